@@ -1,0 +1,41 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+LAYERS := __init__.py py.typed adapters application projections storage domain
+
+.PHONY: demo test lint bench
+
+demo: $(VENV)/.product
+	rm -rf build/demo && mkdir -p build/demo
+	$(BIN)/groundrules --db build/demo/groundrules.db demo
+
+test: $(VENV)/.tools
+	$(BIN)/python -m pytest --numprocesses=auto
+
+# The checkout may have any name, so mypy and import-linter see it through a folder called groundrules.
+lint: $(VENV)/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	view=$$(mktemp -d) && trap 'rm -rf "$$view"' EXIT && mkdir "$$view/groundrules" && \
+	cp -R $(LAYERS) "$$view/groundrules" && cp pyproject.toml "$$view" && \
+	bin=$$(cd $(BIN) && pwd) && cache=$$PWD/.mypy_cache && cd "$$view" && \
+	"$$bin/mypy" --cache-dir "$$cache" -p groundrules && "$$bin/lint-imports" --no-cache
+
+bench: $(VENV)/.bench
+	$(BIN)/python benchmarks/run.py $(JOBS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.product: pyproject.toml constraints.txt | $(BIN)/python
+	$(PIP) --editable .
+	touch $@
+
+$(VENV)/.tools: pyproject.toml constraints.txt | $(BIN)/python
+	$(PIP) --editable '.[web,postgres,test,lint]'
+	touch $@
+
+$(VENV)/.bench: pyproject.toml constraints.txt | $(BIN)/python
+	$(PIP) --editable '.[web,bench]'
+	touch $@

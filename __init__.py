@@ -1,0 +1,1 @@
+"""groundrules: an event-sourced corporate action engine for stock indices."""

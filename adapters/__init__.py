@@ -1,0 +1,1 @@
+"""The ways in and out: Python, command line, web, files and databases."""

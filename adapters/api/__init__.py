@@ -1,0 +1,1 @@
+"""The Python `Ledger`, a module for each group of verbs."""

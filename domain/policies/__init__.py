@@ -1,0 +1,1 @@
+"""The small policies that a rulebook names."""

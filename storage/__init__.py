@@ -1,0 +1,1 @@
+"""The ledger: streams of hash-chained events, on the eventsourcing library."""

@@ -18,6 +18,11 @@ ALWAYS_BLANK = frozenset(("", "n/a", "#n/a", "n.a.", "#n/a n/a", "<na>", "\\n", 
 BLANK = ALWAYS_BLANK | {"na", "null", "none", "nil", "nat", "."}
 _PADDING = " \t\r\n\v\f\x1a\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 _LONGEST_SHOWN = 60
+UNCALCULATED = "#NO-VALUE!"
+"""Stands for a formula that was saved without its result."""
+SHEET_ERRORS = frozenset(
+    (UNCALCULATED, "#NAME?", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!")
+)
 
 
 class CellError(InputError):

@@ -38,7 +38,7 @@ def delimited_grid(stream: IO[bytes], source: str, encoding: str, options: ReadO
         typed = options.decimal_mark == "." or (options.decimal_mark is None and grid.point_is_usual)
         return bulk_columns(stream, source, delimiter, request, typed=typed)
 
-    if False and size >= BULK_BYTES and delimiter.isascii() and delimiter != " ":
+    if size >= BULK_BYTES and delimiter in DELIMITER_NAMES:
         grid.bulk = in_bulk
     return grid
 

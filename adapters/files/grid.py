@@ -107,6 +107,7 @@ class Grid:
     point_is_usual: bool = True
     """Whether `1.234` is taken for a decimal when nothing else in the table says."""
     is_sheet: bool = False
+    is_hidden: bool = False
     ends_mid_line: bool = False
     bulk: Callable[[Request], dict[int, Column] | None] | None = None
     """A faster way to the same columns. It gives nothing when it cannot be sure of them."""

@@ -167,7 +167,7 @@ class _Header:
         if not others or at >= len(first) or sum(map(is_number, cells)) * 2 < len(cells):
             return None
         if table is None:
-            if not is_date(first[at]) or any(map(is_date, names[:1])) and not names[0].isdigit():
+            if not is_date(first[at]) or (any(map(is_date, names[:1])) and not names[0].isdigit()):
                 return None
             currencies = sum(is_currency(name) or is_pair(name) for name in names)
             if currencies > 0.75 * len(names):

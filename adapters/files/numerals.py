@@ -26,9 +26,9 @@ _GROUPED = {
     for mark, other in ((".", ","), (",", r"\."))
 }
 _SIGN_CURRENCIES = {
-    **{"€": "EUR", "£": "GBP", "₹": "INR", "₩": "KRW", "₪": "ILS", "฿": "THB", "₱": "PHP", "円": "JPY"},
-    **{"US$": "USD", "HK$": "HKD", "A$": "AUD", "AU$": "AUD", "C$": "CAD", "CA$": "CAD", "NZ$": "NZD"},
-    **{"S$": "SGD", "R$": "BRL", "NT$": "TWD", "zł": "PLN", "Kč": "CZK"},
+    "€": "EUR", "£": "GBP", "₹": "INR", "₩": "KRW", "₪": "ILS", "฿": "THB", "₱": "PHP", "円": "JPY",
+    "US$": "USD", "HK$": "HKD", "A$": "AUD", "AU$": "AUD", "C$": "CAD", "CA$": "CAD", "NZ$": "NZD",
+    "S$": "SGD", "R$": "BRL", "NT$": "TWD", "zł": "PLN", "Kč": "CZK",
 }
 MARK_NAMES = {".": "point", ",": "comma"}
 _LONGEST = 100

@@ -211,7 +211,7 @@ def _without_own_rates(table: Table, quotes: Quotes) -> Quotes:
     return attrs.evolve(quotes, **_columns(quotes, ~own)) if own.any() else quotes
 
 
-def _columns(quotes: Quotes, keep: Mask) -> dict[str, "np.ndarray"]:
+def _columns(quotes: Quotes, keep: Mask) -> dict[str, np.ndarray]:
     names = ("symbol", "day", "value", "row", *(() if quotes.volume is None else ("volume",)))
     return {name: getattr(quotes, name)[keep] for name in names}
 

@@ -141,6 +141,9 @@ class _Reader:
         passed_over: list[Problem] = []
         for grid in grids:
             with self.collecting():
+                if grid.is_hidden:
+                    passed_over.append(Problem(Place(grid.source), "it is hidden. To read it, pass --sheet."))
+                    continue
                 if grid.keyed and not any(grid.rows()):
                     self.batch.readings.append(f"{grid.source}: no rows.")
                     continue

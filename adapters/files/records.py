@@ -33,9 +33,7 @@ _RATIO = re.compile(r"(.{1,40}?)(?: ?[:/] ?|[ -]?(?:for|to)[ -]?)(.{1,40})", re.
 _FLAGS = dict.fromkeys(("true", "yes", "y", "t", "1", "x", "wahr", "vrai"), True) | dict.fromkeys(
     ("false", "no", "n", "f", "0", "falsch", "faux"), False
 )
-_SPOILED_ID = re.compile(
-    r"\d[.,]\d+E\+\d\d|\d{4}-\d\d-\d\d 00:00:00|#(?:NAME\?|REF!|VALUE!|DIV/0!|NUM!|NULL!)"
-)
+_SPOILED_ID = re.compile(r"\d[.,]\d+E\+\d\d|\d{4}-\d\d-\d\d 00:00:00")
 _ROUNDED = re.compile(r"\d(?:[.,]\d{1,5})?E\+\d\d")
 _WORDS_FOR_NOTHING = ("NA", "NULL", "null", "None", "nan", "NaN")
 _UNIVERSE_BY_KEY = {key_of(name): name for name in UNIVERSES}

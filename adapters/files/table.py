@@ -11,7 +11,19 @@ import numpy as np
 
 from ...domain.errors import InputError, Place, Problem
 from . import limits
-from .cells import ALWAYS_BLANK, Cell, CellError, argument, as_text, counted, key_of, listed, printable, shown
+from .cells import (
+    ALWAYS_BLANK,
+    SHEET_ERRORS,
+    Cell,
+    CellError,
+    argument,
+    as_text,
+    counted,
+    key_of,
+    listed,
+    printable,
+    shown,
+)
 from .dates import Order, UnsettledError, is_date, is_serial, parse_date, settle_order
 from .grid import OVERFLOW, Coded, Column, Grid, Mask, Request
 from .layout import Layout
@@ -103,6 +115,10 @@ class Table:
         faults: dict[int, str] = {}
         for code, cell in enumerate(column.cells):
             try:
+                if cell in SHEET_ERRORS:
+                    raise CellError(
+                        f"{cell} is a formula that failed or was never calculated. Put in its value."
+                    )
                 values.append(parser(cell))
             except CellError as error:
                 values.append(None)
@@ -233,15 +249,15 @@ class Table:
                 after_gap
                 or bool(self.layout.wide)
                 or len(others) > 1
-                or first.lower() != "total"
-                and " " in first
+                or (first.lower() != "total"
+                and " " in first)
             )
         numbers = [cells.get(name, "") for name in _NUMBER_COLUMNS]
         numbers += [self.columns[at].at(index) for at in self.layout.wide]
         if any(map(is_number, numbers)) or re.match(r"\d+[-/.]\d", first):
             return False
         if self.layout.table == "constituents":
-            return ":" in first and " " in first or (after_gap and len(first.split()) > 3)
+            return (":" in first and " " in first) or (after_gap and len(first.split()) > 3)
         mostly_empty = len(filled) <= 2 or after_gap or len(first.split()) > 3 or ":" in first
         return mostly_empty and bool(_REMARK.search(first) or (after_gap and len(filled) == 1))
 

@@ -5,8 +5,11 @@ It gives the columns that `Grid.columns` would, or nothing if the two could diff
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import IO
+from collections import deque
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -15,7 +18,16 @@ from numpy.typing import NDArray
 from . import limits
 from .grid import OVERFLOW, Coder, Column, Floats, Request, check_size
 
-BLOCK_BYTES = 8 * limits.MEGABYTE
+BLOCK_BYTES = 4 * limits.MEGABYTE
+_MOST_WORKERS = 4
+_RUN_SAMPLE = 50
+Schema = dict[str, pl.DataType]
+
+
+class _Parsed(NamedTuple):
+    height: int
+    floats: dict[int, NDArray[np.float64]]
+    texts: dict[int, tuple[list[str], NDArray[Any]]]
 
 
 class _UnsureError(Exception):
@@ -51,7 +63,7 @@ def _blocks(stream: IO[bytes], skip: int, header: bytes) -> Iterator[bytes]:
         yield block
 
 
-def _frame(block: bytes, delimiter: str, schema: dict[str, pl.DataType]) -> pl.DataFrame:
+def _frame(block: bytes, delimiter: str, schema: Schema) -> pl.DataFrame:
     numeric = [name for name, kind in schema.items() if isinstance(kind, pl.Float64)]
     blanks = dict.fromkeys(numeric, "N/A") if numeric and b"/" in block else None
     frame = pl.read_csv(block, separator=delimiter, schema=schema, null_values=blanks)
@@ -69,36 +81,62 @@ def _floats(series: pl.Series) -> NDArray[np.float64]:
     return values
 
 
-def _codes(series: pl.Series, coder: Coder) -> NDArray[np.int32]:
-    series = series.fill_null("")
-    distinct = series.unique(maintain_order=True)
-    places = series.cast(pl.Enum(distinct)).to_physical().to_numpy()
-    codes: NDArray[np.int32] = coder.codes_of(distinct.to_list()).take(places)
-    return codes
+def _distinct(series: pl.Series) -> tuple[list[str], NDArray[Any]]:
+    """The distinct cells, and each row's place among them."""
+    series, lengths = series.fill_null(""), None
+    # Files are sorted by date or by security, and that column is then a few long runs.
+    if series.head(_RUN_SAMPLE).n_unique() <= 2:
+        runs = series.rle().struct.unnest()
+        series, lengths = runs["value"], runs["len"].to_numpy()
+    cells = series.unique(maintain_order=True)
+    places = series.cast(pl.Enum(cells)).to_physical().to_numpy()
+    return cells.to_list(), places if lengths is None else np.repeat(places, lengths)
+
+
+def _parsed(block: bytes, delimiter: str, schema: Schema, coded: Collection[int]) -> _Parsed:
+    frame = _frame(block, delimiter, schema)
+    parsed = _Parsed(frame.height, {}, {})
+    for series in frame:
+        at = int(series.name)
+        if series.dtype == pl.Float64:
+            parsed.floats[at] = _floats(series)
+        elif (series.str.len_bytes() > limits.FIELD_CHARACTERS).any():
+            raise _UnsureError
+        elif at in coded:
+            parsed.texts[at] = _distinct(series)
+    return parsed
+
+
+def _in_parallel(work: Callable[[bytes], _Parsed], blocks: Iterator[bytes]) -> Iterator[_Parsed]:
+    """In order, with only a few blocks in memory. polars gives a block of this size just one core."""
+    workers = min(pl.thread_pool_size(), _MOST_WORKERS)
+    with ThreadPoolExecutor(workers) as pool:
+        started: deque[Future[_Parsed]] = deque()
+        for block in blocks:
+            started.append(pool.submit(work, block))
+            if len(started) > workers:
+                yield started.popleft().result()
+        while started:
+            yield started.popleft().result()
 
 
 def _columns(
     stream: IO[bytes], source: str, delimiter: str, request: Request, numeric: frozenset[int]
 ) -> dict[int, Column]:
     overflow = () if numeric else (OVERFLOW,)
-    schema = {
+    schema: Schema = {
         str(at): pl.Float64() if at in numeric else pl.String() for at in (*range(request.width), *overflow)
     }
-    header = delimiter.join(schema).encode() + b"\n"
     coders = {at: Coder() for at in (*request.positions, *overflow) if at not in numeric}
-    floats: dict[int, list[NDArray[np.float64]]] = {at: [np.empty(0)] for at in numeric}
+    floats = {at: bytearray() for at in numeric}
+    blocks = _blocks(stream, request.skip, delimiter.join(schema).encode() + b"\n")
     total = 0
-    for block in _blocks(stream, request.skip, header):
-        frame = _frame(block, delimiter, schema)
-        total += frame.height
+    for parsed in _in_parallel(partial(_parsed, delimiter=delimiter, schema=schema, coded=coders), blocks):
+        total += parsed.height
         check_size(source, total, request.width)
-        for series in frame:
-            at = int(series.name)
-            if at in numeric:
-                floats[at].append(_floats(series))
-            elif (series.str.len_bytes() > limits.FIELD_CHARACTERS).any():
-                raise _UnsureError
-            elif at in coders:
-                coders[at].pieces.append(_codes(series, coders[at]))
+        for at, values in parsed.floats.items():
+            floats[at] += values.data
+        for at, (cells, places) in parsed.texts.items():
+            coders[at].extend(coders[at].codes_of(cells)[places])
     columns: dict[int, Column] = {at: coder.finish() for at, coder in coders.items()}
-    return columns | {at: Floats(np.concatenate(floats.pop(at))) for at in numeric}
+    return columns | {at: Floats(np.frombuffer(floats[at], np.float64)) for at in numeric}

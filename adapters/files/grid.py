@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import count, islice, zip_longest
 
 import attrs
@@ -19,7 +19,7 @@ Mask = NDArray[np.bool_]
 OVERFLOW = -1
 """The position of the column that holds whatever a row has past the header's last name."""
 SAMPLE_ROWS = 20
-_CHUNK_CELLS = 4_000
+_CHUNK_CELLS = 20_000
 
 
 @attrs.frozen(eq=False)
@@ -29,15 +29,25 @@ class Coded:
     cells: list[Cell]
     codes: NDArray[np.int32]
 
+    def __len__(self) -> int:
+        return len(self.codes)
+
     def at(self, index: int) -> Cell:
         return self.cells[int(self.codes[index])]
+
+    def holding(self, texts: Collection[str], fold: Callable[[str], str] = str) -> Mask:
+        return self.matching(lambda cell: fold(as_text(cell)) in texts)
 
     def matching(self, test: Callable[[Cell], object]) -> Mask:
         hits = np.array([bool(test(cell)) for cell in self.cells], dtype=np.bool_)
         return hits[self.codes] if hits.any() else np.zeros(len(self.codes), dtype=np.bool_)
 
     def empty(self) -> Mask:
-        return self.matching(lambda cell: cell == "")
+        return (
+            self.matching(lambda cell: cell == "")
+            if "" in self.cells
+            else np.zeros(len(self.codes), np.bool_)
+        )
 
     def only(self, keep: Mask) -> Coded:
         codes = self.codes[keep]
@@ -52,6 +62,9 @@ class Floats:
     """A column of plain, finite numbers that was parsed in bulk. NaN is an empty cell."""
 
     values: NDArray[np.float64]
+
+    def __len__(self) -> int:
+        return len(self.values)
 
     def at(self, index: int) -> Cell:
         return "" if np.isnan(self.values[index]) else float(self.values[index])
@@ -71,15 +84,17 @@ class Coder:
 
     def __init__(self) -> None:
         self._places: defaultdict[Cell, int] = defaultdict(count().__next__)
-        self.pieces: list[NDArray[np.int32]] = []
+        # It grows in place, where joining arrays would need room for everything twice.
+        self._codes = bytearray()
 
     def codes_of(self, cells: Sequence[Cell]) -> NDArray[np.int32]:
         return np.fromiter(map(self._places.__getitem__, cells), np.int32, len(cells))
 
+    def extend(self, codes: NDArray[np.int32]) -> None:
+        self._codes += codes.data
+
     def finish(self) -> Coded:
-        codes = np.concatenate(self.pieces) if self.pieces else np.empty(0, np.int32)
-        self.pieces.clear()
-        return Coded([tidy(cell) for cell in self._places], codes)
+        return Coded([tidy(cell) for cell in self._places], np.frombuffer(self._codes, np.int32))
 
 
 @attrs.frozen
@@ -137,7 +152,7 @@ class Grid:
             nothing = ("",) * len(chunk)
             for position, coder in coders.items():
                 index = width if position == OVERFLOW else position
-                coder.pieces.append(coder.codes_of(cells[index] if index < len(cells) else nothing))
+                coder.extend(coder.codes_of(cells[index] if index < len(cells) else nothing))
         return {position: coder.finish() for position, coder in coders.items()}
 
 

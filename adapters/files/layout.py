@@ -60,7 +60,8 @@ def is_percent_label(label: str) -> bool:
 
 
 def is_pair(text: str) -> bool:
-    return bool(match := PAIR.fullmatch(text)) and all(map(is_currency, match.groups()))
+    match = PAIR.fullmatch(text)
+    return match is not None and all(map(is_currency, match.groups()))
 
 
 class _Header:

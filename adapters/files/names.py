@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import attrs
+
 from ...domain.facts import KINDS, Security
 from ...domain.fields import fields_of
 from .cells import key_of
@@ -11,7 +13,11 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "prices": ("date", "security", "price", "volume"),
     "rates": ("date", "base", "quote", "rate", "pair"),
     "withholding": ("country", "withholding", "effective"),
-    "events": ("kind", *dict.fromkeys(name for kind in KINDS.values() for name in fields_of(kind)), "ratio"),
+    "events": (
+        "kind",
+        *dict.fromkeys(name for kind in KINDS.values() for name in attrs.fields_dict(kind)),
+        "ratio",
+    ),
     "constituents": ("security", "capping"),
 }
 

@@ -14,7 +14,7 @@ _SIGN = r"[A-Z]{0,3}[$€£¥￥₹₩₪₺₽฿₱₫円元]|[A-Z]{3}|[kK]r\.
 _DRESSED = re.compile(
     rf"(?P<open>\()?(?P<minus>[-+−])?(?P<before>{_SIGN})?\s?(?P<inner_minus>[-−])?"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,'’_\s]*[0-9])?[.,]?)(?:[eE](?P<exponent>[-+]?[0-9]{1,4}))?"
-    rf"(?P<last_minus>-)?\s?(?:(?P<percent>[%％])|(?P<after>{_SIGN}))?(?(open)\))"
+    rf"(?P<last_minus>-)?\s?(?:(?P<percent>%)|(?P<after>{_SIGN}))?(?(open)\))"
 )
 _PLAIN = {".": re.compile(r"[0-9]{1,99}(?:\.[0-9]*)?"), ",": re.compile(r"[0-9]{1,99}(?:,[0-9]*)?")}
 # Groups of three, or the Indian 12,34,567.
@@ -26,16 +26,38 @@ _GROUPED = {
     for mark, other in ((".", ","), (",", r"\."))
 }
 _SIGN_CURRENCIES = {
-    "€": "EUR", "£": "GBP", "₹": "INR", "₩": "KRW", "₪": "ILS", "฿": "THB", "₱": "PHP", "円": "JPY",
-    "US$": "USD", "HK$": "HKD", "A$": "AUD", "AU$": "AUD", "C$": "CAD", "CA$": "CAD", "NZ$": "NZD",
-    "S$": "SGD", "R$": "BRL", "NT$": "TWD", "zł": "PLN", "Kč": "CZK",
+    "€": "EUR",
+    "£": "GBP",
+    "₹": "INR",
+    "₩": "KRW",
+    "₪": "ILS",
+    "฿": "THB",
+    "₱": "PHP",
+    "円": "JPY",
+    "US$": "USD",
+    "HK$": "HKD",
+    "A$": "AUD",
+    "AU$": "AUD",
+    "C$": "CAD",
+    "CA$": "CAD",
+    "NZ$": "NZD",
+    "S$": "SGD",
+    "R$": "BRL",
+    "NT$": "TWD",
+    "zł": "PLN",
+    "Kč": "CZK",
 }
 MARK_NAMES = {".": "point", ",": "comma"}
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # East Asian full-width forms
 _LONGEST = 100
 
 
 def _match(text: str) -> re.Match[str] | None:
-    match = _DRESSED.fullmatch(text) if len(text) <= _LONGEST else None
+    match = (
+        _DRESSED.fullmatch(text if text.isascii() else text.translate(_NARROW))
+        if len(text) <= _LONGEST
+        else None
+    )
     sign = match and (match["before"] or match["after"])
     return None if sign and re.fullmatch("[A-Z]{3}", sign) and not is_currency(sign) else match
 

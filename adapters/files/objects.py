@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, islice
 from typing import IO, Any
 
 from ...domain.errors import InputError, Place, Problem
@@ -15,6 +16,7 @@ from .unpack import check_unpacked, peek, size_of
 
 _START = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:\{\s*["}\']|\[\s*(?:[\[\]{"\d]|$))')
 _SPACE = re.compile(r"\s*")
+_WOULD_CHANGE_ROWS = ("kind", "currency", "effective", "announced")
 _TOO_DEEP = f"it is nested past the limit of {limits.NESTING} levels. Give a list of rows, each an object."
 
 
@@ -67,13 +69,11 @@ def json_grids(stream: IO[bytes], source: str) -> list[Grid]:
     check_unpacked(Place(source), size_of(stream), None, limits.JSON_BYTES)
     stream.seek(0)
     documents = _documents(stream.read().decode("utf-8-sig"), source)
-    first = next(documents)
-    rest = list(documents)
-    if rest or first is None:
-        given = [each for each in (first, *rest) if each is not None]
-        if len(given) > 1:
-            return [object_grid([first, *rest], source, "JSON Lines")]
-        first = given[0]
+    start = list(islice(documents, 2 * limits.TITLE_ROWS + 2))
+    given = [each for each in start if each is not None]
+    if len(given) != 1 or len(start) > 2 * limits.TITLE_ROWS or not isinstance(given[0], list | dict):
+        return [object_grid(chain(start, documents), source, "JSON Lines")]
+    first = given[0]
     if isinstance(first, list):
         return [_list_grid(first, source)]
     if isinstance(first.get("columns"), list) and _is_list_of(first.get("data"), list):
@@ -84,9 +84,6 @@ def json_grids(stream: IO[bytes], source: str) -> list[Grid]:
     if beside := [name for name in first if name not in tables and key_of(name) in _WOULD_CHANGE_ROWS]:
         refuse(Place(source), f"{shown(beside[0])} stands outside the rows. Put it in each row.")
     return [_list_grid(rows, f"{source}, {printable(name)}") for name, rows in tables.items()]
-
-
-_WOULD_CHANGE_ROWS = ("kind", "currency", "effective", "announced")
 
 
 def _is_list_of(value: Any, kind: type) -> bool:
@@ -114,7 +111,7 @@ def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _documents(text: str, source: str) -> Iterator[Any]:
-    """Each JSON value in the text, with `None` for each blank line, so that rows keep their lines' numbers."""
+    """Each JSON value, with `None` for each blank line, so that rows keep their lines' numbers."""
     decoder = json.JSONDecoder(object_pairs_hook=_without_repeated_keys)
     end = 0
     while (gap := _SPACE.match(text, end)) and (start := gap.end()) < len(text):

@@ -1,4 +1,4 @@
-"""What a file does not say about itself. Each field is a flag of `record` and a keyword of `Ledger.record`."""
+"""What a file does not say about itself. Each is a flag of `record` and a keyword of `Ledger.record`."""
 
 from __future__ import annotations
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from datetime import date
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -19,7 +19,7 @@ from .dates import parse_date
 from .grid import Column, Floats, Mask
 from .layout import PAIR, is_pair
 from .numerals import parse_number
-from .records import parse_id, warn_of_numeric_ids
+from .parsers import parse_id, warn_of_numeric_ids
 from .repeats import telling_column
 from .table import Table
 from .values import parse_currency
@@ -95,7 +95,9 @@ def _keys(
     places = {
         value: at for at, value in enumerate(dict.fromkeys(each for each in parsed if each is not None))
     }
-    codes = np.array([_NOTHING if each is None else places[each] for each in parsed], np.int32)[column.codes]
+    codes = column.codes
+    if len(places) < len(parsed):
+        codes = np.array([_NOTHING if each is None else places[each] for each in parsed], np.int32)[codes]
     if None in parsed and not table.options.skip_incomplete:
         lacking = (codes == _NOTHING) & needed
         flag = "" if name == "pair" else f"--{name} or "
@@ -166,7 +168,7 @@ def _wide(table: Table) -> Quotes:
         columns.append(_numbers(table, table.columns[position], printable(label)))
     table.notes.insert(0, f"a column for each {'security' if layout.table == 'prices' else 'currency'}")
     values = np.column_stack(columns)
-    day = np.repeat(_days(table, ~np.isnan(values).all(axis=1)), len(codes))
+    day = np.repeat(_days(table, np.asarray(np.isfinite(values).any(axis=1))), len(codes))
     symbol, row = np.tile(np.array(codes, np.int32), len(table)), np.repeat(table.rows, len(codes))
     quotes = Quotes(table.grid.source, list(symbols), symbol, day, values.ravel(), row)
     return quotes if layout.table == "prices" else _without_own_rates(table, quotes)
@@ -188,7 +190,7 @@ def _pair_namer(table: Table) -> Callable[[Cell], str | None]:
         else:
             refuse(
                 place,
-                "it has a column for each currency, and does not say against what. Pass --base EUR if one euro "
+                "it has a column for each currency, but no base. Pass --base EUR if one euro "
                 "buys each rate, --quote EUR if each rate is in euros, or --as prices if these are tickers.",
             )
 
@@ -208,18 +210,19 @@ def _without_own_rates(table: Table, quotes: Quotes) -> Quotes:
         code = quotes.symbols[quotes.symbol[index]][:3]
         message = f"one {code} cannot buy {quotes.value[index]} {code}. Check the base and the quote."
         table.problems.append(Problem(Place(quotes.source, int(quotes.row[index])), message))
-    return attrs.evolve(quotes, **_columns(quotes, ~own)) if own.any() else quotes
+    return _rows_of(quotes, ~own) if own.any() else quotes
 
 
-def _columns(quotes: Quotes, keep: Mask) -> dict[str, np.ndarray]:
-    names = ("symbol", "day", "value", "row", *(() if quotes.volume is None else ("volume",)))
-    return {name: getattr(quotes, name)[keep] for name in names}
+def _rows_of(quotes: Quotes, keep: Mask) -> Quotes:
+    volume = None if quotes.volume is None else quotes.volume[keep]
+    columns = quotes.symbol[keep], quotes.day[keep], quotes.value[keep], quotes.row[keep]
+    return Quotes(quotes.source, quotes.symbols, *columns, volume)
 
 
 def _only(quotes: Quotes, keep: Mask) -> Quotes:
     """Those rows, and only the symbols that they use."""
     if not keep.all():
-        quotes = attrs.evolve(quotes, **_columns(quotes, keep))
+        quotes = _rows_of(quotes, keep)
     used = np.zeros(len(quotes.symbols), dtype=np.bool_)
     used[quotes.symbol] = True
     if used.all():
@@ -233,7 +236,7 @@ def _without_repeats(table: Table, quotes: Quotes) -> Quotes:
         return quotes
     first_day = int(quotes.day.min())
     slots = (int(quotes.day.max()) - first_day + 1) * len(quotes.symbols)
-    key = (quotes.day - first_day).astype(np.int32 if slots < 2**31 else np.int64, copy=False)
+    key: NDArray[Any] = np.subtract(quotes.day, first_day, dtype=np.int32 if slots < 2**31 else np.int64)
     key *= len(quotes.symbols)
     key += quotes.symbol
     if (key[1:] > key[:-1]).all() or np.diff(np.sort(key)).all():

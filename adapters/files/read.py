@@ -22,9 +22,10 @@ from .options import DEFAULT_OPTIONS, ReadOptions
 from .quotes import read_quotes
 from .records import read_constituent_rows, read_events, read_securities, read_withholding
 from .table import Table
-from .unpack import SAVE_AGAIN, as_utf8, open_unpacked, peek
+from .unpack import SAVE_AGAIN, USUAL_CODE_PAGE, as_utf8, code_page_warning, open_unpacked, peek
 
 _LONGEST_NAME = 255
+_JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
 
 
 def read_files(paths: Iterable[str | Path], options: ReadOptions = DEFAULT_OPTIONS) -> Batch:
@@ -32,7 +33,7 @@ def read_files(paths: Iterable[str | Path], options: ReadOptions = DEFAULT_OPTIO
     reader = _Reader(options)
     for path in map(Path, paths):
         reader.batch.sources.append(_name_of(path))
-        with reader.collecting(), _opened(path, options) as grids:
+        with reader.collecting(), _opened(path, options, reader.batch.warnings) as grids:
             reader.add_all(grids)
     return reader.finish()
 
@@ -55,8 +56,9 @@ def read_constituents(
     path: str | Path, options: ReadOptions = DEFAULT_OPTIONS
 ) -> list[tuple[Place, str, float | None]]:
     """Each security that a file lists, with its capping factor if it has one."""
-    with _opened(Path(path), options) as grids:
-        tables, refusals = [], []
+    with _opened(Path(path), options, []) as grids:
+        tables: list[Table] = []
+        refusals: list[Problem] = []
         for grid in grids:
             try:
                 tables.append(Table(grid, find_layouts(grid, options, "constituents")[0], options))
@@ -79,13 +81,13 @@ def _name_of(path: Path) -> str:
 
 
 @contextmanager
-def _opened(path: Path, options: ReadOptions) -> Iterator[list[Grid]]:
+def _opened(path: Path, options: ReadOptions, warnings: list[str]) -> Iterator[list[Grid]]:
     place = Place(_name_of(path))
     if "\0" in str(path):
         refuse(place, "there is no such file.")
     try:
         with ExitStack() as stack:
-            yield _grids(path, place, options, stack)
+            yield _grids(path, place, options, stack, warnings)
     except FileNotFoundError:
         refuse(Place(printable(str(path), 1000)), "there is no such file.")
     except OSError as error:
@@ -94,7 +96,9 @@ def _opened(path: Path, options: ReadOptions) -> Iterator[list[Grid]]:
         refuse(place, "there is not enough memory to read it. Split it into several files.")
 
 
-def _grids(path: Path, place: Place, options: ReadOptions, stack: ExitStack) -> list[Grid]:
+def _grids(
+    path: Path, place: Place, options: ReadOptions, stack: ExitStack, warnings: list[str]
+) -> list[Grid]:
     stream = open_unpacked(path, place, stack)
     if peek(stream, 4) in (b"PK\x03\x04", b"PK\x05\x06"):
         from .workbook import open_archive
@@ -104,7 +108,9 @@ def _grids(path: Path, place: Place, options: ReadOptions, stack: ExitStack) -> 
             return found
         stream = found
     text, encoding = as_utf8(stream, place, options.encoding, stack)
-    if is_json(text):
+    if encoding == USUAL_CODE_PAGE and not options.encoding:
+        warnings.append(f"{place.source}: {code_page_warning(stream)}")
+    if is_json(text) or (path.suffix.lower() in _JSON_SUFFIXES and b"{" in peek(text, 4096)):
         return json_grids(text, place.source)
     if (
         peek(text, 200)
@@ -126,8 +132,8 @@ class _Reader:
     @contextmanager
     def collecting(self) -> Iterator[None]:
         # Rows make no cycles, and searching millions of them for some would double the time.
-        was_enabled = gc.isenabled()
-        gc.disable()
+        if was_enabled := gc.isenabled():
+            gc.disable()
         try:
             yield
         except InputError as error:

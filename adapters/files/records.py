@@ -3,24 +3,20 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Callable, Hashable, Iterator
-from decimal import Decimal
 from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
-from ...domain.errors import InputError, Place, Problem, nearest
+from ...domain.errors import InputError, Place, Problem
 from ...domain.events import Event
-from ...domain.facts import KINDS, UNIVERSES, CashPayment, Fact, Security, Withholding
-from ...domain.fields import CONTROL_CHARACTERS, FIELDS, Field, build, fields_of, value_fault
+from ...domain.facts import KINDS, CashPayment, Fact, Reclassification, Security, Withholding
+from ...domain.fields import FIELDS, build, value_fault
 from . import limits
-from .cells import ALWAYS_BLANK, Cell, CellError, argument, as_text, counted, is_blank, key_of, listed, shown
-from .dates import parse_date
-from .layout import is_percent_label
-from .names import KIND_BY_KEY
-from .numerals import currency_of, parse_number
+from .cells import argument, as_text, counted, listed, shown
+from .numerals import currency_of
+from .parsers import READ_FIELDS, parse_id, parse_kind, parser_for, warn_of_numeric_ids
 from .repeats import telling_column
 from .table import Table
 from .values import parse_country, parse_currency
@@ -28,156 +24,14 @@ from .values import parse_country, parse_currency
 _EventT = TypeVar("_EventT", bound=Event)
 Values = dict[str, Any]
 
-_FIELDS = FIELDS | {"market_cap": Field("number", ""), "capping": Field("fraction", "")}
-_RATIO = re.compile(r"(.{1,40}?)(?: ?[:/] ?|[ -]?(?:for|to)[ -]?)(.{1,40})", re.IGNORECASE)
-_FLAGS = dict.fromkeys(("true", "yes", "y", "t", "1", "x", "wahr", "vrai"), True) | dict.fromkeys(
-    ("false", "no", "n", "f", "0", "falsch", "faux"), False
-)
-_SPOILED_ID = re.compile(r"\d[.,]\d+E\+\d\d|\d{4}-\d\d-\d\d 00:00:00")
 _ROUNDED = re.compile(r"\d(?:[.,]\d{1,5})?E\+\d\d")
 _WORDS_FOR_NOTHING = ("NA", "NULL", "null", "None", "nan", "NaN")
-_UNIVERSE_BY_KEY = {key_of(name): name for name in UNIVERSES}
-
-
-def parse_id(cell: Cell) -> str | None:
-    text = unicodedata.normalize("NFC", as_text(cell))
-    if text.lower() in ALWAYS_BLANK or cell != cell:
-        return None
-    if _SPOILED_ID.fullmatch(text):
-        raise CellError(f"{shown(text)} is an id that a spreadsheet has spoiled. Store the column as text.")
-    if fault := value_fault(FIELDS["security"], text):
-        raise CellError(fault)
-    return text
-
-
-def warn_of_numeric_ids(table: Table) -> None:
-    if table.grid.is_sheet and any(not isinstance(cell, str) for cell in table.coded("security").cells):
-        table.warn("some ids look like numbers. If the sheet stores them so, their leading zeros are lost.")
-
-
-def _parse_text(cell: Cell) -> str | None:
-    text = unicodedata.normalize("NFC", as_text(cell))
-    if CONTROL_CHARACTERS.search(text):
-        text = " ".join(CONTROL_CHARACTERS.sub(" ", text).split())
-    return None if text.lower() in ALWAYS_BLANK or cell != cell else text
-
-
-def parse_kind(cell: Cell) -> str:
-    if kind := KIND_BY_KEY.get(key_of(cell)):
-        return kind
-    hint = nearest(as_text(cell), KINDS) or f" The kinds are {', '.join(KINDS)}."
-    raise CellError(f"{shown(cell)} is no kind of event.{hint}")
-
-
-def _parse_flag(cell: Cell) -> bool:
-    if (flag := _FLAGS.get(as_text(cell).lower())) is None:
-        raise CellError(f"{shown(cell)} is neither true nor false.")
-    return flag
-
-
-def _parse_universes(cell: Cell) -> tuple[str, ...] | None:
-    text = as_text(cell).lower()
-    if text == "none":
-        return ()
-    names = [name.strip() for name in re.split("[;,|+]", text) if name.strip()]
-    if is_blank(cell) or not names:
-        return None
-    return tuple(_UNIVERSE_BY_KEY.get(key_of(name), name[:60]) for name in names)
-
-
-def _parse_ratio(cell: Cell, mark: str) -> tuple[float, float]:
-    text = as_text(cell)
-    if re.fullmatch(r"(?:[\d-]{10} )?\d\d:\d\d(?::\d\d)?", text) and (text.count(":") > 1 or text[0] == "0"):
-        raise CellError(
-            f"{shown(text)} is a ratio that a spreadsheet made a time or date. Type it as 4-for-1."
-        )
-    if not (match := _RATIO.fullmatch(text)):
-        raise CellError(f"{shown(text)} is not a ratio. Write new-for-held, as in 4-for-1 or 4:1.")
-    return parse_number(match[1].strip(), mark), parse_number(match[2].strip(), mark)
-
-
-def _code_parser(table: Table, name: str) -> Callable[[Cell], str]:
-    """A column of codes has one width, so a code that is one digit short has lost a leading zero."""
-
-    def digits(cell: Cell) -> str:
-        return re.sub(r"[.,]0+$", "", as_text(cell))
-
-    widths = FIELDS[name].options
-    lengths = [len(text) for text in map(digits, table.coded(name).cells) if text.isdigit()]
-    longest = max((length for length in lengths if length <= max(widths)), default=0)
-    width = min(width for width in widths if width >= longest)
-
-    def parse(cell: Cell) -> str:
-        text = digits(cell)
-        if not (text.isascii() and text.isdigit()) or len(text) > width:
-            raise CellError(f"{shown(cell)} is not a code of {' or '.join(map(str, widths))} digits.")
-        if len(text) < width - 1:
-            raise CellError(f"{shown(cell)} is too short: this column's codes have {width} digits.")
-        return text.zfill(width)
-
-    return parse
-
-
-def _fraction_parser(table: Table, name: str) -> Callable[[Cell], float]:
-    plain = partial(parse_number, mark=table.mark, percent=True)
-    if not is_percent_label(label := table.label(name)):
-        return plain
-
-    def exceeds_one(cell: Cell) -> bool:
-        try:
-            return "%" not in as_text(cell) and plain(cell) > 1
-        except CellError:
-            return False
-
-    in_percent = any(map(exceeds_one, table.coded(name).cells))
-
-    def parse(cell: Cell) -> float:
-        number = plain(cell)
-        if "%" in as_text(cell) or number == 0:
-            return number
-        if in_percent:
-            return float(Decimal(repr(number)).scaleb(-2))
-        raise CellError(
-            f"{shown(cell)} under {shown(label)} could be a fraction or a percentage. "
-            f"Add % to each value, or name the column {name} if they are fractions."
-        )
-
-    return parse
-
-
-def _parser(table: Table, name: str) -> Callable[[Cell], Any]:
-    form = _FIELDS[name].form if name in _FIELDS else name
-    if form in ("id", "text", "universes"):
-        return {"id": parse_id, "text": _parse_text, "universes": _parse_universes}[form]
-    if form == "country":
-        return lambda cell: None if cell != "NA" and is_blank(cell) else parse_country(as_text(cell))
-    parse: Callable[[Cell], Any]
-    if form in ("code", "fraction"):
-        parse = (_code_parser if form == "code" else _fraction_parser)(table, name)
-    elif name == "new":
-        parse = partial(_parse_new, mark=table.mark)
-    else:
-        parsers: dict[str, Callable[[Cell], Any]] = {
-            "kind": parse_kind,
-            "ratio": partial(_parse_ratio, mark=table.mark),
-            "date": partial(parse_date, order=table.order),
-            "currency": lambda cell: parse_currency(as_text(cell)),
-            "flag": _parse_flag,
-            "choice": lambda cell: as_text(cell)[:60].lower(),
-        }
-        parse = parsers.get(form, partial(parse_number, mark=table.mark))
-    return lambda cell: None if is_blank(cell) else parse(cell)
-
-
-def _parse_new(cell: Cell, mark: str) -> float | tuple[float, float]:
-    is_ratio = isinstance(cell, str) and _RATIO.fullmatch(cell)
-    return _parse_ratio(cell, mark) if is_ratio else parse_number(cell, mark)
 
 
 def _rows(table: Table) -> Iterator[tuple[Place, Values]]:
     """The stated values of each row whose cells could all be read."""
     positions = table.layout.positions
-    forms = {at: _FIELDS[name].form for name, at in positions.items() if name in _FIELDS}
+    forms = {at: READ_FIELDS[name].form for name, at in positions.items() if name in READ_FIELDS}
     numbers = [at for at, form in forms.items() if form in ("number", "whole", "fraction")]
     dates = [at for at, form in forms.items() if form == "date"]
     table.settle(dates, numbers)
@@ -188,7 +42,7 @@ def _rows(table: Table) -> Iterator[tuple[Place, Values]]:
     sound = np.ones(len(table), dtype=np.bool_)
     for name in positions:
         column = table.coded(name)
-        values, wrong = table.parse(column, table.label(name), _parser(table, name))
+        values, wrong = table.parse(column, table.label(name), parser_for(table, name))
         if wrong is not None:
             sound &= ~wrong
         stated = np.flatnonzero(
@@ -297,9 +151,9 @@ def read_securities(table: Table) -> list[tuple[Place, Security]]:
         market_cap, price = values.pop("market_cap", None), values.pop("price", None)
         # A screener writes 0 for a market cap that it does not know.
         if market_cap and price:
-            for name, number in (("market_cap", market_cap), ("price", price)):
-                if fault := value_fault(FIELDS["price"], number) if name == "price" or number < 0 else None:
-                    raise InputError([Problem(place._replace(column=name), fault)])
+            if min(market_cap, price) < 0:
+                name = "price" if price < 0 else "market_cap"
+                raise InputError([Problem(place._replace(column=name), "it must be above zero.")])
             values["shares"] = round(min(market_cap / price, 1e300))
         return build(Security, defaults | values, place)
 
@@ -330,7 +184,7 @@ def read_events(table: Table) -> list[tuple[Place, Fact]]:
             message = f"the amount is marked as {sign}, but the currency is {values['currency']}. Mend one."
             raise InputError([Problem(place._replace(column="amount"), message)])
         # A spreadsheet's column of tick boxes has FALSE on every row.
-        if values.get("periodic") is False and "periodic" not in fields_of(kind):
+        if values.get("periodic") is False and kind is not Reclassification:
             del values["periodic"]
         return build(kind, values, place)
 

@@ -1,7 +1,7 @@
 """A look through a workbook's XML before it is loaded.
 
-The loader lays out every cell of a sheet's rectangle in memory, and turns a cell with an error, or a formula with
-no value, into a blank. This measures the first and finds the others.
+The loader lays out a sheet's whole rectangle in memory, and takes an error, or a formula with no value, for
+a blank. This measures the rectangle and finds those cells.
 """
 
 from __future__ import annotations

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable
 from datetime import date
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -24,20 +24,14 @@ from .cells import (
     printable,
     shown,
 )
-from .dates import Order, UnsettledError, is_date, is_serial, parse_date, settle_order
+from .dates import Order, UnsettledError, is_serial, parse_date, settle_order
 from .grid import OVERFLOW, Coded, Column, Grid, Mask, Request
 from .layout import Layout
-from .names import KIND_BY_KEY
-from .numerals import is_number, settle_mark
+from .margins import data_rows
+from .numerals import settle_mark
 from .options import ReadOptions
-from .values import is_currency
 
 _Parsed = TypeVar("_Parsed")
-_TOTAL = re.compile(
-    r"(?:grand |sub)?totals?\b|(?:sum|summe|gesamt|count|average|rows|records)\b", re.IGNORECASE
-)
-_REMARK = re.compile(r"\S\s+\S|:|^[#*©(=_-]|^(?:end|eof|notes?|disclaimer|confidential)$", re.IGNORECASE)
-_NUMBER_COLUMNS = ("price", "volume", "rate", "shares", "market_cap", "withholding", "capping", "amount")
 
 
 class Table:
@@ -54,7 +48,7 @@ class Table:
         self._nameless = [at for at, label in enumerate(layout.labels) if not label and at > first]
         numeric = {*layout.wide}
         if layout.table in ("prices", "rates"):
-            numeric |= {at for name, at in layout.positions.items() if name in _NUMBER_COLUMNS}
+            numeric |= {at for name, at in layout.positions.items() if name in ("price", "rate", "volume")}
         request = Request(
             skip=layout.header_index + 1,
             width=len(layout.labels),
@@ -63,8 +57,7 @@ class Table:
         )
         self.columns: dict[int, Column] = grid.columns(request)
         start = grid.number_of(request.skip)
-        self._empty = np.logical_and.reduce([column.empty() for column in self.columns.values()])
-        self.rows = np.arange(start, start + len(self._empty), dtype=np.int32)
+        self.rows = np.arange(start, start + len(next(iter(self.columns.values()))), dtype=np.int32)
         self._note_columns(named)
         self._keep_data_rows()
         self._filter()
@@ -79,7 +72,8 @@ class Table:
 
     def coded(self, name: str) -> Coded:
         """A column of text. One that the file lacks is empty."""
-        column = self.column(name) or Coded([""], np.zeros(len(self), np.int32))
+        if (column := self.column(name)) is None:
+            return Coded([""], np.zeros(len(self), np.int32))
         assert isinstance(column, Coded)
         return column
 
@@ -204,69 +198,16 @@ class Table:
             self.notes.append(f"ignored {listed(ignored)}")
 
     def _keep_data_rows(self) -> None:
-        keep = ~self._empty
-        if not self.grid.keyed:
-            keep &= ~self._repeated_headers()
-            footer = []
-            for index in np.flatnonzero(keep)[: -limits.FOOTER_ROWS - 1 : -1].tolist():
-                if not self._is_footer(index):
-                    break
-                footer.append(index)
-            if footer:
-                keep[footer] = False
-                start = shown(self._filled_cells(footer[-1])[0])
-                self.notes.append(f"footer from row {self.rows[footer[-1]]} ({start}) left out")
+        keep, note = data_rows(self.columns, self.layout, self.grid)
+        self.notes += note
         self.keep(keep)
-
-    def _repeated_headers(self) -> Mask:
-        """Files that were joined end to end have a header for each."""
-        same = np.ones(len(self), dtype=np.bool_)
-        for position in (*self.layout.positions.values(), *self.layout.wide):
-            column, label = self.columns[position], self.layout.labels[position]
-            if not isinstance(column, Coded) or label not in column.cells:
-                return ~np.ones(len(self), dtype=np.bool_)
-            same &= column.matching(lambda cell, label=label: cell == label)  # type: ignore[misc]
-        return same
-
-    def _filled_cells(self, index: int) -> list[Cell]:
-        in_order = sorted(self.columns, key=lambda position: (position == OVERFLOW, position))
-        return [cell for position in in_order if (cell := self.columns[position].at(index)) != ""]
-
-    def _is_footer(self, index: int) -> bool:
-        """A remark or a total. A row with anything that only data would have is data, and is checked."""
-        cells = {name: self.columns[at].at(index) for name, at in self.layout.positions.items()}
-        dated = any(is_date(cells.get(name, "")) for name in ("date", "effective", "announced"))
-        if dated or key_of(cells.get("kind", "")) in KIND_BY_KEY:
-            return False
-        if any(is_currency(as_text(cells.get(name, ""))) for name in ("currency", "base", "quote")):
-            return False
-        filled = self._filled_cells(index)
-        first, after_gap = as_text(filled[0]), index > 0 and bool(self._empty[index - 1])
-        if _TOTAL.match(first):
-            # TOTAL is a company too: with only a number beside it, just a gap or an empty column tells.
-            others = [name for name in ("date", "security", "kind", "currency") if name in cells]
-            return (
-                after_gap
-                or bool(self.layout.wide)
-                or len(others) > 1
-                or (first.lower() != "total"
-                and " " in first)
-            )
-        numbers = [cells.get(name, "") for name in _NUMBER_COLUMNS]
-        numbers += [self.columns[at].at(index) for at in self.layout.wide]
-        if any(map(is_number, numbers)) or re.match(r"\d+[-/.]\d", first):
-            return False
-        if self.layout.table == "constituents":
-            return (":" in first and " " in first) or (after_gap and len(first.split()) > 3)
-        mostly_empty = len(filled) <= 2 or after_gap or len(first.split()) > 3 or ":" in first
-        return mostly_empty and bool(_REMARK.search(first) or (after_gap and len(filled) == 1))
 
     def _filter(self) -> None:
         for position, values in self._filters.items():
             column, label = self.columns[position], self.layout.labels[position]
             assert isinstance(column, Coded)
             wanted = {value.strip().casefold() for value in values}
-            keep = column.matching(lambda cell, wanted=wanted: as_text(cell).casefold() in wanted)  # type: ignore[misc]
+            keep = column.holding(wanted, str.casefold)
             flag = " ".join(f"--where {argument(f'{label}={value}')}" for value in values)
             if len(self) and not keep.any():
                 found = listed(sorted({as_text(cell) for cell in column.cells}))
@@ -277,17 +218,16 @@ class Table:
 
     def _check_nameless(self) -> None:
         for position in (*self._nameless, OVERFLOW):
-            column = self.columns.get(position)
-            if isinstance(column, Coded):
-                self.report(
-                    column.matching(lambda cell: as_text(cell).lower() not in ALWAYS_BLANK),
-                    None,
-                    lambda index, column=column: (  # type: ignore[misc]
-                        f"{shown(column.at(index))} is under no column's name. Name its column, "
-                        "or put quotes around a value that holds the delimiter."
-                    ),
-                )
+            if isinstance(column := self.columns.get(position), Coded):
+                self.report(~column.holding(ALWAYS_BLANK, str.lower), None, partial(_stray, column))
 
     def reading(self, what: str) -> str:
         saved_as = f" ({self.grid.saved_as})" if self.grid.saved_as else ""
         return f"{self.grid.source}{saved_as}: {'; '.join([what, *self.notes])}."
+
+
+def _stray(column: Coded, index: int) -> str:
+    return (
+        f"{shown(column.at(index))} is under no column's name. Name its column, "
+        "or put quotes around a value that holds the delimiter."
+    )

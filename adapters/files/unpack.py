@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import io
+import re
 import stat
 import zlib
 from contextlib import ExitStack
@@ -32,6 +33,8 @@ _OTHER_FORMATS = {
     b"7z\xbc\xaf": "packed with 7-Zip",
     b"\x1f\x8b": "packed twice",
 }
+USUAL_CODE_PAGE = "Windows-1252"
+_OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
 SAVE_AGAIN = "Save it as CSV, xlsx or JSON."
 
 
@@ -68,13 +71,10 @@ def copied(
     source: IO[bytes] | io.BufferedIOBase, place: Place, packed: int | None, stack: ExitStack
 ) -> IO[bytes]:
     """A copy that can be read many times."""
-    copy, size, line = _scratch(stack), 0, 0
+    copy, size = _scratch(stack), 0
     while block := source.read(_BLOCK):
         size += len(block)
         check_unpacked(place, size, packed, limits.FILE_BYTES)
-        line = 0 if b"\n" in block or b"\r" in block else line + len(block)
-        if line > limits.JSON_BYTES:
-            refuse(place, f"it has a line past the limit of {limits.megabytes(limits.JSON_BYTES)}.")
         copy.write(block)
     return copy
 
@@ -111,7 +111,7 @@ def as_utf8(stream: IO[bytes], place: Place, stated: str | None, stack: ExitStac
             return stream, "UTF-8"
         if encoding is None:
             _check_not_mixed(stream, place)
-    encoding = encoding or "Windows-1252"
+    encoding = encoding or USUAL_CODE_PAGE
     return _transcoded(stream, place, encoding, stack), encoding
 
 
@@ -150,10 +150,23 @@ def _is_utf8(stream: IO[bytes], place: Place) -> bool:
 
 def _check_not_mixed(stream: IO[bytes], place: Place) -> None:
     """Two files joined, one of them UTF-8, would have that one's letters garbled by any code page."""
-    lines = [line for line in peek(stream, _BLOCK).splitlines()[:-1] if not line.isascii()]
-    unicode_lines = sum("\ufffd" not in line.decode(errors="replace") for line in lines)
-    if unicode_lines * 2 >= len(lines) > 0:
+    text = peek(stream, _BLOCK).decode(errors="replace")
+    undecoded = text.count("\ufffd")
+    if len(re.findall(r"[^\x00-\x7f]", text)) - undecoded > max(undecoded * 0.8, 1):
         refuse(place, "it mixes UTF-8 with another encoding. Save it again as UTF-8, or pass --encoding.")
+
+
+def code_page_warning(stream: IO[bytes]) -> str:
+    """Shows a word as the usual code page reads it, and a likelier code page if the word looks garbled."""
+    words = [word for word in re.split(rb"[\r\n\t,;\"]", peek(stream, _BLOCK)) if not word.isascii()][:200]
+    example = f", which gives {shown(words[0].decode(USUAL_CODE_PAGE, 'replace'))}" if words else ""
+    flag = "--encoding"
+    if any(re.search(rb"[\x80-\xff]{4}", word) for word in words):
+        from charset_normalizer import from_bytes
+
+        if likeliest := from_bytes(b" ".join(words), cp_isolation=_OTHER_CODE_PAGES).best():
+            flag += f" (perhaps {likeliest.encoding})"
+    return f"it is not Unicode, so it was read as {USUAL_CODE_PAGE}{example}. If that is wrong, pass {flag}."
 
 
 def _check_is_text(block: bytes, place: Place) -> None:

@@ -63,7 +63,7 @@ def _sheet_source(place: Place, name: str) -> str:
 
 
 def _chosen_sheets(survey: Survey, place: Place, wanted: str | None) -> dict[str, Repairs | None]:
-    """The sheets to read, with their repairs. A hidden sheet has none, and is read only if it is asked for."""
+    """The sheets to read, with their repairs. A hidden one has none, and is read only on request."""
     sheets = survey.sheets()
     if wanted is not None:
         wanted, numbered = str(wanted), {str(number): name for number, name in enumerate(sheets, 1)}

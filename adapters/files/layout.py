@@ -20,9 +20,9 @@ from .values import is_currency
 PAIR = re.compile(r"([A-Za-z]{3})[-/_ .]?([A-Za-z]{3})(?:=X)?")
 _UNIT = re.compile(r"\s*(?:[(\[](?:%|in %|[$€£¥]|[A-Z]{3})[)\]]|%|[ _](?i:pct|percent))$")
 _LOOKS_LIKE_TICKER = re.compile(r"\d|[A-Z]{2}|^[^a-z]+$")
-_NEVER_TICKERS = frozenset(
-    (*KEYS["prices"]["security"][:5], "price", "close", "volume", "rate", *ADJUSTED_CLOSE_KEYS)
-)
+_NAMES_OF_SECURITY = frozenset(("security", "ticker", "symbol", "securityid", "isin", "sedol", "cusip"))
+_NAMES_OF_VALUE = frozenset(("price", "close", "volume", "rate", *ADJUSTED_CLOSE_KEYS))
+_FEWEST_SURELY_WIDE = 30
 _NOT_MISSPELT = frozenset(("gics", "field", "account", "county", "amounttype", "change", "exch", "data"))
 _MOVES_THE_WEIGHT = ("freefloat", "foreignlimit", "investability", "capping")
 _FLAG_FOR = {
@@ -145,12 +145,23 @@ class _Header:
         at = self.positions("events").get("kind")
         if at is None:
             return False
-        named = self.keys[at] == "kind" or "kind" in self.mapped
-        return named or any(key_of(cell) in KIND_BY_KEY for cell in self.cells_at(at))
+        cells = self.cells_at(at)
+        is_ticker = self.labels[at] == "KIND" and self.wide(None) is not None
+        named = (self.keys[at] == "kind" and not is_ticker) or "kind" in self.mapped
+        return named or any(key_of(cell) in KIND_BY_KEY for cell in cells)
+
+    def names_fields(self, *, stated: bool) -> bool:
+        """Whether the header is of one security's fields. Many tickers are such words: OPEN, LOW, PX, TYPE."""
+        keys = set(self.keys) - {""}
+        if self.mapped.keys() - {"date"} or {"open", "high", "low"} <= keys or keys & _NAMES_OF_SECURITY:
+            return True
+        others = [key for key in self.keys if key and key not in KEYS["prices"]["date"]]
+        mostly_fields = sum(key in KNOWN_KEYS for key in others) * 2 > len(others)
+        return mostly_fields or (not stated and bool(keys & _NAMES_OF_VALUE))
 
     def wide(self, table: str | None) -> Layout | None:
         filled = [at for at, label in enumerate(self.labels) if label and at not in self.ignored]
-        if table not in (None, "prices", "rates") or not filled or _NEVER_TICKERS.intersection(self.keys):
+        if table not in (None, "prices", "rates") or not filled or self.names_fields(stated=bool(table)):
             return None
         at = self.positions("prices").get("date")
         if "date" not in self.mapped and (at is None or self.keys[at] != "date"):
@@ -194,8 +205,13 @@ class _Header:
         if len(whole) > 1 and "rates" in whole and "prices" in whole:
             named = whole["rates"].positions.keys() & {"base", "quote", "pair"}
             del whole["prices" if named else "rates"]
-        if (wide := self.wide(table)) and (not whole or len(wide.wide) > 1):
+        wide = self.wide(table)
+        if wide and not whole:
             return [wide]
+        if wide and len(wide.wide) >= _FEWEST_SURELY_WIDE:
+            days = self.cells_at(wide.positions["date"])
+            if len(set(days)) == len(days) > 1:
+                return [wide]
         return list(whole.values())
 
     def is_ticks(self) -> bool:

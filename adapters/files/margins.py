@@ -34,6 +34,9 @@ def data_rows(columns: dict[int, Column], layout: Layout, grid: Grid) -> tuple[M
         if empty.any():
             empty &= column.empty()
     keep, notes = ~empty, list[str]()
+    if grid.keyed and empty.any():
+        # An object with only unknown keys was meant as a row, and is refused for what it lacks.
+        keep = np.array([any(cell != "" for cell in row) for row in grid.rows()][1:], dtype=np.bool_)
     if grid.keyed or not keep.any():
         return keep, notes
     first_number = grid.number_of(layout.header_index + 1)

@@ -98,10 +98,14 @@ def _from_text(text: str, mark: str, percent: bool) -> float:
     return -number if negative else number
 
 
+def sign_of(cell: Cell) -> str | None:
+    match = _match(cell) if isinstance(cell, str) else None
+    return (match["before"] or match["after"]) if match else None
+
+
 def currency_of(cell: Cell) -> str | None:
     """The currency that a number's sign names, if it names only one: `€` does and `$` does not."""
-    match = _match(cell) if isinstance(cell, str) else None
-    sign = match and (match["before"] or match["after"])
+    sign = sign_of(cell)
     return (sign if is_currency(sign) else _SIGN_CURRENCIES.get(sign)) if sign else None
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from ...domain.errors import nearest
 from ...domain.facts import KINDS, UNIVERSES
 from ...domain.fields import CONTROL_CHARACTERS, FIELDS, Field, value_fault
-from .cells import ALWAYS_BLANK, Cell, CellError, as_text, is_blank, key_of, shown
+from .cells import ALWAYS_BLANK, Cell, CellError, argument, as_text, is_blank, key_of, shown
 from .dates import parse_date
 from .layout import is_percent_label
 from .names import KIND_BY_KEY
@@ -128,17 +128,18 @@ def _fraction_parser(table: Table, name: str) -> Callable[[Cell], float]:
         except CellError:
             return False
 
+    is_mapped = key_of(label) in map(key_of, table.options.columns)
     in_percent = any(map(exceeds_one, table.coded(name).cells))
 
     def parse(cell: Cell) -> float:
         number = plain(cell)
-        if "%" in as_text(cell) or number == 0:
+        if "%" in as_text(cell) or number == 0 or (is_mapped and not in_percent):
             return number
         if in_percent:
             return float(Decimal(repr(number)).scaleb(-2))
         raise CellError(
             f"{shown(cell)} under {shown(label)} could be a fraction or a percentage. "
-            f"Add % to each value, or name the column {name} if they are fractions."
+            f"Add % to each value, or pass --map {argument(f'{label}={name}')} if they are fractions."
         )
 
     return parse

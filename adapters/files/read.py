@@ -6,6 +6,7 @@ import gc
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from datetime import date
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -150,7 +151,7 @@ class _Reader:
                 if grid.is_hidden:
                     passed_over.append(Problem(Place(grid.source), "it is hidden. To read it, pass --sheet."))
                     continue
-                if grid.keyed and not any(grid.rows()):
+                if grid.keyed and not list(islice(grid.rows(), 1, 2)):
                     self.batch.readings.append(f"{grid.source}: no rows.")
                     continue
                 try:

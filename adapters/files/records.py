@@ -56,7 +56,7 @@ def _rows(table: Table) -> Iterator[tuple[Place, Values]]:
     rows.reverse()
     for number, is_sound in zip(numbers_of_rows, sound.tolist(), strict=True):
         row = rows.pop()
-        if is_sound and row:
+        if is_sound and (row or table.grid.keyed):
             yield Place(source, number), row
 
 

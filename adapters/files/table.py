@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from datetime import date
 from functools import partial
+from itertools import islice
 from typing import Any, TypeVar
 
 import numpy as np
@@ -28,10 +29,11 @@ from .dates import Order, UnsettledError, is_serial, parse_date, settle_order
 from .grid import OVERFLOW, Coded, Column, Grid, Mask, Request
 from .layout import Layout
 from .margins import data_rows
-from .numerals import settle_mark
+from .numerals import settle_mark, sign_of
 from .options import ReadOptions
 
 _Parsed = TypeVar("_Parsed")
+_SIGN_SAMPLE = 500
 
 
 class Table:
@@ -161,6 +163,8 @@ class Table:
         self.notes += [f"dates {self.order}"] if self.order and dates else []
         self.notes += ["dates as spreadsheet serials"] if any(map(is_serial, self._cells(dates))) else []
         self.notes += ["decimal commas"] if self.mark == "," else []
+        if signs := {sign for cell in islice(self._cells(numbers), _SIGN_SAMPLE) if (sign := sign_of(cell))}:
+            self.notes.append(f"numbers marked {listed(sorted(signs))}, not converted")
 
     def _cells(self, positions: list[int]) -> Iterable[Cell]:
         columns = (self.columns[position] for position in positions)

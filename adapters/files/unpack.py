@@ -68,13 +68,13 @@ def _scratch(stack: ExitStack) -> IO[bytes]:
 
 
 def copied(
-    source: IO[bytes] | io.BufferedIOBase, place: Place, packed: int | None, stack: ExitStack
+    source: IO[bytes] | io.BufferedIOBase, place: Place, packed: IO[bytes] | None, stack: ExitStack
 ) -> IO[bytes]:
-    """A copy that can be read many times."""
+    """A copy that can be read many times. `packed` is the stream that it is unpacked from."""
     copy, size = _scratch(stack), 0
     while block := source.read(_BLOCK):
         size += len(block)
-        check_unpacked(place, size, packed, limits.FILE_BYTES)
+        check_unpacked(place, size, None if packed is None else packed.tell(), limits.FILE_BYTES)
         copy.write(block)
     return copy
 
@@ -91,7 +91,7 @@ def open_unpacked(path: Path, place: Place, stack: ExitStack) -> IO[bytes]:
         import gzip
 
         try:
-            stream = copied(gzip.GzipFile(fileobj=stream, mode="rb"), place, size, stack)
+            stream = copied(gzip.GzipFile(fileobj=stream, mode="rb"), place, stream, stack)
         except (gzip.BadGzipFile, EOFError, zlib.error):
             refuse(place, "the gzip file is damaged or cut short. Fetch it again.")
     return stream

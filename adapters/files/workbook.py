@@ -47,7 +47,7 @@ def open_archive(
             sheets = _chosen_sheets(survey, place, options.sheet)
         elif len(names) == 1:
             check_unpacked(place, unpacked, packed, limits.FILE_BYTES)
-            return copied(stack.enter_context(archive.open(names[0])), place, packed, stack)
+            return copied(stack.enter_context(archive.open(names[0])), place, stream, stack)
         elif "content.xml" in names or "[Content_Types].xml" in names:
             refuse(place, f"it is an office document, but not an xlsx workbook. {SAVE_AGAIN}")
         else:

@@ -1,0 +1,59 @@
+from datetime import date, time
+
+import pytest
+from files.samples import EXPECTED, MARCH_4, TABLES, as_workbook
+
+SECURITIES = ["security", "currency", "country", "shares", "free_float"]
+
+
+def test_one_sheet_can_be_chosen(files):
+    book = as_workbook(TABLES)
+    assert files.read(book, sheet="Rates") == files.read(book, sheet="3") == {"rates": EXPECTED["rates"]}
+    assert "Did you mean 'rates'" in files.refusal(book, sheet="rate")
+
+
+def test_a_hidden_sheet_is_read_only_on_request(files):
+    def hide(book):
+        book["rates"].sheet_state = "hidden"
+
+    book = as_workbook({name: TABLES[name] for name in ("prices", "rates")}, hide)
+    batch = files.batch(book)
+    assert batch.rates == [] and "sheet rates was left out: it is hidden" in batch.warnings[0]
+    assert files.read(book, sheet="rates") == {"rates": EXPECTED["rates"]}
+
+
+def test_a_broken_sheet_is_not_passed_over(files):
+    book = as_workbook({"prices": TABLES["prices"], "lines": [SECURITIES[:3], ["A", "USD", "US"]]})
+    assert "sheet lines, row 1: As securities, it lacks shares" in files.refusal(book)
+
+
+@pytest.mark.parametrize("value", ["#DIV/0!", "=1/2"])
+def test_a_failed_or_uncalculated_formula_is_not_a_blank(files, value):
+    rows = [[], [None, None, *SECURITIES], [None, None, "A", "USD", "US", 5, value]]
+    assert "sheet S, row 3, column free_float" in files.refusal(as_workbook({"S": rows}))
+
+
+def test_ids_are_read_as_they_are_shown(files):
+    def pad(book):
+        book["S"]["A2"].number_format = "0000"
+
+    rows = [SECURITIES, *([security, "USD", "US", 5] for security in (5, 7203, True, "1.10"))]
+    batch = files.batch(as_workbook({"S": rows}, pad))
+    assert [each.security for _, each in batch.securities] == ["0005", "7203", "TRUE", "1.10"]
+    assert "stored as numbers" in batch.warnings[0]
+
+
+def test_an_id_or_ratio_that_became_a_date_is_refused(files):
+    assert "spoiled" in files.refusal(as_workbook({"S": [SECURITIES, [date(2024, 3, 1), "USD", "US", 5]]}))
+    rows = [["kind", "security", "effective", "ratio"], ["split", "A", MARCH_4, time(4, 1)]]
+    assert "4-for-1" in files.refusal(as_workbook({"S": rows}))
+
+
+def test_numbers_keep_their_value_beside_text_with_decimal_commas(files):
+    rows = [
+        ["date", "security", "price"],
+        [MARCH_4, "A", 1.234],
+        [MARCH_4, "B", "1.234"],
+        [MARCH_4, "C", "2,5"],
+    ]
+    assert [row[2] for row in files.read(as_workbook({"S": rows}))["prices"]] == [1.234, 1234, 2.5]

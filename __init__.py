@@ -1,1 +1,54 @@
-"""groundrules: an event-sourced corporate action engine for stock indices."""
+"""groundrules: an event-sourced corporate action engine for stock indices.
+
+The names in `__all__` are the public Python API. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .adapters.api.ledger import Ledger
+    from .application.restatement import RestatementNeededError
+    from .domain.errors import (
+        CalculationError,
+        ConflictError,
+        GroundrulesError,
+        InputError,
+        LedgerError,
+        NotFoundError,
+    )
+
+# Loaded on first use, so that `groundrules --help` imports none of the engine.
+_HOMES = {
+    "adapters.api.ledger": ["Ledger"],
+    "application.restatement": ["RestatementNeededError"],
+    "domain.errors": [
+        "CalculationError",
+        "ConflictError",
+        "GroundrulesError",
+        "InputError",
+        "LedgerError",
+        "NotFoundError",
+    ],
+}
+__all__ = [
+    "CalculationError",
+    "ConflictError",
+    "GroundrulesError",
+    "InputError",
+    "Ledger",
+    "LedgerError",
+    "NotFoundError",
+    "RestatementNeededError",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -102,7 +102,9 @@ def build(cls: type[_EventT], values: Mapping[str, Any], place: Place) -> _Event
     known = fields_of(cls)
     stated = {name: value for name, value in values.items() if value is not None}
     what = cls.TOPIC.rpartition(".")[0]
-    faults = [(name, f"a {what} needs {name}. Fill it in.") for name in known if known[name] > (name in stated)]
+    faults = [
+        (name, f"a {what} needs {name}. Fill it in.") for name in known if known[name] > (name in stated)
+    ]
     for name, value in stated.items():
         if name not in known:
             hint = nearest(name, known) or f" Leave it empty; the fields are {', '.join(known)}."

@@ -1,0 +1,5 @@
+"""`python -m groundrules` is the `groundrules` program."""
+
+from .adapters.cli.main import main
+
+main()

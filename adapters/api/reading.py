@@ -1,0 +1,72 @@
+"""The verbs that say what was published."""
+
+from __future__ import annotations
+
+from datetime import date
+
+from ...domain.errors import InputError
+from ...projections import series, state
+from ...projections.moments import KnownAt, When
+from ...projections.rows import Rows
+from .base import LedgerBase, optional_date
+
+
+class ReadingVerbs(LedgerBase):
+    @property
+    def position(self) -> int:
+        """The number of events in the ledger. Keep it, to ask later what was known now."""
+        return self._known().position
+
+    def show(
+        self, index: str, *, at: When | None = None, known_at: KnownAt | None = None
+    ) -> state.IndexSnapshot:
+        """The whole state of an index at a date's close or at an instant; by default, the latest close."""
+        return state.show(self._known(known_at), index, at)
+
+    def levels(
+        self,
+        *indices: str,
+        start: str | date | None = None,
+        end: str | date | None = None,
+        known_at: KnownAt | None = None,
+        currency: str | None = None,
+    ) -> Rows[series.Level]:
+        """Closing levels of these indices, or of all, from `start` to `end` inclusive."""
+        return series.levels(
+            self._known(known_at), indices, *_period(start, end), currency and currency_code(currency)
+        )
+
+    def changes(
+        self,
+        *indices: str,
+        start: str | date | None = None,
+        end: str | date | None = None,
+        known_at: KnownAt | None = None,
+        security: str | None = None,
+        members_only: bool = False,
+    ) -> Rows[series.Change]:
+        """Every adjustment, with its clause and cause. `members_only` keeps additions and removals."""
+        period = _period(start, end)
+        return series.changes(
+            self._known(known_at), indices, *period, security=security, members_only=members_only
+        )
+
+    def indices(self, *, known_at: KnownAt | None = None) -> Rows[series.IndexSummary]:
+        """Every index that has been launched, with its latest level."""
+        return series.indices(self._known(known_at))
+
+
+def _period(start: str | date | None, end: str | date | None) -> tuple[date | None, date | None]:
+    first, last = optional_date(start), optional_date(end)
+    if first and last and first > last:
+        raise InputError(f"The period starts on {first}, after its end on {last}. Swap the dates.")
+    return first, last
+
+
+def currency_code(text: str) -> str:
+    from ..files.values import parse_currency
+
+    try:
+        return parse_currency(text)
+    except ValueError as error:
+        raise InputError(f"The currency is refused: {error}") from None

@@ -1,0 +1,97 @@
+"""The `groundrules` program: finds the command, and turns every refusal into a message and an exit status."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from ...domain.errors import GroundrulesError, nearest
+from ..text import printable
+from .options import db_option
+
+# Each module is a heading of the help. Its commands import the engine only when they run.
+_SECTIONS = {
+    "Getting started": {"demo": ["demo"]},
+    "Operating": {
+        "writing": ["record", "cancel", "launch", "amend", "run"],
+        "operating": ["event", "preview", "upcoming", "check", "acknowledge"],
+    },
+    "Reading": {"reading": ["show", "levels", "changes", "indices"]},
+    "Auditing": {"auditing": ["explain", "diff", "log", "export"], "verifying": ["verify"]},
+    "Rulebooks and scenarios": {"analysing": ["rulebooks", "scenario"]},
+    "Real time and the console": {
+        "real_time": ["live", "hold", "release", "indicative"],
+        "serving": ["serve", "token"],
+    },
+    "Upkeep": {"upkeep": ["rebuild", "backup", "copy"], "completion": ["completion"]},
+}
+_MODULE_OF = {
+    name: module for modules in _SECTIONS.values() for module, names in modules.items() for name in names
+}
+
+
+class _Program(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_MODULE_OF)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _MODULE_OF:
+            if ctx.resilient_parsing:
+                return None
+            ctx.fail(f"No such command {cmd_name!r}.{nearest(cmd_name, _MODULE_OF)}")
+        command: click.Command = getattr(import_module(f".{_MODULE_OF[cmd_name]}", __package__), cmd_name)
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for heading, modules in _SECTIONS.items():
+            commands = {name: self.get_command(ctx, name) for names in modules.values() for name in names}
+            with formatter.section(heading):
+                formatter.write_dl([(f"{n:11}", c.get_short_help_str(70)) for n, c in commands.items() if c])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except GroundrulesError as error:
+            message = str(error)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            message = (
+                f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}."
+            )
+        except MemoryError:
+            message = "There is not enough memory for this. Split the input, or use a larger machine."
+        click.secho("Error: ", err=True, fg="red", bold=True, nl=False)
+        click.echo("\n".join(map(printable, message.split("\n"))), err=True)
+        ctx.exit(1)
+
+
+@click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="groundrules", message="groundrules %(version)s")
+@db_option
+def program() -> None:
+    """An event-sourced corporate action engine for stock indices.
+
+    \b
+    Try it:    groundrules demo
+    Your own:  groundrules record securities.csv prices.csv events.csv
+               groundrules launch all-cap --on 2024-01-02
+               groundrules run
+               groundrules levels
+    """
+
+
+def main() -> None:
+    # The engine makes millions of small objects and no cycles, so the default collector only wastes time.
+    gc.set_threshold(200_000, 20, 100)
+    # No matrix is ever multiplied, and starting these threads is a third of numpy's import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    program(prog_name="groundrules")

@@ -1,0 +1,61 @@
+"""Options that many commands share, and the ledger that they name."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from ..api.ledger import Ledger
+
+_LOCATION = "groundrules.db"
+
+
+def _remember(ctx: click.Context, _: click.Parameter, value: str | None) -> None:
+    if value == "":
+        raise click.BadParameter("it is empty. Give a path or a postgresql:// URL.")
+    if value is not None:
+        ctx.meta[_LOCATION] = value
+
+
+db_option = click.option(
+    "--db",
+    metavar="PATH_OR_URL",
+    expose_value=False,
+    callback=_remember,
+    help="The ledger. Default: $GROUNDRULES_DB, else groundrules.db.",
+)
+format_option = click.option(
+    "--format",
+    "form",
+    type=click.Choice(["table", "csv", "json"]),
+    default="table",
+    help="csv and json carry full precision.",
+)
+by_option = click.option(
+    "--by", metavar="NAME", help="The author to record. Default: $GROUNDRULES_BY, else your login."
+)
+at_option = click.option(
+    "--at",
+    metavar="WHEN",
+    help="A date, for its close, or an ISO timestamp (UTC if it has no offset). Default: the latest close.",
+)
+known_at_option = click.option(
+    "--known-at", metavar="WHEN", help="Answer as the ledger would have at this timestamp or ledger position."
+)
+from_option = click.option("--from", "start", metavar="DATE", help="The first day.")
+to_option = click.option("--to", "end", metavar="DATE", help="The last day.")
+
+
+def named_location() -> str | None:
+    """The value of --db, wherever it stood."""
+    location: str | None = click.get_current_context().meta.get(_LOCATION)
+    return location
+
+
+def open_ledger() -> Ledger:
+    """The command's ledger, which is closed when the command ends."""
+    from ..api.ledger import Ledger
+
+    return click.get_current_context().with_resource(Ledger(named_location()))

@@ -1,0 +1,106 @@
+"""Data to standard output; notes, warnings and progress to standard error."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..text import printable
+
+if TYPE_CHECKING:
+    from ...projections.rows import Rows
+
+_MOST_WARNINGS = 12
+LEVEL, DIVISOR, PERCENT, PRICE, FACTOR, WHOLE = ",.2f", ",.4f", ".2%", ",.7g", ".6g", ","
+
+
+def emit(rows: Rows[Any], form: str, layout: Mapping[str, str], empty: str = "Nothing to show.") -> None:
+    """`layout` has the columns of the table form, each with the format of its numbers, or "" for text."""
+    if form == "json":
+        emit_json(rows)
+    elif form == "csv":
+        from ..formats import to_csv
+
+        write(to_csv(rows.columns, rows.to_tuples()))
+    elif rows:
+        table(rows, layout)
+    else:
+        note(empty)
+
+
+def emit_json(result: Any) -> None:
+    from ..formats import to_json
+
+    write(to_json(result))
+
+
+def write(text: str) -> None:
+    """Data for other programs, always in UTF-8."""
+    click.echo(text.encode(), nl=False)
+
+
+def table(rows: Sequence[Any], layout: Mapping[str, str]) -> None:
+    """Laid out here and not by rich, which needs seconds for the 10,000 rows of a broad index."""
+    columns = []
+    for name, spec in layout.items():
+        values = [getattr(row, name) for row in rows]
+        cells = ["" if v is None else format(v, spec) if spec else printable(_words(v)) for v in values]
+        if any(cells):
+            columns.append(_aligned([name.replace("_", " "), *cells], right=bool(spec)))
+    header, *lines = ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
+    click.secho(header, bold=True)
+    click.echo("\n".join(lines))
+
+
+def _words(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    return ", ".join(map(str, value)) if isinstance(value, tuple | list) else str(value)
+
+
+def _aligned(cells: list[str], *, right: bool) -> list[str]:
+    measure: Callable[[str], int] = len
+    if not all(map(str.isascii, cells)):
+        from rich.cells import cell_len
+
+        measure = cell_len
+    widths = list(map(measure, cells))
+    widest = max(widths)
+    if right:
+        return [" " * (widest - width) + cell for cell, width in zip(cells, widths, strict=True)]
+    return [cell + " " * (widest - width) for cell, width in zip(cells, widths, strict=True)]
+
+
+def say(text: str = "", *, bold: bool = False) -> None:
+    """One line of an answer."""
+    click.secho(printable(text), bold=bold or None)
+
+
+def note(text: str) -> None:
+    click.echo(printable(text), err=True)
+
+
+def warn(warnings: Sequence[str], rest: str = "") -> None:
+    """`rest` says where those that are not shown can be found."""
+    for warning in warnings[:_MOST_WARNINGS]:
+        click.echo(f"{click.style('Warning:', fg='yellow')} {printable(warning)}", err=True)
+    if len(warnings) > _MOST_WARNINGS:
+        note(f"... and {len(warnings) - _MOST_WARNINGS:,} more warnings. {rest}".rstrip())
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
+    """A callback that takes work done and work in all; None where no terminal is watching."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,148 @@
+"""The ledger's inputs as they stood at one journal entry, for the rules to run on."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+from functools import cached_property
+from typing import TypeVar
+
+from ..domain import calendar
+from ..domain.closes import merge_closes
+from ..domain.events import Event
+from ..domain.facts import UNIVERSES, Addition, Fact, Security, Withholding
+from ..domain.inputs import (
+    Amendment,
+    EntryMade,
+    FactWithdrawn,
+    IndexLaunched,
+    PricesRecorded,
+    RatesRecorded,
+    TickersListed,
+)
+from ..domain.packing import unpack
+from ..domain.world import DayInputs
+from ..storage import streams
+from ..storage.store import Store
+
+_EventT = TypeVar("_EventT", bound=Event)
+NOTHING_RECORDED = EntryMade(command="", summary="")
+
+
+class Inputs:
+    def __init__(
+        self, store: Store, entry: int | None = None, draft: Iterable[tuple[str, Event]] = ()
+    ) -> None:
+        """`entry` defaults to the latest. `draft` is an entry that is not recorded, as if it were next."""
+        self.store = store
+        self.entry = store.head(streams.JOURNAL).version if entry is None else entry
+        self._draft: dict[str, list[Event]] = defaultdict(list)
+        for stream, event in draft:
+            self._draft[stream].append(event)
+        self.has_draft = bool(self._draft)
+
+    def events(self, stream: str) -> list[Event]:
+        stored = (
+            envelope.open() for envelope in self.store.read(stream) if envelope.stamp.entry <= self.entry
+        )
+        return [*stored, *self._draft.get(stream, ())]
+
+    def _of_class(self, stream: str, kind: type[_EventT]) -> list[_EventT]:
+        return [event for event in self.events(stream) if isinstance(event, kind)]
+
+    def _entries(self, after: int, last: int) -> list[EntryMade]:
+        stored = (envelope.open() for envelope in self.store.read(streams.JOURNAL, gt=after, lte=last))
+        return [
+            event
+            for event in (*stored, *self._draft.get(streams.JOURNAL, ()))
+            if isinstance(event, EntryMade)
+        ]
+
+    @cached_property
+    def totals(self) -> EntryMade:
+        """The latest entry, which gives the first day and the priced dates of the whole ledger."""
+        return [NOTHING_RECORDED, *self._entries(self.entry - 1, self.entry)][-1]
+
+    @property
+    def last_priced_day(self) -> date | None:
+        return self.totals.last_priced and calendar.on_or_before(self.totals.last_priced)
+
+    def differs_from(self, entry: int) -> date:
+        """The first day on which these inputs may differ from those at another entry."""
+        entries = self._entries(min(entry, self.entry), max(entry, self.entry))
+        return min((e.affects_from for e in entries if e.affects_from), default=date.max)
+
+    @cached_property
+    def securities(self) -> dict[str, Security]:
+        return {event.security: event for event in self._of_class(streams.SECURITIES, Security)}
+
+    @cached_property
+    def tickers(self) -> list[str]:
+        return [
+            ticker for event in self._of_class(streams.TICKERS, TickersListed) for ticker in event.tickers
+        ]
+
+    @cached_property
+    def withholding(self) -> dict[tuple[str, date | None], Withholding]:
+        return {(e.country, e.effective): e for e in self._of_class(streams.WITHHOLDING, Withholding)}
+
+    @cached_property
+    def _mandates(self) -> list[Event]:
+        return self.events(streams.LAUNCHES)
+
+    @cached_property
+    def launches(self) -> dict[str, IndexLaunched]:
+        return {event.family: event for event in self._mandates if isinstance(event, IndexLaunched)}
+
+    @cached_property
+    def amendments(self) -> list[Amendment]:
+        return [fact for fact in standing_facts(self._mandates) if isinstance(fact, Amendment)]
+
+    @cached_property
+    def _filed_elsewhere(self) -> dict[date, DayInputs]:
+        """Dated inputs that are not in their day's stream."""
+        days: dict[date, DayInputs] = defaultdict(lambda: DayInputs(date.min))
+        for fact in (*self.amendments, *filter(None, map(joining, self.securities.values()))):
+            days[fact.day].facts.append(fact)
+        for effective, rate in sorted(
+            ((d, r) for (_, d), r in self.withholding.items() if d), key=lambda pair: pair[0]
+        ):
+            days[calendar.on_or_after(effective)].withholding.append(rate)
+        return dict(days)
+
+    def day(self, day: date) -> DayInputs:
+        events = self.events(streams.of_day(day))
+        extra = self._filed_elsewhere.get(day) or DayInputs(day)
+        inputs = DayInputs(day, standing_facts(events) + extra.facts, extra.withholding)
+        prices: dict[date, list[PricesRecorded]] = defaultdict(list)
+        for event in events:
+            if type(event) is PricesRecorded:
+                prices[event.day].append(event)
+            elif type(event) is RatesRecorded:
+                rates = inputs.rates.get(event.day, {}) | dict(
+                    zip(event.pairs, unpack(event.rates).tolist(), strict=True)
+                )
+                inputs.rates[event.day] = {pair: rate for pair, rate in rates.items() if rate == rate}
+        inputs.closes = [merge_closes(prices[dated]) for dated in sorted(prices)]
+        return inputs
+
+
+def standing_facts(events: Sequence[Event]) -> list[Fact]:
+    standing: dict[str, Fact] = {}
+    for event in events:
+        if isinstance(event, Fact):
+            standing[event.id] = event
+        elif isinstance(event, FactWithdrawn):
+            standing.pop(event.id, None)
+    return list(standing.values())
+
+
+def joining(security: Security) -> Addition | None:
+    """The addition that a security's `joined` date stands for."""
+    if security.joined is None:
+        return None
+    name, universes = security.security, security.universes or UNIVERSES
+    return Addition(
+        id=f"{name}-joined-{security.joined}", security=name, effective=security.joined, universes=universes
+    )

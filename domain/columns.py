@@ -1,0 +1,82 @@
+"""Numpy columns with a cell for each line or company, and the register that numbers them."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any, TypeVar
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Numbers = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+_Cell = TypeVar("_Cell", bound=np.generic)
+
+
+def column(kind: type) -> Any:
+    """An attrs field that starts as an empty column."""
+    return attrs.field(factory=lambda: np.empty(0, kind))
+
+
+def extended(cells: NDArray[_Cell], more: Sequence[Any]) -> NDArray[_Cell]:
+    """The column with more cells. In a column of floats, None becomes NaN."""
+    return np.concatenate([cells, np.array(more, dtype=cells.dtype)])
+
+
+def padded(cells: NDArray[_Cell], size: int, filler: Any) -> NDArray[_Cell]:
+    """The column at today's size: lines come into being as time goes on."""
+    if len(cells) == size:
+        return cells
+    return np.concatenate([cells, np.full(size - len(cells), filler, dtype=cells.dtype)])
+
+
+def where(flags: Flags) -> list[int]:
+    numbers: list[int] = flags.nonzero()[0].tolist()
+    return numbers
+
+
+def total(values: Floats) -> float:
+    """The exactly rounded sum, so that no order of lines and no numpy build changes a bit."""
+    return math.fsum(values[values != 0].data)
+
+
+@attrs.define(slots=False)
+class Register:
+    """Numbers for ids, in order of arrival.
+
+    That order depends on how facts were recorded, so results may depend only on `rank`, the order by id.
+    """
+
+    ids: list[str] = attrs.Factory(list)
+    rank: Numbers = column(np.intp)
+    by_id: Numbers = column(np.intp)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def number(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.ids)}
+
+    def add(self, names: Iterable[str]) -> list[int]:
+        """The numbers of these ids, registering those that are new."""
+        known, number = len(self.ids), self.number
+        numbers = [number.setdefault(name, len(number)) for name in names]
+        if len(number) > known:
+            self.ids = list(number)
+            if len(number) == known + 1:
+                place = bisect_left(self.by_id.data, self.ids[known], key=self.ids.__getitem__)
+                self.by_id = np.insert(self.by_id, place, known)
+            else:
+                self.by_id = np.array(sorted(range(len(number)), key=self.ids.__getitem__), dtype=np.intp)
+            self.rank = np.empty_like(self.by_id)
+            self.rank[self.by_id] = np.arange(len(number))
+        return numbers
+
+    def in_id_order(self, flags: Flags) -> Numbers:
+        return self.by_id[flags[self.by_id]]

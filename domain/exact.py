@@ -1,0 +1,28 @@
+"""Arithmetic on figures as they were typed: 0.15 is 15%, whatever binary floating point makes of it."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import Any
+
+# Wider than the rounding error of a few operations, and narrower than one share in a trillion.
+_SLACK = 1e-13
+
+
+def as_typed(value: float) -> Fraction:
+    return Fraction(repr(value))
+
+
+def whole_shares(shares: float, ratio: Fraction) -> float:
+    """Shares times a ratio, rounded half up."""
+    return float(math.floor(int(shares) * ratio + Fraction(1, 2)))
+
+
+def above(value: Any, threshold: Any) -> Any:
+    """Strictly above a threshold that is not negative. Takes numbers or columns."""
+    return value > threshold * (1 + _SLACK)
+
+
+def at_least(value: Any, threshold: Any) -> Any:
+    return value >= threshold * (1 - _SLACK)

@@ -1,0 +1,241 @@
+"""The day's second step: outsiders that may take a seat at once, and the tests that they must pass."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from datetime import date
+from typing import NamedTuple
+
+from .. import calendar
+from ..columns import where
+from ..decisions import Evidence, Reason
+from ..eligibility import cause_of_change
+from ..exact import above
+from ..groups import NO_GROUP
+from ..rulebook import Challenger
+from ..seats import Contest, Seatless
+from ..units import Ranking
+
+
+class Claim(NamedTuple):
+    unit: int
+    cause: str
+    role: str
+    """What the challenger is, in words."""
+    from_group: int = NO_GROUP
+    """The group of the constituent that it bought, or was spun off from."""
+    share_terms: bool = False
+    ranked_at: date | None = None
+
+
+def challenge(contest: Contest, family: str) -> None:
+    rules = contest.rulebook.challengers
+    _stop_waiting(contest)
+    if rules.acquirer:
+        for claim in _acquirers(contest):
+            _try(contest, rules.acquirer, claim)
+    if rules.group_change:
+        for claim in _regrouped(contest):
+            _try(contest, rules.group_change, claim)
+    if rules.child:
+        _test_seatless(contest, rules.child)
+        for line, claim in _children(contest):
+            if rules.child.seatless_days:
+                _hold_seatless(contest, rules.child, line, claim)
+            else:
+                _try(contest, rules.child, claim)
+    if rules.fast_entry:
+        for line, fact in sorted(
+            contest.units.view.today.fast_entries.items(), key=lambda item: item[1].security
+        ):
+            _try(contest, rules.fast_entry, Claim(contest.units.of_line(line), fact.id, "a fast entry"))
+    if rules.newly_eligible:
+        for claim in _newly_eligible(contest, family):
+            _try(contest, rules.newly_eligible, claim)
+
+
+def _stop_waiting(contest: Contest) -> None:
+    if contest.rulebook.vacancies.waiting == "new-to-group":
+        units, today = contest.units, contest.units.view.today
+        arrivals = [units.of_line(line) for line in (*today.fast_entries, *today.children)]
+        for unit in arrivals + [claim.unit for claim in _acquirers(contest)]:
+            contest.seats.steady_in[unit] = units.group[unit]
+
+
+def _acquirers(contest: Contest) -> Iterator[Claim]:
+    units, market = contest.units, contest.units.view.market
+    for line, fact in sorted(units.view.today.merged.items(), key=lambda item: item[1].security):
+        vacancy = contest.departed.get(units.of_line(line))
+        if vacancy is not None and fact.acquirer is not None:
+            unit = units.of_line(market.line_of(fact.acquirer, fact))
+            yield Claim(
+                unit, fact.id, f"the acquirer of {fact.security}", vacancy.group, fact.new is not None
+            )
+
+
+def _regrouped(contest: Contest) -> Iterator[Claim]:
+    units = contest.units
+    changes = {units.of_line(line): fact for line, fact in units.view.today.reclassified.items()}
+    for unit, fact in sorted(changes.items(), key=lambda item: (item[1].security, units.name(item[0]))):
+        if unit in contest.departed:
+            yield Claim(unit, fact.id, "a constituent that changed group")
+
+
+def _children(contest: Contest) -> Iterator[tuple[int, Claim]]:
+    units, market = contest.units, contest.units.view.market
+    for line, fact in sorted(units.view.today.children.items(), key=lambda item: item[1].child):
+        source = units.of_line(market.line_of(fact.security, fact))
+        if (group := int(contest.held_before[source])) != NO_GROUP:
+            contest.inherited_capping[units.of_line(line)] = contest.seats.capping.get(source, 1.0)
+            yield line, Claim(units.of_line(line), fact.id, f"spun off from {fact.security}", group)
+
+
+def _newly_eligible(contest: Contest, family: str) -> Iterator[Claim]:
+    units = contest.units
+    for unit in units.in_id_order((units.group != NO_GROUP) & ~contest.seats.was_eligible):
+        causes = (cause_of_change(units, family, line) for line in units.lines(unit))
+        cause = next((cause for _, cause in filter(None, causes)), f"eligibility-{contest.day}")
+        yield Claim(unit, cause, "newly eligible")
+
+
+def _hold_seatless(contest: Contest, rule: Challenger, line: int, claim: Claim) -> None:
+    in_its_group = rule.test != "same-group" or contest.units.group[claim.unit] == claim.from_group
+    if contest.may_challenge(claim.unit) and in_its_group:
+        contest.seats.seatless[claim.unit] = Seatless(line, claim.cause)
+        words = (
+            f"{contest.units.name(claim.unit)} was {claim.role}, a constituent. It is held without a seat "
+            f"until {rule.seatless_days} index days after its first close."
+        )
+        contest.entered[claim.unit] = Reason(
+            rule.seatless_clause or rule.clause, claim.cause, Evidence(summary=words)
+        )
+
+
+def _test_seatless(contest: Contest, rule: Challenger) -> None:
+    seatless, units = contest.seats.seatless, contest.units
+    first_close = calendar.shift(contest.day, -rule.seatless_days)
+    for unit in sorted(seatless, key=units.name):
+        line, cause = seatless[unit]
+        if units.view.market.first_close[line] == first_close.toordinal():
+            del seatless[unit]
+            words = f"{units.name(unit)} was held without a seat after its spin-off, and did not win one."
+            contest.left[unit] = Reason(rule.clause, cause, Evidence(summary=words))
+            claim = Claim(unit, cause, "a spun-off child", int(units.group[unit]), ranked_at=first_close)
+            if (failure := _try(contest, rule, claim)) is not None:
+                contest.left[unit] = Reason(rule.clause, cause, failure)
+
+
+def _try(contest: Contest, rule: Challenger, claim: Claim) -> Evidence | None:
+    """Seat the challenger if it passes. If it fails its test, the evidence of that."""
+    if not contest.may_challenge(claim.unit):
+        return None
+    units = contest.units
+    group = int(units.group[claim.unit])
+    ranking = (
+        units.ranking(claim.ranked_at)
+        if claim.ranked_at
+        else units.ranking_days_before(rule.ranked_days_before)
+    )
+    passed, evidence = _TESTS[rule.test](contest, rule, claim, ranking, group)
+    if not passed:
+        if claim.unit in contest.departed:
+            contest.cite(claim.unit, evidence.summary)
+        return evidence
+    vacancy = next((vacancy for vacancy in contest.vacancies if vacancy.group == group), None)
+    room = _has_room(contest, group)
+    contest.take_seat(claim.unit, group, Reason(rule.clause, claim.cause, evidence))
+    if vacancy is not None:
+        contest.vacancies.remove(vacancy)
+        if vacancy.cause == claim.cause and claim.from_group != NO_GROUP:
+            contest.left[vacancy.unit] = contest.left[vacancy.unit]._replace(rule=rule.clause)
+        contest.cite(vacancy.unit, f"{units.name(claim.unit)} took the seat.")
+    elif not room:
+        order = ranking.order(contest.seats.seat == group)
+        smallest = next(unit for unit in reversed(order) if unit != claim.unit or rule.test != "share-terms")
+        words = (
+            f"{units.name(smallest)} was the smallest in {contest.groups.names[group]} once "
+            f"{units.name(claim.unit)}, {claim.role}, had passed its test, and there was no free seat."
+        )
+        evidence = contest.around(ranking, words, order, smallest, claim.unit)
+        contest.give_up_seat(smallest, Reason(rule.leave_clause or rule.clause, claim.cause, evidence))
+    return None
+
+
+def _has_room(contest: Contest, group: int) -> bool:
+    seat, total = contest.seats.seat, contest.rulebook.selection.total
+    if (seat == group).sum() < contest.seats.count[group]:
+        return True
+    return total is not None and bool((seat != NO_GROUP).sum() + len(contest.vacancies) < total)
+
+
+def _with_constituents(contest: Contest, claim: Claim, ranking: Ranking, group: int) -> list[int]:
+    flags = contest.seats.seat == group
+    flags[claim.unit] = True
+    return ranking.order(flags)
+
+
+def _same_group(
+    contest: Contest, _: Challenger, claim: Claim, __: Ranking, group: int
+) -> tuple[bool, Evidence]:
+    words = f"{contest.units.name(claim.unit)}, {claim.role}, is in {contest.groups.names[group]}."
+    return group == claim.from_group, Evidence(summary=words)
+
+
+def _share_terms(
+    contest: Contest, _: Challenger, claim: Claim, __: Ranking, ___: int
+) -> tuple[bool, Evidence]:
+    paid = "paid in shares" if claim.share_terms else "paid no shares"
+    return claim.share_terms, Evidence(summary=f"{contest.units.name(claim.unit)}, {claim.role}, {paid}.")
+
+
+def _rank(
+    contest: Contest, rule: Challenger, claim: Claim, ranking: Ranking, group: int
+) -> tuple[bool, Evidence]:
+    if rule.test == "rank-among-eligible":
+        rivals = (contest.seats.seat == group) | (contest.outsiders() & (contest.units.group == group))
+        order, among = ranking.order(rivals), "all eligible"
+    else:
+        order, among = _with_constituents(contest, claim, ranking, group), "the constituents and itself"
+    rank, needed = order.index(claim.unit) + 1, rule.rank or 0
+    words = (
+        f"{contest.units.name(claim.unit)}, {claim.role}, ranked {rank} among {among} in "
+        f"{contest.groups.names[group]}, and needed {needed} or better."
+    )
+    return rank <= needed, ranking.evidence(words, order, (rank - 2, rank - 1, rank, needed - 1))
+
+
+def _larger(
+    contest: Contest, _: Challenger, claim: Claim, ranking: Ranking, group: int
+) -> tuple[bool, Evidence]:
+    order = _with_constituents(contest, claim, ranking, group)
+    passed = order[-1] != claim.unit or len(order) == 1
+    words = (
+        f"{contest.units.name(claim.unit)}, {claim.role}, was {'' if passed else 'not '}larger than "
+        f"the smallest constituent of {contest.groups.names[group]}."
+    )
+    return passed, contest.around(ranking, words, order, claim.unit, order[-1])
+
+
+def _share(
+    contest: Contest, rule: Challenger, claim: Claim, ranking: Ranking, group: int
+) -> tuple[bool, Evidence]:
+    order, share = _with_constituents(contest, claim, ranking, group), rule.share or 0
+    total = math.fsum(ranking.caps[where(contest.seats.seat == group)])
+    words = (
+        f"{contest.units.name(claim.unit)}, {claim.role}, needed a full cap above {share * 100:g}% of the "
+        f"USD {total:,.0f} of the constituents of {contest.groups.names[group]}."
+    )
+    return bool(above(ranking.caps[claim.unit], total * share)), contest.around(
+        ranking, words, order, claim.unit
+    )
+
+
+_TESTS: dict[str, Callable[[Contest, Challenger, Claim, Ranking, int], tuple[bool, Evidence]]] = {
+    "same-group": _same_group,
+    "share-terms": _share_terms,
+    "rank-among-eligible": _rank,
+    "rank-among-constituents": _rank,
+    "larger-than-smallest": _larger,
+    "share-of-group": _share,
+}

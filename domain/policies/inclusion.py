@@ -1,0 +1,33 @@
+"""A board's `include` exception: one unit takes another's seat until the next review."""
+
+from __future__ import annotations
+
+from ..decisions import Evidence, Reason
+from ..facts import RuleException
+from ..groups import NO_GROUP
+from ..market import impossible
+from ..seats import Contest
+
+
+def include(contest: Contest, fact: RuleException, only_group: int | None) -> None:
+    """`only_group` is set where the exception names one group's index."""
+    units, seats, market = contest.units, contest.seats, contest.units.view.market
+    joining = units.of_line(market.line_of(fact.security, fact))
+    replaced = units.of_line(market.line_of(fact.replaces or "", fact))
+    vacancy = next((vacancy for vacancy in contest.vacancies if vacancy.unit == replaced), None)
+    group = int(seats.seat[replaced]) if vacancy is None else vacancy.group
+    if group == NO_GROUP or only_group not in (None, group):
+        raise impossible(fact, f"{fact.replaces} has no seat in {fact.index}.")
+    if seats.seat[joining] != NO_GROUP:
+        raise impossible(fact, f"{fact.security} already has a seat.")
+    if units.group[joining] == NO_GROUP or units.suspended[joining]:
+        raise impossible(fact, f"{fact.security} is suspended, or is not eligible for {fact.index}.")
+    words = f"{fact.security} took the seat of {fact.replaces}, approved by {fact.approved_by}: {fact.reason}"
+    reason = Reason(contest.rulebook.clauses.exception, fact.id, Evidence(summary=words))
+    if vacancy is None:
+        contest.give_up_seat(replaced, reason)
+    else:
+        contest.vacancies.remove(vacancy)
+    seats.seatless.pop(joining, None)
+    contest.take_seat(joining, group, reason)
+    seats.included[joining] = int(units.group[joining])

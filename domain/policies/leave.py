@@ -1,0 +1,69 @@
+"""The day's first step: a unit that is no longer eligible in its group leaves a vacancy there."""
+
+from __future__ import annotations
+
+from ..columns import Numbers
+from ..decisions import Evidence, Reason
+from ..eligibility import bar_against, cause_of_change
+from ..groups import NO_GROUP
+from ..rulebook import VacancyRule
+from ..seats import Contest, Vacancy
+
+
+def leave(contest: Contest, family: str, lines_held: Numbers) -> None:
+    """`lines_held` has the group in which each line was held yesterday."""
+    seats, units = contest.seats, contest.units
+    for unit in units.in_id_order((seats.seat != NO_GROUP) & (seats.seat != units.group)):
+        if seats.included.get(unit) != units.group[unit]:
+            rule, reason = _departure(contest, family, unit, lines_held)
+            vacancy = Vacancy(int(seats.seat[unit]), unit, rule, reason.cause)
+            contest.give_up_seat(unit, reason)
+            contest.vacancies.append(vacancy)
+            contest.departed[unit] = vacancy
+    for unit in sorted(seats.seatless, key=units.name):
+        if units.group[unit] != contest.held_before[unit]:
+            contest.left[unit] = contest.entered[unit] = _departure(contest, family, unit, lines_held)[1]
+            if units.group[unit] == NO_GROUP:
+                del seats.seatless[unit]
+
+
+def _departure(contest: Contest, family: str, unit: int, lines_held: Numbers) -> tuple[VacancyRule, Reason]:
+    units, rules = contest.units, contest.rulebook.vacancies
+    market, today = units.view.market, units.view.today
+    lines = sorted(units.lines(unit), key=lambda line: lines_held[line] == NO_GROUP)
+    if mergers := [today.merged[line] for line in lines if line in today.merged]:
+        merger = mergers[0]
+        buyer = merger.acquirer and units.of_line(market.line_of(merger.acquirer, merger))
+        by_constituent = isinstance(buyer, int) and contest.held_before[buyer] != NO_GROUP
+        rule = (None if by_constituent else rules.takeover) or rules.merger or rules.other
+        into = f" into {merger.acquirer}" if merger.acquirer else ""
+        words = f"{merger.security} ended by a {merger.kind}{into}."
+        return rule, Reason(rule.leave_clause, merger.id, Evidence(summary=words))
+    line = lines[0]
+    group = int(units.line_group[line])
+    if line in today.reclassified and group != seat_group(contest, unit):
+        rule = rules.group_change or rules.other
+        now = "none of the index's groups" if group == NO_GROUP else contest.groups.names[group]
+        words = f"{units.name(unit)} was reclassified, and now falls in {now}."
+        return rule, Reason(rule.leave_clause, today.reclassified[line].id, Evidence(summary=words))
+    changed = (line for line in lines if cause_of_change(units, family, line))
+    return rules.other, line_reason(contest, family, next(changed, line), rules.other.leave_clause)
+
+
+def seat_group(contest: Contest, unit: int) -> int:
+    """The group that the unit was eligible in. Only a board's inclusion makes it differ from its seat."""
+    return contest.seats.included.get(unit, int(contest.held_before[unit]))
+
+
+def line_reason(contest: Contest, family: str, line: int, usual_clause: str) -> Reason:
+    """Why a line became eligible today, or stopped being so."""
+    units, clauses = contest.units, contest.rulebook.clauses
+    what, cause = cause_of_change(units, family, line) or ("", f"eligibility-{contest.day}")
+    name = units.view.market.lines.ids[line]
+    bar = bar_against(contest.rulebook, contest.groups, units, line)
+    words = f"{name} {bar.words}." if bar else f"{name} became eligible."
+    if what == "suspension":
+        days = units.view.parent.policy.suspension_days
+        words = f"{name} was still suspended after {days} index days, so its parent series deleted it."
+    own_clause = what in ("float_screen", "liquidity_screen", "suspension", "exception")
+    return Reason((own_clause and getattr(clauses, what)) or usual_clause, cause, Evidence(summary=words))

@@ -1,0 +1,98 @@
+"""The day's fourth step: announcing a review, and holding it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ..columns import Numbers, where
+from ..decisions import Decision, Evidence, Reason, ReserveListDrawn, ReviewAnnounced, ReviewHeld
+from ..groups import NO_GROUP
+from ..seats import Contest
+from ..units import Ranking
+from .schedule import ReviewDates
+from .selection import Outcome, draw_reserve, select
+
+_RANKS_KEPT_PAST_THE_SEATS = 25
+
+
+def announce(contest: Contest, dates: ReviewDates, clause: str, *, indicative: bool) -> Iterator[Decision]:
+    """At a close. A firm announcement fixes the caps, and puts its reserve list in force."""
+    units, seats, view = contest.units, contest.seats, contest.units.view
+    outcome = select(contest, units.ranking(contest.day))
+    reserve = draw_reserve(contest.rulebook.selection, outcome.by_group, outcome.seat)
+    now, then = contest.held() != NO_GROUP, outcome.seat != NO_GROUP
+    yield ReviewAnnounced(
+        day=contest.day,
+        review=dates.id,
+        effective=dates.effective,
+        indicative=indicative,
+        rule=clause,
+        joining=tuple(map(units.name, units.in_id_order(then & ~now))),
+        leaving=tuple(map(units.name, units.in_id_order(now & ~then))),
+        reserve=tuple(map(units.name, reserve)),
+    )
+    if not indicative:
+        seats.review_caps[dates.effective] = view.parent.full_caps(view.market)
+        yield from _put_in_reserve(contest, reserve, dates.id)
+
+
+def hold(
+    contest: Contest, ranking: Ranking, cause: str, clause: str, given: Numbers | None = None
+) -> Iterator[Decision]:
+    """Seat whom the selection policy chooses, or else the `given` units. It ends all waiting."""
+    seats, groups, policy = contest.seats, contest.groups, contest.rulebook.selection
+    outcome = select(contest, ranking)
+    seat = outcome.seat if given is None else given
+    held = contest.held()
+    seats.seatless.clear()
+    for unit in where(held != seat):
+        reason = _reason(contest, ranking, outcome, unit, cause)
+        if given is not None:
+            reason = Reason(
+                "given-at-launch", cause, Evidence(summary="It was among the constituents given.")
+            )
+        if held[unit] != NO_GROUP:
+            contest.give_up_seat(unit, reason)
+        if seat[unit] != NO_GROUP:
+            contest.take_seat(unit, int(seat[unit]), reason)
+    seats.seat, seats.count = seat, [choice.seats for choice in outcome.by_group]
+    seats.steady_in, seats.included = contest.units.group.copy(), {}
+    for group, wanted in enumerate(seats.count):
+        if (filled := int((seat == group).sum())) < wanted:
+            words = f"Only {filled} of the {wanted} seats of {groups.names[group]} are filled."
+            contest.warnings.append((group, "vacancy", words))
+    yield ReviewHeld(
+        day=contest.day,
+        review=cause,
+        rule=clause,
+        seats=dict(zip(groups.codes, seats.count, strict=True)),
+        evidence={
+            code: ranking.evidence(
+                choice.words, choice.order, range(choice.seats + _RANKS_KEPT_PAST_THE_SEATS)
+            )
+            for code, choice in zip(groups.codes, outcome.by_group, strict=True)
+        },
+    )
+    yield from _put_in_reserve(contest, draw_reserve(policy, outcome.by_group, seat), cause)
+
+
+def _reason(contest: Contest, ranking: Ranking, outcome: Outcome, unit: int, cause: str) -> Reason:
+    policy, name, group = contest.rulebook.selection, contest.units.name(unit), int(contest.units.group[unit])
+    if group == NO_GROUP or unit not in outcome.by_group[group].order:
+        return Reason(policy.clause, cause, Evidence(summary=f"{name} was suspended or not eligible."))
+    choice = outcome.by_group[group]
+    place = choice.order.index(unit)
+    words = f"{name} ranked {place + 1} in {contest.groups.names[group]}, where {choice.words}."
+    if unit in outcome.emerging and outcome.seat[unit] != NO_GROUP:
+        words += f" It ranked {outcome.emerging.index(unit) + 1} for the emerging-market places."
+        return Reason(policy.emerging_clause, cause, contest.around(ranking, words, outcome.emerging, unit))
+    evidence = ranking.evidence(words, choice.order, (place - 1, place, place + 1, choice.seats - 1))
+    return Reason(choice.clauses.get(unit, policy.clause), cause, evidence)
+
+
+def _put_in_reserve(contest: Contest, reserve: list[int], cause: str) -> Iterator[Decision]:
+    policy = contest.rulebook.selection
+    contest.seats.reserve = reserve
+    if policy.reserve:
+        names = tuple(map(contest.units.name, reserve))
+        yield ReserveListDrawn(day=contest.day, units=names, rule=policy.reserve_clause, cause=cause)

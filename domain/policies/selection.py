@@ -1,0 +1,104 @@
+"""Who gets the seats at a launch or a review."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import accumulate
+
+import attrs
+import numpy as np
+
+from ..columns import Flags, Numbers
+from ..exact import at_least
+from ..groups import NO_GROUP
+from ..rulebook import Selection
+from ..seats import Contest
+from ..units import Ranking
+
+
+@attrs.define
+class GroupChoice:
+    """`order` is the group's whole ranking. `clauses` cite the rule for those that it did not seat plainly."""
+
+    order: list[int]
+    seats: int
+    chosen: list[int]
+    words: str
+    """What it took to be chosen."""
+    clauses: dict[int, str] = attrs.Factory(dict)
+
+
+@attrs.define
+class Outcome:
+    seat: Numbers
+    by_group: list[GroupChoice]
+    emerging: list[int]
+    """The ranking of emerging-market units outside their groups' seats, if the rulebook has such places."""
+
+
+def select(contest: Contest, ranking: Ranking) -> Outcome:
+    policy, units = contest.rulebook.selection, contest.units
+    seated = contest.seats.seat != NO_GROUP
+    rivals = (units.group != NO_GROUP) & (seated | ~units.suspended)
+    seat, choices = np.full(len(units), NO_GROUP), []
+    for group in range(len(contest.groups)):
+        choices.append(
+            _POLICIES[policy.policy](policy, ranking.order(rivals & (units.group == group)), ranking, seated)
+        )
+        seat[choices[-1].chosen] = group
+    emerging = []
+    if policy.total:
+        emerging = ranking.order(rivals & units.emerging & (seat == NO_GROUP))
+        placed = emerging[: max(0, policy.total - int((seat != NO_GROUP).sum()))]
+        seat[placed] = units.group[placed]
+    return Outcome(seat, choices, emerging)
+
+
+def draw_reserve(policy: Selection, choices: Sequence[GroupChoice], seat: Numbers) -> list[int]:
+    """Each group's highest-ranked units that have no seat."""
+    if not policy.reserve:
+        return []
+    rests = (
+        [unit for unit in c.order[: c.seats + policy.reserve] if seat[unit] == NO_GROUP] for c in choices
+    )
+    return [unit for rest in rests for unit in rest[: policy.reserve]]
+
+
+def _largest(policy: Selection, order: list[int], _: Ranking, __: Flags) -> GroupChoice:
+    seats = policy.seats or 0
+    return GroupChoice(order, seats, order[:seats], f"the largest {seats} get a seat")
+
+
+def _buffered(policy: Selection, order: list[int], _: Ranking, seated: Flags) -> GroupChoice:
+    seats, join_rank, stay_rank = policy.seats or 0, policy.join_rank or 0, policy.stay_rank or 0
+    staying = [unit for unit in order[:stay_rank] if seated[unit]]
+    joining = [unit for unit in order[:join_rank] if not seated[unit]]
+    kept = staying[: seats - len(joining)]
+    qualified = {*kept, *joining}
+    making_up = [unit for unit in order[:seats] if unit not in qualified][: seats - len(qualified)]
+    clauses = {unit: policy.leave_clause or policy.clause for unit in order[stay_rank:] if seated[unit]}
+    clauses |= dict.fromkeys(staying[len(kept) :] + making_up, policy.balance_clause or policy.clause)
+    words = (
+        f"an outsider joins at {join_rank} or better, a constituent stays at {stay_rank} or better, "
+        f"and rank then brings the number to {seats}"
+    )
+    return GroupChoice(order, seats, kept + joining + making_up, words, clauses)
+
+
+def _coverage(policy: Selection, order: list[int], ranking: Ranking, _: Flags) -> GroupChoice:
+    caps, coverage = ranking.caps[order].tolist(), policy.coverage or 0
+    wanted = math.fsum(caps) * coverage
+    needed = next(
+        (count for count, sum_ in enumerate(accumulate(caps), 1) if at_least(sum_, wanted)), len(caps)
+    )
+    seats = next((step.seats for step in policy.steps if needed <= step.up_to), policy.seats or 0)
+    words = f"{needed} reach {coverage * 100:g}% of the group's full cap, so the largest {seats} get a seat"
+    return GroupChoice(order, seats, order[:seats], words)
+
+
+_POLICIES: dict[str, Callable[[Selection, list[int], Ranking, Flags], GroupChoice]] = {
+    "largest": _largest,
+    "buffered": _buffered,
+    "coverage": _coverage,
+}

@@ -1,0 +1,82 @@
+"""The read model's tables.
+
+A row is true from the ledger `position` of its event until `superseded_at`, the position of the
+correction or restatement that replaced it. The `current_` views show the rows that stand.
+"""
+
+from __future__ import annotations
+
+import sqlite3
+
+VERSION = 1
+
+_CHANGING = {"position": int, "superseded_at": int}
+TABLES: dict[str, dict[str, type]] = {
+    "progress": {"version": int, "notification": int, "position": int, "digest": str},
+    "commits": {"position": int, "first_position": int, "microseconds": int, "recorded_at": str, "recorded_by": str},
+    "events": {
+        "stream": str, "version": int, "kind": str, "date": str, "index_id": str, "security": str, "detail": str,
+        **_CHANGING,
+    },
+    "securities": {"security": str, "name": str, "company": str, "fields": str, **_CHANGING},
+    "facts": {
+        "id": str, "kind": str, "date": str, "security": str, "counterparty": str, "name": str, "fields": str,
+        **_CHANGING,
+    },
+    "rates": {"date": str, "pair": str, "rate": float, "position": int},
+    "rulebooks": {"family": str, "date": str, "rulebook": str, "cause": str, "text": str, **_CHANGING},
+    "indices": {"family": str, "date": str, "index_id": str, "name": str, "currency": str, **_CHANGING},
+    "phases": {
+        "family": str, "date": str, "phase": str, "first_version": int, "last_version": int, "entry": int,
+        **_CHANGING,
+    },
+    "levels": {
+        "family": str, "date": str, "index_id": str, "level": float, "total_return": float, "net_return": float,
+        "divisor": float, "constituents": int, **_CHANGING,
+    },
+    "changes": {
+        "family": str, "date": str, "index_id": str, "security": str, "change": str, "rule": str, "cause": str,
+        "price": float, "shares": int, "investability": float, "capping": float, "divisor_before": float,
+        "divisor_after": float, **_CHANGING,
+    },
+}  # fmt: skip
+
+_KEYED_BY_POSITION = ("commits", "events", "securities", "facts")
+_INDEXES = {
+    "commits": [["microseconds"]],
+    "securities": [["security"]],
+    "facts": [["id"], ["security"], ["date"]],
+    "rates": [["pair", "date"]],
+    "rulebooks": [["family"]],
+    "indices": [["index_id"], ["family"]],
+    "phases": [["family", "date"]],
+    "levels": [["index_id", "date"]],
+    "changes": [["index_id", "date"]],
+}
+# Few rows have these, so a partial index costs a recording almost nothing.
+_SPARSE_COLUMNS = {"facts": ("counterparty", "name")}
+
+
+def create(connection: sqlite3.Connection) -> None:
+    """Make every table of an empty database."""
+    # Imported here because it takes longer to load than a question takes to answer.
+    from sqlite_utils import Database
+
+    database = Database(memory=True)
+    for name, columns in TABLES.items():
+        table = database.create_table(name, columns, pk="position" if name in _KEYED_BY_POSITION else None)
+        for indexed in _INDEXES.get(name, ()):
+            table.create_index(indexed)
+        for column in _SPARSE_COLUMNS.get(name, ()):
+            database.execute(
+                f"create index {name}_with_{column} on {name} ({column}) where {column} is not null"
+            )
+        if "superseded_at" in columns:
+            database.create_view(f"current_{name}", f"select * from {name} where superseded_at is null")
+    # Replayed in the caller's transaction, so that a kill cannot leave half a schema.
+    for (statement,) in database.execute(
+        "select sql from sqlite_master where sql is not null order by rowid"
+    ):
+        connection.execute(statement)
+    database.close()
+    connection.execute("insert into progress values (?, 0, 0, '')", (VERSION,))

@@ -1,0 +1,142 @@
+"""An event as it is stored: a SHA-256 digest, then a MessagePack array of its stamp and its body."""
+
+from __future__ import annotations
+
+from datetime import UTC, datetime, timedelta
+from functools import cache
+from hashlib import sha256
+from importlib import import_module
+from typing import Any, NamedTuple
+
+import msgspec
+from eventsourcing.persistence import Mapper, StoredEvent
+
+from ..domain.errors import LedgerError
+from ..domain.events import EVENT_CLASSES, Event
+
+FORMAT = 1
+DIGEST_SIZE = 32
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MICROSECOND = timedelta(microseconds=1)
+_EVENT_MODULES = ("decisions", "inputs", "live_events")
+
+_encode = msgspec.msgpack.Encoder().encode
+
+
+class DamagedEventError(LedgerError):
+    def __init__(self, stream: str, version: int, fault: str) -> None:
+        self.stream, self.version, self.fault = stream, version, fault
+        super().__init__(
+            f"The ledger is damaged: event {version} of the stream {stream} {fault}. "
+            "Run `groundrules verify`, and restore a backup."
+        )
+
+
+class Encoded(NamedTuple):
+    topic: str
+    body: bytes
+
+
+def encode(event: Event) -> Encoded:
+    return Encoded(event.TOPIC, _encode(event))
+
+
+class Stamp(msgspec.Struct, array_like=True, frozen=True, gc=False):
+    previous: bytes
+    """The digest of the event before it in its stream, or nothing for the first."""
+    microseconds: int
+    """When it was recorded, since 1970 in UTC."""
+    by: str
+    entry: int
+    """For input, the journal entry that it is part of. For a decision, the last entry that its run read."""
+    part: int
+    parts: int
+    """It is event number `part`, from 1, of the `parts` that were committed together."""
+    body: msgspec.Raw
+
+
+_decode_stamp = msgspec.msgpack.Decoder(Stamp).decode
+
+
+class Envelope(NamedTuple):
+    """The first two names are the eventsourcing library's, for the stream and the place in it."""
+
+    originator_id: str
+    originator_version: int
+    topic: str
+    digest: bytes
+    stamp: Stamp
+    state: bytes
+
+    @property
+    def recorded_at(self) -> datetime:
+        return from_microseconds(self.stamp.microseconds)
+
+    def open(self) -> Event:
+        try:
+            return _decoder(self.topic).decode(self.stamp.body)
+        except (msgspec.MsgspecError, ValueError, TypeError) as error:
+            raise DamagedEventError(
+                self.originator_id, self.originator_version, "cannot be decoded"
+            ) from error
+
+
+@cache
+def _decoder(topic: str) -> msgspec.msgpack.Decoder[Event]:
+    return msgspec.msgpack.Decoder(event_class(topic))
+
+
+def event_class(topic: str) -> type[Event]:
+    for module in _EVENT_MODULES:
+        if topic not in EVENT_CLASSES:
+            import_module(f"..domain.{module}", __package__)
+    if topic not in EVENT_CLASSES:
+        raise LedgerError(
+            f"The ledger holds a {topic!r} event, from a newer groundrules. Upgrade groundrules."
+        )
+    return EVENT_CLASSES[topic]
+
+
+def seal_in(stream: str, version: int, topic: str, stamp: Stamp) -> Envelope:
+    content = _encode(stamp)
+    digest = _digest(stream, version, topic, content)
+    return Envelope(stream, version, topic, digest, stamp, digest + content)
+
+
+def _digest(stream: str, version: int, topic: str, content: bytes | memoryview) -> bytes:
+    digest = sha256(f"{stream}\n{version}\n{topic}\n".encode())
+    digest.update(content)
+    return digest.digest()
+
+
+class EnvelopeMapper(Mapper[str]):
+    """Checks every event's digest as it is read, so that damage never becomes a level."""
+
+    def to_stored_event(self, domain_event: Any) -> StoredEvent:
+        envelope: Envelope = domain_event
+        return StoredEvent(
+            envelope.originator_id, envelope.originator_version, envelope.topic, envelope.state
+        )
+
+    def to_domain_event(self, stored_event: StoredEvent) -> Envelope:
+        stream, version, topic = (
+            str(stored_event.originator_id),
+            stored_event.originator_version,
+            stored_event.topic,
+        )
+        try:
+            state = stored_event.state
+            digest, content = state[:DIGEST_SIZE], memoryview(state)[DIGEST_SIZE:]
+            if digest == _digest(stream, version, topic, content):
+                return Envelope(stream, version, topic, digest, _decode_stamp(content), state)
+        except (msgspec.MsgspecError, ValueError, TypeError) as error:
+            raise DamagedEventError(stream, version, "cannot be decoded") from error
+        raise DamagedEventError(stream, version, "does not match its digest")
+
+
+def to_microseconds(moment: datetime) -> int:
+    return (moment - _EPOCH) // _MICROSECOND
+
+
+def from_microseconds(microseconds: int) -> datetime:
+    return _EPOCH + microseconds * _MICROSECOND

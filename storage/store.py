@@ -1,0 +1,146 @@
+"""The ledger, as an eventsourcing application. It knows no database: an adapter's settings choose one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import msgspec
+from eventsourcing.application import Application
+from eventsourcing.persistence import IntegrityError, Notification, PersistenceError
+from eventsourcing.utils import Environment
+
+from ..domain.errors import ConflictError, LedgerError
+from ..domain.inputs import LedgerCreated
+from . import streams
+from .envelope import FORMAT, Encoded, Envelope, EnvelopeMapper, Stamp, encode, seal_in, to_microseconds
+
+_PAGE = 400
+
+
+class Head(NamedTuple):
+    """The last event of a stream. Appending after a head that is out of date is a conflict."""
+
+    version: int = 0
+    digest: bytes = b""
+
+
+Pending = tuple[str, Encoded]
+"""A stream, and an event for it."""
+
+
+@contextmanager
+def _database_errors() -> Iterator[None]:
+    try:
+        yield
+    except IntegrityError as error:
+        raise ConflictError("Another command wrote to the ledger at the same time. Try again.") from error
+    except PersistenceError as error:
+        raise LedgerError(f"The ledger's database failed: {error}. What was acknowledged is safe.") from error
+
+
+class Store(Application[str]):
+    name = "groundrules"
+    mapper: EnvelopeMapper
+
+    def construct_env(self, name: str, env: Mapping[str, str] | None = None) -> Environment:
+        # The library would add os.environ, where a stray PERSISTENCE_MODULE could redirect the ledger.
+        return Environment(
+            name, {"IS_SNAPSHOTTING_ENABLED": "y", "ORIGINATOR_ID_TYPE": "text", **(env or {})}
+        )
+
+    def construct_mapper(self) -> EnvelopeMapper:
+        return EnvelopeMapper(self.construct_transcoder())
+
+    def check_format(self) -> None:
+        for envelope in self.read(streams.LEDGER, desc=True, limit=1):
+            created = envelope.open()
+            if isinstance(created, LedgerCreated) and created.format > FORMAT:
+                raise LedgerError(
+                    f"The ledger has format {created.format}, and this groundrules reads up to {FORMAT}. "
+                    "Upgrade groundrules."
+                )
+
+    def read(
+        self,
+        stream: str,
+        *,
+        gt: int | None = None,
+        lte: int | None = None,
+        desc: bool = False,
+        limit: int | None = None,
+    ) -> list[Envelope]:
+        with _database_errors():
+            stored = self.recorder.select_events(stream, gt=gt, lte=lte, desc=desc, limit=limit)
+        return list(map(self.mapper.to_domain_event, stored))
+
+    def backwards(self, stream: str, last: int) -> Iterator[Envelope]:
+        """From version `last` to the first, reading little at first in case little is wanted."""
+        size = 16
+        while page := self.read(stream, lte=last, desc=True, limit=size):
+            yield from page
+            last, size = page[-1].originator_version - 1, min(size * 2, _PAGE)
+
+    def head(self, stream: str) -> Head:
+        return head_of(self.read(stream, desc=True, limit=1))
+
+    def last_notification(self) -> int:
+        with _database_errors():
+            return self.recorder.max_notification_id() or 0
+
+    def notifications(self, after: int = 0, last: int | None = None) -> Iterator[Notification]:
+        """Stored events in the order of their commits, unchecked. Their ids may have gaps."""
+        last = self.last_notification() if last is None else last
+        while after < last:
+            with _database_errors():
+                page = self.recorder.select_notifications(after + 1, _PAGE, stop=last)
+            yield from page
+            after = page[-1].id if page else last
+
+    def notification(self, number: int) -> Notification | None:
+        return next(self.notifications(number - 1, number), None)
+
+    def commit(self, pending: Sequence[Pending], heads: dict[str, Head], *, by: str, entry: int) -> None:
+        """Append all of the events or none, and move `heads` on.
+
+        `heads` has each stream that the writer's decision rested on, as it was read. Others are looked up.
+        """
+        if not pending:
+            return
+        latest = self.notification(self.last_notification())
+        if latest is None:
+            pending = [(streams.LEDGER, encode(LedgerCreated(format=FORMAT))), *pending]
+        now, moved, envelopes = self._now(latest), dict(heads), []
+        for part, (stream, (topic, body)) in enumerate(pending, 1):
+            version, previous = moved.get(stream) or (self.head(stream) if latest else Head())
+            stamp = Stamp(previous, now, by, entry, part, len(pending), msgspec.Raw(body))
+            envelopes.append(envelope := seal_in(stream, version + 1, topic, stamp))
+            moved[stream] = Head(version + 1, envelope.digest)
+        with _database_errors():
+            self.recorder.insert_events(list(map(self.mapper.to_stored_event, envelopes)))
+        heads.update(moved)
+
+    def _now(self, latest: Notification | None) -> int:
+        """If the clock has stepped back, just after the last event: what was known at a time must not change."""
+        now = to_microseconds(datetime.now(UTC))
+        before = self.mapper.to_domain_event(latest).stamp.microseconds if latest else now
+        return now if now >= before else before + 1
+
+    def save_snapshot(self, name: str, version: int, topic: str, body: bytes) -> None:
+        """Snapshots are no part of the record: they only save time."""
+        assert self.snapshots is not None
+        with _database_errors():
+            self.snapshots.put([seal_in(name, version, topic, Stamp(b"", 0, "", 0, 1, 1, msgspec.Raw(body)))])
+
+    def read_snapshots(self, name: str, *, lte: int | None = None, limit: int = 1) -> Iterator[Envelope]:
+        """The latest first."""
+        assert self.snapshots is not None
+        with _database_errors():
+            stored = self.snapshots.recorder.select_events(name, lte=lte, desc=True, limit=limit)
+        return map(self.mapper.to_domain_event, stored)
+
+
+def head_of(envelopes: Sequence[Envelope]) -> Head:
+    return Head(envelopes[-1].originator_version, envelopes[-1].digest) if envelopes else Head()

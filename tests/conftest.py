@@ -1,0 +1,35 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from groundrules import Ledger
+
+CHECKOUT = Path(__file__).resolve().parent.parent
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_ambient_ledger():
+    for name in ("GROUNDRULES_DB", "GROUNDRULES_BY"):
+        os.environ.pop(name, None)
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """Markets with known answers. They belong to their vendors, so they live beside the checkout."""
+    folder = CHECKOUT.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip(f"the vendor market data is not at {folder}")
+    return folder
+
+
+@pytest.fixture
+def ledger():
+    with Ledger(":memory:", by="test") as opened:
+        yield opened

@@ -1,0 +1,233 @@
+"""What `explain`, `diff` and `log` answer with. Times of recording are in UTC."""
+
+from __future__ import annotations
+
+from datetime import date, datetime
+from typing import Any
+
+import attrs
+
+from .rows import Rows
+
+
+@attrs.frozen
+class Cause:
+    """What stands behind a decision: a fact, a launch, a review, a quarterly update or a first price."""
+
+    id: str
+    words: str
+    kind: str | None = None
+    """The kind of fact. This and the rest are None where nobody recorded the cause, as for a review."""
+    fields: dict[str, Any] | None = None
+    position: int | None = None
+    recorded_at: datetime | None = None
+    recorded_by: str | None = None
+
+
+@attrs.frozen
+class Rank:
+    """`unit` is a line or a company, and `cap` its full market value in USD."""
+
+    rank: int
+    unit: str
+    cap: float
+
+
+@attrs.frozen
+class Comparison:
+    """The ranks that were compared, at the close of `ranked_at`, or else at the decision's open."""
+
+    summary: str
+    ranked_at: date | None
+    ranks: Rows[Rank]
+
+
+@attrs.frozen
+class Ruling:
+    """One published change to a security. Only additions and removals have evidence."""
+
+    date: date
+    change: str
+    rule: str
+    cause: Cause
+    evidence: Comparison | None
+
+
+@attrs.frozen
+class Standing:
+    """Where a security that is out stood at a close. Caps are in USD."""
+
+    date: date
+    screen: str | None
+    """The first screen that it fails, or None if it is eligible."""
+    sentences: tuple[str, ...]
+    group: str | None = None
+    rank: int | None = None
+    ranked: int | None = None
+    """How many were ranked."""
+    cap: float | None = None
+    rank_needed: int | None = None
+    shortfall: float | None = None
+    """How far its cap is below that of the rank needed."""
+    waiting: bool = False
+    suspended: bool = False
+    reserve: bool = False
+
+
+@attrs.frozen
+class Restatement:
+    """A run that superseded the day. `known_at` is a position at which the old figures stood."""
+
+    first_day: date
+    reason: str
+    position: int
+    recorded_at: datetime
+    recorded_by: str
+    known_at: int
+    level_before: float | None
+    level_after: float | None
+    late_inputs: tuple[str, ...]
+    """In words, what was recorded between the two runs for this day or an earlier one."""
+
+
+@attrs.frozen
+class SecurityExplanation:
+    index: str
+    security: str
+    name: str | None
+    date: date
+    phase: str
+    member: bool
+    since: date | None
+    """The day on which it last joined or left. None if it has never been in."""
+    weight: float | None
+    ruling: Ruling | None
+    """That addition or removal."""
+    adjustments: tuple[Ruling, ...]
+    """For a constituent, those of the latest day that had any."""
+    last_review: Comparison | None
+    standing: Standing | None
+    restatements: tuple[Restatement, ...]
+    sentences: tuple[str, ...]
+
+
+@attrs.frozen
+class Contribution:
+    """A line's part in a day's move, in index points."""
+
+    security: str
+    name: str | None
+    price_effect: float
+    currency_effect: float
+    exit_effect: float
+    total: float
+    price_from: float
+    """The previous close, after the day's corporate actions."""
+    price_to: float
+    rate_from: float
+    rate_to: float
+
+
+@attrs.frozen
+class DivisorStep:
+    """Values are the whole index's, in its currency. `value_after / level` is the new divisor."""
+
+    security: str
+    change: str
+    rule: str
+    cause: str
+    value_before: float
+    value_change: float
+    value_after: float
+    level: float
+    divisor_before: float | None
+    divisor_after: float | None
+    arithmetic: str
+
+
+@attrs.frozen
+class DayExplanation:
+    """The three effects add up to `move` with no error, and so do all the contributions' effects."""
+
+    index: str
+    date: date
+    phase: str
+    previous_date: date | None
+    previous_level: float | None
+    level: float
+    move: float
+    price_effect: float
+    currency_effect: float
+    exit_effect: float
+    rounding: float
+    """What floating point left over. It is already inside the largest effect."""
+    contributions: Rows[Contribution]
+    """The largest in size first."""
+    steps: Rows[DivisorStep]
+    causes: tuple[Cause, ...]
+    restatements: tuple[Restatement, ...]
+    sentences: tuple[str, ...]
+
+
+@attrs.frozen
+class Side:
+    """One of the two states that `diff` compares. `position` is the ledger's, as then known."""
+
+    date: date
+    phase: str
+    position: int
+    rulebook: str
+    level: float
+    total_return: float | None
+    net_return: float | None
+    divisor: float | None
+    constituents: int
+
+
+@attrs.frozen
+class LineDifference:
+    """`change` is `added`, `removed`, or the figures that differ. Weight is named only if nothing else does."""
+
+    security: str
+    name: str | None
+    change: str
+    weight_before: float | None
+    weight_after: float | None
+    price_before: float | None
+    price_after: float | None
+    rate_before: float | None
+    rate_after: float | None
+    shares_before: int | None
+    shares_after: int | None
+    investability_before: float | None
+    investability_after: float | None
+    capping_before: float | None
+    capping_after: float | None
+
+
+@attrs.frozen
+class Difference:
+    index: str
+    before: Side
+    after: Side
+    basis_points: float | None
+    """How far the second level is from the first."""
+    lines: Rows[LineDifference]
+    sentences: tuple[str, ...]
+
+
+@attrs.frozen
+class LoggedEvent:
+    position: int
+    recorded_at: datetime
+    by: str
+    kind: str
+    id: str | None
+    """A fact's id, or the id of the cause of a decision."""
+    date: date | None
+    """The day that it counts for."""
+    index: str | None
+    security: str | None
+    content: str
+    superseded_at: int | None
+    """The position of the correction, cancellation or restatement that replaced it."""

@@ -60,7 +60,7 @@ def exception_problems(
 
 def _rulebook_on(entry: Entry, family: str, day: date) -> Rulebook | None:
     amendments = [fact for fact in entry.inputs.amendments if fact.index == family and fact.day <= day]
-    latest = max(amendments, key=lambda fact: fact.day, default=entry.inputs.launches.get(family))  # type: ignore[union-attr]
+    latest = max(amendments, key=lambda fact: fact.day, default=entry.inputs.launches.get(family))
     return latest.rulebook if latest else None
 
 

@@ -62,7 +62,7 @@ class Side:
         if index not in self.numbering:
             return np.empty(0, np.intp)
         group = self.numbering[index]
-        return (self.group != NO_GROUP if group is None else self.group == group).nonzero()[0]
+        return np.flatnonzero(self.group != NO_GROUP if group is None else self.group == group)
 
     def values(self, lines: Numbers, rates: Floats) -> Floats:
         return (

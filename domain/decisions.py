@@ -13,8 +13,6 @@ import attrs
 
 from .events import Event
 
-_event = attrs.frozen(kw_only=True)
-
 
 class Ranked(NamedTuple):
     """A line or company in a ranking. `cap` is its full market value in USD."""
@@ -24,7 +22,7 @@ class Ranked(NamedTuple):
     cap: float
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class Evidence:
     summary: str
     ranked_at: date | None = None
@@ -80,12 +78,12 @@ class Closing(NamedTuple):
     constituents: int
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class Decision(Event):
     day: date
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class IndexStarted(Decision):
     TOPIC = "index_started.1"
     index: str
@@ -94,14 +92,14 @@ class IndexStarted(Decision):
     cause: str
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class IndexEnded(Decision):
     TOPIC = "index_ended.1"
     index: str
     cause: str
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class RulebookAdopted(Decision):
     """The family follows another rulebook from this day. `cause` is the id of the amendment."""
 
@@ -111,7 +109,7 @@ class RulebookAdopted(Decision):
     cause: str
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class MembershipChange(Decision):
     """`price` is in the line's currency, and `rate` converts that into the index's."""
 
@@ -126,17 +124,17 @@ class MembershipChange(Decision):
     divisor_after: float | None
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class ConstituentAdded(MembershipChange):
     TOPIC = "constituent_added.1"
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class ConstituentRemoved(MembershipChange):
     TOPIC = "constituent_removed.1"
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class HoldingsAdjusted(Decision):
     """A day's weighting steps, in order. They share one event because a quarterly update has thousands."""
 
@@ -145,7 +143,7 @@ class HoldingsAdjusted(Decision):
     adjustments: tuple[Adjustment, ...]
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class ReviewAnnounced(Decision):
     """What a review would do, as seen from this close. Units are lines or companies."""
 
@@ -159,7 +157,7 @@ class ReviewAnnounced(Decision):
     reserve: tuple[str, ...]
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class ReviewHeld(Decision):
     """`seats` and `evidence` are by group code. The evidence is the top of each group's ranking."""
 
@@ -170,7 +168,7 @@ class ReviewHeld(Decision):
     evidence: dict[str, Evidence] = attrs.field(eq=False)
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class ReserveListDrawn(Decision):
     TOPIC = "reserve_list_drawn.1"
     units: tuple[str, ...]
@@ -178,7 +176,7 @@ class ReserveListDrawn(Decision):
     cause: str
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class Warned(Decision):
     """`about` is one of: vacancy, stale-price, capping, recap, zero, withholding, empty."""
 
@@ -188,7 +186,7 @@ class Warned(Decision):
     message: str
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class HoldingsStated(Decision):
     """All holdings, at the launch and each month's first open, so that no question folds more than a month."""
 
@@ -197,13 +195,13 @@ class HoldingsStated(Decision):
     reserve: tuple[str, ...]
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class DayOpened(Decision):
     TOPIC = "day_opened.1"
     indices: tuple[Opening, ...]
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class DayClosed(Decision):
     """`prices` are little-endian doubles, for the family's lines in id order. `rates` are by currency."""
 
@@ -213,7 +211,7 @@ class DayClosed(Decision):
     rates: dict[str, float]
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class Restated(Decision):
     """Everything that this stream said about `day` and later is superseded by what follows."""
 

@@ -16,10 +16,8 @@ from .events import Event
 UNIVERSES = ("all-cap", "developed", "multinational")
 DEFAULT_NOTICE_DAYS = 2
 
-_fact = attrs.frozen(kw_only=True)
 
-
-@_fact
+@attrs.frozen(kw_only=True)
 class Security(Event):
     """A line of stock, as it stood before every fact on record."""
 
@@ -40,7 +38,7 @@ class Security(Event):
     joined: date | None = None
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class Withholding(Event):
     """The tax on dividends from a country's companies. With no date it has always applied."""
 
@@ -50,7 +48,7 @@ class Withholding(Event):
     effective: date | None = None
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class Fact(Event):
     """A dated event. A day's facts apply by `ORDER`, then by id."""
 
@@ -75,7 +73,7 @@ class Fact(Event):
         return tuple(name for name in (self.security, *others) if name)
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class Addition(Fact):
     """The security joins the parent universes. `price` stands in until its first close."""
 
@@ -84,41 +82,41 @@ class Addition(Fact):
     price: float | None = None
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class FastEntry(Addition):
     """A large new issue joins the parent universes, and may take a seat at once."""
 
     TOPIC = "fast_entry.1"
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class CashPayment(Fact):
     amount: float
     currency: str | None = None
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class Dividend(CashPayment):
     """An ordinary dividend. It feeds the total return and moves no divisor."""
 
     TOPIC, ORDER = "dividend.1", 2
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class SpecialDividend(CashPayment):
     """A one-off payment, taken off the price."""
 
     TOPIC, ORDER = "special_dividend.1", 3
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class CapitalRepayment(CashPayment):
     """Capital handed back to holders, taken off the price."""
 
     TOPIC, ORDER = "capital_repayment.1", 3
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class SpinOff(Fact):
     """Holders get `new` shares of `child` for every `held`. The other fields describe the child."""
 
@@ -141,7 +139,7 @@ class SpinOff(Fact):
     universes: tuple[str, ...] | None = None
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class Rights(Fact):
     """Holders may buy `new` shares for every `held`, at `price`."""
 
@@ -151,7 +149,7 @@ class Rights(Fact):
     price: float
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class Buyback(Fact):
     """A compulsory purchase of `fraction` of every holding, at `price`."""
 
@@ -160,7 +158,7 @@ class Buyback(Fact):
     price: float
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class Bonus(Fact):
     """A scrip issue: `new` free shares for every `held`."""
 
@@ -169,7 +167,7 @@ class Bonus(Fact):
     held: float
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class Split(Fact):
     """Every `held` shares become `new`. Also a reverse split."""
 
@@ -178,7 +176,7 @@ class Split(Fact):
     held: float
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class Merger(Fact):
     """The security ends. With share terms, `acquirer` issues `new` shares for every `held`."""
 
@@ -190,14 +188,14 @@ class Merger(Fact):
     price: float | None = None
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class Conversion(Merger):
     """The line ends by turning into another line, named as `acquirer`."""
 
     TOPIC = "conversion.1"
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class ShareChange(Fact):
     """The true number of shares changes. The parent series decides when indices follow."""
 
@@ -205,7 +203,7 @@ class ShareChange(Fact):
     shares: int
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class FreeFloatChange(Fact):
     """The true float or foreign limit changes. The parent series decides when indices follow."""
 
@@ -214,7 +212,7 @@ class FreeFloatChange(Fact):
     foreign_limit: float | None = None
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class WeightingChange(Fact):
     """Shares or investability as the parent series published them, in force at once."""
 
@@ -223,7 +221,7 @@ class WeightingChange(Fact):
     investability: float | None = None
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class Reclassification(Fact):
     """A new classification or country, for every line of the company."""
 
@@ -241,7 +239,7 @@ class Reclassification(Fact):
         return super().day
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class Suspension(Fact):
     """Dealing stops and the price is frozen. If that lasts, the security is deleted."""
 
@@ -249,14 +247,14 @@ class Suspension(Fact):
     exit: str = "zero"
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class Resumption(Fact):
     """Dealing starts again."""
 
     TOPIC, ORDER = "resumption.1", 13
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class Deletion(Fact):
     """The security leaves the parent universes, at `price` if stated."""
 
@@ -265,7 +263,7 @@ class Deletion(Fact):
     price: float | None = None
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class Rename(Fact):
     """A new name or ticker. The security keeps its id."""
 
@@ -274,7 +272,7 @@ class Rename(Fact):
     ticker: str | None = None
 
 
-@_fact
+@attrs.frozen(kw_only=True)
 class RuleException(Fact):
     """A board's decision to depart from the rules, once."""
 

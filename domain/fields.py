@@ -85,7 +85,7 @@ _EventT = TypeVar("_EventT", bound=Event)
 
 
 @cache
-def fields_of(cls: type[Event]) -> dict[str, bool]:
+def fields_of(cls: type) -> dict[str, bool]:
     """The class's field names, each with whether a user must state it."""
     return {f.name: f.default is attrs.NOTHING and f.name != "id" for f in attrs.fields(cls)}
 

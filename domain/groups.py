@@ -32,11 +32,11 @@ class Groups:
             for region, sector in pairs
         ]
         countries = parent.developed + (parent.emerging if rulebook.universe == "all-cap" else ())
+        self._countries = set(countries).intersection(rulebook.countries or countries)
         self._first_group_of_country = {
             country: number * len(sectors)
             for number, region in enumerate(regions)
-            for country in grouping.regions.get(region, countries)
-            if country in countries and (not rulebook.countries or country in rulebook.countries)
+            for country in grouping.regions.get(region, ())
         }
         self._sector_of_prefix = {
             prefix: sectors.index(code)
@@ -49,15 +49,21 @@ class Groups:
         return len(self.codes)
 
     def admits_country(self, country: str) -> bool:
-        return country in self._first_group_of_country
+        in_a_region = country in self._first_group_of_country or not self._rulebook.groups.regions
+        return in_a_region and country in self._countries
 
     def classify(self, country: str, codes: Mapping[str, str | None]) -> int:
-        first_group = self._first_group_of_country.get(country)
-        if first_group is None:
-            return NO_GROUP
+        """The group in which such a line is eligible, if any."""
         for scheme, excluded in self._rulebook.excluded_codes.items():
             if (codes[scheme] or "").startswith(excluded):
                 return NO_GROUP
+        return self.place(country, codes) if country in self._countries else NO_GROUP
+
+    def place(self, country: str, codes: Mapping[str, str | None]) -> int:
+        """The group that such a line falls in, eligible or not."""
+        first_group = self._first_group_of_country.get(country) if self._rulebook.groups.regions else 0
+        if first_group is None:
+            return NO_GROUP
         if self._rulebook.groups.by is None:
             return first_group
         code = codes[self._rulebook.groups.by] or ""

@@ -10,10 +10,8 @@ from .events import Event
 from .facts import Fact
 from .rulebook import Rulebook
 
-_event = attrs.frozen(kw_only=True)
 
-
-@_event
+@attrs.frozen(kw_only=True)
 class Packed:
     """A column of numbers: little-endian `data` of a numpy `type`, to be divided by 10 ** `decimals`."""
 
@@ -22,7 +20,7 @@ class Packed:
     data: bytes = attrs.field(repr=False)
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class LedgerCreated(Event):
     """The first event of every ledger."""
 
@@ -30,7 +28,7 @@ class LedgerCreated(Event):
     format: int
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class TickersListed(Event):
     """Tickers seen for the first time. Prices name a ticker by its place among all those listed."""
 
@@ -38,7 +36,7 @@ class TickersListed(Event):
     tickers: tuple[str, ...]
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class PricesRecorded(Event):
     """Closes of one date. A later event overrides an earlier one, and a price of NaN withdraws."""
 
@@ -49,7 +47,7 @@ class PricesRecorded(Event):
     volumes: Packed | None = None
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class RatesRecorded(Event):
     """Rates of one date, for pairs written `EUR/USD`. They override and withdraw as prices do."""
 
@@ -59,7 +57,7 @@ class RatesRecorded(Event):
     rates: Packed
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class FactWithdrawn(Event):
     """A fact no longer counts: it was cancelled, or a corrected one follows."""
 
@@ -68,7 +66,7 @@ class FactWithdrawn(Event):
     reason: str
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class IndexLaunched(Event):
     """The start of an index, or of a family of them, with all the rules that it will follow."""
 
@@ -82,7 +80,7 @@ class IndexLaunched(Event):
     """Lines and capping factors that replace the launch's own selection."""
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class Amendment(Fact):
     """A running index moves to another rulebook."""
 
@@ -93,7 +91,7 @@ class Amendment(Fact):
     reason: str
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class FindingAcknowledged(Event):
     """An operator looked at a finding of `check`, and says that the data is right."""
 
@@ -102,7 +100,7 @@ class FindingAcknowledged(Event):
     reason: str
 
 
-@_event
+@attrs.frozen(kw_only=True)
 class EntryMade(Event):
     """One command's worth of input. The journal of these says what a run must look at again."""
 

@@ -30,7 +30,8 @@ def pack(values: NDArray[Any]) -> Packed:
 
 
 def unpack(packed: Packed) -> NDArray[np.float64]:
-    return np.divide(_stored(packed), 10.0**packed.decimals, dtype=np.float64)
+    values: NDArray[np.float64] = np.divide(_stored(packed), 10.0**packed.decimals, dtype=np.float64)
+    return values
 
 
 def unpack_whole(packed: Packed) -> NDArray[np.intp]:

@@ -29,10 +29,8 @@ RankingDate = Literal[
     "month-end-before", "third-friday-of-month-before", "monday-before-third-friday", "calendar-days-before"
 ]
 
-_section = attrs.frozen(kw_only=True)
 
-
-@_section
+@attrs.frozen(kw_only=True)
 class Investability:
     """`banded` rounds the float up to `bands`; `actual` takes it as it is."""
 
@@ -44,14 +42,14 @@ class Investability:
     low_threshold: Share = 0.0
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class QuarterlyUpdate:
     months: tuple[Month, ...]
     shares_threshold: Share
     months_without_threshold: tuple[Month, ...] = ()
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class InterimUpdate:
     """Between quarters, a gap of `value` is followed, and so is one of `fraction` and `small_value`."""
 
@@ -62,7 +60,7 @@ class InterimUpdate:
     notice_days: Days
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class FloatScreen:
     minimum: Share
     low_float: Share = 0.0
@@ -70,7 +68,7 @@ class FloatScreen:
     low_float_cap_emerging: Dollars = 0.0
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class LiquidityScreen:
     turnover: Share
     months: Month
@@ -79,7 +77,7 @@ class LiquidityScreen:
     failures_to_enter: Annotated[int, Meta(ge=0, le=12)]
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class ParentPolicy:
     id: Slug
     developed: tuple[Country, ...]
@@ -92,14 +90,14 @@ class ParentPolicy:
     liquidity_screen: LiquidityScreen | None = None
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class Sector:
     name: Name
     codes: tuple[Digits, ...]
     """A line belongs here if its classification code starts with one of these."""
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class Grouping:
     """Groups are sectors, regions, or every sector in every region."""
 
@@ -108,13 +106,13 @@ class Grouping:
     regions: dict[Slug, tuple[Country, ...]] = attrs.Factory(dict)
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class SeatStep:
     up_to: Count
     seats: Count
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class Selection:
     """Who gets the seats at a launch or review. Figures are for each group, except `total`."""
 
@@ -135,7 +133,7 @@ class Selection:
     reserve_clause: Name = "reserve-list"
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class Review:
     months: tuple[Month, ...]
     ranked_at: RankingDate
@@ -144,7 +142,7 @@ class Review:
     clause: Name = "review"
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class VacancyRule:
     ranked_days_before: Lag = 0
     """Ranks are those at the close this many index days before the change. 0 is the open."""
@@ -152,7 +150,7 @@ class VacancyRule:
     fill_clause: Name = "replacement"
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class Vacancies:
     other: VacancyRule = VacancyRule()
     merger: VacancyRule | None = None
@@ -162,7 +160,7 @@ class Vacancies:
     waiting: Literal["nobody", "newly-eligible", "new-to-group"] = "nobody"
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class Challenger:
     test: Literal[
         "same-group", "share-terms", "rank-among-eligible", "rank-among-constituents",
@@ -178,7 +176,7 @@ class Challenger:
     seatless_clause: Name | None = None
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class Challengers:
     acquirer: Challenger | None = None
     group_change: Challenger | None = None
@@ -187,7 +185,7 @@ class Challengers:
     newly_eligible: Challenger | None = None
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class Capping:
     """`flat` holds every weight to `limit`. `stepped` goes on while the large weights total too much."""
 
@@ -202,14 +200,14 @@ class Capping:
     recap_clause: Name = "recap"
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class TotalReturn:
     policy: Literal["none", "ex-date", "annualised"] = "ex-date"
     window_days: Annotated[int, Meta(ge=1, le=LONGEST_DIVIDEND_WINDOW)] = 365
     days_a_year: Count = 260
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class Hours:
     """Times of day with their zone, such as `02:00 Europe/London`. The latest close counts."""
 
@@ -217,14 +215,14 @@ class Hours:
     close: tuple[str, ...] = ("21:10 Europe/London",)
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class RealTime:
     every_seconds: Annotated[int, Meta(ge=1, le=3600)]
     operating_limit: PositiveShare = 0.05
     firm_share: Share = 0.75
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class Clauses:
     """The clause to cite for what the parent series or a board decides."""
 
@@ -241,7 +239,7 @@ class Clauses:
     amendment: Name = "amendment"
 
 
-@_section
+@attrs.frozen(kw_only=True)
 class Rulebook:
     id: Slug
     name: Name

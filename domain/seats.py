@@ -87,7 +87,8 @@ class Contest:
 
     def outsiders(self) -> Flags:
         """The eligible units that could take a seat."""
-        return (self.units.group != NO_GROUP) & (self.held() == NO_GROUP) & ~self.units.suspended
+        outside: Flags = (self.units.group != NO_GROUP) & (self.held() == NO_GROUP)
+        return outside & ~self.units.suspended
 
     def may_challenge(self, unit: int) -> bool:
         outside = self.seats.seat[unit] == NO_GROUP and unit not in self.seats.seatless

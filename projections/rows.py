@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from importlib import import_module
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import attrs
 
@@ -24,7 +24,7 @@ class Rows(list[_RowT]):
 
     @property
     def columns(self) -> list[str]:
-        return [field.name for field in attrs.fields(self.row_class)]
+        return [field.name for field in attrs.fields(cast("type[attrs.AttrsInstance]", self.row_class))]
 
     def to_tuples(self) -> list[tuple[Any, ...]]:
         return list(map(attrgetter(*self.columns), self))

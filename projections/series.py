@@ -173,7 +173,8 @@ def rates_on(
         "select date, pair, rate, max(position) from rates where position <= :known "
         "group by pair, date order by date desc, pair desc"
     )
-    table, found = RateTable(), {}
+    table = RateTable()
+    found: dict[tuple[date, str], float | None] = {}
     for day in days:
         while quotes and _day(quotes[-1][0]) <= day:
             dated, pair, rate, _ = quotes.pop()

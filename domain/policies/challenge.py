@@ -152,7 +152,8 @@ def _try(contest: Contest, rule: Challenger, claim: Claim) -> Evidence | None:
         contest.cite(vacancy.unit, f"{units.name(claim.unit)} took the seat.")
     elif not room:
         order = ranking.order(contest.seats.seat == group)
-        smallest = next(unit for unit in reversed(order) if unit != claim.unit or rule.test != "share-terms")
+        protected = rule.test == "share-terms" and order[-1] == claim.unit and len(order) > 1
+        smallest = order[-2 if protected else -1]
         words = (
             f"{units.name(smallest)} was the smallest in {contest.groups.names[group]} once "
             f"{units.name(claim.unit)}, {claim.role}, had passed its test, and there was no free seat."
@@ -164,9 +165,10 @@ def _try(contest: Contest, rule: Challenger, claim: Claim) -> Evidence | None:
 
 def _has_room(contest: Contest, group: int) -> bool:
     seat, total = contest.seats.seat, contest.rulebook.selection.total
-    if (seat == group).sum() < contest.seats.count[group]:
-        return True
-    return total is not None and bool((seat != NO_GROUP).sum() + len(contest.vacancies) < total)
+    if total is None:
+        return bool((seat == group).sum() < contest.seats.count[group])
+    # With emerging-market places a group has no fixed size: only the index has.
+    return bool((seat != NO_GROUP).sum() + len(contest.vacancies) < total)
 
 
 def _with_constituents(contest: Contest, claim: Claim, ranking: Ranking, group: int) -> list[int]:

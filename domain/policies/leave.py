@@ -40,7 +40,7 @@ def _departure(contest: Contest, family: str, unit: int, lines_held: Numbers) ->
         words = f"{merger.security} ended by a {merger.kind}{into}."
         return rule, Reason(rule.leave_clause, merger.id, Evidence(summary=words))
     line = lines[0]
-    group = int(units.line_group[line])
+    group = contest.groups.place(market.country_of(line), market.codes_of(line))
     if line in today.reclassified and group != seat_group(contest, unit):
         rule = rules.group_change or rules.other
         now = "none of the index's groups" if group == NO_GROUP else contest.groups.names[group]

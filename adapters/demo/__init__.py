@@ -1,0 +1,1 @@
+"""An invented, seeded market, for the demo, the tests and the benchmarks."""

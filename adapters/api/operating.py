@@ -1,7 +1,145 @@
-"""The verbs of an operator's day."""
+"""The verbs of an operator's day, and the checks that they add to recording and running."""
 
-from .writing import WritingVerbs
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from ...domain.errors import InputError, Place, Problem, nearest
+from ...projections.rows import Rows
+from .base import checked_text, optional_date
+from .writing import PathLike, Source, WritingVerbs, read_sources, record_options
+
+if TYPE_CHECKING:
+    from ...application.batch import Batch
+    from ...application.checks.acknowledge import Acknowledgement
+    from ...application.checks.findings import Finding
+    from ...application.preview import Preview
+    from ...application.upcoming import Scheduled
+
+
+@attrs.frozen
+class EventResult:
+    id: str
+    words: str
+    """The fact as a sentence."""
+    date: date
+    """The index day before whose open it applies."""
+    changed: bool
+    """False if it was on record already."""
+    summary: str
+    warnings: list[str]
 
 
 class OperatingVerbs(WritingVerbs):
-    """The verbs of an operator's day."""
+    def event(
+        self,
+        kind: str,
+        security: str | None = None,
+        *,
+        by: str | None = None,
+        correct: str | None = None,
+        **fields: Any,
+    ) -> EventResult:
+        """Record one fact about a security on record. Fields take text or Python values."""
+        from ...projections.wording import in_words
+
+        with _in_terms_of_fields():
+            batch = _one_fact(kind, security, fields)
+            result = self._record(batch, by=by, correct=correct, known_only=True)
+        fact, tally = batch.facts[0][1], result.counts["facts"]
+        done = "Recorded as" if tally.new else "Corrected" if tally.corrected else "Already on record as"
+        return EventResult(
+            fact.id, in_words(fact), fact.day, result.changed, f"{done} {fact.id}", result.warnings
+        )
+
+    def preview(self, *sources: Source, correct: str | None = None, **options: Any) -> Preview:
+        """What recording these files or rows would do to each index. Nothing is recorded."""
+        return self._preview(read_sources(sources, options), correct, known_only=False)
+
+    def preview_event(
+        self, kind: str, security: str | None = None, *, correct: str | None = None, **fields: Any
+    ) -> Preview:
+        """What `event` would do with the same arguments. Nothing is recorded."""
+        with _in_terms_of_fields():
+            result = self._preview(_one_fact(kind, security, fields), correct, known_only=True)
+        result.readings.clear()
+        return result
+
+    def _preview(self, batch: Batch, correct: str | None, *, known_only: bool) -> Preview:
+        from ...application.preview import preview
+        from ...application.record import draft
+
+        entry, drafted = draft(self._model(), batch, record_options(correct, known_only=known_only))
+        return preview(entry, drafted)
+
+    def upcoming(
+        self, *indices: str, end: str | date | None = None, ical: PathLike | None = None
+    ) -> Rows[Scheduled]:
+        """What is scheduled after the last published close. `ical` is a path for an iCalendar file of it."""
+        from ...application.upcoming import upcoming
+
+        rows = upcoming(self._known(), indices, optional_date(end))
+        if ical is not None:
+            from ..ical import to_icalendar
+
+            path = Path(ical)
+            if path.is_file() and path.stat().st_size and not _is_calendar(path):
+                raise InputError(f"{path} exists and is no calendar, so it is left alone. Name another file.")
+            path.write_bytes(to_icalendar(rows).encode())
+        return rows
+
+    def check(
+        self,
+        *,
+        start: str | date | None = None,
+        end: str | date | None = None,
+        security: str | None = None,
+        acknowledged: bool = False,
+    ) -> Rows[Finding]:
+        """Suspicious data, oldest first. With `acknowledged`, those that an operator has accepted too."""
+        from ...application.checks.check import check
+
+        return check(self._known(), optional_date(start), optional_date(end), security, acknowledged)
+
+    def acknowledge(self, finding: str, *more: str, reason: str, by: str | None = None) -> Acknowledgement:
+        """Record that the data behind findings of `check`, named by their ids, is right."""
+        from ...application.checks.acknowledge import acknowledge
+
+        reason = checked_text(reason, "The reason")
+        return acknowledge(self._model(), (finding, *more), reason, by=self._author(by))
+
+
+def _is_calendar(path: Path) -> bool:
+    with path.open("rb") as file:
+        return b"BEGIN:VCALENDAR" in file.read(40)
+
+
+def _one_fact(kind: str, security: str | None, fields: Mapping[str, Any]) -> Batch:
+    from ...domain.fields import fields_of, kind_named
+    from ..files.options import ReadOptions
+    from ..files.read import read_rows
+
+    names = list(fields_of(kind_named(kind, Place())))
+    names += ["ratio"] * ("new" in names)
+    # The reader passes over a column that it does not know, and here that would hide a slip.
+    for name in fields:
+        if name not in names:
+            hint = nearest(name, names) or f" Its fields are {', '.join(names)}."
+            raise InputError(f"A {kind} has no {name}.{hint}")
+    row = {"kind": kind, "security": security, "effective": None, **fields}
+    return read_rows([row], "event", ReadOptions(decimal="point"), "events")
+
+
+@contextmanager
+def _in_terms_of_fields() -> Iterator[None]:
+    """One fact has no file and no row, so a fault names only its field."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(Problem(Place(p.place.column or ""), p.message) for p in error.problems) from None

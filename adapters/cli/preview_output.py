@@ -1,0 +1,78 @@
+"""A preview, laid out for a terminal or for other programs."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+from typing import TYPE_CHECKING
+
+from . import output
+from .output import DIVISOR, LEVEL, PRICE, WHOLE
+
+if TYPE_CHECKING:
+    from ...application.preview import Preview
+    from ...application.preview_effects import ConstituentEffect, IndexEffect
+
+_MOST_FACTS = 20
+_WEIGHT = ".3%"
+
+
+def show_preview(preview: Preview, form: str) -> None:
+    for reading in preview.readings:
+        output.note(reading)
+    output.warn(preview.warnings)
+    if form == "json":
+        output.emit_json(preview)
+        return
+    restatements = [line for each in preview.restatements for line in f"  {each}".split("\n")]
+    closing = [
+        *(["It would need a restatement:", *restatements] if restatements else []),
+        *preview.notes,
+        f"{preview.summary} Nothing was recorded.",
+    ]
+    if form == "csv":
+        output.emit(preview.constituents or preview.indices, form, {})  # type: ignore[arg-type]
+        for line in closing:
+            output.note(line)
+        return
+    for words in preview.facts[:_MOST_FACTS]:
+        output.say(words)
+    if len(preview.facts) > _MOST_FACTS:
+        output.say("... and more facts.")
+    rows: dict[tuple[date, str], list[ConstituentEffect]] = defaultdict(list)
+    for row in preview.constituents:
+        rows[row.date, row.index].append(row)
+    for effect in preview.indices:
+        if effect.phase == "open":
+            _show_open(effect, rows[effect.date, effect.index])
+    if closes := [effect for effect in preview.indices if effect.phase == "close"]:
+        output.say()
+        output.table(closes, {"date": "", "index": "", "level_before": LEVEL, "level_after": LEVEL})
+    if preview.facts or preview.indices:
+        output.say()
+    for line in closing:
+        output.say(line)
+
+
+def _show_open(effect: IndexEffect, rows: Iterable[ConstituentEffect]) -> None:
+    output.say()
+    output.say(f"{effect.index}, at the open of {effect.date}", bold=True)
+    output.say(f"  divisor {_move(effect.divisor_before, effect.divisor_after, DIVISOR)}")
+    output.say(f"  level {_move(effect.level_before, effect.level_after, LEVEL)}")
+    for row in rows:
+        verb = (
+            "joins" if row.security in effect.joins else "leaves" if row.security in effect.leaves else None
+        )
+        figures = [f"weight {_move(row.weight_before or 0, row.weight_after or 0, _WEIGHT)}"]
+        if row.shares_before and row.shares_after and row.shares_before != row.shares_after:
+            figures.append(f"shares {_move(row.shares_before, row.shares_after, WHOLE)}")
+        if row.price_before and row.price_after and row.price_before != row.price_after:
+            figures.append(f"price {_move(row.price_before, row.price_after, PRICE)}")
+        what = f" {verb}" if verb else f", {row.change.replace('_', ' ')}"
+        output.say(f"  {row.security}{what} [{row.rule}]: {', '.join(figures)}")
+
+
+def _move(before: float | None, after: float | None, spec: str) -> str:
+    old, new = ("none" if value is None else format(value, spec) for value in (before, after))
+    return f"{old} (unchanged)" if old == new else f"{old} -> {new}"

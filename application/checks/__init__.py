@@ -1,0 +1,1 @@
+"""`check`: data that is valid, and probably wrong."""

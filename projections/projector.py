@@ -9,7 +9,7 @@ from typing import Any
 
 import msgspec
 
-from ..domain import decisions, facts, inputs
+from ..domain import decisions, facts, inputs, live_events
 from ..domain.events import Event
 from ..storage import streams
 from ..storage.envelope import Envelope, from_microseconds
@@ -42,6 +42,8 @@ class Projector:
             about = self._fact(event)
         elif isinstance(event, decisions.Decision):
             about = self._decision(envelope, event)
+        elif isinstance(event, live_events.ValuesPublished):
+            about = self._beat(envelope, event)
         else:
             about = self._other(event)
         self._rows["events"].append(
@@ -133,6 +135,13 @@ class Projector:
         first = self._phase_start.pop(envelope.originator_id)
         self._add("phases", family, day, phase, first, envelope.originator_version, envelope.stamp.entry)
 
+    def _beat(self, envelope: Envelope, event: live_events.ValuesPublished) -> tuple[str | None, ...]:
+        day, time = event.day.isoformat(), event.time.isoformat()
+        self._rows["beats"].append(
+            (event.family, day, time, as_json(event.values), envelope.originator_version, self.position)
+        )
+        return day, event.family, None, time
+
     def _other(self, event: Event) -> tuple[str | None, ...]:
         day = getattr(event, "day", None) or getattr(event, "effective", None)
         index, security, detail = getattr(event, "index", None), None, getattr(event, "reason", None)
@@ -164,6 +173,10 @@ class Projector:
                 )
             case inputs.EntryMade():
                 detail = f"{event.command}: {event.summary}" + (f" ({event.reason})" if event.reason else "")
+            case live_events.LiveOpened():
+                index = event.family
+            case live_events.TicksReceived() | live_events.TicksStated():
+                detail = f"{event.prices.count} prices, {event.rates.count} rates"
             case inputs.FindingAcknowledged():
                 detail = f"{event.finding}: {event.reason}"
         return day and str(day), index, security, detail

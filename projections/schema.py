@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import sqlite3
 
-VERSION = 1
+VERSION = 2
 
 _CHANGING = {"position": int, "superseded_at": int}
 TABLES: dict[str, dict[str, type]] = {
@@ -39,6 +39,7 @@ TABLES: dict[str, dict[str, type]] = {
         "price": float, "shares": int, "investability": float, "capping": float, "divisor_before": float,
         "divisor_after": float, **_CHANGING,
     },
+    "beats": {"family": str, "date": str, "time": str, "levels": str, "version": int, "position": int},
 }  # fmt: skip
 
 _KEYED_BY_POSITION = ("commits", "events", "securities", "facts")
@@ -52,9 +53,15 @@ _INDEXES = {
     "phases": [["family", "date"]],
     "levels": [["index_id", "date"]],
     "changes": [["index_id", "date"]],
+    "beats": [["family", "date", "time"]],
 }
 # Few rows have these, so a partial index costs a recording almost nothing.
 _SPARSE_COLUMNS = {"facts": ("counterparty", "name")}
+# A beat is one row, since a day has a quarter of a million values. This view spreads them out.
+_LIVE_VALUES = (
+    "select date, time, json_extract(value, '$[0]') as index_id, json_extract(value, '$[1]') as level, "
+    "json_extract(value, '$[2]') as status, position from beats, json_each(levels)"
+)
 
 
 def create(connection: sqlite3.Connection) -> None:
@@ -73,6 +80,7 @@ def create(connection: sqlite3.Connection) -> None:
             )
         if "superseded_at" in columns:
             database.create_view(f"current_{name}", f"select * from {name} where superseded_at is null")
+    database.create_view("live_values", _LIVE_VALUES)
     # Replayed in the caller's transaction, so that a kill cannot leave half a schema.
     for (statement,) in database.execute(
         "select sql from sqlite_master where sql is not null order by rowid"

@@ -8,9 +8,11 @@ from datetime import date, datetime
 import attrs
 
 from ..domain.errors import NotFoundError
+from ..domain.live_events import CLOSED, PART
 from .fold import Fold, fold_to
 from .known import Known
-from .moments import Moment, When, moment_of
+from .live_state import value_in_force
+from .moments import Moment, When, moment_of, parse_when
 from .rows import Rows
 
 
@@ -49,13 +51,28 @@ class IndexSnapshot:
     in_force_from: datetime
     reserve: tuple[str, ...]
     status: str | None = None
-    """The real-time status, where a real-time value is in force."""
+    """The status at an instant, for an index that publishes in real time."""
     note: str | None = None
 
 
 def show(known: Known, index: str, at: When | None = None) -> IndexSnapshot:
+    family = known.index(index).family
+    if at is not None and isinstance(when := parse_when(at), datetime):
+        return _at_instant(known, index, family, when)
     moment = moment_of(known, index, at)
-    return snapshot(known, index, moment, fold_to(known, known.index(index).family, moment.day, moment.phase))
+    return snapshot(known, index, moment, fold_to(known, family, moment.day, moment.phase))
+
+
+def _at_instant(known: Known, index: str, family: str, when: datetime) -> IndexSnapshot:
+    if live := value_in_force(known, index, when):
+        state = snapshot(known, index, live.moment, live.fold)
+        return attrs.evolve(state, level=live.level, status=live.status)
+    moment = moment_of(known, index, when)
+    state = snapshot(known, index, moment, fold_to(known, family, moment.day, moment.phase))
+    if known.rulebook(family, moment.day).real_time is None:
+        return state
+    # Within the hours no line has ticked yet, so none has a firm price.
+    return attrs.evolve(state, status=PART if moment.phase == "open" else CLOSED)
 
 
 def snapshot(known: Known, index: str, moment: Moment, fold: Fold) -> IndexSnapshot:

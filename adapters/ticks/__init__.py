@@ -1,0 +1,1 @@
+"""Feeds of ticks: files, pipes and Python iterables."""

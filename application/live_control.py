@@ -1,0 +1,95 @@
+"""`hold`, `release` and `indicative`: instructions that a running feed reads before each beat."""
+
+from __future__ import annotations
+
+import attrs
+
+from ..domain import calendar
+from ..domain.errors import InputError
+from ..domain.live_events import (
+    HELD,
+    IndexHeld,
+    IndexReleased,
+    IndicativeDeclared,
+    IndicativeEnded,
+    Instructed,
+)
+from ..domain.live_values import Instructions
+from ..projections import live
+from ..projections.known import Known
+from ..projections.read_model import ReadModel
+from ..storage import streams
+from ..storage.envelope import encode
+from .retry import retrying
+
+_MOST_NAMED = 4
+
+
+@attrs.frozen
+class Instruction:
+    index: str
+    """The index or series that was named."""
+    action: str
+    reason: str
+    indices: tuple[str, ...]
+    """Those for which an event was recorded. The others already stood as asked."""
+    still_indicative: tuple[str, ...] = ()
+    """A release ends a hold first, and a second one ends the indicative status."""
+
+    def __str__(self) -> str:
+        if not self.indices:
+            state = {"hold": "already held", "indicative": "already indicative"}
+            return (
+                f"Nothing to record: {self.index} is {state.get(self.action, 'neither held nor indicative')}."
+            )
+        done = {"hold": "Held", "release": "Released", "indicative": "Declared indicative"}[self.action]
+        words = f"{done} from the next beat: {self._named(self.indices)}."
+        if self.still_indicative:
+            words += f" Indicative until released again: {self._named(self.still_indicative)}."
+        return words
+
+    def _named(self, indices: tuple[str, ...]) -> str:
+        return (
+            ", ".join(indices) if len(indices) <= _MOST_NAMED else f"{len(indices)} indices of {self.index}"
+        )
+
+
+def instruct(model: ReadModel, action: str, index: str, reason: str, *, by: str) -> Instruction:
+    """`action` is `hold`, `release` or `indicative`."""
+    return retrying(lambda: _instruct(model, action, index, reason, by))
+
+
+def _instruct(model: ReadModel, action: str, index: str, reason: str, by: str) -> Instruction:
+    store = model.store
+    heads = {live.INSTRUCTIONS: store.head(live.INSTRUCTIONS)}
+    known, standing = Known(model), Instructions(live.instructions_after(store))
+    named = known.expand([index])
+    family = known.indices[named[0]].family
+    kind: type[Instructed]
+    if action == "release":
+        held = standing.held | _held_by_limit(known, family, standing)
+        kind, among = (IndexReleased, held) if held & set(named) else (IndicativeEnded, standing.indicative)
+        changed = [each for each in named if each in among]
+    elif known.rulebook(family).real_time is None:
+        raise InputError(f"{index} is published only at the close, so it has no real-time status to change.")
+    else:
+        kind, among = (
+            (IndexHeld, standing.held) if action == "hold" else (IndicativeDeclared, standing.indicative)
+        )
+        changed = [each for each in named if each not in among]
+    pending = [(live.INSTRUCTIONS, encode(kind(index=each, reason=reason))) for each in changed]
+    store.commit(pending, heads, by=by, entry=store.head(streams.JOURNAL).version)
+    still = [each for each in named if each in standing.indicative and kind is IndexReleased]
+    return Instruction(index, action, reason, tuple(changed), tuple(still))
+
+
+def _held_by_limit(known: Known, family: str, standing: Instructions) -> set[str]:
+    closed = known.last_day(family)
+    beat = live.last_beat(known, family, calendar.shift(closed, 1)) if closed else None
+    if beat is None:
+        return set()
+    return {
+        index
+        for index, _, status in beat[1].values
+        if status == HELD and standing.released.get(index, 0) <= beat[1].instructions
+    }

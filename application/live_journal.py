@@ -1,0 +1,96 @@
+"""A day's real-time stream: where it stands, and what a feed has yet to commit to it."""
+
+from __future__ import annotations
+
+from datetime import date
+
+from ..domain.errors import ConflictError
+from ..domain.events import Event
+from ..domain.live_events import LiveOpened, PackedTicks, TicksReceived, TicksStated, ValuesPublished
+from ..domain.ticks import Tick
+from ..projections import live
+from ..projections.known import Known
+from ..projections.read_model import ReadModel
+from ..storage.envelope import encode
+from ..storage.store import Pending
+
+# Between them, these bound what `show` and a resumed feed must read.
+TICKS_A_STATEMENT = 100_000
+EVENTS_A_STATEMENT = 500
+
+
+class LiveJournal:
+    def __init__(self, model: ReadModel, day: date, families: list[str]) -> None:
+        self.day, self._store, self._stream = day, model.store, live.stream_of(day)
+        # The head is read first, so whatever another feed adds after this makes the next commit a conflict.
+        self._heads = {self._stream: self._store.head(self._stream)}
+        self._version = self._heads[self._stream].version
+        known = Known(model)
+        beats = (live.last_beat(known, family, day) for family in families)
+        self.last = {beat[1].family: beat[1] for beat in beats if beat}
+        """Each family's latest values."""
+        self._opened = {
+            family: (last.opened, live.event_at(self._store, day, last.opened, LiveOpened))
+            for family, last in self.last.items()
+        }
+        self.stated = max((last.stated for last in self.last.values()), default=0)
+        self.book = live.tick_book(self._store, day, self.stated, self._version)
+        self.unpacked: tuple[list[Tick], list[Tick]] = ([], [])
+        """Prices and rates that are in the book, and in no event yet."""
+        self.uncommitted: list[ValuesPublished] = []
+        self._ticks_unstated = TICKS_A_STATEMENT if self._version else 0
+        self._pending: list[Pending] = []
+
+    def _append(self, event: Event) -> int:
+        self._pending.append((self._stream, encode(event)))
+        self._version += 1
+        return self._version
+
+    def pack_ticks(self) -> None:
+        prices, rates = self.unpacked
+        if prices or rates:
+            self._append(TicksReceived(day=self.day, prices=_packed(prices), rates=_packed(rates)))
+            self._ticks_unstated += len(prices) + len(rates)
+            prices.clear()
+            rates.clear()
+
+    def state_ticks_if_due(self) -> None:
+        if self._ticks_unstated >= TICKS_A_STATEMENT or self._version - self.stated >= EVENTS_A_STATEMENT:
+            prices, rates = self.book.prices.packed(), self.book.rates.packed()
+            self.stated = self._append(TicksStated(day=self.day, prices=prices, rates=rates))
+            self._ticks_unstated = 0
+
+    def version_of(self, opened: LiveOpened) -> int:
+        """Where this opening is on record. It is added if it is new."""
+        version, last = self._opened.get(opened.family, (0, None))
+        if last is not opened:
+            if last is None or (last.opening, last.entry) != (opened.opening, opened.entry):
+                version = self._append(opened)
+            self._opened[opened.family] = version, opened
+        return version
+
+    def publish(self, values: ValuesPublished) -> None:
+        self._append(values)
+        self.last[values.family] = values
+        self.uncommitted.append(values)
+
+    @property
+    def has_pending(self) -> bool:
+        return bool(self._pending)
+
+    def commit(self, *, by: str, entry: int) -> list[ValuesPublished]:
+        """The values that are now on record."""
+        try:
+            self._store.commit(self._pending, self._heads, by=by, entry=entry)
+        except ConflictError:
+            raise ConflictError(
+                f"Another feed is publishing {self.day}, so this one stops. Nothing was published twice."
+            ) from None
+        committed, self.uncommitted, self._pending = self.uncommitted, [], []
+        return committed
+
+
+def _packed(ticks: list[Tick]) -> PackedTicks:
+    return PackedTicks.of(
+        [tick[2] for tick in ticks], [tick[0] for tick in ticks], [tick[3] for tick in ticks]
+    )

@@ -1,0 +1,119 @@
+"""Which day real time is for, and what it needs from that day's opening."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from datetime import date
+
+import attrs
+
+from ..domain import calendar
+from ..domain.beats import Beats
+from ..domain.errors import CalculationError, NotFoundError
+from ..domain.live_events import LiveOpened
+from ..domain.live_values import FamilyOpening
+from ..domain.rulebook import Rulebook
+from ..projections.fold import fold_to
+from ..projections.known import Known, Phase
+from .history import published
+from .inputs import Inputs
+from .replay import Replay
+
+
+@attrs.frozen
+class LiveDay:
+    day: date
+    rulebooks: Mapping[str, Rulebook]
+    """Of each family that publishes on that day."""
+    last_priced: date | None
+
+
+def rulebook_on(inputs: Inputs, family: str, day: date) -> Rulebook:
+    """Unlike the read model, this sees an amendment whose day has not been opened."""
+    amendments = [fact for fact in inputs.amendments if fact.index == family and fact.day <= day]
+    if not amendments:
+        return inputs.launches[family].rulebook
+    return max(amendments, key=lambda fact: (fact.day, fact.id)).rulebook
+
+
+def next_live_day(known: Known) -> LiveDay:
+    """The day after the last close. Closes are left to `run`, since prices on record may be incomplete."""
+    inputs, days = Inputs(known.store), {}
+    for family in sorted(inputs.launches):
+        if closed := known.last_day(family):
+            day = calendar.shift(closed, 1)
+            if rulebook_on(inputs, family, day).real_time:
+                days[family] = day
+    if not days:
+        raise NotFoundError(
+            "No index that is running publishes in real time. Launch one whose rulebook has a "
+            "[real_time] section, such as bbc-30."
+        )
+    day = max(days.values())
+    if behind := [family for family in days if days[family] < day]:
+        closed = calendar.shift(day, -1)
+        raise CalculationError(
+            f"{', '.join(behind)} must first close on {closed}, as the other real-time indices have: "
+            f"groundrules run --through {closed}"
+        )
+    return LiveDay(day, {family: rulebook_on(inputs, family, day) for family in days}, inputs.last_priced_day)
+
+
+def opening_phase(known: Known, family: str, day: date) -> Phase | None:
+    return next((phase for phase in known.phases(family, day, day) if phase.phase == "open"), None)
+
+
+class OpenMarket:
+    """The market at a day's open, as the facts of one journal entry give it."""
+
+    def __init__(self, inputs: Inputs, families: Iterable[str], day: date) -> None:
+        self.day, self._inputs = day, inputs
+        replay = Replay(inputs, families, calendar.shift(day, -1))
+        while replay.next_day < day:
+            replay.open()
+            replay.close()
+        self._decisions = replay.open()
+        self._market = market = replay.world.market
+        self.tickers = frozenset((*market.lines.ids, *market.tickers))
+        self._renamed: dict[int, list[str]] = defaultdict(list)
+        for ticker, line in reversed(market.tickers.items()):
+            self._renamed[line].append(ticker)
+
+    def agrees_with(self, known: Known, family: str, phase: Phase) -> bool:
+        """Whether these facts give the opening that is on record."""
+        stored = (envelope.open() for envelope in known.envelopes(family, [phase]))
+        return published(stored) == published(self._decisions.get(family, ()))
+
+    def opening(self, known: Known, family: str, phase: Phase) -> FamilyOpening | None:
+        """None if the family does not publish in real time on this day."""
+        rulebook = rulebook_on(self._inputs, family, self.day)
+        if rulebook.real_time is None:
+            return None
+        fold = fold_to(known, family, self.day, "open")
+        lines = sorted({security for held in fold.holdings.values() for security in held})
+        return FamilyOpening(
+            event=LiveOpened(
+                day=self.day,
+                family=family,
+                opening=phase.last_version,
+                position=known.position,
+                entry=self._inputs.entry,
+                tickers={line: tickers for line in lines if (tickers := self._tickers_of(line)) != (line,)},
+            ),
+            policy=rulebook.real_time,
+            beats=Beats.of(rulebook.hours, rulebook.real_time, self.day),
+            currency=self._inputs.launches[family].currency,
+            indices=list(fold.openings.values()),
+            holdings=fold.holdings,
+            prices=fold.prices,
+            rates=fold.rates,
+            rate_table=self._market.rates,
+        )
+
+    def _tickers_of(self, security: str) -> tuple[str, ...]:
+        market = self._market
+        line = market.lines.number[security]
+        if market.suspended[line]:
+            return ()
+        return (*self._renamed.get(line, ()), *(() if security in market.tickers else (security,)))

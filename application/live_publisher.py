@@ -1,0 +1,225 @@
+"""Publishes one day's beats for every real-time family, following what other commands record meanwhile."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import attrs
+
+from ..domain import calendar
+from ..domain.errors import CalculationError
+from ..domain.live_events import HELD, ValuesPublished
+from ..domain.live_values import FamilyOpening, Instructions, Measure, Valuer, decide
+from ..projections.known import Known, Phase
+from ..projections.live import LiveValue, instructions_after
+from ..projections.read_model import ReadModel
+from ..storage import streams
+from ..storage.envelope import from_microseconds, to_microseconds
+from .inputs import Inputs
+from .live_journal import LiveJournal
+from .live_opening import LiveDay, OpenMarket, opening_phase
+from .retry import retrying
+from .run import Run
+
+NEVER = 2**62
+_BEATS_A_COMMIT = 2_000
+
+
+@attrs.define
+class _Family:
+    valuer: Valuer
+    due: int = NEVER
+    last: int = NEVER
+    """No beat after this is published: the feed has ended."""
+    measures: list[Measure] | None = None
+    """Kept for as long as no tick comes."""
+
+    def resume_from(self, instant: int) -> None:
+        beats = self.valuer.opening.beats
+        beat = beats.first_from(instant)
+        self.due = beat if beat <= min(beats.closes, self.last) else NEVER
+
+
+class Publisher:
+    """Making one opens the day. Instants are microseconds since 1970 in UTC."""
+
+    def __init__(
+        self,
+        model: ReadModel,
+        plan: LiveDay,
+        *,
+        by: str,
+        deliver: Callable[[list[LiveValue]], None],
+        warn: Callable[[str], None],
+    ) -> None:
+        self._model, self._store, self._day, self._by = model, model.store, plan.day, by
+        self._deliver, self._warn = deliver, warn
+        self._names, closed = list(plan.rulebooks), calendar.shift(plan.day, -1)
+        opened = retrying(lambda: Run(self._store, self._names, by=by).calculate(closed, open_next=True))
+        for warning in opened.warnings:
+            warn(warning)
+        self.journal = LiveJournal(model, plan.day, self._names)
+        self._families: dict[str, _Family] = {}
+        self._instructions = Instructions()
+        self._notification = self._entry = 0
+        self._versions: list[int] = []
+        self._stale: list[str] = []
+        self._holds: list[str] = []
+        self.tickers: frozenset[str] = frozenset()
+        self.published_to = max((to_microseconds(v.time) for v in self.journal.last.values()), default=-NEVER)
+        self._follow_ledger()
+        for index in sorted(self._instructions.held | self._instructions.indicative):
+            state = "held" if index in self._instructions.held else "indicative"
+            warn(f"{index} is {state} on an operator's instruction, until `groundrules release`.")
+
+    @property
+    def due(self) -> int:
+        """The next beat of any family, or NEVER."""
+        return min((family.due for family in self._families.values()), default=NEVER)
+
+    @property
+    def closes(self) -> int:
+        return max((family.valuer.opening.beats.closes for family in self._families.values()), default=-NEVER)
+
+    def start(self, instant: int) -> None:
+        # No value may rest on a tick that is later than itself.
+        instant = max(instant, self.journal.book.latest_time or instant)
+        for name, family in self._families.items():
+            last = self.journal.last.get(name)
+            family.resume_from(max(instant, to_microseconds(last.time) + 1) if last else instant)
+
+    def stop_after(self, instant: int) -> None:
+        """Each family's beat at or after this instant is its last."""
+        for family in self._families.values():
+            family.last = family.valuer.opening.beats.round_up(instant)
+            family.resume_from(family.due)
+
+    def publish_through(self, instant: int) -> None:
+        while self.due <= instant:
+            self._follow_ledger()
+            if (time := self.due) > instant:
+                break
+            self.pack_ticks()
+            self.journal.state_ticks_if_due()
+            for name, family in self._families.items():
+                if family.due == time:
+                    self._publish(name, family)
+                    family.resume_from(time + 1)
+            self.published_to = max(self.published_to, time)
+            if len(self.journal.uncommitted) >= _BEATS_A_COMMIT:
+                self.commit()
+
+    def pack_ticks(self) -> None:
+        if any(self.journal.unpacked):
+            self.journal.pack_ticks()
+            for family in self._families.values():
+                family.measures = None
+
+    def commit(self) -> None:
+        if not self.journal.has_pending:
+            return
+        committed = self.journal.commit(by=self._by, entry=self._entry)
+        if committed:
+            self._deliver([LiveValue(beat.time, *value) for beat in committed for value in beat.values])
+        for warning in self._holds:
+            self._warn(warning)
+        self._holds.clear()
+        # Or the next question would have to follow the whole day first.
+        self._model.follow()
+
+    def _publish(self, name: str, family: _Family) -> None:
+        journal, opening, previous = self.journal, family.valuer.opening, self.journal.last.get(name)
+        if family.measures is None:
+            family.measures = family.valuer.measure(journal.book)
+        beat = ValuesPublished(
+            day=self._day,
+            family=name,
+            time=from_microseconds(family.due),
+            values=decide(family.measures, opening.policy, previous, self._instructions),
+            rates=family.valuer.moved_rates,
+            opened=journal.version_of(opening.event),
+            stated=journal.stated,
+            instructions=self._instructions.count,
+        )
+        journal.publish(beat)
+        for value, measure in zip(beat.values, family.measures, strict=True):
+            if (
+                value.status == HELD
+                and value.index_id not in self._instructions.held
+                and not (previous and value in previous.values)
+            ):
+                self._holds.append(
+                    f"{value.index_id} is held at {value.level:,.2f} from {beat.time.isoformat()}: the ticks "
+                    f"give {measure.level:,.2f}, past its operating limit. Check them, then "
+                    f"`groundrules release {value.index_id} --reason TEXT`."
+                )
+
+    def _follow_ledger(self) -> None:
+        notification = self._store.last_notification()
+        if notification == self._notification:
+            return
+        self._notification = notification
+        for event in instructions_after(self._store, self._instructions.count):
+            self._instructions.evolve(event)
+        watched = (*map(streams.of_family, self._names), streams.JOURNAL)
+        versions = [self._store.head(stream).version for stream in watched]
+        if versions != self._versions:
+            self._versions = versions
+            self._read_openings()
+
+    def _read_openings(self) -> None:
+        """Take up restated openings, and suspensions and renames that change no published figure."""
+        known = Known(self._model)
+        inputs = Inputs(self._store)
+        phases = {name: phase for name in self._names if (phase := opening_phase(known, name, self._day))}
+        in_use = {name: family.valuer.opening.event.opening for name, family in self._families.items()}
+        unchanged = in_use == {name: phase.last_version for name, phase in phases.items()}
+        read_to, self._entry = self._entry, inputs.entry
+        if unchanged and inputs.differs_from(read_to) > self._day:
+            return
+        openings, stale = self._openings(known, inputs, phases)
+        for name in self._names:
+            if opening := openings.get(name):
+                self._use(name, opening)
+            elif name not in stale and name in self._families:
+                del self._families[name]
+                self._warn(f"{name} has been restated and is no longer open, so its values stop.")
+        if stale and stale != self._stale:
+            self._warn(
+                f"Facts now on record would change the opening of {', '.join(stale)}. Values rest on the "
+                'published opening until: groundrules run --restate "REASON"'
+            )
+        self._stale = stale
+
+    def _openings(
+        self, known: Known, inputs: Inputs, phases: dict[str, Phase]
+    ) -> tuple[dict[str, FamilyOpening | None], list[str]]:
+        """The openings to use from now on, and the families that the latest facts would restate."""
+        try:
+            market = OpenMarket(inputs, self._names, self._day)
+            self.tickers |= market.tickers
+            openings = {
+                name: market.opening(known, name, phase)
+                for name, phase in phases.items()
+                if market.agrees_with(known, name, phase)
+            }
+        except CalculationError:
+            openings = {}
+        stale = [name for name in phases if name not in openings]
+        for name in stale:
+            family, phase = self._families.get(name), phases[name]
+            if family is None or family.valuer.opening.event.opening != phase.last_version:
+                market = OpenMarket(Inputs(self._store, phase.entry), [name], self._day)
+                self.tickers |= market.tickers
+                openings[name] = market.opening(known, name, phase)
+        return openings, stale
+
+    def _use(self, name: str, opening: FamilyOpening) -> None:
+        family = self._families.get(name)
+        if family is None:
+            self._families[name] = _Family(Valuer(opening))
+            return
+        if family.valuer.opening.event.opening != opening.event.opening:
+            self._warn(f"{name} has been restated. Its values now rest on the new opening.")
+        family.valuer, family.measures = Valuer(opening), None
+        family.resume_from(family.due)

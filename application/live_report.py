@@ -1,0 +1,51 @@
+"""What a feed did, and what was wrong with its ticks."""
+
+from __future__ import annotations
+
+from datetime import date
+
+import attrs
+
+from ..projections.live import LiveValue
+from ..projections.rows import Rows
+
+FAULTS = ("late", "out_of_order", "unknown", "malformed", "other_day", "after_close", "repeated")
+_EXAMPLES = 5
+
+
+@attrs.define
+class LiveReport:
+    day: date
+    values: Rows[LiveValue] = attrs.Factory(lambda: Rows(LiveValue))
+    """What was published, unless it was handed to `on_values`."""
+    published: int = 0
+    ticks: int = 0
+    """All that were read. Those counted below are left out, except for the late ones."""
+    late: int = 0
+    """Came after their beat was published, and count from the next one."""
+    out_of_order: int = 0
+    """Older than a tick already accepted for the same ticker or pair."""
+    unknown: int = 0
+    malformed: int = 0
+    other_day: int = 0
+    after_close: int = 0
+    repeated: int = 0
+    """Read again by a feed that resumed."""
+    warnings: list[str] = attrs.Factory(list)
+
+    def count(self, fault: str) -> str | None:
+        """Count a tick. If it is worth a warning, give the words that end it."""
+        count = getattr(self, fault) + 1
+        setattr(self, fault, count)
+        if count <= _EXAMPLES:
+            return ""
+        # A feed runs all day, so a flood must show before the end, without drowning the terminal.
+        return f" That makes {count:,} like it." if str(count).rstrip("0") == "1" else None
+
+    def __str__(self) -> str:
+        counts = {fault.replace("_", " "): getattr(self, fault) for fault in FAULTS}
+        faults = ", ".join(f"{count:,} {words}" for words, count in counts.items() if count)
+        return (
+            f"Published {self.published:,} value{'s' * (self.published != 1)} for {self.day}, "
+            f"from {self.ticks:,} tick{'s' * (self.ticks != 1)}{faults and ': '}{faults}."
+        )

@@ -1,0 +1,151 @@
+"""Calculates every real-time value and status again, from the ticks and the opening that it rested on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from operator import itemgetter
+
+from ..domain.errors import GroundrulesError
+from ..domain.events import Event
+from ..domain.live_events import Instructed, LiveOpened, TicksReceived, TicksStated, ValuesPublished
+from ..domain.live_values import Instructions, Measure, Valuer, decide
+from ..domain.ticks import TickBook
+from ..projections.known import Known
+from ..projections.live import LIVE_PREFIX, instructions_after, stream_of
+from ..storage.envelope import to_microseconds
+from ..storage.store import Store
+from .inputs import Inputs
+from .live_opening import OpenMarket, opening_phase
+
+_PAGE = 200
+
+
+def live_faults(store: Store, known: Known) -> Iterator[tuple[str, int, str]]:
+    """The stream and version of each event that is wrong, and words that follow "event N of the stream S"."""
+    days = known.query(
+        "select stream, max(version) from events "
+        "where stream glob :pattern and position <= :known group by 1",
+        pattern=f"{LIVE_PREFIX}*",
+    )
+    instructions = instructions_after(store) if days else []
+    for stream, last in days:
+        day, version = _Day(known, stream, instructions), 0
+        try:
+            for after in range(0, last, _PAGE):
+                for envelope in store.read(stream, gt=after, lte=min(after + _PAGE, last)):
+                    version = envelope.originator_version
+                    yield from ((stream, version, fault) for fault in day.faults(envelope.open(), version))
+        except (GroundrulesError, ValueError, LookupError, ArithmeticError) as error:
+            yield stream, version, f"cannot be checked, nor can the rest of its day: {error}"
+
+
+class _Day:
+    def __init__(self, known: Known, stream: str, instructions: Sequence[Instructed]) -> None:
+        self._known, self._stream, self._all_instructions = known, stream, instructions
+        self._instructions = Instructions()
+        self._book = TickBook()
+        self._latest_tick: int | None = None
+        self._stated = 0
+        self._markets: dict[int, OpenMarket] = {}
+        self._valuers: dict[str, tuple[int, Valuer]] = {}
+        self._measures: dict[str, list[Measure]] = {}
+        self._last: dict[str, ValuesPublished] = {}
+
+    def faults(self, event: Event, version: int) -> Iterator[str]:
+        if not isinstance(event, LiveOpened | TicksReceived | TicksStated | ValuesPublished):
+            yield f"is a {event.kind} event, which has no place in real time"
+        elif stream_of(event.day) != self._stream:
+            yield f"is of another day, {event.day}"
+        elif isinstance(event, LiveOpened):
+            yield from self._opened(event, version)
+        elif isinstance(event, TicksReceived):
+            yield from self._received(event)
+        elif isinstance(event, TicksStated):
+            self._stated, stated = version, TickBook()
+            stated.evolve(event)
+            if _contents(stated) != _contents(self._book):
+                yield "does not state the latest of the ticks before it"
+        else:
+            yield from self._published(event)
+
+    def _market(self, entry: int, day: date) -> OpenMarket:
+        if entry not in self._markets:
+            inputs = Inputs(self._known.store, entry)
+            families = [family for family in inputs.launches if self._has_values(family, day)]
+            self._markets = {entry: OpenMarket(inputs, families, day)}
+        return self._markets[entry]
+
+    def _has_values(self, family: str, day: date) -> bool:
+        query = "select 1 from beats where family = :family and date = :day"
+        return bool(self._known.one(query, family=family, day=str(day)))
+
+    def _opened(self, event: LiveOpened, version: int) -> Iterator[str]:
+        then, family = Known(self._known.model, event.position), event.family
+        phase = opening_phase(then, family, event.day)
+        try:
+            market = self._market(event.entry, event.day)
+        except GroundrulesError:
+            # Another family may have been impossible to calculate at that entry.
+            market = OpenMarket(Inputs(self._known.store, event.entry), [family], event.day)
+        opening = phase and market.opening(then, family, phase)
+        if not phase or not opening:
+            raise LookupError(f"{family} had no real-time opening at position {event.position}")
+        if opening.event != event or not market.agrees_with(then, family, phase):
+            yield f"does not give the opening, suspensions and tickers of {family} that the facts gave"
+        self._valuers[family] = version, Valuer(opening)
+        self._measures.pop(family, None)
+
+    def _received(self, event: TicksReceived) -> Iterator[str]:
+        in_order = True
+        for packed, latest in ((event.prices, self._book.prices), (event.rates, self._book.rates)):
+            names, times, values = packed.columns()
+            for name, time in zip(names, times, strict=True):
+                in_order &= time >= latest.times.get(name, time)
+                latest.times[name] = time
+            latest.values.update(zip(names, values, strict=True))
+            if times:
+                self._latest_tick = max(*times, self._latest_tick or times[0])
+        self._measures.clear()
+        if not in_order:
+            yield "holds a tick that is older than one before it"
+
+    def _published(self, event: ValuesPublished) -> Iterator[str]:
+        family, when, time = event.family, event.time.isoformat(), to_microseconds(event.time)
+        if family not in self._valuers:
+            yield f"publishes {family}, which was not opened"
+            return
+        (opened, valuer), previous = self._valuers[family], self._last.get(family)
+        self._last[family] = event
+        if not valuer.opening.beats.has(time):
+            yield f"publishes {family} at {when}, which is not one of its beats"
+        if previous and previous.time >= event.time:
+            yield f"publishes {family} at {when}, which is not after its last value"
+        if (self._latest_tick or time) > time:
+            yield f"publishes {family} at {when}, from a tick that is later than that"
+        if (event.opened, event.stated) != (opened, self._stated):
+            yield "points to the wrong opening or statement of ticks"
+        if not self._instructions.count <= event.instructions <= len(self._all_instructions):
+            yield "does not follow the operators' instructions in order"
+        for instruction in self._all_instructions[self._instructions.count : event.instructions]:
+            self._instructions.evolve(instruction)
+        if family not in self._measures:
+            self._measures[family] = valuer.measure(self._book)
+        right = decide(self._measures[family], valuer.opening.policy, previous, self._instructions)
+        if event.rates != valuer.moved_rates:
+            yield f"gives {family} rates at {when} that are not those of the ticks"
+        if event.values == right:
+            return
+        if list(map(itemgetter(0), event.values)) != list(map(itemgetter(0), right)):
+            yield f"does not have one value for each index of {family} at {when}"
+            return
+        for given, value in zip(event.values, right, strict=True):
+            if given != value:
+                yield (
+                    f"publishes {given.index_id} at {when} as {given.level!r} {given.status}, "
+                    f"but the ticks give {value.level!r} {value.status}"
+                )
+
+
+def _contents(book: TickBook) -> tuple[object, ...]:
+    return book.prices.times, book.prices.values, book.rates.times, book.rates.values

@@ -3,73 +3,79 @@
 from __future__ import annotations
 
 import os
-import sqlite3
-from contextlib import closing
+import re
+from hashlib import sha256
 from pathlib import Path
-from urllib.parse import quote
-
-from eventsourcing.persistence import PersistenceError
 
 from ..domain.errors import LedgerError
 from ..projections.read_model import ReadModel
+from ..projections.sqlite_file import is_writable
 from ..storage.store import Store
 
 IN_MEMORY = ":memory:"
 DEFAULT_LOCATION = "groundrules.db"
-LOCK_SECONDS = 300
-_TABLES = {"stored_events", "stored_snapshots"}
+_POSTGRES_URL = re.compile(r"postgres(ql)?://")
+_ANY_ADDRESS = re.compile(r"://|^\s*postgres(ql)?(\+\w+)?:|(^|[\s?&;])password\s*=", re.IGNORECASE)
 
 
 def default_location() -> str:
     return os.environ.get("GROUNDRULES_DB") or DEFAULT_LOCATION
 
 
+def is_file(location: str) -> bool:
+    return location != IN_MEMORY and not _ANY_ADDRESS.search(location)
+
+
+def describe(location: str) -> str:
+    """The location as it may be shown. A URL loses its user, its password and its options."""
+    if not _ANY_ADDRESS.search(location):
+        return location
+    plain = re.fullmatch(
+        r"(postgres(?:ql)?://)(?:[^@/?]*@)?([^@?/:]*(?::\d+)?(?:/[^@?&=]*)?)(?:\?[^@]*)?", location
+    )
+    return plain[1] + plain[2] if plain else "the database"
+
+
 def connect(location: str, *, create: bool) -> ReadModel:
     """The ledger's store is the read model's `store`. Without `create`, a missing ledger is refused."""
     if location == IN_MEMORY:
         return ReadModel(Store({"PERSISTENCE_MODULE": "eventsourcing.popo"}), None)
-    path = Path(location).expanduser()
+    model = _file(location, create=create) if is_file(location) else _server(location, create=create)
     try:
-        store = _sqlite_store(path, create=create)
-    except (sqlite3.Error, PersistenceError, OSError) as error:
-        raise LedgerError(f"{path} cannot be opened as a ledger: {error}.") from error
-    store.check_format()
-    return ReadModel(store, Path(f"{path}.read"))
+        model.store.check_format()
+    except LedgerError:
+        model.store.close()
+        raise
+    return model
 
 
-def _sqlite_store(path: Path, *, create: bool) -> Store:
-    from eventsourcing.sqlite import SQLiteFactory
+def _file(location: str, *, create: bool) -> ReadModel:
+    from .database_sqlite import open_store
 
-    if not path.exists() and not create:
+    path = Path(os.path.expanduser(location))  # noqa: PTH111 (pathlib's raises for an unknown user)
+    store, beside = open_store(path, create=create), Path(f"{path.resolve()}.read")
+    return ReadModel(store, beside if is_writable(path) and is_writable(beside) else _cached(str(beside)))
+
+
+def _server(url: str, *, create: bool) -> ReadModel:
+    if not _POSTGRES_URL.match(url):
+        raise LedgerError("A ledger is a file's path, or a URL such as postgresql://USER@HOST/DATABASE.")
+    try:
+        from .database_postgres import open_store
+    except ImportError as error:
         raise LedgerError(
-            f"There is no ledger at {path}. Start one with `groundrules record` or `groundrules demo`, "
-            "or name another with --db."
-        )
-    uri = f"file:{quote(os.fsencode(path.absolute()))}?{_access(path)}"
-    with closing(sqlite3.connect(uri, uri=True, timeout=LOCK_SECONDS)) as connection:
-        tables = {row[0] for row in connection.execute("select name from sqlite_master where type = 'table'")}
-    if not tables <= _TABLES and "stored_events" not in tables:
-        raise LedgerError(f"{path} is a database of some other program. Name another with --db.")
-    if not tables >= _TABLES and not create:
-        raise LedgerError(f"{path} holds no ledger yet. Start one with `groundrules record`.")
-    store = Store(
-        {
-            "PERSISTENCE_MODULE": "eventsourcing.sqlite",
-            "SQLITE_DBNAME": uri,
-            "SQLITE_LOCK_TIMEOUT": str(LOCK_SECONDS),
-            "CREATE_TABLE": "no" if tables >= _TABLES else "yes",
-        }
-    )
-    if not create and isinstance(store.factory, SQLiteFactory):
-        # Or the library would switch a copy's journal mode, which changes the file.
-        store.factory.datastore.pool.is_journal_mode_wal = True
-    return store
+            "PostgreSQL needs the postgres extra. Install it: pip install 'groundrules[postgres]'"
+        ) from error
+    store, identity = open_store(url, describe(url), create=create)
+    return ReadModel(store, _cached(identity))
 
 
-def _access(path: Path) -> str:
-    if not path.exists():
-        return "mode=rwc"
-    if os.access(path, os.W_OK) and os.access(path.parent, os.W_OK):
-        return "mode=rw"
-    # SQLite cannot read a write-ahead database without making files beside it, unless nothing can change it.
-    return "mode=ro" if Path(f"{path}-wal").exists() or os.access(path.parent, os.W_OK) else "immutable=1"
+def _cached(identity: str) -> Path | None:
+    """A place in the user's cache folder for a read model that cannot lie beside its ledger."""
+    try:
+        named = Path(os.environ.get("XDG_CACHE_HOME", ""))
+        folder = (named if named.is_absolute() else Path.home() / ".cache") / "groundrules"
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except (OSError, RuntimeError):
+        return None
+    return folder / f"{sha256(os.fsencode(identity)).hexdigest()[:24]}.read"

@@ -15,7 +15,17 @@ from eventsourcing.utils import Environment
 from ..domain.errors import ConflictError, LedgerError
 from ..domain.inputs import LedgerCreated
 from . import streams
-from .envelope import FORMAT, Encoded, Envelope, EnvelopeMapper, Stamp, encode, seal_in, to_microseconds
+from .envelope import (
+    FORMAT,
+    DamagedEventError,
+    Encoded,
+    Envelope,
+    EnvelopeMapper,
+    Stamp,
+    encode,
+    seal_in,
+    to_microseconds,
+)
 
 _PAGE = 400
 
@@ -38,7 +48,10 @@ def _database_errors() -> Iterator[None]:
     except IntegrityError as error:
         raise ConflictError("Another command wrote to the ledger at the same time. Try again.") from error
     except PersistenceError as error:
-        raise LedgerError(f"The ledger's database failed: {error}. What was acknowledged is safe.") from error
+        cause = " ".join(str(error).split()).rstrip(".")
+        raise LedgerError(
+            f"The ledger's database failed: {cause}. Once that is mended, run the command again."
+        ) from error
 
 
 class Store(Application[str]):
@@ -55,7 +68,18 @@ class Store(Application[str]):
         return EnvelopeMapper(self.construct_transcoder())
 
     def check_format(self) -> None:
-        for envelope in self.read(streams.LEDGER, desc=True, limit=1):
+        # Read first, so that a ledger which is being created is not taken for one without its first event.
+        last = self.last_notification()
+        declarations = self.read(streams.LEDGER, desc=True, limit=1)
+        if last and not declarations:
+            try:
+                self.mapper.to_domain_event(next(self.notifications(last - 1)))
+            except DamagedEventError:
+                raise LedgerError(
+                    "That database holds the events of some other program. Name another with --db."
+                ) from None
+            raise DamagedEventError(streams.LEDGER, 1, "is missing")
+        for envelope in declarations:
             created = envelope.open()
             if isinstance(created, LedgerCreated) and created.format > FORMAT:
                 raise LedgerError(
@@ -74,7 +98,11 @@ class Store(Application[str]):
     ) -> list[Envelope]:
         with _database_errors():
             stored = self.recorder.select_events(stream, gt=gt, lte=lte, desc=desc, limit=limit)
-        return list(map(self.mapper.to_domain_event, stored))
+        envelopes = list(map(self.mapper.to_domain_event, stored))
+        if envelopes:
+            from_start = not desc or limit is None or len(envelopes) < limit
+            _check_links(envelopes[::-1] if desc else envelopes, max(gt or 0, 0) if from_start else None)
+        return envelopes
 
     def backwards(self, stream: str, last: int) -> Iterator[Envelope]:
         """From version `last` to the first, reading little at first in case little is wanted."""
@@ -118,12 +146,27 @@ class Store(Application[str]):
             stamp = Stamp(previous, now, by, entry, part, len(pending), msgspec.Raw(body))
             envelopes.append(envelope := seal_in(stream, version + 1, topic, stamp))
             moved[stream] = Head(version + 1, envelope.digest)
-        with _database_errors():
-            self.recorder.insert_events(list(map(self.mapper.to_stored_event, envelopes)))
+        self.append(envelopes)
         heads.update(moved)
 
+    def append(self, envelopes: Sequence[Envelope]) -> None:
+        """Store whole commits, already stamped and chained, in one transaction."""
+        try:
+            with _database_errors():
+                self.recorder.insert_events(list(map(self.mapper.to_stored_event, envelopes)))
+        except ConflictError:
+            # If a connection is lost as it commits, the insert is tried again and collides with itself.
+            if not (self._holds(envelopes[0]) and self._holds(envelopes[-1])):
+                raise
+
+    def _holds(self, envelope: Envelope) -> bool:
+        version = envelope.originator_version
+        return (
+            head_of(self.read(envelope.originator_id, gt=version - 1, lte=version)).digest == envelope.digest
+        )
+
     def _now(self, latest: Notification | None) -> int:
-        """If the clock has stepped back, just after the last event: what was known at a time must not change."""
+        """Never before the last event, even if the clock steps back: what was known must not change."""
         now = to_microseconds(datetime.now(UTC))
         before = self.mapper.to_domain_event(latest).stamp.microseconds if latest else now
         return now if now >= before else before + 1
@@ -144,3 +187,14 @@ class Store(Application[str]):
 
 def head_of(envelopes: Sequence[Envelope]) -> Head:
     return Head(envelopes[-1].originator_version, envelopes[-1].digest) if envelopes else Head()
+
+
+def _check_links(envelopes: Sequence[Envelope], version: int | None) -> None:
+    """A fact that has gone missing must not become a level. `version` is the one before these, if known."""
+    digest = None
+    for envelope in envelopes:
+        if version is not None and envelope.originator_version != version + 1:
+            raise DamagedEventError(envelope.originator_id, version + 1, "is missing")
+        if version is not None and digest is not None and envelope.stamp.previous != digest:
+            raise DamagedEventError(envelope.originator_id, version, "is not the one that the next follows")
+        version, digest = envelope.originator_version, envelope.digest

@@ -1,7 +1,77 @@
 """The verbs that look after a ledger."""
 
-from .writing import WritingVerbs
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ...domain.errors import InputError, LedgerError
+from ...projections.read_model import ReadModel
+from ...storage.envelope import DamagedEventError
+from .. import database
+from .writing import PathLike, WritingVerbs
+
+if TYPE_CHECKING:
+    from ...application.copy import Copy
+    from ...application.run import Progress
+    from ...application.verify import Verification
 
 
 class UpkeepVerbs(WritingVerbs):
-    """The verbs that look after a ledger."""
+    def verify(self, *, seal: str | None = None, progress: Progress | None = None) -> Verification:
+        """Check every event, run the rules again and compare the read model. Nothing is changed.
+
+        With `seal`, also prove that nothing up to it was changed or cut off. Raises `VerificationError`.
+        """
+        from ...application.verify import verify
+        from ...storage.chain import wrong_event
+
+        try:
+            model = self._model()
+        except DamagedEventError as error:
+            # Opening a ledger reads only its first event.
+            raise wrong_event(1, error.stream, error.version, error.fault) from None
+        return verify(model, seal, progress)
+
+    def rebuild(self) -> int:
+        """Make the read model again, and give the ledger's position."""
+        return self._model().rebuild()
+
+    def backup(self, to: PathLike, *, progress: Progress | None = None) -> Verification:
+        """Copy the ledger to a new SQLite file, which appears only once it is whole and verified."""
+        from ...application.copy import copy
+        from ...application.verify import verify
+        from ..new_file import new_file
+
+        if not database.is_file(location := _destination(to)):
+            raise InputError("A backup is a file. To copy the ledger to a database, use `groundrules copy`.")
+        source, path = self._model().store, Path(os.path.expanduser(location))  # noqa: PTH111
+        try:
+            with new_file(path) as draft, _opened(str(draft)) as model:
+                copy(source, model.store, location)
+                return verify(model, None, progress)
+        except OSError as error:
+            raise LedgerError(f"No backup was made at {path}: {error.strerror or error}.") from error
+
+    def copy(self, to: PathLike, *, progress: Progress | None = None) -> Copy:
+        """Copy the ledger to a path or a `postgresql://` URL that is new, or holds an earlier copy of it."""
+        from ...application.copy import copy
+
+        source, location = self._model().store, _destination(to)
+        with _opened(location) as model:
+            return copy(source, model.store, database.describe(location), progress)
+
+
+def _destination(to: PathLike) -> str:
+    if (location := os.fspath(to)) in ("", database.IN_MEMORY):
+        raise InputError("Name a place for the copy that will outlast this command.")
+    return location
+
+
+@contextmanager
+def _opened(location: str) -> Iterator[ReadModel]:
+    with closing(database.connect(location, create=True)) as model, closing(model.store):
+        yield model

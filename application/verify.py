@@ -1,0 +1,252 @@
+"""`verify`: the log, the seal, the rules and the read model, in that order. It changes nothing."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import ExitStack, closing, suppress
+from datetime import date
+
+import attrs
+
+from ..domain import calendar
+from ..domain.errors import LedgerError
+from ..projections.comparison import first_difference
+from ..projections.known import Known
+from ..projections.read_model import ReadModel
+from ..storage.chain import RESTORE, Chain, VerificationError, wrong_event
+from ..storage.envelope import Envelope
+from ..storage.seal import parse_seal
+from .live_verification import live_faults
+from .run import Progress
+from .verify_checkpoints import CheckpointComparison
+from .verify_log import Log, Publication
+from .verify_rules import UPSETS, Fault, Rules
+
+_STEPS = 1000
+_LOG_SHARE = 0.4
+_EVENTS_A_STEP = 5000
+_MOST_NAMES = 5
+_OTHER_RULES = (
+    "Either the ledger was rewritten, or another version of groundrules decided this under other rules. "
+    "A seal from before any change tells which."
+)
+
+
+@attrs.frozen
+class Verification:
+    seal: str
+    position: int
+    """How many events were checked."""
+    days: int
+    """Published days that stand, counted once for each launch."""
+    levels: int
+    """Closing levels that were calculated again, superseded ones included."""
+    restatements: int
+    checkpoints: int
+    """How many were compared with the replayed state."""
+    pending_entries: int
+    """Recordings made since some index last published. They are no fault."""
+    checked_seal: str | None
+    notes: tuple[str, ...]
+    summary: str
+
+
+def verify(model: ReadModel, seal: str | None = None, progress: Progress | None = None) -> Verification:
+    """Raises `VerificationError` at the first fault. What others write meanwhile is left for next time."""
+    with closing(ReadModel(model.store, None)) as fresh:
+        try:
+            return _Verifier(model, fresh, seal, progress).verify()
+        except sqlite3.Error as error:
+            raise LedgerError(
+                f"verify could not finish, because its scratch file failed: {error}. It needs room for a "
+                "read model in the temporary folder, which TMPDIR names."
+            ) from error
+
+
+class _Verifier:
+    def __init__(
+        self, model: ReadModel, fresh: ReadModel, seal: str | None, progress: Progress | None
+    ) -> None:
+        self._model, self._fresh, self._store, self._progress = model, fresh, model.store, progress
+        self._sealed_at, self._seal = (0, "") if seal is None else parse_seal(seal)
+        self._chain = Chain(self._store)
+        self._log = Log(self._chain)
+        self._sealed_versions: dict[str, int] = {}
+        self._notes: list[str] = []
+        self._latest: Envelope | None = None
+        self._last = 0
+
+    def verify(self) -> Verification:
+        model_fault = self._read_log()
+        publications = list(self._log.publications.values())
+        checkpoints = self._run_rules(publications)
+        if model_fault:
+            raise VerificationError(
+                f"The ledger is intact, but its read model is wrong: {model_fault}.\n"
+                "Answers given since it was changed may be wrong too. Run `groundrules rebuild`."
+            )
+        return self._result(publications, checkpoints)
+
+    def _read_log(self) -> str | None:
+        """Make a read model on the way, and give the kept one's fault. It is compared where it stands."""
+        fault = None
+        with ExitStack() as stack:
+            kept = reached = None
+            with suppress(sqlite3.Error, LedgerError):
+                kept = stack.enter_context(self._model.as_it_stands())
+                reached = kept and self._model.reached(kept)
+            self._last = self._store.last_notification()
+            self._check_seal()
+            if kept and reached:
+                self._project(reached.notification)
+                fault = first_difference(kept, self._fresh.connection)
+            elif kept and self._last:
+                self._notes.append(
+                    "The read model was not compared. It is damaged, or follows another ledger or a later "
+                    "state of this one, and the next command will make it again."
+                )
+        self._project(self._last)
+        if self._sealed_at > self._chain.position:
+            raise VerificationError(
+                f"The ledger does not match the seal. It ends at position {self._chain.position}, and the "
+                f"seal was taken at {self._sealed_at}: events were cut off, or it is another ledger's seal."
+                f"\n{RESTORE}",
+                self._chain.position + 1,
+            )
+        return fault
+
+    def _project(self, last: int) -> None:
+        try:
+            self._fresh.extend(self._events_to(last))
+        except (*UPSETS, sqlite3.IntegrityError, sqlite3.ProgrammingError) as error:
+            if self._latest is None:
+                raise
+            raise self._chain.fault(self._latest, f"makes no sense in its place ({error})") from error
+
+    def _events_to(self, last: int) -> Iterator[tuple[int, Envelope]]:
+        for notification, envelope in self._log.read_to(last):
+            self._latest = envelope
+            if self._chain.position <= self._sealed_at:
+                self._sealed_versions[envelope.originator_id] = envelope.originator_version
+            self._check_seal()
+            if self._chain.position % _EVENTS_A_STEP == 0:
+                self._tell(_LOG_SHARE * notification / self._last)
+            yield notification, envelope
+
+    def _check_seal(self) -> None:
+        if self._chain.position == self._sealed_at and self._seal not in ("", self._chain.seal):
+            raise VerificationError(
+                f"The ledger does not match the seal. Something up to position {self._sealed_at} was "
+                f"rewritten, removed or moved, or the seal is another ledger's.\n{RESTORE}"
+            )
+
+    def _tell(self, share: float) -> None:
+        if self._progress is not None:
+            self._progress(int(share * _STEPS), _STEPS)
+
+    def _run_rules(self, publications: Sequence[Publication]) -> int:
+        """Gives the number of checkpoints compared."""
+        checkpoints = CheckpointComparison(self._store, self._log.journal)
+        rules = Rules(
+            self._store,
+            self._log.journal,
+            checkpoints,
+            self._sealed_versions,
+            lambda done: self._tell(_LOG_SHARE + done * (1 - _LOG_SHARE)),
+        )
+        superseded = [stretch for publication in publications for stretch in publication.superseded]
+        try:
+            faults = rules.faults([publication.stretch() for publication in publications], superseded)
+        except UPSETS as error:
+            raise VerificationError(
+                f"The ledger does not verify. The rules cannot start on its inputs ({error}).\n{RESTORE}"
+            ) from error
+        self._refuse_first([*faults, *self._live_faults()])
+        if checkpoints.wrong:
+            raise VerificationError(
+                f"The ledger's events are intact, but the checkpoint of {min(checkpoints.wrong)} is not "
+                "what the rules give, and runs resume from it.\nCheckpoints only save time: delete every row "
+                "of stored_snapshots (on PostgreSQL, groundrules_snapshots), and run again."
+            )
+        if rules.unconfirmed:
+            self._notes.append(
+                f"On {_days(rules.unconfirmed)}, the evidence or warnings on record are not confirmed: inputs "
+                "recorded later give others. The decisions and levels are confirmed."
+            )
+        if rules.under_other_rules:
+            self._notes.append(
+                f"On {_days(rules.under_other_rules)}, superseded figures, evidence or warnings are not what "
+                "this version's rules give. Only the seal vouches for them. Figures that stand are confirmed."
+            )
+        return len(checkpoints.compared)
+
+    def _live_faults(self) -> Iterator[Fault]:
+        """The first of each day."""
+        days: set[str] = set()
+        for fault in map(Fault._make, live_faults(self._store, Known(self._fresh, self._chain.position))):
+            if fault.stream not in days:
+                days.add(fault.stream)
+                yield fault
+
+    def _refuse_first(self, faults: Sequence[Fault]) -> None:
+        if faults:
+            by_event = {(fault.stream, fault.version): fault for fault in faults}
+            rows = self._fresh.connection.execute("select position, stream, version from events order by 1")
+            position, stream, version = next(row for row in rows if row[1:] in by_event)
+            raise wrong_event(position, *by_event[stream, version], _OTHER_RULES)
+
+    def _result(self, publications: Sequence[Publication], checkpoints: int) -> Verification:
+        journal, position = self._log.journal, self._chain.position
+        (levels,) = self._fresh.connection.execute(
+            "select count(*) from levels where position <= ?", (position,)
+        ).fetchone()
+        restatements = sum(len(publication.superseded) for publication in publications)
+        oldest = min((publication.entry for publication in publications), default=journal.last)
+        summary = f"Verified {_counted(position, 'event')} and {_counted(levels, 'level')}"
+        summary += f", with {_counted(restatements, 'restatement')}." if restatements else "."
+        if self._seal:
+            summary += f" Nothing up to position {self._sealed_at} has changed since that seal was taken."
+        return Verification(
+            seal=self._chain.seal,
+            position=position,
+            days=sum((len(publication.phases) + 1) // 2 for publication in publications),
+            levels=levels,
+            restatements=restatements,
+            checkpoints=checkpoints,
+            pending_entries=sum(day < date.max for day in journal.affects_from[oldest + 1 :]),
+            checked_seal=self._seal or None,
+            notes=(*self._notes, *self._pending_notes(publications)),
+            summary=summary,
+        )
+
+    def _pending_notes(self, publications: Sequence[Publication]) -> Iterator[str]:
+        journal = self._log.journal
+        differs = {
+            entry: journal.differs_from(entry, journal.last) for entry in {p.entry for p in publications}
+        }
+        priced = calendar.on_or_before(max(journal.last_priced[-1], calendar.EARLIEST))
+        late = [p for p in publications if differs[p.entry] <= p.stretch().last_day]
+        if late:
+            yield (
+                f"Input recorded since {_names(late)} last published concerns published days. Those days are "
+                "right for what was known; `groundrules run` says whether they need restating."
+            )
+        if behind := [p for p in publications if p.last_closed < priced]:
+            yield f"Prices up to {priced} are recorded, but not yet run for {_names(behind)}."
+        elif not late and (ahead := [day for day in differs.values() if day < date.max]):
+            yield f"Input for {min(ahead)} or later is recorded, but not yet run."
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _names(publications: Sequence[Publication]) -> str:
+    names = sorted(publication.family for publication in publications)
+    return ", ".join(names) if len(names) <= _MOST_NAMES else f"{len(names):,} launches"
+
+
+def _days(of_families: Collection[tuple[str, date]]) -> str:
+    days = {day for _, day in of_families}
+    return f"{_counted(len(days), 'day')}, from {min(days)}"

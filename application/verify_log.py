@@ -1,0 +1,236 @@
+"""What a ledger's log must look like if this program wrote it, short of running the rules."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+import attrs
+
+from ..domain import calendar, inputs
+from ..domain.decisions import DayClosed, DayOpened, Decision, Restated
+from ..domain.errors import LedgerError
+from ..domain.events import Event
+from ..domain.facts import Fact, Security, Withholding
+from ..storage import streams
+from ..storage.chain import Chain, wrong_event
+from ..storage.envelope import DamagedEventError, Envelope
+from .history import StoredPhase, fingerprint
+
+_HOMES: dict[type[Event], str] = {
+    inputs.LedgerCreated: streams.LEDGER,
+    inputs.EntryMade: streams.JOURNAL,
+    inputs.TickersListed: streams.TICKERS,
+    inputs.IndexLaunched: streams.LAUNCHES,
+    inputs.Amendment: streams.LAUNCHES,
+    Security: streams.SECURITIES,
+    Withholding: streams.WITHHOLDING,
+}
+_FIXED_STREAMS = frozenset(_HOMES.values())
+
+
+class Stretch(NamedTuple):
+    """What a family had published just before a restatement, or has published now."""
+
+    family: str
+    launched: date
+    phases: list[StoredPhase]
+    """The launch's close, then each day's opening and close."""
+    last_day: date
+    entry: int
+    """The last journal entry that the run behind its last event had read."""
+    superseded_from: date = date.max
+    """The first of its days that any later restatement replaced."""
+
+
+class Journal:
+    """For each entry, from 0: the first day that it could change, and the last priced day after it."""
+
+    def __init__(self) -> None:
+        self.affects_from, self.last_priced = [date.max], [date.min]
+
+    @property
+    def last(self) -> int:
+        return len(self.affects_from) - 1
+
+    def differs_from(self, one: int, other: int) -> date:
+        return min(self.affects_from[min(one, other) + 1 : max(one, other) + 1], default=date.max)
+
+
+@attrs.define
+class Publication:
+    """One family's stream, as far as it has been read."""
+
+    family: str
+    launched: date
+    day: date
+    """The day of the phase that is due next."""
+    phases: list[StoredPhase] = attrs.Factory(list)
+    superseded: list[Stretch] = attrs.Factory(list)
+    entry: int = 0
+    unfinished: list[Envelope] = attrs.Factory(list)
+    owed_to: date = date.min
+    """The last day that must have closed by the end of this commit."""
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self.phases) and len(self.phases) % 2 == 0
+
+    @property
+    def last_closed(self) -> date:
+        return calendar.shift(self.day, -1)
+
+    def stretch(self) -> Stretch:
+        last_day = self.day if self.is_open else self.last_closed
+        return Stretch(self.family, self.launched, self.phases, last_day, self.entry)
+
+    def take(self, envelope: Envelope, decision: Decision, priced: date) -> str | None:
+        """What is wrong with the decision's place in the stream, if anything."""
+        if envelope.stamp.entry < self.entry:
+            return "rests on older inputs than the decision before it"
+        if type(decision) is Restated:
+            fault = self._restate(decision.day, priced)
+        elif decision.day != self.day:
+            fault = f"is about {decision.day}, but {self.day} is due: days are missing or repeated"
+        else:
+            self.unfinished.append(envelope)
+            fault = self._end_phase(decision, priced) if type(decision) in (DayOpened, DayClosed) else None
+        self.entry = envelope.stamp.entry
+        return fault
+
+    def _end_phase(self, decision: Decision, priced: date) -> str | None:
+        closing, first, last = type(decision) is DayClosed, self.unfinished[0], self.unfinished[-1]
+        if closing != (len(self.phases) % 2 == 0):
+            return f"closes {self.day} before it opens" if closing else f"opens {self.day} out of turn"
+        if closing and self.day > priced:
+            return f"closes {self.day}, although no prices that late were on record"
+        digest = fingerprint((each.topic, each.stamp.body) for each in reversed(self.unfinished))
+        self.phases.append(
+            StoredPhase(first.originator_version, last.originator_version, last.stamp.entry, digest)
+        )
+        self.unfinished = []
+        self.day = calendar.shift(self.day, int(closing))
+        return None
+
+    def _restate(self, day: date, priced: date) -> str | None:
+        old = self.stretch()
+        if self.unfinished or not (self.launched <= day <= old.last_day and calendar.is_index_day(day)):
+            return f"restates from {day}, which was not published"
+        self.superseded = [
+            stretch._replace(superseded_from=min(stretch.superseded_from, day))
+            for stretch in (*self.superseded, old)
+        ]
+        self.owed_to = min(self.last_closed, priced)
+        days_kept = sum(1 for _ in calendar.index_days(self.launched, day)) - 1
+        self.phases, self.day = self.phases[: max(2 * days_kept - 1, 0)], day
+        return None
+
+    def fault_at_commit(self) -> str | None:
+        owed_to, self.owed_to = self.owed_to, date.min
+        if self.unfinished:
+            return f"leaves {self.day} half published"
+        return f"ends a commit that should have published {self.day}" if self.day <= owed_to else None
+
+
+class Log:
+    """Checks each event as it passes, and gathers what the rules must then be compared with."""
+
+    def __init__(self, chain: Chain) -> None:
+        self.journal = Journal()
+        self.publications: dict[str, Publication] = {}
+        """By stream."""
+        self._chain = chain
+        self._homes: dict[date, str] = {}
+        self._begin_commit()
+
+    def _begin_commit(self) -> None:
+        self._entry_before = self.journal.last
+        self._first_input: tuple[int, Envelope] | None = None
+        self._first_day = date.max
+        self._published: dict[str, tuple[int, Envelope]] = {}
+
+    def read_to(self, last: int) -> Iterator[tuple[int, Envelope]]:
+        for notified in self._chain.read_to(last):
+            envelope = notified[1]
+            try:
+                fault = self._take(envelope, envelope.open())
+            except DamagedEventError as error:
+                fault = error.fault
+            except LedgerError:
+                fault = f"is of the kind {envelope.topic!r:.60}: it is forged, or from a newer groundrules"
+            if fault:
+                raise self._chain.fault(envelope, fault)
+            if envelope.stamp.part == envelope.stamp.parts:
+                self._end_commit(envelope)
+            yield notified
+
+    def _take(self, envelope: Envelope, event: Event) -> str | None:
+        stream = envelope.originator_id
+        if self._chain.position == 1 and type(event) is not inputs.LedgerCreated:
+            return "stands where the ledger's first event should"
+        if isinstance(event, Decision):
+            return self._decision(envelope, event)
+        home = self._home(event, stream)
+        if home is None:
+            taken = stream in _FIXED_STREAMS or stream.startswith((streams.DAY_PREFIX, streams.INDEX_PREFIX))
+            return "does not belong in that stream" if taken else None
+        if home != stream:
+            return f"belongs in the stream {home}"
+        return None if home == streams.LEDGER else self._input(envelope, event)
+
+    def _home(self, event: Event, stream: str) -> str | None:
+        """The stream in which the rules will look for an input. None for what they never read."""
+        if type(event) in _HOMES:
+            return _HOMES[type(event)]
+        if isinstance(event, Fact | inputs.PricesRecorded | inputs.RatesRecorded):
+            if (day := event.day) not in self._homes:
+                self._homes[day] = streams.of_day(day)
+            self._first_day = min(self._first_day, day)
+            return self._homes[day]
+        if isinstance(event, inputs.FactWithdrawn):
+            return stream if stream.startswith(streams.DAY_PREFIX) else streams.LAUNCHES
+        return None
+
+    def _input(self, envelope: Envelope, event: Event) -> str | None:
+        if envelope.stamp.entry != self._entry_before + 1 or self.journal.last != self._entry_before:
+            return f"claims journal entry {envelope.stamp.entry}, but {self.journal.last + 1} is due"
+        self._first_input = self._first_input or (self._chain.position, envelope)
+        if type(event) is inputs.EntryMade:
+            return self._entry(event)
+        if type(event) is inputs.IndexLaunched:
+            stream = streams.of_family(event.family)
+            if stream in self.publications:
+                return f"launches {event.family} a second time"
+            self.publications[stream] = Publication(event.family, event.day, event.day, owed_to=event.day)
+            self._published[stream] = self._chain.position, envelope
+        return None
+
+    def _entry(self, entry: inputs.EntryMade) -> str | None:
+        self.journal.affects_from.append(entry.affects_from or date.max)
+        self.journal.last_priced.append(entry.last_priced or date.min)
+        if self._first_day < date.max:
+            first = calendar.on_or_after(self._first_day)
+            if max(entry.affects_from or date.max, entry.first_day or date.max) > first:
+                return f"does not own up to its entry's input for {first}, which runs would then pass over"
+        return None
+
+    def _decision(self, envelope: Envelope, decision: Decision) -> str | None:
+        publication = self.publications.get(envelope.originator_id)
+        if publication is None:
+            return "is a decision, but of no index that was launched"
+        if not 0 < envelope.stamp.entry <= self.journal.last:
+            return f"rests on journal entry {envelope.stamp.entry}, which had not been made"
+        self._published[envelope.originator_id] = self._chain.position, envelope
+        return publication.take(envelope, decision, self.journal.last_priced[envelope.stamp.entry])
+
+    def _end_commit(self, last: Envelope) -> None:
+        if self._first_input and self.journal.last == self._entry_before:
+            position, envelope = self._first_input
+            raise wrong_event(position, *envelope[:2], "is input that no entry of the journal accounts for")
+        if not 0 <= last.stamp.entry <= self.journal.last:
+            raise self._chain.fault(last, f"claims journal entry {last.stamp.entry}, which had not been made")
+        for stream, (position, envelope) in self._published.items():
+            if fault := self.publications[stream].fault_at_commit():
+                raise wrong_event(position, *envelope[:2], fault)
+        self._begin_commit()

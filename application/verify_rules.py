@@ -1,0 +1,214 @@
+"""Run the rules again from nothing, and compare every decision with the one on record."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import deepcopy
+from datetime import date
+from typing import Any, NamedTuple
+
+import attrs
+import msgspec
+
+from ..domain import calendar
+from ..domain.decisions import Decision, Warned
+from ..domain.errors import CalculationError
+from ..domain.events import Event
+from ..domain.index import IndexAggregate
+from ..domain.world import World
+from ..storage import streams
+from ..storage.envelope import encode
+from ..storage.store import Store
+from .history import StoredPhase, fingerprint, published
+from .inputs import Inputs
+from .replay import Replay
+from .verify_checkpoints import CheckpointComparison
+from .verify_log import Journal, Stretch
+
+# Forged inputs have passed none of the checks that `record` makes, so they can upset the rules in any way.
+UPSETS = (ArithmeticError, AssertionError, AttributeError, LookupError, StopIteration, TypeError, ValueError)
+
+
+class Fault(NamedTuple):
+    stream: str
+    version: int
+    words: str
+
+
+class Rules:
+    """Stretches share a replay whenever their inputs agree on all of their days."""
+
+    def __init__(
+        self,
+        store: Store,
+        journal: Journal,
+        checkpoints: CheckpointComparison,
+        sealed: Mapping[str, int],
+        tell: Callable[[float], None],
+    ) -> None:
+        """`sealed` has the version of each stream that a seal vouches for. `tell` hears the share done."""
+        self._sealed = sealed
+        self._store, self._journal, self._checkpoints, self._tell = store, journal, checkpoints, tell
+        self._branches: dict[date, list[list[Stretch]]] = defaultdict(list)
+        self.unconfirmed: set[tuple[str, date]] = set()
+        """Families and days whose evidence or warnings differ, as later inputs may have made them."""
+        self.under_other_rules: set[tuple[str, date]] = set()
+        """Families and days that differ, but are sealed, and either superseded or the same in their figures."""
+
+    def faults(self, standing: Sequence[Stretch], superseded: Sequence[Stretch]) -> list[Fault]:
+        """The first fault of each stretch."""
+        groups = list(self._groups(standing))
+        for group in self._groups(superseded):
+            newest = groups[0][0].entry if groups else group[0].entry
+            parts_on = min(
+                self._journal.differs_from(group[0].entry, newest), *(s.superseded_from for s in group)
+            )
+            self._branches[calendar.shift(max(parts_on, calendar.EARLIEST), -1)].append(group)
+        faults: list[Fault] = []
+        for group in groups:
+            faults += self._compare(self._from_nothing(group), group, is_trunk=group is groups[0])
+        for group in (group for waiting in self._branches.values() for group in waiting):
+            faults += self._compare(self._from_nothing(group), group)
+        return faults
+
+    def _groups(self, stretches: Sequence[Stretch]) -> Iterator[list[Stretch]]:
+        """Each is led by its stretch with the latest inputs."""
+        left = sorted(
+            (stretch for stretch in stretches if stretch.phases), key=lambda stretch: -stretch.entry
+        )
+        while left:
+            differs = {
+                entry: self._journal.differs_from(entry, left[0].entry) for entry in {s.entry for s in left}
+            }
+            yield [stretch for stretch in left if stretch.last_day < differs[stretch.entry]]
+            left = [stretch for stretch in left if stretch.last_day >= differs[stretch.entry]]
+
+    def _from_nothing(self, group: Sequence[Stretch]) -> Replay:
+        return Replay(Inputs(self._store, group[0].entry), {stretch.family for stretch in group}, None)
+
+    def _compare(self, replay: Replay, group: Sequence[Stretch], *, is_trunk: bool = False) -> list[Fault]:
+        faults: list[Fault] = []
+        first, last = replay.closed, max(stretch.last_day for stretch in group)
+        places = {id(stretch): _phases_before(stretch, replay.next_day) for stretch in group}
+        waiting, day = list(group), replay.next_day
+        while waiting:
+            for closing in (False, True):
+                try:
+                    made = replay.close() if closing else replay.open()
+                except (CalculationError, *UPSETS) as error:
+                    words = f"cannot follow from the inputs, because the rules stop on {day}: {error}".rstrip(
+                        "."
+                    )
+                    return faults + [_fault(s, s.phases[places[id(s)]].first_version, words) for s in waiting]
+                for stretch in (stretch for stretch in waiting if stretch.family in made):
+                    stored = stretch.phases[places[id(stretch)]]
+                    fault = self._phase_fault(stretch, stored, made[stretch.family], replay.inputs.entry)
+                    places[id(stretch)] = len(stretch.phases) if fault else places[id(stretch)] + 1
+                    faults += [fault] if fault else []
+                if closing and not faults:
+                    self._checkpoints.compare(replay)
+                    if is_trunk:
+                        self._branch_off(replay)
+                if not (waiting := _drop_finished(replay, waiting, places)):
+                    break
+            self._tell((day - first).days / max((last - first).days, 1))
+            day = replay.next_day
+        return faults
+
+    def _branch_off(self, trunk: Replay) -> None:
+        """Superseded days go on from the last close that they share with standing ones, to save a replay.
+
+        Whatever is not cleared this way waits for a replay of its own.
+        """
+        if trunk.closed in self._branches:
+            groups = self._branches[trunk.closed]
+            groups[:] = [group for group in groups if not self._clears(trunk, group)]
+
+    def _clears(self, trunk: Replay, group: Sequence[Stretch]) -> bool:
+        branch = self._from_nothing(group)
+        begun = {stretch.family for stretch in group if stretch.launched <= trunk.closed}
+        parents = {parent.policy: parent for parent in trunk.world.state.parents}
+        policies = [parent.policy for parent in branch.world.state.parents]
+        if not begun <= trunk.aggregates.keys() or not all(policy in parents for policy in policies):
+            return False
+        world = deepcopy(attrs.evolve(trunk.world.state, parents=[parents[policy] for policy in policies]))
+        branch.world = World(world, branch.inputs.securities.values(), branch.inputs.tickers)
+        branch.aggregates = {f: IndexAggregate(deepcopy(trunk.aggregates[f].state)) for f in sorted(begun)}
+        branch.closed = trunk.closed
+        with self._checkpoints.paused():
+            return not self._compare(branch, group)
+
+    def _phase_fault(
+        self, stretch: Stretch, stored: StoredPhase, made: Sequence[Decision], entry: int
+    ) -> Fault | None:
+        if stored.fingerprint == fingerprint(encode(decision) for decision in reversed(made)):
+            return None
+        stream, day = streams.of_family(stretch.family), made[-1].day
+        is_sealed = stored.last_version <= self._sealed.get(stream, 0)
+        envelopes = self._store.read(stream, gt=stored.first_version - 1, lte=stored.last_version)
+        found = [(envelope.originator_version, envelope.open()) for envelope in envelopes]
+        figures = [(version, event) for version, event in found if not isinstance(event, Warned)]
+        same_figures = [event for _, event in figures] == published(made)
+        for (version, event), due in zip(figures, published(made), strict=False):
+            if event != due and not (is_sealed and day >= stretch.superseded_from):
+                return Fault(stream, version, _difference(event, due, day))
+        # Both end with the same event, so a list that is longer differs before the shorter one ends.
+        for (version, event), due in zip(found, made, strict=False):
+            if msgspec.to_builtins(event) != msgspec.to_builtins(due):
+                if day >= self._journal.differs_from(stored.entry, entry) and same_figures:
+                    self.unconfirmed.add((stretch.family, day))
+                elif is_sealed:
+                    self.under_other_rules.add((stretch.family, day))
+                else:
+                    return Fault(stream, version, _difference(event, due, day))
+                break
+        return None
+
+
+def _fault(stretch: Stretch, version: int, words: str) -> Fault:
+    return Fault(streams.of_family(stretch.family), version, words)
+
+
+def _phases_before(stretch: Stretch, day: date) -> int:
+    days = sum(1 for _ in calendar.index_days(stretch.launched, calendar.shift(day, -1)))
+    return max(2 * days - 1, 0)
+
+
+def _drop_finished(replay: Replay, waiting: list[Stretch], places: Mapping[int, int]) -> list[Stretch]:
+    left = [stretch for stretch in waiting if places[id(stretch)] < len(stretch.phases)]
+    if len(left) < len(waiting):
+        for family in {stretch.family for stretch in waiting} - {stretch.family for stretch in left}:
+            replay.drop(family)
+    return left
+
+
+def _difference(found: Event, due: Event, day: date) -> str:
+    if type(found) is not type(due):
+        return f"is a {found.kind} of {day}, where the rules give a {due.kind}"
+    place, value, right = _first_unequal("", found, due)
+    has = f"{place.lstrip('.')} {value!r:.120}"
+    return f"is a {found.kind} of {day} with {has}, where the rules give {right!r:.120}"
+
+
+def _first_unequal(place: str, found: Any, due: Any) -> tuple[str, Any, Any]:
+    parts, right = _parts(found), _parts(due)
+    if parts.keys() == right.keys():
+        # Evidence comes last, because a wrong figure says more.
+        for name in sorted(parts, key=lambda name: name == ".evidence"):
+            if msgspec.to_builtins(parts[name]) != msgspec.to_builtins(right[name]):
+                return _first_unequal(place + name, parts[name], right[name])
+    return place, found, due
+
+
+def _parts(value: Any) -> dict[str, Any]:
+    if attrs.has(type(value)):
+        return {f".{name}": part for name, part in attrs.asdict(value, recurse=False).items()}
+    if hasattr(value, "_asdict"):
+        return {f".{name}": part for name, part in value._asdict().items()}
+    if isinstance(value, dict):
+        return {f"[{key}]": part for key, part in value.items()}
+    if isinstance(value, tuple):
+        named = {f"[{part[0]}]": part for part in value if isinstance(part, tuple) and part}
+        return named if len(named) == len(value) else {f"[{n}]": part for n, part in enumerate(value)}
+    return {}

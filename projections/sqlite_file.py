@@ -1,0 +1,102 @@
+"""Opening a SQLite file that other processes share, or that this one may only read."""
+
+from __future__ import annotations
+
+import os
+import sqlite3
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+from urllib.parse import quote
+
+LOCK_SECONDS = 300
+# SQLite waits in C, where Ctrl-C goes unheard, so it is asked to wait a little at a time.
+_WAIT_SECONDS = 0.2
+_ANY_WRITE_PERMISSION = 0o222
+_ResultT = TypeVar("_ResultT")
+
+
+def patiently(attempt: Callable[..., _ResultT], *arguments: Any) -> _ResultT:
+    """Try until no other process holds the lock."""
+    deadline = None
+    while True:
+        try:
+            return attempt(*arguments)
+        except sqlite3.OperationalError as error:
+            code, deadline = error_code(error), deadline or time.monotonic() + LOCK_SECONDS
+            stale = getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_BUSY_SNAPSHOT
+            if code != sqlite3.SQLITE_BUSY or stale or time.monotonic() > deadline:
+                raise
+            # A change of journal mode reports the lock without having waited for it.
+            time.sleep(0.01)
+
+
+def error_code(error: sqlite3.Error) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF
+
+
+class PatientConnection(sqlite3.Connection):
+    def execute(self, sql: str, parameters: Any = (), /) -> sqlite3.Cursor:
+        return patiently(super().execute, sql, parameters)
+
+    def commit(self) -> None:
+        patiently(super().commit)
+
+
+def is_writable(path: Path) -> bool:
+    """Whether the file and its journals can be written. Root too respects a file marked read-only."""
+    path = path.resolve()
+    return all(
+        os.access(place, os.W_OK) and place.stat().st_mode & _ANY_WRITE_PERMISSION
+        for place in (path.parent, *([path] if path.exists() else []))
+    )
+
+
+def open_temporary() -> sqlite3.Connection:
+    """A private database that spills to the temporary folder, and vanishes even if the process is killed."""
+    return _connect("")
+
+
+def open_writable(path: Path, *, create: bool) -> sqlite3.Connection:
+    return _connect(_uri(path, "mode=rwc" if create else "mode=rw"))
+
+
+def open_read_only(path: Path) -> sqlite3.Connection:
+    """It leaves no file behind. Use it briefly: if no writer is at work now, it will not notice one."""
+    try:
+        return _open_read_only(path.resolve())
+    except sqlite3.OperationalError:
+        # A writer may have come or gone between looking for its journal and opening it.
+        return _open_read_only(path.resolve())
+
+
+def _open_read_only(path: Path) -> sqlite3.Connection:
+    log, shared, journal = (Path(f"{path}-{suffix}").exists() for suffix in ("wal", "shm", "journal"))
+    if log and not shared:
+        # A copy with its write-ahead log but not that log's index, which is then kept in memory.
+        connection = _connect(_uri(path, "mode=ro&vfs=unix-none" if os.name == "posix" else "mode=ro"))
+        connection.execute("pragma locking_mode = exclusive")
+    else:
+        connection = _connect(_uri(path, "mode=ro" if log or journal else "mode=ro&immutable=1"))
+    try:
+        connection.execute("pragma schema_version")
+    except sqlite3.Error:
+        connection.close()
+        raise
+    return connection
+
+
+def _uri(path: Path, options: str) -> str:
+    return f"file://{quote(os.fsencode(path.resolve().as_posix()))}?{options}"
+
+
+def _connect(uri: str) -> sqlite3.Connection:
+    return sqlite3.connect(
+        uri,
+        uri=True,
+        timeout=_WAIT_SECONDS,
+        isolation_level=None,
+        check_same_thread=False,
+        factory=PatientConnection,
+    )

@@ -16,7 +16,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from . import limits
+from .cells import tidy
 from .grid import OVERFLOW, Coder, Column, Floats, Request, check_size
+from .numerals import is_number
 
 BLOCK_BYTES = 4 * limits.MEGABYTE
 _MOST_WORKERS = 4
@@ -37,10 +39,14 @@ class _UnsureError(Exception):
 def bulk_columns(
     stream: IO[bytes], source: str, delimiter: str, request: Request, *, typed: bool
 ) -> dict[int, Column] | None:
-    """With `typed`, numbers are first tried as plain decimals, which polars rounds as Python does."""
-    for numeric in (request.numeric, frozenset[int]()) if typed else (frozenset[int](),):
+    """With `typed`, numbers are first tried as plain decimals, which polars rounds as Python does.
+
+    The attempts, each slower than the last: only such numbers, such numbers among words, and all as text.
+    """
+    attempts = [(request.numeric, True), (request.numeric, False)] if typed else []
+    for numeric, clean in (*attempts, (frozenset[int](), False)):
         try:
-            return _columns(stream, source, delimiter, request, numeric)
+            return _columns(stream, source, delimiter, request, numeric, clean=clean)
         except (_UnsureError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
             continue
     return None
@@ -64,9 +70,7 @@ def _blocks(stream: IO[bytes], skip: int, header: bytes) -> Iterator[bytes]:
 
 
 def _frame(block: bytes, delimiter: str, schema: Schema) -> pl.DataFrame:
-    numeric = [name for name, kind in schema.items() if isinstance(kind, pl.Float64)]
-    blanks = dict.fromkeys(numeric, "N/A") if numeric and b"/" in block else None
-    frame = pl.read_csv(block, separator=delimiter, schema=schema, null_values=blanks)
+    frame = pl.read_csv(block, separator=delimiter, schema=schema)
     lines = int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))) - block.endswith(b"\n")
     # A line break within quotes, or a space before them, is left to the reader that knows the rules for it.
     if frame.height != lines or (b'"' in block and b' "' in block):
@@ -93,7 +97,19 @@ def _distinct(series: pl.Series) -> tuple[list[str], NDArray[Any]]:
     return cells.to_list(), places if lengths is None else np.repeat(places, lengths)
 
 
-def _parsed(block: bytes, delimiter: str, schema: Schema, coded: Collection[int]) -> _Parsed:
+def _among_words(series: pl.Series) -> tuple[NDArray[np.float64], tuple[list[str], NDArray[Any]]]:
+    numbers = series.cast(pl.Float64, strict=False)
+    plain = numbers.is_finite().fill_null(False)
+    words = _distinct(series.set(plain, ""))
+    # A number in any other dress bears on the decimal mark, and so on how the plain ones are read.
+    if any(is_number(tidy(word)) for word in words[0]):
+        raise _UnsureError
+    return numbers.set(~plain, None).to_numpy(), words
+
+
+def _parsed(
+    block: bytes, delimiter: str, schema: Schema, coded: Collection[int], numeric: Collection[int]
+) -> _Parsed:
     frame = _frame(block, delimiter, schema)
     parsed = _Parsed(frame.height, {}, {})
     for series in frame:
@@ -102,6 +118,8 @@ def _parsed(block: bytes, delimiter: str, schema: Schema, coded: Collection[int]
             parsed.floats[at] = _floats(series)
         elif (series.str.len_bytes() > limits.FIELD_CHARACTERS).any():
             raise _UnsureError
+        elif at in numeric:
+            parsed.floats[at], parsed.texts[at] = _among_words(series)
         elif at in coded:
             parsed.texts[at] = _distinct(series)
     return parsed
@@ -121,22 +139,24 @@ def _in_parallel(work: Callable[[bytes], _Parsed], blocks: Iterator[bytes]) -> I
 
 
 def _columns(
-    stream: IO[bytes], source: str, delimiter: str, request: Request, numeric: frozenset[int]
+    stream: IO[bytes], source: str, delimiter: str, request: Request, numeric: frozenset[int], *, clean: bool
 ) -> dict[int, Column]:
-    overflow = () if numeric else (OVERFLOW,)
+    floating = numeric if clean else ()
+    overflow = () if clean else (OVERFLOW,)
     schema: Schema = {
-        str(at): pl.Float64() if at in numeric else pl.String() for at in (*range(request.width), *overflow)
+        str(at): pl.Float64() if at in floating else pl.String() for at in (*range(request.width), *overflow)
     }
-    coders = {at: Coder() for at in (*request.positions, *overflow) if at not in numeric}
+    coders = {at: Coder() for at in (*request.positions, *overflow) if at not in floating}
     floats = {at: bytearray() for at in numeric}
     blocks = _blocks(stream, request.skip, delimiter.join(schema).encode() + b"\n")
     total = 0
-    for parsed in _in_parallel(partial(_parsed, delimiter=delimiter, schema=schema, coded=coders), blocks):
+    work = partial(_parsed, delimiter=delimiter, schema=schema, coded=coders, numeric=numeric)
+    for parsed in _in_parallel(work, blocks):
         total += parsed.height
         check_size(source, total, request.width)
         for at, values in parsed.floats.items():
             floats[at] += values.data
         for at, (cells, places) in parsed.texts.items():
             coders[at].extend(coders[at].codes_of(cells)[places])
-    columns: dict[int, Column] = {at: coder.finish() for at, coder in coders.items()}
-    return columns | {at: Floats(np.frombuffer(floats[at], np.float64)) for at in numeric}
+    texts = {at: coder.finish() for at, coder in coders.items()}
+    return {**texts, **{at: Floats(np.frombuffer(floats[at], np.float64), texts.get(at)) for at in numeric}}

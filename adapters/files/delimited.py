@@ -27,10 +27,12 @@ def delimited_grid(stream: IO[bytes], source: str, encoding: str, options: ReadO
     delimiter = options.delimiter_character or _find_delimiter(stream, source, options)
     name = DELIMITER_NAMES.get(delimiter) or f"'{printable(delimiter)}'"
     size = size_of(stream)
-    stream.seek(max(size - 1, 0))
     grid = Grid(source, partial(_rows, stream, source, delimiter), f"{encoding}, {name}-separated")
     grid.point_is_usual = delimiter != ";"
-    grid.ends_mid_line = stream.read(1) not in b"\r\n"
+    stream.seek(max(size - _BLOCK, 0))
+    if not (tail := stream.read()).endswith((b"\r", b"\n")) and len(lines := tail.splitlines()) > 2:
+        before, last = (re.sub(rb'"[^"]*"', b"", line).count(delimiter.encode()) + 1 for line in lines[-2:])
+        grid.last_widths = before, last
 
     def in_bulk(request: Request) -> dict[int, Column] | None:
         from .bulk import bulk_columns

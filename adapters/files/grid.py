@@ -59,21 +59,25 @@ class Coded:
 
 @attrs.frozen(eq=False)
 class Floats:
-    """A column of plain, finite numbers that was parsed in bulk. NaN is an empty cell."""
+    """A column of plain, finite numbers that was parsed in bulk. NaN is a cell with no number."""
 
     values: NDArray[np.float64]
+    words: Coded | None = None
+    """What those cells hold, if any is not empty: a blank such as `N/A`, a footer, or a mistake."""
 
     def __len__(self) -> int:
         return len(self.values)
 
     def at(self, index: int) -> Cell:
-        return "" if np.isnan(self.values[index]) else float(self.values[index])
+        if np.isnan(self.values[index]):
+            return "" if self.words is None else self.words.at(index)
+        return float(self.values[index])
 
     def empty(self) -> Mask:
-        return np.isnan(self.values)
+        return np.isnan(self.values) if self.words is None else np.isnan(self.values) & self.words.empty()
 
     def only(self, keep: Mask) -> Floats:
-        return Floats(self.values[keep])
+        return Floats(self.values[keep], None if self.words is None else self.words.only(keep))
 
 
 Column = Coded | Floats
@@ -123,7 +127,8 @@ class Grid:
     """Whether `1.234` is taken for a decimal when nothing else in the table says."""
     is_sheet: bool = False
     is_hidden: bool = False
-    ends_mid_line: bool = False
+    last_widths: tuple[int, int] | None = None
+    """The cells in the last two lines of a text whose last line has no end."""
     bulk: Callable[[Request], dict[int, Column] | None] | None = None
     """A faster way to the same columns. It gives nothing when it cannot be sure of them."""
 

@@ -151,7 +151,7 @@ class _Header:
         return named or any(key_of(cell) in KIND_BY_KEY for cell in cells)
 
     def names_fields(self, *, stated: bool) -> bool:
-        """Whether the header is of one security's fields. Many tickers are such words: OPEN, LOW, PX, TYPE."""
+        """Whether the header names fields, not tickers. Many tickers are such words: OPEN, LOW, TYPE."""
         keys = set(self.keys) - {""}
         if self.mapped.keys() - {"date"} or {"open", "high", "low"} <= keys or keys & _NAMES_OF_SECURITY:
             return True

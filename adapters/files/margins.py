@@ -61,9 +61,10 @@ def _drop_repeated_headers(columns: dict[int, Column], layout: Layout, keep: Mas
     same = keep
     for position in (*layout.positions.values(), *layout.wide):
         column, label = columns[position], layout.labels[position]
-        if not isinstance(column, Coded) or label not in column.cells:
+        words = column if isinstance(column, Coded) else column.words
+        if words is None or label not in words.cells:
             return
-        same = same & column.holding({label})
+        same = same & words.holding({label})
     keep &= ~same
 
 

@@ -49,26 +49,25 @@ def read_quotes(table: Table) -> Quotes:
 
 def _check_not_cut_short(table: Table) -> None:
     """A download that stopped within a line may have stopped within a number."""
-    last = table.columns.get(len(table.layout.labels) - 1)
-    if table.grid.ends_mid_line and len(table) > 1 and (last is None or last.at(-1) == ""):
-        final, count = int(table.rows[-1]), 0
-        widths = [0, 0]
-        for row in table.grid.rows():
-            count, widths = count + 1, [widths[1], len(row)]
-        if count == final and widths[1] < len(table.layout.labels) <= widths[0]:
+    if table.grid.last_widths and len(table) > 1 and table.rows[-1] == table.last_row:
+        before, last = table.grid.last_widths
+        if last < len(table.layout.labels) <= before:
             message = "the file ends in the middle of this row. Fetch it again, or finish the row."
             table.problems.append(Problem(table.place(-1), message))
 
 
 def _numbers(table: Table, column: Column, label: str, *, zero_allowed: bool = False) -> NDArray[np.float64]:
     """The column's values, with NaN for a blank."""
+
+    def parse(cell: Cell) -> float | None:
+        return None if is_blank(cell) else parse_number(cell, table.mark)
+
     if isinstance(column, Floats):
         values = column.values
+        if column.words is not None:
+            table.parse(column.words, label, parse)
     else:
-        mark = table.mark
-        parsed, _ = table.parse(
-            column, label, lambda cell: None if is_blank(cell) else parse_number(cell, mark)
-        )
+        parsed, _ = table.parse(column, label, parse)
         values = np.array(parsed, dtype=np.float64)[column.codes]
     wrong = (values < SMALLEST_NUMBER) | (values > LARGEST_NUMBER)
     if wrong.any():

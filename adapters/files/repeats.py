@@ -11,8 +11,9 @@ from .table import Table
 
 def telling_column(table: Table, pairs: list[tuple[int, int]]) -> str:
     """The cure for these pairs of row numbers: a filter, if a column that was ignored parts them."""
-    rows = table.grid.fetch(number for pair in pairs for number in pair)
     used = {*table.layout.positions.values(), *table.layout.wide}
+    has_others = any(label and position not in used for position, label in enumerate(table.layout.labels))
+    rows = table.grid.fetch(number for pair in pairs for number in pair) if has_others else {}
     choices = []
     for position, label in enumerate(table.layout.labels):
         if label and position not in used:

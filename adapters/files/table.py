@@ -60,6 +60,7 @@ class Table:
         self.columns: dict[int, Column] = grid.columns(request)
         start = grid.number_of(request.skip)
         self.rows = np.arange(start, start + len(next(iter(self.columns.values()))), dtype=np.int32)
+        self.last_row = start + len(self.rows) - 1
         self._note_columns(named)
         self._keep_data_rows()
         self._filter()

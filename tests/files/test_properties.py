@@ -1,4 +1,4 @@
-"""Seeded properties of the readers. Set GROUNDRULES_FUZZ to a number of examples for a longer, unseeded run."""
+"""Seeded properties of the readers. GROUNDRULES_FUZZ=5000 tries that many examples, unseeded."""
 
 import gzip
 import io

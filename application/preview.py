@@ -12,10 +12,10 @@ from ..domain.decisions import Decision
 from ..domain.errors import CalculationError
 from ..domain.facts import Fact
 from ..domain.inputs import FactWithdrawn, PricesRecorded, RatesRecorded
-from ..projections.known import Known
 from ..projections.rows import Rows
 from ..projections.wording import in_words, some
 from ..storage import streams
+from .careful import last_published
 from .entry import Entry
 from .inputs import Inputs
 from .preview_effects import Comparison, ConstituentEffect, IndexEffect
@@ -200,18 +200,8 @@ def _next_quarterly_update(replay: Replay, day: date) -> date:
     return min((update for update in updates if update >= day), default=day)
 
 
-def published_through(known: Known) -> date | None:
-    """The last day that any index has opened."""
-    days = (
-        known.last_day(family, phase)
-        for family in {row.family for row in known.indices.values()}
-        for phase in ("open", "close")
-    )
-    return max(filter(None, days), default=None)
-
-
 def _restatements(entry: Entry, affects_from: date, notes: list[str]) -> list[Restatement]:
-    if affects_from > (published_through(entry.known) or date.min):
+    if affects_from > max(last_published(entry.known, phase) for phase in ("open", "close")):
         return []
     families = sorted(entry.inputs.launches)
     closed = {family: entry.known.last_day(family) for family in families}

@@ -33,7 +33,7 @@ class _Kinds(click.Group):
         if ctx.resilient_parsing:
             return None
         hint = nearest(kind, kinds) or f" The kinds are {', '.join(kinds)}."
-        ctx.fail(f"{cmd_name!r} is no kind of event.{hint}")
+        raise click.UsageError(f"{cmd_name!r} is no kind of event.{hint}", ctx)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """Flags may stand before the kind, so the kind is moved to the front."""

@@ -21,7 +21,7 @@ def record(files: tuple[str, ...], by: str | None, correct: str | None, options:
     """Record securities, prices, rates, withholding rates and events from files.
 
     Each table is told apart by its columns. Either everything is recorded or nothing is, and what is
-    on record already is passed over.
+    on record already is passed over. It warns of what `check` finds in the new data.
 
     \b
     groundrules record securities.csv prices.csv.gz events.xlsx
@@ -31,7 +31,8 @@ def record(files: tuple[str, ...], by: str | None, correct: str | None, options:
         result = open_ledger().record(*files, by=by, correct=correct, **options)
     for reading in result.readings:
         output.note(reading)
-    output.warn(result.warnings)
+    for warning in result.warnings:
+        output.warn([warning])
     output.say(result.summary)
 
 
@@ -49,7 +50,9 @@ def cancel(event_id: str, reason: str, by: str | None) -> None:
     groundrules cancel prices:2042-06-10 --reason "mistyped year"
     groundrules cancel rate:EUR/USD:2024-06-10 --reason "stale quote"
     """
-    output.say(open_ledger().cancel(event_id, reason=reason, by=by).summary)
+    result = open_ledger().cancel(event_id, reason=reason, by=by)
+    output.warn(result.warnings)
+    output.say(result.summary)
 
 
 @click.command()

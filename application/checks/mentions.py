@@ -1,0 +1,134 @@
+"""What `record`, `cancel` and `run` say of the checks: only new data is read, and nothing here can fail them.
+
+Findings are noted in a snapshot, which is no part of the record, so that `run` need not look again.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from datetime import date
+from itertools import takewhile
+
+import attrs
+
+from ...domain import calendar
+from ...domain.facts import Security
+from ...storage import streams
+from .check import Scan
+from .findings import Finding
+from .material import Material, acknowledgements
+from .notes import in_brief, noted, save_notes
+
+_CONTEXT_DAYS = 12
+"""Enough for the longest look back that any check takes."""
+_MOST_STRETCHES = 3
+_MOST_JUMPS = 800
+_CLOSES_READ_BACK, _FEWEST_DAYS_READ_BACK, _MOST_DAYS_READ_BACK = 300_000, 30, 300
+
+
+@attrs.define
+class Mentions:
+    """`warnings` is ready at once. Call `keep` when the input is committed."""
+
+    warnings: list[str] = attrs.Factory(list)
+    _material: Material | None = None
+    _notes: list[Finding] | None = None
+
+    def keep(self) -> None:
+        if self._material is not None and self._notes is not None:
+            with suppress(Exception):
+                inputs = self._material.inputs
+                save_notes(inputs.store, inputs.entry + inputs.has_draft, self._notes)
+
+
+def mentions(material: Material, also: Collection[date] = ()) -> Mentions:
+    """Findings on the days that the material's draft touches, and on `also`."""
+    try:
+        return _mentions(material, also)
+    except Exception as error:
+        return Mentions([f"The new data could not be checked ({error!r}). Run `groundrules check`."])
+
+
+def _mentions(material: Material, also: Collection[date]) -> Mentions:
+    streams_touched = {stream for stream, _ in material.draft if stream.startswith(streams.DAY_PREFIX)}
+    days = {date.fromisoformat(stream.removeprefix(streams.DAY_PREFIX)) for stream in streams_touched}.union(
+        also
+    )
+    totals = material.inputs.totals
+    is_first_list = any(type(event) is Security for _, event in material.draft) and not material.known.one(
+        "select 1 from securities"
+    )
+    if is_first_list and totals.first_priced and totals.last_priced:
+        days.update(calendar.index_days(totals.first_priced, totals.last_priced))
+    if not days or not material.securities:
+        return Mentions()
+    before = noted(material.known.store)
+    notes, unchecked = {each.id: each for each in before}, set(days)
+    for stretch, first in _stretches(material, days):
+        scan = Scan(material, stretch, first)
+        found = scan.run(_MOST_JUMPS)
+        covered = {day for day in stretch if first <= day <= scan.reached}
+        unchecked -= covered
+        notes = {name: each for name, each in notes.items() if calendar.on_or_after(each.date) not in covered}
+        # `record` has its own warning for an unknown security.
+        notes |= {
+            each.id: each
+            for each in found
+            if each.kind != "unknown-security"
+            and (first <= calendar.on_or_after(each.date) <= stretch[-1] or each.id in notes)
+        }
+    old = {each.id for each in before}
+    new = [each for each in notes.values() if each.id not in old]
+    accepted = acknowledgements(material.known) if new else {}
+    warnings = in_brief([each for each in new if each.id not in accepted])
+    if unchecked:
+        warnings.append(f"{len(unchecked):,} days of the new data were not checked. Run `groundrules check`.")
+    kept = sorted(notes.values(), key=lambda each: (each.date, each.id))
+    return Mentions(warnings, material, None if kept == before else kept)
+
+
+def _stretches(material: Material, touched: Collection[date]) -> Iterator[tuple[list[date], date]]:
+    """Runs of days around those touched, each with the first to report on. The latest come first.
+
+    Days with closes on record must be read back, so only so many of them are taken.
+    """
+    totals, stored = material.inputs.totals, material.stored_totals
+    last_priced = calendar.on_or_after(totals.last_priced) if totals.last_priced else min(touched)
+    runs: list[list[date]] = []
+    for day in sorted({min(day, last_priced) for day in touched}):
+        if runs and (day - runs[-1][1]).days <= 4 * _CONTEXT_DAYS:
+            runs[-1][1] = day
+        else:
+            runs.append([day, day])
+    allowance = _CLOSES_READ_BACK // max(len(material.securities), 1)
+    allowance = min(max(allowance, _FEWEST_DAYS_READ_BACK), _MOST_DAYS_READ_BACK)
+
+    def is_affordable(day: date) -> bool:
+        nonlocal allowance
+        allowance -= (stored.first_priced or date.max) <= day <= (stored.last_priced or date.min)
+        return allowance >= 0
+
+    for first, last in runs[: -_MOST_STRETCHES - 1 : -1]:
+        wanted = _around(first, min(calendar.shift(last, _CONTEXT_DAYS), last_priced))
+        days = list(takewhile(is_affordable, reversed(wanted)))[::-1]
+        if len(days) <= _CONTEXT_DAYS:
+            return
+        first = days[_CONTEXT_DAYS]
+        if last == last_priced and (ahead := sorted(day for day in touched if day > last_priced)):
+            days += _leading_up_to(material, ahead, last_priced)
+        yield days, first
+
+
+def _around(first: date, last: date) -> list[date]:
+    return list(calendar.index_days(calendar.shift(first, -_CONTEXT_DAYS), last))
+
+
+def _leading_up_to(material: Material, ahead: Sequence[date], last_priced: date) -> list[date]:
+    """Days to come that have facts: any of them may bear on a later one, or repeat it."""
+    rows = material.known.query(
+        "select distinct date from facts where date > :priced and date <= :last",
+        priced=str(last_priced),
+        last=str(calendar.shift(ahead[-1], _CONTEXT_DAYS)),
+    )
+    return sorted({*ahead, *(date.fromisoformat(day) for (day,) in rows)})

@@ -1,0 +1,50 @@
+"""The findings that recording has noted. This module is light, because every run imports it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+
+import msgspec
+
+from ...domain.errors import GroundrulesError
+from ...projections.known import Known
+from ...storage.store import Store
+from .findings import Finding
+from .material import acknowledgements
+
+_NAME, _TOPIC = "findings/1", "findings.1"
+_MOST_KEPT, _MOST_SHOWN = 200, 5
+
+
+def noted(store: Store) -> list[Finding]:
+    with suppress(GroundrulesError, msgspec.MsgspecError):
+        for envelope in store.read_snapshots(_NAME):
+            return msgspec.msgpack.decode(envelope.stamp.body, type=list[Finding])
+    return []
+
+
+def save_notes(store: Store, entry: int, findings: Sequence[Finding]) -> None:
+    store.save_snapshot(_NAME, entry, _TOPIC, msgspec.msgpack.encode(findings[-_MOST_KEPT:]))
+
+
+def in_brief(findings: Sequence[Finding]) -> list[str]:
+    """Warnings for the latest few."""
+    latest = sorted(findings, key=lambda each: (each.date, each.id))[-_MOST_SHOWN:]
+    lines = [
+        f"{each.security or 'Closes'} on {each.date}: {each.cause} See `groundrules check`."
+        for each in latest
+    ]
+    if len(findings) > len(latest):
+        lines.append(f"`groundrules check` lists at least {len(findings) - len(latest):,} more findings.")
+    return lines
+
+
+def about_published(known: Known, first: date, last: date) -> list[str]:
+    """Warnings of the noted findings, not acknowledged, on days that a run has just published."""
+    with suppress(GroundrulesError):
+        if found := [each for each in noted(known.store) if first <= each.date <= last]:
+            accepted = acknowledgements(known)
+            return in_brief([each for each in found if each.id not in accepted])
+    return []

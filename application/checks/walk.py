@@ -1,0 +1,210 @@
+"""The market, stepped by the real rules, but able to start on any day and to pass over an impossible fact."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from ...domain import facts
+from ...domain.actions import Opening
+from ...domain.closes import Closes
+from ...domain.columns import Flags, Floats, Numbers
+from ...domain.errors import CalculationError
+from ...domain.facts import Fact, Security
+from ...domain.world import DayInputs, World, WorldState
+from .material import Material
+
+RECENT_DAYS = 10
+_VOLUME_DAYS = 5
+LARGE_DIVIDEND = 0.10
+
+
+@attrs.define
+class Unconfirmed:
+    """Actions on a line since its last close, which its next close should bear out."""
+
+    last_close: float
+    actions: list[Fact] = attrs.Factory(list)
+    dividend: float = 0.0
+    """Large ordinary dividends, as a part of the price. They leave the opening price alone."""
+
+
+class PricedDay(NamedTuple):
+    day: date
+    opening: Floats
+    moves: Floats
+    """Close over adjusted open: 1 for a line with no new close, and NaN for one with no open."""
+    closed: Flags
+    closes: list[Closes]
+
+
+class Walk(World):
+    def __init__(self, material: Material, first: date) -> None:
+        earlier = material.status_facts_before(first)
+        self._securities = _with_children(material.securities, earlier)
+        super().__init__(WorldState(), self._securities.values(), material.inputs.tickers)
+        self.tickers = material.inputs.tickers
+        self.recent: deque[PricedDay] = deque(maxlen=RECENT_DAYS + 1)
+        self.unconfirmed: dict[int, Unconfirmed] = {}
+        self.delisted: dict[int, Fact] = {}
+        self.impossible: list[tuple[Fact, str | None]] = []
+        """Each with the rules' objection, or None if it names a security that is not on record."""
+        self._universes: dict[int, set[str]] = {}
+        self._closed_lines: list[Numbers] = []
+        opening = Opening(self.market, self._today, [])
+        for fact in earlier:
+            if (line := self.line_of(fact.security)) is not None:
+                if isinstance(fact, facts.Suspension | facts.Resumption | facts.Rename):
+                    opening.apply(fact)
+                self._note_status(fact, line)
+        self._route_tickers(())
+        for day, pair, rate in material.rates_before(first):
+            self.market.take_rates(day, {pair: rate})
+
+    def line_of(self, security: str) -> int | None:
+        line = self.market.lines.number.get(security)
+        return self.market.tickers.get(security) if line is None else line
+
+    def universes_of(self, line: int) -> set[str]:
+        if line not in self._universes:
+            row = self._securities.get(self.market.lines.ids[line])
+            self._universes[line] = set(row.universes if row else ())
+        return self._universes[line]
+
+    def open(self, inputs: DayInputs) -> None:
+        super().open(DayInputs(inputs.day))
+        market, number = self.market, self.market.lines.number
+        opening = Opening(market, self._today, [])
+        others = []
+        for fact in inputs.facts:
+            # Nearly all facts are of these two kinds, and the checks need little of them.
+            line = number.get(fact.security)
+            if line is not None and type(fact) is facts.ShareChange:
+                market.shares[line] = fact.shares
+            elif not (
+                line is not None
+                and type(fact) is facts.Dividend
+                and fact.currency is None
+                and fact.amount < LARGE_DIVIDEND * market.price.item(line)
+            ):
+                others.append(fact)
+        for fact in sorted(others, key=lambda fact: (fact.ORDER, fact.id)):
+            if not fact.security:
+                continue
+            if (line := self.line_of(fact.security)) is None:
+                self.impossible.append((fact, None))
+                continue
+            try:
+                self._apply(opening, fact, line)
+            except CalculationError as error:
+                self.impossible.append((fact, str(error)))
+        if self._today.children or any(type(fact) is facts.Rename for fact in others):
+            self._route_tickers((fact.child, line) for line, fact in self._today.children.items())
+
+    def _apply(self, opening: Opening, fact: Fact, line: int) -> None:
+        price = self.market.price.item(line)
+        if isinstance(fact, facts.Dividend):
+            own = self.market.currency_of(line)
+            part = opening.convert(fact, fact.amount, fact.currency or own, own) / price
+            if part >= LARGE_DIVIDEND:
+                waiting = self.unconfirmed.setdefault(line, Unconfirmed(price))
+                waiting.actions.append(fact)
+                waiting.dividend += part
+            return
+        opening.apply(fact)
+        if price == price and self.market.price.item(line) != price:
+            self.unconfirmed.setdefault(line, Unconfirmed(price)).actions.append(fact)
+        self._note_status(fact, line)
+
+    def _note_status(self, fact: Fact, line: int) -> None:
+        if isinstance(fact, facts.Addition):
+            self.universes_of(line).update(fact.universes)
+            self.delisted.pop(line, None)
+        elif isinstance(fact, facts.Deletion | facts.Merger):
+            self.universes_of(line).difference_update(getattr(fact, "universes", facts.UNIVERSES))
+            if isinstance(fact, facts.Merger) or fact.universes == facts.UNIVERSES:
+                self.delisted[line] = fact
+        elif isinstance(fact, facts.SpinOff) and (child := self._child_made_by(fact)) is not None:
+            self._universes[child] = set(
+                self.universes_of(line) if fact.universes is None else fact.universes
+            )
+
+    def _child_made_by(self, fact: facts.SpinOff) -> int | None:
+        return next((line for line, made_by in self._today.children.items() if made_by is fact), None)
+
+    def close(self, inputs: DayInputs) -> None:
+        opening = self.market.price.copy()
+        self._closed_lines = []
+        super().close(inputs)
+        closed = np.zeros(len(opening), np.bool_)
+        for lines in self._closed_lines:
+            closed[lines] = True
+        if closed.any():
+            self.recent.append(
+                PricedDay(inputs.day, opening, self.market.price / opening, closed, inputs.closes)
+            )
+
+    def _counted(self, closes: Closes) -> tuple[Closes, Numbers]:
+        counted, lines = super()._counted(closes)
+        self._closed_lines.append(lines)
+        return counted, lines
+
+    def quote(self, line: int, day: PricedDay) -> tuple[str, date, float] | None:
+        """The ticker, date and volume under which a line's close of a recent day is on record."""
+        for number in (self._line_of_ticker == line).nonzero()[0].tolist():
+            for closes in reversed(day.closes):
+                place = closes.tickers.searchsorted(number)
+                if place < len(closes.tickers) and closes.tickers[place] == number:
+                    volume = np.nan if closes.volumes is None else closes.volumes.item(place)
+                    return self.tickers[number], closes.day, volume
+        return None
+
+    def usual_move(self, line: int) -> float:
+        """The median size of a line's log moves before today; 0 if too few are known."""
+        moves = [day.moves.item(line) for day in list(self.recent)[:-1] if _has_close(day, line)]
+        sizes = sorted(abs(float(np.log(move))) for move in moves if move == move)
+        return sizes[len(sizes) // 2] if len(sizes) >= 3 else 0.0
+
+    def volume_ratio(self, line: int) -> float:
+        """Today's volume over the median of the days before; NaN if either is unknown."""
+        *before, today = (self.quote(line, day) for day in list(self.recent)[-_VOLUME_DAYS - 1 :])
+        volumes = sorted(quote[2] for quote in before if quote and quote[2] > 0)
+        return today[2] / volumes[len(volumes) // 2] if today and volumes else np.nan
+
+    def newcomers(self) -> Numbers:
+        """Tickers with a close today and none the day before, that no fact explains."""
+        if len(self.recent) < 2:
+            return np.empty(0, np.intp)
+        before, today = (day.closes[-1].tickers for day in (self.recent[-2], self.recent[-1]))
+        if len(before) == len(today) and (before == today).all():
+            return today[:0]
+        seen = np.zeros(len(self.tickers), np.bool_)
+        seen[before] = True
+        new = today[~seen[today]]
+        lines = self._line_of_ticker[new]
+        return new[(lines < 0) | np.isnan(self.recent[-1].opening[lines])]
+
+
+def _has_close(day: PricedDay, line: int) -> bool:
+    return line < len(day.closed) and bool(day.closed[line])
+
+
+def _with_children(securities: dict[str, Security], earlier: Iterable[Fact]) -> dict[str, Security]:
+    """Listing earlier spin-offs' children together is far quicker than applying each spin-off."""
+    rows = dict(securities)
+    spin_offs: Sequence[facts.SpinOff] = [fact for fact in earlier if isinstance(fact, facts.SpinOff)]
+    for fact in spin_offs:
+        if fact.child not in rows and (source := rows.get(fact.security)):
+            rows[fact.child] = attrs.evolve(
+                source,
+                security=fact.child,
+                company=fact.company,
+                currency=fact.currency or source.currency,
+                universes=source.universes if fact.universes is None else fact.universes,
+            )
+    return rows

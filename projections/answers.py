@@ -186,7 +186,7 @@ class Side:
 
 @attrs.frozen
 class LineDifference:
-    """`change` is `added`, `removed`, or the figures that differ. Weight is named only if nothing else does."""
+    """`change` is `added`, `removed`, or the figures that differ: weight only if no other does."""
 
     security: str
     name: str | None

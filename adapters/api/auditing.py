@@ -55,11 +55,14 @@ class AuditingVerbs(WritingVerbs):
     ) -> Difference:
         """The index at `at` as known at `known_at`, beside it at `to` as known at `to_known_at`.
 
-        `to` defaults to `at`, and each side is as known now unless its own argument says otherwise.
+        Each side is as known now unless its own argument says otherwise. `to` defaults to `at` where
+        what was known is compared, and else to the latest close.
         """
         from ...projections.difference import difference
 
-        return difference(index, self._known(known_at), at, self._known(to_known_at), to)
+        first = self._known(known_at)
+        second = first if known_at is None and to_known_at is None else self._known(to_known_at)
+        return difference(index, first, at, second, to)
 
     def log(
         self,
@@ -87,7 +90,7 @@ class AuditingVerbs(WritingVerbs):
     def export(
         self, index: str, *, at: When | None = None, out: PathLike, known_at: KnownAt | None = None
     ) -> Export:
-        """Write a close's subscriber files and audit pack into the folder `out`, whole or not at all."""
+        """Write a day's subscriber files and audit pack into the folder `out`, whole or not at all."""
         from ..export.pack import export
 
         return export(self._known(known_at), index, at, Path(out))

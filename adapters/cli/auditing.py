@@ -100,7 +100,7 @@ def _shortened(rows: Sequence[Any], layout: Mapping[str, str], *, everything: bo
 @click.command()
 @click.argument("index")
 @at_option
-@click.option("--to", metavar="WHEN", help="The second state's date or timestamp. Default: the same as --at.")
+@click.option("--to", metavar="WHEN", help="The second state's date or timestamp.")
 @click.option("--known-at", metavar="WHEN", help="The first state as known then. Default: now.")
 @click.option("--to-known-at", metavar="WHEN", help="The second state as known then. Default: now.")
 @_all_option
@@ -116,6 +116,9 @@ def diff(
     form: str,
 ) -> None:
     """Compare an index at two times, or as known at two times.
+
+    Without --to, the second state is at the same time as the first if either is as known earlier, and
+    else at the latest close.
 
     \b
     groundrules diff global-100 --at 2024-06-21 --to 2024-06-24
@@ -203,7 +206,7 @@ def export(index: str, at: str | None, out: str, known_at: str | None, form: str
         output.emit_json(done)
         return
     if form == "table":
-        output.say(f"Wrote {index} at the close of {done.date} into {done.folder}", bold=True)
+        output.say(f"Wrote {index} at the {done.phase} of {done.date} into {done.folder}", bold=True)
         output.say(f"Seal: {done.seal}")
         output.say()
     output.emit(done.files, form, {"file": "", "holds": ""})

@@ -1,0 +1,207 @@
+"""The audit pack's tables: what was recorded and decided, each row with its place in the ledger."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Sequence
+from datetime import date
+from functools import cache
+from typing import Any
+
+import attrs
+
+from ...domain import calendar, decisions, inputs
+from ...domain.facts import RuleException, Security, Withholding
+from ...domain.packing import unpack, unpack_whole
+from ...projections import wording
+from ...projections.known import STANDS, Known, fact_from_row
+from ...projections.log import ticker_list
+from ...projections.moments import Moment
+from ...projections.provenance import events_at
+from ...storage import streams
+from ..formats import to_csv
+
+_RECORDING = ("position", "recorded_at", "recorded_by")
+_SUPERSEDED = "iif(superseded_at <= :known, superseded_at, null)"
+
+
+class Evidence:
+    def __init__(self, known: Known, index: str, moment: Moment) -> None:
+        self._known, self._index, self._moment = known, index, moment
+        self._family = known.index(index).family
+        self._recording = cache(known.recording)
+
+    def _query(self, sql: str) -> list[Any]:
+        stream = streams.of_family(self._family)
+        return self._known.query(sql, day=str(self._moment.day), index=self._index, stream=stream)
+
+    def _events(self, condition: str) -> list[tuple[int, Any]]:
+        """Positions and events, in the ledger's order. The condition is SQL over the `events` table."""
+        rows = self._query(
+            f"select stream, version, position from events where position <= :known and {condition}"
+        )
+        positions = {(stream, version): position for stream, version, position in rows}
+        opened = [(positions[place], event) for place, event in events_at(self._known, positions)]
+        return sorted(opened, key=lambda pair: pair[0])
+
+    def facts(self) -> str:
+        """Every security's, because each can bear on a ranking; and withdrawn ones, with the reason."""
+        rows = []
+        for position, kind, fields, superseded in self._query(
+            f"select position, kind, fields, {_SUPERSEDED} from facts where date <= :day and position <= :known "
+            "order by date, id, position"
+        ):
+            fact = fact_from_row(kind, fields)
+            terms = wording.terms(fact, without=("id", "security", "effective", "announced"))
+            stated = fact.id, kind, fact.security, fact.effective, fact.announced, fact.day, terms
+            rows.append((*stated, *self._recording(position), *self._withdrawal(superseded)))
+        columns = "id", "kind", "security", "effective", "announced", "applies_on", "terms"
+        return to_csv((*columns, *_RECORDING, "withdrawn_at", "withdrawn_by", "withdrawn_for"), rows)
+
+    def _withdrawal(self, position: int | None) -> tuple[int | None, str | None, str | None]:
+        if position is None:
+            return None, None, None
+        ((_, withdrawal),) = self._events(f"position = {int(position)}")
+        return position, self._recording(position).by, withdrawal.reason
+
+    def exceptions(self) -> str:
+        """Those that name this index or its series, and those that name none and so bear on all."""
+        columns, rows = [field.name for field in attrs.fields(RuleException)], []
+        for position, fields, superseded in self._query(
+            f"select position, fields, {_SUPERSEDED} from facts where kind = 'exception' and date <= :day "
+            "and position <= :known order by date, id, position"
+        ):
+            stated = json.loads(fields)
+            if (stated.get("index") or self._family).partition(".")[0] == self._family:
+                rows.append(
+                    (*map(stated.get, columns), *self._recording(position), *self._withdrawal(superseded))
+                )
+        return to_csv((*columns, *_RECORDING, "withdrawn_at", "withdrawn_by", "withdrawn_for"), rows)
+
+    def securities(self) -> str:
+        columns = [field.name for field in attrs.fields(Security)]
+        rows = self._query(
+            f"select position, fields, {_SUPERSEDED} from securities where position <= :known "
+            "order by security, position"
+        )
+        return to_csv(
+            (*columns, *_RECORDING, "superseded_at"),
+            (
+                (*map(json.loads(fields).get, columns), *self._recording(position), superseded)
+                for position, fields, superseded in rows
+            ),
+        )
+
+    def withholding(self) -> str:
+        events = self._events("kind = 'withholding' and coalesce(date, '') <= :day")
+        return to_csv(
+            (*(field.name for field in attrs.fields(Withholding)), *_RECORDING),
+            ((*attrs.astuple(event), *self._recording(position)) for position, event in events),
+        )
+
+    def _quotes(self, kind: str) -> list[tuple[int, Any]]:
+        """Those that count for this close and the one before, or for an opening only the one before."""
+        day = self._moment.day
+        days = [calendar.shift(day, -1), *([day] if self._moment.phase == "close" else [])]
+        names = ", ".join(f"'{streams.of_day(day)}'" for day in days)
+        return self._events(f"kind = '{kind}' and stream in ({names})")
+
+    def prices(self) -> str:
+        tickers, rows = ticker_list(self._known), list[tuple[Any, ...]]()
+        for position, event in self._quotes("prices"):
+            assert isinstance(event, inputs.PricesRecorded)
+            numbers = unpack_whole(event.tickers).tolist()
+            volumes = [None] * len(numbers) if event.volumes is None else unpack(event.volumes).tolist()
+            for number, price, volume in zip(numbers, unpack(event.prices).tolist(), volumes, strict=True):
+                rows.append((event.day, tickers[number], price, volume, *self._recording(position)))
+        return to_csv(("date", "security", "price", "volume", *_RECORDING, "status"), _with_status(rows))
+
+    def rates(self) -> str:
+        rows = [
+            (event.day, pair, rate, *self._recording(position))
+            for position, event in self._quotes("rates")
+            for pair, rate in zip(event.pairs, unpack(event.rates).tolist(), strict=True)
+        ]
+        return to_csv(("date", "pair", "rate", *_RECORDING, "status"), _with_status(rows))
+
+    def decisions(self) -> str:
+        moves = self._events(
+            "kind in ('constituent_added', 'constituent_removed') and index_id = :index and date <= :day "
+            f"and {STANDS}"
+        )
+        evidence = {position: _in_cells(event.evidence) for position, event in moves}
+        columns = (
+            "date", "security", "change", "rule", "cause", "price", "shares", "investability", "capping",
+            "divisor_before", "divisor_after",
+        )  # fmt: skip
+        rows = self._query(
+            f"select position, {', '.join(columns)} from changes where index_id = :index and date <= :day "
+            f"and {STANDS} order by date, rowid"
+        )
+        return to_csv(
+            (*columns, "evidence", "ranked_at", "ranks", *_RECORDING),
+            ((*row, *evidence.get(at, (None,) * 3), *self._recording(at)) for at, *row in rows),
+        )
+
+    def reviews(self) -> str:
+        own = self._index.partition(".")[2]
+        rows = [
+            (held.day, held.review, held.rule, code, held.seats[code], evidence.ranked_at, *ranked, position)
+            for position, held in self._events(
+                f"kind = 'review_held' and stream = :stream and date <= :day and {STANDS}"
+            )
+            for code, evidence in held.evidence.items()
+            if own in ("", code)
+            for ranked in evidence.ranks
+        ]
+        columns = (
+            "date",
+            "review",
+            "rule",
+            "group",
+            "seats",
+            "ranked_at",
+            "unit",
+            "rank",
+            "cap_usd",
+            "position",
+        )
+        return to_csv(columns, rows)
+
+    def levels(self) -> str:
+        """Superseded ones too."""
+        columns = "date", "level", "total_return", "net_return", "divisor", "constituents"
+        through = "<=" if self._moment.phase == "close" else "<"
+        rows = self._query(
+            f"select position, {_SUPERSEDED}, {', '.join(columns)} from levels where index_id = :index "
+            f"and date {through} :day and position <= :known order by date, position"
+        )
+        return to_csv(
+            (*columns, *_RECORDING, "superseded_at"),
+            ((*row, *self._recording(position), superseded) for position, superseded, *row in rows),
+        )
+
+    def restatements(self) -> str:
+        rows = [
+            (event.day, event.reason, *self._recording(position), self._position_before(position))
+            for position, event in self._events("kind = 'restated' and stream = :stream and date <= :day")
+        ]
+        return to_csv(("first_day", "reason", *_RECORDING, "old_figures_known_at"), rows)
+
+    def _position_before(self, position: int) -> int:
+        query = "select position from commits where position < :at order by position desc"
+        before: int = self._known.one(query, at=position)[0]
+        return before
+
+
+def _in_cells(evidence: decisions.Evidence) -> tuple[str, date | None, str]:
+    ranks = "; ".join(f"{rank}. {unit} {cap!r}" for unit, rank, cap in evidence.ranks)
+    return evidence.summary, evidence.ranked_at, ranks
+
+
+def _with_status(rows: Sequence[tuple[Any, ...]]) -> Iterator[tuple[Any, ...]]:
+    """Rows start with a date, a symbol and a figure. A later one overrides, and a figure of NaN withdraws."""
+    latest = {row[:2]: row for row in rows}
+    for row in sorted(rows, key=lambda row: row[:2]):
+        status = "withdrawal" if row[2] != row[2] else "stands" if latest[row[:2]] is row else "superseded"
+        yield (*(cell if cell == cell else None for cell in row), status)

@@ -1,0 +1,93 @@
+"""`export`: which files there are. Their bytes depend only on the ledger up to one position."""
+
+from __future__ import annotations
+
+import re
+from hashlib import sha256
+from pathlib import Path
+
+from ...projections import wording
+from ...projections.day_story import explain_day
+from ...projections.fold import fold_to
+from ...projections.known import Known
+from ...projections.moments import When, moment_of
+from ...projections.rows import Rows
+from ...projections.state import snapshot
+from ...storage.seal import seal_at
+from ..formats import to_csv, to_json
+from ..text import printable
+from . import subscribers
+from .evidence import Evidence
+from .folder import Export, ExportedFile, put
+from .workbook import workbook
+
+_Files = dict[str, tuple[str, str | bytes]]
+"""By name: what a file holds, and its content."""
+
+
+def export(known: Known, index: str, at: When | None, folder: Path) -> Export:
+    moment, family = moment_of(known, index, at), known.index(index).family
+    state = snapshot(known, index, moment, fold_to(known, family, moment.day, moment.phase))
+    # Asked by the moment and not by `at`, so that any two ways of naming it give the same files.
+    day = explain_day(known, index, moment.day if moment.phase == "close" else moment.since)
+    seal, recorded = seal_at(known.store, known.position), known.recording(known.position).at
+    evidence = Evidence(known, index, moment)
+    audit: _Files = {
+        "recompute.xlsx": ("Formulas that recompute the level", workbook(state, seal, recorded)),
+        "rulebook.json": ("The rulebook in force", to_json(known.rulebook(family, moment.day))),
+        "explanation.txt": ("Why the level moved", "".join(f"{printable(s)}\n" for s in day.sentences)),
+        "effects.csv": (
+            "The day's move by constituent",
+            to_csv(day.contributions.columns, day.contributions.to_tuples()),
+        ),
+        "divisor.csv": ("The day's steps of the divisor", to_csv(day.steps.columns, day.steps.to_tuples())),
+        "securities.csv": ("Every security as recorded", evidence.securities()),
+        "facts.csv": ("Every fact up to the day, withdrawn ones too", evidence.facts()),
+        "prices.csv": ("The closes recorded for the day and the day before", evidence.prices()),
+        "rates.csv": ("The rates recorded for the day and the day before", evidence.rates()),
+        "withholding.csv": ("The tax rates behind the net return", evidence.withholding()),
+        "decisions.csv": ("Every adjustment since the launch, with its evidence", evidence.decisions()),
+        "reviews.csv": ("The ranks at each review", evidence.reviews()),
+        "levels.csv": ("Every close since the launch, superseded ones too", evidence.levels()),
+        "exceptions.csv": ("Exceptions, with their reasons and approvers", evidence.exceptions()),
+        "restatements.csv": ("Restatements that reach the day", evidence.restatements()),
+        "seal.txt": ("The ledger's seal, for `verify --seal`", f"{seal}\n"),
+    }
+    heading = (
+        f"Audit pack of {index} at the {moment.phase} of {moment.day}, as known at position "
+        f"{known.position}, which was recorded on {wording.instant(recorded)}."
+    )
+    audit["README.txt"] = ("What each file holds", _contents(heading, audit, seal))
+    stem = f"{re.sub('[^A-Za-z0-9._-]', '_', index)}-{moment.day}{'-open' if moment.phase == 'open' else ''}"
+    files: _Files = {
+        f"valuation-{stem}.csv": ("The level, returns and divisor", subscribers.valuation(state, day)),
+        f"constituents-{stem}.csv": ("Each constituent and its weight", subscribers.constituents(state)),
+        f"notice-{stem}.csv": (
+            "The day's changes, and those to come",
+            subscribers.notice(known, state, moment, day),
+        ),
+        **{f"audit-{stem}/{name}": file for name, file in audit.items()},
+    }
+    sums = "".join(f"{_digest(content)}  {name}\n" for name, (_, content) in files.items())
+    files[f"audit-{stem}/SHA256SUMS"] = ("The other files' checksums", sums)
+    put(folder, {name: _as_bytes(content) for name, (_, content) in files.items()})
+    listed = (ExportedFile(name, holds, _digest(content)) for name, (holds, content) in files.items())
+    return Export(index, moment.day, moment.phase, str(folder), seal, Rows(ExportedFile, listed), moment.note)
+
+
+def _contents(heading: str, audit: _Files, seal: str) -> str:
+    lines = [printable(heading), "", *(f"{name:18}{holds}" for name, (holds, _) in audit.items()), ""]
+    lines += [
+        "To check the files, run `sha256sum -c` on SHA256SUMS from the folder above this one.",
+        f"To check the ledger: groundrules verify --seal {seal}",
+        "In the CSV files, an apostrophe is put before text that a spreadsheet would take for a formula.",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _as_bytes(content: str | bytes) -> bytes:
+    return content.encode() if isinstance(content, str) else content
+
+
+def _digest(content: str | bytes) -> str:
+    return sha256(_as_bytes(content)).hexdigest()

@@ -1,0 +1,116 @@
+"""The valuation, constituent and notice files of one day."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from ...domain import calendar
+from ...projections import series, wording
+from ...projections.answers import DayExplanation
+from ...projections.identity import Identities
+from ...projections.known import Known
+from ...projections.moments import Moment
+from ...projections.provenance import coming_review
+from ...projections.state import IndexSnapshot
+from ..formats import to_csv
+from .workbook import value_of
+
+_DAYS_AHEAD = 5
+_NOTICE = (
+    "status", "effective", "index", "security", "name", "change", "rule", "cause", "detail", "price", "shares",
+    "investability", "capping", "divisor_before", "divisor_after",
+)  # fmt: skip
+
+
+def valuation(state: IndexSnapshot, day: DayExplanation) -> str:
+    closed = state.phase == "close"
+    row = {
+        "date": state.date,
+        "index": state.index,
+        "name": state.name,
+        "currency": state.currency,
+        "level": state.level,
+        "previous_level": day.previous_level,
+        "change": state.level / day.previous_level - 1 if day.previous_level else None,
+        "total_return": state.total_return if closed else None,
+        "net_return": state.net_return if closed else None,
+        "divisor": state.divisor,
+        "market_value": math.fsum(map(value_of, state.constituents)),
+        "constituents": len(state.constituents),
+        "phase": state.phase,
+        "restated": bool(day.restatements),
+    }
+    return to_csv(list(row), [list(row.values())])
+
+
+def constituents(state: IndexSnapshot) -> str:
+    lines = state.constituents
+    rows = zip(lines.to_tuples(), map(value_of, lines), strict=True)
+    return to_csv(
+        ["date", "index", *lines.columns, "market_value"],
+        ((state.date, state.index, *row, value) for row, value in rows),
+    )
+
+
+def notice(known: Known, state: IndexSnapshot, moment: Moment, day: DayExplanation) -> str:
+    names = known.names(state.date)
+    rows = (
+        {"index": state.index, "name": names.get(row["security"])} | row
+        for row in (*_applied(known, day), *_announced(known, state, moment), *_scheduled(known, state))
+    )
+    return to_csv(_NOTICE, ([row.get(column) for column in _NOTICE] for row in rows))
+
+
+def _applied(known: Known, day: DayExplanation) -> Iterator[dict[str, Any]]:
+    causes = {cause.id: cause.words for cause in day.causes}
+    for change in series.changes(known, [day.index], day.date, day.date).to_dicts():
+        yield change | {"status": "applied", "effective": day.date, "detail": causes[change["cause"]]}
+
+
+def _announced(known: Known, state: IndexSnapshot, moment: Moment) -> Iterator[dict[str, Any]]:
+    """An announcement does not say which group a joiner is in, so a group's notice has the series' joiners."""
+    family = known.index(state.index).family
+    coming = coming_review(known, family, moment)
+    if coming is None:
+        return
+    held = {line.security for line in state.constituents}
+    if known.rulebook(family, state.date).unit != "line":
+        companies = Identities(known, state.date).companies
+        held = {companies[line] for line in held}
+    moves = [(unit, "joining", family) for unit in coming.joining]
+    moves += [(unit, "leaving", state.index) for unit in coming.leaving if unit in held]
+    for unit, change, index in moves:
+        yield {
+            "status": "indicative" if coming.indicative else "announced",
+            "effective": coming.effective,
+            "index": index,
+            "security": unit,
+            "change": change,
+            "rule": coming.rule,
+            "cause": coming.review,
+            "detail": f"on the ranks of {coming.day}",
+        }
+
+
+def _scheduled(known: Known, state: IndexSnapshot) -> Iterator[dict[str, Any]]:
+    """Facts to come that had been announced by the day, or state no announcement and are near."""
+    held, identities = {line.security for line in state.constituents}, Identities(known, state.date)
+    coming = known.facts(
+        "date > :day and coalesce(json_extract(fields, '$.announced') <= :day, date <= :near)",
+        day=str(state.date),
+        near=str(calendar.shift(state.date, _DAYS_AHEAD)),
+    )
+    for _, fact in coming:
+        index = getattr(fact, "index", None)
+        ours = index in (state.index, known.index(state.index).family)
+        if ours or (index is None and not held.isdisjoint(map(identities.id_of, fact.securities))):
+            yield {
+                "status": "scheduled",
+                "effective": fact.day,
+                "security": identities.id_of(fact.security),
+                "change": fact.kind,
+                "cause": fact.id,
+                "detail": wording.describe(fact),
+            }

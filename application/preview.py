@@ -12,8 +12,8 @@ from ..domain.decisions import Decision
 from ..domain.errors import CalculationError
 from ..domain.facts import Fact
 from ..domain.inputs import FactWithdrawn, PricesRecorded, RatesRecorded
+from ..projections.fact_words import in_words, some
 from ..projections.rows import Rows
-from ..projections.wording import in_words, some
 from ..storage import streams
 from .careful import last_published
 from .entry import Entry

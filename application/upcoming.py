@@ -14,9 +14,9 @@ from ..domain.errors import CalculationError
 from ..domain.groups import NO_GROUP, family_of
 from ..domain.index import IndexAggregate
 from ..domain.policies.schedule import ReviewDates, reviews_from
+from ..projections.fact_words import terms
 from ..projections.known import Known
 from ..projections.rows import Rows
-from ..projections.wording import terms
 from .inputs import Inputs, joining
 from .replay import Replay
 from .run import families_named

@@ -85,7 +85,7 @@ class OperatingVerbs(WritingVerbs):
         **fields: Any,
     ) -> EventResult:
         """Record one fact about a security on record. Fields take text or Python values."""
-        from ...projections.wording import in_words
+        from ...projections.fact_words import in_words
 
         with _in_terms_of_fields():
             batch = _one_fact(kind, security, fields)

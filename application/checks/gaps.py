@@ -100,7 +100,7 @@ class Gaps:
             self._reported.add(fact.id)
             if any(
                 isinstance(later, facts.Addition) and later.day > fact.day
-                for later in self._material.facts_of(name)
+                for later in self._material.facts_of({name})[name]
             ):
                 continue
             cause = f"It has a close on {dated}, though it left by {named(fact)} on {fact.day}. "

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from datetime import date, timedelta
 from functools import cached_property
 
@@ -47,9 +48,21 @@ class Material:
     def __init__(
         self, known: Known, entry: int | None = None, draft: Sequence[tuple[str, Event]] = ()
     ) -> None:
-        self.known, self.draft = known, draft
-        self.inputs = Inputs(known.store, entry, draft)
-        self._withdrawn = {event.id for _, event in draft if type(event) is FactWithdrawn}
+        self.known, self.inputs = known, Inputs(known.store, entry, draft)
+        self.drafted: dict[str, list[Event]] = defaultdict(list)
+        """The draft's events, by stream."""
+        self._withdrawn: set[str] = set()
+        self._share_changes: list[Fact] = []
+        self._actions: list[Fact] = []
+        for stream, event in draft:
+            self.drafted[stream].append(event)
+            if type(event) is facts.ShareChange:
+                self._share_changes.append(event)
+            elif type(event) is not facts.Dividend:
+                if isinstance(event, Fact):
+                    self._actions.append(event)
+                elif type(event) is FactWithdrawn:
+                    self._withdrawn.add(event.id)
 
     @cached_property
     def stored_totals(self) -> EntryMade:
@@ -59,43 +72,34 @@ class Material:
     @cached_property
     def securities(self) -> dict[str, Security]:
         """From the read model, which is several times faster than the ledger's own stream."""
-        new = {event.security: event for _, event in self.draft if type(event) is Security}
+        new = {e.security: e for e in self.drafted.get(streams.SECURITIES, ()) if type(e) is Security}
         self.inputs.securities = self.known.securities() | new
         return self.inputs.securities
-
-    @cached_property
-    def _drafted(self) -> list[Fact]:
-        return [event for _, event in self.draft if isinstance(event, Fact)]
-
-    @cached_property
-    def _drafted_of(self) -> dict[str, list[Fact]]:
-        by_security = defaultdict(list)
-        for fact in self._drafted:
-            by_security[fact.security].append(fact)
-        return by_security
-
-    @cached_property
-    def _drafted_actions(self) -> list[Fact]:
-        common = (facts.Dividend, facts.ShareChange)
-        return [fact for fact in self._drafted if type(fact) not in common]
 
     def _with(self, drafted: Sequence[Fact], condition: str, **values: str) -> list[Fact]:
         stored = (fact for _, fact in self.known.facts(condition, **values) if fact.id not in self._withdrawn)
         return sorted((*stored, *drafted), key=lambda fact: (fact.day, fact.ORDER, fact.id))
 
-    def facts_of(self, security: str) -> list[Fact]:
-        return self._with(self._drafted_of.get(security, ()), "security = :security", security=security)
+    def facts_of(self, securities: Set[str]) -> dict[str, list[Fact]]:
+        """Each security's facts but its dividends, in the order in which they apply."""
+        by_security: dict[str, list[Fact]] = defaultdict(list)
+        if securities:
+            drafted = [f for f in (*self._actions, *self._share_changes) if f.security in securities]
+            condition = "security in (select value from json_each(:ids)) and kind != 'dividend'"
+            for fact in self._with(drafted, condition, ids=json.dumps(sorted(securities))):
+                by_security[fact.security].append(fact)
+        return by_security
 
     def status_facts_before(self, day: date) -> list[Fact]:
         """Those that say which lines exist and trade, and under which tickers."""
-        drafted = [fact for fact in self._drafted_actions if isinstance(fact, _STATUS) and fact.day < day]
+        drafted = [fact for fact in self._actions if isinstance(fact, _STATUS) and fact.day < day]
         return self._with(drafted, f"{_OF_STATUS} and date < :day", day=str(day))
 
     def splits_around(self, first: date, last: date, margin: timedelta) -> list[Fact]:
         first, last = first - margin, last + margin
         drafted = [
             fact
-            for fact in self._drafted_actions
+            for fact in self._actions
             if isinstance(fact, facts.Split | facts.Bonus) and first <= fact.day <= last
         ]
         condition = "kind in ('split', 'bonus') and date between :first and :last"

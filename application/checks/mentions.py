@@ -13,7 +13,6 @@ from itertools import takewhile
 import attrs
 
 from ...domain import calendar
-from ...domain.facts import Security
 from ...storage import streams
 from .check import Scan
 from .findings import Finding
@@ -24,7 +23,10 @@ _CONTEXT_DAYS = 12
 """Enough for the longest look back that any check takes."""
 _MOST_STRETCHES = 3
 _MOST_JUMPS = 800
-_CLOSES_READ_BACK, _FEWEST_DAYS_READ_BACK, _MOST_DAYS_READ_BACK = 300_000, 30, 300
+# Work is counted in closes looked at, so that what is checked never depends on the machine's speed.
+_ALLOWANCE, _A_DAY, _A_FACT, _READING_BACK = 10_000_000, 3_000, 200, 8
+# With these ceilings, the latest days are checked however large they are.
+_MOST_CLOSES_CHARGED, _MOST_FACTS_CHARGED = 30_000, 2_000
 
 
 @attrs.define
@@ -51,12 +53,12 @@ def mentions(material: Material, also: Collection[date] = ()) -> Mentions:
 
 
 def _mentions(material: Material, also: Collection[date]) -> Mentions:
-    streams_touched = {stream for stream, _ in material.draft if stream.startswith(streams.DAY_PREFIX)}
-    days = {date.fromisoformat(stream.removeprefix(streams.DAY_PREFIX)) for stream in streams_touched}.union(
-        also
-    )
-    totals = material.inputs.totals
-    is_first_list = any(type(event) is Security for _, event in material.draft) and not material.known.one(
+    prefix, totals = streams.DAY_PREFIX, material.inputs.totals
+    days = {
+        date.fromisoformat(name.removeprefix(prefix)) for name in material.drafted if name.startswith(prefix)
+    }
+    days.update(also)
+    is_first_list = streams.SECURITIES in material.drafted and not material.known.one(
         "select 1 from securities"
     )
     if is_first_list and totals.first_priced and totals.last_priced:
@@ -91,7 +93,7 @@ def _mentions(material: Material, also: Collection[date]) -> Mentions:
 def _stretches(material: Material, touched: Collection[date]) -> Iterator[tuple[list[date], date]]:
     """Runs of days around those touched, each with the first to report on. The latest come first.
 
-    Days with closes on record must be read back, so only so many of them are taken.
+    They stop where the allowance of work runs out.
     """
     totals, stored = material.inputs.totals, material.stored_totals
     last_priced = calendar.on_or_after(totals.last_priced) if totals.last_priced else min(touched)
@@ -101,12 +103,13 @@ def _stretches(material: Material, touched: Collection[date]) -> Iterator[tuple[
             runs[-1][1] = day
         else:
             runs.append([day, day])
-    allowance = _CLOSES_READ_BACK // max(len(material.securities), 1)
-    allowance = min(max(allowance, _FEWEST_DAYS_READ_BACK), _MOST_DAYS_READ_BACK)
+    allowance, a_day = _ALLOWANCE, _A_DAY + min(len(material.inputs.tickers), _MOST_CLOSES_CHARGED)
 
     def is_affordable(day: date) -> bool:
         nonlocal allowance
-        allowance -= (stored.first_priced or date.max) <= day <= (stored.last_priced or date.min)
+        is_stored = (stored.first_priced or date.max) <= day <= (stored.last_priced or date.min)
+        allowance -= a_day * (_READING_BACK if is_stored else 1)
+        allowance -= min(len(material.drafted.get(streams.of_day(day), ())), _MOST_FACTS_CHARGED) * _A_FACT
         return allowance >= 0
 
     for first, last in runs[: -_MOST_STRETCHES - 1 : -1]:

@@ -53,9 +53,10 @@ def _terms(fact: Fact) -> Hashable | None:
 
 
 def counts_against_splits(material: Material, splits: Iterable[Fact]) -> Iterator[Finding]:
-    for security in sorted({fact.security for fact in splits if apart(multiplier(fact)) > SMALLEST_SPLIT}):
+    securities = {fact.security for fact in splits if apart(multiplier(fact)) > SMALLEST_SPLIT}
+    for security, history in material.facts_of(securities).items():
         row = material.securities.get(security)
-        yield from _counts(material.facts_of(security), float(row.shares) if row else None)
+        yield from _counts(history, float(row.shares) if row else None)
 
 
 def _counts(history: list[Fact], shares: float | None) -> Iterator[Finding]:

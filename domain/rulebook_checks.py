@@ -18,6 +18,7 @@ from .policies.schedule import reviews_from
 from .rulebook import Capping, Challenger, Challengers, Hours, ParentPolicy, Review, Rulebook, Selection
 
 MOST_GROUPS = 500
+MOST_STALE_DAYS = 366
 
 Key = tuple[str, ...]
 
@@ -78,6 +79,8 @@ def faults_of(rulebook: Rulebook) -> Iterator[Fault]:
             yield from _review_faults(rulebook.review)
     if rulebook.capping:
         yield from _capping_faults(rulebook.capping)
+    if rulebook.stale_days > MOST_STALE_DAYS:
+        yield Fault(("stale_days",), f"{rulebook.stale_days:,} is more than the limit of {MOST_STALE_DAYS}.")
 
 
 def _is_set(section: Any, name: str) -> bool:
@@ -273,7 +276,7 @@ def _faults_without_seats(rulebook: Rulebook) -> Iterator[Fault]:
 
 
 def _challenger_faults(rulebook: Rulebook) -> Iterator[Fault]:
-    for trigger in attrs.fields_dict(Challengers):
+    for trigger in ("acquirer", "group_change", "child", "fast_entry", "newly_eligible"):
         rule: Challenger | None = getattr(rulebook.challengers, trigger)
         if rule is None:
             continue

@@ -16,6 +16,7 @@ import attrs
 import msgspec
 import numpy as np
 
+from ..domain import codec
 from ..domain.errors import ConflictError
 from ..domain.index import IndexState
 from ..domain.rulebook import ParentPolicy
@@ -54,16 +55,18 @@ class Listing:
 
 
 def _fingerprint(value: object) -> str:
-    return sha256(msgspec.json.encode(value, order="sorted")).hexdigest()[:24]
+    return sha256(codec.to_json(value)).hexdigest()[:24]
 
 
-def _encode_column(cells: Any) -> tuple[str, memoryview]:
+def _encode_column(cells: Any) -> Any:
     if not isinstance(cells, np.ndarray):
-        raise NotImplementedError(type(cells))
+        return codec.encode_other(cells)
     return cells.dtype.str, np.ascontiguousarray(cells).view(np.uint8).data
 
 
-def _decode_column(_: type, stored: Any) -> Any:
+def _decode_column(kind: Any, stored: Any) -> Any:
+    if isinstance(stored, str):
+        return codec.decode_other(kind, stored)
     return np.frombuffer(stored[1], dtype=stored[0]).copy()
 
 
@@ -80,7 +83,7 @@ def save(store: Store, listing: Listing, state: bytes) -> None:
         store.save_snapshot(listing.name, 1, "checkpoint.1", msgspec.msgpack.encode(state))
         latest = next(store.read_snapshots(_CATALOGUE, lte=first + _A_DAY - 1), None)
         version = max(first, latest.originator_version + 1 if latest else 0)
-        store.save_snapshot(_CATALOGUE, version, "listing.1", msgspec.msgpack.encode(listing))
+        store.save_snapshot(_CATALOGUE, version, "listing.1", codec.to_msgpack(listing))
 
 
 def latest(
@@ -113,5 +116,5 @@ def _same_securities(inputs: Inputs, listing: Listing) -> bool:
 def _listings(store: Store, by: date) -> Iterator[Listing]:
     last = (by.toordinal() + 1) * _A_DAY - 1
     while page := list(store.read_snapshots(_CATALOGUE, lte=last, limit=_PAGE)):
-        yield from (msgspec.msgpack.decode(envelope.stamp.body, type=Listing) for envelope in page)
+        yield from (codec.msgpack_reader(Listing)(envelope.stamp.body) for envelope in page)
         last = page[-1].originator_version - 1

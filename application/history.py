@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import msgspec
 
+from ..domain.codec import msgpack_reader
 from ..domain.decisions import DayClosed, DayOpened, Restated, Warned
 from ..domain.events import Event
 from ..storage import streams
@@ -22,7 +23,7 @@ class _Dated(msgspec.Struct):
     day: date
 
 
-_decode_day = msgspec.msgpack.Decoder(_Dated).decode
+_decode_day = msgpack_reader(_Dated)
 
 
 class StoredPhase(NamedTuple):

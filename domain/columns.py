@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Numbers = NDArray[np.intp]
 Flags = NDArray[np.bool_]
+_FEW = 1500
 _Cell = TypeVar("_Cell", bound=np.generic)
 
 
@@ -42,7 +43,17 @@ def where(flags: Flags) -> list[int]:
 
 def total(values: Floats) -> float:
     """The exactly rounded sum, so that no order of lines and no numpy build changes a bit."""
-    return math.fsum(values[values != 0].data)
+    if len(values) < _FEW:
+        return math.fsum(values.data)
+    # Adding and taking away a large power of two cuts off the leading bits of each value. Those sum with
+    # no rounding in any order, and what is left of each value is exact too (Rump, Ogita and Oishi's method).
+    parts = []
+    while 1e-200 < (largest := float(np.abs(values).max())) < 1e200:
+        pivot = math.ldexp(1, math.frexp(largest)[1] + len(values).bit_length() + 1)
+        leading = (values + pivot) - pivot
+        parts.append(float(leading.sum()))
+        values = values - leading
+    return math.fsum([*parts, *values[values != 0].data] if largest else parts)
 
 
 @attrs.define(slots=False)
@@ -59,8 +70,13 @@ class Register:
     def __len__(self) -> int:
         return len(self.ids)
 
-    @cached_property
+    @property
     def number(self) -> dict[str, int]:
+        return self._numbers
+
+    # Private, so that snapshots leave it out.
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
         return {name: number for number, name in enumerate(self.ids)}
 
     def add(self, names: Iterable[str]) -> list[int]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import re
 from collections.abc import Iterator, Mapping
-from datetime import date
+from datetime import date, datetime
 from functools import cache
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -129,7 +129,8 @@ def value_fault(field: Field, value: Any, *, zero_allowed: bool = False) -> str 
     if form in ("number", "whole", "fraction"):
         return _number_fault(form, value, zero_allowed)
     if form == "date":
-        if type(value) is not date or not calendar.EARLIEST <= value <= calendar.LATEST:
+        is_date = isinstance(value, date) and not isinstance(value, datetime)
+        if not is_date or not calendar.EARLIEST <= value <= calendar.LATEST:
             return f"{value} is not a date from {calendar.EARLIEST} to {calendar.LATEST}. Check the year."
         return None
     if form == "flag":

@@ -15,7 +15,7 @@ import numpy as np
 from . import calendar, levels
 from .adjustments import Side, Transition
 from .books import Account, Books
-from .columns import Numbers, padded, where
+from .columns import Numbers, extended, where
 from .decisions import (
     DayOpened,
     Decision,
@@ -30,6 +30,7 @@ from .eligibility import exclusions_of
 from .groups import NO_GROUP, Groups
 from .inputs import Amendment, IndexLaunched
 from .levels import Basket
+from .market import Market
 from .membership import Membership
 from .policies import review
 from .policies.schedule import reviews_from
@@ -125,9 +126,22 @@ class IndexAggregate:
 
     def _classify(self, view: View) -> None:
         market, known = view.market, len(self._line_group)
-        self._line_group = padded(self._line_group, len(market), NO_GROUP)
-        for line in (*range(known, len(market)), *view.today.reclassified, *view.today.children):
-            self._line_group[line] = self.groups.classify(market.country_of(line), market.codes_of(line))
+        if known < len(market):
+            described = list(
+                zip(
+                    market.country[known:].tolist(),
+                    *(codes[known:] for codes in market.codes.values()),
+                    strict=True,
+                )
+            )
+            one_of_each = {description: line for line, description in enumerate(described, known)}
+            group = {description: self._group_of(market, line) for description, line in one_of_each.items()}
+            self._line_group = extended(self._line_group, [group[description] for description in described])
+        for line in (*view.today.reclassified, *view.today.children):
+            self._line_group[line] = self._group_of(market, line)
+
+    def _group_of(self, market: Market, line: int) -> int:
+        return self.groups.classify(market.country_of(line), market.codes_of(line))
 
     def _yesterday(self, view: View) -> Side:
         books, notes = self.state.books, view.notes

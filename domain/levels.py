@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from .books import Account, Books
-from .columns import Floats, Numbers
+from .columns import Floats, Numbers, total
 from .decisions import Closing, DayClosed, Decision, Holding, Warned
 from .errors import CalculationError
 from .groups import NO_GROUP, PublishedIndex
@@ -39,8 +39,8 @@ class Basket:
 
     def sums(self, values: Floats) -> list[float]:
         """Each index's exact total of values given in id order."""
-        arranged = values[self._by_group].data
-        return [math.fsum(arranged[span]) for span in self._spans]
+        arranged = values[self._by_group]
+        return [total(arranged[span]) for span in self._spans]
 
     def index_of(self, group: int) -> str:
         """The narrowest index that holds a group."""
@@ -134,12 +134,12 @@ def _advance(account: Account, value: float, *, annualised: bool) -> None:
     account.level = account.opening_level if unmoved or account.divisor is None else value / account.divisor
     account.value = value
 
-    def grown(total: float | None, income: float) -> float | None:
-        if total is None or not previous:
-            return total
+    def grown(figure: float | None, income: float) -> float | None:
+        if figure is None or not previous:
+            return figure
         if annualised:
-            return total * (account.level / previous) * (1 + income)
-        return total * (account.level / (previous - income))
+            return figure * (account.level / previous) * (1 + income)
+        return figure * (account.level / (previous - income))
 
     account.total_return = grown(account.total_return, account.income)
     account.net_return = grown(account.net_return, account.net_income)

@@ -140,9 +140,9 @@ class ParentSeries:
         elif not isinstance(fact, ShareChange):
             return
         gap = abs(true - in_force)
-        large_part = at_least(gap, in_force * rule.fraction)
         if not gap:
             return
+        large_part = at_least(gap, in_force * rule.fraction)
         if not large_part or rule.small_value:
             value = gap * self._dollar_price(market, line, today.day)
             if not at_least(value, rule.small_value if large_part else rule.value):

@@ -30,11 +30,10 @@ class Units:
         eligible &= (line_group != NO_GROUP) & (market.price == market.price)
         eligible[list(excluded)] = False
         self.eligible_line: Flags = eligible
-        self.group: Numbers = np.where(eligible, line_group, NO_GROUP)
+        self.group: Numbers = np.full(len(self.register), NO_GROUP)
         """Each unit's group if it is eligible, else NO_GROUP."""
-        if not self.are_lines:
-            self.group = np.full(len(self.register), NO_GROUP)
-            self.group[market.company[eligible]] = line_group[eligible]
+        lines = eligible.nonzero()[0]
+        self.group[lines if self.are_lines else market.company[lines]] = line_group[lines]
 
     def __len__(self) -> int:
         return len(self.register)
@@ -110,7 +109,10 @@ class Ranking:
             unit = min(chosen[np.isnan(caps)].tolist(), key=self.units.name)
             line = next(n for n in self.units.lines(unit) if np.isnan(view.market.rates_into("USD")[n]))
             raise view.market.missing_rate(line, "USD", view.today.day)
-        ordered: list[int] = chosen[np.lexsort((self.units.register.rank[chosen], -caps))].tolist()
+        order = np.argsort(-caps)
+        if (np.diff(caps[order]) == 0).any():
+            order = np.lexsort((self.units.register.rank[chosen], -caps))
+        ordered: list[int] = chosen[order].tolist()
         return ordered
 
     def evidence(self, summary: str, order: Sequence[int], places: Iterable[int]) -> Evidence:

@@ -8,8 +8,7 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import msgspec
-
+from ..domain.codec import json_reader
 from ..domain.errors import NotFoundError, nearest
 from ..domain.events import Event
 from ..domain.facts import KINDS, Fact, Security
@@ -121,7 +120,7 @@ class Known:
             family=family,
             day=str(day),
         )
-        return msgspec.json.decode(text, type=Rulebook)
+        return json_reader(Rulebook)(text)
 
     def phases(self, family: str, first: date, last: date) -> list[Phase]:
         rows = self.query(
@@ -162,7 +161,7 @@ class Known:
         ]
 
     def securities(self) -> dict[str, Security]:
-        decode = msgspec.json.Decoder(Security).decode
+        decode = json_reader(Security)
         rows = self.query(f"select security, fields from securities where {STANDS} order by security")
         return {security: decode(fields) for security, fields in rows}
 
@@ -192,4 +191,4 @@ class Known:
 
 
 def fact_from_row(kind: str, fields: str) -> Fact:
-    return msgspec.json.decode(fields, type=KINDS.get(kind, Amendment))
+    return json_reader(KINDS.get(kind, Amendment))(fields)

@@ -7,9 +7,8 @@ import sqlite3
 from collections import defaultdict
 from typing import Any
 
-import msgspec
-
 from ..domain import decisions, facts, inputs, live_events
+from ..domain.codec import to_json
 from ..domain.events import Event
 from ..storage import streams
 from ..storage.envelope import Envelope, from_microseconds
@@ -17,11 +16,10 @@ from .schema import TABLES
 
 _RESTATED_TABLES = ("rulebooks", "indices", "phases", "levels", "changes")
 _ROWS_A_WRITE = 50_000
-_json = msgspec.json.Encoder(order="sorted").encode
 
 
 def as_json(value: object) -> str:
-    return _json(value).decode()
+    return to_json(value).decode()
 
 
 class Projector:

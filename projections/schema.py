@@ -7,6 +7,11 @@ correction or restatement that replaced it. The `current_` views show the rows t
 from __future__ import annotations
 
 import sqlite3
+import sys
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sqlite_utils import Database
 
 VERSION = 2
 
@@ -57,6 +62,11 @@ _INDEXES = {
 }
 # Few rows have these, so a partial index costs a recording almost nothing.
 _SPARSE_COLUMNS = {"facts": ("counterparty", "name")}
+STATUS_KINDS = (
+    "('addition', 'fast_entry', 'deletion', 'merger', 'conversion', 'suspension', 'resumption', 'rename', "
+    "'spin_off')"
+)
+"""Facts that decide whether a line trades. SQLite uses their index only for a query with this very list."""
 # A beat is one row, since a day has a quarter of a million values. This view spreads them out.
 _LIVE_VALUES = (
     "select date, time, json_extract(value, '$[0]') as index_id, json_extract(value, '$[1]') as level, "
@@ -64,12 +74,24 @@ _LIVE_VALUES = (
 )
 
 
+def _scratch_database() -> Database:
+    """sqlite-utils takes longer to load than a question takes to answer, so only a new model loads it.
+
+    It would load pandas too, for types that we never use. That takes half a second, and crashes the
+    interpreter under freezegun.
+    """
+    hidden = sys.modules.setdefault("pandas", None) is None  # type: ignore[arg-type]
+    try:
+        from sqlite_utils import Database
+    finally:
+        if hidden:
+            sys.modules.pop("pandas", None)
+    return Database(memory=True)
+
+
 def create(connection: sqlite3.Connection) -> None:
     """Make every table of an empty database."""
-    # Imported here because it takes longer to load than a question takes to answer.
-    from sqlite_utils import Database
-
-    database = Database(memory=True)
+    database = _scratch_database()
     for name, columns in TABLES.items():
         table = database.create_table(name, columns, pk="position" if name in _KEYED_BY_POSITION else None)
         for indexed in _INDEXES.get(name, ()):
@@ -80,6 +102,7 @@ def create(connection: sqlite3.Connection) -> None:
             )
         if "superseded_at" in columns:
             database.create_view(f"current_{name}", f"select * from {name} where superseded_at is null")
+    database.execute(f"create index facts_of_status on facts (date) where kind in {STATUS_KINDS}")
     database.create_view("live_values", _LIVE_VALUES)
     # Replayed in the caller's transaction, so that a kill cannot leave half a schema.
     for (statement,) in database.execute(

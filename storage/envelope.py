@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from functools import cache
 from hashlib import sha256
@@ -11,6 +12,7 @@ from typing import Any, NamedTuple
 import msgspec
 from eventsourcing.persistence import Mapper, StoredEvent
 
+from ..domain.codec import msgpack_reader, to_msgpack
 from ..domain.errors import LedgerError
 from ..domain.events import EVENT_CLASSES, Event
 
@@ -19,8 +21,6 @@ DIGEST_SIZE = 32
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 _EVENT_MODULES = ("decisions", "inputs", "live_events")
-
-_encode = msgspec.msgpack.Encoder().encode
 
 
 class DamagedEventError(LedgerError):
@@ -38,7 +38,7 @@ class Encoded(NamedTuple):
 
 
 def encode(event: Event) -> Encoded:
-    return Encoded(event.TOPIC, _encode(event))
+    return Encoded(event.TOPIC, to_msgpack(event))
 
 
 class Stamp(msgspec.Struct, array_like=True, frozen=True, gc=False):
@@ -74,7 +74,7 @@ class Envelope(NamedTuple):
 
     def open(self) -> Event:
         try:
-            return _decoder(self.topic).decode(self.stamp.body)
+            return _decoder(self.topic)(self.stamp.body)
         except (msgspec.MsgspecError, ValueError, TypeError) as error:
             raise DamagedEventError(
                 self.originator_id, self.originator_version, "cannot be decoded"
@@ -82,8 +82,8 @@ class Envelope(NamedTuple):
 
 
 @cache
-def _decoder(topic: str) -> msgspec.msgpack.Decoder[Event]:
-    return msgspec.msgpack.Decoder(event_class(topic))
+def _decoder(topic: str) -> Callable[[msgspec.Raw], Event]:
+    return msgpack_reader(event_class(topic))
 
 
 def event_class(topic: str) -> type[Event]:
@@ -98,7 +98,7 @@ def event_class(topic: str) -> type[Event]:
 
 
 def seal_in(stream: str, version: int, topic: str, stamp: Stamp) -> Envelope:
-    content = _encode(stamp)
+    content = to_msgpack(stamp)
     digest = _digest(stream, version, topic, content)
     return Envelope(stream, version, topic, digest, stamp, digest + content)
 

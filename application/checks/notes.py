@@ -8,6 +8,7 @@ from datetime import date
 
 import msgspec
 
+from ...domain.codec import msgpack_reader, to_msgpack
 from ...domain.errors import GroundrulesError
 from ...projections.known import Known
 from ...storage.store import Store
@@ -21,12 +22,12 @@ _MOST_KEPT, _MOST_SHOWN = 200, 5
 def noted(store: Store) -> list[Finding]:
     with suppress(GroundrulesError, msgspec.MsgspecError):
         for envelope in store.read_snapshots(_NAME):
-            return msgspec.msgpack.decode(envelope.stamp.body, type=list[Finding])
+            return msgpack_reader(list[Finding])(envelope.stamp.body)
     return []
 
 
 def save_notes(store: Store, entry: int, findings: Sequence[Finding]) -> None:
-    store.save_snapshot(_NAME, entry, _TOPIC, msgspec.msgpack.encode(findings[-_MOST_KEPT:]))
+    store.save_snapshot(_NAME, entry, _TOPIC, to_msgpack(findings[-_MOST_KEPT:]))
 
 
 def in_brief(findings: Sequence[Finding]) -> list[str]:

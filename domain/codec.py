@@ -1,0 +1,47 @@
+"""Values to bytes and back, with msgspec.
+
+msgspec knows `date` but not its subclasses. Under freezegun every date is one, and so is every `date` in
+an annotation, so all encoding goes through these hooks.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from datetime import date, datetime
+from typing import Any, TypeVar
+
+import msgspec
+
+_ValueT = TypeVar("_ValueT")
+
+
+def encode_other(value: Any) -> Any:
+    if isinstance(value, date):
+        return value.isoformat()
+    raise NotImplementedError(f"{type(value).__name__} cannot be stored")
+
+
+def decode_other(kind: type, stored: Any) -> Any:
+    if issubclass(kind, date):
+        return (
+            stored
+            if isinstance(stored, date)
+            else (datetime if issubclass(kind, datetime) else date).fromisoformat(stored)
+        )
+    raise NotImplementedError(f"{kind.__name__} cannot be read")
+
+
+to_msgpack = msgspec.msgpack.Encoder(enc_hook=encode_other).encode
+to_json = msgspec.json.Encoder(enc_hook=encode_other, order="sorted").encode
+
+
+def to_builtins(value: object) -> Any:
+    return msgspec.to_builtins(value, enc_hook=encode_other)
+
+
+def msgpack_reader(kind: type[_ValueT]) -> Callable[[bytes | msgspec.Raw], _ValueT]:
+    return msgspec.msgpack.Decoder(kind, dec_hook=decode_other).decode
+
+
+def json_reader(kind: type[_ValueT]) -> Callable[[str | bytes], _ValueT]:
+    return msgspec.json.Decoder(kind, dec_hook=decode_other).decode

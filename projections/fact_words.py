@@ -23,7 +23,8 @@ def terms(fact: Fact) -> str:
         case facts.Bonus():
             return f"holders get {_shares(fact.new, 'free ')} for {_holding(fact.held)}"
         case facts.Rights():
-            return f"holders may buy {_shares(fact.new, 'new ')} for {_holding(fact.held)}, at {figure(fact.price)}"
+            offer = f"{_shares(fact.new, 'new ')} for {_holding(fact.held)}"
+            return f"holders may buy {offer}, at {figure(fact.price)}"
         case facts.Buyback():
             return f"{_percent(fact.fraction)} of every holding is bought back at {figure(fact.price)}"
         case facts.CashPayment():
@@ -33,7 +34,8 @@ def terms(fact: Fact) -> str:
             )
         case facts.SpinOff():
             price = "its last close" if fact.price is None else figure(fact.price)
-            return f"holders get {_shares(fact.new)} of {fact.child} for {_holding(fact.held)}, valued at {price}"
+            given = f"{_shares(fact.new)} of {fact.child} for {_holding(fact.held)}"
+            return f"holders get {given}, valued at {price}"
         case facts.Merger():
             return _merger(fact)
         case facts.Addition():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
     from ...application.record import RecordResult
     from ...application.run import Progress, RunResult
     from ...application.upcoming import Scheduled
+
+_READING_ADVICE = re.compile(r"(?:, and no date in the table settles it)?\. Pass --\w+-first.*")
 
 
 @attrs.frozen
@@ -88,13 +91,37 @@ class OperatingVerbs(WritingVerbs):
         from ...projections.fact_words import in_words
 
         with _in_terms_of_fields():
-            batch = _one_fact(kind, security, fields)
+            batch = self._fact_to_record(kind, security, fields, correct)
             result = self._record(batch, by=by, correct=correct, known_only=True)
         fact, tally = batch.facts[0][1], result.counts["facts"]
         done = "Recorded as" if tally.new else "Corrected" if tally.corrected else "Already on record as"
         return EventResult(
             fact.id, in_words(fact), fact.day, result.changed, f"{done} {fact.id}", result.warnings
         )
+
+    def _fact_to_record(
+        self, kind: str, security: str | None, fields: Mapping[str, Any], correct: str | None
+    ) -> Batch:
+        """A correction takes the id of the fact that it replaces: under an id of its own, both would stand."""
+        batch = _one_fact(kind, security, fields)
+        if correct is None:
+            return batch
+        (place, fact), known = batch.facts[0], self._known()
+        if fields.get("id") is not None:
+            if known.one("select 1 from facts where id = :id", id=fact.id):
+                return batch
+            ids = (other.id for _, other in known.facts("security is :name", name=fact.security or None))
+            raise InputError(
+                f"No fact has the id {fact.id}, so there is nothing to correct.{nearest(fact.id, ids)}"
+            )
+        condition = "security is :name and kind = :kind and date = :day"
+        alike = known.facts(condition, name=fact.security or None, kind=fact.kind, day=str(fact.day))
+        if len(alike) != 1:
+            raise InputError(
+                f"{len(alike) or 'No'} such facts are on record for {fact.day}. Name the one to correct with --id."
+            )
+        batch.facts[0] = place, attrs.evolve(fact, id=alike[0][1].id)
+        return batch
 
     def preview(self, *sources: Source, correct: str | None = None, **options: Any) -> Preview:
         """What recording these files or rows would do to each index. Nothing is recorded."""
@@ -105,7 +132,8 @@ class OperatingVerbs(WritingVerbs):
     ) -> Preview:
         """What `event` would do with the same arguments. Nothing is recorded."""
         with _in_terms_of_fields():
-            result = self._preview(_one_fact(kind, security, fields), correct, known_only=True)
+            batch = self._fact_to_record(kind, security, fields, correct)
+            result = self._preview(batch, correct, known_only=True)
         result.readings.clear()
         return result
 
@@ -173,7 +201,14 @@ def _one_fact(kind: str, security: str | None, fields: Mapping[str, Any]) -> Bat
             hint = nearest(name, names) or f" Its fields are {', '.join(names)}."
             raise InputError(f"A {kind} has no {name}.{hint}")
     row = {"kind": kind, "security": security, "effective": None, **fields}
-    return read_rows([row], "event", ReadOptions(decimal="point"), "events")
+    batch = read_rows([row], "event", ReadOptions(decimal="point"), "events")
+    # In a table a blank means "not stated". Given for a field, it is more likely a variable that was not set.
+    for name, value in fields.items():
+        if isinstance(value, str) and (not value.strip() or getattr(batch.facts[0][1], name, "") is None):
+            raise InputError(
+                [Problem(Place(column=name), f"{value!r} is no value. Give one, or leave it out.")]
+            )
+    return batch
 
 
 @contextmanager
@@ -182,4 +217,7 @@ def _in_terms_of_fields() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(Problem(Place(p.place.column or ""), p.message) for p in error.problems) from None
+        raise InputError(
+            Problem(Place(place.column or ""), _READING_ADVICE.sub(". Write it as YYYY-MM-DD.", message))
+            for place, message in error.problems
+        ) from None

@@ -83,7 +83,7 @@ def command_for(kind: str) -> click.Command:
         parameters.append(click.Option(["--ratio"], multiple=True, metavar="NEW:HELD", help=words))
     parameters += [
         click.Option(
-            ["--correct"], metavar="REASON", help="Replace the fact that has this --id, and say why."
+            ["--correct"], metavar="REASON", help="Replace the fact with this --id, or the same kind and day."
         ),
         click.Option(["--preview"], is_flag=True, help="Show what it would do, and record nothing."),
     ]

@@ -36,6 +36,8 @@ def unconfirmed_action(
         paid = max(waiting.dividend, 1 - expected / last)
         if paid >= LARGE_DIVIDEND and 1 - move < min(paid, 1) / 3:
             return _outsized(max(payments, key=lambda fact: fact.amount), paid, f", and the price {went}")
+    if apart(close, expected) < min(SMALLEST_TESTED, apart(move)):
+        return None
     fact = max(splits, key=lambda fact: apart(multiplier(fact)), default=actions[-1])
     size, off = apart(expected, last), apart(close, expected)
     if splits and apart(move) < off and name in material.back_adjusted:
@@ -53,10 +55,10 @@ def unconfirmed_action(
         cause = f"The price {went}, the opposite way to {named(fact)}: its ratio looks upside down."
         command = correct_command(fact, "ratio upside down", new=fact.held, held=fact.new)
         return found("inverted-ratio", cause, command)
-    if splits:
+    if splits and off > SMALLEST_TESTED:
         ratio, from_usual = nearest_split(close / expected / multiplier(fact))
         fits_another = from_usual < 0.03 and ratio.value <= 10 and off > 10 * walk.usual_move(line)
-        if off > FAR_OFF or (off > SMALLEST_TESTED and fits_another):
+        if off > FAR_OFF or fits_another:
             cause = (
                 f"After {named(fact)} the price should be near {expected:.7g}, but it {went}, "
                 f"which is nearer a {ratio} split."

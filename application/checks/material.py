@@ -44,11 +44,18 @@ _LATEST_RATES = """
 """
 
 
+class _FirstInputs(Inputs):
+    """A new ledger has nothing stored, so its first entry is checked without asking it about every day."""
+
+    def events(self, stream: str) -> list[Event]:
+        return self._draft.get(stream, [])
+
+
 class Material:
     def __init__(
         self, known: Known, entry: int | None = None, draft: Sequence[tuple[str, Event]] = ()
     ) -> None:
-        self.known, self.inputs = known, Inputs(known.store, entry, draft)
+        self.known, self.inputs = known, (_FirstInputs if entry == 0 else Inputs)(known.store, entry, draft)
         self.drafted: dict[str, list[Event]] = defaultdict(list)
         """The draft's events, by stream."""
         self._withdrawn: set[str] = set()

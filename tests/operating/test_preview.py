@@ -1,0 +1,155 @@
+"""On each third day the closes are round: 100, 50, 20, 10, 10 and 10, with 100m shares each.
+
+So all-cap is worth 20bn, and launched at 1000 its divisor is 20m.
+"""
+
+import json
+import sqlite3
+from contextlib import closing
+
+import pytest
+from operating_market import DAYS, SHARES, cli, fact, prices, securities, step
+
+from groundrules import CalculationError, Ledger, RestatementNeededError
+
+
+def start(ledger, factor=lambda name, day: 1):
+    ledger.record(securities(FFF={"universes": "all-cap"}), prices(factor, range(28)))
+    ledger.launch("all-cap", on=DAYS[0])
+    ledger.launch("bbc-30", on=DAYS[0], currency="USD")
+    ledger.run()
+    return ledger
+
+
+def test_a_future_deletion_is_valued_at_the_latest_closes(ledger):
+    preview = start(ledger).preview([fact("deletion", 35)])
+    broad, largest = preview.indices
+    assert (broad.index, broad.date, broad.joins, broad.leaves) == ("all-cap", DAYS[35], (), ("AAA",))
+    assert (broad.divisor_before, broad.divisor_after) == pytest.approx((20e6, 10e6))
+    assert (largest.index, largest.joins, largest.leaves) == ("bbc-30", ("BBB",), ("AAA",))
+    assert [(row.security, row.weight_before, row.weight_after) for row in preview.constituents] == [
+        ("AAA", 0.5, None),
+        ("AAA", 1, None),
+        ("BBB", None, 1),
+    ]
+    assert broad.at_latest_closes
+    assert f"valued at the latest closes, those of {DAYS[27]}" in preview.notes[0]
+    assert preview.restatements == []
+
+
+def test_only_the_effect_of_these_facts_is_shown(ledger):
+    start(ledger).record([fact("deletion", 30)])
+    preview = ledger.preview([fact("special_dividend", 30, "FFF", amount=5)])
+    ((index, security),) = [(row.index, row.security) for row in preview.constituents]
+    assert (index, security) == ("all-cap", "FFF")
+    # Without AAA the index is worth 10bn, and FFF pays out 0.5bn.
+    assert (preview.indices[0].divisor_before, preview.indices[0].divisor_after) == pytest.approx(
+        (10e6, 9.5e6)
+    )
+
+
+def test_the_preview_is_what_a_run_then_publishes(ledger):
+    facts = [
+        fact("merger", 28, "BBB", acquirer="AAA", new=1, held=3),
+        fact("rights", 28, "CCC", ratio="1:2", price=8),
+    ]
+    preview = start(ledger).preview(facts)
+    ledger.record(facts, prices(days=[28]))
+    ledger.run()
+    assert {e.index: e.divisor_after for e in preview.indices} == {
+        level.index: level.divisor for level in ledger.levels(start=DAYS[28])
+    }
+
+
+@pytest.mark.parametrize(
+    ("previewed", "day", "change", "divisor"),
+    [
+        # 100m more shares at 10 is a gap of USD 1bn, followed two days after it is announced.
+        (fact("share_change", 30, "FFF", shares=2 * SHARES), DAYS[32], "shares", 21e6),
+        # A gap of 2% waits for the update after the third Friday of June.
+        (fact("share_change", 30, "FFF", shares=102_000_000), DAYS[59].replace(day=24), "shares", 20.02e6),
+        # Deleted on day 21 of the suspension, at its last price.
+        (fact("suspension", 30, "FFF", exit="last"), DAYS[50], "removed", 19e6),
+        (fact("dividend", 30, "FFF", amount=0.1), DAYS[30], "dividend", 20e6),
+    ],
+)
+def test_effects_that_come_by_notice(ledger, previewed, day, change, divisor):
+    (row,) = start(ledger).preview([previewed]).constituents
+    assert (row.index, row.date, row.change, row.divisor_after) == (
+        "all-cap",
+        day,
+        change,
+        pytest.approx(divisor),
+    )
+
+
+def test_a_past_date_shows_the_restatement_that_run_then_asks_for(ledger):
+    split = [fact("split", 18, new=2, held=1)]
+    preview = start(ledger, step(0.5, on=18)).preview(split)
+    # Published: 750 for 1000 in all-cap, and 500 for 1000 in bbc-30.
+    assert [(r.index, r.first_day, round(r.largest_difference_bp)) for r in preview.restatements] == [
+        ("all-cap", DAYS[18], 3333),
+        ("bbc-30", DAYS[18], 10000),
+    ]
+    ledger.record(split)
+    with pytest.raises(RestatementNeededError) as refusal:
+        ledger.run()
+    assert list(refusal.value.restatements) == preview.restatements
+
+
+def test_a_restatement_that_is_pending_is_not_blamed_on_these_facts(ledger):
+    start(ledger).record([fact("special_dividend", 9, amount=1)])
+    preview = ledger.preview([fact("special_dividend", 12, "FFF", amount=0.1)])
+    assert [restatement.index for restatement in preview.restatements] == ["all-cap"]
+    assert any("needs a restatement already" in note for note in preview.notes)
+
+
+def test_a_correction_shows_both_versions(ledger):
+    start(ledger).record([fact("split", 30, "FFF", id="S", new=2, held=1)])
+    (row,) = ledger.preview([fact("split", 30, "FFF", id="S", new=5, held=1)], correct="typo").constituents
+    assert (row.shares_before, row.shares_after, row.price_before, row.price_after) == (2e8, 5e8, 5, 2)
+
+
+def test_closes_show_the_levels_and_the_checks(ledger):
+    preview = start(ledger).preview(prices(step(0.5, on=30), [30]))
+    assert [(e.phase, e.level_before, e.level_after) for e in preview.indices] == [
+        ("close", pytest.approx(1000), pytest.approx(750)),
+        ("close", pytest.approx(1000), pytest.approx(500)),
+    ]
+    assert "2-for-1 split" in preview.warnings[0]
+
+
+def test_an_impossible_fact_is_refused_and_its_correction_can_be_previewed(ledger):
+    impossible = fact("special_dividend", 30, "FFF", id="X", amount=50)
+    with pytest.raises(CalculationError, match=r"a run would stop.*from 10 to -40"):
+        start(ledger).preview([impossible])
+    ledger.record([impossible])
+    (effect,) = ledger.preview([impossible | {"amount": 5}], correct="typo").indices
+    assert (effect.divisor_before, effect.divisor_after) == (None, pytest.approx(19.5e6))
+
+
+def test_what_cannot_be_shown_is_said(ledger):
+    ledger.record(securities(), prices())
+    assert "No index is launched" in ledger.preview([fact("deletion", 35)]).notes[0]
+    ledger.launch("all-cap", on=DAYS[0])
+    assert ledger.preview([fact("rename", 35, name="New")]).notes[-1] == "No index is touched."
+    assert "Check their year" in ledger.preview([fact("deletion") | {"effective": "2124-06-10"}]).notes[0]
+
+
+def test_nothing_is_written(tmp_path):
+    def dump():
+        with closing(sqlite3.connect(tmp_path / "l.db")) as connection:
+            return list(connection.iterdump())
+
+    with Ledger(tmp_path / "l.db") as ledger:
+        start(ledger).record([fact("special_dividend", 9, amount=1)])
+    before = dump()
+    (tmp_path / "e.csv").write_text(f"kind,security,effective\ndeletion,AAA,{DAYS[12]}\n")
+    table = cli(tmp_path / "l.db", f"event deletion AAA --effective {DAYS[12]} --preview").stdout
+    assert "BBB joins" in table
+    assert "It would need a restatement" in table
+    answer = json.loads(
+        cli(tmp_path / "l.db", ["preview", str(tmp_path / "e.csv"), "--format", "json"]).stdout
+    )
+    assert answer["indices"][0]["leaves"] == ["AAA"]
+    assert dump() == before

@@ -1,0 +1,1 @@
+"""Scenarios: given a rulebook and a market, when these things happen, then the index looks like this."""

@@ -1,0 +1,128 @@
+"""What the ledger published, in the terms that a scenario asks about."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+import attrs
+
+from ...domain import decisions
+from ...domain.errors import NotFoundError
+from ...domain.events import Event
+from ...domain.groups import family_of
+from ...projections import series, state
+from ...projections.known import Known
+
+NOTICES = ("review indicated", "review announced", "review held", "reserve drawn", "rulebook adopted")
+
+
+class Decided(NamedTuple):
+    """A decision or notice. `words` are all but its clause, such as `added A`."""
+
+    words: str
+    clause: str
+    cause: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.words} {self.clause}" + (f" because {self.cause}" if self.cause else "")
+
+
+@attrs.define(slots=False)
+class Published:
+    """One index from `first` to `last`. Its state is that of `last`."""
+
+    known: Known
+    index: str
+    first: date
+    last: date
+    currency: str | None = None
+
+    @cached_property
+    def snapshot(self) -> state.IndexSnapshot:
+        # Asked first, because `show` would answer for an earlier day.
+        self.closing  # noqa: B018
+        return state.show(self.known, self.index, self.last)
+
+    @cached_property
+    def closing(self) -> series.Level:
+        self.known.index(self.index)
+        for row in series.levels(self.known, [self.index], self.last, self.last, self.currency):
+            return row
+        raise NotFoundError(f"{self.index} has no close on {self.last}.")
+
+    def indices(self) -> list[str]:
+        return [row.index for row in series.levels(self.known, (), self.last, self.last)]
+
+    def decisions(self) -> list[Decided]:
+        self._require_days()
+        rows = series.changes(self.known, [self.index], self.first, self.last)
+        return [Decided(f"{row.change} {row.security}", row.rule, row.cause) for row in rows]
+
+    def notices(self) -> Iterator[Decided]:
+        for event in self._events():
+            if isinstance(event, decisions.ReviewAnnounced):
+                words = "review indicated" if event.indicative else "review announced"
+                yield Decided(words, event.rule, event.review)
+            elif isinstance(event, decisions.ReviewHeld):
+                yield Decided("review held", event.rule, event.review)
+            elif isinstance(event, decisions.ReserveListDrawn):
+                yield Decided("reserve drawn", event.rule, event.cause)
+            elif isinstance(event, decisions.RulebookAdopted):
+                yield Decided("rulebook adopted", event.rule, event.cause)
+
+    def announcement(self) -> decisions.ReviewAnnounced:
+        for event in reversed(self._events()):
+            if isinstance(event, decisions.ReviewAnnounced):
+                return event
+        raise NotFoundError("No review was announced then.")
+
+    def warnings(self) -> list[decisions.Warned]:
+        """Those of the index. The id of a series stands for all its indices."""
+        return [
+            event
+            for event in self._events()
+            if isinstance(event, decisions.Warned) and self.index in (event.index, family_of(event.index))
+        ]
+
+    def _events(self) -> list[Event]:
+        self._require_days()
+        return self.known.decisions(family_of(self.index), self.first, self.last)
+
+    def _require_days(self) -> None:
+        """So that `none` never holds merely because the days were not calculated."""
+        if not series.levels(self.known, [self.index], self.last, self.last):
+            raise NotFoundError(f"{self.index} has no close on {self.last}.")
+
+
+def story(known: Known, index: str, last: date) -> Iterator[str]:
+    """The index's decisions up to a day, each with its clause, cause and evidence. A launch is one line."""
+    family = family_of(index)
+    for event in known.decisions(family, date.min, last):
+        own = getattr(event, "index", index)
+        if own != index and (index in known.indices or family_of(own) != index):
+            continue
+        if isinstance(event, decisions.MembershipChange) and event.cause != "launch":
+            change = "added" if isinstance(event, decisions.ConstituentAdded) else "removed"
+            decided = Decided(f"{change} {event.holding.security}", event.rule, event.cause)
+            yield f"{event.day}  {decided}: {event.evidence.summary}"
+        elif isinstance(event, decisions.HoldingsAdjusted):
+            for step in event.adjustments:
+                yield (
+                    f"{event.day}  {Decided(f'{step.change} {step.security}', step.rule, step.cause)}: price "
+                    f"{step.price:g}, shares {step.shares:,}, investability {step.investability:g}, "
+                    f"capping {step.capping:g}"
+                )
+        elif isinstance(event, decisions.HoldingsStated) and own in known.indices:
+            if event.day == known.indices[own].started:
+                lines = [holding.security for holding in event.holdings.get(own, ())]
+                yield f"{event.day}  started with {listed(lines)}"
+        elif isinstance(event, decisions.Warned):
+            yield f"{event.day}  warning ({event.about}): {event.message}"
+
+
+def listed(items: list[str], most: int = 20) -> str:
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more or "none"

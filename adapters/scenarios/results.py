@@ -1,0 +1,22 @@
+"""How scenario files are named, and what running one gives."""
+
+from __future__ import annotations
+
+import attrs
+
+SUFFIXES = (".scenario.yaml", ".scenario.yml")
+
+
+@attrs.frozen
+class ScenarioResult:
+    path: str
+    title: str
+    status: str
+    """`passed`, `failed`, or `error` for a file that is not a sound scenario."""
+    expectations: int
+    report: str
+    """Expected beside actual and the decisions that led there, or what is wrong with the file."""
+
+    @property
+    def passed(self) -> bool:
+        return self.status == "passed"

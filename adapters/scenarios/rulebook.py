@@ -1,0 +1,87 @@
+"""The rulebook of a scenario: a built-in name, a TOML file, or either with some figures changed."""
+
+from __future__ import annotations
+
+from functools import cache, partial
+from typing import Any
+
+from msgspec import inspect
+
+from ...domain.errors import GroundrulesError, InputError
+from ...domain.rulebook import Rulebook
+from .. import rulebooks
+from ..text import printable
+from . import values
+from .nodes import DEEPEST, Node
+
+
+def read_rulebook(node: Node) -> Rulebook:
+    if isinstance(node.value, str):
+        name = node.text()
+        try:
+            return rulebooks.load_rulebook(node.source.folder / name if name.endswith(".toml") else name)
+        except GroundrulesError as error:
+            node.refuse(" ".join(str(error).splitlines()))
+    keys = _typed(node, _shape())
+    # A built-in with smaller figures keeps its id, so that its indices and exceptions keep their names.
+    if "id" not in keys and keys.get("extends") in rulebooks.built_in_names():
+        keys["id"] = keys["extends"]
+    try:
+        return rulebooks.rulebook_from(
+            keys, node.source.name, node.source.folder, line_of=partial(_line, node)
+        )
+    except GroundrulesError as error:
+        raise InputError("\n".join(map(printable, str(error).splitlines()))) from None
+
+
+def _line(node: Node, path: tuple[str, ...]) -> int | None:
+    for key in path:
+        if isinstance(node.value, dict):
+            node = _undotted(node).entries().get(key, node)
+    return node.line
+
+
+@cache
+def _shape() -> inspect.Type:
+    return inspect.type_info(Rulebook)
+
+
+def _typed(node: Node, shape: inspect.Type) -> Any:
+    """The value as TOML would hold it. The rulebook's own types say which text is a number."""
+    if node.value == "false":
+        return False
+    if isinstance(shape, inspect.Metadata):
+        return _typed(node, shape.type)
+    if isinstance(shape, inspect.UnionType):
+        return _typed(node, shape.types[0])
+    if isinstance(shape, inspect.DataclassType) and not isinstance(node.value, str):
+        shapes = {field.name: field.type for field in shape.fields}
+        if "id" in shapes:
+            shapes["extends"] = inspect.StrType()
+        return {key: _typed(item, shapes[key]) for key, item in _undotted(node).entries(shapes).items()}
+    if isinstance(shape, inspect.DictType):
+        return {key: _typed(item, shape.value_type) for key, item in _undotted(node).entries().items()}
+    if isinstance(shape, inspect.VarTupleType):
+        return [_typed(item, shape.item_type) for item in node.items()]
+    if isinstance(shape, inspect.IntType):
+        return values.whole(node)
+    if isinstance(shape, inspect.BoolType):
+        return values.field("periodic", node)
+    return values.number(node) if isinstance(shape, inspect.FloatType) else node.text()
+
+
+def _undotted(node: Node) -> Node:
+    """With `selection.seats: 2` read as `selection: {seats: 2}`."""
+    entries: dict[str, Node] = {}
+    for key, item in node.entries().items():
+        first, dot, rest = key.partition(".")
+        if key.count(".") > DEEPEST:
+            item.refuse("no key of a rulebook has so many parts.")
+        inner = item.holding({rest: item}) if dot else item
+        if first in entries:
+            earlier, more = entries[first].entries(), inner.entries()
+            if earlier.keys() & more.keys():
+                item.refuse("it is stated twice. Keep one.")
+            inner = inner.holding(earlier | more)
+        entries[first] = inner
+    return node.holding(entries)

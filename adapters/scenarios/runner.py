@@ -1,0 +1,153 @@
+"""Runs scenarios through the engine, each on a ledger of its own in memory, and words the outcome."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
+from pathlib import Path
+
+from ...domain.errors import GroundrulesError, InputError, NotFoundError
+from ...projections.known import Known
+from ...projections.rows import Rows
+from ..api.writing import WritingVerbs
+from ..text import printable
+from .batches import batch_of
+from .checks import Mismatch, says
+from .nodes import Node, read_file, where
+from .published import Published, story
+from .results import SUFFIXES, ScenarioResult
+from .script import Expectation, Script, Stage, read_script
+
+_MOST_DECISIONS_SHOWN = 25
+_MOST_MISMATCHES_SHOWN = 10
+
+
+def run_paths(
+    paths: Iterable[str | os.PathLike[str]], progress: Callable[[int, int], None] | None = None
+) -> Rows[ScenarioResult]:
+    files = list(dict.fromkeys(file for path in paths for file in _files(Path(path))))
+    if not files:
+        raise InputError("Name at least one scenario file or folder.")
+    results = Rows(ScenarioResult)
+    for file in files:
+        results.append(run_file(file))
+        if progress is not None:
+            progress(len(results), len(files))
+    return results
+
+
+def _files(path: Path) -> list[Path]:
+    if not os.path.exists(path):  # noqa: PTH110 - unlike Path.exists, it never raises
+        raise NotFoundError(f"{path}: there is no such file or folder.")
+    if not path.is_dir():
+        return [path]
+    found = sorted(file for file in path.rglob("*") if file.name.endswith(SUFFIXES) and file.is_file())
+    if not found:
+        raise NotFoundError(f"{path} holds no scenario. In a folder, their names must end in {SUFFIXES[0]}.")
+    return found
+
+
+def run_file(path: Path) -> ScenarioResult:
+    try:
+        script = read_script(read_file(path))
+    except InputError as error:
+        return ScenarioResult(str(path), "", "error", 0, str(error))
+    return run_script(script, str(path))
+
+
+def run_script(script: Script, path: str) -> ScenarioResult:
+    with _ScenarioLedger(":memory:", by="scenario") as ledger:
+        report: list[str] = []
+        for stage in script.stages:
+            if report := ledger.play(script, stage):
+                break
+    count = sum(len(stage.expectations) + (stage.refusal is not None) for stage in script.stages)
+    status = "failed" if report else "passed"
+    return ScenarioResult(path, script.title, status, count, "\n".join(map(printable, report)))
+
+
+class _ScenarioLedger(WritingVerbs):
+    def play(self, script: Script, stage: Stage) -> list[str]:
+        """The lines of the report on a stage; none if all was as expected."""
+        self._model(create=True)
+        before, refusal = self._known(), None
+        try:
+            self._act(script, stage)
+        except GroundrulesError as error:
+            refusal = _refusal_words(error)
+        expected = stage.refusal
+        if expected is None and refusal is not None:
+            return _worded(stage.node, Mismatch("the engine refused", "no refusal", refusal))
+        if expected is not None and not says(refusal or "", expected.text()):
+            return _worded(expected, Mismatch("refusal", expected.text(), refusal or "nothing was refused"))
+        now = self._known()
+        failures = [
+            (expectation, day, mismatch)
+            for expectation in stage.expectations
+            for day, mismatch in _mismatches(expectation, before if expectation.before else now)
+        ]
+        return list(_report(failures, now))
+
+    def _act(self, script: Script, stage: Stage) -> None:
+        batch = batch_of(stage.happenings, stage.node.source.name, script.first_day, stage.last_day)
+        for event_id in stage.cancelled:
+            self.cancel(event_id, reason="Cancelled in the scenario.")
+        self._record(batch, by=None, correct=stage.correct)
+        if stage is script.stages[0]:
+            self.launch(script.rulebook, **script.launch)
+        for day, rulebook, reason, _ in stage.happenings.amendments:
+            self.amend(script.family, to=rulebook, on=day, reason=reason)
+        self.run(restate=stage.restate)
+
+
+def _refusal_words(error: GroundrulesError) -> str:
+    """Without the file's name, which could hold the very words that are expected."""
+    if not isinstance(error, InputError):
+        return str(error)
+    lines = []
+    for place, message in error.problems[: error.MOST_SHOWN]:
+        line = "" if place.source == "constituents" else where(place._replace(source=""))
+        lines.append(": ".join(filter(None, (line, place.column, message))))
+    return "\n".join(lines)
+
+
+def _mismatches(expectation: Expectation, known: Known) -> Iterator[tuple[date, Mismatch]]:
+    """Those of the first period that has any."""
+    for first, last in expectation.periods:
+        try:
+            found = list(
+                expectation.check(Published(known, expectation.index, first, last, expectation.currency))
+            )
+        except GroundrulesError as error:
+            found = [Mismatch(expectation.node.key, "an answer", str(error))]
+        for mismatch in found:
+            period = str(last) if first == last else f"{first}..{last}"
+            yield last, mismatch._replace(what=f"{expectation.index}, {period}, {mismatch.what}")
+        if found:
+            return
+
+
+def _worded(node: Node, mismatch: Mismatch) -> list[str]:
+    first, *rest = mismatch.actual.splitlines() or [""]
+    return [
+        f"{node.where}: {mismatch.what}",
+        f"  expected  {mismatch.expected}",
+        f"  actual    {first}",
+        *(f"            {line}" for line in rest),
+        *([f"  {mismatch.hint}"] if mismatch.hint else []),
+    ]
+
+
+def _report(failures: list[tuple[Expectation, date, Mismatch]], known: Known) -> Iterator[str]:
+    for expectation, _, mismatch in failures[:_MOST_MISMATCHES_SHOWN]:
+        yield from _worded(expectation.node, mismatch)
+    if len(failures) > _MOST_MISMATCHES_SHOWN:
+        yield f"... and {len(failures) - _MOST_MISMATCHES_SHOWN:,} more differences."
+    for index in dict.fromkeys(expectation.index for expectation, _, _ in failures):
+        last = max(day for expectation, day, _ in failures if expectation.index == index)
+        if told := list(story(known, index, last)):
+            yield f"Decisions of {index} up to {last}:"
+            if len(told) > _MOST_DECISIONS_SHOWN:
+                yield f"  ... {len(told) - _MOST_DECISIONS_SHOWN:,} earlier ones, then:"
+            yield from (f"  {line}" for line in told[-_MOST_DECISIONS_SHOWN:])

@@ -1,0 +1,162 @@
+"""A whole scenario, read and checked: a launch, and stages that each record, run and expect."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from datetime import date
+from typing import Any, NamedTuple
+
+import attrs
+
+from ...domain import calendar
+from ...domain.rulebook import Rulebook
+from . import checks, values
+from .batches import with_prices_for_volumes
+from .market import Happenings
+from .nodes import Node
+from .rulebook import read_rulebook
+
+_LONGEST_YEARS = 30
+_MOST_STAGES = 50
+_TOP_KEYS = ("given", "when", "then", "later", "title")
+_GIVEN_KEYS = (
+    *("rulebook", "launch", "securities", "defaults", "rates", "withholding"),
+    *("constituents", "base", "currency", "as"),
+)
+_LATER_KEYS = ("when", "cancel", "correct", "restate", "then")
+_SETTINGS = ("index", "currency", "known")
+
+
+class Expectation(NamedTuple):
+    """`periods` are checked one by one. `before` asks the ledger as it was before this stage."""
+
+    node: Node
+    check: checks.Check
+    index: str
+    periods: list[tuple[date, date]]
+    currency: str | None
+    before: bool
+
+
+@attrs.define
+class Stage:
+    happenings: Happenings
+    node: Node
+    expectations: list[Expectation] = attrs.Factory(list)
+    refusal: Node | None = None
+    cancelled: list[str] = attrs.Factory(list)
+    correct: str | None = None
+    restate: str | None = None
+    last_day: date = date.min
+
+
+@attrs.frozen
+class Script:
+    title: str
+    rulebook: Rulebook
+    launch: dict[str, Any]
+    """The arguments of `Ledger.launch`."""
+    first_day: date
+    stages: list[Stage]
+
+    @property
+    def family(self) -> str:
+        return str(self.launch.get("as_", self.rulebook.id))
+
+
+def read_script(root: Node) -> Script:
+    """Raises `InputError`, with the line, for anything that is misspelt or that expects nothing."""
+    top = root.entries(_TOP_KEYS, needed=("given",))
+    given = top["given"].entries(_GIVEN_KEYS, needed=("rulebook", "launch", "securities"))
+    known: set[str] = set()
+    stages, blocks = [Stage(Happenings(), root)], [top]
+    stages[0].happenings.read_given(given, known)
+    for node in top["later"].items() if "later" in top else ():
+        if len(stages) >= _MOST_STAGES:
+            node.refuse(f"a scenario has at most {_MOST_STAGES} stages.")
+        blocks.append(keys := node.entries(_LATER_KEYS))
+        cancelled = [item.text() for item in keys["cancel"].items()] if "cancel" in keys else []
+        correct, restate = (keys[key].text() if key in keys else None for key in ("correct", "restate"))
+        stages.append(Stage(Happenings(), node, cancelled=cancelled, correct=correct, restate=restate))
+    for stage, block in zip(stages, blocks, strict=True):
+        if "when" in block:
+            stage.happenings.read_when(block["when"], known)
+    launch, opening = _launch(given, known), stages[0].happenings
+    first_day = min([launch["on"], *(quote.day for quote in opening.prices + opening.volumes if quote.day)])
+    title = top["title"].text() if "title" in top else ""
+    script = Script(title, read_rulebook(given["rulebook"]), launch, first_day, stages)
+    last_day = launch["on"]
+    for number, (stage, block) in enumerate(zip(stages, blocks, strict=True)):
+        with_prices_for_volumes(stage.happenings, [s.happenings for s in stages[:number]], first_day)
+        if "then" in block:
+            _read_then(script, stage, block["then"], known)
+        days = stage.happenings.days | {each.periods[-1][1]: each.node for each in stage.expectations}
+        for day, node in days.items():
+            if abs(day.year - launch["on"].year) > _LONGEST_YEARS:
+                node.refuse(f"{day} is more than {_LONGEST_YEARS} years from the launch. Check the year.")
+        last_day = stage.last_day = calendar.on_or_after(max([last_day, *days]))
+    if "then" not in blocks[-1]:
+        stages[-1].node.refuse("it expects nothing. Add `then`, with a date and what must hold at its close.")
+    return script
+
+
+def _launch(given: dict[str, Node], known: Collection[str]) -> dict[str, Any]:
+    launch: dict[str, Any] = {"on": values.day(given["launch"])}
+    if "base" in given:
+        launch["base"] = values.number(given["base"])
+    if "currency" in given:
+        launch["currency"] = values.field("currency", given["currency"])
+    if "as" in given:
+        launch["as_"] = given["as"].text()
+    if (node := given.get("constituents")) is not None:
+        launch["constituents"] = (
+            {security: values.number(factor) for security, factor in values.by_security(node, known)}
+            if isinstance(node.value, dict)
+            else values.names(node, known)
+        )
+    return launch
+
+
+def _read_then(script: Script, stage: Stage, then: Node, known: Collection[str]) -> None:
+    entries = then.entries()
+    index = entries.pop("index").text() if "index" in entries else script.family
+    if (refusal := entries.pop("refused", None)) is not None:
+        stage.refusal = refusal.holding(refusal.text())
+    for heading, node in entries.items():
+        if not heading[:1].isdigit():
+            if heading in checks.OF_A_CLOSE or heading in checks.OF_A_PERIOD:
+                node.refuse("put it under a date, such as 2024-06-10.")
+            node.unknown(heading, ("refused", "index", "a date"))
+        days = values.days(node.holding(heading))
+        if not calendar.is_index_day(days[0]):
+            node.refuse(
+                f"it is no index day, so it has no close. The next is {calendar.on_or_after(days[0])}."
+            )
+        if days[0] < script.launch["on"]:
+            node.refuse(f"it is before the launch, on {script.launch['on']}.")
+        for block in node.value if isinstance(node.value, list) and node.value else [node]:
+            stage.expectations += _expectations(
+                block, days, index, known, later=stage is not script.stages[0]
+            )
+    if not stage.expectations and stage.refusal is None:
+        then.refuse("it expects nothing. Add a date, and what must hold at its close.")
+
+
+def _expectations(
+    block: Node, days: list[date], index: str, known: Collection[str], *, later: bool
+) -> Iterator[Expectation]:
+    readers = checks.OF_A_CLOSE | checks.OF_A_PERIOD
+    keys = block.entries([*readers, *_SETTINGS])
+    named, converted, known_when = (keys.pop(key, None) for key in _SETTINGS)
+    if known_when is not None and not (later and known_when.text() == "before"):
+        known_when.refuse("it can only be `before`, in a stage under `later`.")
+    currency = None if converted is None else values.field("currency", converted)
+    if not keys:
+        block.refuse("it expects nothing. Add a level, constituents, decisions or the like.")
+    for key, node in keys.items():
+        if currency and key not in checks.FIGURES:
+            node.refuse(f"only {', '.join(checks.FIGURES)} can be asked in another currency.")
+        periods = [(days[0], days[-1])] if key in checks.OF_A_PERIOD else [(day, day) for day in days]
+        node.expand(20 * len(periods))
+        check = readers[key](node, known)
+        yield Expectation(node, check, named.text() if named else index, periods, currency, bool(known_when))

@@ -1,0 +1,146 @@
+"""Numbers, dates, names and ranges, as a scenario writes them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator
+from datetime import date
+from fractions import Fraction
+from typing import Any
+
+from ...domain import calendar
+from ...domain.errors import nearest
+from ...domain.fields import FIELDS, value_fault
+from ..files.values import parse_country, parse_currency
+from .nodes import Node, shortened
+
+MOST_NAMES = 20_000
+_NUMBER = re.compile(r"(-?[0-9][0-9_]{0,30}(?:\.([0-9]{1,30}))?)(?:[eE]([+-]?[0-9]{1,2}))? ?(%|k|m|bn|)")
+_SCALES = {"": 1, "%": Fraction(1, 100), "k": 10**3, "m": 10**6, "bn": 10**9}
+_NUMBERED = re.compile(r"(.*?)([0-9]{1,9})")
+_FLAGS = {"true": True, "yes": True, "false": False, "no": False}
+
+
+def number_and_step(node: Node) -> tuple[Fraction, Fraction]:
+    """A number, and the value of its last digit. A quotient such as 2/3 has no last digit."""
+    parts = [_NUMBER.fullmatch(part.strip()) for part in node.text().split("/", 1)]
+    numbers = []
+    for match in parts:
+        if match is None:
+            node.refuse(f"{shortened(node.text())!r} is not a number. Write 1250.5, 15%, 2.5bn, 40m or 2/3.")
+        digits, decimals, exponent, unit = match.groups()
+        scale = _SCALES[unit] * Fraction(10) ** int(exponent or 0)
+        numbers.append((Fraction(digits.replace("_", "")) * scale, scale / 10 ** len(decimals or "")))
+    if len(numbers) == 1:
+        return numbers[0]
+    if not numbers[1][0]:
+        node.refuse("it divides by zero.")
+    return numbers[0][0] / numbers[1][0], Fraction(0)
+
+
+def number(node: Node) -> float:
+    return float(number_and_step(node)[0])
+
+
+def whole(node: Node) -> int:
+    exact = number_and_step(node)[0]
+    if exact.denominator != 1:
+        node.refuse(f"{node.text()} is not a whole number.")
+    return int(exact)
+
+
+def quote(node: Node, *, zero_allowed: bool = False) -> float:
+    """A price, rate or volume."""
+    if fault := value_fault(FIELDS["price"], value := number(node), zero_allowed=zero_allowed):
+        node.refuse(fault)
+    return value
+
+
+def day(node: Node) -> date:
+    try:
+        parsed = date.fromisoformat(node.text())
+    except ValueError:
+        node.refuse(f"{shortened(node.text())!r} is not a date. Write it as 2024-06-10.")
+    # A margin, because lags and notice periods count days from it.
+    if not calendar.EARLIEST.year < parsed.year < calendar.LATEST.year:
+        node.refuse(f"{parsed} is outside the years that can be calculated. Check the year.")
+    return parsed
+
+
+def days(node: Node) -> list[date]:
+    """One date, or the index days of a range such as 2024-01-08..2024-01-12."""
+    first, dots, last = node.text().partition("..")
+    if not dots:
+        return [day(node)]
+    start, end = day(node.holding(first)), day(node.holding(last))
+    node.expand(max((end - start).days, 0))
+    return list(calendar.index_days(start, end)) or node.refuse("the range holds no index day.")
+
+
+def names(node: Node, known: Collection[str] | None = None) -> list[str]:
+    """Ids, each alone or in a range such as C1..C120. With `known`, any other id is refused."""
+    found = [name for item in node.items() for name in _names(item)]
+    for name in found:
+        if fault := value_fault(FIELDS["security"], name):
+            node.refuse(fault)
+        if known is not None and name not in known:
+            node.refuse(f"{name} is not a security of this scenario.{nearest(name, known)}")
+    return found
+
+
+def _names(node: Node) -> list[str]:
+    first, dots, last = node.text().partition("..")
+    if not dots:
+        return [first]
+    start, end = _NUMBERED.fullmatch(first.strip()[:300]), _NUMBERED.fullmatch(last.strip()[:300])
+    if not start or not end or start[1] != end[1] or int(start[2]) > int(end[2]):
+        node.refuse(f"{shortened(node.text())!r} is not a range. Write it as C1..C120.")
+    numbers = range(int(start[2]), int(end[2]) + 1)
+    if len(numbers) > MOST_NAMES:
+        node.refuse(f"a range holds at most {MOST_NAMES:,} securities.")
+    node.expand(len(numbers))
+    return [f"{start[1]}{count:0{len(start[2])}}" for count in numbers]
+
+
+def dealt(node: Node, count: int) -> list[Node]:
+    """A value for each of `count` securities: all the same, a list in turn, or even steps as in 120..1."""
+    node.expand(count)
+    if isinstance(node.value, list) and node.value:
+        if len(node.value) > count:
+            node.refuse(f"it lists {len(node.value)} values for {count} securities. Take some out.")
+        return [node.value[place % len(node.value)] for place in range(count)]
+    ends = node.text().split("..")
+    if len(ends) != 2 or not all(_NUMBER.fullmatch(end.strip()) for end in ends):
+        return [node] * count
+    if count < 2:
+        node.refuse("a range of values needs a range of securities, such as C1..C10.")
+    first, last = (number_and_step(node.holding(end))[0] for end in ends)
+    return [node.holding(str(first + (last - first) * place / (count - 1))) for place in range(count)]
+
+
+def by_security(node: Node, known: Collection[str]) -> Iterator[tuple[str, Node]]:
+    """The pairs of a mapping such as {A: 10, C1..C9: 9..1}."""
+    entries = node.entries() or node.refuse("it names no security. Write it as {A: 10, B: 20}.")
+    for key, value in entries.items():
+        listed = names(value.holding(key), known)
+        yield from zip(listed, dealt(value, len(listed)), strict=True)
+
+
+def field(name: str, node: Node) -> Any:
+    """The typed value of a field of a security or a fact."""
+    form = FIELDS[name].form
+    if form in ("number", "whole", "fraction"):
+        return number(node)
+    if form == "date":
+        return day(node)
+    if form == "universes":
+        return tuple(part.strip() for item in node.items() for part in item.text().split(";"))
+    text = node.text()
+    if form == "flag":
+        return _FLAGS[text.lower()] if text.lower() in _FLAGS else node.refuse("it takes yes or no.")
+    try:
+        return (
+            parse_country(text) if form == "country" else parse_currency(text) if form == "currency" else text
+        )
+    except ValueError as error:
+        node.refuse(str(error))

@@ -74,7 +74,8 @@ class Case:
         self.record(through)
         rulebook = rulebook_from({"extends": "all-cap", **keys}, INDEX)
         self.warnings += self.ledger.launch(rulebook, on=day(self.start), constituents=constituents).warnings
-        self.warnings += self.ledger.run().warnings
+        # The index's own warnings, without the doubts about prices that these round figures raise.
+        self.warnings += [warning for warning in self.ledger.run().warnings if warning.startswith(INDEX)]
 
     def record(self, through):
         # A line in no universe, whose closes make the first and the last day priced days.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import cached_property
 from typing import TypeVar
@@ -11,9 +11,10 @@ from typing import TypeVar
 from ..domain import calendar
 from ..domain.closes import merge_closes
 from ..domain.events import Event
-from ..domain.facts import UNIVERSES, Addition, Fact, Security, Withholding
+from ..domain.facts import UNIVERSES, Addition, Bonus, Dividend, Fact, Security, Split, Withholding
 from ..domain.inputs import (
     Amendment,
+    ClosesBackAdjusted,
     EntryMade,
     FactWithdrawn,
     IndexLaunched,
@@ -78,10 +79,17 @@ class Inputs:
         return {event.security: event for event in self._of_class(streams.SECURITIES, Security)}
 
     @cached_property
+    def _about_tickers(self) -> list[Event]:
+        return self.events(streams.TICKERS)
+
+    @cached_property
     def tickers(self) -> list[str]:
-        return [
-            ticker for event in self._of_class(streams.TICKERS, TickersListed) for ticker in event.tickers
-        ]
+        return [ticker for e in self._about_tickers if isinstance(e, TickersListed) for ticker in e.tickers]
+
+    @cached_property
+    def back_adjusted(self) -> dict[str, tuple[date, date]]:
+        spans = {e.ticker: e.span for e in self._about_tickers if isinstance(e, ClosesBackAdjusted)}
+        return {ticker: span for ticker, span in spans.items() if span}
 
     @cached_property
     def withholding(self) -> dict[tuple[str, date | None], Withholding]:
@@ -115,6 +123,8 @@ class Inputs:
         events = self.events(streams.of_day(day))
         extra = self._filed_elsewhere.get(day) or DayInputs(day)
         inputs = DayInputs(day, standing_facts(events) + extra.facts, extra.withholding)
+        if self.back_adjusted:
+            inputs.facts = [fact for fact in inputs.facts if not is_in_the_closes(fact, self.back_adjusted)]
         prices: dict[date, list[PricesRecorded]] = defaultdict(list)
         for event in events:
             if type(event) is PricesRecorded:
@@ -136,6 +146,11 @@ def standing_facts(events: Sequence[Event]) -> list[Fact]:
         elif isinstance(event, FactWithdrawn):
             standing.pop(event.id, None)
     return list(standing.values())
+
+
+def is_in_the_closes(fact: Fact, back_adjusted: Mapping[str, tuple[date, date]]) -> bool:
+    span = back_adjusted.get(fact.security)
+    return span is not None and isinstance(fact, Split | Bonus | Dividend) and span[0] < fact.day <= span[1]
 
 
 def joining(security: Security) -> Addition | None:

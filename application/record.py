@@ -18,6 +18,7 @@ from ..domain.rulebook import Rulebook
 from ..projections.known import STANDS
 from ..projections.read_model import ReadModel
 from ..storage import streams
+from .back_adjusted import note_back_adjusted, passed_over
 from .batch import Batch
 from .entry import Entry
 from .record_checks import company_problems, exception_problems, unknown_security_problems, warnings_about
@@ -98,6 +99,7 @@ def draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry
         "prices": quotes.prices(batch.prices),
         "rates": quotes.rates(batch.rates),
     }
+    note_back_adjusted(entry, batch, correcting=options.correct is not None)
     problems += company_problems(entry, batch.securities)
     problems += exception_problems(entry, batch.facts, options.built_in)
     if options.known_securities_only:
@@ -108,7 +110,7 @@ def draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry
         counts={name: tally for name, tally in counts.items() if tally != Tally()},
         ids=[fact.id for _, fact in batch.facts],
         readings=list(batch.readings),
-        warnings=[*batch.warnings, *warnings_about(entry, batch)],
+        warnings=[*batch.warnings, *warnings_about(entry, batch), *passed_over(entry, batch)],
         affects_from=entry.totals.affects_from,
     )
     entry.totals = attrs.evolve(

@@ -101,14 +101,12 @@ def build(cls: type[_EventT], values: Mapping[str, Any], place: Place) -> _Event
     """A checked security, withholding rate or fact, from typed values. `None` means not stated."""
     known = fields_of(cls)
     stated = {name: value for name, value in values.items() if value is not None}
-    what = cls.TOPIC.rpartition(".")[0]
-    faults = [
-        (name, f"a {what} needs {name}. Fill it in.") for name in known if known[name] > (name in stated)
-    ]
+    what = _with_article(cls.TOPIC.rpartition(".")[0])
+    faults = [(name, f"{what} needs {name}. Fill it in.") for name in known if known[name] > (name in stated)]
     for name, value in stated.items():
         if name not in known:
             hint = nearest(name, known) or f" Leave it empty; the fields are {', '.join(known)}."
-            faults.append((name, f"a {what} has no {name}.{hint}"))
+            faults.append((name, f"{what} has no {name}.{hint}"))
         elif fault := value_fault(FIELDS[name], value, zero_allowed=_may_be_zero(cls, name)):
             faults.append((name, fault))
         else:
@@ -121,6 +119,10 @@ def build(cls: type[_EventT], values: Mapping[str, Any], place: Place) -> _Event
         if not (faults := list(_contradictions(event))):
             return event if event.id else attrs.evolve(event, id=_content_id(event))
     raise InputError(Problem(place._replace(column=name), message) for name, message in faults)
+
+
+def _with_article(kind: str) -> str:
+    return f"{'an' if kind[0] in 'aeiou' else 'a'} {kind}"
 
 
 def value_fault(field: Field, value: Any, *, zero_allowed: bool = False) -> str | None:
@@ -203,13 +205,16 @@ def _contradictions(fact: Fact) -> Iterator[tuple[str, str]]:
         yield "effective", "an event needs effective or announced. Fill one in."
         return
     if (options := _NEEDS_ONE_OF.get(type(fact))) and all(getattr(fact, name) is None for name in options):
-        yield options[0], f"a {fact.kind} needs at least one of {', '.join(options)}."
+        yield options[0], f"{_with_article(fact.kind)} needs at least one of {', '.join(options)}."
     if isinstance(fact, facts.SpinOff) and fact.child == fact.security:
         yield "child", f"{fact.security} cannot be spun off from itself. Name the new security."
     elif isinstance(fact, facts.Buyback) and fact.fraction in (0, 1):
         yield "fraction", "a buyback takes more than none and less than all. For all, record a deletion."
     elif isinstance(fact, facts.Addition | facts.Deletion) and not fact.universes:
-        yield "universes", f"a {fact.kind} of no universe does nothing. Leave it empty for all of them."
+        yield (
+            "universes",
+            f"{_with_article(fact.kind)} of no universe does nothing. Leave it empty for all of them.",
+        )
     elif isinstance(fact, facts.Merger):
         yield from _merger_contradictions(fact)
     elif isinstance(fact, facts.RuleException):

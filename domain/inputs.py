@@ -48,6 +48,15 @@ class PricesRecorded(Event):
 
 
 @attrs.frozen(kw_only=True)
+class ClosesBackAdjusted(Event):
+    """A ticker's closes from one date to another already allow for its splits and dividends, or none do."""
+
+    TOPIC = "back_adjusted.1"
+    ticker: str
+    span: tuple[date, date] | None
+
+
+@attrs.frozen(kw_only=True)
 class RatesRecorded(Event):
     """Rates of one date, for pairs written `EUR/USD`. They override and withdraw as prices do."""
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from ..files.options import DECIMAL_MARKS, TABLES
+from ..files.choices import DECIMAL_MARKS, TABLES
 
 
 def _pairs(parameter: click.Parameter, given: tuple[str, ...], *, last: bool) -> list[tuple[str, str]]:

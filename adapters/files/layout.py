@@ -10,11 +10,12 @@ import attrs
 from ...domain.errors import InputError, Place, Problem, nearest
 from . import limits
 from .cells import argument, as_text, is_blank, key_of, listed, printable, refuse, shown
+from .choices import TABLES
 from .dates import is_date
 from .grid import SAMPLE_ROWS, Grid, Row
 from .names import ADJUSTED_CLOSE_KEYS, COLUMNS, KEYS, KIND_BY_KEY, KNOWN_KEYS
 from .numerals import is_number
-from .options import TABLES, ReadOptions
+from .options import ReadOptions
 from .values import is_currency
 
 PAIR = re.compile(r"([A-Za-z]{3})[-/_ .]?([A-Za-z]{3})(?:=X)?")

@@ -8,10 +8,7 @@ from collections.abc import Mapping, Sequence
 import attrs
 
 from ...domain.errors import InputError, nearest
-
-TABLES = ("securities", "prices", "rates", "withholding", "events")
-DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "}
-DECIMAL_MARKS = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
+from .choices import DECIMAL_MARKS, DELIMITERS, TABLES
 
 
 @attrs.frozen(kw_only=True)

@@ -1,0 +1,79 @@
+import pytest
+from small_market import PRICES, SECURITIES, levels, start
+
+from groundrules import InputError, NotFoundError
+from groundrules.adapters.rulebooks import rulebook_from
+
+TOP_TWO = {"id": "top-2", "parent": "geis-2023", "selection": {"policy": "largest", "seats": 2}}
+
+
+@pytest.fixture
+def market(ledger):
+    ledger.record(SECURITIES, PRICES)
+    return ledger
+
+
+@pytest.mark.parametrize(
+    ("terms", "words"),
+    [
+        ({"on": "2024-01-06"}, "no index day.*2024-01-05 or 2024-01-08"),
+        ({"on": "2023-12-29"}, "Prices are on record from 2024-01-02 to 2024-01-05"),
+        ({"on": "2024-01-08"}, "Prices are on record from"),
+        ({"on": "2024-01-02", "base": 0}, "base value"),
+        ({"on": "2024-01-02", "base": float("nan")}, "base value"),
+        ({"on": "2024-01-02", "as_": "a.b"}, "cannot be an index's id"),
+    ],
+)
+def test_a_launch_is_refused_with_its_cause(market, terms, words):
+    position = market.position
+    with pytest.raises(InputError, match=words):
+        market.launch("all-cap", **terms)
+    assert market.position == position
+
+
+def test_the_same_launch_again_changes_nothing_and_another_is_refused(ledger):
+    position = start(ledger).position
+    ledger.launch("all-cap", on="2024-01-02")
+    assert ledger.position == position
+    with pytest.raises(InputError, match="on other terms"):
+        ledger.launch("all-cap", on="2024-01-03")
+
+
+def test_given_constituents_replace_the_selection(market):
+    market.launch(rulebook_from(TOP_TWO, "test"), on="2024-01-02", base=300, constituents=["ASH", "ELM"])
+    market.run(through="2024-01-03")
+    # 1,000 + 2,000 over a divisor of 10; then 1,100 + 2,000.
+    assert levels(market) == [300, 310]
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        (["ASH", "ELM", "OAK"], "row 3.*OAK is surplus"),
+        (["ASH", "ASH"], "row 2.*surplus"),
+        (["ASH", "OKA"], "row 2.*not a security on record. Did you mean 'OAK'"),
+        (["YEW"], "YEW is not eligible on 2024-01-02: it has no price yet"),
+        ({"ASH": 0.5}, "is not capped"),
+    ],
+)
+def test_an_ineligible_or_surplus_line_is_refused(market, given, words):
+    market.record([SECURITIES[0] | {"security": "YEW"}])
+    with pytest.raises(InputError, match=words):
+        market.launch(rulebook_from(TOP_TWO, "test"), on="2024-01-02", constituents=given)
+    assert market.indices() == []
+
+
+def test_editing_a_rulebook_file_does_not_change_a_running_index(market, tmp_path):
+    path = tmp_path / "mine.toml"
+    path.write_text('extends = "all-cap"\n')
+    market.launch(path, on="2024-01-02")
+    path.write_text('extends = "all-cap"\ncountries = ["GB"]\n')
+    market.run(through="2024-01-03")
+    assert levels(market) == [1000, 1010]
+
+
+def test_an_unknown_index_gets_the_nearest(ledger):
+    start(ledger)
+    for ask in (ledger.run, ledger.show, ledger.levels, ledger.changes):
+        with pytest.raises(NotFoundError, match="Did you mean 'all-cap'"):
+            ask("allcap")

@@ -1,0 +1,89 @@
+from datetime import date
+
+import pytest
+from small_market import PRICES, SECURITIES, SPLIT, levels, start
+
+from groundrules import CalculationError, RestatementNeededError
+from groundrules.application.inputs import Inputs
+from groundrules.domain import calendar
+
+
+def test_a_late_split_is_refused_with_its_effect_and_then_restated(ledger):
+    start(ledger).run()
+    published = ledger.position
+    ledger.record([SPLIT])
+    with pytest.raises(RestatementNeededError) as refusal:
+        ledger.run()
+    (effect,) = refusal.value.restatements
+    assert (effect.index, effect.first_day, effect.membership) == ("all-cap", date(2024, 1, 4), [])
+    assert effect.largest_difference_bp == pytest.approx((1030 / 670 - 1) * 10_000)
+    assert levels(ledger) == [1000, 1010, 670, 690]
+
+    ledger.run(restate="the split came late")
+    assert levels(ledger) == [1000, 1010, 1030, 1050]
+    assert levels(ledger, known_at=published) == [1000, 1010, 670, 690]
+    # A position inside the restatement's commit was never seen by anyone.
+    assert levels(ledger, known_at=ledger.position - 1) == [1000, 1010, 670, 690]
+
+
+def test_a_late_deletion_shows_the_membership_change(ledger):
+    start(ledger, SPLIT).run()
+    ledger.record([{"kind": "deletion", "security": "ASH", "effective": "2024-01-03"}])
+    with pytest.raises(RestatementNeededError, match="ASH is now removed on 2024-01-03"):
+        ledger.run()
+
+
+@pytest.mark.parametrize(
+    "late",
+    [
+        {"kind": "share_change", "security": "ASH", "effective": "2024-01-03", "shares": 101},
+        {"date": "2024-01-03", "base": "EUR", "quote": "USD", "rate": 1.1},
+        {"date": "2024-01-03", "security": "YEW", "price": 5},
+        SECURITIES[0] | {"name": "Ash plc"},
+    ],
+)
+def test_a_late_fact_that_changes_nothing_published_just_goes_on(ledger, late):
+    start(ledger, SPLIT).run(through="2024-01-04")
+    ledger.record([late], correct="late")
+    result = ledger.run()
+    assert (result.days, result.restatements) == (1, [])
+    assert levels(ledger) == [1000, 1010, 1030, 1050]
+
+
+def test_a_restatement_covers_every_published_day_whatever_through_says(ledger):
+    start(ledger).run()
+    ledger.record([SPLIT])
+    ledger.run(through="2024-01-03", restate="late")
+    assert levels(ledger) == [1000, 1010, 1030, 1050]
+
+
+def test_a_late_impossible_fact_restates_nothing(ledger):
+    start(ledger).run()
+    payout = {"kind": "special_dividend", "security": "ASH", "effective": "2024-01-05", "amount": 11}
+    ledger.record([SPLIT, payout])
+    with pytest.raises(CalculationError, match=r"(?s)from 11 to 0.*Nothing was restated"):
+        ledger.run(restate="late")
+    assert levels(ledger) == [1000, 1010, 670, 690]
+
+
+def test_cancelling_a_mistyped_days_prices_withdraws_its_levels(ledger):
+    start(ledger, SPLIT).record([PRICES[-1] | {"date": "2024-01-15"}])
+    ledger.run()
+    assert len(ledger.levels()) == 10
+    ledger.cancel("prices:2024-01-15", reason="meant the 5th")
+    with pytest.raises(RestatementNeededError, match="levels from 2024-01-08 are withdrawn"):
+        ledger.run()
+    ledger.run(restate="mistyped date")
+    assert levels(ledger) == [1000, 1010, 1030, 1050]
+    assert ledger.run().days == 0
+
+
+def test_one_more_day_reads_only_that_day(ledger, monkeypatch):
+    start(ledger, SPLIT).record([PRICES[-1] | {"date": "2024-12-30"}])
+    ledger.run()
+    ledger.record([PRICES[-1] | {"date": "2024-12-31", "price": 37}])
+    read, original = [], Inputs.day
+    monkeypatch.setattr(Inputs, "day", lambda self, day: read.append(day) or original(self, day))
+    ledger.run()
+    assert set(read) == {calendar.shift(date(2024, 12, 30), 1)}
+    assert levels(ledger)[-1] == 1070

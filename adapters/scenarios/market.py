@@ -65,6 +65,8 @@ class Happenings:
                 self.prices.append(Quote(security, None, values.quote(price), price))
             fields = {name: values.field(name, value) for name, value in stated.items()}
             self.rows.append(Row(Security, {"security": security, **fields}, node))
+            if "joined" in fields:
+                self.days[fields["joined"]] = node
             known.update((security, fields.get("company", security)))
         if "rates" in given:
             self.rates += _rates(given["rates"], None)

@@ -119,8 +119,9 @@ def story(known: Known, index: str, last: date) -> Iterator[str]:
             if event.day == known.indices[own].started:
                 lines = [holding.security for holding in event.holdings.get(own, ())]
                 yield f"{event.day}  started with {listed(lines)}"
-        elif isinstance(event, decisions.Warned):
-            yield f"{event.day}  warning ({event.about}): {event.message}"
+        elif isinstance(event, decisions.ReviewAnnounced) and not event.indicative:
+            changes = f"joining {listed(list(event.joining))}; leaving {listed(list(event.leaving))}"
+            yield f"{event.day}  review announced {event.rule}, for {event.effective}: {changes}"
 
 
 def listed(items: list[str], most: int = 20) -> str:

@@ -1,0 +1,16 @@
+# The bank Y has no claim on a technology seat, which goes to B.
+given:
+  rulebook: bbc-30
+  launch: 2024-01-08
+  rates: {GBP/USD: 1.25}
+  defaults: {icb_legacy: 9500}  # Technology, in the Americas: one seat
+  securities:
+    A: 30
+    B: 20
+    C: 10
+    X: {price: 50, icb_legacy: 8300}
+    Y: {price: 40, icb_legacy: 8300}
+when:
+  2024-01-18: {merger A: {acquirer: Y, new: 1, held: 1}}
+then:
+  2024-01-18: {decisions: [removed A 7.4.2, added B 7.4.2], constituents: [B, X]}

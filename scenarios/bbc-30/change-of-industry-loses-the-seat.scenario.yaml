@@ -1,0 +1,16 @@
+# A becomes a bank, and does not challenge the smaller X. At the open C's 21 beats B's 20.
+given:
+  rulebook: bbc-30
+  launch: 2024-01-08
+  rates: {GBP/USD: 1.25}
+  defaults: {icb_legacy: 9500}  # Technology, in the Americas: one seat
+  securities:
+    A: 30
+    B: 20
+    C: 10
+    X: {price: 5, icb_legacy: 8300}
+when:
+  2024-01-17: {prices: {C: 21}}
+  2024-01-18: {reclassification A: {icb_legacy: 8300}}
+then:
+  2024-01-18: {decisions: [removed A 7.5.1, added C 7.5.1], constituents: [C, X]}

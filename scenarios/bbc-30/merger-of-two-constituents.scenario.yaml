@@ -1,0 +1,16 @@
+# The bank X absorbs A for cash. The vacancy is ranked at the open, where C's 21 of last night beats B's 20.
+given:
+  rulebook: bbc-30
+  launch: 2024-01-08
+  rates: {GBP/USD: 1.25}
+  defaults: {icb_legacy: 9500}  # Technology, in the Americas: one seat
+  securities:
+    A: 30
+    B: 20
+    C: 10
+    X: {price: 50, icb_legacy: 8300}
+when:
+  2024-01-17: {prices: {C: 21}}
+  2024-01-18: {merger A: {acquirer: X}}
+then:
+  2024-01-18: {decisions: [removed A 7.4.1, added C 7.4.1], constituents: [C, X]}

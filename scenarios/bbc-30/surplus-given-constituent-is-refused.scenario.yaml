@@ -1,0 +1,13 @@
+# The group has one seat.
+given:
+  rulebook: bbc-30
+  launch: 2024-01-08
+  rates: {GBP/USD: 1.25}
+  defaults: {icb_legacy: 9500}  # Technology, in the Americas: one seat
+  securities:
+    A: 30
+    B: 20
+    C: 10
+  constituents: [A, B]
+then:
+  refused: B is surplus

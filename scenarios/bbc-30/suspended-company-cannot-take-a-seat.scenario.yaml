@@ -1,0 +1,15 @@
+# B outranks C, but is suspended when the vacancy comes.
+given:
+  rulebook: bbc-30
+  launch: 2024-01-08
+  rates: {GBP/USD: 1.25}
+  defaults: {icb_legacy: 9500}  # Technology, in the Americas: one seat
+  securities:
+    A: 30
+    B: 20
+    C: 10
+when:
+  2024-01-17: {suspension B: {}}
+  2024-01-18: {deletion A: {}}
+then:
+  2024-01-18: {constituents: [C]}

@@ -1,0 +1,19 @@
+# X, worth 2,000 after the deal, is the smallest of F1's supersector, but F1 leaves rather than X.
+# Technology's vacancy goes to T15.
+given:
+  rulebook: cnbc-300-2009
+  launch: 2024-01-08
+  securities:
+    T1..T16: {icb_legacy: 9500}  # Technology, priced from 16 down to 1: T14, at 3, has the last seat
+    F1..F252:  # 14 for each other supersector, dealt in turn
+      price: 50
+      icb_legacy: [0500, 1300, 1700, 2300, 2700, 3300, 3500, 3700, 4500,
+                   5300, 5500, 5700, 6500, 8300, 8500, 8600, 8700, 7500]
+    E1..E34: {icb_legacy: 7500, country: BR, price: 10}  # the emerging-market places
+    F1: 49
+    X: {icb_legacy: 0500, price: 1}
+when:
+  2024-01-18: {merger T14: {acquirer: X, new: 1, held: 1}}
+then:
+  2024-01-18:
+    decisions: [removed T14 7.2.1, added T15 7.2.2, added X 7.4.2, removed F1 7.4.2]

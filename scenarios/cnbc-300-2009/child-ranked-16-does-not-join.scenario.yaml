@@ -1,0 +1,16 @@
+# E1, at 2.8, is above K too. So K does not displace the smaller E2.
+given:
+  rulebook: cnbc-300-2009
+  launch: 2024-01-08
+  securities:
+    T1..T16: {icb_legacy: 9500}  # Technology, priced from 16 down to 1: T14, at 3, has the last seat
+    F1..F252:  # 14 for each other supersector, dealt in turn
+      price: 50
+      icb_legacy: [0500, 1300, 1700, 2300, 2700, 3300, 3500, 3700, 4500,
+                   5300, 5500, 5700, 6500, 8300, 8500, 8600, 8700, 7500]
+    E1..E34: {icb_legacy: 7500, country: BR, price: 10}  # the emerging-market places
+    E1..E2: {icb_legacy: 9500, price: [2.8, 0.5]}
+when:
+  2024-01-09: {spin_off T1: {child: K, new: 1, held: 1, price: 2.5}}
+then:
+  2024-01-09: {decisions: [spin_off T1 4.5.2], level: 5000}

@@ -1,0 +1,19 @@
+# T1 issues 1,000 shares for T2. The vacancy is ranked at the close of the 10th, when T16 leads T15.
+given:
+  rulebook: cnbc-300-2009
+  launch: 2024-01-08
+  securities:
+    T1..T16: {icb_legacy: 9500}  # Technology, priced from 16 down to 1: T14, at 3, has the last seat
+    F1..F252:  # 14 for each other supersector, dealt in turn
+      price: 50
+      icb_legacy: [0500, 1300, 1700, 2300, 2700, 3300, 3500, 3700, 4500,
+                   5300, 5500, 5700, 6500, 8300, 8500, 8600, 8700, 7500]
+    E1..E34: {icb_legacy: 7500, country: BR, price: 10}  # the emerging-market places
+when:
+  2024-01-10: {prices: {T16: 2.5}}
+  2024-01-11: {prices: {T16: 1}}
+  2024-01-18: {merger T2: {acquirer: T1, new: 1, held: 1}}
+then:
+  2024-01-18:
+    shares: {T1: 2000}
+    decisions: [merger T1 4.5.2, removed T2 7.4.1, added T16 7.4.1]

@@ -1,0 +1,17 @@
+# Technology gains 13,300 on 133,000: a tenth. The whole index gains 13,300 on 13,073,000.
+given:
+  rulebook: cnbc-300-2009
+  launch: 2024-01-08
+  securities:
+    T1..T16: {icb_legacy: 9500}  # Technology, priced from 16 down to 1: T14, at 3, has the last seat
+    F1..F252:  # 14 for each other supersector, dealt in turn
+      price: 50
+      icb_legacy: [0500, 1300, 1700, 2300, 2700, 3300, 3500, 3700, 4500,
+                   5300, 5500, 5700, 6500, 8300, 8500, 8600, 8700, 7500]
+    E1..E34: {icb_legacy: 7500, country: BR, price: 10}  # the emerging-market places
+when:
+  2024-01-09: {prices: {T1: 29.3}}
+then:
+  2024-01-09:
+    - {index: cnbc-300-2009.9500, level: 5500}
+    - {level: 13086300/2614.6}

@@ -1,0 +1,16 @@
+# T16 takes T1's seat, against the ranking.
+given:
+  rulebook: cnbc-300
+  launch: 2024-01-08
+  securities:
+    T1..T16: {icb: 1010}  # Technology, priced from 16 down to 1: T14, at 3, has the last seat
+    F1..F266:  # 14 for each other supersector, dealt in turn
+      price: 50
+      icb: [1510, 2010, 3010, 3020, 3030, 3510, 4010, 4020, 4030, 4040,
+            4050, 4510, 4520, 5010, 5020, 5510, 5520, 6010, 6510]
+    E1..E20: {icb: 6510, country: BR, price: 10}  # the emerging-market places
+when:
+  2024-01-09:
+    exception T16: {action: include, index: cnbc-300, replaces: T1, reason: A test, approved_by: Board}
+then:
+  2024-01-09: {decisions: [added T16 2.6.2, removed T1 2.6.2], level: 5000}

@@ -1,0 +1,15 @@
+# T16 gives 1 share for every 2 of T14. At 1,500 it is still below T15's 2,000, and needs no rank.
+given:
+  rulebook: cnbc-300
+  launch: 2024-01-08
+  securities:
+    T1..T16: {icb: 1010}  # Technology, priced from 16 down to 1: T14, at 3, has the last seat
+    F1..F266:  # 14 for each other supersector, dealt in turn
+      price: 50
+      icb: [1510, 2010, 3010, 3020, 3030, 3510, 4010, 4020, 4030, 4040,
+            4050, 4510, 4520, 5010, 5020, 5510, 5520, 6010, 6510]
+    E1..E20: {icb: 6510, country: BR, price: 10}  # the emerging-market places
+when:
+  2024-01-18: {merger T14: {acquirer: T16, new: 1, held: 2}}
+then:
+  2024-01-18: {decisions: [removed T14 7.6.2, added T16 7.6.2], shares: {T16: 1500}}

@@ -1,0 +1,19 @@
+# F1, at 3.5, moves to Technology, where 13 are above it. T14 leaves, and X fills the seat that F1 left.
+given:
+  rulebook: cnbc-300
+  launch: 2024-01-08
+  securities:
+    T1..T16: {icb: 1010}  # Technology, priced from 16 down to 1: T14, at 3, has the last seat
+    F1..F266:  # 14 for each other supersector, dealt in turn
+      price: 50
+      icb: [1510, 2010, 3010, 3020, 3030, 3510, 4010, 4020, 4030, 4040,
+            4050, 4510, 4520, 5010, 5020, 5510, 5520, 6010, 6510]
+    E1..E20: {icb: 6510, country: BR, price: 10}  # the emerging-market places
+    F1: 3.5
+    X: {icb: 1510, price: 1}
+when:
+  2024-01-18: {reclassification F1: {icb: 1010}}
+then:
+  2024-01-18:
+    - decisions: [removed T14 7.7.2, added X 7.4.2]
+    - {index: cnbc-300.1010, decisions: [added F1 7.7.2, removed T14 7.7.2], level: 5000}

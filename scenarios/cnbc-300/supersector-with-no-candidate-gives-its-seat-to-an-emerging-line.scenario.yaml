@@ -1,0 +1,18 @@
+# F1's supersector has only its 14. E99 is the largest emerging outsider; T15 is no emerging line.
+given:
+  rulebook: cnbc-300
+  launch: 2024-01-08
+  securities:
+    T1..T16: {icb: 1010}  # Technology, priced from 16 down to 1: T14, at 3, has the last seat
+    F1..F266:  # 14 for each other supersector, dealt in turn
+      price: 50
+      icb: [1510, 2010, 3010, 3020, 3030, 3510, 4010, 4020, 4030, 4040,
+            4050, 4510, 4520, 5010, 5020, 5510, 5520, 6010, 6510]
+    E1..E20: {icb: 6510, country: BR, price: 10}  # the emerging-market places
+    E99: {icb: 6510, country: BR, price: 1}
+when:
+  2024-01-18: {deletion F1: {}}
+then:
+  2024-01-18:
+    - decisions: [removed F1 7.4.1, added E99 7.4.2]
+    - {index: cnbc-300.1510, constituents: {count: 13}}

@@ -1,0 +1,15 @@
+# Decided on the 10th, it takes effect after Friday 19th. B32 leads B31 only at the close of Tuesday 16th.
+given:
+  rulebook: global-sector
+  launch: 2024-01-08
+  defaults: {gcs: 81}  # Banks
+  securities:
+    B1..B32: 132..101  # 30 seats, worth 3,525,000. B30 is at 103, and the outsiders B31 and B32 at 102 and 101.
+when:
+  2024-01-10: {reclassification B1: {gcs: 04, periodic: yes}}
+  2024-01-16: {prices: {B32: 102.5}}
+  2024-01-17: {prices: {B32: 101}}
+then:
+  index: global-sector.banks
+  2024-01-09..2024-01-19: {decisions: none}
+  2024-01-22: {decisions: [removed B1 6.5.1, added B32 6.5.1]}

@@ -165,9 +165,9 @@ def _ranked(contest: Contest, unit: int, moment: Moment) -> Standing:
         rival = choice.order[needed - 1]
         shortfall = ranking.caps.item(rival) - cap
         sentences.append(
-            f"That is {wording.counted(rank - needed, 'place')} and {wording.dollars(shortfall)} short of rank "
-            f"{needed}, where {units.name(rival)} has {wording.dollars(ranking.caps.item(rival))}. Under "
-            f"{wording.clause(policy.clause)}, {choice.words}."
+            f"That is {wording.counted(rank - needed, 'place')} and {wording.dollars(shortfall)} short of "
+            f"rank {needed}, where {units.name(rival)} has {wording.dollars(ranking.caps.item(rival))}. "
+            f"Under {wording.clause(policy.clause)}, {choice.words}."
         )
     if unit in outcome.emerging:
         places = int((outcome.seat[outcome.emerging] != NO_GROUP).sum())

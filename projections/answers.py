@@ -9,6 +9,9 @@ import attrs
 
 from .rows import Rows
 
+# Inside a class with a field called `date`, that name no longer means the type.
+Day = date
+
 
 @attrs.frozen
 class Cause:
@@ -98,7 +101,7 @@ class SecurityExplanation:
     date: date
     phase: str
     member: bool
-    since: date | None
+    since: Day | None
     """The day on which it last joined or left. None if it has never been in."""
     weight: float | None
     ruling: Ruling | None
@@ -147,12 +150,12 @@ class DivisorStep:
 
 @attrs.frozen
 class DayExplanation:
-    """The three effects add up to `move` with no error, and so do all the contributions' effects."""
+    """The contributions' effects add up to `move` with no error. The three here are their totals."""
 
     index: str
     date: date
     phase: str
-    previous_date: date | None
+    previous_date: Day | None
     previous_level: float | None
     level: float
     move: float
@@ -182,6 +185,7 @@ class Side:
     net_return: float | None
     divisor: float | None
     constituents: int
+    in_force_from: datetime
 
 
 @attrs.frozen

@@ -16,6 +16,7 @@ from .fold import Fold
 from .rows import Rows
 from .wording import figure
 
+_NOISE = 1e-14
 _MOST_ROUNDING = 1e-9
 """As a part of the level. More than this is no rounding: the stored figures disagree."""
 
@@ -83,7 +84,8 @@ def divisor_steps(moves: Sequence[Move], before: Lines, opening_level: float) ->
     for security, change, rule, cause, line, old, new in moves:
         value = Fraction(line.value if line else 0)
         gain, values[security] = value - values.get(security, 0), value
-        figures = float(whole), float(gain), float(whole + gain)
+        # A split changes the value only by floating-point noise.
+        figures = float(whole), float(gain) if abs(gain) > value * _NOISE else 0.0, float(whole + gain)
         whole += gain
         level = figures[2] / old if change == "revalued" and old else opening_level
         words = _arithmetic(change, figures[0], figures[1], level, old, new)
@@ -144,7 +146,10 @@ def contributions(
 
 
 def _adding_up(effects: Sequence[float], previous: float, level: float) -> tuple[list[float], float]:
-    """Effects rounded to the level's last binary digit, so that adding them up in any order loses nothing."""
+    """Effects rounded to the level's last binary digit, with the rest put into the largest.
+
+    Their exact sum is the move. Unless they outweigh the level, so is their floating-point sum in any order.
+    """
     move = level - previous
     grain = max(math.ulp(min(previous, level) or previous or 1.0), math.ulp(move))
     rounded = [round(effect / grain) * grain for effect in effects]

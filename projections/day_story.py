@@ -89,6 +89,11 @@ def _move_sentences(day: DayExplanation, moment: Moment, *, launching: bool) -> 
     yield from moment_sentences(moment)
     if not day.contributions:
         yield "It has no constituents, so it holds its level."
+    elif day.phase == "open":
+        yield (
+            f"Exit prices gave {day.exit_effect:+,.4f} points. An opening is valued at the previous close's "
+            "prices and rates: ask about the date for the whole day's move."
+        )
     elif not launching:
         yield (
             f"Prices gave {day.price_effect:+,.4f} points, currencies {day.currency_effect:+,.4f} "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from datetime import datetime
 
 from ..domain import calendar
 from ..storage import streams
@@ -29,7 +30,8 @@ def difference(index: str, first: Known, at: When | None, second: Known, to: Whe
     rows = Rows(LineDifference, sorted(lines, key=_importance))
     basis_points = (new.level / old.level - 1) * 1e4 if old.level else None
     sentences = [
-        *_sentences(index, before, after, basis_points, rows),
+        f"{index}, from {_label(old, before, after)} to {_label(new, after, before)}",
+        *_sentences(before, after, basis_points, rows),
         *_restatements_between(first, second, index, str(max(old.date, new.date))),
         *dict.fromkeys(filter(None, (old.note, new.note))),
     ]
@@ -38,7 +40,7 @@ def difference(index: str, first: Known, at: When | None, second: Known, to: Whe
 
 def _side(known: Known, state: IndexSnapshot) -> Side:
     figures = state.level, state.total_return, state.net_return, state.divisor, len(state.constituents)
-    return Side(state.date, state.phase, known.position, state.rulebook, *figures)
+    return Side(state.date, state.phase, known.position, state.rulebook, *figures, state.in_force_from)
 
 
 def _line(old: Constituent | None, new: Constituent | None) -> LineDifference | None:
@@ -61,7 +63,7 @@ def _line(old: Constituent | None, new: Constituent | None) -> LineDifference | 
         for name, pair in pairs.items()
         for n, side in enumerate(("before", "after"))
     }
-    return LineDifference(line.security, line.name, change, **figures)  # type: ignore[arg-type]
+    return LineDifference(line.security, line.name, change, **figures)
 
 
 def _is_reweighted(line: LineDifference) -> bool:
@@ -73,15 +75,16 @@ def _importance(line: LineDifference) -> tuple[bool, bool, float, str]:
     return line.change not in ("added", "removed"), not _is_reweighted(line), -moved, line.security
 
 
+def _label(state: IndexSnapshot, side: Side, other: Side) -> str:
+    when = f"the {side.phase} of {side.date}"
+    if isinstance(state.at, datetime):
+        when = wording.instant(state.at) + (f" (after {when})" if side.phase == "open" else f" ({when})")
+    return when + (f" as known at position {side.position}" if side.position != other.position else "")
+
+
 def _sentences(
-    index: str, before: Side, after: Side, basis_points: float | None, lines: Rows[LineDifference]
+    before: Side, after: Side, basis_points: float | None, lines: Rows[LineDifference]
 ) -> Iterator[str]:
-    first, second = (
-        f"the {side.phase} of {side.date}"
-        + (f" as known at position {side.position}" if before.position != after.position else "")
-        for side in (before, after)
-    )
-    yield f"{index}, from {first} to {second}"
     if before.level == after.level:
         yield f"The level is {before.level:,.4f} in both."
     else:

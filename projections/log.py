@@ -5,12 +5,11 @@ from __future__ import annotations
 import json
 from collections.abc import Collection, Iterator
 from datetime import UTC, date, datetime, time
-from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any
 
 import attrs
 
-from ..domain import decisions, facts, inputs
+from ..domain import decisions, facts, inputs, live_events
 from ..domain.errors import InputError, nearest
 from ..domain.events import EVENT_CLASSES, Event
 from ..domain.groups import family_of
@@ -27,7 +26,14 @@ from .rows import Rows
 _LARGEST_POSITION = 2**62
 _MOST_NAMED = 4
 # These are large, and the read model already says all that a line of the log has room for.
-_NOT_OPENED = {"holdings_stated": "every holding, stated in full", "prices": None, "ticks": None}
+_NOT_OPENED = {
+    "holdings_stated": "every holding, stated in full",
+    "prices": None,
+    "ticks": None,
+    "ticks_stated": None,
+}
+# A day of real time has some 20,000 of these, which would bury everything else.
+_ONLY_IF_ASKED = "e.kind not in ('ticks', 'ticks_stated', 'values_published')"
 _AMONG = "in (select value from json_each(:{}))"
 _ROWS = """
 select e.position, c.microseconds, c.recorded_by, e.kind, e.date, e.index_id, e.security, e.detail,
@@ -41,7 +47,8 @@ order by e.position desc limit :limit
 """
 
 
-class Filter(NamedTuple):
+@attrs.frozen
+class Filter:
     index: str | None = None
     security: str | None = None
     kind: str | None = None
@@ -59,9 +66,9 @@ def log(known: Known, wanted: Filter, limit: int | None = None) -> Rows[LoggedEv
     tickers = [] if wanted.security is None else _tickers(known, wanted.security)
     # Which closes name a security is known only once they are opened.
     by_price = bool(tickers) and kind == "prices"
-    conditions, values = _conditions(known, wanted._replace(kind=kind), [] if by_price else tickers)
+    conditions, values = _conditions(known, attrs.evolve(wanted, kind=kind), [] if by_price else tickers)
     rows = known.query(
-        _ROWS.format(conditions=" and ".join(conditions) or "1"),
+        _ROWS.format(conditions=" and ".join(conditions)),
         last=known.position if wanted.before is None else max(0, min(known.position, wanted.before - 1)),
         limit=-1 if limit is None or by_price else min(limit, _LARGEST_POSITION),
         **values,
@@ -97,7 +104,6 @@ def log(known: Known, wanted: Filter, limit: int | None = None) -> Rows[LoggedEv
 
 
 def _kind(text: str) -> str:
-    import_module("..domain.live_events", __package__)
     kinds, kind = (
         sorted({topic.rpartition(".")[0] for topic in EVENT_CLASSES}),
         text.lower().replace("-", "_"),
@@ -146,6 +152,8 @@ def _conditions(known: Known, wanted: Filter, tickers: list[str]) -> tuple[list[
     }
     used = {name: test for name, test in tests.items() if test[1] is not None}
     conditions, values = [sql for sql, _ in used.values()], {name: value for name, (_, value) in used.items()}
+    if wanted.kind is None:
+        conditions.append(_ONLY_IF_ASKED)
     if indices and indices[0] in known.indices and indices[0] not in indices[1:]:
         # A group's index shares its family's days and reviews, but not the whole index's adjustments.
         conditions.append(
@@ -219,9 +227,13 @@ def _content(event: Event, indices: list[str], tickers: Collection[str]) -> str:
         case decisions.DayOpened() | decisions.DayClosed():
             shown = (row for row in event.indices if not indices or row.index_id in indices[1:])
             return wording.listed([f"{row.index_id} {row.level:.4f}" for row in shown], 2)
+        case live_events.ValuesPublished():
+            values = (value for value in event.values if not indices or value.index_id in indices[1:])
+            told = [f"{value.index_id} {value.level:.4f} {value.status}" for value in values]
+            return f"{wording.instant(event.time)}: {wording.listed(told, 2)}"
         case decisions.ReviewHeld():
             return f"{wording.clause(event.rule)}: {wording.counted(sum(event.seats.values()), 'seat')}"
-        case decisions.Restated() | inputs.FactWithdrawn():
+        case decisions.Restated() | inputs.FactWithdrawn() | live_events.Instructed():
             return event.reason
         case decisions.Warned():
             return event.message

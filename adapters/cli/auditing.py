@@ -167,7 +167,7 @@ def log(limit: int | None, everything: bool, form: str, **filters: Any) -> None:
     """List the ledger's events, with who recorded each and when.
 
     --from and --to bound the day that an event counts for; --recorded-from and --known-at bound when it
-    was recorded.
+    was recorded. Ticks and real-time values are listed only by --kind, and so are one security's prices.
 
     \b
     groundrules log --security NVDA

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cache
@@ -48,8 +49,8 @@ class Evidence:
         """Every security's, because each can bear on a ranking; and withdrawn ones, with the reason."""
         rows = []
         for position, kind, fields, superseded in self._query(
-            f"select position, kind, fields, {_SUPERSEDED} from facts where date <= :day and position <= :known "
-            "order by date, id, position"
+            f"select position, kind, fields, {_SUPERSEDED} from facts where date <= :day "
+            "and position <= :known order by date, id, position"
         ):
             fact = fact_from_row(kind, fields)
             terms = wording.terms(fact, without=("id", "security", "effective", "announced"))
@@ -99,16 +100,16 @@ class Evidence:
             ((*attrs.astuple(event), *self._recording(position)) for position, event in events),
         )
 
-    def _quotes(self, kind: str) -> list[tuple[int, Any]]:
+    def _closes(self) -> list[tuple[int, Any]]:
         """Those that count for this close and the one before, or for an opening only the one before."""
         day = self._moment.day
         days = [calendar.shift(day, -1), *([day] if self._moment.phase == "close" else [])]
         names = ", ".join(f"'{streams.of_day(day)}'" for day in days)
-        return self._events(f"kind = '{kind}' and stream in ({names})")
+        return self._events(f"kind = 'prices' and stream in ({names})")
 
     def prices(self) -> str:
         tickers, rows = ticker_list(self._known), list[tuple[Any, ...]]()
-        for position, event in self._quotes("prices"):
+        for position, event in self._closes():
             assert isinstance(event, inputs.PricesRecorded)
             numbers = unpack_whole(event.tickers).tolist()
             volumes = [None] * len(numbers) if event.volumes is None else unpack(event.volumes).tolist()
@@ -117,12 +118,21 @@ class Evidence:
         return to_csv(("date", "security", "price", "volume", *_RECORDING, "status"), _with_status(rows))
 
     def rates(self) -> str:
-        rows = [
-            (event.day, pair, rate, *self._recording(position))
-            for position, event in self._quotes("rates")
-            for pair, rate in zip(event.pairs, unpack(event.rates).tolist(), strict=True)
+        """Each pair's from the last one on or before the previous close, since rates carry over."""
+        previous = calendar.shift(self._moment.day, -1)
+        rows = self._known.query(
+            "select date, pair, rate, position from rates left join (select pair, max(date) as since from "
+            "(select pair, date, rate, max(position) from rates where date <= :previous "
+            "and position <= :known group by pair, date) where rate is not null group by pair) using (pair) "
+            "where date between coalesce(since, '') and :last and position <= :known order by position",
+            previous=str(previous),
+            last=str(self._moment.day if self._moment.phase == "close" else previous),
+        )
+        quotes = [
+            (day, pair, math.nan if rate is None else rate, *self._recording(at))
+            for day, pair, rate, at in rows
         ]
-        return to_csv(("date", "pair", "rate", *_RECORDING, "status"), _with_status(rows))
+        return to_csv(("date", "pair", "rate", *_RECORDING, "status"), _with_status(quotes))
 
     def decisions(self) -> str:
         moves = self._events(

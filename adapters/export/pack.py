@@ -44,7 +44,7 @@ def export(known: Known, index: str, at: When | None, folder: Path) -> Export:
         "securities.csv": ("Every security as recorded", evidence.securities()),
         "facts.csv": ("Every fact up to the day, withdrawn ones too", evidence.facts()),
         "prices.csv": ("The closes recorded for the day and the day before", evidence.prices()),
-        "rates.csv": ("The rates recorded for the day and the day before", evidence.rates()),
+        "rates.csv": ("The rates in force on the day and the day before", evidence.rates()),
         "withholding.csv": ("The tax rates behind the net return", evidence.withholding()),
         "decisions.csv": ("Every adjustment since the launch, with its evidence", evidence.decisions()),
         "reviews.csv": ("The ranks at each review", evidence.reviews()),

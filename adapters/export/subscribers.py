@@ -19,8 +19,8 @@ from .workbook import value_of
 
 _DAYS_AHEAD = 5
 _NOTICE = (
-    "status", "effective", "index", "security", "name", "change", "rule", "cause", "detail", "price", "shares",
-    "investability", "capping", "divisor_before", "divisor_after",
+    "status", "effective", "index", "security", "name", "change", "rule", "cause", "detail", "price",
+    "shares", "investability", "capping", "divisor_before", "divisor_after",
 )  # fmt: skip
 
 
@@ -70,7 +70,7 @@ def _applied(known: Known, day: DayExplanation) -> Iterator[dict[str, Any]]:
 
 
 def _announced(known: Known, state: IndexSnapshot, moment: Moment) -> Iterator[dict[str, Any]]:
-    """An announcement does not say which group a joiner is in, so a group's notice has the series' joiners."""
+    """An announcement gives no joiner's group, so a group's notice has all of the series' joiners."""
     family = known.index(state.index).family
     coming = coming_review(known, family, moment)
     if coming is None:

@@ -25,6 +25,7 @@ Batch = Sequence[Tick | Problem]
 
 # A wait is cut into short ones, because the clock may be set, or the machine may sleep, during it.
 _LONGEST_WAIT_SECONDS = 0.25
+_FAR_AHEAD = 60 * SECOND
 _LONGEST_NAME = 60
 
 
@@ -56,6 +57,7 @@ class Session:
         self._span = span_of_day(plan.day, all_hours)
         self._ends = max(hours.closes_at(times, plan.day) for times in all_hours)
         self.report = LiveReport(plan.day)
+        self._ahead: list[tuple[int, int, Tick]] = []
         self._started = self._has_news = False
         self._clock = self._resumed_to = -NEVER
         """The time of the latest tick accepted, and the time up to which an earlier feed had come."""
@@ -91,32 +93,41 @@ class Session:
         if (today := clock()) > self._ends:
             ended = f"The hours of {self._plan.day} are over (--replay publishes a past day)"
             raise self._wrong_day(ended, today.date())
+        # A file that holds no ticks is refused here, before it has opened the day.
+        batch = inbox.collect(_LONGEST_WAIT_SECONDS)
         publisher = self._open()
-        now = to_microseconds(clock())
-        self._start(publisher, now)
-        ahead: list[tuple[int, int, Tick]] = []
+        self._start(publisher, to_microseconds(clock()))
         is_ending = False
-        while (due := publisher.due) != NEVER:
-            wait = (due - to_microseconds(clock())) / SECOND
-            batch = inbox.collect(min(max(wait, 0), _LONGEST_WAIT_SECONDS))
-            now, ready = to_microseconds(clock()), []
-            horizon = min(now, due)
-            while ahead and ahead[0][0] <= horizon:
-                ready.append(heapq.heappop(ahead)[2])
-            arrived: list[Tick | Problem] = list(ready)
-            for number, tick in enumerate(batch, self.report.ticks):
-                if isinstance(tick, Problem) or tick[0] <= horizon or not self._is_wanted(publisher, tick):
-                    arrived.append(tick)
-                else:
-                    heapq.heappush(ahead, (tick[0], number, tick))
-            self.report.ticks += len(batch)
-            self._take(publisher, arrived, moves_clock=False)
+        while publisher.due != NEVER:
+            now = to_microseconds(clock())
+            horizon = min(now, publisher.due)
+            self._take(publisher, self._ripe(publisher, batch, horizon), moves_clock=False)
             if inbox.ended and not is_ending:
                 is_ending = True
-                publisher.stop_after(max([now, *(time for time, _, _ in ahead)]))
+                publisher.stop_after(max([now, *(time for time, _, _ in self._ahead)]))
             publisher.publish_through(horizon)
             publisher.commit()
+            if publisher.due != NEVER:
+                wait = (publisher.due - to_microseconds(clock())) / SECOND
+                batch = inbox.collect(min(max(wait, 0), _LONGEST_WAIT_SECONDS))
         return self._finish(publisher)
+
+    def _ripe(self, publisher: Publisher, batch: Batch, horizon: int) -> Batch:
+        """The ticks whose time has come. Those that are ahead of the clock wait for theirs."""
+        ripe: list[Tick | Problem] = []
+        while self._ahead and self._ahead[0][0] <= horizon:
+            ripe.append(heapq.heappop(self._ahead)[2])
+        for number, tick in enumerate(batch, self.report.ticks):
+            if isinstance(tick, Problem) or tick[0] <= horizon or not self._is_wanted(publisher, tick):
+                ripe.append(tick)
+                continue
+            heapq.heappush(self._ahead, (tick[0], number, tick))
+            if tick[0] > horizon + _FAR_AHEAD:
+                self._fault(
+                    "early", tick[4], "it is over a minute ahead of the clock, and waits for its time."
+                )
+        self.report.ticks += len(batch)
+        return ripe
 
     def _open(self) -> Publisher:
         publisher = Publisher(self._model, self._plan, by=self._by, deliver=self._deliver, warn=self._warn)
@@ -137,56 +148,65 @@ class Session:
         return tick[0] <= publisher.closes and (tick[1] or tick[2] in publisher.tickers)
 
     def _take(self, publisher: Publisher, batch: Batch, *, moves_clock: bool = True) -> None:
-        """Every tick passes through here, so the usual case uses only local names."""
-        journal, first, clock = publisher.journal, self._span.start, self._clock
-        books = [
-            (latest.times, latest.values, unpacked.append)
-            for latest, unpacked in zip(
-                (journal.book.prices, journal.book.rates), journal.unpacked, strict=True
-            )
-        ]
-        tickers, closes, resumed_to = publisher.tickers, publisher.closes, self._resumed_to
-        due, settled = publisher.due if self._started else -NEVER, max(publisher.published_to, resumed_to)
+        """Nearly every tick is the next price of a ticker already seen, within the beat: a short path."""
+        journal = publisher.journal
+        times, values, keep = (
+            journal.book.prices.times,
+            journal.book.prices.values,
+            journal.unpacked[0].append,
+        )
+        after = until = 0
         for tick in batch:
             if isinstance(tick, Problem):
                 self._set_aside(tick)
                 continue
-            time, is_rate, name, value, row = tick
-            if not first <= time <= closes and time not in self._span:
-                self._set_aside(tick)
-                continue
-            if not is_rate and name not in tickers:
-                self._fault("unknown", row, f"{name[:_LONGEST_NAME]!r} is no security or ticker on record.")
-                continue
-            if time > due and moves_clock:
-                if not self._started:
-                    self._start(publisher, time)
-                publisher.publish_through(time - 1)
-                tickers, due, settled = publisher.tickers, publisher.due, max(publisher.published_to, settled)
-            if time > clock:
-                clock = time
-            if time > closes:
-                self._fault("after_close", row, "every index had closed by its time.")
-                continue
-            times, values, keep = books[is_rate]
-            before = times.get(name, first - 1)
-            if time <= before and clock <= resumed_to:
-                self.report.repeated += 1
-                # Of several ticks with one time, the earlier feed may not have had the last.
-                if time < before or value == values[name]:
-                    continue
-            elif time < before:
-                self._fault("out_of_order", row, f"it is out of order: {name} has a later tick.")
-                continue
-            else:
-                self._has_news = True
-                if time <= settled and time <= publisher.published_to:
-                    self._fault("late", row, "it is late for its beat, so it counts from the next one.")
-            times[name], values[name] = time, value
-            keep(tick)
-        self._clock = clock
+            time, is_rate, name, value, _ = tick
+            if after < time <= until and not is_rate and times.get(name, NEVER) <= time:
+                times[name], values[name] = time, value
+                keep(tick)
+                if time > self._clock:
+                    self._clock, self._has_news = time, True
+            elif self._take_any(publisher, tick, moves_clock=moves_clock) and not after < time <= until:
+                after = max(publisher.published_to, self._resumed_to, self._span.start)
+                until = min(publisher.due, publisher.closes)
         if self._has_news and sum(map(len, journal.unpacked)) >= TICKS_A_STATEMENT:
             publisher.pack_ticks()
+
+    def _take_any(self, publisher: Publisher, tick: Tick, *, moves_clock: bool) -> bool:
+        """True if the tick is of this day and of something known, and so may have moved the beat on."""
+        time, is_rate, name, value, row = tick
+        if time not in self._span:
+            self._set_aside(tick)
+            return False
+        if not is_rate and name not in publisher.tickers:
+            self._fault("unknown", row, f"{name[:_LONGEST_NAME]!r} is no security or ticker on record.")
+            return False
+        self._clock = max(self._clock, time)
+        if moves_clock:
+            if not self._started:
+                self._start(publisher, time)
+            publisher.publish_through(time - 1)
+        book = publisher.journal.book
+        latest = book.rates if is_rate else book.prices
+        before = latest.times.get(name, -NEVER)
+        if time > publisher.closes:
+            self._fault("after_close", row, "every index had closed by its time.")
+            return True
+        if time <= before and self._clock <= self._resumed_to:
+            self.report.repeated += 1
+            # Of several ticks with one time, the earlier feed may not have had the last.
+            if time < before or value == latest.values[name]:
+                return True
+        elif time < before:
+            self._fault("out_of_order", row, f"it is out of order: {name} has a later tick.")
+            return True
+        else:
+            self._has_news = True
+            if time <= publisher.published_to:
+                self._fault("late", row, "it is late for its beat, so it counts from the next one.")
+        latest.times[name], latest.values[name] = time, value
+        publisher.journal.unpacked[is_rate].append(tick)
+        return True
 
     def _set_aside(self, tick: Tick | Problem) -> None:
         if not isinstance(tick, Problem):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import date
+from operator import itemgetter
 
 from ..domain.errors import ConflictError
 from ..domain.events import Event
@@ -91,6 +92,5 @@ class LiveJournal:
 
 
 def _packed(ticks: list[Tick]) -> PackedTicks:
-    return PackedTicks.of(
-        [tick[2] for tick in ticks], [tick[0] for tick in ticks], [tick[3] for tick in ticks]
-    )
+    names, times, values = (list(map(itemgetter(field), ticks)) for field in (2, 0, 3))
+    return PackedTicks.of(names, times, values)

@@ -66,20 +66,18 @@ class Publisher:
         self._stale: list[str] = []
         self._holds: list[str] = []
         self.tickers: frozenset[str] = frozenset()
+        self.due, self.closes = NEVER, -NEVER
+        """The next beat of any family, and the last close."""
         self.published_to = max((to_microseconds(v.time) for v in self.journal.last.values()), default=-NEVER)
         self._follow_ledger()
         for index in sorted(self._instructions.held | self._instructions.indicative):
             state = "held" if index in self._instructions.held else "indicative"
             warn(f"{index} is {state} on an operator's instruction, until `groundrules release`.")
 
-    @property
-    def due(self) -> int:
-        """The next beat of any family, or NEVER."""
-        return min((family.due for family in self._families.values()), default=NEVER)
-
-    @property
-    def closes(self) -> int:
-        return max((family.valuer.opening.beats.closes for family in self._families.values()), default=-NEVER)
+    def _reschedule(self) -> None:
+        families = self._families.values()
+        self.due = min((family.due for family in families), default=NEVER)
+        self.closes = max((family.valuer.opening.beats.closes for family in families), default=-NEVER)
 
     def start(self, instant: int) -> None:
         # No value may rest on a tick that is later than itself.
@@ -87,12 +85,14 @@ class Publisher:
         for name, family in self._families.items():
             last = self.journal.last.get(name)
             family.resume_from(max(instant, to_microseconds(last.time) + 1) if last else instant)
+        self._reschedule()
 
     def stop_after(self, instant: int) -> None:
         """Each family's beat at or after this instant is its last."""
         for family in self._families.values():
             family.last = family.valuer.opening.beats.round_up(instant)
             family.resume_from(family.due)
+        self._reschedule()
 
     def publish_through(self, instant: int) -> None:
         while self.due <= instant:
@@ -106,6 +106,7 @@ class Publisher:
                     self._publish(name, family)
                     family.resume_from(time + 1)
             self.published_to = max(self.published_to, time)
+            self._reschedule()
             if len(self.journal.uncommitted) >= _BEATS_A_COMMIT:
                 self.commit()
 
@@ -190,6 +191,7 @@ class Publisher:
                 'published opening until: groundrules run --restate "REASON"'
             )
         self._stale = stale
+        self._reschedule()
 
     def _openings(
         self, known: Known, inputs: Inputs, phases: dict[str, Phase]

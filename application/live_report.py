@@ -9,7 +9,7 @@ import attrs
 from ..projections.live import LiveValue
 from ..projections.rows import Rows
 
-FAULTS = ("late", "out_of_order", "unknown", "malformed", "other_day", "after_close", "repeated")
+FAULTS = ("late", "early", "out_of_order", "unknown", "malformed", "other_day", "after_close", "repeated")
 _EXAMPLES = 5
 
 
@@ -20,9 +20,11 @@ class LiveReport:
     """What was published, unless it was handed to `on_values`."""
     published: int = 0
     ticks: int = 0
-    """All that were read. Those counted below are left out, except for the late ones."""
+    """All that were read. Those counted below are left out, except for the late and the early."""
     late: int = 0
     """Came after their beat was published, and count from the next one."""
+    early: int = 0
+    """Came over a minute ahead of the clock, and waited for their time."""
     out_of_order: int = 0
     """Older than a tick already accepted for the same ticker or pair."""
     unknown: int = 0

@@ -49,7 +49,8 @@ class TickReader:
 
     def __init__(self, source: str) -> None:
         self.source, self.row = source, 0
-        self._width = 0
+        self.width = 0
+        self.places: Sequence[int] = ()
         self._pick: Callable[[Sequence[Any]], Any] = tuple
         self._last_time: tuple[object, int] = (object(), 0)
 
@@ -66,12 +67,12 @@ class TickReader:
         if not has[0] or not (all(has[1:3]) or all(has[3:])):
             found = ", ".join(shown(name) for name in header[:8])
             raise InputError([self.problem(f"the columns are {found}. {_NEEDS}")])
-        self._width, self._pick = len(header), itemgetter(*places)
+        self.width, self.places, self._pick = len(header), places, itemgetter(*places)
 
     def cells(self, rows: Iterable[list[Any] | str]) -> list[Tick | Problem]:
         """Rows under the header. Text in place of a row says why it could not be split."""
         ticks: list[Tick | Problem] = []
-        width, pick, read = self._width, self._pick, self._tick
+        width, pick, read = self.width, self._pick, self._tick
         for cells in rows:
             self.row += 1
             if isinstance(cells, str):

@@ -15,11 +15,14 @@ import msgspec
 
 from ...application.live import Batch
 from ...domain.errors import InputError, Place, Problem
+from ...domain.ticks import Tick
 from ..files import limits
 from ..files.cells import refuse
 from .rows import TickReader
 
 _BLOCK = limits.MEGABYTE
+BULK_AFTER_ROWS, BULK_LINES = 20_000, 1_000
+"""For fewer, importing polars or calling it costs more than it saves."""
 _GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
 _GZIP_WINDOW = 31
 _DELIMITERS = ",\t;|"
@@ -128,10 +131,31 @@ def _text(start: bytes, blocks: Iterator[bytes], reader: TickReader) -> Iterator
         if is_json:
             yield list(_json_lines(lines, reader))
         elif delimiter is not None:
-            yield reader.cells(
-                _split(line, delimiter) if '"' in line or line is _TOO_LONG else line.split(delimiter)
-                for line in lines
-            )
+            in_bulk = reader.row >= BULK_AFTER_ROWS and len(lines) >= BULK_LINES
+            yield (_in_bulk if in_bulk else _by_row)(lines, delimiter, reader)
+
+
+def _by_row(lines: list[str], delimiter: str, reader: TickReader) -> Batch:
+    return reader.cells(
+        _split(line, delimiter) if '"' in line or line is _TOO_LONG else line.split(delimiter)
+        for line in lines
+    )
+
+
+def _in_bulk(lines: list[str], delimiter: str, reader: TickReader) -> Batch:
+    from .bulk import plain_ticks
+
+    before = reader.row
+    plain, others = plain_ticks(lines, delimiter, reader.width, reader.places, before + 1)
+    ticks: list[Tick | Problem] = []
+    start = 0
+    for place in others:
+        ticks += plain[start:place]
+        reader.row, start = before + place, place + 1
+        ticks += _by_row([lines[place]], delimiter, reader)
+    ticks += plain[start:]
+    reader.row = before + len(lines)
+    return ticks
 
 
 def _lines(blocks: Iterable[bytes]) -> Iterator[list[str]]:

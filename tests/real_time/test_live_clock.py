@@ -1,5 +1,6 @@
 """Time from a clock, and the hours of the built-in rulebooks."""
 
+import itertools
 import threading
 from datetime import date, timedelta
 
@@ -62,6 +63,12 @@ def test_a_tick_waits_for_its_time_and_a_late_one_counts_next(trio):
     assert (report.late, report.out_of_order) == (1, 0)
 
 
+def test_a_tick_far_ahead_is_reported_and_blocks_no_other(trio):
+    arrivals = [("14:00:02", tick("14:02:00", "AAA", 102)), ("14:00:03", tick("14:00:03", "AAA", 101))]
+    values, report = Script("14:00:01", "14:00:04", *arrivals).run(trio)
+    assert ([value.level for value in values], report.early) == ([1005] * 7 + [1010], 1)
+
+
 def test_it_waits_for_the_open_and_ends_at_the_close(trio):
     assert brief(Script("00:59:00", "01:00:01").run(trio)[0]) == [
         ("01:00:00", 1000, "PART"),
@@ -81,15 +88,15 @@ def test_a_day_that_is_over_is_refused(trio):
 
 
 def test_a_feed_that_blocks_does_not_stop_the_beats(trio):
-    now, unblocked = [instant("20:09:31")], threading.Event()
+    seconds, unblocked = itertools.count(), threading.Event()
 
     def feed():
-        now[0] = instant("20:10:00")
         unblocked.wait()
         yield tick("20:09:59", "AAA", 101)
 
     try:
-        assert len(trio.live(feed(), clock=lambda: now[0]).values) == 2
+        report = trio.live(feed(), clock=lambda: instant("20:09:25") + timedelta(seconds=10 * next(seconds)))
+        assert brief(report.values) == [("20:09:45", 1000, "PART"), ("20:10:00", 1000, "PART")]
     finally:
         unblocked.set()
 

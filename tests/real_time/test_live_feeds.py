@@ -10,10 +10,13 @@ import sys
 import polars
 import pytest
 from click.testing import CliRunner
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from live_market import at, brief, faults, instant, rate, replay, tick
 
 from groundrules import InputError, Ledger
 from groundrules.adapters.cli.main import program
+from groundrules.adapters.ticks import streams
 
 ROWS = [tick("14:00:01", "AAA", 101), rate("14:00:20", "EUR/USD", 1.3)]
 EXPECTED = [("14:00:15", 1005, "PART"), ("14:00:30", 1017, "PART")]
@@ -99,6 +102,35 @@ def test_broken_json_and_gzip_are_counted(trio, content):
     assert (brief(report.values), report.malformed) == (EXPECTED, 1)
 
 
+TIMES = [
+    *(
+        f"2024-07-09T14:00:01{end}"
+        for end in ("Z", "+05:30", "-04:00", ".5Z", ".1234567Z", "", "+0100", "+25:00")
+    ),
+    *("2024-02-30T14:00:01Z", "2024-07-09T23:59:60Z", "2024-07-09T24:00:01Z", "2024-07-09 14:00:01Z", ""),
+]
+NUMBERS = ["101", "0.1", "123.45678901234567891", "0", "-1", "1e3", "nan", " 5", "1_0", "", "9" * 20]
+OTHERS = [",,,", "", ",,,,", ",,,,x", ",EUR,USD,1.3", ",,,1", ',,,"']
+
+
+@settings(max_examples=30)
+@given(
+    st.lists(
+        st.tuples(*map(st.sampled_from, (TIMES, ["AAA", "BRK.B", " A", '"A"', "É", ""], NUMBERS, OTHERS))),
+        min_size=1,
+        max_size=40,
+    )
+)
+def test_reading_in_bulk_changes_nothing(rows):
+    rows += [(time, "AAA", "1", "") for time in TIMES] + [(TIMES[0], "AAA", price, "") for price in NUMBERS]
+    text = CSV + "\n" + "".join(f"{time},{name},{price}{rest}\n" for time, name, price, rest in rows)
+    by_row = list(streams.read_stream(io.StringIO(text), "ticks"))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(streams, "BULK_AFTER_ROWS", 0)
+        patch.setattr(streams, "BULK_LINES", 1)
+        assert list(streams.read_stream(io.StringIO(text), "ticks")) == by_row
+
+
 def test_what_is_no_feed_is_refused(trio, tmp_path):
     position = trio.position
     for ticks, words in [
@@ -182,7 +214,8 @@ def test_a_feed_that_is_stopped_leaves_no_traceback_and_resumes(db, stop):
 def test_show_needs_no_numpy(db):
     command(db, "live", "-", "--replay", ticks=CSV)
     code = (
-        f"import sys, groundrules; print(groundrules.Ledger(sys.argv[1]).show('trio', at='{at('14:00:30')}').level,"
+        "import sys, groundrules;"
+        f"print(groundrules.Ledger(sys.argv[1]).show('trio', at='{at('14:00:30')}').level,"
         "'numpy' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code, db], text=True) == "1017.0 False\n"

@@ -13,7 +13,7 @@ from eventsourcing.persistence import InterfaceError, OperationalError, Persiste
 from eventsourcing.postgres import PostgresApplicationRecorder, PostgresFactory
 from eventsourcing.utils import Environment, retry
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
-from psycopg.rows import dict_row
+from psycopg.rows import DictRow, RowMaker, dict_row
 from psycopg.sql import SQL, Identifier
 
 from ..domain.errors import LedgerError
@@ -146,12 +146,23 @@ def _statements(events: Sequence[StoredEvent]) -> Iterator[Sequence[StoredEvent]
             first, size = count, 0
 
 
+def _rows(cursor: psycopg.Cursor[Any]) -> RowMaker[DictRow]:
+    """The library cannot load a null state. An empty one fails its digest, which names the event."""
+    as_dict = dict_row(cursor)
+
+    def make(values: Sequence[Any]) -> DictRow:
+        row = as_dict(values)
+        return row | {"state": b""} if row.get("state", b"") is None else row
+
+    return make
+
+
 class _Factory(PostgresFactory):
     application_recorder_class = _Recorder
 
     def __init__(self, env: Environment) -> None:
         super().__init__(env)
         pool = self.datastore.pool
-        pool.conninfo, pool.kwargs = env.pop(_CONNECTION), {"row_factory": dict_row}
+        pool.conninfo, pool.kwargs = env.pop(_CONNECTION), {"row_factory": _rows}
         # The pool's threads cannot be joined once the interpreter has begun to shut down.
         weakref.finalize(self, pool.close)

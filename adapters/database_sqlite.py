@@ -37,16 +37,25 @@ def open_store(path: Path, *, create: bool) -> Store:
             raise LedgerError(f"{path} holds no ledger yet. Start one with `groundrules record`.")
         if create and not writable:
             raise LedgerError(f"{path} or its folder is read-only, so nothing can be recorded there.")
-        return Store(
-            {
-                "PERSISTENCE_MODULE": f"{__name__}:{_Factory.__name__}",
-                "SQLITE_DBNAME": str(path.resolve()),
-                "CREATE_TABLE": "yes" if writable and _SNAPSHOTS not in tables else "no",
-                _ACCESS: "create" if create else "write" if writable else "read",
-            }
-        )
+        if tables and _SNAPSHOTS not in tables:
+            # No table is added to a file before it is known to be a ledger.
+            with closing(_store(path, "write" if writable else "read", add_tables=False)) as unchanged:
+                unchanged.check_format()
+        access = "create" if not tables else "write" if writable else "read"
+        return _store(path, access, add_tables=writable and _SNAPSHOTS not in tables)
     except (sqlite3.Error, PersistenceError, OSError, ValueError, RuntimeError) as error:
         raise LedgerError(f"{path} cannot be opened as a ledger: {error}.") from error
+
+
+def _store(path: Path, access: str, *, add_tables: bool) -> Store:
+    return Store(
+        {
+            "PERSISTENCE_MODULE": f"{__name__}:{_Factory.__name__}",
+            "SQLITE_DBNAME": str(path.resolve()),
+            "CREATE_TABLE": "yes" if add_tables else "no",
+            _ACCESS: access,
+        }
+    )
 
 
 def _tables(path: Path, *, create: bool) -> set[str]:
@@ -66,6 +75,10 @@ def _tables(path: Path, *, create: bool) -> set[str]:
 
 
 class _Cursor(SQLiteCursor):
+    def __enter__(self) -> Any:
+        """The library would give the bare cursor, which does not wait for the lock."""
+        return self
+
     def execute(self, *arguments: Any, **_: Any) -> None:
         patiently(self.sqlite_cursor.execute, *arguments)
 
@@ -81,9 +94,11 @@ class _Connection(SQLiteConnection):
     @contextmanager
     def transaction(self, *, commit: bool) -> Iterator[SQLiteCursor]:
         try:
-            with super().transaction(commit=commit):
-                yield (cursor := self.cursor())
-                cursor.sqlite_cursor.close()
+            with super().transaction(commit=commit) as cursor:
+                yield cursor
+        except sqlite3.Error as error:
+            # The library translates every error but one that stops the transaction from beginning.
+            raise OperationalError(error) from error
         finally:
             # The library leaves the transaction open if the commit itself fails.
             if not self.closed and self._sqlite_conn.in_transaction:

@@ -171,8 +171,8 @@ class _Verifier:
             )
         if rules.unconfirmed:
             self._notes.append(
-                f"On {_days(rules.unconfirmed)}, the evidence or warnings on record are not confirmed: inputs "
-                "recorded later give others. The decisions and levels are confirmed."
+                f"On {_days(rules.unconfirmed)}, the evidence or warnings on record are not confirmed: "
+                "later inputs give others. The decisions and levels are confirmed."
             )
         if rules.under_other_rules:
             self._notes.append(

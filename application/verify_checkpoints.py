@@ -7,9 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
-from typing import Any
 
-import attrs
 import msgspec
 import numpy as np
 
@@ -62,12 +60,7 @@ class CheckpointComparison:
             differs_from = self._journal.differs_from(listing.entry, replay.inputs.entry)
             if listing.entry > self._journal.last or listing.day >= differs_from:
                 continue
-            stored = self._thaw(listing)
-            # Securities recorded since then take other numbers, and the two states no longer line up.
-            if stored is not None and (
-                listing.entry == replay.inputs.entry
-                or stored.world.market.lines.ids == replay.world.market.lines.ids
-            ):
+            if (stored := self._thaw(listing)) is not None:
                 self.compared.add(listing)
                 if not _same(stored, replay):
                     self.wrong.append(listing.day)
@@ -80,29 +73,30 @@ class CheckpointComparison:
 
 
 def _same(stored: Checkpoint, replay: Replay) -> bool:
-    world, parents = replay.world.state, {parent.policy: parent for parent in replay.world.state.parents}
-    pairs = [
-        ((stored.day, stored.world.begun), (replay.closed, world.begun)),
-        (stored.world.market, world.market),
-        *((parent, parents[parent.policy]) for parent in stored.world.parents if parent.policy in parents),
-        *(
-            (state, replay.aggregates[f].state)
-            for f, state in stored.families.items()
-            if f in replay.aggregates
-        ),
+    """In what a level is made of. The rest has several right forms, and shows in later decisions."""
+    market, parents = replay.world.market, {parent.policy: parent for parent in replay.world.state.parents}
+    books = [
+        (state.books, replay.aggregates[family].state.books)
+        for family, state in stored.families.items()
+        if family in replay.aggregates
     ]
-    return all(_equal(kept, due) for kept, due in pairs)
-
-
-def _equal(kept: Any, due: Any) -> bool:
-    """Field by field, since an object may also hold what it has cached. NaN equals NaN."""
-    if isinstance(due, np.ndarray):
-        return kept.dtype == due.dtype and np.array_equal(kept, due.ravel(), equal_nan=True)
-    if attrs.has(type(due)):
-        names = attrs.fields_dict(type(due))
-        return type(kept) is type(due) and all(_equal(getattr(kept, n), getattr(due, n)) for n in names)
-    if isinstance(due, dict):
-        return kept.keys() == due.keys() and all(_equal(kept[key], value) for key, value in due.items())
-    if isinstance(due, list | tuple) and due and not isinstance(due[0], str | int):
-        return len(kept) == len(due) and all(map(_equal, kept, due))
-    return bool(kept == due or (kept != kept and due != due))
+    tables: list[tuple[object, object, tuple[str, ...]]] = [
+        (stored.world.market, market, ("price", "shares", "free_float", "suspended")),
+        *(
+            (parent, parents[parent.policy], ("shares", "investability", "universes"))
+            for parent in stored.world.parents
+            if parent.policy in parents
+        ),
+        *((kept, due, ("group", "capping")) for kept, due in books),
+    ]
+    # Securities recorded at different times take their numbers in a different order.
+    numbers = np.array([market.lines.number.get(line, -1) for line in stored.world.market.lines.ids], np.intp)
+    there = np.flatnonzero(numbers >= 0)
+    try:
+        return all(kept.accounts == due.accounts for kept, due in books) and all(
+            np.array_equal(getattr(kept, name)[there], getattr(due, name)[numbers[there]], equal_nan=True)
+            for kept, due, columns in tables
+            for name in columns
+        )
+    except IndexError:
+        return False

@@ -9,9 +9,9 @@ from datetime import date
 from typing import Any, NamedTuple
 
 import attrs
-import msgspec
 
 from ..domain import calendar
+from ..domain.codec import to_builtins
 from ..domain.decisions import Decision, Warned
 from ..domain.errors import CalculationError
 from ..domain.events import Event
@@ -54,7 +54,7 @@ class Rules:
         self.unconfirmed: set[tuple[str, date]] = set()
         """Families and days whose evidence or warnings differ, as later inputs may have made them."""
         self.under_other_rules: set[tuple[str, date]] = set()
-        """Families and days that differ, but are sealed, and either superseded or the same in their figures."""
+        """Families and days that differ but are sealed, and are superseded or have the same figures."""
 
     def faults(self, standing: Sequence[Stretch], superseded: Sequence[Stretch]) -> list[Fault]:
         """The first fault of each stretch."""
@@ -155,7 +155,7 @@ class Rules:
                 return Fault(stream, version, _difference(event, due, day))
         # Both end with the same event, so a list that is longer differs before the shorter one ends.
         for (version, event), due in zip(found, made, strict=False):
-            if msgspec.to_builtins(event) != msgspec.to_builtins(due):
+            if to_builtins(event) != to_builtins(due):
                 if day >= self._journal.differs_from(stored.entry, entry) and same_figures:
                     self.unconfirmed.add((stretch.family, day))
                 elif is_sealed:
@@ -196,7 +196,7 @@ def _first_unequal(place: str, found: Any, due: Any) -> tuple[str, Any, Any]:
     if parts.keys() == right.keys():
         # Evidence comes last, because a wrong figure says more.
         for name in sorted(parts, key=lambda name: name == ".evidence"):
-            if msgspec.to_builtins(parts[name]) != msgspec.to_builtins(right[name]):
+            if to_builtins(parts[name]) != to_builtins(right[name]):
                 return _first_unequal(place + name, parts[name], right[name])
     return place, found, due
 

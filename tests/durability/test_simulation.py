@@ -1,0 +1,16 @@
+"""A few seeds of the fault simulation. It forks, so it has a process of its own."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+SIMULATION = Path(__file__).parents[1] / "fault_simulation.py"
+
+
+@pytest.mark.parametrize("arguments", [("0", "24"), ("writes", "41")])
+def test_nothing_is_lost_and_repeating_the_command_gives_the_same_bits(arguments):
+    done = subprocess.run([sys.executable, SIMULATION, *arguments], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, ""), done.stdout
+    assert "refused" in done.stdout and done.stdout.endswith(" passed, 0 failed\n")

@@ -11,7 +11,7 @@ from pathlib import PurePath
 import msgspec
 
 from ..domain.errors import InputError, Problem, nearest
-from ..domain.rulebook import Rulebook
+from ..domain.rulebook import Hours, Rulebook
 from ..domain.rulebook_checks import Fault, Key, faults_of, hours_faults
 from .files.values import parse_country, parse_currency
 from .rulebook_layers import Keys, Layer, Stack
@@ -74,6 +74,8 @@ def _unknown_codes(rulebook: Rulebook) -> Iterator[Fault]:
 
 def _time_faults(rulebook: Rulebook) -> Iterator[Fault]:
     hours, faults = rulebook.hours, []
+    if hours == Hours():
+        return
     for name, text in (("open", hours.open), *(("close", text) for text in hours.close)):
         if not (found := re.fullmatch(r"(?:[01][0-9]|2[0-3]):[0-5][0-9] (\S+)", text)):
             words = f"{text!r} is not a 24-hour time with its zone, such as '09:30 America/New_York'."

@@ -157,7 +157,7 @@ class Mutator:
             thing
             for thing in things
             if type(thing).__name__ == "_lru_cache_wrapper"
-            and thing.__module__.startswith("groundrules.domain")
+            and str(thing.__module__).startswith("groundrules.domain")
         ]
         self.items = session.items
         self.measure_coverage()

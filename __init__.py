@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .adapters.api.ledger import Ledger
+    from .adapters.scenarios.api import Scenario
+    from .adapters.scenarios.results import ScenarioResult
     from .application.restatement import RestatementNeededError
     from .domain.errors import (
         CalculationError,
@@ -17,10 +19,14 @@ if TYPE_CHECKING:
         LedgerError,
         NotFoundError,
     )
+    from .storage.chain import VerificationError
 
 # Loaded on first use, so that `groundrules --help` imports none of the engine.
 _HOMES = {
     "adapters.api.ledger": ["Ledger"],
+    "adapters.scenarios.api": ["Scenario"],
+    "adapters.scenarios.results": ["ScenarioResult"],
+    "storage.chain": ["VerificationError"],
     "application.restatement": ["RestatementNeededError"],
     "domain.errors": [
         "CalculationError",
@@ -40,6 +46,9 @@ __all__ = [
     "LedgerError",
     "NotFoundError",
     "RestatementNeededError",
+    "Scenario",
+    "ScenarioResult",
+    "VerificationError",
 ]
 
 

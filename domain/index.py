@@ -238,9 +238,9 @@ class IndexAggregate:
         day, policy = view.today.day, self.rulebook.review
         for dates in reviews_from(policy, day):
             if policy is not None and day in (dates.ranked, dates.indicative):
-                yield from review.announce(
-                    self.contest(view), dates, policy.clause, indicative=day != dates.ranked
-                )
+                indicative = day != dates.ranked
+                clause = (policy.indicative_clause if indicative else None) or policy.clause
+                yield from review.announce(self.contest(view), dates, clause, indicative=indicative)
 
     def _statement(self, view: View) -> HoldingsStated:
         register = view.market.lines if self.rulebook.unit == "line" else view.market.companies

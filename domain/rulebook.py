@@ -140,6 +140,7 @@ class Review:
     days: Annotated[int, Meta(ge=1, le=366)] | None = None
     indicative_at: RankingDate | None = None
     clause: Name = "review"
+    indicative_clause: Name | None = None
 
 
 @attrs.frozen(kw_only=True)
@@ -157,6 +158,8 @@ class Vacancies:
     takeover: VacancyRule | None = None
     """A merger whose acquirer is no constituent. Left out, it follows `merger`."""
     group_change: VacancyRule | None = None
+    region_change: VacancyRule | None = None
+    """A change of group by country alone. Left out, it follows `group_change`."""
     waiting: Literal["nobody", "newly-eligible", "new-to-group"] = "nobody"
 
 

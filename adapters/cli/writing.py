@@ -18,7 +18,7 @@ from .reading_flags import reading_flags
 @reading_flags
 @db_option
 def record(files: tuple[str, ...], by: str | None, correct: str | None, options: dict[str, Any]) -> None:
-    """Record securities, prices, rates, withholding rates and events from files.
+    """Record securities, prices, rates and events from files.
 
     Each table is told apart by its columns. Either everything is recorded or nothing is, and what is
     on record already is passed over. It warns of what `check` finds in the new data.
@@ -67,7 +67,7 @@ def cancel(event_id: str, reason: str, by: str | None) -> None:
 @by_option
 @db_option
 def launch(rulebook: str, **terms: Any) -> None:
-    """Start an index at a day's close, from a built-in rulebook or a TOML file.
+    """Start an index from a built-in rulebook or a TOML file.
 
     \b
     groundrules launch global-100 --on 2024-01-02

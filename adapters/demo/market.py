@@ -186,6 +186,7 @@ class _Inventor:
             if self._close(line, day) > 0.1 and self.prices[line][day] > 0 and self.busy_until[line] < day:
                 self._event("dividend", line, day, amount=round(self._close(line, day) * 0.005, 4))
                 self._issue(line, day, self.chance.uniform(0.985, 1.015))
+                self.busy_until[line] = day
 
     def _issue(self, line: int, day: int, growth: float) -> None:
         self.lines[line]["shares"] = round(self.lines[line]["shares"] * growth)

@@ -42,7 +42,9 @@ def _departure(contest: Contest, family: str, unit: int, lines_held: Numbers) ->
     line = lines[0]
     group = contest.groups.place(market.country_of(line), market.codes_of(line))
     if line in today.reclassified and group != seat_group(contest, unit):
-        rule = rules.group_change or rules.other
+        scheme = contest.rulebook.groups.by
+        by_country = scheme is None or getattr(today.reclassified[line], scheme) is None
+        rule = (rules.region_change if by_country else None) or rules.group_change or rules.other
         now = "none of the index's groups" if group == NO_GROUP else contest.groups.names[group]
         words = f"{units.name(unit)} was reclassified, and now falls in {now}."
         return rule, Reason(rule.leave_clause, today.reclassified[line].id, Evidence(summary=words))

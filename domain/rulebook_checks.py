@@ -218,6 +218,8 @@ def _group_faults(rulebook: Rulebook) -> Iterator[Fault]:
     if rulebook.publish != "whole" and not (groups.sectors or groups.regions):
         words = f"{rulebook.publish!r} needs sectors or regions. Add them, or publish 'whole'."
         yield Fault(("publish",), words, (_GROUPS,))
+    if rulebook.vacancies.region_change and not groups.regions:
+        yield _unused(("vacancies", "region_change"), "there are no regions", (*_GROUPS, "regions"))
     if (count := _group_count(rulebook)) > MOST_GROUPS:
         yield Fault(_GROUPS, f"these make {count:,} groups, and the limit is {MOST_GROUPS}.")
         return
@@ -268,7 +270,7 @@ def _faults_without_seats(rulebook: Rulebook) -> Iterator[Fault]:
         yield _unused(("challengers",), f"{why} challengers", _POLICY)
     if _is_set(rulebook.vacancies, "waiting"):
         yield _unused(("vacancies", "waiting"), f"{why} waiting", _POLICY)
-    for kind in ("other", "merger", "takeover", "group_change"):
+    for kind in ("other", "merger", "takeover", "group_change", "region_change"):
         rule = getattr(rulebook.vacancies, kind)
         if rule and (_is_set(rule, "ranked_days_before") or _is_set(rule, "fill_clause")):
             words = f"{why} seats to refill, and a leave_clause is all that it reads here"
@@ -276,7 +278,7 @@ def _faults_without_seats(rulebook: Rulebook) -> Iterator[Fault]:
 
 
 def _challenger_faults(rulebook: Rulebook) -> Iterator[Fault]:
-    for trigger in ("acquirer", "group_change", "child", "fast_entry", "newly_eligible"):
+    for trigger in attrs.fields_dict(Challengers):
         rule: Challenger | None = getattr(rulebook.challengers, trigger)
         if rule is None:
             continue
@@ -301,6 +303,8 @@ def _review_faults(review: Review) -> Iterator[Fault]:
     yield from _repeats(months, review.months)
     if not review.months:
         yield Fault(months, "a review needs at least one month. For no reviews, set review = false.")
+    if review.indicative_clause and not review.indicative_at:
+        yield _unused(("review", "indicative_clause"), "there is no indicative_at", indicative_at)
     counts_days = "calendar-days-before" in (review.ranked_at, review.indicative_at)
     if counts_days and not review.days:
         yield Fault(days, "'calendar-days-before' needs it. Add it.", (ranked_at, indicative_at))

@@ -23,6 +23,20 @@ _MOST_CAUSES_TOLD = 8
 
 def explain_day(known: Known, index: str, at: When | None = None) -> DayExplanation:
     moment = moment_of(known, index, at)
+    day = _as_published(known, index, moment)
+    restatements, sentences = revisions.restatements(known, index, moment), list(day.sentences)
+    for restatement in restatements:
+        before = []
+        # An index that began with a late amendment had no earlier figures.
+        if restatement.level_before is not None:
+            old = _largest_effect(_as_published(Known(known.model, restatement.known_at), index, moment))
+            before = [f"The largest effect had been {old}."] if old else []
+        sentences += revisions.restatement_sentences(restatement, before)
+    sentences += revisions.pending_sentences(known, known.index(index).family, moment.day)
+    return attrs.evolve(day, restatements=restatements, sentences=tuple(sentences))
+
+
+def _as_published(known: Known, index: str, moment: Moment) -> DayExplanation:
     family, day = known.index(index).family, moment.day
     phases = {phase.phase: phase for phase in known.phases(family, day, day)}
     # A launch has no opening: its additions are part of its close.
@@ -61,17 +75,25 @@ def explain_day(known: Known, index: str, at: When | None = None) -> DayExplanat
         contributions=rows,
         steps=attribution.divisor_steps(moves, before, opened.level),
         causes=tuple(cause_of(known, family, cause, position) for cause in causes),
-        restatements=revisions.restatements(known, index, moment),
+        restatements=(),
         sentences=(),
     )
     sentences = [
         *_move_sentences(answer, moment, launching=launching),
         *_divisor_sentences(answer, previous.divisor, now.divisor),
         *_event_sentences(events, index),
-        *(words for restated in answer.restatements for words in revisions.restatement_sentences(restated)),
-        *revisions.pending_sentences(known, family, day),
     ]
     return attrs.evolve(answer, sentences=tuple(sentences))
+
+
+def _largest_effect(day: DayExplanation) -> str | None:
+    if not day.contributions or not (largest := day.contributions[0]).total:
+        return None
+    name = f" ({largest.name})" if largest.name else ""
+    return (
+        f"{largest.total:+,.4f} from {largest.security}{name}, whose price went "
+        f"from {wording.figure(largest.price_from)} to {wording.figure(largest.price_to)}"
+    )
 
 
 def _move_sentences(day: DayExplanation, moment: Moment, *, launching: bool) -> Iterator[str]:
@@ -99,12 +121,8 @@ def _move_sentences(day: DayExplanation, moment: Moment, *, launching: bool) -> 
             f"Prices gave {day.price_effect:+,.4f} points, currencies {day.currency_effect:+,.4f} "
             f"and exit prices {day.exit_effect:+,.4f}."
         )
-        if (largest := day.contributions[0]).total:
-            name = f" ({largest.name})" if largest.name else ""
-            yield (
-                f"The largest effect was {largest.total:+,.4f} from {largest.security}{name}, whose price "
-                f"went from {wording.figure(largest.price_from)} to {wording.figure(largest.price_to)}."
-            )
+        if largest := _largest_effect(day):
+            yield f"The largest effect was {largest}."
     if day.rounding:
         yield f"The effects add up exactly: {day.rounding:+.1e} points of rounding are inside the largest."
 

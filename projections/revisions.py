@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
 from ..domain.decisions import Restated
@@ -77,7 +77,7 @@ def late_inputs(known: Known, day: date, after: int, last: int | None = None) ->
                 "."
             )
             why = f' The reason given: "{entry.reason}".' if entry.reason else ""
-            told.append(f"On {wording.instant(at)} (position {position}), {by} {what}.{why}")
+            told.append(f"On {wording.instant(at)}, {by} {what}.{why}")
     return tuple(told)
 
 
@@ -116,14 +116,14 @@ def _contents(known: Known, day: date, first: int, last: int) -> Iterator[str]:
             yield f"recorded or withdrew {noun} of {wording.listed(subjects, _MOST_FACTS_TOLD)}"
 
 
-def restatement_sentences(restatement: Restatement) -> Iterator[str]:
+def restatement_sentences(restatement: Restatement, published_before: Iterable[str]) -> Iterator[str]:
     old, new = restatement.level_before, restatement.level_after
     yield (
         f"This day was restated by {restatement.recorded_by} on {wording.instant(restatement.recorded_at)}, "
-        f'with every day from {restatement.first_day}. The reason given: "{restatement.reason}".'
+        f'along with all days from {restatement.first_day}. The reason given: "{restatement.reason}".'
     )
     if restatement.late_inputs:
-        yield "What had been recorded since the day was last published:"
+        yield "It had been published without the following:"
         yield from _indented(restatement.late_inputs)
     if old is not None and new is not None and old != new:
         apart = f" ({(new / old - 1) * 1e4:+,.2f} bp)" if old else ""
@@ -131,6 +131,7 @@ def restatement_sentences(restatement: Restatement) -> Iterator[str]:
     elif old is not None:
         fate = "was withdrawn" if new is None else "stayed so"
         yield f"The close had been published as {old:,.4f}, and {fate}."
+    yield from published_before
     yield f"To see what was published before, add --known-at {restatement.known_at}."
 
 

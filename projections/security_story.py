@@ -61,17 +61,18 @@ class SecurityStory:
         adjustments = list(self._adjustments(ruling.date)) if self.held and ruling else []
         review, review_words = self._last_review(ruling)
         restatements = revisions.restatements(known, self.index, self.moment)
+        told = (cause_sentence(ruling.cause),) if ruling else ()
         sentences = [
             self._headline(name, ruling),
             *self._naming(),
             *moment_sentences(self.moment),
-            *(_ruling_sentences(ruling) if ruling else ()),
-            *(words for _, words in adjustments),
-            *review_words,
-            *(standing.sentences if standing else ()),
-            *self._announcement(),
             *(words for restated in restatements for words in self._restatement_sentences(restated)),
             *revisions.pending_sentences(known, self.family, day),
+            *(_ruling_sentences(self.security, ruling) if ruling else ()),
+            *(words for _, words in adjustments),
+            *review_words,
+            *(words for words in (standing.sentences if standing else ()) if not words.endswith(told)),
+            *self._announcement(),
         ]
         return SecurityExplanation(
             index=self.index,
@@ -158,6 +159,8 @@ class SecurityStory:
                         f"At {occasion}, {self._unit} ranked {ranked.rank}{group}. "
                         f"Under {wording.clause(held.rule)}, {evidence.summary}."
                     )
+                    if total := self._rulebook.selection.total:
+                        words += f" Emerging-market places then bring the whole to {total}."
                     if (
                         ruling
                         and ruling.cause.id == held.review
@@ -180,18 +183,14 @@ class SecurityStory:
             )
 
     def _restatement_sentences(self, restatement: Restatement) -> Iterator[str]:
-        *story, pointer = revisions.restatement_sentences(restatement)
         then = fold_to(
             Known(self.known.model, restatement.known_at), self.family, self.moment.day, self.moment.phase
         )
         old = next(
             (line for line in constituents(then, self.index, {}) if line.security == self.security), None
         )
-        yield from story
-        yield f"Before that restatement, {self.security} was published as " + (
-            f"in, with {_holding(old)}." if old else "out."
-        )
-        yield pointer
+        words = f"with {_holding(old)}" if old else "as not in the index"
+        return revisions.restatement_sentences(restatement, [f"{self.security} had been published {words}."])
 
 
 def _holding(line: Constituent) -> str:
@@ -199,10 +198,10 @@ def _holding(line: Constituent) -> str:
     return f"a weight of {line.weight:.2%} ({line.shares:,} shares at {price})"
 
 
-def _ruling_sentences(ruling: Ruling) -> Iterator[str]:
+def _ruling_sentences(security: str, ruling: Ruling) -> Iterator[str]:
     verb = "joined" if ruling.change == "added" else "left"
     summary = f" {ruling.evidence.summary}" if ruling.evidence else ""
-    yield f"It {verb} on {ruling.date}, under {wording.clause(ruling.rule)}.{summary}"
+    yield f"{security} {verb} on {ruling.date}, under {wording.clause(ruling.rule)}.{summary}"
     yield f"  The cause was {cause_sentence(ruling.cause)}"
     if ruling.evidence and ruling.evidence.ranks:
         yield f"  {ranks_sentence(ruling.evidence, ruling.date)}"

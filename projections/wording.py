@@ -50,7 +50,7 @@ def stated_fields(event: object) -> dict[str, Any]:
 
 def terms(event: object, *, without: Sequence[str] = ()) -> str:
     return ", ".join(
-        f"{name.replace('_', ' ')} {_term(value)}"
+        name.replace("_", " ") + ("" if value is True else f" {_term(value)}")
         for name, value in stated_fields(event).items()
         if name not in without and value is not False
     )

@@ -138,7 +138,7 @@ def test_each_command_in_each_format(tmp_path):
         position = ladder(ledger, events=[DELETION | {"security": "C002"}]).position
     for arguments, words in (
         (["explain", "global-100", "--at", WEDNESDAY], "C002"),
-        (["explain", "global-100", "C002"], "It left on 2024-01-10"),
+        (["explain", "global-100", "C002"], "C002 left on 2024-01-10"),
         (["diff", "global-100", "--at", TUESDAY], "removed"),
         (["log"], "day_closed"),
         (["export", "global-100", "--out", tmp_path / "out"], "recompute.xlsx"),

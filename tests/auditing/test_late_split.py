@@ -58,5 +58,6 @@ def test_a_withheld_split_is_restated_and_explained(ledger, shared_data):
             "add --known-at",
         ):
             assert words in story
+    assert f"had been {nvidia.total:+,.4f} from NVDA" in told(ledger.explain(INDEX, at=EX_DATE))
     assert ledger.explain(INDEX, at=EX_DATE, known_at=first_published) == wrong
     assert not ledger.explain(INDEX, "NVDA", at="2024-06-07").restatements

@@ -1,0 +1,67 @@
+"""Puts the console and the API together."""
+
+from __future__ import annotations
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+from pathlib import Path
+
+from fastapi import Depends, FastAPI
+from fastapi.exceptions import RequestValidationError
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+
+from ...domain.errors import GroundrulesError
+from . import api_reading, api_writing
+from .access import Access
+from .guard import MEGABYTE, Guard, Hosts
+from .ledgers import Ledgers
+from .pages import audit, index, operate, overview, record, sign_in, why
+from .refusals import refuse
+from .tokens import TokenFile
+from .uploads import Uploads
+from .visit import posted_form
+
+_DESCRIPTION = (
+    "The verbs of the command line, as JSON. Send a token as `Authorization: Bearer TOKEN`. "
+    "An auditor's token may GET; an operator's may also POST. A retried POST records nothing twice."
+)
+
+
+def create_app(
+    location: str, *, by: str | None = None, hosts: Hosts | None = None, upload_bytes: int = 64 * MEGABYTE
+) -> FastAPI:
+    """`by` is the author for whoever holds the sign-in link."""
+    ledgers, uploads = Ledgers(location, by), Uploads()
+    with ledgers.lend() as ledger:
+        access = Access(TokenFile(location), ledger.author())
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        yield
+        uploads.close()
+        ledgers.close()
+
+    app = FastAPI(
+        title="groundrules",
+        version=version("groundrules"),
+        description=_DESCRIPTION,
+        openapi_url="/api/openapi.json",
+        docs_url=None,
+        redoc_url=None,
+        lifespan=lifespan,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.access, app.state.ledgers, app.state.uploads = access, ledgers, uploads
+    app.include_router(api_reading.router)
+    app.include_router(api_writing.router)
+    app.include_router(sign_in.router, include_in_schema=False)
+    for pages in (overview, index, why, audit, record, operate):
+        # Every post to these must carry the form key, whether or not its page reads the form.
+        app.include_router(pages.router, include_in_schema=False, dependencies=[Depends(posted_form)])
+    app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
+    for kind in (GroundrulesError, HTTPException, RequestValidationError, Exception):
+        app.add_exception_handler(kind, refuse)
+    app.add_middleware(Guard, access=access, hosts=hosts or Hosts(), upload_bytes=upload_bytes, refuse=refuse)
+    return app

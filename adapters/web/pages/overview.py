@@ -1,0 +1,111 @@
+"""Every index at a glance, with what is coming and what needs a look."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from datetime import date, datetime, timedelta
+
+import attrs
+from fastapi import APIRouter
+from fastapi.responses import JSONResponse, Response
+
+from ....domain import calendar
+from ....domain.errors import GroundrulesError
+from ....domain.groups import family_of
+from ....projections.rows import Rows
+from .. import figures
+from ..charts import sparkline
+from ..tables import csv_response
+from ..visit import Visit, Visiting
+
+router = APIRouter()
+
+_SPARK = timedelta(days=92)
+_WARNED_WITHIN = timedelta(days=92)
+_MOST_ITEMS = 7
+
+
+@attrs.frozen
+class Quote:
+    """An index's latest value: the real-time one while its day is open, and else its last close."""
+
+    index: str
+    name: str
+    currency: str
+    level: float
+    change: float | None
+    status: str
+    time: date | datetime
+    constituents: int
+
+    @property
+    def when(self) -> str:
+        return f"{self.time:%Y-%m-%d %H:%M:%S %Z}" if isinstance(self.time, datetime) else str(self.time)
+
+
+def _quotes(visit: Visit) -> Rows[Quote]:
+    closes = visit.ledger.indices(known_at=visit.position)
+    live = {
+        (value.index, day): value
+        for day in {row.last_day for row in closes if not row.ended}
+        for value in visit.ledger.live_values(on=calendar.shift(day, 1), latest=True, known_at=visit.position)
+    }
+    quotes = Rows(Quote)
+    for row in closes:
+        status = "ENDED" if row.ended else "CLOSED"
+        quote = Quote(
+            row.index, row.name, row.currency, row.level, row.change, status, row.last_day, row.constituents
+        )
+        if now := live.get((row.index, row.last_day)):
+            change = now.level / row.level - 1 if row.level else None
+            quote = attrs.evolve(quote, level=now.level, change=change, status=now.status, time=now.time)
+        quotes.append(quote)
+    return quotes
+
+
+@router.get("/")
+def overview(visit: Visiting) -> Response:
+    ledger, quotes = visit.ledger, _quotes(visit)
+    if visit.get("format") == "csv":
+        return csv_response(quotes, "indices")
+    last = max((row.last_day for row in ledger.indices(known_at=visit.position)), default=None)
+    history, series = defaultdict(list), defaultdict(list)
+    for row in ledger.levels(start=last - _SPARK, known_at=visit.position) if last else ():
+        history[row.index].append(row.level)
+    for quote in quotes:
+        series[family_of(quote.index) if "." in quote.index else None].append(quote)
+    warned = ledger.log(kind="warned", start=last - _WARNED_WITHIN, known_at=visit.position) if last else []
+    coming, fault = [], None
+    if not visit.known_at:
+        try:
+            coming = list(ledger.upcoming())
+        except GroundrulesError as error:
+            fault = str(error)
+    return visit.page(
+        "overview",
+        quotes=quotes,
+        headline=series.pop(None, []),
+        series=series,
+        last=last,
+        sparks={index: sparkline(levels) for index, levels in history.items()},
+        warnings=[event for event in reversed(warned) if event.superseded_at is None],
+        coming=coming,
+        fault=fault or next((row.detail for row in coming if row.kind == "fault"), None),
+        most=_MOST_ITEMS,
+    )
+
+
+@router.get("/overview.json")
+def latest(visit: Visiting) -> Response:
+    """For the page's script: the text and class of each cell that moves."""
+    return JSONResponse(
+        {
+            quote.index: {
+                "level": (figures.level(quote.level), ""),
+                "move": (figures.move(quote.change), figures.direction(quote.change)),
+                "status": (quote.status, f"tag is-{quote.status.lower()}"),
+                "when": (quote.when, ""),
+            }
+            for quote in _quotes(visit)
+        }
+    )

@@ -138,7 +138,7 @@ def _decided(node: Node, known: Ids) -> Check:
     expected = read_decided(node, known)
 
     def check(published: Published) -> Iterator[Mismatch]:
-        actual = list(published.notices() if node.key == "notices" else published.decisions())
+        actual = list(published.notices() if node.key == "notices" else published.changes())
         with_cause = {entry[:2] for entry in expected if entry.cause}
         actual = [entry if entry[:2] in with_cause else entry._replace(cause=None) for entry in actual]
         wanted, found = Counter(map(str, expected)), Counter(map(str, actual))

@@ -153,7 +153,7 @@ def _facts(kind: str, node: Node, dated: str, listed: list[date]) -> Iterator[Ro
     if not subject and kind != "exception":
         node.refuse(f"name the security after the kind, as in `{kind} A`.")
     securities = values.names(node.holding([node.holding(subject)])) if subject else [None]
-    keys = [name for name in fields_of(KINDS[kind]) if name not in ("security", dated)]
+    keys = [name for name in attrs.fields_dict(KINDS[kind]) if name not in ("security", dated)]
     for terms in node.value if isinstance(node.value, list) and node.value else [node]:
         fields = {name: values.field(name, value) for name, value in terms.entries(keys).items()}
         node.expand(10 * len(securities) * len(listed))

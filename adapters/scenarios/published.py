@@ -56,7 +56,7 @@ class Published:
     def indices(self) -> list[str]:
         return [row.index for row in series.levels(self.known, (), self.last, self.last)]
 
-    def decisions(self) -> list[Decided]:
+    def changes(self) -> list[Decided]:
         self._require_days()
         rows = series.changes(self.known, [self.index], self.first, self.last)
         return [Decided(f"{row.change} {row.security}", row.rule, row.cause) for row in rows]

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from .results import SUFFIXES
+from . import SUFFIXES
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:

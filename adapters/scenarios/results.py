@@ -1,10 +1,8 @@
-"""How scenario files are named, and what running one gives."""
+"""What running a scenario gives."""
 
 from __future__ import annotations
 
 import attrs
-
-SUFFIXES = (".scenario.yaml", ".scenario.yml")
 
 
 @attrs.frozen

@@ -12,11 +12,12 @@ from ...projections.known import Known
 from ...projections.rows import Rows
 from ..api.writing import WritingVerbs
 from ..text import printable
+from . import SUFFIXES
 from .batches import batch_of
 from .checks import Mismatch, says
 from .nodes import Node, read_file, where
 from .published import Published, story
-from .results import SUFFIXES, ScenarioResult
+from .results import ScenarioResult
 from .script import Expectation, Script, Stage, read_script
 
 _MOST_DECISIONS_SHOWN = 25
@@ -117,13 +118,13 @@ def _mismatches(expectation: Expectation, known: Known) -> Iterator[tuple[date, 
     for first, last in expectation.periods:
         try:
             found = list(
-                expectation.check(Published(known, expectation.index, first, last, expectation.currency))
+                expectation.check(Published(known, expectation.index_id, first, last, expectation.currency))
             )
         except GroundrulesError as error:
             found = [Mismatch(expectation.node.key, "an answer", str(error))]
         for mismatch in found:
             period = str(last) if first == last else f"{first}..{last}"
-            yield last, mismatch._replace(what=f"{expectation.index}, {period}, {mismatch.what}")
+            yield last, mismatch._replace(what=f"{expectation.index_id}, {period}, {mismatch.what}")
         if found:
             return
 
@@ -144,8 +145,8 @@ def _report(failures: list[tuple[Expectation, date, Mismatch]], known: Known) ->
         yield from _worded(expectation.node, mismatch)
     if len(failures) > _MOST_MISMATCHES_SHOWN:
         yield f"... and {len(failures) - _MOST_MISMATCHES_SHOWN:,} more differences."
-    for index in dict.fromkeys(expectation.index for expectation, _, _ in failures):
-        last = max(day for expectation, day, _ in failures if expectation.index == index)
+    for index in dict.fromkeys(expectation.index_id for expectation, _, _ in failures):
+        last = max(day for expectation, day, _ in failures if expectation.index_id == index)
         if told := list(story(known, index, last)):
             yield f"Decisions of {index} up to {last}:"
             if len(told) > _MOST_DECISIONS_SHOWN:

@@ -32,7 +32,7 @@ class Expectation(NamedTuple):
 
     node: Node
     check: checks.Check
-    index: str
+    index_id: str
     periods: list[tuple[date, date]]
     currency: str | None
     before: bool

@@ -3,39 +3,45 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from datetime import date
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from ...domain import calendar
-from ...domain.errors import nearest
+from ...domain.errors import InputError, nearest
 from ...domain.fields import FIELDS, value_fault
 from ..files.values import parse_country, parse_currency
 from .nodes import Node, shortened
 
 MOST_NAMES = 20_000
 _NUMBER = re.compile(r"(-?[0-9][0-9_]{0,30}(?:\.([0-9]{1,30}))?)(?:[eE]([+-]?[0-9]{1,2}))? ?(%|k|m|bn|)")
-_SCALES = {"": 1, "%": Fraction(1, 100), "k": 10**3, "m": 10**6, "bn": 10**9}
+_POWERS_OF_TEN = {"": 0, "%": -2, "k": 3, "m": 6, "bn": 9}
 _NUMBERED = re.compile(r"(.*?)([0-9]{1,9})")
+_PARSERS: dict[str, Callable[[str], str]] = {"country": parse_country, "currency": parse_currency}
 _FLAGS = {"true": True, "yes": True, "false": False, "no": False}
 
 
 def number_and_step(node: Node) -> tuple[Fraction, Fraction]:
     """A number, and the value of its last digit. A quotient such as 2/3 has no last digit."""
-    parts = [_NUMBER.fullmatch(part.strip()) for part in node.text().split("/", 1)]
-    numbers = []
-    for match in parts:
-        if match is None:
-            node.refuse(f"{shortened(node.text())!r} is not a number. Write 1250.5, 15%, 2.5bn, 40m or 2/3.")
-        digits, decimals, exponent, unit = match.groups()
-        scale = _SCALES[unit] * Fraction(10) ** int(exponent or 0)
-        numbers.append((Fraction(digits.replace("_", "")) * scale, scale / 10 ** len(decimals or "")))
-    if len(numbers) == 1:
-        return numbers[0]
-    if not numbers[1][0]:
+    text = node.text()
+    above, slash, below = text.partition("/")
+    first, second = _parsed(above.strip()), _parsed(below.strip() if slash else "1")
+    if first is None or second is None:
+        node.refuse(f"{shortened(text)!r} is not a number. Write 1250.5, 15%, 2.5bn, 40m or 2/3.")
+    if not second[0]:
         node.refuse("it divides by zero.")
-    return numbers[0][0] / numbers[1][0], Fraction(0)
+    return (first[0] / second[0], Fraction(0)) if slash else first
+
+
+@lru_cache(maxsize=256)
+def _parsed(text: str) -> tuple[Fraction, Fraction] | None:
+    if (match := _NUMBER.fullmatch(text)) is None:
+        return None
+    digits, decimals, exponent, unit = match.groups()
+    scale = Fraction(10) ** (int(exponent or 0) + _POWERS_OF_TEN[unit])
+    return Fraction(digits.replace("_", "")) * scale, scale / 10 ** len(decimals or "")
 
 
 def number(node: Node) -> float:
@@ -139,8 +145,6 @@ def field(name: str, node: Node) -> Any:
     if form == "flag":
         return _FLAGS[text.lower()] if text.lower() in _FLAGS else node.refuse("it takes yes or no.")
     try:
-        return (
-            parse_country(text) if form == "country" else parse_currency(text) if form == "currency" else text
-        )
-    except ValueError as error:
+        return _PARSERS.get(form, str)(text)
+    except (ValueError, InputError) as error:
         node.refuse(str(error))

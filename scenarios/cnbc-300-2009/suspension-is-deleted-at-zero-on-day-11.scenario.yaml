@@ -3,7 +3,7 @@ given:
   rulebook: cnbc-300-2009
   launch: 2024-01-08
   securities:
-    T1..T16: {icb_legacy: 9500}  # Technology, priced from 16 down to 1: T14, at 3, has the last seat
+    T1..T16: {icb_legacy: 9500}  # Technology, priced 16 down to 1: T14, at 3, has the last seat
     F1..F252:  # 14 for each other supersector, dealt in turn
       price: 50
       icb_legacy: [0500, 1300, 1700, 2300, 2700, 3300, 3500, 3700, 4500,

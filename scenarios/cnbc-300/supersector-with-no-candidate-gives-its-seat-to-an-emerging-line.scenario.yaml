@@ -3,7 +3,7 @@ given:
   rulebook: cnbc-300
   launch: 2024-01-08
   securities:
-    T1..T16: {icb: 1010}  # Technology, priced from 16 down to 1: T14, at 3, has the last seat
+    T1..T16: {icb: 1010}  # Technology, priced 16 down to 1: T14, at 3, has the last seat
     F1..F266:  # 14 for each other supersector, dealt in turn
       price: 50
       icb: [1510, 2010, 3010, 3020, 3030, 3510, 4010, 4020, 4030, 4040,

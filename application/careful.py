@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from datetime import date
 
 import attrs
@@ -38,8 +39,8 @@ def checked_draft(
 def record_and_check(model: ReadModel, batch: Batch, options: RecordOptions, *, by: str) -> RecordResult:
     def attempt() -> RecordResult:
         entry, result, noticed = checked_draft(model, batch, options)
-        first_fact = min((fact.day for _, fact in entry.events if isinstance(fact, Fact)), default=None)
-        result.warnings += _lateness(entry.known, result.affects_from, first_fact)
+        fact_days = (fact.day for _, fact in entry.events if isinstance(fact, Fact))
+        result.warnings += _lateness(entry.known, result.affects_from, fact_days)
         entry.commit(by)
         noticed.keep()
         return result
@@ -55,7 +56,7 @@ def after_cancelling(known: Known, done: Cancellation) -> CheckedCancellation:
         noticed = mentions(Material(known), [day])
         noticed.keep()
         is_quote = done.id.startswith(("price:", "prices:", "rate:"))
-        warnings = [*noticed.warnings, *_lateness(known, day, None if is_quote else day)]
+        warnings = [*noticed.warnings, *_lateness(known, day, [] if is_quote else [day])]
     return CheckedCancellation(done.id, done.summary, day, warnings)
 
 
@@ -65,14 +66,14 @@ def last_published(known: Known, phase: str) -> date:
     return max(filter(None, (known.last_day(family, phase) for family in families)), default=date.min)
 
 
-def _lateness(known: Known, affects_from: date | None, first_fact: date | None) -> list[str]:
+def _lateness(known: Known, affects_from: date | None, fact_days: Iterable[date]) -> list[str]:
     """A day that real time has opened still awaits its closes, so only a fact is late for it."""
     if affects_from is None or not known.indices:
         return []
     published = last_published(known, "close")
     if affects_from > published:
         published = last_published(known, "open")
-        if first_fact is None or first_fact > published:
+        if affects_from > published or all(day > published for day in fact_days):
             return []
     since = "" if affects_from == date.min else f" from {affects_from}"
     return [

@@ -154,8 +154,8 @@ class _Rehearsal:
                     and day <= overdue
                 ):
                     return True
-            for line in (market.lines.number.get(name) for name in self._resized) if day <= update else ():
-                if line is not None and (
+            for line in (market.lines.number[name] for name in self._resized if name in market.lines.number):
+                if day <= update and (
                     parent.shares[line] != market.shares[line]
                     or parent.investability[line] != parent.target_investability(market, line)
                 ):

@@ -102,7 +102,7 @@ class OperatingVerbs(WritingVerbs):
     def _fact_to_record(
         self, kind: str, security: str | None, fields: Mapping[str, Any], correct: str | None
     ) -> Batch:
-        """A correction takes the id of the fact that it replaces: under an id of its own, both would stand."""
+        """A correction takes the id of the fact that it replaces. Under its own, both would stand."""
         batch = _one_fact(kind, security, fields)
         if correct is None:
             return batch
@@ -118,7 +118,8 @@ class OperatingVerbs(WritingVerbs):
         alike = known.facts(condition, name=fact.security or None, kind=fact.kind, day=str(fact.day))
         if len(alike) != 1:
             raise InputError(
-                f"{len(alike) or 'No'} such facts are on record for {fact.day}. Name the one to correct with --id."
+                f"{len(alike) or 'No'} such facts are on record for {fact.day}. "
+                "Name the one to correct with --id."
             )
         batch.facts[0] = place, attrs.evolve(fact, id=alike[0][1].id)
         return batch
@@ -189,11 +190,11 @@ def _is_calendar(path: Path) -> bool:
 
 
 def _one_fact(kind: str, security: str | None, fields: Mapping[str, Any]) -> Batch:
-    from ...domain.fields import fields_of, kind_named
+    from ...domain.fields import kind_named
     from ..files.options import ReadOptions
     from ..files.read import read_rows
 
-    names = list(fields_of(kind_named(kind, Place())))
+    names = [field.name for field in attrs.fields(kind_named(kind, Place()))]
     names += ["ratio"] * ("new" in names)
     # The reader passes over a column that it does not know, and here that would hide a slip.
     for name in fields:

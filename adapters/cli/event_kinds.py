@@ -75,7 +75,8 @@ def command_for(kind: str) -> click.Command:
     parameters: list[click.Parameter] = [
         click.Argument(["named"], required=False, metavar="[SECURITY]" if kind == "exception" else "SECURITY")
     ]
-    required = fields_of(KINDS[kind])
+    fact_class: type = KINDS[kind]
+    required = fields_of(fact_class)
     for name in sorted(required, key=lambda name: name == "id"):
         parameters += _flags(name, required[name])
     if "new" in required:

@@ -32,7 +32,7 @@ def show_preview(preview: Preview, form: str) -> None:
         f"{preview.summary} Nothing was recorded.",
     ]
     if form == "csv":
-        output.emit(preview.constituents or preview.indices, form, {})  # type: ignore[arg-type]
+        output.emit(preview.constituents or preview.indices, form, {})
         for line in closing:
             output.note(line)
         return

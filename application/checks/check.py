@@ -31,7 +31,7 @@ class Scan:
         self.reached = days[-1]
         self._walk = walk = Walk(material, days[0])
         self._splits = material.splits_around(days[0], days[-1], AFTER_A_SPLIT)
-        self._jumps, self._repeats = Jumps(walk, material, self._splits), Repeats()
+        self._jumps, self._repeats = Jumps(walk, self._splits), Repeats()
         self._gaps = Gaps(walk, material, reporting_from)
         self._rates = Rates(walk, material, days[0], reporting_from)
 

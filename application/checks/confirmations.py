@@ -7,7 +7,6 @@ from math import log
 
 from ...domain import facts
 from .findings import Finding, cancel_command, correct_command, finding, record_command
-from .material import Material
 from .ratios import apart, multiplier, named, nearest_split
 from .walk import LARGE_DIVIDEND, PricedDay, Unconfirmed, Walk
 
@@ -17,9 +16,7 @@ FAR_OFF = log(1.4)
 DIVIDEND_BEFORE_A_CLOSE = 0.25
 
 
-def unconfirmed_action(
-    walk: Walk, material: Material, line: int, waiting: Unconfirmed, today: PricedDay
-) -> Finding | None:
+def unconfirmed_action(walk: Walk, line: int, waiting: Unconfirmed, today: PricedDay) -> Finding | None:
     name, close, last = walk.market.lines.ids[line], walk.market.price.item(line), waiting.last_close
     expected = today.opening.item(line) * max(1 - waiting.dividend, 1e-9)
     actions, move = waiting.actions, close / last
@@ -40,9 +37,6 @@ def unconfirmed_action(
         return None
     fact = max(splits, key=lambda fact: apart(multiplier(fact)), default=actions[-1])
     size, off = apart(expected, last), apart(close, expected)
-    if splits and apart(move) < off and name in material.back_adjusted:
-        cause = f"Its closes were accepted as back-adjusted, so {named(fact)} would count twice."
-        return found("already-adjusted", cause, cancel_command(fact.id, "the closes are back-adjusted"))
     if size >= SMALLEST_TESTED and apart(move) < min(size / 3, 0.25):
         cause = (
             f"After {named(fact)} the price should be near {expected:.7g}, but it {went}. Either it did "

@@ -14,7 +14,6 @@ from ...domain.columns import where
 from ...domain.facts import Fact
 from .confirmations import unconfirmed_action
 from .findings import Finding, cancel_command, correct_command, event_command, finding, record_command
-from .material import Material
 from .ratios import apart, multiplier, named, nearest_split
 from .walk import PricedDay, Walk
 
@@ -29,8 +28,8 @@ _MOST_NEWCOMERS = 3
 
 
 class Jumps:
-    def __init__(self, walk: Walk, material: Material, splits: Iterable[Fact]) -> None:
-        self._walk, self._material = walk, material
+    def __init__(self, walk: Walk, splits: Iterable[Fact]) -> None:
+        self._walk = walk
         self._splits: dict[int | None, list[Fact]] = defaultdict(list)
         for fact in splits:
             self._splits[walk.line_of(fact.security)].append(fact)
@@ -55,7 +54,7 @@ class Jumps:
         confirmed = [line for line in walk.unconfirmed if today.closed[line]]
         for line in confirmed:
             waiting = walk.unconfirmed.pop(line)
-            if found := unconfirmed_action(walk, self._material, line, waiting, today):
+            if found := unconfirmed_action(walk, line, waiting, today):
                 self.found[found.id], self.about[found.id] = found, waiting.actions
         newcomers = walk.newcomers()
         fall = FALL_BESIDE_A_NEWCOMER if 0 < len(newcomers) <= _MOST_NEWCOMERS else FALL

@@ -4,23 +4,22 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
-from collections.abc import Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from datetime import date, timedelta
 from functools import cached_property
+
+import msgspec
 
 from ...domain import facts
 from ...domain.events import Event
 from ...domain.facts import Fact, Security
 from ...domain.inputs import EntryMade, FactWithdrawn, FindingAcknowledged
-from ...projections.known import Known
+from ...projections.known import STANDS, Known
+from ...projections.schema import STATUS_KINDS
 from ...storage import streams
 from ..inputs import Inputs
 
-# The read model has a partial index for exactly this condition.
-_OF_STATUS = (
-    "kind in ('addition', 'fast_entry', 'deletion', 'merger', 'conversion', 'suspension', 'resumption', "
-    "'rename', 'spin_off')"
-)
+_ROUTINE = (facts.Dividend.TOPIC, facts.ShareChange.TOPIC)
 _STATUS = (
     facts.Addition,
     facts.Deletion,
@@ -44,32 +43,33 @@ _LATEST_RATES = """
 """
 
 
-class _FirstInputs(Inputs):
-    """A new ledger has nothing stored, so its first entry is checked without asking it about every day."""
+class _Inputs(Inputs):
+    skims_before = date.min
+    """Earlier days are read without their routine facts, which would be most of the work."""
+
+    @property
+    def drafted(self) -> Mapping[str, Sequence[Event]]:
+        return self._draft
 
     def events(self, stream: str) -> list[Event]:
-        return self._draft.get(stream, [])
+        if self.entry == 0:
+            return list(self._draft.get(stream, ()))
+        if not streams.DAY_PREFIX < stream < f"{streams.DAY_PREFIX}{self.skims_before}":
+            return super().events(stream)
+        wanted = (row for row in self.store.recorder.select_events(stream) if row.topic not in _ROUTINE)
+        envelopes = map(self.store.mapper.to_domain_event, wanted)
+        return [*(e.open() for e in envelopes if e.stamp.entry <= self.entry), *self._draft.get(stream, ())]
 
 
 class Material:
     def __init__(
         self, known: Known, entry: int | None = None, draft: Sequence[tuple[str, Event]] = ()
     ) -> None:
-        self.known, self.inputs = known, (_FirstInputs if entry == 0 else Inputs)(known.store, entry, draft)
-        self.drafted: dict[str, list[Event]] = defaultdict(list)
-        """The draft's events, by stream."""
-        self._withdrawn: set[str] = set()
-        self._share_changes: list[Fact] = []
-        self._actions: list[Fact] = []
-        for stream, event in draft:
-            self.drafted[stream].append(event)
-            if type(event) is facts.ShareChange:
-                self._share_changes.append(event)
-            elif type(event) is not facts.Dividend:
-                if isinstance(event, Fact):
-                    self._actions.append(event)
-                elif type(event) is FactWithdrawn:
-                    self._withdrawn.add(event.id)
+        self.known, self.inputs = known, _Inputs(known.store, entry, draft)
+        self._draft = draft
+        rare = [event for _, event in draft if event.TOPIC not in _ROUTINE]
+        self._actions = [event for event in rare if isinstance(event, Fact)]
+        self._withdrawn = {event.id for event in rare if type(event) is FactWithdrawn}
 
     @cached_property
     def stored_totals(self) -> EntryMade:
@@ -79,8 +79,10 @@ class Material:
     @cached_property
     def securities(self) -> dict[str, Security]:
         """From the read model, which is several times faster than the ledger's own stream."""
-        new = {e.security: e for e in self.drafted.get(streams.SECURITIES, ()) if type(e) is Security}
-        self.inputs.securities = self.known.securities() | new
+        new = {e.security: e for e in self.inputs.drafted.get(streams.SECURITIES, ()) if type(e) is Security}
+        (rows,) = self.known.one(f"select '[' || group_concat(fields) || ']' from securities where {STANDS}")
+        stored = msgspec.json.decode(rows or "[]", type=list[Security])
+        self.inputs.securities = {security.security: security for security in stored} | new
         return self.inputs.securities
 
     def _with(self, drafted: Sequence[Fact], condition: str, **values: str) -> list[Fact]:
@@ -91,7 +93,8 @@ class Material:
         """Each security's facts but its dividends, in the order in which they apply."""
         by_security: dict[str, list[Fact]] = defaultdict(list)
         if securities:
-            drafted = [f for f in (*self._actions, *self._share_changes) if f.security in securities]
+            counts = (event for _, event in self._draft if type(event) is facts.ShareChange)
+            drafted = [fact for fact in (*self._actions, *counts) if fact.security in securities]
             condition = "security in (select value from json_each(:ids)) and kind != 'dividend'"
             for fact in self._with(drafted, condition, ids=json.dumps(sorted(securities))):
                 by_security[fact.security].append(fact)
@@ -100,7 +103,7 @@ class Material:
     def status_facts_before(self, day: date) -> list[Fact]:
         """Those that say which lines exist and trade, and under which tickers."""
         drafted = [fact for fact in self._actions if isinstance(fact, _STATUS) and fact.day < day]
-        return self._with(drafted, f"{_OF_STATUS} and date < :day", day=str(day))
+        return self._with(drafted, f"kind in {STATUS_KINDS} and date < :day", day=str(day))
 
     def splits_around(self, first: date, last: date, margin: timedelta) -> list[Fact]:
         first, last = first - margin, last + margin
@@ -115,11 +118,6 @@ class Material:
     def rates_before(self, day: date) -> list[tuple[date, str, float]]:
         rows = self.known.query(_LATEST_RATES, day=str(day))
         return sorted((date.fromisoformat(dated), pair, rate) for dated, pair, rate in rows)
-
-    @cached_property
-    def back_adjusted(self) -> set[str]:
-        entries = (event for event in self.inputs.events(streams.JOURNAL) if isinstance(event, EntryMade))
-        return {ticker for entry in entries for ticker in entry.adjusted_tickers}
 
 
 def acknowledgements(known: Known) -> dict[str, str]:

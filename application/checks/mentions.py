@@ -18,6 +18,7 @@ from .check import Scan
 from .findings import Finding
 from .material import Material, acknowledgements
 from .notes import in_brief, noted, save_notes
+from .repeats import NEIGHBOURING
 
 _CONTEXT_DAYS = 12
 """Enough for the longest look back that any check takes."""
@@ -55,10 +56,12 @@ def mentions(material: Material, also: Collection[date] = ()) -> Mentions:
 def _mentions(material: Material, also: Collection[date]) -> Mentions:
     prefix, totals = streams.DAY_PREFIX, material.inputs.totals
     days = {
-        date.fromisoformat(name.removeprefix(prefix)) for name in material.drafted if name.startswith(prefix)
+        date.fromisoformat(name.removeprefix(prefix))
+        for name in material.inputs.drafted
+        if name.startswith(prefix)
     }
     days.update(also)
-    is_first_list = streams.SECURITIES in material.drafted and not material.known.one(
+    is_first_list = streams.SECURITIES in material.inputs.drafted and not material.known.one(
         "select 1 from securities"
     )
     if is_first_list and totals.first_priced and totals.last_priced:
@@ -68,6 +71,7 @@ def _mentions(material: Material, also: Collection[date]) -> Mentions:
     before = noted(material.known.store)
     notes, unchecked = {each.id: each for each in before}, set(days)
     for stretch, first in _stretches(material, days):
+        material.inputs.skims_before = first - NEIGHBOURING
         scan = Scan(material, stretch, first)
         found = scan.run(_MOST_JUMPS)
         covered = {day for day in stretch if first <= day <= scan.reached}
@@ -109,7 +113,9 @@ def _stretches(material: Material, touched: Collection[date]) -> Iterator[tuple[
         nonlocal allowance
         is_stored = (stored.first_priced or date.max) <= day <= (stored.last_priced or date.min)
         allowance -= a_day * (_READING_BACK if is_stored else 1)
-        allowance -= min(len(material.drafted.get(streams.of_day(day), ())), _MOST_FACTS_CHARGED) * _A_FACT
+        allowance -= (
+            min(len(material.inputs.drafted.get(streams.of_day(day), ())), _MOST_FACTS_CHARGED) * _A_FACT
+        )
         return allowance >= 0
 
     for first, last in runs[: -_MOST_STRETCHES - 1 : -1]:

@@ -141,11 +141,12 @@ def test_a_lasting_change_of_unit_is_one_finding(ledger):
     assert found(ledger) == [("wrong-unit", "AAA", DAYS[15])]
 
 
-def test_a_small_split_on_back_adjusted_closes(ledger):
+def test_a_split_that_is_passed_over_for_back_adjusted_closes_is_no_finding(ledger):
     ledger.record(securities())
     ledger.record(prices(), adjusted=True)
-    ledger.record([fact("split", 16, new=21, held=20)])
-    assert found(ledger) == [("already-adjusted", "AAA", DAYS[16])]
+    (warning,) = ledger.record([SPLIT]).warnings
+    assert "back-adjusted" in warning
+    assert found(ledger) == []
 
 
 def test_a_close_that_never_changes(ledger):

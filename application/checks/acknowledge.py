@@ -13,7 +13,7 @@ from ...storage import streams
 from ..entry import Entry
 from ..retry import retrying
 from .check import all_findings
-from .material import acknowledgements
+from .notes import acknowledgements
 
 
 @attrs.frozen

@@ -16,7 +16,8 @@ from .confirmations import awaiting_a_close
 from .findings import RECORD_FILE, Finding, cancel_command, finding
 from .gaps import Gaps
 from .jumps import Jumps
-from .material import Material, acknowledgements
+from .material import Material
+from .notes import acknowledgements
 from .rates import Rates
 from .ratios import named
 from .repeats import AFTER_A_SPLIT, Repeats, counts_against_splits

@@ -13,11 +13,12 @@ import msgspec
 from ...domain import facts
 from ...domain.events import Event
 from ...domain.facts import Fact, Security
-from ...domain.inputs import EntryMade, FactWithdrawn, FindingAcknowledged
+from ...domain.inputs import EntryMade, FactWithdrawn
 from ...projections.known import STANDS, Known
 from ...projections.schema import STATUS_KINDS
 from ...storage import streams
 from ..inputs import Inputs
+from .lines import Line
 
 _ROUTINE = (facts.Dividend.TOPIC, facts.ShareChange.TOPIC)
 _STATUS = (
@@ -77,13 +78,14 @@ class Material:
         return Inputs(self.known.store, self.inputs.entry).totals
 
     @cached_property
-    def securities(self) -> dict[str, Security]:
+    def securities(self) -> dict[str, Line]:
         """From the read model, which is several times faster than the ledger's own stream."""
-        new = {e.security: e for e in self.inputs.drafted.get(streams.SECURITIES, ()) if type(e) is Security}
         (rows,) = self.known.one(f"select '[' || group_concat(fields) || ']' from securities where {STANDS}")
-        stored = msgspec.json.decode(rows or "[]", type=list[Security])
-        self.inputs.securities = {security.security: security for security in stored} | new
-        return self.inputs.securities
+        new = [Line.of(e) for e in self.inputs.drafted.get(streams.SECURITIES, ()) if type(e) is Security]
+        lines = {line.security: line for line in (*msgspec.json.decode(rows or "[]", type=list[Line]), *new)}
+        # A day's inputs need only the securities that join on a date.
+        self.inputs.securities = {name: line.as_security() for name, line in lines.items() if line.joined}
+        return lines
 
     def _with(self, drafted: Sequence[Fact], condition: str, **values: str) -> list[Fact]:
         stored = (fact for _, fact in self.known.facts(condition, **values) if fact.id not in self._withdrawn)
@@ -118,9 +120,3 @@ class Material:
     def rates_before(self, day: date) -> list[tuple[date, str, float]]:
         rows = self.known.query(_LATEST_RATES, day=str(day))
         return sorted((date.fromisoformat(dated), pair, rate) for dated, pair, rate in rows)
-
-
-def acknowledgements(known: Known) -> dict[str, str]:
-    """The reason for each finding that is acknowledged, by its id."""
-    events = (envelope.open() for envelope in known.store.read(streams.ACKNOWLEDGEMENTS))
-    return {event.finding: event.reason for event in events if isinstance(event, FindingAcknowledged)}

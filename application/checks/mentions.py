@@ -16,8 +16,8 @@ from ...domain import calendar
 from ...storage import streams
 from .check import Scan
 from .findings import Finding
-from .material import Material, acknowledgements
-from .notes import in_brief, noted, save_notes
+from .material import Material
+from .notes import acknowledgements, in_brief, noted, save_notes
 from .repeats import NEIGHBOURING
 
 _CONTEXT_DAYS = 12

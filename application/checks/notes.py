@@ -10,10 +10,11 @@ import msgspec
 
 from ...domain.codec import msgpack_reader, to_msgpack
 from ...domain.errors import GroundrulesError
+from ...domain.inputs import FindingAcknowledged
 from ...projections.known import Known
+from ...storage import streams
 from ...storage.store import Store
 from .findings import Finding
-from .material import acknowledgements
 
 _NAME, _TOPIC = "findings/1", "findings.1"
 _MOST_KEPT, _MOST_SHOWN = 200, 5
@@ -49,3 +50,9 @@ def about_published(known: Known, first: date, last: date) -> list[str]:
             accepted = acknowledgements(known)
             return in_brief([each for each in found if each.id not in accepted])
     return []
+
+
+def acknowledgements(known: Known) -> dict[str, str]:
+    """The reason for each finding that is acknowledged, by its id."""
+    events = (envelope.open() for envelope in known.store.read(streams.ACKNOWLEDGEMENTS))
+    return {event.finding: event.reason for event in events if isinstance(event, FindingAcknowledged)}

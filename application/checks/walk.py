@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -15,8 +14,9 @@ from ...domain.actions import Opening
 from ...domain.closes import Closes
 from ...domain.columns import Flags, Floats, Numbers
 from ...domain.errors import CalculationError
-from ...domain.facts import Fact, Security
+from ...domain.facts import Fact
 from ...domain.world import DayInputs, World, WorldState
+from .lines import market_of, with_children
 from .material import Material
 
 RECENT_DAYS = 10
@@ -46,8 +46,8 @@ class PricedDay(NamedTuple):
 class Walk(World):
     def __init__(self, material: Material, first: date) -> None:
         earlier = material.status_facts_before(first)
-        self._securities = _with_children(material.securities, earlier)
-        super().__init__(WorldState(), self._securities.values(), material.inputs.tickers)
+        self._securities = with_children(material.securities, earlier)
+        super().__init__(WorldState(market_of(self._securities)), (), material.inputs.tickers)
         self.tickers = material.inputs.tickers
         self.recent: deque[PricedDay] = deque(maxlen=RECENT_DAYS + 1)
         self.unconfirmed: dict[int, Unconfirmed] = {}
@@ -115,6 +115,8 @@ class Walk(World):
                 waiting = self.unconfirmed.setdefault(line, Unconfirmed(price))
                 waiting.actions.append(fact)
                 waiting.dividend += part
+            return
+        if isinstance(fact, facts.Reclassification):
             return
         opening.apply(fact)
         if price == price and self.market.price.item(line) != price:
@@ -192,19 +194,3 @@ class Walk(World):
 
 def _has_close(day: PricedDay, line: int) -> bool:
     return line < len(day.closed) and bool(day.closed[line])
-
-
-def _with_children(securities: dict[str, Security], earlier: Iterable[Fact]) -> dict[str, Security]:
-    """Listing earlier spin-offs' children together is far quicker than applying each spin-off."""
-    rows = dict(securities)
-    spin_offs: Sequence[facts.SpinOff] = [fact for fact in earlier if isinstance(fact, facts.SpinOff)]
-    for fact in spin_offs:
-        if fact.child not in rows and (source := rows.get(fact.security)):
-            rows[fact.child] = attrs.evolve(
-                source,
-                security=fact.child,
-                company=fact.company,
-                currency=fact.currency or source.currency,
-                universes=source.universes if fact.universes is None else fact.universes,
-            )
-    return rows

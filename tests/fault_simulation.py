@@ -1,4 +1,4 @@
-"""Disturbs one command for each seed, and checks that nothing is lost and that repeating it gives the same bits.
+"""Disturbs one command for each seed. Nothing may be lost, and repeating it must give the same bits.
 
     python tests/fault_simulation.py 0 1000     the seeds from 0 to 999
     python tests/fault_simulation.py 417 418    one seed again

@@ -36,9 +36,8 @@ def test_a_socket_a_search_path_and_a_password_from_the_environment(server, url,
 def test_sslmode_is_obeyed(server, schema):
     with Ledger(server.url(f"sslmode=disable&schema={schema}")) as ledger:
         assert ledger.record(market().securities).changed
-    with Ledger(server.url(f"schema={schema}&sslmode=require")) as ledger:
-        with pytest.raises(LedgerError, match="SSL"):
-            ledger.indices()
+    with pytest.raises(LedgerError, match="SSL"):
+        Ledger(server.url(f"schema={schema}&sslmode=require")).indices()
 
 
 def test_a_role_that_may_only_select_can_audit(server, url, schema):

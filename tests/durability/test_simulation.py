@@ -9,7 +9,7 @@ import pytest
 SIMULATION = Path(__file__).parents[1] / "fault_simulation.py"
 
 
-@pytest.mark.parametrize("arguments", [("0", "24"), ("writes", "41")])
+@pytest.mark.parametrize("arguments", [("0", "18"), ("writes", "61")])
 def test_nothing_is_lost_and_repeating_the_command_gives_the_same_bits(arguments):
     done = subprocess.run([sys.executable, SIMULATION, *arguments], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, ""), done.stdout

@@ -177,7 +177,7 @@ def test_a_late_fact_hidden_from_the_journal(path, hide, words):
 
 
 def test_history_rewritten_with_hindsight(path):
-    """The first figures are removed, so that the restated ones seem to have been published before the fact."""
+    """The first figures go, so that the restated ones seem to have been published before the fact."""
     restate(path, late_split())
     forger = Forger(path)
     old_stamp = forger.find("day_closed", ALL_CAP, day=day(29))[0].stamp

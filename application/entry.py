@@ -27,9 +27,7 @@ class Entry:
         self.known = Known(model)
         self.inputs = Inputs(self.store, self.heads[streams.JOURNAL].version)
         self.events: list[tuple[str, Event]] = []
-        self.totals = attrs.evolve(
-            self.inputs.totals, affects_from=None, sources=(), reason=None, adjusted_tickers=()
-        )
+        self.totals = attrs.evolve(self.inputs.totals, affects_from=None, sources=(), reason=None)
 
     def add(self, stream: str, event: Event) -> None:
         self.events.append((stream, event))

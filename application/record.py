@@ -113,9 +113,7 @@ def draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry
         warnings=[*batch.warnings, *warnings_about(entry, batch), *passed_over(entry, batch)],
         affects_from=entry.totals.affects_from,
     )
-    entry.totals = attrs.evolve(
-        entry.totals, sources=tuple(batch.sources), adjusted_tickers=tuple(sorted(batch.adjusted_tickers))
-    )
+    entry.totals = attrs.evolve(entry.totals, sources=tuple(batch.sources))
     entry.finish("record", result.summary, options.correct)
     return entry, result
 

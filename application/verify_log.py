@@ -22,6 +22,7 @@ _HOMES: dict[type[Event], str] = {
     inputs.LedgerCreated: streams.LEDGER,
     inputs.EntryMade: streams.JOURNAL,
     inputs.TickersListed: streams.TICKERS,
+    inputs.ClosesBackAdjusted: streams.TICKERS,
     inputs.IndexLaunched: streams.LAUNCHES,
     inputs.Amendment: streams.LAUNCHES,
     Security: streams.SECURITIES,

@@ -6,7 +6,6 @@ import hashlib
 import re
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime
-from functools import cache
 from typing import Any, Literal, NamedTuple, TypeVar
 
 import attrs
@@ -84,10 +83,14 @@ FIELDS: dict[str, Field] = {
 _EventT = TypeVar("_EventT", bound=Event)
 
 
-@cache
-def fields_of(cls: type) -> dict[str, bool]:
+_FIELDS_OF: dict[type[Event], dict[str, bool]] = {}
+
+
+def fields_of(cls: type[Event]) -> dict[str, bool]:
     """The class's field names, each with whether a user must state it."""
-    return {f.name: f.default is attrs.NOTHING and f.name != "id" for f in attrs.fields(cls)}
+    if cls not in _FIELDS_OF:
+        _FIELDS_OF[cls] = {f.name: f.default is attrs.NOTHING and f.name != "id" for f in attrs.fields(cls)}
+    return _FIELDS_OF[cls]
 
 
 def kind_named(kind: str, place: Place) -> type[Fact]:

@@ -125,5 +125,3 @@ class EntryMade(Event):
     first_priced: date | None = None
     last_priced: date | None = None
     """The last date with a price, over this entry and all before it."""
-    adjusted_tickers: tuple[str, ...] = ()
-    """Tickers whose closes were accepted as back-adjusted."""

@@ -34,9 +34,11 @@ class Instruction:
     indices: tuple[str, ...]
     """Those for which an event was recorded. The others already stood as asked."""
     still_indicative: tuple[str, ...] = ()
-    """A release ends a hold first, and a second one ends the indicative status."""
+    """A release ends a hold first, and one with another reason ends the indicative status."""
 
     def __str__(self) -> str:
+        if not self.indices and self.still_indicative:
+            return "That release is on record. To end the indicative status too, give a reason of its own."
         if not self.indices:
             state = {"hold": "already held", "indicative": "already indicative"}
             return (
@@ -62,14 +64,20 @@ def instruct(model: ReadModel, action: str, index: str, reason: str, *, by: str)
 def _instruct(model: ReadModel, action: str, index: str, reason: str, by: str) -> Instruction:
     store = model.store
     heads = {live.INSTRUCTIONS: store.head(live.INSTRUCTIONS)}
-    known, standing = Known(model), Instructions(live.instructions_after(store))
+    known, earlier = Known(model), live.instructions_after(store)
+    standing, latest = Instructions(earlier), {event.index: event for event in earlier}
     named = known.expand([index])
     family = known.indices[named[0]].family
     kind: type[Instructed]
+    is_repeated = False
     if action == "release":
         held = standing.held | _held_by_limit(known, family, standing)
         kind, among = (IndexReleased, held) if held & set(named) else (IndicativeEnded, standing.indicative)
-        changed = [each for each in named if each in among]
+        # A release that is sent twice must not go on to end the indicative status too.
+        is_repeated = kind is IndicativeEnded and any(
+            latest.get(each) == IndexReleased(index=each, reason=reason) for each in named
+        )
+        changed = [each for each in named if each in among and not is_repeated]
     elif known.rulebook(family).real_time is None:
         raise InputError(f"{index} is published only at the close, so it has no real-time status to change.")
     else:
@@ -79,7 +87,7 @@ def _instruct(model: ReadModel, action: str, index: str, reason: str, by: str) -
         changed = [each for each in named if each not in among]
     pending = [(live.INSTRUCTIONS, encode(kind(index=each, reason=reason))) for each in changed]
     store.commit(pending, heads, by=by, entry=store.head(streams.JOURNAL).version)
-    still = [each for each in named if each in standing.indicative and kind is IndexReleased]
+    still = [each for each in named if each in standing.indicative and (kind is IndexReleased or is_repeated)]
     return Instruction(index, action, reason, tuple(changed), tuple(still))
 
 

@@ -1,6 +1,7 @@
 """Ticks a second for the whole `live --replay` process, with every built-in index running."""
 
 import argparse
+import os
 import tempfile
 from datetime import UTC, datetime, time
 from pathlib import Path
@@ -46,18 +47,25 @@ def write_ticks(path, market, count, opens, minutes):
     ).write_csv(path)
 
 
+def processor_seconds():
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def measure(folder, securities, count, minutes):
     db, ticks, values = folder / "ticks.db", folder / "ticks.csv", folder / "values.csv"
     market = prepare(db, securities)
     opens = datetime.combine(calendar.shift(market.days[-1], 1), time(2), UTC)
     write_ticks(ticks, market, count, opens, minutes)
     size = db.stat().st_size
+    before = processor_seconds()
     cost = groundrules(db, "live", ticks, "--replay", "--format", "csv", output=values)
+    busy = processor_seconds() - before
     published = values.read_text().splitlines()[1:]
     report(
         f"`live --replay`: {count:,} ticks over {minutes:,} minutes, {securities:,} securities, "
         f"{len(published):,} values",
-        f"{count / cost.seconds:,.0f} ticks a second ({cost.seconds:.1f} s)",
+        f"{count / cost.seconds:,.0f} ticks a second ({cost.seconds:.1f} s, {busy:.1f} s of processor time)",
     )
     report("The ledger's growth", f"{(db.stat().st_size - size) / count:.0f} bytes a tick")
     show = groundrules(db, "show", "cnbc-300", "--at", published[-1].partition(",")[0])

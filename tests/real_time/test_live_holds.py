@@ -87,6 +87,13 @@ def test_saying_it_twice_records_it_once(trio):
     assert trio.position == position
 
 
+def test_a_release_sent_twice_leaves_the_index_indicative(trio):
+    trio.indicative("trio", reason="rates are late")
+    trio.hold("trio", reason="checking")
+    assert [trio.release("trio", reason="checked").indices for _ in range(2)] == [("trio",), ()]
+    assert replay(trio, [tick("14:00:01", "AAA", 101)]) == [("14:00:15", 1005, "IND")]
+
+
 def test_refusals(trio):
     trio.launch("all-cap", on=EVE)
     with pytest.raises(InputError, match="only at the close"):

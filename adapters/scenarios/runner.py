@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from pathlib import Path
 
+from ...application.record import RecordOptions, record
 from ...domain.errors import GroundrulesError, InputError, NotFoundError
 from ...projections.known import Known
 from ...projections.rows import Rows
@@ -94,7 +95,10 @@ class _ScenarioLedger(WritingVerbs):
         batch = batch_of(stage.happenings, stage.node.source.name, script.first_day, stage.last_day)
         for event_id in stage.cancelled:
             self.cancel(event_id, reason="Cancelled in the scenario.")
-        self._record(batch, by=None, correct=stage.correct)
+        # Exceptions come before the launch, and must be checked against the scenario's own figures.
+        rulebooks = {} if stage.happenings.amendments else {script.family: script.rulebook}
+        options = RecordOptions(correct=stage.correct, built_in=rulebooks.get)
+        record(self._model(), batch, options, by=self._author())
         if stage is script.stages[0]:
             self.launch(script.rulebook, **script.launch)
         for day, rulebook, reason, _ in stage.happenings.amendments:

@@ -1,4 +1,5 @@
-# The bank Y has no claim on a technology seat, which goes to B.
+# The bank Y has no claim on a technology seat, which goes by rank at the open.
+# B's payout has left it at 9 by then, below C's 10.
 given:
   rulebook: bbc-30
   launch: 2024-01-08
@@ -11,6 +12,6 @@ given:
     X: {price: 50, icb_legacy: 8300}
     Y: {price: 40, icb_legacy: 8300}
 when:
-  2024-01-18: {merger A: {acquirer: Y, new: 1, held: 1}}
+  2024-01-18: {merger A: {acquirer: Y, new: 1, held: 1}, special_dividend B: {amount: 11}}
 then:
-  2024-01-18: {decisions: [removed A 7.4.2, added B 7.4.2], constituents: [B, X]}
+  2024-01-18: {decisions: [removed A 7.4.2, added C 7.4.2], constituents: [C, X]}

@@ -1,4 +1,4 @@
-# A becomes a bank, and does not challenge the smaller X. At the open C's 21 beats B's 20.
+# A becomes a bank, and does not challenge the smaller X. At the open, B's payout has left it at 9, below C.
 given:
   rulebook: bbc-30
   launch: 2024-01-08
@@ -10,7 +10,6 @@ given:
     C: 10
     X: {price: 5, icb_legacy: 8300}
 when:
-  2024-01-17: {prices: {C: 21}}
-  2024-01-18: {reclassification A: {icb_legacy: 8300}}
+  2024-01-18: {reclassification A: {icb_legacy: 8300}, special_dividend B: {amount: 11}}
 then:
   2024-01-18: {decisions: [removed A 7.5.1, added C 7.5.1], constituents: [C, X]}

@@ -1,4 +1,4 @@
-# A moves to Ireland. The Americas' seat goes to B.
+# A moves to Ireland. At the open, B's payout has left it at 9, so the Americas' seat goes to C.
 given:
   rulebook: bbc-30
   launch: 2024-01-08
@@ -9,6 +9,6 @@ given:
     B: 20
     C: 10
 when:
-  2024-01-18: {reclassification A: {country: IE}}
+  2024-01-18: {reclassification A: {country: IE}, special_dividend B: {amount: 11}}
 then:
-  2024-01-18: {decisions: [removed A 7.5.2, added B 7.5.2]}
+  2024-01-18: {decisions: [removed A 7.5.2, added C 7.5.2]}

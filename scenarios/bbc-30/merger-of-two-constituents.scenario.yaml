@@ -1,4 +1,4 @@
-# The bank X absorbs A for cash. The vacancy is ranked at the open, where C's 21 of last night beats B's 20.
+# The bank X absorbs A for cash. The vacancy is ranked at the open, where B's payout has left it at 9, below C.
 given:
   rulebook: bbc-30
   launch: 2024-01-08
@@ -10,7 +10,6 @@ given:
     C: 10
     X: {price: 50, icb_legacy: 8300}
 when:
-  2024-01-17: {prices: {C: 21}}
-  2024-01-18: {merger A: {acquirer: X}}
+  2024-01-18: {merger A: {acquirer: X}, special_dividend B: {amount: 11}}
 then:
   2024-01-18: {decisions: [removed A 7.4.1, added C 7.4.1], constituents: [C, X]}

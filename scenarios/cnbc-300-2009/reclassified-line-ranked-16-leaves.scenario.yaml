@@ -1,4 +1,5 @@
 # F1, at 1.5, moves to Technology, where T1 to T15 are above it. It does not displace E1, which is smaller.
+# Its old seat goes to X, which leads Y only at the close of the 10th.
 given:
   rulebook: cnbc-300-2009
   launch: 2024-01-08
@@ -12,7 +13,10 @@ given:
     F1: 1.5
     E1: {icb_legacy: 9500, price: 0.5}
     X: {icb_legacy: 0500, price: 1}
+    Y: {icb_legacy: 0500, price: 1.1}
 when:
+  2024-01-10: {prices: {X: 1.2}}
+  2024-01-11: {prices: {X: 1}}
   2024-01-18: {reclassification F1: {icb_legacy: 9500}}
 then:
   2024-01-18: {decisions: [removed F1 7.5.3, added X 7.2.2]}

@@ -1,4 +1,4 @@
-# T16 pays no shares, so the seat goes to the highest outsider.
+# T16 pays no shares, so the seat goes to the highest outsider at the close of the 15th: X, only then.
 given:
   rulebook: cnbc-300
   launch: 2024-01-08
@@ -9,7 +9,10 @@ given:
       icb: [1510, 2010, 3010, 3020, 3030, 3510, 4010, 4020, 4030, 4040,
             4050, 4510, 4520, 5010, 5020, 5510, 5520, 6010, 6510]
     E1..E20: {icb: 6510, country: BR, price: 10}  # the emerging-market places
+    X: {icb: 1010, price: 0.5}
 when:
+  2024-01-15: {prices: {X: 2.5}}
+  2024-01-16: {prices: {X: 0.5}}
   2024-01-18: {merger T14: {acquirer: T16}}
 then:
-  2024-01-18: {decisions: [removed T14 7.4.1, added T15 7.4.2]}
+  2024-01-18: {decisions: [removed T14 7.4.1, added X 7.4.2]}

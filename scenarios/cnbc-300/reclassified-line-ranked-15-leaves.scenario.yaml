@@ -1,4 +1,5 @@
 # F1, at 2.5, moves to Technology, where T1 to T14 are above it. It does not displace E1, which is smaller.
+# Its old seat goes to X, which leads Y only at the close of the 15th.
 given:
   rulebook: cnbc-300
   launch: 2024-01-08
@@ -12,7 +13,10 @@ given:
     F1: 2.5
     E1: {icb: 1010, price: 0.5}
     X: {icb: 1510, price: 1}
+    Y: {icb: 1510, price: 1.1}
 when:
+  2024-01-15: {prices: {X: 1.2}}
+  2024-01-16: {prices: {X: 1}}
   2024-01-18: {reclassification F1: {icb: 1010}}
 then:
   2024-01-18: {decisions: [removed F1 7.7.3, added X 7.4.2]}

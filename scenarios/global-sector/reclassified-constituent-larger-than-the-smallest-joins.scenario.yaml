@@ -1,12 +1,13 @@
-# The insurer X, at 103.5, becomes a bank and beats B30's 103.
+# The insurer X becomes a bank. At Monday's close, its 103.5 beats B30's 103.
 given:
   rulebook: global-sector
   launch: 2024-01-08
   defaults: {gcs: 81}  # Banks
   securities:
     B1..B32: 132..101  # 30 seats, worth 3,525,000. B30 is at 103, and the outsiders B31 and B32 at 102 and 101.
-    X: {price: 103.5, gcs: 83}
+    X: {price: 100, gcs: 83}
 when:
+  2024-01-15: {prices: {X: 103.5}}
   2024-01-19: {reclassification X: {gcs: 81}}
 then:
   index: global-sector.banks

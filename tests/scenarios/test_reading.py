@@ -218,3 +218,19 @@ def test_no_bytes_give_a_traceback(tmp_path, data):
     result = outcome(tmp_path, data)
     assert result.status == "error"
     assert_reported(result)
+
+
+def test_an_exception_is_checked_against_the_scenarios_own_figures(tmp_path):
+    # Two days' notice would be refused by the built-in, which asks for five.
+    text = """
+    given:
+      rulebook: {extends: global-sector, capping.recap_notice_days: 2}
+      launch: 2024-01-08
+      securities: {B1..B2: {gcs: 81, price: 10}}
+    when:
+      2024-01-09: {prices: {B1: 30}}
+      announced 2024-01-09:
+        exception: {action: recap, index: global-sector.banks, reason: Distorted, approved_by: Board}
+    then: {index: global-sector.banks, 2024-01-11: {weights: {B1: 50%}}}
+    """
+    assert outcome(tmp_path, text).report == ""

@@ -24,7 +24,13 @@ def has_examples(page):
 def run(command, folder):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     return subprocess.run(
-        command, cwd=folder, env=environment, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False
+        command,
+        cwd=folder,
+        env=environment,
+        text=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        check=False,
     )
 
 
@@ -39,7 +45,7 @@ def check_session(session, folder):
             rest = rest.partition(piece)[2]
 
 
-@pytest.mark.parametrize("page", filter(has_examples, PAGES), ids=named)
+@pytest.mark.parametrize("page", [page for page in PAGES if has_examples(page)], ids=named)
 def test_the_examples_run(page, tmp_path):
     program = []
     for language, options, text in BLOCK.findall(page.read_text()):

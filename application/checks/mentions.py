@@ -25,7 +25,7 @@ _CONTEXT_DAYS = 12
 _MOST_STRETCHES = 3
 _MOST_JUMPS = 800
 # Work is counted in closes looked at, so that what is checked never depends on the machine's speed.
-_ALLOWANCE, _A_DAY, _A_FACT, _READING_BACK = 10_000_000, 3_000, 200, 8
+_ALLOWANCE, _A_DAY, _A_FACT, _READING_BACK = 10_500_000, 3_000, 200, 8
 # With these ceilings, the latest days are checked however large they are.
 _MOST_CLOSES_CHARGED, _MOST_FACTS_CHARGED = 30_000, 2_000
 

@@ -12,7 +12,8 @@ from .material import Material
 from .ratios import apart, multiplier, named
 
 NEIGHBOURING = timedelta(days=5)
-AFTER_A_SPLIT, BEFORE_A_SPLIT = timedelta(days=100), timedelta(days=30)
+AFTER_A_SPLIT, AROUND_A_SPLIT = timedelta(days=100), timedelta(days=30)
+"""A count from before a split may arrive a quarter later. One that repeats the split comes close to it."""
 SMALLEST_SPLIT = 0.17
 
 
@@ -73,16 +74,15 @@ def _counts(history: list[Fact], shares: float | None) -> Iterator[Finding]:
         before, shares = shares, float(fact.shares)
         for split_place, split in splits if before else ():
             ratio, is_after = multiplier(split), split_place < place
-            if abs(fact.day - split.day) > (AFTER_A_SPLIT if is_after else BEFORE_A_SPLIT):
-                continue
+            distance = abs(fact.day - split.day)
             change, near = fact.shares / (before or 1), min(apart(ratio) / 4, 0.1)
             went = f"The count goes from {before:,.0f} to {fact.shares:,} by {named(fact)}"
-            if is_after and apart(change * ratio) < near:
+            if is_after and distance <= AFTER_A_SPLIT and apart(change * ratio) < near:
                 kind, shares = "shares-undo-split", fact.shares * ratio
                 cause = (
                     f"{went}, which undoes {named(split)}: it looks like a share count from before the split."
                 )
-            elif apart(change, ratio) < near:
+            elif distance <= AROUND_A_SPLIT and apart(change, ratio) < near:
                 kind, shares = "shares-repeat-split", fact.shares / ratio
                 cause = f"{went}, and {named(split)} of {split.day} multiplies it too, so it counts twice."
             else:

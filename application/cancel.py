@@ -12,12 +12,15 @@ from ..domain import calendar
 from ..domain.errors import NotFoundError, nearest
 from ..domain.inputs import PricesRecorded, RatesRecorded
 from ..domain.packing import pack
-from ..projections.known import STANDS
+from ..projections.known import STANDS, Known
 from ..projections.moments import parse_date
 from ..projections.read_model import ReadModel
 from ..storage import streams
+from .checks.material import Material
+from .checks.mentions import mentions
 from .entry import Entry
 from .inputs import Inputs
+from .lateness import lateness
 from .retry import retrying
 
 _QUOTE_ID = re.compile(r"(?:(price|rate):(.+)|prices):(\d{4}-\d\d-\d\d)")
@@ -29,6 +32,7 @@ class Cancellation:
     summary: str
     affects_from: date | None
     """None if it had been cancelled already."""
+    warnings: list[str] = attrs.Factory(list)
 
 
 def cancel(model: ReadModel, event_id: str, reason: str, *, by: str) -> Cancellation:
@@ -41,9 +45,13 @@ def cancel(model: ReadModel, event_id: str, reason: str, *, by: str) -> Cancella
         entry.commit(by)
         return Cancellation(event_id, summary, entry.totals.affects_from)
 
-    cancellation = retrying(attempt)
-    model.follow()
-    return cancellation
+    done, known = retrying(attempt), Known(model)
+    if (day := done.affects_from) is not None:
+        noticed = mentions(Material(known), [day])
+        noticed.keep()
+        fact_days = [] if _QUOTE_ID.fullmatch(event_id) else [day]
+        done.warnings.extend([*noticed.warnings, *lateness(known, day, fact_days)])
+    return done
 
 
 def _withdraw(entry: Entry, event_id: str, reason: str) -> str:

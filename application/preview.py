@@ -12,14 +12,15 @@ from ..domain.decisions import Decision
 from ..domain.errors import CalculationError
 from ..domain.facts import Fact
 from ..domain.inputs import FactWithdrawn, PricesRecorded, RatesRecorded
-from ..projections.fact_words import in_words, some
+from ..projections.fact_words import in_words
 from ..projections.rows import Rows
+from ..projections.wording import listed
 from ..storage import streams
-from .careful import last_published
+from .draft import RecordResult
 from .entry import Entry
 from .inputs import Inputs
+from .lateness import last_published
 from .preview_effects import Comparison, ConstituentEffect, IndexEffect
-from .record import RecordResult
 from .replay import Replay
 from .restatement import Restatement
 from .run import Run
@@ -178,7 +179,7 @@ class _Rehearsal:
             seatless = aggregate.state.seats.seatless.values()
             if children := sorted(lines.ids[child.line] for child in seatless if child.cause in self._ids):
                 notes.append(
-                    f"{family} holds {some(children)} without a seat, for a test after the first close."
+                    f"{family} holds {listed(children)} without a seat, for a test after the first close."
                 )
 
 

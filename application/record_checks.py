@@ -12,11 +12,11 @@ from ..domain.groups import Groups, family_of
 from ..domain.inputs import TickersListed
 from ..domain.market import CLASSIFICATIONS
 from ..domain.rulebook import Rulebook
+from ..projections.wording import listed
 from .batch import Batch
 from .entry import Entry
 
 _CHANGES_SHARES = (facts.Split, facts.Bonus, facts.Rights, facts.Buyback, facts.ShareChange)
-_MOST_NAMED = 8
 
 
 def company_problems(entry: Entry, rows: Sequence[tuple[Place, Security]]) -> Iterator[Problem]:
@@ -88,25 +88,25 @@ def warnings_about(entry: Entry, batch: Batch) -> Iterator[str]:
     """For an entry that already holds the batch's events."""
     if not entry.events:
         return
-    listed = [
+    tickers = [
         ticker for _, event in entry.events if isinstance(event, TickersListed) for ticker in event.tickers
     ]
-    known = _known_ids(entry, batch) if listed or batch.facts else set()
-    if strangers := [ticker for ticker in listed if ticker not in known]:
-        yield f"Prices are kept for securities that are not on record: {_some(strangers)}."
+    known = _known_ids(entry, batch) if tickers or batch.facts else set()
+    if strangers := [ticker for ticker in tickers if ticker not in known]:
+        yield f"Prices are kept for securities that are not on record: {listed(strangers)}."
     if unknown := sorted({name for _, _, name in _unknown(batch, known)}):
         yield (
-            f"Facts are kept about securities that are not on record: {_some(unknown)}. "
+            f"Facts are kept about securities that are not on record: {listed(unknown)}. "
             "A run stops at such a fact unless its security is recorded by then."
         )
     if early := _share_changes_before_prices(entry, batch):
         yield (
             f"These facts change shares on or before the first priced day, {entry.totals.first_priced}: "
-            f"{_some(early)}. A security's row must give its shares before them, or they count twice."
+            f"{listed(early)}. A security's row must give its shares before them, or they count twice."
         )
     exceptions = {family_of(f.index) for _, f in batch.facts if isinstance(f, RuleException) and f.index}
     if entry.inputs.launches and (waiting := sorted(exceptions - entry.inputs.launches.keys())):
-        yield f"Exceptions wait for indices that are not launched: {_some(waiting)}."
+        yield f"Exceptions wait for indices that are not launched: {listed(waiting)}."
 
 
 def _share_changes_before_prices(entry: Entry, batch: Batch) -> list[str]:
@@ -128,8 +128,3 @@ def _share_changes_before_prices(entry: Entry, batch: Batch) -> list[str]:
             and fact.day <= first
         }
     )
-
-
-def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more

@@ -39,7 +39,7 @@ def measure(db, *files):
     gc.set_threshold(200_000, 20, 100)
     with Ledger(db) as ledger:
         if files:
-            spent = timed("application.careful", "mentions", ["application.record", "adapters.files.read"])
+            spent = timed("application.record", "mentions", ["application.draft", "adapters.files.read"])
             result = ledger.record(*files)
             what = result.summary + "".join(f" {w}" for w in result.warnings if "not checked" in w)
         else:

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 from ..domain import facts
 from ..domain.facts import UNIVERSES, Fact
 from ..domain.inputs import Amendment
+from . import wording
 
 
 def in_words(fact: Fact) -> str:
@@ -63,16 +62,11 @@ def terms(fact: Fact) -> str:
             return f"{_exception(fact)} (approved by {fact.approved_by}: {fact.reason})"
         case Amendment():
             return f"{fact.index} follows {fact.rulebook.id} ({fact.reason})"
-    raise NotImplementedError(f"There are no words for a {fact.kind}.")
+    return wording.terms(fact, without=("id", "security", "effective"))
 
 
 def figure(value: float) -> str:
     return f"{value:,.12g}"
-
-
-def some(names: Iterable[str], most: int = 12) -> str:
-    listed = list(names)
-    return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if len(listed) > most else "")
 
 
 def _percent(fraction: float) -> str:

@@ -1,4 +1,4 @@
-"""The verbs of an operator's day, and the checks that they add to recording and running."""
+"""The verbs of an operator's day: one fact at a time, previews, the schedule and the checks."""
 
 from __future__ import annotations
 
@@ -18,12 +18,9 @@ from .writing import PathLike, Source, WritingVerbs, read_sources, record_option
 
 if TYPE_CHECKING:
     from ...application.batch import Batch
-    from ...application.careful import CheckedCancellation
     from ...application.checks.acknowledge import Acknowledgement
     from ...application.checks.findings import Finding
     from ...application.preview import Preview
-    from ...application.record import RecordResult
-    from ...application.run import Progress, RunResult
     from ...application.upcoming import Scheduled
 
 _READING_ADVICE = re.compile(r"(?:, and no date in the table settles it)?\. Pass --\w+-first.*")
@@ -43,41 +40,6 @@ class EventResult:
 
 
 class OperatingVerbs(WritingVerbs):
-    def _record(
-        self, batch: Batch, *, by: str | None, correct: str | None, known_only: bool = False
-    ) -> RecordResult:
-        from ...application.careful import record_and_check
-
-        options, author = record_options(correct, known_only=known_only), self._author(by)
-        return record_and_check(self._model(create=not known_only), batch, options, by=author)
-
-    def cancel(self, event_id: str, *, reason: str, by: str | None = None) -> CheckedCancellation:
-        """Withdraw a fact by its id, or `price:TICKER:DATE`, `prices:DATE` or `rate:BASE/QUOTE:DATE`."""
-        from ...application.careful import after_cancelling
-
-        done = super().cancel(event_id, reason=reason, by=by)
-        return after_cancelling(self._known(), done)
-
-    def run(
-        self,
-        *indices: str,
-        through: str | date | None = None,
-        restate: str | None = None,
-        by: str | None = None,
-        progress: Progress | None = None,
-    ) -> RunResult:
-        """Calculate these indices, or all, up to the last day with prices.
-
-        Raises `RestatementNeededError` if published figures would change, unless `restate` gives the reason.
-        The warnings start with what the checks found, when it was recorded, in the data of the new days.
-        """
-        from ...application.checks.notes import about_published
-
-        result = super().run(*indices, through=through, restate=restate, by=by, progress=progress)
-        if result.first_day and result.through:
-            result.warnings[:0] = about_published(self._known(), result.first_day, result.through)
-        return result
-
     def event(
         self,
         kind: str,
@@ -139,8 +101,8 @@ class OperatingVerbs(WritingVerbs):
         return result
 
     def _preview(self, batch: Batch, correct: str | None, *, known_only: bool) -> Preview:
-        from ...application.careful import checked_draft
         from ...application.preview import preview
+        from ...application.record import checked_draft
 
         entry, drafted, _ = checked_draft(
             self._model(), batch, record_options(correct, known_only=known_only)

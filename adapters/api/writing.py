@@ -18,8 +18,8 @@ from .reading import currency_code
 if TYPE_CHECKING:
     from ...application.batch import Batch
     from ...application.cancel import Cancellation
+    from ...application.draft import RecordOptions, RecordResult
     from ...application.launch import Launch
-    from ...application.record import RecordOptions, RecordResult
     from ...application.run import Progress, RunResult
 
 PathLike = str | os.PathLike[str]
@@ -105,7 +105,9 @@ class WritingVerbs(LedgerBase):
         """Calculate these indices, or all, up to the last day with prices.
 
         Raises `RestatementNeededError` if published figures would change, unless `restate` gives the reason.
+        The warnings start with what the checks found, when it was recorded, in the data of the new days.
         """
+        from ...application.checks.notes import about_published
         from ...application.run import run
 
         reason = None if restate is None else checked_text(restate, "The reason for restating")
@@ -113,12 +115,14 @@ class WritingVerbs(LedgerBase):
         result = run(
             model.store, indices, by=self._author(by), through=last, restate=reason, progress=progress
         )
-        model.follow()
+        known = self._known()
+        if result.first_day and result.through:
+            result.warnings[:0] = about_published(known, result.first_day, result.through)
         return result
 
 
 def record_options(correct: str | None, *, known_only: bool = False) -> RecordOptions:
-    from ...application.record import RecordOptions
+    from ...application.draft import RecordOptions
     from ..rulebooks import built_in
 
     reason = None if correct is None else checked_text(correct, "The reason for correcting")

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from pathlib import Path
 
-from ...application.record import RecordOptions, record
+from ...application.draft import RecordOptions
+from ...application.record import record
 from ...domain.errors import GroundrulesError, InputError, NotFoundError
 from ...projections.known import Known
 from ...projections.rows import Rows

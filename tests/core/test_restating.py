@@ -87,3 +87,12 @@ def test_one_more_day_reads_only_that_day(ledger, monkeypatch):
     ledger.run()
     assert set(read) == {calendar.shift(date(2024, 12, 30), 1)}
     assert levels(ledger)[-1] == 1070
+
+
+def test_cancelling_a_price_of_an_open_day_is_not_late_but_cancelling_its_fact_is(ledger):
+    ledger.record([SECURITIES[2] | {"icb_legacy": "9500"}], PRICES, [SPLIT | {"effective": "2024-01-05"}])
+    ledger.record([{"date": "2024-01-02", "base": "GBP", "quote": "USD", "rate": 1.25}])
+    ledger.launch("bbc-30", on="2024-01-04")
+    ledger.live([("2024-01-05T12:00:00Z", "OAK", 18)], replay=True)
+    assert not any("published" in w for w in ledger.cancel("price:OAK:2024-01-05", reason="early").warnings)
+    assert any("published" in w for w in ledger.cancel("S1", reason="wrong day").warnings)

@@ -125,6 +125,11 @@ def _prepare(connection: psycopg.Connection[Any], schema: str) -> bool:
 
 
 class _Recorder(PostgresApplicationRecorder):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        # This function would insert without the table's lock, and 9.5.0 makes it outside the ledger's schema.
+        del self.sql_create_statements[self.create_insert_function_statement_index]
+
     @retry((InterfaceError, OperationalError), max_attempts=10, wait=0.2)
     def insert_events(self, stored_events: Sequence[StoredEvent], **_: Any) -> None:
         """Several statements in one transaction: the library sends one, and the server takes 1 GB at most."""

@@ -11,7 +11,7 @@ import attrs
 
 from ..domain import calendar
 from ..domain.errors import LedgerError
-from ..projections.comparison import first_difference
+from ..projections.comparison import comparing
 from ..projections.known import Known
 from ..projections.read_model import ReadModel
 from ..storage.chain import RESTORE, Chain, VerificationError, wrong_event
@@ -99,8 +99,9 @@ class _Verifier:
             self._last = self._store.last_notification()
             self._check_seal()
             if kept and reached:
-                self._project(reached.notification)
-                fault = first_difference(kept, self._fresh.connection)
+                with comparing(kept) as first_difference:
+                    self._project(reached.notification)
+                    fault = first_difference(self._fresh.connection)
             elif kept and self._last:
                 self._notes.append(
                     "The read model was not compared. It is damaged, or follows another ledger or a later "

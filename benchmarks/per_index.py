@@ -60,9 +60,8 @@ def main():
     for job in one:
         print(f"| {job} | {one[job]:.2f} s | {(many[job] - one[job]) / given.extra:.4f} s |")
     for file in small:
-        print(
-            f"| {file} | {small[file] / 1e6:.1f} MB | {(large[file] - small[file]) / given.extra / 1e6:.2f} MB |"
-        )
+        each = (large[file] - small[file]) / given.extra
+        print(f"| {file} | {small[file] / 1e6:.1f} MB | {each / 1e6:.2f} MB |")
 
 
 if __name__ == "__main__":

@@ -4,24 +4,63 @@ from __future__ import annotations
 
 import re
 import sqlite3
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from hashlib import sha256
 from itertools import zip_longest
 from typing import Any
 
 from .schema import TABLES
 
-_ROWS_A_PAGE = 5_000
+_ROWS_A_PAGE = 20_000
 _QUOTING = re.compile(r'[\s"\[\]]')
 
 
-def first_difference(kept: sqlite3.Connection, fresh: sqlite3.Connection) -> str | None:
-    """Tables and indexes that a user has added are their own business."""
-    try:
-        for table in TABLES:
-            if difference := _rows(table, kept, fresh):
-                return difference
-        return _definitions(kept, fresh) or _indexes(kept)
-    except sqlite3.Error as error:
-        return f"it cannot be read ({error})"
+@contextmanager
+def comparing(kept: sqlite3.Connection) -> Iterator[Callable[[sqlite3.Connection], str | None]]:
+    """Gives a function from the fresh model to the first difference. A user's own tables are passed over.
+
+    SQLite's share of the work on the kept model starts now, on another core, while the fresh one is made.
+    """
+
+    def first_difference(fresh: sqlite3.Connection) -> str | None:
+        due = _digests(fresh)
+        try:
+            found, damage = examined.result()
+            for table in TABLES:
+                same = table in due and found[table] == due[table]
+                if not same and (difference := _rows(table, kept, fresh)):
+                    return difference
+            return _definitions(kept, fresh) or damage
+        except sqlite3.Error as error:
+            return f"it cannot be read ({error})"
+
+    with ThreadPoolExecutor(1) as thread:
+        examined = thread.submit(lambda: (_digests(kept), _indexes(kept)))
+        try:
+            yield first_difference
+        finally:
+            while not wait([examined], 0.01).done:
+                kept.interrupt()
+
+
+def _digests(connection: sqlite3.Connection) -> dict[str, bytes]:
+    """Of the tables that SQLite can write out exactly, which is several times faster than fetching rows."""
+    digests = {}
+    for table, columns in TABLES.items():
+        if float not in columns.values():
+            query = (
+                f"select cast(group_concat(json_array({', '.join(columns)})) as blob), max(row_number) from "
+                f"(select rowid as row_number, * from {table} "
+                f"where rowid >= ? order by rowid limit {_ROWS_A_PAGE})"
+            )
+            digest, first = sha256(), -(2**63)
+            while first < 2**63 and (page := connection.execute(query, (first,)).fetchone())[0] is not None:
+                digest.update(page[0])
+                first = page[1] + 1
+            digests[table] = digest.digest()
+    return digests
 
 
 def _rows(table: str, kept: sqlite3.Connection, fresh: sqlite3.Connection) -> str | None:

@@ -295,6 +295,8 @@ def main(arguments):
             except (AssertionError, GroundrulesError) as error:
                 failures += 1
                 print(f"{label}: {known.step.name}, {fault.__name__} at {share:.3f}: {error}", flush=True)
+            if (endings.total() + failures) % 50 == 0:
+                print(f"up to {label}: {failures} failed", flush=True)
     for (fault, ending), count in sorted(endings.items()):
         print(f"{fault}: {count} {ending}")
     print(f"{endings.total()} passed, {failures} failed")

@@ -188,6 +188,8 @@ def test_an_overwritten_page_of_the_file_is_reported(path):
         ("update facts set superseded_at = 5", "table facts"),
         ("update commits set recorded_by = 'someone else'", "table commits"),
         ("update progress set position = position - 1", "table progress"),
+        ("update events set detail = detail || ' ' where position = 200 or kind = 'entry'", "table events"),
+        ("update securities set name = x'00'", "cannot be read"),
         ("drop view current_levels", "view current_levels"),
         ("drop table rates", "cannot be read"),
         ("create trigger t after insert on levels begin update levels set level = 1; end", "trigger"),

@@ -1,0 +1,218 @@
+"""Rare combinations, each of which a small slip in the rules would get wrong unnoticed."""
+
+import math
+import random
+
+import numpy as np
+import pytest
+from rule_cases import day, near
+
+from groundrules import CalculationError
+from groundrules.adapters.rulebooks import built_in, rulebook_from
+from groundrules.domain.columns import total
+from groundrules.domain.policies.capping import capped_weights
+
+TOP_ONE = {"selection": {"policy": "largest", "seats": 1}}
+
+
+def sectors(**codes):
+    return {"by": "icb", "sectors": {name: {"name": name, "codes": [code]} for name, code in codes.items()}}
+
+
+def test_more_shares_outrank_a_higher_price(case):
+    case.security("A", 20, shares=1000)
+    case.security("B", 10, shares=2001)
+    case.run("03-04", **TOP_ONE)
+    assert case.members("03-04") == "B"
+
+
+def test_rank_is_on_the_series_shares_not_the_true_ones(case):
+    case.priced(A=90, B=10, C=10.1)
+    case.fact("share_change", "B", "03-05", shares=1020)
+    case.fact("deletion", "A", "03-06")
+    case.run("03-06", **TOP_ONE)
+    assert case.members("03-06") == "C"  # 10,100 against 10,000, although B is truly 10,200
+
+
+def test_a_line_that_is_first_priced_later_takes_its_float_screen_then(pair):
+    pair.security("THIN", None, free_float=0.05)
+    pair.security("WIDE", None, free_float=0.06)
+    pair.close("03-05", THIN=10, WIDE=10)
+    pair.run("03-06")
+    assert pair.members("03-06") == "A B WIDE"
+
+
+def test_a_factor_that_equals_the_float_is_still_banded_at_the_quarter(case):
+    case.security("A", free_float=0.33, investability=0.33)
+    case.security("B", free_float=0.33, investability=0.33, foreign_limit=0.33)
+    case.run("03-18", parent="geis-2009")
+    assert case.factors("A", "03-15", "03-18") == case.factors("B", "03-15", "03-18") == [0.33, 0.4]
+
+
+def test_a_weekend_close_may_be_adjusted_to_a_few_cents(pair):
+    pair.close("03-10", A=2.05)
+    pair.fact("special_dividend", "A", "03-11", amount=2)
+    pair.run("03-11")
+    assert pair.line("A", "03-11").price == near(0.05)
+
+
+def test_rates_of_the_days_off_apply_by_date_not_by_their_order_on_record(case):
+    case.security("A", currency="EUR")
+    case.rate("03-04", "EUR/USD", 1)
+    case.rate("03-11", "EUR/USD", 1.3)
+    case.record("03-11")
+    case.ledger.record([{"date": day("03-09"), "base": "EUR", "quote": "USD", "rate": 1.1}])
+    case.ledger.launch("all-cap", on="2024-03-04", as_="case")
+    case.ledger.run()
+    assert case.level("03-11") == near(1300)
+
+
+@pytest.mark.parametrize(("source", "target", "rate"), [("EUR", "USD", 1.25), ("USD", "EUR", 0.801)])
+def test_a_pair_quoted_both_ways_on_one_day_is_read_the_way_it_is_needed(case, source, target, rate):
+    case.security("A", currency=source)
+    case.rate("03-04", "EUR/USD", 1.25)
+    case.rate("03-04", "USD/EUR", 0.801)
+    case.run("03-04", currency=target)
+    assert case.line("A", "03-04").rate == near(rate)
+
+
+@pytest.mark.parametrize(("dollar_leg", "rate"), [("03-04", 0.005), ("03-01", 0.006)])
+def test_of_two_shared_currencies_the_fresher_serves_and_then_the_dollar(case, dollar_leg, rate):
+    case.security("A", currency="JPY")
+    case.rate("03-04", "JPY/USD", 0.01)
+    case.rate(dollar_leg, "USD/GBP", 0.5)
+    case.rate("03-04", "JPY/EUR", 0.01)
+    case.rate("03-04", "EUR/GBP", 0.6)
+    case.run("03-04", currency="GBP")
+    assert case.line("A", "03-04").rate == near(rate)
+
+
+def test_a_days_closes_may_come_in_parts_be_corrected_and_be_withdrawn(case):
+    case.priced(A=10, B=10, C=10, D=10)
+    case.close("03-05", A=11, B=12, C=13)
+    case.record("03-05")
+    case.ledger.record([{"date": day("03-05"), "security": "D", "price": 14}])
+    case.ledger.record([{"date": day("03-05"), "security": "A", "price": 15}], correct="A typo")
+    case.ledger.cancel("price:B:2024-03-05", reason="It did not trade")
+    case.ledger.launch("all-cap", on="2024-03-04", as_="case")
+    case.ledger.run()
+    assert [case.line(security, "03-05").price for security in "ABCD"] == [15, 10, 13, 14]
+
+
+def test_volumes_stay_with_their_lines_when_a_days_closes_come_in_parts(case):
+    case.priced(BUSY=10, IDLE=10, UNKNOWN=10)
+    days = [day(f"02-0{number}") for number in range(5, 10)]
+    for on in days:
+        case.close(on, volume=1, BUSY=10)  # 5 of 1,000 shares in the month is 0.5%
+        case.close(on, volume=0, IDLE=10)
+    case.record("03-18")
+    case.ledger.record([{"date": on, "security": "UNKNOWN", "price": 10} for on in days])
+    screen = {"failures_to_stay": 0, "failures_to_enter": 0}
+    keys = {"extends": "all-cap", "parent": {"extends": "geis-2009", "liquidity_screen": screen}}
+    case.ledger.launch(rulebook_from(keys, "case"), on="2024-03-04")
+    case.ledger.run()
+    assert case.members("03-18") == "BUSY UNKNOWN"
+
+
+def test_a_renamed_line_takes_its_old_tickers_close_when_the_new_one_has_none(pair):
+    pair.fact("rename", "A", "03-05", ticker="ZZ")
+    pair.fact("rename", "B", "03-05", ticker="ZZZ")
+    pair.close("03-05", A=11, B=99, ZZ=12)
+    pair.close("03-06", ZZZ=13)
+    pair.run("03-06")
+    assert [pair.line(security, "03-05").price for security in "AB"] == [12, 99]
+
+
+def test_a_child_cannot_differ_from_the_company_that_it_is_put_in(pair):
+    pair.fact("spin_off", "A", "03-05", child="KID", new=1, held=1, price=4, company="B", country="JP")
+    with pytest.raises(CalculationError, match="differ in country"):
+        pair.run("03-05")
+
+
+def test_no_split_moves_the_divisor_by_a_bit(case):
+    case.security("A", 10.1, free_float=0.37)
+    days = ("03-05", "03-06", "03-07", "03-08", "03-11", "03-12", "03-13")
+    for on, new in zip(days, (3, 7, 11, 13, 3, 7, 9), strict=True):
+        case.fact("split", "A", on, new=new, held=1)
+    case.run("03-13")
+    assert {case.divisor(on) for on in days} == {case.divisor("03-04")}
+
+
+def test_lines_that_join_an_index_at_zero_give_it_no_divisor(case):
+    case.security("A")
+    case.priced({"universes": "none"}, B=10, C=10)
+    case.fact("deletion", "A", "03-05", price=0)
+    case.fact("addition", "B", "03-06")
+    case.fact("addition", "C", "03-06")
+    case.run("03-06")
+    assert [change.divisor_after for change in case.changes("03-06")] == [None, None]
+
+
+def test_a_yield_is_not_measured_against_the_level(pair):
+    pair.fact("dividend", "A", "03-05", amount=5.2)
+    pair.run("03-05", base=0.0001, total_return={"policy": "annualised"})
+    assert pair.closing("03-05").total_return == near(0.0001001)  # 5,200 / 20,000 / 260 = 0.001
+
+
+@pytest.mark.parametrize("size", [10, 1000, 20_000])
+def test_a_sum_is_exactly_rounded_however_long(size):
+    dice = random.Random(size)
+    values = [dice.random() * 10 ** dice.randint(-3, 12) for _ in range(size)]
+    for column in (values, [*values, 0, 1e-250], [*values, 1e250], [1e-250] * size, [1 + 2**-40] * size):
+        assert total(np.array(column)) == math.fsum(column)
+
+
+def test_stepping_goes_on_when_another_weight_lands_exactly_on_the_limit():
+    # The second's point goes to the 80 below it, taking the third from 800/81 to 10.
+    caps = [10, 10, 800 / 81, 5.1, 5.1, *[(69.8 - 800 / 81) / 20] * 20]
+    assert capped_weights(built_in("global-sector").capping, caps)[0][:3] == near([0.1, 0.09, 0.08])
+
+
+def test_a_recap_that_names_a_group_is_the_cause_in_every_group(case):
+    case.priced({"icb": "1010"}, A=10, B=10)
+    case.security("X", 80, icb="2010")
+    case.close("03-05", X=40)
+    case.exception("recap", None, "03-12", announced="03-05", index="case.a", id="again")
+    capping = {"policy": "flat", "limit": 0.5}
+    case.run("03-12", groups=sectors(a="10", b="20"), publish="both", capping=capping)
+    assert case.reasons("03-12") == {("X", "capping"): ("recap", "again")}
+
+
+def test_a_launch_that_cannot_be_capped_warns(pair):
+    pair.run("03-04", capping={"policy": "flat", "limit": 0.1})
+    assert len(pair.warnings) == 1 and "too few to cap" in pair.warnings[0]
+
+
+def test_an_exclusion_is_the_cause_of_its_own_lines_going_and_coming_only(pair):
+    pair.security("C", universes="none")
+    pair.exception("exclude", "A", "03-05", index="case", until="03-06", id="barred")
+    pair.fact("addition", "C", "03-05", id="listed")
+    pair.run("03-07")
+    assert pair.reasons("03-05") == {
+        ("A", "removed"): ("exception", "barred"),
+        ("C", "added"): ("eligible", "listed"),
+    }
+    assert pair.reasons("03-07") == {("A", "added"): ("exception", "barred")}
+
+
+def test_a_reserve_list_of_lines_names_lines(case):
+    case.priced({"company": "GROUP"}, A=30, B=20)
+    case.security("C", 10)
+    case.run("03-04", selection={"policy": "largest", "seats": 1, "reserve": 1})
+    assert case.show("03-04").reserve == ("B",)
+
+
+def test_an_amendment_that_renames_a_group_moves_its_lines_to_the_new_index(case):
+    case.security("A", icb="1010")
+    case.close("03-05", A=20)
+    case.close("03-06", A=30)
+    case.record("03-06")
+    old, new = (
+        rulebook_from({"extends": "all-cap", "publish": "both", "groups": groups}, "case")
+        for groups in (sectors(old="10"), sectors(new="10"))
+    )
+    case.ledger.launch(old, on="2024-03-04")
+    case.ledger.amend("case", to=new, on="2024-03-06", reason="A new name")
+    case.ledger.run()
+    assert case.members("03-06", "case.new") == "A"
+    assert case.closing("03-06", "case.new").level == near(1500)  # from the base, 30 / 20

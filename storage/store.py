@@ -67,6 +67,9 @@ class Store(Application[str]):
     def construct_mapper(self) -> EnvelopeMapper:
         return EnvelopeMapper(self.construct_transcoder())
 
+    def __del__(self) -> None:
+        """The library's can print a traceback as Python shuts down. Each datastore closes itself."""
+
     def check_format(self) -> None:
         # Read first, so that a ledger which is being created is not taken for one without its first event.
         last = self.last_notification()

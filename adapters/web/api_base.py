@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import json
+import re
 import types
+from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
@@ -138,12 +142,29 @@ async def _only_known_parameters(request: Request) -> None:
             raise InputError([Problem(Place("query", column=name), "it is given twice. Give it once.")])
 
 
+async def _only_sound_json(request: Request) -> None:
+    """The parser would keep the last of two values for one key, and would let half a character through."""
+
+    def checked(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        for key, count in Counter(key for key, _ in pairs).items():
+            if count > 1:
+                raise InputError([Problem(Place("body", column=key), "it is given twice. Give it once.")])
+        return dict(pairs)
+
+    if "json" in request.headers.get("content-type", "").partition(";")[0].lower():
+        # Any other fault in the body has its own refusal.
+        with suppress(json.JSONDecodeError, RecursionError):
+            text = json.dumps(json.loads(await request.body(), object_pairs_hook=checked), ensure_ascii=False)
+            if re.search("[\ud800-\udfff]", text):
+                raise InputError("The body has an escape for half of a character. Send whole characters.")
+
+
 def api_router(tag: str) -> APIRouter:
     # The guard has checked the token already. This only puts it in the description.
     bearer = HTTPBearer(auto_error=False, description="From `groundrules token create`, or the sign-in link.")
     return APIRouter(
         prefix="/api",
         tags=[tag],
-        dependencies=[Depends(bearer), Depends(_only_known_parameters)],
+        dependencies=[Depends(bearer), Depends(_only_known_parameters), Depends(_only_sound_json)],
         responses={"4XX": _json("Refused, and nothing was recorded.", _object({"error": schema_of(Error)}))},
     )

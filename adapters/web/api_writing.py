@@ -10,12 +10,12 @@ from fastapi import Body, File, Form, Query, UploadFile
 from fastapi.responses import Response
 from pydantic import BaseModel, ConfigDict, Field
 
-from ...application.careful import CheckedCancellation
+from ...application.cancel import Cancellation
 from ...application.checks.acknowledge import Acknowledgement
+from ...application.draft import RecordResult
 from ...application.launch import Launch
 from ...application.live_control import Instruction
 from ...application.preview import Preview
-from ...application.record import RecordResult
 from ...application.run import RunResult
 from ...domain.errors import InputError, nearest
 from ...projections.rows import plain
@@ -115,7 +115,7 @@ def preview_files(
         return answer(visit.ledger.preview(*save(files, folder), correct=correct, **how))
 
 
-@router.post("/cancel", responses=gives(CheckedCancellation))
+@router.post("/cancel", responses=gives(Cancellation))
 def cancel(visit: Visiting, asked: CancelRequest) -> Response:
     """Withdraw a fact, a price or a rate, by a new event."""
     return answer(visit.ledger.cancel(asked.event_id, reason=asked.reason, by=visit.caller.name))

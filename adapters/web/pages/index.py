@@ -10,8 +10,10 @@ import attrs
 from fastapi import APIRouter
 from fastapi.responses import Response
 
+from ....domain import calendar
 from ....domain.errors import NotFoundError
 from ....projections.known import Recording
+from ....projections.live import LiveValue
 from ....projections.rows import Rows
 from ....projections.series import Level
 from ..charts import Chart, Mark, Series, chart
@@ -20,7 +22,7 @@ from ..visit import Visit, Visiting
 
 router = APIRouter(prefix="/indices/{index}")
 
-SPANS = {"1M": 31, "6M": 183, "1Y": 366, "All": None}
+_SPANS = {"1M": 31, "6M": 183, "1Y": 366, "All": None}
 _MOST_NAMED = 6
 _LATEST_CHANGES = 8
 
@@ -86,8 +88,12 @@ class _View:
         except NotFoundError:
             return {}
 
+    def _live(self) -> list[LiveValue]:
+        day = calendar.shift(self.state.date, 1)
+        return self.visit.ledger.live_values(self.index, on=day, latest=True, known_at=self.visit.position)
+
     def drawn(self) -> list[Level]:
-        if (days := SPANS.get(self.visit.get("span") or "")) is None:
+        if (days := _SPANS.get(self.visit.get("span") or "")) is None:
             return self.levels
         return [row for row in self.levels if timedelta(0) <= self.state.date - row.date <= timedelta(days)]
 
@@ -129,6 +135,7 @@ class _View:
             table,
             f"{self.index}-{tab}-{state.date}",
             view=self,
+            live=[] if self.visit.at else self._live(),
             state=state,
             tab=tab,
             chart=drawing or self.level_chart(),
@@ -167,7 +174,7 @@ def change_columns(visit: Visit) -> list[Column]:
         Column("date", "Date"),
         Column("security", "Security", link=lambda row: visit.security(row.security)),
         Column("change", "Change", "tag"),
-        Column("rule", "Clause", link=lambda row: visit.why(row.index, row.security, row.date)),
+        Column("rule", "Why: clause", link=lambda row: visit.why(row.index, row.security, row.date)),
         Column("cause", "Cause", "code", link=lambda row: visit.cause(row.cause), minor=True),
         Column("divisor_before", "Divisor before", "divisor", minor=True),
         Column("divisor_after", "Divisor after", "divisor", minor=True),

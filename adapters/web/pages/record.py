@@ -15,7 +15,7 @@ from ....application.preview import Preview
 from ....domain.errors import CalculationError, NotFoundError, nearest
 from ....domain.facts import KINDS
 from ....domain.fields import FIELDS, fields_of
-from ...files.options import TABLES
+from ...files.choices import TABLES
 from .. import figures
 from ..forms import Form, Input
 from ..tables import Column, fixed
@@ -108,7 +108,7 @@ def _typed(value: Any) -> str:
 
 
 def _event_page(visit: Visit, kind: str, form: Form) -> Response:
-    title = f"Record: {figures.words(kind)}"
+    title = figures.sentence(figures.words(kind))
     return visit.page(
         "form", form.status, form=form, title=title, about=_summary(kind), button="Preview", under="Record"
     )

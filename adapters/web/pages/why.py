@@ -103,11 +103,17 @@ def security(visit: Visiting) -> Response:
     if not visit.get("all"):
         moments = Rows(Moment, (moment for moment in moments if moment.what not in _ROUTINE))
     columns = [
-        Column("date", "Date"),
+        Column(
+            "date",
+            "Date",
+            link=lambda row: (
+                visit.why(row.index, security, row.date) if row.index else visit.cause(row.cause)
+            ),
+        ),
         Column("what", "What", "tag"),
         Column("index", "Index", link=lambda row: visit.index(row.index, at=row.date)),
-        Column("rule", "Clause", link=lambda row: visit.why(row.index, security, row.date)),
-        Column("cause", "Fact or cause", "code", link=lambda row: visit.cause(row.cause)),
+        Column("rule", "Why: clause", link=lambda row: visit.why(row.index, security, row.date), minor=True),
+        Column("cause", "Fact or cause", "code", link=lambda row: visit.cause(row.cause), minor=True),
     ]
     return respond(
         visit,

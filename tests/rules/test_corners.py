@@ -216,3 +216,89 @@ def test_an_amendment_that_renames_a_group_moves_its_lines_to_the_new_index(case
     case.ledger.run()
     assert case.members("03-06", "case.new") == "A"
     assert case.closing("03-06", "case.new").level == near(1500)  # from the base, 30 / 20
+
+
+def test_a_group_that_an_amendment_ended_starts_afresh_if_another_brings_it_back(case):
+    case.security("A", icb="1010")
+    case.security("B", icb="2010")
+    case.close("03-05", B=20)
+    case.record("03-08")
+    both, one = (
+        rulebook_from({"extends": "all-cap", "publish": "both", "groups": groups}, "case")
+        for groups in (sectors(a="10", b="20"), sectors(a="10"))
+    )
+    case.ledger.launch(both, on="2024-03-04")
+    case.ledger.amend("case", to=one, on="2024-03-06", reason="Narrower")
+    case.ledger.amend("case", to=both, on="2024-03-08", reason="Wider")
+    case.ledger.run()
+    assert [case.closing(on, "case.b").level for on in ("03-05", "03-08")] == near([2000, 1000])
+
+
+def test_tax_is_taken_although_another_group_has_no_dividend(case):
+    case.security("A", icb="1010")
+    case.security("B", icb="2010")
+    case.tax("US", 0.5)
+    case.fact("dividend", "A", "03-05", amount=2)
+    case.run("03-05", groups=sectors(a="10", b="20"), publish="both")
+    # 1,000 after tax, over divisors of 20, 10 and 10.
+    rows = case.ledger.levels(start="2024-03-05")
+    assert [row.net_return for row in rows] == near([1000 / 0.95, 1000 / 0.9, 1000])
+
+
+def test_a_child_that_had_a_row_takes_its_sources_classification(case):
+    case.security("A", icb="1010")
+    case.security("KID", None, icb="2010", universes="none")
+    case.fact("spin_off", "A", "03-05", child="KID", new=1, held=1, price=4)
+    case.run("03-05", groups=sectors(a="10"))
+    assert case.members("03-05") == "A KID"
+
+
+def test_an_outsider_with_no_rate_stops_a_ranking(pair):
+    pair.security("C", currency="EUR")
+    with pytest.raises(CalculationError, match="C is priced in EUR"):
+        pair.run("03-04", **TOP_ONE)
+
+
+@pytest.mark.parametrize("country", ["DE", "BR"])
+def test_a_gap_that_cannot_be_valued_stops_the_run(pair, country):
+    pair.security("C", currency="EUR", country=country)
+    pair.fact("share_change", "C", "03-05", shares=1020)
+    with pytest.raises(CalculationError, match="C is priced in EUR"):
+        pair.run("03-05", countries=["US"])
+
+
+@pytest.mark.parametrize("fields", [{"universes": "none"}, {"country": "VN"}, {"price": None}])
+def test_a_line_that_no_index_could_hold_needs_no_rate(pair, fields):
+    pair.security("C", currency="EUR", **fields)
+    pair.fact("share_change", "C", "03-05", shares=1020)
+    pair.run("03-05")
+    assert pair.members("03-05") == "A B"
+
+
+def test_a_child_born_after_the_months_that_are_tested_passes_the_liquidity_screen(pair):
+    pair.close("02-05", volume=100, A=10, B=10)
+    pair.fact("spin_off", "A", "03-05", child="KID", new=1, held=1, price=4)
+    pair.run("03-18", parent="geis-2009")
+    assert pair.members("03-18") == "A B KID"
+
+
+def test_an_inclusion_ends_when_its_unit_leaves(case):
+    case.priced({"icb": "1010"}, A=90, NEXT=1)
+    case.priced({"icb": "2010"}, B=90, GUEST=5)
+    case.exception("include", "GUEST", "03-05", index="case", replaces="A")
+    case.fact("reclassification", "GUEST", "03-06", icb="9910")
+    case.fact("reclassification", "GUEST", "03-07", icb="1010")
+    case.fact("deletion", "A", "03-07")
+    case.fact("reclassification", "GUEST", "03-08", icb="2010")
+    case.run("03-08", groups=sectors(a="10", b="20"), **TOP_ONE)
+    days = ("03-05", "03-06", "03-07", "03-08")
+    assert [case.members(on) for on in days] == ["B GUEST", "A B", "B GUEST", "B NEXT"]
+
+
+def test_a_real_time_value_takes_investability_and_capping(case):
+    case.security("A", 160, free_float=0.5)
+    case.priced(B=10, C=10)
+    case.run("03-04", capping={"policy": "flat", "limit": 0.5}, real_time={"every_seconds": 15})
+    tick = {"time": "2024-03-05T14:00:15+00:00", "security": "A", "price": 168}
+    # A is capped at half of the index, and rises 5%.
+    assert [value.level for value in case.ledger.live([tick], replay=True).values] == near([1025])

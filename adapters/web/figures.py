@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from datetime import UTC, date, datetime
 from typing import Any
+
+from markupsafe import Markup, escape
 
 from ..text import printable
 
@@ -75,6 +78,16 @@ def text(value: Any) -> str:
     return "" if value is None else printable(str(value))
 
 
+def basis_points(value: float) -> str:
+    return f"{value:,.2f} bp" if value >= 0.01 or not value else f"{value:.1g} bp"
+
+
+def marked(message: str) -> Markup:
+    """A message, escaped, with its commands set as code and its dates kept on one line."""
+    html = re.sub("`(groundrules [a-z -]+)`", r"<code>\1</code>", str(escape(printable(message))))
+    return Markup(re.sub(r"(?<![\w-])\d{4}-\d\d-\d\d(?![\w-])", r"<time>\g<0></time>", html))
+
+
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
@@ -82,4 +95,6 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
 NUMBERS: dict[str, Callable[[Any], str]] = {
     f.__name__: f for f in (level, whole, price, factor, divisor, percent, move, signed, points)
 }
-FILTERS: dict[str, Any] = NUMBERS | {f.__name__: f for f in (direction, words, sentence, text, counted)}
+FILTERS: dict[str, Any] = NUMBERS | {
+    f.__name__: f for f in (direction, words, sentence, text, basis_points, marked, counted)
+}

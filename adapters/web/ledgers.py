@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import threading
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from typing import Any
 import attrs
 
 from ...application.live_control import Instruction
+from ...application.upcoming import Scheduled
 from ...domain.errors import InputError, NotFoundError, nearest
 from ...domain.fields import stated_fields
 from ...domain.live_events import IndexReleased
@@ -168,6 +170,15 @@ class Ledgers:
     def __init__(self, location: str, by: str | None = None) -> None:
         self._location, self._by = location, by
         self._idle: deque[ConsoleLedger] = deque()
+        self._schedule: tuple[int, list[Scheduled]] = (-1, [])
+        self._scheduling = threading.Lock()
+
+    def upcoming(self, ledger: ConsoleLedger) -> list[Scheduled]:
+        """It replays the rules from a checkpoint, so the overview's readers share one answer a position."""
+        with self._scheduling:
+            if (position := ledger.position) != self._schedule[0]:
+                self._schedule = (position, ledger.upcoming())
+            return self._schedule[1]
 
     @contextmanager
     def lend(self) -> Iterator[ConsoleLedger]:

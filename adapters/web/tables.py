@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Sequence
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import attrs
@@ -104,12 +105,11 @@ def attachment(name: str) -> dict[str, str]:
 
 
 def _sorted(rows: list[Any], key: str, *, descending: bool) -> list[Any]:
-    def order(row: Any) -> Any:
-        value = getattr(row, key)
-        return value.casefold() if isinstance(value, str) else value
-
-    stated = [row for row in rows if getattr(row, key) is not None]
-    return sorted(stated, key=order, reverse=descending) + [r for r in rows if getattr(r, key) is None]
+    """Rows with no value come last either way."""
+    values = [value.casefold() if isinstance(value, str) else value for value in map(attrgetter(key), rows)]
+    stated = [place for place, value in enumerate(values) if value is not None]
+    stated.sort(key=values.__getitem__, reverse=descending)
+    return [rows[place] for place in stated] + [row for row in rows if getattr(row, key) is None]
 
 
 def _cells(shown: Sequence[Any], columns: Sequence[Column], every: Sequence[Any]) -> list[list[Cell]]:

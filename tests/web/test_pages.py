@@ -274,3 +274,16 @@ def test_a_chart_of_any_scale_has_distinct_ticks(values):
     points = list(zip((date(2000, 1, 3), date(2024, 7, 9)), values, strict=True))
     labels = [tick.label for tick in chart("", [Series("Level", "main", points)]).value_ticks]
     assert 2 <= len(labels) == len(set(labels)) <= 9
+
+
+def test_an_index_page_leads_from_its_last_close_to_its_real_time_value(site):
+    client = site.operator()
+    site.ledger.run()
+    site.ledger.live([("2024-07-22T14:00:01Z", f"C{n:03}", 111.18) for n in range(1, 111)], replay=True)
+    closed = Page(client.get("/indices/cnbc-300"))
+    during = Page(client.get(next(link for link in closed.links if "at=2024-07-22T" in link)))
+    # Every price is 2% above the close of 109.
+    assert "+2.00%" in during.text and "FIRM" in during.text
+    assert during.rows[0][2] == "111.18"
+    onward = [link for link in during.links if "/why?at" in link or "/diff" in link or "/changes" in link]
+    assert {client.get(link).status_code for link in onward} == {200}

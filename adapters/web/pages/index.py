@@ -54,7 +54,8 @@ class _View:
         self.visit, self.index = visit, index
         self.state = ledger.show(index, at=visit.at, known_at=position)
         self.levels = ledger.levels(index, known_at=position)
-        self.moves = ledger.changes(index, known_at=position, members_only=True)
+        after_launch = self.levels[0].date + timedelta(1) if self.levels else None
+        self.moves = ledger.changes(index, start=after_launch, known_at=position, members_only=True)
         self.restatements = [
             Restatement(recording, day, reason, ledger.position_at(recording.position - 1))
             for recording, day, reason in ledger.restated(index, position)
@@ -114,8 +115,7 @@ class _View:
     def marks(self) -> list[Mark]:
         by_day: dict[date, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
         for move in self.moves:
-            if move.cause != "launch":
-                by_day[move.date][move.change].append(move.security)
+            by_day[move.date][move.change].append(move.security)
         return [
             Mark(
                 day,
@@ -128,7 +128,7 @@ class _View:
     def respond(self, tab: str, table: Table, drawing: Chart | None = None, **context: Any) -> Response:
         state = self.state
         before = [row for row in self.levels if row.date < state.date]
-        latest = [move for move in reversed(self.moves) if move.date <= state.date and move.cause != "launch"]
+        latest = [move for move in reversed(self.moves) if move.date <= state.date]
         return respond(
             self.visit,
             "index",

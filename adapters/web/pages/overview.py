@@ -78,7 +78,7 @@ def overview(visit: Visiting) -> Response:
     coming, fault = [], None
     if not visit.known_at:
         try:
-            coming = list(ledger.upcoming())
+            coming = visit.request.app.state.ledgers.upcoming(ledger)
         except GroundrulesError as error:
             fault = str(error)
     return visit.page(

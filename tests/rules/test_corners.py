@@ -302,3 +302,36 @@ def test_a_real_time_value_takes_investability_and_capping(case):
     tick = {"time": "2024-03-05T14:00:15+00:00", "security": "A", "price": 168}
     # A is capped at half of the index, and rises 5%.
     assert [value.level for value in case.ledger.live([tick], replay=True).values] == near([1025])
+
+
+def test_one_correction_replaces_one_close(pair):
+    pair.close("03-05", A=11, B=12)
+    pair.record("03-05")
+    pair.ledger.record([{"date": day("03-05"), "security": "A", "price": 15}], correct="A typo")
+    pair.ledger.launch("all-cap", on="2024-03-04", as_="case")
+    pair.ledger.run()
+    assert pair.level("03-05") == near(1350)  # (15,000 + 12,000) / 20
+
+
+def test_a_sum_of_many_values_of_one_size_is_exactly_rounded():
+    dice = random.Random(1)
+    for _ in range(20):
+        values = [1 + dice.random() for _ in range(5000)]
+        assert total(np.array(values)) == math.fsum(values)
+
+
+def test_a_lapsed_exclusion_is_not_the_cause_of_later_changes(pair):
+    pair.exception("exclude", "A", "03-05", index="case", until="03-05")
+    pair.fact("deletion", "A", "03-07")
+    pair.fact("addition", "A", "03-08", id="back")
+    pair.run("03-08")
+    assert pair.reasons("03-08") == {("A", "added"): ("eligible", "back")}
+
+
+def test_a_line_that_fails_the_liquidity_screen_leaves_for_that_cause(pair):
+    for number in range(5, 10):
+        pair.close(f"02-0{number}", volume=0, A=10)
+    screen = {"failures_to_stay": 0, "failures_to_enter": 0}
+    parent = {"extends": "geis-2009", "liquidity_screen": screen}
+    pair.run("03-18", parent=parent, clauses={"liquidity_screen": "illiquid"})
+    assert pair.reasons("03-18") == {("A", "removed"): ("illiquid", "quarterly-update-2024-03-18")}

@@ -14,13 +14,14 @@ import attrs
 
 from ...application.live_control import Instruction
 from ...application.upcoming import Scheduled
+from ...domain import hours
 from ...domain.errors import InputError, NotFoundError, nearest
 from ...domain.fields import stated_fields
 from ...domain.live_events import IndexReleased
 from ...domain.live_values import Instructions
 from ...projections.known import STANDS, Recording, fact_from_row
 from ...projections.live import instructions_after
-from ...projections.moments import KnownAt
+from ...projections.moments import KnownAt, When
 from ...projections.rows import Rows
 from ...projections.series import Change
 from ...storage import streams
@@ -69,6 +70,15 @@ class ConsoleLedger(Ledger):
 
     def recording(self, position: int) -> Recording | None:
         return self._known().recording(position) if position else None
+
+    def close_or_open(self, index: str, at: str | None, known_at: KnownAt) -> When | None:
+        """A day that has opened and not closed has changes to explain, but only its open to show them at."""
+        known = self._known(known_at)
+        family = known.index(index).family
+        opened = known.last_day(family, "open")
+        if opened is None or at != str(opened) or opened == known.last_day(family):
+            return at
+        return hours.opens_at(known.rulebook(family, opened).hours, opened)
 
     def entries(self) -> int:
         """How many recordings there have been. Unlike the position, a real-time feed does not move it."""

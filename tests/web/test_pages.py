@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from datetime import date, timedelta
 from urllib.parse import parse_qsl, urlsplit
 
@@ -278,6 +279,7 @@ def test_a_chart_of_any_scale_has_distinct_ticks(values):
 
 def test_an_index_page_leads_from_its_last_close_to_its_real_time_value(site):
     client = site.operator()
+    site.ledger.event("deletion", "C003", effective="2024-07-22")
     site.ledger.run()
     site.ledger.live([("2024-07-22T14:00:01Z", f"C{n:03}", 111.18) for n in range(1, 111)], replay=True)
     closed = Page(client.get("/indices/cnbc-300"))
@@ -285,5 +287,6 @@ def test_an_index_page_leads_from_its_last_close_to_its_real_time_value(site):
     # Every price is 2% above the close of 109.
     assert "+2.00%" in during.text and "FIRM" in during.text
     assert during.rows[0][2] == "111.18"
-    onward = [link for link in during.links if "/why?at" in link or "/diff" in link or "/changes" in link]
+    onward = [link for link in during.links if re.search(r"/why\?(at|security=C003)|/diff|/changes", link)]
+    assert "/indices/cnbc-300/why?security=C003&at=2024-07-22" in onward
     assert {client.get(link).status_code for link in onward} == {200}

@@ -7,6 +7,7 @@ from fastapi import APIRouter
 from fastapi.responses import Response
 
 from ....domain.errors import InputError
+from ....projections.moments import When
 from ....projections.rows import Rows
 from ..ledgers import Moment
 from ..tables import Column, csv_response, fixed, paged, respond
@@ -26,9 +27,10 @@ class Sentence:
 
 @router.get("/indices/{index}/why")
 def why(visit: Visiting, index: str) -> Response:
+    at = visit.ledger.close_or_open(index, visit.at, visit.position)
     if (security := visit.get("security")) is None:
-        return _why_it_moved(visit, index)
-    answer = visit.ledger.explain(index, security, at=visit.at, known_at=visit.position)
+        return _why_it_moved(visit, index, at)
+    answer = visit.ledger.explain(index, security, at=at, known_at=visit.position)
     if visit.get("format") == "csv":
         return csv_response(
             Rows(Sentence, map(Sentence, answer.sentences)), f"{index}-{security}-{answer.date}"
@@ -36,8 +38,8 @@ def why(visit: Visiting, index: str) -> Response:
     return visit.page("why_security", answer=answer, names=visit.ledger.names(visit.position))
 
 
-def _why_it_moved(visit: Visit, index: str) -> Response:
-    day = visit.ledger.explain(index, at=visit.at, known_at=visit.position)
+def _why_it_moved(visit: Visit, index: str, at: When | None) -> Response:
+    day = visit.ledger.explain(index, at=at, known_at=visit.position)
     columns = [
         Column("security", "Security", link=lambda row: visit.why(index, row.security, visit.at)),
         Column("name", "Name", "wrap", minor=True),

@@ -93,7 +93,8 @@ class Membership:
     def _hold_announced_review(self, caps: Floats, clause: str) -> None:
         contest, view = self.contest, self.contest.units.view
         dates = next(reviews_from(contest.rulebook.review, contest.day))
-        ranking = Ranking(contest.units, view.parent.caps_at(view.market, caps), dates.ranked)
+        unit_caps = contest.units.caps_from(view.parent.caps_at(view.market, caps))
+        ranking = Ranking(contest.units, unit_caps, dates.ranked)
         self.review = dates.id
         self.decisions += review.hold(contest, ranking, dates.id, clause)
 

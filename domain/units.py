@@ -75,14 +75,24 @@ class Units:
         return self._any_eligible_line(by_country[market.country])
 
     @cached_property
-    def _rankings(self) -> dict[date | None, Ranking]:
+    def _caps_by_close(self) -> dict[date | None, Floats]:
+        # Caps and not rankings, which point back here: a cycle would keep each day's columns alive.
         return {}
+
+    def caps_from(self, line_caps: Floats) -> Floats:
+        """Each unit's full cap: for a company, the sum over its eligible lines."""
+        if self.are_lines:
+            return line_caps
+        market = self.view.market
+        lines = market.lines.in_id_order(self.eligible_line)
+        sums = np.bincount(market.company[lines], weights=line_caps[lines], minlength=len(self))
+        return sums.astype(np.float64, copy=False)
 
     def ranking(self, close: date | None = None) -> Ranking:
         """By full caps at a recent close, or else as they stand now."""
-        if close not in self._rankings:
-            self._rankings[close] = Ranking(self, self.view.parent.caps_at(self.view.market, close), close)
-        return self._rankings[close]
+        if close not in self._caps_by_close:
+            self._caps_by_close[close] = self.caps_from(self.view.parent.caps_at(self.view.market, close))
+        return Ranking(self, self._caps_by_close[close], close)
 
     def ranking_days_before(self, days: int) -> Ranking:
         return self.ranking(calendar.shift(self.view.today.day, -days) if days else None)
@@ -91,14 +101,8 @@ class Units:
 class Ranking:
     """Units by full cap, largest first. Equal caps rank by id."""
 
-    def __init__(self, units: Units, line_caps: Floats, at: date | None) -> None:
-        self.units, self.at = units, at
-        self.caps: Floats = line_caps
-        if not units.are_lines:
-            market = units.view.market
-            lines = market.lines.in_id_order(units.eligible_line)
-            sums = np.bincount(market.company[lines], weights=line_caps[lines], minlength=len(units))
-            self.caps = sums.astype(np.float64, copy=False)
+    def __init__(self, units: Units, caps: Floats, at: date | None) -> None:
+        self.units, self.caps, self.at = units, caps, at
 
     def order(self, flags: Flags) -> list[int]:
         chosen = flags.nonzero()[0]

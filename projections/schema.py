@@ -86,7 +86,7 @@ def _scratch_database() -> Database:
     finally:
         if hidden:
             sys.modules.pop("pandas", None)
-    return Database(memory=True)
+    return Database(memory=True, execute_plugins=False)
 
 
 def create(connection: sqlite3.Connection) -> None:

@@ -335,3 +335,13 @@ def test_a_line_that_fails_the_liquidity_screen_leaves_for_that_cause(pair):
     parent = {"extends": "geis-2009", "liquidity_screen": screen}
     pair.run("03-18", parent=parent, clauses={"liquidity_screen": "illiquid"})
     assert pair.reasons("03-18") == {("A", "removed"): ("illiquid", "quarterly-update-2024-03-18")}
+
+
+def test_a_feed_that_starts_again_remembers_the_days_rates(case):
+    case.security("A", currency="EUR")
+    case.rate("03-04", "EUR/USD", 1)
+    case.run("03-04", real_time={"every_seconds": 15})
+    rate = {"time": "2024-03-05T14:00:15+00:00", "base": "EUR", "quote": "USD", "rate": 1.02}
+    case.ledger.live([rate], replay=True)
+    tick = {"time": "2024-03-05T14:00:30+00:00", "security": "A", "price": 10.1}
+    assert case.ledger.live([tick], replay=True).values[-1].level == near(1030.2)  # 1000 × 1.02 × 1.01

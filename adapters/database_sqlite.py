@@ -137,7 +137,14 @@ class _Recorder(SQLiteApplicationRecorder):
         SQLiteAggregateRecorder._insert_events(self, c, stored_events)
 
 
+class _SnapshotRecorder(SQLiteAggregateRecorder):
+    def construct_create_table_statements(self) -> list[str]:
+        """Without row ids, SQLite would read whole snapshots of megabytes just to compare their keys."""
+        return [sql.removesuffix(" WITHOUT ROWID") for sql in super().construct_create_table_statements()]
+
+
 class _Factory(SQLiteFactory):
+    aggregate_recorder_class = _SnapshotRecorder
     application_recorder_class = _Recorder
 
     def __init__(self, env: Environment) -> None:

@@ -140,7 +140,8 @@ class _RowRecorder:
         (first,) = self.entry.known.one(
             "select min(date) from ("
             f"select date from facts where security {among.format('ids')} and {STANDS} "
-            f"union all select date from facts where counterparty is not null and {STANDS} and (counterparty "
+            "union all select date from facts indexed by facts_with_counterparty "
+            f"where counterparty is not null and {STANDS} and (counterparty "
             f"{among.format('ids')} or json_extract(fields, '$.company') {among.format('companies')}) "
             f"union all select date from facts where security {among.format('siblings')} "
             f"and kind = 'reclassification' and {STANDS})",

@@ -15,7 +15,7 @@ import numpy as np
 from . import calendar, levels
 from .adjustments import Side, Transition
 from .books import Account, Books
-from .columns import Numbers, extended, where
+from .columns import Flags, Numbers, extended, where
 from .decisions import (
     DayOpened,
     Decision,
@@ -61,6 +61,7 @@ class IndexAggregate:
         self._numbering = {index.id: index.group for index in self.indices}
         self._line_group: Numbers = np.empty(0, np.intp)
         self._basket: Basket | None = None
+        self._eligible_lines: Flags | None = None
 
     def open(self, world: World) -> list[Decision]:
         """Decide a day after the launch, once the world has opened it."""
@@ -73,8 +74,10 @@ class IndexAggregate:
         if amendments:
             decisions = self._amend(world, amendments[-1], before)
             view = world.view(self.rulebook.parent)
+        elif self._is_quiet(contest := self.contest(view)):
+            decisions = []
         else:
-            membership = Membership(self.family, self.contest(view), before.group)
+            membership = Membership(self.family, contest, before.group)
             membership.ordinary_day()
             decisions = self._adjust(view, membership, before)
         decisions += levels.note_income(self.rulebook, view, books, self.basket(view), self.currency)
@@ -82,6 +85,13 @@ class IndexAggregate:
             decisions.append(self._statement(view))
         openings = (Opening(index, a.opening_level, a.divisor) for index, a in sorted(books.accounts.items()))
         return [*decisions, DayOpened(day=day, indices=tuple(openings))]
+
+    def _is_quiet(self, contest: Contest) -> bool:
+        """Whether the steps of the mechanism would all do nothing, as they do on most days."""
+        seats, (_, today, _, notes) = contest.seats, contest.units.view
+        before, self._eligible_lines = self._eligible_lines, contest.units.eligible_line
+        due = notes.steps or today.concerns_seats or seats.seatless or today.day in seats.review_caps
+        return not due and before is not None and np.array_equal(before, self._eligible_lines)
 
     def close(self, world: World) -> list[Decision]:
         """Value a day once the world has closed it. On the launch day, that starts the index."""

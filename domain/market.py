@@ -36,6 +36,10 @@ class Today:
     exceptions: list[RuleException] = attrs.Factory(list)
     amendments: list[Amendment] = attrs.Factory(list)
 
+    @property
+    def concerns_seats(self) -> bool:
+        return any((self.merged, self.children, self.fast_entries, self.reclassified, self.exceptions))
+
 
 @attrs.define
 class Halt:

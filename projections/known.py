@@ -178,7 +178,8 @@ class Known:
     def security_ids(self) -> set[str]:
         """Every id that a fact may name: securities, spun-off children and tickers given by renames."""
         rows = self.query(
-            f"select security from securities where {STANDS} union all select counterparty from facts "
+            f"select security from securities where {STANDS} union all "
+            "select counterparty from facts indexed by facts_with_counterparty "
             f"where counterparty is not null and kind in ('spin_off', 'rename') and {STANDS}"
         )
         return {row[0] for row in rows}

@@ -50,8 +50,8 @@ def load_rulebook(name_or_path: str | Path) -> Rulebook:
     """A built-in by its name, or else a TOML file."""
     if isinstance(name_or_path, str) and (rulebook := built_in(name_or_path)):
         return rulebook
-    from .rulebook_assembly import assemble
-    from .rulebook_layers import file_layer
+    from .rulebook_files.assembly import assemble
+    from .rulebook_files.layers import file_layer
 
     return assemble(file_layer(str(name_or_path), Path()))
 
@@ -67,7 +67,7 @@ def rulebook_from(
 
     It can extend a file only if `folder` says where that file's path starts.
     """
-    from .rulebook_assembly import assemble
-    from .rulebook_layers import Layer, plain_keys
+    from .rulebook_files.assembly import assemble
+    from .rulebook_files.layers import Layer, plain_keys
 
     return assemble(Layer(plain_keys(keys, source), source, folder, line_of))

@@ -49,4 +49,4 @@ def passed_over(entry: Entry, batch: Batch) -> Iterator[str]:
         facts += [fact for _, fact in entry.known.facts("security = :ticker", ticker=event.ticker)]
     for fact in facts:
         if is_in_the_closes(fact, spans):
-            yield f"The {fact.kind} {fact.id} is kept but not applied: {fact.security}'s closes are back-adjusted."
+            yield f"The {fact.kind} {fact.id} is kept but not applied: the closes are back-adjusted."

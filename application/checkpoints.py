@@ -31,6 +31,7 @@ RULES_VERSION = 1
 _CATALOGUE = f"checkpoints/{RULES_VERSION}"
 _A_DAY = 1_000_000
 _PAGE = 50
+_UNUSABLE = (DamagedEventError, msgspec.MsgspecError, zlib.error)
 
 
 @attrs.define
@@ -92,29 +93,43 @@ def latest(
     """The latest snapshot up to a day that these inputs would have produced too."""
     wanted = {_fingerprint(policy) for policy in parents}
     differs_from: dict[int, date] = {}
-    with suppress(DamagedEventError, msgspec.MsgspecError, zlib.error):
-        for listing in _listings(inputs.store, by):
-            launched = {family for family in families if inputs.launches[family].day <= listing.day}
-            if launched <= set(listing.families) and wanted <= set(listing.parents):
-                if listing.entry not in differs_from:
-                    differs_from[listing.entry] = inputs.differs_from(listing.entry)
-                # A later entry may have listed securities that these inputs do not know.
-                if listing.day < differs_from[listing.entry] and _same_securities(inputs, listing):
-                    for envelope in inputs.store.read_snapshots(listing.name):
-                        state = zlib.decompress(msgspec.msgpack.decode(envelope.stamp.body, type=bytes))
-                        return msgspec.msgpack.decode(state, type=Checkpoint, dec_hook=_decode_column)
+    for listing in listings(inputs.store, by):
+        launched = {family for family in families if inputs.launches[family].day <= listing.day}
+        if launched <= set(listing.families) and wanted <= set(listing.parents):
+            if listing.entry not in differs_from:
+                differs_from[listing.entry] = inputs.differs_from(listing.entry)
+            still_true = listing.day < differs_from[listing.entry] and _same_securities(inputs, listing)
+            if still_true and (checkpoint := thaw(inputs.store, listing)) is not None:
+                return checkpoint
+    return None
+
+
+def frozen_state(store: Store, listing: Listing) -> bytes | None:
+    with suppress(*_UNUSABLE):
+        for envelope in store.read_snapshots(listing.name):
+            return msgspec.msgpack.decode(envelope.stamp.body, type=bytes)
+    return None
+
+
+def thaw(store: Store, listing: Listing) -> Checkpoint | None:
+    with suppress(*_UNUSABLE):
+        state = zlib.decompress(frozen_state(store, listing) or b"")
+        return msgspec.msgpack.decode(state, type=Checkpoint, dec_hook=_decode_column)
     return None
 
 
 def _same_securities(inputs: Inputs, listing: Listing) -> bool:
+    """A later entry may have listed securities that these inputs do not know."""
     if listing.entry <= inputs.entry:
         return True
     last = inputs.store.read(streams.SECURITIES, desc=True, limit=1)
     return not last or last[0].stamp.entry <= inputs.entry
 
 
-def _listings(store: Store, by: date) -> Iterator[Listing]:
-    last = (by.toordinal() + 1) * _A_DAY - 1
-    while page := list(store.read_snapshots(_CATALOGUE, lte=last, limit=_PAGE)):
-        yield from (codec.msgpack_reader(Listing)(envelope.stamp.body) for envelope in page)
-        last = page[-1].originator_version - 1
+def listings(store: Store, by: date = date.max) -> Iterator[Listing]:
+    """Those that a run could choose from, the latest first."""
+    last, read = (by.toordinal() + 1) * _A_DAY - 1, codec.msgpack_reader(Listing)
+    with suppress(*_UNUSABLE):
+        while page := list(store.read_snapshots(_CATALOGUE, lte=last, limit=_PAGE)):
+            yield from (read(envelope.stamp.body) for envelope in page)
+            last = page[-1].originator_version - 1

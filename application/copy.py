@@ -9,8 +9,8 @@ from ..storage.chain import Chain
 from ..storage.envelope import Envelope
 from ..storage.store import Store
 from . import checkpoints
+from .checkpoints import frozen_state, listings
 from .run import Progress
-from .verify_checkpoints import frozen_state, listings
 
 _BYTES_A_WRITE = 8_000_000
 
@@ -27,7 +27,7 @@ class Copy:
 def copy(source: Store, target: Store, name: str, progress: Progress | None = None) -> Copy:
     """Whole commits go in order, so a copy that is cut short is an earlier state, and can be resumed."""
     # Listed before the events are, so that no checkpoint is ahead of the copy.
-    saved = listings(source)
+    saved = list(listings(source))
     arrived, sent = Chain(target), Chain(source)
     _read_all(arrived, target)
     held, last = arrived.position, source.last_notification()

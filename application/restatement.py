@@ -45,9 +45,8 @@ class Restatement:
     def __str__(self) -> str:
         parts = [f"{self.index}: from {self.first_day}"]
         if self.largest_on:
-            parts.append(
-                f"the level differs by up to {_basis_points(self.largest_difference_bp)} bp (on {self.largest_on})"
-            )
+            size = _basis_points(self.largest_difference_bp)
+            parts.append(f"the level differs by up to {size} bp (on {self.largest_on})")
         if self.largest_return_difference_bp > self.largest_difference_bp * 1.01:
             parts.append(f"returns differ by up to {_basis_points(self.largest_return_difference_bp)} bp")
         if self.withdrawn_from:

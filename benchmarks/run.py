@@ -3,7 +3,9 @@
 Markets and ledgers go in build/bench, or in $BENCH_FOLDER. They take about 5 GB.
 """
 
+import compileall
 import os
+import re
 import sys
 import tomllib
 from pathlib import Path
@@ -127,6 +129,8 @@ if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - JOBS.keys():
         sys.exit(f"No benchmark is called {', '.join(unknown)}. There are: {', '.join(JOBS)}.")
     FOLDER.mkdir(parents=True, exist_ok=True)
+    # An installed package has bytecode, and a checkout may not.
+    compileall.compile_dir(CHECKOUT, quiet=1, rx=re.compile(r"/(\.|build/)"))
     print("| job | cost |\n|---|---|")
     for name in sys.argv[1:] or JOBS:
         JOBS[name]()

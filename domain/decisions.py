@@ -188,7 +188,7 @@ class Warned(Decision):
 
 @attrs.frozen(kw_only=True)
 class HoldingsStated(Decision):
-    """All holdings, at the launch and each month's first open, so that no question folds more than a month."""
+    """All holdings, at the launch and each month's first open, so no question folds more than a month."""
 
     TOPIC = "holdings_stated.1"
     holdings: dict[str, tuple[Holding, ...]]

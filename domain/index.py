@@ -168,7 +168,7 @@ class IndexAggregate:
             *self._adjust(view, membership, before, given=given),
         ]
         if not len(self.basket(view).lines):
-            words = "No line is eligible, so the level stands still. Ask `explain` about a line that you expected."
+            words = "No line is eligible, so the level stands still. Ask `explain` about one."
             decisions.append(Warned(day=day, index=self.indices[0].id, about="empty", message=words))
         return [*decisions, self._statement(view)]
 
@@ -178,7 +178,7 @@ class IndexAggregate:
         view = world.view(self.rulebook.parent)
         self.state.seats = Seats()
         contest = self.contest(view)
-        # Constituents stay constituents through the review, so that buffers and suspensions treat them as such.
+        # Constituents stay constituents through the review, for the sake of buffers and suspensions.
         for line in where(before.group != NO_GROUP):
             unit = contest.units.of_line(line)
             contest.seats.seat[unit] = contest.units.group[unit]

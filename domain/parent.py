@@ -153,9 +153,9 @@ class ParentSeries:
     def _dollar_price(self, market: Market, line: int, day: date) -> float:
         """NaN for a line with no price. A missing rate is refused wherever the answer could matter."""
         rate: float = market.rates_into("USD").item(line)
-        if rate != rate and market.is_priced(line) and self.universes[line]:
-            if market.country_of(line) in self._countries:
-                raise market.missing_rate(line, "USD", day)
+        is_missing = rate != rate and market.is_priced(line)
+        if is_missing and self.universes[line] and market.country_of(line) in self._countries:
+            raise market.missing_rate(line, "USD", day)
         price: float = market.price.item(line)
         return price * rate
 
@@ -179,7 +179,7 @@ class ParentSeries:
         return self.turnover.test(screen, day, np.array(by_country, dtype=np.float64)[market.country])
 
     def finish_open(self, market: Market, today: ParentToday) -> None:
-        """After the day's facts: updates whose notice has run out, the quarterly update, overdue suspensions."""
+        """After the facts: updates whose notice has run out, the quarterly update, overdue suspensions."""
         day, with_float = today.day, self.policy.interim.measure == "investable-shares"
         for line, cause in self.queued.pop(day, {}).items():
             factor = self.target_investability(market, line) if with_float else self.investability.item(line)

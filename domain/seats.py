@@ -71,7 +71,6 @@ class Contest:
     departed: dict[int, Vacancy] = attrs.Factory(dict)
     entered: dict[int, Reason] = attrs.Factory(dict)
     left: dict[int, Reason] = attrs.Factory(dict)
-    inherited_capping: dict[int, float] = attrs.Factory(dict)
     warnings: list[tuple[int, str, str]] = attrs.Factory(list)
     """A group, what the warning is about, and its message."""
 

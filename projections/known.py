@@ -101,7 +101,7 @@ class Known:
         raise NotFoundError(f"No index {index} is launched{then}.{hint}")
 
     def expand(self, names: Iterable[str]) -> list[str]:
-        """Index ids for these names; for none, all. The id of a series that is no index stands for its indices."""
+        """Index ids for these names; for none, all. A series that is no index stands for its indices."""
         ids: dict[str, None] = {}
         for name in names:
             series = (
@@ -125,7 +125,8 @@ class Known:
     def phases(self, family: str, first: date, last: date) -> list[Phase]:
         rows = self.query(
             "select date, phase, first_version, last_version, entry from phases "
-            f"where family = :family and date between :first and :last and {STANDS} order by date, first_version",
+            f"where family = :family and date between :first and :last and {STANDS} "
+            "order by date, first_version",
             family=family,
             first=str(first),
             last=str(last),
@@ -133,8 +134,8 @@ class Known:
         return [Phase(date.fromisoformat(row[0]), *row[1:]) for row in rows]
 
     def last_day(self, family: str, phase: str = "close") -> date | None:
-        query = f"select date from phases where family = :family and phase = :phase and {STANDS} order by date desc"
-        row = self.one(query, family=family, phase=phase)
+        query = f"select date from phases where family = :family and phase = :phase and {STANDS}"
+        row = self.one(f"{query} order by date desc", family=family, phase=phase)
         return date.fromisoformat(row[0]) if row else None
 
     def envelopes(self, family: str, phases: Sequence[Phase]) -> list[Envelope]:

@@ -112,7 +112,8 @@ class Projector:
             case decisions.RulebookAdopted():
                 self.flush()
                 (text,) = self._connection.execute(
-                    "select json_extract(fields, '$.rulebook') from facts where id = ? order by position desc",
+                    "select json_extract(fields, '$.rulebook') from facts "
+                    "where id = ? order by position desc",
                     (event.cause,),
                 ).fetchone()
                 self._add("rulebooks", family, day, event.rulebook, event.cause, text)

@@ -18,10 +18,12 @@ VERSION = 2
 _CHANGING = {"position": int, "superseded_at": int}
 TABLES: dict[str, dict[str, type]] = {
     "progress": {"version": int, "notification": int, "position": int, "digest": str},
-    "commits": {"position": int, "first_position": int, "microseconds": int, "recorded_at": str, "recorded_by": str},
+    "commits": {
+        "position": int, "first_position": int, "microseconds": int, "recorded_at": str, "recorded_by": str,
+    },
     "events": {
-        "stream": str, "version": int, "kind": str, "date": str, "index_id": str, "security": str, "detail": str,
-        **_CHANGING,
+        "stream": str, "version": int, "kind": str, "date": str, "index_id": str, "security": str,
+        "detail": str, **_CHANGING,
     },
     "securities": {"security": str, "name": str, "company": str, "fields": str, **_CHANGING},
     "facts": {
@@ -36,13 +38,13 @@ TABLES: dict[str, dict[str, type]] = {
         **_CHANGING,
     },
     "levels": {
-        "family": str, "date": str, "index_id": str, "level": float, "total_return": float, "net_return": float,
-        "divisor": float, "constituents": int, **_CHANGING,
+        "family": str, "date": str, "index_id": str, "level": float, "total_return": float,
+        "net_return": float, "divisor": float, "constituents": int, **_CHANGING,
     },
     "changes": {
-        "family": str, "date": str, "index_id": str, "security": str, "change": str, "rule": str, "cause": str,
-        "price": float, "shares": int, "investability": float, "capping": float, "divisor_before": float,
-        "divisor_after": float, **_CHANGING,
+        "family": str, "date": str, "index_id": str, "security": str, "change": str, "rule": str,
+        "cause": str, "price": float, "shares": int, "investability": float, "capping": float,
+        "divisor_before": float, "divisor_after": float, **_CHANGING,
     },
     "beats": {"family": str, "date": str, "time": str, "levels": str, "version": int, "position": int},
 }  # fmt: skip

@@ -89,7 +89,8 @@ def changes(
 ) -> Rows[Change]:
     rows = known.query(
         "select date, index_id, security, change, rule, cause, divisor_before, divisor_after, price, shares, "
-        f"investability, capping from changes where {_WANTED} and (:security is null or security = :security) "
+        f"investability, capping from changes where {_WANTED} "
+        "and (:security is null or security = :security) "
         "and (not :members_only or change in ('added', 'removed')) order by date, index_id, rowid",
         security=security,
         members_only=members_only,
@@ -110,12 +111,14 @@ def indices(known: Known) -> Rows[IndexSummary]:
     summaries = Rows(IndexSummary)
     for row in known.indices.values():
         (day, level, count), *before = known.query(
-            f"select date, level, constituents from levels where index_id = :id and {STANDS} order by date desc limit 2",
+            f"select date, level, constituents from levels where index_id = :id and {STANDS} "
+            "order by date desc limit 2",
             id=row.id,
         ) or [(None, 0, 0)]
         if day is not None:
             (rulebook,) = known.one(
-                f"select rulebook from rulebooks where family = :family and date <= :day and {STANDS} order by date desc",
+                f"select rulebook from rulebooks where family = :family and date <= :day and {STANDS} "
+                "order by date desc",
                 family=row.family,
                 day=day,
             )

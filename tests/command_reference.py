@@ -14,8 +14,9 @@ This page is each command's `--help`, made by `python tests/command_reference.py
 - The ledger is `--db PATH_OR_URL`, before or after the command; else `GROUNDRULES_DB`; else `groundrules.db`.
 - Data goes to standard output. Notes, warnings and progress go to standard error.
 - The exit status is 0 when done, 1 when refused, and 2 for wrong usage.
-- `--format csv` and `--format json` carry full precision, in UTF-8. Later releases may add columns and keys at the end.
-  In CSV, text that starts with `=`, `+`, `-` or `@` gets a `'` in front, so that no spreadsheet runs it.
+- `--format csv` and `--format json` carry full precision, in UTF-8. Later releases may add columns and keys
+  at the end. In CSV, text that starts with `=`, `+`, `-` or `@` gets a `'` in front, so that no spreadsheet
+  runs it.
 - A command that only reads never creates or changes a ledger.
 - A series, such as `global-sector`, is always run and amended as a whole.
 """

@@ -12,7 +12,7 @@ from datetime import datetime
 from pytest import approx
 
 from groundrules.adapters.rulebooks import rulebook_from
-from groundrules.application.live_verification import live_faults
+from groundrules.application.real_time.verification import live_faults
 
 EVE, DAY = "2024-07-08", "2024-07-09"
 SECURITIES = [

@@ -50,16 +50,18 @@ def _python():
 def _results():
     """The columns and keys of what the verbs return. CSV promises their order too."""
     from groundrules.adapters.export.folder import Export
-    from groundrules.application import cancel, launch, live_report, preview, record, restatement, run, verify
+    from groundrules.application import cancel, draft, launch, preview, restatement, run
     from groundrules.application.checks import findings
+    from groundrules.application.real_time import report
+    from groundrules.application.verification import verify
     from groundrules.projections import answers, live, series, state
 
     modules = (
         cancel,
         launch,
-        live_report,
+        report,
         preview,
-        record,
+        draft,
         restatement,
         run,
         verify,
@@ -73,7 +75,7 @@ def _results():
         cls for m in modules for cls in vars(m).values() if attrs.has(cls) and cls.__module__ == m.__name__
     }
     for cls in (Export, *classes):
-        if not cls.__name__.startswith("_") and cls is not record.RecordOptions:
+        if not cls.__name__.startswith("_") and cls is not draft.RecordOptions:
             yield from (
                 f"result {cls.__name__}.{f.name} at {place}" for place, f in enumerate(attrs.fields(cls))
             )

@@ -18,7 +18,7 @@ from .. import database
 
 class LedgerBase:
     def __init__(self, db: str | os.PathLike[str] | None = None, *, by: str | None = None) -> None:
-        """`db` is a path, a `postgresql://` URL or `:memory:`; by default, `GROUNDRULES_DB` or `groundrules.db`.
+        """`db` is a path, a `postgresql://` URL or `:memory:`. Its default is that of `--db`.
 
         `by` is the author of what is recorded; by default, `GROUNDRULES_BY` or the login name.
         Nothing is opened until a verb needs it, and only a verb that records can create a ledger.

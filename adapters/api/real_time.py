@@ -13,8 +13,8 @@ from .base import checked_text, optional_date
 from .writing import PathLike, WritingVerbs
 
 if TYPE_CHECKING:
-    from ...application.live_control import Instruction
-    from ...application.live_report import LiveReport
+    from ...application.real_time.control import Instruction
+    from ...application.real_time.report import LiveReport
     from ...projections.live import LiveValue
 
 
@@ -35,7 +35,7 @@ class RealTimeVerbs(WritingVerbs):
         `(time, base, quote, rate)`. Time comes from `clock` (by default the machine's), or with `replay`
         from the ticks. Values go to `on_values` as soon as they are on record, or else into the report.
         """
-        from ...application.live import Session
+        from ...application.real_time.session import Session
         from ..ticks.feeds import ThreadedInbox, open_feed
 
         source, batches = open_feed(ticks)
@@ -72,6 +72,6 @@ class RealTimeVerbs(WritingVerbs):
         return live_values(self._known(known_at), indices, optional_date(on), latest=latest)
 
     def _instruct(self, action: str, index: str, reason: str, by: str | None) -> Instruction:
-        from ...application.live_control import instruct
+        from ...application.real_time.control import instruct
 
         return instruct(self._model(), action, index, checked_text(reason, "The reason"), by=self._author(by))

@@ -17,7 +17,7 @@ from .writing import PathLike, WritingVerbs
 if TYPE_CHECKING:
     from ...application.copy import Copy
     from ...application.run import Progress
-    from ...application.verify import Verification
+    from ...application.verification.verify import Verification
 
 
 class UpkeepVerbs(WritingVerbs):
@@ -26,7 +26,7 @@ class UpkeepVerbs(WritingVerbs):
 
         With `seal`, also prove that nothing up to it was changed or cut off. Raises `VerificationError`.
         """
-        from ...application.verify import verify
+        from ...application.verification.verify import verify
         from ...storage.chain import wrong_event
 
         try:
@@ -43,7 +43,7 @@ class UpkeepVerbs(WritingVerbs):
     def backup(self, to: PathLike, *, progress: Progress | None = None) -> Verification:
         """Copy the ledger to a new SQLite file, which appears only once it is whole and verified."""
         from ...application.copy import copy
-        from ...application.verify import verify
+        from ...application.verification.verify import verify
         from ..new_file import new_file
 
         if not database.is_file(location := _destination(to)):

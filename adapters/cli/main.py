@@ -68,7 +68,7 @@ class _Program(click.Group):
             message = "There is not enough memory for this. Split the input, or use a larger machine."
         click.secho("Error: ", err=True, fg="red", bold=True, nl=False)
         click.echo("\n".join(map(printable, message.split("\n"))), err=True)
-        ctx.exit(1)
+        raise click.exceptions.Exit(1)
 
 
 @click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

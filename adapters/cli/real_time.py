@@ -12,7 +12,7 @@ from . import output
 from .options import by_option, db_option, format_option, open_ledger
 
 if TYPE_CHECKING:
-    from ...application.live_control import Instruction
+    from ...application.real_time.control import Instruction
     from ...projections.live import LiveValue
 
 _COLUMNS = ("time", "index", "level", "status")

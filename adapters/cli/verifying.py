@@ -10,7 +10,7 @@ from . import output
 from .options import db_option, format_option, open_ledger
 
 if TYPE_CHECKING:
-    from ...application.verify import Verification
+    from ...application.verification.verify import Verification
 
 _COLUMNS = ("seal", "position", "days", "levels", "restatements", "pending_entries")
 

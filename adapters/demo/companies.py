@@ -7,8 +7,9 @@ from typing import Any
 
 # A country's currency, and its share of the companies.
 COUNTRIES = {
-    "US": ("USD", 34), "JP": ("JPY", 10), "GB": ("GBX", 8), "DE": ("EUR", 6), "FR": ("EUR", 6), "CA": ("CAD", 5),
-    "CH": ("CHF", 4), "AU": ("AUD", 5), "HK": ("HKD", 3), "IN": ("INR", 7), "BR": ("BRL", 5), "CN": ("HKD", 7),
+    "US": ("USD", 34), "JP": ("JPY", 10), "GB": ("GBX", 8), "DE": ("EUR", 6), "FR": ("EUR", 6),
+    "CA": ("CAD", 5), "CH": ("CHF", 4), "AU": ("AUD", 5), "HK": ("HKD", 3), "IN": ("INR", 7),
+    "BR": ("BRL", 5), "CN": ("HKD", 7),
 }  # fmt: skip
 PER_DOLLAR = {
     "USD": 1.0, "JPY": 140.0, "GBX": 80.0, "EUR": 0.92, "CAD": 1.35, "CHF": 0.9, "AUD": 1.5, "HKD": 7.8,
@@ -21,8 +22,8 @@ TRADES = (
     ("Estates", "3510", "8600", "86"), ("Motors", "4010", "3300", "31"), ("Brands", "4020", "3700", "34"),
     ("Media", "4030", "5500", "54"), ("Stores", "4040", "5300", "52"), ("Hotels", "4050", "5700", "53"),
     ("Foods", "4510", "3500", "43"), ("Grocers", "4520", "5300", "63"), ("Cement", "5010", "2300", "13"),
-    ("Engineering", "5020", "2700", "26"), ("Metals", "5510", "1700", "18"), ("Chemicals", "5520", "1300", "11"),
-    ("Energy", "6010", "0500", "07"), ("Power", "6510", "7500", "72"),
+    ("Engineering", "5020", "2700", "26"), ("Metals", "5510", "1700", "18"),
+    ("Chemicals", "5520", "1300", "11"), ("Energy", "6010", "0500", "07"), ("Power", "6510", "7500", "72"),
 )  # fmt: skip
 _ONSETS = ("b", "br", "c", "d", "f", "g", "h", "k", "l", "m", "n", "p", "r", "s", "t", "v", "w", "z")
 _ENDINGS = ("ra", "ton", "lis", "dor", "via", "nex", "mar", "wick", "sen", "tia")

@@ -11,7 +11,7 @@ from pathlib import Path
 from queue import Empty, Full, Queue
 from typing import Any
 
-from ...application.live import Batch
+from ...application.real_time.session import Batch
 from ...domain.errors import InputError, Place, Problem
 from ...domain.ticks import Tick
 from ..files.cells import printable, refuse

@@ -13,7 +13,7 @@ from typing import IO, Any
 
 import msgspec
 
-from ...application.live import Batch
+from ...application.real_time.session import Batch
 from ...domain.errors import InputError, Place, Problem
 from ...domain.ticks import Tick
 from ..files import limits

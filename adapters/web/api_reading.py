@@ -12,7 +12,7 @@ from pydantic import AfterValidator
 
 from ...application.checks.findings import Finding
 from ...application.upcoming import Scheduled
-from ...application.verify import Verification
+from ...application.verification.verify import Verification
 from ...projections.answers import DayExplanation, Difference, LoggedEvent, SecurityExplanation
 from ...projections.live import LiveValue
 from ...projections.series import Change, IndexSummary, Level

@@ -14,8 +14,8 @@ from ...application.cancel import Cancellation
 from ...application.checks.acknowledge import Acknowledgement
 from ...application.draft import RecordResult
 from ...application.launch import Launch
-from ...application.live_control import Instruction
 from ...application.preview import Preview
+from ...application.real_time.control import Instruction
 from ...application.run import RunResult
 from ...domain.errors import InputError, nearest
 from ...projections.rows import plain
@@ -171,7 +171,7 @@ def hold(visit: Visiting, asked: StatusRequest) -> Response:
 @router.post("/release", responses=gives(Instruction))
 def release(visit: Visiting, asked: StatusRequest) -> Response:
     """Release an index that is held or indicative."""
-    return answer(visit.ledger.release_once(asked.index, reason=asked.reason, by=visit.caller.name))
+    return answer(visit.ledger.release(asked.index, reason=asked.reason, by=visit.caller.name))
 
 
 @router.post("/indicative", responses=gives(Instruction))

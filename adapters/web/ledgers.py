@@ -12,15 +12,11 @@ from typing import Any
 
 import attrs
 
-from ...application.live_control import Instruction
 from ...application.upcoming import Scheduled
 from ...domain import hours
-from ...domain.errors import InputError, NotFoundError, nearest
+from ...domain.errors import NotFoundError, nearest
 from ...domain.fields import stated_fields
-from ...domain.live_events import IndexReleased
-from ...domain.live_values import Instructions
 from ...projections.known import STANDS, Recording, fact_from_row
-from ...projections.live import instructions_after
 from ...projections.moments import KnownAt, When
 from ...projections.rows import Rows
 from ...projections.series import Change
@@ -83,21 +79,6 @@ class ConsoleLedger(Ledger):
     def entries(self) -> int:
         """How many recordings there have been. Unlike the position, a real-time feed does not move it."""
         return self._model().store.head(streams.JOURNAL).version
-
-    def release_once(self, index: str, *, reason: str, by: str) -> Instruction:
-        """A second release goes on to end the indicative status, which a retry of the first must not."""
-        known = self._known()
-        named, given = known.expand([index]), instructions_after(known.store)
-        last = next((each for each in reversed(given) if each.index in named), None)
-        if (
-            isinstance(last, IndexReleased)
-            and last.reason == reason
-            and last.index in Instructions(given).indicative
-        ):
-            raise InputError(
-                f"{index} was released for this reason already. To end the IND status too, give another."
-            )
-        return self.release(index, reason=reason, by=by)
 
     def securities(self, known_at: KnownAt | None = None) -> Rows[ListedSecurity]:
         known = self._known(known_at)

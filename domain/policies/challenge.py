@@ -87,7 +87,6 @@ def _children(contest: Contest) -> Iterator[tuple[int, Claim]]:
     for line, fact in sorted(units.view.today.children.items(), key=lambda item: item[1].child):
         source = units.of_line(market.line_of(fact.security, fact))
         if (group := int(contest.held_before[source])) != NO_GROUP:
-            contest.inherited_capping[units.of_line(line)] = contest.seats.capping.get(source, 1.0)
             yield line, Claim(units.of_line(line), fact.id, f"spun off from {fact.security}", group)
 
 

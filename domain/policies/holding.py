@@ -54,11 +54,15 @@ def cap(contest: Contest, held: Numbers, line_groups: Numbers, to_cap: Collectio
     if policy is None:
         seats.capping = {}
         return
-    entrants = []
+    market, entrants = units.view.market, []
+    inherited = {
+        units.of_line(line): seats.capping.get(units.of_line(market.line_of(fact.security, fact)), 1.0)
+        for line, fact in units.view.today.children.items()
+    }
     for unit in units.in_id_order(held != contest.held_before):
         seats.capping.pop(unit, None)
         if held[unit] != NO_GROUP:
-            seats.capping[unit] = contest.inherited_capping.get(unit, 1.0)
+            seats.capping[unit] = inherited.get(unit, 1.0)
             entrants.append(unit)
     separately = contest.rulebook.publish == "groups"
     scope_of = {unit: int(held[unit]) if separately else NO_GROUP for unit in entrants}

@@ -19,7 +19,7 @@ from ..units import Ranking
 
 @attrs.define
 class GroupChoice:
-    """`order` is the group's whole ranking. `clauses` cite the rule for those that it did not seat plainly."""
+    """`order` is the group's whole ranking. `clauses` are for units that a special rule decided."""
 
     order: list[int]
     seats: int
@@ -67,7 +67,11 @@ def draw_reserve(policy: Selection, choices: Sequence[GroupChoice], seat: Number
 
 def _largest(policy: Selection, order: list[int], _: Ranking, __: Flags) -> GroupChoice:
     seats = policy.seats or 0
-    return GroupChoice(order, seats, order[:seats], f"the largest {seats} get a seat")
+    return GroupChoice(order, seats, order[:seats], _largest_get_seats(seats))
+
+
+def _largest_get_seats(seats: int) -> str:
+    return "the largest gets the seat" if seats == 1 else f"the largest {seats} get a seat"
 
 
 def _buffered(policy: Selection, order: list[int], _: Ranking, seated: Flags) -> GroupChoice:
@@ -93,7 +97,7 @@ def _coverage(policy: Selection, order: list[int], ranking: Ranking, _: Flags) -
         (count for count, sum_ in enumerate(accumulate(caps), 1) if at_least(sum_, wanted)), len(caps)
     )
     seats = next((step.seats for step in policy.steps if needed <= step.up_to), policy.seats or 0)
-    words = f"{needed} reach {coverage * 100:g}% of the group's full cap, so the largest {seats} get a seat"
+    words = f"{needed} reach {coverage * 100:g}% of the group's full cap, so {_largest_get_seats(seats)}"
     return GroupChoice(order, seats, order[:seats], words)
 
 

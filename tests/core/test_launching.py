@@ -4,6 +4,7 @@ from small_market import PRICES, SECURITIES, levels, start
 from groundrules import InputError, NotFoundError
 from groundrules.adapters.rulebooks import rulebook_from
 
+TERMS = {"new": 1, "held": 1, "price": 5}
 TOP_TWO = {"id": "top-2", "parent": "geis-2023", "selection": {"policy": "largest", "seats": 2}}
 
 
@@ -77,3 +78,15 @@ def test_an_unknown_index_gets_the_nearest(ledger):
     for ask in (ledger.run, ledger.show, ledger.levels, ledger.changes):
         with pytest.raises(NotFoundError, match="Did you mean 'all-cap'"):
             ask("allcap")
+
+
+def test_a_child_inherits_its_capping_factor_however_it_comes_in(market):
+    capped = {"extends": "all-cap", "id": "capped", "capping": {"policy": "flat", "limit": 0.5}}
+    market.record(
+        [{"kind": "spin_off", "security": "OAK", "effective": "2024-01-03", "child": "ACORN"} | TERMS]
+    )
+    market.launch(rulebook_from(capped, "test"), on="2024-01-02")
+    market.run(through="2024-01-03")
+    # OAK's 7,000 is held to the 3,000 of the others.
+    factors = {c.security: c.capping for c in market.show("capped").constituents}
+    assert factors == pytest.approx({"OAK": 3 / 7, "ACORN": 3 / 7, "ELM": 1, "ASH": 1})

@@ -10,7 +10,7 @@ from live_market import brief, faults, instant, tick
 from groundrules import InputError
 from groundrules.adapters.demo.market import invent
 from groundrules.adapters.ticks.rows import TickReader
-from groundrules.application.live import Session
+from groundrules.application.real_time.session import Session
 
 
 class Script:

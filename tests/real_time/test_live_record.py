@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from live_market import DAY, EVE, at, brief, closes, faults, firm, launch, rate, replay, start, tick
 
 from groundrules import ConflictError, GroundrulesError, Ledger, RestatementNeededError
-from groundrules.application import live_journal
+from groundrules.application.real_time import journal as live_journal
 from groundrules.domain.live_events import PackedTicks, Value, ValuesPublished
 
 SPLIT = {"kind": "split", "security": "AAA", "effective": DAY, "new": 2, "held": 1}

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from rule_cases import Case
 
 from groundrules import InputError
-from groundrules.adapters.rulebook_shape import every_key
+from groundrules.adapters.rulebook_files.shape import every_key
 from groundrules.adapters.rulebooks import built_in_names, built_in_text, load_rulebook, rulebook_from
 from groundrules.domain import calendar
 from groundrules.domain.rulebook import Rulebook

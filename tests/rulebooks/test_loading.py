@@ -8,7 +8,8 @@ import attrs
 import pytest
 
 from groundrules import InputError, NotFoundError
-from groundrules.adapters.rulebook_shape import every_key
+from groundrules.adapters.rulebook_files.shape import every_key
+from groundrules.adapters.rulebook_files.toml_lines import key_lines
 from groundrules.adapters.rulebooks import (
     built_in,
     built_in_names,
@@ -17,7 +18,6 @@ from groundrules.adapters.rulebooks import (
     parent_names,
     rulebook_from,
 )
-from groundrules.adapters.toml_lines import key_lines
 from groundrules.domain.rulebook import Capping, Challenger, Challengers, Selection
 
 

@@ -109,7 +109,7 @@ def test_a_retried_post_records_nothing_twice(site):
         response = client.post(f"/api/{path}", json=body)
         assert response.status_code == 200, response.text
         once = site.ledger.position
-        assert client.post(f"/api/{path}", json=body).status_code == (422 if path == "release" else 200)
+        assert client.post(f"/api/{path}", json=body).status_code == 200
         assert before < once == site.ledger.position, path
     assert site.ledger.show("mine", at=DAYS[1]).level == pytest.approx(50.5)
     assert client.get("/api/verify").json()["seal"] == site.ledger.verify().seal

@@ -131,7 +131,7 @@ def _amend(visit: Visit, form: Form) -> Outcome:
 
 def _status(visit: Visit, form: Form) -> Outcome:
     ledger = visit.ledger
-    verbs = {"hold": ledger.hold, "release": ledger.release_once, "indicative": ledger.indicative}
+    verbs = {"hold": ledger.hold, "release": ledger.release, "indicative": ledger.indicative}
     if (verb := verbs.get(form.values["action"])) is None:
         raise InputError([Problem(Place(column="action"), f"choose from {', '.join(verbs)}.")])
     return str(verb(form.values["index"], reason=form.values["reason"], by=visit.caller.name)), ()

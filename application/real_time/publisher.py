@@ -6,20 +6,20 @@ from collections.abc import Callable
 
 import attrs
 
-from ..domain import calendar
-from ..domain.errors import CalculationError
-from ..domain.live_events import HELD, ValuesPublished
-from ..domain.live_values import FamilyOpening, Instructions, Measure, Valuer, decide
-from ..projections.known import Known, Phase
-from ..projections.live import LiveValue, instructions_after
-from ..projections.read_model import ReadModel
-from ..storage import streams
-from ..storage.envelope import from_microseconds, to_microseconds
-from .inputs import Inputs
-from .live_journal import LiveJournal
-from .live_opening import LiveDay, OpenMarket, opening_phase
-from .retry import retrying
-from .run import Run
+from ...domain import calendar
+from ...domain.errors import CalculationError
+from ...domain.live_events import HELD, ValuesPublished
+from ...domain.live_values import FamilyOpening, Instructions, Measure, Valuer, decide
+from ...projections.known import Known, Phase
+from ...projections.live import LiveValue, instructions_after
+from ...projections.read_model import ReadModel
+from ...storage import streams
+from ...storage.envelope import from_microseconds, to_microseconds
+from ..inputs import Inputs
+from ..retry import retrying
+from ..run import Run
+from .journal import LiveJournal
+from .opening import LiveDay, OpenMarket, opening_phase
 
 NEVER = 2**62
 _BEATS_A_COMMIT = 2_000

@@ -5,15 +5,15 @@ from __future__ import annotations
 from datetime import date
 from operator import itemgetter
 
-from ..domain.errors import ConflictError
-from ..domain.events import Event
-from ..domain.live_events import LiveOpened, PackedTicks, TicksReceived, TicksStated, ValuesPublished
-from ..domain.ticks import Tick
-from ..projections import live
-from ..projections.known import Known
-from ..projections.read_model import ReadModel
-from ..storage.envelope import encode
-from ..storage.store import Pending
+from ...domain.errors import ConflictError
+from ...domain.events import Event
+from ...domain.live_events import LiveOpened, PackedTicks, TicksReceived, TicksStated, ValuesPublished
+from ...domain.ticks import Tick
+from ...projections import live
+from ...projections.known import Known
+from ...projections.read_model import ReadModel
+from ...storage.envelope import encode
+from ...storage.store import Pending
 
 # Between them, these bound what `show` and a resumed feed must read.
 TICKS_A_STATEMENT = 100_000

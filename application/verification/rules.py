@@ -10,21 +10,21 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from ..domain import calendar
-from ..domain.codec import to_builtins
-from ..domain.decisions import Decision, Warned
-from ..domain.errors import CalculationError
-from ..domain.events import Event
-from ..domain.index import IndexAggregate
-from ..domain.world import World
-from ..storage import streams
-from ..storage.envelope import encode
-from ..storage.store import Store
-from .history import StoredPhase, fingerprint, published
-from .inputs import Inputs
-from .replay import Replay
-from .verify_checkpoints import CheckpointComparison
-from .verify_log import Journal, Stretch
+from ...domain import calendar
+from ...domain.codec import to_builtins
+from ...domain.decisions import Decision, Warned
+from ...domain.errors import CalculationError
+from ...domain.events import Event
+from ...domain.index import IndexAggregate
+from ...domain.world import World
+from ...storage import streams
+from ...storage.envelope import encode
+from ...storage.store import Store
+from ..history import StoredPhase, fingerprint, published
+from ..inputs import Inputs
+from ..replay import Replay
+from .checkpoints import CheckpointComparison
+from .log import Journal, Stretch
 
 # Forged inputs have passed none of the checks that `record` makes, so they can upset the rules in any way.
 UPSETS = (ArithmeticError, AssertionError, AttributeError, LookupError, StopIteration, TypeError, ValueError)

@@ -7,18 +7,18 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime
 from typing import Protocol
 
-from ..domain import calendar, hours
-from ..domain.beats import SECOND, span_of_day
-from ..domain.errors import InputError, Place, Problem
-from ..domain.ticks import Tick
-from ..projections.known import Known
-from ..projections.live import LiveValue
-from ..projections.read_model import ReadModel
-from ..storage.envelope import from_microseconds, to_microseconds
-from .live_journal import TICKS_A_STATEMENT
-from .live_opening import next_live_day
-from .live_publisher import NEVER, Publisher
-from .live_report import LiveReport
+from ...domain import calendar, hours
+from ...domain.beats import SECOND, span_of_day
+from ...domain.errors import InputError, Place, Problem
+from ...domain.ticks import Tick
+from ...projections.known import Known
+from ...projections.live import LiveValue
+from ...projections.read_model import ReadModel
+from ...storage.envelope import from_microseconds, to_microseconds
+from .journal import TICKS_A_STATEMENT
+from .opening import next_live_day
+from .publisher import NEVER, Publisher
+from .report import LiveReport
 
 Batch = Sequence[Tick | Problem]
 """Ticks that came together. A problem stands for one that could not be read."""

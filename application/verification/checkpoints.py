@@ -2,39 +2,17 @@
 
 from __future__ import annotations
 
-import zlib
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import date
 
-import msgspec
 import numpy as np
 
-from ..storage.envelope import DamagedEventError
-from ..storage.store import Store
-from . import checkpoints
-from .checkpoints import Checkpoint, Listing
-from .replay import Replay
-from .verify_log import Journal
-
-_UNUSABLE = (DamagedEventError, msgspec.MsgspecError, zlib.error)
-
-
-def listings(store: Store) -> list[Listing]:
-    """Those that a run could choose from, the latest first."""
-    found: list[Listing] = []
-    with suppress(*_UNUSABLE):
-        for listing in checkpoints._listings(store, date.max):
-            found.append(listing)
-    return found
-
-
-def frozen_state(store: Store, listing: Listing) -> bytes | None:
-    with suppress(*_UNUSABLE):
-        for envelope in store.read_snapshots(listing.name):
-            return msgspec.msgpack.decode(envelope.stamp.body, type=bytes)
-    return None
+from ...storage.store import Store
+from ..checkpoints import Checkpoint, Listing, listings, thaw
+from ..replay import Replay
+from .log import Journal
 
 
 class CheckpointComparison:
@@ -60,16 +38,10 @@ class CheckpointComparison:
             differs_from = self._journal.differs_from(listing.entry, replay.inputs.entry)
             if listing.entry > self._journal.last or listing.day >= differs_from:
                 continue
-            if (stored := self._thaw(listing)) is not None:
+            if (stored := thaw(self._store, listing)) is not None:
                 self.compared.add(listing)
                 if not _same(stored, replay):
                     self.wrong.append(listing.day)
-
-    def _thaw(self, listing: Listing) -> Checkpoint | None:
-        with suppress(*_UNUSABLE):
-            state = zlib.decompress(frozen_state(self._store, listing) or b"")
-            return msgspec.msgpack.decode(state, type=Checkpoint, dec_hook=checkpoints._decode_column)
-        return None
 
 
 def _same(stored: Checkpoint, replay: Replay) -> bool:

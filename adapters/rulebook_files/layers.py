@@ -10,10 +10,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..domain.errors import GroundrulesError, InputError, NotFoundError, Place, Problem, nearest
-from ..domain.rulebook_checks import Key
-from .rulebooks import built_in_names, built_in_text, parent_names
-from .text import printable
+from ...domain.errors import GroundrulesError, InputError, NotFoundError, Place, Problem, nearest
+from ...domain.rulebook_checks import Key
+from ..rulebooks import built_in_names, built_in_text, parent_names
+from ..text import printable
 from .toml_lines import key_lines
 
 LARGEST_FILE = 100_000

@@ -6,17 +6,17 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from operator import itemgetter
 
-from ..domain.errors import GroundrulesError
-from ..domain.events import Event
-from ..domain.live_events import Instructed, LiveOpened, TicksReceived, TicksStated, ValuesPublished
-from ..domain.live_values import Instructions, Measure, Valuer, decide
-from ..domain.ticks import TickBook
-from ..projections.known import Known
-from ..projections.live import LIVE_PREFIX, instructions_after, stream_of
-from ..storage.envelope import to_microseconds
-from ..storage.store import Store
-from .inputs import Inputs
-from .live_opening import OpenMarket, opening_phase
+from ...domain.errors import GroundrulesError
+from ...domain.events import Event
+from ...domain.live_events import Instructed, LiveOpened, TicksReceived, TicksStated, ValuesPublished
+from ...domain.live_values import Instructions, Measure, Valuer, decide
+from ...domain.ticks import TickBook
+from ...projections.known import Known
+from ...projections.live import LIVE_PREFIX, instructions_after, stream_of
+from ...storage.envelope import to_microseconds
+from ...storage.store import Store
+from ..inputs import Inputs
+from .opening import OpenMarket, opening_phase
 
 _PAGE = 200
 

@@ -9,19 +9,19 @@ from datetime import date
 
 import attrs
 
-from ..domain import calendar
-from ..domain.errors import LedgerError
-from ..projections.comparison import comparing
-from ..projections.known import Known
-from ..projections.read_model import ReadModel
-from ..storage.chain import RESTORE, Chain, VerificationError, wrong_event
-from ..storage.envelope import Envelope
-from ..storage.seal import parse_seal
-from .live_verification import live_faults
-from .run import Progress
-from .verify_checkpoints import CheckpointComparison
-from .verify_log import Log, Publication
-from .verify_rules import UPSETS, Fault, Rules
+from ...domain import calendar
+from ...domain.errors import LedgerError
+from ...projections.comparison import comparing
+from ...projections.known import Known
+from ...projections.read_model import ReadModel
+from ...storage.chain import RESTORE, Chain, VerificationError, wrong_event
+from ...storage.envelope import Envelope
+from ...storage.seal import parse_seal
+from ..real_time.verification import live_faults
+from ..run import Progress
+from .checkpoints import CheckpointComparison
+from .log import Log, Publication
+from .rules import UPSETS, Fault, Rules
 
 _STEPS = 1000
 _LOG_SHARE = 0.4

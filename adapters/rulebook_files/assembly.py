@@ -10,12 +10,12 @@ from pathlib import PurePath
 
 import msgspec
 
-from ..domain.errors import InputError, Problem, nearest
-from ..domain.rulebook import Hours, Rulebook
-from ..domain.rulebook_checks import Fault, Key, faults_of, hours_faults
-from .files.values import parse_country, parse_currency
-from .rulebook_layers import Keys, Layer, Stack
-from .rulebook_shape import MISSING, shape_faults, without_removed
+from ...domain.errors import InputError, Problem, nearest
+from ...domain.rulebook import Hours, Rulebook
+from ...domain.rulebook_checks import Fault, Key, faults_of, hours_faults
+from ..files.values import parse_country, parse_currency
+from .layers import Keys, Layer, Stack
+from .shape import MISSING, shape_faults, without_removed
 
 _LONGEST_ID = 60
 _STAND_IN = Layer({"extends": "all-cap", "id": "stand-in", "name": "Stand-in"}, "")

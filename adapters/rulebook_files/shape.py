@@ -11,10 +11,10 @@ from typing import Any
 from msgspec import NODEFAULT
 from msgspec import inspect as schema
 
-from ..domain.errors import nearest
-from ..domain.fields import CONTROL_CHARACTERS
-from ..domain.rulebook import Rulebook
-from ..domain.rulebook_checks import Fault, Key
+from ...domain.errors import nearest
+from ...domain.fields import CONTROL_CHARACTERS
+from ...domain.rulebook import Rulebook
+from ...domain.rulebook_checks import Fault, Key
 
 MISSING = "it is missing."
 _EMPTY_BY_DEFAULT = ("groups", "vacancies", "challengers", "clauses")

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import attrs
 
-from ..domain import calendar
-from ..domain.errors import InputError
-from ..domain.live_events import (
+from ...domain import calendar
+from ...domain.errors import InputError
+from ...domain.live_events import (
     HELD,
     IndexHeld,
     IndexReleased,
@@ -14,13 +14,13 @@ from ..domain.live_events import (
     IndicativeEnded,
     Instructed,
 )
-from ..domain.live_values import Instructions
-from ..projections import live
-from ..projections.known import Known
-from ..projections.read_model import ReadModel
-from ..storage import streams
-from ..storage.envelope import encode
-from .retry import retrying
+from ...domain.live_values import Instructions
+from ...projections import live
+from ...projections.known import Known
+from ...projections.read_model import ReadModel
+from ...storage import streams
+from ...storage.envelope import encode
+from ..retry import retrying
 
 _MOST_NAMED = 4
 

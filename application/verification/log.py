@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import attrs
 
-from ..domain import calendar, inputs
-from ..domain.decisions import DayClosed, DayOpened, Decision, Restated
-from ..domain.errors import LedgerError
-from ..domain.events import Event
-from ..domain.facts import Fact, Security, Withholding
-from ..storage import streams
-from ..storage.chain import Chain, wrong_event
-from ..storage.envelope import DamagedEventError, Envelope
-from .history import StoredPhase, fingerprint
+from ...domain import calendar, inputs
+from ...domain.decisions import DayClosed, DayOpened, Decision, Restated
+from ...domain.errors import LedgerError
+from ...domain.events import Event
+from ...domain.facts import Fact, Security, Withholding
+from ...storage import streams
+from ...storage.chain import Chain, wrong_event
+from ...storage.envelope import DamagedEventError, Envelope
+from ..history import StoredPhase, fingerprint
 
 _HOMES: dict[type[Event], str] = {
     inputs.LedgerCreated: streams.LEDGER,

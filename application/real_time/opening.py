@@ -8,17 +8,17 @@ from datetime import date
 
 import attrs
 
-from ..domain import calendar
-from ..domain.beats import Beats
-from ..domain.errors import CalculationError, NotFoundError
-from ..domain.live_events import LiveOpened
-from ..domain.live_values import FamilyOpening
-from ..domain.rulebook import Rulebook
-from ..projections.fold import fold_to
-from ..projections.known import Known, Phase
-from .history import published
-from .inputs import Inputs
-from .replay import Replay
+from ...domain import calendar
+from ...domain.beats import Beats
+from ...domain.errors import CalculationError, NotFoundError
+from ...domain.live_events import LiveOpened
+from ...domain.live_values import FamilyOpening
+from ...domain.rulebook import Rulebook
+from ...projections.fold import fold_to
+from ...projections.known import Known, Phase
+from ..history import published
+from ..inputs import Inputs
+from ..replay import Replay
 
 
 @attrs.frozen

@@ -1,0 +1,1 @@
+"""Real time: from a feed of ticks to published values."""

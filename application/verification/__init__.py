@@ -1,0 +1,1 @@
+"""`verify`: the log, the rules, the checkpoints and the read model."""

@@ -124,6 +124,8 @@ class _Pool(SQLiteConnectionPool):
     def _writable(self) -> sqlite3.Connection:
         connection = open_writable(self._path, create=self._access == "create")
         if self._access == "create":
+            # A day's prices then span a few pages, not dozens. It has no effect on a ledger that exists.
+            connection.execute("pragma page_size = 16384")
             connection.execute("pragma journal_mode = wal")
         # Some builds do not sync at each commit, and macOS's plain sync stops short of the disk.
         connection.execute("pragma synchronous = extra")

@@ -73,7 +73,9 @@ def _decode_column(kind: Any, stored: Any) -> Any:
 
 def freeze(checkpoint: Checkpoint, entry: int) -> tuple[Listing, bytes]:
     parents = tuple(_fingerprint(parent.policy) for parent in checkpoint.world.parents)
-    state = zlib.compress(msgspec.msgpack.encode(checkpoint, enc_hook=_encode_column), 1)
+    # Only the runs of zeros are worth squeezing, and looking for nothing else is far quicker.
+    squeeze = zlib.compressobj(1, strategy=zlib.Z_RLE)
+    state = squeeze.compress(msgspec.msgpack.encode(checkpoint, enc_hook=_encode_column)) + squeeze.flush()
     return Listing(checkpoint.day, entry, tuple(sorted(checkpoint.families)), parents), state
 
 

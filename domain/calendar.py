@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from functools import lru_cache
 
 EARLIEST = date(1900, 1, 2)
 LATEST = date(2199, 12, 31)
@@ -25,6 +26,7 @@ def on_or_before(day: date) -> date:
     return day
 
 
+@lru_cache(maxsize=1024)
 def shift(day: date, count: int) -> date:
     """The day `count` index days later, or earlier if negative. Saturday + 1 is Monday."""
     for _ in range(abs(count)):

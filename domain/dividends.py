@@ -20,6 +20,9 @@ class Dividends:
     amount: Floats = column(np.float64)
     unfiled: list[tuple[int, int, float]] = attrs.Factory(list)
 
+    def __len__(self) -> int:
+        return len(self.line) + len(self.unfiled)
+
     def pay(self, line: int, day: date, amount: float) -> None:
         self.unfiled.append((line, day.toordinal(), amount))
 

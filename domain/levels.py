@@ -73,7 +73,7 @@ def note_income(
 ) -> Iterator[Decision]:
     """At the open: what dividends add to each index's total return today."""
     policy, market, day = rulebook.total_return, view.market, view.today.day
-    if policy.policy == "none":
+    if policy.policy == "none" or not market.dividends:
         return
     ex_date = policy.policy == "ex-date"
     paid = basket.worth(

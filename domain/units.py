@@ -30,10 +30,13 @@ class Units:
         eligible &= (line_group != NO_GROUP) & (market.price == market.price)
         eligible[list(excluded)] = False
         self.eligible_line: Flags = eligible
-        self.group: Numbers = np.full(len(self.register), NO_GROUP)
+
+    @cached_property
+    def group(self) -> Numbers:
         """Each unit's group if it is eligible, else NO_GROUP."""
-        lines = eligible.nonzero()[0]
-        self.group[lines if self.are_lines else market.company[lines]] = line_group[lines]
+        group, lines = np.full(len(self.register), NO_GROUP), self.eligible_line.nonzero()[0]
+        group[lines if self.are_lines else self.view.market.company[lines]] = self.line_group[lines]
+        return group
 
     def __len__(self) -> int:
         return len(self.register)

@@ -58,6 +58,7 @@ class World:
         self._line_of_ticker = np.full(len(tickers), NO_LINE, np.intp)
         self._route_tickers(self.market.lines.number.items())
         self._views: list[View] = []
+        self._parent_of: dict[int, tuple[ParentPolicy, int]] = {}
         self._today = Today(date.min, self.market.price)
 
     def _route_tickers(self, lines: Iterable[tuple[str, int]]) -> None:
@@ -66,7 +67,11 @@ class World:
                 self._line_of_ticker[number] = line
 
     def view(self, policy: ParentPolicy) -> View:
-        return next(view for view in self._views if view.parent.policy == policy)
+        # Comparing whole policies twice a day for every index adds up, so each object is compared once.
+        if id(policy) not in self._parent_of:
+            policies = [parent.policy for parent in self.state.parents]
+            self._parent_of[id(policy)] = policy, policies.index(policy)
+        return self._views[self._parent_of[id(policy)][1]]
 
     def open(self, inputs: DayInputs) -> None:
         market = self.market

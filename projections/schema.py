@@ -91,6 +91,12 @@ def _scratch_database() -> Database:
     return Database(memory=True, execute_plugins=False)
 
 
+def drop_question_indexes(connection: sqlite3.Connection) -> None:
+    """For a model that will only be compared: keeping these in order is much of the work of filling it."""
+    for index in ("facts_security", "facts_date", "levels_index_id_date", "changes_index_id_date"):
+        connection.execute(f"drop index idx_{index}")
+
+
 def create(connection: sqlite3.Connection) -> None:
     """Make every table of an empty database."""
     database = _scratch_database()

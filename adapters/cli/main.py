@@ -94,4 +94,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    program(prog_name="groundrules")
+    try:
+        program(prog_name="groundrules")
+    finally:
+        # The ledger is closed by now, and the collector's last passes would take a tenth of a second.
+        gc.freeze()

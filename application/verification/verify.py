@@ -14,6 +14,7 @@ from ...domain.errors import LedgerError
 from ...projections.comparison import comparing
 from ...projections.known import Known
 from ...projections.read_model import ReadModel
+from ...projections.schema import drop_question_indexes
 from ...storage.chain import RESTORE, Chain, VerificationError, wrong_event
 from ...storage.envelope import Envelope
 from ...storage.seal import parse_seal
@@ -56,6 +57,8 @@ def verify(model: ReadModel, seal: str | None = None, progress: Progress | None 
     """Raises `VerificationError` at the first fault. What others write meanwhile is left for next time."""
     with closing(ReadModel(model.store, None)) as fresh:
         try:
+            fresh.extend(())
+            drop_question_indexes(fresh.connection)
             return _Verifier(model, fresh, seal, progress).verify()
         except sqlite3.Error as error:
             raise LedgerError(

@@ -63,7 +63,7 @@ def log(known: Known, wanted: Filter, limit: int | None = None) -> Rows[LoggedEv
     if limit is not None and limit < 1:
         raise InputError(f"The limit must be 1 or more, not {limit}.")
     kind = None if wanted.kind is None else _kind(wanted.kind)
-    tickers = [] if wanted.security is None else _tickers(known, wanted.security)
+    tickers = [] if wanted.security is None else tickers_meant(known, wanted.security)
     # Which closes name a security is known only once they are opened.
     by_price = bool(tickers) and kind == "prices"
     conditions, values = _conditions(known, attrs.evolve(wanted, kind=kind), [] if by_price else tickers)
@@ -115,7 +115,7 @@ def _kind(text: str) -> str:
     return kind
 
 
-def _tickers(known: Known, name: str) -> list[str]:
+def tickers_meant(known: Known, name: str) -> list[str]:
     """Every id under which events may name the security. A fact may name one that is not on record."""
     identities = Identities(known)
     tickers = [ticker for line in identities.lines_meant(name) for ticker in identities.tickers_of(line)]

@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, overload
 
+from ...domain.errors import InputError
 from ...projections.moments import KnownAt, When
 from .reading import _period
 from .writing import PathLike, WritingVerbs
@@ -93,4 +94,6 @@ class AuditingVerbs(WritingVerbs):
         """Write a day's subscriber files and audit pack into the folder `out`, whole or not at all."""
         from ..export.pack import export
 
+        if out == "":
+            raise InputError("The folder's name is empty. Name one, or give . for the current folder.")
         return export(self._known(known_at), index, at, Path(out))

@@ -23,7 +23,9 @@ if TYPE_CHECKING:
     from ...application.preview import Preview
     from ...application.upcoming import Scheduled
 
-_READING_ADVICE = re.compile(r"(?:, and no date in the table settles it)?\. Pass --\w+-first.*")
+# The reader's advice names flags that only files have.
+_DATE_ADVICE = re.compile(r"(?:, and no date in the table settles it)?\. Pass --\w+-first.*")
+_NUMBER_ADVICE = re.compile(r"Mend it, or pass --decimal \w+\.")
 
 
 @attrs.frozen
@@ -181,6 +183,9 @@ def _in_terms_of_fields() -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(
-            Problem(Place(place.column or ""), _READING_ADVICE.sub(". Write it as YYYY-MM-DD.", message))
-            for place, message in error.problems
+            Problem(Place(place.column or ""), _without_flags(message)) for place, message in error.problems
         ) from None
+
+
+def _without_flags(message: str) -> str:
+    return _NUMBER_ADVICE.sub("Write it as 1234.5.", _DATE_ADVICE.sub(". Write it as YYYY-MM-DD.", message))

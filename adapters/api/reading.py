@@ -45,11 +45,21 @@ class ReadingVerbs(LedgerBase):
         security: str | None = None,
         members_only: bool = False,
     ) -> Rows[series.Change]:
-        """Every adjustment, with its clause and cause. `members_only` keeps additions and removals."""
-        period = _period(start, end)
-        return series.changes(
-            self._known(known_at), indices, *period, security=security, members_only=members_only
+        """Every adjustment, with its clause and cause. `members_only` keeps additions and removals.
+
+        `security` may also be a later ticker or a company's id.
+        """
+        period, known = _period(start, end), self._known(known_at)
+        if security is None:
+            return series.changes(known, indices, *period, members_only=members_only)
+        from ...projections.log import tickers_meant
+
+        rows = (
+            row
+            for ticker in tickers_meant(known, security)
+            for row in series.changes(known, indices, *period, security=ticker, members_only=members_only)
         )
+        return Rows(series.Change, sorted(rows, key=lambda row: (row.date, row.index)))
 
     def indices(self, *, known_at: KnownAt | None = None) -> Rows[series.IndexSummary]:
         """Every index that has been launched, with its latest level."""

@@ -61,6 +61,8 @@ class UpkeepVerbs(WritingVerbs):
         from ...application.copy import copy
 
         source, location = self._model().store, _destination(to)
+        if _same_file(location, self._location):
+            raise InputError(f"{location} is the ledger itself. Name another place for the copy.")
         with _opened(location) as model:
             return copy(source, model.store, database.describe(location), progress)
 
@@ -69,6 +71,13 @@ def _destination(to: PathLike) -> str:
     if (location := os.fspath(to)) in ("", database.IN_MEMORY):
         raise InputError("Name a place for the copy that will outlast this command.")
     return location
+
+
+def _same_file(first: str, second: str) -> bool:
+    try:
+        return Path(first).expanduser().samefile(Path(second).expanduser())
+    except (OSError, RuntimeError, ValueError):
+        return False
 
 
 @contextmanager

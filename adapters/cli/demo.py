@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import shlex
+import shutil
+import sys
+from pathlib import Path
 
 import click
 
@@ -54,4 +57,13 @@ def demo(seed: int, form: str) -> None:
         "verify",
         "serve",
     ):
-        output.say(f"  groundrules{where} {command}")
+        output.say(f"  {_program()}{where} {command}")
+
+
+def _program() -> str:
+    """What to type to run this program: after `make demo` it is not on the PATH."""
+    if shutil.which("groundrules"):
+        return "groundrules"
+    if Path(sys.argv[0]).stem == "groundrules":
+        return shlex.quote(sys.argv[0])
+    return f"{shlex.quote(sys.executable)} -m groundrules"

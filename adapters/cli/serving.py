@@ -57,7 +57,7 @@ def serve(host: str, port: int, names: tuple[str, ...], max_upload: int, by: str
     if missing := [name for name in _WEB_EXTRA if find_spec(name) is None]:
         raise GroundrulesError(
             f"The console needs the web extra, and {missing[0]} is not installed. "
-            'In a clone of groundrules, run: pip install ".[web]"'
+            "Install it: pip install 'groundrules[web]'"
         )
     from ..web.server import Server
 

@@ -26,6 +26,8 @@ Limit = Annotated[int, Query(ge=1, le=10_000, description="The most rows on a pa
 DEFAULT_LIMIT = 1000
 _SCALARS = {str: "string", int: "integer", float: "number", bool: "boolean", type(None): "null"}
 _FORMATS = {date: "date", datetime: "date-time"}
+_TIMES = ("at", "to", "known_at", "to_known_at", "recorded_from")
+_LOST_PLUS = re.compile(r":[0-9.]+ [0-9]{2}(:?[0-9]{2})?$")
 
 
 @attrs.frozen
@@ -138,6 +140,9 @@ async def _only_known_parameters(request: Request) -> None:
         if name not in names:
             hint = nearest(name, names) or f" It takes {', '.join(names) or 'none'}."
             raise InputError([Problem(Place("query", column=name), f"there is no such parameter.{hint}")])
+        if name in _TIMES and _LOST_PLUS.search(value):
+            advice = "a + in an address arrives as a space. Write it as %2B."
+            raise InputError([Problem(Place("query", column=name), advice)])
         if name != "index" and value != request.query_params[name]:
             raise InputError([Problem(Place("query", column=name), "it is given twice. Give it once.")])
 

@@ -101,11 +101,11 @@ def diff(
     visit: Visiting,
     id: str,
     at: At = None,
-    to: Annotated[Text, Query(description="The second state's date or timestamp. Default: `at`.")] = None,
+    to: Annotated[Text, Query(description="The second state's date or timestamp.")] = None,
     known_at: KnownAt = None,
     to_known_at: Annotated[Text, Query(description="The second state as known then. Default: now.")] = None,
 ) -> Response:
-    """Two states side by side."""
+    """Two states side by side. `to` defaults to `at` if either is as known earlier, else the last close."""
     return answer(visit.ledger.diff(id, at=at, to=to, known_at=known_at, to_known_at=to_known_at))
 
 
@@ -130,6 +130,7 @@ def log(
     by: Annotated[Text, Query(description="An author.")] = None,
     start: From = None,
     end: To = None,
+    recorded_from: Annotated[Text, Query(description="Only what was recorded from this time.")] = None,
     known_at: KnownAt = None,
     before: Annotated[int | None, Query(ge=0, description="Only events before this position.")] = None,
     limit: Limit = DEFAULT_LIMIT,
@@ -142,6 +143,7 @@ def log(
         by=by,
         start=start,
         end=end,
+        recorded_from=recorded_from,
         known_at=visit.position,
         before=before,
         limit=limit + 1,

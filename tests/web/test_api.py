@@ -238,3 +238,14 @@ def test_the_description_has_the_keys_that_the_answers_have(reader):
         schema = operation["responses"]["200"]["content"]["application/json"]["schema"]
         assert set(schema["properties"]) == set(reader.get(path.format(id="global-100")).json())
         assert operation["security"] == [{"HTTPBearer": []}]
+
+
+def test_the_log_can_start_from_a_time_of_recording(reader):
+    assert reader.get("/api/log?recorded_from=1990-01-01").json()["items"]
+    assert reader.get("/api/log?recorded_from=2190-01-01").json()["items"] == []
+
+
+@pytest.mark.parametrize("name", ["at", "known_at"])
+def test_an_offset_whose_plus_was_not_escaped_is_explained(reader, name):
+    response = reader.get(f"/api/indices/global-100?{name}=2024-07-10T14:00+01:00")
+    assert (response.status_code, "%2B" in response.json()["error"]["message"]) == (422, True)

@@ -54,7 +54,7 @@ def test_serve_refuses_a_missing_ledger_and_a_port_in_use(path, still_site):
 def test_serve_without_the_extra_says_what_to_install(path, monkeypatch):
     monkeypatch.setattr(serving, "find_spec", lambda _: None)
     result = run(path, "serve")
-    assert (result.exit_code, 'pip install ".[web]"' in result.stderr) == (1, True)
+    assert (result.exit_code, "pip install 'groundrules[web]'" in result.stderr) == (1, True)
 
 
 def test_a_token_is_stored_only_as_a_hash_in_a_private_file(path):

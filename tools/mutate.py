@@ -3,6 +3,8 @@
 No file is changed. Each mutant is swapped into a forked copy of this process, which runs the tests that
 reach its line until one fails. Mutants come in a seeded random order, so a run that is cut short is a fair
 sample. Given the same results file again, it goes on where it stopped; `--again` retries the survivors.
+Several processes may share one results file. `--patience` gives up on a mutant after so many seconds, which
+makes a quick first pass: a row whose `ran` is below its `tests` has not met every test yet.
 Wording (text, f-strings and what is raised) and module-level constants are not mutated.
 """
 
@@ -12,12 +14,14 @@ import gc
 import hashlib
 import json
 import os
+import pickle
 import pkgutil
 import signal
 import sys
 import time
 from collections import Counter, defaultdict
 from importlib import import_module
+from itertools import chain
 from pathlib import Path
 from types import CodeType, FunctionType
 from typing import NamedTuple
@@ -28,7 +32,6 @@ from _pytest.runner import runtestprotocol
 import groundrules
 
 DOMAIN = Path(groundrules.__file__).parent / "domain"
-CPU_SECONDS_A_TEST = 5
 SWAPS = {
     ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult, ast.FloorDiv: ast.Mult,
     ast.Mod: ast.FloorDiv, ast.BitAnd: ast.BitOr, ast.BitOr: ast.BitAnd, ast.LShift: ast.RShift,
@@ -170,35 +173,61 @@ class Mutator:
             cache.cache_clear()
 
     def measure_coverage(self):
-        self.reached_by, folder = defaultdict(set), str(DOMAIN)
+        """Traces are kept beside the results until domain/ or the test's own file changes."""
+        kept = self.options.results.with_suffix(".coverage")
+        known = pickle.loads(kept.read_bytes()) if kept.exists() else {}
+        source = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(DOMAIN.rglob("*.py"))))
+        self.reached_by, self.seconds, warmed = defaultdict(set), [], set()
+        for number, item in enumerate(self.items):
+            key = (source.digest(), str(item.path), item.path.stat().st_mtime, item.nodeid)
+            # One test of each file always runs, so that no fork pays for its imports.
+            if key not in known or item.path not in warmed:
+                known[key] = self.traced(item)
+                warmed.add(item.path)
+            lines, seconds = known[key]
+            self.seconds.append(seconds)
+            for line in lines:
+                self.reached_by[line].add(number)
+        draft = kept.with_suffix(f".{os.getpid()}")
+        draft.write_bytes(pickle.dumps(known))
+        draft.replace(kept)
+        self.forget()
+
+    def traced(self, item):
+        lines, folder, start = set(), str(DOMAIN), time.process_time()
 
         def trace(frame, event, _):
             if not frame.f_code.co_filename.startswith(folder):
                 return None
-            self.reached_by[frame.f_code.co_filename, frame.f_lineno].add(number)
+            lines.add((frame.f_code.co_filename, frame.f_lineno))
             return trace
 
-        for number, item in enumerate(self.items):  # noqa: B007
-            self.forget()
-            sys.settrace(trace)
-            passed = passes(item)
-            sys.settrace(None)
-            if not passed:
-                pytest.exit(f"{item.nodeid} fails with no mutant", 1)
         self.forget()
+        sys.settrace(trace)
+        passed = passes(item)
+        sys.settrace(None)
+        if not passed:
+            pytest.exit(f"{item.nodeid} fails with no mutant", 1)
+        return lines, time.process_time() - start
 
     def tests_for(self, mutant):
-        """Proven killers first, then one case of each test before a second of any."""
-        reaching = set().union(*(self.reached_by[str(mutant.path), line] for line in mutant.lines))
-        turns, order = Counter(), []
+        """By turns: a proven killer, and a test that reaches rarely reached lines close to the mutant."""
+        path, line = str(mutant.path), mutant.node.lineno
+        reaching = set().union(*(self.reached_by[path, near] for near in mutant.lines))
+        rarity, turns, order = Counter(), Counter(), []
+        for near in range(line - 10, line + 11):
+            for number in (tests := self.reached_by[path, near]):
+                rarity[number] += 1 / len(tests) / (1 + abs(near - line))
         for number in sorted(reaching):
             turns[name := self.items[number].nodeid.partition("[")[0]] += 1
             proven = (-self.kills[scope][number] for scope in (mutant.function, mutant.path))
             order.append((*proven, turns[name], number))
-        return [entry[-1] for entry in sorted(order)]
+        by_kills = [entry[-1] for entry in sorted(order)]
+        by_rarity = sorted(by_kills, key=lambda number: -rarity[number] / self.seconds[number])
+        return list(dict.fromkeys(chain.from_iterable(zip(by_kills, by_rarity, strict=True))))
 
     def killer_of(self, mutant, tests):
-        """The test that failed, crashed or hung; None if the mutant survived."""
+        """The test that failed, crashed or hung (None if the mutant survived), and how many ran."""
         reading, writing = os.pipe()
         if (child := os.fork()) == 0:
             status = 2
@@ -207,8 +236,12 @@ class Mutator:
                 status = 1
                 for number in tests:
                     os.write(writing, f"{number} ".encode())
-                    signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS_A_TEST)
+                    signal.setitimer(signal.ITIMER_PROF, 1.5 + 3 * self.seconds[number])
+                    signal.alarm(30)
                     if not passes(self.items[number]):
+                        break
+                    if time.process_time() > self.options.patience:
+                        status = 0
                         break
                 else:
                     status = 0
@@ -220,42 +253,45 @@ class Mutator:
         status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
         if status == 2:
             pytest.exit(f"{mutant.id} could not be applied", 1)
-        return int(numbers[-1]) if status else None
+        return int(numbers[-1]) if status else None, len(numbers)
 
     def try_mutants(self):
         options, deadline = self.options, time.monotonic() + self.options.minutes * 60
-        mutants = [mutant for path in sorted(DOMAIN.rglob("*.py")) for mutant in mutants_of(path)]
-        mutants.sort(key=lambda mutant: hashlib.sha256(f"{options.seed} {mutant.id}".encode()).digest())
-        options.results.touch()
-        results = {row["id"]: row for row in map(json.loads, options.results.read_text().splitlines())}
+        paths = [path for path in sorted(DOMAIN.rglob("*.py")) if path.stem not in options.without.split(",")]
+        mutants = {mutant.id: mutant for path in paths for mutant in mutants_of(path)}
+        order = sorted(mutants, key=lambda name: hashlib.sha256(f"{options.seed} {name}".encode()).digest())
         numbers = {item.nodeid: number for number, item in enumerate(self.items)}
-        for mutant in mutants:
-            if (killer := numbers.get(results.get(mutant.id, {}).get("killer"))) is not None:
-                self.note_kill(mutant, killer)
-        for mutant in mutants:
-            earlier = results.get(mutant.id)
-            if time.monotonic() > deadline:
-                break
-            if not (earlier and not earlier["killer"] if options.again else not earlier):
-                continue
-            tests = self.tests_for(mutant)
-            if options.again:
-                tests = [number for number in tests if options.again in self.items[number].nodeid]
-            killer = self.killer_of(mutant, tests) if tests else None
-            if killer is not None:
-                self.note_kill(mutant, killer)
-            name = None if killer is None else self.items[killer].nodeid
-            results[mutant.id] = {
-                "id": mutant.id,
-                "line": mutant.node.lineno,
-                "tests": len(tests),
-                "killer": name,
-            }
-            with options.results.open("a") as file:
-                print(json.dumps(results[mutant.id]), file=file)
-        tried = [results[mutant.id] for mutant in mutants if mutant.id in results]
+        share, shares = map(int, options.share.split("/"))
+        options.results.touch()
+        results = {}
+        with options.results.open() as rows:
+
+            def catch_up():
+                for row in map(json.loads, rows):
+                    results[row["id"]] = row
+                    if row["id"] in mutants and row["killer"] in numbers:
+                        self.note_kill(mutants[row["id"]], numbers[row["killer"]])
+
+            catch_up()
+            for name in order[share - 1 :: shares]:
+                if time.monotonic() > deadline:
+                    break
+                earlier = results.get(name)
+                if earlier and not earlier["killer"] if options.again else not earlier:
+                    self.try_mutant(mutants[name])
+                    catch_up()
+        tried = [results[name] for name in mutants if name in results]
         killed = sum(bool(row["killer"]) for row in tried)
         print(f"\n{killed} killed of {len(tried)} tried, of {len(mutants)} mutants.")
+
+    def try_mutant(self, mutant):
+        reaching = self.tests_for(mutant)
+        tests = [number for number in reaching if (self.options.again or "") in self.items[number].nodeid]
+        killer, ran = self.killer_of(mutant, tests) if tests else (None, 0)
+        name = None if killer is None else self.items[killer].nodeid
+        row = {"id": mutant.id, "line": mutant.node.lineno, "tests": len(reaching), "ran": ran}
+        with self.options.results.open("a") as file:
+            print(json.dumps(row | {"killer": name}), file=file)
 
     def note_kill(self, mutant, number):
         self.kills[mutant.function][number] += 1
@@ -266,6 +302,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--results", type=Path, required=True, help="a JSON Lines file, appended to")
     parser.add_argument("--minutes", type=float, default=600)
+    parser.add_argument("--patience", type=float, default=600, help="CPU seconds to spend on one mutant")
+    parser.add_argument("--without", default="", metavar="A,B", help="modules to leave out")
+    parser.add_argument("--share", default="1/1", metavar="I/N", help="take every Nth mutant from the Ith")
     parser.add_argument("--seed", default="1")
     parser.add_argument("--again", nargs="?", const=":", metavar="TEXT", help="on tests whose id holds TEXT")
     known, for_pytest = parser.parse_known_args()

@@ -1,0 +1,26 @@
+"""The first and last instants of a real-time day, on the market of live_market.py."""
+
+import pytest
+from live_market import EVE, SECURITIES, closes, firm, replay, start, tick
+
+from groundrules import InputError
+from groundrules.adapters.rulebooks import rulebook_from
+
+
+def test_a_tick_at_the_closing_instant_is_in_the_last_value(ledger):
+    ticks = [*firm("20:09:50"), tick("20:10:00", "AAA", 101)]  # 21:10 in London.
+    assert replay(start(ledger), ticks) == [("20:10:00", 1005, "FIRM")]
+
+
+def test_a_tick_at_a_close_after_midnight_is_of_the_day_before(ledger):
+    ledger.record(SECURITIES[:1], closes(EVE)[:1])
+    hours = {"open": "09:00 Europe/London", "close": ["20:00 America/Los_Angeles"]}
+    keys = {"extends": "all-cap", "hours": hours, "real_time": {"every_seconds": 15}}
+    ledger.launch(rulebook_from(keys, "late"), on=EVE)
+    ticks = [tick("02:59:50", "AAA", 100, "2024-07-10"), tick("03:00:00", "AAA", 101, "2024-07-10")]
+    assert replay(ledger, ticks) == [("03:00:00", 1010, "FIRM")]
+
+
+def test_ticks_of_the_following_day_are_refused(ledger):
+    with pytest.raises(InputError, match="2024-07-10"):
+        start(ledger).live([tick("00:00:00", "AAA", 101, "2024-07-10")], replay=True)

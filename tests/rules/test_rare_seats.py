@@ -1,0 +1,107 @@
+"""Seats on days when two rare things meet. Every line has 1,000 shares."""
+
+import pytest
+from rule_cases import near
+
+from groundrules import CalculationError
+from groundrules.adapters.rulebooks import rulebook_from
+
+GROUPS = {"by": "icb", "sectors": {code: {"name": code, "codes": [code]} for code in ("10", "20")}}
+ONE, TWO = {"icb": "1010"}, {"icb": "2010"}
+SEATLESS = {"child": {"test": "same-group", "seatless_days": 3}}
+SHARE_TERMS = {"acquirer": {"test": "share-terms"}}
+
+
+def largest(seats, **more):
+    return {"selection": {"policy": "largest", "seats": seats, **more}}
+
+
+def sectors(seats, **more):
+    return {"groups": GROUPS, "publish": "both", **largest(seats, **more)}
+
+
+def test_two_lines_of_one_company_win_their_seats_separately(case):
+    case.priced({"company": "A"}, A1=50, A2=10)
+    case.security("B", 30)
+    case.run("03-04", **largest(2))
+    assert case.members("03-04") == "A1 B"
+
+
+def test_a_periodic_reclassification_may_have_only_an_announcement(case):
+    case.security("A", **ONE)
+    # Announced + 2 is Thursday the 14th, and the next third Friday is the 15th.
+    case.fact("reclassification", "A", announced="03-12", periodic=True, **TWO)
+    case.run("03-18", groups=GROUPS, publish="groups")
+    assert [case.members(on, "case.20") for on in ("03-15", "03-18")] == ["", "A"]
+
+
+def test_a_vacancy_can_be_ranked_as_many_as_ten_closes_before(case):
+    case.priced(A=90, EARLY=20, LATE=10)
+    case.close("03-06", EARLY=10, LATE=20)
+    case.fact("deletion", "A", "03-19")  # Ten index days before it is the 5th.
+    case.run("03-19", vacancies={"other": {"ranked_days_before": 10}}, **largest(1))
+    assert case.members("03-19") == "EARLY"
+
+
+def test_a_unit_included_in_another_group_keeps_the_seat_when_other_seats_change(case):
+    case.priced(ONE, A=90)
+    case.priced(TWO, B=90, NEXT=50, SMALL=1)
+    case.exception("include", "SMALL", "03-05", index="case.10", replaces="A")
+    case.fact("deletion", "B", "03-06")
+    case.run("03-06", **sectors(1))
+    assert [case.members("03-06", index) for index in ("case.10", "case.20")] == ["SMALL", "NEXT"]
+
+
+def test_an_inclusion_in_an_index_of_everything_stops_the_run(pair):
+    pair.exception("include", "B", "03-05", index="case", replaces="A")
+    with pytest.raises(CalculationError, match="B already has a seat"):
+        pair.run("03-05")
+
+
+@pytest.mark.parametrize("test", ["share-terms", "larger-than-smallest"])
+def test_an_acquirer_that_is_not_eligible_is_no_challenger(case, test):
+    case.priced(A=90, B=50, NEXT=10)
+    case.security("BUYER", 99, universes="none")
+    case.fact("merger", "A", "03-05", acquirer="BUYER", new=1, held=1)
+    case.run("03-05", challengers={"acquirer": {"test": test}}, **largest(2))
+    assert case.members("03-05") == "B NEXT"
+
+
+def test_a_child_without_a_seat_does_not_win_one_as_an_acquirer(case):
+    case.priced(A=90, B=50, NEXT=10)
+    case.fact("spin_off", "A", "03-05", child="KID", new=1, held=1, price=20)
+    case.fact("merger", "B", "03-06", acquirer="KID", new=1, held=1)
+    case.run("03-06", challengers=SEATLESS | SHARE_TERMS, **largest(2))
+    assert case.members("03-06") == "A KID NEXT"
+
+
+def test_a_child_without_a_seat_keeps_its_factor_beside_a_line_that_is_not_held(case):
+    case.priced(A=90, B=10)  # Capped at a half each, A has a factor of 1/9.
+    case.security("KID2", company="KID", universes="none")
+    case.fact("spin_off", "A", "03-05", child="KID", new=1, held=1, price=45)
+    case.close("03-06", KID=54)
+    capping = {"policy": "flat", "limit": 0.5}
+    case.run("03-06", unit="company", capping=capping, challengers=SEATLESS, **largest(2))
+    assert case.level("03-06") == near(1050)  # (45/9 + 54/9 + 10) / 20
+
+
+def test_a_spun_off_child_is_newly_eligible(case):
+    case.priced(A=90, B=20)
+    case.fact("spin_off", "A", "03-05", child="KID", new=1, held=1, price=40)
+    rule = {"test": "rank-among-eligible", "rank": 2}
+    case.run("03-05", challengers={"newly_eligible": rule}, **largest(2))
+    assert case.members("03-05") == "A KID"
+
+
+def test_an_amendment_from_lines_to_companies_ranks_the_companies(case):
+    case.priced({"company": "A"}, A1=30, A2=30)
+    case.priced(B=50, C=40)
+    case.record("03-06")
+    lines, companies = (
+        rulebook_from({"extends": "all-cap", "unit": unit, **largest(1)}, "case")
+        for unit in ("line", "company")
+    )
+    case.ledger.launch(lines, on="2024-03-04")
+    case.ledger.amend("case", to=companies, on="2024-03-06", reason="Whole companies")
+    case.ledger.run()
+    assert [case.members("03-05"), case.members("03-06")] == ["B", "A1 A2"]

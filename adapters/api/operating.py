@@ -138,6 +138,8 @@ class OperatingVerbs(WritingVerbs):
         """Suspicious data, oldest first. With `acknowledged`, those that an operator has accepted too."""
         from ...application.checks.check import check
 
+        if security == "":
+            raise InputError("The security is empty. Name one, or leave it out.")
         return check(self._known(), optional_date(start), optional_date(end), security, acknowledged)
 
     def acknowledge(self, finding: str, *more: str, reason: str, by: str | None = None) -> Acknowledgement:

@@ -32,9 +32,8 @@ class ReadingVerbs(LedgerBase):
         currency: str | None = None,
     ) -> Rows[series.Level]:
         """Closing levels of these indices, or of all, from `start` to `end` inclusive."""
-        return series.levels(
-            self._known(known_at), indices, *_period(start, end), currency and currency_code(currency)
-        )
+        code = None if currency is None else currency_code(currency)
+        return series.levels(self._known(known_at), indices, *_period(start, end), code)
 
     def changes(
         self,

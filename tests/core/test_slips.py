@@ -41,6 +41,16 @@ def test_an_unset_variable_does_not_export_into_the_current_folder(ledger, tmp_p
     assert not list(tmp_path.iterdir())
 
 
+def test_an_unset_variable_gives_no_all_clear(ledger):
+    with pytest.raises(InputError, match="empty"):
+        start(ledger).check(security="")
+
+
+def test_an_empty_currency_is_refused_as_a_currency(ledger):
+    with pytest.raises(InputError, match="not an ISO currency code"):
+        start(ledger).levels(currency="")
+
+
 def test_a_ledger_is_not_called_a_copy_of_itself(tmp_path):
     (tmp_path / "link.db").symlink_to(tmp_path / "ledger.db")
     with Ledger(tmp_path / "ledger.db") as ledger, pytest.raises(InputError, match="the ledger itself"):

@@ -1,7 +1,7 @@
-"""The first and last instants of a real-time day, on the market of live_market.py."""
+"""The edges of a real-time day and of its values, on the market of live_market.py."""
 
 import pytest
-from live_market import EVE, SECURITIES, closes, firm, replay, start, tick
+from live_market import EVE, SECURITIES, closes, firm, launch, rate, replay, start, tick
 
 from groundrules import InputError
 from groundrules.adapters.rulebooks import rulebook_from
@@ -24,3 +24,19 @@ def test_a_tick_at_a_close_after_midnight_is_of_the_day_before(ledger):
 def test_ticks_of_the_following_day_are_refused(ledger):
     with pytest.raises(InputError, match="2024-07-10"):
         start(ledger).live([tick("00:00:00", "AAA", 101, "2024-07-10")], replay=True)
+
+
+def test_the_latest_rate_wins_whichever_way_round_it_ticked(ledger):
+    rates = [
+        rate("14:00:02", "EUR/USD", 1.3),
+        rate("14:00:03", "USD/EUR", 0.5),
+        rate("14:00:04", "EUR/USD", 1.4),
+    ]
+    # BBB's EUR 24m go from USD 30m to 33.6m.
+    assert replay(start(ledger), [*firm("14:00:01"), *rates]) == [("14:00:15", 1036, "FIRM")]
+
+
+def test_a_value_that_nothing_moved_is_the_close_to_the_last_bit(ledger):
+    ledger.record([SECURITIES[0] | {"shares": 1}], closes(EVE, aaa=9)[:1])
+    launch(ledger)  # In binary, 9 / (9 / 1000) is not 1000.
+    assert [value.level for value in ledger.live([tick("14:00:01", "AAA", 9)], replay=True).values] == [1000]

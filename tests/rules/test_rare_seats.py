@@ -105,3 +105,45 @@ def test_an_amendment_from_lines_to_companies_ranks_the_companies(case):
     case.ledger.amend("case", to=companies, on="2024-03-06", reason="Whole companies")
     case.ledger.run()
     assert [case.members("03-05"), case.members("03-06")] == ["B", "A1 A2"]
+
+
+def test_a_child_that_had_a_row_in_its_sources_company_becomes_a_company_of_its_own(case):
+    case.security("A", 90)
+    case.security("KID", None, company="A")
+    case.fact("spin_off", "A", "03-05", child="KID", new=1, held=1, price=10)
+    case.run("03-05", unit="company", **largest(1))
+    assert case.members("03-05") == "A"
+
+
+def test_a_line_that_merges_leaves_a_mergers_vacancy_whatever_the_companies_before_it(case):
+    case.priced({"company": "A"}, A1=1, A2=1)
+    case.priced(B=90, EARLY=20, LATE=10)
+    case.close("03-06", EARLY=10, LATE=20)
+    case.fact("merger", "B", "03-07")
+    case.run("03-07", vacancies={"merger": {"ranked_days_before": 2}}, **largest(1))
+    assert case.members("03-07") == "EARLY"
+
+
+def test_one_lines_first_price_does_not_screen_the_float_of_another(pair):
+    pair.fact("free_float_change", "A", "03-05", free_float=0.04)
+    pair.security("NEW", None)
+    pair.close("03-06", NEW=10)
+    pair.run("03-18")
+    assert [pair.members(on) for on in ("03-07", "03-15", "03-18")] == ["A B NEW", "A B NEW", "B NEW"]
+
+
+def test_an_addition_screens_again_a_float_that_has_risen(case):
+    case.security("A", free_float=0.04)
+    case.security("B")
+    case.fact("free_float_change", "A", "03-05", free_float=0.5)
+    case.fact("addition", "A", "03-06")
+    case.run("03-06")
+    assert case.held("A", "03-05", "03-06") == [False, True]
+
+
+def test_a_move_between_regions_leaves_a_vacancy_where_there_are_no_sectors(case):
+    case.priced(A=90, NEXT=10)
+    case.security("B", 99, country="JP")
+    case.fact("reclassification", "A", "03-05", country="JP")
+    case.run("03-05", groups={"regions": {"west": ["US"], "east": ["JP"]}}, **largest(1))
+    assert case.members("03-05") == "B NEXT"

@@ -129,3 +129,13 @@ def test_an_amendment_that_drops_capping_drops_the_factors(case):
     case.ledger.amend("case", to="all-cap", on="2024-03-06", reason="No cap")
     case.ledger.run()
     assert case.level("03-06") == near(175)  # 100 × 70 / 40
+
+
+def test_an_index_with_no_constituents_holds_its_returns(case):
+    case.security("A")
+    case.tax("US", 0.5)
+    case.fact("deletion", "A", "03-05")
+    case.run("03-06")
+    closing = case.closing("03-06")
+    assert (closing.level, closing.total_return, closing.net_return) == (1000, 1000, 1000)
+    assert closing.divisor is None

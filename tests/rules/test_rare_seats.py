@@ -147,3 +147,36 @@ def test_a_move_between_regions_leaves_a_vacancy_where_there_are_no_sectors(case
     case.fact("reclassification", "A", "03-05", country="JP")
     case.run("03-05", groups={"regions": {"west": ["US"], "east": ["JP"]}}, **largest(1))
     assert case.members("03-05") == "B NEXT"
+
+
+def test_a_child_that_was_not_eligible_on_its_ex_date_is_not_held_later(case):
+    case.priced(A=90)
+    case.fact("spin_off", "A", "03-05", child="KID", new=1, held=1, price=20, universes="none")
+    case.fact("addition", "KID", "03-06")
+    case.run("03-06", challengers=SEATLESS, **largest(1))
+    assert case.members("03-06") == "A"
+
+
+def test_a_child_without_a_seat_may_be_included_in_another_group(case):
+    case.priced(ONE, A=90)
+    case.priced(TWO, B=90)
+    case.fact("spin_off", "A", "03-05", child="KID", new=1, held=1, price=20)
+    case.exception("include", "KID", "03-06", index="case.20", replaces="B")
+    case.run("03-06", challengers=SEATLESS, **sectors(1))
+    assert [case.members("03-06", index) for index in ("case.10", "case.20")] == ["A", "KID"]
+
+
+def test_an_acquirer_alone_in_its_group_cannot_take_a_full_index_past_its_total(case):
+    case.priced(ONE, A=90, NEXT=10)
+    case.security("EMERGING", 20, country="BR", **ONE)
+    case.security("BUYER", 99, universes="none", **TWO)
+    case.fact("addition", "BUYER", "03-05")
+    case.fact("merger", "A", "03-05", acquirer="BUYER", new=1, held=1)
+    case.run("03-05", challengers=SHARE_TERMS, **sectors(1, total=2))
+    assert case.members("03-05") == "EMERGING NEXT"
+
+
+def test_equal_caps_rank_by_id_among_unequal_ones(case):
+    case.priced(Z=10, A=10, Y=10, LARGE=20, SMALL=5)
+    case.run("03-04", **largest(2))
+    assert case.members("03-04") == "A LARGE"

@@ -20,13 +20,19 @@ def pack(values: NDArray[Any]) -> Packed:
             scale = 10.0**decimals
             if largest * scale >= 2**32 - 1:
                 break
+            if values.dtype.kind == "i":
+                return _as_whole(values, largest, 0)
             if any(round(value * scale) / scale != value for value in sample):
                 continue
             whole = np.rint(values * scale)
             if np.array_equal(whole / scale, values):
-                kind = "<u2" if largest * scale < 2**16 - 1 else "<u4"
-                return Packed(type=kind, decimals=decimals, data=whole.astype(kind).tobytes())
+                return _as_whole(whole, largest * scale, decimals)
     return Packed(type="<f8", decimals=0, data=values.astype("<f8").tobytes())
+
+
+def _as_whole(whole: NDArray[Any], largest: float, decimals: int) -> Packed:
+    kind = "<u2" if largest < 2**16 - 1 else "<u4"
+    return Packed(type=kind, decimals=decimals, data=whole.astype(kind).tobytes())
 
 
 def unpack(packed: Packed) -> NDArray[np.float64]:

@@ -98,6 +98,10 @@ class Known:
             nearest(index, self.indices)
             or " `groundrules indices` lists those that are, and `launch` starts one."
         )
+        if self.is_past and not self.position:
+            hint = (
+                " The ledger was empty then: --known-at is a time of recording. For a market date, use --at."
+            )
         raise NotFoundError(f"No index {index} is launched{then}.{hint}")
 
     def expand(self, names: Iterable[str]) -> list[str]:

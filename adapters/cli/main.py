@@ -43,7 +43,7 @@ class _Program(click.Group):
         if cmd_name not in _MODULE_OF:
             if ctx.resilient_parsing:
                 return None
-            ctx.fail(f"No such command {cmd_name!r}.{nearest(cmd_name, _MODULE_OF)}")
+            ctx.fail(f"No such command {cmd_name!r}.{nearest(cmd_name, [*_MODULE_OF, '--help'])}")
         command: click.Command = getattr(import_module(f".{_MODULE_OF[cmd_name]}", __package__), cmd_name)
         return command
 

@@ -24,6 +24,7 @@ BLOCK_BYTES = 4 * limits.MEGABYTE
 _MOST_WORKERS = 4
 _RUN_SAMPLE = 50
 Schema = dict[str, pl.DataType]
+_Met = dict[str, tuple[list[str], pl.Enum]]
 
 
 class _Parsed(NamedTuple):
@@ -85,16 +86,23 @@ def _floats(series: pl.Series) -> NDArray[np.float64]:
     return values
 
 
-def _distinct(series: pl.Series) -> tuple[list[str], NDArray[Any]]:
-    """The distinct cells, and each row's place among them."""
+def _distinct(series: pl.Series, met: _Met | None = None) -> tuple[list[str], NDArray[Any]]:
+    """Distinct cells of the column, and each row's place among them."""
     series, lengths = series.fill_null(""), None
     # Files are sorted by date or by security, and that column is then a few long runs.
     if series.head(_RUN_SAMPLE).n_unique() <= 2:
         runs = series.rle().struct.unnest()
         series, lengths = runs["value"], runs["len"].to_numpy()
-    cells = series.unique(maintain_order=True)
-    places = series.cast(pl.Enum(cells)).to_physical().to_numpy()
-    return cells.to_list(), places if lengths is None else np.repeat(places, lengths)
+    # One block's tickers are mostly the last one's, and trying those spares finding them again.
+    cells, kind = (met or {}).get(series.name, ([], None))
+    if kind is None or (coded := series.cast(kind, strict=False)).null_count():
+        unique = series.unique(maintain_order=True)
+        cells, kind = unique.to_list(), pl.Enum(unique)
+        coded = series.cast(kind)
+        if met is not None:
+            met[series.name] = cells, kind
+    places = coded.to_physical().to_numpy()
+    return cells, places if lengths is None else np.repeat(places, lengths)
 
 
 def _among_words(series: pl.Series) -> tuple[NDArray[np.float64], tuple[list[str], NDArray[Any]]]:
@@ -108,7 +116,7 @@ def _among_words(series: pl.Series) -> tuple[NDArray[np.float64], tuple[list[str
 
 
 def _parsed(
-    block: bytes, delimiter: str, schema: Schema, coded: Collection[int], numeric: Collection[int]
+    block: bytes, delimiter: str, schema: Schema, coded: Collection[int], numeric: Collection[int], met: _Met
 ) -> _Parsed:
     frame = _frame(block, delimiter, schema)
     parsed = _Parsed(frame.height, {}, {})
@@ -121,7 +129,7 @@ def _parsed(
         elif at in numeric:
             parsed.floats[at], parsed.texts[at] = _among_words(series)
         elif at in coded:
-            parsed.texts[at] = _distinct(series)
+            parsed.texts[at] = _distinct(series, met)
     return parsed
 
 
@@ -150,7 +158,7 @@ def _columns(
     floats = {at: bytearray() for at in numeric}
     blocks = _blocks(stream, request.skip, delimiter.join(schema).encode() + b"\n")
     total = 0
-    work = partial(_parsed, delimiter=delimiter, schema=schema, coded=coders, numeric=numeric)
+    work = partial(_parsed, delimiter=delimiter, schema=schema, coded=coders, numeric=numeric, met={})
     for parsed in _in_parallel(work, blocks):
         total += parsed.height
         check_size(source, total, request.width)

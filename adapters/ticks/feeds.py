@@ -29,7 +29,8 @@ def open_feed(ticks: Any) -> tuple[str, Iterator[Batch]]:
         path = Path(ticks)
         name = printable(path.name or str(path), 255)
         if not os.path.exists(path) or path.is_dir():  # noqa: PTH110
-            refuse(Place(printable(str(path), 1000)), "there is no such file.")
+            fault = "it is a folder. Name a file." if os.path.isdir(path) else "there is no such file."  # noqa: PTH112
+            refuse(Place(printable(str(path), 1000)), fault)
         return name, _file(path, name)
     if hasattr(ticks, "read"):
         name = "standard input" if getattr(ticks, "name", None) == "<stdin>" else "ticks"

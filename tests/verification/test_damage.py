@@ -167,12 +167,13 @@ def test_what_is_no_seal_is_refused(path, seal):
 
 def test_an_overwritten_page_of_the_file_is_reported(path):
     (page,) = sql(path, "select rootpage from sqlite_master where name = 'stored_events'")[0]
+    (size,) = sql(path, "pragma page_size")[0]
     data = bytearray(path.read_bytes())
     # The root of the table points to its leaves. Bytes 12 and 13 of it locate the first of those pointers.
-    root = data[(page - 1) * 4096 : page * 4096]
+    root = data[(page - 1) * size : page * size]
     cell = int.from_bytes(root[12 + 2 * 3 : 14 + 2 * 3])
     leaf = int.from_bytes(root[cell : cell + 4])
-    data[(leaf - 1) * 4096 : leaf * 4096] = b"\xff" * 4096
+    data[(leaf - 1) * size : leaf * size] = b"\xff" * size
     path.write_bytes(data)
     error = failure(path)
     assert "cannot be read" in str(error) and error.position > 1

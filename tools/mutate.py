@@ -165,6 +165,9 @@ class Mutator:
         self.items = session.items
         self.measure_coverage()
         gc.freeze()
+        # A test that fails or overruns merely by being in a fork would seem to kill every mutant.
+        if (unfit := self.killer_of(None, range(len(self.items)))[0]) is not None:
+            pytest.exit(f"{self.items[unfit].nodeid} fails in a fork with no mutant", 1)
         self.try_mutants()
         return True
 
@@ -232,7 +235,8 @@ class Mutator:
         if (child := os.fork()) == 0:
             status = 2
             try:
-                swap_in(mutant, self.functions[str(mutant.path), mutant.function])
+                if mutant is not None:
+                    swap_in(mutant, self.functions[str(mutant.path), mutant.function])
                 status = 1
                 for number in tests:
                     os.write(writing, f"{number} ".encode())
@@ -240,7 +244,7 @@ class Mutator:
                     signal.alarm(30)
                     if not passes(self.items[number]):
                         break
-                    if time.process_time() > self.options.patience:
+                    if mutant is not None and time.process_time() > self.options.patience:
                         status = 0
                         break
                 else:

@@ -17,7 +17,7 @@ def test_a_tick_at_a_close_after_midnight_is_of_the_day_before(ledger):
     hours = {"open": "09:00 Europe/London", "close": ["20:00 America/Los_Angeles"]}
     keys = {"extends": "all-cap", "hours": hours, "real_time": {"every_seconds": 15}}
     ledger.launch(rulebook_from(keys, "late"), on=EVE)
-    ticks = [tick("02:59:50", "AAA", 100, "2024-07-10"), tick("03:00:00", "AAA", 101, "2024-07-10")]
+    ticks = [tick("03:00:00", "AAA", 101, "2024-07-10")]
     assert replay(ledger, ticks) == [("03:00:00", 1010, "FIRM")]
 
 

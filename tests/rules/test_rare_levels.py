@@ -139,3 +139,27 @@ def test_an_index_with_no_constituents_holds_its_returns(case):
     closing = case.closing("03-06")
     assert (closing.level, closing.total_return, closing.net_return) == (1000, 1000, 1000)
     assert closing.divisor is None
+
+
+def test_a_new_ticker_wins_although_it_was_on_record_before_the_old_one(case):
+    case.security("Z", None)
+    case.fact("rename", "Z", "03-04", ticker="NEW")
+    case.close("03-04", NEW=10)
+    case.close("03-05", NEW=12, Z=99)
+    case.run("03-05")
+    assert case.level("03-05") == near(1200)
+
+
+def test_lines_of_one_company_are_capped_each_on_its_own(case):
+    case.priced({"company": "A"}, A1=30, A2=10)  # Factors of 1/3 and 1.
+    case.close("03-05", A2=20)
+    case.run("03-05", capping=HALF)
+    assert case.level("03-05") == near(1500)  # (10 + 20) / 20
+
+
+def test_each_groups_index_counts_its_own_lines_and_has_no_net_return_without_tax_rates(case):
+    case.priced({"icb": "1010"}, A=10, B=10)
+    case.security("C", icb="2010")
+    groups = {"by": "icb", "sectors": {code: {"name": code, "codes": [code]} for code in ("10", "20")}}
+    case.run("03-04", groups=groups, publish="groups")
+    assert [(row.constituents, row.net_return) for row in case.ledger.levels()] == [(2, None), (1, None)]

@@ -153,7 +153,8 @@ def test_a_child_that_was_not_eligible_on_its_ex_date_is_not_held_later(case):
     case.priced(A=90)
     case.fact("spin_off", "A", "03-05", child="KID", new=1, held=1, price=20, universes="none")
     case.fact("addition", "KID", "03-06")
-    case.run("03-06", challengers=SEATLESS, **largest(1))
+    rule = {"test": "rank-among-constituents", "rank": 1, "seatless_days": 3}
+    case.run("03-06", challengers={"child": rule}, **largest(1))
     assert case.members("03-06") == "A"
 
 

@@ -181,3 +181,10 @@ def test_equal_caps_rank_by_id_among_unequal_ones(case):
     case.priced(Z=10, A=10, Y=10, LARGE=20, SMALL=5)
     case.run("03-04", **largest(2))
     assert case.members("03-04") == "A LARGE"
+
+
+def test_equal_companies_rank_by_their_own_ids_and_not_by_their_lines(case):
+    case.security("A", company="SECOND")
+    case.security("Z", company="FIRST")
+    case.run("03-04", unit="company", **largest(1))
+    assert case.members("03-04") == "Z"

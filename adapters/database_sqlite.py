@@ -94,10 +94,15 @@ class _Connection(SQLiteConnection):
     @contextmanager
     def transaction(self, *, commit: bool) -> Iterator[SQLiteCursor]:
         try:
-            with super().transaction(commit=commit) as cursor:
-                yield cursor
+            if commit:
+                with super().transaction(commit=commit) as cursor:
+                    yield cursor
+            else:
+                # Each of the library's reads is one statement, which needs no transaction around it.
+                with closing(self._sqlite_conn.cursor()) as reading:
+                    yield _Cursor(reading)
         except sqlite3.Error as error:
-            # The library translates every error but one that stops the transaction from beginning.
+            # The library translates only the errors that happen inside its transactions.
             raise OperationalError(error) from error
         finally:
             # The library leaves the transaction open if the commit itself fails.

@@ -86,11 +86,23 @@ def program() -> None:
     """
 
 
+def _keep_freed_memory() -> None:
+    """glibc would give each freed block of a large file back to the system, then fault the next one in."""
+    import ctypes
+
+    trim_threshold, mmap_threshold = -1, -3
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(trim_threshold, 2**28)
+        mallopt(mmap_threshold, 2**25)
+
+
 def main() -> None:
     # The engine makes millions of small objects and no cycles, so the default collector only wastes time.
     gc.set_threshold(200_000, 20, 100)
     # No matrix is ever multiplied, and starting these threads is a third of numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if sys.platform == "linux" and "record" in sys.argv:
+        _keep_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -7,10 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .adapters.api.ledger import Ledger
+    from .adapters.python.ledger import Ledger
     from .adapters.scenarios.api import Scenario
     from .adapters.scenarios.results import ScenarioResult
-    from .application.restatement import RestatementNeededError
+    from .application.publishing.restatement import RestatementNeededError
     from .domain.errors import (
         CalculationError,
         ConflictError,
@@ -23,11 +23,11 @@ if TYPE_CHECKING:
 
 # Loaded on first use, so that `groundrules --help` imports none of the engine.
 _HOMES = {
-    "adapters.api.ledger": ["Ledger"],
+    "adapters.python.ledger": ["Ledger"],
     "adapters.scenarios.api": ["Scenario"],
     "adapters.scenarios.results": ["ScenarioResult"],
     "storage.chain": ["VerificationError"],
-    "application.restatement": ["RestatementNeededError"],
+    "application.publishing.restatement": ["RestatementNeededError"],
     "domain.errors": [
         "CalculationError",
         "ConflictError",

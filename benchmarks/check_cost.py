@@ -39,11 +39,15 @@ def measure(db, *files):
     gc.set_threshold(200_000, 20, 100)
     with Ledger(db) as ledger:
         if files:
-            spent = timed("application.record", "mentions", ["application.draft", "adapters.files.read"])
+            spent = timed(
+                "application.recording.record",
+                "mentions",
+                ["application.recording.draft", "adapters.files.read"],
+            )
             result = ledger.record(*files)
             what = result.summary + "".join(f" {w}" for w in result.warnings if "not checked" in w)
         else:
-            spent = timed("application.checks.notes", "about_published", ["application.run"])
+            spent = timed("application.checks.notes", "about_published", ["application.publishing.run"])
             what = f"Ran {ledger.run().days} days."
     print(f"{sum(spent):.3f} s of {time.process_time():.2f} s: {what}", flush=True)
 

@@ -11,7 +11,7 @@ import polars as pl
 
 from groundrules.adapters.demo.companies import Founder
 from groundrules.adapters.demo.market import invent
-from groundrules.domain import calendar
+from groundrules.domain import index_days
 
 SPARE_DAYS = 5
 """Days kept in files of their own, to be recorded one at a time."""
@@ -56,7 +56,7 @@ def plain(folder, securities, days):
     """Dollar prices and fixed shares: all that a backtester can be given."""
     noise, founder = np.random.default_rng(1), Founder(random.Random(1))
     tickers = sorted(founder.name()[0] for _ in range(securities))
-    dates = list(calendar.index_days(date(2014, 1, 2), date(2060, 1, 1)))[:days]
+    dates = list(index_days.index_days(date(2014, 1, 2), date(2060, 1, 1)))[:days]
     walks = noise.normal(0.0002, 0.015, (securities, days)).cumsum(axis=1)
     prices = (noise.uniform(20, 250, (securities, 1)) * np.exp(walks)).round(4)
     shares = noise.lognormal(18, 1.2, securities).round().astype(int).tolist()

@@ -12,7 +12,7 @@ from measure import groundrules, report
 
 from groundrules import Ledger
 from groundrules.adapters.demo.market import invent
-from groundrules.domain import calendar
+from groundrules.domain import index_days
 
 RULEBOOKS = ("all-cap", "bbc-30", "cnbc-300", "cnbc-300-2009", "global-100", "global-sector")
 RATE_SHARE = 0.01
@@ -55,7 +55,7 @@ def processor_seconds():
 def measure(folder, securities, count, minutes):
     db, ticks, values = folder / "ticks.db", folder / "ticks.csv", folder / "values.csv"
     market = prepare(db, securities)
-    opens = datetime.combine(calendar.shift(market.days[-1], 1), time(2), UTC)
+    opens = datetime.combine(index_days.shift(market.days[-1], 1), time(2), UTC)
     write_ticks(ticks, market, count, opens, minutes)
     size = db.stat().st_size
     before = processor_seconds()

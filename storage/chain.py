@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from eventsourcing.persistence import Notification
 
-from ..domain.errors import LedgerError
+from groundrules.domain.errors import LedgerError
 from .envelope import DamagedEventError, Envelope
 from .seal import Sealer
 from .store import Store

@@ -12,15 +12,15 @@ from typing import Any, NamedTuple
 import msgspec
 from eventsourcing.persistence import Mapper, StoredEvent
 
-from ..domain.codec import msgpack_reader, to_msgpack
-from ..domain.errors import LedgerError
-from ..domain.events import EVENT_CLASSES, Event
+from groundrules.domain.errors import LedgerError
+from groundrules.domain.event import EVENT_CLASSES, Event
+from .codec import msgpack_reader, to_msgpack
 
 FORMAT = 1
 DIGEST_SIZE = 32
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
-_EVENT_MODULES = ("decisions", "inputs", "live_events")
+_EVENT_MODULES = ("decisions", "recorded", "real_time")
 
 
 class DamagedEventError(LedgerError):
@@ -89,7 +89,7 @@ def _decoder(topic: str) -> Callable[[msgspec.Raw], Event]:
 def event_class(topic: str) -> type[Event]:
     for module in _EVENT_MODULES:
         if topic not in EVENT_CLASSES:
-            import_module(f"..domain.{module}", __package__)
+            import_module(f"groundrules.domain.events.{module}")
     if topic not in EVENT_CLASSES:
         raise LedgerError(
             f"The ledger holds a {topic!r} event, from a newer groundrules. Upgrade groundrules."

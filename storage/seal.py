@@ -6,7 +6,7 @@ import re
 from hashlib import sha256
 from itertools import islice
 
-from ..domain.errors import InputError, LedgerError
+from groundrules.domain.errors import InputError, LedgerError
 from .store import Store
 
 _SEAL = re.compile(r"(\d{1,18}):([0-9a-f]{64})", re.ASCII)

@@ -12,8 +12,8 @@ from eventsourcing.application import Application
 from eventsourcing.persistence import IntegrityError, Notification, PersistenceError
 from eventsourcing.utils import Environment
 
-from ..domain.errors import ConflictError, LedgerError
-from ..domain.inputs import LedgerCreated
+from groundrules.domain.errors import ConflictError, LedgerError
+from groundrules.domain.events.recorded import LedgerCreated
 from . import streams
 from .envelope import (
     FORMAT,

@@ -5,7 +5,7 @@ Inputs are filed under the index day that they count for, so a run reads only th
 
 from datetime import date
 
-from ..domain import calendar
+from groundrules.domain import index_days
 
 LEDGER = "ledger"
 JOURNAL = "journal"
@@ -21,7 +21,7 @@ INDEX_PREFIX = "index/"
 
 
 def of_day(day: date) -> str:
-    return f"{DAY_PREFIX}{calendar.on_or_after(day)}"
+    return f"{DAY_PREFIX}{index_days.on_or_after(day)}"
 
 
 def of_family(family: str) -> str:

@@ -1,5 +1,6 @@
 import pytest
-from known_cases import calculate, differences
+
+from support.known_cases import calculate, differences
 
 
 @pytest.mark.parametrize("name", ["djia", "broadcom", "storm-1", "storm-2", "us-2021-2024"])

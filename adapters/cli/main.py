@@ -10,8 +10,8 @@ from typing import Any
 
 import click
 
-from ...domain.errors import GroundrulesError, nearest
-from ..text import printable
+from groundrules.domain.errors import GroundrulesError, nearest
+from ..output.safe_text import printable
 from .options import db_option
 
 # Each module is a heading of the help. Its commands import the engine only when they run.
@@ -44,7 +44,9 @@ class _Program(click.Group):
             if ctx.resilient_parsing:
                 return None
             ctx.fail(f"No such command {cmd_name!r}.{nearest(cmd_name, [*_MODULE_OF, '--help'])}")
-        command: click.Command = getattr(import_module(f".{_MODULE_OF[cmd_name]}", __package__), cmd_name)
+        command: click.Command = getattr(
+            import_module(f".commands.{_MODULE_OF[cmd_name]}", __package__), cmd_name
+        )
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from ..api.ledger import Ledger
+    from ..python.ledger import Ledger
 
 _LOCATION = "groundrules.db"
 
@@ -56,6 +56,6 @@ def named_location() -> str | None:
 
 def open_ledger() -> Ledger:
     """The command's ledger, which is closed when the command ends."""
-    from ..api.ledger import Ledger
+    from ..python.ledger import Ledger
 
     return click.get_current_context().with_resource(Ledger(named_location()))

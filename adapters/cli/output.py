@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..text import printable
+from ..output.safe_text import printable
 
 if TYPE_CHECKING:
-    from ...projections.rows import Rows
+    from groundrules.projections.results.rows import Rows
 
 _MOST_WARNINGS = 12
 LEVEL, DIVISOR, PERCENT, PRICE, FACTOR, WHOLE = ",.2f", ",.4f", ".2%", ",.7g", ".6g", ","
@@ -23,7 +23,7 @@ def emit(rows: Rows[Any], form: str, layout: Mapping[str, str], empty: str = "No
     if form == "json":
         emit_json(rows)
     elif form == "csv":
-        from ..formats import to_csv
+        from ..output.csv_and_json import to_csv
 
         write(to_csv(rows.columns, rows.to_tuples()))
     elif rows:
@@ -33,7 +33,7 @@ def emit(rows: Rows[Any], form: str, layout: Mapping[str, str], empty: str = "No
 
 
 def emit_json(result: Any) -> None:
-    from ..formats import to_json
+    from ..output.csv_and_json import to_json
 
     write(to_json(result))
 

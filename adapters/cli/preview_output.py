@@ -11,8 +11,8 @@ from . import output
 from .output import DIVISOR, LEVEL, PRICE, WHOLE
 
 if TYPE_CHECKING:
-    from ...application.preview import Preview
-    from ...application.preview_effects import ConstituentEffect, IndexEffect
+    from groundrules.application.analysis.preview import Preview
+    from groundrules.application.analysis.preview_effects import ConstituentEffect, IndexEffect
 
 _MOST_FACTS = 20
 _WEIGHT = ".3%"

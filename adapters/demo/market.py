@@ -11,9 +11,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ...application.batch import Batch, Quotes
-from ...domain import calendar
-from ...domain.columns import Floats
+from groundrules.application.journal.batch import Batch, Quotes
+from groundrules.domain import index_days
+from groundrules.domain.arrays import Floats
 from ..files.read import read_rows
 from .companies import COUNTRIES, PER_DOLLAR, TRADES, Founder, codes_of
 
@@ -80,7 +80,7 @@ class _Inventor:
     def __init__(self, seed: int, companies: int, days: int, start: date) -> None:
         self.chance, self.noise = random.Random(seed), np.random.default_rng(seed)
         self.founder, self.size = Founder(self.chance), companies
-        self.days = list(islice(calendar.index_days(start, calendar.LATEST), days))
+        self.days = list(islice(index_days.index_days(start, index_days.LATEST), days))
         self.drift = self.noise.normal(0.0003, 0.006, days).cumsum()
         self.securities: list[Row] = []
         self.events: list[Row] = []

@@ -11,16 +11,17 @@ from typing import Any
 
 import attrs
 
-from ...domain import calendar, decisions, inputs
-from ...domain.facts import RuleException, Security, Withholding
-from ...domain.packing import unpack, unpack_whole
-from ...projections import wording
-from ...projections.known import STANDS, Known, fact_from_row
-from ...projections.log import ticker_list
-from ...projections.moments import Moment
-from ...projections.provenance import events_at
-from ...storage import streams
-from ..formats import to_csv
+from groundrules.domain import index_days
+from groundrules.domain.events import decisions, recorded
+from groundrules.domain.events.packing import unpack, unpack_whole
+from groundrules.domain.facts import RuleException, Security, Withholding
+from groundrules.projections.audit.log import ticker_list
+from groundrules.projections.audit.provenance import events_at
+from groundrules.projections.index_state.moments import Moment
+from groundrules.projections.read_model.as_known import STANDS, Known, fact_from_row
+from groundrules.projections.results import wording
+from groundrules.storage import streams
+from ..output.csv_and_json import to_csv
 
 _RECORDING = ("position", "recorded_at", "recorded_by")
 _SUPERSEDED = "iif(superseded_at <= :known, superseded_at, null)"
@@ -103,14 +104,14 @@ class Evidence:
     def _closes(self) -> list[tuple[int, Any]]:
         """Those that count for this close and the one before, or for an opening only the one before."""
         day = self._moment.day
-        days = [calendar.shift(day, -1), *([day] if self._moment.phase == "close" else [])]
+        days = [index_days.shift(day, -1), *([day] if self._moment.phase == "close" else [])]
         names = ", ".join(f"'{streams.of_day(day)}'" for day in days)
         return self._events(f"kind = 'prices' and stream in ({names})")
 
     def prices(self) -> str:
         tickers, rows = ticker_list(self._known), list[tuple[Any, ...]]()
         for position, event in self._closes():
-            assert isinstance(event, inputs.PricesRecorded)
+            assert isinstance(event, recorded.PricesRecorded)
             numbers = unpack_whole(event.tickers).tolist()
             volumes = [None] * len(numbers) if event.volumes is None else unpack(event.volumes).tolist()
             for number, price, volume in zip(numbers, unpack(event.prices).tolist(), volumes, strict=True):
@@ -119,7 +120,7 @@ class Evidence:
 
     def rates(self) -> str:
         """Each pair's from the last one on or before the previous close, since rates carry over."""
-        previous = calendar.shift(self._moment.day, -1)
+        previous = index_days.shift(self._moment.day, -1)
         rows = self._known.query(
             "select date, pair, rate, position from rates left join (select pair, max(date) as since from "
             "(select pair, date, rate, max(position) from rates where date <= :previous "

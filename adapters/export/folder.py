@@ -11,8 +11,8 @@ from secrets import token_hex
 
 import attrs
 
-from ...domain.errors import InputError
-from ...projections.rows import Rows
+from groundrules.domain.errors import InputError
+from groundrules.projections.results.rows import Rows
 
 
 @attrs.frozen

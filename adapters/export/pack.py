@@ -6,16 +6,16 @@ import re
 from hashlib import sha256
 from pathlib import Path
 
-from ...projections import wording
-from ...projections.day_story import explain_day
-from ...projections.fold import fold_to
-from ...projections.known import Known
-from ...projections.moments import When, moment_of
-from ...projections.rows import Rows
-from ...projections.state import snapshot
-from ...storage.seal import seal_at
-from ..formats import to_csv, to_json
-from ..text import printable
+from groundrules.projections.audit.explain_day import explain_day
+from groundrules.projections.index_state.holdings import fold_to
+from groundrules.projections.index_state.moments import When, moment_of
+from groundrules.projections.index_state.snapshot import snapshot
+from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.results import wording
+from groundrules.projections.results.rows import Rows
+from groundrules.storage.seal import seal_at
+from ..output.csv_and_json import to_csv, to_json
+from ..output.safe_text import printable
 from . import subscribers
 from .evidence import Evidence
 from .folder import Export, ExportedFile, put

@@ -6,15 +6,16 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from ...domain import calendar
-from ...projections import series, wording
-from ...projections.answers import DayExplanation
-from ...projections.identity import Identities
-from ...projections.known import Known
-from ...projections.moments import Moment
-from ...projections.provenance import coming_review
-from ...projections.state import IndexSnapshot
-from ..formats import to_csv
+from groundrules.domain import index_days
+from groundrules.projections.audit.provenance import coming_review
+from groundrules.projections.index_state import history
+from groundrules.projections.index_state.identity import Identities
+from groundrules.projections.index_state.moments import Moment
+from groundrules.projections.index_state.snapshot import IndexSnapshot
+from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.results import wording
+from groundrules.projections.results.answers import DayExplanation
+from ..output.csv_and_json import to_csv
 from .workbook import value_of
 
 _DAYS_AHEAD = 5
@@ -65,7 +66,7 @@ def notice(known: Known, state: IndexSnapshot, moment: Moment, day: DayExplanati
 
 def _applied(known: Known, day: DayExplanation) -> Iterator[dict[str, Any]]:
     causes = {cause.id: cause.words for cause in day.causes}
-    for change in series.changes(known, [day.index], day.date, day.date).to_dicts():
+    for change in history.changes(known, [day.index], day.date, day.date).to_dicts():
         yield change | {"status": "applied", "effective": day.date, "detail": causes[change["cause"]]}
 
 
@@ -100,7 +101,7 @@ def _scheduled(known: Known, state: IndexSnapshot) -> Iterator[dict[str, Any]]:
     coming = known.facts(
         "date > :day and coalesce(json_extract(fields, '$.announced') <= :day, date <= :near)",
         day=str(state.date),
-        near=str(calendar.shift(state.date, _DAYS_AHEAD)),
+        near=str(index_days.shift(state.date, _DAYS_AHEAD)),
     )
     for _, fact in coming:
         index = getattr(fact, "index", None)

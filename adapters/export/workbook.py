@@ -10,8 +10,8 @@ from typing import Any
 
 import xlsxwriter
 
-from ...projections.state import Constituent, IndexSnapshot
-from ..text import printable
+from groundrules.projections.index_state.snapshot import Constituent, IndexSnapshot
+from ..output.safe_text import printable
 
 _HEADINGS = (
     "Security",

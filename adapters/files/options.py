@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import attrs
 
-from ...domain.errors import InputError, nearest
+from groundrules.domain.errors import InputError, nearest
 from .choices import DECIMAL_MARKS, DELIMITERS, TABLES
 
 

@@ -12,18 +12,18 @@ from typing import Any
 
 import attrs
 
-from ...application.batch import Batch, Quotes
-from ...domain.errors import InputError, Place, Problem, nearest
-from .cells import argument, counted, key_of, printable, refuse
-from .delimited import delimited_grid
-from .grid import Grid
-from .layout import Layout, NoTableError, find_layouts
-from .objects import is_json, json_grids, object_grid
+from groundrules.application.journal.batch import Batch, Quotes
+from groundrules.domain.errors import InputError, Place, Problem, nearest
+from .formats.delimited import delimited_grid
+from .formats.grid import Grid
+from .formats.objects import is_json, json_grids, object_grid
+from .formats.unpack import SAVE_AGAIN, USUAL_CODE_PAGE, as_utf8, code_page_warning, open_unpacked, peek
 from .options import DEFAULT_OPTIONS, ReadOptions
-from .quotes import read_quotes
-from .records import read_constituent_rows, read_events, read_securities, read_withholding
-from .table import Table
-from .unpack import SAVE_AGAIN, USUAL_CODE_PAGE, as_utf8, code_page_warning, open_unpacked, peek
+from .tables.header import Layout, NoTableError, find_layouts
+from .tables.quotes import read_quotes
+from .tables.records import read_constituent_rows, read_events, read_securities, read_withholding
+from .tables.table import Table
+from .values.cells import argument, counted, key_of, printable, refuse
 
 _LONGEST_NAME = 255
 _JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
@@ -102,7 +102,7 @@ def _grids(
 ) -> list[Grid]:
     stream = open_unpacked(path, place, stack)
     if peek(stream, 4) in (b"PK\x03\x04", b"PK\x05\x06"):
-        from .workbook import open_archive
+        from .formats.workbook import open_archive
 
         found = open_archive(stream, place, options, stack)
         if isinstance(found, list):

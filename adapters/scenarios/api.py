@@ -9,7 +9,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from ...domain.errors import InputError
+from groundrules.domain.errors import InputError
 from .nodes import Node, Source, from_python
 from .runner import run_script
 from .script import read_script

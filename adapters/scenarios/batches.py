@@ -10,9 +10,9 @@ from math import nan
 
 import numpy as np
 
-from ...application.batch import Batch, Quotes
-from ...domain import facts
-from ...domain.fields import build
+from groundrules.application.journal.batch import Batch, Quotes
+from groundrules.domain import facts
+from groundrules.domain.facts.fields import build
 from .market import Happenings, Quote
 
 _MOVES_THE_PRICE = (

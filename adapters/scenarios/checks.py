@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from ...domain.errors import nearest
+from groundrules.domain.errors import nearest
 from . import values
 from .nodes import Node, shortened
 from .published import NOTICES, Decided, Published, listed

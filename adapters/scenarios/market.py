@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from ...domain.events import Event
-from ...domain.facts import KINDS, Security, Withholding
-from ...domain.fields import fields_of
-from ...domain.rulebook import Rulebook
+from groundrules.domain.event import Event
+from groundrules.domain.facts import KINDS, Security, Withholding
+from groundrules.domain.facts.fields import fields_of
+from groundrules.domain.rulebook.model import Rulebook
 from . import values
 from .nodes import Node
 from .rulebook import read_rulebook

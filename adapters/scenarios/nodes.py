@@ -13,8 +13,8 @@ from typing import Any, NoReturn
 import attrs
 import yaml
 
-from ...domain.errors import InputError, Place, nearest
-from ..text import printable
+from groundrules.domain.errors import InputError, Place, nearest
+from ..output.safe_text import printable
 
 LARGEST_FILE = 1_000_000
 DEEPEST = 12

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import attrs
 
-from ...domain import decisions
-from ...domain.errors import NotFoundError
-from ...domain.events import Event
-from ...domain.groups import family_of
-from ...projections import series, state
-from ...projections.known import Known
+from groundrules.domain.errors import NotFoundError
+from groundrules.domain.event import Event
+from groundrules.domain.events import decisions
+from groundrules.domain.rulebook.groups import family_of
+from groundrules.projections.index_state import history, snapshot
+from groundrules.projections.read_model.as_known import Known
 
 NOTICES = ("review indicated", "review announced", "review held", "reserve drawn", "rulebook adopted")
 
@@ -41,24 +41,24 @@ class Published:
     currency: str | None = None
 
     @cached_property
-    def snapshot(self) -> state.IndexSnapshot:
+    def snapshot(self) -> snapshot.IndexSnapshot:
         # Asked first, because `show` would answer for an earlier day.
         self.closing  # noqa: B018
-        return state.show(self.known, self.index, self.last)
+        return snapshot.show(self.known, self.index, self.last)
 
     @cached_property
-    def closing(self) -> series.Level:
+    def closing(self) -> history.Level:
         self.known.index(self.index)
-        for row in series.levels(self.known, [self.index], self.last, self.last, self.currency):
+        for row in history.levels(self.known, [self.index], self.last, self.last, self.currency):
             return row
         raise NotFoundError(f"{self.index} has no close on {self.last}.")
 
     def indices(self) -> list[str]:
-        return [row.index for row in series.levels(self.known, (), self.last, self.last)]
+        return [row.index for row in history.levels(self.known, (), self.last, self.last)]
 
     def changes(self) -> list[Decided]:
         self._require_days()
-        rows = series.changes(self.known, [self.index], self.first, self.last)
+        rows = history.changes(self.known, [self.index], self.first, self.last)
         return [Decided(f"{row.change} {row.security}", row.rule, row.cause) for row in rows]
 
     def notices(self) -> Iterator[Decided]:
@@ -93,7 +93,7 @@ class Published:
 
     def _require_days(self) -> None:
         """So that `none` never holds merely because the days were not calculated."""
-        if not series.levels(self.known, [self.index], self.last, self.last):
+        if not history.levels(self.known, [self.index], self.last, self.last):
             raise NotFoundError(f"{self.index} has no close on {self.last}.")
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from msgspec import inspect
 
-from ...domain.errors import GroundrulesError, InputError
-from ...domain.rulebook import Rulebook
-from .. import rulebooks
-from ..text import printable
+from groundrules.domain.errors import GroundrulesError, InputError
+from groundrules.domain.rulebook.model import Rulebook
+from ..output.safe_text import printable
+from ..rulebooks import loading
 from . import values
 from .nodes import DEEPEST, Node
 
@@ -19,17 +19,15 @@ def read_rulebook(node: Node) -> Rulebook:
     if isinstance(node.value, str):
         name = node.text()
         try:
-            return rulebooks.load_rulebook(node.source.folder / name if name.endswith(".toml") else name)
+            return loading.load_rulebook(node.source.folder / name if name.endswith(".toml") else name)
         except GroundrulesError as error:
             node.refuse(" ".join(str(error).splitlines()))
     keys = _typed(node, _shape())
     # A built-in with smaller figures keeps its id, so that its indices and exceptions keep their names.
-    if "id" not in keys and keys.get("extends") in rulebooks.built_in_names():
+    if "id" not in keys and keys.get("extends") in loading.built_in_names():
         keys["id"] = keys["extends"]
     try:
-        return rulebooks.rulebook_from(
-            keys, node.source.name, node.source.folder, line_of=partial(_line, node)
-        )
+        return loading.rulebook_from(keys, node.source.name, node.source.folder, line_of=partial(_line, node))
     except GroundrulesError as error:
         raise InputError("\n".join(map(printable, str(error).splitlines()))) from None
 

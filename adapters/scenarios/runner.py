@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from pathlib import Path
 
-from ...application.draft import RecordOptions
-from ...application.record import record
-from ...domain.errors import GroundrulesError, InputError, NotFoundError
-from ...projections.known import Known
-from ...projections.rows import Rows
-from ..api.writing import WritingVerbs
-from ..text import printable
+from groundrules.application.recording.draft import RecordOptions
+from groundrules.application.recording.record import record
+from groundrules.domain.errors import GroundrulesError, InputError, NotFoundError
+from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.results.rows import Rows
+from ..output.safe_text import printable
+from ..python.writing import WritingVerbs
 from . import SUFFIXES
 from .batches import batch_of
 from .checks import Mismatch, says

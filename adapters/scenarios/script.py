@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from ...domain import calendar
-from ...domain.rulebook import Rulebook
+from groundrules.domain import index_days
+from groundrules.domain.rulebook.model import Rulebook
 from . import checks, values
 from .batches import with_prices_for_volumes
 from .market import Happenings
@@ -94,7 +94,7 @@ def read_script(root: Node) -> Script:
         for day, node in days.items():
             if abs(day.year - launch["on"].year) > _LONGEST_YEARS:
                 node.refuse(f"{day} is more than {_LONGEST_YEARS} years from the launch. Check the year.")
-        last_day = stage.last_day = calendar.on_or_after(max([last_day, *days]))
+        last_day = stage.last_day = index_days.on_or_after(max([last_day, *days]))
     if "then" not in blocks[-1]:
         stages[-1].node.refuse("it expects nothing. Add `then`, with a date and what must hold at its close.")
     return script
@@ -128,9 +128,9 @@ def _read_then(script: Script, stage: Stage, then: Node, known: Collection[str])
                 node.refuse("put it under a date, such as 2024-06-10.")
             node.unknown(heading, ("refused", "index", "a date"))
         days = values.days(node.holding(heading))
-        if not calendar.is_index_day(days[0]):
+        if not index_days.is_index_day(days[0]):
             node.refuse(
-                f"it is no index day, so it has no close. The next is {calendar.on_or_after(days[0])}."
+                f"it is no index day, so it has no close. The next is {index_days.on_or_after(days[0])}."
             )
         if days[0] < script.launch["on"]:
             node.refuse(f"it is before the launch, on {script.launch['on']}.")

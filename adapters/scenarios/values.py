@@ -9,10 +9,10 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from ...domain import calendar
-from ...domain.errors import InputError, nearest
-from ...domain.fields import FIELDS, value_fault
-from ..files.values import parse_country, parse_currency
+from groundrules.domain import index_days
+from groundrules.domain.errors import InputError, nearest
+from groundrules.domain.facts.fields import FIELDS, value_fault
+from ..files.values.codes import parse_country, parse_currency
 from .nodes import Node, shortened
 
 MOST_NAMES = 20_000
@@ -68,7 +68,7 @@ def day(node: Node) -> date:
     except ValueError:
         node.refuse(f"{shortened(node.text())!r} is not a date. Write it as 2024-06-10.")
     # A margin, because lags and notice periods count days from it.
-    if not calendar.EARLIEST.year < parsed.year < calendar.LATEST.year:
+    if not index_days.EARLIEST.year < parsed.year < index_days.LATEST.year:
         node.refuse(f"{parsed} is outside the years that can be calculated. Check the year.")
     return parsed
 
@@ -80,7 +80,7 @@ def days(node: Node) -> list[date]:
         return [day(node)]
     start, end = day(node.holding(first)), day(node.holding(last))
     node.expand(max((end - start).days, 0))
-    return list(calendar.index_days(start, end)) or node.refuse("the range holds no index day.")
+    return list(index_days.index_days(start, end)) or node.refuse("the range holds no index day.")
 
 
 def names(node: Node, known: Collection[str] | None = None) -> list[str]:

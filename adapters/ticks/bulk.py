@@ -7,7 +7,7 @@ from itertools import repeat
 
 import polars as pl
 
-from ...domain.ticks import Tick
+from groundrules.domain.real_time.ticks import Tick
 
 _TIME = (
     r"^(19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}:[0-5][0-9](\.[0-9]{1,9})?"

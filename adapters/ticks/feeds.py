@@ -11,10 +11,10 @@ from pathlib import Path
 from queue import Empty, Full, Queue
 from typing import Any
 
-from ...application.real_time.session import Batch
-from ...domain.errors import InputError, Place, Problem
-from ...domain.ticks import Tick
-from ..files.cells import printable, refuse
+from groundrules.application.real_time.session import Batch
+from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.real_time.ticks import Tick
+from ..files.values.cells import printable, refuse
 from .rows import TickReader
 from .streams import read_stream
 

@@ -8,12 +8,12 @@ from functools import lru_cache
 from operator import itemgetter
 from typing import Any
 
-from ...domain import calendar
-from ...domain.errors import InputError, Place, Problem
-from ...domain.rates import HUNDREDTHS
-from ...domain.ticks import Tick
-from ..files.cells import CellError, as_text, is_blank, key_of, shown, tidy
-from ..files.values import parse_currency
+from groundrules.domain import index_days
+from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.exchange_rates import HUNDREDTHS
+from groundrules.domain.real_time.ticks import Tick
+from ..files.values.cells import CellError, as_text, is_blank, key_of, shown, tidy
+from ..files.values.codes import parse_currency
 
 COLUMNS = ("time", "security", "price", "base", "quote", "rate")
 # Where a table has two of a column's names, the earlier one wins.
@@ -130,7 +130,7 @@ def _is_empty(cell: Any) -> bool:
 def _microseconds(cell: Any) -> int:
     try:
         time = cell if isinstance(cell, datetime) else datetime.fromisoformat(cell.strip())
-        if calendar.EARLIEST.year <= time.year <= calendar.LATEST.year:
+        if index_days.EARLIEST.year <= time.year <= index_days.LATEST.year:
             return (time - _EPOCH) // _MICROSECOND
     except (AttributeError, TypeError, ValueError):
         pass

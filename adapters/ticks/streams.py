@@ -13,11 +13,11 @@ from typing import IO, Any
 
 import msgspec
 
-from ...application.real_time.session import Batch
-from ...domain.errors import InputError, Place, Problem
-from ...domain.ticks import Tick
+from groundrules.application.real_time.session import Batch
+from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.real_time.ticks import Tick
 from ..files import limits
-from ..files.cells import refuse
+from ..files.values.cells import refuse
 from .rows import TickReader
 
 _BLOCK = limits.MEGABYTE
@@ -91,8 +91,8 @@ def _whole(blocks: Iterable[bytes], source: str, most: int) -> bytes:
 
 
 def _archive(blocks: Iterable[bytes], reader: TickReader) -> Iterator[Batch]:
+    from ..files.formats.workbook import open_archive
     from ..files.options import DEFAULT_OPTIONS
-    from ..files.workbook import open_archive
 
     content = io.BytesIO(_whole(blocks, reader.source, limits.WORKBOOK_BYTES))
     with ExitStack() as stack:

@@ -12,16 +12,16 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
-from ...domain.errors import GroundrulesError
-from . import api_reading, api_writing
-from .access import Access
-from .guard import MEGABYTE, Guard, Hosts
-from .ledgers import Ledgers
+from groundrules.domain.errors import GroundrulesError
+from .api import reading, writing
 from .pages import audit, index, operate, overview, record, sign_in, why
-from .refusals import refuse
-from .tokens import TokenFile
-from .uploads import Uploads
-from .visit import posted_form
+from .requests.context import posted_form
+from .requests.ledgers import Ledgers
+from .requests.refusals import refuse
+from .requests.uploads import Uploads
+from .security.access import Access
+from .security.guard import MEGABYTE, Guard, Hosts
+from .security.tokens import TokenFile
 
 _DESCRIPTION = (
     "The verbs of the command line, as JSON. Send a token as `Authorization: Bearer TOKEN`. "
@@ -54,8 +54,8 @@ def create_app(
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.access, app.state.ledgers, app.state.uploads = access, ledgers, uploads
-    app.include_router(api_reading.router)
-    app.include_router(api_writing.router)
+    app.include_router(reading.router)
+    app.include_router(writing.router)
     app.include_router(sign_in.router, include_in_schema=False)
     for pages in (overview, index, why, audit, record, operate):
         # Every post to these must carry the form key, whether or not its page reads the form.

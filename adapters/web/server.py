@@ -10,9 +10,9 @@ from contextlib import suppress
 
 import uvicorn
 
-from ...domain.errors import InputError
+from groundrules.domain.errors import InputError
 from .app import create_app
-from .guard import LOOPBACK_NAMES, MEGABYTE, Hosts, host_name
+from .security.guard import LOOPBACK_NAMES, MEGABYTE, Hosts, host_name
 
 
 class Server:

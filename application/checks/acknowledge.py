@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import attrs
 
-from ...domain.errors import NotFoundError, nearest
-from ...domain.inputs import FindingAcknowledged
-from ...projections.read_model import ReadModel
-from ...storage import streams
-from ..entry import Entry
-from ..retry import retrying
+from groundrules.domain.errors import NotFoundError, nearest
+from groundrules.domain.events.recorded import FindingAcknowledged
+from groundrules.projections.read_model.database import ReadModel
+from groundrules.storage import streams
+from ..journal.entry import Entry
+from ..journal.retry import retrying
 from .check import all_findings
 from .notes import acknowledgements
 

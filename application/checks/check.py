@@ -7,11 +7,11 @@ from datetime import date
 
 import attrs
 
-from ...domain import calendar
-from ...domain.errors import InputError, NotFoundError, nearest
-from ...domain.facts import Fact
-from ...projections.known import STANDS, Known
-from ...projections.rows import Rows
+from groundrules.domain import index_days
+from groundrules.domain.errors import InputError, NotFoundError, nearest
+from groundrules.domain.facts import Fact
+from groundrules.projections.read_model.as_known import STANDS, Known
+from groundrules.projections.results.rows import Rows
 from .confirmations import awaiting_a_close
 from .findings import RECORD_FILE, Finding, cancel_command, finding
 from .gaps import Gaps
@@ -54,7 +54,7 @@ class Scan:
                 self._gaps.look(walk.recent[-1])
             self._rates.look(inputs, is_priced=is_priced)
             if self._jumps.examined >= most_jumps:
-                self.reached = calendar.shift(day, -1)
+                self.reached = index_days.shift(day, -1)
                 break
         twice, about = self._repeats.facts, self._jumps.about
         found = [
@@ -100,7 +100,7 @@ def all_findings(known: Known) -> list[Finding]:
     if totals.first_day:
         last_rate = known.one("select max(date) from rates")[0]
         last = max(totals.last_priced or date.min, date.fromisoformat(last_rate) if last_rate else date.min)
-        days.update(calendar.index_days(totals.first_day, calendar.on_or_after(last)))
+        days.update(index_days.index_days(totals.first_day, index_days.on_or_after(last)))
     return Scan(material, sorted(days)).run() if days else []
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from math import log
 
-from ...domain import facts
+from groundrules.domain import facts
 from .findings import Finding, cancel_command, correct_command, finding, record_command
 from .ratios import apart, multiplier, named, nearest_split
 from .walk import LARGE_DIVIDEND, PricedDay, Unconfirmed, Walk

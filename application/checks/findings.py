@@ -9,8 +9,8 @@ from typing import Any
 
 import attrs
 
-from ...domain.facts import Fact
-from ...domain.fields import stated_fields
+from groundrules.domain.facts import Fact
+from groundrules.domain.facts.fields import stated_fields
 
 RECORD_FILE = "groundrules record FILE"
 """Where only the operator has the right figures. FILE stands for their file."""

@@ -7,8 +7,8 @@ from datetime import date
 import attrs
 import numpy as np
 
-from ...domain import facts
-from ...domain.columns import Flags, Numbers, padded, where
+from groundrules.domain import facts
+from groundrules.domain.arrays import Flags, Numbers, padded, where
 from .findings import RECORD_FILE, Finding, cancel_command, event_command, finding, record_command
 from .material import Material
 from .ratios import apart, named

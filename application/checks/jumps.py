@@ -10,8 +10,8 @@ from math import log
 import attrs
 import numpy as np
 
-from ...domain.columns import where
-from ...domain.facts import Fact
+from groundrules.domain.arrays import where
+from groundrules.domain.facts import Fact
 from .confirmations import unconfirmed_action
 from .findings import Finding, cancel_command, correct_command, event_command, finding, record_command
 from .ratios import apart, multiplier, named, nearest_split

@@ -8,9 +8,9 @@ from datetime import date
 import msgspec
 import numpy as np
 
-from ...domain import facts
-from ...domain.columns import Register
-from ...domain.market import Market
+from groundrules.domain import facts
+from groundrules.domain.arrays import Register
+from groundrules.domain.market.securities import Market
 
 
 class Line(msgspec.Struct, frozen=True, gc=False):

@@ -10,14 +10,14 @@ from functools import cached_property
 
 import msgspec
 
-from ...domain import facts
-from ...domain.events import Event
-from ...domain.facts import Fact, Security
-from ...domain.inputs import EntryMade, FactWithdrawn
-from ...projections.known import STANDS, Known
-from ...projections.schema import STATUS_KINDS
-from ...storage import streams
-from ..inputs import Inputs
+from groundrules.domain import facts
+from groundrules.domain.event import Event
+from groundrules.domain.events.recorded import EntryMade, FactWithdrawn
+from groundrules.domain.facts import Fact, Security
+from groundrules.projections.read_model.as_known import STANDS, Known
+from groundrules.projections.read_model.schema import STATUS_KINDS
+from groundrules.storage import streams
+from ..calculation.inputs import Inputs
 from .lines import Line
 
 _ROUTINE = (facts.Dividend.TOPIC, facts.ShareChange.TOPIC)

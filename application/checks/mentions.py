@@ -12,8 +12,8 @@ from itertools import takewhile
 
 import attrs
 
-from ...domain import calendar
-from ...storage import streams
+from groundrules.domain import index_days
+from groundrules.storage import streams
 from .check import Scan
 from .findings import Finding
 from .material import Material
@@ -65,7 +65,7 @@ def _mentions(material: Material, also: Collection[date]) -> Mentions:
         "select 1 from securities"
     )
     if is_first_list and totals.first_priced and totals.last_priced:
-        days.update(calendar.index_days(totals.first_priced, totals.last_priced))
+        days.update(index_days.index_days(totals.first_priced, totals.last_priced))
     if not days or not material.securities:
         return Mentions()
     before = noted(material.known.store)
@@ -76,13 +76,15 @@ def _mentions(material: Material, also: Collection[date]) -> Mentions:
         found = scan.run(_MOST_JUMPS)
         covered = {day for day in stretch if first <= day <= scan.reached}
         unchecked -= covered
-        notes = {name: each for name, each in notes.items() if calendar.on_or_after(each.date) not in covered}
+        notes = {
+            name: each for name, each in notes.items() if index_days.on_or_after(each.date) not in covered
+        }
         # `record` has its own warning for an unknown security.
         notes |= {
             each.id: each
             for each in found
             if each.kind != "unknown-security"
-            and (first <= calendar.on_or_after(each.date) <= stretch[-1] or each.id in notes)
+            and (first <= index_days.on_or_after(each.date) <= stretch[-1] or each.id in notes)
         }
     old = {each.id for each in before}
     new = [each for each in notes.values() if each.id not in old]
@@ -100,7 +102,7 @@ def _stretches(material: Material, touched: Collection[date]) -> Iterator[tuple[
     They stop where the allowance of work runs out.
     """
     totals, stored = material.inputs.totals, material.stored_totals
-    last_priced = calendar.on_or_after(totals.last_priced) if totals.last_priced else min(touched)
+    last_priced = index_days.on_or_after(totals.last_priced) if totals.last_priced else min(touched)
     runs: list[list[date]] = []
     for day in sorted({min(day, last_priced) for day in touched}):
         if runs and (day - runs[-1][1]).days <= 4 * _CONTEXT_DAYS:
@@ -119,7 +121,7 @@ def _stretches(material: Material, touched: Collection[date]) -> Iterator[tuple[
         return allowance >= 0
 
     for first, last in runs[: -_MOST_STRETCHES - 1 : -1]:
-        wanted = _around(first, min(calendar.shift(last, _CONTEXT_DAYS), last_priced))
+        wanted = _around(first, min(index_days.shift(last, _CONTEXT_DAYS), last_priced))
         days = list(takewhile(is_affordable, reversed(wanted)))[::-1]
         if len(days) <= _CONTEXT_DAYS:
             return
@@ -130,7 +132,7 @@ def _stretches(material: Material, touched: Collection[date]) -> Iterator[tuple[
 
 
 def _around(first: date, last: date) -> list[date]:
-    return list(calendar.index_days(calendar.shift(first, -_CONTEXT_DAYS), last))
+    return list(index_days.index_days(index_days.shift(first, -_CONTEXT_DAYS), last))
 
 
 def _leading_up_to(material: Material, ahead: Sequence[date], last_priced: date) -> list[date]:
@@ -138,6 +140,6 @@ def _leading_up_to(material: Material, ahead: Sequence[date], last_priced: date)
     rows = material.known.query(
         "select distinct date from facts where date > :priced and date <= :last",
         priced=str(last_priced),
-        last=str(calendar.shift(ahead[-1], _CONTEXT_DAYS)),
+        last=str(index_days.shift(ahead[-1], _CONTEXT_DAYS)),
     )
     return sorted({*ahead, *(date.fromisoformat(day) for (day,) in rows)})

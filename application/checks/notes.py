@@ -8,12 +8,12 @@ from datetime import date
 
 import msgspec
 
-from ...domain.codec import msgpack_reader, to_msgpack
-from ...domain.errors import GroundrulesError
-from ...domain.inputs import FindingAcknowledged
-from ...projections.known import Known
-from ...storage import streams
-from ...storage.store import Store
+from groundrules.domain.errors import GroundrulesError
+from groundrules.domain.events.recorded import FindingAcknowledged
+from groundrules.projections.read_model.as_known import Known
+from groundrules.storage import streams
+from groundrules.storage.codec import msgpack_reader, to_msgpack
+from groundrules.storage.store import Store
 from .findings import Finding
 
 _NAME, _TOPIC = "findings/1", "findings.1"

@@ -9,9 +9,9 @@ from math import log
 import attrs
 import numpy as np
 
-from ...domain.columns import where
-from ...domain.rates import HUNDREDTHS
-from ...domain.world import DayInputs
+from groundrules.domain.arrays import where
+from groundrules.domain.exchange_rates import HUNDREDTHS
+from groundrules.domain.market.trading_day import DayInputs
 from .findings import RECORD_FILE, Finding, cancel_command, finding, record_command
 from .material import Material
 from .ratios import apart

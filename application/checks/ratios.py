@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import log
 from typing import NamedTuple
 
-from ...domain import facts
+from groundrules.domain import facts
 
 
 class Ratio(NamedTuple):

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator
 from datetime import date, timedelta
 
-from ...domain import facts
-from ...domain.facts import Fact
+from groundrules.domain import facts
+from groundrules.domain.facts import Fact
 from .findings import Finding, cancel_command, correct_command, finding
 from .material import Material
 from .ratios import apart, multiplier, named

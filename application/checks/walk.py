@@ -9,13 +9,13 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from ...domain import facts
-from ...domain.actions import Opening
-from ...domain.closes import Closes
-from ...domain.columns import Flags, Floats, Numbers
-from ...domain.errors import CalculationError
-from ...domain.facts import Fact
-from ...domain.world import DayInputs, World, WorldState
+from groundrules.domain import facts
+from groundrules.domain.arrays import Flags, Floats, Numbers
+from groundrules.domain.errors import CalculationError
+from groundrules.domain.facts import Fact
+from groundrules.domain.market.closes import Closes
+from groundrules.domain.market.opening import Opening
+from groundrules.domain.market.trading_day import DayInputs, World, WorldState
 from .lines import market_of, with_children
 from .material import Material
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import attrs
 
-from ...domain import calendar
-from ...domain.errors import InputError
-from ...domain.live_events import (
+from groundrules.domain import index_days
+from groundrules.domain.errors import InputError
+from groundrules.domain.events.real_time import (
     HELD,
     IndexHeld,
     IndexReleased,
@@ -14,13 +14,13 @@ from ...domain.live_events import (
     IndicativeEnded,
     Instructed,
 )
-from ...domain.live_values import Instructions
-from ...projections import live
-from ...projections.known import Known
-from ...projections.read_model import ReadModel
-from ...storage import streams
-from ...storage.envelope import encode
-from ..retry import retrying
+from groundrules.domain.real_time.valuation import Instructions
+from groundrules.projections.index_state import real_time_values
+from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.database import ReadModel
+from groundrules.storage import streams
+from groundrules.storage.envelope import encode
+from ..journal.retry import retrying
 
 _MOST_NAMED = 4
 
@@ -63,8 +63,8 @@ def instruct(model: ReadModel, action: str, index: str, reason: str, *, by: str)
 
 def _instruct(model: ReadModel, action: str, index: str, reason: str, by: str) -> Instruction:
     store = model.store
-    heads = {live.INSTRUCTIONS: store.head(live.INSTRUCTIONS)}
-    known, earlier = Known(model), live.instructions_after(store)
+    heads = {real_time_values.INSTRUCTIONS: store.head(real_time_values.INSTRUCTIONS)}
+    known, earlier = Known(model), real_time_values.instructions_after(store)
     standing, latest = Instructions(earlier), {event.index: event for event in earlier}
     named = known.expand([index])
     family = known.indices[named[0]].family
@@ -85,7 +85,7 @@ def _instruct(model: ReadModel, action: str, index: str, reason: str, by: str) -
             (IndexHeld, standing.held) if action == "hold" else (IndicativeDeclared, standing.indicative)
         )
         changed = [each for each in named if each not in among]
-    pending = [(live.INSTRUCTIONS, encode(kind(index=each, reason=reason))) for each in changed]
+    pending = [(real_time_values.INSTRUCTIONS, encode(kind(index=each, reason=reason))) for each in changed]
     store.commit(pending, heads, by=by, entry=store.head(streams.JOURNAL).version)
     still = [each for each in named if each in standing.indicative and (kind is IndexReleased or is_repeated)]
     return Instruction(index, action, reason, tuple(changed), tuple(still))
@@ -93,7 +93,7 @@ def _instruct(model: ReadModel, action: str, index: str, reason: str, by: str) -
 
 def _held_by_limit(known: Known, family: str, standing: Instructions) -> set[str]:
     closed = known.last_day(family)
-    beat = live.last_beat(known, family, calendar.shift(closed, 1)) if closed else None
+    beat = real_time_values.last_beat(known, family, index_days.shift(closed, 1)) if closed else None
     if beat is None:
         return set()
     return {

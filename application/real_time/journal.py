@@ -5,15 +5,21 @@ from __future__ import annotations
 from datetime import date
 from operator import itemgetter
 
-from ...domain.errors import ConflictError
-from ...domain.events import Event
-from ...domain.live_events import LiveOpened, PackedTicks, TicksReceived, TicksStated, ValuesPublished
-from ...domain.ticks import Tick
-from ...projections import live
-from ...projections.known import Known
-from ...projections.read_model import ReadModel
-from ...storage.envelope import encode
-from ...storage.store import Pending
+from groundrules.domain.errors import ConflictError
+from groundrules.domain.event import Event
+from groundrules.domain.events.real_time import (
+    LiveOpened,
+    PackedTicks,
+    TicksReceived,
+    TicksStated,
+    ValuesPublished,
+)
+from groundrules.domain.real_time.ticks import Tick
+from groundrules.projections.index_state import real_time_values
+from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.database import ReadModel
+from groundrules.storage.envelope import encode
+from groundrules.storage.store import Pending
 
 # Between them, these bound what `show` and a resumed feed must read.
 TICKS_A_STATEMENT = 100_000
@@ -22,20 +28,20 @@ EVENTS_A_STATEMENT = 500
 
 class LiveJournal:
     def __init__(self, model: ReadModel, day: date, families: list[str]) -> None:
-        self.day, self._store, self._stream = day, model.store, live.stream_of(day)
+        self.day, self._store, self._stream = day, model.store, real_time_values.stream_of(day)
         # The head is read first, so whatever another feed adds after this makes the next commit a conflict.
         self._heads = {self._stream: self._store.head(self._stream)}
         self._version = self._heads[self._stream].version
         known = Known(model)
-        beats = (live.last_beat(known, family, day) for family in families)
+        beats = (real_time_values.last_beat(known, family, day) for family in families)
         self.last = {beat[1].family: beat[1] for beat in beats if beat}
         """Each family's latest values."""
         self._opened = {
-            family: (last.opened, live.event_at(self._store, day, last.opened, LiveOpened))
+            family: (last.opened, real_time_values.event_at(self._store, day, last.opened, LiveOpened))
             for family, last in self.last.items()
         }
         self.stated = max((last.stated for last in self.last.values()), default=0)
-        self.book = live.tick_book(self._store, day, self.stated, self._version)
+        self.book = real_time_values.tick_book(self._store, day, self.stated, self._version)
         self.unpacked: tuple[list[Tick], list[Tick]] = ([], [])
         """Prices and rates that are in the book, and in no event yet."""
         self.uncommitted: list[ValuesPublished] = []

@@ -8,17 +8,17 @@ from datetime import date
 
 import attrs
 
-from ...domain import calendar
-from ...domain.beats import Beats
-from ...domain.errors import CalculationError, NotFoundError
-from ...domain.live_events import LiveOpened
-from ...domain.live_values import FamilyOpening
-from ...domain.rulebook import Rulebook
-from ...projections.fold import fold_to
-from ...projections.known import Known, Phase
-from ..history import published
-from ..inputs import Inputs
-from ..replay import Replay
+from groundrules.domain import index_days
+from groundrules.domain.errors import CalculationError, NotFoundError
+from groundrules.domain.events.real_time import LiveOpened
+from groundrules.domain.real_time.publication_times import Beats
+from groundrules.domain.real_time.valuation import FamilyOpening
+from groundrules.domain.rulebook.model import Rulebook
+from groundrules.projections.index_state.holdings import fold_to
+from groundrules.projections.read_model.as_known import Known, Phase
+from ..calculation.inputs import Inputs
+from ..calculation.published_days import published
+from ..calculation.replay import Replay
 
 
 @attrs.frozen
@@ -42,7 +42,7 @@ def next_live_day(known: Known) -> LiveDay:
     inputs, days = Inputs(known.store), {}
     for family in sorted(inputs.launches):
         if closed := known.last_day(family):
-            day = calendar.shift(closed, 1)
+            day = index_days.shift(closed, 1)
             if rulebook_on(inputs, family, day).real_time:
                 days[family] = day
     if not days:
@@ -52,7 +52,7 @@ def next_live_day(known: Known) -> LiveDay:
         )
     day = max(days.values())
     if behind := [family for family in days if days[family] < day]:
-        closed = calendar.shift(day, -1)
+        closed = index_days.shift(day, -1)
         raise CalculationError(
             f"{', '.join(behind)} must first close on {closed}, as the other real-time indices have: "
             f"groundrules run --through {closed}"
@@ -69,7 +69,7 @@ class OpenMarket:
 
     def __init__(self, inputs: Inputs, families: Iterable[str], day: date) -> None:
         self.day, self._inputs = day, inputs
-        replay = Replay(inputs, families, calendar.shift(day, -1))
+        replay = Replay(inputs, families, index_days.shift(day, -1))
         while replay.next_day < day:
             replay.open()
             replay.close()

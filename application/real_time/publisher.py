@@ -6,18 +6,18 @@ from collections.abc import Callable
 
 import attrs
 
-from ...domain import calendar
-from ...domain.errors import CalculationError
-from ...domain.live_events import HELD, ValuesPublished
-from ...domain.live_values import FamilyOpening, Instructions, Measure, Valuer, decide
-from ...projections.known import Known, Phase
-from ...projections.live import LiveValue, instructions_after
-from ...projections.read_model import ReadModel
-from ...storage import streams
-from ...storage.envelope import from_microseconds, to_microseconds
-from ..inputs import Inputs
-from ..retry import retrying
-from ..run import Run
+from groundrules.domain import index_days
+from groundrules.domain.errors import CalculationError
+from groundrules.domain.events.real_time import HELD, ValuesPublished
+from groundrules.domain.real_time.valuation import FamilyOpening, Instructions, Measure, Valuer, decide
+from groundrules.projections.index_state.real_time_values import LiveValue, instructions_after
+from groundrules.projections.read_model.as_known import Known, Phase
+from groundrules.projections.read_model.database import ReadModel
+from groundrules.storage import streams
+from groundrules.storage.envelope import from_microseconds, to_microseconds
+from ..calculation.inputs import Inputs
+from ..journal.retry import retrying
+from ..publishing.run import Run
 from .journal import LiveJournal
 from .opening import LiveDay, OpenMarket, opening_phase
 
@@ -54,7 +54,7 @@ class Publisher:
     ) -> None:
         self._model, self._store, self._day, self._by = model, model.store, plan.day, by
         self._deliver, self._warn = deliver, warn
-        self._names, closed = list(plan.rulebooks), calendar.shift(plan.day, -1)
+        self._names, closed = list(plan.rulebooks), index_days.shift(plan.day, -1)
         opened = retrying(lambda: Run(self._store, self._names, by=by).calculate(closed, open_next=True))
         for warning in opened.warnings:
             warn(warning)

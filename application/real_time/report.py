@@ -6,8 +6,8 @@ from datetime import date
 
 import attrs
 
-from ...projections.live import LiveValue
-from ...projections.rows import Rows
+from groundrules.projections.index_state.real_time_values import LiveValue
+from groundrules.projections.results.rows import Rows
 
 FAULTS = ("late", "early", "out_of_order", "unknown", "malformed", "other_day", "after_close", "repeated")
 _EXAMPLES = 5

@@ -7,14 +7,15 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime
 from typing import Protocol
 
-from ...domain import calendar, hours
-from ...domain.beats import SECOND, span_of_day
-from ...domain.errors import InputError, Place, Problem
-from ...domain.ticks import Tick
-from ...projections.known import Known
-from ...projections.live import LiveValue
-from ...projections.read_model import ReadModel
-from ...storage.envelope import from_microseconds, to_microseconds
+from groundrules.domain import index_days
+from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.real_time.publication_times import SECOND, span_of_day
+from groundrules.domain.real_time.ticks import Tick
+from groundrules.domain.rulebook import trading_hours
+from groundrules.projections.index_state.real_time_values import LiveValue
+from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.database import ReadModel
+from groundrules.storage.envelope import from_microseconds, to_microseconds
 from .journal import TICKS_A_STATEMENT
 from .opening import next_live_day
 from .publisher import NEVER, Publisher
@@ -55,7 +56,7 @@ class Session:
         self._plan = plan = next_live_day(Known(model))
         all_hours = [rulebook.hours for rulebook in plan.rulebooks.values()]
         self._span = span_of_day(plan.day, all_hours)
-        self._ends = max(hours.closes_at(times, plan.day) for times in all_hours)
+        self._ends = max(trading_hours.closes_at(times, plan.day) for times in all_hours)
         self.report = LiveReport(plan.day)
         self._ahead: list[tuple[int, int, Tick]] = []
         self._started = self._has_news = False
@@ -229,8 +230,8 @@ class Session:
         (self._on_values or self.report.values.extend)(values)
 
     def _wrong_day(self, fault: str, wanted: date) -> InputError:
-        day, eve = self._plan.day, calendar.shift(wanted, -1)
-        if not calendar.is_index_day(wanted):
+        day, eve = self._plan.day, index_days.shift(wanted, -1)
+        if not index_days.is_index_day(wanted):
             cure = f"{wanted} is no index day."
         elif wanted < day:
             cure = f"{wanted} has closed, and takes no more values."

@@ -6,16 +6,22 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from operator import itemgetter
 
-from ...domain.errors import GroundrulesError
-from ...domain.events import Event
-from ...domain.live_events import Instructed, LiveOpened, TicksReceived, TicksStated, ValuesPublished
-from ...domain.live_values import Instructions, Measure, Valuer, decide
-from ...domain.ticks import TickBook
-from ...projections.known import Known
-from ...projections.live import LIVE_PREFIX, instructions_after, stream_of
-from ...storage.envelope import to_microseconds
-from ...storage.store import Store
-from ..inputs import Inputs
+from groundrules.domain.errors import GroundrulesError
+from groundrules.domain.event import Event
+from groundrules.domain.events.real_time import (
+    Instructed,
+    LiveOpened,
+    TicksReceived,
+    TicksStated,
+    ValuesPublished,
+)
+from groundrules.domain.real_time.ticks import TickBook
+from groundrules.domain.real_time.valuation import Instructions, Measure, Valuer, decide
+from groundrules.projections.index_state.real_time_values import LIVE_PREFIX, instructions_after, stream_of
+from groundrules.projections.read_model.as_known import Known
+from groundrules.storage.envelope import to_microseconds
+from groundrules.storage.store import Store
+from ..calculation.inputs import Inputs
 from .opening import OpenMarket, opening_phase
 
 _PAGE = 200

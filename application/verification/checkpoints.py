@@ -9,9 +9,9 @@ from datetime import date
 
 import numpy as np
 
-from ...storage.store import Store
-from ..checkpoints import Checkpoint, Listing, listings, thaw
-from ..replay import Replay
+from groundrules.storage.store import Store
+from ..calculation.checkpoints import Checkpoint, Listing, listings, thaw
+from ..calculation.replay import Replay
 from .log import Journal
 
 

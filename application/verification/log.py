@@ -8,23 +8,24 @@ from typing import NamedTuple
 
 import attrs
 
-from ...domain import calendar, inputs
-from ...domain.decisions import DayClosed, DayOpened, Decision, Restated
-from ...domain.errors import LedgerError
-from ...domain.events import Event
-from ...domain.facts import Fact, Security, Withholding
-from ...storage import streams
-from ...storage.chain import Chain, wrong_event
-from ...storage.envelope import DamagedEventError, Envelope
-from ..history import StoredPhase, fingerprint
+from groundrules.domain import index_days
+from groundrules.domain.errors import LedgerError
+from groundrules.domain.event import Event
+from groundrules.domain.events import recorded
+from groundrules.domain.events.decisions import DayClosed, DayOpened, Decision, Restated
+from groundrules.domain.facts import Fact, Security, Withholding
+from groundrules.storage import streams
+from groundrules.storage.chain import Chain, wrong_event
+from groundrules.storage.envelope import DamagedEventError, Envelope
+from ..calculation.published_days import StoredPhase, fingerprint
 
 _HOMES: dict[type[Event], str] = {
-    inputs.LedgerCreated: streams.LEDGER,
-    inputs.EntryMade: streams.JOURNAL,
-    inputs.TickersListed: streams.TICKERS,
-    inputs.ClosesBackAdjusted: streams.TICKERS,
-    inputs.IndexLaunched: streams.LAUNCHES,
-    inputs.Amendment: streams.LAUNCHES,
+    recorded.LedgerCreated: streams.LEDGER,
+    recorded.EntryMade: streams.JOURNAL,
+    recorded.TickersListed: streams.TICKERS,
+    recorded.ClosesBackAdjusted: streams.TICKERS,
+    recorded.IndexLaunched: streams.LAUNCHES,
+    recorded.Amendment: streams.LAUNCHES,
     Security: streams.SECURITIES,
     Withholding: streams.WITHHOLDING,
 }
@@ -80,7 +81,7 @@ class Publication:
 
     @property
     def last_closed(self) -> date:
-        return calendar.shift(self.day, -1)
+        return index_days.shift(self.day, -1)
 
     def stretch(self) -> Stretch:
         last_day = self.day if self.is_open else self.last_closed
@@ -111,19 +112,19 @@ class Publication:
             StoredPhase(first.originator_version, last.originator_version, last.stamp.entry, digest)
         )
         self.unfinished = []
-        self.day = calendar.shift(self.day, int(closing))
+        self.day = index_days.shift(self.day, int(closing))
         return None
 
     def _restate(self, day: date, priced: date) -> str | None:
         old = self.stretch()
-        if self.unfinished or not (self.launched <= day <= old.last_day and calendar.is_index_day(day)):
+        if self.unfinished or not (self.launched <= day <= old.last_day and index_days.is_index_day(day)):
             return f"restates from {day}, which was not published"
         self.superseded = [
             stretch._replace(superseded_from=min(stretch.superseded_from, day))
             for stretch in (*self.superseded, old)
         ]
         self.owed_to = min(self.last_closed, priced)
-        days_kept = sum(1 for _ in calendar.index_days(self.launched, day)) - 1
+        days_kept = sum(1 for _ in index_days.index_days(self.launched, day)) - 1
         self.phases, self.day = self.phases[: max(2 * days_kept - 1, 0)], day
         return None
 
@@ -168,7 +169,7 @@ class Log:
 
     def _take(self, envelope: Envelope, event: Event) -> str | None:
         stream = envelope.originator_id
-        if self._chain.position == 1 and type(event) is not inputs.LedgerCreated:
+        if self._chain.position == 1 and type(event) is not recorded.LedgerCreated:
             return "stands where the ledger's first event should"
         if isinstance(event, Decision):
             return self._decision(envelope, event)
@@ -184,12 +185,12 @@ class Log:
         """The stream in which the rules will look for an input. None for what they never read."""
         if type(event) in _HOMES:
             return _HOMES[type(event)]
-        if isinstance(event, Fact | inputs.PricesRecorded | inputs.RatesRecorded):
+        if isinstance(event, Fact | recorded.PricesRecorded | recorded.RatesRecorded):
             if (day := event.day) not in self._homes:
                 self._homes[day] = streams.of_day(day)
             self._first_day = min(self._first_day, day)
             return self._homes[day]
-        if isinstance(event, inputs.FactWithdrawn):
+        if isinstance(event, recorded.FactWithdrawn):
             return stream if stream.startswith(streams.DAY_PREFIX) else streams.LAUNCHES
         return None
 
@@ -197,9 +198,9 @@ class Log:
         if envelope.stamp.entry != self._entry_before + 1 or self.journal.last != self._entry_before:
             return f"claims journal entry {envelope.stamp.entry}, but {self.journal.last + 1} is due"
         self._first_input = self._first_input or (self._chain.position, envelope)
-        if type(event) is inputs.EntryMade:
+        if type(event) is recorded.EntryMade:
             return self._entry(event)
-        if type(event) is inputs.IndexLaunched:
+        if type(event) is recorded.IndexLaunched:
             stream = streams.of_family(event.family)
             if stream in self.publications:
                 return f"launches {event.family} a second time"
@@ -207,11 +208,11 @@ class Log:
             self._published[stream] = self._chain.position, envelope
         return None
 
-    def _entry(self, entry: inputs.EntryMade) -> str | None:
+    def _entry(self, entry: recorded.EntryMade) -> str | None:
         self.journal.affects_from.append(entry.affects_from or date.max)
         self.journal.last_priced.append(entry.last_priced or date.min)
         if self._first_day < date.max:
-            first = calendar.on_or_after(self._first_day)
+            first = index_days.on_or_after(self._first_day)
             if max(entry.affects_from or date.max, entry.first_day or date.max) > first:
                 return f"does not own up to its entry's input for {first}, which runs would then pass over"
         return None

@@ -10,19 +10,19 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from ...domain import calendar
-from ...domain.codec import to_builtins
-from ...domain.decisions import Decision, Warned
-from ...domain.errors import CalculationError
-from ...domain.events import Event
-from ...domain.index import IndexAggregate
-from ...domain.world import World
-from ...storage import streams
-from ...storage.envelope import encode
-from ...storage.store import Store
-from ..history import StoredPhase, fingerprint, published
-from ..inputs import Inputs
-from ..replay import Replay
+from groundrules.domain import index_days
+from groundrules.domain.errors import CalculationError
+from groundrules.domain.event import Event
+from groundrules.domain.events.decisions import Decision, Warned
+from groundrules.domain.index.aggregate import IndexAggregate
+from groundrules.domain.market.trading_day import World
+from groundrules.storage import streams
+from groundrules.storage.codec import to_builtins
+from groundrules.storage.envelope import encode
+from groundrules.storage.store import Store
+from ..calculation.inputs import Inputs
+from ..calculation.published_days import StoredPhase, fingerprint, published
+from ..calculation.replay import Replay
 from .checkpoints import CheckpointComparison
 from .log import Journal, Stretch
 
@@ -64,7 +64,7 @@ class Rules:
             parts_on = min(
                 self._journal.differs_from(group[0].entry, newest), *(s.superseded_from for s in group)
             )
-            self._branches[calendar.shift(max(parts_on, calendar.EARLIEST), -1)].append(group)
+            self._branches[index_days.shift(max(parts_on, index_days.EARLIEST), -1)].append(group)
         faults: list[Fault] = []
         for group in groups:
             faults += self._compare(self._from_nothing(group), group, is_trunk=group is groups[0])
@@ -171,7 +171,7 @@ def _fault(stretch: Stretch, version: int, words: str) -> Fault:
 
 
 def _phases_before(stretch: Stretch, day: date) -> int:
-    days = sum(1 for _ in calendar.index_days(stretch.launched, calendar.shift(day, -1)))
+    days = sum(1 for _ in index_days.index_days(stretch.launched, index_days.shift(day, -1)))
     return max(2 * days - 1, 0)
 
 

@@ -9,17 +9,17 @@ from datetime import date
 
 import attrs
 
-from ...domain import calendar
-from ...domain.errors import LedgerError
-from ...projections.comparison import comparing
-from ...projections.known import Known
-from ...projections.read_model import ReadModel
-from ...projections.schema import drop_question_indexes
-from ...storage.chain import RESTORE, Chain, VerificationError, wrong_event
-from ...storage.envelope import Envelope
-from ...storage.seal import parse_seal
+from groundrules.domain import index_days
+from groundrules.domain.errors import LedgerError
+from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.comparison import comparing
+from groundrules.projections.read_model.database import ReadModel
+from groundrules.projections.read_model.schema import drop_question_indexes
+from groundrules.storage.chain import RESTORE, Chain, VerificationError, wrong_event
+from groundrules.storage.envelope import Envelope
+from groundrules.storage.seal import parse_seal
+from ..publishing.run import Progress
 from ..real_time.verification import live_faults
-from ..run import Progress
 from .checkpoints import CheckpointComparison
 from .log import Log, Publication
 from .rules import UPSETS, Fault, Rules
@@ -229,7 +229,7 @@ class _Verifier:
         differs = {
             entry: journal.differs_from(entry, journal.last) for entry in {p.entry for p in publications}
         }
-        priced = calendar.on_or_before(max(journal.last_priced[-1], calendar.EARLIEST))
+        priced = index_days.on_or_before(max(journal.last_priced[-1], index_days.EARLIEST))
         late = [p for p in publications if differs[p.entry] <= p.stretch().last_day]
         if late:
             yield (

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from ..exact import above, at_least
-from ..rulebook import Capping
+from ..exact_arithmetic import above, at_least
+from ..rulebook.model import Capping
 
 
 def capping_factors(policy: Capping, caps: Sequence[float]) -> tuple[list[float], str | None]:

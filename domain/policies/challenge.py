@@ -7,15 +7,15 @@ from collections.abc import Callable, Iterator
 from datetime import date
 from typing import NamedTuple
 
-from .. import calendar
-from ..columns import where
-from ..decisions import Evidence, Reason
-from ..eligibility import cause_of_change
-from ..exact import above
-from ..groups import NO_GROUP
-from ..rulebook import Challenger
-from ..seats import Contest, Seatless
-from ..units import Ranking
+from .. import index_days
+from ..arrays import where
+from ..events.decisions import Evidence, Reason
+from ..exact_arithmetic import above
+from ..rulebook.groups import NO_GROUP
+from ..rulebook.model import Challenger
+from ..seating.candidates import Ranking
+from ..seating.eligibility import cause_of_change
+from ..seating.seats import Contest, Seatless
 
 
 class Claim(NamedTuple):
@@ -113,7 +113,7 @@ def _hold_seatless(contest: Contest, rule: Challenger, line: int, claim: Claim) 
 
 def _test_seatless(contest: Contest, rule: Challenger) -> None:
     seatless, units = contest.seats.seatless, contest.units
-    first_close = calendar.shift(contest.day, -rule.seatless_days)
+    first_close = index_days.shift(contest.day, -rule.seatless_days)
     for unit in sorted(seatless, key=units.name):
         line, cause = seatless[unit]
         if units.view.market.first_close[line] == first_close.toordinal():

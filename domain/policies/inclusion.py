@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from ..decisions import Evidence, Reason
+from ..events.decisions import Evidence, Reason
 from ..facts import RuleException
-from ..groups import NO_GROUP
-from ..market import impossible
-from ..seats import Contest
+from ..market.securities import impossible
+from ..rulebook.groups import NO_GROUP
+from ..seating.seats import Contest
 
 
 def include(contest: Contest, fact: RuleException, only_group: int | None) -> None:

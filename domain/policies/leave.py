@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from ..columns import Numbers
-from ..decisions import Evidence, Reason
-from ..eligibility import bar_against, cause_of_change
-from ..groups import NO_GROUP
-from ..rulebook import VacancyRule
-from ..seats import Contest, Vacancy
+from ..arrays import Numbers
+from ..events.decisions import Evidence, Reason
+from ..rulebook.groups import NO_GROUP
+from ..rulebook.model import VacancyRule
+from ..seating.eligibility import bar_against, cause_of_change
+from ..seating.seats import Contest, Vacancy
 
 
 def leave(contest: Contest, family: str, lines_held: Numbers) -> None:

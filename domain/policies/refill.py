@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..columns import Flags
-from ..decisions import Reason
-from ..groups import NO_GROUP
-from ..seats import Contest
+from ..arrays import Flags
+from ..events.decisions import Reason
+from ..rulebook.groups import NO_GROUP
+from ..seating.seats import Contest
 
 _RIVALS_SHOWN = 4
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..columns import Numbers, where
-from ..decisions import Decision, Evidence, Reason, ReserveListDrawn, ReviewAnnounced, ReviewHeld
-from ..groups import NO_GROUP
-from ..seats import Contest
-from ..units import Ranking
-from .schedule import ReviewDates
+from ..arrays import Numbers, where
+from ..events.decisions import Decision, Evidence, Reason, ReserveListDrawn, ReviewAnnounced, ReviewHeld
+from ..rulebook.groups import NO_GROUP
+from ..rulebook.review_schedule import ReviewDates
+from ..seating.candidates import Ranking
+from ..seating.seats import Contest
 from .selection import Outcome, draw_reserve, select
 
 _RANKS_KEPT_PAST_THE_SEATS = 25

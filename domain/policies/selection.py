@@ -9,12 +9,12 @@ from itertools import accumulate
 import attrs
 import numpy as np
 
-from ..columns import Flags, Numbers
-from ..exact import at_least
-from ..groups import NO_GROUP
-from ..rulebook import Selection
-from ..seats import Contest
-from ..units import Ranking
+from ..arrays import Flags, Numbers
+from ..exact_arithmetic import at_least
+from ..rulebook.groups import NO_GROUP
+from ..rulebook.model import Selection
+from ..seating.candidates import Ranking
+from ..seating.seats import Contest
 
 
 @attrs.define

@@ -3,7 +3,11 @@ import io
 import json
 
 import pytest
-from audited_market import (
+from freezegun import freeze_time
+
+from groundrules import Ledger
+from groundrules.domain.errors import InputError, NotFoundError
+from support.audited_market import (
     DELETION,
     LAUNCH,
     LEVEL_WITHOUT_SPLIT,
@@ -18,10 +22,6 @@ from audited_market import (
     three_lines,
     told,
 )
-from freezegun import freeze_time
-
-from groundrules import Ledger
-from groundrules.domain.errors import InputError, NotFoundError
 
 
 @pytest.fixture

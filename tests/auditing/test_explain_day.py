@@ -3,7 +3,11 @@ from collections import Counter
 from fractions import Fraction
 
 import pytest
-from audited_market import (
+from pytest import approx
+
+from groundrules import Ledger
+from groundrules.domain.errors import NotFoundError
+from support.audited_market import (
     CLOSES,
     DELETION,
     DIVISOR,
@@ -18,10 +22,6 @@ from audited_market import (
     three_lines,
     told,
 )
-from pytest import approx
-
-from groundrules import Ledger
-from groundrules.domain.errors import NotFoundError
 
 
 def effects(day):

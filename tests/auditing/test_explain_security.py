@@ -1,7 +1,10 @@
 from datetime import UTC, date, datetime
 
 import pytest
-from audited_market import (
+from freezegun import freeze_time
+
+from groundrules.domain.errors import NotFoundError
+from support.audited_market import (
     DELETION,
     DIVISOR,
     LAUNCH,
@@ -17,9 +20,6 @@ from audited_market import (
     three_lines,
     told,
 )
-from freezegun import freeze_time
-
-from groundrules.domain.errors import NotFoundError
 
 BILLION = 10**9
 MERGER = {"id": "bid", "kind": "merger", "security": "C050", "effective": WEDNESDAY, "acquirer": "C001"}

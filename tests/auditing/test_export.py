@@ -6,7 +6,9 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from audited_market import (
+
+from groundrules.domain.errors import InputError
+from support.audited_market import (
     CLOSES,
     DELETION,
     DIVISOR,
@@ -23,8 +25,6 @@ from audited_market import (
     three_lines,
     told,
 )
-
-from groundrules.domain.errors import InputError
 
 
 def rows(folder, pattern):

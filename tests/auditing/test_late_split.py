@@ -5,10 +5,10 @@ import gzip
 import tomllib
 
 import pytest
-from audited_market import told
 from freezegun import freeze_time
 
-from groundrules.application.restatement import RestatementNeededError
+from groundrules.application.publishing.restatement import RestatementNeededError
+from support.audited_market import told
 
 INDEX, EX_DATE = "global-100", "2024-06-10"
 

@@ -1,7 +1,10 @@
 from datetime import UTC, datetime
 
 import pytest
-from audited_market import (
+from freezegun import freeze_time
+
+from groundrules.domain.errors import InputError, NotFoundError
+from support.audited_market import (
     LAUNCH,
     SECURITIES,
     TUESDAY,
@@ -13,9 +16,6 @@ from audited_market import (
     three_lines,
     told,
 )
-from freezegun import freeze_time
-
-from groundrules.domain.errors import InputError, NotFoundError
 
 # all-cap opens at 02:00 and closes at 21:10 in London, which is on UTC in January.
 INSTANTS = [

@@ -6,9 +6,9 @@ import sys
 
 import pytest
 from click.testing import CliRunner
-from small_market import PRICES, SECURITIES, SPLIT
 
 from groundrules.adapters.cli.main import program
+from support.small_market import PRICES, SECURITIES, SPLIT
 
 
 @pytest.fixture

@@ -1,11 +1,11 @@
 from datetime import date
 
 import pytest
-from small_market import PRICES, SECURITIES, SPLIT, levels, start
 
 from groundrules import CalculationError, RestatementNeededError
-from groundrules.application.inputs import Inputs
-from groundrules.domain import calendar
+from groundrules.application.calculation.inputs import Inputs
+from groundrules.domain import index_days
+from support.small_market import PRICES, SECURITIES, SPLIT, levels, start
 
 
 def test_a_late_split_is_refused_with_its_effect_and_then_restated(ledger):
@@ -85,7 +85,7 @@ def test_one_more_day_reads_only_that_day(ledger, monkeypatch):
     read, original = [], Inputs.day
     monkeypatch.setattr(Inputs, "day", lambda self, day: read.append(day) or original(self, day))
     ledger.run()
-    assert set(read) == {calendar.shift(date(2024, 12, 30), 1)}
+    assert set(read) == {index_days.shift(date(2024, 12, 30), 1)}
     assert levels(ledger)[-1] == 1070
 
 

@@ -5,10 +5,10 @@ import subprocess
 import sys
 
 import pytest
-from small_market import PRICES, SECURITIES, SPLIT, start
 
 from groundrules import InputError, Ledger, NotFoundError
-from groundrules.adapters.cli import demo
+from groundrules.adapters.cli.commands import demo
+from support.small_market import PRICES, SECURITIES, SPLIT, start
 
 
 def test_changes_of_a_mistyped_security_are_refused_and_not_empty(ledger):

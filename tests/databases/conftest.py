@@ -3,8 +3,9 @@ from importlib.util import find_spec
 from uuid import uuid4
 
 import pytest
-from postgres_server import Server, programs
-from upkeep_fixtures import cache_folder, path, published_folder  # noqa: F401
+
+from support.postgres_server import Server, programs
+from support.upkeep_fixtures import cache_folder, path, published_folder  # noqa: F401
 
 
 @pytest.fixture(scope="session")

@@ -4,13 +4,23 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
-from upkeep_support import FAMILIES, contents, day, invoke, late_split, launched, levels, market, published
 
 from groundrules import ConflictError, Ledger, LedgerError, RestatementNeededError
-from groundrules.adapters.database import connect
-from groundrules.domain.inputs import FindingAcknowledged, LedgerCreated
+from groundrules.adapters.databases.connection import connect
+from groundrules.domain.events.recorded import FindingAcknowledged, LedgerCreated
 from groundrules.storage.envelope import Encoded, encode
 from groundrules.storage.store import Head
+from support.upkeep_support import (
+    FAMILIES,
+    contents,
+    day,
+    invoke,
+    late_split,
+    launched,
+    levels,
+    market,
+    published,
+)
 
 
 @pytest.fixture
@@ -160,7 +170,7 @@ def test_a_fact_recorded_during_a_run_is_not_missed(location, ledger):
 
 
 def test_a_reader_sees_whole_days_during_a_run(location, path, monkeypatch):
-    monkeypatch.setattr("groundrules.application.run._BYTES_A_COMMIT", 5000)
+    monkeypatch.setattr("groundrules.application.publishing.run._BYTES_A_COMMIT", 5000)
     with Ledger(location) as running, Ledger(location) as reading, Ledger(path) as finished:
         seen = []
         launched(running).run(progress=lambda *_: seen.append(levels(reading)))
@@ -188,7 +198,7 @@ def test_a_second_copy_sends_only_what_is_new(location, path):
 
 
 def test_a_copy_that_is_cut_short_verifies_and_can_be_finished(location, path, monkeypatch):
-    monkeypatch.setattr("groundrules.application.copy._BYTES_A_WRITE", 1)
+    monkeypatch.setattr("groundrules.application.verification.copy._BYTES_A_WRITE", 1)
 
     def interrupt(*_):
         raise KeyboardInterrupt

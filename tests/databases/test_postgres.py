@@ -8,11 +8,11 @@ import traceback
 from urllib.parse import quote
 
 import pytest
-from postgres_server import PASSWORD
-from upkeep_support import finish, invoke, launched, levels, market, published, start
 
 from groundrules import Ledger, LedgerError
-from groundrules.adapters.database import describe
+from groundrules.adapters.databases.connection import describe
+from support.postgres_server import PASSWORD
+from support.upkeep_support import finish, invoke, launched, levels, market, published, start
 
 
 def test_the_schema_option_keeps_ledgers_apart_and_read_models_go_to_the_cache(server, schema, cache_folder):
@@ -110,7 +110,7 @@ def test_no_success_shows_or_stores_the_password(url, path, cache_folder, tmp_pa
 
 
 def test_without_the_extra_the_refusal_says_what_to_install(monkeypatch):
-    monkeypatch.delitem(sys.modules, "groundrules.adapters.database_postgres", raising=False)
+    monkeypatch.delitem(sys.modules, "groundrules.adapters.databases.postgres", raising=False)
     monkeypatch.setitem(sys.modules, "psycopg", None)
     with pytest.raises(LedgerError, match=r"pip install 'groundrules\[postgres\]'"):
         Ledger("postgresql://127.0.0.1/unused").indices()

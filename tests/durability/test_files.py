@@ -11,10 +11,10 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from forgery import Forger
-from upkeep_support import finish, invoke, late_split, levels, market, published, sql, start
 
 from groundrules import InputError, Ledger, LedgerError
+from support.forgery import Forger
+from support.upkeep_support import finish, invoke, late_split, levels, market, published, sql, start
 
 
 def foreign_events(path):

@@ -8,9 +8,9 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from upkeep_support import day, finish, late_split, levels, start
 
 from groundrules import Ledger, LedgerError
+from support.upkeep_support import day, finish, late_split, levels, start
 
 # It reads the original first, to load modules that the unprivileged user may have no way to reach.
 AUDITOR = """

@@ -6,11 +6,16 @@ from pathlib import Path
 
 import pytest
 
-SIMULATION = Path(__file__).parents[1] / "fault_simulation.py"
+TESTS = Path(__file__).parents[1]
 
 
 @pytest.mark.parametrize("arguments", [("0", "18"), ("writes", "61")])
 def test_nothing_is_lost_and_repeating_the_command_gives_the_same_bits(arguments):
-    done = subprocess.run([sys.executable, SIMULATION, *arguments], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-m", "support.fault_simulation", *arguments],
+        cwd=TESTS,
+        capture_output=True,
+        text=True,
+    )
     assert (done.returncode, done.stderr) == (0, ""), done.stdout
     assert "refused" in done.stdout and done.stdout.endswith(" passed, 0 failed\n")

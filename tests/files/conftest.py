@@ -1,5 +1,6 @@
 import pytest
-from files.samples import Files
+
+from support.file_samples import Files
 
 
 @pytest.fixture

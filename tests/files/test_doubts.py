@@ -3,11 +3,11 @@
 from datetime import date
 
 import pytest
-from files.samples import MARCH_4, MARCH_25, as_workbook
 
 from groundrules.adapters.files.options import ReadOptions
 from groundrules.adapters.files.read import read_files
 from groundrules.domain.errors import InputError
+from support.file_samples import MARCH_4, MARCH_25, as_workbook
 
 PRICES = "date,security,price\n"
 SECURITIES = "security,currency,country,shares"

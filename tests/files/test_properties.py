@@ -8,15 +8,15 @@ from datetime import date
 from unittest import mock
 
 import pytest
-from files.samples import TABLES, Files, as_csv, as_json, as_objects, as_workbook, contents
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from groundrules.adapters.files import bulk, delimited
-from groundrules.adapters.files.names import COLUMNS
+from groundrules.adapters.files.column_names import COLUMNS
+from groundrules.adapters.files.formats import bulk, delimited
 from groundrules.adapters.files.read import read_rows
 from groundrules.domain.errors import InputError
 from groundrules.domain.facts import KINDS
+from support.file_samples import TABLES, Files, as_csv, as_json, as_objects, as_workbook, contents
 
 FUZZ = int(os.environ.get("GROUNDRULES_FUZZ", 0))
 seeded = settings(

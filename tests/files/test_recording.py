@@ -1,9 +1,9 @@
 """Through the command: untidy files give the ledger that clean ones do, and a bad file records nothing."""
 
 from click.testing import CliRunner
-from files.samples import TABLES, as_csv, as_workbook
 
 from groundrules.adapters.cli.main import program
+from support.file_samples import TABLES, as_csv, as_workbook
 
 
 def groundrules(files, *arguments):

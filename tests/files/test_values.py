@@ -7,14 +7,14 @@ import click
 import pycountry
 import pytest
 from click.testing import CliRunner
-from files.samples import MARCH_4, as_json
 
 from groundrules.adapters.cli.reading_flags import reading_flags
-from groundrules.adapters.files.numerals import parse_number
 from groundrules.adapters.files.options import ReadOptions
 from groundrules.adapters.files.read import read_constituents, read_files, read_rows
-from groundrules.adapters.files.values import parse_country, parse_currency, parse_date
+from groundrules.adapters.files.values.codes import parse_country, parse_currency, parse_date
+from groundrules.adapters.files.values.numbers import parse_number
 from groundrules.domain.errors import InputError, Place
+from support.file_samples import MARCH_4, as_json
 
 SECURITIES = "security,currency,country,shares"
 

@@ -9,10 +9,10 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
-from files.samples import EXPECTED, TABLES, as_csv, as_json, as_objects, as_workbook, contents
 
-from groundrules.adapters.files import delimited
+from groundrules.adapters.files.formats import delimited
 from groundrules.adapters.files.read import read_files, read_rows
+from support.file_samples import EXPECTED, TABLES, as_csv, as_json, as_objects, as_workbook, contents
 
 SYNONYMS = {
     "security": "Symbol", "price": "Close", "date": "Trade Date", "effective": "Ex-Date", "kind": "Type",

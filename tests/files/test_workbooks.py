@@ -1,7 +1,8 @@
 from datetime import date, time
 
 import pytest
-from files.samples import EXPECTED, MARCH_4, TABLES, as_workbook
+
+from support.file_samples import EXPECTED, MARCH_4, TABLES, as_workbook
 
 SECURITIES = ["security", "currency", "country", "shares", "free_float"]
 

@@ -1,9 +1,9 @@
 from datetime import date
 
 import pytest
-from operating_market import DAYS, SHARES, cli, fact, prices, securities, step
 
 from groundrules import Ledger, NotFoundError
+from support.operating_market import DAYS, SHARES, cli, fact, prices, securities, step
 
 
 def found(ledger):

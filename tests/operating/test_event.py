@@ -1,11 +1,11 @@
 import json
 
 import pytest
-from operating_market import DAYS, cli, prices, securities
 
 from groundrules import InputError, Ledger
 from groundrules.domain.facts import KINDS
-from groundrules.domain.fields import fields_of
+from groundrules.domain.facts.fields import fields_of
+from support.operating_market import DAYS, cli, prices, securities
 
 WORDS = {
     "split --new 10 --held 1": "each share becomes 10",

@@ -8,9 +8,9 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from operating_market import DAYS, SHARES, cli, fact, prices, securities, step
 
 from groundrules import CalculationError, Ledger, RestatementNeededError
+from support.operating_market import DAYS, SHARES, cli, fact, prices, securities, step
 
 
 def start(ledger, factor=lambda name, day: 1):

@@ -2,9 +2,9 @@ from datetime import date
 
 import pytest
 from icalendar import Calendar
-from operating_market import DAYS, SHARES, cli, fact, prices, securities
 
 from groundrules import InputError, Ledger, NotFoundError
+from support.operating_market import DAYS, SHARES, cli, fact, prices, securities
 
 
 def of_kind(rows, kind):

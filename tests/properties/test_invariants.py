@@ -8,12 +8,12 @@ from functools import cache
 from itertools import groupby, pairwise
 
 import pytest
-from wild_markets import DAYS, LAUNCH, SHRUNK, WildMarket, everything_published, launch_all, rulebook
 
 from groundrules import Ledger
-from groundrules.application.inputs import Inputs
-from groundrules.application.replay import Replay
-from groundrules.projections.schema import TABLES
+from groundrules.application.calculation.inputs import Inputs
+from groundrules.application.calculation.replay import Replay
+from groundrules.projections.read_model.schema import TABLES
+from support.wild_markets import DAYS, LAUNCH, SHRUNK, WildMarket, everything_published, launch_all, rulebook
 
 seeds = pytest.mark.parametrize("seed", range(6))
 

@@ -9,9 +9,9 @@ from freezegun import freeze_time
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
-from wild_markets import DAYS, LAUNCH, WildMarket, everything_published, impossible_fact, launch_all
 
 from groundrules import CalculationError, InputError, Ledger, RestatementNeededError
+from support.wild_markets import DAYS, LAUNCH, WildMarket, everything_published, impossible_fact, launch_all
 
 RULEBOOKS = ("all-cap", "global-100", "global-sector")
 pick = st.integers(0, 10**6)

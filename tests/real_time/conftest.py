@@ -1,7 +1,7 @@
-import live_market
 import pytest
 
 from groundrules import Ledger
+from support import live_market
 
 
 @pytest.fixture

@@ -5,12 +5,12 @@ import threading
 from datetime import date, timedelta
 
 import pytest
-from live_market import brief, faults, instant, tick
 
 from groundrules import InputError
 from groundrules.adapters.demo.market import invent
 from groundrules.adapters.ticks.rows import TickReader
 from groundrules.application.real_time.session import Session
+from support.live_market import brief, faults, instant, tick
 
 
 class Script:

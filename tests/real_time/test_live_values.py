@@ -1,9 +1,9 @@
 """Levels, statuses and beats. live_market.py has the arithmetic."""
 
 import pytest
-from live_market import DAY, EVE, at, brief, closes, faults, firm, launch, rate, replay, tick
 
 from groundrules import CalculationError, InputError, NotFoundError
+from support.live_market import DAY, EVE, at, brief, closes, faults, firm, launch, rate, replay, tick
 
 
 def test_a_replay_covers_the_first_tick_to_the_beat_after_the_last(trio):

@@ -5,11 +5,11 @@ import json
 from pathlib import Path
 
 import pytest
-from format_fixture import answers
 
 from groundrules import Ledger
-from groundrules.domain.events import EVENT_CLASSES
+from groundrules.domain.event import EVENT_CLASSES
 from groundrules.storage.envelope import FORMAT
+from support.format_fixture import answers
 
 FIXTURES = Path(__file__).parent
 every_format = pytest.mark.parametrize("number", range(1, FORMAT + 1))

@@ -5,11 +5,11 @@ import re
 import tomllib
 from pathlib import Path
 
-import command_reference
 import pytest
-from public_surface import commands, promised, public_surface
 
 from groundrules import Ledger
+from support import command_reference
+from support.public_surface import commands, promised, public_surface
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 
@@ -25,7 +25,7 @@ def test_nothing_promised_has_gone(surface):
 
 
 def test_everything_public_is_promised(surface):
-    assert sorted(surface - promised()) == [], "run: python tests/public_surface.py"
+    assert sorted(surface - promised()) == [], "run: PYTHONPATH=tests python -m support.public_surface"
 
 
 def test_python_has_the_verbs_of_the_command_line():
@@ -41,7 +41,7 @@ def test_every_command_has_an_example_and_a_place_in_the_manual():
             section = page.partition(f"\n## {path[0]}\n")[2].partition("\n## ")[0]
             flags = [flag for parameter in command.params for flag in parameter.opts if flag.startswith("--")]
             assert section and all(flag in section for flag in flags), (
-                "run: python tests/command_reference.py"
+                "run: PYTHONPATH=tests python -m support.command_reference"
             )
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from groundrules import InputError
-from groundrules.adapters.rulebooks import load_rulebook
+from groundrules.adapters.rulebooks.loading import load_rulebook
 
 CASES = """
 all-cap | base = nan | base: nan is not a number

@@ -10,13 +10,13 @@ from datetime import date, timedelta
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from rule_cases import Case
 
 from groundrules import InputError
-from groundrules.adapters.rulebook_files.shape import every_key
-from groundrules.adapters.rulebooks import built_in_names, built_in_text, load_rulebook, rulebook_from
-from groundrules.domain import calendar
-from groundrules.domain.rulebook import Rulebook
+from groundrules.adapters.rulebooks.loading import built_in_names, built_in_text, load_rulebook, rulebook_from
+from groundrules.adapters.rulebooks.shape import every_key
+from groundrules.domain import index_days
+from groundrules.domain.rulebook.model import Rulebook
+from support.rule_cases import Case
 
 KEYS = [*every_key(), ("extends",), ("parent", "extends")]
 WORDS = ["US", "BR", "USD", "icb", "1010", "all", "flat", "banded", "geis-2009", "bbc-30", "09:00 UTC"]
@@ -150,7 +150,7 @@ def accepted_rulebook(dice, name):
 
 
 def stormy_market(case, dice):
-    days = list(calendar.index_days(date(2024, 3, 4), date(2024, 4, 26)))
+    days = list(index_days.index_days(date(2024, 3, 4), date(2024, 4, 26)))
     names = [f"S{number:02}" for number in range(24)]
     for number, name in enumerate(names):
         company = number - number % 2 if number < 8 else number

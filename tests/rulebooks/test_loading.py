@@ -8,9 +8,7 @@ import attrs
 import pytest
 
 from groundrules import InputError, NotFoundError
-from groundrules.adapters.rulebook_files.shape import every_key
-from groundrules.adapters.rulebook_files.toml_lines import key_lines
-from groundrules.adapters.rulebooks import (
+from groundrules.adapters.rulebooks.loading import (
     built_in,
     built_in_names,
     built_in_text,
@@ -18,7 +16,9 @@ from groundrules.adapters.rulebooks import (
     parent_names,
     rulebook_from,
 )
-from groundrules.domain.rulebook import Capping, Challenger, Challengers, Selection
+from groundrules.adapters.rulebooks.shape import every_key
+from groundrules.adapters.rulebooks.toml_lines import key_lines
+from groundrules.domain.rulebook.model import Capping, Challenger, Challengers, Selection
 
 
 @pytest.fixture(autouse=True)

@@ -1,5 +1,6 @@
 import pytest
-from rule_cases import Case
+
+from support.rule_cases import Case
 
 
 @pytest.fixture

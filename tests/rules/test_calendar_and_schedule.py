@@ -1,11 +1,12 @@
 from calendar import FRIDAY, monthcalendar
 
 import pytest
-from rule_cases import day
 
-from groundrules.domain import calendar, hours
-from groundrules.domain.policies.schedule import reviews_from
-from groundrules.domain.rulebook import Hours, Review
+from groundrules.domain import index_days
+from groundrules.domain.rulebook import trading_hours
+from groundrules.domain.rulebook.model import Hours, Review
+from groundrules.domain.rulebook.review_schedule import reviews_from
+from support.rule_cases import day
 
 
 @pytest.mark.parametrize(
@@ -25,11 +26,11 @@ from groundrules.domain.rulebook import Hours, Review
     ],
 )
 def test_shift(start, count, end):
-    assert calendar.shift(day(start), count) == day(end)
+    assert index_days.shift(day(start), count) == day(end)
 
 
 def test_2024_has_261_index_days():
-    days = list(calendar.index_days(day("01-01"), day("12-31")))
+    days = list(index_days.index_days(day("01-01"), day("12-31")))
     # 52 weeks and a Monday and Tuesday are 262 weekdays, less 1 January.
     assert (len(days), days[0], days[-1]) == (261, day("01-02"), day("12-31"))
 
@@ -38,14 +39,14 @@ def test_third_fridays_agree_with_the_standard_librarys_calendar():
     for year in range(2000, 2028):
         for month in range(1, 13):
             fridays = [week[FRIDAY] for week in monthcalendar(year, month) if week[FRIDAY]]
-            assert calendar.third_friday(year, month).day == fridays[2]
-            assert calendar.after_third_friday(year, month).day == fridays[2] + 3
+            assert index_days.third_friday(year, month).day == fridays[2]
+            assert index_days.after_third_friday(year, month).day == fridays[2] + 3
 
 
 def test_months_wrap_round_the_year():
-    assert calendar.add_months(2024, 12, 1) == (2025, 1)
-    assert calendar.add_months(2024, 1, -1) == (2023, 12)
-    assert calendar.after_next_third_friday(day("12-21")) == day("2025-01-20")
+    assert index_days.add_months(2024, 12, 1) == (2025, 1)
+    assert index_days.add_months(2024, 1, -1) == (2023, 12)
+    assert index_days.after_next_third_friday(day("12-21")) == day("2025-01-20")
 
 
 @pytest.mark.parametrize(
@@ -80,6 +81,6 @@ def test_reviews_are_listed_in_order_from_today_to_the_end_of_next_year(today, c
 def test_the_latest_close_counts_when_the_clocks_change_on_different_days():
     times = Hours(open="00:30 Europe/London", close=("20:30 Europe/London", "16:00 America/New_York"))
     # New York's 16:00 is 21:00 UTC in January, and 20:00 from 10 March. London changes on 31 March.
-    closes = [hours.closes_at(times, day(on)).strftime("%H:%M") for on in ("01-15", "03-15", "04-15")]
+    closes = [trading_hours.closes_at(times, day(on)).strftime("%H:%M") for on in ("01-15", "03-15", "04-15")]
     assert closes == ["21:00", "20:30", "20:00"]
-    assert hours.opens_at(times, day("04-15")).isoformat() == "2024-04-14T23:30:00+00:00"
+    assert trading_hours.opens_at(times, day("04-15")).isoformat() == "2024-04-14T23:30:00+00:00"

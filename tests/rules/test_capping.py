@@ -3,11 +3,11 @@ import math
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from rule_cases import near
 
-from groundrules.adapters.rulebooks import built_in
+from groundrules.adapters.rulebooks.loading import built_in
 from groundrules.domain.policies.capping import capped_weights, capping_factors
-from groundrules.domain.rulebook import Capping
+from groundrules.domain.rulebook.model import Capping
+from support.rule_cases import near
 
 STEPPED = built_in("global-sector").capping
 

@@ -5,12 +5,12 @@ import random
 
 import numpy as np
 import pytest
-from rule_cases import day, near
 
 from groundrules import CalculationError
-from groundrules.adapters.rulebooks import built_in, rulebook_from
-from groundrules.domain.columns import total
+from groundrules.adapters.rulebooks.loading import built_in, rulebook_from
+from groundrules.domain.arrays import total
 from groundrules.domain.policies.capping import capped_weights
+from support.rule_cases import day, near
 
 TOP_ONE = {"selection": {"policy": "largest", "seats": 1}}
 

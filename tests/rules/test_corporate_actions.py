@@ -1,9 +1,9 @@
 """What each fact does to a price and to shares. `pair` starts at a value of 20,000 and a divisor of 20."""
 
 import pytest
-from rule_cases import near
 
 from groundrules import CalculationError
+from support.rule_cases import near
 
 ACTIONS = [
     # kind, fields, then A's price and shares, and the divisor: (price × shares + 10,000) / 1000

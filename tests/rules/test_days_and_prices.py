@@ -1,9 +1,9 @@
 """Index days, effective dates, closes, rates and ranks."""
 
 import pytest
-from rule_cases import day, near
 
 from groundrules import CalculationError
+from support.rule_cases import day, near
 
 TOP_ONE = {"selection": {"policy": "largest", "seats": 1}}
 

@@ -5,7 +5,7 @@ import pytest
 
 from groundrules.domain import facts
 from groundrules.domain.errors import InputError, Place
-from groundrules.domain.fields import FIELDS, build, fields_of, kind_named
+from groundrules.domain.facts.fields import FIELDS, build, fields_of, kind_named
 
 DAY, PLACE = date(2024, 3, 5), Place("events.csv", 7)
 BOARD = {"reason": "Why", "approved_by": "Board"}

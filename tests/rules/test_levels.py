@@ -3,9 +3,9 @@
 from itertools import pairwise
 
 import pytest
-from rule_cases import near
 
 from groundrules import CalculationError
+from support.rule_cases import near
 
 ANNUALISED = {"total_return": {"policy": "annualised"}}
 

@@ -1,7 +1,8 @@
 """Facts that let a security in or out, or change what it is. `pair` starts at a divisor of 20."""
 
 import pytest
-from rule_cases import near
+
+from support.rule_cases import near
 
 TECH = {"by": "icb", "sectors": {"tech": {"name": "Tech", "codes": ["1010"]}}}
 

@@ -1,10 +1,10 @@
 """The edges of a real-time day and of its values, on the market of live_market.py."""
 
 import pytest
-from live_market import EVE, SECURITIES, closes, firm, launch, rate, replay, start, tick
 
 from groundrules import InputError
-from groundrules.adapters.rulebooks import rulebook_from
+from groundrules.adapters.rulebooks.loading import rulebook_from
+from support.live_market import EVE, SECURITIES, closes, firm, launch, rate, replay, start, tick
 
 
 def test_a_tick_at_the_closing_instant_is_in_the_last_value(ledger):

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from groundrules.domain.packing import pack, unpack, unpack_whole
+from groundrules.domain.events.packing import pack, unpack, unpack_whole
 
 
 @pytest.mark.parametrize(

@@ -3,9 +3,9 @@
 from datetime import date
 
 import pytest
-from rule_cases import near
 
-from groundrules.adapters.rulebooks import rulebook_from
+from groundrules.adapters.rulebooks.loading import rulebook_from
+from support.rule_cases import near
 
 OLD, NEW = "geis-2009", "geis-2023"
 

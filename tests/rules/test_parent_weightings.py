@@ -1,7 +1,8 @@
 """Shares and investability in the parent series. The March update is effective on Monday the 18th."""
 
 import pytest
-from rule_cases import near
+
+from support.rule_cases import near
 
 OLD, NEW = "geis-2009", "geis-2023"
 LARGE = {"shares": 1_000_000_000}  # $10bn at $10, which passes every float screen above 5%

@@ -1,10 +1,10 @@
 """Levels and prices on days when two rare things meet. Every line has 1,000 shares."""
 
 import pytest
-from rule_cases import day, near
 
 from groundrules import CalculationError
-from groundrules.adapters.rulebooks import rulebook_from
+from groundrules.adapters.rulebooks.loading import rulebook_from
+from support.rule_cases import day, near
 
 HALF = {"policy": "flat", "limit": 0.5}
 

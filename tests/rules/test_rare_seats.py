@@ -1,10 +1,10 @@
 """Seats on days when two rare things meet. Every line has 1,000 shares."""
 
 import pytest
-from rule_cases import near
 
 from groundrules import CalculationError
-from groundrules.adapters.rulebooks import rulebook_from
+from groundrules.adapters.rulebooks.loading import rulebook_from
+from support.rule_cases import near
 
 GROUPS = {"by": "icb", "sectors": {code: {"name": code, "codes": [code]} for code in ("10", "20")}}
 ONE, TWO = {"icb": "1010"}, {"icb": "2010"}

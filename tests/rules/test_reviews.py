@@ -1,10 +1,10 @@
 """Launches, reviews, capping and amendments. March's review is ranked on the 11th, effective on the 18th."""
 
 import pytest
-from rule_cases import near
 
 from groundrules import CalculationError, InputError
-from groundrules.adapters.rulebooks import rulebook_from
+from groundrules.adapters.rulebooks.loading import rulebook_from
+from support.rule_cases import near
 
 REVIEW = {"review": {"months": [3], "ranked_at": "monday-before-third-friday"}}
 GROUPS = {"by": "icb", "sectors": {code: {"name": code, "codes": [code]} for code in ("10", "20")}}

@@ -1,7 +1,8 @@
 """Every kind of expectation can fail, and says what was expected and what happened."""
 
 import pytest
-from scenario_cases import GIVEN, outcome
+
+from support.scenario_cases import GIVEN, outcome
 
 
 @pytest.mark.parametrize(

@@ -4,13 +4,13 @@ import re
 import tomllib
 
 import pytest
-from scenario_cases import CHECKOUT, FILES, FOLDER
 
-from groundrules.adapters.rulebooks import built_in_names, built_in_text
+from groundrules.adapters.rulebooks.loading import built_in_names, built_in_text
 from groundrules.adapters.scenarios.checks import read_decided
 from groundrules.adapters.scenarios.nodes import read_file
 from groundrules.adapters.scenarios.runner import run_file
 from groundrules.adapters.scenarios.script import read_script
+from support.scenario_cases import CHECKOUT, FILES, FOLDER
 
 PAGED = [name for name in built_in_names() if name != "all-cap"]
 

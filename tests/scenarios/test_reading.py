@@ -5,9 +5,9 @@ import re
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scenario_cases import FILES, GIVEN, SOUND, outcome
 
-from groundrules.adapters.text import printable
+from groundrules.adapters.output.safe_text import printable
+from support.scenario_cases import FILES, GIVEN, SOUND, outcome
 
 
 @pytest.mark.parametrize(

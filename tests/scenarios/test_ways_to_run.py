@@ -9,11 +9,11 @@ from datetime import date
 
 import pytest
 from click.testing import CliRunner
-from scenario_cases import SOUND
 
 from groundrules import InputError, Ledger
 from groundrules.adapters.cli.main import program
 from groundrules.adapters.scenarios.api import Scenario
+from support.scenario_cases import SOUND
 
 PLUGIN = "groundrules.adapters.scenarios.pytest_plugin"
 

@@ -1,1 +1,1 @@
-from upkeep_fixtures import cache_folder, path, published_folder  # noqa: F401
+from support.upkeep_fixtures import cache_folder, path, published_folder  # noqa: F401

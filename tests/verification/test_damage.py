@@ -6,12 +6,12 @@ from pathlib import Path
 
 import msgspec
 import pytest
-from upkeep_support import invoke, late_split, levels, sql
 
 from groundrules import InputError, Ledger, LedgerError
 from groundrules.storage.chain import VerificationError
 from groundrules.storage.envelope import Stamp, seal_in
 from groundrules.storage.seal import seal_at
+from support.upkeep_support import invoke, late_split, levels, sql
 
 
 def failure(path, **options):

@@ -5,17 +5,17 @@ from datetime import timedelta
 
 import attrs
 import pytest
-from forgery import Forger, Stored
-from upkeep_support import FAMILIES, day, late_split, market, sql
 
 from groundrules import Ledger
-from groundrules.application import checkpoints
-from groundrules.application.inputs import Inputs
-from groundrules.application.replay import Replay
-from groundrules.domain.decisions import Restated, Warned
-from groundrules.domain.packing import pack, unpack
+from groundrules.application.calculation import checkpoints
+from groundrules.application.calculation.inputs import Inputs
+from groundrules.application.calculation.replay import Replay
+from groundrules.domain.events.decisions import Restated, Warned
+from groundrules.domain.events.packing import pack, unpack
 from groundrules.storage.chain import VerificationError
 from groundrules.storage.seal import seal_at
+from support.forgery import Forger, Stored
+from support.upkeep_support import FAMILIES, day, late_split, market, sql
 
 ALL_CAP, GLOBAL = "index/all-cap", "index/global-100"
 

@@ -4,10 +4,10 @@ import random
 from contextlib import suppress
 
 import pytest
-from upkeep_support import FAMILIES, day, late_split, launched, market
 
 from groundrules import GroundrulesError, Ledger
-from groundrules.application.replay import Replay
+from groundrules.application.calculation.replay import Replay
+from support.upkeep_support import FAMILIES, day, late_split, launched, market
 
 
 @pytest.fixture

@@ -1,7 +1,8 @@
 import shutil
 
 import pytest
-import web_market
+
+from support import web_market
 
 
 @pytest.fixture(scope="session")

@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from click.testing import CliRunner
-from web_market import DAYS, LATE_DELETION, MERGER
 
 from groundrules.adapters.cli.main import program
+from support.web_market import DAYS, LATE_DELETION, MERGER
 
 
 def command_line(site, *words):

@@ -6,7 +6,8 @@ import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from web_market import DAYS, LATE_DELETION, MERGER
+
+from support.web_market import DAYS, LATE_DELETION, MERGER
 
 FLAGS = [
     "--disable-gpu",

@@ -10,9 +10,9 @@ import httpx
 import pytest
 from click.testing import CliRunner
 
-from groundrules.adapters.cli import serving
+from groundrules.adapters.cli.commands import serving
 from groundrules.adapters.cli.main import program
-from groundrules.adapters.web.tokens import path_for
+from groundrules.adapters.web.security.tokens import path_for
 
 
 @pytest.fixture

@@ -7,12 +7,12 @@ from datetime import date, timedelta
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
-from web_market import DAYS, LATE_DELETION, MERGER, Page, build, serving
 
 from groundrules import Ledger
-from groundrules.adapters.web.charts import Series, chart
+from groundrules.adapters.web.widgets.charts import Series, chart
 from groundrules.domain.facts import KINDS
-from groundrules.domain.fields import fields_of
+from groundrules.domain.facts.fields import fields_of
+from support.web_market import DAYS, LATE_DELETION, MERGER, Page, build, serving
 
 SCRIPT = "</title></textarea>'\"><script>alert(1)</script>"
 ODD_ID = "../<img src=x onerror=alert(1)>&a=#"

@@ -3,19 +3,19 @@
 import re
 
 import pytest
-from web_market import MERGER, Page, serving
 
-from groundrules.adapters.web import api_reading, api_writing
-from groundrules.adapters.web.access import Access
-from groundrules.adapters.web.guard import Hosts
+from groundrules.adapters.web.api import reading, writing
 from groundrules.adapters.web.pages import audit, index, operate, overview, record, sign_in, why
-from groundrules.adapters.web.tokens import TokenFile
+from groundrules.adapters.web.security.access import Access
+from groundrules.adapters.web.security.guard import Hosts
+from groundrules.adapters.web.security.tokens import TokenFile
+from support.web_market import MERGER, Page, serving
 
 EXAMPLES = {"index": "global-100", "id": "global-100", "kind": "merger", "name": "bbc-30"}
 ROUTES = sorted(
     {
         (method, route.path_format.format(**EXAMPLES))
-        for module in (api_reading, api_writing, audit, index, operate, overview, record, sign_in, why)
+        for module in (reading, writing, audit, index, operate, overview, record, sign_in, why)
         for route in module.router.routes
         for method in route.methods
         if route.path != "/sign-in"

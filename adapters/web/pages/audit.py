@@ -8,11 +8,11 @@ import attrs
 from fastapi import APIRouter
 from fastapi.responses import Response
 
-from ....projections.answers import LoggedEvent
-from ....projections.rows import Rows
-from ..forms import Form, Input
-from ..tables import PAGE_ROWS, Column, attachment, csv_response, fixed, paged, respond
-from ..visit import Posted, Visit, Visiting
+from groundrules.projections.results.answers import LoggedEvent
+from groundrules.projections.results.rows import Rows
+from ..requests.context import Posted, Visit, Visiting
+from ..widgets.forms import Form, Input
+from ..widgets.tables import PAGE_ROWS, Column, attachment, csv_response, fixed, paged, respond
 
 router = APIRouter()
 
@@ -48,7 +48,7 @@ def log(visit: Visiting) -> Response:
 def upcoming(visit: Visiting) -> Response:
     rows = visit.ledger.upcoming(end=visit.get("to"))
     if visit.get("format") == "ical":
-        from ...ical import to_icalendar
+        from groundrules.adapters.output.icalendar_file import to_icalendar
 
         return Response(to_icalendar(rows), media_type="text/calendar", headers=attachment("upcoming.ics"))
     columns = [

@@ -10,15 +10,15 @@ import attrs
 from fastapi import APIRouter
 from fastapi.responses import Response
 
-from ....domain import calendar
-from ....domain.errors import NotFoundError
-from ....projections.known import Recording
-from ....projections.live import LiveValue
-from ....projections.rows import Rows
-from ....projections.series import Level
-from ..charts import Chart, Mark, Series, chart
-from ..tables import Column, Table, paged, respond
-from ..visit import Visit, Visiting
+from groundrules.domain import index_days
+from groundrules.domain.errors import NotFoundError
+from groundrules.projections.index_state.history import Level
+from groundrules.projections.index_state.real_time_values import LiveValue
+from groundrules.projections.read_model.as_known import Recording
+from groundrules.projections.results.rows import Rows
+from ..requests.context import Visit, Visiting
+from ..widgets.charts import Chart, Mark, Series, chart
+from ..widgets.tables import Column, Table, paged, respond
 
 router = APIRouter(prefix="/indices/{index}")
 
@@ -90,7 +90,7 @@ class _View:
             return {}
 
     def _live(self) -> list[LiveValue]:
-        day = calendar.shift(self.state.date, 1)
+        day = index_days.shift(self.state.date, 1)
         return self.visit.ledger.live_values(self.index, on=day, latest=True, known_at=self.visit.position)
 
     def drawn(self) -> list[Level]:

@@ -9,18 +9,18 @@ from typing import NamedTuple
 from fastapi import APIRouter
 from fastapi.responses import Response
 
-from ....application.restatement import RestatementNeededError
-from ....application.run import RunResult
-from ....domain.errors import InputError, Place, Problem
-from ....projections.rows import Rows
-from ....projections.series import Change
-from ...api.reading import currency_code
-from ...rulebooks import built_in_names
-from ..figures import counted
-from ..forms import Form, Input
-from ..rulebooks import given_rulebook
-from ..tables import Column, fixed
-from ..visit import Posted, Visit, Visiting
+from groundrules.adapters.python.reading import currency_code
+from groundrules.adapters.rulebooks.loading import built_in_names
+from groundrules.application.publishing.restatement import RestatementNeededError
+from groundrules.application.publishing.run import RunResult
+from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.projections.index_state.history import Change
+from groundrules.projections.results.rows import Rows
+from ..requests.context import Posted, Visit, Visiting
+from ..requests.filters import counted
+from ..requests.rulebooks import given_rulebook
+from ..widgets.forms import Form, Input
+from ..widgets.tables import Column, fixed
 from .index import change_columns
 
 router = APIRouter()

@@ -9,14 +9,14 @@ import attrs
 from fastapi import APIRouter
 from fastapi.responses import JSONResponse, Response
 
-from ....domain import calendar
-from ....domain.errors import GroundrulesError
-from ....domain.groups import family_of
-from ....projections.rows import Rows
-from .. import figures
-from ..charts import sparkline
-from ..tables import csv_response
-from ..visit import Visit, Visiting
+from groundrules.domain import index_days
+from groundrules.domain.errors import GroundrulesError
+from groundrules.domain.rulebook.groups import family_of
+from groundrules.projections.results.rows import Rows
+from ..requests import filters
+from ..requests.context import Visit, Visiting
+from ..widgets.charts import sparkline
+from ..widgets.tables import csv_response
 
 router = APIRouter()
 
@@ -48,7 +48,9 @@ def _quotes(visit: Visit) -> Rows[Quote]:
     live = {
         (value.index, day): value
         for day in {row.last_day for row in closes if not row.ended}
-        for value in visit.ledger.live_values(on=calendar.shift(day, 1), latest=True, known_at=visit.position)
+        for value in visit.ledger.live_values(
+            on=index_days.shift(day, 1), latest=True, known_at=visit.position
+        )
     }
     quotes = Rows(Quote)
     for row in closes:
@@ -101,8 +103,8 @@ def latest(visit: Visiting) -> Response:
     return JSONResponse(
         {
             quote.index: {
-                "level": (figures.level(quote.level), ""),
-                "move": (figures.move(quote.change), figures.direction(quote.change)),
+                "level": (filters.level(quote.level), ""),
+                "move": (filters.move(quote.change), filters.direction(quote.change)),
                 "status": (quote.status, f"tag is-{quote.status.lower()}"),
                 "when": (quote.when, ""),
             }

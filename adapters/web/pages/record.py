@@ -11,16 +11,16 @@ from fastapi import APIRouter
 from fastapi.responses import Response
 from starlette.datastructures import UploadFile
 
-from ....application.preview import Preview
-from ....domain.errors import CalculationError, NotFoundError, nearest
-from ....domain.facts import KINDS
-from ....domain.fields import FIELDS, fields_of
-from ...files.choices import TABLES
-from .. import figures
-from ..forms import Form, Input
-from ..tables import Column, fixed
-from ..uploads import Uploads
-from ..visit import Posted, Visit, Visiting
+from groundrules.adapters.files.choices import TABLES
+from groundrules.application.analysis.preview import Preview
+from groundrules.domain.errors import CalculationError, NotFoundError, nearest
+from groundrules.domain.facts import KINDS
+from groundrules.domain.facts.fields import FIELDS, fields_of
+from ..requests import filters
+from ..requests.context import Posted, Visit, Visiting
+from ..requests.uploads import Uploads
+from ..widgets.forms import Form, Input
+from ..widgets.tables import Column, fixed
 
 router = APIRouter(prefix="/record")
 
@@ -81,7 +81,7 @@ def _event_inputs(kind: str) -> list[Input]:
     inputs = [
         Input(
             name,
-            _LABELS.get(name) or figures.sentence(figures.words(name)),
+            _LABELS.get(name) or filters.sentence(filters.words(name)),
             FIELDS[name].help.replace("`", ""),
             required,
             _WIDGETS.get(FIELDS[name].form, "text"),
@@ -108,7 +108,7 @@ def _typed(value: Any) -> str:
 
 
 def _event_page(visit: Visit, kind: str, form: Form) -> Response:
-    title = figures.sentence(figures.words(kind))
+    title = filters.sentence(filters.words(kind))
     return visit.page(
         "form", form.status, form=form, title=title, about=_summary(kind), button="Preview", under="Record"
     )

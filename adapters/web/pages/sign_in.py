@@ -8,8 +8,8 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Request
 from fastapi.responses import RedirectResponse, Response
 
-from ..access import SESSION_SECONDS, Access
-from ..visit import Posted, render
+from ..requests.context import Posted, render
+from ..security.access import SESSION_SECONDS, Access
 
 router = APIRouter()
 

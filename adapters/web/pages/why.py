@@ -6,12 +6,12 @@ import attrs
 from fastapi import APIRouter
 from fastapi.responses import Response
 
-from ....domain.errors import InputError
-from ....projections.moments import When
-from ....projections.rows import Rows
-from ..ledgers import Moment
-from ..tables import Column, csv_response, fixed, paged, respond
-from ..visit import Visit, Visiting
+from groundrules.domain.errors import InputError
+from groundrules.projections.index_state.moments import When
+from groundrules.projections.results.rows import Rows
+from ..requests.context import Visit, Visiting
+from ..requests.ledgers import Moment
+from ..widgets.tables import Column, csv_response, fixed, paged, respond
 from .index import change_columns
 
 router = APIRouter()

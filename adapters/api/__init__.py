@@ -1,1 +1,0 @@
-"""The Python `Ledger`, a module for each group of verbs."""

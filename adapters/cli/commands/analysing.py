@@ -1,0 +1,67 @@
+"""The commands for rulebooks and scenarios. Neither needs a ledger."""
+
+from __future__ import annotations
+
+import click
+
+from .. import output
+from ..options import db_option, format_option, open_ledger
+
+
+@click.command()
+@click.argument("name", required=False)
+@format_option
+@db_option
+def rulebooks(name: str | None, form: str) -> None:
+    """List the built-in rulebooks, or print one to start from.
+
+    \b
+    Examples:
+      groundrules rulebooks
+      groundrules rulebooks global-100 > my-index.toml
+    """
+    ledger = open_ledger()
+    if name is None:
+        layout = {"name": "", "title": "", "parent": "", "currency": "", "indices": output.WHOLE}
+        output.emit(ledger.rulebooks(), form, layout)
+    elif form == "table":
+        output.write(ledger.rulebooks(name))
+    elif form == "json":
+        import tomllib
+
+        output.emit_json(tomllib.loads(ledger.rulebooks(name)))
+    else:
+        raise click.UsageError("A rulebook is not a table. Leave out --format for TOML, or ask for json.")
+
+
+@click.command()
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+@format_option
+@db_option
+def scenario(paths: tuple[str, ...], form: str) -> None:
+    """Run scenario files, and all those under a folder.
+
+    Each runs through the engine on a ledger of its own, in memory. In a folder, scenarios are the files
+    named *.scenario.yaml. The exit status is 1 unless all pass.
+
+    \b
+    Examples:
+      groundrules scenario takeover.scenario.yaml
+      groundrules scenario scenarios --format csv
+    """
+    with output.progress_bar("Running scenarios") as progress:
+        results = open_ledger().scenario(*paths, progress=progress)
+    if form == "table":
+        for result in results:
+            label = click.style(f"{result.status:6}", fg="green" if result.passed else "red")
+            click.echo(f"{label}  ", nl=False)
+            output.say(result.path)
+            for line in result.report.splitlines():
+                output.say(f"        {line}".rstrip())
+        statuses = [result.status for result in results]
+        counts = {"passed": "passed", "failed": "failed", "error": "could not be run"}
+        output.say(", ".join(f"{statuses.count(s)} {words}" for s, words in counts.items() if s in statuses))
+    else:
+        output.emit(results, form, {})
+    if not all(result.passed for result in results):
+        click.get_current_context().exit(1)

@@ -1,0 +1,222 @@
+"""Commands that explain, compare, list and export."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from .. import output
+from ..options import (
+    at_option,
+    db_option,
+    format_option,
+    from_option,
+    known_at_option,
+    open_ledger,
+    to_option,
+)
+from ..output import FACTOR, PERCENT, PRICE, WHOLE
+
+if TYPE_CHECKING:
+    from collections.abc import Mapping, Sequence
+
+    from groundrules.projections.results.answers import DayExplanation
+
+_ROWS_SHOWN = 15
+_EVENTS_SHOWN = 40
+_POINTS = "+,.4f"
+_CONTRIBUTIONS = {
+    "security": "",
+    "name": "",
+    "price_from": PRICE,
+    "price_to": PRICE,
+    **dict.fromkeys(("price_effect", "currency_effect", "exit_effect", "total"), _POINTS),
+}
+_COMPARED = {
+    "weight": PERCENT,
+    "price": PRICE,
+    "rate": FACTOR,
+    "shares": WHOLE,
+    "investability": FACTOR,
+    "capping": FACTOR,
+}
+_all_option = click.option("--all", "everything", is_flag=True, help="Do not shorten long tables.")
+
+
+@click.command()
+@click.argument("index")
+@click.argument("security", required=False)
+@at_option
+@known_at_option
+@_all_option
+@format_option
+@db_option
+def explain(
+    index: str, security: str | None, at: str | None, known_at: str | None, everything: bool, form: str
+) -> None:
+    """Say why a security is in or out, or why the level moved.
+
+    SECURITY may also be a later ticker or a company's id. CSV has a day's effects by constituent, or the
+    sentences about a security.
+
+    \b
+    groundrules explain global-100 NVDA --at 2024-06-10
+    groundrules explain global-100 --at 2024-06-10
+    groundrules explain global-100 --at 2024-06-10 --known-at 2024-06-11T09:00Z --format json
+    """
+    from groundrules.adapters.output.csv_and_json import to_csv
+
+    ledger = open_ledger()
+    day = ledger.explain(index, at=at, known_at=known_at) if security is None else None
+    answer = day or ledger.explain(index, security, at=at, known_at=known_at)
+    if form == "json":
+        output.emit_json(answer)
+    elif form == "table":
+        _paragraphs(answer.sentences)
+        if day:
+            _day_tables(day, everything=everything)
+    elif day:
+        output.emit(day.contributions, form, _CONTRIBUTIONS)
+    else:
+        output.write(to_csv(["sentence"], ([sentence] for sentence in answer.sentences)))
+
+
+def _paragraphs(sentences: Sequence[str]) -> None:
+    for number, sentence in enumerate(sentences):
+        output.say(sentence, bold=not number)
+
+
+def _day_tables(day: DayExplanation, *, everything: bool) -> None:
+    if day.contributions:
+        output.say()
+        output.say("Effects in index points, the largest first", bold=True)
+        _shortened(day.contributions, _CONTRIBUTIONS, everything=everything)
+    if day.steps:
+        output.say()
+        output.say("Steps of the divisor, in order", bold=True)
+        layout = dict.fromkeys(("security", "change", "rule", "cause", "arithmetic"), "")
+        _shortened(day.steps, layout, everything=everything)
+
+
+def _shortened(rows: Sequence[Any], layout: Mapping[str, str], *, everything: bool) -> None:
+    output.table(rows if everything else rows[:_ROWS_SHOWN], layout)
+    if not everything and len(rows) > _ROWS_SHOWN:
+        output.say(f"... and {len(rows) - _ROWS_SHOWN:,} more. --all shows them.")
+
+
+@click.command()
+@click.argument("index")
+@at_option
+@click.option("--to", metavar="WHEN", help="The second state's date or timestamp.")
+@click.option("--known-at", metavar="WHEN", help="The first state as known then. Default: now.")
+@click.option("--to-known-at", metavar="WHEN", help="The second state as known then. Default: now.")
+@_all_option
+@format_option
+@db_option
+def diff(
+    index: str,
+    at: str | None,
+    to: str | None,
+    known_at: str | None,
+    to_known_at: str | None,
+    everything: bool,
+    form: str,
+) -> None:
+    """Compare an index at two times, or as known at two times.
+
+    Without --to, the second state is at the same time as the first if either is as known earlier, and
+    else at the latest close.
+
+    \b
+    groundrules diff global-100 --at 2024-06-21 --to 2024-06-24
+    groundrules diff global-100 --at 2024-06-10 --known-at 2024-06-11T09:00Z
+    """
+    answer = open_ledger().diff(index, at=at, to=to, known_at=known_at, to_known_at=to_known_at)
+    if form == "json":
+        output.emit_json(answer)
+    elif form == "csv":
+        output.emit(answer.lines, form, {})
+    else:
+        _paragraphs(answer.sentences)
+        if answer.lines:
+            shown = answer.lines if everything else answer.lines[:_ROWS_SHOWN]
+            differing = {"weight"} | {name for line in shown for name in line.change.split(", ")}
+            layout = {"security": "", "change": ""} | {
+                f"{name}_{side}": spec
+                for name, spec in _COMPARED.items()
+                for side in ("before", "after")
+                if name in differing
+            }
+            output.say()
+            _shortened(answer.lines, layout, everything=everything)
+
+
+@click.command()
+@click.option("--index", metavar="ID", help="Only this index's or series' events.")
+@click.option("--security", metavar="ID", help="Only events that name this security.")
+@click.option("--kind", metavar="KIND", help="Only this kind, such as split, prices or restated.")
+@click.option("--by", metavar="NAME", help="Only what this author recorded.")
+@from_option
+@to_option
+@click.option("--recorded-from", metavar="WHEN", help="Only what was recorded from this date or timestamp.")
+@known_at_option
+@click.option(
+    "--limit",
+    metavar="N",
+    type=click.IntRange(min=1),
+    help=f"Only the latest N. Default: {_EVENTS_SHOWN} for a table, else all.",
+)
+@click.option("--before", metavar="POSITION", type=click.IntRange(min=1), help="Only earlier events.")
+@_all_option
+@format_option
+@db_option
+def log(limit: int | None, everything: bool, form: str, **filters: Any) -> None:
+    """List the ledger's events, with who recorded each and when.
+
+    --from and --to bound the day that an event counts for; --recorded-from and --known-at bound when it
+    was recorded. Ticks and real-time values are listed only by --kind, and so are one security's prices.
+
+    \b
+    groundrules log --security NVDA
+    groundrules log --kind restated
+    groundrules log --index global-100 --from 2024-06-10 --to 2024-06-14 --format csv
+    """
+    if form != "table":
+        output.emit(open_ledger().log(limit=limit, **filters), form, {})
+        return
+    limit = limit or (None if everything else _EVENTS_SHOWN)
+    rows = open_ledger().log(limit=limit and limit + 1, **filters)
+    if limit and len(rows) > limit:
+        del rows[0]
+        output.note(f"These are the latest {limit:,}. For earlier ones add --before {rows[0].position}.")
+    layout = {"position": "d", "recorded_at": "%Y-%m-%d %H:%M:%SZ"}
+    layout |= dict.fromkeys(("by", "kind", "date", "index", "security", "id"), "")
+    output.emit(rows, form, layout | {"superseded_at": "d", "content": ""}, "No event matches.")
+
+
+@click.command()
+@click.argument("index")
+@at_option
+@click.option("--out", metavar="DIR", required=True, help="The folder to write into. It is made if missing.")
+@known_at_option
+@format_option
+@db_option
+def export(index: str, at: str | None, out: str, known_at: str | None, form: str) -> None:
+    """Write a day's subscriber files and its audit pack.
+
+    \b
+    groundrules export global-100 --at 2024-06-10 --out june-10
+    groundrules export global-100 --at 2024-06-10 --known-at 2024-06-11T09:00Z --out as-first-published
+    """
+    done = open_ledger().export(index, at=at, out=out, known_at=known_at)
+    if form == "json":
+        output.emit_json(done)
+        return
+    if form == "table":
+        output.say(f"Wrote {index} at the {done.phase} of {done.date} into {done.folder}", bold=True)
+        output.say(f"Seal: {done.seal}")
+        output.say()
+    output.emit(done.files, form, {"file": "", "holds": ""})
+    if done.note:
+        output.note(done.note)

@@ -1,0 +1,1 @@
+"""Opening a ledger on SQLite or PostgreSQL."""

@@ -1,0 +1,170 @@
+"""The fast way through a large table of prices or rates: polars parses it, a block at a time.
+
+It gives the columns that `Grid.columns` would, or nothing if the two could differ on this text.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from .. import limits
+from ..values.cells import tidy
+from ..values.numbers import is_number
+from .grid import OVERFLOW, Coder, Column, Floats, Request, check_size
+
+BLOCK_BYTES = 4 * limits.MEGABYTE
+_MOST_WORKERS = 4
+_RUN_SAMPLE = 50
+Schema = dict[str, pl.DataType]
+_Met = dict[str, tuple[list[str], pl.Enum]]
+
+
+class _Parsed(NamedTuple):
+    height: int
+    floats: dict[int, NDArray[np.float64]]
+    texts: dict[int, tuple[list[str], NDArray[Any]]]
+
+
+class _UnsureError(Exception):
+    """This way of reading cannot vouch for the text."""
+
+
+def bulk_columns(
+    stream: IO[bytes], source: str, delimiter: str, request: Request, *, typed: bool
+) -> dict[int, Column] | None:
+    """With `typed`, numbers are first tried as plain decimals, which polars rounds as Python does.
+
+    The attempts, each slower than the last: only such numbers, such numbers among words, and all as text.
+    """
+    attempts = [(request.numeric, True), (request.numeric, False)] if typed else []
+    for numeric, clean in (*attempts, (frozenset[int](), False)):
+        try:
+            return _columns(stream, source, delimiter, request, numeric, clean=clean)
+        except (_UnsureError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
+            continue
+    return None
+
+
+def _blocks(stream: IO[bytes], skip: int, header: bytes) -> Iterator[bytes]:
+    """Runs of whole lines, each under a header that tells polars how wide a row may be."""
+    stream.seek(0)
+    for _ in range(skip):
+        line = stream.readline(limits.LINE_BYTES)
+        if line.count(b'"') % 2 or b"\r" in line[:-2] or not line.endswith(b"\n"):
+            raise _UnsureError
+    while block := stream.read(BLOCK_BYTES):
+        rest = stream.readline(limits.LINE_BYTES)
+        if len(rest) == limits.LINE_BYTES:
+            raise _UnsureError
+        block = b"".join((header, block, rest))
+        if b"\r" in block and block.count(b"\r") != block.count(b"\r\n"):
+            raise _UnsureError
+        yield block
+
+
+def _frame(block: bytes, delimiter: str, schema: Schema) -> pl.DataFrame:
+    frame = pl.read_csv(block, separator=delimiter, schema=schema)
+    lines = int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))) - block.endswith(b"\n")
+    # A line break within quotes, or a space before them, is left to the reader that knows the rules for it.
+    if frame.height != lines or (b'"' in block and b' "' in block):
+        raise _UnsureError
+    return frame
+
+
+def _floats(series: pl.Series) -> NDArray[np.float64]:
+    values: NDArray[np.float64] = series.to_numpy()
+    if len(values) - np.count_nonzero(np.isfinite(values)) != series.null_count():
+        raise _UnsureError
+    return values
+
+
+def _distinct(series: pl.Series, met: _Met | None = None) -> tuple[list[str], NDArray[Any]]:
+    """Distinct cells of the column, and each row's place among them."""
+    series, lengths = series.fill_null(""), None
+    # Files are sorted by date or by security, and that column is then a few long runs.
+    if series.head(_RUN_SAMPLE).n_unique() <= 2:
+        runs = series.rle().struct.unnest()
+        series, lengths = runs["value"], runs["len"].to_numpy()
+    # One block's tickers are mostly the last one's, and trying those spares finding them again.
+    cells, kind = (met or {}).get(series.name, ([], None))
+    if kind is None or (coded := series.cast(kind, strict=False)).null_count():
+        unique = series.unique(maintain_order=True)
+        cells, kind = unique.to_list(), pl.Enum(unique)
+        coded = series.cast(kind)
+        if met is not None:
+            met[series.name] = cells, kind
+    places = coded.to_physical().to_numpy()
+    return cells, places if lengths is None else np.repeat(places, lengths)
+
+
+def _among_words(series: pl.Series) -> tuple[NDArray[np.float64], tuple[list[str], NDArray[Any]]]:
+    numbers = series.cast(pl.Float64, strict=False)
+    plain = numbers.is_finite().fill_null(False)
+    words = _distinct(series.set(plain, ""))
+    # A number in any other dress bears on the decimal mark, and so on how the plain ones are read.
+    if any(is_number(tidy(word)) for word in words[0]):
+        raise _UnsureError
+    return numbers.set(~plain, None).to_numpy(), words
+
+
+def _parsed(
+    block: bytes, delimiter: str, schema: Schema, coded: Collection[int], numeric: Collection[int], met: _Met
+) -> _Parsed:
+    frame = _frame(block, delimiter, schema)
+    parsed = _Parsed(frame.height, {}, {})
+    for series in frame:
+        at = int(series.name)
+        if series.dtype == pl.Float64:
+            parsed.floats[at] = _floats(series)
+        elif (series.str.len_bytes() > limits.FIELD_CHARACTERS).any():
+            raise _UnsureError
+        elif at in numeric:
+            parsed.floats[at], parsed.texts[at] = _among_words(series)
+        elif at in coded:
+            parsed.texts[at] = _distinct(series, met)
+    return parsed
+
+
+def _in_parallel(work: Callable[[bytes], _Parsed], blocks: Iterator[bytes]) -> Iterator[_Parsed]:
+    """In order, with only a few blocks in memory. polars gives a block of this size just one core."""
+    workers = min(pl.thread_pool_size(), _MOST_WORKERS)
+    with ThreadPoolExecutor(workers) as pool:
+        started: deque[Future[_Parsed]] = deque()
+        for block in blocks:
+            started.append(pool.submit(work, block))
+            if len(started) > workers:
+                yield started.popleft().result()
+        while started:
+            yield started.popleft().result()
+
+
+def _columns(
+    stream: IO[bytes], source: str, delimiter: str, request: Request, numeric: frozenset[int], *, clean: bool
+) -> dict[int, Column]:
+    floating = numeric if clean else ()
+    overflow = () if clean else (OVERFLOW,)
+    schema: Schema = {
+        str(at): pl.Float64() if at in floating else pl.String() for at in (*range(request.width), *overflow)
+    }
+    coders = {at: Coder() for at in (*request.positions, *overflow) if at not in floating}
+    floats = {at: bytearray() for at in numeric}
+    blocks = _blocks(stream, request.skip, delimiter.join(schema).encode() + b"\n")
+    total = 0
+    work = partial(_parsed, delimiter=delimiter, schema=schema, coded=coders, numeric=numeric, met={})
+    for parsed in _in_parallel(work, blocks):
+        total += parsed.height
+        check_size(source, total, request.width)
+        for at, values in parsed.floats.items():
+            floats[at] += values.data
+        for at, (cells, places) in parsed.texts.items():
+            coders[at].extend(coders[at].codes_of(cells)[places])
+    texts = {at: coder.finish() for at, coder in coders.items()}
+    return {**texts, **{at: Floats(np.frombuffer(floats[at], np.float64), texts.get(at)) for at in numeric}}

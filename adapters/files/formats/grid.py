@@ -1,0 +1,173 @@
+"""Rows of cells from any source, and the columns that they become."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import count, islice, zip_longest
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from groundrules.domain.errors import Place
+from .. import limits
+from ..values.cells import Cell, as_text, refuse, tidy
+
+Row = Sequence[Cell]
+Mask = NDArray[np.bool_]
+OVERFLOW = -1
+"""The position of the column that holds whatever a row has past the header's last name."""
+SAMPLE_ROWS = 20
+_CHUNK_CELLS = 20_000
+
+
+@attrs.frozen(eq=False)
+class Coded:
+    """A column as its distinct cells and each row's place among them, so each is parsed only once."""
+
+    cells: list[Cell]
+    codes: NDArray[np.int32]
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def at(self, index: int) -> Cell:
+        return self.cells[int(self.codes[index])]
+
+    def holding(self, texts: Collection[str], fold: Callable[[str], str] = str) -> Mask:
+        return self.matching(lambda cell: fold(as_text(cell)) in texts)
+
+    def matching(self, test: Callable[[Cell], object]) -> Mask:
+        hits = np.array([bool(test(cell)) for cell in self.cells], dtype=np.bool_)
+        return hits[self.codes] if hits.any() else np.zeros(len(self.codes), dtype=np.bool_)
+
+    def empty(self) -> Mask:
+        return (
+            self.matching(lambda cell: cell == "")
+            if "" in self.cells
+            else np.zeros(len(self.codes), np.bool_)
+        )
+
+    def only(self, keep: Mask) -> Coded:
+        codes = self.codes[keep]
+        used = np.zeros(len(self.cells), dtype=np.bool_)
+        used[codes] = True
+        cells = [cell for cell, is_used in zip(self.cells, used.tolist(), strict=True) if is_used]
+        return Coded(cells, (np.cumsum(used, dtype=np.int32) - 1)[codes])
+
+
+@attrs.frozen(eq=False)
+class Floats:
+    """A column of plain, finite numbers that was parsed in bulk. NaN is a cell with no number."""
+
+    values: NDArray[np.float64]
+    words: Coded | None = None
+    """What those cells hold, if any is not empty: a blank such as `N/A`, a footer, or a mistake."""
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def at(self, index: int) -> Cell:
+        if np.isnan(self.values[index]):
+            return "" if self.words is None else self.words.at(index)
+        return float(self.values[index])
+
+    def empty(self) -> Mask:
+        return np.isnan(self.values) if self.words is None else np.isnan(self.values) & self.words.empty()
+
+    def only(self, keep: Mask) -> Floats:
+        return Floats(self.values[keep], None if self.words is None else self.words.only(keep))
+
+
+Column = Coded | Floats
+
+
+class Coder:
+    """Builds a `Coded` column piece by piece."""
+
+    def __init__(self) -> None:
+        self._places: defaultdict[Cell, int] = defaultdict(count().__next__)
+        # It grows in place, where joining arrays would need room for everything twice.
+        self._codes = bytearray()
+
+    def codes_of(self, cells: Sequence[Cell]) -> NDArray[np.int32]:
+        return np.fromiter(map(self._places.__getitem__, cells), np.int32, len(cells))
+
+    def extend(self, codes: NDArray[np.int32]) -> None:
+        self._codes += codes.data
+
+    def finish(self) -> Coded:
+        return Coded([tidy(cell) for cell in self._places], np.frombuffer(self._codes, np.int32))
+
+
+@attrs.frozen
+class Request:
+    """The part of a grid to turn into columns."""
+
+    skip: int
+    """The rows down to the header, and the header."""
+    width: int
+    positions: Sequence[int]
+    numeric: frozenset[int]
+    """Positions that may come back as `Floats`."""
+
+
+@attrs.define
+class Grid:
+    """One sheet, text file or list of rows."""
+
+    source: str
+    rows: Callable[[], Iterator[Row]]
+    """Starts again from the top each time."""
+    saved_as: str = ""
+    keyed: bool = False
+    """The first row is the keys of objects: it has no number, and there is no title or footer."""
+    point_is_usual: bool = True
+    """Whether `1.234` is taken for a decimal when nothing else in the table says."""
+    is_sheet: bool = False
+    is_hidden: bool = False
+    last_widths: tuple[int, int] | None = None
+    """The cells in the last two lines of a text whose last line has no end."""
+    bulk: Callable[[Request], dict[int, Column] | None] | None = None
+    """A faster way to the same columns. It gives nothing when it cannot be sure of them."""
+
+    def head(self) -> list[Row]:
+        first = islice(self.rows(), limits.TITLE_ROWS + 1 + SAMPLE_ROWS)
+        return [[tidy(cell) for cell in row[: limits.COLUMNS + 1]] for row in first]
+
+    def number_of(self, index: int) -> int:
+        return index + (0 if self.keyed else 1)
+
+    def fetch(self, numbers: Iterable[int]) -> dict[int, Row]:
+        wanted = set(numbers)
+        rows = islice(enumerate(self.rows(), self.number_of(0)), max(wanted) + 1 - self.number_of(0))
+        return {number: [tidy(cell) for cell in row] for number, row in rows if number in wanted}
+
+    def columns(self, request: Request) -> dict[int, Column]:
+        """The columns asked for, with a place for every row under the header, blank or not."""
+        if self.bulk and request.numeric and (columns := self.bulk(request)):
+            return columns
+        coders = {position: Coder() for position in (*request.positions, OVERFLOW)}
+        rows, total, width = islice(self.rows(), request.skip, None), 0, request.width
+        while chunk := [_fit(row, width) for row in islice(rows, max(_CHUNK_CELLS // width, 100))]:
+            total += len(chunk)
+            check_size(self.source, total, width)
+            cells = list(zip_longest(*chunk, fillvalue=""))
+            nothing = ("",) * len(chunk)
+            for position, coder in coders.items():
+                index = width if position == OVERFLOW else position
+                coder.extend(coder.codes_of(cells[index] if index < len(cells) else nothing))
+        return {position: coder.finish() for position, coder in coders.items()}
+
+
+def _fit(row: Row, width: int) -> Row:
+    if len(row) <= width + 1:
+        return row
+    return [*row[:width], next((cell for cell in row[width:] if as_text(cell).strip()), "")]
+
+
+def check_size(source: str, rows: int, width: int) -> None:
+    if rows > limits.ROWS or rows * width > limits.CELLS:
+        most = f"{limits.ROWS:,} rows or {limits.CELLS:,} cells"
+        refuse(Place(source), f"it is past the limit of {most}. Split it into several files.")

@@ -1,0 +1,1 @@
+"""Turning a grid of cells into a table of securities, facts, prices or rates."""

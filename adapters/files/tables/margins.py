@@ -1,0 +1,96 @@
+"""Tells data from what surrounds it under a header: blank rows, units, more headers, totals and remarks.
+
+A row with anything that only data would have is data, and is checked as such.
+"""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from .. import limits
+from ..column_names import KIND_BY_KEY
+from ..formats.grid import OVERFLOW, Coded, Column, Grid, Mask
+from ..values.cells import Cell, as_text, is_blank, key_of, shown
+from ..values.codes import is_currency
+from ..values.dates import is_date
+from ..values.numbers import is_number
+from .header import Layout
+
+_TOTAL = re.compile(
+    r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|count|average|rows|records)\b", re.IGNORECASE
+)
+_REMARK = re.compile(r"\S\s+\S|:|^\W|^(?:end|eof|notes?|disclaimer|confidential)$", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[]?(?:[$€£¥%#]|-+|:-+:?|units?|shares|yyyy-mm-dd|dd/mm/yyyy)[)\]]?", re.IGNORECASE)
+_NUMBER_COLUMNS = ("price", "volume", "rate", "shares", "market_cap", "withholding", "capping", "amount")
+_TAIL_ROWS = 1 << 20
+
+
+def data_rows(columns: dict[int, Column], layout: Layout, grid: Grid) -> tuple[Mask, list[str]]:
+    """Which rows are data, and a note on each part that is not."""
+    empty = np.ones(len(next(iter(columns.values()))), dtype=np.bool_)
+    for column in columns.values():
+        if empty.any():
+            empty &= column.empty()
+    keep, notes = ~empty, list[str]()
+    if grid.keyed and empty.any():
+        # An object with only unknown keys was meant as a row, and is refused for what it lacks.
+        keep = np.array([any(cell != "" for cell in row) for row in grid.rows()][1:], dtype=np.bool_)
+    if grid.keyed or not keep.any():
+        return keep, notes
+    first_number = grid.number_of(layout.header_index + 1)
+    _drop_repeated_headers(columns, layout, keep)
+    if keep[0] and all(_UNIT.fullmatch(as_text(cell)) for cell in _filled(columns, 0)):
+        keep[0] = False
+        notes.append(f"units on row {first_number} left out")
+    tail, footer = max(len(keep) - _TAIL_ROWS, 0), None
+    for index in (np.flatnonzero(keep[tail:])[: -limits.FOOTER_ROWS - 1 : -1] + tail).tolist():
+        if not _is_footer(columns, layout, index, after_gap=index > 0 and bool(empty[index - 1])):
+            break
+        keep[index], footer = False, index
+    if footer is not None:
+        notes.append(
+            f"footer from row {first_number + footer} ({shown(_filled(columns, footer)[0])}) left out"
+        )
+    return keep, notes
+
+
+def _drop_repeated_headers(columns: dict[int, Column], layout: Layout, keep: Mask) -> None:
+    """Files that were joined end to end have a header for each."""
+    same = keep
+    for position in (*layout.positions.values(), *layout.wide):
+        column, label = columns[position], layout.labels[position]
+        words = column if isinstance(column, Coded) else column.words
+        if words is None or label not in words.cells:
+            return
+        same = same & words.holding({label})
+    keep &= ~same
+
+
+def _filled(columns: dict[int, Column], index: int) -> list[Cell]:
+    in_order = sorted(columns, key=lambda position: (position == OVERFLOW, position))
+    return [cell for position in in_order if (cell := columns[position].at(index)) != ""]
+
+
+def _is_footer(columns: dict[int, Column], layout: Layout, index: int, *, after_gap: bool) -> bool:
+    cells = {name: columns[at].at(index) for name, at in layout.positions.items()}
+    dated = any(is_date(cells.get(name, "")) for name in ("date", "effective", "announced"))
+    priced = any(is_currency(as_text(cells.get(name, ""))) for name in ("currency", "base", "quote"))
+    if dated or priced or key_of(cells.get("kind", "")) in KIND_BY_KEY:
+        return False
+    first, *others = _filled(columns, index)
+    text = as_text(first)
+    if _TOTAL.match(text) and all(is_number(cell) or is_blank(cell) for cell in others):
+        # TOTAL and SUM are tickers too, so only a gap, or a column that data would fill, tells.
+        lacks_more = not cells.keys().isdisjoint(("date", "kind", "currency", "country", "base", "quote"))
+        return after_gap or lacks_more or first != cells.get("security") or ":" in text
+    numbers = [cells.get(name, "") for name in _NUMBER_COLUMNS] + [
+        columns[at].at(index) for at in layout.wide
+    ]
+    if any(map(is_number, numbers)) or re.match(r"\d+[-/.]", text):
+        return False
+    is_sentence = len(text.split()) > 3 or ": " in text or text.endswith(":")
+    if layout.table == "constituents":
+        return is_sentence
+    return is_sentence or (not others and (after_gap or bool(_REMARK.search(text))))

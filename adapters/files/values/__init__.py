@@ -1,0 +1,1 @@
+"""Parsing one cell: a date, a number, a currency or a country."""

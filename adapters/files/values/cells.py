@@ -1,0 +1,102 @@
+"""A cell is text, or a number that its source stored as a number. This module tidies and shows cells."""
+
+from __future__ import annotations
+
+import re
+from datetime import date
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, NoReturn
+
+from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.facts.fields import CONTROL_CHARACTERS
+
+Cell = str | int | float
+
+# NA, NULL, NONE and NIL are also tickers, so they are blank only where an id cannot stand.
+ALWAYS_BLANK = frozenset(("", "n/a", "#n/a", "n.a.", "#n/a n/a", "<na>", "\\n", "-", "--", "–", "—"))
+BLANK = ALWAYS_BLANK | {"na", "null", "none", "nil", "nat", "."}
+_PADDING = " \t\r\n\v\f\x1a\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
+_LONGEST_SHOWN = 60
+UNCALCULATED = "#NO-VALUE!"
+"""Stands for a formula that was saved without its result."""
+SHEET_ERRORS = frozenset(
+    (UNCALCULATED, "#NAME?", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!")
+)
+
+
+class CellError(InputError):
+    """One value is wrong. Whoever knows its place adds that."""
+
+
+def refuse(place: Place, message: str) -> NoReturn:
+    raise InputError([Problem(place, message)])
+
+
+def tidy(cell: Cell) -> Cell:
+    """Text without its padding, or the `="0005"` wrapping that keeps a spreadsheet from spoiling it."""
+    if not isinstance(cell, str):
+        return cell
+    text = cell.strip(_PADDING)
+    return text[2:-1].strip() if text[:2] == '="' and text[-1] == '"' else text
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in BLANK
+
+
+def as_text(cell: Cell) -> str:
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16 else str(cell)
+
+
+def as_cell(value: Any) -> Cell:
+    """A cell for a value from JSON or Python."""
+    if isinstance(value, str):
+        return str(value)
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, Integral):
+        if abs(int(value)) > 10**300:
+            raise CellError("the number is too large. Check its unit.")
+        return int(value)
+    if isinstance(value, Real) or (isinstance(value, Decimal) and not value.is_snan()):
+        return float(value)
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, list | tuple | set | frozenset):
+        if all(isinstance(item, str) for item in value):
+            return ";".join(sorted(value)) or "none"
+    elif hasattr(value, "dtype") and getattr(value, "ndim", None) == 0:
+        return str(value)
+    raise CellError("the value is nested too deeply. A cell holds text, a number, a date or a list of words.")
+
+
+def printable(text: str, longest: int = _LONGEST_SHOWN) -> str:
+    """Text that is short enough for a message, and safe for a terminal."""
+    short = text if len(text) <= longest else text[:longest] + "..."
+    return CONTROL_CHARACTERS.sub(lambda match: ascii(match[0])[1:-1], short)
+
+
+def shown(cell: Cell) -> str:
+    return f"'{printable(as_text(cell))}'"
+
+
+def listed(names: list[str], most: int = 12) -> str:
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(printable(name) for name in names[:most]) + rest
+
+
+def counted(count: int, one: str, many: str | None = None) -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def argument(text: str) -> str:
+    """Text as it would be typed after a flag."""
+    return text if re.fullmatch(r"[\w=./-]{1,60}", text) else shown(text)
+
+
+def key_of(name: Cell) -> str:
+    """A column's name without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", as_text(name).casefold())

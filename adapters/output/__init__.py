@@ -1,0 +1,1 @@
+"""Results as CSV, JSON and iCalendar, with users' text kept as text."""

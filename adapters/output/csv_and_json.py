@@ -1,0 +1,44 @@
+"""Results as CSV and JSON, at full precision, for the command line, the console and exports alike."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any
+
+from .safe_text import spreadsheet_text
+
+_UNESCAPED_CONTROL = re.compile("[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+
+
+def to_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows([cell if type(cell) is float else _cell(cell) for cell in row] for row in rows)
+    return text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return spreadsheet_text(value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, tuple | list):
+        return spreadsheet_text(";".join(map(str, value)))
+    if isinstance(value, dict):
+        return json.dumps(value, default=str)
+    return value.isoformat() if isinstance(value, datetime) else value
+
+
+def to_json(result: Any) -> str:
+    import msgspec
+
+    from groundrules.projections.results.rows import plain
+
+    text = msgspec.json.format(msgspec.json.encode(plain(result)), indent=2).decode()
+    return _UNESCAPED_CONTROL.sub(lambda match: f"\\u{ord(match[0]):04x}", text) + "\n"

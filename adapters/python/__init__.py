@@ -1,0 +1,1 @@
+"""The Python API: the `Ledger` and its verbs."""

@@ -1,0 +1,1 @@
+"""Reading rulebooks from TOML, and placing each fault on its line."""

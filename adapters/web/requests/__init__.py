@@ -1,0 +1,1 @@
+"""What serving one request needs: its ledger, its uploads and its refusals."""

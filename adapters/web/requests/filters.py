@@ -1,0 +1,100 @@
+"""How the pages write numbers, times and codes. Each function is a template filter."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from datetime import UTC, date, datetime
+from typing import Any
+
+from markupsafe import Markup, escape
+
+from groundrules.adapters.output.safe_text import printable
+
+
+def level(value: float | None) -> str:
+    return "" if value is None else f"{value:,.2f}"
+
+
+def whole(value: float | None) -> str:
+    return "" if value is None else f"{value:,.0f}"
+
+
+def price(value: float | None) -> str:
+    return "" if value is None else f"{value:,.2f}" if value >= 10 or value == 0 else f"{value:,.4f}"
+
+
+def factor(value: float | None) -> str:
+    return "" if value is None else f"{value:,.4f}"
+
+
+def divisor(value: float | None) -> str:
+    return "" if value is None else f"{value:,.2f}" if value >= 1e5 else f"{value:,.6f}"
+
+
+def percent(value: float | None) -> str:
+    return "" if value is None else f"{value:.2%}"
+
+
+def move(value: float | None) -> str:
+    return "" if value is None else f"{signed(value * 100)}%"
+
+
+def signed(value: float | None, decimals: int = 2) -> str:
+    if value is None:
+        return ""
+    return f"{value:+,.{decimals}f}".replace("-", "−") if round(value, decimals) else f"{0:.{decimals}f}"
+
+
+def points(value: float | None) -> str:
+    return signed(value, 4)
+
+
+def direction(value: float | None) -> str:
+    return "" if not value else "up" if value > 0 else "down"
+
+
+def words(code: str | None) -> str:
+    return (code or "").replace("_", " ")
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def text(value: Any) -> str:
+    if isinstance(value, datetime):
+        return f"{value.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    if isinstance(value, tuple | list):
+        return ", ".join(map(text, value))
+    if isinstance(value, float):
+        return f"{value:,.12g}"
+    if isinstance(value, int):
+        return f"{value:,}"
+    return "" if value is None else printable(str(value))
+
+
+def basis_points(value: float) -> str:
+    return f"{value:,.2f} bp" if value >= 0.01 or not value else f"{value:.1g} bp"
+
+
+def marked(message: str) -> Markup:
+    """A message, escaped, with its commands set as code and its dates kept on one line."""
+    html = re.sub("`(groundrules [a-z -]+)`", r"<code>\1</code>", str(escape(printable(message))))
+    return Markup(re.sub(r"(?<![\w-])\d{4}-\d\d-\d\d(?![\w-])", r"<time>\g<0></time>", html))
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+NUMBERS: dict[str, Callable[[Any], str]] = {
+    f.__name__: f for f in (level, whole, price, factor, divisor, percent, move, signed, points)
+}
+FILTERS: dict[str, Any] = NUMBERS | {
+    f.__name__: f for f in (direction, words, sentence, text, basis_points, marked, counted)
+}

@@ -1,0 +1,96 @@
+"""Every refusal as an answer: JSON for the API, and a page for a browser."""
+
+from __future__ import annotations
+
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import Response
+from starlette.exceptions import HTTPException
+
+from groundrules.adapters.output.csv_and_json import to_json
+from groundrules.application.publishing.restatement import RestatementNeededError
+from groundrules.domain import errors
+from groundrules.storage.chain import VerificationError
+from ..security.guard import HEADERS, is_api
+from .context import render
+
+_KINDS: list[tuple[type[Exception], int, str]] = [
+    (errors.InputError, 422, "input"),
+    (errors.NotFoundError, 404, "not_found"),
+    (RestatementNeededError, 409, "restatement_needed"),
+    (errors.CalculationError, 409, "calculation"),
+    (VerificationError, 409, "verification"),
+    (errors.ConflictError, 409, "conflict"),
+    (errors.LedgerError, 503, "ledger"),
+    (errors.GroundrulesError, 422, "refused"),
+]
+_HTTP_KINDS = {401: "token", 403: "forbidden", 404: "not_found", 405: "method", 413: "too_large"}
+_PLAINER = {
+    "Not Found": "There is nothing at this address.",
+    "Method Not Allowed": "This address does not take that method.",
+}
+
+
+def classify(error: Exception) -> tuple[int, str, str]:
+    """The HTTP status, a word for programs, and the message."""
+    if isinstance(error, HTTPException):
+        kind = _HTTP_KINDS.get(error.status_code, "request")
+        return error.status_code, kind, _PLAINER.get(error.detail, error.detail)
+    for cls, status, kind in _KINDS:
+        if isinstance(error, cls):
+            return status, kind, str(error)
+    return 500, "fault", "groundrules failed. The server's standard error has the details."
+
+
+def refuse(request: Request, error: Exception) -> Response:
+    if isinstance(error, RequestValidationError):
+        error = _as_input_error(request, error)
+    status, kind, message = classify(error)
+    response: Response
+    if is_api(request):
+        body: dict[str, Any] = {"type": kind, "message": message}
+        if isinstance(error, errors.InputError):
+            body["problems"] = [{**p.place._asdict(), "message": p.message} for p in error.problems]
+        if isinstance(error, RestatementNeededError):
+            body["restatements"] = error.restatements
+        response = Response(to_json({"error": _encodable(body)}), status, media_type="application/json")
+    elif status == HTTPStatus.UNAUTHORIZED:
+        query = request.scope["query_string"].decode("latin-1")
+        wanted = request.scope.get("raw_path", b"/").decode("latin-1") + f"?{query}" * bool(query)
+        response = render(
+            request, "sign_in", status, next=wanted if request.method == "GET" else "/", fault=None
+        )
+    else:
+        asked = dict(request.query_params)
+        response = render(request, "refusal", status, status=status, message=message, asked=asked)
+    # A fault is answered from outside the guard, which adds these to everything else.
+    response.headers.update(HEADERS | dict(getattr(error, "headers", None) or {}))
+    return response
+
+
+def _encodable(value: Any) -> Any:
+    """A message may quote a lone surrogate, which JSON can spell and UTF-8 cannot."""
+    if isinstance(value, dict):
+        return {key: _encodable(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_encodable(item) for item in value]
+    return value.encode(errors="backslashreplace").decode() if isinstance(value, str) else value
+
+
+def _as_input_error(request: Request, error: RequestValidationError) -> errors.InputError:
+    if isinstance(error.body, bytes) and "json" not in request.headers.get("content-type", ""):
+        return errors.InputError("Send the body as JSON, with the header Content-Type: application/json.")
+    problems = []
+    for fault in error.errors():
+        source, *inside = fault["loc"]
+        if fault["type"] == "json_invalid":
+            message = f"it is not JSON: {fault['ctx']['error']}, at character {inside[0] + 1}."
+            problems.append(errors.Problem(errors.Place(source), message))
+            continue
+        row = next((part + 1 for part in inside if isinstance(part, int)), None)
+        column = next((part for part in inside if isinstance(part, str)), None)
+        problems.append(errors.Problem(errors.Place(source, row, column), f"{fault['msg']}."))
+    return errors.InputError(problems)

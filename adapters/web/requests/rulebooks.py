@@ -1,0 +1,28 @@
+"""Rulebooks as a request gives them. Neither a name nor a text can reach a file on the server."""
+
+from __future__ import annotations
+
+import tomllib
+
+from groundrules.adapters.rulebooks.loading import built_in, built_in_names, rulebook_from
+from groundrules.domain.errors import InputError, Place, Problem, nearest
+from groundrules.domain.rulebook.model import Rulebook
+
+
+def given_rulebook(name: str | None, toml: str | None, field: str) -> Rulebook:
+    """`field` is what the request calls the name."""
+    if (name is None) == (toml is None):
+        raise _refusal(field, "give either the name of a built-in rulebook, or TOML text.")
+    if name is not None:
+        if rulebook := built_in(name):
+            return rulebook
+        hint = nearest(name, built_in_names()) or f" Choose from {', '.join(built_in_names())}."
+        raise _refusal(field, f"no built-in rulebook is called {name}.{hint}")
+    try:
+        return rulebook_from(tomllib.loads(toml or ""), "toml")
+    except (ValueError, RecursionError) as error:
+        raise _refusal("toml", f"it is not TOML: {error}.") from None
+
+
+def _refusal(field: str, message: str) -> InputError:
+    return InputError([Problem(Place(column=field), message)])

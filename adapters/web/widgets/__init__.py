@@ -1,0 +1,1 @@
+"""The charts, forms and tables that pages are made of."""

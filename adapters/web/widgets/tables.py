@@ -1,0 +1,126 @@
+"""Tables that are filtered, sorted and paged on the server, each with its CSV."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+import attrs
+from fastapi.responses import Response
+
+from groundrules.adapters.output.csv_and_json import to_csv
+from groundrules.projections.results.rows import Rows
+from ..requests import filters
+from ..requests.context import Visit
+
+PAGE_ROWS = 50
+
+
+@attrs.frozen
+class Column:
+    """`form` is a number's filter, or `text`, `wrap`, `code` or `tag`. Narrow screens drop a `minor` one."""
+
+    key: str
+    label: str
+    form: str = "text"
+    link: Callable[[Any], str | None] | None = None
+    minor: bool = False
+    bar: bool = False
+
+    @property
+    def numeric(self) -> bool:
+        return self.form in filters.NUMBERS
+
+    @property
+    def classes(self) -> str:
+        return ("number" if self.numeric else "" if self.form == "tag" else self.form) + " minor" * self.minor
+
+
+class Cell(NamedTuple):
+    column: Column
+    text: str
+    link: str | None
+    tone: str
+    bar: float | None
+
+
+@attrs.frozen
+class Table:
+    columns: Sequence[Column]
+    cells: list[list[Cell]]
+    rows: Rows[Any]
+    """Of every page, filtered and sorted."""
+    sort: str | None = None
+    """A column's key, after `-` if descending. None where the table cannot be sorted."""
+    page: int = 1
+    pages: int = 1
+
+    @property
+    def first(self) -> int:
+        return (self.page - 1) * PAGE_ROWS + 1
+
+    def next_sort(self, column: Column) -> str:
+        descending = self.sort == column.key or (column.numeric and self.sort != f"-{column.key}")
+        return "-" * descending + column.key
+
+
+def paged(visit: Visit, rows: Rows[Any], columns: Sequence[Column], sort: str = "") -> Table:
+    """The page that the parameters `q`, `sort` and `page` ask for. `sort` is the default."""
+    chosen = list(rows)
+    if wanted := (visit.get("q") or "").casefold():
+        keys = [column.key for column in columns if not column.numeric]
+        chosen = [row for row in chosen if any(wanted in str(getattr(row, k) or "").casefold() for k in keys)]
+    if (asked := visit.get("sort") or "").removeprefix("-") in (column.key for column in columns):
+        sort = asked
+    if sort:
+        chosen = _sorted(chosen, sort.removeprefix("-"), descending=sort.startswith("-"))
+    pages, number = max(math.ceil(len(chosen) / PAGE_ROWS), 1), visit.get("page") or ""
+    page = min(max(int(number), 1), pages) if re.fullmatch("[0-9]{1,9}", number) else 1
+    cells = _cells(chosen[(page - 1) * PAGE_ROWS : page * PAGE_ROWS], columns, rows)
+    return Table(columns, cells, Rows(rows.row_class, chosen), sort, page, pages)
+
+
+def fixed(rows: Rows[Any], columns: Sequence[Column], most: int | None = None) -> Table:
+    """The first rows, in the order given."""
+    return Table(columns, _cells(rows[:most], columns, rows), rows)
+
+
+def respond(visit: Visit, template: str, table: Table, file: str, /, **context: Any) -> Response:
+    """The page, or for `format=csv` all the rows of its table."""
+    if visit.get("format") == "csv":
+        return csv_response(table.rows, file)
+    return visit.page(template, table=table, **context)
+
+
+def csv_response(rows: Rows[Any], name: str) -> Response:
+    text = to_csv(rows.columns, rows.to_tuples()).encode(errors="replace")
+    return Response(text, media_type="text/csv", headers=attachment(f"{name}.csv"))
+
+
+def attachment(name: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{re.sub("[^A-Za-z0-9._-]", "_", name)}"'}
+
+
+def _sorted(rows: list[Any], key: str, *, descending: bool) -> list[Any]:
+    """Rows with no value come last either way."""
+    values = [value.casefold() if isinstance(value, str) else value for value in map(attrgetter(key), rows)]
+    stated = [place for place, value in enumerate(values) if value is not None]
+    stated.sort(key=values.__getitem__, reverse=descending)
+    return [rows[place] for place in stated] + [row for row in rows if getattr(row, key) is None]
+
+
+def _cells(shown: Sequence[Any], columns: Sequence[Column], every: Sequence[Any]) -> list[list[Cell]]:
+    largest = {c.key: max((getattr(row, c.key) for row in every), default=0) for c in columns if c.bar}
+
+    def cell(row: Any, column: Column) -> Cell:
+        value = getattr(row, column.key)
+        text = filters.NUMBERS.get(column.form, filters.text)(value)
+        tone = filters.direction(value) if column.numeric and text.startswith(("+", "−")) else ""
+        link = column.link(row) if column.link and text else None
+        bar = round(value / largest[column.key] * 100, 1) if largest.get(column.key) else None
+        return Cell(column, text, link, tone, bar)
+
+    return [[cell(row, column) for column in columns] for row in shown]

@@ -1,0 +1,18 @@
+"""Why a security is in or out. Nothing is stored about one that is passed over, so the rules are asked."""
+
+from __future__ import annotations
+
+from groundrules.projections.audit.explain_security import SecurityStory
+from groundrules.projections.index_state.moments import When
+from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.results.answers import SecurityExplanation
+
+
+def explain_security(known: Known, index: str, security: str, at: When | None = None) -> SecurityExplanation:
+    story = SecurityStory(known, index, security, at)
+    if story.held:
+        return story.tell(None)
+    # The engine takes longer to load than a constituent takes to explain.
+    from .non_constituents import standing_of
+
+    return story.tell(standing_of(known, index, story.security, story.moment))

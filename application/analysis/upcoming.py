@@ -1,0 +1,171 @@
+"""`upcoming`: what is scheduled after the last published close."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from itertools import islice
+
+import attrs
+
+from groundrules.domain import index_days
+from groundrules.domain.errors import CalculationError
+from groundrules.domain.events.decisions import ReviewAnnounced
+from groundrules.domain.index.aggregate import IndexAggregate
+from groundrules.domain.rulebook.groups import NO_GROUP, family_of
+from groundrules.domain.rulebook.review_schedule import ReviewDates, reviews_from
+from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.results.fact_words import terms
+from groundrules.projections.results.rows import Rows
+from ..calculation.inputs import Inputs, joining
+from ..calculation.replay import Replay
+from ..publishing.run import families_named
+
+
+@attrs.frozen
+class Scheduled:
+    date: date | None
+    """None for what is in force, or waits for a close that has not come."""
+    kind: str
+    index: str | None
+    security: str | None
+    detail: str
+    cause: str
+    """The id of the fact, review or update behind it."""
+
+
+def upcoming(known: Known, names: Sequence[str] = (), end: date | None = None) -> Rows[Scheduled]:
+    """Without `end`: every fact to come, and each index's next review and quarterly update."""
+    inputs = Inputs(known.store)
+    families = families_named(inputs, names) if inputs.launches or names else []
+    closed = {family: known.last_day(family) or inputs.launches[family].day for family in families}
+    today = min(closed.values(), default=inputs.last_priced_day or index_days.EARLIEST)
+    rows = list(_facts(known, inputs, today, families if names else None))
+    for day in sorted(set(closed.values())):
+        together = [family for family in families if closed[family] == day]
+        rows += [row for family in together for row in _reviews(known, inputs, family, day, end)]
+        replay = Replay(inputs, together, day)
+        try:
+            while replay.closed < day:
+                replay.open()
+                replay.close()
+        except CalculationError as error:
+            rows.append(Scheduled(None, "fault", None, None, str(error), "run"))
+            continue
+        for aggregate in replay.aggregates.values():
+            rows += _from_parent(replay, aggregate, end)
+            rows += _from_seats(replay, aggregate)
+    wanted = (row for row in rows if end is None or (row.date or end) <= end)
+    return Rows(
+        Scheduled,
+        sorted(wanted, key=lambda row: (row.date or date.max, row.kind, row.index or "", row.security or "")),
+    )
+
+
+def _facts(known: Known, inputs: Inputs, today: date, families: Sequence[str] | None) -> Iterator[Scheduled]:
+    joinings = filter(None, map(joining, inputs.securities.values()))
+    for fact in (*(fact for _, fact in known.facts("date > :today", today=str(today))), *joinings):
+        index = getattr(fact, "index", None)
+        if fact.day > today and (index is None or families is None or family_of(index) in families):
+            yield Scheduled(fact.day, fact.kind, index, fact.security or None, terms(fact), fact.id)
+
+
+def _reviews(known: Known, inputs: Inputs, family: str, today: date, end: date | None) -> Iterator[Scheduled]:
+    """Each review is that of the rulebook in force on its day, amendments to come included."""
+    launch = inputs.launches[family]
+    amendments = sorted((fact for fact in inputs.amendments if fact.index == family), key=lambda f: f.day)
+    starts = [launch.day, *(fact.day for fact in amendments), date.max]
+    rulebooks = [launch.rulebook, *(fact.rulebook for fact in amendments)]
+    reviews = (
+        dates
+        for rulebook, start, until in zip(rulebooks, starts, starts[1:], strict=False)
+        for dates in reviews_from(rulebook.review, index_days.shift(today, 1))
+        if start <= dates.ranked and dates.effective < until
+    )
+    for dates in islice(reviews, None if end else 1):
+        steps = (
+            (dates.indicative, "indicative_ranking", "this close gives the review's indicative list"),
+            (dates.ranked, "review_ranking", "the review is ranked and announced at this close"),
+            (dates.effective, "review", f"the review ranked at {dates.ranked} takes effect"),
+        )
+        yield from (
+            Scheduled(day, kind, family, None, words, dates.id)
+            for day, kind, words in steps
+            if day and day > today
+        )
+        yield from _results(known, family, dates, today)
+
+
+def _results(known: Known, family: str, dates: ReviewDates, today: date) -> Iterator[Scheduled]:
+    day = dates.ranked if dates.ranked <= today else dates.indicative
+    for event in known.decisions(family, day, day) if day and day <= today else ():
+        if isinstance(event, ReviewAnnounced) and event.review == dates.id:
+            status = "indicative" if event.indicative else "announced"
+            basis = f"{status} on {event.day}, under {event.rule}"
+            for change, verb, units in (
+                ("addition", "joins", event.joining),
+                ("removal", "leaves", event.leaving),
+            ):
+                for unit in units:
+                    words = f"it {verb} at the review ({basis})"
+                    yield Scheduled(dates.effective, f"{status}_{change}", family, unit, words, dates.id)
+            if not event.joining and not event.leaving:
+                words = f"nobody joins or leaves at the review ({basis})"
+                yield Scheduled(dates.effective, f"{status}_no_change", family, None, words, dates.id)
+
+
+def _from_parent(replay: Replay, aggregate: IndexAggregate, end: date | None) -> Iterator[Scheduled]:
+    market, family, today = replay.world.market, aggregate.family, replay.closed
+    parent = next(each for each in replay.world.state.parents if each.policy == aggregate.rulebook.parent)
+    policy, groups = parent.policy, aggregate.state.books.group
+
+    def is_held(line: int) -> bool:
+        return line < len(groups) and bool(groups[line] != NO_GROUP)
+
+    updates = (
+        index_days.after_third_friday(year, month)
+        for year in (today.year, today.year + 1)
+        for month in sorted(set(policy.quarterly.months))
+    )
+    for day in islice((day for day in updates if day > today), None if end else 1):
+        words = f"{policy.id} updates shares and floats, and runs its screens"
+        yield Scheduled(day, "quarterly_update", family, None, words, f"quarterly-update-{day}")
+    for day, queued in parent.queued.items():
+        for line, cause in queued.items():
+            changes = []
+            if parent.shares[line] != market.shares[line]:
+                changes.append(f"shares go from {parent.shares[line]:,.0f} to {market.shares[line]:,.0f}")
+            factor = parent.target_investability(market, line)
+            if policy.interim.measure == "investable-shares" and factor != parent.investability[line]:
+                changes.append(f"investability goes from {parent.investability[line]:.6g} to {factor:.6g}")
+            if changes and is_held(line):
+                yield Scheduled(
+                    day, "share_update", family, market.lines.ids[line], " and ".join(changes), cause
+                )
+    for line, halt in market.halts.items():
+        day = index_days.shift(halt.fact.day, policy.suspension_days)
+        if is_held(line) and day > today and not halt.retained:
+            price = "zero" if halt.fact.exit == "zero" else "its last price"
+            words = (
+                f"suspended since {halt.fact.day}, it leaves at {price} "
+                f"unless it resumes by {index_days.shift(day, -1)} or is retained"
+            )
+            yield Scheduled(day, "suspension_deadline", family, market.lines.ids[line], words, halt.fact.id)
+
+
+def _from_seats(replay: Replay, aggregate: IndexAggregate) -> Iterator[Scheduled]:
+    market, rulebook, seats = replay.world.market, aggregate.rulebook, aggregate.state.seats
+    wait = rulebook.challengers.child.seatless_days if rulebook.challengers.child else 0
+    for line, cause in seats.seatless.values():
+        if first := market.first_close.item(line):
+            day = index_days.shift(date.fromordinal(first), wait)
+            words = f"held without a seat, it is tested on the ranks of {date.fromordinal(first)}"
+        else:
+            day, words = None, f"held without a seat, it is tested {wait} index days after its first close"
+        yield Scheduled(day, "child_test", aggregate.family, market.lines.ids[line], words, cause)
+    if seats.reserve:
+        register = market.lines if rulebook.unit == "line" else market.companies
+        words = "in order: " + ", ".join(register.ids[unit] for unit in seats.reserve)
+        yield Scheduled(
+            None, "reserve_list", aggregate.family, None, words, rulebook.selection.reserve_clause
+        )

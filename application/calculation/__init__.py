@@ -1,0 +1,1 @@
+"""Running the rules over the ledger's inputs, from a checkpoint. Nothing here publishes."""

@@ -1,0 +1,163 @@
+"""The ledger's inputs as they stood at one journal entry, for the rules to run on."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from functools import cached_property
+from typing import TypeVar
+
+from groundrules.domain import index_days
+from groundrules.domain.event import Event
+from groundrules.domain.events.packing import unpack
+from groundrules.domain.events.recorded import (
+    Amendment,
+    ClosesBackAdjusted,
+    EntryMade,
+    FactWithdrawn,
+    IndexLaunched,
+    PricesRecorded,
+    RatesRecorded,
+    TickersListed,
+)
+from groundrules.domain.facts import UNIVERSES, Addition, Bonus, Dividend, Fact, Security, Split, Withholding
+from groundrules.domain.market.closes import merge_closes
+from groundrules.domain.market.trading_day import DayInputs
+from groundrules.storage import streams
+from groundrules.storage.store import Store
+
+_EventT = TypeVar("_EventT", bound=Event)
+NOTHING_RECORDED = EntryMade(command="", summary="")
+
+
+class Inputs:
+    def __init__(
+        self, store: Store, entry: int | None = None, draft: Iterable[tuple[str, Event]] = ()
+    ) -> None:
+        """`entry` defaults to the latest. `draft` is an entry that is not recorded, as if it were next."""
+        self.store = store
+        self.entry = store.head(streams.JOURNAL).version if entry is None else entry
+        self._draft: dict[str, list[Event]] = defaultdict(list)
+        for stream, event in draft:
+            self._draft[stream].append(event)
+        self.has_draft = bool(self._draft)
+
+    def events(self, stream: str) -> list[Event]:
+        stored = (
+            envelope.open() for envelope in self.store.read(stream) if envelope.stamp.entry <= self.entry
+        )
+        return [*stored, *self._draft.get(stream, ())]
+
+    def _of_class(self, stream: str, kind: type[_EventT]) -> list[_EventT]:
+        return [event for event in self.events(stream) if isinstance(event, kind)]
+
+    def _entries(self, after: int, last: int) -> list[EntryMade]:
+        stored = (envelope.open() for envelope in self.store.read(streams.JOURNAL, gt=after, lte=last))
+        return [
+            event
+            for event in (*stored, *self._draft.get(streams.JOURNAL, ()))
+            if isinstance(event, EntryMade)
+        ]
+
+    @cached_property
+    def totals(self) -> EntryMade:
+        """The latest entry, which gives the first day and the priced dates of the whole ledger."""
+        return [NOTHING_RECORDED, *self._entries(self.entry - 1, self.entry)][-1]
+
+    @property
+    def last_priced_day(self) -> date | None:
+        return self.totals.last_priced and index_days.on_or_before(self.totals.last_priced)
+
+    def differs_from(self, entry: int) -> date:
+        """The first day on which these inputs may differ from those at another entry."""
+        entries = self._entries(min(entry, self.entry), max(entry, self.entry))
+        return min((e.affects_from for e in entries if e.affects_from), default=date.max)
+
+    @cached_property
+    def securities(self) -> dict[str, Security]:
+        return {event.security: event for event in self._of_class(streams.SECURITIES, Security)}
+
+    @cached_property
+    def _about_tickers(self) -> list[Event]:
+        return self.events(streams.TICKERS)
+
+    @cached_property
+    def tickers(self) -> list[str]:
+        return [ticker for e in self._about_tickers if isinstance(e, TickersListed) for ticker in e.tickers]
+
+    @cached_property
+    def back_adjusted(self) -> dict[str, tuple[date, date]]:
+        spans = {e.ticker: e.span for e in self._about_tickers if isinstance(e, ClosesBackAdjusted)}
+        return {ticker: span for ticker, span in spans.items() if span}
+
+    @cached_property
+    def withholding(self) -> dict[tuple[str, date | None], Withholding]:
+        return {(e.country, e.effective): e for e in self._of_class(streams.WITHHOLDING, Withholding)}
+
+    @cached_property
+    def _mandates(self) -> list[Event]:
+        return self.events(streams.LAUNCHES)
+
+    @cached_property
+    def launches(self) -> dict[str, IndexLaunched]:
+        return {event.family: event for event in self._mandates if isinstance(event, IndexLaunched)}
+
+    @cached_property
+    def amendments(self) -> list[Amendment]:
+        return [fact for fact in standing_facts(self._mandates) if isinstance(fact, Amendment)]
+
+    @cached_property
+    def _filed_elsewhere(self) -> dict[date, DayInputs]:
+        """Dated inputs that are not in their day's stream."""
+        days: dict[date, DayInputs] = defaultdict(lambda: DayInputs(date.min))
+        for fact in (*self.amendments, *filter(None, map(joining, self.securities.values()))):
+            days[fact.day].facts.append(fact)
+        for effective, rate in sorted(
+            ((d, r) for (_, d), r in self.withholding.items() if d), key=lambda pair: pair[0]
+        ):
+            days[index_days.on_or_after(effective)].withholding.append(rate)
+        return dict(days)
+
+    def day(self, day: date) -> DayInputs:
+        events = self.events(streams.of_day(day))
+        extra = self._filed_elsewhere.get(day) or DayInputs(day)
+        inputs = DayInputs(day, standing_facts(events) + extra.facts, extra.withholding)
+        if self.back_adjusted:
+            inputs.facts = [fact for fact in inputs.facts if not is_in_the_closes(fact, self.back_adjusted)]
+        prices: dict[date, list[PricesRecorded]] = defaultdict(list)
+        for event in events:
+            if type(event) is PricesRecorded:
+                prices[event.day].append(event)
+            elif type(event) is RatesRecorded:
+                rates = inputs.rates.get(event.day, {}) | dict(
+                    zip(event.pairs, unpack(event.rates).tolist(), strict=True)
+                )
+                inputs.rates[event.day] = {pair: rate for pair, rate in rates.items() if rate == rate}
+        inputs.closes = [merge_closes(prices[dated]) for dated in sorted(prices)]
+        return inputs
+
+
+def standing_facts(events: Sequence[Event]) -> list[Fact]:
+    standing: dict[str, Fact] = {}
+    for event in events:
+        if isinstance(event, Fact):
+            standing[event.id] = event
+        elif isinstance(event, FactWithdrawn):
+            standing.pop(event.id, None)
+    return list(standing.values())
+
+
+def is_in_the_closes(fact: Fact, back_adjusted: Mapping[str, tuple[date, date]]) -> bool:
+    span = back_adjusted.get(fact.security)
+    return span is not None and isinstance(fact, Split | Bonus | Dividend) and span[0] < fact.day <= span[1]
+
+
+def joining(security: Security) -> Addition | None:
+    """The addition that a security's `joined` date stands for."""
+    if security.joined is None:
+        return None
+    name, universes = security.security, security.universes or UNIVERSES
+    return Addition(
+        id=f"{name}-joined-{security.joined}", security=name, effective=security.joined, universes=universes
+    )

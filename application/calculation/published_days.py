@@ -1,0 +1,103 @@
+"""What a family's stream says was published, for comparing with what the rules say now."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from hashlib import sha256
+from typing import NamedTuple
+
+import msgspec
+
+from groundrules.domain.event import Event
+from groundrules.domain.events.decisions import DayClosed, DayOpened, Restated, Warned
+from groundrules.storage import streams
+from groundrules.storage.codec import msgpack_reader
+from groundrules.storage.envelope import Encoded, Envelope
+from groundrules.storage.store import Store
+
+_PHASE_ENDS = {DayOpened.TOPIC: "open", DayClosed.TOPIC: "close"}
+
+
+class _Dated(msgspec.Struct):
+    day: date
+
+
+_decode_day = msgpack_reader(_Dated)
+
+
+class StoredPhase(NamedTuple):
+    first_version: int
+    last_version: int
+    entry: int
+    """The last journal entry that its run had read."""
+    fingerprint: bytes
+
+
+class History:
+    """The openings and closes that stood when the stream had `version` events. It reads back on demand."""
+
+    def __init__(self, store: Store, family: str, version: int) -> None:
+        self._store, self._stream = store, streams.of_family(family)
+        self._older = store.backwards(self._stream, version)
+        self._next: Envelope | None = next(self._older, None)
+        self._restated_from = self._reached = date.max
+        self._phases: dict[tuple[date, str], StoredPhase] = {}
+        while self._next is not None and not any(phase == "close" for _, phase in self._phases):
+            self._read_phase()
+        self.last_closed = max((day for day, phase in self._phases if phase == "close"), default=None)
+        self.last_day = max((day for day, _ in self._phases), default=None)
+        """Later than `last_closed` while real time has a day open."""
+
+    def get(self, day: date, phase: str) -> StoredPhase | None:
+        while self._next is not None and (
+            self._reached > day or ((day, phase) not in self._phases and self._reached == day)
+        ):
+            self._read_phase()
+        return self._phases.get((day, phase))
+
+    def events(self, stored: StoredPhase | None) -> list[Event]:
+        return [envelope.open() for envelope in self.envelopes(stored)]
+
+    def envelopes(self, stored: StoredPhase | None) -> list[Envelope]:
+        if stored is None:
+            return []
+        return self._store.read(self._stream, gt=stored.first_version - 1, lte=stored.last_version)
+
+    def matches(self, stored: StoredPhase, decisions: Sequence[Event], encoded: Sequence[Encoded]) -> bool:
+        """Whether the same was published. Evidence and warnings may differ."""
+        same_bytes = stored.fingerprint == fingerprint(reversed(encoded))
+        return same_bytes or published(self.events(stored)) == published(decisions)
+
+    def _read_phase(self) -> None:
+        assert self._next is not None
+        last, day = self._next, _decode_day(self._next.stamp.body).day
+        envelopes = [last]
+        while (following := next(self._older, None)) is not None:
+            if (
+                last.topic == Restated.TOPIC
+                or following.topic in _PHASE_ENDS
+                or following.topic == Restated.TOPIC
+            ):
+                break
+            envelopes.append(following)
+        self._next = following
+        if last.topic == Restated.TOPIC:
+            self._restated_from = min(self._restated_from, day)
+        elif day < self._restated_from and last.topic in _PHASE_ENDS:
+            digest = fingerprint((envelope.topic, envelope.stamp.body) for envelope in envelopes)
+            versions = envelopes[-1].originator_version, last.originator_version
+            self._phases[day, _PHASE_ENDS[last.topic]] = StoredPhase(*versions, last.stamp.entry, digest)
+            self._reached = day
+
+
+def fingerprint(last_first: Iterable[tuple[str, bytes | msgspec.Raw]]) -> bytes:
+    digest = sha256()
+    for topic, body in last_first:
+        digest.update(topic.encode())
+        digest.update(body)
+    return digest.digest()
+
+
+def published(events: Iterable[Event]) -> list[Event]:
+    return [event for event in events if not isinstance(event, Warned)]

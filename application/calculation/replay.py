@@ -1,0 +1,86 @@
+"""The rules, run day by day over a set of inputs. It writes nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from datetime import date
+
+from groundrules.domain import index_days
+from groundrules.domain.events.decisions import Decision
+from groundrules.domain.index.aggregate import IndexAggregate, IndexState
+from groundrules.domain.market.parent_series import ParentSeries
+from groundrules.domain.market.trading_day import DayInputs, View, World, WorldState
+from groundrules.domain.rulebook.model import ParentPolicy
+from . import checkpoints
+from .checkpoints import Checkpoint
+from .inputs import Inputs
+
+
+class Replay:
+    """Call `open` and `close` in turn. Each gives that step's decisions, by family."""
+
+    def __init__(self, inputs: Inputs, families: Iterable[str], resume_by: date | None) -> None:
+        """It resumes after the latest checkpoint up to `resume_by`; with None, it starts from nothing."""
+        self.inputs = inputs
+        self._launches = {family: inputs.launches[family] for family in sorted(families)}
+        rulebooks = [launch.rulebook for launch in self._launches.values()]
+        rulebooks += [fact.rulebook for fact in inputs.amendments if fact.index in self._launches]
+        parents: list[ParentPolicy] = list(dict.fromkeys(rulebook.parent for rulebook in rulebooks))
+        checkpoint = checkpoints.latest(inputs, self._launches, parents, resume_by) if resume_by else None
+        if checkpoint is None:
+            starts = [launch.day for launch in self._launches.values()]
+            first = min(filter(None, (inputs.totals.first_day, *starts)), default=index_days.LATEST)
+            checkpoint = Checkpoint(index_days.shift(first, -1), WorldState(), {})
+            checkpoint.world.parents = [ParentSeries(policy) for policy in parents]
+            undated = (rate for rate in inputs.withholding.values() if rate.effective is None)
+            checkpoint.world.market.withholding = {rate.country: rate.withholding for rate in undated}
+        checkpoint.world.parents = [parent for parent in checkpoint.world.parents if parent.policy in parents]
+        self.world = World(checkpoint.world, inputs.securities.values(), inputs.tickers)
+        self.aggregates = {
+            family: IndexAggregate(checkpoint.families[family])
+            for family in self._launches
+            if family in checkpoint.families
+        }
+        self.closed = checkpoint.day
+        """The last day that has closed."""
+        self._open = DayInputs(self.closed)
+
+    @classmethod
+    def through(cls, inputs: Inputs, families: Iterable[str], day: date) -> Replay:
+        """Run up to the close of an index day, with that day's view at hand."""
+        replay = cls(inputs, families, index_days.shift(day, -1))
+        while replay.closed < day:
+            replay.open()
+            replay.close()
+        return replay
+
+    @property
+    def next_day(self) -> date:
+        return index_days.shift(self.closed, 1)
+
+    def open(self, inputs: DayInputs | None = None) -> dict[str, list[Decision]]:
+        self._open = inputs or self.inputs.day(self.next_day)
+        self.world.open(self._open)
+        return {family: aggregate.open(self.world) for family, aggregate in self.aggregates.items()}
+
+    def close(self) -> dict[str, list[Decision]]:
+        self.world.close(self._open)
+        for family, launch in self._launches.items():
+            if launch.day == self._open.day:
+                self.aggregates[family] = IndexAggregate(IndexState(launch, launch.rulebook))
+        decisions = {family: aggregate.close(self.world) for family, aggregate in self.aggregates.items()}
+        self.closed = self._open.day
+        return decisions
+
+    def drop(self, family: str) -> None:
+        """Stop calculating a family."""
+        self.aggregates.pop(family, None)
+        self._launches.pop(family, None)
+
+    def view(self, family: str) -> View:
+        return self.world.view(self.aggregates[family].rulebook.parent)
+
+    def checkpoint(self) -> tuple[checkpoints.Listing, bytes]:
+        """The state at the close just made."""
+        states = {family: aggregate.state for family, aggregate in self.aggregates.items()}
+        return checkpoints.freeze(Checkpoint(self.closed, self.world.state, states), self.inputs.entry)

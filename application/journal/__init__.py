@@ -1,0 +1,1 @@
+"""Committing one command's input as one entry of the journal."""

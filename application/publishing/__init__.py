@@ -1,0 +1,1 @@
+"""The use cases that launch indices and publish their days."""

@@ -1,0 +1,159 @@
+"""`launch` and `amend`: put an index under a rulebook."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from datetime import date
+
+import attrs
+
+from groundrules.domain import index_days
+from groundrules.domain.errors import InputError, NotFoundError, Place, Problem, nearest
+from groundrules.domain.events.decisions import DayClosed, Warned
+from groundrules.domain.events.recorded import Amendment, IndexLaunched
+from groundrules.domain.rulebook.groups import Groups, family_of
+from groundrules.domain.rulebook.model import Rulebook
+from groundrules.projections.read_model.database import ReadModel
+from groundrules.storage import streams
+from groundrules.storage.envelope import encode
+from groundrules.storage.store import Head
+from ..calculation import checkpoints
+from ..calculation.inputs import Inputs
+from ..calculation.replay import Replay
+from ..journal.entry import Entry
+from ..journal.retry import retrying
+from .run import DAYS_WORTH_A_CHECKPOINT, Progress
+
+_FAMILY_ID = re.compile("[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
+_SMALLEST_BASE, _LARGEST_BASE = 1e-9, 1e12
+
+
+@attrs.frozen
+class Launch:
+    index: str
+    date: date
+    indices: tuple[str, ...]
+    """Every index that it publishes."""
+    summary: str
+    warnings: tuple[str, ...] = ()
+
+
+def launch(
+    model: ReadModel,
+    launched: IndexLaunched,
+    places: Sequence[Place] = (),
+    *,
+    by: str,
+    progress: Progress | None = None,
+) -> Launch:
+    """`places` says where each given constituent came from."""
+    if not _FAMILY_ID.fullmatch(launched.family):
+        raise InputError(
+            f"{launched.family!r} cannot be an index's id. Use up to 60 letters, digits, - and _."
+        )
+    if launched.base is not None and not _SMALLEST_BASE <= launched.base <= _LARGEST_BASE:
+        raise InputError(
+            f"The base value must be from {_SMALLEST_BASE:g} to {_LARGEST_BASE:g}, not {launched.base}."
+        )
+    if not index_days.is_index_day(day := launched.day):
+        before, after = index_days.shift(day, -1), index_days.shift(day, 1)
+        raise InputError(f"{day} is no index day, so it has no close. Launch on {before} or {after}.")
+    try:
+        result = retrying(lambda: _launch(Entry(model), launched, by, progress))
+    except InputError as error:
+        raise InputError(_placed(problem, places) for problem in error.problems) from None
+    model.follow()
+    return result
+
+
+def _placed(problem: Problem, places: Sequence[Place]) -> Problem:
+    row = problem.place.row
+    return (
+        problem
+        if row is None
+        else Problem(places[row]._replace(column=problem.place.column), problem.message)
+    )
+
+
+def _launch(entry: Entry, launched: IndexLaunched, by: str, progress: Progress | None) -> Launch:
+    family, day, totals = launched.family, launched.day, entry.totals
+    ids = tuple(index.id for index in Groups(launched.rulebook).published(family))
+    if (earlier := entry.inputs.launches.get(family)) == launched:
+        return Launch(family, day, ids, f"{family} was launched on {day} already.")
+    if earlier is not None:
+        raise InputError(
+            f"{family} was launched on {earlier.day}, on other terms. Start another with --as ID, or move "
+            "this one to another rulebook with `amend`."
+        )
+    if totals.first_priced is None or totals.last_priced is None:
+        raise InputError(
+            "No prices are on record. Record securities and prices first: groundrules record FILE..."
+        )
+    if not totals.first_priced <= day <= totals.last_priced:
+        raise InputError(
+            f"Prices are on record from {totals.first_priced} to {totals.last_priced}, so nothing can be "
+            f"valued at the close of {day}. Launch on one of those days, or record more prices."
+        )
+    entry.add(streams.LAUNCHES, launched)
+    entry.finish("launch", f"{family} on {day}")
+    replay = Replay(
+        Inputs(entry.store, entry.inputs.entry, entry.events), [family], index_days.shift(day, -1)
+    )
+    days = len(list(index_days.index_days(replay.next_day, day)))
+    for done in range(1, days + 1):
+        replay.open()
+        decisions = replay.close().get(family, [])
+        if progress is not None:
+            progress(done, days)
+    stream = streams.of_family(family)
+    entry.heads[stream] = Head()
+    entry.commit(by, [(stream, encode(decision)) for decision in decisions])
+    if days >= DAYS_WORTH_A_CHECKPOINT:
+        checkpoints.save(entry.store, *replay.checkpoint())
+    closed = decisions[-1]
+    assert isinstance(closed, DayClosed)
+    lines, several = len(closed.prices) // 8, f" in {len(ids)} indices" if len(ids) > 1 else ""
+    summary = (
+        f"Launched {family} at {closed.indices[0].level:,.2f} at the close of {day}, "
+        f"with {lines:,} constituent{'' if lines == 1 else 's'}{several}."
+    )
+    warnings = tuple(f"{d.index}, {day}: {d.message}" for d in decisions if isinstance(d, Warned))
+    return Launch(family, day, ids, summary, warnings)
+
+
+def amend(model: ReadModel, index: str, rulebook: Rulebook, on: date, reason: str, *, by: str) -> Amendment:
+    """Recorded as a fact: the next run applies it, and `cancel` withdraws it."""
+    day = index_days.on_or_after(on)
+    amendment = Amendment(
+        id=f"{index}-amendment-{day}", effective=day, index=index, rulebook=rulebook, reason=reason
+    )
+
+    def attempt() -> None:
+        entry = Entry(model)
+        launches = entry.inputs.launches
+        if index not in launches:
+            whole = (
+                f" Its series is amended as a whole: name {family_of(index)}."
+                if family_of(index) in launches
+                else ""
+            )
+            raise NotFoundError(f"{index} is not the id of a launch.{whole or nearest(index, launches)}")
+        if day <= launches[index].day:
+            raise InputError(f"{index} was launched on {launches[index].day}. Amend it from a later day.")
+        if (launches[index].rulebook.publish == "groups") != (rulebook.publish == "groups"):
+            raise InputError(
+                f"Only one of {index} and {rulebook.id} has an index of all its groups together, so no level "
+                "could carry over. Launch it as an index of its own."
+            )
+        for _, earlier in entry.known.facts("id = :id", id=amendment.id):
+            if earlier != amendment:
+                raise InputError(f"{index} has another amendment on {day}. Cancel {amendment.id} first.")
+            return
+        entry.add_fact(amendment)
+        entry.finish("amend", f"{index} to {rulebook.id} on {day}", reason)
+        entry.commit(by)
+
+    retrying(attempt)
+    model.follow()
+    return amendment

@@ -1,0 +1,143 @@
+"""The effect that late or corrected facts have on what was published."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+import attrs
+
+from groundrules.domain.errors import GroundrulesError
+from groundrules.domain.event import Event
+from groundrules.domain.events import decisions
+from ..calculation.published_days import published
+
+_MOST_MOVES_SHOWN = 6
+
+
+@attrs.frozen
+class MembershipDifference:
+    date: date
+    security: str
+    change: str
+    now: bool
+    """True if it happens only once restated; False if it was published and no longer happens."""
+
+    def __str__(self) -> str:
+        return f"{self.security} is {'now' if self.now else 'no longer'} {self.change} on {self.date}"
+
+
+@attrs.define
+class Restatement:
+    """The effect on one index. A series' own id stands for its reviews and reserve list."""
+
+    index: str
+    first_day: date
+    largest_difference_bp: float = 0.0
+    """In the level, in basis points of the published one."""
+    largest_on: date | None = None
+    largest_return_difference_bp: float = 0.0
+    """In the total or net return."""
+    membership: list[MembershipDifference] = attrs.Factory(list)
+    withdrawn_from: date | None = None
+    """The first published day that no longer has a level."""
+
+    def __str__(self) -> str:
+        parts = [f"{self.index}: from {self.first_day}"]
+        if self.largest_on:
+            size = _basis_points(self.largest_difference_bp)
+            parts.append(f"the level differs by up to {size} bp (on {self.largest_on})")
+        if self.largest_return_difference_bp > self.largest_difference_bp * 1.01:
+            parts.append(f"returns differ by up to {_basis_points(self.largest_return_difference_bp)} bp")
+        if self.withdrawn_from:
+            parts.append(f"levels from {self.withdrawn_from} are withdrawn")
+        if len(parts) == 1:
+            parts.append("levels differ by 0 bp, but other published figures change")
+        moves = [str(move) for move in self.membership[:_MOST_MOVES_SHOWN]]
+        if len(self.membership) > len(moves):
+            moves.append(f"and {len(self.membership) - len(moves)} more membership changes")
+        return "\n    ".join([", ".join(parts) + ("" if moves else "; the same constituents"), *moves])
+
+
+def _basis_points(value: float) -> str:
+    return f"{value:,.2f}" if value >= 0.01 else f"{value:.1g}"
+
+
+class RestatementNeededError(GroundrulesError):
+    """Facts now on record would change what was published. `restatements` has the effect on each index."""
+
+    def __init__(self, restatements: Sequence[Restatement]) -> None:
+        self.restatements = tuple(restatements)
+        lines = "\n".join(f"  {restatement}" for restatement in restatements)
+        super().__init__(
+            f"Late, corrected or cancelled facts would change what was published:\n{lines}\n"
+            'Nothing was restated. To go ahead: groundrules run --restate "REASON"'
+        )
+
+
+class Effects:
+    """Gathers the effect on each index, a day at a time."""
+
+    def __init__(self) -> None:
+        self._by_index: dict[str, Restatement] = {}
+
+    def result(self) -> list[Restatement]:
+        return [self._by_index[index] for index in sorted(self._by_index)]
+
+    def _of(self, index: str, day: date) -> Restatement:
+        return self._by_index.setdefault(index, Restatement(index, day))
+
+    def compare(self, family: str, day: date, old: Sequence[Event], new: Sequence[Event]) -> None:
+        was, now = _by_index(old), _by_index(new)
+        for index in was.keys() | now.keys():
+            if was.get(index) != now.get(index):
+                self._of(index, day)
+        moves_were, moves_now = set(_moves(old)), set(_moves(new))
+        for index, security, change in sorted(moves_were ^ moves_now):
+            difference = MembershipDifference(day, security, change, (index, security, change) in moves_now)
+            self._of(index, day).membership.append(difference)
+        closes = {closing.index_id: closing for closing in _closings(new)}
+        for before in _closings(old):
+            after = closes.get(before.index_id)
+            if after is None:
+                effect = self._of(before.index_id, day)
+                effect.withdrawn_from = effect.withdrawn_from or day
+            elif after != before:
+                self._measure(self._of(before.index_id, day), day, before, after)
+        if published(old) != published(new) and not any(
+            key.partition(".")[0] == family for key in self._by_index
+        ):
+            self._of(family, day)
+
+    def _measure(
+        self, effect: Restatement, day: date, before: decisions.Closing, after: decisions.Closing
+    ) -> None:
+        def apart(old: float | None, new: float | None) -> float:
+            return 0.0 if old is None or new is None or old == new else abs(new - old) / (old or new) * 1e4
+
+        if (difference := apart(before.level, after.level)) > effect.largest_difference_bp:
+            effect.largest_difference_bp, effect.largest_on = difference, day
+        returns = apart(before.total_return, after.total_return), apart(before.net_return, after.net_return)
+        effect.largest_return_difference_bp = max(effect.largest_return_difference_bp, *returns)
+
+
+def _by_index(events: Sequence[Event]) -> dict[str, list[Event]]:
+    grouped: dict[str, list[Event]] = {}
+    for event in published(events):
+        if index := getattr(event, "index", None):
+            grouped.setdefault(index, []).append(event)
+    return grouped
+
+
+def _moves(events: Sequence[Event]) -> Iterator[tuple[str, str, str]]:
+    for event in events:
+        if isinstance(event, decisions.MembershipChange):
+            yield (
+                event.index,
+                event.holding.security,
+                "added" if isinstance(event, decisions.ConstituentAdded) else "removed",
+            )
+
+
+def _closings(events: Sequence[Event]) -> Sequence[decisions.Closing]:
+    return events[-1].indices if events and isinstance(events[-1], decisions.DayClosed) else ()

@@ -1,0 +1,1 @@
+"""The use cases that record or withdraw input."""

@@ -1,0 +1,219 @@
+"""What an index decides and publishes. Each decision says under which clause, why, and on what evidence.
+
+Evidence and warnings explain what is published but are no part of it: a late fact that changes only
+them needs no restatement. That is why evidence takes no part in comparisons.
+"""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import NamedTuple
+
+import attrs
+
+from ..event import Event
+
+
+class Ranked(NamedTuple):
+    """A line or company in a ranking. `cap` is its full market value in USD."""
+
+    unit: str
+    rank: int
+    cap: float
+
+
+@attrs.frozen(kw_only=True)
+class Evidence:
+    summary: str
+    ranked_at: date | None = None
+    """The close at which `ranks` stood. None means the open of the decision's day."""
+    ranks: tuple[Ranked, ...] = ()
+
+
+class Reason(NamedTuple):
+    """`rule` is a clause or a policy's name; `cause` is the id of a fact, review or update."""
+
+    rule: str
+    cause: str
+    evidence: Evidence
+
+
+class Holding(NamedTuple):
+    security: str
+    currency: str
+    shares: int
+    investability: float
+    capping: float
+
+
+class Adjustment(NamedTuple):
+    """One step in a constituent's weighting. The figures are those after the step."""
+
+    security: str
+    change: str
+    rule: str
+    cause: str
+    price: float
+    shares: int
+    investability: float
+    capping: float
+    divisor_before: float | None
+    divisor_after: float | None
+
+
+class Opening(NamedTuple):
+    """An index after the day's adjustments, at the previous close's prices and rates."""
+
+    index_id: str
+    level: float
+    divisor: float | None
+
+
+class Closing(NamedTuple):
+    index_id: str
+    level: float
+    total_return: float | None
+    net_return: float | None
+    divisor: float | None
+    constituents: int
+
+
+@attrs.frozen(kw_only=True)
+class Decision(Event):
+    day: date
+
+
+@attrs.frozen(kw_only=True)
+class IndexStarted(Decision):
+    TOPIC = "index_started.1"
+    index: str
+    name: str
+    currency: str
+    cause: str
+
+
+@attrs.frozen(kw_only=True)
+class IndexEnded(Decision):
+    TOPIC = "index_ended.1"
+    index: str
+    cause: str
+
+
+@attrs.frozen(kw_only=True)
+class RulebookAdopted(Decision):
+    """The family follows another rulebook from this day. `cause` is the id of the amendment."""
+
+    TOPIC = "rulebook_adopted.1"
+    rulebook: str
+    rule: str
+    cause: str
+
+
+@attrs.frozen(kw_only=True)
+class MembershipChange(Decision):
+    """`price` is in the line's currency, and `rate` converts that into the index's."""
+
+    index: str
+    holding: Holding
+    price: float
+    rate: float
+    rule: str
+    cause: str
+    evidence: Evidence = attrs.field(eq=False)
+    divisor_before: float | None
+    divisor_after: float | None
+
+
+@attrs.frozen(kw_only=True)
+class ConstituentAdded(MembershipChange):
+    TOPIC = "constituent_added.1"
+
+
+@attrs.frozen(kw_only=True)
+class ConstituentRemoved(MembershipChange):
+    TOPIC = "constituent_removed.1"
+
+
+@attrs.frozen(kw_only=True)
+class HoldingsAdjusted(Decision):
+    """A day's weighting steps, in order. They share one event because a quarterly update has thousands."""
+
+    TOPIC = "holdings_adjusted.1"
+    index: str
+    adjustments: tuple[Adjustment, ...]
+
+
+@attrs.frozen(kw_only=True)
+class ReviewAnnounced(Decision):
+    """What a review would do, as seen from this close. Units are lines or companies."""
+
+    TOPIC = "review_announced.1"
+    review: str
+    effective: date
+    indicative: bool
+    rule: str
+    joining: tuple[str, ...]
+    leaving: tuple[str, ...]
+    reserve: tuple[str, ...]
+
+
+@attrs.frozen(kw_only=True)
+class ReviewHeld(Decision):
+    """`seats` and `evidence` are by group code. The evidence is the top of each group's ranking."""
+
+    TOPIC = "review_held.1"
+    review: str
+    rule: str
+    seats: dict[str, int]
+    evidence: dict[str, Evidence] = attrs.field(eq=False)
+
+
+@attrs.frozen(kw_only=True)
+class ReserveListDrawn(Decision):
+    TOPIC = "reserve_list_drawn.1"
+    units: tuple[str, ...]
+    rule: str
+    cause: str
+
+
+@attrs.frozen(kw_only=True)
+class Warned(Decision):
+    """`about` is one of: vacancy, stale-price, capping, recap, zero, withholding, empty."""
+
+    TOPIC = "warned.1"
+    index: str
+    about: str
+    message: str
+
+
+@attrs.frozen(kw_only=True)
+class HoldingsStated(Decision):
+    """All holdings, at the launch and each month's first open, so no question folds more than a month."""
+
+    TOPIC = "holdings_stated.1"
+    holdings: dict[str, tuple[Holding, ...]]
+    reserve: tuple[str, ...]
+
+
+@attrs.frozen(kw_only=True)
+class DayOpened(Decision):
+    TOPIC = "day_opened.1"
+    indices: tuple[Opening, ...]
+
+
+@attrs.frozen(kw_only=True)
+class DayClosed(Decision):
+    """`prices` are little-endian doubles, for the family's lines in id order. `rates` are by currency."""
+
+    TOPIC = "day_closed.1"
+    indices: tuple[Closing, ...]
+    prices: bytes = attrs.field(repr=False)
+    rates: dict[str, float]
+
+
+@attrs.frozen(kw_only=True)
+class Restated(Decision):
+    """Everything that this stream said about `day` and later is superseded by what follows."""
+
+    TOPIC = "restated.1"
+    reason: str

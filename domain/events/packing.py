@@ -1,0 +1,50 @@
+"""Columns of numbers as bytes: as small as whole numbers allow, and always exact."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .recorded import Packed
+
+_DECIMALS = (0, 2, 4, 6)
+_TYPES = ("<u2", "<u4", "<f8")
+
+
+def pack(values: NDArray[Any]) -> Packed:
+    if len(values) and values.min() >= 0:
+        largest, sample = float(values.max()), values[:8].tolist()
+        for decimals in _DECIMALS:
+            scale = 10.0**decimals
+            if largest * scale >= 2**32 - 1:
+                break
+            if values.dtype.kind == "i":
+                return _as_whole(values, largest, 0)
+            if any(round(value * scale) / scale != value for value in sample):
+                continue
+            whole = np.rint(values * scale)
+            if np.array_equal(whole / scale, values):
+                return _as_whole(whole, largest * scale, decimals)
+    return Packed(type="<f8", decimals=0, data=values.astype("<f8").tobytes())
+
+
+def _as_whole(whole: NDArray[Any], largest: float, decimals: int) -> Packed:
+    kind = "<u2" if largest < 2**16 - 1 else "<u4"
+    return Packed(type=kind, decimals=decimals, data=whole.astype(kind).tobytes())
+
+
+def unpack(packed: Packed) -> NDArray[np.float64]:
+    values: NDArray[np.float64] = np.divide(_stored(packed), 10.0**packed.decimals, dtype=np.float64)
+    return values
+
+
+def unpack_whole(packed: Packed) -> NDArray[np.intp]:
+    return _stored(packed).astype(np.intp)
+
+
+def _stored(packed: Packed) -> NDArray[Any]:
+    if packed.type not in _TYPES:
+        raise ValueError(f"{packed.type!r} is no type of packed column")
+    return np.frombuffer(packed.data, dtype=packed.type)

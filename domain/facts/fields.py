@@ -1,0 +1,262 @@
+"""What each field of a fact means, which values it takes, and the one way to build a checked fact."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Iterator, Mapping
+from datetime import date, datetime
+from typing import Any, Literal, NamedTuple, TypeVar
+
+import attrs
+
+from .. import facts, index_days
+from ..errors import InputError, Place, Problem, nearest
+from ..event import Event
+from . import KINDS, UNIVERSES, Fact
+
+LARGEST_NUMBER = 1e15
+SMALLEST_NUMBER = 1e-15
+LONGEST_ID = 200
+LONGEST_TEXT = 2000
+CONTROL_CHARACTERS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+Form = Literal[
+    "id", "text", "date", "number", "whole", "fraction", "currency", "country", "code", "universes",
+    "flag", "choice",
+]  # fmt: skip
+
+
+class Field(NamedTuple):
+    """`options` are the widths of a code, or the words of a choice."""
+
+    form: Form
+    help: str
+    options: tuple[Any, ...] = ()
+
+
+EXCEPTION_NEEDS = {
+    "include": ("security", "index", "replaces"),
+    "exclude": ("security", "index"),
+    "retain": ("security",),
+    "recap": ("index",),
+    "liquidity": ("country", "fraction"),
+}
+
+FIELDS: dict[str, Field] = {
+    "id": Field("id", "The event's id. Made from its content if left out."),
+    "security": Field("id", "The security's id."),
+    "effective": Field("date", "The day before whose open it applies: the ex-date."),
+    "announced": Field("date", "The day it was made public. Alone, it is effective two index days later."),
+    "name": Field("text", "The name to show."),
+    "company": Field("id", "The id that ties a company's lines together."),
+    "currency": Field("currency", "An ISO currency code, or GBX, ZAC or ILA."),
+    "country": Field("country", "An ISO country code."),
+    "shares": Field("whole", "Shares in issue afterwards; in a merger, the acquirer's."),
+    "free_float": Field("fraction", "The part of the shares that trades freely, from 0 to 1."),
+    "foreign_limit": Field("fraction", "The part that foreigners may own, from 0 to 1."),
+    "investability": Field("fraction", "The weighting factor that the parent series published, from 0 to 1."),
+    "icb": Field("code", "The ICB code: 4, 6 or 8 digits.", (4, 6, 8)),
+    "icb_legacy": Field("code", "The ICB code from before 2021: 4 digits.", (4,)),
+    "gcs": Field("code", "The Global Classification System code: 2 or 3 digits.", (2, 3)),
+    "universes": Field("universes", "all-cap, developed and multinational joined by ';', or none."),
+    "joined": Field("date", "The day it joined its universes."),
+    "price": Field("number", "A price a share: offer, exit, stand-in or the child's."),
+    "amount": Field("number", "Cash for each share held at the previous close."),
+    "child": Field("id", "The id of the security that is spun off."),
+    "new": Field("number", "Shares received for every `held`: 4 in a 4-for-1."),
+    "held": Field("number", "Shares held for every `new`: 1 in a 4-for-1."),
+    "fraction": Field("fraction", "The part bought back, or the monthly turnover threshold."),
+    "acquirer": Field("id", "The security that takes it over."),
+    "periodic": Field("flag", "Effective after the next third Friday, not at once."),
+    "exit": Field("choice", "The price at which an overdue suspension leaves.", ("zero", "last")),
+    "ticker": Field("id", "Prices under this ticker belong to the security from then on."),
+    "action": Field("choice", "What the board decided.", tuple(EXCEPTION_NEEDS)),
+    "reason": Field("text", "Why the board decided it."),
+    "approved_by": Field("text", "Who approved it."),
+    "index": Field("id", "The index that it concerns."),
+    "replaces": Field("id", "The constituent whose seat is taken."),
+    "until": Field("date", "The last day of an exclusion."),
+    "withholding": Field("fraction", "The part of a dividend that is kept as tax, from 0 to 1."),
+}
+
+_EventT = TypeVar("_EventT", bound=Event)
+
+
+_FIELDS_OF: dict[type[Event], dict[str, bool]] = {}
+
+
+def fields_of(cls: type[Event]) -> dict[str, bool]:
+    """The class's field names, each with whether a user must state it."""
+    if cls not in _FIELDS_OF:
+        _FIELDS_OF[cls] = {f.name: f.default is attrs.NOTHING and f.name != "id" for f in attrs.fields(cls)}
+    return _FIELDS_OF[cls]
+
+
+def kind_named(kind: str, place: Place) -> type[Fact]:
+    if kind not in KINDS:
+        hint = nearest(kind, KINDS) or f" The kinds are {', '.join(KINDS)}."
+        raise InputError([Problem(place._replace(column="kind"), f"{kind!r} is no kind of event.{hint}")])
+    return KINDS[kind]
+
+
+def build(cls: type[_EventT], values: Mapping[str, Any], place: Place) -> _EventT:
+    """A checked security, withholding rate or fact, from typed values. `None` means not stated."""
+    known = fields_of(cls)
+    stated = {name: value for name, value in values.items() if value is not None}
+    what = _with_article(cls.TOPIC.rpartition(".")[0])
+    faults = [(name, f"{what} needs {name}. Fill it in.") for name in known if known[name] > (name in stated)]
+    for name, value in stated.items():
+        if name not in known:
+            hint = nearest(name, known) or f" Leave it empty; the fields are {', '.join(known)}."
+            faults.append((name, f"{what} has no {name}.{hint}"))
+        elif fault := value_fault(FIELDS[name], value, zero_allowed=_may_be_zero(cls, name)):
+            faults.append((name, fault))
+        else:
+            stated[name] = _normal(FIELDS[name], value)
+    if not faults:
+        is_fact = issubclass(cls, Fact)
+        event = cls(**{"id": "", **stated}) if is_fact else cls(**stated)
+        if not isinstance(event, Fact):
+            return event
+        if not (faults := list(_contradictions(event))):
+            return event if event.id else attrs.evolve(event, id=_content_id(event))
+    raise InputError(Problem(place._replace(column=name), message) for name, message in faults)
+
+
+def _with_article(kind: str) -> str:
+    return f"{'an' if kind[0] in 'aeiou' else 'a'} {kind}"
+
+
+def value_fault(field: Field, value: Any, *, zero_allowed: bool = False) -> str | None:
+    """What is wrong with a typed value, if anything."""
+    form = field.form
+    if form in ("number", "whole", "fraction"):
+        return _number_fault(form, value, zero_allowed)
+    if form == "date":
+        is_date = isinstance(value, date) and not isinstance(value, datetime)
+        if not is_date or not index_days.EARLIEST <= value <= index_days.LATEST:
+            return f"{value} is not a date from {index_days.EARLIEST} to {index_days.LATEST}. Check the year."
+        return None
+    if form == "flag":
+        return None if isinstance(value, bool) else f"{value!r} is neither true nor false."
+    if form == "universes":
+        unknown = [name for name in value if name not in UNIVERSES]
+        hint = unknown and (nearest(str(unknown[0]), UNIVERSES) or f" Use {', '.join(UNIVERSES)} or none.")
+        return f"{unknown[0]!r} is no universe.{hint}" if unknown else None
+    return _text_fault(field, value)
+
+
+def _number_fault(form: Form, value: Any, zero_allowed: bool) -> str | None:
+    if isinstance(value, bool) or not isinstance(value, int | float) or value != value:
+        return f"{value!r} is not a number."
+    if form == "fraction":
+        return None if 0 <= value <= 1 else f"{value} is not from 0 to 1. For a percentage, add a % sign."
+    if value == 0 and zero_allowed:
+        return None
+    if value <= 0:
+        return f"{value} must be {'zero or more' if zero_allowed else 'above zero'}."
+    if not SMALLEST_NUMBER <= value <= LARGEST_NUMBER:
+        return f"{value} is outside the limits of {SMALLEST_NUMBER:g} to {LARGEST_NUMBER:g}. Check its unit."
+    if form == "whole" and value != int(value):
+        return f"{value} is not a whole number. Give shares in units, not thousands or millions."
+    return None
+
+
+def _text_fault(field: Field, value: Any) -> str | None:
+    if not isinstance(value, str) or not value.strip():
+        return f"{value!r} is not text."
+    longest = LONGEST_TEXT if field.form == "text" else LONGEST_ID
+    if len(value) > longest:
+        return f"it is {len(value)} characters long, and the limit is {longest}. Shorten it."
+    if field.form != "text" and CONTROL_CHARACTERS.search(value):
+        return f"{value!r} holds a control character. Remove it."
+    if field.form == "currency" and not re.fullmatch("[A-Z]{3}", value):
+        return f"{value!r} is not a three-letter currency code, such as USD."
+    if field.form == "country" and not re.fullmatch("[A-Z]{2}", value):
+        return f"{value!r} is not a two-letter country code, such as US."
+    if field.form == "code" and not (value.isascii() and value.isdigit() and len(value) in field.options):
+        return f"{value!r} is not a code of {' or '.join(map(str, field.options))} digits."
+    if field.form == "choice" and value not in field.options:
+        return f"{value!r} is not one of {', '.join(field.options)}.{nearest(value, field.options)}"
+    return None
+
+
+def _may_be_zero(cls: type[Event], name: str) -> bool:
+    return name == "price" and issubclass(cls, facts.Merger | facts.Deletion)
+
+
+def _normal(field: Field, value: Any) -> Any:
+    """One spelling for each value, so that equal facts are equal bit for bit."""
+    if field.form == "universes":
+        return tuple(name for name in UNIVERSES if name in value)
+    if field.form == "whole":
+        return int(value)
+    return float(value) + 0.0 if field.form in ("number", "fraction") else value
+
+
+_NEEDS_ONE_OF: dict[type[Fact], tuple[str, ...]] = {
+    facts.FreeFloatChange: ("free_float", "foreign_limit"),
+    facts.WeightingChange: ("shares", "investability"),
+    facts.Reclassification: ("icb", "icb_legacy", "gcs", "country"),
+    facts.Rename: ("name", "ticker"),
+}
+
+
+def _contradictions(fact: Fact) -> Iterator[tuple[str, str]]:
+    if fact.effective is None and fact.announced is None:
+        yield "effective", "an event needs effective or announced. Fill one in."
+        return
+    if (options := _NEEDS_ONE_OF.get(type(fact))) and all(getattr(fact, name) is None for name in options):
+        yield options[0], f"{_with_article(fact.kind)} needs at least one of {', '.join(options)}."
+    if isinstance(fact, facts.SpinOff) and fact.child == fact.security:
+        yield "child", f"{fact.security} cannot be spun off from itself. Name the new security."
+    elif isinstance(fact, facts.Buyback) and fact.fraction in (0, 1):
+        yield "fraction", "a buyback takes more than none and less than all. For all, record a deletion."
+    elif isinstance(fact, facts.Addition | facts.Deletion) and not fact.universes:
+        yield (
+            "universes",
+            f"{_with_article(fact.kind)} of no universe does nothing. Leave it empty for all of them.",
+        )
+    elif isinstance(fact, facts.Merger):
+        yield from _merger_contradictions(fact)
+    elif isinstance(fact, facts.RuleException):
+        yield from _exception_contradictions(fact)
+
+
+def _merger_contradictions(fact: facts.Merger) -> Iterator[tuple[str, str]]:
+    if fact.acquirer == fact.security:
+        yield "acquirer", f"{fact.security} cannot merge into itself. Name the other security."
+    if (fact.new is None) != (fact.held is None):
+        yield "new" if fact.new is None else "held", "share terms need both new and held."
+    if fact.acquirer is None and (fact.new or fact.shares):
+        yield "acquirer", "share terms need an acquirer. Name it, or leave out new, held and shares."
+
+
+def _exception_contradictions(fact: facts.RuleException) -> Iterator[tuple[str, str]]:
+    needed = EXCEPTION_NEEDS[fact.action]
+    for name in needed:
+        if getattr(fact, name) in (None, ""):
+            yield name, f"the exception {fact.action} needs {name}. Fill it in."
+    for name in ("replaces", "until", "country", "fraction"):
+        allowed = name in needed or (name == "until" and fact.action == "exclude")
+        if getattr(fact, name) is not None and not allowed:
+            yield name, f"the exception {fact.action} takes no {name}. Leave it empty."
+    if fact.until and fact.until < fact.day:
+        yield "until", f"{fact.until} is before the exclusion starts, on {fact.day}."
+    if fact.replaces and fact.replaces == fact.security:
+        yield "replaces", f"{fact.security} cannot replace itself."
+
+
+def stated_fields(event: Event) -> dict[str, Any]:
+    """The fields that hold something other than their default."""
+    pairs = ((field, getattr(event, field.name)) for field in attrs.fields(type(event)))
+    return {field.name: value for field, value in pairs if value != field.default}
+
+
+def _content_id(fact: Fact) -> str:
+    # Defaults are left out, so a field added in a later release changes no id.
+    content = sorted((name, str(value)) for name, value in stated_fields(fact).items())
+    digest = hashlib.sha256(ascii((fact.kind, content)).encode()).hexdigest()[:8]
+    subject = fact.security[:100] or getattr(fact, "action", "")
+    return f"{subject}-{fact.kind}-{fact.effective or fact.announced}-{digest}"

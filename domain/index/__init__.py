@@ -1,0 +1,1 @@
+"""The index aggregate: its membership, its divisor and its levels."""

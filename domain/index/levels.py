@@ -1,0 +1,163 @@
+"""Levels and total returns, from the lines that are held."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from ..arrays import Floats, Numbers, total
+from ..errors import CalculationError
+from ..events.decisions import Closing, DayClosed, Decision, Holding, Warned
+from ..market.trading_day import View
+from ..rulebook.groups import NO_GROUP, PublishedIndex
+from ..rulebook.model import Rulebook
+from .accounts import Account, Books
+
+
+class Basket:
+    """A family's lines in id order, arranged once for as long as they stay the same."""
+
+    def __init__(self, view: View, books: Books, indices: Sequence[PublishedIndex], groups: int) -> None:
+        market = view.market
+        self.indices = indices
+        self.lines: Numbers = market.lines.in_id_order(books.group != NO_GROUP)
+        self.groups: Numbers = books.group[self.lines]
+        self._by_group = np.argsort(self.groups, kind="stable") if groups > 1 else slice(None)
+        bounds = np.searchsorted(self.groups[self._by_group], np.arange(groups + 1)).tolist()
+        spans = [slice(*pair) for pair in pairwise(bounds)]
+        self._spans = [
+            slice(0, len(self.lines)) if index.group is None else spans[index.group] for index in indices
+        ]
+        used = np.bincount(market.currency[self.lines], minlength=1).nonzero()[0].tolist()
+        self.currencies = sorted(market.currencies.ids[number] for number in used)
+
+    def counts(self) -> list[int]:
+        return [span.stop - span.start for span in self._spans]
+
+    def sums(self, values: Floats) -> list[float]:
+        """Each index's exact total of values given in id order."""
+        arranged = values[self._by_group]
+        return [total(arranged[span]) for span in self._spans]
+
+    def index_of(self, group: int) -> str:
+        """The narrowest index that holds a group."""
+        return next((index.id for index in self.indices if index.group == group), self.indices[0].id)
+
+    def holdings(self, view: View, books: Books) -> dict[str, tuple[Holding, ...]]:
+        market, lines = view.market, self.lines[self._by_group]
+        rows = tuple(
+            map(
+                Holding,
+                map(market.lines.ids.__getitem__, lines.tolist()),
+                map(market.currencies.ids.__getitem__, market.currency[lines].tolist()),
+                view.parent.shares[lines].astype(np.int64).tolist(),
+                view.parent.investability[lines].tolist(),
+                books.capping[lines].tolist(),
+            )
+        )
+        return {index.id: rows[span] for index, span in zip(self.indices, self._spans, strict=True)}
+
+    def worth(self, view: View, books: Books, currency: str, per_share: Floats) -> Floats:
+        """What an amount a share comes to for each line, in the index's currency."""
+        lines, parent = self.lines, view.parent
+        held = parent.shares[lines] * parent.investability[lines] * books.capping[lines]
+        values: Floats = per_share[lines] * view.market.rates_into(currency)[lines] * held
+        return values
+
+
+def note_income(
+    rulebook: Rulebook, view: View, books: Books, basket: Basket, currency: str
+) -> Iterator[Decision]:
+    """At the open: what dividends add to each index's total return today."""
+    policy, market, day = rulebook.total_return, view.market, view.today.day
+    if policy.policy == "none" or not market.dividends:
+        return
+    ex_date = policy.policy == "ex-date"
+    paid = basket.worth(
+        view,
+        books,
+        currency,
+        market.dividends.per_share(day, 1 if ex_date else policy.window_days, len(market)),
+    )
+    gross = net = basket.sums(paid) if paid.any() else [0.0] * len(basket.indices)
+    if market.withholding and any(gross):
+        tax = np.array([market.withholding.get(code) for code in market.countries.ids], dtype=np.float64)
+        tax = tax[market.country[basket.lines]]
+        net = basket.sums(paid * (1 - np.nan_to_num(tax)))
+        if np.isnan(tax).any():
+            paid_today = market.dividends.per_share(day, 1, len(market))[basket.lines] > 0
+            for code in sorted(
+                {market.country_of(line) for line in basket.lines[np.isnan(tax) & paid_today]}
+            ):
+                words = f"No withholding rate is on record for {code}, so the net return takes no tax there."
+                yield Warned(day=day, index=basket.indices[0].id, about="withholding", message=words)
+    for index, gross_cash, net_cash in zip(basket.indices, gross, net, strict=True):
+        account = books.accounts[index.id]
+        scale = account.divisor and (account.divisor if ex_date else account.value * policy.days_a_year)
+        account.income, account.net_income = (gross_cash / scale, net_cash / scale) if scale else (0.0, 0.0)
+        if ex_date and account.income and account.income >= account.level:
+            largest = market.lines.ids[basket.lines[paid.argmax()]]
+            raise CalculationError(
+                f"The dividends of {day}, the largest from {largest}, are worth all of {index.id} or more. "
+                "Correct the amount or its currency, and run again."
+            )
+
+
+def close(
+    rulebook: Rulebook, view: View, books: Books, basket: Basket, currency: str, *, launch: bool
+) -> DayClosed:
+    market = view.market
+    values = basket.sums(basket.worth(view, books, currency, market.price))
+    closings = []
+    for index, value, count in zip(basket.indices, values, basket.counts(), strict=True):
+        account = books.accounts[index.id]
+        if not launch:
+            _advance(account, value, annualised=rulebook.total_return.policy == "annualised")
+        net_return = account.net_return if market.withholding else None
+        closings.append(
+            Closing(index.id, account.level, account.total_return, net_return, account.divisor, count)
+        )
+    return DayClosed(
+        day=view.today.day,
+        indices=tuple(closings),
+        prices=market.price[basket.lines].astype("<f8", copy=False).tobytes(),
+        rates={code: market.rates.rate(code, currency) or math.nan for code in basket.currencies},
+    )
+
+
+def _advance(account: Account, value: float, *, annualised: bool) -> None:
+    previous = account.level
+    unmoved = account.divisor is None or value == account.value
+    account.level = account.opening_level if unmoved or account.divisor is None else value / account.divisor
+    account.value = value
+
+    def grown(figure: float | None, income: float) -> float | None:
+        if figure is None or not previous:
+            return figure
+        if annualised:
+            return figure * (account.level / previous) * (1 + income)
+        return figure * (account.level / (previous - income))
+
+    account.total_return = grown(account.total_return, account.income)
+    account.net_return = grown(account.net_return, account.net_income)
+
+
+def stale_prices(rulebook: Rulebook, view: View, basket: Basket, cutoff: int) -> Iterator[Decision]:
+    """A warning on the day that a constituent has gone too long without a close."""
+    market = view.market
+    for place in (market.last_close[basket.lines] == cutoff).nonzero()[0].tolist():
+        line = basket.lines[place]
+        if not market.suspended[line]:
+            words = (
+                f"{market.lines.ids[line]} has had no close for {rulebook.stale_days} index days, and is not "
+                "suspended. Record its prices, a suspension or a deletion."
+            )
+            yield Warned(
+                day=view.today.day,
+                index=basket.index_of(basket.groups[place]),
+                about="stale-price",
+                message=words,
+            )

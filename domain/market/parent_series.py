@@ -1,0 +1,245 @@
+"""A parent series: the shares, investability and eligibility that indices take, beside the true figures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from .. import index_days
+from ..arrays import Flags, Floats, Numbers, column, extended, padded, where
+from ..exact_arithmetic import above, at_least
+from ..facts import UNIVERSES, Fact, Security, ShareChange
+from ..rulebook.model import LONGEST_RANKING_LAG, ParentPolicy
+from . import investability
+from .liquidity import Turnover
+from .securities import Market
+
+
+def universe_bits(universes: Iterable[str]) -> int:
+    return sum(1 << UNIVERSES.index(name) for name in universes)
+
+
+class Step(NamedTuple):
+    """A line's figures after one change. `clause` names a field of the rulebook's clauses."""
+
+    line: int
+    change: str
+    clause: str
+    cause: str
+    price: float
+    shares: float
+    investability: float
+
+
+class Cause(NamedTuple):
+    """Why a line's eligibility changed today. `what` is a kind of fact, a screen or `suspension`."""
+
+    what: str
+    id: str
+
+
+@attrs.define
+class ParentToday:
+    """What the series did today. Keys are line numbers."""
+
+    day: date
+    previous_shares: Floats
+    previous_investability: Floats
+    steps: list[Step] = attrs.Factory(list)
+    causes: dict[int, Cause] = attrs.Factory(dict)
+    overdue_at_zero: set[int] = attrs.Factory(set)
+
+
+@attrs.define(slots=False)
+class ParentSeries:
+    policy: ParentPolicy
+    shares: Floats = column(np.float64)
+    investability: Floats = column(np.float64)
+    universes: Numbers = column(np.intp)
+    passes_float: Flags = column(np.bool_)
+    liquid: Flags = column(np.bool_)
+    turnover: Turnover = attrs.Factory(Turnover)
+    queued: dict[date, dict[int, str]] = attrs.Factory(dict)
+    """Updates under notice: their day, then the line and the id of the fact behind it."""
+    closing_caps: dict[date, Floats] = attrs.Factory(dict)
+
+    @cached_property
+    def _countries(self) -> frozenset[str]:
+        return frozenset(self.policy.developed + self.policy.emerging)
+
+    def list_securities(self, market: Market, securities: Sequence[Security]) -> None:
+        factors = [
+            self.target_investability(market, line) if s.investability is None else s.investability
+            for line, s in enumerate(securities, len(self.shares))
+        ]
+        self.shares = extended(self.shares, [s.shares for s in securities])
+        self.investability = extended(self.investability, factors)
+        self.universes = extended(
+            self.universes, [0 if s.joined else universe_bits(s.universes) for s in securities]
+        )
+        self.passes_float = extended(self.passes_float, [True] * len(securities))
+        self.liquid = extended(self.liquid, [True] * len(securities))
+
+    def target_investability(self, market: Market, line: int) -> float:
+        """The factor that the true float gives; with no float on record, the one in force."""
+        free_float = market.free_float.item(line)
+        if free_float != free_float:
+            return self.investability.item(line)
+        return investability.target(self.policy.investability, free_float, market.foreign_limit.item(line))
+
+    def full_caps(self, market: Market) -> Floats:
+        return market.price * market.rates_into("USD") * self.shares
+
+    def caps_at(self, market: Market, close: date | Floats | None) -> Floats:
+        """Full caps at a recent close, or as given, or now. A line that had none takes today's."""
+        now = self.full_caps(market)
+        then = self.closing_caps.get(close) if isinstance(close, date) else close
+        if then is None:
+            return now
+        then = padded(then, len(now), np.nan)
+        return np.where(np.isnan(then), now, then)
+
+    def begin(self, day: date) -> ParentToday:
+        return ParentToday(day, self.shares.copy(), self.investability.copy())
+
+    def note(
+        self, market: Market, today: ParentToday, line: int, change: str, clause: str, cause: str
+    ) -> None:
+        figures = market.price.item(line), self.shares.item(line), self.investability.item(line)
+        today.steps.append(Step(line, change, clause, cause, *figures))
+
+    def reweight(
+        self,
+        market: Market,
+        today: ParentToday,
+        line: int,
+        shares: float,
+        factor: float,
+        clause: str,
+        cause: str,
+    ) -> None:
+        if shares != self.shares.item(line):
+            self.shares[line] = shares
+            self.note(market, today, line, "shares", clause, cause)
+        if factor != self.investability.item(line):
+            self.investability[line] = factor
+            self.note(market, today, line, "investability", clause, cause)
+
+    def measure_gap(self, market: Market, today: ParentToday, line: int, fact: Fact) -> None:
+        """Queue an update between quarters if the fact leaves a large enough gap to the true figures."""
+        rule = self.policy.interim
+        true, in_force = market.shares.item(line), self.shares.item(line)
+        if rule.measure == "investable-shares":
+            true *= self.target_investability(market, line)
+            in_force *= self.investability.item(line)
+        elif not isinstance(fact, ShareChange):
+            return
+        gap = abs(true - in_force)
+        if not gap:
+            return
+        large_part = at_least(gap, in_force * rule.fraction)
+        if not large_part or rule.small_value:
+            value = gap * self._dollar_price(market, line, today.day)
+            if not at_least(value, rule.small_value if large_part else rule.value):
+                return
+        due = max(today.day, index_days.shift(fact.announced or today.day, rule.notice_days))
+        self.queued.setdefault(due, {})[line] = fact.id
+
+    def _dollar_price(self, market: Market, line: int, day: date) -> float:
+        """NaN for a line with no price. A missing rate is refused wherever the answer could matter."""
+        rate: float = market.rates_into("USD").item(line)
+        is_missing = rate != rate and market.is_priced(line)
+        if is_missing and self.universes[line] and market.country_of(line) in self._countries:
+            raise market.missing_rate(line, "USD", day)
+        price: float = market.price.item(line)
+        return price * rate
+
+    def screen_float(self, market: Market, line: int, day: date) -> None:
+        screen, free_float = self.policy.float_screen, market.free_float.item(line)
+        if free_float <= screen.minimum:
+            self.passes_float[line] = False
+        elif free_float <= screen.low_float:
+            emerging = market.country_of(line) in self.policy.emerging
+            needed = screen.low_float_cap_emerging if emerging else screen.low_float_cap
+            self.passes_float[line] = above(self._dollar_price(market, line, day) * self.shares[line], needed)
+        else:
+            self.passes_float[line] = True
+
+    def test_liquidity(self, market: Market, day: date) -> tuple[Flags, Flags]:
+        """Which lines are liquid enough to stay, and which to enter."""
+        screen = self.policy.liquidity_screen
+        if screen is None:
+            return np.ones(len(market), np.bool_), np.ones(len(market), np.bool_)
+        by_country = [market.turnover_thresholds.get(code, screen.turnover) for code in market.countries.ids]
+        return self.turnover.test(screen, day, np.array(by_country, dtype=np.float64)[market.country])
+
+    def finish_open(self, market: Market, today: ParentToday) -> None:
+        """After the facts: updates whose notice has run out, the quarterly update, overdue suspensions."""
+        day, with_float = today.day, self.policy.interim.measure == "investable-shares"
+        for line, cause in self.queued.pop(day, {}).items():
+            factor = self.target_investability(market, line) if with_float else self.investability.item(line)
+            self.reweight(market, today, line, market.shares.item(line), factor, "interim_update", cause)
+        if day.month in self.policy.quarterly.months and day == index_days.after_third_friday(
+            day.year, day.month
+        ):
+            cause = f"quarterly-update-{day}"
+            self._update_weightings(market, today, cause)
+            self._run_screens(market, today, cause)
+        overdue = index_days.shift(day, -self.policy.suspension_days) if market.halts else None
+        for line, halt in market.halts.items():
+            if halt.fact.day == overdue and not halt.retained and self.universes[line]:
+                self.universes[line] = 0
+                today.causes[line] = Cause("suspension", halt.fact.id)
+                if halt.fact.exit == "zero":
+                    today.overdue_at_zero.add(line)
+
+    def _update_weightings(self, market: Market, today: ParentToday, cause: str) -> None:
+        always = today.day.month in self.policy.quarterly.months_without_threshold
+        threshold = 0.0 if always else self.policy.quarterly.shares_threshold
+        lines = market.lines.in_id_order(above(np.abs(market.shares - self.shares), self.shares * threshold))
+        self.shares[lines] = market.shares[lines]
+        figures = (cells[lines].tolist() for cells in (market.price, self.shares, self.investability))
+        today.steps += [
+            Step(line, "shares", "quarterly_shares", cause, price, shares, factor)
+            for line, price, shares, factor in zip(lines.tolist(), *figures, strict=True)
+        ]
+        policy = self.policy.investability
+        settled = np.isnan(market.free_float) | (investability.targets(policy, market) == self.investability)
+        for line in market.lines.in_id_order(~settled).tolist():
+            true_figures = market.free_float.item(line), market.foreign_limit.item(line)
+            if always or investability.moves_far_enough(policy, self.investability.item(line), *true_figures):
+                self.investability[line] = investability.target(policy, *true_figures)
+                self.note(market, today, line, "investability", "quarterly_float", cause)
+
+    def _run_screens(self, market: Market, today: ParentToday, cause: str) -> None:
+        passed_float, was_liquid = self.passes_float.copy(), self.liquid
+        self._screen_floats(market, np.ones(len(market), np.bool_), today.day)
+        may_stay, may_enter = self.test_liquidity(market, today.day)
+        self.liquid = np.where(was_liquid, may_stay, may_enter)
+        for line in where(passed_float != self.passes_float):
+            today.causes.setdefault(line, Cause("float_screen", cause))
+        for line in where(was_liquid != self.liquid):
+            today.causes.setdefault(line, Cause("liquidity_screen", cause))
+
+    def _screen_floats(self, market: Market, lines: Flags, day: date) -> None:
+        screen = self.policy.float_screen
+        self.passes_float[lines] = True
+        doubtful = lines & (market.free_float <= max(screen.minimum, screen.low_float))
+        for line in market.lines.in_id_order(doubtful).tolist():
+            self.screen_float(market, line, day)
+
+    def count_volumes(self, day: date, lines: Numbers, volumes: Floats) -> None:
+        if self.policy.liquidity_screen is not None:
+            self.turnover.add(day, lines, volumes, self.shares * self.investability)
+
+    def close(self, market: Market, day: date, first_priced: Flags) -> None:
+        if first_priced.any():
+            self._screen_floats(market, first_priced, day)
+        self.closing_caps[day] = self.full_caps(market)
+        if len(self.closing_caps) > LONGEST_RANKING_LAG:
+            del self.closing_caps[min(self.closing_caps)]

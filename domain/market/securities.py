@@ -1,0 +1,187 @@
+"""The market as it truly is: every line's price, shares, float and classification, in columns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from ..arrays import Flags, Floats, Numbers, Register, column, extended, where
+from ..errors import CalculationError, nearest
+from ..events.recorded import Amendment
+from ..exchange_rates import RateTable
+from ..facts import Fact, FastEntry, Merger, Reclassification, RuleException, Security, SpinOff, Suspension
+from .closes import Closes
+from .dividends import Dividends
+
+CLASSIFICATIONS = ("icb", "icb_legacy", "gcs")
+NO_LINE = -1
+
+
+@attrs.define
+class Today:
+    """What the day's facts did, for the indices to act on. Keys are line numbers."""
+
+    day: date
+    previous_price: Floats
+    merged: dict[int, Merger] = attrs.Factory(dict)
+    children: dict[int, SpinOff] = attrs.Factory(dict)
+    fast_entries: dict[int, FastEntry] = attrs.Factory(dict)
+    reclassified: dict[int, Reclassification] = attrs.Factory(dict)
+    exit_prices: dict[int, float] = attrs.Factory(dict)
+    repricings: list[tuple[int, Callable[[float], float]]] = attrs.Factory(list)
+    exceptions: list[RuleException] = attrs.Factory(list)
+    amendments: list[Amendment] = attrs.Factory(list)
+
+    @property
+    def concerns_seats(self) -> bool:
+        return any((self.merged, self.children, self.fast_entries, self.reclassified, self.exceptions))
+
+
+@attrs.define
+class Halt:
+    """A suspension. It is kept through the day on which dealing resumes, which may be too late."""
+
+    fact: Suspension
+    retained: bool = False
+    resumed: bool = False
+
+
+@attrs.define(slots=False)
+class Market:
+    """A price, float or limit that is not on record is NaN. Days in columns are ordinals, 0 for never."""
+
+    lines: Register = attrs.Factory(Register)
+    companies: Register = attrs.Factory(Register)
+    currencies: Register = attrs.Factory(Register)
+    countries: Register = attrs.Factory(Register)
+    company: Numbers = column(np.intp)
+    currency: Numbers = column(np.intp)
+    country: Numbers = column(np.intp)
+    codes: dict[str, list[str | None]] = attrs.Factory(lambda: {name: [] for name in CLASSIFICATIONS})
+    price: Floats = column(np.float64)
+    shares: Floats = column(np.float64)
+    free_float: Floats = column(np.float64)
+    foreign_limit: Floats = column(np.float64)
+    suspended: Flags = column(np.bool_)
+    first_close: Numbers = column(np.intp)
+    last_close: Numbers = column(np.intp)
+    halts: dict[int, Halt] = attrs.Factory(dict)
+    ended_by: dict[int, str] = attrs.Factory(dict)
+    tickers: dict[str, int] = attrs.Factory(dict)
+    """Tickers given by renames, oldest first. A security's id is always a ticker too."""
+    rates: RateTable = attrs.Factory(RateTable)
+    dividends: Dividends = attrs.Factory(Dividends)
+    withholding: dict[str, float] = attrs.Factory(dict)
+    exclusions: list[RuleException] = attrs.Factory(list)
+    turnover_thresholds: dict[str, float] = attrs.Factory(dict)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def list_securities(self, securities: Sequence[Security]) -> None:
+        self.lines.add(s.security for s in securities)
+        self.company = extended(self.company, self.companies.add(s.company or s.security for s in securities))
+        self.currency = extended(self.currency, self.currencies.add(s.currency for s in securities))
+        self.country = extended(self.country, self.countries.add(s.country for s in securities))
+        for name, codes in self.codes.items():
+            codes.extend(getattr(s, name) for s in securities)
+        self.price = extended(self.price, [None] * len(securities))
+        self.shares = extended(self.shares, [s.shares for s in securities])
+        self.free_float = extended(self.free_float, [_float_on_record(s) for s in securities])
+        self.foreign_limit = extended(self.foreign_limit, [s.foreign_limit for s in securities])
+        self.suspended = extended(self.suspended, [False] * len(securities))
+        self.first_close = extended(self.first_close, [0] * len(securities))
+        self.last_close = extended(self.last_close, [0] * len(securities))
+        self._rate_columns.clear()
+
+    def describe_again(self, line: int, security: Security) -> None:
+        """A spin-off says what its child is, even if the child already had a row."""
+        self.company[line] = self.companies.add([security.company or security.security])[0]
+        self.currency[line] = self.currencies.add([security.currency])[0]
+        self.country[line] = self.countries.add([security.country])[0]
+        for name, codes in self.codes.items():
+            codes[line] = getattr(security, name)
+        self.free_float[line] = _float_on_record(security)
+        self.foreign_limit[line] = security.foreign_limit
+        self._rate_columns.clear()
+
+    def line_of(self, security: str, fact: Fact) -> int:
+        line = self.lines.number.get(security)
+        if line is None and (line := self.tickers.get(security)) is None:
+            raise impossible(
+                fact,
+                f"{security} is not a security on record.{nearest(security, self.lines.ids)}",
+                "Record the security",
+            )
+        return line
+
+    def lines_of_company(self, line: int) -> list[int]:
+        return where(self.company == self.company[line])
+
+    def currency_of(self, line: int) -> str:
+        return self.currencies.ids[self.currency.item(line)]
+
+    def country_of(self, line: int) -> str:
+        return self.countries.ids[self.country.item(line)]
+
+    def codes_of(self, line: int) -> dict[str, str | None]:
+        return {name: codes[line] for name, codes in self.codes.items()}
+
+    def is_priced(self, line: int) -> bool:
+        price: float = self.price.item(line)
+        return price == price
+
+    @cached_property
+    def _rate_columns(self) -> dict[str, Floats]:
+        return {}
+
+    def rates_into(self, target: str) -> Floats:
+        """Each line's latest rate into a currency, or NaN."""
+        if target not in self._rate_columns:
+            by_currency = [self.rates.rate(source, target) for source in self.currencies.ids]
+            self._rate_columns[target] = np.array(by_currency, dtype=np.float64)[self.currency]
+        return self._rate_columns[target]
+
+    def missing_rate(self, line: int, target: str, day: date) -> CalculationError:
+        return CalculationError(
+            f"{self.lines.ids[line]} is priced in {self.currency_of(line)}, and no rate from "
+            f"{self.currency_of(line)} to {target} is on record in time for {day}. Record one and run again."
+        )
+
+    def take_rates(self, day: date, rates: dict[str, float]) -> None:
+        for pair in sorted(rates):
+            self.rates.update(day.toordinal(), pair, rates[pair])
+        self._rate_columns.clear()
+
+    def take_closes(self, today: Today, closes: Closes, lines: Numbers) -> None:
+        """`lines` has the line of each close, none of them suspended."""
+        self.price[lines] = closes.prices
+        self.last_close[lines] = today.day.toordinal()
+        self.first_close[lines[self.first_close[lines] == 0]] = today.day.toordinal()
+        if closes.day < today.day:
+            # A weekend's close predates the actions of the index day that it counts for.
+            for line, formula in today.repricings:
+                if line in lines:
+                    self.price[line] = formula(self.price.item(line))
+                    if self.price[line] <= 0:
+                        raise CalculationError(
+                            f"{self.lines.ids[line]}'s close of {closes.day} is zero or less after the "
+                            f"actions of {today.day}. Correct the close or the action."
+                        )
+
+
+def _float_on_record(security: Security) -> float:
+    if security.free_float is not None:
+        return security.free_float
+    return 1.0 if security.investability is None else np.nan
+
+
+def impossible(fact: Fact, fault: str, cure: str = "Correct the fact") -> CalculationError:
+    return CalculationError(
+        f"The {fact.kind} {fact.id}, effective {fact.day}, cannot apply: {fault} "
+        f"{cure}, or cancel the fact, and run again."
+    )

@@ -1,0 +1,45 @@
+"""Ticks, and the latest one of each ticker and currency pair."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..events.real_time import PackedTicks, TicksReceived, TicksStated
+
+Tick = tuple[int, bool, str, float, int]
+"""Microseconds since 1970 in UTC, whether it is a rate, its ticker or pair, its price or rate, and its row.
+
+A plain tuple, because a named one takes as long to make as a tick takes to read.
+"""
+
+
+class Latest:
+    def __init__(self) -> None:
+        self.times: dict[str, int] = {}
+        self.values: dict[str, float] = {}
+
+    def take(self, ticks: PackedTicks) -> None:
+        names, times, values = ticks.columns()
+        self.times.update(zip(names, times, strict=True))
+        self.values.update(zip(names, values, strict=True))
+
+    def packed(self) -> PackedTicks:
+        return PackedTicks.of(self.times, self.times.values(), self.values.values())
+
+
+class TickBook:
+    def __init__(self) -> None:
+        self.prices, self.rates = Latest(), Latest()
+
+    def evolve(self, event: TicksReceived | TicksStated) -> None:
+        self.prices.take(event.prices)
+        self.rates.take(event.rates)
+
+    @property
+    def latest_time(self) -> int | None:
+        return max((*self.prices.times.values(), *self.rates.times.values()), default=None)
+
+    def price(self, tickers: Sequence[str]) -> float | None:
+        """An old ticker may have gone to another company, so the newest that has ticked wins."""
+        prices = self.prices.values
+        return next((prices[ticker] for ticker in tickers if ticker in prices), None)

@@ -1,0 +1,114 @@
+"""Who holds an index's seats, and the record of one day's moves."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from ..arrays import Flags, Floats, Numbers, column, padded
+from ..events.decisions import Evidence, Reason
+from ..rulebook.groups import NO_GROUP, Groups
+from ..rulebook.model import Rulebook, VacancyRule
+from .candidates import Ranking, Units
+
+
+class Seatless(NamedTuple):
+    """A spun-off child that is held while it waits for its test."""
+
+    line: int
+    cause: str
+
+
+@attrs.define
+class Seats:
+    """Columns have a cell for each unit, and keys are units."""
+
+    seat: Numbers = column(np.intp)
+    """The group in which the unit has a seat, or NO_GROUP."""
+    count: list[int] = attrs.Factory(list)
+    """Each group's number of seats."""
+    seatless: dict[int, Seatless] = attrs.Factory(dict)
+    included: dict[int, int] = attrs.Factory(dict)
+    """Units that a board put in a seat, with the group that they were eligible in."""
+    steady_in: Numbers = column(np.intp)
+    """The group in which the unit has been eligible since the last review. Any other unit is waiting."""
+    was_eligible: Flags = column(np.bool_)
+    reserve: list[int] = attrs.Factory(list)
+    review_caps: dict[date, Floats] = attrs.Factory(dict)
+    """For each announced review, by its effective day, the lines' caps when it was ranked."""
+    line: dict[int, int] = attrs.Factory(dict)
+    """The line through which a company is held, where only one is."""
+    capping: dict[int, float] = attrs.Factory(dict)
+    """Factors other than 1."""
+
+    def grow(self, size: int) -> None:
+        self.seat = padded(self.seat, size, NO_GROUP)
+        self.steady_in = padded(self.steady_in, size, NO_GROUP)
+        self.was_eligible = padded(self.was_eligible, size, False)
+
+
+class Vacancy(NamedTuple):
+    group: int
+    unit: int
+    rule: VacancyRule
+    cause: str
+
+
+@attrs.define
+class Contest:
+    """One index on one day, as the steps of the mechanism hand it on. Keys are units."""
+
+    rulebook: Rulebook
+    groups: Groups
+    seats: Seats
+    units: Units
+    held_before: Numbers
+    """The group in which each unit was held yesterday, with a seat or without."""
+    vacancies: list[Vacancy] = attrs.Factory(list)
+    departed: dict[int, Vacancy] = attrs.Factory(dict)
+    entered: dict[int, Reason] = attrs.Factory(dict)
+    left: dict[int, Reason] = attrs.Factory(dict)
+    warnings: list[tuple[int, str, str]] = attrs.Factory(list)
+    """A group, what the warning is about, and its message."""
+
+    @property
+    def day(self) -> date:
+        return self.units.view.today.day
+
+    def held(self) -> Numbers:
+        held = self.seats.seat.copy()
+        for unit in self.seats.seatless:
+            held[unit] = self.units.group[unit]
+        return held
+
+    def outsiders(self) -> Flags:
+        """The eligible units that could take a seat."""
+        outside: Flags = (self.units.group != NO_GROUP) & (self.held() == NO_GROUP)
+        return outside & ~self.units.suspended
+
+    def may_challenge(self, unit: int) -> bool:
+        outside = self.seats.seat[unit] == NO_GROUP and unit not in self.seats.seatless
+        return bool(outside and self.units.group[unit] != NO_GROUP and not self.units.suspended[unit])
+
+    def take_seat(self, unit: int, group: int, reason: Reason) -> None:
+        self.seats.seat[unit] = group
+        self.entered[unit] = reason
+
+    def give_up_seat(self, unit: int, reason: Reason) -> None:
+        if self.seats.seat[unit] == self.held_before[unit] or unit not in self.left:
+            self.left[unit] = reason
+        self.seats.seat[unit] = NO_GROUP
+        self.seats.included.pop(unit, None)
+
+    def cite(self, unit: int, summary: str) -> None:
+        """Add a sentence to the reason for which a unit left."""
+        rule, cause, evidence = self.left[unit]
+        self.left[unit] = Reason(rule, cause, attrs.evolve(evidence, summary=f"{evidence.summary} {summary}"))
+
+    def around(self, ranking: Ranking, summary: str, order: list[int], *units: int) -> Evidence:
+        """Evidence that shows these units beside their neighbours in a ranking."""
+        places = [order.index(unit) + step for unit in units for step in (-1, 0, 1)]
+        return ranking.evidence(summary, order, places)

@@ -1,0 +1,1 @@
+"""Why something was published, and who recorded its cause."""

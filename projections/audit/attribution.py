@@ -1,0 +1,166 @@
+"""The arithmetic of one day: each step of the divisor, and each line's part in the level's move."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from groundrules.domain.errors import LedgerError
+from groundrules.domain.event import Event
+from groundrules.domain.events import decisions
+from groundrules.domain.events.decisions import Holding
+from ..index_state.holdings import Fold
+from ..results.answers import Contribution, DivisorStep
+from ..results.rows import Rows
+from ..results.wording import figure
+
+_NOISE = 1e-14
+_MOST_ROUNDING = 1e-9
+"""As a part of the level. More than this is no rounding: the stored figures disagree."""
+
+
+class Line(NamedTuple):
+    price: float
+    rate: float
+    index_shares: float
+
+    @property
+    def value(self) -> float:
+        return self.price * self.rate * self.index_shares
+
+
+Lines = Mapping[str, Line]
+
+
+def _line(price: float, rate: float, weighting: Holding | decisions.Adjustment) -> Line:
+    return Line(price, rate, weighting.shares * weighting.investability * weighting.capping)
+
+
+def lines_of(fold: Fold, index: str) -> dict[str, Line]:
+    return {
+        security: _line(fold.prices[security], fold.rates[holding.currency], holding)
+        for security, holding in fold.holdings.get(index, {}).items()
+    }
+
+
+class Move(NamedTuple):
+    """One published change. `line` has the figures after it, or None once the line has left."""
+
+    security: str
+    change: str
+    rule: str
+    cause: str
+    line: Line | None
+    divisor_before: float | None
+    divisor_after: float | None
+
+
+def moves_of(events: Sequence[Event], index: str, before: Lines) -> Iterator[Move]:
+    for event in events:
+        if isinstance(event, decisions.HoldingsAdjusted) and event.index == index:
+            for step in event.adjustments:
+                line = _line(step.price, before[step.security].rate, step)
+                yield Move(*step[:4], line, step.divisor_before, step.divisor_after)
+        elif isinstance(event, decisions.MembershipChange) and event.index == index:
+            added = isinstance(event, decisions.ConstituentAdded)
+            yield Move(
+                event.holding.security,
+                "added" if added else "removed",
+                event.rule,
+                event.cause,
+                _line(event.price, event.rate, event.holding) if added else None,
+                event.divisor_before,
+                event.divisor_after,
+            )
+
+
+def divisor_steps(moves: Sequence[Move], before: Lines, opening_level: float) -> Rows[DivisorStep]:
+    # Fractions keep the running value exact, so that an index that empties comes to zero.
+    values = {security: Fraction(line.value) for security, line in before.items()}
+    whole = sum(values.values(), Fraction()) if moves else Fraction()
+    steps = Rows(DivisorStep)
+    for security, change, rule, cause, line, old, new in moves:
+        value = Fraction(line.value if line else 0)
+        gain, values[security] = value - values.get(security, 0), value
+        # A split changes the value only by floating-point noise.
+        figures = float(whole), float(gain) if abs(gain) > value * _NOISE else 0.0, float(whole + gain)
+        whole += gain
+        level = figures[2] / old if change == "revalued" and old else opening_level
+        words = _arithmetic(change, figures[0], figures[1], level, old, new)
+        steps.append(DivisorStep(security, change, rule, cause, *figures, level, old, new, words))
+    return steps
+
+
+def _arithmetic(
+    change: str, value: float, gain: float, level: float, old: float | None, new: float | None
+) -> str:
+    total = f"({figure(value)} {'-' if gain < 0 else '+'} {figure(abs(gain))})"
+    if new is None:
+        return "the index has no value, and so no divisor"
+    if change == "revalued":
+        return f"the divisor stays, and the level becomes {total} / {figure(new)} = {figure(level)}"
+    if old == new:
+        return f"the value is the same, so the divisor stays {figure(new)}"
+    return f"{total} / {figure(level)} = {figure(new)}"
+
+
+class Valuation(NamedTuple):
+    lines: Lines
+    level: float
+    divisor: float | None
+
+
+def contributions(
+    previous: Valuation, opening: Lines, now: Valuation, moves: Sequence[Move], names: Mapping[str, str]
+) -> tuple[Rows[Contribution], float]:
+    """Each line's effects, and the rounding that was placed among them."""
+    spans, effects = [], []
+    for security, start in sorted(opening.items()):
+        end, points = now.lines[security], start.index_shares / now.divisor if now.divisor else 0.0
+        spans.append((security, start, end))
+        effects += [
+            (end.price - start.price) * start.rate * points,
+            end.price * (end.rate - start.rate) * points,
+            0.0,
+        ]
+    for move in moves:
+        if move.change == "revalued" and move.line is not None:
+            start = previous.lines[move.security]
+            spans.append((move.security, start, move.line))
+            effects += [
+                0.0,
+                0.0,
+                (move.line.value - start.value) / previous.divisor if previous.divisor else 0.0,
+            ]
+    effects, rounding = _adding_up(effects, previous.level, now.level)
+    rows = []
+    for place, (security, start, end) in enumerate(spans):
+        price, currency, exit_ = own = effects[3 * place : 3 * place + 3]
+        figures = start.price, end.price, start.rate, end.rate
+        rows.append(
+            Contribution(security, names.get(security), price, currency, exit_, math.fsum(own), *figures)
+        )
+    return Rows(Contribution, sorted(rows, key=lambda row: (-abs(row.total), row.security))), rounding
+
+
+def _adding_up(effects: Sequence[float], previous: float, level: float) -> tuple[list[float], float]:
+    """Effects rounded to the level's last binary digit, with the rest put into the largest.
+
+    Their exact sum is the move. Unless they outweigh the level, so is their floating-point sum in any order.
+    """
+    move = level - previous
+    grain = max(math.ulp(min(previous, level) or previous or 1.0), math.ulp(move))
+    rounded = [round(effect / grain) * grain for effect in effects]
+    rest = math.fsum([move, *(-effect for effect in rounded)])
+    if abs(rest) > _MOST_ROUNDING * max(previous, level) or (rest and not rounded):
+        raise LedgerError(
+            f"The published prices and holdings leave {rest:+g} points of the day's move unexplained. "
+            "Run `groundrules verify`."
+        )
+    if rest:
+        # An effect far larger than the level has no digit in which to hold the rest.
+        able = [place for place, effect in enumerate(rounded) if math.ulp(effect + rest) <= grain]
+        rounded[max(able, key=lambda place: abs(rounded[place]))] += rest
+    return rounded, rest

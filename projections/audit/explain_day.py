@@ -1,0 +1,160 @@
+"""Why a level moved on one day, from the decisions on record."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+import attrs
+
+from groundrules.domain import index_days
+from groundrules.domain.errors import NotFoundError
+from groundrules.domain.event import Event
+from groundrules.domain.events import decisions
+from ..index_state.holdings import Fold, fold_to
+from ..index_state.moments import Moment, When, moment_of
+from ..read_model.as_known import Known
+from ..results import wording
+from ..results.answers import DayExplanation
+from . import attribution, revisions
+from .attribution import Valuation, lines_of
+from .provenance import cause_of, cause_sentence, phase_end
+
+_MOST_CAUSES_TOLD = 8
+
+
+def explain_day(known: Known, index: str, at: When | None = None) -> DayExplanation:
+    moment = moment_of(known, index, at)
+    day = _as_published(known, index, moment)
+    restatements, sentences = revisions.restatements(known, index, moment), list(day.sentences)
+    for restatement in restatements:
+        before = []
+        # An index that began with a late amendment had no earlier figures.
+        if restatement.level_before is not None:
+            old = _largest_effect(_as_published(Known(known.model, restatement.known_at), index, moment))
+            before = [f"The largest effect had been {old}."] if old else []
+        sentences += revisions.restatement_sentences(restatement, before)
+    sentences += revisions.pending_sentences(known, known.index(index).family, moment.day)
+    return attrs.evolve(day, restatements=restatements, sentences=tuple(sentences))
+
+
+def _as_published(known: Known, index: str, moment: Moment) -> DayExplanation:
+    family, day = known.index(index).family, moment.day
+    phases = {phase.phase: phase for phase in known.phases(family, day, day)}
+    # A launch has no opening: its additions are part of its close.
+    launching = "open" not in phases
+    fold = Fold() if launching else fold_to(known, family, index_days.shift(day, -1), "close")
+    before, last = lines_of(fold, index), fold.closings.get(index)
+    events = [e.open() for e in known.envelopes(family, [phases["close" if launching else "open"]])]
+    fold.evolve_all(events)
+    opening, opened = lines_of(fold, index), (fold.closings if launching else fold.openings).get(index)
+    if moment.phase == "close" and not launching:
+        events += (closing := [e.open() for e in known.envelopes(family, [phases["close"]])])
+        fold.evolve_all(closing)
+    now = (fold.closings if moment.phase == "close" else fold.openings).get(index)
+    if now is None or opened is None:
+        raise NotFoundError(f"{index} had ended by {day}: an amendment left it without a group.")
+
+    previous = Valuation(before, last.level, last.divisor) if last else Valuation({}, opened.level, None)
+    moves = list(attribution.moves_of(events, index, before))
+    current = Valuation(lines_of(fold, index), now.level, now.divisor)
+    rows, rounding = attribution.contributions(previous, opening, current, moves, known.names(day))
+    position = phase_end(known, family, moment)[0]
+    causes = dict.fromkeys(move.cause for move in moves)
+    causes |= dict.fromkeys(e.cause for e in events if isinstance(e, decisions.RulebookAdopted))
+    answer = DayExplanation(
+        index=index,
+        date=day,
+        phase=moment.phase,
+        previous_date=index_days.shift(day, -1) if last else None,
+        previous_level=last.level if last else None,
+        level=now.level,
+        move=now.level - previous.level,
+        price_effect=math.fsum(row.price_effect for row in rows),
+        currency_effect=math.fsum(row.currency_effect for row in rows),
+        exit_effect=math.fsum(row.exit_effect for row in rows),
+        rounding=rounding,
+        contributions=rows,
+        steps=attribution.divisor_steps(moves, before, opened.level),
+        causes=tuple(cause_of(known, family, cause, position) for cause in causes),
+        restatements=(),
+        sentences=(),
+    )
+    sentences = [
+        *_move_sentences(answer, moment, launching=launching),
+        *_divisor_sentences(answer, previous.divisor, now.divisor),
+        *_event_sentences(events, index),
+    ]
+    return attrs.evolve(answer, sentences=tuple(sentences))
+
+
+def _largest_effect(day: DayExplanation) -> str | None:
+    if not day.contributions or not (largest := day.contributions[0]).total:
+        return None
+    name = f" ({largest.name})" if largest.name else ""
+    return (
+        f"{largest.total:+,.4f} from {largest.security}{name}, whose price went "
+        f"from {wording.figure(largest.price_from)} to {wording.figure(largest.price_to)}"
+    )
+
+
+def _move_sentences(day: DayExplanation, moment: Moment, *, launching: bool) -> Iterator[str]:
+    start = day.level - day.move
+    if launching:
+        yield f"{day.index} was launched at the close of {day.date}, at its base value of {day.level:,.4f}."
+    else:
+        way = (
+            "unchanged" if not day.move else f"{'up' if day.move > 0 else 'down'} {abs(day.move):,.4f} points"
+        )
+        part = f" ({day.move / start:+.2%})" if day.move and start else ""
+        since = f"on {day.previous_date}" if day.previous_date else "at which it started that day"
+        verb = "closed" if day.phase == "close" else "opened"
+        yield f"{day.index} {verb} at {day.level:,.4f} on {day.date}, {way}{part} from {start:,.4f} {since}."
+    yield from moment_sentences(moment)
+    if not day.contributions:
+        yield "It has no constituents, so it holds its level."
+    elif day.phase == "open":
+        yield (
+            f"Exit prices gave {day.exit_effect:+,.4f} points. An opening is valued at the previous close's "
+            "prices and rates: ask about the date for the whole day's move."
+        )
+    elif not launching:
+        yield (
+            f"Prices gave {day.price_effect:+,.4f} points, currencies {day.currency_effect:+,.4f} "
+            f"and exit prices {day.exit_effect:+,.4f}."
+        )
+        if largest := _largest_effect(day):
+            yield f"The largest effect was {largest}."
+    if day.rounding:
+        yield f"The effects add up exactly: {day.rounding:+.1e} points of rounding are inside the largest."
+
+
+def moment_sentences(moment: Moment) -> Iterator[str]:
+    if moment.instant is not None:
+        yield (
+            f"At {wording.instant(moment.instant)} the {moment.phase} of {moment.day} was in force, "
+            f"since {wording.instant(moment.since)}."
+        )
+    if moment.note:
+        yield moment.note
+
+
+def _divisor_sentences(day: DayExplanation, old: float | None, new: float | None) -> Iterator[str]:
+    was, now = ("none" if divisor is None else wording.figure(divisor) for divisor in (old, new))
+    if day.steps:
+        effect = f"left the divisor at {now}" if old == new else f"took the divisor from {was} to {now}"
+        yield f"{wording.counted(len(day.steps), 'adjustment')} {effect}."
+    elif new is not None:
+        yield f"Nothing was adjusted, so the divisor stayed at {now}."
+    for cause in day.causes[:_MOST_CAUSES_TOLD]:
+        yield f"  Cause: {cause_sentence(cause)}"
+    if len(day.causes) > _MOST_CAUSES_TOLD:
+        yield f"  ... and {len(day.causes) - _MOST_CAUSES_TOLD:,} more causes, which `changes` lists."
+
+
+def _event_sentences(events: Sequence[Event], index: str) -> Iterator[str]:
+    for event in events:
+        if isinstance(event, decisions.RulebookAdopted):
+            yield f"It now follows the rulebook {event.rulebook}, under {wording.clause(event.rule)}."
+        elif isinstance(event, decisions.Warned) and event.index == index:
+            yield f"Warning: {event.message}"

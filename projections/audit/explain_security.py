@@ -1,0 +1,208 @@
+"""What the decisions on record say about one security in one index."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import pairwise
+
+from groundrules.domain.events.decisions import MembershipChange, ReviewHeld
+from ..index_state.holdings import fold_to
+from ..index_state.identity import Identities
+from ..index_state.moments import When, moment_of
+from ..index_state.snapshot import Constituent, constituents, snapshot
+from ..read_model.as_known import STANDS, Known
+from ..results import wording
+from ..results.answers import Comparison, Rank, Restatement, Ruling, SecurityExplanation, Standing
+from ..results.rows import Rows
+from . import revisions
+from .explain_day import moment_sentences
+from .provenance import (
+    cause_of,
+    cause_sentence,
+    coming_review,
+    comparison,
+    envelope_at,
+    latest_decision,
+    ranks_sentence,
+)
+
+_OWN_CHANGES = f"from changes where index_id = :index and security = :security and date <= :day and {STANDS}"
+_MEMBERSHIP = "change in ('added', 'removed')"
+
+
+class SecurityStory:
+    def __init__(self, known: Known, index: str, asked: str, at: When | None) -> None:
+        """For a company, the story is that of its largest line in the index, or else of its first."""
+        self.known, self.index, self._asked = known, index, asked
+        self.moment = moment_of(known, index, at)
+        self.family, day = known.index(index).family, self.moment.day
+        self._identities = Identities(known, day)
+        lines = self._identities.lines_meant(asked)
+        if not lines:
+            raise self._identities.unknown(asked)
+        fold = fold_to(known, self.family, day, self.moment.phase)
+        self._state = snapshot(known, index, self.moment, fold)
+        self.held = next((line for line in self._state.constituents if line.security in lines), None)
+        self.security = self.held.security if self.held else self._last_to_leave(lines)
+        self._company = self._identities.companies[self.security]
+        self._rulebook = known.rulebook(self.family, day)
+        self._unit = self.security if self._rulebook.unit == "line" else self._company
+        self._own = {"index": index, "security": self.security, "day": str(day)}
+
+    def _last_to_leave(self, lines: list[str]) -> str:
+        if len(lines) == 1:
+            return lines[0]
+        query, day = f"select coalesce(max(date), '') {_OWN_CHANGES}", str(self.moment.day)
+        return max(lines, key=lambda line: self.known.one(query, index=self.index, security=line, day=day)[0])
+
+    def tell(self, standing: Standing | None) -> SecurityExplanation:
+        known, day = self.known, self.moment.day
+        name, ruling = known.names(day).get(self.security), self._ruling()
+        adjustments = list(self._adjustments(ruling.date)) if self.held and ruling else []
+        review, review_words = self._last_review(ruling)
+        restatements = revisions.restatements(known, self.index, self.moment)
+        told = (cause_sentence(ruling.cause),) if ruling else ()
+        sentences = [
+            self._headline(name, ruling),
+            *self._naming(),
+            *moment_sentences(self.moment),
+            *(words for restated in restatements for words in self._restatement_sentences(restated)),
+            *revisions.pending_sentences(known, self.family, day),
+            *(_ruling_sentences(self.security, ruling) if ruling else ()),
+            *(words for _, words in adjustments),
+            *review_words,
+            *(words for words in (standing.sentences if standing else ()) if not words.endswith(told)),
+            *self._announcement(),
+        ]
+        return SecurityExplanation(
+            index=self.index,
+            security=self.security,
+            name=name,
+            date=day,
+            phase=self.moment.phase,
+            member=self.held is not None,
+            since=ruling.date if ruling else None,
+            weight=self.held.weight if self.held else None,
+            ruling=ruling,
+            adjustments=tuple(adjustment for adjustment, _ in adjustments),
+            last_review=review,
+            standing=standing,
+            restatements=restatements,
+            sentences=tuple(sentences),
+        )
+
+    def _headline(self, name: str | None, ruling: Ruling | None) -> str:
+        who = f"{self.security} ({name})" if name else self.security
+        where = f"{self.index} at the {self.moment.phase} of {self.moment.day}"
+        if self.held:
+            return f"{who} is in {where}, with {_holding(self.held)}."
+        return f"{who} is not in {where}{'' if ruling else ', and has not been in it before'}."
+
+    def _naming(self) -> Iterator[str]:
+        if self._asked not in (self.security, self._company):
+            yield f"{self._asked} is a ticker of {self.security}, which keeps its id through a rename."
+        if others := [line for line in self._identities.lines_of(self._company) if line != self.security]:
+            held = {line.security for line in self._state.constituents}
+            told = [f"{line} ({'in' if line in held else 'out'})" for line in others]
+            yield f"It is a line of the company {self._company}, which also has {wording.listed(told)}."
+
+    def _ruling(self) -> Ruling | None:
+        query = f"select position, change {_OWN_CHANGES} and {_MEMBERSHIP} order by date desc, position desc"
+        if (row := self.known.one(query, **self._own)) is None:
+            return None
+        event = envelope_at(self.known, row[0]).open()
+        assert isinstance(event, MembershipChange)
+        cause = cause_of(self.known, self.family, event.cause, row[0])
+        return Ruling(event.day, row[1], event.rule, cause, comparison(event.evidence))
+
+    def _adjustments(self, joined: date) -> Iterator[tuple[Ruling, str]]:
+        """Those of the latest day with any, each with a sentence."""
+        rows = self.known.query(
+            f"select date, change, rule, cause, position, shares, investability, capping {_OWN_CHANGES} "
+            "and date >= :joined order by date, rowid",
+            joined=str(joined),
+            **self._own,
+        )
+        for before, (dated, change, rule, cause_id, position, *after) in pairwise(rows):
+            if dated == rows[-1][0]:
+                cause = cause_of(self.known, self.family, cause_id, position)
+                moved = [
+                    f"its {name} went from {wording.figure(old)} to {wording.figure(new)}"
+                    for name, old, new in zip(
+                        ("shares", "investability", "capping factor"), before[5:], after, strict=True
+                    )
+                    if old != new
+                ]
+                words = (
+                    f"It was last adjusted on {dated}, under {wording.clause(rule)}: "
+                    f"{' and '.join(moved) or 'its price was adjusted'}. "
+                    f"The cause was {cause_sentence(cause)}"
+                )
+                yield Ruling(date.fromisoformat(dated), change, rule, cause, None), words
+
+    def _last_review(self, ruling: Ruling | None) -> tuple[Comparison | None, list[str]]:
+        if self._rulebook.selection.policy == "all":
+            return None, []
+        held = latest_decision(self.known, self.family, ReviewHeld, self.moment)
+        if held is None:
+            return None, []
+        occasion = "the launch" if held.review == "launch" else f"the last review, effective {held.day}"
+        for code, evidence in held.evidence.items():
+            for place, ranked in enumerate(evidence.ranks):
+                if ranked.unit == self._unit:
+                    compared, seats = comparison(evidence), held.seats[code]
+                    group = f" in the group {code}" if code else ""
+                    near = (place - 1, place, place + 1, seats - 1)
+                    ranks = Rows(Rank, (r for n, r in enumerate(compared.ranks) if n in near))
+                    compared = Comparison(evidence.summary, evidence.ranked_at, ranks)
+                    words = (
+                        f"At {occasion}, {self._unit} ranked {ranked.rank}{group}. "
+                        f"Under {wording.clause(held.rule)}, {evidence.summary}."
+                    )
+                    if total := self._rulebook.selection.total:
+                        words += f" Emerging-market places then bring the whole to {total}."
+                    if (
+                        ruling
+                        and ruling.cause.id == held.review
+                        and ruling.evidence
+                        and ruling.evidence.ranks
+                    ):
+                        return compared, []
+                    return compared, [words, f"  {ranks_sentence(compared, held.day)}"]
+        if self.held:
+            return None, []
+        return None, [f"At {occasion}, {self._unit} was not eligible, or ranked too low to be noted."]
+
+    def _announcement(self) -> Iterator[str]:
+        coming = coming_review(self.known, self.family, self.moment)
+        if coming is not None and self._unit in (*coming.joining, *coming.leaving):
+            yield (
+                f"The {'indicative list' if coming.indicative else 'announcement'} of {coming.day} has it "
+                f"{'joining' if self._unit in coming.joining else 'leaving'} "
+                f"at the review effective {coming.effective}."
+            )
+
+    def _restatement_sentences(self, restatement: Restatement) -> Iterator[str]:
+        then = fold_to(
+            Known(self.known.model, restatement.known_at), self.family, self.moment.day, self.moment.phase
+        )
+        old = next(
+            (line for line in constituents(then, self.index, {}) if line.security == self.security), None
+        )
+        words = f"with {_holding(old)}" if old else "as not in the index"
+        return revisions.restatement_sentences(restatement, [f"{self.security} had been published {words}."])
+
+
+def _holding(line: Constituent) -> str:
+    price = f"{line.currency} {wording.figure(line.price)}"
+    return f"a weight of {line.weight:.2%} ({line.shares:,} shares at {price})"
+
+
+def _ruling_sentences(security: str, ruling: Ruling) -> Iterator[str]:
+    verb = "joined" if ruling.change == "added" else "left"
+    summary = f" {ruling.evidence.summary}" if ruling.evidence else ""
+    yield f"{security} {verb} on {ruling.date}, under {wording.clause(ruling.rule)}.{summary}"
+    yield f"  The cause was {cause_sentence(ruling.cause)}"
+    if ruling.evidence and ruling.evidence.ranks:
+        yield f"  {ranks_sentence(ruling.evidence, ruling.date)}"

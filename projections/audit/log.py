@@ -1,0 +1,257 @@
+"""The ledger's events, filtered and put into words."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Collection, Iterator
+from datetime import UTC, date, datetime, time
+from typing import Any
+
+import attrs
+
+from groundrules.domain import facts
+from groundrules.domain.errors import InputError, nearest
+from groundrules.domain.event import EVENT_CLASSES, Event
+from groundrules.domain.events import decisions, real_time, recorded
+from groundrules.domain.rulebook.groups import family_of
+from groundrules.storage import streams
+from groundrules.storage.envelope import from_microseconds, to_microseconds
+from ..index_state.identity import Identities
+from ..index_state.moments import When, in_utc, parse_when
+from ..read_model.as_known import Known
+from ..results import wording
+from ..results.answers import LoggedEvent
+from ..results.rows import Rows
+from .provenance import events_at
+
+_LARGEST_POSITION = 2**62
+_MOST_NAMED = 4
+# These are large, and the read model already says all that a line of the log has room for.
+_NOT_OPENED = {
+    "holdings_stated": "every holding, stated in full",
+    "prices": None,
+    "ticks": None,
+    "ticks_stated": None,
+}
+# A day of real time has some 20,000 of these, which would bury everything else.
+_ONLY_IF_ASKED = "e.kind not in ('ticks', 'ticks_stated', 'values_published')"
+_AMONG = "in (select value from json_each(:{}))"
+_ROWS = """
+select e.position, c.microseconds, c.recorded_by, e.kind, e.date, e.index_id, e.security, e.detail,
+    coalesce(e.superseded_at, f.superseded_at, s.superseded_at), e.stream, e.version
+from events e
+cross join commits c on c.position = (select min(position) from commits where position >= e.position)
+left join facts f on f.position = e.position
+left join securities s on s.position = e.position
+where e.position <= :last and {conditions}
+order by e.position desc limit :limit
+"""
+
+
+@attrs.frozen
+class Filter:
+    index: str | None = None
+    security: str | None = None
+    kind: str | None = None
+    by: str | None = None
+    start: date | None = None
+    end: date | None = None
+    recorded_from: When | None = None
+    before: int | None = None
+
+
+def log(known: Known, wanted: Filter, limit: int | None = None) -> Rows[LoggedEvent]:
+    if limit is not None and limit < 1:
+        raise InputError(f"The limit must be 1 or more, not {limit}.")
+    kind = None if wanted.kind is None else _kind(wanted.kind)
+    tickers = [] if wanted.security is None else tickers_meant(known, wanted.security)
+    # Which closes name a security is known only once they are opened.
+    by_price = bool(tickers) and kind == "prices"
+    conditions, values = _conditions(known, attrs.evolve(wanted, kind=kind), [] if by_price else tickers)
+    rows = known.query(
+        _ROWS.format(conditions=" and ".join(conditions)),
+        last=known.position if wanted.before is None else max(0, min(known.position, wanted.before - 1)),
+        limit=-1 if limit is None or by_price else min(limit, _LARGEST_POSITION),
+        **values,
+    )
+    indices = json.loads(values.get("indices", "[]"))
+    listed = ticker_list(known) if by_price else []
+    told = {
+        place: (
+            _id(event),
+            _prices(event, listed, tickers) if by_price else _content(event, indices, tickers),
+        )
+        for place, event in events_at(
+            known, (row[-2:] for row in rows if by_price or row[3] not in _NOT_OPENED)
+        )
+    }
+    events = []
+    for position, microseconds, by, its_kind, day, index, security, detail, superseded, *place in rows:
+        unopened = (
+            f"prices:{day}" if its_kind == "prices" else None,
+            _NOT_OPENED.get(its_kind) or detail or "",
+        )
+        id_, content = told.get(tuple(place), unopened)
+        if content or not by_price:
+            when, ended = (
+                from_microseconds(microseconds),
+                superseded if (superseded or 0) <= known.position else None,
+            )
+            dated = date.fromisoformat(day) if day else None
+            events.append(
+                LoggedEvent(position, when, by, its_kind, id_, dated, index, security, content, ended)
+            )
+    return Rows(LoggedEvent, reversed(events[:limit]))
+
+
+def _kind(text: str) -> str:
+    kinds, kind = (
+        sorted({topic.rpartition(".")[0] for topic in EVENT_CLASSES}),
+        text.lower().replace("-", "_"),
+    )
+    if kind not in kinds:
+        raise InputError(
+            f"No event is of the kind {text}.{nearest(kind, kinds)} The kinds: {', '.join(kinds)}."
+        )
+    return kind
+
+
+def tickers_meant(known: Known, name: str) -> list[str]:
+    """Every id under which events may name the security. A fact may name one that is not on record."""
+    identities = Identities(known)
+    tickers = [ticker for line in identities.lines_meant(name) for ticker in identities.tickers_of(line)]
+    named = "select 1 from facts where (security = :name or counterparty = :name) and position <= :known"
+    if not tickers and not known.one(named, name=name) and name not in ticker_list(known):
+        raise identities.unknown(name)
+    return tickers or [name]
+
+
+def ticker_list(known: Known) -> list[str]:
+    """Each ticker, at the place by which prices name it."""
+    count = known.one(
+        "select count(*) from events where stream = :stream and position <= :known", stream=streams.TICKERS
+    )[0]
+    events = (envelope.open() for envelope in known.store.read(streams.TICKERS, lte=count))
+    return [
+        ticker for event in events if isinstance(event, recorded.TickersListed) for ticker in event.tickers
+    ]
+
+
+def _conditions(known: Known, wanted: Filter, tickers: list[str]) -> tuple[list[str], dict[str, Any]]:
+    among = _AMONG.format("tickers")
+    indices = None if wanted.index is None else [family_of(wanted.index), *known.expand([wanted.index])]
+    tests: dict[str, tuple[str, Any]] = {
+        "indices": (f"e.index_id {_AMONG.format('indices')}", indices and json.dumps(indices)),
+        "tickers": (
+            f"(e.security {among} or f.counterparty {among} "
+            f"or e.position in (select position from changes where security {among}))",
+            json.dumps(tickers) if tickers else None,
+        ),
+        "kind": ("e.kind = :kind", wanted.kind),
+        "by": ("c.recorded_by = :by", wanted.by),
+        "start": ("e.date >= :start", wanted.start and str(wanted.start)),
+        "end": ("e.date <= :end", wanted.end and str(wanted.end)),
+        "since": ("c.microseconds >= :since", _microseconds(wanted.recorded_from)),
+    }
+    used = {name: test for name, test in tests.items() if test[1] is not None}
+    conditions, values = [sql for sql, _ in used.values()], {name: value for name, (_, value) in used.items()}
+    if wanted.kind is None:
+        conditions.append(_ONLY_IF_ASKED)
+    if indices and indices[0] in known.indices and indices[0] not in indices[1:]:
+        # A group's index shares its family's days and reviews, but not the whole index's adjustments.
+        conditions.append(
+            "(e.index_id != :family or e.kind not in "
+            "('constituent_added', 'constituent_removed', 'holdings_adjusted', 'index_started', 'warned'))"
+        )
+        values["family"] = indices[0]
+    return conditions, values
+
+
+def _microseconds(when: When | None) -> int | None:
+    if when is None:
+        return None
+    moment = parse_when(when)
+    return to_microseconds(
+        in_utc(moment) if isinstance(moment, datetime) else datetime.combine(moment, time(), UTC)
+    )
+
+
+def _id(event: Event) -> str | None:
+    if isinstance(event, recorded.PricesRecorded):
+        return f"prices:{event.day}"
+    return next(
+        filter(None, (getattr(event, name, None) for name in ("id", "cause", "review", "finding"))), None
+    )
+
+
+def _prices(event: Event, listed: list[str], tickers: Collection[str]) -> str:
+    from groundrules.domain.events.packing import unpack, unpack_whole
+
+    assert isinstance(event, recorded.PricesRecorded)
+    numbers, prices = unpack_whole(event.tickers), unpack(event.prices)
+    return ", ".join(
+        f"{ticker} {_quote(price)}"
+        for ticker in tickers
+        if ticker in listed
+        for price in prices[numbers == listed.index(ticker)].tolist()
+    )
+
+
+def _quote(value: float) -> str:
+    return repr(value) if value == value else "withdrawn"
+
+
+def _content(event: Event, indices: list[str], tickers: Collection[str]) -> str:
+    match event:
+        case facts.Fact():
+            return wording.describe(event)
+        case facts.Security():
+            return wording.terms(event, without=["security"])
+        case recorded.EntryMade():
+            sources = f" From {wording.listed(event.sources)}." if event.sources else ""
+            return f"{event.command}: {event.summary}{sources}" + (
+                f' Reason: "{event.reason}".' if event.reason else ""
+            )
+        case recorded.TickersListed():
+            return wording.listed(event.tickers, _MOST_NAMED)
+        case recorded.RatesRecorded():
+            from groundrules.domain.events.packing import unpack
+
+            rates = zip(event.pairs, unpack(event.rates).tolist(), strict=True)
+            return wording.listed([f"{pair} {_quote(rate)}" for pair, rate in rates], _MOST_NAMED)
+        case recorded.IndexLaunched():
+            given = f", {len(event.constituents)} constituents given" if event.constituents else ""
+            return wording.terms(event, without=["family", "day", "constituents"]) + given
+        case decisions.MembershipChange():
+            return f"{wording.clause(event.rule)}: {event.evidence.summary}"
+        case decisions.HoldingsAdjusted():
+            steps = (step for step in event.adjustments if not tickers or step.security in tickers)
+            return wording.listed([f"{s.security} {s.change} ({s.cause})" for s in steps], _MOST_NAMED)
+        case decisions.DayOpened() | decisions.DayClosed():
+            shown = (row for row in event.indices if not indices or row.index_id in indices[1:])
+            return wording.listed([f"{row.index_id} {row.level:.4f}" for row in shown], 2)
+        case real_time.ValuesPublished():
+            values = (value for value in event.values if not indices or value.index_id in indices[1:])
+            told = [f"{value.index_id} {value.level:.4f} {value.status}" for value in values]
+            return f"{wording.instant(event.time)}: {wording.listed(told, 2)}"
+        case decisions.ReviewHeld():
+            return f"{wording.clause(event.rule)}: {wording.counted(sum(event.seats.values()), 'seat')}"
+        case decisions.Restated() | recorded.FactWithdrawn() | real_time.Instructed():
+            return event.reason
+        case decisions.Warned():
+            return event.message
+    return ", ".join(_plain_fields(event))
+
+
+def _plain_fields(event: Event) -> Iterator[str]:
+    """For any other event, all that is not packed."""
+    for field in attrs.fields(type(event)):
+        value = getattr(event, field.name)
+        if field.name in ("day", "index", "cause", "review") or value is None or value is False:
+            continue
+        if isinstance(value, tuple) and all(isinstance(item, str) for item in value):
+            yield f"{field.name} {';'.join(value) or 'none'}"
+        elif isinstance(value, tuple):
+            yield f"{len(value):,} {field.name}"
+        elif isinstance(value, str | int | float | date):
+            yield f"{field.name.replace('_', ' ')} {value}"

@@ -1,0 +1,128 @@
+"""Where a decision came from: its event, its cause, and who recorded that."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from itertools import groupby
+from typing import TypeVar
+
+from groundrules.domain.event import Event
+from groundrules.domain.events.decisions import Decision, Evidence, ReviewAnnounced
+from groundrules.storage import streams
+from groundrules.storage.envelope import Envelope
+from ..index_state.moments import Moment
+from ..read_model.as_known import STANDS, Known, fact_from_row
+from ..results import wording
+from ..results.answers import Cause, Comparison, Rank
+from ..results.rows import Rows
+
+_DecisionT = TypeVar("_DecisionT", bound=Decision)
+_EVENTS_A_READ = 500
+_UNRECORDED_CAUSES = {
+    "review-": "the review effective {}",
+    "quarterly-update-": "the parent series' quarterly update of {}",
+    "first-price-": "the security's first price, on {}",
+    "eligibility-": "a change in eligibility on {}",
+}
+
+
+def envelope_at(known: Known, position: int) -> Envelope:
+    stream, version = known.one("select stream, version from events where position = :at", at=position)
+    return known.store.read(stream, gt=version - 1, lte=version)[0]
+
+
+def events_at(known: Known, places: Iterable[tuple[str, int]]) -> Iterator[tuple[tuple[str, int], Event]]:
+    """The events at these streams and versions, each with its place. Neighbours are read together."""
+    numbered = enumerate(sorted(set(places)))
+    for (stream, *_), run in groupby(numbered, lambda n: (n[1][0], n[1][1] - n[0], n[0] // _EVENTS_A_READ)):
+        versions = [version for _, (_, version) in run]
+        for envelope in known.store.read(stream, gt=versions[0] - 1, lte=versions[-1]):
+            yield (stream, envelope.originator_version), envelope.open()
+
+
+def phase_end(known: Known, family: str, moment: Moment) -> tuple[int, int]:
+    """The position at which a moment's opening or close ends, and the journal entry that it rests on."""
+    position, entry = known.one(
+        "select position, entry from phases "
+        f"where family = :family and date = :day and phase = :phase and {STANDS}",
+        family=family,
+        day=str(moment.day),
+        phase=moment.phase,
+    )
+    return position, entry
+
+
+def latest_decision(known: Known, family: str, kind: type[_DecisionT], moment: Moment) -> _DecisionT | None:
+    row = known.one(
+        "select position from events where position <= :end and stream = :stream and kind = :kind "
+        f"and {STANDS} order by position desc",
+        end=phase_end(known, family, moment)[0],
+        stream=streams.of_family(family),
+        kind=kind.TOPIC.rpartition(".")[0],
+    )
+    event = row and envelope_at(known, row[0]).open()
+    return event if isinstance(event, kind) else None
+
+
+def coming_review(known: Known, family: str, moment: Moment) -> ReviewAnnounced | None:
+    """The latest announcement, if its review is still to come. An amendment calls it off."""
+    if known.rulebook(family, moment.day).review is None:
+        return None
+    announced = latest_decision(known, family, ReviewAnnounced, moment)
+    if announced is None or announced.effective <= moment.day:
+        return None
+    query = f"select 1 from rulebooks where family = :family and date > :after and date <= :day and {STANDS}"
+    return (
+        None if known.one(query, family=family, after=str(announced.day), day=str(moment.day)) else announced
+    )
+
+
+def comparison(evidence: Evidence) -> Comparison:
+    ranks = Rows(Rank, (Rank(rank, unit, cap) for unit, rank, cap in evidence.ranks))
+    return Comparison(evidence.summary, evidence.ranked_at, ranks)
+
+
+def cause_of(known: Known, family: str, cause: str, decided_at: int) -> Cause:
+    """A fact is given as it stood at the decision's position, even if it was corrected afterwards."""
+    if cause == "launch":
+        query = "select position, date, rulebook from rulebooks where family = :family and cause = 'launch'"
+        position, day, rulebook = known.one(query, family=family)
+        words = f"the launch at the close of {day}, under the rulebook {rulebook}"
+        return _recorded(known, Cause(cause, words, "launch", {"date": day, "rulebook": rulebook}), position)
+    query = (
+        "select position, kind, fields from facts where id = :id and position < :at order by position desc"
+    )
+    if row := known.one(query, id=cause, at=decided_at):
+        fact = fact_from_row(*row[1:])
+        words = f"{wording.describe(fact)} (id {cause})"
+        return _recorded(known, Cause(cause, words, fact.kind, wording.stated_fields(fact)), row[0])
+    security, _, day = cause.rpartition("-joined-")
+    query = "select position from securities where security = :id and position < :at order by position desc"
+    if row := known.one(query, id=security, at=decided_at):
+        words = f"the row of {security} in the securities table, which says that it joined on {day}"
+        return _recorded(
+            known, Cause(cause, words, "security", {"security": security, "joined": day}), row[0]
+        )
+    for prefix, template in _UNRECORDED_CAUSES.items():
+        if cause.startswith(prefix):
+            return Cause(cause, template.format(cause.removeprefix(prefix)))
+    return Cause(cause, cause)
+
+
+def _recorded(known: Known, cause: Cause, position: int) -> Cause:
+    _, at, by = known.recording(position)
+    return Cause(cause.id, cause.words, cause.kind, cause.fields, position, at, by)
+
+
+def cause_sentence(cause: Cause) -> str:
+    if cause.recorded_at is None:
+        return f"{cause.words}."
+    when = wording.instant(cause.recorded_at)
+    return f"{cause.words}, recorded by {cause.recorded_by} on {when} (position {cause.position})."
+
+
+def ranks_sentence(compared: Comparison, day: date) -> str:
+    when = f"the close of {compared.ranked_at}" if compared.ranked_at else f"the open of {day}"
+    ranks = "; ".join(f"{rank.rank}. {rank.unit} {wording.dollars(rank.cap)}" for rank in compared.ranks)
+    return f"Ranks and full caps compared, at {when}: {ranks}."

@@ -1,0 +1,152 @@
+"""How a published day was superseded, and what was recorded too late for it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+
+from groundrules.domain.events.decisions import Restated
+from groundrules.domain.events.recorded import EntryMade
+from groundrules.storage import streams
+from ..index_state.moments import Moment
+from ..read_model.as_known import STANDS, Known, fact_from_row
+from ..results import wording
+from ..results.answers import Restatement
+from .provenance import envelope_at
+
+_MOST_FACTS_TOLD = 3
+_MOST_INPUTS_TOLD = 8
+
+
+def restatements(known: Known, index: str, moment: Moment) -> tuple[Restatement, ...]:
+    """Each run that superseded the moment's figures, oldest first."""
+    family = known.index(index).family
+    superseded = known.query(
+        "select superseded_at, entry from phases where family = :family and date = :day and phase = :phase "
+        "and superseded_at <= :known order by position",
+        family=family,
+        day=str(moment.day),
+        phase=moment.phase,
+    )
+    return tuple(_restatement(known, index, moment.day, *row) for row in superseded)
+
+
+def _restatement(known: Known, index: str, day: date, position: int, old_entry: int) -> Restatement:
+    envelope = envelope_at(known, position)
+    event = envelope.open()
+    assert isinstance(event, Restated)
+    level = "select level from levels where index_id = :index and date = :day and position <= :known and "
+    old = known.one(f"{level} superseded_at = :at", index=index, day=str(day), at=position)
+    new = known.one(f"{level} position > :at order by position", index=index, day=str(day), at=position)
+    _, at, by = known.recording(position)
+    return Restatement(
+        first_day=event.day,
+        reason=event.reason,
+        position=position,
+        recorded_at=at,
+        recorded_by=by,
+        known_at=position - envelope.stamp.part,
+        level_before=old and old[0],
+        level_after=new and new[0],
+        late_inputs=late_inputs(known, day, old_entry, envelope.stamp.entry),
+    )
+
+
+def late_inputs(known: Known, day: date, after: int, last: int | None = None) -> tuple[str, ...]:
+    """What the journal's entries after one, up to another, recorded for a day or an earlier one."""
+    told: list[str] = []
+    entries = {}
+    for envelope in known.store.read(streams.JOURNAL, gt=after, lte=last):
+        entry = envelope.open()
+        if (
+            isinstance(entry, EntryMade)
+            and entry.command != "launch"
+            and (entry.affects_from or date.max) <= day
+        ):
+            entries[envelope.originator_version] = entry, envelope.stamp.part
+    if not entries:
+        return ()
+    query = (
+        "select version, position from events where stream = :stream and position <= :known order by position"
+    )
+    for version, position in known.query(query, stream=streams.JOURNAL):
+        if version in entries:
+            entry, part = entries[version]
+            _, at, by = known.recording(position)
+            what = "; ".join(_contents(known, day, position - part + 1, position)) or entry.summary.rstrip(
+                "."
+            )
+            why = f' The reason given: "{entry.reason}".' if entry.reason else ""
+            told.append(f"On {wording.instant(at)}, {by} {what}.{why}")
+    return tuple(told)
+
+
+def _contents(known: Known, day: date, first: int, last: int) -> Iterator[str]:
+    span = {"first": first, "last": last, "day": str(day)}
+    added = known.query(
+        "select kind, fields from facts where position between :first and :last "
+        "and +date <= :day order by position",
+        **span,
+    )
+    withdrawn = known.query(
+        "select kind, fields from facts where superseded_at between :first and :last "
+        "and date <= :day order by position",
+        **span,
+    )
+    for verb, rows in (("withdrew", withdrawn), ("recorded", added)):
+        for row in rows[:_MOST_FACTS_TOLD]:
+            fact = fact_from_row(*row)
+            yield f"{verb} {wording.describe(fact)} (id {fact.id})"
+        if len(rows) > _MOST_FACTS_TOLD:
+            yield f"{verb} {wording.counted(len(rows) - _MOST_FACTS_TOLD, 'more fact')}"
+    others = known.query(
+        "select kind, coalesce(security, date, detail) from events where position between :first and :last "
+        "and kind in ('prices', 'rates', 'security', 'withholding') "
+        "and coalesce(date, '') <= :day order by position",
+        **span,
+    )
+    nouns = {
+        "prices": "prices",
+        "rates": "rates",
+        "security": "the details",
+        "withholding": "withholding tax",
+    }
+    for kind, noun in nouns.items():
+        if subjects := [subject for its_kind, subject in others if its_kind == kind]:
+            yield f"recorded or withdrew {noun} of {wording.listed(subjects, _MOST_FACTS_TOLD)}"
+
+
+def restatement_sentences(restatement: Restatement, published_before: Iterable[str]) -> Iterator[str]:
+    old, new = restatement.level_before, restatement.level_after
+    yield (
+        f"This day was restated by {restatement.recorded_by} on {wording.instant(restatement.recorded_at)}, "
+        f'along with all days from {restatement.first_day}. The reason given: "{restatement.reason}".'
+    )
+    if restatement.late_inputs:
+        yield "It had been published without the following:"
+        yield from _indented(restatement.late_inputs)
+    if old is not None and new is not None and old != new:
+        apart = f" ({(new / old - 1) * 1e4:+,.2f} bp)" if old else ""
+        yield f"The close had been published as {old:,.4f}, and became {new:,.4f}{apart}."
+    elif old is not None:
+        fate = "was withdrawn" if new is None else "stayed so"
+        yield f"The close had been published as {old:,.4f}, and {fate}."
+    yield from published_before
+    yield f"To see what was published before, add --known-at {restatement.known_at}."
+
+
+def pending_sentences(known: Known, family: str, day: date) -> Iterator[str]:
+    """Input for this day or earlier that came after the last run that published anything."""
+    (entry,) = known.one(
+        f"select entry from phases where family = :family and {STANDS} order by date desc, position desc",
+        family=family,
+    )
+    if late := late_inputs(known, day, entry):
+        yield "Recorded after these figures, and so not in them (`run` says whether they would change):"
+        yield from _indented(late)
+
+
+def _indented(inputs: Sequence[str]) -> Iterator[str]:
+    yield from (f"  {words}" for words in inputs[:_MOST_INPUTS_TOLD])
+    if len(inputs) > _MOST_INPUTS_TOLD:
+        yield f"  ... and {len(inputs) - _MOST_INPUTS_TOLD:,} more, which `log --kind entry` lists."

@@ -1,0 +1,1 @@
+"""An index's holdings and levels at an instant, or over a period."""

@@ -1,0 +1,187 @@
+"""What was published over time: levels, changes, and the list of indices."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Sequence
+from datetime import date
+from functools import cache
+
+import attrs
+
+from groundrules.domain.errors import NotFoundError
+from groundrules.domain.exchange_rates import RateTable
+from ..read_model.as_known import STANDS, Known
+from ..results.rows import Rows
+
+_day = cache(date.fromisoformat)
+_WANTED = f"index_id in (select value from json_each(:ids)) and date between :start and :end and {STANDS}"
+
+
+@attrs.frozen
+class Level:
+    date: date
+    index: str
+    level: float
+    total_return: float | None
+    divisor: float | None
+    constituents: int
+    net_return: float | None
+
+
+@attrs.frozen
+class Change:
+    """The price, shares and factors are those after the change, or at which the line left."""
+
+    date: date
+    index: str
+    security: str
+    change: str
+    rule: str
+    cause: str
+    divisor_before: float | None
+    divisor_after: float | None
+    price: float
+    shares: int
+    investability: float
+    capping: float
+
+
+@attrs.frozen
+class IndexSummary:
+    index: str
+    name: str
+    rulebook: str
+    currency: str
+    launched: date
+    last_day: date
+    level: float
+    change: float | None
+    """The last day's move, as a fraction."""
+    constituents: int
+    ended: bool
+
+
+def levels(
+    known: Known,
+    names: Iterable[str] = (),
+    start: date | None = None,
+    end: date | None = None,
+    currency: str | None = None,
+) -> Rows[Level]:
+    rows = known.query(
+        "select date, index_id, level, total_return, divisor, constituents, net_return "
+        f"from levels where {_WANTED} order by date, index_id",
+        **_range(known, names, start, end),
+    )
+    published = [Level(_day(row[0]), *row[1:]) for row in rows]
+    return Rows(Level, published if currency is None else _converted(known, published, currency))
+
+
+def changes(
+    known: Known,
+    names: Iterable[str] = (),
+    start: date | None = None,
+    end: date | None = None,
+    *,
+    security: str | None = None,
+    members_only: bool = False,
+) -> Rows[Change]:
+    rows = known.query(
+        "select date, index_id, security, change, rule, cause, divisor_before, divisor_after, price, shares, "
+        f"investability, capping from changes where {_WANTED} "
+        "and (:security is null or security = :security) "
+        "and (not :members_only or change in ('added', 'removed')) order by date, index_id, rowid",
+        security=security,
+        members_only=members_only,
+        **_range(known, names, start, end),
+    )
+    return Rows(Change, (Change(_day(row[0]), *row[1:]) for row in rows))
+
+
+def _range(known: Known, names: Iterable[str], start: date | None, end: date | None) -> dict[str, str]:
+    return {
+        "ids": json.dumps(known.expand(names)),
+        "start": str(start or date.min),
+        "end": str(end or date.max),
+    }
+
+
+def indices(known: Known) -> Rows[IndexSummary]:
+    summaries = Rows(IndexSummary)
+    for row in known.indices.values():
+        (day, level, count), *before = known.query(
+            f"select date, level, constituents from levels where index_id = :id and {STANDS} "
+            "order by date desc limit 2",
+            id=row.id,
+        ) or [(None, 0, 0)]
+        if day is not None:
+            (rulebook,) = known.one(
+                f"select rulebook from rulebooks where family = :family and date <= :day and {STANDS} "
+                "order by date desc",
+                family=row.family,
+                day=day,
+            )
+            move = level / before[0][1] - 1 if before and before[0][1] else None
+            ended = _day(day) != known.last_day(row.family)
+            summaries.append(
+                IndexSummary(
+                    row.id,
+                    row.name,
+                    rulebook,
+                    row.currency,
+                    row.started,
+                    _day(day),
+                    level,
+                    move,
+                    count,
+                    ended,
+                )
+            )
+    return summaries
+
+
+def _converted(known: Known, published: Sequence[Level], currency: str) -> list[Level]:
+    """Each level times the rate's change since the launch. The divisor takes the launch's rate."""
+    started = {known.indices[row.index].started for row in published}
+    own_currencies = {known.indices[row.index].currency for row in published}
+    rates = rates_on(known, sorted(started | {row.date for row in published}), own_currencies, currency)
+    converted = []
+    for row in published:
+        index = known.indices[row.index]
+        at_launch, now = rates[index.started, index.currency], rates[row.date, index.currency]
+        if at_launch is None or now is None:
+            raise NotFoundError(
+                f"No rate from {index.currency} to {currency} is on record by {index.started}, when "
+                f"{index.id} was launched. Record rates from then on."
+            )
+        growth = now / at_launch
+        converted.append(
+            attrs.evolve(
+                row,
+                level=row.level * growth,
+                total_return=row.total_return and row.total_return * growth,
+                net_return=row.net_return and row.net_return * growth,
+                divisor=row.divisor and row.divisor * at_launch,
+            )
+        )
+    return converted
+
+
+def rates_on(
+    known: Known, days: Sequence[date], sources: set[str], target: str
+) -> dict[tuple[date, str], float | None]:
+    """The closing rate from each source currency on each of these days, which are in order."""
+    quotes = known.query(
+        "select date, pair, rate, max(position) from rates where position <= :known "
+        "group by pair, date order by date desc, pair desc"
+    )
+    table = RateTable()
+    found: dict[tuple[date, str], float | None] = {}
+    for day in days:
+        while quotes and _day(quotes[-1][0]) <= day:
+            dated, pair, rate, _ = quotes.pop()
+            if rate is not None:
+                table.update(_day(dated).toordinal(), pair, rate)
+        found |= {(day, source): table.rate(source, target) for source in sources}
+    return found

@@ -1,0 +1,96 @@
+"""A family's holdings and prices, folded from its decisions."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Iterable
+from datetime import date
+
+from groundrules.domain import index_days
+from groundrules.domain.errors import LedgerError
+from groundrules.domain.event import Event
+from groundrules.domain.events import decisions
+from groundrules.domain.events.decisions import Closing, DayClosed, Holding, Opening
+from ..read_model.as_known import Known, Phase
+
+_NO_EFFECT_ON_HOLDINGS = (
+    decisions.IndexStarted,
+    decisions.RulebookAdopted,
+    decisions.ReviewAnnounced,
+    decisions.ReviewHeld,
+    decisions.Warned,
+)
+
+
+class Fold:
+    """`prices` are by security and `rates` by currency: those of the last close, adjusted since."""
+
+    def __init__(self) -> None:
+        self.holdings: dict[str, dict[str, Holding]] = {}
+        self.prices: dict[str, float] = {}
+        self.rates: dict[str, float] = {}
+        self.reserve: tuple[str, ...] = ()
+        self.openings: dict[str, Opening] = {}
+        self.closings: dict[str, Closing] = {}
+
+    def evolve(self, event: Event) -> None:
+        match event:
+            case decisions.HoldingsStated():
+                self.holdings = {
+                    index: {h.security: h for h in rows} for index, rows in event.holdings.items()
+                }
+                self.reserve = event.reserve
+            case decisions.ConstituentAdded():
+                self.holdings.setdefault(event.index, {})[event.holding.security] = event.holding
+                self.prices[event.holding.security], self.rates[event.holding.currency] = (
+                    event.price,
+                    event.rate,
+                )
+            case decisions.ConstituentRemoved():
+                del self.holdings[event.index][event.holding.security]
+            case decisions.HoldingsAdjusted():
+                held = self.holdings[event.index]
+                for step in event.adjustments:
+                    if step.change != "revalued":
+                        currency = held[step.security].currency
+                        held[step.security] = Holding(
+                            step.security, currency, step.shares, step.investability, step.capping
+                        )
+                        self.prices[step.security] = step.price
+            case decisions.ReserveListDrawn():
+                self.reserve = event.units
+            case decisions.IndexEnded():
+                self.holdings.pop(event.index, None)
+            case decisions.DayOpened():
+                self.openings = {opening.index_id: opening for opening in event.indices}
+            case DayClosed():
+                lines = sorted({security for held in self.holdings.values() for security in held})
+                self.prices = dict(zip(lines, struct.unpack(f"<{len(lines)}d", event.prices), strict=True))
+                self.rates = dict(event.rates)
+                self.closings = {closing.index_id: closing for closing in event.indices}
+            case _ if not isinstance(event, _NO_EFFECT_ON_HOLDINGS):
+                raise LedgerError(f"An index's stream holds a {event.kind} event. Run `groundrules verify`.")
+
+    def evolve_all(self, events: Iterable[Event]) -> Fold:
+        for event in events:
+            self.evolve(event)
+        return self
+
+
+def fold_to(known: Known, family: str, day: date, phase: str) -> Fold:
+    """The family at a day's `open` or `close`, from the statement that starts the month."""
+    last_close = day if phase == "close" else index_days.shift(day, -1)
+    phases: list[Phase] = known.phases(family, last_close.replace(day=1), day)
+    if phase == "open" and phases and phases[-1][:2] == (day, "close"):
+        phases.pop()
+    envelopes = known.envelopes(family, phases)
+    topics = [envelope.topic for envelope in envelopes]
+    if decisions.HoldingsStated.TOPIC not in topics or DayClosed.TOPIC not in topics:
+        raise LedgerError(f"The ledger lacks events of {family} for {day}. Run `groundrules verify`.")
+    start = topics.index(decisions.HoldingsStated.TOPIC)
+    # Only the last close's prices matter, and unpacking the others would be most of the work.
+    closes = [place for place, topic in enumerate(topics) if topic == DayClosed.TOPIC]
+    skipped = set(closes[:-1])
+    return Fold().evolve_all(
+        envelopes[place].open() for place in range(start, len(topics)) if place not in skipped
+    )

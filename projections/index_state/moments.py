@@ -1,0 +1,113 @@
+"""Times as users give them, and the opening or close that is in force at each."""
+
+from __future__ import annotations
+
+import re
+from datetime import UTC, date, datetime, timedelta
+from typing import NamedTuple
+
+from groundrules.domain import index_days
+from groundrules.domain.errors import InputError, NotFoundError
+from groundrules.domain.rulebook import trading_hours
+from ..read_model.as_known import Known
+
+When = str | date | datetime
+KnownAt = str | date | datetime | int
+
+
+class Moment(NamedTuple):
+    """`phase` is `open` or `close`. `since` is the instant from which that state was in force."""
+
+    day: date
+    phase: str
+    since: datetime
+    instant: datetime | None
+    """The instant that was asked for, if it was not a date."""
+    note: str | None
+
+
+def parse_when(when: When) -> date | datetime:
+    """A date, or a timestamp that may lack its offset."""
+    if isinstance(when, str):
+        text = when.strip()
+        try:
+            when = (
+                date.fromisoformat(text) if len(text) <= len("2024-06-10") else datetime.fromisoformat(text)
+            )
+        except ValueError:
+            raise InputError(
+                f"{text!r} is not a date or a time. Write it as 2024-06-10 or 2024-06-10T14:30:00+01:00."
+            ) from None
+    if not isinstance(when, date) or not index_days.EARLIEST.year <= when.year <= index_days.LATEST.year:
+        raise InputError(f"{when} is not a date from {index_days.EARLIEST} to {index_days.LATEST}.")
+    return when
+
+
+def parse_date(day: str | date) -> date:
+    parsed = parse_when(day)
+    if isinstance(parsed, datetime):
+        if isinstance(day, str) or parsed.time() != datetime.min.time():
+            raise InputError(f"{day} has a time of day. Give a date alone, such as {parsed.date()}.")
+        return date(parsed.year, parsed.month, parsed.day)
+    return parsed
+
+
+def in_utc(moment: datetime) -> datetime:
+    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def parse_known_at(known_at: KnownAt | None) -> datetime | int | None:
+    """A position or an instant. A date means the end of that day in UTC."""
+    if isinstance(known_at, str) and re.fullmatch("-?[0-9]{1,18}", known_at.strip()):
+        known_at = int(known_at)
+    if isinstance(known_at, int) and known_at < 0:
+        raise InputError(
+            f"{known_at} is no ledger position: they count from 1. `groundrules log` shows them."
+        )
+    if known_at is None or isinstance(known_at, int):
+        return known_at
+    when = parse_when(known_at)
+    if isinstance(when, datetime):
+        return in_utc(when)
+    return datetime(when.year, when.month, when.day, 23, 59, 59, 999_999, UTC)
+
+
+def moment_of(known: Known, index: str, at: When | None) -> Moment:
+    """With no time, the latest close."""
+    row = known.index(index)
+    when = None if at is None else parse_when(at)
+    last = known.last_day(row.family) or row.started
+    note = instant = None
+    if isinstance(when, datetime):
+        instant = in_utc(when)
+        note = None if when.tzinfo else "The time has no offset, so it is read as UTC."
+        day, phase = _in_force(known, row.family, instant)
+    else:
+        day, phase = index_days.on_or_before(when or last), "close"
+        note = f"{when} is no index day, so this is the close before it." if when and day != when else None
+    if (day, phase == "close") < (row.started, True) and (
+        day < row.started or not _opens(known, row.family, day)
+    ):
+        raise NotFoundError(f"{at} is before the launch of {index}, at the close of {row.started}.")
+    if day > last and (phase == "close" or known.last_day(row.family, "open") != day):
+        raise NotFoundError(f"{at} is after the last day run for {index}, which is {last}.")
+    times = known.rulebook(row.family, day).hours
+    return Moment(
+        day,
+        phase,
+        (trading_hours.opens_at if phase == "open" else trading_hours.closes_at)(times, day),
+        instant,
+        note,
+    )
+
+
+def _opens(known: Known, family: str, day: date) -> bool:
+    return any(phase.phase == "open" for phase in known.phases(family, day, day))
+
+
+def _in_force(known: Known, family: str, instant: datetime) -> tuple[date, str]:
+    # A day can open on the date before, in UTC.
+    day = index_days.on_or_before(instant.date() + timedelta(days=1))
+    while instant < trading_hours.opens_at(times := known.rulebook(family, day).hours, day):
+        day = index_days.shift(day, -1)
+    return day, "open" if instant < trading_hours.closes_at(times, day) else "close"

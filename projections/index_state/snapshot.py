@@ -1,0 +1,128 @@
+"""The whole state of an index at a moment."""
+
+from __future__ import annotations
+
+import math
+from datetime import date, datetime
+
+import attrs
+
+from groundrules.domain.errors import NotFoundError
+from groundrules.domain.events.real_time import CLOSED, PART
+from ..read_model.as_known import Known
+from ..results.rows import Rows
+from .holdings import Fold, fold_to
+from .moments import Moment, When, moment_of, parse_when
+from .real_time_state import value_in_force
+
+
+@attrs.frozen
+class Constituent:
+    """`price` is in `currency`, and `rate` converts that into the index's currency."""
+
+    security: str
+    name: str | None
+    price: float
+    currency: str
+    rate: float
+    shares: int
+    investability: float
+    capping: float
+    weight: float
+
+
+@attrs.frozen
+class IndexSnapshot:
+    index: str
+    at: date | datetime
+    """The time that was asked for."""
+    currency: str
+    level: float
+    total_return: float | None
+    divisor: float | None
+    constituents: Rows[Constituent]
+    """Largest first."""
+    net_return: float | None
+    name: str
+    rulebook: str
+    date: date
+    phase: str
+    """`close`, or `open` between a day's open and its close."""
+    in_force_from: datetime
+    reserve: tuple[str, ...]
+    status: str | None = None
+    """The status at an instant, for an index that publishes in real time."""
+    note: str | None = None
+
+
+def show(known: Known, index: str, at: When | None = None) -> IndexSnapshot:
+    family = known.index(index).family
+    if at is not None and isinstance(when := parse_when(at), datetime):
+        return _at_instant(known, index, family, when)
+    moment = moment_of(known, index, at)
+    return snapshot(known, index, moment, fold_to(known, family, moment.day, moment.phase))
+
+
+def _at_instant(known: Known, index: str, family: str, when: datetime) -> IndexSnapshot:
+    if live := value_in_force(known, index, when):
+        state = snapshot(known, index, live.moment, live.fold)
+        return attrs.evolve(state, level=live.level, status=live.status)
+    moment = moment_of(known, index, when)
+    state = snapshot(known, index, moment, fold_to(known, family, moment.day, moment.phase))
+    if known.rulebook(family, moment.day).real_time is None:
+        return state
+    # Within the hours no line has ticked yet, so none has a firm price.
+    return attrs.evolve(state, status=PART if moment.phase == "open" else CLOSED)
+
+
+def snapshot(known: Known, index: str, moment: Moment, fold: Fold) -> IndexSnapshot:
+    row, closing = known.index(index), fold.closings.get(index)
+    figures = fold.openings.get(index) if moment.phase == "open" else closing
+    if figures is None:
+        raise NotFoundError(f"{index} had ended by {moment.day}: an amendment left it without a group.")
+    return IndexSnapshot(
+        index=index,
+        at=moment.instant or moment.day,
+        currency=row.currency,
+        level=figures.level,
+        total_return=closing.total_return if closing else None,
+        divisor=figures.divisor,
+        constituents=constituents(fold, index, known.names(moment.day)),
+        net_return=closing.net_return if closing else None,
+        name=row.name,
+        rulebook=known.rulebook(row.family, moment.day).id,
+        date=moment.day,
+        phase=moment.phase,
+        in_force_from=moment.since,
+        reserve=fold.reserve,
+        note=moment.note,
+    )
+
+
+def constituents(fold: Fold, index: str, names: dict[str, str]) -> Rows[Constituent]:
+    held, prices, rates = fold.holdings.get(index, {}), fold.prices, fold.rates
+    values = {
+        security: prices[security] * rates[currency] * (shares * investability * capping)
+        for security, currency, shares, investability, capping in held.values()
+    }
+    whole = math.fsum(values.values()) or math.inf
+    largest_first = (
+        held[security] for security in sorted(sorted(values), key=values.__getitem__, reverse=True)
+    )
+    return Rows(
+        Constituent,
+        (
+            Constituent(
+                security,
+                names.get(security),
+                prices[security],
+                currency,
+                rates[currency],
+                shares,
+                factor,
+                capping,
+                values[security] / whole,
+            )
+            for security, currency, shares, factor, capping in largest_first
+        ),
+    )

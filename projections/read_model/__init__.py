@@ -1,0 +1,1 @@
+"""The disposable SQLite database that follows the ledger."""

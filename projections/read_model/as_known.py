@@ -1,0 +1,200 @@
+"""The ledger as it was known at one position. Every question is asked of one of these."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from groundrules.domain.errors import NotFoundError, nearest
+from groundrules.domain.event import Event
+from groundrules.domain.events.recorded import Amendment
+from groundrules.domain.facts import KINDS, Fact, Security
+from groundrules.domain.rulebook.model import Rulebook
+from groundrules.storage import streams
+from groundrules.storage.codec import json_reader
+from groundrules.storage.envelope import Envelope, from_microseconds, to_microseconds
+from .database import ReadModel
+
+STANDS = "(position <= :known and (superseded_at is null or superseded_at > :known))"
+"""The SQL condition for rows that were true at the position."""
+
+
+class IndexRow(NamedTuple):
+    id: str
+    family: str
+    name: str
+    currency: str
+    started: date
+
+
+class Phase(NamedTuple):
+    """The opening or closing of one day: a run of events in its family's stream."""
+
+    day: date
+    phase: str
+    first_version: int
+    last_version: int
+    entry: int
+
+
+class Recording(NamedTuple):
+    position: int
+    at: datetime
+    by: str
+
+
+class Known:
+    def __init__(self, model: ReadModel, known_at: datetime | int | None = None) -> None:
+        """A position inside a commit counts as the one before it: nobody ever saw half a commit."""
+        self.model, self.store = model, model.store
+        self.position = model.follow()
+        self.is_past = known_at is not None
+        if isinstance(known_at, datetime):
+            where, value = (
+                "microseconds <= :value order by microseconds desc, position desc",
+                to_microseconds(known_at),
+            )
+        elif known_at is not None:
+            if known_at > self.position:
+                raise NotFoundError(f"The ledger has no position {known_at}: its last is {self.position}.")
+            where, value = "position <= :value order by position desc", known_at
+        else:
+            return
+        row = self.one(f"select position from commits where position <= :known and {where}", value=value)
+        self.position = row[0] if row else 0
+
+    def query(self, sql: str, **values: Any) -> list[Any]:
+        """Rows of the read model. The SQL may use `:known`, the position."""
+        values["known"] = self.position
+        try:
+            return self.model.connection.execute(sql, values).fetchall()
+        except sqlite3.DatabaseError as error:
+            self.model.recover(error)
+            self.model.rebuild()
+            return self.model.connection.execute(sql, values).fetchall()
+
+    def one(self, sql: str, **values: Any) -> Any:
+        rows = self.query(f"{sql} limit 1", **values)
+        return rows[0] if rows else None
+
+    @cached_property
+    def indices(self) -> dict[str, IndexRow]:
+        """Every index that has started, by id in order."""
+        rows = self.query(
+            f"select index_id, family, name, currency, date from indices where {STANDS} order by 1, 5 desc"
+        )
+        return {row[0]: IndexRow(row[0], row[1], row[2], row[3], date.fromisoformat(row[4])) for row in rows}
+
+    def index(self, index: str) -> IndexRow:
+        if index in self.indices:
+            return self.indices[index]
+        if parts := [row.id for row in self.indices.values() if row.family == index]:
+            raise NotFoundError(f"{index} is a series. Name one of its indices: {', '.join(parts)}.")
+        then = f" at position {self.position}" if self.is_past else ""
+        hint = (
+            nearest(index, self.indices)
+            or " `groundrules indices` lists those that are, and `launch` starts one."
+        )
+        if self.is_past and not self.position:
+            hint = (
+                " The ledger was empty then: --known-at is a time of recording. For a market date, use --at."
+            )
+        raise NotFoundError(f"No index {index} is launched{then}.{hint}")
+
+    def expand(self, names: Iterable[str]) -> list[str]:
+        """Index ids for these names; for none, all. A series that is no index stands for its indices."""
+        ids: dict[str, None] = {}
+        for name in names:
+            series = (
+                []
+                if name in self.indices
+                else [row.id for row in self.indices.values() if row.family == name]
+            )
+            ids |= dict.fromkeys(series or [self.index(name).id])
+        return sorted(ids or self.indices)
+
+    def rulebook(self, family: str, day: date = date.max) -> Rulebook:
+        """The rulebook in force on a day; before the launch, the first."""
+        (text,) = self.one(
+            f"select text from rulebooks where family = :family and {STANDS} "
+            "and (date <= :day or cause = 'launch') order by date desc",
+            family=family,
+            day=str(day),
+        )
+        return json_reader(Rulebook)(text)
+
+    def phases(self, family: str, first: date, last: date) -> list[Phase]:
+        rows = self.query(
+            "select date, phase, first_version, last_version, entry from phases "
+            f"where family = :family and date between :first and :last and {STANDS} "
+            "order by date, first_version",
+            family=family,
+            first=str(first),
+            last=str(last),
+        )
+        return [Phase(date.fromisoformat(row[0]), *row[1:]) for row in rows]
+
+    def last_day(self, family: str, phase: str = "close") -> date | None:
+        query = f"select date from phases where family = :family and phase = :phase and {STANDS}"
+        row = self.one(f"{query} order by date desc", family=family, phase=phase)
+        return date.fromisoformat(row[0]) if row else None
+
+    def envelopes(self, family: str, phases: Sequence[Phase]) -> list[Envelope]:
+        """The stored events of these phases, in order."""
+        spans: list[list[int]] = []
+        for phase in phases:
+            if spans and spans[-1][1] + 1 == phase.first_version:
+                spans[-1][1] = phase.last_version
+            else:
+                spans.append([phase.first_version, phase.last_version])
+        stream = streams.of_family(family)
+        return [
+            envelope for first, last in spans for envelope in self.store.read(stream, gt=first - 1, lte=last)
+        ]
+
+    def decisions(self, family: str, first: date, last: date) -> list[Event]:
+        return [envelope.open() for envelope in self.envelopes(family, self.phases(family, first, last))]
+
+    def facts(self, condition: str = "1", **values: Any) -> list[tuple[int, Fact]]:
+        """Facts that stand, with their positions. The condition is SQL over the `facts` table."""
+        query = f"select position, kind, fields from facts where ({condition}) and {STANDS} order by date, id"
+        return [
+            (position, fact_from_row(kind, fields)) for position, kind, fields in self.query(query, **values)
+        ]
+
+    def securities(self) -> dict[str, Security]:
+        decode = json_reader(Security)
+        rows = self.query(f"select security, fields from securities where {STANDS} order by security")
+        return {security: decode(fields) for security, fields in rows}
+
+    def names(self, day: date = date.max) -> dict[str, str]:
+        """Each security's name on a day, where it has one."""
+        names = dict(self.query(f"select security, name from securities where name is not null and {STANDS}"))
+        named = self.query(
+            "select date, id, iif(kind = 'spin_off', counterparty, security), name from facts "
+            f"indexed by facts_with_name where name is not null and date <= :day and {STANDS}",
+            day=str(day),
+        )
+        return names | {security: name for _, _, security, name in sorted(named)}
+
+    def security_ids(self) -> set[str]:
+        """Every id that a fact may name: securities, spun-off children and tickers given by renames."""
+        rows = self.query(
+            f"select security from securities where {STANDS} union all "
+            "select counterparty from facts indexed by facts_with_counterparty "
+            f"where counterparty is not null and kind in ('spin_off', 'rename') and {STANDS}"
+        )
+        return {row[0] for row in rows}
+
+    def recording(self, position: int) -> Recording:
+        """When the event at a position was recorded, and by whom."""
+        query = "select microseconds, recorded_by from commits where position >= :at order by position"
+        microseconds, by = self.one(query, at=position)
+        return Recording(position, from_microseconds(microseconds), by)
+
+
+def fact_from_row(kind: str, fields: str) -> Fact:
+    return json_reader(KINDS.get(kind, Amendment))(fields)

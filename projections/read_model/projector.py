@@ -1,0 +1,190 @@
+"""Turns each event of the ledger into rows of the read model."""
+
+from __future__ import annotations
+
+import math
+import sqlite3
+from collections import defaultdict
+from typing import Any
+
+from groundrules.domain import facts
+from groundrules.domain.event import Event
+from groundrules.domain.events import decisions, real_time, recorded
+from groundrules.storage import streams
+from groundrules.storage.codec import to_json
+from groundrules.storage.envelope import Envelope, from_microseconds
+from .schema import TABLES
+
+_RESTATED_TABLES = ("rulebooks", "indices", "phases", "levels", "changes")
+_ROWS_A_WRITE = 50_000
+
+
+def as_json(value: object) -> str:
+    return to_json(value).decode()
+
+
+class Projector:
+    """Rows are written in bulk, so `flush` must end each use."""
+
+    def __init__(self, connection: sqlite3.Connection, position: int) -> None:
+        self.position = position
+        self._connection = connection
+        self._rows: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
+        self._phase_start: dict[str, int] = {}
+        self._securities: set[str] | None = None
+        self._latest = connection.execute("select max(microseconds) from commits").fetchone()[0] or 0
+
+    def project(self, envelope: Envelope) -> None:
+        self.position += 1
+        event, stream, stamp = envelope.open(), envelope.originator_id, envelope.stamp
+        if isinstance(event, facts.Fact):
+            about = self._fact(event)
+        elif isinstance(event, decisions.Decision):
+            about = self._decision(envelope, event)
+        elif isinstance(event, real_time.ValuesPublished):
+            about = self._beat(envelope, event)
+        else:
+            about = self._other(event)
+        self._rows["events"].append(
+            (stream, envelope.originator_version, event.kind, *about, self.position, None)
+        )
+        if stamp.part == stamp.parts:
+            # Two writers' clocks may disagree, and "known at" needs times that follow positions.
+            self._latest = max(self._latest, stamp.microseconds)
+            when = from_microseconds(self._latest).isoformat()
+            self._rows["commits"].append(
+                (self.position, self.position - stamp.parts + 1, self._latest, when, stamp.by)
+            )
+        if len(self._rows["events"]) + len(self._rows["changes"]) > _ROWS_A_WRITE:
+            self.flush()
+
+    def flush(self) -> None:
+        for table, rows in self._rows.items():
+            self._connection.executemany(
+                f"insert into {table} values ({','.join('?' * len(TABLES[table]))})", rows
+            )
+        self._rows.clear()
+
+    def _add(self, table: str, *values: Any) -> None:
+        self._rows[table].append((*values, self.position, None))
+
+    def _supersede(self, table: str, condition: str, *values: Any) -> None:
+        self.flush()
+        self._connection.execute(
+            f"update {table} set superseded_at = ? where superseded_at is null and {condition}",
+            (self.position, *values),
+        )
+
+    def _fact(self, fact: facts.Fact) -> tuple[str | None, ...]:
+        day, security = fact.day.isoformat(), fact.security or None
+        other = name = index = None
+        if not isinstance(fact, facts.Dividend | facts.ShareChange):
+            other = next(
+                filter(None, (getattr(fact, f, None) for f in ("child", "acquirer", "replaces", "ticker"))),
+                None,
+            )
+            name, index = getattr(fact, "name", None), getattr(fact, "index", None)
+        self._add("facts", fact.id, fact.kind, day, security, other, name, as_json(fact))
+        return day, index, security, fact.id
+
+    def _decision(self, envelope: Envelope, event: decisions.Decision) -> tuple[str | None, ...]:
+        stream, day = envelope.originator_id, event.day.isoformat()
+        family = stream.removeprefix(streams.INDEX_PREFIX)
+        self._phase_start.setdefault(stream, envelope.originator_version)
+        index, security, detail = getattr(event, "index", family), None, getattr(event, "cause", None)
+        match event:
+            case decisions.DayOpened():
+                self._end_phase(envelope, family, day, "open")
+            case decisions.DayClosed():
+                self._end_phase(envelope, family, day, "close")
+                self._rows["levels"] += [(family, day, *row, self.position, None) for row in event.indices]
+            case decisions.HoldingsAdjusted():
+                self._rows["changes"] += [
+                    (family, day, index, *row, self.position, None) for row in event.adjustments
+                ]
+                detail = f"{len(event.adjustments)} adjustments"
+            case decisions.MembershipChange():
+                security, _, *weighting = event.holding
+                change = "added" if isinstance(event, decisions.ConstituentAdded) else "removed"
+                step = (event.price, *weighting, event.divisor_before, event.divisor_after)
+                self._add("changes", family, day, index, security, change, event.rule, event.cause, *step)
+            case decisions.IndexStarted():
+                self._add("indices", family, day, index, event.name, event.currency)
+            case decisions.RulebookAdopted():
+                self.flush()
+                (text,) = self._connection.execute(
+                    "select json_extract(fields, '$.rulebook') from facts "
+                    "where id = ? order by position desc",
+                    (event.cause,),
+                ).fetchone()
+                self._add("rulebooks", family, day, event.rulebook, event.cause, text)
+            case decisions.ReviewAnnounced() | decisions.ReviewHeld():
+                detail = event.review
+            case decisions.Warned():
+                detail = event.message
+            case decisions.Restated():
+                del self._phase_start[stream]
+                for table in _RESTATED_TABLES:
+                    launch_stands = " and cause != 'launch'" if table == "rulebooks" else ""
+                    self._supersede(table, f"family = ? and date >= ?{launch_stands}", family, day)
+                self._supersede("events", "stream = ? and date >= ? and kind != 'restated'", stream, day)
+                detail = event.reason
+        return day, index, security, detail
+
+    def _end_phase(self, envelope: Envelope, family: str, day: str, phase: str) -> None:
+        first = self._phase_start.pop(envelope.originator_id)
+        self._add("phases", family, day, phase, first, envelope.originator_version, envelope.stamp.entry)
+
+    def _beat(self, envelope: Envelope, event: real_time.ValuesPublished) -> tuple[str | None, ...]:
+        day, time = event.day.isoformat(), event.time.isoformat()
+        self._rows["beats"].append(
+            (event.family, day, time, as_json(event.values), envelope.originator_version, self.position)
+        )
+        return day, event.family, None, time
+
+    def _other(self, event: Event) -> tuple[str | None, ...]:
+        day = getattr(event, "day", None) or getattr(event, "effective", None)
+        index, security, detail = getattr(event, "index", None), None, getattr(event, "reason", None)
+        match event:
+            case facts.Security():
+                security = event.security
+                self._security(event)
+            case facts.Withholding():
+                detail = f"{event.country} {event.withholding * 100:g}%"
+            case recorded.FactWithdrawn():
+                self._supersede("facts", "id = ?", event.id)
+                query = "select date, security from facts where id = ? order by position desc"
+                day, security = self._connection.execute(query, (event.id,)).fetchone() or (None, None)
+                detail = f"{event.id}: {event.reason}"
+            case recorded.RatesRecorded():
+                from groundrules.domain.events.packing import unpack
+
+                for pair, rate in zip(event.pairs, unpack(event.rates).tolist(), strict=True):
+                    self._rows["rates"].append(
+                        (str(day), pair, None if math.isnan(rate) else rate, self.position)
+                    )
+                detail = f"{len(event.pairs)} rates"
+            case recorded.PricesRecorded():
+                detail = f"{len(event.tickers.data) // int(event.tickers.type[-1])} prices"
+            case recorded.IndexLaunched():
+                index, detail = event.family, event.rulebook.id
+                self._add(
+                    "rulebooks", event.family, str(day), event.rulebook.id, "launch", as_json(event.rulebook)
+                )
+            case recorded.EntryMade():
+                detail = f"{event.command}: {event.summary}" + (f" ({event.reason})" if event.reason else "")
+            case real_time.LiveOpened():
+                index = event.family
+            case real_time.TicksReceived() | real_time.TicksStated():
+                detail = f"{event.prices.count} prices, {event.rates.count} rates"
+            case recorded.FindingAcknowledged():
+                detail = f"{event.finding}: {event.reason}"
+        return day and str(day), index, security, detail
+
+    def _security(self, event: facts.Security) -> None:
+        if self._securities is None:
+            self._securities = {row[0] for row in self._connection.execute("select security from securities")}
+        if event.security in self._securities:
+            self._supersede("securities", "security = ?", event.security)
+        self._securities.add(event.security)
+        self._add("securities", event.security, event.name, event.company or event.security, as_json(event))

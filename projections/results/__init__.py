@@ -1,0 +1,1 @@
+"""The rows and answers that questions return, and the words that they use."""

@@ -1,0 +1,1 @@
+"""Markets, fakes and tools that the tests share."""

@@ -1,0 +1,109 @@
+"""Makes a small invented ledger that holds every type of event.
+
+    PYTHONPATH=tests python -m support.format_fixture FOLDER
+
+Run it once for each new format. A ledger that is committed is never made again.
+"""
+
+import gzip
+import json
+import sys
+import tempfile
+from datetime import date
+from pathlib import Path
+
+from groundrules import Ledger
+from groundrules.adapters.rulebooks.loading import rulebook_from
+from groundrules.domain import index_days
+from groundrules.projections.results.rows import plain
+
+DAYS = list(index_days.index_days(date(2024, 2, 27), date(2024, 3, 19)))
+BOARD = {"reason": "for the fixture", "approved_by": "the board"}
+FACTS = [
+    (1, "dividend", "A", {"amount": 1}),
+    (2, "split", "A", {"new": 2, "held": 1}),
+    (3, "addition", "N", {"price": 100}),
+    (3, "fast_entry", "O", {"price": 100}),
+    (4, "special_dividend", "B", {"amount": 2}),
+    (4, "capital_repayment", "C", {"amount": 2, "currency": "EUR"}),
+    (5, "spin_off", "B", {"child": "K", "new": 1, "held": 2, "price": 10, "name": "Kay"}),
+    (5, "rights", "C", {"new": 1, "held": 4, "price": 80}),
+    (6, "buyback", "D", {"fraction": 0.1, "price": 100}),
+    (6, "bonus", "E", {"new": 1, "held": 10}),
+    (7, "merger", "F", {"acquirer": "B", "new": 1, "held": 1}),
+    (7, "conversion", "G", {"acquirer": "C", "new": 1, "held": 1}),
+    (8, "share_change", "D", {"shares": 9_000_000}),
+    (8, "free_float_change", "E", {"free_float": 0.4}),
+    (8, "weighting_change", "H", {"investability": 0.5}),
+    (9, "reclassification", "H", {"icb": "3010", "icb_legacy": "8300", "gcs": "81"}),
+    (9, "suspension", "I", {}),
+    (11, "resumption", "I", {}),
+    (10, "deletion", "J", {"price": 50}),
+    (10, "rename", "E", {"name": "Eee", "ticker": "EE"}),
+    (12, "exception", "D", {"action": "exclude", "index": "global-100", **BOARD}),
+]
+
+
+def fill(ledger):
+    """Returns the position before the restatement."""
+    codes = {"icb": "1010", "icb_legacy": "9500", "gcs": "97", "country": "US", "currency": "USD"}
+    securities = [{"security": s, "shares": (10 - n) * 10**6, **codes} for n, s in enumerate("ABCDEFGHIJ")]
+    securities += [{"security": s, "shares": 10**6, "universes": "none", **codes} for s in "NOY"]
+    prices = [
+        {"date": day, "security": s, "price": (50 if s == "A" and n >= 2 else 100) + n, "volume": 10**5}
+        for n, day in enumerate(DAYS)
+        for s in "ABCDEFGHIJ"
+    ]
+    facts = [
+        {"id": kind, "kind": kind, "security": s, "effective": DAYS[n], **more} for n, kind, s, more in FACTS
+    ]
+    rates = [{"date": DAYS[0], "base": base, "quote": "USD", "rate": 1.25} for base in ("EUR", "GBP")]
+    ledger.record(securities, prices, rates, [{"country": "US", "withholding": 0.3}], facts[:1] + facts[2:])
+    ledger.record([{"date": day, "security": "Y", "price": 5} for day in DAYS[:2]], adjusted=True)
+    few = {"seats": 4, "join_rank": 3, "stay_rank": 5, "reserve": 2}
+    ledger.launch(
+        rulebook_from({"extends": "global-100", "id": "global-100", "selection": few}, "few"), on=DAYS[0]
+    )
+    for rulebook in ("all-cap", "cnbc-300-2009", "global-sector"):
+        ledger.launch(rulebook, on=DAYS[0])
+    ledger.amend("cnbc-300-2009", to="cnbc-300", on=DAYS[13], reason="the new edition")
+    ledger.run()
+    before = ledger.position
+    ledger.acknowledge(ledger.check()[0].id, reason="looked at")
+    ledger.record([facts[1] | {"new": 3}])
+    ledger.record([facts[1]], correct="it was 2-for-1")
+    ledger.run(restate="the split came late")
+    ledger.hold("global-sector.banks", reason="a doubtful price")
+    ledger.indicative("global-sector.tech", reason="a fast market")
+    ledger.live([(f"2024-03-20T14:0{m}:05Z", s, 110 + m) for m in range(2) for s in "BCH"], replay=True)
+    ledger.release("global-sector.banks", reason="checked")
+    ledger.release("global-sector.tech", reason="calm again")
+    ledger.live(
+        [("2024-03-20T14:20:05Z", "B", 112), ("2024-03-20T14:20:06Z", "EUR", "USD", 1.26)], replay=True
+    )
+    return before
+
+
+def answers(ledger, before):
+    """What the ledger says, in both time axes."""
+    return plain(
+        {
+            "levels": ledger.levels(),
+            "levels before the restatement": ledger.levels("all-cap", known_at=before),
+            "changes": ledger.changes(),
+            "state": ledger.show("global-100", at="2024-03-12"),
+            "live state": ledger.show("global-sector.tech", at="2024-03-20T14:01:30Z"),
+            "live values": ledger.live_values("global-sector.tech", "global-sector.banks"),
+        }
+    )
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1])
+    folder.mkdir()
+    with tempfile.TemporaryDirectory() as scratch:
+        with Ledger(f"{scratch}/ledger.db", by="fixture") as made:
+            position = fill(made)
+            said = {"seal": made.verify().seal, "before": position, "answers": answers(made, position)}
+        (folder / "ledger.db.gz").write_bytes(gzip.compress(Path(scratch, "ledger.db").read_bytes(), mtime=0))
+    (folder / "answers.json.gz").write_bytes(gzip.compress(json.dumps(said).encode(), mtime=0))

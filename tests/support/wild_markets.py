@@ -1,0 +1,161 @@
+"""Tiny seeded markets in which everything happens, often on the same day, under rulebooks shrunk to fit."""
+
+import random
+import re
+from datetime import date, timedelta
+from functools import cache
+
+from groundrules import CalculationError, Ledger
+from groundrules.adapters.rulebooks.loading import rulebook_from
+from groundrules.domain import index_days
+
+DAYS = list(index_days.index_days(date(2024, 2, 12), date(2024, 4, 5)))
+LAUNCH = DAYS[2]
+TRADES = [("1010", "9500", "97"), ("3010", "8300", "81"), ("6010", "0500", "07"), ("9999", "8985", "99")]
+COUNTRIES = [("US", "USD")] * 4 + [("GB", "GBX"), ("DE", "EUR"), ("BR", "USD"), ("GR", "EUR")]
+CNBC = {
+    "selection": {"seats": 2, "total": 8},
+    "review": {"months": [3]},
+    "challengers": {"group_change": {"rank": 2}, "child": {"rank": 2}, "fast_entry": {"rank": 1}},
+}
+SHRUNK = {
+    "all-cap": {},
+    "bbc-30": {"review": {"months": [3]}},
+    "cnbc-300": CNBC,
+    "cnbc-300-2009": CNBC,
+    "global-100": {
+        "selection": {"seats": 6, "join_rank": 4, "stay_rank": 8, "reserve": 2},
+        "challengers": {"newly_eligible": {"rank": 4}},
+    },
+    "global-sector": {
+        "selection": {"seats": 5, "steps": [{"up_to": 3, "seats": 4}]},
+        "capping": {"policy": "flat", "limit": 0.35},
+    },
+}
+
+
+@cache
+def rulebook(name):
+    return rulebook_from({"extends": name, "id": name, **SHRUNK[name]}, name)
+
+
+def codes(chance):
+    return dict(zip(("icb", "icb_legacy", "gcs"), chance.choices(TRADES, (5, 5, 2, 1))[0], strict=True))
+
+
+class WildMarket:
+    def __init__(self, seed, companies=26, facts=110, days=DAYS):
+        self.chance = chance = random.Random(seed)
+        self.days, self.securities, self.children = days, [], []
+        for number in range(companies):
+            country, currency = chance.choice(COUNTRIES)
+            company = {"company": f"C{number}", "country": country, "currency": currency, **codes(chance)}
+            for line in "ABC"[: chance.choice((1, 1, 1, 2, 3))]:
+                self.securities.append(
+                    company
+                    | {"security": f"{line}{number}", "shares": chance.randrange(1, 40) * 10**7}
+                    | chance.choice(({}, {}, {"free_float": chance.choice((0.04, 0.12, 0.33, 0.8))}))
+                    | chance.choice(({},) * 6 + ({"universes": "none"}, {"joined": chance.choice(days)}))
+                )
+        self.ids = [row["security"] for row in self.securities]
+        self._may_merge = [row["security"] for row in self.securities if "joined" not in row]
+        self.events = [self.fact(f"F{number}") for number in range(facts)]
+        self.prices = [row for name in self.ids + self.children for row in self._walk(name)]
+        self.rates = [
+            {"date": day, "base": base, "quote": "USD", "rate": round(rate * chance.uniform(0.98, 1.02), 4)}
+            for day in days
+            for base, rate in (("EUR", 1.1), ("GBP", 1.3))
+            if day == days[0] or chance.random() < 0.8
+        ]
+        self.withholding = [{"country": "US", "withholding": 0.3}]
+
+    def _walk(self, name):
+        price = self.chance.uniform(40, 160)
+        for day in self.days[self.chance.choice((0, 0, 0, 0, 9)) :]:
+            price *= self.chance.uniform(0.93, 1.07)
+            if day == self.days[-1] or self.chance.random() < 0.9:
+                on_saturday = day.weekday() == 4 and day != self.days[-1] and self.chance.random() < 0.05
+                dated = day + timedelta(days=on_saturday)
+                volume = self.chance.choice((10**7,) * 5 + (0,))
+                yield {"date": dated, "security": name, "price": round(price, 2), "volume": volume}
+
+    def fact(self, identity):
+        chance = self.chance
+        security, other = chance.sample(self.ids, 2)
+        day = chance.choice(self.days[1::3] if chance.random() < 0.5 else self.days[1:])
+        child = f"K{len(self.children)}"
+        board = {"reason": "test", "approved_by": "board"}
+        index = chance.choice(list(SHRUNK))
+        kind, fields = chance.choice(
+            [
+                ("addition", {"price": 90}),
+                ("fast_entry", {"price": 150}),
+                ("dividend", {"amount": 1.5, "currency": chance.choice((None, "EUR"))}),
+                ("special_dividend", {"amount": 3}),
+                ("spin_off", {"child": child, "new": 1, "held": 4, "price": 20}),
+                ("spin_off", {"child": child, "new": 3, "held": 1, "price": 7, **codes(chance)}),
+                ("rights", {"new": 1, "held": 3, "price": 70}),
+                ("buyback", {"fraction": 0.1, "price": 50}),
+                ("bonus", {"new": 1, "held": 7}),
+                ("split", {"new": 3, "held": 2}),
+                ("merger", {"acquirer": other, "new": 2, "held": 3}),
+                ("merger", {"price": chance.choice((0, 120))}),
+                ("share_change", {"shares": chance.randrange(1, 40) * 10**7}),
+                ("free_float_change", {"free_float": chance.choice((0.03, 0.1, 0.45, 1))}),
+                ("weighting_change", {"investability": 0.6}),
+                ("reclassification", codes(chance)),
+                ("reclassification", {"country": chance.choice(COUNTRIES)[0]}),
+                ("suspension", {"exit": chance.choice(("zero", "last"))}),
+                ("resumption", {}),
+                (
+                    "deletion",
+                    {"universes": chance.choice((None, "multinational")), "price": chance.choice((None, 5))},
+                ),
+                ("rename", {"name": f"Name {identity}"}),
+                (
+                    "exception",
+                    {"action": "exclude", "index": index, "until": day + timedelta(days=9), **board},
+                ),
+                ("exception", {"action": "retain", **board}),
+            ]
+        )
+        if kind == "merger":
+            security = chance.choice([name for name in self._may_merge if name != other])
+        if kind == "spin_off":
+            self.children.append(child)
+        return {"id": identity, "kind": kind, "security": security, "effective": day, **fields}
+
+    def tables(self):
+        return self.securities, self.events, self.rates, self.withholding, self.prices
+
+    def calculate(self, rulebooks=tuple(SHRUNK)):
+        """A ledger that had everything from the start. Impossible facts are dropped from the market."""
+        ledger = Ledger(":memory:", by="test")
+        ledger.record(*filter(None, self.tables()))
+        while True:
+            try:
+                launch_all(ledger, rulebooks)
+                ledger.run(restate="an impossible fact was cancelled")
+                return ledger
+            except CalculationError as error:
+                identity = impossible_fact(error)
+                ledger.cancel(identity, reason="impossible")
+                self.events = [fact for fact in self.events if fact["id"] != identity]
+
+
+def impossible_fact(error):
+    return re.match(r"The \w+ (\S+), effective", str(error))[1]
+
+
+def launch_all(ledger, rulebooks=tuple(SHRUNK)):
+    for name in rulebooks:
+        ledger.launch(rulebook(name), on=LAUNCH)
+
+
+def everything_published(ledger, known_at=None):
+    states = [
+        ledger.show(row.index, known_at=known_at)
+        for row in ledger.indices(known_at=known_at)
+        if row.constituents
+    ]
+    return ledger.levels(known_at=known_at), ledger.changes(known_at=known_at), states

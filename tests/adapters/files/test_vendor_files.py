@@ -11,7 +11,7 @@ from groundrules.adapters.files.read import read_files
 from groundrules.domain.errors import InputError
 from support.file_samples import contents
 
-FOLDER = Path(__file__).resolve().parents[3] / "shared" / "data" / "as-downloaded"
+FOLDER = Path(__file__).resolve().parents[4] / "shared" / "data" / "as-downloaded"
 pytestmark = pytest.mark.skipif(not FOLDER.is_dir(), reason="the vendors' files are not beside this checkout")
 
 

@@ -254,7 +254,7 @@ def test_lines_are_found_past_text_that_only_looks_like_keys():
 
 
 def test_the_manual_has_every_key_under_its_table_and_no_other():
-    page = (Path(__file__).parents[2] / "docs" / "rulebook-keys.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "rulebook-keys.md").read_text(encoding="utf-8")
     parts = (part.split("\n", 1) for part in page.split("\n### ")[1:])
     sections = {"" if title == "Top level" else title.strip("`[]"): text for title, text in parts}
     keys = list(every_key())

@@ -18,7 +18,7 @@ from groundrules.domain.facts import RuleException, Security, Withholding
 from groundrules.projections.audit.log import ticker_list
 from groundrules.projections.audit.provenance import events_at
 from groundrules.projections.index_state.moments import Moment
-from groundrules.projections.read_model.as_known import STANDS, Known, fact_from_row
+from groundrules.projections.read_model.as_known import STANDS, KnownLedger, fact_from_row
 from groundrules.projections.results import wording
 from groundrules.storage import streams
 from ..output.csv_and_json import to_csv
@@ -28,7 +28,7 @@ _SUPERSEDED = "iif(superseded_at <= :known, superseded_at, null)"
 
 
 class Evidence:
-    def __init__(self, known: Known, index: str, moment: Moment) -> None:
+    def __init__(self, known: KnownLedger, index: str, moment: Moment) -> None:
         self._known, self._index, self._moment = known, index, moment
         self._family = known.index(index).family
         self._recording = cache(known.recording)

@@ -10,7 +10,7 @@ from groundrules.projections.audit.explain_day import explain_day
 from groundrules.projections.index_state.holdings import fold_to
 from groundrules.projections.index_state.moments import When, moment_of
 from groundrules.projections.index_state.snapshot import snapshot
-from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.results import wording
 from groundrules.projections.results.rows import Rows
 from groundrules.storage.seal import seal_at
@@ -25,7 +25,7 @@ _Files = dict[str, tuple[str, str | bytes]]
 """By name: what a file holds, and its content."""
 
 
-def export(known: Known, index: str, at: When | None, folder: Path) -> Export:
+def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Export:
     moment, family = moment_of(known, index, at), known.index(index).family
     state = snapshot(known, index, moment, fold_to(known, family, moment.day, moment.phase))
     # Asked by the moment and not by `at`, so that any two ways of naming it give the same files.

@@ -12,7 +12,7 @@ from groundrules.projections.index_state import history
 from groundrules.projections.index_state.identity import Identities
 from groundrules.projections.index_state.moments import Moment
 from groundrules.projections.index_state.snapshot import IndexSnapshot
-from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.results import wording
 from groundrules.projections.results.answers import DayExplanation
 from ..output.csv_and_json import to_csv
@@ -55,7 +55,7 @@ def constituents(state: IndexSnapshot) -> str:
     )
 
 
-def notice(known: Known, state: IndexSnapshot, moment: Moment, day: DayExplanation) -> str:
+def notice(known: KnownLedger, state: IndexSnapshot, moment: Moment, day: DayExplanation) -> str:
     names = known.names(state.date)
     rows = (
         {"index": state.index, "name": names.get(row["security"])} | row
@@ -64,13 +64,13 @@ def notice(known: Known, state: IndexSnapshot, moment: Moment, day: DayExplanati
     return to_csv(_NOTICE, ([row.get(column) for column in _NOTICE] for row in rows))
 
 
-def _applied(known: Known, day: DayExplanation) -> Iterator[dict[str, Any]]:
+def _applied(known: KnownLedger, day: DayExplanation) -> Iterator[dict[str, Any]]:
     causes = {cause.id: cause.words for cause in day.causes}
     for change in history.changes(known, [day.index], day.date, day.date).to_dicts():
         yield change | {"status": "applied", "effective": day.date, "detail": causes[change["cause"]]}
 
 
-def _announced(known: Known, state: IndexSnapshot, moment: Moment) -> Iterator[dict[str, Any]]:
+def _announced(known: KnownLedger, state: IndexSnapshot, moment: Moment) -> Iterator[dict[str, Any]]:
     """An announcement gives no joiner's group, so a group's notice has all of the series' joiners."""
     family = known.index(state.index).family
     coming = coming_review(known, family, moment)
@@ -95,7 +95,7 @@ def _announced(known: Known, state: IndexSnapshot, moment: Moment) -> Iterator[d
         }
 
 
-def _scheduled(known: Known, state: IndexSnapshot) -> Iterator[dict[str, Any]]:
+def _scheduled(known: KnownLedger, state: IndexSnapshot) -> Iterator[dict[str, Any]]:
     """Facts to come that had been announced by the day, or state no announcement and are near."""
     held, identities = {line.security for line in state.constituents}, Identities(known, state.date)
     coming = known.facts(

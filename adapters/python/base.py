@@ -11,7 +11,7 @@ from typing import Self
 from groundrules.domain.errors import InputError
 from groundrules.domain.facts.fields import FIELDS, value_fault
 from groundrules.projections.index_state.moments import KnownAt, parse_date, parse_known_at
-from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from ..databases import connection
 
@@ -46,8 +46,8 @@ class LedgerBase:
             self._open_model = connection.connect(self._location, create=create)
         return self._open_model
 
-    def _known(self, known_at: KnownAt | None = None) -> Known:
-        return Known(self._model(), parse_known_at(known_at))
+    def _known(self, known_at: KnownAt | None = None) -> KnownLedger:
+        return KnownLedger(self._model(), parse_known_at(known_at))
 
     def _author(self, by: str | None = None) -> str:
         for name in (by, self._by, os.environ.get("GROUNDRULES_BY") or None):

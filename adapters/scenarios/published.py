@@ -14,7 +14,7 @@ from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.projections.index_state import history, snapshot
-from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.as_known import KnownLedger
 
 NOTICES = ("review indicated", "review announced", "review held", "reserve drawn", "rulebook adopted")
 
@@ -34,7 +34,7 @@ class Decided(NamedTuple):
 class Published:
     """One index from `first` to `last`. Its state is that of `last`."""
 
-    known: Known
+    known: KnownLedger
     index: str
     first: date
     last: date
@@ -97,7 +97,7 @@ class Published:
             raise NotFoundError(f"{self.index} has no close on {self.last}.")
 
 
-def story(known: Known, index: str, last: date) -> Iterator[str]:
+def story(known: KnownLedger, index: str, last: date) -> Iterator[str]:
     """The index's decisions up to a day, each with its clause, cause and evidence. A launch is one line."""
     family = family_of(index)
     for event in known.decisions(family, date.min, last):

@@ -10,7 +10,7 @@ from pathlib import Path
 from groundrules.application.recording.draft import RecordOptions
 from groundrules.application.recording.record import record
 from groundrules.domain.errors import GroundrulesError, InputError, NotFoundError
-from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.results.rows import Rows
 from ..output.safe_text import printable
 from ..python.writing import WritingVerbs
@@ -118,7 +118,7 @@ def _refusal_words(error: GroundrulesError) -> str:
     return "\n".join(lines)
 
 
-def _mismatches(expectation: Expectation, known: Known) -> Iterator[tuple[date, Mismatch]]:
+def _mismatches(expectation: Expectation, known: KnownLedger) -> Iterator[tuple[date, Mismatch]]:
     """Those of the first period that has any."""
     for first, last in expectation.periods:
         try:
@@ -145,7 +145,7 @@ def _worded(node: Node, mismatch: Mismatch) -> list[str]:
     ]
 
 
-def _report(failures: list[tuple[Expectation, date, Mismatch]], known: Known) -> Iterator[str]:
+def _report(failures: list[tuple[Expectation, date, Mismatch]], known: KnownLedger) -> Iterator[str]:
     for expectation, _, mismatch in failures[:_MOST_MISMATCHES_SHOWN]:
         yield from _worded(expectation.node, mismatch)
     if len(failures) > _MOST_MISMATCHES_SHOWN:

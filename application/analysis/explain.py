@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from groundrules.projections.audit.explain_security import SecurityStory
 from groundrules.projections.index_state.moments import When
-from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.results.answers import SecurityExplanation
 
 
-def explain_security(known: Known, index: str, security: str, at: When | None = None) -> SecurityExplanation:
+def explain_security(
+    known: KnownLedger, index: str, security: str, at: When | None = None
+) -> SecurityExplanation:
     story = SecurityStory(known, index, security, at)
     if story.held:
         return story.tell(None)

@@ -13,17 +13,17 @@ from groundrules.domain.policies.selection import select
 from groundrules.domain.rulebook.groups import NO_GROUP
 from groundrules.domain.rulebook.review_schedule import reviews_from
 from groundrules.domain.seating.eligibility import bar_against, exclusions_of
-from groundrules.domain.seating.seats import Contest
+from groundrules.domain.seating.seats import SeatChanges
 from groundrules.projections.audit.provenance import cause_of, cause_sentence, phase_end
 from groundrules.projections.index_state.moments import Moment
-from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.results import wording
 from groundrules.projections.results.answers import Standing
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
 
 
-def standing_of(known: Known, index: str, security: str, moment: Moment) -> Standing:
+def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -> Standing:
     """On the inputs that the day was published from, so that nothing recorded later changes the answer."""
     family, day = known.index(index).family, moment.day
     position, entry = phase_end(known, family, moment)
@@ -64,7 +64,7 @@ def standing_of(known: Known, index: str, security: str, moment: Moment) -> Stan
 
 
 def _facts_behind(
-    known: Known, contest: Contest, family: str, line: int, screen: str, position: int
+    known: KnownLedger, contest: SeatChanges, family: str, line: int, screen: str, position: int
 ) -> Iterator[tuple[str, str]]:
     """The start of a sentence, and the id of the fact that ends it."""
     market, policy = contest.units.view.market, contest.rulebook.parent
@@ -94,7 +94,7 @@ def _facts_behind(
         yield from (("It was taken out of that universe by", last) for last in ids[-1:])
 
 
-def _screen_figures(contest: Contest, screen: str, line: int) -> Iterator[str]:
+def _screen_figures(contest: SeatChanges, screen: str, line: int) -> Iterator[str]:
     market, parent = contest.units.view.market, contest.units.view.parent
     if screen == "float_screen":
         rule = parent.policy.float_screen
@@ -122,7 +122,7 @@ def _percent(fraction: float) -> str:
     return f"{fraction * 100:.6g}%"
 
 
-def _held_otherwise(contest: Contest, unit: int, held_in: int) -> str:
+def _held_otherwise(contest: SeatChanges, unit: int, held_in: int) -> str:
     units = contest.units
     if held_in != units.group[unit]:
         return f"A board's exception gave it a seat in the group {contest.groups.names[held_in]} instead."
@@ -133,7 +133,7 @@ def _held_otherwise(contest: Contest, unit: int, held_in: int) -> str:
     return "Its company has a seat, and this line is eligible now, so it can join at the next open."
 
 
-def _ranked(contest: Contest, unit: int, moment: Moment) -> Standing:
+def _ranked(contest: SeatChanges, unit: int, moment: Moment) -> Standing:
     units, policy = contest.units, contest.rulebook.selection
     group = int(units.group[unit])
     waits = contest.rulebook.vacancies.waiting != "nobody" and contest.seats.steady_in[unit] == NO_GROUP

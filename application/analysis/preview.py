@@ -142,8 +142,8 @@ class _Rehearsal:
         self._note(after)
 
     def _is_waiting(self, replay: Replay, update: date) -> bool:
-        market, day = replay.world.market, replay.next_day
-        for parent in replay.world.state.parents:
+        market, day = replay.trading_day.market, replay.next_day
+        for parent in replay.trading_day.state.parents:
             if any(cause in self._ids for queued in parent.queued.values() for cause in queued.values()):
                 return day - _FURTHEST <= self._priced
             for line, halt in market.halts.items():
@@ -168,7 +168,7 @@ class _Rehearsal:
         )
 
     def _note(self, replay: Replay) -> None:
-        notes, lines = self._result.notes, replay.world.market.lines
+        notes, lines = self._result.notes, replay.trading_day.market.lines
         if replay.closed > self._priced:
             notes.append(
                 f"Days after {self._priced} are valued at the latest closes, those of {self._priced}."
@@ -194,7 +194,9 @@ def _opened(replay: Replay | None, day: date) -> dict[str, list[Decision]]:
 
 
 def _next_quarterly_update(replay: Replay, day: date) -> date:
-    months = {month for parent in replay.world.state.parents for month in parent.policy.quarterly.months}
+    months = {
+        month for parent in replay.trading_day.state.parents for month in parent.policy.quarterly.months
+    }
     updates = (
         index_days.after_third_friday(year, month) for year in (day.year, day.year + 1) for month in months
     )

@@ -13,7 +13,7 @@ from groundrules.domain import facts
 from groundrules.domain.arrays import total
 from groundrules.domain.events import decisions
 from groundrules.domain.events.decisions import Decision
-from groundrules.domain.index.accounts import Account
+from groundrules.domain.index.portfolio import Account
 from groundrules.domain.rulebook.groups import family_of
 from ..calculation.replay import Replay
 
@@ -103,7 +103,7 @@ class Comparison:
                 if returns != "none"
             ]
             for index in sorted(
-                {*old, *new, *(after.aggregates[family].state.books.accounts if paid else ())}
+                {*old, *new, *(after.aggregates[family].state.portfolio.accounts if paid else ())}
             ):
                 was, will_be = set(old[index]), set(new[index])
                 steps = [
@@ -120,7 +120,7 @@ class Comparison:
 
     def of_close(self, day: date, before: Replay | None, after: Replay) -> None:
         for aggregate in after.aggregates.values():
-            for index, account in sorted(aggregate.state.books.accounts.items()):
+            for index, account in sorted(aggregate.state.portfolio.accounts.items()):
                 old = _account(before, index)
                 if old is None or old.level != account.level:
                     figures = old and old.level, account.level, old and old.divisor, account.divisor
@@ -187,7 +187,7 @@ class Comparison:
 
 def _account(replay: Replay | None, index: str) -> Account | None:
     aggregate = replay.aggregates.get(family_of(index)) if replay else None
-    return aggregate.state.books.accounts.get(index) if aggregate else None
+    return aggregate.state.portfolio.accounts.get(index) if aggregate else None
 
 
 def _holdings(replay: Replay | None, index: str, securities: Collection[str]) -> dict[str, _Held]:
@@ -195,7 +195,10 @@ def _holdings(replay: Replay | None, index: str, securities: Collection[str]) ->
         return {}
     aggregate, view = replay.aggregates[family_of(index)], replay.view(family_of(index))
     basket, market = aggregate.basket(view), view.market
-    lines, values = basket.lines, basket.worth(view, aggregate.state.books, aggregate.currency, market.price)
+    lines, values = (
+        basket.lines,
+        basket.worth(view, aggregate.state.portfolio, aggregate.currency, market.price),
+    )
     if (group := next(each.group for each in aggregate.indices if each.id == index)) is not None:
         lines, values = lines[basket.groups == group], values[basket.groups == group]
     value_of, whole = dict(zip(lines.tolist(), values.tolist(), strict=True)), total(values)

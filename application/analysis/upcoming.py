@@ -14,7 +14,7 @@ from groundrules.domain.events.decisions import ReviewAnnounced
 from groundrules.domain.index.aggregate import IndexAggregate
 from groundrules.domain.rulebook.groups import NO_GROUP, family_of
 from groundrules.domain.rulebook.review_schedule import ReviewDates, reviews_from
-from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.results.fact_words import terms
 from groundrules.projections.results.rows import Rows
 from ..calculation.inputs import Inputs, joining
@@ -34,7 +34,7 @@ class Scheduled:
     """The id of the fact, review or update behind it."""
 
 
-def upcoming(known: Known, names: Sequence[str] = (), end: date | None = None) -> Rows[Scheduled]:
+def upcoming(known: KnownLedger, names: Sequence[str] = (), end: date | None = None) -> Rows[Scheduled]:
     """Without `end`: every fact to come, and each index's next review and quarterly update."""
     inputs = Inputs(known.store)
     families = families_named(inputs, names) if inputs.launches or names else []
@@ -62,7 +62,9 @@ def upcoming(known: Known, names: Sequence[str] = (), end: date | None = None) -
     )
 
 
-def _facts(known: Known, inputs: Inputs, today: date, families: Sequence[str] | None) -> Iterator[Scheduled]:
+def _facts(
+    known: KnownLedger, inputs: Inputs, today: date, families: Sequence[str] | None
+) -> Iterator[Scheduled]:
     joinings = filter(None, map(joining, inputs.securities.values()))
     for fact in (*(fact for _, fact in known.facts("date > :today", today=str(today))), *joinings):
         index = getattr(fact, "index", None)
@@ -70,7 +72,9 @@ def _facts(known: Known, inputs: Inputs, today: date, families: Sequence[str] | 
             yield Scheduled(fact.day, fact.kind, index, fact.security or None, terms(fact), fact.id)
 
 
-def _reviews(known: Known, inputs: Inputs, family: str, today: date, end: date | None) -> Iterator[Scheduled]:
+def _reviews(
+    known: KnownLedger, inputs: Inputs, family: str, today: date, end: date | None
+) -> Iterator[Scheduled]:
     """Each review is that of the rulebook in force on its day, amendments to come included."""
     launch = inputs.launches[family]
     amendments = sorted((fact for fact in inputs.amendments if fact.index == family), key=lambda f: f.day)
@@ -96,7 +100,7 @@ def _reviews(known: Known, inputs: Inputs, family: str, today: date, end: date |
         yield from _results(known, family, dates, today)
 
 
-def _results(known: Known, family: str, dates: ReviewDates, today: date) -> Iterator[Scheduled]:
+def _results(known: KnownLedger, family: str, dates: ReviewDates, today: date) -> Iterator[Scheduled]:
     day = dates.ranked if dates.ranked <= today else dates.indicative
     for event in known.decisions(family, day, day) if day and day <= today else ():
         if isinstance(event, ReviewAnnounced) and event.review == dates.id:
@@ -115,9 +119,11 @@ def _results(known: Known, family: str, dates: ReviewDates, today: date) -> Iter
 
 
 def _from_parent(replay: Replay, aggregate: IndexAggregate, end: date | None) -> Iterator[Scheduled]:
-    market, family, today = replay.world.market, aggregate.family, replay.closed
-    parent = next(each for each in replay.world.state.parents if each.policy == aggregate.rulebook.parent)
-    policy, groups = parent.policy, aggregate.state.books.group
+    market, family, today = replay.trading_day.market, aggregate.family, replay.closed
+    parent = next(
+        each for each in replay.trading_day.state.parents if each.policy == aggregate.rulebook.parent
+    )
+    policy, groups = parent.policy, aggregate.state.portfolio.group
 
     def is_held(line: int) -> bool:
         return line < len(groups) and bool(groups[line] != NO_GROUP)
@@ -154,7 +160,7 @@ def _from_parent(replay: Replay, aggregate: IndexAggregate, end: date | None) ->
 
 
 def _from_seats(replay: Replay, aggregate: IndexAggregate) -> Iterator[Scheduled]:
-    market, rulebook, seats = replay.world.market, aggregate.rulebook, aggregate.state.seats
+    market, rulebook, seats = replay.trading_day.market, aggregate.rulebook, aggregate.state.seats
     wait = rulebook.challengers.child.seatless_days if rulebook.challengers.child else 0
     for line, cause in seats.seatless.values():
         if first := market.first_close.item(line):

@@ -18,14 +18,14 @@ import numpy as np
 
 from groundrules.domain.errors import ConflictError
 from groundrules.domain.index.aggregate import IndexState
-from groundrules.domain.market.trading_day import WorldState
+from groundrules.domain.market.trading_day import MarketState
 from groundrules.domain.rulebook.model import ParentPolicy
 from groundrules.storage import codec, streams
 from groundrules.storage.envelope import DamagedEventError
 from groundrules.storage.store import Store
 from .inputs import Inputs
 
-RULES_VERSION = 1
+RULES_VERSION = 2
 """Raise this when a rule is corrected or the state changes shape: older snapshots then go unused."""
 _CATALOGUE = f"checkpoints/{RULES_VERSION}"
 _A_DAY = 1_000_000
@@ -36,7 +36,7 @@ _UNUSABLE = (DamagedEventError, msgspec.MsgspecError, zlib.error)
 @attrs.define
 class Checkpoint:
     day: date
-    world: WorldState
+    market_state: MarketState
     families: dict[str, IndexState]
 
 
@@ -71,7 +71,7 @@ def _decode_column(kind: Any, stored: Any) -> Any:
 
 
 def freeze(checkpoint: Checkpoint, entry: int) -> tuple[Listing, bytes]:
-    parents = tuple(_fingerprint(parent.policy) for parent in checkpoint.world.parents)
+    parents = tuple(_fingerprint(parent.policy) for parent in checkpoint.market_state.parents)
     # Only the runs of zeros are worth squeezing, and looking for nothing else is far quicker.
     squeeze = zlib.compressobj(1, strategy=zlib.Z_RLE)
     state = squeeze.compress(msgspec.msgpack.encode(checkpoint, enc_hook=_encode_column)) + squeeze.flush()

@@ -9,7 +9,7 @@ from groundrules.domain import index_days
 from groundrules.domain.events.decisions import Decision
 from groundrules.domain.index.aggregate import IndexAggregate, IndexState
 from groundrules.domain.market.parent_series import ParentSeries
-from groundrules.domain.market.trading_day import DayInputs, View, World, WorldState
+from groundrules.domain.market.trading_day import DayInputs, MarketState, MarketView, TradingDay
 from groundrules.domain.rulebook.model import ParentPolicy
 from . import checkpoints
 from .checkpoints import Checkpoint
@@ -30,12 +30,14 @@ class Replay:
         if checkpoint is None:
             starts = [launch.day for launch in self._launches.values()]
             first = min(filter(None, (inputs.totals.first_day, *starts)), default=index_days.LATEST)
-            checkpoint = Checkpoint(index_days.shift(first, -1), WorldState(), {})
-            checkpoint.world.parents = [ParentSeries(policy) for policy in parents]
+            checkpoint = Checkpoint(index_days.shift(first, -1), MarketState(), {})
+            checkpoint.market_state.parents = [ParentSeries(policy) for policy in parents]
             undated = (rate for rate in inputs.withholding.values() if rate.effective is None)
-            checkpoint.world.market.withholding = {rate.country: rate.withholding for rate in undated}
-        checkpoint.world.parents = [parent for parent in checkpoint.world.parents if parent.policy in parents]
-        self.world = World(checkpoint.world, inputs.securities.values(), inputs.tickers)
+            checkpoint.market_state.market.withholding = {rate.country: rate.withholding for rate in undated}
+        checkpoint.market_state.parents = [
+            parent for parent in checkpoint.market_state.parents if parent.policy in parents
+        ]
+        self.trading_day = TradingDay(checkpoint.market_state, inputs.securities.values(), inputs.tickers)
         self.aggregates = {
             family: IndexAggregate(checkpoint.families[family])
             for family in self._launches
@@ -60,15 +62,17 @@ class Replay:
 
     def open(self, inputs: DayInputs | None = None) -> dict[str, list[Decision]]:
         self._open = inputs or self.inputs.day(self.next_day)
-        self.world.open(self._open)
-        return {family: aggregate.open(self.world) for family, aggregate in self.aggregates.items()}
+        self.trading_day.open(self._open)
+        return {family: aggregate.open(self.trading_day) for family, aggregate in self.aggregates.items()}
 
     def close(self) -> dict[str, list[Decision]]:
-        self.world.close(self._open)
+        self.trading_day.close(self._open)
         for family, launch in self._launches.items():
             if launch.day == self._open.day:
                 self.aggregates[family] = IndexAggregate(IndexState(launch, launch.rulebook))
-        decisions = {family: aggregate.close(self.world) for family, aggregate in self.aggregates.items()}
+        decisions = {
+            family: aggregate.close(self.trading_day) for family, aggregate in self.aggregates.items()
+        }
         self.closed = self._open.day
         return decisions
 
@@ -77,10 +81,10 @@ class Replay:
         self.aggregates.pop(family, None)
         self._launches.pop(family, None)
 
-    def view(self, family: str) -> View:
-        return self.world.view(self.aggregates[family].rulebook.parent)
+    def view(self, family: str) -> MarketView:
+        return self.trading_day.view(self.aggregates[family].rulebook.parent)
 
     def checkpoint(self) -> tuple[checkpoints.Listing, bytes]:
         """The state at the close just made."""
         states = {family: aggregate.state for family, aggregate in self.aggregates.items()}
-        return checkpoints.freeze(Checkpoint(self.closed, self.world.state, states), self.inputs.entry)
+        return checkpoints.freeze(Checkpoint(self.closed, self.trading_day.state, states), self.inputs.entry)

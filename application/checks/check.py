@@ -10,13 +10,13 @@ import attrs
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError, NotFoundError, nearest
 from groundrules.domain.facts import Fact
-from groundrules.projections.read_model.as_known import STANDS, Known
+from groundrules.projections.read_model.as_known import STANDS, KnownLedger
 from groundrules.projections.results.rows import Rows
 from .confirmations import awaiting_a_close
 from .findings import RECORD_FILE, Finding, cancel_command, finding
 from .gaps import Gaps
 from .jumps import Jumps
-from .material import Material
+from .material import CheckInputs
 from .notes import acknowledgements
 from .rates import Rates
 from .ratios import named
@@ -27,7 +27,7 @@ from .walk import Walk
 class Scan:
     """`days` are index days in order. Those before `reporting_from` only give the checks their bearings."""
 
-    def __init__(self, material: Material, days: Sequence[date], reporting_from: date = date.min) -> None:
+    def __init__(self, material: CheckInputs, days: Sequence[date], reporting_from: date = date.min) -> None:
         self._material, self._days, self._reporting_from = material, days, reporting_from
         self.reached = days[-1]
         self._walk = walk = Walk(material, days[0])
@@ -91,8 +91,8 @@ def _impossible(faults: Iterable[tuple[Fact, str | None]]) -> Iterator[Finding]:
             yield finding("unknown-security", fact.day, fact.security, fact.id, cause, command)
 
 
-def all_findings(known: Known) -> list[Finding]:
-    material = Material(known)
+def all_findings(known: KnownLedger) -> list[Finding]:
+    material = CheckInputs(known)
     totals = material.inputs.totals
     days = {
         date.fromisoformat(day) for (day,) in known.query(f"select distinct date from facts where {STANDS}")
@@ -105,7 +105,7 @@ def all_findings(known: Known) -> list[Finding]:
 
 
 def check(
-    known: Known, start: date | None, end: date | None, security: str | None, acknowledged: bool
+    known: KnownLedger, start: date | None, end: date | None, security: str | None, acknowledged: bool
 ) -> Rows[Finding]:
     if start and end and start > end:
         raise InputError(f"The period starts on {start}, after its end on {end}. Swap the dates.")

@@ -10,7 +10,7 @@ import numpy as np
 from groundrules.domain import facts
 from groundrules.domain.arrays import Flags, Numbers, padded, where
 from .findings import RECORD_FILE, Finding, cancel_command, event_command, finding, record_command
-from .material import Material
+from .material import CheckInputs
 from .ratios import apart, named
 from .walk import PricedDay, Walk
 
@@ -22,7 +22,7 @@ _NEVER = -(10**9)
 class Gaps:
     """Days count only if some security has a close, so a holiday everywhere makes nothing stale."""
 
-    def __init__(self, walk: Walk, material: Material, reporting_from: date) -> None:
+    def __init__(self, walk: Walk, material: CheckInputs, reporting_from: date) -> None:
         self._walk, self._material, self._reporting_from = walk, material, reporting_from
         self.found: list[Finding] = []
         self._days: list[date] = []

@@ -14,7 +14,7 @@ from groundrules.domain import facts
 from groundrules.domain.event import Event
 from groundrules.domain.events.recorded import EntryMade, FactWithdrawn
 from groundrules.domain.facts import Fact, Security
-from groundrules.projections.read_model.as_known import STANDS, Known
+from groundrules.projections.read_model.as_known import STANDS, KnownLedger
 from groundrules.projections.read_model.schema import STATUS_KINDS
 from groundrules.storage import streams
 from ..calculation.inputs import Inputs
@@ -62,9 +62,9 @@ class _Inputs(Inputs):
         return [*(e.open() for e in envelopes if e.stamp.entry <= self.entry), *self._draft.get(stream, ())]
 
 
-class Material:
+class CheckInputs:
     def __init__(
-        self, known: Known, entry: int | None = None, draft: Sequence[tuple[str, Event]] = ()
+        self, known: KnownLedger, entry: int | None = None, draft: Sequence[tuple[str, Event]] = ()
     ) -> None:
         self.known, self.inputs = known, _Inputs(known.store, entry, draft)
         self._draft = draft

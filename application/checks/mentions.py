@@ -16,7 +16,7 @@ from groundrules.domain import index_days
 from groundrules.storage import streams
 from .check import Scan
 from .findings import Finding
-from .material import Material
+from .material import CheckInputs
 from .notes import acknowledgements, in_brief, noted, save_notes
 from .repeats import NEIGHBOURING
 
@@ -35,7 +35,7 @@ class Mentions:
     """`warnings` is ready at once. Call `keep` when the input is committed."""
 
     warnings: list[str] = attrs.Factory(list)
-    _material: Material | None = None
+    _material: CheckInputs | None = None
     _notes: list[Finding] | None = None
 
     def keep(self) -> None:
@@ -45,7 +45,7 @@ class Mentions:
                 save_notes(inputs.store, inputs.entry + inputs.has_draft, self._notes)
 
 
-def mentions(material: Material, also: Collection[date] = ()) -> Mentions:
+def mentions(material: CheckInputs, also: Collection[date] = ()) -> Mentions:
     """Findings on the days that the material's draft touches, and on `also`."""
     try:
         return _mentions(material, also)
@@ -53,7 +53,7 @@ def mentions(material: Material, also: Collection[date] = ()) -> Mentions:
         return Mentions([f"The new data could not be checked ({error!r}). Run `groundrules check`."])
 
 
-def _mentions(material: Material, also: Collection[date]) -> Mentions:
+def _mentions(material: CheckInputs, also: Collection[date]) -> Mentions:
     prefix, totals = streams.DAY_PREFIX, material.inputs.totals
     days = {
         date.fromisoformat(name.removeprefix(prefix))
@@ -96,7 +96,7 @@ def _mentions(material: Material, also: Collection[date]) -> Mentions:
     return Mentions(warnings, material, None if kept == before else kept)
 
 
-def _stretches(material: Material, touched: Collection[date]) -> Iterator[tuple[list[date], date]]:
+def _stretches(material: CheckInputs, touched: Collection[date]) -> Iterator[tuple[list[date], date]]:
     """Runs of days around those touched, each with the first to report on. The latest come first.
 
     They stop where the allowance of work runs out.
@@ -135,7 +135,7 @@ def _around(first: date, last: date) -> list[date]:
     return list(index_days.index_days(index_days.shift(first, -_CONTEXT_DAYS), last))
 
 
-def _leading_up_to(material: Material, ahead: Sequence[date], last_priced: date) -> list[date]:
+def _leading_up_to(material: CheckInputs, ahead: Sequence[date], last_priced: date) -> list[date]:
     """Days to come that have facts: any of them may bear on a later one, or repeat it."""
     rows = material.known.query(
         "select distinct date from facts where date > :priced and date <= :last",

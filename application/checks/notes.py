@@ -10,7 +10,7 @@ import msgspec
 
 from groundrules.domain.errors import GroundrulesError
 from groundrules.domain.events.recorded import FindingAcknowledged
-from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.storage import streams
 from groundrules.storage.codec import msgpack_reader, to_msgpack
 from groundrules.storage.store import Store
@@ -43,7 +43,7 @@ def in_brief(findings: Sequence[Finding]) -> list[str]:
     return lines
 
 
-def about_published(known: Known, first: date, last: date) -> list[str]:
+def about_published(known: KnownLedger, first: date, last: date) -> list[str]:
     """Warnings of the noted findings, not acknowledged, on days that a run has just published."""
     with suppress(GroundrulesError):
         if found := [each for each in noted(known.store) if first <= each.date <= last]:
@@ -52,7 +52,7 @@ def about_published(known: Known, first: date, last: date) -> list[str]:
     return []
 
 
-def acknowledgements(known: Known) -> dict[str, str]:
+def acknowledgements(known: KnownLedger) -> dict[str, str]:
     """The reason for each finding that is acknowledged, by its id."""
     events = (envelope.open() for envelope in known.store.read(streams.ACKNOWLEDGEMENTS))
     return {event.finding: event.reason for event in events if isinstance(event, FindingAcknowledged)}

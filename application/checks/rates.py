@@ -13,7 +13,7 @@ from groundrules.domain.arrays import where
 from groundrules.domain.exchange_rates import HUNDREDTHS
 from groundrules.domain.market.trading_day import DayInputs
 from .findings import RECORD_FILE, Finding, cancel_command, finding, record_command
-from .material import Material
+from .material import CheckInputs
 from .ratios import apart
 from .walk import Walk
 
@@ -25,7 +25,7 @@ _LARGE = frozenset(("EUR", "GBP", "USD"))
 
 
 class Rates:
-    def __init__(self, walk: Walk, material: Material, first: date, reporting_from: date) -> None:
+    def __init__(self, walk: Walk, material: CheckInputs, first: date, reporting_from: date) -> None:
         self._walk, self._reporting_from = walk, reporting_from
         self.found: list[Finding] = []
         self._latest = {pair: _upright(pair, rate) for _, pair, rate in material.rates_before(first)}

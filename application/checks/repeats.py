@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from groundrules.domain import facts
 from groundrules.domain.facts import Fact
 from .findings import Finding, cancel_command, correct_command, finding
-from .material import Material
+from .material import CheckInputs
 from .ratios import apart, multiplier, named
 
 NEIGHBOURING = timedelta(days=5)
@@ -53,7 +53,7 @@ def _terms(fact: Fact) -> Hashable | None:
     return (fact.security, "spin_off", fact.child) if isinstance(fact, facts.SpinOff) else None
 
 
-def counts_against_splits(material: Material, splits: Iterable[Fact]) -> Iterator[Finding]:
+def counts_against_splits(material: CheckInputs, splits: Iterable[Fact]) -> Iterator[Finding]:
     securities = {fact.security for fact in splits if apart(multiplier(fact)) > SMALLEST_SPLIT}
     for security, history in material.facts_of(securities).items():
         row = material.securities.get(security)

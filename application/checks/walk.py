@@ -15,9 +15,9 @@ from groundrules.domain.errors import CalculationError
 from groundrules.domain.facts import Fact
 from groundrules.domain.market.closes import Closes
 from groundrules.domain.market.opening import Opening
-from groundrules.domain.market.trading_day import DayInputs, World, WorldState
+from groundrules.domain.market.trading_day import DayInputs, MarketState, TradingDay
 from .lines import market_of, with_children
-from .material import Material
+from .material import CheckInputs
 
 RECENT_DAYS = 10
 _VOLUME_DAYS = 5
@@ -43,11 +43,11 @@ class PricedDay(NamedTuple):
     closes: list[Closes]
 
 
-class Walk(World):
-    def __init__(self, material: Material, first: date) -> None:
+class Walk(TradingDay):
+    def __init__(self, material: CheckInputs, first: date) -> None:
         earlier = material.status_facts_before(first)
         self._securities = with_children(material.securities, earlier)
-        super().__init__(WorldState(market_of(self._securities)), (), material.inputs.tickers)
+        super().__init__(MarketState(market_of(self._securities)), (), material.inputs.tickers)
         self.tickers = material.inputs.tickers
         self.recent: deque[PricedDay] = deque(maxlen=RECENT_DAYS + 1)
         self.unconfirmed: dict[int, Unconfirmed] = {}

@@ -11,7 +11,7 @@ from groundrules.domain import index_days
 from groundrules.domain.event import Event
 from groundrules.domain.events.recorded import Amendment, FactWithdrawn
 from groundrules.domain.facts import Fact
-from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from groundrules.storage.envelope import encode
@@ -24,7 +24,7 @@ class Entry:
         self.store = model.store
         # The journal's head is read first, so anything recorded after the checks below is a conflict.
         self.heads: dict[str, Head] = {streams.JOURNAL: self.store.head(streams.JOURNAL)}
-        self.known = Known(model)
+        self.known = KnownLedger(model)
         self.inputs = Inputs(self.store, self.heads[streams.JOURNAL].version)
         self.events: list[tuple[str, Event]] = []
         self.totals = attrs.evolve(self.inputs.totals, affects_from=None, sources=(), reason=None)

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 from datetime import date
 
-from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.as_known import KnownLedger
 
 
-def last_published(known: Known, phase: str) -> date:
+def last_published(known: KnownLedger, phase: str) -> date:
     """The last day that any index has opened, or closed."""
     families = {row.family for row in known.indices.values()}
     return max(filter(None, (known.last_day(family, phase) for family in families)), default=date.min)
 
 
-def lateness(known: Known, affects_from: date | None, fact_days: Iterable[date]) -> list[str]:
+def lateness(known: KnownLedger, affects_from: date | None, fact_days: Iterable[date]) -> list[str]:
     """A day that real time has opened still awaits its closes, so only a fact is late for it."""
     if affects_from is None or not known.indices:
         return []

@@ -16,7 +16,7 @@ from groundrules.domain.events.real_time import (
 )
 from groundrules.domain.real_time.valuation import Instructions
 from groundrules.projections.index_state import real_time_values
-from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from groundrules.storage.envelope import encode
@@ -64,7 +64,7 @@ def instruct(model: ReadModel, action: str, index: str, reason: str, *, by: str)
 def _instruct(model: ReadModel, action: str, index: str, reason: str, by: str) -> Instruction:
     store = model.store
     heads = {real_time_values.INSTRUCTIONS: store.head(real_time_values.INSTRUCTIONS)}
-    known, earlier = Known(model), real_time_values.instructions_after(store)
+    known, earlier = KnownLedger(model), real_time_values.instructions_after(store)
     standing, latest = Instructions(earlier), {event.index: event for event in earlier}
     named = known.expand([index])
     family = known.indices[named[0]].family
@@ -91,7 +91,7 @@ def _instruct(model: ReadModel, action: str, index: str, reason: str, by: str) -
     return Instruction(index, action, reason, tuple(changed), tuple(still))
 
 
-def _held_by_limit(known: Known, family: str, standing: Instructions) -> set[str]:
+def _held_by_limit(known: KnownLedger, family: str, standing: Instructions) -> set[str]:
     closed = known.last_day(family)
     beat = real_time_values.last_beat(known, family, index_days.shift(closed, 1)) if closed else None
     if beat is None:

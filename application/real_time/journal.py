@@ -16,7 +16,7 @@ from groundrules.domain.events.real_time import (
 )
 from groundrules.domain.real_time.ticks import Tick
 from groundrules.projections.index_state import real_time_values
-from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage.envelope import encode
 from groundrules.storage.store import Pending
@@ -32,7 +32,7 @@ class LiveJournal:
         # The head is read first, so whatever another feed adds after this makes the next commit a conflict.
         self._heads = {self._stream: self._store.head(self._stream)}
         self._version = self._heads[self._stream].version
-        known = Known(model)
+        known = KnownLedger(model)
         beats = (real_time_values.last_beat(known, family, day) for family in families)
         self.last = {beat[1].family: beat[1] for beat in beats if beat}
         """Each family's latest values."""

@@ -15,7 +15,7 @@ from groundrules.domain.real_time.publication_times import Beats
 from groundrules.domain.real_time.valuation import FamilyOpening
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.projections.index_state.holdings import fold_to
-from groundrules.projections.read_model.as_known import Known, Phase
+from groundrules.projections.read_model.as_known import KnownLedger, Phase
 from ..calculation.inputs import Inputs
 from ..calculation.published_days import published
 from ..calculation.replay import Replay
@@ -37,7 +37,7 @@ def rulebook_on(inputs: Inputs, family: str, day: date) -> Rulebook:
     return max(amendments, key=lambda fact: (fact.day, fact.id)).rulebook
 
 
-def next_live_day(known: Known) -> LiveDay:
+def next_live_day(known: KnownLedger) -> LiveDay:
     """The day after the last close. Closes are left to `run`, since prices on record may be incomplete."""
     inputs, days = Inputs(known.store), {}
     for family in sorted(inputs.launches):
@@ -60,7 +60,7 @@ def next_live_day(known: Known) -> LiveDay:
     return LiveDay(day, {family: rulebook_on(inputs, family, day) for family in days}, inputs.last_priced_day)
 
 
-def opening_phase(known: Known, family: str, day: date) -> Phase | None:
+def opening_phase(known: KnownLedger, family: str, day: date) -> Phase | None:
     return next((phase for phase in known.phases(family, day, day) if phase.phase == "open"), None)
 
 
@@ -74,18 +74,18 @@ class OpenMarket:
             replay.open()
             replay.close()
         self._decisions = replay.open()
-        self._market = market = replay.world.market
+        self._market = market = replay.trading_day.market
         self.tickers = frozenset((*market.lines.ids, *market.tickers))
         self._renamed: dict[int, list[str]] = defaultdict(list)
         for ticker, line in reversed(market.tickers.items()):
             self._renamed[line].append(ticker)
 
-    def agrees_with(self, known: Known, family: str, phase: Phase) -> bool:
+    def agrees_with(self, known: KnownLedger, family: str, phase: Phase) -> bool:
         """Whether these facts give the opening that is on record."""
         stored = (envelope.open() for envelope in known.envelopes(family, [phase]))
         return published(stored) == published(self._decisions.get(family, ()))
 
-    def opening(self, known: Known, family: str, phase: Phase) -> FamilyOpening | None:
+    def opening(self, known: KnownLedger, family: str, phase: Phase) -> FamilyOpening | None:
         """None if the family does not publish in real time on this day."""
         rulebook = rulebook_on(self._inputs, family, self.day)
         if rulebook.real_time is None:

@@ -11,7 +11,7 @@ from groundrules.domain.errors import CalculationError
 from groundrules.domain.events.real_time import HELD, ValuesPublished
 from groundrules.domain.real_time.valuation import FamilyOpening, Instructions, Measure, Valuer, decide
 from groundrules.projections.index_state.real_time_values import LiveValue, instructions_after
-from groundrules.projections.read_model.as_known import Known, Phase
+from groundrules.projections.read_model.as_known import KnownLedger, Phase
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from groundrules.storage.envelope import from_microseconds, to_microseconds
@@ -170,7 +170,7 @@ class Publisher:
 
     def _read_openings(self) -> None:
         """Take up restated openings, and suspensions and renames that change no published figure."""
-        known = Known(self._model)
+        known = KnownLedger(self._model)
         inputs = Inputs(self._store)
         phases = {name: phase for name in self._names if (phase := opening_phase(known, name, self._day))}
         in_use = {name: family.valuer.opening.event.opening for name, family in self._families.items()}
@@ -194,7 +194,7 @@ class Publisher:
         self._reschedule()
 
     def _openings(
-        self, known: Known, inputs: Inputs, phases: dict[str, Phase]
+        self, known: KnownLedger, inputs: Inputs, phases: dict[str, Phase]
     ) -> tuple[dict[str, FamilyOpening | None], list[str]]:
         """The openings to use from now on, and the families that the latest facts would restate."""
         try:

@@ -13,7 +13,7 @@ from groundrules.domain.real_time.publication_times import SECOND, span_of_day
 from groundrules.domain.real_time.ticks import Tick
 from groundrules.domain.rulebook import trading_hours
 from groundrules.projections.index_state.real_time_values import LiveValue
-from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage.envelope import from_microseconds, to_microseconds
 from .journal import TICKS_A_STATEMENT
@@ -53,7 +53,7 @@ class Session:
     ) -> None:
         self._model, self._source, self._by = model, source, by
         self._on_values, self._on_warning = on_values, on_warning
-        self._plan = plan = next_live_day(Known(model))
+        self._plan = plan = next_live_day(KnownLedger(model))
         all_hours = [rulebook.hours for rulebook in plan.rulebooks.values()]
         self._span = span_of_day(plan.day, all_hours)
         self._ends = max(trading_hours.closes_at(times, plan.day) for times in all_hours)

@@ -18,7 +18,7 @@ from groundrules.domain.events.real_time import (
 from groundrules.domain.real_time.ticks import TickBook
 from groundrules.domain.real_time.valuation import Instructions, Measure, Valuer, decide
 from groundrules.projections.index_state.real_time_values import LIVE_PREFIX, instructions_after, stream_of
-from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.storage.envelope import to_microseconds
 from groundrules.storage.store import Store
 from ..calculation.inputs import Inputs
@@ -27,7 +27,7 @@ from .opening import OpenMarket, opening_phase
 _PAGE = 200
 
 
-def live_faults(store: Store, known: Known) -> Iterator[tuple[str, int, str]]:
+def live_faults(store: Store, known: KnownLedger) -> Iterator[tuple[str, int, str]]:
     """The stream and version of each event that is wrong, and words that follow "event N of the stream S"."""
     days = known.query(
         "select stream, max(version) from events "
@@ -47,7 +47,7 @@ def live_faults(store: Store, known: Known) -> Iterator[tuple[str, int, str]]:
 
 
 class _Day:
-    def __init__(self, known: Known, stream: str, instructions: Sequence[Instructed]) -> None:
+    def __init__(self, known: KnownLedger, stream: str, instructions: Sequence[Instructed]) -> None:
         self._known, self._stream, self._all_instructions = known, stream, instructions
         self._instructions = Instructions()
         self._book = TickBook()
@@ -87,7 +87,7 @@ class _Day:
         return bool(self._known.one(query, family=family, day=str(day)))
 
     def _opened(self, event: LiveOpened, version: int) -> Iterator[str]:
-        then, family = Known(self._known.model, event.position), event.family
+        then, family = KnownLedger(self._known.model, event.position), event.family
         phase = opening_phase(then, family, event.day)
         try:
             market = self._market(event.entry, event.day)

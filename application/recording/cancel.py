@@ -13,11 +13,11 @@ from groundrules.domain.errors import NotFoundError, nearest
 from groundrules.domain.events.packing import pack
 from groundrules.domain.events.recorded import PricesRecorded, RatesRecorded
 from groundrules.projections.index_state.moments import parse_date
-from groundrules.projections.read_model.as_known import STANDS, Known
+from groundrules.projections.read_model.as_known import STANDS, KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from ..calculation.inputs import Inputs
-from ..checks.material import Material
+from ..checks.material import CheckInputs
 from ..checks.mentions import mentions
 from ..journal.entry import Entry
 from ..journal.lateness import lateness
@@ -45,9 +45,9 @@ def cancel(model: ReadModel, event_id: str, reason: str, *, by: str) -> Cancella
         entry.commit(by)
         return Cancellation(event_id, summary, entry.totals.affects_from)
 
-    done, known = retrying(attempt), Known(model)
+    done, known = retrying(attempt), KnownLedger(model)
     if (day := done.affects_from) is not None:
-        noticed = mentions(Material(known), [day])
+        noticed = mentions(CheckInputs(known), [day])
         noticed.keep()
         fact_days = [] if _QUOTE_ID.fullmatch(event_id) else [day]
         done.warnings.extend([*noticed.warnings, *lateness(known, day, fact_days)])

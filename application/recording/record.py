@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from groundrules.domain.facts import Fact
 from groundrules.projections.read_model.database import ReadModel
-from ..checks.material import Material
+from ..checks.material import CheckInputs
 from ..checks.mentions import Mentions, mentions
 from ..journal.batch import Batch
 from ..journal.entry import Entry
@@ -19,7 +19,7 @@ def checked_draft(
     """The checks read the entry while it is in memory, which spares reading it back."""
     entry, result = draft(model, batch, options)
     noticed = (
-        mentions(Material(entry.known, entry.inputs.entry, entry.events)) if entry.events else Mentions()
+        mentions(CheckInputs(entry.known, entry.inputs.entry, entry.events)) if entry.events else Mentions()
     )
     result.warnings += noticed.warnings
     return entry, result, noticed

@@ -46,26 +46,31 @@ class CheckpointComparison:
 
 def _same(stored: Checkpoint, replay: Replay) -> bool:
     """In what a level is made of. The rest has several right forms, and shows in later decisions."""
-    market, parents = replay.world.market, {parent.policy: parent for parent in replay.world.state.parents}
-    books = [
-        (state.books, replay.aggregates[family].state.books)
+    market, parents = (
+        replay.trading_day.market,
+        {parent.policy: parent for parent in replay.trading_day.state.parents},
+    )
+    portfolio = [
+        (state.portfolio, replay.aggregates[family].state.portfolio)
         for family, state in stored.families.items()
         if family in replay.aggregates
     ]
     tables: list[tuple[object, object, tuple[str, ...]]] = [
-        (stored.world.market, market, ("price", "shares", "free_float", "suspended")),
+        (stored.market_state.market, market, ("price", "shares", "free_float", "suspended")),
         *(
             (parent, parents[parent.policy], ("shares", "investability", "universes"))
-            for parent in stored.world.parents
+            for parent in stored.market_state.parents
             if parent.policy in parents
         ),
-        *((kept, due, ("group", "capping")) for kept, due in books),
+        *((kept, due, ("group", "capping")) for kept, due in portfolio),
     ]
     # Securities recorded at different times take their numbers in a different order.
-    numbers = np.array([market.lines.number.get(line, -1) for line in stored.world.market.lines.ids], np.intp)
+    numbers = np.array(
+        [market.lines.number.get(line, -1) for line in stored.market_state.market.lines.ids], np.intp
+    )
     there = np.flatnonzero(numbers >= 0)
     try:
-        return all(kept.accounts == due.accounts for kept, due in books) and all(
+        return all(kept.accounts == due.accounts for kept, due in portfolio) and all(
             np.array_equal(getattr(kept, name)[there], getattr(due, name)[numbers[there]], equal_nan=True)
             for kept, due, columns in tables
             for name in columns

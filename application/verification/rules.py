@@ -15,7 +15,7 @@ from groundrules.domain.errors import CalculationError
 from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import Decision, Warned
 from groundrules.domain.index.aggregate import IndexAggregate
-from groundrules.domain.market.trading_day import World
+from groundrules.domain.market.trading_day import TradingDay
 from groundrules.storage import streams
 from groundrules.storage.codec import to_builtins
 from groundrules.storage.envelope import encode
@@ -128,12 +128,14 @@ class Rules:
     def _clears(self, trunk: Replay, group: Sequence[Stretch]) -> bool:
         branch = self._from_nothing(group)
         begun = {stretch.family for stretch in group if stretch.launched <= trunk.closed}
-        parents = {parent.policy: parent for parent in trunk.world.state.parents}
-        policies = [parent.policy for parent in branch.world.state.parents]
+        parents = {parent.policy: parent for parent in trunk.trading_day.state.parents}
+        policies = [parent.policy for parent in branch.trading_day.state.parents]
         if not begun <= trunk.aggregates.keys() or not all(policy in parents for policy in policies):
             return False
-        world = deepcopy(attrs.evolve(trunk.world.state, parents=[parents[policy] for policy in policies]))
-        branch.world = World(world, branch.inputs.securities.values(), branch.inputs.tickers)
+        state = deepcopy(
+            attrs.evolve(trunk.trading_day.state, parents=[parents[policy] for policy in policies])
+        )
+        branch.trading_day = TradingDay(state, branch.inputs.securities.values(), branch.inputs.tickers)
         branch.aggregates = {f: IndexAggregate(deepcopy(trunk.aggregates[f].state)) for f in sorted(begun)}
         branch.closed = trunk.closed
         with self._checkpoints.paused():

@@ -11,7 +11,7 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import LedgerError
-from groundrules.projections.read_model.as_known import Known
+from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.comparison import comparing
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.schema import drop_question_indexes
@@ -188,7 +188,9 @@ class _Verifier:
     def _live_faults(self) -> Iterator[Fault]:
         """The first of each day."""
         days: set[str] = set()
-        for fault in map(Fault._make, live_faults(self._store, Known(self._fresh, self._chain.position))):
+        for fault in map(
+            Fault._make, live_faults(self._store, KnownLedger(self._fresh, self._chain.position))
+        ):
             if fault.stream not in days:
                 days.add(fault.stream)
                 yield fault

@@ -26,7 +26,7 @@ from ..events.decisions import (
 )
 from ..events.recorded import Amendment, IndexLaunched
 from ..market.securities import Market
-from ..market.trading_day import View, World
+from ..market.trading_day import MarketView, TradingDay
 from ..policies import review
 from ..policies.given_constituents import Given
 from ..rulebook.groups import NO_GROUP, Groups
@@ -34,12 +34,12 @@ from ..rulebook.model import Rulebook
 from ..rulebook.review_schedule import reviews_from
 from ..seating.candidates import Units
 from ..seating.eligibility import exclusions_of
-from ..seating.seats import Contest, Seats
+from ..seating.seats import SeatChanges, Seats
 from . import levels
-from .accounts import Account, Books
 from .divisor import Side, Transition
 from .levels import Basket
 from .membership import Membership
+from .portfolio import Account, Portfolio
 
 
 @attrs.define
@@ -47,7 +47,7 @@ class IndexState:
     launch: IndexLaunched
     rulebook: Rulebook
     seats: Seats = attrs.Factory(Seats)
-    books: Books = attrs.Factory(Books)
+    portfolio: Portfolio = attrs.Factory(Portfolio)
 
 
 class IndexAggregate:
@@ -64,55 +64,59 @@ class IndexAggregate:
         self._basket: Basket | None = None
         self._eligible_lines: Flags | None = None
 
-    def open(self, world: World) -> list[Decision]:
+    def open(self, trading_day: TradingDay) -> list[Decision]:
         """Decide a day after the launch, once the world has opened it."""
-        view = world.view(self.rulebook.parent)
-        day, books = view.today.day, self.state.books
-        for account in books.accounts.values():
+        view = trading_day.view(self.rulebook.parent)
+        day, portfolio = view.today.day, self.state.portfolio
+        for account in portfolio.accounts.values():
             account.opening_level, account.income, account.net_income = account.level, 0.0, 0.0
         before = self._yesterday(view)
         amendments = [fact for fact in view.today.amendments if fact.index == self.family]
         if amendments:
-            decisions = self._amend(world, amendments[-1], before)
-            view = world.view(self.rulebook.parent)
+            decisions = self._amend(trading_day, amendments[-1], before)
+            view = trading_day.view(self.rulebook.parent)
         elif self._is_quiet(contest := self.contest(view)):
             decisions = []
         else:
             membership = Membership(self.family, contest, before.group)
             membership.ordinary_day()
             decisions = self._adjust(view, membership, before)
-        decisions += levels.note_income(self.rulebook, view, books, self.basket(view), self.currency)
+        decisions += levels.note_income(self.rulebook, view, portfolio, self.basket(view), self.currency)
         if amendments or day.month != index_days.shift(day, -1).month:
             decisions.append(self._statement(view))
-        openings = (Opening(index, a.opening_level, a.divisor) for index, a in sorted(books.accounts.items()))
+        openings = (
+            Opening(index, a.opening_level, a.divisor) for index, a in sorted(portfolio.accounts.items())
+        )
         return [*decisions, DayOpened(day=day, indices=tuple(openings))]
 
-    def _is_quiet(self, contest: Contest) -> bool:
+    def _is_quiet(self, contest: SeatChanges) -> bool:
         """Whether the steps of the mechanism would all do nothing, as they do on most days."""
         seats, (_, today, _, notes) = contest.seats, contest.units.view
         before, self._eligible_lines = self._eligible_lines, contest.units.eligible_line
         due = notes.steps or today.concerns_seats or seats.seatless or today.day in seats.review_caps
         return not due and before is not None and np.array_equal(before, self._eligible_lines)
 
-    def close(self, world: World) -> list[Decision]:
+    def close(self, trading_day: TradingDay) -> list[Decision]:
         """Value a day once the world has closed it. On the launch day, that starts the index."""
-        view = world.view(self.rulebook.parent)
+        view = trading_day.view(self.rulebook.parent)
         day, launching = view.today.day, view.today.day == self.state.launch.day
         decisions = self._launch(view) if launching else []
         basket = self.basket(view)
         cutoff = index_days.shift(day, -self.rulebook.stale_days).toordinal()
         decisions += levels.stale_prices(self.rulebook, view, basket, cutoff)
         decisions += self._announce(view)
-        closed = levels.close(self.rulebook, view, self.state.books, basket, self.currency, launch=launching)
+        closed = levels.close(
+            self.rulebook, view, self.state.portfolio, basket, self.currency, launch=launching
+        )
         return [*decisions, closed]
 
-    def basket(self, view: View) -> Basket:
+    def basket(self, view: MarketView) -> Basket:
         if self._basket is None:
-            self.state.books.grow(len(view.market))
-            self._basket = Basket(view, self.state.books, self.indices, len(self.groups))
+            self.state.portfolio.grow(len(view.market))
+            self._basket = Basket(view, self.state.portfolio, self.indices, len(self.groups))
         return self._basket
 
-    def contest(self, view: View) -> Contest:
+    def contest(self, view: MarketView) -> SeatChanges:
         """The seats beside who is eligible now."""
         market, day, seats = view.market, view.today.day, self.state.seats
         self._classify(view)
@@ -123,11 +127,11 @@ class IndexAggregate:
         ]
         units = Units(self.rulebook, view, self._line_group, excluded)
         seats.grow(len(units))
-        self.state.books.grow(len(market))
+        self.state.portfolio.grow(len(market))
         held = seats.seat.copy()
         for unit in seats.seatless:
-            held[unit] = self.state.books.group[units.lines(unit)].max()
-        return Contest(self.rulebook, self.groups, seats, units, held)
+            held[unit] = self.state.portfolio.group[units.lines(unit)].max()
+        return SeatChanges(self.rulebook, self.groups, seats, units, held)
 
     def _covers(self, index: str, line: int) -> bool:
         group = self._line_group[line]
@@ -135,7 +139,7 @@ class IndexAggregate:
             group != NO_GROUP and index == f"{self.family}.{self.groups.codes[group]}"
         )
 
-    def _classify(self, view: View) -> None:
+    def _classify(self, view: MarketView) -> None:
         market, known = view.market, len(self._line_group)
         if known < len(market):
             described = list(
@@ -154,13 +158,13 @@ class IndexAggregate:
     def _group_of(self, market: Market, line: int) -> int:
         return self.groups.classify(market.country_of(line), market.codes_of(line))
 
-    def _yesterday(self, view: View) -> Side:
-        books, notes = self.state.books, view.notes
-        books.grow(len(view.market))
+    def _yesterday(self, view: MarketView) -> Side:
+        portfolio, notes = self.state.portfolio, view.notes
+        portfolio.grow(len(view.market))
         figures = view.today.previous_price, notes.previous_shares, notes.previous_investability
-        return Side(self._numbering, books.group, *figures, books.capping)
+        return Side(self._numbering, portfolio.group, *figures, portfolio.capping)
 
-    def _launch(self, view: View) -> list[Decision]:
+    def _launch(self, view: MarketView) -> list[Decision]:
         before, day, given = self._yesterday(view), view.today.day, self.state.launch.constituents
         membership = Membership(self.family, self.contest(view), before.group)
         membership.fresh_start("launch", self.rulebook.selection.clause, day, given)
@@ -173,10 +177,10 @@ class IndexAggregate:
             decisions.append(Warned(day=day, index=self.indices[0].id, about="empty", message=words))
         return [*decisions, self._statement(view)]
 
-    def _amend(self, world: World, fact: Amendment, before: Side) -> list[Decision]:
-        day, clause, accounts = fact.day, self.rulebook.clauses.amendment, self.state.books.accounts
+    def _amend(self, trading_day: TradingDay, fact: Amendment, before: Side) -> list[Decision]:
+        day, clause, accounts = fact.day, self.rulebook.clauses.amendment, self.state.portfolio.accounts
         self._follow(fact.rulebook)
-        view = world.view(self.rulebook.parent)
+        view = trading_day.view(self.rulebook.parent)
         self.state.seats = Seats()
         contest = self.contest(view)
         # Constituents stay constituents through the review, for the sake of buffers and suspensions.
@@ -204,36 +208,36 @@ class IndexAggregate:
         base = self.state.launch.base or self.rulebook.base
         start = None if self.rulebook.total_return.policy == "none" else base
         for index in self.indices:
-            if index.id not in self.state.books.accounts:
-                self.state.books.accounts[index.id] = Account(base, start, start, opening_level=base)
+            if index.id not in self.state.portfolio.accounts:
+                self.state.portfolio.accounts[index.id] = Account(base, start, start, opening_level=base)
                 yield IndexStarted(
                     day=day, index=index.id, name=index.name, currency=self.currency, cause=cause
                 )
 
     def _adjust(
-        self, view: View, membership: Membership, before: Side, given: Given | None = None
+        self, view: MarketView, membership: Membership, before: Side, given: Given | None = None
     ) -> list[Decision]:
-        market, day, books = view.market, view.today.day, self.state.books
-        books.group, books.capping = membership.holdings(given)
-        if not np.array_equal(books.group, before.group):
+        market, day, portfolio = view.market, view.today.day, self.state.portfolio
+        portfolio.group, portfolio.capping = membership.holdings(given)
+        if not np.array_equal(portfolio.group, before.group):
             self._basket = None
         rates, basket = market.rates_into(self.currency), self.basket(view)
         if (unconverted := np.isnan(rates[basket.lines])).any():
             raise market.missing_rate(basket.lines[unconverted.argmax()], self.currency, day)
         after = Side(
             self._numbering,
-            books.group,
+            portfolio.group,
             market.price,
             view.parent.shares,
             view.parent.investability,
-            books.capping,
+            portfolio.capping,
         )
-        alive = [index for index, account in books.accounts.items() if account.opening_level]
+        alive = [index for index, account in portfolio.accounts.items() if account.opening_level]
         transition = Transition(view, membership, before, after, rates, self._exit_prices(membership))
-        decisions = [*membership.decisions, *transition.decide(books.accounts)]
+        decisions = [*membership.decisions, *transition.decide(portfolio.accounts)]
         for group, about, words in membership.contest.warnings:
             decisions.append(Warned(day=day, index=basket.index_of(group), about=about, message=words))
-        for index in sorted(index for index in alive if not books.accounts[index].opening_level):
+        for index in sorted(index for index in alive if not portfolio.accounts[index].opening_level):
             words = "Every constituent left at a price of zero, so the level is zero from now on."
             decisions.append(Warned(day=day, index=index, about="zero", message=words))
         return decisions
@@ -245,7 +249,7 @@ class IndexAggregate:
             line: price for line, price in units.view.today.exit_prices.items() if not units.in_universe[line]
         }
 
-    def _announce(self, view: View) -> Iterator[Decision]:
+    def _announce(self, view: MarketView) -> Iterator[Decision]:
         day, policy = view.today.day, self.rulebook.review
         for dates in reviews_from(policy, day):
             if policy is not None and day in (dates.ranked, dates.indicative):
@@ -253,10 +257,10 @@ class IndexAggregate:
                 clause = (policy.indicative_clause if indicative else None) or policy.clause
                 yield from review.announce(self.contest(view), dates, clause, indicative=indicative)
 
-    def _statement(self, view: View) -> HoldingsStated:
+    def _statement(self, view: MarketView) -> HoldingsStated:
         register = view.market.lines if self.rulebook.unit == "line" else view.market.companies
         return HoldingsStated(
             day=view.today.day,
-            holdings=self.basket(view).holdings(view, self.state.books),
+            holdings=self.basket(view).holdings(view, self.state.portfolio),
             reserve=tuple(register.ids[unit] for unit in self.state.seats.reserve),
         )

@@ -18,10 +18,10 @@ from ..events.decisions import (
     Holding,
     HoldingsAdjusted,
 )
-from ..market.trading_day import View
+from ..market.trading_day import MarketView
 from ..rulebook.groups import NO_GROUP
-from .accounts import Account
 from .membership import Membership
+from .portfolio import Account
 
 # A split changes a line's value only by floating-point noise, which must not move the divisor.
 _NOISE = 1e-14
@@ -97,7 +97,7 @@ class _IndexChanges:
 class Transition:
     """One family's changes on one day."""
 
-    view: View
+    view: MarketView
     membership: Membership
     before: Side
     after: Side

@@ -11,20 +11,22 @@ import numpy as np
 from ..arrays import Floats, Numbers, total
 from ..errors import CalculationError
 from ..events.decisions import Closing, DayClosed, Decision, Holding, Warned
-from ..market.trading_day import View
+from ..market.trading_day import MarketView
 from ..rulebook.groups import NO_GROUP, PublishedIndex
 from ..rulebook.model import Rulebook
-from .accounts import Account, Books
+from .portfolio import Account, Portfolio
 
 
 class Basket:
     """A family's lines in id order, arranged once for as long as they stay the same."""
 
-    def __init__(self, view: View, books: Books, indices: Sequence[PublishedIndex], groups: int) -> None:
+    def __init__(
+        self, view: MarketView, portfolio: Portfolio, indices: Sequence[PublishedIndex], groups: int
+    ) -> None:
         market = view.market
         self.indices = indices
-        self.lines: Numbers = market.lines.in_id_order(books.group != NO_GROUP)
-        self.groups: Numbers = books.group[self.lines]
+        self.lines: Numbers = market.lines.in_id_order(portfolio.group != NO_GROUP)
+        self.groups: Numbers = portfolio.group[self.lines]
         self._by_group = np.argsort(self.groups, kind="stable") if groups > 1 else slice(None)
         bounds = np.searchsorted(self.groups[self._by_group], np.arange(groups + 1)).tolist()
         spans = [slice(*pair) for pair in pairwise(bounds)]
@@ -46,7 +48,7 @@ class Basket:
         """The narrowest index that holds a group."""
         return next((index.id for index in self.indices if index.group == group), self.indices[0].id)
 
-    def holdings(self, view: View, books: Books) -> dict[str, tuple[Holding, ...]]:
+    def holdings(self, view: MarketView, portfolio: Portfolio) -> dict[str, tuple[Holding, ...]]:
         market, lines = view.market, self.lines[self._by_group]
         rows = tuple(
             map(
@@ -55,21 +57,21 @@ class Basket:
                 map(market.currencies.ids.__getitem__, market.currency[lines].tolist()),
                 view.parent.shares[lines].astype(np.int64).tolist(),
                 view.parent.investability[lines].tolist(),
-                books.capping[lines].tolist(),
+                portfolio.capping[lines].tolist(),
             )
         )
         return {index.id: rows[span] for index, span in zip(self.indices, self._spans, strict=True)}
 
-    def worth(self, view: View, books: Books, currency: str, per_share: Floats) -> Floats:
+    def worth(self, view: MarketView, portfolio: Portfolio, currency: str, per_share: Floats) -> Floats:
         """What an amount a share comes to for each line, in the index's currency."""
         lines, parent = self.lines, view.parent
-        held = parent.shares[lines] * parent.investability[lines] * books.capping[lines]
+        held = parent.shares[lines] * parent.investability[lines] * portfolio.capping[lines]
         values: Floats = per_share[lines] * view.market.rates_into(currency)[lines] * held
         return values
 
 
 def note_income(
-    rulebook: Rulebook, view: View, books: Books, basket: Basket, currency: str
+    rulebook: Rulebook, view: MarketView, portfolio: Portfolio, basket: Basket, currency: str
 ) -> Iterator[Decision]:
     """At the open: what dividends add to each index's total return today."""
     policy, market, day = rulebook.total_return, view.market, view.today.day
@@ -78,7 +80,7 @@ def note_income(
     ex_date = policy.policy == "ex-date"
     paid = basket.worth(
         view,
-        books,
+        portfolio,
         currency,
         market.dividends.per_share(day, 1 if ex_date else policy.window_days, len(market)),
     )
@@ -95,7 +97,7 @@ def note_income(
                 words = f"No withholding rate is on record for {code}, so the net return takes no tax there."
                 yield Warned(day=day, index=basket.indices[0].id, about="withholding", message=words)
     for index, gross_cash, net_cash in zip(basket.indices, gross, net, strict=True):
-        account = books.accounts[index.id]
+        account = portfolio.accounts[index.id]
         scale = account.divisor and (account.divisor if ex_date else account.value * policy.days_a_year)
         account.income, account.net_income = (gross_cash / scale, net_cash / scale) if scale else (0.0, 0.0)
         if ex_date and account.income and account.income >= account.level:
@@ -107,13 +109,13 @@ def note_income(
 
 
 def close(
-    rulebook: Rulebook, view: View, books: Books, basket: Basket, currency: str, *, launch: bool
+    rulebook: Rulebook, view: MarketView, portfolio: Portfolio, basket: Basket, currency: str, *, launch: bool
 ) -> DayClosed:
     market = view.market
-    values = basket.sums(basket.worth(view, books, currency, market.price))
+    values = basket.sums(basket.worth(view, portfolio, currency, market.price))
     closings = []
     for index, value, count in zip(basket.indices, values, basket.counts(), strict=True):
-        account = books.accounts[index.id]
+        account = portfolio.accounts[index.id]
         if not launch:
             _advance(account, value, annualised=rulebook.total_return.policy == "annualised")
         net_return = account.net_return if market.withholding else None
@@ -145,7 +147,7 @@ def _advance(account: Account, value: float, *, annualised: bool) -> None:
     account.net_return = grown(account.net_return, account.net_income)
 
 
-def stale_prices(rulebook: Rulebook, view: View, basket: Basket, cutoff: int) -> Iterator[Decision]:
+def stale_prices(rulebook: Rulebook, view: MarketView, basket: Basket, cutoff: int) -> Iterator[Decision]:
     """A warning on the day that a constituent has gone too long without a close."""
     market = view.market
     for place in (market.last_close[basket.lines] == cutoff).nonzero()[0].tolist():

@@ -23,7 +23,7 @@ from ..rulebook.groups import NO_GROUP, family_of
 from ..rulebook.model import Rulebook
 from ..rulebook.review_schedule import reviews_from
 from ..seating.candidates import Ranking
-from ..seating.seats import Contest
+from ..seating.seats import SeatChanges
 
 
 @attrs.define
@@ -31,7 +31,7 @@ class Membership:
     """Works out the lines that a family holds today, and keeps the reason for each change."""
 
     family: str
-    contest: Contest
+    contest: SeatChanges
     lines_before: Numbers
     decisions: list[Decision] = attrs.Factory(list)
     review: str | None = None

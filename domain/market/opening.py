@@ -13,15 +13,15 @@ from ..events.recorded import Amendment
 from ..exact_arithmetic import as_typed, whole_shares
 from ..facts import Fact
 from ..facts.fields import LARGEST_NUMBER
-from .parent_series import Cause, ParentSeries, ParentToday, universe_bits
-from .securities import CLASSIFICATIONS, Halt, Market, Today, impossible
+from .parent_series import Cause, ParentChanges, ParentSeries, universe_bits
+from .securities import CLASSIFICATIONS, AppliedFacts, Halt, Market, impossible
 
 
 class Opening:
     """The market and its parent series while a day's facts apply."""
 
     def __init__(
-        self, market: Market, today: Today, parents: Sequence[tuple[ParentSeries, ParentToday]]
+        self, market: Market, today: AppliedFacts, parents: Sequence[tuple[ParentSeries, ParentChanges]]
     ) -> None:
         self.market, self.today, self.parents = market, today, parents
 

@@ -44,7 +44,7 @@ class Cause(NamedTuple):
 
 
 @attrs.define
-class ParentToday:
+class ParentChanges:
     """What the series did today. Keys are line numbers."""
 
     day: date
@@ -104,11 +104,11 @@ class ParentSeries:
         then = padded(then, len(now), np.nan)
         return np.where(np.isnan(then), now, then)
 
-    def begin(self, day: date) -> ParentToday:
-        return ParentToday(day, self.shares.copy(), self.investability.copy())
+    def begin(self, day: date) -> ParentChanges:
+        return ParentChanges(day, self.shares.copy(), self.investability.copy())
 
     def note(
-        self, market: Market, today: ParentToday, line: int, change: str, clause: str, cause: str
+        self, market: Market, today: ParentChanges, line: int, change: str, clause: str, cause: str
     ) -> None:
         figures = market.price.item(line), self.shares.item(line), self.investability.item(line)
         today.steps.append(Step(line, change, clause, cause, *figures))
@@ -116,7 +116,7 @@ class ParentSeries:
     def reweight(
         self,
         market: Market,
-        today: ParentToday,
+        today: ParentChanges,
         line: int,
         shares: float,
         factor: float,
@@ -130,7 +130,7 @@ class ParentSeries:
             self.investability[line] = factor
             self.note(market, today, line, "investability", clause, cause)
 
-    def measure_gap(self, market: Market, today: ParentToday, line: int, fact: Fact) -> None:
+    def measure_gap(self, market: Market, today: ParentChanges, line: int, fact: Fact) -> None:
         """Queue an update between quarters if the fact leaves a large enough gap to the true figures."""
         rule = self.policy.interim
         true, in_force = market.shares.item(line), self.shares.item(line)
@@ -178,7 +178,7 @@ class ParentSeries:
         by_country = [market.turnover_thresholds.get(code, screen.turnover) for code in market.countries.ids]
         return self.turnover.test(screen, day, np.array(by_country, dtype=np.float64)[market.country])
 
-    def finish_open(self, market: Market, today: ParentToday) -> None:
+    def finish_open(self, market: Market, today: ParentChanges) -> None:
         """After the facts: updates whose notice has run out, the quarterly update, overdue suspensions."""
         day, with_float = today.day, self.policy.interim.measure == "investable-shares"
         for line, cause in self.queued.pop(day, {}).items():
@@ -198,7 +198,7 @@ class ParentSeries:
                 if halt.fact.exit == "zero":
                     today.overdue_at_zero.add(line)
 
-    def _update_weightings(self, market: Market, today: ParentToday, cause: str) -> None:
+    def _update_weightings(self, market: Market, today: ParentChanges, cause: str) -> None:
         always = today.day.month in self.policy.quarterly.months_without_threshold
         threshold = 0.0 if always else self.policy.quarterly.shares_threshold
         lines = market.lines.in_id_order(above(np.abs(market.shares - self.shares), self.shares * threshold))
@@ -216,7 +216,7 @@ class ParentSeries:
                 self.investability[line] = investability.target(policy, *true_figures)
                 self.note(market, today, line, "investability", "quarterly_float", cause)
 
-    def _run_screens(self, market: Market, today: ParentToday, cause: str) -> None:
+    def _run_screens(self, market: Market, today: ParentChanges, cause: str) -> None:
         passed_float, was_liquid = self.passes_float.copy(), self.liquid
         self._screen_floats(market, np.ones(len(market), np.bool_), today.day)
         may_stay, may_enter = self.test_liquidity(market, today.day)

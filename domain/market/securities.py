@@ -22,7 +22,7 @@ NO_LINE = -1
 
 
 @attrs.define
-class Today:
+class AppliedFacts:
     """What the day's facts did, for the indices to act on. Keys are line numbers."""
 
     day: date
@@ -157,7 +157,7 @@ class Market:
             self.rates.update(day.toordinal(), pair, rates[pair])
         self._rate_columns.clear()
 
-    def take_closes(self, today: Today, closes: Closes, lines: Numbers) -> None:
+    def take_closes(self, today: AppliedFacts, closes: Closes, lines: Numbers) -> None:
         """`lines` has the line of each close, none of them suspended."""
         self.price[lines] = closes.prices
         self.last_close[lines] = today.day.toordinal()

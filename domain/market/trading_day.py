@@ -14,8 +14,8 @@ from ..facts import Fact, Rename, Security, Withholding
 from ..rulebook.model import ParentPolicy
 from .closes import Closes
 from .opening import Opening
-from .parent_series import ParentSeries, ParentToday
-from .securities import NO_LINE, Market, Today
+from .parent_series import ParentChanges, ParentSeries
+from .securities import NO_LINE, AppliedFacts, Market
 
 
 @attrs.define
@@ -29,25 +29,25 @@ class DayInputs:
     rates: dict[date, dict[str, float]] = attrs.Factory(dict)
 
 
-class View(NamedTuple):
+class MarketView(NamedTuple):
     """What an index sees of the world on one day."""
 
     market: Market
-    today: Today
+    today: AppliedFacts
     parent: ParentSeries
-    notes: ParentToday
+    notes: ParentChanges
 
 
 @attrs.define
-class WorldState:
+class MarketState:
     market: Market = attrs.Factory(Market)
     parents: list[ParentSeries] = attrs.Factory(list)
     begun: bool = False
     """Quarterly updates start with the first fact or price, so that a cancelled fact leaves no trace."""
 
 
-class World:
-    def __init__(self, state: WorldState, securities: Iterable[Security], tickers: Sequence[str]) -> None:
+class TradingDay:
+    def __init__(self, state: MarketState, securities: Iterable[Security], tickers: Sequence[str]) -> None:
         """`tickers` gives the text of each ticker number. Securities that the state lacks are listed."""
         self.state, self.market = state, state.market
         new = [security for security in securities if security.security not in self.market.lines.number]
@@ -57,16 +57,16 @@ class World:
         self._ticker_number = {ticker: number for number, ticker in enumerate(tickers)}
         self._line_of_ticker = np.full(len(tickers), NO_LINE, np.intp)
         self._route_tickers(self.market.lines.number.items())
-        self._views: list[View] = []
+        self._views: list[MarketView] = []
         self._parent_of: dict[int, tuple[ParentPolicy, int]] = {}
-        self._today = Today(date.min, self.market.price)
+        self._today = AppliedFacts(date.min, self.market.price)
 
     def _route_tickers(self, lines: Iterable[tuple[str, int]]) -> None:
         for ticker, line in (*lines, *self.market.tickers.items()):
             if (number := self._ticker_number.get(ticker)) is not None:
                 self._line_of_ticker[number] = line
 
-    def view(self, policy: ParentPolicy) -> View:
+    def view(self, policy: ParentPolicy) -> MarketView:
         # Comparing whole policies twice a day for every index adds up, so each object is compared once.
         if id(policy) not in self._parent_of:
             policies = [parent.policy for parent in self.state.parents]
@@ -75,9 +75,9 @@ class World:
 
     def open(self, inputs: DayInputs) -> None:
         market = self.market
-        self._today = today = Today(inputs.day, market.price.copy())
+        self._today = today = AppliedFacts(inputs.day, market.price.copy())
         parents = [(parent, parent.begin(inputs.day)) for parent in self.state.parents]
-        self._views = [View(market, today, parent, notes) for parent, notes in parents]
+        self._views = [MarketView(market, today, parent, notes) for parent, notes in parents]
         for rate in inputs.withholding:
             market.withholding[rate.country] = rate.withholding
         opening = Opening(market, today, parents)

@@ -15,7 +15,7 @@ from ..rulebook.groups import NO_GROUP
 from ..rulebook.model import Challenger
 from ..seating.candidates import Ranking
 from ..seating.eligibility import cause_of_change
-from ..seating.seats import Contest, Seatless
+from ..seating.seats import SeatChanges, Seatless
 
 
 class Claim(NamedTuple):
@@ -29,7 +29,7 @@ class Claim(NamedTuple):
     ranked_at: date | None = None
 
 
-def challenge(contest: Contest, family: str) -> None:
+def challenge(contest: SeatChanges, family: str) -> None:
     rules = contest.rulebook.challengers
     _stop_waiting(contest)
     if rules.acquirer:
@@ -55,7 +55,7 @@ def challenge(contest: Contest, family: str) -> None:
             _try(contest, rules.newly_eligible, claim)
 
 
-def _stop_waiting(contest: Contest) -> None:
+def _stop_waiting(contest: SeatChanges) -> None:
     if contest.rulebook.vacancies.waiting == "new-to-group":
         units, today = contest.units, contest.units.view.today
         arrivals = [units.of_line(line) for line in (*today.fast_entries, *today.children)]
@@ -63,7 +63,7 @@ def _stop_waiting(contest: Contest) -> None:
             contest.seats.steady_in[unit] = units.group[unit]
 
 
-def _acquirers(contest: Contest) -> Iterator[Claim]:
+def _acquirers(contest: SeatChanges) -> Iterator[Claim]:
     units, market = contest.units, contest.units.view.market
     for line, fact in sorted(units.view.today.merged.items(), key=lambda item: item[1].security):
         vacancy = contest.departed.get(units.of_line(line))
@@ -74,7 +74,7 @@ def _acquirers(contest: Contest) -> Iterator[Claim]:
             )
 
 
-def _regrouped(contest: Contest) -> Iterator[Claim]:
+def _regrouped(contest: SeatChanges) -> Iterator[Claim]:
     units = contest.units
     changes = {units.of_line(line): fact for line, fact in units.view.today.reclassified.items()}
     for unit, fact in sorted(changes.items(), key=lambda item: (item[1].security, units.name(item[0]))):
@@ -82,7 +82,7 @@ def _regrouped(contest: Contest) -> Iterator[Claim]:
             yield Claim(unit, fact.id, "a constituent that changed group")
 
 
-def _children(contest: Contest) -> Iterator[tuple[int, Claim]]:
+def _children(contest: SeatChanges) -> Iterator[tuple[int, Claim]]:
     units, market = contest.units, contest.units.view.market
     for line, fact in sorted(units.view.today.children.items(), key=lambda item: item[1].child):
         source = units.of_line(market.line_of(fact.security, fact))
@@ -90,7 +90,7 @@ def _children(contest: Contest) -> Iterator[tuple[int, Claim]]:
             yield line, Claim(units.of_line(line), fact.id, f"spun off from {fact.security}", group)
 
 
-def _newly_eligible(contest: Contest, family: str) -> Iterator[Claim]:
+def _newly_eligible(contest: SeatChanges, family: str) -> Iterator[Claim]:
     units = contest.units
     for unit in units.in_id_order((units.group != NO_GROUP) & ~contest.seats.was_eligible):
         causes = (cause_of_change(units, family, line) for line in units.lines(unit))
@@ -98,7 +98,7 @@ def _newly_eligible(contest: Contest, family: str) -> Iterator[Claim]:
         yield Claim(unit, cause, "newly eligible")
 
 
-def _hold_seatless(contest: Contest, rule: Challenger, line: int, claim: Claim) -> None:
+def _hold_seatless(contest: SeatChanges, rule: Challenger, line: int, claim: Claim) -> None:
     in_its_group = rule.test != "same-group" or contest.units.group[claim.unit] == claim.from_group
     if contest.may_challenge(claim.unit) and in_its_group:
         contest.seats.seatless[claim.unit] = Seatless(line, claim.cause)
@@ -111,7 +111,7 @@ def _hold_seatless(contest: Contest, rule: Challenger, line: int, claim: Claim) 
         )
 
 
-def _test_seatless(contest: Contest, rule: Challenger) -> None:
+def _test_seatless(contest: SeatChanges, rule: Challenger) -> None:
     seatless, units = contest.seats.seatless, contest.units
     first_close = index_days.shift(contest.day, -rule.seatless_days)
     for unit in sorted(seatless, key=units.name):
@@ -125,7 +125,7 @@ def _test_seatless(contest: Contest, rule: Challenger) -> None:
                 contest.left[unit] = Reason(rule.clause, cause, failure)
 
 
-def _try(contest: Contest, rule: Challenger, claim: Claim) -> Evidence | None:
+def _try(contest: SeatChanges, rule: Challenger, claim: Claim) -> Evidence | None:
     """Seat the challenger if it passes. If it fails its test, the evidence of that."""
     if not contest.may_challenge(claim.unit):
         return None
@@ -162,7 +162,7 @@ def _try(contest: Contest, rule: Challenger, claim: Claim) -> Evidence | None:
     return None
 
 
-def _has_room(contest: Contest, group: int) -> bool:
+def _has_room(contest: SeatChanges, group: int) -> bool:
     seat, total = contest.seats.seat, contest.rulebook.selection.total
     if total is None:
         return bool((seat == group).sum() < contest.seats.count[group])
@@ -170,28 +170,28 @@ def _has_room(contest: Contest, group: int) -> bool:
     return bool((seat != NO_GROUP).sum() + len(contest.vacancies) < total)
 
 
-def _with_constituents(contest: Contest, claim: Claim, ranking: Ranking, group: int) -> list[int]:
+def _with_constituents(contest: SeatChanges, claim: Claim, ranking: Ranking, group: int) -> list[int]:
     flags = contest.seats.seat == group
     flags[claim.unit] = True
     return ranking.order(flags)
 
 
 def _same_group(
-    contest: Contest, _: Challenger, claim: Claim, __: Ranking, group: int
+    contest: SeatChanges, _: Challenger, claim: Claim, __: Ranking, group: int
 ) -> tuple[bool, Evidence]:
     words = f"{contest.units.name(claim.unit)}, {claim.role}, is in {contest.groups.names[group]}."
     return group == claim.from_group, Evidence(summary=words)
 
 
 def _share_terms(
-    contest: Contest, _: Challenger, claim: Claim, __: Ranking, ___: int
+    contest: SeatChanges, _: Challenger, claim: Claim, __: Ranking, ___: int
 ) -> tuple[bool, Evidence]:
     paid = "paid in shares" if claim.share_terms else "paid no shares"
     return claim.share_terms, Evidence(summary=f"{contest.units.name(claim.unit)}, {claim.role}, {paid}.")
 
 
 def _rank(
-    contest: Contest, rule: Challenger, claim: Claim, ranking: Ranking, group: int
+    contest: SeatChanges, rule: Challenger, claim: Claim, ranking: Ranking, group: int
 ) -> tuple[bool, Evidence]:
     if rule.test == "rank-among-eligible":
         rivals = (contest.seats.seat == group) | (contest.outsiders() & (contest.units.group == group))
@@ -207,7 +207,7 @@ def _rank(
 
 
 def _larger(
-    contest: Contest, _: Challenger, claim: Claim, ranking: Ranking, group: int
+    contest: SeatChanges, _: Challenger, claim: Claim, ranking: Ranking, group: int
 ) -> tuple[bool, Evidence]:
     order = _with_constituents(contest, claim, ranking, group)
     passed = order[-1] != claim.unit or len(order) == 1
@@ -219,7 +219,7 @@ def _larger(
 
 
 def _share(
-    contest: Contest, rule: Challenger, claim: Claim, ranking: Ranking, group: int
+    contest: SeatChanges, rule: Challenger, claim: Claim, ranking: Ranking, group: int
 ) -> tuple[bool, Evidence]:
     order, share = _with_constituents(contest, claim, ranking, group), rule.share or 0
     total = math.fsum(ranking.caps[where(contest.seats.seat == group)])
@@ -232,7 +232,7 @@ def _share(
     )
 
 
-_TESTS: dict[str, Callable[[Contest, Challenger, Claim, Ranking, int], tuple[bool, Evidence]]] = {
+_TESTS: dict[str, Callable[[SeatChanges, Challenger, Claim, Ranking, int], tuple[bool, Evidence]]] = {
     "same-group": _same_group,
     "share-terms": _share_terms,
     "rank-among-eligible": _rank,

@@ -10,13 +10,13 @@ from ..arrays import Numbers, where
 from ..errors import InputError, Place, Problem, nearest
 from ..rulebook.groups import NO_GROUP
 from ..seating.eligibility import bar_against
-from ..seating.seats import Contest
+from ..seating.seats import SeatChanges
 from .selection import select
 
 Given = Sequence[tuple[str, float | None]]
 
 
-def given_seats(contest: Contest, given: Given) -> Numbers:
+def given_seats(contest: SeatChanges, given: Given) -> Numbers:
     """Each unit's seat. A problem's `row` is the line's place in `given`, from 0."""
     units, market, rulebook = contest.units, contest.units.view.market, contest.rulebook
     seat = np.full(len(units), NO_GROUP)
@@ -54,7 +54,7 @@ def given_seats(contest: Contest, given: Given) -> Numbers:
     return seat
 
 
-def _count_problems(contest: Contest, seat: Numbers, rows: dict[int, int]) -> list[Problem]:
+def _count_problems(contest: SeatChanges, seat: Numbers, rows: dict[int, int]) -> list[Problem]:
     policy, units = contest.rulebook.selection, contest.units
     if policy.policy == "all":
         missing = units.in_id_order((seat == NO_GROUP) & (units.group != NO_GROUP))

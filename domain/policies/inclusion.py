@@ -6,10 +6,10 @@ from ..events.decisions import Evidence, Reason
 from ..facts import RuleException
 from ..market.securities import impossible
 from ..rulebook.groups import NO_GROUP
-from ..seating.seats import Contest
+from ..seating.seats import SeatChanges
 
 
-def include(contest: Contest, fact: RuleException, only_group: int | None) -> None:
+def include(contest: SeatChanges, fact: RuleException, only_group: int | None) -> None:
     """`only_group` is set where the exception names one group's index."""
     units, seats, market = contest.units, contest.seats, contest.units.view.market
     joining = units.of_line(market.line_of(fact.security, fact))

@@ -7,10 +7,10 @@ from ..events.decisions import Evidence, Reason
 from ..rulebook.groups import NO_GROUP
 from ..rulebook.model import VacancyRule
 from ..seating.eligibility import bar_against, cause_of_change
-from ..seating.seats import Contest, Vacancy
+from ..seating.seats import SeatChanges, Vacancy
 
 
-def leave(contest: Contest, family: str, lines_held: Numbers) -> None:
+def leave(contest: SeatChanges, family: str, lines_held: Numbers) -> None:
     """`lines_held` has the group in which each line was held yesterday."""
     seats, units = contest.seats, contest.units
     for unit in units.in_id_order((seats.seat != NO_GROUP) & (seats.seat != units.group)):
@@ -27,7 +27,9 @@ def leave(contest: Contest, family: str, lines_held: Numbers) -> None:
                 del seats.seatless[unit]
 
 
-def _departure(contest: Contest, family: str, unit: int, lines_held: Numbers) -> tuple[VacancyRule, Reason]:
+def _departure(
+    contest: SeatChanges, family: str, unit: int, lines_held: Numbers
+) -> tuple[VacancyRule, Reason]:
     units, rules = contest.units, contest.rulebook.vacancies
     market, today = units.view.market, units.view.today
     lines = sorted(units.lines(unit), key=lambda line: lines_held[line] == NO_GROUP)
@@ -52,12 +54,12 @@ def _departure(contest: Contest, family: str, unit: int, lines_held: Numbers) ->
     return rules.other, line_reason(contest, family, next(changed, line), rules.other.leave_clause)
 
 
-def seat_group(contest: Contest, unit: int) -> int:
+def seat_group(contest: SeatChanges, unit: int) -> int:
     """The group that the unit was eligible in. Only a board's inclusion makes it differ from its seat."""
     return contest.seats.included.get(unit, int(contest.held_before[unit]))
 
 
-def line_reason(contest: Contest, family: str, line: int, usual_clause: str) -> Reason:
+def line_reason(contest: SeatChanges, family: str, line: int, usual_clause: str) -> Reason:
     """Why a line became eligible today, or stopped being so."""
     units, clauses = contest.units, contest.rulebook.clauses
     what, cause = cause_of_change(units, family, line) or ("", f"eligibility-{contest.day}")

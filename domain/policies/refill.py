@@ -7,12 +7,12 @@ import numpy as np
 from ..arrays import Flags
 from ..events.decisions import Reason
 from ..rulebook.groups import NO_GROUP
-from ..seating.seats import Contest
+from ..seating.seats import SeatChanges
 
 _RIVALS_SHOWN = 4
 
 
-def note_who_waits(contest: Contest) -> None:
+def note_who_waits(contest: SeatChanges) -> None:
     """A break in eligibility makes a unit wait until the next review."""
     seats, group = contest.seats, contest.units.group
     waiting = contest.rulebook.vacancies.waiting
@@ -22,7 +22,7 @@ def note_who_waits(contest: Contest) -> None:
         )
 
 
-def refill(contest: Contest) -> None:
+def refill(contest: SeatChanges) -> None:
     units = contest.units
     for vacancy in contest.vacancies:
         name = contest.groups.names[vacancy.group]
@@ -53,7 +53,7 @@ def refill(contest: Contest) -> None:
     contest.vacancies.clear()
 
 
-def _preferred(contest: Contest, pool: Flags) -> tuple[Flags, str]:
+def _preferred(contest: SeatChanges, pool: Flags) -> tuple[Flags, str]:
     """The reserve list goes ahead of all others, and those who are waiting go behind."""
     on_reserve = np.zeros_like(pool)
     on_reserve[contest.seats.reserve] = True

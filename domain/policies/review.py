@@ -9,13 +9,15 @@ from ..events.decisions import Decision, Evidence, Reason, ReserveListDrawn, Rev
 from ..rulebook.groups import NO_GROUP
 from ..rulebook.review_schedule import ReviewDates
 from ..seating.candidates import Ranking
-from ..seating.seats import Contest
+from ..seating.seats import SeatChanges
 from .selection import Outcome, draw_reserve, select
 
 _RANKS_KEPT_PAST_THE_SEATS = 25
 
 
-def announce(contest: Contest, dates: ReviewDates, clause: str, *, indicative: bool) -> Iterator[Decision]:
+def announce(
+    contest: SeatChanges, dates: ReviewDates, clause: str, *, indicative: bool
+) -> Iterator[Decision]:
     """At a close. A firm announcement fixes the caps, and puts its reserve list in force."""
     units, seats, view = contest.units, contest.seats, contest.units.view
     outcome = select(contest, units.ranking(contest.day))
@@ -37,7 +39,7 @@ def announce(contest: Contest, dates: ReviewDates, clause: str, *, indicative: b
 
 
 def hold(
-    contest: Contest, ranking: Ranking, cause: str, clause: str, given: Numbers | None = None
+    contest: SeatChanges, ranking: Ranking, cause: str, clause: str, given: Numbers | None = None
 ) -> Iterator[Decision]:
     """Seat whom the selection policy chooses, or else the `given` units. It ends all waiting."""
     seats, groups, policy = contest.seats, contest.groups, contest.rulebook.selection
@@ -76,7 +78,7 @@ def hold(
     yield from _put_in_reserve(contest, draw_reserve(policy, outcome.by_group, seat), cause)
 
 
-def _reason(contest: Contest, ranking: Ranking, outcome: Outcome, unit: int, cause: str) -> Reason:
+def _reason(contest: SeatChanges, ranking: Ranking, outcome: Outcome, unit: int, cause: str) -> Reason:
     policy, name, group = contest.rulebook.selection, contest.units.name(unit), int(contest.units.group[unit])
     if group == NO_GROUP or unit not in outcome.by_group[group].order:
         return Reason(policy.clause, cause, Evidence(summary=f"{name} was suspended or not eligible."))
@@ -90,7 +92,7 @@ def _reason(contest: Contest, ranking: Ranking, outcome: Outcome, unit: int, cau
     return Reason(choice.clauses.get(unit, policy.clause), cause, evidence)
 
 
-def _put_in_reserve(contest: Contest, reserve: list[int], cause: str) -> Iterator[Decision]:
+def _put_in_reserve(contest: SeatChanges, reserve: list[int], cause: str) -> Iterator[Decision]:
     policy = contest.rulebook.selection
     contest.seats.reserve = reserve
     if policy.reserve:

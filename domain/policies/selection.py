@@ -14,7 +14,7 @@ from ..exact_arithmetic import at_least
 from ..rulebook.groups import NO_GROUP
 from ..rulebook.model import Selection
 from ..seating.candidates import Ranking
-from ..seating.seats import Contest
+from ..seating.seats import SeatChanges
 
 
 @attrs.define
@@ -37,7 +37,7 @@ class Outcome:
     """The ranking of emerging-market units outside their groups' seats, if the rulebook has such places."""
 
 
-def select(contest: Contest, ranking: Ranking) -> Outcome:
+def select(contest: SeatChanges, ranking: Ranking) -> Outcome:
     policy, units = contest.rulebook.selection, contest.units
     seated = contest.seats.seat != NO_GROUP
     rivals = (units.group != NO_GROUP) & (seated | ~units.suspended)

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Numbers, where
 from ..rulebook.groups import NO_GROUP
-from ..seating.seats import Contest
+from ..seating.seats import SeatChanges
 from .capping import capping_factors
 
 
-def investable_caps(contest: Contest, lines: list[int]) -> list[float]:
+def investable_caps(contest: SeatChanges, lines: list[int]) -> list[float]:
     market, today, parent, _ = contest.units.view
     rates = market.rates_into("USD")[lines]
     if np.isnan(rates).any():
@@ -23,7 +23,7 @@ def investable_caps(contest: Contest, lines: list[int]) -> list[float]:
     return caps
 
 
-def lines_held(contest: Contest, held: Numbers, *, choose_again: bool) -> Numbers:
+def lines_held(contest: SeatChanges, held: Numbers, *, choose_again: bool) -> Numbers:
     """The group in which each line is held, or NO_GROUP."""
     units, seats = contest.units, contest.seats
     if contest.rulebook.unit != "company-largest-line":
@@ -45,7 +45,7 @@ def lines_held(contest: Contest, held: Numbers, *, choose_again: bool) -> Number
     return groups
 
 
-def cap(contest: Contest, held: Numbers, line_groups: Numbers, to_cap: Collection[int]) -> None:
+def cap(contest: SeatChanges, held: Numbers, line_groups: Numbers, to_cap: Collection[int]) -> None:
     """Cap the groups in `to_cap`. In the others an entrant gets 1, or a child its source's factor.
 
     An index published only as a whole is capped as one; `to_cap` then holds NO_GROUP.
@@ -89,7 +89,7 @@ def cap(contest: Contest, held: Numbers, line_groups: Numbers, to_cap: Collectio
     seats.capping = {unit: factor for unit, factor in seats.capping.items() if factor != 1}
 
 
-def _unit_caps(contest: Contest, flags: Flags) -> dict[int, float]:
+def _unit_caps(contest: SeatChanges, flags: Flags) -> dict[int, float]:
     lines = contest.units.view.market.lines.in_id_order(flags).tolist()
     caps: dict[int, float] = {}
     for line, value in zip(lines, investable_caps(contest, lines), strict=True):
@@ -98,7 +98,7 @@ def _unit_caps(contest: Contest, flags: Flags) -> dict[int, float]:
     return caps
 
 
-def line_factors(contest: Contest) -> Floats:
+def line_factors(contest: SeatChanges) -> Floats:
     factors = np.ones(len(contest.units))
     factors[list(contest.seats.capping)] = list(contest.seats.capping.values())
     return factors if contest.units.are_lines else factors[contest.units.view.market.company]

@@ -12,7 +12,7 @@ from .. import index_days
 from ..arrays import Flags, Floats, Numbers, where
 from ..events.decisions import Evidence, Ranked
 from ..market.parent_series import universe_bits
-from ..market.trading_day import View
+from ..market.trading_day import MarketView
 from ..rulebook.groups import NO_GROUP
 from ..rulebook.model import Rulebook
 
@@ -20,7 +20,9 @@ from ..rulebook.model import Rulebook
 class Units:
     """Units are numbered as the market numbers its lines, or its companies."""
 
-    def __init__(self, rulebook: Rulebook, view: View, line_group: Numbers, excluded: Sequence[int]) -> None:
+    def __init__(
+        self, rulebook: Rulebook, view: MarketView, line_group: Numbers, excluded: Sequence[int]
+    ) -> None:
         self.view, self.line_group = view, line_group
         market, parent = view.market, view.parent
         self.are_lines = rulebook.unit == "line"

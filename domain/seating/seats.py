@@ -58,7 +58,7 @@ class Vacancy(NamedTuple):
 
 
 @attrs.define
-class Contest:
+class SeatChanges:
     """One index on one day, as the steps of the mechanism hand it on. Keys are units."""
 
     rulebook: Rulebook

@@ -9,7 +9,7 @@ from groundrules.domain import index_days
 from groundrules.storage import streams
 from ..index_state.moments import When
 from ..index_state.snapshot import Constituent, IndexSnapshot, show
-from ..read_model.as_known import Known
+from ..read_model.as_known import KnownLedger
 from ..results import wording
 from ..results.answers import Difference, LineDifference, Side
 from ..results.rows import Rows
@@ -18,7 +18,9 @@ _FIGURES = ("weight", "price", "rate", "shares", "investability", "capping")
 _TOTALS = ("total_return", "net_return", "divisor")
 
 
-def difference(index: str, first: Known, at: When | None, second: Known, to: When | None) -> Difference:
+def difference(
+    index: str, first: KnownLedger, at: When | None, second: KnownLedger, to: When | None
+) -> Difference:
     """`first is second` when what was known is not being compared."""
     old = show(first, index, at)
     if first is second and at is None and to is None:
@@ -38,7 +40,7 @@ def difference(index: str, first: Known, at: When | None, second: Known, to: Whe
     return Difference(index, before, after, basis_points, rows, tuple(sentences))
 
 
-def _side(known: Known, state: IndexSnapshot) -> Side:
+def _side(known: KnownLedger, state: IndexSnapshot) -> Side:
     figures = state.level, state.total_return, state.net_return, state.divisor, len(state.constituents)
     return Side(state.date, state.phase, known.position, state.rulebook, *figures, state.in_force_from)
 
@@ -106,7 +108,7 @@ def _sentences(
         yield "The constituents are the same." if lines else "No constituent differs in any figure."
 
 
-def _restatements_between(first: Known, second: Known, index: str, day: str) -> Iterator[str]:
+def _restatements_between(first: KnownLedger, second: KnownLedger, index: str, day: str) -> Iterator[str]:
     earlier, later = sorted((first, second), key=lambda known: known.position)
     rows = later.query(
         "select position, date, detail from events where position > :after and position <= :known "

@@ -13,7 +13,7 @@ from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
 from ..index_state.holdings import Fold, fold_to
 from ..index_state.moments import Moment, When, moment_of
-from ..read_model.as_known import Known
+from ..read_model.as_known import KnownLedger
 from ..results import wording
 from ..results.answers import DayExplanation
 from . import attribution, revisions
@@ -23,7 +23,7 @@ from .provenance import cause_of, cause_sentence, phase_end
 _MOST_CAUSES_TOLD = 8
 
 
-def explain_day(known: Known, index: str, at: When | None = None) -> DayExplanation:
+def explain_day(known: KnownLedger, index: str, at: When | None = None) -> DayExplanation:
     moment = moment_of(known, index, at)
     day = _as_published(known, index, moment)
     restatements, sentences = revisions.restatements(known, index, moment), list(day.sentences)
@@ -31,14 +31,16 @@ def explain_day(known: Known, index: str, at: When | None = None) -> DayExplanat
         before = []
         # An index that began with a late amendment had no earlier figures.
         if restatement.level_before is not None:
-            old = _largest_effect(_as_published(Known(known.model, restatement.known_at), index, moment))
+            old = _largest_effect(
+                _as_published(KnownLedger(known.model, restatement.known_at), index, moment)
+            )
             before = [f"The largest effect had been {old}."] if old else []
         sentences += revisions.restatement_sentences(restatement, before)
     sentences += revisions.pending_sentences(known, known.index(index).family, moment.day)
     return attrs.evolve(day, restatements=restatements, sentences=tuple(sentences))
 
 
-def _as_published(known: Known, index: str, moment: Moment) -> DayExplanation:
+def _as_published(known: KnownLedger, index: str, moment: Moment) -> DayExplanation:
     family, day = known.index(index).family, moment.day
     phases = {phase.phase: phase for phase in known.phases(family, day, day)}
     # A launch has no opening: its additions are part of its close.

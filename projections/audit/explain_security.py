@@ -11,7 +11,7 @@ from ..index_state.holdings import fold_to
 from ..index_state.identity import Identities
 from ..index_state.moments import When, moment_of
 from ..index_state.snapshot import Constituent, constituents, snapshot
-from ..read_model.as_known import STANDS, Known
+from ..read_model.as_known import STANDS, KnownLedger
 from ..results import wording
 from ..results.answers import Comparison, Rank, Restatement, Ruling, SecurityExplanation, Standing
 from ..results.rows import Rows
@@ -32,7 +32,7 @@ _MEMBERSHIP = "change in ('added', 'removed')"
 
 
 class SecurityStory:
-    def __init__(self, known: Known, index: str, asked: str, at: When | None) -> None:
+    def __init__(self, known: KnownLedger, index: str, asked: str, at: When | None) -> None:
         """For a company, the story is that of its largest line in the index, or else of its first."""
         self.known, self.index, self._asked = known, index, asked
         self.moment = moment_of(known, index, at)
@@ -185,7 +185,10 @@ class SecurityStory:
 
     def _restatement_sentences(self, restatement: Restatement) -> Iterator[str]:
         then = fold_to(
-            Known(self.known.model, restatement.known_at), self.family, self.moment.day, self.moment.phase
+            KnownLedger(self.known.model, restatement.known_at),
+            self.family,
+            self.moment.day,
+            self.moment.phase,
         )
         old = next(
             (line for line in constituents(then, self.index, {}) if line.security == self.security), None

@@ -18,7 +18,7 @@ from groundrules.storage import streams
 from groundrules.storage.envelope import from_microseconds, to_microseconds
 from ..index_state.identity import Identities
 from ..index_state.moments import When, in_utc, parse_when
-from ..read_model.as_known import Known
+from ..read_model.as_known import KnownLedger
 from ..results import wording
 from ..results.answers import LoggedEvent
 from ..results.rows import Rows
@@ -60,7 +60,7 @@ class Filter:
     before: int | None = None
 
 
-def log(known: Known, wanted: Filter, limit: int | None = None) -> Rows[LoggedEvent]:
+def log(known: KnownLedger, wanted: Filter, limit: int | None = None) -> Rows[LoggedEvent]:
     if limit is not None and limit < 1:
         raise InputError(f"The limit must be 1 or more, not {limit}.")
     kind = None if wanted.kind is None else _kind(wanted.kind)
@@ -116,7 +116,7 @@ def _kind(text: str) -> str:
     return kind
 
 
-def tickers_meant(known: Known, name: str) -> list[str]:
+def tickers_meant(known: KnownLedger, name: str) -> list[str]:
     """Every id under which events may name the security. A fact may name one that is not on record."""
     identities = Identities(known)
     tickers = [ticker for line in identities.lines_meant(name) for ticker in identities.tickers_of(line)]
@@ -126,7 +126,7 @@ def tickers_meant(known: Known, name: str) -> list[str]:
     return tickers or [name]
 
 
-def ticker_list(known: Known) -> list[str]:
+def ticker_list(known: KnownLedger) -> list[str]:
     """Each ticker, at the place by which prices name it."""
     count = known.one(
         "select count(*) from events where stream = :stream and position <= :known", stream=streams.TICKERS
@@ -137,7 +137,7 @@ def ticker_list(known: Known) -> list[str]:
     ]
 
 
-def _conditions(known: Known, wanted: Filter, tickers: list[str]) -> tuple[list[str], dict[str, Any]]:
+def _conditions(known: KnownLedger, wanted: Filter, tickers: list[str]) -> tuple[list[str], dict[str, Any]]:
     among = _AMONG.format("tickers")
     indices = None if wanted.index is None else [family_of(wanted.index), *known.expand([wanted.index])]
     tests: dict[str, tuple[str, Any]] = {

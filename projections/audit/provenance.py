@@ -12,7 +12,7 @@ from groundrules.domain.events.decisions import Decision, Evidence, ReviewAnnoun
 from groundrules.storage import streams
 from groundrules.storage.envelope import Envelope
 from ..index_state.moments import Moment
-from ..read_model.as_known import STANDS, Known, fact_from_row
+from ..read_model.as_known import STANDS, KnownLedger, fact_from_row
 from ..results import wording
 from ..results.answers import Cause, Comparison, Rank
 from ..results.rows import Rows
@@ -27,12 +27,14 @@ _UNRECORDED_CAUSES = {
 }
 
 
-def envelope_at(known: Known, position: int) -> Envelope:
+def envelope_at(known: KnownLedger, position: int) -> Envelope:
     stream, version = known.one("select stream, version from events where position = :at", at=position)
     return known.store.read(stream, gt=version - 1, lte=version)[0]
 
 
-def events_at(known: Known, places: Iterable[tuple[str, int]]) -> Iterator[tuple[tuple[str, int], Event]]:
+def events_at(
+    known: KnownLedger, places: Iterable[tuple[str, int]]
+) -> Iterator[tuple[tuple[str, int], Event]]:
     """The events at these streams and versions, each with its place. Neighbours are read together."""
     numbered = enumerate(sorted(set(places)))
     for (stream, *_), run in groupby(numbered, lambda n: (n[1][0], n[1][1] - n[0], n[0] // _EVENTS_A_READ)):
@@ -41,7 +43,7 @@ def events_at(known: Known, places: Iterable[tuple[str, int]]) -> Iterator[tuple
             yield (stream, envelope.originator_version), envelope.open()
 
 
-def phase_end(known: Known, family: str, moment: Moment) -> tuple[int, int]:
+def phase_end(known: KnownLedger, family: str, moment: Moment) -> tuple[int, int]:
     """The position at which a moment's opening or close ends, and the journal entry that it rests on."""
     position, entry = known.one(
         "select position, entry from phases "
@@ -53,7 +55,9 @@ def phase_end(known: Known, family: str, moment: Moment) -> tuple[int, int]:
     return position, entry
 
 
-def latest_decision(known: Known, family: str, kind: type[_DecisionT], moment: Moment) -> _DecisionT | None:
+def latest_decision(
+    known: KnownLedger, family: str, kind: type[_DecisionT], moment: Moment
+) -> _DecisionT | None:
     row = known.one(
         "select position from events where position <= :end and stream = :stream and kind = :kind "
         f"and {STANDS} order by position desc",
@@ -65,7 +69,7 @@ def latest_decision(known: Known, family: str, kind: type[_DecisionT], moment: M
     return event if isinstance(event, kind) else None
 
 
-def coming_review(known: Known, family: str, moment: Moment) -> ReviewAnnounced | None:
+def coming_review(known: KnownLedger, family: str, moment: Moment) -> ReviewAnnounced | None:
     """The latest announcement, if its review is still to come. An amendment calls it off."""
     if known.rulebook(family, moment.day).review is None:
         return None
@@ -83,7 +87,7 @@ def comparison(evidence: Evidence) -> Comparison:
     return Comparison(evidence.summary, evidence.ranked_at, ranks)
 
 
-def cause_of(known: Known, family: str, cause: str, decided_at: int) -> Cause:
+def cause_of(known: KnownLedger, family: str, cause: str, decided_at: int) -> Cause:
     """A fact is given as it stood at the decision's position, even if it was corrected afterwards."""
     if cause == "launch":
         query = "select position, date, rulebook from rulebooks where family = :family and cause = 'launch'"
@@ -110,7 +114,7 @@ def cause_of(known: Known, family: str, cause: str, decided_at: int) -> Cause:
     return Cause(cause, cause)
 
 
-def _recorded(known: Known, cause: Cause, position: int) -> Cause:
+def _recorded(known: KnownLedger, cause: Cause, position: int) -> Cause:
     _, at, by = known.recording(position)
     return Cause(cause.id, cause.words, cause.kind, cause.fields, position, at, by)
 

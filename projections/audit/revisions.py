@@ -9,7 +9,7 @@ from groundrules.domain.events.decisions import Restated
 from groundrules.domain.events.recorded import EntryMade
 from groundrules.storage import streams
 from ..index_state.moments import Moment
-from ..read_model.as_known import STANDS, Known, fact_from_row
+from ..read_model.as_known import STANDS, KnownLedger, fact_from_row
 from ..results import wording
 from ..results.answers import Restatement
 from .provenance import envelope_at
@@ -18,7 +18,7 @@ _MOST_FACTS_TOLD = 3
 _MOST_INPUTS_TOLD = 8
 
 
-def restatements(known: Known, index: str, moment: Moment) -> tuple[Restatement, ...]:
+def restatements(known: KnownLedger, index: str, moment: Moment) -> tuple[Restatement, ...]:
     """Each run that superseded the moment's figures, oldest first."""
     family = known.index(index).family
     superseded = known.query(
@@ -31,7 +31,7 @@ def restatements(known: Known, index: str, moment: Moment) -> tuple[Restatement,
     return tuple(_restatement(known, index, moment.day, *row) for row in superseded)
 
 
-def _restatement(known: Known, index: str, day: date, position: int, old_entry: int) -> Restatement:
+def _restatement(known: KnownLedger, index: str, day: date, position: int, old_entry: int) -> Restatement:
     envelope = envelope_at(known, position)
     event = envelope.open()
     assert isinstance(event, Restated)
@@ -52,7 +52,7 @@ def _restatement(known: Known, index: str, day: date, position: int, old_entry: 
     )
 
 
-def late_inputs(known: Known, day: date, after: int, last: int | None = None) -> tuple[str, ...]:
+def late_inputs(known: KnownLedger, day: date, after: int, last: int | None = None) -> tuple[str, ...]:
     """What the journal's entries after one, up to another, recorded for a day or an earlier one."""
     told: list[str] = []
     entries = {}
@@ -81,7 +81,7 @@ def late_inputs(known: Known, day: date, after: int, last: int | None = None) ->
     return tuple(told)
 
 
-def _contents(known: Known, day: date, first: int, last: int) -> Iterator[str]:
+def _contents(known: KnownLedger, day: date, first: int, last: int) -> Iterator[str]:
     span = {"first": first, "last": last, "day": str(day)}
     added = known.query(
         "select kind, fields from facts where position between :first and :last "
@@ -135,7 +135,7 @@ def restatement_sentences(restatement: Restatement, published_before: Iterable[s
     yield f"To see what was published before, add --known-at {restatement.known_at}."
 
 
-def pending_sentences(known: Known, family: str, day: date) -> Iterator[str]:
+def pending_sentences(known: KnownLedger, family: str, day: date) -> Iterator[str]:
     """Input for this day or earlier that came after the last run that published anything."""
     (entry,) = known.one(
         f"select entry from phases where family = :family and {STANDS} order by date desc, position desc",

@@ -11,7 +11,7 @@ import attrs
 
 from groundrules.domain.errors import NotFoundError
 from groundrules.domain.exchange_rates import RateTable
-from ..read_model.as_known import STANDS, Known
+from ..read_model.as_known import STANDS, KnownLedger
 from ..results.rows import Rows
 
 _day = cache(date.fromisoformat)
@@ -63,7 +63,7 @@ class IndexSummary:
 
 
 def levels(
-    known: Known,
+    known: KnownLedger,
     names: Iterable[str] = (),
     start: date | None = None,
     end: date | None = None,
@@ -79,7 +79,7 @@ def levels(
 
 
 def changes(
-    known: Known,
+    known: KnownLedger,
     names: Iterable[str] = (),
     start: date | None = None,
     end: date | None = None,
@@ -99,7 +99,7 @@ def changes(
     return Rows(Change, (Change(_day(row[0]), *row[1:]) for row in rows))
 
 
-def _range(known: Known, names: Iterable[str], start: date | None, end: date | None) -> dict[str, str]:
+def _range(known: KnownLedger, names: Iterable[str], start: date | None, end: date | None) -> dict[str, str]:
     return {
         "ids": json.dumps(known.expand(names)),
         "start": str(start or date.min),
@@ -107,7 +107,7 @@ def _range(known: Known, names: Iterable[str], start: date | None, end: date | N
     }
 
 
-def indices(known: Known) -> Rows[IndexSummary]:
+def indices(known: KnownLedger) -> Rows[IndexSummary]:
     summaries = Rows(IndexSummary)
     for row in known.indices.values():
         (day, level, count), *before = known.query(
@@ -141,7 +141,7 @@ def indices(known: Known) -> Rows[IndexSummary]:
     return summaries
 
 
-def _converted(known: Known, published: Sequence[Level], currency: str) -> list[Level]:
+def _converted(known: KnownLedger, published: Sequence[Level], currency: str) -> list[Level]:
     """Each level times the rate's change since the launch. The divisor takes the launch's rate."""
     started = {known.indices[row.index].started for row in published}
     own_currencies = {known.indices[row.index].currency for row in published}
@@ -169,7 +169,7 @@ def _converted(known: Known, published: Sequence[Level], currency: str) -> list[
 
 
 def rates_on(
-    known: Known, days: Sequence[date], sources: set[str], target: str
+    known: KnownLedger, days: Sequence[date], sources: set[str], target: str
 ) -> dict[tuple[date, str], float | None]:
     """The closing rate from each source currency on each of these days, which are in order."""
     quotes = known.query(

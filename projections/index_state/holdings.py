@@ -11,7 +11,7 @@ from groundrules.domain.errors import LedgerError
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
 from groundrules.domain.events.decisions import Closing, DayClosed, Holding, Opening
-from ..read_model.as_known import Known, Phase
+from ..read_model.as_known import KnownLedger, Phase
 
 _NO_EFFECT_ON_HOLDINGS = (
     decisions.IndexStarted,
@@ -77,7 +77,7 @@ class Fold:
         return self
 
 
-def fold_to(known: Known, family: str, day: date, phase: str) -> Fold:
+def fold_to(known: KnownLedger, family: str, day: date, phase: str) -> Fold:
     """The family at a day's `open` or `close`, from the statement that starts the month."""
     last_close = day if phase == "close" else index_days.shift(day, -1)
     phases: list[Phase] = known.phases(family, last_close.replace(day=1), day)

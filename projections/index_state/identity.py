@@ -5,11 +5,11 @@ from __future__ import annotations
 from datetime import date
 
 from groundrules.domain.errors import NotFoundError, nearest
-from ..read_model.as_known import STANDS, Known
+from ..read_model.as_known import STANDS, KnownLedger
 
 
 class Identities:
-    def __init__(self, known: Known, day: date = date.max) -> None:
+    def __init__(self, known: KnownLedger, day: date = date.max) -> None:
         """A ticker that has had several owners is that of its owner on the day."""
         self.companies: dict[str, str] = dict(
             known.query(f"select security, company from securities where {STANDS}")

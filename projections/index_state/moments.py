@@ -9,7 +9,7 @@ from typing import NamedTuple
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError, NotFoundError
 from groundrules.domain.rulebook import trading_hours
-from ..read_model.as_known import Known
+from ..read_model.as_known import KnownLedger
 
 When = str | date | datetime
 KnownAt = str | date | datetime | int
@@ -72,7 +72,7 @@ def parse_known_at(known_at: KnownAt | None) -> datetime | int | None:
     return datetime(when.year, when.month, when.day, 23, 59, 59, 999_999, UTC)
 
 
-def moment_of(known: Known, index: str, at: When | None) -> Moment:
+def moment_of(known: KnownLedger, index: str, at: When | None) -> Moment:
     """With no time, the latest close."""
     row = known.index(index)
     when = None if at is None else parse_when(at)
@@ -101,11 +101,11 @@ def moment_of(known: Known, index: str, at: When | None) -> Moment:
     )
 
 
-def _opens(known: Known, family: str, day: date) -> bool:
+def _opens(known: KnownLedger, family: str, day: date) -> bool:
     return any(phase.phase == "open" for phase in known.phases(family, day, day))
 
 
-def _in_force(known: Known, family: str, instant: datetime) -> tuple[date, str]:
+def _in_force(known: KnownLedger, family: str, instant: datetime) -> tuple[date, str]:
     # A day can open on the date before, in UTC.
     day = index_days.on_or_before(instant.date() + timedelta(days=1))
     while instant < trading_hours.opens_at(times := known.rulebook(family, day).hours, day):

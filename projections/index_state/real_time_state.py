@@ -8,7 +8,7 @@ from typing import NamedTuple
 from groundrules.domain import index_days
 from groundrules.domain.events.real_time import CLOSED, HELD, LiveOpened, ValuesPublished
 from groundrules.domain.rulebook import trading_hours
-from ..read_model.as_known import Known
+from ..read_model.as_known import KnownLedger
 from . import real_time_values
 from .holdings import Fold, fold_to
 from .moments import Moment, in_utc
@@ -22,7 +22,7 @@ class ValueInForce(NamedTuple):
     """The opening that the value rested on, at the prices and rates of its beat."""
 
 
-def value_in_force(known: Known, index: str, when: datetime) -> ValueInForce | None:
+def value_in_force(known: KnownLedger, index: str, when: datetime) -> ValueInForce | None:
     """None where an opening or a close is in force instead."""
     family, instant = known.index(index).family, in_utc(when)
     found = _last_beat(known, family, instant)
@@ -45,7 +45,7 @@ def value_in_force(known: Known, index: str, when: datetime) -> ValueInForce | N
         notes.append(
             "The day has been restated since. This is the value as published, on the opening it used."
         )
-        known = Known(known.model, opened.position)
+        known = KnownLedger(known.model, opened.position)
     fold = fold_to(known, family, day, "open")
     book = real_time_values.tick_book(known.store, day, beat.stated, version)
     fold.rates |= beat.rates
@@ -56,7 +56,7 @@ def value_in_force(known: Known, index: str, when: datetime) -> ValueInForce | N
     return ValueInForce(value.level, CLOSED if is_over else value.status, moment, fold)
 
 
-def _last_beat(known: Known, family: str, instant: datetime) -> tuple[int, ValuesPublished] | None:
+def _last_beat(known: KnownLedger, family: str, instant: datetime) -> tuple[int, ValuesPublished] | None:
     # A day can open on the date before, in UTC, and its last value can stand until the next one opens.
     today = index_days.on_or_before(instant.date())
     for day in (index_days.shift(today, 1), today, index_days.shift(today, -1)):
@@ -65,6 +65,6 @@ def _last_beat(known: Known, family: str, instant: datetime) -> tuple[int, Value
     return None
 
 
-def _next_open(known: Known, family: str, day: date) -> datetime:
+def _next_open(known: KnownLedger, family: str, day: date) -> datetime:
     following = index_days.shift(day, 1)
     return trading_hours.opens_at(known.rulebook(family, following).hours, following)

@@ -15,7 +15,7 @@ from groundrules.domain.events.real_time import Instructed, TicksReceived, Ticks
 from groundrules.domain.real_time.ticks import TickBook
 from groundrules.storage.envelope import DamagedEventError
 from groundrules.storage.store import Store
-from ..read_model.as_known import Known
+from ..read_model.as_known import KnownLedger
 from ..results.rows import Rows
 
 LIVE_PREFIX = "live/"
@@ -39,7 +39,9 @@ def stream_of(day: date) -> str:
     return f"{LIVE_PREFIX}{day}"
 
 
-def live_values(known: Known, names: Iterable[str], on: date | None, *, latest: bool) -> Rows[LiveValue]:
+def live_values(
+    known: KnownLedger, names: Iterable[str], on: date | None, *, latest: bool
+) -> Rows[LiveValue]:
     """In order of time, then of index."""
     wanted, rows = set(known.expand(names)), []
     of_day = "" if on is None else "and date = :day"
@@ -53,7 +55,7 @@ def live_values(known: Known, names: Iterable[str], on: date | None, *, latest: 
 
 
 def last_beat(
-    known: Known, family: str, day: date, by: datetime | None = None
+    known: KnownLedger, family: str, day: date, by: datetime | None = None
 ) -> tuple[int, ValuesPublished] | None:
     """A family's last values of a day, up to an instant in UTC, with their version in the day's stream."""
     row = known.one(

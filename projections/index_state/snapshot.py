@@ -9,7 +9,7 @@ import attrs
 
 from groundrules.domain.errors import NotFoundError
 from groundrules.domain.events.real_time import CLOSED, PART
-from ..read_model.as_known import Known
+from ..read_model.as_known import KnownLedger
 from ..results.rows import Rows
 from .holdings import Fold, fold_to
 from .moments import Moment, When, moment_of, parse_when
@@ -55,7 +55,7 @@ class IndexSnapshot:
     note: str | None = None
 
 
-def show(known: Known, index: str, at: When | None = None) -> IndexSnapshot:
+def show(known: KnownLedger, index: str, at: When | None = None) -> IndexSnapshot:
     family = known.index(index).family
     if at is not None and isinstance(when := parse_when(at), datetime):
         return _at_instant(known, index, family, when)
@@ -63,7 +63,7 @@ def show(known: Known, index: str, at: When | None = None) -> IndexSnapshot:
     return snapshot(known, index, moment, fold_to(known, family, moment.day, moment.phase))
 
 
-def _at_instant(known: Known, index: str, family: str, when: datetime) -> IndexSnapshot:
+def _at_instant(known: KnownLedger, index: str, family: str, when: datetime) -> IndexSnapshot:
     if live := value_in_force(known, index, when):
         state = snapshot(known, index, live.moment, live.fold)
         return attrs.evolve(state, level=live.level, status=live.status)
@@ -75,7 +75,7 @@ def _at_instant(known: Known, index: str, family: str, when: datetime) -> IndexS
     return attrs.evolve(state, status=PART if moment.phase == "open" else CLOSED)
 
 
-def snapshot(known: Known, index: str, moment: Moment, fold: Fold) -> IndexSnapshot:
+def snapshot(known: KnownLedger, index: str, moment: Moment, fold: Fold) -> IndexSnapshot:
     row, closing = known.index(index), fold.closings.get(index)
     figures = fold.openings.get(index) if moment.phase == "open" else closing
     if figures is None:

@@ -46,7 +46,7 @@ class Recording(NamedTuple):
     by: str
 
 
-class Known:
+class KnownLedger:
     def __init__(self, model: ReadModel, known_at: datetime | int | None = None) -> None:
         """A position inside a commit counts as the one before it: nobody ever saw half a commit."""
         self.model, self.store = model, model.store

@@ -89,7 +89,7 @@ def test_seats_are_never_overfilled_and_only_eligible_lines_are_held(seed):
             rules, seats = rulebook(name), aggregate.state.seats
             universe = 1 << ("all-cap", "developed", "multinational").index(rules.universe)
             countries = parent.policy.developed + parent.policy.emerging * (rules.universe == "all-cap")
-            for line in (aggregate.state.books.group >= 0).nonzero()[0]:
+            for line in (aggregate.state.portfolio.group >= 0).nonzero()[0]:
                 assert parent.universes[line] & universe
                 assert parent.passes_float[line] and parent.liquid[line] and market.price[line] > 0
                 assert market.country_of(line) in countries

@@ -26,7 +26,7 @@ class Account:
 
 
 @attrs.define
-class Books:
+class Portfolio:
     """Columns have a cell for each line."""
 
     group: Numbers = column(np.intp)

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 from groundrules.adapters.files.options import ReadOptions
-from groundrules.adapters.files.read import read_files
+from groundrules.adapters.files.readers.batch import read_files
 from groundrules.domain.errors import InputError
 from groundrules.domain.facts import Dividend, Reclassification, Security, Split, Withholding
 

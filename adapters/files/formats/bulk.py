@@ -24,7 +24,7 @@ BLOCK_BYTES = 4 * limits.MEGABYTE
 _MOST_WORKERS = 4
 _RUN_SAMPLE = 50
 Schema = dict[str, pl.DataType]
-_Met = dict[str, tuple[list[str], pl.Enum]]
+_KnownCells = dict[str, tuple[list[str], pl.Enum]]
 
 
 class _Parsed(NamedTuple):
@@ -40,9 +40,10 @@ class _UnsureError(Exception):
 def bulk_columns(
     stream: IO[bytes], source: str, delimiter: str, request: Request, *, typed: bool
 ) -> dict[int, Column] | None:
-    """With `typed`, numbers are first tried as plain decimals, which polars rounds as Python does.
+    """The columns asked for, or nothing if the row-by-row reader must decide.
 
-    The attempts, each slower than the last: only such numbers, such numbers among words, and all as text.
+    With `typed`, numbers are first tried as plain decimals, which polars rounds as Python does. The attempts,
+    each slower than the last: only such numbers, such numbers among words, and all as text.
     """
     attempts = [(request.numeric, True), (request.numeric, False)] if typed else []
     for numeric, clean in (*attempts, (frozenset[int](), False)):
@@ -86,7 +87,7 @@ def _floats(series: pl.Series) -> NDArray[np.float64]:
     return values
 
 
-def _distinct(series: pl.Series, met: _Met | None = None) -> tuple[list[str], NDArray[Any]]:
+def _distinct(series: pl.Series, known: _KnownCells | None = None) -> tuple[list[str], NDArray[Any]]:
     """Distinct cells of the column, and each row's place among them."""
     series, lengths = series.fill_null(""), None
     # Files are sorted by date or by security, and that column is then a few long runs.
@@ -94,13 +95,13 @@ def _distinct(series: pl.Series, met: _Met | None = None) -> tuple[list[str], ND
         runs = series.rle().struct.unnest()
         series, lengths = runs["value"], runs["len"].to_numpy()
     # One block's tickers are mostly the last one's, and trying those spares finding them again.
-    cells, kind = (met or {}).get(series.name, ([], None))
+    cells, kind = (known or {}).get(series.name, ([], None))
     if kind is None or (coded := series.cast(kind, strict=False)).null_count():
         unique = series.unique(maintain_order=True)
         cells, kind = unique.to_list(), pl.Enum(unique)
         coded = series.cast(kind)
-        if met is not None:
-            met[series.name] = cells, kind
+        if known is not None:
+            known[series.name] = cells, kind
     places = coded.to_physical().to_numpy()
     return cells, places if lengths is None else np.repeat(places, lengths)
 
@@ -116,7 +117,12 @@ def _among_words(series: pl.Series) -> tuple[NDArray[np.float64], tuple[list[str
 
 
 def _parsed(
-    block: bytes, delimiter: str, schema: Schema, coded: Collection[int], numeric: Collection[int], met: _Met
+    block: bytes,
+    delimiter: str,
+    schema: Schema,
+    coded: Collection[int],
+    numeric: Collection[int],
+    known: _KnownCells,
 ) -> _Parsed:
     frame = _frame(block, delimiter, schema)
     parsed = _Parsed(frame.height, {}, {})
@@ -129,7 +135,7 @@ def _parsed(
         elif at in numeric:
             parsed.floats[at], parsed.texts[at] = _among_words(series)
         elif at in coded:
-            parsed.texts[at] = _distinct(series, met)
+            parsed.texts[at] = _distinct(series, known)
     return parsed
 
 
@@ -158,7 +164,7 @@ def _columns(
     floats = {at: bytearray() for at in numeric}
     blocks = _blocks(stream, request.skip, delimiter.join(schema).encode() + b"\n")
     total = 0
-    work = partial(_parsed, delimiter=delimiter, schema=schema, coded=coders, numeric=numeric, met={})
+    work = partial(_parsed, delimiter=delimiter, schema=schema, coded=coders, numeric=numeric, known={})
     for parsed in _in_parallel(work, blocks):
         total += parsed.height
         check_size(source, total, request.width)

@@ -119,7 +119,7 @@ class Grid:
 
     source: str
     rows: Callable[[], Iterator[Row]]
-    """Starts again from the top each time."""
+    """Gives a new iterator over the rows, from the top."""
     saved_as: str = ""
     keyed: bool = False
     """The first row is the keys of objects: it has no number, and there is no title or footer."""

@@ -15,7 +15,7 @@ from ..options import ReadOptions
 from ..values.cells import Cell, listed, printable, refuse, shown
 from .grid import Grid, Row
 from .unpack import SAVE_AGAIN, check_unpacked, copied, size_of
-from .workbook_inspection import Repairs, Survey
+from .workbook_inspection import Repairs, WorkbookInspector
 
 if TYPE_CHECKING:
     from fastexcel import ExcelReader
@@ -43,8 +43,8 @@ def open_archive(
             # A part that understates its size fails its checksum here, before the loader could trust it.
             if archive.testzip() is not None:
                 refuse(place, _DAMAGED)
-            survey = Survey(archive, place)
-            sheets = _chosen_sheets(survey, place, options.sheet)
+            inspector = WorkbookInspector(archive, place)
+            sheets = _chosen_sheets(inspector, place, options.sheet)
         elif len(names) == 1:
             check_unpacked(place, unpacked, packed, limits.FILE_BYTES)
             return copied(stack.enter_context(archive.open(names[0])), place, stream, stack)
@@ -62,9 +62,11 @@ def _sheet_source(place: Place, name: str) -> str:
     return f"{place.source}, sheet {printable(name)}"
 
 
-def _chosen_sheets(survey: Survey, place: Place, wanted: str | None) -> dict[str, Repairs | None]:
+def _chosen_sheets(
+    inspector: WorkbookInspector, place: Place, wanted: str | None
+) -> dict[str, Repairs | None]:
     """The sheets to read, with their repairs. A hidden one has none, and is read only on request."""
-    sheets = survey.sheets()
+    sheets = inspector.sheets()
     if wanted is not None:
         wanted, numbered = str(wanted), {str(number): name for number, name in enumerate(sheets, 1)}
         name = (numbered | {name.casefold().strip(): name for name in sheets}).get(wanted.casefold().strip())
@@ -75,7 +77,7 @@ def _chosen_sheets(survey: Survey, place: Place, wanted: str | None) -> dict[str
     if not sheets:
         refuse(place, "it has no sheet of cells.")
     return {
-        name: None if hidden else survey.inspect(part, Place(_sheet_source(place, name)))
+        name: None if hidden else inspector.inspect(part, Place(_sheet_source(place, name)))
         for name, (part, hidden) in sheets.items()
     }
 

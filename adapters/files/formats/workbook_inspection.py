@@ -33,7 +33,7 @@ def _column_number(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters.upper())))
 
 
-class Survey:
+class WorkbookInspector:
     def __init__(self, archive: ZipFile, place: Place) -> None:
         self._archive, self._place = archive, place
         self._parts = {name.lower().replace("\\", "/"): name for name in archive.namelist()}

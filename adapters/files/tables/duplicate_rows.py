@@ -9,13 +9,13 @@ from ..values.numbers import is_number
 from .table import Table
 
 
-def telling_column(table: Table, pairs: list[tuple[int, int]]) -> str:
-    """The cure for these pairs of row numbers: a filter, if a column that was ignored parts them."""
-    used = {*table.layout.positions.values(), *table.layout.wide}
-    has_others = any(label and position not in used for position, label in enumerate(table.layout.labels))
+def cure_for_clashes(table: Table, pairs: list[tuple[int, int]]) -> str:
+    """Advice for pairs of rows that clash: a filter, if a column that was ignored tells them apart."""
+    used = {*table.header.positions.values(), *table.header.wide}
+    has_others = any(label and position not in used for position, label in enumerate(table.header.labels))
     rows = table.grid.fetch(number for pair in pairs for number in pair) if has_others else {}
     choices = []
-    for position, label in enumerate(table.layout.labels):
+    for position, label in enumerate(table.header.labels):
         if label and position not in used:
             cells = {
                 number: as_text(row[position]) if position < len(row) else "" for number, row in rows.items()
@@ -29,7 +29,7 @@ def telling_column(table: Table, pairs: list[tuple[int, int]]) -> str:
     if not choices:
         return "Keep one of the two."
     _, _, position, counts = min(choices)
-    label = table.layout.labels[position]
+    label = table.header.labels[position]
     # The value that the table's first rows mostly have is likeliest to be the one wanted.
     usual = Counter(as_text(row[position]) for row in table.grid.head() if position < len(row))
     value = max(counts, key=lambda cell: (usual[cell], counts[cell]))

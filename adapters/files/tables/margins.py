@@ -12,11 +12,11 @@ import numpy as np
 from .. import limits
 from ..column_names import KIND_BY_KEY
 from ..formats.grid import OVERFLOW, Coded, Column, Grid, Mask
+from ..headers.header import Header
 from ..values.cells import Cell, as_text, is_blank, key_of, shown
 from ..values.codes import is_currency
 from ..values.dates import is_date
 from ..values.numbers import is_number
-from .header import Layout
 
 _TOTAL = re.compile(
     r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|count|average|rows|records)\b", re.IGNORECASE
@@ -27,7 +27,7 @@ _NUMBER_COLUMNS = ("price", "volume", "rate", "shares", "market_cap", "withholdi
 _TAIL_ROWS = 1 << 20
 
 
-def data_rows(columns: dict[int, Column], layout: Layout, grid: Grid) -> tuple[Mask, list[str]]:
+def data_rows(columns: dict[int, Column], header: Header, grid: Grid) -> tuple[Mask, list[str]]:
     """Which rows are data, and a note on each part that is not."""
     empty = np.ones(len(next(iter(columns.values()))), dtype=np.bool_)
     for column in columns.values():
@@ -39,14 +39,14 @@ def data_rows(columns: dict[int, Column], layout: Layout, grid: Grid) -> tuple[M
         keep = np.array([any(cell != "" for cell in row) for row in grid.rows()][1:], dtype=np.bool_)
     if grid.keyed or not keep.any():
         return keep, notes
-    first_number = grid.number_of(layout.header_index + 1)
-    _drop_repeated_headers(columns, layout, keep)
+    first_number = grid.number_of(header.index + 1)
+    _drop_repeated_headers(columns, header, keep)
     if keep[0] and all(_UNIT.fullmatch(as_text(cell)) for cell in _filled(columns, 0)):
         keep[0] = False
         notes.append(f"units on row {first_number} left out")
     tail, footer = max(len(keep) - _TAIL_ROWS, 0), None
     for index in (np.flatnonzero(keep[tail:])[: -limits.FOOTER_ROWS - 1 : -1] + tail).tolist():
-        if not _is_footer(columns, layout, index, after_gap=index > 0 and bool(empty[index - 1])):
+        if not _is_footer(columns, header, index, after_gap=index > 0 and bool(empty[index - 1])):
             break
         keep[index], footer = False, index
     if footer is not None:
@@ -56,11 +56,11 @@ def data_rows(columns: dict[int, Column], layout: Layout, grid: Grid) -> tuple[M
     return keep, notes
 
 
-def _drop_repeated_headers(columns: dict[int, Column], layout: Layout, keep: Mask) -> None:
+def _drop_repeated_headers(columns: dict[int, Column], header: Header, keep: Mask) -> None:
     """Files that were joined end to end have a header for each."""
     same = keep
-    for position in (*layout.positions.values(), *layout.wide):
-        column, label = columns[position], layout.labels[position]
+    for position in (*header.positions.values(), *header.wide):
+        column, label = columns[position], header.labels[position]
         words = column if isinstance(column, Coded) else column.words
         if words is None or label not in words.cells:
             return
@@ -73,8 +73,8 @@ def _filled(columns: dict[int, Column], index: int) -> list[Cell]:
     return [cell for position in in_order if (cell := columns[position].at(index)) != ""]
 
 
-def _is_footer(columns: dict[int, Column], layout: Layout, index: int, *, after_gap: bool) -> bool:
-    cells = {name: columns[at].at(index) for name, at in layout.positions.items()}
+def _is_footer(columns: dict[int, Column], header: Header, index: int, *, after_gap: bool) -> bool:
+    cells = {name: columns[at].at(index) for name, at in header.positions.items()}
     dated = any(is_date(cells.get(name, "")) for name in ("date", "effective", "announced"))
     priced = any(is_currency(as_text(cells.get(name, ""))) for name in ("currency", "base", "quote"))
     if dated or priced or key_of(cells.get("kind", "")) in KIND_BY_KEY:
@@ -86,11 +86,11 @@ def _is_footer(columns: dict[int, Column], layout: Layout, index: int, *, after_
         lacks_more = not cells.keys().isdisjoint(("date", "kind", "currency", "country", "base", "quote"))
         return after_gap or lacks_more or first != cells.get("security") or ":" in text
     numbers = [cells.get(name, "") for name in _NUMBER_COLUMNS] + [
-        columns[at].at(index) for at in layout.wide
+        columns[at].at(index) for at in header.wide
     ]
     if any(map(is_number, numbers)) or re.match(r"\d+[-/.]", text):
         return False
     is_sentence = len(text.split()) > 3 or ": " in text or text.endswith(":")
-    if layout.table == "constituents":
+    if header.table == "constituents":
         return is_sentence
     return is_sentence or (not others and (after_gap or bool(_REMARK.search(text))))

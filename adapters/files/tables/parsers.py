@@ -13,11 +13,11 @@ from groundrules.domain.errors import nearest
 from groundrules.domain.facts import KINDS, UNIVERSES
 from groundrules.domain.facts.fields import CONTROL_CHARACTERS, FIELDS, Field, value_fault
 from ..column_names import KIND_BY_KEY
+from ..headers.header import is_percent_label
 from ..values.cells import ALWAYS_BLANK, Cell, CellError, argument, as_text, is_blank, key_of, shown
 from ..values.codes import parse_country, parse_currency
 from ..values.dates import parse_date
 from ..values.numbers import parse_number
-from .header import is_percent_label
 from .table import Table
 
 READ_FIELDS = FIELDS | {"market_cap": Field("number", ""), "capping": Field("fraction", "")}

@@ -15,12 +15,12 @@ from groundrules.domain.errors import Place, Problem
 from groundrules.domain.facts.fields import FIELDS, LARGEST_NUMBER, SMALLEST_NUMBER, value_fault
 from .. import limits
 from ..formats.grid import Column, Floats, Mask
+from ..headers.header import PAIR, is_pair
 from ..values.cells import Cell, CellError, as_text, counted, is_blank, printable, refuse, shown
 from ..values.codes import parse_currency
 from ..values.dates import parse_date
 from ..values.numbers import parse_number
-from .duplicate_rows import telling_column
-from .header import PAIR, is_pair
+from .duplicate_rows import cure_for_clashes
 from .parsers import parse_id, warn_of_numeric_ids
 from .table import Table
 
@@ -31,12 +31,12 @@ _ECB_COLUMNS = (["USD", "JPY", "BGN"], ["USD", "JPY", "CZK", "DKK"])
 
 
 def read_quotes(table: Table) -> Quotes:
-    layout = table.layout
-    is_prices = layout.table == "prices"
-    numeric = [at for name, at in layout.positions.items() if name in ("price", "rate", "volume")]
-    table.settle([at for name, at in layout.positions.items() if name == "date"], [*numeric, *layout.wide])
+    header = table.header
+    is_prices = header.table == "prices"
+    numeric = [at for name, at in header.positions.items() if name in ("price", "rate", "volume")]
+    table.settle([at for name, at in header.positions.items() if name == "date"], [*numeric, *header.wide])
     _check_not_cut_short(table)
-    quotes = _wide(table) if layout.wide else _long(table)
+    quotes = _wide(table) if header.wide else _long(table)
     table.raise_problems()
     blank = np.isnan(quotes.value)
     if count := int(blank.sum()):
@@ -51,7 +51,7 @@ def _check_not_cut_short(table: Table) -> None:
     """A download that stopped within a line may have stopped within a number."""
     if table.grid.last_widths and len(table) > 1 and table.rows[-1] == table.last_row:
         before, last = table.grid.last_widths
-        if last < len(table.layout.labels) <= before:
+        if last < len(table.header.labels) <= before:
             message = "the file ends in the middle of this row. Fetch it again, or finish the row."
             table.problems.append(Problem(table.place(-1), message))
 
@@ -126,7 +126,7 @@ def _pair(cell: Cell) -> str | None:
 
 
 def _pairs(table: Table, needed: Mask) -> tuple[list[str], Codes]:
-    positions = table.layout.positions
+    positions = table.header.positions
     if "pair" in positions and not {"base", "quote"} <= positions.keys():
         return _keys(table, "pair", _pair, None, needed)
     bases, base = _keys(table, "base", _currency, table.flag("base", parse_currency), needed)
@@ -136,8 +136,8 @@ def _pairs(table: Table, needed: Mask) -> tuple[list[str], Codes]:
 
 
 def _long(table: Table) -> Quotes:
-    name = "price" if table.layout.table == "prices" else "rate"
-    value = _numbers(table, table.columns[table.layout.positions[name]], table.label(name))
+    name = "price" if table.header.table == "prices" else "rate"
+    value = _numbers(table, table.columns[table.header.positions[name]], table.label(name))
     needed = ~np.isnan(value)
     if name == "price":
         warn_of_numeric_ids(table)
@@ -151,30 +151,30 @@ def _long(table: Table) -> Quotes:
 
 
 def _wide(table: Table) -> Quotes:
-    layout, symbols = table.layout, dict[str, int]()
-    name_of = parse_id if layout.table == "prices" else _pair_namer(table)
+    header, symbols = table.header, dict[str, int]()
+    name_of = parse_id if header.table == "prices" else _pair_namer(table)
     codes, columns = [], []
-    for position in layout.wide:
-        label = layout.labels[position]
+    for position in header.wide:
+        label = header.labels[position]
         try:
             if (name := name_of(label)) is None:
                 raise CellError("it names nothing. Name it, or remove the column.")
         except CellError as error:
-            place = Place(table.grid.source, table.grid.number_of(layout.header_index), printable(label))
+            place = Place(table.grid.source, table.grid.number_of(header.index), printable(label))
             table.problems.append(Problem(place, str(error)))
             name = label
         codes.append(symbols.setdefault(name, len(symbols)))
         columns.append(_numbers(table, table.columns[position], printable(label)))
-    table.notes.insert(0, f"a column for each {'security' if layout.table == 'prices' else 'currency'}")
+    table.notes.insert(0, f"a column for each {'security' if header.table == 'prices' else 'currency'}")
     values = np.column_stack(columns)
     day = np.repeat(_days(table, np.asarray(np.isfinite(values).any(axis=1))), len(codes))
     symbol, row = np.tile(np.array(codes, np.int32), len(table)), np.repeat(table.rows, len(codes))
     quotes = Quotes(table.grid.source, list(symbols), symbol, day, values.ravel(), row)
-    return quotes if layout.table == "prices" else _without_own_rates(table, quotes)
+    return quotes if header.table == "prices" else _without_own_rates(table, quotes)
 
 
 def _pair_namer(table: Table) -> Callable[[Cell], str | None]:
-    labels = [table.layout.labels[position] for position in table.layout.wide]
+    labels = [table.header.labels[position] for position in table.header.wide]
     base, quote = table.flag("base", parse_currency), table.flag("quote", parse_currency)
     place = Place(table.grid.source)
     if not all(map(is_pair, labels)):
@@ -258,9 +258,9 @@ def _without_repeats(table: Table, quotes: Quotes) -> Quotes:
 
 
 def _refuse_clashes(table: Table, quotes: Quotes, clashes: list[tuple[int, int]]) -> None:
-    cure = telling_column(table, [(int(quotes.row[one]), int(quotes.row[other])) for one, other in clashes])
+    cure = cure_for_clashes(table, [(int(quotes.row[one]), int(quotes.row[other])) for one, other in clashes])
     for one, other in clashes:
-        values, what = quotes.value, table.layout.table[:-1]
+        values, what = quotes.value, table.header.table[:-1]
         if values[one] == values[other] and quotes.volume is not None:
             values, what = quotes.volume, "volume"
         message = (

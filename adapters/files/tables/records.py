@@ -17,7 +17,7 @@ from .. import limits
 from ..values.cells import argument, as_text, counted, listed, shown
 from ..values.codes import parse_country, parse_currency
 from ..values.numbers import currency_of
-from .duplicate_rows import telling_column
+from .duplicate_rows import cure_for_clashes
 from .parsers import READ_FIELDS, parse_id, parse_kind, parser_for, warn_of_numeric_ids
 from .table import Table
 
@@ -30,7 +30,7 @@ _WORDS_FOR_NOTHING = ("NA", "NULL", "null", "None", "nan", "NaN")
 
 def _rows(table: Table) -> Iterator[tuple[Place, Values]]:
     """The stated values of each row whose cells could all be read."""
-    positions = table.layout.positions
+    positions = table.header.positions
     forms = {at: READ_FIELDS[name].form for name, at in positions.items() if name in READ_FIELDS}
     numbers = [at for at, form in forms.items() if form in ("number", "whole", "fraction")]
     dates = [at for at, form in forms.items() if form == "date"]
@@ -62,12 +62,12 @@ def _rows(table: Table) -> Iterator[tuple[Place, Values]]:
 
 def _drop_words_for_nothing(table: Table, rows: list[Values], typed: list[int]) -> None:
     """A table that writes NA for a number it lacks does the same for a company, which is then no id."""
-    names = [name for name, at in table.layout.positions.items() if at not in typed and name != "security"]
-    typed_names = [name for name, at in table.layout.positions.items() if at in typed]
+    names = [name for name, at in table.header.positions.items() if at not in typed and name != "security"]
+    typed_names = [name for name, at in table.header.positions.items() if at in typed]
     for word in _WORDS_FOR_NOTHING:
         if any(word in table.coded(name).cells for name in typed_names):
             for name in names:
-                is_namibia = name == "country" and table.layout.table != "events"
+                is_namibia = name == "country" and table.header.table != "events"
                 if word in table.coded(name).cells and not is_namibia:
                     for row in rows:
                         if row.get(name) == word and not (name == "company" and row.get("security") == word):
@@ -76,7 +76,7 @@ def _drop_words_for_nothing(table: Table, rows: list[Values], typed: list[int]) 
 
 def _mark_signs(table: Table, rows: list[Values]) -> None:
     """Keeps the currency of an amount such as €0.50, which may not be the security's own."""
-    if "amount" in table.layout.positions:
+    if "amount" in table.header.positions:
         column = table.coded("amount")
         for index in np.flatnonzero(column.matching(currency_of)).tolist():
             rows[index]["sign"] = currency_of(column.at(index))
@@ -113,7 +113,7 @@ def _built(
         elif first is not event and len(clashes) < limits.PROBLEMS:
             clashes.append((first_place, place, describe(event)))
     if clashes:
-        cure = telling_column(table, [(first.row or 0, second.row or 0) for first, second, _ in clashes])
+        cure = cure_for_clashes(table, [(first.row or 0, second.row or 0) for first, second, _ in clashes])
         table.problems += [
             Problem(second, f"{what} is also on row {first.row}, with other values. {cure}")
             for first, second, what in clashes
@@ -128,10 +128,10 @@ def _built(
 def _relabelled(table: Table, problem: Problem, is_lacking: bool) -> Problem:
     """The problem under the file's own name for the column, with the flags that would mend it."""
     name, message = problem.place.column or "", problem.message
-    if is_lacking and table.grid.saved_as and table.layout.table == "securities":
+    if is_lacking and table.grid.saved_as and table.header.table == "securities":
         fill = f"--{name} for all such rows, or " if name in ("currency", "country") else ""
         message += f" Or pass {fill}--skip-incomplete to leave them out."
-    if name in ("new", "held") and name not in table.layout.positions and "ratio" in table.layout.positions:
+    if name in ("new", "held") and name not in table.header.positions and "ratio" in table.header.positions:
         name = "ratio"
     return Problem(problem.place._replace(column=table.label(name) or None), message)
 
@@ -145,7 +145,7 @@ def _defaults(table: Table, **values: Any) -> Values:
 def read_securities(table: Table) -> list[tuple[Place, Security]]:
     currency, country = table.flag("currency", parse_currency), table.flag("country", parse_country)
     defaults = _defaults(table, currency=currency, country=country)
-    table.notes += ["shares from market cap over price"] if "market_cap" in table.layout.positions else []
+    table.notes += ["shares from market cap over price"] if "market_cap" in table.header.positions else []
 
     def make(values: Values, place: Place) -> Security:
         market_cap, price = values.pop("market_cap", None), values.pop("price", None)
@@ -169,7 +169,7 @@ def read_events(table: Table) -> list[tuple[Place, Fact]]:
     defaults = _defaults(
         table, kind=table.flag("kind", parse_kind), security=table.flag("security", parse_id)
     )
-    dated = not table.layout.positions.keys().isdisjoint(("effective", "announced"))
+    dated = not table.header.positions.keys().isdisjoint(("effective", "announced"))
     defaults |= _defaults(table, effective=None if dated else table.flag_date())
 
     def make(values: Values, place: Place) -> Fact:

@@ -13,6 +13,7 @@ import numpy as np
 from groundrules.domain.errors import InputError, Place, Problem
 from .. import limits
 from ..formats.grid import OVERFLOW, Coded, Column, Grid, Mask, Request
+from ..headers.header import Header
 from ..options import ReadOptions
 from ..values.cells import (
     ALWAYS_BLANK,
@@ -29,7 +30,6 @@ from ..values.cells import (
 )
 from ..values.dates import Order, UnsettledError, is_serial, parse_date, settle_order
 from ..values.numbers import settle_mark, sign_of
-from .header import Layout
 from .margins import data_rows
 
 _Parsed = TypeVar("_Parsed")
@@ -37,23 +37,23 @@ _SIGN_SAMPLE = 500
 
 
 class Table:
-    def __init__(self, grid: Grid, layout: Layout, options: ReadOptions) -> None:
-        self.grid, self.layout, self.options = grid, layout, options
+    def __init__(self, grid: Grid, header: Header, options: ReadOptions) -> None:
+        self.grid, self.header, self.options = grid, header, options
         self.problems: list[Problem] = []
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self.order: Order | None = None
         self.mark = "."
         self._filters = self._find_filters()
-        named = {*layout.positions.values(), *layout.wide, *self._filters}
-        first = next(at for at, label in enumerate(layout.labels) if label)
-        self._nameless = [at for at, label in enumerate(layout.labels) if not label and at > first]
-        numeric = {*layout.wide}
-        if layout.table in ("prices", "rates"):
-            numeric |= {at for name, at in layout.positions.items() if name in ("price", "rate", "volume")}
+        named = {*header.positions.values(), *header.wide, *self._filters}
+        first = next(at for at, label in enumerate(header.labels) if label)
+        self._nameless = [at for at, label in enumerate(header.labels) if not label and at > first]
+        numeric = {*header.wide}
+        if header.table in ("prices", "rates"):
+            numeric |= {at for name, at in header.positions.items() if name in ("price", "rate", "volume")}
         request = Request(
-            skip=layout.header_index + 1,
-            width=len(layout.labels),
+            skip=header.index + 1,
+            width=len(header.labels),
             positions=sorted({*named, *self._nameless}),
             numeric=frozenset(numeric.difference(self._filters)),
         )
@@ -70,7 +70,7 @@ class Table:
         return len(self.rows)
 
     def column(self, name: str) -> Column | None:
-        position = self.layout.positions.get(name)
+        position = self.header.positions.get(name)
         return None if position is None else self.columns[position]
 
     def coded(self, name: str) -> Coded:
@@ -81,8 +81,8 @@ class Table:
         return column
 
     def label(self, name: str) -> str:
-        position = self.layout.positions.get(name)
-        return name if position is None else printable(self.layout.labels[position] or name)
+        position = self.header.positions.get(name)
+        return name if position is None else printable(self.header.labels[position] or name)
 
     def place(self, index: int, label: str | None = None) -> Place:
         return Place(self.grid.source, int(self.rows[index]), label)
@@ -176,26 +176,26 @@ class Table:
             column = self.columns[position]
             if isinstance(column, Coded) and error.cell in column.cells:
                 index = int(np.argmax(column.codes == column.cells.index(error.cell)))
-                label = printable(self.layout.labels[position]) or None
+                label = printable(self.header.labels[position]) or None
                 self.problems.append(Problem(self.place(index, label), str(error)))
                 return
 
     def _find_filters(self) -> dict[int, list[str]]:
         filters = {}
-        keys = [key_of(label) for label in self.layout.labels] if self.options.where else []
+        keys = [key_of(label) for label in self.header.labels] if self.options.where else []
         for name, wanted in self.options.where.items():
-            at = keys.index(key_of(name)) if key_of(name) in keys else self.layout.positions.get(name.lower())
+            at = keys.index(key_of(name)) if key_of(name) in keys else self.header.positions.get(name.lower())
             if at is not None:
                 filters[at] = [wanted] if isinstance(wanted, str) else [str(value) for value in wanted]
         return filters
 
     def _note_columns(self, named: set[int]) -> None:
-        labels = self.layout.labels
-        if self.layout.header_index:
-            self.notes.append(f"header on row {self.layout.header_index + 1}")
+        labels = self.header.labels
+        if self.header.index:
+            self.notes.append(f"header on row {self.header.index + 1}")
         renamed = [
             f"{printable(labels[at])} as {name}"
-            for name, at in self.layout.positions.items()
+            for name, at in self.header.positions.items()
             if labels[at] and key_of(labels[at]) != key_of(name)
         ]
         self.notes += [", ".join(renamed)] if renamed else []
@@ -203,13 +203,13 @@ class Table:
             self.notes.append(f"ignored {listed(ignored)}")
 
     def _keep_data_rows(self) -> None:
-        keep, note = data_rows(self.columns, self.layout, self.grid)
+        keep, note = data_rows(self.columns, self.header, self.grid)
         self.notes += note
         self.keep(keep)
 
     def _filter(self) -> None:
         for position, values in self._filters.items():
-            column, label = self.columns[position], self.layout.labels[position]
+            column, label = self.columns[position], self.header.labels[position]
             assert isinstance(column, Coded)
             wanted = {value.strip().casefold() for value in values}
             keep = column.holding(wanted, str.casefold)

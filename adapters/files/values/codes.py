@@ -1,20 +1,17 @@
-"""Parsers for one date, currency or country. Each returns its one spelling, or raises an `InputError`."""
+"""Currencies and countries: from a code or a name to the ISO code."""
 
 from __future__ import annotations
 
-import json
 import re
 import unicodedata
 from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
 
 from groundrules.domain.errors import nearest
 from .cells import CellError, shown
-from .dates import parse_date
 
-__all__ = ["is_currency", "parse_country", "parse_currency", "parse_date"]
-
+# The usual codes spare importing pycountry, which takes longer than reading a day's prices.
+_USUAL_CURRENCIES = ("USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD", "CNY", "HKD")
+_USUAL_COUNTRIES = ("US", "GB", "JP", "DE", "FR", "CH", "CA", "AU", "CN", "HK")
 _MINOR_UNITS = {"GBp": "GBX", "ZAc": "ZAC", "ILa": "ILA", "ILs": "ILA"}
 # What ISO 4217 has withdrawn or never listed: pycountry has only the codes in use.
 _OTHER_CURRENCIES = """
@@ -22,7 +19,7 @@ GBX ZAC ILA CNH ADP AFA ANG AON AOR ARA ARP ATS AZM BEF BGL BGN BRC BRE BRN BRR 
 DEM ECS EEK ESP FIM FRF GHC GRD GWP HRD HRK IEP ILP ILR ITL LTL LUF LVL MGF MRO MTL MXP MZM NLG PEI PLZ PTE
 ROL RUR SDD SIT SKK SLL SRG STD SUR TJR TMM TPE TRL UAK UYP VEB VEF XEU YUD YUM YUN ZMK ZRN ZRZ ZWD ZWL ZWN
 ZWR
-"""
+""".split()  # noqa: SIM905
 _NO_CURRENCY = ("XXX", "XTS")
 _OTHER_COUNTRIES = {
     "GB": "UK, Britain, Great Britain, England, Scotland, Wales, Northern Ireland",
@@ -50,19 +47,11 @@ _OTHER_COUNTRIES = {
 }
 
 
-def _standard(number: str) -> list[dict[str, str]]:
-    """One of pycountry's tables, read from its file: importing it costs more than reading a day's prices."""
-    spec = find_spec("pycountry")
-    assert spec is not None and spec.origin is not None
-    path = Path(spec.origin).parent / "databases" / f"iso{number}.json"
-    entries: list[dict[str, str]] = json.loads(path.read_bytes())[number]
-    return entries
-
-
 @cache
-def _currencies() -> frozenset[str]:
-    in_use = {entry["alpha_3"] for entry in _standard("4217")}
-    return frozenset(in_use.union(_OTHER_CURRENCIES.split()).difference(_NO_CURRENCY))
+def _currencies_in_use() -> frozenset[str]:
+    import pycountry
+
+    return frozenset(currency.alpha_3 for currency in pycountry.currencies).difference(_NO_CURRENCY)
 
 
 def _plain(name: str) -> str:
@@ -72,8 +61,10 @@ def _plain(name: str) -> str:
 
 @cache
 def _country_names() -> dict[str, str]:
+    import pycountry
+
     keys = ("alpha_2", "alpha_3", "name", "common_name", "official_name")
-    names = {entry[key]: entry["alpha_2"] for entry in _standard("3166-1") for key in keys if key in entry}
+    names = {name: each.alpha_2 for each in pycountry.countries for key, name in each if key in keys}
     return names | {name: code for code, others in _OTHER_COUNTRIES.items() for name in others.split(", ")}
 
 
@@ -83,22 +74,26 @@ def _plain_country_names() -> dict[str, str]:
 
 
 def is_currency(text: str) -> bool:
-    return text.upper() in _currencies()
+    code = text.upper()
+    return len(code) == 3 and (
+        code in _USUAL_CURRENCIES or code in _OTHER_CURRENCIES or code in _currencies_in_use()
+    )
 
 
 def parse_currency(text: str) -> str:
     """An ISO code, in use or retired, or GBX, ZAC or ILA. `GBp` is pence."""
     code = _MINOR_UNITS.get(text.strip(), text.strip().upper())
-    if code in _currencies():
+    if is_currency(code):
         return code
-    common = ("USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD", "CNY", "HKD")
-    swapped = [f" Did you mean {other!r}?" for other in common if sorted(other) == sorted(code)]
-    hint = swapped[0] if swapped else nearest(code, common)
+    swapped = [f" Did you mean {other!r}?" for other in _USUAL_CURRENCIES if sorted(other) == sorted(code)]
+    hint = swapped[0] if swapped else nearest(code, _USUAL_CURRENCIES)
     raise CellError(f"{shown(text)} is not an ISO currency code, such as USD.{hint}")
 
 
 def parse_country(text: str) -> str:
     """The ISO alpha-2 code, from that, the alpha-3 code or an English name."""
+    if text in _USUAL_COUNTRIES:
+        return text
     if code := _country_names().get(text) or _plain_country_names().get(_plain(text[:200])):
         return code
     hint = nearest(text, (name for name in _country_names() if len(name) > 3)) if len(text) > 3 else ""

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from groundrules.adapters.files.options import ReadOptions
-from groundrules.adapters.files.read import read_files
+from groundrules.adapters.files.readers.batch import read_files
 from groundrules.domain.errors import InputError
 from support.file_samples import MARCH_4, MARCH_25, as_workbook
 

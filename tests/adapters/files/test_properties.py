@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from groundrules.adapters.files.column_names import COLUMNS
 from groundrules.adapters.files.formats import bulk, delimited
-from groundrules.adapters.files.read import read_rows
+from groundrules.adapters.files.readers.batch import read_rows
 from groundrules.domain.errors import InputError
 from groundrules.domain.facts import KINDS
 from support.file_samples import TABLES, Files, as_csv, as_json, as_objects, as_workbook, contents

@@ -10,8 +10,9 @@ from click.testing import CliRunner
 
 from groundrules.adapters.cli.reading_flags import reading_flags
 from groundrules.adapters.files.options import ReadOptions
-from groundrules.adapters.files.read import read_constituents, read_files, read_rows
-from groundrules.adapters.files.values.codes import parse_country, parse_currency, parse_date
+from groundrules.adapters.files.readers.batch import read_constituents, read_files, read_rows
+from groundrules.adapters.files.values.codes import parse_country, parse_currency
+from groundrules.adapters.files.values.dates import parse_date
 from groundrules.adapters.files.values.numbers import parse_number
 from groundrules.domain.errors import InputError, Place
 from support.file_samples import MARCH_4, as_json

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from groundrules.adapters.files.options import ReadOptions
-from groundrules.adapters.files.read import read_files
+from groundrules.adapters.files.readers.batch import read_files
 from groundrules.domain.errors import InputError
 from support.file_samples import contents
 

@@ -11,7 +11,7 @@ from decimal import Decimal
 import pytest
 
 from groundrules.adapters.files.formats import delimited
-from groundrules.adapters.files.read import read_files, read_rows
+from groundrules.adapters.files.readers.batch import read_files, read_rows
 from support.file_samples import EXPECTED, TABLES, as_csv, as_json, as_objects, as_workbook, contents
 
 SYNONYMS = {

@@ -1,0 +1,1 @@
+"""Finding a grid's header, and deciding which table it holds and which column is which."""

@@ -1,0 +1,58 @@
+"""Recognises a wide table: dates down the side, and a column for each security or currency."""
+
+from __future__ import annotations
+
+import re
+
+from ..column_names import ADJUSTED_CLOSE_KEYS, KEYS, KNOWN_KEYS
+from ..values.cells import is_blank, key_of
+from ..values.codes import is_currency
+from ..values.dates import is_date
+from ..values.numbers import is_number
+from .candidate import Candidate
+from .header import Header, is_pair
+
+_LOOKS_LIKE_TICKER = re.compile(r"\d|[A-Z]{2}|^[^a-z]+$")
+_NAMES_OF_SECURITY = frozenset(("security", "ticker", "symbol", "securityid", "isin", "sedol", "cusip"))
+_NAMES_OF_VALUE = frozenset(("price", "close", "volume", "rate", *ADJUSTED_CLOSE_KEYS))
+
+
+def _names_fields(row: Candidate, *, stated: bool) -> bool:
+    """Whether the header names fields, not tickers. Many tickers are such words: OPEN, LOW, TYPE."""
+    keys = set(row.keys) - {""}
+    if row.mapped.keys() - {"date"} or {"open", "high", "low"} <= keys or keys & _NAMES_OF_SECURITY:
+        return True
+    others = [key for key in row.keys if key and key not in KEYS["prices"]["date"]]
+    mostly_fields = sum(key in KNOWN_KEYS for key in others) * 2 > len(others)
+    return mostly_fields or (not stated and bool(keys & _NAMES_OF_VALUE))
+
+
+def wide_header(row: Candidate, table: str | None) -> Header | None:
+    """The row as the header of a wide table, if it can be one."""
+    filled = [at for at, label in enumerate(row.labels) if label and at not in row.ignored]
+    if table not in (None, "prices", "rates") or not filled or _names_fields(row, stated=bool(table)):
+        return None
+    at = row.positions("prices").get("date")
+    if "date" not in row.mapped and (at is None or row.keys[at] != "date"):
+        # DAY is a ticker too, and pandas leaves the dates' column without a name.
+        at = filled[0] if at == filled[0] else filled[0] - 1
+    if at is None or at < 0 or not any(map(is_date, row.cells_at(at))):
+        return None
+    filtered = {key_of(name) for name in row.options.where}
+    others = tuple(other for other in filled if other != at and row.keys[other] not in filtered)
+    names = [row.labels[other] for other in others]
+    first = row.sample[0]
+    cells = [
+        each[at] for each in row.sample for at in others[:50] if at < len(each) and not is_blank(each[at])
+    ]
+    if not others or at >= len(first) or sum(map(is_number, cells)) * 2 < len(cells):
+        return None
+    if table is None:
+        if not is_date(first[at]) or (any(map(is_date, names[:1])) and not names[0].isdigit()):
+            return None
+        currencies = sum(is_currency(name) or is_pair(name) for name in names)
+        if currencies > 0.75 * len(names):
+            table = "rates"
+        elif sum(bool(_LOOKS_LIKE_TICKER.search(name)) for name in names) * 2 > len(names):
+            table = "prices"
+    return Header(table, row.index, row.labels, {"date": at}, others) if table else None

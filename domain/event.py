@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import Any, ClassVar
 
 import attrs
@@ -11,7 +13,7 @@ EVENT_CLASSES: dict[str, type[Event]] = {}
 
 @attrs.frozen
 class Event:
-    """`TOPIC` is the stored name and version, such as `split.1`. It never changes once released."""
+    """Anything that the ledger stores. `TOPIC`, such as `split.1`, is its name and version for good."""
 
     TOPIC: ClassVar[str]
 
@@ -23,3 +25,11 @@ class Event:
     @property
     def kind(self) -> str:
         return self.TOPIC.rpartition(".")[0]
+
+
+def every_event_class() -> dict[str, type[Event]]:
+    """Each class by its topic, after loading every module of the folders `events` and `facts`."""
+    for folder in (import_module(f"{__package__}.{name}") for name in ("events", "facts")):
+        for module in iter_modules(folder.__path__):
+            import_module(f"{folder.__name__}.{module.name}")
+    return EVENT_CLASSES

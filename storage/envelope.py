@@ -6,21 +6,19 @@ from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from functools import cache
 from hashlib import sha256
-from importlib import import_module
 from typing import Any, NamedTuple
 
 import msgspec
 from eventsourcing.persistence import Mapper, StoredEvent
 
 from groundrules.domain.errors import LedgerError
-from groundrules.domain.event import EVENT_CLASSES, Event
+from groundrules.domain.event import EVENT_CLASSES, Event, every_event_class
 from .codec import msgpack_reader, to_msgpack
 
 FORMAT = 1
 DIGEST_SIZE = 32
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
-_EVENT_MODULES = ("decisions", "recorded", "real_time")
 
 
 class DamagedEventError(LedgerError):
@@ -83,18 +81,11 @@ class Envelope(NamedTuple):
 
 @cache
 def _decoder(topic: str) -> Callable[[msgspec.Raw], Event]:
-    return msgpack_reader(event_class(topic))
-
-
-def event_class(topic: str) -> type[Event]:
-    for module in _EVENT_MODULES:
-        if topic not in EVENT_CLASSES:
-            import_module(f"groundrules.domain.events.{module}")
-    if topic not in EVENT_CLASSES:
+    if (kind := EVENT_CLASSES.get(topic) or every_event_class().get(topic)) is None:
         raise LedgerError(
             f"The ledger holds a {topic!r} event, from a newer groundrules. Upgrade groundrules."
         )
-    return EVENT_CLASSES[topic]
+    return msgpack_reader(kind)
 
 
 def seal_in(stream: str, version: int, topic: str, stamp: Stamp) -> Envelope:

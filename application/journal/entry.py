@@ -9,7 +9,7 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.event import Event
-from groundrules.domain.events.recorded import Amendment, FactWithdrawn
+from groundrules.domain.events.recorded import FactWithdrawn
 from groundrules.domain.facts import Fact
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
@@ -61,4 +61,4 @@ class Entry:
 
 
 def _stream_of(fact: Fact) -> str:
-    return streams.LAUNCHES if isinstance(fact, Amendment) else streams.of_day(fact.day)
+    return streams.home_of(fact) or streams.of_day(fact.day)

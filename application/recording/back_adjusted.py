@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 
 from groundrules.domain.events.recorded import ClosesBackAdjusted
+from groundrules.projections.read_model.queries import facts_about
 from groundrules.storage import streams
 from ..calculation.inputs import Inputs, is_in_the_closes
 from ..journal.batch import Batch
@@ -46,7 +47,7 @@ def passed_over(entry: Entry, batch: Batch) -> Iterator[str]:
     spans = Inputs(entry.store, entry.inputs.entry, noted).back_adjusted
     facts = [fact for _, fact in batch.facts]
     for _, event in noted:
-        facts += [fact for _, fact in entry.known.facts("security = :ticker", ticker=event.ticker)]
+        facts += facts_about(entry.known, event.ticker)
     for fact in facts:
         if is_in_the_closes(fact, spans):
             yield f"The {fact.kind} {fact.id} is kept but not applied: the closes are back-adjusted."

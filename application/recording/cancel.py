@@ -13,7 +13,8 @@ from groundrules.domain.errors import NotFoundError, nearest
 from groundrules.domain.events.packing import pack
 from groundrules.domain.events.recorded import PricesRecorded, RatesRecorded
 from groundrules.projections.index_state.moments import parse_date
-from groundrules.projections.read_model.as_known import STANDS, KnownLedger
+from groundrules.projections.read_model import queries
+from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from ..calculation.inputs import Inputs
@@ -55,10 +56,10 @@ def cancel(model: ReadModel, event_id: str, reason: str, *, by: str) -> Cancella
 
 
 def _withdraw(entry: Entry, event_id: str, reason: str) -> str:
-    for _, fact in entry.known.facts("id = :id", id=event_id):
+    if fact := queries.fact_with_id(entry.known, event_id):
         entry.withdraw(fact, reason)
         return f"Cancelled {event_id}, the {fact.kind} effective {fact.day}."
-    if entry.known.one("select 1 from facts where id = :id", id=event_id):
+    if queries.was_ever_recorded(entry.known, event_id):
         return f"{event_id} was cancelled already."
     if match := _QUOTE_ID.fullmatch(event_id):
         kind, symbol, day = match[1], match[2], parse_date(match[3])
@@ -66,8 +67,7 @@ def _withdraw(entry: Entry, event_id: str, reason: str) -> str:
         if count:
             entry.affects(day)
             return f"Cancelled {event_id}" + (f": {count:,} prices." if symbol is None else ".")
-    recent = entry.known.query(f"select id from facts where {STANDS} order by position desc limit 20000")
-    hint = nearest(event_id, (row[0] for row in recent)) or " `groundrules log` shows the ids."
+    hint = nearest(event_id, queries.recent_fact_ids(entry.known)) or " `groundrules log` shows the ids."
     raise NotFoundError(f"Nothing on record has the id {event_id}.{hint}")
 
 

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import TypeVar
 
 import attrs
 
-from groundrules.domain import facts
 from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.event import Event
 from groundrules.domain.facts import Fact, Security, Withholding
 from groundrules.domain.facts.fields import stated_fields
 from groundrules.domain.rulebook.model import Rulebook
-from groundrules.projections.read_model.as_known import STANDS
+from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from ..journal.batch import Batch
@@ -136,28 +134,11 @@ class _RowRecorder:
         companies = {security.company or security.security for security in new}
         on_record = self.entry.inputs.securities.values()
         siblings = companies | {s.security for s in on_record if (s.company or s.security) in companies}
-        among = "in (select value from json_each(:{}))"
-        (first,) = self.entry.known.one(
-            "select min(date) from ("
-            f"select date from facts where security {among.format('ids')} and {STANDS} "
-            "union all select date from facts indexed by facts_with_counterparty "
-            f"where counterparty is not null and {STANDS} and (counterparty "
-            f"{among.format('ids')} or json_extract(fields, '$.company') {among.format('companies')}) "
-            f"union all select date from facts where security {among.format('siblings')} "
-            f"and kind = 'reclassification' and {STANDS})",
-            ids=json.dumps([security.security for security in new]),
-            companies=json.dumps(sorted(companies)),
-            siblings=json.dumps(sorted(siblings)),
-        )
-        if first is not None:
-            self.entry.affects(date.fromisoformat(first))
+        if first := queries.first_mention(self.entry.known, [s.security for s in new], companies, siblings):
+            self.entry.affects(first)
 
     def facts(self, rows: Sequence[tuple[Place, Fact]]) -> Tally:
-        tally, ids = Tally(), json.dumps([fact.id for _, fact in rows])
-        on_record = {
-            fact.id: fact
-            for _, fact in self.entry.known.facts("id in (select value from json_each(:ids))", ids=ids)
-        }
+        tally, on_record = Tally(), queries.facts_with_ids(self.entry.known, [fact.id for _, fact in rows])
         fresh = list(self._fresh(rows, lambda fact: fact.id, on_record, tally))
         for old, _ in fresh:
             if old is not None:
@@ -203,7 +184,7 @@ class _RowRecorder:
     def _conflict(self, place: Place, old: Event, new: Event, where: str, cure: str) -> None:
         was, now = ({"kind": event.kind, **stated_fields(event)} for event in (old, new))
         column = next(name for name in (*now, *was) if was.get(name) != now.get(name))
-        name = new.id if isinstance(new, facts.Fact) else now.get("security", now.get("country"))
+        name = new.id if isinstance(new, Fact) else now.get("security", now.get("country"))
         words = (
             f"{name} has {column} {was.get(column, 'empty')} {where}, not {now.get(column, 'empty')}. {cure}"
         )

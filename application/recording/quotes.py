@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
@@ -17,6 +16,7 @@ from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.events.packing import pack
 from groundrules.domain.events.recorded import PricesRecorded, RatesRecorded, TickersListed
 from groundrules.domain.market.closes import Closes, merge_closes, volumes_of
+from groundrules.projections.read_model.queries import rates_on
 from groundrules.storage import streams
 from ..journal.batch import Quotes
 from ..journal.entry import Entry
@@ -88,16 +88,8 @@ class QuoteRecorder:
         pairs = sorted({pair for table in tables for pair in table.symbols})
 
         def on_record(day: date) -> Closes:
-            known = entry.known.query(
-                "select pair, rate, max(position) from rates where date = :day and pair in "
-                "(select value from json_each(:pairs)) and position <= :known group by pair order by pair",
-                day=str(day),
-                pairs=json.dumps(pairs),
-            )
-            known = [(pairs.index(pair), rate) for pair, rate, _ in known if rate is not None]
-            return Closes(
-                day, np.array([n for n, _ in known], np.intp), np.array([rate for _, rate in known]), None
-            )
+            rates = rates_on(entry.known, day, pairs)
+            return Closes(day, np.searchsorted(pairs, list(rates)), np.array(list(rates.values())), None)
 
         for day, numbers, rates, _ in self._fresh(tables, pairs, on_record, tally, "rate"):
             entry.add(

@@ -12,6 +12,7 @@ from groundrules.domain.facts import Fact, RuleException, Security
 from groundrules.domain.market.securities import CLASSIFICATIONS
 from groundrules.domain.rulebook.groups import Groups, family_of
 from groundrules.domain.rulebook.model import Rulebook
+from groundrules.projections.read_model.queries import facts_until
 from groundrules.projections.results.wording import listed
 from ..journal.batch import Batch
 from ..journal.entry import Entry
@@ -115,7 +116,7 @@ def _share_changes_before_prices(entry: Entry, batch: Batch) -> list[str]:
         return []
     candidates = [fact for _, fact in batch.facts]
     if entry.inputs.totals.first_priced is None:
-        candidates += [fact for _, fact in entry.known.facts("date <= :first", first=str(first))]
+        candidates += facts_until(entry.known, first)
     return sorted(
         {
             fact.id

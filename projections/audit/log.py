@@ -11,7 +11,7 @@ import attrs
 
 from groundrules.domain import facts
 from groundrules.domain.errors import InputError, nearest
-from groundrules.domain.event import EVENT_CLASSES, Event
+from groundrules.domain.event import Event, every_event_class
 from groundrules.domain.events import decisions, real_time, recorded
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.storage import streams
@@ -105,10 +105,8 @@ def log(known: KnownLedger, wanted: Filter, limit: int | None = None) -> Rows[Lo
 
 
 def _kind(text: str) -> str:
-    kinds, kind = (
-        sorted({topic.rpartition(".")[0] for topic in EVENT_CLASSES}),
-        text.lower().replace("-", "_"),
-    )
+    kinds = sorted({topic.rpartition(".")[0] for topic in every_event_class()})
+    kind = text.lower().replace("-", "_")
     if kind not in kinds:
         raise InputError(
             f"No event is of the kind {text}.{nearest(kind, kinds)} The kinds: {', '.join(kinds)}."

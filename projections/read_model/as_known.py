@@ -1,4 +1,4 @@
-"""The ledger as it was known at one position. Every question is asked of one of these."""
+"""The read model as it stood at one position of the ledger, which is how `--known-at` is answered."""
 
 from __future__ import annotations
 

@@ -1,0 +1,105 @@
+"""Named questions about the facts, rates and events on record, for the layers above."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Collection
+from datetime import date
+
+from groundrules.domain.facts import Fact
+from .as_known import STANDS, KnownLedger
+
+
+def _among(name: str) -> str:
+    return f"in (select value from json_each(:{name}))"
+
+
+def _facts(known: KnownLedger, condition: str, **values: str | None) -> list[Fact]:
+    return [fact for _, fact in known.facts(condition, **values)]
+
+
+def facts_with_ids(known: KnownLedger, ids: Collection[str]) -> dict[str, Fact]:
+    return {fact.id: fact for fact in _facts(known, f"id {_among('ids')}", ids=json.dumps(list(ids)))}
+
+
+def fact_with_id(known: KnownLedger, fact_id: str) -> Fact | None:
+    return facts_with_ids(known, [fact_id]).get(fact_id)
+
+
+def was_ever_recorded(known: KnownLedger, fact_id: str) -> bool:
+    """Whether a fact has had this id, even one that no longer stands."""
+    return bool(known.one("select 1 from facts where id = :id and position <= :known", id=fact_id))
+
+
+def recent_fact_ids(known: KnownLedger) -> list[str]:
+    rows = known.query(f"select id from facts where {STANDS} order by position desc limit 20000")
+    return [fact_id for (fact_id,) in rows]
+
+
+def facts_about(known: KnownLedger, security: str | None) -> list[Fact]:
+    """The facts whose subject is this security; for None, those that name none."""
+    return _facts(known, "security is :name", name=security or None)
+
+
+def facts_alike(known: KnownLedger, fact: Fact) -> list[Fact]:
+    """The facts of the same kind, security and index day."""
+    condition = "security is :name and kind = :kind and date = :day"
+    return _facts(known, condition, name=fact.security or None, kind=fact.kind, day=str(fact.day))
+
+
+def facts_after(known: KnownLedger, day: date) -> list[Fact]:
+    return _facts(known, "date > :day", day=str(day))
+
+
+def facts_until(known: KnownLedger, day: date) -> list[Fact]:
+    return _facts(known, "date <= :day", day=str(day))
+
+
+def first_mention(
+    known: KnownLedger, securities: Collection[str], companies: Collection[str], lines: Collection[str]
+) -> date | None:
+    """The first day of a fact that names one of these securities or companies, or reclassifies a line."""
+    (first,) = known.one(
+        f"select min(date) from (select date from facts where security {_among('ids')} and {STANDS} "
+        "union all select date from facts indexed by facts_with_counterparty "
+        f"where counterparty is not null and {STANDS} and (counterparty {_among('ids')} "
+        f"or json_extract(fields, '$.company') {_among('companies')}) "
+        f"union all select date from facts where security {_among('lines')} "
+        f"and kind = 'reclassification' and {STANDS})",
+        ids=json.dumps(list(securities)),
+        companies=json.dumps(list(companies)),
+        lines=json.dumps(list(lines)),
+    )
+    return date.fromisoformat(first) if first else None
+
+
+def rates_on(known: KnownLedger, day: date, pairs: Collection[str]) -> dict[str, float]:
+    """The rates that stand for these pairs on one date, by pair in order."""
+    rows = known.query(
+        f"select pair, rate, max(position) from rates where date = :day and pair {_among('pairs')} "
+        "and position <= :known group by pair order by pair",
+        day=str(day),
+        pairs=json.dumps(list(pairs)),
+    )
+    return {pair: rate for pair, rate, _ in rows if rate is not None}
+
+
+def first_event_of(known: KnownLedger, places: Collection[tuple[str, int]]) -> tuple[int, str, int]:
+    """The position, stream and version of the earliest of some events, each given by stream and version."""
+    rows = known.model.connection.execute("select position, stream, version from events order by 1")
+    return next(
+        (position, stream, version) for position, stream, version in rows if (stream, version) in places
+    )
+
+
+def levels_published(known: KnownLedger) -> int:
+    """How many closing levels were ever published, superseded ones included."""
+    return int(known.one("select count(*) from levels where position <= :known")[0])
+
+
+def last_versions(known: KnownLedger, prefix: str) -> list[tuple[str, int]]:
+    """Each stream whose name starts with the prefix, with its last version."""
+    query = (
+        "select stream, max(version) from events where stream glob :glob and position <= :known group by 1"
+    )
+    return known.query(query, glob=f"{prefix}*")

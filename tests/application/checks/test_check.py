@@ -261,14 +261,14 @@ def test_cancelling_mentions_the_jump_that_it_leaves_and_the_published_day(ledge
 
 
 def test_a_failing_check_does_not_fail_the_record(ledger, monkeypatch):
-    monkeypatch.setattr("groundrules.application.checks.check.Scan.run", lambda *_: 1 / 0)
+    monkeypatch.setattr("groundrules.application.checks.new_findings.scan", lambda *_: 1 / 0)
     result = ledger.record(securities(), prices())
     assert result.counts["prices"].new == 180
     assert "could not be checked" in result.warnings[0]
 
 
 def test_record_says_what_it_had_no_time_to_check(ledger, monkeypatch):
-    monkeypatch.setattr("groundrules.application.checks.mentions._ALLOWANCE", 60_000)
+    monkeypatch.setattr("groundrules.application.checks.new_findings._ALLOWANCE", 60_000)
     (warning,) = ledger.record(securities(), prices(step(1 / 4, on=3))).warnings
     assert "were not checked" in warning
     assert found(ledger) == [("unrecorded-split", "AAA", DAYS[3])]

@@ -12,10 +12,10 @@ import numpy as np
 from groundrules.domain.arrays import where
 from groundrules.domain.exchange_rates import HUNDREDTHS
 from groundrules.domain.market.trading_day import DayInputs
-from .findings import RECORD_FILE, Finding, cancel_command, finding, record_command
-from .material import CheckInputs
-from .ratios import apart
-from .walk import Walk
+from groundrules.projections.checks import queries
+from ..findings import RECORD_FILE, cancel_command, finding, record_command
+from ..scanned_market import Detector, ScannedMarket
+from ..split_ratios import apart
 
 STALE_DAYS = 5
 SMALLEST_INVERSION, JUMP = 0.05, log(1.25)
@@ -24,24 +24,27 @@ _SMALL = frozenset("CLP CNY COP CZK DKK HKD HUF IDR INR ISK JPY KRW NOK PHP PKR 
 _LARGE = frozenset(("EUR", "GBP", "USD"))
 
 
-class Rates:
-    def __init__(self, walk: Walk, material: CheckInputs, first: date, reporting_from: date) -> None:
-        self._walk, self._reporting_from = walk, reporting_from
-        self.found: list[Finding] = []
-        self._latest = {pair: _upright(pair, rate) for _, pair, rate in material.rates_before(first)}
+class ExchangeRates(Detector):
+    def __init__(self, scanned: ScannedMarket) -> None:
+        super().__init__(scanned)
+        self._latest = {
+            pair: _upright(pair, rate)
+            for _, pair, rate in queries.latest_rates(scanned.source.known, scanned.first)
+        }
         self._doubted: dict[str, float] = {}
         self._quoted: dict[str, tuple[int, int, date]] = {}
         """For each currency: on how many days, the count of priced days at the last, and its date."""
         self._priced_days = 0
         self._settled: set[tuple[str, str]] = set()
-        launches, own = material.inputs.launches.values(), walk.market.currencies.ids
+        launches, own = scanned.source.inputs.launches.values(), scanned.market.currencies.ids
         self._targets = [(launch.currency, launch.day) for launch in launches]
         if own and ("USD" in own or not launches):
-            commonest = own[int(np.bincount(walk.market.currency).argmax())]
+            commonest = own[int(np.bincount(scanned.market.currency).argmax())]
             self._targets.append(("USD" if "USD" in own else commonest, date.min))
         self._used = {_whole(code) for code in (*own, *(target for target, _ in self._targets))} | {"USD"}
 
-    def look(self, inputs: DayInputs, *, is_priced: bool) -> None:
+    def look(self, inputs: DayInputs) -> None:
+        is_priced = self._scanned.priced is not None
         self._priced_days += is_priced
         for day, rates in sorted(inputs.rates.items()):
             pairs = {pair: (_whole(pair[:3]), _whole(pair[4:])) for pair in rates}
@@ -53,7 +56,7 @@ class Rates:
                     self._judge(day, pair, rates[pair])
         if is_priced:
             self._stale(inputs.day)
-            if inputs.day >= self._reporting_from:
+            if inputs.day >= self._scanned.reporting_from:
                 self._missing(inputs.day)
 
     def _judge(self, day: date, pair: str, rate: float) -> None:
@@ -81,15 +84,15 @@ class Rates:
 
     def _holder(self, currency: str) -> str | None:
         """A priced security in a universe that needs this currency's rate."""
-        walk, market = self._walk, self._walk.market
+        scanned, market = self._scanned, self._scanned.market
         numbers = [
             number for code, number in market.currencies.number.items() if currency in (code, _whole(code))
         ]
         lines = where(np.isin(market.currency, numbers) & ~np.isnan(market.price))
-        return next((market.lines.ids[line] for line in lines if walk.universes_of(line)), None)
+        return next((market.lines.ids[line] for line in lines if scanned.universes_of(line)), None)
 
     def _missing(self, day: date) -> None:
-        market = self._walk.market
+        market = self._scanned.market
         for target, needed_from in self._targets:
             for source in market.currencies.ids if day >= needed_from else ():
                 pair = _whole(source), _whole(target)

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from math import log
 
 from groundrules.domain import facts
-from .findings import Finding, cancel_command, correct_command, finding, record_command
-from .ratios import apart, multiplier, named, nearest_split
-from .walk import LARGE_DIVIDEND, PricedDay, Unconfirmed, Walk
+from ..findings import Finding, cancel_command, correct_command, finding, record_command
+from ..scanned_market import LARGE_DIVIDEND, PricedDay, ScannedMarket, Unconfirmed
+from ..split_ratios import apart, multiplier, named, nearest_split
 
 SMALLEST_TESTED = log(1.19)
 """An ordinary day's move could hide a smaller action, or mimic its absence."""
@@ -16,8 +16,10 @@ FAR_OFF = log(1.4)
 DIVIDEND_BEFORE_A_CLOSE = 0.25
 
 
-def unconfirmed_action(walk: Walk, line: int, waiting: Unconfirmed, today: PricedDay) -> Finding | None:
-    name, close, last = walk.market.lines.ids[line], walk.market.price.item(line), waiting.last_close
+def unconfirmed_action(
+    scanned: ScannedMarket, line: int, waiting: Unconfirmed, today: PricedDay
+) -> Finding | None:
+    name, close, last = scanned.market.lines.ids[line], scanned.market.price.item(line), waiting.last_close
     expected = today.opening.item(line) * max(1 - waiting.dividend, 1e-9)
     actions, move = waiting.actions, close / last
     splits = [fact for fact in actions if isinstance(fact, facts.Split | facts.Bonus)]
@@ -51,7 +53,7 @@ def unconfirmed_action(walk: Walk, line: int, waiting: Unconfirmed, today: Price
         return found("inverted-ratio", cause, command)
     if splits and off > SMALLEST_TESTED:
         ratio, from_usual = nearest_split(close / expected / multiplier(fact))
-        fits_another = from_usual < 0.03 and ratio.value <= 10 and off > 10 * walk.usual_move(line)
+        fits_another = from_usual < 0.03 and ratio.value <= 10 and off > 10 * scanned.usual_move(line)
         if off > FAR_OFF or fits_another:
             cause = (
                 f"After {named(fact)} the price should be near {expected:.7g}, but it {went}, "
@@ -70,9 +72,9 @@ def unconfirmed_action(walk: Walk, line: int, waiting: Unconfirmed, today: Price
     return None
 
 
-def awaiting_a_close(walk: Walk) -> Iterator[Finding]:
+def awaiting_a_close(scanned: ScannedMarket) -> Iterator[Finding]:
     """Ordinary dividends so large that the doubt should not wait for the ex-date's close."""
-    for waiting in walk.unconfirmed.values():
+    for waiting in scanned.unconfirmed.values():
         if waiting.dividend >= DIVIDEND_BEFORE_A_CLOSE:
             dividends = (fact for fact in waiting.actions if isinstance(fact, facts.Dividend))
             fact = max(dividends, key=lambda fact: fact.amount)

@@ -7,25 +7,32 @@ from datetime import date, timedelta
 
 from groundrules.domain import facts
 from groundrules.domain.facts import Fact
-from .findings import Finding, cancel_command, correct_command, finding
-from .material import CheckInputs
-from .ratios import apart, multiplier, named
+from groundrules.domain.market.trading_day import DayInputs
+from ..check_inputs import CheckInputs
+from ..findings import Finding, cancel_command, correct_command, finding
+from ..scanned_market import AFTER_A_SPLIT, Detector, ScannedMarket
+from ..split_ratios import apart, multiplier, named
 
 NEIGHBOURING = timedelta(days=5)
-AFTER_A_SPLIT, AROUND_A_SPLIT = timedelta(days=100), timedelta(days=30)
+AROUND_A_SPLIT = timedelta(days=30)
 """A count from before a split may arrive a quarter later. One that repeats the split comes close to it."""
 SMALLEST_SPLIT = 0.17
 
 
-class Repeats:
-    def __init__(self) -> None:
-        self.found: list[Finding] = []
-        self.facts: set[str] = set()
-        """The ids of both facts of each pair."""
+class Duplicates(Detector):
+    def __init__(self, scanned: ScannedMarket) -> None:
+        super().__init__(scanned)
+        self._counted: set[str] = set()
         self._latest: dict[Hashable, tuple[date, Fact]] = {}
 
-    def look(self, day: date, todays: Iterable[Fact]) -> None:
-        for fact in todays:
+    def findings(self) -> list[Finding]:
+        splits = (fact for fact in self._scanned.splits if fact.security in self._counted)
+        return [*self.found, *counts_against_splits(self._scanned.source, splits)]
+
+    def look(self, inputs: DayInputs) -> None:
+        if (day := inputs.day) >= self._scanned.reporting_from:
+            self._counted.update(fact.security for fact in inputs.facts)
+        for fact in inputs.facts:
             if (key := _terms(fact)) is None:
                 continue
             earlier, self._latest[key] = self._latest.get(key), (day, fact)
@@ -37,7 +44,7 @@ class Repeats:
                 self.found.append(
                     finding("duplicate", day, fact.security, (first.id, second.id), cause, command)
                 )
-                self.facts |= {first.id, second.id}
+                self._scanned.duplicated |= {first.id, second.id}
 
 
 def _terms(fact: Fact) -> Hashable | None:
@@ -53,10 +60,10 @@ def _terms(fact: Fact) -> Hashable | None:
     return (fact.security, "spin_off", fact.child) if isinstance(fact, facts.SpinOff) else None
 
 
-def counts_against_splits(material: CheckInputs, splits: Iterable[Fact]) -> Iterator[Finding]:
+def counts_against_splits(check_inputs: CheckInputs, splits: Iterable[Fact]) -> Iterator[Finding]:
     securities = {fact.security for fact in splits if apart(multiplier(fact)) > SMALLEST_SPLIT}
-    for security, history in material.facts_of(securities).items():
-        row = material.securities.get(security)
+    for security, history in check_inputs.facts_of(securities).items():
+        row = check_inputs.inputs.securities.get(security)
         yield from _counts(history, float(row.shares) if row else None)
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import deque
-from datetime import date
+from collections.abc import Iterable
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import attrs
@@ -16,12 +17,14 @@ from groundrules.domain.facts import Fact
 from groundrules.domain.market.closes import Closes
 from groundrules.domain.market.opening import Opening
 from groundrules.domain.market.trading_day import DayInputs, MarketState, TradingDay
-from .lines import market_of, with_children
-from .material import CheckInputs
+from groundrules.projections.checks import queries
+from .check_inputs import CheckInputs
+from .findings import Finding
 
 RECENT_DAYS = 10
 _VOLUME_DAYS = 5
 LARGE_DIVIDEND = 0.10
+AFTER_A_SPLIT = timedelta(days=100)
 
 
 @attrs.define
@@ -43,12 +46,28 @@ class PricedDay(NamedTuple):
     closes: list[Closes]
 
 
-class Walk(TradingDay):
-    def __init__(self, material: CheckInputs, first: date) -> None:
-        earlier = material.status_facts_before(first)
-        self._securities = with_children(material.securities, earlier)
-        super().__init__(MarketState(market_of(self._securities)), (), material.inputs.tickers)
-        self.tickers = material.inputs.tickers
+class ScannedMarket(TradingDay):
+    def __init__(
+        self,
+        check_inputs: CheckInputs,
+        first: date,
+        last: date,
+        reporting_from: date = date.min,
+        jumps: float = np.inf,
+    ) -> None:
+        """Days before `reporting_from` only give the checks their bearings."""
+        self.source, self.first, self.reporting_from, self.jumps_left = (
+            check_inputs,
+            first,
+            reporting_from,
+            jumps,
+        )
+        self.splits = check_inputs.splits_around(first, last, AFTER_A_SPLIT)
+        self.duplicated: set[str] = set()
+        earlier = check_inputs.status_facts_before(first)
+        self._securities = _with_children(check_inputs.inputs.securities, earlier)
+        super().__init__(MarketState(), self._securities.values(), check_inputs.inputs.tickers)
+        self.tickers = check_inputs.inputs.tickers
         self.recent: deque[PricedDay] = deque(maxlen=RECENT_DAYS + 1)
         self.unconfirmed: dict[int, Unconfirmed] = {}
         self.delisted: dict[int, Fact] = {}
@@ -63,8 +82,13 @@ class Walk(TradingDay):
                     opening.apply(fact)
                 self._note_status(fact, line)
         self._route_tickers(())
-        for day, pair, rate in material.rates_before(first):
+        for day, pair, rate in queries.latest_rates(check_inputs.known, first):
             self.market.take_rates(day, {pair: rate})
+
+    @property
+    def priced(self) -> PricedDay | None:
+        """The day just closed, if it had a close."""
+        return self.recent[-1] if self.recent and self.recent[-1].day == self._today.day else None
 
     def line_of(self, security: str) -> int | None:
         line = self.market.lines.number.get(security)
@@ -190,6 +214,33 @@ class Walk(TradingDay):
         new = today[~seen[today]]
         lines = self._line_of_ticker[new]
         return new[(lines < 0) | np.isnan(self.recent[-1].opening[lines])]
+
+
+class Detector:
+    """One check. It is shown each day once that has closed, and asked for its findings at the end."""
+
+    def __init__(self, scanned: ScannedMarket) -> None:
+        self._scanned = scanned
+        self.found: list[Finding] = []
+
+    def look(self, inputs: DayInputs) -> None:
+        pass
+
+    def findings(self) -> Iterable[Finding]:
+        return self.found
+
+
+def _with_children(securities: dict[str, facts.Security], earlier: list[Fact]) -> dict[str, facts.Security]:
+    """The securities and earlier spin-offs' children: listing these is far quicker than applying each."""
+    rows = dict(securities)
+    for fact in earlier:
+        if isinstance(fact, facts.SpinOff) and fact.child not in rows and (source := rows.get(fact.security)):
+            currency = fact.currency or source.currency
+            universes = source.universes if fact.universes is None else fact.universes
+            rows[fact.child] = attrs.evolve(
+                source, security=fact.child, currency=currency, universes=universes
+            )
+    return rows
 
 
 def _has_close(day: PricedDay, line: int) -> bool:

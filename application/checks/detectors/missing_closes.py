@@ -9,22 +9,21 @@ import numpy as np
 
 from groundrules.domain import facts
 from groundrules.domain.arrays import Flags, Numbers, padded, where
-from .findings import RECORD_FILE, Finding, cancel_command, event_command, finding, record_command
-from .material import CheckInputs
-from .ratios import apart, named
-from .walk import PricedDay, Walk
+from groundrules.domain.market.trading_day import DayInputs
+from ..findings import RECORD_FILE, cancel_command, event_command, finding, record_command
+from ..scanned_market import Detector, PricedDay, ScannedMarket
+from ..split_ratios import apart, named
 
 STALE_DAYS = 10
 FEWEST_IN_A_REPEATED_DAY = 5
 _NEVER = -(10**9)
 
 
-class Gaps:
+class MissingCloses(Detector):
     """Days count only if some security has a close, so a holiday everywhere makes nothing stale."""
 
-    def __init__(self, walk: Walk, material: CheckInputs, reporting_from: date) -> None:
-        self._walk, self._material, self._reporting_from = walk, material, reporting_from
-        self.found: list[Finding] = []
+    def __init__(self, scanned: ScannedMarket) -> None:
+        super().__init__(scanned)
         self._days: list[date] = []
         self._last_seen: Numbers = np.empty(0, np.intp)
         self._unchanged: Numbers = np.empty(0, np.intp)
@@ -32,26 +31,28 @@ class Gaps:
         self._reported: set[str] = set()
         self._was_moving = False
 
-    def look(self, today: PricedDay) -> None:
+    def look(self, inputs: DayInputs) -> None:
+        if (today := self._scanned.priced) is None:
+            return
         size = len(today.closed)
         self._last_seen, self._unchanged = (
             padded(self._last_seen, size, _NEVER),
             padded(self._unchanged, size, 0),
         )
         self._days.append(today.day)
-        if today.day >= self._reporting_from:
+        if today.day >= self._scanned.reporting_from:
             self._after_delisting(today)
         self._without_a_close(today)
         self._without_a_change(today, today.closed & (today.moves == 1))
 
     def _is_live(self, line: int) -> bool:
-        return bool(self._walk.universes_of(line)) and not self._walk.market.suspended[line]
+        return bool(self._scanned.universes_of(line)) and not self._scanned.market.suspended[line]
 
     def _without_a_close(self, today: PricedDay) -> None:
-        market, count = self._walk.market, len(self._days)
+        market, count = self._scanned.market, len(self._days)
         np.putmask(self._last_seen, today.closed | market.suspended, count)
         for line in [
-            line for line in self._missing if self._last_seen[line] == count or line in self._walk.delisted
+            line for line in self._missing if self._last_seen[line] == count or line in self._scanned.delisted
         ]:
             # A suspension with no resumption would now do harm, so the cure is the missing closes.
             place, since = self._missing.pop(line)
@@ -79,7 +80,7 @@ class Gaps:
         self._unchanged += same
         np.putmask(self._unchanged, today.closed & ~same, 0)
         for line in filter(self._is_live, where(same & (self._unchanged == STALE_DAYS))):
-            market = self._walk.market
+            market = self._scanned.market
             cause = (
                 f"Its close has stayed at {market.price.item(line):.7g} for {STALE_DAYS} days while "
                 "others moved. The vendor may be repeating an old close, or a suspension is missing."
@@ -90,17 +91,17 @@ class Gaps:
             )
 
     def _after_delisting(self, today: PricedDay) -> None:
-        walk = self._walk
-        ended = np.fromiter(walk.delisted, np.intp, len(walk.delisted))
+        scanned = self._scanned
+        ended = np.fromiter(scanned.delisted, np.intp, len(scanned.delisted))
         for line in ended[today.closed[ended]].tolist():
-            fact, name = walk.delisted[line], walk.market.lines.ids[line]
-            ticker, dated, _ = walk.quote(line, today) or (name, today.day, 0)
+            fact, name = scanned.delisted[line], scanned.market.lines.ids[line]
+            ticker, dated, _ = scanned.quote(line, today) or (name, today.day, 0)
             if fact.id in self._reported or dated < fact.day:
                 continue
             self._reported.add(fact.id)
             if any(
                 isinstance(later, facts.Addition) and later.day > fact.day
-                for later in self._material.facts_of({name})[name]
+                for later in scanned.source.facts_of({name})[name]
             ):
                 continue
             cause = f"It has a close on {dated}, though it left by {named(fact)} on {fact.day}. "

@@ -14,6 +14,10 @@ def as_typed(value: float) -> Fraction:
     return Fraction(repr(value))
 
 
+def ratio(new: float, held: float) -> Fraction:
+    return as_typed(new) / as_typed(held)
+
+
 def whole_shares(shares: float, ratio: Fraction) -> float:
     """Shares times a ratio, rounded half up."""
     return float(math.floor(int(shares) * ratio + Fraction(1, 2)))

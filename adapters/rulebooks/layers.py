@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from groundrules.domain.errors import GroundrulesError, InputError, NotFoundError, Place, Problem, nearest
 from groundrules.domain.rulebook.validation import Key
-from ..output.safe_text import printable
+from groundrules.domain.wording import printable
 from .loading import built_in_names, built_in_text, parent_names
 from .toml_lines import key_lines
 

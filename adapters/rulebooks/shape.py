@@ -12,9 +12,9 @@ from msgspec import NODEFAULT
 from msgspec import inspect as schema
 
 from groundrules.domain.errors import nearest
-from groundrules.domain.facts.fields import CONTROL_CHARACTERS
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.domain.rulebook.validation import Fault, Key
+from groundrules.domain.wording import CONTROL_CHARACTERS
 
 MISSING = "it is missing."
 _EMPTY_BY_DEFAULT = ("groups", "vacancies", "challengers", "clauses")

@@ -15,10 +15,6 @@ from groundrules.domain import facts
 from groundrules.domain.facts.fields import build
 from .market import Happenings, Quote
 
-_MOVES_THE_PRICE = (
-    *(facts.SpecialDividend, facts.CapitalRepayment, facts.SpinOff, facts.Rights),
-    *(facts.Buyback, facts.Bonus, facts.Split),
-)
 # A run ends on the last day with any price, so a ticker that no security has marks the scenario's last day.
 _LAST_DAY_MARKER = "(end of the scenario)"
 
@@ -34,7 +30,7 @@ def with_prices_for_volumes(happenings: Happenings, earlier: Sequence[Happenings
         for price in stage.prices:
             stated[price.symbol][price.day or first_day] = price.value
         for kind, fields, _ in stage.rows:
-            if issubclass(kind, _MOVES_THE_PRICE):
+            if issubclass(kind, facts.Fact) and kind.MOVES_PRICE:
                 actions[fields["security"]].append(fields.get("effective") or fields["announced"])
     in_order = {security: sorted(prices) for security, prices in stated.items()}
     for security, day, _, node in happenings.volumes:

@@ -150,7 +150,7 @@ def _entries(when: Node) -> Iterator[tuple[str, list[date], str, Node]]:
 
 def _facts(kind: str, node: Node, dated: str, listed: list[date]) -> Iterator[Row]:
     subject = node.key.partition(" ")[2]
-    if not subject and kind != "exception":
+    if not subject and KINDS[kind].SECURITY == "required":
         node.refuse(f"name the security after the kind, as in `{kind} A`.")
     securities = values.names(node.holding([node.holding(subject)])) if subject else [None]
     keys = [name for name in attrs.fields_dict(KINDS[kind]) if name not in ("security", dated)]

@@ -14,7 +14,7 @@ import attrs
 import yaml
 
 from groundrules.domain.errors import InputError, Place, nearest
-from ..output.safe_text import printable
+from groundrules.domain.wording import printable
 
 LARGEST_FILE = 1_000_000
 DEEPEST = 12

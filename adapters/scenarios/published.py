@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import attrs
 
+from groundrules.domain import wording
 from groundrules.domain.errors import NotFoundError
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
@@ -125,5 +126,4 @@ def story(known: KnownLedger, index: str, last: date) -> Iterator[str]:
 
 
 def listed(items: list[str], most: int = 20) -> str:
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more or "none"
+    return wording.listed(items, most) or "none"

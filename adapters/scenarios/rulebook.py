@@ -9,7 +9,7 @@ from msgspec import inspect
 
 from groundrules.domain.errors import GroundrulesError, InputError
 from groundrules.domain.rulebook.model import Rulebook
-from ..output.safe_text import printable
+from groundrules.domain.wording import printable
 from ..rulebooks import loading
 from . import values
 from .nodes import DEEPEST, Node

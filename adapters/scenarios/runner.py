@@ -10,9 +10,9 @@ from pathlib import Path
 from groundrules.application.recording.draft import RecordOptions
 from groundrules.application.recording.record import record
 from groundrules.domain.errors import GroundrulesError, InputError, NotFoundError
+from groundrules.domain.wording import printable
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.results.rows import Rows
-from ..output.safe_text import printable
 from ..python.writing import WritingVerbs
 from . import SUFFIXES
 from .batches import batch_of

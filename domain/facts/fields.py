@@ -10,16 +10,19 @@ from typing import Any, Literal, NamedTuple, TypeVar
 
 import attrs
 
-from .. import facts, index_days
+from .. import index_days, wording
 from ..errors import InputError, Place, Problem, nearest
 from ..event import Event
-from . import KINDS, UNIVERSES, Fact
+from .board_exceptions import EXCEPTION_NEEDS
+from .fact import KINDS, Fact
+from .phrases import with_article
+from .security import UNIVERSES
 
 LARGEST_NUMBER = 1e15
 SMALLEST_NUMBER = 1e-15
 LONGEST_ID = 200
 LONGEST_TEXT = 2000
-CONTROL_CHARACTERS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+CONTROL_CHARACTERS = wording.CONTROL_CHARACTERS
 
 Form = Literal[
     "id", "text", "date", "number", "whole", "fraction", "currency", "country", "code", "universes",
@@ -34,14 +37,6 @@ class Field(NamedTuple):
     help: str
     options: tuple[Any, ...] = ()
 
-
-EXCEPTION_NEEDS = {
-    "include": ("security", "index", "replaces"),
-    "exclude": ("security", "index"),
-    "retain": ("security",),
-    "recap": ("index",),
-    "liquidity": ("country", "fraction"),
-}
 
 FIELDS: dict[str, Field] = {
     "id": Field("id", "The event's id. Made from its content if left out."),
@@ -104,13 +99,13 @@ def build(cls: type[_EventT], values: Mapping[str, Any], place: Place) -> _Event
     """A checked security, withholding rate or fact, from typed values. `None` means not stated."""
     known = fields_of(cls)
     stated = {name: value for name, value in values.items() if value is not None}
-    what = _with_article(cls.TOPIC.rpartition(".")[0])
+    what = with_article(cls.TOPIC.rpartition(".")[0])
     faults = [(name, f"{what} needs {name}. Fill it in.") for name in known if known[name] > (name in stated)]
     for name, value in stated.items():
         if name not in known:
             hint = nearest(name, known) or f" Leave it empty; the fields are {', '.join(known)}."
             faults.append((name, f"{what} has no {name}.{hint}"))
-        elif fault := value_fault(FIELDS[name], value, zero_allowed=_may_be_zero(cls, name)):
+        elif fault := value_fault(FIELDS[name], value, zero_allowed=name in getattr(cls, "MAY_BE_ZERO", ())):
             faults.append((name, fault))
         else:
             stated[name] = _normal(FIELDS[name], value)
@@ -120,12 +115,8 @@ def build(cls: type[_EventT], values: Mapping[str, Any], place: Place) -> _Event
         if not isinstance(event, Fact):
             return event
         if not (faults := list(_contradictions(event))):
-            return event if event.id else attrs.evolve(event, id=_content_id(event))
+            return event if event.id else attrs.evolve(event, id=content_id(event))
     raise InputError(Problem(place._replace(column=name), message) for name, message in faults)
-
-
-def _with_article(kind: str) -> str:
-    return f"{'an' if kind[0] in 'aeiou' else 'a'} {kind}"
 
 
 def value_fault(field: Field, value: Any, *, zero_allowed: bool = False) -> str | None:
@@ -182,10 +173,6 @@ def _text_fault(field: Field, value: Any) -> str | None:
     return None
 
 
-def _may_be_zero(cls: type[Event], name: str) -> bool:
-    return name == "price" and issubclass(cls, facts.Merger | facts.Deletion)
-
-
 def _normal(field: Field, value: Any) -> Any:
     """One spelling for each value, so that equal facts are equal bit for bit."""
     if field.form == "universes":
@@ -195,57 +182,13 @@ def _normal(field: Field, value: Any) -> Any:
     return float(value) + 0.0 if field.form in ("number", "fraction") else value
 
 
-_NEEDS_ONE_OF: dict[type[Fact], tuple[str, ...]] = {
-    facts.FreeFloatChange: ("free_float", "foreign_limit"),
-    facts.WeightingChange: ("shares", "investability"),
-    facts.Reclassification: ("icb", "icb_legacy", "gcs", "country"),
-    facts.Rename: ("name", "ticker"),
-}
-
-
 def _contradictions(fact: Fact) -> Iterator[tuple[str, str]]:
     if fact.effective is None and fact.announced is None:
         yield "effective", "an event needs effective or announced. Fill one in."
         return
-    if (options := _NEEDS_ONE_OF.get(type(fact))) and all(getattr(fact, name) is None for name in options):
-        yield options[0], f"{_with_article(fact.kind)} needs at least one of {', '.join(options)}."
-    if isinstance(fact, facts.SpinOff) and fact.child == fact.security:
-        yield "child", f"{fact.security} cannot be spun off from itself. Name the new security."
-    elif isinstance(fact, facts.Buyback) and fact.fraction in (0, 1):
-        yield "fraction", "a buyback takes more than none and less than all. For all, record a deletion."
-    elif isinstance(fact, facts.Addition | facts.Deletion) and not fact.universes:
-        yield (
-            "universes",
-            f"{_with_article(fact.kind)} of no universe does nothing. Leave it empty for all of them.",
-        )
-    elif isinstance(fact, facts.Merger):
-        yield from _merger_contradictions(fact)
-    elif isinstance(fact, facts.RuleException):
-        yield from _exception_contradictions(fact)
-
-
-def _merger_contradictions(fact: facts.Merger) -> Iterator[tuple[str, str]]:
-    if fact.acquirer == fact.security:
-        yield "acquirer", f"{fact.security} cannot merge into itself. Name the other security."
-    if (fact.new is None) != (fact.held is None):
-        yield "new" if fact.new is None else "held", "share terms need both new and held."
-    if fact.acquirer is None and (fact.new or fact.shares):
-        yield "acquirer", "share terms need an acquirer. Name it, or leave out new, held and shares."
-
-
-def _exception_contradictions(fact: facts.RuleException) -> Iterator[tuple[str, str]]:
-    needed = EXCEPTION_NEEDS[fact.action]
-    for name in needed:
-        if getattr(fact, name) in (None, ""):
-            yield name, f"the exception {fact.action} needs {name}. Fill it in."
-    for name in ("replaces", "until", "country", "fraction"):
-        allowed = name in needed or (name == "until" and fact.action == "exclude")
-        if getattr(fact, name) is not None and not allowed:
-            yield name, f"the exception {fact.action} takes no {name}. Leave it empty."
-    if fact.until and fact.until < fact.day:
-        yield "until", f"{fact.until} is before the exclusion starts, on {fact.day}."
-    if fact.replaces and fact.replaces == fact.security:
-        yield "replaces", f"{fact.security} cannot replace itself."
+    if (options := fact.NEEDS_ONE_OF) and all(getattr(fact, name) is None for name in options):
+        yield options[0], f"{with_article(fact.kind)} needs at least one of {', '.join(options)}."
+    yield from fact.contradictions()
 
 
 def stated_fields(event: Event) -> dict[str, Any]:
@@ -254,9 +197,10 @@ def stated_fields(event: Event) -> dict[str, Any]:
     return {field.name: value for field, value in pairs if value != field.default}
 
 
-def _content_id(fact: Fact) -> str:
+def content_id(fact: Fact) -> str:
+    """The id that a fact gets if it states none."""
     # Defaults are left out, so a field added in a later release changes no id.
-    content = sorted((name, str(value)) for name, value in stated_fields(fact).items())
+    content = sorted((name, str(value)) for name, value in stated_fields(attrs.evolve(fact, id="")).items())
     digest = hashlib.sha256(ascii((fact.kind, content)).encode()).hexdigest()[:8]
     subject = fact.security[:100] or getattr(fact, "action", "")
     return f"{subject}-{fact.kind}-{fact.effective or fact.announced}-{digest}"

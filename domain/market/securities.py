@@ -109,15 +109,19 @@ class Market:
         self.foreign_limit[line] = security.foreign_limit
         self._rate_columns.clear()
 
-    def line_of(self, security: str, fact: Fact) -> int:
-        line = self.lines.number.get(security)
-        if line is None and (line := self.tickers.get(security)) is None:
-            raise impossible(
-                fact,
-                f"{security} is not a security on record.{nearest(security, self.lines.ids)}",
-                "Record the security",
-            )
+    def find_line(self, name: str) -> int:
+        """The line with this id, or else with this ticker, or NO_LINE."""
+        line = self.lines.number.get(name)
+        return self.tickers.get(name, NO_LINE) if line is None else line
+
+    def line_of(self, name: str, fact: Fact) -> int:
+        if (line := self.find_line(name)) == NO_LINE:
+            raise self.unknown(name, fact)
         return line
+
+    def unknown(self, name: str, fact: Fact) -> CalculationError:
+        fault = f"{name} is not a security on record.{nearest(name, self.lines.ids)}"
+        return impossible(fact, fault, "Record the security")
 
     def lines_of_company(self, line: int) -> list[int]:
         return where(self.company == self.company[line])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -10,12 +10,15 @@ import attrs
 import numpy as np
 
 from ..arrays import Numbers
+from ..events.recorded import Amendment
 from ..facts import Fact, Rename, Security, Withholding
 from ..rulebook.model import ParentPolicy
 from .closes import Closes
-from .opening import Opening
+from .fact_effects import FactEffects
 from .parent_series import ParentChanges, ParentSeries
 from .securities import NO_LINE, AppliedFacts, Market
+
+Observer = Callable[[FactEffects], None]
 
 
 @attrs.define
@@ -30,7 +33,7 @@ class DayInputs:
 
 
 class MarketView(NamedTuple):
-    """What an index sees of the world on one day."""
+    """The market and one parent series, with what today has done to each."""
 
     market: Market
     today: AppliedFacts
@@ -40,6 +43,8 @@ class MarketView(NamedTuple):
 
 @attrs.define
 class MarketState:
+    """All that carries over from one close to the next open."""
+
     market: Market = attrs.Factory(Market)
     parents: list[ParentSeries] = attrs.Factory(list)
     begun: bool = False
@@ -47,6 +52,8 @@ class MarketState:
 
 
 class TradingDay:
+    """The market on the day being calculated. Call `open` and `close` for each index day in turn."""
+
     def __init__(self, state: MarketState, securities: Iterable[Security], tickers: Sequence[str]) -> None:
         """`tickers` gives the text of each ticker number. Securities that the state lacks are listed."""
         self.state, self.market = state, state.market
@@ -57,6 +64,10 @@ class TradingDay:
         self._ticker_number = {ticker: number for number, ticker in enumerate(tickers)}
         self._line_of_ticker = np.full(len(tickers), NO_LINE, np.intp)
         self._route_tickers(self.market.lines.number.items())
+        self.observer: Observer | None = None
+        """If set, it is handed each fact in turn, and applies it or not."""
+        self.counted: list[tuple[Closes, Numbers]] = []
+        """The closes that counted today, with their lines."""
         self._views: list[MarketView] = []
         self._parent_of: dict[int, tuple[ParentPolicy, int]] = {}
         self._today = AppliedFacts(date.min, self.market.price)
@@ -65,6 +76,14 @@ class TradingDay:
         for ticker, line in (*lines, *self.market.tickers.items()):
             if (number := self._ticker_number.get(ticker)) is not None:
                 self._line_of_ticker[number] = line
+
+    @property
+    def today(self) -> AppliedFacts:
+        return self._today
+
+    @property
+    def line_of_ticker(self) -> Numbers:
+        return self._line_of_ticker
 
     def view(self, policy: ParentPolicy) -> MarketView:
         # Comparing whole policies twice a day for every index adds up, so each object is compared once.
@@ -80,10 +99,16 @@ class TradingDay:
         self._views = [MarketView(market, today, parent, notes) for parent, notes in parents]
         for rate in inputs.withholding:
             market.withholding[rate.country] = rate.withholding
-        opening = Opening(market, today, parents)
         ordered = sorted(inputs.facts, key=lambda fact: (fact.ORDER, fact.id))
         for fact in ordered:
-            opening.apply(fact)
+            if isinstance(fact, Amendment):
+                today.amendments.append(fact)
+                continue
+            effects = FactEffects(market, today, parents, fact)
+            if self.observer is None:
+                effects.apply()
+            else:
+                self.observer(effects)
         if today.children or any(type(fact) is Rename for fact in ordered):
             self._route_tickers((fact.child, line) for line, fact in today.children.items())
         self.state.begun |= bool(ordered)
@@ -97,8 +122,8 @@ class TradingDay:
         unpriced = np.isnan(market.price)
         for day in sorted(inputs.rates):
             market.take_rates(day, inputs.rates[day])
-        for recorded in inputs.closes:
-            closes, lines = self._counted(recorded)
+        self.counted = [self._counted(recorded) for recorded in inputs.closes]
+        for closes, lines in self.counted:
             market.take_closes(self._today, closes, lines)
             self.state.begun |= bool(len(lines))
             if closes.volumes is not None:

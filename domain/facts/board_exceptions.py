@@ -1,0 +1,80 @@
+"""A board's decisions to depart from the rules."""
+
+from datetime import date
+
+import attrs
+
+from . import phrases
+from .fact import Contradictions, Effects, Fact
+
+EXCEPTION_NEEDS = {
+    "include": ("security", "index", "replaces"),
+    "exclude": ("security", "index"),
+    "retain": ("security",),
+    "recap": ("index",),
+    "liquidity": ("country", "fraction"),
+}
+
+
+@attrs.frozen(kw_only=True)
+class RuleException(Fact):
+    """A board's decision to depart from the rules, once."""
+
+    TOPIC, ORDER, SECURITY = "exception.1", 150, "optional"
+    EXAMPLE = "ACME --effective 2024-06-10 --action retain --reason 'bid due' --approved-by board"
+    security: str = ""
+    action: str
+    reason: str
+    approved_by: str
+    index: str | None = None
+    replaces: str | None = None
+    until: date | None = None
+    country: str | None = None
+    fraction: float | None = None
+
+    @property
+    def counterparty(self) -> str | None:
+        return self.replaces
+
+    def apply(self, effects: Effects) -> None:
+        if self.action == "exclude":
+            effects.exclude()
+        elif self.action == "retain":
+            effects.retain()
+        elif self.country is not None and self.fraction is not None:
+            effects.set_turnover_threshold(self.country, self.fraction)
+        else:
+            effects.refer_to_indices()
+
+    def contradictions(self) -> Contradictions:
+        needed = EXCEPTION_NEEDS[self.action]
+        for name in needed:
+            if getattr(self, name) in (None, ""):
+                yield name, f"the exception {self.action} needs {name}. Fill it in."
+        for name in ("replaces", "until", "country", "fraction"):
+            allowed = name in needed or (name == "until" and self.action == "exclude")
+            if getattr(self, name) is not None and not allowed:
+                yield name, f"the exception {self.action} takes no {name}. Leave it empty."
+        if self.until and self.until < self.day:
+            yield "until", f"{self.until} is before the exclusion starts, on {self.day}."
+        if self.replaces and self.replaces == self.security:
+            yield "replaces", f"{self.security} cannot replace itself."
+
+    def terms(self) -> str:
+        threshold = phrases.percent(self.fraction or 0)
+        decided = {
+            "include": f"it takes the seat of {self.replaces} in {self.index} until the next review",
+            "exclude": f"it is kept out of {self.index}",
+            "retain": "its suspension does not lead to a deletion",
+            "recap": f"{self.index} is capped again",
+            "liquidity": f"the turnover threshold for {self.country} becomes {threshold}",
+        }[self.action]
+        through = f" through {self.until}" if self.until else ""
+        return f"{decided}{through} (approved by {self.approved_by}: {self.reason})"
+
+    def title(self) -> tuple[str, tuple[str, ...]]:
+        subject = f" {self.security}" if self.security else ""
+        return f'the exception "{self.action}{subject}", approved by {self.approved_by}', (
+            "action",
+            "approved_by",
+        )

@@ -1,0 +1,132 @@
+"""The base of every fact, the effects that a fact can have, and the register of kinds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import date
+from fractions import Fraction
+from typing import Any, ClassVar, Literal, Protocol
+
+import attrs
+
+from .. import index_days
+from ..event import Event
+
+DEFAULT_NOTICE_DAYS = 2
+KINDS: dict[str, type[Fact]] = {}
+"""Each kind that users can record, by name. A class enters it by having an `EXAMPLE`."""
+Contradictions = Iterator[tuple[str, str]]
+"""Each is the field at fault, and what is wrong with it."""
+
+
+class Effects(Protocol):
+    """What a fact can do to its security, before an open. `market/fact_effects.py` carries these out."""
+
+    @property
+    def price(self) -> float:
+        """The price so far, or NaN if it has none yet."""
+
+    def in_own_currency(self, amount: float, currency: str | None) -> float: ...
+    def reprice(self, formula: Callable[[float], float], shares: Fraction | None = None) -> None: ...
+    def pay_dividend(self, amount: float) -> None: ...
+    def divide_dividends(self, ratio: Fraction) -> None: ...
+    def spin_off(self, ratio: Fraction) -> float: ...
+    def end(self) -> None: ...
+    def issue_shares_of(self, acquirer: str, ratio: Fraction, total: int | None) -> None: ...
+    def join(self, universes: Sequence[str], price: float | None, *, fast: bool) -> None: ...
+    def leave(self, universes: Sequence[str], price: float | None) -> None: ...
+    def set_true_shares(self, shares: int) -> None: ...
+    def set_true_float(self, free_float: float | None, foreign_limit: float | None) -> None: ...
+    def set_weighting(self, shares: int | None, investability: float | None) -> None: ...
+    def reclassify(self, codes: Mapping[str, str | None], country: str | None) -> None: ...
+    def suspend(self) -> None: ...
+    def resume(self) -> None: ...
+    def retain(self) -> None: ...
+    def take_ticker(self, ticker: str) -> None: ...
+    def exclude(self) -> None: ...
+    def set_turnover_threshold(self, country: str, fraction: float) -> None: ...
+    def refer_to_indices(self) -> None: ...
+
+
+@attrs.frozen(kw_only=True)
+class Fact(Event):
+    """A dated event. Its class says all that the rest of the program needs to know of its kind."""
+
+    ORDER: ClassVar[int]
+    """Its place among a day's facts, lowest first. Ids settle ties."""
+    EXAMPLE: ClassVar[str]
+    """What follows `groundrules event KIND` in its help."""
+    SYNONYMS: ClassVar[tuple[str, ...]] = ()
+    """What vendors' files call it."""
+    SECURITY: ClassVar[Literal["required", "optional", "none"]] = "required"
+    NEEDS_ONE_OF: ClassVar[tuple[str, ...]] = ()
+    MAY_BE_ZERO: ClassVar[tuple[str, ...]] = ()
+    CHILD_FIELDS: ClassVar[tuple[str, ...]] = ()
+    """The fields that describe a security which it creates."""
+    MOVES_PRICE: ClassVar[bool] = False
+    SUBDIVIDES: ClassVar[bool] = False
+    """Whether it only cuts the same holding into more shares, or fewer."""
+    IN_ADJUSTED_PRICES: ClassVar[bool] = False
+    """Whether back-adjusted closes already allow for it."""
+    CHANGES_STATUS: ClassVar[bool] = False
+    """Whether it decides if a line trades, or under which ticker."""
+    ROUTINE: ClassVar[bool] = False
+    """Whether it is so common that lists leave it out unless asked."""
+
+    id: str
+    security: str
+    effective: date | None = None
+    announced: date | None = None
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super(Fact, cls).__init_subclass__(**options)  # noqa: UP008  attrs remakes the class.
+        if "EXAMPLE" in cls.__dict__:
+            KINDS[cls.TOPIC.rpartition(".")[0]] = cls
+
+    @property
+    def day(self) -> date:
+        """The index day before whose open it applies."""
+        if self.effective is not None:
+            return index_days.on_or_after(self.effective)
+        assert self.announced is not None
+        return index_days.shift(self.announced, DEFAULT_NOTICE_DAYS)
+
+    @property
+    def counterparty(self) -> str | None:
+        """The other security that it names, if any."""
+        return None
+
+    @property
+    def securities(self) -> tuple[str, ...]:
+        """Every security that it names."""
+        return tuple(name for name in (self.security, self.counterparty) if name)
+
+    @property
+    def multiplier(self) -> Fraction:
+        """What it multiplies its security's shares by, as declared."""
+        return Fraction(1)
+
+    @property
+    def changes_shares(self) -> bool:
+        """Whether it changes any security's share count."""
+        return self.multiplier != 1 or getattr(self, "shares", None) is not None
+
+    def apply(self, effects: Effects) -> None:
+        raise NotImplementedError
+
+    def contradictions(self) -> Contradictions:
+        """What is wrong with its fields taken together."""
+        return iter(())
+
+    def terms(self) -> str:
+        """What it does, without its security or its day: `each share becomes 10`."""
+        raise NotImplementedError
+
+    def title(self) -> tuple[str, tuple[str, ...]]:
+        """A phrase such as `the 4-for-1 split of ACME`, and the fields that the phrase tells."""
+        return f"the {self.kind.replace('_', ' ')} of {self.security}", ()
+
+    def sentence(self) -> str:
+        """The whole fact, so that an operator can see a slip before it is published."""
+        subject = f"{self.security}, " if self.security else ""
+        return f"{subject}{self.kind.replace('_', ' ')}, from {self.day}: {self.terms()}."

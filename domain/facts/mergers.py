@@ -1,0 +1,72 @@
+"""A security ends by becoming part of another, or by being bought for cash."""
+
+from typing import ClassVar
+
+import attrs
+
+from ..exact_arithmetic import ratio
+from . import phrases
+from .fact import Contradictions, Effects, Fact
+from .security import UNIVERSES
+
+
+@attrs.frozen(kw_only=True)
+class Merger(Fact):
+    """The security ends. With share terms, `acquirer` issues `new` shares for every `held`."""
+
+    TOPIC, ORDER = "merger.1", 90
+    EXAMPLE = "XLNX --effective 2022-02-14 --acquirer AMD --new 1.7234 --held 1"
+    SYNONYMS: ClassVar[tuple[str, ...]] = ("acquisition", "takeover")
+    CHANGES_STATUS, MAY_BE_ZERO = True, ("price",)
+    acquirer: str | None = None
+    new: float | None = None
+    held: float | None = None
+    shares: int | None = None
+    price: float | None = None
+
+    @property
+    def counterparty(self) -> str | None:
+        return self.acquirer
+
+    @property
+    def changes_shares(self) -> bool:
+        return bool(self.new or self.shares)
+
+    def apply(self, effects: Effects) -> None:
+        effects.end()
+        if self.acquirer is not None and self.changes_shares:
+            effects.issue_shares_of(self.acquirer, ratio(self.new or 0, self.held or 1), self.shares)
+        effects.leave(UNIVERSES, self.price)
+
+    def contradictions(self) -> Contradictions:
+        if self.acquirer == self.security:
+            yield "acquirer", f"{self.security} cannot merge into itself. Name the other security."
+        if (self.new is None) != (self.held is None):
+            yield "new" if self.new is None else "held", "share terms need both new and held."
+        if self.acquirer is None and self.changes_shares:
+            yield "acquirer", "share terms need an acquirer. Name it, or leave out new, held and shares."
+
+    def terms(self) -> str:
+        parts = [f"it ends at {phrases.exit_price(self.price)}"]
+        if self.new and self.held:
+            parts.append(
+                f"holders get {phrases.shares(self.new)} of {self.acquirer} for {phrases.holding(self.held)}"
+            )
+        if self.shares:
+            parts.append(f"{self.acquirer} then has {self.shares:,} shares")
+        if self.acquirer and not self.changes_shares:
+            parts.append(f"{self.acquirer} issues no shares for it")
+        return ", and ".join(parts)
+
+    def title(self) -> tuple[str, tuple[str, ...]]:
+        into = f" into {self.acquirer}" if self.acquirer else ""
+        return f"the {self.kind} of {self.security}{into}", ("acquirer",)
+
+
+@attrs.frozen(kw_only=True)
+class Conversion(Merger):
+    """The line ends by turning into another line, named as `acquirer`."""
+
+    TOPIC = "conversion.1"
+    EXAMPLE = "ACME-B --effective 2024-06-10 --acquirer ACME --ratio 1:1"
+    SYNONYMS = ()

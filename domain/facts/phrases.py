@@ -1,0 +1,47 @@
+"""The parts that facts' sentences are made of."""
+
+from functools import partial
+
+from .. import wording
+from .security import UNIVERSES
+
+figure = partial(wording.figure, digits=12)
+percent = wording.percent
+
+
+def new_for_held(new: float, held: float) -> str:
+    return "-for-".join(f"{count:,}".removesuffix(".0") for count in (new, held))
+
+
+def shares(count: float, sort: str = "") -> str:
+    return f"{figure(count)} {sort}share{'s' * (count != 1)}"
+
+
+def holding(held: float) -> str:
+    return "each share" if held == 1 else f"every {figure(held)} shares"
+
+
+def exit_price(price: float | None) -> str:
+    return "its last close" if price is None else f"a price of {figure(price)}"
+
+
+def universes(names: tuple[str, ...]) -> str:
+    return "every universe" if names == UNIVERSES else " and ".join(names)
+
+
+def with_article(kind: str) -> str:
+    return f"{'an' if kind[0] in 'aeiou' else 'a'} {kind}"
+
+
+def new_values(fact: object, names: tuple[str, ...]) -> str:
+    """Those of the fields that are stated: `its free float becomes 65% and ...`."""
+    parts = []
+    for name in names:
+        if (value := getattr(fact, name)) is not None:
+            shown = (
+                percent(value) if isinstance(value, float) else f"{value:,}" if name == "shares" else value
+            )
+            parts.append(
+                f"its {'share count' if name == 'shares' else name.replace('_', ' ')} becomes {shown}"
+            )
+    return " and ".join(parts)

@@ -1,0 +1,60 @@
+"""A company hands its holders the shares of another."""
+
+import math
+
+import attrs
+
+from ..exact_arithmetic import ratio
+from . import phrases
+from .fact import Contradictions, Effects, Fact
+
+
+@attrs.frozen(kw_only=True)
+class SpinOff(Fact):
+    """Holders get `new` shares of `child` for every `held`. The other fields describe the child."""
+
+    TOPIC, ORDER = "spin_off.1", 40
+    EXAMPLE = "GE --effective 2024-04-02 --child GEV --new 1 --held 4 --price 140"
+    SYNONYMS = ("demerger",)
+    MOVES_PRICE = CHANGES_STATUS = True
+    CHILD_FIELDS = (
+        "name", "company", "currency", "country", "shares", "free_float", "foreign_limit", "investability",
+        "icb", "icb_legacy", "gcs", "universes",
+    )  # fmt: skip
+    child: str
+    new: float
+    held: float
+    price: float | None = None
+    name: str | None = None
+    company: str | None = None
+    currency: str | None = None
+    country: str | None = None
+    shares: int | None = None
+    free_float: float | None = None
+    foreign_limit: float | None = None
+    investability: float | None = None
+    icb: str | None = None
+    icb_legacy: str | None = None
+    gcs: str | None = None
+    universes: tuple[str, ...] | None = None
+
+    @property
+    def counterparty(self) -> str:
+        return self.child
+
+    def apply(self, effects: Effects) -> None:
+        worth = effects.spin_off(ratio(self.new, self.held))
+        if not math.isnan(effects.price):
+            effects.reprice(lambda price: price - worth)
+
+    def contradictions(self) -> Contradictions:
+        if self.child == self.security:
+            yield "child", f"{self.security} cannot be spun off from itself. Name the new security."
+
+    def terms(self) -> str:
+        price = "its last close" if self.price is None else phrases.figure(self.price)
+        given = f"{phrases.shares(self.new)} of {self.child} for {phrases.holding(self.held)}"
+        return f"holders get {given}, valued at {price}"
+
+    def title(self) -> tuple[str, tuple[str, ...]]:
+        return f"the spin-off of {self.child} from {self.security}", ("child",)

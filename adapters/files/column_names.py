@@ -89,17 +89,4 @@ KNOWN_KEYS = frozenset(
     )
 )
 
-_KIND_SYNONYMS = {
-    "dividend": "cash dividend, ordinary dividend, regular dividend, div",
-    "capital_repayment": "return of capital, capital return",
-    "split": "stock split, share split",
-    "bonus": "bonus issue, scrip issue",
-    "rights": "rights issue",
-    "spin_off": "demerger",
-    "merger": "acquisition, takeover",
-    "deletion": "delisting",
-    "rename": "name change, ticker change",
-}
-KIND_BY_KEY = {
-    key_of(name): kind for kind in KINDS for name in (kind, *_KIND_SYNONYMS.get(kind, kind).split(", "))
-}
+KIND_BY_KEY = {key_of(name): kind for kind, cls in KINDS.items() for name in (kind, *cls.SYNONYMS)}

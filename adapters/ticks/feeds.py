@@ -14,7 +14,8 @@ from typing import Any
 from groundrules.application.real_time.session import Batch
 from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.real_time.ticks import Tick
-from ..files.values.cells import printable, refuse
+from groundrules.domain.wording import printable
+from ..files.values.cells import refuse
 from .rows import TickReader
 from .streams import read_stream
 

@@ -13,7 +13,7 @@ from groundrules.domain.errors import Place
 from .. import limits
 from ..column_names import KNOWN_KEYS
 from ..options import ReadOptions
-from ..values.cells import key_of, printable, refuse
+from ..values.cells import clipped, key_of, refuse
 from .grid import Column, Grid, Request, Row
 from .unpack import size_of
 
@@ -25,7 +25,7 @@ _BLOCK = limits.MEGABYTE // 4
 
 def delimited_grid(stream: IO[bytes], source: str, encoding: str, options: ReadOptions) -> Grid:
     delimiter = options.delimiter_character or _find_delimiter(stream, source, options)
-    name = DELIMITER_NAMES.get(delimiter) or f"'{printable(delimiter)}'"
+    name = DELIMITER_NAMES.get(delimiter) or f"'{clipped(delimiter)}'"
     size = size_of(stream)
     grid = Grid(source, partial(_rows, stream, source, delimiter), f"{encoding}, {name}-separated")
     grid.point_is_usual = delimiter != ";"

@@ -10,7 +10,7 @@ from typing import IO, Any
 
 from groundrules.domain.errors import InputError, Place, Problem
 from .. import limits
-from ..values.cells import Cell, CellError, as_cell, key_of, printable, refuse, shown
+from ..values.cells import Cell, CellError, as_cell, clipped, key_of, refuse, shown
 from .grid import Grid, Row
 from .unpack import check_unpacked, peek, size_of
 
@@ -54,7 +54,7 @@ def object_grid(objects: Iterable[Any], source: str, saved_as: str = "") -> Grid
                     raise CellError(f"it is past the limit of {limits.FIELD_CHARACTERS:,} characters.")
                 row[positions[name]] = cell
             except CellError as error:
-                problems.append(Problem(Place(source, number, printable(str(name))), str(error)))
+                problems.append(Problem(Place(source, number, clipped(str(name))), str(error)))
         if len(header) > limits.COLUMNS or number * len(header) > limits.SHEET_CELLS:
             most = f"{limits.COLUMNS:,} keys or {limits.SHEET_CELLS:,} cells"
             refuse(Place(source), f"it is past the limit of {most}. Split it, or save it as CSV.")
@@ -83,7 +83,7 @@ def json_grids(stream: IO[bytes], source: str) -> list[Grid]:
         return [object_grid([first], source, "JSON")]
     if beside := [name for name in first if name not in tables and key_of(name) in _WOULD_CHANGE_ROWS]:
         refuse(Place(source), f"{shown(beside[0])} stands outside the rows. Put it in each row.")
-    return [_list_grid(rows, f"{source}, {printable(name)}") for name, rows in tables.items()]
+    return [_list_grid(rows, f"{source}, {clipped(name)}") for name, rows in tables.items()]
 
 
 def _is_list_of(value: Any, kind: type) -> bool:

@@ -12,7 +12,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 from groundrules.domain.errors import Place, nearest
 from .. import limits
 from ..options import ReadOptions
-from ..values.cells import Cell, listed, printable, refuse, shown
+from ..values.cells import Cell, clipped, refuse, shown, shown_list
 from .grid import Grid, Row
 from .unpack import SAVE_AGAIN, check_unpacked, copied, size_of
 from .workbook_inspection import Repairs, WorkbookInspector
@@ -59,7 +59,7 @@ def open_archive(
 
 
 def _sheet_source(place: Place, name: str) -> str:
-    return f"{place.source}, sheet {printable(name)}"
+    return f"{place.source}, sheet {clipped(name)}"
 
 
 def _chosen_sheets(
@@ -71,8 +71,10 @@ def _chosen_sheets(
         wanted, numbered = str(wanted), {str(number): name for number, name in enumerate(sheets, 1)}
         name = (numbered | {name.casefold().strip(): name for name in sheets}).get(wanted.casefold().strip())
         if name is None:
-            hint = nearest(wanted, map(printable, sheets))
-            refuse(place, f"it has no sheet {shown(wanted)}.{hint} Its sheets are {listed(list(sheets))}.")
+            hint = nearest(wanted, map(clipped, sheets))
+            refuse(
+                place, f"it has no sheet {shown(wanted)}.{hint} Its sheets are {shown_list(list(sheets))}."
+            )
         sheets = {name: (sheets[name][0], False)}
     if not sheets:
         refuse(place, "it has no sheet of cells.")

@@ -9,7 +9,7 @@ from groundrules.domain.errors import InputError, Place, Problem
 from .. import limits
 from ..choices import TABLES
 from ..column_names import COLUMNS, KNOWN_KEYS
-from ..values.cells import argument, key_of, listed, printable, refuse, shown
+from ..values.cells import argument, clipped, key_of, refuse, shown, shown_list
 from .candidate import FLAG_FOR, Candidate
 from .header import Header
 
@@ -52,7 +52,7 @@ def _faults(row: Candidate, header: Header) -> list[Problem]:
     absent = [name for name in COLUMNS[header.table] if row.grid.keyed or name not in header.positions]
     for at, key in enumerate(row.keys):
         label = row.labels[at]
-        place = row.place._replace(column=printable(label))
+        place = row.place._replace(column=clipped(label))
         if used.get(key, at) != at:
             twin = row.labels[used[key]]
             problems.append(Problem(place, f"there is also a column {shown(twin)}. Remove or rename one."))
@@ -75,7 +75,7 @@ def refusal(row: Candidate, table: str | None) -> InputError:
         return InputError([Problem(Place(row.grid.source), message)])
     tried = [row.header(name) for name in ([table] if table else TABLES)]
     tried.sort(key=lambda header: 2 * len(row.lacking(header)) - len(header.positions))
-    found = f"Its columns are {listed([label for label in row.labels if label])}."
+    found = f"Its columns are {shown_list([label for label in row.labels if label])}."
     if table is None and len(tried[0].positions) < 2:
         message = (
             f"it has no header that fits {', '.join(TABLES)}. {found} Add a header, or name columns with "

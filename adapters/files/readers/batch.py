@@ -14,6 +14,7 @@ import attrs
 
 from groundrules.application.journal.batch import Batch, Quotes
 from groundrules.domain.errors import InputError, Place, Problem, nearest
+from groundrules.domain.wording import counted, printable
 from ..formats.delimited import delimited_grid
 from ..formats.grid import Grid
 from ..formats.objects import is_json, json_grids, object_grid
@@ -25,7 +26,7 @@ from ..options import DEFAULT_OPTIONS, ReadOptions
 from ..tables.quotes import read_quotes
 from ..tables.records import read_constituent_rows, read_events, read_securities, read_withholding
 from ..tables.table import Table
-from ..values.cells import argument, counted, key_of, printable, refuse
+from ..values.cells import argument, clipped, key_of, refuse
 
 _LONGEST_NAME = 255
 _JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
@@ -205,7 +206,7 @@ class _Reader:
         for flag, names in (("--where", options.where), ("--map", options.columns)):
             for name in names:
                 if key_of(name) not in map(key_of, self.column_names):
-                    hint = nearest(name, map(printable, sorted(self.column_names)))
+                    hint = nearest(name, map(clipped, sorted(self.column_names)))
                     raise InputError(f"{flag}: no table here has a column {argument(name)}.{hint}")
         if options.adjusted and batch.prices and not batch.adjusted_tickers:
             batch.adjusted_tickers.update(symbol for quotes in batch.prices for symbol in quotes.symbols)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from ..values.cells import argument, as_text, printable
+from ..values.cells import argument, as_text, clipped
 from ..values.numbers import is_number
 from .table import Table
 
@@ -34,5 +34,5 @@ def cure_for_clashes(table: Table, pairs: list[tuple[int, int]]) -> str:
     usual = Counter(as_text(row[position]) for row in table.grid.head() if position < len(row))
     value = max(counts, key=lambda cell: (usual[cell], counts[cell]))
     return (
-        f"The column {printable(label)} tells them apart: choose with --where {argument(f'{label}={value}')}."
+        f"The column {clipped(label)} tells them apart: choose with --where {argument(f'{label}={value}')}."
     )

@@ -11,7 +11,8 @@ from typing import Any
 
 from groundrules.domain.errors import nearest
 from groundrules.domain.facts import KINDS, UNIVERSES
-from groundrules.domain.facts.fields import CONTROL_CHARACTERS, FIELDS, Field, value_fault
+from groundrules.domain.facts.fields import FIELDS, Field, value_fault
+from groundrules.domain.wording import CONTROL_CHARACTERS
 from ..column_names import KIND_BY_KEY
 from ..headers.header import is_percent_label
 from ..values.cells import ALWAYS_BLANK, Cell, CellError, argument, as_text, is_blank, key_of, shown

@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from groundrules.application.journal.batch import Quotes
 from groundrules.domain.errors import Place, Problem
 from groundrules.domain.facts.fields import FIELDS, LARGEST_NUMBER, SMALLEST_NUMBER, value_fault
+from groundrules.domain.wording import counted
 from .. import limits
 from ..formats.grid import Column, Floats, Mask
 from ..headers.header import PAIR, is_pair
-from ..values.cells import Cell, CellError, as_text, counted, is_blank, printable, refuse, shown
+from ..values.cells import Cell, CellError, as_text, clipped, is_blank, refuse, shown
 from ..values.codes import parse_currency
 from ..values.dates import parse_date
 from ..values.numbers import parse_number
@@ -89,7 +90,7 @@ def _keys(
     column, label = table.coded(name), table.label(name)
     parsed, wrong = table.parse(column, label, parser)
     if default is not None and None in parsed:
-        table.notes.append(f"{name} {printable(str(default))} where none is given")
+        table.notes.append(f"{name} {clipped(str(default))} where none is given")
         parsed = [default if value is None else value for value in parsed]
     places = {
         value: at for at, value in enumerate(dict.fromkeys(each for each in parsed if each is not None))
@@ -160,11 +161,11 @@ def _wide(table: Table) -> Quotes:
             if (name := name_of(label)) is None:
                 raise CellError("it names nothing. Name it, or remove the column.")
         except CellError as error:
-            place = Place(table.grid.source, table.grid.number_of(header.index), printable(label))
+            place = Place(table.grid.source, table.grid.number_of(header.index), clipped(label))
             table.problems.append(Problem(place, str(error)))
             name = label
         codes.append(symbols.setdefault(name, len(symbols)))
-        columns.append(_numbers(table, table.columns[position], printable(label)))
+        columns.append(_numbers(table, table.columns[position], clipped(label)))
     table.notes.insert(0, f"a column for each {'security' if header.table == 'prices' else 'currency'}")
     values = np.column_stack(columns)
     day = np.repeat(_days(table, np.asarray(np.isfinite(values).any(axis=1))), len(codes))

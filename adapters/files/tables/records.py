@@ -11,10 +11,11 @@ import numpy as np
 
 from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.event import Event
-from groundrules.domain.facts import KINDS, CashPayment, Fact, Reclassification, Security, Withholding
-from groundrules.domain.facts.fields import FIELDS, build, value_fault
+from groundrules.domain.facts import KINDS, Fact, Security, Withholding
+from groundrules.domain.facts.fields import FIELDS, build, fields_of, value_fault
+from groundrules.domain.wording import counted
 from .. import limits
-from ..values.cells import argument, as_text, counted, listed, shown
+from ..values.cells import argument, as_text, shown, shown_list
 from ..values.codes import parse_country, parse_currency
 from ..values.numbers import currency_of
 from .duplicate_rows import cure_for_clashes
@@ -120,7 +121,7 @@ def _built(
         ]
     table.raise_problems()
     if incomplete:
-        table.warn(f"left out {counted(len(incomplete), 'incomplete row')}: {listed(incomplete)}.")
+        table.warn(f"left out {counted(len(incomplete), 'incomplete row')}: {shown_list(incomplete)}.")
     table.notes += [f"{counted(repeats, 'repeated row')} left out"] if repeats else []
     return list(made.values())
 
@@ -180,11 +181,11 @@ def read_events(table: Table) -> list[tuple[Place, Fact]]:
         if "ratio" in values or type(values.get("new")) is tuple:
             _spread_ratio(values, place)
         sign = values.pop("sign", None)
-        if sign and issubclass(kind, CashPayment) and values.setdefault("currency", sign) != sign:
+        if sign and "amount" in fields_of(kind) and values.setdefault("currency", sign) != sign:
             message = f"the amount is marked as {sign}, but the currency is {values['currency']}. Mend one."
             raise InputError([Problem(place._replace(column="amount"), message)])
         # A spreadsheet's column of tick boxes has FALSE on every row.
-        if values.get("periodic") is False and kind is not Reclassification:
+        if values.get("periodic") is False and "periodic" not in fields_of(kind):
             del values["periodic"]
         return build(kind, values, place)
 

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.wording import counted
 from .. import limits
 from ..formats.grid import OVERFLOW, Coded, Column, Grid, Mask, Request
 from ..headers.header import Header
@@ -22,11 +23,10 @@ from ..values.cells import (
     CellError,
     argument,
     as_text,
-    counted,
+    clipped,
     key_of,
-    listed,
-    printable,
     shown,
+    shown_list,
 )
 from ..values.dates import Order, UnsettledError, is_serial, parse_date, settle_order
 from ..values.numbers import settle_mark, sign_of
@@ -82,7 +82,7 @@ class Table:
 
     def label(self, name: str) -> str:
         position = self.header.positions.get(name)
-        return name if position is None else printable(self.header.labels[position] or name)
+        return name if position is None else clipped(self.header.labels[position] or name)
 
     def place(self, index: int, label: str | None = None) -> Place:
         return Place(self.grid.source, int(self.rows[index]), label)
@@ -165,7 +165,7 @@ class Table:
         self.notes += ["dates as spreadsheet serials"] if any(map(is_serial, self._cells(dates))) else []
         self.notes += ["decimal commas"] if self.mark == "," else []
         if signs := {sign for cell in islice(self._cells(numbers), _SIGN_SAMPLE) if (sign := sign_of(cell))}:
-            self.notes.append(f"numbers marked {listed(sorted(signs))}, not converted")
+            self.notes.append(f"numbers marked {shown_list(sorted(signs))}, not converted")
 
     def _cells(self, positions: list[int]) -> Iterable[Cell]:
         columns = (self.columns[position] for position in positions)
@@ -176,7 +176,7 @@ class Table:
             column = self.columns[position]
             if isinstance(column, Coded) and error.cell in column.cells:
                 index = int(np.argmax(column.codes == column.cells.index(error.cell)))
-                label = printable(self.header.labels[position]) or None
+                label = clipped(self.header.labels[position]) or None
                 self.problems.append(Problem(self.place(index, label), str(error)))
                 return
 
@@ -194,13 +194,13 @@ class Table:
         if self.header.index:
             self.notes.append(f"header on row {self.header.index + 1}")
         renamed = [
-            f"{printable(labels[at])} as {name}"
+            f"{clipped(labels[at])} as {name}"
             for name, at in self.header.positions.items()
             if labels[at] and key_of(labels[at]) != key_of(name)
         ]
         self.notes += [", ".join(renamed)] if renamed else []
         if ignored := [label for at, label in enumerate(labels) if label and at not in named]:
-            self.notes.append(f"ignored {listed(ignored)}")
+            self.notes.append(f"ignored {shown_list(ignored)}")
 
     def _keep_data_rows(self) -> None:
         keep, note = data_rows(self.columns, self.header, self.grid)
@@ -215,8 +215,8 @@ class Table:
             keep = column.holding(wanted, str.casefold)
             flag = " ".join(f"--where {argument(f'{label}={value}')}" for value in values)
             if len(self) and not keep.any():
-                found = listed(sorted({as_text(cell) for cell in column.cells}))
-                place = Place(self.grid.source, None, printable(label))
+                found = shown_list(sorted({as_text(cell) for cell in column.cells}))
+                place = Place(self.grid.source, None, clipped(label))
                 raise InputError([Problem(place, f"no row passes {flag}. The column holds {found}.")])
             self.notes.append(f"{counted(len(self) - int(keep.sum()), 'row')} left out by {flag}")
             self.keep(keep)

@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from typing import Any, NoReturn
 
 from groundrules.domain.errors import InputError, Place, Problem
-from groundrules.domain.facts.fields import CONTROL_CHARACTERS
+from groundrules.domain.wording import listed, printable
 
 Cell = str | int | float
 
@@ -73,23 +73,17 @@ def as_cell(value: Any) -> Cell:
     raise CellError("the value is nested too deeply. A cell holds text, a number, a date or a list of words.")
 
 
-def printable(text: str, longest: int = _LONGEST_SHOWN) -> str:
+def clipped(text: str) -> str:
     """Text that is short enough for a message, and safe for a terminal."""
-    short = text if len(text) <= longest else text[:longest] + "..."
-    return CONTROL_CHARACTERS.sub(lambda match: ascii(match[0])[1:-1], short)
+    return printable(text, _LONGEST_SHOWN)
 
 
 def shown(cell: Cell) -> str:
-    return f"'{printable(as_text(cell))}'"
+    return f"'{clipped(as_text(cell))}'"
 
 
-def listed(names: list[str], most: int = 12) -> str:
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(printable(name) for name in names[:most]) + rest
-
-
-def counted(count: int, one: str, many: str | None = None) -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
+def shown_list(names: list[str]) -> str:
+    return listed([clipped(name) for name in names], 12)
 
 
 def argument(text: str) -> str:

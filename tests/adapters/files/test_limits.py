@@ -16,7 +16,7 @@ MEGABYTE = 1 << 20
 SHEET = "xl/worksheets/sheet1.xml"
 UNDER_CAPS = """
 import resource, sys
-from groundrules.adapters.files.read import read_files
+from groundrules.adapters.files.readers.batch import read_files
 from groundrules.domain.errors import InputError
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 with open("/proc/self/status") as status:

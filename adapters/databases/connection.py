@@ -37,7 +37,7 @@ def describe(location: str) -> str:
 
 
 def connect(location: str, *, create: bool) -> ReadModel:
-    """The ledger's store is the read model's `store`. Without `create`, a missing ledger is refused."""
+    """A ledger's read model, whose `store` is the ledger. Without `create`, a missing one is refused."""
     if location == IN_MEMORY:
         return ReadModel(Store({"PERSISTENCE_MODULE": "eventsourcing.popo"}), None)
     model = _file(location, create=create) if is_file(location) else _server(location, create=create)
@@ -72,9 +72,12 @@ def _server(url: str, *, create: bool) -> ReadModel:
 
 def _cached(identity: str) -> Path | None:
     """A place in the user's cache folder for a read model that cannot lie beside its ledger."""
+    from platformdirs import user_cache_path
+
     try:
-        named = Path(os.environ.get("XDG_CACHE_HOME", ""))
-        folder = (named if named.is_absolute() else Path.home() / ".cache") / "groundrules"
+        folder = user_cache_path("groundrules", appauthor=False)
+        if not folder.is_absolute():
+            return None
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     except (OSError, RuntimeError):
         return None

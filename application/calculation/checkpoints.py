@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from datetime import date
 from hashlib import sha256
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 import msgspec
@@ -30,7 +30,8 @@ RULES_VERSION = 2
 _CATALOGUE = f"checkpoints/{RULES_VERSION}"
 _A_DAY = 1_000_000
 _PAGE = 50
-_UNUSABLE = (DamagedEventError, msgspec.MsgspecError, zlib.error)
+UNUSABLE = (DamagedEventError, msgspec.MsgspecError, zlib.error)
+_StateT = TypeVar("_StateT")
 
 
 @attrs.define
@@ -41,7 +42,7 @@ class Checkpoint:
 
 
 @attrs.frozen
-class Listing:
+class CheckpointListing:
     """What a snapshot holds, so that choosing one does not read them all."""
 
     day: date
@@ -70,16 +71,25 @@ def _decode_column(kind: Any, stored: Any) -> Any:
     return np.frombuffer(stored[1], dtype=stored[0]).copy()
 
 
-def freeze(checkpoint: Checkpoint, entry: int) -> tuple[Listing, bytes]:
-    parents = tuple(_fingerprint(parent.policy) for parent in checkpoint.market_state.parents)
+def pack(state: object) -> bytes:
+    """A value that holds numpy columns, as compressed bytes."""
     # Only the runs of zeros are worth squeezing, and looking for nothing else is far quicker.
     squeeze = zlib.compressobj(1, strategy=zlib.Z_RLE)
-    state = squeeze.compress(msgspec.msgpack.encode(checkpoint, enc_hook=_encode_column)) + squeeze.flush()
-    return Listing(checkpoint.day, entry, tuple(sorted(checkpoint.families)), parents), state
+    return squeeze.compress(msgspec.msgpack.encode(state, enc_hook=_encode_column)) + squeeze.flush()
 
 
-def save(store: Store, listing: Listing, state: bytes) -> None:
-    """Only once the days up to it are in the ledger. If another run saved it first, so much the better."""
+def unpack(packed: bytes, kind: type[_StateT]) -> _StateT:
+    return msgspec.msgpack.decode(zlib.decompress(packed), type=kind, dec_hook=_decode_column)
+
+
+def freeze(checkpoint: Checkpoint, entry: int) -> tuple[CheckpointListing, bytes]:
+    parents = tuple(_fingerprint(parent.policy) for parent in checkpoint.market_state.parents)
+    families = tuple(sorted(checkpoint.families))
+    return CheckpointListing(checkpoint.day, entry, families, parents), pack(checkpoint)
+
+
+def save(store: Store, listing: CheckpointListing, state: bytes) -> None:
+    """Store a checkpoint whose days are all in the ledger, unless another run has stored it already."""
     first = listing.day.toordinal() * _A_DAY
     with suppress(ConflictError, DamagedEventError):
         store.save_snapshot(listing.name, 1, "checkpoint.1", msgspec.msgpack.encode(state))
@@ -105,32 +115,31 @@ def latest(
     return None
 
 
-def frozen_state(store: Store, listing: Listing) -> bytes | None:
-    with suppress(*_UNUSABLE):
+def frozen_state(store: Store, listing: CheckpointListing) -> bytes | None:
+    with suppress(*UNUSABLE):
         for envelope in store.read_snapshots(listing.name):
             return msgspec.msgpack.decode(envelope.stamp.body, type=bytes)
     return None
 
 
-def thaw(store: Store, listing: Listing) -> Checkpoint | None:
-    with suppress(*_UNUSABLE):
-        state = zlib.decompress(frozen_state(store, listing) or b"")
-        return msgspec.msgpack.decode(state, type=Checkpoint, dec_hook=_decode_column)
+def thaw(store: Store, listing: CheckpointListing) -> Checkpoint | None:
+    with suppress(*UNUSABLE):
+        return unpack(frozen_state(store, listing) or b"", Checkpoint)
     return None
 
 
-def _same_securities(inputs: Inputs, listing: Listing) -> bool:
-    """A later entry may have listed securities that these inputs do not know."""
+def _same_securities(inputs: Inputs, listing: CheckpointListing) -> bool:
+    """Whether no later entry gave the checkpoint securities that these inputs do not know."""
     if listing.entry <= inputs.entry:
         return True
     last = inputs.store.read(streams.SECURITIES, desc=True, limit=1)
     return not last or last[0].stamp.entry <= inputs.entry
 
 
-def listings(store: Store, by: date = date.max) -> Iterator[Listing]:
-    """Those that a run could choose from, the latest first."""
-    last, read = (by.toordinal() + 1) * _A_DAY - 1, codec.msgpack_reader(Listing)
-    with suppress(*_UNUSABLE):
+def listings(store: Store, by: date = date.max) -> Iterator[CheckpointListing]:
+    """The listings of the checkpoints up to a day, the latest first."""
+    last, read = (by.toordinal() + 1) * _A_DAY - 1, codec.msgpack_reader(CheckpointListing)
+    with suppress(*UNUSABLE):
         while page := list(store.read_snapshots(_CATALOGUE, lte=last, limit=_PAGE)):
             yield from (read(envelope.stamp.body) for envelope in page)
             last = page[-1].originator_version - 1

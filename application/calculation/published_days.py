@@ -27,14 +27,22 @@ _decode_day = msgpack_reader(_Dated)
 
 
 class StoredPhase(NamedTuple):
+    """Where a day's opening or close lies in its family's stream."""
+
     first_version: int
     last_version: int
     entry: int
     """The last journal entry that its run had read."""
     fingerprint: bytes
 
+    @classmethod
+    def of(cls, envelopes: Sequence[Envelope]) -> StoredPhase:
+        first, last = envelopes[0], envelopes[-1]
+        digest = _fingerprint((envelope.topic, envelope.stamp.body) for envelope in envelopes)
+        return cls(first.originator_version, last.originator_version, last.stamp.entry, digest)
 
-class History:
+
+class PublishedDays:
     """The openings and closes that stood when the stream had `version` events. It reads back on demand."""
 
     def __init__(self, store: Store, family: str, version: int) -> None:
@@ -57,16 +65,14 @@ class History:
         return self._phases.get((day, phase))
 
     def events(self, stored: StoredPhase | None) -> list[Event]:
-        return [envelope.open() for envelope in self.envelopes(stored)]
-
-    def envelopes(self, stored: StoredPhase | None) -> list[Envelope]:
         if stored is None:
             return []
-        return self._store.read(self._stream, gt=stored.first_version - 1, lte=stored.last_version)
+        envelopes = self._store.read(self._stream, gt=stored.first_version - 1, lte=stored.last_version)
+        return [envelope.open() for envelope in envelopes]
 
     def matches(self, stored: StoredPhase, decisions: Sequence[Event], encoded: Sequence[Encoded]) -> bool:
         """Whether the same was published. Evidence and warnings may differ."""
-        same_bytes = stored.fingerprint == fingerprint(reversed(encoded))
+        same_bytes = stored.fingerprint == fingerprint_of(encoded)
         return same_bytes or published(self.events(stored)) == published(decisions)
 
     def _read_phase(self) -> None:
@@ -74,26 +80,24 @@ class History:
         last, day = self._next, _decode_day(self._next.stamp.body).day
         envelopes = [last]
         while (following := next(self._older, None)) is not None:
-            if (
-                last.topic == Restated.TOPIC
-                or following.topic in _PHASE_ENDS
-                or following.topic == Restated.TOPIC
-            ):
+            if Restated.TOPIC in (last.topic, following.topic) or following.topic in _PHASE_ENDS:
                 break
             envelopes.append(following)
         self._next = following
         if last.topic == Restated.TOPIC:
             self._restated_from = min(self._restated_from, day)
         elif day < self._restated_from and last.topic in _PHASE_ENDS:
-            digest = fingerprint((envelope.topic, envelope.stamp.body) for envelope in envelopes)
-            versions = envelopes[-1].originator_version, last.originator_version
-            self._phases[day, _PHASE_ENDS[last.topic]] = StoredPhase(*versions, last.stamp.entry, digest)
+            self._phases[day, _PHASE_ENDS[last.topic]] = StoredPhase.of(envelopes[::-1])
             self._reached = day
 
 
-def fingerprint(last_first: Iterable[tuple[str, bytes | msgspec.Raw]]) -> bytes:
+def fingerprint_of(encoded: Iterable[Encoded]) -> bytes:
+    return _fingerprint((each.topic, each.body) for each in encoded)
+
+
+def _fingerprint(encoded: Iterable[tuple[str, bytes | msgspec.Raw]]) -> bytes:
     digest = sha256()
-    for topic, body in last_first:
+    for topic, body in encoded:
         digest.update(topic.encode())
         digest.update(body)
     return digest.digest()

@@ -17,7 +17,7 @@ from .inputs import Inputs
 
 
 class Replay:
-    """Call `open` and `close` in turn. Each gives that step's decisions, by family."""
+    """The market and its indices, stepped by `open` and `close`, which give the decisions by family."""
 
     def __init__(self, inputs: Inputs, families: Iterable[str], resume_by: date | None) -> None:
         """It resumes after the latest checkpoint up to `resume_by`; with None, it starts from nothing."""
@@ -30,19 +30,15 @@ class Replay:
         if checkpoint is None:
             starts = [launch.day for launch in self._launches.values()]
             first = min(filter(None, (inputs.totals.first_day, *starts)), default=index_days.LATEST)
-            checkpoint = Checkpoint(index_days.shift(first, -1), MarketState(), {})
-            checkpoint.market_state.parents = [ParentSeries(policy) for policy in parents]
+            empty = MarketState(parents=[ParentSeries(policy) for policy in parents])
+            checkpoint = Checkpoint(index_days.shift(first, -1), empty, {})
             undated = (rate for rate in inputs.withholding.values() if rate.effective is None)
-            checkpoint.market_state.market.withholding = {rate.country: rate.withholding for rate in undated}
-        checkpoint.market_state.parents = [
-            parent for parent in checkpoint.market_state.parents if parent.policy in parents
-        ]
-        self.trading_day = TradingDay(checkpoint.market_state, inputs.securities.values(), inputs.tickers)
-        self.aggregates = {
-            family: IndexAggregate(checkpoint.families[family])
-            for family in self._launches
-            if family in checkpoint.families
-        }
+            empty.market.withholding = {rate.country: rate.withholding for rate in undated}
+        state = checkpoint.market_state
+        state.parents = [parent for parent in state.parents if parent.policy in parents]
+        self.trading_day = TradingDay(state, inputs.securities.values(), inputs.tickers)
+        states = checkpoint.families
+        self.aggregates = {name: IndexAggregate(states[name]) for name in self._launches if name in states}
         self.closed = checkpoint.day
         """The last day that has closed."""
         self._open = DayInputs(self.closed)
@@ -51,10 +47,13 @@ class Replay:
     def through(cls, inputs: Inputs, families: Iterable[str], day: date) -> Replay:
         """Run up to the close of an index day, with that day's view at hand."""
         replay = cls(inputs, families, index_days.shift(day, -1))
-        while replay.closed < day:
-            replay.open()
-            replay.close()
+        replay.advance_to(day)
         return replay
+
+    def advance_to(self, close: date) -> None:
+        while self.closed < close:
+            self.open()
+            self.close()
 
     @property
     def next_day(self) -> date:
@@ -70,9 +69,7 @@ class Replay:
         for family, launch in self._launches.items():
             if launch.day == self._open.day:
                 self.aggregates[family] = IndexAggregate(IndexState(launch, launch.rulebook))
-        decisions = {
-            family: aggregate.close(self.trading_day) for family, aggregate in self.aggregates.items()
-        }
+        decisions = {family: each.close(self.trading_day) for family, each in self.aggregates.items()}
         self.closed = self._open.day
         return decisions
 
@@ -84,7 +81,7 @@ class Replay:
     def view(self, family: str) -> MarketView:
         return self.trading_day.view(self.aggregates[family].rulebook.parent)
 
-    def checkpoint(self) -> tuple[checkpoints.Listing, bytes]:
+    def checkpoint(self) -> tuple[checkpoints.CheckpointListing, bytes]:
         """The state at the close just made."""
         states = {family: aggregate.state for family, aggregate in self.aggregates.items()}
         return checkpoints.freeze(Checkpoint(self.closed, self.trading_day.state, states), self.inputs.entry)

@@ -47,7 +47,7 @@ def launch(
     by: str,
     progress: Progress | None = None,
 ) -> Launch:
-    """`places` says where each given constituent came from."""
+    """Start an index at a close. `places` says where each given constituent came from."""
     if not _FAMILY_ID.fullmatch(launched.family):
         raise InputError(
             f"{launched.family!r} cannot be an index's id. Use up to 60 letters, digits, - and _."
@@ -68,12 +68,8 @@ def launch(
 
 
 def _placed(problem: Problem, places: Sequence[Place]) -> Problem:
-    row = problem.place.row
-    return (
-        problem
-        if row is None
-        else Problem(places[row]._replace(column=problem.place.column), problem.message)
-    )
+    _, row, column = problem.place
+    return problem if row is None else Problem(places[row]._replace(column=column), problem.message)
 
 
 def _launch(entry: Entry, launched: IndexLaunched, by: str, progress: Progress | None) -> Launch:
@@ -97,9 +93,8 @@ def _launch(entry: Entry, launched: IndexLaunched, by: str, progress: Progress |
         )
     entry.add(streams.LAUNCHES, launched)
     entry.finish("launch", f"{family} on {day}")
-    replay = Replay(
-        Inputs(entry.store, entry.inputs.entry, entry.events), [family], index_days.shift(day, -1)
-    )
+    inputs = Inputs(entry.store, entry.inputs.entry, entry.events)
+    replay = Replay(inputs, [family], index_days.shift(day, -1))
     days = len(list(index_days.index_days(replay.next_day, day)))
     for done in range(1, days + 1):
         replay.open()
@@ -123,7 +118,7 @@ def _launch(entry: Entry, launched: IndexLaunched, by: str, progress: Progress |
 
 
 def amend(model: ReadModel, index: str, rulebook: Rulebook, on: date, reason: str, *, by: str) -> Amendment:
-    """Recorded as a fact: the next run applies it, and `cancel` withdraws it."""
+    """Record a move to another rulebook, as a fact that a run applies and `cancel` withdraws."""
     day = index_days.on_or_after(on)
     amendment = Amendment(
         id=f"{index}-amendment-{day}", effective=day, index=index, rulebook=rulebook, reason=reason
@@ -133,12 +128,9 @@ def amend(model: ReadModel, index: str, rulebook: Rulebook, on: date, reason: st
         entry = Entry(model)
         launches = entry.inputs.launches
         if index not in launches:
-            whole = (
-                f" Its series is amended as a whole: name {family_of(index)}."
-                if family_of(index) in launches
-                else ""
-            )
-            raise NotFoundError(f"{index} is not the id of a launch.{whole or nearest(index, launches)}")
+            whole = f" Its series is amended as a whole: name {family_of(index)}."
+            hint = whole if family_of(index) in launches else nearest(index, launches)
+            raise NotFoundError(f"{index} is not the id of a launch.{hint}")
         if day <= launches[index].day:
             raise InputError(f"{index} was launched on {launches[index].day}. Amend it from a later day.")
         if (launches[index].rulebook.publish == "groups") != (rulebook.publish == "groups"):

@@ -10,6 +10,7 @@ import attrs
 from groundrules.domain.errors import GroundrulesError
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
+from groundrules.domain.rulebook.groups import family_of
 from ..calculation.published_days import published
 
 _MOST_MOVES_SHOWN = 6
@@ -75,7 +76,7 @@ class RestatementNeededError(GroundrulesError):
         )
 
 
-class Effects:
+class RestatementEffects:
     """Gathers the effect on each index, a day at a time."""
 
     def __init__(self) -> None:
@@ -104,9 +105,7 @@ class Effects:
                 effect.withdrawn_from = effect.withdrawn_from or day
             elif after != before:
                 self._measure(self._of(before.index_id, day), day, before, after)
-        if published(old) != published(new) and not any(
-            key.partition(".")[0] == family for key in self._by_index
-        ):
+        if published(old) != published(new) and family not in map(family_of, self._by_index):
             self._of(family, day)
 
     def _measure(
@@ -132,11 +131,8 @@ def _by_index(events: Sequence[Event]) -> dict[str, list[Event]]:
 def _moves(events: Sequence[Event]) -> Iterator[tuple[str, str, str]]:
     for event in events:
         if isinstance(event, decisions.MembershipChange):
-            yield (
-                event.index,
-                event.holding.security,
-                "added" if isinstance(event, decisions.ConstituentAdded) else "removed",
-            )
+            change = "added" if isinstance(event, decisions.ConstituentAdded) else "removed"
+            yield event.index, event.holding.security, change
 
 
 def _closings(events: Sequence[Event]) -> Sequence[decisions.Closing]:

@@ -17,10 +17,10 @@ from groundrules.storage.envelope import encode
 from groundrules.storage.store import Pending, Store
 from ..calculation import checkpoints
 from ..calculation.inputs import Inputs
-from ..calculation.published_days import History
+from ..calculation.published_days import PublishedDays
 from ..calculation.replay import Replay
 from ..journal.retry import retrying
-from .restatement import Effects, Restatement, RestatementNeededError
+from .restatement import Restatement, RestatementEffects, RestatementNeededError
 
 Progress = Callable[[int, int], None]
 """Told how many days are done, and how many there are."""
@@ -90,13 +90,15 @@ class Run:
         # Heads before inputs: whatever another run has published then rests on inputs that this one sees.
         self._heads = {stream: store.head(stream) for stream in map(streams.of_family, families)}
         self._inputs = Inputs(store, draft=draft)
-        self._histories = {f: History(store, f, self._heads[streams.of_family(f)].version) for f in families}
+        self._histories = {
+            f: PublishedDays(store, f, self._heads[streams.of_family(f)].version) for f in families
+        }
         self._result = RunResult(families=tuple(families))
-        self._effects = Effects()
+        self._effects = RestatementEffects()
         self._diverged: set[str] = set()
         self._pending: list[Pending] = []
         self._pending_bytes = 0
-        self._checkpoints: list[tuple[checkpoints.Listing, bytes]] = []
+        self._checkpoints: list[tuple[checkpoints.CheckpointListing, bytes]] = []
         self._published_to = max((h.last_day or date.min for h in self._histories.values()), default=date.min)
 
     def calculate(
@@ -200,7 +202,7 @@ class Run:
         return bool(fresh)
 
     def _withdraw_from(self, family: str, day: date) -> None:
-        """Days on record from here on have lost their prices."""
+        """Withdraw the published days from this one on, which have lost their prices."""
         history = self._histories[family]
         day = max(day, self._inputs.launches[family].day)
         if history.last_day is not None and day <= history.last_day:
@@ -212,9 +214,8 @@ class Run:
     def _diverge(self, family: str, day: date) -> None:
         if family not in self._diverged:
             self._diverged.add(family)
-            self._pending.append(
-                (streams.of_family(family), encode(Restated(day=day, reason=self._reason or "")))
-            )
+            restated = Restated(day=day, reason=self._reason or "")
+            self._pending.append((streams.of_family(family), encode(restated)))
 
     def _commit(self) -> None:
         if self._may_write:

@@ -57,7 +57,7 @@ class Instruction:
 
 
 def instruct(model: ReadModel, action: str, index: str, reason: str, *, by: str) -> Instruction:
-    """`action` is `hold`, `release` or `indicative`."""
+    """Record an operator's instruction: `action` is `hold`, `release` or `indicative`."""
     return retrying(lambda: _instruct(model, action, index, reason, by))
 
 
@@ -81,9 +81,8 @@ def _instruct(model: ReadModel, action: str, index: str, reason: str, by: str) -
     elif known.rulebook(family).real_time is None:
         raise InputError(f"{index} is published only at the close, so it has no real-time status to change.")
     else:
-        kind, among = (
-            (IndexHeld, standing.held) if action == "hold" else (IndicativeDeclared, standing.indicative)
-        )
+        kind = IndexHeld if action == "hold" else IndicativeDeclared
+        among = standing.held if action == "hold" else standing.indicative
         changed = [each for each in named if each not in among]
     pending = [(real_time_values.INSTRUCTIONS, encode(kind(index=each, reason=reason))) for each in changed]
     store.commit(pending, heads, by=by, entry=store.head(streams.JOURNAL).version)

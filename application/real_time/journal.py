@@ -86,7 +86,7 @@ class LiveJournal:
         return bool(self._pending)
 
     def commit(self, *, by: str, entry: int) -> list[ValuesPublished]:
-        """The values that are now on record."""
+        """Store what is pending, and give the values among it."""
         try:
             self._store.commit(self._pending, self._heads, by=by, entry=entry)
         except ConflictError:

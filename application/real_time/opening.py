@@ -11,7 +11,7 @@ import attrs
 from groundrules.domain import index_days
 from groundrules.domain.errors import CalculationError, NotFoundError
 from groundrules.domain.events.real_time import LiveOpened
-from groundrules.domain.real_time.publication_times import Beats
+from groundrules.domain.real_time.publication_times import PublicationTimes
 from groundrules.domain.real_time.valuation import FamilyOpening
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.projections.index_state.holdings import fold_to
@@ -30,7 +30,7 @@ class LiveDay:
 
 
 def rulebook_on(inputs: Inputs, family: str, day: date) -> Rulebook:
-    """Unlike the read model, this sees an amendment whose day has not been opened."""
+    """The rulebook in force on a day. Unlike the read model, it sees amendments not yet opened."""
     amendments = [fact for fact in inputs.amendments if fact.index == family and fact.day <= day]
     if not amendments:
         return inputs.launches[family].rulebook
@@ -70,9 +70,7 @@ class OpenMarket:
     def __init__(self, inputs: Inputs, families: Iterable[str], day: date) -> None:
         self.day, self._inputs = day, inputs
         replay = Replay(inputs, families, index_days.shift(day, -1))
-        while replay.next_day < day:
-            replay.open()
-            replay.close()
+        replay.advance_to(index_days.shift(day, -1))
         self._decisions = replay.open()
         self._market = market = replay.trading_day.market
         self.tickers = frozenset((*market.lines.ids, *market.tickers))
@@ -86,7 +84,7 @@ class OpenMarket:
         return published(stored) == published(self._decisions.get(family, ()))
 
     def opening(self, known: KnownLedger, family: str, phase: Phase) -> FamilyOpening | None:
-        """None if the family does not publish in real time on this day."""
+        """What a family's values rest on, or None if it does not publish in real time on this day."""
         rulebook = rulebook_on(self._inputs, family, self.day)
         if rulebook.real_time is None:
             return None
@@ -102,7 +100,7 @@ class OpenMarket:
                 tickers={line: tickers for line in lines if (tickers := self._tickers_of(line)) != (line,)},
             ),
             policy=rulebook.real_time,
-            beats=Beats.of(rulebook.hours, rulebook.real_time, self.day),
+            beats=PublicationTimes.of(rulebook.hours, rulebook.real_time, self.day),
             currency=self._inputs.launches[family].currency,
             indices=list(fold.openings.values()),
             holdings=fold.holdings,

@@ -9,7 +9,7 @@ import attrs
 from groundrules.domain import index_days
 from groundrules.domain.errors import CalculationError
 from groundrules.domain.events.real_time import HELD, ValuesPublished
-from groundrules.domain.real_time.valuation import FamilyOpening, Instructions, Measure, Valuer, decide
+from groundrules.domain.real_time.valuation import FamilyOpening, Instructions, TickedLevel, Valuer, decide
 from groundrules.projections.index_state.real_time_values import LiveValue, instructions_after
 from groundrules.projections.read_model.as_known import KnownLedger, Phase
 from groundrules.projections.read_model.database import ReadModel
@@ -26,12 +26,12 @@ _BEATS_A_COMMIT = 2_000
 
 
 @attrs.define
-class _Family:
+class _LiveFamily:
     valuer: Valuer
     due: int = NEVER
     last: int = NEVER
     """No beat after this is published: the feed has ended."""
-    measures: list[Measure] | None = None
+    measures: list[TickedLevel] | None = None
     """Kept for as long as no tick comes."""
 
     def resume_from(self, instant: int) -> None:
@@ -41,7 +41,7 @@ class _Family:
 
 
 class Publisher:
-    """Making one opens the day. Instants are microseconds since 1970 in UTC."""
+    """Opens a day and publishes its values. Instants are microseconds since 1970 in UTC."""
 
     def __init__(
         self,
@@ -59,7 +59,7 @@ class Publisher:
         for warning in opened.warnings:
             warn(warning)
         self.journal = LiveJournal(model, plan.day, self._names)
-        self._families: dict[str, _Family] = {}
+        self._families: dict[str, _LiveFamily] = {}
         self._instructions = Instructions()
         self._notification = self._entry = 0
         self._versions: list[int] = []
@@ -128,7 +128,7 @@ class Publisher:
         # Or the next question would have to follow the whole day first.
         self._model.follow()
 
-    def _publish(self, name: str, family: _Family) -> None:
+    def _publish(self, name: str, family: _LiveFamily) -> None:
         journal, opening, previous = self.journal, family.valuer.opening, self.journal.last.get(name)
         if family.measures is None:
             family.measures = family.valuer.measure(journal.book)
@@ -219,7 +219,7 @@ class Publisher:
     def _use(self, name: str, opening: FamilyOpening) -> None:
         family = self._families.get(name)
         if family is None:
-            self._families[name] = _Family(Valuer(opening))
+            self._families[name] = _LiveFamily(Valuer(opening))
             return
         if family.valuer.opening.event.opening != opening.event.opening:
             self._warn(f"{name} has been restated. Its values now rest on the new opening.")

@@ -64,7 +64,7 @@ class Session:
         """The time of the latest tick accepted, and the time up to which an earlier feed had come."""
 
     def replay(self, batches: Iterable[Batch]) -> LiveReport:
-        """The day is opened by its first tick, so that the wrong file changes nothing."""
+        """Publish by the ticks' own times. The first tick opens the day, so a wrong file changes nothing."""
         publisher, other_day = None, None
         for batch in batches:
             self.report.ticks += len(batch)
@@ -90,7 +90,7 @@ class Session:
         return self._finish(publisher)
 
     def follow(self, inbox: Inbox, clock: Callable[[], datetime]) -> LiveReport:
-        """Until the last index closes, or the beat after the feed ends."""
+        """Publish by the clock, until the last index closes or the beat after the feed ends."""
         if (today := clock()) > self._ends:
             ended = f"The hours of {self._plan.day} are over (--replay publishes a past day)"
             raise self._wrong_day(ended, today.date())
@@ -149,13 +149,9 @@ class Session:
         return tick[0] <= publisher.closes and (tick[1] or tick[2] in publisher.tickers)
 
     def _take(self, publisher: Publisher, batch: Batch, *, moves_clock: bool = True) -> None:
-        """Nearly every tick is the next price of a ticker already seen, within the beat: a short path."""
-        journal = publisher.journal
-        times, values, keep = (
-            journal.book.prices.times,
-            journal.book.prices.values,
-            journal.unpacked[0].append,
-        )
+        """Accept ticks, by a short path for the usual one: a known ticker's next price, within the beat."""
+        journal, prices = publisher.journal, publisher.journal.book.prices
+        times, values, keep = prices.times, prices.values, journal.unpacked[0].append
         after = until = 0
         for tick in batch:
             if isinstance(tick, Problem):
@@ -174,7 +170,7 @@ class Session:
             publisher.pack_ticks()
 
     def _take_any(self, publisher: Publisher, tick: Tick, *, moves_clock: bool) -> bool:
-        """True if the tick is of this day and of something known, and so may have moved the beat on."""
+        """Accept or count any tick. True if it is of this day and known, so may have moved the beat on."""
         time, is_rate, name, value, row = tick
         if time not in self._span:
             self._set_aside(tick)

@@ -16,7 +16,7 @@ from groundrules.domain.events.real_time import (
     ValuesPublished,
 )
 from groundrules.domain.real_time.ticks import TickBook
-from groundrules.domain.real_time.valuation import Instructions, Measure, Valuer, decide
+from groundrules.domain.real_time.valuation import Instructions, TickedLevel, Valuer, decide
 from groundrules.projections.index_state.real_time_values import LIVE_PREFIX, instructions_after, stream_of
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.storage.envelope import to_microseconds
@@ -36,7 +36,7 @@ def live_faults(store: Store, known: KnownLedger) -> Iterator[tuple[str, int, st
     )
     instructions = instructions_after(store) if days else []
     for stream, last in days:
-        day, version = _Day(known, stream, instructions), 0
+        day, version = _DayChecker(known, stream, instructions), 0
         try:
             for after in range(0, last, _PAGE):
                 for envelope in store.read(stream, gt=after, lte=min(after + _PAGE, last)):
@@ -46,7 +46,7 @@ def live_faults(store: Store, known: KnownLedger) -> Iterator[tuple[str, int, st
             yield stream, version, f"cannot be checked, nor can the rest of its day: {error}"
 
 
-class _Day:
+class _DayChecker:
     def __init__(self, known: KnownLedger, stream: str, instructions: Sequence[Instructed]) -> None:
         self._known, self._stream, self._all_instructions = known, stream, instructions
         self._instructions = Instructions()
@@ -55,7 +55,7 @@ class _Day:
         self._stated = 0
         self._markets: dict[int, OpenMarket] = {}
         self._valuers: dict[str, tuple[int, Valuer]] = {}
-        self._measures: dict[str, list[Measure]] = {}
+        self._measures: dict[str, list[TickedLevel]] = {}
         self._last: dict[str, ValuesPublished] = {}
 
     def faults(self, event: Event, version: int) -> Iterator[str]:

@@ -10,18 +10,18 @@ from datetime import date
 import numpy as np
 
 from groundrules.storage.store import Store
-from ..calculation.checkpoints import Checkpoint, Listing, listings, thaw
+from ..calculation.checkpoints import Checkpoint, CheckpointListing, listings, thaw
 from ..calculation.replay import Replay
-from .log import Journal
+from .log import JournalSummary
 
 
 class CheckpointComparison:
-    def __init__(self, store: Store, journal: Journal) -> None:
+    def __init__(self, store: Store, journal: JournalSummary) -> None:
         self._store, self._journal = store, journal
-        self._by_day: dict[date, list[Listing]] = defaultdict(list)
+        self._by_day: dict[date, list[CheckpointListing]] = defaultdict(list)
         for listing in listings(store):
             self._by_day[listing.day].append(listing)
-        self.compared: set[Listing] = set()
+        self.compared: set[CheckpointListing] = set()
         self.wrong: list[date] = []
 
     @contextmanager
@@ -33,7 +33,7 @@ class CheckpointComparison:
             self._by_day = kept
 
     def compare(self, replay: Replay) -> None:
-        """With the checkpoints of the close just made that its inputs would have produced too."""
+        """Compare the close just made with each checkpoint of it that rests on the same inputs."""
         for listing in self._by_day.get(replay.closed, ()):
             differs_from = self._journal.differs_from(listing.entry, replay.inputs.entry)
             if listing.entry > self._journal.last or listing.day >= differs_from:
@@ -45,12 +45,10 @@ class CheckpointComparison:
 
 
 def _same(stored: Checkpoint, replay: Replay) -> bool:
-    """In what a level is made of. The rest has several right forms, and shows in later decisions."""
-    market, parents = (
-        replay.trading_day.market,
-        {parent.policy: parent for parent in replay.trading_day.state.parents},
-    )
-    portfolio = [
+    """Whether they agree in what a level is made of. The rest shows in later decisions."""
+    market = replay.trading_day.market
+    parents = {parent.policy: parent for parent in replay.trading_day.state.parents}
+    portfolios = [
         (state.portfolio, replay.aggregates[family].state.portfolio)
         for family, state in stored.families.items()
         if family in replay.aggregates
@@ -62,15 +60,14 @@ def _same(stored: Checkpoint, replay: Replay) -> bool:
             for parent in stored.market_state.parents
             if parent.policy in parents
         ),
-        *((kept, due, ("group", "capping")) for kept, due in portfolio),
+        *((kept, due, ("group", "capping")) for kept, due in portfolios),
     ]
     # Securities recorded at different times take their numbers in a different order.
-    numbers = np.array(
-        [market.lines.number.get(line, -1) for line in stored.market_state.market.lines.ids], np.intp
-    )
+    ids = stored.market_state.market.lines.ids
+    numbers = np.array([market.lines.number.get(line, -1) for line in ids], np.intp)
     there = np.flatnonzero(numbers >= 0)
     try:
-        return all(kept.accounts == due.accounts for kept, due in portfolio) and all(
+        return all(kept.accounts == due.accounts for kept, due in portfolios) and all(
             np.array_equal(getattr(kept, name)[there], getattr(due, name)[numbers[there]], equal_nan=True)
             for kept, due, columns in tables
             for name in columns

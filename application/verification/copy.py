@@ -9,7 +9,6 @@ from groundrules.storage.chain import Chain
 from groundrules.storage.envelope import Envelope
 from groundrules.storage.store import Store
 from ..calculation import checkpoints
-from ..calculation.checkpoints import frozen_state, listings
 from ..publishing.run import Progress
 
 _BYTES_A_WRITE = 8_000_000
@@ -25,9 +24,9 @@ class Copy:
 
 
 def copy(source: Store, target: Store, name: str, progress: Progress | None = None) -> Copy:
-    """Whole commits go in order, so a copy that is cut short is an earlier state, and can be resumed."""
+    """Send whole commits in order, so that a copy cut short is an earlier state, and can be resumed."""
     # Listed before the events are, so that no checkpoint is ahead of the copy.
-    saved = list(listings(source))
+    saved = list(checkpoints.listings(source))
     arrived, sent = Chain(target), Chain(source)
     _read_all(arrived, target)
     held, last = arrived.position, source.last_notification()
@@ -41,9 +40,8 @@ def copy(source: Store, target: Store, name: str, progress: Progress | None = No
                 break
             batch.append(envelope)
             size += len(envelope.state)
-            if envelope.stamp.part == envelope.stamp.parts and (
-                size > _BYTES_A_WRITE or notification == last
-            ):
+            ends_commit = envelope.stamp.part == envelope.stamp.parts
+            if ends_commit and (size > _BYTES_A_WRITE or notification == last):
                 _append(target, batch, name)
                 batch, size = [], 0
                 if progress is not None:
@@ -55,9 +53,9 @@ def copy(source: Store, target: Store, name: str, progress: Progress | None = No
     _read_all(arrived, target)
     if arrived.seal != sent.seal:
         raise _disturbed(name)
-    there = set(listings(target))
+    there = set(checkpoints.listings(target))
     for listing in reversed(saved):
-        if listing not in there and (state := frozen_state(source, listing)) is not None:
+        if listing not in there and (state := checkpoints.frozen_state(source, listing)) is not None:
             checkpoints.save(target, listing, state)
     copied = sent.position - held
     summary = f"Copied {copied:,} event{'s' * (copied != 1)} to {name}" if copied else f"{name} is up to date"

@@ -17,7 +17,7 @@ from groundrules.domain.facts import Fact, Security, Withholding
 from groundrules.storage import streams
 from groundrules.storage.chain import Chain, wrong_event
 from groundrules.storage.envelope import DamagedEventError, Envelope
-from ..calculation.published_days import StoredPhase, fingerprint
+from ..calculation.published_days import StoredPhase
 
 _HOMES: dict[type[Event], str] = {
     recorded.LedgerCreated: streams.LEDGER,
@@ -32,7 +32,7 @@ _HOMES: dict[type[Event], str] = {
 _FIXED_STREAMS = frozenset(_HOMES.values())
 
 
-class Stretch(NamedTuple):
+class PublishedSpan(NamedTuple):
     """What a family had published just before a restatement, or has published now."""
 
     family: str
@@ -45,8 +45,12 @@ class Stretch(NamedTuple):
     superseded_from: date = date.max
     """The first of its days that any later restatement replaced."""
 
+    def phases_before(self, day: date) -> int:
+        days = sum(1 for _ in index_days.index_days(self.launched, index_days.shift(day, -1)))
+        return max(2 * days - 1, 0)
 
-class Journal:
+
+class JournalSummary:
     """For each entry, from 0: the first day that it could change, and the last priced day after it."""
 
     def __init__(self) -> None:
@@ -61,7 +65,7 @@ class Journal:
 
 
 @attrs.define
-class Publication:
+class FamilyStream:
     """One family's stream, as far as it has been read."""
 
     family: str
@@ -69,7 +73,7 @@ class Publication:
     day: date
     """The day of the phase that is due next."""
     phases: list[StoredPhase] = attrs.Factory(list)
-    superseded: list[Stretch] = attrs.Factory(list)
+    superseded: list[PublishedSpan] = attrs.Factory(list)
     entry: int = 0
     unfinished: list[Envelope] = attrs.Factory(list)
     owed_to: date = date.min
@@ -83,9 +87,9 @@ class Publication:
     def last_closed(self) -> date:
         return index_days.shift(self.day, -1)
 
-    def stretch(self) -> Stretch:
+    def span(self) -> PublishedSpan:
         last_day = self.day if self.is_open else self.last_closed
-        return Stretch(self.family, self.launched, self.phases, last_day, self.entry)
+        return PublishedSpan(self.family, self.launched, self.phases, last_day, self.entry)
 
     def take(self, envelope: Envelope, decision: Decision, priced: date) -> str | None:
         """What is wrong with the decision's place in the stream, if anything."""
@@ -102,30 +106,25 @@ class Publication:
         return fault
 
     def _end_phase(self, decision: Decision, priced: date) -> str | None:
-        closing, first, last = type(decision) is DayClosed, self.unfinished[0], self.unfinished[-1]
+        closing = type(decision) is DayClosed
         if closing != (len(self.phases) % 2 == 0):
             return f"closes {self.day} before it opens" if closing else f"opens {self.day} out of turn"
         if closing and self.day > priced:
             return f"closes {self.day}, although no prices that late were on record"
-        digest = fingerprint((each.topic, each.stamp.body) for each in reversed(self.unfinished))
-        self.phases.append(
-            StoredPhase(first.originator_version, last.originator_version, last.stamp.entry, digest)
-        )
+        self.phases.append(StoredPhase.of(self.unfinished))
         self.unfinished = []
         self.day = index_days.shift(self.day, int(closing))
         return None
 
     def _restate(self, day: date, priced: date) -> str | None:
-        old = self.stretch()
+        old = self.span()
         if self.unfinished or not (self.launched <= day <= old.last_day and index_days.is_index_day(day)):
             return f"restates from {day}, which was not published"
         self.superseded = [
-            stretch._replace(superseded_from=min(stretch.superseded_from, day))
-            for stretch in (*self.superseded, old)
+            span._replace(superseded_from=min(span.superseded_from, day)) for span in (*self.superseded, old)
         ]
         self.owed_to = min(self.last_closed, priced)
-        days_kept = sum(1 for _ in index_days.index_days(self.launched, day)) - 1
-        self.phases, self.day = self.phases[: max(2 * days_kept - 1, 0)], day
+        self.phases, self.day = self.phases[: old.phases_before(day)], day
         return None
 
     def fault_at_commit(self) -> str | None:
@@ -135,12 +134,12 @@ class Publication:
         return f"ends a commit that should have published {self.day}" if self.day <= owed_to else None
 
 
-class Log:
+class LogChecker:
     """Checks each event as it passes, and gathers what the rules must then be compared with."""
 
     def __init__(self, chain: Chain) -> None:
-        self.journal = Journal()
-        self.publications: dict[str, Publication] = {}
+        self.journal = JournalSummary()
+        self.publications: dict[str, FamilyStream] = {}
         """By stream."""
         self._chain = chain
         self._homes: dict[date, str] = {}
@@ -204,7 +203,7 @@ class Log:
             stream = streams.of_family(event.family)
             if stream in self.publications:
                 return f"launches {event.family} a second time"
-            self.publications[stream] = Publication(event.family, event.day, event.day, owed_to=event.day)
+            self.publications[stream] = FamilyStream(event.family, event.day, event.day, owed_to=event.day)
             self._published[stream] = self._chain.position, envelope
         return None
 

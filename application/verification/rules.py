@@ -21,13 +21,21 @@ from groundrules.storage.codec import to_builtins
 from groundrules.storage.envelope import encode
 from groundrules.storage.store import Store
 from ..calculation.inputs import Inputs
-from ..calculation.published_days import StoredPhase, fingerprint, published
+from ..calculation.published_days import StoredPhase, fingerprint_of, published
 from ..calculation.replay import Replay
 from .checkpoints import CheckpointComparison
-from .log import Journal, Stretch
+from .log import JournalSummary, PublishedSpan
 
 # Forged inputs have passed none of the checks that `record` makes, so they can upset the rules in any way.
-UPSETS = (ArithmeticError, AssertionError, AttributeError, LookupError, StopIteration, TypeError, ValueError)
+FORGED_INPUT_ERRORS = (
+    ArithmeticError,
+    AssertionError,
+    AttributeError,
+    LookupError,
+    StopIteration,
+    TypeError,
+    ValueError,
+)
 
 
 class Fault(NamedTuple):
@@ -36,13 +44,13 @@ class Fault(NamedTuple):
     words: str
 
 
-class Rules:
-    """Stretches share a replay whenever their inputs agree on all of their days."""
+class RuleChecker:
+    """Compares published spans with the rules. Spans whose inputs agree on all their days share a replay."""
 
     def __init__(
         self,
         store: Store,
-        journal: Journal,
+        journal: JournalSummary,
         checkpoints: CheckpointComparison,
         sealed: Mapping[str, int],
         tell: Callable[[float], None],
@@ -50,14 +58,14 @@ class Rules:
         """`sealed` has the version of each stream that a seal vouches for. `tell` hears the share done."""
         self._sealed = sealed
         self._store, self._journal, self._checkpoints, self._tell = store, journal, checkpoints, tell
-        self._branches: dict[date, list[list[Stretch]]] = defaultdict(list)
+        self._branches: dict[date, list[list[PublishedSpan]]] = defaultdict(list)
         self.unconfirmed: set[tuple[str, date]] = set()
         """Families and days whose evidence or warnings differ, as later inputs may have made them."""
         self.under_other_rules: set[tuple[str, date]] = set()
         """Families and days that differ but are sealed, and are superseded or have the same figures."""
 
-    def faults(self, standing: Sequence[Stretch], superseded: Sequence[Stretch]) -> list[Fault]:
-        """The first fault of each stretch."""
+    def faults(self, standing: Sequence[PublishedSpan], superseded: Sequence[PublishedSpan]) -> list[Fault]:
+        """The first fault of each span."""
         groups = list(self._groups(standing))
         for group in self._groups(superseded):
             newest = groups[0][0].entry if groups else group[0].entry
@@ -72,39 +80,38 @@ class Rules:
             faults += self._compare(self._from_nothing(group), group)
         return faults
 
-    def _groups(self, stretches: Sequence[Stretch]) -> Iterator[list[Stretch]]:
-        """Each is led by its stretch with the latest inputs."""
-        left = sorted(
-            (stretch for stretch in stretches if stretch.phases), key=lambda stretch: -stretch.entry
-        )
+    def _groups(self, spans: Sequence[PublishedSpan]) -> Iterator[list[PublishedSpan]]:
+        """The spans that can share a replay, each group led by the one with the latest inputs."""
+        left = sorted((span for span in spans if span.phases), key=lambda span: -span.entry)
         while left:
             differs = {
                 entry: self._journal.differs_from(entry, left[0].entry) for entry in {s.entry for s in left}
             }
-            yield [stretch for stretch in left if stretch.last_day < differs[stretch.entry]]
-            left = [stretch for stretch in left if stretch.last_day >= differs[stretch.entry]]
+            yield [span for span in left if span.last_day < differs[span.entry]]
+            left = [span for span in left if span.last_day >= differs[span.entry]]
 
-    def _from_nothing(self, group: Sequence[Stretch]) -> Replay:
-        return Replay(Inputs(self._store, group[0].entry), {stretch.family for stretch in group}, None)
+    def _from_nothing(self, group: Sequence[PublishedSpan]) -> Replay:
+        return Replay(Inputs(self._store, group[0].entry), {span.family for span in group}, None)
 
-    def _compare(self, replay: Replay, group: Sequence[Stretch], *, is_trunk: bool = False) -> list[Fault]:
+    def _compare(
+        self, replay: Replay, group: Sequence[PublishedSpan], *, is_trunk: bool = False
+    ) -> list[Fault]:
         faults: list[Fault] = []
-        first, last = replay.closed, max(stretch.last_day for stretch in group)
-        places = {id(stretch): _phases_before(stretch, replay.next_day) for stretch in group}
+        first, last = replay.closed, max(span.last_day for span in group)
+        places = {id(span): span.phases_before(replay.next_day) for span in group}
         waiting, day = list(group), replay.next_day
         while waiting:
             for closing in (False, True):
                 try:
                     made = replay.close() if closing else replay.open()
-                except (CalculationError, *UPSETS) as error:
-                    words = f"cannot follow from the inputs, because the rules stop on {day}: {error}".rstrip(
-                        "."
-                    )
+                except (CalculationError, *FORGED_INPUT_ERRORS) as error:
+                    cause = str(error).rstrip(".")
+                    words = f"cannot follow from the inputs, because the rules stop on {day}: {cause}"
                     return faults + [_fault(s, s.phases[places[id(s)]].first_version, words) for s in waiting]
-                for stretch in (stretch for stretch in waiting if stretch.family in made):
-                    stored = stretch.phases[places[id(stretch)]]
-                    fault = self._phase_fault(stretch, stored, made[stretch.family], replay.inputs.entry)
-                    places[id(stretch)] = len(stretch.phases) if fault else places[id(stretch)] + 1
+                for span in (span for span in waiting if span.family in made):
+                    stored = span.phases[places[id(span)]]
+                    fault = self._phase_fault(span, stored, made[span.family], replay.inputs.entry)
+                    places[id(span)] = len(span.phases) if fault else places[id(span)] + 1
                     faults += [fault] if fault else []
                 if closing and not faults:
                     self._checkpoints.compare(replay)
@@ -125,16 +132,14 @@ class Rules:
             groups = self._branches[trunk.closed]
             groups[:] = [group for group in groups if not self._clears(trunk, group)]
 
-    def _clears(self, trunk: Replay, group: Sequence[Stretch]) -> bool:
+    def _clears(self, trunk: Replay, group: Sequence[PublishedSpan]) -> bool:
         branch = self._from_nothing(group)
-        begun = {stretch.family for stretch in group if stretch.launched <= trunk.closed}
+        begun = {span.family for span in group if span.launched <= trunk.closed}
         parents = {parent.policy: parent for parent in trunk.trading_day.state.parents}
         policies = [parent.policy for parent in branch.trading_day.state.parents]
         if not begun <= trunk.aggregates.keys() or not all(policy in parents for policy in policies):
             return False
-        state = deepcopy(
-            attrs.evolve(trunk.trading_day.state, parents=[parents[policy] for policy in policies])
-        )
+        state = deepcopy(attrs.evolve(trunk.trading_day.state, parents=[parents[each] for each in policies]))
         branch.trading_day = TradingDay(state, branch.inputs.securities.values(), branch.inputs.tickers)
         branch.aggregates = {f: IndexAggregate(deepcopy(trunk.aggregates[f].state)) for f in sorted(begun)}
         branch.closed = trunk.closed
@@ -142,45 +147,42 @@ class Rules:
             return not self._compare(branch, group)
 
     def _phase_fault(
-        self, stretch: Stretch, stored: StoredPhase, made: Sequence[Decision], entry: int
+        self, span: PublishedSpan, stored: StoredPhase, made: Sequence[Decision], entry: int
     ) -> Fault | None:
-        if stored.fingerprint == fingerprint(encode(decision) for decision in reversed(made)):
+        if stored.fingerprint == fingerprint_of(map(encode, made)):
             return None
-        stream, day = streams.of_family(stretch.family), made[-1].day
+        stream, day = streams.of_family(span.family), made[-1].day
         is_sealed = stored.last_version <= self._sealed.get(stream, 0)
         envelopes = self._store.read(stream, gt=stored.first_version - 1, lte=stored.last_version)
         found = [(envelope.originator_version, envelope.open()) for envelope in envelopes]
         figures = [(version, event) for version, event in found if not isinstance(event, Warned)]
         same_figures = [event for _, event in figures] == published(made)
         for (version, event), due in zip(figures, published(made), strict=False):
-            if event != due and not (is_sealed and day >= stretch.superseded_from):
+            if event != due and not (is_sealed and day >= span.superseded_from):
                 return Fault(stream, version, _difference(event, due, day))
         # Both end with the same event, so a list that is longer differs before the shorter one ends.
         for (version, event), due in zip(found, made, strict=False):
             if to_builtins(event) != to_builtins(due):
                 if day >= self._journal.differs_from(stored.entry, entry) and same_figures:
-                    self.unconfirmed.add((stretch.family, day))
+                    self.unconfirmed.add((span.family, day))
                 elif is_sealed:
-                    self.under_other_rules.add((stretch.family, day))
+                    self.under_other_rules.add((span.family, day))
                 else:
                     return Fault(stream, version, _difference(event, due, day))
                 break
         return None
 
 
-def _fault(stretch: Stretch, version: int, words: str) -> Fault:
-    return Fault(streams.of_family(stretch.family), version, words)
+def _fault(span: PublishedSpan, version: int, words: str) -> Fault:
+    return Fault(streams.of_family(span.family), version, words)
 
 
-def _phases_before(stretch: Stretch, day: date) -> int:
-    days = sum(1 for _ in index_days.index_days(stretch.launched, index_days.shift(day, -1)))
-    return max(2 * days - 1, 0)
-
-
-def _drop_finished(replay: Replay, waiting: list[Stretch], places: Mapping[int, int]) -> list[Stretch]:
-    left = [stretch for stretch in waiting if places[id(stretch)] < len(stretch.phases)]
+def _drop_finished(
+    replay: Replay, waiting: list[PublishedSpan], places: Mapping[int, int]
+) -> list[PublishedSpan]:
+    left = [span for span in waiting if places[id(span)] < len(span.phases)]
     if len(left) < len(waiting):
-        for family in {stretch.family for stretch in waiting} - {stretch.family for stretch in left}:
+        for family in {span.family for span in waiting} - {span.family for span in left}:
             replay.drop(family)
     return left
 

@@ -21,8 +21,8 @@ from groundrules.storage.seal import parse_seal
 from ..publishing.run import Progress
 from ..real_time.verification import live_faults
 from .checkpoints import CheckpointComparison
-from .log import Log, Publication
-from .rules import UPSETS, Fault, Rules
+from .log import FamilyStream, LogChecker
+from .rules import FORGED_INPUT_ERRORS, Fault, RuleChecker
 
 _STEPS = 1000
 _LOG_SHARE = 0.4
@@ -54,7 +54,7 @@ class Verification:
 
 
 def verify(model: ReadModel, seal: str | None = None, progress: Progress | None = None) -> Verification:
-    """Raises `VerificationError` at the first fault. What others write meanwhile is left for next time."""
+    """Check the ledger as it stands at the start, and raise `VerificationError` at the first fault."""
     with closing(ReadModel(model.store, None)) as fresh:
         try:
             fresh.extend(())
@@ -74,7 +74,7 @@ class _Verifier:
         self._model, self._fresh, self._store, self._progress = model, fresh, model.store, progress
         self._sealed_at, self._seal = (0, "") if seal is None else parse_seal(seal)
         self._chain = Chain(self._store)
-        self._log = Log(self._chain)
+        self._log = LogChecker(self._chain)
         self._sealed_versions: dict[str, int] = {}
         self._notes: list[str] = []
         self._latest: Envelope | None = None
@@ -92,7 +92,7 @@ class _Verifier:
         return self._result(publications, checkpoints)
 
     def _read_log(self) -> str | None:
-        """Make a read model on the way, and give the kept one's fault. It is compared where it stands."""
+        """Check the log, making a fresh read model from it, and say how the kept one differs."""
         fault = None
         with ExitStack() as stack:
             kept = reached = None
@@ -123,7 +123,7 @@ class _Verifier:
     def _project(self, last: int) -> None:
         try:
             self._fresh.extend(self._events_to(last))
-        except (*UPSETS, sqlite3.IntegrityError, sqlite3.ProgrammingError) as error:
+        except (*FORGED_INPUT_ERRORS, sqlite3.IntegrityError, sqlite3.ProgrammingError) as error:
             if self._latest is None:
                 raise
             raise self._chain.fault(self._latest, f"makes no sense in its place ({error})") from error
@@ -149,24 +149,25 @@ class _Verifier:
         if self._progress is not None:
             self._progress(int(share * _STEPS), _STEPS)
 
-    def _run_rules(self, publications: Sequence[Publication]) -> int:
-        """Gives the number of checkpoints compared."""
+    def _run_rules(self, publications: Sequence[FamilyStream]) -> int:
+        """Compare every decision with the rules, and give the number of checkpoints compared."""
         checkpoints = CheckpointComparison(self._store, self._log.journal)
-        rules = Rules(
+        rules = RuleChecker(
             self._store,
             self._log.journal,
             checkpoints,
             self._sealed_versions,
             lambda done: self._tell(_LOG_SHARE + done * (1 - _LOG_SHARE)),
         )
-        superseded = [stretch for publication in publications for stretch in publication.superseded]
+        superseded = [span for publication in publications for span in publication.superseded]
         try:
-            faults = rules.faults([publication.stretch() for publication in publications], superseded)
-        except UPSETS as error:
+            faults = rules.faults([publication.span() for publication in publications], superseded)
+        except FORGED_INPUT_ERRORS as error:
             raise VerificationError(
                 f"The ledger does not verify. The rules cannot start on its inputs ({error}).\n{RESTORE}"
             ) from error
-        self._refuse_first([*faults, *self._live_faults()])
+        known = KnownLedger(self._fresh, self._chain.position)
+        self._refuse_first([*faults, *map(Fault._make, live_faults(self._store, known))])
         if checkpoints.wrong:
             raise VerificationError(
                 f"The ledger's events are intact, but the checkpoint of {min(checkpoints.wrong)} is not "
@@ -185,24 +186,14 @@ class _Verifier:
             )
         return len(checkpoints.compared)
 
-    def _live_faults(self) -> Iterator[Fault]:
-        """The first of each day."""
-        days: set[str] = set()
-        for fault in map(
-            Fault._make, live_faults(self._store, KnownLedger(self._fresh, self._chain.position))
-        ):
-            if fault.stream not in days:
-                days.add(fault.stream)
-                yield fault
-
     def _refuse_first(self, faults: Sequence[Fault]) -> None:
         if faults:
-            by_event = {(fault.stream, fault.version): fault for fault in faults}
+            by_event = {(fault.stream, fault.version): fault for fault in reversed(faults)}
             rows = self._fresh.connection.execute("select position, stream, version from events order by 1")
             position, stream, version = next(row for row in rows if row[1:] in by_event)
             raise wrong_event(position, *by_event[stream, version], _OTHER_RULES)
 
-    def _result(self, publications: Sequence[Publication], checkpoints: int) -> Verification:
+    def _result(self, publications: Sequence[FamilyStream], checkpoints: int) -> Verification:
         journal, position = self._log.journal, self._chain.position
         (levels,) = self._fresh.connection.execute(
             "select count(*) from levels where position <= ?", (position,)
@@ -226,13 +217,13 @@ class _Verifier:
             summary=summary,
         )
 
-    def _pending_notes(self, publications: Sequence[Publication]) -> Iterator[str]:
+    def _pending_notes(self, publications: Sequence[FamilyStream]) -> Iterator[str]:
         journal = self._log.journal
         differs = {
             entry: journal.differs_from(entry, journal.last) for entry in {p.entry for p in publications}
         }
         priced = index_days.on_or_before(max(journal.last_priced[-1], index_days.EARLIEST))
-        late = [p for p in publications if differs[p.entry] <= p.stretch().last_day]
+        late = [p for p in publications if differs[p.entry] <= p.span().last_day]
         if late:
             yield (
                 f"Input recorded since {_names(late)} last published concerns published days. Those days are "
@@ -248,7 +239,7 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def _names(publications: Sequence[Publication]) -> str:
+def _names(publications: Sequence[FamilyStream]) -> str:
     names = sorted(publication.family for publication in publications)
     return ", ".join(names) if len(names) <= _MOST_NAMES else f"{len(names):,} launches"
 

@@ -18,15 +18,15 @@ def _microseconds(moment: datetime) -> int:
     return (moment - _EPOCH) // _MICROSECOND
 
 
-class Beats(NamedTuple):
-    """Whole multiples of the interval, from the open to the close inclusive."""
+class PublicationTimes(NamedTuple):
+    """A day's beats: the whole multiples of the interval, from the open to the close inclusive."""
 
     opens: int
     closes: int
     interval: int
 
     @classmethod
-    def of(cls, times: Hours, policy: RealTime, day: date) -> Beats:
+    def of(cls, times: Hours, policy: RealTime, day: date) -> PublicationTimes:
         opens, closes = trading_hours.opens_at(times, day), trading_hours.closes_at(times, day)
         return cls(_microseconds(opens), _microseconds(closes), policy.every_seconds * SECOND)
 
@@ -34,7 +34,7 @@ class Beats(NamedTuple):
         return -(-instant // self.interval) * self.interval
 
     def first_from(self, instant: int) -> int:
-        """It is after `closes` if the day has no more beats."""
+        """The first beat at or after an instant. It is after `closes` if the day has no more."""
         return self.round_up(max(instant, self.opens))
 
     def has(self, instant: int) -> bool:

@@ -13,7 +13,7 @@ A plain tuple, because a named one takes as long to make as a tick takes to read
 """
 
 
-class Latest:
+class LatestTicks:
     def __init__(self) -> None:
         self.times: dict[str, int] = {}
         self.values: dict[str, float] = {}
@@ -29,7 +29,7 @@ class Latest:
 
 class TickBook:
     def __init__(self) -> None:
-        self.prices, self.rates = Latest(), Latest()
+        self.prices, self.rates = LatestTicks(), LatestTicks()
 
     def evolve(self, event: TicksReceived | TicksStated) -> None:
         self.prices.take(event.prices)
@@ -40,6 +40,6 @@ class TickBook:
         return max((*self.prices.times.values(), *self.rates.times.values()), default=None)
 
     def price(self, tickers: Sequence[str]) -> float | None:
-        """An old ticker may have gone to another company, so the newest that has ticked wins."""
+        """The price under the newest ticker that has ticked: an old one may be another company's now."""
         prices = self.prices.values
         return next((prices[ticker] for ticker in tickers if ticker in prices), None)

@@ -27,8 +27,8 @@ from ..events.real_time import (
 from ..exact_arithmetic import above, at_least
 from ..exchange_rates import RateTable
 from ..rulebook.model import RealTime
-from .publication_times import Beats
-from .ticks import Latest, TickBook
+from .publication_times import PublicationTimes
+from .ticks import LatestTicks, TickBook
 
 
 class Instructions:
@@ -62,7 +62,7 @@ class FamilyOpening:
 
     event: LiveOpened
     policy: RealTime
-    beats: Beats
+    beats: PublicationTimes
     currency: str
     indices: Sequence[Opening]
     holdings: Mapping[str, Mapping[str, Holding]]
@@ -71,7 +71,7 @@ class FamilyOpening:
     rate_table: RateTable
 
 
-class Measure(NamedTuple):
+class TickedLevel(NamedTuple):
     """An index as the ticks alone give it."""
 
     opening: Opening
@@ -80,7 +80,7 @@ class Measure(NamedTuple):
 
 
 class Valuer:
-    """Each line is valued once a beat, however many of the family's indices hold it."""
+    """Values a family at the latest ticks: each line once, however many of its indices hold it."""
 
     def __init__(self, opening: FamilyOpening) -> None:
         self.opening = opening
@@ -104,7 +104,7 @@ class Valuer:
         values = self._values(self._opening_prices)
         self._opening_values = [fsum(map(values.__getitem__, places)) for places in self._places]
 
-    def measure(self, book: TickBook) -> list[Measure]:
+    def measure(self, book: TickBook) -> list[TickedLevel]:
         self._take_rates(book.rates)
         ticked = list(map(book.prices.values.get, self._securities))
         for place, tickers in self._otherwise_ticked:
@@ -121,13 +121,13 @@ class Valuer:
             firm = value if all_firm else fsum(compress(own, map(ticked.__getitem__, places)))
             # As at a close: dividing again could move an unmoved level by its last bit.
             level = index.level if not index.divisor or value == at_open else value / index.divisor
-            measures.append(Measure(index, level, at_least(firm, firm_share * value)))
+            measures.append(TickedLevel(index, level, at_least(firm, firm_share * value)))
         return measures
 
     def _values(self, prices: Sequence[float]) -> list[float]:
         return list(map(mul, map(mul, prices, self._line_rates), self._quantities))
 
-    def _take_rates(self, ticks: Latest) -> None:
+    def _take_rates(self, ticks: LatestTicks) -> None:
         if (ticks.times, ticks.values) == self._rate_ticks:
             return
         self._rate_ticks = dict(ticks.times), dict(ticks.values)
@@ -145,12 +145,12 @@ class Valuer:
 
 
 def decide(
-    measures: Iterable[Measure],
+    measures: Iterable[TickedLevel],
     policy: RealTime,
     previous: ValuesPublished | None,
     instructions: Instructions,
 ) -> tuple[Value, ...]:
-    """`previous` is the family's last beat of the day. The first value is compared with the opening level."""
+    """The level and status of each index, judged against the `previous` beat or else the opening level."""
     before = {value.index_id: value for value in previous.values} if previous else {}
     read_before, values = previous.instructions if previous else 0, []
     for (index, good, _), level, is_firm in measures:

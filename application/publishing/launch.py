@@ -14,6 +14,8 @@ from groundrules.domain.events.decisions import DayClosed, Warned
 from groundrules.domain.events.recorded import Amendment, IndexLaunched
 from groundrules.domain.rulebook.groups import Groups, family_of
 from groundrules.domain.rulebook.model import Rulebook
+from groundrules.domain.wording import counted
+from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from groundrules.storage.envelope import encode
@@ -111,7 +113,7 @@ def _launch(entry: Entry, launched: IndexLaunched, by: str, progress: Progress |
     lines, several = len(closed.prices) // 8, f" in {len(ids)} indices" if len(ids) > 1 else ""
     summary = (
         f"Launched {family} at {closed.indices[0].level:,.2f} at the close of {day}, "
-        f"with {lines:,} constituent{'' if lines == 1 else 's'}{several}."
+        f"with {counted(lines, 'constituent')}{several}."
     )
     warnings = tuple(f"{d.index}, {day}: {d.message}" for d in decisions if isinstance(d, Warned))
     return Launch(family, day, ids, summary, warnings)
@@ -138,7 +140,7 @@ def amend(model: ReadModel, index: str, rulebook: Rulebook, on: date, reason: st
                 f"Only one of {index} and {rulebook.id} has an index of all its groups together, so no level "
                 "could carry over. Launch it as an index of its own."
             )
-        for _, earlier in entry.known.facts("id = :id", id=amendment.id):
+        if earlier := queries.fact_with_id(entry.known, amendment.id):
             if earlier != amendment:
                 raise InputError(f"{index} has another amendment on {day}. Cancel {amendment.id} first.")
             return

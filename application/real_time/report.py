@@ -6,6 +6,7 @@ from datetime import date
 
 import attrs
 
+from groundrules.domain.wording import counted
 from groundrules.projections.index_state.real_time_values import LiveValue
 from groundrules.projections.results.rows import Rows
 
@@ -47,7 +48,5 @@ class LiveReport:
     def __str__(self) -> str:
         counts = {fault.replace("_", " "): getattr(self, fault) for fault in FAULTS}
         faults = ", ".join(f"{count:,} {words}" for words, count in counts.items() if count)
-        return (
-            f"Published {self.published:,} value{'s' * (self.published != 1)} for {self.day}, "
-            f"from {self.ticks:,} tick{'s' * (self.ticks != 1)}{faults and ': '}{faults}."
-        )
+        values, ticks = counted(self.published, "value"), counted(self.ticks, "tick")
+        return f"Published {values} for {self.day}, from {ticks}{faults and ': '}{faults}."

@@ -17,7 +17,8 @@ from groundrules.domain.events.real_time import (
 )
 from groundrules.domain.real_time.ticks import TickBook
 from groundrules.domain.real_time.valuation import Instructions, TickedLevel, Valuer, decide
-from groundrules.projections.index_state.real_time_values import LIVE_PREFIX, instructions_after, stream_of
+from groundrules.projections.index_state import real_time_values
+from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.storage.envelope import to_microseconds
 from groundrules.storage.store import Store
@@ -29,12 +30,8 @@ _PAGE = 200
 
 def live_faults(store: Store, known: KnownLedger) -> Iterator[tuple[str, int, str]]:
     """The stream and version of each event that is wrong, and words that follow "event N of the stream S"."""
-    days = known.query(
-        "select stream, max(version) from events "
-        "where stream glob :pattern and position <= :known group by 1",
-        pattern=f"{LIVE_PREFIX}*",
-    )
-    instructions = instructions_after(store) if days else []
+    days = queries.last_versions(known, real_time_values.LIVE_PREFIX)
+    instructions = real_time_values.instructions_after(store) if days else []
     for stream, last in days:
         day, version = _DayChecker(known, stream, instructions), 0
         try:
@@ -61,7 +58,7 @@ class _DayChecker:
     def faults(self, event: Event, version: int) -> Iterator[str]:
         if not isinstance(event, LiveOpened | TicksReceived | TicksStated | ValuesPublished):
             yield f"is a {event.kind} event, which has no place in real time"
-        elif stream_of(event.day) != self._stream:
+        elif real_time_values.stream_of(event.day) != self._stream:
             yield f"is of another day, {event.day}"
         elif isinstance(event, LiveOpened):
             yield from self._opened(event, version)
@@ -78,13 +75,11 @@ class _DayChecker:
     def _market(self, entry: int, day: date) -> OpenMarket:
         if entry not in self._markets:
             inputs = Inputs(self._known.store, entry)
-            families = [family for family in inputs.launches if self._has_values(family, day)]
+            families = [
+                name for name in inputs.launches if real_time_values.last_beat(self._known, name, day)
+            ]
             self._markets = {entry: OpenMarket(inputs, families, day)}
         return self._markets[entry]
-
-    def _has_values(self, family: str, day: date) -> bool:
-        query = "select 1 from beats where family = :family and date = :day"
-        return bool(self._known.one(query, family=family, day=str(day)))
 
     def _opened(self, event: LiveOpened, version: int) -> Iterator[str]:
         then, family = KnownLedger(self._known.model, event.position), event.family

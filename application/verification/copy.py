@@ -5,6 +5,7 @@ from __future__ import annotations
 import attrs
 
 from groundrules.domain.errors import ConflictError, LedgerError
+from groundrules.domain.wording import counted
 from groundrules.storage.chain import Chain
 from groundrules.storage.envelope import Envelope
 from groundrules.storage.store import Store
@@ -58,7 +59,7 @@ def copy(source: Store, target: Store, name: str, progress: Progress | None = No
         if listing not in there and (state := checkpoints.frozen_state(source, listing)) is not None:
             checkpoints.save(target, listing, state)
     copied = sent.position - held
-    summary = f"Copied {copied:,} event{'s' * (copied != 1)} to {name}" if copied else f"{name} is up to date"
+    summary = f"Copied {counted(copied, 'event')} to {name}" if copied else f"{name} is up to date"
     return Copy(sent.seal, sent.position, copied, f"{summary}. Both have the same seal.")
 
 

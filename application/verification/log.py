@@ -13,23 +13,10 @@ from groundrules.domain.errors import LedgerError
 from groundrules.domain.event import Event
 from groundrules.domain.events import recorded
 from groundrules.domain.events.decisions import DayClosed, DayOpened, Decision, Restated
-from groundrules.domain.facts import Fact, Security, Withholding
 from groundrules.storage import streams
 from groundrules.storage.chain import Chain, wrong_event
 from groundrules.storage.envelope import DamagedEventError, Envelope
 from ..calculation.published_days import StoredPhase
-
-_HOMES: dict[type[Event], str] = {
-    recorded.LedgerCreated: streams.LEDGER,
-    recorded.EntryMade: streams.JOURNAL,
-    recorded.TickersListed: streams.TICKERS,
-    recorded.ClosesBackAdjusted: streams.TICKERS,
-    recorded.IndexLaunched: streams.LAUNCHES,
-    recorded.Amendment: streams.LAUNCHES,
-    Security: streams.SECURITIES,
-    Withholding: streams.WITHHOLDING,
-}
-_FIXED_STREAMS = frozenset(_HOMES.values())
 
 
 class PublishedSpan(NamedTuple):
@@ -142,7 +129,6 @@ class LogChecker:
         self.publications: dict[str, FamilyStream] = {}
         """By stream."""
         self._chain = chain
-        self._homes: dict[date, str] = {}
         self._begin_commit()
 
     def _begin_commit(self) -> None:
@@ -174,24 +160,20 @@ class LogChecker:
             return self._decision(envelope, event)
         home = self._home(event, stream)
         if home is None:
-            taken = stream in _FIXED_STREAMS or stream.startswith((streams.DAY_PREFIX, streams.INDEX_PREFIX))
+            prefixes = streams.DAY_PREFIX, streams.INDEX_PREFIX
+            taken = stream in streams.INPUT_STREAMS or stream.startswith(prefixes)
             return "does not belong in that stream" if taken else None
         if home != stream:
             return f"belongs in the stream {home}"
+        if home.startswith(streams.DAY_PREFIX) and (day := getattr(event, "day", None)):
+            self._first_day = min(self._first_day, day)
         return None if home == streams.LEDGER else self._input(envelope, event)
 
     def _home(self, event: Event, stream: str) -> str | None:
         """The stream in which the rules will look for an input. None for what they never read."""
-        if type(event) in _HOMES:
-            return _HOMES[type(event)]
-        if isinstance(event, Fact | recorded.PricesRecorded | recorded.RatesRecorded):
-            if (day := event.day) not in self._homes:
-                self._homes[day] = streams.of_day(day)
-            self._first_day = min(self._first_day, day)
-            return self._homes[day]
         if isinstance(event, recorded.FactWithdrawn):
             return stream if stream.startswith(streams.DAY_PREFIX) else streams.LAUNCHES
-        return None
+        return streams.home_of(event)
 
     def _input(self, envelope: Envelope, event: Event) -> str | None:
         if envelope.stamp.entry != self._entry_before + 1 or self.journal.last != self._entry_before:

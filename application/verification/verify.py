@@ -11,6 +11,8 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import LedgerError
+from groundrules.domain.wording import counted
+from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.comparison import comparing
 from groundrules.projections.read_model.database import ReadModel
@@ -167,7 +169,10 @@ class _Verifier:
                 f"The ledger does not verify. The rules cannot start on its inputs ({error}).\n{RESTORE}"
             ) from error
         known = KnownLedger(self._fresh, self._chain.position)
-        self._refuse_first([*faults, *map(Fault._make, live_faults(self._store, known))])
+        if faults := [*faults, *map(Fault._make, live_faults(self._store, known))]:
+            by_event = {(fault.stream, fault.version): fault for fault in reversed(faults)}
+            position, stream, version = queries.first_event_of(known, by_event)
+            raise wrong_event(position, *by_event[stream, version], _OTHER_RULES)
         if checkpoints.wrong:
             raise VerificationError(
                 f"The ledger's events are intact, but the checkpoint of {min(checkpoints.wrong)} is not "
@@ -186,22 +191,13 @@ class _Verifier:
             )
         return len(checkpoints.compared)
 
-    def _refuse_first(self, faults: Sequence[Fault]) -> None:
-        if faults:
-            by_event = {(fault.stream, fault.version): fault for fault in reversed(faults)}
-            rows = self._fresh.connection.execute("select position, stream, version from events order by 1")
-            position, stream, version = next(row for row in rows if row[1:] in by_event)
-            raise wrong_event(position, *by_event[stream, version], _OTHER_RULES)
-
     def _result(self, publications: Sequence[FamilyStream], checkpoints: int) -> Verification:
         journal, position = self._log.journal, self._chain.position
-        (levels,) = self._fresh.connection.execute(
-            "select count(*) from levels where position <= ?", (position,)
-        ).fetchone()
+        levels = queries.levels_published(KnownLedger(self._fresh, position))
         restatements = sum(len(publication.superseded) for publication in publications)
         oldest = min((publication.entry for publication in publications), default=journal.last)
-        summary = f"Verified {_counted(position, 'event')} and {_counted(levels, 'level')}"
-        summary += f", with {_counted(restatements, 'restatement')}." if restatements else "."
+        summary = f"Verified {counted(position, 'event')} and {counted(levels, 'level')}"
+        summary += f", with {counted(restatements, 'restatement')}." if restatements else "."
         if self._seal:
             summary += f" Nothing up to position {self._sealed_at} has changed since that seal was taken."
         return Verification(
@@ -235,10 +231,6 @@ class _Verifier:
             yield f"Input for {min(ahead)} or later is recorded, but not yet run."
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def _names(publications: Sequence[FamilyStream]) -> str:
     names = sorted(publication.family for publication in publications)
     return ", ".join(names) if len(names) <= _MOST_NAMES else f"{len(names):,} launches"
@@ -246,4 +238,4 @@ def _names(publications: Sequence[FamilyStream]) -> str:
 
 def _days(of_families: Collection[tuple[str, date]]) -> str:
     days = {day for _, day in of_families}
-    return f"{_counted(len(days), 'day')}, from {min(days)}"
+    return f"{counted(len(days), 'day')}, from {min(days)}"

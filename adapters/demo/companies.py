@@ -29,7 +29,7 @@ _ONSETS = ("b", "br", "c", "d", "f", "g", "h", "k", "l", "m", "n", "p", "r", "s"
 _ENDINGS = ("ra", "ton", "lis", "dor", "via", "nex", "mar", "wick", "sen", "tia")
 
 
-class Founder:
+class CompanyMaker:
     """Makes rows of the securities table, each with an id of its own."""
 
     def __init__(self, chance: random.Random) -> None:

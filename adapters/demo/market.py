@@ -15,7 +15,7 @@ from groundrules.application.journal.batch import Batch, Quotes
 from groundrules.domain import index_days
 from groundrules.domain.arrays import Floats
 from ..files.read import read_rows
-from .companies import COUNTRIES, PER_DOLLAR, TRADES, Founder, codes_of
+from .companies import COUNTRIES, PER_DOLLAR, TRADES, CompanyMaker, codes_of
 
 Row = dict[str, Any]
 _DAYS_A_YEAR, _DAYS_A_QUARTER = 260, 65
@@ -72,14 +72,14 @@ class InventedMarket:
 def invent(
     *, seed: int = 1, companies: int = 900, days: int = 300, start: date = date(2024, 1, 2), pace: float = 1.0
 ) -> InventedMarket:
-    """At a `pace` of 1, some 5% of companies merge or list each year. Dividends are always quarterly."""
-    return _Inventor(seed, companies, days, start).invent(pace)
+    """A seeded market. At a `pace` of 1, some 5% of companies merge or list each year."""
+    return _MarketSimulator(seed, companies, days, start).invent(pace)
 
 
-class _Inventor:
+class _MarketSimulator:
     def __init__(self, seed: int, companies: int, days: int, start: date) -> None:
         self.chance, self.noise = random.Random(seed), np.random.default_rng(seed)
-        self.founder, self.size = Founder(self.chance), companies
+        self.maker, self.size = CompanyMaker(self.chance), companies
         self.days = list(islice(index_days.index_days(start, index_days.LATEST), days))
         self.drift = self.noise.normal(0.0003, 0.006, days).cumsum()
         self.securities: list[Row] = []
@@ -129,7 +129,7 @@ class _Inventor:
 
     def _found(self, dollar_cap: float, day: int) -> int:
         dollar_price = self.chance.uniform(20, 250)
-        row = self.founder.company(dollar_cap, dollar_price)
+        row = self.maker.company(dollar_cap, dollar_price)
         price = dollar_price * PER_DOLLAR[row["currency"]]
         self.securities.append(row | {"universes": "none"} if day else row)
         if not day and self.chance.random() < 0.02:
@@ -230,7 +230,7 @@ class _Inventor:
 
     def _spin_off(self, line: int, day: int) -> None:
         part, source = self.chance.uniform(0.1, 0.45), self.lines[line]
-        (ticker, word), price = self.founder.name(), round(2 * part * self._close(line, day), 4)
+        (ticker, word), price = self.maker.name(), round(2 * part * self._close(line, day), 4)
         name = f"{word} {source['name'].split()[1]}"
         self._event("spin_off", line, day, child=ticker, name=name, new=1, held=2, price=price)
         self.prices[line][day:] *= 1 - part

@@ -14,9 +14,10 @@ from starlette.exceptions import HTTPException
 
 from groundrules.domain.errors import GroundrulesError
 from .api import reading, writing
-from .pages import audit, index, operate, overview, record, sign_in, why
+from .pages import sign_in
+from .pages.routes import ROUTERS
 from .requests.context import posted_form
-from .requests.ledgers import Ledgers
+from .requests.ledgers import LedgerPool
 from .requests.refusals import refuse
 from .requests.uploads import Uploads
 from .security.access import Access
@@ -32,8 +33,8 @@ _DESCRIPTION = (
 def create_app(
     location: str, *, by: str | None = None, hosts: Hosts | None = None, upload_bytes: int = 64 * MEGABYTE
 ) -> FastAPI:
-    """`by` is the author for whoever holds the sign-in link."""
-    ledgers, uploads = Ledgers(location, by), Uploads()
+    """The ASGI application for one ledger. `by` is the author for whoever holds the sign-in link."""
+    ledgers, uploads = LedgerPool(location, by), Uploads()
     with ledgers.lend() as ledger:
         access = Access(TokenFile(location), ledger.author())
 
@@ -57,9 +58,9 @@ def create_app(
     app.include_router(reading.router)
     app.include_router(writing.router)
     app.include_router(sign_in.router, include_in_schema=False)
-    for pages in (overview, index, why, audit, record, operate):
+    for router in ROUTERS:
         # Every post to these must carry the form key, whether or not its page reads the form.
-        app.include_router(pages.router, include_in_schema=False, dependencies=[Depends(posted_form)])
+        app.include_router(router, include_in_schema=False, dependencies=[Depends(posted_form)])
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     for kind in (GroundrulesError, HTTPException, RequestValidationError, Exception):
         app.add_exception_handler(kind, refuse)

@@ -16,7 +16,7 @@ from .security.guard import LOOPBACK_NAMES, MEGABYTE, Hosts, host_name
 
 
 class Server:
-    """It listens from the moment it is made, so its link works as soon as it can be printed."""
+    """The web server. It listens as soon as it is made, so its link works by the time it is printed."""
 
     def __init__(
         self,

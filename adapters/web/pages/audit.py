@@ -10,7 +10,7 @@ from fastapi.responses import Response
 
 from groundrules.projections.results.answers import LoggedEvent
 from groundrules.projections.results.rows import Rows
-from ..requests.context import Posted, Visit, Visiting
+from ..requests.context import CurrentRequest, LedgerRequest, Posted
 from ..widgets.forms import Form, Input
 from ..widgets.tables import PAGE_ROWS, Column, attachment, csv_response, fixed, paged, respond
 
@@ -21,33 +21,33 @@ _SEAL = Input("seal", "An earlier seal", "Also prove that nothing up to it was c
 
 
 @router.get("/log")
-def log(visit: Visiting) -> Response:
-    as_csv, before = visit.get("format") == "csv", visit.get("before") or ""
+def log(request: CurrentRequest) -> Response:
+    as_csv, before = request.get("format") == "csv", request.get("before") or ""
     most = _MOST_LOG_ROWS if as_csv else PAGE_ROWS
     events: list[LoggedEvent] = []
     form = Form([], {})
     with form.refusing():
-        events = visit.ledger.log(
-            index=visit.get("index"),
-            security=visit.get("security"),
-            kind=visit.get("kind"),
-            by=visit.get("by"),
-            start=visit.get("from"),
-            end=visit.get("to"),
-            known_at=visit.position,
+        events = request.ledger.log(
+            index=request.get("index"),
+            security=request.get("security"),
+            kind=request.get("kind"),
+            by=request.get("by"),
+            start=request.get("from"),
+            end=request.get("to"),
+            known_at=request.position,
             before=int(before) if re.fullmatch("[0-9]{1,18}", before) else None,
             limit=most + 1,
         )[::-1]
         if as_csv:
             return csv_response(Rows(LoggedEvent, events[:most]), "log")
     older = events[-2].position if events[most:] else None
-    return visit.page("log", form.status, events=events[:most], older=older, faults=form.other_faults)
+    return request.page("log", form.status, events=events[:most], older=older, faults=form.other_faults)
 
 
 @router.get("/upcoming")
-def upcoming(visit: Visiting) -> Response:
-    rows = visit.ledger.upcoming(end=visit.get("to"))
-    if visit.get("format") == "ical":
+def upcoming(request: CurrentRequest) -> Response:
+    rows = request.ledger.upcoming(end=request.get("to"))
+    if request.get("format") == "ical":
         from groundrules.adapters.output.icalendar_file import to_icalendar
 
         return Response(to_icalendar(rows), media_type="text/calendar", headers=attachment("upcoming.ics"))
@@ -55,45 +55,45 @@ def upcoming(visit: Visiting) -> Response:
         Column("date", "Date"),
         Column("kind", "What", "tag"),
         Column("index", "Index"),
-        Column("security", "Security", link=lambda row: visit.security(row.security)),
+        Column("security", "Security", link=lambda row: request.security(row.security)),
         Column("detail", "Detail", "wrap", minor=True),
-        Column("cause", "Fact or cause", "code", link=lambda row: visit.cause(row.cause), minor=True),
+        Column("cause", "Fact or cause", "code", link=lambda row: request.cause(row.cause), minor=True),
     ]
-    return respond(visit, "upcoming", paged(visit, rows, columns, "date"), "upcoming")
+    return respond(request, "upcoming", paged(request, rows, columns, "date"), "upcoming")
 
 
 @router.get("/check")
-def check(visit: Visiting) -> Response:
-    findings = visit.ledger.check(start=visit.get("from"), acknowledged=bool(visit.get("acknowledged")))
+def check(request: CurrentRequest) -> Response:
+    findings = request.ledger.check(start=request.get("from"), acknowledged=bool(request.get("acknowledged")))
     columns = [Column(key, key) for key in ("date", "security", "kind", "cause")]
-    return respond(visit, "check", paged(visit, findings, columns, "-date"), "findings")
+    return respond(request, "check", paged(request, findings, columns, "-date"), "findings")
 
 
 @router.get("/verify")
-def verify_form(visit: Visiting) -> Response:
-    return visit.page("verify", form=Form([_SEAL], {}), result=None)
+def verify_form(request: CurrentRequest) -> Response:
+    return request.page("verify", form=Form([_SEAL], {}), result=None)
 
 
 @router.post("/verify")
-def verify(visit: Visiting, posted: Posted) -> Response:
+def verify(request: CurrentRequest, posted: Posted) -> Response:
     form, result = Form([_SEAL], posted), None
     with form.refusing(rest="seal"):
-        result = visit.ledger.verify(seal=form.values.get("seal"))
-    return visit.page("verify", form.status, form=form, result=result)
+        result = request.ledger.verify(seal=form.values.get("seal"))
+    return request.page("verify", form.status, form=form, result=result)
 
 
 @router.get("/rulebooks")
-def rulebooks(visit: Visiting) -> Response:
+def rulebooks(request: CurrentRequest) -> Response:
     columns = [
-        Column("name", "Name", link=lambda row: visit.here(name=row.name)),
+        Column("name", "Name", link=lambda row: request.here(name=row.name)),
         Column("title", "Title", "wrap"),
-        Column("parent", "Parent series", link=lambda row: visit.here(name=row.parent), minor=True),
+        Column("parent", "Parent series", link=lambda row: request.here(name=row.parent), minor=True),
         Column("currency", "Currency", minor=True),
         Column("indices", "Indices", "whole", minor=True),
     ]
-    name = visit.get("name")
-    table, text = fixed(visit.ledger.rulebooks(), columns), name and visit.ledger.rulebooks(name)
-    return respond(visit, "rulebooks", table, "rulebooks", name=name, text=text)
+    name = request.get("name")
+    table, text = fixed(request.ledger.rulebooks(), columns), name and request.ledger.rulebooks(name)
+    return respond(request, "rulebooks", table, "rulebooks", name=name, text=text)
 
 
 @attrs.frozen
@@ -106,12 +106,12 @@ class Operation:
 
 
 @router.get("/reference")
-def reference(visit: Visiting) -> Response:
-    return visit.page("reference", operations=_operations(visit))
+def reference(request: CurrentRequest) -> Response:
+    return request.page("reference", operations=_operations(request))
 
 
-def _operations(visit: Visit) -> list[Operation]:
-    description, operations = visit.request.app.openapi(), []
+def _operations(request: LedgerRequest) -> list[Operation]:
+    description, operations = request.http.app.openapi(), []
     for path, methods in description["paths"].items():
         for method, operation in methods.items():
             inputs = [

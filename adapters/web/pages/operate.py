@@ -14,10 +14,10 @@ from groundrules.adapters.rulebooks.loading import built_in_names
 from groundrules.application.publishing.restatement import RestatementNeededError
 from groundrules.application.publishing.run import RunResult
 from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.wording import counted
 from groundrules.projections.index_state.history import Change
 from groundrules.projections.results.rows import Rows
-from ..requests.context import Posted, Visit, Visiting
-from ..requests.filters import counted
+from ..requests.context import CurrentRequest, LedgerRequest, Posted
 from ..requests.rulebooks import given_rulebook
 from ..widgets.forms import Form, Input
 from ..widgets.tables import Column, fixed
@@ -39,13 +39,13 @@ _TOML = Input(
 
 
 @router.get("/run")
-def run_form(visit: Visiting) -> Response:
-    return visit.page("run", form=Form(_RUN, {}), commands=COMMANDS)
+def run_form(request: CurrentRequest) -> Response:
+    return request.page("run", form=Form(_RUN, {}), commands=COMMANDS)
 
 
 @router.post("/run")
-def run(visit: Visiting, posted: Posted) -> Response:
-    ledger, entries = visit.ledger, visit.ledger.entries()
+def run(request: CurrentRequest, posted: Posted) -> Response:
+    ledger, entries = request.ledger, request.ledger.journal_length()
     # A reason covers the effect that was shown, so anything recorded since calls for another look.
     confirming, seen = "entries" in posted, posted.get("entries") == str(entries)
     form = Form([*_RUN, _RESTATE] if confirming else _RUN, posted)
@@ -55,7 +55,7 @@ def run(visit: Visiting, posted: Posted) -> Response:
         names = form.values.get("indices", "").replace(",", " ").split()
         try:
             result = ledger.run(
-                *names, through=form.values.get("through"), restate=reason, by=visit.caller.name
+                *names, through=form.values.get("through"), restate=reason, by=request.caller.name
             )
         except RestatementNeededError as needed:
             asking = Form([_RESTATE], posted)
@@ -63,24 +63,24 @@ def run(visit: Visiting, posted: Posted) -> Response:
                 asking.faults["restate"] = ["Fill this in."]
             carried = Form(_RUN, posted).values | {"entries": str(entries)}
             stale = confirming and not seen
-            return visit.page(
+            return request.page(
                 "restate", 409, form=asking, effects=needed.restatements, carried=carried, stale=stale
             )
-        return _ran(visit, result)
+        return _ran(request, result)
     form.inputs = _RUN
-    return visit.page("run", form.status, form=form, commands=COMMANDS)
+    return request.page("run", form.status, form=form, commands=COMMANDS)
 
 
-def _ran(visit: Visit, result: RunResult) -> Response:
+def _ran(request: LedgerRequest, result: RunResult) -> Response:
     moves = Rows(Change)
     summary = "Nothing new to publish." + f" The last close is {result.through}." * bool(result.through)
     if result.days:
         summary = f"Published {counted(result.days, 'day')}, through {result.through}."
-        published = visit.ledger.changes(start=result.first_day, end=result.through, members_only=True)
+        published = request.ledger.changes(start=result.first_day, end=result.through, members_only=True)
         moves += [row for row in reversed(published) if row.index.partition(".")[0] in result.families]
-    date, *rest = change_columns(visit)[:-2]
-    columns = [date, Column("index", "Index", link=lambda row: visit.index(row.index)), *rest]
-    return visit.page(
+    date, *rest = change_columns(request)[:-2]
+    columns = [date, Column("index", "Index", link=lambda row: request.index(row.index)), *rest]
+    return request.page(
         "done",
         title="Restated" if result.restatements else "The run is done",
         summary=summary,
@@ -96,20 +96,22 @@ Outcome = tuple[str, Sequence[str]]
 """A summary, and warnings."""
 
 
-def _cancel(visit: Visit, form: Form) -> Outcome:
-    done = visit.ledger.cancel(form.values["event_id"], reason=form.values["reason"], by=visit.caller.name)
+def _cancel(request: LedgerRequest, form: Form) -> Outcome:
+    done = request.ledger.cancel(
+        form.values["event_id"], reason=form.values["reason"], by=request.caller.name
+    )
     return done.summary, done.warnings
 
 
-def _launch(visit: Visit, form: Form) -> Outcome:
-    done = visit.ledger.launch(
+def _launch(request: LedgerRequest, form: Form) -> Outcome:
+    done = request.ledger.launch(
         given_rulebook(form.values.get("rulebook"), form.values.get("toml"), "rulebook"),
         on=form.values["on"],
         as_=form.values.get("as"),
         base=form.parsed("base", _number),
         currency=form.parsed("currency", currency_code),
         constituents=form.parsed("constituents", lambda text: re.split(r"\s*\n\s*", text)),
-        by=visit.caller.name,
+        by=request.caller.name,
     )
     return done.summary, done.warnings
 
@@ -120,26 +122,26 @@ def _number(text: str) -> float:
     return float(text)
 
 
-def _amend(visit: Visit, form: Form) -> Outcome:
+def _amend(request: LedgerRequest, form: Form) -> Outcome:
     values = form.values
     rulebook = given_rulebook(values.get("to"), values.get("toml"), "to")
-    done = visit.ledger.amend(
-        values["index"], to=rulebook, on=values["on"], reason=values["reason"], by=visit.caller.name
+    done = request.ledger.amend(
+        values["index"], to=rulebook, on=values["on"], reason=values["reason"], by=request.caller.name
     )
     return f"{done.index} follows {rulebook.id} from {done.day}. The next run applies it.", ()
 
 
-def _status(visit: Visit, form: Form) -> Outcome:
-    ledger = visit.ledger
+def _status(request: LedgerRequest, form: Form) -> Outcome:
+    ledger = request.ledger
     verbs = {"hold": ledger.hold, "release": ledger.release, "indicative": ledger.indicative}
     if (verb := verbs.get(form.values["action"])) is None:
         raise InputError([Problem(Place(column="action"), f"choose from {', '.join(verbs)}.")])
-    return str(verb(form.values["index"], reason=form.values["reason"], by=visit.caller.name)), ()
+    return str(verb(form.values["index"], reason=form.values["reason"], by=request.caller.name)), ()
 
 
-def _acknowledge(visit: Visit, form: Form) -> Outcome:
-    done = visit.ledger.acknowledge(
-        form.values["finding"], reason=form.values["reason"], by=visit.caller.name
+def _acknowledge(request: LedgerRequest, form: Form) -> Outcome:
+    done = request.ledger.acknowledge(
+        form.values["finding"], reason=form.values["reason"], by=request.caller.name
     )
     return done.summary, ()
 
@@ -151,7 +153,7 @@ class Command(NamedTuple):
     about: str
     button: str
     inputs: Sequence[Input]
-    act: Callable[[Visit, Form], Outcome]
+    act: Callable[[LedgerRequest, Form], Outcome]
     then: tuple[str, str] = ("/run", "Go on to run")
 
 
@@ -214,21 +216,21 @@ COMMANDS = {
 
 
 def _add_routes(name: str, command: Command) -> None:
-    def page(visit: Visit, form: Form) -> Response:
+    def page(request: LedgerRequest, form: Form) -> Response:
         words = {"title": command.title, "about": command.about, "button": command.button}
-        return visit.page("form", form.status, form=form, under="Run", **words)
+        return request.page("form", form.status, form=form, under="Run", **words)
 
     @router.get(f"/{name}")
-    def ask(visit: Visiting) -> Response:
-        return page(visit, Form(command.inputs, visit.request.query_params))
+    def ask(request: CurrentRequest) -> Response:
+        return page(request, Form(command.inputs, request.http.query_params))
 
     @router.post(f"/{name}")
-    def act(visit: Visiting, posted: Posted) -> Response:
+    def act(request: CurrentRequest, posted: Posted) -> Response:
         form = Form(command.inputs, posted)
         with form.refusing(unknown=command.inputs[0].name):
             form.require()
-            summary, warnings = command.act(visit, form)
-            return visit.page(
+            summary, warnings = command.act(request, form)
+            return request.page(
                 "done",
                 title="On record",
                 summary=summary,
@@ -236,7 +238,7 @@ def _add_routes(name: str, command: Command) -> None:
                 warnings=warnings,
                 links=[command.then],
             )
-        return page(visit, form)
+        return page(request, form)
 
 
 for _name, _command in COMMANDS.items():

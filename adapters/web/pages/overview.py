@@ -14,7 +14,7 @@ from groundrules.domain.errors import GroundrulesError
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.projections.results.rows import Rows
 from ..requests import filters
-from ..requests.context import Visit, Visiting
+from ..requests.context import CurrentRequest, LedgerRequest
 from ..widgets.charts import sparkline
 from ..widgets.tables import csv_response
 
@@ -43,13 +43,13 @@ class Quote:
         return f"{self.time:%Y-%m-%d %H:%M:%S %Z}" if isinstance(self.time, datetime) else str(self.time)
 
 
-def _quotes(visit: Visit) -> Rows[Quote]:
-    closes = visit.ledger.indices(known_at=visit.position)
+def _quotes(request: LedgerRequest) -> Rows[Quote]:
+    closes = request.ledger.indices(known_at=request.position)
     live = {
         (value.index, day): value
         for day in {row.last_day for row in closes if not row.ended}
-        for value in visit.ledger.live_values(
-            on=index_days.shift(day, 1), latest=True, known_at=visit.position
+        for value in request.ledger.live_values(
+            on=index_days.shift(day, 1), latest=True, known_at=request.position
         )
     }
     quotes = Rows(Quote)
@@ -66,24 +66,24 @@ def _quotes(visit: Visit) -> Rows[Quote]:
 
 
 @router.get("/")
-def overview(visit: Visiting) -> Response:
-    ledger, quotes = visit.ledger, _quotes(visit)
-    if visit.get("format") == "csv":
+def overview(request: CurrentRequest) -> Response:
+    ledger, quotes = request.ledger, _quotes(request)
+    if request.get("format") == "csv":
         return csv_response(quotes, "indices")
-    last = max((row.last_day for row in ledger.indices(known_at=visit.position)), default=None)
+    last = max((row.last_day for row in ledger.indices(known_at=request.position)), default=None)
     history, series = defaultdict(list), defaultdict(list)
-    for row in ledger.levels(start=last - _SPARK, known_at=visit.position) if last else ():
+    for row in ledger.levels(start=last - _SPARK, known_at=request.position) if last else ():
         history[row.index].append(row.level)
     for quote in quotes:
         series[family_of(quote.index) if "." in quote.index else None].append(quote)
-    warned = ledger.log(kind="warned", start=last - _WARNED_WITHIN, known_at=visit.position) if last else []
+    warned = ledger.log(kind="warned", start=last - _WARNED_WITHIN, known_at=request.position) if last else []
     coming, fault = [], None
-    if not visit.known_at:
+    if not request.known_at:
         try:
-            coming = visit.request.app.state.ledgers.upcoming(ledger)
+            coming = request.http.app.state.ledgers.upcoming(ledger)
         except GroundrulesError as error:
             fault = str(error)
-    return visit.page(
+    return request.page(
         "overview",
         quotes=quotes,
         headline=series.pop(None, []),
@@ -98,7 +98,7 @@ def overview(visit: Visiting) -> Response:
 
 
 @router.get("/overview.json")
-def latest(visit: Visiting) -> Response:
+def latest(request: CurrentRequest) -> Response:
     """For the page's script: the text and class of each cell that moves."""
     return JSONResponse(
         {
@@ -108,6 +108,6 @@ def latest(visit: Visiting) -> Response:
                 "status": (quote.status, f"tag is-{quote.status.lower()}"),
                 "when": (quote.when, ""),
             }
-            for quote in _quotes(visit)
+            for quote in _quotes(request)
         }
     )

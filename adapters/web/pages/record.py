@@ -16,8 +16,9 @@ from groundrules.application.analysis.preview import Preview
 from groundrules.domain.errors import CalculationError, NotFoundError, nearest
 from groundrules.domain.facts import KINDS
 from groundrules.domain.facts.fields import FIELDS, fields_of
+from groundrules.projections.console.facts import fact_versions
 from ..requests import filters
-from ..requests.context import Posted, Visit, Visiting
+from ..requests.context import CurrentRequest, LedgerRequest, Posted
 from ..requests.uploads import Uploads
 from ..widgets.forms import Form, Input
 from ..widgets.tables import Column, fixed
@@ -63,12 +64,12 @@ def _summary(kind: str) -> str:
 
 
 @router.get("")
-def choose(visit: Visiting) -> Response:
-    return _start(visit, Form(_UPLOAD, {}))
+def choose(request: CurrentRequest) -> Response:
+    return _start(request, Form(_UPLOAD, {}))
 
 
-def _start(visit: Visit, form: Form) -> Response:
-    return visit.page(
+def _start(request: LedgerRequest, form: Form) -> Response:
+    return request.page(
         "record", form.status, form=form, kinds={kind: _summary(kind) for kind in sorted(KINDS)}
     )
 
@@ -94,11 +95,11 @@ def _event_inputs(kind: str) -> list[Input]:
 
 
 @router.get("/event/{kind}")
-def event_form(visit: Visiting, kind: str) -> Response:
-    inputs, given = _event_inputs(kind), dict(visit.request.query_params)
-    if like := visit.get("like"):
-        given = {name: _typed(value) for name, value in visit.ledger.fact_versions(like)[0].fields.items()}
-    return _event_page(visit, kind, Form(inputs, given))
+def event_form(request: CurrentRequest, kind: str) -> Response:
+    inputs, given = _event_inputs(kind), dict(request.http.query_params)
+    if like := request.get("like"):
+        given = {name: _typed(value) for name, value in fact_versions(request.known, like)[0].fields.items()}
+    return _event_page(request, kind, Form(inputs, given))
 
 
 def _typed(value: Any) -> str:
@@ -107,40 +108,40 @@ def _typed(value: Any) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def _event_page(visit: Visit, kind: str, form: Form) -> Response:
+def _event_page(request: LedgerRequest, kind: str, form: Form) -> Response:
     title = filters.sentence(filters.words(kind))
-    return visit.page(
+    return request.page(
         "form", form.status, form=form, title=title, about=_summary(kind), button="Preview", under="Record"
     )
 
 
 @router.post("/event/{kind}")
-def event(visit: Visiting, posted: Posted, kind: str) -> Response:
+def event(request: CurrentRequest, posted: Posted, kind: str) -> Response:
     form, step = Form(_event_inputs(kind), posted), posted.get("step")
     with form.refusing():
         if step == "confirm":
-            done = visit.ledger.event(kind, by=visit.caller.name, **form.values)
-            return _done(visit, done.summary, [done.words], done.warnings, visit.cause(done.id))
+            done = request.ledger.event(kind, by=request.caller.name, **form.values)
+            return _done(request, done.summary, [done.words], done.warnings, request.cause(done.id))
         if step != "edit":
-            return _preview(visit, lambda: visit.ledger.preview_event(kind, **form.values), form.values)
-    return _event_page(visit, kind, form)
+            return _preview(request, lambda: request.ledger.preview_event(kind, **form.values), form.values)
+    return _event_page(request, kind, form)
 
 
 @router.post("/upload")
-def upload(visit: Visiting, posted: Posted) -> Response:
-    form, step, name = Form(_UPLOAD, posted), posted.get("step"), visit.caller.name
-    uploads: Uploads = visit.request.app.state.uploads
+def upload(request: CurrentRequest, posted: Posted) -> Response:
+    form, step, name = Form(_UPLOAD, posted), posted.get("step"), request.caller.name
+    uploads: Uploads = request.http.app.state.uploads
     with form.refusing(rest="files"):
         if step == "confirm":
             kept = uploads.get(name, str(posted.get("upload")))
-            done = visit.ledger.record(*kept.paths, by=name, **kept.options)
-            return _done(visit, done.summary, done.readings, done.warnings, None)
+            done = request.ledger.record(*kept.paths, by=name, **kept.options)
+            return _done(request, done.summary, done.readings, done.warnings, None)
         if step != "edit":
             files = [file for file in posted.getlist("files") if isinstance(file, UploadFile)]
             kept = uploads.get(name, key := uploads.keep(name, files, _options(form)))
             carried = form.values | {"upload": key}
-            return _preview(visit, lambda: visit.ledger.preview(*kept.paths, **kept.options), carried)
-    return _start(visit, form)
+            return _preview(request, lambda: request.ledger.preview(*kept.paths, **kept.options), carried)
+    return _start(request, form)
 
 
 def _options(form: Form) -> dict[str, Any]:
@@ -169,7 +170,7 @@ def _pairs(text: str) -> list[tuple[str, str]]:
     return [(left.strip(), right.strip()) for left, _, right in pairs]
 
 
-def _preview(visit: Visit, rehearse: Callable[[], Preview], carried: Mapping[str, str]) -> Response:
+def _preview(request: LedgerRequest, rehearse: Callable[[], Preview], carried: Mapping[str, str]) -> Response:
     try:
         preview, stop = rehearse(), None
     except CalculationError as error:
@@ -200,15 +201,17 @@ def _preview(visit: Visit, rehearse: Callable[[], Preview], carried: Mapping[str
         "Effect on each index": fixed(preview.indices, indices, _MOST_ROWS),
         "Effect on constituents": fixed(preview.constituents, lines, _MOST_ROWS),
     }
-    return visit.page("preview", preview=preview, stop=stop, tables=tables, carried=carried)
+    return request.page("preview", preview=preview, stop=stop, tables=tables, carried=carried)
 
 
-def _done(visit: Visit, summary: str, details: list[str], warnings: list[str], fact: str | None) -> Response:
+def _done(
+    request: LedgerRequest, summary: str, details: list[str], warnings: list[str], fact: str | None
+) -> Response:
     links = [
         ("/run", "Go on to run"),
         *([(fact, "See the fact")] if fact else []),
         ("/record", "Record more"),
     ]
-    return visit.page(
+    return request.page(
         "done", title="On record", summary=summary, details=details, warnings=warnings, links=links
     )

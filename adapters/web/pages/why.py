@@ -7,10 +7,12 @@ from fastapi import APIRouter
 from fastapi.responses import Response
 
 from groundrules.domain.errors import InputError
+from groundrules.domain.rulebook import trading_hours
+from groundrules.projections.console.facts import changes_caused_by, fact_versions
+from groundrules.projections.console.securities import TimelineRow, description, list_securities, timeline
 from groundrules.projections.index_state.moments import When
 from groundrules.projections.results.rows import Rows
-from ..requests.context import Visit, Visiting
-from ..requests.ledgers import Moment
+from ..requests.context import CurrentRequest, LedgerRequest
 from ..widgets.tables import Column, csv_response, fixed, paged, respond
 from .index import change_columns
 
@@ -26,22 +28,31 @@ class Sentence:
 
 
 @router.get("/indices/{index}/why")
-def why(visit: Visiting, index: str) -> Response:
-    at = visit.ledger.close_or_open(index, visit.at, visit.position)
-    if (security := visit.get("security")) is None:
-        return _why_it_moved(visit, index, at)
-    answer = visit.ledger.explain(index, security, at=at, known_at=visit.position)
-    if visit.get("format") == "csv":
+def why(request: CurrentRequest, index: str) -> Response:
+    at = _close_or_open(request, index)
+    if (security := request.get("security")) is None:
+        return _why_it_moved(request, index, at)
+    answer = request.ledger.explain(index, security, at=at, known_at=request.position)
+    if request.get("format") == "csv":
         return csv_response(
             Rows(Sentence, map(Sentence, answer.sentences)), f"{index}-{security}-{answer.date}"
         )
-    return visit.page("why_security", answer=answer, names=visit.ledger.names(visit.position))
+    return request.page("why_security", answer=answer, names=request.known.names())
 
 
-def _why_it_moved(visit: Visit, index: str, at: When | None) -> Response:
-    day = visit.ledger.explain(index, at=at, known_at=visit.position)
+def _close_or_open(request: LedgerRequest, index: str) -> When | None:
+    """The time to explain: the one asked for, or the open of a day that has opened and not closed."""
+    known, family = request.known, request.known.index(index).family
+    opened = known.last_day(family, "open")
+    if opened is None or request.at != str(opened) or opened == known.last_day(family):
+        return request.at
+    return trading_hours.opens_at(known.rulebook(family, opened).hours, opened)
+
+
+def _why_it_moved(request: LedgerRequest, index: str, at: When | None) -> Response:
+    day = request.ledger.explain(index, at=at, known_at=request.position)
     columns = [
-        Column("security", "Security", link=lambda row: visit.why(index, row.security, visit.at)),
+        Column("security", "Security", link=lambda row: request.why(index, row.security, request.at)),
         Column("name", "Name", "wrap", minor=True),
         Column("price_from", "Price from", "price", minor=True),
         Column("price_to", "Price to", "price"),
@@ -51,24 +62,28 @@ def _why_it_moved(visit: Visit, index: str, at: When | None) -> Response:
         Column("total", "Points", "points"),
     ]
     steps = [
-        Column("security", "Security", link=lambda row: visit.why(index, row.security, visit.at)),
+        Column("security", "Security", link=lambda row: request.why(index, row.security, request.at)),
         Column("change", "Change", "tag"),
         Column("rule", "Clause"),
-        Column("cause", "Cause", "code", link=lambda row: visit.cause(row.cause), minor=True),
+        Column("cause", "Cause", "code", link=lambda row: request.cause(row.cause), minor=True),
         Column("arithmetic", "Arithmetic", "wrap", minor=True),
     ]
-    table, file = paged(visit, day.contributions, columns), f"{index}-effects-{day.date}"
-    return respond(visit, "why_day", table, file, answer=day, steps=fixed(day.steps, steps, _MOST_STEPS))
+    table, file = paged(request, day.contributions, columns), f"{index}-effects-{day.date}"
+    return respond(request, "why_day", table, file, answer=day, steps=fixed(day.steps, steps, _MOST_STEPS))
 
 
 @router.get("/indices/{index}/diff")
-def diff(visit: Visiting, index: str) -> Response:
-    answer = visit.ledger.diff(
-        index, at=visit.at, to=visit.get("to"), known_at=visit.known_at, to_known_at=visit.get("to_known_at")
+def diff(request: CurrentRequest, index: str) -> Response:
+    answer = request.ledger.diff(
+        index,
+        at=request.at,
+        to=request.get("to"),
+        known_at=request.known_at,
+        to_known_at=request.get("to_known_at"),
     )
     columns = [
         Column(
-            "security", "Security", link=lambda row: visit.link("/security", id=row.security, known_at=None)
+            "security", "Security", link=lambda row: request.link("/security", id=row.security, known_at=None)
         ),
         Column("name", "Name", "wrap", minor=True),
         Column("change", "What differs", "tag"),
@@ -79,67 +94,69 @@ def diff(visit: Visiting, index: str) -> Response:
         Column("shares_before", "First shares", "whole", minor=True),
         Column("shares_after", "Second shares", "whole", minor=True),
     ]
-    return respond(visit, "diff", paged(visit, answer.lines, columns), f"{index}-diff", answer=answer)
+    return respond(request, "diff", paged(request, answer.lines, columns), f"{index}-diff", answer=answer)
 
 
 @router.get("/securities")
-def securities(visit: Visiting) -> Response:
+def securities(request: CurrentRequest) -> Response:
     columns = [
-        Column("security", "Security", link=lambda row: visit.security(row.security)),
+        Column("security", "Security", link=lambda row: request.security(row.security)),
         Column("name", "Name", "wrap"),
         Column("country", "Country"),
         Column("currency", "Currency", minor=True),
         Column("shares", "Shares, as first recorded", "whole", minor=True),
     ]
-    table = paged(visit, visit.ledger.securities(visit.position), columns, "security")
-    return respond(visit, "securities", table, "securities")
+    table = paged(request, list_securities(request.known), columns, "security")
+    return respond(request, "securities", table, "securities")
 
 
 # Ids go in the query: they may hold slashes, or be "..", which a browser would resolve in a path.
 @router.get("/security")
-def security(visit: Visiting) -> Response:
-    ledger, security = visit.ledger, _id(visit)
-    described = ledger.described(security, visit.position)
-    moments = ledger.timeline(security, visit.position)
+def security(request: CurrentRequest) -> Response:
+    ledger, security = request.ledger, _id(request)
+    described = description(request.known, security)
+    moments = timeline(request.known, security, ledger.changes(security=security, known_at=request.position))
     last_moves = {m.index: m for m in reversed(moments) if m.what in ("added", "removed")}
-    if not visit.get("all"):
-        moments = Rows(Moment, (moment for moment in moments if moment.what not in _ROUTINE))
+    if not request.get("all"):
+        moments = Rows(TimelineRow, (moment for moment in moments if moment.what not in _ROUTINE))
     columns = [
         Column(
             "date",
             "Date",
             link=lambda row: (
-                visit.why(row.index, security, row.date) if row.index else visit.cause(row.cause)
+                request.why(row.index, security, row.date) if row.index else request.cause(row.cause)
             ),
         ),
         Column("what", "What", "tag"),
-        Column("index", "Index", link=lambda row: visit.index(row.index, at=row.date)),
-        Column("rule", "Why: clause", link=lambda row: visit.why(row.index, security, row.date), minor=True),
-        Column("cause", "Fact or cause", "code", link=lambda row: visit.cause(row.cause), minor=True),
+        Column("index", "Index", link=lambda row: request.index(row.index, at=row.date)),
+        Column(
+            "rule", "Why: clause", link=lambda row: request.why(row.index, security, row.date), minor=True
+        ),
+        Column("cause", "Fact or cause", "code", link=lambda row: request.cause(row.cause), minor=True),
     ]
     return respond(
-        visit,
+        request,
         "security",
-        paged(visit, moments, columns, "-date"),
+        paged(request, moments, columns, "-date"),
         f"{security}-timeline",
         security=security,
-        name=ledger.names(visit.position).get(security),
+        name=request.known.names().get(security),
         described=described,
         seats=sorted((m for m in last_moves.values() if m.what == "added"), key=lambda m: m.index or ""),
     )
 
 
 @router.get("/fact")
-def fact(visit: Visiting) -> Response:
-    fact_id = _id(visit)
-    versions = visit.ledger.fact_versions(fact_id, visit.position)
-    date, *rest = [column for column in change_columns(visit) if column.key != "cause"]
-    columns = [date, Column("index", "Index", link=lambda row: visit.index(row.index, at=row.date)), *rest]
-    table = paged(visit, visit.ledger.changes_caused_by(fact_id, visit.position), columns, "date")
-    return respond(visit, "fact", table, f"{fact_id}-changes", id=fact_id, versions=versions)
+def fact(request: CurrentRequest) -> Response:
+    fact_id = _id(request)
+    versions = fact_versions(request.known, fact_id)
+    date, *rest = [column for column in change_columns(request) if column.key != "cause"]
+    columns = [date, Column("index", "Index", link=lambda row: request.index(row.index, at=row.date)), *rest]
+    table = paged(request, changes_caused_by(request.known, fact_id), columns, "date")
+    return respond(request, "fact", table, f"{fact_id}-changes", id=fact_id, versions=versions)
 
 
-def _id(visit: Visit) -> str:
-    if (given := visit.get("id")) is None:
+def _id(request: LedgerRequest) -> str:
+    if (given := request.get("id")) is None:
         raise InputError("This address lacks its id. Follow a link from the securities or the log.")
     return given

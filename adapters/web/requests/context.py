@@ -13,10 +13,11 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.datastructures import FormData
 
-from groundrules.adapters.output.safe_text import printable
+from groundrules.projections.console.facts import is_fact
+from groundrules.projections.read_model.as_known import KnownLedger
 from ..security.access import Caller
 from .filters import FILTERS
-from .ledgers import ConsoleLedger
+from .ledgers import ServedLedger
 
 FORM_KEY = "form_key"
 _MOST_FILES = 200
@@ -36,7 +37,7 @@ templates = Environment(
     auto_reload=False,
     finalize=lambda value: "" if value is None else value,
 )
-templates.filters |= FILTERS | {"printable": printable}
+templates.filters |= FILTERS
 templates.globals["link"] = link
 
 
@@ -44,41 +45,48 @@ def render(request: Request, template: str, status: int = 200, /, **context: Any
     shared = {
         "signed_in": getattr(request.state, "caller", None),
         "path": request.scope["path"],
-        "visit": None,
+        "request": None,
     }
     page = templates.get_template(f"{template}.html").render(shared | context)
     return HTMLResponse(page.encode(errors="replace"), status)
 
 
-class Visit:
-    def __init__(self, request: Request, ledger: ConsoleLedger) -> None:
-        self.request, self.ledger = request, ledger
-        self.caller: Caller = request.state.caller
+class LedgerRequest:
+    """One HTTP request, with its caller and the ledger that is lent to it."""
+
+    def __init__(self, http: Request, ledger: ServedLedger) -> None:
+        self.http, self.ledger = http, ledger
+        self.request = http
+        self.caller: Caller = http.state.caller
         self.at, self.known_at = self.get("at"), self.get("known_at")
 
     def get(self, name: str) -> str | None:
         """A query parameter. A field left empty counts as absent."""
-        return self.request.query_params.get(name, "").strip() or None
+        return self.http.query_params.get(name, "").strip() or None
 
     @cached_property
+    def known(self) -> KnownLedger:
+        """The ledger at one position for the whole page, so that a run cannot make its parts disagree."""
+        return self.ledger.known(self.known_at)
+
+    @property
     def position(self) -> int:
-        """Every part of a page asks at this one position, so that a run cannot make the parts disagree."""
-        return self.ledger.position_at(self.known_at)
+        return self.known.position
 
     def link(self, path: str, **query: Any) -> str:
-        """Another page, as known at the same time."""
+        """The address of another page, as known at the same time."""
         return link(path, **{"known_at": self.known_at} | query)
 
     def here(self, **changes: Any) -> str:
-        """This page with other parameters, from its first rows unless `page` says otherwise."""
-        stated = dict(self.request.query_params) | {"page": None} | changes
+        """This page's address with other parameters, from its first rows unless `page` says otherwise."""
+        stated = dict(self.http.query_params) | {"page": None} | changes
         query = urlencode({name: value for name, value in stated.items() if value not in (None, "")})
-        return quote(self.request.scope["path"]) + (f"?{query}" if query else "")
+        return quote(self.http.scope["path"]) + (f"?{query}" if query else "")
 
     def kept(self, *replaced: str) -> list[tuple[str, str]]:
         """The parameters that a form with these fields must carry along."""
         dropped = (*replaced, "page", "before")
-        return [(name, value) for name, value in self.request.query_params.items() if name not in dropped]
+        return [(name, value) for name, value in self.http.query_params.items() if name not in dropped]
 
     def security(self, security: str | None) -> str | None:
         return self.link("/security", id=security) if security else None
@@ -90,15 +98,15 @@ class Visit:
         return self.index(index, "/why", security=security, at=at)
 
     def cause(self, cause: str | None) -> str | None:
-        return self.link("/fact", id=cause) if cause and self.ledger.is_fact(cause) else None
+        return self.link("/fact", id=cause) if cause and is_fact(self.known, cause) else None
 
     def page(self, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
-        return render(self.request, template, status, visit=self, **context)
+        return render(self.http, template, status, request=self, **context)
 
 
-def _visit(request: Request) -> Iterator[Visit]:
+def _with_ledger(request: Request) -> Iterator[LedgerRequest]:
     with request.app.state.ledgers.lend() as ledger:
-        yield Visit(request, ledger)
+        yield LedgerRequest(request, ledger)
 
 
 async def posted_form(request: Request) -> AsyncIterator[FormData]:
@@ -112,6 +120,8 @@ async def posted_form(request: Request) -> AsyncIterator[FormData]:
         yield form
 
 
-Visiting = Annotated[Visit, Depends(_visit)]
+CurrentRequest = Annotated[LedgerRequest, Depends(_with_ledger)]
+Visit = LedgerRequest
+Visiting = CurrentRequest
 Posted = Annotated[FormData, Depends(posted_form)]
 """The fields of a form that carried the session's key."""

@@ -9,7 +9,7 @@ from typing import Any
 
 from markupsafe import Markup, escape
 
-from groundrules.adapters.output.safe_text import printable
+from groundrules.domain.wording import counted, printable
 
 
 def level(value: float | None) -> str:
@@ -86,10 +86,6 @@ def marked(message: str) -> Markup:
     """A message, escaped, with its commands set as code and its dates kept on one line."""
     html = re.sub("`(groundrules [a-z -]+)`", r"<code>\1</code>", str(escape(printable(message))))
     return Markup(re.sub(r"(?<![\w-])\d{4}-\d\d-\d\d(?![\w-])", r"<time>\g<0></time>", html))
-
-
-def counted(count: int, noun: str, plural: str | None = None) -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 NUMBERS: dict[str, Callable[[Any], str]] = {

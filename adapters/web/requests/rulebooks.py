@@ -10,7 +10,7 @@ from groundrules.domain.rulebook.model import Rulebook
 
 
 def given_rulebook(name: str | None, toml: str | None, field: str) -> Rulebook:
-    """`field` is what the request calls the name."""
+    """A built-in rulebook by its name, or one from TOML text. Errors call the name `field`."""
     if (name is None) == (toml is None):
         raise _refusal(field, "give either the name of a built-in rulebook, or TOML text.")
     if name is not None:

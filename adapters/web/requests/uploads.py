@@ -33,7 +33,7 @@ class Upload:
 
 
 def save(files: Iterable[UploadFile], folder: str) -> list[Path]:
-    """A file keeps only the last part of its name, for messages and the log, and cannot choose its place."""
+    """Write uploads into a folder. Each keeps only the last part of its name, so cannot choose its place."""
     paths = []
     for number, file in enumerate(files):
         if file.filename or file.size:

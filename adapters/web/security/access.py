@@ -36,7 +36,7 @@ class _Session:
 
 
 class Access:
-    """A session holds only its token's hash, and is worth no more than that token is at each request."""
+    """Finds the caller behind a token or a session. A session is valid only while its token is."""
 
     def __init__(self, tokens: TokenFile, owner: str, clock: Callable[[], float] = time.time) -> None:
         self.owner_secret = new_secret()

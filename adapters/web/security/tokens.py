@@ -42,7 +42,7 @@ def digest_of(secret: str) -> str:
 
 
 def path_for(location: str) -> Path:
-    """Beside a ledger that is a file; in the user's configuration folder for a URL."""
+    """The token file: beside a ledger that is a file, or in the user's configuration folder for a URL."""
     if "://" not in location:
         return Path(f"{Path(location).expanduser().resolve()}.tokens")
     # Without the credentials, so that a new database password keeps the tokens.
@@ -55,7 +55,7 @@ class TokenFile:
         self.path = path_for(location)
 
     def create(self, name: str, role: str) -> str:
-        """The secret, which is never stored."""
+        """Grant a token, and return its secret, which is never stored."""
         if not _NAME.fullmatch(name) or name != name.strip():
             raise InputError(
                 f"{name!r} cannot name a token. Use up to 80 letters, digits, spaces and . @ - _"
@@ -67,7 +67,7 @@ class TokenFile:
         return secret
 
     def revoke(self, name: str) -> bool:
-        """False if it had been revoked already."""
+        """Revoke a token. False if it had been revoked already."""
         by_digest = self._read()
         names = {token.name for token in by_digest.values()}
         if name not in names:
@@ -82,7 +82,7 @@ class TokenFile:
         return Rows(Token, self._read().values())
 
     def valid(self, digest: str) -> Token | None:
-        """Read afresh each time, so that a revocation counts from the next request."""
+        """The unrevoked token with this hash. The file is read afresh, so a revocation counts at once."""
         token = self._read().get(digest)
         return None if token is None or token.revoked else token
 

@@ -18,7 +18,7 @@ _MOST_DATE_LABELS = 8
 
 
 class Series(NamedTuple):
-    """`style` is a CSS class. A `stepped` line keeps each value until the next."""
+    """One line of a chart. `style` is a CSS class. A `stepped` line keeps each value until the next."""
 
     name: str
     style: str
@@ -59,7 +59,7 @@ def chart(
     cursor: date | None = None,
     band: tuple[date, date] | None = None,
 ) -> Chart | None:
-    """Marks sit on the first series. None if that has too few points for a line."""
+    """A line chart with marks on its first series, or None if that has too few points for a line."""
     if len(series[0].points) < 2:
         return None
     series = [line for line in series if line.points]

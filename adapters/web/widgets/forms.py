@@ -18,7 +18,7 @@ _ValueT = TypeVar("_ValueT")
 
 @attrs.frozen
 class Input:
-    """`widget` is `text`, `date`, `select`, `checkbox`, `textarea` or `file`."""
+    """One field of a form. `widget` is `text`, `date`, `select`, `checkbox`, `textarea` or `file`."""
 
     name: str
     label: str

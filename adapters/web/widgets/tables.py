@@ -14,14 +14,14 @@ from fastapi.responses import Response
 from groundrules.adapters.output.csv_and_json import to_csv
 from groundrules.projections.results.rows import Rows
 from ..requests import filters
-from ..requests.context import Visit
+from ..requests.context import LedgerRequest
 
 PAGE_ROWS = 50
 
 
 @attrs.frozen
 class Column:
-    """`form` is a number's filter, or `text`, `wrap`, `code` or `tag`. Narrow screens drop a `minor` one."""
+    """A column. `form` is a number's filter, `text`, `wrap`, `code` or `tag`. Phones drop `minor` ones."""
 
     key: str
     label: str
@@ -67,17 +67,17 @@ class Table:
         return "-" * descending + column.key
 
 
-def paged(visit: Visit, rows: Rows[Any], columns: Sequence[Column], sort: str = "") -> Table:
+def paged(request: LedgerRequest, rows: Rows[Any], columns: Sequence[Column], sort: str = "") -> Table:
     """The page that the parameters `q`, `sort` and `page` ask for. `sort` is the default."""
     chosen = list(rows)
-    if wanted := (visit.get("q") or "").casefold():
+    if wanted := (request.get("q") or "").casefold():
         keys = [column.key for column in columns if not column.numeric]
         chosen = [row for row in chosen if any(wanted in str(getattr(row, k) or "").casefold() for k in keys)]
-    if (asked := visit.get("sort") or "").removeprefix("-") in (column.key for column in columns):
+    if (asked := request.get("sort") or "").removeprefix("-") in (column.key for column in columns):
         sort = asked
     if sort:
         chosen = _sorted(chosen, sort.removeprefix("-"), descending=sort.startswith("-"))
-    pages, number = max(math.ceil(len(chosen) / PAGE_ROWS), 1), visit.get("page") or ""
+    pages, number = max(math.ceil(len(chosen) / PAGE_ROWS), 1), request.get("page") or ""
     page = min(max(int(number), 1), pages) if re.fullmatch("[0-9]{1,9}", number) else 1
     cells = _cells(chosen[(page - 1) * PAGE_ROWS : page * PAGE_ROWS], columns, rows)
     return Table(columns, cells, Rows(rows.row_class, chosen), sort, page, pages)
@@ -88,11 +88,11 @@ def fixed(rows: Rows[Any], columns: Sequence[Column], most: int | None = None) -
     return Table(columns, _cells(rows[:most], columns, rows), rows)
 
 
-def respond(visit: Visit, template: str, table: Table, file: str, /, **context: Any) -> Response:
+def respond(request: LedgerRequest, template: str, table: Table, file: str, /, **context: Any) -> Response:
     """The page, or for `format=csv` all the rows of its table."""
-    if visit.get("format") == "csv":
+    if request.get("format") == "csv":
         return csv_response(table.rows, file)
-    return visit.page(template, table=table, **context)
+    return request.page(template, table=table, **context)
 
 
 def csv_response(rows: Rows[Any], name: str) -> Response:
@@ -105,7 +105,7 @@ def attachment(name: str) -> dict[str, str]:
 
 
 def _sorted(rows: list[Any], key: str, *, descending: bool) -> list[Any]:
-    """Rows with no value come last either way."""
+    """The rows in order of one column. Those with no value come last either way."""
     values = [value.casefold() if isinstance(value, str) else value for value in map(attrgetter(key), rows)]
     stated = [place for place, value in enumerate(values) if value is not None]
     stated.sort(key=values.__getitem__, reverse=descending)

@@ -23,11 +23,6 @@ class FactVersion:
     withdrawal_reason: str | None
 
 
-def is_fact(known: KnownLedger, cause: str) -> bool:
-    """Whether a cause is the id of a fact, and not of a review, a launch or the like."""
-    return known.one("select 1 from facts where id = :id", id=cause) is not None
-
-
 def fact_versions(known: KnownLedger, fact_id: str) -> list[FactVersion]:
     """Each version of a fact that was ever recorded, the latest first."""
     versions = []

@@ -42,7 +42,8 @@ class TimelineRow:
 def list_securities(known: KnownLedger) -> Rows[ListedSecurity]:
     """Every security, spun-off children included, by id."""
     names, rows = known.names(), Rows(ListedSecurity)
-    children: dict[str, Any] = {fact.securities[-1]: fact for _, fact in known.facts("kind = 'spin_off'")}
+    founding = (fact for _, fact in known.facts("counterparty is not null") if fact.CHILD_FIELDS)
+    children: dict[str, Any] = {fact.securities[-1]: fact for fact in founding}
     for key, row in sorted((children | known.securities()).items()):
         rows.append(ListedSecurity(key, names.get(key), row.country, row.currency, row.shares))
     return rows

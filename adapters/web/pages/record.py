@@ -78,7 +78,6 @@ def _event_inputs(kind: str) -> list[Input]:
     if kind not in KINDS:
         raise NotFoundError(f"{kind!r} is no kind of event.{nearest(kind, KINDS)}")
     needed = fields_of(KINDS[kind])
-    of_the_child = list(needed)[list(needed).index("name") + 1 :] if kind == "spin_off" else []
     inputs = [
         Input(
             name,
@@ -87,7 +86,7 @@ def _event_inputs(kind: str) -> list[Input]:
             required,
             _WIDGETS.get(FIELDS[name].form, "text"),
             FIELDS[name].options if FIELDS[name].form == "choice" else (),
-            folded=name in ("id", *of_the_child),
+            folded=name == "id" or (name in KINDS[kind].CHILD_FIELDS and name != "name"),
         )
         for name, required in needed.items()
     ]

@@ -7,6 +7,7 @@ from fastapi import APIRouter
 from fastapi.responses import Response
 
 from groundrules.domain.errors import InputError
+from groundrules.domain.facts import KINDS
 from groundrules.domain.rulebook import trading_hours
 from groundrules.projections.console.facts import changes_caused_by, fact_versions
 from groundrules.projections.console.securities import TimelineRow, description, list_securities, timeline
@@ -19,7 +20,6 @@ from .index import change_columns
 router = APIRouter()
 
 _MOST_STEPS = 25
-_ROUTINE = ("dividend", "share_change", "shares")
 
 
 @attrs.frozen
@@ -118,7 +118,8 @@ def security(request: CurrentRequest) -> Response:
     moments = timeline(request.known, security, ledger.changes(security=security, known_at=request.position))
     last_moves = {m.index: m for m in reversed(moments) if m.what in ("added", "removed")}
     if not request.get("all"):
-        moments = Rows(TimelineRow, (moment for moment in moments if moment.what not in _ROUTINE))
+        routine = {"shares", *(kind for kind, cls in KINDS.items() if cls.ROUTINE)}
+        moments = Rows(TimelineRow, (moment for moment in moments if moment.what not in routine))
     columns = [
         Column(
             "date",

@@ -13,8 +13,8 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.datastructures import FormData
 
-from groundrules.projections.console.facts import is_fact
 from groundrules.projections.read_model.as_known import KnownLedger
+from groundrules.projections.read_model.queries import was_ever_recorded
 from ..security.access import Caller
 from .filters import FILTERS
 from .ledgers import ServedLedger
@@ -98,7 +98,7 @@ class LedgerRequest:
         return self.index(index, "/why", security=security, at=at)
 
     def cause(self, cause: str | None) -> str | None:
-        return self.link("/fact", id=cause) if cause and is_fact(self.known, cause) else None
+        return self.link("/fact", id=cause) if cause and was_ever_recorded(self.known, cause) else None
 
     def page(self, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
         return render(self.http, template, status, request=self, **context)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from operator import attrgetter
 
 from eventsourcing.persistence import Notification
 
@@ -12,6 +13,7 @@ from .seal import Sealer
 from .store import Store
 
 RESTORE = "Keep this ledger as evidence, and restore a backup."
+_shared_in_a_commit = attrgetter("parts", "microseconds", "by", "entry")
 
 
 class VerificationError(LedgerError):
@@ -66,7 +68,7 @@ class Chain(Sealer):
             )
 
     def fault(self, envelope: Envelope, words: str) -> VerificationError:
-        """About the event just read."""
+        """The error for the event just read."""
         return wrong_event(self.position, envelope.originator_id, envelope.originator_version, words)
 
     def _notifications(self, last: int) -> Iterator[Notification]:
@@ -108,14 +110,5 @@ class Chain(Sealer):
             raise self.fault(
                 envelope, f"{place}, but stands where part {due} should, which is missing or moved"
             )
-        if before is not None:
-            last = before.stamp
-            if (stamp.parts, stamp.microseconds, stamp.by, stamp.entry) != (
-                last.parts,
-                last.microseconds,
-                last.by,
-                last.entry,
-            ):
-                raise self.fault(
-                    envelope, "differs in time, author or size from the commit that it stands in"
-                )
+        if before is not None and _shared_in_a_commit(stamp) != _shared_in_a_commit(before.stamp):
+            raise self.fault(envelope, "differs in time, author or size from the commit that it stands in")

@@ -57,7 +57,7 @@ _decode_stamp = msgspec.msgpack.Decoder(Stamp).decode
 
 
 class Envelope(NamedTuple):
-    """The first two names are the eventsourcing library's, for the stream and the place in it."""
+    """A stored event, not yet decoded. The eventsourcing library names its stream and version."""
 
     originator_id: str
     originator_version: int
@@ -110,13 +110,9 @@ class EnvelopeMapper(Mapper[str]):
         )
 
     def to_domain_event(self, stored_event: StoredEvent) -> Envelope:
-        stream, version, topic = (
-            str(stored_event.originator_id),
-            stored_event.originator_version,
-            stored_event.topic,
-        )
+        stream, version = str(stored_event.originator_id), stored_event.originator_version
+        topic, state = stored_event.topic, stored_event.state
         try:
-            state = stored_event.state
             digest, content = state[:DIGEST_SIZE], memoryview(state)[DIGEST_SIZE:]
             if digest == _digest(stream, version, topic, content):
                 return Envelope(stream, version, topic, digest, _decode_stamp(content), state)

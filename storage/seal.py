@@ -13,7 +13,7 @@ _SEAL = re.compile(r"(\d{1,18}):([0-9a-f]{64})", re.ASCII)
 
 
 class Sealer:
-    """Takes each event's own digest, in the order of the log.
+    """Builds a seal from each event's own digest, in the order of the log.
 
     A position counts events. It is not the database's id for them, which may skip numbers.
     """

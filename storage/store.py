@@ -108,7 +108,7 @@ class Store(Application[str]):
         return envelopes
 
     def backwards(self, stream: str, last: int) -> Iterator[Envelope]:
-        """From version `last` to the first, reading little at first in case little is wanted."""
+        """A stream's events from version `last` back to the first, in growing pages."""
         size = 16
         while page := self.read(stream, lte=last, desc=True, limit=size):
             yield from page
@@ -169,19 +169,19 @@ class Store(Application[str]):
         )
 
     def _now(self, latest: Notification | None) -> int:
-        """Never before the last event, even if the clock steps back: what was known must not change."""
+        """The time for a commit: never before the last, since what was known at a time must not change."""
         now = to_microseconds(datetime.now(UTC))
         before = self.mapper.to_domain_event(latest).stamp.microseconds if latest else now
         return now if now >= before else before + 1
 
     def save_snapshot(self, name: str, version: int, topic: str, body: bytes) -> None:
-        """Snapshots are no part of the record: they only save time."""
+        """Store a snapshot. It is no part of the record, and only saves time."""
         assert self.snapshots is not None
         with _database_errors():
             self.snapshots.put([seal_in(name, version, topic, Stamp(b"", 0, "", 0, 1, 1, msgspec.Raw(body)))])
 
     def read_snapshots(self, name: str, *, lte: int | None = None, limit: int = 1) -> Iterator[Envelope]:
-        """The latest first."""
+        """The snapshots of one name, the latest first."""
         assert self.snapshots is not None
         with _database_errors():
             stored = self.snapshots.recorder.select_events(name, lte=lte, desc=True, limit=limit)
@@ -193,7 +193,7 @@ def head_of(envelopes: Sequence[Envelope]) -> Head:
 
 
 def _check_links(envelopes: Sequence[Envelope], version: int | None) -> None:
-    """A fact that has gone missing must not become a level. `version` is the one before these, if known."""
+    """Refuse a gap or a broken link in a stream. `version` is the one before these, if known."""
     digest = None
     for envelope in envelopes:
         if version is not None and envelope.originator_version != version + 1:

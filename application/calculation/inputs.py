@@ -10,7 +10,6 @@ from typing import TypeVar
 
 from groundrules.domain import index_days
 from groundrules.domain.event import Event
-from groundrules.domain.events.packing import unpack
 from groundrules.domain.events.recorded import (
     Amendment,
     ClosesBackAdjusted,
@@ -21,7 +20,7 @@ from groundrules.domain.events.recorded import (
     RatesRecorded,
     TickersListed,
 )
-from groundrules.domain.facts import UNIVERSES, Addition, Bonus, Dividend, Fact, Security, Split, Withholding
+from groundrules.domain.facts import UNIVERSES, Addition, Fact, Security, Withholding
 from groundrules.domain.market.closes import merge_closes
 from groundrules.domain.market.trading_day import DayInputs
 from groundrules.storage import streams
@@ -49,7 +48,7 @@ class Inputs:
         )
         return [*stored, *self._draft.get(stream, ())]
 
-    def _of_class(self, stream: str, kind: type[_EventT]) -> list[_EventT]:
+    def of_class(self, stream: str, kind: type[_EventT]) -> list[_EventT]:
         return [event for event in self.events(stream) if isinstance(event, kind)]
 
     def _entries(self, after: int, last: int) -> list[EntryMade]:
@@ -76,7 +75,7 @@ class Inputs:
 
     @cached_property
     def securities(self) -> dict[str, Security]:
-        return {event.security: event for event in self._of_class(streams.SECURITIES, Security)}
+        return {event.security: event for event in self.of_class(streams.SECURITIES, Security)}
 
     @cached_property
     def _about_tickers(self) -> list[Event]:
@@ -93,19 +92,19 @@ class Inputs:
 
     @cached_property
     def withholding(self) -> dict[tuple[str, date | None], Withholding]:
-        return {(e.country, e.effective): e for e in self._of_class(streams.WITHHOLDING, Withholding)}
+        return {(e.country, e.effective): e for e in self.of_class(streams.WITHHOLDING, Withholding)}
 
     @cached_property
-    def _mandates(self) -> list[Event]:
+    def _about_launches(self) -> list[Event]:
         return self.events(streams.LAUNCHES)
 
     @cached_property
     def launches(self) -> dict[str, IndexLaunched]:
-        return {event.family: event for event in self._mandates if isinstance(event, IndexLaunched)}
+        return {event.family: event for event in self._about_launches if isinstance(event, IndexLaunched)}
 
     @cached_property
     def amendments(self) -> list[Amendment]:
-        return [fact for fact in standing_facts(self._mandates) if isinstance(fact, Amendment)]
+        return [fact for fact in standing_facts(self._about_launches) if isinstance(fact, Amendment)]
 
     @cached_property
     def _filed_elsewhere(self) -> dict[date, DayInputs]:
@@ -130,15 +129,14 @@ class Inputs:
             if type(event) is PricesRecorded:
                 prices[event.day].append(event)
             elif type(event) is RatesRecorded:
-                rates = inputs.rates.get(event.day, {}) | dict(
-                    zip(event.pairs, unpack(event.rates).tolist(), strict=True)
-                )
+                rates = inputs.rates.get(event.day, {}) | event.by_pair()
                 inputs.rates[event.day] = {pair: rate for pair, rate in rates.items() if rate == rate}
         inputs.closes = [merge_closes(prices[dated]) for dated in sorted(prices)]
         return inputs
 
 
 def standing_facts(events: Sequence[Event]) -> list[Fact]:
+    """The facts among these events that no later one withdraws."""
     standing: dict[str, Fact] = {}
     for event in events:
         if isinstance(event, Fact):
@@ -150,7 +148,7 @@ def standing_facts(events: Sequence[Event]) -> list[Fact]:
 
 def is_in_the_closes(fact: Fact, back_adjusted: Mapping[str, tuple[date, date]]) -> bool:
     span = back_adjusted.get(fact.security)
-    return span is not None and isinstance(fact, Split | Bonus | Dividend) and span[0] < fact.day <= span[1]
+    return span is not None and fact.IN_ADJUSTED_PRICES and span[0] < fact.day <= span[1]
 
 
 def joining(security: Security) -> Addition | None:

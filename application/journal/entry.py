@@ -49,7 +49,7 @@ class Entry:
         self.affects(fact.day)
 
     def finish(self, command: str, summary: str, reason: str | None = None) -> None:
-        """After this, `events` is the whole entry, and can serve as a draft."""
+        """Add the journal's own event. `events` is then the whole entry, and can serve as a draft."""
         if self.events:
             self.add(
                 streams.JOURNAL, attrs.evolve(self.totals, command=command, summary=summary, reason=reason)

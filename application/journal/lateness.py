@@ -15,7 +15,7 @@ def last_published(known: KnownLedger, phase: str) -> date:
 
 
 def lateness(known: KnownLedger, affects_from: date | None, fact_days: Iterable[date]) -> list[str]:
-    """A day that real time has opened still awaits its closes, so only a fact is late for it."""
+    """A warning if published days are touched. Only a fact is late for a day that real time has opened."""
     if affects_from is None or not known.indices:
         return []
     published = last_published(known, "close")

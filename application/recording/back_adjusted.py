@@ -16,7 +16,7 @@ from ..journal.entry import Entry
 
 
 def note_back_adjusted(entry: Entry, batch: Batch, *, correcting: bool) -> None:
-    """A ticker's span grows with each such file, and ends when closes as traded replace all of it."""
+    """Record each ticker's span of back-adjusted closes. It ends when closes as traded replace it all."""
     spans = entry.inputs.back_adjusted if batch.prices else {}
     for ticker in sorted(batch.adjusted_tickers | (spans.keys() if correcting else set())):
         days = [

@@ -18,8 +18,8 @@ from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from ..calculation.inputs import Inputs
-from ..checks.material import CheckInputs
-from ..checks.mentions import mentions
+from ..checks.check_inputs import CheckInputs
+from ..checks.new_findings import new_findings
 from ..journal.entry import Entry
 from ..journal.lateness import lateness
 from ..journal.retry import retrying
@@ -37,7 +37,7 @@ class Cancellation:
 
 
 def cancel(model: ReadModel, event_id: str, reason: str, *, by: str) -> Cancellation:
-    """Prices and rates have the ids `price:TICKER:DATE`, `prices:DATE` and `rate:BASE/QUOTE:DATE`."""
+    """Withdraw by id. Prices and rates have the ids `price:TICKER:DATE`, `prices:DATE`, `rate:PAIR:DATE`."""
 
     def attempt() -> Cancellation:
         entry = Entry(model)
@@ -48,10 +48,10 @@ def cancel(model: ReadModel, event_id: str, reason: str, *, by: str) -> Cancella
 
     done, known = retrying(attempt), KnownLedger(model)
     if (day := done.affects_from) is not None:
-        noticed = mentions(CheckInputs(known), [day])
-        noticed.keep()
+        findings = new_findings(CheckInputs(known), [day])
+        findings.keep()
         fact_days = [] if _QUOTE_ID.fullmatch(event_id) else [day]
-        done.warnings.extend([*noticed.warnings, *lateness(known, day, fact_days)])
+        done.warnings.extend([*findings.warnings, *lateness(known, day, fact_days)])
     return done
 
 

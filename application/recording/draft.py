@@ -1,4 +1,4 @@
-"""From a batch of input to the entry that would record it: nothing twice, and no conflict unexplained."""
+"""Turns a batch into the entry that would record it, leaving out repeats and refusing conflicts."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from groundrules.domain.event import Event
 from groundrules.domain.facts import Fact, Security, Withholding
 from groundrules.domain.facts.fields import stated_fields
 from groundrules.domain.rulebook.model import Rulebook
+from groundrules.domain.wording import counted
 from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
@@ -24,13 +25,6 @@ from .refusals import company_problems, exception_problems, unknown_security_pro
 
 _EventT = TypeVar("_EventT", bound=Event)
 _KeyT = TypeVar("_KeyT", bound=Hashable)
-_NOUNS = {
-    "securities": "security",
-    "facts": "fact",
-    "prices": "price",
-    "rates": "rate",
-    "withholding rates": "withholding rate",
-}
 
 
 @attrs.define
@@ -55,7 +49,9 @@ class RecordResult:
         def listed(state: str) -> str:
             counts = ((getattr(tally, state), plural) for plural, tally in self.counts.items())
             return ", ".join(
-                f"{count:,} {_NOUNS[plural] if count == 1 else plural}" for count, plural in counts if count
+                counted(count, plural.replace("ies", "y").removesuffix("s"), plural)
+                for count, plural in counts
+                if count
             )
 
         labels = {"new": "Recorded", "corrected": "Corrected", "unchanged": "Already on record:"}

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from groundrules.domain.arrays import Flags, Floats, Numbers
+from groundrules.domain.arrays import Flags, Floats, Numbers, where
 from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.events.packing import pack
 from groundrules.domain.events.recorded import PricesRecorded, RatesRecorded, TickersListed
@@ -36,6 +36,10 @@ class _Part(NamedTuple):
     numbers: Numbers
     rows: slice | Numbers
 
+    def volumes(self) -> Floats:
+        stated = self.quotes.volume
+        return np.full_like(self.quotes.value[self.rows], np.nan) if stated is None else stated[self.rows]
+
 
 @attrs.define
 class QuoteRecorder:
@@ -57,18 +61,14 @@ class QuoteRecorder:
         def on_record(day: date) -> Closes | None:
             if not (was.first_priced or date.max) <= day <= (was.last_priced or date.min):
                 return None
-            events = [
-                e
-                for e in entry.inputs.events(streams.of_day(day))
-                if type(e) is PricesRecorded and e.day == day
-            ]
+            events = [e for e in entry.inputs.of_class(streams.of_day(day), PricesRecorded) if e.day == day]
             return merge_closes(events) if events else None
 
         days = []
         for day, tickers, prices, volumes in self._fresh(
             tables, entry.inputs.tickers + unlisted, on_record, tally, "price"
         ):
-            packed_volumes = None if volumes is None or np.isnan(volumes).all() else pack(volumes)
+            packed_volumes = None if volumes is None else pack(volumes)
             entry.add(
                 streams.of_day(day),
                 PricesRecorded(day=day, tickers=pack(tickers), prices=pack(prices), volumes=packed_volumes),
@@ -109,89 +109,85 @@ class QuoteRecorder:
     ) -> Iterator[Closes]:
         """For each date in order, the rows that say something new."""
         for day, parts in _by_day(tables, symbols):
-            given, places = _gather(day, parts)
-
-            def refuse(
-                flags: Flags,
-                words: Callable[[int], str],
-                given: Closes = given,
-                places: Callable[[int], Place] = places,
-            ) -> None:
-                for row in flags.nonzero()[0][
-                    : max(0, InputError.MOST_SHOWN + 1 - len(self.problems))
-                ].tolist():
-                    place = places(row)._replace(column=what)
-                    self.problems.append(
-                        Problem(place, f"{symbols[given.tickers[row]]} on {given.day} {words(row)}")
-                    )
-
-            repeated = np.concatenate([[False], given.tickers[1:] == given.tickers[:-1]])
-            if repeated.any():
-                given, wanted = self._without_repeats(given, repeated, refuse, places, what)
-            else:
-                wanted = np.ones(len(repeated), np.bool_)
+            rows = _DayRows(day, parts, symbols, what, self.problems)
+            rows.drop_repeats()
             recorded = on_record(day)
             if recorded is not None and len(recorded.tickers):
-                given, wanted = self._against_record(given, wanted, recorded, refuse, tally, what)
+                rows.compare(recorded, tally, correct=self.correct)
             else:
-                tally.new += int(wanted.sum())
-            if wanted.all():
-                yield given
-            elif wanted.any():
-                yield Closes(day, given.tickers[wanted], given.prices[wanted], volumes_of(given)[wanted])
+                tally.new += int(rows.wanted.sum())
+            if rows.wanted.any():
+                yield rows.fresh()
 
-    def _without_repeats(
-        self,
-        given: Closes,
-        repeated: Flags,
-        refuse: Callable[[Flags, Callable[[int], str]], None],
-        places: Callable[[int], Place],
-        what: str,
-    ) -> tuple[Closes, Flags]:
-        starts = (~repeated).nonzero()[0]
-        run = np.cumsum(~repeated) - 1
-        volumes = np.fmax.reduceat(volumes_of(given), starts)[run]
-        differs = (given.prices != given.prices[starts][run]) | (volumes_of(given) < volumes)
-        refuse(
-            differs,
-            lambda row: f"has another {what} or volume in {places(starts[run[row]])}. Keep one of them.",
+
+class _DayRows:
+    """One date's rows from every table, by symbol number. `wanted` marks those that say something new."""
+
+    def __init__(
+        self, day: date, parts: Sequence[_Part], symbols: Sequence[str], what: str, problems: list[Problem]
+    ) -> None:
+        self._day, self._parts, self._symbols, self._what, self._problems = (
+            day,
+            parts,
+            symbols,
+            what,
+            problems,
         )
-        return given._replace(volumes=volumes), ~repeated
-
-    def _against_record(
-        self,
-        given: Closes,
-        wanted: Flags,
-        recorded: Closes,
-        refuse: Callable[[Flags, Callable[[int], str]], None],
-        tally: Tally,
-        what: str,
-    ) -> tuple[Closes, Flags]:
-        at = np.searchsorted(recorded.tickers, given.tickers).clip(max=len(recorded.tickers) - 1)
-        known = wanted & (recorded.tickers[at] == given.tickers)
-        old_prices, old_volumes, volumes = (
-            recorded.prices[at],
-            np.where(known, volumes_of(recorded)[at], np.nan),
-            volumes_of(given),
+        numbers = np.concatenate([part.numbers[part.quotes.symbol[part.rows]] for part in parts])
+        self._order = (
+            slice(None) if (numbers[1:] >= numbers[:-1]).all() else np.argsort(numbers, kind="stable")
         )
-        differs = known & ((old_prices != given.prices) | (np.abs(old_volumes - volumes) > 0))
-        same = known & ~differs & ~(np.isnan(old_volumes) & ~np.isnan(volumes))
+        self._numbers = numbers[self._order]
+        self._values = np.concatenate([part.quotes.value[part.rows] for part in parts])[self._order]
+        self._volumes = np.concatenate([part.volumes() for part in parts])[self._order]
+        self.wanted = np.concatenate([[True], self._numbers[1:] != self._numbers[:-1]])
 
-        def words(row: int) -> str:
-            name, old, new = what, old_prices[row], given.prices[row]
+    def drop_repeats(self) -> None:
+        if self.wanted.all():
+            return
+        starts, run = self.wanted.nonzero()[0], np.cumsum(self.wanted) - 1
+        volumes = np.fmax.reduceat(self._volumes, starts)[run]
+        for row in self._to_report((self._values != self._values[starts][run]) | (self._volumes < volumes)):
+            first = self._place(starts[run[row]])
+            self._refuse(row, f"has another {self._what} or volume in {first}. Keep one of them.")
+        self._volumes = volumes
+
+    def compare(self, recorded: Closes, tally: Tally, *, correct: bool) -> None:
+        at = np.searchsorted(recorded.tickers, self._numbers).clip(max=len(recorded.tickers) - 1)
+        known = self.wanted & (recorded.tickers[at] == self._numbers)
+        old_values, old_volumes = recorded.prices[at], np.where(known, volumes_of(recorded)[at], np.nan)
+        differs = known & ((old_values != self._values) | (np.abs(old_volumes - self._volumes) > 0))
+        same = known & ~differs & ~(np.isnan(old_volumes) & ~np.isnan(self._volumes))
+        for row in [] if correct else self._to_report(differs):
+            name, old, new = self._what, old_values[row], self._values[row]
             if old == new:
-                name, old, new = "volume", old_volumes[row], volumes[row]
-            return (
-                f"has the {name} {old:.15g} on record, not {new:.15g}. To replace it, add --correct REASON."
-            )
-
-        if not self.correct:
-            refuse(differs, words)
+                name, old, new = "volume", old_volumes[row], self._volumes[row]
+            cure = "To replace it, add --correct REASON."
+            self._refuse(row, f"has the {name} {old:.15g} on record, not {new:.15g}. {cure}")
         tally.corrected += int(differs.sum())
         tally.unchanged += int(same.sum())
-        tally.new += int((wanted & ~differs & ~same).sum())
+        tally.new += int((self.wanted & ~differs & ~same).sum())
         # A row that states no volume leaves the one on record standing.
-        return given._replace(volumes=np.where(np.isnan(volumes), old_volumes, volumes)), wanted & ~same
+        self._volumes = np.where(np.isnan(self._volumes), old_volumes, self._volumes)
+        self.wanted &= ~same
+
+    def fresh(self) -> Closes:
+        rows = slice(None) if self.wanted.all() else self.wanted
+        volumes = None if np.isnan(self._volumes[rows]).all() else self._volumes[rows]
+        return Closes(self._day, self._numbers[rows], self._values[rows], volumes)
+
+    def _to_report(self, wrong: Flags) -> list[int]:
+        return where(wrong)[: max(0, InputError.MOST_SHOWN + 1 - len(self._problems))]
+
+    def _refuse(self, row: int, fault: str) -> None:
+        words = f"{self._symbols[self._numbers[row]]} on {self._day} {fault}"
+        self._problems.append(Problem(self._place(row)._replace(column=self._what), words))
+
+    def _place(self, row: int) -> Place:
+        places = [
+            (part.quotes.source, n) for part in self._parts for n in part.quotes.row[part.rows].tolist()
+        ]
+        return Place(*places[np.arange(len(places))[self._order][row]])
 
 
 def _by_day(tables: Sequence[Quotes], symbols: Sequence[str]) -> list[tuple[date, list[_Part]]]:
@@ -208,29 +204,3 @@ def _by_day(tables: Sequence[Quotes], symbols: Sequence[str]) -> list[tuple[date
                 _Part(table, numbers, slice(start, end) if order is None else order[start:end])
             )
     return [(date.fromordinal(day), parts[day]) for day in sorted(parts)]
-
-
-def _gather(day: date, parts: Sequence[_Part]) -> tuple[Closes, Callable[[int], Place]]:
-    """A date's rows from every table by ticker number, and the way back to each row's place."""
-    columns = [part.numbers[part.quotes.symbol[part.rows]] for part in parts]
-    tickers = np.concatenate(columns)
-    order = slice(None) if (tickers[1:] >= tickers[:-1]).all() else np.argsort(tickers, kind="stable")
-    values = np.concatenate([part.quotes.value[part.rows] for part in parts])
-    volumes: Floats | None = None
-    if any(part.quotes.volume is not None for part in parts):
-        volumes = np.concatenate(
-            [
-                np.full(len(column), np.nan) if part.quotes.volume is None else part.quotes.volume[part.rows]
-                for part, column in zip(parts, columns, strict=True)
-            ]
-        )[order]
-
-    def place(row: int) -> Place:
-        row = int(np.arange(len(tickers))[order][row])
-        for part, column in zip(parts, columns, strict=True):
-            if row < len(column):
-                return Place(part.quotes.source, int(part.quotes.row[part.rows][row]))
-            row -= len(column)
-        raise IndexError(row)
-
-    return Closes(day, tickers[order], values[order], volumes), place

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from groundrules.domain.facts import Fact
 from groundrules.projections.read_model.database import ReadModel
-from ..checks.material import CheckInputs
-from ..checks.mentions import Mentions, mentions
+from ..checks.check_inputs import CheckInputs
+from ..checks.new_findings import NewFindings, new_findings
 from ..journal.batch import Batch
 from ..journal.entry import Entry
 from ..journal.lateness import lateness
@@ -15,23 +15,25 @@ from .draft import RecordOptions, RecordResult, draft
 
 def checked_draft(
     model: ReadModel, batch: Batch, options: RecordOptions
-) -> tuple[Entry, RecordResult, Mentions]:
-    """The checks read the entry while it is in memory, which spares reading it back."""
+) -> tuple[Entry, RecordResult, NewFindings]:
+    """The entry that would record a batch, with what the checks find in it."""
     entry, result = draft(model, batch, options)
-    noticed = (
-        mentions(CheckInputs(entry.known, entry.inputs.entry, entry.events)) if entry.events else Mentions()
+    findings = (
+        new_findings(CheckInputs(entry.known, entry.inputs.entry, entry.events))
+        if entry.events
+        else NewFindings()
     )
-    result.warnings += noticed.warnings
-    return entry, result, noticed
+    result.warnings += findings.warnings
+    return entry, result, findings
 
 
 def record(model: ReadModel, batch: Batch, options: RecordOptions, *, by: str) -> RecordResult:
     def attempt() -> RecordResult:
-        entry, result, noticed = checked_draft(model, batch, options)
+        entry, result, findings = checked_draft(model, batch, options)
         fact_days = (fact.day for _, fact in entry.events if isinstance(fact, Fact))
         result.warnings += lateness(entry.known, result.affects_from, fact_days)
         entry.commit(by)
-        noticed.keep()
+        findings.keep()
         return result
 
     result = retrying(attempt)

@@ -5,19 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
-from groundrules.domain import facts
 from groundrules.domain.errors import Place, Problem, nearest
 from groundrules.domain.events.recorded import TickersListed
 from groundrules.domain.facts import Fact, RuleException, Security
 from groundrules.domain.market.securities import CLASSIFICATIONS
 from groundrules.domain.rulebook.groups import Groups, family_of
 from groundrules.domain.rulebook.model import Rulebook
+from groundrules.domain.wording import listed
 from groundrules.projections.read_model.queries import facts_until
-from groundrules.projections.results.wording import listed
 from ..journal.batch import Batch
 from ..journal.entry import Entry
-
-_CHANGES_SHARES = (facts.Split, facts.Bonus, facts.Rights, facts.Buyback, facts.ShareChange)
 
 
 def company_problems(entry: Entry, rows: Sequence[tuple[Place, Security]]) -> Iterator[Problem]:
@@ -86,7 +83,7 @@ def unknown_security_problems(entry: Entry, batch: Batch) -> Iterator[Problem]:
 
 
 def warnings_about(entry: Entry, batch: Batch) -> Iterator[str]:
-    """For an entry that already holds the batch's events."""
+    """What looks odd in a batch. The entry must already hold its events."""
     if not entry.events:
         return
     tickers = [
@@ -117,15 +114,4 @@ def _share_changes_before_prices(entry: Entry, batch: Batch) -> list[str]:
     candidates = [fact for _, fact in batch.facts]
     if entry.inputs.totals.first_priced is None:
         candidates += facts_until(entry.known, first)
-    return sorted(
-        {
-            fact.id
-            for fact in candidates
-            if (
-                isinstance(fact, _CHANGES_SHARES)
-                or (isinstance(fact, facts.Merger) and fact.new)
-                or getattr(fact, "shares", None)
-            )
-            and fact.day <= first
-        }
-    )
+    return sorted({fact.id for fact in candidates if fact.changes_shares and fact.day <= first})

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import struct
 from datetime import date
 
 import attrs
@@ -9,6 +10,8 @@ import attrs
 from ..event import Event
 from ..facts import Fact
 from ..rulebook.model import Rulebook
+
+_STRUCT_CODES = {"<u2": "<H", "<u4": "<I", "<f8": "<d"}
 
 
 @attrs.frozen(kw_only=True)
@@ -18,6 +21,11 @@ class Packed:
     type: str
     decimals: int
     data: bytes = attrs.field(repr=False)
+
+    def values(self) -> list[float]:
+        """The numbers, without loading numpy. `packing.unpack` is quicker for a long column."""
+        stored = struct.iter_unpack(_STRUCT_CODES[self.type], self.data)
+        return [value / 10.0**self.decimals for (value,) in stored]
 
 
 @attrs.frozen(kw_only=True)
@@ -65,6 +73,9 @@ class RatesRecorded(Event):
     pairs: tuple[str, ...]
     rates: Packed
 
+    def by_pair(self) -> dict[str, float]:
+        return dict(zip(self.pairs, self.rates.values(), strict=True))
+
 
 @attrs.frozen(kw_only=True)
 class FactWithdrawn(Event):
@@ -90,14 +101,27 @@ class IndexLaunched(Event):
 
 
 @attrs.frozen(kw_only=True)
-class Amendment(Fact):
-    """A running index moves to another rulebook."""
+class Mandate(Fact):
+    """A dated instruction to one index. It changes nothing in the market."""
 
-    TOPIC, ORDER = "amendment.1", 16
+    ORDER = 1000
     security: str = ""
     index: str
+
+    def title(self) -> tuple[str, tuple[str, ...]]:
+        return f"the {self.kind} of {self.index}", ("index",)
+
+
+@attrs.frozen(kw_only=True)
+class Amendment(Mandate):
+    """A running index moves to another rulebook."""
+
+    TOPIC = "amendment.1"
     rulebook: Rulebook
     reason: str
+
+    def terms(self) -> str:
+        return f"{self.index} follows {self.rulebook.id} ({self.reason})"
 
 
 @attrs.frozen(kw_only=True)

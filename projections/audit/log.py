@@ -14,11 +14,13 @@ from groundrules.domain.errors import InputError, nearest
 from groundrules.domain.event import Event, every_event_class
 from groundrules.domain.events import decisions, real_time, recorded
 from groundrules.domain.rulebook.groups import family_of
+from groundrules.domain.wording import clause, counted, instant, listed
 from groundrules.storage import streams
 from groundrules.storage.envelope import from_microseconds, to_microseconds
 from ..index_state.identity import Identities
 from ..index_state.moments import When, in_utc, parse_when
 from ..read_model.as_known import KnownLedger
+from ..read_model.queries import among
 from ..results import wording
 from ..results.answers import LoggedEvent
 from ..results.rows import Rows
@@ -35,7 +37,6 @@ _NOT_OPENED = {
 }
 # A day of real time has some 20,000 of these, which would bury everything else.
 _ONLY_IF_ASKED = "e.kind not in ('ticks', 'ticks_stated', 'values_published')"
-_AMONG = "in (select value from json_each(:{}))"
 _ROWS = """
 select e.position, c.microseconds, c.recorded_by, e.kind, e.date, e.index_id, e.security, e.detail,
     coalesce(e.superseded_at, f.superseded_at, s.superseded_at), e.stream, e.version
@@ -75,11 +76,11 @@ def log(known: KnownLedger, wanted: Filter, limit: int | None = None) -> Rows[Lo
         **values,
     )
     indices = json.loads(values.get("indices", "[]"))
-    listed = ticker_list(known) if by_price else []
+    numbered = ticker_list(known) if by_price else []
     told = {
         place: (
             _id(event),
-            _prices(event, listed, tickers) if by_price else _content(event, indices, tickers),
+            _prices(event, numbered, tickers) if by_price else _content(event, indices, tickers),
         )
         for place, event in events_at(
             known, (row[-2:] for row in rows if by_price or row[3] not in _NOT_OPENED)
@@ -87,17 +88,11 @@ def log(known: KnownLedger, wanted: Filter, limit: int | None = None) -> Rows[Lo
     }
     events = []
     for position, microseconds, by, its_kind, day, index, security, detail, superseded, *place in rows:
-        unopened = (
-            f"prices:{day}" if its_kind == "prices" else None,
-            _NOT_OPENED.get(its_kind) or detail or "",
-        )
-        id_, content = told.get(tuple(place), unopened)
+        id_, content = told.get(tuple(place), (None, _NOT_OPENED.get(its_kind) or detail or ""))
+        id_ = f"prices:{day}" if its_kind == "prices" else id_
         if content or not by_price:
-            when, ended = (
-                from_microseconds(microseconds),
-                superseded if (superseded or 0) <= known.position else None,
-            )
-            dated = date.fromisoformat(day) if day else None
+            ended = superseded if (superseded or 0) <= known.position else None
+            when, dated = from_microseconds(microseconds), date.fromisoformat(day) if day else None
             events.append(
                 LoggedEvent(position, when, by, its_kind, id_, dated, index, security, content, ended)
             )
@@ -136,13 +131,13 @@ def ticker_list(known: KnownLedger) -> list[str]:
 
 
 def _conditions(known: KnownLedger, wanted: Filter, tickers: list[str]) -> tuple[list[str], dict[str, Any]]:
-    among = _AMONG.format("tickers")
+    named = among("tickers")
     indices = None if wanted.index is None else [family_of(wanted.index), *known.expand([wanted.index])]
     tests: dict[str, tuple[str, Any]] = {
-        "indices": (f"e.index_id {_AMONG.format('indices')}", indices and json.dumps(indices)),
+        "indices": (f"e.index_id {among('indices')}", indices and json.dumps(indices)),
         "tickers": (
-            f"(e.security {among} or f.counterparty {among} "
-            f"or e.position in (select position from changes where security {among}))",
+            f"(e.security {named} or f.counterparty {named} "
+            f"or e.position in (select position from changes where security {named}))",
             json.dumps(tickers) if tickers else None,
         ),
         "kind": ("e.kind = :kind", wanted.kind),
@@ -175,14 +170,11 @@ def _microseconds(when: When | None) -> int | None:
 
 
 def _id(event: Event) -> str | None:
-    if isinstance(event, recorded.PricesRecorded):
-        return f"prices:{event.day}"
-    return next(
-        filter(None, (getattr(event, name, None) for name in ("id", "cause", "review", "finding"))), None
-    )
+    ids = (getattr(event, name, None) for name in ("id", "cause", "review", "finding"))
+    return next(filter(None, ids), None)
 
 
-def _prices(event: Event, listed: list[str], tickers: Collection[str]) -> str:
+def _prices(event: Event, numbered: list[str], tickers: Collection[str]) -> str:
     from groundrules.domain.events.packing import unpack, unpack_whole
 
     assert isinstance(event, recorded.PricesRecorded)
@@ -190,8 +182,8 @@ def _prices(event: Event, listed: list[str], tickers: Collection[str]) -> str:
     return ", ".join(
         f"{ticker} {_quote(price)}"
         for ticker in tickers
-        if ticker in listed
-        for price in prices[numbers == listed.index(ticker)].tolist()
+        if ticker in numbered
+        for price in prices[numbers == numbered.index(ticker)].tolist()
     )
 
 
@@ -206,34 +198,31 @@ def _content(event: Event, indices: list[str], tickers: Collection[str]) -> str:
         case facts.Security():
             return wording.terms(event, without=["security"])
         case recorded.EntryMade():
-            sources = f" From {wording.listed(event.sources)}." if event.sources else ""
+            sources = f" From {listed(event.sources)}." if event.sources else ""
             return f"{event.command}: {event.summary}{sources}" + (
                 f' Reason: "{event.reason}".' if event.reason else ""
             )
         case recorded.TickersListed():
-            return wording.listed(event.tickers, _MOST_NAMED)
+            return listed(event.tickers, _MOST_NAMED)
         case recorded.RatesRecorded():
-            from groundrules.domain.events.packing import unpack
-
-            rates = zip(event.pairs, unpack(event.rates).tolist(), strict=True)
-            return wording.listed([f"{pair} {_quote(rate)}" for pair, rate in rates], _MOST_NAMED)
+            return listed([f"{pair} {_quote(rate)}" for pair, rate in event.by_pair().items()], _MOST_NAMED)
         case recorded.IndexLaunched():
             given = f", {len(event.constituents)} constituents given" if event.constituents else ""
             return wording.terms(event, without=["family", "day", "constituents"]) + given
         case decisions.MembershipChange():
-            return f"{wording.clause(event.rule)}: {event.evidence.summary}"
+            return f"{clause(event.rule)}: {event.evidence.summary}"
         case decisions.HoldingsAdjusted():
             steps = (step for step in event.adjustments if not tickers or step.security in tickers)
-            return wording.listed([f"{s.security} {s.change} ({s.cause})" for s in steps], _MOST_NAMED)
+            return listed([f"{s.security} {s.change} ({s.cause})" for s in steps], _MOST_NAMED)
         case decisions.DayOpened() | decisions.DayClosed():
             shown = (row for row in event.indices if not indices or row.index_id in indices[1:])
-            return wording.listed([f"{row.index_id} {row.level:.4f}" for row in shown], 2)
+            return listed([f"{row.index_id} {row.level:.4f}" for row in shown], 2)
         case real_time.ValuesPublished():
             values = (value for value in event.values if not indices or value.index_id in indices[1:])
             told = [f"{value.index_id} {value.level:.4f} {value.status}" for value in values]
-            return f"{wording.instant(event.time)}: {wording.listed(told, 2)}"
+            return f"{instant(event.time)}: {listed(told, 2)}"
         case decisions.ReviewHeld():
-            return f"{wording.clause(event.rule)}: {wording.counted(sum(event.seats.values()), 'seat')}"
+            return f"{clause(event.rule)}: {counted(sum(event.seats.values()), 'seat')}"
         case decisions.Restated() | recorded.FactWithdrawn() | real_time.Instructed():
             return event.reason
         case decisions.Warned():

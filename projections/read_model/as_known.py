@@ -6,12 +6,11 @@ import sqlite3
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from groundrules.domain.errors import NotFoundError, nearest
-from groundrules.domain.event import Event
-from groundrules.domain.events.recorded import Amendment
-from groundrules.domain.facts import KINDS, Fact, Security
+from groundrules.domain.event import EVENT_CLASSES, Event
+from groundrules.domain.facts import Fact, Security
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.storage import streams
 from groundrules.storage.codec import json_reader
@@ -48,15 +47,13 @@ class Recording(NamedTuple):
 
 class KnownLedger:
     def __init__(self, model: ReadModel, known_at: datetime | int | None = None) -> None:
-        """A position inside a commit counts as the one before it: nobody ever saw half a commit."""
+        """`known_at` defaults to now. A position inside a commit counts as the end of the commit before."""
         self.model, self.store = model, model.store
         self.position = model.follow()
         self.is_past = known_at is not None
         if isinstance(known_at, datetime):
-            where, value = (
-                "microseconds <= :value order by microseconds desc, position desc",
-                to_microseconds(known_at),
-            )
+            where = "microseconds <= :value order by microseconds desc, position desc"
+            value = to_microseconds(known_at)
         elif known_at is not None:
             if known_at > self.position:
                 raise NotFoundError(f"The ledger has no position {known_at}: its last is {self.position}.")
@@ -91,7 +88,7 @@ class KnownLedger:
     def index(self, index: str) -> IndexRow:
         if index in self.indices:
             return self.indices[index]
-        if parts := [row.id for row in self.indices.values() if row.family == index]:
+        if parts := self._indices_of_series(index):
             raise NotFoundError(f"{index} is a series. Name one of its indices: {', '.join(parts)}.")
         then = f" at position {self.position}" if self.is_past else ""
         hint = (
@@ -104,16 +101,14 @@ class KnownLedger:
             )
         raise NotFoundError(f"No index {index} is launched{then}.{hint}")
 
+    def _indices_of_series(self, name: str) -> list[str]:
+        return [row.id for row in self.indices.values() if row.family == name and name not in self.indices]
+
     def expand(self, names: Iterable[str]) -> list[str]:
         """Index ids for these names; for none, all. A series that is no index stands for its indices."""
-        ids: dict[str, None] = {}
+        ids: set[str] = set()
         for name in names:
-            series = (
-                []
-                if name in self.indices
-                else [row.id for row in self.indices.values() if row.family == name]
-            )
-            ids |= dict.fromkeys(series or [self.index(name).id])
+            ids.update(self._indices_of_series(name) or [self.index(name).id])
         return sorted(ids or self.indices)
 
     def rulebook(self, family: str, day: date = date.max) -> Rulebook:
@@ -197,4 +192,4 @@ class KnownLedger:
 
 
 def fact_from_row(kind: str, fields: str) -> Fact:
-    return json_reader(KINDS.get(kind, Amendment))(fields)
+    return cast(Fact, json_reader(EVENT_CLASSES[f"{kind}.1"])(fields))

@@ -46,7 +46,7 @@ def comparing(kept: sqlite3.Connection) -> Iterator[Callable[[sqlite3.Connection
 
 
 def _digests(connection: sqlite3.Connection) -> dict[str, bytes]:
-    """Of the tables that SQLite can write out exactly, which is several times faster than fetching rows."""
+    """A digest of each table that SQLite can write out exactly: far quicker than fetching its rows."""
     digests = {}
     for table, columns in TABLES.items():
         if float not in columns.values():
@@ -103,6 +103,6 @@ def _definitions(kept: sqlite3.Connection, fresh: sqlite3.Connection) -> str | N
 
 
 def _indexes(kept: sqlite3.Connection) -> str | None:
-    """Questions are answered through the indexes, so they must agree with the rows."""
+    """What is wrong with the indexes, through which questions are answered, if anything."""
     (verdict,) = kept.execute("pragma integrity_check(1)").fetchone()
     return None if verdict == "ok" else f"its file is damaged ({' '.join(verdict.split())})"

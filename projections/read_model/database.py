@@ -82,7 +82,7 @@ class ReadModel:
                 self._path = None
 
     def rebuild(self) -> int:
-        """Readers see the old rows until the new ones are whole."""
+        """Make every row again. Readers see the old rows until the new ones are whole."""
         try:
             return self._follow(afresh=True)
         except sqlite3.Error as error:
@@ -107,7 +107,7 @@ class ReadModel:
             yield connection
 
     def reached(self, connection: sqlite3.Connection) -> Reached | None:
-        """None if this is no model of this ledger, which is then made again when it is next used."""
+        """How far a model has followed this ledger. None if it is of another, and must be made again."""
         if not connection.execute("select 1 from sqlite_master where name = 'progress'").fetchone():
             return None
         match connection.execute("select version, notification, position, digest from progress").fetchone():

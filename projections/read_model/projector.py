@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import sqlite3
 from collections import defaultdict
 from typing import Any
@@ -24,7 +23,7 @@ def as_json(value: object) -> str:
 
 
 class Projector:
-    """Rows are written in bulk, so `flush` must end each use."""
+    """Gathers each event's rows and writes them in bulk, so `flush` must end each use."""
 
     def __init__(self, connection: sqlite3.Connection, position: int) -> None:
         self.position = position
@@ -78,11 +77,8 @@ class Projector:
     def _fact(self, fact: facts.Fact) -> tuple[str | None, ...]:
         day, security = fact.day.isoformat(), fact.security or None
         other = name = index = None
-        if not isinstance(fact, facts.Dividend | facts.ShareChange):
-            other = next(
-                filter(None, (getattr(fact, f, None) for f in ("child", "acquirer", "replaces", "ticker"))),
-                None,
-            )
+        if not fact.ROUTINE:
+            other = fact.counterparty or getattr(fact, "ticker", None)
             name, index = getattr(fact, "name", None), getattr(fact, "index", None)
         self._add("facts", fact.id, fact.kind, day, security, other, name, as_json(fact))
         return day, index, security, fact.id
@@ -157,12 +153,8 @@ class Projector:
                 day, security = self._connection.execute(query, (event.id,)).fetchone() or (None, None)
                 detail = f"{event.id}: {event.reason}"
             case recorded.RatesRecorded():
-                from groundrules.domain.events.packing import unpack
-
-                for pair, rate in zip(event.pairs, unpack(event.rates).tolist(), strict=True):
-                    self._rows["rates"].append(
-                        (str(day), pair, None if math.isnan(rate) else rate, self.position)
-                    )
+                # SQLite stores the NaN of a withdrawn rate as null.
+                self._rows["rates"] += [(str(day), *rate, self.position) for rate in event.by_pair().items()]
                 detail = f"{len(event.pairs)} rates"
             case recorded.PricesRecorded():
                 detail = f"{len(event.tickers.data) // int(event.tickers.type[-1])} prices"

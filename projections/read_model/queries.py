@@ -10,7 +10,8 @@ from groundrules.domain.facts import Fact
 from .as_known import STANDS, KnownLedger
 
 
-def _among(name: str) -> str:
+def among(name: str) -> str:
+    """The SQL test for being in the JSON list that the parameter `name` holds."""
     return f"in (select value from json_each(:{name}))"
 
 
@@ -19,7 +20,7 @@ def _facts(known: KnownLedger, condition: str, **values: str | None) -> list[Fac
 
 
 def facts_with_ids(known: KnownLedger, ids: Collection[str]) -> dict[str, Fact]:
-    return {fact.id: fact for fact in _facts(known, f"id {_among('ids')}", ids=json.dumps(list(ids)))}
+    return {fact.id: fact for fact in _facts(known, f"id {among('ids')}", ids=json.dumps(list(ids)))}
 
 
 def fact_with_id(known: KnownLedger, fact_id: str) -> Fact | None:
@@ -60,11 +61,11 @@ def first_mention(
 ) -> date | None:
     """The first day of a fact that names one of these securities or companies, or reclassifies a line."""
     (first,) = known.one(
-        f"select min(date) from (select date from facts where security {_among('ids')} and {STANDS} "
+        f"select min(date) from (select date from facts where security {among('ids')} and {STANDS} "
         "union all select date from facts indexed by facts_with_counterparty "
-        f"where counterparty is not null and {STANDS} and (counterparty {_among('ids')} "
-        f"or json_extract(fields, '$.company') {_among('companies')}) "
-        f"union all select date from facts where security {_among('lines')} "
+        f"where counterparty is not null and {STANDS} and (counterparty {among('ids')} "
+        f"or json_extract(fields, '$.company') {among('companies')}) "
+        f"union all select date from facts where security {among('lines')} "
         f"and kind = 'reclassification' and {STANDS})",
         ids=json.dumps(list(securities)),
         companies=json.dumps(list(companies)),
@@ -76,7 +77,7 @@ def first_mention(
 def rates_on(known: KnownLedger, day: date, pairs: Collection[str]) -> dict[str, float]:
     """The rates that stand for these pairs on one date, by pair in order."""
     rows = known.query(
-        f"select pair, rate, max(position) from rates where date = :day and pair {_among('pairs')} "
+        f"select pair, rate, max(position) from rates where date = :day and pair {among('pairs')} "
         "and position <= :known group by pair order by pair",
         day=str(day),
         pairs=json.dumps(list(pairs)),

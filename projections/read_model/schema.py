@@ -10,10 +10,12 @@ import sqlite3
 import sys
 from typing import TYPE_CHECKING
 
+from groundrules.domain.facts import KINDS
+
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-VERSION = 2
+VERSION = 3
 
 _CHANGING = {"position": int, "superseded_at": int}
 TABLES: dict[str, dict[str, type]] = {
@@ -64,10 +66,7 @@ _INDEXES = {
 }
 # Few rows have these, so a partial index costs a recording almost nothing.
 _SPARSE_COLUMNS = {"facts": ("counterparty", "name")}
-STATUS_KINDS = (
-    "('addition', 'fast_entry', 'deletion', 'merger', 'conversion', 'suspension', 'resumption', 'rename', "
-    "'spin_off')"
-)
+STATUS_KINDS = str(tuple(sorted(kind for kind, cls in KINDS.items() if cls.CHANGES_STATUS)))
 """Facts that decide whether a line trades. SQLite uses their index only for a query with this very list."""
 # A beat is one row, since a day has a quarter of a million values. This view spreads them out.
 _LIVE_VALUES = (
@@ -77,7 +76,7 @@ _LIVE_VALUES = (
 
 
 def _scratch_database() -> Database:
-    """sqlite-utils takes longer to load than a question takes to answer, so only a new model loads it.
+    """An empty sqlite-utils database. The library is slow to load, so only a new model loads it.
 
     It would load pandas too, for types that we never use. That takes half a second, and crashes the
     interpreter under freezegun.
@@ -92,7 +91,7 @@ def _scratch_database() -> Database:
 
 
 def drop_question_indexes(connection: sqlite3.Connection) -> None:
-    """For a model that will only be compared: keeping these in order is much of the work of filling it."""
+    """Drop the indexes that only questions use, so that a model made for comparing fills faster."""
     for index in ("facts_security", "facts_date", "levels_index_id_date", "changes_index_id_date"):
         connection.execute(f"drop index idx_{index}")
 

@@ -63,7 +63,7 @@ def open_writable(path: Path, *, create: bool) -> sqlite3.Connection:
 
 
 def open_read_only(path: Path) -> sqlite3.Connection:
-    """It leaves no file behind. Use it briefly: if no writer is at work now, it will not notice one."""
+    """A connection that leaves no file behind. Use it briefly: it misses a writer that starts later."""
     try:
         return _open_read_only(path.resolve())
     except sqlite3.OperationalError:

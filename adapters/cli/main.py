@@ -11,24 +11,24 @@ from typing import Any
 import click
 
 from groundrules.domain.errors import GroundrulesError, nearest
-from ..output.safe_text import printable
+from groundrules.domain.wording import printable
 from .options import db_option
 
-# Each module is a heading of the help. Its commands import the engine only when they run.
+# The headings of the help, each with its modules and their commands.
 _SECTIONS = {
     "Getting started": {"demo": ["demo"]},
-    "Operating": {
-        "writing": ["record", "cancel", "launch", "amend", "run"],
-        "operating": ["event", "preview", "upcoming", "check", "acknowledge"],
-    },
+    "Recording": {"recording": ["record", "event", "preview", "cancel"]},
+    "Checking": {"checking": ["check", "acknowledge"]},
+    "Publishing": {"publishing": ["launch", "amend", "run"]},
     "Reading": {"reading": ["show", "levels", "changes", "indices"]},
-    "Auditing": {"auditing": ["explain", "diff", "log", "export"], "verifying": ["verify"]},
-    "Rulebooks and scenarios": {"analysing": ["rulebooks", "scenario"]},
+    "Tracking": {"tracking": ["upcoming", "export"]},
+    "Auditing": {"auditing": ["explain", "diff", "log", "verify"]},
+    "Rulebooks and scenarios": {"rulebooks": ["rulebooks", "scenario"]},
     "Real time and the console": {
         "real_time": ["live", "hold", "release", "indicative"],
         "serving": ["serve", "token"],
     },
-    "Upkeep": {"upkeep": ["rebuild", "backup", "copy"], "completion": ["completion"]},
+    "Upkeep": {"upkeep": ["rebuild", "backup", "copy", "completion"]},
 }
 _MODULE_OF = {
     name: module for modules in _SECTIONS.values() for module, names in modules.items() for name in names
@@ -88,23 +88,11 @@ def program() -> None:
     """
 
 
-def _keep_freed_memory() -> None:
-    """glibc would give each freed block of a large file back to the system, then fault the next one in."""
-    import ctypes
-
-    trim_threshold, mmap_threshold = -1, -3
-    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-        mallopt(trim_threshold, 2**28)
-        mallopt(mmap_threshold, 2**25)
-
-
 def main() -> None:
     # The engine makes millions of small objects and no cycles, so the default collector only wastes time.
     gc.set_threshold(200_000, 20, 100)
     # No matrix is ever multiplied, and starting these threads is a third of numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if sys.platform == "linux" and "record" in sys.argv:
-        _keep_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -36,16 +36,6 @@ format_option = click.option(
 by_option = click.option(
     "--by", metavar="NAME", help="The author to record. Default: $GROUNDRULES_BY, else your login."
 )
-at_option = click.option(
-    "--at",
-    metavar="WHEN",
-    help="A date, for its close, or an ISO timestamp (UTC if it has no offset). Default: the latest close.",
-)
-known_at_option = click.option(
-    "--known-at", metavar="WHEN", help="Answer as the ledger would have at this timestamp or ledger position."
-)
-from_option = click.option("--from", "start", metavar="DATE", help="The first day.")
-to_option = click.option("--to", "end", metavar="DATE", help="The last day.")
 
 
 def named_location() -> str | None:

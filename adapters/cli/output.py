@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..output.safe_text import printable
+from groundrules.domain.wording import printable
 
 if TYPE_CHECKING:
     from groundrules.projections.results.rows import Rows
@@ -36,6 +36,19 @@ def emit_json(result: Any) -> None:
     from ..output.csv_and_json import to_json
 
     write(to_json(result))
+
+
+def emit_one(result: Any, form: str, *columns: str) -> None:
+    """One result as JSON, or as a row of CSV with these attributes, by default all."""
+    import attrs
+
+    from ..output.csv_and_json import to_csv
+
+    if form == "json":
+        emit_json(result)
+    else:
+        names = columns or tuple(attrs.fields_dict(type(result)))
+        write(to_csv(names, [tuple(getattr(result, name) for name in names)]))
 
 
 def write(text: str) -> None:

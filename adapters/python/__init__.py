@@ -1,1 +1,1 @@
-"""The Python API: the `Ledger` and its verbs."""
+"""The Python API: the `Ledger`, whose verbs the command line and the HTTP API are made from."""

@@ -1,18 +1,51 @@
-"""The public face of groundrules."""
+"""The `Ledger`: every verb in one list."""
 
-from .analysing import AnalysingVerbs
-from .auditing import AuditingVerbs
-from .demonstrating import DemoVerbs
-from .operating import OperatingVerbs
-from .reading import ReadingVerbs
-from .real_time import RealTimeVerbs
-from .upkeep import UpkeepVerbs
+from .verbs import auditing, checking, publishing, reading, real_time, recording, rulebooks, tracking, upkeep
+from .verbs.base import LedgerBase
 
 
-class Ledger(
-    OperatingVerbs, AuditingVerbs, AnalysingVerbs, RealTimeVerbs, UpkeepVerbs, DemoVerbs, ReadingVerbs
-):
+class Ledger(LedgerBase):
     """A ledger of corporate events and the indices calculated from them, with the command line's verbs.
 
     Use one from one thread at a time. Any number of them, in any processes, may share a database.
     """
+
+    record = recording.record
+    event = recording.event
+    preview = recording.preview
+    preview_event = recording.preview_event
+    cancel = recording.cancel
+
+    check = checking.check
+    acknowledge = checking.acknowledge
+
+    launch = publishing.launch
+    amend = publishing.amend
+    run = publishing.run
+
+    show = reading.show
+    levels = reading.levels
+    changes = reading.changes
+    indices = reading.indices
+
+    upcoming = tracking.upcoming
+    export = tracking.export
+
+    explain = auditing.explain
+    diff = auditing.diff
+    log = auditing.log
+    verify = auditing.verify
+
+    scenario = rulebooks.scenario
+    rulebooks = rulebooks.rulebooks
+
+    live = real_time.live
+    live_values = real_time.live_values
+    hold = real_time.hold
+    release = real_time.release
+    indicative = real_time.indicative
+
+    demo = upkeep.demo
+    rebuild = upkeep.rebuild
+    backup = upkeep.backup
+    copy = upkeep.copy

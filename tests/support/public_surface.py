@@ -108,15 +108,11 @@ def _routes(folder):
     from fastapi.openapi.utils import get_openapi
 
     from groundrules.adapters.web.app import create_app
-    from groundrules.adapters.web.pages import audit, index, operate, overview, record, sign_in, why
+    from groundrules.adapters.web.pages.routes import ROUTERS
 
     with groundrules.Ledger(folder / "ledger.db") as ledger:
         ledger.record([{"country": "US", "withholding": 0.3}])
-    pages = [
-        route
-        for module in (audit, index, operate, overview, record, sign_in, why)
-        for route in module.router.routes
-    ]
+    pages = [route for router in ROUTERS for route in router.routes]
     described = create_app(str(folder / "ledger.db")).openapi()["paths"]
     for path, methods in (described | get_openapi(title="pages", version="1", routes=pages)["paths"]).items():
         for method, operation in methods.items():

@@ -1,26 +1,19 @@
-"""Commands that explain, compare, list and export."""
+"""Commands that explain, compare, list and verify."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from .. import output
-from ..options import (
-    at_option,
-    db_option,
-    format_option,
-    from_option,
-    known_at_option,
-    open_ledger,
-    to_option,
-)
+from ..options import format_option, open_ledger
 from ..output import FACTOR, PERCENT, PRICE, WHOLE
+from ..verb_command import verb_command
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping, Sequence
-
+    from groundrules.application.verification.verify import Verification
     from groundrules.projections.results.answers import DayExplanation
 
 _ROWS_SHOWN = 15
@@ -44,17 +37,10 @@ _COMPARED = {
 _all_option = click.option("--all", "everything", is_flag=True, help="Do not shorten long tables.")
 
 
-@click.command()
-@click.argument("index")
-@click.argument("security", required=False)
-@at_option
-@known_at_option
+@verb_command
 @_all_option
 @format_option
-@db_option
-def explain(
-    index: str, security: str | None, at: str | None, known_at: str | None, everything: bool, form: str
-) -> None:
+def explain(index: str, security: str | None, everything: bool, form: str, **terms: Any) -> None:
     """Say why a security is in or out, or why the level moved.
 
     SECURITY may also be a later ticker or a company's id. CSV has a day's effects by constituent, or the
@@ -68,8 +54,8 @@ def explain(
     from groundrules.adapters.output.csv_and_json import to_csv
 
     ledger = open_ledger()
-    day = ledger.explain(index, at=at, known_at=known_at) if security is None else None
-    answer = day or ledger.explain(index, security, at=at, known_at=known_at)
+    day = ledger.explain(index, **terms) if security is None else None
+    answer = day or ledger.explain(index, security, **terms)
     if form == "json":
         output.emit_json(answer)
     elif form == "table":
@@ -105,24 +91,10 @@ def _shortened(rows: Sequence[Any], layout: Mapping[str, str], *, everything: bo
         output.say(f"... and {len(rows) - _ROWS_SHOWN:,} more. --all shows them.")
 
 
-@click.command()
-@click.argument("index")
-@at_option
-@click.option("--to", metavar="WHEN", help="The second state's date or timestamp.")
-@click.option("--known-at", metavar="WHEN", help="The first state as known then. Default: now.")
-@click.option("--to-known-at", metavar="WHEN", help="The second state as known then. Default: now.")
+@verb_command
 @_all_option
 @format_option
-@db_option
-def diff(
-    index: str,
-    at: str | None,
-    to: str | None,
-    known_at: str | None,
-    to_known_at: str | None,
-    everything: bool,
-    form: str,
-) -> None:
+def diff(everything: bool, form: str, **terms: Any) -> None:
     """Compare an index at two times, or as known at two times.
 
     Without --to, the second state is at the same time as the first if either is as known earlier, and
@@ -132,7 +104,7 @@ def diff(
     groundrules diff global-100 --at 2024-06-21 --to 2024-06-24
     groundrules diff global-100 --at 2024-06-10 --known-at 2024-06-11T09:00Z
     """
-    answer = open_ledger().diff(index, at=at, to=to, known_at=known_at, to_known_at=to_known_at)
+    answer = open_ledger().diff(**terms)
     if form == "json":
         output.emit_json(answer)
     elif form == "csv":
@@ -152,15 +124,7 @@ def diff(
             _shortened(answer.lines, layout, everything=everything)
 
 
-@click.command()
-@click.option("--index", metavar="ID", help="Only this index's or series' events.")
-@click.option("--security", metavar="ID", help="Only events that name this security.")
-@click.option("--kind", metavar="KIND", help="Only this kind, such as split, prices or restated.")
-@click.option("--by", metavar="NAME", help="Only what this author recorded.")
-@from_option
-@to_option
-@click.option("--recorded-from", metavar="WHEN", help="Only what was recorded from this date or timestamp.")
-@known_at_option
+@verb_command
 @click.option(
     "--limit",
     metavar="N",
@@ -170,7 +134,6 @@ def diff(
 @click.option("--before", metavar="POSITION", type=click.IntRange(min=1), help="Only earlier events.")
 @_all_option
 @format_option
-@db_option
 def log(limit: int | None, everything: bool, form: str, **filters: Any) -> None:
     """List the ledger's events, with who recorded each and when.
 
@@ -195,28 +158,28 @@ def log(limit: int | None, everything: bool, form: str, **filters: Any) -> None:
     output.emit(rows, form, layout | {"superseded_at": "d", "content": ""}, "No event matches.")
 
 
-@click.command()
-@click.argument("index")
-@at_option
-@click.option("--out", metavar="DIR", required=True, help="The folder to write into. It is made if missing.")
-@known_at_option
+@verb_command
 @format_option
-@db_option
-def export(index: str, at: str | None, out: str, known_at: str | None, form: str) -> None:
-    """Write a day's subscriber files and its audit pack.
+def verify(form: str, **terms: Any) -> None:
+    """Prove the ledger intact and its decisions right, and print its seal.
+
+    It checks every event's digest and chain, runs the rules again from nothing, and compares the
+    read model. It changes nothing. Keep the seal where the ledger's writers cannot reach it.
 
     \b
-    groundrules export global-100 --at 2024-06-10 --out june-10
-    groundrules export global-100 --at 2024-06-10 --known-at 2024-06-11T09:00Z --out as-first-published
+    groundrules verify
+    groundrules verify --seal "$(cat last-audit.seal)"
     """
-    done = open_ledger().export(index, at=at, out=out, known_at=known_at)
-    if form == "json":
-        output.emit_json(done)
-        return
-    if form == "table":
-        output.say(f"Wrote {index} at the {done.phase} of {done.date} into {done.folder}", bold=True)
-        output.say(f"Seal: {done.seal}")
-        output.say()
-    output.emit(done.files, form, {"file": "", "holds": ""})
-    if done.note:
-        output.note(done.note)
+    with output.progress_bar("Verifying") as progress:
+        result = open_ledger().verify(progress=progress, **terms)
+    show_verification(result, form, result.summary)
+
+
+def show_verification(result: Verification, form: str, summary: str) -> None:
+    if form != "table":
+        output.emit_one(result, form, "seal", "position", "days", "levels", "restatements", "pending_entries")
+    else:
+        output.say(summary)
+        output.say(f"Seal: {result.seal}")
+    for note in result.notes:
+        output.note(note)

@@ -10,14 +10,14 @@ from pathlib import Path
 import click
 
 from .. import output
-from ..options import db_option, format_option, named_location, open_ledger
+from ..options import format_option, named_location, open_ledger
+from ..verb_command import verb_command
 from .reading import INDICES
 
 
-@click.command()
+@verb_command
 @click.option("--seed", type=click.IntRange(min=0), default=1, help="Another seed gives another market.")
 @format_option
-@db_option
 def demo(seed: int, form: str) -> None:
     """Run every rulebook on an invented market, in a new ledger.
 

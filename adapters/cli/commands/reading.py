@@ -2,21 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-import click
+from typing import TYPE_CHECKING, Any
 
 from .. import output
-from ..options import (
-    at_option,
-    db_option,
-    format_option,
-    from_option,
-    known_at_option,
-    open_ledger,
-    to_option,
-)
+from ..options import format_option, open_ledger
 from ..output import DIVISOR, FACTOR, LEVEL, PERCENT, PRICE, WHOLE
+from ..verb_command import verb_command
 
 if TYPE_CHECKING:
     from groundrules.projections.index_state.snapshot import IndexSnapshot
@@ -44,13 +35,9 @@ INDICES = {
 }
 
 
-@click.command()
-@click.argument("index")
-@at_option
-@known_at_option
+@verb_command
 @format_option
-@db_option
-def show(index: str, at: str | None, known_at: str | None, form: str) -> None:
+def show(form: str, **terms: Any) -> None:
     """Show an index's level, divisor and constituents at any time.
 
     \b
@@ -58,7 +45,7 @@ def show(index: str, at: str | None, known_at: str | None, form: str) -> None:
     groundrules show global-100 --at 2024-06-10
     groundrules show bbc-30 --at 2024-06-10T14:30+01:00 --known-at 2024-06-17T09:00Z
     """
-    state = open_ledger().show(index, at=at, known_at=known_at)
+    state = open_ledger().show(**terms)
     if form == "json":
         output.emit_json(state)
     else:
@@ -88,81 +75,45 @@ def _heading(state: IndexSnapshot) -> None:
     output.say()
 
 
-@click.command()
-@click.argument("indices", metavar="[INDEX]...", nargs=-1)
-@from_option
-@to_option
-@known_at_option
-@click.option("--currency", metavar="CCY", help="Convert by the rate's change since the launch.")
+@verb_command
 @format_option
-@db_option
-def levels(
-    indices: tuple[str, ...],
-    start: str | None,
-    end: str | None,
-    known_at: str | None,
-    currency: str | None,
-    form: str,
-) -> None:
+def levels(indices: tuple[str, ...], form: str, **terms: Any) -> None:
     """List closing levels, of every index or of those named.
 
     \b
     groundrules levels global-100 --from 2024-06-01
     groundrules levels global-sector --currency EUR --format csv > sectors.csv
     """
-    rows = open_ledger().levels(*indices, start=start, end=end, known_at=known_at, currency=currency)
+    rows = open_ledger().levels(*indices, **terms)
     layout = {"date": "", "index": "", "level": LEVEL, "total_return": LEVEL, "net_return": LEVEL}
     output.emit(
         rows, form, layout | {"divisor": DIVISOR, "constituents": WHOLE}, "No level was published then."
     )
 
 
-@click.command()
-@click.argument("indices", metavar="[INDEX]...", nargs=-1)
-@from_option
-@to_option
-@known_at_option
-@click.option("--security", metavar="ID", help="Only this security's changes.")
-@click.option("--members-only", is_flag=True, help="Only additions and removals.")
+@verb_command
 @format_option
-@db_option
-def changes(
-    indices: tuple[str, ...],
-    start: str | None,
-    end: str | None,
-    known_at: str | None,
-    security: str | None,
-    members_only: bool,
-    form: str,
-) -> None:
+def changes(indices: tuple[str, ...], form: str, **terms: Any) -> None:
     """List every adjustment, with its clause and its cause.
 
     \b
     groundrules changes global-100 --members-only --from 2024-06-01
     groundrules changes --security NVDA
     """
-    rows = open_ledger().changes(
-        *indices, start=start, end=end, known_at=known_at, security=security, members_only=members_only
-    )
+    rows = open_ledger().changes(*indices, **terms)
     layout = dict.fromkeys(("date", "index", "security", "change", "rule", "cause"), "")
     output.emit(
         rows, form, layout | {"divisor_before": DIVISOR, "divisor_after": DIVISOR}, "Nothing changed then."
     )
 
 
-@click.command()
-@known_at_option
+@verb_command
 @format_option
-@db_option
-def indices(known_at: str | None, form: str) -> None:
+def indices(form: str, **terms: Any) -> None:
     """List the indices that are running, with their latest levels.
 
     \b
     groundrules indices
     """
-    output.emit(
-        open_ledger().indices(known_at=known_at),
-        form,
-        INDICES,
-        "No index is launched. See `groundrules launch --help`.",
-    )
+    rows = open_ledger().indices(**terms)
+    output.emit(rows, form, INDICES, "No index is launched. See `groundrules launch --help`.")

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from .. import output
-from ..options import by_option, db_option, format_option, open_ledger
+from ..options import format_option, open_ledger
+from ..verb_command import verb_command
 
 if TYPE_CHECKING:
     from groundrules.application.real_time.control import Instruction
@@ -18,8 +19,6 @@ if TYPE_CHECKING:
 _COLUMNS = ("time", "index", "level", "status")
 _INTERRUPTED = 130
 _INDEX_WIDTH = len("global-sector.general-industrials")
-
-_reason_option = click.option("--reason", metavar="TEXT", required=True, help="Why. It goes on the record.")
 
 
 class _Printer:
@@ -58,13 +57,9 @@ class _Printer:
             output.write({"json": "[]\n", "csv": ",".join(_COLUMNS) + "\n"}.get(self._form, ""))
 
 
-@click.command()
-@click.argument("ticks")
-@click.option("--replay", is_flag=True, help="Take the time from the ticks, and go as fast as they come.")
-@by_option
+@verb_command
 @format_option
-@db_option
-def live(ticks: str, replay: bool, by: str | None, form: str) -> None:
+def live(ticks: str, form: str, **terms: Any) -> None:
     """Publish real-time values from a file of ticks, or from -.
 
     It opens the day after the last close. Ticks have the columns time, security and price, or time, base,
@@ -80,10 +75,9 @@ def live(ticks: str, replay: bool, by: str | None, form: str) -> None:
     try:
         report = open_ledger().live(
             sys.stdin.buffer if ticks == "-" else ticks,
-            replay=replay,
-            by=by,
             on_values=printer,
             on_warning=lambda warning: output.warn([warning]),
+            **terms,
         )
     except KeyboardInterrupt:
         printer.end(refused=False)
@@ -96,13 +90,9 @@ def live(ticks: str, replay: bool, by: str | None, form: str) -> None:
     output.note(str(report))
 
 
-@click.command()
-@click.argument("index")
-@_reason_option
-@by_option
+@verb_command
 @format_option
-@db_option
-def hold(index: str, reason: str, by: str | None, form: str) -> None:
+def hold(form: str, **terms: Any) -> None:
     """Hold an index at its last good real-time value.
 
     It takes effect at the next beat, and lasts until `release`. A series' id stands for all its indices.
@@ -110,16 +100,12 @@ def hold(index: str, reason: str, by: str | None, form: str) -> None:
     \b
     groundrules hold bbc-30 --reason "the Tokyo feed is sending stale prices"
     """
-    _confirm(open_ledger().hold(index, reason=reason, by=by), form)
+    _confirm(open_ledger().hold(**terms), form)
 
 
-@click.command()
-@click.argument("index")
-@_reason_option
-@by_option
+@verb_command
 @format_option
-@db_option
-def release(index: str, reason: str, by: str | None, form: str) -> None:
+def release(form: str, **terms: Any) -> None:
     """Release an index that is held or indicative.
 
     The next beat publishes the level as the ticks then give it, however far it has moved.
@@ -127,16 +113,12 @@ def release(index: str, reason: str, by: str | None, form: str) -> None:
     \b
     groundrules release bbc-30 --reason "the move is real"
     """
-    _confirm(open_ledger().release(index, reason=reason, by=by), form)
+    _confirm(open_ledger().release(**terms), form)
 
 
-@click.command()
-@click.argument("index")
-@_reason_option
-@by_option
+@verb_command
 @format_option
-@db_option
-def indicative(index: str, reason: str, by: str | None, form: str) -> None:
+def indicative(form: str, **terms: Any) -> None:
     """Declare an index's real-time values indicative.
 
     They go on moving, with the status IND, from the next beat until `release`.
@@ -144,7 +126,7 @@ def indicative(index: str, reason: str, by: str | None, form: str) -> None:
     \b
     groundrules indicative cnbc-300 --reason "exchange rates are delayed"
     """
-    _confirm(open_ledger().indicative(index, reason=reason, by=by), form)
+    _confirm(open_ledger().indicative(**terms), form)
 
 
 def _confirm(instruction: Instruction, form: str) -> None:

@@ -1,16 +1,16 @@
-"""Commands that look after a ledger."""
+"""Commands that look after a ledger, and the shell's completion."""
 
 from __future__ import annotations
 
 import click
 
 from .. import output
-from ..options import db_option, format_option, open_ledger
-from .verifying import report
+from ..options import format_option, open_ledger
+from ..verb_command import verb_command
+from .auditing import show_verification
 
 
-@click.command()
-@db_option
+@verb_command
 def rebuild() -> None:
     """Make the read model again from the ledger's events.
 
@@ -22,10 +22,8 @@ def rebuild() -> None:
     output.say(f"Rebuilt the read model from {open_ledger().rebuild():,} events.")
 
 
-@click.command()
-@click.argument("to", metavar="FILE", type=click.Path())
+@verb_command
 @format_option
-@db_option
 def backup(to: str, form: str) -> None:
     """Copy the ledger to a new file while it is in use, and verify the copy.
 
@@ -36,12 +34,10 @@ def backup(to: str, form: str) -> None:
     """
     with output.progress_bar("Backing up") as progress:
         result = open_ledger().backup(to, progress=progress)
-    report(result, form, f"Backed up to {to}. {result.summary}")
+    show_verification(result, form, f"Backed up to {to}. {result.summary}")
 
 
-@click.command()
-@click.argument("to", metavar="PATH_OR_URL")
-@db_option
+@verb_command
 def copy(to: str) -> None:
     """Copy the ledger to another database, with its seal unchanged.
 
@@ -55,3 +51,20 @@ def copy(to: str) -> None:
         result = open_ledger().copy(to, progress=progress)
     output.say(result.summary)
     output.say(f"Seal: {result.seal}")
+
+
+@click.command()
+@click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
+@click.pass_context
+def completion(ctx: click.Context, shell: str) -> None:
+    """Print a script that completes commands and flags in your shell.
+
+    \b
+    eval "$(groundrules completion bash)"
+    groundrules completion fish > ~/.config/fish/completions/groundrules.fish
+    """
+    from click.shell_completion import get_completion_class
+
+    completer = get_completion_class(shell)
+    assert completer is not None
+    click.echo(completer(ctx.find_root().command, {}, "groundrules", "_GROUNDRULES_COMPLETE").source())

@@ -5,13 +5,12 @@ from __future__ import annotations
 import click
 
 from .. import output
-from ..options import db_option, format_option, open_ledger
+from ..options import format_option, open_ledger
+from ..verb_command import verb_command
 
 
-@click.command()
-@click.argument("name", required=False)
+@verb_command
 @format_option
-@db_option
 def rulebooks(name: str | None, form: str) -> None:
     """List the built-in rulebooks, or print one to start from.
 
@@ -34,10 +33,8 @@ def rulebooks(name: str | None, form: str) -> None:
         raise click.UsageError("A rulebook is not a table. Leave out --format for TOML, or ask for json.")
 
 
-@click.command()
-@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+@verb_command
 @format_option
-@db_option
 def scenario(paths: tuple[str, ...], form: str) -> None:
     """Run scenario files, and all those under a folder.
 

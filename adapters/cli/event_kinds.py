@@ -10,33 +10,10 @@ import click
 from groundrules.domain.errors import nearest
 from groundrules.domain.facts import KINDS
 from groundrules.domain.facts.fields import FIELDS, fields_of
-from .. import output
-from ..options import by_option, db_option, format_option, open_ledger
-from ..preview_output import show_preview
+from . import output
+from .options import by_option, db_option, format_option, open_ledger
+from .preview_output import show_preview
 
-_EXAMPLES = {
-    "addition": "NEWCO --effective 2024-06-24 --universes 'all-cap;developed'",
-    "fast_entry": "RIVN --effective 2021-11-17 --price 78",
-    "dividend": "SHEL --effective 2024-05-16 --amount 0.344 --currency USD",
-    "special_dividend": "COST --effective 2023-12-27 --amount 15",
-    "capital_repayment": "ACME --effective 2024-06-10 --amount 2.50",
-    "spin_off": "GE --effective 2024-04-02 --child GEV --new 1 --held 4 --price 140",
-    "rights": "ACME --effective 2024-06-10 --new 1 --held 4 --price 8",
-    "buyback": "ACME --effective 2024-06-10 --fraction 10% --price 55",
-    "bonus": "ACME --effective 2024-06-10 --new 1 --held 10",
-    "split": "NVDA --effective 2024-06-10 --new 10 --held 1",
-    "conversion": "ACME-B --effective 2024-06-10 --acquirer ACME --ratio 1:1",
-    "merger": "XLNX --effective 2022-02-14 --acquirer AMD --new 1.7234 --held 1",
-    "share_change": "ACME --announced 2024-06-10 --shares 1200000000",
-    "free_float_change": "ACME --effective 2024-06-10 --free-float 65%",
-    "weighting_change": "ACME --effective 2024-06-24 --investability 0.75",
-    "reclassification": "ACME --effective 2024-06-10 --icb 4020 --periodic",
-    "suspension": "ACME --effective 2024-06-10 --exit last",
-    "resumption": "ACME --effective 2024-06-14",
-    "deletion": "ACME --effective 2024-06-10 --price 0",
-    "rename": "FB --effective 2022-06-09 --ticker META",
-    "exception": "ACME --effective 2024-06-10 --action retain --reason 'bid due' --approved-by board",
-}
 _METAVARS = {"whole": "N", "number": "N", "currency": "CCY", "universes": "LIST"}
 
 
@@ -52,6 +29,9 @@ class _KindCommand(click.Command):
 
 
 def command_for(kind: str) -> click.Command:
+    fact_class = KINDS[kind]
+    example = f"groundrules event {kind} {fact_class.EXAMPLE}"
+
     def run(
         named: str | None, by: str | None, correct: str | None, preview: bool, form: str, **given: Any
     ) -> None:
@@ -59,8 +39,8 @@ def command_for(kind: str) -> click.Command:
         security = _once(
             "security", [name for name in (named, fields.pop("security", None)) if name] or [None]
         )
-        if security is None and kind != "exception":
-            raise click.UsageError(f"Name the security: groundrules event {kind} {_EXAMPLES[kind]}")
+        if security is None and fact_class.SECURITY == "required":
+            raise click.UsageError(f"Name the security: {example}")
         if preview:
             show_preview(open_ledger().preview_event(kind, security, correct=correct, **fields), form)
             return
@@ -70,12 +50,11 @@ def command_for(kind: str) -> click.Command:
             output.say(result.words)
             output.say(result.summary)
         else:
-            show_one(result, form)
+            output.emit_one(result, form)
 
-    parameters: list[click.Parameter] = [
-        click.Argument(["named"], required=False, metavar="[SECURITY]" if kind == "exception" else "SECURITY")
-    ]
-    fact_class: type = KINDS[kind]
+    # A kind that names no security still takes the argument, so that the refusal can say why.
+    metavar = {"required": "SECURITY", "optional": "[SECURITY]", "none": ""}[fact_class.SECURITY]
+    parameters: list[click.Parameter] = [click.Argument(["named"], required=False, metavar=metavar)]
     required = fields_of(fact_class)
     for name in sorted(required, key=lambda name: name == "id"):
         parameters += _flags(name, required[name])
@@ -88,8 +67,7 @@ def command_for(kind: str) -> click.Command:
         ),
         click.Option(["--preview"], is_flag=True, help="Show what it would do, and record nothing."),
     ]
-    about = inspect.cleandoc(KINDS[kind].__doc__ or "").replace("`", "")
-    example = f"groundrules event {kind} {_EXAMPLES[kind]}"
+    about = inspect.cleandoc(fact_class.__doc__ or "").replace("`", "")
     command = _KindCommand(kind, callback=run, params=parameters, help=f"{about}\n\n\b\n{example}")
     return db_option(format_option(by_option(command)))
 
@@ -117,12 +95,3 @@ def _once(name: str, values: Any) -> Any:
     if len(set(values)) > 1:
         raise click.UsageError(f"{name} is given as both {values[0]!r} and {values[-1]!r}. Keep one.")
     return values[0]
-
-
-def show_one(result: Any, form: str) -> None:
-    if form == "json":
-        output.emit_json(result)
-    else:
-        from groundrules.projections.results.rows import Rows
-
-        output.emit(Rows(type(result), [result]), form, {})

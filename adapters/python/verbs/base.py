@@ -1,19 +1,21 @@
-"""What every verb of the `Ledger` shares: the connection, the author, and the checks on arguments."""
+"""What every verb of the `Ledger` shares: the connection and the author."""
 
 from __future__ import annotations
 
 import getpass
 import os
-from datetime import date
 from types import TracebackType
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
-from groundrules.domain.errors import InputError
-from groundrules.domain.facts.fields import FIELDS, value_fault
-from groundrules.projections.index_state.moments import KnownAt, parse_date, parse_known_at
-from groundrules.projections.read_model.as_known import KnownLedger
-from groundrules.projections.read_model.database import ReadModel
-from ..databases import connection
+from .sources import record_options
+from .values import checked_text
+
+if TYPE_CHECKING:
+    from groundrules.application.journal.batch import Batch
+    from groundrules.application.recording.draft import RecordResult
+    from groundrules.projections.index_state.moments import KnownAt
+    from groundrules.projections.read_model.as_known import KnownLedger
+    from groundrules.projections.read_model.database import ReadModel
 
 
 class LedgerBase:
@@ -23,7 +25,9 @@ class LedgerBase:
         `by` is the author of what is recorded; by default, `GROUNDRULES_BY` or the login name.
         Nothing is opened until a verb needs it, and only a verb that records can create a ledger.
         """
-        self._location = connection.default_location() if db is None else os.fspath(db)
+        from groundrules.adapters.databases.connection import default_location
+
+        self._location = default_location() if db is None else os.fspath(db)
         self._by = by
         self._open_model: ReadModel | None = None
 
@@ -41,12 +45,22 @@ class LedgerBase:
     ) -> None:
         self.close()
 
+    @property
+    def position(self) -> int:
+        """The number of events in the ledger. Keep it, to ask later what was known now."""
+        return self._known().position
+
     def _model(self, *, create: bool = False) -> ReadModel:
+        from groundrules.adapters.databases.connection import connect
+
         if self._open_model is None:
-            self._open_model = connection.connect(self._location, create=create)
+            self._open_model = connect(self._location, create=create)
         return self._open_model
 
     def _known(self, known_at: KnownAt | None = None) -> KnownLedger:
+        from groundrules.projections.index_state.moments import parse_known_at
+        from groundrules.projections.read_model.as_known import KnownLedger
+
         return KnownLedger(self._model(), parse_known_at(known_at))
 
     def _author(self, by: str | None = None) -> str:
@@ -58,14 +72,10 @@ class LedgerBase:
         except (KeyError, OSError):
             return "unknown"
 
+    def _record(
+        self, batch: Batch, *, by: str | None, correct: str | None, known_only: bool = False
+    ) -> RecordResult:
+        from groundrules.application.recording.record import record
 
-def checked_text(text: str, what: str) -> str:
-    if not isinstance(text, str) or not text.strip():
-        raise InputError(f"{what} cannot be empty.")
-    if fault := value_fault(FIELDS["reason"], text):
-        raise InputError(f"{what} is refused: {fault}")
-    return text.encode(errors="replace").decode()
-
-
-def optional_date(day: str | date | None) -> date | None:
-    return None if day is None else parse_date(day)
+        options, author = record_options(correct, known_only=known_only), self._author(by)
+        return record(self._model(create=not known_only), batch, options, by=author)

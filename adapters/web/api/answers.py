@@ -1,33 +1,25 @@
-"""What the API's routes share: paging, JSON as the command line writes it, and their description."""
+"""Answers: JSON as the command line writes it, paging, and their description for OpenAPI."""
 
 from __future__ import annotations
 
-import json
-import re
 import types
-from collections import Counter
 from collections.abc import Mapping
-from contextlib import suppress
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import attrs
-from fastapi import APIRouter, Depends, Query, Request
+from fastapi import Depends, Query
 from fastapi.responses import Response
-from fastapi.security import HTTPBearer
 
 from groundrules.adapters.output.csv_and_json import to_json
-from groundrules.domain.errors import InputError, Place, Problem, nearest
 from groundrules.projections.results.rows import Rows
-from ..requests.context import Visit
+from ..requests.context import LedgerRequest
 from ..widgets.tables import csv_response
 
 Limit = Annotated[int, Query(ge=1, le=10_000, description="The most rows on a page.")]
 DEFAULT_LIMIT = 1000
 _SCALARS = {str: "string", int: "integer", float: "number", bool: "boolean", type(None): "null"}
 _FORMATS = {date: "date", datetime: "date-time"}
-_TIMES = ("at", "to", "known_at", "to_known_at", "recorded_from")
-_LOST_PLUS = re.compile(r":[0-9.]+ [0-9]{2}(:?[0-9]{2})?$")
 
 
 @attrs.frozen
@@ -70,12 +62,12 @@ def answer(result: Any) -> Response:
     return Response(to_json(result), media_type="application/json")
 
 
-def page(visit: Visit, rows: Rows[Any], paging: Paging, *, pinned: bool = True) -> Response:
+def page(request: LedgerRequest, rows: Rows[Any], paging: Paging, *, pinned: bool = True) -> Response:
     """With `pinned`, `next` names the ledger's position, so that a run between two pages moves no row."""
     if paging.format == "csv":
-        return csv_response(rows, visit.request.url.path.rpartition("/")[2])
+        return csv_response(rows, request.http.url.path.rpartition("/")[2])
     end = paging.offset + paging.limit
-    following = next_page(visit, offset=end, **{"known_at": visit.position} if pinned else {})
+    following = next_page(request, offset=end, **{"known_at": request.position} if pinned else {})
     return answer(
         {
             "items": rows[paging.offset : end],
@@ -85,8 +77,8 @@ def page(visit: Visit, rows: Rows[Any], paging: Paging, *, pinned: bool = True) 
     )
 
 
-def next_page(visit: Visit, **changes: Any) -> str:
-    url = visit.request.url.include_query_params(**changes)
+def next_page(request: LedgerRequest, **changes: Any) -> str:
+    url = request.http.url.include_query_params(**changes)
     return f"{url.path}?{url.query}"
 
 
@@ -102,6 +94,10 @@ def gives_pages(row: type, *, counted: bool = True) -> dict[int | str, dict[str,
     parts = {"items": {"type": "array", "items": schema_of(row)}, "next": schema_of(str | None)}
     parts |= {"total": schema_of(int)} if counted else {}
     return {200: _json("One page. `next` is the address of the following one.", _object(parts))}
+
+
+def refusals() -> dict[int | str, dict[str, Any]]:
+    return {"4XX": _json("Refused, and nothing was recorded.", _object({"error": schema_of(Error)}))}
 
 
 def schema_of(kind: Any) -> dict[str, Any]:
@@ -130,46 +126,3 @@ def _object(parts: dict[str, Any]) -> dict[str, Any]:
 
 def _json(description: str, schema: dict[str, Any]) -> dict[str, Any]:
     return {"description": description, "content": {"application/json": {"schema": schema}}}
-
-
-async def _only_known_parameters(request: Request) -> None:
-    """A misspelt `known_at` that was passed over would give a wrong answer that looks right."""
-    operation = request.app.openapi()["paths"][request.scope["route"].path_format][request.method.lower()]
-    names = [each["name"] for each in operation.get("parameters", ()) if each["in"] == "query"]
-    for name, value in request.query_params.multi_items():
-        if name not in names:
-            hint = nearest(name, names) or f" It takes {', '.join(names) or 'none'}."
-            raise InputError([Problem(Place("query", column=name), f"there is no such parameter.{hint}")])
-        if name in _TIMES and _LOST_PLUS.search(value):
-            advice = "a + in an address arrives as a space. Write it as %2B."
-            raise InputError([Problem(Place("query", column=name), advice)])
-        if name != "index" and value != request.query_params[name]:
-            raise InputError([Problem(Place("query", column=name), "it is given twice. Give it once.")])
-
-
-async def _only_sound_json(request: Request) -> None:
-    """The parser would keep the last of two values for one key, and would let half a character through."""
-
-    def checked(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        for key, count in Counter(key for key, _ in pairs).items():
-            if count > 1:
-                raise InputError([Problem(Place("body", column=key), "it is given twice. Give it once.")])
-        return dict(pairs)
-
-    if "json" in request.headers.get("content-type", "").partition(";")[0].lower():
-        # Any other fault in the body has its own refusal.
-        with suppress(json.JSONDecodeError, RecursionError):
-            text = json.dumps(json.loads(await request.body(), object_pairs_hook=checked), ensure_ascii=False)
-            if re.search("[\ud800-\udfff]", text):
-                raise InputError("The body has an escape for half of a character. Send whole characters.")
-
-
-def api_router(tag: str) -> APIRouter:
-    # The guard has checked the token already. This only puts it in the description.
-    bearer = HTTPBearer(auto_error=False, description="From `groundrules token create`, or the sign-in link.")
-    return APIRouter(
-        prefix="/api",
-        tags=[tag],
-        dependencies=[Depends(bearer), Depends(_only_known_parameters), Depends(_only_sound_json)],
-        responses={"4XX": _json("Refused, and nothing was recorded.", _object({"error": schema_of(Error)}))},
-    )

@@ -1,0 +1,126 @@
+"""Commands that record input, try it first, and withdraw it."""
+
+from __future__ import annotations
+
+import sys
+from typing import Any
+
+import click
+
+from groundrules.domain.errors import nearest
+from .. import output
+from ..options import db_option, format_option, open_ledger
+from ..preview_output import show_preview
+from ..reading_flags import reading_flags
+from ..verb_command import verb_command
+
+
+@verb_command
+@reading_flags
+def record(sources: tuple[str, ...], options: dict[str, Any], **terms: Any) -> None:
+    """Record securities, prices, rates and events from files.
+
+    Each table is told apart by its columns. Either everything is recorded or nothing is, and what is
+    on record already is passed over. It warns of what `check` finds in the new data.
+
+    \b
+    groundrules record securities.csv prices.csv.gz events.xlsx
+    groundrules record closes.csv --correct "vendor sent Monday's file again"
+    """
+    if sys.platform == "linux":
+        _keep_freed_memory()
+    with output.progress_bar("Recording"):
+        result = open_ledger().record(*sources, **terms, **options)
+    for reading in result.readings:
+        output.note(reading)
+    for warning in result.warnings:
+        output.warn([warning])
+    output.say(result.summary)
+
+
+def _keep_freed_memory() -> None:
+    """glibc would give each freed block of a large file back to the system, then fault the next one in."""
+    import ctypes
+
+    trim_threshold, mmap_threshold = -1, -3
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(trim_threshold, 2**28)
+        mallopt(mmap_threshold, 2**25)
+
+
+@verb_command
+@reading_flags
+@format_option
+def preview(sources: tuple[str, ...], options: dict[str, Any], form: str, **terms: Any) -> None:
+    """Show what files would do to each index, and record nothing.
+
+    A future date is valued at the latest closes. A past date shows the restatement that it would need.
+
+    \b
+    groundrules preview events.csv
+    groundrules preview closes.csv --correct "vendor's second file" --format json
+    """
+    with output.progress_bar("Previewing"):
+        result = open_ledger().preview(*sources, **terms, **options)
+    show_preview(result, form)
+
+
+class _Kinds(click.Group):
+    """Its commands are made on demand, because the facts take too long to import for `groundrules --help`."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        from groundrules.domain.facts import KINDS
+
+        return sorted(KINDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        from ..event_kinds import command_for
+
+        kinds, kind = self.list_commands(ctx), cmd_name.lower().replace("-", "_")
+        if kind in kinds:
+            return command_for(kind)
+        if ctx.resilient_parsing:
+            return None
+        hint = nearest(kind, kinds) or f" The kinds are {', '.join(kinds)}."
+        raise click.UsageError(f"{cmd_name!r} is no kind of event.{hint}", ctx)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Flags may stand before the kind, so the kind is moved to the front."""
+        from groundrules.domain.facts.fields import FIELDS
+
+        bare = ["--preview", "--help", "-h", *(f"--{name}" for name in FIELDS if FIELDS[name].form == "flag")]
+        place = 0
+        while place < len(args) and args[place].startswith("-"):
+            place += 1 if args[place] in bare or "=" in args[place] else 2
+        if place < len(args):
+            args = [args[place], *args[:place], *args[place + 1 :]]
+        return super().parse_args(ctx, args)
+
+
+@click.group(cls=_Kinds, subcommand_metavar="KIND SECURITY --effective DATE --FIELD VALUE...")
+@db_option
+def event() -> None:
+    """Record one fact, and hear it back in words.
+
+    `groundrules event KIND --help` lists the flags of a kind. With --preview, nothing is recorded.
+
+    \b
+    groundrules event split NVDA --effective 2024-06-10 --new 10 --held 1
+    groundrules event merger XLNX --effective 2022-02-14 --acquirer AMD --ratio 1.7234:1 --preview
+    groundrules event dividend KO --effective 2024-06-14 --amount 0.485 --id E7 --correct "typo"
+    """
+
+
+@verb_command
+def cancel(**terms: Any) -> None:
+    """Withdraw a fact, a price or a rate. Nothing is erased.
+
+    \b
+    groundrules cancel E1042 --reason "the deal fell through"
+    groundrules cancel price:NVDA:2024-06-10 --reason "no trade that day"
+    groundrules cancel prices:2042-06-10 --reason "mistyped year"
+    groundrules cancel rate:EUR/USD:2024-06-10 --reason "stale quote"
+    """
+    result = open_ledger().cancel(**terms)
+    output.warn(result.warnings)
+    output.say(result.summary)

@@ -1,0 +1,84 @@
+"""A verb's arguments, read from its signature and docstring, to make flags, HTTP fields and forms of."""
+
+from __future__ import annotations
+
+import inspect
+import re
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+# An entry under `Args:` in a docstring. The part in brackets is the placeholder for its value.
+_ENTRY = re.compile(r"^    (\w+)(?: \((.+?)\))?: (.+(?:\n        .+)*)", re.MULTILINE)
+# Arguments that mean the same in every verb, unless its docstring says otherwise.
+_COMMON = """
+    at: A date, for its close, or an ISO timestamp (UTC if it has no offset). Default: the latest close.
+    by (NAME): The author to record. Default: $GROUNDRULES_BY, else your login.
+    end: The last day.
+    index (INDEX): The id of an index or a series.
+    indices (INDEX): Ids of indices or series. Default: all.
+    known_at: Answer as the ledger would have at this timestamp or ledger position.
+    reason: Why. It goes on the record.
+    start: The first day.
+"""
+_OUTSIDE_NAMES = {"start": "from", "end": "to", "as_": "as"}
+# The first pattern that fits an annotation gives the kind of argument, and its usual placeholder.
+_KINDS = [
+    (r"bool \| None", "switch", ""),
+    ("bool", "flag", ""),
+    ("int", "whole", "N"),
+    ("float", "number", "N"),
+    ("PathLike|Source", "path", "FILE"),
+    (r"str \| date", "date", "DATE"),
+    ("When|KnownAt", "text", "WHEN"),
+    ("", "text", "TEXT"),
+]
+
+
+class Argument(NamedTuple):
+    keyword: str
+    name: str
+    """What it is called outside Python: `from` for `start`."""
+    kind: str
+    """`text`, `date`, `whole`, `number`, `path`, `flag`, or `switch` for a flag that may be left unsaid."""
+    metavar: str
+    help: str
+    positional: bool
+    many: bool
+    required: bool
+    default: Any
+
+
+@cache
+def arguments_of(verb: Callable[..., Any]) -> list[Argument]:
+    """The arguments of a method of `Ledger`, without its callbacks and its `**` keywords."""
+    described = {name: rest for name, *rest in _ENTRY.findall(f"{_COMMON}{inspect.getdoc(verb)}")}
+    arguments: list[Argument] = []
+    for keyword, parameter in list(inspect.signature(verb).parameters.items())[1:]:
+        if parameter.kind is parameter.VAR_KEYWORD or re.match("Callable|Progress", parameter.annotation):
+            continue
+        if keyword == "more":
+            # `(finding, *more)` is how Python says "one or more findings".
+            plural = f"{arguments[-1].keyword}s"
+            arguments[-1] = arguments[-1]._replace(keyword=plural, name=plural, many=True)
+            continue
+        _, kind, usual = next(each for each in _KINDS if re.match(each[0], parameter.annotation))
+        metavar, words = described[keyword]
+        many, has_default = (
+            parameter.kind is parameter.VAR_POSITIONAL,
+            parameter.default is not parameter.empty,
+        )
+        arguments.append(
+            Argument(
+                keyword,
+                _OUTSIDE_NAMES.get(keyword, keyword),
+                kind,
+                metavar or usual,
+                " ".join(words.split()),
+                positional=parameter.kind is not parameter.KEYWORD_ONLY,
+                many=many,
+                required=keyword != "indices" if many else not has_default,
+                default=parameter.default if has_default else None,
+            )
+        )
+    return arguments

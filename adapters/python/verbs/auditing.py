@@ -1,0 +1,133 @@
+"""The verbs that explain, compare, list and verify."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import TYPE_CHECKING, overload
+
+from .base import LedgerBase
+from .values import period
+
+if TYPE_CHECKING:
+    from groundrules.application.publishing.run import Progress
+    from groundrules.application.verification.verify import Verification
+    from groundrules.projections.index_state.moments import KnownAt, When
+    from groundrules.projections.results.answers import (
+        DayExplanation,
+        Difference,
+        LoggedEvent,
+        SecurityExplanation,
+    )
+    from groundrules.projections.results.rows import Rows
+
+
+@overload
+def explain(
+    self: LedgerBase,
+    index: str,
+    security: None = None,
+    *,
+    at: When | None = None,
+    known_at: KnownAt | None = None,
+) -> DayExplanation: ...
+
+
+@overload
+def explain(
+    self: LedgerBase, index: str, security: str, *, at: When | None = None, known_at: KnownAt | None = None
+) -> SecurityExplanation: ...
+
+
+def explain(
+    self: LedgerBase,
+    index: str,
+    security: str | None = None,
+    *,
+    at: When | None = None,
+    known_at: KnownAt | None = None,
+) -> DayExplanation | SecurityExplanation:
+    """Why a security is in or out; with none, why the level moved.
+
+    Args:
+        security (SECURITY): A security's id, a later ticker or a company's id.
+    """
+    if security is None:
+        from groundrules.projections.audit.explain_day import explain_day
+
+        return explain_day(self._known(known_at), index, at)
+    from groundrules.application.analysis.explain import explain_security
+
+    return explain_security(self._known(known_at), index, security, at)
+
+
+def diff(
+    self: LedgerBase,
+    index: str,
+    *,
+    at: When | None = None,
+    to: When | None = None,
+    known_at: KnownAt | None = None,
+    to_known_at: KnownAt | None = None,
+) -> Difference:
+    """An index at two times, or as known at two times, side by side.
+
+    Args:
+        to: The second state's date or timestamp. Default: the first's where what was known is
+            compared, and else the latest close.
+        known_at: The first state as known then. Default: now.
+        to_known_at: The second state as known then. Default: now.
+    """
+    from groundrules.projections.audit.difference import difference
+
+    first = self._known(known_at)
+    second = first if known_at is None and to_known_at is None else self._known(to_known_at)
+    return difference(index, first, at, second, to)
+
+
+def log(
+    self: LedgerBase,
+    *,
+    index: str | None = None,
+    security: str | None = None,
+    kind: str | None = None,
+    by: str | None = None,
+    start: str | date | None = None,
+    end: str | date | None = None,
+    recorded_from: When | None = None,
+    known_at: KnownAt | None = None,
+    limit: int | None = None,
+    before: int | None = None,
+) -> Rows[LoggedEvent]:
+    """The ledger's events, oldest first. `start` and `end` bound the days that they count for.
+
+    Args:
+        index (ID): Only this index's or series' events.
+        security (ID): Only events that name this security.
+        kind (KIND): Only this kind, such as split, prices or restated.
+        by (NAME): Only what this author recorded.
+        recorded_from: Only what was recorded from this date or timestamp.
+        limit: Only the latest N.
+        before (POSITION): Only events before this position.
+    """
+    from groundrules.projections.audit.log import Filter, log
+
+    wanted = Filter(index, security, kind, by, *period(start, end), recorded_from, before)
+    return log(self._known(known_at), wanted, limit)
+
+
+def verify(self: LedgerBase, *, seal: str | None = None, progress: Progress | None = None) -> Verification:
+    """Check every event, run the rules again and compare the read model. Raises `VerificationError`.
+
+    Args:
+        seal (SEAL): Also prove that nothing up to this seal was changed or cut off.
+    """
+    from groundrules.application.verification.verify import verify
+    from groundrules.storage.chain import wrong_event
+    from groundrules.storage.envelope import DamagedEventError
+
+    try:
+        model = self._model()
+    except DamagedEventError as error:
+        # Opening a ledger reads only its first event.
+        raise wrong_event(1, error.stream, error.version, error.fault) from None
+    return verify(model, seal, progress)

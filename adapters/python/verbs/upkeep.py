@@ -1,0 +1,109 @@
+"""The verbs that fill a ledger with a demo, and look after it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from groundrules.domain.errors import InputError, LedgerError
+from .base import LedgerBase
+from .publishing import launch, run
+from .reading import indices
+from .values import PathLike
+
+if TYPE_CHECKING:
+    from groundrules.application.publishing.run import Progress
+    from groundrules.application.verification.copy import Copy
+    from groundrules.application.verification.verify import Verification
+    from groundrules.projections.index_state.history import IndexSummary
+    from groundrules.projections.read_model.database import ReadModel
+    from groundrules.projections.results.rows import Rows
+
+
+def demo(self: LedgerBase, *, seed: int = 1, progress: Progress | None = None) -> Rows[IndexSummary]:
+    """Record an invented market in a new ledger, launch every built-in rulebook on it, and run.
+
+    Args:
+        seed: Another seed gives another market.
+    """
+    from groundrules.adapters.demo.market import invent
+    from groundrules.adapters.rulebooks.loading import built_in_names
+
+    if self._model(create=True).store.last_notification():
+        raise LedgerError(
+            "The ledger is in use, and the demo would mix invented facts into it. "
+            "Give it a new one: groundrules demo --db demo.db"
+        )
+    market = invent(seed=seed, companies=1200, pace=2)
+    self._record(market.batch(), by="demo", correct=None)
+    for name in built_in_names():
+        launch(self, name, on=market.days[0], by="demo")
+    run(self, by="demo", progress=progress)
+    return indices(self)
+
+
+def rebuild(self: LedgerBase) -> int:
+    """Make the read model again, and give the ledger's position."""
+    return self._model().rebuild()
+
+
+def backup(self: LedgerBase, to: PathLike, *, progress: Progress | None = None) -> Verification:
+    """Copy the ledger to a new SQLite file, which appears only once it is whole and verified.
+
+    Args:
+        to: The new file.
+    """
+    from groundrules.adapters.databases import connection
+    from groundrules.adapters.databases.new_sqlite_file import new_file
+    from groundrules.application.verification.copy import copy
+    from groundrules.application.verification.verify import verify
+
+    if not connection.is_file(location := _destination(to)):
+        raise InputError("A backup is a file. To copy the ledger to a database, use `groundrules copy`.")
+    source, path = self._model().store, Path(os.path.expanduser(location))  # noqa: PTH111
+    try:
+        with new_file(path) as draft, _opened(str(draft)) as model:
+            copy(source, model.store, location)
+            return verify(model, None, progress)
+    except OSError as error:
+        raise LedgerError(f"No backup was made at {path}: {error.strerror or error}.") from error
+
+
+def copy(self: LedgerBase, to: PathLike, *, progress: Progress | None = None) -> Copy:
+    """Copy the ledger to a database that is new, or holds an earlier copy of it.
+
+    Args:
+        to (PATH_OR_URL): A path or a `postgresql://` URL.
+    """
+    from groundrules.adapters.databases import connection
+    from groundrules.application.verification.copy import copy
+
+    source, location = self._model().store, _destination(to)
+    if _same_file(location, self._location):
+        raise InputError(f"{location} is the ledger itself. Name another place for the copy.")
+    with _opened(location) as model:
+        return copy(source, model.store, connection.describe(location), progress)
+
+
+def _destination(to: PathLike) -> str:
+    if (location := os.fspath(to)) in ("", ":memory:"):
+        raise InputError("Name a place for the copy that will outlast this command.")
+    return location
+
+
+def _same_file(first: str, second: str) -> bool:
+    try:
+        return Path(first).expanduser().samefile(Path(second).expanduser())
+    except (OSError, RuntimeError, ValueError):
+        return False
+
+
+@contextmanager
+def _opened(location: str) -> Iterator[ReadModel]:
+    from groundrules.adapters.databases.connection import connect
+
+    with closing(connect(location, create=True)) as model, closing(model.store):
+        yield model

@@ -1,0 +1,46 @@
+"""Checks on the values that verbs are given."""
+
+from __future__ import annotations
+
+import os
+from datetime import date
+
+from groundrules.domain.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def checked_text(text: str, what: str = "The reason") -> str:
+    from groundrules.domain.facts.fields import FIELDS, value_fault
+
+    if not isinstance(text, str) or not text.strip():
+        raise InputError(f"{what} cannot be empty.")
+    if fault := value_fault(FIELDS["reason"], text):
+        raise InputError(f"{what} is refused: {fault}")
+    return text.encode(errors="replace").decode()
+
+
+def checked_date(day: str | date) -> date:
+    from groundrules.projections.index_state.moments import parse_date
+
+    return parse_date(day)
+
+
+def optional_date(day: str | date | None) -> date | None:
+    return None if day is None else checked_date(day)
+
+
+def period(start: str | date | None, end: str | date | None) -> tuple[date | None, date | None]:
+    first, last = optional_date(start), optional_date(end)
+    if first and last and first > last:
+        raise InputError(f"The period starts on {first}, after its end on {last}. Swap the dates.")
+    return first, last
+
+
+def currency_code(text: str) -> str:
+    from groundrules.adapters.files.values.codes import parse_currency
+
+    try:
+        return parse_currency(text)
+    except ValueError as error:
+        raise InputError(f"The currency is refused: {error}") from None

@@ -1,0 +1,48 @@
+"""Routes that launch and amend indices, and publish their days."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from fastapi.responses import Response
+from pydantic import Field
+
+from groundrules.adapters.python.ledger import Ledger
+from groundrules.application.publishing.launch import Launch
+from groundrules.application.publishing.run import RunResult
+from ..requests.context import CurrentRequest
+from ..requests.rulebooks import given_rulebook
+from .answers import answer, gives
+from .router import api_router
+from .verb_routes import Terms, body_of, post
+
+router = api_router("Publishing")
+
+post(router, "/run", Ledger.run, RunResult)
+
+_NAME = str | None, Field(None, description="The name of a built-in rulebook.")
+_TOML = (
+    str | None,
+    Field(None, description="A rulebook's text, in place of a name. It may extend a built-in."),
+)
+_CONSTITUENTS = (
+    list[str] | dict[str, float | None] | None,
+    Field(None, description="Securities, or securities with their capping factors."),
+)
+LaunchTerms = Annotated[Terms, body_of(Ledger.launch, rulebook=_NAME, toml=_TOML, constituents=_CONSTITUENTS)]
+AmendTerms = Annotated[Terms, body_of(Ledger.amend, to=_NAME, toml=_TOML)]
+
+
+@router.post("/launch", responses=gives(Launch))
+def launch(request: CurrentRequest, terms: LaunchTerms) -> Response:
+    """Start an index at a close."""
+    rulebook = given_rulebook(terms.pop("rulebook"), terms.pop("toml"), "rulebook")
+    return answer(request.ledger.launch(rulebook, **terms))
+
+
+@router.post("/amend", responses=gives(dict[str, str]))
+def amend(request: CurrentRequest, terms: AmendTerms) -> Response:
+    """Move an index to another rulebook. The answer has the amendment's `id`, which `cancel` takes."""
+    rulebook = given_rulebook(terms.pop("to"), terms.pop("toml"), "to")
+    done = request.ledger.amend(to=rulebook, **terms)
+    return answer({"id": done.id, "index": done.index, "rulebook": rulebook.id, "effective": done.day})

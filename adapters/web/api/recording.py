@@ -1,0 +1,86 @@
+"""Routes that record input, try it first, and withdraw it."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, get_type_hints
+
+import attrs
+import msgspec
+from fastapi import Body, File, Form, Query, UploadFile
+from fastapi.responses import Response
+
+from groundrules.adapters.files.options import ReadOptions
+from groundrules.adapters.python.ledger import Ledger
+from groundrules.application.analysis.preview import Preview
+from groundrules.application.recording.cancel import Cancellation
+from groundrules.application.recording.draft import RecordResult
+from groundrules.domain.errors import InputError, nearest
+from groundrules.projections.results.rows import plain
+from ..requests.context import CurrentRequest
+from ..requests.uploads import save, scratch_folder
+from .answers import answer, gives
+from .router import api_router
+from .verb_routes import post
+
+router = api_router("Recording")
+
+post(router, "/cancel", Ledger.cancel, Cancellation)
+
+_SPLIT = {"kind": "split", "security": "NVDA", "effective": "2024-06-10", "new": 10, "held": 1}
+_CORRECT = "Replace values that are on record, for this reason."
+Events = Annotated[
+    list[dict[str, Any]], Body(min_length=1, examples=[[_SPLIT]], description="Rows of the events table.")
+]
+Correct = Annotated[str | None, Query(description=_CORRECT)]
+Files = Annotated[list[UploadFile], File(description="Any files that `record` reads. May be repeated.")]
+Options = Annotated[str, Form(description='How to read them, as JSON: {"day_first": true}.')]
+
+
+@router.post("/events", responses=gives(RecordResult, summary=str, changed=bool))
+def events(request: CurrentRequest, events: Events, correct: Correct = None) -> Response:
+    """Record a list of events, all or nothing."""
+    return _recorded(request.ledger.record(events, by=request.caller.name, correct=correct, table="events"))
+
+
+@router.post("/preview", responses=gives(Preview))
+def preview(request: CurrentRequest, events: Events, correct: Correct = None) -> Response:
+    """What a list of events would do to each index. Nothing is recorded."""
+    return answer(request.ledger.preview(events, correct=correct, table="events"))
+
+
+@router.post("/record", responses=gives(RecordResult, summary=str, changed=bool))
+def record(
+    request: CurrentRequest, files: Files, options: Options = "{}", correct: Correct = None
+) -> Response:
+    """Record uploaded files of securities, prices, rates, withholding rates and events, all or nothing."""
+    how = _read_options(options)
+    with scratch_folder() as folder:
+        return _recorded(
+            request.ledger.record(*save(files, folder), by=request.caller.name, correct=correct, **how)
+        )
+
+
+@router.post("/preview/files", responses=gives(Preview))
+def preview_files(
+    request: CurrentRequest, files: Files, options: Options = "{}", correct: Correct = None
+) -> Response:
+    """What uploaded files would do to each index. Nothing is recorded."""
+    how = _read_options(options)
+    with scratch_folder() as folder:
+        return answer(request.ledger.preview(*save(files, folder), correct=correct, **how))
+
+
+def _recorded(result: RecordResult) -> Response:
+    return answer({"summary": result.summary, "changed": result.changed, **plain(result)})
+
+
+def _read_options(text: str) -> dict[str, Any]:
+    names = list(attrs.fields_dict(ReadOptions))
+    try:
+        given = msgspec.json.decode(text, type=dict[str, Any])
+        for name in given.keys() - names:
+            raise InputError(f"There is no option {name!r}.{nearest(name, names)}")
+        hints = get_type_hints(ReadOptions) | {"date": str | None}
+        return {name: msgspec.convert(value, hints[name]) for name, value in given.items()}
+    except (msgspec.DecodeError, RecursionError) as error:
+        raise InputError(f"The options are refused: {error}.") from None

@@ -108,11 +108,11 @@ def _routes(folder):
     from fastapi.openapi.utils import get_openapi
 
     from groundrules.adapters.web.app import create_app
-    from groundrules.adapters.web.pages.routes import ROUTERS
+    from groundrules.adapters.web.pages import routes, sign_in
 
     with groundrules.Ledger(folder / "ledger.db") as ledger:
         ledger.record([{"country": "US", "withholding": 0.3}])
-    pages = [route for router in ROUTERS for route in router.routes]
+    pages = [route for router in (sign_in.router, *routes.ROUTERS) for route in router.routes]
     described = create_app(str(folder / "ledger.db")).openapi()["paths"]
     for path, methods in (described | get_openapi(title="pages", version="1", routes=pages)["paths"]).items():
         for method, operation in methods.items():

@@ -35,7 +35,7 @@ class Export:
 
 
 def put(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Nothing is overwritten: an earlier export may be evidence. The same export again is harmless."""
+    """Write files that are not there yet. None is overwritten, since an earlier export may be evidence."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give a folder to export into.")
     tops = sorted({name.partition("/")[0] for name in files})

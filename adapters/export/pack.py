@@ -6,18 +6,18 @@ import re
 from hashlib import sha256
 from pathlib import Path
 
+from groundrules.domain import wording
+from groundrules.domain.wording import printable
+from groundrules.projections.audit.evidence import AuditTables
 from groundrules.projections.audit.explain_day import explain_day
 from groundrules.projections.index_state.holdings import fold_to
 from groundrules.projections.index_state.moments import When, moment_of
 from groundrules.projections.index_state.snapshot import snapshot
 from groundrules.projections.read_model.as_known import KnownLedger
-from groundrules.projections.results import wording
 from groundrules.projections.results.rows import Rows
 from groundrules.storage.seal import seal_at
 from ..output.csv_and_json import to_csv, to_json
-from ..output.safe_text import printable
 from . import subscribers
-from .evidence import Evidence
 from .folder import Export, ExportedFile, put
 from .workbook import workbook
 
@@ -31,7 +31,7 @@ def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Exp
     # Asked by the moment and not by `at`, so that any two ways of naming it give the same files.
     day = explain_day(known, index, moment.day if moment.phase == "close" else moment.since)
     seal, recorded = seal_at(known.store, known.position), known.recording(known.position).at
-    evidence = Evidence(known, index, moment)
+    tables = AuditTables(known, index, moment)
     audit: _Files = {
         "recompute.xlsx": ("Formulas that recompute the level", workbook(state, seal, recorded)),
         "rulebook.json": ("The rulebook in force", to_json(known.rulebook(family, moment.day))),
@@ -41,16 +41,19 @@ def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Exp
             to_csv(day.contributions.columns, day.contributions.to_tuples()),
         ),
         "divisor.csv": ("The day's steps of the divisor", to_csv(day.steps.columns, day.steps.to_tuples())),
-        "securities.csv": ("Every security as recorded", evidence.securities()),
-        "facts.csv": ("Every fact up to the day, withdrawn ones too", evidence.facts()),
-        "prices.csv": ("The closes recorded for the day and the day before", evidence.prices()),
-        "rates.csv": ("The rates in force on the day and the day before", evidence.rates()),
-        "withholding.csv": ("The tax rates behind the net return", evidence.withholding()),
-        "decisions.csv": ("Every adjustment since the launch, with its evidence", evidence.decisions()),
-        "reviews.csv": ("The ranks at each review", evidence.reviews()),
-        "levels.csv": ("Every close since the launch, superseded ones too", evidence.levels()),
-        "exceptions.csv": ("Exceptions, with their reasons and approvers", evidence.exceptions()),
-        "restatements.csv": ("Restatements that reach the day", evidence.restatements()),
+        "securities.csv": ("Every security as recorded", to_csv(*tables.securities())),
+        "facts.csv": ("Every fact up to the day, withdrawn ones too", to_csv(*tables.facts())),
+        "prices.csv": ("The closes recorded for the day and the day before", to_csv(*tables.prices())),
+        "rates.csv": ("The rates in force on the day and the day before", to_csv(*tables.rates())),
+        "withholding.csv": ("The tax rates behind the net return", to_csv(*tables.withholding())),
+        "decisions.csv": (
+            "Every adjustment since the launch, with its evidence",
+            to_csv(*tables.decisions()),
+        ),
+        "reviews.csv": ("The ranks at each review", to_csv(*tables.reviews())),
+        "levels.csv": ("Every close since the launch, superseded ones too", to_csv(*tables.levels())),
+        "exceptions.csv": ("Exceptions, with their reasons and approvers", to_csv(*tables.exceptions())),
+        "restatements.csv": ("Restatements that reach the day", to_csv(*tables.restatements())),
         "seal.txt": ("The ledger's seal, for `verify --seal`", f"{seal}\n"),
     }
     heading = (

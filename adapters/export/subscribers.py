@@ -9,11 +9,12 @@ from typing import Any
 from groundrules.domain import index_days
 from groundrules.projections.audit.provenance import coming_review
 from groundrules.projections.index_state import history
+from groundrules.projections.index_state.facts_on_record import facts_after
 from groundrules.projections.index_state.identity import Identities
 from groundrules.projections.index_state.moments import Moment
 from groundrules.projections.index_state.snapshot import IndexSnapshot
 from groundrules.projections.read_model.as_known import KnownLedger
-from groundrules.projections.results import wording
+from groundrules.projections.results import event_words
 from groundrules.projections.results.answers import DayExplanation
 from ..output.csv_and_json import to_csv
 from .workbook import value_of
@@ -71,7 +72,7 @@ def _applied(known: KnownLedger, day: DayExplanation) -> Iterator[dict[str, Any]
 
 
 def _announced(known: KnownLedger, state: IndexSnapshot, moment: Moment) -> Iterator[dict[str, Any]]:
-    """An announcement gives no joiner's group, so a group's notice has all of the series' joiners."""
+    """The coming review's moves. An announcement gives no joiner's group, so each group lists them all."""
     family = known.index(state.index).family
     coming = coming_review(known, family, moment)
     if coming is None:
@@ -98,12 +99,10 @@ def _announced(known: KnownLedger, state: IndexSnapshot, moment: Moment) -> Iter
 def _scheduled(known: KnownLedger, state: IndexSnapshot) -> Iterator[dict[str, Any]]:
     """Facts to come that had been announced by the day, or state no announcement and are near."""
     held, identities = {line.security for line in state.constituents}, Identities(known, state.date)
-    coming = known.facts(
-        "date > :day and coalesce(json_extract(fields, '$.announced') <= :day, date <= :near)",
-        day=str(state.date),
-        near=str(index_days.shift(state.date, _DAYS_AHEAD)),
-    )
-    for _, fact in coming:
+    near = index_days.shift(state.date, _DAYS_AHEAD)
+    for fact in facts_after(known, state.date):
+        if fact.announced > state.date if fact.announced else fact.day > near:
+            continue
         index = getattr(fact, "index", None)
         ours = index in (state.index, known.index(state.index).family)
         if ours or (index is None and not held.isdisjoint(map(identities.id_of, fact.securities))):
@@ -113,5 +112,5 @@ def _scheduled(known: KnownLedger, state: IndexSnapshot) -> Iterator[dict[str, A
                 "security": identities.id_of(fact.security),
                 "change": fact.kind,
                 "cause": fact.id,
-                "detail": wording.describe(fact),
+                "detail": event_words.describe(fact),
             }

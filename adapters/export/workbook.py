@@ -10,21 +10,12 @@ from typing import Any
 
 import xlsxwriter
 
+from groundrules.domain.wording import printable
 from groundrules.projections.index_state.snapshot import Constituent, IndexSnapshot
-from ..output.safe_text import printable
 
 _HEADINGS = (
-    "Security",
-    "Name",
-    "Currency",
-    "Price",
-    "Rate",
-    "Shares",
-    "Investability",
-    "Capping",
-    "Value",
-    "Weight",
-)
+    "Security", "Name", "Currency", "Price", "Rate", "Shares", "Investability", "Capping", "Value", "Weight",
+)  # fmt: skip
 # A workbook keeps 16 digits of each number, and adds them up in its own order.
 _TOLERANCE = 1e-11
 
@@ -34,7 +25,7 @@ def value_of(line: Constituent) -> float:
 
 
 def workbook(state: IndexSnapshot, seal: str, made: datetime) -> bytes:
-    """Each formula carries its result too, for viewers that do not calculate. Text is only ever a string."""
+    """The workbook's bytes. Each formula carries its result too, for viewers that do not calculate."""
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         book.set_properties({"created": made.replace(tzinfo=None)})

@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 from hashlib import sha256
 from typing import TYPE_CHECKING
 
-from .safe_text import printable
+from groundrules.domain.wording import printable
 
 if TYPE_CHECKING:
     from groundrules.application.analysis.upcoming import Scheduled

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from groundrules.projections.audit.explain_security import SecurityStory
+from groundrules.projections.audit.explain_security import SecurityExplainer
 from groundrules.projections.index_state.moments import When
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.results.answers import SecurityExplanation
@@ -11,10 +11,10 @@ from groundrules.projections.results.answers import SecurityExplanation
 def explain_security(
     known: KnownLedger, index: str, security: str, at: When | None = None
 ) -> SecurityExplanation:
-    story = SecurityStory(known, index, security, at)
-    if story.held:
-        return story.tell(None)
+    explainer = SecurityExplainer(known, index, security, at)
+    if explainer.held:
+        return explainer.explain(None)
     # The engine takes longer to load than a constituent takes to explain.
     from .non_constituents import standing_of
 
-    return story.tell(standing_of(known, index, story.security, story.moment))
+    return explainer.explain(standing_of(known, index, explainer.security, explainer.moment))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import attrs
 
-from groundrules.domain import index_days
+from groundrules.domain import index_days, wording
 from groundrules.domain.errors import CalculationError
 from groundrules.domain.facts import Deletion
 from groundrules.domain.policies.selection import select
@@ -14,17 +14,18 @@ from groundrules.domain.rulebook.groups import NO_GROUP
 from groundrules.domain.rulebook.review_schedule import reviews_from
 from groundrules.domain.seating.eligibility import bar_against, exclusions_of
 from groundrules.domain.seating.seats import SeatChanges
+from groundrules.domain.wording import percent
 from groundrules.projections.audit.provenance import cause_of, cause_sentence, phase_end
+from groundrules.projections.index_state.facts_on_record import facts_about
 from groundrules.projections.index_state.moments import Moment
 from groundrules.projections.read_model.as_known import KnownLedger
-from groundrules.projections.results import wording
 from groundrules.projections.results.answers import Standing
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
 
 
 def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -> Standing:
-    """On the inputs that the day was published from, so that nothing recorded later changes the answer."""
+    """Why a security is out, on the inputs that the day was published from and nothing recorded since."""
     family, day = known.index(index).family, moment.day
     position, entry = phase_end(known, family, moment)
     closed = day if moment.phase == "close" else index_days.shift(day, -1)
@@ -32,30 +33,30 @@ def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -
     if closed != day:
         replay.open()
     aggregate = replay.aggregates[family]
-    contest = aggregate.contest(replay.view(family))
-    line = contest.units.view.market.lines.number.get(security)
+    seating = aggregate.contest(replay.view(family))
+    line = seating.units.view.market.lines.number.get(security)
     if line is None:
         return Standing(
             day, "unlisted", ("It was not yet a security on record when this day was calculated.",)
         )
-    if bar := bar_against(contest.rulebook, contest.groups, contest.units, line):
-        sentences = [f"It is not eligible: it {bar.words}.", *_screen_figures(contest, bar.name, line)]
-        for start, fact in _facts_behind(known, contest, family, line, bar.name, position):
+    if bar := bar_against(seating.rulebook, seating.groups, seating.units, line):
+        sentences = [f"It is not eligible: it {bar.words}.", *_screen_figures(seating, bar.name, line)]
+        for start, fact in _facts_behind(known, seating, family, line, bar.name, position):
             sentences.append(f"  {start} {cause_sentence(cause_of(known, family, fact, position))}")
         return Standing(day, bar.name, tuple(sentences))
-    unit = contest.units.of_line(line)
-    group, held_in = int(contest.units.group[unit]), int(contest.held()[unit])
+    unit = seating.units.of_line(line)
+    group, held_in = int(seating.units.group[unit]), int(seating.held()[unit])
     own = next(published.group for published in aggregate.indices if published.id == index)
-    name = contest.groups.names[group]
+    name = seating.groups.names[group]
     if own not in (None, group):
-        words = f"It falls in the group {name}, whose index is {family}.{contest.groups.codes[group]}."
+        words = f"It falls in the group {name}, whose index is {family}.{seating.groups.codes[group]}."
         return Standing(day, "group", (words,), group=name)
     if held_in != NO_GROUP:
-        return Standing(day, None, (_held_otherwise(contest, unit, held_in),), group=name)
-    if contest.rulebook.selection.policy == "all":
+        return Standing(day, None, (_held_otherwise(seating, unit, held_in),), group=name)
+    if seating.rulebook.selection.policy == "all":
         return Standing(day, None, ("It is eligible now, so it can join at the next open.",))
-    standing = _ranked(contest, unit, moment)
-    reviews = reviews_from(contest.rulebook.review, index_days.shift(day, 1))
+    standing = _ranked(seating, unit, moment)
+    reviews = reviews_from(seating.rulebook.review, index_days.shift(day, 1))
     coming = next((dates for dates in reviews if dates.ranked >= aggregate.state.launch.day), None)
     if coming is None:
         return standing
@@ -64,94 +65,86 @@ def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -
 
 
 def _facts_behind(
-    known: KnownLedger, contest: SeatChanges, family: str, line: int, screen: str, position: int
+    known: KnownLedger, seating: SeatChanges, family: str, line: int, screen: str, position: int
 ) -> Iterator[tuple[str, str]]:
     """The start of a sentence, and the id of the fact that ends it."""
-    market, policy = contest.units.view.market, contest.rulebook.parent
+    market, policy = seating.units.view.market, seating.rulebook.parent
     if screen == "ended":
         yield "That is", market.ended_by[line]
     elif screen == "exception":
         for excluded, fact in exclusions_of(market, family):
-            if excluded == line and contest.day <= (fact.until or contest.day):
+            if excluded == line and seating.day <= (fact.until or seating.day):
                 yield "That is", fact.id
     elif screen == "universe":
         halt = market.halts.get(line)
         if (
             halt
             and not halt.retained
-            and index_days.shift(halt.fact.day, policy.suspension_days) <= contest.day
+            and index_days.shift(halt.fact.day, policy.suspension_days) <= seating.day
         ):
             yield f"It has been suspended for over {policy.suspension_days} index days, by", halt.fact.id
-        deletions = known.facts(
-            "security = :security and kind = 'deletion' and date <= :day and position < :end",
-            security=market.lines.ids[line],
-            day=str(contest.day),
-            end=position,
-        )
         ids = [
-            f.id for _, f in deletions if isinstance(f, Deletion) and contest.rulebook.universe in f.universes
+            fact.id
+            for fact in facts_about(known, market.lines.ids[line], seating.day, position)
+            if isinstance(fact, Deletion) and seating.rulebook.universe in fact.universes
         ]
         yield from (("It was taken out of that universe by", last) for last in ids[-1:])
 
 
-def _screen_figures(contest: SeatChanges, screen: str, line: int) -> Iterator[str]:
-    market, parent = contest.units.view.market, contest.units.view.parent
+def _screen_figures(seating: SeatChanges, screen: str, line: int) -> Iterator[str]:
+    market, parent = seating.units.view.market, seating.units.view.parent
     if screen == "float_screen":
         rule = parent.policy.float_screen
         free_float = market.free_float.item(line)
         words = (
-            f"  Its float is now {_percent(free_float)}" if free_float == free_float else "  It has no float"
+            f"  Its float is now {percent(free_float)}" if free_float == free_float else "  It has no float"
         )
-        words += f". The screen needs more than {_percent(rule.minimum)}"
+        words += f". The screen needs more than {percent(rule.minimum)}"
         if rule.low_float > rule.minimum:
             emerging = market.country_of(line) in parent.policy.emerging
             needed = wording.dollars(rule.low_float_cap_emerging if emerging else rule.low_float_cap)
             cap = wording.dollars(parent.full_caps(market).item(line))
-            words += f", and up to {_percent(rule.low_float)} a full cap above {needed}, where it has {cap}"
+            words += f", and up to {percent(rule.low_float)} a full cap above {needed}, where it has {cap}"
         yield f"{words}. It is run again at each quarterly update."
     elif screen == "liquidity_screen" and (liquidity := parent.policy.liquidity_screen):
         turnover = market.turnover_thresholds.get(market.country_of(line), liquidity.turnover)
         yield (
-            f"  To get in, it must trade {_percent(turnover)} of its investable shares a month in all but "
+            f"  To get in, it must trade {percent(turnover)} of its investable shares a month in all but "
             f"{liquidity.failures_to_enter} of the last {liquidity.months} months, or in every month if it "
             "has fewer on record. The screen is run again at each quarterly update."
         )
 
 
-def _percent(fraction: float) -> str:
-    return f"{fraction * 100:.6g}%"
-
-
-def _held_otherwise(contest: SeatChanges, unit: int, held_in: int) -> str:
-    units = contest.units
+def _held_otherwise(seating: SeatChanges, unit: int, held_in: int) -> str:
+    units = seating.units
     if held_in != units.group[unit]:
-        return f"A board's exception gave it a seat in the group {contest.groups.names[held_in]} instead."
-    if unit in contest.seats.line:
-        through = units.view.market.lines.ids[contest.seats.line[unit]]
-        rule = wording.clause(contest.rulebook.clauses.lines)
+        return f"A board's exception gave it a seat in the group {seating.groups.names[held_in]} instead."
+    if unit in seating.seats.line:
+        through = units.view.market.lines.ids[seating.seats.line[unit]]
+        rule = wording.clause(seating.rulebook.clauses.lines)
         return f"Its company has a seat, but under {rule} is held through one line only, which is {through}."
     return "Its company has a seat, and this line is eligible now, so it can join at the next open."
 
 
-def _ranked(contest: SeatChanges, unit: int, moment: Moment) -> Standing:
-    units, policy = contest.units, contest.rulebook.selection
+def _ranked(seating: SeatChanges, unit: int, moment: Moment) -> Standing:
+    units, policy = seating.units, seating.rulebook.selection
     group = int(units.group[unit])
-    waits = contest.rulebook.vacancies.waiting != "nobody" and contest.seats.steady_in[unit] == NO_GROUP
+    waits = seating.rulebook.vacancies.waiting != "nobody" and seating.seats.steady_in[unit] == NO_GROUP
     standing = Standing(
         moment.day,
         None,
         (),
-        group=contest.groups.names[group],
+        group=seating.groups.names[group],
         waiting=bool(waits),
         suspended=bool(units.suspended[unit]),
-        reserve=unit in contest.seats.reserve,
+        reserve=unit in seating.seats.reserve,
     )
     if standing.suspended:
         words = "It is eligible but suspended, so it is left out of every ranking and cannot take a seat."
         return attrs.evolve(standing, sentences=(words,))
     ranking = units.ranking()
     try:
-        outcome = select(contest, ranking)
+        outcome = select(seating, ranking)
     except CalculationError as error:
         return attrs.evolve(standing, sentences=(f"It is eligible, but cannot be ranked: {error}",))
     choice = outcome.by_group[group]

@@ -12,9 +12,10 @@ from groundrules.domain.errors import CalculationError
 from groundrules.domain.events.decisions import Decision
 from groundrules.domain.events.recorded import FactWithdrawn, PricesRecorded, RatesRecorded
 from groundrules.domain.facts import Fact
+from groundrules.domain.wording import listed
+from groundrules.projections.index_state.facts_on_record import facts_with_id
 from groundrules.projections.results.fact_words import in_words
 from groundrules.projections.results.rows import Rows
-from groundrules.projections.results.wording import listed
 from groundrules.storage import streams
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
@@ -23,7 +24,7 @@ from ..journal.lateness import last_published
 from ..publishing.restatement import Restatement
 from ..publishing.run import Run
 from ..recording.draft import RecordResult
-from .preview_effects import Comparison, ConstituentEffect, IndexEffect
+from .preview_effects import ConstituentEffect, IndexEffect, ReplayComparison
 
 _FURTHEST = timedelta(days=731)
 _MOST_IN_WORDS = 200
@@ -31,7 +32,7 @@ _MOST_IN_WORDS = 200
 
 @attrs.define
 class Preview:
-    """In each row, `before` is the figure without the previewed input and `after` the figure with it."""
+    """What some input would do. In each row, `before` is without that input and `after` is with it."""
 
     summary: str
     facts: list[str] = attrs.Factory(list)
@@ -46,7 +47,7 @@ class Preview:
 
 
 def preview(entry: Entry, drafted: RecordResult) -> Preview:
-    """`entry` and `drafted` come from `record.draft`. Nothing is written."""
+    """The effect of an entry that `record.draft` has drafted. Nothing is written."""
     summary = drafted.summary.replace("Recorded", "Would record").replace("Corrected", "Would correct")
     new = [event for _, event in entry.events if isinstance(event, Fact)]
     result = Preview(
@@ -59,7 +60,7 @@ def preview(entry: Entry, drafted: RecordResult) -> Preview:
         result.notes.append("No index is launched, so there is no effect to show.")
     elif drafted.affects_from is not None:
         try:
-            _Rehearsal(entry, new, result).run(drafted.affects_from)
+            _PairedReplay(entry, new, result).run(drafted.affects_from)
             result.restatements = _restatements(entry, drafted.affects_from, result.notes)
         except CalculationError as error:
             cause = str(error).partition("\n")[0]
@@ -71,8 +72,8 @@ def preview(entry: Entry, drafted: RecordResult) -> Preview:
     return result
 
 
-class _Rehearsal:
-    """Two replays in step. They go on past the facts' own days while any notice that they gave is running."""
+class _PairedReplay:
+    """Replays with and without the input, past the facts' own days while any notice of theirs runs."""
 
     def __init__(self, entry: Entry, new: Sequence[Fact], result: Preview) -> None:
         self._entry, self._result = entry, result
@@ -82,7 +83,7 @@ class _Rehearsal:
             fact
             for _, event in entry.events
             if isinstance(event, FactWithdrawn)
-            for _, fact in entry.known.facts("id = :id", id=event.id)
+            for fact in facts_with_id(entry.known, event.id)
         ]
         self._facts = [fact for fact in (*new, *replaced) if fact.day - _FURTHEST <= self._priced]
         if len(self._facts) < len(new) + len(replaced):
@@ -111,7 +112,7 @@ class _Rehearsal:
         resume_by = None if affects_from == date.min else index_days.shift(affects_from, -1)
         after = Replay(self._inputs, families, resume_by)
         before: Replay | None = Replay(self._entry.inputs, families, resume_by)
-        comparison = Comparison(self._facts, self._priced, result.indices, result.constituents)
+        comparison = ReplayComparison(self._facts, self._priced, result.indices, result.constituents)
         update = _next_quarterly_update(after, last)
         while (day := after.next_day) <= last or self._is_waiting(after, update):
             was: dict[str, list[Decision]] = {}
@@ -184,7 +185,7 @@ class _Rehearsal:
 
 
 def _opened(replay: Replay | None, day: date) -> dict[str, list[Decision]]:
-    """The two replays may start on different days, so this one catches up or waits."""
+    """A replay's decisions at a day's open. It catches up or waits, since the two may start apart."""
     if replay is None or replay.next_day > day:
         return {}
     while replay.next_day < day:

@@ -69,7 +69,7 @@ class _Held(NamedTuple):
     price: float | None = None
 
 
-class Comparison:
+class ReplayComparison:
     """Appends a row for each index, and each constituent, that differs."""
 
     def __init__(

@@ -14,6 +14,7 @@ from groundrules.domain.events.decisions import ReviewAnnounced
 from groundrules.domain.index.aggregate import IndexAggregate
 from groundrules.domain.rulebook.groups import NO_GROUP, family_of
 from groundrules.domain.rulebook.review_schedule import ReviewDates, reviews_from
+from groundrules.projections.index_state.facts_on_record import facts_after
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.results.fact_words import terms
 from groundrules.projections.results.rows import Rows
@@ -35,7 +36,7 @@ class Scheduled:
 
 
 def upcoming(known: KnownLedger, names: Sequence[str] = (), end: date | None = None) -> Rows[Scheduled]:
-    """Without `end`: every fact to come, and each index's next review and quarterly update."""
+    """What is scheduled up to `end`; with none, every fact and the next review and quarterly update."""
     inputs = Inputs(known.store)
     families = families_named(inputs, names) if inputs.launches or names else []
     closed = {family: known.last_day(family) or inputs.launches[family].day for family in families}
@@ -66,7 +67,7 @@ def _facts(
     known: KnownLedger, inputs: Inputs, today: date, families: Sequence[str] | None
 ) -> Iterator[Scheduled]:
     joinings = filter(None, map(joining, inputs.securities.values()))
-    for fact in (*(fact for _, fact in known.facts("date > :today", today=str(today))), *joinings):
+    for fact in (*facts_after(known, today), *joinings):
         index = getattr(fact, "index", None)
         if fact.day > today and (index is None or families is None or family_of(index) in families):
             yield Scheduled(fact.day, fact.kind, index, fact.security or None, terms(fact), fact.id)
@@ -75,7 +76,7 @@ def _facts(
 def _reviews(
     known: KnownLedger, inputs: Inputs, family: str, today: date, end: date | None
 ) -> Iterator[Scheduled]:
-    """Each review is that of the rulebook in force on its day, amendments to come included."""
+    """The steps of coming reviews, each under the rulebook that will be in force on its day."""
     launch = inputs.launches[family]
     amendments = sorted((fact for fact in inputs.amendments if fact.index == family), key=lambda f: f.day)
     starts = [launch.day, *(fact.day for fact in amendments), date.max]

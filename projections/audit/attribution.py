@@ -11,17 +11,17 @@ from groundrules.domain.errors import LedgerError
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
 from groundrules.domain.events.decisions import Holding
-from ..index_state.holdings import Fold
+from groundrules.domain.wording import figure
+from ..index_state.holdings import FamilyHoldings
 from ..results.answers import Contribution, DivisorStep
 from ..results.rows import Rows
-from ..results.wording import figure
 
 _NOISE = 1e-14
 _MOST_ROUNDING = 1e-9
 """As a part of the level. More than this is no rounding: the stored figures disagree."""
 
 
-class Line(NamedTuple):
+class LineFigures(NamedTuple):
     price: float
     rate: float
     index_shares: float
@@ -31,41 +31,41 @@ class Line(NamedTuple):
         return self.price * self.rate * self.index_shares
 
 
-Lines = Mapping[str, Line]
+Lines = Mapping[str, LineFigures]
 
 
-def _line(price: float, rate: float, weighting: Holding | decisions.Adjustment) -> Line:
-    return Line(price, rate, weighting.shares * weighting.investability * weighting.capping)
+def _line(price: float, rate: float, weighting: Holding | decisions.Adjustment) -> LineFigures:
+    return LineFigures(price, rate, weighting.shares * weighting.investability * weighting.capping)
 
 
-def lines_of(fold: Fold, index: str) -> dict[str, Line]:
+def lines_of(fold: FamilyHoldings, index: str) -> dict[str, LineFigures]:
     return {
         security: _line(fold.prices[security], fold.rates[holding.currency], holding)
         for security, holding in fold.holdings.get(index, {}).items()
     }
 
 
-class Move(NamedTuple):
+class PublishedChange(NamedTuple):
     """One published change. `line` has the figures after it, or None once the line has left."""
 
     security: str
     change: str
     rule: str
     cause: str
-    line: Line | None
+    line: LineFigures | None
     divisor_before: float | None
     divisor_after: float | None
 
 
-def moves_of(events: Sequence[Event], index: str, before: Lines) -> Iterator[Move]:
+def changes_in(events: Sequence[Event], index: str, before: Lines) -> Iterator[PublishedChange]:
     for event in events:
         if isinstance(event, decisions.HoldingsAdjusted) and event.index == index:
             for step in event.adjustments:
                 line = _line(step.price, before[step.security].rate, step)
-                yield Move(*step[:4], line, step.divisor_before, step.divisor_after)
+                yield PublishedChange(*step[:4], line, step.divisor_before, step.divisor_after)
         elif isinstance(event, decisions.MembershipChange) and event.index == index:
             added = isinstance(event, decisions.ConstituentAdded)
-            yield Move(
+            yield PublishedChange(
                 event.holding.security,
                 "added" if added else "removed",
                 event.rule,
@@ -76,7 +76,7 @@ def moves_of(events: Sequence[Event], index: str, before: Lines) -> Iterator[Mov
             )
 
 
-def divisor_steps(moves: Sequence[Move], before: Lines, opening_level: float) -> Rows[DivisorStep]:
+def divisor_steps(moves: Sequence[PublishedChange], before: Lines, opening_level: float) -> Rows[DivisorStep]:
     # Fractions keep the running value exact, so that an index that empties comes to zero.
     values = {security: Fraction(line.value) for security, line in before.items()}
     whole = sum(values.values(), Fraction()) if moves else Fraction()
@@ -113,7 +113,11 @@ class Valuation(NamedTuple):
 
 
 def contributions(
-    previous: Valuation, opening: Lines, now: Valuation, moves: Sequence[Move], names: Mapping[str, str]
+    previous: Valuation,
+    opening: Lines,
+    now: Valuation,
+    moves: Sequence[PublishedChange],
+    names: Mapping[str, str],
 ) -> tuple[Rows[Contribution], float]:
     """Each line's effects, and the rounding that was placed among them."""
     spans, effects = [], []

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from datetime import datetime
 
-from groundrules.domain import index_days
+from groundrules.domain import index_days, wording
 from groundrules.storage import streams
 from ..index_state.moments import When
 from ..index_state.snapshot import Constituent, IndexSnapshot, show
 from ..read_model.as_known import KnownLedger
-from ..results import wording
 from ..results.answers import Difference, LineDifference, Side
 from ..results.rows import Rows
 
@@ -21,7 +20,7 @@ _TOTALS = ("total_return", "net_return", "divisor")
 def difference(
     index: str, first: KnownLedger, at: When | None, second: KnownLedger, to: When | None
 ) -> Difference:
-    """`first is second` when what was known is not being compared."""
+    """How two states of an index differ. `first is second` unless what was known is being compared."""
     old = show(first, index, at)
     if first is second and at is None and to is None:
         old = show(first, index, max(index_days.shift(old.date, -1), first.index(index).started))
@@ -53,13 +52,8 @@ def _line(old: Constituent | None, new: Constituent | None) -> LineDifference | 
     differing = [name for name, (was, now) in pairs.items() if was != now]
     if not differing:
         return None
-    change = (
-        "added"
-        if old is None
-        else "removed"
-        if new is None
-        else ", ".join(differing[1:] if differing[0] == "weight" else differing) or "weight"
-    )
+    causes = ", ".join(name for name in differing if name != "weight") or "weight"
+    change = "added" if old is None else "removed" if new is None else causes
     figures = {
         f"{name}_{side}": pair[n]
         for name, pair in pairs.items()

@@ -15,19 +15,22 @@ from groundrules.domain import index_days
 from groundrules.domain.events import decisions, recorded
 from groundrules.domain.events.packing import unpack, unpack_whole
 from groundrules.domain.facts import RuleException, Security, Withholding
-from groundrules.projections.audit.log import ticker_list
-from groundrules.projections.audit.provenance import events_at
-from groundrules.projections.index_state.moments import Moment
-from groundrules.projections.read_model.as_known import STANDS, KnownLedger, fact_from_row
-from groundrules.projections.results import wording
 from groundrules.storage import streams
-from ..output.csv_and_json import to_csv
+from ..index_state.moments import Moment
+from ..read_model.as_known import STANDS, KnownLedger, fact_from_row
+from ..results import event_words
+from ..results.rows import Table
+from .log import ticker_list
+from .provenance import events_at
 
 _RECORDING = ("position", "recorded_at", "recorded_by")
+_WITHDRAWAL = ("withdrawn_at", "withdrawn_by", "withdrawn_for")
 _SUPERSEDED = "iif(superseded_at <= :known, superseded_at, null)"
 
 
-class Evidence:
+class AuditTables:
+    """The inputs and decisions behind one index at one opening or close."""
+
     def __init__(self, known: KnownLedger, index: str, moment: Moment) -> None:
         self._known, self._index, self._moment = known, index, moment
         self._family = known.index(index).family
@@ -46,19 +49,19 @@ class Evidence:
         opened = [(positions[place], event) for place, event in events_at(self._known, positions)]
         return sorted(opened, key=lambda pair: pair[0])
 
-    def facts(self) -> str:
-        """Every security's, because each can bear on a ranking; and withdrawn ones, with the reason."""
+    def facts(self) -> Table:
+        """The facts of every security, since each can bear on a ranking. Withdrawn ones have the reason."""
         rows = []
         for position, kind, fields, superseded in self._query(
             f"select position, kind, fields, {_SUPERSEDED} from facts where date <= :day "
             "and position <= :known order by date, id, position"
         ):
             fact = fact_from_row(kind, fields)
-            terms = wording.terms(fact, without=("id", "security", "effective", "announced"))
+            terms = event_words.terms(fact, without=("id", "security", "effective", "announced"))
             stated = fact.id, kind, fact.security, fact.effective, fact.announced, fact.day, terms
             rows.append((*stated, *self._recording(position), *self._withdrawal(superseded)))
         columns = "id", "kind", "security", "effective", "announced", "applies_on", "terms"
-        return to_csv((*columns, *_RECORDING, "withdrawn_at", "withdrawn_by", "withdrawn_for"), rows)
+        return Table((*columns, *_RECORDING, *_WITHDRAWAL), rows)
 
     def _withdrawal(self, position: int | None) -> tuple[int | None, str | None, str | None]:
         if position is None:
@@ -66,8 +69,8 @@ class Evidence:
         ((_, withdrawal),) = self._events(f"position = {int(position)}")
         return position, self._recording(position).by, withdrawal.reason
 
-    def exceptions(self) -> str:
-        """Those that name this index or its series, and those that name none and so bear on all."""
+    def exceptions(self) -> Table:
+        """The exceptions that name this index or its series, and those that name none and so bear on all."""
         columns, rows = [field.name for field in attrs.fields(RuleException)], []
         for position, fields, superseded in self._query(
             f"select position, fields, {_SUPERSEDED} from facts where kind = 'exception' and date <= :day "
@@ -78,15 +81,15 @@ class Evidence:
                 rows.append(
                     (*map(stated.get, columns), *self._recording(position), *self._withdrawal(superseded))
                 )
-        return to_csv((*columns, *_RECORDING, "withdrawn_at", "withdrawn_by", "withdrawn_for"), rows)
+        return Table((*columns, *_RECORDING, *_WITHDRAWAL), rows)
 
-    def securities(self) -> str:
+    def securities(self) -> Table:
         columns = [field.name for field in attrs.fields(Security)]
         rows = self._query(
             f"select position, fields, {_SUPERSEDED} from securities where position <= :known "
             "order by security, position"
         )
-        return to_csv(
+        return Table(
             (*columns, *_RECORDING, "superseded_at"),
             (
                 (*map(json.loads(fields).get, columns), *self._recording(position), superseded)
@@ -94,21 +97,21 @@ class Evidence:
             ),
         )
 
-    def withholding(self) -> str:
+    def withholding(self) -> Table:
         events = self._events("kind = 'withholding' and coalesce(date, '') <= :day")
-        return to_csv(
+        return Table(
             (*(field.name for field in attrs.fields(Withholding)), *_RECORDING),
             ((*attrs.astuple(event), *self._recording(position)) for position, event in events),
         )
 
     def _closes(self) -> list[tuple[int, Any]]:
-        """Those that count for this close and the one before, or for an opening only the one before."""
+        """The price events of the day before, and for a close those of the day itself too."""
         day = self._moment.day
         days = [index_days.shift(day, -1), *([day] if self._moment.phase == "close" else [])]
         names = ", ".join(f"'{streams.of_day(day)}'" for day in days)
         return self._events(f"kind = 'prices' and stream in ({names})")
 
-    def prices(self) -> str:
+    def prices(self) -> Table:
         tickers, rows = ticker_list(self._known), list[tuple[Any, ...]]()
         for position, event in self._closes():
             assert isinstance(event, recorded.PricesRecorded)
@@ -116,10 +119,10 @@ class Evidence:
             volumes = [None] * len(numbers) if event.volumes is None else unpack(event.volumes).tolist()
             for number, price, volume in zip(numbers, unpack(event.prices).tolist(), volumes, strict=True):
                 rows.append((event.day, tickers[number], price, volume, *self._recording(position)))
-        return to_csv(("date", "security", "price", "volume", *_RECORDING, "status"), _with_status(rows))
+        return Table(("date", "security", "price", "volume", *_RECORDING, "status"), _with_status(rows))
 
-    def rates(self) -> str:
-        """Each pair's from the last one on or before the previous close, since rates carry over."""
+    def rates(self) -> Table:
+        """Each pair's rates from its last one up to the previous close, since rates carry over."""
         previous = index_days.shift(self._moment.day, -1)
         rows = self._known.query(
             "select date, pair, rate, position from rates left join (select pair, max(date) as since from "
@@ -133,9 +136,9 @@ class Evidence:
             (day, pair, math.nan if rate is None else rate, *self._recording(at))
             for day, pair, rate, at in rows
         ]
-        return to_csv(("date", "pair", "rate", *_RECORDING, "status"), _with_status(quotes))
+        return Table(("date", "pair", "rate", *_RECORDING, "status"), _with_status(quotes))
 
-    def decisions(self) -> str:
+    def decisions(self) -> Table:
         moves = self._events(
             "kind in ('constituent_added', 'constituent_removed') and index_id = :index and date <= :day "
             f"and {STANDS}"
@@ -149,12 +152,12 @@ class Evidence:
             f"select position, {', '.join(columns)} from changes where index_id = :index and date <= :day "
             f"and {STANDS} order by date, rowid"
         )
-        return to_csv(
+        return Table(
             (*columns, "evidence", "ranked_at", "ranks", *_RECORDING),
             ((*row, *evidence.get(at, (None,) * 3), *self._recording(at)) for at, *row in rows),
         )
 
-    def reviews(self) -> str:
+    def reviews(self) -> Table:
         own = self._index.partition(".")[2]
         rows = [
             (held.day, held.review, held.rule, code, held.seats[code], evidence.ranked_at, *ranked, position)
@@ -165,39 +168,28 @@ class Evidence:
             if own in ("", code)
             for ranked in evidence.ranks
         ]
-        columns = (
-            "date",
-            "review",
-            "rule",
-            "group",
-            "seats",
-            "ranked_at",
-            "unit",
-            "rank",
-            "cap_usd",
-            "position",
-        )
-        return to_csv(columns, rows)
+        columns = "date", "review", "rule", "group", "seats", "ranked_at", "unit", "rank", "cap_usd"
+        return Table((*columns, "position"), rows)
 
-    def levels(self) -> str:
-        """Superseded ones too."""
+    def levels(self) -> Table:
+        """Every close since the launch, superseded ones too."""
         columns = "date", "level", "total_return", "net_return", "divisor", "constituents"
         through = "<=" if self._moment.phase == "close" else "<"
         rows = self._query(
             f"select position, {_SUPERSEDED}, {', '.join(columns)} from levels where index_id = :index "
             f"and date {through} :day and position <= :known order by date, position"
         )
-        return to_csv(
+        return Table(
             (*columns, *_RECORDING, "superseded_at"),
             ((*row, *self._recording(position), superseded) for position, superseded, *row in rows),
         )
 
-    def restatements(self) -> str:
+    def restatements(self) -> Table:
         rows = [
             (event.day, event.reason, *self._recording(position), self._position_before(position))
             for position, event in self._events("kind = 'restated' and stream = :stream and date <= :day")
         ]
-        return to_csv(("first_day", "reason", *_RECORDING, "old_figures_known_at"), rows)
+        return Table(("first_day", "reason", *_RECORDING, "old_figures_known_at"), rows)
 
     def _position_before(self, position: int) -> int:
         query = "select position from commits where position < :at order by position desc"
@@ -211,7 +203,7 @@ def _in_cells(evidence: decisions.Evidence) -> tuple[str, date | None, str]:
 
 
 def _with_status(rows: Sequence[tuple[Any, ...]]) -> Iterator[tuple[Any, ...]]:
-    """Rows start with a date, a symbol and a figure. A later one overrides, and a figure of NaN withdraws."""
+    """Each row of date, symbol and figure, with its status. A later one overrides, and NaN withdraws."""
     latest = {row[:2]: row for row in rows}
     for row in sorted(rows, key=lambda row: row[:2]):
         status = "withdrawal" if row[2] != row[2] else "stands" if latest[row[:2]] is row else "superseded"

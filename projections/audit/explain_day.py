@@ -7,14 +7,13 @@ from collections.abc import Iterator, Sequence
 
 import attrs
 
-from groundrules.domain import index_days
+from groundrules.domain import index_days, wording
 from groundrules.domain.errors import NotFoundError
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
-from ..index_state.holdings import Fold, fold_to
+from ..index_state.holdings import FamilyHoldings, fold_to
 from ..index_state.moments import Moment, When, moment_of
 from ..read_model.as_known import KnownLedger
-from ..results import wording
 from ..results.answers import DayExplanation
 from . import attribution, revisions
 from .attribution import Valuation, lines_of
@@ -45,7 +44,7 @@ def _as_published(known: KnownLedger, index: str, moment: Moment) -> DayExplanat
     phases = {phase.phase: phase for phase in known.phases(family, day, day)}
     # A launch has no opening: its additions are part of its close.
     launching = "open" not in phases
-    fold = Fold() if launching else fold_to(known, family, index_days.shift(day, -1), "close")
+    fold = FamilyHoldings() if launching else fold_to(known, family, index_days.shift(day, -1), "close")
     before, last = lines_of(fold, index), fold.closings.get(index)
     events = [e.open() for e in known.envelopes(family, [phases["close" if launching else "open"]])]
     fold.evolve_all(events)
@@ -58,7 +57,7 @@ def _as_published(known: KnownLedger, index: str, moment: Moment) -> DayExplanat
         raise NotFoundError(f"{index} had ended by {day}: an amendment left it without a group.")
 
     previous = Valuation(before, last.level, last.divisor) if last else Valuation({}, opened.level, None)
-    moves = list(attribution.moves_of(events, index, before))
+    moves = list(attribution.changes_in(events, index, before))
     current = Valuation(lines_of(fold, index), now.level, now.divisor)
     rows, rounding = attribution.contributions(previous, opening, current, moves, known.names(day))
     position = phase_end(known, family, moment)[0]

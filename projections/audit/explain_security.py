@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import pairwise
 
+from groundrules.domain import wording
 from groundrules.domain.events.decisions import MembershipChange, ReviewHeld
 from ..index_state.holdings import fold_to
 from ..index_state.identity import Identities
 from ..index_state.moments import When, moment_of
 from ..index_state.snapshot import Constituent, constituents, snapshot
 from ..read_model.as_known import STANDS, KnownLedger
-from ..results import wording
 from ..results.answers import Comparison, Rank, Restatement, Ruling, SecurityExplanation, Standing
 from ..results.rows import Rows
 from . import revisions
@@ -31,9 +31,10 @@ _OWN_CHANGES = f"from changes where index_id = :index and security = :security a
 _MEMBERSHIP = "change in ('added', 'removed')"
 
 
-class SecurityStory:
+class SecurityExplainer:
+    """Why a security is in or out. A company is explained by its largest line held, or the last to leave."""
+
     def __init__(self, known: KnownLedger, index: str, asked: str, at: When | None) -> None:
-        """For a company, the story is that of its largest line in the index, or else of its first."""
         self.known, self.index, self._asked = known, index, asked
         self.moment = moment_of(known, index, at)
         self.family, day = known.index(index).family, self.moment.day
@@ -56,7 +57,7 @@ class SecurityStory:
         query, day = f"select coalesce(max(date), '') {_OWN_CHANGES}", str(self.moment.day)
         return max(lines, key=lambda line: self.known.one(query, index=self.index, security=line, day=day)[0])
 
-    def tell(self, standing: Standing | None) -> SecurityExplanation:
+    def explain(self, standing: Standing | None) -> SecurityExplanation:
         known, day = self.known, self.moment.day
         name, ruling = known.names(day).get(self.security), self._ruling()
         adjustments = list(self._adjustments(ruling.date)) if self.held and ruling else []
@@ -117,7 +118,7 @@ class SecurityStory:
         return Ruling(event.day, row[1], event.rule, cause, comparison(event.evidence))
 
     def _adjustments(self, joined: date) -> Iterator[tuple[Ruling, str]]:
-        """Those of the latest day with any, each with a sentence."""
+        """The security's adjustments on the latest day that had any, each with a sentence."""
         rows = self.known.query(
             f"select date, change, rule, cause, position, shares, investability, capping {_OWN_CHANGES} "
             "and date >= :joined order by date, rowid",

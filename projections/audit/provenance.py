@@ -7,13 +7,14 @@ from datetime import date
 from itertools import groupby
 from typing import TypeVar
 
+from groundrules.domain import wording
 from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import Decision, Evidence, ReviewAnnounced
 from groundrules.storage import streams
 from groundrules.storage.envelope import Envelope
 from ..index_state.moments import Moment
 from ..read_model.as_known import STANDS, KnownLedger, fact_from_row
-from ..results import wording
+from ..results import event_words
 from ..results.answers import Cause, Comparison, Rank
 from ..results.rows import Rows
 
@@ -88,7 +89,7 @@ def comparison(evidence: Evidence) -> Comparison:
 
 
 def cause_of(known: KnownLedger, family: str, cause: str, decided_at: int) -> Cause:
-    """A fact is given as it stood at the decision's position, even if it was corrected afterwards."""
+    """What a cause's id stands for. A fact is given as it stood when the decision was made."""
     if cause == "launch":
         query = "select position, date, rulebook from rulebooks where family = :family and cause = 'launch'"
         position, day, rulebook = known.one(query, family=family)
@@ -99,8 +100,8 @@ def cause_of(known: KnownLedger, family: str, cause: str, decided_at: int) -> Ca
     )
     if row := known.one(query, id=cause, at=decided_at):
         fact = fact_from_row(*row[1:])
-        words = f"{wording.describe(fact)} (id {cause})"
-        return _recorded(known, Cause(cause, words, fact.kind, wording.stated_fields(fact)), row[0])
+        words = f"{event_words.describe(fact)} (id {cause})"
+        return _recorded(known, Cause(cause, words, fact.kind, event_words.stated_fields(fact)), row[0])
     security, _, day = cause.rpartition("-joined-")
     query = "select position from securities where security = :id and position < :at order by position desc"
     if row := known.one(query, id=security, at=decided_at):

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
+from groundrules.domain import wording
 from groundrules.domain.events.decisions import Restated
 from groundrules.domain.events.recorded import EntryMade
 from groundrules.storage import streams
 from ..index_state.moments import Moment
 from ..read_model.as_known import STANDS, KnownLedger, fact_from_row
-from ..results import wording
+from ..results import event_words
 from ..results.answers import Restatement
 from .provenance import envelope_at
 
@@ -96,7 +97,7 @@ def _contents(known: KnownLedger, day: date, first: int, last: int) -> Iterator[
     for verb, rows in (("withdrew", withdrawn), ("recorded", added)):
         for row in rows[:_MOST_FACTS_TOLD]:
             fact = fact_from_row(*row)
-            yield f"{verb} {wording.describe(fact)} (id {fact.id})"
+            yield f"{verb} {event_words.describe(fact)} (id {fact.id})"
         if len(rows) > _MOST_FACTS_TOLD:
             yield f"{verb} {wording.counted(len(rows) - _MOST_FACTS_TOLD, 'more fact')}"
     others = known.query(

@@ -31,7 +31,7 @@ class Level:
 
 @attrs.frozen
 class Change:
-    """The price, shares and factors are those after the change, or at which the line left."""
+    """One adjustment. The price, shares and factors are those after it, or at which the line left."""
 
     date: date
     index: str
@@ -124,20 +124,8 @@ def indices(known: KnownLedger) -> Rows[IndexSummary]:
             )
             move = level / before[0][1] - 1 if before and before[0][1] else None
             ended = _day(day) != known.last_day(row.family)
-            summaries.append(
-                IndexSummary(
-                    row.id,
-                    row.name,
-                    rulebook,
-                    row.currency,
-                    row.started,
-                    _day(day),
-                    level,
-                    move,
-                    count,
-                    ended,
-                )
-            )
+            identity = row.id, row.name, rulebook, row.currency, row.started
+            summaries.append(IndexSummary(*identity, _day(day), level, move, count, ended))
     return summaries
 
 

@@ -22,8 +22,8 @@ _NO_EFFECT_ON_HOLDINGS = (
 )
 
 
-class Fold:
-    """`prices` are by security and `rates` by currency: those of the last close, adjusted since."""
+class FamilyHoldings:
+    """What a family's indices hold, with the last close's prices (adjusted since) and rates by currency."""
 
     def __init__(self) -> None:
         self.holdings: dict[str, dict[str, Holding]] = {}
@@ -71,13 +71,13 @@ class Fold:
             case _ if not isinstance(event, _NO_EFFECT_ON_HOLDINGS):
                 raise LedgerError(f"An index's stream holds a {event.kind} event. Run `groundrules verify`.")
 
-    def evolve_all(self, events: Iterable[Event]) -> Fold:
+    def evolve_all(self, events: Iterable[Event]) -> FamilyHoldings:
         for event in events:
             self.evolve(event)
         return self
 
 
-def fold_to(known: KnownLedger, family: str, day: date, phase: str) -> Fold:
+def fold_to(known: KnownLedger, family: str, day: date, phase: str) -> FamilyHoldings:
     """The family at a day's `open` or `close`, from the statement that starts the month."""
     last_close = day if phase == "close" else index_days.shift(day, -1)
     phases: list[Phase] = known.phases(family, last_close.replace(day=1), day)
@@ -91,6 +91,6 @@ def fold_to(known: KnownLedger, family: str, day: date, phase: str) -> Fold:
     # Only the last close's prices matter, and unpacking the others would be most of the work.
     closes = [place for place, topic in enumerate(topics) if topic == DayClosed.TOPIC]
     skipped = set(closes[:-1])
-    return Fold().evolve_all(
+    return FamilyHoldings().evolve_all(
         envelopes[place].open() for place in range(start, len(topics)) if place not in skipped
     )

@@ -16,7 +16,7 @@ KnownAt = str | date | datetime | int
 
 
 class Moment(NamedTuple):
-    """`phase` is `open` or `close`. `since` is the instant from which that state was in force."""
+    """A day's `open` or `close`, and the instant `since` which that state was in force."""
 
     day: date
     phase: str
@@ -73,7 +73,7 @@ def parse_known_at(known_at: KnownAt | None) -> datetime | int | None:
 
 
 def moment_of(known: KnownLedger, index: str, at: When | None) -> Moment:
-    """With no time, the latest close."""
+    """The opening or close that is in force at a time; with none, the latest close."""
     row = known.index(index)
     when = None if at is None else parse_when(at)
     last = known.last_day(row.family) or row.started

@@ -10,7 +10,7 @@ from groundrules.domain.events.real_time import CLOSED, HELD, LiveOpened, Values
 from groundrules.domain.rulebook import trading_hours
 from ..read_model.as_known import KnownLedger
 from . import real_time_values
-from .holdings import Fold, fold_to
+from .holdings import FamilyHoldings, fold_to
 from .moments import Moment, in_utc
 
 
@@ -18,12 +18,12 @@ class ValueInForce(NamedTuple):
     level: float
     status: str
     moment: Moment
-    fold: Fold
-    """The opening that the value rested on, at the prices and rates of its beat."""
+    fold: FamilyHoldings
+    """The opening that the value rested on, at the prices and rates of its time."""
 
 
 def value_in_force(known: KnownLedger, index: str, when: datetime) -> ValueInForce | None:
-    """None where an opening or a close is in force instead."""
+    """The real-time value in force at an instant, or None where an opening or a close is instead."""
     family, instant = known.index(index).family, in_utc(when)
     found = _last_beat(known, family, instant)
     if found is None:

@@ -42,7 +42,7 @@ def stream_of(day: date) -> str:
 def live_values(
     known: KnownLedger, names: Iterable[str], on: date | None, *, latest: bool
 ) -> Rows[LiveValue]:
-    """In order of time, then of index."""
+    """The values that were published, in order of time and then of index."""
     wanted, rows = set(known.expand(names)), []
     of_day = "" if on is None else "and date = :day"
     order = "order by date desc, time desc limit 1" if latest else ""

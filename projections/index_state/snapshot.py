@@ -11,14 +11,14 @@ from groundrules.domain.errors import NotFoundError
 from groundrules.domain.events.real_time import CLOSED, PART
 from ..read_model.as_known import KnownLedger
 from ..results.rows import Rows
-from .holdings import Fold, fold_to
+from .holdings import FamilyHoldings, fold_to
 from .moments import Moment, When, moment_of, parse_when
 from .real_time_state import value_in_force
 
 
 @attrs.frozen
 class Constituent:
-    """`price` is in `currency`, and `rate` converts that into the index's currency."""
+    """A line of an index. `price` is in `currency`, and `rate` converts that into the index's currency."""
 
     security: str
     name: str | None
@@ -75,7 +75,7 @@ def _at_instant(known: KnownLedger, index: str, family: str, when: datetime) -> 
     return attrs.evolve(state, status=PART if moment.phase == "open" else CLOSED)
 
 
-def snapshot(known: KnownLedger, index: str, moment: Moment, fold: Fold) -> IndexSnapshot:
+def snapshot(known: KnownLedger, index: str, moment: Moment, fold: FamilyHoldings) -> IndexSnapshot:
     row, closing = known.index(index), fold.closings.get(index)
     figures = fold.openings.get(index) if moment.phase == "open" else closing
     if figures is None:
@@ -99,30 +99,16 @@ def snapshot(known: KnownLedger, index: str, moment: Moment, fold: Fold) -> Inde
     )
 
 
-def constituents(fold: Fold, index: str, names: dict[str, str]) -> Rows[Constituent]:
+def constituents(fold: FamilyHoldings, index: str, names: dict[str, str]) -> Rows[Constituent]:
     held, prices, rates = fold.holdings.get(index, {}), fold.prices, fold.rates
     values = {
         security: prices[security] * rates[currency] * (shares * investability * capping)
         for security, currency, shares, investability, capping in held.values()
     }
     whole = math.fsum(values.values()) or math.inf
-    largest_first = (
-        held[security] for security in sorted(sorted(values), key=values.__getitem__, reverse=True)
-    )
-    return Rows(
-        Constituent,
-        (
-            Constituent(
-                security,
-                names.get(security),
-                prices[security],
-                currency,
-                rates[currency],
-                shares,
-                factor,
-                capping,
-                values[security] / whole,
-            )
-            for security, currency, shares, factor, capping in largest_first
-        ),
-    )
+    rows = Rows(Constituent)
+    for security in sorted(sorted(values), key=values.__getitem__, reverse=True):
+        currency, weight = held[security].currency, values[security] / whole
+        quote = prices[security], currency, rates[currency]
+        rows.append(Constituent(security, names.get(security), *quote, *held[security][2:], weight))
+    return rows

@@ -29,7 +29,7 @@ class Cause:
 
 @attrs.frozen
 class Rank:
-    """`unit` is a line or a company, and `cap` its full market value in USD."""
+    """The place of a line or company in a ranking. `cap` is its full market value in USD."""
 
     rank: int
     unit: str
@@ -133,7 +133,7 @@ class Contribution:
 
 @attrs.frozen
 class DivisorStep:
-    """Values are the whole index's, in its currency. `value_after / level` is the new divisor."""
+    """One step of the divisor, to `value_after / level`. Values are the whole index's, in its currency."""
 
     security: str
     change: str
@@ -150,7 +150,7 @@ class DivisorStep:
 
 @attrs.frozen
 class DayExplanation:
-    """The contributions' effects add up to `move` with no error. The three here are their totals."""
+    """Why a level moved. The three effects are the contributions' totals, and add up to `move` exactly."""
 
     index: str
     date: date
@@ -190,7 +190,7 @@ class Side:
 
 @attrs.frozen
 class LineDifference:
-    """`change` is `added`, `removed`, or the figures that differ: weight only if no other does."""
+    """A line that differs. `change` is `added`, `removed`, or its figures: weight only if no other."""
 
     security: str
     name: str | None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from groundrules.domain import facts
 from groundrules.domain.events.recorded import Amendment
 from groundrules.domain.facts import UNIVERSES, Fact
-from . import wording
+from . import event_words
 
 
 def in_words(fact: Fact) -> str:
@@ -62,7 +62,7 @@ def terms(fact: Fact) -> str:
             return f"{_exception(fact)} (approved by {fact.approved_by}: {fact.reason})"
         case Amendment():
             return f"{fact.index} follows {fact.rulebook.id} ({fact.reason})"
-    return wording.terms(fact, without=("id", "security", "effective"))
+    return event_words.terms(fact, without=("id", "security", "effective"))
 
 
 def figure(value: float) -> str:

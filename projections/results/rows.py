@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib import import_module
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
 import attrs
 
@@ -13,6 +13,13 @@ if TYPE_CHECKING:
     import polars
 
 _RowT = TypeVar("_RowT")
+
+
+class Table(NamedTuple):
+    """Headings and rows of cells, for a file whose rows have no class."""
+
+    columns: Sequence[str]
+    rows: Iterable[Sequence[Any]]
 
 
 class Rows(list[_RowT]):

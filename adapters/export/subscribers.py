@@ -9,11 +9,11 @@ from typing import Any
 from groundrules.domain import index_days
 from groundrules.projections.audit.provenance import coming_review
 from groundrules.projections.index_state import history
-from groundrules.projections.index_state.facts_on_record import facts_after
 from groundrules.projections.index_state.identity import Identities
 from groundrules.projections.index_state.moments import Moment
 from groundrules.projections.index_state.snapshot import IndexSnapshot
 from groundrules.projections.read_model.as_known import KnownLedger
+from groundrules.projections.read_model.queries import facts_after
 from groundrules.projections.results import event_words
 from groundrules.projections.results.answers import DayExplanation
 from ..output.csv_and_json import to_csv

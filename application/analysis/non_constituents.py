@@ -15,8 +15,7 @@ from groundrules.domain.rulebook.review_schedule import reviews_from
 from groundrules.domain.seating.eligibility import bar_against, exclusions_of
 from groundrules.domain.seating.seats import SeatChanges
 from groundrules.domain.wording import percent
-from groundrules.projections.audit.provenance import cause_of, cause_sentence, phase_end
-from groundrules.projections.index_state.facts_on_record import facts_about
+from groundrules.projections.audit.provenance import cause_of, cause_sentence, facts_known_to, phase_end
 from groundrules.projections.index_state.moments import Moment
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.results.answers import Standing
@@ -85,7 +84,7 @@ def _facts_behind(
             yield f"It has been suspended for over {policy.suspension_days} index days, by", halt.fact.id
         ids = [
             fact.id
-            for fact in facts_about(known, market.lines.ids[line], seating.day, position)
+            for fact in facts_known_to(known, position, market.lines.ids[line], seating.day)
             if isinstance(fact, Deletion) and seating.rulebook.universe in fact.universes
         ]
         yield from (("It was taken out of that universe by", last) for last in ids[-1:])

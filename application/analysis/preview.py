@@ -13,8 +13,7 @@ from groundrules.domain.events.decisions import Decision
 from groundrules.domain.events.recorded import FactWithdrawn, PricesRecorded, RatesRecorded
 from groundrules.domain.facts import Fact
 from groundrules.domain.wording import listed
-from groundrules.projections.index_state.facts_on_record import facts_with_id
-from groundrules.projections.results.fact_words import in_words
+from groundrules.projections.read_model.queries import facts_with_ids
 from groundrules.projections.results.rows import Rows
 from groundrules.storage import streams
 from ..calculation.inputs import Inputs
@@ -52,7 +51,7 @@ def preview(entry: Entry, drafted: RecordResult) -> Preview:
     new = [event for _, event in entry.events if isinstance(event, Fact)]
     result = Preview(
         summary,
-        [in_words(fact) for fact in new[:_MOST_IN_WORDS]],
+        [fact.sentence() for fact in new[:_MOST_IN_WORDS]],
         warnings=list(drafted.warnings),
         readings=list(drafted.readings),
     )
@@ -79,23 +78,15 @@ class _PairedReplay:
         self._entry, self._result = entry, result
         self._inputs = Inputs(entry.store, entry.inputs.entry, entry.events)
         self._priced = self._inputs.last_priced_day or date.min
-        replaced = [
-            fact
-            for _, event in entry.events
-            if isinstance(event, FactWithdrawn)
-            for fact in facts_with_id(entry.known, event.id)
-        ]
+        withdrawn = [event.id for _, event in entry.events if isinstance(event, FactWithdrawn)]
+        replaced = facts_with_ids(entry.known, withdrawn).values()
         self._facts = [fact for fact in (*new, *replaced) if fact.day - _FURTHEST <= self._priced]
         if len(self._facts) < len(new) + len(replaced):
             result.notes.append(
                 "Facts more than two years after the latest closes are left out. Check their year."
             )
         self._ids = {fact.id for fact in self._facts}
-        self._resized = {
-            fact.security
-            for fact in self._facts
-            if isinstance(fact, facts.ShareChange | facts.FreeFloatChange)
-        }
+        self._resized = {fact.security for fact in self._facts if _states_true_figures(fact)}
         quoted = [e.day for _, e in entry.events if isinstance(e, PricesRecorded | RatesRecorded)]
         self._last_quoted = index_days.on_or_after(max(quoted)) if quoted else None
         if self._last_quoted and self._last_quoted - _FURTHEST > (entry.inputs.last_priced_day or date.max):
@@ -182,6 +173,11 @@ class _PairedReplay:
                 notes.append(
                     f"{family} holds {listed(children)} without a seat, for a test after the first close."
                 )
+
+
+def _states_true_figures(fact: Fact) -> bool:
+    stated = (getattr(fact, name, None) for name in ("shares", "free_float", "foreign_limit"))
+    return not fact.counterparty and any(figure is not None for figure in stated)
 
 
 def _opened(replay: Replay | None, day: date) -> dict[str, list[Decision]]:

@@ -14,9 +14,8 @@ from groundrules.domain.events.decisions import ReviewAnnounced
 from groundrules.domain.index.aggregate import IndexAggregate
 from groundrules.domain.rulebook.groups import NO_GROUP, family_of
 from groundrules.domain.rulebook.review_schedule import ReviewDates, reviews_from
-from groundrules.projections.index_state.facts_on_record import facts_after
 from groundrules.projections.read_model.as_known import KnownLedger
-from groundrules.projections.results.fact_words import terms
+from groundrules.projections.read_model.queries import facts_after
 from groundrules.projections.results.rows import Rows
 from ..calculation.inputs import Inputs, joining
 from ..calculation.replay import Replay
@@ -70,7 +69,7 @@ def _facts(
     for fact in (*facts_after(known, today), *joinings):
         index = getattr(fact, "index", None)
         if fact.day > today and (index is None or families is None or family_of(index) in families):
-            yield Scheduled(fact.day, fact.kind, index, fact.security or None, terms(fact), fact.id)
+            yield Scheduled(fact.day, fact.kind, index, fact.security or None, fact.terms(), fact.id)
 
 
 def _reviews(

@@ -10,6 +10,7 @@ from typing import TypeVar
 from groundrules.domain import wording
 from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import Decision, Evidence, ReviewAnnounced
+from groundrules.domain.facts import Fact
 from groundrules.storage import streams
 from groundrules.storage.envelope import Envelope
 from ..index_state.moments import Moment
@@ -81,6 +82,12 @@ def coming_review(known: KnownLedger, family: str, moment: Moment) -> ReviewAnno
     return (
         None if known.one(query, family=family, after=str(announced.day), day=str(moment.day)) else announced
     )
+
+
+def facts_known_to(known: KnownLedger, decided_at: int, security: str, day: date) -> list[Fact]:
+    """A security's facts up to a day that were on record before a decision's position."""
+    condition = "security = :security and date <= :day and position < :end"
+    return [fact for _, fact in known.facts(condition, security=security, day=str(day), end=decided_at)]
 
 
 def comparison(evidence: Evidence) -> Comparison:

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from groundrules.domain import facts
-from groundrules.domain.events.recorded import Amendment
+from groundrules.domain.facts import Fact
 from .rows import plain
 
 _NOT_TERMS = ("id", "security", "effective", "announced")
@@ -32,29 +31,9 @@ def _term(value: Any) -> str:
     return f"{value:,}".removesuffix(".0") if type(value) in (int, float) else str(value)
 
 
-def describe(fact: facts.Fact) -> str:
+def describe(fact: Fact) -> str:
     """A phrase such as `the 4-for-1 split of ACME, effective 2024-06-10`."""
-    kind, told = fact.kind.replace("_", " "), list(_NOT_TERMS)
-    match fact:
-        case facts.Split() | facts.Bonus() | facts.Rights():
-            issue = "" if isinstance(fact, facts.Split) else " issue"
-            words = f"the {_term(fact.new)}-for-{_term(fact.held)} {kind}{issue} of {fact.security}"
-            told += ["new", "held"]
-        case facts.SpinOff():
-            words = f"the spin-off of {fact.child} from {fact.security}"
-            told += ["child"]
-        case facts.Merger() if fact.acquirer:
-            words = f"the {kind} of {fact.security} into {fact.acquirer}"
-            told += ["acquirer"]
-        case facts.RuleException():
-            subject = f" {fact.security}" if fact.security else ""
-            words = f'the exception "{fact.action}{subject}", approved by {fact.approved_by}'
-            told += ["action", "approved_by"]
-        case Amendment():
-            words = f"the amendment of {fact.index}"
-            told += ["index"]
-        case _:
-            words = f"the {kind} of {fact.security}"
-    rest = terms(fact, without=told)
+    words, told = fact.title()
+    rest = terms(fact, without=(*_NOT_TERMS, *told))
     announced = f"announced {fact.announced} and " if fact.announced else ""
     return f"{words}{f' ({rest})' if rest else ''}, {announced}effective {fact.day}"

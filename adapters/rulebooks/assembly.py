@@ -11,8 +11,8 @@ from pathlib import PurePath
 import msgspec
 
 from groundrules.domain.errors import InputError, Problem, nearest
+from groundrules.domain.policies.validation import Fault, Key, faults_of, hours_faults
 from groundrules.domain.rulebook.model import Hours, Rulebook
-from groundrules.domain.rulebook.validation import Fault, Key, faults_of, hours_faults
 from ..files.values.codes import parse_country, parse_currency
 from .layers import Keys, Layer, Stack
 from .shape import MISSING, shape_faults, without_removed

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from groundrules.domain.errors import GroundrulesError, InputError, NotFoundError, Place, Problem, nearest
-from groundrules.domain.rulebook.validation import Key
+from groundrules.domain.policies.validation import Key
 from groundrules.domain.wording import printable
 from .loading import built_in_names, built_in_text, parent_names
 from .toml_lines import key_lines

@@ -12,8 +12,8 @@ from msgspec import NODEFAULT
 from msgspec import inspect as schema
 
 from groundrules.domain.errors import nearest
+from groundrules.domain.policies.validation import Fault, Key
 from groundrules.domain.rulebook.model import Rulebook
-from groundrules.domain.rulebook.validation import Fault, Key
 from groundrules.domain.wording import CONTROL_CHARACTERS
 
 MISSING = "it is missing."

@@ -27,14 +27,14 @@ from ..events.decisions import (
 from ..events.recorded import Amendment, IndexLaunched
 from ..market.securities import Market
 from ..market.trading_day import MarketView, TradingDay
-from ..policies import review
-from ..policies.given_constituents import Given
 from ..rulebook.groups import NO_GROUP, Groups
 from ..rulebook.model import Rulebook
 from ..rulebook.review_schedule import reviews_from
 from ..seating.candidates import Units
 from ..seating.eligibility import exclusions_of
 from ..seating.seats import SeatChanges, Seats
+from ..steps import review
+from ..steps.given_constituents import Given
 from . import levels
 from .divisor import Side, Transition
 from .levels import Basket

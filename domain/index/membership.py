@@ -13,17 +13,17 @@ from ..arrays import Floats, Numbers, column, where
 from ..events.decisions import Decision, Evidence, Reason
 from ..facts import RuleException
 from ..market.securities import impossible
-from ..policies import review, weighting
-from ..policies.challenge import challenge
-from ..policies.given_constituents import Given, given_seats
-from ..policies.inclusion import include
-from ..policies.leave import leave, line_reason
-from ..policies.refill import note_who_waits, refill
 from ..rulebook.groups import NO_GROUP, family_of
 from ..rulebook.model import Rulebook
 from ..rulebook.review_schedule import reviews_from
 from ..seating.candidates import Ranking
 from ..seating.seats import SeatChanges
+from ..steps import holdings, review
+from ..steps.challenge import challenge
+from ..steps.given_constituents import Given, given_seats
+from ..steps.inclusion import include
+from ..steps.leave import leave, line_reason
+from ..steps.refill import note_who_waits, refill
 
 
 @attrs.define
@@ -124,7 +124,7 @@ class Membership:
         seats, units = contest.seats, contest.units
         held = self._held = contest.held()
         seats.was_eligible = units.group != NO_GROUP
-        lines = weighting.lines_held(contest, held, choose_again=self.review is not None)
+        lines = holdings.lines_held(contest, held, choose_again=self.review is not None)
         given_lines = {units.view.market.lines.number[security]: factor for security, factor in given or ()}
         if given_lines and seats.line:
             seats.line = {units.of_line(line): line for line in given_lines}
@@ -136,11 +136,11 @@ class Membership:
         given_groups = {
             int(held[unit]) if contest.rulebook.publish == "groups" else NO_GROUP for unit in given_factors
         }
-        weighting.cap(
+        holdings.cap(
             contest, held, lines, set(self._capping_scopes() if self.review else self.recaps) - given_groups
         )
         seats.capping |= given_factors
-        return lines, weighting.line_factors(contest)
+        return lines, holdings.line_factors(contest)
 
     def why_added(self, line: int) -> Reason:
         return self._why(line, self.contest.entered)

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..arrays import Numbers, where
 from ..errors import InputError, Place, Problem, nearest
+from ..policies.selection import select
 from ..rulebook.groups import NO_GROUP
 from ..seating.eligibility import bar_against
 from ..seating.seats import SeatChanges
-from .selection import select
 
 Given = Sequence[tuple[str, float | None]]
 

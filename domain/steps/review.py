@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 from ..arrays import Numbers, where
 from ..events.decisions import Decision, Evidence, Reason, ReserveListDrawn, ReviewAnnounced, ReviewHeld
+from ..policies.selection import Outcome, draw_reserve, select
 from ..rulebook.groups import NO_GROUP
 from ..rulebook.review_schedule import ReviewDates
 from ..seating.candidates import Ranking
 from ..seating.seats import SeatChanges
-from .selection import Outcome, draw_reserve, select
 
 _RANKS_KEPT_PAST_THE_SEATS = 25
 

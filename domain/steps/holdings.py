@@ -7,9 +7,9 @@ from collections.abc import Collection
 import numpy as np
 
 from ..arrays import Flags, Floats, Numbers, where
+from ..policies.capping import capping_factors
 from ..rulebook.groups import NO_GROUP
 from ..seating.seats import SeatChanges
-from .capping import capping_factors
 
 
 def investable_caps(contest: SeatChanges, lines: list[int]) -> list[float]:

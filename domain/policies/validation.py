@@ -12,10 +12,19 @@ from typing import Any, NamedTuple
 import attrs
 
 from ..facts.fields import FIELDS
-from .groups import Groups
-from .model import Capping, Challenger, Challengers, Hours, ParentPolicy, Review, Rulebook, Selection
-from .review_schedule import reviews_from
-from .trading_hours import closes_at, opens_at
+from ..rulebook.groups import Groups
+from ..rulebook.model import (
+    Capping,
+    Challenger,
+    Challengers,
+    Hours,
+    ParentPolicy,
+    Review,
+    Rulebook,
+    Selection,
+)
+from ..rulebook.review_schedule import reviews_from
+from ..rulebook.trading_hours import closes_at, opens_at
 
 MOST_GROUPS = 500
 MOST_STALE_DAYS = 366

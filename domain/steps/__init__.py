@@ -1,0 +1,1 @@
+"""The steps of an index's day, in order: leave, inclusion, challenge, refill, review, holdings."""

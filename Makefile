@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 LAYERS := __init__.py py.typed adapters application projections storage domain
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench mutate
 
 demo: $(VENV)/.product
 	rm -rf build/demo && mkdir -p build/demo
@@ -25,6 +25,16 @@ lint: $(VENV)/.tools
 bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/run.py $(JOBS)
 
+# cosmic-ray edits files in place, so it works on a copy. MODULE is a file or folder, and TESTS should reach it.
+mutate: $(VENV)/.mutate
+	rm -rf build/mutate && mkdir -p build/mutate/groundrules
+	cp -R $(LAYERS) pyproject.toml scenarios tests build/mutate/groundrules
+	printf '[cosmic-ray]\nmodule-path = "%s"\ntimeout = 120\ntest-command = "pytest -xq %s"\ndistributor.name = "local"\n' \
+	  '$(MODULE)' '$(TESTS)' > build/mutate/config.toml
+	export PATH=$$(cd $(BIN) && pwd):$$PATH PYTHONPATH=$$PWD/build/mutate PYTHONDONTWRITEBYTECODE=1 && \
+	cd build/mutate/groundrules && cosmic-ray baseline ../config.toml && cosmic-ray init ../config.toml ../results.db && \
+	cosmic-ray exec ../config.toml ../results.db && cr-report --surviving-only --show-diff ../results.db
+
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
@@ -38,4 +48,8 @@ $(VENV)/.tools: pyproject.toml constraints.txt | $(BIN)/python
 
 $(VENV)/.bench: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) --editable '.[web,bench]'
+	touch $@
+
+$(VENV)/.mutate: pyproject.toml constraints.txt | $(VENV)/.tools
+	$(PIP) cosmic-ray
 	touch $@

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from groundrules.domain.errors import GroundrulesError, InputError, NotFoundError, Place, Problem, nearest
 from groundrules.domain.policies.validation import Key
 from groundrules.domain.wording import printable
-from .loading import built_in_names, built_in_text, parent_names
+from .built_ins import built_in_names, built_in_text, parent_names
 from .toml_lines import key_lines
 
 LARGEST_FILE = 100_000

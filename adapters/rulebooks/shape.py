@@ -12,6 +12,7 @@ from msgspec import NODEFAULT
 from msgspec import inspect as schema
 
 from groundrules.domain.errors import nearest
+from groundrules.domain.policies.registry import POLICIES
 from groundrules.domain.policies.validation import Fault, Key
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.domain.wording import CONTROL_CHARACTERS
@@ -54,15 +55,17 @@ def every_key(kind: schema.Type | None = None, table: Key = ()) -> Iterator[Key]
         yield from every_key(kind.item_type, table)
 
 
-def _stated(kind: schema.Type) -> schema.Type:
-    """TOML has no null: what is optional is left out."""
+def _stated(kind: schema.Type, key: Key = ()) -> schema.Type:
+    """The type of a value that is written. TOML has no null, and a policy's name must be registered."""
+    if isinstance(kind, schema.Metadata) and key:
+        return schema.LiteralType(tuple(sorted(POLICIES[key[0]])))
     if isinstance(kind, schema.UnionType):
         return next(option for option in kind.types if not isinstance(option, schema.NoneType))
     return kind
 
 
 def _faults(kind: schema.Type, value: Any, key: Key) -> Iterator[Fault]:
-    kind = _stated(kind)
+    kind = _stated(kind, key)
     if isinstance(kind, schema.DataclassType) and isinstance(value, dict):
         yield from _table_faults(kind, value, key)
     elif isinstance(kind, schema.DictType) and isinstance(value, dict):
@@ -89,7 +92,7 @@ def _table_faults(kind: schema.DataclassType, table: dict[str, Any], key: Key) -
             yield from _faults(fields[name].type, value, (*key, name))
     for name, field in fields.items():
         if field.required and name not in table and repr(name) not in meant:
-            yield Fault((*key, name), f"{MISSING} Give {_wanted(_stated(field.type))}.")
+            yield Fault((*key, name), f"{MISSING} Give {_wanted(_stated(field.type, (*key, name)))}.")
 
 
 def _is_removable(field: schema.Field) -> bool:

@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from datetime import date
 from pathlib import Path
 
+from groundrules.application.publishing.launch import amend, launch
+from groundrules.application.publishing.run import run
+from groundrules.application.recording.cancel import cancel
 from groundrules.application.recording.draft import RecordOptions
 from groundrules.application.recording.record import record
-from groundrules.domain.errors import GroundrulesError, InputError, NotFoundError
+from groundrules.domain.errors import GroundrulesError, InputError, NotFoundError, Place
 from groundrules.domain.wording import printable
 from groundrules.projections.read_model.as_known import KnownLedger
+from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.results.rows import Rows
-from ..python.writing import WritingVerbs
+from ..databases.connection import connect
 from . import SUFFIXES
 from .batches import batch_of
 from .checks import Mismatch, says
@@ -22,6 +27,7 @@ from .published import Published, story
 from .results import ScenarioResult
 from .script import Expectation, Script, Stage, read_script
 
+_BY = "scenario"
 _MOST_DECISIONS_SHOWN = 25
 _MOST_MISMATCHES_SHOWN = 10
 
@@ -60,51 +66,52 @@ def run_file(path: Path) -> ScenarioResult:
 
 
 def run_script(script: Script, path: str) -> ScenarioResult:
-    with _ScenarioLedger(":memory:", by="scenario") as ledger:
+    model = connect(":memory:", create=True)
+    with closing(model.store), closing(model):
         report: list[str] = []
         for stage in script.stages:
-            if report := ledger.play(script, stage):
+            if report := _play(model, script, stage):
                 break
     count = sum(len(stage.expectations) + (stage.refusal is not None) for stage in script.stages)
     status = "failed" if report else "passed"
     return ScenarioResult(path, script.title, status, count, "\n".join(map(printable, report)))
 
 
-class _ScenarioLedger(WritingVerbs):
-    def play(self, script: Script, stage: Stage) -> list[str]:
-        """The lines of the report on a stage; none if all was as expected."""
-        self._model(create=True)
-        before, refusal = self._known(), None
-        try:
-            self._act(script, stage)
-        except GroundrulesError as error:
-            refusal = _refusal_words(error)
-        expected = stage.refusal
-        if expected is None and refusal is not None:
-            return _worded(stage.node, Mismatch("the engine refused", "no refusal", refusal))
-        if expected is not None and not says(refusal or "", expected.text()):
-            return _worded(expected, Mismatch("refusal", expected.text(), refusal or "nothing was refused"))
-        now = self._known()
-        failures = [
-            (expectation, day, mismatch)
-            for expectation in stage.expectations
-            for day, mismatch in _mismatches(expectation, before if expectation.before else now)
-        ]
-        return list(_report(failures, now))
+def _play(model: ReadModel, script: Script, stage: Stage) -> list[str]:
+    """The lines of the report on a stage; none if all was as expected."""
+    before, refusal = KnownLedger(model, None), None
+    try:
+        _act(model, script, stage)
+    except GroundrulesError as error:
+        refusal = _refusal_words(error)
+    expected = stage.refusal
+    if expected is None and refusal is not None:
+        return _worded(stage.node, Mismatch("the engine refused", "no refusal", refusal))
+    if expected is not None and not says(refusal or "", expected.text()):
+        return _worded(expected, Mismatch("refusal", expected.text(), refusal or "nothing was refused"))
+    now = KnownLedger(model, None)
+    failures = [
+        (expectation, day, mismatch)
+        for expectation in stage.expectations
+        for day, mismatch in _mismatches(expectation, before if expectation.before else now)
+    ]
+    return list(_report(failures, now))
 
-    def _act(self, script: Script, stage: Stage) -> None:
-        batch = batch_of(stage.happenings, stage.node.source.name, script.first_day, stage.last_day)
-        for event_id in stage.cancelled:
-            self.cancel(event_id, reason="Cancelled in the scenario.")
-        # Exceptions come before the launch, and must be checked against the scenario's own figures.
-        rulebooks = {} if stage.happenings.amendments else {script.family: script.rulebook}
-        options = RecordOptions(correct=stage.correct, built_in=rulebooks.get)
-        record(self._model(), batch, options, by=self._author())
-        if stage is script.stages[0]:
-            self.launch(script.rulebook, **script.launch)
-        for day, rulebook, reason, _ in stage.happenings.amendments:
-            self.amend(script.family, to=rulebook, on=day, reason=reason)
-        self.run(restate=stage.restate)
+
+def _act(model: ReadModel, script: Script, stage: Stage) -> None:
+    batch = batch_of(stage.happenings, stage.node.source.name, script.first_day, stage.last_day)
+    for event_id in stage.cancelled:
+        cancel(model, event_id, "Cancelled in the scenario.", by=_BY)
+    # Exceptions come before the launch, and must be checked against the scenario's own figures.
+    rulebooks = {} if stage.happenings.amendments else {script.launch.family: script.launch.rulebook}
+    options = RecordOptions(correct=stage.correct, built_in=rulebooks.get)
+    record(model, batch, options, by=_BY)
+    if stage is script.stages[0]:
+        places = [Place("constituents", row) for row, _ in enumerate(script.launch.constituents or (), 1)]
+        launch(model, script.launch, places, by=_BY)
+    for day, rulebook, reason, _ in stage.happenings.amendments:
+        amend(model, script.launch.family, rulebook, day, reason, by=_BY)
+    run(model.store, (), by=_BY, restate=stage.restate)
 
 
 def _refusal_words(error: GroundrulesError) -> str:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import attrs
 
 from groundrules.domain import index_days
-from groundrules.domain.rulebook.model import Rulebook
+from groundrules.domain.events.recorded import IndexLaunched
 from . import checks, values
 from .batches import with_prices_for_volumes
 from .market import Happenings
@@ -53,15 +53,9 @@ class Stage:
 @attrs.frozen
 class Script:
     title: str
-    rulebook: Rulebook
-    launch: dict[str, Any]
-    """The arguments of `Ledger.launch`."""
+    launch: IndexLaunched
     first_day: date
     stages: list[Stage]
-
-    @property
-    def family(self) -> str:
-        return str(self.launch.get("as_", self.rulebook.id))
 
 
 def read_script(root: Node) -> Script:
@@ -82,17 +76,17 @@ def read_script(root: Node) -> Script:
         if "when" in block:
             stage.happenings.read_when(block["when"], known)
     launch, opening = _launch(given, known), stages[0].happenings
-    first_day = min([launch["on"], *(quote.day for quote in opening.prices + opening.volumes if quote.day)])
+    first_day = min([launch.day, *(quote.day for quote in opening.prices + opening.volumes if quote.day)])
     title = top["title"].text() if "title" in top else ""
-    script = Script(title, read_rulebook(given["rulebook"]), launch, first_day, stages)
-    last_day = launch["on"]
+    script = Script(title, launch, first_day, stages)
+    last_day = launch.day
     for number, (stage, block) in enumerate(zip(stages, blocks, strict=True)):
         with_prices_for_volumes(stage.happenings, [s.happenings for s in stages[:number]], first_day)
         if "then" in block:
             _read_then(script, stage, block["then"], known)
         days = stage.happenings.days | {each.periods[-1][1]: each.node for each in stage.expectations}
         for day, node in days.items():
-            if abs(day.year - launch["on"].year) > _LONGEST_YEARS:
+            if abs(day.year - launch.day.year) > _LONGEST_YEARS:
                 node.refuse(f"{day} is more than {_LONGEST_YEARS} years from the launch. Check the year.")
         last_day = stage.last_day = index_days.on_or_after(max([last_day, *days]))
     if "then" not in blocks[-1]:
@@ -100,26 +94,29 @@ def read_script(root: Node) -> Script:
     return script
 
 
-def _launch(given: dict[str, Node], known: Collection[str]) -> dict[str, Any]:
-    launch: dict[str, Any] = {"on": values.day(given["launch"])}
-    if "base" in given:
-        launch["base"] = values.number(given["base"])
-    if "currency" in given:
-        launch["currency"] = values.field("currency", given["currency"])
-    if "as" in given:
-        launch["as_"] = given["as"].text()
-    if (node := given.get("constituents")) is not None:
-        launch["constituents"] = (
-            {security: values.number(factor) for security, factor in values.by_security(node, known)}
-            if isinstance(node.value, dict)
-            else values.names(node, known)
-        )
-    return launch
+def _launch(given: dict[str, Node], known: Collection[str]) -> IndexLaunched:
+    day, rulebook = values.day(given["launch"]), read_rulebook(given["rulebook"])
+    constituents: tuple[tuple[str, float | None], ...] | None = None
+    if (node := given.get("constituents")) is not None and isinstance(node.value, dict):
+        factors = {name: values.number(factor) for name, factor in values.by_security(node, known)}
+        if wrong := [name for name, factor in factors.items() if not 0 < factor <= 1]:
+            node.refuse(f"the capping factor of {wrong[0]} must be above 0 and at most 1.")
+        constituents = tuple(factors.items())
+    elif node is not None:
+        constituents = tuple((name, None) for name in values.names(node, known))
+    return IndexLaunched(
+        family=given["as"].text() if "as" in given else rulebook.id,
+        day=day,
+        rulebook=rulebook,
+        base=values.number(given["base"]) if "base" in given else None,
+        currency=values.field("currency", given["currency"]) if "currency" in given else rulebook.currency,
+        constituents=constituents,
+    )
 
 
 def _read_then(script: Script, stage: Stage, then: Node, known: Collection[str]) -> None:
     entries = then.entries()
-    index = entries.pop("index").text() if "index" in entries else script.family
+    index = entries.pop("index").text() if "index" in entries else script.launch.family
     if (refusal := entries.pop("refused", None)) is not None:
         stage.refusal = refusal.holding(refusal.text())
     for heading, node in entries.items():
@@ -132,8 +129,8 @@ def _read_then(script: Script, stage: Stage, then: Node, known: Collection[str])
             node.refuse(
                 f"it is no index day, so it has no close. The next is {index_days.on_or_after(days[0])}."
             )
-        if days[0] < script.launch["on"]:
-            node.refuse(f"it is before the launch, on {script.launch['on']}.")
+        if days[0] < script.launch.day:
+            node.refuse(f"it is before the launch, on {script.launch.day}.")
         for block in node.value if isinstance(node.value, list) and node.value else [node]:
             stage.expectations += _expectations(
                 block, days, index, known, later=stage is not script.stages[0]

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ..exact_arithmetic import above, at_least
 from ..rulebook.model import Capping
+from .registry import Policies
+
+Capped = tuple[list[float], str | None]
+"""Weights or factors, and a warning if the limits could not be met."""
+CAPPINGS = Policies[Callable[[Capping, Sequence[float]], Capped]]("capping")
 
 
-def capping_factors(policy: Capping, caps: Sequence[float]) -> tuple[list[float], str | None]:
-    """Factors for caps given largest first, the largest factor being 1; and a warning, if limits failed."""
+def capping_factors(policy: Capping, caps: Sequence[float]) -> Capped:
+    """Factors for caps given largest first, the largest factor being 1."""
     positive = [cap for cap in caps if cap > 0]
     if not positive:
         return [1.0] * len(caps), None
@@ -21,12 +26,22 @@ def capping_factors(policy: Capping, caps: Sequence[float]) -> tuple[list[float]
     return factors + [1.0] * (len(caps) - len(positive)), warning
 
 
-def capped_weights(policy: Capping, caps: Sequence[float]) -> tuple[list[float], str | None]:
+def capped_weights(policy: Capping, caps: Sequence[float]) -> Capped:
     count = len(caps)
     if not at_least(count * policy.limit, 1):
         return [1 / count] * count, f"{count} constituents are too few to cap, so their weights are equal"
-    flat = _cap_flat(caps, policy.limit)
-    if policy.policy == "flat" or _spread_out(policy, flat):
+    return CAPPINGS[policy.policy](policy, caps)
+
+
+@CAPPINGS.add("flat")
+def _flat(policy: Capping, caps: Sequence[float]) -> Capped:
+    return _cap_flat(caps, policy.limit), None
+
+
+@CAPPINGS.add("stepped", ("large", "large_total", "rest"), ("steps",))
+def _stepped(policy: Capping, caps: Sequence[float]) -> Capped:
+    count, flat = len(caps), _cap_flat(caps, policy.limit)
+    if _spread_out(policy, flat):
         return flat, None
     weights = list(flat)
     for place in range(1, count):

@@ -15,6 +15,7 @@ from ..rulebook.groups import NO_GROUP
 from ..rulebook.model import Selection
 from ..seating.candidates import Ranking
 from ..seating.seats import SeatChanges
+from .registry import Policies
 
 
 @attrs.define
@@ -37,6 +38,10 @@ class Outcome:
     """The ranking of emerging-market units outside their groups' seats, if the rulebook has such places."""
 
 
+SELECTIONS = Policies[Callable[[Selection, list[int], Ranking, Flags], GroupChoice]]("selection")
+_RESERVE = ("reserve", "reserve_clause")
+
+
 def select(contest: SeatChanges, ranking: Ranking) -> Outcome:
     policy, units = contest.rulebook.selection, contest.units
     seated = contest.seats.seat != NO_GROUP
@@ -44,7 +49,7 @@ def select(contest: SeatChanges, ranking: Ranking) -> Outcome:
     seat, choices = np.full(len(units), NO_GROUP), []
     for group in range(len(contest.groups)):
         choices.append(
-            _POLICIES[policy.policy](policy, ranking.order(rivals & (units.group == group)), ranking, seated)
+            SELECTIONS[policy.policy](policy, ranking.order(rivals & (units.group == group)), ranking, seated)
         )
         seat[choices[-1].chosen] = group
     emerging = []
@@ -65,6 +70,12 @@ def draw_reserve(policy: Selection, choices: Sequence[GroupChoice], seat: Number
     return [unit for rest in rests for unit in rest[: policy.reserve]]
 
 
+@SELECTIONS.add("all")
+def _all(_: Selection, order: list[int], __: Ranking, ___: Flags) -> GroupChoice:
+    return GroupChoice(order, len(order), order, "all that is eligible is held")
+
+
+@SELECTIONS.add("largest", ("seats",), ("total", "emerging_clause", *_RESERVE))
 def _largest(policy: Selection, order: list[int], _: Ranking, __: Flags) -> GroupChoice:
     seats = policy.seats or 0
     return GroupChoice(order, seats, order[:seats], _largest_get_seats(seats))
@@ -74,6 +85,9 @@ def _largest_get_seats(seats: int) -> str:
     return "the largest gets the seat" if seats == 1 else f"the largest {seats} get a seat"
 
 
+@SELECTIONS.add(
+    "buffered", ("seats", "join_rank", "stay_rank"), ("leave_clause", "balance_clause", *_RESERVE)
+)
 def _buffered(policy: Selection, order: list[int], _: Ranking, seated: Flags) -> GroupChoice:
     seats, join_rank, stay_rank = policy.seats or 0, policy.join_rank or 0, policy.stay_rank or 0
     staying = [unit for unit in order[:stay_rank] if seated[unit]]
@@ -90,6 +104,7 @@ def _buffered(policy: Selection, order: list[int], _: Ranking, seated: Flags) ->
     return GroupChoice(order, seats, kept + joining + making_up, words, clauses)
 
 
+@SELECTIONS.add("coverage", ("seats", "coverage", "steps"), _RESERVE)
 def _coverage(policy: Selection, order: list[int], ranking: Ranking, _: Flags) -> GroupChoice:
     caps, coverage = ranking.caps[order].tolist(), policy.coverage or 0
     wanted = math.fsum(caps) * coverage
@@ -99,10 +114,3 @@ def _coverage(policy: Selection, order: list[int], ranking: Ranking, _: Flags) -
     seats = next((step.seats for step in policy.steps if needed <= step.up_to), policy.seats or 0)
     words = f"{needed} reach {coverage * 100:g}% of the group's full cap, so {_largest_get_seats(seats)}"
     return GroupChoice(order, seats, order[:seats], words)
-
-
-_POLICIES: dict[str, Callable[[Selection, list[int], Ranking, Flags], GroupChoice]] = {
-    "largest": _largest,
-    "buffered": _buffered,
-    "coverage": _coverage,
-}

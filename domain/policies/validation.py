@@ -25,6 +25,7 @@ from ..rulebook.model import (
 )
 from ..rulebook.review_schedule import reviews_from
 from ..rulebook.trading_hours import closes_at, opens_at
+from .registry import POLICIES, Keys
 
 MOST_GROUPS = 500
 MOST_STALE_DAYS = 366
@@ -41,32 +42,11 @@ class Fault(NamedTuple):
     unused: bool = False
 
 
-class _Takes(NamedTuple):
-    needed: tuple[str, ...] = ()
-    optional: tuple[str, ...] = ()
-
-
-_RESERVE = ("reserve", "reserve_clause")
-_SELECTIONS = {
-    "all": _Takes(),
-    "largest": _Takes(("seats",), ("total", "emerging_clause", *_RESERVE)),
-    "buffered": _Takes(("seats", "join_rank", "stay_rank"), ("leave_clause", "balance_clause", *_RESERVE)),
-    "coverage": _Takes(("seats", "coverage", "steps"), _RESERVE),
-}
-_CAPPINGS = {"flat": _Takes(), "stepped": _Takes(("large", "large_total", "rest"), ("steps",))}
-_INVESTABILITIES = {"banded": _Takes(("bands",)), "actual": _Takes((), ("low_threshold",))}
+_INVESTABILITIES = {"banded": Keys(("bands",)), "actual": Keys((), ("low_threshold",))}
 _TOTAL_RETURNS = {
-    "none": _Takes(),
-    "ex-date": _Takes(),
-    "annualised": _Takes((), ("window_days", "days_a_year")),
-}
-_TESTS = {
-    "same-group": _Takes(),
-    "share-terms": _Takes(),
-    "rank-among-eligible": _Takes(("rank",)),
-    "rank-among-constituents": _Takes(("rank",)),
-    "larger-than-smallest": _Takes(),
-    "share-of-group": _Takes(("share",)),
+    "none": Keys(),
+    "ex-date": Keys(),
+    "annualised": Keys((), ("window_days", "days_a_year")),
 }
 _TRIGGERS_OF_TEST = {"same-group": ("acquirer", "child"), "share-terms": ("acquirer",)}
 _POLICY = ("selection", "policy")
@@ -100,7 +80,7 @@ def _unused(key: Key, why: str, *given: Key) -> Fault:
     return Fault(key, f"{why}. Take it out.", given, unused=True)
 
 
-def _figures(section: Any, table: Key, chooser: str, takes: dict[str, _Takes]) -> Iterator[Fault]:
+def _figures(section: Any, table: Key, chooser: str, takes: dict[str, Keys]) -> Iterator[Fault]:
     """The keys that the table's policy needs and lacks, and those that only other policies read."""
     choice, given = getattr(section, chooser), (*table, chooser)
     needed, optional = takes[choice]
@@ -260,7 +240,7 @@ def _too_long(key: Key, scheme: str, codes: Iterable[str], *given: Key) -> Itera
 
 def _selection_faults(selection: Selection) -> Iterator[Fault]:
     table = ("selection",)
-    yield from _figures(selection, table, "policy", _SELECTIONS)
+    yield from _figures(selection, table, "policy", POLICIES["selection"])
     if selection.policy == "largest":
         yield from _in_order(selection, table, "seats", "total", "the total is for all groups together")
     elif selection.policy == "buffered":
@@ -292,7 +272,7 @@ def _challenger_faults(rulebook: Rulebook) -> Iterator[Fault]:
         if rule is None:
             continue
         table = ("challengers", trigger)
-        yield from _figures(rule, table, "test", _TESTS)
+        yield from _figures(rule, table, "test", POLICIES["challengers"])
         if trigger not in (triggers := _TRIGGERS_OF_TEST.get(rule.test, (trigger,))):
             words = f"{rule.test!r} is a test for {' or '.join(triggers)} only. Here nobody could pass it."
             yield Fault((*table, "test"), words)
@@ -329,7 +309,7 @@ def _review_faults(review: Review) -> Iterator[Fault]:
 
 def _capping_faults(capping: Capping) -> Iterator[Fault]:
     table = ("capping",)
-    yield from _figures(capping, table, "policy", _CAPPINGS)
+    yield from _figures(capping, table, "policy", POLICIES["capping"])
     if capping.policy == "stepped":
         limits = (capping.limit, *capping.steps, capping.rest or 0)
         if any(later > earlier for earlier, later in pairwise(limits)):

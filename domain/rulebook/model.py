@@ -24,6 +24,8 @@ Name = Annotated[str, Meta(min_length=1, max_length=200)]
 Slug = Annotated[str, Meta(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*\Z", max_length=60)]
 Country = Annotated[str, Meta(pattern=r"^[A-Z]{2}\Z")]
 Digits = Annotated[str, Meta(pattern=r"^[0-9]{1,8}\Z")]
+PolicyName = Annotated[str, Meta(extra={"policy": True})]
+"""The name of one of the table's policies in `policies/registry.py`."""
 Classification = Literal["icb", "icb_legacy", "gcs"]
 RankingDate = Literal[
     "month-end-before", "third-friday-of-month-before", "monday-before-third-friday", "calendar-days-before"
@@ -116,7 +118,7 @@ class SeatStep:
 class Selection:
     """Who gets the seats at a launch or review. Figures are for each group, except `total`."""
 
-    policy: Literal["all", "largest", "buffered", "coverage"]
+    policy: PolicyName
     clause: Name = "selection"
     seats: Count | None = None
     total: Count | None = None
@@ -165,10 +167,7 @@ class Vacancies:
 
 @attrs.frozen(kw_only=True)
 class Challenger:
-    test: Literal[
-        "same-group", "share-terms", "rank-among-eligible", "rank-among-constituents",
-        "larger-than-smallest", "share-of-group",
-    ]  # fmt: skip
+    test: PolicyName
     clause: Name = "challenge"
     leave_clause: Name | None = None
     rank: Count | None = None
@@ -192,7 +191,7 @@ class Challengers:
 class Capping:
     """`flat` holds every weight to `limit`. `stepped` goes on while the large weights total too much."""
 
-    policy: Literal["flat", "stepped"]
+    policy: PolicyName
     limit: PositiveShare
     large: Share | None = None
     large_total: Share | None = None

@@ -1,32 +1,16 @@
-"""The day's second step: outsiders that may take a seat at once, and the tests that they must pass."""
+"""The day's second step: outsiders that pass their test take a seat at once."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator
-from datetime import date
-from typing import NamedTuple
+from collections.abc import Iterator
 
 from .. import index_days
-from ..arrays import where
 from ..events.decisions import Evidence, Reason
-from ..exact_arithmetic import above
+from ..policies.challenge_tests import TESTS, Claim
 from ..rulebook.groups import NO_GROUP
 from ..rulebook.model import Challenger
-from ..seating.candidates import Ranking
 from ..seating.eligibility import cause_of_change
 from ..seating.seats import SeatChanges, Seatless
-
-
-class Claim(NamedTuple):
-    unit: int
-    cause: str
-    role: str
-    """What the challenger is, in words."""
-    from_group: int = NO_GROUP
-    """The group of the constituent that it bought, or was spun off from."""
-    share_terms: bool = False
-    ranked_at: date | None = None
 
 
 def challenge(contest: SeatChanges, family: str) -> None:
@@ -136,7 +120,7 @@ def _try(contest: SeatChanges, rule: Challenger, claim: Claim) -> Evidence | Non
         if claim.ranked_at
         else units.ranking_days_before(rule.ranked_days_before)
     )
-    passed, evidence = _TESTS[rule.test](contest, rule, claim, ranking, group)
+    passed, evidence = TESTS[rule.test](contest, rule, claim, ranking, group)
     if not passed:
         if claim.unit in contest.departed:
             contest.cite(claim.unit, evidence.summary)
@@ -168,75 +152,3 @@ def _has_room(contest: SeatChanges, group: int) -> bool:
         return bool((seat == group).sum() < contest.seats.count[group])
     # With emerging-market places a group has no fixed size: only the index has.
     return bool((seat != NO_GROUP).sum() + len(contest.vacancies) < total)
-
-
-def _with_constituents(contest: SeatChanges, claim: Claim, ranking: Ranking, group: int) -> list[int]:
-    flags = contest.seats.seat == group
-    flags[claim.unit] = True
-    return ranking.order(flags)
-
-
-def _same_group(
-    contest: SeatChanges, _: Challenger, claim: Claim, __: Ranking, group: int
-) -> tuple[bool, Evidence]:
-    words = f"{contest.units.name(claim.unit)}, {claim.role}, is in {contest.groups.names[group]}."
-    return group == claim.from_group, Evidence(summary=words)
-
-
-def _share_terms(
-    contest: SeatChanges, _: Challenger, claim: Claim, __: Ranking, ___: int
-) -> tuple[bool, Evidence]:
-    paid = "paid in shares" if claim.share_terms else "paid no shares"
-    return claim.share_terms, Evidence(summary=f"{contest.units.name(claim.unit)}, {claim.role}, {paid}.")
-
-
-def _rank(
-    contest: SeatChanges, rule: Challenger, claim: Claim, ranking: Ranking, group: int
-) -> tuple[bool, Evidence]:
-    if rule.test == "rank-among-eligible":
-        rivals = (contest.seats.seat == group) | (contest.outsiders() & (contest.units.group == group))
-        order, among = ranking.order(rivals), "all eligible"
-    else:
-        order, among = _with_constituents(contest, claim, ranking, group), "the constituents and itself"
-    rank, needed = order.index(claim.unit) + 1, rule.rank or 0
-    words = (
-        f"{contest.units.name(claim.unit)}, {claim.role}, ranked {rank} among {among} in "
-        f"{contest.groups.names[group]}, and needed {needed} or better."
-    )
-    return rank <= needed, ranking.evidence(words, order, (rank - 2, rank - 1, rank, needed - 1))
-
-
-def _larger(
-    contest: SeatChanges, _: Challenger, claim: Claim, ranking: Ranking, group: int
-) -> tuple[bool, Evidence]:
-    order = _with_constituents(contest, claim, ranking, group)
-    passed = order[-1] != claim.unit or len(order) == 1
-    words = (
-        f"{contest.units.name(claim.unit)}, {claim.role}, was {'' if passed else 'not '}larger than "
-        f"the smallest constituent of {contest.groups.names[group]}."
-    )
-    return passed, contest.around(ranking, words, order, claim.unit, order[-1])
-
-
-def _share(
-    contest: SeatChanges, rule: Challenger, claim: Claim, ranking: Ranking, group: int
-) -> tuple[bool, Evidence]:
-    order, share = _with_constituents(contest, claim, ranking, group), rule.share or 0
-    total = math.fsum(ranking.caps[where(contest.seats.seat == group)])
-    words = (
-        f"{contest.units.name(claim.unit)}, {claim.role}, needed a full cap above {share * 100:g}% of the "
-        f"USD {total:,.0f} of the constituents of {contest.groups.names[group]}."
-    )
-    return bool(above(ranking.caps[claim.unit], total * share)), contest.around(
-        ranking, words, order, claim.unit
-    )
-
-
-_TESTS: dict[str, Callable[[SeatChanges, Challenger, Claim, Ranking, int], tuple[bool, Evidence]]] = {
-    "same-group": _same_group,
-    "share-terms": _share_terms,
-    "rank-among-eligible": _rank,
-    "rank-among-constituents": _rank,
-    "larger-than-smallest": _larger,
-    "share-of-group": _share,
-}

@@ -8,12 +8,12 @@ import attrs
 import pytest
 
 from groundrules import InputError, NotFoundError
+from groundrules.adapters.rulebooks.built_ins import parent_names
 from groundrules.adapters.rulebooks.loading import (
     built_in,
     built_in_names,
     built_in_text,
     load_rulebook,
-    parent_names,
     rulebook_from,
 )
 from groundrules.adapters.rulebooks.shape import every_key

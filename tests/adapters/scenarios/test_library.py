@@ -39,7 +39,7 @@ def clauses_in(table):
 
 def clauses_expected(path, rulebook):
     script = read_script(read_file(path))
-    if script.rulebook.id != rulebook:
+    if script.launch.rulebook.id != rulebook:
         return set()
     nodes = [expectation.node for stage in script.stages for expectation in stage.expectations]
     return {

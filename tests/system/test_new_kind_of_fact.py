@@ -42,7 +42,7 @@ with Ledger("ledger.db") as ledger:
     assert adjusted or changes == [("doubling", "E1")]
 assert adjusted or "doubling" in say("explain", "all-cap", "--at", "2024-01-03")
 with TestClient(create_app("ledger.db"), base_url="http://127.0.0.1") as browser:
-    form = browser.get("/record/doubling")
+    form = browser.get("/record/event/doubling")
     assert form.status_code == 200 and 'name="effective"' in form.text, form.text
 """
 

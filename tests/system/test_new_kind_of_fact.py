@@ -13,11 +13,11 @@ CHECKOUT = Path(__file__).resolve().parents[2]
 SECURITIES = "security,currency,country,shares\nASH,USD,US,1000\n"
 PROGRAM = """
 import sys
+from pathlib import Path
 from click.testing import CliRunner
-from fastapi.testclient import TestClient
 from groundrules import Ledger
 from groundrules.adapters.cli.main import program
-from groundrules.adapters.web.app import create_app
+from support.web_market import serving
 
 def say(*words):
     result = CliRunner().invoke(program, ["--db", "ledger.db", *words], catch_exceptions=False)
@@ -41,8 +41,8 @@ with Ledger("ledger.db") as ledger:
     changes = [(row.change, row.cause) for row in ledger.changes(start="2024-01-03")]
     assert adjusted or changes == [("doubling", "E1")]
 assert adjusted or "doubling" in say("explain", "all-cap", "--at", "2024-01-03")
-with TestClient(create_app("ledger.db"), base_url="http://127.0.0.1") as browser:
-    form = browser.get("/record/event/doubling")
+with serving(Path("ledger.db")) as site:
+    form = site.operator().get("/record/event/doubling")
     assert form.status_code == 200 and 'name="effective"' in form.text, form.text
 """
 
@@ -70,7 +70,7 @@ def test_the_class_is_all_that_it_takes(source, tmp_path, closes, first):
     done = subprocess.run(
         [sys.executable, "-c", PROGRAM, closes],
         cwd=tmp_path,
-        env=os.environ | {"PYTHONPATH": str(source)},
+        env=os.environ | {"PYTHONPATH": os.pathsep.join((str(source), str(CHECKOUT / "tests")))},
         capture_output=True,
         text=True,
     )

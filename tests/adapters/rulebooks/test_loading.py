@@ -57,7 +57,8 @@ def test_a_printed_parent_serves_as_a_table(name):
 
 def test_a_built_in_needs_none_of_the_machinery_for_files():
     script = (
-        "import sys; from groundrules.adapters.rulebooks.loading import load_rulebook; load_rulebook('cnbc-300');"
+        "import sys; from groundrules.adapters.rulebooks.loading import load_rulebook;"
+        "load_rulebook('cnbc-300');"
         "print([name for name in sys.modules if name in ('numpy', 'polars') or '.assembly' in name])"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"

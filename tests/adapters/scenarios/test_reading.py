@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from groundrules.adapters.output.safe_text import printable
+from groundrules.domain.wording import printable
 from support.scenario_cases import FILES, GIVEN, SOUND, outcome
 
 

@@ -13,7 +13,7 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from groundrules.domain.errors import GroundrulesError
-from .api import reading, writing
+from .api import routes as api_routes
 from .pages import sign_in
 from .pages.routes import ROUTERS
 from .requests.context import posted_form
@@ -55,8 +55,8 @@ def create_app(
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.access, app.state.ledgers, app.state.uploads = access, ledgers, uploads
-    app.include_router(reading.router)
-    app.include_router(writing.router)
+    for router in api_routes.ROUTERS:
+        app.include_router(router)
     app.include_router(sign_in.router, include_in_schema=False)
     for router in ROUTERS:
         # Every post to these must carry the form key, whether or not its page reads the form.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fastapi import APIRouter
 from fastapi.responses import Response
 
-from groundrules.adapters.python.reading import currency_code
+from groundrules.adapters.python.verbs.values import currency_code
 from groundrules.adapters.rulebooks.loading import built_in_names
 from groundrules.application.publishing.restatement import RestatementNeededError
 from groundrules.application.publishing.run import RunResult

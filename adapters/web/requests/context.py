@@ -56,7 +56,6 @@ class LedgerRequest:
 
     def __init__(self, http: Request, ledger: ServedLedger) -> None:
         self.http, self.ledger = http, ledger
-        self.request = http
         self.caller: Caller = http.state.caller
         self.at, self.known_at = self.get("at"), self.get("known_at")
 
@@ -121,7 +120,5 @@ async def posted_form(request: Request) -> AsyncIterator[FormData]:
 
 
 CurrentRequest = Annotated[LedgerRequest, Depends(_with_ledger)]
-Visit = LedgerRequest
-Visiting = CurrentRequest
 Posted = Annotated[FormData, Depends(posted_form)]
 """The fields of a form that carried the session's key."""

@@ -4,8 +4,9 @@ import re
 
 import pytest
 
-from groundrules.adapters.web.api import reading, writing
-from groundrules.adapters.web.pages import audit, index, operate, overview, record, sign_in, why
+from groundrules.adapters.web.api import routes as api
+from groundrules.adapters.web.pages import routes as pages
+from groundrules.adapters.web.pages import sign_in
 from groundrules.adapters.web.security.access import Access
 from groundrules.adapters.web.security.guard import Hosts
 from groundrules.adapters.web.security.tokens import TokenFile
@@ -15,8 +16,8 @@ EXAMPLES = {"index": "global-100", "id": "global-100", "kind": "merger", "name":
 ROUTES = sorted(
     {
         (method, route.path_format.format(**EXAMPLES))
-        for module in (reading, writing, audit, index, operate, overview, record, sign_in, why)
-        for route in module.router.routes
+        for router in (*api.ROUTERS, *pages.ROUTERS, sign_in.router)
+        for route in router.routes
         for method in route.methods
         if route.path != "/sign-in"
     }

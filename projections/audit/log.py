@@ -21,8 +21,8 @@ from ..index_state.identity import Identities
 from ..index_state.moments import When, in_utc, parse_when
 from ..read_model.as_known import KnownLedger
 from ..read_model.queries import among
-from ..results import wording
 from ..results.answers import LoggedEvent
+from ..results.event_words import describe, terms
 from ..results.rows import Rows
 from .provenance import events_at
 
@@ -194,9 +194,9 @@ def _quote(value: float) -> str:
 def _content(event: Event, indices: list[str], tickers: Collection[str]) -> str:
     match event:
         case facts.Fact():
-            return wording.describe(event)
+            return describe(event)
         case facts.Security():
-            return wording.terms(event, without=["security"])
+            return terms(event, without=["security"])
         case recorded.EntryMade():
             sources = f" From {listed(event.sources)}." if event.sources else ""
             return f"{event.command}: {event.summary}{sources}" + (
@@ -208,7 +208,7 @@ def _content(event: Event, indices: list[str], tickers: Collection[str]) -> str:
             return listed([f"{pair} {_quote(rate)}" for pair, rate in event.by_pair().items()], _MOST_NAMED)
         case recorded.IndexLaunched():
             given = f", {len(event.constituents)} constituents given" if event.constituents else ""
-            return wording.terms(event, without=["family", "day", "constituents"]) + given
+            return terms(event, without=["family", "day", "constituents"]) + given
         case decisions.MembershipChange():
             return f"{clause(event.rule)}: {event.evidence.summary}"
         case decisions.HoldingsAdjusted():

@@ -42,7 +42,7 @@ def measure(db, *files):
             spent = timed(
                 "application.recording.record",
                 "mentions",
-                ["application.recording.draft", "adapters.files.read"],
+                ["application.recording.draft", "adapters.files.readers.batch"],
             )
             result = ledger.record(*files)
             what = result.summary + "".join(f" {w}" for w in result.warnings if "not checked" in w)

@@ -15,7 +15,7 @@ from groundrules.domain.arrays import Flags, Floats, Numbers
 from groundrules.domain.errors import CalculationError
 from groundrules.domain.facts import Fact
 from groundrules.domain.market.closes import Closes
-from groundrules.domain.market.opening import Opening
+from groundrules.domain.market.fact_effects import FactEffects
 from groundrules.domain.market.trading_day import DayInputs, MarketState, TradingDay
 from groundrules.projections.checks import queries
 from .check_inputs import CheckInputs
@@ -75,11 +75,10 @@ class ScannedMarket(TradingDay):
         """Each with the rules' objection, or None if it names a security that is not on record."""
         self._universes: dict[int, set[str]] = {}
         self._closed_lines: list[Numbers] = []
-        opening = Opening(self.market, self._today, [])
         for fact in earlier:
             if (line := self.line_of(fact.security)) is not None:
                 if isinstance(fact, facts.Suspension | facts.Resumption | facts.Rename):
-                    opening.apply(fact)
+                    FactEffects(self.market, self.today, [], fact).apply()
                 self._note_status(fact, line)
         self._route_tickers(())
         for day, pair, rate in queries.latest_rates(check_inputs.known, first):
@@ -88,7 +87,7 @@ class ScannedMarket(TradingDay):
     @property
     def priced(self) -> PricedDay | None:
         """The day just closed, if it had a close."""
-        return self.recent[-1] if self.recent and self.recent[-1].day == self._today.day else None
+        return self.recent[-1] if self.recent and self.recent[-1].day == self.today.day else None
 
     def line_of(self, security: str) -> int | None:
         line = self.market.lines.number.get(security)
@@ -103,7 +102,6 @@ class ScannedMarket(TradingDay):
     def open(self, inputs: DayInputs) -> None:
         super().open(DayInputs(inputs.day))
         market, number = self.market, self.market.lines.number
-        opening = Opening(market, self._today, [])
         others = []
         for fact in inputs.facts:
             # Nearly all facts are of these two kinds, and the checks need little of them.
@@ -124,17 +122,16 @@ class ScannedMarket(TradingDay):
                 self.impossible.append((fact, None))
                 continue
             try:
-                self._apply(opening, fact, line)
+                self._apply(FactEffects(market, self.today, [], fact), fact, line)
             except CalculationError as error:
                 self.impossible.append((fact, str(error)))
-        if self._today.children or any(type(fact) is facts.Rename for fact in others):
-            self._route_tickers((fact.child, line) for line, fact in self._today.children.items())
+        if self.today.children or any(type(fact) is facts.Rename for fact in others):
+            self._route_tickers((fact.child, line) for line, fact in self.today.children.items())
 
-    def _apply(self, opening: Opening, fact: Fact, line: int) -> None:
+    def _apply(self, effects: FactEffects, fact: Fact, line: int) -> None:
         price = self.market.price.item(line)
         if isinstance(fact, facts.Dividend):
-            own = self.market.currency_of(line)
-            part = opening.convert(fact, fact.amount, fact.currency or own, own) / price
+            part = effects.in_own_currency(fact.amount, fact.currency) / price
             if part >= LARGE_DIVIDEND:
                 waiting = self.unconfirmed.setdefault(line, Unconfirmed(price))
                 waiting.actions.append(fact)
@@ -142,7 +139,7 @@ class ScannedMarket(TradingDay):
             return
         if isinstance(fact, facts.Reclassification):
             return
-        opening.apply(fact)
+        effects.apply()
         if price == price and self.market.price.item(line) != price:
             self.unconfirmed.setdefault(line, Unconfirmed(price)).actions.append(fact)
         self._note_status(fact, line)
@@ -161,7 +158,7 @@ class ScannedMarket(TradingDay):
             )
 
     def _child_made_by(self, fact: facts.SpinOff) -> int | None:
-        return next((line for line, made_by in self._today.children.items() if made_by is fact), None)
+        return next((line for line, made_by in self.today.children.items() if made_by is fact), None)
 
     def close(self, inputs: DayInputs) -> None:
         opening = self.market.price.copy()
@@ -182,7 +179,7 @@ class ScannedMarket(TradingDay):
 
     def quote(self, line: int, day: PricedDay) -> tuple[str, date, float] | None:
         """The ticker, date and volume under which a line's close of a recent day is on record."""
-        for number in (self._line_of_ticker == line).nonzero()[0].tolist():
+        for number in (self.line_of_ticker == line).nonzero()[0].tolist():
             for closes in reversed(day.closes):
                 place = closes.tickers.searchsorted(number)
                 if place < len(closes.tickers) and closes.tickers[place] == number:
@@ -212,7 +209,7 @@ class ScannedMarket(TradingDay):
         seen = np.zeros(len(self.tickers), np.bool_)
         seen[before] = True
         new = today[~seen[today]]
-        lines = self._line_of_ticker[new]
+        lines = self.line_of_ticker[new]
         return new[(lines < 0) | np.isnan(self.recent[-1].opening[lines])]
 
 

@@ -1,1 +1,0 @@
-from .check_inputs import CheckInputs as CheckInputs

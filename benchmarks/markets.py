@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from groundrules.adapters.demo.companies import Founder
+from groundrules.adapters.demo.companies import CompanyMaker
 from groundrules.adapters.demo.market import invent
 from groundrules.domain import index_days
 
@@ -54,7 +54,7 @@ def eventful(folder, securities, days, keep_every):
 
 def plain(folder, securities, days):
     """Dollar prices and fixed shares: all that a backtester can be given."""
-    noise, founder = np.random.default_rng(1), Founder(random.Random(1))
+    noise, founder = np.random.default_rng(1), CompanyMaker(random.Random(1))
     tickers = sorted(founder.name()[0] for _ in range(securities))
     dates = list(index_days.index_days(date(2014, 1, 2), date(2060, 1, 1)))[:days]
     walks = noise.normal(0.0002, 0.015, (securities, days)).cumsum(axis=1)

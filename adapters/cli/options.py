@@ -48,4 +48,6 @@ def open_ledger() -> Ledger:
     """The command's ledger, which is closed when the command ends."""
     from ..python.ledger import Ledger
 
-    return click.get_current_context().with_resource(Ledger(named_location()))
+    ledger = Ledger(named_location())
+    ledger._advises_in_keywords = False
+    return click.get_current_context().with_resource(ledger)

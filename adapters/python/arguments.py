@@ -14,11 +14,14 @@ _ENTRY = re.compile(r"^    (\w+)(?: \((.+?)\))?: (.+(?:\n        .+)*)", re.MULT
 _COMMON = """
     at: A date, for its close, or an ISO timestamp (UTC if it has no offset). Default: the latest close.
     by (NAME): The author to record. Default: $GROUNDRULES_BY, else your login.
+    correct (REASON): Replace values that are on record, and say why.
     end: The last day.
     index (INDEX): The id of an index or a series.
     indices (INDEX): Ids of indices or series. Default: all.
+    kind (KIND): The kind of fact.
     known_at: Answer as the ledger would have at this timestamp or ledger position.
     reason: Why. It goes on the record.
+    security (SECURITY): A security's id, or its ISIN or other identifier.
     start: The first day.
 """
 _OUTSIDE_NAMES = {"start": "from", "end": "to", "as_": "as"}

@@ -1,14 +1,19 @@
 """The `Ledger`: every verb in one list."""
 
+from .notebooks import for_notebooks
 from .verbs import auditing, checking, publishing, reading, real_time, recording, rulebooks, tracking, upkeep
 from .verbs.base import LedgerBase
 
 
+@for_notebooks
 class Ledger(LedgerBase):
     """A ledger of corporate events and the indices calculated from them, with the command line's verbs.
 
     Use one from one thread at a time. Any number of them, in any processes, may share a database.
     """
+
+    _advises_in_keywords = True
+    """False where messages go to somebody who does not write Python."""
 
     record = recording.record
     event = recording.event

@@ -46,7 +46,6 @@ def record(
 
     Args:
         sources (FILE): Files, lists of rows or frames. Each table is told apart by its columns.
-        correct (REASON): Replace values that are on record, and say why.
     """
     return self._record(read_sources(sources, options), by=by, correct=correct)
 
@@ -56,7 +55,6 @@ def preview(self: LedgerBase, *sources: Source, correct: str | None = None, **op
 
     Args:
         sources (FILE): Files, lists of rows or frames. Each table is told apart by its columns.
-        correct (REASON): Replace values that are on record, and say why.
     """
     return _preview(self, read_sources(sources, options), correct, known_only=False)
 
@@ -73,8 +71,6 @@ def event(
     """Record one fact about a security on record. Fields take text or Python values.
 
     Args:
-        kind (KIND): The kind of fact.
-        security (SECURITY): The security that it is about.
         correct (REASON): Replace the fact with this id, or with the same kind and day.
     """
     with _in_terms_of_fields():

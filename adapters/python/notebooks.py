@@ -1,0 +1,69 @@
+"""What every verb does for a Python caller: it takes numpy's and pandas' scalars, and advises in keywords."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from collections.abc import Callable
+from datetime import date, datetime, time
+from typing import Any, TypeVar
+
+import attrs
+
+from groundrules.domain.errors import GroundrulesError, InputError
+from .keywords import Translator
+
+_LedgerT = TypeVar("_LedgerT", bound=type)
+_ADVICE = ("warnings", "notes", "readings", "summary")
+"""The fields of a result that may hold advice. Others quote the record, and stay as they are."""
+
+
+def for_notebooks(ledger_class: _LedgerT) -> _LedgerT:
+    """Wraps each verb of the class."""
+    verbs = {name: member for name, member in vars(ledger_class).items() if inspect.isfunction(member)}
+    for name, verb in verbs.items():
+        setattr(ledger_class, name, _wrapped(verb, Translator(verbs, name)))
+    return ledger_class
+
+
+def _wrapped(verb: Callable[..., Any], translate: Translator) -> Callable[..., Any]:
+    @functools.wraps(verb)
+    def method(self: Any, /, *arguments: Any, **keywords: Any) -> Any:
+        plain = {name: _plain(value) for name, value in keywords.items()}
+        call = functools.partial(verb, self, *map(_plain, arguments), **plain)
+        if not self._advises_in_keywords:
+            return call()
+        try:
+            return _reworded(call(), translate)
+        except GroundrulesError as error:
+            error.args = (translate(str(error)),)
+            if isinstance(error, InputError):
+                error.problems = tuple(
+                    each._replace(message=translate(each.message)) for each in error.problems
+                )
+            raise
+
+    return method
+
+
+def _plain(value: Any) -> Any:
+    """A scalar as Python's own. A midnight with no zone is a date: pandas has no other way to say one."""
+    if type(value).__module__ == "numpy" and not value.shape:
+        if value.dtype.kind == "M":
+            moment = value.astype("datetime64[us]").item()
+            return _plain(moment) if isinstance(moment, datetime) else str(value)
+        # By way of its digits, so that a float32 of 0.485 stays 0.485.
+        return float(str(value)) if value.dtype.kind == "f" else value.item()
+    if isinstance(value, datetime) and value == value and value.tzinfo is None and value.time() == time():
+        return date(value.year, value.month, value.day)
+    return value
+
+
+def _reworded(result: Any, translate: Translator) -> Any:
+    if not attrs.has(type(result)):
+        return result
+    changes: dict[str, Any] = {}
+    for name in attrs.fields_dict(type(result)).keys() & _ADVICE:
+        words = getattr(result, name)
+        changes[name] = translate(words) if isinstance(words, str) else type(words)(map(translate, words))
+    return attrs.evolve(result, **changes) if changes else result

@@ -1,0 +1,98 @@
+"""Python callers may pass numpy's and pandas' scalars, and are advised in keywords."""
+
+import inspect
+from datetime import date, datetime
+
+import numpy as np
+import pytest
+
+from groundrules import InputError, Ledger, RestatementNeededError
+from groundrules.adapters.python.keywords import Translator
+
+pd = pytest.importorskip("pandas")
+VERBS = {name: member for name, member in vars(Ledger).items() if inspect.isfunction(member)}
+
+
+@pytest.fixture
+def ledger():
+    closes = {"2024-06-11": 10, "2024-06-12": 11, "2024-06-13": 12}
+    with Ledger(":memory:", by="ada") as ledger:
+        ledger.record(
+            [{"security": "OAK", "currency": "USD", "country": "US", "shares": 1000}],
+            [{"date": day, "security": "OAK", "price": price} for day, price in closes.items()],
+        )
+        ledger.launch("all-cap", on=np.datetime64("2024-06-11"), base=np.int64(100))
+        ledger.run()
+        yield ledger
+
+
+@pytest.mark.parametrize(
+    "day",
+    [
+        pd.Timestamp("2024-06-13"),
+        datetime.fromisoformat("2024-06-13T00:00"),
+        np.datetime64("2024-06-13"),
+        np.datetime64("2024-06-13T00:00:00.000000000"),
+    ],
+)
+def test_a_midnight_with_no_zone_is_a_date(ledger, day):
+    assert ledger.show("all-cap", at=day).level == pytest.approx(120)
+    assert [row.date for row in ledger.levels(start=day)] == [date(2024, 6, 13)]
+
+
+@pytest.mark.parametrize("at", [pd.Timestamp("2024-06-13", tz="UTC"), np.datetime64("2024-06-13T00:01")])
+def test_any_other_time_is_an_instant(ledger, at):
+    assert ledger.show("all-cap", at=at).level == pytest.approx(110)
+
+
+@pytest.mark.parametrize("missing", [pd.NaT, np.datetime64("NaT", "D")])
+def test_a_missing_date_is_refused(ledger, missing):
+    with pytest.raises(InputError, match=r"NaT.* is not a date"):
+        ledger.show("all-cap", at=missing)
+
+
+def test_numpy_numbers_are_numbers(ledger):
+    before = np.int64(ledger.position)
+    done = ledger.event("dividend", "OAK", effective=np.datetime64("2024-06-14"), amount=np.float32(0.485))
+    assert "0.485 " in done.words
+    assert ledger.log(kind="dividend", known_at=before) == []
+
+
+def test_errors_and_warnings_name_keywords(ledger):
+    other = [{"date": "2024-06-13", "security": "OAK", "price": 12.5}]
+    with pytest.raises(InputError, match='correct="REASON"') as refusal:
+        ledger.record(other)
+    assert "--" not in refusal.value.problems[0].message
+    warnings = " ".join(ledger.record(other, correct="a slip").warnings)
+    assert "run()" in warnings and "--" not in warnings
+    with pytest.raises(RestatementNeededError, match=r'run\(restate="REASON"\)'):
+        ledger.run()
+
+
+@pytest.mark.parametrize(
+    ("verb", "message", "expected"),
+    [
+        ("record", "Pass --day-first or --month-first.", "Pass day_first=True or month_first=True."),
+        ("record", "Pass --decimal point, or --as prices.", 'Pass decimal="point", or table="prices".'),
+        ("launch", "Start another with --as ID, or", 'Start another with as_="ID", or'),
+        ("record", "Pass --map 'Adj Close=price' if so.", 'Pass columns={"Adj Close": "price"} if so.'),
+        ("record", "use --where S=EQ --where S=BE.", 'use where={"S": ["EQ", "BE"]}.'),
+        ("record", "or --ignore Note.", 'or ignore=["Note"].'),
+        ("record", "--delimiter takes one character", "delimiter= takes one character"),
+        (
+            "record",
+            "Give it to `groundrules launch` with --constituents.",
+            "Give it to `launch()` with constituents=.",
+        ),
+        ("show", "--known-at is a time. Use --at.", "known_at= is a time. Use at=."),
+        ("run", "First: groundrules launch all-cap --on DATE", 'First: launch("all-cap", on="DATE")'),
+        ("run", "Record first: groundrules record FILE...", 'Record first: record("FILE")'),
+        ("run", "Close it: groundrules run", "Close it: run()"),
+        ("run", "`groundrules release bbc-30 --reason TEXT`.", '`release("bbc-30", reason="TEXT")`.'),
+        ("run", "groundrules event split A --new 4 --held 1", 'event("split", "A", new=4, held=1)'),
+        ("run", "this groundrules reads format 2", "this groundrules reads format 2"),
+        ("record", "'--date' is no price -- nor --this", "'--date' is no price -- nor --this"),
+    ],
+)
+def test_commands_and_flags_become_calls_and_keywords(verb, message, expected):
+    assert Translator(VERBS, verb)(message) == expected

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from datetime import date
 
 from groundrules.domain import index_days
+from groundrules.domain.errors import CalculationError
 from groundrules.domain.events.decisions import Decision
 from groundrules.domain.index.aggregate import IndexAggregate, IndexState
 from groundrules.domain.market.parent_series import ParentSeries
@@ -19,9 +20,16 @@ from .inputs import Inputs
 class Replay:
     """The market and its indices, stepped by `open` and `close`, which give the decisions by family."""
 
-    def __init__(self, inputs: Inputs, families: Iterable[str], resume_by: date | None) -> None:
-        """It resumes after the latest checkpoint up to `resume_by`; with None, it starts from nothing."""
-        self.inputs = inputs
+    def __init__(
+        self, inputs: Inputs, families: Iterable[str], resume_by: date | None, *, isolate: bool = False
+    ) -> None:
+        """It resumes after the latest checkpoint up to `resume_by`; with None, it starts from nothing.
+
+        With `isolate`, the families that a fault stops go to `stopped`, and nothing is raised.
+        """
+        self.inputs, self._isolate = inputs, isolate
+        self.stopped: dict[str, tuple[date, CalculationError]] = {}
+        self._is_broken = False
         self._launches = {family: inputs.launches[family] for family in sorted(families)}
         rulebooks = [launch.rulebook for launch in self._launches.values()]
         rulebooks += [fact.rulebook for fact in inputs.amendments if fact.index in self._launches]
@@ -61,17 +69,43 @@ class Replay:
 
     def open(self, inputs: DayInputs | None = None) -> dict[str, list[Decision]]:
         self._open = inputs or self.inputs.day(self.next_day)
-        self.trading_day.open(self._open)
-        return {family: aggregate.open(self.trading_day) for family, aggregate in self.aggregates.items()}
+        self._step_market(self.trading_day.open)
+        return self._decide(IndexAggregate.open)
 
     def close(self) -> dict[str, list[Decision]]:
-        self.trading_day.close(self._open)
+        self._step_market(self.trading_day.close)
         for family, launch in self._launches.items():
             if launch.day == self._open.day:
                 self.aggregates[family] = IndexAggregate(IndexState(launch, launch.rulebook))
-        decisions = {family: each.close(self.trading_day) for family, each in self.aggregates.items()}
+        decisions = self._decide(IndexAggregate.close)
         self.closed = self._open.day
         return decisions
+
+    def _step_market(self, step: Callable[[DayInputs], None]) -> None:
+        try:
+            if not self._is_broken:
+                step(self._open)
+        except CalculationError as error:
+            self._stop(list(self._launches), error)
+            self._is_broken = True
+
+    def _decide(
+        self, step: Callable[[IndexAggregate, TradingDay], list[Decision]]
+    ) -> dict[str, list[Decision]]:
+        decisions = {}
+        for family, aggregate in list(self.aggregates.items()):
+            try:
+                decisions[family] = step(aggregate, self.trading_day)
+            except CalculationError as error:
+                self._stop([family], error)
+        return decisions
+
+    def _stop(self, families: Collection[str], error: CalculationError) -> None:
+        if not self._isolate:
+            raise error
+        for family in families:
+            self.stopped[family] = self._open.day, error
+            self.drop(family)
 
     def drop(self, family: str) -> None:
         """Stop calculating a family."""

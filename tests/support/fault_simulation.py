@@ -25,7 +25,7 @@ from typing import NamedTuple
 
 from groundrules import GroundrulesError, Ledger
 from groundrules.adapters.demo.market import invent
-from groundrules.adapters.python.writing import read_sources
+from groundrules.adapters.python.verbs.sources import read_sources
 from groundrules.application.publishing import run
 from groundrules.projections.read_model import sqlite_file
 from support.upkeep_support import contents, levels

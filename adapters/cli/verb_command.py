@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -51,10 +51,19 @@ def _parameter(argument: Argument) -> click.Parameter:
             [argument.keyword], metavar=metavar + "..." * argument.many, nargs=count, **settings
         )
     flag = argument.name.replace("_", "-")
+    words = argument.help.replace("`", "")
     if argument.kind in ("flag", "switch"):
         flag += f"/--no-{flag}" * (argument.kind == "switch")
-        settings = {"is_flag": True}
-    if not argument.required:
-        settings["default"] = argument.default
-    words = argument.help.replace("`", "")
+        return click.Option(
+            [f"--{flag}", argument.keyword], is_flag=True, default=argument.default, help=words
+        )
+    if argument.keyword != "by":
+        settings |= {"multiple": True, "callback": partial(_once, argument.default)}
     return click.Option([f"--{flag}", argument.keyword], metavar=argument.metavar, help=words, **settings)
+
+
+def _once(default: Any, _: click.Context, __: click.Parameter, values: tuple[Any, ...]) -> Any:
+    """click would keep the last of two values, and `log --index A --index B` would pass over A."""
+    if len(set(values)) > 1:
+        raise click.BadParameter(f"it is given as both {values[0]!r} and {values[-1]!r}. Keep one.")
+    return values[0] if values else default

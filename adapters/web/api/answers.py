@@ -18,6 +18,7 @@ from ..widgets.tables import csv_response
 
 Limit = Annotated[int, Query(ge=1, le=10_000, description="The most rows on a page.")]
 DEFAULT_LIMIT = 1000
+Responses = dict[int | str, dict[str, Any]]
 _SCALARS = {str: "string", int: "integer", float: "number", bool: "boolean", type(None): "null"}
 _FORMATS = {date: "date", datetime: "date-time"}
 
@@ -82,22 +83,40 @@ def next_page(request: LedgerRequest, **changes: Any) -> str:
     return f"{url.path}?{url.query}"
 
 
-def gives(result: Any, **more: Any) -> dict[int | str, dict[str, Any]]:
+def gives(result: Any, **more: Any) -> Responses:
     """The description of an answer, for a route's `responses`. `more` has the types of further keys."""
     schema = schema_of(result)
-    for name, kind in more.items():
-        schema["properties"][name] = schema_of(kind)
+    if more:
+        schema |= _object(schema["properties"] | {name: schema_of(kind) for name, kind in more.items()})
     return {200: _json("Done.", schema)}
 
 
-def gives_pages(row: type, *, counted: bool = True) -> dict[int | str, dict[str, Any]]:
+def gives_pages(row: type, *, counted: bool = True) -> Responses:
+    """Without `counted` there is no total, and no CSV."""
     parts = {"items": {"type": "array", "items": schema_of(row)}, "next": schema_of(str | None)}
     parts |= {"total": schema_of(int)} if counted else {}
-    return {200: _json("One page. `next` is the address of the following one.", _object(parts))}
+    described = _json("One page. `next` is the address of the following one.", _object(parts))
+    if counted:
+        columns = ", ".join(attrs.fields_dict(row))
+        described["content"]["text/csv"] = {
+            "schema": {"type": "string", "description": f"Columns: {columns}."}
+        }
+    return {200: described}
 
 
-def refusals() -> dict[int | str, dict[str, Any]]:
-    return {"4XX": _json("Refused, and nothing was recorded.", _object({"error": schema_of(Error)}))}
+def gives_file(media_type: str) -> Responses:
+    content = {media_type: {"schema": {"type": "string", "format": "binary"}}}
+    return {200: {"description": "A file.", "content": content}}
+
+
+def refusals() -> Responses:
+    error = _object({"error": schema_of(Error) | {"required": ["type", "message"]}})
+    wait = {"Retry-After": {"description": "Seconds to wait.", "schema": schema_of(int)}}
+    return {
+        "4XX": _json("Refused. `type` says why.", error),
+        429: _json("Too many requests, or a verification is running.", error) | {"headers": wait},
+        503: _json("The ledger cannot be reached, read or written.", error),
+    }
 
 
 def schema_of(kind: Any) -> dict[str, Any]:
@@ -109,6 +128,8 @@ def schema_of(kind: Any) -> dict[str, Any]:
         return {"type": "array", "items": schema_of(inside[0])}
     if origin in (dict, Mapping):
         return {"type": "object", "additionalProperties": schema_of(inside[1])}
+    if origin is Literal:
+        return {"enum": list(inside)}
     if kind in _SCALARS:
         return {"type": _SCALARS[kind]}
     if kind in _FORMATS:
@@ -121,7 +142,7 @@ def schema_of(kind: Any) -> dict[str, Any]:
 
 
 def _object(parts: dict[str, Any]) -> dict[str, Any]:
-    return {"type": "object", "properties": parts}
+    return {"type": "object", "properties": parts, "required": list(parts)}
 
 
 def _json(description: str, schema: dict[str, Any]) -> dict[str, Any]:

@@ -6,20 +6,22 @@ from typing import Annotated, Any, get_type_hints
 
 import attrs
 import msgspec
-from fastapi import Body, File, Form, Query, UploadFile
+from fastapi import Body, Depends, File, Form, Query, UploadFile
 from fastapi.responses import Response
 
+from groundrules.adapters.files.column_names import COLUMNS, KEYS
+from groundrules.adapters.files.headers.header import column_key
 from groundrules.adapters.files.options import ReadOptions
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.application.analysis.preview import Preview
 from groundrules.application.recording.cancel import Cancellation
 from groundrules.application.recording.draft import RecordResult
-from groundrules.domain.errors import InputError, nearest
+from groundrules.domain.errors import InputError, Place
 from groundrules.projections.results.rows import plain
 from ..requests.context import CurrentRequest
 from ..requests.uploads import save, scratch_folder
 from .answers import answer, gives
-from .router import api_router
+from .router import api_router, refuse_unknown
 from .verb_routes import post
 
 router = api_router("Recording")
@@ -28,12 +30,24 @@ post(router, "/cancel", Ledger.cancel, Cancellation)
 
 _SPLIT = {"kind": "split", "security": "NVDA", "effective": "2024-06-10", "new": 10, "held": 1}
 _CORRECT = "Replace values that are on record, for this reason."
-Events = Annotated[
+_Rows = Annotated[
     list[dict[str, Any]], Body(min_length=1, examples=[[_SPLIT]], description="Rows of the events table.")
 ]
 Correct = Annotated[str | None, Query(description=_CORRECT)]
 Files = Annotated[list[UploadFile], File(description="Any files that `record` reads. May be repeated.")]
 Options = Annotated[str, Form(description='How to read them, as JSON: {"day_first": true}.')]
+
+
+def _events(events: _Rows) -> list[dict[str, Any]]:
+    """A file may have columns of its own, but an unknown key in a request is a slip."""
+    known = {key for keys in KEYS["events"].values() for key in keys}
+    for row, event in enumerate(events, 1):
+        strangers = (name for name in event if column_key(name) not in known)
+        refuse_unknown(strangers, COLUMNS["events"], Place("body", row))
+    return events
+
+
+Events = Annotated[list[dict[str, Any]], Depends(_events)]
 
 
 @router.post("/events", responses=gives(RecordResult, summary=str, changed=bool))
@@ -78,8 +92,7 @@ def _read_options(text: str) -> dict[str, Any]:
     names = list(attrs.fields_dict(ReadOptions))
     try:
         given = msgspec.json.decode(text, type=dict[str, Any])
-        for name in given.keys() - names:
-            raise InputError(f"There is no option {name!r}.{nearest(name, names)}")
+        refuse_unknown(given, names, Place("options"), "option")
         hints = get_type_hints(ReadOptions) | {"date": str | None}
         return {name: msgspec.convert(value, hints[name]) for name, value in given.items()}
     except (msgspec.DecodeError, RecursionError) as error:

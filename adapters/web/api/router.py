@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -12,25 +13,64 @@ from fastapi import APIRouter, Depends, Request
 from fastapi.security import HTTPBearer
 
 from groundrules.domain.errors import InputError, Place, Problem, nearest
+from groundrules.domain.wording import printable
 from .answers import refusals
 
 _TIMES = ("at", "to", "known_at", "to_known_at", "recorded_from")
+_TRIALS = ("preview", "dry_run", "dryrun", "dryRun")
 _LOST_PLUS = re.compile(r":[0-9.]+ [0-9]{2}(:?[0-9]{2})?$")
 
 
+def refuse_unknown(names: Iterable[str], known: Collection[str], place: Place, noun: str = "field") -> None:
+    """Passing over a misspelt `known_at`, or a `dry_run`, would give a wrong result that looks right."""
+    for name in names:
+        if name not in known:
+            hint = nearest(name, known) or f" It takes {', '.join(known) or 'none'}."
+            if name.replace("-", "_") in _TRIALS and "dry_run" not in known:
+                hint = " Nothing was recorded. To try something first, see the routes under /api/preview."
+            raise _refusal(place, printable(name, 100), f"there is no such {noun}.{hint}")
+
+
+def _refuse_repeats(pairs: Iterable[tuple[str, Any]], described: Mapping[str, Any], place: Place) -> None:
+    """Parsers keep the last of two values."""
+    first: dict[str, Any] = {}
+    for name, value in pairs:
+        if first.setdefault(name, value) != value and described.get(name, {}).get("type") != "array":
+            raise _refusal(place, name, "it is given twice. Give it once.")
+
+
+def _refusal(place: Place, name: str, message: str) -> InputError:
+    return InputError([Problem(place._replace(column=name), message)])
+
+
+def _operation(request: Request) -> Any:
+    return request.app.openapi()["paths"][request.scope["route"].path_format][request.method.lower()]
+
+
 async def _only_known_parameters(request: Request) -> None:
-    """A misspelt `known_at` that was passed over would give a wrong answer that looks right."""
-    operation = request.app.openapi()["paths"][request.scope["route"].path_format][request.method.lower()]
-    names = [each["name"] for each in operation.get("parameters", ()) if each["in"] == "query"]
-    for name, value in request.query_params.multi_items():
-        if name not in names:
-            hint = nearest(name, names) or f" It takes {', '.join(names) or 'none'}."
-            raise InputError([Problem(Place("query", column=name), f"there is no such parameter.{hint}")])
-        if name in _TIMES and _LOST_PLUS.search(value):
-            advice = "a + in an address arrives as a space. Write it as %2B."
-            raise InputError([Problem(Place("query", column=name), advice)])
-        if name != "index" and value != request.query_params[name]:
-            raise InputError([Problem(Place("query", column=name), "it is given twice. Give it once.")])
+    parameters, place = _operation(request).get("parameters", ()), Place("query")
+    described = {each["name"]: each["schema"] for each in parameters if each["in"] == "query"}
+    refuse_unknown(request.query_params, described, place, "parameter")
+    _refuse_repeats(request.query_params.multi_items(), described, place)
+    for name in _TIMES:
+        if _LOST_PLUS.search(request.query_params.get(name, "")):
+            raise _refusal(place, name, "a + in an address arrives as a space. Write it as %2B.")
+
+
+async def _only_known_fields(request: Request) -> None:
+    """Of a form, or of a JSON object."""
+    content = _operation(request).get("requestBody", {}).get("content", {})
+    if not (model := re.search(r"#/components/schemas/(\w+)", str(content))):
+        return
+    described = request.app.openapi()["components"]["schemas"][model[1]]["properties"]
+    if "multipart/form-data" in content:
+        form = await request.form()
+        refuse_unknown(form, described, Place("form"))
+        _refuse_repeats(form.multi_items(), described, Place("form"))
+        return
+    with suppress(ValueError, RecursionError):
+        if isinstance(body := await request.json(), dict):
+            refuse_unknown(body, described, Place("body"))
 
 
 async def _only_sound_json(request: Request) -> None:
@@ -39,7 +79,7 @@ async def _only_sound_json(request: Request) -> None:
     def checked(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         for key, count in Counter(key for key, _ in pairs).items():
             if count > 1:
-                raise InputError([Problem(Place("body", column=key), "it is given twice. Give it once.")])
+                raise _refusal(Place("body"), key, "it is given twice. Give it once.")
         return dict(pairs)
 
     if "json" in request.headers.get("content-type", "").partition(";")[0].lower():
@@ -56,6 +96,6 @@ def api_router(tag: str) -> APIRouter:
     return APIRouter(
         prefix="/api",
         tags=[tag],
-        dependencies=[Depends(bearer), Depends(_only_known_parameters), Depends(_only_sound_json)],
+        dependencies=[*map(Depends, (bearer, _only_known_parameters, _only_sound_json, _only_known_fields))],
         responses=refusals(),
     )

@@ -14,6 +14,7 @@ from groundrules.projections.results.rows import Rows
 from ..requests.context import CurrentRequest
 from ..requests.uploads import scratch_folder
 from ..widgets.tables import attachment
+from .answers import gives_file
 from .router import api_router
 from .verb_routes import Terms, get, query_of
 
@@ -22,9 +23,7 @@ router = api_router("Tracking")
 get(router, "/upcoming", Ledger.upcoming, Rows[Scheduled])
 
 
-@router.get(
-    "/indices/{id}/export", response_class=Response, responses={200: {"content": {"application/zip": {}}}}
-)
+@router.get("/indices/{id}/export", response_class=Response, responses=gives_file("application/zip"))
 def export(
     request: CurrentRequest, terms: Annotated[Terms, query_of(Ledger.export, index_in_path=True)]
 ) -> Response:

@@ -5,9 +5,11 @@ import subprocess
 import sys
 
 import pytest
+from click.testing import CliRunner
 
 from groundrules import InputError, Ledger, NotFoundError
 from groundrules.adapters.cli.commands import demo
+from groundrules.adapters.cli.main import program
 from support.small_market import PRICES, SECURITIES, SPLIT, start
 
 
@@ -70,3 +72,8 @@ def test_the_demo_suggests_a_program_that_runs_when_none_is_on_the_path(monkeypa
     monkeypatch.setattr(sys, "argv", ["__main__.py", "demo"])
     version = subprocess.check_output([*shlex.split(demo._program()), "--version"], cwd=tmp_path, text=True)
     assert version.startswith("groundrules ")
+
+
+def test_a_flag_that_takes_one_value_refuses_two():
+    result = CliRunner().invoke(program, ["log", "--index", "bbc-30", "--index", "global-100"])
+    assert (result.exit_code, "both 'bbc-30' and 'global-100'" in result.output) == (2, True)

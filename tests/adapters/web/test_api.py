@@ -249,3 +249,46 @@ def test_the_log_can_start_from_a_time_of_recording(reader):
 def test_an_offset_whose_plus_was_not_escaped_is_explained(reader, name):
     response = reader.get(f"/api/indices/global-100?{name}=2024-07-10T14:00+01:00")
     assert (response.status_code, "%2B" in response.json()["error"]["message"]) == (422, True)
+
+
+SPLIT = {"kind": "split", "security": "C001", "effective": "2024-07-16", "new": 2, "held": 1}
+UPLOAD = {"files": ("events.json", json.dumps([SPLIT]))}
+
+
+@pytest.mark.parametrize("name", ["preview", "dry_run", "corect"])
+def test_a_field_that_a_route_does_not_know_is_refused_wherever_it_stands(reader, name):
+    for path, request in [
+        ("record", {"files": UPLOAD, "data": {name: "true"}}),
+        ("record", {"files": UPLOAD, "params": {name: "true"}}),
+        ("record", {"files": UPLOAD, "data": {"options": json.dumps({name: True})}}),
+        ("events", {"json": [SPLIT, SPLIT | {name: True}]}),
+        ("events", {"json": [SPLIT | {name: None}]}),
+        ("preview", {"json": [SPLIT | {name: True}]}),
+        ("run", {"json": {name: True}}),
+        ("hold", {"json": {"index": "global-100", "reason": "r", name: True}}),
+    ]:
+        response = reader.post(f"/api/{path}", **request)
+        assert response.status_code == 422, (path, request)
+        assert response.json()["error"]["problems"][0]["column"] == name
+    assert reader.post("/api/run", data={name: "true"}).status_code == 422
+
+
+def test_an_event_may_use_the_synonyms_that_a_file_may(reader):
+    event = {"Kind": "split", "ticker": "C001", "ex_date": "2024-07-16", "ratio": "2:1"}
+    assert reader.post("/api/preview", json=[event]).status_code == 200
+
+
+def test_what_takes_one_value_refuses_two(reader):
+    refusal = reader.get("/api/log?index=global-100&index=cnbc-300").json()["error"]["message"]
+    assert "index: it is given twice" in refusal
+    options = {"options": ["{}", '{"adjusted": true}']}
+    assert reader.post("/api/record", files=UPLOAD, data=options).status_code == 422
+
+
+def test_the_description_has_csv_required_fields_and_every_status(reader):
+    responses = reader.get("/api/openapi.json").json()["paths"]["/api/levels"]["get"]["responses"]
+    assert {"200", "4XX", "429", "503"} <= set(responses)
+    content = responses["200"]["content"]
+    assert "date, index, level" in content["text/csv"]["schema"]["description"]
+    row = content["application/json"]["schema"]["properties"]["items"]["items"]
+    assert row["required"] == list(reader.get("/api/levels?limit=1").json()["items"][0])

@@ -15,7 +15,7 @@ from groundrules.domain.wording import printable
 from .options import db_option
 
 # The headings of the help, each with its modules and their commands.
-_SECTIONS = {
+SECTIONS = {
     "Getting started": {"demo": ["demo"]},
     "Recording": {"recording": ["record", "event", "preview", "cancel"]},
     "Checking": {"checking": ["check", "acknowledge"]},
@@ -31,7 +31,7 @@ _SECTIONS = {
     "Upkeep": {"upkeep": ["rebuild", "backup", "copy", "completion"]},
 }
 _MODULE_OF = {
-    name: module for modules in _SECTIONS.values() for module, names in modules.items() for name in names
+    name: module for modules in SECTIONS.values() for module, names in modules.items() for name in names
 }
 
 
@@ -50,7 +50,7 @@ class _Program(click.Group):
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        for heading, modules in _SECTIONS.items():
+        for heading, modules in SECTIONS.items():
             commands = {name: self.get_command(ctx, name) for names in modules.values() for name in names}
             with formatter.section(heading):
                 formatter.write_dl([(f"{n:11}", c.get_short_help_str(70)) for n, c in commands.items() if c])

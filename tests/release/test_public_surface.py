@@ -33,16 +33,15 @@ def test_python_has_the_verbs_of_the_command_line():
     assert {verb for verb in verbs if not inspect.isfunction(getattr(Ledger, verb, None))} == set()
 
 
-def test_every_command_has_an_example_and_a_place_in_the_manual():
-    page = command_reference.PAGE.read_text()
+def test_every_command_has_an_example():
     for path, command in commands():
         if len(path) == 1:
             assert re.search(f"groundrules (--db .+ )?{path[0]}", command.help), path
-            section = page.partition(f"\n## {path[0]}\n")[2].partition("\n## ")[0]
-            flags = [flag for parameter in command.params for flag in parameter.opts if flag.startswith("--")]
-            assert section and all(flag in section for flag in flags), (
-                "run: PYTHONPATH=tests python -m support.command_reference"
-            )
+
+
+def test_the_manual_has_every_command_and_flag():
+    advice = "run: PYTHONPATH=tests python -m support.command_reference"
+    assert command_reference.PAGE.read_text() == command_reference.page(), advice
 
 
 def test_every_package_is_shipped():

@@ -16,7 +16,9 @@ from .reading import INDICES
 
 
 @verb_command
-@click.option("--seed", type=click.IntRange(min=0), default=1, help="Another seed gives another market.")
+@click.option(
+    "--seed", metavar="N", type=click.IntRange(min=0), default=1, help="Another seed gives another market."
+)
 @format_option
 def demo(seed: int, form: str) -> None:
     """Run every rulebook on an invented market, in a new ledger.

@@ -93,9 +93,10 @@ async def _only_sound_json(request: Request) -> None:
 def api_router(tag: str) -> APIRouter:
     # The guard has checked the token already. This only puts it in the description.
     bearer = HTTPBearer(auto_error=False, description="From `groundrules token create`, or the sign-in link.")
+    checks = _only_known_parameters, _only_sound_json, _only_known_fields
     return APIRouter(
         prefix="/api",
         tags=[tag],
-        dependencies=[*map(Depends, (bearer, _only_known_parameters, _only_sound_json, _only_known_fields))],
+        dependencies=[Depends(each) for each in (bearer, *checks)],
         responses=refusals(),
     )

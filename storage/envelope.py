@@ -15,7 +15,8 @@ from groundrules.domain.errors import LedgerError
 from groundrules.domain.event import EVENT_CLASSES, Event, every_event_class
 from .codec import msgpack_reader, to_msgpack
 
-FORMAT = 1
+FORMAT = 2
+"""The newest format that this release reads."""
 DIGEST_SIZE = 32
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
@@ -33,10 +34,15 @@ class DamagedEventError(LedgerError):
 class Encoded(NamedTuple):
     topic: str
     body: bytes
+    format: int = 1
+    """The format that a ledger must have to hold it."""
+
+    def __iter__(self) -> Any:
+        return iter(self[:2])
 
 
 def encode(event: Event) -> Encoded:
-    return Encoded(event.TOPIC, to_msgpack(event))
+    return Encoded(event.TOPIC, to_msgpack(event), event.format_needed())
 
 
 class Stamp(msgspec.Struct, array_like=True, frozen=True, gc=False):

@@ -13,7 +13,7 @@ from eventsourcing.persistence import IntegrityError, Notification, PersistenceE
 from eventsourcing.utils import Environment
 
 from groundrules.domain.errors import ConflictError, LedgerError
-from groundrules.domain.events.recorded import LedgerCreated
+from groundrules.domain.events.recorded import FormatRaised, LedgerCreated
 from . import streams
 from .envelope import (
     FORMAT,
@@ -82,13 +82,7 @@ class Store(Application[str]):
                     "That database holds the events of some other program. Name another with --db."
                 ) from None
             raise DamagedEventError(streams.LEDGER, 1, "is missing")
-        for envelope in declarations:
-            created = envelope.open()
-            if isinstance(created, LedgerCreated) and created.format > FORMAT:
-                raise LedgerError(
-                    f"The ledger has format {created.format}, and this groundrules reads up to {FORMAT}. "
-                    "Upgrade groundrules."
-                )
+        _format_stated(declarations)
 
     def read(
         self,
@@ -140,17 +134,26 @@ class Store(Application[str]):
         """
         if not pending:
             return
-        latest = self.notification(self.last_notification())
-        if latest is None:
-            pending = [(streams.LEDGER, encode(LedgerCreated(format=FORMAT))), *pending]
-        now, moved, envelopes = self._now(latest), dict(heads), []
-        for part, (stream, (topic, body)) in enumerate(pending, 1):
+        latest, moved = self.notification(self.last_notification()), dict(heads)
+        needed = max(event.format for _, event in pending)
+        pending = [*self._declaring(needed, moved, is_new=latest is None), *pending]
+        now, envelopes = self._now(latest), []
+        for part, (stream, event) in enumerate(pending, 1):
             version, previous = moved.get(stream) or (self.head(stream) if latest else Head())
-            stamp = Stamp(previous, now, by, entry, part, len(pending), msgspec.Raw(body))
-            envelopes.append(envelope := seal_in(stream, version + 1, topic, stamp))
+            stamp = Stamp(previous, now, by, entry, part, len(pending), msgspec.Raw(event.body))
+            envelopes.append(envelope := seal_in(stream, version + 1, event.topic, stamp))
             moved[stream] = Head(version + 1, envelope.digest)
         self.append(envelopes)
         heads.update(moved)
+
+    def _declaring(self, needed: int, heads: dict[str, Head], *, is_new: bool) -> list[Pending]:
+        """The events that bring the ledger up to the format that a commit needs, if it is not there yet."""
+        declarations = [] if is_new else self.read(streams.LEDGER, desc=True, limit=1)
+        if _format_stated(declarations) >= needed:
+            return []
+        heads[streams.LEDGER] = head_of(declarations)
+        events = [*([] if is_new else [FormatRaised()]), LedgerCreated(format=needed)]
+        return [(streams.LEDGER, encode(event)) for event in events]
 
     def append(self, envelopes: Sequence[Envelope]) -> None:
         """Store whole commits, already stamped and chained, in one transaction."""
@@ -186,6 +189,17 @@ class Store(Application[str]):
         with _database_errors():
             stored = self.snapshots.recorder.select_events(name, lte=lte, desc=True, limit=limit)
         return map(self.mapper.to_domain_event, stored)
+
+
+def _format_stated(declarations: Sequence[Envelope]) -> int:
+    """The format that the last event of the `ledger` stream states, or 0. One that is too new is refused."""
+    created = declarations[-1].open() if declarations else None
+    stated = created.format if isinstance(created, LedgerCreated) else 0
+    if stated > FORMAT:
+        raise LedgerError(
+            f"The ledger has format {stated}, and this groundrules reads up to {FORMAT}. Upgrade groundrules."
+        )
+    return stated
 
 
 def head_of(envelopes: Sequence[Envelope]) -> Head:

@@ -8,7 +8,7 @@ from functools import cache
 
 from groundrules.domain import index_days
 from groundrules.domain.event import Event
-from groundrules.domain.events import recorded
+from groundrules.domain.events import desk, recorded
 from groundrules.domain.facts import Fact, Security, Withholding
 
 LEDGER = "ledger"
@@ -18,20 +18,27 @@ SECURITIES = "securities"
 TICKERS = "tickers"
 WITHHOLDING = "withholding"
 LAUNCHES = "launches"
-"""Launches and amendments: a run needs all of their parent series from the first day."""
+"""Launches, amendments and cessations: a run needs all of their parent series from the first day."""
 ACKNOWLEDGEMENTS = "acknowledgements"
+DESK = "desk"
+"""Controls and approvals."""
 DAY_PREFIX = "day/"
 INDEX_PREFIX = "index/"
+GATE_PREFIX = "gate/"
 
 _HOMES: dict[type[Event], str] = {
-    recorded.LedgerCreated: LEDGER,
-    recorded.EntryMade: JOURNAL,
-    recorded.TickersListed: TICKERS,
-    recorded.ClosesBackAdjusted: TICKERS,
-    recorded.IndexLaunched: LAUNCHES,
-    recorded.Amendment: LAUNCHES,
-    Security: SECURITIES,
-    Withholding: WITHHOLDING,
+    kind: stream
+    for stream, kinds in {
+        LEDGER: (recorded.LedgerCreated, recorded.FormatRaised),
+        JOURNAL: (recorded.EntryMade,),
+        SECURITIES: (Security, recorded.SecurityWithdrawn),
+        TICKERS: (recorded.TickersListed, recorded.ClosesBackAdjusted),
+        WITHHOLDING: (Withholding, recorded.WithholdingWithdrawn),
+        LAUNCHES: (recorded.IndexLaunched, recorded.LaunchWithdrawn, recorded.Amendment, recorded.Cessation),
+        ACKNOWLEDGEMENTS: (recorded.FindingAcknowledged, recorded.AcknowledgementWithdrawn),
+        DESK: (desk.ControlsSet, desk.ApprovalRequested, desk.EntriesApproved),
+    }.items()
+    for kind in kinds
 }
 _DATED = (Fact, recorded.PricesRecorded, recorded.RatesRecorded)
 INPUT_STREAMS = frozenset(_HOMES.values())
@@ -50,3 +57,12 @@ def of_day(day: date) -> str:
 
 def of_family(family: str) -> str:
     return f"{INDEX_PREFIX}{family}"
+
+
+def of_gate(family: str) -> str:
+    return f"{GATE_PREFIX}{family}"
+
+
+def day_of(stream: str) -> date | None:
+    """The index day whose stream this is, if it is one."""
+    return date.fromisoformat(stream.removeprefix(DAY_PREFIX)) if stream.startswith(DAY_PREFIX) else None

@@ -3,31 +3,37 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import date
+from collections.abc import Hashable, Iterable, Mapping
+from datetime import date, timedelta
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from groundrules.domain import index_days
 from groundrules.domain.event import Event
 from groundrules.domain.events.recorded import (
     Amendment,
+    Cessation,
     ClosesBackAdjusted,
     EntryMade,
     FactWithdrawn,
     IndexLaunched,
+    LaunchWithdrawn,
     PricesRecorded,
     RatesRecorded,
+    SecurityWithdrawn,
     TickersListed,
+    WithholdingWithdrawn,
 )
 from groundrules.domain.facts import UNIVERSES, Addition, Fact, Security, Withholding
 from groundrules.domain.market.closes import merge_closes
 from groundrules.domain.market.trading_day import DayInputs
+from groundrules.projections.read_model.desk import Desk
 from groundrules.storage import streams
 from groundrules.storage.store import Store
 
 _EventT = TypeVar("_EventT", bound=Event)
-NOTHING_RECORDED = EntryMade(command="", summary="")
+NOTHING_RECORDED = EntryMade(command="", summary="", spans=())
+_LONGEST_GAP_IN_A_SPAN = timedelta(days=14)
 
 
 class Inputs:
@@ -68,14 +74,35 @@ class Inputs:
     def last_priced_day(self) -> date | None:
         return self.totals.last_priced and index_days.on_or_before(self.totals.last_priced)
 
-    def differs_from(self, entry: int) -> date:
-        """The first day on which these inputs may differ from those at another entry."""
+    def differs_from(self, entry: int, *, market_only: bool = False) -> date:
+        """The first day on which these inputs may differ from those at another entry.
+
+        `market_only` leaves out what concerns only some launches, such as an amendment.
+        """
         entries = self._entries(min(entry, self.entry), max(entry, self.entry))
-        return min((e.affects_from for e in entries if e.affects_from), default=date.max)
+        days = (e.affects_from for e in entries if not (market_only and e.families))
+        return min(filter(None, days), default=date.max)
+
+    @cached_property
+    def spans(self) -> tuple[tuple[date, date], ...]:
+        """Runs of index days, outside which no day's stream holds anything."""
+        if self.totals.spans is not None:
+            return self.totals.spans
+        written = {str(notification.originator_id) for notification in self.store.notifications()}
+        return widened((), written | self._draft.keys())
+
+    def input_days(self, first: date = date.min) -> list[date]:
+        """Every index day from `first` that has any input, future ones included, and a few that have none."""
+        days = {day for start, end in self.spans for day in index_days.index_days(max(start, first), end)}
+        return sorted(days | {day for day in self._filed_elsewhere if day >= first})
+
+    @cached_property
+    def desk(self) -> Desk:
+        return Desk(self)
 
     @cached_property
     def securities(self) -> dict[str, Security]:
-        return {event.security: event for event in self.of_class(streams.SECURITIES, Security)}
+        return standing(self.events(streams.SECURITIES))
 
     @cached_property
     def _about_tickers(self) -> list[Event]:
@@ -92,7 +119,7 @@ class Inputs:
 
     @cached_property
     def withholding(self) -> dict[tuple[str, date | None], Withholding]:
-        return {(e.country, e.effective): e for e in self.of_class(streams.WITHHOLDING, Withholding)}
+        return standing(self.events(streams.WITHHOLDING))
 
     @cached_property
     def _about_launches(self) -> list[Event]:
@@ -100,11 +127,16 @@ class Inputs:
 
     @cached_property
     def launches(self) -> dict[str, IndexLaunched]:
-        return {event.family: event for event in self._about_launches if isinstance(event, IndexLaunched)}
+        return standing(e for e in self._about_launches if isinstance(e, IndexLaunched | LaunchWithdrawn))
 
     @cached_property
     def amendments(self) -> list[Amendment]:
         return [fact for fact in standing_facts(self._about_launches) if isinstance(fact, Amendment)]
+
+    @cached_property
+    def cessations(self) -> list[Cessation]:
+        """They are in no day's inputs: the rules are simply not run past one."""
+        return [fact for fact in standing_facts(self._about_launches) if isinstance(fact, Cessation)]
 
     @cached_property
     def _filed_elsewhere(self) -> dict[date, DayInputs]:
@@ -135,15 +167,53 @@ class Inputs:
         return inputs
 
 
-def standing_facts(events: Sequence[Event]) -> list[Fact]:
-    """The facts among these events that no later one withdraws."""
-    standing: dict[str, Fact] = {}
+def statement_of(event: Event) -> tuple[Hashable, Event | None]:
+    """What a row of input is about within its stream, and what then stands there: itself, or nothing."""
+    match event:
+        case Fact() | FactWithdrawn():
+            key: Hashable = event.id
+        case Security() | SecurityWithdrawn():
+            key = event.security
+        case Withholding() | WithholdingWithdrawn():
+            key = event.country, event.effective
+        case IndexLaunched() | LaunchWithdrawn():
+            key = event.family
+        case _:
+            raise TypeError(f"A {event.kind} is no row of input.")
+    return key, event if isinstance(event, Fact | Security | Withholding | IndexLaunched) else None
+
+
+def standing(events: Iterable[Event]) -> dict[Any, Any]:
+    """The rows of one stream that no later event replaces or withdraws, by what they are about."""
+    rows: dict[Hashable, Event] = {}
+    for key, row in map(statement_of, events):
+        if row is None:
+            rows.pop(key, None)
+        else:
+            rows[key] = row
+    return rows
+
+
+def standing_facts(events: Iterable[Event]) -> list[Fact]:
+    """`standing` for facts alone, and quicker."""
+    facts: dict[str, Fact] = {}
     for event in events:
         if isinstance(event, Fact):
-            standing[event.id] = event
+            facts[event.id] = event
         elif isinstance(event, FactWithdrawn):
-            standing.pop(event.id, None)
-    return list(standing.values())
+            facts.pop(event.id, None)
+    return list(facts.values())
+
+
+def widened(spans: Iterable[tuple[date, date]], written: Iterable[str]) -> tuple[tuple[date, date], ...]:
+    """The spans with the days of these streams too, joined wherever the gap is short."""
+    joined: list[tuple[date, date]] = []
+    for start, end in sorted([*spans, *((day, day) for day in map(streams.day_of, written) if day)]):
+        if joined and start - joined[-1][1] <= _LONGEST_GAP_IN_A_SPAN:
+            joined[-1] = joined[-1][0], max(end, joined[-1][1])
+        else:
+            joined.append((start, end))
+    return tuple(joined)
 
 
 def is_in_the_closes(fact: Fact, back_adjusted: Mapping[str, tuple[date, date]]) -> bool:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import date
+from typing import Any
 
 import attrs
 import numpy as np
@@ -18,7 +20,7 @@ class Quotes:
 
     source: str
     symbols: Sequence[str]
-    """Distinct tickers, or currency pairs written `EUR/USD`."""
+    """Distinct tickers or identifiers, as the file has them, or currency pairs written `EUR/USD`."""
     symbol: NDArray[np.int32]
     """Each row's place in `symbols`."""
     day: NDArray[np.int32]
@@ -29,6 +31,24 @@ class Quotes:
     """Each row's number in its file."""
     volume: NDArray[np.float64] | None = None
     """Shares traded: zero or more, and NaN where the file does not say."""
+    currency: str | None = None
+    """The currency that the file states for these closes."""
+    fixing: str | None = None
+    """The fixing that these rates belong to."""
+
+
+@attrs.frozen
+class Weight:
+    """One row of a table of supplied weights."""
+
+    index: str
+    effective: date
+    security: str
+    weight: float
+
+
+class _Joinable(dict[str, Any]):
+    extend = dict.update
 
 
 @attrs.define
@@ -45,3 +65,17 @@ class Batch:
     warnings: list[str] = attrs.Factory(list)
     adjusted_tickers: set[str] = attrs.Factory(set)
     """Tickers whose closes here are back-adjusted, and were accepted as such."""
+    weights: list[tuple[Place, Weight]] = attrs.Factory(list)
+    security_columns: dict[str, frozenset[str]] = attrs.Factory(_Joinable)
+    """The fields that each security's table had. The others keep their values on record."""
+    partial_securities: list[tuple[Place, dict[str, Any]]] = attrs.Factory(list)
+    """Rows that lack a required column, and so can only correct securities on record. None clears a field."""
+    new_security_warnings: dict[str, list[str]] = attrs.Factory(_Joinable)
+    """Words such as `with no free float: taken as 100%`, with the securities that they fit, if new."""
+
+    def extend(self, other: Batch) -> None:
+        for words, securities in other.new_security_warnings.items():
+            self.new_security_warnings.setdefault(words, []).extend(securities)
+        for name in attrs.fields_dict(Batch).keys() - {"new_security_warnings"}:
+            mine = getattr(self, name)
+            (mine.update if isinstance(mine, set | dict) else mine.extend)(getattr(other, name))

@@ -9,14 +9,16 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.event import Event
-from groundrules.domain.events.recorded import FactWithdrawn
+from groundrules.domain.events.decisions import Decision
+from groundrules.domain.events.desk import ApprovalRequested
+from groundrules.domain.events.recorded import EntryMade, FactWithdrawn, IndexLaunched, Mandate
 from groundrules.domain.facts import Fact
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from groundrules.storage.envelope import encode
 from groundrules.storage.store import Head, Pending
-from ..calculation.inputs import Inputs
+from ..calculation.inputs import Inputs, widened
 
 
 class Entry:
@@ -27,38 +29,92 @@ class Entry:
         self.known = KnownLedger(model)
         self.inputs = Inputs(self.store, self.heads[streams.JOURNAL].version)
         self.events: list[tuple[str, Event]] = []
-        self.totals = attrs.evolve(self.inputs.totals, affects_from=None, sources=(), reason=None)
+        self.decisions: list[tuple[str, Decision]] = []
+        """What goes into an index's stream with this entry."""
+        last = self.inputs.totals
+        self.totals = EntryMade(
+            command="",
+            summary="",
+            first_day=last.first_day,
+            first_priced=last.first_priced,
+            last_priced=last.last_priced,
+        )
+        self._touched: dict[str | None, date] = {}
+        """The first day touched of each launch, and under None that of all."""
+
+    @property
+    def drafted(self) -> Inputs:
+        """The inputs as they would be with this entry's events so far."""
+        return Inputs(self.store, self.inputs.entry, self.events)
 
     def add(self, stream: str, event: Event) -> None:
         self.events.append((stream, event))
+        if type(event) is IndexLaunched:
+            self.touches(event.day, event.family)
 
-    def affects(self, day: date | None, *, is_input_day: bool = True) -> None:
-        """Note the first date that something changes. None means every day."""
+    def touches(self, day: date, family: str | None = None) -> None:
+        """Note a day that must wait if this entry needs approval, for one launch or for all."""
+        day = day if day == date.min else index_days.on_or_after(day)
+        self._touched[family] = min(day, self._touched.get(family, day))
+
+    def affects(self, day: date | None, family: str | None = None) -> None:
+        """Note the first date that something changes, for one launch or for all. None means every day."""
         day = index_days.on_or_after(day) if day else date.min
-        if self.totals.affects_from is None or day < self.totals.affects_from:
-            self.totals = attrs.evolve(self.totals, affects_from=day)
-        if is_input_day and date.min < day < (self.totals.first_day or date.max):
+        if day >= self._touched.get(family, date.max) and day >= (self.totals.affects_from or date.max):
+            return
+        self.touches(day, family)
+        self.totals = attrs.evolve(self.totals, affects_from=min(day, self.totals.affects_from or day))
+
+    def has_input_on(self, day: date | None, family: str | None = None) -> None:
+        """As `affects`, for the date of something that the rules read: a replay must start by then."""
+        self.affects(day, family)
+        if day and (day := index_days.on_or_after(day)) < (self.totals.first_day or date.max):
             self.totals = attrs.evolve(self.totals, first_day=day)
 
     def add_fact(self, fact: Fact) -> None:
-        self.add(_stream_of(fact), fact)
-        self.affects(fact.day)
+        self._about(fact, fact)
 
     def withdraw(self, fact: Fact, reason: str) -> None:
-        self.add(_stream_of(fact), FactWithdrawn(id=fact.id, reason=reason))
-        self.affects(fact.day)
+        self._about(fact, FactWithdrawn(id=fact.id, reason=reason))
 
-    def finish(self, command: str, summary: str, reason: str | None = None) -> None:
-        """Add the journal's own event. `events` is then the whole entry, and can serve as a draft."""
-        if self.events:
-            self.add(
-                streams.JOURNAL, attrs.evolve(self.totals, command=command, summary=summary, reason=reason)
-            )
+    def _about(self, fact: Fact, event: Event) -> None:
+        self.add(streams.home_of(fact) or streams.of_day(fact.day), event)
+        self.has_input_on(fact.day, fact.index.partition(".")[0] if isinstance(fact, Mandate) else None)
 
-    def commit(self, by: str, decisions: Sequence[Pending] = ()) -> None:
-        pending = [*((stream, encode(event)) for stream, event in self.events), *decisions]
+    def finish(
+        self, command: str, summary: str, reason: str | None = None, *, needs_approval: bool = True
+    ) -> None:
+        """Add the journal's own event. `events` is then the whole entry, and can serve as a draft.
+
+        `needs_approval` says whether four eyes, if they are on, apply to this entry.
+        """
+        if not self.events:
+            return
+        families = () if None in self._touched else tuple(sorted(filter(None, self._touched)))
+        if needs_approval and self.inputs.desk.controls.four_eyes:
+            first_day = min(self._touched.values(), default=None)
+            self.add(streams.DESK, ApprovalRequested(first_day=first_day, families=families))
+        spans = widened(self.inputs.spans, {stream for stream, _ in self.events})
+        self.totals = attrs.evolve(
+            self.totals, command=command, summary=summary, reason=reason, spans=spans, families=families
+        )
+        self.add(streams.JOURNAL, self.totals)
+
+    @property
+    def warnings(self) -> list[str]:
+        """For a finished entry: that it waits for approval, if it does."""
+        if not any(type(event) is ApprovalRequested for _, event in self.events[-2:]):
+            return []
+        return [
+            "Four eyes are on, so the days that this touches are held until another author approves it: "
+            f"groundrules approve {self.inputs.entry + 1}"
+        ]
+
+    def commit(self, by: str, decisions: Sequence[Pending] = ()) -> int | None:
+        """Store the entry, and give its number; None if it holds nothing."""
+        pending = [
+            *((stream, encode(event)) for stream, event in (*self.events, *self.decisions)),
+            *decisions,
+        ]
         self.store.commit(pending, self.heads, by=by, entry=self.inputs.entry + 1)
-
-
-def _stream_of(fact: Fact) -> str:
-    return streams.home_of(fact) or streams.of_day(fact.day)
+        return self.inputs.entry + 1 if self.events else None

@@ -36,7 +36,7 @@ def note_back_adjusted(entry: Entry, batch: Batch, *, correcting: bool) -> None:
             continue
         if span != old:
             entry.add(streams.TICKERS, ClosesBackAdjusted(ticker=ticker, span=span))
-            entry.affects(min(*days, *old or ()))
+            entry.has_input_on(min(*days, *old or ()))
 
 
 def passed_over(entry: Entry, batch: Batch) -> Iterator[str]:

@@ -65,7 +65,7 @@ def _withdraw(entry: Entry, event_id: str, reason: str) -> str:
         kind, symbol, day = match[1], match[2], parse_date(match[3])
         count = _withdraw_rate(entry, symbol, day) if kind == "rate" else _withdraw_prices(entry, symbol, day)
         if count:
-            entry.affects(day)
+            entry.has_input_on(day)
             return f"Cancelled {event_id}" + (f": {count:,} prices." if symbol is None else ".")
     hint = nearest(event_id, queries.recent_fact_ids(entry.known)) or " `groundrules log` shows the ids."
     raise NotFoundError(f"Nothing on record has the id {event_id}.{hint}")

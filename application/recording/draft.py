@@ -115,12 +115,12 @@ class _RowRecorder:
         for old, new in fresh:
             entry.add(streams.SECURITIES, new)
             if new.joined:
-                entry.affects(new.joined)
+                entry.has_input_on(new.joined)
             if old is not None and attrs.evolve(old, name=new.name) == new:
                 continue
             # Quarterly updates act on a stated investability even before the line has a price.
             if old is not None or new.security in priced or None not in (new.free_float, new.investability):
-                entry.affects(None)
+                entry.has_input_on(None)
         if entry.totals.affects_from != date.min:
             self._note_earlier_mentions([new for old, new in fresh if old is None])
         return tally
@@ -131,7 +131,7 @@ class _RowRecorder:
         on_record = self.entry.inputs.securities.values()
         siblings = companies | {s.security for s in on_record if (s.company or s.security) in companies}
         if first := queries.first_mention(self.entry.known, [s.security for s in new], companies, siblings):
-            self.entry.affects(first)
+            self.entry.has_input_on(first)
 
     def facts(self, rows: Sequence[tuple[Place, Fact]]) -> Tally:
         tally, on_record = Tally(), queries.facts_with_ids(self.entry.known, [fact.id for _, fact in rows])
@@ -148,7 +148,7 @@ class _RowRecorder:
         on_record = self.entry.inputs.withholding if rows else {}
         for _, new in self._fresh(rows, lambda rate: (rate.country, rate.effective), on_record, tally):
             self.entry.add(streams.WITHHOLDING, new)
-            self.entry.affects(new.effective)
+            self.entry.has_input_on(new.effective)
         return tally
 
     def _fresh(

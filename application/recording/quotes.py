@@ -75,7 +75,7 @@ class QuoteRecorder:
             )
             days.append(day)
         if days:
-            entry.affects(days[0])
+            entry.has_input_on(days[0])
             first, last = (
                 min(days[0], was.first_priced or date.max),
                 max(days[-1], was.last_priced or date.min),
@@ -96,7 +96,7 @@ class QuoteRecorder:
                 streams.of_day(day),
                 RatesRecorded(day=day, pairs=tuple(pairs[n] for n in numbers), rates=pack(rates)),
             )
-            entry.affects(day)
+            entry.has_input_on(day)
         return tally
 
     def _fresh(

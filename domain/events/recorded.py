@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import re
 import struct
 from datetime import date
 
 import attrs
 
-from ..event import Event
+from .. import index_days
+from ..event import CURRENCIES_ADDED_IN, Event, added_in, format_of_contents
 from ..facts import Fact
 from ..rulebook.model import Rulebook
+from ..wording import counted
 
 _STRUCT_CODES = {"<u2": "<H", "<u4": "<I", "<f8": "<d"}
+_CANCELLED_IN_SUMMARY = re.compile(r"Cancelled (.+?)(, the \w+ effective [\d-]+|: [\d,]+ prices)?\.")
 
 
 @attrs.frozen(kw_only=True)
@@ -30,10 +34,17 @@ class Packed:
 
 @attrs.frozen(kw_only=True)
 class LedgerCreated(Event):
-    """The first event of every ledger."""
+    """The ledger's format: its first event, and stated again whenever the format is raised."""
 
     TOPIC = "ledger.1"
     format: int
+
+
+@attrs.frozen(kw_only=True)
+class FormatRaised(Event):
+    """Stops an earlier release that has the ledger open already, since it does not know this topic."""
+
+    TOPIC, FORMAT = "format_raised.1", 2
 
 
 @attrs.frozen(kw_only=True)
@@ -66,7 +77,7 @@ class ClosesBackAdjusted(Event):
 
 @attrs.frozen(kw_only=True)
 class RatesRecorded(Event):
-    """Rates of one date, for pairs written `EUR/USD`. They override and withdraw as prices do."""
+    """Rates of one date, for pairs written `EUR/USD` or `EUR/USD@FIXING`. They override as prices do."""
 
     TOPIC = "rates.1"
     day: date
@@ -76,6 +87,10 @@ class RatesRecorded(Event):
     def by_pair(self) -> dict[str, float]:
         return dict(zip(self.pairs, self.rates.values(), strict=True))
 
+    def format_needed(self) -> int:
+        words = "/".join(self.pairs)
+        return 2 if "@" in words else max(CURRENCIES_ADDED_IN.get(code, 1) for code in words.split("/"))
+
 
 @attrs.frozen(kw_only=True)
 class FactWithdrawn(Event):
@@ -83,6 +98,25 @@ class FactWithdrawn(Event):
 
     TOPIC = "withdrawal.1"
     id: str
+    reason: str
+
+
+@attrs.frozen(kw_only=True)
+class SecurityWithdrawn(Event):
+    """A security is no longer on record, as if its row had never been given."""
+
+    TOPIC, FORMAT = "security_withdrawal.1", 2
+    security: str
+    reason: str
+
+
+@attrs.frozen(kw_only=True)
+class WithholdingWithdrawn(Event):
+    """A country's withholding rate of one date, or its undated one, is no longer on record."""
+
+    TOPIC, FORMAT = "withholding_withdrawal.1", 2
+    country: str
+    effective: date | None
     reason: str
 
 
@@ -98,6 +132,18 @@ class IndexLaunched(Event):
     currency: str
     constituents: tuple[tuple[str, float | None], ...] | None = None
     """Lines and capping factors that replace the launch's own selection."""
+
+    def format_needed(self) -> int:
+        return max(super().format_needed(), format_of_contents(self.rulebook))
+
+
+@attrs.frozen(kw_only=True)
+class LaunchWithdrawn(Event):
+    """A launch no longer counts, and its id is free. A `Restated` from its first day comes with this."""
+
+    TOPIC, FORMAT = "launch_withdrawal.1", 2
+    family: str
+    reason: str
 
 
 @attrs.frozen(kw_only=True)
@@ -119,9 +165,57 @@ class Amendment(Mandate):
     TOPIC = "amendment.1"
     rulebook: Rulebook
     reason: str
+    review: bool | None = added_in(2, default=None)
+    """Whether it holds a review. None leaves that to the rules."""
 
     def terms(self) -> str:
         return f"{self.index} follows {self.rulebook.id} ({self.reason})"
+
+    def format_needed(self) -> int:
+        return max(super().format_needed(), format_of_contents(self.rulebook))
+
+
+@attrs.frozen(kw_only=True)
+class Cessation(Mandate):
+    """An index ends. This is effective the index day after its last close, so no published day changes."""
+
+    TOPIC, FORMAT = "cessation.1", 2
+    reason: str
+
+    @classmethod
+    def of(cls, index: str, on: date, reason: str) -> Cessation:
+        last = index_days.on_or_before(on)
+        return cls(
+            id=f"{index}-cessation-{last}", effective=index_days.shift(last, 1), index=index, reason=reason
+        )
+
+    @property
+    def last_day(self) -> date:
+        return index_days.shift(self.day, -1)
+
+    def terms(self) -> str:
+        return f"{self.index} ends at the close of {self.last_day} ({self.reason})"
+
+
+@attrs.frozen(kw_only=True)
+class SuppliedWeights(Mandate):
+    """An index's constituents from one date, with their weights as given: by security, and not scaled."""
+
+    TOPIC, FORMAT = "weights.1", 2
+    weights: tuple[tuple[str, float], ...]
+
+    @property
+    def securities(self) -> tuple[str, ...]:
+        return tuple(security for security, _ in self.weights)
+
+    def terms(self) -> str:
+        return f"{self.index} takes the weights supplied for {counted(len(self.weights), 'line')}"
+
+    def title(self) -> tuple[str, tuple[str, ...]]:
+        return f"the weights supplied for {counted(len(self.weights), 'line')} of {self.index}", (
+            "index",
+            "weights",
+        )
 
 
 @attrs.frozen(kw_only=True)
@@ -129,6 +223,15 @@ class FindingAcknowledged(Event):
     """An operator looked at a finding of `check`, and says that the data is right."""
 
     TOPIC = "acknowledgement.1"
+    finding: str
+    reason: str
+
+
+@attrs.frozen(kw_only=True)
+class AcknowledgementWithdrawn(Event):
+    """A finding is open again."""
+
+    TOPIC, FORMAT = "acknowledgement_withdrawal.1", 2
     finding: str
     reason: str
 
@@ -149,3 +252,15 @@ class EntryMade(Event):
     first_priced: date | None = None
     last_priced: date | None = None
     """The last date with a price, over this entry and all before it."""
+    spans: tuple[tuple[date, date], ...] | None = None
+    """Runs of index days, outside which no day's stream holds anything. The first release left it out."""
+    families: tuple[str, ...] = ()
+    """The only launches that this entry could change, if it changes nothing in the market."""
+    cancels: str | None = None
+    undoes: int | None = None
+
+    @property
+    def cancelled(self) -> str | None:
+        """The id that `cancel` was given. The first release kept it only in the summary."""
+        told = self.command == "cancel" and _CANCELLED_IN_SUMMARY.fullmatch(self.summary)
+        return self.cancels or (told[1] if told else None)

@@ -78,6 +78,12 @@ class KnownLedger:
         return rows[0] if rows else None
 
     @cached_property
+    def entry(self) -> int:
+        """The number of the last journal entry."""
+        row = self.one("select entry from entries where position <= :known order by position desc")
+        return row[0] if row else 0
+
+    @cached_property
     def indices(self) -> dict[str, IndexRow]:
         """Every index that has started, by id in order."""
         rows = self.query(

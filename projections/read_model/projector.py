@@ -43,7 +43,7 @@ class Projector:
         elif isinstance(event, real_time.ValuesPublished):
             about = self._beat(envelope, event)
         else:
-            about = self._other(event)
+            about = self._other(envelope, event)
         self._rows["events"].append(
             (stream, envelope.originator_version, event.kind, *about, self.position, None)
         )
@@ -138,13 +138,22 @@ class Projector:
         )
         return day, event.family, None, time
 
-    def _other(self, event: Event) -> tuple[str | None, ...]:
+    def _other(self, envelope: Envelope, event: Event) -> tuple[str | None, ...]:
         day = getattr(event, "day", None) or getattr(event, "effective", None)
         index, security, detail = getattr(event, "index", None), None, getattr(event, "reason", None)
         match event:
             case facts.Security():
                 security = event.security
                 self._security(event)
+            case recorded.SecurityWithdrawn():
+                security = event.security
+                self._supersede("securities", "security = ?", security)
+            case recorded.WithholdingWithdrawn():
+                detail = f"{event.country}: {event.reason}"
+            case recorded.LaunchWithdrawn():
+                index = event.family
+                self._supersede("rulebooks", "family = ?", index)
+                self._supersede("events", "kind = 'launch' and index_id = ?", index)
             case facts.Withholding():
                 detail = f"{event.country} {event.withholding * 100:g}%"
             case recorded.FactWithdrawn():
@@ -164,14 +173,23 @@ class Projector:
                     "rulebooks", event.family, str(day), event.rulebook.id, "launch", as_json(event.rulebook)
                 )
             case recorded.EntryMade():
+                self._entry(envelope, event)
                 detail = f"{event.command}: {event.summary}" + (f" ({event.reason})" if event.reason else "")
             case real_time.LiveOpened():
                 index = event.family
             case real_time.TicksReceived() | real_time.TicksStated():
                 detail = f"{event.prices.count} prices, {event.rates.count} rates"
-            case recorded.FindingAcknowledged():
+            case recorded.FindingAcknowledged() | recorded.AcknowledgementWithdrawn():
                 detail = f"{event.finding}: {event.reason}"
         return day and str(day), index, security, detail
+
+    def _entry(self, envelope: Envelope, entry: recorded.EntryMade) -> None:
+        first = self.position - envelope.stamp.part + 1
+        words = entry.command, entry.summary, entry.reason, as_json(entry.sources)
+        effect = entry.affects_from and str(entry.affects_from), entry.cancelled, entry.undoes
+        self._rows["entries"].append(
+            (envelope.originator_version, *words, *effect, first, first + envelope.stamp.parts - 1)
+        )
 
     def _security(self, event: facts.Security) -> None:
         if self._securities is None:

@@ -15,7 +15,7 @@ from groundrules.domain.facts import KINDS
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-VERSION = 3
+VERSION = 4
 
 _CHANGING = {"position": int, "superseded_at": int}
 TABLES: dict[str, dict[str, type]] = {
@@ -26,6 +26,10 @@ TABLES: dict[str, dict[str, type]] = {
     "events": {
         "stream": str, "version": int, "kind": str, "date": str, "index_id": str, "security": str,
         "detail": str, **_CHANGING,
+    },
+    "entries": {
+        "entry": int, "command": str, "summary": str, "reason": str, "sources": str, "affects_from": str,
+        "cancels": str, "undoes": int, "first_position": int, "position": int,
     },
     "securities": {"security": str, "name": str, "company": str, "fields": str, **_CHANGING},
     "facts": {
@@ -51,9 +55,10 @@ TABLES: dict[str, dict[str, type]] = {
     "beats": {"family": str, "date": str, "time": str, "levels": str, "version": int, "position": int},
 }  # fmt: skip
 
-_KEYED_BY_POSITION = ("commits", "events", "securities", "facts")
+_KEYED_BY_POSITION = ("commits", "entries", "events", "securities", "facts")
 _INDEXES = {
     "commits": [["microseconds"]],
+    "entries": [["entry"]],
     "securities": [["security"]],
     "facts": [["id"], ["security"], ["date"]],
     "rates": [["pair", "date"]],
@@ -65,7 +70,7 @@ _INDEXES = {
     "beats": [["family", "date", "time"]],
 }
 # Few rows have these, so a partial index costs a recording almost nothing.
-_SPARSE_COLUMNS = {"facts": ("counterparty", "name")}
+_SPARSE_COLUMNS = {"facts": ("counterparty", "name"), "entries": ("cancels", "undoes")}
 STATUS_KINDS = str(tuple(sorted(kind for kind, cls in KINDS.items() if cls.CHANGES_STATUS)))
 """Facts that decide whether a line trades. SQLite uses their index only for a query with this very list."""
 # A beat is one row, since a day has a quarter of a million values. This view spreads them out.

@@ -128,5 +128,5 @@ def test_a_fact_for_a_published_day_says_so(ledger):
     ledger.launch("all-cap", on=DAYS[0])
     ledger.run()
     assert ledger.event("dividend", "AAA", effective=DAYS[30], amount=1).warnings == []
-    assert "--restate" in ledger.event("dividend", "BBB", effective=DAYS[29], amount=1).warnings[0]
+    assert "restate" in ledger.event("dividend", "BBB", effective=DAYS[29], amount=1).warnings[0]
     ledger.verify()

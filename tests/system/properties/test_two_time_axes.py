@@ -77,7 +77,7 @@ class Desk(RuleBasedStateMachine):
         rows[place % len(rows)] = row | change
         setattr(self.truth, table, rows)
         with self.clock():
-            with pytest.raises(InputError, match="--correct"):
+            with pytest.raises(InputError, match="correct"):
                 self.ledger.record([row | change])
             self.ledger.record([row | change], correct="a slip")
 

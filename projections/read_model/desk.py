@@ -1,0 +1,136 @@
+"""The desk's controls and the entries that wait for approval, as they stood at one journal entry."""
+
+from __future__ import annotations
+
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any, Protocol
+
+import attrs
+
+from groundrules.domain.events.desk import ApprovalRequested, ControlsSet, EntriesApproved
+from groundrules.domain.events.recorded import EntryMade
+from groundrules.domain.wording import figure
+from groundrules.storage import streams
+from groundrules.storage.envelope import Envelope
+from groundrules.storage.store import Store
+
+
+class AtEntry(Protocol):
+    """A ledger up to one entry of its journal, such as a `KnownLedger` or `Inputs`."""
+
+    @property
+    def store(self) -> Store: ...
+    @property
+    def entry(self) -> int: ...
+
+
+@attrs.frozen
+class Controls:
+    hold_bp: float = 1.0
+    """The impact, in basis points, at which an open finding holds an index."""
+    gate: bool = False
+    """Whether `run` is held as `publish` is."""
+    four_eyes: bool = False
+
+    def is_loosened_by(self, name: str, value: float) -> bool:
+        return value > self.hold_bp if name == "hold_bp" else bool(value < getattr(self, name))
+
+
+@attrs.frozen
+class WaitingEntry:
+    entry: int
+    command: str
+    summary: str
+    by: str
+    recorded_at: datetime
+    first_day: date
+    """The first day that it holds: `date.min` for every day, and `date.max` for none."""
+    families: tuple[str, ...]
+    """The launches that it holds; none means all."""
+
+
+@attrs.frozen
+class ControlsChange:
+    entry: int
+    by: str
+    recorded_at: datetime
+    reason: str
+    words: str
+    approved_by: str | None
+
+
+def settings_in_words(settings: dict[str, Any]) -> str:
+    """As the flags give them: `hold-bp 5, gate on`."""
+    return ", ".join(
+        f"{name.replace('_', '-')} {('off', 'on')[value] if isinstance(value, bool) else figure(value)}"
+        for name, value in settings.items()
+    )
+
+
+class Desk:
+    def __init__(self, ledger: AtEntry) -> None:
+        self._store, self._entry = ledger.store, ledger.entry
+        self._settings: list[tuple[Envelope, ControlsSet]] = []
+        self.requests: dict[int, ApprovalRequested] = {}
+        """Each entry that was made under four eyes."""
+        self.approved_by: dict[int, str] = {}
+        for envelope in self._store.read(streams.DESK):
+            if (entry := envelope.stamp.entry) <= self._entry:
+                match event := envelope.open():
+                    case ControlsSet():
+                        self._settings.append((envelope, event))
+                    case ApprovalRequested():
+                        self.requests[entry] = event
+                    case EntriesApproved():
+                        self.approved_by |= dict.fromkeys(event.entries, envelope.stamp.by)
+
+    @cached_property
+    def controls(self) -> Controls:
+        """Those in force. A stricter value counts at once, and under four eyes a looser one once approved."""
+        controls = Controls()
+        for envelope, event in self._settings:
+            counts = envelope.stamp.entry not in self.requests or envelope.stamp.entry in self.approved_by
+            changes: dict[str, Any] = {
+                name: value
+                for name, value in event.settings().items()
+                if counts or not controls.is_loosened_by(name, value)
+            }
+            controls = attrs.evolve(controls, **changes)
+        return controls
+
+    @cached_property
+    def changes(self) -> list[ControlsChange]:
+        return [
+            ControlsChange(
+                stored.stamp.entry,
+                stored.stamp.by,
+                stored.recorded_at,
+                event.reason,
+                settings_in_words(event.settings()),
+                self.approved_by.get(stored.stamp.entry),
+            )
+            for stored, event in self._settings
+        ]
+
+    @cached_property
+    def waiting(self) -> list[WaitingEntry]:
+        """Oldest first. An entry that was undone no longer waits: the `undo` does, in its place."""
+        numbers = self.requests.keys() - self.approved_by.keys()
+        if not numbers:
+            return []
+        waiting, undone = [], set[int | None]()
+        for envelope in reversed(self._store.read(streams.JOURNAL, gt=min(numbers) - 1, lte=self._entry)):
+            number, made = envelope.originator_version, envelope.open()
+            assert isinstance(made, EntryMade)
+            if number not in undone:
+                undone.add(made.undoes)
+                if number in numbers:
+                    request, author = self.requests[number], (envelope.stamp.by, envelope.recorded_at)
+                    held = request.first_day or date.max, request.families
+                    waiting.append(WaitingEntry(number, made.command, made.summary, *author, *held))
+        return waiting[::-1]
+
+    def holding(self, family: str, day: date) -> list[WaitingEntry]:
+        """The waiting entries that hold one day of a launch."""
+        return [w for w in self.waiting if w.first_day <= day and family in (w.families or (family,))]

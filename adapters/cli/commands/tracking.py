@@ -12,7 +12,9 @@ from ..verb_command import verb_command
 
 
 @verb_command
-@click.option("--ical", "--ics", type=click.Path(dir_okay=False), help="Also write an iCalendar file.")
+@click.option(
+    "--ical", "--ics", metavar="FILE", type=click.Path(dir_okay=False), help="Also write an iCalendar file."
+)
 @click.option(
     "--format",
     "form",

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import os
 import re
+import sqlite3
+from contextlib import closing
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
@@ -11,7 +14,9 @@ from groundrules.domain.errors import LedgerError
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.sqlite_file import is_writable
 from groundrules.storage.store import Store
+from .errors import NoLedgerError as NoLedgerError
 
+OLDEST_SQLITE = (3, 32)
 IN_MEMORY = ":memory:"
 DEFAULT_LOCATION = "groundrules.db"
 _POSTGRES_URL = re.compile(r"postgres(ql)?://")
@@ -38,6 +43,7 @@ def describe(location: str) -> str:
 
 def connect(location: str, *, create: bool) -> ReadModel:
     """A ledger's read model, whose `store` is the ledger. Without `create`, a missing one is refused."""
+    _require_sqlite()
     if location == IN_MEMORY:
         return ReadModel(Store({"PERSISTENCE_MODULE": "eventsourcing.popo"}), None)
     model = _file(location, create=create) if is_file(location) else _server(location, create=create)
@@ -47,6 +53,22 @@ def connect(location: str, *, create: bool) -> ReadModel:
         model.store.close()
         raise
     return model
+
+
+@cache
+def _require_sqlite() -> None:
+    """Refuse a SQLite that the read model's queries would fail on. A ledger on PostgreSQL needs it too."""
+    try:
+        with closing(sqlite3.connect(":memory:")) as probe:
+            probe.execute("select json('1')")
+        lacks = "" if sqlite3.sqlite_version_info >= OLDEST_SQLITE else "is too old"
+    except sqlite3.OperationalError:
+        lacks = "has no JSON functions"
+    if lacks:
+        raise LedgerError(
+            f"This Python's SQLite, {sqlite3.sqlite_version}, {lacks}. groundrules needs SQLite "
+            f"{'.'.join(map(str, OLDEST_SQLITE))} or later, with JSON. Use a Python that is built with one."
+        )
 
 
 def _file(location: str, *, create: bool) -> ReadModel:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import shutil
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -22,12 +23,14 @@ from eventsourcing.utils import Environment
 
 from groundrules.domain.errors import LedgerError
 from groundrules.projections.read_model.sqlite_file import (
+    error_code,
     is_writable,
     open_read_only,
     open_writable,
     patiently,
 )
 from groundrules.storage.store import Store
+from .errors import NoLedgerError
 
 _EVENTS, _SNAPSHOTS = "stored_events", "stored_snapshots"
 _ACCESS = "GROUNDRULES_ACCESS"
@@ -39,7 +42,7 @@ def open_store(path: Path, *, create: bool) -> Store:
         if tables and _EVENTS not in tables:
             raise LedgerError(f"{path} is a database of some other program. Name another with --db.")
         if not tables and not create:
-            raise LedgerError(f"{path} holds no ledger yet. Start one with `groundrules record`.")
+            raise NoLedgerError(f"{path} holds no ledger yet. Start one with `groundrules record`.")
         if create and not writable:
             raise LedgerError(f"{path} or its folder is read-only, so nothing can be recorded there.")
         if tables and _SNAPSHOTS not in tables:
@@ -49,7 +52,24 @@ def open_store(path: Path, *, create: bool) -> Store:
         access = "create" if not tables else "write" if writable else "read"
         return _store(path, access, add_tables=writable and _SNAPSHOTS not in tables)
     except (sqlite3.Error, PersistenceError, OSError, ValueError, RuntimeError) as error:
-        raise LedgerError(f"{path} cannot be opened as a ledger: {error}.") from error
+        raise LedgerError(
+            f"{path} cannot be opened as a ledger: {error}{_want_of_room(error, path)}."
+        ) from error
+
+
+def _want_of_room(error: BaseException | None, path: Path) -> str:
+    """The likely cause of a failed write, to follow SQLite's own words; nothing for any other failure."""
+    while error is not None and not isinstance(error, sqlite3.Error):
+        error = error.__cause__ or error.__context__
+    if error is None or error_code(error) not in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+        return ""
+    folder, free = path.resolve().parent, ""
+    with suppress(OSError):
+        free = f" ({shutil.disk_usage(folder).free / 1e6:,.0f} MB free)"
+    return (
+        f". Most likely the disk of {folder} is full{free}, or a quota or a limit on the size of a file was "
+        "reached. Nothing was half recorded"
+    )
 
 
 def _store(path: Path, access: str, *, add_tables: bool) -> Store:
@@ -67,7 +87,7 @@ def _tables(path: Path, *, create: bool) -> set[str]:
     if path.is_dir():
         raise LedgerError(f"{path} is a folder. Name a file in it, such as {path / 'groundrules.db'}.")
     if not path.exists() and not create:
-        raise LedgerError(
+        raise NoLedgerError(
             f"There is no ledger at {path}. Start one with `groundrules record` or `groundrules demo`, "
             "or name another with --db."
         )
@@ -93,8 +113,12 @@ class _Cursor(SQLiteCursor):
 
 
 class _Connection(SQLiteConnection):
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        super().__init__(connection, None)
+        self._connection = connection
+
     def cursor(self) -> SQLiteCursor:
-        return _Cursor(self._sqlite_conn.cursor())
+        return _Cursor(self._connection.cursor())
 
     @contextmanager
     def transaction(self, *, commit: bool) -> Iterator[SQLiteCursor]:
@@ -104,14 +128,14 @@ class _Connection(SQLiteConnection):
                     yield cursor
             else:
                 # Each of the library's reads is one statement, which needs no transaction around it.
-                with closing(self._sqlite_conn.cursor()) as reading:
+                with closing(self._connection.cursor()) as reading:
                     yield _Cursor(reading)
         except sqlite3.Error as error:
             # The library translates only the errors that happen inside its transactions.
             raise OperationalError(error) from error
         finally:
             # The library leaves the transaction open if the commit itself fails.
-            if not self.closed and self._sqlite_conn.in_transaction:
+            if not self.closed and self._connection.in_transaction:
                 self.rollback()
 
 
@@ -119,20 +143,21 @@ class _Pool(SQLiteConnectionPool):
     def __init__(self, path: Path, access: str) -> None:
         # A read-only connection is not kept: the next one may find a writer at work.
         super().__init__(db_name="", pool_size=0 if access == "read" else 5)
-        self._path, self._access = path, access
+        self.path, self._access = path, access
 
     def _create_connection(self) -> SQLiteConnection:
+        """The method that the library leaves abstract for each kind of pool."""
         try:
-            connection = open_read_only(self._path) if self._access == "read" else self._writable()
+            connection = open_read_only(self.path) if self._access == "read" else self._writable()
         except sqlite3.Error as error:
             raise OperationalError(error) from error
         connection.row_factory = sqlite3.Row
         # Text that is not UTF-8 then fails its event's digest, which names the event.
         connection.text_factory = partial(str, encoding="utf-8", errors="replace")
-        return _Connection(connection, None)
+        return _Connection(connection)
 
     def _writable(self) -> sqlite3.Connection:
-        connection = open_writable(self._path, create=self._access == "create")
+        connection = open_writable(self.path, create=self._access == "create")
         if self._access == "create":
             # A day's prices then span a few pages, not dozens. It has no effect on a ledger that exists.
             connection.execute("pragma page_size = 16384")
@@ -144,9 +169,17 @@ class _Pool(SQLiteConnectionPool):
 
 
 class _Recorder(SQLiteApplicationRecorder):
-    def _insert_events(self, c: SQLiteCursor, stored_events: Sequence[StoredEvent], **_: Any) -> None:
+    def insert_events(self, stored_events: Sequence[StoredEvent], **_: Any) -> None:
         """All rows in one call. The library inserts them one by one to learn ids that nothing here needs."""
-        SQLiteAggregateRecorder._insert_events(self, c, stored_events)
+        rows = [
+            (each.originator_id, each.originator_version, each.topic, each.state) for each in stored_events
+        ]
+        try:
+            with self.datastore.transaction(commit=True) as cursor:
+                cursor.executemany(self.insert_events_statement, rows)
+        except OperationalError as error:
+            assert isinstance(self.datastore.pool, _Pool)
+            raise OperationalError(f"{error}{_want_of_room(error, self.datastore.pool.path)}") from error
 
 
 class _SnapshotRecorder(SQLiteAggregateRecorder):

@@ -60,7 +60,7 @@ class Forger:
         for position, stored in enumerate(self.events, 1):
             version, previous = heads.get(stored.stream, (0, b""))
             seen[time := stored.stamp.microseconds] += 1
-            topic, body = encode(stored.event)
+            topic, body = (encoded := encode(stored.event)).topic, encoded.body
             stored.restamp(previous=previous, part=seen[time], parts=sizes[time], body=msgspec.Raw(body))
             envelope = seal_in(stored.stream, version + 1, topic, stored.stamp)
             heads[stored.stream] = version + 1, envelope.digest

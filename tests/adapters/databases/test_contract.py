@@ -127,8 +127,8 @@ def test_an_insert_that_is_repeated_after_its_answer_was_lost_counts_once(locati
 
 
 def test_a_newer_format_is_refused(store, location):
-    store.commit([("ledger", encode(LedgerCreated(format=2)))], {}, by="x", entry=0)
-    with Ledger(location) as ledger, pytest.raises(LedgerError, match=r"format 2.*Upgrade"):
+    store.commit([("ledger", encode(LedgerCreated(format=99)))], {}, by="x", entry=0)
+    with Ledger(location) as ledger, pytest.raises(LedgerError, match=r"format 99.*Upgrade"):
         ledger.indices()
 
 

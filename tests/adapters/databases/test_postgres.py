@@ -10,7 +10,7 @@ from urllib.parse import quote
 import pytest
 
 from groundrules import Ledger, LedgerError
-from groundrules.adapters.databases.connection import describe
+from groundrules.adapters.databases.connection import NoLedgerError, describe
 from support.postgres_server import PASSWORD
 from support.upkeep_support import finish, invoke, launched, levels, market, published, start
 
@@ -152,3 +152,32 @@ def test_machines_share_the_work_although_one_is_killed_and_the_server_crashes(
         assert shared.verify().days == 3 * 30 + 1
         assert finish(machine("c", families[3]))[0] == 0
         assert levels(shared) == levels(ledger) and shared.verify().days == 4 * 30
+
+
+@pytest.mark.parametrize("word", ["user", "order", "values"])
+def test_a_reserved_word_can_name_the_schema(server, word):
+    with Ledger(published(server.url(f"schema={word}"))) as ledger:
+        assert ledger.verify().levels == 60
+    assert server.sql(f'select count(*) > 60 from "{word}".groundrules_events') == [(True,)]
+
+
+def test_a_question_is_refused_while_the_server_is_stopped_and_answered_once_it_is_back(server, url):
+    with Ledger(published(url)) as ledger:
+        before = levels(ledger)
+        server.crash()
+        try:
+            with pytest.raises(LedgerError, match="does not answer"):
+                ledger.indices()
+            with pytest.raises(LedgerError, match="cannot be opened") as refusal:
+                Ledger(url).indices()
+            assert not isinstance(refusal.value, NoLedgerError)
+        finally:
+            server.start()
+        assert levels(ledger) == before
+
+
+def test_wait_must_be_a_number_of_seconds(url):
+    with pytest.raises(LedgerError, match="whole number of seconds"):
+        Ledger(f"{url}&wait=soon").indices()
+    with pytest.raises(NoLedgerError):
+        Ledger(f"{url}&wait=30").indices()

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def to_icalendar(rows: Iterable[Scheduled]) -> str:
     """An all-day event for each dated row, and a to-do for each other."""
-    from icalendar import Calendar, Event, Todo
+    from icalendar import Calendar, Event, Timezone, TimezoneStandard, Todo
 
     calendar, now = Calendar(), datetime.now(UTC)
     calendar.add("prodid", "-//groundrules//upcoming//EN")
@@ -34,5 +34,14 @@ def to_icalendar(rows: Iterable[Scheduled]) -> str:
             entry.add("dtend", row.date + timedelta(days=1))
             entry.add("transp", "TRANSPARENT")
         calendar.add_component(entry)
+    if not calendar.subcomponents:
+        # RFC 5545 asks for at least one component, and a time zone puts nothing in anyone's diary.
+        zone, standard = Timezone(), TimezoneStandard()
+        zone.add("tzid", "Etc/UTC")
+        standard.add("dtstart", datetime(1970, 1, 1))  # noqa: DTZ001
+        standard.add("tzoffsetfrom", timedelta())
+        standard.add("tzoffsetto", timedelta())
+        zone.add_component(standard)
+        calendar.add_component(zone)
     text: str = calendar.to_ical().decode()
     return text

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import re
-from datetime import UTC, date, datetime, timedelta
-from typing import NamedTuple
+from contextlib import suppress
+from datetime import UTC, date, datetime, time, timedelta
+from numbers import Integral
+from typing import Any, NamedTuple, cast
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError, NotFoundError
 from groundrules.domain.rulebook import trading_hours
+from groundrules.domain.wording import printable
 from ..read_model.as_known import KnownLedger
 
 When = str | date | datetime
@@ -27,28 +30,35 @@ class Moment(NamedTuple):
 
 
 def parse_when(when: When) -> date | datetime:
-    """A date, or a timestamp that may lack its offset."""
+    """A date, or a timestamp that may lack its offset. A midnight with no zone is a date."""
+    given: object = when
     if isinstance(when, str):
         text = when.strip()
-        try:
-            when = (
-                date.fromisoformat(text) if len(text) <= len("2024-06-10") else datetime.fromisoformat(text)
-            )
-        except ValueError:
-            raise InputError(
-                f"{text!r} is not a date or a time. Write it as 2024-06-10 or 2024-06-10T14:30:00+01:00."
-            ) from None
-    if not isinstance(when, date) or not index_days.EARLIEST.year <= when.year <= index_days.LATEST.year:
-        raise InputError(f"{when} is not a date from {index_days.EARLIEST} to {index_days.LATEST}.")
-    return when
+        parse = date.fromisoformat if len(text) <= len("2024-06-10") else datetime.fromisoformat
+        with suppress(ValueError):
+            given = parse(text)
+    elif getattr(getattr(when, "dtype", None), "kind", None) == "M" and getattr(when, "ndim", 1) == 0:
+        given = cast("Any", when).astype("datetime64[us]").item()
+    # pandas' missing time is a datetime that differs from itself.
+    if not isinstance(given, date) or given != given:
+        raise InputError(
+            f"{printable(repr(when), 60)} is not a date or a time. "
+            "Write it as 2024-06-10 or 2024-06-10T14:30:00+01:00."
+        )
+    if not index_days.EARLIEST.year <= given.year <= index_days.LATEST.year:
+        raise InputError(f"{given} is not a date from {index_days.EARLIEST} to {index_days.LATEST}.")
+    day = date(given.year, given.month, given.day)
+    if not isinstance(given, datetime) or (given.tzinfo is None and given.time() == time.min):
+        return day
+    return datetime.combine(day, given.timetz())
 
 
 def parse_date(day: str | date) -> date:
     parsed = parse_when(day)
     if isinstance(parsed, datetime):
-        if isinstance(day, str) or parsed.time() != datetime.min.time():
+        if isinstance(day, str) or parsed.time() != time.min:
             raise InputError(f"{day} has a time of day. Give a date alone, such as {parsed.date()}.")
-        return date(parsed.year, parsed.month, parsed.day)
+        return parsed.date()
     return parsed
 
 
@@ -58,7 +68,9 @@ def in_utc(moment: datetime) -> datetime:
 
 def parse_known_at(known_at: KnownAt | None) -> datetime | int | None:
     """A position or an instant. A date means the end of that day in UTC."""
-    if isinstance(known_at, str) and re.fullmatch("-?[0-9]{1,18}", known_at.strip()):
+    if (isinstance(known_at, str) and re.fullmatch("-?[0-9]{1,18}", known_at.strip())) or isinstance(
+        known_at, Integral
+    ):
         known_at = int(known_at)
     if isinstance(known_at, int) and known_at < 0:
         raise InputError(

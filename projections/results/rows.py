@@ -13,6 +13,10 @@ if TYPE_CHECKING:
     import polars
 
 _RowT = TypeVar("_RowT")
+_DTYPES = {
+    "date": "datetime64[ns]", "Day": "datetime64[ns]", "datetime": "datetime64[ns, UTC]", "float": "float64",
+    "int": "int64", "int | None": "Int64", "bool": "bool", "bool | None": "boolean", "str": "string",
+}  # fmt: skip
 
 
 class Table(NamedTuple):
@@ -45,9 +49,19 @@ class Rows(list[_RowT]):
 
         return polars.DataFrame(self.to_tuples(), schema=self.columns, orient="row", infer_schema_length=None)
 
-    def to_pandas(self) -> Any:
-        """A pandas frame. pandas is not installed with groundrules."""
-        return import_module("pandas").DataFrame(self.to_tuples(), columns=self.columns)
+    def to_pandas(self, *, typed: bool = False) -> Any:
+        """A pandas frame. With `typed`, dates are datetime64 and an empty column keeps its own dtype.
+
+        pandas is not installed with groundrules.
+        """
+        frame = import_module("pandas").DataFrame(self.to_tuples(), columns=self.columns)
+        for field in attrs.fields(cast("type[attrs.AttrsInstance]", self.row_class)) if typed else ():
+            declared = getattr(field.type, "__name__", str(field.type))
+            if dtype := _DTYPES.get(declared) or _DTYPES.get(declared.removesuffix(" | None")):
+                # From the rows, since the frame has turned whole numbers beside a gap into floats.
+                cells = list(map(attrgetter(field.name), self))
+                frame[field.name] = import_module("pandas").Series(cells, dtype=dtype)
+        return frame
 
 
 def plain(value: Any) -> Any:

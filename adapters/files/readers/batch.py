@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from datetime import date
@@ -22,7 +23,7 @@ from ..formats.unpack import SAVE_AGAIN, USUAL_CODE_PAGE, as_utf8, code_page_war
 from ..headers.header import Header
 from ..headers.refusals import NoTableError
 from ..headers.search import find_headers
-from ..options import DEFAULT_OPTIONS, ReadOptions
+from ..options import DEFAULT_OPTIONS, ReadOptions, options_from
 from ..tables.quotes import read_quotes
 from ..tables.records import read_constituent_rows, read_events, read_securities, read_withholding
 from ..tables.table import Table
@@ -54,6 +55,24 @@ def read_rows(
     with reader.collecting():
         reader.add_all([object_grid(rows, source)])
     return reader.finish()
+
+
+def read_sources(sources: Iterable[Any], keywords: Mapping[str, Any]) -> Batch:
+    """A batch from any mix of paths, lists of rows and data frames."""
+    options, given = options_from(keywords), list(sources)
+    if not given:
+        raise InputError("There is nothing to record. Name at least one file.")
+    batch = read_files([Path(each) for each in given if isinstance(each, str | os.PathLike)], options)
+    for number, rows in enumerate((each for each in given if not isinstance(each, str | os.PathLike)), 1):
+        if hasattr(rows, "to_dicts"):
+            rows = rows.to_dicts()
+        elif hasattr(rows, "to_dict"):
+            rows = rows.astype(object).where(rows.notna(), None).to_dict("records")
+        more = read_rows([rows] if isinstance(rows, Mapping) else rows, f"table {number}", options)
+        for field in attrs.fields(Batch):
+            mine = getattr(batch, field.name)
+            (mine.extend if isinstance(mine, list) else mine.update)(getattr(more, field.name))
+    return batch
 
 
 def read_constituents(

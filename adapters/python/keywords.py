@@ -10,10 +10,9 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from keyword import iskeyword
 
+from ..files.flags import READING_FLAGS
 from .arguments import arguments_of
 
-_KEYWORDS = {"from": "start", "to": "end", "map": "columns", "as": "table"}
-"""The flags whose keyword is usually another word."""
 _FLAG = r"--(?P<flag>[a-z]+(?:-[a-z]+)*)(?![\w=-])"
 # Quoted, or else one word without the punctuation that ends a clause.
 _VALUE = re.compile(r""" ((?:'[^'\n]*'|"[^"\n]*")+|(?!--)[^\s`]*[^\s`.,;:)](?:\.\.\.)?)""")
@@ -83,8 +82,8 @@ class Translator:
             further = (
                 _reading_options() if "options" in parameters else _fields() if "fields" in parameters else {}
             )
-            if (keyword := _KEYWORDS.get(name, name)) in further:
-                return keyword, further[keyword]
+            if name in further:
+                return further[name]
         return ("db", "one") if name == "db" else None
 
 
@@ -128,19 +127,18 @@ def _json(value: object) -> str:
 
 
 @cache
-def _reading_options() -> dict[str, str]:
-    from ..files.options import ReadOptions
-
-    shapes = {"bool": "True", "Mapping": "dict", "Sequence": "list"}
+def _reading_options() -> dict[str, tuple[str, str]]:
+    shapes = {"switch": "True", "mapping": "dict", "filter": "dict", "list": "list"}
     return {
-        name: shapes.get(kind.partition("[")[0], "one") for name, kind in ReadOptions.__annotations__.items()
+        name[2:].replace("-", "_"): (flag.keyword, shapes.get(flag.form, "one"))
+        for flag in READING_FLAGS
+        for name in flag.names
     }
 
 
 @cache
-def _fields() -> dict[str, str]:
+def _fields() -> dict[str, tuple[str, str]]:
     from groundrules.domain.facts.fields import FIELDS
 
-    return {name: "True" if field.form == "flag" else "one" for name, field in FIELDS.items()} | {
-        "ratio": "one"
-    }
+    flags = {name for name, field in FIELDS.items() if field.form == "flag"}
+    return {name: (name, "True" if name in flags else "one") for name in (*FIELDS, "ratio")}

@@ -7,12 +7,11 @@ import os
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
-from .sources import record_options
 from .values import checked_text
 
 if TYPE_CHECKING:
     from groundrules.application.journal.batch import Batch
-    from groundrules.application.recording.draft import RecordResult
+    from groundrules.application.recording.draft import RecordOptions, RecordResult
     from groundrules.projections.index_state.moments import KnownAt
     from groundrules.projections.read_model.as_known import KnownLedger
     from groundrules.projections.read_model.database import ReadModel
@@ -79,3 +78,11 @@ class LedgerBase:
 
         options, author = record_options(correct, known_only=known_only), self._author(by)
         return record(self._model(create=not known_only), batch, options, by=author)
+
+
+def record_options(correct: str | None, *, known_only: bool = False) -> RecordOptions:
+    from groundrules.adapters.rulebooks.loading import built_in
+    from groundrules.application.recording.draft import RecordOptions
+
+    reason = None if correct is None else checked_text(correct, "The reason for correcting")
+    return RecordOptions(reason, known_only, built_in)

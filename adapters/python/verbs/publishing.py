@@ -124,7 +124,7 @@ def _rulebook(rulebook: PathLike | Rulebook) -> Rulebook:
 def _constituents(
     given: PathLike | Mapping[str, float | None] | Iterable[str] | None,
 ) -> list[tuple[Place, str, float | None]] | None:
-    from groundrules.adapters.files.read import read_constituents
+    from groundrules.adapters.files.readers.batch import read_constituents
 
     if given is None:
         return None

@@ -11,9 +11,8 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from groundrules.domain.errors import InputError, Place, Problem, nearest
-from .base import LedgerBase
-from .sources import Source, read_sources, record_options
-from .values import checked_text
+from .base import LedgerBase, record_options
+from .values import Source, checked_text
 
 if TYPE_CHECKING:
     from groundrules.application.analysis.preview import Preview
@@ -45,8 +44,10 @@ def record(
     """Record files, or lists of rows, all or nothing. `options` say how to read them, as the flags do.
 
     Args:
-        sources (FILE): Files, lists of rows or frames. Each table is told apart by its columns.
+        sources (FILE): Files, folders, lists of rows or frames. Each table is told apart by its columns.
     """
+    from groundrules.adapters.files.readers.batch import read_sources
+
     return self._record(read_sources(sources, options), by=by, correct=correct)
 
 
@@ -54,8 +55,10 @@ def preview(self: LedgerBase, *sources: Source, correct: str | None = None, **op
     """What recording these files or rows would do to each index. Nothing is recorded.
 
     Args:
-        sources (FILE): Files, lists of rows or frames. Each table is told apart by its columns.
+        sources (FILE): Files, folders, lists of rows or frames. Each table is told apart by its columns.
     """
+    from groundrules.adapters.files.readers.batch import read_sources
+
     return _preview(self, read_sources(sources, options), correct, known_only=False)
 
 
@@ -143,7 +146,7 @@ def _fact_to_record(
 
 def _one_fact(kind: str, security: str | None, fields: Mapping[str, Any]) -> Batch:
     from groundrules.adapters.files.options import ReadOptions
-    from groundrules.adapters.files.read import read_rows
+    from groundrules.adapters.files.readers.batch import read_rows
     from groundrules.domain.facts.fields import kind_named
 
     names = [field.name for field in attrs.fields(kind_named(kind, Place()))]

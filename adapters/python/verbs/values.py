@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable, Mapping
 from datetime import date
+from typing import Any
 
 from groundrules.domain.errors import InputError
 
 PathLike = str | os.PathLike[str]
+Source = PathLike | Iterable[Mapping[str, Any]]
+"""A file, a folder of files, or one table's rows or frame."""
 
 
 def checked_text(text: str, what: str = "The reason") -> str:

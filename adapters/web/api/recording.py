@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Annotated, Any, get_type_hints
 
-import attrs
 import msgspec
 from fastapi import Body, Depends, File, Form, Query, UploadFile
 from fastapi.responses import Response
 
 from groundrules.adapters.files.column_names import COLUMNS, KEYS
+from groundrules.adapters.files.flags import READING_FLAGS
 from groundrules.adapters.files.headers.header import column_key
 from groundrules.adapters.files.options import ReadOptions
 from groundrules.adapters.python.ledger import Ledger
@@ -89,7 +89,7 @@ def _recorded(result: RecordResult) -> Response:
 
 
 def _read_options(text: str) -> dict[str, Any]:
-    names = list(attrs.fields_dict(ReadOptions))
+    names = [flag.keyword for flag in READING_FLAGS if not flag.local]
     try:
         given = msgspec.json.decode(text, type=dict[str, Any])
         refuse_unknown(given, names, Place("options"), "option")

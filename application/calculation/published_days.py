@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from hashlib import sha256
 from typing import NamedTuple
@@ -10,13 +10,15 @@ from typing import NamedTuple
 import msgspec
 
 from groundrules.domain.event import Event
-from groundrules.domain.events.decisions import DayClosed, DayOpened, Restated, Warned
+from groundrules.domain.events.decisions import DayClosed, DayOpened, HoldingsStated, Restated, Warned
+from groundrules.domain.events.publication import CorrectedForward
 from groundrules.storage import streams
 from groundrules.storage.codec import msgpack_reader
 from groundrules.storage.envelope import Encoded, Envelope
 from groundrules.storage.store import Store
 
 _PHASE_ENDS = {DayOpened.TOPIC: "open", DayClosed.TOPIC: "close"}
+_BETWEEN_PHASES = (Restated.TOPIC, CorrectedForward.TOPIC)
 
 
 class _Dated(msgspec.Struct):
@@ -51,6 +53,8 @@ class PublishedDays:
         self._next: Envelope | None = next(self._older, None)
         self._restated_from = self._reached = date.max
         self._phases: dict[tuple[date, str], StoredPhase] = {}
+        self._corrections: list[CorrectedForward] = []
+        """Those that stand among the events read so far, the latest first."""
         while self._next is not None and not any(phase == "close" for _, phase in self._phases):
             self._read_phase()
         self.last_closed = max((day for day, phase in self._phases if phase == "close"), default=None)
@@ -63,6 +67,20 @@ class PublishedDays:
         ):
             self._read_phase()
         return self._phases.get((day, phase))
+
+    def correction_of(self, day: date) -> CorrectedForward | None:
+        """The latest forward correction that says what a day should have been."""
+        self.get(day, "close")
+        return next((each for each in self._corrections if each.since <= day <= each.day), None)
+
+    def first_corrected(self, day: date) -> date:
+        """The day from which to restate, so as to leave no wrong day whose correction is superseded."""
+        while True:
+            self.get(day, "close")
+            first = min((each.since for each in self._corrections if each.day >= day), default=day)
+            if first >= day:
+                return day
+            day = first
 
     def events(self, stored: StoredPhase | None) -> list[Event]:
         if stored is None:
@@ -80,15 +98,29 @@ class PublishedDays:
         last, day = self._next, _decode_day(self._next.stamp.body).day
         envelopes = [last]
         while (following := next(self._older, None)) is not None:
-            if Restated.TOPIC in (last.topic, following.topic) or following.topic in _PHASE_ENDS:
+            if last.topic in _BETWEEN_PHASES or following.topic in (*_BETWEEN_PHASES, *_PHASE_ENDS):
                 break
             envelopes.append(following)
         self._next = following
         if last.topic == Restated.TOPIC:
             self._restated_from = min(self._restated_from, day)
+        elif day < self._restated_from and last.topic == CorrectedForward.TOPIC:
+            correction = last.open()
+            assert isinstance(correction, CorrectedForward)
+            self._corrections.append(correction)
         elif day < self._restated_from and last.topic in _PHASE_ENDS:
             self._phases[day, _PHASE_ENDS[last.topic]] = StoredPhase.of(envelopes[::-1])
             self._reached = day
+
+
+def agrees_with_correction(
+    correction: CorrectedForward, closed: Event, holdings: Callable[[], HoldingsStated]
+) -> bool:
+    """Whether a replayed close is what a forward correction says that it should have been."""
+    assert isinstance(closed, DayClosed)
+    if closed.day == correction.day and (closed, holdings()) != (correction.closed, correction.holdings):
+        return False
+    return closed.indices == correction.closings.get(closed.day)
 
 
 def fingerprint_of(encoded: Iterable[Encoded]) -> bytes:

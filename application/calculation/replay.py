@@ -7,7 +7,7 @@ from datetime import date
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import CalculationError
-from groundrules.domain.events.decisions import Decision
+from groundrules.domain.events.decisions import Decision, HoldingsStated
 from groundrules.domain.index.aggregate import IndexAggregate, IndexState
 from groundrules.domain.market.parent_series import ParentSeries
 from groundrules.domain.market.trading_day import DayInputs, MarketState, MarketView, TradingDay
@@ -50,6 +50,9 @@ class Replay:
         self.closed = checkpoint.day
         """The last day that has closed."""
         self._open = DayInputs(self.closed)
+        self._ceased: dict[str, IndexState] = {}
+        self._last_days = last_days(inputs)
+        self._retire(self.closed)
 
     @classmethod
     def through(cls, inputs: Inputs, families: Iterable[str], day: date) -> Replay:
@@ -69,6 +72,7 @@ class Replay:
 
     def open(self, inputs: DayInputs | None = None) -> dict[str, list[Decision]]:
         self._open = inputs or self.inputs.day(self.next_day)
+        self._retire(self._open.day)
         self._step_market(self.trading_day.open)
         return self._decide(IndexAggregate.open)
 
@@ -80,6 +84,13 @@ class Replay:
         decisions = self._decide(IndexAggregate.close)
         self.closed = self._open.day
         return decisions
+
+    def _retire(self, day: date) -> None:
+        """Set aside the families that have ceased before a day. Checkpoints go on carrying them."""
+        for family, last in self._last_days.items():
+            if last < day and family in self.aggregates:
+                self._ceased[family] = self.aggregates.pop(family).state
+                del self._launches[family]
 
     def _step_market(self, step: Callable[[DayInputs], None]) -> None:
         try:
@@ -111,11 +122,25 @@ class Replay:
         """Stop calculating a family."""
         self.aggregates.pop(family, None)
         self._launches.pop(family, None)
+        self._ceased.pop(family, None)
 
     def view(self, family: str) -> MarketView:
         return self.trading_day.view(self.aggregates[family].rulebook.parent)
 
-    def checkpoint(self) -> tuple[checkpoints.CheckpointListing, bytes]:
-        """The state at the close just made."""
-        states = {family: aggregate.state for family, aggregate in self.aggregates.items()}
+    def holdings(self, family: str) -> HoldingsStated:
+        return self.aggregates[family]._statement(self.view(family))
+
+    def passed_over(self) -> list[str]:
+        """Warnings of the day's facts that could not apply, or that did nothing."""
+        return []
+
+    def checkpoint(self, without: Collection[str] = ()) -> tuple[checkpoints.CheckpointListing, bytes]:
+        """The state at the close just made, leaving out some families."""
+        states = self._ceased | {family: aggregate.state for family, aggregate in self.aggregates.items()}
+        states = {family: state for family, state in states.items() if family not in without}
         return checkpoints.freeze(Checkpoint(self.closed, self.trading_day.state, states), self.inputs.entry)
+
+
+def last_days(inputs: Inputs) -> dict[str, date]:
+    """The last close of each family that ceases."""
+    return {fact.index: fact.last_day for fact in sorted(inputs.cessations, key=lambda fact: fact.day)[::-1]}

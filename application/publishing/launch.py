@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 
 import attrs
@@ -19,13 +19,12 @@ from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from groundrules.storage.envelope import encode
-from groundrules.storage.store import Head
 from ..calculation import checkpoints
 from ..calculation.inputs import Inputs
-from ..calculation.replay import Replay
+from ..calculation.replay import Replay, last_days
 from ..journal.entry import Entry
 from ..journal.retry import retrying
-from .run import DAYS_WORTH_A_CHECKPOINT, Progress
+from .runner import DAYS_WORTH_A_CHECKPOINT, Progress
 
 _FAMILY_ID = re.compile("[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
 _SMALLEST_BASE, _LARGEST_BASE = 1e-9, 1e12
@@ -39,6 +38,8 @@ class Launch:
     """Every index that it publishes."""
     summary: str
     warnings: tuple[str, ...] = ()
+    entry: int | None = None
+    """The journal entry, unless it was launched already."""
 
 
 def launch(
@@ -58,15 +59,28 @@ def launch(
         raise InputError(
             f"The base value must be from {_SMALLEST_BASE:g} to {_LARGEST_BASE:g}, not {launched.base}."
         )
-    if not index_days.is_index_day(day := launched.day):
-        before, after = index_days.shift(day, -1), index_days.shift(day, 1)
-        raise InputError(f"{day} is no index day, so it has no close. Launch on {before} or {after}.")
+    require_a_close(launched.day, "Launch")
     try:
         result = retrying(lambda: _launch(Entry(model), launched, by, progress))
     except InputError as error:
         raise InputError(_placed(problem, places) for problem in error.problems) from None
     model.follow()
     return result
+
+
+def require_a_close(day: date, verb: str) -> None:
+    if not index_days.is_index_day(day):
+        before, after = index_days.shift(day, -1), index_days.shift(day, 1)
+        raise InputError(f"{day} is no index day, so it has no close. {verb} on {before} or {after}.")
+
+
+def launch_of(inputs: Inputs, index: str, verb: str) -> IndexLaunched:
+    """The launch with this id. `verb` says what happens only to a whole series."""
+    if index not in inputs.launches:
+        whole = f" Its series {verb} as a whole: name {family_of(index)}."
+        hint = whole if family_of(index) in inputs.launches else nearest(index, inputs.launches)
+        raise NotFoundError(f"{index} is not the id of a launch.{hint}")
+    return inputs.launches[index]
 
 
 def _placed(problem: Problem, places: Sequence[Place]) -> Problem:
@@ -82,7 +96,8 @@ def _launch(entry: Entry, launched: IndexLaunched, by: str, progress: Progress |
     if earlier is not None:
         raise InputError(
             f"{family} was launched on {earlier.day}, on other terms. Start another with --as ID, or move "
-            "this one to another rulebook with `amend`."
+            f"this one to another rulebook with `amend`. If it was a mistake: "
+            f"groundrules cancel launch:{family} --reason TEXT"
         )
     if totals.first_priced is None or totals.last_priced is None:
         raise InputError(
@@ -95,17 +110,16 @@ def _launch(entry: Entry, launched: IndexLaunched, by: str, progress: Progress |
         )
     entry.add(streams.LAUNCHES, launched)
     entry.finish("launch", f"{family} on {day}")
-    inputs = Inputs(entry.store, entry.inputs.entry, entry.events)
-    replay = Replay(inputs, [family], index_days.shift(day, -1))
+    stream = streams.of_family(family)
+    entry.heads[stream] = entry.store.head(stream)
+    replay = Replay(entry.drafted, [family], index_days.shift(day, -1))
     days = len(list(index_days.index_days(replay.next_day, day)))
     for done in range(1, days + 1):
         replay.open()
         decisions = replay.close().get(family, [])
         if progress is not None:
             progress(done, days)
-    stream = streams.of_family(family)
-    entry.heads[stream] = Head()
-    entry.commit(by, [(stream, encode(decision)) for decision in decisions])
+    number = entry.commit(by, [(stream, encode(decision)) for decision in decisions])
     if days >= DAYS_WORTH_A_CHECKPOINT:
         checkpoints.save(entry.store, *replay.checkpoint())
     closed = decisions[-1]
@@ -116,38 +130,60 @@ def _launch(entry: Entry, launched: IndexLaunched, by: str, progress: Progress |
         f"with {counted(lines, 'constituent')}{several}."
     )
     warnings = tuple(f"{d.index}, {day}: {d.message}" for d in decisions if isinstance(d, Warned))
-    return Launch(family, day, ids, summary, warnings)
+    return Launch(family, day, ids, summary, (*warnings, *entry.warnings), number)
 
 
-def amend(model: ReadModel, index: str, rulebook: Rulebook, on: date, reason: str, *, by: str) -> Amendment:
-    """Record a move to another rulebook, as a fact that a run applies and `cancel` withdraws."""
+def amend(
+    model: ReadModel,
+    index: str,
+    rulebook: Rulebook,
+    on: date,
+    reason: str,
+    *,
+    by: str,
+    review: bool | None = None,
+    tell: Callable[[int, Sequence[str]], None] | None = None,
+) -> Amendment:
+    """Record a move to another rulebook, as a fact that a run applies and `cancel` withdraws.
+
+    `tell` hears the journal entry and its warnings, unless the amendment was on record already.
+    """
     day = index_days.on_or_after(on)
     amendment = Amendment(
-        id=f"{index}-amendment-{day}", effective=day, index=index, rulebook=rulebook, reason=reason
+        id=f"{index}-amendment-{day}",
+        effective=day,
+        index=index,
+        rulebook=rulebook,
+        reason=reason,
+        review=review,
     )
-
-    def attempt() -> None:
-        entry = Entry(model)
-        launches = entry.inputs.launches
-        if index not in launches:
-            whole = f" Its series is amended as a whole: name {family_of(index)}."
-            hint = whole if family_of(index) in launches else nearest(index, launches)
-            raise NotFoundError(f"{index} is not the id of a launch.{hint}")
-        if day <= launches[index].day:
-            raise InputError(f"{index} was launched on {launches[index].day}. Amend it from a later day.")
-        if (launches[index].rulebook.publish == "groups") != (rulebook.publish == "groups"):
-            raise InputError(
-                f"Only one of {index} and {rulebook.id} has an index of all its groups together, so no level "
-                "could carry over. Launch it as an index of its own."
-            )
-        if earlier := queries.fact_with_id(entry.known, amendment.id):
-            if earlier != amendment:
-                raise InputError(f"{index} has another amendment on {day}. Cancel {amendment.id} first.")
-            return
-        entry.add_fact(amendment)
-        entry.finish("amend", f"{index} to {rulebook.id} on {day}", reason)
-        entry.commit(by)
-
-    retrying(attempt)
+    retrying(lambda: _amend(Entry(model), amendment, by, tell))
     model.follow()
     return amendment
+
+
+def _amend(
+    entry: Entry, amendment: Amendment, by: str, tell: Callable[[int, Sequence[str]], None] | None
+) -> None:
+    index, day, rulebook = amendment.index, amendment.day, amendment.rulebook
+    launched = launch_of(entry.inputs, index, "is amended")
+    if day <= launched.day:
+        raise InputError(f"{index} was launched on {launched.day}. Amend it from a later day.")
+    if day > (last := last_days(entry.inputs).get(index, day)):
+        raise InputError(f"{index} ceases on {last}, so it has no open on {day}.")
+    if (launched.rulebook.publish == "groups") != (rulebook.publish == "groups"):
+        raise InputError(
+            f"Only one of {index} and {rulebook.id} has an index of all its groups together, so no level "
+            "could carry over. Launch it as an index of its own."
+        )
+    if earlier := queries.fact_with_id(entry.known, amendment.id):
+        if earlier != amendment:
+            raise InputError(f"{index} has another amendment on {day}. Cancel {amendment.id} first.")
+        return
+    entry.add_fact(amendment)
+    entry.finish("amend", f"{index} to {rulebook.id} on {day}", amendment.reason)
+    warnings = entry.warnings
+    if day <= (opened := entry.known.last_day(index, "open") or date.min):
+        warnings.append(f"{index} is published up to {opened}, so the next run will ask for --restate.")
+    if (number := entry.commit(by)) and tell:
+        tell(number, warnings)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import Any
 
 import attrs
 
@@ -43,13 +44,17 @@ class Restatement:
     withdrawn_from: date | None = None
     """The first published day that no longer has a level."""
 
+    @property
+    def largest_error_bp(self) -> float:
+        return max(self.largest_difference_bp, self.largest_return_difference_bp)
+
     def __str__(self) -> str:
         parts = [f"{self.index}: from {self.first_day}"]
         if self.largest_on:
-            size = _basis_points(self.largest_difference_bp)
+            size = basis_points(self.largest_difference_bp)
             parts.append(f"the level differs by up to {size} bp (on {self.largest_on})")
         if self.largest_return_difference_bp > self.largest_difference_bp * 1.01:
-            parts.append(f"returns differ by up to {_basis_points(self.largest_return_difference_bp)} bp")
+            parts.append(f"returns differ by up to {basis_points(self.largest_return_difference_bp)} bp")
         if self.withdrawn_from:
             parts.append(f"levels from {self.withdrawn_from} are withdrawn")
         if len(parts) == 1:
@@ -60,20 +65,32 @@ class Restatement:
         return "\n    ".join([", ".join(parts) + ("" if moves else "; the same constituents"), *moves])
 
 
-def _basis_points(value: float) -> str:
+def basis_points(value: float) -> str:
     return f"{value:,.2f}" if value >= 0.01 else f"{value:.1g}"
+
+
+def explained(restatements: Sequence[Restatement], *, can_go_forward: bool = True) -> str:
+    """The error in each index, and the ways to mend it."""
+    lines = "\n".join(f"  {restatement}" for restatement in restatements)
+    forward = '  to leave them, marked, and be right from the next day: groundrules run --forward "REASON"'
+    if not can_go_forward:
+        forward = "  A forward correction cannot withdraw a day, or change which rulebook it followed."
+    return (
+        f"Late, corrected or cancelled facts would change what was published:\n{lines}\n"
+        "Nothing was restated. Choose, with `run` or `publish`,\n"
+        f'  to replace the wrong days: groundrules run --restate "REASON"\n{forward}'
+    )
 
 
 class RestatementNeededError(GroundrulesError):
     """Facts now on record would change what was published. `restatements` has the effect on each index."""
 
-    def __init__(self, restatements: Sequence[Restatement]) -> None:
+    result: Any = None
+    """The `RunResult`, which says what the run published of the other launches."""
+
+    def __init__(self, restatements: Sequence[Restatement], message: str | None = None) -> None:
         self.restatements = tuple(restatements)
-        lines = "\n".join(f"  {restatement}" for restatement in restatements)
-        super().__init__(
-            f"Late, corrected or cancelled facts would change what was published:\n{lines}\n"
-            'Nothing was restated. To go ahead: groundrules run --restate "REASON"'
-        )
+        super().__init__(message or explained(restatements))
 
 
 class RestatementEffects:

@@ -71,7 +71,11 @@ class LiveJournal:
         """Where this opening is on record. It is added if it is new."""
         version, last = self._opened.get(opened.family, (0, None))
         if last is not opened:
-            if last is None or (last.opening, last.entry) != (opened.opening, opened.entry):
+            if last is None or (last.opening, last.entry, last.hours) != (
+                opened.opening,
+                opened.entry,
+                opened.hours,
+            ):
                 version = self._append(opened)
             self._opened[opened.family] = version, opened
         return version

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
 import attrs
@@ -18,7 +18,8 @@ from groundrules.projections.index_state.holdings import fold_to
 from groundrules.projections.read_model.as_known import KnownLedger, Phase
 from ..calculation.inputs import Inputs
 from ..calculation.published_days import published
-from ..calculation.replay import Replay
+from ..calculation.replay import Replay, last_days
+from ..publishing.gate import is_held
 
 
 @attrs.frozen
@@ -27,6 +28,7 @@ class LiveDay:
     rulebooks: Mapping[str, Rulebook]
     """Of each family that publishes on that day."""
     last_priced: date | None
+    warnings: Sequence[str] = ()
 
 
 def rulebook_on(inputs: Inputs, family: str, day: date) -> Rulebook:
@@ -40,8 +42,9 @@ def rulebook_on(inputs: Inputs, family: str, day: date) -> Rulebook:
 def next_live_day(known: KnownLedger) -> LiveDay:
     """The day after the last close. Closes are left to `run`, since prices on record may be incomplete."""
     inputs, days = Inputs(known.store), {}
+    ceasing = last_days(inputs)
     for family in sorted(inputs.launches):
-        if closed := known.last_day(family):
+        if (closed := known.last_day(family)) and closed < ceasing.get(family, date.max):
             day = index_days.shift(closed, 1)
             if rulebook_on(inputs, family, day).real_time:
                 days[family] = day
@@ -51,13 +54,17 @@ def next_live_day(known: KnownLedger) -> LiveDay:
             "[real_time] section, such as bbc-30."
         )
     day = max(days.values())
+    held = [family for family in days if days[family] < day and is_held(known.store, family, days[family])]
+    warnings = [f"{family} is held on {days.pop(family)}, so it has no values for {day}." for family in held]
     if behind := [family for family in days if days[family] < day]:
         closed = index_days.shift(day, -1)
         raise CalculationError(
             f"{', '.join(behind)} must first close on {closed}, as the other real-time indices have: "
             f"groundrules run --through {closed}"
         )
-    return LiveDay(day, {family: rulebook_on(inputs, family, day) for family in days}, inputs.last_priced_day)
+    return LiveDay(
+        day, {family: rulebook_on(inputs, family, day) for family in days}, inputs.last_priced_day, warnings
+    )
 
 
 def opening_phase(known: KnownLedger, family: str, day: date) -> Phase | None:
@@ -69,7 +76,9 @@ class OpenMarket:
 
     def __init__(self, inputs: Inputs, families: Iterable[str], day: date) -> None:
         self.day, self._inputs = day, inputs
-        replay = Replay(inputs, families, index_days.shift(day, -1))
+        replay = Replay(
+            inputs, inputs.launches.keys() & set(families), index_days.shift(day, -1), isolate=True
+        )
         replay.advance_to(index_days.shift(day, -1))
         self._decisions = replay.open()
         self._market = market = replay.trading_day.market
@@ -89,6 +98,7 @@ class OpenMarket:
         if rulebook.real_time is None:
             return None
         fold = fold_to(known, family, self.day, "open")
+        beats = PublicationTimes.of(rulebook.hours, rulebook.real_time, self.day)
         lines = sorted({security for held in fold.holdings.values() for security in held})
         return FamilyOpening(
             event=LiveOpened(
@@ -98,9 +108,10 @@ class OpenMarket:
                 position=known.position,
                 entry=self._inputs.entry,
                 tickers={line: tickers for line in lines if (tickers := self._tickers_of(line)) != (line,)},
+                hours=(beats.opens, beats.closes),
             ),
             policy=rulebook.real_time,
-            beats=PublicationTimes.of(rulebook.hours, rulebook.real_time, self.day),
+            beats=beats,
             currency=self._inputs.launches[family].currency,
             indices=list(fold.openings.values()),
             holdings=fold.holdings,

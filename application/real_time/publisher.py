@@ -7,7 +7,6 @@ from collections.abc import Callable
 import attrs
 
 from groundrules.domain import index_days
-from groundrules.domain.errors import CalculationError
 from groundrules.domain.events.real_time import HELD, ValuesPublished
 from groundrules.domain.real_time.valuation import FamilyOpening, Instructions, TickedLevel, Valuer, decide
 from groundrules.projections.index_state.real_time_values import LiveValue, instructions_after
@@ -16,8 +15,8 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from groundrules.storage.envelope import from_microseconds, to_microseconds
 from ..calculation.inputs import Inputs
-from ..journal.retry import retrying
-from ..publishing.run import Run
+from ..publishing.results import raise_if_held
+from ..publishing.runner import Terms, calculate
 from .journal import LiveJournal
 from .opening import LiveDay, OpenMarket, opening_phase
 
@@ -55,8 +54,14 @@ class Publisher:
         self._model, self._store, self._day, self._by = model, model.store, plan.day, by
         self._deliver, self._warn = deliver, warn
         self._names, closed = list(plan.rulebooks), index_days.shift(plan.day, -1)
-        opened = retrying(lambda: Run(self._store, self._names, by=by).calculate(closed, open_next=True))
-        for warning in opened.warnings:
+        opened = calculate(
+            model, self._names, Terms(by=by, through=closed, opens_next=True, weighs_findings=False)
+        )
+        held = {family for hold in opened.holds for family in hold.families}
+        self._names = [name for name in self._names if name not in held]
+        if not self._names:
+            raise_if_held(opened)
+        for warning in (*plan.warnings, *map(str, opened.holds), *opened.warnings):
             warn(warning)
         self.journal = LiveJournal(model, plan.day, self._names)
         self._families: dict[str, _LiveFamily] = {}
@@ -197,16 +202,13 @@ class Publisher:
         self, known: KnownLedger, inputs: Inputs, phases: dict[str, Phase]
     ) -> tuple[dict[str, FamilyOpening | None], list[str]]:
         """The openings to use from now on, and the families that the latest facts would restate."""
-        try:
-            market = OpenMarket(inputs, self._names, self._day)
-            self.tickers |= market.tickers
-            openings = {
-                name: market.opening(known, name, phase)
-                for name, phase in phases.items()
-                if market.agrees_with(known, name, phase)
-            }
-        except CalculationError:
-            openings = {}
+        market = OpenMarket(inputs, phases, self._day)
+        self.tickers |= market.tickers
+        openings = {
+            name: market.opening(known, name, phase)
+            for name, phase in phases.items()
+            if market.agrees_with(known, name, phase)
+        }
         stale = [name for name in phases if name not in openings]
         for name in stale:
             family, phase = self._families.get(name), phases[name]

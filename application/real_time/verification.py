@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from operator import itemgetter
 
+import attrs
+
 from groundrules.domain.errors import GroundrulesError
 from groundrules.domain.event import Event
 from groundrules.domain.events.real_time import (
@@ -15,6 +17,7 @@ from groundrules.domain.events.real_time import (
     TicksStated,
     ValuesPublished,
 )
+from groundrules.domain.real_time.publication_times import SECOND
 from groundrules.domain.real_time.ticks import TickBook
 from groundrules.domain.real_time.valuation import Instructions, TickedLevel, Valuer, decide
 from groundrules.projections.index_state import real_time_values
@@ -26,6 +29,9 @@ from ..calculation.inputs import Inputs
 from .opening import OpenMarket, opening_phase
 
 _PAGE = 200
+# Zone rules are revised, so a day's hours are taken from its record, within reason. An opening that does not
+# state them is allowed the hour by which summer time moves them.
+_USUAL_SHIFT, _LARGEST_SHIFT = 3600 * SECOND, 3 * 3600 * SECOND
 
 
 def live_faults(store: Store, known: KnownLedger) -> Iterator[tuple[str, int, str]]:
@@ -84,17 +90,20 @@ class _DayChecker:
     def _opened(self, event: LiveOpened, version: int) -> Iterator[str]:
         then, family = KnownLedger(self._known.model, event.position), event.family
         phase = opening_phase(then, family, event.day)
-        try:
-            market = self._market(event.entry, event.day)
-        except GroundrulesError:
-            # Another family may have been impossible to calculate at that entry.
-            market = OpenMarket(Inputs(self._known.store, event.entry), [family], event.day)
+        market = self._market(event.entry, event.day)
         opening = phase and market.opening(then, family, phase)
         if not phase or not opening:
             raise LookupError(f"{family} had no real-time opening at position {event.position}")
         if opening.event != event or not market.agrees_with(then, family, phase):
             yield f"does not give the opening, suspensions and tickers of {family} that the facts gave"
-        self._valuers[family] = version, Valuer(opening)
+        opens, closes, _ = beats = opening.beats
+        if event.hours is None:
+            beats = beats._replace(opens=opens - _USUAL_SHIFT, closes=closes + _USUAL_SHIFT)
+        elif max(abs(event.hours[0] - opens), abs(event.hours[1] - closes)) <= _LARGEST_SHIFT:
+            beats = beats._replace(opens=event.hours[0], closes=event.hours[1])
+        else:
+            yield f"gives {family} hours that are not those of its rulebook"
+        self._valuers[family] = version, Valuer(attrs.evolve(opening, beats=beats))
         self._measures.pop(family, None)
 
     def _received(self, event: TicksReceived) -> Iterator[str]:

@@ -13,14 +13,24 @@ from groundrules.domain.errors import LedgerError
 from groundrules.domain.event import Event
 from groundrules.domain.events import recorded
 from groundrules.domain.events.decisions import DayClosed, DayOpened, Decision, Restated
+from groundrules.domain.events.publication import CorrectedForward, PublicationHeld, PublishedInDoubt
 from groundrules.storage import streams
 from groundrules.storage.chain import Chain, wrong_event
 from groundrules.storage.envelope import DamagedEventError, Envelope
 from ..calculation.published_days import StoredPhase
 
 
+class StoredCorrection(NamedTuple):
+    family: str
+    position: int
+    version: int
+    event: CorrectedForward
+    earlier: CorrectedForward | None
+    """One that had corrected the same close already."""
+
+
 class PublishedSpan(NamedTuple):
-    """What a family had published just before a restatement, or has published now."""
+    """What a family had published just before a restatement or a forward correction, or has published now."""
 
     family: str
     launched: date
@@ -31,6 +41,11 @@ class PublishedSpan(NamedTuple):
     """The last journal entry that the run behind its last event had read."""
     superseded_from: date = date.max
     """The first of its days that any later restatement replaced."""
+    corrections: tuple[StoredCorrection, ...] = ()
+    """The forward corrections that stand, the latest first."""
+
+    def correction_of(self, day: date) -> StoredCorrection | None:
+        return next((each for each in self.corrections if each.event.since <= day <= each.event.day), None)
 
     def phases_before(self, day: date) -> int:
         days = sum(1 for _ in index_days.index_days(self.launched, index_days.shift(day, -1)))
@@ -65,6 +80,9 @@ class FamilyStream:
     unfinished: list[Envelope] = attrs.Factory(list)
     owed_to: date = date.min
     """The last day that must have closed by the end of this commit."""
+    restatements: int = 0
+    corrections: tuple[StoredCorrection, ...] = ()
+    is_withdrawn: bool = False
 
     @property
     def is_open(self) -> bool:
@@ -76,14 +94,20 @@ class FamilyStream:
 
     def span(self) -> PublishedSpan:
         last_day = self.day if self.is_open else self.last_closed
-        return PublishedSpan(self.family, self.launched, self.phases, last_day, self.entry)
+        return PublishedSpan(
+            self.family, self.launched, self.phases, last_day, self.entry, corrections=self.corrections
+        )
 
-    def take(self, envelope: Envelope, decision: Decision, priced: date) -> str | None:
+    def take(self, envelope: Envelope, decision: Decision, priced: date, position: int) -> str | None:
         """What is wrong with the decision's place in the stream, if anything."""
         if envelope.stamp.entry < self.entry:
             return "rests on older inputs than the decision before it"
         if type(decision) is Restated:
             fault = self._restate(decision.day, priced)
+        elif self.is_withdrawn:
+            fault = "is a decision of a launch that was withdrawn"
+        elif type(decision) is CorrectedForward:
+            fault = self._correct(decision, position, envelope.originator_version)
         elif decision.day != self.day:
             fault = f"is about {decision.day}, but {self.day} is due: days are missing or repeated"
         else:
@@ -110,11 +134,27 @@ class FamilyStream:
         self.superseded = [
             span._replace(superseded_from=min(span.superseded_from, day)) for span in (*self.superseded, old)
         ]
-        self.owed_to = min(self.last_closed, priced)
+        self.restatements += not self.is_withdrawn
+        self.corrections = tuple(each for each in self.corrections if each.event.day < day)
+        self.owed_to = date.min if self.is_withdrawn else min(self.last_closed, priced)
         self.phases, self.day = self.phases[: old.phases_before(day)], day
         return None
 
+    def _correct(self, event: CorrectedForward, position: int, version: int) -> str | None:
+        if self.unfinished or not self.launched <= event.since <= event.day == self.last_closed:
+            return f"corrects the days from {event.since} to {event.day}, which are not the latest published"
+        if list(event.closings) != list(index_days.index_days(event.since, event.day)):
+            return "does not give the right figures of each day that it corrects"
+        old = self.span()
+        self.superseded.append(old._replace(phases=list(old.phases)))
+        earlier = old.correction_of(event.day)
+        stored = StoredCorrection(self.family, position, version, event, earlier and earlier.event)
+        self.corrections = (stored, *self.corrections)
+        return None
+
     def fault_at_commit(self) -> str | None:
+        if self.is_withdrawn and self.phases:
+            return "withdraws a launch, and leaves its days standing"
         owed_to, self.owed_to = self.owed_to, date.min
         if self.unfinished:
             return f"leaves {self.day} half published"
@@ -128,6 +168,10 @@ class LogChecker:
         self.journal = JournalSummary()
         self.publications: dict[str, FamilyStream] = {}
         """By stream."""
+        self.corrections: list[StoredCorrection] = []
+        """Every forward correction, superseded or not."""
+        self._ceasing: dict[str, tuple[str, date]] = {}
+        """The family and last day of each cessation that stands, by its id."""
         self._chain = chain
         self._begin_commit()
 
@@ -158,9 +202,12 @@ class LogChecker:
             return "stands where the ledger's first event should"
         if isinstance(event, Decision):
             return self._decision(envelope, event)
+        if isinstance(event, PublicationHeld | PublishedInDoubt):
+            gate = streams.of_gate(event.family)
+            return None if stream == gate else f"belongs in the stream {gate}"
         home = self._home(event, stream)
         if home is None:
-            prefixes = streams.DAY_PREFIX, streams.INDEX_PREFIX
+            prefixes = streams.DAY_PREFIX, streams.INDEX_PREFIX, streams.GATE_PREFIX
             taken = stream in streams.INPUT_STREAMS or stream.startswith(prefixes)
             return "does not belong in that stream" if taken else None
         if home != stream:
@@ -181,13 +228,37 @@ class LogChecker:
         self._first_input = self._first_input or (self._chain.position, envelope)
         if type(event) is recorded.EntryMade:
             return self._entry(event)
-        if type(event) is recorded.IndexLaunched:
-            stream = streams.of_family(event.family)
-            if stream in self.publications:
-                return f"launches {event.family} a second time"
-            self.publications[stream] = FamilyStream(event.family, event.day, event.day, owed_to=event.day)
-            self._published[stream] = self._chain.position, envelope
+        if type(event) is recorded.IndexLaunched or type(event) is recorded.LaunchWithdrawn:
+            return self._launch(envelope, event)
+        if type(event) is recorded.Cessation:
+            self._ceasing[event.id] = event.index, event.last_day
+        elif type(event) is recorded.FactWithdrawn:
+            self._ceasing.pop(event.id, None)
         return None
+
+    def _launch(
+        self, envelope: Envelope, event: recorded.IndexLaunched | recorded.LaunchWithdrawn
+    ) -> str | None:
+        stream = streams.of_family(event.family)
+        earlier = self.publications.get(stream)
+        if isinstance(event, recorded.LaunchWithdrawn):
+            if earlier is None or earlier.is_withdrawn:
+                return f"withdraws {event.family}, which is not launched"
+            earlier.is_withdrawn = True
+        elif earlier is None or earlier.is_withdrawn:
+            self.publications[stream] = fresh = FamilyStream(
+                event.family, event.day, event.day, owed_to=event.day
+            )
+            if earlier is not None:
+                fresh.superseded, fresh.restatements = earlier.superseded, earlier.restatements
+        else:
+            return f"launches {event.family} a second time"
+        self._published[stream] = self._chain.position, envelope
+        return None
+
+    def last_day_of(self, family: str) -> date:
+        """The close at which a family ceases, or `date.max`."""
+        return min((last for name, last in self._ceasing.values() if name == family), default=date.max)
 
     def _entry(self, entry: recorded.EntryMade) -> str | None:
         self.journal.affects_from.append(entry.affects_from or date.max)
@@ -205,7 +276,13 @@ class LogChecker:
         if not 0 < envelope.stamp.entry <= self.journal.last:
             return f"rests on journal entry {envelope.stamp.entry}, which had not been made"
         self._published[envelope.originator_id] = self._chain.position, envelope
-        return publication.take(envelope, decision, self.journal.last_priced[envelope.stamp.entry])
+        priced = self.journal.last_priced[envelope.stamp.entry]
+        fault = publication.take(envelope, decision, priced, self._chain.position)
+        if type(decision) is Restated:
+            publication.owed_to = min(publication.owed_to, self.last_day_of(publication.family))
+        elif type(decision) is CorrectedForward and not fault:
+            self.corrections.append(publication.corrections[0])
+        return fault
 
     def _end_commit(self, last: Envelope) -> None:
         if self._first_input and self.journal.last == self._entry_before:

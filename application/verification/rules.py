@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 import attrs
 
 from groundrules.domain import index_days
-from groundrules.domain.errors import CalculationError
 from groundrules.domain.event import Event
-from groundrules.domain.events.decisions import Decision, Warned
+from groundrules.domain.events.decisions import DayClosed, Decision, Warned
 from groundrules.domain.index.aggregate import IndexAggregate
 from groundrules.domain.market.trading_day import TradingDay
 from groundrules.storage import streams
@@ -21,10 +20,10 @@ from groundrules.storage.codec import to_builtins
 from groundrules.storage.envelope import encode
 from groundrules.storage.store import Store
 from ..calculation.inputs import Inputs
-from ..calculation.published_days import StoredPhase, fingerprint_of, published
+from ..calculation.published_days import StoredPhase, agrees_with_correction, fingerprint_of, published
 from ..calculation.replay import Replay
 from .checkpoints import CheckpointComparison
-from .log import JournalSummary, PublishedSpan
+from .log import JournalSummary, PublishedSpan, StoredCorrection
 
 # Forged inputs have passed none of the checks that `record` makes, so they can upset the rules in any way.
 FORGED_INPUT_ERRORS = (
@@ -69,9 +68,8 @@ class RuleChecker:
         groups = list(self._groups(standing))
         for group in self._groups(superseded):
             newest = groups[0][0].entry if groups else group[0].entry
-            parts_on = min(
-                self._journal.differs_from(group[0].entry, newest), *(s.superseded_from for s in group)
-            )
+            ends = (min(span.superseded_from, span.last_day) for span in group)
+            parts_on = min(self._journal.differs_from(group[0].entry, newest), *ends)
             self._branches[index_days.shift(max(parts_on, index_days.EARLIEST), -1)].append(group)
         faults: list[Fault] = []
         for group in groups:
@@ -91,7 +89,9 @@ class RuleChecker:
             left = [span for span in left if span.last_day >= differs[span.entry]]
 
     def _from_nothing(self, group: Sequence[PublishedSpan]) -> Replay:
-        return Replay(Inputs(self._store, group[0].entry), {span.family for span in group}, None)
+        return Replay(
+            Inputs(self._store, group[0].entry), {span.family for span in group}, None, isolate=True
+        )
 
     def _compare(
         self, replay: Replay, group: Sequence[PublishedSpan], *, is_trunk: bool = False
@@ -104,14 +104,19 @@ class RuleChecker:
             for closing in (False, True):
                 try:
                     made = replay.close() if closing else replay.open()
-                except (CalculationError, *FORGED_INPUT_ERRORS) as error:
-                    cause = str(error).rstrip(".")
-                    words = f"cannot follow from the inputs, because the rules stop on {day}: {cause}"
-                    return faults + [_fault(s, s.phases[places[id(s)]].first_version, words) for s in waiting]
-                for span in (span for span in waiting if span.family in made):
-                    stored = span.phases[places[id(span)]]
-                    fault = self._phase_fault(span, stored, made[span.family], replay.inputs.entry)
-                    places[id(span)] = len(span.phases) if fault else places[id(span)] + 1
+                except FORGED_INPUT_ERRORS as error:
+                    return faults + [_stopped(span, places[id(span)], day, error) for span in waiting]
+                for span in waiting:
+                    place = places[id(span)]
+                    if span.family in made:
+                        fault = self._phase_fault(span, span.phases[place], made[span.family], replay)
+                    elif span.family in replay.stopped:
+                        fault = _stopped(span, place, *replay.stopped[span.family])
+                    elif day > span.launched:
+                        fault = _stopped(span, place, day, "the index had ceased")
+                    else:
+                        continue
+                    places[id(span)] = len(span.phases) if fault else place + 1
                     faults += [fault] if fault else []
                 if closing and not faults:
                     self._checkpoints.compare(replay)
@@ -147,8 +152,10 @@ class RuleChecker:
             return not self._compare(branch, group)
 
     def _phase_fault(
-        self, span: PublishedSpan, stored: StoredPhase, made: Sequence[Decision], entry: int
+        self, span: PublishedSpan, stored: StoredPhase, made: Sequence[Decision], replay: Replay
     ) -> Fault | None:
+        if correction := span.correction_of(made[-1].day):
+            return self._correction_fault(correction, span, made[-1], replay)
         if stored.fingerprint == fingerprint_of(map(encode, made)):
             return None
         stream, day = streams.of_family(span.family), made[-1].day
@@ -163,7 +170,7 @@ class RuleChecker:
         # Both end with the same event, so a list that is longer differs before the shorter one ends.
         for (version, event), due in zip(found, made, strict=False):
             if to_builtins(event) != to_builtins(due):
-                if day >= self._journal.differs_from(stored.entry, entry) and same_figures:
+                if day >= self._journal.differs_from(stored.entry, replay.inputs.entry) and same_figures:
                     self.unconfirmed.add((span.family, day))
                 elif is_sealed:
                     self.under_other_rules.add((span.family, day))
@@ -172,9 +179,24 @@ class RuleChecker:
                 break
         return None
 
+    def _correction_fault(
+        self, correction: StoredCorrection, span: PublishedSpan, last: Decision, replay: Replay
+    ) -> Fault | None:
+        """A day that stands in error is confirmed in an earlier span. Here its correction is."""
+        event, stream = correction.event, streams.of_family(span.family)
+        if type(last) is not DayClosed or agrees_with_correction(
+            event, last, lambda: replay.holdings(span.family)
+        ):
+            return None
+        if correction.version <= self._sealed.get(stream, 0) and event.day >= span.superseded_from:
+            self.under_other_rules.add((span.family, last.day))
+            return None
+        return Fault(stream, correction.version, f"corrects {last.day} to figures that the rules do not give")
 
-def _fault(span: PublishedSpan, version: int, words: str) -> Fault:
-    return Fault(streams.of_family(span.family), version, words)
+
+def _stopped(span: PublishedSpan, place: int, day: date, cause: object) -> Fault:
+    words = f"cannot follow from the inputs, because the rules stop on {day}: {str(cause).rstrip('.')}"
+    return Fault(streams.of_family(span.family), span.phases[place].first_version, words)
 
 
 def _drop_finished(

@@ -17,9 +17,11 @@ from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.comparison import comparing
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.schema import drop_question_indexes
+from groundrules.storage import streams
 from groundrules.storage.chain import RESTORE, Chain, VerificationError, wrong_event
 from groundrules.storage.envelope import Envelope
 from groundrules.storage.seal import parse_seal
+from ..publishing.forward import changes_to
 from ..publishing.run import Progress
 from ..real_time.verification import live_faults
 from .checkpoints import CheckpointComparison
@@ -169,7 +171,11 @@ class _Verifier:
                 f"The ledger does not verify. The rules cannot start on its inputs ({error}).\n{RESTORE}"
             ) from error
         known = KnownLedger(self._fresh, self._chain.position)
-        if faults := [*faults, *map(Fault._make, live_faults(self._store, known))]:
+        if faults := [
+            *faults,
+            *self._correction_faults(),
+            *map(Fault._make, live_faults(self._store, known)),
+        ]:
             by_event = {(fault.stream, fault.version): fault for fault in reversed(faults)}
             position, stream, version = queries.first_event_of(known, by_event)
             raise wrong_event(position, *by_event[stream, version], _OTHER_RULES)
@@ -191,10 +197,21 @@ class _Verifier:
             )
         return len(checkpoints.compared)
 
+    def _correction_faults(self) -> Iterator[Fault]:
+        """The rules confirm what a forward correction leads to. This confirms the steps that it lists."""
+        for family, position, version, event, earlier in self._log.corrections:
+            with suppress(LedgerError, *FORGED_INPUT_ERRORS):
+                before = KnownLedger(self._fresh, position - 1)
+                if changes_to(before, family, earlier, event.holdings, event.closed) == event.changes:
+                    continue
+            words = "does not list the steps from the published holdings to the corrected ones"
+            yield Fault(streams.of_family(family), version, words)
+
     def _result(self, publications: Sequence[FamilyStream], checkpoints: int) -> Verification:
         journal, position = self._log.journal, self._chain.position
         levels = queries.levels_published(KnownLedger(self._fresh, position))
-        restatements = sum(len(publication.superseded) for publication in publications)
+        restatements = sum(publication.restatements for publication in publications)
+        publications = [publication for publication in publications if not publication.is_withdrawn]
         oldest = min((publication.entry for publication in publications), default=journal.last)
         summary = f"Verified {counted(position, 'event')} and {counted(levels, 'level')}"
         summary += f", with {counted(restatements, 'restatement')}." if restatements else "."
@@ -225,7 +242,9 @@ class _Verifier:
                 f"Input recorded since {_names(late)} last published concerns published days. Those days are "
                 "right for what was known; `groundrules run` says whether they need restating."
             )
-        if behind := [p for p in publications if p.last_closed < priced]:
+        if behind := [
+            p for p in publications if p.last_closed < min(priced, self._log.last_day_of(p.family))
+        ]:
             yield f"Prices up to {priced} are recorded, but not yet run for {_names(behind)}."
         elif not late and (ahead := [day for day in differs.values() if day < date.max]):
             yield f"Input for {min(ahead)} or later is recorded, but not yet run."

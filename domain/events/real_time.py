@@ -68,6 +68,8 @@ class LiveOpened(Event):
     """The journal entry whose facts gave the suspensions, tickers and rates."""
     tickers: dict[str, tuple[str, ...]]
     """For each line that does not simply tick under its id: its tickers, newest first; empty if suspended."""
+    hours: tuple[int, int] | None = attrs.field(default=None, eq=False)
+    """The open and the close by the zone rules of the time, in microseconds since 1970 in UTC."""
 
 
 @attrs.frozen(kw_only=True)

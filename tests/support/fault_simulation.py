@@ -25,8 +25,8 @@ from typing import NamedTuple
 
 from groundrules import GroundrulesError, Ledger
 from groundrules.adapters.demo.market import invent
-from groundrules.adapters.python.verbs.sources import read_sources
-from groundrules.application.publishing import run
+from groundrules.adapters.files.readers.batch import read_sources
+from groundrules.application.publishing import runner
 from groundrules.projections.read_model import sqlite_file
 from support.upkeep_support import contents, levels
 
@@ -144,7 +144,7 @@ def perform(step, folder):
 def rehearse(root):
     """Run every step undisturbed, keeping the files before it and noting what it does."""
     # Several commits and checkpoints to a run, as a long one has.
-    run._BYTES_A_COMMIT, run._DAYS_A_CHECKPOINT = 3000, 3
+    runner.BYTES_A_COMMIT, runner.DAYS_A_CHECKPOINT = 3000, 3
     folder, before, rehearsed = root / "undisturbed", [], []
     folder.mkdir()
     for number, step in enumerate(steps()):

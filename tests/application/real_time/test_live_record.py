@@ -115,7 +115,7 @@ def test_a_running_feed_takes_up_a_restatement(trio):
         ("14:00:30", 1007.5, "HELD"),
         ("14:00:45", 1017.5, "FIRM"),
     ]
-    assert ["--restate" in report.warnings[0], "new opening" in report.warnings[-1]] == [True, True]
+    assert ["restate=" in report.warnings[0], "new opening" in report.warnings[-1]] == [True, True]
     assert faults(trio) == []
 
 

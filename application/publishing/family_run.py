@@ -1,0 +1,294 @@
+"""One launch's part in a run: its published days are compared with the replay, and its new ones queued."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+import attrs
+
+from groundrules.domain import index_days
+from groundrules.domain.errors import CalculationError
+from groundrules.domain.event import Event
+from groundrules.domain.events.decisions import Closing, DayClosed, Decision, HoldingsStated, Restated, Warned
+from groundrules.domain.events.publication import CorrectedForward
+from groundrules.projections.read_model.as_known import KnownLedger
+from groundrules.projections.read_model.database import ReadModel
+from groundrules.storage import streams
+from groundrules.storage.envelope import Encoded, encode
+from groundrules.storage.store import Pending
+from ..calculation.published_days import PublishedDays, StoredPhase, agrees_with_correction
+from . import forward
+from .restatement import RestatementEffects, explained
+from .results import FAULT, HELD, PUBLISHED, RESTATEMENT, UNCHANGED, Hold, Outcome, RunResult
+
+_BYTES_AN_ENVELOPE = 200
+
+
+class Mending(NamedTuple):
+    """What to do about published days that the inputs now contradict: restate, or correct forward."""
+
+    reason: str
+    is_forward: bool
+
+
+class Phase(NamedTuple):
+    """The decisions of an opening or a close."""
+
+    decisions: Sequence[Decision]
+    encoded: Sequence[Encoded]
+
+    @classmethod
+    def of(cls, decisions: Sequence[Decision]) -> Phase:
+        return cls(decisions, [encode(decision) for decision in decisions])
+
+
+class RestateEarlier(Exception):
+    """A restatement replaces a forward correction, so it must cover all the days that it had marked."""
+
+    def __init__(self, family: str, day: date) -> None:
+        self.family, self.day = family, day
+
+
+class FamilyRun:
+    def __init__(
+        self,
+        family: str,
+        published: PublishedDays,
+        end: date,
+        mending: Mending | None,
+        restate_from: date | None = None,
+    ) -> None:
+        """`end` is the last day to close. Days from `restate_from` are restated even if they agree."""
+        self.family, self.published, self.end = family, published, end
+        self._mending, self._restate_from = mending, restate_from
+        self._stream = streams.of_family(family)
+        self._last_closed, self._last_day = published.last_closed or date.min, published.last_day or date.min
+        self._pending: list[tuple[date, Pending]] = []
+        self.pending_bytes = 0
+        self.holds: list[Hold] = []
+        self.doubts: list[Hold] = []
+        self._doubts_taken = 0
+        self.diverged_on: date | None = None
+        """The first published day that the replay contradicts."""
+        self.is_whole = True
+        """False from that day until the last published one is mended. Nothing may be committed meanwhile."""
+        self._effects = RestatementEffects()
+        self._can_go_forward = True
+        self._is_superseding = False
+        self._right: dict[date, tuple[Closing, ...]] = {}
+        """The figures of the wrong days, for a forward correction."""
+        self._latest: dict[date, tuple[Closing, ...]] = {}
+        """The last two closes that were queued."""
+        self._held: dict[str, Closing] = {}
+        self._first_day: date | None = None
+        self._through = published.last_closed
+        self._warnings: list[str] = []
+
+    def is_open_on(self, day: date) -> bool:
+        """Whether real time has opened the day, and it has not closed."""
+        return self._last_day == day != self._last_closed
+
+    @property
+    def is_blocked(self) -> bool:
+        """Whether published days are wrong, and this run may not mend them."""
+        may_mend = self._mending is not None and (self._can_go_forward or not self._mending.is_forward)
+        return self.diverged_on is not None and not may_mend
+
+    def compare(
+        self, day: date, phases: dict[str, Phase], holdings: Callable[[], HoldingsStated]
+    ) -> dict[str, Phase]:
+        """Those of a day's phases that are not on record as they now should be."""
+        if day > self._last_day:
+            return phases
+        stored = {name: found for name in ("open", "close") if (found := self.published.get(day, name))}
+        if self.diverged_on is None:
+            if self._stands(day, stored, phases, holdings):
+                return {name: phase for name, phase in phases.items() if name not in stored}
+            self._diverge(day)
+        old = [event for found in stored.values() for event in self.published.events(found)]
+        new = [decision for name in stored if name in phases for decision in phases[name].decisions]
+        self._effects.compare(self.family, day, old, new)
+        self._can_go_forward &= day > self._last_closed or forward.same_mandate(old, new)
+        return phases
+
+    def _stands(
+        self,
+        day: date,
+        stored: dict[str, StoredPhase],
+        phases: dict[str, Phase],
+        holdings: Callable[[], HoldingsStated],
+    ) -> bool:
+        if day == self._restate_from or not stored.keys() <= phases.keys():
+            return False
+        if correction := self.published.correction_of(day):
+            return agrees_with_correction(correction, phases["close"].decisions[-1], holdings)
+        return all(self.published.matches(found, *phases[name]) for name, found in stored.items())
+
+    def _diverge(self, day: date) -> None:
+        if self._mending and not self._mending.is_forward:
+            first = self.published.first_corrected(day)
+            if first < day:
+                raise RestateEarlier(self.family, first)
+        self.diverged_on, self.is_whole = day, False
+
+    def queue(
+        self, day: date, phases: dict[str, Phase], model: ReadModel, holdings: Callable[[], HoldingsStated]
+    ) -> None:
+        """Publish the phases that `compare` gave, or note what a wrong day should have been."""
+        if self._mending and self._mending.is_forward and day <= self._last_closed:
+            closed = _closed(phases["close"].decisions)
+            self._right[day] = closed.indices
+            if day == self._last_closed:
+                self._add(day, self._correction(self._mending.reason, model, holdings(), closed))
+        else:
+            if not self.is_whole:
+                self._supersede_from(day)
+            for name, (decisions, encoded) in phases.items():
+                self._add(day, *encoded)
+                self._warnings += [f"{d.index}, {day}: {d.message}" for d in decisions if type(d) is Warned]
+                if name == "close":
+                    self._note_close(_closed(decisions))
+        self.is_whole |= day >= self._last_day
+
+    def _add(self, day: date, *events: Encoded | Event) -> None:
+        for event in events:
+            encoded = encode(event) if isinstance(event, Event) else event
+            self._pending.append((day, (self._stream, encoded)))
+            self.pending_bytes += len(encoded.body) + _BYTES_AN_ENVELOPE
+
+    def _supersede_from(self, day: date) -> None:
+        if self._mending and not self._is_superseding:
+            self._is_superseding = True
+            self._add(day, Restated(day=day, reason=self._mending.reason))
+
+    def _correction(
+        self, reason: str, model: ReadModel, holdings: HoldingsStated, closed: DayClosed
+    ) -> CorrectedForward:
+        earlier = self.published.correction_of(closed.day)
+        return CorrectedForward(
+            day=closed.day,
+            since=min(self._right),
+            reason=reason,
+            closings=self._right,
+            holdings=holdings,
+            closed=closed,
+            changes=forward.changes_to(KnownLedger(model), self.family, earlier, holdings, closed),
+        )
+
+    def _note_close(self, closed: DayClosed) -> None:
+        day, before = closed.day, index_days.shift(closed.day, -1)
+        if empty := [closing.index_id for closing in closed.indices if not closing.constituents]:
+            had_some = {closing.index_id for closing in self._closings(before) if closing.constituents}
+            words = "It has no constituent left, so its level stands still. See `groundrules changes`."
+            self._warnings += [f"{index}, {day}: {words}" for index in empty if index in had_some]
+        self._latest = {when: self._latest[when] for when in self._latest if when == before}
+        self._latest[day] = closed.indices
+        self._first_day, self._through = self._first_day or day, day
+
+    def _closings(self, day: date) -> tuple[Closing, ...]:
+        if day in self._latest:
+            return self._latest[day]
+        events = self.published.events(self.published.get(day, "close"))
+        return _closed(events).indices if events else ()
+
+    def has_queued(self, day: date) -> bool:
+        return day in self._latest
+
+    def withdraw_from(self, day: date, launched: date) -> bool:
+        """Withdraw any days on record from this one: they have lost their prices, or the index has ceased."""
+        if day > self._last_day:
+            return False
+        if self.diverged_on is None:
+            self._diverge(day)
+        stored = self.published.get(day, "close") or self.published.get(day, "open")
+        self._effects.compare(self.family, day, self.published.events(stored), [])
+        self._can_go_forward &= day > self._last_closed
+        self._supersede_from(day)
+        self._through = index_days.shift(day, -1) if day > launched else None
+        return True
+
+    def finish(self) -> None:
+        """Note that every day on record has been compared, and mended if need be."""
+        self.is_whole = True
+
+    def take_pending(self) -> tuple[list[tuple[date, Pending]], list[Hold]]:
+        """The events to commit now, each with its day, and the findings that they pass."""
+        if not self.is_whole:
+            return [], []
+        pending, doubts = self._pending, self.doubts[self._doubts_taken :]
+        self._pending, self.pending_bytes, self._doubts_taken = [], 0, len(self.doubts)
+        return pending, doubts
+
+    def hold(self, holds: Sequence[Hold], closed: Sequence[Decision] | None = None) -> None:
+        """Publish no more. A mending that is not whole is given up, so that no reader sees half of one."""
+        self._held = {each.index_id: each for each in _closed(closed).indices} if closed else {}
+        if not self.is_whole:
+            self._pending, self.pending_bytes, self.doubts, self._warnings = [], 0, [], []
+            self._latest, self._first_day, self._through = {}, None, self.published.last_closed
+        every_index = tuple(closing.index_id for closing in self._standing_close()) or (self.family,)
+        self.holds += [
+            attrs.evolve(hold, families=(self.family,), indices=hold.indices or every_index) for hold in holds
+        ]
+
+    def hold_for_fault(self, day: date, error: CalculationError) -> None:
+        stands = f"Levels stand up to {self._through}." if self.is_whole else "Nothing was restated."
+        self.hold([Hold(FAULT, f"fault-{day}", day, (), f"{error}\n{stands}")])
+
+    def hold_for_restatement(self) -> None:
+        assert self.diverged_on is not None
+        effects = self._effects.result()
+        cause = explained(effects, can_go_forward=self._can_go_forward)
+        impacts = {effect.index: effect.largest_error_bp for effect in effects}
+        hold = Hold(RESTATEMENT, f"restatement-{self.diverged_on}", self.diverged_on, (), cause)
+        self.hold([attrs.evolve(hold, impacts=impacts, indices=tuple(impacts))])
+
+    def _standing_close(self) -> tuple[Closing, ...]:
+        return self._closings(self._through) if self._through else ()
+
+    def result(self) -> RunResult:
+        result = RunResult(
+            families=(self.family,), warnings=self._warnings, holds=self.holds, doubts=self.doubts
+        )
+        if self.is_whole and self._right:
+            result.corrections = self._effects.result()
+        elif self.is_whole or any(hold.kind == RESTATEMENT for hold in self.holds):
+            result.restatements = self._effects.result()
+        result.outcomes.extend(self._outcomes())
+        return result
+
+    def _outcomes(self) -> Iterator[Outcome]:
+        has_written = self._first_day or (self.is_whole and self.diverged_on)
+        status = HELD if self.holds else PUBLISHED if has_written else UNCHANGED
+        held_by = ";".join(hold.id for hold in self.holds) or None
+        held_on = min((hold.date for hold in self.holds), default=None)
+        if self._through is None:
+            yield Outcome(self.family, status, None, None, None, held_by, held_on)
+            return
+        before = {each.index_id: each.level for each in self._closings(index_days.shift(self._through, -1))}
+        for index, level, *_ in self._standing_close():
+            held = self._held[index].level if index in self._held else None
+            is_next = held_on is not None and held_on > self._through
+            yield Outcome(
+                index,
+                status,
+                self._through,
+                level,
+                _change(before.get(index), level),
+                held_by,
+                held_on,
+                held,
+                _change(level, held) if is_next else None,
+                self._first_day,
+            )
+
+
+def _closed(events: Sequence[Event]) -> DayClosed:
+    closed = events[-1]
+    assert isinstance(closed, DayClosed)
+    return closed
+
+
+def _change(before: float | None, after: float | None) -> float | None:
+    return after / before - 1 if before and after is not None else None

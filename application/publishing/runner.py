@@ -1,0 +1,258 @@
+"""One pass of the rules over some launches: from a checkpoint, through published days, to new ones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+from functools import partial
+from operator import itemgetter
+
+import attrs
+
+from groundrules.domain import index_days
+from groundrules.domain.event import Event
+from groundrules.domain.events.decisions import Decision
+from groundrules.projections.read_model.database import ReadModel
+from groundrules.storage import streams
+from groundrules.storage.store import Pending
+from ..calculation import checkpoints
+from ..calculation.inputs import Inputs
+from ..calculation.published_days import PublishedDays
+from ..calculation.replay import Replay, last_days
+from ..journal.retry import retrying
+from . import gaps
+from .family_run import FamilyRun, Mending, Phase, RestateEarlier
+from .gate import Gate, record_of_doubts, record_of_holds
+from .results import APPROVAL, Hold, RunResult, gathered
+
+Progress = Callable[[int, int], None]
+"""Told how many days are done, and how many there are."""
+
+BYTES_A_COMMIT = 16_000_000
+DAYS_A_CHECKPOINT = 260
+DAYS_WORTH_A_CHECKPOINT = 5
+
+
+@attrs.frozen(kw_only=True)
+class Terms:
+    """What a run is asked to do."""
+
+    by: str = ""
+    through: date | None = None
+    mending: Mending | None = None
+    gated: bool = False
+    """Whether findings hold it, whatever the desk's controls say."""
+    dry_run: bool = False
+    weighs_findings: bool = True
+    opens_next: bool = False
+    """Whether to open the day after each launch's last close too, for real time."""
+    draft: Sequence[tuple[str, Event]] = ()
+    """Input that is not recorded, to be run as if it were. It needs a dry run."""
+
+
+def calculate(
+    model: ReadModel, families: Sequence[str], terms: Terms, progress: Progress | None = None
+) -> RunResult:
+    """Run these launches. One that is held, for any reason, stops no other and raises nothing."""
+    restate_from: dict[str, date] = {}
+    while True:
+        try:
+            return retrying(lambda: _Runner(model, families, terms, restate_from).run(progress))
+        except RestateEarlier as earlier:
+            restate_from[earlier.family] = earlier.day
+
+
+class _Runner:
+    def __init__(
+        self, model: ReadModel, families: Sequence[str], terms: Terms, restate_from: Mapping[str, date]
+    ) -> None:
+        self._model, self._store, self._terms = model, model.store, terms
+        # Heads before inputs: whatever another run has published then rests on inputs that this one sees.
+        self._heads = {stream: self._store.head(stream) for stream in map(streams.of_family, families)}
+        self._inputs = inputs = Inputs(self._store, draft=terms.draft)
+        self._gate = Gate(inputs, is_on=terms.gated)
+        self._priced = inputs.last_priced_day or date.min
+        self._ceasing = last_days(inputs)
+        self._families = [
+            self._plan(name, restate_from.get(name)) for name in families if name in inputs.launches
+        ]
+        self._hold_at_end: dict[str, Hold] = {}
+        self._warnings: list[str] = []
+        self._stop_short()
+        self._checkpoints: list[tuple[list[FamilyRun], checkpoints.CheckpointListing, bytes]] = []
+        resume_by = [self._resume_by(family) for family in self._families]
+        resume_by += [index_days.shift(day, -1) for day in restate_from.values()]
+        names = [family.family for family in self._families]
+        self._replay = Replay(inputs, names, min(resume_by, default=None), isolate=True)
+
+    def _plan(self, family: str, restate_from: date | None) -> FamilyRun:
+        published = PublishedDays(self._store, family, self._heads[streams.of_family(family)].version)
+        wanted = index_days.on_or_before(self._terms.through) if self._terms.through else self._priced
+        end = min(
+            self._priced, self._ceasing.get(family, date.max), max(wanted, published.last_closed or date.min)
+        )
+        return FamilyRun(family, published, end, self._terms.mending, restate_from)
+
+    def _resume_by(self, family: FamilyRun) -> date:
+        """The last day whose checkpoint will do. One that carries a ceased launch shows that it stands."""
+        last_closed = family.published.last_closed
+        has_ceased = (
+            family.end == last_closed == family.published.last_day == self._ceasing.get(family.family)
+        )
+        return self._priced if has_ceased else min(family.end, last_closed or date.min)
+
+    def _stop_short(self) -> None:
+        """Find the launches that cannot reach the day asked for, for want of closes."""
+        through, running = self._terms.through, [f for f in self._families if f.family not in self._ceasing]
+        if through is None:
+            starts = {
+                f: f.published.last_closed or self._inputs.launches[f.family].day for f in self._families
+            }
+            first = min(
+                (start for family, start in starts.items() if start < family.end), default=self._priced
+            )
+            for gap in gaps.gaps(self._inputs, first, self._priced):
+                hold = gaps.hold_before(self._inputs, gap)
+                for family, start in starts.items():
+                    if start < gap.after and gap.before < family.end:
+                        family.end = max(gap.before, start)
+                        self._hold_at_end.setdefault(family.family, hold)
+        elif index_days.on_or_before(through) > self._priced:
+            if self._terms.gated and self._priced > date.min:
+                hold = gaps.hold_for_closes(self._priced, through)
+                self._hold_at_end = {family.family: hold for family in running}
+            else:
+                self._warnings.append(
+                    f"Prices end on {self._priced}, so the run ends there and not on {through}."
+                )
+
+    def run(self, progress: Progress | None) -> RunResult:
+        replay, active = self._replay, list(self._families)
+        last = max((family.end for family in active), default=date.min)
+        if active and self._terms.weighs_findings:
+            closed = min(self._resume_by(family) for family in active)
+            first = (
+                replay.next_day if self._terms.mending else index_days.shift(max(closed, replay.closed), 1)
+            )
+            self._gate.weigh_findings(first, last)
+        total = sum(1 for _ in index_days.index_days(replay.next_day, last))
+        done = unsaved = 0
+        while active := self._open_and_close(active, replay.next_day):
+            done, unsaved = done + 1, unsaved + 1
+            if unsaved >= (DAYS_WORTH_A_CHECKPOINT if replay.closed == last else DAYS_A_CHECKPOINT):
+                self._take_checkpoint()
+                unsaved = 0
+            if sum(family.pending_bytes for family in active if family.is_whole) > BYTES_A_COMMIT:
+                self._commit()
+            if progress is not None:
+                progress(done, total)
+        self._commit(is_last=True)
+        parts = [RunResult(warnings=self._warnings), *(family.result() for family in self._families)]
+        return gathered(parts, dry_run=self._terms.dry_run)
+
+    def _open_and_close(self, active: list[FamilyRun], day: date) -> list[FamilyRun]:
+        """Take the launches through a day, and give those that go on."""
+        replay = self._replay
+        closing = [family for family in active if day <= family.end]
+        opening = [family for family in active if day > family.end and self._only_opens(family, day)]
+        for family in active:
+            if day > family.end and family not in opening:
+                self._finish(family, day)
+        if not closing and not opening:
+            return []
+        self._gate.before_open(replay)
+        opened = replay.open()
+        self._gate.after_open(replay)
+        for family in opening:
+            self._take(family, day, opened, {})
+            self._finish(family, index_days.shift(day, 1))
+        closed = replay.close() if closing else {}
+        for family in closing:
+            self._take(family, day, opened, closed)
+        going_on = [family for family in closing if not family.holds]
+        if any(family.has_queued(day) for family in going_on):
+            self._warnings += replay.passed_over()
+        return going_on
+
+    def _only_opens(self, family: FamilyRun, day: date) -> bool:
+        is_running = family.family in self._replay.aggregates and day <= self._ceasing.get(family.family, day)
+        return is_running and (self._terms.opens_next or family.is_open_on(day))
+
+    def _take(
+        self,
+        family: FamilyRun,
+        day: date,
+        opened: Mapping[str, list[Decision]],
+        closed: Mapping[str, list[Decision]],
+    ) -> None:
+        name, replay = family.family, self._replay
+        if name in replay.stopped:
+            family.hold_for_fault(*replay.stopped[name])
+            return
+        made = {"open": opened.get(name), "close": closed.get(name)}
+        holdings = partial(replay.holdings, name)
+        phases = {phase: Phase.of(decisions) for phase, decisions in made.items() if decisions is not None}
+        if not phases or not (fresh := family.compare(day, phases, holdings)):
+            return
+        if family.is_blocked:
+            if day >= (family.published.last_day or day):
+                family.hold_for_restatement()
+        else:
+            findings = self._gate.findings(name) if "close" in fresh else []
+            if holds := self._gate.approvals(name, day) + (findings if self._gate.is_on else []):
+                family.hold(holds, made["close"])
+            else:
+                family.queue(day, fresh, self._model, holdings)
+                family.doubts += findings
+        if family.holds:
+            replay.drop(name)
+
+    def _finish(self, family: FamilyRun, day: date) -> None:
+        """End a launch's run. Nothing of it may stay on record from `day`."""
+        name = family.family
+        if not family.holds:
+            launched = self._inputs.launches[name].day
+            is_withdrawing = family.withdraw_from(max(day, launched), launched)
+            if family.is_blocked:
+                family.hold_for_restatement()
+            elif is_withdrawing and (holds := self._gate.approvals(name, max(day, launched))):
+                family.hold(holds)
+            else:
+                family.finish()
+                if name in self._hold_at_end:
+                    family.hold([self._hold_at_end[name]])
+        if family.holds or family.end != self._ceasing.get(name):
+            self._replay.drop(name)
+
+    def _take_checkpoint(self) -> None:
+        """A checkpoint vouches that its launches' published days stand, so it waits for any mending."""
+        unsound = {family.family for family in self._families if family.holds or family.is_blocked}
+        if len(unsound) < len(self._families) and not self._terms.dry_run:
+            mending = [f for f in self._families if not f.is_whole and f.family not in unsound]
+            self._checkpoints.append((mending, *self._replay.checkpoint(without=unsound)))
+
+    def _commit(self, *, is_last: bool = False) -> None:
+        taken = {family.family: family.take_pending() for family in self._families}
+        if self._terms.dry_run:
+            return
+        by_day = sorted((event for events, _ in taken.values() for event in events), key=itemgetter(0))
+        pending = [event for _, event in by_day]
+        for family, (_, doubts) in taken.items():
+            pending += record_of_doubts(self._store, family, doubts)
+        self._store.commit(pending, self._heads, by=self._terms.by, entry=self._inputs.entry)
+        waiting, self._checkpoints = self._checkpoints, []
+        for mending, listing, state in waiting:
+            if all(family.is_whole for family in mending):
+                checkpoints.save(self._store, listing, state)
+            else:
+                self._checkpoints.append((mending, listing, state))
+        if is_last:
+            retrying(self._record_holds)
+            self._gate.keep()
+
+    def _record_holds(self) -> None:
+        pending: list[Pending] = []
+        for family in self._families:
+            if family.holds and (self._gate.is_on or any(hold.kind == APPROVAL for hold in family.holds)):
+                pending += record_of_holds(self._store, family.family, family.holds, self._heads)
+        self._store.commit(pending, self._heads, by=self._terms.by, entry=self._inputs.entry)

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .adapters.scenarios.api import Scenario
     from .adapters.scenarios.results import ScenarioResult
     from .application.publishing.restatement import RestatementNeededError
+    from .application.publishing.results import HeldError
     from .domain.errors import (
         CalculationError,
         ConflictError,
@@ -28,6 +29,7 @@ _HOMES = {
     "adapters.scenarios.results": ["ScenarioResult"],
     "storage.chain": ["VerificationError"],
     "application.publishing.restatement": ["RestatementNeededError"],
+    "application.publishing.results": ["HeldError"],
     "domain.errors": [
         "CalculationError",
         "ConflictError",
@@ -41,6 +43,7 @@ __all__ = [
     "CalculationError",
     "ConflictError",
     "GroundrulesError",
+    "HeldError",
     "InputError",
     "Ledger",
     "LedgerError",

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from groundrules.domain.errors import GroundrulesError, nearest
-from groundrules.domain.wording import printable
+from . import output
 from .options import db_option
 
 # The headings of the help, each with its modules and their commands.
@@ -19,7 +19,7 @@ SECTIONS = {
     "Getting started": {"demo": ["demo"]},
     "Recording": {"recording": ["record", "event", "preview", "cancel"]},
     "Checking": {"checking": ["check", "acknowledge"]},
-    "Publishing": {"publishing": ["launch", "amend", "run"]},
+    "Publishing": {"publishing": ["launch", "publish", "run", "amend", "cease"]},
     "Reading": {"reading": ["show", "levels", "changes", "indices"]},
     "Tracking": {"tracking": ["upcoming", "export"]},
     "Auditing": {"auditing": ["explain", "diff", "log", "verify"]},
@@ -69,7 +69,7 @@ class _Program(click.Group):
         except MemoryError:
             message = "There is not enough memory for this. Split the input, or use a larger machine."
         click.secho("Error: ", err=True, fg="red", bold=True, nl=False)
-        click.echo("\n".join(map(printable, message.split("\n"))), err=True)
+        output.say_lines(message, err=True)
         raise click.exceptions.Exit(1)
 
 

@@ -93,6 +93,18 @@ def say(text: str = "", *, bold: bool = False) -> None:
     click.secho(printable(text), bold=bold or None)
 
 
+def conclude(result: Any, rest: str = "") -> None:
+    """The warnings and summary of a command that records input, and the journal entry that it made."""
+    warn(result.warnings, rest)
+    say_lines(result.summary)
+    if result.entry is not None:
+        say(f"entry {result.entry}")
+
+
+def say_lines(text: str, *, err: bool = False) -> None:
+    click.echo("\n".join(map(printable, text.split("\n"))), err=err)
+
+
 def note(text: str) -> None:
     click.echo(printable(text), err=True)
 

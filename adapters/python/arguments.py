@@ -15,14 +15,20 @@ _COMMON = """
     at: A date, for its close, or an ISO timestamp (UTC if it has no offset). Default: the latest close.
     by (NAME): The author to record. Default: $GROUNDRULES_BY, else your login.
     correct (REASON): Replace values that are on record, and say why.
+    dry_run: Show what would be published, and record nothing.
     end: The last day.
+    forward (REASON): Let wrong published days stand, and be right from the next day on.
     index (INDEX): The id of an index or a series.
     indices (INDEX): Ids of indices or series. Default: all.
+    jobs: Share the work among this many processes.
     kind (KIND): The kind of fact.
     known_at: Answer as the ledger would have at this timestamp or ledger position.
     reason: Why. It goes on the record.
+    restate (REASON): Supersede published days that late or corrected facts change.
     security (SECURITY): A security's id, or its ISIN or other identifier.
+    shard (K/N): Take only this stable share of the launches, such as 3/20.
     start: The first day.
+    through: Stop after this day. Default: the last day with prices.
 """
 _OUTSIDE_NAMES = {"start": "from", "end": "to", "as_": "as"}
 # The first pattern that fits an annotation gives the kind of argument, and its usual placeholder.

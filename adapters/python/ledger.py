@@ -26,6 +26,8 @@ class Ledger(LedgerBase):
 
     launch = publishing.launch
     amend = publishing.amend
+    cease = publishing.cease
+    publish = publishing.publish
     run = publishing.run
 
     show = reading.show

@@ -1,6 +1,9 @@
 """Every public name, as lines of text. Run it to add new ones to release/public-surface.txt."""
 
 import inspect
+import pkgutil
+import re
+from importlib import import_module
 from pathlib import Path
 
 import attrs
@@ -48,39 +51,28 @@ def _python():
 
 
 def _results():
-    """The columns and keys of what the verbs return. CSV promises their order too."""
-    from groundrules.adapters.export.folder import Export
-    from groundrules.application.analysis import preview
-    from groundrules.application.checks import findings
-    from groundrules.application.publishing import launch, restatement, run
-    from groundrules.application.real_time import report
-    from groundrules.application.recording import cancel, draft
-    from groundrules.application.verification import verify
-    from groundrules.projections.index_state import history, real_time_values, snapshot
-    from groundrules.projections.results import answers
-
-    modules = (
-        cancel,
-        launch,
-        report,
-        preview,
-        draft,
-        restatement,
-        run,
-        verify,
-        findings,
-        answers,
-        real_time_values,
-        history,
-        snapshot,
+    """The columns and keys of what the verbs return, nested ones included. CSV promises their order too."""
+    classes = list(_result_classes())
+    returned = (
+        verb.__annotations__["return"] for verb in vars(groundrules.Ledger).values() if callable(verb)
     )
-    classes = {
-        cls for m in modules for cls in vars(m).values() if attrs.has(cls) and cls.__module__ == m.__name__
-    }
-    for cls in (Export, *classes):
-        if not cls.__name__.startswith("_") and cls is not draft.RecordOptions:
+    wanted, seen = re.findall(r"\w+", " ".join(returned)), set()
+    while wanted:
+        name = wanted.pop()
+        for cls in (cls for cls in classes if cls.__name__ == name and cls not in seen):
+            seen.add(cls)
+            for place, field in enumerate(attrs.fields(cls)):
+                yield f"result {name}.{field.name} at {place}"
+                wanted += re.findall(r"\w+", str(field.type))
+
+
+def _result_classes():
+    for package in ("projections", "application", "adapters.export", "adapters.python"):
+        package = import_module(f"groundrules.{package}")
+        for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            members = vars(import_module(found.name)).values()
             yield from (
-                f"result {cls.__name__}.{f.name} at {place}" for place, f in enumerate(attrs.fields(cls))
+                c for c in members if isinstance(c, type) and attrs.has(c) and c.__module__ == found.name
             )
 
 

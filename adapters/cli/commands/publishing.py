@@ -4,10 +4,18 @@ from __future__ import annotations
 
 from typing import Any
 
-from groundrules.domain.wording import counted
+import click
+
+from groundrules.domain.errors import GroundrulesError
 from .. import output
 from ..options import format_option, open_ledger
 from ..verb_command import verb_command
+
+_MORE_WARNINGS = "See `groundrules log --kind warned`."
+_OUTCOMES = {"index": "", "status": "", "through": "", "level": output.LEVEL, "change": "+.2%", "held_by": ""}
+_dry_run_option = click.option(
+    "--dry-run", "--preview", is_flag=True, help="Show what would be published, and record nothing."
+)
 
 
 @verb_command
@@ -21,47 +29,74 @@ def launch(**terms: Any) -> None:
     """
     with output.progress_bar("Launching") as progress:
         result = open_ledger().launch(progress=progress, **terms)
-    output.warn(result.warnings, "See `groundrules log --kind warned`.")
-    output.say(result.summary)
+    output.conclude(result, _MORE_WARNINGS)
 
 
 @verb_command
-def amend(index: str, **terms: Any) -> None:
+def amend(**terms: Any) -> None:
     """Move an index to another rulebook, with no jump in its level.
 
     \b
     groundrules amend cnbc-300-2009 --to cnbc-300 --on 2024-03-18 --reason "board decision of 5 March"
     """
-    fact = open_ledger().amend(index, **terms)
-    output.say(
-        f"{index} follows {fact.rulebook.id} from the open of {fact.day}. The event's id is {fact.id}."
-    )
+    output.conclude(open_ledger().amend(**terms))
 
 
 @verb_command
-@format_option
-def run(indices: tuple[str, ...], form: str, **terms: Any) -> None:
-    """Calculate indices up to the last day with prices.
-
-    If facts now on record would change a published figure, it shows the effect and stops.
+def cease(**terms: Any) -> None:
+    """End an index at a close. Its history stays.
 
     \b
-    groundrules run
+    groundrules cease bbc-30 --on 2024-12-31 --reason "board decision of 5 November"
+    """
+    output.conclude(open_ledger().cease(**terms))
+
+
+@verb_command
+@_dry_run_option
+@format_option
+def publish(indices: tuple[str, ...], form: str, **terms: Any) -> None:
+    """Publish every index that nothing holds: the daily command.
+
+    A finding that could move an index by the threshold of `controls` holds it on that day, and so do a
+    fault, a pending restatement and a missing approval. The exit status is 1 if any index is held.
+
+    \b
+    groundrules publish --dry-run
+    groundrules publish
+    groundrules publish global-100 --forward "split recorded late"
+    """
+    with output.progress_bar("Publishing") as progress:
+        result = open_ledger().publish(*indices, progress=progress, **terms)
+    output.warn(result.warnings, _MORE_WARNINGS)
+    output.emit(result.outcomes, form, _OUTCOMES)
+    for hold in result.holds:
+        output.say_lines(f"\n{hold}", err=True)
+    output.say_lines("\n" * (form == "table") + result.summary, err=form != "table")
+    click.get_current_context().exit(1 if result.holds else 0)
+
+
+@verb_command
+@_dry_run_option
+@format_option
+def run(indices: tuple[str, ...], form: str, **terms: Any) -> None:
+    """Calculate indices up to the last day with prices, through any findings.
+
+    If facts now on record would change a published figure, it shows the effect and stops that index.
+
+    \b
     groundrules run global-100 --through 2024-06-28
     groundrules run --restate "split recorded late"
+    groundrules run --forward "split recorded late" --preview
     """
-    with output.progress_bar("Running") as progress:
-        result = open_ledger().run(*indices, progress=progress, **terms)
-    output.warn(result.warnings, "See `groundrules log --kind warned`.")
+    try:
+        with output.progress_bar("Running") as progress:
+            result = open_ledger().run(*indices, progress=progress, **terms)
+    except GroundrulesError as error:
+        if partly := getattr(error, "result", None):
+            output.warn(partly.warnings, _MORE_WARNINGS)
+        raise
+    output.warn(result.warnings, _MORE_WARNINGS)
     if form != "table":
         output.emit_one(result, form, "days", "first_day", "through")
-        return
-    if result.restatements:
-        output.say("Restated:")
-        for line in "\n".join(f"  {restatement}" for restatement in result.restatements).split("\n"):
-            output.say(line)
-    names = ", ".join(result.families) if len(result.families) <= 6 else f"{len(result.families):,} launches"
-    if result.days:
-        output.say(f"Published {counted(result.days, 'day')} of {names}, through {result.through}.")
-    else:
-        output.say(f"Nothing new: {names} stand{'s' * (len(result.families) == 1)} at {result.through}.")
+    output.say_lines(result.summary, err=form != "table")

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Self
 from .values import checked_text
 
 if TYPE_CHECKING:
+    from groundrules.adapters.databases.workers import Workers
     from groundrules.application.journal.batch import Batch
     from groundrules.application.recording.draft import RecordOptions, RecordResult
     from groundrules.projections.index_state.moments import KnownAt
@@ -61,6 +62,13 @@ class LedgerBase:
         from groundrules.projections.read_model.as_known import KnownLedger
 
         return KnownLedger(self._model(), parse_known_at(known_at))
+
+    def _workers(self, jobs: int) -> Workers | None:
+        if jobs == 1:
+            return None
+        from groundrules.adapters.databases.workers import Workers
+
+        return Workers(self._location, jobs)
 
     def _author(self, by: str | None = None) -> str:
         for name in (by, self._by, os.environ.get("GROUNDRULES_BY") or None):

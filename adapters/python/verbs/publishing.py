@@ -3,20 +3,37 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import attrs
 
 from groundrules.domain.errors import InputError, Place
 from .base import LedgerBase
 from .values import PathLike, checked_date, checked_text, currency_code, optional_date
 
 if TYPE_CHECKING:
+    from groundrules.application.publishing.cease import Ceasing
     from groundrules.application.publishing.launch import Launch
     from groundrules.application.publishing.run import Progress, RunResult
     from groundrules.domain.events.recorded import Amendment
     from groundrules.domain.rulebook.model import Rulebook
+
+
+@attrs.frozen
+class AmendResult:
+    """It also has the amendment's own fields, such as `id`, `index`, `day` and `rulebook`."""
+
+    amendment: Amendment
+    summary: str = attrs.field(eq=False)
+    warnings: list[str] = attrs.field(eq=False)
+    entry: int | None = attrs.field(eq=False)
+    """The journal entry, unless it was on record already."""
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(object.__getattribute__(self, "amendment"), name)
 
 
 def launch(
@@ -71,19 +88,45 @@ def amend(
     to: PathLike | Rulebook,
     on: str | date,
     reason: str,
+    review: bool | None = None,
     by: str | None = None,
-) -> Amendment:
+) -> AmendResult:
     """Move an index to another rulebook from a day's open. The next run applies it.
 
     Args:
         to (RULEBOOK): A built-in name or a TOML file.
         on: The first day under the new rulebook.
         reason: Why it moves.
+        review: Hold a review that day, or hold none. Default: only if the selection's rules change.
     """
     from groundrules.application.publishing.launch import amend
 
-    reason = checked_text(reason)
-    return amend(self._model(), index, _rulebook(to), checked_date(on), reason, by=self._author(by))
+    told: list[tuple[int, Sequence[str]]] = []
+    fact = amend(
+        self._model(),
+        index,
+        _rulebook(to),
+        checked_date(on),
+        checked_text(reason),
+        by=self._author(by),
+        review=review,
+        tell=lambda *heard: told.append(heard),
+    )
+    entry, warnings = told[-1] if told else (None, ())
+    summary = f"{index} follows {fact.rulebook.id} from the open of {fact.day}. The event's id is {fact.id}."
+    return AmendResult(fact, summary, list(warnings), entry)
+
+
+def cease(self: LedgerBase, index: str, *, on: str | date, reason: str, by: str | None = None) -> Ceasing:
+    """End an index at a close. Its history stays.
+
+    Args:
+        on: Its last close.
+        reason: Why it ends.
+    """
+    from groundrules.application.publishing.cease import cease
+
+    return cease(self._model(), index, checked_date(on), checked_text(reason), by=self._author(by))
 
 
 def run(
@@ -91,28 +134,59 @@ def run(
     *indices: str,
     through: str | date | None = None,
     restate: str | None = None,
+    forward: str | None = None,
+    dry_run: bool = False,
+    jobs: int = 1,
+    shard: str | None = None,
     by: str | None = None,
     progress: Progress | None = None,
 ) -> RunResult:
-    """Calculate these indices, or all, up to the last day with prices.
+    """Calculate indices up to the last day with prices, through any findings unless the gate is on.
 
-    Raises `RestatementNeededError` if published figures would change, unless `restate` gives the reason.
-    The warnings start with what the checks found, when it was recorded, in the data of the new days.
-
-    Args:
-        through: Stop after this day.
-        restate (REASON): Supersede published days that late or corrected facts change.
+    It publishes all that it can. Then, if an index could not go on, it raises `RestatementNeededError`,
+    `CalculationError` or `HeldError`, whose `result` says what was published.
     """
-    from groundrules.application.checks.notes import about_published
     from groundrules.application.publishing.run import run
 
-    reason = None if restate is None else checked_text(restate, "The reason for restating")
-    model, last = self._model(), optional_date(through)
-    result = run(model.store, indices, by=self._author(by), through=last, restate=reason, progress=progress)
-    known = self._known()
-    if result.first_day and result.through:
-        result.warnings[:0] = about_published(known, result.first_day, result.through)
-    return result
+    terms = _terms(self, through, restate, forward, jobs, by)
+    return run(self._model(), indices, dry_run=dry_run, shard=shard, progress=progress, **terms)
+
+
+def publish(
+    self: LedgerBase,
+    *indices: str,
+    through: str | date | None = None,
+    restate: str | None = None,
+    forward: str | None = None,
+    dry_run: bool = False,
+    jobs: int = 1,
+    shard: str | None = None,
+    by: str | None = None,
+    progress: Progress | None = None,
+) -> RunResult:
+    """Publish each index up to the day before its first hold. A hold raises no error: see `holds`."""
+    from groundrules.application.publishing.run import publish
+
+    terms = _terms(self, through, restate, forward, jobs, by)
+    return publish(self._model(), indices, dry_run=dry_run, shard=shard, progress=progress, **terms)
+
+
+def _terms(
+    self: LedgerBase,
+    through: str | date | None,
+    restate: str | None,
+    forward: str | None,
+    jobs: int,
+    by: str | None,
+) -> dict[str, Any]:
+    """The arguments that `run` and `publish` share, checked."""
+    return {
+        "through": optional_date(through),
+        "restate": None if restate is None else checked_text(restate, "The reason for restating"),
+        "forward": None if forward is None else checked_text(forward, "The reason for correcting forward"),
+        "jobs": self._workers(jobs),
+        "by": self._author(by),
+    }
 
 
 def _rulebook(rulebook: PathLike | Rulebook) -> Rulebook:

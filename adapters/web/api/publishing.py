@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from datetime import date
 from typing import Annotated
 
+import attrs
 from fastapi.responses import Response
 from pydantic import Field
 
 from groundrules.adapters.python.ledger import Ledger
+from groundrules.application.publishing.cease import Ceasing
 from groundrules.application.publishing.launch import Launch
 from groundrules.application.publishing.run import RunResult
 from ..requests.context import CurrentRequest
@@ -18,6 +21,8 @@ from .verb_routes import Terms, body_of, post
 
 router = api_router("Publishing")
 
+post(router, "/publish", Ledger.publish, RunResult)
+post(router, "/cease", Ledger.cease, Ceasing)
 post(router, "/run", Ledger.run, RunResult)
 
 _NAME = str | None, Field(None, description="The name of a built-in rulebook.")
@@ -33,6 +38,17 @@ LaunchTerms = Annotated[Terms, body_of(Ledger.launch, rulebook=_NAME, toml=_TOML
 AmendTerms = Annotated[Terms, body_of(Ledger.amend, to=_NAME, toml=_TOML)]
 
 
+@attrs.frozen
+class Amended:
+    id: str
+    index: str
+    rulebook: str
+    effective: date
+    summary: str
+    warnings: list[str]
+    entry: int | None
+
+
 @router.post("/launch", responses=gives(Launch))
 def launch(request: CurrentRequest, terms: LaunchTerms) -> Response:
     """Start an index at a close."""
@@ -40,9 +56,11 @@ def launch(request: CurrentRequest, terms: LaunchTerms) -> Response:
     return answer(request.ledger.launch(rulebook, **terms))
 
 
-@router.post("/amend", responses=gives(dict[str, str]))
+@router.post("/amend", responses=gives(Amended))
 def amend(request: CurrentRequest, terms: AmendTerms) -> Response:
     """Move an index to another rulebook. The answer has the amendment's `id`, which `cancel` takes."""
     rulebook = given_rulebook(terms.pop("to"), terms.pop("toml"), "to")
     done = request.ledger.amend(to=rulebook, **terms)
-    return answer({"id": done.id, "index": done.index, "rulebook": rulebook.id, "effective": done.day})
+    return answer(
+        Amended(done.id, done.index, rulebook.id, done.day, done.summary, done.warnings, done.entry)
+    )

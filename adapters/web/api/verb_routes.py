@@ -91,7 +91,8 @@ def body_of(verb: Verb, **own: Any) -> Any:
 
 
 def _offered(verb: Verb, without: tuple[str, ...]) -> list[Argument]:
-    """No request may name a path on the server."""
+    """No request may name a path on the server, or start processes there."""
+    without += ("jobs",)
     return [each for each in arguments_of(verb) if each.kind != "path" and each.keyword not in without]
 
 

@@ -45,7 +45,7 @@ def test_the_command_takes_every_argument_of_the_method(verb):
 def test_the_route_takes_every_argument_but_paths_and_the_author(verb, names_over_http):
     spellings = {"index": {"index", "id"}, "indices": {"indices", "index"}}
     for argument in arguments_of(getattr(Ledger, verb)):
-        if argument.kind != "path" and argument.keyword != "by":
+        if argument.kind != "path" and argument.keyword not in ("by", "jobs"):
             assert spellings.get(argument.name, {argument.name}) & names_over_http[verb], argument.name
 
 

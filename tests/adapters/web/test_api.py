@@ -264,7 +264,7 @@ def test_a_field_that_a_route_does_not_know_is_refused_wherever_it_stands(reader
         ("events", {"json": [SPLIT, SPLIT | {name: True}]}),
         ("events", {"json": [SPLIT | {name: None}]}),
         ("preview", {"json": [SPLIT | {name: True}]}),
-        ("run", {"json": {name: True}}),
+        ("cancel", {"json": {"event_id": "x", "reason": "r", name: True}}),
         ("hold", {"json": {"index": "global-100", "reason": "r", name: True}}),
     ]:
         response = reader.post(f"/api/{path}", **request)

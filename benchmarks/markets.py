@@ -68,6 +68,22 @@ def plain(folder, securities, days):
     price_table(dates, tickers, prices).write_csv(folder / "prices.csv")
 
 
+def dividends(folder, count):
+    """Quarterly dividends of the securities in the folder, for as many years as it takes."""
+    tickers, noise = pl.read_csv(folder / "securities.csv", infer_schema=False)["security"], random.Random(1)
+    dates = list(index_days.index_days(date(2014, 1, 3), date(2060, 1, 1)))
+    rows = [
+        {
+            "kind": "dividend",
+            "security": tickers[line],
+            "effective": dates[quarter * 65 + line % 65],
+            "amount": round(noise.uniform(0.05, 0.5), 4),
+        }
+        for quarter, line in (divmod(number, len(tickers)) for number in range(count))
+    ]
+    write_rows(folder / "dividends.csv", rows)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
@@ -76,9 +92,12 @@ if __name__ == "__main__":
     parser.add_argument(
         "keep_every", type=int, help="keep one routine event in so many; 0 for a plain market"
     )
+    parser.add_argument("--dividends", type=int, help="write only a file of so many dividends")
     arguments = parser.parse_args()
     arguments.folder.mkdir(parents=True, exist_ok=True)
-    if arguments.keep_every:
+    if arguments.dividends:
+        dividends(arguments.folder, arguments.dividends)
+    elif arguments.keep_every:
         eventful(arguments.folder, arguments.securities, arguments.days, arguments.keep_every)
     else:
         plain(arguments.folder, arguments.securities, arguments.days)

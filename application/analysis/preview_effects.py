@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -15,7 +15,11 @@ from groundrules.domain.events import decisions
 from groundrules.domain.events.decisions import Decision
 from groundrules.domain.index.portfolio import Account
 from groundrules.domain.rulebook.groups import family_of
+from groundrules.domain.wording import counted
 from ..calculation.replay import Replay
+
+_MOST_CLOSES = 10
+_NOISE = 1e-12
 
 
 @attrs.frozen
@@ -23,7 +27,7 @@ class IndexEffect:
     date: date
     index: str
     phase: str
-    """`open` for the effect of facts, and `close` for that of prices and rates."""
+    """`open` for the day's adjustments. `close` for prices, rates, dividends and what facts do to the day."""
     joins: tuple[str, ...]
     leaves: tuple[str, ...]
     level_before: float | None
@@ -32,6 +36,10 @@ class IndexEffect:
     divisor_after: float | None
     at_latest_closes: bool
     """True where the closes that the day needs are not yet on record."""
+    total_return_before: float | None = None
+    total_return_after: float | None = None
+    """The total returns, and the day's move with the input, are given for a close."""
+    move: float | None = None
 
 
 @attrs.frozen
@@ -69,46 +77,64 @@ class _Held(NamedTuple):
     price: float | None = None
 
 
-class ReplayComparison:
-    """Appends a row for each index, and each constituent, that differs."""
+class Effects:
+    """Gathers a row for each index, and each constituent, that differs."""
 
-    def __init__(
-        self,
-        previewed: Sequence[facts.Fact],
-        priced: date,
-        indices: list[IndexEffect],
-        constituents: list[ConstituentEffect],
-    ) -> None:
-        self._ids = {fact.id for fact in previewed}
-        self._priced, self._indices, self._constituents = priced, indices, constituents
-        self._dividends: dict[date, list[facts.Fact]] = defaultdict(list)
-        for fact in previewed:
-            if isinstance(fact, facts.Dividend):
-                self._dividends[fact.day].append(fact)
+    def __init__(self, new: Sequence[facts.Fact], old: Sequence[facts.Fact], priced: date) -> None:
+        self._ids, self._priced = {fact.id for fact in (*new, *old)}, priced
+        self.constituents: list[ConstituentEffect] = []
+        self._opens: list[IndexEffect] = []
+        self._closes: dict[str, list[tuple[float, IndexEffect]]] = defaultdict(list)
+        """Each index's closes that differ, with how much of the difference arose that day."""
+        self._gaps: dict[str, tuple[float, float]] = {}
+        """With over without, for each index's level and total return at the last close."""
+        self._levels: dict[str, float] = {}
+        self._dividends: dict[date, dict[str, tuple[str, str]]] = defaultdict(dict)
+        for change, previewed in (("no longer dividend", old), ("dividend", new)):
+            for fact in previewed:
+                if isinstance(fact, facts.Dividend):
+                    self._dividends[fact.day][fact.id] = fact.security, change
+
+    def indices(self) -> list[IndexEffect]:
+        """By day. Of many closes, each index keeps its last and those at which the input matters most."""
+        closes = []
+        for rows in self._closes.values():
+            largest = sorted(rows[:-1], key=lambda row: -row[0])[: _MOST_CLOSES - 1]
+            closes += [effect for _, effect in (*largest, rows[-1])]
+        return sorted([*self._opens, *closes], key=lambda row: (row.date, row.phase != "open", row.index))
+
+    def notes(self) -> Iterator[str]:
+        if (most := max(map(len, self._closes.values()), default=0)) > _MOST_CLOSES:
+            yield (
+                f"Up to {counted(most, 'close')} of an index differ. The last is shown, with the "
+                f"{_MOST_CLOSES - 1} at which the difference grows or shrinks the most."
+            )
+        if any(row.change.endswith("dividend") for row in self.constituents):
+            yield "A dividend moves no level or divisor. It shows in the total return, at the day's close."
 
     def of_open(
         self,
         day: date,
-        before: Replay | None,
+        before: Replay,
         were: Mapping[str, Sequence[Decision]],
         after: Replay,
         now: Mapping[str, Sequence[Decision]],
-    ) -> None:
+    ) -> set[str]:
+        """Compare an open, and return the indices that differ at it."""
+        self._levels = {index: account.level for index, account in _accounts(after)}
+        count = len(self._opens)
         for family, made in now.items():
             old, new = self._steps(were.get(family, ())), self._steps(made)
             returns = after.aggregates[family].rulebook.total_return.policy
             paid = [
-                _Step(fact.security, "dividend", f"{returns} total return", fact.id)
-                for fact in self._dividends.get(day, ())
+                _Step(security, change, f"{returns} total return", cause)
+                for cause, (security, change) in self._dividends.get(day, {}).items()
                 if returns != "none"
             ]
-            for index in sorted(
-                {*old, *new, *(after.aggregates[family].state.portfolio.accounts if paid else ())}
-            ):
+            accounts = after.aggregates[family].state.portfolio.accounts
+            for index in sorted({*old, *new, *(accounts if paid else ())}):
                 was, will_be = set(old[index]), set(new[index])
-                steps = [
-                    step for step in new[index] if step not in was and (before or step.cause in self._ids)
-                ]
+                steps = [s for s in new[index] if s not in was and (family in were or s.cause in self._ids)]
                 kept = {step[:2] for step in steps}
                 steps += [
                     step._replace(change=f"no longer {step.change}")
@@ -117,14 +143,40 @@ class ReplayComparison:
                 ]
                 if steps or paid:
                     self._add(day, index, [*steps, *paid], before, after)
+        return {effect.index for effect in self._opens[count:]}
 
-    def of_close(self, day: date, before: Replay | None, after: Replay) -> None:
-        for aggregate in after.aggregates.values():
-            for index, account in sorted(aggregate.state.portfolio.accounts.items()):
-                old = _account(before, index)
-                if old is None or old.level != account.level:
-                    figures = old and old.level, account.level, old and old.divisor, account.divisor
-                    self._indices.append(IndexEffect(day, index, "close", (), (), *figures, False))  # type: ignore[arg-type]
+    def of_close(self, day: date, before: Replay, after: Replay, *, quoted: bool, opened: set[str]) -> None:
+        """Compare the close of a day whose quotes differ, or of the indices whose open did."""
+        for index, new in _accounts(after):
+            old, unpriced = _account(before, index), day > self._priced
+            gaps = (
+                (_ratio(new.level, old.level), _ratio(new.total_return, old.total_return)) if old else (1, 1)
+            )
+            earlier, self._gaps[index] = self._gaps.get(index, (1.0, 1.0)), gaps
+            growth = max(abs(now - then) for now, then in zip(gaps, earlier, strict=True))
+            if old and index in opened and not quoted:
+                # An exit price has shown at the open already.
+                shown = _ratio(new.opening_level, old.opening_level)
+                returns = abs(gaps[1] * earlier[0] - gaps[0] * earlier[1]) if new.total_return else 0.0
+                differs = max(abs(gaps[0] - shown), returns) > _NOISE
+            else:
+                differs = quoted and (old is None or gaps != (1, 1))
+            if differs:
+                # Withdrawn closes leave the day with no level at all.
+                kept = None if quoted and unpriced and day <= (before.inputs.last_priced_day or day) else new
+                effect = IndexEffect(
+                    day,
+                    index,
+                    "close",
+                    (),
+                    (),
+                    *_pair(old, kept, "level"),
+                    *_pair(old, kept, "divisor"),
+                    unpriced,
+                    *_pair(old, kept, "total_return"),
+                    move=new.level / previous - 1 if kept and (previous := self._levels.get(index)) else None,
+                )
+                self._closes[index].append((growth, effect))
 
     def _steps(self, made: Sequence[Decision]) -> dict[str, list[_Step]]:
         steps: dict[str, list[_Step]] = defaultdict(list)
@@ -141,9 +193,7 @@ class ReplayComparison:
                 ]
         return steps
 
-    def _add(
-        self, day: date, index: str, steps: Sequence[_Step], before: Replay | None, after: Replay
-    ) -> None:
+    def _add(self, day: date, index: str, steps: Sequence[_Step], before: Replay, after: Replay) -> None:
         by_security: dict[str, list[_Step]] = defaultdict(list)
         for step in steps:
             by_security[step.security].append(step)
@@ -151,23 +201,22 @@ class ReplayComparison:
         shown = sorted(
             name
             for name, its in by_security.items()
-            if name in was or name in now or any(step.change != "dividend" for step in its)
+            if name in was or name in now or any(not step.change.endswith("dividend") for step in its)
         )
         if not shown:
             return
         old, new = _account(before, index), _account(after, index)
-        divisors = old.divisor if old else None, new.divisor if new else None
-        levels = old.opening_level if old else None, new.opening_level if new else None
+        levels, divisors = _pair(old, new, "opening_level"), _pair(old, new, "divisor")
         joins, leaves = (
             tuple(name for name in shown if any(step.change in changes for step in by_security[name]))
             for changes in (("added",), ("removed",))
         )
-        self._indices.append(
+        self._opens.append(
             IndexEffect(day, index, "open", joins, leaves, *levels, *divisors, day > self._priced)
         )
         for name in shown:
             first, second = was.get(name, _Held()), now.get(name, _Held())
-            self._constituents.append(
+            self.constituents.append(
                 ConstituentEffect(
                     day,
                     index,
@@ -185,13 +234,26 @@ class ReplayComparison:
             )
 
 
-def _account(replay: Replay | None, index: str) -> Account | None:
-    aggregate = replay.aggregates.get(family_of(index)) if replay else None
+def _ratio(new: float | None, old: float | None) -> float:
+    return new / old if new is not None and old else 1.0
+
+
+def _pair(old: Account | None, new: Account | None, figure: str) -> tuple[float | None, float | None]:
+    return getattr(old, figure, None), getattr(new, figure, None)
+
+
+def _accounts(replay: Replay) -> Iterator[tuple[str, Account]]:
+    for aggregate in replay.aggregates.values():
+        yield from sorted(aggregate.state.portfolio.accounts.items())
+
+
+def _account(replay: Replay, index: str) -> Account | None:
+    aggregate = replay.aggregates.get(family_of(index))
     return aggregate.state.portfolio.accounts.get(index) if aggregate else None
 
 
-def _holdings(replay: Replay | None, index: str, securities: Collection[str]) -> dict[str, _Held]:
-    if replay is None or _account(replay, index) is None:
+def _holdings(replay: Replay, index: str, securities: Collection[str]) -> dict[str, _Held]:
+    if _account(replay, index) is None:
         return {}
     aggregate, view = replay.aggregates[family_of(index)], replay.view(family_of(index))
     basket, market = aggregate.basket(view), view.market
@@ -207,5 +269,5 @@ def _holdings(replay: Replay | None, index: str, securities: Collection[str]) ->
             value_of[line] / whole if whole else 0.0, int(view.parent.shares[line]), market.price.item(line)
         )
         for name in securities
-        if (line := market.lines.number.get(name, market.tickers.get(name, -1))) in value_of
+        if (line := market.find_line(name)) in value_of
     }

@@ -9,16 +9,16 @@ from itertools import islice
 import attrs
 
 from groundrules.domain import index_days
-from groundrules.domain.errors import CalculationError
 from groundrules.domain.events.decisions import ReviewAnnounced
 from groundrules.domain.index.aggregate import IndexAggregate
 from groundrules.domain.rulebook.groups import NO_GROUP, family_of
+from groundrules.domain.rulebook.model import ParentPolicy
 from groundrules.domain.rulebook.review_schedule import ReviewDates, reviews_from
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.queries import facts_after
 from groundrules.projections.results.rows import Rows
 from ..calculation.inputs import Inputs, joining
-from ..calculation.replay import Replay
+from ..calculation.replay import Replay, last_days
 from ..publishing.run import families_named
 
 
@@ -38,28 +38,40 @@ def upcoming(known: KnownLedger, names: Sequence[str] = (), end: date | None = N
     """What is scheduled up to `end`; with none, every fact and the next review and quarterly update."""
     inputs = Inputs(known.store)
     families = families_named(inputs, names) if inputs.launches or names else []
+    ends = last_days(inputs)
     closed = {family: known.last_day(family) or inputs.launches[family].day for family in families}
+    closed = {family: day for family, day in closed.items() if day < ends.get(family, date.max)}
+    families = list(closed)
     today = min(closed.values(), default=inputs.last_priced_day or index_days.EARLIEST)
     rows = list(_facts(known, inputs, today, families if names else None))
     for day in sorted(set(closed.values())):
         together = [family for family in families if closed[family] == day]
         rows += [row for family in together for row in _reviews(known, inputs, family, day, end)]
-        replay = Replay(inputs, together, day)
-        try:
-            while replay.closed < day:
-                replay.open()
-                replay.close()
-        except CalculationError as error:
-            rows.append(Scheduled(None, "fault", None, None, str(error), "run"))
-            continue
+        # A replay that resumes at the close itself has no view of that day.
+        replay = Replay(inputs, together, index_days.shift(day, -1), isolate=True)
+        replay.advance_to(day)
+        faults = dict.fromkeys(str(error) for _, error in replay.stopped.values())
+        rows += [Scheduled(None, "fault", None, None, fault, "run") for fault in faults]
         for aggregate in replay.aggregates.values():
             rows += _from_parent(replay, aggregate, end)
             rows += _from_seats(replay, aggregate)
+    rows = [
+        row
+        for row in rows
+        if row.kind == "cessation" or (row.date or today) <= ends.get(row.index or "", date.max)
+    ]
     wanted = (row for row in rows if end is None or (row.date or end) <= end)
     return Rows(
         Scheduled,
         sorted(wanted, key=lambda row: (row.date or date.max, row.kind, row.index or "", row.security or "")),
     )
+
+
+def quarterly_updates(policy: ParentPolicy, first: date) -> Iterator[date]:
+    """A parent series' quarterly updates, from a day to the end of the next year."""
+    for year in (first.year, first.year + 1):
+        days = (index_days.after_third_friday(year, month) for month in sorted(set(policy.quarterly.months)))
+        yield from (day for day in days if day >= first)
 
 
 def _facts(
@@ -119,21 +131,14 @@ def _results(known: KnownLedger, family: str, dates: ReviewDates, today: date) -
 
 
 def _from_parent(replay: Replay, aggregate: IndexAggregate, end: date | None) -> Iterator[Scheduled]:
-    market, family, today = replay.trading_day.market, aggregate.family, replay.closed
-    parent = next(
-        each for each in replay.trading_day.state.parents if each.policy == aggregate.rulebook.parent
-    )
+    family, today = aggregate.family, replay.closed
+    market, _, parent, _ = replay.view(family)
     policy, groups = parent.policy, aggregate.state.portfolio.group
 
     def is_held(line: int) -> bool:
         return line < len(groups) and bool(groups[line] != NO_GROUP)
 
-    updates = (
-        index_days.after_third_friday(year, month)
-        for year in (today.year, today.year + 1)
-        for month in sorted(set(policy.quarterly.months))
-    )
-    for day in islice((day for day in updates if day > today), None if end else 1):
+    for day in islice(quarterly_updates(policy, index_days.shift(today, 1)), None if end else 1):
         words = f"{policy.id} updates shares and floats, and runs its screens"
         yield Scheduled(day, "quarterly_update", family, None, words, f"quarterly-update-{day}")
     for day, queued in parent.queued.items():
@@ -160,7 +165,7 @@ def _from_parent(replay: Replay, aggregate: IndexAggregate, end: date | None) ->
 
 
 def _from_seats(replay: Replay, aggregate: IndexAggregate) -> Iterator[Scheduled]:
-    market, rulebook, seats = replay.trading_day.market, aggregate.rulebook, aggregate.state.seats
+    market, rulebook, seats = replay.view(aggregate.family).market, aggregate.rulebook, aggregate.state.seats
     wait = rulebook.challengers.child.seatless_days if rulebook.challengers.child else 0
     for line, cause in seats.seatless.values():
         if first := market.first_close.item(line):

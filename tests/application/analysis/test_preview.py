@@ -153,3 +153,64 @@ def test_nothing_is_written(tmp_path):
     )
     assert answer["indices"][0]["leaves"] == ["AAA"]
     assert dump() == before
+
+
+def closes_of(preview, index="all-cap"):
+    return [row for row in preview.indices if (row.index, row.phase) == (index, "close")]
+
+
+def test_a_coming_dividend_shows_in_the_total_return(ledger):
+    preview = start(ledger).preview([fact("dividend", 30, amount=2)])
+    (close,) = closes_of(preview)
+    # 100m shares are paid 2 each, which over a divisor of 20m is 10 points.
+    assert (close.date, close.level_before) == (DAYS[30], close.level_after)
+    assert (close.total_return_before, close.total_return_after) == pytest.approx((1000, 1000 * 1000 / 990))
+    assert closes_of(preview, "bbc-30") == []
+
+
+def test_each_day_of_a_file_is_shown(ledger):
+    closes = prices(lambda name, day: 17 if (name, day) == ("AAA", 30) else 1, [30, 31])
+    first, second = closes_of(start(ledger).preview(closes))
+    # AAA is half of the index, so at 17 times its price the level is 9 times what it was.
+    assert (first.date, first.level_after, second.date) == (DAYS[30], pytest.approx(9000), DAYS[31])
+    assert (first.move, second.move) == (pytest.approx(8), pytest.approx(-8 / 9, abs=0.005))
+
+
+def test_a_long_file_shows_its_worst_day(ledger):
+    preview = start(ledger).preview(prices(lambda name, day: 17 if day == 39 else 1.01, range(28, 58)))
+    days = [row.date for row in closes_of(preview)]
+    assert (len(days), DAYS[39] in days, days[-1]) == (10, True, DAYS[57])
+    assert any("30 closes" in note for note in preview.notes)
+
+
+def test_a_fact_for_a_day_that_has_its_closes_shows_the_level_that_it_would_publish(ledger):
+    start(ledger).record(prices(days=[28, 29, 30]))
+    (close,) = closes_of(ledger.preview([fact("split", 30, new=2, held=1)]))
+    assert (close.level_before, close.level_after) == pytest.approx((1000, 1500), rel=0.01)
+
+
+def test_a_fact_too_far_ahead_names_the_indices_that_hold_its_security(ledger):
+    notes = start(ledger).preview([fact("deletion") | {"effective": "2124-06-10"}]).notes
+    assert notes[-1] == "As things stand, that would touch all-cap, bbc-30."
+
+
+@pytest.mark.parametrize(
+    "reprieve",
+    [
+        fact("resumption", 30, "FFF"),
+        fact("exception", 30, "FFF", action="retain", reason="r", approved_by="b"),
+    ],
+)
+def test_a_reprieve_shows_the_removal_that_it_averts(ledger, reprieve):
+    start(ledger).record([fact("suspension", 29, "FFF", exit="last")])
+    (row,) = ledger.preview([reprieve]).constituents
+    assert (row.date, row.change) == (DAYS[49], "no longer removed")
+
+
+def test_an_exclusion_is_followed_until_it_lapses(ledger):
+    terms = {"action": "exclude", "index": "all-cap", "until": DAYS[34], "reason": "r", "approved_by": "b"}
+    preview = start(ledger).preview([fact("exception", 30, "FFF", **terms)])
+    assert [(row.date, row.change) for row in preview.constituents] == [
+        (DAYS[30], "removed"),
+        (DAYS[35], "added"),
+    ]

@@ -1,0 +1,133 @@
+"""Two replays in step, without some input and with it, for as long as that input has something to show."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from groundrules.domain import index_days
+from groundrules.domain.facts import Fact, Suspension
+from groundrules.domain.market.trading_day import MarketView
+from groundrules.domain.wording import listed
+from ..calculation.inputs import Inputs
+from ..calculation.replay import Replay
+from .preview_effects import Effects
+from .upcoming import quarterly_updates
+
+
+class PairedReplay:
+    def __init__(
+        self,
+        without: Inputs,
+        with_it: Inputs,
+        families: Sequence[str],
+        first: date,
+        *,
+        new: Sequence[Fact],
+        old: Sequence[Fact],
+        closes: Sequence[date],
+    ) -> None:
+        """`new` facts are recorded and `old` ones withdrawn. `closes` are the days whose quotes differ."""
+        resume_by = None if first == date.min else index_days.shift(first, -1)
+        self._before, self._after = (
+            Replay(each, families, resume_by, isolate=True) for each in (without, with_it)
+        )
+        self._new, self._facts, self._closes = new, [*new, *old], set(closes)
+        self._ids = {fact.id for fact in self._facts}
+        self._named = {name for fact in self._facts for name in fact.securities}
+        self._priced = with_it.last_priced_day or date.min
+        self.effects = Effects(new, old, self._priced)
+        self.notes: list[str] = []
+
+    def run(self, horizon: date) -> None:
+        before, after = self._before, self._after
+        lapses = (index_days.shift(until, 1) for f in self._facts if (until := getattr(f, "until", None)))
+        last = max([*self._closes, *(fact.day for fact in self._facts), *(d for d in lapses if d <= horizon)])
+        # The two may resume on different days.
+        start = max(before.closed, after.closed)
+        before.advance_to(start)
+        after.advance_to(start)
+        while (day := after.next_day) <= last or (day <= horizon and self._is_under_notice(last)):
+            were = before.open()
+            opened = self.effects.of_open(day, before, were, after, after.open())
+            before.close()
+            after.close()
+            self.effects.of_close(day, before, after, quoted=day in self._closes, opened=opened)
+        self.notes += dict.fromkeys(self._faults())
+        self.notes += self._caveats()
+
+    def _is_under_notice(self, last: date) -> bool:
+        """Whether the facts have set something going that has yet to take effect, in either replay."""
+        before, after, day = self._before, self._after, self._after.next_day
+        for family in after.aggregates if self._facts else ():
+            replays = [replay for replay in (after, before) if family in replay.aggregates]
+            views = [replay.view(family) for replay in replays]
+            children = (
+                child for r in replays for child in r.aggregates[family].state.seats.seatless.values()
+            )
+            if (
+                any(self._is_queued(view) or self._is_suspended(view, day) for view in views)
+                or (
+                    day <= next(quarterly_updates(views[0].parent.policy, last), last)
+                    and self._awaits_update(views)
+                )
+                or (day <= self._priced and any(child.cause in self._ids for child in children))
+            ):
+                return True
+        return False
+
+    def _lines(self, view: MarketView) -> Iterator[int]:
+        return (line for name in self._named if (line := view.market.find_line(name)) >= 0)
+
+    def _is_queued(self, view: MarketView) -> bool:
+        return any(cause in self._ids for queued in view.parent.queued.values() for cause in queued.values())
+
+    def _is_suspended(self, view: MarketView, day: date) -> bool:
+        market, parent = view.market, view.parent
+        halts = ((line, market.halts[line]) for line in self._lines(view) if line in market.halts)
+        return any(
+            parent.universes[line] and day <= index_days.shift(halt.fact.day, parent.policy.suspension_days)
+            for line, halt in halts
+        )
+
+    def _awaits_update(self, views: Sequence[MarketView]) -> bool:
+        """Whether the facts change a true figure that the parent series has yet to follow."""
+        for name in self._named:
+            true, in_force = [], []
+            for market, _, parent, _ in views:
+                if (line := market.find_line(name)) >= 0:
+                    true.append((market.shares[line], parent.target_investability(market, line)))
+                    in_force.append((parent.shares[line], parent.investability[line]))
+            if true != in_force and (len(true) == 1 or true[0] != true[1]):
+                return True
+        return False
+
+    def _faults(self) -> Iterator[str]:
+        """Notes of the faults on record. One that the input itself brings is raised."""
+        before, after = self._before.stopped, self._after.stopped
+        for family, (day, error) in after.items():
+            if family not in before or before[family][0] > day:
+                raise error
+            if str(error) != str(before[family][1]) and any(
+                f" {fact.id}," in str(error) for fact in self._new
+            ):
+                raise error
+            yield f"The preview ends before {day}, for a fault that is on record already. {error}"
+        for family, (_, error) in before.items():
+            if family not in after or str(after[family][1]) != str(error):
+                yield f"Without this, a run stops, so there are no figures to compare with. {error}"
+
+    def _caveats(self) -> Iterator[str]:
+        after, priced = self._after, self._priced
+        if after.closed > priced and self._facts:
+            yield f"Days after {priced} are valued at the latest closes, those of {priced}."
+        yield from self.effects.notes()
+        if any(isinstance(fact, Suspension) for fact in self._new) and self.effects.constituents:
+            yield "A suspended security leaves only if no resumption is recorded in time."
+        for family, aggregate in after.aggregates.items():
+            ids, seatless = after.view(family).market.lines.ids, aggregate.state.seats.seatless.values()
+            if children := sorted(ids[child.line] for child in seatless if child.cause in self._ids):
+                yield f"{family} holds {listed(children)} without a seat, for a test after the first close."
+        reviewed = [family for family, aggregate in after.aggregates.items() if aggregate.rulebook.review]
+        if reviewed and any(fact.changes_shares and not fact.SUBDIVIDES for fact in self._facts):
+            yield f"The preview ends on {after.closed}. Later reviews of {listed(reviewed)} may differ too."

@@ -10,6 +10,7 @@ import attrs
 from fastapi import APIRouter
 from fastapi.responses import Response
 
+from groundrules.adapters.output.charts import Chart, Mark, Series, chart
 from groundrules.domain import index_days
 from groundrules.domain.wording import listed
 from groundrules.projections.console.restatements import RestatedLevel, restated_levels, restatements_of
@@ -17,7 +18,6 @@ from groundrules.projections.index_state.history import Level
 from groundrules.projections.index_state.real_time_values import LiveValue
 from groundrules.projections.results.rows import Rows
 from ..requests.context import CurrentRequest, LedgerRequest
-from ..widgets.charts import Chart, Mark, Series, chart
 from ..widgets.tables import Column, Table, paged, respond
 
 router = APIRouter(prefix="/indices/{index}")

@@ -9,13 +9,13 @@ import attrs
 from fastapi import APIRouter
 from fastapi.responses import JSONResponse, Response
 
+from groundrules.adapters.output.charts import sparkline
 from groundrules.domain import index_days
 from groundrules.domain.errors import GroundrulesError
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.projections.results.rows import Rows
 from ..requests import filters
 from ..requests.context import CurrentRequest, LedgerRequest
-from ..widgets.charts import sparkline
 from ..widgets.tables import csv_response
 
 router = APIRouter()

@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 
 from groundrules import Ledger
-from groundrules.adapters.web.widgets.charts import Series, chart
+from groundrules.adapters.output.charts import Series, chart
 from groundrules.domain.facts import KINDS
 from groundrules.domain.facts.fields import fields_of
 from support.web_market import DAYS, LATE_DELETION, MERGER, Page, build, serving

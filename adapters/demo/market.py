@@ -14,7 +14,7 @@ import numpy as np
 from groundrules.application.journal.batch import Batch, Quotes
 from groundrules.domain import index_days
 from groundrules.domain.arrays import Floats
-from ..files.read import read_rows
+from ..files.readers.batch import read_rows
 from .companies import COUNTRIES, PER_DOLLAR, TRADES, CompanyMaker, codes_of
 
 Row = dict[str, Any]

@@ -15,6 +15,7 @@ import attrs
 
 Points = Sequence[tuple[date, float]]
 _MOST_DATE_LABELS = 8
+_FAR_OFF = 10_000
 
 
 class Series(NamedTuple):
@@ -24,12 +25,15 @@ class Series(NamedTuple):
     style: str
     points: Points
     stepped: bool = False
+    sets_scale: bool = True
+    """False for a line that may run off the plot, so that a spike in it cannot flatten the others."""
 
 
 class Mark(NamedTuple):
     day: date
     words: str
     link: str
+    style: str = ""
 
 
 class Tick(NamedTuple):
@@ -50,6 +54,8 @@ class Chart:
     """The start and width of a stretch to shade."""
     readout: str
     """JSON for the script that follows the pointer."""
+    off_scale: dict[str, float]
+    """The furthest value of each series that runs off the plot, by its name."""
 
 
 def chart(
@@ -65,21 +71,26 @@ def chart(
     series = [line for line in series if line.points]
     main = dict(series[0].points)
     first, last = min(main), max(main)
-    values = [value for line in series for _, value in line.points]
+    values = [value for line in series if line.sets_scale for _, value in line.points]
     steps = _round_steps(min(values), max(values))
 
     def x(day: date) -> float:
         return round(min(max((day - first) / (last - first), 0), 1) * 100, 3)
 
     def y(value: float) -> float:
-        return round((steps[-1] - value) / (steps[-1] - steps[0]) * 100, 2)
+        return round(min(max((steps[-1] - value) / (steps[-1] - steps[0]) * 100, -_FAR_OFF), _FAR_OFF), 2)
 
     def path(line: Series) -> str:
         (day, value), *rest = line.points
         step = "H{}V{}" if line.stepped else "L{} {}"
         return f"M{x(day)} {y(value)}h0" + "".join(step.format(x(day), y(value)) for day, value in rest)
 
+    beyond = {
+        line.name: max((max(steps[0] - value, value - steps[-1]), value) for _, value in line.points)
+        for line in series
+    }
     return Chart(
+        off_scale={name: value for name, (distance, value) in beyond.items() if distance > 0},
         title=title,
         lines=[(line, path(line)) for line in series],
         value_ticks=[Tick(y(step), _value_label(step, steps)) for step in steps],

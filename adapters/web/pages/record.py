@@ -11,7 +11,7 @@ from fastapi import APIRouter
 from fastapi.responses import Response
 from starlette.datastructures import UploadFile
 
-from groundrules.adapters.files.choices import TABLES
+from groundrules.adapters.files.flags import TABLES
 from groundrules.application.analysis.preview import Preview
 from groundrules.domain.errors import CalculationError, NotFoundError, nearest
 from groundrules.domain.facts import KINDS

@@ -12,6 +12,7 @@ from starlette.exceptions import HTTPException
 
 from groundrules.adapters.output.csv_and_json import to_json
 from groundrules.application.publishing.restatement import RestatementNeededError
+from groundrules.application.publishing.results import HeldError
 from groundrules.domain import errors
 from groundrules.storage.chain import VerificationError
 from ..security.guard import HEADERS, is_api
@@ -21,6 +22,7 @@ _KINDS: list[tuple[type[Exception], int, str]] = [
     (errors.InputError, 422, "input"),
     (errors.NotFoundError, 404, "not_found"),
     (RestatementNeededError, 409, "restatement_needed"),
+    (HeldError, 409, "held"),
     (errors.CalculationError, 409, "calculation"),
     (VerificationError, 409, "verification"),
     (errors.ConflictError, 409, "conflict"),
@@ -56,6 +58,8 @@ def refuse(request: Request, error: Exception) -> Response:
             body["problems"] = [{**p.place._asdict(), "message": p.message} for p in error.problems]
         if isinstance(error, RestatementNeededError):
             body["restatements"] = error.restatements
+        if (result := getattr(error, "result", None)) is not None:
+            body |= {"holds": result.holds, "outcomes": result.outcomes}
         response = Response(to_json({"error": _encodable(body)}), status, media_type="application/json")
     elif status == HTTPStatus.UNAUTHORIZED:
         query = request.scope["query_string"].decode("latin-1")

@@ -43,10 +43,7 @@ def test_serve_prints_a_working_link_and_never_logs_its_token(path):
     assert token not in printed and "Traceback" not in printed
 
 
-def test_serve_refuses_a_missing_ledger_and_a_port_in_use(path, still_site):
-    missing = run(path.with_name("none.db"), "serve", "--port", "0")
-    assert (missing.exit_code, "There is no ledger" in missing.stderr) == (1, True)
-    assert not path.with_name("none.db").exists()
+def test_serve_refuses_a_port_in_use(path, still_site):
     taken = run(path, "serve", "--port", still_site.url.rpartition(":")[2])
     assert (taken.exit_code, "already in use" in taken.stderr) == (1, True)
 

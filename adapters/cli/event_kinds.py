@@ -12,7 +12,7 @@ from groundrules.domain.facts import KINDS
 from groundrules.domain.facts.fields import FIELDS, fields_of
 from . import output
 from .options import by_option, db_option, format_option, open_ledger
-from .preview_output import show_preview
+from .previews import preview_option, show_preview
 
 _METAVARS = {"whole": "N", "number": "N", "currency": "CCY", "universes": "LIST"}
 
@@ -61,15 +61,11 @@ def command_for(kind: str) -> click.Command:
     if "new" in required:
         words = "New and held together, as in 4:1 or 4-for-1."
         parameters.append(click.Option(["--ratio"], multiple=True, metavar="NEW:HELD", help=words))
-    parameters += [
-        click.Option(
-            ["--correct"], metavar="REASON", help="Replace the fact with this --id, or the same kind and day."
-        ),
-        click.Option(["--preview"], is_flag=True, help="Show what it would do, and record nothing."),
-    ]
+    words = "Replace the fact with this --id, or the same kind and day."
+    parameters.append(click.Option(["--correct"], metavar="REASON", help=words))
     about = inspect.cleandoc(fact_class.__doc__ or "").replace("`", "")
     command = _KindCommand(kind, callback=run, params=parameters, help=f"{about}\n\n\b\n{example}")
-    return db_option(format_option(by_option(command)))
+    return db_option(format_option(by_option(preview_option(command))))
 
 
 def _flags(name: str, is_required: bool) -> list[click.Option]:

@@ -93,12 +93,14 @@ def say(text: str = "", *, bold: bool = False) -> None:
     click.secho(printable(text), bold=bold or None)
 
 
-def conclude(result: Any, rest: str = "") -> None:
+def conclude(result: Any, form: str = "table", *, rest: str = "") -> None:
     """The warnings and summary of a command that records input, and the journal entry that it made."""
     warn(result.warnings, rest)
-    say_lines(result.summary)
+    if form != "table":
+        emit_one(result, form)
+    say_lines(result.summary, err=form != "table")
     if result.entry is not None:
-        say(f"entry {result.entry}")
+        say_lines(f"entry {result.entry}", err=form != "table")
 
 
 def say_lines(text: str, *, err: bool = False) -> None:

@@ -27,6 +27,7 @@ class Ledger(LedgerBase):
     launch = publishing.launch
     amend = publishing.amend
     cease = publishing.cease
+    preview_cease = publishing.preview_cease
     publish = publishing.publish
     run = publishing.run
 

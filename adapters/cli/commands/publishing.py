@@ -9,6 +9,7 @@ import click
 from groundrules.domain.errors import GroundrulesError
 from .. import output
 from ..options import format_option, open_ledger
+from ..previews import mend, preview_option, reason_option
 from ..verb_command import verb_command
 
 _MORE_WARNINGS = "See `groundrules log --kind warned`."
@@ -29,7 +30,7 @@ def launch(**terms: Any) -> None:
     """
     with output.progress_bar("Launching") as progress:
         result = open_ledger().launch(progress=progress, **terms)
-    output.conclude(result, _MORE_WARNINGS)
+    output.conclude(result, rest=_MORE_WARNINGS)
 
 
 @verb_command
@@ -43,13 +44,16 @@ def amend(**terms: Any) -> None:
 
 
 @verb_command
+@reason_option
+@preview_option
+@format_option
 def cease(**terms: Any) -> None:
     """End an index at a close. Its history stays.
 
     \b
     groundrules cease bbc-30 --on 2024-12-31 --reason "board decision of 5 November"
     """
-    output.conclude(open_ledger().cease(**terms))
+    mend("cease", **terms)
 
 
 @verb_command

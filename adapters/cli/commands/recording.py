@@ -10,7 +10,7 @@ import click
 from groundrules.domain.errors import nearest
 from .. import output
 from ..options import db_option, format_option, open_ledger
-from ..preview_output import show_preview
+from ..previews import show_preview
 from ..reading_flags import reading_flags
 from ..verb_command import verb_command
 

@@ -15,6 +15,7 @@ from .base import LedgerBase
 from .values import PathLike, checked_date, checked_text, currency_code, optional_date
 
 if TYPE_CHECKING:
+    from groundrules.application.analysis.preview import Preview
     from groundrules.application.publishing.cease import Ceasing
     from groundrules.application.publishing.launch import Launch
     from groundrules.application.publishing.run import Progress, RunResult
@@ -122,11 +123,22 @@ def cease(self: LedgerBase, index: str, *, on: str | date, reason: str, by: str 
 
     Args:
         on: Its last close.
-        reason: Why it ends.
     """
     from groundrules.application.publishing.cease import cease
 
     return cease(self._model(), index, checked_date(on), checked_text(reason), by=self._author(by))
+
+
+def preview_cease(self: LedgerBase, index: str, *, on: str | date) -> Preview:
+    """What `cease` would do. Nothing is recorded.
+
+    Args:
+        on: Its last close.
+    """
+    from groundrules.application.analysis.preview import preview
+    from groundrules.application.publishing.cease import draft_cease
+
+    return preview(*draft_cease(self._model(), index, checked_date(on), "A preview."))
 
 
 def run(

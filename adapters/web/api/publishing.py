@@ -10,6 +10,7 @@ from fastapi.responses import Response
 from pydantic import Field
 
 from groundrules.adapters.python.ledger import Ledger
+from groundrules.application.analysis.preview import Preview
 from groundrules.application.publishing.cease import Ceasing
 from groundrules.application.publishing.launch import Launch
 from groundrules.application.publishing.run import RunResult
@@ -23,6 +24,7 @@ router = api_router("Publishing")
 
 post(router, "/publish", Ledger.publish, RunResult)
 post(router, "/cease", Ledger.cease, Ceasing)
+post(router, "/preview/cease", Ledger.preview_cease, Preview)
 post(router, "/run", Ledger.run, RunResult)
 
 _NAME = str | None, Field(None, description="The name of a built-in rulebook.")

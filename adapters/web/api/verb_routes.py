@@ -79,7 +79,9 @@ def body_of(verb: Verb, **own: Any) -> Any:
         )
         for argument in _offered(verb, ("by",))
     }
-    model: Any = create_model(f"{verb.__name__.title()}Request", __config__=_STRICT, **fields | own)
+    model: Any = create_model(
+        f"{verb.__name__.title().replace('_', '')}Request", __config__=_STRICT, **fields | own
+    )
     authored = "by" in inspect.signature(verb).parameters
 
     def terms(request: LedgerRequest, body: Any) -> Terms:

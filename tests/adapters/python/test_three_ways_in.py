@@ -29,7 +29,7 @@ def names_over_http(tmp_path_factory):
     for methods in described["paths"].values():
         for operation in methods.values():
             verb = operation["operationId"]
-            body = described["components"]["schemas"].get(f"{verb.title()}Request", {})
+            body = described["components"]["schemas"].get(f"{verb.title().replace('_', '')}Request", {})
             names[verb] = {each["name"] for each in operation.get("parameters", ())}
             names[verb] |= set(body.get("properties", ()))
     return names
@@ -38,6 +38,8 @@ def names_over_http(tmp_path_factory):
 @pytest.mark.parametrize("verb", sorted({*VERBS} - {"event", "preview_event", "live_values"}))
 def test_the_command_takes_every_argument_of_the_method(verb):
     keywords = {argument.keyword for argument in arguments_of(getattr(Ledger, verb))}
+    if verb.startswith("preview_"):
+        verb, keywords = verb.removeprefix("preview_"), {*keywords, "preview"}
     assert keywords <= {parameter.name for parameter in COMMANDS[verb].params}
 
 

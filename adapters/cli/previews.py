@@ -1,13 +1,16 @@
-"""A preview, laid out for a terminal or for other programs."""
+"""The flag `--preview`, and a preview laid out for a terminal or for other programs."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import click
 
 from . import output
+from .options import open_ledger
 from .output import DIVISOR, LEVEL, PRICE, WHOLE
 
 if TYPE_CHECKING:
@@ -16,6 +19,25 @@ if TYPE_CHECKING:
 
 _MOST_FACTS = 20
 _WEIGHT = ".3%"
+_CLOSES = {
+    "date": "",
+    "index": "",
+    **dict.fromkeys(("level_before", "level_after", "total_return_before", "total_return_after"), LEVEL),
+    "move": "+.2%",
+}
+
+preview_option = click.option("--preview", is_flag=True, help="Show what it would do, and record nothing.")
+reason_option = click.option("--reason", metavar="TEXT", help="Why. It is required, except with --preview.")
+
+
+def mend(verb: str, *, preview: bool, reason: str | None, by: str | None, form: str, **terms: Any) -> None:
+    """Carry out a verb that has a twin named `preview_VERB`, or show what the twin says."""
+    if preview:
+        show_preview(getattr(open_ledger(), f"preview_{verb}")(**terms), form)
+    elif reason is None:
+        raise click.UsageError("Missing option '--reason'.")
+    else:
+        output.conclude(getattr(open_ledger(), verb)(reason=reason, by=by, **terms), form)
 
 
 def show_preview(preview: Preview, form: str) -> None:
@@ -48,7 +70,8 @@ def show_preview(preview: Preview, form: str) -> None:
             _show_open(effect, rows[effect.date, effect.index])
     if closes := [effect for effect in preview.indices if effect.phase == "close"]:
         output.say()
-        output.table(closes, {"date": "", "index": "", "level_before": LEVEL, "level_after": LEVEL})
+        output.say("At the close, without it (before) and with it (after)", bold=True)
+        output.table(closes, _CLOSES)
     if preview.facts or preview.indices:
         output.say()
     for line in closing:

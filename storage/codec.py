@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from datetime import date, datetime
+from functools import cache
 from typing import Any, TypeVar
 
 import msgspec
@@ -44,4 +45,9 @@ def msgpack_reader(kind: type[_ValueT]) -> Callable[[bytes | msgspec.Raw], _Valu
 
 
 def json_reader(kind: type[_ValueT]) -> Callable[[str | bytes], _ValueT]:
-    return msgspec.json.Decoder(kind, dec_hook=decode_other).decode
+    return _json_decoder(kind).decode  # type: ignore[arg-type]
+
+
+@cache
+def _json_decoder(kind: type) -> msgspec.json.Decoder[Any]:
+    return msgspec.json.Decoder(kind, dec_hook=decode_other)

@@ -84,6 +84,10 @@ class Store(Application[str]):
             raise DamagedEventError(streams.LEDGER, 1, "is missing")
         _format_stated(declarations)
 
+    def format(self) -> int:
+        """The ledger's format; 0 while it is empty."""
+        return _format_stated(self.read(streams.LEDGER, desc=True, limit=1))
+
     def read(
         self,
         stream: str,

@@ -33,6 +33,10 @@ from groundrules.storage.store import Store
 
 _EventT = TypeVar("_EventT", bound=Event)
 NOTHING_RECORDED = EntryMade(command="", summary="", spans=())
+ROWS_OF_INPUT = (
+    Fact, FactWithdrawn, Security, SecurityWithdrawn, Withholding, WithholdingWithdrawn, IndexLaunched,
+    LaunchWithdrawn,
+)  # fmt: skip
 _LONGEST_GAP_IN_A_SPAN = timedelta(days=14)
 
 
@@ -168,7 +172,7 @@ class Inputs:
 
 
 def statement_of(event: Event) -> tuple[Hashable, Event | None]:
-    """What a row of input is about within its stream, and what then stands there: itself, or nothing."""
+    """What one of the `ROWS_OF_INPUT` is about within its stream, and what then stands there, if anything."""
     match event:
         case Fact() | FactWithdrawn():
             key: Hashable = event.id

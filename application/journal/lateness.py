@@ -2,26 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from datetime import date
 
+from groundrules.domain.events.recorded import FactWithdrawn
+from groundrules.domain.facts import Fact
 from groundrules.projections.read_model.as_known import KnownLedger
+from groundrules.storage import streams
+from .entry import Entry
 
 
-def last_published(known: KnownLedger, phase: str) -> date:
-    """The last day that any index has opened, or closed."""
-    families = {row.family for row in known.indices.values()}
+def last_published(known: KnownLedger, phase: str, families: Collection[str] = ()) -> date:
+    """The last day that any of these launches, or any at all, has opened or closed."""
+    families = families or {row.family for row in known.indices.values()}
     return max(filter(None, (known.last_day(family, phase) for family in families)), default=date.min)
 
 
-def lateness(known: KnownLedger, affects_from: date | None, fact_days: Iterable[date]) -> list[str]:
-    """A warning if published days are touched. Only a fact is late for a day that real time has opened."""
-    if affects_from is None or not known.indices:
+def lateness(entry: Entry) -> list[str]:
+    """A warning if a finished entry touches published days. Only a fact is late for a day that is open."""
+    known, affects_from, families = entry.known, entry.totals.affects_from, entry.totals.families
+    if affects_from is None or not known.indices or entry.decisions:
         return []
-    published = last_published(known, "close")
+    published = last_published(known, "close", families)
     if affects_from > published:
-        published = last_published(known, "open")
-        if affects_from > published or all(day > published for day in fact_days):
+        published = last_published(known, "open", families)
+        if affects_from > published:
+            return []
+        of_facts = (stream for stream, event in entry.events if isinstance(event, Fact | FactWithdrawn))
+        if all((streams.day_of(stream) or affects_from) > published for stream in of_facts):
             return []
     since = "" if affects_from == date.min else f" from {affects_from}"
     return [

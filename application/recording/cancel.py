@@ -1,105 +1,152 @@
-"""`cancel`: withdraw a fact, a price or a rate, by a new event."""
+"""`cancel`: withdraw one thing by its id, by a new event."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from datetime import date
 
 import attrs
 import numpy as np
 
 from groundrules.domain import index_days
-from groundrules.domain.errors import NotFoundError, nearest
+from groundrules.domain.errors import InputError, NotFoundError, nearest
 from groundrules.domain.events.packing import pack
-from groundrules.domain.events.recorded import PricesRecorded, RatesRecorded
+from groundrules.domain.events.recorded import (
+    PricesRecorded,
+    RatesRecorded,
+    SecurityWithdrawn,
+    WithholdingWithdrawn,
+)
+from groundrules.domain.rulebook.groups import family_of
+from groundrules.domain.wording import counted, listed
 from groundrules.projections.index_state.moments import parse_date
-from groundrules.projections.read_model import queries
-from groundrules.projections.read_model.as_known import KnownLedger
+from groundrules.projections.read_model import journal, queries
 from groundrules.projections.read_model.database import ReadModel
+from groundrules.projections.read_model.directory import Directory
 from groundrules.storage import streams
-from ..calculation.inputs import Inputs
-from ..checks.check_inputs import CheckInputs
-from ..checks.new_findings import new_findings
 from ..journal.entry import Entry
-from ..journal.lateness import lateness
-from ..journal.retry import retrying
+from .withdrawal import Cancellation, committed, mend_priced_dates, withdraw_launch
 
-_QUOTE_ID = re.compile(r"(?:(price|rate):(.+)|prices):(\d{4}-\d\d-\d\d)")
-
-
-@attrs.frozen
-class Cancellation:
-    id: str
-    summary: str
-    affects_from: date | None
-    """None if it had been cancelled already."""
-    warnings: list[str] = attrs.Factory(list)
+__all__ = ["Cancellation", "cancel", "draft_cancel"]
+_DATE = r"(\d{4}-\d\d-\d\d)"
 
 
 def cancel(model: ReadModel, event_id: str, reason: str, *, by: str) -> Cancellation:
-    """Withdraw by id. Prices and rates have the ids `price:TICKER:DATE`, `prices:DATE`, `rate:PAIR:DATE`."""
+    """Withdraw a fact by its own id, or anything else by an id of one of the forms in `_WITHDRAWERS`."""
+    return committed(model, lambda: draft_cancel(model, event_id, reason), by)
 
-    def attempt() -> Cancellation:
-        entry = Entry(model)
-        summary = _withdraw(entry, event_id, reason)
-        entry.finish("cancel", summary, reason)
-        entry.commit(by)
-        return Cancellation(event_id, summary, entry.totals.affects_from)
 
-    done, known = retrying(attempt), KnownLedger(model)
-    if (day := done.affects_from) is not None:
-        findings = new_findings(CheckInputs(known), [day])
-        findings.keep()
-        fact_days = [] if _QUOTE_ID.fullmatch(event_id) else [day]
-        done.warnings.extend([*findings.warnings, *lateness(known, day, fact_days)])
-    return done
+def draft_cancel(model: ReadModel, event_id: str, reason: str) -> tuple[Entry, Cancellation]:
+    """The entry that would cancel something, not committed."""
+    entry = Entry(model)
+    entry.totals = attrs.evolve(entry.totals, cancels=event_id)
+    summary = _withdraw(entry, event_id, reason)
+    entry.finish("cancel", summary, reason)
+    return entry, Cancellation(event_id, summary, entry.totals.affects_from)
 
 
 def _withdraw(entry: Entry, event_id: str, reason: str) -> str:
     if fact := queries.fact_with_id(entry.known, event_id):
         entry.withdraw(fact, reason)
         return f"Cancelled {event_id}, the {fact.kind} effective {fact.day}."
-    if queries.was_ever_recorded(entry.known, event_id):
+    for pattern, withdraw in _WITHDRAWERS.items():
+        if (match := re.fullmatch(pattern, event_id)) and (said := withdraw(entry, reason, *match.groups())):
+            return f"Cancelled {event_id}{said}"
+    if queries.was_ever_recorded(entry.known, event_id) or event_id in journal.cancellations(entry.known):
         return f"{event_id} was cancelled already."
-    if match := _QUOTE_ID.fullmatch(event_id):
-        kind, symbol, day = match[1], match[2], parse_date(match[3])
-        count = _withdraw_rate(entry, symbol, day) if kind == "rate" else _withdraw_prices(entry, symbol, day)
-        if count:
-            entry.has_input_on(day)
-            return f"Cancelled {event_id}" + (f": {count:,} prices." if symbol is None else ".")
-    hint = nearest(event_id, queries.recent_fact_ids(entry.known)) or " `groundrules log` shows the ids."
-    raise NotFoundError(f"Nothing on record has the id {event_id}.{hint}")
+    raise NotFoundError(f"Nothing on record has the id {event_id}.{_hint(entry, event_id)}")
 
 
-def _withdraw_rate(entry: Entry, pair: str, day: date) -> int:
-    if pair not in entry.inputs.day(index_days.on_or_after(day)).rates.get(day, {}):
-        return 0
-    entry.add(streams.of_day(day), RatesRecorded(day=day, pairs=(pair,), rates=pack(np.array([np.nan]))))
-    return 1
+def _hint(entry: Entry, name: str) -> str:
+    launches, bare = entry.inputs.launches, name.removeprefix("launch:")
+    if family_of(bare) in launches:
+        family = family_of(bare)
+        return f" To withdraw the whole launch, cancel launch:{family}. To end it, use `groundrules cease`."
+    if name in entry.inputs.securities:
+        return f" To withdraw that security, cancel security:{name}."
+    if (number := name.removeprefix("entry:")).isdecimal():
+        return f" To withdraw all that an entry recorded: groundrules undo {number}"
+    if from_file := [each.entry for each in journal.entries(entry.known, limit=1000) if name in each.sources]:
+        return f" To withdraw all that was recorded with that file: groundrules undo {from_file[-1]}"
+    ids = [*queries.recent_fact_ids(entry.known), *(f"launch:{family}" for family in launches)]
+    return nearest(name, ids) or " `groundrules log` shows the ids."
 
 
-def _withdraw_prices(entry: Entry, ticker: str | None, day: date) -> int:
-    on_record = [
-        closes.tickers for closes in entry.inputs.day(index_days.on_or_after(day)).closes if closes.day == day
+def _prices(entry: Entry, _: str, name: str | None, dated: str) -> str | None:
+    day, tickers = parse_date(dated), entry.inputs.tickers
+    on_record = (c for c in entry.inputs.day(index_days.on_or_after(day)).closes if c.day == day)
+    numbers = [number for closes in on_record for number in closes.tickers.tolist()]
+    if name is not None:
+        if not any(tickers[number] == name for number in numbers):
+            name = _ticker_meant(entry.known.directory, name, day)
+            entry.totals = attrs.evolve(entry.totals, cancels=f"price:{name}:{day}")
+        numbers = [number for number in numbers if tickers[number] == name]
+    if not numbers:
+        return None
+    nothing = pack(np.full(len(numbers), np.nan))
+    entry.add(streams.of_day(day), PricesRecorded(day=day, tickers=pack(np.array(numbers)), prices=nothing))
+    entry.has_input_on(day)
+    if day in (entry.totals.first_priced, entry.totals.last_priced):
+        mend_priced_dates(entry)
+    return "." if name else f": {counted(len(numbers), 'price')}."
+
+
+def _ticker_meant(directory: Directory, name: str, day: date) -> str:
+    security = directory.security_named(name, day)
+    return name if security is None else directory.value(security, "ticker", day) or name
+
+
+def _rates(entry: Entry, _: str, pair: str | None, dated: str) -> str | None:
+    day = parse_date(dated)
+    on_record = entry.inputs.day(index_days.on_or_after(day)).rates.get(day, {})
+    pairs = tuple(sorted(each for each in on_record if pair in (None, each)))
+    if not pairs:
+        return None
+    entry.add(
+        streams.of_day(day), RatesRecorded(day=day, pairs=pairs, rates=pack(np.full(len(pairs), np.nan)))
+    )
+    entry.has_input_on(day)
+    return "." if pair else f": {counted(len(pairs), 'rate')}."
+
+
+def _launch(entry: Entry, reason: str, family: str) -> str | None:
+    if (launch := entry.inputs.launches.get(family)) is None:
+        return None
+    withdraw_launch(entry, launch, reason)
+    return f", of {launch.day}. Its levels are withdrawn, and its id is free."
+
+
+def _security(entry: Entry, reason: str, security: str) -> str | None:
+    if security not in entry.inputs.securities:
+        return None
+    needing = [fact.id for _, fact in queries.facts_naming(entry.known, [security])]
+    needing += [
+        f"launch:{launch.family}"
+        for launch in entry.inputs.launches.values()
+        if security in dict(launch.constituents or ())
     ]
-    numbers = [
-        n for tickers in on_record for n in tickers.tolist() if ticker in (None, entry.inputs.tickers[n])
-    ]
-    if numbers:
-        nothing = pack(np.full(len(numbers), np.nan))
-        entry.add(
-            streams.of_day(day), PricesRecorded(day=day, tickers=pack(np.array(numbers)), prices=nothing)
-        )
-        if day == entry.totals.last_priced:
-            remaining = Inputs(entry.store, entry.inputs.entry, entry.events)
-            entry.totals = attrs.evolve(entry.totals, last_priced=_last_priced(remaining, day))
-    return len(numbers)
+    if needing:
+        raise InputError(f"{security} is named by {listed(needing)}. Cancel those first.")
+    entry.add(streams.SECURITIES, SecurityWithdrawn(security=security, reason=reason))
+    entry.affects(None)
+    return ". Its closes are kept, and count for nobody."
 
 
-def _last_priced(inputs: Inputs, latest: date) -> date | None:
-    day = index_days.on_or_after(latest)
-    while day >= (inputs.totals.first_priced or date.max):
-        if dates := [closes.day for closes in inputs.day(day).closes if len(closes.tickers)]:
-            return dates[-1]
-        day = index_days.shift(day, -1)
-    return None
+def _withholding(entry: Entry, reason: str, country: str, dated: str | None) -> str | None:
+    effective = parse_date(dated) if dated else None
+    if (country, effective) not in entry.inputs.withholding:
+        return None
+    entry.add(streams.WITHHOLDING, WithholdingWithdrawn(country=country, effective=effective, reason=reason))
+    entry.affects(effective)
+    return "."
+
+
+_WITHDRAWERS: dict[str, Callable[..., str | None]] = {
+    f"(?:price:(.+)|prices):{_DATE}": _prices,
+    f"(?:rate:(.+)|rates):{_DATE}": _rates,
+    "launch:(.+)": _launch,
+    "security:(.+)": _security,
+    f"withholding:([A-Z]+)(?::{_DATE})?": _withholding,
+}
+"""For each form of id, what withdraws it. That gives the end of the summary, or None if it finds nothing."""

@@ -2,29 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable
 from datetime import date
-from typing import TypeVar
 
 import attrs
 
-from groundrules.domain.errors import InputError, Place, Problem
-from groundrules.domain.event import Event
-from groundrules.domain.facts import Fact, Security, Withholding
-from groundrules.domain.facts.fields import stated_fields
+from groundrules.domain.errors import InputError
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.domain.wording import counted
-from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.database import ReadModel
-from groundrules.storage import streams
+from groundrules.projections.read_model.journal import cancellations
 from ..journal.batch import Batch
 from ..journal.entry import Entry
 from .back_adjusted import note_back_adjusted, passed_over
-from .quotes import QuoteRecorder, Tally
-from .refusals import company_problems, exception_problems, unknown_security_problems, warnings_about
+from .cautions import Cautions
+from .matching import FactMatcher, whole_securities
+from .names import CloseFiler, rates_by_key, with_ids
+from .quotes import QuoteRecorder
+from .refusals import company_problems, exception_problems, unknown_security_problems
+from .rows import Remarks, RowRecorder, Tally
+from .weights import weight_facts
 
-_EventT = TypeVar("_EventT", bound=Event)
-_KeyT = TypeVar("_KeyT", bound=Hashable)
+_SINGULARS = {"securities": "security", "sets of weights": "set of weights"}
 
 
 @attrs.define
@@ -39,6 +38,10 @@ class RecordResult:
     """The first index day that could change; `date.min` if any could."""
     position: int = 0
     """The ledger's position afterwards."""
+    entry: int | None = None
+    """Its number in the journal. None if nothing was new."""
+    changes: list[str] = attrs.Factory(list)
+    """Each field that a correction changed. Of closes and rates, only the first few."""
 
     @property
     def changed(self) -> bool:
@@ -49,12 +52,17 @@ class RecordResult:
         def listed(state: str) -> str:
             counts = ((getattr(tally, state), plural) for plural, tally in self.counts.items())
             return ", ".join(
-                counted(count, plural.replace("ies", "y").removesuffix("s"), plural)
+                counted(count, _SINGULARS.get(plural, plural[:-1]), plural)
                 for count, plural in counts
                 if count
             )
 
-        labels = {"new": "Recorded", "corrected": "Corrected", "unchanged": "Already on record:"}
+        labels = {
+            "new": "Recorded",
+            "corrected": "Corrected",
+            "unchanged": "Already on record:",
+            "passed_over": "Still cancelled:",
+        }
         sentences = [f"{label} {listed(state)}." for state, label in labels.items() if listed(state)]
         return " ".join(sentences if self.changed else ["Nothing new.", *sentences])
 
@@ -67,121 +75,62 @@ class RecordOptions:
     """Refuse a fact about a security that is not on record, rather than warn."""
     built_in: Callable[[str], Rulebook | None] = lambda _: None
     """Finds the rulebook of an index that is not launched yet."""
+    by_hand: bool = False
+    """Whether somebody typed these facts, so that four eyes apply to them."""
+    revive: bool = False
+    """Whether this is `event`: a cancelled fact returns, and a correction must have a fact to correct."""
 
 
 def draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry, RecordResult]:
     """The entry that would record a batch, checked against the ledger but not committed."""
-    entry, problems = Entry(model), list[Problem]()
-    rows = _RowRecorder(entry, options.correct, problems)
-    quotes = QuoteRecorder(entry, options.correct is not None, problems)
-    counts = {
-        "securities": rows.securities(batch.securities),
-        "facts": rows.facts(batch.facts),
-        "withholding rates": rows.withholding(batch.withholding),
-        "prices": quotes.prices(batch.prices),
-        "rates": quotes.rates(batch.rates),
-    }
-    note_back_adjusted(entry, batch, correcting=options.correct is not None)
-    problems += company_problems(entry, batch.securities)
-    problems += exception_problems(entry, batch.facts, options.built_in)
+    entry, remarks, correcting = Entry(model), Remarks(), options.correct is not None
+    known, problems = entry.known, remarks.problems
+    cancelled, rows = cancellations(known), RowRecorder(entry, options.correct, remarks)
+
+    securities = whole_securities(entry, batch, problems)
+    counts = {"securities": rows.securities(securities)}
+    problems += company_problems(entry.inputs, securities)
+
+    listings = [row for _, row in securities]
+    directory = known.directory.after([*listings, *(fact for _, fact in batch.facts if fact.CHANGES_STATUS)])
+    facts = FactMatcher(known, cancelled, problems).matched(
+        with_ids(batch.facts, directory, problems),
+        correcting=correcting,
+        must_correct=correcting and options.revive,
+    )
+    counts["facts"] = rows.facts(facts, cancelled, revive=options.revive)
+    problems += exception_problems(entry, facts, options.built_in)
+    if any(fact.CHANGES_STATUS for _, fact in facts):
+        # Some of them may have stayed cancelled, or replaced others.
+        directory = known.directory.after((event for _, event in entry.events))
     if options.known_securities_only:
-        problems += unknown_security_problems(entry, batch)
+        problems += unknown_security_problems(facts, directory)
+
+    weights = weight_facts(batch.weights, directory, remarks)
+    counts["sets of weights"] = rows.facts(weights, cancelled, revive=False)
+    counts["withholding rates"] = rows.withholding(batch.withholding)
+    filer, quotes = CloseFiler(directory, problems), QuoteRecorder(entry, correcting, remarks, cancelled)
+    prices = [filer.filed(table) for table in batch.prices]
+    counts["prices"] = quotes.prices(prices)
+    counts["rates"] = quotes.rates(list(rates_by_key(batch.rates)))
+    adjusted = {ticker for name in batch.adjusted_tickers for ticker in filer.tickers_for.get(name, [name])}
+    batch = attrs.evolve(batch, facts=[*facts, *weights], prices=prices, adjusted_tickers=adjusted)
+    note_back_adjusted(entry, batch, correcting=correcting)
     if problems:
         raise InputError(problems)
+
+    cautions = Cautions(entry, batch, directory).all(filer.unchecked, by_hand=options.by_hand)
     result = RecordResult(
         counts={name: tally for name, tally in counts.items() if tally != Tally()},
-        ids=[fact.id for _, fact in batch.facts],
+        ids=[fact.id for _, fact in facts],
         readings=list(batch.readings),
-        warnings=[*batch.warnings, *warnings_about(entry, batch), *passed_over(entry, batch)],
+        warnings=[*batch.warnings, *remarks.all_warnings(), *cautions, *passed_over(entry, batch)],
         affects_from=entry.totals.affects_from,
+        changes=remarks.changes,
     )
+    corrects = bool(remarks.revived) or any(tally.corrected for tally in counts.values())
+    if correcting and result.changed and not corrects:
+        result.warnings.append("Nothing on record was replaced, so --correct was not needed.")
     entry.totals = attrs.evolve(entry.totals, sources=tuple(batch.sources))
-    entry.finish("record", result.summary, options.correct)
+    entry.finish("record", result.summary, options.correct, needs_approval=options.by_hand or corrects)
     return entry, result
-
-
-@attrs.define
-class _RowRecorder:
-    entry: Entry
-    correct: str | None
-    problems: list[Problem]
-
-    def securities(self, rows: Sequence[tuple[Place, Security]]) -> Tally:
-        entry, tally = self.entry, Tally()
-        if not rows:
-            return tally
-        fresh = list(self._fresh(rows, lambda row: row.security, entry.inputs.securities, tally))
-        priced = set(entry.inputs.tickers)
-        for old, new in fresh:
-            entry.add(streams.SECURITIES, new)
-            if new.joined:
-                entry.has_input_on(new.joined)
-            if old is not None and attrs.evolve(old, name=new.name) == new:
-                continue
-            # Quarterly updates act on a stated investability even before the line has a price.
-            if old is not None or new.security in priced or None not in (new.free_float, new.investability):
-                entry.has_input_on(None)
-        if entry.totals.affects_from != date.min:
-            self._note_earlier_mentions([new for old, new in fresh if old is None])
-        return tally
-
-    def _note_earlier_mentions(self, new: Sequence[Security]) -> None:
-        """Facts on record that name a new security, or reclassify its company, now have more effect."""
-        companies = {security.company or security.security for security in new}
-        on_record = self.entry.inputs.securities.values()
-        siblings = companies | {s.security for s in on_record if (s.company or s.security) in companies}
-        if first := queries.first_mention(self.entry.known, [s.security for s in new], companies, siblings):
-            self.entry.has_input_on(first)
-
-    def facts(self, rows: Sequence[tuple[Place, Fact]]) -> Tally:
-        tally, on_record = Tally(), queries.facts_with_ids(self.entry.known, [fact.id for _, fact in rows])
-        fresh = list(self._fresh(rows, lambda fact: fact.id, on_record, tally))
-        for old, _ in fresh:
-            if old is not None:
-                self.entry.withdraw(old, f"corrected: {self.correct}")
-        for _, new in fresh:
-            self.entry.add_fact(new)
-        return tally
-
-    def withholding(self, rows: Sequence[tuple[Place, Withholding]]) -> Tally:
-        tally = Tally()
-        on_record = self.entry.inputs.withholding if rows else {}
-        for _, new in self._fresh(rows, lambda rate: (rate.country, rate.effective), on_record, tally):
-            self.entry.add(streams.WITHHOLDING, new)
-            self.entry.has_input_on(new.effective)
-        return tally
-
-    def _fresh(
-        self,
-        rows: Iterable[tuple[Place, _EventT]],
-        key: Callable[[_EventT], _KeyT],
-        on_record: Mapping[_KeyT, _EventT],
-        tally: Tally,
-    ) -> Iterator[tuple[_EventT | None, _EventT]]:
-        """Each row that says something new, after the one on record that it replaces."""
-        seen: dict[_KeyT, tuple[Place, _EventT]] = {}
-        for place, row in rows:
-            first_place, first = seen.setdefault(key(row), (place, row))
-            old = on_record.get(key(row))
-            if first is not row:
-                if first != row:
-                    self._conflict(place, first, row, f"in {first_place}", "Keep one of them.")
-            elif old == row:
-                tally.unchanged += 1
-            elif old is None:
-                tally.new += 1
-                yield None, row
-            elif self.correct is None:
-                self._conflict(place, old, row, "on record", "To replace it, add --correct REASON.")
-            else:
-                tally.corrected += 1
-                yield old, row
-
-    def _conflict(self, place: Place, old: Event, new: Event, where: str, cure: str) -> None:
-        was, now = ({"kind": event.kind, **stated_fields(event)} for event in (old, new))
-        column = next(name for name in (*now, *was) if was.get(name) != now.get(name))
-        name = new.id if isinstance(new, Fact) else now.get("security", now.get("country"))
-        words = (
-            f"{name} has {column} {was.get(column, 'empty')} {where}, not {now.get(column, 'empty')}. {cure}"
-        )
-        self.problems.append(Problem(place._replace(column=column), words))

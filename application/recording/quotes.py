@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
+from groundrules.domain import index_days
 from groundrules.domain.arrays import Flags, Floats, Numbers, where
 from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.events.packing import pack
@@ -18,15 +20,13 @@ from groundrules.domain.events.recorded import PricesRecorded, RatesRecorded, Ti
 from groundrules.domain.market.closes import Closes, merge_closes, volumes_of
 from groundrules.projections.read_model.queries import rates_on
 from groundrules.storage import streams
+from ..calculation.inputs import Inputs
 from ..journal.batch import Quotes
 from ..journal.entry import Entry
+from .rows import CORRECT_IT, Remarks, Tally
 
-
-@attrs.define
-class Tally:
-    new: int = 0
-    corrected: int = 0
-    unchanged: int = 0
+_MOST_CHANGES_TOLD = 20
+_SINGLE_QUOTE = re.compile(r"(price|rate):(.+):(\d{4}-\d\d-\d\d)")
 
 
 class _Part(NamedTuple):
@@ -45,7 +45,9 @@ class _Part(NamedTuple):
 class QuoteRecorder:
     entry: Entry
     correct: bool
-    problems: list[Problem]
+    remarks: Remarks
+    cancelled: Mapping[str, int]
+    """Each id that was cancelled, with the entry that did it."""
 
     def prices(self, tables: Sequence[Quotes]) -> Tally:
         entry, tally = self.entry, Tally()
@@ -108,10 +110,17 @@ class QuoteRecorder:
         what: str,
     ) -> Iterator[Closes]:
         """For each date in order, the rows that say something new."""
+        cancelled: dict[str, list[tuple[str, int]]] = defaultdict(list)
+        for name, number in self.cancelled.items():
+            if (match := _SINGLE_QUOTE.fullmatch(name)) and match[1] == what:
+                cancelled[match[3]].append((match[2], number))
         for day, parts in _by_day(tables, symbols):
-            rows = _DayRows(day, parts, symbols, what, self.problems)
+            rows = _DayRows(day, parts, symbols, what, self.remarks)
             rows.drop_repeats()
             recorded = on_record(day)
+            for symbol, number in cancelled.get(str(day), ()):
+                value = _value_at(Inputs(self.entry.store, number - 1), what, symbol, day)
+                tally.passed_over += rows.pass_over(symbol, value, recorded, revive=self.correct)
             if recorded is not None and len(recorded.tickers):
                 rows.compare(recorded, tally, correct=self.correct)
             else:
@@ -120,19 +129,24 @@ class QuoteRecorder:
                 yield rows.fresh()
 
 
+def _value_at(inputs: Inputs, what: str, symbol: str, day: date) -> float | None:
+    recorded = inputs.day(index_days.on_or_after(day))
+    if what == "rate":
+        return recorded.rates.get(day, {}).get(symbol)
+    of_date = (closes for closes in recorded.closes if closes.day == day and symbol in inputs.tickers)
+    return next(
+        (p for c in of_date for p in c.prices[c.tickers == inputs.tickers.index(symbol)].tolist()), None
+    )
+
+
 class _DayRows:
     """One date's rows from every table, by symbol number. `wanted` marks those that say something new."""
 
     def __init__(
-        self, day: date, parts: Sequence[_Part], symbols: Sequence[str], what: str, problems: list[Problem]
+        self, day: date, parts: Sequence[_Part], symbols: Sequence[str], what: str, remarks: Remarks
     ) -> None:
-        self._day, self._parts, self._symbols, self._what, self._problems = (
-            day,
-            parts,
-            symbols,
-            what,
-            problems,
-        )
+        self._day, self._parts, self._symbols, self._what = day, parts, symbols, what
+        self._remarks, self._problems = remarks, remarks.problems
         numbers = np.concatenate([part.numbers[part.quotes.symbol[part.rows]] for part in parts])
         self._order = (
             slice(None) if (numbers[1:] >= numbers[:-1]).all() else np.argsort(numbers, kind="stable")
@@ -152,18 +166,35 @@ class _DayRows:
             self._refuse(row, f"has another {self._what} or volume in {first}. Keep one of them.")
         self._volumes = volumes
 
+    def pass_over(self, symbol: str, value: float | None, recorded: Closes | None, *, revive: bool) -> int:
+        """Leave out the row that brings a cancelled value again, unless it is to be brought back."""
+        number = self._symbols.index(symbol) if symbol in self._symbols else -1
+        again = self.wanted & (self._numbers == number) & (self._values == value)
+        if not again.any() or (recorded and value in recorded.prices[recorded.tickers == number]):
+            return 0
+        told = self._remarks.revived if revive else self._remarks.still_cancelled
+        told.append(f"{self._what}:{symbol}:{self._day}")
+        self.wanted &= ~again | revive
+        return int(not revive)
+
     def compare(self, recorded: Closes, tally: Tally, *, correct: bool) -> None:
         at = np.searchsorted(recorded.tickers, self._numbers).clip(max=len(recorded.tickers) - 1)
         known = self.wanted & (recorded.tickers[at] == self._numbers)
         old_values, old_volumes = recorded.prices[at], np.where(known, volumes_of(recorded)[at], np.nan)
         differs = known & ((old_values != self._values) | (np.abs(old_volumes - self._volumes) > 0))
         same = known & ~differs & ~(np.isnan(old_volumes) & ~np.isnan(self._volumes))
-        for row in [] if correct else self._to_report(differs):
+        room = max(0, _MOST_CHANGES_TOLD - len(self._remarks.changes))
+        for row in where(differs)[:room] if correct else self._to_report(differs):
             name, old, new = self._what, old_values[row], self._values[row]
             if old == new:
                 name, old, new = "volume", old_volumes[row], self._volumes[row]
-            cure = "To replace it, add --correct REASON."
-            self._refuse(row, f"has the {name} {old:.15g} on record, not {new:.15g}. {cure}")
+            if correct:
+                symbol = self._symbols[self._numbers[row]]
+                self._remarks.changes.append(
+                    f"{symbol} on {self._day}: {name} from {old:.15g} to {new:.15g}."
+                )
+            else:
+                self._refuse(row, f"has the {name} {old:.15g} on record, not {new:.15g}. {CORRECT_IT}")
         tally.corrected += int(differs.sum())
         tally.unchanged += int(same.sum())
         tally.new += int((self.wanted & ~differs & ~same).sum())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from groundrules.domain.facts import Fact
 from groundrules.projections.read_model.database import ReadModel
 from ..checks.check_inputs import CheckInputs
 from ..checks.new_findings import NewFindings, new_findings
@@ -13,29 +12,34 @@ from ..journal.retry import retrying
 from .draft import RecordOptions, RecordResult, draft
 
 
-def checked_draft(
-    model: ReadModel, batch: Batch, options: RecordOptions
-) -> tuple[Entry, RecordResult, NewFindings]:
+def checked_draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry, RecordResult, None]:
     """The entry that would record a batch, with what the checks find in it."""
     entry, result = draft(model, batch, options)
-    findings = (
-        new_findings(CheckInputs(entry.known, entry.inputs.entry, entry.events))
-        if entry.events
-        else NewFindings()
-    )
-    result.warnings += findings.warnings
-    return entry, result, findings
+    result.warnings += _findings(entry).warnings
+    return entry, result, None
 
 
 def record(model: ReadModel, batch: Batch, options: RecordOptions, *, by: str) -> RecordResult:
     def attempt() -> RecordResult:
-        entry, result, findings = checked_draft(model, batch, options)
-        fact_days = (fact.day for _, fact in entry.events if isinstance(fact, Fact))
-        result.warnings += lateness(entry.known, result.affects_from, fact_days)
-        entry.commit(by)
-        findings.keep()
+        entry, result = draft(model, batch, options)
+        result.entry, warnings = commit_and_check(entry, by)
+        result.warnings += warnings
         return result
 
     result = retrying(attempt)
     result.position = model.follow()
     return result
+
+
+def commit_and_check(entry: Entry, by: str) -> tuple[int | None, list[str]]:
+    """Commit a finished entry. Gives its number, and warnings of what looks wrong, is late or must wait."""
+    findings, late = _findings(entry), lateness(entry)
+    number = entry.commit(by)
+    findings.keep()
+    return number, [*findings.warnings, *late, *entry.warnings]
+
+
+def _findings(entry: Entry) -> NewFindings:
+    if not entry.events:
+        return NewFindings()
+    return new_findings(CheckInputs(entry.known, entry.inputs.entry, entry.events))

@@ -16,6 +16,8 @@ from groundrules.storage import streams
 from groundrules.storage.codec import json_reader
 from groundrules.storage.envelope import Envelope, from_microseconds, to_microseconds
 from .database import ReadModel
+from .directory import Directory
+from .schema import STATUS_KINDS
 
 STANDS = "(position <= :known and (superseded_at is null or superseded_at > :known))"
 """The SQL condition for rows that were true at the position."""
@@ -167,28 +169,26 @@ class KnownLedger:
         ]
 
     def securities(self) -> dict[str, Security]:
-        decode = json_reader(Security)
-        rows = self.query(f"select security, fields from securities where {STANDS} order by security")
-        return {security: decode(fields) for security, fields in rows}
+        return self._securities
+
+    @cached_property
+    def _securities(self) -> dict[str, Security]:
+        rows = self.query(f"select fields from securities where {STANDS} order by security")
+        decoded = json_reader(list[Security])(f"[{','.join(fields for (fields,) in rows)}]")
+        return {row.security: row for row in decoded}
+
+    @cached_property
+    def directory(self) -> Directory:
+        return Directory(self.securities(), (fact for _, fact in self.facts(f"kind in {STATUS_KINDS}")))
 
     def names(self, day: date = date.max) -> dict[str, str]:
         """Each security's name on a day, where it has one."""
-        names = dict(self.query(f"select security, name from securities where name is not null and {STANDS}"))
-        named = self.query(
-            "select date, id, iif(kind = 'spin_off', counterparty, security), name from facts "
-            f"indexed by facts_with_name where name is not null and date <= :day and {STANDS}",
-            day=str(day),
-        )
-        return names | {security: name for _, _, security, name in sorted(named)}
+        names = ((each, self.directory.value(each, "name", day)) for each in self.directory.companies)
+        return {security: name for security, name in names if name is not None}
 
     def security_ids(self) -> set[str]:
         """Every id that a fact may name: securities, spun-off children and tickers given by renames."""
-        rows = self.query(
-            f"select security from securities where {STANDS} union all "
-            "select counterparty from facts indexed by facts_with_counterparty "
-            f"where counterparty is not null and kind in ('spin_off', 'rename') and {STANDS}"
-        )
-        return {row[0] for row in rows}
+        return self.directory.names
 
     def recording(self, position: int) -> Recording:
         """When the event at a position was recorded, and by whom."""

@@ -99,6 +99,11 @@ class Desk:
             controls = attrs.evolve(controls, **changes)
         return controls
 
+    def as_asked(self, name: str) -> Any:
+        """The latest value given for a control, approved or not."""
+        values = (event.settings().get(name) for _, event in reversed(self._settings))
+        return next((value for value in values if value is not None), getattr(Controls(), name))
+
     @cached_property
     def changes(self) -> list[ControlsChange]:
         return [

@@ -6,15 +6,27 @@ import sqlite3
 from collections import defaultdict
 from typing import Any
 
-from groundrules.domain import facts
+from groundrules.domain import facts, index_days
 from groundrules.domain.event import Event
-from groundrules.domain.events import decisions, real_time, recorded
+from groundrules.domain.events import decisions, publication, real_time, recorded
+from groundrules.domain.wording import listed
 from groundrules.storage import streams
 from groundrules.storage.codec import to_json
 from groundrules.storage.envelope import Envelope, from_microseconds
 from .schema import TABLES
 
-_RESTATED_TABLES = ("rulebooks", "indices", "phases", "levels", "changes")
+_RESTATED = {
+    "rulebooks": "and cause != 'launch'",
+    "indices": "",
+    # A forward correction's changes are dated the next day, but stand or fall with its own.
+    "changes": "and position not in "
+    "(select position from phases where family = ?2 and phase = 'correction' and date < ?3)",
+    "phases": "",
+    "levels": "",
+    "corrections": "",
+    "doubts": "and outcome = 'published'",
+}
+"""Each table whose rows a restatement supersedes, and any further condition."""
 _ROWS_A_WRITE = 50_000
 
 
@@ -118,14 +130,27 @@ class Projector:
                 detail = event.review
             case decisions.Warned():
                 detail = event.message
+            case publication.CorrectedForward():
+                self._end_phase(envelope, family, day, "correction")
+                self._correction(family, event)
+                detail = event.reason
             case decisions.Restated():
                 del self._phase_start[stream]
-                for table in _RESTATED_TABLES:
-                    launch_stands = " and cause != 'launch'" if table == "rulebooks" else ""
-                    self._supersede(table, f"family = ? and date >= ?{launch_stands}", family, day)
+                for table, condition in _RESTATED.items():
+                    self._supersede(table, f"family = ? and date >= ? {condition}", family, day)
                 self._supersede("events", "stream = ? and date >= ? and kind != 'restated'", stream, day)
                 detail = event.reason
         return day, index, security, detail
+
+    def _correction(self, family: str, event: publication.CorrectedForward) -> None:
+        self._supersede("corrections", "family = ? and date >= ?", family, str(event.since))
+        for day, closings in event.closings.items():
+            for right in closings:
+                figures = right.level, right.total_return, right.net_return
+                self._add("corrections", family, str(day), right.index_id, *figures, event.reason)
+        for index, steps in event.changes.items():
+            for step in steps:
+                self._add("changes", family, str(index_days.shift(event.day, 1)), index, *step)
 
     def _end_phase(self, envelope: Envelope, family: str, day: str, phase: str) -> None:
         first = self._phase_start.pop(envelope.originator_id)
@@ -153,6 +178,7 @@ class Projector:
             case recorded.LaunchWithdrawn():
                 index = event.family
                 self._supersede("rulebooks", "family = ?", index)
+                self._supersede("doubts", "family = ?", index)
                 self._supersede("events", "kind = 'launch' and index_id = ?", index)
             case facts.Withholding():
                 detail = f"{event.country} {event.withholding * 100:g}%"
@@ -175,6 +201,12 @@ class Projector:
             case recorded.EntryMade():
                 self._entry(envelope, event)
                 detail = f"{event.command}: {event.summary}" + (f" ({event.reason})" if event.reason else "")
+            case publication.PublicationHeld() | publication.PublishedInDoubt():
+                index, detail = event.family, listed([doubt.id for doubt in event.doubts], 4)
+                outcome = "held" if isinstance(event, publication.PublicationHeld) else "published"
+                for dated, *about, impacts in event.doubts:
+                    for index_id, impact in impacts.items():
+                        self._add("doubts", index, str(dated), index_id, *about, impact, outcome)
             case real_time.LiveOpened():
                 index = event.family
             case real_time.TicksReceived() | real_time.TicksStated():

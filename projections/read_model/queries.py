@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import json
+from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
+from typing import NamedTuple
 
 from groundrules.domain.facts import Fact
-from .as_known import STANDS, KnownLedger
+from .as_known import STANDS, KnownLedger, fact_from_row
 
 
 def among(name: str) -> str:
@@ -30,6 +32,61 @@ def fact_with_id(known: KnownLedger, fact_id: str) -> Fact | None:
 def was_ever_recorded(known: KnownLedger, fact_id: str) -> bool:
     """Whether a fact has had this id, even one that no longer stands."""
     return bool(known.one("select 1 from facts where id = :id and position <= :known", id=fact_id))
+
+
+def has_facts(known: KnownLedger) -> bool:
+    return bool(known.one("select 1 from facts where position <= :known"))
+
+
+def ids_standing(known: KnownLedger, ids: Collection[str]) -> set[str]:
+    rows = known.query(
+        f"select id from facts where id {among('ids')} and {STANDS}", ids=json.dumps(list(ids))
+    )
+    return {fact_id for (fact_id,) in rows}
+
+
+def positions_of(known: KnownLedger, ids: Collection[str]) -> list[int]:
+    """Where facts with these ids were ever recorded, in order."""
+    query = f"select position from facts where id {among('ids')} and position <= :known order by 1"
+    return [position for (position,) in known.query(query, ids=json.dumps(list(ids)))]
+
+
+def facts_naming(known: KnownLedger, names: Collection[str]) -> list[tuple[int, Fact]]:
+    """The facts that name any of these securities in any field, with their positions."""
+    if not names:
+        return []
+    condition = f"security {among('names')} or counterparty {among('names')} or kind = 'weights'"
+    found, wanted = known.facts(condition, names=json.dumps(list(names))), set(names)
+    return [(position, fact) for position, fact in found if not wanted.isdisjoint(fact.securities)]
+
+
+class FactVersion(NamedTuple):
+    fact: Fact
+    stands: bool
+
+
+def likeness(fact: Fact) -> tuple[str, str, str]:
+    """What facts that are alike share: their kind, security and index day."""
+    return fact.kind, fact.security, str(fact.day)
+
+
+def versions_alike(known: KnownLedger, facts: Collection[Fact]) -> dict[tuple[str, ...], list[FactVersion]]:
+    """By `likeness`, every fact ever recorded that is like one of these."""
+    wanted, versions = set(map(likeness, facts)), defaultdict(list)
+    for *key, fields, stands in known.query(
+        f"select kind, coalesce(security, ''), date, fields, {STANDS} from facts "
+        f"where date {among('days')} and position <= :known order by position",
+        days=json.dumps(list({day for _, _, day in wanted})),
+    ):
+        if tuple(key) in wanted:
+            versions[tuple(key)].append(FactVersion(fact_from_row(key[0], fields), bool(stands)))
+    return versions
+
+
+def days_priced_after(known: KnownLedger, position: int) -> list[date]:
+    """The dates whose closes were recorded or changed after a position."""
+    query = "select distinct date from events where position > :at and position <= :known and kind = 'prices'"
+    return sorted(date.fromisoformat(day) for (day,) in known.query(query, at=position))
 
 
 def recent_fact_ids(known: KnownLedger) -> list[str]:

@@ -15,7 +15,7 @@ from groundrules.domain.facts import KINDS
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-VERSION = 4
+VERSION = 5
 
 _CHANGING = {"position": int, "superseded_at": int}
 TABLES: dict[str, dict[str, type]] = {
@@ -52,6 +52,14 @@ TABLES: dict[str, dict[str, type]] = {
         "cause": str, "price": float, "shares": int, "investability": float, "capping": float,
         "divisor_before": float, "divisor_after": float, **_CHANGING,
     },
+    "corrections": {
+        "family": str, "date": str, "index_id": str, "level": float, "total_return": float,
+        "net_return": float, "reason": str, **_CHANGING,
+    },
+    "doubts": {
+        "family": str, "date": str, "index_id": str, "id": str, "kind": str, "security": str, "cause": str,
+        "impact_bp": float, "outcome": str, **_CHANGING,
+    },
     "beats": {"family": str, "date": str, "time": str, "levels": str, "version": int, "position": int},
 }  # fmt: skip
 
@@ -67,10 +75,12 @@ _INDEXES = {
     "phases": [["family", "date"]],
     "levels": [["index_id", "date"]],
     "changes": [["index_id", "date"]],
+    "corrections": [["index_id", "date"]],
+    "doubts": [["index_id", "date"]],
     "beats": [["family", "date", "time"]],
 }
 # Few rows have these, so a partial index costs a recording almost nothing.
-_SPARSE_COLUMNS = {"facts": ("counterparty", "name"), "entries": ("cancels", "undoes")}
+_SPARSE_COLUMNS = {"facts": ("counterparty",), "entries": ("cancels", "undoes")}
 STATUS_KINDS = str(tuple(sorted(kind for kind, cls in KINDS.items() if cls.CHANGES_STATUS)))
 """Facts that decide whether a line trades. SQLite uses their index only for a query with this very list."""
 # A beat is one row, since a day has a quarter of a million values. This view spreads them out.

@@ -78,7 +78,7 @@ def test_cancelling_twice_adds_one_event_and_the_fact_can_come_back(ledger):
     position = ledger.position
     assert ledger.cancel("S1", reason="again").affects_from is None
     assert ledger.position == position
-    ledger.record([SPLIT])
+    ledger.record([SPLIT], correct="the right company after all")
     ledger.run()
     assert levels(ledger) == [1000, 1010, 1030, 1050]
     with pytest.raises(NotFoundError, match="Did you mean 'S1'"):

@@ -1,0 +1,1 @@
+"""The use cases that set the desk's controls and approve entries."""

@@ -1,0 +1,199 @@
+"""What `record` keeps but warns of, beyond what one row can show."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator
+from datetime import UTC, date, datetime, timedelta
+from functools import cached_property
+
+import numpy as np
+
+from groundrules.domain import index_days
+from groundrules.domain.events.packing import unpack_whole
+from groundrules.domain.events.recorded import PricesRecorded, RatesRecorded, SuppliedWeights, TickersListed
+from groundrules.domain.facts import Fact, Rename, RuleException
+from groundrules.domain.rulebook.groups import family_of
+from groundrules.domain.wording import counted, listed
+from groundrules.projections.read_model.directory import Directory
+from groundrules.projections.read_model.queries import facts_until
+from ..journal.batch import Batch
+from ..journal.entry import Entry
+from .refusals import unknown_names
+
+_YEARS_AHEAD = timedelta(days=731)
+_MOST_GUESSES = 10
+_DAYS_BEFORE_A_RENAME = 5
+_LARGEST_STEP = 0.15
+"""How far a line's price may move on the day that it takes a new ticker, and still be recognised."""
+
+
+class Cautions:
+    """The entry must already hold the batch's events."""
+
+    def __init__(self, entry: Entry, batch: Batch, directory: Directory) -> None:
+        self._entry, self._batch, self._directory = entry, batch, directory
+        self._inputs = entry.drafted
+        self._new_facts = [event for _, event in entry.events if isinstance(event, Fact)]
+
+    def all(self, unchecked: Collection[str], *, by_hand: bool) -> Iterator[str]:
+        """`unchecked` are the tickers whose closes state a currency, but have no security to compare with."""
+        if not self._entry.events:
+            return
+        yield from self._defaults()
+        yield from self._nobodys_closes()
+        if unchecked:
+            yield (
+                f"The currency of these closes was not checked, as their securities are not on record: "
+                f"{listed(sorted(unchecked))}. Record the file again once they are."
+            )
+        yield from self._nobodys_facts()
+        yield from self._dates_ahead(by_hand=by_hand)
+        yield from self._share_changes_before_prices()
+        yield from self._waiting_for_launches()
+
+    def _defaults(self) -> Iterator[str]:
+        for words, securities in self._batch.new_security_warnings.items():
+            if new := set(securities) - self._entry.inputs.securities.keys():
+                yield f"{counted(len(new), 'security', 'securities')} {words.rstrip('.')}."
+
+    def _nobodys_facts(self) -> Iterator[str]:
+        if hints := {name: hint for _, name, hint in unknown_names(self._batch.facts, self._directory)}:
+            told = "".join(f" {name}:{hint}" for name, hint in sorted(hints.items())[:_MOST_GUESSES] if hint)
+            yield (
+                f"Facts are kept about securities that are not on record: {listed(sorted(hints))}. "
+                f"A run stops at such a fact unless its security is recorded by then.{told}"
+            )
+
+    def _nobodys_closes(self) -> Iterator[str]:
+        """Plain strangers are named only when first seen, since a vendor's file may bring them daily."""
+        directory, events = self._directory, self._entry.events
+        unlisted = {t for _, event in events if type(event) is TickersListed for t in event.tickers}
+        strangers, guesses = {}, {}
+        for ticker, day in self._first_unowned().items():
+            if ticker in directory.takers:
+                since, taker = directory.takers[ticker][0]
+                guesses[ticker] = (
+                    f"Those before {since} are probably {taker}'s, which takes that ticker then. "
+                    f"Record them under {directory.value(taker, 'ticker', day)}."
+                )
+            elif ticker in directory.holders:
+                holder, field = directory.holders[ticker][0]
+                guesses[ticker] = (
+                    f"That of {day} is probably {holder}'s, which has that {field} on other days."
+                )
+            elif ticker in unlisted:
+                strangers[ticker] = day
+        if strangers:
+            yield f"Prices are kept for securities that are not on record: {listed(list(strangers))}."
+        for ticker, day in list(strangers.items())[:_MOST_GUESSES]:
+            if owner := self._spelt_alike.get(_bare(ticker)):
+                guesses[ticker] = f"They are probably those of {owner}, which is spelt almost the same."
+            elif owner := self._stopping_at(ticker, day):
+                guesses[ticker] = (
+                    f"They are probably those of {owner}, whose closes stop as these start, on {day}. If so: "
+                    f"groundrules event rename {owner} --ticker {ticker} --effective {day}"
+                )
+        for ticker, guess in list(guesses.items())[:_MOST_GUESSES]:
+            yield f"Closes under {ticker} count for nobody. {guess}"
+
+    def _first_unowned(self) -> dict[str, date]:
+        """Each ticker that now has a close which counts for nobody, with the first such date in view."""
+        directory, found = self._directory, {}
+        given = {
+            ticker for table in self._batch.prices for ticker in table.symbols
+        } - directory.companies.keys()
+        renames = [
+            f for f in self._new_facts if isinstance(f, Rename) and f.ticker not in directory.companies
+        ]
+        if not given and not renames:
+            return {}
+        tickers = self._inputs.tickers
+        wanted = np.array([ticker in given for ticker in tickers], np.bool_)
+        for _, event in self._entry.events if given else ():
+            if type(event) is PricesRecorded:
+                numbers = unpack_whole(event.tickers)
+                for number in numbers[wanted[numbers]].tolist():
+                    wanted[number] = False
+                    if not directory.owner_of_closes(tickers[number], index_days.on_or_after(event.day)):
+                        found[tickers[number]] = event.day
+        recorded = set(self._entry.inputs.tickers)
+        for fact in (fact for fact in renames if fact.ticker in recorded):
+            ticker, since = str(fact.ticker), index_days.shift(fact.day, -_DAYS_BEFORE_A_RENAME)
+            for day in index_days.index_days(since, index_days.shift(fact.day, -1)):
+                if ticker in self._closes_on(day) and not directory.owner_of_closes(ticker, day):
+                    found.setdefault(ticker, day)
+        return found
+
+    def _closes_on(self, day: date) -> dict[str, float]:
+        tickers, recorded = self._inputs.tickers, self._inputs.day(day).closes
+        return {
+            tickers[n]: p
+            for c in recorded
+            for n, p in zip(c.tickers.tolist(), c.prices.tolist(), strict=True)
+        }
+
+    @cached_property
+    def _spelt_alike(self) -> dict[str, str]:
+        """Each security by the bare form of its id, ticker, RIC or name, where no other shares that."""
+        directory, owners = self._directory, dict[str, set[str]]()
+        for security in directory.companies:
+            for field in ("ticker", "ric", "name"):
+                for name in (security, directory.value(security, field) or security):
+                    owners.setdefault(_bare(name), set()).add(security)
+        return {name: min(securities) for name, securities in owners.items() if len(securities) == 1}
+
+    def _stopping_at(self, ticker: str, dated: date) -> str | None:
+        """The one security that had a close at about this price the day before, and now has none."""
+        day = index_days.on_or_after(dated)
+        now, before = self._closes_on(day), self._closes_on(eve := index_days.shift(day, -1))
+        owner_of = self._directory.owner_of_closes
+        near = {
+            owner_of(t, eve) for t, price in before.items() if abs(now[ticker] / price - 1) <= _LARGEST_STEP
+        }
+        stopped = near - {owner_of(each, day) for each in now} - {None} - self._directory.ended.keys()
+        return stopped.pop() if len(stopped) == 1 else None
+
+    def _dates_ahead(self, *, by_hand: bool) -> Iterator[str]:
+        now = datetime.now(UTC)
+        today, totals = max(now.date(), now.astimezone().date()), self._entry.totals
+        late = [
+            e
+            for _, e in self._entry.events
+            if isinstance(e, PricesRecorded | RatesRecorded) and e.day > today
+        ]
+        for kind, noun in ((PricesRecorded, "prices"), (RatesRecorded, "rates")):
+            if days := [str(event.day) for event in late if type(event) is kind]:
+                yield (
+                    f"There are {noun} dated after today: {listed(days, 5)}. If that is a slip: "
+                    f'groundrules cancel {noun}:{days[0]} --reason "mistyped date"'
+                )
+        # A file may bring years of facts ahead of their closes, but nobody types them so.
+        horizon = (min(today, totals.last_priced or today) if by_hand else today) + _YEARS_AHEAD
+        if far := [f"{fact.id} ({fact.day})" for fact in self._new_facts if fact.day > horizon]:
+            yield f"These facts are dated more than two years ahead: {listed(far, 5)}. Check their year."
+
+    def _share_changes_before_prices(self) -> Iterator[str]:
+        entry, facts = self._entry, self._new_facts
+        if (first := entry.totals.first_priced) is None:
+            return
+        if entry.inputs.totals.first_priced is None:
+            facts = facts + facts_until(entry.known, first)
+        if early := sorted({fact.id for fact in facts if fact.day <= first and fact.changes_shares}):
+            yield (
+                f"These facts change shares on or before the first priced day, {first}: {listed(early)}. "
+                "A security's row must give its shares before them, or they count twice."
+            )
+
+    def _waiting_for_launches(self) -> Iterator[str]:
+        launches = self._entry.inputs.launches
+        for kind, noun in ((RuleException, "Exceptions"), (SuppliedWeights, "Weights")):
+            named = {family_of(f.index) for f in self._new_facts if isinstance(f, kind) and f.index}
+            if launches and (waiting := sorted(named - launches.keys())):
+                yield f"{noun} wait for indices that are not launched: {listed(waiting)}."
+
+
+def _bare(name: str) -> str:
+    """A ticker without its case, marks, leading zeros or market: `BRK-B`, `brk.b` and `BRK/B US` agree."""
+    plain = re.sub(r"( [A-Z]{2})?( EQUITY)?$|^[A-Z]+:|\.([A-Z]{2}|[LNOKT])$", "", name.upper())
+    return re.sub(r"[\W_]", "", plain).lstrip("0")

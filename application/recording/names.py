@@ -1,0 +1,163 @@
+"""Puts a batch in the ledger's own terms: ids for identifiers, and each close in its security's currency."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from groundrules.domain import index_days
+from groundrules.domain.arrays import Floats, Numbers
+from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.facts import Fact
+from groundrules.domain.facts.fields import content_id
+from groundrules.projections.read_model.directory import AmbiguousNameError, Directory
+from ..journal.batch import Quotes
+
+MINOR_UNITS = {"GBX": ("GBP", 100), "ZAC": ("ZAR", 100), "ILA": ("ILS", 100), "KWF": ("KWD", 1000)}
+NAMING_FIELDS = ("security", "acquirer", "replaces", "child")
+
+
+def with_ids(
+    rows: Sequence[tuple[Place, Fact]], directory: Directory, problems: list[Problem]
+) -> list[tuple[Place, Fact]]:
+    """The facts, naming by id each security that the rules would not find under the name given."""
+    plain = directory.companies.keys() - directory.holders.keys()
+    return [
+        row
+        if row[1].security in plain and row[1].counterparty is None
+        else (row[0], _with_ids(*row, directory, problems))
+        for row in rows
+    ]
+
+
+def _with_ids(place: Place, fact: Fact, directory: Directory, problems: list[Problem]) -> Fact:
+    ids = {}
+    for field in NAMING_FIELDS:
+        if name := getattr(fact, field, None):
+            try:
+                security = directory.security_named(name, fact.day)
+            except AmbiguousNameError as error:
+                problems.append(Problem(place._replace(column=field), str(error)))
+                continue
+            # A day's renames apply last, so its other facts cannot use the new ticker.
+            found = directory.subject(name, fact.day if name == security else index_days.shift(fact.day, -1))
+            if security not in (None, found):
+                ids[field] = security
+    if not ids:
+        return fact
+    named = attrs.evolve(fact, **ids)  # type: ignore[arg-type]
+    problems += [Problem(place._replace(column=column), words) for column, words in named.contradictions()]
+    return attrs.evolve(named, id=content_id(named)) if fact.id == content_id(fact) else named
+
+
+class _Filing(NamedTuple):
+    """Where the closes given under one name go on some day, and how their prices convert."""
+
+    ticker: str
+    multiply: int = 1
+    divide: int = 1
+    fault: tuple[str, str] | None = None
+    """The column at fault, and what is wrong."""
+
+
+@attrs.define
+class CloseFiler:
+    """Files closes under the ticker that their security has on each date, and in its currency."""
+
+    directory: Directory
+    problems: list[Problem]
+    unchecked: set[str] = attrs.Factory(set)
+    """Names whose stated currency could not be compared with a security's."""
+    tickers_for: dict[str, set[str]] = attrs.Factory(dict)
+    """The tickers that each identifier's closes went to."""
+    _refused: set[tuple[str, str]] = attrs.Factory(set)
+
+    def filed(self, table: Quotes) -> Quotes:
+        holders = self.directory.holders
+        to_look_up = [
+            number
+            for number, name in enumerate(table.symbols)
+            if table.currency or (holders and (name in holders or name.upper() in holders))
+        ]
+        if not to_look_up or not len(table.day):
+            return table
+        filings, of_row = [_Filing(name) for name in table.symbols], table.symbol.copy()
+        first, last = (
+            index_days.on_or_after(date.fromordinal(d)) for d in (table.day.min(), table.day.max())
+        )
+        for number in to_look_up:
+            name = table.symbols[number]
+            filings[number] = latest = self._filing(name, table.currency, first)
+            for day in (day for day in self.directory.turning_points(name) if first < day <= last):
+                if (filing := self._filing(name, table.currency, index_days.on_or_after(day))) != latest:
+                    # A weekend's close counts for the index day after it.
+                    eve = index_days.shift(index_days.on_or_after(day), -1).toordinal()
+                    of_row[(table.symbol == number) & (table.day > eve)] = len(filings)
+                    filings.append(latest := filing)
+        return self._refiled(table, filings, of_row)
+
+    def _refiled(self, table: Quotes, filings: Sequence[_Filing], of_row: NDArray[np.int32]) -> Quotes:
+        used = np.bincount(of_row, minlength=len(filings)).nonzero()[0].tolist()
+        numbers: dict[str, int] = {}
+        number_of = np.zeros(len(filings), np.int32)
+        for each in used:
+            number_of[each] = numbers.setdefault(filings[each].ticker, len(numbers))
+            if (fault := filings[each].fault) and len(self.problems) <= InputError.MOST_SHOWN:
+                self._refuse(table, (of_row == each).nonzero()[0], *fault)
+        value = table.value
+        if any(filings[each].multiply != filings[each].divide for each in used):
+            multiply, divide = np.array([filing[1:3] for filing in filings], np.float64)[of_row].T
+            value = np.where(multiply == divide, value, _as_typed(value * multiply / divide))
+        return attrs.evolve(table, symbols=list(numbers), symbol=number_of[of_row], value=value)
+
+    def _refuse(self, table: Quotes, rows: Numbers, column: str, words: str) -> None:
+        name = table.symbols[table.symbol[rows[0]]]
+        if (name, column) not in self._refused:
+            self._refused.add((name, column))
+            more = f" ({len(rows):,} rows.)" if len(rows) > 1 else ""
+            self.problems.append(Problem(Place(table.source, int(table.row[rows[0]]), column), words + more))
+
+    def _filing(self, name: str, stated: str | None, day: date) -> _Filing:
+        directory, ticker = self.directory, name
+        security = directory.owner_of_closes(name, day)
+        try:
+            named = directory.security_named(name, day, eve_too=False)
+        except AmbiguousNameError as error:
+            return _Filing(name, fault=("security", str(error)))
+        if named is not None and named != directory.subject(name, day):
+            security, ticker = named, directory.value(named, "ticker", day) or named
+            self.tickers_for.setdefault(name, set()).add(ticker)
+            if (taker := directory.owner_of_closes(ticker, day)) != named:
+                words = f"{name} is {named}, whose ticker {taker} has taken. Record a rename of {named}."
+                return _Filing(name, fault=("security", words))
+        own = security and directory.value(security, "currency", day)
+        if stated is not None and own is None:
+            self.unchecked.add(name)
+        if stated is None or own is None or stated == own:
+            return _Filing(ticker)
+        (major, parts), (own_major, own_parts) = (MINOR_UNITS.get(code, (code, 1)) for code in (stated, own))
+        if major == own_major:
+            return _Filing(ticker, own_parts, parts)
+        words = (
+            f"The close of {name} is in {stated}, but {security} is priced in {own}. "
+            f"Give its close in {own}, or record its redenomination, or correct its row."
+        )
+        return _Filing(name, fault=("currency", words))
+
+
+def _as_typed(values: Floats) -> Floats:
+    """Converted prices without the conversion's noise, so that 8.15 pounds are exactly 815 pence."""
+    rounded = np.round(values, 9)
+    return np.where(np.abs(rounded - values) <= 2 * np.spacing(values), rounded, values)
+
+
+def rates_by_key(tables: Sequence[Quotes]) -> Iterator[Quotes]:
+    """The tables of rates, with each one's fixing as part of its pairs."""
+    for table in tables:
+        keys = [f"{pair}@{table.fixing}" if table.fixing else pair for pair in table.symbols]
+        yield attrs.evolve(table, symbols=keys)

@@ -1,0 +1,222 @@
+"""Compares securities, facts and withholding rates with those on record, and adds what is new to an entry."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from math import prod
+from typing import Any, TypeVar
+
+import attrs
+
+from groundrules.domain.errors import Place, Problem
+from groundrules.domain.event import Event
+from groundrules.domain.events.recorded import SuppliedWeights
+from groundrules.domain.facts import Fact, Security, Withholding
+from groundrules.domain.wording import listed
+from groundrules.projections.read_model import queries
+from groundrules.projections.read_model.directory import IDENTIFIERS
+from groundrules.storage import streams
+from ..journal.entry import Entry
+
+_EventT = TypeVar("_EventT", bound=Event)
+_KeyT = TypeVar("_KeyT", bound=Hashable)
+_DESCRIPTIVE = ("name", *IDENTIFIERS)
+_FACT_THAT_CHANGES = {
+    "shares": "share_change",
+    "free_float": "free_float_change",
+    "foreign_limit": "free_float_change",
+    "investability": "weighting_change",
+    "currency": "redenomination",
+    **dict.fromkeys(("country", "icb", "icb_legacy", "gcs"), "reclassification"),
+}
+_MOST_LOOKED_UP = 20
+CORRECT_IT = "To replace it, add --correct REASON."
+
+
+@attrs.define
+class Tally:
+    new: int = 0
+    corrected: int = 0
+    unchanged: int = 0
+    passed_over: int = 0
+    """Those that were cancelled, and stay so."""
+
+
+@attrs.define
+class Remarks:
+    """What there is to say of a batch, gathered while it is compared with the ledger."""
+
+    problems: list[Problem] = attrs.Factory(list)
+    warnings: list[str] = attrs.Factory(list)
+    changes: list[str] = attrs.Factory(list)
+    """Each field that a correction changes."""
+    revived: list[str] = attrs.Factory(list)
+    """The ids of cancelled facts and quotes that are brought back."""
+    still_cancelled: list[str] = attrs.Factory(list)
+
+    def all_warnings(self) -> Iterator[str]:
+        yield from self.warnings
+        if self.still_cancelled:
+            yield (
+                f"Passed over, because cancelled: {listed(self.still_cancelled)}. "
+                "To bring back what was cancelled, add --correct REASON."
+            )
+        if self.revived:
+            yield f"Brought back, after being cancelled: {listed(self.revived)}."
+
+
+@attrs.define
+class RowRecorder:
+    entry: Entry
+    correct: str | None
+    remarks: Remarks
+
+    def securities(self, rows: Sequence[tuple[Place, Security]]) -> Tally:
+        entry, tally = self.entry, Tally()
+        if not rows:
+            return tally
+        fresh = list(self._fresh(rows, lambda row: row.security, entry.inputs.securities, tally))
+        priced = set(entry.inputs.tickers)
+        for old, new in fresh:
+            add_security(entry, old, new, is_priced=new.security in priced)
+            if old is not None and (counted_twice := self._counted_by_facts(old, new)):
+                self.remarks.warnings.append(f"{counted_twice} They now count twice, unless it was wrong.")
+        if entry.totals.affects_from != date.min:
+            self._note_earlier_mentions([new for old, new in fresh if old is None])
+        return tally
+
+    def _note_earlier_mentions(self, new: Sequence[Security]) -> None:
+        """Facts on record that name a new security, or reclassify its company, now have more effect."""
+        companies = {security.company or security.security for security in new}
+        on_record = self.entry.inputs.securities.values()
+        siblings = companies | {s.security for s in on_record if (s.company or s.security) in companies}
+        if first := queries.first_mention(self.entry.known, [s.security for s in new], companies, siblings):
+            self.entry.affects(first)
+
+    def facts(
+        self, rows: Sequence[tuple[Place, Fact]], cancelled: Mapping[str, int], *, revive: bool
+    ) -> Tally:
+        tally, on_record = Tally(), queries.facts_with_ids(self.entry.known, [fact.id for _, fact in rows])
+        gone = {fact.id for _, fact in rows if fact.id in cancelled} - on_record.keys() if cancelled else ()
+        if revive or self.correct is not None:
+            self.remarks.revived += sorted(gone)
+        elif gone:
+            self.remarks.still_cancelled += sorted(gone)
+            rows, tally.passed_over = [row for row in rows if row[1].id not in gone], len(gone)
+        fresh = list(self._fresh(rows, lambda fact: fact.id, on_record, tally))
+        for old, _ in fresh:
+            if old is not None:
+                self.entry.withdraw(old, f"corrected: {self.correct}")
+        for _, new in fresh:
+            self.entry.add_fact(new)
+        return tally
+
+    def withholding(self, rows: Sequence[tuple[Place, Withholding]]) -> Tally:
+        tally = Tally()
+        on_record = self.entry.inputs.withholding if rows else {}
+        for _, new in self._fresh(rows, lambda rate: (rate.country, rate.effective), on_record, tally):
+            self.entry.add(streams.WITHHOLDING, new)
+            self.entry.has_input_on(new.effective)
+        return tally
+
+    def _fresh(
+        self,
+        rows: Iterable[tuple[Place, _EventT]],
+        key: Callable[[_EventT], _KeyT],
+        on_record: Mapping[_KeyT, _EventT],
+        tally: Tally,
+    ) -> Iterator[tuple[_EventT | None, _EventT]]:
+        """Each row that says something new, after the one on record that it replaces."""
+        seen: dict[_KeyT, tuple[Place, _EventT]] = {}
+        for placed in rows:
+            place, row = placed
+            first_place, first = seen.setdefault(its_key := key(row), placed)
+            old = on_record.get(its_key)
+            if first is not row:
+                if first != row:
+                    self._conflict(place, first, row, f"in {first_place}", "Keep one of them.")
+            elif old is None:
+                tally.new += 1
+                yield None, row
+            elif old == row:
+                tally.unchanged += 1
+            elif self.correct is None:
+                self._conflict(place, old, row, "on record", self._cure(old, row))
+            else:
+                tally.corrected += 1
+                changed = (f"{name} from {was} to {now}" for name, was, now in differences(old, row))
+                self.remarks.changes.append(f"{_name_of(row)}: {', '.join(changed)}.")
+                yield old, row
+
+    def _conflict(self, place: Place, old: Event, new: Event, where: str, cure: str) -> None:
+        name, was, now = next(differences(old, new))
+        words = f"{_name_of(new)} has {name} {was} {where}, not {now}. {cure}"
+        self.remarks.problems.append(Problem(place._replace(column=name.split()[0]), words))
+
+    def _cure(self, old: Event, new: Event) -> str:
+        """A vendor's refreshed list describes a security today, and a correction would backdate that."""
+        if not (isinstance(old, Security) and isinstance(new, Security) and self.entry.totals.first_priced):
+            return CORRECT_IT
+        if len(self.remarks.problems) <= _MOST_LOOKED_UP and (explained := self._counted_by_facts(old, new)):
+            return f"{explained} Leave the row out."
+        column = next(differences(old, new))[0]
+        if (kind := "rename" if column in _DESCRIPTIVE else _FACT_THAT_CHANGES.get(column)) is None:
+            return CORRECT_IT
+        return (
+            f"A row describes its security before every fact: for a change from some date, record a {kind}. "
+            "If the row was wrong from the start, add --correct REASON."
+        )
+
+    def _counted_by_facts(self, old: Security, new: Security) -> str | None:
+        """A sentence, if the new row's shares are just what the facts on record make of the old row's."""
+        if old.shares == new.shares:
+            return None
+        facts = [f for f in queries.facts_about(self.entry.known, old.security) if f.changes_shares]
+        for count, fact in enumerate(facts, 1):
+            multiplied = old.shares * prod(float(each.multiplier) for each in facts[:count])
+            if abs(multiplied - new.shares) <= count or getattr(fact, "shares", None) == new.shares:
+                return (
+                    f"{old.security} has {new.shares:,} shares after the {fact.kind} {fact.id} of "
+                    f"{fact.day}, which is on record, and its row must give those from before."
+                )
+        return None
+
+
+def add_security(entry: Entry, old: Security | None, new: Security, *, is_priced: bool) -> None:
+    """Add a security's row, in place of the old one if there is one, and note the days that it affects."""
+    entry.add(streams.SECURITIES, new)
+    if (
+        old is not None
+        and attrs.evolve(old, **{n: getattr(new, n) for n in _DESCRIPTIVE if hasattr(new, n)}) == new
+    ):
+        return
+    if new.joined:
+        entry.has_input_on(new.joined)
+    # Quarterly updates act on a stated investability even before the line has a price.
+    if old is not None or is_priced or None not in (new.free_float, new.investability):
+        entry.affects(None)
+
+
+def differences(old: Event, new: Event) -> Iterator[tuple[str, str, str]]:
+    """Each field that differs, with its old and new values as text."""
+    was, now = _fields(old), _fields(new)
+    for name in {**now, **was}:
+        if was.get(name) != now.get(name):
+            yield name, _as_text(was.get(name)), _as_text(now.get(name))
+
+
+def _fields(event: Event) -> dict[str, Any]:
+    if isinstance(event, SuppliedWeights):
+        return {f"weight of {security}": weight for security, weight in event.weights}
+    return {"kind": event.kind, **attrs.asdict(event, recurse=False)}
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, tuple):
+        return ";".join(value) or "none"
+    return "empty" if value in (None, "") else str(value)
+
+
+def _name_of(row: Event) -> str:
+    return str(next(getattr(row, name) for name in ("id", "security", "country") if hasattr(row, name)))

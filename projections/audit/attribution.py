@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -110,6 +111,14 @@ class Valuation(NamedTuple):
     lines: Lines
     level: float
     divisor: float | None
+
+
+def correction_step(published: Valuation, right: Valuation, close: date) -> DivisorStep:
+    """The step from a close as it was published to that close as it should have been."""
+    was, now = (math.fsum(line.value for line in each.lines.values()) for each in (published, right))
+    words = _arithmetic("corrected", was, now - was, right.level, None, right.divisor)
+    figures = was, now - was, now, right.level, published.divisor, right.divisor
+    return DivisorStep("", "corrected", "forward-correction", f"forward-{close}", *figures, words)
 
 
 def contributions(

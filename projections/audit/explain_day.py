@@ -11,10 +11,13 @@ from groundrules.domain import index_days, wording
 from groundrules.domain.errors import NotFoundError
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
+from ..index_state import history
+from ..index_state.caveats import Caveats
 from ..index_state.holdings import FamilyHoldings, fold_to
-from ..index_state.moments import Moment, When, moment_of
+from ..index_state.moments import Moment, When, cessations, moment_of
 from ..read_model.as_known import KnownLedger
-from ..results.answers import DayExplanation
+from ..results.answers import DayExplanation, DivisorStep
+from ..results.rows import Rows
 from . import attribution, revisions
 from .attribution import Valuation, lines_of
 from .provenance import cause_of, cause_sentence, phase_end
@@ -35,7 +38,12 @@ def explain_day(known: KnownLedger, index: str, at: When | None = None) -> DayEx
             )
             before = [f"The largest effect had been {old}."] if old else []
         sentences += revisions.restatement_sentences(restatement, before)
+    if moment.phase == "close":
+        (close,) = history.levels(known, [index], day.date, day.date)
+        sentences += Caveats(known, [index], day.date, day.date).sentences(index, day.date, close.level, close.total_return)
     sentences += revisions.pending_sentences(known, known.index(index).family, moment.day)
+    if cessations(known).get(known.index(index).family) == day.date:
+        sentences.append("The index ceased at this day's close.")
     return attrs.evolve(day, restatements=restatements, sentences=tuple(sentences))
 
 
@@ -45,7 +53,11 @@ def _as_published(known: KnownLedger, index: str, moment: Moment) -> DayExplanat
     # A launch has no opening: its additions are part of its close.
     launching = "open" not in phases
     fold = FamilyHoldings() if launching else fold_to(known, family, index_days.shift(day, -1), "close")
-    before, last = lines_of(fold, index), fold.closings.get(index)
+    published, last = lines_of(fold, index), fold.closings.get(index)
+    eve = index_days.shift(day, -1)
+    mended = [phase for phase in known.phases(family, eve, eve) if phase.phase == "correction"]
+    fold.evolve_all(envelope.open() for envelope in known.envelopes(family, mended))
+    before, right = lines_of(fold, index) if mended else published, fold.closings.get(index)
     events = [e.open() for e in known.envelopes(family, [phases["close" if launching else "open"]])]
     fold.evolve_all(events)
     opening, opened = lines_of(fold, index), (fold.closings if launching else fold.openings).get(index)
@@ -56,12 +68,14 @@ def _as_published(known: KnownLedger, index: str, moment: Moment) -> DayExplanat
     if now is None or opened is None:
         raise NotFoundError(f"{index} had ended by {day}: an amendment left it without a group.")
 
-    previous = Valuation(before, last.level, last.divisor) if last else Valuation({}, opened.level, None)
+    previous = Valuation(before, right.level, right.divisor) if right else Valuation({}, opened.level, None)
+    stood = Valuation(published, last.level, last.divisor) if last else previous
+    mending = [attribution.correction_step(stood, previous, eve)] if stood != previous else []
     moves = list(attribution.changes_in(events, index, before))
     current = Valuation(lines_of(fold, index), now.level, now.divisor)
     rows, rounding = attribution.contributions(previous, opening, current, moves, known.names(day))
     position = phase_end(known, family, moment)[0]
-    causes = dict.fromkeys(move.cause for move in moves)
+    causes = dict.fromkeys(each.cause for changes in (mending, moves) for each in changes)
     causes |= dict.fromkeys(e.cause for e in events if isinstance(e, decisions.RulebookAdopted))
     answer = DayExplanation(
         index=index,
@@ -70,20 +84,21 @@ def _as_published(known: KnownLedger, index: str, moment: Moment) -> DayExplanat
         previous_date=index_days.shift(day, -1) if last else None,
         previous_level=last.level if last else None,
         level=now.level,
-        move=now.level - previous.level,
+        move=now.level - stood.level,
         price_effect=math.fsum(row.price_effect for row in rows),
         currency_effect=math.fsum(row.currency_effect for row in rows),
         exit_effect=math.fsum(row.exit_effect for row in rows),
         rounding=rounding,
         contributions=rows,
-        steps=attribution.divisor_steps(moves, before, opened.level),
+        steps=Rows(DivisorStep, [*mending, *attribution.divisor_steps(moves, before, opened.level)]),
         causes=tuple(cause_of(known, family, cause, position) for cause in causes),
         restatements=(),
         sentences=(),
+        correction=previous.level - stood.level,
     )
     sentences = [
         *_move_sentences(answer, moment, launching=launching),
-        *_divisor_sentences(answer, previous.divisor, now.divisor),
+        *_divisor_sentences(answer, stood.divisor, now.divisor),
         *_event_sentences(events, index),
     ]
     return attrs.evolve(answer, sentences=tuple(sentences))
@@ -112,6 +127,8 @@ def _move_sentences(day: DayExplanation, moment: Moment, *, launching: bool) -> 
         verb = "closed" if day.phase == "close" else "opened"
         yield f"{day.index} {verb} at {day.level:,.4f} on {day.date}, {way}{part} from {start:,.4f} {since}."
     yield from moment_sentences(moment)
+    if day.correction:
+        yield f"Of that, {day.correction:+,.4f} points are a forward correction of the previous close."
     if not day.contributions:
         yield "It has no constituents, so it holds its level."
     elif day.phase == "open":

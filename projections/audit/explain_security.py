@@ -67,7 +67,7 @@ class SecurityExplainer:
         sentences = [
             self._headline(name, ruling),
             *self._naming(),
-            *moment_sentences(self.moment),
+            *moment_sentences(self.moment._replace(note=self._state.note)),
             *(words for restated in restatements for words in self._restatement_sentences(restated)),
             *revisions.pending_sentences(known, self.family, day),
             *(_ruling_sentences(self.security, ruling) if ruling else ()),
@@ -109,11 +109,14 @@ class SecurityExplainer:
             yield f"It is a line of the company {self._company}, which also has {wording.listed(told)}."
 
     def _ruling(self) -> Ruling | None:
-        query = f"select position, change {_OWN_CHANGES} and {_MEMBERSHIP} order by date desc, position desc"
+        query = f"select position, change, date, rule, cause {_OWN_CHANGES} and {_MEMBERSHIP} "
+        query += "order by date desc, position desc"
         if (row := self.known.one(query, **self._own)) is None:
             return None
         event = envelope_at(self.known, row[0]).open()
-        assert isinstance(event, MembershipChange)
+        if not isinstance(event, MembershipChange):
+            cause = cause_of(self.known, self.family, row[4], row[0])
+            return Ruling(date.fromisoformat(row[2]), row[1], row[3], cause, None)
         cause = cause_of(self.known, self.family, event.cause, row[0])
         return Ruling(event.day, row[1], event.rule, cause, comparison(event.evidence))
 

@@ -25,6 +25,7 @@ _UNRECORDED_CAUSES = {
     "review-": "the review effective {}",
     "quarterly-update-": "the parent series' quarterly update of {}",
     "first-price-": "the security's first price, on {}",
+    "forward-": "the forward correction of the closes up to {}",
     "eligibility-": "a change in eligibility on {}",
 }
 
@@ -55,6 +56,12 @@ def phase_end(known: KnownLedger, family: str, moment: Moment) -> tuple[int, int
         phase=moment.phase,
     )
     return position, entry
+
+
+def launch_position(known: KnownLedger, family: str) -> int:
+    """The position of the launch that stands. An earlier one under the same id may have been withdrawn."""
+    query = f"select position from rulebooks where family = :family and cause = 'launch' and {STANDS}"
+    return int(known.one(query, family=family)[0])
 
 
 def latest_decision(
@@ -98,8 +105,8 @@ def comparison(evidence: Evidence) -> Comparison:
 def cause_of(known: KnownLedger, family: str, cause: str, decided_at: int) -> Cause:
     """What a cause's id stands for. A fact is given as it stood when the decision was made."""
     if cause == "launch":
-        query = "select position, date, rulebook from rulebooks where family = :family and cause = 'launch'"
-        position, day, rulebook = known.one(query, family=family)
+        position = launch_position(known, family)
+        day, rulebook = known.one("select date, rulebook from rulebooks where position = :at", at=position)
         words = f"the launch at the close of {day}, under the rulebook {rulebook}"
         return _recorded(known, Cause(cause, words, "launch", {"date": day, "rulebook": rulebook}), position)
     query = (

@@ -13,7 +13,7 @@ from ..index_state.moments import Moment
 from ..read_model.as_known import STANDS, KnownLedger, fact_from_row
 from ..results import event_words
 from ..results.answers import Restatement
-from .provenance import envelope_at
+from .provenance import envelope_at, launch_position
 
 _MOST_FACTS_TOLD = 3
 _MOST_INPUTS_TOLD = 8
@@ -24,7 +24,8 @@ def restatements(known: KnownLedger, index: str, moment: Moment) -> tuple[Restat
     family = known.index(index).family
     superseded = known.query(
         "select superseded_at, entry from phases where family = :family and date = :day and phase = :phase "
-        "and superseded_at <= :known order by position",
+        "and position > :launch and superseded_at <= :known order by position",
+        launch=launch_position(known, family),
         family=family,
         day=str(moment.day),
         phase=moment.phase,

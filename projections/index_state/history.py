@@ -13,9 +13,10 @@ from groundrules.domain.errors import NotFoundError
 from groundrules.domain.exchange_rates import RateTable
 from ..read_model.as_known import STANDS, KnownLedger
 from ..results.rows import Rows
+from .caveats import WANTED, Caveats
+from .moments import cessations
 
 _day = cache(date.fromisoformat)
-_WANTED = f"index_id in (select value from json_each(:ids)) and date between :start and :end and {STANDS}"
 
 
 @attrs.frozen
@@ -27,6 +28,10 @@ class Level:
     divisor: float | None
     constituents: int
     net_return: float | None
+    doubts: str | None = None
+    """The open findings that it was published through: their ids, joined by `;`."""
+    error_bp: float | None = None
+    """How far it is above the right level, where a forward correction left it standing."""
 
 
 @attrs.frozen
@@ -60,6 +65,12 @@ class IndexSummary:
     """The last day's move, as a fraction."""
     constituents: int
     ended: bool
+    """Whether it has ceased, or an amendment left it without a group."""
+    doubts: str | None = None
+    error_bp: float | None = None
+    """These two are as for the last day's `Level`."""
+    ceases: date | None = None
+    """The day of its last close, once that is on record."""
 
 
 def levels(
@@ -69,12 +80,19 @@ def levels(
     end: date | None = None,
     currency: str | None = None,
 ) -> Rows[Level]:
+    ids = known.expand(names)
     rows = known.query(
         "select date, index_id, level, total_return, divisor, constituents, net_return "
-        f"from levels where {_WANTED} order by date, index_id",
-        **_range(known, names, start, end),
+        f"from levels where {WANTED} order by date, index_id",
+        **_range(ids, start, end),
     )
     published = [Level(_day(row[0]), *row[1:]) for row in rows]
+    if caveats := Caveats(known, ids, start or date.min, end or date.max):
+        marks = (caveats.of(row.index, row.date, row.level) for row in published)
+        published = [
+            attrs.evolve(row, doubts=doubts, error_bp=error) if doubts or error is not None else row
+            for row, (doubts, error) in zip(published, marks, strict=True)
+        ]
     return Rows(Level, published if currency is None else _converted(known, published, currency))
 
 
@@ -89,26 +107,26 @@ def changes(
 ) -> Rows[Change]:
     rows = known.query(
         "select date, index_id, security, change, rule, cause, divisor_before, divisor_after, price, shares, "
-        f"investability, capping from changes where {_WANTED} "
+        f"investability, capping from changes where {WANTED} "
         "and (:security is null or security = :security) "
         "and (not :members_only or change in ('added', 'removed')) order by date, index_id, rowid",
         security=security,
         members_only=members_only,
-        **_range(known, names, start, end),
+        **_range(known.expand(names), start, end),
     )
     return Rows(Change, (Change(_day(row[0]), *row[1:]) for row in rows))
 
 
-def _range(known: KnownLedger, names: Iterable[str], start: date | None, end: date | None) -> dict[str, str]:
+def _range(ids: Sequence[str], start: date | None, end: date | None) -> dict[str, str]:
     return {
-        "ids": json.dumps(known.expand(names)),
+        "ids": json.dumps(ids),
         "start": str(start or date.min),
         "end": str(end or date.max),
     }
 
 
 def indices(known: KnownLedger) -> Rows[IndexSummary]:
-    summaries = Rows(IndexSummary)
+    summaries, last_days = Rows(IndexSummary), cessations(known)
     for row in known.indices.values():
         (day, level, count), *before = known.query(
             f"select date, level, constituents from levels where index_id = :id and {STANDS} "
@@ -123,9 +141,11 @@ def indices(known: KnownLedger) -> Rows[IndexSummary]:
                 day=day,
             )
             move = level / before[0][1] - 1 if before and before[0][1] else None
-            ended = _day(day) != known.last_day(row.family)
+            ceases = last_days.get(row.family)
+            ended = _day(day) != known.last_day(row.family) or _day(day) >= (ceases or date.max)
+            marks = Caveats(known, [row.id], _day(day), _day(day)).of(row.id, _day(day), level)
             identity = row.id, row.name, rulebook, row.currency, row.started
-            summaries.append(IndexSummary(*identity, _day(day), level, move, count, ended))
+            summaries.append(IndexSummary(*identity, _day(day), level, move, count, ended, *marks, ceases))
     return summaries
 
 

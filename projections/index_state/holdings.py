@@ -11,7 +11,8 @@ from groundrules.domain.errors import LedgerError
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
 from groundrules.domain.events.decisions import Closing, DayClosed, Holding, Opening
-from ..read_model.as_known import KnownLedger, Phase
+from groundrules.domain.events.publication import CorrectedForward
+from ..read_model.as_known import KnownLedger
 
 _NO_EFFECT_ON_HOLDINGS = (
     decisions.IndexStarted,
@@ -68,6 +69,8 @@ class FamilyHoldings:
                 self.prices = dict(zip(lines, struct.unpack(f"<{len(lines)}d", event.prices), strict=True))
                 self.rates = dict(event.rates)
                 self.closings = {closing.index_id: closing for closing in event.indices}
+            case CorrectedForward():
+                self.evolve_all((event.holdings, event.closed))
             case _ if not isinstance(event, _NO_EFFECT_ON_HOLDINGS):
                 raise LedgerError(f"An index's stream holds a {event.kind} event. Run `groundrules verify`.")
 
@@ -80,9 +83,10 @@ class FamilyHoldings:
 def fold_to(known: KnownLedger, family: str, day: date, phase: str) -> FamilyHoldings:
     """The family at a day's `open` or `close`, from the statement that starts the month."""
     last_close = day if phase == "close" else index_days.shift(day, -1)
-    phases: list[Phase] = known.phases(family, last_close.replace(day=1), day)
-    if phase == "open" and phases and phases[-1][:2] == (day, "close"):
-        phases.pop()
+    phases = known.phases(family, last_close.replace(day=1), day)
+    # A forward correction leaves its own day's close as published.
+    later = ("close", "correction") if phase == "open" else ("correction",)
+    phases = [each for each in phases if each.day < day or each.phase not in later]
     envelopes = known.envelopes(family, phases)
     topics = [envelope.topic for envelope in envelopes]
     if decisions.HoldingsStated.TOPIC not in topics or DayClosed.TOPIC not in topics:

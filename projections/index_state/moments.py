@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, cast
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError, NotFoundError
+from groundrules.domain.events.recorded import Cessation
 from groundrules.domain.rulebook import trading_hours
 from groundrules.domain.wording import printable
 from ..read_model.as_known import KnownLedger
@@ -102,6 +103,8 @@ def moment_of(known: KnownLedger, index: str, at: When | None) -> Moment:
     ):
         raise NotFoundError(f"{at} is before the launch of {index}, at the close of {row.started}.")
     if day > last and (phase == "close" or known.last_day(row.family, "open") != day):
+        if cessations(known).get(row.family) == last:
+            raise NotFoundError(f"{at} is after {index} ceased, at the close of {last}.")
         raise NotFoundError(f"{at} is after the last day run for {index}, which is {last}.")
     times = known.rulebook(row.family, day).hours
     return Moment(
@@ -111,6 +114,12 @@ def moment_of(known: KnownLedger, index: str, at: When | None) -> Moment:
         instant,
         note,
     )
+
+
+def cessations(known: KnownLedger) -> dict[str, date]:
+    """The last close of each launch that ceases."""
+    found = (fact for _, fact in known.facts("security is null and kind = 'cessation'"))
+    return {fact.index: fact.last_day for fact in found if isinstance(fact, Cessation)}
 
 
 def _opens(known: KnownLedger, family: str, day: date) -> bool:

@@ -11,8 +11,9 @@ from groundrules.domain.errors import NotFoundError
 from groundrules.domain.events.real_time import CLOSED, PART
 from ..read_model.as_known import KnownLedger
 from ..results.rows import Rows
+from .caveats import Caveats
 from .holdings import FamilyHoldings, fold_to
-from .moments import Moment, When, moment_of, parse_when
+from .moments import Moment, When, cessations, moment_of, parse_when
 from .real_time_state import value_in_force
 
 
@@ -29,6 +30,11 @@ class Constituent:
     investability: float
     capping: float
     weight: float
+
+    @property
+    def market_value(self) -> float:
+        """In the index's currency."""
+        return self.price * self.rate * (self.shares * self.investability * self.capping)
 
 
 @attrs.frozen
@@ -53,6 +59,9 @@ class IndexSnapshot:
     status: str | None = None
     """The status at an instant, for an index that publishes in real time."""
     note: str | None = None
+    doubts: str | None = None
+    error_bp: float | None = None
+    """These two are as for a `Level`, and the note tells of them."""
 
 
 def show(known: KnownLedger, index: str, at: When | None = None) -> IndexSnapshot:
@@ -80,6 +89,14 @@ def snapshot(known: KnownLedger, index: str, moment: Moment, fold: FamilyHolding
     figures = fold.openings.get(index) if moment.phase == "open" else closing
     if figures is None:
         raise NotFoundError(f"{index} had ended by {moment.day}: an amendment left it without a group.")
+    notes = [moment.note]
+    marks: tuple[str | None, float | None] = None, None
+    if moment.phase == "close" and closing is not None:
+        caveats = Caveats(known, [index], moment.day, moment.day)
+        marks = caveats.of(index, moment.day, closing.level)
+        notes += caveats.sentences(index, moment.day, closing.level, closing.total_return)
+        if cessations(known).get(row.family) == moment.day:
+            notes.append("The index ceased at this close.")
     return IndexSnapshot(
         index=index,
         at=moment.instant or moment.day,
@@ -95,7 +112,9 @@ def snapshot(known: KnownLedger, index: str, moment: Moment, fold: FamilyHolding
         phase=moment.phase,
         in_force_from=moment.since,
         reserve=fold.reserve,
-        note=moment.note,
+        note=" ".join(filter(None, notes)) or None,
+        doubts=marks[0],
+        error_bp=marks[1],
     )
 
 

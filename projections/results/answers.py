@@ -150,7 +150,7 @@ class DivisorStep:
 
 @attrs.frozen
 class DayExplanation:
-    """Why a level moved. The three effects are the contributions' totals, and add up to `move` exactly."""
+    """Why a level moved. The contributions' effects, totalled here, and any `correction` give `move`."""
 
     index: str
     date: date
@@ -170,6 +170,8 @@ class DayExplanation:
     causes: tuple[Cause, ...]
     restatements: tuple[Restatement, ...]
     sentences: tuple[str, ...]
+    correction: float = 0.0
+    """The points by which a forward correction moved the previous close. They are part of `move`."""
 
 
 @attrs.frozen

@@ -1,0 +1,70 @@
+"""What is known against a published level: findings that were open when it went out, and its error."""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from groundrules.domain.events.recorded import AcknowledgementWithdrawn, FindingAcknowledged
+from groundrules.storage import streams
+from ..read_model.as_known import STANDS, KnownLedger
+
+WANTED = f"index_id in (select value from json_each(:ids)) and date between :start and :end and {STANDS}"
+"""The SQL condition for the rows that stand for some indices over a period."""
+
+
+def error_in(published: float | None, right: float | None) -> float | None:
+    """How far a published figure is above the right one, in basis points."""
+    return None if published is None or not right else (published / right - 1) * 1e4
+
+
+class Caveats:
+    def __init__(self, known: KnownLedger, indices: Sequence[str], start: date, end: date) -> None:
+        period = {"ids": json.dumps(list(indices)), "start": str(start), "end": str(end)}
+        rows = known.query(
+            f"select index_id, date, level, total_return, reason from corrections where {WANTED} order by position",
+            **period,
+        )
+        self._right = {(index, date.fromisoformat(day)): right for index, day, *right in rows}
+        self._doubts: dict[tuple[str, date], dict[str, tuple[str, float]]] = defaultdict(dict)
+        rows = known.query(
+            "select index_id, date, id, security, cause, impact_bp from doubts "
+            f"where outcome = 'published' and {WANTED} order by impact_bp desc, id",
+            **period,
+        )
+        accepted = _acknowledged(known) if rows else set()
+        for index, day, finding, security, cause, impact in rows:
+            if finding not in accepted:
+                words = f"{security}: {cause}" if security else cause
+                self._doubts[index, date.fromisoformat(day)][finding] = words, impact
+
+    def __bool__(self) -> bool:
+        return bool(self._right or self._doubts)
+
+    def of(self, index: str, day: date, level: float) -> tuple[str | None, float | None]:
+        """The ids of the open findings, joined by `;`, and the error in basis points."""
+        right = self._right.get((index, day), (None,))[0]
+        return ";".join(self._doubts.get((index, day), ())) or None, error_in(level, right)
+
+    def sentences(self, index: str, day: date, level: float, total_return: float | None) -> Iterator[str]:
+        for finding, (words, impact) in self._doubts.get((index, day), {}).items():
+            yield f"This close was published through the open finding {finding}, worth {impact:,.2f} bp. {words}"
+        if (index, day) in self._right:
+            right, right_return, reason = self._right[index, day]
+            errors = f"the level should have been {right:,.4f} ({error_in(level, right) or 0:+,.2f} bp)"
+            if (error := error_in(total_return, right_return)) is not None:
+                errors += f", and the total return {right_return:,.4f} ({error:+,.2f} bp)"
+            yield f'This close stands as published, and was corrected forward: {errors}. The reason: "{reason}".'
+
+
+def _acknowledged(known: KnownLedger) -> set[str]:
+    findings = set()
+    for envelope in known.store.read(streams.ACKNOWLEDGEMENTS):
+        event = envelope.open() if envelope.stamp.entry <= known.entry else None
+        if isinstance(event, FindingAcknowledged):
+            findings.add(event.finding)
+        elif isinstance(event, AcknowledgementWithdrawn):
+            findings.discard(event.finding)
+    return findings

@@ -40,7 +40,9 @@ def explain_day(known: KnownLedger, index: str, at: When | None = None) -> DayEx
         sentences += revisions.restatement_sentences(restatement, before)
     if moment.phase == "close":
         (close,) = history.levels(known, [index], day.date, day.date)
-        sentences += Caveats(known, [index], day.date, day.date).sentences(index, day.date, close.level, close.total_return)
+        sentences += Caveats(known, [index], day.date, day.date).sentences(
+            index, day.date, close.level, close.total_return
+        )
     sentences += revisions.pending_sentences(known, known.index(index).family, moment.day)
     if cessations(known).get(known.index(index).family) == day.date:
         sentences.append("The index ceased at this day's close.")

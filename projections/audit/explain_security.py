@@ -194,9 +194,8 @@ class SecurityExplainer:
             self.moment.day,
             self.moment.phase,
         )
-        old = next(
-            (line for line in constituents(then, self.index, {}) if line.security == self.security), None
-        )
+        lines = constituents(then, self.index, self.known.directory, self.moment.day)
+        old = next((line for line in lines if line.security == self.security), None)
         words = f"with {_holding(old)}" if old else "as not in the index"
         return revisions.restatement_sentences(restatement, [f"{self.security} had been published {words}."])
 

@@ -24,7 +24,8 @@ class Caveats:
     def __init__(self, known: KnownLedger, indices: Sequence[str], start: date, end: date) -> None:
         period = {"ids": json.dumps(list(indices)), "start": str(start), "end": str(end)}
         rows = known.query(
-            f"select index_id, date, level, total_return, reason from corrections where {WANTED} order by position",
+            f"select index_id, date, level, total_return, reason from corrections where {WANTED} "
+            "order by position",
             **period,
         )
         self._right = {(index, date.fromisoformat(day)): right for index, day, *right in rows}
@@ -46,17 +47,22 @@ class Caveats:
     def of(self, index: str, day: date, level: float) -> tuple[str | None, float | None]:
         """The ids of the open findings, joined by `;`, and the error in basis points."""
         right = self._right.get((index, day), (None,))[0]
-        return ";".join(self._doubts.get((index, day), ())) or None, error_in(level, right)
+        return ";".join(self.findings(index, day)) or None, error_in(level, right)
+
+    def findings(self, index: str, day: date) -> dict[str, tuple[str, float]]:
+        """The open findings that a close went out through: each one's words and impact, by id."""
+        return self._doubts.get((index, day), {})
 
     def sentences(self, index: str, day: date, level: float, total_return: float | None) -> Iterator[str]:
-        for finding, (words, impact) in self._doubts.get((index, day), {}).items():
-            yield f"This close was published through the open finding {finding}, worth {impact:,.2f} bp. {words}"
+        for finding, (words, impact) in self.findings(index, day).items():
+            yield f"This close went out through the open finding {finding}, worth {impact:,.2f} bp. {words}"
         if (index, day) in self._right:
             right, right_return, reason = self._right[index, day]
             errors = f"the level should have been {right:,.4f} ({error_in(level, right) or 0:+,.2f} bp)"
             if (error := error_in(total_return, right_return)) is not None:
                 errors += f", and the total return {right_return:,.4f} ({error:+,.2f} bp)"
-            yield f'This close stands as published, and was corrected forward: {errors}. The reason: "{reason}".'
+            yield f"This close stands as published, and was corrected forward: {errors}."
+            yield f'The reason given: "{reason}".'
 
 
 def _acknowledged(known: KnownLedger) -> set[str]:

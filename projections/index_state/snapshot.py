@@ -10,6 +10,7 @@ import attrs
 from groundrules.domain.errors import NotFoundError
 from groundrules.domain.events.real_time import CLOSED, PART
 from ..read_model.as_known import KnownLedger
+from ..read_model.directory import IDENTIFIERS, Directory
 from ..results.rows import Rows
 from .caveats import Caveats
 from .holdings import FamilyHoldings, fold_to
@@ -30,6 +31,12 @@ class Constituent:
     investability: float
     capping: float
     weight: float
+    isin: str | None = None
+    sedol: str | None = None
+    cusip: str | None = None
+    figi: str | None = None
+    ric: str | None = None
+    exchange: str | None = None
 
     @property
     def market_value(self) -> float:
@@ -104,7 +111,7 @@ def snapshot(known: KnownLedger, index: str, moment: Moment, fold: FamilyHolding
         level=figures.level,
         total_return=closing.total_return if closing else None,
         divisor=figures.divisor,
-        constituents=constituents(fold, index, known.names(moment.day)),
+        constituents=constituents(fold, index, known.directory, moment.day),
         net_return=closing.net_return if closing else None,
         name=row.name,
         rulebook=known.rulebook(row.family, moment.day).id,
@@ -118,7 +125,8 @@ def snapshot(known: KnownLedger, index: str, moment: Moment, fold: FamilyHolding
     )
 
 
-def constituents(fold: FamilyHoldings, index: str, names: dict[str, str]) -> Rows[Constituent]:
+def constituents(fold: FamilyHoldings, index: str, directory: Directory, day: date) -> Rows[Constituent]:
+    """An index's lines, the largest first, with the names and identifiers that they have on a day."""
     held, prices, rates = fold.holdings.get(index, {}), fold.prices, fold.rates
     values = {
         security: prices[security] * rates[currency] * (shares * investability * capping)
@@ -129,5 +137,6 @@ def constituents(fold: FamilyHoldings, index: str, names: dict[str, str]) -> Row
     for security in sorted(sorted(values), key=values.__getitem__, reverse=True):
         currency, weight = held[security].currency, values[security] / whole
         quote = prices[security], currency, rates[currency]
-        rows.append(Constituent(security, names.get(security), *quote, *held[security][2:], weight))
+        name, *codes = (directory.value(security, field, day) for field in ("name", *IDENTIFIERS))
+        rows.append(Constituent(security, name, *quote, *held[security][2:], weight, *codes))
     return rows

@@ -22,7 +22,7 @@ from support.audited_market import (
 )
 
 FRIDAY = "2024-01-12"
-# Thursday closes at 57 and 21, with the euro at 1.5: 57 × 1,000 + 63,000 as published, and 57,000 more rightly.
+# On Thursday BOLT is worth 63,000, and ACME closes at 57 with 1,000 shares as published, and rightly 2,000.
 PUBLISHED, RIGHT = 120_000 / DIVISOR, 177_000 / DIVISOR
 
 
@@ -45,7 +45,7 @@ def test_a_day_that_was_corrected_forward_stands_with_its_error(ledger):
     assert (state.level, state.error_bp) == (pytest.approx(PUBLISHED), errors[THURSDAY])
     assert {line.security: line.shares for line in state.constituents} == {"ACME": 1000, "BOLT": 2000}
     assert f"should have been {RIGHT:,.4f}" in state.note
-    assert state.note in told(ledger.explain("all-cap", at=THURSDAY))
+    assert f"should have been {RIGHT:,.4f}" in told(ledger.explain("all-cap", at=THURSDAY))
 
 
 @pytest.mark.parametrize(("at", "value"), [(f"{FRIDAY}T12:00Z", 177_000), (FRIDAY, 179_000)])

@@ -18,4 +18,4 @@ def test_a_typed_frame_has_real_dtypes_even_where_a_column_is_empty(ledger):
 
 def test_a_plain_frame_keeps_pythons_own_values(ledger):
     frame = three_lines(ledger).levels().to_pandas()
-    assert (type(frame["date"][0]), frame["net_return"][0]) == (date, None)
+    assert (frame["date"].dtype, frame["date"][0], frame["net_return"][0]) == (object, date(2024, 1, 8), None)

@@ -45,12 +45,9 @@ def command_for(kind: str) -> click.Command:
             show_preview(open_ledger().preview_event(kind, security, correct=correct, **fields), form)
             return
         result = open_ledger().event(kind, security, by=by, correct=correct, **fields)
-        output.warn(result.warnings)
         if form == "table":
             output.say(result.words)
-            output.say(result.summary)
-        else:
-            output.emit_one(result, form)
+        output.conclude(result, form)
 
     # A kind that names no security still takes the argument, so that the refusal can say why.
     metavar = {"required": "SECURITY", "optional": "[SECURITY]", "none": ""}[fact_class.SECURITY]

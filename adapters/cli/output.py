@@ -93,14 +93,18 @@ def say(text: str = "", *, bold: bool = False) -> None:
     click.secho(printable(text), bold=bold or None)
 
 
-def conclude(result: Any, form: str = "table", *, rest: str = "") -> None:
+def conclude(result: Any, form: str = "table", *, rest: str | None = None) -> None:
     """The warnings and summary of a command that records input, and the journal entry that it made."""
-    warn(result.warnings, rest)
+    warn(getattr(result, "warnings", ()), rest)
     if form != "table":
         emit_one(result, form)
-    say_lines(result.summary, err=form != "table")
-    if result.entry is not None:
-        say_lines(f"entry {result.entry}", err=form != "table")
+    summarise(result, err=form != "table")
+
+
+def summarise(result: Any, *, err: bool) -> None:
+    lines = [*getattr(result, "changes", ()), result.summary]
+    lines += [f"entry {result.entry}"] if result.entry is not None else []
+    say_lines("\n".join(lines), err=err)
 
 
 def say_lines(text: str, *, err: bool = False) -> None:
@@ -111,12 +115,13 @@ def note(text: str) -> None:
     click.echo(printable(text), err=True)
 
 
-def warn(warnings: Sequence[str], rest: str = "") -> None:
-    """`rest` says where those that are not shown can be found."""
-    for warning in warnings[:_MOST_WARNINGS]:
+def warn(warnings: Sequence[str], rest: str | None = None) -> None:
+    """With `rest`, which says where the others can be found, only the first few are shown."""
+    shown = warnings if rest is None else warnings[:_MOST_WARNINGS]
+    for warning in shown:
         click.echo(f"{click.style('Warning:', fg='yellow')} {printable(warning)}", err=True)
-    if len(warnings) > _MOST_WARNINGS:
-        note(f"... and {len(warnings) - _MOST_WARNINGS:,} more warnings. {rest}".rstrip())
+    if len(warnings) > len(shown):
+        note(f"... and {len(warnings) - len(shown):,} more warnings. {rest}".rstrip())
 
 
 @contextmanager

@@ -43,7 +43,7 @@ def mend(verb: str, *, preview: bool, reason: str | None, by: str | None, form: 
 def show_preview(preview: Preview, form: str) -> None:
     for reading in preview.readings:
         output.note(reading)
-    output.warn(preview.warnings)
+    output.warn(preview.warnings, "--format json lists them all.")
     if form == "json":
         output.emit_json(preview)
         return

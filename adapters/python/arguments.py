@@ -17,6 +17,8 @@ _COMMON = """
     correct (REASON): Replace values that are on record, and say why.
     dry_run: Show what would be published, and record nothing.
     end: The last day.
+    entry (ENTRY): The number that a command printed as `entry N`.
+    event_id (EVENT_ID): A fact's id, or one such as `price:TICKER:DATE` or `launch:INDEX`.
     forward (REASON): Let wrong published days stand, and be right from the next day on.
     index (INDEX): The id of an index or a series.
     indices (INDEX): Ids of indices or series. Default: all.

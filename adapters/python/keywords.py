@@ -18,6 +18,7 @@ _FLAG = r"--(?P<flag>[a-z]+(?:-[a-z]+)*)(?![\w=-])"
 _VALUE = re.compile(r""" ((?:'[^'\n]*'|"[^"\n]*")+|(?!--)[^\s`]*[^\s`.,;:)](?:\.\.\.)?)""")
 _NEXT_FLAG = re.compile(f" {_FLAG}")
 _START = re.compile(rf"(?<![^\s`(])(?:groundrules (?P<verb>[a-z]+)\b|{_FLAG})")
+_ON_OR_OFF = re.compile(r" (on|off)(?=$|[.,;`)]| --)")
 _PROSE = re.compile("[a-z]+")
 _JOINING_WORD = re.compile("a|and|as|at|for|if|in|is|of|on|or|so|that|the|to|when|which|will|with")
 _CLAUSE_END = re.compile(r"$|[.,;:)`\n]| (?:or|and|if|for|to|--)")
@@ -62,6 +63,8 @@ class Translator:
         given: dict[str, tuple[str, list[str]]] = {}
         while (flag := _NEXT_FLAG.match(message, place)) and (known := self._keyword(flag["flag"], verb)):
             (keyword, shape), place = known, flag.end()
+            if shape == "True" and (state := _ON_OR_OFF.match(message, place)):
+                shape, place = str(state[1] == "on"), state.end()
             values = given.setdefault(keyword, (shape, []))[1]
             value = _VALUE.match(message, place)
             if shape not in ("True", "False") and value and (in_command or _is_value(value)):

@@ -19,10 +19,16 @@ class Ledger(LedgerBase):
     event = recording.event
     preview = recording.preview
     preview_event = recording.preview_event
+    record_events = recording.record_events
     cancel = recording.cancel
+    preview_cancel = recording.preview_cancel
+    undo = recording.undo
+    preview_undo = recording.preview_undo
 
     check = checking.check
     acknowledge = checking.acknowledge
+    controls = checking.controls
+    approve = checking.approve
 
     launch = publishing.launch
     amend = publishing.amend
@@ -42,6 +48,7 @@ class Ledger(LedgerBase):
     explain = auditing.explain
     diff = auditing.diff
     log = auditing.log
+    entries = auditing.entries
     verify = auditing.verify
 
     scenario = rulebooks.scenario

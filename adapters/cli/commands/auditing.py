@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _ROWS_SHOWN = 15
 _EVENTS_SHOWN = 40
+_INSTANT = "%Y-%m-%d %H:%M:%SZ"
 _POINTS = "+,.4f"
 _CONTRIBUTIONS = {
     "security": "",
@@ -153,9 +154,27 @@ def log(limit: int | None, everything: bool, form: str, **filters: Any) -> None:
     if limit and len(rows) > limit:
         del rows[0]
         output.note(f"These are the latest {limit:,}. For earlier ones add --before {rows[0].position}.")
-    layout = {"position": "d", "recorded_at": "%Y-%m-%d %H:%M:%SZ"}
+    layout = {"position": "d", "recorded_at": _INSTANT}
     layout |= dict.fromkeys(("by", "kind", "date", "index", "security", "id"), "")
     output.emit(rows, form, layout | {"superseded_at": "d", "content": ""}, "No event matches.")
+
+
+@verb_command
+@_all_option
+@format_option
+def entries(limit: int | None, everything: bool, form: str, **terms: Any) -> None:
+    """List the journal: an entry for each command that recorded input.
+
+    \b
+    groundrules entries --limit 5
+    """
+    if limit is None and form == "table" and not everything:
+        limit = _EVENTS_SHOWN
+    rows = open_ledger().entries(limit=limit, **terms)
+    if form == "table" and rows and rows[0].entry > 1:
+        output.note(f"These are the latest {len(rows):,}. --all shows the others.")
+    layout = {"entry": "d", "recorded_at": _INSTANT, "by": "", "command": "", "undone_by": "d"}
+    output.emit(rows, form, layout | dict.fromkeys(("approved_by", "summary", "reason", "sources"), ""))
 
 
 @verb_command

@@ -1,16 +1,26 @@
-"""Commands that find suspicious data, and accept it."""
+"""Commands that find suspicious data, and that work the desk's controls."""
 
 from __future__ import annotations
 
 import shlex
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import click
 
-from groundrules.domain.wording import counted
+from groundrules.domain.wording import counted, figure
 from .. import output
 from ..options import format_option, named_location, open_ledger
 from ..verb_command import verb_command
+
+_CommandT = TypeVar("_CommandT", bound=Callable[..., None])
+
+
+def _switch_option(flag: str, words: str) -> Callable[[_CommandT], _CommandT]:
+    def as_bool(_: click.Context, __: click.Parameter, value: str | None) -> bool | None:
+        return None if value is None else value == "on"
+
+    return click.option(flag, type=click.Choice(["on", "off"]), callback=as_bool, help=words)
 
 
 @verb_command
@@ -60,3 +70,42 @@ def acknowledge(findings: tuple[str, ...], **terms: Any) -> None:
     groundrules acknowledge 2024-06-10-ACME-5f0c1a --reason "profit warning; the exchange confirms the close"
     """
     output.say(open_ledger().acknowledge(*findings, **terms).summary)
+
+
+@verb_command
+@_switch_option("--gate", "Whether run is held as publish is.")
+@_switch_option("--four-eyes", "Whether typed facts, corrections and launches wait for a second person.")
+@format_option
+def controls(form: str, **terms: Any) -> None:
+    """Show or change the desk's controls, and list what waits for approval.
+
+    Under four eyes, loosening a control waits for approval too.
+
+    \b
+    groundrules controls
+    groundrules controls --hold-bp 5 --four-eyes on --reason "oversight committee, 3 June"
+    """
+    state = open_ledger().controls(**terms)
+    if form != "table":
+        output.emit_one(state, form, "hold_bp", "gate", "four_eyes", "entry")
+    else:
+        output.say(f"hold-bp    {figure(state.hold_bp)}")
+        output.say(f"gate       {'on' if state.gate else 'off'}")
+        output.say(f"four-eyes  {'on' if state.four_eyes else 'off'}")
+        if state.waiting:
+            output.say()
+            output.say("Waiting for a second person: groundrules approve ENTRY...", bold=True)
+            output.table(state.waiting, {"entry": "d", "by": "", "command": "", "summary": ""})
+    if state.summary:
+        output.warn(state.warnings)
+        output.summarise(state, err=form != "table")
+
+
+@verb_command
+def approve(entries: tuple[int, ...], by: str | None) -> None:
+    """Approve entries that somebody else made under four eyes.
+
+    \b
+    groundrules approve 12 13 --by grace
+    """
+    output.conclude(open_ledger().approve(*entries, by=by))

@@ -10,14 +10,15 @@ import click
 from groundrules.domain.errors import nearest
 from .. import output
 from ..options import db_option, format_option, open_ledger
-from ..previews import show_preview
+from ..previews import mend, preview_option, reason_option, show_preview
 from ..reading_flags import reading_flags
 from ..verb_command import verb_command
 
 
 @verb_command
+@preview_option
 @reading_flags
-def record(sources: tuple[str, ...], options: dict[str, Any], **terms: Any) -> None:
+def record(sources: tuple[str, ...], preview: bool, options: dict[str, Any], **terms: Any) -> None:
     """Record securities, prices, rates and events from files.
 
     Each table is told apart by its columns. Either everything is recorded or nothing is, and what is
@@ -27,15 +28,16 @@ def record(sources: tuple[str, ...], options: dict[str, Any], **terms: Any) -> N
     groundrules record securities.csv prices.csv.gz events.xlsx
     groundrules record closes.csv --correct "vendor sent Monday's file again"
     """
+    if preview:
+        show_preview(open_ledger().preview(*sources, correct=terms["correct"], **options), "table")
+        return
     if sys.platform == "linux":
         _keep_freed_memory()
     with output.progress_bar("Recording"):
         result = open_ledger().record(*sources, **terms, **options)
     for reading in result.readings:
         output.note(reading)
-    for warning in result.warnings:
-        output.warn([warning])
-    output.say(result.summary)
+    output.conclude(result)
 
 
 def _keep_freed_memory() -> None:
@@ -112,15 +114,34 @@ def event() -> None:
 
 
 @verb_command
+@reason_option
+@preview_option
+@format_option
 def cancel(**terms: Any) -> None:
-    """Withdraw a fact, a price or a rate. Nothing is erased.
+    """Withdraw a fact, a close, a rate or a launch. Nothing is erased.
+
+    EVENT_ID is a fact's id, or one of price:TICKER:DATE, prices:DATE, rate:BASE/QUOTE:DATE, rates:DATE,
+    security:ID, withholding:COUNTRY, weights:INDEX:DATE and launch:INDEX.
 
     \b
     groundrules cancel E1042 --reason "the deal fell through"
-    groundrules cancel price:NVDA:2024-06-10 --reason "no trade that day"
     groundrules cancel prices:2042-06-10 --reason "mistyped year"
-    groundrules cancel rate:EUR/USD:2024-06-10 --reason "stale quote"
+    groundrules cancel launch:global-100 --preview
     """
-    result = open_ledger().cancel(**terms)
-    output.warn(result.warnings)
-    output.say(result.summary)
+    mend("cancel", **terms)
+
+
+@verb_command
+@reason_option
+@preview_option
+@format_option
+def undo(**terms: Any) -> None:
+    """Withdraw all that one entry recorded, and bring back what it replaced.
+
+    It is refused if later entries depend on it. `entries` lists the numbers.
+
+    \b
+    groundrules undo 12 --preview
+    groundrules undo 12 --reason "another desk's file"
+    """
+    mend("undo", **terms)

@@ -61,7 +61,8 @@ def serve(host: str, port: int, names: tuple[str, ...], max_upload: int, by: str
         )
     from groundrules.adapters.web.server import Server
 
-    server = Server(_location(), host=host, port=port, names=names, upload_megabytes=max_upload, by=by)
+    location = _location(may_be_new=True)
+    server = Server(location, host=host, port=port, names=names, upload_megabytes=max_upload, by=by)
     output.say(f"Sign in at {server.link}")
     output.warn(server.warnings)
     output.note("The link makes its holder an operator until the server stops. Press Ctrl-C to stop it.")
@@ -126,13 +127,21 @@ def revoke(name: str) -> None:
     output.say(f"Revoked {name}." if _token_file().revoke(name) else f"{name} was revoked already.")
 
 
-def _location() -> str:
-    """Of a ledger that exists, so that a mistyped --db is refused."""
-    from groundrules.adapters.databases.connection import default_location
+def _location(*, may_be_new: bool = False) -> str:
+    """The ledger's location. One that does not exist may be a mistyped --db."""
+    from groundrules.adapters.databases.connection import NoLedgerError, default_location, describe
 
-    with open_ledger() as ledger:
-        _ = ledger.position
-    return named_location() or default_location()
+    location = named_location() or default_location()
+    try:
+        with open_ledger() as ledger:
+            _ = ledger.position
+    except NoLedgerError:
+        if not may_be_new:
+            raise
+        output.note(
+            f"No ledger is at {describe(location)} yet: the console offers the demo or a first upload."
+        )
+    return location
 
 
 def _token_file() -> TokenFile:

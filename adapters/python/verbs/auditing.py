@@ -5,6 +5,8 @@ from __future__ import annotations
 from datetime import date
 from typing import TYPE_CHECKING, overload
 
+from groundrules.domain.errors import InputError
+from groundrules.projections.results.rows import Rows
 from .base import LedgerBase
 from .values import period
 
@@ -12,13 +14,13 @@ if TYPE_CHECKING:
     from groundrules.application.publishing.run import Progress
     from groundrules.application.verification.verify import Verification
     from groundrules.projections.index_state.moments import KnownAt, When
+    from groundrules.projections.read_model.journal import JournalEntry
     from groundrules.projections.results.answers import (
         DayExplanation,
         Difference,
         LoggedEvent,
         SecurityExplanation,
     )
-    from groundrules.projections.results.rows import Rows
 
 
 @overload
@@ -113,6 +115,21 @@ def log(
 
     wanted = Filter(index, security, kind, by, *period(start, end), recorded_from, before)
     return log(self._known(known_at), wanted, limit)
+
+
+def entries(
+    self: LedgerBase, *, known_at: KnownAt | None = None, limit: int | None = None
+) -> Rows[JournalEntry]:
+    """The journal, oldest first: an entry for each command that recorded input.
+
+    Args:
+        limit: Only the latest N.
+    """
+    from groundrules.projections.read_model import journal
+
+    if limit is not None and limit < 1:
+        raise InputError(f"The limit must be 1 or more, not {limit}.")
+    return Rows(journal.JournalEntry, journal.entries(self._known(known_at), limit=limit))
 
 
 def verify(self: LedgerBase, *, seal: str | None = None, progress: Progress | None = None) -> Verification:

@@ -79,18 +79,17 @@ class LedgerBase:
         except (KeyError, OSError):
             return "unknown"
 
-    def _record(
-        self, batch: Batch, *, by: str | None, correct: str | None, known_only: bool = False
-    ) -> RecordResult:
+    def _record(self, batch: Batch, *, by: str | None, correct: str | None, **how: bool) -> RecordResult:
+        """`how` has further fields of `RecordOptions`."""
         from groundrules.application.recording.record import record
 
-        options, author = record_options(correct, known_only=known_only), self._author(by)
-        return record(self._model(create=not known_only), batch, options, by=author)
+        options, author = record_options(correct, **how), self._author(by)
+        return record(self._model(create=not options.known_securities_only), batch, options, by=author)
 
 
-def record_options(correct: str | None, *, known_only: bool = False) -> RecordOptions:
+def record_options(correct: str | None, **how: bool) -> RecordOptions:
     from groundrules.adapters.rulebooks.loading import built_in
     from groundrules.application.recording.draft import RecordOptions
 
     reason = None if correct is None else checked_text(correct, "The reason for correcting")
-    return RecordOptions(reason, known_only, built_in)
+    return RecordOptions(reason, built_in=built_in, **how)

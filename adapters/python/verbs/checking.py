@@ -1,18 +1,21 @@
-"""The verbs that find suspicious data, and accept it."""
+"""The verbs that find suspicious data, and that work the desk's controls."""
 
 from __future__ import annotations
 
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from groundrules.domain.errors import InputError
 from .base import LedgerBase
-from .values import checked_text, optional_date
+from .values import checked_text, entry_number, optional_date
 
 if TYPE_CHECKING:
     from groundrules.application.checks.acknowledge import Acknowledgement
     from groundrules.application.checks.findings import Finding
+    from groundrules.application.desk.approve import Approval
+    from groundrules.projections.index_state.moments import KnownAt
     from groundrules.projections.results.rows import Rows
+    from .results import DeskState
 
 
 def check(
@@ -49,3 +52,58 @@ def acknowledge(
 
     reason = checked_text(reason)
     return acknowledge(self._model(), (finding, *more), reason, by=self._author(by))
+
+
+def controls(
+    self: LedgerBase,
+    *,
+    hold_bp: float | None = None,
+    gate: bool | None = None,
+    four_eyes: bool | None = None,
+    reason: str | None = None,
+    by: str | None = None,
+    known_at: KnownAt | None = None,
+) -> DeskState:
+    """The desk's controls and what waits for approval, after changing any controls that are given.
+
+    Args:
+        hold_bp: Hold an index for a finding that could move it by this many basis points. At first, 1.
+        gate: Whether `run` is held as `publish` is.
+        four_eyes: Whether typed facts, corrections and launches wait for a second person's approval.
+    """
+    from groundrules.application.desk.controls import set_controls
+    from groundrules.projections.read_model.desk import Desk
+    from .results import DeskState
+
+    outcome: tuple[Any, ...] = ()
+    if (hold_bp, gate, four_eyes) != (None, None, None):
+        if known_at is not None:
+            raise InputError("The past cannot be changed. Leave out --known-at.")
+        gate, four_eyes = _switch(gate), _switch(four_eyes)
+        words, author = "No reason was given." if reason is None else checked_text(reason), self._author(by)
+        model = self._model(create=True)
+        done = set_controls(model, hold_bp=hold_bp, gate=gate, four_eyes=four_eyes, reason=words, by=author)
+        outcome = done.summary, done.warnings, done.entry
+    elif reason is not None:
+        raise InputError("A reason was given, but no control. Add --hold-bp, --gate or --four-eyes.")
+    desk = Desk(self._known(known_at))
+    now = desk.controls
+    return DeskState(now.hold_bp, now.gate, now.four_eyes, list(desk.waiting), *outcome)
+
+
+def approve(self: LedgerBase, *entries: int, by: str | None = None) -> Approval:
+    """Approve journal entries that somebody else made, all or none.
+
+    Args:
+        entries (ENTRY): The numbers that `controls` lists as waiting.
+    """
+    from groundrules.application.desk.approve import approve
+
+    return approve(self._model(), [*map(entry_number, entries)], by=self._author(by))
+
+
+def _switch(value: bool | str | None) -> bool | None:
+    """The text "off" would count as true."""
+    if value not in (None, True, False, "on", "off"):
+        raise InputError(f"A control is on or off, not {value!r:.40}.")
+    return None if value is None else value in (True, "on")

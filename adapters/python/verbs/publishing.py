@@ -8,8 +8,6 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import attrs
-
 from groundrules.domain.errors import InputError, Place
 from .base import LedgerBase
 from .values import PathLike, checked_date, checked_text, currency_code, optional_date
@@ -19,22 +17,8 @@ if TYPE_CHECKING:
     from groundrules.application.publishing.cease import Ceasing
     from groundrules.application.publishing.launch import Launch
     from groundrules.application.publishing.run import Progress, RunResult
-    from groundrules.domain.events.recorded import Amendment
     from groundrules.domain.rulebook.model import Rulebook
-
-
-@attrs.frozen
-class AmendResult:
-    """It also has the amendment's own fields, such as `id`, `index`, `day` and `rulebook`."""
-
-    amendment: Amendment
-    summary: str = attrs.field(eq=False)
-    warnings: list[str] = attrs.field(eq=False)
-    entry: int | None = attrs.field(eq=False)
-    """The journal entry, unless it was on record already."""
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(object.__getattribute__(self, "amendment"), name)
+    from .results import AmendResult
 
 
 def launch(
@@ -101,6 +85,7 @@ def amend(
         review: Hold a review that day, or hold none. Default: only if the selection's rules change.
     """
     from groundrules.application.publishing.launch import amend
+    from .results import AmendResult
 
     told: list[tuple[int, Sequence[str]]] = []
     fact = amend(

@@ -5,37 +5,23 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from datetime import date
 from typing import TYPE_CHECKING, Any
-
-import attrs
 
 from groundrules.domain.errors import InputError, Place, Problem, nearest
 from .base import LedgerBase, record_options
-from .values import Source, checked_text
+from .values import Source, checked_text, entry_number
 
 if TYPE_CHECKING:
     from groundrules.application.analysis.preview import Preview
     from groundrules.application.journal.batch import Batch
     from groundrules.application.recording.cancel import Cancellation
     from groundrules.application.recording.draft import RecordResult
+    from .results import EventResult
 
+_ONE_TYPED_FACT = {"known_securities_only": True, "by_hand": True, "revive": True}
 # The reader's advice names flags that only files have.
 _DATE_ADVICE = re.compile(r"(?:, and no date in the table settles it)?\. Pass --\w+-first.*")
 _NUMBER_ADVICE = re.compile(r"Mend it, or pass --decimal \w+\.")
-
-
-@attrs.frozen
-class EventResult:
-    id: str
-    words: str
-    """The fact as a sentence."""
-    date: date
-    """The index day before whose open it applies."""
-    changed: bool
-    """False if it was on record already."""
-    summary: str
-    warnings: list[str]
 
 
 def record(
@@ -59,7 +45,7 @@ def preview(self: LedgerBase, *sources: Source, correct: str | None = None, **op
     """
     from groundrules.adapters.files.readers.batch import read_sources
 
-    return _preview(self, read_sources(sources, options), correct, known_only=False)
+    return _preview(self, read_sources(sources, options), correct)
 
 
 def event(
@@ -76,14 +62,39 @@ def event(
     Args:
         correct (REASON): Replace the fact with this id, or with the same kind and day.
     """
+    from groundrules.projections.read_model.queries import fact_with_id
+    from .results import EventResult
+
     with _in_terms_of_fields():
-        batch = _fact_to_record(self, kind, security, fields, correct)
-        result = self._record(batch, by=by, correct=correct, known_only=True)
-    fact, tally = batch.facts[0][1], result.counts["facts"]
+        batch = _one_fact(kind, security, fields)
+        result = self._record(batch, by=by, correct=correct, **_ONE_TYPED_FACT)
+    # As it is filed: under the id of the fact that it corrects, and the id of a security named otherwise.
+    fact = fact_with_id(self._known(), result.ids[0]) or batch.facts[0][1]
+    tally = result.counts["facts"]
     done = "Recorded as" if tally.new else "Corrected" if tally.corrected else "Already on record as"
     return EventResult(
-        fact.id, fact.sentence(), fact.day, result.changed, f"{done} {fact.id}", result.warnings
+        fact.id,
+        fact.sentence(),
+        fact.day,
+        result.changed,
+        f"{done} {fact.id}",
+        result.warnings,
+        result.entry,
+        result.changes,
     )
+
+
+def record_events(
+    self: LedgerBase, events: Source, *, by: str | None = None, correct: str | None = None
+) -> RecordResult:
+    """Record several facts that somebody typed, all or nothing. Four eyes apply to them, as to `event`.
+
+    Args:
+        events: Rows of the events table.
+    """
+    from groundrules.adapters.files.readers.batch import read_sources
+
+    return self._record(read_sources([events], {"table": "events"}), by=by, correct=correct, by_hand=True)
 
 
 def preview_event(
@@ -91,65 +102,55 @@ def preview_event(
 ) -> Preview:
     """What `event` would do with the same arguments. Nothing is recorded."""
     with _in_terms_of_fields():
-        batch = _fact_to_record(self, kind, security, fields, correct)
-        result = _preview(self, batch, correct, known_only=True)
+        batch = _one_fact(kind, security, fields)
+        result = _preview(self, batch, correct, **_ONE_TYPED_FACT)
     result.readings.clear()
     return result
 
 
 def cancel(self: LedgerBase, event_id: str, *, reason: str, by: str | None = None) -> Cancellation:
-    """Withdraw a fact, a price or a rate, by a new event.
-
-    Args:
-        event_id (EVENT_ID): A fact's id, `price:TICKER:DATE`, `prices:DATE` or `rate:BASE/QUOTE:DATE`.
-        reason: Why it is withdrawn.
-    """
+    """Withdraw a fact, a close, a rate, a security or a launch, by a new event."""
     from groundrules.application.recording.cancel import cancel
 
     return cancel(self._model(), event_id, checked_text(reason), by=self._author(by))
 
 
-def _preview(self: LedgerBase, batch: Batch, correct: str | None, *, known_only: bool) -> Preview:
+def preview_cancel(self: LedgerBase, event_id: str) -> Preview:
+    """What `cancel` would do. Nothing is recorded."""
+    from groundrules.application.analysis.preview import preview
+    from groundrules.application.recording.cancel import draft_cancel
+
+    return preview(*draft_cancel(self._model(), event_id, "A preview."))
+
+
+def undo(self: LedgerBase, entry: int, *, reason: str, by: str | None = None) -> Cancellation:
+    """Withdraw all that one journal entry recorded, and bring back what it replaced."""
+    from groundrules.application.recording.undo import undo
+
+    return undo(self._model(), entry_number(entry), checked_text(reason), by=self._author(by))
+
+
+def preview_undo(self: LedgerBase, entry: int) -> Preview:
+    """What `undo` would do. Nothing is recorded."""
+    from groundrules.application.analysis.preview import preview
+    from groundrules.application.recording.undo import draft_undo
+
+    return preview(*draft_undo(self._model(), entry_number(entry), "A preview."))
+
+
+def _preview(self: LedgerBase, batch: Batch, correct: str | None, **how: bool) -> Preview:
     from groundrules.application.analysis.preview import preview
     from groundrules.application.recording.record import checked_draft
 
-    entry, drafted, _ = checked_draft(self._model(), batch, record_options(correct, known_only=known_only))
-    return preview(entry, drafted)
-
-
-def _fact_to_record(
-    self: LedgerBase, kind: str, security: str | None, fields: Mapping[str, Any], correct: str | None
-) -> Batch:
-    """A correction takes the id of the fact that it replaces. Under its own, both would stand."""
-    from groundrules.projections.read_model.queries import facts_about, facts_alike, was_ever_recorded
-
-    batch = _one_fact(kind, security, fields)
-    if correct is None:
-        return batch
-    (place, fact), known = batch.facts[0], self._known()
-    if fields.get("id") is not None:
-        if was_ever_recorded(known, fact.id):
-            return batch
-        ids = (other.id for other in facts_about(known, fact.security))
-        raise InputError(
-            f"No fact has the id {fact.id}, so there is nothing to correct.{nearest(fact.id, ids)}"
-        )
-    alike = facts_alike(known, fact)
-    if len(alike) != 1:
-        raise InputError(
-            f"{len(alike) or 'No'} such facts are on record for {fact.day}. "
-            "Name the one to correct with --id."
-        )
-    batch.facts[0] = place, attrs.evolve(fact, id=alike[0].id)
-    return batch
+    return preview(*checked_draft(self._model(), batch, record_options(correct, **how))[:2])
 
 
 def _one_fact(kind: str, security: str | None, fields: Mapping[str, Any]) -> Batch:
     from groundrules.adapters.files.options import ReadOptions
     from groundrules.adapters.files.readers.batch import read_rows
-    from groundrules.domain.facts.fields import kind_named
+    from groundrules.domain.facts.fields import fields_of, kind_named
 
-    names = [field.name for field in attrs.fields(kind_named(kind, Place()))]
+    names = list(fields_of(kind_named(kind, Place())))
     names += ["ratio"] * ("new" in names)
     # The reader passes over a column that it does not know, and here that would hide a slip.
     for name in fields:

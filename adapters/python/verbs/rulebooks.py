@@ -5,25 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, overload
 
-import attrs
-
 from groundrules.projections.results.rows import Rows
 from .base import LedgerBase
 from .values import PathLike
 
 if TYPE_CHECKING:
     from groundrules.adapters.scenarios.results import ScenarioResult
-
-
-@attrs.frozen
-class RulebookSummary:
-    name: str
-    """What `launch` takes."""
-    title: str
-    parent: str
-    currency: str
-    indices: int
-    """How many indices one launch publishes."""
+    from .results import RulebookSummary
 
 
 @overload
@@ -42,6 +30,7 @@ def rulebooks(self: LedgerBase, name: str | None = None) -> Rows[RulebookSummary
     """
     from groundrules.adapters.rulebooks.loading import built_in_names, built_in_text, load_rulebook
     from groundrules.domain.rulebook.groups import Groups
+    from .results import RulebookSummary
 
     if name is not None:
         return built_in_text(name)

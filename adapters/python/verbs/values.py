@@ -48,3 +48,9 @@ def currency_code(text: str) -> str:
         return parse_currency(text)
     except ValueError as error:
         raise InputError(f"The currency is refused: {error}") from None
+
+
+def entry_number(entry: int) -> int:
+    if isinstance(entry, bool) or not isinstance(entry, int) or not 0 < entry < 2**63:
+        raise InputError(f"{entry!r:.40} is not an entry's number. `groundrules entries` lists them.")
+    return entry

@@ -9,12 +9,14 @@ from fastapi.responses import Response
 
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.application.verification.verify import Verification
+from groundrules.projections.read_model.journal import JournalEntry
 from groundrules.projections.results.answers import (
     DayExplanation,
     Difference,
     LoggedEvent,
     SecurityExplanation,
 )
+from groundrules.projections.results.rows import Rows
 from ..requests.context import CurrentRequest
 from .answers import DEFAULT_LIMIT, Limit, answer, gives_pages, next_page
 from .router import api_router
@@ -24,6 +26,7 @@ router = api_router("Auditing")
 
 get(router, "/indices/{id}/explain", Ledger.explain, SecurityExplanation | DayExplanation)
 get(router, "/indices/{id}/diff", Ledger.diff, Difference)
+get(router, "/entries", Ledger.entries, Rows[JournalEntry])
 get(router, "/verify", Ledger.verify, Verification)
 
 

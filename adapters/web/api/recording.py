@@ -27,6 +27,9 @@ from .verb_routes import post
 router = api_router("Recording")
 
 post(router, "/cancel", Ledger.cancel, Cancellation)
+post(router, "/undo", Ledger.undo, Cancellation)
+post(router, "/preview/cancel", Ledger.preview_cancel, Preview)
+post(router, "/preview/undo", Ledger.preview_undo, Preview)
 
 _SPLIT = {"kind": "split", "security": "NVDA", "effective": "2024-06-10", "new": 10, "held": 1}
 _CORRECT = "Replace values that are on record, for this reason."
@@ -53,7 +56,7 @@ Events = Annotated[list[dict[str, Any]], Depends(_events)]
 @router.post("/events", responses=gives(RecordResult, summary=str, changed=bool))
 def events(request: CurrentRequest, events: Events, correct: Correct = None) -> Response:
     """Record a list of events, all or nothing."""
-    return _recorded(request.ledger.record(events, by=request.caller.name, correct=correct, table="events"))
+    return _recorded(request.ledger.record_events(events, by=request.caller.name, correct=correct))
 
 
 @router.post("/preview", responses=gives(Preview))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fastapi.responses import Response
 
-from groundrules.adapters.python.verbs.rulebooks import RulebookSummary
+from groundrules.adapters.python.verbs.results import RulebookSummary
 from ..requests.context import CurrentRequest
 from .answers import Paged, answer, gives, gives_pages, page
 from .router import api_router

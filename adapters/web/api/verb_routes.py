@@ -35,7 +35,7 @@ def get(router: APIRouter, path: str, verb: Verb, result: Any) -> None:
         pin = {"known_at": request.position} if "known_at" in terms else {}
         return page(request, _call(request, verb, terms | pin), paging, pinned=bool(pin))
 
-    terms = query_of(verb, index_in_path="{id}" in path)
+    terms = query_of(verb, "limit", index_in_path="{id}" in path)
     if get_origin(result) is Rows:
         _add(router.get(path, responses=gives_pages(*get_args(result))), verb, paged, terms, paging=Paged)
     else:

@@ -90,6 +90,7 @@ def test_errors_and_warnings_name_keywords(ledger):
         ("run", "Close it: groundrules run", "Close it: run()"),
         ("run", "`groundrules release bbc-30 --reason TEXT`.", '`release("bbc-30", reason="TEXT")`.'),
         ("run", "groundrules event split A --new 4 --held 1", 'event("split", "A", new=4, held=1)'),
+        ("run", "`groundrules controls --gate off`", "`controls(gate=False)`"),
         ("run", "this groundrules reads format 2", "this groundrules reads format 2"),
         ("record", "'--date' is no price -- nor --this", "'--date' is no price -- nor --this"),
     ],

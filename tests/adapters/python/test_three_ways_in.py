@@ -16,7 +16,15 @@ COMMANDS = {path[0]: command for path, command in commands() if len(path) == 1}
 # These read or write the server's own files, or need a new ledger.
 NOT_OVER_HTTP = {"backup", "copy", "demo", "live", "rebuild", "scenario"}
 # These take facts, files or a name in the path, which are no arguments of the method.
-WITH_ROUTES_OF_THEIR_OWN = {"event", "preview_event", "preview", "record", "rulebooks", "live_values"}
+WITH_ROUTES_OF_THEIR_OWN = {
+    "event",
+    "preview_event",
+    "preview",
+    "record",
+    "record_events",
+    "rulebooks",
+    "live_values",
+}
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +43,9 @@ def names_over_http(tmp_path_factory):
     return names
 
 
-@pytest.mark.parametrize("verb", sorted({*VERBS} - {"event", "preview_event", "live_values"}))
+@pytest.mark.parametrize(
+    "verb", sorted({*VERBS} - {"event", "preview_event", "record_events", "live_values"})
+)
 def test_the_command_takes_every_argument_of_the_method(verb):
     keywords = {argument.keyword for argument in arguments_of(getattr(Ledger, verb))}
     if verb.startswith("preview_"):

@@ -12,6 +12,7 @@ import msgspec
 
 from groundrules.domain.errors import InputError, Problem, nearest
 from groundrules.domain.policies.validation import Fault, Key, faults_of, hours_faults
+from groundrules.domain.rulebook.editions import NEWEST
 from groundrules.domain.rulebook.model import Hours, Rulebook
 from ..files.values.codes import parse_country, parse_currency
 from .layers import Keys, Layer, Stack
@@ -52,7 +53,7 @@ def _named(keys: Keys, source: str) -> Keys:
     own = keys["id"] if "id" in keys and not list(_id_faults(keys["id"])) else "own"
     if isinstance(keys.get("parent"), dict):
         keys["parent"] = {"id": f"{own[: _LONGEST_ID - len('-parent')]}-parent", **keys["parent"]}
-    return {"name": own, **keys}
+    return {"name": own, "edition": NEWEST, **keys}
 
 
 def _id_faults(value: object) -> Iterator[Fault]:

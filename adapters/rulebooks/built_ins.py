@@ -5,10 +5,12 @@ from __future__ import annotations
 import tomllib
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 import msgspec
 
 from groundrules.domain.errors import NotFoundError, nearest
+from groundrules.domain.rulebook.editions import NEWEST
 from groundrules.domain.rulebook.model import Rulebook
 
 _FOLDER = files("groundrules.domain.rulebook") / "built_in"
@@ -39,5 +41,5 @@ def built_in(name: str) -> Rulebook | None:
 @cache
 def _built_in(name: str) -> Rulebook:
     # The tests put each built-in through every check, so that no command pays for them.
-    keys = tomllib.loads(built_in_text(name))
+    keys: dict[str, Any] = {"edition": NEWEST} | tomllib.loads(built_in_text(name))
     return msgspec.convert(keys | {"parent": tomllib.loads(built_in_text(keys["parent"]))}, Rulebook)

@@ -18,7 +18,7 @@ from groundrules.domain.rulebook.model import Rulebook
 from groundrules.domain.wording import CONTROL_CHARACTERS
 
 MISSING = "it is missing."
-_EMPTY_BY_DEFAULT = ("groups", "vacancies", "challengers", "clauses")
+_EMPTY_BY_DEFAULT = ("groups", "vacancies", "challengers", "clauses", "weighting")
 _PATTERNS = {
     "[A-Z]{2}": "a country's two-letter code, in capitals, such as US",
     "[A-Z]{3}": "a currency's three-letter code, in capitals, such as USD",

@@ -111,7 +111,7 @@ def _act(model: ReadModel, script: Script, stage: Stage) -> None:
         launch(model, script.launch, places, by=_BY)
     for day, rulebook, reason, _ in stage.happenings.amendments:
         amend(model, script.launch.family, rulebook, day, reason, by=_BY)
-    run(model.store, (), by=_BY, restate=stage.restate)
+    run(model, (), by=_BY, restate=stage.restate)
 
 
 def _refusal_words(error: GroundrulesError) -> str:

@@ -18,8 +18,7 @@ import numpy as np
 
 from groundrules.domain.errors import ConflictError
 from groundrules.domain.index.aggregate import IndexState
-from groundrules.domain.market.trading_day import MarketState
-from groundrules.domain.rulebook.model import ParentPolicy
+from groundrules.domain.market.markets import MarketPlan, MarketVersion
 from groundrules.storage import codec, streams
 from groundrules.storage.envelope import DamagedEventError
 from groundrules.storage.store import Store
@@ -37,7 +36,7 @@ _StateT = TypeVar("_StateT")
 @attrs.define
 class Checkpoint:
     day: date
-    market_state: MarketState
+    markets: list[MarketVersion]
     families: dict[str, IndexState]
 
 
@@ -83,7 +82,7 @@ def unpack(packed: bytes, kind: type[_StateT]) -> _StateT:
 
 
 def freeze(checkpoint: Checkpoint, entry: int) -> tuple[CheckpointListing, bytes]:
-    parents = tuple(_fingerprint(parent.policy) for parent in checkpoint.market_state.parents)
+    parents = tuple(_fingerprint(lineage) for version in checkpoint.markets for lineage in version.lineages)
     families = tuple(sorted(checkpoint.families))
     return CheckpointListing(checkpoint.day, entry, families, parents), pack(checkpoint)
 
@@ -98,14 +97,12 @@ def save(store: Store, listing: CheckpointListing, state: bytes) -> None:
         store.save_snapshot(_CATALOGUE, version, "listing.1", codec.to_msgpack(listing))
 
 
-def latest(
-    inputs: Inputs, families: Collection[str], parents: Collection[ParentPolicy], by: date
-) -> Checkpoint | None:
+def latest(inputs: Inputs, families: Collection[str], plan: MarketPlan, by: date) -> Checkpoint | None:
     """The latest snapshot up to a day that these inputs would have produced too."""
-    wanted = {_fingerprint(policy) for policy in parents}
     differs_from: dict[int, date] = {}
     for listing in listings(inputs.store, by):
         launched = {family for family in families if inputs.launches[family].day <= listing.day}
+        wanted = {_fingerprint(lineage) for lineage in plan.needed_at(listing.day)}
         if launched <= set(listing.families) and wanted <= set(listing.parents):
             if listing.entry not in differs_from:
                 differs_from[listing.entry] = inputs.differs_from(listing.entry)

@@ -9,9 +9,8 @@ from groundrules.domain import index_days
 from groundrules.domain.errors import CalculationError
 from groundrules.domain.events.decisions import Decision, HoldingsStated
 from groundrules.domain.index.aggregate import IndexAggregate, IndexState
-from groundrules.domain.market.parent_series import ParentSeries
-from groundrules.domain.market.trading_day import DayInputs, MarketState, MarketView, TradingDay
-from groundrules.domain.rulebook.model import ParentPolicy
+from groundrules.domain.market.markets import MarketPlan, Markets, empty_markets
+from groundrules.domain.market.trading_day import DayInputs, MarketView
 from . import checkpoints
 from .checkpoints import Checkpoint
 from .inputs import Inputs
@@ -31,20 +30,16 @@ class Replay:
         self.stopped: dict[str, tuple[date, CalculationError]] = {}
         self._is_broken = False
         self._launches = {family: inputs.launches[family] for family in sorted(families)}
-        rulebooks = [launch.rulebook for launch in self._launches.values()]
-        rulebooks += [fact.rulebook for fact in inputs.amendments if fact.index in self._launches]
-        parents: list[ParentPolicy] = list(dict.fromkeys(rulebook.parent for rulebook in rulebooks))
-        checkpoint = checkpoints.latest(inputs, self._launches, parents, resume_by) if resume_by else None
+        plan = MarketPlan(self._launches.values(), inputs.amendments)
+        checkpoint = checkpoints.latest(inputs, self._launches, plan, resume_by) if resume_by else None
         if checkpoint is None:
             starts = [launch.day for launch in self._launches.values()]
             first = min(filter(None, (inputs.totals.first_day, *starts)), default=index_days.LATEST)
-            empty = MarketState(parents=[ParentSeries(policy) for policy in parents])
+            empty = empty_markets(plan.needed_at(date.min), inputs.withholding.values())
             checkpoint = Checkpoint(index_days.shift(first, -1), empty, {})
-            undated = (rate for rate in inputs.withholding.values() if rate.effective is None)
-            empty.market.withholding = {rate.country: rate.withholding for rate in undated}
-        state = checkpoint.market_state
-        state.parents = [parent for parent in state.parents if parent.policy in parents]
-        self.trading_day = TradingDay(state, inputs.securities.values(), inputs.tickers)
+        self.markets = Markets(
+            plan, checkpoint.markets, checkpoint.day, inputs.securities.values(), inputs.tickers
+        )
         states = checkpoint.families
         self.aggregates = {name: IndexAggregate(states[name]) for name in self._launches if name in states}
         self.closed = checkpoint.day
@@ -73,11 +68,11 @@ class Replay:
     def open(self, inputs: DayInputs | None = None) -> dict[str, list[Decision]]:
         self._open = inputs or self.inputs.day(self.next_day)
         self._retire(self._open.day)
-        self._step_market(self.trading_day.open)
+        self._step_market(self.markets.open)
         return self._decide(IndexAggregate.open)
 
     def close(self) -> dict[str, list[Decision]]:
-        self._step_market(self.trading_day.close)
+        self._step_market(self.markets.close)
         for family, launch in self._launches.items():
             if launch.day == self._open.day:
                 self.aggregates[family] = IndexAggregate(IndexState(launch, launch.rulebook))
@@ -100,13 +95,11 @@ class Replay:
             self._stop(list(self._launches), error)
             self._is_broken = True
 
-    def _decide(
-        self, step: Callable[[IndexAggregate, TradingDay], list[Decision]]
-    ) -> dict[str, list[Decision]]:
+    def _decide(self, step: Callable[[IndexAggregate, Markets], list[Decision]]) -> dict[str, list[Decision]]:
         decisions = {}
         for family, aggregate in list(self.aggregates.items()):
             try:
-                decisions[family] = step(aggregate, self.trading_day)
+                decisions[family] = step(aggregate, self.markets)
             except CalculationError as error:
                 self._stop([family], error)
         return decisions
@@ -125,20 +118,21 @@ class Replay:
         self._ceased.pop(family, None)
 
     def view(self, family: str) -> MarketView:
-        return self.trading_day.view(self.aggregates[family].rulebook.parent)
+        return self.markets.view(family)
 
     def holdings(self, family: str) -> HoldingsStated:
-        return self.aggregates[family]._statement(self.view(family))
+        return self.aggregates[family].statement(self.view(family))
 
     def passed_over(self) -> list[str]:
         """Warnings of the day's facts that could not apply, or that did nothing."""
-        return []
+        days = [each.today for each in self.markets.trading_days]
+        return list(dict.fromkeys(words for today in days for words in (*today.faults, *today.idle)))
 
     def checkpoint(self, without: Collection[str] = ()) -> tuple[checkpoints.CheckpointListing, bytes]:
         """The state at the close just made, leaving out some families."""
         states = self._ceased | {family: aggregate.state for family, aggregate in self.aggregates.items()}
         states = {family: state for family, state in states.items() if family not in without}
-        return checkpoints.freeze(Checkpoint(self.closed, self.trading_day.state, states), self.inputs.entry)
+        return checkpoints.freeze(Checkpoint(self.closed, self.markets.versions, states), self.inputs.entry)
 
 
 def last_days(inputs: Inputs) -> dict[str, date]:

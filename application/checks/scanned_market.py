@@ -15,8 +15,9 @@ from groundrules.domain.arrays import Flags, Floats, Numbers
 from groundrules.domain.errors import CalculationError
 from groundrules.domain.facts import Fact
 from groundrules.domain.market.closes import Closes
-from groundrules.domain.market.fact_effects import FactEffects
+from groundrules.domain.market.fact_effects import FactEffects, Opening
 from groundrules.domain.market.trading_day import DayInputs, MarketState, TradingDay
+from groundrules.domain.rulebook.editions import EDITIONS, NEWEST
 from groundrules.projections.checks import queries
 from .check_inputs import CheckInputs
 from .findings import Finding
@@ -78,7 +79,9 @@ class ScannedMarket(TradingDay):
         for fact in earlier:
             if (line := self.line_of(fact.security)) is not None:
                 if isinstance(fact, facts.Suspension | facts.Resumption | facts.Rename):
-                    FactEffects(self.market, self.today, [], fact).apply()
+                    FactEffects(
+                        Opening(self.market, self.today, [], EDITIONS[NEWEST], self._when_issued), fact
+                    ).apply()
                 self._note_status(fact, line)
         self._route_tickers(())
         for day, pair, rate in queries.latest_rates(check_inputs.known, first):
@@ -122,7 +125,11 @@ class ScannedMarket(TradingDay):
                 self.impossible.append((fact, None))
                 continue
             try:
-                self._apply(FactEffects(market, self.today, [], fact), fact, line)
+                self._apply(
+                    FactEffects(Opening(market, self.today, [], EDITIONS[NEWEST], self._when_issued), fact),
+                    fact,
+                    line,
+                )
             except CalculationError as error:
                 self.impossible.append((fact, str(error)))
         if self.today.children or any(type(fact) is facts.Rename for fact in others):

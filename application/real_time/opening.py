@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
@@ -11,6 +10,7 @@ import attrs
 from groundrules.domain import index_days
 from groundrules.domain.errors import CalculationError, NotFoundError
 from groundrules.domain.events.real_time import LiveOpened
+from groundrules.domain.market.securities import Market
 from groundrules.domain.real_time.publication_times import PublicationTimes
 from groundrules.domain.real_time.valuation import FamilyOpening
 from groundrules.domain.rulebook.model import Rulebook
@@ -81,11 +81,9 @@ class OpenMarket:
         )
         replay.advance_to(index_days.shift(day, -1))
         self._decisions = replay.open()
-        self._market = market = replay.trading_day.market
-        self.tickers = frozenset((*market.lines.ids, *market.tickers))
-        self._renamed: dict[int, list[str]] = defaultdict(list)
-        for ticker, line in reversed(market.tickers.items()):
-            self._renamed[line].append(ticker)
+        self._markets = {family: replay.view(family).market for family in replay.aggregates}
+        every = [each.market for each in replay.markets.trading_days]
+        self.tickers = frozenset(name for market in every for name in (*market.lines.ids, *market.tickers))
 
     def agrees_with(self, known: KnownLedger, family: str, phase: Phase) -> bool:
         """Whether these facts give the opening that is on record."""
@@ -97,6 +95,7 @@ class OpenMarket:
         rulebook = rulebook_on(self._inputs, family, self.day)
         if rulebook.real_time is None:
             return None
+        market = self._markets[family]
         fold = fold_to(known, family, self.day, "open")
         beats = PublicationTimes.of(rulebook.hours, rulebook.real_time, self.day)
         lines = sorted({security for held in fold.holdings.values() for security in held})
@@ -107,7 +106,9 @@ class OpenMarket:
                 opening=phase.last_version,
                 position=known.position,
                 entry=self._inputs.entry,
-                tickers={line: tickers for line in lines if (tickers := self._tickers_of(line)) != (line,)},
+                tickers={
+                    line: tickers for line in lines if (tickers := _tickers_of(market, line)) != (line,)
+                },
                 hours=(beats.opens, beats.closes),
             ),
             policy=rulebook.real_time,
@@ -117,12 +118,13 @@ class OpenMarket:
             holdings=fold.holdings,
             prices=fold.prices,
             rates=fold.rates,
-            rate_table=self._market.rates,
+            rate_table=market.rates,
         )
 
-    def _tickers_of(self, security: str) -> tuple[str, ...]:
-        market = self._market
-        line = market.lines.number[security]
-        if market.suspended[line]:
-            return ()
-        return (*self._renamed.get(line, ()), *(() if security in market.tickers else (security,)))
+
+def _tickers_of(market: Market, security: str) -> tuple[str, ...]:
+    line = market.lines.number[security]
+    if market.suspended[line]:
+        return ()
+    renamed = [ticker for ticker, its_line in reversed(market.tickers.items()) if its_line == line]
+    return (*renamed, *(() if security in market.tickers else (security,)))

@@ -9,6 +9,7 @@ from datetime import date
 
 import numpy as np
 
+from groundrules.domain.market.securities import Market
 from groundrules.storage.store import Store
 from ..calculation.checkpoints import Checkpoint, CheckpointListing, listings, thaw
 from ..calculation.replay import Replay
@@ -46,31 +47,42 @@ class CheckpointComparison:
 
 def _same(stored: Checkpoint, replay: Replay) -> bool:
     """Whether they agree in what a level is made of. The rest shows in later decisions."""
-    market = replay.trading_day.market
-    parents = {parent.policy: parent for parent in replay.trading_day.state.parents}
-    portfolios = [
-        (state.portfolio, replay.aggregates[family].state.portfolio)
-        for family, state in stored.families.items()
-        if family in replay.aggregates
-    ]
-    tables: list[tuple[object, object, tuple[str, ...]]] = [
-        (stored.market_state.market, market, ("price", "shares", "free_float", "suspended")),
-        *(
-            (parent, parents[parent.policy], ("shares", "investability", "universes"))
-            for parent in stored.market_state.parents
-            if parent.policy in parents
-        ),
-        *((kept, due, ("group", "capping")) for kept, due in portfolios),
-    ]
-    # Securities recorded at different times take their numbers in a different order.
-    ids = stored.market_state.market.lines.ids
-    numbers = np.array([market.lines.number.get(line, -1) for line in ids], np.intp)
-    there = np.flatnonzero(numbers >= 0)
+    replayed = {
+        lineage: (version.state.market, parent)
+        for version in replay.markets.versions
+        for lineage, parent in zip(version.lineages, version.state.parents, strict=True)
+    }
     try:
-        return all(kept.accounts == due.accounts for kept, due in portfolios) and all(
-            np.array_equal(getattr(kept, name)[there], getattr(due, name)[numbers[there]], equal_nan=True)
-            for kept, due, columns in tables
-            for name in columns
-        )
-    except IndexError:
+        for version in stored.markets:
+            for lineage, parent in zip(version.lineages, version.state.parents, strict=True):
+                if lineage not in replayed:
+                    continue
+                kept, (market, due) = version.state.market, replayed[lineage]
+                tables: list[tuple[object, object, tuple[str, ...]]] = [
+                    (kept, market, ("price", "shares", "free_float", "suspended")),
+                    (parent, due, ("shares", "investability", "universes")),
+                ]
+                for family, state in stored.families.items():
+                    if family in replay.aggregates and replay.view(family).parent is due:
+                        portfolio = replay.aggregates[family].state.portfolio
+                        if state.portfolio.accounts != portfolio.accounts:
+                            return False
+                        tables.append((state.portfolio, portfolio, ("group", "capping")))
+                if not _same_columns(kept, market, tables):
+                    return False
+    except (IndexError, ValueError):
         return False
+    return True
+
+
+def _same_columns(
+    stored: Market, replayed: Market, tables: list[tuple[object, object, tuple[str, ...]]]
+) -> bool:
+    # Securities recorded at different times take their numbers in a different order.
+    numbers = np.array([replayed.lines.number.get(line, -1) for line in stored.lines.ids], np.intp)
+    there = np.flatnonzero(numbers >= 0)
+    return all(
+        np.array_equal(getattr(kept, name)[there], getattr(due, name)[numbers[there]], equal_nan=True)
+        for kept, due, columns in tables
+        for name in columns
+    )

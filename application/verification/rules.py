@@ -14,7 +14,7 @@ from groundrules.domain import index_days
 from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import DayClosed, Decision, Warned
 from groundrules.domain.index.aggregate import IndexAggregate
-from groundrules.domain.market.trading_day import TradingDay
+from groundrules.domain.market.markets import Markets
 from groundrules.storage import streams
 from groundrules.storage.codec import to_builtins
 from groundrules.storage.envelope import encode
@@ -140,12 +140,14 @@ class RuleChecker:
     def _clears(self, trunk: Replay, group: Sequence[PublishedSpan]) -> bool:
         branch = self._from_nothing(group)
         begun = {span.family for span in group if span.launched <= trunk.closed}
-        parents = {parent.policy: parent for parent in trunk.trading_day.state.parents}
-        policies = [parent.policy for parent in branch.trading_day.state.parents]
-        if not begun <= trunk.aggregates.keys() or not all(policy in parents for policy in policies):
+        plan, inputs = branch.markets.plan, branch.inputs
+        wanted = plan.needed_at(trunk.closed)
+        versions = [cut for version in trunk.markets.versions if (cut := version.cut_to(wanted)).lineages]
+        if not begun <= trunk.aggregates.keys() or sum(len(each.lineages) for each in versions) < len(wanted):
             return False
-        state = deepcopy(attrs.evolve(trunk.trading_day.state, parents=[parents[each] for each in policies]))
-        branch.trading_day = TradingDay(state, branch.inputs.securities.values(), branch.inputs.tickers)
+        branch.markets = Markets(
+            plan, deepcopy(versions), trunk.closed, inputs.securities.values(), inputs.tickers
+        )
         branch.aggregates = {f: IndexAggregate(deepcopy(trunk.aggregates[f].state)) for f in sorted(begun)}
         branch.closed = trunk.closed
         with self._checkpoints.paused():

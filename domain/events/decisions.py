@@ -144,6 +144,34 @@ class HoldingsAdjusted(Decision):
 
 
 @attrs.frozen(kw_only=True)
+class Redenominated(Decision):
+    """A held line's currency, and its rate into the index's at this open, where either has changed."""
+
+    TOPIC, FORMAT = "redenominated.1", 2
+    security: str
+    currency: str
+    rate: float
+
+
+class BoundLimit(NamedTuple):
+    """A limit that held weights down. `name` is `each unit`, or a group such as `country US`."""
+
+    name: str
+    limit: float
+    securities: tuple[str, ...]
+
+
+@attrs.frozen(kw_only=True)
+class LimitsBound(Decision):
+    """The evidence of one capping: which limits bound, and on whom."""
+
+    TOPIC, FORMAT = "limits_bound.1", 2
+    index: str
+    cause: str
+    limits: tuple[BoundLimit, ...] = attrs.field(eq=False)
+
+
+@attrs.frozen(kw_only=True)
 class ReviewAnnounced(Decision):
     """What a review would do, as seen from this close. Units are lines or companies."""
 

@@ -1,18 +1,48 @@
 """What can happen to a security, or be decided by a board: a class for each kind of fact, with its effect."""
 
 from .board_exceptions import RuleException
+from .countries import CountryStatus, MarketClosure
 from .dividends import CapitalRepayment, CashPayment, Dividend, SpecialDividend
 from .fact import KINDS, Fact
 from .listings import Addition, Deletion, FastEntry, Reclassification, Rename, Resumption, Suspension
 from .mergers import Conversion, Merger
-from .security import UNIVERSES, Security, Withholding
+from .repricings import PriceAdjustment, Redenomination
+from .security import IDENTIFIERS, UNIVERSES, Security, Withholding
 from .share_issues import Bonus, Buyback, Rights, Split
 from .shares_and_float import FreeFloatChange, ShareChange, WeightingChange
 from .spin_offs import SpinOff
 
 __all__ = [
-    "KINDS", "UNIVERSES", "Addition", "Bonus", "Buyback", "CapitalRepayment", "CashPayment", "Conversion",
-    "Deletion", "Dividend", "Fact", "FastEntry", "FreeFloatChange", "Merger", "Reclassification", "Rename",
-    "Resumption", "Rights", "RuleException", "Security", "ShareChange", "SpecialDividend", "SpinOff", "Split",
-    "Suspension", "WeightingChange", "Withholding",
+    "IDENTIFIERS",
+    "KINDS",
+    "UNIVERSES",
+    "Addition",
+    "Bonus",
+    "Buyback",
+    "CapitalRepayment",
+    "CashPayment",
+    "Conversion",
+    "CountryStatus",
+    "Deletion",
+    "Dividend",
+    "Fact",
+    "FastEntry",
+    "FreeFloatChange",
+    "MarketClosure",
+    "Merger",
+    "PriceAdjustment",
+    "Reclassification",
+    "Redenomination",
+    "Rename",
+    "Resumption",
+    "Rights",
+    "RuleException",
+    "Security",
+    "ShareChange",
+    "SpecialDividend",
+    "SpinOff",
+    "Split",
+    "Suspension",
+    "WeightingChange",
+    "Withholding",
 ]  # fmt: skip

@@ -4,6 +4,7 @@ from datetime import date
 
 import attrs
 
+from ..event import added_in
 from . import phrases
 from .fact import Contradictions, Effects, Fact
 
@@ -14,6 +15,7 @@ EXCEPTION_NEEDS = {
     "recap": ("index",),
     "liquidity": ("country", "fraction"),
 }
+_MAY_LAPSE = ("exclude", "retain", "liquidity")
 
 
 @attrs.frozen(kw_only=True)
@@ -22,6 +24,7 @@ class RuleException(Fact):
 
     TOPIC, ORDER, SECURITY = "exception.1", 150, "optional"
     EXAMPLE = "ACME --effective 2024-06-10 --action retain --reason 'bid due' --approved-by board"
+    COUNTERPARTY = "replaces"
     security: str = ""
     action: str
     reason: str
@@ -31,18 +34,22 @@ class RuleException(Fact):
     until: date | None = None
     country: str | None = None
     fraction: float | None = None
+    urgent: bool = added_in(2, default=False)
 
     @property
-    def counterparty(self) -> str | None:
-        return self.replaces
+    def approvers(self) -> list[str]:
+        return [name for part in self.approved_by.split(";") if (name := " ".join(part.split()))]
+
+    def format_needed(self) -> int:
+        return max(super().format_needed(), 2 if self.until and self.action != "exclude" else 1)
 
     def apply(self, effects: Effects) -> None:
         if self.action == "exclude":
             effects.exclude()
         elif self.action == "retain":
-            effects.retain()
-        elif self.country is not None and self.fraction is not None:
-            effects.set_turnover_threshold(self.country, self.fraction)
+            effects.retain(self.until)
+        elif self.action == "liquidity":
+            effects.set_turnover_threshold()
         else:
             effects.refer_to_indices()
 
@@ -52,13 +59,15 @@ class RuleException(Fact):
             if getattr(self, name) in (None, ""):
                 yield name, f"the exception {self.action} needs {name}. Fill it in."
         for name in ("replaces", "until", "country", "fraction"):
-            allowed = name in needed or (name == "until" and self.action == "exclude")
+            allowed = name in needed or (name == "until" and self.action in _MAY_LAPSE)
             if getattr(self, name) is not None and not allowed:
                 yield name, f"the exception {self.action} takes no {name}. Leave it empty."
         if self.until and self.until < self.day:
-            yield "until", f"{self.until} is before the exclusion starts, on {self.day}."
+            yield "until", f"{self.until} is before the exception starts, on {self.day}."
         if self.replaces and self.replaces == self.security:
             yield "replaces", f"{self.security} cannot replace itself."
+        if self.urgent and len({name.casefold() for name in self.approvers}) < 2:
+            yield "approved_by", "an urgent exception needs two different names, joined by ';'."
 
     def terms(self) -> str:
         threshold = phrases.percent(self.fraction or 0)
@@ -70,7 +79,7 @@ class RuleException(Fact):
             "liquidity": f"the turnover threshold for {self.country} becomes {threshold}",
         }[self.action]
         through = f" through {self.until}" if self.until else ""
-        return f"{decided}{through} (approved by {self.approved_by}: {self.reason})"
+        return f"{decided}{through} ({'urgent, ' * self.urgent}approved by {self.approved_by}: {self.reason})"
 
     def title(self) -> tuple[str, tuple[str, ...]]:
         subject = f" {self.security}" if self.security else ""

@@ -4,27 +4,17 @@ import math
 
 import attrs
 
+from ..event import added_in
 from . import phrases
 from .fact import Effects, Fact
 
 
 @attrs.frozen(kw_only=True)
 class CashPayment(Fact):
-    """An amount for each share, taken off the price unless it is an ordinary dividend."""
+    """An amount for each share held before the other facts of its date."""
 
-    ORDER, MOVES_PRICE = 30, True
     amount: float
     currency: str | None = None
-
-    def apply(self, effects: Effects) -> None:
-        if not math.isnan(effects.price):
-            amount = effects.in_own_currency(self.amount, self.currency)
-            effects.reprice(lambda price: price - amount)
-
-    def terms(self) -> str:
-        goes = "taken off the price" if self.MOVES_PRICE else "into the total return"
-        currency = f" {self.currency}" if self.currency else ""
-        return f"it pays {phrases.figure(self.amount)}{currency} a share, {goes}"
 
 
 @attrs.frozen(kw_only=True)
@@ -34,14 +24,34 @@ class Dividend(CashPayment):
     TOPIC, ORDER = "dividend.1", 20
     EXAMPLE = "SHEL --effective 2024-05-16 --amount 0.344 --currency USD"
     SYNONYMS = ("cash dividend", "ordinary dividend", "regular dividend", "div")
-    MOVES_PRICE, IN_ADJUSTED_PRICES, ROUTINE = False, True, True
+    IN_ADJUSTED_PRICES = ROUTINE = True
 
     def apply(self, effects: Effects) -> None:
         effects.pay_dividend(effects.in_own_currency(self.amount, self.currency))
 
+    def terms(self) -> str:
+        return f"it pays {phrases.money(self.amount, self.currency)} a share, into the total return"
+
 
 @attrs.frozen(kw_only=True)
-class SpecialDividend(CashPayment):
+class Distribution(CashPayment):
+    """A payment that is taken off the price, so that the divisor keeps it."""
+
+    ORDER, MOVES_PRICE = 30, True
+    ex_price: float | None = added_in(2, default=None)
+
+    def apply(self, effects: Effects) -> None:
+        if not math.isnan(effects.price):
+            amount = effects.in_own_currency(self.amount, self.currency)
+            effects.reprice(lambda price: price - amount)
+
+    def terms(self) -> str:
+        paid = phrases.money(self.amount, self.currency)
+        return f"it pays {paid} a share, taken off the price{phrases.opening_at(self.ex_price)}"
+
+
+@attrs.frozen(kw_only=True)
+class SpecialDividend(Distribution):
     """A one-off payment, taken off the price."""
 
     TOPIC = "special_dividend.1"
@@ -49,7 +59,7 @@ class SpecialDividend(CashPayment):
 
 
 @attrs.frozen(kw_only=True)
-class CapitalRepayment(CashPayment):
+class CapitalRepayment(Distribution):
     """Capital handed back to holders, taken off the price."""
 
     TOPIC = "capital_repayment.1"

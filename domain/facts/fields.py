@@ -22,7 +22,6 @@ LARGEST_NUMBER = 1e15
 SMALLEST_NUMBER = 1e-15
 LONGEST_ID = 200
 LONGEST_TEXT = 2000
-CONTROL_CHARACTERS = wording.CONTROL_CHARACTERS
 
 Form = Literal[
     "id", "text", "date", "number", "whole", "fraction", "currency", "country", "code", "universes",
@@ -45,7 +44,7 @@ FIELDS: dict[str, Field] = {
     "announced": Field("date", "The day it was made public. Alone, it is effective two index days later."),
     "name": Field("text", "The name to show."),
     "company": Field("id", "The id that ties a company's lines together."),
-    "currency": Field("currency", "An ISO currency code, or GBX, ZAC or ILA."),
+    "currency": Field("currency", "An ISO currency code, or GBX, ZAC, ILA or KWF."),
     "country": Field("country", "An ISO country code."),
     "shares": Field("whole", "Shares in issue afterwards; in a merger, the acquirer's."),
     "free_float": Field("fraction", "The part of the shares that trades freely, from 0 to 1."),
@@ -57,21 +56,33 @@ FIELDS: dict[str, Field] = {
     "universes": Field("universes", "all-cap, developed and multinational joined by ';', or none."),
     "joined": Field("date", "The day it joined its universes."),
     "price": Field("number", "A price a share: offer, exit, stand-in or the child's."),
-    "amount": Field("number", "Cash for each share held at the previous close."),
+    "amount": Field("number", "Cash for each share held before the other facts of that date."),
     "child": Field("id", "The id of the security that is spun off."),
     "new": Field("number", "Shares received for every `held`: 4 in a 4-for-1."),
     "held": Field("number", "Shares held for every `new`: 1 in a 4-for-1."),
-    "fraction": Field("fraction", "The part bought back, or the monthly turnover threshold."),
+    "fraction": Field("fraction", "The part bought back, a tranche, or the monthly turnover threshold."),
     "acquirer": Field("id", "The security that takes it over."),
     "periodic": Field("flag", "Effective after the next third Friday, not at once."),
-    "exit": Field("choice", "The price at which an overdue suspension leaves.", ("zero", "last")),
+    "exit": Field(
+        "choice", "The price at which an overdue suspension, or a country's lines, leave.", ("zero", "last")
+    ),
     "ticker": Field("id", "Prices under this ticker belong to the security from then on."),
     "action": Field("choice", "What the board decided.", tuple(EXCEPTION_NEEDS)),
-    "reason": Field("text", "Why the board decided it."),
-    "approved_by": Field("text", "Who approved it."),
+    "reason": Field("text", "Why it was decided."),
+    "approved_by": Field("text", "Who approved it. Join several names with ';'."),
     "index": Field("id", "The index that it concerns."),
     "replaces": Field("id", "The constituent whose seat is taken."),
-    "until": Field("date", "The last day of an exclusion."),
+    "until": Field("date", "The last day on which it holds."),
+    "urgent": Field("flag", "Decided at short notice by two people, and listed for the board."),
+    "ex_price": Field("number", "The exchange's reference price for the open, in the security's currency."),
+    "status": Field("choice", "The country's place in the parent series.", ("developed", "emerging", "none")),
+    "parent": Field("id", "The one parent series that it concerns, such as geis-2023. Default: all."),
+    "isin": Field("id", "The ISIN."),
+    "sedol": Field("id", "The SEDOL."),
+    "cusip": Field("id", "The CUSIP."),
+    "figi": Field("id", "The FIGI."),
+    "ric": Field("id", "The Reuters instrument code."),
+    "exchange": Field("id", "The exchange's MIC, such as XLON."),
     "withholding": Field("fraction", "The part of a dividend that is kept as tax, from 0 to 1."),
 }
 
@@ -85,6 +96,8 @@ def fields_of(cls: type[Event]) -> dict[str, bool]:
     """The class's field names, each with whether a user must state it."""
     if cls not in _FIELDS_OF:
         _FIELDS_OF[cls] = {f.name: f.default is attrs.NOTHING and f.name != "id" for f in attrs.fields(cls)}
+        if issubclass(cls, Fact) and cls.SECURITY == "none":
+            del _FIELDS_OF[cls]["security"]
     return _FIELDS_OF[cls]
 
 
@@ -108,13 +121,13 @@ def build(cls: type[_EventT], values: Mapping[str, Any], place: Place) -> _Event
         elif fault := value_fault(FIELDS[name], value, zero_allowed=name in getattr(cls, "MAY_BE_ZERO", ())):
             faults.append((name, fault))
         else:
-            stated[name] = _normal(FIELDS[name], value)
+            stated[name] = normal(FIELDS[name], value)
     if not faults:
         is_fact = issubclass(cls, Fact)
         event = cls(**{"id": "", **stated}) if is_fact else cls(**stated)
         if not isinstance(event, Fact):
             return event
-        if not (faults := list(_contradictions(event))):
+        if not (faults := list(contradictions(event))):
             return event if event.id else attrs.evolve(event, id=content_id(event))
     raise InputError(Problem(place._replace(column=name), message) for name, message in faults)
 
@@ -160,7 +173,7 @@ def _text_fault(field: Field, value: Any) -> str | None:
     longest = LONGEST_TEXT if field.form == "text" else LONGEST_ID
     if len(value) > longest:
         return f"it is {len(value)} characters long, and the limit is {longest}. Shorten it."
-    if field.form != "text" and CONTROL_CHARACTERS.search(value):
+    if field.form != "text" and wording.CONTROL_CHARACTERS.search(value):
         return f"{value!r} holds a control character. Remove it."
     if field.form == "currency" and not re.fullmatch("[A-Z]{3}", value):
         return f"{value!r} is not a three-letter currency code, such as USD."
@@ -173,7 +186,7 @@ def _text_fault(field: Field, value: Any) -> str | None:
     return None
 
 
-def _normal(field: Field, value: Any) -> Any:
+def normal(field: Field, value: Any) -> Any:
     """One spelling for each value, so that equal facts are equal bit for bit."""
     if field.form == "universes":
         return tuple(name for name in UNIVERSES if name in value)
@@ -182,7 +195,8 @@ def _normal(field: Field, value: Any) -> Any:
     return float(value) + 0.0 if field.form in ("number", "fraction") else value
 
 
-def _contradictions(fact: Fact) -> Iterator[tuple[str, str]]:
+def contradictions(fact: Fact) -> Iterator[tuple[str, str]]:
+    """Each field that is wrong beside the others, and why."""
     if fact.effective is None and fact.announced is None:
         yield "effective", "an event needs effective or announced. Fill one in."
         return
@@ -199,8 +213,13 @@ def stated_fields(event: Event) -> dict[str, Any]:
 
 def content_id(fact: Fact) -> str:
     """The id that a fact gets if it states none."""
+    return id_of(fact.kind, stated_fields(attrs.evolve(fact, id="")))
+
+
+def id_of(kind: str, stated: Mapping[str, Any]) -> str:
+    """The id made from a kind's stated fields, among them an empty `id`."""
     # Defaults are left out, so a field added in a later release changes no id.
-    content = sorted((name, str(value)) for name, value in stated_fields(attrs.evolve(fact, id="")).items())
-    digest = hashlib.sha256(ascii((fact.kind, content)).encode()).hexdigest()[:8]
-    subject = fact.security[:100] or getattr(fact, "action", "")
-    return f"{subject}-{fact.kind}-{fact.effective or fact.announced}-{digest}"
+    content = sorted((name, str(value)) for name, value in stated.items())
+    digest = hashlib.sha256(ascii((kind, content)).encode()).hexdigest()[:8]
+    subject = stated.get("security", "")[:100] or stated.get("action") or stated.get("country", "")
+    return f"{subject}-{kind}-{stated.get('effective') or stated.get('announced')}-{digest}"

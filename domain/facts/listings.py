@@ -6,9 +6,10 @@ from typing import ClassVar
 import attrs
 
 from .. import index_days
+from ..event import added_in
 from . import phrases
 from .fact import Contradictions, Effects, Fact
-from .security import UNIVERSES
+from .security import IDENTIFIERS, UNIVERSES
 
 
 @attrs.frozen(kw_only=True)
@@ -18,11 +19,14 @@ class UniverseChange(Fact):
     CHANGES_STATUS = True
     universes: tuple[str, ...] = UNIVERSES
     price: float | None = None
+    currency: str | None = added_in(2, default=None)
 
     def contradictions(self) -> Contradictions:
         if not self.universes:
             what = phrases.with_article(self.kind)
             yield "universes", f"{what} of no universe does nothing. Leave it empty for all of them."
+        if self.currency and self.price is None:
+            yield "currency", "there is no price for it to be the currency of. Leave it empty."
 
 
 @attrs.frozen(kw_only=True)
@@ -34,10 +38,10 @@ class Addition(UniverseChange):
     FAST: ClassVar[bool] = False
 
     def apply(self, effects: Effects) -> None:
-        effects.join(self.universes, self.price, fast=self.FAST)
+        effects.join(self.universes, self.price, self.currency, fast=self.FAST)
 
     def terms(self) -> str:
-        price = "" if self.price is None else f", at {phrases.figure(self.price)} until its first close"
+        price = f", at {phrases.money(self.price, self.currency)} until its first close" if self.price else ""
         seat = ", and may take a seat at once" * self.FAST
         return f"it joins {phrases.universes(self.universes)}{price}{seat}"
 
@@ -68,6 +72,10 @@ class Reclassification(Fact):
         if self.periodic:
             return index_days.after_next_third_friday(self.effective or super().day)
         return super().day
+
+    @property
+    def own_date(self) -> date:
+        return self.day if self.periodic else super().own_date
 
     def apply(self, effects: Effects) -> None:
         effects.reclassify({"icb": self.icb, "icb_legacy": self.icb_legacy, "gcs": self.gcs}, self.country)
@@ -115,21 +123,28 @@ class Deletion(UniverseChange):
     SYNONYMS, MAY_BE_ZERO = ("delisting",), ("price",)
 
     def apply(self, effects: Effects) -> None:
-        effects.leave(self.universes, self.price)
+        effects.leave(self.universes, self.price, self.currency)
 
     def terms(self) -> str:
-        return f"it leaves {phrases.universes(self.universes)} at {phrases.exit_price(self.price)}"
+        price = phrases.exit_price(self.price, self.currency)
+        return f"it leaves {phrases.universes(self.universes)} at {price}"
 
 
 @attrs.frozen(kw_only=True)
 class Rename(Fact):
-    """A new name or ticker. The security keeps its id."""
+    """A new name, ticker or identifier. The security keeps its id."""
 
     TOPIC, ORDER, CHANGES_STATUS = "rename.1", 150, True
     EXAMPLE = "FB --effective 2022-06-09 --ticker META"
-    SYNONYMS, NEEDS_ONE_OF = ("name change", "ticker change"), ("name", "ticker")
+    SYNONYMS, NEEDS_ONE_OF = ("name change", "ticker change"), ("name", "ticker", *IDENTIFIERS)
     name: str | None = None
     ticker: str | None = None
+    isin: str | None = added_in(2, default=None)
+    sedol: str | None = added_in(2, default=None)
+    cusip: str | None = added_in(2, default=None)
+    figi: str | None = added_in(2, default=None)
+    ric: str | None = added_in(2, default=None)
+    exchange: str | None = added_in(2, default=None)
 
     def apply(self, effects: Effects) -> None:
         if self.ticker is not None:

@@ -4,6 +4,7 @@ from typing import ClassVar
 
 import attrs
 
+from ..event import added_in
 from ..exact_arithmetic import ratio
 from . import phrases
 from .fact import Contradictions, Effects, Fact
@@ -12,21 +13,22 @@ from .security import UNIVERSES
 
 @attrs.frozen(kw_only=True)
 class Merger(Fact):
-    """The security ends. With share terms, `acquirer` issues `new` shares for every `held`."""
+    """The security ends. With share terms, `acquirer` issues `new` shares for every `held`.
+
+    `amount` is the cash paid for each share. `price` is not that: it revalues the whole line as it leaves.
+    """
 
     TOPIC, ORDER = "merger.1", 90
     EXAMPLE = "XLNX --effective 2022-02-14 --acquirer AMD --new 1.7234 --held 1"
     SYNONYMS: ClassVar[tuple[str, ...]] = ("acquisition", "takeover")
-    CHANGES_STATUS, MAY_BE_ZERO = True, ("price",)
+    CHANGES_STATUS, COUNTERPARTY, MAY_BE_ZERO = True, "acquirer", ("price",)
     acquirer: str | None = None
     new: float | None = None
     held: float | None = None
     shares: int | None = None
     price: float | None = None
-
-    @property
-    def counterparty(self) -> str | None:
-        return self.acquirer
+    amount: float | None = added_in(2, default=None)
+    currency: str | None = added_in(2, default=None)
 
     @property
     def changes_shares(self) -> bool:
@@ -36,7 +38,7 @@ class Merger(Fact):
         effects.end()
         if self.acquirer is not None and self.changes_shares:
             effects.issue_shares_of(self.acquirer, ratio(self.new or 0, self.held or 1), self.shares)
-        effects.leave(UNIVERSES, self.price)
+        effects.leave(UNIVERSES, self.price, self.currency)
 
     def contradictions(self) -> Contradictions:
         if self.acquirer == self.security:
@@ -45,13 +47,17 @@ class Merger(Fact):
             yield "new" if self.new is None else "held", "share terms need both new and held."
         if self.acquirer is None and self.changes_shares:
             yield "acquirer", "share terms need an acquirer. Name it, or leave out new, held and shares."
+        if self.currency and self.price is None and self.amount is None:
+            yield "currency", "there is no price or amount for it to be the currency of. Leave it empty."
 
     def terms(self) -> str:
-        parts = [f"it ends at {phrases.exit_price(self.price)}"]
+        parts = [f"it ends at {phrases.exit_price(self.price, self.currency)}"]
         if self.new and self.held:
             parts.append(
                 f"holders get {phrases.shares(self.new)} of {self.acquirer} for {phrases.holding(self.held)}"
             )
+        if self.amount:
+            parts.append(f"holders are paid {phrases.money(self.amount, self.currency)} a share")
         if self.shares:
             parts.append(f"{self.acquirer} then has {self.shares:,} shares")
         if self.acquirer and not self.changes_shares:

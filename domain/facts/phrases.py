@@ -21,8 +21,17 @@ def holding(held: float) -> str:
     return "each share" if held == 1 else f"every {figure(held)} shares"
 
 
-def exit_price(price: float | None) -> str:
-    return "its last close" if price is None else f"a price of {figure(price)}"
+def money(amount: float, currency: str | None) -> str:
+    return f"{figure(amount)} {currency}" if currency else figure(amount)
+
+
+def exit_price(price: float | None, currency: str | None) -> str:
+    return "its last close" if price is None else f"a price of {money(price, currency)}"
+
+
+def opening_at(ex_price: float | None) -> str:
+    """The end of a sentence about a fact that may state the exchange's reference price."""
+    return "" if ex_price is None else f", and it opens at {figure(ex_price)}"
 
 
 def universes(names: tuple[str, ...]) -> str:

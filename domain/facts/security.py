@@ -4,9 +4,10 @@ from datetime import date
 
 import attrs
 
-from ..event import Event
+from ..event import Event, added_in
 
 UNIVERSES = ("all-cap", "developed", "multinational")
+IDENTIFIERS = ("isin", "sedol", "cusip", "figi", "ric", "exchange")
 
 
 @attrs.frozen(kw_only=True)
@@ -28,6 +29,12 @@ class Security(Event):
     gcs: str | None = None
     universes: tuple[str, ...] = UNIVERSES
     joined: date | None = None
+    isin: str | None = added_in(2, default=None)
+    sedol: str | None = added_in(2, default=None)
+    cusip: str | None = added_in(2, default=None)
+    figi: str | None = added_in(2, default=None)
+    ric: str | None = added_in(2, default=None)
+    exchange: str | None = added_in(2, default=None)
 
 
 @attrs.frozen(kw_only=True)

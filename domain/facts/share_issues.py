@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import attrs
 
+from ..event import added_in
 from ..exact_arithmetic import as_typed, ratio
 from . import phrases
 from .fact import Contradictions, Effects, Fact
@@ -19,20 +20,25 @@ class Rights(Fact):
     new: float
     held: float
     price: float
+    currency: str | None = added_in(2, default=None)
+    ex_price: float | None = added_in(2, default=None)
 
     @property
     def multiplier(self) -> Fraction:
         return 1 + ratio(self.new, self.held)
 
     def apply(self, effects: Effects) -> None:
-        # With no price to compare, the offer counts as taken up.
-        if not effects.price <= self.price:
-            paid, growth = float(self.multiplier - 1) * self.price, float(self.multiplier)
-            effects.reprice(lambda price: (price + paid) / growth, self.multiplier)
+        offer = effects.in_own_currency(self.price, self.currency)
+        if effects.is_above(offer):
+            part = effects.share_of_holding(self.multiplier - 1)
+            paid, growth = float(part) * offer, float(1 + part)
+            effects.reprice(lambda price: (price + paid) / growth, 1 + part, paid_for=True)
+            effects.divide_dividends(1 + part, past_too=False)
 
     def terms(self) -> str:
         offer = f"{phrases.shares(self.new, 'new ')} for {phrases.holding(self.held)}"
-        return f"holders may buy {offer}, at {phrases.figure(self.price)}"
+        price = phrases.money(self.price, self.currency)
+        return f"holders may buy {offer}, at {price}{phrases.opening_at(self.ex_price)}"
 
     def title(self) -> tuple[str, tuple[str, ...]]:
         return f"the {phrases.new_for_held(self.new, self.held)} rights issue of {self.security}", (
@@ -49,22 +55,25 @@ class Buyback(Fact):
     EXAMPLE = "ACME --effective 2024-06-10 --fraction 10% --price 55"
     fraction: float
     price: float
+    currency: str | None = added_in(2, default=None)
+    ex_price: float | None = added_in(2, default=None)
 
     @property
     def multiplier(self) -> Fraction:
         return 1 - as_typed(self.fraction)
 
     def apply(self, effects: Effects) -> None:
-        kept = self.multiplier
-        effects.reprice(lambda price: (price - self.fraction * self.price) / float(kept), kept)
+        kept, offer = self.multiplier, effects.in_own_currency(self.price, self.currency)
+        effects.reprice(lambda price: (price - self.fraction * offer) / float(kept), kept)
+        effects.divide_dividends(kept, past_too=False)
 
     def contradictions(self) -> Contradictions:
         if self.fraction in (0, 1):
             yield "fraction", "a buyback takes more than none and less than all. For all, record a deletion."
 
     def terms(self) -> str:
-        part = phrases.percent(self.fraction)
-        return f"{part} of every holding is bought back at {phrases.figure(self.price)}"
+        part, price = phrases.percent(self.fraction), phrases.money(self.price, self.currency)
+        return f"{part} of every holding is bought back at {price}{phrases.opening_at(self.ex_price)}"
 
 
 @attrs.frozen(kw_only=True)
@@ -72,11 +81,15 @@ class Subdivision(Fact):
     """Multiplies the shares by `multiplier`, and divides the price and past dividends by it."""
 
     MOVES_PRICE = SUBDIVIDES = IN_ADJUSTED_PRICES = True
+    ex_price: float | None = added_in(2, default=None)
 
     def apply(self, effects: Effects) -> None:
-        multiplier = self.multiplier
-        effects.reprice(lambda price: price / float(multiplier), multiplier)
-        effects.divide_dividends(multiplier)
+        _subdivide(effects, self.multiplier)
+
+
+def _subdivide(effects: Effects, multiplier: Fraction) -> None:
+    effects.reprice(lambda price: price / float(multiplier), multiplier)
+    effects.divide_dividends(multiplier, past_too=True)
 
 
 @attrs.frozen(kw_only=True)
@@ -93,8 +106,12 @@ class Bonus(Subdivision):
     def multiplier(self) -> Fraction:
         return 1 + ratio(self.new, self.held)
 
+    def apply(self, effects: Effects) -> None:
+        _subdivide(effects, 1 + effects.share_of_holding(self.multiplier - 1))
+
     def terms(self) -> str:
-        return f"holders get {phrases.shares(self.new, 'free ')} for {phrases.holding(self.held)}"
+        given = f"{phrases.shares(self.new, 'free ')} for {phrases.holding(self.held)}"
+        return f"holders get {given}{phrases.opening_at(self.ex_price)}"
 
     def title(self) -> tuple[str, tuple[str, ...]]:
         return f"the {phrases.new_for_held(self.new, self.held)} bonus issue of {self.security}", (
@@ -118,7 +135,8 @@ class Split(Subdivision):
         return ratio(self.new, self.held)
 
     def terms(self) -> str:
-        return f"{phrases.holding(self.held)} become{'s' * (self.held == 1)} {phrases.figure(self.new)}"
+        change = f"{phrases.holding(self.held)} become{'s' * (self.held == 1)} {phrases.figure(self.new)}"
+        return change + phrases.opening_at(self.ex_price)
 
     def title(self) -> tuple[str, tuple[str, ...]]:
         return f"the {phrases.new_for_held(self.new, self.held)} split of {self.security}", ("new", "held")

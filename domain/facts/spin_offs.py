@@ -1,12 +1,12 @@
 """A company hands its holders the shares of another."""
 
-import math
-
 import attrs
 
+from ..event import added_in
 from ..exact_arithmetic import ratio
 from . import phrases
 from .fact import Contradictions, Effects, Fact
+from .security import IDENTIFIERS
 
 
 @attrs.frozen(kw_only=True)
@@ -17,9 +17,10 @@ class SpinOff(Fact):
     EXAMPLE = "GE --effective 2024-04-02 --child GEV --new 1 --held 4 --price 140"
     SYNONYMS = ("demerger",)
     MOVES_PRICE = CHANGES_STATUS = True
+    COUNTERPARTY = "child"
     CHILD_FIELDS = (
         "name", "company", "currency", "country", "shares", "free_float", "foreign_limit", "investability",
-        "icb", "icb_legacy", "gcs", "universes",
+        "icb", "icb_legacy", "gcs", "universes", *IDENTIFIERS,
     )  # fmt: skip
     child: str
     new: float
@@ -37,15 +38,16 @@ class SpinOff(Fact):
     icb_legacy: str | None = None
     gcs: str | None = None
     universes: tuple[str, ...] | None = None
-
-    @property
-    def counterparty(self) -> str:
-        return self.child
+    ex_price: float | None = added_in(2, default=None)
+    isin: str | None = added_in(2, default=None)
+    sedol: str | None = added_in(2, default=None)
+    cusip: str | None = added_in(2, default=None)
+    figi: str | None = added_in(2, default=None)
+    ric: str | None = added_in(2, default=None)
+    exchange: str | None = added_in(2, default=None)
 
     def apply(self, effects: Effects) -> None:
-        worth = effects.spin_off(ratio(self.new, self.held))
-        if not math.isnan(effects.price):
-            effects.reprice(lambda price: price - worth)
+        effects.spin_off(ratio(self.new, self.held))
 
     def contradictions(self) -> Contradictions:
         if self.child == self.security:
@@ -54,7 +56,7 @@ class SpinOff(Fact):
     def terms(self) -> str:
         price = "its last close" if self.price is None else phrases.figure(self.price)
         given = f"{phrases.shares(self.new)} of {self.child} for {phrases.holding(self.held)}"
-        return f"holders get {given}, valued at {price}"
+        return f"holders get {given}, valued at {price}{phrases.opening_at(self.ex_price)}"
 
     def title(self) -> tuple[str, tuple[str, ...]]:
         return f"the spin-off of {self.child} from {self.security}", ("child",)

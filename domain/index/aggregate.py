@@ -13,32 +13,36 @@ import attrs
 import numpy as np
 
 from .. import index_days
-from ..arrays import Flags, Numbers, extended, where
+from ..arrays import Flags, Floats, Numbers, where
+from ..errors import CalculationError
 from ..events.decisions import (
     DayOpened,
     Decision,
     HoldingsStated,
     IndexEnded,
     IndexStarted,
+    LimitsBound,
     Opening,
     RulebookAdopted,
     Warned,
 )
 from ..events.recorded import Amendment, IndexLaunched
-from ..market.securities import Market
-from ..market.trading_day import MarketView, TradingDay
+from ..market.markets import Markets
+from ..market.trading_day import MarketView
 from ..rulebook.groups import NO_GROUP, Groups
 from ..rulebook.model import Rulebook
 from ..rulebook.review_schedule import reviews_from
 from ..seating.candidates import Units
 from ..seating.eligibility import exclusions_of
+from ..seating.line_groups import LineGroups
 from ..seating.seats import SeatChanges, Seats
 from ..steps import review
 from ..steps.given_constituents import Given
 from . import levels
-from .divisor import Side, Transition
+from .amendment import carried_over, changes_the_weighting, holds_a_review
+from .divisor import Holdings, Transition
 from .levels import Basket
-from .membership import Membership
+from .membership import LAUNCH, Membership
 from .portfolio import Account, Portfolio
 
 
@@ -51,8 +55,12 @@ class IndexState:
 
 
 class IndexAggregate:
+    """Call `open` and `close` for each index day, after the markets have. Each returns its decisions."""
+
     def __init__(self, state: IndexState) -> None:
         self.state, self.family, self.currency = state, state.launch.family, state.launch.currency
+        self.units_at_open: Units | None = None
+        """The candidates as the latest open saw them, with the rankings that it made."""
         self._follow(state.rulebook)
 
     def _follow(self, rulebook: Rulebook) -> None:
@@ -60,30 +68,35 @@ class IndexAggregate:
         self.groups = Groups(rulebook)
         self.indices = self.groups.published(self.family)
         self._numbering = {index.id: index.group for index in self.indices}
-        self._line_group: Numbers = np.empty(0, np.intp)
+        self._line_groups = LineGroups(self.groups)
         self._basket: Basket | None = None
         self._eligible_lines: Flags | None = None
 
-    def open(self, trading_day: TradingDay) -> list[Decision]:
-        """Decide a day after the launch, once the world has opened it."""
-        view = trading_day.view(self.rulebook.parent)
-        day, portfolio = view.today.day, self.state.portfolio
+    def open(self, markets: Markets) -> list[Decision]:
+        view, portfolio = markets.view(self.family), self.state.portfolio
+        day = view.today.day
         for account in portfolio.accounts.values():
             account.opening_level, account.income, account.net_income = account.level, 0.0, 0.0
-        before = self._yesterday(view)
+        for line, factor in view.today.cap_scalings:
+            for announced in self.state.seats.announced.values():
+                announced.line_caps[line : line + 1] *= factor
+        self._require_sound(view)
         amendments = [fact for fact in view.today.amendments if fact.index == self.family]
         if amendments:
-            decisions = self._amend(trading_day, amendments[-1], before)
-            view = trading_day.view(self.rulebook.parent)
+            decisions = self._amend(
+                view, amendments[-1], self._yesterday(markets.view_of_previous_close(self.family))
+            )
         elif self._is_quiet(contest := self.contest(view)):
-            decisions = []
+            decisions, self.units_at_open = [], contest.units
+            self._require_sound(view, contest.units)
         else:
+            before = self._yesterday(view)
             membership = Membership(self.family, contest, before.group)
             membership.ordinary_day()
             decisions = self._adjust(view, membership, before)
         decisions += levels.note_income(self.rulebook, view, portfolio, self.basket(view), self.currency)
         if amendments or day.month != index_days.shift(day, -1).month:
-            decisions.append(self._statement(view))
+            decisions.append(self.statement(view))
         openings = (
             Opening(index, a.opening_level, a.divisor) for index, a in sorted(portfolio.accounts.items())
         )
@@ -93,13 +106,29 @@ class IndexAggregate:
         """Whether the steps of the mechanism would all do nothing, as they do on most days."""
         seats, (_, today, _, notes) = contest.seats, contest.units.view
         before, self._eligible_lines = self._eligible_lines, contest.units.eligible_line
-        due = notes.steps or today.concerns_seats or seats.seatless or today.day in seats.review_caps
+        due = (
+            notes.steps
+            or notes.deletions
+            or today.concerns_seats
+            or seats.seatless
+            or today.day in seats.announced
+        )
         return not due and before is not None and np.array_equal(before, self._eligible_lines)
 
-    def close(self, trading_day: TradingDay) -> list[Decision]:
-        """Value a day once the world has closed it. On the launch day, that starts the index."""
-        view = trading_day.view(self.rulebook.parent)
+    def _require_sound(self, view: MarketView, units: Units | None = None) -> None:
+        """Stop on a fault in a line that is held, or that the fault may be keeping from being eligible."""
+        if view.parent.fault:
+            raise CalculationError(view.parent.fault)
+        held = self.state.portfolio.group
+        for line, fault in view.parent.faults(view.market).items():
+            if (line < len(held) and held[line] != NO_GROUP) or (units is not None and units.is_barred(line)):
+                raise CalculationError(fault)
+
+    def close(self, markets: Markets) -> list[Decision]:
+        """Value the day. On the launch day, that starts the index."""
+        view = markets.view(self.family)
         day, launching = view.today.day, view.today.day == self.state.launch.day
+        self._require_sound(view)
         decisions = self._launch(view) if launching else []
         basket = self.basket(view)
         cutoff = index_days.shift(day, -self.rulebook.stale_days).toordinal()
@@ -113,82 +142,80 @@ class IndexAggregate:
     def basket(self, view: MarketView) -> Basket:
         if self._basket is None:
             self.state.portfolio.grow(len(view.market))
-            self._basket = Basket(view, self.state.portfolio, self.indices, len(self.groups))
+            self._basket = Basket(
+                view, self.state.portfolio, self.indices, len(self.groups), self.rulebook.fixing
+            )
         return self._basket
+
+    def rates(self, view: MarketView) -> Floats:
+        """Each line's rate into the index's currency, as its levels take it."""
+        return view.market.rates_into(self.currency, self.rulebook.fixing)
 
     def contest(self, view: MarketView) -> SeatChanges:
         """The seats beside who is eligible now."""
-        market, day, seats = view.market, view.today.day, self.state.seats
-        self._classify(view)
-        excluded = [
-            line
-            for line, fact in exclusions_of(market, self.family)
-            if day <= (fact.until or day) and self._covers(fact.index or "", line)
-        ]
-        units = Units(self.rulebook, view, self._line_group, excluded)
+        seats, units = self.state.seats, self._units(view)
         seats.grow(len(units))
-        self.state.portfolio.grow(len(market))
+        self.state.portfolio.grow(len(view.market))
         held = seats.seat.copy()
         for unit in seats.seatless:
             held[unit] = self.state.portfolio.group[units.lines(unit)].max()
         return SeatChanges(self.rulebook, self.groups, seats, units, held)
 
-    def _covers(self, index: str, line: int) -> bool:
-        group = self._line_group[line]
+    def _units(self, view: MarketView) -> Units:
+        day, line_groups = view.today.day, self._line_groups.today(view)
+        excluded = [
+            line
+            for line, fact in exclusions_of(view.market, self.family)
+            if day <= (fact.until or day) and self._covers(fact.index or "", line_groups[line])
+        ]
+        return Units(self.rulebook, view, line_groups, excluded)
+
+    def _covers(self, index: str, group: int) -> bool:
         return index == self.family or (
             group != NO_GROUP and index == f"{self.family}.{self.groups.codes[group]}"
         )
 
-    def _classify(self, view: MarketView) -> None:
-        market, known = view.market, len(self._line_group)
-        if known < len(market):
-            described = list(
-                zip(
-                    market.country[known:].tolist(),
-                    *(codes[known:] for codes in market.codes.values()),
-                    strict=True,
-                )
-            )
-            one_of_each = {description: line for line, description in enumerate(described, known)}
-            group = {description: self._group_of(market, line) for description, line in one_of_each.items()}
-            self._line_group = extended(self._line_group, [group[description] for description in described])
-        for line in (*view.today.reclassified, *view.today.children):
-            self._line_group[line] = self._group_of(market, line)
-
-    def _group_of(self, market: Market, line: int) -> int:
-        return self.groups.classify(market.country_of(line), market.codes_of(line))
-
-    def _yesterday(self, view: MarketView) -> Side:
-        portfolio, notes = self.state.portfolio, view.notes
+    def _yesterday(self, view: MarketView) -> Holdings:
+        portfolio, notes, rates = self.state.portfolio, view.notes, self.rates(view)
         portfolio.grow(len(view.market))
+        if view.today.redenominated:
+            rates = rates.copy()
+            for line, (currency, _) in view.today.redenominated.items():
+                rates[line] = view.market.rates.rate(currency, self.currency, self.rulebook.fixing)
         figures = view.today.previous_price, notes.previous_shares, notes.previous_investability
-        return Side(self._numbering, portfolio.group, *figures, portfolio.capping)
+        return Holdings(self._numbering, portfolio.group, *figures, portfolio.capping, rates)
 
     def _launch(self, view: MarketView) -> list[Decision]:
         before, day, given = self._yesterday(view), view.today.day, self.state.launch.constituents
         membership = Membership(self.family, self.contest(view), before.group)
-        membership.fresh_start("launch", self.rulebook.selection.clause, day, given)
-        decisions = [
-            *self._start_indices(day, "launch"),
-            *self._adjust(view, membership, before, given=given),
-        ]
+        membership.fresh_start(LAUNCH, self.rulebook.selection.clause, day, given)
+        decisions = [*self._start_indices(day, LAUNCH), *self._adjust(view, membership, before, given=given)]
         if not len(self.basket(view).lines):
             words = "No line is eligible, so the level stands still. Ask `explain` about one."
             decisions.append(Warned(day=day, index=self.indices[0].id, about="empty", message=words))
-        return [*decisions, self._statement(view)]
+        return [*decisions, self.statement(view)]
 
-    def _amend(self, trading_day: TradingDay, fact: Amendment, before: Side) -> list[Decision]:
-        day, clause, accounts = fact.day, self.rulebook.clauses.amendment, self.state.portfolio.accounts
+    def _amend(self, view: MarketView, fact: Amendment, before: Holdings) -> list[Decision]:
+        day, old, accounts = fact.day, self.rulebook, self.state.portfolio.accounts
+        clause = old.clauses.amendment
         self._follow(fact.rulebook)
-        view = trading_day.view(self.rulebook.parent)
-        self.state.seats = Seats()
-        contest = self.contest(view)
-        # Constituents stay constituents through the review, for the sake of buffers and suspensions.
-        for line in where(before.group != NO_GROUP):
-            unit = contest.units.of_line(line)
-            contest.seats.seat[unit] = contest.units.group[unit]
+        if is_reviewed := holds_a_review(old, fact):
+            contest = self._contest_among_constituents(view, before.group)
+        else:
+            state = self.state
+            state.seats, state.portfolio.group = carried_over(
+                state.seats, old, self.rulebook, self._units(view), before.group
+            )
+            contest = self.contest(view)
+        contest.amendment = fact.id
         membership = Membership(self.family, contest, before.group, amendment=(clause, fact.id))
-        membership.fresh_start(fact.id, clause, None)
+        membership.reweights = changes_the_weighting(old, self.rulebook)
+        if not is_reviewed:
+            membership.ordinary_day()
+        else:
+            membership.fresh_start(fact.id, clause, None)
+            if self.rulebook.reading.amendments_carry_on:
+                membership.follow_exceptions()
         decisions: list[Decision] = [
             RulebookAdopted(day=day, rulebook=self.rulebook.id, rule=clause, cause=fact.id)
         ]
@@ -204,6 +231,15 @@ class IndexAggregate:
                 account.total_return = account.net_return = account.level
         return decisions
 
+    def _contest_among_constituents(self, view: MarketView, line_groups: Numbers) -> SeatChanges:
+        """New seats, in which constituents stay constituents, for the sake of buffers and suspensions."""
+        self.state.seats = Seats()
+        contest = self.contest(view)
+        for line in where(line_groups != NO_GROUP):
+            unit = contest.units.of_line(line)
+            contest.seats.seat[unit] = contest.units.group[unit]
+        return contest
+
     def _start_indices(self, day: date, cause: str) -> Iterator[Decision]:
         base = self.state.launch.base or self.rulebook.base
         start = None if self.rulebook.total_return.policy == "none" else base
@@ -215,39 +251,38 @@ class IndexAggregate:
                 )
 
     def _adjust(
-        self, view: MarketView, membership: Membership, before: Side, given: Given | None = None
+        self, view: MarketView, membership: Membership, before: Holdings, given: Given | None = None
     ) -> list[Decision]:
         market, day, portfolio = view.market, view.today.day, self.state.portfolio
-        portfolio.group, portfolio.capping = membership.holdings(given)
-        if not np.array_equal(portfolio.group, before.group):
+        portfolio.group, portfolio.capping = membership.holdings(portfolio, self.currency, given)
+        self.units_at_open = membership.contest.units
+        self._require_sound(view, self.units_at_open)
+        if view.today.redenominated or not np.array_equal(portfolio.group, before.group):
             self._basket = None
-        rates, basket = market.rates_into(self.currency), self.basket(view)
+        rates, basket = self.rates(view), self.basket(view)
         if (unconverted := np.isnan(rates[basket.lines])).any():
-            raise market.missing_rate(basket.lines[unconverted.argmax()], self.currency, day)
-        after = Side(
-            self._numbering,
-            portfolio.group,
-            market.price,
-            view.parent.shares,
-            view.parent.investability,
-            portfolio.capping,
-        )
+            raise market.missing_rate(
+                basket.lines[unconverted.argmax()], self.currency, day, self.rulebook.fixing
+            )
+        figures = market.price, view.parent.shares, view.parent.index_investability(market)
+        after = Holdings(self._numbering, portfolio.group, *figures, portfolio.capping, rates)
         alive = [index for index, account in portfolio.accounts.items() if account.opening_level]
-        transition = Transition(view, membership, before, after, rates, self._exit_prices(membership))
+        transition = Transition(view, membership, before, after)
         decisions = [*membership.decisions, *transition.decide(portfolio.accounts)]
+        if self.rulebook.reading.cappings_state_their_limits or (
+            self.rulebook.capping and self.rulebook.capping.group_limits
+        ):
+            for scope, limits in membership.weighing.bound.items():
+                cause = membership.weighting_cause(scope) or ""
+                decisions.append(
+                    LimitsBound(day=day, index=basket.index_of(scope), cause=cause, limits=limits)
+                )
         for group, about, words in membership.contest.warnings:
             decisions.append(Warned(day=day, index=basket.index_of(group), about=about, message=words))
         for index in sorted(index for index in alive if not portfolio.accounts[index].opening_level):
             words = "Every constituent left at a price of zero, so the level is zero from now on."
             decisions.append(Warned(day=day, index=index, about="zero", message=words))
         return decisions
-
-    def _exit_prices(self, membership: Membership) -> dict[int, float]:
-        units = membership.contest.units
-        prices = dict.fromkeys(units.view.notes.overdue_at_zero, 0.0)
-        return prices | {
-            line: price for line, price in units.view.today.exit_prices.items() if not units.in_universe[line]
-        }
 
     def _announce(self, view: MarketView) -> Iterator[Decision]:
         day, policy = view.today.day, self.rulebook.review
@@ -257,7 +292,8 @@ class IndexAggregate:
                 clause = (policy.indicative_clause if indicative else None) or policy.clause
                 yield from review.announce(self.contest(view), dates, clause, indicative=indicative)
 
-    def _statement(self, view: MarketView) -> HoldingsStated:
+    def statement(self, view: MarketView) -> HoldingsStated:
+        """All that is held now."""
         register = view.market.lines if self.rulebook.unit == "line" else view.market.companies
         return HoldingsStated(
             day=view.today.day,

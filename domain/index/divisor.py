@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import attrs
@@ -17,6 +17,8 @@ from ..events.decisions import (
     Decision,
     Holding,
     HoldingsAdjusted,
+    Reason,
+    Redenominated,
 )
 from ..market.trading_day import MarketView
 from ..rulebook.groups import NO_GROUP
@@ -34,13 +36,14 @@ class Position(NamedTuple):
     shares: float
     investability: float
     capping: float
+    rate: float
 
-    def value(self, rate: float) -> float:
-        return self.price * rate * (self.shares * self.investability * self.capping)
+    def value(self) -> float:
+        return self.price * self.rate * (self.shares * self.investability * self.capping)
 
 
 @attrs.frozen
-class Side:
+class Holdings:
     """The holdings before a day's changes, or after them. `numbering` gives each index's group."""
 
     numbering: Mapping[str, int | None]
@@ -49,6 +52,8 @@ class Side:
     shares: Floats
     investability: Floats
     capping: Floats
+    rates: Floats
+    """Into the index's currency."""
 
     def position(self, line: int) -> Position:
         return Position(
@@ -56,6 +61,7 @@ class Side:
             self.shares.item(line),
             self.investability.item(line),
             self.capping.item(line),
+            self.rates.item(line),
         )
 
     def members(self, index: str) -> Numbers:
@@ -64,10 +70,10 @@ class Side:
         group = self.numbering[index]
         return np.flatnonzero(self.group != NO_GROUP if group is None else self.group == group)
 
-    def values(self, lines: Numbers, rates: Floats) -> Floats:
+    def values(self, lines: Numbers) -> Floats:
         return (
             self.price[lines]
-            * rates[lines]
+            * self.rates[lines]
             * (self.shares[lines] * self.investability[lines] * self.capping[lines])
         )
 
@@ -99,15 +105,39 @@ class Transition:
 
     view: MarketView
     membership: Membership
-    before: Side
-    after: Side
-    rates: Floats
-    exit_prices: Mapping[int, float]
+    before: Holdings
+    after: Holdings
 
     def decide(self, accounts: Mapping[str, Account]) -> Iterator[Decision]:
         """Move each account's divisor, and yield the steps."""
         for index, changes in sorted(self._changes().items()):
             yield from self._settle(index, accounts[index], changes)
+        yield from self._new_rates()
+
+    def _new_rates(self) -> Iterator[Redenominated]:
+        """Each line that stays, and whose currency or fixing has changed."""
+        (market, today, _, _), before, after = self.view, self.before, self.after
+        if before.rates is not after.rates:
+            changed = before.rates != after.rates
+            changed[list(today.redenominated)] = True
+            for line in market.lines.in_id_order(
+                changed & (before.group != NO_GROUP) & (after.group != NO_GROUP)
+            ).tolist():
+                name, currency = market.lines.ids[line], market.currency_of(line)
+                yield Redenominated(
+                    day=today.day, security=name, currency=currency, rate=after.rates.item(line)
+                )
+
+    def _exit_price(self, line: int) -> float | None:
+        """The price at which a line leaves, in yesterday's currency, where that is not its last close."""
+        (market, today, _, changes), contest = self.view, self.membership.contest
+        if market.country_of(line) in changes.countries_at_zero:
+            return 0.0
+        if line in today.exit_prices and not contest.units.in_universe[line]:
+            return today.exit_prices[line] / today.redenominated.get(line, ("", 1.0))[1]
+        if contest.rulebook.weighting.is_supplied:
+            return 0.0 if any(each.line == line and each.at_zero for each in changes.deletions) else None
+        return 0.0 if line in changes.overdue_at_zero else None
 
     def _changes(self) -> dict[str, _IndexChanges]:
         before, after = self.before, self.after
@@ -138,36 +168,45 @@ class Transition:
         latest: dict[int, Position] = {}
 
         def step(line: int, change: str, rule: str, cause: str, position: Position) -> _Reweighting:
-            rate = self.rates.item(line)
-            old, new = (latest.get(line) or before.position(line)).value(rate), position.value(rate)
+            old, new = (latest.get(line) or before.position(line)).value(), position.value()
             latest[line] = position
-            return _Reweighting(
-                line, change, rule, cause, position, 0.0 if abs(new - old) <= old * _NOISE else new - old
-            )
+            gain = 0.0 if abs(new - old) <= old * _NOISE else new - old
+            return _Reweighting(line, change, rule, cause, position, gain)
 
-        if self.membership.amendment:
-            for line in self.view.market.lines.in_id_order(kept).tolist():
-                if (position := after.position(line)) != before.position(line):
-                    yield step(line, "reweighted", *self.membership.amendment, position)
-            return
-        clauses = self.membership.contest.rulebook.clauses
-        for line, change, clause, cause, price, shares, factor in self.view.notes.steps:
-            if kept[line]:
-                position = Position(price, shares, factor, before.capping.item(line))
-                yield step(line, change, getattr(clauses, clause), cause, position)
-        if (before.capping != after.capping).any():
-            for line in self.view.market.lines.in_id_order(kept & (before.capping != after.capping)).tolist():
-                yield step(line, "capping", *self.membership.why_capped(line), after.position(line))
+        membership, lines = self.membership, self.view.market.lines
+        rulebook, step_factors = membership.contest.rulebook, membership.weighing.step_factors
+        # An amendment that works out the parent's past again has no steps from yesterday's figures.
+        if not membership.amendment or rulebook.reading.amendments_carry_on:
+            for place, (line, change, clause, cause, price, shares, factor) in enumerate(
+                self.view.notes.steps
+            ):
+                if kept[line]:
+                    *_, capping, rate = latest.get(line) or before.position(line)
+                    rate = after.rates.item(line) if change == "redenomination" else rate
+                    position = Position(price, shares, factor, step_factors.get(place, capping), rate)
+                    yield step(line, change, getattr(rulebook.clauses, clause), cause, position)
+            factors = before.capping.copy()
+            factors[list(latest)] = [position.capping for position in latest.values()]
+            for line in lines.in_id_order(kept & (factors != after.capping)).tolist():
+                yield step(line, "capping", *membership.why_reweighted(line), after.position(line))
+        if membership.amendment:
+            for line in lines.in_id_order(kept).tolist():
+                if (position := after.position(line)) != (latest.get(line) or before.position(line)):
+                    yield step(line, "reweighted", *membership.amendment, position)
 
     def _settle(self, index: str, account: Account, changes: _IndexChanges) -> Iterator[Decision]:
-        market, day, rates = self.view.market, self.view.today.day, self.rates
+        day = self.view.today.day
         leaving = {line: self.before.position(line) for line in changes.removed}
         adjustments = []
-        if exits := [
-            line for line in leaving if self.exit_prices.get(line, leaving[line].price) != leaving[line].price
-        ]:
+        prices = {line: self._exit_price(line) for line in leaving}
+        revalued = {
+            line: price
+            for line, price in prices.items()
+            if price is not None and price != leaving[line].price
+        }
+        if exits := list(revalued):
             for line in exits:
-                leaving[line] = leaving[line]._replace(price=self.exit_prices[line])
+                leaving[line] = leaving[line]._replace(price=revalued[line])
                 rule, cause, _ = self.membership.why_removed(line)
                 adjustments.append(
                     self._adjustment(
@@ -175,30 +214,33 @@ class Transition:
                     )
                 )
             members = self.before.members(index)
-            values = self.before.values(members, rates)
-            values[np.searchsorted(members, exits)] = [
-                leaving[line].value(rates.item(line)) for line in exits
-            ]
+            values = self.before.values(members)
+            values[np.searchsorted(members, exits)] = [leaving[line].value() for line in exits]
             account.value = total(values)
             if account.divisor is not None:
                 account.opening_level = account.value / account.divisor
 
         gains = [reweighting.gain for reweighting in changes.reweightings]
-        gains += [self.after.position(line).value(rates.item(line)) for line in changes.added]
-        gains += [-position.value(rates.item(line)) for line, position in leaving.items()]
+        gains += [self.after.position(line).value() for line in changes.added]
+        gains += [-position.value() for line, position in leaving.items()]
         divisors = iter(self._divisors(index, account, gains))
         for line, change, rule, cause, position, _ in changes.reweightings:
             adjustments.append(self._adjustment(line, change, rule, cause, position, *next(divisors)))
         if adjustments:
             yield HoldingsAdjusted(day=day, index=index, adjustments=tuple(adjustments))
         moves = [
-            (ConstituentAdded, line, self.after.position(line), self.membership.why_added(line))
+            (
+                ConstituentAdded,
+                line,
+                self.after.position(line),
+                self._why(index, line, self.membership.why_added),
+            )
             for line in changes.added
         ]
         for kind, line, position, reason in (
             *moves,
             *(
-                (ConstituentRemoved, line, position, self.membership.why_removed(line))
+                (ConstituentRemoved, line, position, self._why(index, line, self.membership.why_removed))
                 for line, position in leaving.items()
             ),
         ):
@@ -206,17 +248,35 @@ class Transition:
             yield kind(
                 day=day,
                 index=index,
-                holding=Holding(
-                    market.lines.ids[line], market.currency_of(line), int(position.shares), *position[2:]
-                ),
+                holding=self._holding(line, position, is_leaving=kind is ConstituentRemoved),
                 price=position.price,
-                rate=rates.item(line),
+                rate=position.rate,
                 rule=reason.rule,
                 cause=reason.cause,
                 evidence=reason.evidence,
                 divisor_before=divisor_before,
                 divisor_after=divisor_after,
             )
+
+    def _why(self, index: str, line: int, usual: Callable[[int], Reason]) -> Reason:
+        """An amendment moves lines between indices while their seats stay as they were."""
+        membership = self.membership
+        if membership.amendment and not membership.review:
+            unit = membership.contest.units.of_line(line)
+            kept_its_seat = membership.contest.held_before[unit] == membership.weighing.held[unit]
+            held_on_both_days = NO_GROUP not in (self.before.group[line], self.after.group[line])
+            if kept_its_seat and (held_on_both_days or index not in self.after.numbering):
+                return membership.amended()
+        return usual(line)
+
+    def _holding(self, line: int, position: Position, *, is_leaving: bool) -> Holding:
+        market, redenominated = self.view.market, self.view.today.redenominated
+        currency = (
+            redenominated[line][0] if is_leaving and line in redenominated else market.currency_of(line)
+        )
+        return Holding(
+            market.lines.ids[line], currency, int(position.shares), position.investability, position.capping
+        )
 
     def _divisors(
         self, index: str, account: Account, gains: Sequence[float]
@@ -225,7 +285,7 @@ class Transition:
         level, running, divisor = account.opening_level, account.value, account.divisor
         last = max((place for place, gain in enumerate(gains) if gain), default=len(gains) - 1)
         if any(gains) or not account.value:
-            account.value = total(self.after.values(self.after.members(index), self.rates))
+            account.value = total(self.after.values(self.after.members(index)))
             account.divisor = account.value / level if level and account.value else None
         pairs = []
         for place, gain in enumerate(gains):
@@ -248,7 +308,7 @@ class Transition:
         old: float | None,
         new: float | None,
     ) -> Adjustment:
-        price, shares, factor, capping = after
+        price, shares, factor, capping, _ = after
         return Adjustment(
             self.view.market.lines.ids[line],
             change,

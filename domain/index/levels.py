@@ -21,10 +21,15 @@ class Basket:
     """A family's lines in id order, arranged once for as long as they stay the same."""
 
     def __init__(
-        self, view: MarketView, portfolio: Portfolio, indices: Sequence[PublishedIndex], groups: int
+        self,
+        view: MarketView,
+        portfolio: Portfolio,
+        indices: Sequence[PublishedIndex],
+        groups: int,
+        fixing: str | None,
     ) -> None:
         market = view.market
-        self.indices = indices
+        self.indices, self.fixing = indices, fixing
         self.lines: Numbers = market.lines.in_id_order(portfolio.group != NO_GROUP)
         self.groups: Numbers = portfolio.group[self.lines]
         self._by_group = np.argsort(self.groups, kind="stable") if groups > 1 else slice(None)
@@ -56,7 +61,7 @@ class Basket:
                 map(market.lines.ids.__getitem__, lines.tolist()),
                 map(market.currencies.ids.__getitem__, market.currency[lines].tolist()),
                 view.parent.shares[lines].astype(np.int64).tolist(),
-                view.parent.investability[lines].tolist(),
+                view.parent.index_investability(market)[lines].tolist(),
                 portfolio.capping[lines].tolist(),
             )
         )
@@ -65,8 +70,10 @@ class Basket:
     def worth(self, view: MarketView, portfolio: Portfolio, currency: str, per_share: Floats) -> Floats:
         """What an amount a share comes to for each line, in the index's currency."""
         lines, parent = self.lines, view.parent
-        held = parent.shares[lines] * parent.investability[lines] * portfolio.capping[lines]
-        values: Floats = per_share[lines] * view.market.rates_into(currency)[lines] * held
+        held = (
+            parent.shares[lines] * parent.index_investability(view.market)[lines] * portfolio.capping[lines]
+        )
+        values: Floats = per_share[lines] * view.market.rates_into(currency, self.fixing)[lines] * held
         return values
 
 
@@ -75,15 +82,16 @@ def note_income(
 ) -> Iterator[Decision]:
     """At the open: what dividends add to each index's total return today."""
     policy, market, day = rulebook.total_return, view.market, view.today.day
-    if policy.policy == "none" or not market.dividends:
-        return
     ex_date = policy.policy == "ex-date"
-    paid = basket.worth(
-        view,
-        portfolio,
-        currency,
-        market.dividends.per_share(day, 1 if ex_date else policy.window_days, len(market)),
+    if policy.policy == "none" or not (view.today.dividends if ex_date else market.dividends):
+        return
+    per_share = (
+        np.zeros(len(market)) if ex_date else market.dividends.per_share(day, policy.window_days, len(market))
     )
+    for line, amounts in view.today.dividends.items() if ex_date else ():
+        for amount in amounts:
+            per_share[line] += amount
+    paid = basket.worth(view, portfolio, currency, per_share)
     gross = net = basket.sums(paid) if paid.any() else [0.0] * len(basket.indices)
     if market.withholding and any(gross):
         tax = np.array([market.withholding.get(code) for code in market.countries.ids], dtype=np.float64)
@@ -126,7 +134,9 @@ def close(
         day=view.today.day,
         indices=tuple(closings),
         prices=market.price[basket.lines].astype("<f8", copy=False).tobytes(),
-        rates={code: market.rates.rate(code, currency) or math.nan for code in basket.currencies},
+        rates={
+            code: market.rates.rate(code, currency, basket.fixing) or math.nan for code in basket.currencies
+        },
     )
 
 

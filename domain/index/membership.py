@@ -9,21 +9,27 @@ import attrs
 import numpy as np
 
 from .. import index_days
-from ..arrays import Floats, Numbers, column, where
+from ..arrays import Floats, Numbers, where
+from ..errors import CalculationError
 from ..events.decisions import Decision, Evidence, Reason
+from ..events.recorded import SuppliedWeights
 from ..facts import RuleException
 from ..market.securities import impossible
+from ..policies.weighting.weighing import WEIGHTINGS, WHOLE, Weighing
 from ..rulebook.groups import NO_GROUP, family_of
 from ..rulebook.model import Rulebook
-from ..rulebook.review_schedule import reviews_from
-from ..seating.candidates import Ranking
 from ..seating.seats import SeatChanges
-from ..steps import holdings, review
+from ..steps import review, supplied_lines
 from ..steps.challenge import challenge
 from ..steps.given_constituents import Given, given_seats
+from ..steps.holdings import lines_held
 from ..steps.inclusion import include
 from ..steps.leave import leave, line_reason
 from ..steps.refill import note_who_waits, refill
+from .portfolio import Portfolio
+
+LAUNCH = "launch"
+"""The cause of all that a launch decides."""
 
 
 @attrs.define
@@ -38,42 +44,69 @@ class Membership:
     """The id of the launch, review or amendment that was held today."""
     recaps: dict[int, str] = attrs.Factory(dict)
     amendment: tuple[str, str] | None = None
-    """The clause and id of today's amendment, after which any figure may differ."""
+    """The clause and id of today's amendment."""
+    reweights: bool = False
+    """Whether that amendment weights the index afresh."""
+    weighing: Weighing = attrs.field(init=False)
+    """Set by `holdings`."""
 
-    _held: Numbers = column(np.intp)
+    _supplied: dict[int, float] = attrs.Factory(dict)
 
     def ordinary_day(self) -> None:
         contest = self.contest
-        seats, units = contest.seats, contest.units
-        exceptions = [e for e in units.view.today.exceptions if family_of(e.index or "") == self.family]
-        inclusions = [e for e in exceptions if e.action == "include"]
-        caps = seats.review_caps.pop(contest.day, None)
+        announced = contest.seats.announced.pop(contest.day, None)
+        if contest.rulebook.weighting.is_supplied:
+            supplied_lines.follow_facts(contest, self.family)
+            if table := contest.units.view.today.weights.get(self.family):
+                self.review, self._supplied = table.id, supplied_lines.take_weights(contest, table)
+            self.follow_exceptions()
+            return
         leave(contest, self.family, self.lines_before)
-        if contest.rulebook.selection.policy == "all":
+        holds_all = contest.rulebook.selection.policy == "all"
+        if holds_all:
             self._seat_everyone(None)
         else:
             note_who_waits(contest)
-            if caps is None:
-                self._include(inclusions)
+            if announced is None:
+                self._include()
             challenge(contest, self.family)
             refill(contest)
-        if caps is not None and contest.rulebook.review is not None:
-            self._hold_announced_review(caps, contest.rulebook.review.clause)
-        if caps is not None or contest.rulebook.selection.policy == "all":
-            self._include(inclusions)
-        for fact in exceptions:
-            if fact.action == "recap":
-                self._recap(fact)
+        if announced is not None:
+            self.review = announced.id
+            if not holds_all:
+                ranking = review.announced_ranking(contest, announced)
+                self.decisions += review.hold(contest, ranking, announced.id, announced.clause)
+        if announced is not None or holds_all:
+            self._include()
+        self._recap()
+
+    def follow_exceptions(self) -> None:
+        """Today's inclusions and recaps, where the day's other steps are not taken."""
+        self._include()
+        self._recap()
 
     def fresh_start(self, cause: str, clause: str, close: date | None, given: Given | None = None) -> None:
-        """A launch or an amendment: a review with no day before it to take into account."""
+        """A launch or an amendment's review, which has no day before it to take into account."""
         contest = self.contest
-        seat = None if given is None else given_seats(contest, given)
         self.review = cause
+        if contest.rulebook.weighting.is_supplied:
+            self._supplied = supplied_lines.take_weights(contest, self._latest_weights(given))
+            return
+        seat = None if given is None else given_seats(contest, given)
         if contest.rulebook.selection.policy == "all":
             self._seat_everyone(cause)
         else:
             self.decisions += review.hold(contest, contest.units.ranking(close), cause, clause, seat)
+
+    def _latest_weights(self, given: Given | None) -> SuppliedWeights:
+        if given is not None:
+            raise CalculationError(f"{self.family} takes its constituents from its weights. Give no others.")
+        if (table := self.contest.units.view.market.weights.get(self.family)) is None:
+            raise CalculationError(
+                f"No weights are on record for {self.family} by {self.contest.day}. Record a table with the "
+                f"columns index, effective, security and weight, whose index is {self.family}."
+            )
+        return table
 
     def _seat_everyone(self, cause: str | None) -> None:
         contest = self.contest
@@ -90,13 +123,9 @@ class Membership:
             contest.left.setdefault(unit, reason)
         contest.seats.seat = units.group.copy()
 
-    def _hold_announced_review(self, caps: Floats, clause: str) -> None:
-        contest, view = self.contest, self.contest.units.view
-        dates = next(reviews_from(contest.rulebook.review, contest.day))
-        unit_caps = contest.units.caps_from(view.parent.caps_at(view.market, caps))
-        ranking = Ranking(contest.units, unit_caps, dates.ranked)
-        self.review = dates.id
-        self.decisions += review.hold(contest, ranking, dates.id, clause)
+    def _exceptions(self, action: str) -> list[RuleException]:
+        today = self.contest.units.view.today
+        return [e for e in today.exceptions if e.action == action and family_of(e.index or "") == self.family]
 
     def _group_named(self, fact: RuleException) -> int | None:
         code = (fact.index or "").partition(".")[2]
@@ -104,43 +133,47 @@ class Membership:
             raise impossible(fact, f"{self.family} has no index {fact.index}.")
         return self.contest.groups.codes.index(code) if code else None
 
-    def _include(self, inclusions: Sequence[RuleException]) -> None:
-        for fact in inclusions:
+    def _include(self) -> None:
+        for fact in self._exceptions("include"):
+            if self.contest.rulebook.weighting.is_supplied:
+                raise impossible(fact, f"{fact.index} holds only the lines that its weights name.")
             include(self.contest, fact, self._group_named(fact))
 
-    def _recap(self, fact: RuleException) -> None:
-        if fault := recap_fault(self.contest.rulebook, fact):
-            raise impossible(fact, fault)
-        group = self._group_named(fact)
-        scopes = self._capping_scopes()
-        self.recaps |= dict.fromkeys([group] if group is not None and group in scopes else scopes, fact.id)
+    def _recap(self) -> None:
+        for fact in self._exceptions("recap"):
+            if fault := recap_fault(self.contest.rulebook, fact):
+                raise impossible(fact, fault)
+            group, scopes = self._group_named(fact), self._scopes()
+            self.recaps |= dict.fromkeys(
+                [group] if group is not None and group in scopes else scopes, fact.id
+            )
 
-    def _capping_scopes(self) -> Sequence[int]:
-        return range(len(self.contest.groups)) if self.contest.rulebook.publish == "groups" else [NO_GROUP]
+    def _scopes(self) -> Sequence[int]:
+        return range(len(self.contest.groups)) if self.contest.rulebook.publish == "groups" else [WHOLE]
 
-    def holdings(self, given: Given | None = None) -> tuple[Numbers, Floats]:
-        """The group in which each line is held today, and each line's capping factor."""
+    def holdings(
+        self, portfolio: Portfolio, currency: str, given: Given | None = None
+    ) -> tuple[Numbers, Floats]:
+        """The group in which each line is held today, and each line's factor."""
         contest = self.contest
-        seats, units = contest.seats, contest.units
-        held = self._held = contest.held()
+        seats, units, held = contest.seats, contest.units, contest.held()
         seats.was_eligible = units.group != NO_GROUP
-        lines = holdings.lines_held(contest, held, choose_again=self.review is not None)
+        lines = lines_held(contest, held, choose_again=self.review is not None)
         given_lines = {units.view.market.lines.number[security]: factor for security, factor in given or ()}
         if given_lines and seats.line:
             seats.line = {units.of_line(line): line for line in given_lines}
             lines = np.full_like(lines, NO_GROUP)
             lines[list(given_lines)] = held[list(seats.line)]
-        given_factors = {
+        weighing = self.weighing = Weighing(
+            contest, currency, held, lines, portfolio.group, portfolio.capping, ()
+        )
+        weighing.is_launch, weighing.supplied = self.review == LAUNCH, self._supplied
+        weighing.given = {
             units.of_line(line): factor for line, factor in given_lines.items() if factor is not None
         }
-        given_groups = {
-            int(held[unit]) if contest.rulebook.publish == "groups" else NO_GROUP for unit in given_factors
-        }
-        holdings.cap(
-            contest, held, lines, set(self._capping_scopes() if self.review else self.recaps) - given_groups
-        )
-        seats.capping |= given_factors
-        return lines, holdings.line_factors(contest)
+        due = self._scopes() if self.review or self.reweights else self.recaps
+        weighing.afresh = set(due) - {weighing.scope_of(int(held[unit])) for unit in weighing.given}
+        return lines, WEIGHTINGS[contest.rulebook.weighting.policy](weighing)
 
     def why_added(self, line: int) -> Reason:
         return self._why(line, self.contest.entered)
@@ -153,10 +186,13 @@ class Membership:
         contest = self.contest
         units, rulebook = contest.units, contest.rulebook
         unit = units.of_line(line)
-        if self.amendment is not None:
-            moved = Evidence(summary=f"The index moved to the rulebook {rulebook.id}.")
-            return Reason(*self.amendment, reasons[unit].evidence if unit in reasons else moved)
-        if unit in reasons and contest.held_before[unit] != self._held[unit]:
+        has_moved = unit in reasons and contest.held_before[unit] != self.weighing.held[unit]
+        if self.amendment is not None and self.review == self.amendment[1]:
+            if reason := self._fact_that_barred(line):
+                return reason
+            amended = self.amended()
+            return amended._replace(evidence=reasons[unit].evidence) if unit in reasons else amended
+        if has_moved:
             return reasons[unit]
         lost = [
             n for n in units.lines(unit) if self.lines_before[n] != NO_GROUP and not units.eligible_line[n]
@@ -167,27 +203,49 @@ class Membership:
             return line_reason(contest, self.family, line, rulebook.clauses.lines)
         cause = line_reason(contest, self.family, lost[0], "").cause if lost else self.review
         words = f"The lines through which {units.name(unit)} is held were chosen again."
-        return Reason(rulebook.clauses.lines, cause or f"eligibility-{contest.day}", Evidence(summary=words))
+        return Reason(rulebook.clauses.lines, cause or contest.unexplained, Evidence(summary=words))
 
-    def why_capped(self, line: int) -> tuple[str, str]:
-        policy = self.contest.rulebook.capping
-        assert policy is not None
-        if self.review is None:
-            scope = int(self._held[self.contest.units.of_line(line)])
-            if cause := self.recaps.get(scope, self.recaps.get(NO_GROUP)):
-                return policy.recap_clause, cause
-        return policy.clause, self.review or self.why_added(line).cause
+    def amended(self) -> Reason:
+        """The reason for a change that only today's amendment explains."""
+        assert self.amendment is not None
+        return Reason(
+            *self.amendment, Evidence(summary=f"The index moved to the rulebook {self.contest.rulebook.id}.")
+        )
+
+    def _fact_that_barred(self, line: int) -> Reason | None:
+        """On the day of an amendment's review, the reason for a line that a fact took out anyway."""
+        contest, rulebook = self.contest, self.contest.rulebook
+        if rulebook.reading.amendments_carry_on and not contest.units.eligible_line[line]:
+            reason = line_reason(contest, self.family, line, rulebook.vacancies.other.leave_clause)
+            return None if reason.cause == contest.unexplained else reason
+        return None
+
+    def weighting_cause(self, scope: int) -> str | None:
+        """The id of the launch, review, amendment or recap by which a scope was weighted afresh today."""
+        return self.review or (self.contest.amendment if self.reweights else self.recaps.get(scope))
+
+    def why_reweighted(self, line: int) -> tuple[str, str]:
+        """The clause and the cause of a line's new factor."""
+        capping, weighing = self.contest.rulebook.capping, self.weighing
+        scope = weighing.scope_of(int(weighing.line_groups[line]))
+        cause = self.weighting_cause(scope) or weighing.causes.get(line) or self.why_added(line).cause
+        if capping is None:
+            return self.contest.rulebook.weighting.clause, cause
+        return capping.recap_clause if cause == self.recaps.get(scope) else capping.clause, cause
 
 
 def recap_fault(rulebook: Rulebook, fact: RuleException) -> str | None:
     """Why a rulebook refuses this recap, if it does."""
-    if rulebook.capping is None:
+    if rulebook.capping is not None:
+        days, clause = rulebook.capping.recap_notice_days, rulebook.capping.recap_clause
+    elif rulebook.weighting.policy == "equal":
+        days, clause = rulebook.weighting.recap_notice_days, rulebook.weighting.clause
+    else:
         return f"{fact.index} is not capped."
-    days = rulebook.capping.recap_notice_days
     if (earliest := index_days.shift(fact.announced or fact.day, days)) > fact.day:
         announced = f"Announced on {fact.announced}, it can be effective from {earliest}."
         return (
-            f"a recap needs {days} index days' notice [{rulebook.capping.recap_clause}]. "
+            f"a recap needs {days} index days' notice [{clause}]. "
             f"{announced if fact.announced else 'State the day on which it was announced.'}"
         )
     return None

@@ -31,6 +31,10 @@ class Dividends:
         self._file()
         self.amount[self.line == line] /= ratio
 
+    def convert(self, line: int, rate: float) -> None:
+        self._file()
+        self.amount[self.line == line] *= rate
+
     def per_share(self, today: date, days: int, size: int) -> Floats:
         """Each line's dividends with an ex-date in the `days` calendar days up to today."""
         self._file()

@@ -3,30 +3,45 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from datetime import date
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
+from ..errors import CalculationError
 from ..exact_arithmetic import whole_shares
 from ..facts import Fact, Security, SpinOff
 from ..facts.fields import LARGEST_NUMBER
+from ..rulebook.editions import Edition
+from .liquidity import threshold_fault
 from .parent_series import Cause, ParentChanges, ParentSeries, universe_bits
-from .securities import CLASSIFICATIONS, NO_LINE, AppliedFacts, Halt, Market, impossible
+from .securities import CLASSIFICATIONS, NO_LINE, AppliedFacts, Halt, HoldingChange, Market, impossible
 
-Parents = Sequence[tuple[ParentSeries, ParentChanges]]
+
+class Opening(NamedTuple):
+    """The market and its parent series while a day's facts apply."""
+
+    market: Market
+    today: AppliedFacts
+    parents: Sequence[tuple[ParentSeries, ParentChanges]]
+    edition: Edition
+    when_issued: Callable[[str], float]
+    """The latest close under a ticker that belongs to no line, or NaN."""
 
 
 class FactEffects:
     """The `Effects` of one fact, on the line that it names."""
 
-    def __init__(self, market: Market, today: AppliedFacts, parents: Parents, fact: Fact) -> None:
-        self.market, self.today, self.parents = market, today, parents
+    def __init__(self, opening: Opening, fact: Fact) -> None:
+        self.market, self.today, self.parents, self._edition, self._when_issued = opening
         # Each effect that keeps the fact is called only by the kind that it keeps.
         self.fact: Any = fact
-        self.line = market.find_line(fact.security)
+        self.line = self.market.find_line(fact.security)
         """NO_LINE if the fact names no security, or one that is not on record."""
+        self.formula_price = np.nan
+        """The price that its terms gave, before any `ex_price` replaced that."""
 
     def apply(self) -> None:
         if self.line == NO_LINE and self.fact.security:
@@ -44,42 +59,97 @@ class FactEffects:
             return amount
         own = self.market.currency_of(self.line)
         if (rate := self.market.rates.rate(currency, own)) is None:
-            raise impossible(
-                self.fact, f"no rate from {currency} to {own} is on record before it.", "Record one"
-            )
+            raise self._no_rate(currency, own)
         return amount * rate
 
-    def reprice(self, formula: Callable[[float], float], shares: Fraction | None = None) -> None:
-        """Put the price through a formula, and multiply the shares."""
-        line, before = self.line, self.price
-        if (after := formula(before)) <= 0:
+    def redenominate(self, currency: str) -> None:
+        market, line = self.market, self.line
+        if (old := market.currency_of(line)) == currency:
+            return
+        rate = market.rates.rate(old, currency)
+        market.redenominate(line, currency)
+        if rate is None:
+            if market.is_priced(line) or line in self.today.dividends or line in market.dividends.line:
+                raise self._no_rate(old, currency)
+            return
+        first, so_far = self.today.redenominated.get(line, (old, 1.0))
+        self.today.redenominated[line] = first, so_far * rate
+        self.reprice(lambda price: price * rate)
+        market.dividends.convert(line, rate)
+        if line in self.today.dividends:
+            self.today.dividends[line] = [amount * rate for amount in self.today.dividends[line]]
+        if line in self.today.exit_prices:
+            self.today.exit_prices[line] *= rate
+
+    def is_above(self, price: float) -> bool:
+        """Whether the line's price is above this one. With no price to compare, it counts as above."""
+        for parent, _ in self.parents:
+            parent.price_tests.append((self.line, "rights"))
+        return not self.price <= price
+
+    def share_of_holding(self, declared: Fraction) -> Fraction:
+        """New shares for each share held now, given those for each held before that date's issues."""
+        if not self._edition.issues_share_a_holding:
+            return declared
+        key = self.line, self.fact.own_date
+        earlier = self.today.issued.get(key, Fraction(0))
+        self.today.issued[key] = earlier + declared
+        return declared / (1 + earlier)
+
+    def reprice(
+        self, formula: Callable[[float], float], shares: Fraction | None = None, *, paid_for: bool = False
+    ) -> None:
+        """Put the price through a formula, or take the fact's `ex_price`, and multiply the shares."""
+        line, before, fact = self.line, self.price, self.fact
+        after = self.formula_price = formula(before)
+        if (stated := getattr(fact, "ex_price", None)) is not None and before == before:
+            after, formula = stated, lambda _: stated
+        if after <= 0:
             raise impossible(
-                self.fact, f"it would take the price of {self.fact.security} from {before:g} to {after:g}."
+                fact, f"it would take the price of {fact.security} from {before:g} to {after:g}."
             )
         self.market.price[line] = after
-        self.today.repricings.append((line, formula))
+        allowed_for_from = fact.own_date if self._edition.facts_apply_by_own_date else self.today.day
+        self.today.repricings.append((line, allowed_for_from, formula))
         if shares is not None:
             self._set_shares(line, lambda counts: whole_shares(counts[line], shares))
+            # An investor who puts no money in sells some rights to pay for the rest.
+            growth = before / after if paid_for and before == before else float(shares)
+            self.today.holding_changes.append(HoldingChange(fact.id, line, growth))
         self._note_action(line)
 
     def pay_dividend(self, amount: float) -> None:
         self.market.dividends.pay(self.line, self.today.day, amount)
+        self.today.dividends.setdefault(self.line, []).append(amount)
 
-    def divide_dividends(self, ratio: Fraction) -> None:
-        self.market.dividends.divide(self.line, float(ratio))
+    def divide_dividends(self, ratio: Fraction, *, past_too: bool) -> None:
+        """Spread today's dividends over the new number of shares, and perhaps the past year's."""
+        paid = self.today.dividends.get(self.line)
+        if paid and (past_too or self._edition.rights_divide_dividends):
+            paid[:] = [amount / float(ratio) for amount in paid]
+        if past_too:
+            self.market.dividends.divide(self.line, float(ratio))
 
-    def spin_off(self, ratio: Fraction) -> float:
-        """List the child unless it trades already, and return its worth for each share of this line."""
-        market, fact = self.market, self.fact
-        child = market.lines.number.get(fact.child, market.tickers.get(fact.child))
-        if child is None or not market.is_priced(child):
+    def spin_off(self, ratio: Fraction) -> None:
+        """List the child unless it trades already, and take its worth off this line's price."""
+        market, fact, before = self.market, self.fact, self.price
+        child = market.find_line(fact.child)
+        if child == NO_LINE or not market.is_priced(child):
             child = self._list_child(fact, ratio)
-        if not market.is_priced(self.line):
-            return np.nan
-        price = market.price.item(child) if fact.price is None else fact.price
-        if price != price:
+        self.today.holding_changes.append(
+            HoldingChange(fact.id, self.line, float(ratio), child, is_spin_off=True)
+        )
+        if before != before:
+            return
+        child_price = market.price.item(child) if fact.price is None else fact.price
+        if child_price != child_price:
             raise impossible(fact, f"{fact.child} has no close yet, and the fact gives no price for it.")
-        return float(ratio) * self.in_own_currency(price, market.currency_of(child))
+        worth = float(ratio) * self.in_own_currency(child_price, market.currency_of(child))
+        self.reprice(lambda price: price - worth)
+        if self._edition.spin_offs_scale_earlier_caps:
+            self.today.cap_scalings.append((self.line, self.price / before))
+            for parent, _ in self.parents:
+                parent.scale_closing_caps(self.line, self.price / before)
 
     def _list_child(self, fact: SpinOff, ratio: Fraction) -> int:
         market, line = self.market, self.line
@@ -108,7 +178,9 @@ class FactEffects:
         )
         if fact.investability is not None and fact.free_float is None:
             market.free_float[child] = np.nan
-        market.price[child], market.last_close[child] = fact.price, self.today.day.toordinal()
+        when_issued = self._when_issued(fact.child) if market.is_priced(line) else np.nan
+        market.price[child] = when_issued if fact.price is None else fact.price
+        market.last_close[child] = self.today.day.toordinal()
         self._set_shares(child, lambda counts: fact.shares or whole_shares(counts[line], ratio))
         for parent, _ in self.parents:
             parent.investability[child] = parent.investability[line]
@@ -135,28 +207,35 @@ class FactEffects:
         buyer, line = self.market.line_of(acquirer, self.fact), self.line
         self._require_alive(buyer)
         self._set_shares(buyer, lambda counts: total or counts[buyer] + whole_shares(counts[line], ratio))
+        if ratio:
+            self.today.holding_changes.append(HoldingChange(self.fact.id, line, float(ratio), buyer))
         self._note_action(buyer)
 
-    def join(self, universes: Sequence[str], price: float | None, *, fast: bool) -> None:
+    def join(
+        self, universes: Sequence[str], price: float | None, currency: str | None, *, fast: bool
+    ) -> None:
         market, line, day = self.market, self.line, self.today.day
         self._require_alive(line)
+        # First, so that if the price cannot be converted, the indices that it would join know to stop.
+        for parent, _ in self.parents:
+            parent.universes[line] |= universe_bits(universes)
         if price is not None and not market.is_priced(line):
-            market.price[line], market.last_close[line] = price, day.toordinal()
+            market.price[line], market.last_close[line] = (
+                self.in_own_currency(price, currency),
+                day.toordinal(),
+            )
         if fast:
             self.today.fast_entries[line] = self.fact
         for parent, _ in self.parents:
-            parent.universes[line] |= universe_bits(universes)
             parent.screen_float(market, line, day)
             parent.liquid[line] = fast or parent.test_liquidity(market, day)[1][line]
         self._note_cause(line)
 
-    def leave(self, universes: Sequence[str], price: float | None) -> None:
+    def leave(self, universes: Sequence[str], price: float | None, currency: str | None) -> None:
         for parent, changes in self.parents:
-            if parent.universes[self.line] & universe_bits(universes):
-                parent.universes[self.line] &= ~universe_bits(universes)
-                changes.causes[self.line] = Cause(self.fact.kind, self.fact.id)
+            parent.delete(changes, self.line, universes, Cause(self.fact.kind, self.fact.id))
         if price is not None:
-            self.today.exit_prices[self.line] = price
+            self.today.exit_prices[self.line] = price and self.in_own_currency(price, currency)
 
     def set_true_shares(self, shares: int) -> None:
         self.market.shares[self.line] = shares
@@ -183,11 +262,15 @@ class FactEffects:
     def reclassify(self, codes: Mapping[str, str | None], country: str | None) -> None:
         market = self.market
         for line in market.lines_of_company(self.line):
+            tranches = [parent.tranche_of(market, line) for parent, _ in self.parents]
             for name, code in codes.items():
                 market.codes[name][line] = code or market.codes[name][line]
             if country is not None:
                 market.country[line] = market.countries.add([country])[0]
             self.today.reclassified[line] = self.fact
+            for (parent, changes), tranche in zip(self.parents, tranches, strict=True):
+                if parent.tranche_of(market, line) != tranche:
+                    parent.note(market, changes, line, "investability", "country_status", self.fact.id)
 
     def suspend(self) -> None:
         if not self.market.suspended[self.line]:
@@ -202,9 +285,9 @@ class FactEffects:
             for _, changes in self.parents:
                 changes.causes.setdefault(line, Cause(self.fact.kind, self.fact.id))
 
-    def retain(self) -> None:
-        if self.line in self.market.halts:
-            self.market.halts[self.line].retained = True
+    def retain(self, until: date | None) -> None:
+        if halt := self.market.halts.get(self.line):
+            halt.retained, halt.retained_until = True, until
 
     def take_ticker(self, ticker: str) -> None:
         self.market.tickers.pop(ticker, None)
@@ -213,8 +296,16 @@ class FactEffects:
     def exclude(self) -> None:
         self.market.exclusions.append(self.fact)
 
-    def set_turnover_threshold(self, country: str, fraction: float) -> None:
-        self.market.turnover_thresholds[country] = fraction
+    def set_turnover_threshold(self) -> None:
+        self.market.liquidity_exceptions.append(self.fact)
+        for parent, _ in self.parents if self._edition.liquidity_exceptions_only_lower else ():
+            if fault := threshold_fault(parent.policy, self.fact):
+                parent.fault = parent.fault or str(impossible(self.fact, fault))
+
+    def set_country_status(self) -> None:
+        self.market.country_statuses.append(self.fact)
+        for parent, changes in self.parents:
+            parent.follow_country_status(self.market, changes, self.fact)
 
     def refer_to_indices(self) -> None:
         self.today.exceptions.append(self.fact)
@@ -240,6 +331,11 @@ class FactEffects:
     def _note_cause(self, line: int) -> None:
         for _, changes in self.parents:
             changes.causes[line] = Cause(self.fact.kind, self.fact.id)
+
+    def _no_rate(self, source: str, target: str) -> CalculationError:
+        return impossible(
+            self.fact, f"no rate from {source} to {target} is on record before it.", "Record one"
+        )
 
     def _require_alive(self, line: int) -> None:
         if line in self.market.ended_by:

@@ -9,7 +9,18 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Numbers, column, padded
 from ..exact_arithmetic import at_least
-from ..rulebook.model import LiquidityScreen
+from ..facts import RuleException
+from ..rulebook.model import LiquidityScreen, ParentPolicy
+from ..wording import percent
+
+
+def threshold_fault(policy: ParentPolicy, fact: RuleException) -> str | None:
+    """Why a `liquidity` exception is refused where it may only lower the threshold, if it is."""
+    screen = policy.liquidity_screen
+    if screen is None or (fact.fraction or 0) <= screen.turnover:
+        return None
+    asked, usual = percent(fact.fraction or 0), percent(screen.turnover)
+    return f"a turnover threshold of {asked} is above the {usual} of {policy.id}, and may only be lower."
 
 
 @attrs.define

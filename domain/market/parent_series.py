@@ -13,11 +13,12 @@ import numpy as np
 from .. import index_days
 from ..arrays import Flags, Floats, Numbers, column, extended, padded, where
 from ..exact_arithmetic import above, at_least
-from ..facts import UNIVERSES, Fact, Security, ShareChange
+from ..facts import UNIVERSES, CountryStatus, Fact, Security, ShareChange
 from ..rulebook.model import LONGEST_RANKING_LAG, ParentPolicy
 from . import investability
+from .country_table import CountryTable, concerns, country_table
 from .liquidity import Turnover
-from .securities import Market
+from .securities import Halt, Market
 
 
 def universe_bits(universes: Iterable[str]) -> int:
@@ -43,6 +44,15 @@ class Cause(NamedTuple):
     id: str
 
 
+class Deleted(NamedTuple):
+    """A line was taken out of some universes, whether or not it was in them."""
+
+    line: int
+    universes: Sequence[str]
+    cause: Cause
+    at_zero: bool
+
+
 @attrs.define
 class ParentChanges:
     """What the series did today. Keys are line numbers."""
@@ -50,13 +60,20 @@ class ParentChanges:
     day: date
     previous_shares: Floats
     previous_investability: Floats
+    """As indices held it, with any tranche."""
     steps: list[Step] = attrs.Factory(list)
     causes: dict[int, Cause] = attrs.Factory(dict)
     overdue_at_zero: set[int] = attrs.Factory(set)
+    countries_at_zero: set[str] = attrs.Factory(set)
+    """Those whose lines leave at zero, if they leave an index today."""
+    deletions: list[Deleted] = attrs.Factory(list)
+    is_amended: bool = False
 
 
 @attrs.define(slots=False)
 class ParentSeries:
+    """Columns have a cell for each line. `investability` is the series' own, before any tranche."""
+
     policy: ParentPolicy
     shares: Floats = column(np.float64)
     investability: Floats = column(np.float64)
@@ -67,10 +84,88 @@ class ParentSeries:
     queued: dict[date, dict[int, str]] = attrs.Factory(dict)
     """Updates under notice: their day, then the line and the id of the fact behind it."""
     closing_caps: dict[date, Floats] = attrs.Factory(dict)
+    line_faults: dict[int, str] = attrs.Factory(dict)
+    """Lines that this series could not test, for want of a rate. An index that needs one stops."""
+    fault: str | None = None
+    """Why no index on this series can go on."""
+
+    # Private, so that snapshots leave them out.
+    @cached_property
+    def _tables(self) -> dict[int, CountryTable]:
+        return {}
 
     @cached_property
-    def _countries(self) -> frozenset[str]:
-        return frozenset(self.policy.developed + self.policy.emerging)
+    def _price_tests(self) -> list[tuple[int, str]]:
+        return []
+
+    @property
+    def price_tests(self) -> list[tuple[int, str]]:
+        """Each line whose price decided its shares or eligibility at today's open, with the test."""
+        return self._price_tests
+
+    def faults(self, market: Market) -> dict[int, str]:
+        """Each line whose figures in this series are unknown, and why."""
+        return self.line_faults | market.faults
+
+    def countries(self, market: Market) -> CountryTable:
+        """The table in force. It is the same object for as long as nothing changes."""
+        if (count := len(market.country_statuses)) not in self._tables:
+            self._tables[count] = country_table(self.policy, market.country_statuses)
+        return self._tables[count]
+
+    def tranche_of(self, market: Market, line: int) -> float:
+        tranches = self.countries(market).tranches
+        return tranches.get(market.country_of(line), 1.0) if tranches else 1.0
+
+    def index_investability(self, market: Market) -> Floats:
+        """The factors that indices hold: the series' own, times any country's tranche."""
+        if not (tranches := self.countries(market).tranches):
+            return self.investability
+        by_country = np.array([tranches.get(code, 1.0) for code in market.countries.ids])
+        factors: Floats = self.investability * by_country[market.country]
+        return factors
+
+    def follow_country_status(self, market: Market, today: ParentChanges, fact: CountryStatus) -> None:
+        """Note what the market's latest change of status does to each line of that country."""
+        if not concerns(fact, self.policy):
+            return
+        if fact.exit == "zero":
+            today.countries_at_zero.add(fact.country)
+        before = country_table(self.policy, market.country_statuses[:-1]).tranches.get(fact.country)
+        reweighted = before != self.countries(market).tranches.get(fact.country)
+        in_country = market.country == market.countries.number.get(fact.country, -1)
+        for line in market.lines.in_id_order(in_country).tolist():
+            today.causes.setdefault(line, Cause(fact.kind, fact.id))
+            if reweighted:
+                self.note(market, today, line, "investability", "country_status", fact.id)
+
+    def adopt(self, market: Market, today: ParentChanges, policy: ParentPolicy) -> None:
+        """Follow another policy from today's open, with every figure as it stood."""
+        self.policy, today.is_amended = policy, True
+        self._tables.clear()
+        moved = self.index_investability(market) != today.previous_investability
+        for line in market.lines.in_id_order(moved).tolist():
+            self.note(market, today, line, "investability", "amendment", f"amendment-{today.day}")
+
+    def delete(
+        self,
+        today: ParentChanges,
+        line: int,
+        universes: Sequence[str],
+        cause: Cause,
+        *,
+        at_zero: bool = False,
+    ) -> None:
+        today.deletions.append(Deleted(line, universes, cause, at_zero))
+        if self.universes[line] & universe_bits(universes):
+            self.universes[line] &= ~universe_bits(universes)
+            today.causes[line] = cause
+            if at_zero:
+                today.overdue_at_zero.add(line)
+
+    def scale_closing_caps(self, line: int, factor: float) -> None:
+        for caps in self.closing_caps.values():
+            caps[line : line + 1] *= factor
 
     def list_securities(self, market: Market, securities: Sequence[Security]) -> None:
         factors = [
@@ -104,14 +199,17 @@ class ParentSeries:
         then = padded(then, len(now), np.nan)
         return np.where(np.isnan(then), now, then)
 
-    def begin(self, day: date) -> ParentChanges:
-        return ParentChanges(day, self.shares.copy(), self.investability.copy())
+    def begin(self, market: Market, day: date) -> ParentChanges:
+        self.price_tests.clear()
+        return ParentChanges(day, self.shares.copy(), self.index_investability(market).copy())
 
     def note(
         self, market: Market, today: ParentChanges, line: int, change: str, clause: str, cause: str
     ) -> None:
-        figures = market.price.item(line), self.shares.item(line), self.investability.item(line)
-        today.steps.append(Step(line, change, clause, cause, *figures))
+        factor = self.investability.item(line) * self.tranche_of(market, line)
+        today.steps.append(
+            Step(line, change, clause, cause, market.price.item(line), self.shares.item(line), factor)
+        )
 
     def reweight(
         self,
@@ -144,18 +242,20 @@ class ParentSeries:
             return
         large_part = at_least(gap, in_force * rule.fraction)
         if not large_part or rule.small_value:
-            value = gap * self._dollar_price(market, line, today.day)
+            value = gap * self._dollar_price(market, line, today.day, "gap")
             if not at_least(value, rule.small_value if large_part else rule.value):
                 return
         due = max(today.day, index_days.shift(fact.announced or today.day, rule.notice_days))
         self.queued.setdefault(due, {})[line] = fact.id
 
-    def _dollar_price(self, market: Market, line: int, day: date) -> float:
-        """NaN for a line with no price. A missing rate is refused wherever the answer could matter."""
+    def _dollar_price(self, market: Market, line: int, day: date, test: str) -> float:
+        """NaN for a line with no price. A missing rate is a fault wherever the answer could matter."""
+        self.price_tests.append((line, test))
         rate: float = market.rates_into("USD").item(line)
-        is_missing = rate != rate and market.is_priced(line)
-        if is_missing and self.universes[line] and market.country_of(line) in self._countries:
-            raise market.missing_rate(line, "USD", day)
+        if rate != rate and market.is_priced(line) and self.universes[line]:
+            table = self.countries(market)
+            if market.country_of(line) in table.developed | table.emerging:
+                self.line_faults.setdefault(line, str(market.missing_rate(line, "USD", day)))
         price: float = market.price.item(line)
         return price * rate
 
@@ -164,9 +264,11 @@ class ParentSeries:
         if free_float <= screen.minimum:
             self.passes_float[line] = False
         elif free_float <= screen.low_float:
-            emerging = market.country_of(line) in self.policy.emerging
+            emerging = market.country_of(line) in self.countries(market).emerging
             needed = screen.low_float_cap_emerging if emerging else screen.low_float_cap
-            self.passes_float[line] = above(self._dollar_price(market, line, day) * self.shares[line], needed)
+            self.passes_float[line] = above(
+                self._dollar_price(market, line, day, "float_screen") * self.shares[line], needed
+            )
         else:
             self.passes_float[line] = True
 
@@ -175,7 +277,8 @@ class ParentSeries:
         screen = self.policy.liquidity_screen
         if screen is None:
             return np.ones(len(market), np.bool_), np.ones(len(market), np.bool_)
-        by_country = [market.turnover_thresholds.get(code, screen.turnover) for code in market.countries.ids]
+        thresholds = market.turnover_thresholds
+        by_country = [thresholds.get(code, screen.turnover) for code in market.countries.ids]
         return self.turnover.test(screen, day, np.array(by_country, dtype=np.float64)[market.country])
 
     def finish_open(self, market: Market, today: ParentChanges) -> None:
@@ -190,20 +293,32 @@ class ParentSeries:
             cause = f"quarterly-update-{day}"
             self._update_weightings(market, today, cause)
             self._run_screens(market, today, cause)
-        overdue = index_days.shift(day, -self.policy.suspension_days) if market.halts else None
         for line, halt in market.halts.items():
-            if halt.fact.day == overdue and not halt.retained and self.universes[line]:
-                self.universes[line] = 0
-                today.causes[line] = Cause("suspension", halt.fact.id)
-                if halt.fact.exit == "zero":
-                    today.overdue_at_zero.add(line)
+            if self._is_overdue(halt, today):
+                self.delete(
+                    today,
+                    line,
+                    UNIVERSES,
+                    Cause("suspension", halt.fact.id),
+                    at_zero=halt.fact.exit == "zero",
+                )
+
+    def _is_overdue(self, halt: Halt, today: ParentChanges) -> bool:
+        """Whether today is the day on which a suspension leads to a deletion."""
+        if halt.retained:
+            until = halt.retained_until
+            return until is not None and not halt.resumed and index_days.shift(until, 1) == today.day
+        last_start = index_days.shift(today.day, -self.policy.suspension_days)
+        return halt.fact.day == last_start or (today.is_amended and halt.fact.day < last_start)
 
     def _update_weightings(self, market: Market, today: ParentChanges, cause: str) -> None:
         always = today.day.month in self.policy.quarterly.months_without_threshold
         threshold = 0.0 if always else self.policy.quarterly.shares_threshold
         lines = market.lines.in_id_order(above(np.abs(market.shares - self.shares), self.shares * threshold))
         self.shares[lines] = market.shares[lines]
-        figures = (cells[lines].tolist() for cells in (market.price, self.shares, self.investability))
+        figures = (
+            cells[lines].tolist() for cells in (market.price, self.shares, self.index_investability(market))
+        )
         today.steps += [
             Step(line, "shares", "quarterly_shares", cause, price, shares, factor)
             for line, price, shares, factor in zip(lines.tolist(), *figures, strict=True)

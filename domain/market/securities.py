@@ -2,23 +2,49 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
+from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import attrs
 import numpy as np
 
 from ..arrays import Flags, Floats, Numbers, Register, column, extended, where
 from ..errors import CalculationError, nearest
-from ..events.recorded import Amendment
+from ..events.recorded import Amendment, SuppliedWeights
 from ..exchange_rates import RateTable
-from ..facts import Fact, FastEntry, Merger, Reclassification, RuleException, Security, SpinOff, Suspension
+from ..facts import (
+    CountryStatus,
+    Fact,
+    FastEntry,
+    Merger,
+    Reclassification,
+    RuleException,
+    Security,
+    SpinOff,
+    Suspension,
+)
 from .closes import Closes
 from .dividends import Dividends
 
 CLASSIFICATIONS = ("icb", "icb_legacy", "gcs")
 NO_LINE = -1
+
+
+class UnknownSecurityError(CalculationError):
+    """A fact names no security on record. It may be a slip for any constituent, so every index stops."""
+
+
+class HoldingChange(NamedTuple):
+    """What a fact does to a holding: `line` is multiplied by `ratio`, or `into` gains that much."""
+
+    cause: str
+    line: int
+    ratio: float
+    into: int | None = None
+    is_spin_off: bool = False
 
 
 @attrs.define
@@ -32,13 +58,29 @@ class AppliedFacts:
     fast_entries: dict[int, FastEntry] = attrs.Factory(dict)
     reclassified: dict[int, Reclassification] = attrs.Factory(dict)
     exit_prices: dict[int, float] = attrs.Factory(dict)
-    repricings: list[tuple[int, Callable[[float], float]]] = attrs.Factory(list)
+    repricings: list[tuple[int, date, Callable[[float], float]]] = attrs.Factory(list)
+    """Each action's line, the date from which closes allow for it, and its formula."""
+    dividends: dict[int, list[float]] = attrs.Factory(dict)
+    """Those that go ex today, for each share as the shares stand now."""
+    issued: dict[tuple[int, date], Fraction] = attrs.Factory(dict)
+    """The rights and bonus shares declared so far on each share, by line and own date."""
+    holding_changes: list[HoldingChange] = attrs.Factory(list)
+    cap_scalings: list[tuple[int, float]] = attrs.Factory(list)
+    """What spin-offs multiply each line's earlier caps by."""
+    redenominated: dict[int, tuple[str, float]] = attrs.Factory(dict)
+    """Yesterday's currency, and what one of it makes in today's."""
+    weights: dict[str, SuppliedWeights] = attrs.Factory(dict)
+    faults: list[str] = attrs.Factory(list)
+    """Why some facts or closes could not apply."""
+    idle: list[str] = attrs.Factory(list)
+    """A sentence on each fact that did nothing, because its security had ended."""
     exceptions: list[RuleException] = attrs.Factory(list)
     amendments: list[Amendment] = attrs.Factory(list)
 
     @property
     def concerns_seats(self) -> bool:
-        return any((self.merged, self.children, self.fast_entries, self.reclassified, self.exceptions))
+        changes = self.merged, self.children, self.fast_entries, self.reclassified, self.holding_changes
+        return any((*changes, self.exceptions, self.weights))
 
 
 @attrs.define
@@ -47,6 +89,7 @@ class Halt:
 
     fact: Suspension
     retained: bool = False
+    retained_until: date | None = None
     resumed: bool = False
 
 
@@ -77,7 +120,17 @@ class Market:
     dividends: Dividends = attrs.Factory(Dividends)
     withholding: dict[str, float] = attrs.Factory(dict)
     exclusions: list[RuleException] = attrs.Factory(list)
-    turnover_thresholds: dict[str, float] = attrs.Factory(dict)
+    liquidity_exceptions: list[RuleException] = attrs.Factory(list)
+    """Those in force, oldest first."""
+    country_statuses: list[CountryStatus] = attrs.Factory(list)
+    weights: dict[str, SuppliedWeights] = attrs.Factory(dict)
+    """The latest that were supplied for each index."""
+    faults: dict[int, str] = attrs.Factory(dict)
+    """Lines whose figures are unknown since something could not apply. An index that needs one stops."""
+
+    @property
+    def turnover_thresholds(self) -> dict[str, float]:
+        return {fact.country or "": fact.fraction or 0.0 for fact in self.liquidity_exceptions}
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -119,9 +172,23 @@ class Market:
             raise self.unknown(name, fact)
         return line
 
-    def unknown(self, name: str, fact: Fact) -> CalculationError:
+    def line_trading_as(self, name: str) -> int:
+        """As `find_line`, but a name that has passed from an ended security to another is the other's."""
+        line = self.find_line(name)
+        return self.tickers.get(name, line) if line in self.ended_by else line
+
+    def note_fault(self, today: AppliedFacts, lines: Iterable[int], error: CalculationError) -> None:
+        today.faults.append(str(error))
+        for line in lines:
+            self.faults.setdefault(line, str(error))
+
+    def redenominate(self, line: int, currency: str) -> None:
+        self.currency[line] = self.currencies.add([currency])[0]
+        self._rate_columns.clear()
+
+    def unknown(self, name: str, fact: Fact) -> UnknownSecurityError:
         fault = f"{name} is not a security on record.{nearest(name, self.lines.ids)}"
-        return impossible(fact, fault, "Record the security")
+        return UnknownSecurityError(str(impossible(fact, fault, "Record the security")))
 
     def lines_of_company(self, line: int) -> list[int]:
         return where(self.company == self.company[line])
@@ -140,20 +207,23 @@ class Market:
         return price == price
 
     @cached_property
-    def _rate_columns(self) -> dict[str, Floats]:
+    def _rate_columns(self) -> dict[tuple[str, str | None], Floats]:
         return {}
 
-    def rates_into(self, target: str) -> Floats:
+    def rates_into(self, target: str, fixing: str | None = None) -> Floats:
         """Each line's latest rate into a currency, or NaN."""
-        if target not in self._rate_columns:
-            by_currency = [self.rates.rate(source, target) for source in self.currencies.ids]
-            self._rate_columns[target] = np.array(by_currency, dtype=np.float64)[self.currency]
-        return self._rate_columns[target]
+        key = target, fixing if self.rates.fixings else None
+        if key not in self._rate_columns:
+            by_currency = [self.rates.rate(source, *key) for source in self.currencies.ids]
+            self._rate_columns[key] = np.array(by_currency, dtype=np.float64)[self.currency]
+        return self._rate_columns[key]
 
-    def missing_rate(self, line: int, target: str, day: date) -> CalculationError:
+    def missing_rate(self, line: int, target: str, day: date, fixing: str | None = None) -> CalculationError:
+        currency = self.currency_of(line)
+        sort = f", unnamed or of the fixing {fixing}," if fixing and self.rates.fixings else ""
         return CalculationError(
-            f"{self.lines.ids[line]} is priced in {self.currency_of(line)}, and no rate from "
-            f"{self.currency_of(line)} to {target} is on record in time for {day}. Record one and run again."
+            f"{self.lines.ids[line]} is priced in {currency}, and no rate from {currency} to {target}{sort} "
+            f"is on record in time for {day}. Record one and run again."
         )
 
     def take_rates(self, day: date, rates: dict[str, float]) -> None:
@@ -167,15 +237,16 @@ class Market:
         self.last_close[lines] = today.day.toordinal()
         self.first_close[lines[self.first_close[lines] == 0]] = today.day.toordinal()
         if closes.day < today.day:
-            # A weekend's close predates the actions of the index day that it counts for.
-            for line, formula in today.repricings:
-                if line in lines:
+            # A weekend's close predates some actions of the index day that it counts for.
+            for line, allowed_for_from, formula in today.repricings:
+                if closes.day < allowed_for_from and line in lines:
                     self.price[line] = formula(self.price.item(line))
                     if self.price[line] <= 0:
-                        raise CalculationError(
+                        fault = CalculationError(
                             f"{self.lines.ids[line]}'s close of {closes.day} is zero or less after the "
                             f"actions of {today.day}. Correct the close or the action."
                         )
+                        self.note_fault(today, [line], fault)
 
 
 def _float_on_record(security: Security) -> float:

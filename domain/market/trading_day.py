@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
-from ..arrays import Numbers
-from ..events.recorded import Amendment
+from ..arrays import Floats, Numbers, column, padded
+from ..errors import CalculationError
+from ..events.recorded import Amendment, Mandate, SuppliedWeights
 from ..facts import Fact, Rename, Security, Withholding
+from ..rulebook.editions import EDITIONS, NEWEST
 from ..rulebook.model import ParentPolicy
 from .closes import Closes
-from .fact_effects import FactEffects
+from .fact_effects import FactEffects, Opening
 from .parent_series import ParentChanges, ParentSeries
-from .securities import NO_LINE, AppliedFacts, Market
+from .securities import NO_LINE, AppliedFacts, Market, UnknownSecurityError
 
 Observer = Callable[[FactEffects], None]
 
@@ -47,8 +49,11 @@ class MarketState:
 
     market: Market = attrs.Factory(Market)
     parents: list[ParentSeries] = attrs.Factory(list)
+    edition: int = NEWEST
     begun: bool = False
     """Quarterly updates start with the first fact or price, so that a cancelled fact leaves no trace."""
+    unclaimed_closes: Floats = column(np.float64)
+    """By ticker number, the latest close from a day when the ticker belonged to no line."""
 
 
 class TradingDay:
@@ -61,61 +66,113 @@ class TradingDay:
         self.market.list_securities(new)
         for parent in state.parents:
             parent.list_securities(self.market, new)
+        state.unclaimed_closes = padded(state.unclaimed_closes[: len(tickers)], len(tickers), np.nan)
         self._ticker_number = {ticker: number for number, ticker in enumerate(tickers)}
-        self._line_of_ticker = np.full(len(tickers), NO_LINE, np.intp)
+        self.line_of_ticker = np.full(len(tickers), NO_LINE, np.intp)
         self._route_tickers(self.market.lines.number.items())
         self.observer: Observer | None = None
         """If set, it is handed each fact in turn, and applies it or not."""
+        self.adopting: ParentPolicy | None = None
+        """A policy that its one parent series moves to at the next open."""
         self.counted: list[tuple[Closes, Numbers]] = []
         """The closes that counted today, with their lines."""
-        self._views: list[MarketView] = []
-        self._parent_of: dict[int, tuple[ParentPolicy, int]] = {}
-        self._today = AppliedFacts(date.min, self.market.price)
+        self._begin(date.min)
 
     def _route_tickers(self, lines: Iterable[tuple[str, int]]) -> None:
         for ticker, line in (*lines, *self.market.tickers.items()):
             if (number := self._ticker_number.get(ticker)) is not None:
-                self._line_of_ticker[number] = line
+                self.line_of_ticker[number] = line
 
-    @property
-    def today(self) -> AppliedFacts:
-        return self._today
-
-    @property
-    def line_of_ticker(self) -> Numbers:
-        return self._line_of_ticker
-
-    def view(self, policy: ParentPolicy) -> MarketView:
-        # Comparing whole policies twice a day for every index adds up, so each object is compared once.
-        if id(policy) not in self._parent_of:
-            policies = [parent.policy for parent in self.state.parents]
-            self._parent_of[id(policy)] = policy, policies.index(policy)
-        return self._views[self._parent_of[id(policy)][1]]
+    def _begin(self, day: date) -> None:
+        market = self.market
+        self.today = AppliedFacts(day, market.price.copy())
+        self.views = [
+            MarketView(market, self.today, each, each.begin(market, day)) for each in self.state.parents
+        ]
+        """One for each parent series, in the state's order."""
 
     def open(self, inputs: DayInputs) -> None:
-        market = self.market
-        self._today = today = AppliedFacts(inputs.day, market.price.copy())
-        parents = [(parent, parent.begin(inputs.day)) for parent in self.state.parents]
-        self._views = [MarketView(market, today, parent, notes) for parent, notes in parents]
+        market, day, edition = self.market, inputs.day, EDITIONS[self.state.edition]
+        self._begin(day)
+        parents = [(view.parent, view.notes) for view in self.views]
+        if self.adopting is not None:
+            parents[0][0].adopt(market, parents[0][1], self.adopting)
+            self.adopting = None
         for rate in inputs.withholding:
             market.withholding[rate.country] = rate.withholding
-        ordered = sorted(inputs.facts, key=lambda fact: (fact.ORDER, fact.id))
-        for fact in ordered:
-            if isinstance(fact, Amendment):
-                today.amendments.append(fact)
-                continue
-            effects = FactEffects(market, today, parents, fact)
-            if self.observer is None:
-                effects.apply()
-            else:
-                self.observer(effects)
-        if today.children or any(type(fact) is Rename for fact in ordered):
-            self._route_tickers((fact.child, line) for line, fact in today.children.items())
-        self.state.begun |= bool(ordered)
+        if market.liquidity_exceptions:
+            market.liquidity_exceptions = [e for e in market.liquidity_exceptions if day <= (e.until or day)]
+        if inputs.facts:
+            self._apply_facts(Opening(market, self.today, parents, edition, self._when_issued), inputs.facts)
+            self.state.begun = True
         if self.state.begun:
             for parent, notes in parents:
                 parent.finish_open(market, notes)
         market.halts = {line: halt for line, halt in market.halts.items() if not halt.resumed}
+
+    def _apply_facts(self, opening: Opening, facts: Sequence[Fact]) -> None:
+        market, today, edition = self.market, self.today, opening.edition
+        if edition.facts_apply_by_own_date:
+            ordered = sorted(facts, key=lambda fact: (fact.own_date, fact.ORDER, fact.id))
+        else:
+            ordered = sorted(facts, key=lambda fact: (fact.ORDER, fact.id))
+        renames = {fact.ticker: fact.security for fact in ordered if type(fact) is Rename and fact.ticker}
+        for fact in ordered:
+            if isinstance(fact, Mandate):
+                continue
+            if edition.reused_tickers_take_facts and market.ended_by and (market.tickers or renames):
+                fact = self._redirected(fact, renames)
+            (self.observer or self._apply_or_note_fault)(FactEffects(opening, fact))
+        for mandate in sorted(
+            (f for f in ordered if isinstance(f, Mandate)), key=lambda f: (f.own_date, f.id)
+        ):
+            if isinstance(mandate, Amendment):
+                today.amendments.append(mandate)
+            elif isinstance(mandate, SuppliedWeights):
+                market.weights[mandate.index] = today.weights[mandate.index] = mandate
+        if today.children or renames:
+            self._route_tickers((fact.child, line) for line, fact in today.children.items())
+
+    def _redirected(self, fact: Fact, renames: Mapping[str, str]) -> Fact:
+        """The fact with each ended security's id replaced by that of whoever trades under it today."""
+        market = self.market
+        for field in filter(None, ("security", fact.COUNTERPARTY)):
+            if (name := getattr(fact, field)) and market.lines.number.get(name) in market.ended_by:
+                heir = market.find_line(renames[name]) if name in renames else market.line_trading_as(name)
+                if heir != NO_LINE and heir not in market.ended_by:
+                    replaced: dict[str, Any] = {field: market.lines.ids[heir]}
+                    fact = attrs.evolve(fact, **replaced)
+        return fact
+
+    def _apply_or_note_fault(self, effects: FactEffects) -> None:
+        """Apply a fact. One that cannot apply spoils only the lines that it would have changed."""
+        market, fact = self.market, effects.fact
+        ended_by = market.ended_by.get(effects.line)
+        try:
+            effects.apply()
+        except UnknownSecurityError:
+            raise
+        except CalculationError as error:
+            market.note_fault(self.today, self._lines_changed(fact), error)
+            return
+        if ended_by is not None:
+            self.today.idle.append(
+                f"The {fact.kind} {fact.id}, effective {fact.day}, did nothing: {fact.security} had ended, "
+                f"by {ended_by}. If it is another security's, correct it."
+            )
+        if fact.COUNTERPARTY:
+            lines = self._lines_changed(fact)
+            for faults in (market.faults, *(parent.line_faults for parent in self.state.parents)):
+                if inherited := [faults[line] for line in lines if line in faults]:
+                    faults.update({line: inherited[0] for line in lines if line not in faults})
+
+    def _lines_changed(self, fact: Fact) -> list[int]:
+        names = fact.securities if fact.changes_shares or fact.MOVES_PRICE else fact.securities[:1]
+        return [line for line in map(self.market.find_line, names) if line != NO_LINE]
+
+    def _when_issued(self, ticker: str) -> float:
+        number = self._ticker_number.get(ticker)
+        return np.nan if number is None else self.state.unclaimed_closes.item(number)
 
     def close(self, inputs: DayInputs) -> None:
         market = self.market
@@ -124,7 +181,7 @@ class TradingDay:
             market.take_rates(day, inputs.rates[day])
         self.counted = [self._counted(recorded) for recorded in inputs.closes]
         for closes, lines in self.counted:
-            market.take_closes(self._today, closes, lines)
+            market.take_closes(self.today, closes, lines)
             self.state.begun |= bool(len(lines))
             if closes.volumes is not None:
                 for parent in self.state.parents:
@@ -135,8 +192,10 @@ class TradingDay:
 
     def _counted(self, closes: Closes) -> tuple[Closes, Numbers]:
         """The closes that count, with their lines: one for each known line that is not suspended."""
-        lines = self._line_of_ticker[closes.tickers]
+        lines = self.line_of_ticker[closes.tickers]
         counts = lines != NO_LINE
+        if not counts.all():
+            self.state.unclaimed_closes[closes.tickers[~counts]] = closes.prices[~counts]
         counts[counts] = ~self.market.suspended[lines[counts]]
         if self.market.tickers and np.bincount(lines[counts], minlength=1).max() > 1:
             # An old ticker may have gone to another company, so the newest one wins.

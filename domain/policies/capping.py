@@ -20,10 +20,14 @@ def capping_factors(policy: Capping, caps: Sequence[float]) -> Capped:
     if not positive:
         return [1.0] * len(caps), None
     weights, warning = capped_weights(policy, positive)
-    ratios = [weight / cap for weight, cap in zip(weights, positive, strict=True)]
+    return factors_for(weights, positive) + [1.0] * (len(caps) - len(positive)), warning
+
+
+def factors_for(weights: Sequence[float], caps: Sequence[float]) -> list[float]:
+    """The factors that turn caps above zero into these weights, the largest factor being 1."""
+    ratios = [weight / cap for weight, cap in zip(weights, caps, strict=True)]
     largest = max(ratios)
-    factors = [1.0 if at_least(ratio, largest) else ratio / largest for ratio in ratios]
-    return factors + [1.0] * (len(caps) - len(positive)), warning
+    return [1.0 if at_least(ratio, largest) else ratio / largest for ratio in ratios]
 
 
 def capped_weights(policy: Capping, caps: Sequence[float]) -> Capped:
@@ -33,7 +37,7 @@ def capped_weights(policy: Capping, caps: Sequence[float]) -> Capped:
     return CAPPINGS[policy.policy](policy, caps)
 
 
-@CAPPINGS.add("flat")
+@CAPPINGS.add("flat", optional=("group_limits",))
 def _flat(policy: Capping, caps: Sequence[float]) -> Capped:
     return _cap_flat(caps, policy.limit), None
 

@@ -42,10 +42,16 @@ SELECTIONS = Policies[Callable[[Selection, list[int], Ranking, Flags], GroupChoi
 _RESERVE = ("reserve", "reserve_clause")
 
 
+def review_field(contest: SeatChanges, left_out: Flags | None = None) -> Flags:
+    """The units that a review ranks."""
+    units = contest.units
+    field: Flags = (units.group != NO_GROUP) & ((contest.seats.seat != NO_GROUP) | ~units.suspended)
+    return field if left_out is None else field & ~left_out
+
+
 def select(contest: SeatChanges, ranking: Ranking) -> Outcome:
     policy, units = contest.rulebook.selection, contest.units
-    seated = contest.seats.seat != NO_GROUP
-    rivals = (units.group != NO_GROUP) & (seated | ~units.suspended)
+    seated, rivals = contest.seats.seat != NO_GROUP, review_field(contest, ranking.left_out)
     seat, choices = np.full(len(units), NO_GROUP), []
     for group in range(len(contest.groups)):
         choices.append(
@@ -88,14 +94,15 @@ def _largest_get_seats(seats: int) -> str:
 @SELECTIONS.add(
     "buffered", ("seats", "join_rank", "stay_rank"), ("leave_clause", "balance_clause", *_RESERVE)
 )
-def _buffered(policy: Selection, order: list[int], _: Ranking, seated: Flags) -> GroupChoice:
+def _buffered(policy: Selection, order: list[int], ranking: Ranking, seated: Flags) -> GroupChoice:
     seats, join_rank, stay_rank = policy.seats or 0, policy.join_rank or 0, policy.stay_rank or 0
-    staying = [unit for unit in order[:stay_rank] if seated[unit]]
-    joining = [unit for unit in order[:join_rank] if not seated[unit]]
+    within = ranking.within(stay_rank, order)
+    staying = [unit for unit in within if seated[unit]]
+    joining = [unit for unit in ranking.within(join_rank, order) if not seated[unit]]
     kept = staying[: seats - len(joining)]
     qualified = {*kept, *joining}
     making_up = [unit for unit in order[:seats] if unit not in qualified][: seats - len(qualified)]
-    clauses = {unit: policy.leave_clause or policy.clause for unit in order[stay_rank:] if seated[unit]}
+    clauses = {unit: policy.leave_clause or policy.clause for unit in order[len(within) :] if seated[unit]}
     clauses |= dict.fromkeys(staying[len(kept) :] + making_up, policy.balance_clause or policy.clause)
     words = (
         f"an outsider joins at {join_rank} or better, a constituent stays at {stay_rank} or better, "

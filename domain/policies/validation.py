@@ -28,6 +28,7 @@ from ..rulebook.trading_hours import closes_at, opens_at
 from .registry import POLICIES, Keys
 
 MOST_GROUPS = 500
+MOST_GROUP_LIMITS = 6
 MOST_STALE_DAYS = 366
 
 Key = tuple[str, ...]
@@ -64,8 +65,9 @@ def faults_of(rulebook: Rulebook) -> Iterator[Fault]:
         yield from _faults_without_seats(rulebook)
     else:
         yield from _challenger_faults(rulebook)
-        if rulebook.review:
-            yield from _review_faults(rulebook.review)
+    if rulebook.review:
+        yield from _review_faults(rulebook.review)
+    yield from _weighting_faults(rulebook)
     if rulebook.capping:
         yield from _capping_faults(rulebook.capping)
     if rulebook.stale_days > MOST_STALE_DAYS:
@@ -253,8 +255,8 @@ def _selection_faults(selection: Selection) -> Iterator[Fault]:
 
 def _faults_without_seats(rulebook: Rulebook) -> Iterator[Fault]:
     why = "the selection policy 'all' holds everything eligible at once, so it has no"
-    if rulebook.review:
-        yield _unused(("review",), f"{why} reviews", _POLICY)
+    if rulebook.review and not (rulebook.capping or rulebook.weighting.policy == "equal"):
+        yield _unused(("review",), f"{why} reviews, unless it has capping or equal weights to renew", _POLICY)
     if rulebook.challengers != Challengers():
         yield _unused(("challengers",), f"{why} challengers", _POLICY)
     if _is_set(rulebook.vacancies, "waiting"):
@@ -307,7 +309,43 @@ def _review_faults(review: Review) -> Iterator[Fault]:
             yield Fault(indicative_at, words, (ranked_at, days), unused=True)
 
 
+def _weighting_faults(rulebook: Rulebook) -> Iterator[Fault]:
+    weighting, policy = rulebook.weighting, ("weighting", "policy")
+    yield from _figures(weighting, ("weighting",), "policy", POLICIES["weighting"])
+    if rulebook.capping and not weighting.is_by_cap:
+        why = f"it would change the weights that the policy {weighting.policy!r} sets, and is for 'cap' only"
+        yield _unused(("capping",), why, policy)
+    if weighting.is_supplied:
+        why = "the supplied weights alone say which lines are held"
+        if rulebook.selection.policy != "all":
+            yield Fault(_POLICY, f"{why}, so it must be 'all'. Extend all-cap.", (policy,))
+        if rulebook.unit != "line":
+            yield Fault(("unit",), f"{why}, so it must be 'line'.", (policy,))
+        stated = {"groups": rulebook.groups.sectors or rulebook.groups.regions}
+        for key, value in (
+            stated | {"countries": rulebook.countries, "excluded_codes": rulebook.excluded_codes}
+        ).items():
+            if value:
+                yield _unused((key,), why, policy)
+
+
+def _group_limit_faults(capping: Capping) -> Iterator[Fault]:
+    key = ("capping", "group_limits")
+    if len(capping.group_limits) > MOST_GROUP_LIMITS:
+        yield Fault(key, f"there can be at most {MOST_GROUP_LIMITS} of them.")
+    yield from _repeats(
+        key,
+        (f"by {each.by}" + f", digits {each.digits}" * bool(each.digits) for each in capping.group_limits),
+    )
+    for each in capping.group_limits:
+        if each.by == "country" and each.digits:
+            yield Fault(key, "a limit by country takes no digits. Take them out.")
+        elif each.by != "country" and (each.digits or 0) > (widest := max(FIELDS[each.by].options)):
+            yield Fault(key, f"{each.by} codes have at most {widest} digits, not {each.digits}.")
+
+
 def _capping_faults(capping: Capping) -> Iterator[Fault]:
+    yield from _group_limit_faults(capping)
     table = ("capping",)
     yield from _figures(capping, table, "policy", POLICIES["capping"])
     if capping.policy == "stepped":

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from .model import Rulebook
@@ -31,8 +31,7 @@ class Groups:
             ", ".join(filter(None, (sector and grouping.sectors[sector].name, region))) or "the index"
             for region, sector in pairs
         ]
-        countries = parent.developed + (parent.emerging if rulebook.universe == "all-cap" else ())
-        self._countries = set(countries).intersection(rulebook.countries or countries)
+        self.admit(parent.developed, parent.emerging)
         self._first_group_of_country = {
             country: number * len(sectors)
             for number, region in enumerate(regions)
@@ -45,19 +44,24 @@ class Groups:
         }
         self._prefix_lengths = sorted({len(prefix) for prefix in self._sector_of_prefix}, reverse=True)
 
+    def admit(self, developed: Iterable[str], emerging: Iterable[str]) -> None:
+        """Take the index's countries from the parent's table."""
+        table = {*developed, *(emerging if self._rulebook.universe == "all-cap" else ())}
+        self.countries = table.intersection(self._rulebook.countries or table)
+
     def __len__(self) -> int:
         return len(self.codes)
 
     def admits_country(self, country: str) -> bool:
         in_a_region = country in self._first_group_of_country or not self._rulebook.groups.regions
-        return in_a_region and country in self._countries
+        return in_a_region and country in self.countries
 
     def classify(self, country: str, codes: Mapping[str, str | None]) -> int:
         """The group in which such a line is eligible, if any."""
         for scheme, excluded in self._rulebook.excluded_codes.items():
             if (codes[scheme] or "").startswith(excluded):
                 return NO_GROUP
-        return self.place(country, codes) if country in self._countries else NO_GROUP
+        return self.place(country, codes) if country in self.countries else NO_GROUP
 
     def place(self, country: str, codes: Mapping[str, str | None]) -> int:
         """The group that such a line falls in, eligible or not."""

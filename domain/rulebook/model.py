@@ -10,6 +10,9 @@ from typing import Annotated, Literal
 import attrs
 from msgspec import Meta
 
+from ..event import added_in
+from .editions import EDITIONS, NEWEST, Edition
+
 LONGEST_RANKING_LAG = 10
 LONGEST_DIVIDEND_WINDOW = 366
 
@@ -188,6 +191,33 @@ class Challengers:
 
 
 @attrs.frozen(kw_only=True)
+class Weighting:
+    """How constituents are weighted. `cap` reads its limits and clauses from `Capping`."""
+
+    policy: PolicyName = "cap"
+    clause: Name = "weighting"
+    recap_notice_days: Days = 5
+
+    @property
+    def is_by_cap(self) -> bool:
+        return self.policy == "cap"
+
+    @property
+    def is_supplied(self) -> bool:
+        """Whether a table of weights decides the membership too."""
+        return self.policy == "supplied"
+
+
+@attrs.frozen(kw_only=True)
+class GroupLimit:
+    """The most that each country may weigh, or each class whose codes share their first `digits`."""
+
+    by: Literal["country", "icb", "icb_legacy", "gcs"]
+    digits: Annotated[int, Meta(ge=1, le=8)] | None = None
+    limit: PositiveShare
+
+
+@attrs.frozen(kw_only=True)
 class Capping:
     """`flat` holds every weight to `limit`. `stepped` goes on while the large weights total too much."""
 
@@ -200,6 +230,7 @@ class Capping:
     clause: Name = "capping"
     recap_notice_days: Days = 5
     recap_clause: Name = "recap"
+    group_limits: tuple[GroupLimit, ...] = added_in(2, default=())
 
 
 @attrs.frozen(kw_only=True)
@@ -239,6 +270,7 @@ class Clauses:
     lines: Name = "lines"
     exception: Name = "exception"
     amendment: Name = "amendment"
+    country_status: Name = "country-status"
 
 
 @attrs.frozen(kw_only=True)
@@ -265,3 +297,12 @@ class Rulebook:
     hours: Hours = Hours()
     real_time: RealTime | None = None
     clauses: Clauses = Clauses()
+    weighting: Weighting = added_in(2, default=Weighting())
+    fixing: Slug | None = None
+    """The named exchange rates that its levels prefer."""
+    edition: Annotated[int, Meta(ge=1, le=NEWEST)] = added_in(2, default=1)
+    """A file that states none gets the newest. The default is for launches stored before there were any."""
+
+    @property
+    def reading(self) -> Edition:
+        return EDITIONS[self.edition]

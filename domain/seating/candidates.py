@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cached_property
@@ -10,6 +11,7 @@ import numpy as np
 
 from .. import index_days
 from ..arrays import Flags, Floats, Numbers, where
+from ..errors import CalculationError
 from ..events.decisions import Evidence, Ranked
 from ..market.parent_series import universe_bits
 from ..market.trading_day import MarketView
@@ -28,10 +30,21 @@ class Units:
         self.are_lines = rulebook.unit == "line"
         self.register = market.lines if self.are_lines else market.companies
         self.in_universe: Flags = (parent.universes & universe_bits([rulebook.universe])) != 0
-        eligible = self.in_universe & parent.passes_float & parent.liquid
-        eligible &= (line_group != NO_GROUP) & (market.price == market.price)
+        self._are_supplied = rulebook.weighting.is_supplied
+        if self._are_supplied:
+            self.line_group = np.zeros(len(market), np.intp)
+            eligible = np.ones(len(market), np.bool_)
+            eligible[list(market.ended_by)] = False
+        else:
+            eligible = self.in_universe & parent.passes_float & parent.liquid & (line_group != NO_GROUP)
+        self.need_investability = not rulebook.weighting.is_by_cap
+        if self.need_investability:
+            eligible &= parent.investability > 0
+        eligible &= market.price == market.price
         eligible[list(excluded)] = False
         self.eligible_line: Flags = eligible
+        self.rankings: list[tuple[date | None, Numbers]] = []
+        """Each ranking made so far: its close, and the units in it."""
 
     @cached_property
     def group(self) -> Numbers:
@@ -43,11 +56,19 @@ class Units:
     def __len__(self) -> int:
         return len(self.register)
 
+    def is_barred(self, line: int) -> bool:
+        """Whether a line is in the index's universe and groups, and yet is not eligible."""
+        in_scope = self.in_universe[line] and self.line_group[line] != NO_GROUP and not self._are_supplied
+        return bool(in_scope and not self.eligible_line[line])
+
     def name(self, unit: int) -> str:
         return self.register.ids[unit]
 
     def of_line(self, line: int) -> int:
         return line if self.are_lines else int(self.view.market.company[line])
+
+    def of_lines(self, lines: Numbers) -> Numbers:
+        return lines if self.are_lines else self.view.market.company[lines]
 
     def lines(self, unit: int) -> list[int]:
         """In id order, eligible or not."""
@@ -61,7 +82,8 @@ class Units:
     def in_id_order(self, flags: Flags) -> list[int]:
         return sorted(where(flags), key=self.name)
 
-    def _any_eligible_line(self, flags: Flags) -> Flags:
+    def with_eligible_line(self, flags: Flags) -> Flags:
+        """The units that have an eligible line among these."""
         flags = flags & self.eligible_line
         if self.are_lines:
             return flags
@@ -71,13 +93,13 @@ class Units:
 
     @cached_property
     def suspended(self) -> Flags:
-        return self._any_eligible_line(self.view.market.suspended)
+        return self.with_eligible_line(self.view.market.suspended)
 
     @cached_property
     def emerging(self) -> Flags:
-        market, table = self.view.market, self.view.parent.policy.emerging
+        market, table = self.view.market, self.view.parent.countries(self.view.market).emerging
         by_country = np.array([code in table for code in market.countries.ids], dtype=np.bool_)
-        return self._any_eligible_line(by_country[market.country])
+        return self.with_eligible_line(by_country[market.country])
 
     @cached_property
     def _caps_by_close(self) -> dict[date | None, Floats]:
@@ -108,10 +130,28 @@ class Ranking:
 
     def __init__(self, units: Units, caps: Floats, at: date | None) -> None:
         self.units, self.caps, self.at = units, caps, at
+        self.left_out: Flags | None = None
+        """Units that a review passes over, although they are eligible."""
+        self.gone: list[tuple[int, float, str]] = []
+        """The group, cap and name of each unit that keeps its place although it is no longer ranked."""
+
+    def within(self, rank: int, order: list[int]) -> list[int]:
+        """Those of one group's order that have this rank or better, counting those that have gone."""
+        group = self.units.group[order[0]] if order else NO_GROUP
+        gone = sorted((-cap, name) for its_group, cap, name in self.gone if its_group == group)
+        return [
+            unit
+            for place, unit in enumerate(order[:rank], 1)
+            if place + bisect(gone, (-self.caps.item(unit), self.units.name(unit))) <= rank
+        ]
 
     def order(self, flags: Flags) -> list[int]:
         chosen = flags.nonzero()[0]
         caps = self.caps[chosen]
+        self.units.rankings.append((self.at, chosen))
+        for line, fault in self.units.view.parent.faults(self.units.view.market).items():
+            if self.units.eligible_line[line] and flags[self.units.of_line(line)]:
+                raise CalculationError(fault)
         if np.isnan(caps).any():
             # Leaving it out would give a wrong membership that looks right.
             view = self.units.view

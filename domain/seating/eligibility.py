@@ -33,6 +33,8 @@ def bar_against(rulebook: Rulebook, groups: Groups, units: Units, line: int) -> 
         return None
     if line in market.ended_by:
         return Bar("ended", f"has ended, by {market.ended_by[line]}")
+    if rulebook.weighting.is_supplied:
+        return _last_bar(units, line) if market.is_priced(line) else Bar("price", "has no price yet")
     if not units.in_universe[line]:
         return Bar("universe", f"is not in the {rulebook.universe} universe of {parent.policy.id}")
     if not market.is_priced(line):
@@ -46,12 +48,18 @@ def bar_against(rulebook: Rulebook, groups: Groups, units: Units, line: int) -> 
         return Bar("float_screen", f"fails the float screen of {parent.policy.id}")
     if not parent.liquid[line]:
         return Bar("liquidity_screen", f"fails the liquidity screen of {parent.policy.id}")
+    return _last_bar(units, line)
+
+
+def _last_bar(units: Units, line: int) -> Bar:
+    if units.need_investability and not units.view.parent.investability[line]:
+        return Bar("investability", "has an investability of 0, so it cannot be weighted")
     return Bar("exception", "is excluded by a board's exception")
 
 
 def cause_of_change(units: Units, family: str, line: int) -> tuple[str, str] | None:
     """What changed a line's eligibility or group today: its kind, and its id."""
-    market, today, _, notes = units.view
+    market, today, parent, notes = units.view
     yesterday = index_days.shift(today.day, -1)
     noted = notes.causes.get(line)
     if noted is not None and not units.in_universe[line]:
@@ -64,4 +72,10 @@ def cause_of_change(units: Units, family: str, line: int) -> tuple[str, str] | N
         return "reclassification", today.reclassified[line].id
     if noted is None and market.first_close[line] == yesterday.toordinal():
         return "first_price", f"first-price-{yesterday}"
+    if (
+        noted is None
+        and units.need_investability
+        and bool(notes.previous_investability[line : line + 1].all()) != bool(parent.investability[line])
+    ):
+        return next((("investability", step.cause) for step in notes.steps if step.line == line), None)
     return noted

@@ -23,6 +23,23 @@ class Seatless(NamedTuple):
 
 
 @attrs.define
+class AnnouncedReview:
+    """What a review's announcement fixed."""
+
+    id: str
+    ranked: date
+    clause: str
+    line_caps: Floats
+    """NaN for a line that had no price."""
+    ranked_in: Numbers = column(np.intp)
+    """The group in which each unit was ranked, or NO_GROUP."""
+    unit_caps: Floats = column(np.float64)
+
+    def without_places(self) -> AnnouncedReview:
+        return AnnouncedReview(self.id, self.ranked, self.clause, self.line_caps)
+
+
+@attrs.define
 class Seats:
     """Columns have a cell for each unit, and keys are units."""
 
@@ -37,8 +54,8 @@ class Seats:
     """The group in which the unit has been eligible since the last review. Any other unit is waiting."""
     was_eligible: Flags = column(np.bool_)
     reserve: list[int] = attrs.Factory(list)
-    review_caps: dict[date, Floats] = attrs.Factory(dict)
-    """For each announced review, by its effective day, the lines' caps when it was ranked."""
+    announced: dict[date, AnnouncedReview] = attrs.Factory(dict)
+    """By effective day."""
     line: dict[int, int] = attrs.Factory(dict)
     """The line through which a company is held, where only one is."""
     capping: dict[int, float] = attrs.Factory(dict)
@@ -73,6 +90,12 @@ class SeatChanges:
     left: dict[int, Reason] = attrs.Factory(dict)
     warnings: list[tuple[int, str, str]] = attrs.Factory(list)
     """A group, what the warning is about, and its message."""
+    amendment: str | None = None
+    """The id of today's amendment, which is the cause of any change that no fact explains."""
+
+    @property
+    def unexplained(self) -> str:
+        return self.amendment or f"eligibility-{self.day}"
 
     @property
     def day(self) -> date:

@@ -25,7 +25,7 @@ def challenge(contest: SeatChanges, family: str) -> None:
     if rules.child:
         _test_seatless(contest, rules.child)
         for line, claim in _children(contest):
-            if rules.child.seatless_days:
+            if rules.child.seatless_days and not _inherits_a_vacancy(contest, rules.child, line, claim):
                 _hold_seatless(contest, rules.child, line, claim)
             else:
                 _try(contest, rules.child, claim)
@@ -78,8 +78,18 @@ def _newly_eligible(contest: SeatChanges, family: str) -> Iterator[Claim]:
     units = contest.units
     for unit in units.in_id_order((units.group != NO_GROUP) & ~contest.seats.was_eligible):
         causes = (cause_of_change(units, family, line) for line in units.lines(unit))
-        cause = next((cause for _, cause in filter(None, causes)), f"eligibility-{contest.day}")
+        cause = next((cause for _, cause in filter(None, causes)), contest.unexplained)
         yield Claim(unit, cause, "newly eligible")
+
+
+def _inherits_a_vacancy(contest: SeatChanges, rule: Challenger, line: int, claim: Claim) -> bool:
+    """Whether a child needs no test of size, its source left the group today, and a seat there is free."""
+    if rule.test != "same-group" or not contest.rulebook.reading.children_take_vacant_seats:
+        return False
+    market, today = contest.units.view.market, contest.units.view.today
+    source = contest.units.of_line(market.line_of(today.children[line].security, today.children[line]))
+    has_left = bool(contest.held()[source] != claim.from_group)
+    return has_left and any(vacancy.group == claim.from_group for vacancy in contest.vacancies)
 
 
 def _hold_seatless(contest: SeatChanges, rule: Challenger, line: int, claim: Claim) -> None:
@@ -134,7 +144,10 @@ def _try(contest: SeatChanges, rule: Challenger, claim: Claim) -> Evidence | Non
             contest.left[vacancy.unit] = contest.left[vacancy.unit]._replace(rule=rule.clause)
         contest.cite(vacancy.unit, f"{units.name(claim.unit)} took the seat.")
     elif not room:
-        order = ranking.order(contest.seats.seat == group)
+        displaceable = contest.seats.seat == group
+        if contest.rulebook.reading.inclusions_are_guarded:
+            displaceable[list(contest.seats.included)] = False
+        order = ranking.order(displaceable)
         protected = rule.test == "share-terms" and order[-1] == claim.unit and len(order) > 1
         smallest = order[-2 if protected else -1]
         words = (

@@ -31,7 +31,7 @@ def given_seats(contest: SeatChanges, given: Given) -> Numbers:
             fault = (
                 f"is not eligible on {contest.day}: it {bar.words}. Take it out, or record what is missing."
             )
-        elif capping not in (None, 1) and rulebook.capping is None:
+        elif capping not in (None, 1) and rulebook.capping is None and rulebook.weighting.policy != "equal":
             fault = f"has a capping factor, but {rulebook.id} is not capped. Leave the factor out."
         else:
             unit = units.of_line(line)

@@ -22,6 +22,11 @@ def include(contest: SeatChanges, fact: RuleException, only_group: int | None) -
         raise impossible(fact, f"{fact.security} already has a seat.")
     if units.group[joining] == NO_GROUP or units.suspended[joining]:
         raise impossible(fact, f"{fact.security} is suspended, or is not eligible for {fact.index}.")
+    if units.group[joining] != group and contest.rulebook.reading.inclusions_are_guarded:
+        names = contest.groups.names[units.group[joining]], contest.groups.names[group]
+        raise impossible(
+            fact, f"{fact.security} and {fact.replaces} lie in different groups: {' and '.join(names)}."
+        )
     words = f"{fact.security} took the seat of {fact.replaces}, approved by {fact.approved_by}: {fact.reason}"
     reason = Reason(contest.rulebook.clauses.exception, fact.id, Evidence(summary=words))
     if vacancy is None:

@@ -62,12 +62,12 @@ def seat_group(contest: SeatChanges, unit: int) -> int:
 def line_reason(contest: SeatChanges, family: str, line: int, usual_clause: str) -> Reason:
     """Why a line became eligible today, or stopped being so."""
     units, clauses = contest.units, contest.rulebook.clauses
-    what, cause = cause_of_change(units, family, line) or ("", f"eligibility-{contest.day}")
+    what, cause = cause_of_change(units, family, line) or ("", contest.unexplained)
     name = units.view.market.lines.ids[line]
     bar = bar_against(contest.rulebook, contest.groups, units, line)
     words = f"{name} {bar.words}." if bar else f"{name} became eligible."
     if what == "suspension":
         days = units.view.parent.policy.suspension_days
         words = f"{name} was still suspended after {days} index days, so its parent series deleted it."
-    own_clause = what in ("float_screen", "liquidity_screen", "suspension", "exception")
+    own_clause = what in ("float_screen", "liquidity_screen", "suspension", "exception", "country_status")
     return Reason((own_clause and getattr(clauses, what)) or usual_clause, cause, Evidence(summary=words))

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..arrays import Numbers, where
+import numpy as np
+
+from ..arrays import Numbers, padded, where
 from ..events.decisions import Decision, Evidence, Reason, ReserveListDrawn, ReviewAnnounced, ReviewHeld
-from ..policies.selection import Outcome, draw_reserve, select
+from ..policies.selection import Outcome, draw_reserve, review_field, select
 from ..rulebook.groups import NO_GROUP
 from ..rulebook.review_schedule import ReviewDates
 from ..seating.candidates import Ranking
-from ..seating.seats import SeatChanges
+from ..seating.seats import AnnouncedReview, SeatChanges
 
 _RANKS_KEPT_PAST_THE_SEATS = 25
 
@@ -20,7 +22,8 @@ def announce(
 ) -> Iterator[Decision]:
     """At a close. A firm announcement fixes the caps, and puts its reserve list in force."""
     units, seats, view = contest.units, contest.seats, contest.units.view
-    outcome = select(contest, units.ranking(contest.day))
+    ranking = units.ranking(contest.day)
+    outcome = select(contest, ranking)
     reserve = draw_reserve(contest.rulebook.selection, outcome.by_group, outcome.seat)
     now, then = contest.held() != NO_GROUP, outcome.seat != NO_GROUP
     yield ReviewAnnounced(
@@ -34,8 +37,28 @@ def announce(
         reserve=tuple(map(units.name, reserve)),
     )
     if not indicative:
-        seats.review_caps[dates.effective] = view.parent.full_caps(view.market)
+        announced = AnnouncedReview(dates.id, dates.ranked, clause, view.parent.full_caps(view.market))
+        if contest.rulebook.selection.stay_rank:
+            announced.ranked_in = np.where(review_field(contest), units.group, NO_GROUP)
+            announced.unit_caps = ranking.caps
+        seats.announced[dates.effective] = announced
         yield from _put_in_reserve(contest, reserve, dates.id)
+
+
+def announced_ranking(contest: SeatChanges, announced: AnnouncedReview) -> Ranking:
+    """Today's eligible units, on the caps that the announcement fixed."""
+    units, edition, (market, _, parent, _) = contest.units, contest.rulebook.reading, contest.units.view
+    ranking = Ranking(units, units.caps_from(parent.caps_at(market, announced.line_caps)), announced.ranked)
+    if edition.reviews_need_a_price:
+        priced = ~np.isnan(padded(announced.line_caps, len(market), np.nan))
+        ranking.left_out = (contest.held() == NO_GROUP) & ~units.with_eligible_line(priced)
+    if edition.announced_places_stand:
+        ranked_in = padded(announced.ranked_in, len(units), NO_GROUP)
+        gone = (ranked_in != NO_GROUP) & ~(
+            review_field(contest, ranking.left_out) & (units.group == ranked_in)
+        )
+        ranking.gone = [(ranked_in.item(u), announced.unit_caps.item(u), units.name(u)) for u in where(gone)]
+    return ranking
 
 
 def hold(

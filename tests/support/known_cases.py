@@ -13,9 +13,12 @@ _FIGURES = ("constituents", "level", "total_return", "divisor")
 def calculate(folder, db=":memory:"):
     case = tomllib.loads((folder / "case.toml").read_text())
     ledger = Ledger(db, by="test")
-    ledger.record(*sorted(folder.glob("*.csv*")))
+    ledger.record(
+        *sorted(path for pattern in case.get("inputs", ["*.csv*"]) for path in folder.glob(pattern))
+    )
     for rulebook in case["rulebooks"]:
-        ledger.launch(rulebook, on=case["launch"], base=case.get("base"))
+        rules = folder / rulebook if rulebook.endswith(".toml") else rulebook
+        ledger.launch(rules, on=case["launch"], base=case.get("base"), edition=case.get("edition"))
     ledger.run()
     return case, ledger
 
@@ -23,7 +26,9 @@ def calculate(folder, db=":memory:"):
 def expected(folder, case, pattern):
     for path in (folder / "expected").glob(pattern):
         with (gzip.open if path.suffix == ".gz" else open)(path, "rt", encoding="utf-8") as file:
-            yield from ({"index": case["rulebooks"][0], **row} for row in csv.DictReader(file))
+            yield from (
+                {"index": case["rulebooks"][0].removesuffix(".toml"), **row} for row in csv.DictReader(file)
+            )
 
 
 def differences(folder, case, ledger):

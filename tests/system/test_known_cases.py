@@ -3,7 +3,21 @@ import pytest
 from support.known_cases import calculate, differences
 
 
-@pytest.mark.parametrize("name", ["djia", "broadcom", "storm-1", "storm-2", "us-2021-2024"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "djia",
+        "djia-price",
+        "broadcom",
+        "ihsg",
+        "storm-1",
+        "storm-2",
+        "storm-3",
+        "us-2021-2024",
+        "us-edition-2",
+        "weighted",
+    ],
+)
 def test_a_market_with_known_answers(shared_data, name):
     case, ledger = calculate(shared_data / name)
     assert differences(shared_data / name, case, ledger)[:10] == []

@@ -23,7 +23,6 @@ _CONSTITUENTS = {
     "investability": FACTOR,
     "capping": FACTOR,
 }
-_CAVEATS = {"error_bp": "+,.2f", "doubts": ""}
 INDICES = {
     "index": "",
     "level": LEVEL,
@@ -32,9 +31,7 @@ INDICES = {
     "constituents": WHOLE,
     "last_day": "",
     "ended": "",
-    "ceases": "",
     "name": "",
-    **_CAVEATS,
 }
 
 
@@ -90,10 +87,7 @@ def levels(indices: tuple[str, ...], form: str, **terms: Any) -> None:
     rows = open_ledger().levels(*indices, **terms)
     layout = {"date": "", "index": "", "level": LEVEL, "total_return": LEVEL, "net_return": LEVEL}
     output.emit(
-        rows,
-        form,
-        layout | {"divisor": DIVISOR, "constituents": WHOLE} | _CAVEATS,
-        "No level was published then.",
+        rows, form, layout | {"divisor": DIVISOR, "constituents": WHOLE}, "No level was published then."
     )
 
 

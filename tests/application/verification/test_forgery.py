@@ -262,7 +262,7 @@ def test_a_checkpoint_that_would_become_tomorrows_level(path):
         sql(path, "delete from stored_snapshots")
         store = ledger._model().store
         replay = Replay.through(Inputs(store), FAMILIES, day(29))
-        replay.trading_day.market.shares[3] += 1
+        replay.markets.versions[0].state.market.shares[3] += 1
         checkpoints.save(store, *replay.checkpoint())
         with pytest.raises(VerificationError, match=f"checkpoint of {day(29)}"):
             ledger.verify()

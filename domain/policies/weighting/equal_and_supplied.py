@@ -1,0 +1,122 @@
+"""Equal and supplied weights. Between weightings, both hold what an investor would."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from groundrules.domain.arrays import Floats, Numbers, total
+from groundrules.domain.rulebook.groups import NO_GROUP
+from .weighing import WEIGHTINGS, Weighing
+
+_Fresh = Callable[[Weighing, Numbers, Floats], Floats]
+"""Gives factors in proportion, for lines in id order and their investable caps."""
+
+
+@WEIGHTINGS.add("equal", optional=("clause", "recap_notice_days"))
+def _equal(weighing: Weighing) -> Floats:
+    return _factors(weighing, _same_value_for_each_unit)
+
+
+@WEIGHTINGS.add("supplied", optional=("clause",))
+def _supplied(weighing: Weighing) -> Floats:
+    return _factors(weighing, _as_supplied if weighing.supplied else _same_value_for_each_unit)
+
+
+def _same_value_for_each_unit(weighing: Weighing, lines: Numbers, caps: Floats) -> Floats:
+    units = weighing.contest.units.of_lines(lines)
+    factors: Floats = 1 / np.bincount(units, weights=caps)[units]
+    return factors
+
+
+def _as_supplied(weighing: Weighing, lines: Numbers, caps: Floats) -> Floats:
+    factors: Floats = np.array([weighing.supplied[line] for line in lines.tolist()]) / caps
+    return factors
+
+
+def _factors(weighing: Weighing, fresh: _Fresh) -> Floats:
+    units, held = weighing.contest.units, weighing.line_groups != NO_GROUP
+    factors = _InvestorHoldings(weighing).factors()
+    if weighing.given:
+        for line in held.nonzero()[0].tolist():
+            scope = weighing.scope_of(weighing.line_groups.item(line))
+            factors[line] = weighing.given.get(units.of_line(line), float(scope not in weighing.afresh))
+    lacking = weighing.line_groups[held & (factors == 0)].tolist()
+    for scope in sorted({*weighing.afresh, *map(weighing.scope_of, lacking)}):
+        lines = units.view.market.lines.in_id_order(weighing.lines_in(scope))
+        if not len(lines):
+            continue
+        caps = weighing.investable_caps(lines, weighing.currency)
+        if scope in weighing.afresh or not factors[lines].any():
+            proportions = fresh(weighing, lines, caps)
+            factors[lines] = proportions / proportions.max()
+        else:
+            factors[lines] = _with_entrants(units.of_lines(lines), caps, factors[lines])
+    return np.where(held, factors, 1.0)
+
+
+def _with_entrants(units: Numbers, caps: Floats, factors: Floats) -> Floats:
+    """An entering unit comes in at the mean value. A further line takes its unit's ratio of value to cap."""
+    values = np.bincount(units, weights=caps * factors).astype(np.float64)
+    mean = total(values) / np.count_nonzero(values)
+    is_holder = values[units] > 0
+    counted = np.bincount(units, weights=np.where(is_holder & (factors == 0), 0, caps))
+    return np.where(factors > 0, factors, np.where(is_holder, values[units], mean) / counted[units])
+
+
+class _InvestorHoldings:
+    """Yesterday's index shares, taken through the day's facts. Each scope is an investor of its own."""
+
+    def __init__(self, weighing: Weighing) -> None:
+        self._weighing, self._view = weighing, weighing.contest.units.view
+        self._now: dict[int, dict[int, float]] = {}
+        """The index shares of each line that a fact changed, by scope."""
+        self._after: dict[tuple[int, str], dict[int, float]] = {}
+        for cause, line, ratio, into, _ in self._view.today.holding_changes:
+            gained = {scope: count * ratio for scope, count in self._holdings(line).items()}
+            if into is not None:
+                line, held = into, self._holdings(into)
+                gained = held | {scope: held.get(scope, 0.0) + count for scope, count in gained.items()}
+            self._now[line] = self._after[line, cause] = gained
+            weighing.causes[line] = cause
+
+    def _holdings(self, line: int) -> dict[int, float]:
+        if line in self._now:
+            return self._now[line]
+        group = self._weighing.line_groups_before.item(line)
+        return {} if group == NO_GROUP else {self._weighing.scope_of(group): self._yesterday(line)}
+
+    def _yesterday(self, line: int) -> float:
+        changes = self._view.notes
+        investable: float = changes.previous_shares.item(line) * changes.previous_investability.item(line)
+        return investable * float(self._weighing.factors_before.item(line))
+
+    def factors(self) -> Floats:
+        """The factors that give those index shares today: 0 for a line with none in today's scope."""
+        weighing, (market, _, parent, changes) = self._weighing, self._view
+        before, today = weighing.line_groups_before, weighing.line_groups
+        same_scope = before == today if weighing.contest.rulebook.publish == "groups" else before != NO_GROUP
+        factors = np.where(same_scope, weighing.factors_before, 0.0)
+        latest: dict[int, tuple[float, float]] = {}
+        """Each stepped line's index shares and investable shares."""
+        for place, (line, _, _, cause, _, shares, investability) in enumerate(changes.steps):
+            if before.item(line) == NO_GROUP or not investability:
+                continue
+            old = latest.get(line) or (
+                self._yesterday(line),
+                changes.previous_shares.item(line) * changes.previous_investability.item(line),
+            )
+            after = self._after.get((line, cause))
+            count = after[weighing.scope_of(before.item(line))] if after else old[0]
+            latest[line] = count, shares * investability
+            if latest[line] != old:
+                weighing.step_factors[place] = count / (shares * investability)
+                factors[line] = weighing.step_factors[place] * same_scope.item(line)
+        investable = parent.shares * parent.index_investability(market) if self._now else factors
+        for line, holdings in self._now.items():
+            if today.item(line) != NO_GROUP:
+                count = holdings.get(weighing.scope_of(today.item(line)), 0.0)
+                if not same_scope[line] or (count, investable.item(line)) != latest.get(line):
+                    factors[line] = count / investable.item(line)
+        return factors

@@ -1,0 +1,78 @@
+"""The membership of an index with supplied weights, in place of every other step."""
+
+from ..arrays import where
+from ..errors import CalculationError, nearest
+from ..events.decisions import Evidence, Reason
+from ..events.recorded import SuppliedWeights
+from ..market.securities import NO_LINE
+from ..rulebook.groups import NO_GROUP
+from ..seating.eligibility import bar_against
+from ..seating.seats import SeatChanges
+from .leave import line_reason
+
+_GROUP = 0
+
+
+def take_weights(contest: SeatChanges, table: SuppliedWeights) -> dict[int, float]:
+    """Seat the table's lines and no others, and return their weights."""
+    weights, ids = _weights_by_line(contest, table), contest.units.view.market.lines.ids
+    clause, dated = contest.rulebook.weighting.clause, table.own_date
+    for line in sorted({*weights, *where(contest.seats.seat != NO_GROUP)}):
+        words = f"{ids[line]} is{' not' * (line not in weights)} among the weights supplied for {dated}."
+        if line not in weights:
+            contest.give_up_seat(line, Reason(clause, table.id, Evidence(summary=words)))
+        elif contest.seats.seat[line] == NO_GROUP:
+            contest.take_seat(line, _GROUP, Reason(clause, table.id, Evidence(summary=words)))
+    return weights
+
+
+def _weights_by_line(contest: SeatChanges, table: SuppliedWeights) -> dict[int, float]:
+    units, market = contest.units, contest.units.view.market
+    find = market.line_trading_as if contest.rulebook.reading.reused_tickers_take_facts else market.find_line
+    weights: dict[int, float] = {}
+    for security, weight in table.weights:
+        if not weight:
+            continue
+        if (line := find(security)) == NO_LINE:
+            raise _unusable(
+                table, f"{security} is not a security on record.{nearest(security, market.lines.ids)}"
+            )
+        bar = bar_against(contest.rulebook, contest.groups, units, line)
+        if bar is None:
+            weights[line] = weights.get(line, 0.0) + weight
+        elif bar.name == "exception":
+            words = f"{security} {bar.words}, so its weight is shared among the other lines."
+            contest.warnings.append((_GROUP, "vacancy", words))
+        else:
+            raise _unusable(table, f"{security} {bar.words}.")
+    if not weights:
+        raise _unusable(table, "no line has a weight above zero.")
+    return weights
+
+
+def _unusable(table: SuppliedWeights, fault: str) -> CalculationError:
+    return CalculationError(
+        f"The weights of {table.index} for {table.own_date} cannot apply: {fault} "
+        "Record what is missing, or correct the weights, and run again."
+    )
+
+
+def follow_facts(contest: SeatChanges, family: str) -> None:
+    """A child joins, and a line leaves if it ends, is deleted or is excluded. Nothing is refilled."""
+    units, seat, rulebook = contest.units, contest.seats.seat, contest.rulebook
+    market, today, _, changes = units.view
+    for cause, line, _, child, is_spin_off in today.holding_changes:
+        joins = is_spin_off and child is not None and seat[line] != NO_GROUP and seat[child] == NO_GROUP
+        if child is not None and joins and units.eligible_line[child]:
+            words = f"{market.lines.ids[child]} was spun off from {market.lines.ids[line]}, a constituent."
+            contest.take_seat(
+                child, _GROUP, Reason(rulebook.clauses.corporate_action, cause, Evidence(summary=words))
+            )
+    clause = rulebook.vacancies.other.leave_clause
+    for line, universes, (what, cause), _ in changes.deletions:
+        if seat[line] != NO_GROUP and rulebook.universe in universes:
+            words = f"{market.lines.ids[line]} left the market by the {what} {cause}."
+            rule = rulebook.clauses.suspension if what == "suspension" else None
+            contest.give_up_seat(line, Reason(rule or clause, cause, Evidence(summary=words)))
+    for line in where((seat != NO_GROUP) & ~units.eligible_line):
+        contest.give_up_seat(line, line_reason(contest, family, line, clause))

@@ -16,6 +16,7 @@ _COMMON = """
     by (NAME): The author to record. Default: $GROUNDRULES_BY, else your login.
     correct (REASON): Replace values that are on record, and say why.
     dry_run: Show what would be published, and record nothing.
+    edition: Which edition of the rules to follow. Default: the rulebook's, else the newest.
     end: The last day.
     entry (ENTRY): The number that a command printed as `entry N`.
     event_id (EVENT_ID): A fact's id, or one such as `price:TICKER:DATE` or `launch:INDEX`.

@@ -30,6 +30,7 @@ def launch(
     base: float | None = None,
     currency: str | None = None,
     constituents: PathLike | Mapping[str, float | None] | Iterable[str] | None = None,
+    edition: int | None = None,
     by: str | None = None,
     progress: Progress | None = None,
 ) -> Launch:
@@ -48,7 +49,7 @@ def launch(
     from groundrules.application.publishing.launch import launch
     from groundrules.domain.events.recorded import IndexLaunched
 
-    rules, given = _rulebook(rulebook), _constituents(constituents)
+    rules, given = _rulebook(rulebook, edition), _constituents(constituents)
     launched = IndexLaunched(
         family=rules.id if as_ is None else as_,
         day=checked_date(on),
@@ -73,6 +74,7 @@ def amend(
     to: PathLike | Rulebook,
     on: str | date,
     reason: str,
+    edition: int | None = None,
     review: bool | None = None,
     by: str | None = None,
 ) -> AmendResult:
@@ -91,7 +93,7 @@ def amend(
     fact = amend(
         self._model(),
         index,
-        _rulebook(to),
+        _rulebook(to, edition),
         checked_date(on),
         checked_text(reason),
         by=self._author(by),
@@ -186,10 +188,16 @@ def _terms(
     }
 
 
-def _rulebook(rulebook: PathLike | Rulebook) -> Rulebook:
-    from groundrules.adapters.rulebooks.loading import load_rulebook
+def _rulebook(rulebook: PathLike | Rulebook, edition: int | None) -> Rulebook:
+    import attrs
 
-    return load_rulebook(os.fspath(rulebook)) if isinstance(rulebook, str | os.PathLike) else rulebook
+    from groundrules.adapters.rulebooks.loading import load_rulebook
+    from groundrules.domain.rulebook.editions import EDITIONS
+
+    if edition is not None and (type(edition) is not int or edition not in EDITIONS):
+        raise InputError(f"There is no edition {edition!r:.40}. Choose {' or '.join(map(str, EDITIONS))}.")
+    rules = load_rulebook(os.fspath(rulebook)) if isinstance(rulebook, str | os.PathLike) else rulebook
+    return rules if edition is None else attrs.evolve(rules, edition=edition)
 
 
 def _constituents(

@@ -55,6 +55,7 @@ def test_the_columns_are_those_of_the_contract(running):
     assert state["constituents"][0] == {
         "security": "OAK", "name": "Oak Ltd", "price": 70, "currency": "USD", "rate": 1, "shares": 100,
         "investability": 1, "capping": 1, "weight": 0.7,
+        **dict.fromkeys(("isin", "sedol", "cusip", "figi", "ric", "exchange")),
     }  # fmt: skip
 
 

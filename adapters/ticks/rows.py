@@ -10,7 +10,7 @@ from typing import Any
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError, Place, Problem
-from groundrules.domain.exchange_rates import HUNDREDTHS
+from groundrules.domain.exchange_rates import major_unit
 from groundrules.domain.real_time.ticks import Tick
 from ..files.values.cells import CellError, as_text, is_blank, key_of, shown, tidy
 from ..files.values.codes import parse_currency
@@ -165,6 +165,6 @@ def _pair(base: str, quote: str) -> str:
             codes.append(parse_currency(text))
         except CellError as error:
             raise _FaultError(column, str(error)) from None
-    if len({HUNDREDTHS.get(code, code) for code in codes}) == 1:
+    if len({major_unit(code) for code in codes}) == 1:
         raise _FaultError("quote", f"{codes[0]} and {codes[1]} are one currency.")
     return "/".join(codes)

@@ -152,6 +152,8 @@ def parser_for(table: Table, name: str) -> Callable[[Cell], Any]:
         return {"id": parse_id, "text": _parse_text, "universes": _parse_universes}[form]
     if form == "country":
         return lambda cell: None if cell != "NA" and is_blank(cell) else parse_country(as_text(cell))
+    if form == "choice" and "none" in FIELDS[name].options:
+        return lambda cell: None if is_blank(cell) and key_of(cell) != "none" else as_text(cell)[:60].lower()
     parse: Callable[[Cell], Any]
     if form in ("code", "fraction"):
         parse = (_code_parser if form == "code" else _fraction_parser)(table, name)

@@ -23,6 +23,7 @@ _CONSTITUENTS = {
     "investability": FACTOR,
     "capping": FACTOR,
 }
+_CAVEATS = {"error_bp": "+,.2f", "doubts": ""}
 INDICES = {
     "index": "",
     "level": LEVEL,
@@ -31,7 +32,9 @@ INDICES = {
     "constituents": WHOLE,
     "last_day": "",
     "ended": "",
+    "ceases": "",
     "name": "",
+    **_CAVEATS,
 }
 
 
@@ -87,7 +90,10 @@ def levels(indices: tuple[str, ...], form: str, **terms: Any) -> None:
     rows = open_ledger().levels(*indices, **terms)
     layout = {"date": "", "index": "", "level": LEVEL, "total_return": LEVEL, "net_return": LEVEL}
     output.emit(
-        rows, form, layout | {"divisor": DIVISOR, "constituents": WHOLE}, "No level was published then."
+        rows,
+        form,
+        layout | {"divisor": DIVISOR, "constituents": WHOLE} | _CAVEATS,
+        "No level was published then.",
     )
 
 

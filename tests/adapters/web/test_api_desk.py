@@ -1,0 +1,48 @@
+"""An operator's day over HTTP, where the author is the token."""
+
+import pytest
+
+from groundrules import Ledger
+from support import small_market, web_market
+
+
+@pytest.fixture
+def small_site(tmp_path):
+    with Ledger(tmp_path / "small.db", by="setup") as ledger:
+        small_market.start(ledger)
+    with web_market.serving(tmp_path / "small.db") as site:
+        yield site
+
+
+def post(client, path, body=None, status=200):
+    response = client.post(f"/api/{path}", json=body)
+    assert response.status_code == status, response.text
+    return response.json()
+
+
+def test_an_event_waits_for_another_token_and_can_be_undone(small_site):
+    ada, grace = small_site.operator("ada"), small_site.operator("grace")
+    assert post(ada, "controls", {"four_eyes": True, "reason": "policy"})["four_eyes"] is True
+    entry = post(ada, "events", [small_market.SPLIT])["entry"]
+    assert [each["by"] for each in ada.get("/api/controls").json()["waiting"]] == ["ada"]
+    assert [row["status"] for row in post(ada, "publish")["outcomes"]] == ["held"]
+    assert post(ada, "run", status=409)["error"]["type"] == "held"
+
+    post(ada, "approve", {"entries": [entry]}, status=422)
+    post(ada, "approve", {"entries": [entry], "by": "grace"}, status=422)
+    post(grace, "approve", {"entries": [entry]})
+    assert post(ada, "publish", {"dry_run": True})["days"] == 2
+    assert small_market.levels(small_site.ledger) == [1000, 1010]
+    assert post(ada, "publish")["outcomes"][0]["level"] == pytest.approx(1050)
+
+    assert post(ada, "preview/undo", {"entry": entry})["restatements"]
+    undone = post(ada, "undo", {"entry": entry, "reason": "slip"})["entry"]
+    assert {row["entry"]: row["undone_by"] for row in ada.get("/api/entries").json()["items"]}[
+        entry
+    ] == undone
+
+
+@pytest.mark.parametrize("field", ["out", "jobs"])
+def test_no_request_names_a_folder_or_starts_processes_on_the_server(small_site, tmp_path, field):
+    refusal = post(small_site.operator(), "publish", {field: str(tmp_path / "out")}, status=422)
+    assert "no such field" in refusal["error"]["message"]

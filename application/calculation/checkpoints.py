@@ -24,7 +24,7 @@ from groundrules.storage.envelope import DamagedEventError
 from groundrules.storage.store import Store
 from .inputs import Inputs
 
-RULES_VERSION = 2
+RULES_VERSION = 3
 """Raise this when a rule is corrected or the state changes shape: older snapshots then go unused."""
 _CATALOGUE = f"checkpoints/{RULES_VERSION}"
 _A_DAY = 1_000_000

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from hashlib import sha256
 from typing import Any, Protocol, TypeVar
 
@@ -15,18 +16,17 @@ _SHARD = re.compile(r"(\d{1,6})/(\d{1,6})", re.ASCII)
 
 
 class Jobs(Protocol):
-    """Processes that each open the ledger for themselves."""
+    """Further processes, which each open the ledger for themselves."""
 
-    @property
-    def count(self) -> int: ...
+    count: int
+    """How many processes should share the work, this one included."""
+    has_spare_core: bool
+    """Whether a long job may take one more process, although only one was asked for."""
 
-    def map(
-        self,
-        task: Callable[..., _ResultT],
-        arguments: Sequence[tuple[Any, ...]],
-        progress: Callable[[int, int], None] | None = None,
-    ) -> list[_ResultT]:
-        """The result of `task(model, *each)` for each of the arguments, in order."""
+    def started(
+        self, task: Callable[..., _ResultT], arguments: Sequence[tuple[Any, ...]]
+    ) -> AbstractContextManager[Iterator[_ResultT]]:
+        """Start `task(model, *each)` for each of the arguments. The block may wait for the results."""
 
 
 def in_shard(families: Sequence[str], shard: str | None) -> list[str]:

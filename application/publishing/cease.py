@@ -71,7 +71,5 @@ def draft_cease(model: ReadModel, index: str, on: date, reason: str) -> tuple[En
         )
     entry.add_fact(cessation)
     entry.finish("cease", f"{family} on {day}", cessation.reason)
-    summary = (
-        f"{family} ceases at the close of {day}, and keeps its history. The event's id is {cessation.id}."
-    )
+    summary = f"Recorded the end of {family} at the close of {day}, as {cessation.id}. Its history stays."
     return entry, Ceasing(family, day, indices, summary, (*warnings, *entry.warnings))

@@ -236,10 +236,10 @@ class FamilyRun:
         stands = f"Levels stand up to {self._through}." if self.is_whole else "Nothing was restated."
         self.hold([Hold(FAULT, f"fault-{day}", day, (), f"{error}\n{stands}")])
 
-    def hold_for_restatement(self) -> None:
+    def hold_for_restatement(self, verb: str) -> None:
         assert self.diverged_on is not None
         effects = self._effects.result()
-        cause = explained(effects, can_go_forward=self._can_go_forward)
+        cause = explained(effects, verb, can_go_forward=self._can_go_forward)
         impacts = {effect.index: effect.largest_error_bp for effect in effects}
         hold = Hold(RESTATEMENT, f"restatement-{self.diverged_on}", self.diverged_on, (), cause)
         self.hold([attrs.evolve(hold, impacts=impacts, indices=tuple(impacts))])

@@ -10,7 +10,6 @@ from typing import Any
 import attrs
 
 from groundrules.domain.events.publication import PublicationHeld, PublishedInDoubt
-from groundrules.domain.events.recorded import LedgerCreated
 from groundrules.domain.wording import printable
 from groundrules.storage import streams
 from groundrules.storage.envelope import encode
@@ -82,13 +81,9 @@ def record_of_doubts(store: Store, family: str, doubts: Sequence[Hold]) -> Itera
 
     A plain run must not shut an earlier release out of a ledger.
     """
-    for envelope in store.read(streams.LEDGER, desc=True, limit=1) if doubts else ():
-        if (
-            isinstance(created := envelope.open(), LedgerCreated)
-            and created.format >= PublishedInDoubt.FORMAT
-        ):
-            event = PublishedInDoubt(family=family, doubts=tuple(hold.as_doubt() for hold in doubts))
-            yield streams.of_gate(family), encode(event)
+    if doubts and store.format() >= PublishedInDoubt.FORMAT:
+        event = PublishedInDoubt(family=family, doubts=tuple(hold.as_doubt() for hold in doubts))
+        yield streams.of_gate(family), encode(event)
 
 
 def record_of_holds(

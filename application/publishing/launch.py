@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from datetime import date
+from typing import TypeVar
 
 import attrs
 
@@ -28,6 +29,7 @@ from .runner import DAYS_WORTH_A_CHECKPOINT, Progress
 
 _FAMILY_ID = re.compile("[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
 _SMALLEST_BASE, _LARGEST_BASE = 1e-9, 1e12
+_MandateT = TypeVar("_MandateT", IndexLaunched, Amendment)
 
 
 @attrs.frozen
@@ -49,6 +51,7 @@ def launch(
     *,
     by: str,
     progress: Progress | None = None,
+    edition_stated: bool = False,
 ) -> Launch:
     """Start an index at a close. `places` says where each given constituent came from."""
     if not _FAMILY_ID.fullmatch(launched.family):
@@ -61,7 +64,7 @@ def launch(
         )
     require_a_close(launched.day, "Launch")
     try:
-        result = retrying(lambda: _launch(Entry(model), launched, by, progress))
+        result = retrying(lambda: _launch(Entry(model), launched, by, progress, edition_stated))
     except InputError as error:
         raise InputError(_placed(problem, places) for problem in error.problems) from None
     model.follow()
@@ -83,17 +86,35 @@ def launch_of(inputs: Inputs, index: str, verb: str) -> IndexLaunched:
     return inputs.launches[index]
 
 
+def _repeats(asked: _MandateT, earlier: _MandateT, *, edition_stated: bool) -> bool:
+    """Whether a command was given before, perhaps to a release that knew no later edition and no fixing."""
+    rulebook, then = asked.rulebook, earlier.rulebook
+    if then.edition < rulebook.edition and not edition_stated:
+        rulebook = attrs.evolve(rulebook, edition=then.edition)
+    if then.edition == 1 and then.fixing is None:
+        rulebook = attrs.evolve(rulebook, fixing=None)
+    return attrs.evolve(asked, rulebook=rulebook) == earlier
+
+
 def _placed(problem: Problem, places: Sequence[Place]) -> Problem:
     _, row, column = problem.place
     return problem if row is None else Problem(places[row]._replace(column=column), problem.message)
 
 
-def _launch(entry: Entry, launched: IndexLaunched, by: str, progress: Progress | None) -> Launch:
+def _launch(
+    entry: Entry, launched: IndexLaunched, by: str, progress: Progress | None, edition_stated: bool
+) -> Launch:
     family, day, totals = launched.family, launched.day, entry.totals
+    if launched.constituents:
+        named = entry.known.directory.security_named
+        given = tuple((named(name, day) or name, capping) for name, capping in launched.constituents)
+        launched = attrs.evolve(launched, constituents=given)
     ids = tuple(index.id for index in Groups(launched.rulebook).published(family))
-    if (earlier := entry.inputs.launches.get(family)) == launched:
-        return Launch(family, day, ids, f"{family} was launched on {day} already.")
-    if earlier is not None:
+    if (earlier := entry.inputs.launches.get(family)) is not None:
+        if _repeats(launched, earlier, edition_stated=edition_stated):
+            edition = earlier.rulebook.edition
+            under = "" if edition == launched.rulebook.edition else f", under edition {edition}"
+            return Launch(family, day, ids, f"{family} was launched on {day} already{under}.")
         raise InputError(
             f"{family} was launched on {earlier.day}, on other terms. Start another with --as ID, or move "
             f"this one to another rulebook with `amend`. If it was a mistake: "
@@ -142,12 +163,17 @@ def amend(
     *,
     by: str,
     review: bool | None = None,
+    edition_stated: bool = False,
     tell: Callable[[int, Sequence[str]], None] | None = None,
 ) -> Amendment:
     """Record a move to another rulebook, as a fact that a run applies and `cancel` withdraws.
 
     `tell` hears the journal entry and its warnings, unless the amendment was on record already.
     """
+    if review is False and not rulebook.reading.amendments_carry_on:
+        raise InputError(
+            f"In edition {rulebook.edition} every amendment holds a review, so --no-review cannot apply."
+        )
     day = index_days.on_or_after(on)
     amendment = Amendment(
         id=f"{index}-amendment-{day}",
@@ -157,13 +183,17 @@ def amend(
         reason=reason,
         review=review,
     )
-    retrying(lambda: _amend(Entry(model), amendment, by, tell))
+    retrying(lambda: _amend(Entry(model), amendment, by, tell, edition_stated))
     model.follow()
     return amendment
 
 
 def _amend(
-    entry: Entry, amendment: Amendment, by: str, tell: Callable[[int, Sequence[str]], None] | None
+    entry: Entry,
+    amendment: Amendment,
+    by: str,
+    tell: Callable[[int, Sequence[str]], None] | None,
+    edition_stated: bool,
 ) -> None:
     index, day, rulebook = amendment.index, amendment.day, amendment.rulebook
     launched = launch_of(entry.inputs, index, "is amended")
@@ -177,7 +207,9 @@ def _amend(
             "could carry over. Launch it as an index of its own."
         )
     if earlier := queries.fact_with_id(entry.known, amendment.id):
-        if earlier != amendment:
+        if not (
+            isinstance(earlier, Amendment) and _repeats(amendment, earlier, edition_stated=edition_stated)
+        ):
             raise InputError(f"{index} has another amendment on {day}. Cancel {amendment.id} first.")
         return
     entry.add_fact(amendment)

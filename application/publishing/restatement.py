@@ -69,16 +69,16 @@ def basis_points(value: float) -> str:
     return f"{value:,.2f}" if value >= 0.01 else f"{value:.1g}"
 
 
-def explained(restatements: Sequence[Restatement], *, can_go_forward: bool = True) -> str:
-    """The error in each index, and the ways to mend it."""
+def explained(restatements: Sequence[Restatement], verb: str = "run", *, can_go_forward: bool = True) -> str:
+    """The error in each index, and the ways in which `run` or `publish` can mend it."""
     lines = "\n".join(f"  {restatement}" for restatement in restatements)
-    forward = '  to leave them, marked, and be right from the next day: groundrules run --forward "REASON"'
+    forward = f'To leave them, marked, and be right from the next day: groundrules {verb} --forward "REASON"'
     if not can_go_forward:
-        forward = "  A forward correction cannot withdraw a day, or change which rulebook it followed."
+        forward = "A forward correction cannot withdraw a day, or change which rulebook it followed."
     return (
         f"Late, corrected or cancelled facts would change what was published:\n{lines}\n"
-        "Nothing was restated. Choose, with `run` or `publish`,\n"
-        f'  to replace the wrong days: groundrules run --restate "REASON"\n{forward}'
+        "Nothing was restated.\n"
+        f'  To replace the wrong days: groundrules {verb} --restate "REASON"\n  {forward}'
     )
 
 

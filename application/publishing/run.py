@@ -9,7 +9,6 @@ from groundrules.domain.errors import InputError, NotFoundError, nearest
 from groundrules.domain.event import Event
 from groundrules.domain.rulebook.groups import Groups, family_of
 from groundrules.projections.read_model.database import ReadModel
-from groundrules.storage.store import Store
 from ..calculation.inputs import Inputs
 from ..calculation.sharing import Jobs, in_shard, shared_out
 from .family_run import Mending
@@ -36,22 +35,8 @@ def families_named(inputs: Inputs, names: Iterable[str]) -> list[str]:
     return sorted({family_of(name) for name in names} or inputs.launches)
 
 
-class Run:
-    def __init__(
-        self, store: Store, families: Sequence[str], *, by: str, draft: Sequence[tuple[str, Event]]
-    ) -> None:
-        self._terms = ReadModel(store, None), families, draft
-
-    def calculate(self, through: date | None) -> RunResult:
-        model, families, draft = self._terms
-        result = trial(model, families, through, draft)
-        if any(hold.kind == "fault" for hold in result.holds):
-            raise_if_held(result)
-        return result
-
-
 def run(
-    model: ReadModel | Store,
+    model: ReadModel,
     names: Sequence[str] = (),
     *,
     by: str,
@@ -64,7 +49,6 @@ def run(
     progress: Progress | None = None,
 ) -> RunResult:
     """Publish all that can be, through any findings unless the gate is on, and then refuse if any is held."""
-    model = ReadModel(model, None) if isinstance(model, Store) else model
     terms = Terms(by=by, through=through, mending=_mending(restate, forward), dry_run=dry_run)
     result = _calculated(model, names, terms, shard, jobs, progress)
     result.warnings[:0] = _about(result.doubts)
@@ -118,9 +102,8 @@ def _calculated(
     if jobs is None or len(shares := shared_out(families, jobs.count)) < 2:
         result = calculate(model, families, terms, progress)
     else:
-        model.follow()
-        parts = jobs.map(calculate, [(share, terms) for share in shares], progress)
-        result = gathered(parts, dry_run=terms.dry_run)
+        with jobs.started(calculate, [(share, terms) for share in shares[1:]]) as others:
+            result = gathered([calculate(model, shares[0], terms, progress), *others], dry_run=terms.dry_run)
     model.follow()
     return result
 

@@ -49,6 +49,10 @@ class Terms:
     draft: Sequence[tuple[str, Event]] = ()
     """Input that is not recorded, to be run as if it were. It needs a dry run."""
 
+    @property
+    def verb(self) -> str:
+        return "publish" if self.gated else "run"
+
 
 def calculate(
     model: ReadModel, families: Sequence[str], terms: Terms, progress: Progress | None = None
@@ -196,7 +200,7 @@ class _Runner:
             return
         if family.is_blocked:
             if day >= (family.published.last_day or day):
-                family.hold_for_restatement()
+                family.hold_for_restatement(self._terms.verb)
         else:
             findings = self._gate.findings(name) if "close" in fresh else []
             if holds := self._gate.approvals(name, day) + (findings if self._gate.is_on else []):
@@ -214,7 +218,7 @@ class _Runner:
             launched = self._inputs.launches[name].day
             is_withdrawing = family.withdraw_from(max(day, launched), launched)
             if family.is_blocked:
-                family.hold_for_restatement()
+                family.hold_for_restatement(self._terms.verb)
             elif is_withdrawing and (holds := self._gate.approvals(name, max(day, launched))):
                 family.hold(holds)
             else:

@@ -119,6 +119,7 @@ class OpenMarket:
             prices=fold.prices,
             rates=fold.rates,
             rate_table=market.rates,
+            fixing=rulebook.fixing,
         )
 
 

@@ -7,11 +7,13 @@ from collections.abc import Callable
 import attrs
 
 from groundrules.domain import index_days
+from groundrules.domain.errors import InputError
 from groundrules.domain.events.real_time import HELD, ValuesPublished
 from groundrules.domain.real_time.valuation import FamilyOpening, Instructions, TickedLevel, Valuer, decide
 from groundrules.projections.index_state.real_time_values import LiveValue, instructions_after
 from groundrules.projections.read_model.as_known import KnownLedger, Phase
 from groundrules.projections.read_model.database import ReadModel
+from groundrules.projections.read_model.directory import Directory
 from groundrules.storage import streams
 from groundrules.storage.envelope import from_microseconds, to_microseconds
 from ..calculation.inputs import Inputs
@@ -71,6 +73,7 @@ class Publisher:
         self._stale: list[str] = []
         self._holds: list[str] = []
         self.tickers: frozenset[str] = frozenset()
+        self._directory: Directory | None = None
         self.due, self.closes = NEVER, -NEVER
         """The next beat of any family, and the last close."""
         self.published_to = max((to_microseconds(v.time) for v in self.journal.last.values()), default=-NEVER)
@@ -83,6 +86,18 @@ class Publisher:
         families = self._families.values()
         self.due = min((family.due for family in families), default=NEVER)
         self.closes = max((family.valuer.opening.beats.closes for family in families), default=-NEVER)
+
+    def ticker_named(self, name: str) -> str | None:
+        """The ticker that a tick counts for, whether it gives that or an identifier such as an ISIN."""
+        if name in self.tickers:
+            return name
+        if self._directory is None:
+            self._directory = KnownLedger(self._model).directory
+        try:
+            security = self._directory.security_named(name, self._day)
+        except InputError:
+            return None
+        return security and self._directory.value(security, "ticker", self._day)
 
     def start(self, instant: int) -> None:
         # No value may rest on a tick that is later than itself.
@@ -170,7 +185,7 @@ class Publisher:
         watched = (*map(streams.of_family, self._names), streams.JOURNAL)
         versions = [self._store.head(stream).version for stream in watched]
         if versions != self._versions:
-            self._versions = versions
+            self._versions, self._directory = versions, None
             self._read_openings()
 
     def _read_openings(self) -> None:

@@ -146,7 +146,7 @@ class Session:
         return self.report
 
     def _is_wanted(self, publisher: Publisher, tick: Tick) -> bool:
-        return tick[0] <= publisher.closes and (tick[1] or tick[2] in publisher.tickers)
+        return tick[0] <= publisher.closes and (tick[1] or publisher.ticker_named(tick[2]) is not None)
 
     def _take(self, publisher: Publisher, batch: Batch, *, moves_clock: bool = True) -> None:
         """Accept ticks, by a short path for the usual one: a known ticker's next price, within the beat."""
@@ -176,8 +176,10 @@ class Session:
             self._set_aside(tick)
             return False
         if not is_rate and name not in publisher.tickers:
-            self._fault("unknown", row, f"{name[:_LONGEST_NAME]!r} is no security or ticker on record.")
-            return False
+            if (ticker := publisher.ticker_named(name)) is None:
+                self._fault("unknown", row, f"{name[:_LONGEST_NAME]!r} is no security or ticker on record.")
+                return False
+            name, tick = ticker, (time, is_rate, ticker, value, row)
         self._clock = max(self._clock, time)
         if moves_clock:
             if not self._started:

@@ -83,6 +83,8 @@ class FamilyStream:
     restatements: int = 0
     corrections: tuple[StoredCorrection, ...] = ()
     is_withdrawn: bool = False
+    must_reopen: bool = False
+    """A forward correction came while a day was open, so its commit must supersede that opening."""
 
     @property
     def is_open(self) -> bool:
@@ -131,9 +133,9 @@ class FamilyStream:
         old = self.span()
         if self.unfinished or not (self.launched <= day <= old.last_day and index_days.is_index_day(day)):
             return f"restates from {day}, which was not published"
-        self.superseded = [
-            span._replace(superseded_from=min(span.superseded_from, day)) for span in (*self.superseded, old)
-        ]
+        spans = self.superseded if self.must_reopen and day == self.day else [*self.superseded, old]
+        self.superseded = [span._replace(superseded_from=min(span.superseded_from, day)) for span in spans]
+        self.must_reopen = False
         self.restatements += not self.is_withdrawn
         self.corrections = tuple(each for each in self.corrections if each.event.day < day)
         self.owed_to = date.min if self.is_withdrawn else min(self.last_closed, priced)
@@ -149,10 +151,12 @@ class FamilyStream:
         self.superseded.append(old._replace(phases=list(old.phases)))
         earlier = old.correction_of(event.day)
         stored = StoredCorrection(self.family, position, version, event, earlier and earlier.event)
-        self.corrections = (stored, *self.corrections)
+        self.corrections, self.must_reopen = (stored, *self.corrections), self.is_open
         return None
 
     def fault_at_commit(self) -> str | None:
+        if self.must_reopen:
+            return f"leaves {self.day} open on figures that it corrects"
         if self.is_withdrawn and self.phases:
             return "withdraws a launch, and leaves its days standing"
         owed_to, self.owed_to = self.owed_to, date.min
@@ -164,7 +168,10 @@ class FamilyStream:
 class LogChecker:
     """Checks each event as it passes, and gathers what the rules must then be compared with."""
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: Chain, sealed_at: int = 0) -> None:
+        self._sealed_at = sealed_at
+        self.sealed_versions: dict[str, int] = {}
+        """The version of each index's stream that a seal at that position vouches for."""
         self.journal = JournalSummary()
         self.publications: dict[str, FamilyStream] = {}
         """By stream."""
@@ -276,6 +283,8 @@ class LogChecker:
         if not 0 < envelope.stamp.entry <= self.journal.last:
             return f"rests on journal entry {envelope.stamp.entry}, which had not been made"
         self._published[envelope.originator_id] = self._chain.position, envelope
+        if self._chain.position <= self._sealed_at:
+            self.sealed_versions[envelope.originator_id] = envelope.originator_version
         priced = self.journal.last_priced[envelope.stamp.entry]
         fault = publication.take(envelope, decision, priced, self._chain.position)
         if type(decision) is Restated:

@@ -6,24 +6,27 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import deepcopy
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import attrs
 
 from groundrules.domain import index_days
-from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import DayClosed, Decision, Warned
 from groundrules.domain.index.aggregate import IndexAggregate
 from groundrules.domain.market.markets import Markets
+from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
+from groundrules.storage.chain import RESTORE, Chain, VerificationError
 from groundrules.storage.codec import to_builtins
 from groundrules.storage.envelope import encode
 from groundrules.storage.store import Store
+from ..calculation.checkpoints import CheckpointListing
 from ..calculation.inputs import Inputs
 from ..calculation.published_days import StoredPhase, agrees_with_correction, fingerprint_of, published
 from ..calculation.replay import Replay
 from .checkpoints import CheckpointComparison
-from .log import JournalSummary, PublishedSpan, StoredCorrection
+from .difference import difference
+from .log import FamilyStream, JournalSummary, LogChecker, PublishedSpan, StoredCorrection
 
 # Forged inputs have passed none of the checks that `record` makes, so they can upset the rules in any way.
 FORGED_INPUT_ERRORS = (
@@ -43,25 +46,65 @@ class Fault(NamedTuple):
     words: str
 
 
-class RuleChecker:
+@attrs.define
+class RuleReport:
+    """What the replays of some launches showed."""
+
+    faults: list[Fault] = attrs.Factory(list)
+    unconfirmed: set[tuple[str, date]] = attrs.Factory(set)
+    """Families and days whose evidence or warnings differ, as later inputs may have made them."""
+    under_other_rules: set[tuple[str, date]] = attrs.Factory(set)
+    """Families and days that differ but are sealed, and are superseded or have the same figures."""
+    checkpoints: set[CheckpointListing] = attrs.Factory(set)
+    """Those that were compared."""
+    wrong_checkpoints: list[date] = attrs.Factory(list)
+
+    def include(self, other: RuleReport) -> None:
+        self.faults += other.faults
+        self.unconfirmed |= other.unconfirmed
+        self.under_other_rules |= other.under_other_rules
+        self.checkpoints |= other.checkpoints
+        self.wrong_checkpoints += other.wrong_checkpoints
+
+
+def check_rules(
+    store: Store, log: LogChecker, streams_to_check: Sequence[FamilyStream], tell: Callable[[float], None]
+) -> RuleReport:
+    """Compare these streams of a log that has been read with the rules. `tell` hears the share done."""
+    checker = _RuleChecker(store, log.journal, log.sealed_versions, tell)
+    superseded = [span for stream in streams_to_check for span in stream.superseded]
+    try:
+        checker.report.faults = checker.faults([stream.span() for stream in streams_to_check], superseded)
+    except FORGED_INPUT_ERRORS as error:
+        raise VerificationError(
+            f"The ledger does not verify. The rules cannot start on its inputs ({error}).\n{RESTORE}"
+        ) from error
+    return checker.report
+
+
+def check_share(model: ReadModel, last: int, sealed_at: int, number: int, count: int) -> RuleReport:
+    """A worker's part: read the log up to a notification, and check one share of its launches."""
+    log = LogChecker(Chain(model.store), sealed_at)
+    for _ in log.read_to(last):
+        pass
+    return check_rules(model.store, log, list(log.publications.values())[number::count], lambda _: None)
+
+
+class _RuleChecker:
     """Compares published spans with the rules. Spans whose inputs agree on all their days share a replay."""
 
     def __init__(
         self,
         store: Store,
         journal: JournalSummary,
-        checkpoints: CheckpointComparison,
         sealed: Mapping[str, int],
         tell: Callable[[float], None],
     ) -> None:
-        """`sealed` has the version of each stream that a seal vouches for. `tell` hears the share done."""
-        self._sealed = sealed
-        self._store, self._journal, self._checkpoints, self._tell = store, journal, checkpoints, tell
+        """`sealed` has the version of each stream that a seal vouches for."""
+        self._store, self._journal, self._sealed, self._tell = store, journal, sealed, tell
+        self._checkpoints = checkpoints = CheckpointComparison(store, journal)
         self._branches: dict[date, list[list[PublishedSpan]]] = defaultdict(list)
-        self.unconfirmed: set[tuple[str, date]] = set()
-        """Families and days whose evidence or warnings differ, as later inputs may have made them."""
-        self.under_other_rules: set[tuple[str, date]] = set()
-        """Families and days that differ but are sealed, and are superseded or have the same figures."""
+        self.report = RuleReport(checkpoints=checkpoints.compared, wrong_checkpoints=checkpoints.wrong)
 
     def faults(self, standing: Sequence[PublishedSpan], superseded: Sequence[PublishedSpan]) -> list[Fault]:
         """The first fault of each span."""
@@ -168,16 +211,16 @@ class RuleChecker:
         same_figures = [event for _, event in figures] == published(made)
         for (version, event), due in zip(figures, published(made), strict=False):
             if event != due and not (is_sealed and day >= span.superseded_from):
-                return Fault(stream, version, _difference(event, due, day))
+                return Fault(stream, version, difference(event, due, day))
         # Both end with the same event, so a list that is longer differs before the shorter one ends.
         for (version, event), due in zip(found, made, strict=False):
             if to_builtins(event) != to_builtins(due):
                 if day >= self._journal.differs_from(stored.entry, replay.inputs.entry) and same_figures:
-                    self.unconfirmed.add((span.family, day))
+                    self.report.unconfirmed.add((span.family, day))
                 elif is_sealed:
-                    self.under_other_rules.add((span.family, day))
+                    self.report.under_other_rules.add((span.family, day))
                 else:
-                    return Fault(stream, version, _difference(event, due, day))
+                    return Fault(stream, version, difference(event, due, day))
                 break
         return None
 
@@ -191,7 +234,7 @@ class RuleChecker:
         ):
             return None
         if correction.version <= self._sealed.get(stream, 0) and event.day >= span.superseded_from:
-            self.under_other_rules.add((span.family, last.day))
+            self.report.under_other_rules.add((span.family, last.day))
             return None
         return Fault(stream, correction.version, f"corrects {last.day} to figures that the rules do not give")
 
@@ -209,34 +252,3 @@ def _drop_finished(
         for family in {span.family for span in waiting} - {span.family for span in left}:
             replay.drop(family)
     return left
-
-
-def _difference(found: Event, due: Event, day: date) -> str:
-    if type(found) is not type(due):
-        return f"is a {found.kind} of {day}, where the rules give a {due.kind}"
-    place, value, right = _first_unequal("", found, due)
-    has = f"{place.lstrip('.')} {value!r:.120}"
-    return f"is a {found.kind} of {day} with {has}, where the rules give {right!r:.120}"
-
-
-def _first_unequal(place: str, found: Any, due: Any) -> tuple[str, Any, Any]:
-    parts, right = _parts(found), _parts(due)
-    if parts.keys() == right.keys():
-        # Evidence comes last, because a wrong figure says more.
-        for name in sorted(parts, key=lambda name: name == ".evidence"):
-            if to_builtins(parts[name]) != to_builtins(right[name]):
-                return _first_unequal(place + name, parts[name], right[name])
-    return place, found, due
-
-
-def _parts(value: Any) -> dict[str, Any]:
-    if attrs.has(type(value)):
-        return {f".{name}": part for name, part in attrs.asdict(value, recurse=False).items()}
-    if hasattr(value, "_asdict"):
-        return {f".{name}": part for name, part in value._asdict().items()}
-    if isinstance(value, dict):
-        return {f"[{key}]": part for key, part in value.items()}
-    if isinstance(value, tuple):
-        named = {f"[{part[0]}]": part for part in value if isinstance(part, tuple) and part}
-        return named if len(named) == len(value) else {f"[{n}]": part for n, part in enumerate(value)}
-    return {}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
 from datetime import date
 
@@ -21,16 +21,17 @@ from groundrules.storage import streams
 from groundrules.storage.chain import RESTORE, Chain, VerificationError, wrong_event
 from groundrules.storage.envelope import Envelope
 from groundrules.storage.seal import parse_seal
+from ..calculation.sharing import Jobs
 from ..publishing.forward import changes_to
 from ..publishing.run import Progress
 from ..real_time.verification import live_faults
-from .checkpoints import CheckpointComparison
 from .log import FamilyStream, LogChecker
-from .rules import FORGED_INPUT_ERRORS, Fault, RuleChecker
+from .rules import FORGED_INPUT_ERRORS, Fault, RuleReport, check_rules, check_share
 
 _STEPS = 1000
 _LOG_SHARE = 0.4
 _EVENTS_A_STEP = 5000
+_EVENTS_WORTH_A_WORKER = 50_000
 _MOST_NAMES = 5
 _OTHER_RULES = (
     "Either the ledger was rewritten, or another version of groundrules decided this under other rules. "
@@ -57,13 +58,15 @@ class Verification:
     summary: str
 
 
-def verify(model: ReadModel, seal: str | None = None, progress: Progress | None = None) -> Verification:
+def verify(
+    model: ReadModel, seal: str | None = None, progress: Progress | None = None, jobs: Jobs | None = None
+) -> Verification:
     """Check the ledger as it stands at the start, and raise `VerificationError` at the first fault."""
     with closing(ReadModel(model.store, None)) as fresh:
         try:
             fresh.extend(())
             drop_question_indexes(fresh.connection)
-            return _Verifier(model, fresh, seal, progress).verify()
+            return _Verifier(model, fresh, seal, progress).verify(jobs)
         except sqlite3.Error as error:
             raise LedgerError(
                 f"verify could not finish, because its scratch file failed: {error}. It needs room for a "
@@ -78,24 +81,34 @@ class _Verifier:
         self._model, self._fresh, self._store, self._progress = model, fresh, model.store, progress
         self._sealed_at, self._seal = (0, "") if seal is None else parse_seal(seal)
         self._chain = Chain(self._store)
-        self._log = LogChecker(self._chain)
-        self._sealed_versions: dict[str, int] = {}
+        self._log = LogChecker(self._chain, self._sealed_at)
         self._notes: list[str] = []
         self._latest: Envelope | None = None
         self._last = 0
+        self._reports: Iterator[RuleReport] | None = None
 
-    def verify(self) -> Verification:
-        model_fault = self._read_log()
-        publications = list(self._log.publications.values())
-        checkpoints = self._run_rules(publications)
+    def verify(self, jobs: Jobs | None) -> Verification:
+        with ExitStack() as workers:
+            model_fault = self._read_log(lambda: self._start_workers(jobs, workers))
+            publications = list(self._log.publications.values())
+            report = self._run_rules(publications)
+        self._judge(report)
         if model_fault:
             raise VerificationError(
                 f"The ledger is intact, but its read model is wrong: {model_fault}.\n"
                 "Answers given since it was changed may be wrong too. Run `groundrules rebuild`."
             )
-        return self._result(publications, checkpoints)
+        return self._result(publications, len(report.checkpoints))
 
-    def _read_log(self) -> str | None:
+    def _start_workers(self, jobs: Jobs | None, workers: ExitStack) -> None:
+        """Have other processes run the rules, while this one checks the log and the read model."""
+        if jobs and (
+            count := jobs.count - 1 or (jobs.has_spare_core and self._last > _EVENTS_WORTH_A_WORKER)
+        ):
+            shares = [(self._last, self._sealed_at, number, count) for number in range(count)]
+            self._reports = workers.enter_context(jobs.started(check_share, shares))
+
+    def _read_log(self, on_start: Callable[[], None]) -> str | None:
         """Check the log, making a fresh read model from it, and say how the kept one differs."""
         fault = None
         with ExitStack() as stack:
@@ -105,6 +118,7 @@ class _Verifier:
                 reached = kept and self._model.reached(kept)
             self._last = self._store.last_notification()
             self._check_seal()
+            on_start()
             if kept and reached:
                 with comparing(kept) as first_difference:
                     self._project(reached.notification)
@@ -135,8 +149,6 @@ class _Verifier:
     def _events_to(self, last: int) -> Iterator[tuple[int, Envelope]]:
         for notification, envelope in self._log.read_to(last):
             self._latest = envelope
-            if self._chain.position <= self._sealed_at:
-                self._sealed_versions[envelope.originator_id] = envelope.originator_version
             self._check_seal()
             if self._chain.position % _EVENTS_A_STEP == 0:
                 self._tell(_LOG_SHARE * notification / self._last)
@@ -153,37 +165,35 @@ class _Verifier:
         if self._progress is not None:
             self._progress(int(share * _STEPS), _STEPS)
 
-    def _run_rules(self, publications: Sequence[FamilyStream]) -> int:
-        """Compare every decision with the rules, and give the number of checkpoints compared."""
-        checkpoints = CheckpointComparison(self._store, self._log.journal)
-        rules = RuleChecker(
-            self._store,
-            self._log.journal,
-            checkpoints,
-            self._sealed_versions,
-            lambda done: self._tell(_LOG_SHARE + done * (1 - _LOG_SHARE)),
-        )
-        superseded = [span for publication in publications for span in publication.superseded]
-        try:
-            faults = rules.faults([publication.span() for publication in publications], superseded)
-        except FORGED_INPUT_ERRORS as error:
-            raise VerificationError(
-                f"The ledger does not verify. The rules cannot start on its inputs ({error}).\n{RESTORE}"
-            ) from error
+    def _run_rules(self, publications: Sequence[FamilyStream]) -> RuleReport:
+        if self._reports is None:
+            return check_rules(
+                self._store,
+                self._log,
+                publications,
+                lambda done: self._tell(_LOG_SHARE + done * (1 - _LOG_SHARE)),
+            )
+        report = RuleReport()
+        for share in self._reports:
+            report.include(share)
+        return report
+
+    def _judge(self, rules: RuleReport) -> None:
+        """Raise for the earliest wrong event or checkpoint, and note what could not be confirmed."""
         known = KnownLedger(self._fresh, self._chain.position)
         if faults := [
-            *faults,
+            *rules.faults,
             *self._correction_faults(),
             *map(Fault._make, live_faults(self._store, known)),
         ]:
             by_event = {(fault.stream, fault.version): fault for fault in reversed(faults)}
             position, stream, version = queries.first_event_of(known, by_event)
             raise wrong_event(position, *by_event[stream, version], _OTHER_RULES)
-        if checkpoints.wrong:
+        if rules.wrong_checkpoints:
             raise VerificationError(
-                f"The ledger's events are intact, but the checkpoint of {min(checkpoints.wrong)} is not "
-                "what the rules give, and runs resume from it.\nCheckpoints only save time: delete every row "
-                "of stored_snapshots (on PostgreSQL, groundrules_snapshots), and run again."
+                f"The ledger's events are intact, but the checkpoint of {min(rules.wrong_checkpoints)} is "
+                "not what the rules give, and runs resume from it.\nCheckpoints only save time: delete every "
+                "row of stored_snapshots (on PostgreSQL, groundrules_snapshots), and run again."
             )
         if rules.unconfirmed:
             self._notes.append(
@@ -195,7 +205,6 @@ class _Verifier:
                 f"On {_days(rules.under_other_rules)}, superseded figures, evidence or warnings are not what "
                 "this version's rules give. Only the seal vouches for them. Figures that stand are confirmed."
             )
-        return len(checkpoints.compared)
 
     def _correction_faults(self) -> Iterator[Fault]:
         """The rules confirm what a forward correction leads to. This confirms the steps that it lists."""
@@ -211,8 +220,10 @@ class _Verifier:
         journal, position = self._log.journal, self._chain.position
         levels = queries.levels_published(KnownLedger(self._fresh, position))
         restatements = sum(publication.restatements for publication in publications)
-        publications = [publication for publication in publications if not publication.is_withdrawn]
-        oldest = min((publication.entry for publication in publications), default=journal.last)
+        running = [
+            p for p in publications if not p.is_withdrawn and p.last_closed != self._log.last_day_of(p.family)
+        ]
+        oldest = min((publication.entry for publication in running), default=journal.last)
         summary = f"Verified {counted(position, 'event')} and {counted(levels, 'level')}"
         summary += f", with {counted(restatements, 'restatement')}." if restatements else "."
         if self._seal:
@@ -226,7 +237,7 @@ class _Verifier:
             checkpoints=checkpoints,
             pending_entries=sum(day < date.max for day in journal.affects_from[oldest + 1 :]),
             checked_seal=self._seal or None,
-            notes=(*self._notes, *self._pending_notes(publications)),
+            notes=(*self._notes, *self._pending_notes(running)),
             summary=summary,
         )
 
@@ -242,9 +253,7 @@ class _Verifier:
                 f"Input recorded since {_names(late)} last published concerns published days. Those days are "
                 "right for what was known; `groundrules run` says whether they need restating."
             )
-        if behind := [
-            p for p in publications if p.last_closed < min(priced, self._log.last_day_of(p.family))
-        ]:
+        if behind := [p for p in publications if p.last_closed < priced]:
             yield f"Prices up to {priced} are recorded, but not yet run for {_names(behind)}."
         elif not late and (ahead := [day for day in differs.values() if day < date.max]):
             yield f"Input for {min(ahead)} or later is recorded, but not yet run."

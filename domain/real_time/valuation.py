@@ -69,6 +69,8 @@ class FamilyOpening:
     prices: Mapping[str, float]
     rates: Mapping[str, float]
     rate_table: RateTable
+    fixing: str | None
+    """The named rates that its levels prefer, for the pairs that have not ticked."""
 
 
 class TickedLevel(NamedTuple):
@@ -132,12 +134,14 @@ class Valuer:
             return
         self._rate_ticks = dict(ticks.times), dict(ticks.values)
         opening = self.opening
-        table = RateTable({code: dict(quotes) for code, quotes in opening.rate_table.quotes.items()})
+        table = attrs.evolve(
+            opening.rate_table, quotes={code: dict(each) for code, each in opening.rate_table.quotes.items()}
+        )
         # A tick's time stands in for the date, so it is fresher than any close, and the latest wins.
         for time, pair in sorted((time, pair) for pair, time in ticks.times.items()):
             table.update(time, pair, ticks.values[pair])
         rates = {
-            code: table.rate(code, opening.currency) or opening.rates[code]
+            code: table.rate(code, opening.currency, opening.fixing) or opening.rates[code]
             for code in sorted(set(self._currencies))
         }
         self._line_rates = list(map(rates.__getitem__, self._currencies))

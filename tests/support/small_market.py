@@ -13,11 +13,14 @@ CLOSES = {
     "2024-01-04": (11, 20, 36),  # OAK split 2-for-1: 10,300 / 10 = 1,030; with no split on record, 670
     "2024-01-05": (12, 21, 36),  # 10,500 / 10 = 1,050; with no split, 690
 }
-PRICES = [
-    {"date": day, "security": row["security"], "price": price}
-    for day, prices in CLOSES.items()
-    for row, price in zip(SECURITIES, prices, strict=True)
-]
+
+
+def closes(day, *prices):
+    rows = zip(SECURITIES, prices, strict=True)
+    return [{"date": day, "security": row["security"], "price": price} for row, price in rows]
+
+
+PRICES = [row for day, prices in CLOSES.items() for row in closes(day, *prices)]
 SPLIT = {"id": "S1", "kind": "split", "security": "OAK", "effective": "2024-01-04", "new": 2, "held": 1}
 
 

@@ -1,9 +1,15 @@
 """Levels, statuses and beats. live_market.py has the arithmetic."""
 
+from datetime import date, timedelta
+
+import attrs
 import pytest
 
-from groundrules import CalculationError, InputError, NotFoundError
-from support.live_market import DAY, EVE, at, brief, closes, faults, firm, launch, rate, replay, tick
+from groundrules import CalculationError, HeldError, InputError, NotFoundError
+from groundrules.adapters.rulebooks.loading import rulebook_from
+from groundrules.application.real_time import journal
+from groundrules.domain.rulebook import trading_hours
+from support.live_market import DAY, EVE, at, brief, closes, faults, firm, launch, rate, replay, start, tick
 
 
 def test_a_replay_covers_the_first_tick_to_the_beat_after_the_last(trio):
@@ -167,3 +173,77 @@ def test_an_amendment_on_the_day_decides_who_publishes(trio):
     trio.amend("trio", to="all-cap", on=DAY, reason="end of day only")
     with pytest.raises(NotFoundError, match="publishes in real time"):
         trio.live(firm("14:00:01"), replay=True)
+
+
+def test_a_tick_may_name_its_security_by_an_identifier(trio):
+    trio.record(
+        [{"kind": "rename", "security": "AAA", "effective": DAY, "name": "A", "isin": "US0378331005"}]
+    )
+    assert replay(trio, [tick("14:00:01", "US0378331005", 101)]) == [("14:00:15", 1005, "PART")]
+
+
+@pytest.mark.parametrize("hours_on_record", [True, False])
+def test_values_still_verify_after_the_zone_rules_change(trio, monkeypatch, hours_on_record):
+    if not hours_on_record:
+        # As the first release stored an opening.
+        encode = journal.encode
+        without = lambda event: attrs.evolve(event, hours=None) if hasattr(event, "hours") else event  # noqa: E731
+        monkeypatch.setattr(journal, "encode", lambda event: encode(without(event)))
+    opens = trading_hours.opens_at(trio._known().rulebook("trio").hours, date.fromisoformat(DAY))
+    assert trio.live([(opens, "AAA", 101)], replay=True).values[0].time == opens
+    # Summer time is abolished, so the day now opens an hour later in UTC.
+    instant_then = trading_hours.instant
+    monkeypatch.setattr(trading_hours, "instant", lambda *terms: instant_then(*terms) + timedelta(hours=1))
+    trio.verify()
+
+
+def test_pairs_that_have_not_ticked_keep_the_rulebooks_fixing(ledger):
+    start(ledger).record([{"date": EVE, "base": "EUR", "quote": "USD", "rate": 2.5, "fixing": "noon"}])
+    keys = {"extends": "all-cap", "id": "fixed", "fixing": "noon", "real_time": {"every_seconds": 15}}
+    ledger.launch(rulebook_from(keys, "test"), on=EVE)
+    ledger.cease("trio", on=EVE, reason="only the other is wanted")
+    # BBB is USD 60m of 130m at the fixing. The pound adds 1% to CCC's 20m, and then the euro 1% to BBB.
+    ticks = [rate("14:00:01", "GBP/USD", 2.02), rate("14:00:16", "EUR/USD", 2.525)]
+    assert replay(ledger, ticks) == [("14:00:15", 130_200 / 130, "PART"), ("14:00:30", 130_800 / 130, "PART")]
+
+
+def test_a_line_redenominated_today_ticks_in_its_new_currency(trio):
+    trio.record([{"kind": "redenomination", "security": "BBB", "effective": DAY, "currency": "GBP"}])
+    # EUR 40 is GBP 25. GBP 26 adds USD 1.2m, and then the pound 1% to BBB's 31.2m and CCC's 20m.
+    ticks = [tick("14:00:01", "BBB", 26), rate("14:00:16", "GBP/USD", 2.02), rate("14:00:17", "EUR/USD", 1.3)]
+    assert replay(trio, ticks) == [("14:00:15", 1012, "PART"), ("14:00:30", 1017.12, "PART")]
+
+
+@pytest.mark.parametrize(("policy", "level"), [("equal", 1000 + 10 / 3), ("price", 1000 * 121 / 120)])
+def test_values_follow_the_weighting_policy_through_a_split(ledger, policy, level):
+    start(ledger).record([{"kind": "split", "security": "AAA", "effective": DAY, "new": 2, "held": 1}])
+    keys = {
+        "extends": "all-cap",
+        "id": "own",
+        "weighting": {"policy": policy},
+        "real_time": {"every_seconds": 15},
+    }
+    ledger.launch(rulebook_from(keys, "test"), on=EVE)
+    ledger.cease("trio", on=EVE, reason="only the other is wanted")
+    # At the open one share of each is USD 50 + 50 + 20. BBB gains 2% under price weights, and 1% under equal.
+    price = 40.8 if policy == "price" else 40.4
+    assert replay(ledger, [tick("14:00:01", "BBB", price)]) == [("14:00:15", level, "PART")]
+
+
+def test_an_opening_that_awaits_approval_publishes_no_value(trio):
+    trio.controls(four_eyes=True, reason="policy")
+    entry = trio.event("split", "AAA", effective=DAY, new=2, held=1, by="ann").entry
+    with pytest.raises(HeldError, match=f"Entry {entry}"):
+        trio.live([tick("14:00:01", "AAA", 51)], replay=True)
+    trio.approve(entry, by="bob")
+    assert replay(trio, [tick("14:00:01", "AAA", 51)]) == [("14:00:15", 1010, "PART")]
+
+
+def test_an_index_that_the_gate_holds_does_not_stop_the_others_values(trio):
+    trio.controls(four_eyes=True, reason="policy")
+    launch(trio, "waiting")
+    trio.record(closes(DAY))
+    assert [row.status for row in trio.publish().outcomes] == ["published", "held"]
+    report = trio.live([tick("14:00:01", "AAA", 101, day="2024-07-10")], replay=True)
+    assert [(value.index, value.level) for value in report.values] == [("trio", 1005)]
+    assert f"waiting is held on {DAY}" in report.warnings[0]

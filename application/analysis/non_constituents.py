@@ -8,7 +8,7 @@ import attrs
 
 from groundrules.domain import index_days, wording
 from groundrules.domain.errors import CalculationError
-from groundrules.domain.facts import Deletion
+from groundrules.domain.facts import CountryStatus, Deletion
 from groundrules.domain.policies.selection import select
 from groundrules.domain.rulebook.groups import NO_GROUP
 from groundrules.domain.rulebook.review_schedule import reviews_from
@@ -21,6 +21,7 @@ from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.results.answers import Standing
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
+from .upcoming import deletion_day
 
 
 def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -> Standing:
@@ -43,6 +44,15 @@ def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -
         for start, fact in _facts_behind(known, seating, family, line, bar.name, position):
             sentences.append(f"  {start} {cause_sentence(cause_of(known, family, fact, position))}")
         return Standing(day, bar.name, tuple(sentences))
+    if seating.rulebook.weighting.is_supplied:
+        table = seating.units.view.market.weights[family]
+        named = any(
+            seating.units.view.market.find_line(name) == line and weight for name, weight in table.weights
+        )
+        words = "It has left since" if named else "It is not among"
+        return Standing(
+            day, "weights", (f"{words} the weights supplied for {table.own_date}, which alone add a line.",)
+        )
     unit = seating.units.of_line(line)
     group, held_in = int(seating.units.group[unit]), int(seating.held()[unit])
     own = next(published.group for published in aggregate.indices if published.id == index)
@@ -74,13 +84,19 @@ def _facts_behind(
         for excluded, fact in exclusions_of(market, family):
             if excluded == line and seating.day <= (fact.until or seating.day):
                 yield "That is", fact.id
+    elif screen == "country":
+        statuses = (
+            fact
+            for fact in facts_known_to(known, position, None, seating.day)
+            if isinstance(fact, CountryStatus)
+        )
+        ids = [
+            f.id for f in statuses if f.country == market.country_of(line) and f.parent in (None, policy.id)
+        ]
+        yield from (("Its country's status was last set by", last) for last in ids[-1:])
     elif screen == "universe":
         halt = market.halts.get(line)
-        if (
-            halt
-            and not halt.retained
-            and index_days.shift(halt.fact.day, policy.suspension_days) <= seating.day
-        ):
+        if halt and (deleted := deletion_day(halt, policy)) and deleted <= seating.day:
             yield f"It has been suspended for over {policy.suspension_days} index days, by", halt.fact.id
         ids = [
             fact.id
@@ -100,7 +116,7 @@ def _screen_figures(seating: SeatChanges, screen: str, line: int) -> Iterator[st
         )
         words += f". The screen needs more than {percent(rule.minimum)}"
         if rule.low_float > rule.minimum:
-            emerging = market.country_of(line) in parent.policy.emerging
+            emerging = market.country_of(line) in parent.countries(market).emerging
             needed = wording.dollars(rule.low_float_cap_emerging if emerging else rule.low_float_cap)
             cap = wording.dollars(parent.full_caps(market).item(line))
             words += f", and up to {percent(rule.low_float)} a full cap above {needed}, where it has {cap}"

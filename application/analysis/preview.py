@@ -150,9 +150,11 @@ def _endings(
         ends[family] = before[family].day
         yield f"Every level of {family}, from {ends[family]} on, would be withdrawn."
     for summary in history.indices(entry.known) if ends else ():
-        if day_ended := ends.get(entry.known.index(summary.index).family):
+        if entry.known.index(summary.index).family in ends:
             rows.append(
-                IndexEffect(day_ended, summary.index, "close", (), (), summary.level, None, None, None, False)
+                IndexEffect(
+                    summary.last_day, summary.index, "close", (), (), summary.level, None, None, None, False
+                )
             )
     for family in sorted(after.keys() - before.keys()):
         yield f"{family} would be launched again, at the close of {after[family].day}."

@@ -11,6 +11,8 @@ import attrs
 from groundrules.domain import index_days
 from groundrules.domain.events.decisions import ReviewAnnounced
 from groundrules.domain.index.aggregate import IndexAggregate
+from groundrules.domain.index.amendment import holds_a_review
+from groundrules.domain.market.securities import Halt
 from groundrules.domain.rulebook.groups import NO_GROUP, family_of
 from groundrules.domain.rulebook.model import ParentPolicy
 from groundrules.domain.rulebook.review_schedule import ReviewDates, reviews_from
@@ -74,6 +76,13 @@ def quarterly_updates(policy: ParentPolicy, first: date) -> Iterator[date]:
         yield from (day for day in days if day >= first)
 
 
+def deletion_day(halt: Halt, policy: ParentPolicy) -> date | None:
+    """The day on which a suspension that goes on leads to a deletion. None if it is retained for good."""
+    if not halt.retained:
+        return index_days.shift(halt.fact.day, policy.suspension_days)
+    return halt.retained_until and index_days.shift(halt.retained_until, 1)
+
+
 def _facts(
     known: KnownLedger, inputs: Inputs, today: date, families: Sequence[str] | None
 ) -> Iterator[Scheduled]:
@@ -92,11 +101,15 @@ def _reviews(
     amendments = sorted((fact for fact in inputs.amendments if fact.index == family), key=lambda f: f.day)
     starts = [launch.day, *(fact.day for fact in amendments), date.max]
     rulebooks = [launch.rulebook, *(fact.rulebook for fact in amendments)]
+    called_off = [
+        fact.day for old, fact in zip(rulebooks, amendments, strict=False) if holds_a_review(old, fact)
+    ]
     reviews = (
         dates
         for rulebook, start, until in zip(rulebooks, starts, starts[1:], strict=False)
         for dates in reviews_from(rulebook.review, index_days.shift(today, 1))
-        if start <= dates.ranked and dates.effective < until
+        if start <= dates.ranked < until
+        and not any(dates.ranked < day <= dates.effective for day in called_off)
     )
     for dates in islice(reviews, None if end else 1):
         steps = (
@@ -154,8 +167,7 @@ def _from_parent(replay: Replay, aggregate: IndexAggregate, end: date | None) ->
                     day, "share_update", family, market.lines.ids[line], " and ".join(changes), cause
                 )
     for line, halt in market.halts.items():
-        day = index_days.shift(halt.fact.day, policy.suspension_days)
-        if is_held(line) and day > today and not halt.retained:
+        if is_held(line) and (day := deletion_day(halt, policy) or today) > today:
             price = "zero" if halt.fact.exit == "zero" else "its last price"
             words = (
                 f"suspended since {halt.fact.day}, it leaves at {price} "

@@ -59,10 +59,17 @@ class PublishedChange(NamedTuple):
 
 
 def changes_in(events: Sequence[Event], index: str, before: Lines) -> Iterator[PublishedChange]:
+    """The changes of one open. A step has no currency, so its rate is worked out from the steps around it."""
+    new_rates = {each.security: each.rate for each in events if isinstance(each, decisions.Redenominated)}
     for event in events:
         if isinstance(event, decisions.HoldingsAdjusted) and event.index == index:
+            unconverted = {step.security for step in event.adjustments if step.change == "redenomination"}
             for step in event.adjustments:
-                line = _line(step.price, before[step.security].rate, step)
+                if step.change == "redenomination":
+                    unconverted.discard(step.security)
+                old_rate = before[step.security].rate
+                rate = old_rate if step.security in unconverted else new_rates.get(step.security, old_rate)
+                line = _line(step.price, rate, step)
                 yield PublishedChange(*step[:4], line, step.divisor_before, step.divisor_after)
         elif isinstance(event, decisions.MembershipChange) and event.index == index:
             added = isinstance(event, decisions.ConstituentAdded)

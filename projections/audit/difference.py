@@ -33,6 +33,11 @@ def difference(
     sentences = [
         f"{index}, from {_label(old, before, after)} to {_label(new, after, before)}",
         *_sentences(before, after, basis_points, rows),
+        *(
+            f"{name} goes from being priced in {was[name].currency} to {now[name].currency}."
+            for name in sorted(was.keys() & now.keys())
+            if was[name].currency != now[name].currency
+        ),
         *_restatements_between(first, second, index, str(max(old.date, new.date))),
         *dict.fromkeys(filter(None, (old.note, new.note))),
     ]

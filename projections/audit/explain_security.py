@@ -7,13 +7,13 @@ from datetime import date
 from itertools import pairwise
 
 from groundrules.domain import wording
-from groundrules.domain.events.decisions import MembershipChange, ReviewHeld
+from groundrules.domain.events.decisions import LimitsBound, MembershipChange, ReviewHeld
 from ..index_state.holdings import fold_to
 from ..index_state.identity import Identities
 from ..index_state.moments import When, moment_of
 from ..index_state.snapshot import Constituent, constituents, snapshot
 from ..read_model.as_known import STANDS, KnownLedger
-from ..results.answers import Comparison, Rank, Restatement, Ruling, SecurityExplanation, Standing
+from ..results.answers import Comparison, Limit, Rank, Restatement, Ruling, SecurityExplanation, Standing
 from ..results.rows import Rows
 from . import revisions
 from .explain_day import moment_sentences
@@ -29,6 +29,11 @@ from .provenance import (
 
 _OWN_CHANGES = f"from changes where index_id = :index and security = :security and date <= :day and {STANDS}"
 _MEMBERSHIP = "change in ('added', 'removed')"
+_WHAT_A_FACTOR_DOES = {
+    "price": "makes the index hold exactly one share",
+    "equal": "gave it an equal weight when it was last weighted, and absorbs changes of shares since",
+    "supplied": "gave it the weight that was last supplied, and absorbs changes of shares since",
+}
 
 
 class SecurityExplainer:
@@ -62,6 +67,7 @@ class SecurityExplainer:
         name, ruling = known.names(day).get(self.security), self._ruling()
         adjustments = list(self._adjustments(ruling.date)) if self.held and ruling else []
         review, review_words = self._last_review(ruling)
+        limits, factor_words = self._factor(self.held, ruling) if self.held and ruling else ((), [])
         restatements = revisions.restatements(known, self.index, self.moment)
         told = (cause_sentence(ruling.cause),) if ruling else ()
         sentences = [
@@ -72,6 +78,7 @@ class SecurityExplainer:
             *revisions.pending_sentences(known, self.family, day),
             *(_ruling_sentences(self.security, ruling) if ruling else ()),
             *(words for _, words in adjustments),
+            *factor_words,
             *review_words,
             *(words for words in (standing.sentences if standing else ()) if not words.endswith(told)),
             *self._announcement(),
@@ -91,6 +98,7 @@ class SecurityExplainer:
             standing=standing,
             restatements=restatements,
             sentences=tuple(sentences),
+            limits=limits,
         )
 
     def _headline(self, name: str | None, ruling: Ruling | None) -> str:
@@ -102,7 +110,10 @@ class SecurityExplainer:
 
     def _naming(self) -> Iterator[str]:
         if self._asked not in (self.security, self._company):
-            yield f"{self._asked} is a ticker of {self.security}, which keeps its id through a rename."
+            if self._asked.upper() in self._identities.identifiers(self.security).values():
+                yield f"{self._asked} is an identifier of {self.security}."
+            else:
+                yield f"{self._asked} is a ticker of {self.security}, which keeps its id through a rename."
         if others := [line for line in self._identities.lines_of(self._company) if line != self.security]:
             held = {line.security for line in self._state.constituents}
             told = [f"{line} ({'in' if line in held else 'out'})" for line in others]
@@ -144,6 +155,29 @@ class SecurityExplainer:
                     f"The cause was {cause_sentence(cause)}"
                 )
                 yield Ruling(date.fromisoformat(dated), change, rule, cause, None), words
+
+    def _factor(self, held: Constituent, joined: Ruling) -> tuple[tuple[Limit, ...], list[str]]:
+        """The limits that bound a constituent at the last capping, and what its factor is for."""
+        factor, policy = f"Its factor of {wording.figure(held.capping)}", self._rulebook.weighting.policy
+        if policy in _WHAT_A_FACTOR_DOES:
+            return (), [f"{factor} {_WHAT_A_FACTOR_DOES[policy]}."]
+        if self._rulebook.capping is None:
+            return (), []
+        rule = wording.clause(self._rulebook.capping.clause)
+        bound = latest_decision(self.known, self.family, LimitsBound, self.moment, self.index)
+        if bound is None or bound.day < joined.date:
+            return (), [f"{factor} comes from capping, under {rule}."] if held.capping != 1 else []
+        limits = tuple(
+            Limit(name, limit, bound.day) for name, limit, on in bound.limits if self.security in on
+        )
+        if not limits:
+            return (), [f"No limit bound it at the last capping, on {bound.day}."]
+        told = " and ".join(
+            f"the limit of {wording.percent(each.limit, 6)} on {each.name}" for each in limits
+        )
+        return limits, [
+            f"{factor} dates from the capping of {bound.day}, under {rule}, where {told} bound it."
+        ]
 
     def _last_review(self, ruling: Ruling | None) -> tuple[Comparison | None, list[str]]:
         if self._rulebook.selection.policy == "all":

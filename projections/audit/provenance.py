@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from groundrules.domain import wording
 from groundrules.domain.event import Event
-from groundrules.domain.events.decisions import Decision, Evidence, ReviewAnnounced
+from groundrules.domain.events.decisions import Decision, Evidence, ReviewAnnounced, ReviewHeld
 from groundrules.domain.facts import Fact
 from groundrules.storage import streams
 from groundrules.storage.envelope import Envelope
@@ -65,11 +65,14 @@ def launch_position(known: KnownLedger, family: str) -> int:
 
 
 def latest_decision(
-    known: KnownLedger, family: str, kind: type[_DecisionT], moment: Moment
+    known: KnownLedger, family: str, kind: type[_DecisionT], moment: Moment, index: str | None = None
 ) -> _DecisionT | None:
+    """The last decision of a kind up to a moment. With `index`, one about that index or its whole series."""
     row = known.one(
         "select position from events where position <= :end and stream = :stream and kind = :kind "
-        f"and {STANDS} order by position desc",
+        f"and (:index is null or index_id in (:index, :family)) and {STANDS} order by position desc",
+        index=index,
+        family=family,
         end=phase_end(known, family, moment)[0],
         stream=streams.of_family(family),
         kind=kind.TOPIC.rpartition(".")[0],
@@ -79,22 +82,30 @@ def latest_decision(
 
 
 def coming_review(known: KnownLedger, family: str, moment: Moment) -> ReviewAnnounced | None:
-    """The latest announcement, if its review is still to come. An amendment calls it off."""
+    """The latest announcement, if its review is still to come. An amendment may call it off."""
     if known.rulebook(family, moment.day).review is None:
         return None
     announced = latest_decision(known, family, ReviewAnnounced, moment)
     if announced is None or announced.effective <= moment.day:
         return None
     query = f"select 1 from rulebooks where family = :family and date > :after and date <= :day and {STANDS}"
-    return (
-        None if known.one(query, family=family, after=str(announced.day), day=str(moment.day)) else announced
-    )
+    if not known.one(query, family=family, after=str(announced.day), day=str(moment.day)):
+        return announced
+    rulebook, held = known.rulebook(family, moment.day), latest_decision(known, family, ReviewHeld, moment)
+    was_reviewed = held is not None and held.day > announced.day
+    return announced if rulebook.reading.amendments_carry_on and not was_reviewed else None
 
 
-def facts_known_to(known: KnownLedger, decided_at: int, security: str, day: date) -> list[Fact]:
-    """A security's facts up to a day that were on record before a decision's position."""
-    condition = "security = :security and date <= :day and position < :end"
+def facts_known_to(known: KnownLedger, decided_at: int, security: str | None, day: date) -> list[Fact]:
+    """The facts up to a day about a security, or about none, that were on record before a decision."""
+    condition = "security is :security and date <= :day and position < :end"
     return [fact for _, fact in known.facts(condition, security=security, day=str(day), end=decided_at)]
+
+
+def facts_between(known: KnownLedger, first: date, last: date) -> list[Fact]:
+    return [
+        fact for _, fact in known.facts("date between :first and :last", first=str(first), last=str(last))
+    ]
 
 
 def comparison(evidence: Evidence) -> Comparison:

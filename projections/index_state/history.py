@@ -151,13 +151,23 @@ def indices(known: KnownLedger) -> Rows[IndexSummary]:
 
 def _converted(known: KnownLedger, published: Sequence[Level], currency: str) -> list[Level]:
     """Each level times the rate's change since the launch. The divisor takes the launch's rate."""
-    started = {known.indices[row.index].started for row in published}
+    families = {known.indices[row.index].family for row in published}
+    fixings = {family: _fixings(known, family) for family in families}
+    days = sorted({known.indices[row.index].started for row in published} | {row.date for row in published})
     own_currencies = {known.indices[row.index].currency for row in published}
-    rates = rates_on(known, sorted(started | {row.date for row in published}), own_currencies, currency)
+    rates = {
+        fixing: rates_on(known, days, own_currencies, currency, fixing)
+        for fixing in {fixing for each in fixings.values() for _, fixing in each}
+    }
     converted = []
     for row in published:
         index = known.indices[row.index]
-        at_launch, now = rates[index.started, index.currency], rates[row.date, index.currency]
+        at_launch, now = (
+            rates[next(fixing for since, fixing in fixings[index.family] if since <= day)][
+                day, index.currency
+            ]
+            for day in (index.started, row.date)
+        )
         if at_launch is None or now is None:
             raise NotFoundError(
                 f"No rate from {index.currency} to {currency} is on record by {index.started}, when "
@@ -176,8 +186,14 @@ def _converted(known: KnownLedger, published: Sequence[Level], currency: str) ->
     return converted
 
 
+def _fixings(known: KnownLedger, family: str) -> list[tuple[date, str | None]]:
+    """The fixing that each of a family's rulebooks names, with its first day, the latest first."""
+    query = f"select date, json_extract(text, '$.fixing') from rulebooks where family = :family and {STANDS}"
+    return [(_day(day), fixing) for day, fixing in known.query(f"{query} order by date desc", family=family)]
+
+
 def rates_on(
-    known: KnownLedger, days: Sequence[date], sources: set[str], target: str
+    known: KnownLedger, days: Sequence[date], sources: set[str], target: str, fixing: str | None = None
 ) -> dict[tuple[date, str], float | None]:
     """The closing rate from each source currency on each of these days, which are in order."""
     quotes = known.query(
@@ -191,5 +207,5 @@ def rates_on(
             dated, pair, rate, _ = quotes.pop()
             if rate is not None:
                 table.update(_day(dated).toordinal(), pair, rate)
-        found |= {(day, source): table.rate(source, target) for source in sources}
+        found |= {(day, source): table.rate(source, target, fixing) for source in sources}
     return found

@@ -19,6 +19,7 @@ _NO_EFFECT_ON_HOLDINGS = (
     decisions.RulebookAdopted,
     decisions.ReviewAnnounced,
     decisions.ReviewHeld,
+    decisions.LimitsBound,
     decisions.Warned,
 )
 
@@ -58,6 +59,11 @@ class FamilyHoldings:
                             step.security, currency, step.shares, step.investability, step.capping
                         )
                         self.prices[step.security] = step.price
+            case decisions.Redenominated():
+                self.rates[event.currency] = event.rate
+                for held in self.holdings.values():
+                    if event.security in held:
+                        held[event.security] = held[event.security]._replace(currency=event.currency)
             case decisions.ReserveListDrawn():
                 self.reserve = event.units
             case decisions.IndexEnded():

@@ -94,6 +94,15 @@ class Restatement:
 
 
 @attrs.frozen
+class Limit:
+    """A capping limit that bound. `name` is `each unit`, or a group such as `country US`."""
+
+    name: str
+    limit: float
+    date: date
+
+
+@attrs.frozen
 class SecurityExplanation:
     index: str
     security: str
@@ -112,6 +121,8 @@ class SecurityExplanation:
     standing: Standing | None
     restatements: tuple[Restatement, ...]
     sentences: tuple[str, ...]
+    limits: tuple[Limit, ...] = ()
+    """For a constituent, those that held its weight down at the last capping."""
 
 
 @attrs.frozen

@@ -1,1 +1,1 @@
-"""`check`: data that is valid, and probably wrong."""
+"""Findings: data that is valid and probably wrong, its impact on each index, and the holds that it brings."""

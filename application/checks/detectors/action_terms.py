@@ -1,94 +1,229 @@
-"""Actions on record that the next close does not bear out."""
+"""Do a fact's terms agree with the market? Actions that move the price, against the next close."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from math import log
 
-from groundrules.domain import facts
-from ..findings import Finding, cancel_command, correct_command, finding, record_command
-from ..scanned_market import LARGE_DIVIDEND, PricedDay, ScannedMarket, Unconfirmed
-from ..split_ratios import apart, multiplier, named, nearest_split
+import attrs
 
-SMALLEST_TESTED = log(1.19)
+from groundrules.domain.facts import Bonus, CashPayment, Split
+from ..evidence import cures
+from ..evidence.doubts import Doubt, doubt_id
+from ..evidence.market_day import Applied, Detector, MarketDay, named
+from ..evidence.split_ratios import apart, nearest_split
+from ..evidence.surprise import market_move, surprise
+from .payouts import outsized
+from .price_jumps import PriceJumps
+
+_SMALLEST_MISSED, _MISSED_TIMES_USUAL = 0.035, 2.5
 """An ordinary day's move could hide a smaller action, or mimic its absence."""
-FAR_OFF = log(1.4)
-DIVIDEND_BEFORE_A_CLOSE = 0.25
+_SMALLEST_OFF, _OFF_TIMES_USUAL, _FAR_OFF = math.log(1.19), 5.0, math.log(1.4)
+_MISDATED_BY_DAYS = 14
+_JUMPS = PriceJumps.KINDS
 
 
-def unconfirmed_action(
-    scanned: ScannedMarket, line: int, waiting: Unconfirmed, today: PricedDay
-) -> Finding | None:
-    name, close, last = scanned.market.lines.ids[line], scanned.market.price.item(line), waiting.last_close
-    expected = today.opening.item(line) * max(1 - waiting.dividend, 1e-9)
-    actions, move = waiting.actions, close / last
-    splits = [fact for fact in actions if isinstance(fact, facts.Split | facts.Bonus)]
-    payments = [fact for fact in actions if isinstance(fact, facts.CashPayment)]
-    went = f"went from {last:.7g} to {close:.7g}"
+@attrs.frozen
+class Action:
+    """What is kept of a fact until a close tests it."""
 
-    def found(kind: str, cause: str, command: str) -> Finding:
-        return finding(
-            kind, today.day, name, (close, [fact.id for fact in actions], expected), cause, command
+    words: str
+    fields: dict[str, str]
+    factor: float
+    """What it multiplied the price by."""
+    multiplier: float
+    subdivides: bool
+    is_cash: bool
+    free_shares: bool
+    """Whether its `new` counts the shares added, and not all those held afterwards."""
+
+    @classmethod
+    def of(cls, applied: Applied) -> Action:
+        fact = applied.fact
+        traits = fact.SUBDIVIDES, isinstance(fact, CashPayment), isinstance(fact, Bonus)
+        return cls(
+            named(fact),
+            cures.fields_of(fact),
+            applied.after / applied.before,
+            float(fact.multiplier),
+            *traits,
         )
 
-    if len(payments) == len(actions):
-        paid = max(waiting.dividend, 1 - expected / last)
-        if paid >= LARGE_DIVIDEND and 1 - move < min(paid, 1) / 3:
-            return _outsized(max(payments, key=lambda fact: fact.amount), paid, f", and the price {went}")
-    if apart(close, expected) < min(SMALLEST_TESTED, apart(move)):
-        return None
-    fact = max(splits, key=lambda fact: apart(multiplier(fact)), default=actions[-1])
-    size, off = apart(expected, last), apart(close, expected)
-    if size >= SMALLEST_TESTED and apart(move) < min(size / 3, 0.25):
-        cause = (
-            f"After {named(fact)} the price should be near {expected:.7g}, but it {went}. Either it did "
-            "not happen on this day, or the closes were already adjusted for it: then record them as traded, "
-            "or withdraw it and count the shares as they are after it."
-        )
-        return found("already-adjusted", cause, cancel_command(fact.id, "the price did not move"))
-    is_opposite = apart(close, expected * multiplier(fact) ** 2) < min(size / 2, 0.35)
-    if isinstance(fact, facts.Split) and size >= SMALLEST_TESTED and is_opposite:
-        cause = f"The price {went}, the opposite way to {named(fact)}: its ratio looks upside down."
-        command = correct_command(fact, "ratio upside down", new=fact.held, held=fact.new)
-        return found("inverted-ratio", cause, command)
-    if splits and off > SMALLEST_TESTED:
-        ratio, from_usual = nearest_split(close / expected / multiplier(fact))
-        fits_another = from_usual < 0.03 and ratio.value <= 10 and off > 10 * scanned.usual_move(line)
-        if off > FAR_OFF or fits_another:
-            cause = (
-                f"After {named(fact)} the price should be near {expected:.7g}, but it {went}, "
-                f"which is nearer a {ratio} split."
-            )
-            new = ratio.new - ratio.held * isinstance(fact, facts.Bonus)
-            mend = correct_command(fact, "wrong ratio", new=new, held=ratio.held)
-            return found("wrong-ratio", cause, mend if new > 0 else cancel_command(fact.id, "wrong terms"))
-    # What is left after a very large payment or spin-off is small, and swings widely for good reason.
-    elif off > FAR_OFF and abs(close - expected) > last / 4:
-        cause = (
-            f"After {named(fact)} the price should be near {expected:.7g}, but it {went}. "
-            "Its terms or the close may be wrong, or another action is missing."
-        )
-        return found("wrong-terms", cause, record_command("wrong terms or close"))
-    return None
+    @property
+    def id(self) -> str:
+        return self.fields["id"]
+
+    @property
+    def misdated_kind(self) -> str:
+        return "misdated-split" if self.subdivides else "misdated-fact"
 
 
-def awaiting_a_close(scanned: ScannedMarket) -> Iterator[Finding]:
-    """Ordinary dividends so large that the doubt should not wait for the ex-date's close."""
-    for waiting in scanned.unconfirmed.values():
-        if waiting.dividend >= DIVIDEND_BEFORE_A_CLOSE:
-            dividends = (fact for fact in waiting.actions if isinstance(fact, facts.Dividend))
-            fact = max(dividends, key=lambda fact: fact.amount)
-            yield _outsized(fact, waiting.dividend, "")
-
-
-def _outsized(fact: facts.CashPayment, part: float, evidence: str) -> Finding:
-    cause = f"At {fact.amount:.7g} a share, {named(fact)} is {part:.0%} of the price{evidence}. "
-    if part >= DIVIDEND_BEFORE_A_CLOSE:
-        cause += "The amount may be in cents or pence, or in another currency."
-        command = correct_command(fact, "amount in the wrong unit", amount=float(f"{fact.amount / 100:.12g}"))
-    else:
-        cause += "Its amount, currency or date may be wrong."
-        command = cancel_command(fact.id, "wrong amount")
-    return finding(
-        "outsized-dividend", fact.day, fact.security, (fact.id, fact.amount, fact.currency), cause, command
+@attrs.define
+class ActionTerms(Detector):
+    KINDS = (
+        "already-adjusted",
+        "inverted-ratio",
+        "wrong-ratio",
+        "wrong-terms",
+        "misdated-split",
+        "misdated-fact",
     )
+    untested: dict[int, list[Action]] = attrs.Factory(dict)
+    """Each line's actions since its last close."""
+    unseen: dict[int, tuple[str, Action]] = attrs.Factory(dict)
+    """A recent action that left the price unmoved, with the id of that doubt."""
+
+    def look(self, day: MarketDay) -> Iterator[Doubt]:
+        yield from self._seen_late(day)
+        acted = set()
+        for applied in day.facts:
+            if applied.before == applied.before and applied.after != applied.before:
+                self.untested.setdefault(applied.line, []).append(Action.of(applied))
+                acted.add(applied.line)
+        for line in list(self.untested):
+            if not day.closed[line] or day.silent[line]:
+                if line in acted and (early := _seen_early(day, line, self.untested[line])):
+                    yield early
+                continue
+            actions = self.untested.pop(line)
+            if line not in day.explained and line not in day.gone:
+                day.explained.add(line)
+                if doubt := self._test(day, line, actions):
+                    yield doubt
+
+    def _seen_late(self, day: MarketDay) -> Iterator[Doubt]:
+        for line, (name, action) in list(self.unseen.items()):
+            doubt = day.earlier.get(name)
+            if doubt is None or (day.date - doubt.date).days > _MISDATED_BY_DAYS:
+                del self.unseen[line]
+            elif _fits(day.moves.item(line), action):
+                del self.unseen[line]
+                day.explained.add(line)
+                cause = (
+                    f"The price moved as {action.words} should have moved it, but on {day.date} and not on "
+                    f"{doubt.date}."
+                )
+                mend = cures.correct_event(
+                    f"Date it {day.date}", action.fields, "wrong ex-date", effective=day.date
+                )
+                former = doubt_id(day.date, doubt.subject, ("close", day.close(line)))
+                yield attrs.evolve(doubt.reworded(action.misdated_kind, cause, [mend]), former_ids=(former,))
+
+    def _test(self, day: MarketDay, line: int, actions: list[Action]) -> Doubt | None:
+        expected, close = day.opening.price.item(line), day.close(line)
+        size = sum(math.log(action.factor) for action in actions)
+        last, usual = expected / math.exp(size), day.habits.usual_move(line)
+        paid = sum(each.before - each.after for each in day.dividends if each.line == line) / last
+        off = min(day.moves.item(line), day.moves.item(line) - math.log(max(1 - paid, 1e-9)), key=abs)
+        off = min(off, off - market_move(day, line), key=abs)
+        if abs(off) < _SMALLEST_MISSED or (day.habits.halted[line] and abs(off + size) > abs(size) / 3):
+            return None
+        main = max(actions, key=lambda action: abs(math.log(action.factor)))
+        went = f"went from {last:.7g} to {close:.7g}"
+        should = f"After {main.words} the price should be near {expected:.7g}, but it {went}"
+
+        def doubt(kind: str, cause: str, *mends: cures.Cure) -> Doubt:
+            stake = day.stake("price", line, abs(math.expm1(off)), day.date)
+            ids = [action.id for action in actions]
+            return day.doubt(kind, line, (close, ids, expected), cause, mends, stake, facts=ids)
+
+        cancel = cures.cancel(main.id, "the price did not move")
+        if abs(off + size) < min(abs(size) / 3, 0.25) and abs(off) > min(
+            _MISSED_TIMES_USUAL * usual, _FAR_OFF
+        ):
+            if early := _seen_early(day, line, actions):
+                return early
+            if main.is_cash:
+                found = outsized(
+                    day, line, main.fields, main.words, 1 - main.factor, f", and the price {went}", "price"
+                )
+            else:
+                cause = (
+                    f"{should}. Either it did not happen on this day, or the closes were already adjusted "
+                    "for it: then record them as traded, or withdraw it and count the shares as they are "
+                    "after "
+                    "it."
+                )
+                found = doubt(
+                    "already-adjusted",
+                    cause,
+                    cancel,
+                    cures.record_file("Record the closes as traded", "adjusted closes"),
+                )
+            self.unseen[line] = found.id, main
+            return found
+        is_ratio = main.fields["kind"] in (Split.TOPIC[:-2], Bonus.TOPIC[:-2])
+        if (
+            is_ratio
+            and not main.free_shares
+            and abs(off + 2 * math.log(main.factor)) < min(abs(size) / 2, 0.35)
+            and abs(off) > _MISSED_TIMES_USUAL * usual
+        ):
+            cause = f"The price {went}, the opposite way to {main.words}: its ratio looks upside down."
+            swapped = {"new": main.fields["held"], "held": main.fields["new"], "ex_price": None}
+            return doubt(
+                "inverted-ratio",
+                cause,
+                cures.correct_event("Turn its ratio over", main.fields, "ratio upside down", **swapped),
+            )
+        # What is left after a very large payment or spin-off is small, and swings widely for good reason.
+        scale = 1.0 if main.multiplier != 1 else min(math.exp(size) * 2, 1)
+        ratio, from_usual = nearest_split(math.exp(off) / main.multiplier)
+        fits_another = (
+            is_ratio
+            and from_usual < 0.04
+            and ratio.value <= 10
+            and abs(off) > max(_SMALLEST_OFF, _OFF_TIMES_USUAL * usual)
+        )
+        if not (
+            abs(math.expm1(off) if scale < 1 else off) * scale > _FAR_OFF
+            or fits_another
+            or surprise(day, line, off * scale).is_doubtful
+        ):
+            return None
+        new = ratio.new - ratio.held * main.free_shares
+        if (
+            is_ratio
+            and new > 0
+            and (from_usual < 0.08 or abs(off) > _FAR_OFF)
+            and apart(ratio.value, main.multiplier) > 0.01
+        ):
+            mend = cures.correct_event(
+                f"Make it {new}-for-{ratio.held}",
+                main.fields,
+                "wrong ratio",
+                new=new,
+                held=ratio.held,
+                ex_price=None,
+            )
+            return doubt("wrong-ratio", f"{should}, which is nearer a {ratio} split.", mend)
+        cause = f"{should}. Its terms or the close may be wrong, or another action is missing."
+        correction = cures.correct_event(f"Correct {main.id}", main.fields, "wrong terms")
+        return doubt(
+            "wrong-terms",
+            cause,
+            cures.record_file("Record the right terms or close", "wrong terms or close"),
+            correction,
+        )
+
+
+def _fits(move: float, action: Action) -> bool:
+    return abs(move - math.log(action.factor)) < min(abs(move) / 3, 0.15)
+
+
+def _seen_early(day: MarketDay, line: int, actions: list[Action]) -> Doubt | None:
+    """The doubt about a recent jump, if one of these actions would have explained it."""
+    for jump in day.doubts_about(
+        day.name(line), (*_JUMPS, "misdated-split", "misdated-fact"), _MISDATED_BY_DAYS
+    ):
+        for action in actions:
+            if _fits(jump.figure, action):
+                cause = (
+                    f"{jump.cause.partition(', ')[0]}, which fits {action.words}, but that is dated "
+                    f"{day.date}."
+                )
+                mend = cures.correct_event(
+                    f"Date it {jump.date}", action.fields, "wrong ex-date", effective=jump.date
+                )
+                return jump.reworded(action.misdated_kind, cause, [mend], [action.id])
+    return None

@@ -1,101 +1,110 @@
-"""Facts that count twice, or that undo another. These checks need no prices."""
+"""Is anything there twice? The same action rounded, revised, or in another currency, kind or spelling."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator
-from datetime import date, timedelta
+import math
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
 
-from groundrules.domain import facts
-from groundrules.domain.facts import Fact
-from groundrules.domain.market.trading_day import DayInputs
-from ..check_inputs import CheckInputs
-from ..findings import Finding, cancel_command, correct_command, finding
-from ..scanned_market import AFTER_A_SPLIT, Detector, ScannedMarket
-from ..split_ratios import apart, multiplier, named
+import attrs
 
-NEIGHBOURING = timedelta(days=5)
-AROUND_A_SPLIT = timedelta(days=30)
-"""A count from before a split may arrive a quarter later. One that repeats the split comes close to it."""
-SMALLEST_SPLIT = 0.17
+from groundrules.domain.facts import CashPayment
+from ..evidence import cures
+from ..evidence.doubts import Doubt, doubt_id
+from ..evidence.market_day import Applied, Detector, MarketDay, named
+from ..evidence.split_ratios import apart
+
+_NEIGHBOURING_DAYS = 5
+_SAME_ACTION_DAYS = 14
+"""No company repeats a split or rights issue so soon, though some funds pay weekly."""
+_ALIKE, _ALIKE_ON_ONE_DAY = 0.05, 0.12
+_BORNE_OUT_TIMES_USUAL = 3.0
 
 
+class Seen(NamedTuple):
+    day: date
+    id: str
+    kind: str
+    cash: float
+    """For each share, in the line's currency; 0 if it pays none."""
+    effect: float
+    """The logarithm of what it multiplies the price by; of the shares' multiplier if there is no price."""
+    counterparty: str | None
+
+
+@attrs.define
 class Duplicates(Detector):
-    def __init__(self, scanned: ScannedMarket) -> None:
-        super().__init__(scanned)
-        self._counted: set[str] = set()
-        self._latest: dict[Hashable, tuple[date, Fact]] = {}
+    KINDS = ("duplicate",)
+    recent: dict[int, list[Seen]] = attrs.Factory(dict)
 
-    def findings(self) -> list[Finding]:
-        splits = (fact for fact in self._scanned.splits if fact.security in self._counted)
-        return [*self.found, *counts_against_splits(self._scanned.source, splits)]
-
-    def look(self, inputs: DayInputs) -> None:
-        if (day := inputs.day) >= self._scanned.reporting_from:
-            self._counted.update(fact.security for fact in inputs.facts)
-        for fact in inputs.facts:
-            if (key := _terms(fact)) is None:
-                continue
-            earlier, self._latest[key] = self._latest.get(key), (day, fact)
-            if earlier and day - earlier[0] <= NEIGHBOURING:
-                first, second = sorted((earlier[1], fact), key=lambda each: (each.day, each.id))
-                when = "the same day" if first.day == day else str(first.day)
-                cause = f"It looks recorded twice: {named(second)} repeats {named(first)} of {when}."
-                command = cancel_command(second.id, f"duplicate of {first.id}")
-                self.found.append(
-                    finding("duplicate", day, fact.security, (first.id, second.id), cause, command)
-                )
-                self._scanned.duplicated |= {first.id, second.id}
-
-
-def _terms(fact: Fact) -> Hashable | None:
-    """Equal for facts that do the same, even under another kind's name."""
-    if type(fact) is facts.ShareChange:
-        return None
-    if isinstance(fact, facts.CashPayment):
-        return fact.security, fact.amount
-    if isinstance(fact, facts.Split | facts.Bonus):
-        return fact.security, "split", round(multiplier(fact), 9)
-    if isinstance(fact, facts.Rights | facts.Buyback):
-        return fact.security, fact.kind, round(multiplier(fact), 9), fact.price
-    return (fact.security, "spin_off", fact.child) if isinstance(fact, facts.SpinOff) else None
-
-
-def counts_against_splits(check_inputs: CheckInputs, splits: Iterable[Fact]) -> Iterator[Finding]:
-    securities = {fact.security for fact in splits if apart(multiplier(fact)) > SMALLEST_SPLIT}
-    for security, history in check_inputs.facts_of(securities).items():
-        row = check_inputs.inputs.securities.get(security)
-        yield from _counts(history, float(row.shares) if row else None)
-
-
-def _counts(history: list[Fact], shares: float | None) -> Iterator[Finding]:
-    """Follows one security's shares. After a doubtful count it goes on from the likely one."""
-    splits = [
-        (place, fact)
-        for place, fact in enumerate(history)
-        if isinstance(fact, facts.Split | facts.Bonus) and apart(multiplier(fact)) > SMALLEST_SPLIT
-    ]
-    for place, fact in enumerate(history):
-        if not isinstance(fact, facts.ShareChange | facts.WeightingChange) or fact.shares is None:
-            shares = shares and shares * multiplier(fact)
-            continue
-        before, shares = shares, float(fact.shares)
-        for split_place, split in splits if before else ():
-            ratio, is_after = multiplier(split), split_place < place
-            distance = abs(fact.day - split.day)
-            change, near = fact.shares / (before or 1), min(apart(ratio) / 4, 0.1)
-            went = f"The count goes from {before:,.0f} to {fact.shares:,} by {named(fact)}"
-            if is_after and distance <= AFTER_A_SPLIT and apart(change * ratio) < near:
-                kind, shares = "shares-undo-split", fact.shares * ratio
-                cause = (
-                    f"{went}, which undoes {named(split)}: it looks like a share count from before the split."
-                )
-            elif distance <= AROUND_A_SPLIT and apart(change, ratio) < near:
-                kind, shares = "shares-repeat-split", fact.shares / ratio
-                cause = f"{went}, and {named(split)} of {split.day} multiplies it too, so it counts twice."
-            else:
-                continue
-            command = correct_command(
-                fact, "share count on the wrong side of a split", shares=max(round(shares), 1)
+    def look(self, day: MarketDay) -> Iterator[Doubt]:
+        for applied in (*day.dividends, *(each for each in day.facts if each.fact.MOVES_PRICE)):
+            seen, kept = _seen(day, applied), []
+            for other in self.recent.get(applied.line, ()):
+                if (day.date - other.day).days <= _SAME_ACTION_DAYS:
+                    kept.append(other)
+            self.recent[applied.line] = [*kept, seen]
+            twin = (
+                next((other for other in reversed(kept) if _are_alike(other, seen)), None) if kept else None
             )
-            yield finding(kind, fact.day, fact.security, (fact.id, fact.shares), cause, command)
-            break
+            if twin and not _is_borne_out(day, applied, seen):
+                day.explained.add(applied.line)
+                yield _duplicate(day, applied, twin, seen)
+
+
+def _seen(day: MarketDay, applied: Applied) -> Seen:
+    fact = applied.fact
+    cash = (
+        day.in_own_currency(applied.line, fact.amount, fact.currency)
+        if isinstance(fact, CashPayment)
+        else 0.0
+    )
+    factor = max(applied.after / applied.before, 1e-9) if applied.before > 0 else 1 / float(fact.multiplier)
+    return Seen(day.date, fact.id, fact.kind, cash, math.log(factor), fact.counterparty)
+
+
+def _are_alike(first: Seen, second: Seen) -> bool:
+    days = (second.day - first.day).days
+    near = _ALIKE if days else _ALIKE_ON_ONE_DAY
+    if first.counterparty and second.counterparty:
+        return first.counterparty == second.counterparty
+    if first.kind == second.kind and not days:
+        return True
+    if first.cash and second.cash:
+        return days <= _NEIGHBOURING_DAYS and apart(first.cash, second.cash) < near
+    return first.effect * second.effect > 0 and apart(first.effect, second.effect) < near
+
+
+def _is_borne_out(day: MarketDay, applied: Applied, seen: Seen) -> bool:
+    """Whether the close shows that both took place, as it does when two bonus issues share a day."""
+    line = applied.line
+    if not day.closed[line]:
+        return False
+    paid = sum(1 - each.after / each.before for each in day.dividends if each.line == line)
+    off = day.moves.item(line) - math.log(max(1 - paid, 1e-9))
+    is_exact = abs(off) < abs(seen.effect) / 20 and not seen.cash
+    return is_exact or abs(seen.effect) > max(
+        3 * abs(off), _BORNE_OUT_TIMES_USUAL * day.habits.usual_move(line)
+    )
+
+
+def _duplicate(day: MarketDay, applied: Applied, twin: Seen, seen: Seen) -> Doubt:
+    first, second = sorted((twin, seen))
+    when = "the same day" if twin.day == day.date else str(twin.day)
+    amounts = f" They pay {twin.cash:.7g} and {seen.cash:.7g} a share." if twin.cash and seen.cash else ""
+    cause = (
+        f"It looks recorded twice: {named(applied.fact)} repeats the {twin.kind.replace('_', ' ')} "
+        f"{twin.id} of {when}.{amounts}"
+    )
+    mends = [
+        cures.cancel(second.id, f"duplicate of {first.id}"),
+        cures.cancel(first.id, f"duplicate of {second.id}"),
+    ]
+    error = abs(math.expm1(-seen.effect if applied.fact.MOVES_PRICE else seen.effect))
+    if twin.cash and seen.cash and twin.day == day.date:
+        error = max(error, abs(math.expm1(twin.effect)))
+    stake = day.stake("price" if applied.fact.MOVES_PRICE else "income", applied.line, error)
+    ids = first.id, second.id
+    found = day.doubt("duplicate", applied.line, ids, cause, mends, stake, facts=ids)
+    return attrs.evolve(found, former_ids=(doubt_id(day.date, applied.fact.security, ids),))

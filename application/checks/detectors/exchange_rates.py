@@ -1,139 +1,267 @@
-"""Rates that are missing, stale, upside down or far from the one before."""
+"""Did each rate arrive, and is it believable? Rates that are missing, upside down or far from the last."""
 
 from __future__ import annotations
 
+import math
 from collections import Counter
-from datetime import date
-from math import log
+from collections.abc import Iterator
+from datetime import date, timedelta
+from statistics import median
 
 import attrs
-import numpy as np
 
+from groundrules.domain import index_days
 from groundrules.domain.arrays import where
-from groundrules.domain.exchange_rates import HUNDREDTHS
-from groundrules.domain.market.trading_day import DayInputs
-from groundrules.projections.checks import queries
-from ..findings import RECORD_FILE, cancel_command, finding, record_command
-from ..scanned_market import Detector, ScannedMarket
-from ..split_ratios import apart
+from groundrules.domain.exchange_rates import MINOR_UNITS, major_unit, split_pair
+from groundrules.domain.wording import listed
+from ..evidence import cures
+from ..evidence.calendars import Calendar, home_of
+from ..evidence.doubts import Doubt, Stake, doubt_id
+from ..evidence.market_day import Detector, MarketDay
+from ..evidence.split_ratios import apart
 
-STALE_DAYS = 5
-SMALLEST_INVERSION, JUMP = 0.05, log(1.25)
-# One unit of each of the first has always bought well under one of each of the second.
-_SMALL = frozenset("CLP CNY COP CZK DKK HKD HUF IDR INR ISK JPY KRW NOK PHP PKR SEK THB TWD".split())  # noqa: SIM905
-_LARGE = frozenset(("EUR", "GBP", "USD"))
+_FIRST_MOVE, _FIRST_MOVE_DAYS, _MEMORY_DAYS = 0.008, 10, 60
+_SMALLEST_JUMP, _TIMES_USUAL, _SMALLEST_INVERSION = 0.03, 9.0, 0.05
+_FAR_OUTSIDE, _DAYS_TO_A_NEW_LEVEL = 3.0, 30
+_LONGEST_FOLLOWED, _FEWEST_FOR_A_HABIT = 5, 3
+# Wide bounds on what a dollar has bought since 1980, for currencies that have kept their scale.
+_PER_DOLLAR = {
+    "AUD": (0.8, 2.2), "CAD": (0.9, 1.7), "CHF": (0.6, 3), "CLP": (30, 1500), "CNY": (1.4, 9),
+    "COP": (40, 7000), "CZK": (13, 45), "DKK": (4.5, 13), "EUR": (0.6, 1.5), "GBP": (0.38, 0.99),
+    "HKD": (4.8, 9), "HUF": (30, 500), "IDR": (600, 25000), "INR": (7, 130), "ISK": (4, 170),
+    "JPY": (70, 290), "KRW": (550, 2100), "KWD": (0.25, 0.33), "MYR": (2, 5.2), "NOK": (4.7, 13),
+    "NZD": (1, 2.7), "PHP": (7, 80), "PKR": (9, 450), "SAR": (3.3, 3.8), "SEK": (4, 13), "SGD": (1.1, 2.4),
+    "THB": (20, 57), "TWD": (24, 41), "USD": (1, 1), "VND": (5000, 35000), "ZAR": (0.7, 25),
+}  # fmt: skip
 
 
+@attrs.define
+class Quoted:
+    """What is known of one pair."""
+
+    rate: float
+    """The last believable rate, or the last one turned over if it looked inverted."""
+    dated: date
+    usual: float = _FIRST_MOVE
+    quotes: int = 1
+    changes: int = 0
+    gap: int = 0
+    """The priced days since its last quote."""
+    usual_gap: float = 0.0
+    doubt: str = ""
+    recorded: float = 0.0
+    """The last rate as it is on record."""
+
+
+@attrs.define
 class ExchangeRates(Detector):
-    def __init__(self, scanned: ScannedMarket) -> None:
-        super().__init__(scanned)
-        self._latest = {
-            pair: _upright(pair, rate)
-            for _, pair, rate in queries.latest_rates(scanned.source.known, scanned.first)
+    KINDS = ("missing-rate", "inverted-rate", "wrong-rate")
+    pairs: dict[str, Quoted] = attrs.Factory(dict)
+    settled: set[str] = attrs.Factory(set)
+    """Currencies that have a rate into the market's main one, or have been reported for the lack of it."""
+    lasting: str = ""
+
+    def look(self, day: MarketDay) -> Iterator[Doubt]:
+        unchanged = []
+        day.latest_rates = {key: (known.recorded, None, known.dated) for key, known in self.pairs.items()}
+        for dated, rates in sorted(day.inputs.rates.items()):
+            moves = {
+                key: math.log(rate / self.pairs[key].rate) for key, rate in rates.items() if key in self.pairs
+            }
+            if len(moves) > 1 and not any(moves.values()):
+                unchanged += [
+                    key
+                    for key in moves
+                    if self.pairs[key].changes >= max(_FEWEST_FOR_A_HABIT, 0.8 * self.pairs[key].quotes - 1)
+                ]
+            for key, rate in rates.items():
+                if doubt := self._judge(day, dated, key, rate, moves):
+                    yield doubt
+        if day.is_due and day.closed.any():
+            yield from self._never_quoted(day)
+            if doubt := self._late(day, unchanged if len(unchanged) > 1 else []):
+                yield doubt
+
+    def _at_fault(self, key: str) -> str:
+        """The currency of a pair that depends on it: the one with fewer other pairs."""
+        counts = Counter(major_unit(code) for other in self.pairs for code in split_pair(other)[:2])
+        return min(map(major_unit, split_pair(key)[:2]), key=lambda code: (counts[code], code == "USD"))
+
+    def _judge(
+        self, day: MarketDay, dated: date, key: str, rate: float, moves: dict[str, float]
+    ) -> Doubt | None:
+        known = self.pairs.get(key)
+        move, days = moves.get(key, 0.0), 1 + (known.gap if known else 0)
+        if known is None:
+            known = self.pairs[key] = Quoted(rate, dated, quotes=0)
+        elif dated > known.dated:
+            known.usual_gap += (known.gap - known.usual_gap) / min(known.quotes, 10)
+        before, earlier = known.rate, day.earlier.get(known.doubt) if known.doubt else None
+        recorded, known.recorded = known.recorded, rate
+        day.latest_rates[key] = rate, recorded or None, dated
+        known.dated, known.gap, known.quotes, known.changes = (
+            dated,
+            0,
+            known.quotes + 1,
+            known.changes + (move != 0),
+        )
+        allowed = max(_SMALLEST_JUMP, _TIMES_USUAL * known.usual * days**0.5)
+        if known.quotes > 1 and (abs(move) < allowed or abs(move - _shared_move(key, moves)) < allowed):
+            known.rate, known.doubt = rate, ""
+            known.usual += (abs(move) / days**0.5 - known.usual) / min(
+                _FIRST_MOVE_DAYS + known.quotes, _MEMORY_DAYS
+            )
+            return earlier and earlier.ended(day.date - timedelta(days=1))
+        if known.doubt and apart(rate, recorded) < allowed:
+            # The same slip again, or a new level. Either way it has been reported.
+            if earlier and earlier.kind == "inverted-rate":
+                known.rate = 1 / rate
+            elif earlier is None or (day.date - earlier.date).days > _DAYS_TO_A_NEW_LEVEL:
+                known.rate, known.doubt = rate, ""
+            return None
+        base, quote, _ = split_pair(key)
+        after = f", after {before:.6g}" if known.quotes > 1 else ""
+        if known.quotes > 1:
+            is_inverted = abs(move) > _SMALLEST_INVERSION and apart(rate * before) < abs(move) / 4
+            likely = 1 / rate if is_inverted else before
+        else:
+            low, high = _bounds(base, quote)
+            is_inverted = not low <= rate <= high and low <= 1 / rate <= high
+            if not is_inverted and low / _FAR_OUTSIDE <= rate <= high * _FAR_OUTSIDE:
+                return None
+            likely = 1 / rate if is_inverted else math.sqrt(low * high)
+        kind, cause = "wrong-rate", f"The rate is {rate:.6g}{after}: it may be mistyped. "
+        cause += (
+            f"It usually moves {known.usual:.1%} in a day."
+            if after
+            else f"One {base} has never bought near that much {quote}."
+        )
+        if is_inverted:
+            kind, cause = (
+                "inverted-rate",
+                f"The rate is {rate:.6g}{after}: it looks inverted. One {base} buys about {likely:.6g} "
+                f"{quote}. Later rates may be inverted too.",
+            )
+        pair = {
+            "base": base,
+            "quote": quote,
+            "date": dated,
+            "rate": cures.rounded(likely) if is_inverted else None,
+            "correct": "wrong rate",
         }
-        self._doubted: dict[str, float] = {}
-        self._quoted: dict[str, tuple[int, int, date]] = {}
-        """For each currency: on how many days, the count of priced days at the last, and its date."""
-        self._priced_days = 0
-        self._settled: set[tuple[str, str]] = set()
-        launches, own = scanned.source.inputs.launches.values(), scanned.market.currencies.ids
-        self._targets = [(launch.currency, launch.day) for launch in launches]
-        if own and ("USD" in own or not launches):
-            commonest = own[int(np.bincount(scanned.market.currency).argmax())]
-            self._targets.append(("USD" if "USD" in own else commonest, date.min))
-        self._used = {_whole(code) for code in (*own, *(target for target, _ in self._targets))} | {"USD"}
+        mends = [cures.cancel(f"rate:{key}:{dated}", "wrong rate", "Withdraw the rate")] * bool(after)
+        mends.append(cures.Cure("Correct the rate", "rate", cures.typed(pair)))
+        error = math.expm1(apart(rate, likely))
+        stake = Stake(day.date, "rate", {self._at_fault(key): error if after else min(error, 1)}, date.max)
+        known.rate, known.doubt = likely, doubt_id(dated, key, rate)
+        return Doubt(known.doubt, day.date, key, kind, cause, tuple(mends), (stake,), "currency")
 
-    def look(self, inputs: DayInputs) -> None:
-        is_priced = self._scanned.priced is not None
-        self._priced_days += is_priced
-        for day, rates in sorted(inputs.rates.items()):
-            pairs = {pair: (_whole(pair[:3]), _whole(pair[4:])) for pair in rates}
-            counts = Counter(code for codes in pairs.values() for code in codes)
-            for code in counts:
-                self._quoted[code] = self._quoted.get(code, (0,))[0] + 1, self._priced_days, day
-            for pair, codes in pairs.items():
-                if all(code in self._used or counts[code] > 1 for code in codes):
-                    self._judge(day, pair, rates[pair])
-        if is_priced:
-            self._stale(inputs.day)
-            if inputs.day >= self._scanned.reporting_from:
-                self._missing(inputs.day)
-
-    def _judge(self, day: date, pair: str, rate: float) -> None:
-        before, doubted = self._latest.get(pair), self._doubted.pop(pair, None)
-        self._latest[pair] = rate
-        if _upright(pair, rate) != rate or (
-            before
-            and apart(rate, before) > SMALLEST_INVERSION
-            and apart(rate * before) < apart(rate, before) / 4
-        ):
-            self._latest[pair], self._doubted[pair] = 1 / rate, rate
-            if doubted is None:
-                after = f", after {before:.6g}" if before else ""
+    def _never_quoted(self, day: MarketDay) -> Iterator[Doubt]:
+        market = day.market
+        if len(self.settled) == len(market.currencies):
+            return
+        main = day.currency
+        for number, currency in enumerate(market.currencies.ids):
+            if currency in self.settled:
+                continue
+            if market.rates.rate(currency, main) is not None:
+                self.settled.add(currency)
+            elif holders := where((market.currency == number) & day.closed & (day.opening.investable > 0)):
+                self.settled.add(currency)
+                source, target = major_unit(currency), major_unit(main)
                 cause = (
-                    f"The rate is {rate:.6g}{after}: it looks inverted. One {pair[:3]} buys about "
-                    f"{1 / rate:.6g} {pair[4:]}. Later rates may be inverted too."
+                    f"{day.name(holders[0])} is priced in {currency}, and no rate from {source} to {target} "
+                    f"is on record by {day.date}. An index that needs one stops."
                 )
-                self.found.append(
-                    finding("inverted-rate", day, pair, rate, cause, _withdrawal(pair, day, before))
+                mends = (cures.record_file("Record a table of rates"),)
+                yield Doubt(
+                    f"no-rate-{source}-{target}",
+                    day.date,
+                    f"{source}/{target}",
+                    "missing-rate",
+                    cause,
+                    mends,
+                    about="currency",
+                    is_notice=True,
                 )
-        elif before and min(apart(rate, before), apart(rate, doubted or before)) > JUMP:
-            self._doubted[pair] = before
-            cause = f"The rate went from {before:.6g} to {rate:.6g} at once: it may be mistyped."
-            self.found.append(finding("wrong-rate", day, pair, rate, cause, _withdrawal(pair, day, before)))
 
-    def _holder(self, currency: str) -> str | None:
-        """A priced security in a universe that needs this currency's rate."""
-        scanned, market = self._scanned, self._scanned.market
-        numbers = [
-            number for code, number in market.currencies.number.items() if currency in (code, _whole(code))
-        ]
-        lines = where(np.isin(market.currency, numbers) & ~np.isnan(market.price))
-        return next((market.lines.ids[line] for line in lines if scanned.universes_of(line)), None)
-
-    def _missing(self, day: date) -> None:
-        market = self._scanned.market
-        for target, needed_from in self._targets:
-            for source in market.currencies.ids if day >= needed_from else ():
-                pair = _whole(source), _whole(target)
-                if pair in self._settled:
-                    continue
-                if market.rates.rate(source, target) is not None:
-                    self._settled.add(pair)
-                elif holder := self._holder(source):
-                    self._settled.add(pair)
-                    cause = (
-                        f"{holder} is priced in {source}, and no rate from {pair[0]} to {pair[1]} is on "
-                        f"record by {day}. A run stops where it needs one. Record a table of rates."
+    def _late(self, day: MarketDay, repeated: list[str]) -> Doubt | None:
+        """Pairs that have missed their usual day. One that was quoted only once is taken to be pegged."""
+        fresh = (
+            {
+                code
+                for key, known in self.pairs.items()
+                if known.dated >= day.date
+                for code in split_pair(key)[:2]
+            }
+            if any(known.dated < day.date for known in self.pairs.values())
+            else set()
+        )
+        late = {key: self.pairs[key] for key in repeated}
+        for key, known in self.pairs.items():
+            if known.dated < day.date:
+                base, quote, fixing = split_pair(key)
+                holiday = (
+                    next(
+                        filter(None, (Calendar(home_of(code)).holiday(day.date) for code in (base, quote))),
+                        None,
                     )
-                    found = finding("missing-rate", day, "/".join(pair), pair, cause, RECORD_FILE)
-                    self.found.append(attrs.evolve(found, id=f"no-rate-{pair[0]}-{pair[1]}"))
+                    if known.quotes > 1 and known.gap < _LONGEST_FOLLOWED
+                    else None
+                )
+                known.gap += holiday is None
+                expected = round(known.usual_gap * 1.5) if known.usual_gap > 0.5 else 0
+                is_replaced = {base, quote} <= fresh and not fixing
+                if holiday or known.quotes == 1 or known.gap <= expected or is_replaced:
+                    day.statuses[key] = ("holiday" if holiday else "fixed"), holiday
+                else:
+                    day.statuses[key] = "missing", None
+                    if known.gap <= expected + _LONGEST_FOLLOWED and key not in day.withdrawn():
+                        late[key] = known
+        day.statuses.update(dict.fromkeys(repeated, ("missing", None)))
+        if not late:
+            return None
+        errors = {
+            self._at_fault(key): 1.25 * known.usual * max(known.gap, 1) ** 0.5 for key, known in late.items()
+        }
+        stake, earlier = Stake(day.date, "rate", errors), day.earlier.get(self.lasting)
+        since = max(known.dated for known in late.values())
+        former = tuple(doubt_id(day.date, code, since) for code in errors)
+        if (
+            earlier
+            and earlier.stakes[-1].day >= index_days.shift(day.date, -1)
+            and errors.keys() <= earlier.stakes[0].errors.keys()
+        ):
+            return attrs.evolve(earlier.prolonged(stake), former_ids=former)
+        subject = next(iter(errors)) if len(errors) == 1 else ""
+        has = "rates that repeat those before" if repeated else f"no rate since {since}"
+        cause = (
+            f"{listed(sorted(errors), 8)} {'has' if subject else 'have'} {has}, though there are closes and "
+            "no holiday is known. Levels would use the old rate."
+        )
+        self.lasting = doubt_id(day.date, subject, ("late", sorted(late)))
+        return Doubt(
+            self.lasting,
+            day.date,
+            subject,
+            "missing-rate",
+            cause,
+            (cures.record_file("Record the missing rates", "old rates" if repeated else None),),
+            (stake,),
+            "currency" if subject else "market",
+        )
 
-    def _stale(self, day: date) -> None:
-        """A currency that was quoted only once is taken to be pegged."""
-        for code, (days, at, last) in self._quoted.items():
-            if days > 1 and at == self._priced_days - STALE_DAYS and code != "USD":
-                is_target = any(code == target and since <= day for target, since in self._targets)
-                if len(self._used) > 1 and (self._holder(code) or is_target):
-                    cause = (
-                        f"{code} has had no rate since {last}, while closes went on for {STALE_DAYS} days. "
-                        "Levels use that old rate until the missing ones are recorded."
-                    )
-                    self.found.append(finding("missing-rate", day, code, last, cause, RECORD_FILE))
+
+def _shared_move(key: str, moves: dict[str, float]) -> float:
+    """The median move of the other pairs of this one's base, which is that currency's own."""
+    others = [move for other, move in moves.items() if other != key and other[:3] == key[:3]]
+    return median(others) if len(others) > 2 and abs(median(others)) < 0.25 else 0.0
 
 
-def _whole(currency: str) -> str:
-    return HUNDREDTHS.get(currency, currency)
-
-
-def _upright(pair: str, rate: float) -> float:
-    """The rate, turned over if no such rate has ever been on that side of 1."""
-    base, quote = pair[:3], pair[4:]
-    above_one = (base in _LARGE and quote in _SMALL) or pair == "GBP/USD"
-    below_one = (base in _SMALL and quote in _LARGE) or pair == "USD/GBP"
-    return 1 / rate if (above_one and rate < 1) or (below_one and rate > 1) else rate
-
-
-def _withdrawal(pair: str, day: date, before: float | None) -> str:
-    """The rate before stands in for a withdrawn one. A first rate has to be replaced."""
-    return cancel_command(f"rate:{pair}:{day}", "wrong rate") if before else record_command("wrong rates")
+def _bounds(base: str, quote: str) -> tuple[float, float]:
+    """The least and most of `quote` that one `base` can be expected to buy."""
+    if not {major_unit(base), major_unit(quote)} <= _PER_DOLLAR.keys():
+        return 0.0, math.inf
+    (base_low, base_high), (low, high) = (_PER_DOLLAR[major_unit(code)] for code in (base, quote))
+    units = MINOR_UNITS.get(quote, ("", 1))[1] / MINOR_UNITS.get(base, ("", 1))[1]
+    return low / base_high * units, high / base_low * units

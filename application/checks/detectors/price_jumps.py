@@ -1,168 +1,226 @@
-"""Closes that are far from their adjusted open, where no action on record explains it."""
+"""Is each move believable? Closes far from their adjusted open, where no action on record explains it."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator
 from datetime import timedelta
-from math import log
 
 import attrs
 import numpy as np
 
 from groundrules.domain.arrays import where
-from groundrules.domain.facts import Fact
-from groundrules.domain.market.trading_day import DayInputs
-from ..findings import Finding, cancel_command, correct_command, event_command, finding, record_command
-from ..scanned_market import Detector, PricedDay, ScannedMarket
-from ..split_ratios import apart, multiplier, named, nearest_split
-from .action_terms import awaiting_a_close, unconfirmed_action
+from groundrules.domain.market.securities import NO_LINE
+from ..evidence import cures
+from ..evidence.cures import Cure
+from ..evidence.doubts import DRIFT, Doubt, Stake, doubt_id
+from ..evidence.market_day import Detector, MarketDay
+from ..evidence.split_ratios import apart, nearest_split
+from ..evidence.surprise import ALWAYS_DOUBTED, LEAST_TIMES_USUAL, SMALLEST_DOUBTED, Surprise, surprise
 
-FALL, FALL_BESIDE_A_NEWCOMER, RISE = 0.75, 0.88, 1.45
-ALWAYS = log(2.6)
-"""No test of volume or volatility excuses a move this large."""
-HEAVY_TRADING = 3.0
-TIMES_THE_USUAL_MOVE = 15
-NEAR_A_SPLIT, NEAR_THREE_FOR_TWO, NEAR_A_HUNDRED = 0.08, 0.035, 0.25
-MISDATED_BY = timedelta(days=10)
-_MOST_NEWCOMERS = 3
+_NEAR_A_SPLIT, _NEAR_A_SMALL_SPLIT, _NEAR_A_UNIT, _NEAR_A_RATE, _NEAR_A_CHILD = 0.08, 0.035, 0.25, 0.04, 0.15
+_AFTER_A_SUSPENSION = math.log(20)
+_FALL_BESIDE_A_NEWCOMER = -0.05
+_MOST_NEWCOMERS, _DAYS_TO_A_CHILD, _DAYS_TO_A_RETURN = 3, 21, 30
+_IN_FORCE = timedelta(days=45)
+"""How long a very wrong close may bear on an index, as an entrant's price or a review's ranking."""
+_FEWEST_SCATTERED, _SCATTERED, _TIMES_USUAL, _QUIET_MARKET = 30, 0.3, 3.0, 0.03
 
 
+@attrs.define
 class PriceJumps(Detector):
-    def __init__(self, scanned: ScannedMarket) -> None:
-        super().__init__(scanned)
-        self._splits: dict[int | None, list[Fact]] = defaultdict(list)
-        for fact in scanned.splits:
-            self._splits[scanned.line_of(fact.security)].append(fact)
-        self._found: dict[str, Finding] = {}
-        self.about: dict[str, Sequence[Fact]] = {}
-        """The facts that a finding doubts, by its id."""
-        self._misdated: set[str] = set()
-        self._yesterday: dict[int, Finding] = {}
-        self._changed_unit: dict[int, tuple[Finding, float]] = {}
+    KINDS = ("unrecorded-split", "unrecorded-spin-off", "wrong-unit", "wrong-price")
+    MANY_AT_ONCE = (
+        "have closes that are hard to believe. The file may be in another unit, or its rows misaligned"
+    )
 
-    def findings(self) -> list[Finding]:
-        """A misdated split also looks like one that did not move the price, and is reported once."""
-        reported = self._misdated | self._scanned.duplicated
-        kept = (
-            each
-            for each in self._found.values()
-            if reported.isdisjoint(f.id for f in self.about.get(each.id, ()))
-        )
-        return [*kept, *awaiting_a_close(self._scanned)]
-
-    def look(self, inputs: DayInputs) -> None:
-        if (today := self._scanned.priced) is None:
+    def look(self, day: MarketDay) -> Iterator[Doubt]:
+        squares, variance = day.moves * day.moves, day.habits.variance
+        large = (squares > SMALLEST_DOUBTED**2).nonzero()[0]
+        if len(large) > _FEWEST_SCATTERED * _SCATTERED and (scattered := _scattered(day)):
+            yield scattered
             return
-        scanned, yesterday, self._yesterday = self._scanned, self._yesterday, {}
-        confirmed = [line for line in scanned.unconfirmed if today.closed[line]]
-        for line in confirmed:
-            waiting = scanned.unconfirmed.pop(line)
-            if found := unconfirmed_action(scanned, line, waiting, today):
-                self._found[found.id], self.about[found.id] = found, waiting.actions
-        newcomers = scanned.newcomers()
-        fall = FALL_BESIDE_A_NEWCOMER if 0 < len(newcomers) <= _MOST_NEWCOMERS else FALL
-        suspects = {*where((today.moves < fall) | (today.moves > RISE)), *yesterday}
-        for line in sorted(suspects.difference(confirmed)):
-            if line in scanned.delisted or not today.closed[line] or scanned.jumps_left <= 0:
-                continue
-            scanned.jumps_left -= 1
-            child = scanned.tickers[newcomers[0]] if fall != FALL else None
-            found = self._judge(line, today, child)
-            if (found or line in yesterday) and self._is_a_return(line, today, yesterday.get(line), found):
-                continue
-            if found:
-                self._found[found.id] = self._yesterday[line] = found
+        odd = (squares[large] > LEAST_TIMES_USUAL**2 * variance[large]) | (squares[large] > ALWAYS_DOUBTED**2)
+        suspects = set(large[odd].tolist())
+        newcomers = _newcomers(day)
+        if newcomers:
+            yield from _name_children(day, newcomers)
+            suspects.update(where((day.moves < _FALL_BESIDE_A_NEWCOMER) & (squares > 9 * variance)))
+        for line in sorted(suspects - day.explained, key=day.name):
+            if line not in day.gone and (doubt := _judge(day, line, newcomers)):
+                yield doubt
 
-    def _judge(self, line: int, today: PricedDay, child: str | None) -> Finding | None:
-        scanned, move = self._scanned, today.moves.item(line)
-        if FALL_BESIDE_A_NEWCOMER <= move <= RISE:
-            return None
-        name, day = scanned.market.lines.ids[line], today.day
-        opening, close = today.opening.item(line), scanned.market.price.item(line)
-        went = f"The price went from {opening:.7g} to {close:.7g}"
 
-        def found(kind: str, cause: str, command: str) -> Finding:
-            return finding(kind, day, name, ("close", close), cause, command)
+def _newcomers(day: MarketDay) -> dict[str, float]:
+    """Tickers first quoted today that are not on record, unless there are many."""
+    new = {
+        ticker: close for ticker, close in day.first_quoted.items() if day.market.find_line(ticker) == NO_LINE
+    }
+    return new if len(new) <= _MOST_NEWCOMERS else {}
 
-        for fact in self._splits.get(line, ()):
-            is_near = timedelta(0) < abs(fact.day - day) <= MISDATED_BY
-            if is_near and apart(move * multiplier(fact)) < min(apart(move) / 3, 0.15):
-                self._misdated.add(fact.id)
-                cause = f"{went}, which fits {named(fact)}, but that is dated {fact.day}."
-                return found("misdated-split", cause, correct_command(fact, "wrong ex-date", effective=day))
-        if min(apart(move, 100), apart(move, 0.01)) < NEAR_A_HUNDRED:
-            units = "pence turned to pounds" if move < 1 else "pounds turned to pence"
-            cause = (
-                f"{went}, a factor of about 100: it looks like a change of unit, such as {units}. "
-                f"Record its closes in {scanned.market.currency_of(line)}."
-            )
-            return found("wrong-unit", cause, record_command("closes in the wrong unit"))
-        if scanned.market.first_close[line] == day.toordinal():
-            # The open was a stand-in, and a first close may be far from that.
-            return None
-        ratio, off = nearest_split(move)
-        is_split = off < (NEAR_THREE_FOR_TWO if ratio.held == 2 else NEAR_A_SPLIT)
-        if apart(move) < ALWAYS and not self._is_out_of_character(line, move, is_split):
-            return None
-        if is_split or apart(move) >= ALWAYS:
-            cause = f"{went}: it looks like a {ratio} split that is not on record, or a wrong close."
-            command = event_command("split", name, effective=day, new=ratio.new, held=ratio.held)
-            return found("unrecorded-split", cause, command)
-        if move > 1:
-            cause = f"{went}, and no action is on record: the close may be mistyped."
-            return found("wrong-price", cause, self._withdrawal(line, today))
-        if move >= FALL and child is None:
-            return None
-        hint = f" {child} has its first close that day." if child else ""
-        cause = (
-            f"{went}, {1 - move:.0%} down: it looks like a spin-off or special dividend that is not "
-            f"on record.{hint} Take the terms from the company's notice."
+
+def _scattered(day: MarketDay) -> Doubt | None:
+    """A day on which a third of the lines move far, each its own way, while the market stands still."""
+    moved = day.moves != 0
+    far = day.moves * day.moves > _TIMES_USUAL**2 * day.habits.variance * (1 + day.habits.missed_days)
+    count, total = int(np.count_nonzero(far)), int(np.count_nonzero(moved))
+    if (
+        total < _FEWEST_SCATTERED
+        or count < total * _SCATTERED
+        or abs(np.median(day.moves[moved])) > _QUIET_MARKET
+    ):
+        return None
+    dated = day.inputs.closes[-1].day
+    cause = (
+        f"{count:,} of {total:,} closes moved by over {_TIMES_USUAL:g} times their usual move, with no move "
+        "in the market. The file may be of another date, adjusted, or misaligned."
+    )
+    errors = {day.name(line): abs(math.expm1(day.moves.item(line))) for line in where(far)}
+    mend = cures.cancel(f"prices:{dated}", "wrong file", f"Withdraw the closes of {dated}")
+    stakes = (Stake(day.date, "price", errors),)
+    return Doubt(
+        doubt_id(day.date, "", ("scattered", count, total)),
+        day.date,
+        "",
+        "wrong-price",
+        cause,
+        (mend,),
+        stakes,
+        "market",
+    )
+
+
+def _judge(day: MarketDay, line: int, newcomers: dict[str, float]) -> Doubt | None:
+    name, move = day.name(line), day.moves.item(line)
+    for earlier in day.doubts_about(name, PriceJumps.KINDS, _DAYS_TO_A_RETURN):
+        if abs(earlier.figure + move) < abs(earlier.figure) / 4:
+            return _undone(day, line, earlier)
+    if day.habits.halted[line] and abs(move) < _AFTER_A_SUSPENSION:
+        return None
+    opening, close, found = day.opening.price.item(line), day.close(line), surprise(day, line)
+    is_split_from = found.own < 0 and any(
+        apart(price, opening - close) < _NEAR_A_CHILD for price in newcomers.values() if close < opening
+    )
+    if not (
+        found.is_doubtful or (is_split_from and not found.volume > 2 and found.own < _FALL_BESIDE_A_NEWCOMER)
+    ):
+        return None
+    kind, likely, mends = _likely_cause(day, line, found, next(iter(newcomers), None))
+    ticker, dated = day.quote(line)
+    mends += [
+        cures.cancel(f"price:{ticker}:{dated}", "wrong close", "Withdraw the close"),
+        cures.set_close("Correct the close", ticker, dated, correct="wrong close"),
+    ]
+    cause = (
+        f"The price went from {opening:.7g} to {close:.7g}, {math.expm1(move):+.0%}, {likely} "
+        f"{found.evidence}"
+    )
+    is_large = abs(move) > ALWAYS_DOUBTED
+    stakes = [day.stake("price", line, abs(math.expm1(found.own)), day.date + _IN_FORCE * is_large)]
+    stakes += [day.stake("entry", line, DRIFT, day.date + _IN_FORCE)] * (is_large and move > 0)
+    return day.doubt(kind, line, ("close", close), cause, mends, *stakes, figure=move)
+
+
+def _likely_cause(
+    day: MarketDay, line: int, found: Surprise, child: str | None
+) -> tuple[str, str, list[Cure]]:
+    """The kind of finding, the words for it, and any cure that is likelier than correcting the close."""
+    name, currency, factor = day.name(line), day.market.currency_of(line), math.exp(found.own)
+    if min(apart(factor, 100), apart(factor, 0.01)) < _NEAR_A_UNIT:
+        units = "pence turned to pounds" if factor < 1 else "pounds turned to pence"
+        mend = cures.record_file(f"Record its closes in {currency}", "closes in the wrong unit")
+        return (
+            "wrong-unit",
+            f"a factor of about 100: it looks like a change of unit, such as {units}.",
+            [mend],
         )
-        terms = {"child": child or "CHILD", "new": 1, "held": 1, "price": float(f"{opening - close:.6g}")}
-        return found("unrecorded-spin-off", cause, event_command("spin_off", name, effective=day, **terms))
-
-    def _is_out_of_character(self, line: int, move: float, is_split: bool) -> bool:
-        """News brings heavy trading, and a wild stock needs no news. An action shows neither."""
-        if self._scanned.volume_ratio(line) * move > HEAVY_TRADING:
-            return False
-        times = TIMES_THE_USUAL_MOVE / 2 if is_split else TIMES_THE_USUAL_MOVE
-        return apart(move) > times * self._scanned.usual_move(line)
-
-    def _is_a_return(
-        self, line: int, today: PricedDay, earlier: Finding | None, found: Finding | None
-    ) -> bool:
-        """Whether today's move undoes an earlier one, in which case that is the one to report."""
-        scanned, move = self._scanned, today.moves.item(line)
-        before = scanned.recent[-2] if len(scanned.recent) > 1 else None
-        was = before.moves.item(line) if before and line < len(before.moves) else np.nan
-        if found and found.kind == "misdated-split":
-            return False
-        if before and apart(was * move) < apart(was) / 4:
-            close, name = today.opening.item(line), scanned.market.lines.ids[line]
-            unit = ", as if in another unit," if earlier and earlier.kind == "wrong-unit" else ""
-            cause = (
-                f"The price went from {before.opening.item(line):.7g} to {close:.7g}{unit} and straight "
-                f"back to {scanned.market.price.item(line):.7g}: that one close looks wrong."
+    ratio, off = nearest_split(factor)
+    for other in sorted(day.market.rates.quotes) if abs(found.own) > ALWAYS_DOUBTED else ():
+        rate = day.market.rates.rate(currency, other)
+        if rate and apart(factor, rate) < min(_NEAR_A_RATE, off):
+            mend = cures.record_event(
+                f"Record that it is now priced in {other}",
+                "redenomination",
+                name,
+                effective=day.date,
+                currency=other,
             )
-            kind = "wrong-unit" if unit else "wrong-price"
-            mistyped = finding(
-                kind, before.day, name, ("close", close), cause, self._withdrawal(line, before)
+            return (
+                "wrong-unit",
+                f"which is the rate from {currency} to {other}: it may now be priced in {other}.",
+                [mend],
             )
-            self._found[mistyped.id] = mistyped
-            self._changed_unit.pop(line, None)
-            return True
-        if found and found.kind == "wrong-unit":
-            first, first_move = self._changed_unit.pop(line, (None, np.nan))
-            if first and apart(first_move * move) < 1:
-                self._found[first.id] = attrs.evolve(
-                    first, cause=f"{first.cause} It went back on {today.day}."
+    is_split = off < (_NEAR_A_SPLIT if min(ratio) == 1 else _NEAR_A_SMALL_SPLIT) and apart(ratio.value) > (
+        0.6 if child else 0.4
+    )
+    if is_split or abs(found.own) >= ALWAYS_DOUBTED:
+        mend = cures.record_event(
+            f"Record a {ratio} split", "split", name, effective=day.date, new=ratio.new, held=ratio.held
+        )
+        return (
+            "unrecorded-split",
+            f"which looks like a {ratio} split that is not on record, or a wrong close.",
+            [mend],
+        )
+    if factor > 1:
+        return "wrong-price", "and no action is on record: the close may be mistyped.", []
+    fall = float(f"{day.opening.price.item(line) - day.close(line):.6g}")
+    hint = f" {child} has its first close that day." if child else ""
+    terms = {"effective": day.date, "child": child or "CHILD", "new": 1, "held": 1, "price": fall}
+    mends = [
+        cures.record_event(
+            "Record a spin-off, on the terms of the company's notice", "spin_off", name, **terms
+        ),
+        cures.record_event(
+            "Record a special dividend", "special_dividend", name, effective=day.date, amount=fall
+        ),
+    ]
+    likely = f"which looks like a spin-off or special dividend that is not on record, or a wrong close.{hint}"
+    return "unrecorded-spin-off", likely, mends
+
+
+def _undone(day: MarketDay, line: int, earlier: Doubt) -> Doubt:
+    """An earlier jump that today's undoes was a slip in the closes, and no action."""
+    kind = "wrong-unit" if earlier.kind == "wrong-unit" else "wrong-price"
+    opening, close = day.opening.price.item(line), day.close(line)
+    went = earlier.cause.partition(", ")[0]
+    if day.previous_close[line] != earlier.date.toordinal():
+        cause = f"{went}, and back on {day.date}: the closes in between look wrong."
+        undone = earlier.reworded(kind, cause, [cures.record_file("Record the right closes", "wrong closes")])
+    else:
+        unit = ", as if in another unit," * (kind == "wrong-unit")
+        cause = f"{went}{unit} and straight back to {close:.7g}: that one close of {opening:.7g} looks wrong."
+        undone = earlier.reworded(kind, cause, earlier.cures[-2:])
+    ended = undone.ended(day.date - timedelta(days=1))
+    return attrs.evolve(ended, figure=0.0, stakes=(ended.stakes[0], *undone.stakes[1:]))
+
+
+def _name_children(day: MarketDay, newcomers: dict[str, float]) -> Iterator[Doubt]:
+    """A ticker that appears soon after an unexplained fall may be the spun-off child."""
+    for doubt in list(day.earlier.values()):
+        is_fall = (
+            doubt.kind in ("unrecorded-spin-off", "unrecorded-split") and -ALWAYS_DOUBTED < doubt.figure < 0
+        )
+        if is_fall and (day.date - doubt.date).days <= _DAYS_TO_A_CHILD and "first close" not in doubt.cause:
+            child, line = next(iter(newcomers)), day.market.lines.number[doubt.subject]
+            fall = day.close(line) * math.expm1(-doubt.figure)
+            if doubt.kind == "unrecorded-spin-off" or apart(newcomers[child], fall) < _NEAR_A_CHILD:
+                price = newcomers[child]
+                terms = {
+                    "effective": doubt.date,
+                    "child": child,
+                    "new": float(f"{fall / price:.2g}"),
+                    "held": 1,
+                    "price": price,
+                }
+                mend = cures.record_event(
+                    f"Record the spin-off of {child}, on the terms of the company's notice",
+                    "spin_off",
+                    doubt.subject,
+                    **terms,
                 )
-                return True
-            self._changed_unit[line] = found, move
-        return False
-
-    def _withdrawal(self, line: int, day: PricedDay) -> str:
-        quote = self._scanned.quote(line, day)
-        reason = "wrong close"
-        return cancel_command(f"price:{quote[0]}:{quote[1]}", reason) if quote else record_command(reason)
+                cause = (
+                    f"{doubt.cause} {child}, which may be its spun-off child, has its first close on "
+                    f"{day.date}."
+                )
+                yield doubt.reworded("unrecorded-spin-off", cause, [mend, *doubt.cures[1:]])

@@ -5,8 +5,6 @@ from __future__ import annotations
 from math import log
 from typing import NamedTuple
 
-from groundrules.domain import facts
-
 
 class Ratio(NamedTuple):
     new: int
@@ -21,7 +19,14 @@ class Ratio(NamedTuple):
 
 
 _WHOLE = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100, 200, 1000)
-_USUAL = (Ratio(3, 2), Ratio(5, 2), *(Ratio(n, 1) for n in _WHOLE), *(Ratio(1, n) for n in _WHOLE))
+_USUAL = (
+    Ratio(5, 4),
+    Ratio(4, 3),
+    Ratio(3, 2),
+    Ratio(5, 2),
+    *(Ratio(n, 1) for n in _WHOLE),
+    *(Ratio(1, n) for n in _WHOLE),
+)
 
 
 def apart(one: float, other: float = 1.0) -> float:
@@ -33,19 +38,3 @@ def nearest_split(move: float) -> tuple[Ratio, float]:
     """The usual split that best explains a price multiplied by `move`, and how far off it is."""
     ratio = min(_USUAL, key=lambda ratio: apart(move * ratio.value))
     return ratio, apart(move * ratio.value)
-
-
-def multiplier(fact: facts.Fact) -> float:
-    """What a fact multiplies its security's shares by."""
-    if isinstance(fact, facts.Split):
-        return fact.new / fact.held
-    if isinstance(fact, facts.Bonus | facts.Rights):
-        return 1 + fact.new / fact.held
-    return 1 - fact.fraction if isinstance(fact, facts.Buyback) else 1.0
-
-
-def named(fact: facts.Fact) -> str:
-    """Such as `the 4-for-1 split E17`."""
-    is_ratio = isinstance(fact, facts.Split | facts.Bonus)
-    ratio = f"{fact.new:g}-for-{fact.held:g} " if is_ratio else ""  # type: ignore[attr-defined]
-    return f"the {ratio}{fact.kind.replace('_', ' ')} {fact.id}"

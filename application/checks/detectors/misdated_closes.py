@@ -1,0 +1,118 @@
+"""Did everything arrive? Closes dated on a day when their market was shut."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+import attrs
+import numpy as np
+
+from groundrules.domain import index_days
+from groundrules.domain.arrays import Numbers
+from groundrules.domain.wording import counted, listed
+from ..evidence import cures
+from ..evidence.doubts import Doubt, Stake, doubt_id
+from ..evidence.market_day import Detector, MarketDay
+
+_A_WEEK, _A_YEAR = timedelta(days=7), timedelta(days=366)
+
+
+@attrs.define
+class MisdatedCloses(Detector):
+    KINDS = ("misdated-closes",)
+    last_dated: date | None = None
+    weekly: dict[int, tuple[str, date]] = attrs.Factory(dict)
+    """For a day of the weekend, the id of the last doubt about it and that date."""
+
+    def look(self, day: MarketDay) -> Iterator[Doubt]:
+        for closes, lines in day.counted:
+            if not len(lines):
+                continue
+            dated, before, self.last_dated = closes.day, self.last_dated, closes.day
+            if before and dated - before > _A_YEAR:
+                yield _doubt(
+                    day,
+                    dated,
+                    lines,
+                    f"over a year after the last closes, of {before}. The year may be mistyped.",
+                )
+                continue
+            present = np.bincount(day.venues.of_line[lines]).nonzero()[0].tolist()
+            shut = {n: why for n in present if (why := day.sessions.why_not_open(day.venues.each[n], dated))}
+            if not shut:
+                continue
+            # Vendors often fill a holiday with the closes before, which does no harm.
+            changed = np.isin(day.venues.of_line[lines], list(shut)) & (
+                closes.prices != day.yesterday.price[lines]
+            )
+            if dated == day.date:
+                changed &= day.moves[lines] != 0
+            if not changed.any():
+                continue
+            if index_days.is_index_day(dated):
+                day.sessions.holidays_traded += 1
+            reason = next(iter(shut.values()))
+            likely = (
+                "A time zone may have moved them." if dated.weekday() > 4 else "They may be another day's."
+            )
+            yield self._weekly(
+                day,
+                dated,
+                _doubt(day, dated, lines[changed], f"when the market was shut for {reason}. {likely}"),
+            )
+
+    def _weekly(self, day: MarketDay, dated: date, doubt: Doubt) -> Doubt:
+        """Sundays week after week are one slip, which moves every close by a day."""
+        name, last = self.weekly.get(dated.weekday(), ("", date.min))
+        earlier = day.earlier.get(name)
+        if dated.weekday() > 4 and earlier and dated - last == _A_WEEK:
+            doubt = (
+                earlier.also_staking(doubt.stakes[0])
+                if len(earlier.stakes) < 4
+                else attrs.evolve(
+                    earlier,
+                    stakes=(*earlier.stakes[:3], attrs.evolve(earlier.stakes[3], until=day.date + _A_WEEK)),
+                )
+            )
+            cause = doubt.cause.partition(" So are")[0]
+            doubt = attrs.evolve(doubt, cause=f"{cause} So are those of each {dated:%A} up to {dated}.")
+        self.weekly[dated.weekday()] = doubt.id, dated
+        return doubt
+
+
+def _doubt(day: MarketDay, dated: date, lines: Numbers, why: str) -> Doubt:
+    countries = sorted({day.market.country_of(line) for line in lines.tolist()})
+    names = sorted(map(day.name, lines.tolist()))
+    whose = listed(names, 3) if len(names) <= 3 else listed(countries, 6)
+    cause = (
+        f"{counted(len(names), 'close')} of {whose} {'is' if len(names) == 1 else 'are'} dated {dated:%A} "
+        f"{dated}, {why}"
+    )
+    errors = {
+        day.name(line): max(abs(math.expm1(day.moves.item(line))), day.habits.usual_move(line))
+        for line in lines.tolist()
+    }
+    is_all = len(lines) == sum(
+        len(counted_lines) for closes, counted_lines in day.counted if closes.day == dated
+    )
+    ticker = day.quote(int(lines[0]))[0]
+    mends = [cures.cancel(f"prices:{dated}", "wrong date", f"Withdraw the closes of {dated}")] * is_all
+    mends += [
+        cures.cancel(f"price:{ticker}:{dated}", "wrong date", f"Withdraw the close of {ticker}"),
+        cures.record_file("Record them under the right date"),
+    ]
+    stake = Stake(day.date, "price", errors, day.date + _A_WEEK if dated < day.date else None)
+    subject = countries[0] if len(countries) == 1 else ""
+    basis = "misdated", dated.isoformat(), len(names)
+    return Doubt(
+        doubt_id(day.date, subject, basis),
+        day.date,
+        subject,
+        "misdated-closes",
+        cause,
+        tuple(mends),
+        (stake,),
+        "country" if subject else "market",
+    )

@@ -1,0 +1,160 @@
+"""Do a fact's terms agree with the market? Payments, against the fall in the price and the last dividend."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+
+import attrs
+
+from groundrules.domain.facts import CashPayment
+from ..evidence import cures
+from ..evidence.doubts import Doubt, Nature, doubt_id
+from ..evidence.market_day import Applied, Detector, MarketDay, named
+from ..evidence.split_ratios import apart
+from ..evidence.surprise import market_move
+
+_LARGE, _LARGE_TIMES_USUAL, _IN_ANOTHER_UNIT = 0.04, 3.0, 0.25
+_LIKE_THE_LAST, _NEAR_A_POWER_OF_TEN, _MANY_TIMES = math.log(3), 0.17, math.log(5)
+_SMALLEST_FALL, _NEAR_THE_FALL = 0.015, 0.3
+_LARGEST_ORDINARY = 0.12
+
+
+@attrs.define
+class Payouts(Detector):
+    KINDS = ("outsized-dividend", "undersized-dividend")
+    last: dict[int, float] = attrs.Factory(dict)
+    """Each line's last believable dividend, on today's shares and in today's currency."""
+
+    def look(self, day: MarketDay) -> Iterator[Doubt]:
+        for applied in day.dividends:
+            line, amount = applied.line, applied.before - applied.after
+            last = self.last.get(line)
+            if last and last / 3 < amount < last * 3 and amount < _LARGE * applied.before:
+                self.last[line] = amount
+            elif amount > 0 and line not in day.gone:
+                if doubt := _too_large(day, applied, last) or _too_small(day, applied, last, "income"):
+                    day.explained.add(line)
+                    yield doubt
+                else:
+                    self.last[line] = amount
+        for applied in day.facts:
+            line = applied.line
+            if isinstance(applied.fact, CashPayment):
+                if applied.after < applied.before and (doubt := _too_small(day, applied, None, "price")):
+                    day.explained.add(line)
+                    yield doubt
+            elif line in self.last and applied.before > 0 and applied.fact.MOVES_PRICE:
+                self.last[line] *= applied.after / applied.before
+
+
+def _fall(day: MarketDay, line: int) -> float:
+    """The part of its price that a line lost today, beyond its market's move."""
+    return -math.expm1(day.moves.item(line) - market_move(day, line))
+
+
+def _power_of_ten(ratio: float) -> float | None:
+    """The power of ten that a ratio is near, unless that is 1."""
+    power = 10.0 ** round(math.log10(ratio))
+    return power if power != 1 and apart(ratio, power) < _NEAR_A_POWER_OF_TEN else None
+
+
+def _too_large(day: MarketDay, applied: Applied, last: float | None) -> Doubt | None:
+    line, amount = applied.line, applied.before - applied.after
+    part, usual = amount / applied.before, day.habits.usual_move(line)
+    has_close = bool(day.closed[line] and not day.silent[line])
+    times = amount / last if last else 1.0
+    slip = _power_of_ten(times) if times > 1 else None
+    is_large = (
+        part >= max(_LARGE, min(_LARGE_TIMES_USUAL * usual, _IN_ANOTHER_UNIT))
+        if has_close
+        else part >= _IN_ANOTHER_UNIT
+    )
+    if not (is_large or slip or (has_close and apart(times) > _MANY_TIMES and times > 1 and part > usual)):
+        return None
+    evidence = f", and {times:.3g} times its last dividend" if times > 3 else ""
+    if has_close:
+        # A fall proves a payment only if it stands out from an ordinary day's.
+        fall = _fall(day, line)
+        if fall >= min(part, 1) / (3 if is_large else 2) and not (slip and fall < 2 * usual):
+            if fall <= part * 1.25 + 2 * usual:
+                day.explained.add(line)
+            return None
+        evidence += f", and the price went from {day.opening.price.item(line):.7g} to {day.close(line):.7g}"
+    return outsized(
+        day, line, cures.fields_of(applied.fact), named(applied.fact), part, evidence, "income", slip
+    )
+
+
+def outsized(
+    day: MarketDay, line: int, fields: Mapping[str, str], words: str, part: float, evidence: str,
+    nature: Nature, slip: float | None = None,
+) -> Doubt:  # fmt: skip
+    """The doubt about a payment of `part` of the price. `slip` is the factor that it seems too large by."""
+    name, amount = fields["id"], float(fields["amount"])
+    cause = f"At {amount:.7g} a share, {words} is {part:.1%} of the price{evidence}. "
+    mends = [
+        cures.cancel(name, "wrong amount"),
+        cures.correct_event(f"Correct {name}", fields, "wrong amount"),
+    ]
+    if slip := slip or (100 if part >= _IN_ANOTHER_UNIT else None):
+        cause += "The amount may be mistyped, in cents or pence, or in another currency."
+        likely = cures.rounded(amount / slip)
+        mends[1:] = []
+        mends.insert(
+            0, cures.correct_event(f"Make it {likely:g}", fields, "amount in the wrong unit", amount=likely)
+        )
+    else:
+        cause += "Its amount, currency or date may be wrong."
+    basis = name, amount, fields.get("currency")
+    found = day.doubt(
+        "outsized-dividend", line, basis, cause, mends, day.stake(nature, line, part), facts=[name]
+    )
+    return attrs.evolve(found, former_ids=(doubt_id(day.date, fields["security"], basis),))
+
+
+def _too_small(day: MarketDay, applied: Applied, last: float | None, nature: Nature) -> Doubt | None:
+    """A hundredth of the fall, or a tenth or less of the last dividend to the digit: pounds for pence."""
+    line, fact, amount = applied.line, applied.fact, applied.before - applied.after
+    part = amount / applied.before
+    if last and apart(amount, last) < _LIKE_THE_LAST:
+        return None
+    slip = _power_of_ten(last / amount) if last and last > amount else None
+    if slip and part * slip < _LARGEST_ORDINARY:
+        evidence = f"1/{slip:g} of its last dividend"
+    elif day.closed[line] and _SMALLEST_FALL < part * 100 < 1:
+        fall = _fall(day, line) if nature == "income" else _fall(day, line) + part
+        if (
+            fall < max(_SMALLEST_FALL, day.habits.usual_move(line))
+            or apart(fall, part * 100) > _NEAR_THE_FALL
+        ):
+            return None
+        if part * 100 > _LARGEST_ORDINARY and fall < 3 * day.habits.usual_move(line):
+            return None
+        slip, evidence = (
+            100,
+            f"a hundredth of the price's fall, from {applied.before:.7g} to {day.close(line):.7g}",
+        )
+    else:
+        return None
+    fields = cures.fields_of(fact)
+    stated = float(fields["amount"])
+    cause = (
+        f"At {stated:.7g} a share, {named(fact)} is {evidence}. It may be in pounds for pence, or a stock "
+        "dividend's ratio."
+    )
+    likely = cures.rounded(stated * slip)
+    mends = [
+        cures.correct_event(f"Make it {likely:g}", fields, "amount in the wrong unit", amount=likely),
+        cures.cancel(fact.id, "not paid in cash"),
+    ]
+    stake = day.stake(nature, line, part * (slip - 1))
+    return day.doubt(
+        "undersized-dividend",
+        line,
+        (fact.id, stated, fields.get("currency")),
+        cause,
+        mends,
+        stake,
+        facts=[fact.id],
+    )

@@ -1,0 +1,222 @@
+"""Is each weight believable? Share counts and floats that change by a large factor for no reason."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import attrs
+
+from groundrules.domain.facts import Merger
+from ..evidence import cures
+from ..evidence.doubts import Doubt, doubt_id
+from ..evidence.market_day import Applied, Detector, MarketDay, named
+from ..evidence.split_ratios import apart
+
+_LARGE_CHANGE, _LARGE_FLOAT_CHANGE, _SMALLEST_SPLIT = math.log(1.8), math.log(4), 0.17
+_AFTER_A_SPLIT, _AROUND_A_SPLIT = 100, 30
+"""In days. A count from before a split may come a quarter later. One that repeats it comes close to it."""
+_NEAR_A_POWER_OF_TEN, _FEWEST_JOINED_APART = 0.1, math.log(1.5)
+
+
+class Change(NamedTuple):
+    """A recent split, or a recent count that changed by as much as one."""
+
+    day: date
+    factor: float
+    words: str
+    fields: dict[str, str]
+    subdivides: bool = False
+    """Rights may lapse, so a count from before them can be right."""
+
+
+@attrs.define
+class ShareCounts(Detector):
+    KINDS = ("wrong-shares", "wrong-float", "shares-undo-split", "shares-repeat-split")
+    MANY_AT_ONCE = (
+        "change their shares or float by a large factor. Unless all were reweighted, the file may be in "
+        "another unit"
+    )
+    splits: dict[int, Change] = attrs.Factory(dict)
+    counts: dict[int, Change] = attrs.Factory(dict)
+    doubted: dict[int, str] = attrs.Factory(dict)
+    """The id of the doubt about each line's count or float, while that figure is in force."""
+
+    def look(self, day: MarketDay) -> Iterator[Doubt]:
+        for applied in (*day.facts, *day.counts):
+            fact, line = applied.fact, applied.line
+            factor = applied.shares_after / applied.shares_before
+            if 0.85 < factor < 1.18 and fact.ROUTINE and line not in self.doubted:
+                continue
+            if fact.MOVES_PRICE:
+                if apart(factor) > _SMALLEST_SPLIT:
+                    yield from self._split(
+                        day, applied, Change(day.date, factor, named(fact), {}, fact.SUBDIVIDES)
+                    )
+            elif isinstance(fact, Merger):
+                yield from _acquirers_total(day, applied, fact)
+            elif factor != 1:
+                yield from self._follow(
+                    day, line, factor, _count(day, applied, factor, self.splits.get(line))
+                )
+                if apart(factor) > _SMALLEST_SPLIT:
+                    self.counts[line] = Change(day.date, factor, named(fact), cures.fields_of(fact))
+            if (
+                not fact.ROUTINE
+                and not fact.CHILD_FIELDS
+                and day.floats[line] != day.floats_before[line]
+                and _states_float(applied)
+            ):
+                factor = max(day.floats.item(line), 1e-6) / max(day.floats_before.item(line), 1e-6)
+                yield from self._follow(day, line, factor, _float(day, applied, factor))
+
+    def _follow(self, day: MarketDay, line: int, factor: float, doubt: Doubt | None) -> Iterator[Doubt]:
+        """A change that undoes a doubtful one ends that doubt, and is none itself."""
+        earlier = day.earlier.get(self.doubted.get(line, ""))
+        if earlier and abs(earlier.figure + math.log(factor)) < abs(earlier.figure) / 3:
+            del self.doubted[line]
+            yield attrs.evolve(
+                earlier.ended(day.date - timedelta(days=1)),
+                cause=f"{earlier.cause} It went back on {day.date}.",
+            )
+            return
+        if earlier and (doubt or apart(factor) > _SMALLEST_SPLIT):
+            del self.doubted[line]
+            yield earlier.ended(day.date - timedelta(days=1))
+        if doubt:
+            self.doubted[line] = doubt.id
+            yield doubt
+
+    def _split(self, day: MarketDay, applied: Applied, split: Change) -> Iterator[Doubt]:
+        """A count that came early, with the split already in it."""
+        line = applied.line
+        self.splits[line] = split
+        count = self.counts.get(line)
+        if count and (day.date - count.day).days <= _AROUND_A_SPLIT and _is_near(count.factor, split.factor):
+            name, shares = count.fields["id"], int(count.fields["shares"])
+            cause = (
+                f"The count goes up to {shares:,} by {count.words}, and {split.words} of {day.date} "
+                "multiplies it too, so it counts twice."
+            )
+            mends, stake = (
+                [_corrected(count.fields, shares / split.factor)],
+                day.stake("shares", line, split.factor, date.max),
+            )
+            if (earlier := day.earlier.get(self.doubted.get(line, ""))) and name in earlier.facts:
+                yield earlier.reworded("shares-repeat-split", cause, mends).also_staking(stake)
+            else:
+                found = day.doubt(
+                    "shares-repeat-split",
+                    line,
+                    (name, shares),
+                    cause,
+                    mends,
+                    stake,
+                    facts=[name],
+                    figure=math.log(split.factor),
+                )
+                yield attrs.evolve(found, id=doubt_id(count.day, found.subject, (name, shares)))
+
+
+def _states_float(applied: Applied) -> bool:
+    return any(
+        getattr(applied.fact, name, None) is not None
+        for name in ("free_float", "foreign_limit", "investability")
+    )
+
+
+def _is_near(factor: float, ratio: float) -> bool:
+    return apart(factor, ratio) < min(apart(ratio) / 4, 0.1)
+
+
+def _corrected(fields: dict[str, str], shares: float) -> cures.Cure:
+    count = max(round(shares), 1)
+    return cures.correct_event(f"Make it {count:,}", fields, "wrong share count", shares=count)
+
+
+def _count(day: MarketDay, applied: Applied, factor: float, split: Change | None) -> Doubt | None:
+    fact, shares = applied.fact, int(applied.shares_after)
+    days = (day.date - split.day).days if split else math.inf
+    went = f"The count goes from {applied.shares_before:,.0f} to {shares:,} by {named(fact)}"
+    fields, power = cures.fields_of(fact), 10.0 ** round(math.log10(factor))
+    if split and split.subdivides and days <= _AFTER_A_SPLIT and _is_near(1 / factor, split.factor):
+        kind, mends = "shares-undo-split", [_corrected(fields, shares * split.factor)]
+        cause = f"{went}, which undoes {split.words}: it looks like a share count from before it."
+    elif split and days <= _AROUND_A_SPLIT and _is_near(factor, split.factor):
+        kind, mends = "shares-repeat-split", [_corrected(fields, shares / split.factor)]
+        cause = f"{went}, and {split.words} of {split.day} multiplies it too, so it counts twice."
+    elif apart(factor) > _LARGE_CHANGE:
+        kind, mends = (
+            "wrong-shares",
+            [_corrected(fields, shares / power)] * (apart(factor, power) < _NEAR_A_POWER_OF_TEN),
+        )
+        cause = (
+            f"{went}, {factor:.3g} times as many, and no action explains it. It may be mistyped, in another "
+            "unit, or another line's."
+        )
+    else:
+        return None
+    mends += [
+        cures.cancel(fact.id, "wrong share count"),
+        cures.correct_event(f"Correct {fact.id}", fields, "wrong share count"),
+    ]
+    stake = day.stake("shares", applied.line, factor, date.max)
+    return day.doubt(
+        kind, applied.line, (fact.id, shares), cause, mends, stake, facts=[fact.id], figure=math.log(factor)
+    )
+
+
+def _float(day: MarketDay, applied: Applied, factor: float) -> Doubt | None:
+    if apart(factor) <= _LARGE_FLOAT_CHANGE:
+        return None
+    fact, line = applied.fact, applied.line
+    before, after = day.floats_before.item(line), day.floats.item(line)
+    cause = (
+        f"Its investable part goes from {before:.2%} to {after:.2%} by {named(fact)}. It may be mistyped, "
+        "or the part that is held closely."
+    )
+    mends = [
+        cures.cancel(fact.id, "wrong float"),
+        cures.correct_event(f"Correct {fact.id}", cures.fields_of(fact), "wrong float"),
+    ]
+    stake = day.stake("shares", line, factor, date.max)
+    return day.doubt(
+        "wrong-float", line, (fact.id, after), cause, mends, stake, facts=[fact.id], figure=math.log(factor)
+    )
+
+
+def _acquirers_total(day: MarketDay, applied: Applied, fact: Merger) -> Iterator[Doubt]:
+    """A stated total should leave the acquirer worth about as much as it and its targets were."""
+    if not (fact.acquirer and fact.shares):
+        return
+    buyer = day.market.find_line(fact.acquirer)
+    targets = [
+        each.line
+        for each in day.facts
+        if isinstance(each.fact, Merger) and each.fact.acquirer == fact.acquirer
+    ]
+    values, price = (
+        day.yesterday.price * day.yesterday.shares * day.rates,
+        day.opening.price.item(buyer) * day.rates.item(buyer),
+    )
+    least, most = values.item(buyer) / price, (values.item(buyer) + values[targets].sum()) / price
+    factor = fact.shares / min(max(fact.shares, least), most)
+    if apart(factor) > _FEWEST_JOINED_APART and applied.line == targets[-1]:
+        cause = (
+            f"By {named(fact)} it has {fact.shares:,} shares, where its own and its target's come to about "
+            f"{most:,.0f}."
+        )
+        mend = cures.correct_event(
+            f"Make it {most:,.0f}", cures.fields_of(fact), "wrong share count", shares=round(most)
+        )
+        yield day.doubt(
+            "wrong-shares",
+            buyer,
+            (fact.id, fact.shares),
+            cause,
+            [mend],
+            day.stake("shares", buyer, factor, date.max),
+            facts=[fact.id],
+        )

@@ -1,0 +1,95 @@
+"""How each line usually behaves, learnt from its own closes. Recent days count most."""
+
+# ruff: noqa: RUF009  `column` makes a field with a factory.
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from groundrules.domain.arrays import Flags, Floats, column, padded
+
+REGULAR = 0.905
+"""The presence from which a line is expected at every session. One absence takes it just below."""
+# What is assumed of a line with no history, and for how many days of its own that counts.
+_FIRST_MOVE, _FIRST_MOVE_DAYS = 0.025, 4.0
+_FIRST_UNCHANGED = 0.3
+_MEMORY_DAYS, _SHORT_MEMORY_DAYS = 40.0, 10.0
+_LARGEST_LEARNT = 0.4
+"""A larger move is an action or a slip, and says nothing of the next."""
+_SMALLEST_MOVE = 0.004
+_LEAST_UNCHANGED = 0.02
+
+
+@attrs.define
+class Habits:
+    """Columns with a cell for each line. Moves are logarithms of the close over the adjusted open."""
+
+    variance: Floats = column(np.float64)
+    """The mean squared move, over the days on which it moved at all."""
+    moves: Floats = column(np.float64)
+    closes: Floats = column(np.float64)
+    unchanged: Floats = column(np.float64)
+    """The part of its closes that equalled the one before, apart from its present run of them."""
+    flat_days: Floats = column(np.float64)
+    presence: Floats = column(np.float64)
+    """The part of its market's sessions on which it had a close."""
+    missed_days: Floats = column(np.float64)
+    turnover: Floats = column(np.float64)
+    """The mean value traded in a day, in its own currency; NaN if no volume is known."""
+    volume: Floats = column(np.float64)
+    earlier_volume: Floats = column(np.float64)
+    trend: Floats = column(np.float64)
+    """The sum of its recent moves."""
+    halted: Flags = column(np.bool_)
+    """Whether it has been suspended since its last close."""
+
+    def grow(self, size: int) -> None:
+        if len(self.variance) < size:
+            first = {"variance": _FIRST_MOVE**2, "moves": _FIRST_MOVE_DAYS, "unchanged": _FIRST_UNCHANGED}
+            first |= dict.fromkeys(("turnover", "volume", "earlier_volume"), np.nan)
+            for field in attrs.fields(Habits):
+                setattr(self, field.name, padded(getattr(self, field.name), size, first.get(field.name, 0)))
+
+    def usual_move(self, line: int) -> float:
+        """The size of its moves, widened by the days for which its price has stood still."""
+        days = min(1 + self.missed_days.item(line) + self.flat_days.item(line) * self._is_idle(line), 10)
+        return max(float(self.variance.item(line) * days) ** 0.5, _SMALLEST_MOVE)
+
+    def _is_idle(self, line: int) -> bool:
+        return bool(self.volume.item(line) == 0 or self.unchanged.item(line) < _FIRST_UNCHANGED)
+
+    def chance_unchanged(self, lines: Flags) -> Floats:
+        """How likely each of these lines is to close where it closed before."""
+        run, days = self.flat_days[lines], np.minimum(self.closes[lines], _MEMORY_DAYS)
+        chance: Floats = np.maximum(
+            (self.unchanged[lines] * days + run) / np.maximum(days + run, 1), _LEAST_UNCHANGED
+        )
+        return chance
+
+    def learn(
+        self, moves: Floats, closed: Flags, expected: Flags, prices: Floats, volumes: Floats | None
+    ) -> None:
+        """Take in a day. `moves` is 0 where there is no close. `expected` lines had a session."""
+        moved = moves != 0
+        self.moves += moved
+        squares = moves * moves
+        is_usual = moved & (squares < _LARGEST_LEARNT**2)
+        self.variance += (squares - self.variance) * is_usual / np.minimum(self.moves, _MEMORY_DAYS)
+        self.trend += moves - self.trend / _MEMORY_DAYS
+        # A run of equal closes is learnt when it ends, so that it cannot excuse itself.
+        learnt = (self.flat_days + 1) * moved
+        self.closes += learnt
+        days = np.maximum(np.minimum(self.closes, _MEMORY_DAYS), learnt + 1)
+        self.unchanged += (self.flat_days * moved - self.unchanged * learnt) / days
+        if (first := closed & (self.closes == 0)).any():
+            self.closes[first], self.presence[first], self.flat_days[first] = 1, 1, -1
+        self.flat_days = (self.flat_days + closed) * ~moved
+        self.presence += (closed - self.presence) * expected / _SHORT_MEMORY_DAYS
+        self.missed_days = (self.missed_days + expected) * ~closed
+        self.halted &= ~closed
+        if volumes is not None:
+            traded = volumes * prices
+            mean = self.turnover + (traded - self.turnover) / _SHORT_MEMORY_DAYS
+            np.copyto(self.turnover, np.where(np.isnan(mean), traded, mean), where=traded > 0)
+            np.copyto(self.earlier_volume, self.volume, where=closed)
+            np.copyto(self.volume, volumes, where=closed)

@@ -1,0 +1,229 @@
+"""One day of the market as the checks see it, and the base class of a check."""
+
+from __future__ import annotations
+
+import datetime
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import ClassVar, NamedTuple
+
+import attrs
+import numpy as np
+
+from groundrules.domain.arrays import Flags, Floats, Numbers
+from groundrules.domain.facts import Fact
+from groundrules.domain.market.closes import Closes
+from groundrules.domain.market.securities import Market
+from groundrules.domain.market.trading_day import DayInputs
+from .cures import Cure
+from .doubts import Doubt, Nature, Stake, doubt_id
+from .habits import REGULAR, Habits
+from .sessions import Sessions, Venue
+
+
+class Applied(NamedTuple):
+    """A fact, with its line's price and true shares on either side of it."""
+
+    fact: Fact
+    line: int
+    before: float
+    after: float
+    shares_before: float
+    shares_after: float
+    by_formula: float
+    """The price that its terms give, whatever `ex_price` it states."""
+
+
+class Figures(NamedTuple):
+    """Each line's price, true shares and investable part at one moment. Unlisted lines have a part of 0."""
+
+    price: Floats
+    shares: Floats
+    investable: Floats
+
+
+class Venues(NamedTuple):
+    """The venues, and the place among them of each line's."""
+
+    each: list[Venue]
+    of_line: Numbers
+
+    def tally(self, lines: Flags) -> Numbers:
+        return np.bincount(self.of_line[lines], minlength=len(self.each))
+
+
+@attrs.define(slots=False, kw_only=True)
+class MarketDay:
+    """An index day after its close. Columns have a cell for each line; `habits` are those before today."""
+
+    date: datetime.date
+    is_due: bool
+    """False for a day to come, which has only facts."""
+    inputs: DayInputs
+    market: Market
+    tickers: Sequence[str]
+    line_of_ticker: Numbers
+    habits: Habits
+    sessions: Sessions
+    venues: Venues
+    facts: list[Applied]
+    """In the order in which they applied, without the routine ones."""
+    dividends: list[Applied]
+    """Ordinary dividends. `after` is the price less the amount, though no price is changed."""
+    counts: list[Applied]
+    """Routine changes of the share count."""
+    idle: list[Applied]
+    """Facts about a security that had ended."""
+    refused: list[tuple[Fact, int, str]]
+    """Facts that cannot apply, each with its line and the rules' objection."""
+    yesterday: Figures
+    opening: Figures
+    floats_before: Floats
+    floats: Floats
+    """Each line's investable part, whether it is listed or not."""
+    closed: Flags
+    closed_today: Flags
+    """Those whose close is dated today, and not on the weekend before."""
+    previous_close: Numbers
+    """The ordinal of each line's last day with a close or a stated price, before today."""
+    counted: list[tuple[Closes, Numbers]]
+    withdrawn: Callable[[], set[str]]
+    """Reads the securities and pairs whose one close or rate of today an operator has cancelled."""
+    ignored: dict[int, float]
+    """The closes of suspended lines."""
+    moves: Floats
+    """The logarithm of each close over its adjusted open; 0 where either is lacking."""
+    volumes: Floats | None
+    gone: dict[int, str]
+    """The lines that have left every universe, each with the id of that fact."""
+    first_quoted: dict[str, float]
+    """Tickers that have their first close today, with that close."""
+    earlier: dict[str, Doubt]
+    """Recent doubts, and those whose figure is still in force, by id."""
+    # What one check tells those after it.
+    explained: set[int] = attrs.Factory(set)
+    """Lines whose move today is accounted for, or already in doubt."""
+    silent: Flags = attrs.field()
+    """Lines whose market was shut or has not arrived."""
+    statuses: dict[str, tuple[str, str | None]] = attrs.Factory(dict)
+    """For a venue's key or a pair, unless it arrived as usual: its status, and the holiday's name."""
+
+    latest_rates: dict[str, tuple[float, float | None, datetime.date]] = attrs.Factory(dict)
+    """Each pair's latest rate, the one before if that is today's, and its date."""
+
+    @silent.default
+    def _none_silent(self) -> Flags:
+        return np.zeros(len(self.closed), np.bool_)
+
+    def name(self, line: int) -> str:
+        return self.market.lines.ids[line]
+
+    def close(self, line: int) -> float:
+        price: float = self.market.price.item(line)
+        return price
+
+    def in_own_currency(self, line: int, amount: float, currency: str | None) -> float:
+        """An amount in a line's currency; NaN if there is no rate."""
+        if currency is None:
+            return amount
+        return amount * (self.market.rates.rate(currency, self.market.currency_of(line)) or math.nan)
+
+    @cached_property
+    def live(self) -> Flags:
+        """The lines that should go on trading."""
+        live = ~self.market.suspended
+        live[list(self.gone)] = False
+        return live
+
+    @cached_property
+    def expected(self) -> Flags:
+        """The lines that have a close at nearly every session of their market."""
+        return self.live & (self.habits.presence > REGULAR)
+
+    @cached_property
+    def currency(self) -> str:
+        """The market's main currency: dollars if any line has them, or else the commonest."""
+        currencies = self.market.currencies
+        return (
+            "USD"
+            if "USD" in currencies.number
+            else currencies.ids[int(np.bincount(self.market.currency).argmax())]
+        )
+
+    @cached_property
+    def rates(self) -> Floats:
+        """Each line's rate into that currency."""
+        return self.market.rates_into(self.currency)
+
+    def values(self, figures: Figures) -> Floats:
+        """Each line's investable value; 0 where it has no price or rate."""
+        values: Floats = np.nan_to_num(figures.price * figures.shares * figures.investable * self.rates)
+        return values
+
+    @cached_property
+    def market_values(self) -> tuple[Floats, Floats]:
+        """At the close before, and at the open. A line with its first close today is valued at that."""
+        price = np.where(np.isnan(self.opening.price), self.market.price, self.opening.price)
+        return self.values(self.yesterday), self.values(self.opening._replace(price=price))
+
+    @cached_property
+    def weights(self) -> Floats:
+        """Each line's part of the whole market's investable value at the open."""
+        weights: Floats = self.market_values[1] / (self.market_values[1].sum() or 1)
+        return weights
+
+    def quote(self, line: int) -> tuple[str, datetime.date]:
+        """The ticker and date under which a line's close of today is on record."""
+        numbers = (self.line_of_ticker == line).nonzero()[0]
+        for closes in reversed(self.inputs.closes):
+            if len(quoted := numbers[np.isin(numbers, closes.tickers)]):
+                return self.tickers[quoted[-1]], closes.day
+        return self.name(line), self.date
+
+    @cached_property
+    def _earlier_by_subject(self) -> dict[str, list[Doubt]]:
+        by_subject: dict[str, list[Doubt]] = {}
+        for doubt in reversed(self.earlier.values()):
+            by_subject.setdefault(doubt.subject, []).append(doubt)
+        return by_subject
+
+    def doubts_about(self, subject: str, kinds: Sequence[str], days: float = math.inf) -> Iterator[Doubt]:
+        """Those raised on so many calendar days before today, the latest first."""
+        for doubt in self._earlier_by_subject.get(subject, ()):
+            if doubt.kind in kinds and 0 < (self.date - doubt.date).days <= days:
+                yield self.earlier[doubt.id]
+
+    def stake(self, nature: Nature, line: int, error: float, until: datetime.date | None = None) -> Stake:
+        return Stake(self.date, nature, {self.name(line): error}, until)
+
+    def doubt(
+        self, kind: str, line: int, basis: object, cause: str, cures: Iterable[Cure], *stakes: Stake,
+        facts: Iterable[str] = (), figure: float = 0.0,
+    ) -> Doubt:  # fmt: skip
+        """A doubt about one line today. `basis` is the figures behind it, on which its id rests."""
+        name = self.name(line)
+        return Doubt(
+            doubt_id(self.date, name, basis), self.date, name, kind, cause, tuple(cures), stakes,
+            facts=tuple(facts), figure=figure,
+        )  # fmt: skip
+
+
+@attrs.define
+class Detector:
+    """A check. Its attrs fields are its memory, which is saved between commands."""
+
+    KINDS: ClassVar[tuple[str, ...]]
+    MANY_AT_ONCE: ClassVar[str] = ""
+    """If set, a score of its doubts on one day become one, which says this of so many securities."""
+
+    def look(self, day: MarketDay) -> Iterable[Doubt]:
+        """Today's doubts, and earlier ones that today puts differently. It must not look ahead."""
+        raise NotImplementedError
+
+
+def named(fact: Fact) -> str:
+    """Such as `the 4-for-1 split E17`."""
+    new, held = getattr(fact, "new", None), getattr(fact, "held", None)
+    ratio = f"{new:g}-for-{held:g} " if fact.multiplier != 1 and new and held else ""
+    return f"the {ratio}{fact.kind.replace('_', ' ')} {fact.id}"

@@ -1,0 +1,127 @@
+"""Which markets had a session on a day, by their calendars and by what the ledger has seen of them."""
+
+from __future__ import annotations
+
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import attrs
+
+from groundrules.domain import index_days
+from .calendars import Calendar, calendars_of
+
+_REMEMBERED = timedelta(days=740)
+_A_YEAR = timedelta(days=365)
+_FRIDAY, _WEEKS_FOR_A_HABIT = 4, 3
+_FALSE_HOLIDAYS, _OWN_HOLIDAYS = 2, 4
+
+
+class Venue(NamedTuple):
+    """Lines that trade on the same days. `exchange` is empty where none is on record."""
+
+    country: str
+    currency: str
+    exchange: str
+
+    @property
+    def key(self) -> str:
+        return "/".join(self)
+
+
+class Closure(NamedTuple):
+    country: str
+    first: date
+    last: date
+    reason: str
+
+
+@attrs.define
+class Sessions:
+    """What is known of each venue's days, by its key."""
+
+    closures: list[Closure] = attrs.Factory(list)
+    first_seen: dict[str, date] = attrs.Factory(dict)
+    absences: dict[str, list[date]] = attrs.Factory(dict)
+    """The recent index days on which it had no new close."""
+    holidays_kept: int = 0
+    holidays_traded: int = 0
+    """Days on which some venue traded though its exchange was shut."""
+    unexplained: int = 0
+    """Days on which some venue was absent for no known reason."""
+
+    @property
+    def calendars_fit(self) -> bool:
+        """False for a market that trades through holiday after holiday, as an invented one does."""
+        return self.holidays_traded < self.holidays_kept + _FALSE_HOLIDAYS
+
+    def note_absence(self, venue: Venue, day: date) -> None:
+        days = self.absences.setdefault(venue.key, [])
+        days.append(day)
+        if day - days[0] > _REMEMBERED:
+            del days[0]
+
+    def why_shut(self, venue: Venue, day: date) -> str | None:
+        """The holiday, closure or habit that excuses a venue's absence."""
+        for calendar in calendars_of(*venue):
+            if reason := self._closure(calendar, day):
+                return reason
+            if (name := calendar.holiday(day)) and self._follows(venue, calendar, day):
+                return name
+        absent = set(self.absences.get(venue.key, ()))
+        weeks = [day - timedelta(weeks=n) for n in range(1, _WEEKS_FOR_A_HABIT + 1)]
+        # Absent on that weekday, but not on every day: a feed that has stopped is no habit.
+        if all(each in absent for each in weeks) and sum(each > weeks[0] for each in absent) < 3:
+            return f"it does not trade on {day:%A}s"
+        is_known = any(calendar.year(day.year).is_exact for calendar in calendars_of(*venue))
+        if not (is_known and self.calendars_fit) and any(_same_date(each, day) for each in absent):
+            return "it was shut on this date last year"
+        return None
+
+    def keeps_own_holidays(self, venue: Venue, day: date) -> bool:
+        """Whether a day or two off is the habit of a market that no calendar fits."""
+        is_lasting = {index_days.shift(day, -1), index_days.shift(day, -2)} <= set(
+            self.absences.get(venue.key, ())
+        )
+        return not self.calendars_fit and self.unexplained >= _OWN_HOLIDAYS and not is_lasting
+
+    def why_not_open(self, venue: Venue, day: date) -> str | None:
+        """The holiday or closure that makes a venue's closes of a date misdated."""
+        reasons: list[str] = []
+        for calendar in calendars_of(*venue):
+            name = self._closure(calendar, day)
+            if day.weekday() > _FRIDAY:
+                name = name or calendar.holiday(day)
+            elif name is None and calendar.year(day.year).is_exact and self.calendars_fit:
+                name = calendar.holiday(day)
+                if (name or reasons) and not self._follows(venue, calendar, day):
+                    continue
+            if name is None:
+                return None
+            reasons.append(name)
+        return reasons[0] if reasons else None
+
+    def _closure(self, calendar: Calendar, day: date) -> str | None:
+        for closure in self.closures:
+            if closure.country == calendar.country and closure.first <= day <= closure.last:
+                return closure.reason
+        return None
+
+    def _follows(self, venue: Venue, calendar: Calendar, day: date) -> bool:
+        """Whether the venue was absent on most of the calendar's holidays of the past year."""
+        since, absent = (
+            max(self.first_seen.get(venue.key, day), day - _A_YEAR),
+            self.absences.get(venue.key, ()),
+        )
+        years = {since.year, day.year}
+        holidays = [
+            d
+            for year in years
+            for d in calendar.year(year).holidays
+            if since <= d < day and index_days.is_index_day(d)
+        ]
+        kept = sum(each in absent for each in holidays)
+        return len(holidays) - kept <= kept + 1
+
+
+def _same_date(earlier: date, day: date) -> bool:
+    return (earlier.month, earlier.day) == (day.month, day.day)

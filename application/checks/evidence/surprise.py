@@ -1,0 +1,99 @@
+"""How surprising a line's move is, given its habits, its peers' moves that day and its volume."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from groundrules.domain.arrays import Flags
+from .market_day import MarketDay
+
+DOUBTFUL = 6.0
+"""The score from which a move is a doubt."""
+SMALLEST_DOUBTED, SMALLEST_WITHOUT_VOLUME = 0.08, 0.125
+ALWAYS_DOUBTED = math.log(2.6)
+"""No habit or volume excuses a move this large."""
+_LARGEST_CRASH = math.log(1.9)
+_SPREAD_IN_A_CRASH = 0.35
+_UNKNOWN_VOLUME, _HEAVY_VOLUME = 1.5, 3.0
+_LARGE_EFFECT, _SMALLEST_SIZE, _LARGEST_SIZE, _SIZE_POWER = 5e-4, 0.3, 2.0, 0.6
+LEAST_TIMES_USUAL = DOUBTFUL / _LARGEST_SIZE**_SIZE_POWER
+_SECTOR_DIGITS, _FEWEST_IN_A_SECTOR = 4, 3
+
+
+class Surprise(NamedTuple):
+    """Moves are logarithms."""
+
+    own: float
+    """What is left of the move once its peers' is taken out."""
+    peers: float
+    usual: float
+    volume: float
+    """The value traded over the usual; NaN if either is unknown."""
+    size: float
+    """Above 1 for a line large enough to be closely watched, and below 1 for a small one."""
+
+    @property
+    def is_doubtful(self) -> bool:
+        """News brings heavy trading, and a wild or small stock needs no news. A slip shows neither."""
+        is_known = self.volume == self.volume
+        if abs(self.own) >= ALWAYS_DOUBTED:
+            return True
+        volume = max(self.volume, 1) if is_known else _UNKNOWN_VOLUME
+        score = abs(self.own) / self.usual * self.size / (volume**0.5 * max(volume / _HEAVY_VOLUME, 1))
+        return score > DOUBTFUL and abs(self.own) > (
+            SMALLEST_DOUBTED if is_known else SMALLEST_WITHOUT_VOLUME
+        )
+
+    @property
+    def evidence(self) -> str:
+        volume = f", on {self.volume:.1f} times its usual trading" if self.volume == self.volume else ""
+        return (
+            f"It usually moves {self.usual:.1%} in a day, and its market moved "
+            f"{math.expm1(self.peers):+.1%}{volume}."
+        )
+
+
+def surprise(day: MarketDay, line: int, move: float | None = None) -> Surprise:
+    """Of the line's move from its adjusted open, or of another `move`."""
+    move = day.moves.item(line) if move is None else move
+    peers = [market_move(day, line), _median_move(day, line, day.closed)]
+    found = _beside(day, line, move, peers)
+    if found.is_doubtful and (code := day.market.codes["icb"][line]):
+        same = [(other or "")[:_SECTOR_DIGITS] == code[:_SECTOR_DIGITS] for other in day.market.codes["icb"]]
+        if np.count_nonzero(sector := day.closed & np.array(same)) > _FEWEST_IN_A_SECTOR:
+            return _beside(day, line, move, [*peers, _median_move(day, line, sector)])
+    return found
+
+
+def market_move(day: MarketDay, line: int) -> float:
+    """The median move of the other lines that trade where this one does."""
+    return _median_move(day, line, day.closed & (day.venues.of_line == day.venues.of_line[line]))
+
+
+def _median_move(day: MarketDay, line: int, peers: Flags) -> float:
+    """No market moves by half in a day, so a larger median is a slip that they share, and excuses nothing."""
+    peers = peers.copy()
+    peers[line] = False
+    moves = np.sort(day.moves[peers])
+    if not len(moves):
+        return 0.0
+    median = float(min(moves[(len(moves) - 1) // 2], moves[len(moves) // 2], key=abs))
+    return median if abs(median) < _LARGEST_CRASH else 0.0
+
+
+def _beside(day: MarketDay, line: int, move: float, peers: list[float]) -> Surprise:
+    nearest = min(peers, key=lambda each: abs(move - each))
+    own = min(move, move - nearest, key=abs)
+    usual = math.hypot(day.habits.usual_move(line), _SPREAD_IN_A_CRASH * nearest)
+    volume = math.nan
+    if day.volumes is not None:
+        # At the lower price, so that neither a wrong close nor a missing split looks like heavy trading.
+        price = min(day.close(line), day.opening.price.item(line))
+        volume = day.volumes.item(line) * price / day.habits.turnover.item(line)
+    effect = day.weights.item(line) * abs(math.expm1(own)) / _LARGE_EFFECT
+    return Surprise(
+        own, nearest, usual, volume, min(max(effect, _SMALLEST_SIZE), _LARGEST_SIZE) ** _SIZE_POWER
+    )

@@ -1,1 +1,0 @@
-"""What the checks ask of the read model."""

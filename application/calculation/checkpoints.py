@@ -9,7 +9,9 @@ import zlib
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from datetime import date
+from functools import cache
 from hashlib import sha256
+from itertools import groupby
 from typing import Any, TypeVar
 
 import attrs
@@ -48,6 +50,10 @@ class CheckpointListing:
     entry: int
     families: tuple[str, ...]
     parents: tuple[str, ...]
+
+    @property
+    def contents(self) -> frozenset[str]:
+        return frozenset((*self.families, *self.parents))
 
     @property
     def name(self) -> str:
@@ -98,18 +104,58 @@ def save(store: Store, listing: CheckpointListing, state: bytes) -> None:
 
 
 def latest(inputs: Inputs, families: Collection[str], plan: MarketPlan, by: date) -> Checkpoint | None:
-    """The latest snapshot up to a day that these inputs would have produced too."""
-    differs_from: dict[int, date] = {}
-    for listing in listings(inputs.store, by):
-        launched = {family for family in families if inputs.launches[family].day <= listing.day}
-        wanted = {_fingerprint(lineage) for lineage in plan.needed_at(listing.day)}
-        if launched <= set(listing.families) and wanted <= set(listing.parents):
-            if listing.entry not in differs_from:
-                differs_from[listing.entry] = inputs.differs_from(listing.entry)
-            still_true = listing.day < differs_from[listing.entry] and _same_securities(inputs, listing)
-            if still_true and (checkpoint := thaw(inputs.store, listing)) is not None:
-                return checkpoint
+    """The latest snapshot up to a day that these inputs would have produced too.
+
+    Launches that were run apart, as jobs or shards, have snapshots of their own. Those of one day are joined.
+    """
+    differs_from = cache(inputs.differs_from)
+
+    def is_still_true(listing: CheckpointListing) -> bool:
+        return listing.day < differs_from(listing.entry) and _same_securities(inputs, listing)
+
+    for day, of_the_day in groupby(listings(inputs.store, by), key=lambda listing: listing.day):
+        wanted = {family for family in families if inputs.launches[family].day <= day}
+        wanted |= {_fingerprint(lineage) for lineage in plan.needed_at(day)}
+        candidates = sorted(of_the_day, key=lambda listing: -len(wanted & listing.contents))
+        if not wanted <= set().union(*(listing.contents for listing in candidates)):
+            continue
+        joined = Checkpoint(day, [], {})
+        for listing in candidates:
+            is_of_use = not wanted.isdisjoint(listing.contents) and is_still_true(listing)
+            if is_of_use and (part := thaw(inputs.store, listing)) and _join(joined, part):
+                wanted -= listing.contents
+                if not wanted:
+                    return joined
     return None
+
+
+def _join(whole: Checkpoint, part: Checkpoint) -> bool:
+    """Add another snapshot of the same close, unless a market that both have differs between them."""
+    markets = {_history(version): version for version in whole.markets}
+    pairs = [(version, markets.get(_history(version))) for version in part.markets]
+    if any(twin and _bare(twin) != _bare(version) for version, twin in pairs):
+        return False
+    for version, twin in pairs:
+        if twin is None:
+            whole.markets.append(version)
+            continue
+        for lineage, parent in zip(version.lineages, version.state.parents, strict=True):
+            if lineage not in twin.lineages:
+                twin.lineages.append(lineage)
+                twin.state.parents.append(parent)
+    whole.families |= part.families
+    return True
+
+
+def _history(version: MarketVersion) -> str:
+    """What tells one market from another: its edition, or the fork that made it."""
+    lineage = version.lineages[0]
+    return _fingerprint(lineage if lineage.source else lineage.edition)
+
+
+def _bare(version: MarketVersion) -> bytes:
+    """A market without its parent series, as bytes to compare."""
+    return msgspec.msgpack.encode(attrs.evolve(version.state, parents=[]), enc_hook=_encode_column)
 
 
 def frozen_state(store: Store, listing: CheckpointListing) -> bytes | None:

@@ -6,12 +6,15 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from hashlib import sha256
+from itertools import pairwise
 from typing import Any, Protocol, TypeVar
 
 from groundrules.domain.errors import InputError
+from .inputs import Inputs
 
 _ResultT = TypeVar("_ResultT")
-_ItemT = TypeVar("_ItemT")
+EVENTS_WORTH_A_WORKER = 50_000
+"""In a smaller ledger, a second process would take longer to start than it could save."""
 _SHARD = re.compile(r"(\d{1,6})/(\d{1,6})", re.ASCII)
 
 
@@ -42,6 +45,9 @@ def in_shard(families: Sequence[str], shard: str | None) -> list[str]:
     return [name for name in families if int.from_bytes(sha256(name.encode()).digest()) % count == number - 1]
 
 
-def shared_out(items: Sequence[_ItemT], count: int) -> list[Sequence[_ItemT]]:
-    """Up to `count` shares of about one size, none of them empty."""
-    return [items[first::count] for first in range(min(count, len(items)))]
+def shared_out(inputs: Inputs, families: Sequence[str], count: int) -> list[list[str]]:
+    """Up to `count` shares of about one size. Launches that follow one parent series keep together."""
+    ordered = sorted(families, key=lambda family: (inputs.launches[family].rulebook.parent.id, family))
+    count = min(count, len(ordered))
+    bounds = [len(ordered) * number // count for number in range(count)]
+    return [sorted(ordered[first:last]) for first, last in pairwise([*bounds, len(ordered)])]

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import Any
 
 import attrs
 
@@ -16,6 +15,7 @@ from groundrules.storage.envelope import encode
 from groundrules.storage.store import Head, Pending, Store, head_of
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
+from ..checks.holds import HoldFinder
 from .results import APPROVAL, FINDING, Hold
 
 
@@ -24,13 +24,13 @@ class Gate:
         """It is on if asked to be, or if the desk's controls say so. Approvals are awaited either way."""
         self._inputs, self._desk = inputs, inputs.desk
         self.is_on = is_on or self._desk.controls.gate
-        self._finder: Any = None
+        self._finder: HoldFinder | None = None
         self._findings: dict[str, dict[str, Hold]] = {}
 
     def weigh_findings(self, first: date, last: date) -> None:
         """Have the findings of these days weighed as the replay opens them."""
         if first <= last:
-            self._finder = None
+            self._finder = HoldFinder(self._inputs, first, last, self._desk.controls.hold_bp)
 
     def before_open(self, replay: Replay) -> None:
         if self._finder:

@@ -8,9 +8,10 @@ from datetime import date
 from groundrules.domain.errors import InputError, NotFoundError, nearest
 from groundrules.domain.event import Event
 from groundrules.domain.rulebook.groups import Groups, family_of
+from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from ..calculation.inputs import Inputs
-from ..calculation.sharing import Jobs, in_shard, shared_out
+from ..calculation.sharing import EVENTS_WORTH_A_WORKER, Jobs, in_shard, shared_out
 from .family_run import Mending
 from .restatement import basis_points
 from .results import Hold, RunResult, gathered, raise_if_held
@@ -18,6 +19,7 @@ from .runner import Progress, Terms, calculate
 
 __all__ = ["Progress", "RunResult", "families_named", "publish", "run", "trial"]
 _MOST_DOUBTS_SHOWN = 5
+_DAYS_WORTH_A_WORKER = 365
 
 
 def families_named(inputs: Inputs, names: Iterable[str]) -> list[str]:
@@ -98,14 +100,39 @@ def _calculated(
     jobs: Jobs | None,
     progress: Progress | None,
 ) -> RunResult:
-    families = in_shard(families_named(Inputs(model.store), names), shard)
-    if jobs is None or len(shares := shared_out(families, jobs.count)) < 2:
-        result = calculate(model, families, terms, progress)
-    else:
-        with jobs.started(calculate, [(share, terms) for share in shares[1:]]) as others:
-            result = gathered([calculate(model, shares[0], terms, progress), *others], dry_run=terms.dry_run)
+    inputs = Inputs(model.store)
+    families = in_shard(families_named(inputs, names), shard)
+    count = (
+        1
+        if jobs is None
+        else 2
+        if jobs.has_spare_core and _is_long(model, inputs, families, terms)
+        else jobs.count
+    )
+    if jobs is None or len(shares := shared_out(inputs, families, count)) < 2:
+        return _calculate_share(model, families, terms, progress)
+    with jobs.started(_calculate_share, [(share, terms) for share in shares[1:]]) as others:
+        return gathered([_calculate_share(model, shares[0], terms, progress), *others], dry_run=terms.dry_run)
+
+
+def _calculate_share(
+    model: ReadModel, families: Sequence[str], terms: Terms, progress: Progress | None = None
+) -> RunResult:
+    result = calculate(model, families, terms, progress)
+    # Or the next question would have to follow the whole run first.
     model.follow()
     return result
+
+
+def _is_long(model: ReadModel, inputs: Inputs, families: Sequence[str], terms: Terms) -> bool:
+    """Whether several launches have more than a year to go, on a large market."""
+    if len(families) < 2 or model.store.last_notification() < EVENTS_WORTH_A_WORKER:
+        return False
+    last = min(inputs.last_priced_day or date.min, terms.through or date.max)
+    known = KnownLedger(model)
+    return (
+        sum((last - (known.last_day(family) or last)).days > _DAYS_WORTH_A_WORKER for family in families) > 1
+    )
 
 
 def _about(doubts: Sequence[Hold]) -> list[str]:

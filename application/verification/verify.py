@@ -21,7 +21,7 @@ from groundrules.storage import streams
 from groundrules.storage.chain import RESTORE, Chain, VerificationError, wrong_event
 from groundrules.storage.envelope import Envelope
 from groundrules.storage.seal import parse_seal
-from ..calculation.sharing import Jobs
+from ..calculation.sharing import EVENTS_WORTH_A_WORKER, Jobs
 from ..publishing.forward import changes_to
 from ..publishing.run import Progress
 from ..real_time.verification import live_faults
@@ -31,7 +31,6 @@ from .rules import FORGED_INPUT_ERRORS, Fault, RuleReport, check_rules, check_sh
 _STEPS = 1000
 _LOG_SHARE = 0.4
 _EVENTS_A_STEP = 5000
-_EVENTS_WORTH_A_WORKER = 50_000
 _MOST_NAMES = 5
 _OTHER_RULES = (
     "Either the ledger was rewritten, or another version of groundrules decided this under other rules. "
@@ -102,9 +101,7 @@ class _Verifier:
 
     def _start_workers(self, jobs: Jobs | None, workers: ExitStack) -> None:
         """Have other processes run the rules, while this one checks the log and the read model."""
-        if jobs and (
-            count := jobs.count - 1 or (jobs.has_spare_core and self._last > _EVENTS_WORTH_A_WORKER)
-        ):
+        if jobs and (count := jobs.count - 1 or (jobs.has_spare_core and self._last > EVENTS_WORTH_A_WORKER)):
             shares = [(self._last, self._sealed_at, number, count) for number in range(count)]
             self._reports = workers.enter_context(jobs.started(check_share, shares))
 

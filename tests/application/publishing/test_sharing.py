@@ -1,9 +1,10 @@
 import pytest
 
 from groundrules import InputError, Ledger, VerificationError
+from groundrules.application.calculation.replay import Replay
 from groundrules.application.calculation.sharing import in_shard
 from support.forgery import Forger
-from support.upkeep_support import late_split, launched, levels
+from support.upkeep_support import day, late_split, launched, levels
 
 FAMILIES = ("all-cap", "global-100", "global-sector", "cnbc-300")
 
@@ -29,6 +30,21 @@ def test_all_the_shards_publish_what_one_run_does(ledger):
         results = [ledger.run(shard=f"{number}/7") for number in range(1, 8)]
         assert levels(ledger) == levels(whole)
     assert sorted(family for result in results for family in result.families) == sorted(FAMILIES)
+
+
+def test_a_run_resumes_from_the_checkpoints_of_several_shares(ledger, monkeypatch):
+    launched(ledger, FAMILIES)
+    for share in (FAMILIES[:1], FAMILIES[1:2], FAMILIES[2:]):
+        ledger.run(*share, through=day(20))
+    days, close = [], Replay.close
+    with monkeypatch.context() as patch:
+        patch.setattr(Replay, "close", lambda replay: days.append(replay.next_day) or close(replay))
+        ledger.run()
+    assert days[0] == day(21)
+    with Ledger(":memory:") as whole:
+        launched(whole, FAMILIES).run()
+        assert levels(ledger) == levels(whole)
+    ledger.verify()
 
 
 def test_jobs_give_the_result_of_one_process(ledger, tmp_path):

@@ -1,0 +1,209 @@
+"""The library's SQLite recorders, on connections that sync, wait and read as we need."""
+
+from __future__ import annotations
+
+import shutil
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+from uuid import UUID
+
+from eventsourcing.persistence import OperationalError, StoredEvent
+from eventsourcing.sqlite import (
+    SQLiteAggregateRecorder,
+    SQLiteApplicationRecorder,
+    SQLiteConnection,
+    SQLiteConnectionPool,
+    SQLiteCursor,
+    SQLiteFactory,
+)
+from eventsourcing.utils import Environment
+
+from groundrules.projections.read_model.sqlite_file import (
+    error_code,
+    open_read_only,
+    open_writable,
+    patiently,
+)
+
+EVENTS, SNAPSHOTS = "stored_events", "stored_snapshots"
+ACCESS = "GROUNDRULES_ACCESS"
+_ROWS_A_CALL = 256
+# Text that is not UTF-8 then fails its event's digest, which names the event.
+_lenient_text = partial(str, encoding="utf-8", errors="replace")
+
+
+def want_of_room(error: BaseException | None, path: Path) -> str:
+    """The likely cause of a failed write, to follow SQLite's own words; nothing for any other failure."""
+    while error is not None and not isinstance(error, sqlite3.Error):
+        error = error.__cause__ or error.__context__
+    if error is None or error_code(error) not in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+        return ""
+    folder, free = path.resolve().parent, ""
+    with suppress(OSError):
+        free = f" ({shutil.disk_usage(folder).free / 1e6:,.0f} MB free)"
+    return (
+        f". Most likely the disk of {folder} is full{free}, or a quota or a limit on the size of a file was "
+        "reached. Nothing was half recorded"
+    )
+
+
+class _Cursor(SQLiteCursor):
+    def __enter__(self) -> Any:
+        """The library would give the bare cursor, which does not wait for the lock."""
+        return self
+
+    def execute(self, *arguments: Any, **_: Any) -> None:
+        patiently(self.sqlite_cursor.execute, *arguments)
+
+    def executemany(self, *arguments: Any, **_: Any) -> None:
+        # Only the first row can meet the lock, so trying again repeats none.
+        patiently(self.sqlite_cursor.executemany, *arguments)
+
+
+class _Connection(SQLiteConnection):
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        super().__init__(connection, None)
+        self._connection = connection
+
+    def fetch(self, query: str, values: Sequence[object]) -> list[tuple[Any, ...]]:
+        """A query's rows as plain tuples. SQLite's own decoding of text is tried first, being far quicker."""
+        with closing(self._connection.cursor()) as cursor:
+            cursor.row_factory = None
+            self._connection.text_factory = str
+            try:
+                return patiently(cursor.execute, query, values).fetchall()
+            except sqlite3.OperationalError as error:
+                if error_code(error):
+                    raise
+            finally:
+                self._connection.text_factory = _lenient_text
+            return patiently(cursor.execute, query, values).fetchall()
+
+    def cursor(self) -> SQLiteCursor:
+        return _Cursor(self._connection.cursor())
+
+    @contextmanager
+    def transaction(self, *, commit: bool) -> Iterator[SQLiteCursor]:
+        try:
+            if commit:
+                with super().transaction(commit=commit) as cursor:
+                    yield cursor
+            else:
+                # Each of the library's reads is one statement, which needs no transaction around it.
+                with closing(self._connection.cursor()) as reading:
+                    yield _Cursor(reading)
+        except sqlite3.Error as error:
+            # The library translates only the errors that happen inside its transactions.
+            raise OperationalError(error) from error
+        finally:
+            # The library leaves the transaction open if the commit itself fails.
+            if not self.closed and self._connection.in_transaction:
+                self.rollback()
+
+
+class _Pool(SQLiteConnectionPool):
+    def __init__(self, path: Path, access: str) -> None:
+        # A read-only connection is not kept: the next one may find a writer at work.
+        super().__init__(db_name="", pool_size=0 if access == "read" else 5)
+        self.path, self._access = path, access
+
+    def _create_connection(self) -> SQLiteConnection:
+        """The method that the library leaves abstract for each kind of pool."""
+        try:
+            connection = open_read_only(self.path) if self._access == "read" else self._writable()
+        except sqlite3.Error as error:
+            raise OperationalError(error) from error
+        connection.row_factory = sqlite3.Row
+        connection.text_factory = _lenient_text
+        return _Connection(connection)
+
+    def _writable(self) -> sqlite3.Connection:
+        connection = open_writable(self.path, create=self._access == "create")
+        if self._access == "create":
+            # A day's prices then span a few pages, not dozens. It has no effect on a ledger that exists.
+            connection.execute("pragma page_size = 16384")
+            connection.execute("pragma journal_mode = wal")
+        # Some builds do not sync at each commit, and macOS's plain sync stops short of the disk.
+        connection.execute("pragma synchronous = extra")
+        connection.execute("pragma fullfsync = on")
+        return connection
+
+
+class _Row(NamedTuple):
+    """Stands in for the library's stored events and notifications, which take longer to make than to read."""
+
+    id: int
+    originator_id: str
+    originator_version: int
+    topic: str
+    state: bytes
+
+
+_as_row = partial(tuple.__new__, _Row)
+_SELECT = f"select rowid, originator_id, originator_version, topic, state from {EVENTS}"
+
+
+class _Recorder(SQLiteApplicationRecorder):
+    def select_events(
+        self,
+        originator_id: UUID | str,
+        *,
+        gt: int | None = None,
+        lte: int | None = None,
+        desc: bool = False,
+        limit: int | None = None,
+    ) -> Sequence[Any]:
+        bounds = {" and originator_version > ?": gt, " and originator_version <= ?": lte}
+        given = {condition: bound for condition, bound in bounds.items() if bound is not None}
+        query = f"where originator_id = ?{''.join(given)} order by originator_version{' desc' * desc} limit ?"
+        return self._rows(query, originator_id, *given.values(), -1 if limit is None else limit)
+
+    def select_notifications(
+        self, start: int | None, limit: int, stop: int | None = None, *others: Any, **options: Any
+    ) -> Sequence[Any]:
+        if start is None or stop is None or others or options:
+            return super().select_notifications(start, limit, stop, *others, **options)
+        return self._rows("where rowid between ? and ? order by rowid limit ?", start, stop, limit)
+
+    def _rows(self, query: str, *values: object) -> list[_Row]:
+        connection = self.datastore.pool.get_connection(is_writer=False)
+        try:
+            assert isinstance(connection, _Connection)
+            return list(map(_as_row, connection.fetch(f"{_SELECT} {query}", values)))
+        except sqlite3.Error as error:
+            raise OperationalError(error) from error
+        finally:
+            self.datastore.pool.put_connection(connection)
+
+    def insert_events(self, stored_events: Sequence[StoredEvent], **_: Any) -> None:
+        """Many rows to a call. The library inserts them one by one to learn ids that nothing here needs."""
+        rows = (
+            (each.originator_id, each.originator_version, each.topic, each.state) for each in stored_events
+        )
+        try:
+            with self.datastore.transaction(commit=True) as cursor:
+                while batch := list(islice(rows, _ROWS_A_CALL)):
+                    cursor.executemany(self.insert_events_statement, batch)
+        except OperationalError as error:
+            assert isinstance(self.datastore.pool, _Pool)
+            raise OperationalError(f"{error}{want_of_room(error, self.datastore.pool.path)}") from error
+
+
+class _SnapshotRecorder(SQLiteAggregateRecorder):
+    def construct_create_table_statements(self) -> list[str]:
+        """Without row ids, SQLite would read whole snapshots of megabytes just to compare their keys."""
+        return [sql.removesuffix(" WITHOUT ROWID") for sql in super().construct_create_table_statements()]
+
+
+class Factory(SQLiteFactory):
+    aggregate_recorder_class = _SnapshotRecorder
+    application_recorder_class = _Recorder
+
+    def __init__(self, env: Environment) -> None:
+        super().__init__(env)
+        self.datastore.pool = _Pool(Path(env[self.SQLITE_DBNAME]), env[ACCESS])

@@ -1,0 +1,137 @@
+from datetime import date
+
+import pytest
+
+from groundrules import HeldError
+from support.small_market import PRICES, SECURITIES, SPLIT, closes, levels
+from support.upkeep_support import invoke
+
+FRIDAY, MONDAY = date(2024, 1, 5), date(2024, 1, 8)
+
+
+def start(ledger):
+    """ASH is in all-cap alone."""
+    ledger.record([SECURITIES[0] | {"universes": "all-cap"}, *SECURITIES[1:]], PRICES, [SPLIT])
+    for rulebook in ("all-cap", "global-100"):
+        ledger.launch(rulebook, on="2024-01-02")
+    return ledger
+
+
+@pytest.fixture
+def slipped(ledger):
+    """On Monday, ASH closes at a hundred times its price: (120,000 + 2,100 + 7,400) / 10."""
+    start(ledger).record(closes(MONDAY, 1200, 21, 37))
+    return ledger
+
+
+def rows(result):
+    return [(row.index, row.status, row.through) for row in result.outcomes]
+
+
+def test_an_index_goes_up_to_its_first_hold_and_the_others_in_full(slipped):
+    result = slipped.publish()
+    assert rows(result) == [("all-cap", "held", FRIDAY), ("global-100", "published", MONDAY)]
+    (hold,), held = result.holds, result.outcomes[0]
+    assert (hold.security, hold.date, hold.families) == ("ASH", MONDAY, ("all-cap",))
+    assert (held.level, held.held_by, held.held_level) == (1050, hold.id, pytest.approx(12_950))
+    assert held.change == pytest.approx(1050 / 1030 - 1)
+    assert hold.impact_bp > 5000 and "groundrules" in hold.command
+    slipped.verify()
+
+
+def test_a_dry_run_gives_the_same_rows_and_records_nothing(slipped):
+    position = slipped.position
+    dry = slipped.publish(dry_run=True)
+    assert slipped.position == position
+    assert dry.outcomes == slipped.publish().outcomes
+
+
+def test_a_hold_is_recorded_once(slipped):
+    slipped.publish()
+    position = slipped.position
+    assert rows(slipped.publish()) == [("all-cap", "held", FRIDAY), ("global-100", "unchanged", MONDAY)]
+    assert slipped.position == position
+    assert len(slipped.log(kind="publication_held")) == 1
+
+
+def test_mending_the_data_lifts_it(slipped):
+    slipped.publish()
+    slipped.record(closes(MONDAY, 12, 21, 37), correct="in cents")
+    result = slipped.publish()
+    assert (result.holds, result.outcomes[0].level) == ([], 1070)
+
+
+def test_an_acknowledgement_lifts_it(slipped):
+    slipped.acknowledge(slipped.publish().holds[0].id, reason="it really did")
+    assert slipped.publish().outcomes[0].level == pytest.approx(12_950)
+
+
+def test_a_finding_below_the_threshold_holds_nothing(slipped):
+    slipped.controls(hold_bp=1e6, reason="a test")
+    assert slipped.publish().holds == []
+
+
+def test_run_goes_through_and_says_so(slipped):
+    result = slipped.run()
+    assert result.would_hold == 1 and "1 open finding would have held it" in result.summary
+    assert [bool(row.doubts) for row in slipped.levels(start=MONDAY)] == [True, False]
+    slipped.verify()
+
+
+def test_with_the_gate_on_run_is_held_too(slipped):
+    slipped.controls(gate=True, reason="policy")
+    with pytest.raises(HeldError, match=r"all-cap is held on 2024-01-08\. ASH"):
+        slipped.run()
+    assert levels(slipped, start=MONDAY) == [pytest.approx(1000 * 9500 / 9000)]
+
+
+@pytest.mark.parametrize("way", ["restate", "forward"])
+def test_a_correction_that_is_itself_suspect_mends_nothing(ledger, way):
+    start(ledger).publish()
+    published = levels(ledger)
+    ledger.record(closes(FRIDAY, 1200, 21, 36), correct="a slip")
+    result = ledger.publish(**{way: "corrected close"})
+    assert [(hold.kind, hold.date) for hold in result.holds] == [("finding", FRIDAY)]
+    assert (result.restatements, result.corrections, levels(ledger)) == ([], [], published)
+
+
+def test_a_day_that_was_asked_for_and_has_no_closes_is_held(ledger):
+    result = start(ledger).publish(through=MONDAY)
+    assert rows(result) == [("all-cap", "held", FRIDAY), ("global-100", "held", FRIDAY)]
+    assert [hold.id for hold in result.holds] == ["no-closes-2024-01-08"]
+
+
+@pytest.mark.parametrize("verb", ["run", "publish"])
+def test_an_entry_that_awaits_approval_holds_the_days_that_it_touches(ledger, verb):
+    start(ledger).controls(four_eyes=True, reason="policy")
+    entry = ledger.event("dividend", "ELM", effective=FRIDAY, amount=0.1, by="ann").entry
+    try:
+        result = getattr(ledger, verb)()
+    except HeldError as error:
+        result = error.result
+    assert {(row.status, row.through, row.held_by) for row in result.outcomes} == {
+        ("held", date(2024, 1, 4), f"entry-{entry}")
+    }
+    ledger.approve(entry, by="bob")
+    assert {row.through for row in getattr(ledger, verb)().outcomes} == {FRIDAY}
+
+
+def test_a_restatement_waits_for_the_approval_of_its_cause(ledger):
+    start(ledger).publish()
+    ledger.controls(four_eyes=True, reason="policy")
+    published = levels(ledger)
+    entry = ledger.cancel(f"prices:{FRIDAY}", reason="wrong day", by="ann").entry
+    assert {hold.kind for hold in ledger.publish(restate="wrong day").holds} == {"approval"}
+    assert levels(ledger) == published
+    ledger.approve(entry, by="bob")
+    assert {row.through for row in ledger.publish(restate="wrong day").outcomes} == {date(2024, 1, 4)}
+
+
+def test_the_command_exits_with_1_on_a_hold(tmp_path):
+    from groundrules import Ledger
+
+    with Ledger(path := tmp_path / "ledger.db") as ledger:
+        start(ledger).record(closes(MONDAY, 1200, 21, 37))
+    status, printed = invoke("publish", "--db", path, "--format", "csv")
+    assert status == 1 and "index,status,through,level,change,held_by" in printed
+    assert invoke("publish", "global-100", "--db", path)[0] == 0

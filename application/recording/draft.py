@@ -16,6 +16,7 @@ from ..journal.batch import Batch
 from ..journal.entry import Entry
 from .back_adjusted import note_back_adjusted, passed_over
 from .cautions import Cautions
+from .earlier_input import claim_earlier_input
 from .matching import FactMatcher, whole_securities
 from .names import CloseFiler, rates_by_key, with_ids
 from .quotes import QuoteRecorder
@@ -103,6 +104,7 @@ def draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry
     if any(fact.CHANGES_STATUS for _, fact in facts):
         # Some of them may have stayed cancelled, or replaced others.
         directory = known.directory.after((event for _, event in entry.events))
+    found_closes = claim_earlier_input(entry, directory, remarks)
     if options.known_securities_only:
         problems += unknown_security_problems(facts, directory)
 
@@ -110,7 +112,7 @@ def draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry
     counts["sets of weights"] = rows.facts(weights, cancelled, revive=False)
     counts["withholding rates"] = rows.withholding(batch.withholding)
     filer, quotes = CloseFiler(directory, problems), QuoteRecorder(entry, correcting, remarks, cancelled)
-    prices = [filer.filed(table) for table in batch.prices]
+    prices = [filer.filed(table) for table in (*batch.prices, *found_closes)]
     counts["prices"] = quotes.prices(prices)
     counts["rates"] = quotes.rates(list(rates_by_key(batch.rates)))
     adjusted = {ticker for name in batch.adjusted_tickers for ticker in filer.tickers_for.get(name, [name])}

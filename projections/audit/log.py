@@ -12,7 +12,7 @@ import attrs
 from groundrules.domain import facts
 from groundrules.domain.errors import InputError, nearest
 from groundrules.domain.event import Event, every_event_class
-from groundrules.domain.events import decisions, real_time, recorded
+from groundrules.domain.events import decisions, desk, publication, real_time, recorded
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.wording import clause, counted, instant, listed
 from groundrules.storage import streams
@@ -20,6 +20,8 @@ from groundrules.storage.envelope import from_microseconds, to_microseconds
 from ..index_state.identity import Identities
 from ..index_state.moments import When, in_utc, parse_when
 from ..read_model.as_known import KnownLedger
+from ..read_model.desk import settings_in_words
+from ..read_model.journal import entry_numbered
 from ..read_model.queries import among
 from ..results.answers import LoggedEvent
 from ..results.event_words import describe, terms
@@ -59,6 +61,7 @@ class Filter:
     end: date | None = None
     recorded_from: When | None = None
     before: int | None = None
+    entry: int | None = None
 
 
 def log(known: KnownLedger, wanted: Filter, limit: int | None = None) -> Rows[LoggedEvent]:
@@ -89,7 +92,8 @@ def log(known: KnownLedger, wanted: Filter, limit: int | None = None) -> Rows[Lo
     events = []
     for position, microseconds, by, its_kind, day, index, security, detail, superseded, *place in rows:
         id_, content = told.get(tuple(place), (None, _NOT_OPENED.get(its_kind) or detail or ""))
-        id_ = f"prices:{day}" if its_kind == "prices" else id_
+        ids = {"prices": f"prices:{day}", "rates": f"rates:{day}", "launch": f"launch:{index}"}
+        id_ = f"entry {place[1]}" if its_kind == "entry" else ids.get(its_kind, id_)
         if content or not by_price:
             ended = superseded if (superseded or 0) <= known.position else None
             when, dated = from_microseconds(microseconds), date.fromisoformat(day) if day else None
@@ -133,6 +137,7 @@ def ticker_list(known: KnownLedger) -> list[str]:
 def _conditions(known: KnownLedger, wanted: Filter, tickers: list[str]) -> tuple[list[str], dict[str, Any]]:
     named = among("tickers")
     indices = None if wanted.index is None else [family_of(wanted.index), *known.expand([wanted.index])]
+    entry = None if wanted.entry is None else entry_numbered(known, wanted.entry)
     tests: dict[str, tuple[str, Any]] = {
         "indices": (f"e.index_id {among('indices')}", indices and json.dumps(indices)),
         "tickers": (
@@ -144,6 +149,8 @@ def _conditions(known: KnownLedger, wanted: Filter, tickers: list[str]) -> tuple
         "by": ("c.recorded_by = :by", wanted.by),
         "start": ("e.date >= :start", wanted.start and str(wanted.start)),
         "end": ("e.date <= :end", wanted.end and str(wanted.end)),
+        "first": ("e.position >= :first", entry and entry.first_position),
+        "final": ("e.position <= :final", entry and entry.position),
         "since": ("c.microseconds >= :since", _microseconds(wanted.recorded_from)),
     }
     used = {name: test for name, test in tests.items() if test[1] is not None}
@@ -209,6 +216,17 @@ def _content(event: Event, indices: list[str], tickers: Collection[str]) -> str:
         case recorded.IndexLaunched():
             given = f", {len(event.constituents)} constituents given" if event.constituents else ""
             return terms(event, without=["family", "day", "constituents"]) + given
+        case desk.ControlsSet():
+            return f'{settings_in_words(event.settings())}. Reason: "{event.reason}".'
+        case desk.ApprovalRequested():
+            days = {None: "no day", date.min: "every day"}.get(event.first_day, f"from {event.first_day}")
+            return f"holds {listed(event.families) or 'every index'} until approved: {days}"
+        case desk.EntriesApproved():
+            return f"entry {listed(list(map(str, event.entries)))}"
+        case publication.PublicationHeld() | publication.PublishedInDoubt():
+            return listed([f"{doubt.id} ({doubt.day})" for doubt in event.doubts], _MOST_NAMED)
+        case publication.CorrectedForward():
+            return f"the days from {event.since} stand as published: {event.reason}"
         case decisions.MembershipChange():
             return f"{clause(event.rule)}: {event.evidence.summary}"
         case decisions.HoldingsAdjusted():

@@ -61,8 +61,7 @@ def entry_numbered(known: KnownLedger, number: int) -> JournalEntry:
     for entry in entries(known, number, number):
         return entry
     raise NotFoundError(
-        f"The journal has no entry {number}: its last is {known.entry}. "
-        "`groundrules log --kind entry` lists them."
+        f"The journal has no entry {number}: its last is {known.entry}. `groundrules entries` lists them."
     )
 
 

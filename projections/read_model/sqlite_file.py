@@ -6,10 +6,16 @@ import os
 import sqlite3
 import time
 from collections.abc import Callable
-from pathlib import Path
+from contextlib import closing
+from functools import cache
+from pathlib import Path, PurePath
 from typing import Any, TypeVar
 from urllib.parse import quote
 
+from groundrules.domain.errors import LedgerError
+
+OLDEST_SQLITE = (3, 32, 0)
+"""The first with `iif`."""
 LOCK_SECONDS = 300
 # SQLite waits in C, where Ctrl-C goes unheard, so it is asked to wait a little at a time.
 _WAIT_SECONDS = 0.2
@@ -88,10 +94,34 @@ def _open_read_only(path: Path) -> sqlite3.Connection:
 
 
 def _uri(path: Path, options: str) -> str:
-    return f"file://{quote(os.fsencode(path.resolve().as_posix()))}?{options}"
+    return file_uri(path.resolve(), options)
+
+
+def file_uri(path: PurePath, options: str) -> str:
+    """SQLite's name for an absolute path. It takes no host, so a Windows share stays part of the path."""
+    text = path.as_posix()
+    if path.drive:
+        text = text.replace("//?/UNC/", "//", 1).removeprefix("//?/")
+    return f"file://{'' if text.startswith('/') else '/'}{quote(os.fsencode(text), safe='/:')}?{options}"
+
+
+@cache
+def _check_sqlite(version: tuple[int, ...]) -> None:
+    with closing(sqlite3.connect(":memory:")) as connection:
+        try:
+            has_json = bool(connection.execute("select json_valid('1')"))
+        except sqlite3.OperationalError:
+            has_json = False
+    if version < OLDEST_SQLITE or not has_json:
+        oldest, found = (".".join(map(str, each)) for each in (OLDEST_SQLITE, version))
+        raise LedgerError(
+            f"groundrules needs SQLite {oldest} or later, with its JSON functions, and this Python has "
+            f"{found}{'' if has_json else ' without them'}. Install a newer Python or SQLite."
+        )
 
 
 def _connect(uri: str) -> sqlite3.Connection:
+    _check_sqlite(sqlite3.sqlite_version_info)
     return sqlite3.connect(
         uri,
         uri=True,

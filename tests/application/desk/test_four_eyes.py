@@ -1,0 +1,88 @@
+from datetime import date
+
+import pytest
+
+from groundrules import InputError
+from groundrules.projections.read_model.desk import Controls, Desk
+from support.small_market import PRICES, SPLIT, start
+
+DIVIDEND = {"effective": "2024-01-05", "amount": 0.1}
+
+
+@pytest.fixture
+def guarded(ledger):
+    start(ledger, SPLIT).controls(four_eyes=True, gate=True, reason="policy")
+    return ledger
+
+
+def desk(ledger, known_at=None):
+    return Desk(ledger._known(known_at))
+
+
+def waiting(ledger):
+    return [(each.first_day, each.families) for each in desk(ledger).waiting]
+
+
+@pytest.mark.parametrize(
+    ("act", "held"),
+    [
+        (lambda it: it.event("dividend", "ASH", **DIVIDEND), (date(2024, 1, 5), ())),
+        (lambda it: it.cancel("S1", reason="wrong"), (date(2024, 1, 4), ())),
+        (lambda it: it.record([PRICES[3] | {"price": 12}], correct="a slip"), (date(2024, 1, 3), ())),
+        (lambda it: it.launch("all-cap", on="2024-01-03", as_="two"), (date(2024, 1, 3), ("two",))),
+        (
+            lambda it: it.amend("all-cap", to="global-100", on="2024-01-05", reason="board"),
+            (date(2024, 1, 5), ("all-cap",)),
+        ),
+        (lambda it: it.cancel("launch:all-cap", reason="wrong"), (date(2024, 1, 2), ("all-cap",))),
+        (lambda it: it.controls(hold_bp=5, reason="quieter"), (date.min, ())),
+        (lambda it: it.undo(3, reason="no controls"), (date.min, ())),
+    ],
+)
+def test_an_entry_holds_its_days_until_somebody_else_approves_it(guarded, act, held):
+    act(guarded)
+    assert waiting(guarded) == [held]
+    with pytest.raises(InputError, match="somebody else must approve"):
+        guarded.approve(4, by=" TEST ")
+    position = guarded.position
+    assert guarded.approve(4, by="bea").entry == 5
+    assert (waiting(guarded), guarded.approve(4, by="bea").entry) == ([], None)
+    assert [each.entry for each in desk(guarded, position).waiting] == [4]
+    guarded.verify()
+
+
+def test_plain_files_and_stricter_controls_wait_for_nobody(guarded):
+    recorded = guarded.record([{"date": "2024-01-08", "security": "ASH", "price": 12}])
+    guarded.controls(hold_bp=0.5, reason="stricter")
+    assert (waiting(guarded), desk(guarded).controls) == ([], Controls(0.5, gate=True, four_eyes=True))
+    with pytest.raises(InputError, match="needs no approval"):
+        guarded.approve(recorded.entry, by="bea")
+
+
+def test_a_looser_control_counts_only_once_approved(guarded):
+    guarded.controls(four_eyes=False, hold_bp=0.5, reason="alone today")
+    assert desk(guarded).controls == Controls(0.5, gate=True, four_eyes=True)
+    guarded.event("dividend", "ASH", **DIVIDEND)
+    guarded.approve(4, by="bea")
+    assert desk(guarded).controls == Controls(0.5, gate=True, four_eyes=False)
+    guarded.event("dividend", "ELM", **DIVIDEND)
+    assert [each.entry for each in desk(guarded).waiting] == [5]
+
+
+def test_an_undo_waits_in_place_of_the_entry_that_it_undid(guarded):
+    made = guarded.event("dividend", "ASH", **DIVIDEND)
+    assert "approve" in made.warnings[-1]
+    guarded.undo(made.entry, reason="a slip")
+    assert [each.entry for each in desk(guarded).holding("all-cap", date(2024, 1, 5))] == [5]
+    assert desk(guarded).holding("all-cap", date(2024, 1, 4)) == []
+    with pytest.raises(InputError, match="undone by entry 5"):
+        guarded.approve(4, 5, by="bea")
+    approval = guarded.approve(5, by="bea")
+    with pytest.raises(InputError, match="is an approval"):
+        guarded.undo(approval.entry, reason="second thoughts")
+
+
+@pytest.mark.parametrize("threshold", [-1, float("nan"), float("inf")])
+def test_a_threshold_must_be_a_number_of_basis_points(ledger, threshold):
+    with pytest.raises(InputError, match="threshold"):
+        start(ledger).controls(hold_bp=threshold, reason="odd")

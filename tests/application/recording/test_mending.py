@@ -1,0 +1,237 @@
+"""Undoing, cancelling and correcting. The levels are those worked in `support.small_market`."""
+
+from datetime import date, timedelta
+
+import pytest
+from freezegun import freeze_time
+
+from groundrules import InputError, NotFoundError
+from support.small_market import PRICES, SECURITIES, SPLIT, levels, start
+
+RIGHT, UNSPLIT = [1000, 1010, 1030, 1050], [1000, 1010, 670, 690]
+STRAY = {"security": "TEST", "currency": "USD", "country": "US", "shares": 900}
+DIVIDEND = {"kind": "special_dividend", "security": "ELM", "effective": "2024-01-05", "amount": 4}
+
+
+def close(security, day, price, **more):
+    return {"date": f"2024-01-{day:02}", "security": security, "price": price, **more}
+
+
+def published(ledger):
+    ledger.run(restate="mended")
+    ledger.verify()
+    return levels(ledger)
+
+
+def told(result, words):
+    return any(words in warning for warning in result.warnings)
+
+
+def amounts(ledger):
+    return [fact.amount for _, fact in ledger._known().facts() if fact.kind == "special_dividend"]
+
+
+def test_undoing_a_wrong_file_leaves_no_trace_but_in_the_past(ledger):
+    start(ledger, SPLIT).run()
+    before = ledger.levels()
+    rate = {"date": "2024-01-03", "base": "EUR", "quote": "USD", "rate": 1.1}
+    closes = [close("TEST", 3, 10), close("TEST", 8, 30)]
+    wrong = ledger.record([STRAY], closes, [DIVIDEND], [rate], [{"country": "US", "withholding": 0.9}])
+    believed, position = published(ledger), ledger.position
+    undone = ledger.undo(wrong.entry, reason="a test file")
+    assert (wrong.entry, undone.entry) == (3, 4)
+    assert published(ledger) == RIGHT != believed
+    assert ledger.levels() == before
+    assert levels(ledger, known_at=position) == believed
+    assert ledger.undo(3, reason="again").entry is None
+    again = ledger.record([STRAY], closes, [DIVIDEND], [rate], [{"country": "US", "withholding": 0.9}])
+    assert again.summary == wrong.summary
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        SECURITIES[0] | {"shares": 500},
+        close("ASH", 3, 110, volume=7),
+        SPLIT | {"new": 3},
+        SPLIT | {"effective": "2024-01-03"},
+        SPLIT | {"effective": "2024-01-05"},
+    ],
+)
+def test_undoing_a_correction_brings_back_what_it_replaced_and_can_itself_be_undone(ledger, row):
+    start(ledger, SPLIT)
+    correction = ledger.record([row], correct="mistaken").entry
+    corrected = published(ledger)
+    undoing = ledger.undo(correction, reason="it was right before").entry
+    assert published(ledger) == RIGHT != corrected
+    assert not ledger.record(SECURITIES, PRICES, [SPLIT]).changed
+    ledger.undo(undoing, reason="no, it was not")
+    assert published(ledger) == corrected
+    ledger.undo(correction, reason="yes, it was")
+    assert published(ledger) == RIGHT
+
+
+@pytest.mark.parametrize(
+    ("later", "why"),
+    [
+        ([STRAY | {"shares": 1}], "changes the same things again"),
+        ([close("ASH", 8, 13)], "changes its closes of 2024-01-08 again"),
+        ([close("TEST", 9, 13)], "records closes of TEST"),
+        ([DIVIDEND | {"security": "TEST"}], "records a fact about TEST"),
+        (
+            [{"kind": "merger", "security": "ELM", "effective": "2024-01-09", "acquirer": "TEST"}],
+            "about TEST",
+        ),
+    ],
+)
+def test_an_undo_that_a_later_entry_depends_on_is_refused_until_that_is_undone(ledger, later, why):
+    start(ledger, SPLIT)
+    first = ledger.record([STRAY], [close("ASH", 8, 12)]).entry
+    ledger.record([close("ELM", 8, 21)])
+    dependant = ledger.record(later, correct="later").entry
+    position = ledger.position
+    with pytest.raises(InputError, match=f"depend on it:\n  entry {dependant} .*{why}\nUndo those"):
+        ledger.undo(first, reason="wrong")
+    assert ledger.position == position
+    ledger.undo(dependant, reason="wrong")
+    ledger.undo(first, reason="wrong")
+    assert published(ledger) == [*RIGHT, 1050]
+
+
+def test_what_a_launch_rests_on_cannot_be_undone_before_the_launch(ledger):
+    start(ledger)
+    ledger.amend("all-cap", to="all-cap", on="2024-01-04", reason="no change")
+    with pytest.raises(InputError, match="entry 2 launches all-cap"):
+        ledger.undo(1, reason="wrong")
+    with pytest.raises(InputError, match="entry 3 is the amendment of all-cap"):
+        ledger.undo(2, reason="wrong")
+    for number in (3, 2, 1):
+        ledger.undo(number, reason="wrong")
+    assert start(ledger, SPLIT) and published(ledger) == RIGHT
+    with pytest.raises(NotFoundError, match="no entry 99"):
+        ledger.undo(99, reason="none")
+
+
+def test_a_cancelled_launch_frees_its_id_and_shows_as_it_was_known(ledger):
+    ledger.record(SECURITIES, PRICES, [SPLIT])
+    ledger.launch("all-cap", on="2024-01-03", base=100)
+    ledger.amend("all-cap", to="global-100", on="2024-01-05", reason="another slip")
+    ledger.run()
+    believed, position = ledger.levels(), ledger.position
+    with pytest.raises(NotFoundError, match="cancel launch:all-cap"):
+        ledger.cancel("all-cap", reason="wrong day")
+    cancelled = ledger.cancel("launch:all-cap", reason="wrong day")
+    assert (ledger.indices(), ledger.levels(), cancelled.warnings) == ([], [], [])
+    ledger.verify()
+    with pytest.raises(InputError, match="Launch it again"):
+        ledger.undo(cancelled.entry, reason="after all")
+    ledger.launch("all-cap", on="2024-01-02")
+    ledger.run()
+    assert published(ledger) == RIGHT
+    assert [row.rulebook for row in ledger.indices()] == ["all-cap"]
+    assert ledger.levels(known_at=position) == believed
+
+
+def test_a_cancelled_fact_stays_cancelled_unless_it_is_asked_for(ledger):
+    start(ledger, SPLIT).cancel("S1", reason="wrong company")
+    anonymous = {name: value for name, value in SPLIT.items() if name != "id"}
+    for again in (SPLIT, anonymous):
+        result = ledger.record([again])
+        assert (result.changed, result.entry) == (False, None)
+        assert told(result, "Passed over, because cancelled: S1")
+    assert published(ledger) == UNSPLIT
+    revived = ledger.event("split", "OAK", effective="2024-01-04", new=2, held=1)
+    assert told(revived, "Brought back, after being cancelled: S1")
+    assert published(ledger) == RIGHT
+    ledger.undo(revived.entry, reason="no")
+    assert not ledger.record([SPLIT]).changed
+
+
+@pytest.mark.parametrize(
+    ("name", "row", "column"),
+    [
+        ("price:ASH:2024-01-08", close("ASH", 8, 1200), "price"),
+        ("rate:EUR/USD:2024-01-08", {"date": "2024-01-08", "base": "EUR", "quote": "USD", "rate": 9}, "rate"),
+    ],
+)
+def test_a_single_cancelled_quote_stays_cancelled_but_a_whole_day_may_return(ledger, name, row, column):
+    start(ledger).record([row])
+    ledger.cancel(name, reason="a bad print")
+    assert ledger.cancel(name, reason="again").entry is None
+    assert told(ledger.record([row]), f"because cancelled: {name}")
+    assert ledger.record([row], correct="it was right").summary == f"Recorded 1 {column}."
+    assert ledger.record([row]).warnings == []
+    ledger.cancel(name, reason="a bad print")
+    assert ledger.record([row | {column: 12}]).changed
+    ledger.cancel(f"{column}s:2024-01-08", reason="the wrong file")
+    assert ledger.record([row | {column: 12}]).changed
+
+
+def test_a_security_and_a_withholding_rate_can_be_cancelled(ledger):
+    start(ledger, SPLIT).run()
+    before = ledger.levels()
+    ledger.record([STRAY], [close("TEST", 3, 10)], [{"country": "US", "withholding": 0.9}])
+    ledger.record([DIVIDEND | {"id": "D", "security": "TEST"}])
+    with pytest.raises(InputError, match="TEST is named by D"):
+        ledger.cancel("security:TEST", reason="not ours")
+    for name in ("D", "security:TEST", "withholding:US"):
+        ledger.cancel(name, reason="not ours")
+    published(ledger)
+    assert ledger.levels() == before
+
+
+def test_a_correction_with_no_id_replaces_its_like_and_is_known_when_it_comes_again(ledger):
+    start(ledger).record([DIVIDEND])
+    revised = DIVIDEND | {"amount": 4.1}
+    (change,) = ledger.record([revised], correct="revised").changes
+    assert change.endswith(": amount from 4.0 to 4.1.")
+    assert not ledger.record([revised]).changed
+    ledger.record([DIVIDEND | {"amount": 4.2}], correct="revised again")
+    for stale in (DIVIDEND, revised):
+        with pytest.raises(InputError, match=r"has amount 4\.2 on record"):
+            ledger.record([stale])
+    assert amounts(ledger) == [4.2]
+
+
+def test_a_correction_with_no_id_is_refused_where_there_are_several(ledger):
+    start(ledger).record([DIVIDEND])
+    ledger.record([DIVIDEND, DIVIDEND | {"amount": 1}], correct="a second payment")
+    with pytest.raises(InputError, match="2 such facts are on record for 2024-01-05"):
+        ledger.record([DIVIDEND | {"amount": 4.1}], correct="revised")
+    assert sorted(amounts(ledger)) == [1, 4]
+    assert told(
+        ledger.record([DIVIDEND | {"security": "ASH"}], correct="none"), "Nothing on record was replaced"
+    )
+
+
+def test_columns_that_a_file_lacks_keep_their_values(ledger):
+    ledger.record([SECURITIES[0] | {"free_float": 0.3, "universes": "all-cap"}])
+    bare = {"security": "ASH", "currency": "USD", "country": "US", "shares": 100}
+    assert not ledger.record([bare]).changed
+    result = ledger.record([bare | {"shares": 110, "name": ""}], correct="a typo")
+    assert result.changes == ["ASH: name from Ash Ltd to empty, shares from 100 to 110."]
+    assert ledger.record([{"security": "ASH", "free_float": 0.4}], correct="a typo").changes == [
+        "ASH: free_float from 0.3 to 0.4."
+    ]
+    kept = ledger._known().securities()["ASH"]
+    assert (kept.shares, kept.free_float, kept.universes) == (110, 0.4, ("all-cap",))
+
+
+def test_a_refreshed_list_is_pointed_to_the_fact_that_explains_it(ledger):
+    start(ledger, SPLIT)
+    with pytest.raises(InputError, match=r"200 shares after the split S1 .* Leave the row out\.$"):
+        ledger.record([SECURITIES[2] | {"shares": 200}])
+    with pytest.raises(InputError, match="record a share_change"):
+        ledger.record([SECURITIES[2] | {"shares": 150}])
+    assert told(ledger.record([SECURITIES[2] | {"shares": 200}], correct="weekly list"), "count twice")
+
+
+@freeze_time("2024-01-09 12:00", ignore=["numpy", "polars", "pandas", "_pytest"])
+def test_dates_in_the_future_bring_a_warning(ledger):
+    start(ledger)
+    assert not told(ledger.record([close("ASH", 9, 12)]), "after today")
+    assert told(ledger.record([close("ASH", 9, 12) | {"date": "2042-01-09"}]), "after today: 2042-01-09")
+    soon = date(2024, 1, 9) + timedelta(days=300)
+    assert not told(ledger.event("dividend", "ASH", effective=soon, amount=0.1), "years ahead")
+    assert told(ledger.event("dividend", "ASH", effective="2042-06-06", amount=0.1), "years ahead")
+    assert told(ledger.record([DIVIDEND | {"effective": "2042-06-06"}]), "years ahead")

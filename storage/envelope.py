@@ -37,9 +37,6 @@ class Encoded(NamedTuple):
     format: int = 1
     """The format that a ledger must have to hold it."""
 
-    def __iter__(self) -> Any:
-        return iter(self[:2])
-
 
 def encode(event: Event) -> Encoded:
     return Encoded(event.TOPIC, to_msgpack(event), event.format_needed())

@@ -47,10 +47,6 @@ class Weight:
     weight: float
 
 
-class _Joinable(dict[str, Any]):
-    extend = dict.update
-
-
 @attrs.define
 class Batch:
     securities: list[tuple[Place, Security]] = attrs.Factory(list)
@@ -66,11 +62,11 @@ class Batch:
     adjusted_tickers: set[str] = attrs.Factory(set)
     """Tickers whose closes here are back-adjusted, and were accepted as such."""
     weights: list[tuple[Place, Weight]] = attrs.Factory(list)
-    security_columns: dict[str, frozenset[str]] = attrs.Factory(_Joinable)
+    security_columns: dict[str, frozenset[str]] = attrs.Factory(dict)
     """The fields that each security's table had. The others keep their values on record."""
     partial_securities: list[tuple[Place, dict[str, Any]]] = attrs.Factory(list)
     """Rows that lack a required column, and so can only correct securities on record. None clears a field."""
-    new_security_warnings: dict[str, list[str]] = attrs.Factory(_Joinable)
+    new_security_warnings: dict[str, list[str]] = attrs.Factory(dict)
     """Words such as `with no free float: taken as 100%`, with the securities that they fit, if new."""
 
     def extend(self, other: Batch) -> None:

@@ -31,6 +31,8 @@ class Entry:
         self.events: list[tuple[str, Event]] = []
         self.decisions: list[tuple[str, Decision]] = []
         """What goes into an index's stream with this entry."""
+        self.number: int | None = None
+        """Its number in the journal, once it is committed."""
         last = self.inputs.totals
         self.totals = EntryMade(
             command="",
@@ -105,9 +107,9 @@ class Entry:
         """For a finished entry: that it waits for approval, if it does."""
         if not any(type(event) is ApprovalRequested for _, event in self.events[-2:]):
             return []
+        how = f": groundrules approve {self.number}" if self.number else "."
         return [
-            "Four eyes are on, so the days that this touches are held until another author approves it: "
-            f"groundrules approve {self.inputs.entry + 1}"
+            f"Four eyes are on, so the days that this touches are held until another author approves it{how}"
         ]
 
     def commit(self, by: str, decisions: Sequence[Pending] = ()) -> int | None:
@@ -117,4 +119,5 @@ class Entry:
             *decisions,
         ]
         self.store.commit(pending, self.heads, by=by, entry=self.inputs.entry + 1)
-        return self.inputs.entry + 1 if self.events else None
+        self.number = self.inputs.entry + 1 if self.events else None
+        return self.number

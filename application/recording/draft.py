@@ -8,8 +8,9 @@ from datetime import date
 import attrs
 
 from groundrules.domain.errors import InputError
+from groundrules.domain.facts import Fact
 from groundrules.domain.rulebook.model import Rulebook
-from groundrules.domain.wording import counted
+from groundrules.domain.wording import counted, printable
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.journal import cancellations
 from ..journal.batch import Batch
@@ -24,6 +25,7 @@ from .refusals import company_problems, exception_problems, unknown_security_pro
 from .rows import Remarks, RowRecorder, Tally
 from .weights import weight_facts
 
+_MOST_TOLD = 3
 _SINGULARS = {"securities": "security", "sets of weights": "set of weights"}
 
 
@@ -134,5 +136,14 @@ def draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry
     if correcting and result.changed and not corrects:
         result.warnings.append("Nothing on record was replaced, so --correct was not needed.")
     entry.totals = attrs.evolve(entry.totals, sources=tuple(batch.sources))
-    entry.finish("record", result.summary, options.correct, needs_approval=options.by_hand or corrects)
+    command, summary = "event" if options.revive else "record", _for_the_journal(entry, result)
+    entry.finish(command, summary, options.correct, needs_approval=options.by_hand or corrects)
     return entry, result
+
+
+def _for_the_journal(entry: Entry, result: RecordResult) -> str:
+    """The summary, and enough of a small entry's content for a second person to judge it."""
+    told = result.changes[:_MOST_TOLD] + ["And more."] * (len(result.changes) > _MOST_TOLD)
+    if (facts := result.counts.get("facts")) and facts.new + facts.corrected <= _MOST_TOLD:
+        told[:0] = (fact.sentence() for _, fact in entry.events if isinstance(fact, Fact))
+    return " ".join([result.summary, *(printable(words, 300) for words in told)])

@@ -12,11 +12,11 @@ from ..journal.retry import retrying
 from .draft import RecordOptions, RecordResult, draft
 
 
-def checked_draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry, RecordResult, None]:
+def checked_draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry, RecordResult]:
     """The entry that would record a batch, with what the checks find in it."""
     entry, result = draft(model, batch, options)
     result.warnings += _findings(entry).warnings
-    return entry, result, None
+    return entry, result
 
 
 def record(model: ReadModel, batch: Batch, options: RecordOptions, *, by: str) -> RecordResult:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 
@@ -12,16 +12,18 @@ import numpy as np
 from groundrules.domain import index_days
 from groundrules.domain.events.packing import unpack_whole
 from groundrules.domain.events.recorded import PricesRecorded, RatesRecorded, SuppliedWeights, TickersListed
-from groundrules.domain.facts import Fact, Rename, RuleException
+from groundrules.domain.facts import CountryStatus, Fact, Rename, RuleException
 from groundrules.domain.rulebook.groups import family_of
+from groundrules.domain.rulebook.model import Rulebook
 from groundrules.domain.wording import counted, listed
 from groundrules.projections.read_model.directory import Directory
 from groundrules.projections.read_model.queries import facts_until
 from ..journal.batch import Batch
 from ..journal.entry import Entry
-from .refusals import unknown_names
+from .refusals import rulebook_on, unknown_names
 
 _YEARS_AHEAD = timedelta(days=731)
+_ONE_RULEBOOK_OF_EACH_PARENT = ("all-cap", "global-100")
 _MOST_GUESSES = 10
 _DAYS_BEFORE_A_RENAME = 5
 _LARGEST_STEP = 0.15
@@ -36,7 +38,9 @@ class Cautions:
         self._inputs = entry.drafted
         self._new_facts = [event for _, event in entry.events if isinstance(event, Fact)]
 
-    def all(self, unchecked: Collection[str], *, by_hand: bool) -> Iterator[str]:
+    def all(
+        self, unchecked: Collection[str], built_in: Callable[[str], Rulebook | None], *, by_hand: bool
+    ) -> Iterator[str]:
         """`unchecked` are the tickers whose closes state a currency, but have no security to compare with."""
         if not self._entry.events:
             return
@@ -51,6 +55,7 @@ class Cautions:
         yield from self._dates_ahead(by_hand=by_hand)
         yield from self._share_changes_before_prices()
         yield from self._waiting_for_launches()
+        yield from self._read_by_no_index(built_in)
 
     def _defaults(self) -> Iterator[str]:
         for words, securities in self._batch.new_security_warnings.items():
@@ -191,6 +196,22 @@ class Cautions:
             named = {family_of(f.index) for f in self._new_facts if isinstance(f, kind) and f.index}
             if launches and (waiting := sorted(named - launches.keys())):
                 yield f"{noun} wait for indices that are not launched: {listed(waiting)}."
+
+    def _read_by_no_index(self, built_in: Callable[[str], Rulebook | None]) -> Iterator[str]:
+        inputs, unweighted = self._entry.inputs, set()
+        for fact in self._new_facts:
+            if isinstance(fact, SuppliedWeights):
+                rulebook = rulebook_on(self._entry, family_of(fact.index), fact.day)
+                if rulebook and not (rulebook.weighting.is_supplied and fact.index in inputs.launches):
+                    unweighted.add(fact.index)
+            elif isinstance(fact, CountryStatus) and fact.parent:
+                rulebooks = [each.rulebook for each in inputs.launches.values()]
+                rulebooks += [each.rulebook for each in inputs.amendments]
+                rulebooks += filter(None, map(built_in, _ONE_RULEBOOK_OF_EACH_PARENT))
+                if fact.parent not in (parents := sorted({rulebook.parent.id for rulebook in rulebooks})):
+                    yield f"{fact.id} is idle: no parent series is {fact.parent}, only {listed(parents)}."
+        if unweighted:
+            yield f"These weights are idle: {listed(sorted(unweighted))} does not follow supplied weights."
 
 
 def _bare(name: str) -> str:

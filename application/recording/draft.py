@@ -123,7 +123,9 @@ def draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry
     if problems:
         raise InputError(problems)
 
-    cautions = Cautions(entry, batch, directory).all(filer.unchecked, by_hand=options.by_hand)
+    cautions = Cautions(entry, batch, directory).all(
+        filer.unchecked, options.built_in, by_hand=options.by_hand
+    )
     result = RecordResult(
         counts={name: tally for name, tally in counts.items() if tally != Tally()},
         ids=[fact.id for _, fact in facts],

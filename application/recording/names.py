@@ -13,13 +13,18 @@ from numpy.typing import NDArray
 from groundrules.domain import index_days
 from groundrules.domain.arrays import Floats, Numbers
 from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.exchange_rates import MINOR_UNITS, pair_key, split_pair
 from groundrules.domain.facts import Fact
 from groundrules.domain.facts.fields import content_id
 from groundrules.projections.read_model.directory import AmbiguousNameError, Directory
 from ..journal.batch import Quotes
 
-MINOR_UNITS = {"GBX": ("GBP", 100), "ZAC": ("ZAR", 100), "ILA": ("ILS", 100), "KWF": ("KWD", 1000)}
-NAMING_FIELDS = ("security", "acquirer", "replaces", "child")
+
+def names_in(fact: Fact) -> list[tuple[str, str]]:
+    """Each field that names a security, with the name."""
+    return [
+        (field, name) for field in ("security", fact.COUNTERPARTY) if field and (name := getattr(fact, field))
+    ]
 
 
 def with_ids(
@@ -37,17 +42,22 @@ def with_ids(
 
 def _with_ids(place: Place, fact: Fact, directory: Directory, problems: list[Problem]) -> Fact:
     ids = {}
-    for field in NAMING_FIELDS:
-        if name := getattr(fact, field, None):
-            try:
-                security = directory.security_named(name, fact.day)
-            except AmbiguousNameError as error:
-                problems.append(Problem(place._replace(column=field), str(error)))
-                continue
-            # A day's renames apply last, so its other facts cannot use the new ticker.
-            found = directory.subject(name, fact.day if name == security else index_days.shift(fact.day, -1))
-            if security not in (None, found):
-                ids[field] = security
+    for field, name in names_in(fact):
+        try:
+            security = directory.security_named(name, fact.day)
+        except AmbiguousNameError as error:
+            problems.append(Problem(place._replace(column=field), str(error)))
+            continue
+        # A day's renames apply last, so the rules would not know a ticker on its first day.
+        is_plain = security == directory.subject(name, fact.day)
+        if security is None or (is_plain and directory.subject(name, index_days.shift(fact.day, -1))):
+            continue
+        if (heir := directory.subject(security, fact.day)) != security:
+            words = (
+                f"{name} is {security}, which has ended, and whose ticker {heir} has taken. Check the date."
+            )
+            problems.append(Problem(place._replace(column=field), words))
+        ids[field] = security
     if not ids:
         return fact
     named = attrs.evolve(fact, **ids)  # type: ignore[arg-type]
@@ -159,5 +169,7 @@ def _as_typed(values: Floats) -> Floats:
 def rates_by_key(tables: Sequence[Quotes]) -> Iterator[Quotes]:
     """The tables of rates, with each one's fixing as part of its pairs."""
     for table in tables:
-        keys = [f"{pair}@{table.fixing}" if table.fixing else pair for pair in table.symbols]
+        keys = [
+            pair_key(*split_pair(pair)[:2], table.fixing) if table.fixing else pair for pair in table.symbols
+        ]
         yield attrs.evolve(table, symbols=keys)

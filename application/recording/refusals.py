@@ -13,7 +13,7 @@ from groundrules.domain.rulebook.model import Rulebook
 from groundrules.projections.read_model.directory import Directory
 from ..calculation.inputs import Inputs
 from ..journal.entry import Entry
-from .names import NAMING_FIELDS
+from .names import names_in
 
 
 def company_problems(inputs: Inputs, rows: Sequence[tuple[Place, Security]]) -> Iterator[Problem]:
@@ -37,7 +37,11 @@ def exception_problems(
     entry: Entry, rows: Sequence[tuple[Place, Fact]], built_in: Callable[[str], Rulebook | None]
 ) -> Iterator[Problem]:
     for place, fact in rows:
-        if isinstance(fact, RuleException) and fact.index is not None:
+        if not isinstance(fact, RuleException):
+            continue
+        if fact.action == "liquidity":
+            yield from _raised_thresholds(entry, place, fact)
+        if fact.index is not None:
             family = family_of(fact.index)
             rulebook = rulebook_on(entry, family, fact.day) or built_in(family)
             if rulebook is None:
@@ -53,6 +57,14 @@ def exception_problems(
                     yield Problem(place._replace(column="effective" if rulebook.capping else "index"), fault)
 
 
+def _raised_thresholds(entry: Entry, place: Place, fact: RuleException) -> list[Problem]:
+    from groundrules.domain.market.liquidity import threshold_fault
+
+    rulebooks = filter(None, (rulebook_on(entry, family, fact.day) for family in entry.inputs.launches))
+    faults = {threshold_fault(r.parent, fact) for r in rulebooks if r.reading.liquidity_exceptions_only_lower}
+    return [Problem(place._replace(column="fraction"), fault) for fault in sorted(filter(None, faults))]
+
+
 def rulebook_on(entry: Entry, family: str, day: date) -> Rulebook | None:
     amendments = [fact for fact in entry.inputs.amendments if fact.index == family and fact.day <= day]
     latest = max(amendments, key=lambda fact: fact.day, default=entry.inputs.launches.get(family))
@@ -66,8 +78,8 @@ def unknown_names(
     companies = directory.companies
     for place, fact in rows:
         if fact.security not in companies or fact.counterparty is not None:
-            for column in NAMING_FIELDS:
-                if (name := getattr(fact, column, None)) and directory.subject(name, fact.day) is None:
+            for column, name in names_in(fact):
+                if directory.subject(name, fact.day) is None:
                     yield place._replace(column=column), name, directory.hint(name)
 
 

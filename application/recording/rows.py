@@ -12,10 +12,9 @@ import attrs
 from groundrules.domain.errors import Place, Problem
 from groundrules.domain.event import Event
 from groundrules.domain.events.recorded import SuppliedWeights
-from groundrules.domain.facts import Fact, Security, Withholding
+from groundrules.domain.facts import IDENTIFIERS, Fact, Security, Withholding
 from groundrules.domain.wording import listed
 from groundrules.projections.read_model import queries
-from groundrules.projections.read_model.directory import IDENTIFIERS
 from groundrules.storage import streams
 from ..journal.entry import Entry
 
@@ -186,10 +185,7 @@ class RowRecorder:
 def add_security(entry: Entry, old: Security | None, new: Security, *, is_priced: bool) -> None:
     """Add a security's row, in place of the old one if there is one, and note the days that it affects."""
     entry.add(streams.SECURITIES, new)
-    if (
-        old is not None
-        and attrs.evolve(old, **{n: getattr(new, n) for n in _DESCRIPTIVE if hasattr(new, n)}) == new
-    ):
+    if old is not None and attrs.evolve(old, **{n: getattr(new, n) for n in _DESCRIPTIVE}) == new:
         return
     if new.joined:
         entry.has_input_on(new.joined)

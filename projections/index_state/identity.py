@@ -5,8 +5,8 @@ from __future__ import annotations
 from datetime import date
 
 from groundrules.domain.errors import NotFoundError, nearest
+from groundrules.domain.facts import IDENTIFIERS
 from ..read_model.as_known import KnownLedger
-from ..read_model.directory import IDENTIFIERS
 
 
 class Identities:

@@ -9,10 +9,9 @@ from datetime import date, timedelta
 from groundrules.domain.errors import InputError
 from groundrules.domain.event import Event
 from groundrules.domain.events.recorded import FactWithdrawn, SecurityWithdrawn
-from groundrules.domain.facts import Fact, Merger, Rename, Security, SpinOff
+from groundrules.domain.facts import IDENTIFIERS, Fact, Merger, Redenomination, Rename, Security, SpinOff
 from groundrules.domain.wording import listed
 
-IDENTIFIERS = ("isin", "sedol", "cusip", "figi", "ric", "exchange")
 _NAMING = tuple(field for field in IDENTIFIERS if field != "exchange")
 """The identifiers by which a security can be named."""
 
@@ -34,7 +33,7 @@ class Directory:
         self._changes: dict[str, dict[str, list[tuple[date, str]]]] = defaultdict(lambda: defaultdict(list))
         for field in _NAMING:
             for name, row in securities.items():
-                if (value := getattr(row, field, None)) is not None:
+                if (value := getattr(row, field)) is not None:
                     self.holders.setdefault(value, []).append((name, field))
         for fact in sorted(self._facts.values(), key=lambda fact: (fact.day, fact.ORDER, fact.id)):
             self._take(fact)
@@ -59,7 +58,7 @@ class Directory:
         )
 
     def _take(self, fact: Fact) -> None:
-        if not isinstance(fact, Merger | Rename | SpinOff) and fact.kind != "redenomination":
+        if not isinstance(fact, Merger | Redenomination | Rename | SpinOff):
             return
         security = self._sole(fact.security, fact.day)
         if isinstance(fact, Merger):

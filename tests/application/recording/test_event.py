@@ -27,6 +27,10 @@ WORDS = {
     "fast_entry --price 78": "joins every universe, at 78",
     "deletion": "leaves every universe at its last close",
     "suspension --exit last": "leaves at its last price",
+    "price_adjustment --ex-price 41.5": "41.5",
+    "redenomination --currency EUR": "EUR",
+    "country_status --country RU --status emerging": "RU, country status, from 2024-06-10: it becomes",
+    "market_closure --country JP": "JP, market closure, from 2024-06-10",
     "resumption": "dealing starts again",
     "rename --ticker NEW": "its ticker becomes NEW",
     "exception --action retain --reason bid --approved_by board": "(approved by board: bid)",
@@ -42,7 +46,8 @@ def db(tmp_path):
 
 @pytest.mark.parametrize("command", WORDS)
 def test_each_kind_is_said_back(db, command):
-    result = cli(db, f"event {command} AAA --effective 2024-06-10 --id E1")
+    security = "" if "--country" in command else "AAA"
+    result = cli(db, f"event {command} {security} --effective 2024-06-10 --id E1")
     assert result.exit_code == 0, result.output
     assert WORDS[command] in result.stdout
     assert "Recorded as E1" in result.stdout

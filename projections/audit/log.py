@@ -216,6 +216,8 @@ def _content(event: Event, indices: list[str], tickers: Collection[str]) -> str:
         case recorded.IndexLaunched():
             given = f", {len(event.constituents)} constituents given" if event.constituents else ""
             return terms(event, without=["family", "day", "constituents"]) + given
+        case recorded.FormatRaised():
+            return "earlier releases can no longer open this ledger"
         case desk.ControlsSet():
             return f'{settings_in_words(event.settings())}. Reason: "{event.reason}".'
         case desk.ApprovalRequested():

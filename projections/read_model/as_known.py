@@ -103,6 +103,10 @@ class KnownLedger:
             nearest(index, self.indices)
             or " `groundrules indices` lists those that are, and `launch` starts one."
         )
+        query = "select position - 1 from events where kind = 'launch_withdrawal' and index_id = :family"
+        if row := self.one(f"{query} and position <= :known order by 1 desc", family=index.partition(".")[0]):
+            before = self.one("select position from commits where position <= :at order by 1 desc", at=row[0])
+            hint = f" Its launch was withdrawn: add --known-at {before[0]} to see it as it was."
         if self.is_past and not self.position:
             hint = (
                 " The ledger was empty then: --known-at is a time of recording. For a market date, use --at."

@@ -93,11 +93,11 @@ def _decoder(topic: str) -> Callable[[msgspec.Raw], Event]:
 
 def seal_in(stream: str, version: int, topic: str, stamp: Stamp) -> Envelope:
     content = to_msgpack(stamp)
-    digest = _digest(stream, version, topic, content)
+    digest = digest_of(stream, version, topic, content)
     return Envelope(stream, version, topic, digest, stamp, digest + content)
 
 
-def _digest(stream: str, version: int, topic: str, content: bytes | memoryview) -> bytes:
+def digest_of(stream: str, version: int, topic: str, content: bytes | memoryview) -> bytes:
     digest = sha256(f"{stream}\n{version}\n{topic}\n".encode())
     digest.update(content)
     return digest.digest()
@@ -117,7 +117,7 @@ class EnvelopeMapper(Mapper[str]):
         topic, state = stored_event.topic, stored_event.state
         try:
             digest, content = state[:DIGEST_SIZE], memoryview(state)[DIGEST_SIZE:]
-            if digest == _digest(stream, version, topic, content):
+            if digest == digest_of(stream, version, topic, content):
                 return Envelope(stream, version, topic, digest, _decode_stamp(content), state)
         except (msgspec.MsgspecError, ValueError, TypeError) as error:
             raise DamagedEventError(stream, version, "cannot be decoded") from error

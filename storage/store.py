@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol, cast
 
 import msgspec
 from eventsourcing.application import Application
-from eventsourcing.persistence import IntegrityError, Notification, PersistenceError
+from eventsourcing.persistence import IntegrityError, Notification, PersistenceError, StoredEvent
 from eventsourcing.utils import Environment
 
 from groundrules.domain.errors import ConflictError, LedgerError
 from groundrules.domain.events.recorded import FormatRaised, LedgerCreated
 from . import streams
+from .codec import to_msgpack
 from .envelope import (
     FORMAT,
     DamagedEventError,
-    Encoded,
     Envelope,
     EnvelopeMapper,
     Stamp,
+    digest_of,
     encode,
     seal_in,
     to_microseconds,
@@ -37,8 +39,55 @@ class Head(NamedTuple):
     digest: bytes = b""
 
 
-Pending = tuple[str, Encoded]
+class Storable(Protocol):
+    """An `Encoded` event, or one whose body waits elsewhere."""
+
+    @property
+    def topic(self) -> str: ...
+    @property
+    def body(self) -> bytes: ...
+    @property
+    def format(self) -> int: ...
+
+
+Pending = tuple[str, Storable]
 """A stream, and an event for it."""
+
+
+class _Row(NamedTuple):
+    """All that a recorder reads of the library's `StoredEvent`, and quicker to make."""
+
+    originator_id: str
+    originator_version: int
+    topic: str
+    state: bytes
+
+
+class _Commit(Sequence[_Row]):
+    """Chains and seals events as they are read, so that a large commit is never in memory whole."""
+
+    def __init__(
+        self, pending: Sequence[Pending], heads: dict[str, Head], now: int, by: str, entry: int
+    ) -> None:
+        self._pending, self._heads, self._shared = pending, heads, (now, by, entry)
+        self.moved: dict[str, tuple[int, bytes]] = {}
+        """Each stream's head, once all have been read."""
+
+    def __len__(self) -> int:
+        return len(self._pending)
+
+    def __iter__(self) -> Iterator[_Row]:
+        moved, (now, by, entry), parts = dict[str, tuple[int, bytes]](self._heads), self._shared, len(self)
+        for part, (stream, event) in enumerate(self._pending, 1):
+            (version, previous), topic = moved[stream], event.topic
+            content = to_msgpack((previous, now, by, entry, part, parts, msgspec.Raw(event.body)))
+            digest = digest_of(stream, version + 1, topic, content)
+            moved[stream] = version + 1, digest
+            yield _Row(stream, version + 1, topic, digest + content)
+        self.moved = moved
+
+    def __getitem__(self, place: Any) -> Any:
+        return list(self)[place]
 
 
 @contextmanager
@@ -138,17 +187,13 @@ class Store(Application[str]):
         """
         if not pending:
             return
-        latest, moved = self.notification(self.last_notification()), dict(heads)
-        needed = max(event.format for _, event in pending)
-        pending = [*self._declaring(needed, moved, is_new=latest is None), *pending]
-        now, envelopes = self._now(latest), []
-        for part, (stream, event) in enumerate(pending, 1):
-            version, previous = moved.get(stream) or (self.head(stream) if latest else Head())
-            stamp = Stamp(previous, now, by, entry, part, len(pending), msgspec.Raw(event.body))
-            envelopes.append(envelope := seal_in(stream, version + 1, event.topic, stamp))
-            moved[stream] = Head(version + 1, envelope.digest)
-        self.append(envelopes)
-        heads.update(moved)
+        latest, before = self.notification(self.last_notification()), dict(heads)
+        needed = max({event.format for _, event in pending})
+        pending = [*self._declaring(needed, before, is_new=latest is None), *pending]
+        for stream in {stream for stream, _ in pending} - before.keys():
+            before[stream] = self.head(stream) if latest else Head()
+        self._insert(commit := _Commit(pending, before, self._now(latest), by, entry))
+        heads.update((stream, Head(*head)) for stream, head in commit.moved.items())
 
     def _declaring(self, needed: int, heads: dict[str, Head], *, is_new: bool) -> list[Pending]:
         """The events that bring the ledger up to the format that a commit needs, if it is not there yet."""
@@ -161,19 +206,20 @@ class Store(Application[str]):
 
     def append(self, envelopes: Sequence[Envelope]) -> None:
         """Store whole commits, already stamped and chained, in one transaction."""
+        self._insert([_Row(*envelope[:3], envelope.state) for envelope in envelopes])
+
+    def _insert(self, rows: Sequence[_Row]) -> None:
         try:
             with _database_errors():
-                self.recorder.insert_events(list(map(self.mapper.to_stored_event, envelopes)))
+                self.recorder.insert_events(cast("Sequence[StoredEvent]", rows))
         except ConflictError:
             # If a connection is lost as it commits, the insert is tried again and collides with itself.
-            if not (self._holds(envelopes[0]) and self._holds(envelopes[-1])):
+            if not (self._holds(next(iter(rows))) and self._holds(deque(rows, maxlen=1)[0])):
                 raise
 
-    def _holds(self, envelope: Envelope) -> bool:
-        version = envelope.originator_version
-        return (
-            head_of(self.read(envelope.originator_id, gt=version - 1, lte=version)).digest == envelope.digest
-        )
+    def _holds(self, row: _Row) -> bool:
+        stream, version, _, state = row
+        return [stored.state for stored in self.read(stream, gt=version - 1, lte=version)] == [state]
 
     def _now(self, latest: Notification | None) -> int:
         """The time for a commit: never before the last, since what was known at a time must not change."""

@@ -29,6 +29,7 @@ from groundrules.domain.market.closes import merge_closes
 from groundrules.domain.market.trading_day import DayInputs
 from groundrules.projections.read_model.desk import Desk
 from groundrules.storage import streams
+from groundrules.storage.draft import Draft
 from groundrules.storage.store import Store
 
 _EventT = TypeVar("_EventT", bound=Event)
@@ -47,16 +48,13 @@ class Inputs:
         """`entry` defaults to the latest. `draft` is an entry that is not recorded, as if it were next."""
         self.store = store
         self.entry = store.head(streams.JOURNAL).version if entry is None else entry
-        self._draft: dict[str, list[Event]] = defaultdict(list)
-        for stream, event in draft:
-            self._draft[stream].append(event)
+        self._draft = draft if isinstance(draft, Draft) else Draft(draft)
         self.has_draft = bool(self._draft)
 
     def events(self, stream: str) -> list[Event]:
-        stored = (
-            envelope.open() for envelope in self.store.read(stream) if envelope.stamp.entry <= self.entry
-        )
-        return [*stored, *self._draft.get(stream, ())]
+        envelopes = self.store.read(stream) if self.entry else ()
+        stored = (envelope.open() for envelope in envelopes if envelope.stamp.entry <= self.entry)
+        return [*stored, *self._draft.of_stream(stream)]
 
     def of_class(self, stream: str, kind: type[_EventT]) -> list[_EventT]:
         return [event for event in self.events(stream) if isinstance(event, kind)]
@@ -65,7 +63,7 @@ class Inputs:
         stored = (envelope.open() for envelope in self.store.read(streams.JOURNAL, gt=after, lte=last))
         return [
             event
-            for event in (*stored, *self._draft.get(streams.JOURNAL, ()))
+            for event in (*stored, *self._draft.of_stream(streams.JOURNAL))
             if isinstance(event, EntryMade)
         ]
 
@@ -93,7 +91,7 @@ class Inputs:
         if self.totals.spans is not None:
             return self.totals.spans
         written = {str(notification.originator_id) for notification in self.store.notifications()}
-        return widened((), written | self._draft.keys())
+        return widened((), written | self._draft.streams)
 
     def input_days(self, first: date = date.min) -> list[date]:
         """Every index day from `first` that has any input, future ones included, and a few that have none."""

@@ -2,39 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
 import attrs
-import numpy as np
-from numpy.typing import NDArray
 
 from groundrules.domain.errors import Place
 from groundrules.domain.facts import Fact, Security, Withholding
+from .quote_tables import Quotes, QuoteTables
 
-
-@attrs.frozen(eq=False)
-class Quotes:
-    """One table of prices or of rates, as columns of equal length in any row order."""
-
-    source: str
-    symbols: Sequence[str]
-    """Distinct tickers or identifiers, as the file has them, or currency pairs written `EUR/USD`."""
-    symbol: NDArray[np.int32]
-    """Each row's place in `symbols`."""
-    day: NDArray[np.int32]
-    """Each row's date, as `date.toordinal()`."""
-    value: NDArray[np.float64]
-    """The price or rate: finite and above zero."""
-    row: NDArray[np.int32]
-    """Each row's number in its file."""
-    volume: NDArray[np.float64] | None = None
-    """Shares traded: zero or more, and NaN where the file does not say."""
-    currency: str | None = None
-    """The currency that the file states for these closes."""
-    fixing: str | None = None
-    """The fixing that these rates belong to."""
+__all__ = ["Batch", "Quotes", "Weight"]
 
 
 @attrs.frozen
@@ -47,13 +25,17 @@ class Weight:
     weight: float
 
 
+def _as_tables(tables: Iterable[Quotes]) -> QuoteTables:
+    return tables if isinstance(tables, QuoteTables) else QuoteTables(tables)
+
+
 @attrs.define
 class Batch:
     securities: list[tuple[Place, Security]] = attrs.Factory(list)
     facts: list[tuple[Place, Fact]] = attrs.Factory(list)
     withholding: list[tuple[Place, Withholding]] = attrs.Factory(list)
-    prices: list[Quotes] = attrs.Factory(list)
-    rates: list[Quotes] = attrs.Factory(list)
+    prices: QuoteTables = attrs.field(factory=QuoteTables, converter=_as_tables)
+    rates: QuoteTables = attrs.field(factory=QuoteTables, converter=_as_tables)
     sources: list[str] = attrs.Factory(list)
     """The files' names, without their folders. They are kept in the ledger."""
     readings: list[str] = attrs.Factory(list)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 import attrs
@@ -16,6 +16,7 @@ from groundrules.domain.facts import Fact
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
+from groundrules.storage.draft import Draft
 from groundrules.storage.envelope import encode
 from groundrules.storage.store import Head, Pending
 from ..calculation.inputs import Inputs, widened
@@ -28,7 +29,7 @@ class Entry:
         self.heads: dict[str, Head] = {streams.JOURNAL: self.store.head(streams.JOURNAL)}
         self.known = KnownLedger(model)
         self.inputs = Inputs(self.store, self.heads[streams.JOURNAL].version)
-        self.events: list[tuple[str, Event]] = []
+        self.events = Draft()
         self.decisions: list[tuple[str, Decision]] = []
         """What goes into an index's stream with this entry."""
         self.number: int | None = None
@@ -50,7 +51,7 @@ class Entry:
         return Inputs(self.store, self.inputs.entry, self.events)
 
     def add(self, stream: str, event: Event) -> None:
-        self.events.append((stream, event))
+        self.events.add(stream, event)
         if type(event) is IndexLaunched:
             self.touches(event.day, event.family)
 
@@ -72,6 +73,18 @@ class Entry:
         self.affects(day, family)
         if day and (day := index_days.on_or_after(day)) < (self.totals.first_day or date.max):
             self.totals = attrs.evolve(self.totals, first_day=day)
+
+    def add_facts(self, facts: Iterable[Fact]) -> None:
+        """As `add_fact` for each, and quicker: what is noted of one day holds for all of its facts."""
+        noted: dict[date, str] = {}
+        for fact in facts:
+            if isinstance(fact, Mandate):
+                self.add_fact(fact)
+            elif (stream := noted.get(day := fact.day)) is not None:
+                self.events.add(stream, fact)
+            else:
+                self.add_fact(fact)
+                noted[day] = streams.of_day(day)
 
     def add_fact(self, fact: Fact) -> None:
         self._about(fact, fact)
@@ -96,7 +109,7 @@ class Entry:
         if needs_approval and self.inputs.desk.controls.four_eyes:
             first_day = min(self._touched.values(), default=None)
             self.add(streams.DESK, ApprovalRequested(first_day=first_day, families=families))
-        spans = widened(self.inputs.spans, {stream for stream, _ in self.events})
+        spans = widened(self.inputs.spans, self.events.streams)
         self.totals = attrs.evolve(
             self.totals, command=command, summary=summary, reason=reason, spans=spans, families=families
         )
@@ -105,7 +118,7 @@ class Entry:
     @property
     def warnings(self) -> list[str]:
         """For a finished entry: that it waits for approval, if it does."""
-        if not any(type(event) is ApprovalRequested for _, event in self.events[-2:]):
+        if not any(type(event) is ApprovalRequested for event in self.events.rows[-2:]):
             return []
         how = f": groundrules approve {self.number}" if self.number else "."
         return [
@@ -114,10 +127,10 @@ class Entry:
 
     def commit(self, by: str, decisions: Sequence[Pending] = ()) -> int | None:
         """Store the entry, and give its number; None if it holds nothing."""
-        pending = [
-            *((stream, encode(event)) for stream, event in (*self.events, *self.decisions)),
-            *decisions,
-        ]
+        pending = [*self.events.pending(), *((stream, encode(d)) for stream, d in self.decisions), *decisions]
+        for stream in self.events.streams:
+            if (day := streams.day_of(stream)) and not any(a <= day <= b for a, b in self.inputs.spans):
+                self.heads[stream] = Head()
         self.store.commit(pending, self.heads, by=by, entry=self.inputs.entry + 1)
         self.number = self.inputs.entry + 1 if self.events else None
         return self.number

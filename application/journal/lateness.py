@@ -28,8 +28,10 @@ def lateness(entry: Entry) -> list[str]:
         published = last_published(known, "open", families)
         if affects_from > published:
             return []
-        of_facts = (stream for stream, event in entry.events if isinstance(event, Fact | FactWithdrawn))
-        if all((streams.day_of(stream) or affects_from) > published for stream in of_facts):
+        late = (s for s in entry.events.streams if (streams.day_of(s) or affects_from) <= published)
+        if not any(
+            isinstance(e, Fact | FactWithdrawn) for stream in late for e in entry.events.of_stream(stream)
+        ):
             return []
     since = "" if affects_from == date.min else f" from {affects_from}"
     return [

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Set
 from datetime import date
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from groundrules.domain.events.recorded import ClosesBackAdjusted
 from groundrules.projections.read_model.queries import facts_about
 from groundrules.storage import streams
-from ..calculation.inputs import Inputs, is_in_the_closes
+from ..calculation.inputs import is_in_the_closes
 from ..journal.batch import Batch
 from ..journal.entry import Entry
 
@@ -18,16 +19,9 @@ from ..journal.entry import Entry
 def note_back_adjusted(entry: Entry, batch: Batch, *, correcting: bool) -> None:
     """Record each ticker's span of back-adjusted closes. It ends when closes as traded replace it all."""
     spans = entry.inputs.back_adjusted if batch.prices else {}
-    for ticker in sorted(batch.adjusted_tickers | (spans.keys() if correcting else set())):
-        days = [
-            date.fromordinal(int(bound(table.day[rows])))
-            for table in batch.prices
-            if ticker in table.symbols and (rows := table.symbol == table.symbols.index(ticker)).any()
-            for bound in (np.min, np.max)
-        ]
+    wanted = batch.adjusted_tickers | (spans.keys() if correcting else set())
+    for ticker, days in sorted(_bounds(batch, wanted).items()):
         old = spans.get(ticker)
-        if not days:
-            continue
         if ticker in batch.adjusted_tickers:
             span = min(*days, *old or ()), max(*days, *old or ())
         elif old and min(days) <= old[0] and old[1] <= max(days):
@@ -39,14 +33,29 @@ def note_back_adjusted(entry: Entry, batch: Batch, *, correcting: bool) -> None:
             entry.has_input_on(min(*days, *old or ()))
 
 
+def _bounds(batch: Batch, tickers: Set[str]) -> dict[str, list[date]]:
+    """For each of these tickers, dates of its closes in the batch, among them the first and the last."""
+    bounds: dict[str, list[date]] = defaultdict(list)
+    for table in batch.prices if tickers else ():
+        # A table comes in order of date, so a ticker's first row has its first date.
+        for rows in (slice(None), slice(None, None, -1)):
+            numbers, places = np.unique(table.symbol[rows], return_index=True)
+            for number, day in zip(numbers.tolist(), table.day[rows][places].tolist(), strict=True):
+                if table.symbols[number] in tickers:
+                    bounds[table.symbols[number]].append(date.fromordinal(day))
+    return bounds
+
+
 def passed_over(entry: Entry, batch: Batch) -> Iterator[str]:
     """A warning for each fact, new or on record, that this entry keeps from applying."""
-    noted = [(stream, event) for stream, event in entry.events if isinstance(event, ClosesBackAdjusted)]
+    noted = [
+        event for event in entry.events.of_stream(streams.TICKERS) if isinstance(event, ClosesBackAdjusted)
+    ]
     if not noted and not (batch.facts and entry.inputs.back_adjusted):
         return
-    spans = Inputs(entry.store, entry.inputs.entry, noted).back_adjusted
+    spans = entry.drafted.back_adjusted
     facts = [fact for _, fact in batch.facts]
-    for _, event in noted:
+    for event in noted:
         facts += facts_about(entry.known, event.ticker)
     for fact in facts:
         if is_in_the_closes(fact, spans):

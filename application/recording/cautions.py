@@ -18,6 +18,7 @@ from groundrules.domain.rulebook.model import Rulebook
 from groundrules.domain.wording import counted, listed
 from groundrules.projections.read_model.directory import Directory
 from groundrules.projections.read_model.queries import facts_until
+from groundrules.storage import streams
 from ..journal.batch import Batch
 from ..journal.entry import Entry
 from .refusals import rulebook_on, unknown_names
@@ -36,7 +37,7 @@ class Cautions:
     def __init__(self, entry: Entry, batch: Batch, directory: Directory) -> None:
         self._entry, self._batch, self._directory = entry, batch, directory
         self._inputs = entry.drafted
-        self._new_facts = [event for _, event in entry.events if isinstance(event, Fact)]
+        self._new_facts = [event for event in entry.events.rows if isinstance(event, Fact)]
 
     def all(
         self, unchecked: Collection[str], built_in: Callable[[str], Rulebook | None], *, by_hand: bool
@@ -72,8 +73,8 @@ class Cautions:
 
     def _nobodys_closes(self) -> Iterator[str]:
         """Plain strangers are named only when first seen, since a vendor's file may bring them daily."""
-        directory, events = self._directory, self._entry.events
-        unlisted = {t for _, event in events if type(event) is TickersListed for t in event.tickers}
+        directory, events = self._directory, self._entry.events.of_stream(streams.TICKERS)
+        unlisted = {t for event in events if type(event) is TickersListed for t in event.tickers}
         strangers, guesses = {}, {}
         for ticker, day in self._first_unowned().items():
             if ticker in directory.takers:
@@ -105,17 +106,17 @@ class Cautions:
     def _first_unowned(self) -> dict[str, date]:
         """Each ticker that now has a close which counts for nobody, with the first such date in view."""
         directory, found = self._directory, {}
-        given = {
-            ticker for table in self._batch.prices for ticker in table.symbols
-        } - directory.companies.keys()
+        given = self._batch.prices.symbols - directory.companies.keys()
         renames = [
             f for f in self._new_facts if isinstance(f, Rename) and f.ticker not in directory.companies
         ]
         if not given and not renames:
             return {}
         tickers = self._inputs.tickers
-        wanted = np.array([ticker in given for ticker in tickers], np.bool_)
-        for _, event in self._entry.events if given else ():
+        # One that was taken before any of these closes is somebody's throughout.
+        start = min(self._entry.events.priced_dates, default=date.max)
+        wanted = np.array([t in given and not directory.owner_of_closes(t, start) for t in tickers], np.bool_)
+        for _, event in self._entry.events if wanted.any() else ():
             if type(event) is PricesRecorded:
                 numbers = unpack_whole(event.tickers)
                 for number in numbers[wanted[numbers]].tolist():
@@ -162,13 +163,10 @@ class Cautions:
     def _dates_ahead(self, *, by_hand: bool) -> Iterator[str]:
         now = datetime.now(UTC)
         today, totals = max(now.date(), now.astimezone().date()), self._entry.totals
-        late = [
-            e
-            for _, e in self._entry.events
-            if isinstance(e, PricesRecorded | RatesRecorded) and e.day > today
-        ]
-        for kind, noun in ((PricesRecorded, "prices"), (RatesRecorded, "rates")):
-            if days := [str(event.day) for event in late if type(event) is kind]:
+        draft = self._entry.events
+        rates = [event.day for event in draft.rows if type(event) is RatesRecorded]
+        for noun, dates in (("prices", draft.priced_dates), ("rates", rates)):
+            if days := [str(day) for day in dates if day > today]:
                 yield (
                     f"There are {noun} dated after today: {listed(days, 5)}. If that is a slip: "
                     f'groundrules cancel {noun}:{days[0]} --reason "mistyped date"'

@@ -48,7 +48,7 @@ class Dependants:
         """Look for those that only the whole draft shows, and refuse it if there is any at all."""
         for position in queries.positions_of(self._known, [fact.id for fact in restored]):
             self.add(journal.entry_at(self._known, position), "records the same fact again")
-        events = [event for _, event in self._entry.events if type(event) is not PricesRecorded]
+        events = self._entry.events.rows
         after = self._entry.drafted
         if any(isinstance(event, FactWithdrawn | SecurityWithdrawn) for event in events):
             gone = self._known.directory.names - self._known.directory.after(events).names
@@ -62,7 +62,7 @@ class Dependants:
 
     def _of_names(self, gone: Collection[str], after: Inputs) -> None:
         """Facts and closes that would be about nobody."""
-        withdrawn = {event.id for _, event in self._entry.events if isinstance(event, FactWithdrawn)}
+        withdrawn = {event.id for event in self._entry.events.rows if isinstance(event, FactWithdrawn)}
         orphans = [(at, f) for at, f in queries.facts_naming(self._known, gone) if f.id not in withdrawn]
         for position, fact in orphans:
             name = next(name for name in fact.securities if name in gone)

@@ -15,6 +15,7 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.journal import cancellations
 from ..journal.batch import Batch
 from ..journal.entry import Entry
+from ..journal.quote_tables import QuoteTables
 from .back_adjusted import note_back_adjusted, passed_over
 from .cautions import Cautions
 from .earlier_input import claim_earlier_input
@@ -105,7 +106,7 @@ def draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry
     problems += exception_problems(entry, facts, options.built_in)
     if any(fact.CHANGES_STATUS for _, fact in facts):
         # Some of them may have stayed cancelled, or replaced others.
-        directory = known.directory.after((event for _, event in entry.events))
+        directory = known.directory.after(entry.events.rows)
     found_closes = claim_earlier_input(entry, directory, remarks)
     if options.known_securities_only:
         problems += unknown_security_problems(facts, directory)
@@ -114,9 +115,11 @@ def draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry
     counts["sets of weights"] = rows.facts(weights, cancelled, revive=False)
     counts["withholding rates"] = rows.withholding(batch.withholding)
     filer, quotes = CloseFiler(directory, problems), QuoteRecorder(entry, correcting, remarks, cancelled)
-    prices = [filer.filed(table) for table in (*batch.prices, *found_closes)]
+    given = QuoteTables(found_closes)
+    given.extend(batch.prices)
+    prices = filer.filed(given)
     counts["prices"] = quotes.prices(prices)
-    counts["rates"] = quotes.rates(list(rates_by_key(batch.rates)))
+    counts["rates"] = quotes.rates(QuoteTables(rates_by_key(batch.rates)))
     adjusted = {ticker for name in batch.adjusted_tickers for ticker in filer.tickers_for.get(name, [name])}
     batch = attrs.evolve(batch, facts=[*facts, *weights], prices=prices, adjusted_tickers=adjusted)
     note_back_adjusted(entry, batch, correcting=correcting)
@@ -147,5 +150,5 @@ def _for_the_journal(entry: Entry, result: RecordResult) -> str:
     """The summary, and enough of a small entry's content for a second person to judge it."""
     told = result.changes[:_MOST_TOLD] + ["And more."] * (len(result.changes) > _MOST_TOLD)
     if (facts := result.counts.get("facts")) and facts.new + facts.corrected <= _MOST_TOLD:
-        told[:0] = (fact.sentence() for _, fact in entry.events if isinstance(fact, Fact))
+        told[:0] = (fact.sentence() for fact in entry.events.rows if isinstance(fact, Fact))
     return " ".join([result.summary, *(printable(words, 300) for words in told)])

@@ -25,7 +25,7 @@ def claim_earlier_input(entry: Entry, directory: Directory, remarks: Remarks) ->
     if directory is entry.known.directory:
         return []
     new = directory.holders.keys() - entry.known.directory.holders.keys() - directory.names
-    replaced = {event.id for _, event in entry.events if type(event) is FactWithdrawn} if new else ()
+    replaced = {event.id for event in entry.events.rows if type(event) is FactWithdrawn} if new else ()
     old = [(Place(f"the fact {f.id}"), f) for _, f in facts_naming(entry.known, new) if f.id not in replaced]
     claimed = set()
     for (_, was), (_, now) in zip(old, with_ids(old, directory, remarks.problems), strict=True):

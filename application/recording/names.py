@@ -17,7 +17,7 @@ from groundrules.domain.exchange_rates import MINOR_UNITS, pair_key, split_pair
 from groundrules.domain.facts import Fact
 from groundrules.domain.facts.fields import content_id
 from groundrules.projections.read_model.directory import AmbiguousNameError, Directory
-from ..journal.batch import Quotes
+from ..journal.quote_tables import Quotes, QuoteTables
 
 
 def names_in(fact: Fact) -> list[tuple[str, str]]:
@@ -87,14 +87,21 @@ class CloseFiler:
     """The tickers that each identifier's closes went to."""
     _refused: set[tuple[str, str]] = attrs.Factory(set)
 
-    def filed(self, table: Quotes) -> Quotes:
+    def filed(self, tables: QuoteTables) -> QuoteTables:
+        holders = self.directory.holders
+        names = {spelling for name in tables.symbols for spelling in (name, name.upper())} if holders else ()
+        if tables.states_currency or not holders.keys().isdisjoint(names):
+            return QuoteTables(map(self._filed, tables))
+        return tables
+
+    def _filed(self, table: Quotes) -> Quotes:
         holders = self.directory.holders
         to_look_up = [
             number
             for number, name in enumerate(table.symbols)
             if table.currency or (holders and (name in holders or name.upper() in holders))
         ]
-        if not to_look_up or not len(table.day):
+        if not to_look_up:
             return table
         filings, of_row = [_Filing(name) for name in table.symbols], table.symbol.copy()
         first, last = (
@@ -166,7 +173,7 @@ def _as_typed(values: Floats) -> Floats:
     return np.where(np.abs(rounded - values) <= 2 * np.spacing(values), rounded, values)
 
 
-def rates_by_key(tables: Sequence[Quotes]) -> Iterator[Quotes]:
+def rates_by_key(tables: QuoteTables) -> Iterator[Quotes]:
     """The tables of rates, with each one's fixing as part of its pairs."""
     for table in tables:
         keys = [

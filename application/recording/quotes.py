@@ -6,14 +6,12 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
-from itertools import pairwise
-from typing import NamedTuple
 
 import attrs
 import numpy as np
 
 from groundrules.domain import index_days
-from groundrules.domain.arrays import Flags, Floats, Numbers, where
+from groundrules.domain.arrays import Flags, where
 from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.events.packing import pack
 from groundrules.domain.events.recorded import PricesRecorded, RatesRecorded, TickersListed
@@ -21,24 +19,12 @@ from groundrules.domain.market.closes import Closes, merge_closes, volumes_of
 from groundrules.projections.read_model.queries import rates_on
 from groundrules.storage import streams
 from ..calculation.inputs import Inputs
-from ..journal.batch import Quotes
 from ..journal.entry import Entry
+from ..journal.quote_tables import QuoteTables, Window
 from .rows import CORRECT_IT, Remarks, Tally
 
 _MOST_CHANGES_TOLD = 20
 _SINGLE_QUOTE = re.compile(r"(price|rate):(.+):(\d{4}-\d\d-\d\d)")
-
-
-class _Part(NamedTuple):
-    """One table's rows for one date. `numbers` gives each of its symbols a number."""
-
-    quotes: Quotes
-    numbers: Numbers
-    rows: slice | Numbers
-
-    def volumes(self) -> Floats:
-        stated = self.quotes.volume
-        return np.full_like(self.quotes.value[self.rows], np.nan) if stated is None else stated[self.rows]
 
 
 @attrs.define
@@ -49,13 +35,11 @@ class QuoteRecorder:
     cancelled: Mapping[str, int]
     """Each id that was cancelled, with the entry that did it."""
 
-    def prices(self, tables: Sequence[Quotes]) -> Tally:
+    def prices(self, tables: QuoteTables) -> Tally:
         entry, tally = self.entry, Tally()
         if not tables:
             return tally
-        unlisted = sorted(
-            {ticker for table in tables for ticker in table.symbols}.difference(entry.inputs.tickers)
-        )
+        unlisted = sorted(tables.symbols.difference(entry.inputs.tickers))
         if unlisted:
             entry.add(streams.TICKERS, TickersListed(tickers=tuple(unlisted)))
         was = entry.totals
@@ -70,7 +54,7 @@ class QuoteRecorder:
         for day, tickers, prices, volumes in self._fresh(
             tables, entry.inputs.tickers + unlisted, on_record, tally, "price"
         ):
-            packed_volumes = None if volumes is None else pack(volumes)
+            packed_volumes = None if volumes is None or np.isnan(volumes).all() else pack(volumes)
             entry.add(
                 streams.of_day(day),
                 PricesRecorded(day=day, tickers=pack(tickers), prices=pack(prices), volumes=packed_volumes),
@@ -85,9 +69,9 @@ class QuoteRecorder:
             entry.totals = attrs.evolve(entry.totals, first_priced=first, last_priced=last)
         return tally
 
-    def rates(self, tables: Sequence[Quotes]) -> Tally:
+    def rates(self, tables: QuoteTables) -> Tally:
         entry, tally = self.entry, Tally()
-        pairs = sorted({pair for table in tables for pair in table.symbols})
+        pairs = sorted(tables.symbols)
 
         def on_record(day: date) -> Closes:
             rates = rates_on(entry.known, day, pairs)
@@ -103,7 +87,7 @@ class QuoteRecorder:
 
     def _fresh(
         self,
-        tables: Sequence[Quotes],
+        tables: QuoteTables,
         symbols: Sequence[str],
         on_record: Callable[[date], Closes | None],
         tally: Tally,
@@ -114,10 +98,17 @@ class QuoteRecorder:
         for name, number in self.cancelled.items():
             if (match := _SINGLE_QUOTE.fullmatch(name)) and match[1] == what:
                 cancelled[match[3]].append((match[2], number))
-        for day, parts in _by_day(tables, symbols):
-            rows = _DayRows(day, parts, symbols, what, self.remarks)
-            rows.drop_repeats()
+        windows = tables.windows({symbol: number for number, symbol in enumerate(symbols)})
+        for window, (ordinal, span) in ((each, dated) for each in windows for dated in each.dates):
+            day = date.fromordinal(ordinal)
             recorded = on_record(day)
+            if recorded is None and not window.has_repeats and str(day) not in cancelled:
+                tally.new += span.stop - span.start
+                volumes = None if window.volumes is None else window.volumes[span]
+                yield Closes(day, window.numbers[span], window.values[span], volumes)
+                continue
+            rows = _DayRows(day, window, span, symbols, what, self.remarks)
+            rows.drop_repeats()
             for symbol, number in cancelled.get(str(day), ()):
                 value = _value_at(Inputs(self.entry.store, number - 1), what, symbol, day)
                 tally.passed_over += rows.pass_over(symbol, value, recorded, revive=self.correct)
@@ -143,17 +134,12 @@ class _DayRows:
     """One date's rows from every table, by symbol number. `wanted` marks those that say something new."""
 
     def __init__(
-        self, day: date, parts: Sequence[_Part], symbols: Sequence[str], what: str, remarks: Remarks
+        self, day: date, window: Window, span: slice, symbols: Sequence[str], what: str, remarks: Remarks
     ) -> None:
-        self._day, self._parts, self._symbols, self._what = day, parts, symbols, what
+        self._day, self._window, self._span, self._symbols, self._what = day, window, span, symbols, what
         self._remarks, self._problems = remarks, remarks.problems
-        numbers = np.concatenate([part.numbers[part.quotes.symbol[part.rows]] for part in parts])
-        self._order = (
-            slice(None) if (numbers[1:] >= numbers[:-1]).all() else np.argsort(numbers, kind="stable")
-        )
-        self._numbers = numbers[self._order]
-        self._values = np.concatenate([part.quotes.value[part.rows] for part in parts])[self._order]
-        self._volumes = np.concatenate([part.volumes() for part in parts])[self._order]
+        self._numbers, self._values = window.numbers[span], window.values[span]
+        self._volumes = np.full(len(self._values), np.nan) if window.volumes is None else window.volumes[span]
         self.wanted = np.concatenate([[True], self._numbers[1:] != self._numbers[:-1]])
 
     def drop_repeats(self) -> None:
@@ -203,9 +189,9 @@ class _DayRows:
         self.wanted &= ~same
 
     def fresh(self) -> Closes:
-        rows = slice(None) if self.wanted.all() else self.wanted
-        volumes = None if np.isnan(self._volumes[rows]).all() else self._volumes[rows]
-        return Closes(self._day, self._numbers[rows], self._values[rows], volumes)
+        return Closes(
+            self._day, self._numbers[self.wanted], self._values[self.wanted], self._volumes[self.wanted]
+        )
 
     def _to_report(self, wrong: Flags) -> list[int]:
         return where(wrong)[: max(0, InputError.MOST_SHOWN + 1 - len(self._problems))]
@@ -215,23 +201,4 @@ class _DayRows:
         self._problems.append(Problem(self._place(row)._replace(column=self._what), words))
 
     def _place(self, row: int) -> Place:
-        places = [
-            (part.quotes.source, n) for part in self._parts for n in part.quotes.row[part.rows].tolist()
-        ]
-        return Place(*places[np.arange(len(places))[self._order][row]])
-
-
-def _by_day(tables: Sequence[Quotes], symbols: Sequence[str]) -> list[tuple[date, list[_Part]]]:
-    number = {symbol: place for place, symbol in enumerate(symbols)}
-    parts: dict[int, list[_Part]] = defaultdict(list)
-    for table in tables:
-        if not len(table.day):
-            continue
-        numbers = np.array([number[symbol] for symbol in table.symbols], np.intp)
-        order = None if (table.day[1:] >= table.day[:-1]).all() else np.argsort(table.day, kind="stable")
-        days = table.day if order is None else table.day[order]
-        for start, end in pairwise([0, *((days[1:] != days[:-1]).nonzero()[0] + 1).tolist(), len(days)]):
-            parts[int(days[start])].append(
-                _Part(table, numbers, slice(start, end) if order is None else order[start:end])
-            )
-    return [(date.fromordinal(day), parts[day]) for day in sorted(parts)]
+        return self._window.place(self._span.start + row)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from groundrules.projections.read_model.database import ReadModel
-from ..checks.check_inputs import CheckInputs
 from ..checks.new_findings import NewFindings, new_findings
 from ..journal.batch import Batch
 from ..journal.entry import Entry
@@ -40,6 +39,4 @@ def commit_and_check(entry: Entry, by: str) -> tuple[int | None, list[str]]:
 
 
 def _findings(entry: Entry) -> NewFindings:
-    if not entry.events:
-        return NewFindings()
-    return new_findings(CheckInputs(entry.known, entry.inputs.entry, entry.events))
+    return new_findings(entry.drafted) if entry.events else NewFindings()

@@ -107,8 +107,7 @@ class RowRecorder:
         for old, _ in fresh:
             if old is not None:
                 self.entry.withdraw(old, f"corrected: {self.correct}")
-        for _, new in fresh:
-            self.entry.add_fact(new)
+        self.entry.add_facts(new for _, new in fresh)
         return tally
 
     def withholding(self, rows: Sequence[tuple[Place, Withholding]]) -> Tally:

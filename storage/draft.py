@@ -1,0 +1,81 @@
+"""The events of one commit, before it is made. Closes beyond the first few megabytes wait on disk."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, KeysView, Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+from groundrules.domain.event import Event
+from groundrules.domain.events.recorded import PricesRecorded
+from .codec import msgpack_reader, to_msgpack
+from .envelope import encode
+from .spill import Kept, Spill
+from .store import Pending
+
+_CLOSES_IN_MEMORY = 8_000_000
+_read_closes = msgpack_reader(PricesRecorded)
+
+
+class _Closes(NamedTuple):
+    """A `PricesRecorded`, encoded."""
+
+    day: date
+    kept: Kept
+    topic: str = PricesRecorded.TOPIC
+    format: int = PricesRecorded.FORMAT
+
+    @property
+    def body(self) -> bytes:
+        return self.kept.read()
+
+
+def _opened(item: Event | _Closes) -> Event:
+    return _read_closes(item.body) if isinstance(item, _Closes) else item
+
+
+class Draft(Sequence[tuple[str, Event]]):
+    """Each event with its stream, in order."""
+
+    def __init__(self, events: Iterable[tuple[str, Event]] = ()) -> None:
+        self._streams: list[str] = []
+        self._items: list[Event | _Closes] = []
+        self._by_stream: dict[str, list[Event | _Closes]] = defaultdict(list)
+        self._spill = Spill(_CLOSES_IN_MEMORY)
+        self.rows: list[Event] = []
+        """Every event but the closes, which are slow to go through."""
+        self.priced_dates: list[date] = []
+        for stream, event in events:
+            self.add(stream, event)
+
+    def add(self, stream: str, event: Event) -> None:
+        item: Event | _Closes = event
+        if type(event) is PricesRecorded:
+            item = _Closes(event.day, self._spill.keep(to_msgpack(event)))
+            self.priced_dates.append(event.day)
+        else:
+            self.rows.append(event)
+        self._streams.append(stream)
+        self._items.append(item)
+        self._by_stream[stream].append(item)
+
+    @property
+    def streams(self) -> KeysView[str]:
+        return self._by_stream.keys()
+
+    def of_stream(self, stream: str) -> list[Event]:
+        return [_opened(item) for item in self._by_stream.get(stream, ())]
+
+    def pending(self) -> list[Pending]:
+        encoded = (item if isinstance(item, _Closes) else encode(item) for item in self._items)
+        return list(zip(self._streams, encoded, strict=True))
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __iter__(self) -> Iterator[tuple[str, Event]]:
+        return zip(self._streams, map(_opened, self._items), strict=True)
+
+    def __getitem__(self, place: Any) -> Any:
+        return list(self)[place]

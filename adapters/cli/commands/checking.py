@@ -94,7 +94,7 @@ def controls(form: str, **terms: Any) -> None:
         output.say(f"four-eyes  {'on' if state.four_eyes else 'off'}")
         if state.waiting:
             output.say()
-            output.say("Waiting for a second person: groundrules approve ENTRY...", bold=True)
+            output.say("Waiting for `approve`. `log --entry N` shows what each holds.", bold=True)
             output.table(state.waiting, {"entry": "d", "by": "", "command": "", "summary": ""})
     if state.summary:
         output.warn(state.warnings)

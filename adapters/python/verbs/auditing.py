@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, overload
 from groundrules.domain.errors import InputError
 from groundrules.projections.results.rows import Rows
 from .base import LedgerBase
-from .values import period
+from .values import entry_number, period
 
 if TYPE_CHECKING:
     from groundrules.application.publishing.run import Progress
@@ -99,6 +99,7 @@ def log(
     known_at: KnownAt | None = None,
     limit: int | None = None,
     before: int | None = None,
+    entry: int | None = None,
 ) -> Rows[LoggedEvent]:
     """The ledger's events, oldest first. `start` and `end` bound the days that they count for.
 
@@ -110,10 +111,12 @@ def log(
         recorded_from: Only what was recorded from this date or timestamp.
         limit: Only the latest N.
         before (POSITION): Only events before this position.
+        entry: Only what this journal entry recorded.
     """
     from groundrules.projections.audit.log import Filter, log
 
-    wanted = Filter(index, security, kind, by, *period(start, end), recorded_from, before)
+    number = None if entry is None else entry_number(entry)
+    wanted = Filter(index, security, kind, by, *period(start, end), recorded_from, before, number)
     return log(self._known(known_at), wanted, limit)
 
 

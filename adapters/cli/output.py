@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -23,13 +24,19 @@ def emit(rows: Rows[Any], form: str, layout: Mapping[str, str], empty: str = "No
     if form == "json":
         emit_json(rows)
     elif form == "csv":
-        from ..output.csv_and_json import to_csv
-
-        write(to_csv(rows.columns, rows.to_tuples()))
+        emit_csv(rows)
     elif rows:
         table(rows, layout)
     else:
         note(empty)
+
+
+def emit_csv(rows: Rows[Any], without: Sequence[str] = ()) -> None:
+    """`without` names the columns that only JSON can hold."""
+    from ..output.csv_and_json import to_csv
+
+    columns = [name for name in rows.columns if name not in without]
+    write(to_csv(columns, map(attrgetter(*columns), rows)))
 
 
 def emit_json(result: Any) -> None:

@@ -23,7 +23,7 @@ _COMMON = """
     forward (REASON): Let wrong published days stand, and be right from the next day on.
     index (INDEX): The id of an index or a series.
     indices (INDEX): Ids of indices or series. Default: all.
-    jobs: Share the work among this many processes.
+    jobs: Share the work among this many processes. Default: one, with a second for a long job.
     kind (KIND): The kind of fact.
     known_at: Answer as the ledger would have at this timestamp or ledger position.
     reason: Why. It goes on the record.

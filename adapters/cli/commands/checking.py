@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from groundrules.domain.wording import counted, figure
+from groundrules.domain.wording import counted, figure, listed
 from .. import output
-from ..options import format_option, named_location, open_ledger
+from ..options import for_this_ledger, format_option, open_ledger
 from ..verb_command import verb_command
+
+if TYPE_CHECKING:
+    from groundrules.application.checks.findings import Finding
 
 _CommandT = TypeVar("_CommandT", bound=Callable[..., None])
 
@@ -24,40 +26,46 @@ def _switch_option(flag: str, words: str) -> Callable[[_CommandT], _CommandT]:
 
 
 @verb_command
-@click.option("--all", "acknowledged", is_flag=True, help="List acknowledged findings too.")
 @format_option
 def check(form: str, **terms: Any) -> None:
     """List suspicious data, with its likely cause and cure.
 
-    The exit status is 1 if any finding is not acknowledged.
+    The largest impact comes first. The exit status is 1 if any that is listed is not acknowledged.
 
     \b
-    groundrules check
+    groundrules check --holding
     groundrules check --from 2024-06-10 --format json
     """
     import attrs
 
     with output.progress_bar("Checking"):
         findings = open_ledger().check(**terms)
-    # A pasted command must reach this ledger. A URL may hold a password, so it is not repeated.
-    if (location := named_location()) and "://" not in location:
-        program = f"groundrules --db {shlex.quote(location)}"
-        findings[:] = [
-            attrs.evolve(f, command=f.command.replace("groundrules", program, 1)) for f in findings
-        ]
+    findings[:] = [attrs.evolve(each, command=for_this_ledger(each.command)) for each in findings]
     standing = sum(finding.acknowledged is None for finding in findings)
-    if form != "table":
-        output.emit(findings, form, {})
+    if form == "json":
+        output.emit_json(findings)
+    elif form == "csv":
+        output.emit_csv(findings, without=("impacts", "facts", "cures"))
     else:
         for finding in findings:
-            output.say(f"{finding.date}  {finding.security}  {finding.kind}  (id {finding.id})", bold=True)
-            output.say(f"  {finding.cause}")
-            reason = finding.acknowledged
-            output.say(f"  {finding.command}" if reason is None else f"  Acknowledged: {reason}")
-            output.say()
+            _show_finding(finding)
         advice = "Mend the data, or if it is right: groundrules acknowledge ID --reason TEXT"
         output.say(f"{counted(standing, 'finding')}. {advice}" if standing else "Nothing suspicious.")
+    if findings.left_out:
+        output.note(f"{counted(findings.left_out, 'finding')} cannot matter to any index: --all shows them.")
     click.get_current_context().exit(1 if standing else 0)
+
+
+def _show_finding(finding: Finding) -> None:
+    output.say(f"{finding.date}  {finding.security}  {finding.kind}  (id {finding.id})", bold=True)
+    output.say(f"  {finding.cause}")
+    if finding.impact_bp:
+        holds = f" It holds {listed(finding.holds.split(';'), 4)}." if finding.holds else ""
+        size = f"{finding.impact_bp:,.2f}" if finding.impact_bp >= 0.01 else "under 0.01"
+        output.say(f"  Impact: {size} bp.{holds}")
+    reason = finding.acknowledged
+    output.say(f"  {finding.command}" if reason is None else f"  Acknowledged: {reason}")
+    output.say()
 
 
 @verb_command
@@ -69,7 +77,7 @@ def acknowledge(findings: tuple[str, ...], **terms: Any) -> None:
     \b
     groundrules acknowledge 2024-06-10-ACME-5f0c1a --reason "profit warning; the exchange confirms the close"
     """
-    output.say(open_ledger().acknowledge(*findings, **terms).summary)
+    output.conclude(open_ledger().acknowledge(*findings, **terms))
 
 
 @verb_command

@@ -8,7 +8,7 @@ import click
 
 from groundrules.domain.errors import GroundrulesError
 from .. import output
-from ..options import format_option, open_ledger
+from ..options import for_this_ledger, format_option, open_ledger
 from ..previews import mend, preview_option, reason_option
 from ..verb_command import verb_command
 
@@ -75,7 +75,7 @@ def publish(indices: tuple[str, ...], form: str, **terms: Any) -> None:
     output.warn(result.warnings, _MORE_WARNINGS)
     output.emit(result.outcomes, form, _OUTCOMES)
     for hold in result.holds:
-        output.say_lines(f"\n{hold}", err=True)
+        output.say_lines(for_this_ledger(f"\n{hold}"), err=True)
     output.say_lines("\n" * (form == "table") + result.summary, err=form != "table")
     click.get_current_context().exit(1 if result.holds else 0)
 

@@ -135,7 +135,9 @@ def entries(
     return Rows(journal.JournalEntry, journal.entries(self._known(known_at), limit=limit))
 
 
-def verify(self: LedgerBase, *, seal: str | None = None, progress: Progress | None = None) -> Verification:
+def verify(
+    self: LedgerBase, *, seal: str | None = None, jobs: int | None = None, progress: Progress | None = None
+) -> Verification:
     """Check every event, run the rules again and compare the read model. Raises `VerificationError`.
 
     Args:
@@ -150,4 +152,4 @@ def verify(self: LedgerBase, *, seal: str | None = None, progress: Progress | No
     except DamagedEventError as error:
         # Opening a ledger reads only its first event.
         raise wrong_event(1, error.stream, error.version, error.fault) from None
-    return verify(model, seal, progress)
+    return verify(model, seal, progress, self._workers(jobs))

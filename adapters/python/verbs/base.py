@@ -63,9 +63,7 @@ class LedgerBase:
 
         return KnownLedger(self._model(), parse_known_at(known_at))
 
-    def _workers(self, jobs: int) -> Workers | None:
-        if jobs == 1:
-            return None
+    def _workers(self, jobs: int | None) -> Workers:
         from groundrules.adapters.databases.workers import Workers
 
         return Workers(self._location, jobs)

@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from groundrules.domain.errors import InputError
 from .base import LedgerBase
-from .values import checked_text, entry_number, optional_date
+from .values import checked_text, entry_number, period
 
 if TYPE_CHECKING:
     from groundrules.application.checks.acknowledge import Acknowledgement
-    from groundrules.application.checks.findings import Finding
+    from groundrules.application.checks.findings import Findings
     from groundrules.application.desk.approve import Approval
     from groundrules.projections.index_state.moments import KnownAt
-    from groundrules.projections.results.rows import Rows
     from .results import DeskState
 
 
@@ -25,18 +24,25 @@ def check(
     end: str | date | None = None,
     security: str | None = None,
     acknowledged: bool = False,
-) -> Rows[Finding]:
-    """Suspicious data, oldest first.
+    kind: str | None = None,
+    holding: bool = False,
+    all: bool = False,
+) -> Findings:
+    """Suspicious data, the largest impact first. `left_out` counts the findings that cannot matter.
 
     Args:
-        security (ID): Only this security's findings.
+        security (ID): Only the findings about this security, country or currency.
         acknowledged: List acknowledged findings too.
+        kind (KIND): Only findings of this kind.
+        holding: Only findings that hold an index.
+        all: List acknowledged findings too, and those that cannot matter to any index.
     """
     from groundrules.application.checks.check import check
 
     if security == "":
         raise InputError("The security is empty. Name one, or leave it out.")
-    return check(self._known(), optional_date(start), optional_date(end), security, acknowledged)
+    days, acknowledged = period(start, end), acknowledged or all
+    return check(self._known(), *days, security, acknowledged, kind=kind, holding=holding, everything=all)
 
 
 def acknowledge(

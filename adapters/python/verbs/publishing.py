@@ -64,6 +64,7 @@ def launch(
         [place for place, _, _ in given or ()],
         by=self._author(by),
         progress=progress,
+        edition_stated=edition is not None,
     )
 
 
@@ -98,6 +99,7 @@ def amend(
         checked_text(reason),
         by=self._author(by),
         review=review,
+        edition_stated=edition is not None,
         tell=lambda *heard: told.append(heard),
     )
     entry, warnings = told[-1] if told else (None, ())
@@ -135,7 +137,7 @@ def run(
     restate: str | None = None,
     forward: str | None = None,
     dry_run: bool = False,
-    jobs: int = 1,
+    jobs: int | None = None,
     shard: str | None = None,
     by: str | None = None,
     progress: Progress | None = None,
@@ -158,7 +160,7 @@ def publish(
     restate: str | None = None,
     forward: str | None = None,
     dry_run: bool = False,
-    jobs: int = 1,
+    jobs: int | None = None,
     shard: str | None = None,
     by: str | None = None,
     progress: Progress | None = None,
@@ -175,7 +177,7 @@ def _terms(
     through: str | date | None,
     restate: str | None,
     forward: str | None,
-    jobs: int,
+    jobs: int | None,
     by: str | None,
 ) -> dict[str, Any]:
     """The arguments that `run` and `publish` share, checked."""

@@ -1,1 +1,1 @@
-"""The files that `export` writes."""
+"""What is sent out: subscribers' files and their delivery, the audit pack, and the board's report."""

@@ -1,13 +1,16 @@
-"""A set of files, put into a folder whole or not at all."""
+"""Putting files into a folder: an export whole or not at all, and a delivery file by file."""
 
 from __future__ import annotations
 
+import os
 import shutil
+import sys
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from secrets import token_hex
+from typing import Self
 
 import attrs
 
@@ -77,3 +80,63 @@ def put(folder: Path, files: Mapping[str, bytes]) -> None:
             ) from error
         raise
     shutil.rmtree(stage)
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse a folder that cannot be made or written, without making it."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is a file. Give a folder to deliver into.")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"{nearest} cannot be written. Give another folder, or change its permissions.")
+
+
+class Outbox:
+    """A folder that others read while it is written. A file appears whole, at the next `settle`."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, self._stage = folder, folder / ".delivering"
+        self._staged: list[str] = []
+        self._descriptor: int | None = None
+
+    def __enter__(self) -> Self:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        # Windows can neither lock a folder nor sync one.
+        if sys.platform != "win32":
+            import fcntl
+
+            self._descriptor = os.open(self.folder, os.O_RDONLY)
+            # Some network file systems have no locks.
+            with suppress(OSError):
+                fcntl.flock(self._descriptor, fcntl.LOCK_EX)
+        shutil.rmtree(self._stage, ignore_errors=True)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        shutil.rmtree(self._stage, ignore_errors=True)
+        if self._descriptor is not None:
+            os.close(self._descriptor)
+
+    def put(self, name: str, content: bytes) -> None:
+        path = self.folder / name
+        if not (path.is_file() and path.read_bytes() == content):
+            self._stage.mkdir(exist_ok=True)
+            (self._stage / f"{len(self._staged)}.part").write_bytes(content)
+            self._staged.append(name)
+
+    def remove(self, name: str) -> None:
+        # The name comes from a manifest, which others can write to.
+        if name == Path(name).name:
+            (self.folder / name).unlink(missing_ok=True)
+
+    def settle(self) -> None:
+        """Move the files into place, once they would survive a power cut."""
+        parts = [self._stage / f"{number}.part" for number in range(len(self._staged))]
+        for part in parts:
+            with part.open("rb+") as file:
+                os.fsync(file.fileno())
+        for part, name in zip(parts, self._staged, strict=True):
+            part.replace(self.folder / name)
+        if parts and self._descriptor is not None:
+            os.fsync(self._descriptor)
+        self._staged.clear()

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from groundrules.domain.errors import LedgerError
 from groundrules.domain.event import Event
@@ -17,6 +17,7 @@ from ..index_state.holdings import FamilyHoldings
 from ..results.answers import Contribution, DivisorStep
 from ..results.rows import Rows
 
+_NOT_HELD = (None,) * 5
 _NOISE = 1e-14
 _MOST_ROUNDING = 1e-9
 """As a part of the level. More than this is no rounding: the stored figures disagree."""
@@ -25,7 +26,13 @@ _MOST_ROUNDING = 1e-9
 class LineFigures(NamedTuple):
     price: float
     rate: float
-    index_shares: float
+    shares: int
+    investability: float
+    capping: float
+
+    @property
+    def index_shares(self) -> float:
+        return self.shares * self.investability * self.capping
 
     @property
     def value(self) -> float:
@@ -36,7 +43,7 @@ Lines = Mapping[str, LineFigures]
 
 
 def _line(price: float, rate: float, weighting: Holding | decisions.Adjustment) -> LineFigures:
-    return LineFigures(price, rate, weighting.shares * weighting.investability * weighting.capping)
+    return LineFigures(price, rate, weighting.shares, weighting.investability, weighting.capping)
 
 
 def lines_of(fold: FamilyHoldings, index: str) -> dict[str, LineFigures]:
@@ -88,7 +95,7 @@ def divisor_steps(moves: Sequence[PublishedChange], before: Lines, opening_level
     # Fractions keep the running value exact, so that an index that empties comes to zero.
     values = {security: Fraction(line.value) for security, line in before.items()}
     whole = sum(values.values(), Fraction()) if moves else Fraction()
-    steps = Rows(DivisorStep)
+    steps, latest = Rows(DivisorStep), dict[str, LineFigures | None](before)
     for security, change, rule, cause, line, old, new in moves:
         value = Fraction(line.value if line else 0)
         gain, values[security] = value - values.get(security, 0), value
@@ -97,7 +104,9 @@ def divisor_steps(moves: Sequence[PublishedChange], before: Lines, opening_level
         whole += gain
         level = figures[2] / old if change == "revalued" and old else opening_level
         words = _arithmetic(change, figures[0], figures[1], level, old, new)
-        steps.append(DivisorStep(security, change, rule, cause, *figures, level, old, new, words))
+        sides: list[Any] = [*(latest.get(security) or _NOT_HELD), *(line or _NOT_HELD)]
+        latest[security] = line
+        steps.append(DivisorStep(security, change, rule, cause, *figures, level, old, new, words, *sides))
     return steps
 
 

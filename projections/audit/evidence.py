@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -16,16 +16,27 @@ from groundrules.domain.events import decisions, recorded
 from groundrules.domain.events.packing import unpack, unpack_whole
 from groundrules.domain.facts import RuleException, Security, Withholding
 from groundrules.storage import streams
+from ..index_state.holdings import fold_to
 from ..index_state.moments import Moment
+from ..index_state.snapshot import Constituent, constituents
 from ..read_model.as_known import STANDS, KnownLedger, fact_from_row
 from ..results import event_words
-from ..results.rows import Table
+from ..results.rows import Rows, Table
 from .log import ticker_list
-from .provenance import events_at
+from .provenance import events_at, launch_position
 
 _RECORDING = ("position", "recorded_at", "recorded_by")
 _WITHDRAWAL = ("withdrawn_at", "withdrawn_by", "withdrawn_for")
 _SUPERSEDED = "iif(superseded_at <= :known, superseded_at, null)"
+
+
+class Valued(NamedTuple):
+    """An index's lines at an open or a close, with the level and the divisor that go with them."""
+
+    day: date
+    lines: Rows[Constituent]
+    level: float
+    divisor: float | None
 
 
 class AuditTables:
@@ -48,6 +59,25 @@ class AuditTables:
         positions = {(stream, version): position for stream, version, position in rows}
         opened = [(positions[place], event) for place, event in events_at(self._known, positions)]
         return sorted(opened, key=lambda pair: pair[0])
+
+    def valuations(self) -> dict[str, Valued]:
+        """Those of the previous close, its forward correction, the open and the close that there were."""
+        known, (day, phase, *_) = self._known, self._moment
+        eve = index_days.shift(day, -1)
+        names = {
+            (eve, "close"): "previous-close",
+            (eve, "correction"): "corrected-close",
+            (day, "open"): "open",
+            (day, phase): phase,
+        }
+        found = {}
+        for dated, its_phase, *_ in known.phases(self._family, eve, day):
+            if name := names.get((dated, its_phase)):
+                held = fold_to(known, self._family, dated, its_phase)
+                if figures := (held.openings if its_phase == "open" else held.closings).get(self._index):
+                    lines = constituents(held, self._index, known.directory, dated)
+                    found[name] = Valued(dated, lines, figures.level, figures.divisor)
+        return found
 
     def facts(self) -> Table:
         """The facts of every security, since each can bear on a ranking. Withdrawn ones have the reason."""
@@ -185,11 +215,16 @@ class AuditTables:
         )
 
     def restatements(self) -> Table:
+        mendings = self._events(
+            "kind in ('restated', 'corrected_forward') and stream = :stream "
+            f"and position > {launch_position(self._known, self._family)}"
+        )
         rows = [
-            (event.day, event.reason, *self._recording(position), self._position_before(position))
-            for position, event in self._events("kind = 'restated' and stream = :stream and date <= :day")
+            (first, event.reason, *self._recording(at), self._position_before(at), event.kind)
+            for at, event in mendings
+            if (first := getattr(event, "since", event.day)) <= self._moment.day
         ]
-        return Table(("first_day", "reason", *_RECORDING, "old_figures_known_at"), rows)
+        return Table(("first_day", "reason", *_RECORDING, "old_figures_known_at", "kind"), rows)
 
     def _position_before(self, position: int) -> int:
         query = "select position from commits where position < :at order by position desc"

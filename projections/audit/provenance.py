@@ -108,6 +108,27 @@ def facts_between(known: KnownLedger, first: date, last: date) -> list[Fact]:
     ]
 
 
+def facts_public_at(known: KnownLedger, close: date, near: date) -> list[Fact]:
+    """The facts from a day on that were announced by then, or that state no announcement and are near.
+
+    One that is addressed to an index, such as an amendment, needs notice however far off it is.
+    """
+    public = "coalesce(json_extract(fields, '$.announced') <= :day, date <= :near or security is null)"
+    return [fact for _, fact in known.facts(f"date >= :day and {public}", day=str(close), near=str(near))]
+
+
+def ids_announced_after(known: KnownLedger, close: date, first: date, last: date) -> set[str]:
+    """The ids of the facts of some days that had not been announced by a close."""
+    rows = known.query(
+        "select id from facts where date between :first and :last "
+        f"and json_extract(fields, '$.announced') > :day and {STANDS}",
+        day=str(close),
+        first=str(first),
+        last=str(last),
+    )
+    return {fact_id for (fact_id,) in rows}
+
+
 def comparison(evidence: Evidence) -> Comparison:
     ranks = Rows(Rank, (Rank(rank, unit, cap) for unit, rank, cap in evidence.ranks))
     return Comparison(evidence.summary, evidence.ranked_at, ranks)

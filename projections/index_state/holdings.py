@@ -14,6 +14,7 @@ from groundrules.domain.events.decisions import Closing, DayClosed, Holding, Ope
 from groundrules.domain.events.publication import CorrectedForward
 from ..read_model.as_known import KnownLedger
 
+_PHASES = ("open", "close", "correction")
 _NO_EFFECT_ON_HOLDINGS = (
     decisions.IndexStarted,
     decisions.RulebookAdopted,
@@ -87,11 +88,11 @@ class FamilyHoldings:
 
 
 def fold_to(known: KnownLedger, family: str, day: date, phase: str) -> FamilyHoldings:
-    """The family at a day's `open` or `close`, from the statement that starts the month."""
-    last_close = day if phase == "close" else index_days.shift(day, -1)
+    """The family at a day's `open`, its `close`, or after any forward `correction` of that close."""
+    last_close = index_days.shift(day, -1) if phase == "open" else day
+    # The first open of each month states all holdings.
     phases = known.phases(family, last_close.replace(day=1), day)
-    # A forward correction leaves its own day's close as published.
-    later = ("close", "correction") if phase == "open" else ("correction",)
+    later = _PHASES[_PHASES.index(phase) + 1 :]
     phases = [each for each in phases if each.day < day or each.phase not in later]
     envelopes = known.envelopes(family, phases)
     topics = [envelope.topic for envelope in envelopes]

@@ -9,8 +9,9 @@ import attrs
 
 from groundrules.domain.errors import NotFoundError
 from groundrules.domain.events.real_time import CLOSED, PART
+from groundrules.domain.facts import IDENTIFIERS
 from ..read_model.as_known import KnownLedger
-from ..read_model.directory import IDENTIFIERS, Directory
+from ..read_model.directory import Directory
 from ..results.rows import Rows
 from .caveats import Caveats
 from .holdings import FamilyHoldings, fold_to

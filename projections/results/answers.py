@@ -157,6 +157,17 @@ class DivisorStep:
     divisor_before: float | None
     divisor_after: float | None
     arithmetic: str
+    price_before: float | None = None
+    """The line's own figures before the step and after it. They are empty where it is not held."""
+    rate_before: float | None = None
+    shares_before: int | None = None
+    investability_before: float | None = None
+    capping_before: float | None = None
+    price_after: float | None = None
+    rate_after: float | None = None
+    shares_after: int | None = None
+    investability_after: float | None = None
+    capping_after: float | None = None
 
 
 @attrs.frozen

@@ -203,7 +203,8 @@ def test_a_folder_takes_several_exports_and_none_is_overwritten(ledger, tmp_path
     three_lines(ledger)
     for day in (TUESDAY, WEDNESDAY, TUESDAY):
         ledger.export("all-cap", at=day, out=tmp_path)
-    assert len(list(tmp_path.iterdir())) == 8
+    # For each day: five tables and the audit pack.
+    assert len(list(tmp_path.iterdir())) == 12
     kept = files_in(tmp_path)
     ledger.cancel("acme-split", reason="Called off")
     ledger.run(restate="No split")

@@ -1,0 +1,205 @@
+"""The rules, run past a published close on that day's prices. Nothing is recorded."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+
+import attrs
+
+from groundrules.domain import index_days
+from groundrules.domain.events.decisions import (
+    Adjustment,
+    ConstituentAdded,
+    DayClosed,
+    DayOpened,
+    Decision,
+    HoldingsAdjusted,
+    MembershipChange,
+)
+from groundrules.domain.market.trading_day import DayInputs
+from groundrules.projections.audit.provenance import ids_announced_after
+from groundrules.projections.index_state.holdings import FamilyHoldings
+from groundrules.projections.read_model.as_known import KnownLedger
+from ..calculation.inputs import Inputs
+from ..calculation.replay import Replay, last_days
+from .price_dependence import PriceDependence
+
+DAYS_AHEAD = 5
+_LATEST_ANNOUNCEMENT = timedelta(days=31)
+
+
+@attrs.frozen
+class ForecastChange:
+    """A change to come. The shares and factors are those after it, or at which the line leaves."""
+
+    date: date
+    index: str
+    security: str | None
+    change: str
+    """As in `changes`, or `fault` where a run would stop on that day."""
+    rule: str
+    cause: str
+    divisor_before: float | None
+    divisor_after: float | None
+    """The divisors and the price need the closes before the day, so a later `fixed` row has none."""
+    status: str
+    """`fixed`, or `expected` where closes still to come can alter it."""
+    shares: int | None
+    investability: float | None
+    capping: float | None
+    price: float | None
+    depends_on: str | None
+
+
+class ComingOpen(NamedTuple):
+    """A family at a later open, at the latest closes."""
+
+    day: date
+    holdings: FamilyHoldings
+
+
+@attrs.define
+class Outlook:
+    """What lies ahead of one family."""
+
+    changes: list[ForecastChange] = attrs.Factory(list)
+    next_open: ComingOpen | None = None
+    after_review: ComingOpen | None = None
+    """At the open on which an announced review takes effect."""
+    fault: str | None = None
+    """Why the rules could go no further."""
+
+
+def look_ahead(
+    known: KnownLedger,
+    families: Collection[str],
+    close: date,
+    days: int = DAYS_AHEAD,
+    *,
+    public: bool = True,
+    to_review: bool = False,
+) -> dict[str, Outlook]:
+    """Each family's next index days after a close. `public` leaves out facts announced after it."""
+    return _LookAhead(known, families, close, public=public).run(days, to_review=to_review)
+
+
+class _LookAhead:
+    def __init__(self, known: KnownLedger, families: Collection[str], close: date, *, public: bool) -> None:
+        self._inputs, self._close, self._public = Inputs(known.store, known.entry), close, public
+        self._outlooks = {family: Outlook() for family in families}
+        # A fact that is in effect already may give notice of an update only after the close.
+        self._unannounced = (
+            ids_announced_after(known, close, close - _LATEST_ANNOUNCEMENT, close) if public else set()
+        )
+        ends = last_days(self._inputs)
+        running = [family for family in families if close < ends.get(family, date.max)]
+        self._replay = replay = Replay(self._inputs, running, close, isolate=True) if running else None
+        if replay is not None:
+            replay.advance_to(close)
+
+    def run(self, days: int, *, to_review: bool) -> dict[str, Outlook]:
+        if (replay := self._replay) is None:
+            return self._outlooks
+        first, last = index_days.shift(self._close, 1), index_days.shift(self._close, days)
+        dependence = {
+            family: PriceDependence(each, self._close) for family, each in replay.aggregates.items()
+        }
+        reviews = {
+            family: min(aggregate.state.seats.announced)
+            for family, aggregate in replay.aggregates.items()
+            if to_review and aggregate.state.seats.announced
+        }
+        while replay.aggregates:
+            day = replay.next_day
+            opened = replay.open(self._inputs_of(day))
+            for family, decisions in opened.items() if day <= last else ():
+                dependence[family].opened(decisions)
+                self._outlooks[family].changes += self._changes(replay, family, decisions, dependence[family])
+            for family, closed in replay.close().items():
+                outlook = self._outlooks[family]
+                if day == first:
+                    outlook.next_open = _coming_open(replay, family, (*opened[family], *closed))
+                if day == reviews.get(family):
+                    outlook.after_review = _coming_open(replay, family, (*opened[family], *closed))
+                dependence[family].closed(closed)
+                _assume_first_closes(replay, family)
+                if day >= max(last, reviews.get(family, last)):
+                    replay.drop(family)
+        for family, (day, error) in replay.stopped.items():
+            outlook = self._outlooks[family]
+            outlook.fault = str(error).partition("\n")[0]
+            if day <= last:
+                outlook.changes.append(_fault(max(day, first), family, outlook.fault))
+        return self._outlooks
+
+    def _inputs_of(self, day: date) -> DayInputs:
+        """A day's facts, without any closes or rates that are on record for it."""
+        inputs = self._inputs.day(day)
+        facts = [f for f in inputs.facts if not self._public or (f.announced or date.min) <= self._close]
+        return attrs.evolve(inputs, facts=facts, closes=[], rates={})
+
+    def _changes(
+        self, replay: Replay, family: str, decisions: Sequence[Decision], dependence: PriceDependence
+    ) -> Iterator[ForecastChange]:
+        lines = replay.view(family).market.lines.number
+        for index, step in _steps(decisions):
+            day, doubt = replay.next_day, dependence.of(lines[step.security])
+            is_next = day == index_days.shift(self._close, 1)
+            if not is_next and step.change == "revalued" and step.price:
+                doubt = doubt or "whether its last close differs from the exit price"
+            if step.cause not in self._unannounced:
+                yield _forecast_of(day, index, step, doubt, valued=is_next or doubt is not None)
+
+
+def _steps(decisions: Sequence[Decision]) -> Iterator[tuple[str, Adjustment]]:
+    for each in decisions:
+        if isinstance(each, HoldingsAdjusted):
+            yield from ((each.index, step) for step in each.adjustments)
+        elif isinstance(each, MembershipChange):
+            change = "added" if isinstance(each, ConstituentAdded) else "removed"
+            figures = each.price, *each.holding[2:], each.divisor_before, each.divisor_after
+            yield each.index, Adjustment(each.holding.security, change, each.rule, each.cause, *figures)
+
+
+def _assume_first_closes(replay: Replay, family: str) -> None:
+    """A child's test is counted from its first close, which is taken to come as early as it can."""
+    market = replay.view(family).market
+    for line, _ in replay.aggregates[family].state.seats.seatless.values():
+        if market.first_close[line] == 0 and not market.suspended[line]:
+            market.first_close[line] = replay.closed.toordinal()
+
+
+def _coming_open(replay: Replay, family: str, decisions: Sequence[Decision]) -> ComingOpen:
+    """The open just made. A day that closes with no new quotes states the prices and rates of its open."""
+    figures = (each for each in decisions if isinstance(each, DayOpened | DayClosed))
+    return ComingOpen(replay.closed, FamilyHoldings().evolve_all((replay.holdings(family), *figures)))
+
+
+def _forecast_of(
+    day: date, index: str, step: Adjustment, doubt: str | None, *, valued: bool
+) -> ForecastChange:
+    return ForecastChange(
+        date=day,
+        index=index,
+        security=step.security,
+        change=step.change,
+        rule=step.rule,
+        cause=step.cause,
+        divisor_before=step.divisor_before if valued else None,
+        divisor_after=step.divisor_after if valued else None,
+        status="expected" if doubt else "fixed",
+        shares=step.shares,
+        investability=step.investability,
+        capping=step.capping,
+        price=step.price if valued else None,
+        depends_on=doubt,
+    )
+
+
+def _fault(day: date, family: str, words: str) -> ForecastChange:
+    row: dict[str, Any] = dict.fromkeys(attrs.fields_dict(ForecastChange))
+    row.update(date=day, index=family, change="fault", rule="run", cause="fault")
+    row.update(status="expected", depends_on=words)
+    return ForecastChange(**row)

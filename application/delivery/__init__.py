@@ -1,0 +1,1 @@
+"""What subscribers are sent for a day: its figures, what lies ahead, and notices in plain words."""

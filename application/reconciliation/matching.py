@@ -1,0 +1,84 @@
+"""Which of our securities each of their rows is."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import attrs
+
+from groundrules.domain.errors import InputError, Problem
+from groundrules.projections.index_state.identity import Identities
+from groundrules.projections.index_state.snapshot import IndexSnapshot
+from groundrules.projections.read_model.as_known import KnownLedger
+from .theirs import Figure, TheirLine
+
+_ADDITIVE = ("shares", "weight", "market_value")
+
+
+class Matched(NamedTuple):
+    held: dict[str, TheirLine]
+    """Their rows for our constituents, by our id."""
+    others: list[tuple[str, bool, TheirLine]]
+    """The rest: a name for each, and whether that is a security on record."""
+    added_up: list[str]
+    """The securities that had several rows."""
+
+
+def match(known: KnownLedger, state: IndexSnapshot, lines: Sequence[TheirLine], *, is_fund: bool) -> Matched:
+    identities, held = Identities(known, state.date), {line.security for line in state.constituents}
+    spellings: dict[str, list[str]] = defaultdict(list)
+    for security in held:
+        spellings[_bare(security)].append(security)
+
+    def our_id(line: TheirLine) -> str | None:
+        found = (identities.id_of(name) for name in line.names)
+        on_record = [security for security in found if security in identities.companies]
+        # Vendors write one ticker as BRK.B, BRK-B, BRK/B or BRKB.
+        alike = [ids[0] for name in line.names if len(ids := spellings.get(_bare(name), [])) == 1]
+        return next(iter([*(each for each in on_record if each in held), *on_record, *alike]), None)
+
+    claims: dict[str, list[TheirLine]] = defaultdict(list)
+    matched = Matched({}, [], [])
+    for line in lines:
+        if ours := our_id(line):
+            claims[ours].append(line)
+        else:
+            matched.others.append((line.names[0], False, line))
+    contested = any(len(rows) > 1 for rows in claims.values())
+    countries = {name: row.country for name, row in known.securities().items()} if contested else {}
+    for security, rows in claims.items():
+        # One ticker may be that of two companies, on two exchanges.
+        own = [row for row in rows if row.country == countries.get(security)] or rows
+        matched.others.extend((row.names[0], False, row) for row in rows if row not in own)
+        if len(own) > 1:
+            matched.added_up.append(security)
+        line = _added_up(security, own, is_fund=is_fund)
+        if security in held:
+            matched.held[security] = line
+        else:
+            matched.others.append((security, True, line))
+    return matched
+
+
+def _bare(ticker: str) -> str:
+    return re.sub(r"[\W_]", "", ticker).upper()
+
+
+def _added_up(security: str, rows: Sequence[TheirLine], *, is_fund: bool) -> TheirLine:
+    """A fund may hold one security in several lots. An index lists it once."""
+    first = rows[0]
+    if len(rows) == 1:
+        return first
+    if not is_fund:
+        words = f"{security} is also in row {first.place.row}. Keep one row for each security."
+        raise InputError([Problem(row.place, words) for row in rows[1:]])
+    totals = {
+        name: Figure(*map(math.fsum, zip(*(row.figures[name] for row in rows), strict=True)))
+        for name in _ADDITIVE
+        if all(name in row.figures for row in rows)
+    }
+    return attrs.evolve(first, figures=first.figures | totals)

@@ -1,0 +1,47 @@
+"""What `reconcile` answers with."""
+
+from __future__ import annotations
+
+from datetime import date
+
+import attrs
+
+from groundrules.projections.results.rows import Rows
+
+
+@attrs.frozen
+class Discrepancy:
+    """One difference. `ours` and `theirs` are on our scale: weights and daily returns are fractions."""
+
+    date: date
+    security: str | None
+    """For a day on which the returns part, the likeliest suspect."""
+    cause: str
+    ours: float | None
+    theirs: float | None
+    impact_bp: float | None
+    """Its size in basis points of the index. None for a line whose file gives no way to weigh it."""
+    detail: str
+
+
+@attrs.frozen
+class Reconciliation:
+    index: str
+    compared: str
+    """`constituents` or `levels`."""
+    date: date
+    """The close that was compared, or the last of them."""
+    tolerance_bp: float
+    agrees: bool
+    differences: Rows[Discrepancy]
+    """The largest first."""
+    sentences: tuple[str, ...]
+    readings: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def largest_first(differences: list[Discrepancy]) -> Rows[Discrepancy]:
+    def size(row: Discrepancy) -> tuple[float, date, str]:
+        return -(row.impact_bp or 0.0), row.date, row.security or ""
+
+    return Rows(Discrepancy, sorted(differences, key=size))

@@ -1,0 +1,1 @@
+"""What a period comes to: its turnover, and what the desk held, accepted and mended in it."""

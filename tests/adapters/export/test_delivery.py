@@ -1,0 +1,211 @@
+import csv
+from hashlib import sha256
+from pathlib import Path
+
+import pytest
+
+from groundrules import InputError
+from groundrules.adapters.export.delivery import deliver
+from support.audited_market import (
+    DELETION,
+    DIVISOR,
+    SPLIT,
+    THURSDAY,
+    WEDNESDAY,
+    WEDNESDAY_LEVEL,
+    files_in,
+    ladder,
+    prices,
+    three_lines,
+)
+
+FRIDAY, MONDAY = "2024-01-12", "2024-01-15"
+BONUS = {"id": "bonus", "kind": "bonus", "security": "BOLT", "effective": FRIDAY, "new": 1, "held": 1}
+TABLES = ("constituents", "notice", "open", "tracker", "valuation")
+
+
+def send(ledger, folder, index="all-cap"):
+    return deliver(ledger._known(), [index], folder)
+
+
+def table(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def require_true_manifests(folder):
+    rows = [row for path in folder.glob("manifest-*") for row in table(path) if row["status"] != "withdrawn"]
+    on_disk = {(n, sha256(data).hexdigest()) for n, data in files_in(folder).items() if "manifest" not in n}
+    assert {(row["file"], row["sha256"]) for row in rows} == on_disk
+
+
+def notice(folder, day, kind, index="all-cap"):
+    return (folder / f"notice-{index}-{day}-{kind}.txt").read_text()
+
+
+def test_a_delivery_has_the_days_files_and_a_manifest_of_them(ledger, tmp_path):
+    three_lines(ledger).record([BONUS])
+    assert send(ledger, tmp_path).manifests == (f"manifest-{THURSDAY}.csv",)
+    assert {f"{kind}-all-cap-{THURSDAY}.csv" for kind in TABLES} < set(files_in(tmp_path))
+    require_true_manifests(tmp_path)
+    opening = table(tmp_path / f"open-all-cap-{THURSDAY}.csv")
+    assert [(row["date"], row["security"], row["price"], row["shares"]) for row in opening] == [
+        (FRIDAY, "ACME", "57.0", "2000"),
+        (FRIDAY, "BOLT", "10.5", "4000"),
+    ]
+    assert float(opening[0]["divisor"]) == pytest.approx(DIVISOR)
+    assert "BOLT (Bolt) is adjusted (bonus), and then has 4,000 shares" in notice(
+        tmp_path, THURSDAY, "changes"
+    )
+    assert "CORK (Cork) leaves" in notice(tmp_path, WEDNESDAY, "changes")
+
+
+def test_delivering_again_writes_the_same_bytes_as_does_an_export(ledger, tmp_path):
+    three_lines(ledger).record([BONUS])
+    for name in ("one", "one", "two"):
+        send(ledger, tmp_path / name)
+    delivered, position = files_in(tmp_path / "one"), ledger.position
+    assert delivered == files_in(tmp_path / "two")
+    ledger.cancel("bonus", reason="Called off")
+    ledger.export("all-cap", out=tmp_path / "then", known_at=position)
+    exported = {name: data for name, data in files_in(tmp_path / "then").items() if "/" not in name}
+    assert len(exported) == len(TABLES)
+    assert exported.items() <= delivered.items()
+
+
+def test_a_fact_that_comes_after_the_delivery_revises_it(ledger, tmp_path):
+    three_lines(ledger).record([BONUS])
+    send(ledger, tmp_path)
+    ledger.cancel("bonus", reason="Called off")
+    revised = {row.file.partition("-")[0] for row in send(ledger, tmp_path).files if row.status == "revised"}
+    assert revised == {"notice", "open", "tracker"}
+    assert not (tmp_path / f"notice-all-cap-{THURSDAY}-changes.txt").exists()
+    require_true_manifests(tmp_path)
+
+
+@pytest.mark.parametrize(("step", "call"), [("write_bytes", 3), ("replace", 3), ("replace", -1)])
+def test_a_delivery_that_was_killed_has_no_manifest_and_the_next_finishes_it(
+    ledger, tmp_path, monkeypatch, step, call
+):
+    whole = len(send(three_lines(ledger), tmp_path / "whole").files) + 1
+    real, calls = getattr(Path, step), []
+
+    def killed(*arguments):
+        calls.append(arguments)
+        if len(calls) == (whole if call < 0 else call):
+            raise KeyboardInterrupt
+        return real(*arguments)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Path, step, killed)
+        send(ledger, tmp_path / "out")
+    assert files_in(tmp_path / "out").items() < files_in(tmp_path / "whole").items()
+    assert not list((tmp_path / "out").glob("manifest*"))
+    send(ledger, tmp_path / "out")
+    assert files_in(tmp_path / "out") == files_in(tmp_path / "whole")
+
+
+@pytest.mark.parametrize("folder", ["same", "new"])
+def test_a_restated_day_is_issued_again_and_marked(ledger, tmp_path, folder):
+    send(three_lines(ledger, [DELETION]), tmp_path / "same")
+    ledger.record([SPLIT], prices({FRIDAY: {"ACME": 58}}))
+    ledger.run(restate="The split came late")
+    statuses = {str(row.date): row.status for row in send(ledger, tmp_path / folder).files}
+    assert statuses == {WEDNESDAY: "restated", THURSDAY: "restated", FRIDAY: "issued"}
+    (row,) = table(tmp_path / folder / f"valuation-all-cap-{WEDNESDAY}.csv")
+    assert (float(row["level"]), row["restated"]) == (pytest.approx(WEDNESDAY_LEVEL), "true")
+    words = notice(tmp_path / folder, THURSDAY, "restatement")
+    assert "The split came late" in words
+    assert f"{WEDNESDAY} was published as 696.6477 (-3,146.07 bp), and should have been 1,016.4205" in words
+    require_true_manifests(tmp_path / folder)
+
+
+def test_a_forward_correction_has_a_notice_and_a_right_opening_file(ledger, tmp_path):
+    send(three_lines(ledger, [DELETION]), tmp_path)
+    ledger.record([SPLIT])
+    ledger.run(forward="The split came late")
+    send(ledger, tmp_path)
+    assert "stands as published" in notice(tmp_path, THURSDAY, "forward-correction")
+    shares = (table(tmp_path / f"{kind}-all-cap-{THURSDAY}.csv") for kind in ("constituents", "open"))
+    assert [{row["security"]: row["shares"] for row in rows}["ACME"] for rows in shares] == ["1000", "2000"]
+
+
+def test_the_files_of_a_day_that_was_withdrawn_are_taken_away(ledger, tmp_path):
+    send(three_lines(ledger), tmp_path)
+    ledger.cancel(f"prices:{THURSDAY}", reason="Misdated")
+    ledger.run(restate="Misdated")
+    send(ledger, tmp_path)
+    assert [path.name for path in tmp_path.glob(f"*{THURSDAY}*")] == [f"manifest-{THURSDAY}.csv"]
+    assert "is withdrawn" in notice(tmp_path, WEDNESDAY, "restatement")
+    require_true_manifests(tmp_path)
+
+
+def test_missed_days_are_caught_up_and_a_long_gap_is_named(ledger, tmp_path):
+    send(three_lines(ledger), tmp_path)
+    ledger.record(prices({"2024-01-22": {"ACME": 58}}))
+    ledger.run()
+    done = send(ledger, tmp_path)
+    assert sorted({row.date.day for row in done.files}) == [16, 17, 18, 19, 22]
+    assert f"2 earlier days, from {FRIDAY} to {MONDAY}" in done.warnings[0]
+
+
+def test_an_amendment_and_a_cessation_have_notices(ledger, tmp_path):
+    ladder(ledger).amend("global-100", to="all-cap", on="2024-06-03", reason="Wider")
+    ledger.cease("global-100", on="2024-12-31", reason="No demand")
+    send(ledger, tmp_path, "global-100")
+    assert "will follow the rulebook all-cap" in notice(tmp_path, THURSDAY, "amendment", "global-100")
+    assert "the close of 2024-12-31" in notice(tmp_path, THURSDAY, "cessation", "global-100")
+
+
+def test_an_index_that_has_ceased_has_no_opening_file(ledger, tmp_path):
+    three_lines(ledger).cease("all-cap", on=THURSDAY, reason="No demand")
+    send(ledger, tmp_path)
+    assert not (tmp_path / f"open-all-cap-{THURSDAY}.csv").exists()
+    assert "No demand" in notice(tmp_path, THURSDAY, "cessation")
+
+
+def test_a_review_has_a_pro_forma_file_from_its_announcement_to_its_day(ledger, tmp_path):
+    ladder(ledger).record(prices({"2024-03-11": {"C120": 100}, "2024-03-18": {"C120": 100}}))
+    for day in ("2024-03-08", "2024-03-11", "2024-03-15", "2024-03-18"):
+        ledger.run(through=day)
+        send(ledger, tmp_path, "global-100")
+    assert sorted(path.stem[-2:] for path in tmp_path.glob("proforma-*")) == ["11", "12", "13", "14", "15"]
+    after = {row["security"] for row in table(tmp_path / "proforma-global-100-2024-03-11.csv")}
+    assert after == {line.security for line in ledger.show("global-100").constituents}
+    assert "C120 joins global-100.\n  C100 leaves" in notice(tmp_path, "2024-03-11", "review", "global-100")
+    assert "The review took effect" in notice(tmp_path, "2024-03-18", "review", "global-100")
+
+
+def test_no_file_shows_a_fact_that_was_announced_later(ledger, tmp_path):
+    secrets = [
+        BONUS | {"id": "secret-bonus"},
+        {"id": "secret-name", "kind": "rename", "security": "ACME", "name": "secret", "effective": FRIDAY},
+        {
+            "id": "secret-count",
+            "kind": "share_change",
+            "security": "ACME",
+            "shares": 10**8,
+            "effective": THURSDAY,
+        },
+    ]
+    three_lines(ledger, [SPLIT, DELETION, *(fact | {"announced": FRIDAY} for fact in secrets)])
+    send(ledger, tmp_path)
+    assert not [name for name, data in files_in(tmp_path).items() if b"secret" in data]
+    assert [row["shares"] for row in table(tmp_path / f"open-all-cap-{THURSDAY}.csv")] == ["2000", "2000"]
+
+
+def test_a_fault_ahead_leaves_out_the_opening_file_and_is_said(ledger, tmp_path):
+    payment = {"id": "all", "kind": "special_dividend", "security": "BOLT", "amount": 99, "effective": FRIDAY}
+    three_lines(ledger).record([payment])
+    assert "The special_dividend all" in send(ledger, tmp_path).warnings[0]
+    assert not (tmp_path / f"open-all-cap-{THURSDAY}.csv").exists()
+    assert [row["change"] for row in table(tmp_path / f"tracker-all-cap-{THURSDAY}.csv")] == ["fault"]
+
+
+def test_a_folder_that_cannot_serve_is_refused(ledger, tmp_path):
+    three_lines(ledger)
+    (tmp_path / f"manifest-{THURSDAY}.csv").write_text("file\nsomething else\n")
+    with pytest.raises(InputError, match="is not a manifest"):
+        send(ledger, tmp_path)
+    with pytest.raises(InputError, match="is a file"):
+        send(ledger, tmp_path / f"manifest-{THURSDAY}.csv" / "below")

@@ -6,28 +6,55 @@ import attrs
 
 from groundrules.domain.facts import KINDS, Security
 from groundrules.domain.facts.fields import fields_of
+from .flags import TABLES
 from .values.cells import key_of
 
+ACTION_COLUMNS = ("dividend", "special_dividend", "split")
+"""Kinds of fact that a table by date may have a column for."""
 COLUMNS: dict[str, tuple[str, ...]] = {
     "securities": (*fields_of(Security), "market_cap", "price"),
-    "prices": ("date", "security", "price", "volume"),
-    "rates": ("date", "base", "quote", "rate", "pair"),
+    "prices": ("date", "security", "price", "volume", "currency", *ACTION_COLUMNS),
+    "actions": ("date", "security", "currency", *ACTION_COLUMNS),
+    "rates": ("date", "base", "quote", "rate", "pair", "fixing"),
     "withholding": ("country", "withholding", "effective"),
     "events": (
         "kind",
         *dict.fromkeys(name for kind in KINDS.values() for name in attrs.fields_dict(kind)),
         "ratio",
+        "value",
     ),
+    "weights": ("index", "effective", "security", "weight"),
     "constituents": ("security", "capping"),
+    "holdings": (
+        *(
+            "security",
+            "ticker",
+            "isin",
+            "sedol",
+            "cusip",
+            "figi",
+            "ric",
+            "name",
+            "country",
+            "date",
+            "index",
+            "currency",
+        ),
+        *("price", "rate", "shares", "investability", "capping", "weight", "market_value"),
+    ),
+    "levels": ("date", "index", "level", "total_return", "net_return"),
 }
+"""Beside the tables that are recorded: `actions` is dividends and splits by date, and `holdings` and `levels`
+are somebody else's figures."""
 
 # Where a table has two of a column's names, the earlier one wins.
 _SYNONYMS = {
     "security": "ticker, symbol, security id, ticker symbol, stock symbol, TckrSymb, stock code, code, ric, "
-    "instrument, stock, identifier, id, sedol, isin, cusip",
+    "instrument, stock, identifier, id, sedol, isin, cusip, figi, permno",
     "date": "trade date, trading date, price date, business date, as of, as of date, TradDt, timestamp, "
-    "time period, day, datetime, datum",
-    "price": "close, closing price, close price, official close, ClsPric, px last, last sale, close/last, "
+    "time period, day, datetime, datum, dates, observation date",
+    "price": "unadjusted close, closeunadj, unadj close, raw close, close, closing price, close price, "
+    "official close, ClsPric, px last, last sale, close/last, "
     "last, last price, closing",
     "volume": "vol, TotTrdQty, TtlTradgVol, shares traded, traded volume, total volume, px volume",
     "name": "security name, company name, long name, short name",
@@ -47,7 +74,7 @@ _SYNONYMS = {
     "joined": "join date, date joined",
     "base": "base currency, base ccy, from, from currency",
     "quote": "quote currency, quote ccy, to, to currency, counter currency",
-    "rate": "fx rate, exchange rate, fx, spot, mid, close, value",
+    "rate": "fx rate, exchange rate, fx, spot, mid, close, value, px last, price",
     "pair": "currency pair, ccy pair",
     "withholding": "withholding tax, withholding rate, withholding tax rate, wht, tax rate, tax",
     "effective": "ex date, effective date, ex dividend date, effective from, date",
@@ -57,8 +84,22 @@ _SYNONYMS = {
     "amount": "dividend amount, cash amount, gross amount, dividend, dividends",
     "new": "new shares, ratio new",
     "held": "old, old shares, shares held, held shares, ratio old",
-    "ratio": "split ratio, terms",
+    "ratio": "split ratio, split factor, split coefficient, stock splits, terms",
     "capping": "capping factor, cap factor",
+    "dividend": "dividends, ex-dividend, dividend amount, div cash, cash dividend",
+    "split": "splits, stock splits, split ratio, split factor, split coefficient",
+    "isin": "isin code, id isin",
+    "sedol": "sedol code",
+    "figi": "id bb global",
+    "exchange": "mic, exchange code, exchange name, primary exchange, börse",
+    "index": "index id, index name, index code, portfolio",
+    "weight": "weights, weighting, index weight, target weight, portfolio weight, % of fund, "
+    "% of net assets, market weight",
+    "market_value": "market val, mkt val",
+    "level": "index level, index value, price index, price return, close, closing level, px last, last, "
+    "value, price",
+    "total_return": "total return index, tr, tri, gross return",
+    "net_return": "net total return, ntr",
 }
 # In these tables the usual synonyms would mean something else: a close is not an offer price.
 _OWN_SYNONYMS = {
@@ -69,7 +110,14 @@ _OWN_SYNONYMS = {
         "events",
         "security",
     ): "ticker, symbol, security id, ticker symbol, stock symbol, stock code, code, ric, "
-    "instrument, stock, sedol, isin, cusip",
+    "instrument, stock, sedol, isin, cusip, figi",
+    ("actions", "date"): "ex date, ex dividend date, effective, effective date, execution date, "
+    + _SYNONYMS["date"],
+    ("holdings", "ticker"): "symbol",
+    ("holdings", "shares"): _SYNONYMS["shares"] + ", quantity, shares held, index shares, units",
+    ("holdings", "investability"): _SYNONYMS["investability"] + ", free float, " + _SYNONYMS["free_float"],
+    ("holdings", "rate"): "fx rate, exchange rate, fx",
+    ("weights", "effective"): "effective date, rebalance date, " + _SYNONYMS["date"],
     ("withholding", "withholding"): _SYNONYMS["withholding"] + ", rate",
 }
 
@@ -81,9 +129,10 @@ def _keys(table: str, column: str) -> tuple[str, ...]:
 
 KEYS = {table: {column: _keys(table, column) for column in columns} for table, columns in COLUMNS.items()}
 ADJUSTED_CLOSE_KEYS = ("adjclose", "adjustedclose", "closeadj", "adjprice", "adjustedprice", "adjcloseprice")
+UNADJUSTED_CLOSE_KEYS = KEYS["prices"]["price"][1:5]
 KNOWN_KEYS = frozenset(
     (
-        *(key for table in KEYS.values() for keys in table.values() for key in keys),
+        *(key for table in (*TABLES, "constituents") for keys in KEYS[table].values() for key in keys),
         *ADJUSTED_CLOSE_KEYS,
         "time",
     )

@@ -7,6 +7,7 @@ FILE_BYTES = 4096 * MEGABYTE
 JSON_BYTES = 512 * MEGABYTE
 WORKBOOK_BYTES = 1024 * MEGABYTE
 """All the parts of a workbook, after unpacking."""
+XLS_BYTES = 128 * MEGABYTE
 PACKING_RATIO = 200
 """Tables pack about ten times smaller. It is checked only past `FREELY_UNPACKED_BYTES`."""
 FREELY_UNPACKED_BYTES = 32 * MEGABYTE
@@ -21,10 +22,15 @@ SHEET_CELLS = 30_000_000
 """The rectangle from A1 to a sheet's last value; also the rows times the keys of a JSON table."""
 NESTING = 4
 """An object of tables, a list of rows, a row, and a list of universes."""
+FOLDER_FILES = 100_000
+CHUNK_CELLS = 2_000_000
+"""Prices and rates are read about this many cells at a time, so that memory does not grow with a file."""
 TITLE_ROWS = 50
 FOOTER_ROWS = 50
 PROBLEMS = 100
-"""Errors that are collected from one table."""
+"""Kinds of error that are collected from one table."""
+FAULTS = 2_000
+"""Faulty values in a table after which reading stops."""
 
 
 def megabytes(size: int) -> str:

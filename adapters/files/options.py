@@ -137,4 +137,25 @@ def options_from(keywords: Mapping[str, Any]) -> ReadOptions:
     return ReadOptions(**keywords)
 
 
+@attrs.frozen(kw_only=True)
+class Quirks:
+    """What a vendor's layout knows of its files that no flag can say."""
+
+    layout: str = ""
+    """The words that name it in a reading."""
+    adjusted: bool = False
+    """Its closes are back-adjusted."""
+    midpoints: bool = False
+    """A minus marks a close that is a midpoint, and a volume that is unknown. A close of 0 is none."""
+    restated_dividends: bool = False
+    """Its dividends are divided by every later split."""
+    holdings: bool = False
+    """Its shares are what a fund holds."""
+    values: Mapping[str, Mapping[str, str]] = attrs.Factory(dict)
+    """For a column of ours, the vendor's words and ours."""
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
 DEFAULT_OPTIONS = ReadOptions()
+NO_QUIRKS = Quirks()

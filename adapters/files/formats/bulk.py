@@ -1,14 +1,15 @@
 """The fast way through a large table of prices or rates: polars parses it, a block at a time.
 
-It gives the columns that `Grid.columns` would, or nothing if the two could differ on this text.
+It gives the columns that the row-by-row reader would, or gives up where the two could differ.
 """
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Collection, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
+from itertools import islice
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -18,9 +19,10 @@ from numpy.typing import NDArray
 from .. import limits
 from ..values.cells import tidy
 from ..values.numbers import is_number
-from .grid import OVERFLOW, Coder, Column, Floats, Request, check_size
+from .grid import OVERFLOW, Coder, Column, Floats, Request, UnsureError
 
 BLOCK_BYTES = 4 * limits.MEGABYTE
+CHUNK_BLOCKS = 4
 _MOST_WORKERS = 4
 _RUN_SAMPLE = 50
 Schema = dict[str, pl.DataType]
@@ -28,62 +30,81 @@ _KnownCells = dict[str, tuple[list[str], pl.Enum]]
 
 
 class _Parsed(NamedTuple):
-    height: int
     floats: dict[int, NDArray[np.float64]]
     texts: dict[int, tuple[list[str], NDArray[Any]]]
 
 
-class _UnsureError(Exception):
-    """This way of reading cannot vouch for the text."""
-
-
-def bulk_columns(
-    stream: IO[bytes], source: str, delimiter: str, request: Request, *, typed: bool
-) -> dict[int, Column] | None:
-    """The columns asked for, or nothing if the row-by-row reader must decide.
+def bulk_chunks(
+    stream: IO[bytes], delimiter: str, request: Request, *, typed: bool
+) -> Iterator[dict[int, Column]]:
+    """The columns asked for, a few blocks at a time.
 
     With `typed`, numbers are first tried as plain decimals, which polars rounds as Python does. The attempts,
     each slower than the last: only such numbers, such numbers among words, and all as text.
     """
-    attempts = [(request.numeric, True), (request.numeric, False)] if typed else []
-    for numeric, clean in (*attempts, (frozenset[int](), False)):
-        try:
-            return _columns(stream, source, delimiter, request, numeric, clean=clean)
-        except (_UnsureError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
-            continue
-    return None
+    attempts = [(request.numeric, True), (request.numeric, False)] if typed and request.numeric else []
+    attempts.append((frozenset[int](), False))
+    blocks = _blocks(stream, request.skip)
+    some = list(islice(blocks, CHUNK_BLOCKS if request.in_chunks else None))
+    if not some:
+        raise UnsureError
+    while some:
+        following = list(islice(blocks, 1))
+        # A short last block stays with those before it, so that no footer is cut in two.
+        if following and len(following[0]) < BLOCK_BYTES:
+            some.append(following.pop())
+        columns = _first_that_works(some, delimiter, request, attempts)
+        some.clear()
+        yield columns
+        some = following + list(islice(blocks, CHUNK_BLOCKS - 1))
 
 
-def _blocks(stream: IO[bytes], skip: int, header: bytes) -> Iterator[bytes]:
-    """Runs of whole lines, each under a header that tells polars how wide a row may be."""
+def _first_that_works(
+    blocks: list[bytes],
+    delimiter: str,
+    request: Request,
+    attempts: list[tuple[frozenset[int], bool]],
+) -> dict[int, Column]:
+    for numeric, clean in attempts:
+        with suppress(UnsureError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
+            return _columns(blocks, delimiter, request, numeric, clean=clean)
+    raise UnsureError
+
+
+def _blocks(stream: IO[bytes], skip: int) -> Iterator[bytes]:
+    """Runs of whole lines. It keeps its own place in the stream."""
     stream.seek(0)
     for _ in range(skip):
         line = stream.readline(limits.LINE_BYTES)
         if line.count(b'"') % 2 or b"\r" in line[:-2] or not line.endswith(b"\n"):
-            raise _UnsureError
+            raise UnsureError
     while block := stream.read(BLOCK_BYTES):
         rest = stream.readline(limits.LINE_BYTES)
         if len(rest) == limits.LINE_BYTES:
-            raise _UnsureError
-        block = b"".join((header, block, rest))
+            raise UnsureError
+        block = block + rest
         if b"\r" in block and block.count(b"\r") != block.count(b"\r\n"):
-            raise _UnsureError
+            raise UnsureError
+        offset = stream.tell()
         yield block
+        stream.seek(offset)
 
 
 def _frame(block: bytes, delimiter: str, schema: Schema) -> pl.DataFrame:
+    # The header tells polars how wide a row may be.
+    block = b"".join((delimiter.join(schema).encode(), b"\n", block))
     frame = pl.read_csv(block, separator=delimiter, schema=schema)
     lines = int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))) - block.endswith(b"\n")
     # A line break within quotes, or a space before them, is left to the reader that knows the rules for it.
     if frame.height != lines or (b'"' in block and b' "' in block):
-        raise _UnsureError
+        raise UnsureError
     return frame
 
 
 def _floats(series: pl.Series) -> NDArray[np.float64]:
     values: NDArray[np.float64] = series.to_numpy()
     if len(values) - np.count_nonzero(np.isfinite(values)) != series.null_count():
-        raise _UnsureError
+        raise UnsureError
     return values
 
 
@@ -112,7 +133,7 @@ def _among_words(series: pl.Series) -> tuple[NDArray[np.float64], tuple[list[str
     words = _distinct(series.set(plain, ""))
     # A number in any other dress bears on the decimal mark, and so on how the plain ones are read.
     if any(is_number(tidy(word)) for word in words[0]):
-        raise _UnsureError
+        raise UnsureError
     return numbers.set(~plain, None).to_numpy(), words
 
 
@@ -125,13 +146,13 @@ def _parsed(
     known: _KnownCells,
 ) -> _Parsed:
     frame = _frame(block, delimiter, schema)
-    parsed = _Parsed(frame.height, {}, {})
+    parsed = _Parsed({}, {})
     for series in frame:
         at = int(series.name)
         if series.dtype == pl.Float64:
             parsed.floats[at] = _floats(series)
         elif (series.str.len_bytes() > limits.FIELD_CHARACTERS).any():
-            raise _UnsureError
+            raise UnsureError
         elif at in numeric:
             parsed.floats[at], parsed.texts[at] = _among_words(series)
         elif at in coded:
@@ -139,21 +160,8 @@ def _parsed(
     return parsed
 
 
-def _in_parallel(work: Callable[[bytes], _Parsed], blocks: Iterator[bytes]) -> Iterator[_Parsed]:
-    """In order, with only a few blocks in memory. polars gives a block of this size just one core."""
-    workers = min(pl.thread_pool_size(), _MOST_WORKERS)
-    with ThreadPoolExecutor(workers) as pool:
-        started: deque[Future[_Parsed]] = deque()
-        for block in blocks:
-            started.append(pool.submit(work, block))
-            if len(started) > workers:
-                yield started.popleft().result()
-        while started:
-            yield started.popleft().result()
-
-
 def _columns(
-    stream: IO[bytes], source: str, delimiter: str, request: Request, numeric: frozenset[int], *, clean: bool
+    blocks: list[bytes], delimiter: str, request: Request, numeric: frozenset[int], *, clean: bool
 ) -> dict[int, Column]:
     floating = numeric if clean else ()
     overflow = () if clean else (OVERFLOW,)
@@ -162,12 +170,11 @@ def _columns(
     }
     coders = {at: Coder() for at in (*request.positions, *overflow) if at not in floating}
     floats = {at: bytearray() for at in numeric}
-    blocks = _blocks(stream, request.skip, delimiter.join(schema).encode() + b"\n")
-    total = 0
     work = partial(_parsed, delimiter=delimiter, schema=schema, coded=coders, numeric=numeric, known={})
-    for parsed in _in_parallel(work, blocks):
-        total += parsed.height
-        check_size(source, total, request.width)
+    # polars gives a block of this size just one core.
+    with ThreadPoolExecutor(min(pl.thread_pool_size(), _MOST_WORKERS)) as pool:
+        parts = list(pool.map(work, blocks))
+    for parsed in parts:
         for at, values in parsed.floats.items():
             floats[at] += values.data
         for at, (cells, places) in parsed.texts.items():

@@ -34,11 +34,11 @@ def delimited_grid(stream: IO[bytes], source: str, encoding: str, options: ReadO
         before, last = (re.sub(rb'"[^"]*"', b"", line).count(delimiter.encode()) + 1 for line in lines[-2:])
         grid.last_widths = before, last
 
-    def in_bulk(request: Request) -> dict[int, Column] | None:
-        from .bulk import bulk_columns
+    def in_bulk(request: Request) -> Iterator[dict[int, Column]]:
+        from .bulk import bulk_chunks
 
         typed = options.decimal_mark == "." or (options.decimal_mark is None and grid.point_is_usual)
-        return bulk_columns(stream, source, delimiter, request, typed=typed)
+        return bulk_chunks(stream, delimiter, request, typed=typed)
 
     if size >= BULK_BYTES and delimiter in DELIMITER_NAMES:
         grid.bulk = in_bulk

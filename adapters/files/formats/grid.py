@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from itertools import count, islice, zip_longest
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import count, islice, takewhile, zip_longest
+from typing import Any
 
 import attrs
 import numpy as np
@@ -12,6 +14,7 @@ from numpy.typing import NDArray
 
 from groundrules.domain.errors import Place
 from .. import limits
+from ..options import NO_QUIRKS, Quirks
 from ..values.cells import Cell, as_text, refuse, tidy
 
 Row = Sequence[Cell]
@@ -19,7 +22,11 @@ Mask = NDArray[np.bool_]
 OVERFLOW = -1
 """The position of the column that holds whatever a row has past the header's last name."""
 SAMPLE_ROWS = 20
-_CHUNK_CELLS = 20_000
+_CELLS_AT_ONCE = 20_000
+
+
+class UnsureError(Exception):
+    """The faster way of reading cannot vouch for the text."""
 
 
 @attrs.frozen(eq=False)
@@ -111,6 +118,8 @@ class Request:
     positions: Sequence[int]
     numeric: frozenset[int]
     """Positions that may come back as `Floats`."""
+    in_chunks: bool = False
+    """Whether the rows may come in several parts."""
 
 
 @attrs.define
@@ -129,36 +138,69 @@ class Grid:
     is_hidden: bool = False
     last_widths: tuple[int, int] | None = None
     """The cells in the last two lines of a text whose last line has no end."""
-    bulk: Callable[[Request], dict[int, Column] | None] | None = None
-    """A faster way to the same columns. It gives nothing when it cannot be sure of them."""
+    bulk: Callable[[Request], Iterator[dict[int, Column]]] | None = None
+    """A faster way to the same columns. It raises `UnsureError` at a chunk that it cannot vouch for."""
+    counts_from_1904: bool = False
+    """Whether its serial dates count from 1904, as on early Macs."""
+    beside: Mapping[str, Any] = attrs.Factory(dict)
+    """What a JSON object states beside its rows."""
+    numbering: Callable[[Any], Any] | None = None
+    """For a grid that was rearranged: from a row's index, or an array of them, to its number in the file."""
+    former_labels: Sequence[str] = ()
+    """Its header before it was rearranged."""
+    quirks: Quirks = NO_QUIRKS
 
     def head(self) -> list[Row]:
         first = islice(self.rows(), limits.TITLE_ROWS + 1 + SAMPLE_ROWS)
         return [[tidy(cell) for cell in row[: limits.COLUMNS + 1]] for row in first]
 
-    def number_of(self, index: int) -> int:
-        return index + (0 if self.keyed else 1)
+    def number_of(self, index: Any) -> Any:
+        """The number by which messages name the row at this index, or each of an array of them."""
+        return self.numbering(index) if self.numbering else index + (0 if self.keyed else 1)
+
+    def rearranged(self, rows: Sequence[tuple[int, Row]]) -> Grid:
+        """A grid of these rows, each given with its number in the file."""
+        numbers, cells = np.array([number for number, _ in rows], np.int32), [row for _, row in rows]
+        return attrs.evolve(
+            self, rows=cells.__iter__, numbering=numbers.__getitem__, bulk=None, last_widths=None
+        )
 
     def fetch(self, numbers: Iterable[int]) -> dict[int, Row]:
         wanted = set(numbers)
-        rows = islice(enumerate(self.rows(), self.number_of(0)), max(wanted) + 1 - self.number_of(0))
-        return {number: [tidy(cell) for cell in row] for number, row in rows if number in wanted}
+        last = max(wanted)
+        rows = ((int(self.number_of(index)), row) for index, row in enumerate(self.rows()))
+        up_to_last = takewhile(lambda pair: pair[0] <= last, rows)
+        return {number: [tidy(cell) for cell in row] for number, row in up_to_last if number in wanted}
 
-    def columns(self, request: Request) -> dict[int, Column]:
-        """The columns asked for, with a place for every row under the header, blank or not."""
-        if self.bulk and request.numeric and (columns := self.bulk(request)):
-            return columns
+    def chunks(self, request: Request) -> Iterator[dict[int, Column]]:
+        """The columns asked for, in one part or more, with a place for every row under the header."""
+        done = 0
+        if self.bulk:
+            with suppress(UnsureError):
+                for columns in self.bulk(request):
+                    done += len(next(iter(columns.values())))
+                    check_size(self.source, done, request.width)
+                    yield columns
+                return
+        yield from self._row_by_row(request, done)
+
+    def _row_by_row(self, request: Request, done: int) -> Iterator[dict[int, Column]]:
         coders = {position: Coder() for position in (*request.positions, OVERFLOW)}
-        rows, total, width = islice(self.rows(), request.skip, None), 0, request.width
-        while chunk := [_fit(row, width) for row in islice(rows, max(_CHUNK_CELLS // width, 100))]:
-            total += len(chunk)
-            check_size(self.source, total, width)
-            cells = list(zip_longest(*chunk, fillvalue=""))
-            nothing = ("",) * len(chunk)
+        rows, width, held = islice(self.rows(), request.skip + done, None), request.width, 0
+        at_once = max(_CELLS_AT_ONCE // width, 100)
+        while some := [_fit(row, width) for row in islice(rows, at_once)]:
+            # A short last run stays with the rows before it, so that no footer is cut in two.
+            if request.in_chunks and held * len(coders) >= limits.CHUNK_CELLS and len(some) == at_once:
+                yield {position: coder.finish() for position, coder in coders.items()}
+                coders, held = {position: Coder() for position in coders}, 0
+            done, held = done + len(some), held + len(some)
+            check_size(self.source, done, width)
+            cells = list(zip_longest(*some, fillvalue=""))
+            nothing = ("",) * len(some)
             for position, coder in coders.items():
                 index = width if position == OVERFLOW else position
                 coder.extend(coder.codes_of(cells[index] if index < len(cells) else nothing))
-        return {position: coder.finish() for position, coder in coders.items()}
+        yield {position: coder.finish() for position, coder in coders.items()}
 
 
 def _fit(row: Row, width: int) -> Row:

@@ -8,9 +8,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import IO, Any
 
+import attrs
+
 from groundrules.domain.errors import InputError, Place, Problem
 from .. import limits
 from ..values.cells import Cell, CellError, as_cell, clipped, key_of, refuse, shown
+from ..values.dates import is_date
 from .grid import Grid, Row
 from .unpack import check_unpacked, peek, size_of
 
@@ -41,7 +44,7 @@ def object_grid(objects: Iterable[Any], source: str, saved_as: str = "") -> Grid
         for name, value in (item or {}).items():
             if name not in positions:
                 # Rows may spell one key in several ways, but tickers that differ in a dot are not one key.
-                key = key_of(str(name)) if str(name).islower() or str(name).istitle() else str(name)
+                key = key_of(str(name)) if str(name).islower() or _is_word(str(name)) else str(name)
                 positions[name] = by_key.setdefault(key, len(header))
                 if positions[name] == len(header):
                     header.append(str(name))
@@ -65,6 +68,10 @@ def object_grid(objects: Iterable[Any], source: str, saved_as: str = "") -> Grid
     return Grid(source, rows.__iter__, saved_as, keyed=True)
 
 
+def _is_word(name: str) -> bool:
+    return name.istitle() and len(name) > 1
+
+
 def json_grids(stream: IO[bytes], source: str) -> list[Grid]:
     check_unpacked(Place(source), size_of(stream), None, limits.JSON_BYTES)
     stream.seek(0)
@@ -78,12 +85,40 @@ def json_grids(stream: IO[bytes], source: str) -> list[Grid]:
         return [_list_grid(first, source)]
     if isinstance(first.get("columns"), list) and _is_list_of(first.get("data"), list):
         return [_list_grid([first["columns"], *first["data"]], source)]
+    if dated := _dated_grid(first, source):
+        return [dated]
+    if isinstance(first.get("schema"), dict):
+        del first["schema"]
     tables = {name: value for name, value in first.items() if _is_list_of(value, dict)}
     if not tables:
         return [object_grid([first], source, "JSON")]
     if beside := [name for name in first if name not in tables and key_of(name) in _WOULD_CHANGE_ROWS]:
         refuse(Place(source), f"{shown(beside[0])} stands outside the rows. Put it in each row.")
-    return [_list_grid(rows, f"{source}, {clipped(name)}") for name, rows in tables.items()]
+    grids = [_list_grid(rows, f"{source}, {clipped(name)}") for name, rows in tables.items()]
+    return [attrs.evolve(grid, beside=_plain_values(first)) for grid in grids]
+
+
+def _plain_values(document: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in document.items() if not isinstance(value, list | dict)}
+
+
+def _dated_grid(document: dict[str, Any], source: str) -> Grid | None:
+    """Rows under their dates, alone or beside an object that describes them; or columns keyed by date."""
+    parts = [value for value in document.values() if isinstance(value, dict) and value]
+    if not parts or len(parts) < len(document):
+        return None
+    for rows in (document, *parts):
+        if all(is_date(day) and isinstance(row, dict) for day, row in rows.items()):
+            grid = object_grid(({"date": day, **row} for day, row in rows.items()), source, "JSON")
+            described = {} if rows is document else next((part for part in parts if part is not rows), {})
+            return attrs.evolve(grid, beside=_plain_values(described))
+    keys = dict.fromkeys(key for part in parts for key in part)
+    if all(map(is_date, keys)) or all(key.isdigit() for key in keys):
+        dated = not all(key.isdigit() and len(key) < 8 for key in keys)
+        by_key = ({name: part.get(key) for name, part in document.items()} for key in keys)
+        objects = ({"date": key, **row} if dated else row for key, row in zip(keys, by_key, strict=True))
+        return object_grid(objects, source, "JSON")
+    return None
 
 
 def _is_list_of(value: Any, kind: type) -> bool:

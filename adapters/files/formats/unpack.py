@@ -7,7 +7,8 @@ import io
 import re
 import stat
 import zlib
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO
 
@@ -24,9 +25,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "UTF-8"),
 )
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls), or one with a password",
     b"%PDF": "a PDF",
-    b"PAR1": "a Parquet file",
     b"SQLite format 3": "a SQLite database",
     b"\xfd7zXZ": "packed with xz",
     b"\x28\xb5\x2f\xfd": "packed with zstd",
@@ -59,6 +58,19 @@ def check_unpacked(place: Place, size: int, packed: int | None, most: int) -> No
             f"it unpacks to over {limits.PACKING_RATIO} times its size, which is past the limit. "
             "If it is a real table, unpack it first.",
         )
+
+
+@contextmanager
+def refusing_damage(place: Place, what: str) -> Iterator[None]:
+    """Turns the errors of polars and fastexcel into a refusal."""
+    try:
+        yield
+    except BaseException as error:
+        # A panic in Rust arrives as a class that cannot be imported, and that is no `Exception`.
+        makers = {each.__name__ for each in type(error).__mro__}
+        if makers.isdisjoint(("PanicException", "PolarsError", "FastExcelError", "UnicodeError")):
+            raise
+        refuse(place, f"the {what} is damaged, cut short or locked. Fetch or save it again.")
 
 
 def _scratch(stack: ExitStack) -> IO[bytes]:

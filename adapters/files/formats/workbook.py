@@ -1,4 +1,4 @@
-"""Zip files: xlsx workbooks, and a single table that was zipped for download."""
+"""Zip files: xlsx and ods workbooks, and a single table that was zipped for download."""
 
 from __future__ import annotations
 
@@ -14,7 +14,8 @@ from .. import limits
 from ..options import ReadOptions
 from ..values.cells import Cell, clipped, refuse, shown, shown_list
 from .grid import Grid, Row
-from .unpack import SAVE_AGAIN, check_unpacked, copied, size_of
+from .open_document import OpenDocumentInspector
+from .unpack import SAVE_AGAIN, check_unpacked, copied, refusing_damage, size_of
 from .workbook_inspection import Repairs, WorkbookInspector
 
 if TYPE_CHECKING:
@@ -38,68 +39,62 @@ def open_archive(
             refuse(place, "it is packed in an unusual way. Unpack it first.")
         names = [part.filename for part in parts if not part.is_dir() and "__MACOSX" not in part.filename]
         unpacked = sum(part.file_size for part in parts)
-        if "xl/workbook.xml" in names:
+        if (is_ods := "content.xml" in names) or "xl/workbook.xml" in names:
             check_unpacked(place, unpacked, packed, limits.WORKBOOK_BYTES)
             # A part that understates its size fails its checksum here, before the loader could trust it.
             if archive.testzip() is not None:
                 refuse(place, _DAMAGED)
-            inspector = WorkbookInspector(archive, place)
-            sheets = _chosen_sheets(inspector, place, options.sheet)
+            inspector = (OpenDocumentInspector if is_ods else WorkbookInspector)(archive, place)
+            sheets = {
+                name: None if hidden else inspector.inspect(name, Place(sheet_source(place, name)))
+                for name, hidden in chosen_sheets(inspector.sheets(), place, options.sheet).items()
+            }
         elif len(names) == 1:
             check_unpacked(place, unpacked, packed, limits.FILE_BYTES)
             return copied(stack.enter_context(archive.open(names[0])), place, stream, stack)
-        elif "content.xml" in names or "[Content_Types].xml" in names:
+        elif "[Content_Types].xml" in names:
             refuse(place, f"it is an office document, but not an xlsx workbook. {SAVE_AGAIN}")
         else:
             refuse(place, f"it is a zip of {len(names)} files. Unpack it, and name the files to read.")
     except _DAMAGE:
         refuse(place, _DAMAGED)
     stream.seek(0)
-    return _load(stream.read(), sheets, place)
+    grids = _load(stream.read(), sheets, place)
+    for grid in grids:
+        grid.saved_as, grid.counts_from_1904 = "ods" if is_ods else "xlsx", inspector.counts_from_1904
+    return grids
 
 
-def _sheet_source(place: Place, name: str) -> str:
+def sheet_source(place: Place, name: str) -> str:
     return f"{place.source}, sheet {clipped(name)}"
 
 
-def _chosen_sheets(
-    inspector: WorkbookInspector, place: Place, wanted: str | None
-) -> dict[str, Repairs | None]:
-    """The sheets to read, with their repairs. A hidden one has none, and is read only on request."""
-    sheets = inspector.sheets()
-    if wanted is not None:
-        wanted, numbered = str(wanted), {str(number): name for number, name in enumerate(sheets, 1)}
-        name = (numbered | {name.casefold().strip(): name for name in sheets}).get(wanted.casefold().strip())
-        if name is None:
-            hint = nearest(wanted, map(clipped, sheets))
-            refuse(
-                place, f"it has no sheet {shown(wanted)}.{hint} Its sheets are {shown_list(list(sheets))}."
-            )
-        sheets = {name: (sheets[name][0], False)}
+def chosen_sheets(sheets: dict[str, bool], place: Place, wanted: str | None) -> dict[str, bool]:
+    """The sheets to read, and whether each is passed over as hidden. One that is asked for never is."""
     if not sheets:
         refuse(place, "it has no sheet of cells.")
-    return {
-        name: None if hidden else inspector.inspect(part, Place(_sheet_source(place, name)))
-        for name, (part, hidden) in sheets.items()
-    }
+    if wanted is None:
+        return sheets
+    wanted, numbered = str(wanted), {str(number): name for number, name in enumerate(sheets, 1)}
+    name = (numbered | {name.casefold().strip(): name for name in sheets}).get(wanted.casefold().strip())
+    if name is None:
+        hint = nearest(wanted, map(clipped, sheets))
+        refuse(place, f"it has no sheet {shown(wanted)}.{hint} Its sheets are {shown_list(list(sheets))}.")
+    return {name: False}
 
 
 def _load(content: bytes, sheets: dict[str, Repairs | None], place: Place) -> list[Grid]:
     import fastexcel
 
-    grids = []
-    try:
+    with refusing_damage(place, "workbook"):
         reader = fastexcel.read_excel(content)
-        for name, repairs in sheets.items():
-            rows = [] if repairs is None else _rows(reader, name, repairs)
-            source = _sheet_source(place, name)
-            grids.append(Grid(source, rows.__iter__, "xlsx", is_sheet=True, is_hidden=repairs is None))
-    except BaseException as error:
-        # A panic in the loader arrives as a class that cannot be imported, and that is no `Exception`.
-        if not isinstance(error, fastexcel.FastExcelError) and type(error).__name__ != "PanicException":
-            raise
-        refuse(place, _DAMAGED)
-    return grids
+        rows = {
+            name: [] if repairs is None else _rows(reader, name, repairs) for name, repairs in sheets.items()
+        }
+    return [
+        Grid(sheet_source(place, name), rows[name].__iter__, is_sheet=True, is_hidden=repairs is None)
+        for name, repairs in sheets.items()
+    ]
 
 
 def _rows(reader: ExcelReader, name: str, repairs: Repairs) -> list[Row]:

@@ -17,6 +17,7 @@ from groundrules.domain.errors import Place
 from .. import limits
 from ..values.cells import UNCALCULATED, refuse
 
+_TRUE = ("1", "true")
 Attributes = dict[str, str]
 Repairs = dict[tuple[int, int], str]
 """The text that a cell should have, by its row and column from 0."""
@@ -33,6 +34,27 @@ def _column_number(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters.upper())))
 
 
+def walk_xml(
+    archive: ZipFile,
+    part: str,
+    place: Place,
+    start: Callable[[str, Attributes], None] = _ignore,
+    text: Callable[[str], None] = _ignore,
+    end: Callable[[str], None] | None = None,
+) -> None:
+    def doctype(*_: object) -> None:
+        refuse(place, "the workbook declares XML entities, as no spreadsheet does. Save it again.")
+
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.CharacterDataHandler = start, text
+    parser.EndElementHandler, parser.StartDoctypeDeclHandler = end, doctype
+    with archive.open(part) as stream:
+        while block := stream.read(limits.MEGABYTE):
+            parser.Parse(block)
+    parser.Parse(b"", True)
+
+
 class WorkbookInspector:
     def __init__(self, archive: ZipFile, place: Place) -> None:
         self._archive, self._place = archive, place
@@ -41,26 +63,17 @@ class WorkbookInspector:
             raise ValueError("two parts have one name")
         self._string_lengths = self._measure_strings()
         self._zero_padding = self._find_zero_padding()
+        self._sheets = self._find_sheets()
+        settings = dict(self._elements("xl/workbook.xml"))
+        self.counts_from_1904 = settings.get("workbookPr", {}).get("date1904") in _TRUE
+        # A library cannot calculate, so it saves 0 for each formula and asks Excel to work them out.
+        self._never_calculated = (
+            settings.get("calcPr", {"fullCalcOnLoad": "1"}).get("fullCalcOnLoad") in _TRUE
+        )
 
-    def _walk(
-        self,
-        part: str,
-        start: Callable[[str, Attributes], None],
-        text: Callable[[str], None] = _ignore,
-        end: Callable[[str], None] | None = None,
-    ) -> None:
-        def doctype(*_: object) -> None:
-            refuse(self._place, "the workbook declares XML entities, as no spreadsheet does. Save it again.")
-
+    def _walk(self, part: str, *handlers: Callable[..., None]) -> None:
         if name := self._parts.get(part.lower()):
-            parser = expat.ParserCreate()
-            parser.buffer_text = True
-            parser.StartElementHandler, parser.CharacterDataHandler = start, text
-            parser.EndElementHandler, parser.StartDoctypeDeclHandler = end, doctype
-            with self._archive.open(name) as stream:
-                while block := stream.read(limits.MEGABYTE):
-                    parser.Parse(block)
-            parser.Parse(b"", True)
+            walk_xml(self._archive, name, self._place, *handlers)
 
     def _elements(self, part: str) -> list[tuple[str, Attributes]]:
         found: list[tuple[str, Attributes]] = []
@@ -106,7 +119,11 @@ class WorkbookInspector:
                 styles.append(formats.get(attributes.get("numFmtId", ""), 0))
         return {str(style): width for style, width in enumerate(styles) if width}
 
-    def sheets(self) -> dict[str, tuple[str, bool]]:
+    def sheets(self) -> dict[str, bool]:
+        """Whether each worksheet is hidden, by its name."""
+        return {name: hidden for name, (_, hidden) in self._sheets.items()}
+
+    def _find_sheets(self) -> dict[str, tuple[str, bool]]:
         """Each worksheet's part, and whether it is hidden, by its name."""
         links = self._elements("xl/_rels/workbook.xml.rels")
         targets = {each["Id"]: each for tag, each in links if tag == "Relationship"}
@@ -123,7 +140,7 @@ class WorkbookInspector:
                 found[sheet["name"]] = target.lstrip("/"), sheet.get("state", "visible") != "visible"
         return found
 
-    def inspect(self, part: str, place: Place) -> Repairs:
+    def inspect(self, name: str, place: Place) -> Repairs:
         """Refuses a sheet that is past a limit, and finds the cells that the loader would misread."""
         repairs: Repairs = {}
         row = column = last_row = last_column = characters = 0
@@ -174,8 +191,10 @@ class WorkbookInspector:
                     )
             elif kind == "e" or (has_formula and not value and kind != "str"):
                 repairs[row - 1, column - 1] = value or UNCALCULATED
+            elif has_formula and self._never_calculated and value in ("", "0", "0.0"):
+                repairs[row - 1, column - 1] = UNCALCULATED
             elif kind == "n" and value.isdigit() and cell.get("s") in self._zero_padding:
                 repairs[row - 1, column - 1] = value.zfill(self._zero_padding[cell["s"]])
 
-        self._walk(part, start, text, end)
+        self._walk(self._sheets[name][0], start, text, end)
         return repairs

@@ -4,88 +4,190 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import attrs
+
 from groundrules.domain.errors import Place
-from ..column_names import ADJUSTED_CLOSE_KEYS, KEYS, KNOWN_KEYS
+from groundrules.domain.facts import IDENTIFIERS
+from ..column_names import ACTION_COLUMNS, ADJUSTED_CLOSE_KEYS, KEYS, KNOWN_KEYS, UNADJUSTED_CLOSE_KEYS
 from ..formats.grid import SAMPLE_ROWS, Grid, Row
 from ..options import ReadOptions
-from ..values.cells import as_text, key_of, shown
-from .header import Header, column_key
+from ..values.cells import as_text, clipped, key_of, shown
+from ..values.codes import pair_in
+from ..values.dates import is_date, is_serial
+from ..values.units import NO_UNIT, parse_factor
+from .header import Header, column_key, key_and_unit
 
 FLAG_FOR = {
     "securities": {"currency": "--currency CCY", "country": "--country CODE"},
     "prices": {"date": "--date DATE", "security": "--security ID"},
+    "actions": {"security": "--security ID"},
     "rates": {"date": "--date DATE", "base": "--base CCY", "quote": "--quote CCY"},
     "events": {"kind": "--kind KIND", "effective": "--date DATE"},
+    "weights": {"index": "--for-index ID", "effective": "--date DATE"},
 }
+_NEEDS = {
+    "securities": ("security", "currency", "country", "shares"),
+    "prices": ("date", "security", "price"),
+    "actions": ("date", "security", "split"),
+    "rates": ("date", "base", "quote", "rate"),
+    "withholding": ("country", "withholding"),
+    "events": ("kind", "effective"),
+    "weights": ("index", "effective", "security", "weight"),
+    "constituents": ("security",),
+    "holdings": ("security",),
+    "levels": ("date", "level"),
+}
+_UNNAMED = ("", "unnamed0", "index")
+"""What pandas calls the column of a frame's index."""
 
 
 class Candidate:
     def __init__(self, grid: Grid, head: Sequence[Row], index: int, options: ReadOptions) -> None:
         self.grid, self.index, self.options = grid, index, options
-        self.place = Place(grid.source, grid.number_of(index) or None)
+        self.place = Place(grid.source, int(grid.number_of(index)) or None)
         self.labels = [as_text(cell) for cell in head[index]]
         while self.labels and not self.labels[-1]:
             self.labels.pop()
         self.sample = [row for row in head[index + 1 :] if any(cell != "" for cell in row)][:SAMPLE_ROWS]
-        mapped = {key_of(theirs): key_of(ours) for theirs, ours in options.columns.items()}
-        ignored = {key_of(name) for name in options.ignore}
         plain = [key_of(label) for label in self.labels]
-        self.mapped = {mapped[key]: position for position, key in enumerate(plain) if key in mapped}
+        ignored = {key_of(name) for name in options.ignore}
         self.ignored = {position for position, key in enumerate(plain) if key in ignored}
-        self.keys = [
-            "" if key in ignored or key in mapped else column_key(label)
-            for key, label in zip(plain, self.labels, strict=True)
-        ]
+        self.mapped: dict[str, int] = {}
+        self.pairs: dict[int, str] = {}
+        """The columns that are mapped to a currency pair."""
+        self.id_parts: tuple[int, ...] = ()
+        self._map(plain)
+        taken = {*self.mapped.values(), *self.pairs}
+        named = [key_and_unit(label, mapped=at in taken) for at, label in enumerate(self.labels)]
+        self.units = {at: unit for at, (_, unit) in enumerate(named) if unit != NO_UNIT}
+        # Beside `Close`, `Close (USD)` is another column.
+        bare = {key for at, (key, _) in enumerate(named) if at not in self.units}
+        keys = [plain[at] if at in self.units and key in bare else key for at, (key, _) in enumerate(named)]
+        self.keys = ["" if at in taken or at in self.ignored else key for at, key in enumerate(keys)]
         self.score = len(KNOWN_KEYS.intersection(self.keys)) + len(self.mapped)
+
+    def _map(self, plain: list[str]) -> None:
+        """Where two of the file's columns are mapped to one of ours, the first mapping wins."""
+        for theirs, ours in self.options.columns.items():
+            names = [theirs] if key_of(theirs) in plain or key_of(ours) != "security" else theirs.split("+")
+            found = [self._position_of(name, plain) for name in names]
+            first, *others = [at for at in found if at is not None] or [-1]
+            if None in found or first in self.ignored:
+                continue
+            if pair := pair_in(ours):
+                self.pairs[first] = pair
+            elif self.mapped.setdefault(key_of(ours), first) == first and others:
+                self.id_parts = tuple(others)
+
+    def _position_of(self, name: str, plain: list[str]) -> int | None:
+        if name in self.labels:
+            return self.labels.index(name)
+        return plain.index(key_of(name)) if key_of(name) in plain else None
 
     def positions(self, table: str) -> dict[str, int]:
         """The user's mapping comes first, then a column's own name, then its synonyms."""
         found = {name: self.mapped[keys[0]] for name, keys in KEYS[table].items() if keys[0] in self.mapped}
         free = {key: position for position, key in reversed(list(enumerate(self.keys))) if key}
         for name, keys in KEYS[table].items():
-            stands_in = (name == "ticker" and "security" not in found) or (
+            stands_in = (name in ("ticker", *IDENTIFIERS) and "security" not in found) or (
                 name == "action" and "kind" not in found and not self.options.kind
             )
-            if name not in found and keys[0] in free and not stands_in:
+            if name not in found and keys[0] in free and not stands_in and name != "value":
                 found[name] = free.pop(keys[0])
         for name, keys in KEYS[table].items():
-            if name not in found and (key := next((key for key in keys if key in free), None)):
+            key = next((key for key in keys if key in free), None)
+            if (
+                name not in found
+                and key
+                and (name != "value" or found.keys().isdisjoint(("amount", "ratio", "new")))
+            ):
                 found[name] = free.pop(key)
+        if "date" in KEYS[table] and "date" not in found and self._starts_with_unnamed_dates():
+            found = {name: at for name, at in found.items() if at} | {"date": 0}
+        if "security" in KEYS[table] and "security" not in found and self._starts_with_unnamed_ids():
+            found["security"] = 0
+        if table in ("securities", "holdings") and "security" in found:
+            own = key_of(self.labels[found["security"]])
+            found |= {name: found["security"] for name in IDENTIFIERS if own == name and name not in found}
         if table == "securities" and ("shares" in found or not {"market_cap", "price"} <= found.keys()):
             found = {name: at for name, at in found.items() if name not in ("market_cap", "price")}
+        if table == "prices" and "date" not in found:
+            # In a screener a dividend is a yearly rate, and a split is the last one.
+            found = {
+                name: at for name, at in found.items() if name not in ACTION_COLUMNS or name in self.mapped
+            }
         return found
 
+    def _starts_with_unnamed_dates(self) -> bool:
+        cells = self.cells_at(0)[:3] if self.labels and key_of(self.labels[0]) in _UNNAMED else []
+        return bool(cells) and all(is_date(cell) and not is_serial(cell) for cell in cells)
+
+    def _starts_with_unnamed_ids(self) -> bool:
+        is_index = self.grid.keyed and self.labels[:1] == [""] and not self.options.security
+        return is_index and not any(map(is_date, self.cells_at(0)))
+
     def header(self, table: str) -> Header:
-        positions, adjusted_by = self.positions(table), None
-        if table == "prices":
-            adjusted = next((at for at, key in enumerate(self.keys) if key in ADJUSTED_CLOSE_KEYS), None)
-            close = positions.get("price")
-            stated = close is not None and ("price" in self.mapped or self.keys[close] == "price")
-            if adjusted is not None and not stated:
-                positions["price"], adjusted_by = adjusted, f"the column {shown(self.labels[adjusted])}"
-            elif close is not None and key_of(self.labels[close]) in ADJUSTED_CLOSE_KEYS:
-                adjusted_by = f"the column {shown(self.labels[close])}"
-            elif adjusted is None and "stocksplits" in self.keys:
-                adjusted_by = "yfinance's column 'Stock Splits'"
-        return Header(table, self.index, self.labels, positions, adjusted_by=adjusted_by)
+        positions = self.positions(table)
+        header = Header(
+            table, self.index, self.labels, positions, id_parts=self.id_parts * ("security" in positions)
+        )
+        return self.scaled(self._with_closes_chosen(header) if table == "prices" else header)
+
+    def scaled(self, header: Header) -> Header:
+        """The header with the units that its labels state, or that the user does."""
+        units = {at: unit for at, unit in self.units.items() if at not in header.wide}
+        plain = [key_of(label) for label in self.labels] if self.options.scale else []
+        for name, factor in self.options.scale.items():
+            at = self._position_of(name, plain)
+            if (at := header.positions.get(name.lower()) if at is None else at) is not None:
+                units[at] = units.get(at, NO_UNIT)._replace(factor=parse_factor(name, factor))
+        return attrs.evolve(header, units=units)
+
+    def _with_closes_chosen(self, header: Header) -> Header:
+        """Takes closes as traded where the file has them, and says what shows it where it has not."""
+        adjusted = next((at for at, key in enumerate(self.keys) if key in ADJUSTED_CLOSE_KEYS), None)
+        close = header.positions.get("price")
+        key = "" if close is None else column_key(self.labels[close])
+        if close is not None and key in ADJUSTED_CLOSE_KEYS:
+            return attrs.evolve(header, adjusted_by=f"the column {shown(self.labels[close])}")
+        if adjusted is None:
+            shown_by = f"its {self.grid.quirks.layout}" if self.grid.quirks.adjusted else None
+            return attrs.evolve(
+                header,
+                adjusted_by="yfinance's column 'Stock Splits'" if "stocksplits" in self.keys else shown_by,
+            )
+        if close is not None and ("price" in self.mapped or key == "price"):
+            return header
+        if close is not None and not self.options.adjusted:
+            # Yahoo's Close and Sharadar's are adjusted too, for splits. Neither has plain factors.
+            has_factors = "split" in header.positions and "stocksplits" not in self.keys
+            is_theirs = self.labels[adjusted].lower().rstrip("*") in ("adj close", "adjclose", "closeadj")
+            if has_factors or key in UNADJUSTED_CLOSE_KEYS or not (is_theirs or "stocksplits" in self.keys):
+                mine, other = clipped(self.labels[close]), clipped(self.labels[adjusted])
+                doubt = (
+                    f"{mine} was taken as traded. If it comes from Yahoo it is adjusted for splits: pass "
+                    "--adjusted."
+                )
+                is_sure = has_factors or key in UNADJUSTED_CLOSE_KEYS or self.grid.quirks.layout
+                return attrs.evolve(
+                    header, notes=(f"{mine} chosen over {other}",), warnings=() if is_sure else (doubt,)
+                )
+        positions = header.positions | {"price": adjusted}
+        return attrs.evolve(
+            header, positions=positions, adjusted_by=f"the column {shown(self.labels[adjusted])}"
+        )
 
     def lacking(self, header: Header) -> list[str]:
         options, have = self.options, set(header.positions)
-        have |= {name for name in FLAG_FOR.get(header.table, ()) if getattr(options, name, None)}
+        given = {"index": options.for_index, "effective": options.date}
+        have |= {
+            name for name in FLAG_FOR.get(header.table, ()) if given.get(name) or getattr(options, name, None)
+        }
         have |= {"shares"} if "market_cap" in have else set()
         have |= {"base", "quote"} if "pair" in have else set()
-        have |= (
-            {"effective"} if "announced" in have or options.date or self.is_keyed_events(header) else set()
-        )
-        needs = {
-            "securities": ("security", "currency", "country", "shares"),
-            "prices": ("date", "security", "price"),
-            "rates": ("date", "base", "quote", "rate"),
-            "withholding": ("country", "withholding"),
-            "events": ("kind", "effective"),
-            "constituents": ("security",),
-        }
-        return [name for name in needs[header.table] if name not in have]
+        have |= {"level"} if have & {"total_return", "net_return"} else set()
+        have |= {"effective"} if "announced" in have or self.is_keyed_events(header) else set()
+        return [name for name in _NEEDS[header.table] if name not in have]
 
     def is_keyed_events(self, header: Header) -> bool:
         """An object that lacks a key is a row with an empty cell, and is refused as that."""

@@ -1,16 +1,26 @@
-"""A table's header, once it is found: which table it is, and where each column is."""
+"""A table's header, once it is found: which table it is, where each column is, and its unit."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 
 import attrs
 
+from ..column_names import ADJUSTED_CLOSE_KEYS, KEYS
 from ..values.cells import key_of
-from ..values.codes import is_currency
+from ..values.units import NO_UNIT, Unit, readings_of
 
-PAIR = re.compile(r"([A-Za-z]{3})[-/_ .]?([A-Za-z]{3})(?:=X)?")
-_UNIT = re.compile(r"\s*(?:[(\[](?:%|in %|[$€£¥]|[A-Z]{3})[)\]]|%|[ _](?i:pct|percent))$")
+
+def _keys_of(*columns: str) -> frozenset[str]:
+    return frozenset(key for table in KEYS.values() for name in columns for key in table.get(name, ()))
+
+
+_FRACTIONS = _keys_of(
+    "free_float", "foreign_limit", "investability", "withholding", "fraction", "capping", "weight"
+)
+_COUNTS = _keys_of("shares", "volume", "market_cap", "market_value")
+_MONEY = _keys_of("price", "ex_price", "amount", "dividend", "rate", "level").union(ADJUSTED_CLOSE_KEYS)
 
 
 @attrs.frozen
@@ -22,20 +32,41 @@ class Header:
     """The header as the file has it."""
     positions: dict[str, int]
     """Where each of the table's columns is."""
-    wide: tuple[int, ...] = ()
-    """The columns that each hold one security's prices, or one currency's rates."""
+    wide: Mapping[int, str] = attrs.Factory(dict)
+    """The columns that each hold one security's prices, or one currency's rates, with its name."""
     adjusted_by: str | None = None
     """What shows that the closes are back-adjusted."""
+    units: Mapping[int, Unit] = attrs.Factory(dict)
+    id_parts: tuple[int, ...] = ()
+    """The columns that follow the security's in its id."""
+    read_elsewhere: frozenset[int] = frozenset()
+    """The columns that another table under the same header takes."""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    unmet: Mapping[str, str] = attrs.Factory(dict)
+    """For each mapped column that this table has no use for: why no other table took it."""
+
+    def unit_at(self, position: int) -> Unit:
+        return self.units.get(position, NO_UNIT)
+
+
+def key_and_unit(label: str, *, mapped: bool = False) -> tuple[str, Unit]:
+    """A column's name as a key, and any unit that ends it. A mapped column may have any name."""
+    if re.search(r"[\s_(\['%]", label):
+        for name, unit in readings_of(label):
+            key, is_bracketed = key_of(name), label.rstrip("*")[-1] in ")]"
+            is_money = key in _MONEY and (unit.factor == 1 or is_bracketed)
+            if key in _FRACTIONS if unit.percent else key in _COUNTS or is_money:
+                return key, unit
+            # The B of `Class B` is no billion.
+            if mapped and (is_bracketed or not re.search(r"[ _][A-Za-z]$", label)):
+                return key, unit
+    return key_of(label[:200]), NO_UNIT
 
 
 def column_key(label: str) -> str:
-    return key_of(_UNIT.sub("", label[:200]))
+    return key_and_unit(label)[0]
 
 
 def is_percent_label(label: str) -> bool:
     return bool(re.search(r"%|[ _](?:pct|percent)$", label, re.IGNORECASE))
-
-
-def is_pair(text: str) -> bool:
-    match = PAIR.fullmatch(text)
-    return match is not None and all(map(is_currency, match.groups()))

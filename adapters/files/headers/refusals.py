@@ -5,15 +5,21 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+import attrs
+
 from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.facts import IDENTIFIERS
 from .. import limits
-from ..choices import TABLES
 from ..column_names import COLUMNS, KNOWN_KEYS
+from ..flags import TABLES
 from ..values.cells import argument, clipped, key_of, refuse, shown, shown_list
 from .candidate import FLAG_FOR, Candidate
 from .header import Header
+from .wide import has_repeated_dates
 
 _NOT_MISSPELT = frozenset(("gics", "field", "account", "county", "amounttype", "change", "exch", "data"))
+_NEVER_MEANT = (*IDENTIFIERS, "status", "parent", "value", "market_value")
+_MAY_HOLD_ACTIONS = re.compile(r"^(?!.*(?:yi?e?ld|adj|date|indiv)).*(?:div|split)")
 _MOVES_THE_WEIGHT = ("freefloat", "foreignlimit", "investability", "capping")
 
 
@@ -26,7 +32,8 @@ def check_headers(row: Candidate, headers: list[Header]) -> None:
     if len(headers) > 1:
         tables = [header.table for header in headers]
         is_snapshot = tables == ["securities", "prices"] and "date" not in headers[1].positions
-        if not is_snapshot:
+        is_holdings = tables == ["securities", "prices"] and row.grid.quirks.holdings
+        if not (is_snapshot or is_holdings or headers[0].wide):
             flags = " or ".join(f"--as {table}" for table in tables)
             refuse(row.place, f"its columns fit more than one table. Pass {flags}.")
     problems = [problem for header in headers for problem in _faults(row, header)]
@@ -37,9 +44,9 @@ def check_headers(row: Candidate, headers: list[Header]) -> None:
 def _faults(row: Candidate, header: Header) -> list[Problem]:
     problems = []
     if header.adjusted_by and not row.options.adjusted:
-        close = next((label for label in row.labels if key_of(label) == "close"), None)
-        can_map = close and "yfinance" not in header.adjusted_by
-        other = f" If {close} is as traded (Yahoo's is not), pass --map {close}=price." if can_map else ""
+        # Yahoo's and Sharadar's own files have no closes as traded, so no hint may point at their Close.
+        could_be_other = {"close", "adjclose"} <= set(row.keys) and "security" in header.positions
+        other = " If you know that its Close is as traded, map that column to price." * could_be_other
         message = (
             f"its closes are back-adjusted, as {header.adjusted_by} shows, so splits and dividends would "
             f"count twice. Record closes as traded, or pass --adjusted to accept these.{other}"
@@ -48,8 +55,9 @@ def _faults(row: Candidate, header: Header) -> list[Problem]:
     if header.wide:
         return problems
     used = {row.keys[at]: at for at in header.positions.values() if row.keys[at]}
-    filtered = {key_of(name) for name in row.options.where}
+    filtered = {key_of(name) for name in (*row.options.where, *row.options.drop)}
     absent = [name for name in COLUMNS[header.table] if row.grid.keyed or name not in header.positions]
+    absent = [name for name in absent if name not in _NEVER_MEANT and not row.grid.quirks.layout]
     for at, key in enumerate(row.keys):
         label = row.labels[at]
         place = row.place._replace(column=clipped(label))
@@ -65,6 +73,38 @@ def _faults(row: Candidate, header: Header) -> list[Problem]:
     return problems
 
 
+def with_doubts(row: Candidate, header: Header, headers: list[Header]) -> Header:
+    """The header, with what it leaves out that may matter: mapped columns, and dividends or splits."""
+    used = {at for each in headers for at in (*each.positions.values(), *each.wide)}
+    unmet = {}
+    for key, at in row.mapped.items():
+        tables = [table for table in TABLES if key in map(key_of, COLUMNS[table])]
+        if at not in used and header.table not in tables:
+            tried = [each for table in tables if row.lacking(each := row.header(table))]
+            tried.sort(key=lambda each: 2 * len(row.lacking(each)) - len(each.positions))
+            unmet[row.labels[at]] = f"{row.grid.source} was read as {header.table}. " + "".join(
+                _wants(row, each) for each in tried[:1]
+            )
+    warnings = list(header.warnings)
+    if (
+        header.table == "prices"
+        and "date" in header.positions
+        and not (header.wide or row.grid.quirks.layout)
+    ):
+        unread = [
+            row.labels[at]
+            for at, key in enumerate(row.keys)
+            if at not in used and _MAY_HOLD_ACTIONS.match(key)
+        ]
+        if unread:
+            warnings.append(
+                f"nothing was recorded from {shown_list(unread)}. A column of payments on their "
+                "ex-dates can be "
+                "mapped to dividend, and one of factors to split."
+            )
+    return attrs.evolve(header, unmet=unmet, read_elsewhere=frozenset(used), warnings=tuple(warnings))
+
+
 def refusal(row: Candidate, table: str | None) -> InputError:
     """Why this row, the likeliest header, is not a whole one."""
     if table is None and row.is_ticks():
@@ -76,6 +116,15 @@ def refusal(row: Candidate, table: str | None) -> InputError:
     tried = [row.header(name) for name in ([table] if table else TABLES)]
     tried.sort(key=lambda header: 2 * len(row.lacking(header)) - len(header.positions))
     found = f"Its columns are {shown_list([label for label in row.labels if label])}."
+    if (dated := row.positions("prices").get("date")) is not None and tried[0].table in ("prices", "rates"):
+        why = (
+            "its dates repeat"
+            if has_repeated_dates(row, dated)
+            else row.options.security and "--security is given"
+        )
+        if why and "price" not in row.header("prices").positions:
+            found += f" It is not read as a column for each security, because {why}."
+            return InputError([Problem(row.place, f"{_wants(row, row.header(table or 'prices'))} {found}")])
     if table is None and len(tried[0].positions) < 2:
         message = (
             f"it has no header that fits {', '.join(TABLES)}. {found} Add a header, or name columns with "

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from groundrules.domain.errors import Place, Problem, nearest
 from .. import limits
-from ..choices import TABLES
 from ..column_names import COLUMNS, KIND_BY_KEY
+from ..flags import TABLES
 from ..formats.grid import Grid
 from ..options import ReadOptions
 from ..values.cells import argument, key_of, refuse, shown
+from ..values.codes import pair_in
 from .candidate import Candidate
 from .header import Header
-from .refusals import NoTableError, check_headers, refusal
-from .wide import wide_header
+from .refusals import NoTableError, check_headers, refusal, with_doubts
+from .wide import wide_headers
 
 _FEWEST_SURELY_WIDE = 30
 
@@ -31,10 +32,10 @@ def find_headers(grid: Grid, options: ReadOptions, table: str | None) -> list[He
     for index in range(1 if grid.keyed else min(len(head), limits.TITLE_ROWS + 1)):
         if filled[index]:
             tried.append(row := Candidate(grid, head, index, options))
-            is_title = filled[index] == 1 and usual_width > 1 and table != "constituents"
+            is_title = filled[index] == 1 and usual_width > 1 and table not in ("constituents", "holdings")
             if not is_title and (headers := _whole_headers(row, table)):
                 check_headers(row, headers)
-                return headers
+                return [with_doubts(row, header, headers) for header in headers]
             if row.score >= 3:
                 break
     if not tried:
@@ -49,7 +50,7 @@ def _check_mapping(options: ReadOptions) -> None:
     ours = {key_of(name): name for names in COLUMNS.values() for name in names} if options.columns else {}
     for theirs, target in options.columns.items():
         flag = f"--map {argument(f'{theirs}={target}')}"
-        if key_of(target) not in ours:
+        if key_of(target) not in ours and not pair_in(target):
             hint = nearest(target, ours.values()) or " The file's name comes first, as in --map Px=price."
             refuse(Place(), f"{flag}: no table has a column {shown(target)}.{hint}")
 
@@ -60,8 +61,15 @@ def _whole_headers(row: Candidate, table: str | None) -> list[Header]:
         table = "events"
     elif table is None and row.is_ticks():
         return []
+    elif table in (None, "events") and (actions := _actions(row)):
+        return [actions]
     tried = [row.header(name) for name in ([table] if table else TABLES)]
     whole = {header.table: header for header in tried if header.positions and not row.lacking(header)}
+    if len(whole) > 1 and "weights" in whole:
+        # A file of constituents has weights beside its prices.
+        whole = {
+            name: each for name, each in whole.items() if (name == "weights") == bool(row.options.for_index)
+        }
     if len(whole) > 1 and "events" in whole:
         # Its kind came from a flag or from a column such as `type`, so only its fields can show it.
         fields = whole["events"].positions.keys() - {"kind", "security", "effective", "price", "id"}
@@ -71,14 +79,32 @@ def _whole_headers(row: Candidate, table: str | None) -> list[Header]:
     if len(whole) > 1 and "rates" in whole and "prices" in whole:
         named = whole["rates"].positions.keys() & {"base", "quote", "pair"}
         del whole["prices" if named else "rates"]
-    wide = wide_header(row, table)
-    if wide and not whole:
-        return [wide]
-    if wide and len(wide.wide) >= _FEWEST_SURELY_WIDE:
-        days = row.cells_at(wide.positions["date"])
-        if len(set(days)) == len(days) > 1:
-            return [wide]
+    wide = wide_headers(row, table)
+    if wide and (not whole or (len(wide[0].wide) >= _FEWEST_SURELY_WIDE and len(row.sample) > 1)):
+        return wide
+    if (
+        not whole
+        and table in (None, "securities")
+        and _only_corrects(row, header := row.header("securities"))
+    ):
+        return [header]
     return list(whole.values())
+
+
+def _actions(row: Candidate) -> Header | None:
+    """The header of a list of dividends and splits by date, which has no closes and no column of kinds."""
+    header = row.header("actions")
+    if row.lacking(header) or "price" in row.header("prices").positions or _holds_events(row):
+        return None
+    return header if "dividend" in header.positions or not row.options.kind else None
+
+
+def _only_corrects(row: Candidate, header: Header) -> bool:
+    """Whether it is some fields of securities and nothing else, such as new floats for those on record."""
+    names = header.positions.keys()
+    is_whole_row = len(set(header.positions.values())) == sum(map(bool, row.labels)) - len(row.ignored) > 1
+    is_new = names & {"currency", "country", "market_cap"} or row.options.currency or row.options.country
+    return is_whole_row and "security" in names and bool(names - {"security", "name"}) and not is_new
 
 
 def _holds_events(row: Candidate) -> bool:
@@ -86,6 +112,6 @@ def _holds_events(row: Candidate) -> bool:
     if at is None:
         return False
     cells = row.cells_at(at)
-    is_ticker = row.labels[at] == "KIND" and wide_header(row, None) is not None
+    is_ticker = row.labels[at] == "KIND" and bool(wide_headers(row, None))
     named = (row.keys[at] == "kind" and not is_ticker) or "kind" in row.mapped
     return named or any(key_of(cell) in KIND_BY_KEY for cell in cells)

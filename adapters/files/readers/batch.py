@@ -1,11 +1,11 @@
-"""Reads files, or rows in memory, into a `Batch`: all of them, or an `InputError` with every fault found."""
+"""Reads files, folders, rows or frames into a `Batch`: all of them, or an error with every fault."""
 
 from __future__ import annotations
 
 import gc
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from datetime import date
 from itertools import islice
 from pathlib import Path
@@ -13,33 +13,48 @@ from typing import Any
 
 import attrs
 
-from groundrules.application.journal.batch import Batch, Quotes
-from groundrules.domain.errors import InputError, Place, Problem, nearest
-from groundrules.domain.wording import counted, printable
-from ..formats.delimited import delimited_grid
+from groundrules.application.journal.batch import Batch
+from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.wording import counted, listed
+from ..column_names import ACTION_COLUMNS
 from ..formats.grid import Grid
-from ..formats.objects import is_json, json_grids, object_grid
-from ..formats.unpack import SAVE_AGAIN, USUAL_CODE_PAGE, as_utf8, code_page_warning, open_unpacked, peek
-from ..headers.header import Header
+from ..formats.opening import name_of
 from ..headers.refusals import NoTableError
-from ..headers.search import find_headers
 from ..options import DEFAULT_OPTIONS, ReadOptions, options_from
-from ..tables.quotes import read_quotes
-from ..tables.records import read_constituent_rows, read_events, read_securities, read_withholding
-from ..tables.table import Table
-from ..values.cells import argument, clipped, key_of, refuse
+from ..tables.actions import Facts, as_declared, read_actions
+from ..tables.events import read_events
+from ..tables.quotes import read_quotes, settle_quotes, stated_quotes
+from ..tables.records import read_constituent_rows, read_weights, read_withholding
+from ..tables.report import Report
+from ..tables.securities import read_securities
+from ..tables.table import tables_of, whole_table
+from ..values.cells import refuse
+from ..vendors.profiles import check_name, save_profile
+from ..vendors.recognition import with_saved_flags
+from .sources import Found, Source, files_in, grids_of, is_path, tables_in
+from .unused import FlagUse
 
-_LONGEST_NAME = 255
-_JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
+_MOST_READINGS = 10
+"""For one folder."""
+
+
+def read_sources(sources: Iterable[Any], keywords: Mapping[str, Any]) -> Batch:
+    """A batch from any mix of paths, lists of rows and data frames. `keywords` are of `ReadOptions`."""
+    reader, given = _Reader(options_from(keywords)), list(sources)
+    if not given:
+        raise InputError("There is nothing to record. Name at least one file.")
+    for path in filter(is_path, given):
+        reader.add_path(Path(path))
+    for number, rows in enumerate((each for each in given if not is_path(each)), 1):
+        reader.add_source(Source(f"table {number}", rows))
+    return reader.finish()
 
 
 def read_files(paths: Iterable[str | Path], options: ReadOptions = DEFAULT_OPTIONS) -> Batch:
     """A batch from files of any mix of tables, told apart by their columns."""
     reader = _Reader(options)
-    for path in map(Path, paths):
-        reader.batch.sources.append(_name_of(path))
-        with reader.collecting(), _opened(path, options, reader.batch.warnings) as grids:
-            reader.add_all(grids)
+    for path in paths:
+        reader.add_path(Path(path))
     return reader.finish()
 
 
@@ -51,106 +66,45 @@ def read_rows(
 ) -> Batch:
     """A batch from one table in memory. Rows are numbered from 1, and need not have the same keys."""
     reader = _Reader(attrs.evolve(options, table=table) if table else options)
-    reader.batch.sources.append(source)
-    with reader.collecting():
-        reader.add_all([object_grid(rows, source)])
+    reader.add_source(Source(source, rows))
     return reader.finish()
-
-
-def read_sources(sources: Iterable[Any], keywords: Mapping[str, Any]) -> Batch:
-    """A batch from any mix of paths, lists of rows and data frames."""
-    options, given = options_from(keywords), list(sources)
-    if not given:
-        raise InputError("There is nothing to record. Name at least one file.")
-    batch = read_files([Path(each) for each in given if isinstance(each, str | os.PathLike)], options)
-    for number, rows in enumerate((each for each in given if not isinstance(each, str | os.PathLike)), 1):
-        if hasattr(rows, "to_dicts"):
-            rows = rows.to_dicts()
-        elif hasattr(rows, "to_dict"):
-            rows = rows.astype(object).where(rows.notna(), None).to_dict("records")
-        more = read_rows([rows] if isinstance(rows, Mapping) else rows, f"table {number}", options)
-        for field in attrs.fields(Batch):
-            mine = getattr(batch, field.name)
-            (mine.extend if isinstance(mine, list) else mine.update)(getattr(more, field.name))
-    return batch
 
 
 def read_constituents(
     path: str | Path, options: ReadOptions = DEFAULT_OPTIONS
 ) -> list[tuple[Place, str, float | None]]:
     """Each security that a file lists, with its capping factor if it has one."""
-    with _opened(Path(path), options, []) as grids:
-        tables: list[Table] = []
+    source, (options, layout) = Source(name_of(Path(path)), Path(path)), with_saved_flags(options)
+    with grids_of(source, options, []) as grids:
+        tables: list[Found] = []
         refusals: list[Problem] = []
         for grid in grids:
             try:
-                tables.append(Table(grid, find_headers(grid, options, "constituents")[0], options))
+                tables += tables_in(grid, options, layout, "constituents")
             except InputError as error:
                 refusals += error.problems
         if not tables:
             raise InputError(refusals)
         if len(tables) > 1:
-            refuse(Place(_name_of(Path(path))), "more than one sheet lists securities. Choose with --sheet.")
-        reader = _Reader(options)
-        reader.note_names(tables[0].header)
-        reader.finish()
-        return read_constituent_rows(tables[0]) or refuse(
-            Place(tables[0].grid.source), "it lists no security."
-        )
-
-
-def _name_of(path: Path) -> str:
-    return printable(path.name or str(path), _LONGEST_NAME)
-
-
-@contextmanager
-def _opened(path: Path, options: ReadOptions, warnings: list[str]) -> Iterator[list[Grid]]:
-    place = Place(_name_of(path))
-    if "\0" in str(path):
-        refuse(place, "there is no such file.")
-    try:
-        with ExitStack() as stack:
-            yield _grids(path, place, options, stack, warnings)
-    except FileNotFoundError:
-        refuse(Place(printable(str(path), 1000)), "there is no such file.")
-    except OSError as error:
-        refuse(place, f"it cannot be read: {error.strerror or error}.")
-    except MemoryError:
-        refuse(place, "there is not enough memory to read it. Split it into several files.")
-
-
-def _grids(
-    path: Path, place: Place, options: ReadOptions, stack: ExitStack, warnings: list[str]
-) -> list[Grid]:
-    stream = open_unpacked(path, place, stack)
-    if peek(stream, 4) in (b"PK\x03\x04", b"PK\x05\x06"):
-        from ..formats.workbook import open_archive
-
-        found = open_archive(stream, place, options, stack)
-        if isinstance(found, list):
-            return found
-        stream = found
-    text, encoding = as_utf8(stream, place, options.encoding, stack)
-    if encoding == USUAL_CODE_PAGE and not options.encoding:
-        warnings.append(f"{place.source}: {code_page_warning(stream)}")
-    if is_json(text) or (path.suffix.lower() in _JSON_SUFFIXES and b"{" in peek(text, 4096)):
-        return json_grids(text, place.source)
-    if (
-        peek(text, 200)
-        .lstrip(b"\xef\xbb\xbf \r\n")
-        .lower()
-        .startswith((b"<!doctype", b"<html", b"<?xml", b"<table"))
-    ):
-        refuse(place, f"it is a web page or XML, not a table. {SAVE_AGAIN}")
-    return [delimited_grid(text, place.source, encoding, options)]
+            refuse(Place(source.name), "more than one sheet lists securities. Choose with --sheet.")
+        report, flags = Report(tables[0].grid.source), FlagUse(options)
+        flags.note(tables[0], report)
+        flags.check()
+        rows = read_constituent_rows(whole_table(*tables[0], report))
+        return rows or refuse(Place(report.source), "it lists no security.")
 
 
 class _Reader:
     def __init__(self, options: ReadOptions) -> None:
-        self.options = options
+        if options.save_profile:
+            check_name(options.save_profile)
+        self.options, self.layout = with_saved_flags(options)
         self.batch = Batch()
         self.problems: list[list[Problem]] = []
-        self.column_names: set[str] = set()
+        self.flags = FlagUse(self.options)
+        self.priced: set[str] = set()
+        if options.profile and options.profile != self.options.profile:
+            self.batch.readings.append(f"Read with the profile {options.profile}.")
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -165,73 +119,122 @@ class _Reader:
             if was_enabled:
                 gc.enable()
 
-    def add_all(self, grids: list[Grid]) -> None:
-        """One file's tables. A sheet that is nothing like a table is passed over, if another is one."""
-        passed_over: list[Problem] = []
-        for grid in grids:
-            with self.collecting():
-                if grid.is_hidden:
-                    passed_over.append(Problem(Place(grid.source), "it is hidden. To read it, pass --sheet."))
-                    continue
-                if grid.keyed and not list(islice(grid.rows(), 1, 2)):
-                    self.batch.readings.append(f"{grid.source}: no rows.")
-                    continue
-                try:
-                    headers = find_headers(grid, self.options, self.options.table)
-                except NoTableError as error:
-                    passed_over += error.problems
-                    continue
-                for header in headers:
-                    self.note_names(header)
-                    self.add(Table(grid, header, self.options))
-        if len(passed_over) == len(grids):
-            raise InputError(passed_over)
-        self.batch.warnings += [
-            f"{problem.place.source} was left out: {problem.message}"
-            for problem in passed_over
-            if problem.message != "it is empty."
-        ]
+    def add_path(self, path: Path) -> None:
+        if "\0" in str(path) or not os.path.isdir(path):  # noqa: PTH112
+            self.add_source(Source(name_of(path), path))
+            return
+        batch, sources, readings = self.batch, len(self.batch.sources), len(self.batch.readings)
+        with self.collecting():
+            for source in files_in(path, batch.warnings):
+                if len(self.problems) <= InputError.MOST_SHOWN:
+                    self.add_source(source)
+        if (more := len(batch.readings) - readings - _MOST_READINGS) > 0:
+            name = name_of(path.resolve())
+            batch.readings[readings + _MOST_READINGS :] = [f"{name}: and {counted(more, 'more table')}."]
+            batch.sources[sources:] = [f"{name}/"]
 
-    def note_names(self, header: Header) -> None:
-        self.column_names.update(header.labels, header.positions)
+    def add_source(self, source: Source) -> None:
+        """A sheet that is nothing like a table is passed over, if another is one."""
+        self.batch.sources.append(source.name)
+        with self.collecting(), grids_of(source, self.options, self.batch.warnings) as grids:
+            passed_over = [problems for grid in grids if (problems := self._add_grid(grid, source.ticker))]
+            if len(passed_over) == len(grids):
+                raise InputError(problem for problems in passed_over for problem in problems)
+            self.batch.warnings += [
+                f"{problem.place.source} was left out: {problem.message}"
+                for problem, *_ in passed_over
+                if problem.message != "it is empty."
+            ]
 
-    def add(self, table: Table) -> None:
-        batch, kind = self.batch, table.header.table
+    def _add_grid(self, grid: Grid, ticker: str | None) -> list[Problem]:
+        """Adds the grid's tables, or gives the reason why it is none."""
+        if grid.is_hidden:
+            return [Problem(Place(grid.source), "it is hidden. To read it, pass --sheet.")]
+        with self.collecting():
+            if grid.keyed and not list(islice(grid.rows(), 1, 2)):
+                self.batch.readings.append(f"{grid.source}: no rows.")
+                return []
+            try:
+                tables = tables_in(grid, self.options, self.layout, ticker=ticker)
+            except NoTableError as error:
+                return list(error.problems)
+            said: list[str] = []
+            for found in tables:
+                report = Report(grid.source)
+                what = self._add_table(found, report)
+                self.flags.note(found, report)
+                notes = [note for note in report.notes if note not in said]
+                saved_as = f" ({grid.saved_as})" if grid.saved_as else ""
+                self.batch.readings.append(f"{grid.source}{saved_as}: {'; '.join([what, *notes])}.")
+                said += notes
+                self.batch.warnings += report.warnings
+        return []
+
+    def _add_table(self, found: Found, report: Report) -> str:
+        """Adds the table to the batch, and says what it held."""
+        batch, kind = self.batch, found.header.table
+        if kind in ("prices", "rates"):
+            return self._add_quotes(found, report)
+        table = whole_table(*found, report)
         if kind == "securities":
-            batch.securities += (securities := read_securities(table))
-            what = counted(len(securities), "security", "securities")
-        elif kind == "events":
-            batch.facts += (facts := read_events(table))
-            what = counted(len(facts), "event")
-        elif kind == "withholding":
+            return counted(read_securities(table, batch), "security", "securities")
+        if kind == "withholding":
             batch.withholding += (rates := read_withholding(table))
-            what = counted(len(rates), "withholding rate")
-        else:
-            quotes = read_quotes(table)
-            what = _described(quotes, kind)
-            if len(quotes.value):
-                (batch.prices if kind == "prices" else batch.rates).append(quotes)
-            if table.header.adjusted_by:
-                batch.adjusted_tickers.update(quotes.symbols)
-                table.notes.append("closes accepted as back-adjusted")
-        batch.readings.append(table.reading(what))
-        batch.warnings += table.warnings
+            return counted(len(rates), "withholding rate")
+        if kind == "weights":
+            batch.weights += (weights := read_weights(table))
+            return counted(len(weights), "weight")
+        if kind == "actions":
+            settle_quotes(table)
+        facts = read_events(table) if kind == "events" else read_actions(table)
+        report.raise_faults()
+        batch.facts += as_declared(facts, report) if found.grid.quirks.restated_dividends else facts
+        return counted(len(facts), "event")
+
+    def _add_quotes(self, found: Found, report: Report) -> str:
+        is_prices = found.header.table == "prices"
+        count, symbols, days, facts = 0, set[str](), list[int](), Facts()
+        for table in tables_of(*found, report):
+            settle_quotes(table)
+            quotes, groups = read_quotes(table)
+            facts += read_actions(table)
+            if report.is_cut_off:
+                break
+            for part in () if report.faulty_rows else stated_quotes(table, quotes, groups):
+                count += len(part.day)
+                symbols.update(part.symbols)
+                days += int(part.day.min()), int(part.day.max())
+                (self.batch.prices if is_prices else self.batch.rates).append(part)
+        report.raise_faults()
+        self.batch.facts += facts
+        for name in ACTION_COLUMNS:
+            report.count(
+                sum(fact.kind == name for _, fact in facts), name.replace("_", " "), "taken from its column"
+            )
+        self.priced |= symbols if is_prices else set()
+        if found.header.adjusted_by:
+            self.batch.adjusted_tickers.update(symbols)
+            report.note("closes accepted as back-adjusted")
+        what = counted(count, found.header.table[:-1])
+        if not count:
+            return what
+        first, last = date.fromordinal(min(days)), date.fromordinal(max(days))
+        names = ("security", "securities") if is_prices else ("currency pair", "currency pairs")
+        when = f"on {first}" if first == last else f"from {first} to {last}"
+        return f"{what} of {counted(len(symbols), *names)} {when}"
 
     def finish(self) -> Batch:
         batch, options = self.batch, self.options
         if self.problems:
             raise InputError(_each_file_first(self.problems))
-        # A filter that filters nothing, through a slip in its name, would record rows that are not wanted.
-        for flag, names in (("--where", options.where), ("--map", options.columns)):
-            for name in names:
-                if key_of(name) not in map(key_of, self.column_names):
-                    hint = nearest(name, map(clipped, sorted(self.column_names)))
-                    raise InputError(f"{flag}: no table here has a column {argument(name)}.{hint}")
-        if options.adjusted and batch.prices and not batch.adjusted_tickers:
-            batch.adjusted_tickers.update(symbol for quotes in batch.prices for symbol in quotes.symbols)
+        batch.warnings = _once_each([*batch.warnings, *self.flags.check()])
+        if options.adjusted and self.priced and not batch.adjusted_tickers:
+            batch.adjusted_tickers.update(self.priced)
             batch.warnings.append(
                 "No column shows back-adjusted closes. On --adjusted, all are taken to be so."
             )
+        if options.save_profile:
+            batch.readings.append(save_profile(options.save_profile, options))
         return batch
 
 
@@ -242,11 +245,13 @@ def _each_file_first(groups: list[list[Problem]]) -> list[Problem]:
     return list(dict.fromkeys(ahead + [problem for group in groups for problem in group[share:]]))
 
 
-def _described(quotes: Quotes, kind: str) -> str:
-    what = counted(len(quotes.value), kind[:-1])
-    if not len(quotes.value):
-        return what
-    first, last = date.fromordinal(int(quotes.day.min())), date.fromordinal(int(quotes.day.max()))
-    names = ("security", "securities") if kind == "prices" else ("currency pair", "currency pairs")
-    when = f"on {first}" if first == last else f"from {first} to {last}"
-    return f"{what} of {counted(len(quotes.symbols), *names)} {when}"
+def _once_each(warnings: list[str]) -> list[str]:
+    """The warnings, with the same words about several files said once."""
+    sources: dict[str, dict[str, None]] = {}
+    for warning in warnings:
+        source, colon, words = warning.partition(": ")
+        is_about_file = colon and not source.startswith("--") and not source.endswith("was left out")
+        sources.setdefault(f": {words}" if is_about_file else warning, {})[
+            source if is_about_file else ""
+        ] = None
+    return [f"{listed(list(names), 3)}{words}" for words, names in sources.items()]

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import limits
 from ..column_names import KIND_BY_KEY
@@ -23,36 +24,54 @@ _TOTAL = re.compile(
 )
 _REMARK = re.compile(r"\S\s+\S|:|^\W|^(?:end|eof|notes?|disclaimer|confidential)$", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[]?(?:[$€£¥%#]|-+|:-+:?|units?|shares|yyyy-mm-dd|dd/mm/yyyy)[)\]]?", re.IGNORECASE)
-_NUMBER_COLUMNS = ("price", "volume", "rate", "shares", "market_cap", "withholding", "capping", "amount")
+_NUMBER_COLUMNS = (
+    "price",
+    "volume",
+    "rate",
+    "shares",
+    "market_cap",
+    "withholding",
+    "capping",
+    "amount",
+    "weight",
+)
 _TAIL_ROWS = 1 << 20
 
 
-def data_rows(columns: dict[int, Column], header: Header, grid: Grid) -> tuple[Mask, list[str]]:
-    """Which rows are data, and a note on each part that is not."""
+def data_rows(
+    columns: dict[int, Column],
+    header: Header,
+    grid: Grid,
+    numbers: NDArray[np.int32],
+    ends: tuple[bool, bool],
+) -> tuple[Mask, list[str]]:
+    """Which rows are data, and a note on each part that is not.
+
+    `ends` says whether these rows are the table's first, and whether they are its last.
+    """
     empty = np.ones(len(next(iter(columns.values()))), dtype=np.bool_)
     for column in columns.values():
         if empty.any():
             empty &= column.empty()
     keep, notes = ~empty, list[str]()
-    if grid.keyed and empty.any():
+    if grid.keyed and not grid.bulk and not grid.numbering and all(ends) and empty.any():
         # An object with only unknown keys was meant as a row, and is refused for what it lacks.
         keep = np.array([any(cell != "" for cell in row) for row in grid.rows()][1:], dtype=np.bool_)
     if grid.keyed or not keep.any():
         return keep, notes
-    first_number = grid.number_of(header.index + 1)
     _drop_repeated_headers(columns, header, keep)
-    if keep[0] and all(_UNIT.fullmatch(as_text(cell)) for cell in _filled(columns, 0)):
+    if ends[0] and keep[0] and all(_UNIT.fullmatch(as_text(cell)) for cell in _filled(columns, 0)):
         keep[0] = False
-        notes.append(f"units on row {first_number} left out")
+        notes.append(f"units on row {numbers[0]} left out")
+    if not ends[1]:
+        return keep, notes
     tail, footer = max(len(keep) - _TAIL_ROWS, 0), None
     for index in (np.flatnonzero(keep[tail:])[: -limits.FOOTER_ROWS - 1 : -1] + tail).tolist():
         if not _is_footer(columns, header, index, after_gap=index > 0 and bool(empty[index - 1])):
             break
         keep[index], footer = False, index
     if footer is not None:
-        notes.append(
-            f"footer from row {first_number + footer} ({shown(_filled(columns, footer)[0])}) left out"
-        )
+        notes.append(f"footer from row {numbers[footer]} ({shown(_filled(columns, footer)[0])}) left out")
     return keep, notes
 
 

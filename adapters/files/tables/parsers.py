@@ -9,20 +9,55 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from groundrules.domain.errors import nearest
+import numpy as np
+from numpy.typing import NDArray
+
 from groundrules.domain.facts import KINDS, UNIVERSES
 from groundrules.domain.facts.fields import FIELDS, Field, value_fault
 from groundrules.domain.wording import CONTROL_CHARACTERS
 from ..column_names import KIND_BY_KEY
 from ..headers.header import is_percent_label
-from ..values.cells import ALWAYS_BLANK, Cell, CellError, argument, as_text, is_blank, key_of, shown
+from ..values.cells import (
+    ALWAYS_BLANK,
+    Cell,
+    CellError,
+    argument,
+    as_text,
+    is_blank,
+    key_of,
+    likely_spelling,
+    shown,
+)
 from ..values.codes import parse_country, parse_currency
-from ..values.dates import parse_date
-from ..values.numbers import parse_number
+from ..values.numbers import currency_of, parse_number, sign_of, without_multiple
+from ..values.ratios import parse_ratio_or_number
+from ..values.units import scaled
 from .table import Table
 
-READ_FIELDS = FIELDS | {"market_cap": Field("number", ""), "capping": Field("fraction", "")}
-_RATIO = re.compile(r"(.{1,40}?)(?: ?[:/] ?|[ -]?(?:for|to)[ -]?)(.{1,40})", re.IGNORECASE)
+READ_FIELDS = FIELDS | {
+    "date": Field("date", ""),
+    "capping": Field("fraction", ""),
+    **dict.fromkeys(
+        (
+            "market_cap",
+            "market_value",
+            "weight",
+            "value",
+            "ratio",
+            "rate",
+            "level",
+            "total_return",
+            "net_return",
+        ),
+        Field("number", ""),
+    ),
+}
+_COUNTS = ("volume", "market_cap", "market_value")
+"""Columns whose values may end in K, M or B. Elsewhere that rounding would be too coarse."""
+_MISLEADING_KINDS = (
+    (r"(?:stock|share|scrip)div", "A dividend paid in shares is a bonus: 5% is new 1, held 20."),
+    (r"reverse|consolidat", "A reverse split is a split with new below held: 1-for-10 is new 1, held 10."),
+)
 _FLAGS = dict.fromkeys(("true", "yes", "y", "t", "1", "x", "wahr", "vrai"), True) | dict.fromkeys(
     ("false", "no", "n", "f", "0", "falsch", "faux"), False
 )
@@ -50,7 +85,7 @@ def parse_id(cell: Cell) -> str | None:
 
 def warn_of_numeric_ids(table: Table) -> None:
     if table.grid.is_sheet and any(not isinstance(cell, str) for cell in table.coded("security").cells):
-        table.warn("some ids are stored as numbers. If they had leading zeros, store them as text.")
+        table.report.warn("some ids are stored as numbers. If they had leading zeros, store them as text.")
 
 
 def _parse_text(cell: Cell) -> str | None:
@@ -63,7 +98,8 @@ def _parse_text(cell: Cell) -> str | None:
 def parse_kind(cell: Cell) -> str:
     if kind := KIND_BY_KEY.get(key_of(cell)):
         return kind
-    hint = nearest(as_text(cell), KINDS) or f" The kinds are {', '.join(KINDS)}."
+    hint = next((f" {words}" for pattern, words in _MISLEADING_KINDS if re.search(pattern, key_of(cell))), "")
+    hint = hint or likely_spelling(as_text(cell), KINDS) or f" The kinds are {', '.join(KINDS)}."
     raise CellError(f"{shown(cell)} is no kind of event.{hint}")
 
 
@@ -83,15 +119,30 @@ def _parse_universes(cell: Cell) -> tuple[str, ...] | None:
     return tuple(_UNIVERSE_BY_KEY.get(key_of(name), name[:60]) for name in names)
 
 
-def _parse_ratio(cell: Cell, mark: str) -> tuple[float, float]:
-    text = as_text(cell)
-    if re.fullmatch(r"(?:[\d-]{10} )?\d\d:\d\d(?::\d\d)?", text) and (text.count(":") > 1 or text[0] == "0"):
-        raise CellError(
-            f"{shown(text)} is a ratio that a spreadsheet made a time or date. Type it as 4-for-1."
-        )
-    if not (match := _RATIO.fullmatch(text)):
-        raise CellError(f"{shown(text)} is not a ratio. Write new-for-held, as in 4-for-1 or 4:1.")
-    return parse_number(match[1].strip(), mark), parse_number(match[2].strip(), mark)
+def ignoring(label: str) -> str:
+    """The sentence that offers to do without a column that is not required."""
+    return f" Or pass --ignore {argument(label)}."
+
+
+def number_parser(table: Table, position: int, name: str) -> Callable[[Cell], float | None]:
+    """Reads a number in the unit of its column."""
+    factor, mark = table.header.unit_at(position).factor, table.mark
+
+    def parse(cell: Cell) -> float | None:
+        if is_blank(cell):
+            return None
+        digits, power = without_multiple(cell) if name in _COUNTS else (cell, 0)
+        number = parse_number(digits, mark, percent=name == "weight")
+        return scaled(number, Decimal(10) ** power if power else factor)
+
+    return parse
+
+
+def marks_of(table: Table, name: str) -> tuple[list[str | None], NDArray[np.int32]]:
+    """The currency, or failing that the sign, of each distinct cell of money, and each row's place."""
+    column, in_label = table.coded(name), table.header.unit_at(table.header.positions[name]).currency
+    digits = (without_multiple(cell)[0] for cell in column.cells)
+    return [currency_of(cell) or sign_of(cell) or in_label for cell in digits], column.codes
 
 
 def _code_parser(table: Table, name: str) -> Callable[[Cell], str]:
@@ -120,6 +171,8 @@ def _code_parser(table: Table, name: str) -> Callable[[Cell], str]:
 
 def _fraction_parser(table: Table, name: str) -> Callable[[Cell], float]:
     plain = partial(parse_number, mark=table.mark, percent=True)
+    if (factor := table.header.unit_at(table.header.positions[name]).factor) != 1:
+        return lambda cell: plain(cell) if "%" in as_text(cell) else scaled(plain(cell), factor)
     if not is_percent_label(label := table.label(name)):
         return plain
 
@@ -152,26 +205,29 @@ def parser_for(table: Table, name: str) -> Callable[[Cell], Any]:
         return {"id": parse_id, "text": _parse_text, "universes": _parse_universes}[form]
     if form == "country":
         return lambda cell: None if cell != "NA" and is_blank(cell) else parse_country(as_text(cell))
-    if form == "choice" and "none" in FIELDS[name].options:
-        return lambda cell: None if is_blank(cell) and key_of(cell) != "none" else as_text(cell)[:60].lower()
+    if form == "date":
+        return table.parse_day
+    if form == "choice":
+        words = FIELDS[name].options
+        return lambda cell: _parse_choice(cell, words)
     parse: Callable[[Cell], Any]
     if form in ("code", "fraction"):
         parse = (_code_parser if form == "code" else _fraction_parser)(table, name)
-    elif name == "new":
-        parse = partial(_parse_new, mark=table.mark)
+    elif name in ("new", "ratio", "value"):
+        parse = partial(parse_ratio_or_number, mark=table.mark)
+    elif form in ("number", "whole"):
+        return number_parser(table, table.header.positions[name], name)
     else:
         parsers: dict[str, Callable[[Cell], Any]] = {
             "kind": parse_kind,
-            "ratio": partial(_parse_ratio, mark=table.mark),
-            "date": partial(parse_date, order=table.order),
             "currency": lambda cell: parse_currency(as_text(cell)),
             "flag": _parse_flag,
-            "choice": lambda cell: as_text(cell)[:60].lower(),
         }
-        parse = parsers.get(form, partial(parse_number, mark=table.mark))
+        parse = parsers[form]
     return lambda cell: None if is_blank(cell) else parse(cell)
 
 
-def _parse_new(cell: Cell, mark: str) -> float | tuple[float, float]:
-    is_ratio = isinstance(cell, str) and _RATIO.fullmatch(cell)
-    return _parse_ratio(cell, mark) if is_ratio else parse_number(cell, mark)
+def _parse_choice(cell: Cell, words: tuple[str, ...]) -> str | None:
+    """One of the words, however it is spelt. `none` can be one, and is then no blank."""
+    word = next((word for word in words if key_of(word) == key_of(cell)), None)
+    return word or (None if is_blank(cell) else as_text(cell)[:60].lower())

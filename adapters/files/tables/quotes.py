@@ -2,271 +2,201 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from datetime import date
-from typing import Any, TypeVar
+import re
+from collections.abc import Callable, Iterator
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
 from groundrules.application.journal.batch import Quotes
 from groundrules.domain.errors import Place, Problem
-from groundrules.domain.facts.fields import FIELDS, LARGEST_NUMBER, SMALLEST_NUMBER, value_fault
 from groundrules.domain.wording import counted
-from .. import limits
-from ..formats.grid import Column, Floats, Mask
-from ..headers.header import PAIR, is_pair
-from ..values.cells import Cell, CellError, as_text, clipped, is_blank, refuse, shown
-from ..values.codes import parse_currency
-from ..values.dates import parse_date
-from ..values.numbers import parse_number
-from .duplicate_rows import cure_for_clashes
+from ..formats.grid import Coded, Mask
+from ..values.cells import Cell, CellError, as_text, clipped, is_blank, refuse, shown, shown_list
+from ..values.codes import is_currency, pair_in, parse_currency, parse_pair
+from ..values.numbers import currency_of, sign_of
+from .arrays import NOTHING, Codes, keys, numbers_at, ordinals
 from .parsers import parse_id, warn_of_numeric_ids
+from .repeats import rows_of, without_repeats
 from .table import Table
 
-_Parsed = TypeVar("_Parsed")
-Codes = NDArray[np.int32]
-_NOTHING = -1
 _ECB_COLUMNS = (["USD", "JPY", "BGN"], ["USD", "JPY", "CZK", "DKK"])
+_NUMBERS = ("price", "rate", "volume", "dividend", "special_dividend", "split")
+Groups = tuple[list[str], Codes]
+"""The currencies of closes, or the fixings of rates, and each row's place among them."""
 
 
-def read_quotes(table: Table) -> Quotes:
-    header = table.header
-    is_prices = header.table == "prices"
-    numeric = [at for name, at in header.positions.items() if name in ("price", "rate", "volume")]
-    table.settle([at for name, at in header.positions.items() if name == "date"], [*numeric, *header.wide])
-    _check_not_cut_short(table)
-    quotes = _wide(table) if header.wide else _long(table)
-    table.raise_problems()
-    blank = np.isnan(quotes.value)
-    if count := int(blank.sum()):
-        table.notes.append(f"{counted(count, 'cell')} with no {'close' if is_prices else 'rate'}")
-    stated = ~blank & (quotes.day != _NOTHING) & (quotes.symbol != _NOTHING)
+def settle_quotes(table: Table) -> None:
+    positions = table.header.positions
+    numeric = [at for name, at in positions.items() if name in _NUMBERS]
+    table.settle([at for name, at in positions.items() if name == "date"], [*numeric, *table.header.wide])
+
+
+def read_quotes(table: Table) -> tuple[Quotes, Groups]:
+    """Every row or cell of the table, with NaN where it has no number."""
+    quotes, groups = _wide(table) if table.header.wide else _long(table)
+    if table.header.table == "rates":
+        _check_own_rates(table, quotes)
+    return quotes, groups
+
+
+def stated_quotes(table: Table, quotes: Quotes, groups: Groups) -> Iterator[Quotes]:
+    """The rows that have a number, once each, in a table for each currency or fixing."""
+    is_prices, blank = table.header.table == "prices", np.isnan(quotes.value)
+    table.report.count(count := int(blank.sum()), "cell", f"with no {'close' if is_prices else 'rate'}")
+    stated = ~blank & (quotes.day != NOTHING) & (quotes.symbol != NOTHING)
     if skipped := len(stated) - count - int(stated.sum()):
-        table.warn(f"left out {counted(skipped, 'incomplete row')}.")
-    return _without_repeats(table, _only(quotes, stated))
-
-
-def _check_not_cut_short(table: Table) -> None:
-    """A download that stopped within a line may have stopped within a number."""
-    if table.grid.last_widths and len(table) > 1 and table.rows[-1] == table.last_row:
-        before, last = table.grid.last_widths
-        if last < len(table.header.labels) <= before:
-            message = "the file ends in the middle of this row. Fetch it again, or finish the row."
-            table.problems.append(Problem(table.place(-1), message))
-
-
-def _numbers(table: Table, column: Column, label: str, *, zero_allowed: bool = False) -> NDArray[np.float64]:
-    """The column's values, with NaN for a blank."""
-
-    def parse(cell: Cell) -> float | None:
-        return None if is_blank(cell) else parse_number(cell, table.mark)
-
-    if isinstance(column, Floats):
-        values = column.values
-        if column.words is not None:
-            table.parse(column.words, label, parse)
-    else:
-        parsed, _ = table.parse(column, label, parse)
-        values = np.array(parsed, dtype=np.float64)[column.codes]
-    wrong = (values < SMALLEST_NUMBER) | (values > LARGEST_NUMBER)
-    if wrong.any():
-        hint = "" if zero_allowed else " Leave the cell empty if there is none."
-        table.report(
-            wrong & (values != 0) if zero_allowed else wrong,
-            label,
-            lambda index: (
-                f"{value_fault(FIELDS['price'], float(values[index]), zero_allowed=zero_allowed)}{hint}"
-            ),
-        )
-    return values
-
-
-def _keys(
-    table: Table, name: str, parser: Callable[[Cell], _Parsed | None], default: _Parsed | None, needed: Mask
-) -> tuple[list[_Parsed], Codes]:
-    """A column's distinct values, and each row's place among them. A row with a number must have one."""
-    column, label = table.coded(name), table.label(name)
-    parsed, wrong = table.parse(column, label, parser)
-    if default is not None and None in parsed:
-        table.notes.append(f"{name} {clipped(str(default))} where none is given")
-        parsed = [default if value is None else value for value in parsed]
-    places = {
-        value: at for at, value in enumerate(dict.fromkeys(each for each in parsed if each is not None))
-    }
-    codes = column.codes
-    if len(places) < len(parsed):
-        codes = np.array([_NOTHING if each is None else places[each] for each in parsed], np.int32)[codes]
-    if None in parsed and not table.options.skip_incomplete:
-        lacking = (codes == _NOTHING) & needed
-        flag = "" if name == "pair" else f"--{name} or "
-        message = f"the {name} is missing. Fill it in, or pass {flag}--skip-incomplete."
-        table.report(lacking if wrong is None else lacking & ~wrong, label, lambda _: message)
-    return list(places), codes
-
-
-def _days(table: Table, needed: Mask) -> Codes:
-    def parse(cell: Cell) -> date | None:
-        return None if is_blank(cell) else parse_date(cell, table.order)
-
-    days, codes = _keys(table, "date", parse, table.flag_date(), needed)
-    return np.array([*(day.toordinal() for day in days), _NOTHING], np.int32)[codes]
+        table.report.warn(f"left out {counted(skipped, 'incomplete row')}.")
+    if not is_prices:
+        stated &= ~_is_own_rate(quotes)
+    names, codes = groups
+    for code, name in ((NOTHING, None), *enumerate(names)):
+        if (rows := stated & (codes == code) if names else stated).any():
+            part = attrs.evolve(quotes, currency=name) if is_prices else attrs.evolve(quotes, fixing=name)
+            yield without_repeats(table, rows_of(part, rows))
 
 
 def _currency(cell: Cell) -> str | None:
     return None if is_blank(cell) else parse_currency(as_text(cell))
 
 
-def _pair(cell: Cell) -> str | None:
-    if is_blank(cell):
-        return None
-    if not (match := PAIR.fullmatch(as_text(cell))):
-        raise CellError(f"{shown(cell)} is not a pair of currencies, such as EUR/USD.")
-    return f"{parse_currency(match[1])}/{parse_currency(match[2])}"
+def _fixing(cell: Cell) -> str | None:
+    name = re.sub(r"[\s/_-]+", "-", as_text(cell).strip().lower())
+    if not is_blank(cell) and not re.fullmatch(r"(?=.*[a-z])[\w:.-]{1,60}", name):
+        raise CellError(f"{shown(cell)} is not the name of a fixing, such as wm-reuters.")
+    return None if is_blank(cell) else name
 
 
 def _pairs(table: Table, needed: Mask) -> tuple[list[str], Codes]:
-    positions = table.header.positions
-    if "pair" in positions and not {"base", "quote"} <= positions.keys():
-        return _keys(table, "pair", _pair, None, needed)
-    bases, base = _keys(table, "base", _currency, table.flag("base", parse_currency), needed)
-    quotes, quote = _keys(table, "quote", _currency, table.flag("quote", parse_currency), needed)
-    codes = np.where((base == _NOTHING) | (quote == _NOTHING), _NOTHING, base * len(quotes) + quote)
+    if table.has("pair") and not (table.has("base") and table.has("quote")):
+        return keys(
+            table, "pair", lambda cell: None if is_blank(cell) else parse_pair(as_text(cell)), None, needed
+        )
+    bases, base = keys(table, "base", _currency, table.flag("base", parse_currency), needed)
+    quotes, quote = keys(table, "quote", _currency, table.flag("quote", parse_currency), needed)
+    codes = np.where((base == NOTHING) | (quote == NOTHING), NOTHING, base * len(quotes) + quote)
     return [f"{one}/{other}" for one in bases for other in quotes], codes.astype(np.int32)
 
 
-def _long(table: Table) -> Quotes:
-    name = "price" if table.header.table == "prices" else "rate"
-    value = _numbers(table, table.columns[table.header.positions[name]], table.label(name))
+def _long(table: Table) -> tuple[Quotes, Groups]:
+    name, positions = table.header.table[:-1], table.header.positions
+    value = numbers_at(table, positions[name], name)
     needed = ~np.isnan(value)
     if name == "price":
         warn_of_numeric_ids(table)
-        symbols, symbol = _keys(table, "security", parse_id, table.flag("security", parse_id), needed)
+        symbols, symbol = keys(table, "security", parse_id, table.flag("security", parse_id), needed)
+        groups = _with_signs(table, positions[name], keys(table, "currency", _currency, None, None))
     else:
         symbols, symbol = _pairs(table, needed)
-    column = table.column("volume")
-    volume = None if column is None else _numbers(table, column, table.label("volume"), zero_allowed=True)
-    quotes = Quotes(table.grid.source, symbols, symbol, _days(table, needed), value, table.rows, volume)
-    return quotes if name == "price" else _without_own_rates(table, quotes)
+        groups = keys(table, "fixing", _fixing, table.flag("fixing", _fixing), None)
+    volume = numbers_at(table, positions["volume"], "volume") if table.has("volume") else None
+    return Quotes(
+        table.grid.source, symbols, symbol, ordinals(table, needed), value, table.rows, volume
+    ), groups
 
 
-def _wide(table: Table) -> Quotes:
-    header, symbols = table.header, dict[str, int]()
-    name_of = parse_id if header.table == "prices" else _pair_namer(table)
-    codes, columns = [], []
-    for position in header.wide:
-        label = header.labels[position]
+def _with_signs(table: Table, position: int, currencies: Groups) -> Groups:
+    """The rows' currencies, with any that the column's name or a cell's sign states."""
+    (names, codes), column = currencies, table.columns[position]
+    in_label = table.header.unit_at(position).currency
+    whole = in_label if in_label and is_currency(in_label) else None
+    cells = column.cells if isinstance(column, Coded) else []
+    marked = [
+        cell for cell in cells if isinstance(cell, str) and not (cell[:1].isdigit() and cell[-1:].isdigit())
+    ]
+    if vague := {sign for cell in marked if (sign := sign_of(cell)) and not currency_of(cell)}:
+        table.report.note(f"numbers marked {shown_list(sorted(vague))}, taken as in each security's currency")
+    signs = {cell: code for cell in marked if (code := currency_of(cell))}
+    if not signs and whole is None:
+        return currencies
+    names += sorted({*signs.values(), *filter(None, [whole])}.difference(names))
+    place_of = {None: NOTHING} | {name: at for at, name in enumerate(names)}
+    if isinstance(column, Coded):
+        stated = np.array([place_of[signs.get(str(cell), whole)] for cell in cells], np.int32)[column.codes]
+    else:
+        stated = np.full(len(codes), place_of[whole], np.int32)
+    table.refuse_rows(
+        (stated != NOTHING) & (codes != NOTHING) & (stated != codes),
+        clipped(table.header.labels[position]),
+        lambda row: (
+            f"it is marked as '{names[stated[row]]}', but the currency is '{names[codes[row]]}'. Mend one."
+        ),
+    )
+    return names, np.where(stated == NOTHING, codes, stated)
+
+
+def _wide(table: Table) -> tuple[Quotes, Groups]:
+    header, symbols, is_prices = table.header, dict[str, int](), table.header.table == "prices"
+    name_of = parse_id if is_prices else _pair_namer(table)
+    table.report.note(f"a column for each {'security' if is_prices else 'currency'}")
+    codes, columns, group_columns = [], [], []
+    names, no_group = (
+        ([], np.full(len(table), NOTHING, np.int32))
+        if is_prices
+        else keys(table, "fixing", _fixing, table.flag("fixing", _fixing), None)
+    )
+    for position, label in header.wide.items():
         try:
             if (name := name_of(label)) is None:
                 raise CellError("it names nothing. Name it, or remove the column.")
         except CellError as error:
             place = Place(table.grid.source, table.grid.number_of(header.index), clipped(label))
-            table.problems.append(Problem(place, str(error)))
+            table.report.add(Problem(place, str(error)))
             name = label
         codes.append(symbols.setdefault(name, len(symbols)))
-        columns.append(_numbers(table, table.columns[position], clipped(label)))
-    table.notes.insert(0, f"a column for each {'security' if header.table == 'prices' else 'currency'}")
+        columns.append(numbers_at(table, position, header.table[:-1]))
+        group_columns.append(_with_signs(table, position, (names, no_group))[1] if is_prices else no_group)
     values = np.column_stack(columns)
-    day = np.repeat(_days(table, np.asarray(np.isfinite(values).any(axis=1))), len(codes))
+    day = np.repeat(ordinals(table, np.asarray(np.isfinite(values).any(axis=1))), len(codes))
     symbol, row = np.tile(np.array(codes, np.int32), len(table)), np.repeat(table.rows, len(codes))
-    quotes = Quotes(table.grid.source, list(symbols), symbol, day, values.ravel(), row)
-    return quotes if header.table == "prices" else _without_own_rates(table, quotes)
+    groups = names, np.column_stack(group_columns).ravel() if names else no_group
+    return Quotes(table.grid.source, list(symbols), symbol, day, values.ravel(), row), groups
 
 
 def _pair_namer(table: Table) -> Callable[[Cell], str | None]:
-    labels = [table.header.labels[position] for position in table.header.wide]
+    labels = list(table.header.wide.values())
     base, quote = table.flag("base", parse_currency), table.flag("quote", parse_currency)
-    place = Place(table.grid.source)
-    if not all(map(is_pair, labels)):
-        as_the_ecb_has_them = any(labels[: len(start)] == start for start in _ECB_COLUMNS)
-        if base and quote:
+    place, pairs = Place(table.grid.source), [pair_in(label) for label in labels]
+    if all(pairs):
+        if base and quote and f"{quote}/{base}" in pairs:
+            refuse(place, f"it holds {quote}/{base}, not {base}/{quote}. Leave out --base and --quote.")
+    elif base and quote:
+        if len(labels) > 1:
             refuse(place, "its columns are one side of each rate. Pass only one of --base and --quote.")
-        if base or quote:
-            table.notes.append(f"base {base}" if base else f"quote {quote}")
-        elif "EUR" not in labels and (as_the_ecb_has_them or table.grid.source.startswith("eurofxref")):
-            base = "EUR"
-            table.notes.append("base EUR, as this is the ECB's table")
-        else:
-            refuse(
-                place,
-                "it has a column for each currency, but no base. Pass --base EUR if one euro "
-                "buys each rate, --quote EUR if each rate is in euros, or --as prices if these are tickers.",
-            )
+        if is_currency(labels[0]) and labels[0].upper() not in (base, quote):
+            refuse(place, f"its column {labels[0]} is neither --base nor --quote. Pass only one of them.")
+        table.report.note(f"base {base}, quote {quote}")
+    elif base or quote:
+        table.report.note(f"base {base}" if base else f"quote {quote}")
+    elif "EUR" not in labels and (
+        any(labels[: len(start)] == start for start in _ECB_COLUMNS) or place.source.startswith("eurofxref")
+    ):
+        base = "EUR"
+        table.report.note("base EUR, as this is the ECB's table")
+    else:
+        refuse(
+            place,
+            "it has a column for each currency, but no base. Pass --base EUR if one euro "
+            "buys each rate, --quote EUR if each rate is in euros, or --as prices if these are tickers.",
+        )
+    table.report.used.update(() if all(pairs) else ("base", "quote"))
 
     def name_of(label: Cell) -> str | None:
-        if is_pair(as_text(label)):
-            return _pair(label)
-        code = parse_currency(as_text(label))
-        return f"{base}/{code}" if base else f"{code}/{quote}"
+        text = as_text(label)
+        return pair_in(text) or f"{base or parse_currency(text)}/{quote or parse_currency(text)}"
 
     return name_of
 
 
-def _without_own_rates(table: Table, quotes: Quotes) -> Quotes:
+def _is_own_rate(quotes: Quotes) -> Mask:
+    own: Mask = np.array([*(pair[:3] == pair[4:] for pair in quotes.symbols), False])[quotes.symbol]
+    return own
+
+
+def _check_own_rates(table: Table, quotes: Quotes) -> None:
     """A currency's rate against itself says nothing when it is 1, and is wrong when it is not."""
-    own = np.array([*(pair[:3] == pair[4:] for pair in quotes.symbols), False])[quotes.symbol]
-    for index in np.flatnonzero(own & (np.abs(quotes.value - 1) > 0))[: limits.PROBLEMS].tolist():
+    wrong = np.flatnonzero(_is_own_rate(quotes) & (np.abs(quotes.value - 1) > 0))
+    for index in wrong[:1].tolist():
         code = quotes.symbols[quotes.symbol[index]][:3]
         message = f"one {code} cannot buy {quotes.value[index]} {code}. Check the base and the quote."
-        table.problems.append(Problem(Place(quotes.source, int(quotes.row[index])), message))
-    return _rows_of(quotes, ~own) if own.any() else quotes
-
-
-def _rows_of(quotes: Quotes, keep: Mask) -> Quotes:
-    volume = None if quotes.volume is None else quotes.volume[keep]
-    columns = quotes.symbol[keep], quotes.day[keep], quotes.value[keep], quotes.row[keep]
-    return Quotes(quotes.source, quotes.symbols, *columns, volume)
-
-
-def _only(quotes: Quotes, keep: Mask) -> Quotes:
-    """Those rows, and only the symbols that they use."""
-    if not keep.all():
-        quotes = _rows_of(quotes, keep)
-    used = np.zeros(len(quotes.symbols), dtype=np.bool_)
-    used[quotes.symbol] = True
-    if used.all():
-        return quotes
-    symbols = [symbol for symbol, is_used in zip(quotes.symbols, used.tolist(), strict=True) if is_used]
-    return attrs.evolve(quotes, symbols=symbols, symbol=(np.cumsum(used, dtype=np.int32) - 1)[quotes.symbol])
-
-
-def _without_repeats(table: Table, quotes: Quotes) -> Quotes:
-    if len(quotes.day) < 2:
-        return quotes
-    first_day = int(quotes.day.min())
-    slots = (int(quotes.day.max()) - first_day + 1) * len(quotes.symbols)
-    key: NDArray[Any] = np.subtract(quotes.day, first_day, dtype=np.int32 if slots < 2**31 else np.int64)
-    key *= len(quotes.symbols)
-    key += quotes.symbol
-    if (key[1:] > key[:-1]).all() or np.diff(np.sort(key)).all():
-        return quotes
-    order = np.argsort(key, kind="stable")
-    again = np.flatnonzero(np.diff(key[order]) == 0)
-    earlier, later = order[again], order[again + 1]
-    differs = quotes.value[earlier] != quotes.value[later]
-    if quotes.volume is not None:
-        one, other = quotes.volume[earlier], quotes.volume[later]
-        differs |= (one != other) & ~(np.isnan(one) & np.isnan(other))
-    if differs.any():
-        first = np.argsort(later[differs])[: limits.PROBLEMS]
-        clashes = zip(earlier[differs][first].tolist(), later[differs][first].tolist(), strict=True)
-        _refuse_clashes(table, quotes, list(clashes))
-    keep = np.ones(len(key), dtype=np.bool_)
-    keep[later] = False
-    table.notes.append(f"{counted(len(later), 'repeated row')} left out")
-    return _only(quotes, keep)
-
-
-def _refuse_clashes(table: Table, quotes: Quotes, clashes: list[tuple[int, int]]) -> None:
-    cure = cure_for_clashes(table, [(int(quotes.row[one]), int(quotes.row[other])) for one, other in clashes])
-    for one, other in clashes:
-        values, what = quotes.value, table.header.table[:-1]
-        if values[one] == values[other] and quotes.volume is not None:
-            values, what = quotes.volume, "volume"
-        message = (
-            f"{quotes.symbols[quotes.symbol[one]]} on {date.fromordinal(quotes.day[one])} has the {what} "
-            f"{values[other]:.15g} here, and {values[one]:.15g} on row {quotes.row[one]}. {cure}"
-        )
-        table.problems.append(Problem(Place(quotes.source, int(quotes.row[other])), message))
-    table.raise_problems()
+        table.report.add(Problem(Place(quotes.source, int(quotes.row[index])), message), len(wrong))

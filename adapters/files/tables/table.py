@@ -1,8 +1,9 @@
-"""A grid's data rows as named columns, and the notes and errors that reading them gives."""
+"""A grid's data rows as named columns: all of them, or one chunk of a long table."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from datetime import date
 from functools import partial
 from itertools import islice
@@ -11,8 +12,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from groundrules.domain.errors import InputError, Place, Problem
-from groundrules.domain.wording import counted
 from .. import limits
+from ..flags import FLAG_OF
 from ..formats.grid import OVERFLOW, Coded, Column, Grid, Mask, Request
 from ..headers.header import Header
 from ..options import ReadOptions
@@ -21,63 +22,160 @@ from ..values.cells import (
     SHEET_ERRORS,
     Cell,
     CellError,
-    argument,
+    UnsettledError,
     as_text,
     clipped,
+    is_blank,
     key_of,
     shown,
     shown_list,
 )
-from ..values.dates import Order, UnsettledError, is_serial, parse_date, settle_order
-from ..values.numbers import settle_mark, sign_of
+from ..values.dates import SERIALS_OF_1904, Order, is_serial, parse_date, settle_order
+from ..values.numbers import settle_mark, without_multiple
+from ..values.stamps import check_utc_stamps, instant_of, parse_zone, trading_day
 from .margins import data_rows
+from .report import Report
+from .selection import filters_of, joined_ids, passing
 
 _Parsed = TypeVar("_Parsed")
-_SIGN_SAMPLE = 500
+_IN_BULK = ("price", "rate", "volume", "dividend", "special_dividend", "split")
+_ROWS_NAMED = 9
+
+
+def tables_of(grid: Grid, header: Header, options: ReadOptions, report: Report) -> Iterator[Table]:
+    """The table under a header. One of prices or rates comes in chunks, and any other whole."""
+    filters = {each.position for each in filters_of(header, options)}
+    named = {*header.positions.values(), *header.wide, *header.id_parts, *filters}
+    first = next(at for at, label in enumerate(header.labels) if label)
+    nameless = [at for at, label in enumerate(header.labels) if not label and at > first and at not in named]
+    is_quotes = header.table in ("prices", "rates")
+    numeric = {*header.wide, *(at for name, at in header.positions.items() if is_quotes and name in _IN_BULK)}
+    request = Request(
+        skip=header.index + 1,
+        width=len(header.labels),
+        positions=sorted({*named, *nameless}),
+        numeric=frozenset(at for at in numeric - filters if header.unit_at(at).factor == 1),
+        in_chunks=is_quotes,
+    )
+    _note_columns(grid, header, named, report)
+    chunks, start = grid.chunks(request), request.skip
+    following = next(chunks, None)
+    while (columns := following) is not None:
+        following = next(chunks, None)
+        table = Table(grid, header, options, report, columns, start)
+        start += len(table)
+        table.keep_data_rows(is_last=following is None)
+        table.check_nameless(nameless)
+        yield table
+
+
+def whole_table(grid: Grid, header: Header, options: ReadOptions, report: Report) -> Table:
+    (table,) = tables_of(grid, header, options, report)
+    return table
+
+
+def _note_columns(grid: Grid, header: Header, named: set[int], report: Report) -> None:
+    labels = header.labels
+    for note in (grid.quirks.layout, *grid.quirks.notes, *header.notes):
+        if note:
+            report.note(note)
+    for warning in (*grid.quirks.warnings, *header.warnings):
+        report.warn(warning)
+    if header.index:
+        report.note(f"header on row {grid.number_of(header.index)}")
+    parts = "".join(f"+{clipped(labels[at])}" for at in header.id_parts)
+    own = {name: clipped(labels[at]) + parts * (name == "security") for name, at in header.positions.items()}
+    renamed = [f"{label} as {name}" for name, label in own.items() if label and key_of(label) != key_of(name)]
+    if renamed:
+        report.note(", ".join(renamed))
+    for at, unit in header.units.items():
+        if unit.factor != 1 and at in named:
+            report.note(f"{clipped(labels[at])} multiplied by {unit.factor.normalize():,f}")
+    read = named | header.read_elsewhere
+    if ignored := [label for at, label in enumerate(labels) if label and at not in read]:
+        report.note(f"ignored {shown_list(ignored)}")
 
 
 class Table:
-    def __init__(self, grid: Grid, header: Header, options: ReadOptions) -> None:
-        self.grid, self.header, self.options = grid, header, options
-        self.problems: list[Problem] = []
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
-        self.order: Order | None = None
-        self.mark = "."
-        self._filters = self._find_filters()
-        named = {*header.positions.values(), *header.wide, *self._filters}
-        first = next(at for at, label in enumerate(header.labels) if label)
-        self._nameless = [at for at, label in enumerate(header.labels) if not label and at > first]
-        numeric = {*header.wide}
-        if header.table in ("prices", "rates"):
-            numeric |= {at for name, at in header.positions.items() if name in ("price", "rate", "volume")}
-        request = Request(
-            skip=header.index + 1,
-            width=len(header.labels),
-            positions=sorted({*named, *self._nameless}),
-            numeric=frozenset(numeric.difference(self._filters)),
+    def __init__(
+        self,
+        grid: Grid,
+        header: Header,
+        options: ReadOptions,
+        report: Report,
+        columns: dict[int, Column],
+        start: int,
+    ) -> None:
+        self.grid, self.header, self.options, self.report, self.columns = (
+            grid,
+            header,
+            options,
+            report,
+            columns,
         )
-        self.columns: dict[int, Column] = grid.columns(request)
-        start = grid.number_of(request.skip)
-        self.rows = np.arange(start, start + len(next(iter(self.columns.values()))), dtype=np.int32)
-        self.last_row = start + len(self.rows) - 1
-        self._note_columns(named)
-        self._keep_data_rows()
-        self._filter()
-        self._check_nameless()
+        self._start, height = start, len(next(iter(columns.values())))
+        self.rows = np.asarray(grid.number_of(np.arange(start, start + height, dtype=np.int32)), np.int32)
+        self.mark = "."
+        self._zone = None if options.timezone is None else parse_zone(options.timezone)
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    def column(self, name: str) -> Column | None:
-        position = self.header.positions.get(name)
-        return None if position is None else self.columns[position]
+    def keep_data_rows(self, *, is_last: bool) -> None:
+        """Leaves out margins and the rows that the filters refuse, and builds ids that come in parts."""
+        is_first, last_row = self._start == self.header.index + 1, self.rows[-1:].tolist()
+        keep, notes = data_rows(self.columns, self.header, self.grid, self.rows, (is_first, is_last))
+        for note in notes:
+            self.report.note(note)
+        self._keep(keep)
+        if is_last and len(self) > 1 and self.rows[-1:].tolist() == last_row:
+            self._check_not_cut_short()
+        for each in filters_of(self.header, self.options):
+            self._keep(passing(each, self._coded_at(each.position), self.report, alone=is_first and is_last))
+        if self.header.id_parts:
+            parts = (self.header.positions["security"], *self.header.id_parts)
+            self._ids = joined_ids([(self.header.labels[at], self._coded_at(at)) for at in parts])
+
+    def _check_not_cut_short(self) -> None:
+        """A download that stopped within a line may have stopped within a number."""
+        before, last = self.grid.last_widths or (0, 0)
+        if self.header.table in ("prices", "rates") and last < len(self.header.labels) <= before:
+            message = "the file ends in the middle of this row. Fetch it again, or finish the row."
+            self.report.add(Problem(self.place(-1), message))
+
+    def check_nameless(self, nameless: list[int]) -> None:
+        for position in (*nameless, OVERFLOW):
+            if isinstance(column := self.columns.get(position), Coded):
+                self.refuse_rows(~column.holding(ALWAYS_BLANK, str.lower), None, partial(_stray, column))
+
+    def _keep(self, rows: Mask) -> None:
+        if not rows.all():
+            self.columns = {position: column.only(rows) for position, column in self.columns.items()}
+            self.rows = self.rows[rows]
+
+    def _coded_at(self, position: int) -> Coded:
+        column = self.columns[position]
+        assert isinstance(column, Coded)
+        return column
+
+    def unreported(self) -> Table:
+        """The same rows, with a report that is thrown away."""
+        twin = copy(self)
+        twin.report = Report(self.grid.source)
+        twin.report.order = self.report.order
+        return twin
+
+    def has(self, name: str) -> bool:
+        return name in self.header.positions
 
     def coded(self, name: str) -> Coded:
-        """A column of text. One that the file lacks is empty."""
-        if (column := self.column(name)) is None:
+        """A column of text, in our words where the vendor has its own. One that the file lacks is empty."""
+        if not self.has(name):
             return Coded([""], np.zeros(len(self), np.int32))
-        assert isinstance(column, Coded)
+        is_joined = name == "security" and self.header.id_parts
+        column = self._ids if is_joined else self._coded_at(self.header.positions[name])
+        if ours := self.grid.quirks.values.get(name):
+            return Coded([ours.get(as_text(cell), cell) for cell in column.cells], column.codes)
         return column
 
     def label(self, name: str) -> str:
@@ -87,25 +185,15 @@ class Table:
     def place(self, index: int, label: str | None = None) -> Place:
         return Place(self.grid.source, int(self.rows[index]), label)
 
-    def warn(self, message: str) -> None:
-        self.warnings.append(f"{self.grid.source}: {message}")
-
-    def report(self, rows: Mask, label: str | None, message: Callable[[int], str]) -> None:
-        room = limits.PROBLEMS if len(self.problems) < 10 * limits.PROBLEMS else 0
-        for index in np.flatnonzero(rows)[:room].tolist():
-            self.problems.append(Problem(self.place(index, label), message(index)))
-
-    def raise_problems(self) -> None:
-        if self.problems:
-            raise InputError(sorted(self.problems, key=lambda each: each.place.row or 0)[: limits.PROBLEMS])
-
-    def keep(self, rows: Mask) -> None:
-        if not rows.all():
-            self.columns = {position: column.only(rows) for position, column in self.columns.items()}
-            self.rows = self.rows[rows]
+    def refuse_rows(self, rows: Mask, label: str | None, message: Callable[[int], str]) -> None:
+        """Reports a fault on these rows, with the words for each by its index."""
+        found = np.flatnonzero(rows)
+        for turn, index in enumerate(found[:_ROWS_NAMED].tolist(), 1):
+            count = 1 if turn < _ROWS_NAMED else len(found) - turn + 1
+            self.report.add(Problem(self.place(index, label), message(index)), count)
 
     def parse(
-        self, column: Coded, label: str, parser: Callable[[Cell], _Parsed]
+        self, column: Coded, label: str, parser: Callable[[Cell], _Parsed], cure: str = ""
     ) -> tuple[list[_Parsed | None], Mask | None]:
         """Each distinct cell's value, and the rows, if any, whose cell was reported as wrong."""
         values: list[_Parsed | None] = []
@@ -119,15 +207,24 @@ class Table:
                 values.append(parser(cell))
             except CellError as error:
                 values.append(None)
-                faults[code] = str(error)
-                if len(faults) >= 10 * limits.PROBLEMS:
+                faults[code] = f"{error}{cure}"
+                if len(faults) >= limits.FAULTS:
+                    self.report.is_cut_off = True
                     break
         if not faults:
             return values, None
         wrong = np.isin(column.codes, list(faults))
-        self.report(wrong, label, lambda index: faults[int(column.codes[index])])
+        rows = np.flatnonzero(wrong)
+        if len(faults) == 1:
+            self.refuse_rows(wrong, label, lambda index: faults[int(column.codes[index])])
+        else:
+            codes, firsts, counts = np.unique(column.codes[rows], return_index=True, return_counts=True)
+            for first, code, count in sorted(
+                zip(firsts.tolist(), codes.tolist(), counts.tolist(), strict=True)
+            ):
+                self.report.add(Problem(self.place(rows[first], label), faults[code]), count)
         if len(values) < len(column.cells):
-            self.raise_problems()
+            self.report.raise_faults()
         return values, wrong
 
     def flag(self, name: str, parser: Callable[[Any], _Parsed]) -> _Parsed | None:
@@ -136,10 +233,18 @@ class Table:
         try:
             return parser(value) if value else None
         except CellError as error:
-            raise InputError(f"--{name}: {error}") from None
+            raise InputError(f"{FLAG_OF[name].names[0]}: {error}") from None
 
     def flag_date(self) -> date | None:
         return self.flag("date", lambda value: parse_date(value, self._stated_order()))
+
+    def parse_day(self, cell: Cell) -> date | None:
+        if is_blank(cell):
+            return None
+        day = trading_day(cell, self.report.order, self._zone)
+        if self._zone is not None and instant_of(cell, self.report.order):
+            self.report.used.add("timezone")
+        return day + SERIALS_OF_1904 if self.grid.counts_from_1904 and is_serial(cell) else day
 
     def _stated_order(self) -> Order | None:
         if self.options.day_first or self.options.month_first:
@@ -148,24 +253,31 @@ class Table:
 
     def settle(self, dates: Iterable[int], numbers: Iterable[int]) -> None:
         """Fixes the order of day and month, and the decimal mark, from the columns at these positions."""
-        dates, numbers = list(dates), list(numbers)
-        earlier = len(self.problems)
+        dates, numbers, report = list(dates), list(numbers), self.report
+        earlier = report.faulty_rows
         try:
-            self.order = self._stated_order() or settle_order(self._cells(dates))
+            report.order = self._stated_order() or report.order or settle_order(self._cells(dates))
+            if self._zone is None and (clock := check_utc_stamps(self._cells(dates), report.order)):
+                report.warn(
+                    f"stamps of {clock:%H:%M} UTC were taken as written. If that is midnight where the "
+                    "market is, they are a day early: pass --timezone."
+                )
         except UnsettledError as error:
             self._report_unsettled(error, dates)
         try:
-            usual = self.grid.point_is_usual
-            self.mark = self.options.decimal_mark or settle_mark(self._cells(numbers), point_is_usual=usual)
+            digits = (without_multiple(cell)[0] for cell in self._cells(numbers))
+            stated = self.options.decimal_mark or report.mark
+            report.mark = self.mark = stated or settle_mark(digits, point_is_usual=self.grid.point_is_usual)
         except UnsettledError as error:
             self._report_unsettled(error, numbers)
-        if len(self.problems) > earlier:
-            self.raise_problems()
-        self.notes += [f"dates {self.order}"] if self.order and dates else []
-        self.notes += ["dates as spreadsheet serials"] if any(map(is_serial, self._cells(dates))) else []
-        self.notes += ["decimal commas"] if self.mark == "," else []
-        if signs := {sign for cell in islice(self._cells(numbers), _SIGN_SAMPLE) if (sign := sign_of(cell))}:
-            self.notes.append(f"numbers marked {shown_list(sorted(signs))}, not converted")
+        if report.faulty_rows > earlier:
+            report.raise_faults()
+        if report.order and dates:
+            report.note(f"dates {report.order}")
+        if any(map(is_serial, islice(self._cells(dates), 1000))):
+            report.note(f"dates as spreadsheet serials{' from 1904' * self.grid.counts_from_1904}")
+        if self.mark == ",":
+            report.note("decimal commas")
 
     def _cells(self, positions: list[int]) -> Iterable[Cell]:
         columns = (self.columns[position] for position in positions)
@@ -173,62 +285,12 @@ class Table:
 
     def _report_unsettled(self, error: UnsettledError, positions: list[int]) -> None:
         for position in positions:
-            column = self.columns[position]
-            if isinstance(column, Coded) and error.cell in column.cells:
-                index = int(np.argmax(column.codes == column.cells.index(error.cell)))
-                label = clipped(self.header.labels[position]) or None
-                self.problems.append(Problem(self.place(index, label), str(error)))
-                return
-
-    def _find_filters(self) -> dict[int, list[str]]:
-        filters = {}
-        keys = [key_of(label) for label in self.header.labels] if self.options.where else []
-        for name, wanted in self.options.where.items():
-            at = keys.index(key_of(name)) if key_of(name) in keys else self.header.positions.get(name.lower())
-            if at is not None:
-                filters[at] = [wanted] if isinstance(wanted, str) else [str(value) for value in wanted]
-        return filters
-
-    def _note_columns(self, named: set[int]) -> None:
-        labels = self.header.labels
-        if self.header.index:
-            self.notes.append(f"header on row {self.header.index + 1}")
-        renamed = [
-            f"{clipped(labels[at])} as {name}"
-            for name, at in self.header.positions.items()
-            if labels[at] and key_of(labels[at]) != key_of(name)
-        ]
-        self.notes += [", ".join(renamed)] if renamed else []
-        if ignored := [label for at, label in enumerate(labels) if label and at not in named]:
-            self.notes.append(f"ignored {shown_list(ignored)}")
-
-    def _keep_data_rows(self) -> None:
-        keep, note = data_rows(self.columns, self.header, self.grid)
-        self.notes += note
-        self.keep(keep)
-
-    def _filter(self) -> None:
-        for position, values in self._filters.items():
-            column, label = self.columns[position], self.header.labels[position]
-            assert isinstance(column, Coded)
-            wanted = {value.strip().casefold() for value in values}
-            keep = column.holding(wanted, str.casefold)
-            flag = " ".join(f"--where {argument(f'{label}={value}')}" for value in values)
-            if len(self) and not keep.any():
-                found = shown_list(sorted({as_text(cell) for cell in column.cells}))
-                place = Place(self.grid.source, None, clipped(label))
-                raise InputError([Problem(place, f"no row passes {flag}. The column holds {found}.")])
-            self.notes.append(f"{counted(len(self) - int(keep.sum()), 'row')} left out by {flag}")
-            self.keep(keep)
-
-    def _check_nameless(self) -> None:
-        for position in (*self._nameless, OVERFLOW):
-            if isinstance(column := self.columns.get(position), Coded):
-                self.report(~column.holding(ALWAYS_BLANK, str.lower), None, partial(_stray, column))
-
-    def reading(self, what: str) -> str:
-        saved_as = f" ({self.grid.saved_as})" if self.grid.saved_as else ""
-        return f"{self.grid.source}{saved_as}: {'; '.join([what, *self.notes])}."
+            if isinstance(column := self.columns[position], Coded):
+                rows = column.matching(lambda cell: error.cell in (cell, without_multiple(cell)[0]))
+                if rows.any():
+                    label = clipped(self.header.labels[position]) or None
+                    self.report.add(Problem(self.place(int(rows.argmax()), label), str(error)))
+                    return
 
 
 def _stray(column: Coded, index: int) -> str:

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, NoReturn
 
-from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.errors import InputError, Place, Problem, nearest
 from groundrules.domain.wording import listed, printable
 
 Cell = str | int | float
 
 # NA, NULL, NONE and NIL are also tickers, so they are blank only where an id cannot stand.
-ALWAYS_BLANK = frozenset(("", "n/a", "#n/a", "n.a.", "#n/a n/a", "<na>", "\\n", "-", "--", "–", "—"))
-BLANK = ALWAYS_BLANK | {"na", "null", "none", "nil", "nat", "."}
+ALWAYS_BLANK = frozenset(("", "n/a", "#n/a", "n.a.", "#n/a n/a", "<na>", "\\n", "-", "--", "---", "–", "—"))
+BLANK = ALWAYS_BLANK | {"na", "null", "none", "nil", "nat", ".", "nd", "#n/a field not applicable"}
 _PADDING = " \t\r\n\v\f\x1a\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 _LONGEST_SHOWN = 60
 UNCALCULATED = "#NO-VALUE!"
@@ -27,6 +28,14 @@ SHEET_ERRORS = frozenset(
 
 class CellError(InputError):
     """One value is wrong. Whoever knows its place adds that."""
+
+
+class UnsettledError(Exception):
+    """A table can be read in two ways. `cell` shows it."""
+
+    def __init__(self, cell: Cell, message: str) -> None:
+        super().__init__(message)
+        self.cell = cell
 
 
 def refuse(place: Place, message: str) -> NoReturn:
@@ -53,7 +62,7 @@ def as_cell(value: Any) -> Cell:
     """A cell for a value from JSON or Python."""
     if isinstance(value, str):
         return str(value)
-    if value is None:
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return ""
     if isinstance(value, bool):
         return str(value).upper()
@@ -62,13 +71,14 @@ def as_cell(value: Any) -> Cell:
             raise CellError("the number is too large. Check its unit.")
         return int(value)
     if isinstance(value, Real) or (isinstance(value, Decimal) and not value.is_snan()):
-        return float(value)
+        # A float of 32 bits stands for the decimal that it prints as.
+        return float(str(value)) if getattr(value, "itemsize", 8) < 8 else float(value)
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, list | tuple | set | frozenset):
         if all(isinstance(item, str) for item in value):
             return ";".join(sorted(value)) or "none"
-    elif hasattr(value, "dtype") and getattr(value, "ndim", None) == 0:
+    elif getattr(value, "ndim", None) == 0 or type(value).__name__ in ("Period", "UUID", "time"):
         return str(value)
     raise CellError("the value is nested too deeply. A cell holds text, a number, a date or a list of words.")
 
@@ -86,9 +96,19 @@ def shown_list(names: list[str]) -> str:
     return listed([clipped(name) for name in names], 12)
 
 
+def likely_spelling(text: str, choices: Iterable[str]) -> str:
+    """A sentence that offers a choice of which the text is a slight misspelling, or nothing."""
+    from difflib import SequenceMatcher
+
+    typed = key_of(text[:100])
+    return nearest(
+        text, (each for each in choices if SequenceMatcher(None, typed, key_of(each)).ratio() >= 0.8)
+    )
+
+
 def argument(text: str) -> str:
     """Text as it would be typed after a flag."""
-    return text if re.fullmatch(r"[\w=./-]{1,60}", text) else shown(text)
+    return text if re.fullmatch(r"[\w=+./-]{1,60}", text) else shown(text)
 
 
 def key_of(name: Cell) -> str:

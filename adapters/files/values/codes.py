@@ -7,12 +7,12 @@ import unicodedata
 from functools import cache
 
 from groundrules.domain.errors import nearest
-from .cells import CellError, shown
+from .cells import CellError, likely_spelling, shown
 
 # The usual codes spare importing pycountry, which takes longer than reading a day's prices.
 _USUAL_CURRENCIES = ("USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD", "CNY", "HKD")
 _USUAL_COUNTRIES = ("US", "GB", "JP", "DE", "FR", "CH", "CA", "AU", "CN", "HK")
-_MINOR_UNITS = {"GBp": "GBX", "ZAc": "ZAC", "ILa": "ILA", "ILs": "ILA"}
+_MINOR_UNITS = {"GBp": "GBX", "ZAc": "ZAC", "ILa": "ILA", "ILs": "ILA", "KWf": "KWF", "KWd": "KWF"}
 # What ISO 4217 has withdrawn or never listed: pycountry has only the codes in use.
 _OTHER_CURRENCIES = """
 GBX ZAC ILA KWF
@@ -21,19 +21,27 @@ DEM ECS EEK ESP FIM FRF GHC GRD GWP HRD HRK IEP ILP ILR ITL LTL LUF LVL MGF MRO 
 ROL RUR SDD SIT SKK SLL SRG STD SUR TJR TMM TPE TRL UAK UYP VEB VEF XEU YUD YUM YUN ZMK ZRN ZRZ ZWD ZWL ZWN
 ZWR
 """.split()  # noqa: SIM905
+_PAIR = re.compile(
+    r"(?P<base>[A-Za-z]{3})[-/_ .]?(?P<quote>[A-Za-z]{3})(?:=X|(?: \w{3,4})? (?i:curncy))?"
+    r"|(?P<against_dollar>[A-Z]{3})=X"
+)
+_SHARED_SIGNS = {"$": ("USD", "CAD", "AUD", "NZD", "HKD", "SGD", "TWD", "MXN"), "¥": ("JPY", "CNY")}
+_LANGUAGES = ("de", "fr", "es", "it", "pt", "pt_BR", "nl", "sv", "da", "nb_NO", "fi", "pl", "cs", "ru")
 _NO_CURRENCY = ("XXX", "XTS")
 _OTHER_COUNTRIES = {
-    "GB": "UK, Britain, Great Britain, England, Scotland, Wales, Northern Ireland",
-    "US": "America",
-    "KR": "Korea, Korea South, Korea Rep, Republic of Korea, S Korea",
-    "RU": "Russia",
-    "TR": "Turkey",
-    "NL": "Holland",
+    "GB": "UK, Britain, Great Britain, England, Scotland, Wales, Northern Ireland, Großbritannien, "
+    "Grande-Bretagne",
+    "US": "America, Vereinigte Staaten von Amerika, EE UU",
+    "KR": "Korea, Korea South, Korea Rep, Republic of Korea, S Korea, Südkorea, Korea Süd, Corea del Sur",
+    "RU": "Russia, Russland, Russie, Rusia, Rusland",
+    "TR": "Turkey, Türkei, Turquie, Turquía, Turchia, Turkije",
+    "NL": "Holland, Olanda",
     "HK": "Hong Kong SAR, Hong Kong SAR China",
     "MO": "Macau",
     "CN": "Mainland China, PRC",
     "TW": "Chinese Taipei",
     "AE": "UAE",
+    "CZ": "Tschechische Republik, République tchèque, República Checa, Repubblica Ceca",
     "CI": "Ivory Coast",
     "CV": "Cape Verde",
     "SZ": "Swaziland",
@@ -74,6 +82,21 @@ def _plain_country_names() -> dict[str, str]:
     return {_plain(name): code for name, code in _country_names().items()}
 
 
+@cache
+def _translated_country_names() -> dict[str, str]:
+    """Names in other languages, without any that two languages give to different countries."""
+    import gettext
+
+    import pycountry
+
+    found: dict[str, set[str]] = {}
+    for language in _LANGUAGES:
+        translate = gettext.translation("iso3166-1", pycountry.LOCALES_DIR, [language], fallback=True).gettext
+        for name, code in _country_names().items():
+            found.setdefault(_plain(translate(name)), set()).add(code)
+    return {name: codes.pop() for name, codes in found.items() if len(codes) == 1}
+
+
 def is_currency(text: str) -> bool:
     code = text.upper()
     return len(code) == 3 and (
@@ -82,7 +105,7 @@ def is_currency(text: str) -> bool:
 
 
 def parse_currency(text: str) -> str:
-    """An ISO code, in use or retired, or GBX, ZAC or ILA. `GBp` is pence."""
+    """An ISO code, in use or retired, or GBX, ZAC, ILA or KWF. `GBp` is pence."""
     code = _MINOR_UNITS.get(text.strip(), text.strip().upper())
     if is_currency(code):
         return code
@@ -91,11 +114,39 @@ def parse_currency(text: str) -> str:
     raise CellError(f"{shown(text)} is not an ISO currency code, such as USD.{hint}")
 
 
+def fits_sign(currency: str, sign: str) -> bool:
+    """Whether a code, or a sign that several currencies share, can stand for this currency."""
+    return sign == currency or currency in _SHARED_SIGNS.get(sign, ())
+
+
+def pair_in(text: str) -> str | None:
+    """The pair, as `EUR/USD`, that a name such as `EURUSD`, `EURUSD=X` or `EURUSD Curncy` stands for."""
+    if not (match := _PAIR.fullmatch(text)):
+        return None
+    base, quote = match["base"] or "USD", match["quote"] or match["against_dollar"]
+    return (
+        f"{parse_currency(base)}/{parse_currency(quote)}"
+        if is_currency(base) and is_currency(quote)
+        else None
+    )
+
+
+def parse_pair(text: str) -> str:
+    if (pair := pair_in(text)) is None:
+        raise CellError(f"{shown(text)} is not a pair of currencies, such as EUR/USD.")
+    return pair
+
+
 def parse_country(text: str) -> str:
-    """The ISO alpha-2 code, from that, the alpha-3 code or an English name."""
+    """The ISO alpha-2 code, from that, the alpha-3 code or a name in one of the main European languages."""
     if text in _USUAL_COUNTRIES:
         return text
-    if code := _country_names().get(text) or _plain_country_names().get(_plain(text[:200])):
+    plain = _plain(text[:200])
+    if (
+        code := _country_names().get(text)
+        or _plain_country_names().get(plain)
+        or _translated_country_names().get(plain)
+    ):
         return code
-    hint = nearest(text, (name for name in _country_names() if len(name) > 3)) if len(text) > 3 else ""
+    hint = likely_spelling(text, (name for name in _country_names() if len(name) > 3))
     raise CellError(f"{shown(text)} is not a country's ISO code or name, such as US or Japan.{hint}")

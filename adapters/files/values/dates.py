@@ -8,12 +8,12 @@ from datetime import date, timedelta
 from typing import Literal
 
 from groundrules.domain.index_days import EARLIEST, LATEST
-from .cells import Cell, CellError, as_text, shown
+from .cells import Cell, CellError, UnsettledError, as_text, shown
 
 Order = Literal["day-first", "month-first", "year-first"]
 
 _MONTH_NAMES = (
-    "january januar janvier enero jan janv ene",
+    "january januar janvier enero jan janv ene jän",
     "february februar février febrero feb févr",
     "march märz mars marzo mar mär mrz",
     "april avril abril apr avr abr",
@@ -42,6 +42,8 @@ _NAMED = (
 _SERIAL = re.compile(r"([1-9]\d{4})(?:[.,]\d+)?")
 _SERIAL_EPOCH, _UNIX_EPOCH = date(1899, 12, 30), date(1970, 1, 1)
 _DAY_MILLISECONDS = 86_400_000
+SERIALS_OF_1904 = timedelta(days=1462)
+"""How much later a serial is in a workbook on the 1904 date system."""
 _LONGEST = 60
 _FIRST_YEAR_OF_LAST_CENTURY = 69
 
@@ -75,6 +77,13 @@ def is_serial(cell: Cell) -> bool:
 
 
 def _bare(cell: Cell) -> str:
+    if (
+        type(cell) is str
+        and len(cell) == 10
+        and cell[4] == cell[7] == "-"
+        and cell.replace("-", "").isdigit()
+    ):
+        return cell
     text = " ".join(as_text(cell)[:_LONGEST].lower().split()).replace("–", "-")
     return _TIME.sub("", _WEEKDAY.sub("", text))
 
@@ -96,7 +105,7 @@ def _read(text: str, order: Order | None, cell: Cell) -> date:
     if match := _SERIAL.fullmatch(text):
         return _SERIAL_EPOCH + timedelta(days=int(match[1]))
     # pandas writes dates to JSON as milliseconds. Only a midnight says which day is meant.
-    if re.fullmatch(r"\d{12,13}", text) and int(text) % _DAY_MILLISECONDS == 0:
+    if re.fullmatch(r"[0-9]{12,13}", text) and int(text) % _DAY_MILLISECONDS == 0:
         return _UNIX_EPOCH + timedelta(milliseconds=int(text))
     raise CellError(f"{shown(cell)} is not a date. Write it as YYYY-MM-DD.")
 
@@ -113,14 +122,6 @@ def _in_order(match: re.Match[str], order: Order) -> date:
         return date(_year(first), int(second), int(third))
     day, month = (first, second) if order == "day-first" else (second, first)
     return date(_year(third), int(month), int(day))
-
-
-class UnsettledError(Exception):
-    """A table can be read in two ways. `cell` shows it."""
-
-    def __init__(self, cell: Cell, message: str) -> None:
-        super().__init__(message)
-        self.cell = cell
 
 
 def settle_order(cells: Iterable[Cell]) -> Order | None:

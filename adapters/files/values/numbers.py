@@ -6,9 +6,8 @@ import math
 import re
 from collections.abc import Iterable
 
-from .cells import Cell, CellError, shown
+from .cells import Cell, CellError, UnsettledError, shown
 from .codes import is_currency
-from .dates import UnsettledError
 
 _SIGN = r"[A-Z]{0,3}[$€£¥￥₹₩₪₺₽฿₱₫円元]|[A-Z]{3}|[kK]r\.?|Fr\.|Rs\.?|zł|Kč"
 _DRESSED = re.compile(
@@ -25,7 +24,7 @@ _GROUPED = {
     )
     for mark, other in ((".", ","), (",", r"\."))
 }
-_SIGN_CURRENCIES = {
+SIGN_CURRENCIES = {
     "€": "EUR",
     "£": "GBP",
     "₹": "INR",
@@ -47,6 +46,8 @@ _SIGN_CURRENCIES = {
     "zł": "PLN",
     "Kč": "CZK",
 }
+_POWERS = {"k": 3, "m": 6, "mn": 6, "b": 9, "bn": 9, "t": 12, "tn": 12}
+_MULTIPLE = re.compile(rf"(?i)(.{{0,40}}[0-9]) ?({'|'.join(_POWERS)})")
 MARK_NAMES = {".": "point", ",": "comma"}
 _NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # East Asian full-width forms
 _LONGEST = 100
@@ -74,6 +75,12 @@ def parse_number(cell: Cell, mark: str = ".", *, percent: bool = False) -> float
     if not math.isfinite(number):
         raise CellError(f"{shown(cell)} is not a finite number. Leave the cell empty if it has no value.")
     return number
+
+
+def without_multiple(cell: Cell) -> tuple[Cell, int]:
+    """A number such as `1.25M` as its digits, and the power of ten that its letter stands for."""
+    match = _MULTIPLE.fullmatch(cell) if isinstance(cell, str) and cell[-1:].isalpha() else None
+    return (match[1], _POWERS[match[2].lower()]) if match else (cell, 0)
 
 
 def _from_text(text: str, mark: str, percent: bool) -> float:
@@ -106,7 +113,7 @@ def sign_of(cell: Cell) -> str | None:
 def currency_of(cell: Cell) -> str | None:
     """The currency that a number's sign names, if it names only one: `€` does and `$` does not."""
     sign = sign_of(cell)
-    return (sign if is_currency(sign) else _SIGN_CURRENCIES.get(sign)) if sign else None
+    return (sign if is_currency(sign) else SIGN_CURRENCIES.get(sign)) if sign else None
 
 
 def settle_mark(cells: Iterable[Cell], *, point_is_usual: bool) -> str:

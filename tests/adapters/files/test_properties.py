@@ -90,15 +90,16 @@ def outcome(files, content, **given_options):
             str(problem).isascii() <= str(problem).isprintable() for problem in error.problems
         )
         return [problem.place for problem in error.problems]
-    for quotes in batch.prices + batch.rates:
+    for quotes in (*batch.prices, *batch.rates):
         assert ((quotes.value > 0) & (quotes.value <= 1e15)).all()
         assert len(set(zip(quotes.symbol.tolist(), quotes.day.tolist(), strict=True))) == len(quotes.day)
         assert set(quotes.symbol.tolist()) == set(range(len(quotes.symbols)))
-    return contents(batch), [quotes.row.tolist() for quotes in batch.prices + batch.rates]
+    return contents(batch), [row for quotes in (*batch.prices, *batch.rates) for row in quotes.row.tolist()]
 
 
-def in_bulk(files, content, **given_options):
-    with mock.patch.object(delimited, "BULK_BYTES", 0), mock.patch.object(bulk, "BLOCK_BYTES", 40):
+def in_bulk(files, content, chunk_blocks=1000, **given_options):
+    small = {"BLOCK_BYTES": 40, "CHUNK_BLOCKS": chunk_blocks}
+    with mock.patch.object(delimited, "BULK_BYTES", 0), mock.patch.multiple(bulk, **small):
         return outcome(files, content, **given_options)
 
 
@@ -136,10 +137,10 @@ def test_every_price_comes_back_bit_for_bit(files, prices, delimiter, pattern):
     rows = [TABLES["prices"][0][:3], *([*key, pattern.format(price)] for key, price in prices.items())]
     expected = (
         {"prices": [(*key, price, None) for key, price in prices.items()]},
-        [list(range(2, len(rows) + 1))],
+        list(range(2, len(rows) + 1)),
     )
     assert outcome(files, as_csv(rows, delimiter), decimal=".") == expected
-    assert in_bulk(files, as_csv(rows, delimiter), decimal=".") == expected
+    assert in_bulk(files, as_csv(rows, delimiter), 2, decimal=".") == expected
 
 
 @seeded

@@ -89,7 +89,7 @@ def test_ratios(column, written, terms):
     ("fields", "cause"),
     [
         ({"kind": "split", "ratio": "0:1"}, "above zero"),
-        ({"kind": "split", "ratio": "4"}, "not a ratio"),
+        ({"kind": "bonus", "ratio": "4"}, "not a ratio"),
         ({"kind": "split", "ratio": "04:01:00"}, "a spreadsheet made a time"),
         ({"kind": "split", "ratio": "4:1", "held": 2}, "disagrees"),
         ({"kind": "split", "ratio": "4:1", "amount": 2}, "has no amount"),
@@ -171,7 +171,7 @@ def test_every_error_of_every_file_comes_at_once(files):
     assert [place[1:] for place in places if place.source == "b.csv"] == [
         *[(4, "currency"), (6, "country"), (7, "shares")]
     ]
-    assert len(places) == 100 + 3 + 1
+    assert len(places) == 1 + 3 + 1 and "500 rows in all" in str(caught.value)
     assert "b.csv" in str(caught.value) and "no such file" in str(caught.value)
 
 

@@ -37,7 +37,9 @@ def test_the_ecb_history():
 def test_the_nse_day_file():
     name = "cm13JUL2020bhav.csv"
     with pytest.raises(InputError, match="The column SERIES tells them apart: choose with --where SERIES=EQ"):
-        read(name)
+        read(name, profile="none")
+    shares = {row["SYMBOL"] for row in rows_of(name) if row["SERIES"] in ("EQ", "BE", "BZ", "SM", "ST")}
+    assert set(read(name).prices[0].symbols) == shares
     expected = [
         (date(2020, 7, 13), row["SYMBOL"], float(row["CLOSE"]), float(row["TOTTRDQTY"]))
         for row in rows_of(name)
@@ -66,4 +68,4 @@ def test_the_yfinance_history():
         (date.fromisoformat(row["Date"][:10]), "NVDA", float(row["Close"]), float(row["Volume"]))
         for row in rows_of("NVDA.csv")
     ]
-    assert (contents(batch), batch.adjusted_tickers) == ({"prices": expected}, {"NVDA"})
+    assert (contents(batch)["prices"], batch.adjusted_tickers) == (expected, {"NVDA"})

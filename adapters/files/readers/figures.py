@@ -1,0 +1,148 @@
+"""Reads somebody else's constituents, holdings or levels, for `reconcile`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from groundrules.application.reconciliation.theirs import Figure, TheirFigures, TheirLevel, TheirLine
+from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.wording import counted
+from ..formats.grid import Grid
+from ..formats.opening import name_of
+from ..headers.header import is_percent_label
+from ..options import ReadOptions, options_from
+from ..tables.parsers import marks_of
+from ..tables.report import Report
+from ..tables.rows import Parsed, Rows
+from ..tables.table import Table, whole_table
+from ..values.cells import Cell, as_text, is_blank, refuse
+from ..values.codes import is_currency, parse_currency
+from ..values.numbers import without_multiple
+from ..vendors.profiles import Profile
+from ..vendors.recognition import with_saved_flags
+from .sources import Found, Source, grids_of, is_path, tables_in
+from .unused import FlagUse
+
+_NAMES = ("security", "ticker", "isin", "sedol", "cusip", "figi", "ric")
+_OF_A_LINE = ("price", "rate", "shares", "investability", "capping", "weight", "market_value")
+_OF_A_LEVEL = ("level", "total_return", "net_return")
+_FULL_PRECISION = 13
+"""Significant digits."""
+
+
+def read_figures(source: Any, keywords: Mapping[str, Any]) -> TheirFigures:
+    """The one table in a file, a frame or a list of rows. `keywords` are of `ReadOptions`."""
+    options, layout = with_saved_flags(options_from(keywords))
+    named = Source(name_of(Path(source)), Path(source)) if is_path(source) else Source("table", source)
+    warnings: list[str] = []
+    with grids_of(named, options, warnings) as grids:
+        found = _only_table(named, [grid for grid in grids if not grid.is_hidden], options, layout)
+        report, flags = Report(found.grid.source), FlagUse(options)
+        table = whole_table(*found, report)
+        is_levels = found.header.table == "levels"
+        lines, levels = ([], _levels(table)) if is_levels else (_lines(table), [])
+        report.raise_faults()
+        flags.note(found, report)
+    if not (lines or levels):
+        refuse(Place(report.source), "it has no rows.")
+    what = counted(len(levels), "level") if is_levels else counted(len(lines), "line")
+    readings = [f"{report.source}: {'; '.join([what, *report.notes])}."]
+    warnings += [*report.warnings, *flags.check()]
+    return TheirFigures(named.name, lines, levels, found.grid.quirks.holdings, readings, warnings)
+
+
+def _only_table(source: Source, grids: list[Grid], options: ReadOptions, layout: Profile | None) -> Found:
+    tables: list[Found] = []
+    problems: list[Problem] = []
+    for grid in grids:
+        fitting: dict[str, Found] = {}
+        for table in ("holdings", "levels"):
+            try:
+                fitting[table] = tables_in(grid, options, layout, table)[0]
+            except InputError as error:
+                problems += error.problems
+        if len(fitting) > 1:
+            del fitting["holdings" if _is_one_series(fitting["holdings"]) else "levels"]
+        tables += fitting.values()
+    if len(tables) > 1:
+        refuse(Place(source.name), "more than one sheet has constituents or levels. Choose with --sheet.")
+    if not tables:
+        raise InputError(dict.fromkeys(problems) or f"{source.name} has no sheet that is not hidden.")
+    return tables[0]
+
+
+def _is_one_series(found: Found) -> bool:
+    """Whether a table with a column of ids is the history of one, such as `^GSPC`."""
+    positions = found.header.positions
+    if "date" not in positions or not positions.keys().isdisjoint(("shares", "weight", "capping")):
+        return False
+    table = whole_table(*found, Report(found.grid.source))
+    return len(set(table.coded("security").cells)) == 1
+
+
+def _rows(table: Table, names: tuple[str, ...]) -> tuple[Rows, dict[str, float]]:
+    """The parsed rows, and the unit of the last digit of each column of figures."""
+    rows = Rows(table)
+    rows.fill("date", table.flag_date())
+    return rows, {name: _step(table, name, rows.columns[name]) for name in names if table.has(name)}
+
+
+def _lines(table: Table) -> list[TheirLine]:
+    rows, steps = _rows(table, _OF_A_LINE)
+    if table.has("price"):
+        rows.columns["mark"] = Parsed(*marks_of(table, "price"))
+    rows.fill("currency", table.flag("currency", parse_currency))
+    scale = 100 if is_percent_label(table.label("weight")) else 1
+    lines = []
+    for place, values in rows.each():
+        if not (names := tuple(dict.fromkeys(values[name] for name in _NAMES if name in values))):
+            table.report.count(1, "row", "with no id left out")
+            continue
+        figures = {name: Figure(values[name], step) for name, step in steps.items() if name in values}
+        if "weight" in figures and not any("%" in as_text(cell) for cell in table.coded("weight").cells[:5]):
+            figures["weight"] = Figure(*(number / scale for number in figures["weight"]))
+        currency = mark if is_currency(mark := values.get("mark", "")) else values.get("currency")
+        name, country, day = (values.get(each) for each in ("name", "country", "date"))
+        lines.append(TheirLine(place, names, name, country, day, currency, figures, values.get("index")))
+    return lines
+
+
+def _levels(table: Table) -> list[TheirLevel]:
+    rows, steps = _rows(table, _OF_A_LEVEL)
+    levels = []
+    for place, values in rows.each():
+        figures = {name: Figure(values[name], step) for name, step in steps.items() if name in values}
+        if figures and "date" not in values:
+            table.report.add(
+                Problem(place._replace(column=table.label("date")), "the date is missing. Fill it in.")
+            )
+        elif wrong := [name for name, figure in figures.items() if figure.value <= 0]:
+            table.report.add(
+                Problem(place._replace(column=table.label(wrong[0])), "a level must be above zero.")
+            )
+        elif figures:
+            levels.append(TheirLevel(place, values["date"], values.get("index"), figures))
+    return levels
+
+
+def _step(table: Table, name: str, column: Parsed) -> float:
+    """The finest last digit in the column, as a spreadsheet drops zeros at the end. 0 is full precision."""
+    steps = [
+        _last_digit(cell, value, table.mark)
+        for cell, value in zip(table.coded(name).cells, column.values, strict=False)
+        if value and not is_blank(cell)
+    ]
+    return min(steps, default=0.0)
+
+
+def _last_digit(cell: Cell, value: float, mark: str) -> float:
+    """The value over its digits, which allows for any percentage, unit or exponent."""
+    text = as_text(without_multiple(cell)[0])
+    digits = re.sub(r"\D", "", re.split(r"(?<=\d)[eE]", text)[0]).lstrip("0")
+    if not digits or (len(digits) >= _FULL_PRECISION and (mark in text or "." in text)):
+        return 0.0
+    return float(f"{abs(Decimal(repr(value))) / int(digits):.6g}")

@@ -1,0 +1,122 @@
+"""Flags that no table used. One that shows a misread file is an error, and any other a warning."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from groundrules.domain.errors import InputError, nearest
+from ..flags import FLAG_OF
+from ..options import ReadOptions
+from ..tables.report import Report
+from ..values.cells import argument, as_text, clipped, key_of
+from .sources import Found
+
+_NEEDLESS = {
+    "date": "every row has its own date",
+    "security": "every row that needs a security names one",
+    "currency": "it fills only securities that have no currency",
+    "country": "it fills only securities that have no country",
+    "base": "every rate names its base",
+    "quote": "every rate names its quote",
+    "fixing": "every rate names its fixing",
+    "kind": "every event has its kind",
+    "for_index": "every weight names its index",
+    "sheet": "no file is a workbook",
+    "timezone": "no date is a stamp with an offset",
+    "adjusted": "no table holds prices",
+}
+_MEANT_FOR = {"base": "rates", "quote": "rates", "fixing": "rates", "kind": "events", "for_index": "weights"}
+
+
+class FlagUse:
+    def __init__(self, options: ReadOptions) -> None:
+        self._options = options
+        self._used: set[str] = set()
+        self._tables: dict[str, str] = {}
+        """The first source of each kind of table."""
+        self._labels: set[str] = set()
+        self._read: set[str] = set()
+        self._unmet: dict[str, str] = {}
+        self._holders: dict[str, str] = {}
+        """A column that holds each value of a filter."""
+
+    def note(self, found: Found, report: Report) -> None:
+        grid, header, _ = found
+        labels = header.labels
+        self._tables.setdefault("events" if header.table == "actions" else header.table, grid.source)
+        self._used |= report.used | {
+            name
+            for name, is_used in (
+                ("sheet", grid.is_sheet),
+                ("adjusted", header.table == "prices"),
+                ("currency", grid.quirks.holdings),
+            )
+            if is_used
+        }
+        self._labels.update(labels, header.positions, grid.former_labels)
+        positions = (*header.positions.values(), *header.wide, *header.id_parts)
+        self._read.update(map(key_of, (*header.positions, *(labels[at] for at in positions))))
+        self._unmet |= {key_of(label): why for label, why in header.unmet.items()}
+        wanted = {
+            str(each)
+            for values in self._options.where.values()
+            for each in (values if isinstance(values, list) else [values])
+        }
+        for row in grid.head()[header.index + 1 :] if wanted else ():
+            for label, cell in zip(labels, row, strict=False):
+                if as_text(cell) in wanted:
+                    self._holders.setdefault(as_text(cell), label)
+
+    def check(self) -> list[str]:
+        """Raises the errors, and gives the warnings."""
+        options = self._options
+        for flag, names in (
+            ("--where", options.where),
+            ("--drop", options.drop),
+            ("--map", options.columns),
+            ("--scale", options.scale),
+        ):
+            for name in names:
+                self._check_column(flag, str(name))
+        for name, table in _MEANT_FOR.items():
+            if getattr(options, name) and table not in self._tables and self._tables:
+                other, source = next(iter(self._tables.items()))
+                raise InputError(
+                    f"{FLAG_OF[name].names[0]} is for {table}, but {source} was read as {other}. "
+                    f"Pass --as {table}, and map its columns if need be; or leave the flag out."
+                )
+        return list(self._warnings()) if self._tables else []
+
+    def _has(self, name: str) -> bool:
+        return key_of(name) in map(key_of, self._labels)
+
+    def _check_column(self, flag: str, name: str) -> None:
+        parts = name.split("+") if flag == "--map" and not self._has(name) else [name]
+        # A filter that filters nothing, through a slip in its name, would record rows that are not wanted.
+        for part in parts:
+            if not self._has(part) and self._tables:
+                hint = nearest(part, map(clipped, sorted(self._labels)))
+                for value, label in list(self._holders.items())[:1] if flag == "--where" else ():
+                    hint = f" Did you mean --where {argument(f'{label}={value}')}?"
+                raise InputError(f"{flag}: no table here has a column {argument(part)}.{hint}")
+        if key_of(parts[0]) not in self._read and self._tables:
+            if flag == "--scale":
+                raise InputError(
+                    f"--scale: the column {argument(name)} was not read. Map it, or leave the flag out."
+                )
+            if flag == "--map" and (why := self._unmet.get(key_of(parts[0]))):
+                raise InputError(
+                    f"--map {argument(f'{name}={self._options.columns[name]}')} was not used: {why}"
+                )
+
+    def _warnings(self) -> Iterator[str]:
+        options = self._options
+        for name, why in _NEEDLESS.items():
+            if getattr(options, name) and name not in self._used:
+                yield f"{FLAG_OF[name].names[0]} was not needed: {why}."
+        for name in options.ignore:
+            if not self._has(name):
+                yield f"--ignore {argument(name)} was not needed: no table has that column."
+        for name, ours in options.columns.items():
+            if self._has(name) and key_of(name) not in self._read:
+                yield f"--map {argument(f'{name}={ours}')} was not needed: the table has no use for it."

@@ -1,0 +1,142 @@
+"""Dividends and splits that come as columns beside a date, as in many price files."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from datetime import date
+from fractions import Fraction
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.facts import KINDS, Dividend, Fact
+from groundrules.domain.facts.fields import build, content_id
+from groundrules.domain.wording import counted
+from ..column_names import ACTION_COLUMNS
+from ..formats.grid import Coded
+from ..values.cells import argument, as_text, is_blank, key_of
+from ..values.codes import parse_currency
+from ..values.ratios import Ratio, parse_ratio_or_number, ratio_of_factor
+from .arrays import NOTHING, keys, numbers_at, ordinals
+from .parsers import ignoring, parse_id
+from .report import Report
+from .table import Table
+
+Facts = list[tuple[Place, Fact]]
+_FEWEST_ROWS_TO_TELL = 4
+
+
+def read_actions(table: Table) -> Facts:
+    """A fact for each cell that is not a filler: 0 for a dividend, and 0 or 1 for a split."""
+    found = {name: _terms(table, name) for name in ACTION_COLUMNS if table.has(name)}
+    if not any(found.values()):
+        return []
+    needed = np.zeros(len(table), np.bool_)
+    needed[[row for rows in found.values() for row in rows]] = True
+    # Beside closes, the same cells are read for them too, and are noted and reported there.
+    own = table if table.header.table == "actions" else table.unreported()
+    securities, security = keys(own, "security", parse_id, table.flag("security", parse_id), needed)
+    days = ordinals(own, needed)
+    currencies, currency = keys(
+        own, "currency", lambda cell: None if is_blank(cell) else parse_currency(as_text(cell)), None, None
+    )
+    facts: dict[str, tuple[Place, Fact]] = {}
+    for name, rows in found.items():
+        for row, terms in rows.items():
+            if NOTHING in (security[row], days[row]):
+                continue
+            if "amount" in terms and currency[row] != NOTHING:
+                terms["currency"] = currencies[currency[row]]
+            place = table.place(row, table.label(name))
+            values = {
+                "security": securities[security[row]],
+                "effective": date.fromordinal(days[row]),
+                **terms,
+            }
+            try:
+                fact = build(KINDS[name], values, place)
+                facts.setdefault(fact.id, (place, fact))
+            except InputError as error:
+                table.report.add(Problem(place, error.problems[0].message))
+    return list(facts.values())
+
+
+def _terms(table: Table, name: str) -> dict[int, dict[str, Any]]:
+    """The fields of the fact on each row that has one."""
+    position = table.header.positions[name]
+    if name != "split":
+        amounts = np.nan_to_num(numbers_at(table, position, name))
+        _check_are_payments(table, name, amounts)
+        return {row: {"amount": float(amounts[row])} for row in np.flatnonzero(amounts > 0).tolist()}
+    found: dict[int, Ratio | float | None]
+    if isinstance(column := table.columns[position], Coded):
+        label = table.label(name)
+        values, _ = table.parse(
+            column,
+            label,
+            lambda cell: None if is_blank(cell) else parse_ratio_or_number(cell, table.mark),
+            ignoring(label),
+        )
+        is_split = np.array([value not in (None, 0, 1, (0, 0), (1, 1)) for value in values], np.bool_)
+        found = {row: values[column.codes[row]] for row in np.flatnonzero(is_split[column.codes]).tolist()}
+    else:
+        factors = numbers_at(table, position, name)
+        found = {row: float(factors[row]) for row in np.flatnonzero((factors > 0) & (factors != 1)).tolist()}
+    if (
+        found
+        and table.has("price")
+        and not table.header.adjusted_by
+        and key_of(table.label(name)) == "stocksplits"
+    ):
+        message = (
+            "Yahoo's closes are adjusted for this split. Record closes as traded, or pass --adjusted alone."
+        )
+        table.report.add(Problem(table.place(min(found), table.label(name)), message))
+    ratios = {
+        row: each if isinstance(each, tuple) else ratio_of_factor(each or 0) for row, each in found.items()
+    }
+    return {row: {"new": new, "held": held} for row, (new, held) in ratios.items()}
+
+
+def _check_are_payments(table: Table, name: str, amounts: NDArray[np.float64]) -> None:
+    """Beside each day's close, a yearly rate or a yield would be paid every day."""
+    if table.has("price") and len(amounts) >= _FEWEST_ROWS_TO_TELL and (amounts > 0).mean() > 0.75:
+        label = table.label(name)
+        message = (
+            "nearly every row has one, so these are not payments on their ex-dates. Pass --ignore "
+            f"{argument(label)}."
+        )
+        table.report.add(Problem(Place(table.grid.source, None, label), message))
+
+
+def as_declared(facts: Facts, report: Report) -> Facts:
+    """Multiplies dividends back up, where the vendor has divided them by each later split."""
+    splits: defaultdict[str, list[Fact]] = defaultdict(list)
+    for _, fact in facts:
+        if fact.SUBDIVIDES:
+            splits[fact.security].append(fact)
+    declared, changed = Facts(), 0
+    for place, fact in facts:
+        factor = Fraction(1)
+        for split in splits.get(fact.security, ()):
+            factor *= split.multiplier if split.day >= fact.day else 1
+        if isinstance(fact, Dividend) and factor != 1:
+            paid = attrs.evolve(fact, amount=float(f"{Fraction(repr(fact.amount)) * factor * 1.0:.12g}"))
+            declared.append((place, attrs.evolve(paid, id=content_id(paid))))
+            changed += 1
+        else:
+            declared.append((place, fact))
+    if any(isinstance(fact, Dividend) for _, fact in facts):
+        restored = (
+            f"{counted(changed, 'dividend')} multiplied back by the splits here. Others are"
+            if changed
+            else "They are"
+        )
+        report.warn(
+            f"this vendor divides dividends by every later split. {restored} right only if the file "
+            "holds all splits up to the day of its download."
+        )
+    return declared

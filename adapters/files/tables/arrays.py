@@ -1,0 +1,85 @@
+"""A table's columns as arrays: numbers, dates, and keys such as tickers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundrules.domain.facts.fields import FIELDS, LARGEST_NUMBER, SMALLEST_NUMBER, value_fault
+from ..flags import FLAG_OF
+from ..formats.grid import Floats, Mask
+from ..values.cells import Cell, clipped
+from .parsers import ignoring, number_parser
+from .table import Table
+
+_Parsed = TypeVar("_Parsed")
+Codes = NDArray[np.int32]
+NOTHING = -1
+
+
+def numbers_at(table: Table, position: int, name: str) -> NDArray[np.float64]:
+    """The values of the column at this position, with NaN for a blank. Only a price or rate cannot be 0."""
+    column, label = table.columns[position], clipped(table.header.labels[position])
+    is_needed = name in ("price", "rate")
+    parse, cure = number_parser(table, position, name), "" if is_needed else ignoring(label)
+    if isinstance(column, Floats):
+        values = column.values
+        if column.words is not None:
+            table.parse(column.words, label, parse, cure)
+    else:
+        values = np.array(table.parse(column, label, parse, cure)[0], dtype=np.float64)[column.codes]
+    if table.grid.quirks.midpoints and name == "price":
+        table.report.count(int((values < 0).sum()), "close", "marked as the midpoint of bid and ask")
+        values = np.where(values == 0, np.nan, np.abs(values))
+    elif table.grid.quirks.midpoints and name == "volume":
+        values = np.where(values < 0, np.nan, values)
+    wrong = (values < SMALLEST_NUMBER) | (values > LARGEST_NUMBER)
+    if wrong.any():
+        if is_needed and table.options.skip_incomplete and (zeros := values == 0).any():
+            table.report.warn(f"left out the rows whose {name} is 0.")
+            values, wrong = np.where(zeros, np.nan, values), wrong & ~zeros
+
+        def message(index: int) -> str:
+            fault = value_fault(FIELDS["price"], float(values[index]), zero_allowed=not is_needed)
+            skip = ", or pass --skip-incomplete" if values[index] == 0 else ""
+            return f"{fault}{cure or f' Leave the cell empty if there is none{skip}.'}"
+
+        table.refuse_rows(wrong if is_needed else wrong & (values != 0), label, message)
+    return values
+
+
+def keys(
+    table: Table,
+    name: str,
+    parser: Callable[[Cell], _Parsed | None],
+    default: _Parsed | None,
+    needed: Mask | None,
+) -> tuple[list[_Parsed], Codes]:
+    """A column's distinct values, and each row's place among them. The `needed` rows must have one."""
+    column, label = table.coded(name), table.label(name)
+    parsed, wrong = table.parse(column, label, parser, ignoring(label) if needed is None else "")
+    if default is not None and None in parsed:
+        filled = int(np.array([value is None for value in parsed])[column.codes].sum())
+        table.report.count(filled, "row", f"with no {name}: taken as {clipped(str(default))}")
+        table.report.used.add(name)
+        parsed = [default if value is None else value for value in parsed]
+    distinct = dict.fromkeys(each for each in parsed if each is not None)
+    places = {value: at for at, value in enumerate(distinct)}
+    codes = column.codes
+    if len(places) < len(parsed):
+        codes = np.array([NOTHING if each is None else places[each] for each in parsed], np.int32)[codes]
+    if needed is not None and None in parsed and not table.options.skip_incomplete:
+        lacking = (codes == NOTHING) & needed
+        flag = f"--{name} or " if name in FLAG_OF else ""
+        message = f"the {name} is missing. Fill it in, or pass {flag}--skip-incomplete."
+        table.refuse_rows(lacking if wrong is None else lacking & ~wrong, label, lambda _: message)
+    return list(places), codes
+
+
+def ordinals(table: Table, needed: Mask) -> Codes:
+    """Each row's date."""
+    days, codes = keys(table, "date", table.parse_day, table.flag_date(), needed)
+    return np.array([*(day.toordinal() for day in days), NOTHING], np.int32)[codes]

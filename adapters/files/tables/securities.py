@@ -1,0 +1,107 @@
+"""The table of securities."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+
+from groundrules.application.journal.batch import Batch
+from groundrules.domain.errors import Place
+from groundrules.domain.exchange_rates import MINOR_UNITS
+from groundrules.domain.facts import IDENTIFIERS, Security
+from groundrules.domain.facts.fields import build, fields_of
+from ..values.cells import argument, shown
+from ..values.codes import fits_sign, is_currency, parse_country, parse_currency
+from .parsers import marks_of
+from .rows import Parsed, Rows, Values, distinct, fault_at, made_from
+from .table import Table
+
+_CAP = "market_cap"
+_STAND_INS = {"currency": "USD", "country": "US", "shares": 1}
+"""Required values, so that a row which only corrects some fields can be checked as a whole one."""
+
+
+def read_securities(table: Table, batch: Batch) -> int:
+    """Adds the table to the batch, and gives the count of its securities."""
+    rows = Rows(table)
+    rows.check_identifiers(IDENTIFIERS)
+    rows.fill("currency", table.flag("currency", parse_currency))
+    rows.fill("country", table.flag("country", parse_country))
+    if table.has("market_cap"):
+        table.report.note("shares from market cap over price")
+        for name in ("market_cap", "price"):
+            rows.columns[f"{name} mark"] = Parsed(*marks_of(table, name))
+    columns = frozenset(
+        rows.columns.keys() & fields_of(Security) | {"shares"} if table.has("market_cap") else rows.columns
+    )
+    stand_ins = {name: value for name, value in _STAND_INS.items() if name not in columns}
+
+    def make(values: Values, place: Place) -> Security:
+        if table.has("market_cap"):
+            values["shares"] = _shares_from_cap(table, values, place)
+        # Vendors write 0 for a count that they do not know, and for a holding that they have sold.
+        if values.get("shares") == 0 and table.options.skip_incomplete:
+            del values["shares"]
+        return build(Security, stand_ins | values, place)
+
+    made = made_from(table, rows.each(), make)
+    found = distinct(table, made, lambda each: each.security, lambda each: shown(each.security))
+    if stand_ins:
+        table.report.note(f"with no {', '.join(stand_ins)}, it can only correct securities on record")
+        batch.partial_securities += [(place, _fields(each, columns)) for place, each in found]
+    else:
+        batch.securities += found
+        batch.security_columns.update(dict.fromkeys((each.security for _, each in found), columns))
+        _count_defaults(rows, [each for _, each in found], batch)
+    if table.grid.quirks.holdings:
+        table.report.warn("its shares are what the fund holds, not the shares in issue.")
+    return len(found)
+
+
+def _fields(security: Security, columns: frozenset[str]) -> dict[str, Any]:
+    return {name: value for name, value in attrs.asdict(security, recurse=False).items() if name in columns}
+
+
+def _shares_from_cap(table: Table, values: Values, place: Place) -> int | None:
+    cap, price = values.pop("market_cap", None), values.pop("price", None)
+    cap_mark, price_mark = values.pop("market_cap mark", None), values.pop("price mark", None)
+    # A screener writes 0 for a market cap that it does not know.
+    if not (cap and price):
+        return None
+    if min(cap, price) < 0:
+        raise fault_at(place, "price" if price < 0 else "market_cap", "it must be above zero.")
+    priced_in = price_mark if price_mark and is_currency(price_mark) else values.get("currency")
+    if priced_in and cap_mark not in (None, priced_in) and cap_mark != price_mark:
+        major, parts = MINOR_UNITS.get(priced_in, (priced_in, 1))
+        if not fits_sign(major, cap_mark):
+            message = (
+                f"it is in '{cap_mark}', but the price is in '{priced_in}'. Give the shares, or convert it."
+            )
+            raise fault_at(place, "market_cap", message)
+        cap *= parts
+    elif priced_in in MINOR_UNITS and cap_mark is None and not table.options.scale:
+        major, parts = MINOR_UNITS[priced_in]
+        flag = f"--scale {argument(f'{table.label(_CAP)}={parts}')}"
+        table.report.warn(
+            f"market caps beside prices in {priced_in} were taken to be in it too. If in {major}, "
+            f"pass {flag}."
+        )
+    return round(min(float(cap / price), 1e300))
+
+
+def _count_defaults(rows: Rows, securities: list[Security], batch: Batch) -> None:
+    """A blank in a column that others fill is a warning. A column that is missing is only noted."""
+    table, floats = rows.table, rows.table.has("free_float") or rows.table.has("investability")
+    unfloated = [
+        each.security for each in securities if each.free_float is None and each.investability is None
+    ]
+    if floats and unfloated:
+        batch.new_security_warnings.setdefault("with no free float: taken as 100%", []).extend(unfloated)
+    else:
+        table.report.count(
+            len(unfloated), "security", "with no free float: taken as 100% if new", "securities"
+        )
+    if "universes" in rows.columns:
+        blank = int((~rows.columns["universes"].stated()).sum())
+        table.report.count(blank, "security", "with no universes: taken as in all of them", "securities")

@@ -1,0 +1,95 @@
+"""The unit that a column's name states: `Shares (m)`, `Market Cap (£m)`, `Price (GBp)`, `Volume '000`."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from groundrules.domain.errors import InputError
+from .cells import shown
+from .codes import is_currency, parse_currency
+from .numbers import SIGN_CURRENCIES
+
+_POWERS = {
+    3: "k thousand thousands thous ths 000 000s '000 '000s ,000 1000 1000s 1,000 1,000s x1000 tsd",
+    5: "lakh lakhs lac lacs",
+    6: "m mm mn mns mln mil mill mio million millions 000000 '000,000 000,000 1,000,000",
+    7: "cr crore crores",
+    9: "b bn bln bil billion billions mrd",
+    12: "tn trn trillion trillions",
+}
+_POWER_OF = {word: power for power, words in _POWERS.items() for word in words.split()}
+_MONEY_WORDS = {"p": "GBX", "pence": "GBX", "fils": "KWF", "rs": "INR"}
+_BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]{1,30})[)\]]\*?")
+_TRAILING = re.compile(r"(.+?)(?:,? in |[ _,]+|(?=['%]))((?:\S{1,3}[ _])?[^ _]{1,12})")
+
+
+class Unit(NamedTuple):
+    factor: Decimal = Decimal(1)
+    currency: str | None = None
+    """A code, or a sign such as `$` that several currencies share."""
+    percent: bool = False
+
+
+NO_UNIT = Unit()
+
+
+@lru_cache(maxsize=1024)
+def readings_of(label: str) -> tuple[tuple[str, Unit], ...]:
+    """Each way to part a label into a name and a unit, the shortest name first."""
+    label, found = label[:200].replace("’", "'"), []
+    if match := _BRACKETED.fullmatch(label):
+        found.append((match[1], _unit(match[2])))
+    elif match := _TRAILING.fullmatch(label):
+        found.append((match[1], _unit(match[2])))
+        if last := re.fullmatch(r"(.+)[ _]([^ _]+)", label):
+            found.append((last[1], _unit(last[2])))
+    return tuple((name, unit) for name, unit in found if unit is not None)
+
+
+def _unit(text: str) -> Unit | None:
+    text = re.sub(r"(?i)^in |\bof\b|\bshares\b|\.$", "", text.replace("_", " ")).strip()
+    if text.lower() in ("%", "pct", "percent"):
+        return Unit(percent=True)
+    if text.lower() in _POWER_OF:
+        return Unit(Decimal(10) ** _POWER_OF[text.lower()])
+    if currency := _currency(text):
+        return Unit(currency=currency)
+    for word in sorted(_POWER_OF, key=len, reverse=True):
+        lower = text.lower()
+        rest = (
+            text[: -len(word)]
+            if lower.endswith(word)
+            else text[len(word) :]
+            if lower.startswith(word)
+            else ""
+        )
+        if currency := _currency(rest.strip(" ,.")):
+            return Unit(Decimal(10) ** _POWER_OF[word], currency)
+    return None
+
+
+def _currency(text: str) -> str | None:
+    if known := SIGN_CURRENCIES.get(text) or _MONEY_WORDS.get(text.lower()):
+        return known
+    return text if text in ("$", "¥") else parse_currency(text) if is_currency(text) else None
+
+
+def scaled(number: float, factor: Decimal) -> float:
+    """The product, rounded once: 1234.567 million is a whole number."""
+    return number if factor == 1 else float(Decimal(repr(number)) * factor)
+
+
+def parse_factor(column: str, given: str | float) -> Decimal:
+    """A factor such as `1000`, `1e6`, `0.01` or `millions`."""
+    text = str(given).strip().lower()
+    with suppress(ArithmeticError):
+        factor = Decimal(10) ** _POWER_OF[text] if text in _POWER_OF else Decimal(text)
+        if Decimal("1e-15") <= factor <= Decimal("1e15"):
+            return factor
+    raise InputError(
+        f"--scale takes a factor above zero for {shown(column)}, such as 1000, not {shown(text)}."
+    )

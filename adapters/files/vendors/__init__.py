@@ -1,0 +1,1 @@
+"""Vendors' layouts and users' profiles: how to recognise a file, and how to read it."""

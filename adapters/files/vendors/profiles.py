@@ -1,0 +1,157 @@
+"""Profiles: TOML tables that say how to recognise a file and how to read it."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections.abc import Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from groundrules.domain.errors import InputError, Place, nearest
+from ..options import Quirks, ReadOptions, options_from
+from ..values.cells import clipped, key_of, refuse, shown
+
+NO_PROFILE = "none"
+_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
+_NEVER_SAVED = ("date", "save_profile")
+_ORDERS = ("day_first", "month_first", "year_first")
+
+
+@attrs.frozen(kw_only=True)
+class Profile:
+    name: str
+    title: str = ""
+    built_in: bool = False
+    header: Sequence[str] = ()
+    """It is recognised by a row that has all these columns. `A|B` is either."""
+    pattern: str = ""
+    """And by this regular expression, in the first rows written with commas."""
+    read: Mapping[str, Any] = attrs.Factory(dict)
+    """Keywords of `ReadOptions`. The user's own flags win over them."""
+    quirks: Mapping[str, Any] = attrs.Factory(dict)
+    """Keywords of `Quirks`."""
+    step: str = ""
+    """The name of a function in `steps.py`, which rearranges the rows first."""
+    settings: Mapping[str, Any] = attrs.Factory(dict)
+    """What the step needs to know."""
+
+    @property
+    def is_layout(self) -> bool:
+        """Whether it is more than a set of flags."""
+        return bool(self.header or self.pattern or self.quirks or self.step)
+
+
+def profile_folder() -> Path:
+    if stated := os.environ.get("GROUNDRULES_PROFILES"):
+        return Path(stated)
+    from platformdirs import user_config_path
+
+    return user_config_path("groundrules") / "profiles"
+
+
+@cache
+def built_in_profiles() -> dict[str, Profile]:
+    paths = sorted(Path(__file__).with_name("layouts").glob("*.toml"))
+    return {each.name: each for path in paths for each in _profiles_in(path, built_in=True)}
+
+
+def list_profiles() -> list[Profile]:
+    """The user's profiles, and then the vendors' layouts."""
+    paths = sorted(profile_folder().glob("*.toml"))
+    return [*(each for path in paths for each in _profiles_in(path)), *built_in_profiles().values()]
+
+
+def profile_named(name: str) -> Profile:
+    if name in built_in_profiles():
+        return built_in_profiles()[name]
+    if _NAME.fullmatch(name) and (path := profile_folder() / f"{name}.toml").is_file():
+        found = [each for each in _profiles_in(path) if each.name == name]
+        return found[0] if found else refuse(Place(path.name), f"it has no table [{name}]. Add that line.")
+    names = [*(path.stem for path in profile_folder().glob("*.toml")), *built_in_profiles()]
+    raise InputError(
+        f"There is no profile {shown(name)}.{nearest(name, names)} Save one with --save-profile NAME."
+    )
+
+
+def _profiles_in(path: Path, *, built_in: bool = False) -> list[Profile]:
+    import tomllib
+
+    try:
+        tables, profiles = tomllib.loads(path.read_text("utf-8-sig")), []
+        for name, table in tables.items():
+            whole = tables[table["like"]] | table if "like" in table else table
+            given = {key: value for key, value in whole.items() if key != "like"}
+            profiles.append(Profile(name=name, built_in=built_in, **given))
+            if not built_in:
+                _check(profiles[-1])
+    except (OSError, ValueError, TypeError, LookupError, RecursionError, re.error, InputError) as error:
+        refuse(
+            Place(clipped(path.name)),
+            f"it is not a sound profile: {clipped(str(error).rpartition('() ')[2])}",
+        )
+    return profiles
+
+
+def _check(profile: Profile) -> None:
+    options_from(profile.read)
+    Quirks(**profile.quirks)
+    re.compile(profile.pattern)
+    if not all(isinstance(each, str) for each in (profile.title, profile.step, *profile.header)):
+        raise TypeError("title, step and header take text")
+
+
+def merged(stated: ReadOptions, read: Mapping[str, Any]) -> ReadOptions:
+    """The user's options over a profile's. What the user says of a column replaces what the profile does."""
+    given = stated.stated()
+    values = {
+        name: value for name, value in read.items() if name not in _ORDERS or given.keys().isdisjoint(_ORDERS)
+    }
+    spoken_for = {key_of(name) for name in (*stated.columns, *stated.ignore)}
+    for name in ("columns", "where", "drop", "scale"):
+        mine = given.pop(name, {})
+        taken = spoken_for if name == "columns" else {key_of(column) for column in mine}
+        values[name] = {
+            **mine,
+            **{key: each for key, each in read.get(name, {}).items() if key_of(key) not in taken},
+        }
+    ignored = [name for name in read.get("ignore", ()) if key_of(name) not in spoken_for]
+    return ReadOptions(**{**values, **given, "ignore": [*ignored, *stated.ignore]})
+
+
+def check_name(name: str) -> None:
+    if not _NAME.fullmatch(name) or name == NO_PROFILE or name in built_in_profiles():
+        raise InputError(
+            f"--save-profile cannot use {shown(name)}. Choose up to 60 letters, digits, - and _ that "
+            "name no layout."
+        )
+
+
+def save_profile(name: str, options: ReadOptions) -> str:
+    """Saves the options, replacing any profile of that name, and gives a sentence that says so."""
+    check_name(name)
+    saved = {key: value for key, value in options.stated().items() if key not in _NEVER_SAVED}
+    lines = [f"[{name}.read]", *(f"{key} = {_toml(value)}" for key, value in saved.items())]
+    path = profile_folder() / f"{name}.toml"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        (draft := path.with_suffix(f".{os.getpid()}")).write_text("\n".join(lines) + "\n", "utf-8", "replace")
+        draft.replace(path)
+    except OSError as error:
+        refuse(Place(str(path)), f"it cannot be written: {error.strerror or error}.")
+    but = ", all but --date" if options.date else ""
+    return f"Saved these flags{but} in {path}. Use them with --profile {name}."
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{_toml(str(key))} = {_toml(each)}" for key, each in value.items()) + " }"
+    if isinstance(value, list | tuple | set):
+        return f"[{', '.join(map(_toml, value))}]"
+    return json.dumps(value if isinstance(value, bool) else str(value), ensure_ascii=False).replace(
+        "\x7f", "\\u007f"
+    )

@@ -1,0 +1,81 @@
+"""Finds the layout that a grid is in, and applies it."""
+
+from __future__ import annotations
+
+import re
+
+import attrs
+
+from groundrules.domain.errors import InputError, nearest
+from ..column_names import COLUMNS
+from ..formats.grid import Grid, Row
+from ..options import Quirks, ReadOptions
+from ..values.cells import as_text, key_of, shown
+from .draft import Draft
+from .profiles import NO_PROFILE, Profile, built_in_profiles, merged, profile_named
+
+_OUR_NAMES = frozenset(
+    name for table in ("securities", "prices", "rates", "events") for name in COLUMNS[table]
+)
+_ROWS_SEARCHED, _CELLS_SEARCHED = 20, 300
+
+
+def with_saved_flags(options: ReadOptions) -> tuple[ReadOptions, Profile | None]:
+    """The options with those of a saved profile, and the layout that they insist on, if any."""
+    if options.profile in (None, "", NO_PROFILE):
+        return options, None
+    profile = profile_named(str(options.profile))
+    if profile.is_layout:
+        return options, profile
+    options = merged(attrs.evolve(options, profile=None), profile.read)
+    layout = None if options.profile in (None, NO_PROFILE) else profile_named(str(options.profile))
+    return options, layout
+
+
+def by_layout(grid: Grid, options: ReadOptions, layout: Profile | None) -> list[tuple[Grid, ReadOptions]]:
+    """The grid as its layout would have it read: one table or more, each with its options."""
+    if options.profile == NO_PROFILE:
+        return [(grid, options)]
+    head = grid.head()
+    if (
+        not grid.beside
+        and _OUR_NAMES.issuperset(head[0] if head else ())
+        and any(head[:1])
+        and "security" in head[0]
+    ):
+        return [(grid, options)] if layout is None else _applied(layout, grid, head, options)
+    if layout is None:
+        text = "\n".join(",".join(map(as_text, row[:_CELLS_SEARCHED])) for row in head[:_ROWS_SEARCHED])
+        rows = [{key_of(cell) for cell in row[:_CELLS_SEARCHED]} for row in head[:_ROWS_SEARCHED]]
+        layout = next((each for each in built_in_profiles().values() if _fits(each, rows, text)), None)
+    return [(grid, options)] if layout is None else _applied(layout, grid, head, options)
+
+
+def _fits(layout: Profile, rows: list[set[str]], text: str) -> bool:
+    if layout.header and _header_index(layout, rows) is None:
+        return False
+    return not layout.pattern or bool(re.search(layout.pattern, text))
+
+
+def _header_index(layout: Profile, rows: list[set[str]]) -> int | None:
+    wanted = [{key_of(name) for name in names.split("|")} for names in layout.header]
+    return next((index for index, row in enumerate(rows) if all(names & row for names in wanted)), None)
+
+
+def _applied(
+    layout: Profile, grid: Grid, head: list[Row], options: ReadOptions
+) -> list[tuple[Grid, ReadOptions]]:
+    words = f"layout {layout.name}" + (f" ({layout.title})" if layout.title else "")
+    grid = attrs.evolve(grid, quirks=Quirks(**{**layout.quirks, "layout": words}))
+    index = _header_index(layout, [{key_of(cell) for cell in row[:_CELLS_SEARCHED]} for row in head])
+    drafts = [Draft(grid, head, index or 0, dict(layout.read), layout.settings, options)]
+    if layout.step:
+        from .steps import STEPS
+
+        if layout.step not in STEPS:
+            raise InputError(
+                f"The profile {layout.name} has no step {shown(layout.step)}.{nearest(layout.step, STEPS)}"
+            )
+        if index is not None and head:
+            drafts = STEPS[layout.step](drafts[0])
+    return [(draft.grid, merged(options, draft.read)) for draft in drafts]

@@ -153,9 +153,11 @@ def _history(version: MarketVersion) -> str:
     return _fingerprint(lineage if lineage.source else lineage.edition)
 
 
-def _bare(version: MarketVersion) -> bytes:
-    """A market without its parent series, as bytes to compare."""
-    return msgspec.msgpack.encode(attrs.evolve(version.state, parents=[]), enc_hook=_encode_column)
+def _bare(version: MarketVersion) -> object:
+    """What can differ between two right snapshots of a market: its numbering, and its series' faults."""
+    market = version.state.market
+    registers = market.lines, market.companies, market.currencies, market.countries
+    return [register.ids for register in registers], market.faults
 
 
 def frozen_state(store: Store, listing: CheckpointListing) -> bytes | None:

@@ -19,7 +19,7 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.schema import drop_question_indexes
 from groundrules.storage import streams
 from groundrules.storage.chain import RESTORE, Chain, VerificationError, wrong_event
-from groundrules.storage.envelope import Envelope
+from groundrules.storage.envelope import DamagedEventError, Envelope
 from groundrules.storage.seal import parse_seal
 from ..calculation.sharing import EVENTS_WORTH_A_WORKER, Jobs
 from ..publishing.forward import changes_to
@@ -87,6 +87,10 @@ class _Verifier:
         self._reports: Iterator[RuleReport] | None = None
 
     def verify(self, jobs: Jobs | None) -> Verification:
+        try:
+            self._store.read(streams.LEDGER, limit=1)
+        except DamagedEventError as error:
+            raise wrong_event(1, error.stream, error.version, error.fault) from None
         with ExitStack() as workers:
             model_fault = self._read_log(lambda: self._start_workers(jobs, workers))
             publications = list(self._log.publications.values())

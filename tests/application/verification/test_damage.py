@@ -171,7 +171,8 @@ def test_an_overwritten_page_of_the_file_is_reported(path):
     data = bytearray(path.read_bytes())
     # The root of the table points to its leaves. Bytes 12 and 13 of it locate the first of those pointers.
     root = data[(page - 1) * size : page * size]
-    cell = int.from_bytes(root[12 + 2 * 3 : 14 + 2 * 3])
+    # The sixth leaf is past the ledger's statement of its format, without which it would not even open.
+    cell = int.from_bytes(root[12 + 2 * 5 : 14 + 2 * 5])
     leaf = int.from_bytes(root[cell : cell + 4])
     data[(leaf - 1) * size : leaf * size] = b"\xff" * size
     path.write_bytes(data)

@@ -122,7 +122,7 @@ class Market:
         self.read = cache(self.clean.day)
         for day in self.days[::DAYS_A_SNAPSHOT]:
             Scan(Edited(self.clean, self.read, date.max, day), day, day).keep()
-        self.known = {finding.id for finding in self.ledger.check(everything=True)}
+        self.known = {(doubt.date, doubt.subject, doubt.kind) for doubt in Scan(self.clean).doubts}
 
     def place(self, chance):
         """A day with closes, and two lines that trade on it, drawn by weight so that the slip can matter."""
@@ -151,7 +151,7 @@ class Market:
         last = index_days.shift(at.day, days)
         figures, holds = follow(Edited(self.clean, self.read, at.day, last, edits), at.day, last, gate=gate)
         return figures, [
-            (day, index, found) for day, index, found in holds if not (found and found.id in self.known)
+            (day, index, found) for day, index, found in holds if not (found and (found.date, found.security, found.kind) in self.known)
         ]
 
     def is_held(self, at, right, wrong):

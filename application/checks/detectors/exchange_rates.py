@@ -118,6 +118,7 @@ class ExchangeRates(Detector):
                 known.rate = 1 / rate
             elif earlier is None or (day.date - earlier.date).days > _DAYS_TO_A_NEW_LEVEL:
                 known.rate, known.doubt = rate, ""
+                return earlier and earlier.ended(day.date)
             return None
         base, quote, _ = split_pair(key)
         after = f", after {before:.6g}" if known.quotes > 1 else ""

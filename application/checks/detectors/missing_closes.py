@@ -151,7 +151,7 @@ class MissingCloses(Detector):
         basis = (
             "repeated"
             if kind == "repeated-day" and not subject and count == total
-            else (kind, countries, count)
+            else (kind, sorted(countries), count)
         )
         doubt = Doubt(
             doubt_id(day.date, subject, basis),

@@ -132,11 +132,9 @@ class Market:
         view, aggregate = replay.view("all-cap"), replay.aggregates["all-cap"]
         market, basket = view.market, aggregate.basket(view)
         weights = basket.worth(view, aggregate.state.portfolio, aggregate.currency, market.price)
+        nearby = [fact for n in range(-5, 6) for fact in self.read(index_days.shift(day, n)).facts]
         busy = {
-            name
-            for n in range(-5, 6)
-            for fact in self.read(index_days.shift(day, n)).facts
-            for name in fact.securities
+            name for fact in nearby if fact.MOVES_PRICE or fact.CHANGES_STATUS for name in fact.securities
         }
         quoted = {self.clean.tickers[number]: number for number in self.read(day).closes[-1].tickers.tolist()}
         drawn = {}
@@ -151,7 +149,9 @@ class Market:
         last = index_days.shift(at.day, days)
         figures, holds = follow(Edited(self.clean, self.read, at.day, last, edits), at.day, last, gate=gate)
         return figures, [
-            (day, index, found) for day, index, found in holds if not (found and (found.date, found.security, found.kind) in self.known)
+            (day, index, found)
+            for day, index, found in holds
+            if not (found and (found.date, found.security, found.kind) in self.known)
         ]
 
     def is_held(self, at, right, wrong):

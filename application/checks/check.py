@@ -47,6 +47,8 @@ def check(
         acknowledgements(inputs),
         inputs.desk.controls.hold_bp,
     )
+    if security and security not in inputs.securities:
+        security = known.directory.security_named(security, last) or security
     if security and not any(_concerns(doubt, security) for doubt in doubts):
         codes = {code for row in inputs.securities.values() for code in (row.country, row.currency)}
         if security not in (ids := known.security_ids()) and not codes.issuperset(security.split("/")):

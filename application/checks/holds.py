@@ -20,6 +20,8 @@ from .impact import Holdings, Indices
 from .scan import Scan
 
 _REWEIGHTED = 1.15
+_GROSS_BP = 50
+"""A doubt of this size on the whole market bears on every day that its figure is in force."""
 _LOOK_AHEAD = timedelta(days=14)
 """Facts to come hold nothing, but one of them may be the misdated cause of today's jump."""
 
@@ -45,11 +47,12 @@ class Scales:
         for doubt, stake in self._in_force:
             for name in stake.errors:
                 self._by_security[name].append((doubt, stake))
+        self._gross = [(doubt, stake) for doubt, stake in self._in_force if doubt.market_bp >= _GROSS_BP]
         self._before: dict[str, Holdings] = {}
 
     def concerns(self, day: date) -> bool:
         """Whether a day has a stake. On another, only a change of holdings brings one to bear."""
-        return day in self._on_day
+        return day in self._on_day or bool(self._gross_on(day))
 
     def before_open(self, replay: Replay) -> None:
         day, eve = replay.next_day, replay.closed
@@ -66,7 +69,13 @@ class Scales:
             indices = _indices(replay, family, before)
             taken_up = self._in_force if indices.is_launch else self._of_reweighted(indices)
             stakes = [*self._on_day.get(day, ()), *(each for each in taken_up if _is_in_force(each[1], eve))]
+            stakes += self._gross_on(day)
             yield from _impacts(replay, family, indices, stakes, day)
+
+    def _gross_on(self, day: date) -> list[tuple[Doubt, Stake]]:
+        return [
+            (doubt, stake) for doubt, stake in self._gross if stake.day < day and _is_in_force(stake, day)
+        ]
 
     def after_the_end(self, replay: Replay) -> Iterator[Impact]:
         """The stakes of days to come, at the last close's weights."""
@@ -125,7 +134,11 @@ def _impacts(
     largest: dict[str, tuple[Doubt, np.ndarray]] = {}
     for doubt, stake in stakes:
         with np.errstate(all="ignore"):
-            impacts = indices.impact(stake, is_its_day=stake.day == day)
+            impacts = indices.impact(
+                stake,
+                is_its_day=stake.day == day,
+                is_gross=doubt.market_bp >= _GROSS_BP and _is_in_force(stake, day),
+            )
         largest[doubt.id] = (
             doubt,
             np.maximum(impacts, largest[doubt.id][1]) if doubt.id in largest else impacts,

@@ -50,8 +50,8 @@ class Indices(NamedTuple):
     is_launch: bool = False
     """Whether this is the first open, at which every line counts as taken up."""
 
-    def impact(self, stake: Stake, *, is_its_day: bool) -> Floats:
-        """On each index. After its own day, a stake counts only where a line enters or is reweighted."""
+    def impact(self, stake: Stake, *, is_its_day: bool, is_gross: bool = False) -> Floats:
+        """On each index. After its day, only a gross stake counts where no line enters or is reweighted."""
         if stake.nature == "rate":
             lines, errors = self._converted(stake)
         else:
@@ -82,7 +82,12 @@ class Indices(NamedTuple):
         elif stake.nature == "exit":
             parts = before * leaves * errors
         else:
-            parts = (np.maximum(before, after) if is_its_day else after * enters) * errors
+            # After its day the wrong figure is in the weights too, which bounds what mending it can move.
+            parts = (
+                np.maximum(before, after) * errors
+                if is_its_day
+                else after * (enters | is_gross) * _of_the_wrong(errors)
+            )
             parts *= stake.nature != "income" or self.has_total_return
         impacts: Floats = np.nansum(parts, axis=1) * _BASIS_POINTS
         return impacts
@@ -99,6 +104,11 @@ class Indices(NamedTuple):
         codes = map(major_unit, self.market.currencies.ids)
         errors = [max(stake.errors.get(code, 0), stake.errors.get(own, 0)) * (code != own) for code in codes]
         return np.arange(len(self.market)), np.array(errors, np.float64)[self.market.currency]
+
+
+def _of_the_wrong(errors: Floats) -> Floats:
+    """Errors that are parts of the true figure, as parts of the wrong one. One of 1 or more is an excess."""
+    return np.where(errors >= 1, errors / (1 + errors), np.minimum(errors / (1 - errors), 100))
 
 
 def _scaled(weights: Floats, factors: Floats) -> Floats:

@@ -18,6 +18,7 @@ from ..evidence.market_day import Detector, MarketDay
 
 _TIMES_THE_NEXT = ((200, 3.0), (20, 6.0), (3, 12.0))
 """For a market of at least so many lines, how many times the next largest its largest may be."""
+_LEAST_PART = 0.1
 _TIMES_ITS_PEERS, _DIFFERENT_UNIT = 5.0, 20.0
 _TIMES_ITS_SHARES, _USUAL_TURNOVER = 3.0, 0.01
 _SUFFIX = re.compile(r"[ .:][A-Z]{1,2}(?: EQUITY)?$")
@@ -76,7 +77,12 @@ def _doubt(
 def _dwarfing(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int, Doubt]]:
     count, line = int(np.count_nonzero(values)), int(values.argmax())
     allowed = next((times for fewest, times in _TIMES_THE_NEXT if count >= fewest), np.inf)
-    if new[line] and count > 1 and (times := values[line] / np.partition(values, -2)[-2]) > allowed:
+    if (
+        new[line]
+        and count > 1
+        and values[line] > values.sum() * _LEAST_PART
+        and (times := values[line] / np.partition(values, -2)[-2]) > allowed
+    ):
         cause = (
             f"which is {values[line] / values.sum():.0%} of the market and {times:,.0f} times the next "
             "largest line. Its share count, currency or closes may be in another unit."

@@ -39,7 +39,9 @@ class MisdatedCloses(Detector):
                     f"over a year after the last closes, of {before}. The year may be mistyped.",
                 )
                 continue
-            present = np.bincount(day.venues.of_line[lines]).nonzero()[0].tolist()
+            arrived, usual = np.bincount(day.venues.of_line[lines]), day.venues.tally(day.expected)
+            # On a weekday, a few closes are those of lines that are listed in another country.
+            present = np.flatnonzero(arrived * 2 > usual[: len(arrived)] * (dated == day.date)).tolist()
             shut = {n: why for n in present if (why := day.sessions.why_not_open(day.venues.each[n], dated))}
             if not shut:
                 continue
@@ -52,7 +54,7 @@ class MisdatedCloses(Detector):
             if not changed.any():
                 continue
             if index_days.is_index_day(dated):
-                day.sessions.holidays_traded += 1
+                day.sessions.holidays_traded.append(len(np.unique(day.venues.of_line[lines[changed]])))
             reason = next(iter(shut.values()))
             likely = (
                 "A time zone may have moved them." if dated.weekday() > 4 else "They may be another day's."
@@ -68,14 +70,7 @@ class MisdatedCloses(Detector):
         name, last = self.weekly.get(dated.weekday(), ("", date.min))
         earlier = day.earlier.get(name)
         if dated.weekday() > 4 and earlier and dated - last == _A_WEEK:
-            doubt = (
-                earlier.also_staking(doubt.stakes[0])
-                if len(earlier.stakes) < 4
-                else attrs.evolve(
-                    earlier,
-                    stakes=(*earlier.stakes[:3], attrs.evolve(earlier.stakes[3], until=day.date + _A_WEEK)),
-                )
-            )
+            doubt = earlier.also_staking(doubt.stakes[0])
             cause = doubt.cause.partition(" So are")[0]
             doubt = attrs.evolve(doubt, cause=f"{cause} So are those of each {dated:%A} up to {dated}.")
         self.weekly[dated.weekday()] = doubt.id, dated
@@ -103,7 +98,7 @@ def _doubt(day: MarketDay, dated: date, lines: Numbers, why: str) -> Doubt:
         cures.cancel(f"price:{ticker}:{dated}", "wrong date", f"Withdraw the close of {ticker}"),
         cures.record_file("Record them under the right date"),
     ]
-    stake = Stake(day.date, "price", errors, day.date + _A_WEEK if dated < day.date else None)
+    stake = Stake(day.date, "price", errors, day.date if dated < day.date else None)
     subject = countries[0] if len(countries) == 1 else ""
     basis = "misdated", dated.isoformat(), len(names)
     return Doubt(

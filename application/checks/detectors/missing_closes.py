@@ -18,6 +18,8 @@ from ..evidence.market_day import Detector, MarketDay
 
 _FEW_MISSING, _TIMES_THE_USUAL_MISSING = 3, 3.0
 _LONGEST_FOLLOWED = 10
+_TRADING_ELSEWHERE = 0.25
+"""A venue counts as absent though this many of its lines have closes for each that has none."""
 _UNLIKELY_REPEAT, _FEWEST_PARTLY_REPEATED, _EXCESS_UNCHANGED = 0.02, 20, 0.2
 _DAYS_COMPARED, _FEWEST_COMPARED = 30, 10
 
@@ -33,58 +35,47 @@ class MissingCloses(Detector):
     def look(self, day: MarketDay) -> Iterator[Doubt]:
         if not day.is_due:
             return
-        venues, sessions = day.venues, day.sessions
-        expected = day.expected
-        unchanged = day.closed & (day.market.price == day.yesterday.price)
-        arrived, awaited, same = (
-            venues.tally(lines).tolist() for lines in (day.closed_today, expected, unchanged)
-        )
+        missing = day.expected & ~day.closed_today
+        unchanged = day.closed_today & (day.market.price == day.yesterday.price)
         # Sums of plain prices often agree by chance, and sums of their roots do not.
         sums = np.bincount(
-            venues.of_line, np.where(day.closed_today, np.sqrt(day.market.price), 0), len(arrived)
+            day.venues.of_line, np.where(day.closed_today, np.sqrt(day.market.price), 0)
         ).tolist()
-        missing, repeated, old_dates = expected & ~day.closed_today, np.zeros(len(expected), np.bool_), set()
-        whole, is_unexplained, is_holiday = 0, False, False
-        for number, venue in enumerate(venues.each):
-            if arrived[number]:
-                sessions.first_seen.setdefault(venue.key, day.date)
-                stale = (
-                    _repeated(day, number, unchanged, same[number], arrived[number])
-                    if same[number] * 5 >= arrived[number]
-                    else None
-                )
-                if stale is None:
-                    if old := self._sent_before(venue.key, day.date, sums[number], arrived[number]):
-                        repeated |= day.closed & (venues.of_line == number)
-                        old_dates.add(old)
-                    continue
-            elif venue.key not in sessions.first_seen:
-                continue
-            lines = venues.of_line == number
-            is_whole = not arrived[number] or same[number] == arrived[number]
-            reason = sessions.why_shut(venue, day.date) if is_whole and awaited[number] else None
-            is_holiday |= reason is not None and calendars_of(*venue)[0].holiday(day.date) is not None
-            if (
-                reason is None
-                and not arrived[number]
-                and any(arrived)
-                and sessions.keeps_own_holidays(venue, day.date)
+        counts = zip(
+            *(day.venues.tally(lines).tolist() for lines in (day.closed_today, missing, unchanged)),
+            strict=True,
+        )
+        repeated, old_dates, in_absent_venues = np.zeros(len(missing), np.bool_), [], 0
+        for number, (arrived, lacking, same) in enumerate(counts):
+            venue = day.venues.each[number]
+            if arrived:
+                day.sessions.first_seen.setdefault(venue.key, day.date)
+            stale = _repeated(day, number, unchanged, same, arrived) if same and same * 5 >= arrived else None
+            is_absent = arrived <= lacking * _TRADING_ELSEWHERE or (stale is not None and same == arrived)
+            if (is_absent or lacking) and _is_shut(
+                day, number, is_absent=is_absent, is_awaited=bool(arrived + lacking)
             ):
-                reason = "a day off of its own, as it has had before"
-            if is_whole:
-                sessions.note_absence(venue, day.date)
-            if reason or not awaited[number]:
-                day.statuses[venue.key] = "holiday", reason
-                day.silent |= lines
-            elif arrived[number] and stale is not None:
+                continue
+            if stale is not None:
                 repeated |= stale
+            elif is_absent:
+                in_absent_venues += lacking
+            elif old := self._sent_before(venue.key, day.date, sums[number], arrived):
+                repeated |= day.closed & (day.venues.of_line == number)
+                old_dates.append(old)
+        day.sessions.unexplained += bool(in_absent_venues)
+        if missing.any():
+            missing &= ~day.silent
+            if _are_many(day, missing, day.expected & ~day.silent, in_absent_venues):
+                yield self._doubt(day, "missing-closes", missing, day.expected, None)
             else:
-                whole, is_unexplained = whole + awaited[number], True
-        sessions.holidays_kept += is_holiday
-        sessions.unexplained += is_unexplained
-        missing &= ~day.silent
-        if _are_many(day, missing, expected & ~day.silent, whole):
-            yield self._doubt(day, "missing-closes", missing, expected, None)
+                # The odd line may be listed in another country of its currency, which is on holiday.
+                shut = [
+                    venue.currency for venue in day.venues.each if day.statuses.get(venue.key, ("", None))[1]
+                ]
+                day.silent |= missing & np.isin(
+                    day.market.currency, [day.market.currencies.number[code] for code in shut]
+                )
         if repeated.any():
             yield self._doubt(day, "repeated-day", repeated, day.closed, min(old_dates, default=None))
 
@@ -95,9 +86,11 @@ class MissingCloses(Detector):
         is_telling = (
             earlier and count > 2 and len({other for _, other in known}) == len(known) >= _FEWEST_COMPARED
         )
+        if is_telling:
+            return earlier[0]
         known.append((day, total))
         del known[:-_DAYS_COMPARED]
-        return earlier[0] if is_telling else None
+        return None
 
     def _doubt(self, day: MarketDay, kind: str, lines: Flags, among: Flags, old_date: date | None) -> Doubt:
         market, venues = day.market, day.venues
@@ -112,7 +105,11 @@ class MissingCloses(Detector):
         countries, count = largest_first(weights), int(failed.sum())
         total = int(np.count_nonzero(among & np.isin(market.country, market.country[lines])))
         part = f"{count:,} of {total:,} closes" if count < total else f"all {counted(count, 'close')}"
-        subject = countries[0] if len(countries) == 1 and count < np.count_nonzero(among) else ""
+        subject = (
+            countries[0]
+            if len(countries) == 1 and (count < np.count_nonzero(among) or kind == "missing-closes")
+            else ""
+        )
         share = f"of {listed(countries, 6)}, {sum(weights.values()):.0%} of the market's value,"
         stake = Stake(
             day.date, "price", {day.name(line): day.habits.usual_move(line) for line in where(lines)}
@@ -174,6 +171,25 @@ class MissingCloses(Detector):
             return earlier.prolonged(stake)
         self.lasting[kind] = doubt.id
         return doubt
+
+
+def _is_shut(day: MarketDay, number: int, *, is_absent: bool, is_awaited: bool) -> bool:
+    """Whether a venue that lacks closes had no session. If so, its lines are marked as silent."""
+    venue, sessions = day.venues.each[number], day.sessions
+    reason = sessions.why_shut(venue, day.date) if is_awaited else None
+    if is_absent and venue.key in sessions.first_seen:
+        is_holiday = bool(reason) and calendars_of(*venue)[0].holiday(day.date) is not None
+        sessions.holidays_kept += is_holiday and sessions.calendars_fit
+        if reason is None and day.closed.any() and sessions.keeps_own_holidays(venue, day.date):
+            reason = "a day off of its own, as it has had before"
+        sessions.note_absence(venue, day.date)
+    if reason is None and is_awaited:
+        return False
+    lines = day.venues.of_line == number
+    if is_absent:
+        day.statuses[venue.key] = "holiday", reason
+    day.silent |= lines & (~day.closed | (day.moves == 0) & is_absent)
+    return True
 
 
 def _repeated(day: MarketDay, venue: int, unchanged: Flags, same: int, arrived: int) -> Flags | None:

@@ -17,35 +17,37 @@ from ..evidence.surprise import market_move
 _LARGE, _LARGE_TIMES_USUAL, _IN_ANOTHER_UNIT = 0.04, 3.0, 0.25
 _LIKE_THE_LAST, _NEAR_A_POWER_OF_TEN, _MANY_TIMES = math.log(3), 0.17, math.log(5)
 _SMALLEST_FALL, _NEAR_THE_FALL = 0.015, 0.3
-_LARGEST_ORDINARY = 0.12
+_LARGEST_ORDINARY, _DIVIDENDS_KEPT = 0.12, 6
 
 
 @attrs.define
 class Payouts(Detector):
     KINDS = ("outsized-dividend", "undersized-dividend")
-    last: dict[int, float] = attrs.Factory(dict)
-    """Each line's last believable dividend, on today's shares and in today's currency."""
+    recent: dict[int, list[float]] = attrs.Factory(dict)
+    """Each line's last few dividends, on today's shares and in today's currency."""
 
     def look(self, day: MarketDay) -> Iterator[Doubt]:
         for applied in day.dividends:
             line, amount = applied.line, applied.before - applied.after
-            last = self.last.get(line)
-            if last and last / 3 < amount < last * 3 and amount < _LARGE * applied.before:
-                self.last[line] = amount
-            elif amount > 0 and line not in day.gone:
+            if not amount > 0 or line in day.gone:
+                continue
+            recent = self.recent.setdefault(line, [])
+            last = recent[-1] if recent else None
+            if not (last and last / 3 < amount < last * 3 and amount < _LARGE * applied.before):
+                # A company that pays small dividends and a large one each year is compared like for like.
+                last = min(recent, key=lambda each: apart(each, amount), default=None)
                 if doubt := _too_large(day, applied, last) or _too_small(day, applied, last, "income"):
                     day.explained.add(line)
                     yield doubt
-                else:
-                    self.last[line] = amount
+            recent[:] = *recent[1 - _DIVIDENDS_KEPT :], amount
         for applied in day.facts:
             line = applied.line
             if isinstance(applied.fact, CashPayment):
                 if applied.after < applied.before and (doubt := _too_small(day, applied, None, "price")):
                     day.explained.add(line)
                     yield doubt
-            elif line in self.last and applied.before > 0 and applied.fact.MOVES_PRICE:
-                self.last[line] *= applied.after / applied.before
+            elif line in self.recent and applied.before > 0 and applied.fact.MOVES_PRICE:
+                self.recent[line] = [each * applied.after / applied.before for each in self.recent[line]]
 
 
 def _fall(day: MarketDay, line: int) -> float:
@@ -72,7 +74,7 @@ def _too_large(day: MarketDay, applied: Applied, last: float | None) -> Doubt | 
     )
     if not (is_large or slip or (has_close and apart(times) > _MANY_TIMES and times > 1 and part > usual)):
         return None
-    evidence = f", and {times:.3g} times its last dividend" if times > 3 else ""
+    evidence = f", and {times:.3g} times its usual dividend" if times > 3 else ""
     if has_close:
         # A fall proves a payment only if it stands out from an ordinary day's.
         fall = _fall(day, line)
@@ -121,7 +123,7 @@ def _too_small(day: MarketDay, applied: Applied, last: float | None, nature: Nat
         return None
     slip = _power_of_ten(last / amount) if last and last > amount else None
     if slip and part * slip < _LARGEST_ORDINARY:
-        evidence = f"1/{slip:g} of its last dividend"
+        evidence = f"1/{slip:g} of its usual dividend"
     elif day.closed[line] and _SMALLEST_FALL < part * 100 < 1:
         fall = _fall(day, line) if nature == "income" else _fall(day, line) + part
         if (

@@ -44,15 +44,16 @@ class Sessions:
     absences: dict[str, list[date]] = attrs.Factory(dict)
     """The recent index days on which it had no new close."""
     holidays_kept: int = 0
-    holidays_traded: int = 0
-    """Days on which some venue traded though its exchange was shut."""
+    """How many times a venue was absent on its holiday."""
+    holidays_traded: list[int] = attrs.Factory(list)
+    """For each day on which venues traded though their exchanges were shut, how many did."""
     unexplained: int = 0
     """Days on which some venue was absent for no known reason."""
 
     @property
     def calendars_fit(self) -> bool:
         """False for a market that trades through holiday after holiday, as an invented one does."""
-        return self.holidays_traded < self.holidays_kept + _FALSE_HOLIDAYS
+        return len(self.holidays_traded) < _FALSE_HOLIDAYS or sum(self.holidays_traded) <= self.holidays_kept
 
     def note_absence(self, venue: Venue, day: date) -> None:
         days = self.absences.setdefault(venue.key, [])

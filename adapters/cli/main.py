@@ -17,12 +17,12 @@ from .options import db_option
 # The headings of the help, each with its modules and their commands.
 SECTIONS = {
     "Getting started": {"demo": ["demo"]},
-    "Recording": {"recording": ["record", "event", "preview", "cancel", "undo"]},
+    "Recording": {"recording": ["record", "event", "preview", "cancel", "undo", "profiles"]},
     "Checking": {"checking": ["check", "acknowledge", "controls", "approve"]},
     "Publishing": {"publishing": ["launch", "publish", "run", "amend", "cease"]},
     "Reading": {"reading": ["show", "levels", "changes", "indices"]},
-    "Tracking": {"tracking": ["upcoming", "export"]},
-    "Auditing": {"auditing": ["explain", "diff", "log", "entries", "verify"]},
+    "Tracking": {"tracking": ["upcoming", "forecast", "reconcile", "export"]},
+    "Auditing": {"auditing": ["explain", "diff", "log", "entries", "report", "verify"]},
     "Rulebooks and scenarios": {"rulebooks": ["rulebooks", "scenario"]},
     "Real time and the console": {
         "real_time": ["live", "hold", "release", "indicative"],

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import pairwise
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
@@ -19,14 +20,16 @@ _MOST_WARNINGS = 12
 LEVEL, DIVISOR, PERCENT, PRICE, FACTOR, WHOLE = ",.2f", ",.4f", ".2%", ",.7g", ".6g", ","
 
 
-def emit(rows: Rows[Any], form: str, layout: Mapping[str, str], empty: str = "Nothing to show.") -> None:
+def emit(
+    rows: Rows[Any], form: str, layout: Mapping[str, str], empty: str = "Nothing to show.", *, under: str = ""
+) -> None:
     """`layout` has the columns of the table form, each with the format of its numbers, or "" for text."""
     if form == "json":
         emit_json(rows)
     elif form == "csv":
         emit_csv(rows)
     elif rows:
-        table(rows, layout)
+        table(rows, layout, under=under)
     else:
         note(empty)
 
@@ -63,8 +66,11 @@ def write(text: str) -> None:
     click.echo(text.encode(), nl=False)
 
 
-def table(rows: Sequence[Any], layout: Mapping[str, str]) -> None:
-    """Laid out here and not by rich, which needs seconds for the 10,000 rows of a broad index."""
+def table(rows: Sequence[Any], layout: Mapping[str, str], *, under: str = "") -> None:
+    """Rows in aligned columns. `under` names a sentence that goes under its row, unless the next repeats it.
+
+    They are laid out here and not by rich, which needs seconds for the 10,000 rows of a broad index.
+    """
     columns = []
     for name, spec in layout.items():
         values = [getattr(row, name) for row in rows]
@@ -72,6 +78,11 @@ def table(rows: Sequence[Any], layout: Mapping[str, str]) -> None:
         if any(cells):
             columns.append(_aligned([name.replace("_", " "), *cells], right=bool(spec)))
     header, *lines = ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
+    if under:
+        sentences = [getattr(row, under) for row in rows]
+        for place, (sentence, following) in enumerate(pairwise([*sentences, None])):
+            if sentence and sentence != following:
+                lines[place] += f"\n    {printable(sentence)}"
     click.secho(header, bold=True)
     click.echo("\n".join(lines))
 

@@ -16,6 +16,7 @@ class Ledger(LedgerBase):
     """False where messages go to somebody who does not write Python."""
 
     record = recording.record
+    profiles = recording.profiles
     event = recording.event
     preview = recording.preview
     preview_event = recording.preview_event
@@ -43,12 +44,15 @@ class Ledger(LedgerBase):
     indices = reading.indices
 
     upcoming = tracking.upcoming
+    forecast = tracking.forecast
+    reconcile = tracking.reconcile
     export = tracking.export
 
     explain = auditing.explain
     diff = auditing.diff
     log = auditing.log
     entries = auditing.entries
+    report = auditing.report
     verify = auditing.verify
 
     scenario = rulebooks.scenario

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,7 @@ import click
 
 from .. import output
 from ..options import format_option, open_ledger
-from ..output import FACTOR, PERCENT, PRICE, WHOLE
+from ..output import FACTOR, LEVEL, PERCENT, PRICE, WHOLE
 from ..verb_command import verb_command
 
 if TYPE_CHECKING:
@@ -26,6 +27,13 @@ _CONTRIBUTIONS = {
     "price_from": PRICE,
     "price_to": PRICE,
     **dict.fromkeys(("price_effect", "currency_effect", "exit_effect", "total"), _POINTS),
+}
+_RETURNS = {
+    **dict.fromkeys(("index", "start_date", "end_date"), ""),
+    "end_level": LEVEL,
+    **dict.fromkeys(("price_return", "total_return"), "+.2%"),
+    **dict.fromkeys(("additions", "removals"), WHOLE),
+    "turnover": PERCENT,
 }
 _COMPARED = {
     "weight": PERCENT,
@@ -175,6 +183,37 @@ def entries(limit: int | None, everything: bool, form: str, **terms: Any) -> Non
         output.note(f"These are the latest {len(rows):,}. --all shows the others.")
     layout = {"entry": "d", "recorded_at": _INSTANT, "by": "", "command": "", "undone_by": "d"}
     output.emit(rows, form, layout | dict.fromkeys(("approved_by", "summary", "reason", "sources"), ""))
+
+
+@verb_command
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["html", "json", "table", "csv"]),
+    help="table and csv have the returns alone. Default: html, or table on a terminal or with --out.",
+)
+def report(indices: tuple[str, ...], form: str | None, **terms: Any) -> None:
+    """Write a period's report for a board, as one page that is fit to print.
+
+    \b
+    groundrules report --from 2024-04-01 --to 2024-06-30 --out second-quarter.html
+    groundrules report --from 2024-04-01 --to 2024-06-30 --format json
+    """
+    from groundrules.adapters.export.report_page import report_html
+
+    with output.progress_bar("Reporting"):
+        result, out = open_ledger().report(*indices, **terms), terms["out"]
+    form = form or ("table" if out or sys.stdout.isatty() else "html")
+    if form == "html":
+        output.write(report_html(result))
+    elif form == "json":
+        output.emit_json(result)
+    elif form == "csv":
+        output.emit_csv(result.indices, without=("levels",))
+    else:
+        output.emit(result.indices, form, _RETURNS, "No level was published then.")
+    if out or form == "table":
+        output.note(f"Wrote {out}." if out else "For the whole report, add --out FILE.html.")
 
 
 @verb_command

@@ -67,7 +67,7 @@ def publish(indices: tuple[str, ...], form: str, **terms: Any) -> None:
 
     \b
     groundrules publish --dry-run
-    groundrules publish
+    groundrules publish --out outbox
     groundrules publish global-100 --forward "split recorded late"
     """
     with output.progress_bar("Publishing") as progress:

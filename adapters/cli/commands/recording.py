@@ -145,3 +145,14 @@ def undo(**terms: Any) -> None:
     groundrules undo 12 --reason "another desk's file"
     """
     mend("undo", **terms)
+
+
+@verb_command
+@format_option
+def profiles(form: str) -> None:
+    """List the vendors' layouts and saved profiles that --profile takes.
+
+    \b
+    groundrules profiles
+    """
+    output.emit(open_ledger().profiles(), form, {"name": "", "built_in": "", "title": ""})

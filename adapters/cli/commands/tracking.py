@@ -6,9 +6,21 @@ from typing import Any
 
 import click
 
+from groundrules.domain.wording import counted
 from .. import output
 from ..options import format_option, open_ledger
+from ..output import FACTOR, WHOLE
+from ..reading_flags import reading_flags
 from ..verb_command import verb_command
+
+_DISCREPANCIES = {
+    "date": "",
+    "security": "",
+    "cause": "",
+    "ours": ",.10g",
+    "theirs": ",.10g",
+    "impact_bp": ",.2f",
+}
 
 
 @verb_command
@@ -42,6 +54,50 @@ def upcoming(indices: tuple[str, ...], ical: str | None, form: str, **terms: Any
         output.emit(rows, form, layout, "Nothing is scheduled.")
     if ical:
         output.note(f"Wrote {ical}.")
+
+
+@verb_command
+@format_option
+def forecast(indices: tuple[str, ...], form: str, **terms: Any) -> None:
+    """List each change of the coming index days, and record nothing.
+
+    A row is fixed, or expected where closes still to come can alter it.
+
+    \b
+    groundrules forecast
+    groundrules forecast global-100 --days 20 --format csv
+    """
+    with output.progress_bar("Looking ahead"):
+        rows = open_ledger().forecast(*indices, **terms)
+    layout = dict.fromkeys(("date", "index", "security", "change", "rule", "cause", "status"), "")
+    layout |= {"shares": WHOLE, "investability": FACTOR, "capping": FACTOR}
+    nothing = f"No change is due in the next {counted(terms['days'], 'index day')}."
+    output.emit(rows, form, layout, nothing, under="depends_on")
+
+
+@verb_command
+@format_option
+@reading_flags
+def reconcile(form: str, options: dict[str, Any], **terms: Any) -> None:
+    """Compare an index with somebody else's constituents or levels.
+
+    Each difference has its cause and its size. The exit status is 1 above the tolerance.
+
+    \b
+    groundrules reconcile global-100 holdings.csv --at 2024-06-10
+    groundrules reconcile global-100 their-levels.xlsx --tolerance-bp 5
+    """
+    result = open_ledger().reconcile(**terms, **options)
+    for reading in result.readings:
+        output.note(reading)
+    output.warn(result.warnings)
+    output.say_lines("\n".join(result.sentences), err=form != "table")
+    if form != "table":
+        output.emit(result.differences, form, {})
+    elif result.differences:
+        output.say()
+        output.table(result.differences, _DISCREPANCIES, under="detail")
+    click.get_current_context().exit(0 if result.agrees else 1)
 
 
 @verb_command

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, overload
 from groundrules.domain.errors import InputError
 from groundrules.projections.results.rows import Rows
 from .base import LedgerBase
-from .values import entry_number, period
+from .values import PathLike, checked_date, entry_number, period, write_unless_other
 
 if TYPE_CHECKING:
     from groundrules.application.publishing.run import Progress
+    from groundrules.application.reporting.report import Report
     from groundrules.application.verification.verify import Verification
     from groundrules.projections.index_state.moments import KnownAt, When
     from groundrules.projections.read_model.journal import JournalEntry
@@ -133,6 +134,29 @@ def entries(
     if limit is not None and limit < 1:
         raise InputError(f"The limit must be 1 or more, not {limit}.")
     return Rows(journal.JournalEntry, journal.entries(self._known(known_at), limit=limit))
+
+
+def report(
+    self: LedgerBase,
+    *indices: str,
+    start: str | date,
+    end: str | date,
+    known_at: KnownAt | None = None,
+    out: PathLike | None = None,
+) -> Report:
+    """What a board is owed for a period: returns, changes, exceptions, holds, corrections and the seal.
+
+    Args:
+        out: Write it to this file, as one HTML page.
+    """
+    from groundrules.application.reporting.report import report
+
+    result = report(self._known(known_at), checked_date(start), checked_date(end), indices)
+    if out is not None:
+        from groundrules.adapters.export.report_page import report_html
+
+        write_unless_other(out, report_html(result), "web page")
+    return result
 
 
 def verify(

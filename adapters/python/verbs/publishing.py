@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from groundrules.domain.errors import InputError, Place
+from groundrules.domain.wording import counted, listed
 from .base import LedgerBase
-from .values import PathLike, checked_date, checked_text, currency_code, optional_date
+from .values import PathLike, checked_date, checked_text, currency_code, folder_named, optional_date
 
 if TYPE_CHECKING:
     from groundrules.application.analysis.preview import Preview
@@ -162,14 +163,32 @@ def publish(
     dry_run: bool = False,
     jobs: int | None = None,
     shard: str | None = None,
+    out: PathLike | None = None,
     by: str | None = None,
     progress: Progress | None = None,
 ) -> RunResult:
-    """Publish each index up to the day before its first hold. A hold raises no error: see `holds`."""
+    """Publish each index up to the day before its first hold. A hold raises no error: see `holds`.
+
+    Args:
+        out (DIR): Write the subscribers' files of each index that is not held into this folder.
+    """
+    from groundrules.application.publishing.results import HELD
     from groundrules.application.publishing.run import publish
 
     terms = _terms(self, through, restate, forward, jobs, by)
-    return publish(self._model(), indices, dry_run=dry_run, shard=shard, progress=progress, **terms)
+    if out is None or dry_run:
+        return publish(self._model(), indices, dry_run=dry_run, shard=shard, progress=progress, **terms)
+    from groundrules.adapters.export.delivery import check_folder, deliver
+
+    model, folder = self._model(), folder_named(out)
+    check_folder(folder)
+    result = publish(model, indices, shard=shard, progress=progress, **terms)
+    delivery = deliver(self._known(), [row.index for row in result.outcomes if row.status != HELD], folder)
+    result.warnings += delivery.warnings
+    if delivery.files:
+        files, manifests = counted(len(delivery.files), "file"), listed(delivery.manifests)
+        result.summary += f"\nDelivered {files} into {folder}, listed in {manifests}."
+    return result
 
 
 def _terms(

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from groundrules.application.journal.batch import Batch
     from groundrules.application.recording.cancel import Cancellation
     from groundrules.application.recording.draft import RecordResult
-    from .results import EventResult
+    from groundrules.projections.results.rows import Rows
+    from .results import EventResult, ProfileSummary
 
 _ONE_TYPED_FACT = {"known_securities_only": True, "by_hand": True, "revive": True}
 # The reader's advice names flags that only files have.
@@ -46,6 +47,15 @@ def preview(self: LedgerBase, *sources: Source, correct: str | None = None, **op
     from groundrules.adapters.files.readers.batch import read_sources
 
     return _preview(self, read_sources(sources, options), correct)
+
+
+def profiles(self: LedgerBase) -> Rows[ProfileSummary]:
+    """The vendors' layouts that are built in, and the reading flags that were saved under a name."""
+    from groundrules.adapters.files.vendors.profiles import list_profiles
+    from groundrules.projections.results.rows import Rows
+    from .results import ProfileSummary
+
+    return Rows(ProfileSummary, (ProfileSummary(p.name, p.title, p.built_in) for p in list_profiles()))
 
 
 def event(

@@ -66,3 +66,11 @@ class RulebookSummary:
     currency: str
     indices: int
     """How many indices one launch publishes."""
+
+
+@attrs.frozen
+class ProfileSummary:
+    name: str
+    """What `profile` takes."""
+    title: str
+    built_in: bool

@@ -1,18 +1,18 @@
-"""The verbs for those who follow an index: what is coming, and its files."""
+"""The verbs for those who follow an index: what is coming, its files, and their own figures."""
 
 from __future__ import annotations
 
 from datetime import date
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from groundrules.domain.errors import InputError
 from .base import LedgerBase
-from .values import PathLike, optional_date
+from .values import PathLike, Source, folder_named, optional_date, write_unless_other
 
 if TYPE_CHECKING:
     from groundrules.adapters.export.folder import Export
+    from groundrules.application.analysis.look_ahead import ForecastChange
     from groundrules.application.analysis.upcoming import Scheduled
+    from groundrules.application.reconciliation.results import Reconciliation
     from groundrules.projections.index_state.moments import KnownAt, When
     from groundrules.projections.results.rows import Rows
 
@@ -32,11 +32,46 @@ def upcoming(
     if ical is not None:
         from groundrules.adapters.output.icalendar_file import to_icalendar
 
-        path = Path(ical)
-        if path.is_file() and path.stat().st_size and not _is_calendar(path):
-            raise InputError(f"{path} exists and is no calendar, so it is left alone. Name another file.")
-        path.write_bytes(to_icalendar(rows).encode())
+        write_unless_other(ical, to_icalendar(rows), "calendar")
     return rows
+
+
+def forecast(
+    self: LedgerBase, *indices: str, days: int = 5, at: When | None = None, known_at: KnownAt | None = None
+) -> Rows[ForecastChange]:
+    """Each change to come, found by running the engine ahead on the latest closes. Nothing is recorded.
+
+    Args:
+        days: How many index days to look ahead. Default: 5.
+        at (DATE): Look ahead from this close, with only the facts announced by then. Default: the latest.
+    """
+    from groundrules.application.analysis.forecast import forecast
+
+    return forecast(self._known(known_at), indices, days=days, at=at)
+
+
+def reconcile(
+    self: LedgerBase,
+    index: str,
+    theirs: Source,
+    *,
+    at: When | None = None,
+    tolerance_bp: float = 1.0,
+    known_at: KnownAt | None = None,
+    **options: Any,
+) -> Reconciliation:
+    """Compare an index with somebody else's figures. `options` say how to read them, as for `record`.
+
+    Args:
+        theirs: Their constituents or levels.
+        at: The close to compare, or the last day of levels. Default: the file's own date, else the latest.
+        tolerance_bp: The largest difference that still agrees, in basis points. Default: 1.
+    """
+    from groundrules.adapters.files.readers.figures import read_figures
+    from groundrules.application.reconciliation.reconcile import reconcile
+
+    known = self._known(known_at)
+    return reconcile(known, index, read_figures(theirs, options), at=at, tolerance_bp=tolerance_bp)
 
 
 def export(
@@ -49,11 +84,4 @@ def export(
     """
     from groundrules.adapters.export.pack import export
 
-    if out == "":
-        raise InputError("The folder's name is empty. Name one, or give . for the current folder.")
-    return export(self._known(known_at), index, at, Path(out))
-
-
-def _is_calendar(path: Path) -> bool:
-    with path.open("rb") as file:
-        return b"BEGIN:VCALENDAR" in file.read(40)
+    return export(self._known(known_at), index, at, folder_named(out))

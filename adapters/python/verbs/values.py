@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 from groundrules.domain.errors import InputError
@@ -54,3 +55,19 @@ def entry_number(entry: int) -> int:
     if isinstance(entry, bool) or not isinstance(entry, int) or not 0 < entry < 2**63:
         raise InputError(f"{entry!r:.40} is not an entry's number. `groundrules entries` lists them.")
     return entry
+
+
+def folder_named(out: PathLike) -> Path:
+    if out == "":
+        raise InputError("The folder's name is empty. Name one, or give . for the current folder.")
+    return Path(out)
+
+
+def write_unless_other(path: PathLike, text: str, what: str) -> None:
+    """Write a file, but over none that starts differently: a slip must not cost a ledger."""
+    content, file = text.encode(), Path(path)
+    if file.is_file() and file.stat().st_size:
+        with file.open("rb") as existing:
+            if content.splitlines()[0] not in existing.read(40):
+                raise InputError(f"{file} exists and is no {what}, so it is left alone. Name another file.")
+    file.write_bytes(content)

@@ -83,12 +83,18 @@ def next_page(request: LedgerRequest, **changes: Any) -> str:
     return f"{url.path}?{url.query}"
 
 
-def gives(result: Any, **more: Any) -> Responses:
-    """The description of an answer, for a route's `responses`. `more` has the types of further keys."""
+def gives(result: Any, *, also: str | None = None, **more: Any) -> Responses:
+    """The description of an answer, for a route's `responses`.
+
+    `also` is another media type that it may come in, and `more` has the types of further keys.
+    """
     schema = schema_of(result)
     if more:
         schema |= _object(schema["properties"] | {name: schema_of(kind) for name, kind in more.items()})
-    return {200: _json("Done.", schema)}
+    described = _json("Done.", schema)
+    if also:
+        described["content"][also] = {"schema": schema_of(str)}
+    return {200: described}
 
 
 def gives_pages(row: type, *, counted: bool = True) -> Responses:

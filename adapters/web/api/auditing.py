@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import Query
 from fastapi.responses import Response
 
+from groundrules.adapters.export.report_page import report_html
 from groundrules.adapters.python.ledger import Ledger
+from groundrules.application.reporting.report import Report
 from groundrules.application.verification.verify import Verification
 from groundrules.projections.read_model.journal import JournalEntry
 from groundrules.projections.results.answers import (
@@ -18,7 +20,8 @@ from groundrules.projections.results.answers import (
 )
 from groundrules.projections.results.rows import Rows
 from ..requests.context import CurrentRequest
-from .answers import DEFAULT_LIMIT, Limit, answer, gives_pages, next_page
+from ..widgets.tables import attachment
+from .answers import DEFAULT_LIMIT, Limit, answer, gives, gives_pages, next_page
 from .router import api_router
 from .verb_routes import Terms, get, query_of
 
@@ -44,3 +47,17 @@ def log(
         next_page(request, before=rows[-2].position, known_at=request.position) if rows[limit:] else None
     )
     return answer({"items": rows[:limit], "next": following})
+
+
+@router.get("/report", responses=gives(Report, also="text/html"))
+def report(
+    request: CurrentRequest,
+    terms: Annotated[Terms, query_of(Ledger.report)],
+    format: Annotated[Literal["json", "html"], Query(description="HTML is a page to download.")] = "json",
+) -> Response:
+    """What a board is owed for a period."""
+    result = request.ledger.report(*terms.pop("indices"), **terms)
+    if format == "json":
+        return answer(result)
+    name = f"report-{result.start}-{result.end}.html"
+    return Response(report_html(result), media_type="text/html", headers=attachment(name))

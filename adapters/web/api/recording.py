@@ -2,30 +2,30 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, get_type_hints
+from typing import Annotated, Any
 
-import msgspec
-from fastapi import Body, Depends, File, Form, Query, UploadFile
+from fastapi import Body, Depends, Query
 from fastapi.responses import Response
 
 from groundrules.adapters.files.column_names import COLUMNS, KEYS
-from groundrules.adapters.files.flags import READING_FLAGS
 from groundrules.adapters.files.headers.header import column_key
-from groundrules.adapters.files.options import ReadOptions
 from groundrules.adapters.python.ledger import Ledger
+from groundrules.adapters.python.verbs.results import ProfileSummary
 from groundrules.application.analysis.preview import Preview
 from groundrules.application.recording.cancel import Cancellation
 from groundrules.application.recording.draft import RecordResult
-from groundrules.domain.errors import InputError, Place
-from groundrules.projections.results.rows import plain
+from groundrules.domain.errors import Place
+from groundrules.projections.results.rows import Rows, plain
 from ..requests.context import CurrentRequest
 from ..requests.uploads import save, scratch_folder
 from .answers import answer, gives
 from .router import api_router, refuse_unknown
-from .verb_routes import post
+from .uploads import Files, Options, read_options
+from .verb_routes import get, post
 
 router = api_router("Recording")
 
+get(router, "/profiles", Ledger.profiles, Rows[ProfileSummary])
 post(router, "/cancel", Ledger.cancel, Cancellation)
 post(router, "/undo", Ledger.undo, Cancellation)
 post(router, "/preview/cancel", Ledger.preview_cancel, Preview)
@@ -37,8 +37,6 @@ _Rows = Annotated[
     list[dict[str, Any]], Body(min_length=1, examples=[[_SPLIT]], description="Rows of the events table.")
 ]
 Correct = Annotated[str | None, Query(description=_CORRECT)]
-Files = Annotated[list[UploadFile], File(description="Any files that `record` reads. May be repeated.")]
-Options = Annotated[str, Form(description='How to read them, as JSON: {"day_first": true}.')]
 
 
 def _events(events: _Rows) -> list[dict[str, Any]]:
@@ -70,7 +68,7 @@ def record(
     request: CurrentRequest, files: Files, options: Options = "{}", correct: Correct = None
 ) -> Response:
     """Record uploaded files of securities, prices, rates, withholding rates and events, all or nothing."""
-    how = _read_options(options)
+    how = read_options(options)
     with scratch_folder() as folder:
         return _recorded(
             request.ledger.record(*save(files, folder), by=request.caller.name, correct=correct, **how)
@@ -82,21 +80,10 @@ def preview_files(
     request: CurrentRequest, files: Files, options: Options = "{}", correct: Correct = None
 ) -> Response:
     """What uploaded files would do to each index. Nothing is recorded."""
-    how = _read_options(options)
+    how = read_options(options)
     with scratch_folder() as folder:
         return answer(request.ledger.preview(*save(files, folder), correct=correct, **how))
 
 
 def _recorded(result: RecordResult) -> Response:
     return answer({"summary": result.summary, "changed": result.changed, **plain(result)})
-
-
-def _read_options(text: str) -> dict[str, Any]:
-    names = [flag.keyword for flag in READING_FLAGS if not flag.local]
-    try:
-        given = msgspec.json.decode(text, type=dict[str, Any])
-        refuse_unknown(given, names, Place("options"), "option")
-        hints = get_type_hints(ReadOptions) | {"date": str | None}
-        return {name: msgspec.convert(value, hints[name]) for name, value in given.items()}
-    except (msgspec.DecodeError, RecursionError) as error:
-        raise InputError(f"The options are refused: {error}.") from None

@@ -2,31 +2,55 @@
 
 from __future__ import annotations
 
+import io
 import shutil
+import zipfile
 from pathlib import Path
 from typing import Annotated
 
 from fastapi.responses import Response
 
+from groundrules.adapters.export.subscribers import subscriber_files
 from groundrules.adapters.python.ledger import Ledger
+from groundrules.application.analysis.look_ahead import ForecastChange
 from groundrules.application.analysis.upcoming import Scheduled
+from groundrules.application.reconciliation.results import Reconciliation
+from groundrules.domain.errors import InputError, NotFoundError
 from groundrules.projections.results.rows import Rows
 from ..requests.context import CurrentRequest
-from ..requests.uploads import scratch_folder
+from ..requests.uploads import save, scratch_folder
 from ..widgets.tables import attachment
-from .answers import gives_file
+from .answers import answer, gives, gives_file
 from .router import api_router
+from .uploads import Files, Options, read_options
 from .verb_routes import Terms, get, query_of
 
 router = api_router("Tracking")
 
 get(router, "/upcoming", Ledger.upcoming, Rows[Scheduled])
+get(router, "/forecast", Ledger.forecast, Rows[ForecastChange])
+
+AtClose = Annotated[Terms, query_of(Ledger.export, index_in_path=True)]
+
+
+@router.post("/reconcile", responses=gives(Reconciliation))
+def reconcile(
+    request: CurrentRequest,
+    terms: Annotated[Terms, query_of(Ledger.reconcile)],
+    files: Files,
+    options: Options = "{}",
+) -> Response:
+    """Compare an index with an uploaded file of constituents or levels. Nothing is recorded."""
+    how = read_options(options)
+    with scratch_folder() as folder:
+        theirs, *others = save(files, folder)
+        if others:
+            raise InputError("Send one file to compare with.")
+        return answer(request.ledger.reconcile(theirs=theirs, **terms, **how))
 
 
 @router.get("/indices/{id}/export", response_class=Response, responses=gives_file("application/zip"))
-def export(
-    request: CurrentRequest, terms: Annotated[Terms, query_of(Ledger.export, index_in_path=True)]
-) -> Response:
+def export(request: CurrentRequest, terms: AtClose) -> Response:
     """The subscriber files and the audit pack of a close, as a zip file."""
     with scratch_folder() as folder:
         pack = Path(folder, "pack")
@@ -35,3 +59,25 @@ def export(
     return Response(
         packed, media_type="application/zip", headers=attachment(f"{terms['index']}-{done.date}.zip")
     )
+
+
+@router.get("/indices/{id}/files", response_class=Response, responses=gives_file("application/zip"))
+def files(request: CurrentRequest, terms: AtClose) -> Response:
+    """The subscribers' files and notices of a close, as a zip file."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, file in subscriber_files(request.known, terms["index"], terms["at"]).items():
+            archive.writestr(name, file.content)
+    return Response(
+        packed.getvalue(), media_type="application/zip", headers=attachment(f"{terms['index']}.zip")
+    )
+
+
+@router.get("/indices/{id}/files/{kind}", response_class=Response, responses=gives_file("text/csv"))
+def file(request: CurrentRequest, kind: str, terms: AtClose) -> Response:
+    """One table of those files, by the first word of its name, such as `open` or `tracker`."""
+    found = subscriber_files(request.known, terms["index"], terms["at"])
+    names = {name.partition("-")[0]: name for name in found if name.endswith(".csv")}
+    if kind not in names:
+        raise NotFoundError(f"That day has no such file. It has {', '.join(names)}.")
+    return Response(found[names[kind]].content, media_type="text/csv", headers=attachment(names[kind]))

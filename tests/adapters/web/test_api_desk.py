@@ -1,5 +1,8 @@
 """An operator's day over HTTP, where the author is the token."""
 
+import io
+import zipfile
+
 import pytest
 
 from groundrules import Ledger
@@ -46,3 +49,24 @@ def test_an_event_waits_for_another_token_and_can_be_undone(small_site):
 def test_no_request_names_a_folder_or_starts_processes_on_the_server(small_site, tmp_path, field):
     refusal = post(small_site.operator(), "publish", {field: str(tmp_path / "out")}, status=422)
     assert "no such field" in refusal["error"]["message"]
+
+
+def test_a_tracker_gets_the_forecast_the_files_a_reconciliation_and_the_report(small_site):
+    client = small_site.operator()
+    post(client, "events", [small_market.SPLIT])
+    post(client, "publish", {"through": "2024-01-03"})
+    assert [row["change"] for row in client.get("/api/forecast?days=1").json()["items"]] == ["split"]
+
+    opening = client.get("/api/indices/all-cap/files/open?at=2024-01-03").content
+    packed = zipfile.ZipFile(io.BytesIO(client.get("/api/indices/all-cap/files").content))
+    assert packed.read("open-all-cap-2024-01-03.csv") == opening
+    assert client.get("/api/indices/all-cap/files/proforma").status_code == 404
+
+    theirs = {"files": ("theirs.csv", "security,shares,price\nASH,100,11\nELM,100,20\nOAK,110,70\n")}
+    result = client.post("/api/reconcile?index=all-cap&at=2024-01-03", files=theirs).json()
+    assert (result["agrees"], [row["cause"] for row in result["differences"]]) == (False, ["shares"])
+
+    address = "/api/report?from=2024-01-03&to=2024-01-03"
+    assert client.get(address).json()["indices"][0]["price_return"] == pytest.approx(0.01)
+    assert client.get(f"{address}&format=html").text.startswith("<!doctype html>")
+    assert client.get(f"{address}&out=report.html").status_code == 422

@@ -4,6 +4,7 @@
     python -m support.fault_simulation 0 1000     the seeds from 0 to 999
     python -m support.fault_simulation 417 418    one seed again
     python -m support.fault_simulation writes     a failure before and after each write of each command
+    python -m support.postgres_faults 0 300       the same commands on PostgreSQL, with its own faults
 
 A seed fixes the command, the fault and the point at which it strikes. Only `kill on a timer` can land
 elsewhere when it is replayed: it is there to strike inside SQLite.
@@ -31,12 +32,15 @@ from groundrules.projections.read_model import sqlite_file
 from support.upkeep_support import contents, levels
 
 ACKNOWLEDGED, REFUSED, INTERRUPTED, CRASHED = 0, 10, 11, 12
+SPLIT_ENTRY, CEASE_ENTRY = 5, 8
 
 
 class Step(NamedTuple):
     name: str
     act: object
     all_or_nothing: bool = True
+    can_repeat: bool = True
+    """False if it is refused once it has been done."""
 
 
 class Undisturbed(NamedTuple):
@@ -54,8 +58,11 @@ class Undisturbed(NamedTuple):
 
 
 def steps():
-    market = invent(seed=5, companies=12, days=14, pace=20)
-    first, middle, prices = market.days[0], market.days[7], market.price_rows()
+    market = invent(seed=5, companies=12, days=20, pace=20)
+    first, middle, rows = market.days[0], market.days[7], market.price_rows()
+    prices = [row for row in rows if row["date"] <= market.days[13]]
+    # The last day's closes are a hundred times too large, so that `publish` has a hold to record.
+    slipped = [row | {"price": row["price"] * 100} if row["date"] == market.days[-1] else row for row in rows]
     split = {"kind": "split", "security": market.tickers[0], "effective": market.days[4], "new": 2, "held": 1}
 
     def record(*tables):
@@ -73,6 +80,16 @@ def steps():
         record([split]),
         Step("run --restate", lambda ledger: ledger.run(restate="late split")),
         Step("rebuild", lambda ledger: ledger.rebuild()),
+        Step("undo", lambda ledger: ledger.undo(SPLIT_ENTRY, reason="no split"), can_repeat=False),
+        Step("run --forward", lambda ledger: ledger.run(forward="no split")),
+        Step("controls", lambda ledger: ledger.controls(four_eyes=True, hold_bp=0.5, reason="policy")),
+        Step("cease", lambda ledger: ledger.cease("global-100", on=market.days[16], reason="no users")),
+        record(slipped),
+        Step("publish", lambda ledger: ledger.publish(), all_or_nothing=False),
+        Step("approve", lambda ledger: ledger.approve(CEASE_ENTRY, by="another"), can_repeat=False),
+        Step(
+            "cancel launch", lambda ledger: ledger.cancel("launch:all-cap", reason="wrong"), can_repeat=False
+        ),
     ]
 
 
@@ -136,8 +153,13 @@ class Probe:
 PATIENT_CONNECTION = sqlite_file.PatientConnection
 
 
-def perform(step, folder):
-    with Ledger(folder / "ledger.db", by="simulation") as ledger:
+def opened(place):
+    """The ledger in a folder, or at a URL."""
+    return Ledger(place / "ledger.db" if isinstance(place, Path) else place, by="simulation")
+
+
+def perform(step, place):
+    with opened(place) as ledger:
         step.act(ledger)
 
 
@@ -252,9 +274,13 @@ def disturb(known, folder, fault, share):
 
 def trial(known, root, fault, share):
     folder = fresh_copy(known.folder, root)
-    ending = disturb(known, folder, fault, share)
+    return judge(known, folder, disturb(known, folder, fault, share))
+
+
+def judge(known, folder, ending):
+    """Check what a disturbed command left, repeat it, and say how it had ended."""
     assert ending != CRASHED, "the command ended in a traceback"
-    with Ledger(folder / "ledger.db") as ledger:
+    with opened(folder) as ledger:
         try:
             ledger.verify()
             kept = contents(ledger)
@@ -265,8 +291,9 @@ def trial(known, root, fault, share):
     assert kept == known.after[: len(kept)], "events are not those of an undisturbed command"
     assert ending != ACKNOWLEDGED or kept == known.after, "acknowledged events were lost"
     assert not known.step.all_or_nothing or kept in (known.before, known.after), "half was recorded"
-    perform(known.step, folder)
-    with Ledger(folder / "ledger.db") as ledger:
+    if known.step.can_repeat or kept != known.after:
+        perform(known.step, folder)
+    with opened(folder) as ledger:
         ledger.verify()
         assert contents(ledger) == known.after, "repeating the command gave other events"
         assert levels(ledger) == known.levels, "repeating the command gave other levels"
@@ -275,7 +302,7 @@ def trial(known, root, fault, share):
     )
 
 
-def trials(rehearsed, arguments):
+def trials(rehearsed, arguments, faults):
     if arguments[0] == "writes":
         for number, known in enumerate(rehearsed):
             for write in range(0, known.writes, int(arguments[1]) if arguments[1:] else 1):
@@ -283,13 +310,13 @@ def trials(rehearsed, arguments):
         return
     for seed in range(*map(int, arguments)):
         chance = random.Random(seed)
-        yield f"seed {seed}", chance.choice(rehearsed), FAULTS[seed % len(FAULTS)], chance.random()
+        yield f"seed {seed}", chance.choice(rehearsed), faults[seed % len(faults)], chance.random()
 
 
-def main(arguments):
+def main(arguments, faults=FAULTS, trial=trial):
     endings, failures = Counter(), 0
     with tempfile.TemporaryDirectory() as name:
-        for label, known, fault, share in trials(rehearse(Path(name)), arguments):
+        for label, known, fault, share in trials(rehearse(Path(name)), arguments, faults):
             try:
                 endings[fault.__name__.replace("_", " "), trial(known, Path(name), fault, share)] += 1
             except (AssertionError, GroundrulesError) as error:

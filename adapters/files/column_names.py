@@ -117,7 +117,7 @@ _OWN_SYNONYMS = {
     ("holdings", "shares"): _SYNONYMS["shares"] + ", quantity, shares held, index shares, units",
     ("holdings", "investability"): _SYNONYMS["investability"] + ", free float, " + _SYNONYMS["free_float"],
     ("holdings", "rate"): "fx rate, exchange rate, fx",
-    ("weights", "effective"): "effective date, rebalance date, " + _SYNONYMS["date"],
+    ("weights", "effective"): "effective date, rebalance date, date, " + _SYNONYMS["date"],
     ("withholding", "withholding"): _SYNONYMS["withholding"] + ", rate",
 }
 

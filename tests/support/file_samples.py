@@ -13,6 +13,7 @@ from groundrules.adapters.files.options import ReadOptions
 from groundrules.adapters.files.readers.batch import read_files
 from groundrules.domain.errors import InputError
 from groundrules.domain.facts import Dividend, Reclassification, Security, Split, Withholding
+from groundrules.domain.facts.fields import stated_fields
 
 MARCH_4, MARCH_25 = date(2024, 3, 4), date(2024, 3, 25)
 
@@ -161,3 +162,21 @@ class Files:
 
     def refusal(self, content, **options):
         return str(self.error(content, **options))
+
+
+def terms_of(batch):
+    """Each fact as its kind, its security, its day and its other stated fields."""
+    apart = ("id", "security", "effective")
+    return [
+        (
+            fact.kind,
+            fact.security,
+            fact.effective,
+            {k: v for k, v in stated_fields(fact).items() if k not in apart},
+        )
+        for _, fact in batch.facts
+    ]
+
+
+def first(tables):
+    return next(iter(tables))

@@ -50,8 +50,8 @@ def _cell(cell: Any, book: Any) -> Cell:
     if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < 1e6:
         return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
     if cell.ctype == xlrd.XL_CELL_TEXT:
-        # xlwt, which signs itself None, saves empty text as the result of each formula.
-        return cell.value or (UNCALCULATED if book.user_name == "None" else "")
+        # xlwt, which names no author, saves empty text as the result of each formula.
+        return cell.value or (UNCALCULATED if book.user_name in ("", "None") else "")
     if cell.value == "":
         return ""
     shown_as = book.format_map.get(book.xf_list[cell.xf_index].format_key)

@@ -81,7 +81,6 @@ def with_doubts(row: Candidate, header: Header, headers: list[Header]) -> Header
         tables = [table for table in TABLES if key in map(key_of, COLUMNS[table])]
         if at not in used and header.table not in tables:
             tried = [each for table in tables if row.lacking(each := row.header(table))]
-            tried.sort(key=lambda each: 2 * len(row.lacking(each)) - len(each.positions))
             unmet[row.labels[at]] = f"{row.grid.source} was read as {header.table}. " + "".join(
                 _wants(row, each) for each in tried[:1]
             )
@@ -116,13 +115,21 @@ def refusal(row: Candidate, table: str | None) -> InputError:
     tried = [row.header(name) for name in ([table] if table else TABLES)]
     tried.sort(key=lambda header: 2 * len(row.lacking(header)) - len(header.positions))
     found = f"Its columns are {shown_list([label for label in row.labels if label])}."
-    if (dated := row.positions("prices").get("date")) is not None and tried[0].table in ("prices", "rates"):
+    if (
+        (dated := row.positions("prices").get("date")) is not None
+        and table in (None, "prices", "rates")
+        and (tried[0].table in ("prices", "rates") or len(tried[0].positions) < 2)
+    ):
         why = (
             "its dates repeat"
             if has_repeated_dates(row, dated)
             else row.options.security and "--security is given"
         )
-        if why and "price" not in row.header("prices").positions:
+        if (
+            why
+            and "price" not in row.header("prices").positions
+            and "rate" not in row.header("rates").positions
+        ):
             found += f" It is not read as a column for each security, because {why}."
             return InputError([Problem(row.place, f"{_wants(row, row.header(table or 'prices'))} {found}")])
     if table is None and len(tried[0].positions) < 2:

@@ -32,7 +32,12 @@ def find_headers(grid: Grid, options: ReadOptions, table: str | None) -> list[He
     for index in range(1 if grid.keyed else min(len(head), limits.TITLE_ROWS + 1)):
         if filled[index]:
             tried.append(row := Candidate(grid, head, index, options))
-            is_title = filled[index] == 1 and usual_width > 1 and table not in ("constituents", "holdings")
+            is_title = (
+                filled[index] == 1
+                and usual_width > 1
+                and row.labels[:-1] != [""]
+                and table not in ("constituents", "holdings")
+            )
             if not is_title and (headers := _whole_headers(row, table)):
                 check_headers(row, headers)
                 return [with_doubts(row, header, headers) for header in headers]

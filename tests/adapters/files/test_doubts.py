@@ -7,7 +7,7 @@ import pytest
 from groundrules.adapters.files.options import ReadOptions
 from groundrules.adapters.files.readers.batch import read_files
 from groundrules.domain.errors import InputError
-from support.file_samples import MARCH_4, MARCH_25, as_workbook
+from support.file_samples import MARCH_4, MARCH_25, as_workbook, first
 
 PRICES = "date,security,price\n"
 SECURITIES = "security,currency,country,shares"
@@ -132,12 +132,12 @@ def test_back_adjusted_closes(files, header, accepted):
     assert "back-adjusted" in files.refusal(text) and "--security ID" in files.refusal(text)
     assert "--adjusted" in files.refusal(text, security="A")
     batch = files.batch(text, security="A", adjusted=True)
-    assert (batch.adjusted_tickers, batch.prices[0].value.tolist()) == ({"A"}, [accepted])
+    assert (batch.adjusted_tickers, first(batch.prices).value.tolist()) == ({"A"}, [accepted])
 
 
 def test_a_mapped_close_is_taken_as_traded(files):
     batch = files.batch("Date,Close,Adj Close\n2024-03-04,5,4\n", security="A", columns={"Close": "price"})
-    assert (batch.adjusted_tickers, batch.prices[0].value.tolist()) == (set(), [5])
+    assert (batch.adjusted_tickers, first(batch.prices).value.tolist()) == (set(), [5])
 
 
 def test_only_the_adjusted_file_is_marked(files):
@@ -167,7 +167,7 @@ def test_ids_that_are_numbers_do_not_make_a_table_wide(files):
 def test_tickers_that_are_names_of_columns(files):
     tickers = ["DAY", "KIND", "CODE", "LAST", *(f"S{number}" for number in range(40))]
     text = f"Date,{','.join(tickers)}\n2024-03-04{',1' * 44}\n2024-03-05{',2' * 44}\n"
-    assert files.batch(text).prices[0].symbols == tickers
+    assert first(files.batch(text).prices).symbols == tickers
 
 
 def test_a_column_for_each_currency(files):

@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import re
 import zipfile
 from datetime import date
 from unittest import mock
@@ -14,9 +15,11 @@ from hypothesis import strategies as st
 from groundrules.adapters.files.column_names import COLUMNS
 from groundrules.adapters.files.formats import bulk, delimited
 from groundrules.adapters.files.readers.batch import read_rows
+from groundrules.adapters.files.vendors.profiles import built_in_profiles
 from groundrules.domain.errors import InputError
 from groundrules.domain.facts import KINDS
 from support.file_samples import TABLES, Files, as_csv, as_json, as_objects, as_workbook, contents
+from support.vendor_samples import VENDOR_SAMPLES
 
 FUZZ = int(os.environ.get("GROUNDRULES_FUZZ", 0))
 seeded = settings(
@@ -66,6 +69,10 @@ options = st.just({}) | st.fixed_dictionaries(
         "security": words,
         "base": st.just("EUR"),
         "kind": st.just("split"),
+        "timezone": st.just("Asia/Tokyo"),
+        "scale": st.dictionaries(st.sampled_from(NAMES), words, max_size=1),
+        "drop": st.dictionaries(st.sampled_from(NAMES), words, max_size=1),
+        "profile": st.sampled_from(["none", *built_in_profiles()]),
     },
 )
 WIDE = [["Date", "USD", "JPY"], ["2024-03-04", 1.1, 160], ["2024-03-05", "N/A", 161]]
@@ -135,12 +142,10 @@ def spoiled(data, content):
 )
 def test_every_price_comes_back_bit_for_bit(files, prices, delimiter, pattern):
     rows = [TABLES["prices"][0][:3], *([*key, pattern.format(price)] for key, price in prices.items())]
-    expected = (
-        {"prices": [(*key, price, None) for key, price in prices.items()]},
-        list(range(2, len(rows) + 1)),
-    )
-    assert outcome(files, as_csv(rows, delimiter), decimal=".") == expected
-    assert in_bulk(files, as_csv(rows, delimiter), 2, decimal=".") == expected
+    expected = [(row, (*key, price, None)) for row, (key, price) in enumerate(prices.items(), 2)]
+    text = as_csv(rows, delimiter)
+    for tables, numbers in (outcome(files, text, decimal="."), in_bulk(files, text, 2, decimal=".")):
+        assert sorted(zip(numbers, tables["prices"], strict=True)) == expected
 
 
 @seeded
@@ -200,3 +205,13 @@ def test_any_values_are_read_or_refused(files, rows, changes, document):
     except InputError as error:
         assert error.problems
     assert outcome(files, as_json(document))
+
+
+@seeded
+@given(st.data(), st.sampled_from(VENDOR_SAMPLES), options)
+def test_damaged_vendors_files_are_read_or_refused(files, data, text, given_options):
+    cells = re.split("([,\n])", text)
+    for _ in range(data.draw(st.integers(0, 2))):
+        cells[data.draw(st.integers(0, len(cells) - 1))] = data.draw(words)
+    content = "".join(cells).encode(errors="replace")
+    assert outcome(files, spoiled(data, content) if data.draw(st.booleans()) else content, **given_options)

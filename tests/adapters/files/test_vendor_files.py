@@ -1,27 +1,39 @@
 """Vendors' files load unedited. The expected values are read from them with the csv module."""
 
 import csv
-from datetime import date
+import io
+import json
+import time
+import zipfile
+from datetime import date, datetime
+from itertools import islice, pairwise
 from pathlib import Path
 
 import pytest
 
+from groundrules import Ledger
 from groundrules.adapters.files.options import ReadOptions
 from groundrules.adapters.files.readers.batch import read_files
 from groundrules.domain.errors import InputError
-from support.file_samples import contents
-
-FOLDER = Path(__file__).resolve().parents[4] / "shared" / "data" / "as-downloaded"
-pytestmark = pytest.mark.skipif(not FOLDER.is_dir(), reason="the vendors' files are not beside this checkout")
+from support.file_samples import contents, first, terms_of
 
 
-def rows_of(name):
-    with (FOLDER / name).open(newline="") as stream:
-        return list(csv.DictReader(stream))
+@pytest.fixture(autouse=True)
+def _in_their_folder(shared_data, monkeypatch):
+    monkeypatch.chdir(shared_data / "as-downloaded")
+
+
+def rows_of(name, skip=0):
+    with Path(name).open(newline="", encoding="utf-8-sig") as stream:
+        return list(csv.DictReader(islice(stream, skip, None)))
 
 
 def read(name, **options):
-    return read_files([FOLDER / name], ReadOptions(**options))
+    return read_files([name], ReadOptions(**options))
+
+
+def on(text, pattern):
+    return date(*time.strptime(text, pattern)[:3])
 
 
 def test_the_ecb_history():
@@ -31,7 +43,7 @@ def test_the_ecb_history():
         for code, rate in row.items()
         if code not in ("Date", "") and rate != "N/A"
     ]
-    assert contents(read("eurofxref-hist.csv")) == {"rates": expected}
+    assert contents(read("eurofxref-hist.csv")) == {"rates": sorted(expected, key=lambda row: row[0])}
 
 
 def test_the_nse_day_file():
@@ -39,7 +51,7 @@ def test_the_nse_day_file():
     with pytest.raises(InputError, match="The column SERIES tells them apart: choose with --where SERIES=EQ"):
         read(name, profile="none")
     shares = {row["SYMBOL"] for row in rows_of(name) if row["SERIES"] in ("EQ", "BE", "BZ", "SM", "ST")}
-    assert set(read(name).prices[0].symbols) == shares
+    assert set(first(read(name).prices).symbols) == shares
     expected = [
         (date(2020, 7, 13), row["SYMBOL"], float(row["CLOSE"]), float(row["TOTTRDQTY"]))
         for row in rows_of(name)
@@ -69,3 +81,148 @@ def test_the_yfinance_history():
         for row in rows_of("NVDA.csv")
     ]
     assert (contents(batch)["prices"], batch.adjusted_tickers) == (expected, {"NVDA"})
+    splits = [(day, terms) for kind, _, day, terms in terms_of(batch) if kind == "split"]
+    assert splits == [(date(2021, 7, 20), {"new": 4, "held": 1}), (date(2024, 6, 10), {"new": 10, "held": 1})]
+
+
+def test_the_yfinance_download():
+    name = "yfinance_two_row_header.csv"
+    rows = rows_of(name)[1:]
+    expected = [
+        (date.fromisoformat(row["Date"]), "AAPL", float(row["Close"]), float(row["Volume"])) for row in rows
+    ]
+    assert contents(read(name, adjusted=True)) == {"prices": expected}
+
+
+def test_alpha_vantage():
+    batch, rows = read("alphavantage_AAPL.csv", security="AAPL"), rows_of("alphavantage_AAPL.csv")
+    closes = {on(row["timestamp"], "%m/%d/%Y"): float(row["close"]) for row in rows}
+    assert {day: close for day, _, close, _ in contents(batch)["prices"]} == closes
+    paid = [{"amount": float(row["dividend_amount"])} for row in rows if float(row["dividend_amount"])]
+    assert [terms for *_, terms in terms_of(batch)] == [*paid, {"new": 4, "held": 1}, {"new": 7, "held": 1}]
+
+
+def test_investing():
+    def volume(text):
+        return float(text.replace("M", "e6").replace("B", "e9")) if text else None
+
+    expected = [
+        (
+            on(row["Date"], "%m/%d/%Y"),
+            "AAPL",
+            float(row["Price"]),
+            volume(row["Vol."]),
+        )
+        for row in rows_of("investing_new.csv")
+    ]
+    assert contents(read("investing_new.csv", security="AAPL")) == {"prices": sorted(expected)}
+
+
+def test_fred_and_the_federal_reserve():
+    rows = [row for row in rows_of("fred_DEXUSEU.csv") if row["DEXUSEU"] != "."]
+    expected = [(date.fromisoformat(row["DATE"]), "EUR/USD", float(row["DEXUSEU"]), None) for row in rows]
+    assert contents(read("fred_DEXUSEU.csv")) == {"rates": expected}
+    pairs = {
+        "RXI$US_N.B.AL": "AUD/USD",
+        "RXI$US_N.B.NZ": "NZD/USD",
+        "RXI$US_N.B.UK": "GBP/USD",
+        "RXI_N.B.JA": "USD/JPY",
+    }
+    expected = [
+        (on(row["Time Period"], "%Y/%m/%d"), pair, float(row[series]), None)
+        for row in rows_of("fed_H10.csv", skip=5)
+        for series, pair in pairs.items()
+        if row[series] != "ND"
+    ]
+    assert contents(read("fed_H10.csv")) == {"rates": expected}
+
+
+@pytest.mark.parametrize(
+    ("name", "skip", "columns", "day"),
+    [
+        ("ishares_ACWI.csv", 9, ("Asset Class", "Shares", "Price"), date(2022, 3, 10)),
+        ("ishares_EUNL_de.csv", 2, ("Anlageklasse", "Nominale", "Kurs"), date(2026, 1, 20)),
+    ],
+)
+def test_ishares(name, skip, columns, day):
+    def number(text):
+        return int(text.replace(".", "").replace(",", "")) / 100
+
+    (kind, shares, price), tables = columns, contents(read(name))
+    rows = [row for row in rows_of(name, skip) if row[kind] in ("Equity", "Aktien")]
+    assert [(each.name, each.shares, each.currency) for each in tables["securities"]] == [
+        (row["Name"], number(row[shares]), "USD") for row in rows
+    ]
+    assert [(each[0], each[2]) for each in tables["prices"]] == [
+        (day, number(row[price])) for row in rows if number(row[price])
+    ]
+
+
+def test_vanguard():
+    rows = [row for row in rows_of("vanguard_VT.csv", 7) if (row["SHARES"] or "-")[0].isdigit()]
+    tables = contents(read("vanguard_VT.csv"))
+    assert [(each.sedol, each.country, each.shares) for each in tables["securities"]] == [
+        (row["SEDOL"], row["COUNTRY"], int(row["SHARES"].replace(",", "")))
+        for row in rows
+        if row["COUNTRY"] != "---"
+    ]
+    value, shares = (float(rows[0][name].strip("$").replace(",", "")) for name in ("MARKET VALUE*", "SHARES"))
+    assert tables["prices"][0][:3] == (date(2020, 9, 30), rows[0]["SEDOL"], pytest.approx(value / shares))
+
+
+def test_nse_corporate_actions():
+    batch, rows = read("nse_corp_actions.csv"), rows_of("nse_corp_actions.csv")
+    kinds = {(fact.security, fact.effective, fact.kind) for _, fact in batch.facts}
+    for word, kind in (
+        ("bonus", "bonus"),
+        ("face value split", "split"),
+        ("special div", "special_dividend"),
+    ):
+        named = {
+            (row["SYMBOL"], on(row["EX-DATE"], "%d-%b-%Y"), kind)
+            for row in rows
+            if word in row["PURPOSE"].lower()
+        }
+        assert named and named <= kinds
+    paying = {
+        number
+        for number, row in enumerate(rows, 2)
+        if "div" in row["PURPOSE"].lower().replace("division", "")
+    }
+    assert {place.row for place, fact in batch.facts if "dividend" in fact.kind} == paying
+
+
+def test_polygon():
+    bars = json.loads(Path("polygon_aggs.json").read_text())["results"]
+    days = (date(2005, 4, 1), date(2005, 4, 4))
+    assert contents(read("polygon_aggs.json", adjusted=True)) == {
+        "prices": [(day, "AAPL", bar["c"], bar["v"]) for day, bar in zip(days, bars, strict=True)]
+    }
+    assert terms_of(read("polygon_splits.json")) == [
+        (
+            "split",
+            row["ticker"],
+            date.fromisoformat(row["execution_date"]),
+            {"new": row["split_to"], "held": row["split_from"]},
+        )
+        for row in json.loads(Path("polygon_splits.json").read_text())["results"]
+    ]
+
+
+def test_apples_2014_comes_through_its_split_and_dividends(tmp_path):
+    with zipfile.ZipFile("quandl_wiki.zip") as archive:
+        text = archive.read(archive.namelist()[0]).decode()
+    rows = [row for row in csv.DictReader(io.StringIO(text)) if row["ticker"] == "AAPL"]
+    level = total_return = 1000
+    for before, row in pairwise(rows):
+        close, last = float(row["close"]) * float(row["split_ratio"]), float(before["close"])
+        level *= close / last
+        total_return *= close / (last - float(row["ex-dividend"]))
+    with Ledger(tmp_path / "ledger.db") as ledger:
+        ledger.record(
+            "quandl_wiki.zip", [{"security": "AAPL", "currency": "USD", "country": "US", "shares": 10**9}]
+        )
+        ledger.launch("all-cap", on="2014-01-02")
+        ledger.run()
+        last = ledger.levels()[-1]
+    assert (last.level, last.total_return) == pytest.approx((level, total_return), rel=1e-12)

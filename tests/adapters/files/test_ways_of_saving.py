@@ -141,7 +141,7 @@ def test_a_large_file_reads_as_a_small_one_does(files, monkeypatch, way, table):
     monkeypatch.setattr(delimited, "BULK_BYTES", 0)
     large = files.batch(content)
     assert contents(large) == {table: EXPECTED[table]}
-    assert getattr(large, table)[0].row.tolist() == getattr(small, table)[0].row.tolist()
+    assert first(getattr(large, table)).row.tolist() == first(getattr(small, table)).row.tolist()
     assert large.readings == small.readings
 
 

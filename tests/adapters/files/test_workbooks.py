@@ -19,7 +19,7 @@ def test_a_hidden_sheet_is_read_only_on_request(files):
 
     book = as_workbook({name: TABLES[name] for name in ("prices", "rates")}, hide)
     batch = files.batch(book)
-    assert batch.rates == [] and "sheet rates was left out: it is hidden" in batch.warnings[0]
+    assert not batch.rates and "sheet rates was left out: it is hidden" in batch.warnings[0]
     assert files.read(book, sheet="rates") == {"rates": EXPECTED["rates"]}
 
 

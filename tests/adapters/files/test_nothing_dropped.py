@@ -1,0 +1,252 @@
+"""What a file states is used, and what was assumed or left unused is said."""
+
+from datetime import date
+
+import pytest
+
+from groundrules.adapters.files.readers.batch import read_rows
+from groundrules.adapters.files.values.ratios import ratio_of_factor
+from groundrules.application.journal.batch import Weight
+from support.file_samples import MARCH_4, as_csv, first, terms_of
+
+PRICES = "date,security,price"
+SECURITIES = "security,currency,country,shares"
+EVENTS = "kind,security,effective"
+
+
+def by_currency(batch):
+    return {each.currency: each.value.tolist() for each in batch.prices}
+
+
+def test_the_currency_of_closes_comes_from_a_column_a_sign_or_the_header(files):
+    text = f"{PRICES},currency\n20240304,A,800,GBp\n20240304,B,£8,\n20240304,C,$5,\n"
+    assert by_currency(files.batch(text)) == {"GBX": [800], "GBP": [8], None: [5]}
+    assert by_currency(files.batch("date,security,Price (p)\n20240304,A,800\n")) == {"GBX": [800]}
+    assert "marked as 'GBP', but the currency is 'GBX'" in files.refusal(f"{PRICES},ccy\n20240304,A,£8,GBX\n")
+
+
+def test_rates_keep_their_fixing(files):
+    text = "date,pair,rate,fixing\n20240304,EURUSD,1.1,WM/Reuters\n20240304,EURUSD,1.2,\n"
+    assert {each.fixing: each.value.tolist() for each in files.batch(text).rates} == {
+        "wm-reuters": [1.1],
+        None: [1.2],
+    }
+    assert (
+        first(files.batch("date,EURUSD\n20240304,1.1\n", fixing="closing-spot").rates).fixing
+        == "closing-spot"
+    )
+
+
+def test_a_sign_on_a_facts_price_is_its_currency(files):
+    assert terms_of(files.batch(f"{EVENTS},price\nmerger,A,20240304,£8.00\n"))[0][3] == {
+        "price": 8,
+        "currency": "GBP",
+    }
+    assert "may be GBX" in files.refusal(f"{EVENTS},ex_price\nprice_adjustment,A,20240304,£8\n")
+    assert "may be GBX" in files.refusal(f"{EVENTS},child,ratio,price\nspin_off,A,20240304,B,1:1,£8\n")
+
+
+def test_facts_that_name_no_security(files):
+    text = "kind,effective,country,status\ncountry_status,20240304,Russia,None\n"
+    [fact] = files.read(text)["events"]
+    assert (fact.country, fact.status) == ("RU", "none")
+    assert files.read(text, security="A")["events"] == [fact]
+
+
+def test_a_vendors_isin_and_status_are_no_fields_of_a_dividend(files):
+    text = (
+        f"{EVENTS},amount,ISIN,Status\ndiv,A,20240304,1,x,Confirmed\ndiv,,20240304,2,GB0002634946,Confirmed\n"
+    )
+    assert [(each[1], each[3]) for each in terms_of(files.batch(text))] == [
+        *(("A", {"amount": 1}), ("GB0002634946", {"amount": 2}))
+    ]
+
+
+@pytest.mark.parametrize(
+    ("factor", "ratio"),
+    [(7, (7, 1)), (1.5, (3, 2)), (0.1, (1, 10)), (0.005, (1, 200)), (0.333333, (1, 3)), (1.998, (1.998, 1))],
+)
+def test_a_single_factor_is_a_ratio(factor, ratio):
+    assert ratio_of_factor(float(factor)) == ratio
+
+
+def test_a_filler_is_no_split(files):
+    batch = files.batch(f"{EVENTS},ratio\nsplit,A,20240304,1\nsplit,B,20240304,0\nsplit,C,20240304,2\n")
+    assert terms_of(batch) == [("split", "C", MARCH_4, {"new": 2, "held": 1})]
+    assert "2 rows left out" in batch.readings[0]
+
+
+def test_a_yearly_dividend_beside_each_close_is_not_paid_daily(files):
+    text = f"{PRICES},dividend\n" + "".join(f"2024030{day},A,50,2\n" for day in range(4, 9))
+    assert "--ignore dividend" in files.refusal(text)
+    assert "events" not in files.read("security,price,dividend\nA,50,2\n", date="2024-03-04")
+
+
+def test_an_unknown_column_of_dividends_brings_a_warning(files):
+    assert (
+        "nothing was recorded from div_amt" in files.batch(f"{PRICES},div_amt\n20240304,A,5,1\n").warnings[0]
+    )
+
+
+@pytest.mark.parametrize(
+    "label",
+    ["Shares (m)", "Shares (in millions)", "Shares Outstanding (MM)", "shares_mn", "Shares, millions"],
+)
+def test_a_unit_in_a_header(files, label):
+    text = as_csv([["security", "currency", "country", label], ["A", "USD", "US", 1234.567]])
+    assert files.read(text)["securities"][0].shares == 1_234_567_000
+
+
+def test_thousands_and_the_flag_that_scales(files):
+    assert files.read("security,currency,country,Shares '000\nA,USD,US,5\n")["securities"][0].shares == 5000
+    assert files.read(f"{SECURITIES}\nA,USD,US,5\n", scale={"shares": "1e3"})["securities"][0].shares == 5000
+    assert files.read(f"{PRICES}\n20240304,A,1234.5\n", scale={"price": 0.01})["prices"][0][2] == 12.345
+    assert "factor above zero" in files.refusal(f"{SECURITIES}\nA,USD,US,5\n", scale={"shares": "-1"})
+    assert "was not read" in files.refusal(f"{SECURITIES},x\nA,USD,US,5,1\n", scale={"x": "10"})
+
+
+def test_a_market_cap_in_pounds_over_a_price_in_pence(files):
+    text = "Ticker,Currency,Country,Price,Market Cap (£m)\nA,{},UK,400,1400\n"
+    # 1,400,000,000 / 4.00
+    assert files.read(text.format("GBX"))["securities"][0].shares == 350_000_000
+    assert "but the price is in 'USD'" in files.refusal(text.format("USD"))
+
+
+def test_a_flag_that_shows_a_misreading_is_an_error(files):
+    assert "--base is for rates" in files.refusal("DATE,SERIES1\n20240304,1.1\n", base="EUR", quote="USD")
+    text, columns = "Ticker,Price,Nominal,Location\nA,5,9,US\n", {"Nominal": "shares", "Location": "country"}
+    assert "As securities, it lacks currency" in files.refusal(text, columns=columns, date="2024-03-04")
+
+
+@pytest.mark.parametrize(
+    "flag",
+    [{"date": "2024-03-05"}, {"security": "B"}, {"currency": "USD"}, {"sheet": "S"}, {"ignore": ["x"]}],
+)
+def test_a_needless_flag_is_a_warning(files, flag):
+    [warning] = files.batch(f"{PRICES}\n20240304,A,5\n", **flag).warnings
+    assert warning.startswith(f"--{next(iter(flag))}") and "not needed" in warning
+
+
+def test_repeated_dates_or_a_security_mean_that_a_table_is_not_wide(files):
+    assert "its dates repeat" in files.refusal("date,NO,PRC\n20240304,1,5\n20240304,2,6\n")
+    assert "--security is given" in files.refusal("date,PRC,SHR\n20240304,5,9\n", security="A")
+
+
+def test_a_clash_gets_a_cure_that_loses_nothing(files):
+    text = "Ticker,Name,Exchange,Currency,Country,Shares\nA,Ash,NYSE,USD,US,1\nA,Ace,Xetra,EUR,DE,2\n"
+    assert "--where" not in files.refusal(text) and "--map Ticker+" in files.refusal(text)
+    read = files.read(text, columns={"Ticker+Exchange": "security"})["securities"]
+    assert [(each.security, each.exchange) for each in read] == [("A.XNYS", "XNYS"), ("A.XETR", "XETR")]
+    text = f"{PRICES},isin\n20240304,A,5,X1\n20240304,A,6,X2\n"
+    assert "--map isin=security" in files.refusal(text)
+
+
+def test_no_hint_takes_a_stock_dividend_for_cash(files):
+    refusal = files.refusal(f"{EVENTS},amount\nStock Dividend,A,20240304,0.05\n")
+    assert "bonus" in refusal and "Did you mean" not in refusal
+
+
+def test_defaults_are_counted(files):
+    batch = files.batch(f"{SECURITIES},free_float\nA,,US,5,n/a\nB,USD,US,5,0.5\n", currency="EUR")
+    assert batch.new_security_warnings == {"with no free float: taken as 100%": ["A"]}
+    assert "1 row with no currency: taken as EUR" in batch.readings[0]
+
+
+def test_which_columns_a_table_of_securities_had(files):
+    batch = files.batch("security,country,shares,name\nA,US,5,\n", currency="USD")
+    assert batch.security_columns == {"A": {"security", "currency", "country", "shares", "name"}}
+    [(_, fields)] = files.batch("ticker,free_float\nA,50%\n").partial_securities
+    assert fields == {"security": "A", "free_float": 0.5}
+
+
+def test_rows_can_be_dropped_or_skipped(files):
+    text = f"{SECURITIES}\nA,USD,US,5\nB,USD,---,5\nC,USD,IL,0\n"
+    assert len(files.read(text, skip_incomplete=True)["securities"]) == 1
+    assert len(files.read(text, drop={"security": ["B", "C"]})["securities"]) == 1
+
+
+@pytest.mark.parametrize(
+    ("stamp", "zone"),
+    [
+        ("2024-03-03T23:00:00Z", "Europe/Paris"),
+        ("2024-03-03 15:00:00+00:00", "Asia/Tokyo"),
+        ("2024-03-03T16:00Z", "+08:00"),
+        ("1709506800", "Europe/Paris"),
+    ],
+)
+def test_a_stamp_on_the_evening_before(files, stamp, zone):
+    assert "--timezone" in files.refusal(f"{PRICES}\n{stamp},A,5\n")
+    assert files.read(f"{PRICES}\n{stamp},A,5\n", timezone=zone)["prices"][0][0] == MARCH_4
+
+
+def test_stamps_that_are_in_no_doubt(files):
+    midnight = f"{PRICES}\n2024-03-04T00:00:00Z,A,5\n"
+    assert files.read(midnight, timezone="America/New_York")["prices"][0][0] == MARCH_4
+    assert files.read(f"{PRICES}\n2024-03-04T21:00:00Z,A,5\n")["prices"][0][0] == MARCH_4
+    assert files.read(f"{PRICES}\n2024-03-08T22:00:00Z,A,5\n")["prices"][0][0] == date(2024, 3, 8)
+    assert "Did you mean 'Asia/Tokyo'" in files.refusal(midnight, timezone="Asia/Tokio")
+
+
+def test_one_fault_on_many_rows_is_said_once(files):
+    rows = "".join(f"S{number},USD,Land{number % 2},5\n" for number in range(300))
+    [problem] = files.error(f"{SECURITIES}\n{rows}").problems
+    assert all(words in problem.message for words in ("'Land0'", "'Land1'", "300 rows"))
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [
+        ("Vereinigte Staaten", "US"),
+        ("Allemagne", "DE"),
+        ("Países Bajos", "NL"),
+        ("Giappone", "JP"),
+        ("Zweden", "SE"),
+    ],
+)
+def test_countries_in_other_languages(files, name, code):
+    assert files.read(f"{SECURITIES}\nA,USD,{name},5\n")["securities"][0].country == code
+
+
+@pytest.mark.parametrize(
+    ("column", "sound", "wrong"),
+    [
+        ("isin", "US0378331005", "US0378331006"),
+        ("sedol", "0263494", "0263495"),
+        ("cusip", "037833100", "037833101"),
+        ("figi", "BBG000BLNNH6", "BBG000BLNNH7"),
+    ],
+)
+def test_check_digits(files, column, sound, wrong):
+    text = f"{SECURITIES},{column}\nA,USD,US,5,"
+    assert getattr(files.read(f"{text}{sound.lower().lstrip('0')}\n")["securities"][0], column) == sound
+    assert f"row 2, column {column}" in files.refusal(f"{text}{wrong}\n")
+    assert "check digit" in files.refusal(f"{EVENTS},{column}\nrename,A,20240304,{wrong}\n")
+
+
+def test_weights(files):
+    batch = files.batch("Date,Ticker,Weight\n20240304,A,60%\n20240304,B,0\n", for_index="model")
+    assert [each for _, each in batch.weights] == [
+        Weight("model", MARCH_4, "A", 0.6),
+        Weight("model", MARCH_4, "B", 0),
+    ]
+    header = "index,effective,security,weight\n"
+    assert "row 2, column weight: -1 is negative" in files.refusal(f"{header}m,20240304,A,-1\n")
+    assert "also on row 2" in files.refusal(f"{header}m,20240304,A,1\nm,20240304,A,2\n")
+
+
+def test_events_checked_by_column_are_those_checked_by_row():
+    rows = [
+        {"kind": kind, "security": f"S{number}", "effective": "2024-03-04", **fields}
+        for number in range(60)
+        for kind, fields in (
+            ("dividend", {"amount": number + 1}),
+            ("suspension", {"exit": ("zero", "last")[number % 2]}),
+            ("share_change", {"shares": 1e6, "id": f"E{number}"}),
+        )
+    ]
+    assert [fact for _, fact in read_rows(rows).facts] == [read_rows([row]).facts[0][1] for row in rows]
+
+
+def test_a_fault_among_many_events_is_found(files):
+    rows = "".join(f"dividend,S{number},20240304,{-1 if number == 70 else 1}\n" for number in range(99))
+    assert "row 72, column amount" in files.refusal(f"{EVENTS},amount\n{rows}")

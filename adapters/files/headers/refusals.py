@@ -10,7 +10,7 @@ import attrs
 from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.facts import IDENTIFIERS
 from .. import limits
-from ..column_names import COLUMNS, KNOWN_KEYS
+from ..column_names import COLUMNS, KEYS, KNOWN_KEYS
 from ..flags import TABLES
 from ..values.cells import argument, clipped, key_of, refuse, shown, shown_list
 from .candidate import FLAG_FOR, Candidate
@@ -55,7 +55,9 @@ def _faults(row: Candidate, header: Header) -> list[Problem]:
     if header.wide:
         return problems
     used = {row.keys[at]: at for at in header.positions.values() if row.keys[at]}
-    filtered = {key_of(name) for name in (*row.options.where, *row.options.drop)}
+    known = KNOWN_KEYS.union(
+        *KEYS[header.table].values(), map(key_of, (*row.options.where, *row.options.drop))
+    )
     absent = [name for name in COLUMNS[header.table] if row.grid.keyed or name not in header.positions]
     absent = [name for name in absent if name not in _NEVER_MEANT and not row.grid.quirks.layout]
     for at, key in enumerate(row.keys):
@@ -64,7 +66,7 @@ def _faults(row: Candidate, header: Header) -> list[Problem]:
         if used.get(key, at) != at:
             twin = row.labels[used[key]]
             problems.append(Problem(place, f"there is also a column {shown(twin)}. Remove or rename one."))
-        elif key and key not in KNOWN_KEYS and key not in filtered and (meant := _meant(key, absent)):
+        elif key and key not in known and (meant := _meant(key, absent)):
             message = (
                 f"it looks like a misspelling of {meant}. Rename it, or pass "
                 f"--map {argument(f'{label}={meant}')} or --ignore {argument(label)}."

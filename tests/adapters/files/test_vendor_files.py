@@ -5,7 +5,7 @@ import io
 import json
 import time
 import zipfile
-from datetime import date, datetime
+from datetime import date
 from itertools import islice, pairwise
 from pathlib import Path
 

@@ -12,7 +12,7 @@ import pytest
 
 from groundrules.adapters.files.formats import delimited
 from groundrules.adapters.files.readers.batch import read_files, read_rows
-from support.file_samples import EXPECTED, TABLES, as_csv, as_json, as_objects, as_workbook, contents
+from support.file_samples import EXPECTED, TABLES, as_csv, as_json, as_objects, as_workbook, contents, first
 
 SYNONYMS = {
     "security": "Symbol", "price": "Close", "date": "Trade Date", "effective": "Ex-Date", "kind": "Type",

@@ -8,10 +8,12 @@ from collections.abc import Sequence
 from datetime import date
 from math import nan
 
+import attrs
 import numpy as np
 
 from groundrules.application.journal.batch import Batch, Quotes
 from groundrules.domain import facts
+from groundrules.domain.exchange_rates import pair_key, split_pair
 from groundrules.domain.facts.fields import build
 from .market import Happenings, Quote
 
@@ -61,8 +63,14 @@ def batch_of(happenings: Happenings, source: str, first_day: date, last_day: dat
         prices[security, day or first_day] = price, volume, line
     prices[_LAST_DAY_MARKER, last_day] = 1.0, nan, 0
     batch.prices.append(_quotes(prices, source, with_volume=bool(happenings.volumes)))
-    if happenings.rates:
-        batch.rates.append(_quotes(_table(happenings.rates, first_day), source, with_volume=False))
+    by_fixing: dict[str | None, list[Quote]] = defaultdict(list)
+    for rate in happenings.rates:
+        base, quote, fixing = split_pair(rate.symbol)
+        by_fixing[fixing].append(rate._replace(symbol=pair_key(base, quote)))
+    for fixing, rates in by_fixing.items():
+        batch.rates.append(
+            attrs.evolve(_quotes(_table(rates, first_day), source, with_volume=False), fixing=fixing)
+        )
     return batch
 
 

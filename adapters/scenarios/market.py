@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import attrs
 
 from groundrules.domain.event import Event
+from groundrules.domain.exchange_rates import pair_key
 from groundrules.domain.facts import KINDS, Security, Withholding
 from groundrules.domain.facts.fields import fields_of
 from groundrules.domain.rulebook.model import Rulebook
@@ -18,7 +19,7 @@ from .rulebook import read_rulebook
 
 _USUAL = {"currency": "USD", "country": "US", "shares": "1000"}
 _SECURITY_KEYS = ["price", *(name for name in fields_of(Security) if name != "security")]
-_DAY_KEYS = ["prices", "volumes", "rates", "withholding", "amend", *KINDS]
+_DAY_KEYS = ["prices", "volumes", "rates", "withholding", "weights", "amend", *KINDS]
 _ANNOUNCED = "announced "
 
 
@@ -43,7 +44,7 @@ class Amending(NamedTuple):
     day: date
     rulebook: Rulebook
     reason: str
-    node: Node
+    review: bool | None
 
 
 @attrs.define
@@ -52,6 +53,7 @@ class Happenings:
     prices: list[Quote] = attrs.Factory(list)
     volumes: list[Quote] = attrs.Factory(list)
     rates: list[Quote] = attrs.Factory(list)
+    weights: list[Quote] = attrs.Factory(list)
     amendments: list[Amending] = attrs.Factory(list)
     days: dict[date, Node] = attrs.Factory(dict)
 
@@ -72,6 +74,8 @@ class Happenings:
             self.rates += _rates(given["rates"], None)
         if "withholding" in given:
             self.rows += _withholding(given["withholding"], None)
+        if "weights" in given:
+            self._read_day("weights", given["weights"], values.day(given["launch"]), known)
 
     def read_when(self, when: Node, known: set[str]) -> None:
         """`known` gains the ids that spin-offs and renames make."""
@@ -95,15 +99,14 @@ class Happenings:
         elif word == "withholding":
             self.rows += _withholding(node, day)
         elif word == "amend":
-            keys = node.entries(("to", "reason"), needed=("to", "reason"))
+            keys = node.entries(("to", "reason", "review"), needed=("to", "reason"))
             node.expand(10_000)
-            self.amendments.append(Amending(day, read_rulebook(keys["to"]), keys["reason"].text(), node))
+            review = values.flag(keys["review"]) if "review" in keys else None
+            self.amendments.append(Amending(day, read_rulebook(keys["to"]), keys["reason"].text(), review))
         else:
-            quotes = self.prices if word == "prices" else self.volumes
+            quotes = {"prices": self.prices, "volumes": self.volumes, "weights": self.weights}[word]
             for security, value in values.by_security(node, known):
-                quotes.append(
-                    Quote(security, day, values.quote(value, zero_allowed=word == "volumes"), value)
-                )
+                quotes.append(Quote(security, day, values.quote(value, zero_allowed=word != "prices"), value))
 
 
 def _securities(given: dict[str, Node]) -> dict[str, tuple[Node, dict[str, Node]]]:
@@ -153,7 +156,7 @@ def _facts(kind: str, node: Node, dated: str, listed: list[date]) -> Iterator[Ro
     if not subject and KINDS[kind].SECURITY == "required":
         node.refuse(f"name the security after the kind, as in `{kind} A`.")
     securities = values.names(node.holding([node.holding(subject)])) if subject else [None]
-    keys = [name for name in attrs.fields_dict(KINDS[kind]) if name not in ("security", dated)]
+    keys = [name for name in fields_of(KINDS[kind]) if name not in ("security", dated)]
     for terms in node.value if isinstance(node.value, list) and node.value else [node]:
         fields = {name: values.field(name, value) for name, value in terms.entries(keys).items()}
         node.expand(10 * len(securities) * len(listed))
@@ -163,12 +166,13 @@ def _facts(kind: str, node: Node, dated: str, listed: list[date]) -> Iterator[Ro
 
 
 def _rates(node: Node, day: date | None) -> Iterator[Quote]:
-    for pair, rate in node.entries().items():
+    for key, rate in node.entries().items():
         node.expand(1)
+        pair, _, fixing = key.partition("@")
         codes = [values.field("currency", rate.holding(code)) for code in pair.split("/")]
         if len(set(codes)) != 2 or len(codes) != 2:
             rate.refuse("name two currencies, as in GBP/USD: 1.25, where one pound buys 1.25 dollars.")
-        yield Quote("/".join(codes), day, values.quote(rate), rate)
+        yield Quote(pair_key(codes[0], codes[1], fixing), day, values.quote(rate), rate)
 
 
 def _withholding(node: Node, day: date | None) -> Iterator[Row]:

@@ -64,7 +64,7 @@ def _typed(node: Node, shape: inspect.Type) -> Any:
     if isinstance(shape, inspect.IntType):
         return values.whole(node)
     if isinstance(shape, inspect.BoolType):
-        return values.field("periodic", node)
+        return values.flag(node)
     return values.number(node) if isinstance(shape, inspect.FloatType) else node.text()
 
 

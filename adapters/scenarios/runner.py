@@ -8,6 +8,7 @@ from contextlib import closing
 from datetime import date
 from pathlib import Path
 
+from groundrules.application.journal.batch import Weight
 from groundrules.application.publishing.launch import amend, launch
 from groundrules.application.publishing.run import run
 from groundrules.application.recording.cancel import cancel
@@ -100,6 +101,10 @@ def _play(model: ReadModel, script: Script, stage: Stage) -> list[str]:
 
 def _act(model: ReadModel, script: Script, stage: Stage) -> None:
     batch = batch_of(stage.happenings, stage.node.source.name, script.first_day, stage.last_day)
+    for security, day, weight, node in stage.happenings.weights:
+        batch.weights.append(
+            (node.place, Weight(script.launch.family, day or script.launch.day, security, weight))
+        )
     for event_id in stage.cancelled:
         cancel(model, event_id, "Cancelled in the scenario.", by=_BY)
     # Exceptions come before the launch, and must be checked against the scenario's own figures.
@@ -109,8 +114,8 @@ def _act(model: ReadModel, script: Script, stage: Stage) -> None:
     if stage is script.stages[0]:
         places = [Place("constituents", row) for row, _ in enumerate(script.launch.constituents or (), 1)]
         launch(model, script.launch, places, by=_BY)
-    for day, rulebook, reason, _ in stage.happenings.amendments:
-        amend(model, script.launch.family, rulebook, day, reason, by=_BY)
+    for day, rulebook, reason, review in stage.happenings.amendments:
+        amend(model, script.launch.family, rulebook, day, reason, by=_BY, review=review)
     run(model, (), by=_BY, restate=stage.restate)
 
 

@@ -132,6 +132,11 @@ def by_security(node: Node, known: Collection[str]) -> Iterator[tuple[str, Node]
         yield from zip(listed, dealt(value, len(listed)), strict=True)
 
 
+def flag(node: Node) -> bool:
+    text = node.text().lower()
+    return _FLAGS[text] if text in _FLAGS else node.refuse("it takes yes or no.")
+
+
 def field(name: str, node: Node) -> Any:
     """The typed value of a field of a security or a fact."""
     form = FIELDS[name].form
@@ -141,9 +146,9 @@ def field(name: str, node: Node) -> Any:
         return day(node)
     if form == "universes":
         return tuple(part.strip() for item in node.items() for part in item.text().split(";"))
-    text = node.text()
     if form == "flag":
-        return _FLAGS[text.lower()] if text.lower() in _FLAGS else node.refuse("it takes yes or no.")
+        return flag(node)
+    text = node.text()
     try:
         return _PARSERS.get(form, str)(text)
     except (ValueError, InputError) as error:

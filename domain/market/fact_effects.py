@@ -215,10 +215,10 @@ class FactEffects:
         self, universes: Sequence[str], price: float | None, currency: str | None, *, fast: bool
     ) -> None:
         market, line, day = self.market, self.line, self.today.day
-        self._require_alive(line)
-        # First, so that if the price cannot be converted, the indices that it would join know to stop.
+        # First, so that if the fact cannot apply, the indices that it would join know to stop.
         for parent, _ in self.parents:
             parent.universes[line] |= universe_bits(universes)
+        self._require_alive(line)
         if price is not None and not market.is_priced(line):
             market.price[line], market.last_close[line] = (
                 self.in_own_currency(price, currency),

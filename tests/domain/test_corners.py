@@ -260,11 +260,14 @@ def test_an_outsider_with_no_rate_stops_a_ranking(pair):
 
 
 @pytest.mark.parametrize("country", ["DE", "BR"])
-def test_a_gap_that_cannot_be_valued_stops_the_run(pair, country):
+def test_a_gap_that_cannot_be_valued_stops_only_an_index_that_needs_the_line(pair, country):
     pair.security("C", currency="EUR", country=country)
     pair.fact("share_change", "C", "03-05", shares=1020)
+    pair.rate("03-05", "EUR/USD", 1.1)  # a day too late for the gap
+    pair.run("03-05", countries=["US"])
+    assert pair.level("03-05") == 1000
     with pytest.raises(CalculationError, match="C is priced in EUR"):
-        pair.run("03-05", countries=["US"])
+        pair.ledger.launch("all-cap", on="2024-03-05")
 
 
 @pytest.mark.parametrize("fields", [{"universes": "none"}, {"country": "VN"}, {"price": None}])
@@ -290,7 +293,7 @@ def test_an_inclusion_ends_when_its_unit_leaves(case):
     case.fact("reclassification", "GUEST", "03-07", icb="1010")
     case.fact("deletion", "A", "03-07")
     case.fact("reclassification", "GUEST", "03-08", icb="2010")
-    case.run("03-08", groups=sectors(a="10", b="20"), **TOP_ONE)
+    case.run("03-08", edition=1, groups=sectors(a="10", b="20"), **TOP_ONE)
     days = ("03-05", "03-06", "03-07", "03-08")
     assert [case.members(on) for on in days] == ["B GUEST", "A B", "B GUEST", "B NEXT"]
 

@@ -102,7 +102,7 @@ def test_a_days_facts_apply_by_kind_whatever_their_ids(case):
     case.fact("spin_off", "A", "03-05", id="5", child="KID", new=1, held=2, price=20)
     case.fact("special_dividend", "A", "03-05", id="6", amount=10)
     case.fact("split", "A", "03-06", id="7", new=3, held=1)
-    case.run("03-06")
+    case.run("03-06", edition=1)
     # 100 − 10 = 90; − 20/2 = 80; (80 + 40)/2 = 60; (60 − 16)/0.8 = 55; /1.25 = 44; /2 = 22
     assert case.line("A", "03-05").price == near(22)
     assert case.shares("A", "03-05") == [4000]  # 1,000 × 2 × 0.8 × 1.25 × 2
@@ -268,10 +268,24 @@ def test_a_merger_of_equals(pair):
 
 @pytest.mark.parametrize(
     ("kind", "security", "fields"),
-    [("addition", "A", {}), ("merger", "A", {}), ("merger", "B", {"acquirer": "A", "new": 1, "held": 1})],
+    [
+        ("addition", "A", {}),
+        ("merger", "A", {"acquirer": "B", "new": 1, "held": 1}),
+        ("merger", "B", {"acquirer": "A", "new": 1, "held": 1}),
+    ],
 )
 def test_a_security_that_has_ended_cannot_come_back(pair, kind, security, fields):
     pair.fact("merger", "A", "03-05")
     pair.fact(kind, security, "03-06", **fields)
     with pytest.raises(CalculationError, match="A had already ended"):
         pair.run("03-06")
+
+
+@pytest.mark.parametrize(("kind", "fields"), [("merger", {}), ("dividend", {"amount": 1})])
+def test_a_fact_about_a_security_that_has_ended_stops_no_index_but_is_told(pair, kind, fields):
+    pair.fact("merger", "A", "03-05", id="END")
+    pair.fact(kind, "A", "03-06", id="LATE", **fields)
+    pair.record("03-06")
+    pair.ledger.launch("all-cap", on="2024-03-04")
+    assert any("LATE" in warning and "ended, by END" in warning for warning in pair.ledger.run().warnings)
+    assert [row.total_return for row in pair.ledger.levels()] == [1000] * 3

@@ -195,7 +195,7 @@ def test_an_earlier_cap_is_not_adjusted_for_a_spin_off_since(case):
     case.priced(A=100, B=10, C=8)
     case.fact("spin_off", "B", "03-07", child="KID", new=1, held=1, price=5)
     case.fact("deletion", "A", "03-08")
-    case.run("03-08", vacancies={"other": {"ranked_days_before": 3}}, **TOP_ONE)
+    case.run("03-08", edition=1, vacancies={"other": {"ranked_days_before": 3}}, **TOP_ONE)
     assert case.members("03-08") == "B"  # 10,000 on the 5th, although only 5,000 now
 
 

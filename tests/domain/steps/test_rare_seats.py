@@ -48,7 +48,7 @@ def test_a_unit_included_in_another_group_keeps_the_seat_when_other_seats_change
     case.priced(TWO, B=90, NEXT=50, SMALL=1)
     case.exception("include", "SMALL", "03-05", index="case.10", replaces="A")
     case.fact("deletion", "B", "03-06")
-    case.run("03-06", **sectors(1))
+    case.run("03-06", edition=1, **sectors(1))
     assert [case.members("03-06", index) for index in ("case.10", "case.20")] == ["SMALL", "NEXT"]
 
 
@@ -163,7 +163,7 @@ def test_a_child_without_a_seat_may_be_included_in_another_group(case):
     case.priced(TWO, B=90)
     case.fact("spin_off", "A", "03-05", child="KID", new=1, held=1, price=20)
     case.exception("include", "KID", "03-06", index="case.20", replaces="B")
-    case.run("03-06", challengers=SEATLESS, **sectors(1))
+    case.run("03-06", edition=1, challengers=SEATLESS, **sectors(1))
     assert [case.members("03-06", index) for index in ("case.10", "case.20")] == ["A", "KID"]
 
 

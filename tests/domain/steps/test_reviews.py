@@ -42,7 +42,7 @@ def test_a_review_takes_todays_eligibility(case):
     case.fact("suspension", "HALTED", "03-13")
     case.fact("suspension", "SEATED", "03-13")
     case.fact("addition", "NEW", "03-18", price=39.5)
-    case.run("03-18", **REVIEW, **largest(2))
+    case.run("03-18", edition=1, **REVIEW, **largest(2))
     assert case.members("03-18") == "NEW SEATED"
 
 
@@ -299,7 +299,12 @@ def test_an_amendment_is_a_review_at_the_open_with_no_jump(case):
     case.priced(B=10, C=5)
     case.close("03-05", B=4.5)
     case.close("03-06", A=24, B=99)
-    amended(case, "03-06", largest(2), largest(2) | {"parent": "geis-2009", "currency": "EUR"})
+    amended(
+        case,
+        "03-06",
+        largest(2) | {"edition": 1},
+        largest(2) | {"parent": "geis-2009", "currency": "EUR", "edition": 1},
+    )
     assert (case.members("03-05"), case.members("03-06")) == ("A B", "A C")
     assert case.factors("A", "03-05", "03-06") == [0.6, 0.75]
     # 16,500 / 22 = 750, and then from 15,000 + 5,000 to 18,000 + 5,000.

@@ -349,7 +349,7 @@ def test_an_included_unit_holds_anothers_seat_until_the_review(case):
     case.priced(TWO, B=90, SMALL=1)
     case.exception("include", "SMALL", "03-05", index="case.10", replaces="A", id="board")
     review = {"months": [3], "ranked_at": "monday-before-third-friday"}
-    case.run("03-18", review=review, **sectors(1))
+    case.run("03-18", edition=1, review=review, **sectors(1))
     assert [case.members(on, "case.10") for on in ("03-04", "03-05", "03-15", "03-18")] == [
         "A",
         "SMALL",

@@ -1,10 +1,11 @@
-"""The rulebooks and parent series that come with the product."""
+"""The rulebooks, parent series and examples that come with the product."""
 
 from __future__ import annotations
 
 import tomllib
 from functools import cache
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from typing import Any
 
 import msgspec
@@ -16,21 +17,30 @@ from groundrules.domain.rulebook.model import Rulebook
 _FOLDER = files("groundrules.domain.rulebook") / "built_in"
 
 
+def _names(folder: Traversable) -> list[str]:
+    return sorted(file.name[:-5] for file in folder.iterdir() if file.name.endswith(".toml"))
+
+
 def built_in_names() -> list[str]:
-    return sorted(file.name[:-5] for file in _FOLDER.iterdir() if file.name.endswith(".toml"))
+    return _names(_FOLDER)
 
 
 def parent_names() -> list[str]:
-    return sorted(file.name[:-5] for file in (_FOLDER / "parents").iterdir() if file.name.endswith(".toml"))
+    return _names(_FOLDER / "parents")
+
+
+def example_names() -> list[str]:
+    """Rulebooks to print and edit. They cannot be launched by name."""
+    return _names(_FOLDER / "examples")
 
 
 def built_in_text(name: str) -> str:
-    """The TOML of a built-in rulebook or parent series."""
-    if name in built_in_names():
-        return (_FOLDER / f"{name}.toml").read_text(encoding="utf-8")
-    if name in parent_names():
-        return (_FOLDER / "parents" / f"{name}.toml").read_text(encoding="utf-8")
-    hint = nearest(name, built_in_names() + parent_names()) or f" Choose from {', '.join(built_in_names())}."
+    """The TOML of a built-in rulebook, a parent series or an example."""
+    for folder in (_FOLDER, _FOLDER / "parents", _FOLDER / "examples"):
+        if name in _names(folder):
+            return (folder / f"{name}.toml").read_text(encoding="utf-8")
+    choices = built_in_names() + example_names()
+    hint = nearest(name, choices + parent_names()) or f" Choose from {', '.join(choices)}."
     raise NotFoundError(f"No rulebook is called {name}.{hint}")
 
 

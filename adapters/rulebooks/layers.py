@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from groundrules.domain.errors import GroundrulesError, InputError, NotFoundError, Place, Problem, nearest
 from groundrules.domain.policies.validation import Key
 from groundrules.domain.wording import printable
-from .built_ins import built_in_names, built_in_text, parent_names
+from .built_ins import built_in_names, built_in_text, example_names, parent_names
 from .toml_lines import key_lines
 
 LARGEST_FILE = 100_000
@@ -70,6 +70,8 @@ def file_layer(name: str, folder: Path) -> Layer:
 def _not_found(name: str, path: Path) -> str:
     if name in parent_names():
         return f'{name} is a parent series, not a rulebook. A rulebook names it with parent = "{name}".'
+    if name in example_names():
+        return f"{name} is an example to copy. Write it to a file: groundrules rulebooks {name} > {name}.toml"
     choices = built_in_names()
     if Path(name).name:
         choices += [str(Path(name).with_name(file.name)) for file in path.parent.glob("*.toml")]

@@ -5,6 +5,8 @@ import re
 from datetime import date, timedelta
 from functools import cache
 
+import attrs
+
 from groundrules import CalculationError, Ledger
 from groundrules.adapters.rulebooks.loading import rulebook_from
 from groundrules.domain import index_days
@@ -32,11 +34,30 @@ SHRUNK = {
         "capping": {"policy": "flat", "limit": 0.35},
     },
 }
+LIMITS = [{"by": "country", "limit": 0.55}, {"by": "icb", "digits": 2, "limit": 0.5}]
+WEIGHTED = {
+    "equal": {"extends": "cnbc-300", **CNBC, "weighting": {"policy": "equal"}},
+    "equal-companies": {"extends": "global-100", **SHRUNK["global-100"], "weighting": {"policy": "equal"}},
+    "equal-groups": {
+        "extends": "global-sector",
+        **SHRUNK["global-sector"],
+        "capping": False,
+        "weighting": {"policy": "equal"},
+    },
+    "price": {"extends": "all-cap", "weighting": {"policy": "price"}},
+    "supplied": {"extends": "all-cap", "weighting": {"policy": "supplied"}},
+    "limited": {
+        "extends": "all-cap",
+        "review": {"months": [3], "ranked_at": "month-end-before"},
+        "capping": {"policy": "flat", "limit": 0.15, "group_limits": LIMITS},
+    },
+}
+"""A rulebook for each weighting policy. `supplied` takes `WildMarket.weights`."""
 
 
 @cache
 def rulebook(name):
-    return rulebook_from({"extends": name, "id": name, **SHRUNK[name]}, name)
+    return rulebook_from({"id": name, **(WEIGHTED.get(name) or {"extends": name, **SHRUNK[name]})}, name)
 
 
 def codes(chance):
@@ -67,7 +88,34 @@ class WildMarket:
             for base, rate in (("EUR", 1.1), ("GBP", 1.3))
             if day == days[0] or chance.random() < 0.8
         ]
+        self.rates += [
+            {
+                **row,
+                "rate": round(row["rate"] * 1.003, 4),
+                "fixing": chance.choice(("wm-reuters", "closing-spot")),
+            }
+            for row in self.rates
+            if chance.random() < 0.5
+        ]
+        self.weights = [row for day in (LAUNCH, *days[7::11]) for row in self._weights_on(day)]
         self.withholding = [{"country": "US", "withholding": 0.3}]
+
+    def _weights_on(self, day):
+        ended = {
+            fact["security"]
+            for fact in self.events
+            if fact["kind"] == "merger" or (fact["kind"] == "suspension" and fact["effective"] <= LAUNCH)
+        }
+        priced = sorted(
+            {row["security"] for row in self.prices if row["date"] < LAUNCH} & {*self.ids} - ended
+        )
+        for security in self.chance.sample(priced, min(len(priced), 9)):
+            yield {
+                "index": "supplied",
+                "effective": day,
+                "security": security,
+                "weight": self.chance.randrange(1, 22),
+            }
 
     def _walk(self, name):
         price = self.chance.uniform(40, 160)
@@ -83,7 +131,8 @@ class WildMarket:
         chance = self.chance
         security, other = chance.sample(self.ids, 2)
         day = chance.choice(self.days[1::3] if chance.random() < 0.5 else self.days[1:])
-        child = f"K{len(self.children)}"
+        child, country = f"K{len(self.children)}", chance.choice(("BR", "DE", "GR"))
+        status = {"country": country, "parent": chance.choice((None, "geis-2009"))}
         board = {"reason": "test", "approved_by": "board"}
         index = chance.choice(list(SHRUNK))
         kind, fields = chance.choice(
@@ -117,12 +166,25 @@ class WildMarket:
                     {"action": "exclude", "index": index, "until": day + timedelta(days=9), **board},
                 ),
                 ("exception", {"action": "retain", **board}),
+                ("exception", {"action": "retain", "until": day + timedelta(days=6), **board}),
+                ("split", {"new": 2, "held": 1, "ex_price": 51}),
+                ("price_adjustment", {"ex_price": 88}),
+                ("rights", {"new": 1, "held": 5, "price": 0.6, "currency": "GBP"}),
+                ("merger", {"acquirer": other, "new": 1, "held": 2, "amount": 30}),
+                ("redenomination", {"currency": chance.choice(("EUR", "USD", "GBP"))}),
+                ("country_status", {**status, "status": "developed", "fraction": chance.choice((None, 0.5))}),
+                ("country_status", {**status, "status": chance.choice(("emerging", "none")), "exit": "zero"}),
+                ("market_closure", {"country": country}),
             ]
         )
         if kind == "merger":
             security = chance.choice([name for name in self._may_merge if name != other])
         if kind == "spin_off":
             self.children.append(child)
+        if kind in ("country_status", "market_closure"):
+            security = None
+        if day.weekday() == 0 and chance.random() < 0.3:
+            day -= timedelta(days=1)
         return {"id": identity, "kind": kind, "security": security, "effective": day, **fields}
 
     def tables(self):
@@ -131,7 +193,7 @@ class WildMarket:
     def calculate(self, rulebooks=tuple(SHRUNK)):
         """A ledger that had everything from the start. Impossible facts are dropped from the market."""
         ledger = Ledger(":memory:", by="test")
-        ledger.record(*filter(None, self.tables()))
+        ledger.record(*filter(None, self.tables()), *[self.weights] * ("supplied" in rulebooks))
         while True:
             try:
                 launch_all(ledger, rulebooks)
@@ -144,7 +206,7 @@ class WildMarket:
 
 
 def impossible_fact(error):
-    return re.match(r"The \w+ (\S+), effective", str(error))[1]
+    return re.search(r"The \w+ (\S+), effective", str(error))[1]
 
 
 def launch_all(ledger, rulebooks=tuple(SHRUNK)):
@@ -154,8 +216,10 @@ def launch_all(ledger, rulebooks=tuple(SHRUNK)):
 
 def everything_published(ledger, known_at=None):
     states = [
-        ledger.show(row.index, known_at=known_at)
+        attrs.evolve(ledger.show(row.index, known_at=known_at), doubts=None)
         for row in ledger.indices(known_at=known_at)
         if row.constituents
     ]
-    return ledger.levels(known_at=known_at), ledger.changes(known_at=known_at), states
+    # A doubt depends on what had arrived when its day went out.
+    levels = [attrs.evolve(row, doubts=None) for row in ledger.levels(known_at=known_at)]
+    return levels, ledger.changes(known_at=known_at), states

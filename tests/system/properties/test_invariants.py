@@ -13,15 +13,25 @@ from groundrules import Ledger
 from groundrules.application.calculation.inputs import Inputs
 from groundrules.application.calculation.replay import Replay
 from groundrules.projections.read_model.schema import TABLES
-from support.wild_markets import DAYS, LAUNCH, SHRUNK, WildMarket, everything_published, launch_all, rulebook
+from support.wild_markets import (
+    DAYS,
+    LAUNCH,
+    SHRUNK,
+    WEIGHTED,
+    WildMarket,
+    everything_published,
+    launch_all,
+    rulebook,
+)
 
+EVERY = (*SHRUNK, *WEIGHTED)
 seeds = pytest.mark.parametrize("seed", range(6))
 
 
 @cache
 def calculated(seed):
     market = WildMarket(seed)
-    return market, market.calculate()
+    return market, market.calculate(EVERY)
 
 
 def value_of(state):
@@ -80,7 +90,7 @@ def test_each_divisor_step_starts_where_the_last_ended(seed):
 
 @seeds
 def test_seats_are_never_overfilled_and_only_eligible_lines_are_held(seed):
-    _, ledger = calculated(seed)
+    wild, ledger = calculated(seed)
     replay = Replay(Inputs(ledger._model().store), SHRUNK, None)
     while replay.closed < DAYS[-1]:
         replay.open()
@@ -88,7 +98,18 @@ def test_seats_are_never_overfilled_and_only_eligible_lines_are_held(seed):
             market, _, parent, _ = replay.view(name)
             rules, seats = rulebook(name), aggregate.state.seats
             universe = 1 << ("all-cap", "developed", "multinational").index(rules.universe)
-            countries = parent.policy.developed + parent.policy.emerging * (rules.universe == "all-cap")
+            status = dict.fromkeys(parent.policy.developed, "developed") | dict.fromkeys(
+                parent.policy.emerging, "emerging"
+            )
+            status |= {
+                fact["country"]: fact["status"]
+                for fact in sorted(wild.events, key=lambda fact: (fact["effective"], fact["id"]))
+                if fact["kind"] == "country_status"
+                and fact["effective"] <= replay.next_day
+                and fact["parent"] in (None, parent.policy.id)
+            }
+            admitted = ("developed", "emerging") if rules.universe == "all-cap" else ("developed",)
+            countries = [country for country in status if status[country] in admitted]
             for line in (aggregate.state.portfolio.group >= 0).nonzero()[0]:
                 assert parent.universes[line] & universe
                 assert parent.passes_float[line] and parent.liquid[line] and market.price[line] > 0
@@ -142,7 +163,8 @@ def test_order_and_batching_change_no_bit(seed, tmp_path):
             pieces = [piece for rows in tables for piece in (rows[::2], rows[1::2]) if piece]
             for piece in chance.sample(pieces, len(pieces)):
                 ledger.record(piece)
-            launch_all(ledger, chance.sample(list(SHRUNK), len(SHRUNK)))
+            ledger.record([row for row in market.weights if row["effective"] <= cut])
+            launch_all(ledger, chance.sample(EVERY, len(EVERY)))
             ledger.run(*chance.sample(list(SHRUNK), 2), through=chance.choice(DAYS[2:]))
             ledger.run()
             recorded = cut

@@ -35,7 +35,9 @@ class Event:
 
     def format_needed(self) -> int:
         """The oldest format whose release would read this very event rightly."""
-        needed = max(self.FORMAT, CURRENCIES_ADDED_IN.get(getattr(self, "currency", ""), 1))
+        needed = self.FORMAT
+        if (currency := getattr(self, "currency", None)) in CURRENCIES_ADDED_IN:
+            needed = max(needed, CURRENCIES_ADDED_IN[currency])
         for name, default, format_ in _added_fields(type(self)):  # type: ignore[arg-type]
             if format_ > needed and getattr(self, name) != default:
                 needed = format_

@@ -50,15 +50,20 @@ class Draft(Sequence[tuple[str, Event]]):
             self.add(stream, event)
 
     def add(self, stream: str, event: Event) -> None:
-        item: Event | _Closes = event
         if type(event) is PricesRecorded:
-            item = _Closes(event.day, self._spill.keep(to_msgpack(event)))
+            self._extend(stream, [_Closes(event.day, self._spill.keep(to_msgpack(event)))])
             self.priced_dates.append(event.day)
         else:
-            self.rows.append(event)
-        self._streams.append(stream)
-        self._items.append(item)
-        self._by_stream[stream].append(item)
+            self.add_rows(stream, [event])
+
+    def add_rows(self, stream: str, events: Sequence[Event]) -> None:
+        self.rows += events
+        self._extend(stream, events)
+
+    def _extend(self, stream: str, items: Sequence[Event | _Closes]) -> None:
+        self._streams += [stream] * len(items)
+        self._items += items
+        self._by_stream[stream] += items
 
     @property
     def streams(self) -> KeysView[str]:

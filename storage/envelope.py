@@ -39,7 +39,8 @@ class Encoded(NamedTuple):
 
 
 def encode(event: Event) -> Encoded:
-    return Encoded(event.TOPIC, to_msgpack(event), event.format_needed())
+    # A named tuple's own constructor costs as much as the encoding.
+    return tuple.__new__(Encoded, (event.TOPIC, to_msgpack(event), event.format_needed()))
 
 
 class Stamp(msgspec.Struct, array_like=True, frozen=True, gc=False):
@@ -97,10 +98,8 @@ def seal_in(stream: str, version: int, topic: str, stamp: Stamp) -> Envelope:
     return Envelope(stream, version, topic, digest, stamp, digest + content)
 
 
-def digest_of(stream: str, version: int, topic: str, content: bytes | memoryview) -> bytes:
-    digest = sha256(f"{stream}\n{version}\n{topic}\n".encode())
-    digest.update(content)
-    return digest.digest()
+def digest_of(stream: str, version: int, topic: str, content: bytes) -> bytes:
+    return sha256(f"{stream}\n{version}\n{topic}\n".encode() + content).digest()
 
 
 class EnvelopeMapper(Mapper[str]):
@@ -116,9 +115,11 @@ class EnvelopeMapper(Mapper[str]):
         stream, version = str(stored_event.originator_id), stored_event.originator_version
         topic, state = stored_event.topic, stored_event.state
         try:
-            digest, content = state[:DIGEST_SIZE], memoryview(state)[DIGEST_SIZE:]
+            digest, content = state[:DIGEST_SIZE], state[DIGEST_SIZE:]
             if digest == digest_of(stream, version, topic, content):
-                return Envelope(stream, version, topic, digest, _decode_stamp(content), state)
+                return tuple.__new__(
+                    Envelope, (stream, version, topic, digest, _decode_stamp(content), state)
+                )
         except (msgspec.MsgspecError, ValueError, TypeError) as error:
             raise DamagedEventError(stream, version, "cannot be decoded") from error
         raise DamagedEventError(stream, version, "does not match its digest")

@@ -83,7 +83,7 @@ class _Commit(Sequence[_Row]):
             content = to_msgpack((previous, now, by, entry, part, parts, msgspec.Raw(event.body)))
             digest = digest_of(stream, version + 1, topic, content)
             moved[stream] = version + 1, digest
-            yield _Row(stream, version + 1, topic, digest + content)
+            yield tuple.__new__(_Row, (stream, version + 1, topic, digest + content))
         self.moved = moved
 
     def __getitem__(self, place: Any) -> Any:

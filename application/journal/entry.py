@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date
 
 import attrs
@@ -20,6 +21,8 @@ from groundrules.storage.draft import Draft
 from groundrules.storage.envelope import encode
 from groundrules.storage.store import Head, Pending
 from ..calculation.inputs import Inputs, widened
+
+_FACTS_KEPT_IN_ORDER = 1000
 
 
 class Entry:
@@ -74,17 +77,17 @@ class Entry:
         if day and (day := index_days.on_or_after(day)) < (self.totals.first_day or date.max):
             self.totals = attrs.evolve(self.totals, first_day=day)
 
-    def add_facts(self, facts: Iterable[Fact]) -> None:
-        """As `add_fact` for each, and quicker: what is noted of one day holds for all of its facts."""
-        noted: dict[date, str] = {}
+    def add_facts(self, facts: Sequence[Fact]) -> None:
+        """As `add_fact` for each. Many are stored by day, which is quicker to write and to read back."""
+        by_day: dict[date, list[Fact]] = defaultdict(list)
         for fact in facts:
-            if isinstance(fact, Mandate):
-                self.add_fact(fact)
-            elif (stream := noted.get(day := fact.day)) is not None:
-                self.events.add(stream, fact)
+            if len(facts) > _FACTS_KEPT_IN_ORDER and fact.ROUTINE:
+                by_day[fact.day].append(fact)
             else:
                 self.add_fact(fact)
-                noted[day] = streams.of_day(day)
+        for day in sorted(by_day):
+            self.events.add_rows(streams.of_day(day), by_day[day])
+            self.has_input_on(day)
 
     def add_fact(self, fact: Fact) -> None:
         self._about(fact, fact)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import sys
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import attrs
@@ -50,12 +52,14 @@ class _Column(NamedTuple):
 
 
 class _Table:
-    """A table in order of date, with its columns put away."""
+    """One table, or several small ones that are alike, in order of date and with its columns put away."""
 
-    def __init__(self, quotes: Quotes, spill: Spill) -> None:
-        self.source, self.currency, self.fixing = quotes.source, quotes.currency, quotes.fixing
-        self.symbols = list(map(sys.intern, map(str, quotes.symbols)))
-        day = quotes.day
+    def __init__(self, tables: Sequence[Quotes], spill: Spill) -> None:
+        self._sources = [quotes.source for quotes in tables]
+        self.currency, self.fixing = tables[0].currency, tables[0].fixing
+        self.symbols = [sys.intern(str(symbol)) for quotes in tables for symbol in quotes.symbols]
+        self._first_symbols = np.cumsum([0, *(len(quotes.symbols) for quotes in tables)])
+        day = _joined([quotes.day for quotes in tables])
         order = slice(None) if (day[1:] >= day[:-1]).all() else np.argsort(day, kind="stable")
         day = day[order]
         self.starts = np.concatenate([[0], (day[1:] != day[:-1]).nonzero()[0] + 1, [len(day)]]).astype(
@@ -63,18 +67,41 @@ class _Table:
         )
         self.days = day[self.starts[:-1]]
         """Its distinct dates. The rows of each lie between two of `starts`."""
-        symbol = quotes.symbol.astype(np.min_scalar_type(len(self.symbols)))
-        columns = {"symbol": symbol, "value": quotes.value, "row": quotes.row, "volume": quotes.volume}
+        smallest = np.min_scalar_type(len(self.symbols))
+        columns: dict[str, list[NDArray[Any]]] = {
+            "symbol": [
+                q.symbol.astype(smallest) + int(n) for q, n in zip(tables, self._first_symbols, strict=False)
+            ],
+            "value": [quotes.value for quotes in tables],
+            "row": [quotes.row for quotes in tables],
+            "volume": [quotes.volume for quotes in tables if quotes.volume is not None],
+        }
         self.columns = {
-            name: _Column(spill.keep(np.ascontiguousarray(cells[order]).data), cells.dtype)
-            for name, cells in columns.items()
-            if cells is not None
+            name: _Column(spill.keep(np.ascontiguousarray(_joined(parts)[order]).data), parts[0].dtype)
+            for name, parts in columns.items()
+            if parts
         }
 
-    def whole(self) -> Quotes:
+    def source_of(self, symbol: int) -> str:
+        return self._sources[np.searchsorted(self._first_symbols, symbol, "right") - 1]
+
+    def as_given(self) -> Iterator[Quotes]:
+        """Each of the tables again, in order of date."""
         cells = {name: column.read(0, int(self.starts[-1])) for name, column in self.columns.items()}
         cells |= {"symbol": cells["symbol"].astype(np.int32), "day": self.days.repeat(np.diff(self.starts))}
-        return Quotes(self.source, self.symbols, currency=self.currency, fixing=self.fixing, **cells)
+        table_of_row = np.searchsorted(self._first_symbols, cells["symbol"], "right") - 1
+        order = np.argsort(table_of_row, kind="stable")
+        each_rows = np.split(order, np.diff(table_of_row[order]).nonzero()[0] + 1)
+        for source, rows, (first, end) in zip(
+            self._sources, each_rows, pairwise(self._first_symbols), strict=True
+        ):
+            own = {name: column[rows] for name, column in cells.items()}
+            own["symbol"] -= int(first)
+            yield Quotes(source, self.symbols[first:end], currency=self.currency, fixing=self.fixing, **own)
+
+
+def _joined(parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, dtype=parts[0].dtype)
 
 
 class _Part(NamedTuple):
@@ -125,7 +152,7 @@ class Window:
         row = row if isinstance(self._order, slice) else int(self._order[row])
         for part in self._parts:
             if row < len(rows := part.read("row")):
-                return Place(part.table.source, int(rows[row]))
+                return Place(part.table.source_of(part.read("symbol")[row]), int(rows[row]))
             row -= len(rows)
         raise IndexError(row)
 
@@ -134,24 +161,42 @@ class QuoteTables:
     """Holds the first few hundred thousand rows in memory, and the rest in a temporary file."""
 
     def __init__(self, tables: Iterable[Quotes] = ()) -> None:
-        self._spill, self._tables = Spill(_BYTES_IN_MEMORY), list[_Table]()
+        self._spill, self._put_away = Spill(_BYTES_IN_MEMORY), list[_Table]()
+        self._small: list[Quotes] = []
+        """The latest tables, which wait to be joined: a folder may bring one for each ticker."""
+        self._small_rows = 0
         for quotes in tables:
             self.append(quotes)
 
     def append(self, quotes: Quotes) -> None:
         if len(quotes.day):
-            self._tables.append(_Table(quotes, self._spill))
+            if len(quotes.day) >= _ROWS_A_WINDOW:
+                self._put_small_away()
+            self._small.append(quotes)
+            self._small_rows += len(quotes.day)
+            if self._small_rows >= _ROWS_A_WINDOW:
+                self._put_small_away()
+
+    def _put_small_away(self) -> None:
+        alike: dict[object, list[Quotes]] = defaultdict(list)
+        for quotes in self._small:
+            alike[quotes.currency, quotes.fixing, quotes.volume is None].append(quotes)
+        self._put_away += [_Table(tables, self._spill) for tables in alike.values()]
+        self._small, self._small_rows = [], 0
+
+    @property
+    def _tables(self) -> list[_Table]:
+        self._put_small_away()
+        return self._put_away
 
     def extend(self, other: QuoteTables) -> None:
-        self._tables += other._tables
+        self._tables.extend(other._tables)
 
-    update = extend
-
-    def __len__(self) -> int:
-        return len(self._tables)
+    def __bool__(self) -> bool:
+        return bool(self._small or self._put_away)
 
     def __iter__(self) -> Iterator[Quotes]:
-        return (table.whole() for table in self._tables)
+        return (quotes for table in self._tables for quotes in table.as_given())
 
     @property
     def symbols(self) -> set[str]:

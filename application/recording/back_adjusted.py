@@ -9,6 +9,7 @@ from datetime import date
 import numpy as np
 
 from groundrules.domain.events.recorded import ClosesBackAdjusted
+from groundrules.domain.wording import counted, listed
 from groundrules.projections.read_model.queries import facts_about
 from groundrules.storage import streams
 from ..calculation.inputs import is_in_the_closes
@@ -47,7 +48,7 @@ def _bounds(batch: Batch, tickers: Set[str]) -> dict[str, list[date]]:
 
 
 def passed_over(entry: Entry, batch: Batch) -> Iterator[str]:
-    """A warning for each fact, new or on record, that this entry keeps from applying."""
+    """A warning of the facts, new or on record, that this entry keeps from applying."""
     noted = [
         event for event in entry.events.of_stream(streams.TICKERS) if isinstance(event, ClosesBackAdjusted)
     ]
@@ -57,6 +58,5 @@ def passed_over(entry: Entry, batch: Batch) -> Iterator[str]:
     facts = [fact for _, fact in batch.facts]
     for event in noted:
         facts += facts_about(entry.known, event.ticker)
-    for fact in facts:
-        if is_in_the_closes(fact, spans):
-            yield f"The {fact.kind} {fact.id} is kept but not applied: the closes are back-adjusted."
+    if idle := sorted({fact.id for fact in facts if is_in_the_closes(fact, spans)}):
+        yield f"{counted(len(idle), 'fact')} kept but not applied, as the closes are back-adjusted: {listed(idle, 3)}."

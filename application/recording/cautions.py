@@ -37,7 +37,7 @@ class Cautions:
     def __init__(self, entry: Entry, batch: Batch, directory: Directory) -> None:
         self._entry, self._batch, self._directory = entry, batch, directory
         self._inputs = entry.drafted
-        self._new_facts = [event for event in entry.events.rows if isinstance(event, Fact)]
+        self._rare_facts = [e for e in entry.events.rows if isinstance(e, Fact) and not e.ROUTINE]
 
     def all(
         self, unchecked: Collection[str], built_in: Callable[[str], Rulebook | None], *, by_hand: bool
@@ -57,6 +57,13 @@ class Cautions:
         yield from self._share_changes_before_prices()
         yield from self._waiting_for_launches()
         yield from self._read_by_no_index(built_in)
+
+    def _new_facts(self, first: date, last: date) -> list[Fact]:
+        draft = self._entry.events
+        wanted = (s for s in draft.streams if (day := streams.day_of(s)) and first <= day <= last)
+        return [
+            event for stream in sorted(wanted) for event in draft.of_stream(stream) if isinstance(event, Fact)
+        ]
 
     def _defaults(self) -> Iterator[str]:
         for words, securities in self._batch.new_security_warnings.items():
@@ -108,7 +115,7 @@ class Cautions:
         directory, found = self._directory, {}
         given = self._batch.prices.symbols - directory.companies.keys()
         renames = [
-            f for f in self._new_facts if isinstance(f, Rename) and f.ticker not in directory.companies
+            f for f in self._rare_facts if isinstance(f, Rename) and f.ticker not in directory.companies
         ]
         if not given and not renames:
             return {}
@@ -173,16 +180,17 @@ class Cautions:
                 )
         # A file may bring years of facts ahead of their closes, but nobody types them so.
         horizon = (min(today, totals.last_priced or today) if by_hand else today) + _YEARS_AHEAD
-        if far := [f"{fact.id} ({fact.day})" for fact in self._new_facts if fact.day > horizon]:
+        if far := [f"{fact.id} ({fact.day})" for fact in self._new_facts(horizon, date.max)]:
             yield f"These facts are dated more than two years ahead: {listed(far, 5)}. Check their year."
 
     def _share_changes_before_prices(self) -> Iterator[str]:
-        entry, facts = self._entry, self._new_facts
+        entry = self._entry
         if (first := entry.totals.first_priced) is None:
             return
+        facts = self._new_facts(date.min, first)
         if entry.inputs.totals.first_priced is None:
             facts = facts + facts_until(entry.known, first)
-        if early := sorted({fact.id for fact in facts if fact.day <= first and fact.changes_shares}):
+        if early := sorted({fact.id for fact in facts if fact.changes_shares}):
             yield (
                 f"These facts change shares on or before the first priced day, {first}: {listed(early)}. "
                 "A security's row must give its shares before them, or they count twice."
@@ -191,13 +199,13 @@ class Cautions:
     def _waiting_for_launches(self) -> Iterator[str]:
         launches = self._entry.inputs.launches
         for kind, noun in ((RuleException, "Exceptions"), (SuppliedWeights, "Weights")):
-            named = {family_of(f.index) for f in self._new_facts if isinstance(f, kind) and f.index}
+            named = {family_of(f.index) for f in self._rare_facts if isinstance(f, kind) and f.index}
             if launches and (waiting := sorted(named - launches.keys())):
                 yield f"{noun} wait for indices that are not launched: {listed(waiting)}."
 
     def _read_by_no_index(self, built_in: Callable[[str], Rulebook | None]) -> Iterator[str]:
         inputs, unweighted = self._entry.inputs, set()
-        for fact in self._new_facts:
+        for fact in self._rare_facts:
             if isinstance(fact, SuppliedWeights):
                 rulebook = rulebook_on(self._entry, family_of(fact.index), fact.day)
                 if rulebook and not (rulebook.weighting.is_supplied and fact.index in inputs.launches):

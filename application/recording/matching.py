@@ -35,7 +35,8 @@ def whole_securities(entry: Entry, batch: Batch, problems: list[Problem]) -> lis
             at[name] = len(rows)
             rows.append((place, on_record[name]))
         if name not in at:
-            words = f"{name} is not on record, and a new security needs currency, country and shares."
+            words = f"{name} is not on record, and a new security needs currency, country and shares "
+            words += "(--currency, --country)."
             problems.append(Problem(place._replace(column="security"), words + nearest(name, on_record)))
             continue
         first, so_far = rows[at[name]][0], attrs.asdict(rows[at[name]][1], recurse=False)

@@ -34,7 +34,7 @@ def with_ids(
     plain = directory.companies.keys() - directory.holders.keys()
     return [
         row
-        if row[1].security in plain and row[1].counterparty is None
+        if row[1].security in plain and row[1].COUNTERPARTY is None
         else (row[0], _with_ids(*row, directory, problems))
         for row in rows
     ]

@@ -77,7 +77,7 @@ def unknown_names(
     """Each name in these facts that is nobody's on the fact's day, with its place and any hint."""
     companies = directory.companies
     for place, fact in rows:
-        if fact.security not in companies or fact.counterparty is not None:
+        if fact.security not in companies or fact.COUNTERPARTY:
             for column, name in names_in(fact):
                 if directory.subject(name, fact.day) is None:
                     yield place._replace(column=column), name, directory.hint(name)

@@ -96,18 +96,25 @@ class RowRecorder:
     def facts(
         self, rows: Sequence[tuple[Place, Fact]], cancelled: Mapping[str, int], *, revive: bool
     ) -> Tally:
-        tally, on_record = Tally(), queries.facts_with_ids(self.entry.known, [fact.id for _, fact in rows])
-        gone = {fact.id for _, fact in rows if fact.id in cancelled} - on_record.keys() if cancelled else ()
+        ids = {fact.id for _, fact in rows}
+        on_record = (
+            queries.facts_with_ids(self.entry.known, ids) if queries.has_facts(self.entry.known) else {}
+        )
+        tally, gone = Tally(), (cancelled.keys() & ids) - on_record.keys()
         if revive or self.correct is not None:
             self.remarks.revived += sorted(gone)
         elif gone:
             self.remarks.still_cancelled += sorted(gone)
             rows, tally.passed_over = [row for row in rows if row[1].id not in gone], len(gone)
+        if not on_record and len(ids) == len(rows) and not gone:
+            tally.new = len(rows)
+            self.entry.add_facts([fact for _, fact in rows])
+            return tally
         fresh = list(self._fresh(rows, lambda fact: fact.id, on_record, tally))
         for old, _ in fresh:
             if old is not None:
                 self.entry.withdraw(old, f"corrected: {self.correct}")
-        self.entry.add_facts(new for _, new in fresh)
+        self.entry.add_facts([new for _, new in fresh])
         return tally
 
     def withholding(self, rows: Sequence[tuple[Place, Withholding]]) -> Tally:
@@ -139,7 +146,7 @@ class RowRecorder:
                 yield None, row
             elif old == row:
                 tally.unchanged += 1
-            elif self.correct is None:
+            elif self.correct is None and not _only_adds_identifiers(old, row):
                 self._conflict(place, old, row, "on record", self._cure(old, row))
             else:
                 tally.corrected += 1
@@ -191,6 +198,11 @@ def add_security(entry: Entry, old: Security | None, new: Security, *, is_priced
     # Quarterly updates act on a stated investability even before the line has a price.
     if old is not None or is_priced or None not in (new.free_float, new.investability):
         entry.affects(None)
+
+
+def _only_adds_identifiers(old: Event, new: Event) -> bool:
+    changed = (name in IDENTIFIERS and getattr(old, name) is None for name, _, _ in differences(old, new))
+    return isinstance(old, Security) and all(changed)
 
 
 def differences(old: Event, new: Event) -> Iterator[tuple[str, str, str]]:

@@ -145,7 +145,7 @@ class ReadModel:
         projector, latest = Projector(self.connection, reached.position), None
         for latest in events:
             projector.project(latest[1])
-        projector.flush()
+        projector.finish()
         if latest is not None:
             self.connection.execute(
                 "update progress set notification = ?, position = ?, digest = ?",

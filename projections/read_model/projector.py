@@ -27,7 +27,10 @@ _RESTATED = {
     "doubts": "and outcome = 'published'",
 }
 """Each table whose rows a restatement supersedes, and any further condition."""
-_ROWS_A_WRITE = 50_000
+_ROWS_A_WRITE = 20_000
+_BULKY_TABLES = ("facts", "levels", "changes")
+_ROUTINE_FACTS = "facts (id, kind, date, security, fields, position)"
+_ROUTINE_EVENTS = "events (stream, version, kind, date, security, detail, position)"
 
 
 def as_json(value: object) -> str:
@@ -35,30 +38,32 @@ def as_json(value: object) -> str:
 
 
 class Projector:
-    """Gathers each event's rows and writes them in bulk, so `flush` must end each use."""
+    """Gathers each event's rows and writes them in bulk, so `finish` must end each use."""
 
     def __init__(self, connection: sqlite3.Connection, position: int) -> None:
-        self.position = position
+        self.position = self._started_at = self._flushed_at = position
         self._connection = connection
         self._rows: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
+        self._deferred: dict[str, dict[str, str]] = {}
+        """For each table, the indexes that are dropped for now, with the SQL that makes each."""
         self._phase_start: dict[str, int] = {}
         self._securities: set[str] | None = None
         self._latest = connection.execute("select max(microseconds) from commits").fetchone()[0] or 0
 
     def project(self, envelope: Envelope) -> None:
         self.position += 1
-        event, stream, stamp = envelope.open(), envelope.originator_id, envelope.stamp
-        if isinstance(event, facts.Fact):
-            about = self._fact(event)
-        elif isinstance(event, decisions.Decision):
-            about = self._decision(envelope, event)
-        elif isinstance(event, real_time.ValuesPublished):
-            about = self._beat(envelope, event)
+        stream, version, _, _, stamp, _ = envelope
+        event = envelope.open()
+        if isinstance(event, facts.Fact) and event.ROUTINE:
+            # Nearly all of a long history. sqlite3 is slow to bind None, so those columns are left out.
+            kind, day, position = event.kind, event.day.isoformat(), self.position
+            self._rows[_ROUTINE_FACTS].append((event.id, kind, day, event.security, as_json(event), position))
+            self._rows[_ROUTINE_EVENTS].append(
+                (stream, version, kind, day, event.security, event.id, position)
+            )
         else:
-            about = self._other(envelope, event)
-        self._rows["events"].append(
-            (stream, envelope.originator_version, event.kind, *about, self.position, None)
-        )
+            about = self._project_rare(envelope, event)
+            self._rows["events"].append((stream, version, event.kind, *about, self.position))
         if stamp.part == stamp.parts:
             # Two writers' clocks may disagree, and "known at" needs times that follow positions.
             self._latest = max(self._latest, stamp.microseconds)
@@ -66,21 +71,54 @@ class Projector:
             self._rows["commits"].append(
                 (self.position, self.position - stamp.parts + 1, self._latest, when, stamp.by)
             )
-        if len(self._rows["events"]) + len(self._rows["changes"]) > _ROWS_A_WRITE:
-            self.flush()
+        if self.position - self._flushed_at + len(self._rows["changes"]) > _ROWS_A_WRITE:
+            self._defer_indexes()
+            self._flush()
 
-    def flush(self) -> None:
-        for table, rows in self._rows.items():
-            self._connection.executemany(
-                f"insert into {table} values ({','.join('?' * len(TABLES[table]))})", rows
-            )
+    def finish(self) -> None:
+        self._restore_indexes(*self._deferred)
+
+    def _project_rare(self, envelope: Envelope, event: Event) -> tuple[str | None, ...]:
+        """Add the event's own rows, and give its date, index, security and detail for the table of events."""
+        if isinstance(event, facts.Fact):
+            return self._fact(event)
+        if isinstance(event, decisions.Decision):
+            return self._decision(envelope, event)
+        if isinstance(event, real_time.ValuesPublished):
+            return self._beat(envelope, event)
+        return self._other(envelope, event)
+
+    def _flush(self) -> None:
+        for target, rows in self._rows.items():
+            if rows:
+                columns = [column for column in TABLES.get(target, ()) if column != "superseded_at"]
+                into = f"{target} ({', '.join(columns)})" if columns else target
+                self._connection.executemany(
+                    f"insert into {into} values ({','.join('?' * len(rows[0]))})", rows
+                )
         self._rows.clear()
+        self._flushed_at = self.position
+
+    def _defer_indexes(self) -> None:
+        """Drop indexes once this is most of the model: making them again is quicker than keeping them."""
+        for table in _BULKY_TABLES if self.position > 2 * self._started_at else ():
+            if table not in self._deferred:
+                query = "select name, sql from sqlite_master where type = 'index' and tbl_name = ?"
+                self._deferred[table] = indexes = dict(self._connection.execute(query, (table,)))
+                for name in indexes:
+                    self._connection.execute(f'drop index "{name}"')
+
+    def _restore_indexes(self, *tables: str) -> None:
+        self._flush()
+        for table in tables:
+            while indexes := self._deferred.get(table):
+                self._connection.execute(indexes.popitem()[1])
 
     def _add(self, table: str, *values: Any) -> None:
-        self._rows[table].append((*values, self.position, None))
+        self._rows[table].append((*values, self.position))
 
     def _supersede(self, table: str, condition: str, *values: Any) -> None:
-        self.flush()
+        self._flush()
         self._connection.execute(
             f"update {table} set superseded_at = ? where superseded_at is null and {condition}",
             (self.position, *values),
@@ -88,10 +126,8 @@ class Projector:
 
     def _fact(self, fact: facts.Fact) -> tuple[str | None, ...]:
         day, security = fact.day.isoformat(), fact.security or None
-        other = name = index = None
-        if not fact.ROUTINE:
-            other = fact.counterparty or getattr(fact, "ticker", None)
-            name, index = getattr(fact, "name", None), getattr(fact, "index", None)
+        other = fact.counterparty or getattr(fact, "ticker", None)
+        name, index = getattr(fact, "name", None), getattr(fact, "index", None)
         self._add("facts", fact.id, fact.kind, day, security, other, name, as_json(fact))
         return day, index, security, fact.id
 
@@ -105,10 +141,10 @@ class Projector:
                 self._end_phase(envelope, family, day, "open")
             case decisions.DayClosed():
                 self._end_phase(envelope, family, day, "close")
-                self._rows["levels"] += [(family, day, *row, self.position, None) for row in event.indices]
+                self._rows["levels"] += [(family, day, *row, self.position) for row in event.indices]
             case decisions.HoldingsAdjusted():
                 self._rows["changes"] += [
-                    (family, day, index, *row, self.position, None) for row in event.adjustments
+                    (family, day, index, *row, self.position) for row in event.adjustments
                 ]
                 detail = f"{len(event.adjustments)} adjustments"
             case decisions.MembershipChange():
@@ -119,7 +155,7 @@ class Projector:
             case decisions.IndexStarted():
                 self._add("indices", family, day, index, event.name, event.currency)
             case decisions.RulebookAdopted():
-                self.flush()
+                self._restore_indexes("facts")
                 (text,) = self._connection.execute(
                     "select json_extract(fields, '$.rulebook') from facts "
                     "where id = ? order by position desc",
@@ -183,6 +219,7 @@ class Projector:
             case facts.Withholding():
                 detail = f"{event.country} {event.withholding * 100:g}%"
             case recorded.FactWithdrawn():
+                self._restore_indexes("facts")
                 self._supersede("facts", "id = ?", event.id)
                 query = "select date, security from facts where id = ? order by position desc"
                 day, security = self._connection.execute(query, (event.id,)).fetchone() or (None, None)

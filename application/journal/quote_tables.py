@@ -55,7 +55,7 @@ class _Table:
     """One table, or several small ones that are alike, in order of date and with its columns put away."""
 
     def __init__(self, tables: Sequence[Quotes], spill: Spill) -> None:
-        self._sources = [quotes.source for quotes in tables]
+        self.sources = [quotes.source for quotes in tables]
         self.currency, self.fixing = tables[0].currency, tables[0].fixing
         self.symbols = [sys.intern(str(symbol)) for quotes in tables for symbol in quotes.symbols]
         self._first_symbols = np.cumsum([0, *(len(quotes.symbols) for quotes in tables)])
@@ -83,7 +83,7 @@ class _Table:
         }
 
     def source_of(self, symbol: int) -> str:
-        return self._sources[np.searchsorted(self._first_symbols, symbol, "right") - 1]
+        return self.sources[np.searchsorted(self._first_symbols, symbol, "right") - 1]
 
     def as_given(self) -> Iterator[Quotes]:
         """Each of the tables again, in order of date."""
@@ -93,7 +93,7 @@ class _Table:
         order = np.argsort(table_of_row, kind="stable")
         each_rows = np.split(order, np.diff(table_of_row[order]).nonzero()[0] + 1)
         for source, rows, (first, end) in zip(
-            self._sources, each_rows, pairwise(self._first_symbols), strict=True
+            self.sources, each_rows, pairwise(self._first_symbols), strict=True
         ):
             own = {name: column[rows] for name, column in cells.items()}
             own["symbol"] -= int(first)
@@ -157,7 +157,7 @@ class Window:
         raise IndexError(row)
 
 
-class QuoteTables:
+class QuoteTables(Sequence[Quotes]):
     """Holds the first few hundred thousand rows in memory, and the rest in a temporary file."""
 
     def __init__(self, tables: Iterable[Quotes] = ()) -> None:
@@ -194,6 +194,12 @@ class QuoteTables:
 
     def __bool__(self) -> bool:
         return bool(self._small or self._put_away)
+
+    def __len__(self) -> int:
+        return sum(len(table.sources) for table in self._tables)
+
+    def __getitem__(self, place: Any) -> Any:
+        return list(self)[place]
 
     def __iter__(self) -> Iterator[Quotes]:
         return (quotes for table in self._tables for quotes in table.as_given())

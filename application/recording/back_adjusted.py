@@ -9,7 +9,7 @@ from datetime import date
 import numpy as np
 
 from groundrules.domain.events.recorded import ClosesBackAdjusted
-from groundrules.domain.wording import counted, listed
+from groundrules.domain.wording import listed
 from groundrules.projections.read_model.queries import facts_about
 from groundrules.storage import streams
 from ..calculation.inputs import is_in_the_closes
@@ -59,4 +59,5 @@ def passed_over(entry: Entry, batch: Batch) -> Iterator[str]:
     for event in noted:
         facts += facts_about(entry.known, event.ticker)
     if idle := sorted({fact.id for fact in facts if is_in_the_closes(fact, spans)}):
-        yield f"{counted(len(idle), 'fact')} kept but not applied, as the closes are back-adjusted: {listed(idle, 3)}."
+        verb = "is" if len(idle) == 1 else "are"
+        yield f"{listed(idle, 3)} {verb} kept but not applied: the closes are back-adjusted."

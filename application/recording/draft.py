@@ -20,7 +20,7 @@ from .back_adjusted import note_back_adjusted, passed_over
 from .cautions import Cautions
 from .earlier_input import claim_earlier_input
 from .matching import FactMatcher, whole_securities
-from .names import CloseFiler, rates_by_key, with_ids
+from .names import CloseFiler, rates_by_key, with_ids, without_strangers
 from .quotes import QuoteRecorder
 from .refusals import company_problems, exception_problems, unknown_security_problems
 from .rows import Remarks, RowRecorder, Tally
@@ -98,7 +98,7 @@ def draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry
     listings = [row for _, row in securities]
     directory = known.directory.after([*listings, *(fact for _, fact in batch.facts if fact.CHANGES_STATUS)])
     facts = FactMatcher(known, cancelled, problems).matched(
-        with_ids(batch.facts, directory, problems),
+        with_ids(without_strangers(batch, directory, remarks), directory, problems),
         correcting=correcting,
         must_correct=correcting and options.revive,
     )

@@ -16,8 +16,11 @@ from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.exchange_rates import MINOR_UNITS, pair_key, split_pair
 from groundrules.domain.facts import Fact
 from groundrules.domain.facts.fields import content_id
+from groundrules.domain.wording import counted, listed
 from groundrules.projections.read_model.directory import AmbiguousNameError, Directory
+from ..journal.batch import Batch
 from ..journal.quote_tables import Quotes, QuoteTables
+from .rows import Remarks
 
 
 def names_in(fact: Fact) -> list[tuple[str, str]]:
@@ -25,6 +28,23 @@ def names_in(fact: Fact) -> list[tuple[str, str]]:
     return [
         (field, name) for field in ("security", fact.COUNTERPARTY) if field and (name := getattr(fact, field))
     ]
+
+
+def without_strangers(batch: Batch, directory: Directory, remarks: Remarks) -> list[tuple[Place, Fact]]:
+    """The batch's facts, less a price file's actions of securities that are not on record, if any are."""
+    if not batch.incidental_facts or not directory.companies:
+        return batch.facts
+    known = directory.names | directory.holders.keys()
+    left_out = {
+        f.id: f.security for _, f in batch.facts if f.security not in known and f.id in batch.incidental_facts
+    }
+    if left_out:
+        facts = counted(len(left_out), "dividend or split", "dividends and splits")
+        remarks.warnings.append(
+            f"Left out {facts} of securities that are not on record: "
+            f"{listed(sorted(set(left_out.values())))}. If you add them, record this file again."
+        )
+    return [row for row in batch.facts if row[1].id not in left_out]
 
 
 def with_ids(

@@ -1,6 +1,5 @@
 import csv
 import json
-import re
 from hashlib import sha256
 from pathlib import Path
 
@@ -25,6 +24,7 @@ from support.audited_market import (
     three_lines,
     told,
 )
+from support.spreadsheet import calculate, summary
 
 
 def rows(folder, pattern):
@@ -33,26 +33,8 @@ def rows(folder, pattern):
         return list(csv.DictReader(file))
 
 
-def calculate(book, sheet, address):
-    """A cell's value from the workbook's formulas and inputs alone: stored results are not loaded."""
-    cell = book[sheet][address]
-    if cell.data_type != "f":
-        return cell.value
-
-    def look_up(match):
-        where, first, last = match[1] or sheet, match[2], match[3]
-        if last:
-            return repr(
-                [calculate(book, where, row[0].coordinate) or 0 for row in book[where][f"{first}:{last}"]]
-            )
-        return repr(calculate(book, where, first))
-
-    source = re.sub(r"(?:(\w+)!)?([A-Z]\d+)(?::([A-Z]\d+))?", look_up, cell.value[1:].replace("$", ""))
-    return eval(source, {"SUM": sum, "ABS": abs, "IF": lambda test, yes, no: yes if test else no})
-
-
 def level_sheet(book):
-    return {label.value: calculate(book, "Level", cell.coordinate) for label, cell in book["Level"].rows}
+    return summary(book, "Level")
 
 
 def open_workbook(folder):

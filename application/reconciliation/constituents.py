@@ -152,16 +152,21 @@ class _Comparison:
             if theirs is not None and theirs not in scales:
                 rate = rates_on(self._known, [self._state.date], {ours}, theirs)[self._state.date, ours]
                 scales |= {theirs: rate} if rate else {}
-            typical = median_ratio(list(group.values()))
-            # A holdings file may name the market's currency beside a price in the fund's own.
-            likely = min(scales, key=lambda code: (abs(math.log(typical / scales[code])), code != theirs))
-            if abs(math.log(typical / scales[likely])) > _NEAR or (
-                theirs in scales and len(group) == 1 and not self._is_fund
-            ):
-                likely = theirs if theirs in scales else ours
+            usual = theirs if theirs is not None and theirs in scales else ours
+            near = {
+                code: sum(
+                    abs(each.theirs / each.ours / scale - 1) < _NEAR for each in group.values() if each.ours
+                )
+                for code, scale in scales.items()
+            }
+            likely = max(near, key=lambda code: (near[code], code == usual))
+            # A fund may name the market's currency beside a price in its own. Others mean what they say.
+            if theirs == usual and not self._is_fund:
+                likely = usual
             if likely != ours:
                 self.allowances.append(f"Their prices of lines in {ours} were taken to be in {likely}.")
-            self._note("price", group, fit(group, scales[likely]))
+            pairs |= {name: each._replace(ours=each.ours * scales[likely]) for name, each in group.items()}
+        self._note("price", pairs, fit(pairs, 1.0))
 
     def _rates(self) -> None:
         """Theirs may be quoted the other way round, into another currency, or for the major unit."""

@@ -1,0 +1,186 @@
+"""Eight lines in three currencies, worth USD 1,000bn together, beside files made from the same figures."""
+
+import csv
+
+import pytest
+
+from groundrules import InputError, Ledger
+from groundrules.adapters.files.readers.figures import read_figures
+from groundrules.application.reconciliation.reconcile import reconcile
+
+DAY = "2024-01-08"
+RATES = {"USD": 1, "EUR": 1.25, "GBX": 0.0128}
+# Currency, price, investability and value in billions of dollars.
+LINES = {
+    "AAA": ("USD", 123.4567, 1, 300),
+    "BBB": ("USD", 47.1234, 0.5, 200),
+    "CCC": ("EUR", 88.8812, 1, 150),
+    "DDD": ("EUR", 12.3456, 0.8, 100),
+    "EEE": ("GBX", 731.2345, 1, 100),
+    "FFF": ("GBX", 254.3219, 0.25, 70),
+    "BRK.B": ("USD", 411.1111, 1, 50),
+    "HHH": ("USD", 9.8765, 0.6, 30),
+}
+ISIN = "US0378331005"
+
+
+def their_rows():
+    return {
+        name: {
+            "security": name,
+            "currency": currency,
+            "price": price,
+            "rate": RATES[currency],
+            "shares": round(value * 1e9 / price / RATES[currency] / factor),
+            "investability": factor,
+            "capping": 1,
+            "weight": round(value / 1000, 6),
+        }
+        for name, (currency, price, factor, value) in LINES.items()
+    }
+
+
+@pytest.fixture(scope="module")
+def index():
+    rows = their_rows().values()
+    securities = [
+        {key: row[key] for key in ("security", "currency", "shares", "investability")}
+        | {"country": "US", "isin": ISIN if row["security"] == "AAA" else None}
+        for row in rows
+    ]
+    closes = [{"date": DAY, "security": row["security"], "price": row["price"]} for row in rows]
+    rates = [
+        {"date": DAY, "base": base, "quote": "USD", "rate": r} for base, r in (("EUR", 1.25), ("GBP", 1.28))
+    ]
+    with Ledger(":memory:", by="test") as ledger:
+        ledger.record(securities, closes, rates)
+        ledger.launch("all-cap", on=DAY)
+        yield ledger
+
+
+@pytest.fixture
+def compare(index, tmp_path):
+    def compare(rows, columns=None, **options):
+        rows = list(rows.values() if isinstance(rows, dict) else rows)
+        with (tmp_path / "theirs.csv").open("w", newline="") as file:
+            writer = csv.DictWriter(file, columns or list(rows[0]), extrasaction="ignore")
+            writer.writeheader()
+            writer.writerows(rows)
+        return reconcile(index._known(), "all-cap", read_figures(tmp_path / "theirs.csv", {}), **options)
+
+    return compare
+
+
+def reweighed(rows):
+    values = {
+        n: r["price"] * r["rate"] * r["shares"] * r["investability"] * r["capping"] for n, r in rows.items()
+    }
+    return {name: row | {"weight": values[name] / sum(values.values())} for name, row in rows.items()}
+
+
+def outline(result):
+    return [(row.security, row.cause, row.impact_bp and round(row.impact_bp)) for row in result.differences]
+
+
+def test_our_own_files_agree(index, tmp_path):
+    index.export("all-cap", out=tmp_path)
+    result = reconcile(index._known(), "all-cap", read_figures(next(tmp_path.glob("constituents-*")), {}))
+    assert (result.agrees, result.differences) == (True, [])
+
+
+@pytest.mark.parametrize("weights_follow", [True, False])
+@pytest.mark.parametrize("cause", ["shares", "price", "rate", "investability", "capping"])
+def test_one_wrong_figure_is_one_row(compare, cause, weights_follow):
+    rows = their_rows()
+    rows["CCC"][cause] *= 0.9
+    result = compare(reweighed(rows) if weights_follow else rows)
+    assert (outline(result), result.agrees) == ([("CCC", cause, 150)], False)
+    assert result.differences[0].theirs == pytest.approx(rows["CCC"][cause])
+
+
+def test_with_weights_alone_one_wrong_line_is_still_one_row(compare):
+    rows = their_rows()
+    rows["AAA"]["shares"] *= 2
+    assert outline(compare(reweighed(rows), ["security", "weight"])) == [("AAA", "weight", 3000)]
+
+
+def test_missing_and_surplus_lines_are_weighed_and_the_largest_comes_first(compare):
+    rows = their_rows()
+    rows["NEW"] = rows.pop("HHH") | {"security": "NEW", "price": 10, "shares": 10**10, "investability": 1}
+    for columns in (None, ["security", "weight"], ["security", "price", "shares", "investability"]):
+        assert outline(compare(reweighed(rows), columns)) == [
+            ("NEW", "missing", 1000),
+            ("HHH", "surplus", 300),
+        ]
+
+
+def test_a_line_that_cannot_be_weighed_is_never_within_the_tolerance(compare):
+    result = compare([{"security": name} for name in (*LINES, "NEW")], tolerance_bp=1000)
+    assert (outline(result), result.agrees) == ([("NEW", "missing", None)], False)
+
+
+@pytest.mark.parametrize(
+    "rewritten",
+    [
+        lambda r: {"price": f"{r['price']:.2f}", "weight": f"{r['weight'] * 100:.2f}"},
+        lambda r: {"shares": f"{r['shares'] / 1e6:.1f}"},
+        lambda r: {"shares": round(r["shares"], -5)},
+        lambda r: {name: f"{r[name]:.5g}" for name in ("price", "shares")},
+        lambda r: {"investability": r["investability"] * 100, "capping": 0.5},
+        lambda r: {"rate": f"{1 / r['rate']:.4f}"},
+        lambda r: {"rate": r["rate"] / 1.25},
+        lambda r: (
+            {"price": r["price"] / 100, "rate": 1.28, "currency": "GBP"} if r["currency"] == "GBX" else {}
+        ),
+    ],
+    ids=["decimals", "millions", "round", "digits", "percent", "inverse", "into euros", "pounds"],
+)
+def test_their_rounding_and_scale_are_allowed_for_and_hide_no_error(compare, rewritten):
+    rows = their_rows()
+    assert outline(compare([row | rewritten(row) for row in rows.values()])) == []
+    rows["BBB"]["shares"] = round(rows["BBB"]["shares"] * 1.02)
+    assert outline(compare([row | rewritten(row) for row in rows.values()])) == [("BBB", "shares", 40)]
+
+
+def test_a_funds_holdings_are_compared_at_its_own_size_and_in_its_own_currency(compare):
+    def holding(row):
+        held, price = round(row["shares"] * row["investability"] / 4321), row["price"] * row["rate"]
+        return {
+            "Ticker": row["security"].replace(".", ""),
+            "Quantity": held,
+            "Price": f"{price:.2f}",
+            "Market Value": f"{held * price:.2f}",
+        }
+
+    rows = their_rows()
+    assert outline(compare(map(holding, rows.values()))) == []
+    rows["DDD"]["shares"] *= 1.5
+    assert outline(compare(map(holding, rows.values()))) == [("DDD", "shares", 500)]
+
+
+def test_a_price_a_hundred_times_out_is_no_change_of_unit(compare):
+    rows = their_rows()
+    rows["EEE"]["price"] /= 100
+    assert outline(compare(rows)) == [("EEE", "price", 990)]
+
+
+def test_small_differences_add_up_against_the_tolerance(compare):
+    rows = {name: row | {"price": row["price"] * 1.0002} for name, row in their_rows().items()}
+    assert max(row.impact_bp for row in compare(rows).differences) < 1
+    assert (compare(rows).agrees, compare(rows, tolerance_bp=2.1).agrees) == (False, True)
+
+
+def test_a_line_is_found_by_its_identifier(compare):
+    rows = [row | {"isin": None} for row in their_rows().values()]
+    rows[0] |= {"security": "THEIR-OWN", "isin": ISIN}
+    assert outline(compare(rows)) == []
+
+
+def test_what_cannot_be_compared_is_refused(compare):
+    rows = list(their_rows().values())
+    with pytest.raises(InputError, match="row 10: AAA is also in row 2"):
+        compare([*rows, rows[0]])
+    with pytest.raises(InputError, match="several indices"):
+        compare([{"index": f"theirs-{n % 2}"} | row for n, row in enumerate(rows)])
+    with pytest.raises(InputError, match="0 or more"):
+        compare(rows, tolerance_bp=-1)

@@ -1,0 +1,76 @@
+import csv
+
+import pytest
+
+from groundrules import InputError
+from groundrules.adapters.files.readers.figures import read_figures
+from groundrules.application.reconciliation.reconcile import reconcile
+from support.operating_market import DAYS, PRICES, fact, prices, securities, step
+
+
+def their_levels(base=250, digits=2, days=range(30)):
+    """Every price wobbles alike, so a right index does too."""
+    return [
+        {"date": DAYS[day], "level": round(base * (1 + 0.01 * ((day + 1) % 3 - 1)), digits)} for day in days
+    ]
+
+
+@pytest.fixture
+def compare(tmp_path):
+    def compare(ledger, theirs, **options):
+        if isinstance(theirs, list):
+            lines = ["date,level", *(f"{row['date']},{row['level']}" for row in theirs)]
+            (theirs := tmp_path / "theirs.csv").write_text("\n".join(lines))
+        return reconcile(ledger._known(), "all-cap", read_figures(theirs, {}), **options)
+
+    return compare
+
+
+def running(ledger, factor=lambda name, day: 1, *facts):
+    ledger.record(securities(), prices(factor), *([list(facts)] if facts else []))
+    ledger.launch("all-cap", on=DAYS[0])
+    ledger.run()
+    return ledger
+
+
+@pytest.mark.parametrize("rows", [their_levels(), their_levels(33.3, 1), their_levels(days=range(1, 40, 4))])
+def test_another_base_coarse_rounding_and_gaps_are_no_difference(ledger, compare, rows):
+    result = compare(running(ledger), rows)
+    assert (result.compared, result.agrees, result.differences) == ("levels", True, [])
+
+
+@pytest.mark.parametrize("security", ["AAA", "FFF"])
+def test_a_missed_split_parts_the_returns_on_one_day_and_is_the_suspect(ledger, compare, security):
+    result = compare(
+        running(ledger, step(0.5, 15, security), fact("dividend", 15, "BBB", amount=1)), their_levels()
+    )
+    (row,) = result.differences
+    assert (row.date, row.security, row.cause, result.agrees) == (DAYS[15], security, "level", False)
+    assert row.impact_bp == pytest.approx(PRICES[security] / 2 / 200 / 0.99 * 1e4)
+    assert "Our facts: the dividend of BBB." in row.detail
+    assert compare(ledger, their_levels(), at=DAYS[14]).agrees
+
+
+def test_a_fact_that_should_not_be_there_is_the_suspect(ledger, compare):
+    (row,) = compare(
+        running(ledger, step(1), fact("split", 15, "DDD", new=3, held=1)), their_levels()
+    ).differences
+    assert (row.date, row.security) == (DAYS[15], "DDD")
+
+
+def test_files_that_give_no_return_are_refused(ledger, compare):
+    with pytest.raises(InputError, match="two days that both have"):
+        compare(running(ledger), their_levels(days=range(29, 40)))
+    with pytest.raises(InputError, match="has another level"):
+        compare(ledger, [*their_levels(), {"date": DAYS[3], "level": 1}])
+
+
+def test_a_rights_issue_taken_out_of_the_idx_composite_is_found(ledger, compare, shared_data):
+    folder = shared_data / "ihsg"
+    with (folder / "events.csv").open() as file:
+        events = [row for row in csv.DictReader(file) if row["id"] != "BBRI-2021-09-08-rights"]
+    ledger.record(events, *(folder / name for name in ("securities.csv", "fx.csv", "prices.csv.gz")))
+    ledger.launch("all-cap", on="2021-07-02")
+    ledger.run(through="2021-09-30")
+    first = min(compare(ledger, folder / "expected" / "published.csv").differences, key=lambda row: row.date)
+    assert (str(first.date), first.security) == ("2021-09-08", "BBRI")

@@ -6,6 +6,7 @@ import os
 import shutil
 import sys
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -16,6 +17,8 @@ import attrs
 
 from groundrules.domain.errors import InputError
 from groundrules.projections.results.rows import Rows
+
+_SYNCS_AT_ONCE = 16
 
 
 @attrs.frozen
@@ -91,6 +94,11 @@ def check_folder(folder: Path) -> None:
         raise InputError(f"{nearest} cannot be written. Give another folder, or change its permissions.")
 
 
+def _sync(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
 class Outbox:
     """A folder that others read while it is written. A file appears whole, at the next `settle`."""
 
@@ -132,9 +140,9 @@ class Outbox:
     def settle(self) -> None:
         """Move the files into place, once they would survive a power cut."""
         parts = [self._stage / f"{number}.part" for number in range(len(self._staged))]
-        for part in parts:
-            with part.open("rb+") as file:
-                os.fsync(file.fileno())
+        # Side by side, many files share each wait for the disk.
+        with ThreadPoolExecutor(_SYNCS_AT_ONCE) as pool:
+            list(pool.map(_sync, parts))
         for part, name in zip(parts, self._staged, strict=True):
             part.replace(self.folder / name)
         if parts and self._descriptor is not None:

@@ -7,11 +7,14 @@ import io
 import json
 import re
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import date
+from functools import lru_cache
 from typing import Any
 
 from groundrules.domain.wording import printable
 
+_PLAIN, _REPEATED = {float, int, type(None)}, {str, bool, date}
+_CELLS_REMEMBERED = 20_000
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _UNESCAPED_CONTROL = re.compile("[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 
@@ -20,7 +23,15 @@ def to_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
-    writer.writerows([cell if type(cell) is float else _cell(cell) for cell in row] for row in rows)
+    # The same ids, names and dates come up row after row.
+    once = lru_cache(maxsize=_CELLS_REMEMBERED, typed=True)(_cell)
+    writer.writerows(
+        [
+            cell if (kind := type(cell)) in _PLAIN else once(cell) if kind in _REPEATED else _cell(cell)
+            for cell in row
+        ]
+        for row in rows
+    )
     return text.getvalue()
 
 
@@ -39,7 +50,7 @@ def _cell(value: Any) -> Any:
         return spreadsheet_text(";".join(map(str, value)))
     if isinstance(value, dict):
         return json.dumps(value, default=str)
-    return value.isoformat() if isinstance(value, datetime) else value
+    return value.isoformat() if isinstance(value, date) else value
 
 
 def to_json(result: Any) -> str:

@@ -75,7 +75,9 @@ def _common_scale(pairs: Sequence[Pair]) -> float:
 
     most = lines_fitted(scale)
     for candidate in (1.0, 10.0 ** round(math.log10(scale))):
-        if lines_fitted(candidate) >= most:
+        # Most lines agreeing to the last digit is no coincidence, even if another scale just fits them all.
+        exact = sum(math.isclose(each.theirs, each.ours * candidate, rel_tol=NOISE) for each in pairs)
+        if lines_fitted(candidate) >= most or exact * 2 >= len(pairs):
             return candidate
     return scale if most * 2 >= len(pairs) else median_ratio(pairs)
 

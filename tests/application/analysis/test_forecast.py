@@ -3,14 +3,9 @@
 import pytest
 
 from groundrules import InputError, NotFoundError
-from groundrules.application.analysis.forecast import forecast
 from support.audited_market import ladder
 from support.audited_market import prices as closes
 from support.operating_market import DAYS, SHARES, fact, prices, securities
-
-
-def ahead(ledger, *names, **options):
-    return forecast(ledger._known(), names, **options)
 
 
 def running(ledger, *facts, rulebook="all-cap"):
@@ -26,7 +21,7 @@ def outline(rows):
 
 def test_a_change_at_the_next_open_is_fixed_with_its_divisors(ledger):
     position = running(ledger, fact("rights", 28, new=1, held=4, price=80, id="R")).position
-    (row,) = ahead(ledger)
+    (row,) = ledger.forecast()
     assert (row.date, row.status, row.cause, row.shares) == (DAYS[28], "fixed", "R", 125_000_000)
     # 25m new shares at 80 bring 2bn into an index of 20bn.
     assert (row.price, row.divisor_before, row.divisor_after) == pytest.approx((96, 20e6, 22e6))
@@ -34,7 +29,7 @@ def test_a_change_at_the_next_open_is_fixed_with_its_divisors(ledger):
 
 
 def test_a_later_split_is_fixed_and_states_nothing_that_a_close_can_alter(ledger):
-    (row,) = ahead(running(ledger, fact("split", 31, new=2, held=1)))
+    (row,) = running(ledger, fact("split", 31, new=2, held=1)).forecast()
     assert (row.status, row.shares, row.depends_on) == ("fixed", 2 * SHARES, None)
     assert (row.price, row.divisor_before, row.divisor_after) == (None, None, None)
 
@@ -44,7 +39,7 @@ def test_later_rights_depend_on_the_price_and_so_does_what_follows_from_them(led
         fact("rights", 29, new=1, held=4, price=80),
         fact("merger", 31, acquirer="BBB", new=2, held=1),
     )
-    rows = ahead(running(ledger, rights, merger, fact("split", 31, "CCC", new=2, held=1)))
+    rows = running(ledger, rights, merger, fact("split", 31, "CCC", new=2, held=1)).forecast()
     assert outline(rows) == [
         ("AAA", "rights", "expected"),
         ("CCC", "split", "fixed"),
@@ -58,32 +53,32 @@ def test_later_rights_depend_on_the_price_and_so_does_what_follows_from_them(led
 def test_a_replacement_is_fixed_once_the_close_that_ranks_it_is_on_record(ledger, day, status):
     """The last close is Thursday the 11th, and global-100 ranks a vacancy three index days before it."""
     ladder(ledger).record([{"kind": "deletion", "security": "C050", "effective": day}])
-    assert outline(ahead(ledger)) == [("C101", "added", status), ("C050", "removed", "fixed")]
+    assert outline(ledger.forecast()) == [("C101", "added", status), ("C050", "removed", "fixed")]
 
 
 @pytest.mark.parametrize(("close", "status"), [("2024-03-08", "expected"), ("2024-03-11", "fixed")])
 def test_a_review_is_fixed_from_its_announcement(ledger, close, status):
     ladder(ledger).record(closes({close: {"C120": 100}}))
     ledger.run()
-    assert outline(ahead(ledger, days=6)) == [("C120", "added", status), ("C100", "removed", status)]
+    assert outline(ledger.forecast(days=6)) == [("C120", "added", status), ("C100", "removed", status)]
 
 
 def test_days_bounds_it(ledger):
     running(ledger, fact("split", 33, new=2, held=1))
-    assert (len(ahead(ledger)), len(ahead(ledger, days=6))) == (0, 1)
+    assert (len(ledger.forecast()), len(ledger.forecast(days=6))) == (0, 1)
     with pytest.raises(InputError, match="from 1 to 260"):
-        ahead(ledger, days=0)
+        ledger.forecast(days=0)
 
 
 def test_the_desk_sees_a_fact_that_a_dated_forecast_does_not(ledger):
     running(ledger, fact("split", 30, new=2, held=1, announced=DAYS[28]))
-    assert (len(ahead(ledger)), len(ahead(ledger, at=DAYS[27]))) == (1, 0)
+    assert (len(ledger.forecast()), len(ledger.forecast(at=DAYS[27]))) == (1, 0)
 
 
 def test_a_fault_ahead_ends_only_the_index_that_it_touches(ledger):
     running(ledger, fact("special_dividend", 29, "FFF", amount=50), fact("split", 30, new=2, held=1))
     ledger.launch("bbc-30", on=DAYS[27], currency="USD")
-    rows = ahead(ledger)
+    rows = ledger.forecast()
     assert [(row.index, row.change) for row in rows] == [("all-cap", "fault"), ("bbc-30", "split")]
     assert "from 10 to -40" in rows[0].depends_on
 
@@ -91,10 +86,10 @@ def test_a_fault_ahead_ends_only_the_index_that_it_touches(ledger):
 def test_an_index_that_ceases_has_no_changes_after_its_last_close(ledger):
     running(ledger, fact("split", 29, new=2, held=1), fact("split", 30, "BBB", new=2, held=1))
     ledger.cease("all-cap", on=DAYS[29], reason="No demand")
-    assert [row.security for row in ahead(ledger)] == ["AAA"]
+    assert [row.security for row in ledger.forecast()] == ["AAA"]
 
 
 def test_it_needs_an_index(ledger):
     ledger.record(securities())
     with pytest.raises(NotFoundError, match="nothing to forecast"):
-        ahead(ledger)
+        ledger.forecast()

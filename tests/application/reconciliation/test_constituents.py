@@ -5,8 +5,7 @@ import csv
 import pytest
 
 from groundrules import InputError, Ledger
-from groundrules.adapters.files.readers.figures import read_figures
-from groundrules.application.reconciliation.reconcile import reconcile
+from groundrules.application.reconciliation.scales import Pair, fit
 
 DAY = "2024-01-08"
 RATES = {"USD": 1, "EUR": 1.25, "GBX": 0.0128}
@@ -66,7 +65,7 @@ def compare(index, tmp_path):
             writer = csv.DictWriter(file, columns or list(rows[0]), extrasaction="ignore")
             writer.writeheader()
             writer.writerows(rows)
-        return reconcile(index._known(), "all-cap", read_figures(tmp_path / "theirs.csv", {}), **options)
+        return index.reconcile("all-cap", tmp_path / "theirs.csv", **options)
 
     return compare
 
@@ -84,7 +83,7 @@ def outline(result):
 
 def test_our_own_files_agree(index, tmp_path):
     index.export("all-cap", out=tmp_path)
-    result = reconcile(index._known(), "all-cap", read_figures(next(tmp_path.glob("constituents-*")), {}))
+    result = index.reconcile("all-cap", next(tmp_path.glob("constituents-*")))
     assert (result.agrees, result.differences) == (True, [])
 
 
@@ -162,6 +161,11 @@ def test_a_price_a_hundred_times_out_is_no_change_of_unit(compare):
     rows = their_rows()
     rows["EEE"]["price"] /= 100
     assert outline(compare(rows)) == [("EEE", "price", 990)]
+
+
+def test_no_scale_is_invented_to_hide_one_odd_line():
+    pairs = {name: Pair(100, theirs, 0.5, 1 / 3) for name, theirs in zip("ABC", (100, 100, 101), strict=True)}
+    assert fit(pairs) == (1, {"C"})
 
 
 def test_small_differences_add_up_against_the_tolerance(compare):

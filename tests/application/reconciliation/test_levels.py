@@ -3,8 +3,6 @@ import csv
 import pytest
 
 from groundrules import InputError
-from groundrules.adapters.files.readers.figures import read_figures
-from groundrules.application.reconciliation.reconcile import reconcile
 from support.operating_market import DAYS, PRICES, fact, prices, securities, step
 
 
@@ -21,7 +19,7 @@ def compare(tmp_path):
         if isinstance(theirs, list):
             lines = ["date,level", *(f"{row['date']},{row['level']}" for row in theirs)]
             (theirs := tmp_path / "theirs.csv").write_text("\n".join(lines))
-        return reconcile(ledger._known(), "all-cap", read_figures(theirs, {}), **options)
+        return ledger.reconcile("all-cap", theirs, **options)
 
     return compare
 

@@ -1,10 +1,7 @@
-from datetime import date
-
 import pytest
 
 from groundrules import InputError, NotFoundError
 from groundrules.adapters.export.report_page import report_html
-from groundrules.application.reporting.report import report
 from support import operating_market as market
 from support.audited_market import (
     DELETION,
@@ -29,8 +26,8 @@ EXCLUSION = {
 }
 
 
-def period(ledger, start=LAUNCH, end=THURSDAY, *names):
-    return report(ledger._known(), date.fromisoformat(str(start)), date.fromisoformat(str(end)), names)
+def period(ledger, start=LAUNCH, end=THURSDAY):
+    return ledger.report(start=start, end=end)
 
 
 def test_a_return_runs_from_the_close_before_the_period(ledger):

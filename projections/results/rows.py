@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable, Sequence
 from importlib import import_module
 from operator import attrgetter
@@ -13,7 +14,11 @@ if TYPE_CHECKING:
     import polars
 
 _RowT = TypeVar("_RowT")
-_DTYPES = {
+_POLARS_TYPES = {
+    "date": "Date", "Day": "Date", "datetime": "Datetime", "float": "Float64", "int": "Int64",
+    "bool": "Boolean", "str": "String",
+}  # fmt: skip
+_PANDAS_TYPES = {
     "date": "datetime64[ns]", "Day": "datetime64[ns]", "datetime": "datetime64[ns, UTC]", "float": "float64",
     "int": "int64", "int | None": "Int64", "bool": "bool", "bool | None": "boolean", "str": "string",
 }  # fmt: skip
@@ -44,24 +49,46 @@ class Rows(list[_RowT]):
         columns = self.columns
         return [dict(zip(columns, row, strict=True)) for row in self.to_tuples()]
 
+    def _declared_types(self) -> dict[str, str]:
+        fields = attrs.fields(cast("type[attrs.AttrsInstance]", self.row_class))
+        return {field.name: getattr(field.type, "__name__", str(field.type)) for field in fields}
+
     def to_polars(self) -> polars.DataFrame:
+        """A polars frame. A cell that holds a mapping or further results becomes JSON text."""
         import polars
 
-        return polars.DataFrame(self.to_tuples(), schema=self.columns, orient="row", infer_schema_length=None)
+        columns = []
+        for name, declared in self._declared_types().items():
+            cells = list(map(attrgetter(name), self))
+            if declared.removesuffix(" | None") not in _POLARS_TYPES and any(map(_is_nested, cells)):
+                cells = [None if cell is None else json.dumps(plain(cell)) for cell in cells]
+            dtype = _POLARS_TYPES.get(declared.removesuffix(" | None"))
+            is_empty = all(cell is None for cell in cells)
+            columns.append(
+                polars.Series(
+                    name, cells, getattr(polars, dtype) if dtype and is_empty else None, strict=False
+                )
+            )
+        return polars.DataFrame(columns)
 
     def to_pandas(self, *, typed: bool = False) -> Any:
         """A pandas frame. With `typed`, dates are datetime64 and an empty column keeps its own dtype.
 
         pandas is not installed with groundrules.
         """
-        frame = import_module("pandas").DataFrame(self.to_tuples(), columns=self.columns)
-        for field in attrs.fields(cast("type[attrs.AttrsInstance]", self.row_class)) if typed else ():
-            declared = getattr(field.type, "__name__", str(field.type))
-            if dtype := _DTYPES.get(declared) or _DTYPES.get(declared.removesuffix(" | None")):
+        pandas = import_module("pandas")
+        frame = pandas.DataFrame(self.to_tuples(), columns=self.columns)
+        for name, declared in self._declared_types().items() if typed else ():
+            if dtype := _PANDAS_TYPES.get(declared) or _PANDAS_TYPES.get(declared.removesuffix(" | None")):
                 # From the rows, since the frame has turned whole numbers beside a gap into floats.
-                cells = list(map(attrgetter(field.name), self))
-                frame[field.name] = import_module("pandas").Series(cells, dtype=dtype)
+                frame[name] = pandas.Series(list(map(attrgetter(name), self)), dtype=dtype)
         return frame
+
+
+def _is_nested(cell: Any) -> bool:
+    if isinstance(cell, list | tuple):
+        return not all(isinstance(item, str) for item in cell)
+    return isinstance(cell, dict) or attrs.has(type(cell))
 
 
 def plain(value: Any) -> Any:

@@ -1,8 +1,10 @@
+import json
 from datetime import date
 
 import pandas as pd
+import polars as pl
 
-from support.audited_market import three_lines
+from support.audited_market import DELETION, three_lines
 
 
 def test_a_typed_frame_has_real_dtypes_even_where_a_column_is_empty(ledger):
@@ -19,3 +21,19 @@ def test_a_typed_frame_has_real_dtypes_even_where_a_column_is_empty(ledger):
 def test_a_plain_frame_keeps_pythons_own_values(ledger):
     frame = three_lines(ledger).levels().to_pandas()
     assert (frame["date"].dtype, frame["date"][0], frame["net_return"][0]) == (object, date(2024, 1, 8), None)
+
+
+def test_a_polars_frame_takes_nested_cells_and_types_its_empty_columns(ledger):
+    findings = three_lines(ledger, [DELETION]).check()
+    assert (
+        [json.loads(cell) for cell in findings.to_polars()["impacts"]]
+        == [row.impacts for row in findings]
+        != []
+    )
+    for rows in (ledger.levels(), ledger.levels(start="2030-01-01")):
+        schema = rows.to_polars().schema
+        assert (schema["date"], schema["net_return"], schema["constituents"]) == (
+            pl.Date,
+            pl.Float64,
+            pl.Int64,
+        )

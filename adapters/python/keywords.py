@@ -55,8 +55,9 @@ class Translator:
         return f"{verb}({', '.join([*(_literal(value[1]) for value in values), *keywords])})", place
 
     def _keywords(self, message: str, found: re.Match[str]) -> tuple[str, int]:
-        keywords, place = self._flags(f" {message}", found.start(), self._current, in_command=False)
-        return ", ".join(keywords), place - 1
+        rest = f" {message[found.start() :]}"
+        keywords, length = self._flags(rest, 0, self._current, in_command=False)
+        return ", ".join(keywords), found.start() + length - 1
 
     def _flags(self, message: str, place: int, verb: str, *, in_command: bool) -> tuple[list[str], int]:
         """The run of flags that starts at `place`, as keyword arguments, and where it ends."""

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import attrs
 
 from groundrules.domain.errors import GroundrulesError, InputError
+from .arguments import arguments_of
 from .keywords import Translator
 
 _LedgerT = TypeVar("_LedgerT", bound=type)
@@ -29,7 +30,11 @@ def for_notebooks(ledger_class: _LedgerT) -> _LedgerT:
 def _wrapped(verb: Callable[..., Any], translate: Translator) -> Callable[..., Any]:
     @functools.wraps(verb)
     def method(self: Any, /, *arguments: Any, **keywords: Any) -> Any:
+        if len(arguments) == 1 and isinstance(arguments[0], list | tuple) and _takes_many_ids(verb):
+            arguments = tuple(arguments[0])
         plain = {name: _plain(value) for name, value in keywords.items()}
+        numbers = (each.keyword for each in arguments_of(verb) if each.kind == "number")
+        plain |= {name: _number(name, plain[name]) for name in numbers if name in plain}
         call = functools.partial(verb, self, *map(_plain, arguments), **plain)
         if not self._advises_in_keywords:
             return call()
@@ -44,6 +49,18 @@ def _wrapped(verb: Callable[..., Any], translate: Translator) -> Callable[..., A
             raise
 
     return method
+
+
+def _takes_many_ids(verb: Callable[..., Any]) -> bool:
+    """Whether `levels(ids)` can only mean `levels(*ids)`. To `record`, a list is a table."""
+    return any(argument.many and argument.kind != "path" for argument in arguments_of(verb))
+
+
+def _number(keyword: str, value: Any) -> float | None:
+    try:
+        return None if value is None else float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{keyword} must be a number, not {value!r:.40}.") from None
 
 
 def _plain(value: Any) -> Any:

@@ -57,7 +57,8 @@ def check(form: str, **terms: Any) -> None:
 
 
 def _show_finding(finding: Finding) -> None:
-    output.say(f"{finding.date}  {finding.security}  {finding.kind}  (id {finding.id})", bold=True)
+    heading = str(finding.date), finding.security, finding.kind, f"(id {finding.id})"
+    output.say("  ".join(filter(None, heading)), bold=True)
     output.say(f"  {finding.cause}")
     if finding.impact_bp:
         holds = f" It holds {listed(finding.holds.split(';'), 4)}." if finding.holds else ""

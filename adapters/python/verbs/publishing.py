@@ -37,7 +37,7 @@ def launch(
 ) -> Launch:
     """Start an index at a close.
 
-    `constituents` may also be a list of securities, or a mapping from securities to capping factors.
+    `constituents` may also be a list of securities, a mapping from them to capping factors, or a frame.
 
     Args:
         rulebook (RULEBOOK): A built-in name or a TOML file.
@@ -230,10 +230,26 @@ def _constituents(
         return None
     if isinstance(given, str | os.PathLike):
         return read_constituents(Path(given))
-    pairs = given.items() if isinstance(given, Mapping) else [(security, None) for security in given]
+    pairs = _securities_and_factors(given)
     if wrong := [security for security, factor in pairs if factor is not None and not 0 < factor <= 1]:
         raise InputError(f"The capping factor of {wrong[0]} must be above 0 and at most 1.")
     return [
         (Place("constituents", row), security, None if factor is None else float(factor))
         for row, (security, factor) in enumerate(pairs, 1)
     ]
+
+
+def _securities_and_factors(given: Any) -> list[tuple[str, float | None]]:
+    if hasattr(given, "columns"):
+        if "security" not in given.columns:
+            raise InputError("A frame of constituents needs the column security, and may have capping.")
+        factors = given["capping"] if "capping" in given.columns else [None] * len(given)
+        pairs = list(zip(given["security"], factors, strict=True))
+    # A pandas series holds either securities, or factors under them.
+    elif isinstance(given, Mapping) or (hasattr(given, "items") and given.dtype.kind in "if"):
+        pairs = list(given.items())
+    else:
+        pairs = [(security, None) for security in given]
+    if wrong := [security for security, _ in pairs if not isinstance(security, str)]:
+        raise InputError(f"The constituent {wrong[0]!r:.40} is not text. Give each security's id as text.")
+    return pairs

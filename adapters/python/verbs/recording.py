@@ -21,8 +21,11 @@ if TYPE_CHECKING:
 
 _ONE_TYPED_FACT = {"known_securities_only": True, "by_hand": True, "revive": True}
 # The reader's advice names flags that only files have.
-_DATE_ADVICE = re.compile(r"(?:, and no date in the table settles it)?\. Pass --\w+-first.*")
-_NUMBER_ADVICE = re.compile(r"Mend it, or pass --decimal \w+\.")
+_ADVICE_FOR_ONE_FACT = {
+    r"(?:, and no date in the table settles it)?\. Pass --\w+-first.*": ". Write it as YYYY-MM-DD.",
+    r"Mend it, or pass --decimal \w+\.": "Write it as 1234.5.",
+    r" [A-Z][^.]*--(?:ignore|map|timezone)\b.*": "",
+}
 
 
 def record(
@@ -190,4 +193,6 @@ def _in_terms_of_fields() -> Iterator[None]:
 
 
 def _without_flags(message: str) -> str:
-    return _NUMBER_ADVICE.sub("Write it as 1234.5.", _DATE_ADVICE.sub(". Write it as YYYY-MM-DD.", message))
+    for advice, instead in _ADVICE_FOR_ONE_FACT.items():
+        message = re.sub(advice, instead, message)
+    return message

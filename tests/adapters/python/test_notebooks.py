@@ -4,6 +4,7 @@ import inspect
 from datetime import date, datetime
 
 import numpy as np
+import polars as pl
 import pytest
 
 from groundrules import InputError, Ledger, RestatementNeededError
@@ -58,6 +59,30 @@ def test_numpy_numbers_are_numbers(ledger):
     assert ledger.log(kind="dividend", known_at=before) == []
 
 
+def test_a_list_of_ids_stands_for_its_members(ledger):
+    assert ledger.levels(["all-cap"]) == ledger.levels("all-cap") != []
+
+
+@pytest.mark.parametrize("constituents", [pd.Series(["OAK"]), pl.DataFrame({"security": ["OAK"]})])
+def test_constituents_may_come_as_a_series_or_a_frame(ledger, constituents):
+    ledger.launch("all-cap", as_="twin", on="2024-06-11", constituents=constituents)
+    assert [row.security for row in ledger.show("twin").constituents] == ["OAK"]
+
+
+@pytest.mark.parametrize(
+    "given", [pd.Series({"OAK": 0.5}), pd.DataFrame({"security": ["OAK"], "capping": [0.5]})]
+)
+def test_their_capping_factors_are_read_too(ledger, given):
+    with pytest.raises(InputError, match="OAK has a capping factor, but all-cap is not capped"):
+        ledger.launch("all-cap", as_="twin", on="2024-06-11", constituents=given)
+
+
+def test_one_fact_is_given_no_advice_about_files(ledger):
+    with pytest.raises(InputError, match="check digit") as refusal:
+        ledger.event("rename", "OAK", effective="2024-06-14", isin="US0378331006")
+    assert "ignore" not in str(refusal.value)
+
+
 def test_errors_and_warnings_name_keywords(ledger):
     other = [{"date": "2024-06-13", "security": "OAK", "price": 12.5}]
     with pytest.raises(InputError, match='correct="REASON"') as refusal:
@@ -84,6 +109,7 @@ def test_errors_and_warnings_name_keywords(ledger):
             "Give it to `groundrules launch` with --constituents.",
             "Give it to `launch()` with constituents=.",
         ),
+        ("record", "it lacks date (--date DATE).", 'it lacks date (date="DATE").'),
         ("show", "--known-at is a time. Use --at.", "known_at= is a time. Use at=."),
         ("run", "First: groundrules launch all-cap --on DATE", 'First: launch("all-cap", on="DATE")'),
         ("run", "Record first: groundrules record FILE...", 'Record first: record("FILE")'),

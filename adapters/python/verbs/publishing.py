@@ -224,11 +224,11 @@ def _rulebook(rulebook: PathLike | Rulebook, edition: int | None) -> Rulebook:
 def _constituents(
     given: PathLike | Mapping[str, float | None] | Iterable[str] | None,
 ) -> list[tuple[Place, str, float | None]] | None:
-    from groundrules.adapters.files.readers.batch import read_constituents
-
     if given is None:
         return None
     if isinstance(given, str | os.PathLike):
+        from groundrules.adapters.files.readers.batch import read_constituents
+
         return read_constituents(Path(given))
     pairs = _securities_and_factors(given)
     if wrong := [security for security, factor in pairs if factor is not None and not 0 < factor <= 1]:

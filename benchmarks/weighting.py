@@ -1,0 +1,49 @@
+"""An equal-weighted index against its cap-weighted twin, and one capping under country and sector limits."""
+
+import random
+import time
+from functools import partial
+
+from measure import FOLDER, groundrules, in_turns, median, ratio, report, spread
+from run import FIRST_DAY, copy_ledger, files_of, market, record
+
+from groundrules.domain.policies.weighting.feasibility import shortfall
+from groundrules.domain.policies.weighting.group_limits import Limits, limited_weights
+
+
+def twins():
+    folder = market(3000, 780)
+    record(db := folder / "ledger.db", files_of(folder))
+
+    def calculate(rulebook):
+        copy = copy_ledger(db, "copy.db")
+        return groundrules(copy, "launch", rulebook, "--on", FIRST_DAY) + groundrules(copy, "run")
+
+    for name in ("all-cap", "cnbc-300"):
+        (file := FOLDER / "equal.toml").write_text(f'extends = "{name}"\n[weighting]\npolicy = "equal"\n')
+        by_cap, equal = in_turns(partial(calculate, name), partial(calculate, file))
+        report(f"{name}, 3,000 securities, three years: launch and run", spread(by_cap))
+        report("... equal-weighted", f"{spread(equal)}: {ratio(equal, by_cap)} times as long")
+
+
+def capping(seed, lines=3000):
+    chance = random.Random(seed)
+    caps = sorted((chance.lognormvariate(0, 2) for _ in range(lines)), reverse=True)
+    countries = chance.choices(
+        [f"country {n}" for n in range(45)], [1 / (n + 1) ** 1.5 for n in range(45)], k=lines
+    )
+    sectors = chance.choices([f"sector {n}" for n in range(11)], [1 / (n + 2) for n in range(11)], k=lines)
+    started = time.perf_counter()
+    limits = Limits.of(0.01, [(0.08, countries), (0.10, sectors)])
+    assert shortfall(limits) is None
+    _, binding = limited_weights(caps, limits)
+    return 1000 * (time.perf_counter() - started), len(binding)
+
+
+if __name__ == "__main__":
+    twins()
+    times, binding = zip(*map(capping, range(9)), strict=True)
+    report(
+        "One capping of 3,000 lines, 45 countries and 11 sectors",
+        f"{median(times):.0f} ms ({min(times):.0f} to {max(times):.0f}), with {median(binding)} group limits binding",
+    )

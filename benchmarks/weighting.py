@@ -45,5 +45,5 @@ if __name__ == "__main__":
     times, binding = zip(*map(capping, range(9)), strict=True)
     report(
         "One capping of 3,000 lines, 45 countries and 11 sectors",
-        f"{median(times):.0f} ms ({min(times):.0f} to {max(times):.0f}), with {median(binding)} group limits binding",
+        f"{median(times):.0f} ms ({min(times):.0f} to {max(times):.0f}), {median(binding)} limits binding",
     )

@@ -84,15 +84,21 @@ class Register:
         known, number = len(self.ids), self.number
         numbers = [number.setdefault(name, len(number)) for name in names]
         if len(number) > known:
+            self._number_in_order(known)
+        return numbers
+
+    def _number_in_order(self, known: int) -> None:
+        number = self.number
+        if len(number) == known + 1:
+            self.ids.append(name := next(reversed(number)))
+            place = bisect_left(self.by_id.data, name, key=self.ids.__getitem__)
+            self.by_id = np.concatenate([self.by_id[:place], [known], self.by_id[place:]])
+            self.rank = np.concatenate([self.rank + (self.rank >= place), [place]])
+        else:
             self.ids = list(number)
-            if len(number) == known + 1:
-                place = bisect_left(self.by_id.data, self.ids[known], key=self.ids.__getitem__)
-                self.by_id = np.insert(self.by_id, place, known)
-            else:
-                self.by_id = np.array(sorted(range(len(number)), key=self.ids.__getitem__), dtype=np.intp)
+            self.by_id = np.array(sorted(range(len(number)), key=self.ids.__getitem__), dtype=np.intp)
             self.rank = np.empty_like(self.by_id)
             self.rank[self.by_id] = np.arange(len(number))
-        return numbers
 
     def in_id_order(self, flags: Flags) -> Numbers:
         return self.by_id[flags[self.by_id]]

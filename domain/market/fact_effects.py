@@ -228,7 +228,7 @@ class FactEffects:
             self.today.fast_entries[line] = self.fact
         for parent, _ in self.parents:
             parent.screen_float(market, line, day)
-            parent.liquid[line] = fast or parent.test_liquidity(market, day)[1][line]
+            parent.liquid[line] = fast or parent.test_liquidity(market, day, slice(line, line + 1))[1][0]
         self._note_cause(line)
 
     def leave(self, universes: Sequence[str], price: float | None, currency: str | None) -> None:

@@ -50,15 +50,17 @@ class Turnover:
         month.turnover[lines] += np.divide(volumes, shares, out=np.zeros(len(lines)), where=shares > 0)
         month.days[lines] += 1
 
-    def test(self, screen: LiquidityScreen, today: date, thresholds: Floats) -> tuple[Flags, Flags]:
-        """Which lines are liquid enough to stay, and which to enter."""
+    def test(
+        self, screen: LiquidityScreen, today: date, lines: slice, thresholds: Floats
+    ) -> tuple[Flags, Flags]:
+        """Which of a run of lines are liquid enough to stay, and which to enter."""
         size, now = len(thresholds), today.year * 12 + today.month
         counted, failed = np.zeros(size, np.int8), np.zeros(size, np.int8)
         for number, month in self.months.items():
             if now - screen.months <= number < now:
-                month.grow(size)
-                counts = month.days >= screen.days_with_volume
+                month.grow(max(lines.stop, len(month.days)))
+                counts = month.days[lines] >= screen.days_with_volume
                 counted += counts
-                failed += counts & ~at_least(month.turnover, thresholds)
+                failed += counts & ~at_least(month.turnover[lines], thresholds)
         allowed = np.where(counted == screen.months, screen.failures_to_enter, 0)
         return failed <= screen.failures_to_stay, failed <= allowed

@@ -272,14 +272,16 @@ class ParentSeries:
         else:
             self.passes_float[line] = True
 
-    def test_liquidity(self, market: Market, day: date) -> tuple[Flags, Flags]:
-        """Which lines are liquid enough to stay, and which to enter."""
+    def test_liquidity(self, market: Market, day: date, lines: slice) -> tuple[Flags, Flags]:
+        """Which of a run of lines are liquid enough to stay, and which to enter."""
         screen = self.policy.liquidity_screen
         if screen is None:
-            return np.ones(len(market), np.bool_), np.ones(len(market), np.bool_)
+            return (passes := np.ones(lines.stop - lines.start, np.bool_)), passes
         thresholds = market.turnover_thresholds
         by_country = [thresholds.get(code, screen.turnover) for code in market.countries.ids]
-        return self.turnover.test(screen, day, np.array(by_country, dtype=np.float64)[market.country])
+        return self.turnover.test(
+            screen, day, lines, np.array(by_country, dtype=np.float64)[market.country[lines]]
+        )
 
     def finish_open(self, market: Market, today: ParentChanges) -> None:
         """After the facts: updates whose notice has run out, the quarterly update, overdue suspensions."""
@@ -334,7 +336,7 @@ class ParentSeries:
     def _run_screens(self, market: Market, today: ParentChanges, cause: str) -> None:
         passed_float, was_liquid = self.passes_float.copy(), self.liquid
         self._screen_floats(market, np.ones(len(market), np.bool_), today.day)
-        may_stay, may_enter = self.test_liquidity(market, today.day)
+        may_stay, may_enter = self.test_liquidity(market, today.day, slice(0, len(market)))
         self.liquid = np.where(was_liquid, may_stay, may_enter)
         for line in where(passed_float != self.passes_float):
             today.causes.setdefault(line, Cause("float_screen", cause))

@@ -240,8 +240,9 @@ class Market:
             # A weekend's close predates some actions of the index day that it counts for.
             for line, allowed_for_from, formula in today.repricings:
                 if closes.day < allowed_for_from and line in lines:
-                    self.price[line] = formula(self.price.item(line))
-                    if self.price[line] <= 0:
+                    if (adjusted := formula(self.price.item(line))) > 0:
+                        self.price[line] = adjusted
+                    else:
                         fault = CalculationError(
                             f"{self.lines.ids[line]}'s close of {closes.day} is zero or less after the "
                             f"actions of {today.day}. Correct the close or the action."

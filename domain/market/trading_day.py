@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import attrs
@@ -113,19 +114,20 @@ class TradingDay:
     def _apply_facts(self, opening: Opening, facts: Sequence[Fact]) -> None:
         market, today, edition = self.market, self.today, opening.edition
         if edition.facts_apply_by_own_date:
-            ordered = sorted(facts, key=lambda fact: (fact.own_date, fact.ORDER, fact.id))
+            ordered = sorted(facts, key=attrgetter("own_date", "ORDER", "id"))
         else:
-            ordered = sorted(facts, key=lambda fact: (fact.ORDER, fact.id))
+            ordered = sorted(facts, key=attrgetter("ORDER", "id"))
         renames = {fact.ticker: fact.security for fact in ordered if type(fact) is Rename and fact.ticker}
+        mandates, apply = [], self.observer or self._apply_or_note_fault
         for fact in ordered:
             if isinstance(fact, Mandate):
+                mandates.append(fact)
                 continue
-            if edition.reused_tickers_take_facts and market.ended_by and (market.tickers or renames):
+            may_be_reused = fact.COUNTERPARTY or fact.security in market.tickers or fact.security in renames
+            if may_be_reused and edition.reused_tickers_take_facts:
                 fact = self._redirected(fact, renames)
-            (self.observer or self._apply_or_note_fault)(FactEffects(opening, fact))
-        for mandate in sorted(
-            (f for f in ordered if isinstance(f, Mandate)), key=lambda f: (f.own_date, f.id)
-        ):
+            apply(FactEffects(opening, fact))
+        for mandate in sorted(mandates, key=attrgetter("own_date", "id")):
             if isinstance(mandate, Amendment):
                 today.amendments.append(mandate)
             elif isinstance(mandate, SuppliedWeights):

@@ -79,10 +79,10 @@ class Inputs:
     def differs_from(self, entry: int, *, market_only: bool = False) -> date:
         """The first day on which these inputs may differ from those at another entry.
 
-        `market_only` leaves out what concerns only some launches, such as an amendment.
+        `market_only` leaves out launches, amendments and cessations.
         """
         entries = self._entries(min(entry, self.entry), max(entry, self.entry))
-        days = (e.affects_from for e in entries if not (market_only and e.families))
+        days = (e.affects_from for e in entries if not (market_only and e.is_about_launches))
         return min(filter(None, days), default=date.max)
 
     @cached_property

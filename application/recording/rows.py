@@ -80,7 +80,9 @@ class RowRecorder:
         for old, new in fresh:
             add_security(entry, old, new, is_priced=new.security in priced)
             if old is not None and (counted_twice := self._counted_by_facts(old, new)):
-                self.remarks.warnings.append(f"{counted_twice} They now count twice, unless it was wrong.")
+                self.remarks.warnings.append(
+                    f"{counted_twice} Unless the old row was wrong, that now counts twice."
+                )
         if entry.totals.affects_from != date.min:
             self._note_earlier_mentions([new for old, new in fresh if old is None])
         return tally

@@ -264,3 +264,8 @@ class EntryMade(Event):
         """The id that `cancel` was given. The first release kept it only in the summary."""
         told = self.command == "cancel" and _CANCELLED_IN_SUMMARY.fullmatch(self.summary)
         return self.cancels or (told[1] if told else None)
+
+    @property
+    def is_about_launches(self) -> bool:
+        """Whether it only starts, amends, ends or withdraws an index."""
+        return self.command in ("launch", "amend", "cease") or (self.cancels or "").startswith("launch:")

@@ -96,9 +96,11 @@ class Directory:
 
     def value(self, security: str, field: str, day: date = date.max) -> str | None:
         """A security's `ticker`, `name`, `currency` or one of its identifiers, on a day."""
-        changes = self._changes[security].get(field, ()) if security in self._changes else ()
-        first = security if field == "ticker" else getattr(self._rows.get(security), field, None)
-        return next((value for since, value in reversed(changes) if since <= day), first)
+        if security in self._changes:
+            for since, value in reversed(self._changes[security].get(field, ())):
+                if since <= day:
+                    return value
+        return security if field == "ticker" else getattr(self._rows.get(security), field, None)
 
     def owner_of_closes(self, ticker: str, day: date) -> str | None:
         """The security that closes under a ticker count for on an index day."""

@@ -83,7 +83,7 @@ def program() -> None:
     Try it:    groundrules demo
     Your own:  groundrules record securities.csv prices.csv events.csv
                groundrules launch all-cap --on 2024-01-02
-               groundrules run
+               groundrules publish
                groundrules levels
     """
 

@@ -171,7 +171,7 @@ def log(limit: int | None, everything: bool, form: str, **filters: Any) -> None:
 @_all_option
 @format_option
 def entries(limit: int | None, everything: bool, form: str, **terms: Any) -> None:
-    """List the journal: an entry for each command that recorded input.
+    """List each command that recorded input, with its entry number.
 
     \b
     groundrules entries --limit 5
@@ -193,7 +193,7 @@ def entries(limit: int | None, everything: bool, form: str, **terms: Any) -> Non
     help="table and csv have the returns alone. Default: html, or table on a terminal or with --out.",
 )
 def report(indices: tuple[str, ...], form: str | None, **terms: Any) -> None:
-    """Write a period's report for a board, as one page that is fit to print.
+    """Write a period's report for a board, as one HTML page.
 
     \b
     groundrules report --from 2024-04-01 --to 2024-06-30 --out second-quarter.html
@@ -219,10 +219,10 @@ def report(indices: tuple[str, ...], form: str | None, **terms: Any) -> None:
 @verb_command
 @format_option
 def verify(form: str, **terms: Any) -> None:
-    """Prove the ledger intact and its decisions right, and print its seal.
+    """Prove the ledger intact and its decisions right.
 
     It checks every event's digest and chain, runs the rules again from nothing, and compares the
-    read model. It changes nothing. Keep the seal where the ledger's writers cannot reach it.
+    read model. It changes nothing. Keep the seal that it prints where the ledger's writers cannot reach it.
 
     \b
     groundrules verify

@@ -86,9 +86,9 @@ def acknowledge(findings: tuple[str, ...], **terms: Any) -> None:
 @_switch_option("--four-eyes", "Whether typed facts, corrections and launches wait for a second person.")
 @format_option
 def controls(form: str, **terms: Any) -> None:
-    """Show or change the desk's controls, and list what waits for approval.
+    """Show or change the desk's controls.
 
-    Under four eyes, loosening a control waits for approval too.
+    It lists what waits for approval. Under four eyes, loosening a control waits for approval too.
 
     \b
     groundrules controls

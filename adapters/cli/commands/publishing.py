@@ -13,7 +13,14 @@ from ..previews import mend, preview_option, reason_option
 from ..verb_command import verb_command
 
 _MORE_WARNINGS = "See `groundrules log --kind warned`."
-_OUTCOMES = {"index": "", "status": "", "through": "", "level": output.LEVEL, "change": "+.2%", "held_by": ""}
+_OUTCOMES = {
+    **dict.fromkeys(("index", "status", "through"), ""),
+    "level": output.LEVEL,
+    "change": "+.2%",
+    "held_on": "",
+    "held_change": "+.2%",
+    "held_by": "",
+}
 _dry_run_option = click.option(
     "--dry-run", "--preview", is_flag=True, help="Show what would be published, and record nothing."
 )
@@ -84,9 +91,10 @@ def publish(indices: tuple[str, ...], form: str, **terms: Any) -> None:
 @_dry_run_option
 @format_option
 def run(indices: tuple[str, ...], form: str, **terms: Any) -> None:
-    """Calculate indices up to the last day with prices, through any findings.
+    """Calculate indices up to the last day with prices.
 
-    If facts now on record would change a published figure, it shows the effect and stops that index.
+    Findings do not hold it, unless the gate is on. If facts now on record would change a published figure,
+    it shows the effect and stops that index.
 
     \b
     groundrules run global-100 --through 2024-06-28

@@ -136,9 +136,9 @@ def cancel(**terms: Any) -> None:
 @preview_option
 @format_option
 def undo(**terms: Any) -> None:
-    """Withdraw all that one entry recorded, and bring back what it replaced.
+    """Withdraw all that one entry recorded.
 
-    It is refused if later entries depend on it. `entries` lists the numbers.
+    What it replaced comes back. It is refused if later entries depend on it. `entries` lists the numbers.
 
     \b
     groundrules undo 12 --preview
@@ -150,7 +150,7 @@ def undo(**terms: Any) -> None:
 @verb_command
 @format_option
 def profiles(form: str) -> None:
-    """List the vendors' layouts and saved profiles that --profile takes.
+    """List the vendors' layouts and your saved profiles.
 
     \b
     groundrules profiles

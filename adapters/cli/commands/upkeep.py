@@ -25,7 +25,7 @@ def rebuild() -> None:
 @verb_command
 @format_option
 def backup(to: str, form: str) -> None:
-    """Copy the ledger to a new file while it is in use, and verify the copy.
+    """Copy the ledger to a new file, even while it is in use.
 
     The file appears only once it is whole and verified. It is a ledger: name it with --db.
 

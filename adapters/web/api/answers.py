@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import types
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
@@ -130,7 +130,9 @@ def schema_of(kind: Any) -> dict[str, Any]:
     origin, inside = get_origin(kind), get_args(kind)
     if origin in (Union, types.UnionType):
         return {"anyOf": [schema_of(each) for each in inside]}
-    if origin in (list, tuple, Rows):
+    if origin is tuple and inside[-1] is not Ellipsis:
+        return {"type": "array", "prefixItems": [schema_of(each) for each in inside]}
+    if origin in (list, tuple, frozenset, Sequence, Rows):
         return {"type": "array", "items": schema_of(inside[0])}
     if origin in (dict, Mapping):
         return {"type": "object", "additionalProperties": schema_of(inside[1])}
@@ -140,10 +142,10 @@ def schema_of(kind: Any) -> dict[str, Any]:
         return {"type": _SCALARS[kind]}
     if kind in _FORMATS:
         return {"type": "string", "format": _FORMATS[kind]}
-    if isinstance(kind, type) and attrs.has(kind):
+    if isinstance(kind, type) and (attrs.has(kind) or hasattr(kind, "_fields")):
         hints = get_type_hints(kind)
-        parts = {field.name: schema_of(hints[field.name]) for field in attrs.fields(kind)}
-        return {"title": kind.__name__, **_object(parts)}
+        names = attrs.fields_dict(kind) if attrs.has(kind) else hints
+        return {"title": kind.__name__, **_object({name: schema_of(hints[name]) for name in names})}
     return {}
 
 

@@ -70,3 +70,65 @@ def test_a_tracker_gets_the_forecast_the_files_a_reconciliation_and_the_report(s
     assert client.get(address).json()["indices"][0]["price_return"] == pytest.approx(0.01)
     assert client.get(f"{address}&format=html").text.startswith("<!doctype html>")
     assert client.get(f"{address}&out=report.html").status_code == 422
+
+
+JSON_TYPES = {
+    "object": dict,
+    "array": list,
+    "string": str,
+    "integer": int,
+    "number": int | float,
+    "boolean": bool,
+    "null": type(None),
+}
+
+
+def misfits(value, schema, place):
+    """Each place where a value is not as the description says."""
+    if "anyOf" in schema:
+        yield from min((list(misfits(value, each, place)) for each in schema["anyOf"]), key=len)
+    elif "type" in schema and not isinstance(value, JSON_TYPES[schema["type"]]):
+        yield f"{place} is no {schema['type']}"
+    elif "properties" in schema:
+        yield from (f"{place}.{key} is on one side only" for key in value.keys() ^ set(schema["required"]))
+        for key in value.keys() & schema["properties"].keys():
+            yield from misfits(value[key], schema["properties"][key], f"{place}.{key}")
+    elif "items" in schema:
+        for item in value:
+            yield from misfits(item, schema["items"], f"{place}[]")
+
+
+def test_every_answer_is_as_openapi_describes_it(small_site):
+    client = small_site.operator()
+    paths = client.get("/api/openapi.json").json()["paths"]
+    reason, last_day = {"reason": "why"}, {"index": "all-cap", "on": "2024-01-05"}
+    posts = [
+        ("publish", {}),
+        ("run", {"through": "2024-01-04"}),
+        ("preview", [small_market.SPLIT]),
+        ("events", [small_market.SPLIT]),
+        ("publish", {"forward": "late"}),
+        ("preview/cancel", {"event_id": "S1"}),
+        ("launch", {"rulebook": "all-cap", "as": "twin", "on": "2024-01-02"}),
+        ("amend", {"index": "twin", "to": "all-cap", "on": "2024-01-04", **reason}),
+        ("cancel", {"event_id": "launch:twin", **reason}),
+        ("controls", {"four_eyes": True}),
+        ("cease", last_day | reason),
+    ]
+    answers = [(paths[f"/api/{path}"]["post"], path, post(client, path, body)) for path, body in posts]
+    queries = {"/api/report": "?from=2024-01-02&to=2024-01-05", "/api/check": "?all=true"}
+    for path, methods in paths.items():
+        if "application/json" in methods.get("get", {}).get("responses", {}).get("200", {}).get(
+            "content", ()
+        ):
+            response = client.get(path.format(id="all-cap", name="all-cap") + queries.get(path, ""))
+            assert response.status_code == 200, response.text
+            answers.append((methods["get"], path, response.json()))
+    found = [
+        misfit
+        for operation, path, answer in answers
+        for misfit in misfits(
+            answer, operation["responses"]["200"]["content"]["application/json"]["schema"], path
+        )
+    ]
+    assert (found, len(answers) > 25) == ([], True)

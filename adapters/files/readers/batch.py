@@ -207,6 +207,7 @@ class _Reader:
                 (self.batch.prices if is_prices else self.batch.rates).append(part)
         report.raise_faults()
         self.batch.facts += facts
+        self.batch.incidental_facts.update(fact.id for _, fact in facts)
         for name in ACTION_COLUMNS:
             report.count(
                 sum(fact.kind == name for _, fact in facts), name.replace("_", " "), "taken from its column"

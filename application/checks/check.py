@@ -14,11 +14,10 @@ from groundrules.domain.errors import InputError, NotFoundError, nearest
 from groundrules.projections.read_model.as_known import KnownLedger
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
-from .detectors import finding_kinds
 from .evidence.doubts import Doubt
 from .findings import Finding, Findings, acknowledgements, can_matter
 from .holds import Impact, Scales
-from .scan import Scan
+from .scan import Scan, finding_kinds
 
 _A_YEAR = timedelta(days=366)
 

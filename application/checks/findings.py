@@ -12,7 +12,7 @@ from groundrules.projections.results.rows import Rows
 from groundrules.storage import streams
 from ..calculation.inputs import Inputs
 from .evidence.cures import Cure as Cure
-from .evidence.cures import cancel
+from .evidence.cures import cancel, command_of
 from .evidence.doubts import Doubt, Subject
 
 _WORTH_SHOWING = 0.1
@@ -25,7 +25,7 @@ class Finding:
     """The same for as long as the figures behind it are the same."""
     date: date
     security: str
-    """Or the country, currency or pair, as `about` says. Empty where a whole day is in doubt."""
+    """Or the country, currency, pair or index, as `about` says. Empty where a whole day is in doubt."""
     kind: str
     cause: str
     command: str
@@ -50,7 +50,7 @@ class Finding:
     ) -> Finding:
         held = [index for index in sorted(impacts) if impacts[index] >= hold_bp and acknowledged is None]
         return cls(
-            doubt.public_id, doubt.date, doubt.subject, doubt.kind, doubt.cause, doubt.cures[0].command,
+            doubt.public_id, doubt.date, doubt.subject, doubt.kind, doubt.cause, command_of(doubt.cures),
             acknowledged, max(impacts.values(), default=0.0), ";".join(held), doubt.about,
             dict(sorted(impacts.items())), doubt.facts, doubt.cures,
         )  # fmt: skip

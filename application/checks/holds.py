@@ -122,6 +122,7 @@ def _indices(replay: Replay, family: str, before: Holdings) -> Indices:
         before,
         _holdings(replay, family),
         aggregate.currency,
+        family,
         rulebook.weighting.policy,
         rulebook.total_return.policy != "none",
         is_launch=replay.closed == aggregate.state.launch.day,

@@ -45,6 +45,7 @@ class Indices(NamedTuple):
     after: Holdings
     """At the open."""
     currency: str
+    family: str = ""
     weighting: str = "cap"
     has_total_return: bool = True
     is_launch: bool = False
@@ -52,6 +53,13 @@ class Indices(NamedTuple):
 
     def impact(self, stake: Stake, *, is_its_day: bool, is_gross: bool = False) -> Floats:
         """On each index. After its day, only a gross stake counts where no line enters or is reweighted."""
+        if stake.nature in ("table", "unknown"):
+            part = (
+                1.0
+                if stake.nature == "unknown"
+                else DRIFT * stake.errors.get(self.family, 0) * (self.weighting == "supplied")
+            )
+            return np.full(len(self.groups), part * _BASIS_POINTS)
         if stake.nature == "rate":
             lines, errors = self._converted(stake)
         else:

@@ -83,7 +83,7 @@ class MarketWatch:
             shares, floats = shares.copy(), floats.copy()
         trading.open(attrs.evolve(inputs, facts=self._take_routine(inputs.facts)) if inputs.facts else inputs)
         size = len(market)
-        if self._facts:
+        if self._facts or self._refused or self._idle:
             self._investable = state.floats * (state.universes != 0)
         yesterday = Figures(
             padded(trading.today.previous_price, size, np.nan),

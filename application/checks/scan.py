@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from itertools import takewhile
 
 import attrs
 import numpy as np
@@ -15,17 +16,18 @@ from groundrules.domain import index_days
 from groundrules.domain.wording import listed
 from ..calculation import checkpoints
 from ..calculation.inputs import Inputs
-from . import saved_scans
+from . import saved_scans, supplied_weights
 from .detectors import DETECTORS
 from .evidence import cures
-from .evidence.doubts import Doubt, joined
+from .evidence.doubts import Doubt, Stake, doubt_id, joined
 from .evidence.market_day import Detector, MarketDay
 from .impact import Holdings, Indices
 from .market_watch import MarketWatch
 from .saved_scans import Stretch
 
 _DAYS_A_SNAPSHOT, _DAYS_WORTH_A_SNAPSHOT = 260, 5
-_REMEMBERED = timedelta(days=45)
+_REMEMBERED, _A_YEAR = timedelta(days=45), timedelta(days=366)
+_FAILED = "check-failed"
 _LONGEST_GAP_WALKED = 15
 _MANY = 20
 
@@ -56,11 +58,16 @@ class Scan:
     @property
     def doubts(self) -> list[Doubt]:
         """By date, then id."""
-        kept = (doubt for doubt in self._doubts.values() if not doubt.is_answered)
-        return sorted(
-            (doubt for doubt in kept if max(doubt.date, doubt.last_day) >= self._since),
-            key=lambda doubt: (doubt.date, doubt.id),
+        doubts = (
+            *self._doubts.values(),
+            *supplied_weights.doubts_about_weights(self._inputs.weights, self._since),
         )
+        kept = (
+            doubt
+            for doubt in doubts
+            if max(doubt.date, doubt.last_day) >= self._since and not doubt.is_answered
+        )
+        return sorted(kept, key=lambda doubt: (doubt.date, doubt.id))
 
     def keep(self) -> None:
         """Save the work for the next command. With a draft, call it only once that is committed."""
@@ -77,10 +84,19 @@ class Scan:
             index_days.shift(last_priced, -_DAYS_WORTH_A_SNAPSHOT) if inputs.last_priced_day else date.max
         )
         for today in self._days(through, last_due):
-            day = watch.step(inputs.day(today), state.earlier, is_due=today <= last_due)
+            read = inputs.day(today)
+            day = watch.step(
+                read,
+                state.earlier,
+                is_due=today <= last_due and (bool(read.closes) or self._is_followed(today)),
+            )
+            self._forget(today)
             for detector in self._detectors:
-                if found := list(detector.look(day)):
-                    self._note(day, detector, found)
+                try:
+                    if found := list(detector.look(day)):
+                        self._note(day, detector, found)
+                except (ArithmeticError, LookupError, ValueError) as error:
+                    self._note(day, detector, [_failure(today, detector, error)])
             watch.learn(day)
             self.last_day = day
             if day.closed_today.any():
@@ -109,6 +125,19 @@ class Scan:
             if last := day:
                 yield last
 
+    def _is_followed(self, day: date) -> bool:
+        """Whether closes come again within a year. If not, the next ones are strays, and no day is due."""
+        later = takewhile(lambda each: each - day <= _A_YEAR, self._inputs.input_days(day))
+        return day > (self._inputs.last_priced_day or date.min) - _A_YEAR or any(
+            self._inputs.day(each).closes for each in later
+        )
+
+    def _forget(self, day: date) -> None:
+        earlier = self._state.earlier
+        if day.weekday() == 0:
+            for name in [name for name, doubt in earlier.items() if doubt.last_day < day - _REMEMBERED]:
+                del earlier[name]
+
     def _note(self, day: MarketDay, detector: Detector, found: list[Doubt]) -> None:
         new = [doubt for doubt in found if doubt.date == day.date and doubt.id not in self._doubts]
         if detector.MANY_AT_ONCE and len(new) > _MANY:
@@ -130,13 +159,35 @@ class Scan:
 
     def _snapshot(self, day: date) -> None:
         state = self._state
-        for name in [name for name, doubt in state.earlier.items() if doubt.last_day < day - _REMEMBERED]:
-            del state.earlier[name]
         state.memories = {type(detector).__name__: checkpoints.pack(detector) for detector in self._detectors}
         entry = self._inputs.entry + self._inputs.has_draft
         stretch = Stretch(self._saved, day, entry, checkpoints.pack(list(self._stretch.values())))
         self._unsaved.append((stretch, checkpoints.pack(state)))
         self._saved, self._stretch = day, {}
+
+
+def finding_kinds() -> list[str]:
+    return sorted(
+        {_FAILED, supplied_weights.KIND, *(kind for detector in DETECTORS for kind in detector.KINDS)}
+    )
+
+
+def _failure(day: date, detector: Detector, error: Exception) -> Doubt:
+    """A check that breaks on odd figures must neither stop a run nor let its day through the gate."""
+    name = type(detector).__name__
+    cause = f"The check {name} could not read this day ({error!r}). Look at its input yourself."
+    mends = (cures.record_file("Record the right figures", "wrong figures"),)
+    return Doubt(
+        doubt_id(day, "", name),
+        day,
+        "",
+        _FAILED,
+        cause,
+        mends,
+        (Stake(day, "unknown", {}),),
+        "market",
+        is_notice=True,
+    )
 
 
 def _on_the_market(day: MarketDay, doubt: Doubt) -> float:

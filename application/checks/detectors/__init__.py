@@ -13,13 +13,10 @@ from .price_jumps import PriceJumps
 from .share_counts import ShareCounts
 from .stale_prices import StalePrices
 from .stated_prices import StatedPrices
+from .supplied_weights import WeightTables
 
 # A slip is reported once: a check that accounts for a line's move comes before those that would doubt it.
 DETECTORS: list[type[Detector]] = [
-    MissingCloses, MisdatedCloses, StalePrices, ExchangeRates, MisplacedFacts, Duplicates, StatedPrices,
-    Payouts, ActionTerms, PriceJumps, ShareCounts, FirstValues,
+    MisdatedCloses, MissingCloses, StalePrices, ExchangeRates, MisplacedFacts, Duplicates, StatedPrices,
+    Payouts, ActionTerms, PriceJumps, ShareCounts, FirstValues, WeightTables,
 ]  # fmt: skip
-
-
-def finding_kinds() -> list[str]:
-    return sorted({kind for detector in DETECTORS for kind in detector.KINDS})

@@ -91,7 +91,7 @@ class ExchangeRates(Detector):
         self, day: MarketDay, dated: date, key: str, rate: float, moves: dict[str, float]
     ) -> Doubt | None:
         known = self.pairs.get(key)
-        move, days = moves.get(key, 0.0), 1 + (known.gap if known else 0)
+        move, days = moves.get(key, 0.0), max((dated - known.dated).days * 5 // 7, 1) if known else 1
         if known is None:
             known = self.pairs[key] = Quoted(rate, dated, quotes=0)
         elif dated > known.dated:
@@ -235,11 +235,13 @@ class ExchangeRates(Detector):
         ):
             return attrs.evolve(earlier.prolonged(stake), former_ids=former)
         subject = next(iter(errors)) if len(errors) == 1 else ""
-        has = "rates that repeat those before" if repeated else f"no rate since {since}"
-        cause = (
-            f"{listed(sorted(errors), 8)} {'has' if subject else 'have'} {has}, though there are closes and "
-            "no holiday is known. Levels would use the old rate."
+        whose = listed(sorted(errors), 8)
+        what = (
+            f"The rates of {whose} repeat those before"
+            if repeated
+            else f"No rate for {whose} has come since {since}"
         )
+        cause = f"{what}, though there are closes and no holiday is known. Levels would use the old rate."
         self.lasting = doubt_id(day.date, subject, ("late", sorted(late)))
         return Doubt(
             self.lasting,

@@ -32,12 +32,11 @@ class MisdatedCloses(Detector):
                 continue
             dated, before, self.last_dated = closes.day, self.last_dated, closes.day
             if before and dated - before > _A_YEAR:
-                yield _doubt(
-                    day,
-                    dated,
-                    lines,
-                    f"over a year after the last closes, of {before}. The year may be mistyped.",
-                )
+                # A run stops before such a gap by itself, and nothing on its far side can be compared.
+                why = f"over a year after the last closes, of {before}. The year may be mistyped."
+                yield attrs.evolve(_doubt(day, dated, lines, why), stakes=(), is_notice=True)
+                day.is_due = False
+                day.explained.update(lines.tolist())
                 continue
             arrived, usual = np.bincount(day.venues.of_line[lines]), day.venues.tally(day.expected)
             # On a weekday, a few closes are those of lines that are listed in another country.
@@ -65,6 +64,8 @@ class MisdatedCloses(Detector):
                 _doubt(day, dated, lines[changed], f"when the market was shut for {reason}. {likely}"),
             )
 
+            yield from _explain_absence(day, dated)
+
     def _weekly(self, day: MarketDay, dated: date, doubt: Doubt) -> Doubt:
         """Sundays week after week are one slip, which moves every close by a day."""
         name, last = self.weekly.get(dated.weekday(), ("", date.min))
@@ -75,6 +76,19 @@ class MisdatedCloses(Detector):
             doubt = attrs.evolve(doubt, cause=f"{cause} So are those of each {dated:%A} up to {dated}.")
         self.weekly[dated.weekday()] = doubt.id, dated
         return doubt
+
+
+def _explain_absence(day: MarketDay, dated: date) -> Iterator[Doubt]:
+    """Closes that were missing on a Friday and turn up on its weekend."""
+    for doubt in list(day.earlier.values()):
+        if (
+            doubt.kind == "missing-closes"
+            and doubt.date == index_days.on_or_before(dated) != dated
+            and not doubt.more_days
+        ):
+            yield attrs.evolve(
+                doubt, cause=f"{doubt.cause} Those dated {dated:%A} {dated} may be this day's."
+            )
 
 
 def _doubt(day: MarketDay, dated: date, lines: Numbers, why: str) -> Doubt:
@@ -102,8 +116,8 @@ def _doubt(day: MarketDay, dated: date, lines: Numbers, why: str) -> Doubt:
     subject = countries[0] if len(countries) == 1 else ""
     basis = "misdated", dated.isoformat(), len(names)
     return Doubt(
-        doubt_id(day.date, subject, basis),
-        day.date,
+        doubt_id(dated, subject, basis),
+        dated,
         subject,
         "misdated-closes",
         cause,

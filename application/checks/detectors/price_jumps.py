@@ -107,14 +107,19 @@ def _judge(day: MarketDay, line: int, newcomers: dict[str, float]) -> Doubt | No
         return None
     kind, likely, mends = _likely_cause(day, line, found, next(iter(newcomers), None))
     ticker, dated = day.quote(line)
-    mends += [
-        cures.cancel(f"price:{ticker}:{dated}", "wrong close", "Withdraw the close"),
-        cures.set_close("Correct the close", ticker, dated, correct="wrong close"),
-    ]
-    cause = (
-        f"The price went from {opening:.7g} to {close:.7g}, {math.expm1(move):+.0%}, {likely} "
-        f"{found.evidence}"
+    power = 10.0 ** round(found.own / math.log(10))
+    price = (
+        cures.rounded(close / power)
+        if power != 1 and apart(math.exp(found.own), power) < _NEAR_A_UNIT
+        else None
     )
+    correction = cures.set_close(
+        f"Correct the close{f' to {price:.10g}' if price else ''}", ticker, dated, price, "wrong close"
+    )
+    mends.insert(0 if price and (kind != "unrecorded-split" or move > 0) else len(mends), correction)
+    mends.append(cures.cancel(f"price:{ticker}:{dated}", "wrong close", "Withdraw the close"))
+    change = f"{math.expm1(move):+.0%}, " if abs(move) < ALWAYS_DOUBTED else ""
+    cause = f"The price went from {opening:.7g} to {close:.7g}, {change}{likely} {found.evidence}"
     is_large = abs(move) > ALWAYS_DOUBTED
     stakes = [day.stake("price", line, abs(math.expm1(found.own)), day.date + _IN_FORCE * is_large)]
     stakes += [day.stake("entry", line, DRIFT, day.date + _IN_FORCE)] * (is_large and move > 0)
@@ -135,6 +140,10 @@ def _likely_cause(
             [mend],
         )
     ratio, off = nearest_split(factor)
+    # A split multiplies the shares traded too.
+    traded = day.volumes.item(line) / day.habits.volume[line] if day.volumes is not None else math.nan
+    if apart(ratio.value) > 2 and traded > 0 and apart(traded) < apart(traded, ratio.value) / 2:
+        return "wrong-price", "with no such change in the volume: the close may be mistyped.", []
     for other in sorted(day.market.rates.quotes) if abs(found.own) > ALWAYS_DOUBTED else ():
         rate = day.market.rates.rate(currency, other)
         if rate and apart(factor, rate) < min(_NEAR_A_RATE, off):
@@ -190,7 +199,9 @@ def _undone(day: MarketDay, line: int, earlier: Doubt) -> Doubt:
     else:
         unit = ", as if in another unit," * (kind == "wrong-unit")
         cause = f"{went}{unit} and straight back to {close:.7g}: that one close of {opening:.7g} looks wrong."
-        undone = earlier.reworded(kind, cause, earlier.cures[-2:])
+        undone = earlier.reworded(
+            kind, cause, [cure for cure in earlier.cures if cure.verb in ("close", "cancel")]
+        )
     ended = undone.ended(day.date - timedelta(days=1))
     return attrs.evolve(ended, figure=0.0, stakes=(ended.stakes[0], *undone.stakes[1:]))
 

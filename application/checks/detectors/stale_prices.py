@@ -205,6 +205,7 @@ def _missing(day: MarketDay, line: int) -> Doubt:
     cause = f"It has no close, and no suspension or holiday is known. Its price stays at {last:.7g}."
     mends = [
         cures.set_close("Record its close", name, day.date),
+        cures.record_file("Record the missing closes"),
         cures.record_event("Record a suspension", "suspension", name, effective=day.date, exit="last"),
     ]
     for ticker, close in day.first_quoted.items():

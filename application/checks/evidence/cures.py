@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -43,6 +43,11 @@ class Cure:
                 *(("--correct", arguments["correct"]) if "correct" in arguments else ()),
             ]
         return shlex.join(["groundrules", *words])
+
+
+def command_of(cures: Sequence[Cure]) -> str:
+    """That of the likeliest cure. One close has no command of its own, so the next cure's comes first."""
+    return next((cure for cure in cures if cure.verb != "close"), cures[0]).command
 
 
 def typed(fields: Mapping[str, Any]) -> dict[str, str]:

@@ -15,8 +15,8 @@ from .cures import Cure
 DRIFT = 0.2
 """How far one line may part from the rest in a year. A wrong weight costs that much of itself."""
 _LASTED = " It lasts to "
-Subject = Literal["security", "country", "currency", "market"]
-Nature = Literal["price", "income", "rate", "shares", "value", "absent", "entry", "exit"]
+Subject = Literal["security", "country", "currency", "index", "market"]
+Nature = Literal["price", "income", "rate", "shares", "value", "absent", "entry", "exit", "table", "unknown"]
 
 
 @attrs.frozen
@@ -27,6 +27,8 @@ class Stake:
     - `rate`: the same, for each currency.
     - `shares`, and `value` if the price or currency may be at fault: the figure on record over the true one.
     - `absent`: the value, in its own currency, of a line that no index holds for want of closes.
+    - `table`: for each launch, the part of it that its supplied weights misplace.
+    - `unknown`: none. Nothing can be vouched for.
     - `entry` and `exit`: a part of its value, which counts only if it enters or leaves an index.
     """
 

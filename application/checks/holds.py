@@ -11,12 +11,12 @@ import attrs
 import numpy as np
 
 from groundrules.domain import index_days
-from groundrules.domain.arrays import padded
+from groundrules.domain.arrays import Floats
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
 from .evidence.doubts import Doubt, Stake
 from .findings import Finding, acknowledgements
-from .impact import Holdings, Indices
+from .impact import WHOLE, Holdings, Indices
 from .scan import Scan
 
 _REWEIGHTED = 1.15
@@ -91,8 +91,7 @@ class Scales:
                 yield from _impacts(replay, family, indices, in_force, replay.next_day)
 
     def _of_reweighted(self, indices: Indices) -> list[tuple[Doubt, Stake]]:
-        after = indices.after.values
-        before = padded(indices.before.values, len(after), 0)
+        before, after = indices.before.values, indices.after.values
         lines = ((after > before * _REWEIGHTED) | (before > after * _REWEIGHTED)).nonzero()[0].tolist()
         return [each for line in lines for each in self._by_security.get(indices.market.lines.ids[line], ())]
 
@@ -115,11 +114,11 @@ def _holdings(replay: Replay, family: str) -> Holdings:
 
 def _indices(replay: Replay, family: str, before: Holdings) -> Indices:
     aggregate = replay.aggregates[family]
-    rulebook = aggregate.rulebook
+    rulebook, view = aggregate.rulebook, replay.view(family)
     return Indices(
-        replay.view(family).market,
-        [index.group for index in aggregate.indices],
-        before,
+        view.market,
+        np.array([[WHOLE if index.group is None else index.group] for index in aggregate.indices], np.intp),
+        before.grown(len(view.market)),
         _holdings(replay, family),
         aggregate.currency,
         family,
@@ -132,22 +131,19 @@ def _indices(replay: Replay, family: str, before: Holdings) -> Indices:
 def _impacts(
     replay: Replay, family: str, indices: Indices, stakes: list[tuple[Doubt, Stake]], day: date
 ) -> Iterator[Impact]:
-    largest: dict[str, tuple[Doubt, np.ndarray]] = {}
-    for doubt, stake in stakes:
-        with np.errstate(all="ignore"):
-            impacts = indices.impact(
-                stake,
-                is_its_day=stake.day == day,
-                is_gross=doubt.market_bp >= _GROSS_BP and _is_in_force(stake, day),
-            )
-        largest[doubt.id] = (
-            doubt,
-            np.maximum(impacts, largest[doubt.id][1]) if doubt.id in largest else impacts,
-        )
-    ids = [index.id for index in replay.aggregates[family].indices]
+    largest: dict[str, tuple[Doubt, Floats]] = {}
+    with np.errstate(all="ignore"):
+        for doubt, stake in stakes:
+            is_gross = doubt.market_bp >= _GROSS_BP and _is_in_force(stake, day)
+            if (impacts := indices.impact(stake, is_its_day=stake.day == day, is_gross=is_gross)) is not None:
+                largest[doubt.id] = (
+                    doubt,
+                    np.maximum(impacts, largest[doubt.id][1]) if doubt.id in largest else impacts,
+                )
+    published = replay.aggregates[family].indices
     for doubt, impacts in largest.values():
         if by_index := {
-            index: _rounded(bp) for index, bp in zip(ids, impacts.tolist(), strict=True) if bp > 0
+            index.id: _rounded(bp) for index, bp in zip(published, impacts.tolist(), strict=True) if bp
         }:
             yield Impact(doubt, family, day, by_index)
 

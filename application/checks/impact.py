@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from groundrules.domain.arrays import Floats, Numbers, padded
@@ -12,34 +13,43 @@ from groundrules.domain.exchange_rates import major_unit
 from groundrules.domain.market.securities import Market
 from .evidence.doubts import DRIFT, Stake
 
-_BASIS_POINTS = 10_000
+BASIS_POINTS = 10_000
+WHOLE = -1
+"""In place of a group, for an index that holds every group."""
 
 
-class Holdings(NamedTuple):
+@attrs.define(slots=False)
+class Holdings:
     """The value of each line in a launch's indices at one moment, and the group that it is held in."""
 
     values: Floats
     groups: Numbers
 
-    def weights(self, lines: Numbers, index_groups: Sequence[int | None]) -> Floats:
-        """A row for each index, given as its group or None for all, and a column for each of the lines."""
-        size = int(lines.max(initial=0)) + 1
-        values, groups = (padded(cells, max(size, len(cells)), 0) for cells in self)
-        totals = np.bincount(groups, values, max(group or 0 for group in index_groups) + 1)
-        rows = [
-            values[lines] / (totals.sum() or 1)
-            if group is None
-            else values[lines] * (groups[lines] == group) / (totals[group] or 1)
-            for group in index_groups
-        ]
-        return np.array(rows, np.float64)
+    def grown(self, size: int) -> Holdings:
+        return Holdings(padded(self.values, size, 0), padded(self.groups, size, 0))
+
+    @cached_property
+    def _totals(self) -> Floats:
+        totals: Floats = np.bincount(self.groups, self.values)  # type: ignore[assignment]
+        return np.where(totals > 0, totals, np.inf)
+
+    @cached_property
+    def total(self) -> float:
+        return float(self.values.sum()) or np.inf
+
+    def weights(self, lines: Numbers, index_groups: Numbers) -> Floats:
+        """A row for each index, given as a column of groups, and a column for each of the lines."""
+        values, groups = self.values[lines], self.groups[lines]
+        in_group = (index_groups == groups) * (values / self._totals[groups])
+        return np.where(index_groups == WHOLE, values / self.total, in_group)
 
 
 class Indices(NamedTuple):
     """A launch's indices on one day, or the whole market taken as one."""
 
     market: Market
-    groups: Sequence[int | None]
+    groups: Numbers
+    """A column with each index's group."""
     before: Holdings
     """At the close before."""
     after: Holdings
@@ -51,71 +61,78 @@ class Indices(NamedTuple):
     is_launch: bool = False
     """Whether this is the first open, at which every line counts as taken up."""
 
-    def impact(self, stake: Stake, *, is_its_day: bool, is_gross: bool = False) -> Floats:
-        """On each index. After its day, only a gross stake counts where no line enters or is reweighted."""
+    def impact(self, stake: Stake, *, is_its_day: bool, is_gross: bool = False) -> Floats | None:
+        """On each index, or None if they hold none of its lines.
+
+        After its day, only a gross stake counts where no line enters or is reweighted.
+        """
         if stake.nature in ("table", "unknown"):
-            part = (
-                1.0
-                if stake.nature == "unknown"
-                else DRIFT * stake.errors.get(self.family, 0) * (self.weighting == "supplied")
-            )
-            return np.full(len(self.groups), part * _BASIS_POINTS)
-        if stake.nature == "rate":
-            lines, errors = self._converted(stake)
-        else:
-            number = self.market.lines.number
-            known = {number[name]: error for name, error in stake.errors.items() if name in number}
-            lines, errors = np.array(list(known), np.intp), np.array(list(known.values()), np.float64)
+            return np.full(len(self.groups), self._of_the_whole(stake) * BASIS_POINTS)
+        lines, errors = self._converted(stake) if stake.nature == "rate" else self._named(stake)
+        if not len(lines):
+            return None
         before, after = self.before.weights(lines, self.groups), self.after.weights(lines, self.groups)
-        enters, leaves = (after > 0) & ((before == 0) | self.is_launch), (before > 0) & (after == 0)
-        if stake.nature in ("shares", "value"):
-            parts = DRIFT * self._misplaced(
-                stake, before * (is_its_day and stake.nature == "shares"), after, errors
-            )
-            if self.weighting != "cap" and not (self.weighting == "price" and stake.nature == "value"):
-                parts = (
-                    DRIFT
-                    * np.maximum(before, after)
-                    * (leaves | (enters & (not self.is_launch) & (self.weighting != "supplied")))
+        enters, leaves = (after > 0) & (before == 0), (before > 0) & (after == 0)
+        match stake.nature:
+            case "shares" | "value" if self._follows(stake):
+                # On its day the index may not have taken the figure up yet, so it is judged from the old one.
+                true = before * (is_its_day and stake.nature == "shares")
+                misplaced = np.where(
+                    true > 0, _scaled(true, errors) - true, after - _scaled(after, 1 / errors)
                 )
-        elif stake.nature == "absent":
-            total = self.after.values.sum() or np.inf
-            parts = (
-                DRIFT
-                * np.minimum(errors * self.market.rates_into(self.currency)[lines] / total, 1)
-                * np.array([[group is None] for group in self.groups])
-            )
-        elif stake.nature == "entry":
-            parts = after * enters * (not self.is_launch) * errors
-        elif stake.nature == "exit":
-            parts = before * leaves * errors
-        else:
-            # After its day the wrong figure is in the weights too, which bounds what mending it can move.
-            parts = (
-                np.maximum(before, after) * errors
-                if is_its_day
-                else after * (enters | is_gross) * _of_the_wrong(errors)
-            )
-            parts *= stake.nature != "income" or self.has_total_return
-        impacts: Floats = np.nansum(parts, axis=1) * _BASIS_POINTS
+                parts = DRIFT * abs(misplaced)
+            case "shares" | "value":
+                parts = DRIFT * (before * leaves + after * enters * (self.weighting != "supplied"))
+            case "absent":
+                part = errors * self.market.rates_into(self.currency)[lines] / self.after.total
+                parts = DRIFT * np.minimum(part, 1) * (self.groups == WHOLE)
+            case "entry":
+                parts = after * enters * errors
+            case "exit":
+                parts = before * leaves * errors
+            case "income" if not self.has_total_return:
+                return None
+            case _ if is_its_day:
+                parts = np.maximum(before, after) * errors
+            case _:
+                parts = after * (enters | is_gross | self.is_launch) * _of_the_wrong(errors)
+        impacts: Floats = np.where(parts > 0, parts, 0).sum(axis=1) * BASIS_POINTS
         return impacts
 
-    def _misplaced(self, stake: Stake, true: Floats, recorded: Floats, factors: Floats) -> Floats:
-        """The weight that a line has too much or too little of. The index may not have the new figure yet."""
-        return np.where(
-            true > 0, abs(_scaled(true, factors) - true), abs(recorded - _scaled(recorded, 1 / factors))
-        )
+    def _follows(self, stake: Stake) -> bool:
+        """Whether the weights follow the figure in doubt. Otherwise it can only change who is in."""
+        return self.weighting == "cap" or (self.weighting == "price" and stake.nature == "value")
+
+    def _of_the_whole(self, stake: Stake) -> float:
+        if stake.nature == "unknown":
+            return 1.0
+        if not self.family:
+            return DRIFT * sum(stake.errors.values())
+        return DRIFT * stake.errors.get(self.family, 0) * (self.weighting == "supplied")
+
+    def _named(self, stake: Stake) -> tuple[Numbers, Floats]:
+        """The stake's lines that count here, with their errors."""
+        number, before, after = self.market.lines.number, self.before.values, self.after.values
+        held = {
+            line: error
+            for name, error in stake.errors.items()
+            if (line := number.get(name)) is not None
+            and (after[line] or before[line] or stake.nature == "absent")
+        }
+        return np.array(list(held), np.intp), np.array(list(held.values()), np.float64)
 
     def _converted(self, stake: Stake) -> tuple[Numbers, Floats]:
-        """Every line, with the error in its rate into the index's currency."""
-        own = major_unit(self.currency)
-        codes = map(major_unit, self.market.currencies.ids)
-        errors = [max(stake.errors.get(code, 0), stake.errors.get(own, 0)) * (code != own) for code in codes]
-        return np.arange(len(self.market)), np.array(errors, np.float64)[self.market.currency]
+        """The lines whose rate into the index's currency is in doubt, with its error."""
+        own, codes = major_unit(self.currency), map(major_unit, self.market.currencies.ids)
+        by_currency = [
+            max(stake.errors.get(code, 0), stake.errors.get(own, 0)) * (code != own) for code in codes
+        ]
+        errors = np.array(by_currency, np.float64)[self.market.currency]
+        return errors.nonzero()[0], errors[errors != 0]
 
 
 def _of_the_wrong(errors: Floats) -> Floats:
-    """Errors that are parts of the true figure, as parts of the wrong one. One of 1 or more is an excess."""
+    """Errors as parts of the wrong figure, which is in the weights after its day. 1 or more is an excess."""
     return np.where(errors >= 1, errors / (1 + errors), np.minimum(errors / (1 - errors), 100))
 
 

@@ -38,7 +38,7 @@ def new_findings(inputs: Inputs) -> NewFindings:
 
 def _new_findings(inputs: Inputs) -> NewFindings:
     since = inputs.totals.affects_from
-    if since is None or (inputs.totals.families and not inputs.weights):
+    if since is None:
         return NewFindings()
     # Closes after a gap show that the days before them were due.
     earlier = Inputs(inputs.store, inputs.entry - (not inputs.has_draft))

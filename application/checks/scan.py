@@ -16,12 +16,12 @@ from groundrules.domain import index_days
 from groundrules.domain.wording import listed
 from ..calculation import checkpoints
 from ..calculation.inputs import Inputs
-from . import saved_scans, supplied_weights
+from . import saved_scans
 from .detectors import DETECTORS
 from .evidence import cures
 from .evidence.doubts import Doubt, Stake, doubt_id, joined
 from .evidence.market_day import Detector, MarketDay
-from .impact import Holdings, Indices
+from .impact import WHOLE, Holdings, Indices
 from .market_watch import MarketWatch
 from .saved_scans import Stretch
 
@@ -58,10 +58,7 @@ class Scan:
     @property
     def doubts(self) -> list[Doubt]:
         """By date, then id."""
-        doubts = (
-            *self._doubts.values(),
-            *supplied_weights.doubts_about_weights(self._inputs.weights, self._since),
-        )
+        doubts = self._doubts.values()
         kept = (
             doubt
             for doubt in doubts
@@ -167,9 +164,7 @@ class Scan:
 
 
 def finding_kinds() -> list[str]:
-    return sorted(
-        {_FAILED, supplied_weights.KIND, *(kind for detector in DETECTORS for kind in detector.KINDS)}
-    )
+    return sorted({_FAILED, *(kind for detector in DETECTORS for kind in detector.KINDS)})
 
 
 def _failure(day: date, detector: Detector, error: Exception) -> Doubt:
@@ -196,5 +191,6 @@ def _on_the_market(day: MarketDay, doubt: Doubt) -> float:
     if not stakes:
         return 0.0
     before, after = (Holdings(values, np.zeros(len(values), np.intp)) for values in day.market_values)
-    whole = Indices(day.market, (None,), before, after, day.currency)
-    return max(float(whole.impact(stake, is_its_day=True)[0]) for stake in stakes)
+    whole = Indices(day.market, np.array([[WHOLE]]), before, after, day.currency)
+    impacts = (whole.impact(stake, is_its_day=True) for stake in stakes)
+    return max((float(each[0]) for each in impacts if each is not None), default=0.0)

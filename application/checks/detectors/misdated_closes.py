@@ -33,8 +33,8 @@ class MisdatedCloses(Detector):
             dated, before, self.last_dated = closes.day, self.last_dated, closes.day
             if before and dated - before > _A_YEAR:
                 # A run stops before such a gap by itself, and nothing on its far side can be compared.
-                why = f"over a year after the last closes, of {before}. The year may be mistyped."
-                yield attrs.evolve(_doubt(day, dated, lines, why), stakes=(), is_notice=True)
+                late = f"over a year after the last closes, of {before}. The year may be mistyped."
+                yield attrs.evolve(_doubt(day, dated, lines, late), stakes=(), is_notice=True)
                 day.is_due = False
                 day.explained.update(lines.tolist())
                 continue

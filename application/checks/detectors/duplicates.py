@@ -27,7 +27,7 @@ class Seen(NamedTuple):
     id: str
     kind: str
     cash: float
-    """For each share, in the line's currency; 0 if it pays none."""
+    """For each share, in the line's currency; a spin-off's worth, or 0 if it pays nothing."""
     effect: float
     """The logarithm of what it multiplies the price by; of the shares' multiplier if there is no price."""
     counterparty: str | None
@@ -60,6 +60,8 @@ def _seen(day: MarketDay, applied: Applied) -> Seen:
         if isinstance(fact, CashPayment)
         else 0.0
     )
+    if fact.CHILD_FIELDS and applied.before > 0:
+        cash = applied.before - applied.after
     factor = max(applied.after / applied.before, 1e-9) if applied.before > 0 else 1 / float(fact.multiplier)
     return Seen(day.date, fact.id, fact.kind, cash, math.log(factor), fact.counterparty)
 

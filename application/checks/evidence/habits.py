@@ -8,8 +8,8 @@ import numpy as np
 
 from groundrules.domain.arrays import Flags, Floats, column, padded
 
-REGULAR = 0.905
-"""The presence from which a line is expected at every session. One absence takes it just below."""
+REGULAR = 0.915
+"""The presence from which a line is expected at every session. One absence takes it below for two."""
 # What is assumed of a line with no history, and for how many days of its own that counts.
 _FIRST_MOVE, _FIRST_MOVE_DAYS = 0.025, 4.0
 _FIRST_UNCHANGED = 0.3

@@ -25,7 +25,7 @@ def until(by, last, first=15):
     return lambda name, day: by if name == "AAA" and first <= day <= last else 1
 
 
-# AAA closes at 99 on day 14, and at 100 times its factor on day 15. BBB is half of that, and AAA is half the index.
+# AAA closes at 99 on day 14, and at 100 times its factor on day 15. BBB costs half as much.
 STOPS, HALVES = step(None), step(0.5)
 SLIPS = {
     "a bid in pounds on a line in pence": (STOPS, [fact("merger", price=1.2)], "wrong-exit-price"),

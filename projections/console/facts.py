@@ -1,16 +1,20 @@
-"""A fact's versions, and the changes that it caused."""
+"""The facts on record, each one's versions, and the changes that it caused."""
 
 from __future__ import annotations
 
+import json
 from datetime import date
 from typing import Any
 
 import attrs
 
-from groundrules.domain.errors import NotFoundError
-from groundrules.domain.facts.fields import stated_fields
+from groundrules.domain.errors import NotFoundError, Place
+from groundrules.domain.facts import Fact
+from groundrules.domain.facts.fields import kind_named, stated_fields
+from ..audit.log import tickers_meant
 from ..index_state import history
 from ..read_model.as_known import STANDS, KnownLedger, Recording, fact_from_row
+from ..read_model.journal import entry_at
 from ..results.rows import Rows
 
 
@@ -18,9 +22,64 @@ from ..results.rows import Rows
 class FactVersion:
     kind: str
     fields: dict[str, Any]
+    sentence: str
+    entry: int | None
     recording: Recording
     withdrawal: Recording | None
     withdrawal_reason: str | None
+
+
+@attrs.frozen
+class ListedFact:
+    id: str
+    kind: str
+    security: str | None
+    date: date
+    """The index day before whose open it applies."""
+    sentence: str
+    fields: dict[str, Any]
+    """All that it states, under the names of the events table's columns."""
+    position: int
+
+
+def list_facts(
+    known: KnownLedger,
+    *,
+    kind: str | None = None,
+    security: str | None = None,
+    start: date | None = None,
+    end: date | None = None,
+    offset: int = 0,
+    limit: int | None = None,
+) -> tuple[Rows[ListedFact], int]:
+    """One page of the facts that stand, by day and id; and how many there are."""
+    conditions = [STANDS, "date between :start and :end"]
+    values = {"start": str(start or date.min), "end": str(end or date.max)}
+    if kind is not None:
+        kind_named(kind, Place())
+        conditions.append("kind = :kind")
+        values["kind"] = kind
+    if security is not None:
+        named = "in (select value from json_each(:names))"
+        conditions.append(f"(security {named} or counterparty {named})")
+        values["names"] = json.dumps(tickers_meant(known, security))
+    source, rows = f"from facts where {' and '.join(conditions)}", Rows(ListedFact)
+    for position, *stored in known.query(
+        f"select position, kind, fields {source} order by date, id limit :limit offset :offset",
+        limit=-1 if limit is None else limit,
+        offset=offset,
+        **values,
+    ):
+        fact = fact_from_row(*stored)
+        about = fact.id, fact.kind, fact.security or None, fact.day
+        rows.append(ListedFact(*about, fact.sentence(), _stated(fact), position))
+    return rows, known.one(f"select count(*) {source}", **values)[0]
+
+
+def _stated(fact: Fact) -> dict[str, Any]:
+    """The fields that it states. A rulebook is given by its id."""
+    stated = stated_fields(fact)
+    return stated | ({"rulebook": stated["rulebook"].id} if "rulebook" in stated else {})
 
 
 def fact_versions(known: KnownLedger, fact_id: str) -> list[FactVersion]:
@@ -31,13 +90,19 @@ def fact_versions(known: KnownLedger, fact_id: str) -> list[FactVersion]:
         "where id = :id and position <= :known order by position desc",
         id=fact_id,
     ):
-        stated = stated_fields(fact_from_row(kind, fields))
-        if "rulebook" in stated:
-            stated["rulebook"] = stated["rulebook"].id
+        fact = fact_from_row(kind, fields)
         detail = ended and known.one("select detail from events where position = :at", at=ended)[0]
         reason = detail and detail.removeprefix(f"{fact_id}: ")
         versions.append(
-            FactVersion(kind, stated, known.recording(position), ended and known.recording(ended), reason)
+            FactVersion(
+                kind,
+                _stated(fact),
+                fact.sentence(),
+                entry_at(known, position),
+                known.recording(position),
+                ended and known.recording(ended),
+                reason,
+            )
         )
     if not versions:
         raise NotFoundError(f"No fact with the id {fact_id} is on record.")

@@ -10,22 +10,34 @@ from typing import Any
 import attrs
 
 from groundrules.domain.errors import NotFoundError, nearest
+from groundrules.domain.facts import Fact
 from ..index_state.history import Change
 from ..read_model.as_known import STANDS, KnownLedger
 from ..results.rows import Rows
-
-_NAMES_IT = "security = :id or counterparty = :id"
+from .profiles import profiles
 
 
 @attrs.frozen
 class ListedSecurity:
-    """A security as first recorded, under its latest name."""
+    """A security as it stood on a day, but for `shares`, which is as first recorded."""
 
     security: str
     name: str | None
     country: str | None
     currency: str | None
     shares: int | None
+    company: str | None
+    ticker: str | None
+    """What its closes are quoted under: its id, unless it has been renamed."""
+    isin: str | None
+    sedol: str | None
+    cusip: str | None
+    figi: str | None
+    ric: str | None
+    exchange: str | None
+    icb: str | None
+    icb_legacy: str | None
+    gcs: str | None
 
 
 @attrs.frozen
@@ -39,27 +51,28 @@ class TimelineRow:
     cause: str
 
 
-def list_securities(known: KnownLedger) -> Rows[ListedSecurity]:
-    """Every security, spun-off children included, by id."""
-    names, rows = known.names(), Rows(ListedSecurity)
-    founding = (fact for _, fact in known.facts("counterparty is not null") if fact.CHILD_FIELDS)
-    children: dict[str, Any] = {fact.securities[-1]: fact for fact in founding}
-    for key, row in sorted((children | known.securities()).items()):
-        rows.append(ListedSecurity(key, names.get(key), row.country, row.currency, row.shares))
-    return rows
+def list_securities(known: KnownLedger, day: date = date.max) -> Rows[ListedSecurity]:
+    """Every security as it stood on a day, spun-off children included, by id."""
+    _, *columns = attrs.fields_dict(ListedSecurity)
+    found = profiles(known, day).items()
+    return Rows(ListedSecurity, (ListedSecurity(key, *map(row.get, columns)) for key, row in found))
+
+
+def facts_naming(known: KnownLedger, security: str) -> list[Fact]:
+    return [fact for _, fact in known.facts("security = :id or counterparty = :id", id=security)]
 
 
 def description(known: KnownLedger, security: str) -> dict[str, Any]:
     """The stated columns of a security's row. It is empty for a security that only facts name."""
     if row := known.one(f"select fields from securities where security = :id and {STANDS}", id=security):
         return {name: value for name, value in json.loads(row[0]).items() if value is not None}
-    if known.facts(_NAMES_IT, id=security):
+    if facts_naming(known, security):
         return {}
     raise NotFoundError(f"No security {security} is on record.{nearest(security, known.security_ids())}")
 
 
-def timeline(known: KnownLedger, security: str, changes: Iterable[Change]) -> Rows[TimelineRow]:
+def timeline(facts: Iterable[Fact], changes: Iterable[Change]) -> Rows[TimelineRow]:
     """A security's facts, merged with its changes in every index, the latest first."""
-    rows = [TimelineRow(f.day, None, f.kind, None, f.id) for _, f in known.facts(_NAMES_IT, id=security)]
+    rows = [TimelineRow(f.day, None, f.kind, None, f.id) for f in facts]
     rows += [TimelineRow(row.date, row.index, row.change, row.rule, row.cause) for row in changes]
     return Rows(TimelineRow, sorted(rows, key=lambda row: row.date, reverse=True))

@@ -18,6 +18,7 @@ from ..files.readers.batch import read_rows
 from .companies import COUNTRIES, PER_DOLLAR, TRADES, CompanyMaker, codes_of
 
 Row = dict[str, Any]
+IsShut = Callable[[Row, date], bool]
 _DAYS_A_YEAR, _DAYS_A_QUARTER = 260, 65
 _QUIET_START = 3
 
@@ -46,12 +47,24 @@ class InventedMarket:
         """Everything, as `Ledger.record` takes it."""
         return [self.securities, self.events, self.rates, self.withholding, self.price_rows()]
 
-    def batch(self) -> Batch:
+    def between(self, first: date, last: date) -> InventedMarket:
+        """The same market with the closes and rates of only these days."""
+        kept = slice(self.days.index(first), self.days.index(last) + 1)
+        rates = [row for row in self.rates if first <= row["date"] <= last]
+        return attrs.evolve(
+            self,
+            days=self.days[kept],
+            rates=rates,
+            prices=self.prices[:, kept],
+            volumes=self.volumes[:, kept],
+        )
+
+    def batch(self, source: str = "the invented market") -> Batch:
         """The same as `tables`, without making a row of each price."""
         days, lines = (~np.isnan(self.prices.T)).nonzero()
         ordinals = np.array([day.toordinal() for day in self.days], np.int32)
         prices = Quotes(
-            "the invented market",
+            source,
             self.tickers,
             lines.astype(np.int32),
             ordinals[days],
@@ -70,14 +83,25 @@ class InventedMarket:
 
 
 def invent(
-    *, seed: int = 1, companies: int = 900, days: int = 300, start: date = date(2024, 1, 2), pace: float = 1.0
+    *,
+    seed: int = 1,
+    companies: int = 900,
+    days: int = 300,
+    start: date = date(2024, 1, 2),
+    pace: float = 1.0,
+    is_shut: IsShut | None = None,
 ) -> InventedMarket:
-    """A seeded market. At a `pace` of 1, some 5% of companies merge or list each year."""
-    return _MarketSimulator(seed, companies, days, start).invent(pace)
+    """A seeded market. At a `pace` of 1, some 5% of companies merge or list each year.
+
+    `is_shut` says whether a security's exchange is shut on a day. It then has no close, and no event.
+    """
+    return _MarketSimulator(seed, companies, days, start, is_shut).invent(pace)
 
 
 class _MarketSimulator:
-    def __init__(self, seed: int, companies: int, days: int, start: date) -> None:
+    def __init__(self, seed: int, companies: int, days: int, start: date, is_shut: IsShut | None) -> None:
+        self.is_shut = is_shut
+        self.shut_days: dict[str, set[int]] = {}
         self.chance, self.noise = random.Random(seed), np.random.default_rng(seed)
         self.maker, self.size = CompanyMaker(self.chance), companies
         self.days = list(islice(index_days.index_days(start, index_days.LATEST), days))
@@ -108,12 +132,25 @@ class _MarketSimulator:
                 if (line := self._pick(day)) is not None:
                     happen(line, day)
         prices = np.round(np.array(self.prices), 4).clip(min=0.0001)
+        for line in range(len(self.lines)):
+            prices[line, sorted(self._shut(line) - {0})] = np.nan
         withholding = [{"country": code, "withholding": 0.15 if code != "US" else 0.3} for code in COUNTRIES]
         tickers = [line["security"] for line in self.lines]
         volumes = np.array(self.volumes).round()
         return InventedMarket(
             self.days, self.securities, self.events, self._rates(), withholding, tickers, prices, volumes
         )
+
+    def _shut(self, line: int) -> set[int]:
+        row = self.lines[line]
+        if row["country"] not in self.shut_days:
+            shut = (number for number, day in enumerate(self.days) if self.is_shut and self.is_shut(row, day))
+            self.shut_days[row["country"]] = set(shut)
+        return self.shut_days[row["country"]]
+
+    def _is_free(self, line: int, day: int) -> bool:
+        """Whether it has nothing else going on, and trades on the day and the one before."""
+        return self.busy_until[line] < day and not self._shut(line) & {day - 1, day}
 
     def _rates(self) -> list[Row]:
         rows = []
@@ -157,7 +194,7 @@ class _MarketSimulator:
     def _pick(self, day: int) -> int | None:
         """A line with nothing else going on. Large ones are likelier, so that indices feel it."""
         line = self.trading[int(len(self.trading) * self.chance.random() ** 2)]
-        if self.busy_until[line] >= day or len(self.trading) < 3:
+        if not self._is_free(line, day) or len(self.trading) < 3:
             return None
         self.busy_until[line] = day + 1
         return line
@@ -183,7 +220,7 @@ class _MarketSimulator:
 
     def _quarterly(self, day: int) -> None:
         for line in range(day % _DAYS_A_QUARTER, len(self.lines), _DAYS_A_QUARTER):
-            if self._close(line, day) > 0.1 and self.prices[line][day] > 0 and self.busy_until[line] < day:
+            if self._close(line, day) > 0.1 and self.prices[line][day] > 0 and self._is_free(line, day):
                 self._event("dividend", line, day, amount=round(self._close(line, day) * 0.005, 4))
                 self._issue(line, day, self.chance.uniform(0.985, 1.015))
                 self.busy_until[line] = day
@@ -250,7 +287,9 @@ class _MarketSimulator:
         self._event("reclassification", line, day, **codes_of(self.chance.choice(TRADES)))
 
     def _float_change(self, line: int, day: int) -> None:
-        self._event("free_float_change", line, day, free_float=round(self.chance.uniform(0.04, 1), 2))
+        row, growth = self.lines[line], self.chance.uniform(0.7, 1.3)
+        row["free_float"] = round(min(row["free_float"] * growth, 1), 2)
+        self._event("free_float_change", line, day, free_float=row["free_float"])
 
     def _cash_return(self, line: int, day: int) -> None:
         self._event("special_dividend", line, day, amount=round(self._close(line, day) * 0.06, 4))

@@ -1,19 +1,20 @@
-"""How fast the console's index pages answer, and whether 20 readers see an error during a run.
+"""How fast the console's pages answer, and whether 20 readers see an error during a run.
 
-    python benchmarks/console.py LEDGER
+    python benchmarks/console.py [CASE]
 
-It works on a copy of the ledger, which must have been run. To give the run work, it launches `all-cap`
-again on the first published day, so that the run calculates and commits the whole history.
+CASE is a folder of files with a case.toml; by default, the real US market in ../shared/data. Its rulebooks
+are run up to the day before the last, so that Today has a day to check. A page that replays the rules keeps
+its answer until the ledger changes, so each is also timed just after a new entry, which is its worst case.
 """
 
 import argparse
 import itertools
-import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -21,10 +22,13 @@ from pathlib import Path
 import httpx
 
 from groundrules import Ledger
+from groundrules.domain import index_days
 
 PROGRAM = [sys.executable, "-m", "groundrules"]
-VIEWS = ("", "/changes", "/levels", "/divisor")
+VIEWS = ("", "/changes", "/levels", "/divisor", "/why")
+REPLAYING = ("/", "/check", "/forecast", "/upcoming", "/indices/global-100/files")
 REPEATS, READERS = 11, 20
+US_MARKET = Path(__file__).resolve().parents[2] / "shared" / "data" / "us-2021-2024"
 
 
 def timed(client, path):
@@ -37,12 +41,53 @@ def timed(client, path):
     return outcome, (time.perf_counter() - start) * 1000
 
 
-def page_times(client, paths):
+def page_times(client, paths, before_each=lambda: None):
     for path in paths:
-        outcomes, times = zip(*(timed(client, path) for _ in range(REPEATS)), strict=True)
+        outcomes, times = zip(*(before_each() or timed(client, path) for _ in range(REPEATS)), strict=True)
         if set(outcomes) != {200}:
             sys.exit(f"{path} answered {outcomes}")
-        print(f"{path:44} median {statistics.median(times):4.0f} ms, slowest {max(times):4.0f} ms")
+        print(f"  {path:52} median {statistics.median(times):5.0f} ms ({min(times):.0f} to {max(times):.0f})")
+
+
+def prepare(ledger, case):
+    settings = tomllib.loads((case / "case.toml").read_text())
+    ledger.record(*sorted(case.glob("*.csv*")))
+    for rulebook in settings["rulebooks"]:
+        ledger.launch(rulebook, on=settings["launch"])
+    ledger.run(through=index_days.shift(ledger.log(kind="prices", limit=1)[0].date, -1))
+
+
+def ordinary_pages(ledger):
+    indices = sorted(ledger.indices(), key=lambda row: row.constituents)
+    chosen = dict.fromkeys(["global-100", indices[-1].index])
+    security = ledger.show("global-100").constituents[0].security
+    return [
+        *("/indices", "/securities", "/journal", "/log", "/record/event/merger"),
+        *(
+            f"/security?id={security}",
+            f"/search?q={security}",
+            f"/indices/global-100/why?security={security}",
+        ),
+        *(f"/indices/{index}{view}" for index in chosen for view in VIEWS),
+    ]
+
+
+def measure(client, ledger, path):
+    rates = (n / 1000 for n in itertools.count(1))
+
+    def new_entry():
+        ledger.record(
+            [{"country": "IS", "withholding": next(rates), "effective": "2099-01-05"}], correct="benchmark"
+        )
+
+    pages = ordinary_pages(ledger)
+    print(f"{len(ledger.indices())} indices. Just after a new entry:")
+    page_times(client, REPLAYING, new_entry)
+    print("With nothing new:")
+    page_times(client, [*REPLAYING, *pages])
+    ledger.launch("all-cap", on=min(row.launched for row in ledger.indices()), as_="benchmark")
+    growing = ["/indices/benchmark", "/api/indices/benchmark", "/api/levels?index=benchmark"]
+    return readers_during_a_run(client, [*pages, *growing], path)
 
 
 def readers_during_a_run(client, paths, ledger):
@@ -68,23 +113,17 @@ def readers_during_a_run(client, paths, ledger):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("ledger", type=Path)
-    with tempfile.TemporaryDirectory() as folder:
-        copy = shutil.copy(parser.parse_args().ledger, Path(folder, "copy.db"))
-        with Ledger(copy) as ledger:
-            indices = sorted(ledger.indices(), key=lambda row: row.constituents)
-            ledger.launch("all-cap", on=min(row.launched for row in indices), as_="benchmark")
-        chosen = dict.fromkeys([indices[len(indices) // 2].index, indices[-1].index])
-        pages = [f"/indices/{index}{view}" for index in chosen for view in VIEWS]
-        command = [*PROGRAM, "serve", "--port", "0", "--db", copy]
+    parser.add_argument("case", type=Path, nargs="?", default=US_MARKET)
+    case = parser.parse_args().case
+    with tempfile.TemporaryDirectory() as folder, Ledger(path := Path(folder, "ledger.db")) as ledger:
+        prepare(ledger, case)
+        command = [*PROGRAM, "serve", "--port", "0", "--db", path]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
             try:
                 address, _, token = server.stdout.readline().split()[-1].partition("/sign-in?token=")
                 headers = {"Authorization": f"Bearer {token}"}
                 with httpx.Client(base_url=address, headers=headers, timeout=120, trust_env=False) as client:
-                    page_times(client, ["/", *pages])
-                    growing = ["/indices/benchmark", "/api/indices/benchmark", "/api/levels?index=benchmark"]
-                    return 0 if readers_during_a_run(client, ["/", *pages, *growing], copy) else 1
+                    return 0 if measure(client, ledger, path) else 1
             finally:
                 server.terminate()
 

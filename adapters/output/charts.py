@@ -96,7 +96,7 @@ def chart(
         value_ticks=[Tick(y(step), _value_label(step, steps)) for step in steps],
         date_ticks=[Tick(x(day), label) for day, label in _date_labels(list(main))],
         marks=[(x(mark.day), y(main[mark.day]), mark) for mark in marks if mark.day in main],
-        cursor=x(cursor) if cursor and first <= cursor < last else None,
+        cursor=x(cursor) if cursor and first <= cursor <= last else None,
         band=(x(band[0]), max(x(band[1]) - x(band[0]), 0.3)) if band and band[1] >= first else None,
         readout=_readout(list(main), {line.name: dict(line.points) for line in series}),
     )

@@ -13,6 +13,7 @@ import uvicorn
 from groundrules.domain.errors import InputError
 from .app import create_app
 from .security.guard import LOOPBACK_NAMES, MEGABYTE, Hosts, host_name
+from .security.rate_limits import RateLimits
 
 
 class Server:
@@ -27,6 +28,7 @@ class Server:
         names: Sequence[str] = (),
         upload_megabytes: int = 64,
         by: str | None = None,
+        limits: RateLimits | None = None,
     ) -> None:
         allowed = frozenset(map(_allowed_name, names))
         self._socket = _listen(host, port)
@@ -34,7 +36,9 @@ class Server:
         bound = ipaddress.ip_address(address)
         own = {socket.gethostname().lower()} if bound.is_unspecified else {host.lower(), address}
         hosts = Hosts(LOOPBACK_NAMES | allowed | own, any_address=bound.is_unspecified)
-        app = create_app(location, by=by, hosts=hosts, upload_bytes=upload_megabytes * MEGABYTE)
+        app = create_app(
+            location, by=by, hosts=hosts, upload_bytes=upload_megabytes * MEGABYTE, limits=limits
+        )
         shown = ("127.0.0.1" if bound.version == 4 else "::1") if bound.is_unspecified else host
         self.url = f"http://[{shown}]:{port}" if ":" in shown else f"http://{shown}:{port}"
         self.token: str = app.state.access.owner_secret

@@ -23,6 +23,11 @@ MERGER = {"kind": "merger", "security": "C050", "effective": "2024-07-16", "acqu
 LATE_DELETION = {"id": "late", "kind": "deletion", "security": "C002", "effective": "2024-07-10", "price": 0}
 
 
+def closes_of(day, price, **others):
+    """A day's closes: the same for every company but those named."""
+    return [{"date": day, "security": f"C{n:03}", "price": others.get(f"C{n:03}", price)} for n in COMPANIES]
+
+
 def build(path, name=lambda n: f"Company {n}", by="loader"):
     securities = [
         {
@@ -35,11 +40,7 @@ def build(path, name=lambda n: f"Company {n}", by="loader"):
         }
         for n in COMPANIES
     ]
-    prices = [
-        {"date": day, "security": f"C{n:03}", "price": 100 + count}
-        for count, day in enumerate(DAYS)
-        for n in COMPANIES
-    ]
+    prices = [row for count, day in enumerate(DAYS) for row in closes_of(day, 100 + count)]
     with Ledger(path, by=by) as ledger:
         ledger.record(securities, prices)
         for rulebook in ("global-100", "cnbc-300"):
@@ -58,7 +59,14 @@ class Site:
         headers = {"Authorization": f"Bearer {token}"} if token else {}
         # No certificates to load and no proxy: it only ever talks to this server.
         self.clients.append(
-            httpx.Client(base_url=self.url, headers=headers, verify=False, trust_env=False, timeout=60)
+            httpx.Client(
+                base_url=self.url,
+                headers=headers,
+                verify=False,
+                trust_env=False,
+                timeout=60,
+                follow_redirects=bool(token),
+            )
         )
         return self.clients[-1]
 
@@ -69,11 +77,13 @@ class Site:
         """A client with a session's cookie, and the key that its forms need."""
         client = self.client()
         page = client.post("/sign-in", data={"token": token}, follow_redirects=True)
+        client.follow_redirects = True
         return client, re.search(r'name="form_key" value="([^"]+)"', page.text)[1]
 
 
 @contextmanager
 def serving(path, **options):
+    """`path` may also be a database's URL."""
     server = Server(str(path), by="starter", **options)
     thread = threading.Thread(target=server.run, daemon=True)
     thread.start()
@@ -92,28 +102,58 @@ def serving(path, **options):
 class Page(HTMLParser):
     """A page's elements, text and table rows, as a browser would parse them."""
 
-    def __init__(self, response):
+    def __init__(self, response, without=None):
         super().__init__()
-        self.status, self.elements, self.rows, self._parts, self._in_cell = (
-            response.status_code,
-            [],
-            [],
-            [],
-            False,
-        )
-        self.feed(response.text)
+        self.status, self.elements, self.rows = response.status_code, [], []
+        self._parts, self._in_cell, self._select = [], False, None
+        self.response, self.forms, self.anchors, self._open = response, [], [], None
+        self.feed(re.sub(f"(?s)<{without}.*</{without}>", "", response.text) if without else response.text)
         self.text = " ".join("".join(self._parts).split())
         self.rows = [[cell.strip() for cell in row] for row in self.rows if row]
 
     def handle_starttag(self, tag, attrs):
         self.elements.append((tag, dict(attrs)))
+        self._note_form(tag, dict(attrs))
         if tag == "tr":
             self.rows.append([])
         elif tag == "td":
             self.rows[-1].append("")
             self._in_cell = True
 
+    def _note_form(self, tag, attrs):
+        if tag == "form":
+            self.forms.append({"action": attrs.get("action"), "fields": {}, "buttons": {}})
+        elif (
+            tag == "input" and attrs.get("value") and (attrs.get("type") != "checkbox" or "checked" in attrs)
+        ):
+            self.forms[-1]["fields"][attrs["name"]] = attrs["value"]
+        elif tag in ("button", "select", "a") or (tag == "option" and "selected" in attrs):
+            self._open = (tag, attrs, len(self._parts))
+            self._select = attrs["name"] if tag == "select" else self._select
+
+    def request(self, button, **changes):
+        """The address and the fields that pressing a button would post."""
+        form = next(form for form in self.forms if button in form["buttons"])
+        return form["action"], form["fields"] | form["buttons"][button] | changes
+
+    def press(self, client, button, files=None, **changes):
+        address, fields = self.request(button, **changes)
+        return Page(client.post(address, data=fields, files=files))
+
+    def follow(self, client, words):
+        """The page behind the first link whose text starts with these words."""
+        return Page(client.get(next(address for text, address in self.anchors if text.startswith(words))))
+
     def handle_endtag(self, tag):
+        if self._open and self._open[0] == tag:
+            _, attrs, start = self._open
+            text = " ".join("".join(self._parts[start:]).split())
+            if tag == "a":
+                self.anchors.append((text, attrs["href"]))
+            elif tag == "option":
+                self.forms[-1]["fields"][self._select] = text
+            elif tag == "button" and "disabled" not in attrs:
+                self.forms[-1]["buttons"][text] = {attrs["name"]: attrs["value"]} if "name" in attrs else {}
         self._in_cell = self._in_cell and tag != "td"
 
     def handle_data(self, data):

@@ -1,1 +1,1 @@
-"""The pages of the console, a module for each part of it."""
+"""The pages of the console: a folder for each part of it, and here those that belong to none."""

@@ -1,5 +1,18 @@
 """The routers of every page that needs a token."""
 
-from . import audit, index, operate, overview, record, why
+from . import reference, search, work
+from .delivery import files, forecast, reconcile, report
+from .desk import corrections, events, findings, managing, mending, publishing, start, today, uploads
+from .indices import index, overview, rules, why
+from .records import facts, log, securities, verify
 
-ROUTERS = [module.router for module in (overview, index, why, audit, record, operate)]
+ROUTERS = [
+    module.router
+    for module in (
+        *(today, start, findings, publishing, uploads, events, corrections, mending, managing),
+        *(overview, index, why, rules),
+        *(securities, facts, log, verify),
+        *(forecast, files, reconcile, report),
+        *(search, reference, work),
+    )
+]

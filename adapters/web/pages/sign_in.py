@@ -8,8 +8,10 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Request
 from fastapi.responses import RedirectResponse, Response
 
-from ..requests.context import Posted, render
+from ..requests.context import Posted
+from ..requests.rendering import render
 from ..security.access import SESSION_SECONDS, Access
+from ..security.guard import address_of
 
 router = APIRouter()
 
@@ -30,7 +32,9 @@ def by_form(
     """The redirect takes the token out of the address bar."""
     access: Access = request.app.state.access
     next = next if _OWN_ADDRESS.fullmatch(next) else "/"
+    request.app.state.limits.allow_sign_in(address_of(request))
     if (key := access.sign_in(token.strip())) is None:
+        request.app.state.limits.count_failed_sign_in(address_of(request))
         fault = (
             "That token is not valid. It may have been revoked, or be from an earlier start of the server."
         )

@@ -4,91 +4,93 @@ from __future__ import annotations
 
 import secrets
 from collections.abc import AsyncIterator, Iterator
+from contextlib import AbstractContextManager
+from datetime import date
 from functools import cached_property
 from typing import Annotated, Any
-from urllib.parse import quote, urlencode
 
 from fastapi import Depends, HTTPException, Request
 from fastapi.responses import HTMLResponse
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.datastructures import FormData
 
+from groundrules.domain.errors import InputError
+from groundrules.projections.console.search import suggestions
+from groundrules.projections.index_state.caveats import Caveats
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.queries import was_ever_recorded
 from ..security.access import Caller
-from .filters import FILTERS
-from .ledgers import ServedLedger
+from ..security.guard import is_api
+from .filters import caveat
+from .ledgers import LedgerPool, ServedLedger
+from .rendering import Page, link, render
 
 FORM_KEY = "form_key"
 _MOST_FILES = 200
 
 
-def link(path: str, **query: Any) -> str:
-    stated = urlencode({name: value for name, value in query.items() if value not in (None, "")})
-    return f"{quote(path)}?{stated}" if stated else quote(path)
-
-
-templates = Environment(
-    loader=PackageLoader("groundrules.adapters.web"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-    auto_reload=False,
-    finalize=lambda value: "" if value is None else value,
-)
-templates.filters |= FILTERS
-templates.globals["link"] = link
-
-
-def render(request: Request, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
-    shared = {
-        "signed_in": getattr(request.state, "caller", None),
-        "path": request.scope["path"],
-        "request": None,
-    }
-    page = templates.get_template(f"{template}.html").render(shared | context)
-    return HTMLResponse(page.encode(errors="replace"), status)
-
-
 class LedgerRequest:
     """One HTTP request, with its caller and the ledger that is lent to it."""
 
-    def __init__(self, http: Request, ledger: ServedLedger) -> None:
-        self.http, self.ledger = http, ledger
+    def __init__(self, http: Request, ledger: ServedLedger, *, only_present: bool = False) -> None:
+        """With `only_present` it answers as known now, and merely hands `known_at` on in its links."""
+        self.http, self.ledger, self.only_present = http, ledger, only_present
         self.caller: Caller = http.state.caller
+        self.pool: LedgerPool = http.app.state.ledgers
         self.at, self.known_at = self.get("at"), self.get("known_at")
 
     def get(self, name: str) -> str | None:
         """A query parameter. A field left empty counts as absent."""
         return self.http.query_params.get(name, "").strip() or None
 
+    def needed(self, name: str) -> str:
+        if (given := self.get(name)) is None:
+            raise InputError(f"This address lacks its {name}. Use the search, or follow a link.")
+        return given
+
     @cached_property
     def known(self) -> KnownLedger:
         """The ledger at one position for the whole page, so that a run cannot make its parts disagree."""
-        return self.ledger.known(self.known_at)
+        return self.ledger.known(None if self.only_present else self.known_at)
 
     @property
     def position(self) -> int:
         return self.known.position
 
-    def link(self, path: str, **query: Any) -> str:
+    def verifying(self) -> AbstractContextManager[None]:
+        """Be the one verification that is running, or be refused with a 429."""
+        return self.pool.verifying()
+
+    def suggestions(self, what: str) -> list[tuple[str, str]]:
+        return suggestions(self.known, what)
+
+    @cached_property
+    def _caveats(self) -> Caveats:
+        return Caveats(self.known, list(self.known.indices), date.min, date.max)
+
+    def caveat(self, index: str, day: date | None) -> str | None:
+        """The word that must stand beside an index's close, if anything is known against it."""
+        doubts, error = self._caveats.of(index, day, 1.0) if day else (None, None)
+        return caveat(doubts, error)
+
+    def doubts(self, index: str, day: date) -> list[str]:
+        """The ids of the open findings that a close went out through."""
+        return list(self._caveats.findings(index, day))
+
+    def link(self, path: str, /, **query: Any) -> str:
         """The address of another page, as known at the same time."""
         return link(path, **{"known_at": self.known_at} | query)
 
     def here(self, **changes: Any) -> str:
         """This page's address with other parameters, from its first rows unless `page` says otherwise."""
-        stated = dict(self.http.query_params) | {"page": None} | changes
-        query = urlencode({name: value for name, value in stated.items() if value not in (None, "")})
-        return quote(self.http.scope["path"]) + (f"?{query}" if query else "")
+        return link(self.http.scope["path"], **dict(self.http.query_params) | {"page": None} | changes)
 
     def kept(self, *replaced: str) -> list[tuple[str, str]]:
         """The parameters that a form with these fields must carry along."""
         dropped = (*replaced, "page", "before")
         return [(name, value) for name, value in self.http.query_params.items() if name not in dropped]
 
-    def security(self, security: str | None) -> str | None:
-        return self.link("/security", id=security) if security else None
+    def security(self, security: str | None, **query: Any) -> str | None:
+        return self.link("/security", id=security, **query) if security else None
 
     def index(self, index: str, part: str = "", **query: Any) -> str:
         return self.link(f"/indices/{index}{part}", **query)
@@ -96,16 +98,31 @@ class LedgerRequest:
     def why(self, index: str, security: str | None, at: Any) -> str:
         return self.index(index, "/why", security=security, at=at)
 
+    def clause(self, index: str, rule: str, at: Any) -> str:
+        """The address of our statement of a rule, in the rulebook that an index followed on a day."""
+        return self.index(index, "/rules", at=at, clause=rule) + "#chosen"
+
     def cause(self, cause: str | None) -> str | None:
         return self.link("/fact", id=cause) if cause and was_ever_recorded(self.known, cause) else None
 
+    def entry(self, number: int | None) -> str | None:
+        return self.link("/entry", number=number) if number else None
+
     def page(self, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
-        return render(self.http, template, status, request=self, **context)
+        return self.show(Page(template, context, status))
+
+    def show(self, page: Page, **more: Any) -> HTMLResponse:
+        return render(self.http, page.template, page.status, request=self, **{**page.context, **more})
 
 
-def _with_ledger(request: Request) -> Iterator[LedgerRequest]:
-    with request.app.state.ledgers.lend() as ledger:
-        yield LedgerRequest(request, ledger)
+def _as_known(http: Request) -> Iterator[LedgerRequest]:
+    with http.app.state.ledgers.lend(or_empty=not is_api(http)) as ledger:
+        yield LedgerRequest(http, ledger)
+
+
+def _in_the_present(http: Request) -> Iterator[LedgerRequest]:
+    with http.app.state.ledgers.lend(or_empty=True) as ledger:
+        yield LedgerRequest(http, ledger, only_present=True)
 
 
 async def posted_form(request: Request) -> AsyncIterator[FormData]:
@@ -119,6 +136,8 @@ async def posted_form(request: Request) -> AsyncIterator[FormData]:
         yield form
 
 
-CurrentRequest = Annotated[LedgerRequest, Depends(_with_ledger)]
+CurrentRequest = Annotated[LedgerRequest, Depends(_as_known)]
+PresentRequest = Annotated[LedgerRequest, Depends(_in_the_present)]
+"""For a page that cannot look back. Its banner says so to someone who is looking back."""
 Posted = Annotated[FormData, Depends(posted_form)]
 """The fields of a form that carried the session's key."""

@@ -9,7 +9,11 @@ from typing import Any
 
 from markupsafe import Markup, escape
 
-from groundrules.domain.wording import counted, printable
+from groundrules.domain.wording import counted, figure, printable
+
+_LABELS = {name: name.upper() for name in ("icb", "gcs", "isin", "sedol", "cusip", "figi", "ric")}
+_LABELS |= {"icb_legacy": "ICB, before 2021", "columns": "Column names", "where": "Rows to keep"}
+_LABELS |= {"drop": "Rows to leave out", "ignore": "Columns to leave out", "decimal": "Decimal mark"}
 
 
 def level(value: float | None) -> str:
@@ -32,6 +36,10 @@ def divisor(value: float | None) -> str:
     return "" if value is None else f"{value:,.2f}" if value >= 1e5 else f"{value:,.6f}"
 
 
+def exact(value: float | str | None) -> str:
+    return figure(value) if isinstance(value, int | float) else text(value)
+
+
 def percent(value: float | None) -> str:
     return "" if value is None else f"{value:.2%}"
 
@@ -50,12 +58,29 @@ def points(value: float | None) -> str:
     return signed(value, 4)
 
 
+def caveat(doubts: str | None, error_bp: float | None) -> str | None:
+    """For a level that was corrected forward, or published through an open finding."""
+    return "in error" if error_bp is not None else "in doubt" if doubts else None
+
+
 def direction(value: float | None) -> str:
     return "" if not value else "up" if value > 0 else "down"
 
 
 def words(code: str | None) -> str:
     return (code or "").replace("_", " ")
+
+
+def label(name: str) -> str:
+    """A field's or a kind's name as a heading."""
+    return _LABELS.get(name) or sentence(words(name))
+
+
+def country(code: str | None) -> str:
+    import pycountry
+
+    found = pycountry.countries.get(alpha_2=code) if code else None
+    return getattr(found, "common_name", None) or getattr(found, "name", None) or code or ""
 
 
 def sentence(text: str) -> str:
@@ -82,6 +107,11 @@ def basis_points(value: float) -> str:
     return f"{value:,.2f} bp" if value >= 0.01 or not value else f"{value:.1g} bp"
 
 
+def with_code(words: str) -> Markup:
+    """Text, escaped, with what is between backticks set as code."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(words))))
+
+
 def marked(message: str) -> Markup:
     """A message, escaped, with its commands set as code and its dates kept on one line."""
     html = re.sub("`(groundrules [a-z -]+)`", r"<code>\1</code>", str(escape(printable(message))))
@@ -89,8 +119,9 @@ def marked(message: str) -> Markup:
 
 
 NUMBERS: dict[str, Callable[[Any], str]] = {
-    f.__name__: f for f in (level, whole, price, factor, divisor, percent, move, signed, points)
+    f.__name__: f for f in (level, whole, exact, price, factor, divisor, percent, move, signed, points)
 }
 FILTERS: dict[str, Any] = NUMBERS | {
-    f.__name__: f for f in (direction, words, sentence, text, basis_points, marked, counted)
+    f.__name__: f
+    for f in (direction, label, country, words, sentence, text, basis_points, with_code, marked, counted)
 }

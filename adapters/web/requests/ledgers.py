@@ -6,12 +6,15 @@ import threading
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 
+from groundrules.adapters.databases.connection import IN_MEMORY, NoLedgerError
 from groundrules.adapters.python.ledger import Ledger
-from groundrules.application.analysis.upcoming import Scheduled
+from groundrules.application.calculation.inputs import Inputs
 from groundrules.projections.index_state.moments import KnownAt
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.storage import streams
+from ..security.rate_limits import too_many
 
 _MOST_IDLE = 24
 
@@ -31,27 +34,35 @@ class ServedLedger(Ledger):
         """How many entries the journal has. Unlike the position, a real-time feed does not move it."""
         return self._model().store.head(streams.JOURNAL).version
 
+    def launches(self) -> list[str]:
+        return list(Inputs(self._model().store).launches)
+
+    def priced_days(self) -> tuple[date | None, date | None]:
+        """The first and the last date with a close."""
+        totals = Inputs(self._model().store).totals
+        return totals.first_priced, totals.last_priced
+
 
 class LedgerPool:
     def __init__(self, location: str, by: str | None = None) -> None:
-        self._location, self._by = location, by
+        self.location, self._by = location, by
+        self.confirming = threading.Lock()
+        """Held from the last look at an effect until it is recorded."""
+        self._verifying = threading.Lock()
         self._idle: deque[ServedLedger] = deque()
-        self._schedule: tuple[int, list[Scheduled]] = (-1, [])
-        self._scheduling = threading.Lock()
-
-    def upcoming(self, ledger: ServedLedger) -> list[Scheduled]:
-        """The schedule, worked out once for each position: it replays the rules from a checkpoint."""
-        with self._scheduling:
-            if (position := ledger.position) != self._schedule[0]:
-                self._schedule = (position, ledger.upcoming())
-            return self._schedule[1]
+        self._exists = False
 
     @contextmanager
-    def lend(self) -> Iterator[ServedLedger]:
+    def lend(self, *, or_empty: bool = False) -> Iterator[ServedLedger]:
+        """With `or_empty`, an empty ledger stands in until the real one is made. Never write to that."""
+        if or_empty and not self._has_been_made():
+            with ServedLedger(IN_MEMORY, by=self._by) as empty:
+                yield empty
+            return
         try:
             ledger = self._idle.pop()
         except IndexError:
-            ledger = ServedLedger(self._location, by=self._by)
+            ledger = ServedLedger(self.location, by=self._by)
         try:
             yield ledger
         except BaseException:
@@ -62,6 +73,26 @@ class LedgerPool:
             self._idle.append(ledger)
         else:
             ledger.close()
+
+    def _has_been_made(self) -> bool:
+        """Once true it stays so: a ledger that vanishes is a fault, and no fresh start."""
+        if not self._exists:
+            try:
+                with self.lend() as ledger:
+                    ledger.journal_length()
+            except NoLedgerError:
+                return False
+            self._exists = True
+        return True
+
+    @contextmanager
+    def verifying(self) -> Iterator[None]:
+        if not self._verifying.acquire(blocking=False):
+            raise too_many("A verification is running, and only one runs at a time. Try again after it.", 10)
+        try:
+            yield
+        finally:
+            self._verifying.release()
 
     def close(self) -> None:
         while self._idle:

@@ -16,7 +16,7 @@ from groundrules.application.publishing.results import HeldError
 from groundrules.domain import errors
 from groundrules.storage.chain import VerificationError
 from ..security.guard import HEADERS, is_api
-from .context import render
+from .rendering import render
 
 _KINDS: list[tuple[type[Exception], int, str]] = [
     (errors.InputError, 422, "input"),
@@ -29,7 +29,14 @@ _KINDS: list[tuple[type[Exception], int, str]] = [
     (errors.LedgerError, 503, "ledger"),
     (errors.GroundrulesError, 422, "refused"),
 ]
-_HTTP_KINDS = {401: "token", 403: "forbidden", 404: "not_found", 405: "method", 413: "too_large"}
+_HTTP_KINDS = {
+    401: "token",
+    403: "forbidden",
+    404: "not_found",
+    405: "method",
+    413: "too_large",
+    429: "too_many",
+}
 _PLAINER = {
     "Not Found": "There is nothing at this address.",
     "Method Not Allowed": "This address does not take that method.",

@@ -10,7 +10,6 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import attrs
 from starlette.datastructures import UploadFile
@@ -27,8 +26,6 @@ class Upload:
     owner: str
     folder: TemporaryDirectory[str]
     paths: list[Path]
-    options: dict[str, Any]
-    """The keywords of `record` that were previewed."""
     expires: float
 
 
@@ -57,10 +54,10 @@ class Uploads:
         self._kept: dict[str, Upload] = {}
         self._lock = threading.Lock()
 
-    def keep(self, owner: str, files: Iterable[UploadFile], options: dict[str, Any]) -> str:
+    def keep(self, owner: str, files: Iterable[UploadFile]) -> str:
         folder, key = scratch_folder(), secrets.token_urlsafe(16)
         try:
-            upload = Upload(owner, folder, save(files, folder.name), options, time.time() + _KEPT_SECONDS)
+            upload = Upload(owner, folder, save(files, folder.name), time.time() + _KEPT_SECONDS)
         except BaseException:
             folder.cleanup()
             raise

@@ -15,15 +15,17 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from groundrules.domain.errors import LedgerError
 from .access import Access, Caller
+from .rate_limits import RateLimits
 
 MEGABYTE = 1 << 20
 SIGN_IN_BYTES = 8192
 FORM_BYTES = MEGABYTE
 JSON_BYTES = 8 * MEGABYTE
-UPLOAD_PATHS = ("/record/upload", "/api/record", "/api/preview/files")
+UPLOAD_PATHS = ("/record/upload", "/reconcile", "/api/record", "/api/preview/files")
 LOOPBACK_NAMES = frozenset({"localhost", "127.0.0.1", "::1"})
 
-_POSTS_THAT_READ = ("/sign-out", "/verify")
+_OPEN_PATHS = ("/sign-in", "/healthz")
+_POSTS_THAT_READ = ("/sign-out", "/verify", "/reconcile")
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+))(?::[0-9]{1,5})?")
 HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
@@ -62,6 +64,11 @@ def _is_address(name: str) -> bool:
     return True
 
 
+def address_of(request: Request) -> str:
+    """The client's address. Behind a proxy on this machine, uvicorn takes it from `X-Forwarded-For`."""
+    return request.client.host if request.client else ""
+
+
 def is_api(request: Request) -> bool:
     path: str = request.scope["path"]
     return path.startswith("/api/") or path in ("/api", "/openapi.json")
@@ -71,6 +78,7 @@ def is_api(request: Request) -> bool:
 class Guard:
     app: ASGIApp
     access: Access
+    limits: RateLimits
     hosts: Hosts
     upload_bytes: int
     refuse: Callable[[Request, Exception], Response]
@@ -85,7 +93,8 @@ class Guard:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
-                headers.update(HEADERS)
+                for name, value in HEADERS.items():
+                    headers.setdefault(name, value)
                 headers["Cache-Control"] = "no-cache" if scope["path"].startswith("/static/") else "no-store"
             await send(message)
 
@@ -111,8 +120,11 @@ class Guard:
             )
         if not reads and _from_another_site(request):
             raise HTTPException(403, "This request came from another site, so nothing was done.")
-        if path != "/sign-in" and not (reads and path.startswith("/static/")):
+        if path in _OPEN_PATHS:
+            self.limits.count_request(path, address_of(request))
+        elif not (reads and path.startswith("/static/")):
             request.state.caller = caller = self._caller(request, reads=reads)
+            self.limits.count_request("token", caller.name)
             if not reads and not caller.may_write and path not in _POSTS_THAT_READ:
                 raise HTTPException(
                     403, f"The token of {caller.name} is read-only. This needs an operator's."
@@ -125,11 +137,13 @@ class Guard:
         caller = None
         scheme, _, secret = request.headers.get("authorization", "").partition(" ")
         if scheme.lower() == "bearer":
-            caller = self.access.by_token(secret.strip())
+            if (caller := self.access.by_token(secret.strip())) is None:
+                self.limits.count_wrong_token(address_of(request), secret)
         # The API has no form key, so a cookie, which a browser sends unasked, may only read it.
         elif reads or not is_api(request):
             caller = self.access.by_session(request.cookies.get(self.access.cookie, ""))
         if caller is None:
+            self.limits.count_request("stranger", address_of(request))
             raise HTTPException(
                 401,
                 "A valid token is needed. Send it as `Authorization: Bearer TOKEN`.",

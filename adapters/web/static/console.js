@@ -2,6 +2,8 @@
 "use strict";
 
 const REFRESH_MILLISECONDS = 3000;
+const PROGRESS_MILLISECONDS = 500;
+const TYPING_MILLISECONDS = 150;
 const figure = new Intl.NumberFormat("en-GB", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
 
 function followPointer(plot) {
@@ -29,7 +31,7 @@ function followPointer(plot) {
     readout.hidden = true;
   });
   svg.addEventListener("click", (event) => {
-    if (event.pointerType === "touch" || event.target.closest("a")) return;
+    if (!plot.dataset.at || event.pointerType === "touch" || event.target.closest("a")) return;
     const url = new URL(plot.dataset.at, location.href);
     url.searchParams.set("at", days[nearest(event)]);
     location.assign(url);
@@ -55,6 +57,36 @@ async function refresh(notice) {
   setTimeout(refresh, REFRESH_MILLISECONDS, notice);
 }
 
+async function followWork(card) {
+  const [bar, words] = ["progress", "[data-words]"].map((part) => card.querySelector(part));
+  try {
+    const work = await (await fetch(card.dataset.work)).json();
+    if (!work) return location.reload();
+    if (work.total) [bar.max, bar.value] = [work.total, work.done];
+    words.textContent = `${work.total ? `${work.done} of ${work.total} · ` : ""}${work.seconds} s`;
+  } catch {
+    words.textContent = "The server is out of reach, or you are signed out. Reload to see how the work stands.";
+  }
+  setTimeout(followWork, PROGRESS_MILLISECONDS, card);
+}
+
+// The page's own list holds ids and names. The search also knows former tickers and identifiers.
+function suggest(input) {
+  let timer;
+  input.addEventListener("input", () => {
+    clearTimeout(timer);
+    timer = setTimeout(async () => {
+      const [typed, url] = [input.value, new URL(input.list.dataset.search, location.href)];
+      url.searchParams.set("q", typed);
+      const response = typed.trim() && (await fetch(url).catch(() => null));
+      const found = response?.ok && (await response.json());
+      if (found && typed === input.value) input.list.replaceChildren(...found.map(([id, name]) => new Option(name, id)));
+    }, TYPING_MILLISECONDS);
+  });
+}
+
+document.querySelectorAll("[data-work]").forEach(followWork);
+document.querySelectorAll("input[list=securities]").forEach(suggest);
 document.querySelectorAll("[data-readout]").forEach(followPointer);
 document.querySelectorAll("[data-refresh]").forEach((n) => setTimeout(refresh, REFRESH_MILLISECONDS, n));
 (document.querySelector("[aria-invalid]") ?? document.querySelector("[data-focus]"))?.focus();

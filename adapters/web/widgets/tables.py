@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Sequence
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 import attrs
@@ -29,6 +28,11 @@ class Column:
     link: Callable[[Any], str | None] | None = None
     minor: bool = False
     bar: bool = False
+    value: Callable[[Any], Any] | None = None
+    """For a column that is no field of the row."""
+
+    def of(self, row: Any) -> Any:
+        return self.value(row) if self.value else getattr(row, self.key)
 
     @property
     def numeric(self) -> bool:
@@ -71,12 +75,13 @@ def paged(request: LedgerRequest, rows: Rows[Any], columns: Sequence[Column], so
     """The page that the parameters `q`, `sort` and `page` ask for. `sort` is the default."""
     chosen = list(rows)
     if wanted := (request.get("q") or "").casefold():
-        keys = [column.key for column in columns if not column.numeric]
-        chosen = [row for row in chosen if any(wanted in str(getattr(row, k) or "").casefold() for k in keys)]
+        worded = [column for column in columns if not column.numeric]
+        chosen = [row for row in chosen if any(wanted in str(c.of(row) or "").casefold() for c in worded)]
     if (asked := request.get("sort") or "").removeprefix("-") in (column.key for column in columns):
         sort = asked
     if sort:
-        chosen = _sorted(chosen, sort.removeprefix("-"), descending=sort.startswith("-"))
+        by = next(column for column in columns if column.key == sort.removeprefix("-"))
+        chosen = _sorted(chosen, by, descending=sort.startswith("-"))
     pages, number = max(math.ceil(len(chosen) / PAGE_ROWS), 1), request.get("page") or ""
     page = min(max(int(number), 1), pages) if re.fullmatch("[0-9]{1,9}", number) else 1
     cells = _cells(chosen[(page - 1) * PAGE_ROWS : page * PAGE_ROWS], columns, rows)
@@ -88,11 +93,13 @@ def fixed(rows: Rows[Any], columns: Sequence[Column], most: int | None = None) -
     return Table(columns, _cells(rows[:most], columns, rows), rows)
 
 
-def respond(request: LedgerRequest, template: str, table: Table, file: str, /, **context: Any) -> Response:
+def respond(
+    request: LedgerRequest, template: str, table: Table, file: str, status: int = 200, /, **context: Any
+) -> Response:
     """The page, or for `format=csv` all the rows of its table."""
-    if request.get("format") == "csv":
+    if request.get("format") == "csv" and status == 200:
         return csv_response(table.rows, file)
-    return request.page(template, table=table, **context)
+    return request.page(template, status, table=table, **context)
 
 
 def csv_response(rows: Rows[Any], name: str) -> Response:
@@ -104,19 +111,19 @@ def attachment(name: str) -> dict[str, str]:
     return {"Content-Disposition": f'attachment; filename="{re.sub("[^A-Za-z0-9._-]", "_", name)}"'}
 
 
-def _sorted(rows: list[Any], key: str, *, descending: bool) -> list[Any]:
+def _sorted(rows: list[Any], column: Column, *, descending: bool) -> list[Any]:
     """The rows in order of one column. Those with no value come last either way."""
-    values = [value.casefold() if isinstance(value, str) else value for value in map(attrgetter(key), rows)]
+    values = [value.casefold() if isinstance(value, str) else value for value in map(column.of, rows)]
     stated = [place for place, value in enumerate(values) if value is not None]
     stated.sort(key=values.__getitem__, reverse=descending)
-    return [rows[place] for place in stated] + [row for row in rows if getattr(row, key) is None]
+    return [rows[place] for place in stated] + [row for row in rows if column.of(row) is None]
 
 
 def _cells(shown: Sequence[Any], columns: Sequence[Column], every: Sequence[Any]) -> list[list[Cell]]:
-    largest = {c.key: max((getattr(row, c.key) for row in every), default=0) for c in columns if c.bar}
+    largest = {c.key: max((c.of(row) for row in every), default=0) for c in columns if c.bar}
 
     def cell(row: Any, column: Column) -> Cell:
-        value = getattr(row, column.key)
+        value = column.of(row)
         text = filters.NUMBERS.get(column.form, filters.text)(value)
         tone = filters.direction(value) if column.numeric and text.startswith(("+", "−")) else ""
         link = column.link(row) if column.link and text else None

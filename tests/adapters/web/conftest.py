@@ -1,8 +1,20 @@
+import os
 import shutil
+from contextlib import closing
+from importlib.util import find_spec
 
 import pytest
 
-from support import web_market
+from support import postgres_server, web_market
+
+_CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
 
 
 @pytest.fixture(scope="session")
@@ -30,3 +42,40 @@ def still_site(market, tmp_path_factory):
 @pytest.fixture(scope="module")
 def reader(still_site):
     return still_site.client(still_site.server.token)
+
+
+@pytest.fixture
+def postgres(tmp_path, monkeypatch):
+    """A PostgreSQL server of the test's own. The read model and the tokens go in the test's folder."""
+    if not postgres_server.programs() or not find_spec("psycopg"):
+        _missing("PostgreSQL's server programs (initdb) and the postgres extra")
+    for name in ("XDG_CACHE_HOME", "XDG_CONFIG_HOME"):
+        monkeypatch.setenv(name, str(tmp_path))
+    with closing(postgres_server.Server()) as server:
+        yield server
+
+
+def _missing(what):
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"this test needs {what}")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import expect, sync_playwright
+
+    if (chromium := shutil.which("chromium") or shutil.which("chromium-browser")) is None:
+        _missing("chromium on the PATH")
+    expect.set_options(timeout=30_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=_CHROMIUM_FLAGS)
+
+
+@pytest.fixture
+def page(browser):
+    """It fails the test on an error in the script, or on anything that the policy blocked."""
+    faults, opened = [], browser.new_page()
+    opened.on("pageerror", lambda error: faults.append(error.message))
+    opened.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
+    yield opened
+    opened.close()
+    assert faults == []

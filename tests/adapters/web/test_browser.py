@@ -1,67 +1,24 @@
 """An operator's job and an auditor's, in Chromium."""
 
-import os
 import re
-import shutil
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
 
-from support.web_market import DAYS, LATE_DELETION, MERGER
-
-FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
+from support.web_browser import choose_files, follow, press, row
+from support.web_market import DAYS, LATE_DELETION, closes_of
 
 
-@pytest.fixture(scope="module")
-def browser():
-    if (chromium := shutil.which("chromium") or shutil.which("chromium-browser")) is None:
-        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        stop("the browser tests need chromium on the PATH")
-    expect.set_options(timeout=30_000)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=FLAGS)
-
-
-@pytest.fixture
-def page(browser):
-    """It fails the test on an error in the script, or on anything that the policy blocked."""
-    faults, opened = [], browser.new_page()
-    opened.on("pageerror", lambda error: faults.append(error.message))
-    opened.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
-    yield opened
-    opened.close()
-    assert faults == []
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name, exact=isinstance(name, str)).first.click()
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def row(page, *texts):
-    rows = page.get_by_role("row")
-    for text in texts:
-        rows = rows.filter(has_text=text)
-    return rows.first
-
-
-def test_an_operator_previews_and_records_a_merger_runs_and_sees_the_replacement(site, page):
+def test_an_operator_previews_and_records_a_merger_publishes_and_sees_the_replacement(site, page):
+    for day in DAYS[6:]:
+        site.ledger.cancel(f"price:C050:{day}", reason="it no longer trades")
     page.goto(site.server.link)
     assert page.url == f"{site.url}/"
     follow(page, "Record")
     follow(page, re.compile("^Merger"))
     for label, text in {"Security": "C050", "Effective": "16 Smarch", "Acquirer": "C001"}.items():
-        page.get_by_label(label).fill(text)
+        page.get_by_role("main").get_by_label(label).fill(text)
     press(page, "Preview")
     expect(page.get_by_label("Effective")).to_be_focused()
     expect(page.get_by_label("Effective")).to_have_accessible_description(re.compile("Smarch"))
@@ -71,11 +28,11 @@ def test_an_operator_previews_and_records_a_merger_runs_and_sees_the_replacement
     assert not site.ledger.log(kind="merger")
 
     press(page, "Confirm and record")
-    follow(page, "Go on to run")
-    press(page, "Run")
-    expect(page.get_by_role("status")).to_have_text("Published 5 days, through 2024-07-19.")
+    follow(page, "Go to Today")
+    press(page, "Publish")
+    expect(page.get_by_role("status")).to_contain_text("Published 5 days")
     row(page, "global-100", "C101", "added").get_by_role("link", name="global-100").click()
-    page.locator(".plot circle").click()
+    page.locator(".plot circle").first.click()
     expect(row(page, "2024-07-16", "C050", "removed")).to_be_visible()
     expect(row(page, "2024-07-16", "C101", "added")).to_be_visible()
     assert [event.by for event in site.ledger.log(kind="merger")] == ["starter"]
@@ -111,6 +68,7 @@ def test_an_auditor_goes_back_sees_why_a_company_left_and_what_was_known_before(
 
 def test_an_upload_is_previewed_and_restated_by_keyboard(site, page):
     def go_to(name):
+        page.wait_for_function("!document.querySelector('[data-work]')")
         for _ in range(60):
             page.keyboard.press("Tab")
             if page.evaluate("document.activeElement.textContent.trim()") == name:
@@ -120,15 +78,18 @@ def test_an_upload_is_previewed_and_restated_by_keyboard(site, page):
 
     page.goto(site.server.link)
     go_to("Record")
-    table = b"kind,security,effective,price\ndeletion,C002,2024-07-10,0\n"
-    page.get_by_label("Files", exact=True).set_input_files(
-        {"name": "e.csv", "mimeType": "text/csv", "buffer": table}
-    )
-    for name in ("Preview", "Confirm and record", "Run", "Skip to the content"):
+    choose_files(page, "Files", events="kind,security,effective,amount\ndividend,C002,2024-07-10,0.5\n")
+    for name in (
+        "Preview",
+        "Confirm and record",
+        "Go to Today",
+        "Skip to the content",
+        "Restate, or correct forward",
+    ):
         go_to(name)
-    go_to("Run")
-    expect(row(page, "global-100", "C002 is now removed")).to_be_visible()
-    page.get_by_label("Reason for restating").press_sequentially("late\n")
+    expect(row(page, "global-100", "2024-07-10")).to_be_visible()
+    page.get_by_label("Reason").press_sequentially("late\n")
+    go_to("Restate")
     expect(page.get_by_role("heading", level=1)).to_have_text("Restated")
 
 
@@ -136,6 +97,7 @@ def test_live_values_update_by_themselves_and_say_when_they_stop(site, page):
     site.ledger.run()
     page.clock.install()
     page.goto(f"{site.url}/sign-in?token={site.tokens.create('screen', 'auditor')}")
+    follow(page, "Indices")
     quote = row(page, "CNBC Global 300")
     expect(quote).to_contain_text("CLOSED")
     site.ledger.live([("2024-07-22T14:00:01Z", f"C{n:03}", 111.18) for n in range(1, 111)], replay=True)
@@ -156,23 +118,88 @@ def test_a_click_on_the_chart_goes_to_that_day(still_site, page):
     expect(page.get_by_label("At", exact=True)).to_have_value(DAYS[2])
 
 
-def test_no_page_is_wider_than_a_phone_and_every_field_has_a_name(site, page):
-    site.ledger.record([MERGER | {"id": "deal"}, LATE_DELETION])
-    site.ledger.run(restate="late")
-    page.set_viewport_size({"width": 390, "height": 800})
+def test_a_field_suggests_a_security_by_its_former_ticker(site, page):
+    for day, ticker in ((DAYS[6], "BOND"), (DAYS[7], "SPY7")):
+        site.ledger.event("rename", "C007", effective=day, ticker=ticker)
     page.goto(site.server.link)
-    views = ("", "/changes", "/levels", "/divisor", "/restatements", "/why", "/why?security=C101", "/diff")
-    others = (
-        "securities security?id=C050 fact?id=deal log upcoming check record record/event/spin_off run launch"
-    )
-    for path in [
-        "",
-        *others.split(),
-        "verify",
-        "reference",
-        *(f"indices/global-100{view}" for view in views),
-    ]:
-        assert page.goto(f"{site.url}/{path}").ok
-        assert (path, page.evaluate("document.documentElement.scrollWidth")) == (path, 390)
-        nameless = "fields => fields.filter(f => !f.labels.length && !f.ariaLabel).map(f => f.name)"
-        assert page.locator("input:not([type=hidden]), select, textarea").evaluate_all(nameless) == []
+    page.goto(f"{site.url}/record/event/split")
+    page.get_by_role("main").get_by_label("Security").press_sequentially("bon")
+    expect(page.locator("#securities option")).to_have_text(["Company 7 · former ticker BOND"])
+
+
+PAGES = [
+    "/",
+    "/indices",
+    "/rulebooks?name=bbc-30",
+    "/securities",
+    "/security?id=C002",
+    "/security?id=C001&tab=closes",
+    "/fact?id=late",
+    "/facts?on=2024-07-10",
+    "/forecast",
+    "/upcoming",
+    "/check",
+    "/journal",
+    "/entry?number=1",
+    "/log",
+    "/controls",
+    "/verify",
+    "/files",
+    "/reconcile",
+    "/report",
+    "/record",
+    "/record/event/spin_off",
+    "/record/close",
+    "/manage",
+    "/launch",
+    "/undo?entry=1",
+    "/run",
+    "/restate",
+    "/reference",
+    "/search?q=company+1",
+    "/nothing",
+    "/?known_at=30",
+]
+VIEWS = (
+    "",
+    "/changes",
+    "/levels",
+    "/restatements",
+    "/why",
+    "/why?security=C101",
+    "/diff",
+    "/rules",
+    "/files",
+)
+
+
+@pytest.mark.parametrize(("width", "colours"), [(390, "light"), (1280, "dark")])
+def test_every_page_fits_the_screen_and_axe_finds_nothing_serious(site, browser, width, colours):
+    site.ledger.record([LATE_DELETION])
+    site.ledger.run(restate="late")
+    site.ledger.controls(four_eyes=True, reason="policy")
+    site.ledger.record(closes_of("2024-07-22", 110, C001=11_000))
+    site.ledger.event("deletion", "C003", effective="2024-07-22")
+    headers = {"Authorization": f"Bearer {site.server.token}"}
+    screen = {"viewport": {"width": width, "height": 800}, "color_scheme": colours}
+    with browser.new_context(extra_http_headers=headers, **screen) as context:
+        page, faults = context.new_page(), {}
+
+        def inspect(name):
+            found = Axe().run(page).response["violations"]
+            serious = [
+                (v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")
+            ]
+            if serious or page.evaluate("document.documentElement.scrollWidth") > width:
+                faults[name] = serious or "too wide"
+
+        for path in (*PAGES, *(f"/indices/global-100{view}" for view in VIEWS)):
+            assert (path, page.goto(site.url + path).ok) == (path, path != "/nothing")
+            inspect(path)
+        page.goto(site.url)
+        page.locator(".cure").first.click()
+        for button in ("Preview", "Confirm and record"):
+            press(page, button)
+            page.wait_for_load_state()
+            inspect(button)
+    assert faults == {}

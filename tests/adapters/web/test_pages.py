@@ -8,11 +8,8 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
-from groundrules import Ledger
 from groundrules.adapters.output.charts import Series, chart
-from groundrules.domain.facts import KINDS
-from groundrules.domain.facts.fields import fields_of
-from support.web_market import DAYS, LATE_DELETION, MERGER, Page, build, serving
+from support.web_market import DAYS, LATE_DELETION, MERGER, Page, build, closes_of, serving
 
 SCRIPT = "</title></textarea>'\"><script>alert(1)</script>"
 ODD_ID = "../<img src=x onerror=alert(1)>&a=#"
@@ -66,12 +63,6 @@ def test_each_restatement_shows_its_own_old_and_new(site):
     assert "wrong company" in Page(client.get("/fact?id=late")).text
 
 
-def test_every_kind_has_a_form_with_all_its_fields(reader):
-    for kind, cls in KINDS.items():
-        names = {attrs.get("name") for _, attrs in Page(reader.get(f"/record/event/{kind}")).elements}
-        assert names >= set(fields_of(cls)), kind
-
-
 @pytest.mark.parametrize(
     ("path", "fields", "invalid"),
     [
@@ -103,6 +94,12 @@ def test_every_kind_has_a_form_with_all_its_fields(reader):
         ("/launch", {"toml": "extends = 'all-cap'\nid = 'x'\nname = 'X'\nbsae = 5", "on": DAYS[0]}, ["toml"]),
         ("/amend", {"index": "nothing", "to": "all-cap", "on": DAYS[7], "reason": "r"}, ["index"]),
         ("/status", {"index": "cnbc-300", "action": "stop", "reason": "r"}, ["action"]),
+        ("/record/close", {"security": "C001", "date": DAYS[6], "price": "-1"}, ["price"]),
+        ("/undo", {"entry": "one", "reason": "r"}, ["entry"]),
+        ("/undo", {"entry": "99", "reason": "r"}, ["entry"]),
+        ("/cease", {"index": "nothing", "on": DAYS[7], "reason": "r"}, ["index"]),
+        ("/controls", {"hold_bp": "much", "reason": "r"}, ["hold_bp"]),
+        ("/acknowledge", {"finding": "nothing", "reason": "r"}, ["finding"]),
         ("/verify", {"seal": "x"}, ["seal"]),
     ],
 )
@@ -117,63 +114,6 @@ def test_a_fault_in_an_upload_names_its_file_row_and_column(reader):
     page = Page(reader.post("/record/upload", files={"files": ("closes.csv", table)}))
     assert page.invalid == ["files"]
     assert "closes.csv, row 3, column price" in page.text
-
-
-def test_an_upload_is_recorded_only_when_its_sender_confirms_it(site):
-    client, before = site.operator(), site.ledger.position
-    files = {"files": ("events.csv", "kind,Paper,effective\ndeletion,C050,01/08/2024\n")}
-    preview = Page(
-        client.post("/record/upload", files=files, data={"order": "day first", "columns": "Paper=security"})
-    )
-    assert "Would record 1 fact." in preview.text
-    confirmation = preview.fields | {"step": "confirm"}
-    assert site.operator("another").post("/record/upload", data=confirmation).status_code == 422
-    assert site.ledger.position == before
-    assert "Recorded 1 fact." in client.post("/record/upload", data=confirmation).text
-    assert "Nothing new." in client.post("/record/upload", data=confirmation).text
-    assert [(e.date, e.by) for e in site.ledger.log(kind="deletion")] == [(date(2024, 8, 1), "night-desk")]
-
-
-def test_a_fact_is_corrected_from_its_own_page(site):
-    client = site.operator()
-    site.ledger.event("dividend", "C003", id="d1", effective=DAYS[8], amount=1.5)
-    form = Page(client.get(next(link for link in Page(client.get("/fact?id=d1")).links if "like=" in link)))
-    changed = form.fields | {"amount": "2.5", "step": "confirm"}
-    assert form.fields["amount"] == "1.5"
-    assert client.post("/record/event/dividend", data=changed).status_code == 422
-    assert "Corrected d1" in client.post("/record/event/dividend", data=changed | {"correct": "typo"}).text
-    history = Page(client.get("/fact?id=d1")).text
-    assert history.index("Amount 2.5") < history.index("An earlier version") < history.index("Amount 1.5")
-
-
-def test_a_reason_restates_only_the_effect_that_was_shown(site):
-    client = site.operator()
-    site.ledger.record([LATE_DELETION])
-    shown = Page(client.post("/run"))
-    assert "C002 is now removed on 2024-07-10" in shown.text
-    assert Page(client.post("/run", data=shown.fields)).invalid == ["restate"]
-    site.ledger.record([LATE_DELETION | {"id": "later", "security": "C003"}])
-    again = Page(client.post("/run", data=shown.fields | {"restate": "late notice"}))
-    assert "More was recorded while you looked" in again.text
-    assert "C003 is now removed" in again.text
-    assert not site.ledger.log(kind="restated")
-    assert "What was restated" in client.post("/run", data=again.fields).text
-    site.ledger.verify()
-
-
-def test_a_ledger_with_no_index_says_what_to_do_and_can_be_started_from_the_console(tmp_path):
-    with Ledger(tmp_path / "new.db") as ledger:
-        ledger.record([{"security": "A", "currency": "USD", "country": "US", "shares": 10}])
-        ledger.record([{"date": DAYS[0], "security": "A", "price": 5}])
-    with serving(tmp_path / "new.db") as site:
-        client = site.operator()
-        assert "No index is launched yet" in client.get("/").text
-        assert {client.get(path).status_code for path in ("/upcoming", "/check", "/log", "/?known_at=0")} == {
-            200
-        }
-        launch = {"rulebook": "all-cap", "on": DAYS[0], "base": "250", "constituents": "A\r\n"}
-        assert "Launched all-cap at 250.00" in client.post("/launch", data=launch).text
-        assert "A chart appears with the second close" in client.get("/indices/all-cap").text
 
 
 def _crawl(client, starts):
@@ -219,6 +159,9 @@ def test_users_text_stays_text_on_every_page_and_every_link_works(tmp_path):
         ledger.run(restate=SCRIPT, by=SCRIPT)
         ledger.event("rename", "C005", effective="2024-08-01", name=SCRIPT)
         ledger.launch("all-cap", on=DAYS[0])
+        ledger.controls(four_eyes=True, reason=SCRIPT)
+        ledger.record(closes_of("2024-07-22", 110, C001=11_000))
+        ledger.event("rename", "C007", effective="2024-07-22", name=SCRIPT)
         odd = [
             str(client.build_request("GET", p, params={"id": ODD_ID}).url.raw_path, "ascii")
             for p in ("/security", "/fact")
@@ -232,6 +175,8 @@ def test_users_text_stays_text_on_every_page_and_every_link_works(tmp_path):
             "refused": client.post("/record/event/rename", data=rename | {"effective": SCRIPT}),
             "toml": client.post("/launch", data={"toml": SCRIPT, "on": DAYS[0]}),
             "filter": client.get("/securities", params={"q": SCRIPT, SCRIPT: SCRIPT}),
+            "search": client.get("/search", params={"q": SCRIPT, "known_at": "9"}),
+            "known": client.get("/check", params={"known_at": SCRIPT}),
             "missing": client.get("/indices/global-100", params={"at": SCRIPT}),
         }
     showing = set()
@@ -253,6 +198,9 @@ def test_users_text_stays_text_on_every_page_and_every_link_works(tmp_path):
         "/securities",
     }
     assert showing >= {
+        "/",
+        "/journal",
+        "/controls",
         "/security",
         "/fact",
         "/upcoming",

@@ -12,7 +12,7 @@ from groundrules.adapters.web.security.guard import Hosts
 from groundrules.adapters.web.security.tokens import TokenFile
 from support.web_market import MERGER, Page, serving
 
-EXAMPLES = {"index": "global-100", "id": "global-100", "kind": "merger", "name": "bbc-30"}
+EXAMPLES = {"index": "global-100", "id": "global-100", "kind": "merger", "name": "bbc-30", "key": "gone"}
 ROUTES = sorted(
     {
         (method, route.path_format.format(**EXAMPLES))
@@ -53,10 +53,14 @@ def test_a_read_only_token_reads_every_route_and_writes_through_none(still_site)
     bearer, (browser, key) = still_site.client(token), still_site.signed_in(token)
     for method, path in ROUTES:
         if method == "GET":
-            expected = {"/fact": 404}.get(path, 200)
-            query = {"id": "C001"} if path in ("/security", "/fact") else {}
+            expected = (
+                404
+                if path in ("/fact", "/finding", "/entry", "/work/gone") or path.endswith("/files/merger")
+                else 200
+            )
+            query = {"id": "C001"} if path in ("/security", "/fact", "/finding") else {}
             assert (path, bearer.get(path, params=query).status_code) == (path, expected)
-        elif path not in ("/verify", "/sign-out"):
+        elif path not in ("/verify", "/reconcile", "/sign-out"):
             assert (path, bearer.post(path, json=[MERGER]).status_code) == (path, 403)
             if path in FORMS:
                 refused = browser.post(path, data={"form_key": key, "step": "confirm", **MERGER})

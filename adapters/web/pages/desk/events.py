@@ -1,0 +1,74 @@
+"""A form for each kind of fact, made from the fact's class."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+from fastapi import APIRouter
+from fastapi.responses import Response
+
+from groundrules.adapters.web.requests.context import LedgerRequest, Posted, PresentRequest
+from groundrules.adapters.web.requests.filters import label
+from groundrules.adapters.web.widgets.commands import CORRECT, Command, Receipt, show_form, submit
+from groundrules.adapters.web.widgets.forms import Form, field_input, typed
+from groundrules.domain.errors import NotFoundError, nearest
+from groundrules.domain.facts import KINDS
+from groundrules.domain.facts.fields import fields_of
+from groundrules.projections.console.facts import fact_versions
+from groundrules.projections.read_model.queries import fact_with_id
+
+router = APIRouter(prefix="/record/event")
+
+
+def summary_of(kind: str) -> str:
+    return (KINDS[kind].__doc__ or "").partition("\n")[0]
+
+
+def _command(kind: str, *, correcting: bool) -> Command:
+    if kind not in KINDS:
+        raise NotFoundError(f"{kind!r} is no kind of event.{nearest(kind, KINDS)}")
+    rare = {"id", *KINDS[kind].CHILD_FIELDS} - {"name"}
+    inputs = [
+        field_input(name, required=required, folded=name in rare)
+        for name, required in fields_of(KINDS[kind]).items()
+    ]
+
+    def record(request: LedgerRequest, form: Form) -> Receipt:
+        done = request.ledger.event(kind, by=request.caller.name, **form.values)
+        links = [(request.link("/fact", id=done.id), "See the fact"), ("/record", "Record more")]
+        return Receipt(done.summary, [done.words], done.warnings, done.entry, links)
+
+    return Command(
+        f"Correct a fact: {label(kind).lower()}" if correcting else label(kind),
+        summary_of(kind),
+        [*inputs, attrs.evolve(CORRECT, folded=not correcting, required=correcting)],
+        record,
+        preview=lambda request, form: request.ledger.preview_event(kind, **form.values),
+        fill=_like,
+        subject=_on_record,
+        checks_its_fields=True,
+    )
+
+
+def _like(request: LedgerRequest) -> Mapping[str, Any]:
+    """The fields of the fact that `like` names."""
+    like = request.get("like")
+    return typed(fact_versions(request.known, like)[0].fields) if like else {}
+
+
+def _on_record(request: LedgerRequest, form: Form) -> list[str]:
+    fact = fact_with_id(request.known, form.values.get("id", ""))
+    return [f"On record: {fact.sentence()}"] if fact else []
+
+
+@router.get("/{kind}")
+def event_form(request: PresentRequest, kind: str) -> Response:
+    return show_form(request, _command(kind, correcting=bool(request.get("like") or request.get("correct"))))
+
+
+@router.post("/{kind}")
+def event(request: PresentRequest, posted: Posted, kind: str) -> Response:
+    command = _command(kind, correcting=bool(posted.get("id") or posted.get("correct")))
+    return submit(request, posted, command, str(posted.get("step", "preview")))

@@ -1,0 +1,124 @@
+"""Today: can the indices be published, and if not, what must be done first?"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from datetime import date
+
+import attrs
+from fastapi import APIRouter
+from fastapi.responses import Response
+
+from groundrules.adapters.web.pages.indices.overview import overview
+from groundrules.adapters.web.requests.context import CurrentRequest, LedgerRequest
+from groundrules.adapters.web.requests.tasks import Task
+from groundrules.adapters.web.requests.work import replayed
+from groundrules.application.checks.arrivals import Arrivals, arrivals
+from groundrules.application.publishing.results import (
+    FAULT,
+    FINDING,
+    GAP,
+    HELD,
+    PUBLISHED,
+    Outcome,
+    RunResult,
+)
+from groundrules.domain import index_days
+from groundrules.domain.facts import KINDS, Fact
+from groundrules.domain.rulebook.groups import family_of
+from groundrules.projections.console.desk import last_change
+from groundrules.projections.console.facts import list_facts
+from groundrules.projections.read_model.as_known import KnownLedger
+from groundrules.projections.read_model.desk import Desk
+from groundrules.projections.read_model.queries import facts_with_ids
+from .findings import cases
+from .publishing import as_shown, rehearsal
+from .start import start_page
+
+router = APIRouter()
+
+_MOST_HOLDS = 8
+_MOST_FACTS = 6
+
+
+@attrs.frozen
+class Standing:
+    """What publishing would do now, and what has arrived for the day that it turns on."""
+
+    change: int
+    result: RunResult
+    day: date
+    arrivals: Arrivals
+
+
+def _standing(request: LedgerRequest, task: Task) -> Standing:
+    change, result = last_change(request.known), rehearsal(request, task)
+    last_priced = request.ledger.priced_days()[1] or index_days.EARLIEST
+    published = max(filter(None, map(request.known.last_day, result.families)), default=date.min)
+    held = [hold.date for hold in result.holds if hold.date > published]
+    if held:
+        day = min(held)
+    elif result.days or result.through is None or last_priced > result.through:
+        day = index_days.on_or_before(last_priced)
+    else:
+        day = index_days.shift(result.through, 1)
+    return Standing(change, result, day, arrivals(request.known, day))
+
+
+@router.get("/")
+def today(request: CurrentRequest) -> Response:
+    """Today has no past, so someone who is looking back gets the indices as they were known then."""
+    if request.known_at or request.get("format"):
+        return overview(request)
+    known = request.known
+    if not request.ledger.launches():
+        return start_page(request)
+    standing = replayed(request, "Checking the day", _standing)
+    result = standing.result
+    findings = sorted(
+        (hold for hold in result.holds if hold.kind == FINDING), key=lambda hold: -(hold.impact_bp or 0)
+    )
+    facts = sorted(
+        list_facts(known, start=standing.day, end=standing.day)[0], key=lambda f: _is_routine(f.kind)
+    )
+    desk, stops = Desk(known), [hold for hold in result.holds if hold.kind in (FAULT, GAP)]
+    return request.page(
+        "desk/today",
+        day=standing.day,
+        result=result,
+        shown=as_shown(standing.change, result),
+        ready=[row for row in result.outcomes if row.status == PUBLISHED],
+        held=[row for row in result.outcomes if row.status == HELD],
+        boards=_by_launch(result),
+        names={index: row.name for index, row in known.indices.items()},
+        findings=findings,
+        cases=cases(
+            request, [attrs.evolve(h.finding, impacts=h.impacts) for h in findings[:_MOST_HOLDS] if h.finding]
+        ),
+        stops=stops,
+        facts_in={hold.id: _facts_named_in(known, hold.cause) for hold in stops},
+        holding_entries={
+            w.entry for hold in result.holds for f in hold.families for w in desk.holding(f, hold.date)
+        },
+        begun=(request.ledger.priced_days()[1] or date.min) >= standing.day,
+        arrivals=standing.arrivals,
+        facts=facts,
+        most_facts=_MOST_FACTS,
+        desk=desk,
+    )
+
+
+def _facts_named_in(known: KnownLedger, message: str) -> list[Fact]:
+    return list(facts_with_ids(known, {word.strip(".,:;()`'") for word in message.split()}).values())
+
+
+def _is_routine(kind: str) -> bool:
+    return kind in KINDS and KINDS[kind].ROUTINE
+
+
+def _by_launch(result: RunResult) -> dict[str | None, list[Outcome]]:
+    """The whole indices under None, and the parts of each series under its id. Those held come first."""
+    boards: dict[str | None, list[Outcome]] = defaultdict(list, {None: []})
+    for row in sorted(result.outcomes, key=lambda row: row.status != HELD):
+        boards[family_of(row.index) if "." in row.index else None].append(row)
+    return boards

@@ -1,0 +1,67 @@
+"""An index's weights, added up by country and by sector."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+from groundrules.adapters.rulebooks.loading import built_in_names, load_rulebook
+from groundrules.adapters.web.requests.filters import country
+from groundrules.domain.rulebook.groups import family_of
+from groundrules.domain.rulebook.model import Rulebook
+from groundrules.projections.console.profiles import Profile, profiles
+from groundrules.projections.index_state.snapshot import IndexSnapshot
+from groundrules.projections.read_model.as_known import KnownLedger
+
+_UNKNOWN = "Not classified"
+
+
+class Share(NamedTuple):
+    name: str
+    weight: float
+    lines: int
+
+
+def weights_by_group(known: KnownLedger, state: IndexSnapshot) -> dict[str, list[Share]]:
+    """Under `country` and `sector`, the largest first."""
+    described = profiles(known, state.date)
+
+    def shares(name_of: Callable[[Profile], str | None]) -> list[Share]:
+        weights = defaultdict(list)
+        for line in state.constituents:
+            profile = described.get(line.security)
+            weights[(profile and name_of(profile)) or _UNKNOWN].append(line.weight)
+        rows = (Share(name, math.fsum(each), len(each)) for name, each in weights.items())
+        return sorted(rows, key=lambda share: (-share.weight, share.name))
+
+    # The index's own sectors if it has any; else those of the built-in scheme that places most of its weight.
+    own = known.rulebook(family_of(state.index), state.date)
+    by_sector = [
+        shares(_sector_under(rulebook)) for rulebook in ([own] if own.groups.by else _with_sectors())
+    ]
+    return {
+        "country": shares(lambda profile: country(profile.get("country"))),
+        "sector": min(by_sector, key=lambda rows: sum(row.weight for row in rows if row.name == _UNKNOWN)),
+    }
+
+
+@cache
+def _with_sectors() -> list[Rulebook]:
+    """The built-in rulebooks that name sectors, the finest first."""
+    grouped = [rulebook for rulebook in map(load_rulebook, built_in_names()) if rulebook.groups.by]
+    return sorted(grouped, key=lambda rulebook: -len(rulebook.groups.sectors))
+
+
+def _sector_under(rulebook: Rulebook) -> Callable[[Profile], str | None]:
+    names = {code: sector.name for sector in rulebook.groups.sectors.values() for code in sector.codes}
+
+    def sector(profile: Profile) -> str | None:
+        code = profile.get(rulebook.groups.by or "") or ""
+        return next(
+            (names[code[:length]] for length in range(len(code), 0, -1) if code[:length] in names), None
+        )
+
+    return sector

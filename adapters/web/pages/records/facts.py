@@ -1,0 +1,39 @@
+"""A day's facts; and one fact's versions, who recorded them, and what it changed."""
+
+from __future__ import annotations
+
+from fastapi import APIRouter
+from fastapi.responses import Response
+
+from groundrules.adapters.web.requests.context import CurrentRequest
+from groundrules.adapters.web.widgets.columns import change_columns
+from groundrules.adapters.web.widgets.tables import Column, paged, respond
+from groundrules.domain import index_days
+from groundrules.domain.facts import KINDS
+from groundrules.projections.console.facts import changes_caused_by, fact_versions, list_facts
+from groundrules.projections.index_state.moments import parse_date
+
+router = APIRouter()
+
+
+@router.get("/facts")
+def facts(request: CurrentRequest) -> Response:
+    day = parse_date(request.get("on") or request.ledger.priced_days()[1] or index_days.EARLIEST)
+    columns = [
+        Column("security", "Security", link=lambda row: request.security(row.security)),
+        Column("kind", "Kind", "tag", minor=True),
+        Column("sentence", "The fact", "wrap", link=lambda row: request.cause(row.id)),
+    ]
+    table = paged(request, list_facts(request.known, start=day, end=day)[0], columns, "kind")
+    return respond(request, "records/facts", table, f"facts-{day}", day=day)
+
+
+@router.get("/fact")
+def fact(request: CurrentRequest) -> Response:
+    fact_id = request.needed("id")
+    versions, changes = fact_versions(request.known, fact_id), changes_caused_by(request.known, fact_id)
+    table = paged(request, changes, change_columns(request, without=("cause",)), "date")
+    has_form = versions[0].kind in KINDS
+    return respond(
+        request, "records/fact", table, f"{fact_id}-changes", id=fact_id, versions=versions, has_form=has_form
+    )

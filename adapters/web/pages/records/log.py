@@ -1,0 +1,94 @@
+"""The journal of entries, and the log of every event."""
+
+from __future__ import annotations
+
+import re
+
+from fastapi import APIRouter
+from fastapi.responses import Response
+
+from groundrules.adapters.web.requests.context import CurrentRequest
+from groundrules.adapters.web.widgets.forms import Form
+from groundrules.adapters.web.widgets.tables import PAGE_ROWS, Column, csv_response, paged, respond
+from groundrules.domain.errors import NotFoundError
+from groundrules.projections.read_model.journal import JournalEntry, entries, entry_at, entry_numbered
+from groundrules.projections.results.answers import LoggedEvent
+from groundrules.projections.results.rows import Rows
+
+router = APIRouter()
+
+_MOST_LOG_ROWS = 100_000
+
+
+def _number(text: str | None) -> int | None:
+    return int(text) if text and re.fullmatch("[0-9]{1,18}", text) else None
+
+
+def _state(entry: JournalEntry) -> str | None:
+    if entry.undone_by:
+        return "undone"
+    return "approved" if entry.approved_by else "waiting" if entry.needs_approval else None
+
+
+@router.get("/journal")
+def journal(request: CurrentRequest) -> Response:
+    columns = [
+        Column("entry", "Entry", "whole", link=lambda row: request.entry(row.entry)),
+        Column("recorded_at", "Recorded", minor=True),
+        Column("by", "By"),
+        Column("command", "Command", "tag", minor=True),
+        Column("summary", "What", "wrap", link=lambda row: request.entry(row.entry)),
+        Column("reason", "Reason", "wrap", minor=True),
+        Column("state", "State", "tag", value=_state),
+    ]
+    return respond(
+        request,
+        "records/journal",
+        paged(request, Rows(JournalEntry, entries(request.known)), columns, "-entry"),
+        "journal",
+    )
+
+
+@router.get("/entry")
+def entry(request: CurrentRequest) -> Response:
+    """By its `number`, or by the `position` of one of its events."""
+    number = _number(request.get("number")) or entry_at(request.known, _number(request.get("position")) or 0)
+    if number is None:
+        raise NotFoundError("This address names no entry. Follow a link from the journal.")
+    found = entry_numbered(request.known, number)
+    events = request.ledger.log(entry=number, known_at=request.position, limit=PAGE_ROWS + 2)[::-1]
+    recorded = [event for event in events if event.kind != "entry"]
+    return request.page(
+        "records/entry",
+        entry=found,
+        state=_state(found),
+        events=recorded[:PAGE_ROWS],
+        more=recorded[PAGE_ROWS:],
+    )
+
+
+@router.get("/log")
+def log(request: CurrentRequest) -> Response:
+    as_csv = request.get("format") == "csv"
+    most = _MOST_LOG_ROWS if as_csv else PAGE_ROWS
+    events: list[LoggedEvent] = []
+    form = Form([], {})
+    with form.refusing():
+        events = request.ledger.log(
+            index=request.get("index"),
+            security=request.get("security"),
+            kind=request.get("kind"),
+            by=request.get("by"),
+            start=request.get("from"),
+            end=request.get("to"),
+            entry=_number(request.get("entry")),
+            known_at=request.position,
+            before=_number(request.get("before")),
+            limit=most + 1,
+        )[::-1]
+        if as_csv:
+            return csv_response(Rows(LoggedEvent, events[:most]), "log")
+    older = events[-2].position if events[most:] else None
+    return request.page(
+        "records/log", form.status, events=events[:most], older=older, faults=form.other_faults
+    )

@@ -1,0 +1,132 @@
+"""The list of securities, and each one's closes, facts and seats."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Any
+
+from fastapi import APIRouter
+from fastapi.responses import RedirectResponse, Response
+
+from groundrules.adapters.web.requests.context import CurrentRequest, LedgerRequest
+from groundrules.adapters.web.widgets.evidence import SPANS, closes_chart
+from groundrules.adapters.web.widgets.tables import Column, Table, paged, respond
+from groundrules.domain.facts import KINDS
+from groundrules.projections.console.profiles import profiles
+from groundrules.projections.console.quotes import Close, closes
+from groundrules.projections.console.securities import (
+    TimelineRow,
+    description,
+    facts_naming,
+    list_securities,
+    timeline,
+)
+from groundrules.projections.index_state.identity import Identities
+from groundrules.projections.index_state.moments import parse_date
+from groundrules.projections.read_model.journal import entry_at
+from groundrules.projections.results.rows import Rows
+
+router = APIRouter()
+
+
+@router.get("/securities")
+def securities(request: CurrentRequest) -> Response:
+    rows = list_securities(request.known)
+    columns = [
+        Column("security", "Security", link=lambda row: request.security(row.security)),
+        Column("name", "Name", "wrap"),
+        *[Column("isin", "ISIN", "code", minor=True)] * any(row.isin for row in rows),
+        Column("country", "Country"),
+        Column("currency", "Currency", minor=True),
+        Column("shares", "Shares, as first recorded", "whole", minor=True),
+    ]
+    return respond(request, "records/securities", paged(request, rows, columns, "security"), "securities")
+
+
+# Ids go in the query: they may hold slashes, or be "..", which a browser would resolve in a path.
+@router.get("/security")
+def security(request: CurrentRequest) -> Response:
+    known, security = request.known, request.needed("id")
+    described = profiles(known)
+    if security not in described and (meant := Identities(known).id_of(security)) in described:
+        return RedirectResponse(request.here(id=meant), 303)
+    first_row, facts = description(known, security), facts_naming(known, security)
+    events = timeline(facts, request.ledger.changes(security=security, known_at=request.position))
+    last_moves = {row.index: row for row in reversed(events) if row.what in ("added", "removed")}
+    end = parse_date(request.at) if request.at else None
+    quoted = _closes_in_span(request, security, end, max((fact.day for fact in facts), default=None))
+    tab = "closes" if request.get("tab") == "closes" else "timeline"
+    return respond(
+        request,
+        "records/security",
+        _closes_table(request, quoted) if tab == "closes" else _timeline_table(request, security, events),
+        f"{security}-{tab}",
+        security=security,
+        tab=tab,
+        profile=described.get(security),
+        first_row=first_row,
+        closes=quoted,
+        chart=closes_chart(request, f"The closes of {security}", quoted, facts),
+        seats=sorted(
+            (row for row in last_moves.values() if row.what == "added"), key=lambda r: r.index or ""
+        ),
+    )
+
+
+def _closes_in_span(
+    request: LedgerRequest, security: str, end: date | None, last_fact: date | None
+) -> Rows[Close]:
+    """A year unless another span is asked for. For a security that has ended, its last year."""
+    span = SPANS.get(request.get("span") or "1Y")
+    last = end or request.ledger.priced_days()[1]
+    if span is None or last is None:
+        return closes(request.known, [security], None, end)[0]
+    rows = closes(request.known, [security], last - span, last)[0]
+    if not rows and last_fact and last_fact < last:
+        rows = closes(request.known, [security], last_fact - span, last - span)[0]
+    return rows
+
+
+def _closes_table(request: LedgerRequest, rows: Rows[Close]) -> Table:
+    def entry(row: Close) -> int | None:
+        return entry_at(request.known, row.position)
+
+    def correct(row: Close) -> str:
+        return request.link("/record/close", security=row.ticker, date=row.date)
+
+    def cancel(row: Close) -> str:
+        return request.link("/cancel", event_id=f"price:{row.ticker}:{row.date}")
+
+    def always(word: str) -> Any:
+        return lambda _: word
+
+    columns = [
+        Column("date", "Date"),
+        *[Column("ticker", "Ticker", minor=True)] * any(row.ticker != row.security for row in rows),
+        Column("price", "Close", "price"),
+        Column("volume", "Volume", "whole", minor=True),
+        Column("entry", "Entry", "whole", lambda row: request.entry(entry(row)), value=entry),
+    ]
+    if request.caller.may_write:
+        columns += [
+            Column("correct", "Mend", link=correct, value=always("Correct")),
+            Column("cancel", "Withdraw", link=cancel, value=always("Cancel")),
+        ]
+    return paged(request, rows, columns, "-date")
+
+
+def _timeline_table(request: LedgerRequest, security: str, rows: Rows[TimelineRow]) -> Table:
+    def source(row: TimelineRow) -> str | None:
+        return request.why(row.index, security, row.date) if row.index else request.cause(row.cause)
+
+    if not request.get("all"):
+        routine = {"shares", *(kind for kind, cls in KINDS.items() if cls.ROUTINE)}
+        rows = Rows(TimelineRow, (row for row in rows if row.what not in routine))
+    columns = [
+        Column("date", "Date"),
+        Column("what", "What, and why", "tag", source),
+        Column("index", "Index", link=lambda row: request.index(row.index, at=row.date)),
+        Column("rule", "Clause", link=lambda row: request.clause(row.index, row.rule, row.date), minor=True),
+        Column("cause", "Fact or cause", "code", link=lambda row: request.cause(row.cause), minor=True),
+    ]
+    return paged(request, rows, columns, "-date")

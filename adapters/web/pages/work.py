@@ -1,0 +1,37 @@
+"""The answer to a post, or until there is one, the progress of its work."""
+
+from __future__ import annotations
+
+from fastapi import APIRouter, Request
+from fastapi.responses import JSONResponse, Response
+
+from groundrules.domain.errors import NotFoundError
+from ..requests.context import LedgerRequest
+from ..requests.rendering import render
+from ..requests.work import EVERYONE, StillWorkingError
+
+router = APIRouter()
+
+
+def show_progress(http: Request, error: Exception) -> Response:
+    """It opens no ledger, since the work may have locked the read model."""
+    assert isinstance(error, StillWorkingError)
+    return render(http, "progress", 202, task=error.task, path=error.task.path)
+
+
+@router.get("/work/{key}")
+def answer(http: Request, key: str) -> Response:
+    task = http.app.state.posts.get(http.state.caller.name, key)
+    if http.query_params.get("format") == "json":
+        task = task or http.app.state.replays.get(EVERYONE, key)
+        running = task is not None and not task.finished.is_set()
+        return JSONResponse(
+            {"done": task.done, "total": task.total, "seconds": task.seconds} if running else None
+        )
+    if task is not None and not task.finished.is_set():
+        raise StillWorkingError(task)
+    if task is None or (page := task.result()) is None:
+        raise NotFoundError("This answer is no longer kept. The journal shows all that was recorded.")
+    with http.app.state.ledgers.lend(or_empty=True) as ledger:
+        request = LedgerRequest(http, ledger, only_present=True)
+        return request.show(page, task=task, path=task.path, sent_before="again" in http.query_params)

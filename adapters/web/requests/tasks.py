@@ -1,0 +1,100 @@
+"""What a post sets going. It runs in a thread, and its answer waits at an address of its own.
+
+So a reload fetches the answer and repeats nothing, and long work can show its progress.
+"""
+
+from __future__ import annotations
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+from starlette.exceptions import HTTPException
+
+from groundrules.domain.errors import GroundrulesError
+from ..security.rate_limits import too_many
+
+_MOST_RUNNING = 8
+
+
+@attrs.define
+class Task:
+    key: str
+    owner: str
+    title: str
+    path: str
+    """The address that it was posted to."""
+    started: float = attrs.Factory(time.monotonic)
+    finished: threading.Event = attrs.Factory(threading.Event)
+    done: int = 0
+    total: int = 0
+    outcome: Any = None
+    """What the work returned or raised. None once it has been forgotten."""
+
+    @property
+    def seconds(self) -> int:
+        return round(time.monotonic() - self.started)
+
+    def report(self, done: int, total: int) -> None:
+        self.done, self.total = done, total
+
+    def result(self) -> Any:
+        if isinstance(self.outcome, Exception):
+            raise self.outcome
+        return self.outcome
+
+
+class Tasks:
+    """A key starts work once. The latest answers are kept, and older keys for `key_seconds`."""
+
+    def __init__(self, answers: int, key_seconds: float = 0) -> None:
+        self._answers, self._key_seconds = answers, key_seconds
+        self._tasks: dict[tuple[str, str], Task] = {}
+        self._lock = threading.Lock()
+
+    def get(self, owner: str, key: str) -> Task | None:
+        return self._tasks.get((owner, key))
+
+    def start(self, task: Task, work: Callable[[Task], Any]) -> Task:
+        """The task that has this key: an earlier one if there is one, and else this one, now running."""
+        with self._lock:
+            if earlier := self.get(task.owner, task.key):
+                return earlier
+            if sum(not each.finished.is_set() for each in self._tasks.values()) >= _MOST_RUNNING:
+                raise too_many(f"{_MOST_RUNNING} long jobs are running. Wait for one of them to end.", 10)
+            self._forget_old()
+            self._tasks[task.owner, task.key] = task
+        threading.Thread(target=_run, args=(task, work), daemon=True).start()
+        return task
+
+    def forget(self, task: Task) -> None:
+        with self._lock:
+            self._tasks.pop((task.owner, task.key), None)
+
+    def close(self, seconds: float = 5) -> None:
+        """Wait a little for what is running. A verb that is cut off leaves whole days or nothing."""
+        deadline = time.monotonic() + seconds
+        for task in list(self._tasks.values()):
+            task.finished.wait(max(deadline - time.monotonic(), 0))
+
+    def _forget_old(self) -> None:
+        for place, task in list(self._tasks.items())[: -self._answers]:
+            if task.finished.is_set():
+                task.outcome = None
+                if task.seconds >= self._key_seconds:
+                    del self._tasks[place]
+
+
+def _run(task: Task, work: Callable[[Task], Any]) -> None:
+    try:
+        task.outcome = work(task)
+    except (GroundrulesError, HTTPException) as error:
+        task.outcome = error
+    except Exception:
+        logging.getLogger("uvicorn.error").exception("%s failed", task.title)
+        task.outcome = HTTPException(500, "groundrules failed. The server's standard error has the details.")
+    finally:
+        task.finished.set()

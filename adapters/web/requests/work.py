@@ -1,0 +1,91 @@
+"""Work that may be long: what a post asks for, and the answers that replay the rules."""
+
+from __future__ import annotations
+
+import hashlib
+import secrets
+from collections.abc import Callable
+from datetime import UTC, datetime
+from typing import TypeVar
+
+from fastapi import Request
+from fastapi.responses import RedirectResponse, Response
+from starlette.datastructures import FormData
+
+from groundrules.projections.console.desk import last_change
+from .context import LedgerRequest
+from .rendering import Page, link
+from .tasks import Task, Tasks
+
+TICKET = "ticket"
+PATIENCE_SECONDS = 3.0
+"""How long a browser waits for an answer before it is shown the progress instead."""
+EVERYONE = ""
+_AnswerT = TypeVar("_AnswerT")
+Work = Callable[[LedgerRequest, Task], _AnswerT]
+
+
+class StillWorkingError(Exception):
+    """A page's answer is not ready, so its progress is shown in its place."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+
+
+def perform(
+    request: LedgerRequest,
+    title: str,
+    work: Work[Page],
+    *,
+    once: FormData | None = None,
+    real_ledger: bool = False,
+) -> Response:
+    """Do the work, on a ledger of its own. `once` is a posted form that must not act a second time.
+
+    Work that writes needs `real_ledger`: otherwise an empty one stands in for a ledger that is not yet made.
+    """
+    http = request.http
+    wanted = Task(_key(http, once), request.caller.name, title, http.scope["path"])
+    task = _start(request, http.app.state.posts, wanted, work, real_ledger=real_ledger)
+    finished = task.finished.is_set()
+    if task is wanted and finished and (page := task.result()).status >= 400:
+        return request.show(page, task=task)
+    return RedirectResponse(link(f"/work/{task.key}", again=None if task is wanted else "yes"), 303)
+
+
+def replayed(request: LedgerRequest, title: str, work: Work[_AnswerT], *asked: object) -> _AnswerT:
+    """An answer that is worked out once for each state of the ledger, and shared by all who ask for it."""
+    tasks: Tasks = request.http.app.state.replays
+    # The checks read the clock.
+    key = _digest((title, asked, last_change(request.known), request.known.is_past, datetime.now(UTC).date()))
+    task = _start(request, tasks, Task(key, EVERYONE, title, request.http.scope["path"]), work)
+    if not task.finished.is_set():
+        raise StillWorkingError(task)
+    if isinstance(task.outcome, Exception):
+        tasks.forget(task)
+    answer: _AnswerT = task.result()
+    return answer
+
+
+def _start(
+    request: LedgerRequest, tasks: Tasks, wanted: Task, work: Work[object], *, real_ledger: bool = False
+) -> Task:
+    def with_a_ledger(task: Task) -> object:
+        with request.pool.lend(or_empty=not real_ledger) as ledger:
+            return work(LedgerRequest(request.http, ledger, only_present=request.only_present), task)
+
+    task = tasks.start(wanted, with_a_ledger)
+    # A program, or a download, has no use for a page of progress.
+    task.finished.wait(PATIENCE_SECONDS if request.caller.form_key and not request.get("format") else None)
+    return task
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(ascii(value).encode()).hexdigest()[:24]
+
+
+def _key(http: Request, once: FormData | None) -> str:
+    """The same for the same ticket and fields. A form that was gone back to and altered is a new one."""
+    if once is None or not once.get(TICKET):
+        return secrets.token_hex(12)
+    return _digest((http.scope["path"], sorted(dict(once).items())))

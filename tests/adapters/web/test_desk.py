@@ -1,0 +1,221 @@
+"""Today, and mending from it, in a browser without scripts."""
+
+from datetime import date
+
+import pytest
+
+from groundrules.domain.facts import KINDS
+from groundrules.domain.facts.fields import fields_of
+from support.web_market import DAYS, LATE_DELETION, Page, closes_of
+
+MONDAY = "2024-07-22"
+
+
+@pytest.fixture
+def client(site):
+    return site.operator()
+
+
+@pytest.fixture
+def slip(site):
+    """Monday's closes are 110, but for C001's, which is a hundred times that."""
+    site.ledger.run()
+    return site.ledger.record(closes_of(MONDAY, 110, C001=11_000))
+
+
+def last_close(site, index="global-100"):
+    state = site.ledger.show(index)
+    return str(state.date), round(state.level, 2)
+
+
+def test_today_says_what_is_ready_and_one_button_publishes_it(site, client):
+    today = Page(client.get("/"))
+    assert "Ready to publish" in today.text and "5 days, through 2024-07-19" in today.text
+    # 1090 / 1080 is 0.93% up.
+    assert ["ready", "2024-07-19", "1,090.00", "+0.93%"] in today.rows
+    assert ["110 of 110", "arrived"] in today.rows
+    assert "Published 5 days" in today.press(client, "Publish").text
+    after = Page(client.get("/"))
+    assert "Everything is published through 2024-07-19" in after.text
+    assert ["0 of 110", "awaited"] in after.rows
+    assert not any("Publish" in form["buttons"] for form in after.forms)
+
+
+def test_a_wrong_close_holds_the_day_and_its_cure_is_a_filled_form(site, client, slip):
+    today = Page(client.get("/"))
+    # C001 has 199 of 14,950 million shares: 1100 x (1 + 99 x 199 / 14,950) is 2,549.57.
+    assert ["held", MONDAY, "2,549.57", "+133.91%"] in today.rows
+    assert "groundrules " not in today.text.partition("Holds")[2]
+    assert any(attrs.get("aria-label", "").startswith("The closes of C001") for _, attrs in today.elements)
+    for path in ("/publish", "/run"):
+        assert "Nothing was published" in client.post(path).text
+    form = Page(client.get(next(link for link in today.links if link.startswith("/record/close"))))
+    assert (form.fields["security"], form.fields["date"], form.fields["price"]) == ("C001", MONDAY, "110")
+    preview = form.press(client, "Preview")
+    assert any("2,549.57" in row and "1,100.00" in row for row in preview.rows)
+    preview.press(client, "Confirm and record").follow(client, "Go to Today").press(client, "Publish")
+    assert last_close(site) == (MONDAY, 1100)
+
+
+def test_going_past_a_hold_takes_an_acknowledgement_with_a_reason(site, client, slip):
+    form = Page(client.get("/")).follow(client, "Acknowledge")
+    assert "C001 on 2024-07-22" in form.text
+    assert form.press(client, "Acknowledge").invalid == ["reason"]
+    form.press(client, "Acknowledge", reason="a real bid").follow(client, "Go to Today").press(
+        client, "Publish"
+    )
+    assert last_close(site) == (MONDAY, 2549.57)
+
+
+def test_a_wrong_file_is_undone_from_its_hold(site, client, slip):
+    entry = Page(client.get("/")).follow(client, f"It came in entry {slip.entry}")
+    preview = entry.follow(client, "Undo it").press(client, "Preview", reason="wrong file")
+    preview.press(client, "Confirm and undo")
+    assert "Everything is published through 2024-07-19" in client.get("/").text
+    assert f"Undone byEntry {slip.entry + 1}" in Page(client.get(entry.response.url)).text
+
+
+def test_holds_come_largest_first(site, client):
+    site.ledger.run()
+    site.ledger.record(closes_of(MONDAY, 110, C001=1100, C090=11_000))
+    holds = Page(client.get("/")).text.partition("Holds")[2]
+    assert holds.index("C090") < holds.index("C001")
+
+
+def test_a_day_published_through_a_finding_says_so_wherever_its_level_appears(site, client, slip):
+    site.ledger.run()
+    views = ("", "/levels", "/why", "/diff?at=2024-07-19", "/files")
+    for path in ("/", "/indices", "/overview.json", *(f"/indices/global-100{view}" for view in views)):
+        assert "in doubt" in client.get(path).text, path
+    assert "in doubt" not in Page(client.get("/indices/global-100/why?at=2024-07-19")).text
+    assert "C001" in Page(client.get("/indices/global-100")).follow(client, "See the finding").text
+
+
+@pytest.mark.parametrize(
+    ("way", "level", "mark"), [("Restate", 1100, False), ("Correct forward", 2549.57, True)]
+)
+def test_a_wrong_published_day_is_restated_or_corrected_forward(site, client, slip, way, level, mark):
+    site.ledger.run()
+    site.ledger.record(closes_of("2024-07-23", 111))
+    closes = Page(client.get("/security?id=C001&tab=closes&at=2024-07-22"))
+    form = closes.follow(client, "Correct")
+    assert "C001 closed at 11,000" in form.text
+    form.press(client, "Preview", price="110", correct="typo").press(client, "Confirm and record")
+    choice = Page(client.get("/")).follow(client, "Restate, or correct forward")
+    # 1100 is 56.86% below 2,549.57.
+    assert "5,685.55 bp" in choice.text
+    choice.press(client, way, reason="typo")
+    assert [round(row.level, 2) for row in site.ledger.levels("global-100", start=MONDAY)] == [level, 1110]
+    assert ("in error" in Page(client.get("/indices/global-100/levels")).text) == mark
+    site.ledger.verify()
+
+
+def test_under_four_eyes_only_somebody_else_can_approve(site, client):
+    controls = Page(client.get("/controls"))
+    assert controls.forms[-1]["fields"]["four_eyes"] == "off"
+    controls.press(client, "Change the controls", four_eyes="on", reason="policy")
+    done = site.ledger.event("dividend", "C003", effective=DAYS[6], amount=0.5, by="night-desk")
+    mine = Page(client.get("/"))
+    assert f"Entry {done.entry} waits for a second person" in mine.text
+    assert "somebody else must approve it" in mine.text
+    assert client.post("/approve", data={"entry": done.entry}).status_code == 422
+    other = site.operator("day-desk")
+    Page(other.get("/")).press(other, "Approve")
+    assert "Ready to publish" in client.get("/").text
+    assert "Approved byday-desk" in Page(client.get(f"/entry?number={done.entry}")).text
+
+
+def test_a_fact_that_stops_the_calculation_is_reached_from_its_hold(site, client):
+    site.ledger.record(
+        [{"id": "huge", "kind": "special_dividend", "security": "C001", "effective": DAYS[6], "amount": 500}]
+    )
+    fact = Page(client.get("/fact?id=huge"))
+    assert "/fact?id=huge" in Page(client.get("/")).links
+    fact.follow(client, "Cancel it").press(client, "Preview", reason="cents").press(
+        client, "Confirm and withdraw"
+    )
+    assert "Ready to publish" in client.get("/").text
+
+
+def test_a_fact_is_corrected_from_its_own_page(site, client):
+    site.ledger.event("dividend", "C003", id="d1", effective=DAYS[8], amount=1.5)
+    form = Page(client.get("/fact?id=d1")).follow(client, "Correct it")
+    assert form.fields["amount"] == "1.5"
+    assert form.press(client, "Preview", amount="2.5").status == 422
+    preview = form.press(client, "Preview", amount="2.5", correct="typo")
+    assert "Corrected d1" in preview.press(client, "Confirm and record").text
+    history = Page(client.get("/fact?id=d1")).text
+    assert history.index("Amount 2.5") < history.index("An earlier version") < history.index("Amount 1.5")
+
+
+def test_a_securitys_row_and_a_rate_are_corrected_by_their_forms(site, client):
+    form = Page(client.get("/record/security?security=C110"))
+    assert form.fields["shares"] == "90000000"
+    preview = form.press(client, "Preview", isin="US0378331005", correct="its ISIN")
+    assert "US0378331005" in preview.press(client, "Confirm and record").text
+    rate = {"base": "EUR", "quote": "USD", "date": DAYS[7], "rate": "1.09"}
+    Page(client.get("/record/rate")).press(client, "Preview", **rate).press(client, "Confirm and record")
+    assert "EUR/USD was 1.09" in Page(client.get("/record/rate", params=rate)).text
+
+
+def test_every_kind_has_a_form_with_all_its_fields_and_no_other_security(reader):
+    for kind, cls in KINDS.items():
+        names = {attrs.get("name") for _, attrs in Page(reader.get(f"/record/event/{kind}")).elements}
+        assert names >= set(fields_of(cls)), kind
+        assert ("security" in names) == (cls.SECURITY != "none"), kind
+
+
+def test_a_fact_that_names_no_security_is_recorded_and_shown(site, client):
+    form = Page(client.get("/record")).follow(client, "Market closure")
+    preview = form.press(client, "Preview", country="JP", effective=DAYS[-1], reason="typhoon")
+    assert "Market closure" in preview.press(client, "Confirm and record").follow(client, "See the fact").text
+    for path in ("/", "/upcoming", "/log", f"/facts?on={DAYS[-1]}", "/search?q=closure"):
+        assert "market closure" in Page(client.get(path)).text, path
+
+
+def test_an_index_is_launched_in_an_edition_amended_and_ceased(site, client):
+    own = 'extends = "global-100"\nid = "equal"\nname = "Equal"\n[weighting]\npolicy = "equal"'
+    Page(client.get("/launch")).press(client, "Launch", toml=own)
+    assert Page(client.get("/indices/equal")).rows[0][-1] == "1.00%"
+    Page(client.get("/launch")).press(client, "Launch", rulebook="all-cap", edition="1")
+    assert "edition 1" in client.get("/indices/all-cap/rules").text
+    amendment = {
+        "index": "all-cap",
+        "to": "all-cap",
+        "on": DAYS[2],
+        "review": "hold no review",
+        "reason": "r",
+    }
+    Page(client.get("/amend")).press(client, "Amend", edition="2", **amendment)
+    preview = Page(client.get("/cease")).press(
+        client, "Preview", index="equal", on=DAYS[3], reason="no users"
+    )
+    preview.press(client, "Confirm and cease").follow(client, "Go to Today").press(client, "Publish")
+    assert "edition 2" in client.get("/indices/all-cap/rules").text
+    assert site.ledger.levels("equal")[-1].date == date(2024, 7, 11)
+
+
+def test_supplied_weights_are_uploaded_and_drive_an_index(site, client):
+    weights = f"index,effective,security,weight\nmodel,{DAYS[0]},C001,75\nmodel,{DAYS[0]},C002,25\n"
+    preview = Page(client.get("/record")).press(client, "Preview", {"files": ("weights.csv", weights)})
+    entry = preview.press(client, "Confirm and record").follow(client, "See entry")
+    assert Page(client.get(next(link for link in entry.links if link.startswith("/fact?")))).status == 200
+    own = 'extends = "all-cap"\nid = "model"\nname = "Model"\n[weighting]\npolicy = "supplied"'
+    Page(client.get("/launch")).press(client, "Launch", toml=own)
+    assert [(row[0], row[-1]) for row in Page(client.get("/indices/model")).rows] == [
+        ("C001", "75.00%"),
+        ("C002", "25.00%"),
+    ]
+
+
+def test_only_part_is_published_after_its_own_preview(site, client):
+    preview = Page(client.get("/run")).press(client, "Preview", indices="global-100", through=DAYS[6])
+    assert last_close(site) == (DAYS[4], 1040)
+    preview.press(client, "Publish")
+    assert (last_close(site), last_close(site, "cnbc-300")) == ((DAYS[6], 1060), (DAYS[4], 5200))
+
+
+def test_the_checks_list_leads_to_a_findings_evidence_and_cures(site, client):
+    site.ledger.record([LATE_DELETION])
+    finding = Page(client.get("/check")).follow(client, "C002")
+    assert any(link.startswith(("/record/event/deletion", "/cancel")) for link in finding.links)

@@ -7,12 +7,13 @@ from pathlib import Path
 import pytest
 
 from groundrules import Ledger
-from groundrules.domain.event import EVENT_CLASSES
+from groundrules.domain.event import every_event_class
+from groundrules.domain.facts import KINDS
 from groundrules.storage.envelope import FORMAT
 from support.format_fixture import answers
 
 FIXTURES = Path(__file__).parent
-every_format = pytest.mark.parametrize("number", range(1, FORMAT))
+every_format = pytest.mark.parametrize("number", range(1, FORMAT + 1))
 
 
 @pytest.fixture
@@ -57,12 +58,12 @@ def test_it_carries_on_with_no_restatement(old):
     assert ledger.verify(seal=said["seal"]).position == ledger.position
 
 
-@pytest.mark.skip(reason="the fixture of format 2 is not made yet")
 @pytest.mark.parametrize("number", [FORMAT])
 def test_the_latest_holds_every_type_of_event_and_the_manual_lists_each(old):
     ledger, _ = old
     stored = {notification.topic for notification in ledger._model().store.notifications()}
     ledger.verify()
-    assert sorted(EVENT_CLASSES.keys() - stored) == []
+    assert sorted(every_event_class().keys() - stored) == []
     page = (FIXTURES.parents[1] / "docs" / "ledger-format.md").read_text()
-    assert sorted(topic for topic in stored if f"`{topic.rpartition('.')[0]}`" not in page) == []
+    kinds = {topic.rpartition(".")[0] for topic in stored} - KINDS.keys()
+    assert sorted(kind for kind in kinds if f"`{kind}`" not in page) == []

@@ -9,10 +9,11 @@ import gzip
 import json
 import sys
 import tempfile
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
-from groundrules import Ledger
+from groundrules import GroundrulesError, Ledger
 from groundrules.adapters.rulebooks.loading import rulebook_from
 from groundrules.domain import index_days
 from groundrules.projections.results.rows import plain
@@ -40,6 +41,12 @@ FACTS = [
     (11, "resumption", "I", {}),
     (10, "deletion", "J", {"price": 50}),
     (10, "rename", "E", {"name": "Eee", "ticker": "EE"}),
+    (12, "price_adjustment", "B", {"ex_price": 108}),
+    (12, "redenomination", "H", {"currency": "EUR"}),
+    (13, "split", "C", {"new": 101, "held": 100, "ex_price": 111}),
+    (13, "rename", "C", {"isin": "US0378331005"}),
+    (14, "market_closure", None, {"country": "GB", "reason": "a storm"}),
+    (14, "country_status", None, {"country": "US", "status": "developed", "fraction": 0.5}),
     (12, "exception", "D", {"action": "exclude", "index": "global-100", **BOARD}),
 ]
 
@@ -55,24 +62,32 @@ def fill(ledger):
         for s in "ABCDEFGHIJ"
     ]
     facts = [
-        {"id": kind, "kind": kind, "security": s, "effective": DAYS[n], **more} for n, kind, s, more in FACTS
+        {"id": f"{kind}-{n}", "kind": kind, "security": s, "effective": DAYS[n], **more}
+        for n, kind, s, more in FACTS
     ]
     rates = [{"date": DAYS[0], "base": base, "quote": "USD", "rate": 1.25} for base in ("EUR", "GBP")]
-    ledger.record(securities, prices, rates, [{"country": "US", "withholding": 0.3}], facts[:1] + facts[2:])
+    ledger.record(securities)
+    ledger.record(prices, rates, [{"country": "US", "withholding": 0.3}], facts[:1] + facts[2:])
     ledger.record([{"date": day, "security": "Y", "price": 5} for day in DAYS[:2]], adjusted=True)
     few = {"seats": 4, "join_rank": 3, "stay_rank": 5, "reserve": 2}
     ledger.launch(
         rulebook_from({"extends": "global-100", "id": "global-100", "selection": few}, "few"), on=DAYS[0]
     )
-    for rulebook in ("all-cap", "cnbc-300-2009", "global-sector"):
-        ledger.launch(rulebook, on=DAYS[0])
-    ledger.amend("cnbc-300-2009", to="cnbc-300", on=DAYS[13], reason="the new edition")
+    ledger.record([rates[0] | {"rate": 1.24, "fixing": "wm-reuters"}])
+    for rulebook, edition in (("all-cap", 2), ("cnbc-300-2009", 1), ("global-sector", 2)):
+        ledger.launch(rulebook, on=DAYS[0], edition=edition)
+    ledger.amend("cnbc-300-2009", to="cnbc-300", on=DAYS[13], reason="the new edition", review=True)
+    launch_weighted(ledger)
+    with suppress(GroundrulesError):
+        ledger.publish()
     ledger.run()
     before = ledger.position
-    ledger.acknowledge(ledger.check()[0].id, reason="looked at")
+    mend(ledger)
     ledger.record([facts[1] | {"new": 3}])
     ledger.record([facts[1]], correct="it was 2-for-1")
     ledger.run(restate="the split came late")
+    ledger.record([{"date": DAYS[14], "security": "B", "price": 113}], correct="a late auction")
+    ledger.run(forward="too small to restate")
     ledger.hold("global-sector.banks", reason="a doubtful price")
     ledger.indicative("global-sector.tech", reason="a fast market")
     ledger.live([(f"2024-03-20T14:0{m}:05Z", s, 110 + m) for m in range(2) for s in "BCH"], replay=True)
@@ -82,6 +97,32 @@ def fill(ledger):
         [("2024-03-20T14:20:05Z", "B", 112), ("2024-03-20T14:20:06Z", "EUR", "USD", 1.26)], replay=True
     )
     return before
+
+
+def launch_weighted(ledger):
+    weights = [{"index": "model", "effective": DAYS[0], "security": s, "weight": 0.5} for s in "AB"]
+    ledger.record(weights)
+    model = {"extends": "all-cap", "id": "model", "weighting": {"policy": "supplied"}}
+    ledger.launch(rulebook_from(model, "model"), on=DAYS[0])
+    ledger.cease("model", on=DAYS[10], reason="no longer tracked")
+    capped = {"extends": "all-cap", "id": "capped", "capping": {"policy": "flat", "limit": 0.15}}
+    ledger.launch(rulebook_from(capped, "capped"), on=DAYS[0])
+
+
+def mend(ledger):
+    """Make mistakes and withdraw them, the last under four eyes."""
+    stray = {"security": "Z", "currency": "USD", "country": "US", "shares": 1}
+    ledger.undo(ledger.record([stray], [{"country": "GB", "withholding": 0.9}]).entry, reason="a test file")
+    ledger.launch("all-cap", on=DAYS[1], as_="slip")
+    ledger.cancel("launch:slip", reason="the wrong day")
+    finding = ledger.check()[0].id
+    ledger.undo(ledger.acknowledge(finding, reason="in haste").entry, reason="not looked at")
+    ledger.controls(four_eyes=True, hold_bp=2, reason="policy")
+    entries = (
+        ledger.acknowledge(finding, reason="looked at"),
+        ledger.controls(four_eyes=False, reason="alone"),
+    )
+    ledger.approve(*(made.entry for made in entries), by="second")
 
 
 def answers(ledger, before):

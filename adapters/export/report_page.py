@@ -28,9 +28,12 @@ th, td { text-align: left; vertical-align: top; padding: .25rem .7rem .25rem 0;
 td { overflow-wrap: break-word } .figure, .date { white-space: nowrap; font-variant-numeric: tabular-nums }
 .figure { text-align: right } strong.flag { color: #9c1c12 } code { overflow-wrap: anywhere }
 .charts { display: grid; grid-template-columns: repeat(auto-fill, minmax(14rem, 1fr));
-  gap: 1rem 1.4rem; margin-top: 1.4rem }
+  gap: 1rem 1.4rem; margin-top: 1.4rem;
+  align-items: end }
 .charts.few { grid-template-columns: repeat(auto-fill, minmax(20rem, 1fr)) }
-figure { margin: 0 } figcaption { font-weight: 600; font-size: 9pt } figcaption span { float: right }
+.charts.few text { font-size: 8px }
+figure { margin: 0 } figcaption { font-weight: 600; font-size: 9pt }
+figcaption span { float: right; margin-left: .6rem }
 svg { width: 100%; display: block } svg text { font-size: 10px; fill: #525d6b } svg line { stroke: #d9dee5 }
 svg path { fill: none; stroke: #15538f; stroke-width: 1.4; vector-effect: non-scaling-stroke;
   stroke-linejoin: round }

@@ -185,11 +185,12 @@ def _add_family(
 def _reviews(opens: Sequence[Rebalance], moves: Sequence[history.Change]) -> Iterator[ReviewResult]:
     for day, index, turnover, review in opens:
         if review is not None:
+            cause, rule = review
             joined, left = (
-                tuple(move.security for move in moves if (move.cause, move.change) == (review.review, change))
+                tuple(move.security for move in moves if (move.cause, move.change) == (cause, change))
                 for change in ("added", "removed")
             )
-            yield ReviewResult(day, index, review.rule, review.review, joined, left, turnover)
+            yield ReviewResult(day, index, rule, cause, joined, left, turnover)
 
 
 def _performance(

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from itertools import groupby
 from typing import NamedTuple
 
+from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
-from groundrules.domain.events.publication import CorrectedForward
 from ..audit.attribution import lines_of
 from ..index_state.holdings import FamilyHoldings, fold_to
 from ..read_model.as_known import KnownLedger
+
+_CHANGES = (decisions.MembershipChange, decisions.HoldingsAdjusted)
 
 
 class Rebalance(NamedTuple):
@@ -22,39 +23,39 @@ class Rebalance(NamedTuple):
     index_id: str
     turnover: float
     """Half the sum of the changes in weight, from the close before."""
-    review: decisions.ReviewHeld | None
+    review: tuple[str, str] | None
+    """The id and the clause of the review that took effect, if one did."""
 
 
 def rebalances(known: KnownLedger, family: str, close: date, last: date) -> Iterator[Rebalance]:
     """Those after one close, up to a later day."""
     holdings = fold_to(known, family, close, "close")
-    phases = known.phases(family, close, last)
-    ahead = (phase for phase in phases if phase.day > close or phase.phase == "correction")
-    carried: dict[str, dict[str, float]] = {}
-    # A month at a time, so that a long period is never all in memory.
-    for _, month in groupby(ahead, lambda phase: phase.day.month):
-        pending = []
-        for envelope in known.envelopes(family, list(month)):
-            pending.append(event := envelope.open())
-            if isinstance(event, CorrectedForward):
-                carried = {index: _weights(holdings, index) for index in event.changes} | carried
-            elif isinstance(event, decisions.DayOpened):
-                review = next((each for each in pending if isinstance(each, decisions.ReviewHeld)), None)
-                moving = (
-                    e
-                    for e in pending
-                    if isinstance(e, decisions.MembershipChange | decisions.HoldingsAdjusted)
-                )
-                changed = {*(each.index for each in moving), *(holdings.closings if review else ())}
-                before = {index: _weights(holdings, index) for index in changed} | carried
-                holdings.evolve_all(pending)
-                pending, carried = [], {}
-                for index, was in sorted(before.items()):
-                    yield Rebalance(event.day, index, _turnover(was, _weights(holdings, index)), review)
-                continue
-            if isinstance(event, decisions.DayClosed | CorrectedForward):
-                holdings.evolve_all(pending)
-                pending = []
+    phases = [
+        each for each in known.phases(family, close, last) if each.day > close or each.phase == "correction"
+    ]
+    before: dict[str, dict[str, float]] = {}
+    for phase in phases:
+        events = [envelope.open() for envelope in known.envelopes(family, [phase])]
+        review = next(_reviews(events), None)
+        # A forward correction's trades are made at the next open.
+        if phase.phase != "close":
+            changed = {each.index for each in events if isinstance(each, _CHANGES)}
+            everything = holdings.closings if review or phase.phase == "correction" else ()
+            before = {index: _weights(holdings, index) for index in {*changed, *everything}} | before
+        holdings.evolve_all(events)
+        if phase.phase == "open":
+            for index, was in sorted(before.items()):
+                yield Rebalance(phase.day, index, _turnover(was, _weights(holdings, index)), review)
+            before = {}
+
+
+def _reviews(events: Sequence[Event]) -> Iterator[tuple[str, str]]:
+    """An index that holds all that is eligible selects nobody, so its review shows only in its factors."""
+    yield from ((each.review, each.rule) for each in events if isinstance(each, decisions.ReviewHeld))
+    steps = (
+        step for each in events if isinstance(each, decisions.HoldingsAdjusted) for step in each.adjustments
+    )
+    yield from ((step.cause, step.rule) for step in steps if step.cause.startswith("review-"))
 
 
 def _weights(holdings: FamilyHoldings, index: str) -> dict[str, float]:

@@ -9,9 +9,11 @@ import pytest
 
 from groundrules import Ledger
 from groundrules.application.delivery.bulletin import bulletins
-from support.wild_markets import DAYS, LAUNCH, WildMarket, launch_all
+from support.wild_markets import DAYS, LAUNCH, SHRUNK, WEIGHTED, WildMarket, launch_all
 
-seeds = pytest.mark.parametrize("seed", range(3))
+# One market gives some 2,000 forecast rows, and looking ahead from each of its days is slow.
+seeds = pytest.mark.parametrize("seed", range(1))
+RULEBOOKS = (*SHRUNK, *WEIGHTED)
 EVES = DAYS[DAYS.index(LAUNCH) : -1]
 FIGURES = ("date", "index", "security", "change", "rule", "cause", "shares", "investability", "capping")
 VALUATIONS = ("divisor_before", "divisor_after", "price")
@@ -20,7 +22,7 @@ VALUATIONS = ("divisor_before", "divisor_after", "price")
 @cache
 def calculated(seed):
     market = WildMarket(seed)
-    ledger = market.calculate()
+    ledger = market.calculate(RULEBOOKS)
     return market, ledger, {day: tonight(ledger, day) for day in EVES}
 
 
@@ -85,8 +87,8 @@ def test_the_files_of_a_past_day_owe_nothing_to_later_closes(day):
         prices, rates = (
             [row for row in rows if row["date"] <= day] for rows in (market.prices, market.rates)
         )
-        then.record(market.securities, market.events, rates, market.withholding, prices)
-        launch_all(then)
+        then.record(market.securities, market.events, rates, market.withholding, prices, market.weights)
+        launch_all(then, RULEBOOKS)
         then.run()
         ahead = ("forecast", "next_open", "after_review")
         assert [cells(news, ahead) for news in tonight(then, day)] == [

@@ -117,6 +117,7 @@ def _selection(rulebook: Rulebook) -> _Statements:
 
 def _between_reviews(rulebook: Rulebook) -> _Statements:
     unit = _unit(rulebook)
+    heir = "the largest on the reserve list" if rulebook.selection.reserve else "the largest outsider"
     for name, why in _DEPARTURES.items():
         if vacancy := getattr(rulebook.vacancies, name):
             yield vacancy.leave_clause, f"A {unit} leaves on the day that it {why}."
@@ -124,7 +125,7 @@ def _between_reviews(rulebook: Rulebook) -> _Statements:
                 ranked = _ranked(vacancy.ranked_days_before)
                 yield (
                     vacancy.fill_clause,
-                    f"The seat of one that {why} goes to the best outsider, ranked {ranked}.",
+                    f"The seat of one that {why} goes to {heir}, ranked {ranked}.",
                 )
     for name, rule in attrs.asdict(rulebook.challengers, recurse=False).items():
         if rule is not None:

@@ -51,10 +51,10 @@ def demo(seed: int, form: str) -> None:
     move, location = between_reviews[-1], named_location()
     where = "" if location is None else f" --db {'URL' if '://' in location else shlex.quote(location)}"
     output.say()
-    output.say("Try next:")
+    output.say("The next day's closes are on record, and one is wrong on purpose. Try next:")
     for command in (
-        "indices",
-        f"show global-100 --at {move.date}",
+        "publish --dry-run",
+        "forecast global-100",
         f"explain global-100 {move.security} --at {move.date}",
         "verify",
         "serve",

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 
 from groundrules.domain.errors import InputError, LedgerError
 from .base import LedgerBase
-from .publishing import launch, run
 from .reading import indices
 from .values import PathLike
 
@@ -24,24 +23,19 @@ if TYPE_CHECKING:
 
 
 def demo(self: LedgerBase, *, seed: int = 1, progress: Progress | None = None) -> Rows[IndexSummary]:
-    """Record an invented market in a new ledger, launch every built-in rulebook on it, and run.
+    """Record an invented market in a new ledger, and publish every rulebook up to its last day.
 
     Args:
         seed: Another seed gives another market.
     """
-    from groundrules.adapters.demo.market import invent
-    from groundrules.adapters.rulebooks.loading import built_in_names
+    from groundrules.adapters.demo.script import fill
 
     if self._model(create=True).store.last_notification():
         raise LedgerError(
             "The ledger is in use, and the demo would mix invented facts into it. "
             "Give it a new one: groundrules demo --db demo.db"
         )
-    market = invent(seed=seed, companies=1200, pace=2)
-    self._record(market.batch(), by="demo", correct=None)
-    for name in built_in_names():
-        launch(self, name, on=market.days[0], by="demo")
-    run(self, by="demo", progress=progress)
+    fill(self._model(), seed, progress)
     return indices(self)
 
 

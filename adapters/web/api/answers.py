@@ -65,17 +65,19 @@ def answer(result: Any) -> Response:
 
 def page(request: LedgerRequest, rows: Rows[Any], paging: Paging, *, pinned: bool = True) -> Response:
     """With `pinned`, `next` names the ledger's position, so that a run between two pages moves no row."""
+    part = rows if paging.format == "csv" else rows[paging.offset : paging.offset + paging.limit]
+    return page_of(request, Rows(rows.row_class, part), len(rows), paging, pinned=pinned)
+
+
+def page_of(
+    request: LedgerRequest, rows: Rows[Any], total: int, paging: Paging, *, pinned: bool = True
+) -> Response:
+    """The answer for rows that are cut to the page already."""
     if paging.format == "csv":
         return csv_response(rows, request.http.url.path.rpartition("/")[2])
     end = paging.offset + paging.limit
     following = next_page(request, offset=end, **{"known_at": request.position} if pinned else {})
-    return answer(
-        {
-            "items": rows[paging.offset : end],
-            "total": len(rows),
-            "next": following if end < len(rows) else None,
-        }
-    )
+    return answer({"items": rows, "total": total, "next": following if end < total else None})
 
 
 def next_page(request: LedgerRequest, **changes: Any) -> str:

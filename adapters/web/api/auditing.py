@@ -30,7 +30,6 @@ router = api_router("Auditing")
 get(router, "/indices/{id}/explain", Ledger.explain, SecurityExplanation | DayExplanation)
 get(router, "/indices/{id}/diff", Ledger.diff, Difference)
 get(router, "/entries", Ledger.entries, Rows[JournalEntry])
-get(router, "/verify", Ledger.verify, Verification)
 
 
 @router.get("/log", responses=gives_pages(LoggedEvent, counted=False))
@@ -61,3 +60,10 @@ def report(
         return answer(result)
     name = f"report-{result.start}-{result.end}.html"
     return Response(report_html(result), media_type="text/html", headers=attachment(name))
+
+
+@router.get("/verify", responses=gives(Verification))
+def verify(request: CurrentRequest, terms: Annotated[Terms, query_of(Ledger.verify)]) -> Response:
+    """Prove the ledger intact and its decisions right. It takes a while, and only one runs at a time."""
+    with request.verifying():
+        return answer(request.ledger.verify(**terms))

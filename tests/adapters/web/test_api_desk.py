@@ -132,3 +132,30 @@ def test_every_answer_is_as_openapi_describes_it(small_site):
         )
     ]
     assert (found, len(answers) > 25) == ([], True)
+
+
+def test_what_is_on_record_comes_in_pages_as_it_was_known(small_site):
+    client, ledger = small_site.operator(), small_site.ledger
+    before = ledger.position
+    first = client.get("/api/prices?limit=7").json()
+    ledger.record(
+        [{"date": "2024-01-05", "security": "OAK", "price": 37}], [small_market.SPLIT], correct="slip"
+    )
+    rest = client.get(first["next"]).json()
+    rows = [
+        {key: row[key] for key in ("date", "security", "price")} for row in first["items"] + rest["items"]
+    ]
+    assert (rows, rest["total"], rest["next"]) == (small_market.PRICES, 12, None)
+
+    now = client.get("/api/prices?security=OAK&security=ASH&from=2024-01-05&format=csv").text.splitlines()
+    assert [line.split(",")[3] for line in now] == ["price", "12.0", "37.0"]
+    assert [row["id"] for row in client.get("/api/facts?security=OAK&kind=split").json()["items"]] == ["S1"]
+    assert client.get(f"/api/facts?known_at={before}").json()["total"] == 0
+    assert [row["security"] for row in client.get("/api/securities?offset=1").json()["items"]] == [
+        "ELM",
+        "OAK",
+    ]
+    assert client.get("/api/prices?security=PINE").status_code == 404
+    assert {small_site.client().get(f"/api/{p}").status_code for p in ("securities", "prices", "facts")} == {
+        401
+    }

@@ -125,7 +125,8 @@ class _Comparison:
                 value = math.prod(getattr(line, name) for name in _FACTORS if name != cause)
                 impact = abs(theirs - ours) * value / self._market_value * 1e4
                 theirs = float(f"{theirs:.13g}")
-                words = f"They have {figure(theirs)} where we have {figure(ours)}."
+                apart = f"is {theirs / ours - 1:+.4%} from ours" if ours else "is not zero"
+                words = f"Their figure {apart}, on a line that weighs {line.weight:.2%}."
                 self._found.append(
                     Discrepancy(self._state.date, security, cause, ours, theirs, impact, words)
                 )

@@ -12,10 +12,12 @@ import attrs
 
 from groundrules.domain.errors import InputError, Problem
 from groundrules.projections.index_state.identity import Identities
-from groundrules.projections.index_state.snapshot import IndexSnapshot
+from groundrules.projections.index_state.snapshot import Constituent, IndexSnapshot
 from groundrules.projections.read_model.as_known import KnownLedger
 from .theirs import Figure, TheirLine
 
+_EXCHANGE = re.compile(r"\.[A-Z]{4}$")
+_SAME_PRICE = 0.05
 _ADDITIVE = ("shares", "weight", "market_value")
 
 
@@ -29,7 +31,7 @@ class Matched(NamedTuple):
 
 
 def match(known: KnownLedger, state: IndexSnapshot, lines: Sequence[TheirLine], *, is_fund: bool) -> Matched:
-    identities, held = Identities(known, state.date), {line.security for line in state.constituents}
+    identities, held = Identities(known, state.date), {line.security: line for line in state.constituents}
     spellings: dict[str, list[str]] = defaultdict(list)
     for security in held:
         spellings[_bare(security)].append(security)
@@ -37,8 +39,9 @@ def match(known: KnownLedger, state: IndexSnapshot, lines: Sequence[TheirLine], 
     def our_id(line: TheirLine) -> str | None:
         found = (identities.id_of(name) for name in line.names)
         on_record = [security for security in found if security in identities.companies]
-        # Vendors write one ticker as BRK.B, BRK-B, BRK/B or BRKB.
-        alike = [ids[0] for name in line.names if len(ids := spellings.get(_bare(name), [])) == 1]
+        # Vendors write one ticker as BRK.B, BRK-B, BRK/B or BRKB, and some add its exchange.
+        tickers = (*line.names, *(_EXCHANGE.sub("", name) for name in line.names))
+        alike = [ids[0] for name in tickers if len(ids := spellings.get(_bare(name), [])) == 1]
         return next(iter([*(each for each in on_record if each in held), *on_record, *alike]), None)
 
     claims: dict[str, list[TheirLine]] = defaultdict(list)
@@ -48,12 +51,13 @@ def match(known: KnownLedger, state: IndexSnapshot, lines: Sequence[TheirLine], 
             claims[ours].append(line)
         else:
             matched.others.append((line.names[0], False, line))
-    contested = any(len(rows) > 1 for rows in claims.values())
-    countries = {name: row.country for name, row in known.securities().items()} if contested else {}
+    stated = any(line.country for line in lines)
+    countries = {name: row.country for name, row in known.securities().items()} if stated else {}
     for security, rows in claims.items():
-        # One ticker may be that of two companies, on two exchanges.
-        own = [row for row in rows if row.country == countries.get(security)] or rows
+        own = _the_same_security(rows, countries.get(security), held.get(security))
         matched.others.extend((row.names[0], False, row) for row in rows if row not in own)
+        if not own:
+            continue
         if len(own) > 1:
             matched.added_up.append(security)
         line = _added_up(security, own, is_fund=is_fund)
@@ -62,6 +66,27 @@ def match(known: KnownLedger, state: IndexSnapshot, lines: Sequence[TheirLine], 
         else:
             matched.others.append((security, True, line))
     return matched
+
+
+def _the_same_security(
+    rows: Sequence[TheirLine], country: str | None, ours: Constituent | None
+) -> list[TheirLine]:
+    """Those of the rows under our ticker that are not another company's, on another exchange."""
+
+    def has_our_price(row: TheirLine) -> bool:
+        if ours is None or "price" not in row.figures:
+            return False
+        prices = ours.price, ours.price * ours.rate
+        return any(abs(row.figures["price"].value - price) <= price * _SAME_PRICE for price in prices)
+
+    def is_foreign(row: TheirLine) -> bool:
+        return bool(country and row.country and row.country != country)
+
+    if len({row.names for row in rows}) > 1 or any(map(is_foreign, rows)):
+        at_home, priced = [row for row in rows if row.country == country], list(filter(has_our_price, rows))
+        if best := [row for row in at_home if row in priced] or priced or at_home:
+            return best
+    return [row for row in rows if not (is_foreign(row) and "price" in row.figures)]
 
 
 def _bare(ticker: str) -> str:

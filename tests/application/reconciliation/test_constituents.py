@@ -180,6 +180,18 @@ def test_a_line_is_found_by_its_identifier(compare):
     assert outline(compare(rows)) == []
 
 
+def test_another_company_under_the_same_ticker_is_not_ours(compare):
+    rows = {name: row | {"country": "US"} for name, row in their_rows().items()}
+    namesake = rows["BBB"] | {"security": "BBB.XPAR", "country": "FR", "price": 5, "weight": 0.02}
+    rows["BBB"]["security"] = "BBB.XNYS"
+    rows["HHH"] |= {"country": "JP", "price": 900}
+    assert sorted(outline(compare([namesake, *rows.values()]))) == [
+        ("BBB.XPAR", "missing", 200),
+        ("HHH", "missing", 300),
+        ("HHH", "surplus", 300),
+    ]
+
+
 def test_what_cannot_be_compared_is_refused(compare):
     rows = list(their_rows().values())
     with pytest.raises(InputError, match="row 10: AAA is also in row 2"):

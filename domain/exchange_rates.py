@@ -4,7 +4,6 @@ import attrs
 
 MINOR_UNITS = {"GBX": ("GBP", 100), "ZAC": ("ZAR", 100), "ILA": ("ILS", 100), "KWF": ("KWD", 1000)}
 """Each with its currency, and how many of it make one."""
-HUNDREDTHS = {minor: currency for minor, (currency, _) in MINOR_UNITS.items()}
 
 _Quotes = dict[str, dict[str, tuple[int, bool, float]]]
 """From, then to: the ordinal of the date, whether it was quoted that way round, and the rate."""

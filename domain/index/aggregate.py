@@ -31,7 +31,7 @@ from ..market.markets import Markets
 from ..market.trading_day import MarketView
 from ..rulebook.groups import NO_GROUP, Groups
 from ..rulebook.model import Rulebook
-from ..rulebook.review_schedule import reviews_from
+from ..rulebook.review_schedule import listing_days, reviews_from
 from ..seating.candidates import Units
 from ..seating.eligibility import exclusions_of
 from ..seating.line_groups import LineGroups
@@ -286,8 +286,10 @@ class IndexAggregate:
 
     def _announce(self, view: MarketView) -> Iterator[Decision]:
         day, policy = view.today.day, self.rulebook.review
+        if policy is None or day not in listing_days(policy, day.year):
+            return
         for dates in reviews_from(policy, day):
-            if policy is not None and day in (dates.ranked, dates.indicative):
+            if day in (dates.ranked, dates.indicative):
                 indicative = day != dates.ranked
                 clause = (policy.indicative_clause if indicative else None) or policy.clause
                 yield from review.announce(self.contest(view), dates, clause, indicative=indicative)

@@ -263,10 +263,7 @@ class FactEffects:
         market = self.market
         for line in market.lines_of_company(self.line):
             tranches = [parent.tranche_of(market, line) for parent, _ in self.parents]
-            for name, code in codes.items():
-                market.codes[name][line] = code or market.codes[name][line]
-            if country is not None:
-                market.country[line] = market.countries.add([country])[0]
+            market.reclassify(line, codes, country)
             self.today.reclassified[line] = self.fact
             for (parent, changes), tranche in zip(self.parents, tranches, strict=True):
                 if parent.tranche_of(market, line) != tranche:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
@@ -150,6 +150,7 @@ class Market:
         self.first_close = extended(self.first_close, [0] * len(securities))
         self.last_close = extended(self.last_close, [0] * len(securities))
         self._rate_columns.clear()
+        self._alike.clear()
 
     def describe_again(self, line: int, security: Security) -> None:
         """A spin-off says what its child is, even if the child already had a row."""
@@ -158,6 +159,7 @@ class Market:
         self.country[line] = self.countries.add([security.country])[0]
         for name, codes in self.codes.items():
             codes[line] = getattr(security, name)
+        self._alike.clear()
         self.free_float[line] = _float_on_record(security)
         self.foreign_limit[line] = security.foreign_limit
         self._rate_columns.clear()
@@ -201,6 +203,29 @@ class Market:
 
     def codes_of(self, line: int) -> dict[str, str | None]:
         return {name: codes[line] for name, codes in self.codes.items()}
+
+    def reclassify(self, line: int, codes: Mapping[str, str | None], country: str | None) -> None:
+        """Change those of a line's codes, and its country, that are stated."""
+        for name, code in codes.items():
+            self.codes[name][line] = code or self.codes[name][line]
+        if country is not None:
+            self.country[line] = self.countries.add([country])[0]
+        self._alike.clear()
+
+    @cached_property
+    def _alike(self) -> dict[int, tuple[list[int], Numbers]]:
+        return {}
+
+    def alike_from(self, first: int) -> tuple[list[int], Numbers]:
+        """Among the lines from `first` on: one of each country and classification, and each line's among those."""
+        if first not in self._alike:
+            described = zip(
+                self.country[first:].tolist(), *(codes[first:] for codes in self.codes.values()), strict=True
+            )
+            lines: dict[object, int] = {}
+            like = [lines.setdefault(description, line) for line, description in enumerate(described, first)]
+            self._alike[first] = list(lines.values()), np.searchsorted(list(lines.values()), like)
+        return self._alike[first]
 
     def is_priced(self, line: int) -> bool:
         price: float = self.price.item(line)

@@ -29,6 +29,13 @@ def reviews_from(review: Review | None, day: date) -> Iterator[ReviewDates]:
 
 
 @lru_cache(maxsize=256)
+def listing_days(review: Review, year: int) -> frozenset[date | None]:
+    """The closes at which any review of this year or the next is ranked, firmly or indicatively."""
+    reviews = reviews_from(review, date(year, 1, 1))
+    return frozenset(day for dates in reviews for day in (dates.ranked, dates.indicative))
+
+
+@lru_cache(maxsize=256)
 def _reviews_of(review: Review, year: int) -> tuple[ReviewDates, ...]:
     return tuple(
         ReviewDates(

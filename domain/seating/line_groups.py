@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Numbers, extended
+from ..arrays import Numbers
 from ..market.country_table import CountryTable
 from ..market.securities import Market
 from ..market.trading_day import MarketView
@@ -22,11 +22,9 @@ class LineGroups:
             self._table, self._column = table, self._column[:0]
             self._groups.admit(table.developed, table.emerging)
         if (known := len(self._column)) < len(market):
-            codes = (column[known:] for column in market.codes.values())
-            described = list(zip(market.country[known:].tolist(), *codes, strict=True))
-            one_of_each = {description: line for line, description in enumerate(described, known)}
-            group = {description: self._group_of(market, line) for description, line in one_of_each.items()}
-            self._column = extended(self._column, [group[description] for description in described])
+            one_of_each, places = market.alike_from(known)
+            groups = np.array([self._group_of(market, line) for line in one_of_each], np.intp)
+            self._column = np.concatenate([self._column, groups[places]])
         for line in (*view.today.reclassified, *view.today.children):
             self._column[line] = self._group_of(market, line)
         return self._column

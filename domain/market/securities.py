@@ -217,7 +217,7 @@ class Market:
         return {}
 
     def alike_from(self, first: int) -> tuple[list[int], Numbers]:
-        """Among the lines from `first` on: one of each country and classification, and each line's among those."""
+        """From line `first` on: one line of each country and classification, and which each line is like."""
         if first not in self._alike:
             described = zip(
                 self.country[first:].tolist(), *(codes[first:] for codes in self.codes.values()), strict=True

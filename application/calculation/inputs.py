@@ -52,9 +52,19 @@ class Inputs:
         self.has_draft = bool(self._draft)
 
     def events(self, stream: str) -> list[Event]:
-        envelopes = self.store.read(stream) if self.entry else ()
+        envelopes = self.store.read(stream) if self._may_hold(stream) else ()
         stored = (envelope.open() for envelope in envelopes if envelope.stamp.entry <= self.entry)
         return [*stored, *self._draft.of_stream(stream)]
+
+    def _may_hold(self, stream: str) -> bool:
+        """False only where nothing is stored. That spares a long draft a query for each of its days."""
+        day = streams.day_of(stream) if self.has_draft else None
+        return bool(self.entry) and (day is None or any(a <= day <= b for a, b in self._stored_spans))
+
+    @cached_property
+    def _stored_spans(self) -> tuple[tuple[date, date], ...]:
+        spans = Inputs(self.store, self.entry).totals.spans
+        return ((date.min, date.max),) if spans is None else spans
 
     def of_class(self, stream: str, kind: type[_EventT]) -> list[_EventT]:
         return [event for event in self.events(stream) if isinstance(event, kind)]

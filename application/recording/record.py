@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
+from groundrules.domain.errors import LedgerError
 from groundrules.projections.read_model.database import ReadModel
+from ..calculation.sharing import Jobs
 from ..checks.new_findings import NewFindings, new_findings
 from ..journal.batch import Batch
 from ..journal.entry import Entry
 from ..journal.lateness import lateness
 from ..journal.retry import retrying
 from .draft import RecordOptions, RecordResult, draft
+
+_EVENTS_WORTH_A_WORKER = 50_000
 
 
 def checked_draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry, RecordResult]:
@@ -18,10 +24,12 @@ def checked_draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tup
     return entry, result
 
 
-def record(model: ReadModel, batch: Batch, options: RecordOptions, *, by: str) -> RecordResult:
+def record(
+    model: ReadModel, batch: Batch, options: RecordOptions, *, by: str, jobs: Jobs | None = None
+) -> RecordResult:
     def attempt() -> RecordResult:
         entry, result = draft(model, batch, options)
-        result.entry, warnings = commit_and_check(entry, by)
+        result.entry, warnings = commit_and_check(entry, by, jobs)
         result.warnings += warnings
         return result
 
@@ -30,10 +38,18 @@ def record(model: ReadModel, batch: Batch, options: RecordOptions, *, by: str) -
     return result
 
 
-def commit_and_check(entry: Entry, by: str) -> tuple[int | None, list[str]]:
+def commit_and_check(entry: Entry, by: str, jobs: Jobs | None = None) -> tuple[int | None, list[str]]:
     """Commit a finished entry. Gives its number, and warnings of what looks wrong, is late or must wait."""
-    findings, late = _findings(entry), lateness(entry)
-    number = entry.commit(by)
+    late = lateness(entry)
+    if jobs is None or not jobs.has_spare_core or len(entry.events) < _EVENTS_WORTH_A_WORKER:
+        findings, number = _findings(entry), entry.commit(by)
+    else:
+        number, checked = entry.commit(by), None
+        # If the worker fails, this process follows the ledger itself afterwards.
+        with suppress(LedgerError), jobs.started(ReadModel.follow, [()]) as followed:
+            checked = _findings(entry)
+            next(followed)
+        findings = checked or _findings(entry)
     findings.keep()
     return number, [*findings.warnings, *late, *entry.warnings]
 

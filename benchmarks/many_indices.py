@@ -1,17 +1,20 @@
 """Many indices on one ledger: what each launch costs as they grow, and a year and a day run in shards.
 
-It uses SQLite, unless --db names an empty PostgreSQL schema.
+It starts a PostgreSQL server of its own, as the tests do, or uses SQLite where there is none.
 """
 
 import argparse
 import gc
+import os
+import shutil
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 from statistics import median
 
-from measure import FOLDER, NOTHING, groundrules, remove_ledger, report, script, spread
+from measure import CHECKOUT, FOLDER, NOTHING, groundrules, remove_ledger, report, script, spread
 
 from groundrules import Ledger
 
@@ -41,7 +44,7 @@ def in_shards(db, shards, at_once):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--db")
+    parser.add_argument("--db", help="a new SQLite file or an empty PostgreSQL schema to use instead")
     parser.add_argument("--rulebook", default="global-100")
     for name, default in (
         ("indices", 1000),
@@ -52,11 +55,25 @@ def main():
     ):
         parser.add_argument(f"--{name}", type=int, default=default)
     given = parser.parse_args()
+    sys.path.append(str(CHECKOUT / "tests"))
+    from support.postgres_server import Server, programs
+
+    os.environ["XDG_CACHE_HOME"] = str(FOLDER / "cache")
+    if given.db or not programs():
+        remove_ledger(FOLDER / "many.db")
+        measure(given, given.db or str(FOLDER / "many.db"))
+        return
+    with closing(Server(durable=True)) as server:
+        measure(given, server.url("schema=many"))
+        ((size,),) = server.sql("select pg_total_relation_size('many.groundrules_events')")
+        report("... events on PostgreSQL", f"{size / 1e6:,.0f} MB")
+    shutil.rmtree(FOLDER / "cache")
+
+
+def measure(given, db):
     folder = FOLDER / f"market-{given.securities}-{given.days}-1"
     if not (folder / "complete").exists():
         script("markets.py", folder, given.securities, given.days, 1)
-    remove_ledger(file := folder / "many.db")
-    db = given.db or file
     groundrules(db, "record", *sorted(folder.glob("[!d]*.csv")))
     # In a process of its own, or its memory would count towards that of the commands below.
     script(Path(__file__).name, "launch", db, given.rulebook, given.indices, output=folder / "launches.txt")
@@ -84,9 +101,8 @@ def main():
         f"... verify --jobs {given.cores}, one round",
         spread([groundrules(db, "verify", "--jobs", given.cores)]),
     )
-    if not given.db:
-        sizes = (f"{Path(f'{file}{suffix}').stat().st_size / 1e6:,.0f} MB" for suffix in ("", ".read"))
-        report("... ledger, and read model", ", ".join(sizes))
+    models = (*FOLDER.glob("cache/*/*.read"), *FOLDER.glob("many.db.read"))
+    report("... read model", f"{sum(path.stat().st_size for path in models) / 1e6:,.0f} MB")
 
 
 if __name__ == "__main__":

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 
 import attrs
 
+from groundrules.domain.errors import GroundrulesError
 from groundrules.domain.events.publication import PublicationHeld, PublishedInDoubt
 from groundrules.domain.wording import printable
 from groundrules.storage import streams
@@ -26,19 +28,38 @@ class Gate:
         self.is_on = is_on or self._desk.controls.gate
         self._finder: HoldFinder | None = None
         self._findings: dict[str, dict[str, Hold]] = {}
+        self.warnings: list[str] = []
+
+    @contextmanager
+    def _checking(self) -> Iterator[None]:
+        """A defect in a check must neither stop a plain run nor let anything past the gate."""
+        try:
+            yield
+        except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+            failed = f"The checks failed on this data, which is a defect in groundrules ({error!r:.200})."
+            if self.is_on:
+                cure = "With the gate off, `groundrules run` publishes unchecked."
+                raise GroundrulesError(f"{failed} No unchecked day was published. {cure}") from error
+            self._finder = None
+            self.warnings.append(f"{failed} These days were published unchecked.")
 
     def weigh_findings(self, first: date, last: date) -> None:
         """Have the findings of these days weighed as the replay opens them."""
         if first <= last:
-            self._finder = HoldFinder(self._inputs, first, last, self._desk.controls.hold_bp)
+            with self._checking():
+                self._finder = HoldFinder(self._inputs, first, last, self._desk.controls.hold_bp)
 
     def before_open(self, replay: Replay) -> None:
         if self._finder:
-            self._finder.before_open(replay)
+            with self._checking():
+                self._finder.before_open(replay)
 
     def after_open(self, replay: Replay) -> None:
         self._findings = defaultdict(dict)
-        for each in self._finder.after_open(replay) if self._finder else ():
+        weighed = []
+        with self._checking():
+            weighed = self._finder.after_open(replay) if self._finder else []
+        for each in weighed:
             finding, found = each.finding, self._findings[each.family]
             hold = found.get(finding.id) or Hold(
                 FINDING,

@@ -11,6 +11,7 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError, NotFoundError, Place, Problem, nearest
+from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import DayClosed, Warned
 from groundrules.domain.events.recorded import Amendment, IndexLaunched
 from groundrules.domain.rulebook.groups import Groups, family_of
@@ -42,6 +43,17 @@ class Launch:
     warnings: tuple[str, ...] = ()
     entry: int | None = None
     """The journal entry, unless it was launched already."""
+
+
+class _OnlyLaunch(Inputs):
+    """A drafted entry's inputs without the other launches, so that their number does not slow it."""
+
+    def __init__(self, entry: Entry, launched: IndexLaunched) -> None:
+        super().__init__(entry.store, entry.inputs.entry, entry.events)
+        self._launched = launched
+
+    def events(self, stream: str) -> list[Event]:
+        return [self._launched] if stream == streams.LAUNCHES else super().events(stream)
 
 
 def launch(
@@ -87,12 +99,13 @@ def launch_of(inputs: Inputs, index: str, verb: str) -> IndexLaunched:
 
 
 def _repeats(asked: _MandateT, earlier: _MandateT, *, edition_stated: bool) -> bool:
-    """Whether a command was given before, perhaps to a release that knew no later edition and no fixing."""
+    """Whether a command was given before, perhaps to a release whose rulebooks had fewer keys."""
     rulebook, then = asked.rulebook, earlier.rulebook
     if then.edition < rulebook.edition and not edition_stated:
         rulebook = attrs.evolve(rulebook, edition=then.edition)
     if then.edition == 1 and then.fixing is None:
-        rulebook = attrs.evolve(rulebook, fixing=None)
+        clauses = attrs.evolve(rulebook.clauses, country_status=then.clauses.country_status)
+        rulebook = attrs.evolve(rulebook, fixing=None, clauses=clauses)
     return attrs.evolve(asked, rulebook=rulebook) == earlier
 
 
@@ -110,7 +123,10 @@ def _launch(
         given = tuple((named(name, day) or name, capping) for name, capping in launched.constituents)
         launched = attrs.evolve(launched, constituents=given)
     ids = tuple(index.id for index in Groups(launched.rulebook).published(family))
-    if (earlier := entry.inputs.launches.get(family)) is not None:
+    stream = streams.of_family(family)
+    entry.heads[stream] = entry.store.head(stream)
+    is_new_id = not entry.heads[stream].version
+    if not is_new_id and (earlier := entry.inputs.launches.get(family)) is not None:
         if _repeats(launched, earlier, edition_stated=edition_stated):
             edition = earlier.rulebook.edition
             under = "" if edition == launched.rulebook.edition else f", under edition {edition}"
@@ -131,18 +147,20 @@ def _launch(
         )
     entry.add(streams.LAUNCHES, launched)
     entry.finish("launch", f"{family} on {day}")
-    stream = streams.of_family(family)
-    entry.heads[stream] = entry.store.head(stream)
-    replay = Replay(entry.drafted, [family], index_days.shift(day, -1))
-    days = len(list(index_days.index_days(replay.next_day, day)))
-    for done in range(1, days + 1):
-        replay.open()
-        decisions = replay.close().get(family, [])
+    eve = index_days.shift(day, -1)
+    replay = Replay(_OnlyLaunch(entry, launched) if is_new_id else entry.drafted, [family], eve)
+    days = list(index_days.index_days(replay.next_day, eve))
+    for done, earlier_day in enumerate(days, 1):
+        replay.advance_to(earlier_day)
         if progress is not None:
-            progress(done, days)
+            progress(done, len(days))
+    # Taken on the eve, it serves the next run and any other launch of this day too.
+    checkpoint = replay.checkpoint() if len(days) >= DAYS_WORTH_A_CHECKPOINT else None
+    replay.open()
+    decisions = replay.close()[family]
     number = entry.commit(by, [(stream, encode(decision)) for decision in decisions])
-    if days >= DAYS_WORTH_A_CHECKPOINT:
-        checkpoints.save(entry.store, *replay.checkpoint())
+    if checkpoint:
+        checkpoints.save(entry.store, *checkpoint)
     closed = decisions[-1]
     assert isinstance(closed, DayClosed)
     lines, several = len(closed.prices) // 8, f" in {len(ids)} indices" if len(ids) > 1 else ""

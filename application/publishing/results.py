@@ -157,23 +157,25 @@ def _by_index(effects: Iterable[Restatement]) -> list[Restatement]:
 
 
 def _summary(result: RunResult, *, dry_run: bool) -> Iterable[str]:
-    def did(words: str) -> str:
-        done, would = words.split("|")
-        return f"Would {would}" if dry_run else done
-
     pending = result.pending_restatements()
     if restated := [effect for effect in result.restatements if effect not in pending]:
-        yield did("Restated:|restate:")
+        yield "Would restate:" if dry_run else "Restated:"
         yield from (f"  {effect}" for effect in restated)
     if result.corrections:
-        yield did("Corrected|correct") + " from the next day on. The published days stand, with these errors:"
+        verb = "Would correct" if dry_run else "Corrected"
+        yield f"{verb} from the next day on. The published days stand, with these errors:"
         yield from (f"  {effect}" for effect in result.corrections)
     held = sorted({family for hold in result.holds for family in hold.families})
-    advanced = sorted({family_of(row.index) for row in result.outcomes if row.first_day})
+    advanced: dict[date, list[Outcome]] = {}
+    for row in result.outcomes:
+        if row.first_day and row.through:
+            advanced.setdefault(row.through, []).append(row)
     if advanced:
-        days = counted(result.days, "day")
-        last = max(row.through for row in result.outcomes if row.first_day and row.through)
-        yield f"{did('Published|publish')} {days} of {_launches(advanced)}, through {last}."
+        verb = "Would publish" if dry_run else "Published"
+        for last, rows in sorted(advanced.items(), reverse=True):
+            days = index_days.index_days(min(row.first_day or last for row in rows), last)
+            launches = _launches(sorted({family_of(row.index) for row in rows}))
+            yield f"{verb} {counted(len(list(days)), 'day')} of {launches}, through {last}."
     elif others := [family for family in result.families if family not in held]:
         last = max(
             filter(None, (row.through for row in result.outcomes if row.status != HELD)), default=date.min

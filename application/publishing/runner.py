@@ -151,7 +151,10 @@ class _Runner:
             if progress is not None:
                 progress(done, total)
         self._commit(is_last=True)
-        parts = [RunResult(warnings=self._warnings), *(family.result() for family in self._families)]
+        parts = [
+            RunResult(warnings=[*self._gate.warnings, *self._warnings]),
+            *(family.result() for family in self._families),
+        ]
         return gathered(parts, dry_run=self._terms.dry_run)
 
     def _open_and_close(self, active: list[FamilyRun], day: date) -> list[FamilyRun]:

@@ -126,8 +126,8 @@ class _Verifier:
                     fault = first_difference(self._fresh.connection)
             elif kept and self._last:
                 self._notes.append(
-                    "The read model was not compared. It is damaged, or follows another ledger or a later "
-                    "state of this one, and the next command will make it again."
+                    "The read model was not compared. It is another version's, or damaged, or follows "
+                    "another ledger or a later state of this one. The next command will make it again."
                 )
         self._project(self._last)
         if self._sealed_at > self._chain.position:

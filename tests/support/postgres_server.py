@@ -19,7 +19,9 @@ def programs():
 
 
 class Server:
-    def __init__(self):
+    def __init__(self, *, durable=False):
+        """Only a `durable` one syncs to disk, and has the usual buffers."""
+        self._tuning = "" if durable else "-c shared_buffers=16MB -c fsync=off"
         # Not under pytest's folder: the server refuses to be root, and a socket's path must be short.
         self.folder = Path(tempfile.mkdtemp(prefix="groundrules-pg-"))
         self._user = "nobody" if os.geteuid() == 0 else None
@@ -40,7 +42,7 @@ class Server:
         assert done.returncode == 0, done.stdout + done.stderr
 
     def start(self):
-        options = f"-p {self.port} -h 127.0.0.1 -k {self.folder} -c shared_buffers=16MB -c fsync=off"
+        options = f"-p {self.port} -h 127.0.0.1 -k {self.folder} {self._tuning}"
         self._call("pg_ctl", "start", "--wait", "-l", "log", "-o", options)
 
     def crash(self):

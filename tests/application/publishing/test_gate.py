@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from groundrules import HeldError
+from groundrules import GroundrulesError, HeldError
 from support.small_market import PRICES, SECURITIES, SPLIT, closes, levels
 from support.upkeep_support import invoke
 
@@ -93,6 +93,14 @@ def test_a_correction_that_is_itself_suspect_mends_nothing(ledger, way):
     result = ledger.publish(**{way: "corrected close"})
     assert [(hold.kind, hold.date) for hold in result.holds] == [("finding", FRIDAY)]
     assert (result.restatements, result.corrections, levels(ledger)) == ([], [], published)
+
+
+def test_a_check_that_crashes_stops_publish_but_not_run(slipped, monkeypatch):
+    monkeypatch.setattr("groundrules.application.checks.holds.HoldFinder.after_open", lambda *_: 1 / 0)
+    with pytest.raises(GroundrulesError, match="No unchecked day was published"):
+        slipped.publish()
+    assert levels(slipped) == [1000, 1000]
+    assert "published unchecked" in slipped.run().warnings[0]
 
 
 def test_a_day_that_was_asked_for_and_has_no_closes_is_held(ledger):

@@ -2,6 +2,8 @@ import pytest
 
 from groundrules import InputError, NotFoundError
 from groundrules.adapters.rulebooks.loading import rulebook_from
+from groundrules.storage.store import Store
+from support import upkeep_support
 from support.small_market import PRICES, SECURITIES, levels, start
 
 TERMS = {"new": 1, "held": 1, "price": 5}
@@ -90,3 +92,15 @@ def test_a_child_inherits_its_capping_factor_however_it_comes_in(market):
     # OAK's 7,000 is held to the 3,000 of the others.
     factors = {c.security: c.capping for c in market.show("capped").constituents}
     assert factors == pytest.approx({"OAK": 3 / 7, "ACORN": 3 / 7, "ELM": 1, "ASH": 1})
+
+
+def test_one_more_launch_reads_neither_the_others_nor_the_days_before_it(ledger, monkeypatch):
+    day = upkeep_support.day
+    ledger.record(*upkeep_support.market().tables())
+    ledger.launch("all-cap", on=day(20))
+    read, original = [], Store.read
+    monkeypatch.setattr(
+        Store, "read", lambda self, name, **how: read.append(name) or original(self, name, **how)
+    )
+    ledger.launch("all-cap", on=day(20), as_="second")
+    assert {name for name in read if name.startswith(("day/", "launches"))} == {f"day/{day(20)}"}

@@ -5,7 +5,6 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import pairwise
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
@@ -20,16 +19,14 @@ _MOST_WARNINGS = 12
 LEVEL, DIVISOR, PERCENT, PRICE, FACTOR, WHOLE = ",.2f", ",.4f", ".2%", ",.7g", ".6g", ","
 
 
-def emit(
-    rows: Rows[Any], form: str, layout: Mapping[str, str], empty: str = "Nothing to show.", *, under: str = ""
-) -> None:
+def emit(rows: Rows[Any], form: str, layout: Mapping[str, str], empty: str = "Nothing to show.") -> None:
     """`layout` has the columns of the table form, each with the format of its numbers, or "" for text."""
     if form == "json":
         emit_json(rows)
     elif form == "csv":
         emit_csv(rows)
     elif rows:
-        table(rows, layout, under=under)
+        table(rows, layout)
     else:
         note(empty)
 
@@ -67,7 +64,7 @@ def write(text: str) -> None:
 
 
 def table(rows: Sequence[Any], layout: Mapping[str, str], *, under: str = "") -> None:
-    """Rows in aligned columns. `under` names a sentence that goes under its row, unless the next repeats it.
+    """Rows in aligned columns. `under` names a sentence that goes under its row.
 
     They are laid out here and not by rich, which needs seconds for the 10,000 rows of a broad index.
     """
@@ -79,10 +76,9 @@ def table(rows: Sequence[Any], layout: Mapping[str, str], *, under: str = "") ->
             columns.append(_aligned([name.replace("_", " "), *cells], right=bool(spec)))
     header, *lines = ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
     if under:
-        sentences = [getattr(row, under) for row in rows]
-        for place, (sentence, following) in enumerate(pairwise([*sentences, None])):
-            if sentence and sentence != following:
-                lines[place] += f"\n    {printable(sentence)}"
+        lines = [
+            f"{line}\n    {printable(getattr(row, under))}" for line, row in zip(lines, rows, strict=True)
+        ]
     click.secho(header, bold=True)
     click.echo("\n".join(lines))
 

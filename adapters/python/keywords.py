@@ -15,12 +15,12 @@ from .arguments import arguments_of
 
 _FLAG = r"--(?P<flag>[a-z]+(?:-[a-z]+)*)(?![\w=-])"
 # Quoted, or else one word without the punctuation that ends a clause.
-_VALUE = re.compile(r""" ((?:'[^'\n]*'|"[^"\n]*")+|(?!--)[^\s`]*[^\s`.,;:)](?:\.\.\.)?)""")
+_VALUE = re.compile(r""" ((?:'[^'\n]*'|"[^"\n]*")+|(?!--)[^\s`]*[^\s`.,;:?)](?:\.\.\.)?)""")
 _NEXT_FLAG = re.compile(f" {_FLAG}")
 _START = re.compile(rf"(?<![^\s`(])(?:groundrules (?P<verb>[a-z]+)\b|{_FLAG})")
 _ON_OR_OFF = re.compile(r" (on|off)(?=$|[.,;`)]| --)")
 _PROSE = re.compile("[a-z]+")
-_JOINING_WORD = re.compile("a|and|as|at|for|if|in|is|of|on|or|so|that|the|to|when|which|will|with")
+_JOINING_WORD = re.compile("a|and|as|at|for|if|in|is|nor|of|on|or|so|that|the|to|when|which|will|with")
 _CLAUSE_END = re.compile(r"$|[.,;:)`\n]| (?:or|and|if|for|to|--)")
 
 
@@ -46,6 +46,8 @@ class Translator:
         while (value := _VALUE.match(message, place)) and not _JOINING_WORD.fullmatch(value[1]):
             values.append(value)
             place = value.end()
+        if any(value[1] in (">", "|") for value in values):
+            return "", 0
         quoted = message[: found.start()].endswith("`")
         if not quoted and not _NEXT_FLAG.match(message, place):
             # With nothing to mark the command's end, it ends where plain words begin.

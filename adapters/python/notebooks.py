@@ -1,11 +1,10 @@
-"""What every verb does for a Python caller: it takes numpy's and pandas' scalars, and advises in keywords."""
+"""What every verb does for a Python caller: it takes numpy's numbers, and advises in keywords."""
 
 from __future__ import annotations
 
 import functools
 import inspect
 from collections.abc import Callable
-from datetime import date, datetime, time
 from typing import Any, TypeVar
 
 import attrs
@@ -15,7 +14,7 @@ from .arguments import arguments_of
 from .keywords import Translator
 
 _LedgerT = TypeVar("_LedgerT", bound=type)
-_ADVICE = ("warnings", "notes", "readings", "summary")
+_ADVICE = ("warnings", "notes", "readings", "summary", "holds", "cause")
 """The fields of a result that may hold advice. Others quote the record, and stay as they are."""
 
 
@@ -64,23 +63,22 @@ def _number(keyword: str, value: Any) -> float | None:
 
 
 def _plain(value: Any) -> Any:
-    """A scalar as Python's own. A midnight with no zone is a date: pandas has no other way to say one."""
-    if type(value).__module__ == "numpy" and not value.shape:
-        if value.dtype.kind == "M":
-            moment = value.astype("datetime64[us]").item()
-            return _plain(moment) if isinstance(moment, datetime) else str(value)
-        # By way of its digits, so that a float32 of 0.485 stays 0.485.
-        return float(str(value)) if value.dtype.kind == "f" else value.item()
-    if isinstance(value, datetime) and value == value and value.tzinfo is None and value.time() == time():
-        return date(value.year, value.month, value.day)
-    return value
+    """A number of numpy's as Python's own. Its dates need no help: whatever reads a date takes them."""
+    if type(value).__module__ != "numpy" or value.shape or value.dtype.kind == "M":
+        return value
+    # By way of its digits, so that a float32 of 0.485 stays 0.485.
+    return float(str(value)) if value.dtype.kind == "f" else value.item()
 
 
-def _reworded(result: Any, translate: Translator) -> Any:
-    if not attrs.has(type(result)):
-        return result
+def _reworded(value: Any, translate: Translator) -> Any:
+    """A result, with the advice in it translated."""
+    if not attrs.has(type(value)):
+        return value
     changes: dict[str, Any] = {}
-    for name in attrs.fields_dict(type(result)).keys() & _ADVICE:
-        words = getattr(result, name)
-        changes[name] = translate(words) if isinstance(words, str) else type(words)(map(translate, words))
-    return attrs.evolve(result, **changes) if changes else result
+    for name in attrs.fields_dict(type(value)).keys() & _ADVICE:
+        if isinstance(part := getattr(value, name), str):
+            changes[name] = translate(part)
+        else:
+            each = (translate(item) if isinstance(item, str) else _reworded(item, translate) for item in part)
+            changes[name] = type(part)(each)
+    return attrs.evolve(value, **changes) if changes else value

@@ -13,6 +13,12 @@ from ..output import FACTOR, WHOLE
 from ..reading_flags import reading_flags
 from ..verb_command import verb_command
 
+_FORECAST = {
+    **dict.fromkeys(("date", "index", "security", "change", "rule", "cause", "status", "depends_on"), ""),
+    "shares": WHOLE,
+    "investability": FACTOR,
+    "capping": FACTOR,
+}
 _DISCREPANCIES = {
     "date": "",
     "security": "",
@@ -67,12 +73,18 @@ def forecast(indices: tuple[str, ...], form: str, **terms: Any) -> None:
     groundrules forecast
     groundrules forecast global-100 --days 20 --format csv
     """
+    import attrs
+
     with output.progress_bar("Looking ahead"):
         rows = open_ledger().forecast(*indices, **terms)
-    layout = dict.fromkeys(("date", "index", "security", "change", "rule", "cause", "status"), "")
-    layout |= {"shares": WHOLE, "investability": FACTOR, "capping": FACTOR}
-    nothing = f"No change is due in the next {counted(terms['days'], 'index day')}."
-    output.emit(rows, form, layout, nothing, under="depends_on")
+    # In a table, each sentence is given once, under a number.
+    sentences = dict.fromkeys(row.depends_on for row in rows if row.depends_on and form == "table")
+    notes = {sentence: f"[{number}]" for number, sentence in enumerate(sentences, 1)}
+    if notes:
+        rows[:] = [attrs.evolve(row, depends_on=notes.get(row.depends_on or "")) for row in rows]
+    output.emit(rows, form, _FORECAST, f"No change is due in the next {counted(terms['days'], 'index day')}.")
+    for sentence, mark in notes.items():
+        output.say(f"{mark} {sentence}")
 
 
 @verb_command

@@ -82,7 +82,8 @@ class LedgerBase:
         from groundrules.application.recording.record import record
 
         options, author = record_options(correct, **how), self._author(by)
-        return record(self._model(create=not options.known_securities_only), batch, options, by=author)
+        model = self._model(create=not options.known_securities_only)
+        return record(model, batch, options, by=author, jobs=self._workers(None))
 
 
 def record_options(correct: str | None, **how: bool) -> RecordOptions:

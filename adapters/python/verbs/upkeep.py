@@ -33,7 +33,7 @@ def demo(self: LedgerBase, *, seed: int = 1, progress: Progress | None = None) -
     if self._model(create=True).store.last_notification():
         raise LedgerError(
             "The ledger is in use, and the demo would mix invented facts into it. "
-            "Give it a new one: groundrules demo --db demo.db"
+            "Name a new one, as with --db demo.db."
         )
     fill(self._model(), seed, progress)
     return indices(self)

@@ -92,6 +92,7 @@ def test_errors_and_warnings_name_keywords(ledger):
     assert "run()" in warnings and "--" not in warnings
     with pytest.raises(RestatementNeededError, match=r'run\(restate="REASON"\)'):
         ledger.run()
+    assert 'publish(restate="REASON")' in ledger.publish().holds[0].cause
 
 
 @pytest.mark.parametrize(
@@ -110,6 +111,8 @@ def test_errors_and_warnings_name_keywords(ledger):
             "Give it to `launch()` with constituents=.",
         ),
         ("record", "it lacks date (--date DATE).", 'it lacks date (date="DATE").'),
+        ("run", "Try groundrules rulebooks X > x.toml", "Try groundrules rulebooks X > x.toml"),
+        ("record", "Did you mean --where A=b?", 'Did you mean where={"A": "b"}?'),
         ("show", "--known-at is a time. Use --at.", "known_at= is a time. Use at=."),
         ("run", "First: groundrules launch all-cap --on DATE", 'First: launch("all-cap", on="DATE")'),
         ("run", "Record first: groundrules record FILE...", 'Record first: record("FILE")'),

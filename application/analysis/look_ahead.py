@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, timedelta
 from typing import Any, NamedTuple
@@ -82,12 +83,30 @@ def look_ahead(
     to_review: bool = False,
 ) -> dict[str, Outlook]:
     """Each family's next index days after a close. `public` leaves out facts announced after it."""
-    return _LookAhead(known, families, close, public=public).run(days, to_review=to_review)
+    by_entry: dict[int, list[str]] = defaultdict(list)
+    for family in families:
+        by_entry[_entry_behind(known, family, index_days.shift(close, 1))].append(family)
+    return {
+        family: outlook
+        for entry, together in by_entry.items()
+        for family, outlook in _LookAhead(known, entry, together, close, public=public)
+        .run(days, to_review=to_review)
+        .items()
+    }
+
+
+def _entry_behind(known: KnownLedger, family: str, day: date) -> int:
+    """The latest journal entry; or, for a day that stands without some late input, the entry it rests on."""
+    entries = [phase.entry for phase in known.phases(family, day, day) if phase.phase == "close"]
+    is_late = entries and Inputs(known.store, known.entry).differs_from(entries[0]) <= day
+    return entries[0] if is_late else known.entry
 
 
 class _LookAhead:
-    def __init__(self, known: KnownLedger, families: Collection[str], close: date, *, public: bool) -> None:
-        self._inputs, self._close, self._public = Inputs(known.store, known.entry), close, public
+    def __init__(
+        self, known: KnownLedger, entry: int, families: Collection[str], close: date, *, public: bool
+    ) -> None:
+        self._inputs, self._close, self._public = Inputs(known.store, entry), close, public
         self._outlooks = {family: Outlook() for family in families}
         # A fact that is in effect already may give notice of an update only after the close.
         self._unannounced = (

@@ -66,7 +66,7 @@ def preview(entry: Entry, drafted: Drafted) -> Preview:
     withdrawn = facts_with_ids(entry.known, [e.id for _, e in entry.events if isinstance(e, FactWithdrawn)])
     gone = [withdrawn[key] for key in sorted(withdrawn.keys() - {fact.id for fact in new})]
     words = [fact.sentence() for fact in new[:_MOST_IN_WORDS]]
-    words += [f"Withdrawn: {fact.sentence()}" for fact in gone[: _MOST_IN_WORDS - len(words)]]
+    words += [f"To be withdrawn: {fact.sentence()}" for fact in gone[: _MOST_IN_WORDS - len(words)]]
     result = Preview(
         re.sub(
             rf"(?:^|(?<=\. ))({'|'.join(_WOULD)})\b", lambda verb: f"Would {_WOULD[verb[0]]}", drafted.summary

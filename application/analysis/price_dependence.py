@@ -32,7 +32,8 @@ class PriceDependence:
     def __init__(self, aggregate: IndexAggregate, priced: date) -> None:
         self._aggregate, self._priced = aggregate, priced
         self._doubts: dict[int, str] = {}
-        """What each line's figures or seat depend on."""
+        self._seat_doubts: dict[int, str] = {}
+        """What each line's own figures depend on, and what its seat does."""
         self._everything: str | None = None
         self._seats: str | None = None
         """What first left the seats in doubt. From then on only the lines in `_secure` are sure of theirs."""
@@ -56,7 +57,8 @@ class PriceDependence:
 
     def of(self, line: int) -> str | None:
         """What a change to the line on the day just opened depends on, or None if it is certain."""
-        return self._doubts.get(line) or self._everything or (None if line in self._secure else self._seats)
+        seat = self._seat_doubts.get(line) or (None if line in self._secure else self._seats)
+        return self._doubts.get(line) or self._everything or (seat and f"its seat, not its shares: {seat}")
 
     def opened(self, decisions: Sequence[Decision]) -> None:
         units = self._units
@@ -89,21 +91,24 @@ class PriceDependence:
         if self._seats is None and self._aggregate.rulebook.selection.policy != "all":
             self._seats, self._secure = words, set(self._held)
 
-    def _doubt_seats(self, units: Units, chosen: Numbers, words: str) -> None:
-        lines = chosen if units.are_lines else np.flatnonzero(np.isin(units.view.market.company, chosen))
-        self._doubt(lines.tolist(), words)
+    def _doubt_seats_of(self, lines: Iterable[int], words: str) -> None:
+        for line in lines:
+            self._seat_doubts.setdefault(line, words)
         self._unsettle(words)
+
+    def _doubt_units(self, units: Units, chosen: Numbers, words: str) -> None:
+        lines = chosen if units.are_lines else np.flatnonzero(np.isin(units.view.market.company, chosen))
+        self._doubt_seats_of(lines.tolist(), words)
 
     def _doubt_groups(self, units: Units, lines: Sequence[int], words: str) -> None:
         groups = np.concatenate((units.line_group[lines], self._aggregate.state.portfolio.group[lines]))
         groups = groups[groups != NO_GROUP]
         affected = np.isin(units.line_group, groups) | np.isin(self._aggregate.state.portfolio.group, groups)
-        self._doubt([*lines, *where(affected)], words)
-        self._unsettle(words)
+        self._doubt_seats_of([*lines, *where(affected)], words)
 
     def _doubt_eligibility(self, units: Units, line: int, words: str) -> None:
         if units.in_universe[line] and units.line_group[line] != NO_GROUP:
-            self._doubt_seats(units, np.array([units.of_line(line)]), words)
+            self._doubt_units(units, np.array([units.of_line(line)]), words)
             if self._aggregate.rulebook.challengers.newly_eligible:
                 self._doubt_groups(units, [line], words)
         # It may join the universe later on.
@@ -138,9 +143,9 @@ class PriceDependence:
         for source, target in flows:
             if source in self._doubts:
                 self._doubt([target], self._doubts[source])
-            elif self._by_value and (words := self.of(source)):
+            elif self._by_value and self.of(source):
                 # Here it is the index's own holding that passes, so doubt of the seat does too.
-                self._doubt([target], words)
+                self._doubt([target], f"whether {units.view.market.lines.ids[source]} is held until then")
 
     def _follow_rankings(self, units: Units) -> None:
         market, day = units.view.market, units.view.today.day
@@ -156,7 +161,7 @@ class PriceDependence:
                 name = next((market.lines.ids[line] for line in lines), None)
                 words = (name and f"the value of {name} at the open of {day}") or self._seats or ""
             if words:
-                self._doubt_seats(units, chosen, words)
+                self._doubt_units(units, chosen, words)
 
     def _follow_challengers(self, units: Units) -> None:
         """A challenge that is not made on today's closes may be made on others, and displace anyone."""

@@ -90,7 +90,12 @@ def _facts(
     for fact in (*facts_after(known, today), *joinings):
         index = getattr(fact, "index", None)
         if fact.day > today and (index is None or families is None or family_of(index) in families):
-            yield Scheduled(fact.day, fact.kind, index, fact.security or None, fact.terms(), fact.id)
+            words = (
+                f"{fact.subject}: {fact.terms()}"
+                if fact.subject and fact.SECURITY == "none"
+                else fact.terms()
+            )
+            yield Scheduled(fact.day, fact.kind, index, fact.security or None, words, fact.id)
 
 
 def _reviews(

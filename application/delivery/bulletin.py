@@ -57,7 +57,7 @@ class Bulletin:
     reviewed: bool
     """Whether a review took effect on the day."""
     scheduled: list[tuple[str, Fact]]
-    """Public facts to come about the index or its constituents, each with our id for its security."""
+    """Public facts to come about the index, its lines or a country, each with our id for its security."""
     mandates: list[Fact]
     """The instructions to this index that took effect on the day."""
     corrections: list[Correction]
@@ -154,7 +154,7 @@ def _of_family(
             (ids[0] if fact.security else "", fact)
             for fact, ids in shared.facts
             if getattr(fact, "index", None) in (index, family)
-            or (getattr(fact, "index", None) is None and not held.isdisjoint(ids))
+            or (getattr(fact, "index", None) is None and not (ids and held.isdisjoint(ids)))
         ]
         yield Bulletin(
             state=state,

@@ -113,7 +113,8 @@ def facts_public_at(known: KnownLedger, close: date, near: date) -> list[Fact]:
 
     One that is addressed to an index, such as an amendment, needs notice however far off it is.
     """
-    public = "coalesce(json_extract(fields, '$.announced') <= :day, date <= :near or security is null)"
+    due = "date <= :near or json_extract(fields, '$.index') is not null"
+    public = f"coalesce(json_extract(fields, '$.announced') <= :day, {due})"
     return [fact for _, fact in known.facts(f"date >= :day and {public}", day=str(close), near=str(near))]
 
 

@@ -130,6 +130,16 @@ def test_a_forward_correction_has_a_notice_and_a_right_opening_file(ledger, tmp_
     assert [{row["security"]: row["shares"] for row in rows}["ACME"] for rows in shares] == ["1000", "2000"]
 
 
+@pytest.mark.parametrize("mending", [None, "forward"])
+def test_a_past_days_opening_file_agrees_with_the_day_that_stands(ledger, tmp_path, mending):
+    three_lines(ledger, [DELETION]).record([SPLIT])
+    if mending:
+        ledger.run(forward="The split came late")
+    ledger.export("all-cap", at=WEDNESDAY, out=tmp_path)
+    opening = table(tmp_path / f"open-all-cap-{WEDNESDAY}.csv")
+    assert {row["security"]: row["shares"] for row in opening} == {"ACME": "1000", "BOLT": "2000"}
+
+
 def test_the_files_of_a_day_that_was_withdrawn_are_taken_away(ledger, tmp_path):
     send(three_lines(ledger), tmp_path)
     ledger.cancel(f"prices:{THURSDAY}", reason="Misdated")

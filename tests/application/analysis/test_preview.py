@@ -214,3 +214,22 @@ def test_an_exclusion_is_followed_until_it_lapses(ledger):
         (DAYS[30], "removed"),
         (DAYS[35], "added"),
     ]
+
+
+def test_a_cancellation_shows_what_would_no_longer_happen(ledger):
+    start(ledger).record([fact("special_dividend", 30, id="S", amount=20)])
+    preview = ledger.preview_cancel("S")
+    (row, _) = preview.constituents
+    assert (row.change, row.price_before, row.price_after) == ("no longer special_dividend", 80, 100)
+    assert (row.divisor_before, row.divisor_after) == pytest.approx((18e6, 20e6))
+    assert preview.summary.startswith("Would cancel")
+
+
+def test_withdrawing_a_launch_touches_only_that_index(ledger):
+    (row,) = start(ledger).preview_cancel("launch:bbc-30").indices
+    assert (row.index, row.date, row.level_before, row.level_after) == (
+        "bbc-30",
+        DAYS[27],
+        pytest.approx(1000),
+        None,
+    )

@@ -155,7 +155,7 @@ def _preview(self: LedgerBase, batch: Batch, correct: str | None, **how: bool) -
     from groundrules.application.analysis.preview import preview
     from groundrules.application.recording.record import checked_draft
 
-    return preview(*checked_draft(self._model(), batch, record_options(correct, **how))[:2])
+    return preview(*checked_draft(self._model(), batch, record_options(correct, **how)))
 
 
 def _one_fact(kind: str, security: str | None, fields: Mapping[str, Any]) -> Batch:

@@ -159,3 +159,19 @@ def test_what_is_on_record_comes_in_pages_as_it_was_known(small_site):
     assert {small_site.client().get(f"/api/{p}").status_code for p in ("securities", "prices", "facts")} == {
         401
     }
+
+
+def test_a_trial_that_is_asked_for_in_the_wrong_way_publishes_nothing(small_site):
+    client, before = small_site.operator(), small_site.ledger.position
+    for request in (
+        {"params": {"dry_run": "true"}},
+        {"data": {"dry_run": "true"}},
+        {"files": {"dry_run": (None, "true")}},
+        {"content": '{"dry_run": true}', "headers": {"Content-Type": "text/plain"}},
+        {"json": {"dry_run": "true"}},
+        {"json": {"preview": True}},
+        {"json": [{"dry_run": True}]},
+    ):
+        assert client.post("/api/publish", **request).status_code == 422, request
+    client.post("/api/publish", content='{"dry_run": true}')
+    assert small_site.ledger.position == before

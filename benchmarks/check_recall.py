@@ -171,7 +171,7 @@ def plant(market, chance, trials, names):
     print("\n| Slip | Worth 5 bp | Held |\n|---|---|---|")
     for name in names:
         outcomes, missed = Counter(), []
-        for attempt in range(trials * 8):
+        for attempt in range(trials * 6):
             at = market.place(chance)
             outcome = market.is_held(at, *SLIPS[name](at))
             outcomes[outcome] += 1
@@ -187,15 +187,15 @@ def plant(market, chance, trials, names):
     print(f"| All | {worth} | {totals[True]} ({totals[True] / max(worth, 1):.1%}) |")
 
 
-def plant_innocent(market, chance, trials):
+def plant_innocent(market, chance, trials, names):
     print("\n| Nothing wrong | Trials | Held |\n|---|---|---|")
-    for name, make in INNOCENT.items():
+    for name in names:
         held = []
         for _ in range(trials):
             at = market.place(chance)
             held += [
-                found.id if found else "a fault"
-                for _, _, found in market.trial(at, make(at), 6, gate=True)[1]
+                f"{found.id}: {found.cause}" if found else "a fault"
+                for _, _, found in market.trial(at, INNOCENT[name](at), 6, gate=True)[1]
             ][:1]
         print(f"| {name} | {trials} | {len(held)} | {', '.join(held[:4])}", flush=True)
 
@@ -223,7 +223,9 @@ def main():
             market.prepare()
             chance = random.Random(arguments.seed)
             plant(market, chance, arguments.trials, [name for name in SLIPS if arguments.only in name])
-            plant_innocent(market, chance, arguments.trials * (not arguments.only))
+            plant_innocent(
+                market, chance, arguments.trials, [name for name in INNOCENT if arguments.only in name]
+            )
 
 
 if __name__ == "__main__":

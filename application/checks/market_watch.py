@@ -6,6 +6,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import date
 from functools import partial
+from operator import attrgetter
 
 import attrs
 import numpy as np
@@ -114,7 +115,13 @@ class MarketWatch:
             heard = ~day.silent
             closed = day.closed & heard
             expected = heard & day.live if day.is_due else closed
-            day.habits.learn(day.moves * heard, closed, expected, self._market.price, day.volumes)
+            day.habits.learn(
+                day.moves if heard.all() else day.moves * heard,
+                closed,
+                expected,
+                self._market.price,
+                day.volumes,
+            )
 
     def _take_routine(self, facts: Sequence[Fact]) -> list[Fact]:
         """Apply the plain dividends and counts, which are nearly all facts, and return the others."""
@@ -123,7 +130,7 @@ class MarketWatch:
             market.lines.number,
             {name for fact in facts if not fact.ROUTINE for name in fact.securities},
         )
-        for fact in sorted(facts, key=lambda fact: fact.id):
+        for fact in sorted(facts, key=attrgetter("id")):
             line = number.get(fact.security)
             if line is None or fact.security in unusual or line in market.ended_by:
                 others.append(fact)
@@ -266,7 +273,7 @@ class MarketWatch:
     def _first_quoted(self, inputs: DayInputs) -> dict[str, float]:
         first: dict[str, float] = {}
         for closes in inputs.closes:
-            if not (known := self.state.quoted[closes.tickers]).all():
+            if not (self.state.quoted.all() or (known := self.state.quoted[closes.tickers]).all()):
                 numbers = closes.tickers[~known]
                 self.state.quoted[numbers] = True
                 first |= dict(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import attrs
@@ -16,7 +16,7 @@ from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import apart
 
 _NEIGHBOURING_DAYS = 5
-_SAME_ACTION_DAYS = 14
+_SAME_ACTION = timedelta(days=14)
 """No company repeats a split or rights issue so soon, though some funds pay weekly."""
 _ALIKE, _ALIKE_ON_ONE_DAY = 0.05, 0.12
 _BORNE_OUT_TIMES_USUAL = 3.0
@@ -39,15 +39,16 @@ class Duplicates(Detector):
     recent: dict[int, list[Seen]] = attrs.Factory(dict)
 
     def look(self, day: MarketDay) -> Iterator[Doubt]:
+        earliest = day.date - _SAME_ACTION
+        if day.date.weekday() == 0:
+            self.recent = {line: seen for line, seen in self.recent.items() if seen[-1].day >= earliest}
         for applied in (*day.dividends, *(each for each in day.facts if each.fact.MOVES_PRICE)):
-            seen, kept = _seen(day, applied), []
-            for other in self.recent.get(applied.line, ()):
-                if (day.date - other.day).days <= _SAME_ACTION_DAYS:
-                    kept.append(other)
-            self.recent[applied.line] = [*kept, seen]
-            twin = (
-                next((other for other in reversed(kept) if _are_alike(other, seen)), None) if kept else None
-            )
+            seen, earlier = _seen(day, applied), self.recent.setdefault(applied.line, [])
+            earlier.append(seen)
+            if len(earlier) == 1:
+                continue
+            earlier[:] = [other for other in earlier if other.day >= earliest]
+            twin = next((other for other in earlier[-2::-1] if _are_alike(other, seen)), None)
             if twin and not _is_borne_out(day, applied, seen):
                 day.explained.add(applied.line)
                 yield _duplicate(day, applied, twin, seen)

@@ -21,7 +21,7 @@ from ..evidence.market_day import Detector, MarketDay
 from ..evidence.split_ratios import apart
 
 _FIRST_MOVE, _FIRST_MOVE_DAYS, _MEMORY_DAYS = 0.008, 10, 60
-_SMALLEST_JUMP, _TIMES_USUAL, _SMALLEST_INVERSION = 0.03, 9.0, 0.05
+_SMALLEST_JUMP, _TIMES_USUAL, _SMALLEST_INVERSION = 0.03, 9.0, 0.025
 _FAR_OUTSIDE, _DAYS_TO_A_NEW_LEVEL = 3.0, 30
 _LONGEST_FOLLOWED, _FEWEST_FOR_A_HABIT = 5, 3
 # Wide bounds on what a dollar has bought since 1980, for currencies that have kept their scale.
@@ -106,6 +106,9 @@ class ExchangeRates(Detector):
             known.changes + (move != 0),
         )
         allowed = max(_SMALLEST_JUMP, _TIMES_USUAL * known.usual * days**0.5)
+        if apart(rate * before) < abs(move) / 4:
+            # Near parity, a rate that is upside down has not moved far.
+            allowed = max(_SMALLEST_INVERSION, allowed / 2)
         if known.quotes > 1 and (abs(move) < allowed or abs(move - _shared_move(key, moves)) < allowed):
             known.rate, known.doubt = rate, ""
             known.usual += (abs(move) / days**0.5 - known.usual) / min(

@@ -13,6 +13,7 @@ import numpy as np
 from groundrules.domain.arrays import Flags, Floats, column, padded, where
 from groundrules.domain.exchange_rates import major_unit
 from ..evidence import cures
+from ..evidence.calendars import home_of
 from ..evidence.doubts import Doubt
 from ..evidence.market_day import Detector, MarketDay
 
@@ -20,6 +21,8 @@ _TIMES_THE_NEXT = ((200, 3.0), (20, 6.0), (3, 12.0))
 """For a market of at least so many lines, how many times the next largest its largest may be."""
 _LEAST_PART = 0.1
 _TIMES_ITS_PEERS, _DIFFERENT_UNIT = 5.0, 20.0
+_MANY_MORE, _LISTING_CURRENCIES = 8, ("USD", "EUR", "GBP", "HKD")
+_LARGEST_COMPARED, _LARGE_PART, _TIMES_LESS_TRADED = 50, 0.02, 30
 _TIMES_ITS_SHARES, _USUAL_TURNOVER = 3.0, 0.01
 _SUFFIX = re.compile(r"[ .:][A-Z]{1,2}(?: EQUITY)?$")
 _ROUND_COUNT = 10_000
@@ -50,7 +53,7 @@ class FirstValues(Detector):
             [n for code, n in day.market.currencies.number.items() if major_unit(code) in wrong],
         )
         found: dict[int, Doubt] = {}
-        for test in (_in_another_currency, _dwarfing, _overtraded, _listed_twice):
+        for test in (_in_another_currency, _dwarfing, _against_volume, _listed_twice):
             for line, doubt in test(day, new, values):
                 found.setdefault(line, doubt)
         yield from found.values()
@@ -91,46 +94,60 @@ def _dwarfing(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int,
 
 
 def _in_another_currency(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int, Doubt]]:
-    """Lines far outside the range of their country's, which would be inside it in the others' currency."""
+    """Lines in another currency than most of their country's, whose value would fit as well in that one."""
     market = day.market
     for country in np.unique(market.country[new]).tolist():
-        local = (market.country == country) & (values > 0)
-        for currency in np.unique(market.currency[local]).tolist():
-            peers = local & (market.currency == currency)
-            low, high, theirs = values[peers].min(), values[peers].max(), market.currencies.ids[currency]
-            odd = (
-                new
-                & local
-                & ~peers
-                & ((values > high * _TIMES_ITS_PEERS) | (values < low / _TIMES_ITS_PEERS))
-            )
-            for line in where(odd):
-                own = market.currency_of(line)
-                factor = market.rates.rate(own, theirs) or 1.0
-                is_likelier = np.count_nonzero(peers) > np.count_nonzero(
-                    local & (market.currency == market.currency[line])
+        local, code = (market.country == country) & (values > 0), market.countries.ids[country]
+        counts = {
+            market.currencies.ids[number]: count
+            for number, count in enumerate(np.bincount(market.currency[local]).tolist())
+            if count
+        }
+        if len(counts) < 2:
+            continue
+        theirs = max(sorted(counts), key=lambda each: (counts[each], home_of(each) == code))
+        peers = local & (market.currency == market.currencies.number[theirs])
+        low, high = values[peers].min() / _TIMES_ITS_PEERS, values[peers].max() * _TIMES_ITS_PEERS
+        for line in where(new & local & ~peers):
+            own = market.currency_of(line)
+            factor = market.rates.rate(own, theirs) or 1.0
+            is_usual_abroad = major_unit(own) in _LISTING_CURRENCIES and major_unit(own) != major_unit(theirs)
+            is_stray = counts[theirs] >= _MANY_MORE * counts[own] and not is_usual_abroad
+            is_odd = is_stray or not low < values[line] < high
+            if is_odd and low < values[line] / factor < high and max(factor, 1 / factor) > _DIFFERENT_UNIT:
+                cause = (
+                    f"unlike the other lines of {code}. Those are priced in {theirs}, and in {theirs} it "
+                    "would be in scale with them."
                 )
-                is_home = theirs[:2] == market.country_of(line) != own[:2]
-                fits = low / _TIMES_ITS_PEERS < values[line] / factor < high * _TIMES_ITS_PEERS
-                if (is_likelier or is_home) and fits and max(factor, 1 / factor) > _DIFFERENT_UNIT:
-                    cause = (
-                        f"far out of scale with the other lines of {market.country_of(line)}. Those are "
-                        f"priced in {theirs}, and in {theirs} it would fit."
-                    )
-                    yield _doubt(day, line, "wrong-currency", cause, factor, currency=theirs)
+                yield _doubt(day, line, "wrong-currency", cause, factor, currency=theirs)
 
 
-def _overtraded(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int, Doubt]]:
-    if day.volumes is not None:
+def _against_volume(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int, Doubt]]:
+    """Counts that a day's trading belies: far more was traded, or for one of the largest lines far less."""
+    if day.volumes is None:
+        return
+    turnover, is_first = day.volumes / day.market.shares, new & np.isnan(day.opening.price)
+    for line in where(is_first & (turnover > _TIMES_ITS_SHARES)):
+        cause = (
+            f"and {turnover[line]:,.0f} times as many were traded that day. The count may be in thousands "
+            "or millions."
+        )
+        yield _doubt(day, line, "wrong-shares", cause, _USUAL_TURNOVER / turnover.item(line))
+    largest = turnover[np.argsort(values)[-_LARGEST_COMPARED:]]
+    if np.count_nonzero(largest > 0) > _LARGEST_COMPARED // 2:
+        usual = float(np.median(largest[largest > 0]))
         for line in where(
-            new & np.isnan(day.opening.price) & (day.volumes > _TIMES_ITS_SHARES * day.market.shares)
+            new
+            & (values > values.sum() * _LARGE_PART)
+            & (turnover > 0)
+            & (turnover < usual / _TIMES_LESS_TRADED)
         ):
-            turnover = day.volumes.item(line) / day.market.shares.item(line)
+            times = usual / turnover.item(line)
             cause = (
-                f"and {turnover:,.0f} times as many were traded that day. The count may be in thousands or "
-                "millions."
+                f"which is {values[line] / values.sum():.1%} of the market, yet the other large lines "
+                f"traded {times:,.0f} times as much of theirs. The count may be in another unit."
             )
-            yield _doubt(day, line, "wrong-shares", cause, _USUAL_TURNOVER / turnover)
+            yield _doubt(day, line, "outsized-weight", cause, times)
 
 
 def _listed_twice(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int, Doubt]]:

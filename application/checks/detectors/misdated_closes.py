@@ -38,11 +38,7 @@ class MisdatedCloses(Detector):
                 day.is_due = False
                 day.explained.update(lines.tolist())
                 continue
-            arrived, usual = np.bincount(day.venues.of_line[lines]), day.venues.tally(day.expected)
-            # On a weekday, a few closes are those of lines that are listed in another country.
-            present = np.flatnonzero(arrived * 2 > usual[: len(arrived)] * (dated == day.date)).tolist()
-            shut = {n: why for n in present if (why := day.sessions.why_not_open(day.venues.each[n], dated))}
-            if not shut:
+            if not (shut := _shut(day, dated, lines)):
                 continue
             # Vendors often fill a holiday with the closes before, which does no harm.
             changed = np.isin(day.venues.of_line[lines], list(shut)) & (
@@ -76,6 +72,24 @@ class MisdatedCloses(Detector):
             doubt = attrs.evolve(doubt, cause=f"{cause} So are those of each {dated:%A} up to {dated}.")
         self.weekly[dated.weekday()] = doubt.id, dated
         return doubt
+
+
+def _shut(day: MarketDay, dated: date, lines: Numbers) -> dict[int, str]:
+    """The venues that have closes of a date on which they were shut, each with the reason."""
+    sessions, venues = day.sessions, day.venues
+    if dated == day.date and not (sessions.calendars_fit or sessions.closures):
+        return {}
+    shut = {
+        number: why
+        for number, venue in enumerate(venues.each)
+        if (why := sessions.why_not_open(venue, dated))
+    }
+    if not shut:
+        return {}
+    # On a weekday, a few closes are those of lines that are listed in another country.
+    arrived = np.bincount(venues.of_line[lines], minlength=len(venues.each))
+    is_present = arrived * 2 > venues.tally(day.expected) * (dated == day.date)
+    return {number: why for number, why in shut.items() if is_present[number]}
 
 
 def _explain_absence(day: MarketDay, dated: date) -> Iterator[Doubt]:

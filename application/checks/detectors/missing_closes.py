@@ -29,8 +29,11 @@ class MissingCloses(Detector):
     KINDS = ("missing-closes", "repeated-day")
     lasting: dict[str, str] = attrs.Factory(dict)
     """For each kind, the id of the last doubt."""
-    totals: dict[str, list[tuple[date, float]]] = attrs.Factory(dict)
+    totals: dict[str, dict[float, date]] = attrs.Factory(dict)
     """A sum over each venue's closes on its recent days, by which an old file is known again."""
+
+    cyclic: set[str] = attrs.Factory(set)
+    """Venues whose closes came round again from the start, as invented ones do."""
 
     def look(self, day: MarketDay) -> Iterator[Doubt]:
         if not day.is_due:
@@ -38,8 +41,8 @@ class MissingCloses(Detector):
         missing = day.expected & ~day.closed_today
         unchanged = day.closed_today & (day.market.price == day.yesterday.price)
         # Sums of plain prices often agree by chance, and sums of their roots do not.
-        sums = np.bincount(
-            day.venues.of_line, np.where(day.closed_today, np.sqrt(day.market.price), 0)
+        sums = day.venues.sums(
+            np.sqrt(day.market.price, where=day.closed_today, out=np.zeros(len(missing)))
         ).tolist()
         counts = zip(
             *(day.venues.tally(lines).tolist() for lines in (day.closed_today, missing, unchanged)),
@@ -81,15 +84,15 @@ class MissingCloses(Detector):
 
     def _sent_before(self, key: str, day: date, total: float, count: int) -> date | None:
         """The earlier date that had these very closes, in a market that has never repeated itself."""
-        known = self.totals.setdefault(key, [])
-        earlier = [dated for dated, other in known if other == total]
-        is_telling = (
-            earlier and count > 2 and len({other for _, other in known}) == len(known) >= _FEWEST_COMPARED
-        )
-        if is_telling:
-            return earlier[0]
-        known.append((day, total))
-        del known[:-_DAYS_COMPARED]
+        known = self.totals.setdefault(key, {})
+        if total not in known:
+            known[total] = day
+            if len(known) > _DAYS_COMPARED:
+                del known[next(iter(known))]
+        elif count > 2 and len(known) >= _FEWEST_COMPARED and key not in self.cyclic:
+            return known[total]
+        else:
+            self.cyclic.add(key)
         return None
 
     def _doubt(self, day: MarketDay, kind: str, lines: Flags, among: Flags, old_date: date | None) -> Doubt:

@@ -19,7 +19,7 @@ from ..evidence.split_ratios import apart, nearest_split
 from ..evidence.surprise import ALWAYS_DOUBTED, LEAST_TIMES_USUAL, SMALLEST_DOUBTED, Surprise, surprise
 
 _NEAR_A_SPLIT, _NEAR_A_SMALL_SPLIT, _NEAR_A_UNIT, _NEAR_A_RATE, _NEAR_A_CHILD = 0.08, 0.035, 0.25, 0.04, 0.15
-_AFTER_A_SUSPENSION = math.log(20)
+_AFTER_A_SUSPENSION, _LARGEST_DAILY_LIMIT = math.log(20), 0.3
 _FALL_BESIDE_A_NEWCOMER = -0.05
 _MOST_NEWCOMERS, _DAYS_TO_A_CHILD, _DAYS_TO_A_RETURN = 3, 21, 30
 _IN_FORCE = timedelta(days=45)
@@ -105,6 +105,14 @@ def _judge(day: MarketDay, line: int, newcomers: dict[str, float]) -> Doubt | No
         found.is_doubtful or (is_split_from and not found.volume > 2 and found.own < _FALL_BESIDE_A_NEWCOMER)
     ):
         return None
+    stake = day.stake(
+        "price", line, abs(math.expm1(found.own)), day.date + _IN_FORCE * (abs(move) > ALWAYS_DOUBTED)
+    )
+    for earlier in day.doubts_about(name, PriceJumps.KINDS, _DAYS_TO_A_RETURN):
+        is_the_next = day.previous_close[line] == earlier.stakes[-1].day.toordinal()
+        if is_the_next and abs(move) < _LARGEST_DAILY_LIMIT and 1 / 1.5 < earlier.figure / move < 1.5:
+            # An exchange's daily limit spreads one piece of news over several days.
+            return earlier.also_staking(stake)
     kind, likely, mends = _likely_cause(day, line, found, next(iter(newcomers), None))
     ticker, dated = day.quote(line)
     power = 10.0 ** round(found.own / math.log(10))
@@ -120,9 +128,7 @@ def _judge(day: MarketDay, line: int, newcomers: dict[str, float]) -> Doubt | No
     mends.append(cures.cancel(f"price:{ticker}:{dated}", "wrong close", "Withdraw the close"))
     change = f"{math.expm1(move):+.0%}, " if abs(move) < ALWAYS_DOUBTED else ""
     cause = f"The price went from {opening:.7g} to {close:.7g}, {change}{likely} {found.evidence}"
-    is_large = abs(move) > ALWAYS_DOUBTED
-    stakes = [day.stake("price", line, abs(math.expm1(found.own)), day.date + _IN_FORCE * is_large)]
-    stakes += [day.stake("entry", line, DRIFT, day.date + _IN_FORCE)] * (is_large and move > 0)
+    stakes = [stake, *[day.stake("entry", line, DRIFT, day.date + _IN_FORCE)] * (move > ALWAYS_DOUBTED)]
     return day.doubt(kind, line, ("close", close), cause, mends, *stakes, figure=move)
 
 

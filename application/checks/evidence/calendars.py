@@ -50,6 +50,7 @@ def home_of(currency: str) -> str:
     return major_unit(currency)[:2]
 
 
+@lru_cache(maxsize=1024)
 def calendars_of(country: str, currency: str, exchange: str = "") -> tuple[Calendar, ...]:
     """Those that a line may trade by, likeliest first: a Chinese company's dollar line follows New York."""
     own, home = Calendar(country), Calendar(home_of(currency))

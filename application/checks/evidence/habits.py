@@ -70,23 +70,37 @@ class Habits:
         self, moves: Floats, closed: Flags, expected: Flags, prices: Floats, volumes: Floats | None
     ) -> None:
         """Take in a day. `moves` is 0 where there is no close. `expected` lines had a session."""
-        moved = moves != 0
-        self.moves += moved
+        # Nearly every line moves, so all are treated alike, and the others are then put right.
+        still = (moves == 0).nonzero()[0]
+        kept = [cells[still] for cells in (self.moves, self.closes, self.unchanged, self.presence)]
+        has_close, had_session = closed[still], expected[still]
+        flat_days, missed_days = (
+            self.flat_days[still] + has_close,
+            (self.missed_days[still] + had_session) * ~has_close,
+        )
+        self.moves += 1
         squares = moves * moves
-        is_usual = moved & (squares < _LARGEST_LEARNT**2)
-        self.variance += (squares - self.variance) * is_usual / np.minimum(self.moves, _MEMORY_DAYS)
-        self.trend += moves - self.trend / _MEMORY_DAYS
+        change = (squares - self.variance) / np.minimum(self.moves, _MEMORY_DAYS)
+        change[still] = change[squares > _LARGEST_LEARNT**2] = 0
+        self.variance += change
+        self.trend *= 1 - 1 / _MEMORY_DAYS
+        self.trend += moves
         # A run of equal closes is learnt when it ends, so that it cannot excuse itself.
-        learnt = (self.flat_days + 1) * moved
+        learnt = self.flat_days + 1
         self.closes += learnt
         days = np.maximum(np.minimum(self.closes, _MEMORY_DAYS), learnt + 1)
-        self.unchanged += (self.flat_days * moved - self.unchanged * learnt) / days
-        if (first := closed & (self.closes == 0)).any():
-            self.closes[first], self.presence[first], self.flat_days[first] = 1, 1, -1
-        self.flat_days = (self.flat_days + closed) * ~moved
-        self.presence += (closed - self.presence) * expected / _SHORT_MEMORY_DAYS
-        self.missed_days = (self.missed_days + expected) * ~closed
+        self.unchanged += (self.flat_days - self.unchanged * learnt) / days
+        self.presence += (1 - self.presence) / _SHORT_MEMORY_DAYS
+        self.flat_days.fill(0)
+        self.missed_days.fill(0)
         self.halted &= ~closed
+        if len(still):
+            self.moves[still], closes, self.unchanged[still], presence = kept
+            is_first = has_close & (closes == 0)
+            presence += (has_close - presence) * had_session / _SHORT_MEMORY_DAYS
+            self.closes[still], self.presence[still] = closes + is_first, presence
+            self.flat_days[still], self.missed_days[still] = flat_days * ~is_first, missed_days
+        np.putmask(self.presence, closed & (self.closes == 1), 1)
         if volumes is not None:
             traded = volumes * prices
             mean = self.turnover + (traded - self.turnover) / _SHORT_MEMORY_DAYS

@@ -43,14 +43,22 @@ class Figures(NamedTuple):
     investable: Floats
 
 
-class Venues(NamedTuple):
+class Venues:
     """The venues, and the place among them of each line's."""
 
-    each: list[Venue]
-    of_line: Numbers
+    def __init__(self, each: list[Venue], of_line: Numbers) -> None:
+        self.each, self.of_line = each, of_line
+        self._by_venue = np.argsort(of_line, kind="stable") if len(each) > 1 else slice(None)
+        self._starts = np.searchsorted(of_line[self._by_venue], np.arange(len(each)))
 
     def tally(self, lines: Flags) -> Numbers:
-        return np.bincount(self.of_line[lines], minlength=len(self.each))
+        """How many of these lines each venue has."""
+        if len(self.each) == 1:
+            return np.array([np.count_nonzero(lines)])
+        return np.add.reduceat(lines[self._by_venue], self._starts, dtype=np.intp)
+
+    def sums(self, values: Floats) -> Floats:
+        return np.add.reduceat(values[self._by_venue], self._starts)
 
 
 @attrs.define(slots=False, kw_only=True)
@@ -172,6 +180,17 @@ class MarketDay:
         """Each line's part of the whole market's investable value at the open."""
         weights: Floats = self.market_values[1] / (self.market_values[1].sum() or 1)
         return weights
+
+    @cached_property
+    def _sorted_moves(self) -> dict[int, Floats]:
+        return {}
+
+    def moves_at(self, venue: int | None) -> Floats:
+        """The moves of a venue's closes, or of all, in ascending order."""
+        if (key := -1 if venue is None else venue) not in self._sorted_moves:
+            lines = self.closed if venue is None else self.closed & (self.venues.of_line == venue)
+            self._sorted_moves[key] = np.sort(self.moves[lines])
+        return self._sorted_moves[key]
 
     def quote(self, line: int) -> tuple[str, datetime.date]:
         """The ticker and date under which a line's close of today is on record."""

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from groundrules.domain.arrays import Flags
+from groundrules.domain.arrays import Floats
 from .market_day import MarketDay
 
-DOUBTFUL = 6.0
-"""The score from which a move is a doubt."""
+DOUBTFUL_FALL, DOUBTFUL_RISE = 5.2, 6.0
+"""The score from which a move is a doubt. Nearly every action that can be left out lowers the price."""
 SMALLEST_DOUBTED, SMALLEST_WITHOUT_VOLUME = 0.08, 0.125
 ALWAYS_DOUBTED = math.log(2.6)
 """No habit or volume excuses a move this large."""
@@ -19,7 +19,7 @@ _LARGEST_CRASH = math.log(1.9)
 _SPREAD_IN_A_CRASH = 0.35
 _UNKNOWN_VOLUME, _HEAVY_VOLUME = 1.5, 3.0
 _LARGE_EFFECT, _SMALLEST_SIZE, _LARGEST_SIZE, _SIZE_POWER = 5e-4, 0.3, 2.0, 0.6
-LEAST_TIMES_USUAL = DOUBTFUL / _LARGEST_SIZE**_SIZE_POWER
+LEAST_TIMES_USUAL = DOUBTFUL_FALL / _LARGEST_SIZE**_SIZE_POWER
 _SECTOR_DIGITS, _FEWEST_IN_A_SECTOR = 4, 3
 
 
@@ -43,7 +43,7 @@ class Surprise(NamedTuple):
             return True
         volume = max(self.volume, 1) if is_known else _UNKNOWN_VOLUME
         score = abs(self.own) / self.usual * self.size / (volume**0.5 * max(volume / _HEAVY_VOLUME, 1))
-        return score > DOUBTFUL and abs(self.own) > (
+        return score > (DOUBTFUL_FALL if self.own < 0 else DOUBTFUL_RISE) and abs(self.own) > (
             SMALLEST_DOUBTED if is_known else SMALLEST_WITHOUT_VOLUME
         )
 
@@ -59,28 +59,30 @@ class Surprise(NamedTuple):
 def surprise(day: MarketDay, line: int, move: float | None = None) -> Surprise:
     """Of the line's move from its adjusted open, or of another `move`."""
     move = day.moves.item(line) if move is None else move
-    peers = [market_move(day, line), _median_move(day, line, day.closed)]
+    peers = [market_move(day, line), _median_of_others(day, line, day.moves_at(None))]
     found = _beside(day, line, move, peers)
     if found.is_doubtful and (code := day.market.codes["icb"][line]):
         same = [(other or "")[:_SECTOR_DIGITS] == code[:_SECTOR_DIGITS] for other in day.market.codes["icb"]]
         if np.count_nonzero(sector := day.closed & np.array(same)) > _FEWEST_IN_A_SECTOR:
-            return _beside(day, line, move, [*peers, _median_move(day, line, sector)])
+            return _beside(
+                day, line, move, [*peers, _median_of_others(day, line, np.sort(day.moves[sector]))]
+            )
     return found
 
 
 def market_move(day: MarketDay, line: int) -> float:
     """The median move of the other lines that trade where this one does."""
-    return _median_move(day, line, day.closed & (day.venues.of_line == day.venues.of_line[line]))
+    return _median_of_others(day, line, day.moves_at(day.venues.of_line.item(line)))
 
 
-def _median_move(day: MarketDay, line: int, peers: Flags) -> float:
-    """No market moves by half in a day, so a larger median is a slip that they share, and excuses nothing."""
-    peers = peers.copy()
-    peers[line] = False
-    moves = np.sort(day.moves[peers])
-    if not len(moves):
+def _median_of_others(day: MarketDay, line: int, moves: Floats) -> float:
+    """The median of sorted moves without the line's own; 0 if it is too large to be a market's."""
+    own = moves.searchsorted(day.moves[line]) if day.closed[line] else len(moves)
+    if (count := len(moves) - int(day.closed[line])) < 1:
         return 0.0
-    median = float(min(moves[(len(moves) - 1) // 2], moves[len(moves) // 2], key=abs))
+    median: float = min(
+        (moves.item(place + (place >= own)) for place in ((count - 1) // 2, count // 2)), key=abs
+    )
     return median if abs(median) < _LARGEST_CRASH else 0.0
 
 

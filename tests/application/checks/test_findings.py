@@ -271,6 +271,14 @@ def test_the_command_line(tmp_path):
     assert not (tmp_path / "none.db").exists()
 
 
+def test_a_real_clean_market_is_seldom_held(ledger, shared_data):
+    ledger.record(*sorted((shared_data / "ihsg").glob("*.csv*")))
+    ledger.launch("all-cap", on="2021-07-02")
+    findings = ledger.check()
+    assert len(findings) <= 300
+    assert len({finding.date for finding in findings if finding.holds}) <= 882 // 20
+
+
 def test_real_splits_are_all_caught_and_none_alarms_when_recorded(ledger, shared_data):
     folder = shared_data / "us-2021-2024"
     events = (folder / "events.csv").read_text().splitlines()
@@ -278,6 +286,6 @@ def test_real_splits_are_all_caught_and_none_alarms_when_recorded(ledger, shared
     splits = [dict(zip(header, line.split(","), strict=True)) for line in events if ",split," in line]
     days = {(split["security"], date.fromisoformat(split["effective"])) for split in splits}
     ledger.record(folder / "securities.csv", folder / "prices.csv.gz")
-    assert len(days - {(f.security, f.date) for f in ledger.check()}) <= len(days) // 20
+    assert len(days - {(f.security, f.date) for f in ledger.check(all=True)}) <= len(days) // 20
     ledger.record(splits)
     assert not days & {(f.security, f.date) for f in ledger.check()}

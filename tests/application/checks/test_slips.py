@@ -253,6 +253,37 @@ def test_a_line_that_is_wrong_from_the_start_holds_the_first_day_after_the_launc
     ]
 
 
+def broad_market(**odd):
+    lines = [
+        {"security": f"S{n}", "currency": "USD", "country": "US", "shares": SHARES // (n + 1) ** 2}
+        for n in range(60)
+    ]
+    closes = [
+        {
+            "date": day,
+            "security": row["security"],
+            "price": 50 + n / 7 + day.day,
+            "volume": row["shares"] // 100,
+        }
+        for day in DAYS[:3]
+        for n, row in enumerate(lines)
+    ]
+    return [row | odd.get(row["security"], {}) for row in lines], closes
+
+
+@pytest.mark.parametrize(
+    ("odd", "kind"),
+    [
+        ({"S2": {"currency": "JPY"}}, "wrong-currency"),
+        ({"S9": {"shares": SHARES}}, "outsized-weight"),
+        ({}, None),
+    ],
+)
+def test_a_wrong_row_that_stays_within_the_range_of_a_broad_market(ledger, odd, kind):
+    lines, closes = broad_market(**odd)
+    assert held(published(ledger, closes, YEN, lines=lines)) == [(kind, name, DAYS[1]) for name in odd]
+
+
 def test_a_count_in_millions_shows_in_the_volume(ledger):
     closes = prices(days=range(3), volume=lambda name, day: 500_000 + day)
     assert held(published(ledger, closes, lines=securities(AAA={"shares": 100}))) == [

@@ -9,11 +9,7 @@ from pathlib import Path
 from eventsourcing.persistence import PersistenceError
 
 from groundrules.domain.errors import LedgerError
-from groundrules.projections.read_model.sqlite_file import (
-    is_writable,
-    open_read_only,
-    open_writable,
-)
+from groundrules.projections.read_model.sqlite_file import is_writable, open_read_only, open_writable
 from groundrules.storage.store import Store
 from .errors import NoLedgerError
 from .sqlite_recorders import ACCESS, EVENTS, SNAPSHOTS, Factory, want_of_room

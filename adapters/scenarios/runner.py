@@ -9,9 +9,9 @@ from datetime import date
 from pathlib import Path
 
 from groundrules.application.journal.batch import Weight
+from groundrules.application.mending.cancel import cancel
 from groundrules.application.publishing.launch import amend, launch
 from groundrules.application.publishing.run import run
-from groundrules.application.recording.cancel import cancel
 from groundrules.application.recording.draft import RecordOptions
 from groundrules.application.recording.record import record
 from groundrules.domain.errors import GroundrulesError, InputError, NotFoundError, Place

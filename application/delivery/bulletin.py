@@ -26,12 +26,7 @@ from groundrules.projections.index_state import history
 from groundrules.projections.index_state.holdings import fold_to
 from groundrules.projections.index_state.identity import Identities
 from groundrules.projections.index_state.moments import Moment, moment_of
-from groundrules.projections.index_state.snapshot import (
-    Constituent,
-    IndexSnapshot,
-    constituents,
-    snapshot,
-)
+from groundrules.projections.index_state.snapshot import Constituent, IndexSnapshot, constituents, snapshot
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.directory import Directory
 from groundrules.projections.results.rows import Rows

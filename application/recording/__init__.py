@@ -1,1 +1,1 @@
-"""The use cases that record or withdraw input."""
+"""The use case that records input, and what it refuses or warns of."""

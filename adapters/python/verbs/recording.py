@@ -14,7 +14,7 @@ from .values import Source, checked_text, entry_number
 if TYPE_CHECKING:
     from groundrules.application.analysis.preview import Preview
     from groundrules.application.journal.batch import Batch
-    from groundrules.application.recording.cancel import Cancellation
+    from groundrules.application.mending.cancel import Cancellation
     from groundrules.application.recording.draft import RecordResult
     from groundrules.projections.results.rows import Rows
     from .results import EventResult, ProfileSummary
@@ -123,7 +123,7 @@ def preview_event(
 
 def cancel(self: LedgerBase, event_id: str, *, reason: str, by: str | None = None) -> Cancellation:
     """Withdraw a fact, a close, a rate, a security or a launch, by a new event."""
-    from groundrules.application.recording.cancel import cancel
+    from groundrules.application.mending.cancel import cancel
 
     return cancel(self._model(), event_id, checked_text(reason), by=self._author(by))
 
@@ -131,14 +131,14 @@ def cancel(self: LedgerBase, event_id: str, *, reason: str, by: str | None = Non
 def preview_cancel(self: LedgerBase, event_id: str) -> Preview:
     """What `cancel` would do. Nothing is recorded."""
     from groundrules.application.analysis.preview import preview
-    from groundrules.application.recording.cancel import draft_cancel
+    from groundrules.application.mending.cancel import draft_cancel
 
     return preview(*draft_cancel(self._model(), event_id, "A preview."))
 
 
 def undo(self: LedgerBase, entry: int, *, reason: str, by: str | None = None) -> Cancellation:
     """Withdraw all that one journal entry recorded, and bring back what it replaced."""
-    from groundrules.application.recording.undo import undo
+    from groundrules.application.mending.undo import undo
 
     return undo(self._model(), entry_number(entry), checked_text(reason), by=self._author(by))
 
@@ -146,7 +146,7 @@ def undo(self: LedgerBase, entry: int, *, reason: str, by: str | None = None) ->
 def preview_undo(self: LedgerBase, entry: int) -> Preview:
     """What `undo` would do. Nothing is recorded."""
     from groundrules.application.analysis.preview import preview
-    from groundrules.application.recording.undo import draft_undo
+    from groundrules.application.mending.undo import draft_undo
 
     return preview(*draft_undo(self._model(), entry_number(entry), "A preview."))
 

@@ -12,7 +12,7 @@ from groundrules.adapters.files.headers.header import column_key
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.adapters.python.verbs.results import ProfileSummary
 from groundrules.application.analysis.preview import Preview
-from groundrules.application.recording.cancel import Cancellation
+from groundrules.application.mending.cancel import Cancellation
 from groundrules.application.recording.draft import RecordResult
 from groundrules.domain.errors import Place
 from groundrules.projections.results.rows import Rows, plain

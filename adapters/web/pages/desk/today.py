@@ -9,7 +9,6 @@ import attrs
 from fastapi import APIRouter
 from fastapi.responses import Response
 
-from groundrules.adapters.web.pages.indices.overview import overview
 from groundrules.adapters.web.requests.context import CurrentRequest, LedgerRequest
 from groundrules.adapters.web.requests.tasks import Task
 from groundrules.adapters.web.requests.work import replayed
@@ -31,6 +30,7 @@ from groundrules.projections.console.facts import list_facts
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.desk import Desk
 from groundrules.projections.read_model.queries import facts_with_ids
+from ..indices.overview import overview
 from .findings import cases
 from .publishing import as_shown, rehearsal
 from .start import start_page

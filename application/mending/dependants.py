@@ -17,7 +17,7 @@ from groundrules.projections.read_model import journal, queries
 from groundrules.storage import streams
 from ..calculation.inputs import Inputs
 from ..journal.entry import Entry
-from .refusals import company_problems
+from ..recording.refusals import company_problems
 
 _MOST_NAMED = 10
 

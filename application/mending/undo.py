@@ -26,8 +26,8 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from ..calculation.inputs import ROWS_OF_INPUT, Inputs, statement_of
 from ..journal.entry import Entry
+from ..recording.rows import add_security
 from .dependants import Dependants
-from .rows import add_security
 from .withdrawal import Cancellation, committed, mend_priced_dates, withdraw_launch
 
 

@@ -14,7 +14,7 @@ from groundrules.storage import streams
 from ..calculation.inputs import Inputs
 from ..journal.entry import Entry
 from ..journal.retry import retrying
-from .record import commit_and_check
+from ..recording.record import commit_and_check
 
 
 @attrs.frozen

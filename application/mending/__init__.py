@@ -1,0 +1,1 @@
+"""The use cases that take input back: `cancel` and `undo`."""

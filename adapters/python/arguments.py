@@ -75,7 +75,8 @@ def arguments_of(verb: Callable[..., Any]) -> list[Argument]:
             arguments[-1] = arguments[-1]._replace(keyword=plural, name=plural, many=True)
             continue
         _, kind, usual = next(each for each in _KINDS if re.match(each[0], parameter.annotation))
-        metavar, words = described[keyword]
+        # `python -OO` drops docstrings, and the verbs must still work.
+        metavar, words = described.get(keyword, ("", ""))
         many, has_default = (
             parameter.kind is parameter.VAR_POSITIONAL,
             parameter.default is not parameter.empty,

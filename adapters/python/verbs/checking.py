@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from groundrules.domain.errors import InputError
 from .base import LedgerBase
-from .values import checked_text, entry_number, period
+from .values import checked_text, entry_number, on_or_off, period
 
 if TYPE_CHECKING:
     from groundrules.application.checks.acknowledge import Acknowledgement
@@ -85,7 +85,7 @@ def controls(
     if (hold_bp, gate, four_eyes) != (None, None, None):
         if known_at is not None:
             raise InputError("The past cannot be changed. Leave out --known-at.")
-        gate, four_eyes = _switch(gate), _switch(four_eyes)
+        gate, four_eyes = on_or_off(gate, "gate"), on_or_off(four_eyes, "four_eyes")
         words, author = "No reason was given." if reason is None else checked_text(reason), self._author(by)
         model = self._model(create=True)
         done = set_controls(model, hold_bp=hold_bp, gate=gate, four_eyes=four_eyes, reason=words, by=author)
@@ -106,10 +106,3 @@ def approve(self: LedgerBase, *entries: int, by: str | None = None) -> Approval:
     from groundrules.application.desk.approve import approve
 
     return approve(self._model(), [*map(entry_number, entries)], by=self._author(by))
-
-
-def _switch(value: bool | str | None) -> bool | None:
-    """The text "off" would count as true."""
-    if value not in (None, True, False, "on", "off"):
-        raise InputError(f"A control is on or off, not {value!r:.40}.")
-    return None if value is None else value in (True, "on")

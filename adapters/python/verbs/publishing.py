@@ -11,7 +11,15 @@ from typing import TYPE_CHECKING, Any
 from groundrules.domain.errors import InputError, Place
 from groundrules.domain.wording import counted, listed
 from .base import LedgerBase
-from .values import PathLike, checked_date, checked_text, currency_code, folder_named, optional_date
+from .values import (
+    PathLike,
+    checked_date,
+    checked_text,
+    currency_code,
+    folder_named,
+    on_or_off,
+    optional_date,
+)
 
 if TYPE_CHECKING:
     from groundrules.application.analysis.preview import Preview
@@ -99,7 +107,7 @@ def amend(
         checked_date(on),
         checked_text(reason),
         by=self._author(by),
-        review=review,
+        review=on_or_off(review, "review"),
         edition_stated=edition is not None,
         tell=lambda *heard: told.append(heard),
     )

@@ -71,3 +71,10 @@ def write_unless_other(path: PathLike, text: str, what: str) -> None:
             if content.splitlines()[0] not in existing.read(40):
                 raise InputError(f"{file} exists and is no {what}, so it is left alone. Name another file.")
     file.write_bytes(content)
+
+
+def on_or_off(value: bool | str | None, keyword: str) -> bool | None:
+    """A switch as a bool. Left as it is, the text "off" would count as true."""
+    if value not in (None, True, False, "on", "off"):
+        raise InputError(f"{keyword} is True or False, not {value!r:.40}.")
+    return None if value is None else value in (True, "on")

@@ -126,3 +126,9 @@ def test_errors_and_warnings_name_keywords(ledger):
 )
 def test_commands_and_flags_become_calls_and_keywords(verb, message, expected):
     assert Translator(VERBS, verb)(message) == expected
+
+
+def test_text_is_never_taken_for_a_switch_that_is_on(ledger):
+    assert ledger.controls(gate="off").gate is False
+    with pytest.raises(InputError, match="review is True or False"):
+        ledger.amend("all-cap", to="all-cap", on="2024-06-14", reason="board", review="no")

@@ -77,3 +77,12 @@ def test_help_imports_none_of_the_engine(words):
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_every_argument_has_help():
+    assert [
+        (verb, each.keyword)
+        for verb in VERBS
+        for each in arguments_of(getattr(Ledger, verb))
+        if not each.help
+    ] == []

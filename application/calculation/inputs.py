@@ -137,6 +137,12 @@ class Inputs:
     def _about_launches(self) -> list[Event]:
         return self.events(streams.LAUNCHES)
 
+    def of_drafted_launch(self) -> Inputs:
+        """These inputs without the launches on record, so that one more costs the same however many run."""
+        alone = Inputs(self.store, self.entry, self._draft)
+        alone._about_launches = self._draft.of_stream(streams.LAUNCHES)
+        return alone
+
     @cached_property
     def launches(self) -> dict[str, IndexLaunched]:
         return standing(e for e in self._about_launches if isinstance(e, IndexLaunched | LaunchWithdrawn))

@@ -8,6 +8,7 @@ from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
+from groundrules.domain.events.recorded import IndexLaunched
 from groundrules.domain.facts import Fact
 from .as_known import STANDS, KnownLedger, fact_from_row
 
@@ -140,6 +141,17 @@ def rates_on(known: KnownLedger, day: date, pairs: Collection[str]) -> dict[str,
         pairs=json.dumps(list(pairs)),
     )
     return {pair: rate for pair, rate, _ in rows if rate is not None}
+
+
+def launch_of(known: KnownLedger, family: str) -> IndexLaunched | None:
+    """One launch that stands, found without reading the others."""
+    row = known.one(
+        "select stream, version from events where position = "
+        f"(select position from rulebooks where family = :family and cause = 'launch' and {STANDS})",
+        family=family,
+    )
+    launch = row and known.store.read(row[0], gt=row[1] - 1, lte=row[1])[0].open()
+    return launch if isinstance(launch, IndexLaunched) else None
 
 
 def first_event_of(known: KnownLedger, places: Collection[tuple[str, int]]) -> tuple[int, str, int]:

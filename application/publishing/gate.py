@@ -120,7 +120,10 @@ def record_of_holds(
         yield stream, encode(event)
 
 
-def is_held(store: Store, family: str, day: date) -> bool:
-    """Whether the gate's last word on a family was to hold it on this day."""
-    events = (envelope.open() for envelope in store.read(streams.of_gate(family), desc=True, limit=1))
-    return any(isinstance(event, PublicationHeld) and event.day == day for event in events)
+def is_held(store: Store, family: str) -> bool:
+    """Whether the gate has held a family since it last published."""
+    (last,) = store.read(streams.of_family(family), desc=True, limit=1)
+    return any(
+        envelope.topic == PublicationHeld.TOPIC and envelope.stamp.microseconds >= last.stamp.microseconds
+        for envelope in store.read(streams.of_gate(family), desc=True, limit=1)
+    )

@@ -107,7 +107,7 @@ class _Runner:
 
     def _stop_short(self) -> None:
         """Find the launches that cannot reach the day asked for, for want of closes."""
-        through, running = self._terms.through, [f for f in self._families if f.family not in self._ceasing]
+        through = self._terms.through
         if through is None:
             starts = {
                 f: f.published.last_closed or self._inputs.launches[f.family].day for f in self._families
@@ -124,7 +124,10 @@ class _Runner:
         elif index_days.on_or_before(through) > self._priced:
             if self._terms.gated and self._priced > date.min:
                 hold = gaps.hold_for_closes(self._priced, through)
-                self._hold_at_end = {family.family: hold for family in running}
+                running = (
+                    f.family for f in self._families if self._ceasing.get(f.family, through) > self._priced
+                )
+                self._hold_at_end = dict.fromkeys(running, hold)
             else:
                 self._warnings.append(
                     f"Prices end on {self._priced}, so the run ends there and not on {through}."
@@ -245,7 +248,8 @@ class _Runner:
         by_day = sorted((event for events, _ in taken.values() for event in events), key=itemgetter(0))
         pending = [event for _, event in by_day]
         for family, (_, doubts) in taken.items():
-            pending += record_of_doubts(self._store, family, doubts)
+            # After any restatement, which would supersede it, and before the close that ends the log.
+            pending[-1:-1] = record_of_doubts(self._store, family, doubts)
         self._store.commit(pending, self._heads, by=self._terms.by, entry=self._inputs.entry)
         waiting, self._checkpoints = self._checkpoints, []
         for mending, listing, state in waiting:

@@ -54,7 +54,7 @@ def next_live_day(known: KnownLedger) -> LiveDay:
             "[real_time] section, such as bbc-30."
         )
     day = max(days.values())
-    held = [family for family in days if days[family] < day and is_held(known.store, family, days[family])]
+    held = [family for family in days if days[family] < day and is_held(known.store, family)]
     warnings = [f"{family} is held on {days.pop(family)}, so it has no values for {day}." for family in held]
     if behind := [family for family in days if days[family] < day]:
         closed = index_days.shift(day, -1)

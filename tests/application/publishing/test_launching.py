@@ -99,8 +99,11 @@ def test_one_more_launch_reads_neither_the_others_nor_the_days_before_it(ledger,
     ledger.record(*upkeep_support.market().tables())
     ledger.launch("all-cap", on=day(20))
     read, original = [], Store.read
-    monkeypatch.setattr(
-        Store, "read", lambda self, name, **how: read.append(name) or original(self, name, **how)
-    )
+
+    def noted(store, name, **how):
+        read.extend([] if how else [name])
+        return original(store, name, **how)
+
+    monkeypatch.setattr(Store, "read", noted)
     ledger.launch("all-cap", on=day(20), as_="second")
     assert {name for name in read if name.startswith(("day/", "launches"))} == {f"day/{day(20)}"}

@@ -87,6 +87,12 @@ def with_doubts(row: Candidate, header: Header, headers: list[Header]) -> Header
                 _wants(row, each) for each in tried[:1]
             )
     warnings = list(header.warnings)
+    for name in ("shares", "market_cap", "volume", "price"):
+        place = header.positions.get(name)
+        if place is not None and place not in header.units and re.search(r"[(\[].+[)\]]", row.labels[place]):
+            warnings.append(
+                f"{shown(row.labels[place])} was read as it stands. If it names a unit, pass --scale."
+            )
     if (
         header.table == "prices"
         and "date" in header.positions
@@ -115,7 +121,7 @@ def refusal(row: Candidate, table: str | None) -> InputError:
         message = "it lists constituents. Give it to `groundrules launch` with --constituents."
         return InputError([Problem(Place(row.grid.source), message)])
     tried = [row.header(name) for name in ([table] if table else TABLES)]
-    tried.sort(key=lambda header: 2 * len(row.lacking(header)) - len(header.positions))
+    tried.sort(key=lambda header: 2 * len(row.lacking(header)) - _telling_columns(header))
     found = f"Its columns are {shown_list([label for label in row.labels if label])}."
     if (
         (dated := row.positions("prices").get("date")) is not None
@@ -149,6 +155,12 @@ def refusal(row: Candidate, table: str | None) -> InputError:
     wants = [_wants(row, header) for header in tried]
     problems = [Problem(row.place, " ".join([*wants, found]))]
     return InputError(_faults(row, tried[0]) + problems)
+
+
+def _telling_columns(header: Header) -> int:
+    """Events have a field for all that describes a security, so those columns do not point to them."""
+    others = COLUMNS["securities"][1:] if header.table == "events" else ()
+    return len(header.positions.keys() - others)
 
 
 def _only_constituents(row: Candidate) -> bool:

@@ -36,6 +36,13 @@ def has_repeated_dates(row: Candidate, position: int) -> bool:
     return len({each[position] for each in rows}) < len(rows)
 
 
+def _holds_remarks(row: Candidate, position: int) -> bool:
+    if _LOOKS_LIKE_TICKER.search(row.labels[position]):
+        return False
+    cells = [cell for cell in row.cells_at(position) if not is_blank(cell)]
+    return bool(cells) and not any(map(is_number, cells))
+
+
 def wide_headers(row: Candidate, table: str | None) -> list[Header]:
     """The row as the header of a wide table, if it can be one: of prices, of rates, or of some of each."""
     filled = [at for at, label in enumerate(row.labels) if label and at not in row.ignored]
@@ -49,6 +56,7 @@ def wide_headers(row: Candidate, table: str | None) -> list[Header]:
         return []
     filtered = {key_of(name) for name in (*row.options.where, *row.options.drop)}
     others = tuple(other for other in filled if other != at and row.keys[other] not in filtered)
+    others = tuple(other for other in others if not _holds_remarks(row, other))
     if row.pairs:
         others = tuple(other for other in others if other in row.pairs or pair_in(row.labels[other]))
     names = [row.pairs.get(other) or row.labels[other] for other in others]

@@ -1,30 +1,24 @@
-"""The table of events. Rows that state the same fields of one kind are checked a column at a time."""
+"""The table of events."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import repeat
 from operator import attrgetter
 
-import attrs
 import numpy as np
 
-from groundrules.domain.errors import InputError, Place
+from groundrules.domain.errors import Place
 from groundrules.domain.exchange_rates import MINOR_UNITS
 from groundrules.domain.facts import IDENTIFIERS, KINDS, Fact, Split
 from groundrules.domain.facts.fields import (
     FIELDS,
     build,
-    contradictions,
     fields_of,
-    id_of,
-    normal,
-    value_fault,
 )
 from ..formats.grid import Mask
 from ..values.cells import clipped, shown
 from ..values.codes import is_currency
 from ..values.ratios import ratio_of_factor
+from .events_by_column import facts_by_column
 from .parsers import marks_of, parse_id, parse_kind
 from .rows import Parsed, Rows, Values, distinct, fault_at, made_from
 from .table import Table
@@ -32,7 +26,6 @@ from .table import Table
 _ALSO_DESCRIBE_A_ROW = (*IDENTIFIERS, "status", "parent")
 """Fields of a few kinds that vendors put on every row, with another meaning."""
 _MONEY = ("amount", "price", "ex_price", "value")
-_FEWEST_BY_COLUMN = 50
 
 
 def read_events(table: Table) -> list[tuple[Place, Fact]]:
@@ -58,7 +51,7 @@ def read_events(table: Table) -> list[tuple[Place, Fact]]:
         # A vendor's one column of terms, mapped to `new`, is the whole ratio.
         rows.columns["ratio"] = rows.columns.pop("new")
     _drop_fillers(rows)
-    facts, done = _by_column(rows)
+    facts, done = facts_by_column(rows)
     facts += made_from(table, rows.each(~done), _make)
     if done.any():
         facts.sort(key=lambda pair: pair[0].row or 0)
@@ -181,53 +174,3 @@ def _take_currency(kind: type[Fact], values: Values, name: str, mark: str, place
             f"the {name} is marked as {mark}, but the currency is {clipped(values['currency'])}. Mend one."
         )
         raise fault_at(place, name, message)
-
-
-def _by_column(rows: Rows) -> tuple[list[tuple[Place, Fact]], Mask]:
-    """The facts of each large group of plain, sound rows, and which rows those are."""
-    facts: list[tuple[Place, Fact]] = []
-    done = np.zeros(len(rows.table), np.bool_)
-    if "kind" not in rows.columns or len(done) < _FEWEST_BY_COLUMN:
-        return facts, done
-    stated = {name: column.stated() for name, column in rows.columns.items()}
-    shapes = rows.columns["kind"].codes.astype(np.int64)
-    for mask in stated.values():
-        if mask.any() and not mask.all():
-            shapes = np.unique(shapes * 2 + mask, return_inverse=True)[1]
-    for shape in np.flatnonzero(np.bincount(shapes) >= _FEWEST_BY_COLUMN).tolist():
-        indices = np.flatnonzero((shapes == shape) & rows.sound)
-        names = [name for name, mask in stated.items() if mask[indices[:1]].any()]
-        if "kind" in names:
-            made = list(_group(rows, indices, [name for name in names if name != "kind"]))
-            if len(made) == len(indices):
-                facts += made
-                done[indices] = True
-    return facts, done
-
-
-def _group(rows: Rows, indices: np.ndarray, names: list[str]) -> Iterator[tuple[Place, Fact]]:
-    """The facts on these rows. It stops at any doubt, and leaves the row-by-row way to say what is wrong."""
-    (kind_name,) = rows.columns["kind"].at(indices[:1])
-    kind, columns = KINDS[kind_name], []
-    try:
-        build(kind, {name: rows.columns[name].at(indices[:1])[0] for name in names}, Place())
-    except InputError:
-        return
-    for name in names:
-        column, field = rows.columns[name], FIELDS[name]
-        used = {code: column.values[code] for code in np.unique(column.codes[indices]).tolist()}
-        if any(value_fault(field, value, zero_allowed=name in kind.MAY_BE_ZERO) for value in used.values()):
-            return
-        normals = {code: normal(field, value) for code, value in used.items()}
-        columns.append(map(normals.__getitem__, column.codes[indices].tolist()))
-    defaults = attrs.fields_dict(kind)
-    places = map(Place, repeat(rows.table.grid.source), rows.table.rows[indices].tolist())
-    for place, cells in zip(places, zip(*columns, strict=True), strict=True):
-        values = dict(zip(names, cells, strict=True))
-        if "id" not in values:
-            stated = {name: value for name, value in values.items() if value != defaults[name].default}
-            values["id"] = id_of(kind_name, stated | {"id": ""})
-        fact = kind(**values)
-        if any(contradictions(fact)):
-            return
-        yield place, fact

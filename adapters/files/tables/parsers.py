@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from decimal import Decimal
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -72,6 +72,7 @@ def _composed(cell: Cell) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
+@lru_cache(maxsize=1 << 15, typed=True)
 def parse_id(cell: Cell) -> str | None:
     text = _composed(cell)
     if text.lower() in ALWAYS_BLANK or cell != cell:

@@ -14,11 +14,11 @@ from .codes import is_currency, parse_currency
 from .numbers import SIGN_CURRENCIES
 
 _POWERS = {
-    3: "k thousand thousands thous ths 000 000s '000 '000s ,000 1000 1000s 1,000 1,000s x1000 tsd",
+    3: "k thousand thousands thous ths 000 000s '000 '000s ,000 1000 1000s 1,000 1,000s 10^3 1e3 tsd",
     5: "lakh lakhs lac lacs",
-    6: "m mm mn mns mln mil mill mio million millions 000000 '000,000 000,000 1,000,000",
+    6: "m mm mn mns mln mil mill mio million millions 000000 '000,000 000,000 1,000,000 10^6 1e6",
     7: "cr crore crores",
-    9: "b bn bln bil billion billions mrd",
+    9: "b bn bln bil billion billions 10^9 1e9 mrd",
     12: "tn trn trillion trillions",
 }
 _POWER_OF = {word: power for power, words in _POWERS.items() for word in words.split()}
@@ -51,7 +51,7 @@ def readings_of(label: str) -> tuple[tuple[str, Unit], ...]:
 
 
 def _unit(text: str) -> Unit | None:
-    text = re.sub(r"(?i)^in |\bof\b|\bshares\b|\.$", "", text.replace("_", " ")).strip()
+    text = re.sub(r"(?i)^in |^[x×] ?(?=1)|\bof\b|\bshares\b|\.$", "", text.replace("_", " ")).strip()
     if text.lower() in ("%", "pct", "percent"):
         return Unit(percent=True)
     if text.lower() in _POWER_OF:

@@ -28,7 +28,7 @@ _FIELDS = frozenset(
 _DATES = frozenset(KEYS["prices"]["date"])
 _IS_RATE = re.compile(r"(?:=X| Curncy)$")
 _BLOOMBERG_NAME = re.compile(r"(?i)\S (?:Equity|Index|Curncy|Comdty|Corp|Govt|Pfd)$")
-_BLOOMBERG_FIELD = re.compile(r"[A-Z][A-Z0-9]*(?:_[A-Z0-9]+)+|VOLUME")
+_BLOOMBERG_FIELD = re.compile(r"(?i)[A-Z][A-Z0-9]*(?:_[A-Z0-9]+)+")
 _DATASTREAM_CODE = re.compile(r"(.+?)\(([A-Z]+)(?:#[A-Z])?\)(~\S+)?")
 
 
@@ -68,7 +68,7 @@ def bloomberg(draft: Draft) -> list[Draft]:
         head[at_fields],
         {at: cell for at, cell in enumerate(head[named]) if _BLOOMBERG_NAME.search(cell)},
     )
-    columns, dates = [], 0
+    columns, dates = [], next((at for at, field in enumerate(fields) if key_of(field) in _DATES), 0)
     for at, field in enumerate(fields):
         if key_of(field) in _DATES or (
             not field and any(is_date(cell_at(row, at)) for row in head[at_fields + 1 :][:3])

@@ -73,6 +73,25 @@ def some_kinds(draft: Draft) -> list[Draft]:
     return [draft]
 
 
+def sharadar_dividends(draft: Draft) -> list[Draft]:
+    """Older files have dividends, divided by later splits as `close` is. This multiplies them back."""
+    paid, close, traded = map(draft.position, ("dividends", "close", "closeunadj"))
+    if paid is None:
+        return [draft]
+
+    def as_declared(row: Row) -> Row:
+        amount, adjusted = _decimal(cell_at(row, paid)), _decimal(cell_at(row, close))
+        factor = _decimal(cell_at(row, traded)) / adjusted if amount and adjusted else 0
+        return (
+            [*row[:paid], float(f"{amount * factor:.5g}"), *row[paid + 1 :]] if factor not in (0, 1) else row
+        )
+
+    source = draft.grid
+    draft.grid = attrs.evolve(source, rows=lambda: map(as_declared, source.rows()), bulk=None)
+    draft.note("dividends multiplied by closeunadj over close")
+    return [draft]
+
+
 def crsp_distributions(draft: Draft) -> list[Draft]:
     """Adds columns of dividends and splits. CRSP's own also hold spin-offs, rights and mergers."""
     code, amount, shares, factor, other = (
@@ -80,6 +99,10 @@ def crsp_distributions(draft: Draft) -> list[Draft]:
         for names in ("DISTCD", "DIVAMT|DlyOrdDivAmt", "FACSHR|FACPR", "DlyFacPrc", "DlyNonOrdDivAmt")
     )
     if amount is None and shares is None and factor is None:
+        if draft.position("CFACPR|CFACSHR|DlyCumFacPr") is not None:
+            draft.warn(
+                "no split is taken from its cumulative factors. Download DISTCD, DIVAMT and FACSHR too."
+            )
         return [draft]
 
     def terms(row: Row) -> tuple[str, str, str] | None:
@@ -124,6 +147,6 @@ STEPS: dict[str, Callable[[Draft], list[Draft]]] = {
     step.__name__.replace("_", "-"): step
     for step in (
         *(fields_and_tickers, bloomberg, datastream, holdings, nse_actions),
-        *(fed_h10, only_rates, polygon_bars, some_kinds, crsp_distributions),
+        *(fed_h10, only_rates, polygon_bars, some_kinds, sharadar_dividends, crsp_distributions),
     )
 }

@@ -62,6 +62,8 @@ def test_yahoos_close_cannot_be_mapped_past_its_split(files):
 def test_sharadar(files):
     prices = "ticker,date,close,closeadj,closeunadj\nASH,2024-01-02,12,11.9,48\n"
     assert files.read(prices) == {"prices": [(JAN_2, "ASH", 48, None)]}
+    older = files.batch("ticker,date,close,dividends,closeunadj\nASH,2024-01-03,12,0.25,48\n")
+    assert terms_of(older) == ACTIONS[:1]
     assert "--map" not in files.refusal("ticker,date,close,closeadj\nASH,2024-01-02,12,11.9\n")
     batch = files.batch(
         "date,action,ticker,name,value,contraticker,contraname\n2024-01-02,split,ASH,Ash,0.1,N/A,N/A\n"
@@ -163,6 +165,11 @@ def test_the_federal_reserve(files, above):
     )
     assert files.read(text) == {"rates": [(JAN_2, "GBP/USD", 1.3, None), (JAN_2, "USD/JPY", 140, None)]}
     assert "left out JRXWTFB_N.B" in files.batch(text).warnings[0]
+
+
+def test_the_ecbs_data_portal(files):
+    text = "FREQ,CURRENCY,CURRENCY_DENOM,TIME_PERIOD,OBS_VALUE\nD,USD,EUR,2024-01-02,1.1\n"
+    assert files.read(text) == {"rates": [(JAN_2, "EUR/USD", 1.1, None)]}
 
 
 def test_fred(files):

@@ -105,6 +105,13 @@ def test_thousands_and_the_flag_that_scales(files):
     assert "was not read" in files.refusal(f"{SECURITIES},x\nA,USD,US,5,1\n", scale={"x": "10"})
 
 
+def test_a_unit_that_is_not_known_brings_a_warning(files):
+    batch = files.batch(
+        "security,currency,country,Held (lots)\nA,USD,US,5\n", columns={"Held (lots)": "shares"}
+    )
+    assert "--scale" in batch.warnings[0]
+
+
 def test_a_market_cap_in_pounds_over_a_price_in_pence(files):
     text = "Ticker,Currency,Country,Price,Market Cap (£m)\nA,{},UK,400,1400\n"
     # 1,400,000,000 / 4.00

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+import sys
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
@@ -20,6 +21,7 @@ from .unpack import size_of
 DELIMITER_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe"}
 BULK_BYTES = 3 * limits.MEGABYTE
 """Below this size, importing polars costs more than it saves."""
+_ROOM_FOR_POLARS = 2048 * limits.MEGABYTE
 _BLOCK = limits.MEGABYTE // 4
 
 
@@ -40,9 +42,19 @@ def delimited_grid(stream: IO[bytes], source: str, encoding: str, options: ReadO
         typed = options.decimal_mark == "." or (options.decimal_mark is None and grid.point_is_usual)
         return bulk_chunks(stream, delimiter, request, typed=typed)
 
-    if size >= BULK_BYTES and delimiter in DELIMITER_NAMES:
+    if size >= BULK_BYTES and delimiter in DELIMITER_NAMES and not _is_memory_capped():
         grid.bulk = in_bulk
     return grid
+
+
+def _is_memory_capped() -> bool:
+    """Under a low cap polars aborts the program, where the slower reader can say what happened."""
+    if sys.platform == "win32":
+        return False
+    import resource
+
+    caps = (resource.getrlimit(name)[0] for name in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+    return any(0 <= cap < _ROOM_FOR_POLARS for cap in caps)
 
 
 def _lines(stream: IO[bytes], source: str) -> Iterator[str]:

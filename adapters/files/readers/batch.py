@@ -101,7 +101,7 @@ class _Reader:
         self.options, self.layout = with_saved_flags(options)
         self.batch = Batch()
         self.problems: list[list[Problem]] = []
-        self.flags = FlagUse(self.options)
+        self.flags = FlagUse(self.options, options)
         self.priced: set[str] = set()
         if options.profile and options.profile != self.options.profile:
             self.batch.readings.append(f"Read with the profile {options.profile}.")

@@ -21,6 +21,7 @@ _NEEDLESS = {
     "fixing": "every rate names its fixing",
     "kind": "every event has its kind",
     "for_index": "every weight names its index",
+    **dict.fromkeys(("day_first", "month_first", "year_first"), "no date could be read in two ways"),
     "sheet": "no file is a workbook",
     "timezone": "no date is a stamp with an offset",
     "adjusted": "no table holds prices",
@@ -29,8 +30,9 @@ _MEANT_FOR = {"base": "rates", "quote": "rates", "fixing": "rates", "kind": "eve
 
 
 class FlagUse:
-    def __init__(self, options: ReadOptions) -> None:
-        self._options = options
+    def __init__(self, options: ReadOptions, typed: ReadOptions | None = None) -> None:
+        """`typed` are the options without a profile's, which need not all be needed every day."""
+        self._options, self._typed = options, typed or options
         self._used: set[str] = set()
         self._tables: dict[str, str] = {}
         """The first source of each kind of table."""
@@ -110,7 +112,7 @@ class FlagUse:
                 )
 
     def _warnings(self) -> Iterator[str]:
-        options = self._options
+        options = self._typed
         for name, why in _NEEDLESS.items():
             if getattr(options, name) and name not in self._used:
                 yield f"{FLAG_OF[name].names[0]} was not needed: {why}."

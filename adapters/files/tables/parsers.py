@@ -203,7 +203,7 @@ def _fraction_parser(table: Table, name: str) -> Callable[[Cell], float]:
 def parser_for(table: Table, name: str) -> Callable[[Cell], Any]:
     form = READ_FIELDS[name].form if name in READ_FIELDS else name
     if form in ("id", "text", "universes"):
-        return {"id": parse_id, "text": _parse_text, "universes": _parse_universes}[form]
+        return parse_id if form == "id" else _parse_text if form == "text" else _parse_universes
     if form == "country":
         return lambda cell: None if cell != "NA" and is_blank(cell) else parse_country(as_text(cell))
     if form == "date":

@@ -236,6 +236,8 @@ class Table:
             raise InputError(f"{FLAG_OF[name].names[0]}: {error}") from None
 
     def flag_date(self) -> date | None:
+        if (order := self._stated_order()) and self.options.date and not _is_iso(str(self.options.date)):
+            self.report.used.add(order.replace("-", "_"))
         return self.flag("date", lambda value: parse_date(value, self._stated_order()))
 
     def parse_day(self, cell: Cell) -> date | None:
@@ -272,8 +274,9 @@ class Table:
             self._report_unsettled(error, numbers)
         if report.faulty_rows > earlier:
             report.raise_faults()
-        if report.order and dates:
+        if report.order and any(not _is_iso(cell) for cell in self._cells(dates) if cell != ""):
             report.note(f"dates {report.order}")
+            report.used.add(report.order.replace("-", "_"))
         if any(map(is_serial, islice(self._cells(dates), 1000))):
             report.note(f"dates as spreadsheet serials{' from 1904' * self.grid.counts_from_1904}")
         if self.mark == ",":
@@ -291,6 +294,10 @@ class Table:
                     label = clipped(self.header.labels[position]) or None
                     self.report.add(Problem(self.place(int(rows.argmax()), label), str(error)))
                     return
+
+
+def _is_iso(cell: Cell) -> bool:
+    return as_text(cell)[:4].isdigit() and as_text(cell)[4:5] == "-"
 
 
 def _stray(column: Coded, index: int) -> str:

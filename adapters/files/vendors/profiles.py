@@ -143,7 +143,7 @@ def save_profile(name: str, options: ReadOptions) -> str:
         draft.replace(path)
     except OSError as error:
         refuse(Place(str(path)), f"it cannot be written: {error.strerror or error}.")
-    but = ", all but --date" if options.date else ""
+    but = ", all but --date," if options.date else ""
     return f"Saved these flags{but} in {path}. Use them with --profile {name}."
 
 

@@ -8,15 +8,14 @@ import attrs
 
 from groundrules.domain.errors import InputError, nearest
 from ..column_names import COLUMNS
+from ..flags import TABLES
 from ..formats.grid import Grid, Row
 from ..options import Quirks, ReadOptions
 from ..values.cells import as_text, key_of, shown
 from .draft import Draft
 from .profiles import NO_PROFILE, Profile, built_in_profiles, merged, profile_named
 
-_OUR_NAMES = frozenset(
-    name for table in ("securities", "prices", "rates", "events") for name in COLUMNS[table]
-)
+_OUR_NAMES = frozenset(name for table in TABLES for name in COLUMNS[table])
 _ROWS_SEARCHED, _CELLS_SEARCHED = 20, 300
 
 
@@ -37,15 +36,15 @@ def by_layout(grid: Grid, options: ReadOptions, layout: Profile | None) -> list[
     if options.profile == NO_PROFILE:
         return [(grid, options)]
     head = grid.head()
-    if (
-        not grid.beside
-        and _OUR_NAMES.issuperset(head[0] if head else ())
-        and any(head[:1])
-        and "security" in head[0]
-    ):
-        return [(grid, options)] if layout is None else _applied(layout, grid, head, options)
-    if layout is None:
-        text = "\n".join(",".join(map(as_text, row[:_CELLS_SEARCHED])) for row in head[:_ROWS_SEARCHED])
+    is_ours = (
+        bool(head)
+        and _OUR_NAMES.issuperset(head[0])
+        and not {"security", "base", "country"}.isdisjoint(head[0])
+    )
+    if layout is None and not is_ours:
+        text = "\n".join(
+            ",".join(as_text(cell)[:100] for cell in row[:_CELLS_SEARCHED]) for row in head[:_ROWS_SEARCHED]
+        )
         rows = [{key_of(cell) for cell in row[:_CELLS_SEARCHED]} for row in head[:_ROWS_SEARCHED]]
         layout = next((each for each in built_in_profiles().values() if _fits(each, rows, text)), None)
     return [(grid, options)] if layout is None else _applied(layout, grid, head, options)

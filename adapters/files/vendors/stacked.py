@@ -62,7 +62,11 @@ def bloomberg(draft: Draft) -> list[Draft]:
     named = next((index for index, row in enumerate(head) if any(map(_BLOOMBERG_NAME.search, row))), None)
     below = range(len(head)) if named is None else range(named + 1, len(head))
     at_fields = next((index for index in below if any(map(_BLOOMBERG_FIELD.fullmatch, head[index]))), None)
-    if named is None or at_fields is None:
+    if (
+        named is None
+        or at_fields is None
+        or any(key_of(cell) in KEYS["prices"]["security"] for cell in head[at_fields])
+    ):
         return [draft]
     fields, names = (
         head[at_fields],

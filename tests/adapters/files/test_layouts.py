@@ -266,6 +266,12 @@ def test_nse_phrases(files, phrase, actions):
     assert any("by hand: row 2 ASH" in warning for warning in batch.warnings) == (actions is None)
 
 
+def test_tables_that_only_resemble_a_layout(files):
+    assert first(files.batch("Date,O,H,L,C,T\n2024-01-02,1,2,3,4,5\n").prices).symbols == list("OHLCT")
+    text = "Members of the Ash Index\nTicker,Date,PX_LAST\nASH,2024-01-02,50\n"
+    assert files.read(text) == {"prices": [(JAN_2, "ASH", 50, None)]}
+
+
 def test_every_layout_can_be_recognised_and_names_a_real_step():
     for layout in built_in_profiles().values():
         assert layout.title and (layout.header or layout.pattern) and layout.step in ("", *STEPS)

@@ -75,6 +75,14 @@ def test_past_a_limit(files, case):
     assert cause in done.stdout and len(done.stdout) < 500
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="the caps are set as Linux sets them")
+def test_a_large_file_under_a_memory_cap_does_not_abort(files):
+    rows = b"".join(b"2024-03-04,S%d,%d\n" % (number, number - 1) for number in range(1, 160_000))
+    command = [sys.executable, "-c", UNDER_CAPS, str(files.save(HEADER + rows))]
+    done = subprocess.run(command, capture_output=True, text=True, check=False, cwd=files.folder)
+    assert (done.returncode, done.stderr) == (0, "") and "row 2, column price" in done.stdout
+
+
 @pytest.mark.parametrize("limit", ["FILE_BYTES", "ROWS", "CELLS"])
 def test_size_limits(files, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 3)

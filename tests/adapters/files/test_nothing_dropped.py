@@ -127,11 +127,18 @@ def test_a_flag_that_shows_a_misreading_is_an_error(files):
 
 @pytest.mark.parametrize(
     "flag",
-    [{"date": "2024-03-05"}, {"security": "B"}, {"currency": "USD"}, {"sheet": "S"}, {"ignore": ["x"]}],
+    [
+        {"date": "2024-03-05"},
+        {"security": "B"},
+        {"currency": "USD"},
+        {"sheet": "S"},
+        {"day_first": True},
+        {"ignore": ["x"]},
+    ],
 )
 def test_a_needless_flag_is_a_warning(files, flag):
-    [warning] = files.batch(f"{PRICES}\n20240304,A,5\n", **flag).warnings
-    assert warning.startswith(f"--{next(iter(flag))}") and "not needed" in warning
+    [warning] = files.batch(f"{PRICES}\n2024-03-04,A,5\n", **flag).warnings
+    assert warning.startswith(f"--{next(iter(flag)).replace('_', '-')}") and "not needed" in warning
 
 
 def test_repeated_dates_or_a_security_mean_that_a_table_is_not_wide(files):

@@ -125,6 +125,12 @@ class Inputs:
         return [ticker for e in self._about_tickers if isinstance(e, TickersListed) for ticker in e.tickers]
 
     @cached_property
+    def stated_currencies(self) -> dict[str, str | None]:
+        """What files said of closes that had no security to be compared with."""
+        stated = (e.currencies for e in self._about_tickers if isinstance(e, TickersListed) and e.currencies)
+        return {ticker: currency for each in stated for ticker, currency in each.items()}
+
+    @cached_property
     def back_adjusted(self) -> dict[str, tuple[date, date]]:
         spans = {e.ticker: e.span for e in self._about_tickers if isinstance(e, ClosesBackAdjusted)}
         return {ticker: span for ticker, span in spans.items() if span}

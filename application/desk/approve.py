@@ -34,12 +34,17 @@ def approve(model: ReadModel, entries: Sequence[int], *, by: str) -> Approval:
         entry = Entry(model)
         asked = [entry_numbered(entry.known, number) for number in sorted(set(entries))]
         new = tuple(each.entry for each in asked if _awaits(each, by))
+        others = "".join(
+            f" Entry {each.entry} {'was approved already' if each.approved_by else 'needs no approval'}."
+            for each in asked
+            if each.entry not in new
+        )
         if not new:
-            return Approval((), "Nothing new: approved already.")
+            return Approval((), f"Nothing new.{others}")
         entry.add(streams.DESK, EntriesApproved(entries=new))
         summary = f"Approved {'entry' if len(new) == 1 else 'entries'} {listed(list(map(str, new)))}."
         entry.finish("approve", summary, needs_approval=False)
-        return Approval(new, summary, entry.commit(by))
+        return Approval(new, summary + others, entry.commit(by))
 
     result = retrying(attempt)
     model.follow()
@@ -47,18 +52,15 @@ def approve(model: ReadModel, entries: Sequence[int], *, by: str) -> Approval:
 
 
 def _awaits(entry: JournalEntry, approver: str) -> bool:
-    """False if it is approved already. One that this person may not approve is refused."""
+    """False if it needs no approval, or has it. One that this person may not approve is refused."""
     if _person(entry.by) == _person(approver):
         raise InputError(f"{entry.by} made entry {entry.entry}, so somebody else must approve it.")
-    if not entry.needs_approval:
-        raise InputError(
-            f"Entry {entry.entry} needs no approval. `groundrules controls` lists those that wait."
-        )
-    if entry.undone_by is not None and entry.approved_by is None:
+    waits = entry.needs_approval and entry.approved_by is None
+    if waits and entry.undone_by is not None:
         raise InputError(
             f"Entry {entry.entry} was undone by entry {entry.undone_by}, which waits in its place."
         )
-    return entry.approved_by is None
+    return waits
 
 
 def _person(author: str) -> str:

@@ -63,6 +63,8 @@ def _statements(event: Event) -> Iterator[tuple[Hashable, Any]]:
             yield ("launch" if hasattr(event, "family") else "row", key), row
         case RatesRecorded():
             yield from ((("rate", event.day, pair), rate) for pair, rate in event.by_pair().items())
+        case recorded.TickersListed():
+            yield from ((("currency", name), stated) for name, stated in (event.currencies or {}).items())
         case recorded.ClosesBackAdjusted():
             yield ("adjusted", event.ticker), event.span
         case recorded.FindingAcknowledged():
@@ -106,7 +108,7 @@ class _Undoing:
                 elif key in after:
                     self.dependants.add(number, "changes the same things again")
         rates: dict[date, dict[str, float]] = defaultdict(dict)
-        controls = {}
+        controls, currencies = {}, {}
         for key, new in after.items():
             match key:
                 case ("rate", date() as day, str(pair)):
@@ -115,6 +117,8 @@ class _Undoing:
                     controls[name] = getattr(
                         Inputs(self._entry.store, self._target.entry - 1).desk.controls, name
                     )
+                case ("currency", str(ticker)):
+                    currencies[ticker] = before.get(key)
                 case ("adjusted", str(ticker)):
                     self._entry.add(stream, recorded.ClosesBackAdjusted(ticker=ticker, span=before.get(key)))
                     self._entry.affects(self._target.affects_from)
@@ -124,6 +128,8 @@ class _Undoing:
             values = pack(np.array(list(pairs.values())))
             self._entry.add(stream, RatesRecorded(day=day, pairs=tuple(pairs), rates=values))
             self._entry.has_input_on(day)
+        if currencies:
+            self._entry.add(stream, recorded.TickersListed(tickers=(), currencies=currencies))
         if controls:
             self._entry.add(stream, ControlsSet(**controls, reason=self._reason))
             self._entry.touches(date.min)

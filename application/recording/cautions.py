@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 
@@ -12,7 +12,7 @@ import numpy as np
 from groundrules.domain import index_days
 from groundrules.domain.events.packing import unpack_whole
 from groundrules.domain.events.recorded import PricesRecorded, RatesRecorded, SuppliedWeights, TickersListed
-from groundrules.domain.facts import CountryStatus, Fact, Rename, RuleException
+from groundrules.domain.facts import CountryStatus, Fact, Rename, RuleException, Security
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.domain.wording import counted, listed
@@ -39,19 +39,12 @@ class Cautions:
         self._inputs = entry.drafted
         self._rare_facts = [e for e in entry.events.rows if isinstance(e, Fact) and not e.ROUTINE]
 
-    def all(
-        self, unchecked: Collection[str], built_in: Callable[[str], Rulebook | None], *, by_hand: bool
-    ) -> Iterator[str]:
-        """`unchecked` are the tickers whose closes state a currency, but have no security to compare with."""
+    def all(self, built_in: Callable[[str], Rulebook | None], *, by_hand: bool) -> Iterator[str]:
         if not self._entry.events:
             return
         yield from self._defaults()
         yield from self._nobodys_closes()
-        if unchecked:
-            yield (
-                f"The currency of these closes was not checked, as their securities are not on record: "
-                f"{listed(sorted(unchecked))}. Record the file again once they are."
-            )
+        yield from self._shared_identifiers()
         yield from self._nobodys_facts()
         yield from self._dates_ahead(by_hand=by_hand)
         yield from self._share_changes_before_prices()
@@ -69,6 +62,20 @@ class Cautions:
         for words, securities in self._batch.new_security_warnings.items():
             if new := set(securities) - self._entry.inputs.securities.keys():
                 yield f"{counted(len(new), 'security', 'securities')} {words.rstrip('.')}."
+
+    def _shared_identifiers(self) -> Iterator[str]:
+        """A company that is listed again under another name would count twice."""
+        directory, shared = self._directory, {}
+        for row in self._entry.events.of_stream(streams.SECURITIES) if directory.holders else ():
+            assert isinstance(row, Security)
+            for name in filter(None, (row.security, row.isin, row.sedol, row.cusip, row.figi)):
+                found = () if name in shared else directory.holders.get(name, ())
+                holders = {holder for holder, _ in found if holder not in directory.ended}
+                if holders - {row.security}:
+                    shared[name] = " and ".join(sorted(holders | {row.security})[:3])
+        if shared:
+            pairs = listed([f"{securities} ({name})" for name, securities in shared.items()], 5)
+            yield f"These securities share an identifier: {pairs}. If they are one line, it counts twice."
 
     def _nobodys_facts(self) -> Iterator[str]:
         if hints := {name: hint for _, name, hint in unknown_names(self._batch.facts, self._directory)}:

@@ -18,7 +18,7 @@ from ..journal.entry import Entry
 from ..journal.quote_tables import QuoteTables
 from .back_adjusted import note_back_adjusted, passed_over
 from .cautions import Cautions
-from .earlier_input import claim_earlier_input
+from .earlier_input import claim_earlier_input, currency_problems, note_currencies
 from .matching import FactMatcher, whole_securities
 from .names import CloseFiler, rates_by_key, with_ids, without_strangers
 from .quotes import QuoteRecorder
@@ -119,6 +119,9 @@ def draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry
     given.extend(batch.prices)
     prices = filer.filed(given)
     counts["prices"] = quotes.prices(prices)
+    problems += currency_problems(entry, securities, batch.prices.symbols if securities else ())
+    if counts["prices"].new:
+        note_currencies(entry, filer.unchecked)
     counts["rates"] = quotes.rates(QuoteTables(rates_by_key(batch.rates)))
     adjusted = {ticker for name in batch.adjusted_tickers for ticker in filer.tickers_for.get(name, [name])}
     batch = attrs.evolve(batch, facts=[*facts, *weights], prices=prices, adjusted_tickers=adjusted)
@@ -126,9 +129,7 @@ def draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry
     if problems:
         raise InputError(problems)
 
-    cautions = Cautions(entry, batch, directory).all(
-        filer.unchecked, options.built_in, by_hand=options.by_hand
-    )
+    cautions = Cautions(entry, batch, directory).all(options.built_in, by_hand=options.by_hand)
     result = RecordResult(
         counts={name: tally for name, tally in counts.items() if tally != Tally()},
         ids=[fact.id for _, fact in facts],

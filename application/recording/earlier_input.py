@@ -1,14 +1,16 @@
-"""Closes and facts that were recorded under an identifier before anybody was known to have it."""
+"""Closes and facts that were recorded before their security, or its identifiers, were on record."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from groundrules.domain.errors import Place
+from groundrules.domain.arrays import where
+from groundrules.domain.errors import Place, Problem
 from groundrules.domain.events.packing import pack
-from groundrules.domain.events.recorded import FactWithdrawn, PricesRecorded
+from groundrules.domain.events.recorded import FactWithdrawn, PricesRecorded, TickersListed
+from groundrules.domain.facts import Security
 from groundrules.domain.market.closes import volumes_of
 from groundrules.domain.wording import listed
 from groundrules.projections.read_model.directory import Directory
@@ -42,34 +44,56 @@ def claim_earlier_input(entry: Entry, directory: Directory, remarks: Remarks) ->
     return closes
 
 
+def note_currencies(entry: Entry, unchecked: Mapping[str, str]) -> None:
+    """Keep the currency stated for closes that have no security yet, to compare when it comes."""
+    stated = entry.inputs.stated_currencies if unchecked else {}
+    if new := {name: currency for name, currency in unchecked.items() if stated.get(name) != currency}:
+        entry.add(streams.TICKERS, TickersListed(tickers=(), currencies=dict(sorted(new.items()))))
+
+
+def currency_problems(
+    entry: Entry, securities: Sequence[tuple[Place, Security]], given_again: Collection[str]
+) -> Iterator[Problem]:
+    """New securities whose closes on record were stated in another currency."""
+    stated = entry.inputs.stated_currencies if securities else {}
+    for place, row in securities if stated else ():
+        name, is_new = row.security, row.security not in entry.inputs.securities
+        if is_new and stated.get(name) not in (None, row.currency) and name not in given_again:
+            yield Problem(
+                place._replace(column="currency"),
+                f"{name} is priced in {row.currency}, but its closes on record are in {stated[name]}. Record "
+                "their file again together with this one, with --correct REASON, or undo it.",
+            )
+
+
 def _take_closes(entry: Entry, directory: Directory, names: Collection[str]) -> list[Quotes]:
-    tickers, tables = entry.inputs.tickers, []
+    """Withdraw the closes under these names that are now somebody's, and give a table for each currency."""
+    if not names:
+        return []
+    tickers, taken = entry.inputs.tickers, []
     wanted = np.array([ticker in names for ticker in tickers], np.bool_)
-    for day in entry.inputs.input_days() if names else ():
+    passing = {n: tickers[n] for n in where(wanted) if directory.turning_points(tickers[n])}
+    for day in entry.inputs.input_days():
+        for number, name in passing.items():
+            wanted[number] = directory.security_named(name, day, eve_too=False) is not None
         for closes in entry.inputs.day(day).closes:
-            rows = [
-                row
-                for row in wanted[closes.tickers].nonzero()[0].tolist()
-                if directory.security_named(tickers[closes.tickers[row]], day, eve_too=False)
-            ]
-            if rows:
-                numbers, nothing = closes.tickers[rows], pack(np.full(len(rows), np.nan))
+            if len(numbers := closes.tickers[rows := wanted[closes.tickers]]):
+                nothing = pack(np.full(len(numbers), np.nan))
                 entry.add(
                     streams.of_day(day), PricesRecorded(day=closes.day, tickers=pack(numbers), prices=nothing)
                 )
                 entry.has_input_on(day)
-                places = np.arange(len(rows), dtype=np.int32)
-                dates = np.full_like(places, closes.day.toordinal())
-                symbols, volumes = [tickers[number] for number in numbers], volumes_of(closes)[rows]
-                tables.append(
-                    Quotes(
-                        "the closes on record",
-                        symbols,
-                        places,
-                        dates,
-                        closes.prices[rows],
-                        places * 0,
-                        volumes,
-                    )
-                )
+                dates = np.full(len(numbers), closes.day.toordinal(), np.int32)
+                taken.append((numbers, dates, closes.prices[rows], volumes_of(closes)[rows]))
+    if not taken:
+        return []
+    numbers, dates, prices, volumes = map(np.concatenate, zip(*taken, strict=True))
+    stated, tables = [entry.inputs.stated_currencies.get(ticker) for ticker in tickers], []
+    for currency in dict.fromkeys(stated):
+        rows = np.array([each == currency for each in stated])[numbers]
+        used, places = np.unique(numbers[rows], return_inverse=True)
+        columns = places.astype(np.int32), dates[rows], prices[rows], dates[rows] * 0, volumes[rows]
+        tables.append(
+            Quotes("the closes on record", [tickers[number] for number in used], *columns, currency)
+        )
     return tables

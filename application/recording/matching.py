@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from datetime import date
 
 import attrs
 
@@ -30,7 +31,9 @@ def whole_securities(entry: Entry, batch: Batch, problems: list[Problem]) -> lis
     at = {security.security: number for number, (_, security) in enumerate(rows)}
     stated = {(s.security, c) for _, s in rows for c in batch.security_columns.get(s.security, ())}
     for place, values in batch.partial_securities:
-        name = values["security"]
+        if (name := values["security"]) not in at and name not in on_record:
+            name = entry.known.directory.security_named(name, date.max) or name
+            values = values | {"security": name}
         if name not in at and name in on_record:
             at[name] = len(rows)
             rows.append((place, on_record[name]))

@@ -101,8 +101,8 @@ class CloseFiler:
 
     directory: Directory
     problems: list[Problem]
-    unchecked: set[str] = attrs.Factory(set)
-    """Names whose stated currency could not be compared with a security's."""
+    unchecked: dict[str, str] = attrs.Factory(dict)
+    """Each stated currency that could not be compared with a security's, by name."""
     tickers_for: dict[str, set[str]] = attrs.Factory(dict)
     """The tickers that each identifier's closes went to."""
     _refused: set[tuple[str, str]] = attrs.Factory(set)
@@ -174,7 +174,7 @@ class CloseFiler:
                 return _Filing(name, fault=("security", words))
         own = security and directory.value(security, "currency", day)
         if stated is not None and own is None:
-            self.unchecked.add(name)
+            self.unchecked[name] = stated
         if stated is None or own is None or stated == own:
             return _Filing(ticker)
         (major, parts), (own_major, own_parts) = (MINOR_UNITS.get(code, (code, 1)) for code in (stated, own))

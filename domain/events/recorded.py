@@ -53,6 +53,8 @@ class TickersListed(Event):
 
     TOPIC = "tickers.1"
     tickers: tuple[str, ...]
+    currencies: dict[str, str | None] | None = None
+    """The currency stated for the closes of each ticker that has no security yet. None withdraws one."""
 
 
 @attrs.frozen(kw_only=True)

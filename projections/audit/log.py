@@ -200,6 +200,8 @@ def _quote(value: float) -> str:
 
 def _content(event: Event, indices: list[str], tickers: Collection[str]) -> str:
     match event:
+        case recorded.SuppliedWeights():
+            return listed([f"{security} {weight:g}" for security, weight in event.weights], 2 * _MOST_NAMED)
         case facts.Fact():
             return describe(event)
         case facts.Security():
@@ -210,7 +212,10 @@ def _content(event: Event, indices: list[str], tickers: Collection[str]) -> str:
                 f' Reason: "{event.reason}".' if event.reason else ""
             )
         case recorded.TickersListed():
-            return listed(event.tickers, _MOST_NAMED)
+            stated = [
+                f"{name} in {code or 'no stated currency'}" for name, code in (event.currencies or {}).items()
+            ]
+            return listed(event.tickers or stated, _MOST_NAMED)
         case recorded.RatesRecorded():
             return listed([f"{pair} {_quote(rate)}" for pair, rate in event.by_pair().items()], _MOST_NAMED)
         case recorded.IndexLaunched():

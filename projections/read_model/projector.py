@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sqlite3
 from collections import defaultdict
+from datetime import date
 from typing import Any
 
 from groundrules.domain import facts, index_days
@@ -48,6 +49,7 @@ class Projector:
         """For each table, the indexes that are dropped for now, with the SQL that makes each."""
         self._phase_start: dict[str, int] = {}
         self._securities: set[str] | None = None
+        self._withholding: dict[tuple[str, str | None], int | None] | None = None
         self._latest = connection.execute("select max(microseconds) from commits").fetchone()[0] or 0
 
     def project(self, envelope: Envelope) -> None:
@@ -210,6 +212,7 @@ class Projector:
                 security = event.security
                 self._supersede("securities", "security = ?", security)
             case recorded.WithholdingWithdrawn():
+                self._replace_withholding(event.country, day, None)
                 detail = f"{event.country}: {event.reason}"
             case recorded.LaunchWithdrawn():
                 index = event.family
@@ -217,6 +220,7 @@ class Projector:
                 self._supersede("doubts", "family = ?", index)
                 self._supersede("events", "kind = 'launch' and index_id = ?", index)
             case facts.Withholding():
+                self._replace_withholding(event.country, day, self.position)
                 detail = f"{event.country} {event.withholding * 100:g}%"
             case recorded.FactWithdrawn():
                 self._restore_indexes("facts")
@@ -259,6 +263,18 @@ class Projector:
         self._rows["entries"].append(
             (envelope.originator_version, *words, *effect, first, first + envelope.stamp.parts - 1)
         )
+
+    def _replace_withholding(self, country: str, day: date | None, position: int | None) -> None:
+        """Mark the event of the rate that stood for a country and date as superseded."""
+        if self._withholding is None:
+            rows = self._connection.execute(
+                "select detail, date, position from current_events where kind = 'withholding'"
+            )
+            self._withholding = {(detail.split()[0], on): at for detail, on, at in rows}
+        key = country, str(day) if day else None
+        if (replaced := self._withholding.get(key)) is not None:
+            self._supersede("events", "position = ?", replaced)
+        self._withholding[key] = position
 
     def _security(self, event: facts.Security) -> None:
         if self._securities is None:

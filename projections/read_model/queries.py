@@ -100,12 +100,6 @@ def facts_about(known: KnownLedger, security: str | None) -> list[Fact]:
     return _facts(known, "security is :name", name=security or None)
 
 
-def facts_alike(known: KnownLedger, fact: Fact) -> list[Fact]:
-    """The facts of the same kind, security and index day."""
-    condition = "security is :name and kind = :kind and date = :day"
-    return _facts(known, condition, name=fact.security or None, kind=fact.kind, day=str(fact.day))
-
-
 def facts_after(known: KnownLedger, day: date) -> list[Fact]:
     return _facts(known, "date > :day", day=str(day))
 

@@ -55,8 +55,7 @@ def test_plain_files_and_stricter_controls_wait_for_nobody(guarded):
     recorded = guarded.record([{"date": "2024-01-08", "security": "ASH", "price": 12}])
     guarded.controls(hold_bp=0.5, reason="stricter")
     assert (waiting(guarded), desk(guarded).controls) == ([], Controls(0.5, gate=True, four_eyes=True))
-    with pytest.raises(InputError, match="needs no approval"):
-        guarded.approve(recorded.entry, by="bea")
+    assert guarded.approve(recorded.entry, by="bea").summary == "Nothing new. Entry 4 needs no approval."
 
 
 def test_a_looser_control_counts_only_once_approved(guarded):

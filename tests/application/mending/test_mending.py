@@ -235,3 +235,13 @@ def test_dates_in_the_future_bring_a_warning(ledger):
     assert not told(ledger.event("dividend", "ASH", effective=soon, amount=0.1), "years ahead")
     assert told(ledger.event("dividend", "ASH", effective="2042-06-06", amount=0.1), "years ahead")
     assert told(ledger.record([DIVIDEND | {"effective": "2042-06-06"}]), "years ahead")
+
+
+def test_the_log_marks_a_withholding_rate_that_no_longer_stands(ledger):
+    ledger.record([{"country": "US", "withholding": 0.3}, {"country": "GB", "withholding": 0.1}])
+    ledger.record([{"country": "US", "withholding": 0.15}], correct="the treaty rate")
+    ledger.cancel("withholding:GB", reason="there is none")
+    assert [row.content for row in ledger.log(kind="withholding") if not row.superseded_at] == [
+        "country US, withholding 0.15"
+    ]
+    ledger.verify()

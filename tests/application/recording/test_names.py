@@ -136,7 +136,32 @@ def test_a_close_in_another_currency_is_refused_once_for_all_its_rows(ledger):
     ledger.record([SECURITIES[0] | {"currency": "JPY"}])
     with pytest.raises(InputError, match=r"column currency: .* is in USD, but ASH is priced in JPY.*2 rows"):
         ledger.record(closes_in("USD", 20, 21))
-    assert "was not checked" in warned(ledger.record([closes_in("USD", 20)[0] | {"security": "ELM"}]))
+
+
+def test_a_stated_currency_is_compared_when_the_security_comes_later(ledger):
+    pounds, pence = [SECURITIES[0] | {"currency": "GBP"}], closes_in("GBp", 815)
+    first = ledger.record(pence)
+    with pytest.raises(InputError, match="priced in GBP, but its closes on record are in GBX"):
+        ledger.record(pounds)
+    both = ledger.record(pounds, pence, correct="now with its security")
+    assert both.changes == ["ASH on 2024-01-02: price from 815 to 8.15."]
+    for made in (both, first):
+        ledger.undo(made.entry, reason="start again")
+    assert ledger.record(pounds).changed
+    ledger.verify()
+
+
+def test_closes_that_waited_under_an_identifier_are_converted(ledger):
+    ledger.record(by_isin(closes_in("GBp", 815)))
+    ledger.record([LISTED[0] | {"currency": "GBP"}])
+    assert not ledger.record(closes_in("GBP", 8.15)).changed
+
+
+def test_a_security_listed_twice_under_one_identifier_brings_a_warning(ledger):
+    assert "share an identifier" not in warned(ledger.record(LISTED))
+    assert "ASH and ASH.N (US0378331005)" in warned(ledger.record([LISTED[0] | {"security": "ASH.N"}]))
+    correction = ledger.record([{"security": ISINS["OAK"], "free_float": 0.5}], correct="a slip")
+    assert correction.changes == ["OAK: free_float from empty to 0.5."]
 
 
 def test_a_closes_currency_follows_a_redenomination(ledger):

@@ -1,10 +1,12 @@
-"""Tables that are filtered, sorted and paged on the server, each with its CSV."""
+"""Tables that are filtered, sorted and paged on the server, and answers that are downloads."""
 
 from __future__ import annotations
 
+import io
 import math
 import re
-from collections.abc import Callable, Sequence
+import zipfile
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import attrs
@@ -105,6 +107,14 @@ def respond(
 def csv_response(rows: Rows[Any], name: str) -> Response:
     text = to_csv(rows.columns, rows.to_tuples()).encode(errors="replace")
     return Response(text, media_type="text/csv", headers=attachment(f"{name}.csv"))
+
+
+def zip_response(files: Mapping[str, bytes], name: str) -> Response:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for file, content in files.items():
+            archive.writestr(file, content)
+    return Response(packed.getvalue(), media_type="application/zip", headers=attachment(f"{name}.zip"))
 
 
 def attachment(name: str) -> dict[str, str]:

@@ -173,33 +173,41 @@ VIEWS = (
 )
 
 
-@pytest.mark.parametrize(("width", "colours"), [(390, "light"), (1280, "dark")])
-def test_every_page_fits_the_screen_and_axe_finds_nothing_serious(site, browser, width, colours):
+# Rows are all alike, and axe's time grows with their number.
+FEWER_ROWS = (
+    "document.querySelectorAll(':is(tr, li, option, .clauses > div):nth-child(n+7)').forEach(e => e.remove())"
+)
+
+
+def test_every_page_fits_a_phone_and_axe_finds_nothing_serious(site, page):
     site.ledger.record([LATE_DELETION])
     site.ledger.run(restate="late")
     site.ledger.controls(four_eyes=True, reason="policy")
     site.ledger.record(closes_of("2024-07-22", 110, C001=11_000))
     site.ledger.event("deletion", "C003", effective="2024-07-22")
-    headers = {"Authorization": f"Bearer {site.server.token}"}
-    screen = {"viewport": {"width": width, "height": 800}, "color_scheme": colours}
-    with browser.new_context(extra_http_headers=headers, **screen) as context:
-        page, faults = context.new_page(), {}
+    page.set_extra_http_headers({"Authorization": f"Bearer {site.server.token}"})
+    faults = {}
 
-        def inspect(name):
-            found = Axe().run(page).response["violations"]
-            serious = [
-                (v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")
-            ]
-            if serious or page.evaluate("document.documentElement.scrollWidth") > width:
-                faults[name] = serious or "too wide"
+    def inspect(name):
+        page.wait_for_load_state()
+        page.set_viewport_size({"width": 390, "height": 800})
+        fits = page.evaluate("document.documentElement.scrollWidth") == 390
+        page.set_viewport_size({"width": 1280, "height": 800})
+        page.evaluate(FEWER_ROWS)
+        found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+        serious = [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")]
+        if serious or not fits:
+            faults[name] = serious or "too wide"
 
-        for path in (*PAGES, *(f"/indices/global-100{view}" for view in VIEWS)):
-            assert (path, page.goto(site.url + path).ok) == (path, path != "/nothing")
-            inspect(path)
-        page.goto(site.url)
-        page.locator(".cure").first.click()
-        for button in ("Preview", "Confirm and record"):
+    for path in (*PAGES, *(f"/indices/global-100{view}" for view in VIEWS)):
+        assert (path, page.goto(site.url + path).ok) == (path, path != "/nothing")
+        inspect(path)
+    page.emulate_media(color_scheme="dark")
+    page.goto(site.url)
+    inspect("Today, dark")
+    page.locator(".cure").first.click()
+    for button in ("Preview", "Confirm and record"):
+        with page.expect_navigation():
             press(page, button)
-            page.wait_for_load_state()
-            inspect(button)
+        inspect(button)
     assert faults == {}

@@ -50,6 +50,7 @@ def test_a_slip_is_uploaded_held_mended_approved_published_and_delivered(locatio
         press(page, "Preview")
         expect(row(page, "global-100", "2,549.57", "1,100.00")).to_be_visible()
         press(page, "Confirm and record")
+        expect(page.get_by_role("status")).to_have_text("Corrected 1 price.")
         page.reload()
         follow(page, "Go to Today")
         expect(page.get_by_role("main")).to_contain_text("somebody else must approve it")

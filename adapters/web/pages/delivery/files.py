@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import io
 import mimetypes
-import zipfile
 
 from fastapi import APIRouter
 from fastapi.responses import Response
@@ -12,7 +10,7 @@ from fastapi.responses import Response
 from groundrules.adapters.export.subscribers import subscriber_files
 from groundrules.adapters.web.requests.context import CurrentRequest
 from groundrules.adapters.web.requests.work import replayed
-from groundrules.adapters.web.widgets.tables import Column, attachment, paged, respond
+from groundrules.adapters.web.widgets.tables import Column, attachment, paged, respond, zip_response
 from groundrules.domain.errors import NotFoundError
 from groundrules.projections.index_state.moments import moment_of
 
@@ -46,13 +44,7 @@ def files_of(request: CurrentRequest, index: str) -> Response:
         request, "Making the files", lambda own, _: subscriber_files(own.known, index, day), (index, day)
     )
     if request.get("format") == "zip":
-        packed = io.BytesIO()
-        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, file in files.items():
-                archive.writestr(name, file.content)
-        return Response(
-            packed.getvalue(), media_type="application/zip", headers=attachment(f"{index}-{day}.zip")
-        )
+        return zip_response({name: file.content for name, file in files.items()}, f"{index}-{day}")
     if wanted := request.get("name"):
         if wanted not in files:
             raise NotFoundError(f"{index} has no file {wanted} for {day}.")

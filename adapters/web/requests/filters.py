@@ -104,6 +104,8 @@ def text(value: Any) -> str:
 
 
 def basis_points(value: float) -> str:
+    if value >= 1000:
+        return f"{value:,.0f} bp"
     return f"{value:,.2f} bp" if value >= 0.01 or not value else f"{value:.1g} bp"
 
 

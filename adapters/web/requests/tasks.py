@@ -63,12 +63,20 @@ class Tasks:
         with self._lock:
             if earlier := self.get(task.owner, task.key):
                 return earlier
-            if sum(not each.finished.is_set() for each in self._tasks.values()) >= _MOST_RUNNING:
+            if len(self._running(task.owner)) >= _MOST_RUNNING:
                 raise too_many(f"{_MOST_RUNNING} long jobs are running. Wait for one of them to end.", 10)
             self._forget_old()
             self._tasks[task.owner, task.key] = task
         threading.Thread(target=_run, args=(task, work), daemon=True).start()
         return task
+
+    def running(self, owner: str, prefix: str) -> Task | None:
+        """An unfinished task whose key starts like this."""
+        with self._lock:
+            return next((task for task in self._running(owner) if task.key.startswith(prefix)), None)
+
+    def _running(self, owner: str) -> list[Task]:
+        return [task for task in self._tasks.values() if task.owner == owner and not task.finished.is_set()]
 
     def forget(self, task: Task) -> None:
         with self._lock:

@@ -57,7 +57,11 @@ def replayed(request: LedgerRequest, title: str, work: Work[_AnswerT], *asked: o
     """An answer that is worked out once for each state of the ledger, and shared by all who ask for it."""
     tasks: Tasks = request.http.app.state.replays
     # The checks read the clock.
-    key = _digest((title, asked, last_change(request.known), request.known.is_past, datetime.now(UTC).date()))
+    question = _digest((title, asked, request.known.is_past, datetime.now(UTC).date()))
+    # While a run keeps changing the ledger, each reload must not start the work once more.
+    if (earlier := tasks.running(EVERYONE, question)) and not _wait(request, earlier):
+        raise StillWorkingError(earlier)
+    key = f"{question}-{last_change(request.known)}"
     task = _start(request, tasks, Task(key, EVERYONE, title, request.http.scope["path"]), work)
     if not task.finished.is_set():
         raise StillWorkingError(task)
@@ -75,9 +79,14 @@ def _start(
             return work(LedgerRequest(request.http, ledger, only_present=request.only_present), task)
 
     task = tasks.start(wanted, with_a_ledger)
-    # A program, or a download, has no use for a page of progress.
-    task.finished.wait(PATIENCE_SECONDS if request.caller.form_key and not request.get("format") else None)
+    _wait(request, task)
     return task
+
+
+def _wait(request: LedgerRequest, task: Task) -> bool:
+    """Whether it finished in time. A program or a download has no use for progress, and just waits."""
+    in_a_page = request.caller.form_key and not request.get("format")
+    return task.finished.wait(PATIENCE_SECONDS if in_a_page else None)
 
 
 def _digest(value: object) -> str:

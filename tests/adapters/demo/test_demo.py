@@ -1,13 +1,35 @@
+from datetime import date
+
 import pytest
 
-from groundrules import LedgerError
+from groundrules import Ledger, LedgerError
 
 
-def test_the_demo_runs_every_rulebook_and_each_kind_of_event_alters_an_index(ledger):
-    assert len(ledger.demo()) == 57
-    kind_of = {fact.id: fact.kind for _, fact in ledger._known().facts()}
-    selective = [row.index for row in ledger.indices() if row.index != "all-cap"]
-    kinds = {kind_of.get(change.cause) for change in ledger.changes(*selective)}
+@pytest.fixture(scope="module")
+def demo():
+    with Ledger(":memory:") as ledger:
+        assert len(ledger.demo()) == 58
+        yield ledger
+
+
+def test_the_demo_runs_every_rulebook_and_each_kind_of_event_alters_an_index(demo):
+    kind_of = {fact.id: fact.kind for _, fact in demo._known().facts()}
+    selective = [row.index for row in demo.indices() if row.index != "all-cap"]
+    kinds = {kind_of.get(change.cause) for change in demo.changes(*selective)}
     assert kinds >= {"merger", "spin_off", "suspension", "reclassification", "fast_entry", "share_change"}
     with pytest.raises(LedgerError, match="in use"):
-        ledger.demo()
+        demo.demo()
+
+
+def test_its_only_finding_is_the_close_in_cents_which_holds_some_indices_and_not_others(demo):
+    assert [(finding.date, finding.kind) for finding in demo.check()] == [(date(2025, 3, 19), "wrong-unit")]
+    status = {row.index: row.status for row in demo.publish(dry_run=True).outcomes}
+    assert (status["cnbc-300"], status["global-100"]) == ("held", "published")
+
+
+def test_it_has_a_restatement_a_review_to_come_and_equal_weights(demo):
+    assert {event.date for event in demo.log(kind="restated")} == {date(2025, 3, 6)}
+    assert any(
+        row.cause == "review-2025-03-24" and row.change == "added" for row in demo.forecast("cnbc-300")
+    )
+    assert demo.show("equal-100", at="2024-01-02").constituents[0].weight == pytest.approx(0.01)

@@ -87,6 +87,7 @@ def test_a_day_published_through_a_finding_says_so_wherever_its_level_appears(si
     views = ("", "/levels", "/why", "/diff?at=2024-07-19", "/files")
     for path in ("/", "/indices", "/overview.json", *(f"/indices/global-100{view}" for view in views)):
         assert "in doubt" in client.get(path).text, path
+    assert "is in doubt: a run published it" in Page(client.get("/")).text
     assert "in doubt" not in Page(client.get("/indices/global-100/why?at=2024-07-19")).text
     assert "C001" in Page(client.get("/indices/global-100")).follow(client, "See the finding").text
 
@@ -103,7 +104,7 @@ def test_a_wrong_published_day_is_restated_or_corrected_forward(site, client, sl
     form.press(client, "Preview", price="110", correct="typo").press(client, "Confirm and record")
     choice = Page(client.get("/")).follow(client, "Restate, or correct forward")
     # 1100 is 56.86% below 2,549.57.
-    assert "5,685.55 bp" in choice.text
+    assert "5,686 bp" in choice.text
     choice.press(client, way, reason="typo")
     assert [round(row.level, 2) for row in site.ledger.levels("global-100", start=MONDAY)] == [level, 1110]
     assert ("in error" in Page(client.get("/indices/global-100/levels")).text) == mark

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from fastapi import APIRouter
@@ -17,7 +18,7 @@ from groundrules.adapters.web.widgets.commands import REASON, fingerprint
 from groundrules.adapters.web.widgets.forms import Form, Input
 from groundrules.adapters.web.widgets.tables import fixed
 from groundrules.application.publishing.restatement import Restatement
-from groundrules.application.publishing.results import RESTATEMENT, RunResult
+from groundrules.application.publishing.results import RESTATEMENT, RunResult, joined
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.projections.console.desk import last_change
 from groundrules.projections.index_state.history import Change
@@ -93,8 +94,9 @@ def rehearsal(request: LedgerRequest, task: Task) -> RunResult:
     result = request.ledger.publish(dry_run=True, progress=task.report)
     if families := _families(result.pending_restatements()):
         behind = request.ledger.publish(*families, dry_run=True, restate="a rehearsal", progress=task.report)
-        known = {hold.id for hold in result.holds}
-        result.holds += [hold for hold in behind.holds if hold.id not in known]
+        named = {(hold.id, family) for hold in result.holds for family in hold.families}
+        more = [hold for hold in behind.holds if any((hold.id, f) not in named for f in hold.families)]
+        result.holds = joined([*result.holds, *more])
     return result
 
 
@@ -104,7 +106,10 @@ def _families(effects: Sequence[Restatement]) -> list[str]:
 
 def _choice_page(result: RunResult, form: Form, *, stale: bool = False) -> Page:
     effects = result.pending_restatements()
-    others = [h for h in result.holds if h.kind != RESTATEMENT and set(h.families) & set(_families(effects))]
+    families, last = set(_families(effects)), result.through or date.min
+    others = [
+        h for h in result.holds if h.kind != RESTATEMENT and h.date <= last and families & {*h.families}
+    ]
     context = {"effects": effects, "other_holds": others, "form": form, "stale": stale}
     return Page("desk/restate", context | {"shown": fingerprint(effects)}, form.status)
 

@@ -89,6 +89,7 @@ def today(request: CurrentRequest) -> Response:
         shown=as_shown(standing.change, result),
         ready=[row for row in result.outcomes if row.status == PUBLISHED],
         held=[row for row in result.outcomes if row.status == HELD],
+        doubted=[row for row in result.outcomes if row.through and request.doubts(row.index, row.through)],
         boards=_by_launch(result),
         names={index: row.name for index, row in known.indices.items()},
         findings=findings,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from datetime import date
 
 from fastapi import APIRouter
@@ -36,4 +37,10 @@ def rules(request: CurrentRequest, index: str) -> Response:
     request.known.expand([family_of(index)])
     day = date.fromordinal(parse_when(request.at).toordinal()) if request.at else date.max
     rulebook = request.known.rulebook(family_of(index), day)
-    return request.page("indices/rules", index=index, rulebook=rulebook, statements=statements(rulebook))
+    stated = dict(sorted(statements(rulebook).items(), key=lambda pair: _place(pair[0])))
+    return request.page("indices/rules", index=index, rulebook=rulebook, statements=stated)
+
+
+def _place(rule: str) -> tuple[bool, list[int]]:
+    """Numbered clauses come first, in their order."""
+    return not rule[:1].isdigit(), [int(part) for part in re.findall("[0-9]{1,9}", rule)]

@@ -101,7 +101,8 @@ def today(request: CurrentRequest) -> Response:
         holding_entries={
             w.entry for hold in result.holds for f in hold.families for w in desk.holding(f, hold.date)
         },
-        begun=(request.ledger.priced_days()[1] or date.min) >= standing.day,
+        last_priced=request.ledger.priced_days()[1],
+        ended={row.index for row in request.ledger.indices() if row.ended},
         arrivals=standing.arrivals,
         facts=facts,
         most_facts=_MOST_FACTS,

@@ -94,8 +94,10 @@ class MarketWatch:
         opening = Figures(market.price.copy(), market.shares, self._investable)
         trading.close(inputs)
         closed, closed_today, volumes = self._closes(inputs)
-        moves = np.log(market.price / opening.price)
-        moves[np.isnan(moves)] = 0
+        moves = np.zeros(size)
+        if inputs.closes:
+            np.log(market.price / opening.price, out=moves)
+            moves[np.isnan(moves)] = 0
         state.habits.grow(size)
         state.habits.halted |= market.suspended
         return MarketDay(

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from datetime import date, timedelta
-from itertools import takewhile
 
 import attrs
 import numpy as np
@@ -75,6 +74,7 @@ class Scan:
     def _read(self, through: date, last_due: date) -> None:
         inputs, state, priced = self._inputs, self._state, 0
         watch = MarketWatch(state.watch, inputs)
+        of_facts = [detector for detector in self._detectors if not detector.READS_CLOSES_ONLY]
         last_priced = inputs.last_priced_day or date.min
         # The last days are the likeliest to be added to or corrected, so the snapshot stays behind them.
         closing = (
@@ -88,7 +88,7 @@ class Scan:
                 is_due=today <= last_due and (bool(read.closes) or self._is_followed(today)),
             )
             self._forget(today)
-            for detector in self._detectors:
+            for detector in self._detectors if day.is_due or read.closes else of_facts:
                 try:
                     if found := list(detector.look(day)):
                         self._note(day, detector, found)
@@ -124,10 +124,9 @@ class Scan:
 
     def _is_followed(self, day: date) -> bool:
         """Whether closes come again within a year. If not, the next ones are strays, and no day is due."""
-        later = takewhile(lambda each: each - day <= _A_YEAR, self._inputs.input_days(day))
-        return day > (self._inputs.last_priced_day or date.min) - _A_YEAR or any(
-            self._inputs.day(each).closes for each in later
-        )
+        inputs, last = self._inputs, day + _A_YEAR
+        is_near_the_end = last > (inputs.last_priced_day or date.min)
+        return is_near_the_end or any(inputs.day(each).closes for each in index_days.index_days(day, last))
 
     def _forget(self, day: date) -> None:
         earlier = self._state.earlier

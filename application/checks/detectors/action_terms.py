@@ -113,8 +113,7 @@ class ActionTerms(Detector):
         expected, close = day.opening.price.item(line), day.close(line)
         size = sum(math.log(action.factor) for action in actions)
         last, usual = expected / math.exp(size), day.habits.usual_move(line)
-        paid = sum(each.before - each.after for each in day.dividends if each.line == line) / last
-        off = min(day.moves.item(line), day.moves.item(line) - math.log(max(1 - paid, 1e-9)), key=abs)
+        off = min(day.moves.item(line), day.total_move(line), key=abs)
         off = min(off, off - market_move(day, line), key=abs)
         if abs(off) < _SMALLEST_MISSED or (day.habits.halted[line] and abs(off + size) > abs(size) / 3):
             return None

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from datetime import date, timedelta
-from typing import NamedTuple
 
 import attrs
+import msgspec
 
 from groundrules.domain.facts import CashPayment
 from ..evidence import cures
@@ -22,7 +22,7 @@ _ALIKE, _ALIKE_ON_ONE_DAY = 0.05, 0.12
 _BORNE_OUT_TIMES_USUAL = 3.0
 
 
-class Seen(NamedTuple):
+class Seen(msgspec.Struct, frozen=True, gc=False, array_like=True):
     day: date
     id: str
     kind: str
@@ -56,14 +56,13 @@ class Duplicates(Detector):
 
 def _seen(day: MarketDay, applied: Applied) -> Seen:
     fact = applied.fact
-    cash = (
-        day.in_own_currency(applied.line, fact.amount, fact.currency)
-        if isinstance(fact, CashPayment)
-        else 0.0
-    )
-    if fact.CHILD_FIELDS and applied.before > 0:
+    cash, factor = 0.0, applied.after / applied.before
+    if isinstance(fact, CashPayment):
+        cash = day.in_own_currency(applied.line, fact.amount, fact.currency) if fact.currency else fact.amount
+    elif fact.CHILD_FIELDS and factor > 0:
         cash = applied.before - applied.after
-    factor = max(applied.after / applied.before, 1e-9) if applied.before > 0 else 1 / float(fact.multiplier)
+    if not factor > 0:
+        factor = 1 / float(fact.multiplier) if math.isnan(factor) else 1e-9
     return Seen(day.date, fact.id, fact.kind, cash, math.log(factor), fact.counterparty)
 
 
@@ -84,8 +83,7 @@ def _is_borne_out(day: MarketDay, applied: Applied, seen: Seen) -> bool:
     line = applied.line
     if not day.closed[line]:
         return False
-    paid = sum(1 - each.after / each.before for each in day.dividends if each.line == line)
-    off = day.moves.item(line) - math.log(max(1 - paid, 1e-9))
+    off = day.total_move(line)
     is_exact = abs(off) < abs(seen.effect) / 20 and not seen.cash
     return is_exact or abs(seen.effect) > max(
         3 * abs(off), _BORNE_OUT_TIMES_USUAL * day.habits.usual_move(line)
@@ -93,7 +91,7 @@ def _is_borne_out(day: MarketDay, applied: Applied, seen: Seen) -> bool:
 
 
 def _duplicate(day: MarketDay, applied: Applied, twin: Seen, seen: Seen) -> Doubt:
-    first, second = sorted((twin, seen))
+    first, second = sorted((twin, seen), key=lambda each: (each.day, each.id))
     when = "the same day" if twin.day == day.date else str(twin.day)
     amounts = f" They pay {twin.cash:.7g} and {seen.cash:.7g} a share." if twin.cash and seen.cash else ""
     cause = (

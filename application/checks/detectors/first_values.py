@@ -31,6 +31,7 @@ _ROUND_COUNT = 10_000
 @attrs.define
 class FirstValues(Detector):
     KINDS = ("outsized-weight", "wrong-currency", "wrong-shares", "duplicate")
+    READS_CLOSES_ONLY = True
     MANY_AT_ONCE = "have a value that is hard to believe. Their shares or currencies may be in another unit"
     judged: Flags = column(np.bool_)
 

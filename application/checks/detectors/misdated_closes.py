@@ -22,6 +22,7 @@ _A_WEEK, _A_YEAR = timedelta(days=7), timedelta(days=366)
 @attrs.define
 class MisdatedCloses(Detector):
     KINDS = ("misdated-closes",)
+    READS_CLOSES_ONLY = True
     last_dated: date | None = None
     weekly: dict[int, tuple[str, date]] = attrs.Factory(dict)
     """For a day of the weekend, the id of the last doubt about it and that date."""

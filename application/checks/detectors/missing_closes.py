@@ -27,6 +27,7 @@ _DAYS_COMPARED, _FEWEST_COMPARED = 30, 10
 @attrs.define
 class MissingCloses(Detector):
     KINDS = ("missing-closes", "repeated-day")
+    READS_CLOSES_ONLY = True
     lasting: dict[str, str] = attrs.Factory(dict)
     """For each kind, the id of the last doubt."""
     totals: dict[str, dict[float, date]] = attrs.Factory(dict)

@@ -39,7 +39,8 @@ class Payouts(Detector):
                 if doubt := _too_large(day, applied, last) or _too_small(day, applied, last, "income"):
                     day.explained.add(line)
                     yield doubt
-            recent[:] = *recent[1 - _DIVIDENDS_KEPT :], amount
+            recent.append(amount)
+            del recent[:-_DIVIDENDS_KEPT]
         for applied in day.facts:
             line = applied.line
             if isinstance(applied.fact, CashPayment):

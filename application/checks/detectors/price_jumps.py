@@ -30,6 +30,7 @@ _FEWEST_SCATTERED, _SCATTERED, _TIMES_USUAL, _QUIET_MARKET = 30, 0.3, 3.0, 0.03
 @attrs.define
 class PriceJumps(Detector):
     KINDS = ("unrecorded-split", "unrecorded-spin-off", "wrong-unit", "wrong-price")
+    READS_CLOSES_ONLY = True
     MANY_AT_ONCE = (
         "have closes that are hard to believe. The file may be in another unit, or its rows misaligned"
     )
@@ -97,7 +98,8 @@ def _judge(day: MarketDay, line: int, newcomers: dict[str, float]) -> Doubt | No
             return _undone(day, line, earlier)
     if day.habits.halted[line] and abs(move) < _AFTER_A_SUSPENSION:
         return None
-    opening, close, found = day.opening.price.item(line), day.close(line), surprise(day, line)
+    opening, close = day.opening.price.item(line), day.close(line)
+    found = surprise(day, line, min(move, day.total_move(line), key=abs))
     is_split_from = found.own < 0 and any(
         apart(price, opening - close) < _NEAR_A_CHILD for price in newcomers.values() if close < opening
     )

@@ -30,8 +30,8 @@ class StalePrices(Detector):
     flat: dict[int, str] = attrs.Factory(dict)
     left: dict[int, tuple[date, str, str, bool]] = attrs.Factory(dict)
     """For each line that has left: the day, the fact's id and words, and whether it gave no terms."""
-    halts: dict[int, tuple[float, int, int]] = attrs.Factory(dict)
-    """For each suspended line: its last ignored close, on how many days that moved, and had none."""
+    halts: dict[int, tuple[float, bool]] = attrs.Factory(dict)
+    """For each suspended line: its last ignored close, and whether it has been reported."""
 
     def look(self, day: MarketDay) -> Iterator[Doubt]:
         yield from self._after_leaving(day)
@@ -118,7 +118,8 @@ class StalePrices(Detector):
                 yield doubt
 
     def _after_leaving(self, day: MarketDay) -> Iterator[Doubt]:
-        for fact, line, *_ in day.facts:
+        for applied in day.facts:
+            fact, line = applied.fact, applied.line
             if isinstance(fact, Addition):
                 self.left.pop(line, None)
                 for doubt in (
@@ -167,37 +168,29 @@ class StalePrices(Detector):
                 yield doubt.ended(day.date)
         for line, halt in day.market.halts.items():
             frozen, close = day.close(line), day.ignored.get(line)
-            last, moved, without = self.halts.get(line, (frozen, 0, 0))
-            if moved > _STALE_DAYS or line in day.gone or not frozen > 0:
+            last, is_reported = self.halts.get(line, (close, False))
+            if is_reported or line in day.gone or not frozen > 0:
                 continue
-            moved, without = moved + (close is not None and close != last), without + (close is None)
-            if close is not None and close != last and (without > 1 or moved == _STALE_DAYS // 2):
-                moved = _STALE_DAYS + 1
+            # Dealing may stop in the middle of a session, so a new close on the first day proves nothing.
+            if close is not None and close != last:
+                is_reported = True
                 cause = (
                     f"It closed at {close:.7g}, though {named(halt.fact)} of {halt.fact.day} still freezes "
-                    f"it at {frozen:.7g}. A resumption may be missing."
+                    f"it at {frozen:.7g}. A resumption may be missing, or the suspension wrong."
                 )
-                stakes = [
-                    day.stake("price", line, max(abs(close / frozen - 1), day.habits.usual_move(line)))
-                ] * (without > 1)
-                stakes += [
-                    day.stake(
-                        "exit", line, 1.0 if halt.fact.exit == "zero" else abs(close / frozen - 1), date.max
-                    )
-                ]
+                error = max(abs(close / frozen - 1), day.habits.usual_move(line))
+                stakes = (
+                    day.stake("price", line, error),
+                    day.stake("exit", line, 1.0 if halt.fact.exit == "zero" else error, date.max),
+                )
                 mend = cures.record_event(
                     "Record that it resumed", "resumption", day.name(line), effective=day.date
                 )
+                mends = [mend, cures.cancel(halt.fact.id, "it still trades")]
                 yield day.doubt(
-                    "price-while-suspended",
-                    line,
-                    halt.fact.id,
-                    cause,
-                    [mend, cures.cancel(halt.fact.id, "it still trades")],
-                    *stakes,
-                    facts=[halt.fact.id],
+                    "price-while-suspended", line, halt.fact.id, cause, mends, *stakes, facts=[halt.fact.id]
                 )
-            self.halts[line] = close or last, moved, without
+            self.halts[line] = close or last or frozen, is_reported
 
 
 def _missing(day: MarketDay, line: int) -> Doubt:

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 import attrs
+import msgspec
 import numpy as np
 
 from groundrules.domain.arrays import Flags, Floats, Numbers
@@ -22,7 +23,7 @@ from .habits import REGULAR, Habits
 from .sessions import Sessions, Venue
 
 
-class Applied(NamedTuple):
+class Applied(msgspec.Struct, frozen=True, gc=False):
     """A fact, with its line's price and true shares on either side of it."""
 
     fact: Fact
@@ -131,6 +132,14 @@ class MarketDay:
         price: float = self.market.price.item(line)
         return price
 
+    def total_move(self, line: int) -> float:
+        """A line's move with today's ordinary dividends added back."""
+        paid = sum(
+            1 - each.after / each.before for each in self.dividends if each.line == line and each.before > 0
+        )
+        move: float = self.moves.item(line)
+        return move - math.log(max(1 - paid, 1e-9))
+
     def in_own_currency(self, line: int, amount: float, currency: str | None) -> float:
         """An amount in a line's currency; NaN if there is no rate."""
         if currency is None:
@@ -233,6 +242,8 @@ class Detector:
     """A check. Its attrs fields are its memory, which is saved between commands."""
 
     KINDS: ClassVar[tuple[str, ...]]
+    READS_CLOSES_ONLY: ClassVar[bool] = False
+    """Whether a day to come, which has only facts, is nothing to it."""
     MANY_AT_ONCE: ClassVar[str] = ""
     """If set, a score of its doubts on one day become one, which says this of so many securities."""
 

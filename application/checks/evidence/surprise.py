@@ -12,7 +12,7 @@ from .market_day import MarketDay
 
 DOUBTFUL_FALL, DOUBTFUL_RISE = 5.2, 6.0
 """The score from which a move is a doubt. Nearly every action that can be left out lowers the price."""
-SMALLEST_DOUBTED, SMALLEST_WITHOUT_VOLUME = 0.08, 0.125
+SMALLEST_DOUBTED, SMALLEST_WITHOUT_VOLUME = 0.05, 0.125
 ALWAYS_DOUBTED = math.log(2.6)
 """No habit or volume excuses a move this large."""
 _LARGEST_CRASH = math.log(1.9)

@@ -123,6 +123,10 @@ INNOCENT = {
         lambda name, day: 1 if name != "AAA" or day < 15 else None if day < 18 else 0.3,
         [fact("suspension"), fact("resumption", 18)],
     ),
+    "a suspension filled with its last close": (
+        lambda name, day: 1 / (1 + 0.01 * ((day + 1) % 3 - 1)) if name == "AAA" and 15 <= day < 18 else 1,
+        [fact("suspension"), fact("resumption", 18)],
+    ),
     "a suspended line at zero": (STOPS, [fact("suspension"), fact("deletion", 18, price=0)]),
     "rights above the market": (step(1), [fact("rights", new=1, held=4, price=110)]),
     "rights at a deep discount": (step((99 + 2 * 10) / 3 / 99), [fact("rights", new=2, held=1, price=10)]),
@@ -227,10 +231,13 @@ def test_closes_that_come_back_with_no_resumption(ledger):
     assert held(result) == [("price-while-suspended", "AAA", DAYS[18])]
 
 
-def test_a_line_that_never_stopped_trading_does_not_leave_at_zero(ledger):
+def test_a_line_that_never_stopped_trading_is_held_and_does_not_leave_at_zero(ledger):
+    assert held(published(ledger, prices(), [fact("suspension", 5)])) == [
+        ("price-while-suspended", "AAA", DAYS[6])
+    ]
     # The parent series deletes it on day 21 of its suspension.
-    result = published(ledger, prices(), [fact("suspension", 5)])
-    assert held(result) == [("price-while-suspended", "AAA", DAYS[25])]
+    ledger.run(through=DAYS[24])
+    assert held(ledger.publish()) == [("price-while-suspended", "AAA", DAYS[25])]
 
 
 YEN = [{"date": day, "base": "USD", "quote": "JPY", "rate": 150} for day in DAYS[:5]]

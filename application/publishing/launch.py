@@ -11,7 +11,6 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError, NotFoundError, Place, Problem, nearest
-from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import DayClosed, Warned
 from groundrules.domain.events.recorded import Amendment, IndexLaunched
 from groundrules.domain.rulebook.groups import Groups, family_of
@@ -43,17 +42,6 @@ class Launch:
     warnings: tuple[str, ...] = ()
     entry: int | None = None
     """The journal entry, unless it was launched already."""
-
-
-class _OnlyLaunch(Inputs):
-    """A drafted entry's inputs without the other launches, so that their number does not slow it."""
-
-    def __init__(self, entry: Entry, launched: IndexLaunched) -> None:
-        super().__init__(entry.store, entry.inputs.entry, entry.events)
-        self._launched = launched
-
-    def events(self, stream: str) -> list[Event]:
-        return [self._launched] if stream == streams.LAUNCHES else super().events(stream)
 
 
 def launch(
@@ -125,8 +113,7 @@ def _launch(
     ids = tuple(index.id for index in Groups(launched.rulebook).published(family))
     stream = streams.of_family(family)
     entry.heads[stream] = entry.store.head(stream)
-    is_new_id = not entry.heads[stream].version
-    if not is_new_id and (earlier := entry.inputs.launches.get(family)) is not None:
+    if (earlier := queries.launch_of(entry.known, family)) is not None:
         if _repeats(launched, earlier, edition_stated=edition_stated):
             edition = earlier.rulebook.edition
             under = "" if edition == launched.rulebook.edition else f", under edition {edition}"
@@ -148,7 +135,7 @@ def _launch(
     entry.add(streams.LAUNCHES, launched)
     entry.finish("launch", f"{family} on {day}")
     eve = index_days.shift(day, -1)
-    replay = Replay(_OnlyLaunch(entry, launched) if is_new_id else entry.drafted, [family], eve)
+    replay = Replay(entry.drafted.of_drafted_launch(), [family], eve)
     days = list(index_days.index_days(replay.next_day, eve))
     for done, earlier_day in enumerate(days, 1):
         replay.advance_to(earlier_day)

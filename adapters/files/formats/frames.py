@@ -22,10 +22,6 @@ Slice = Callable[[int, int, Sequence[int]], list[Any]]
 """From a first row, a count of rows and some positions to those pandas or polars series."""
 
 
-def is_frame(source: object) -> bool:
-    return type(source).__module__.partition(".")[0] in ("pandas", "polars") or hasattr(source, "iloc")
-
-
 def frame_grid(frame: Any, source: str) -> Grid:
     """A pandas frame's index gives its first columns, unless it only numbers the rows."""
     frame = frame.to_frame() if hasattr(frame, "to_frame") else frame

@@ -13,7 +13,6 @@ import attrs
 from groundrules.domain.errors import InputError, Place
 from groundrules.domain.wording import printable
 from .. import limits
-from ..formats.frames import frame_grid, is_frame
 from ..formats.grid import Grid
 from ..formats.objects import object_grid
 from ..formats.opening import name_of, opened
@@ -92,7 +91,9 @@ def grids_of(source: Source, options: ReadOptions, warnings: list[str]) -> Itera
     if isinstance(content, Path):
         with opened(content, source.name, options, warnings) as grids:
             yield grids
-    elif is_frame(content):
+    elif type(content).__module__.partition(".")[0] == "polars" or hasattr(content, "iloc"):
+        from ..formats.frames import frame_grid
+
         yield [frame_grid(content, source.name)]
     elif isinstance(content, Iterable) and not isinstance(content, bytes):
         yield [object_grid([content] if isinstance(content, Mapping) else content, source.name)]

@@ -104,9 +104,11 @@ class Rows:
                 except CellError as error:
                     values.append(None)
                     faults[code] = f"{error} Mend it.{ignoring(label)}"
-            self.columns[name] = Parsed(values, column.codes)
-            lost = column.stated() & ~self.columns[name].stated()
+            checked = self.columns[name] = Parsed(values, column.codes)
+            lost = column.stated() & ~checked.stated()
             if name != "exchange" and positions[name] != positions.get("security"):
+                # The text stays, so that the row is not also refused for lacking it.
+                checked.values[:] = [each or text for each, text in zip(values, column.values, strict=True)]
                 table.refuse_rows(lost, label, lambda row, f=faults, c=column: f[int(c.codes[row])])  # type: ignore[misc]
             elif lost.any():
                 what = (

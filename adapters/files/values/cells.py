@@ -18,6 +18,7 @@ Cell = str | int | float
 ALWAYS_BLANK = frozenset(("", "n/a", "#n/a", "n.a.", "#n/a n/a", "<na>", "\\n", "-", "--", "---", "–", "—"))
 BLANK = ALWAYS_BLANK | {"na", "null", "none", "nil", "nat", ".", "nd", "#n/a field not applicable"}
 _PADDING = " \t\r\n\v\f\x1a\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
+_NO_LETTERS = re.compile(r"[\W_]+")
 _LONGEST_SHOWN = 60
 UNCALCULATED = "#NO-VALUE!"
 """Stands for a formula that was saved without its result."""
@@ -113,4 +114,4 @@ def argument(text: str) -> str:
 
 def key_of(name: Cell) -> str:
     """A column's name without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", as_text(name).casefold())
+    return _NO_LETTERS.sub("", as_text(name).casefold())

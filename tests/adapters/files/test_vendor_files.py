@@ -14,6 +14,7 @@ import pytest
 from groundrules import Ledger
 from groundrules.adapters.files.options import ReadOptions
 from groundrules.adapters.files.readers.batch import read_files
+from groundrules.adapters.files.readers.figures import read_figures
 from groundrules.domain.errors import InputError
 from support.file_samples import contents, first, terms_of
 
@@ -168,6 +169,20 @@ def test_vanguard():
     ]
     value, shares = (float(rows[0][name].strip("$").replace(",", "")) for name in ("MARKET VALUE*", "SHARES"))
     assert tables["prices"][0][:3] == (date(2020, 9, 30), rows[0]["SEDOL"], pytest.approx(value / shares))
+
+
+@pytest.mark.parametrize(
+    ("name", "skip", "label"),
+    [
+        ("ishares_ACWI.csv", 9, "Weight (%)"),
+        ("ishares_EUNL_de.csv", 2, "Gewichtung (%)"),
+        ("vanguard_VT.csv", 7, "% OF FUNDS*"),
+    ],
+)
+def test_holdings_as_somebody_elses_figures(name, skip, label):
+    theirs, percent = read_figures(name, {}), rows_of(name, skip)[0][label].strip("%").replace(",", ".")
+    assert theirs.is_fund and all(line.day and line.currency == "USD" for line in theirs.lines)
+    assert theirs.lines[0].figures["weight"] == pytest.approx((float(percent) / 100, 0.0001))
 
 
 def test_nse_corporate_actions():

@@ -9,6 +9,7 @@ from ..flags import FLAG_OF
 from ..options import ReadOptions
 from ..tables.report import Report
 from ..values.cells import argument, as_text, clipped, key_of
+from ..values.codes import is_currency, pair_in
 from .sources import Found
 
 _NEEDLESS = {
@@ -16,11 +17,11 @@ _NEEDLESS = {
     "security": "every row that needs a security names one",
     "currency": "it fills only securities that have no currency",
     "country": "it fills only securities that have no country",
-    "base": "every rate names its base",
-    "quote": "every rate names its quote",
-    "fixing": "every rate names its fixing",
-    "kind": "every event has its kind",
-    "for_index": "every weight names its index",
+    "base": "no rate lacks its base",
+    "quote": "no rate lacks its quote",
+    "fixing": "no rate lacks its fixing",
+    "kind": "no event lacks its kind",
+    "for_index": "no weight lacks its index",
     **dict.fromkeys(("day_first", "month_first", "year_first"), "no date could be read in two ways"),
     "sheet": "no file is a workbook",
     "timezone": "no date is a stamp with an offset",
@@ -29,13 +30,22 @@ _NEEDLESS = {
 _MEANT_FOR = {"base": "rates", "quote": "rates", "fixing": "rates", "kind": "events", "for_index": "weights"}
 
 
+def _could_be_rates(found: Found) -> bool:
+    """Whether a table of prices is other than the closes of several securities, each named on its rows."""
+    if (at := found.header.positions.get("security")) is None:
+        return True
+    names = {as_text(row[at]) for row in found.grid.head()[found.header.index + 1 :] if at < len(row)} - {""}
+    return len(names) < 2 or all(pair_in(name) or is_currency(name) for name in names)
+
+
 class FlagUse:
     def __init__(self, options: ReadOptions, typed: ReadOptions | None = None) -> None:
         """`typed` are the options without a profile's, which need not all be needed every day."""
         self._options, self._typed = options, typed or options
         self._used: set[str] = set()
-        self._tables: dict[str, str] = {}
-        """The first source of each kind of table."""
+        self._tables: set[str] = set()
+        self._mistaken: dict[str, tuple[str, str]] = {}
+        """For a kind of table: the kind and source of another, which may have been meant as one."""
         self._labels: set[str] = set()
         self._read: set[str] = set()
         self._unmet: dict[str, str] = {}
@@ -45,7 +55,11 @@ class FlagUse:
     def note(self, found: Found, report: Report) -> None:
         grid, header, _ = found
         labels = header.labels
-        self._tables.setdefault("events" if header.table == "actions" else header.table, grid.source)
+        self._tables.add("events" if header.table == "actions" else header.table)
+        if header.table == "prices":
+            has_sides = self._options.base or self._options.quote or self._options.fixing
+            for table in ("events", "weights", *(["rates"] if has_sides and _could_be_rates(found) else [])):
+                self._mistaken.setdefault(table, (header.table, grid.source))
         self._used |= report.used | {
             name
             for name, is_used in (
@@ -81,8 +95,8 @@ class FlagUse:
             for name in names:
                 self._check_column(flag, str(name))
         for name, table in _MEANT_FOR.items():
-            if getattr(options, name) and table not in self._tables and self._tables:
-                other, source = next(iter(self._tables.items()))
+            if getattr(options, name) and table not in self._tables and table in self._mistaken:
+                other, source = self._mistaken[table]
                 raise InputError(
                     f"{FLAG_OF[name].names[0]} is for {table}, but {source} was read as {other}. "
                     f"Pass --as {table}, and map its columns if need be; or leave the flag out."

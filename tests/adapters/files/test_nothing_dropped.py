@@ -141,6 +141,12 @@ def test_a_needless_flag_is_a_warning(files, flag):
     assert warning.startswith(f"--{next(iter(flag)).replace('_', '-')}") and "not needed" in warning
 
 
+def test_a_base_beside_closes_is_an_error_only_if_they_could_be_rates(files):
+    text = f"{PRICES}\n20240304,{{}},5\n20240304,{{}},6\n"
+    assert "--base is for rates" in files.refusal(text.format("USD", "JPY"), base="EUR")
+    assert "--base was not needed" in files.batch(text.format("ASH", "ELM"), base="EUR").warnings[0]
+
+
 def test_repeated_dates_or_a_security_mean_that_a_table_is_not_wide(files):
     assert "its dates repeat" in files.refusal("date,NO,PRC\n20240304,1,5\n20240304,2,6\n")
     assert "--security is given" in files.refusal("date,PRC,SHR\n20240304,5,9\n", security="A")

@@ -26,7 +26,8 @@ table { border-collapse: collapse; width: 100%; font-size: 9pt } tr, figure { br
 th, td { text-align: left; vertical-align: top; padding: .25rem .7rem .25rem 0;
   border-bottom: 1px solid #d9dee5 }
 td { overflow-wrap: break-word } .figure, .date { white-space: nowrap; font-variant-numeric: tabular-nums }
-.figure { text-align: right } strong.flag { color: #9c1c12 } code { overflow-wrap: anywhere }
+th.figure { white-space: normal } .figure { text-align: right }
+ strong.flag { color: #9c1c12 } code { overflow-wrap: anywhere }
 .charts { display: grid; grid-template-columns: repeat(auto-fill, minmax(14rem, 1fr));
   gap: 1rem 1.4rem; margin-top: 1.4rem;
   align-items: end }
@@ -38,7 +39,7 @@ svg { width: 100%; display: block } svg text { font-size: 10px; fill: #525d6b } 
 svg path { fill: none; stroke: #15538f; stroke-width: 1.4; vector-effect: non-scaling-stroke;
   stroke-linejoin: round }
 @media print { body { margin: 0; padding: 0; max-width: none }
-  .wide { overflow: visible } table { font-size: 8pt } }
+  .wide { overflow: visible } table { font-size: 7.5pt } th, td { padding-right: .4rem } }
 """
 
 
@@ -113,7 +114,8 @@ def _flagged(words: str, *, when: bool) -> _Cell:
 
 def _summary(report: Report) -> Iterator[str]:
     urgent = sum(row.urgent for row in report.exceptions)
-    events = {(row.position, row.kind) for row in report.corrections}
+    # One run may restate several launches.
+    events = {((row.recorded_at.date(), row.reason), row.kind) for row in report.corrections}
     restated = sum(kind == "restatement" for _, kind in events)
     counts = (
         counted(len({row.cause for row in report.reviews}), "review date"),
@@ -142,7 +144,7 @@ def _returns(report: Report) -> Iterator[str]:
         "Index, Currency, From, To, Level, Price return, Total return, Net return, Lines, In, Out, Turnover",
         (
             (
-                _Cell(row.index, "date"),
+                row.index,
                 *(row.currency, row.start_date, row.end_date, _number(row.end_level, ",.2f")),
                 *(_number(each, "+.2%") for each in (row.price_return, row.total_return, row.net_return)),
                 *(row.constituents, row.additions, row.removals, _number(row.turnover, ".2%")),
@@ -269,7 +271,14 @@ def _corrections(report: Report) -> Iterator[str]:
         "Recorded (UTC), By, Kind, Index, From, To, Level (bp), Total return (bp), Reason",
         (
             (
-                *(row.recorded_at, row.recorded_by, row.kind, row.index, row.first_day, row.last_day),
+                *(
+                    row.recorded_at,
+                    row.recorded_by,
+                    row.kind,
+                    _Cell(row.index, "date"),
+                    row.first_day,
+                    row.last_day,
+                ),
                 *(_number(error, "+,.2f") for error in (row.largest_error_bp, row.largest_return_error_bp)),
                 row.reason + " (some days were withdrawn)" * any(day.right is None for day in row.days),
             )

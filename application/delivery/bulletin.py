@@ -21,6 +21,7 @@ from groundrules.projections.audit.provenance import (
     coming_review,
     facts_public_at,
     ids_announced_after,
+    phase_end,
 )
 from groundrules.projections.index_state import history
 from groundrules.projections.index_state.holdings import fold_to
@@ -137,10 +138,10 @@ def _of_family(
     )
     by_company = known.rulebook(family, day).unit != "line"
     coming = outlook.changes if outlook else []
-    causes = {
-        cause: cause_of(known, family, cause, known.position + 1).words
-        for cause in {change.cause for changes in (applied, coming) for change in changes}
-    }
+    # What was applied is told as it stood then, even if it has been corrected since.
+    decided = dict.fromkeys((change.cause for change in coming), known.position + 1)
+    decided |= dict.fromkeys((change.cause for change in applied), phase_end(known, family, moment)[0])
+    causes = {cause: cause_of(known, family, cause, position).words for cause, position in decided.items()}
     for index in indices:
         state = snapshot(known, index, moment, holdings)
         held = {line.security for line in state.constituents}

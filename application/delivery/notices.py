@@ -125,10 +125,9 @@ def _correction(correction: Correction) -> Iterator[str]:
             f"{instant(correction.recorded_at)}: from the next open the index is what it would have been."
         )
     yield f'The reason given: "{correction.reason}".'
-    yield (
-        f"The largest error was {correction.largest_error_bp:+,.2f} bp in the level, and "
-        f"{correction.largest_return_error_bp:+,.2f} bp in the total return."
-    )
+    in_return = correction.largest_return_error_bp
+    also = "" if in_return is None else f", and {in_return:+,.2f} bp in the total return"
+    yield f"The largest error was {correction.largest_error_bp:+,.2f} bp in the level{also}."
     wrong = [day for day in correction.days if day.published != day.right]
     for day in wrong[:_MOST_DAYS_TOLD]:
         right = "is withdrawn" if day.right is None else f"should have been {day.right:,.4f}"

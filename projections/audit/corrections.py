@@ -44,7 +44,7 @@ class Correction:
     recorded_by: str
     position: int
     largest_error_bp: float
-    largest_return_error_bp: float
+    largest_return_error_bp: float | None
     days: tuple[CorrectedDay, ...]
 
 
@@ -106,6 +106,8 @@ def _of_each_index(
     _, at, by = known.recording(position)
     for index, its in days.items():
         largest = max((day.error_bp or 0.0 for day in its), key=abs)
-        in_return = max((day.return_error_bp or 0.0 for day in its), key=abs)
+        in_return = max(
+            (d.return_error_bp for d in its if d.return_error_bp is not None), key=abs, default=None
+        )
         span = its[0].date, its[-1].date
         yield Correction(index, kind, *span, reason, at, by, position, largest, in_return, tuple(its))

@@ -200,10 +200,14 @@ class PriceDependence:
         by_value = self._by_value
         reviewed = today.day in self._reviews or any(isinstance(each, ReviewHeld) for each in decisions)
         own = (e for e in today.exceptions if (e.index or "").partition(".")[0] == self._aggregate.family)
-        if self._aggregate.family in (*(fact.index for fact in today.amendments), *today.weights):
+        if any(fact.index == self._aggregate.family for fact in today.amendments):
             self._everything = self._everything or f"the ranks and weights at the close of {eve}"
-        if (reviewed or any(fact.action == "recap" for fact in own)) and (by_value or rulebook.capping):
-            self._everything = self._everything or f"the weights at the close of {eve}, which set each factor"
+        held = where(self._aggregate.state.portfolio.group != NO_GROUP)
+        weighted = (
+            reviewed or self._aggregate.family in today.weights or any(e.action == "recap" for e in own)
+        )
+        if weighted and (by_value or rulebook.capping):
+            self._doubt(held, f"the values at the close of {eve}, which set its factor")
         entrants = [
             market.lines.number[decision.holding.security]
             for decision in decisions
@@ -218,7 +222,7 @@ class PriceDependence:
             newcomers = (line for line in entrants if line not in children)
             self._doubt(newcomers, f"the values at the close of {eve}, which set its factor")
         if rulebook.unit == "company-largest-line":
-            choosing = where(self._aggregate.state.portfolio.group != NO_GROUP) if reviewed else entrants
+            choosing = [*held, *self._held] if reviewed else entrants
             for lines in (units.lines(units.of_line(line)) for line in choosing):
                 if len(lines) > 1:
                     self._doubt(lines, f"which of its company's lines is the largest at the close of {eve}")

@@ -201,7 +201,7 @@ class _Comparison:
         for basis, ours in list(bases.items())[-1 if self._is_fund else 0 :]:
             pairs = self._pairs("shares", ours)
             fits.append((fit(pairs), basis, pairs))
-        found, basis, pairs = min(fits, key=lambda each: len(each[0].outliers))
+        found, basis, pairs = min(fits, key=lambda each: each[0].misfit(each[2]))
         if pairs and (found.scale != 1 or basis != "in issue"):
             self.allowances.append(
                 f"Their shares were taken to be {figure(found.scale, 6)} times those {basis}."

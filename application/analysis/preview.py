@@ -29,6 +29,7 @@ from .preview_effects import ConstituentEffect, IndexEffect
 
 _FURTHEST = timedelta(days=731)
 _MOST_IN_WORDS = 200
+_SPARED = "The restatement that is now needed would no longer be."
 _WOULD = {
     "Recorded": "record", "Corrected": "correct", "Cancelled": "cancel", "Undid": "undo",
     "Withdrew": "withdraw",
@@ -90,7 +91,7 @@ def preview(entry: Entry, drafted: Drafted) -> Preview:
             raise CalculationError(
                 f"With this on record, a run would stop. {cause}\nNothing was recorded."
             ) from None
-    if not (result.indices or result.restatements or unseen or endings):
+    if not (result.indices or result.restatements or unseen or endings or _SPARED in result.notes):
         result.notes.append("No index is touched.")
     return result
 
@@ -195,14 +196,14 @@ def _restatements(entry: Entry, affects_from: date, notes: list[str]) -> list[Re
     with_it = trial(model, list(closed), min(closed.values()), entry.events)
     faults = [hold.cause for hold in with_it.holds if hold.kind == FAULT]
     needed = with_it.restatements
-    if (needed or faults) and any(_has_late_input(entry, family, day) for family, day in closed.items()):
+    if any(_has_late_input(entry, family, day) for family, day in closed.items()):
         without = trial(model, list(closed), min(closed.values()))
         faults = [] if any(hold.kind == FAULT for hold in without.holds) else faults
         if without.restatements:
             notes.append(
                 "Input that is on record needs a restatement already, and the differences include it."
                 if needed
-                else "The restatement that is now needed would no longer be."
+                else _SPARED
             )
         needed = [restatement for restatement in needed if restatement not in without.restatements]
     if faults:

@@ -18,6 +18,8 @@ from .scales import Fit, Pair, fit, median_ratio, pair
 from .theirs import Figure, TheirFigures, TheirLine
 
 _FACTORS = ("price", "rate", "shares", "investability", "capping")
+_LEAST_WEIGHT_BP, _LEAST_PART_OF_A_WEIGHT = 0.005, 5e-4
+"""A weight that differs by less than both is the rounding of figures that their file does not show."""
 _NEAR = 0.05
 """How close their prices must come to ours in another unit to be taken as quoted in it."""
 # A column of factors that are all written as 1 has not been rounded to whole numbers.
@@ -224,7 +226,10 @@ class _Comparison:
             ours, theirs = pairs[security].ours, pairs[security].theirs / found.scale
             words = f"Beside the other lines they weigh it at {theirs:.4%}, and we at {ours:.4%}."
             impact = abs(theirs - ours) * 1e4
-            self._found.append(Discrepancy(self._state.date, security, "weight", ours, theirs, impact, words))
+            if impact >= _LEAST_WEIGHT_BP or impact >= ours * _LEAST_PART_OF_A_WEIGHT * 1e4:
+                self._found.append(
+                    Discrepancy(self._state.date, security, "weight", ours, theirs, impact, words)
+                )
 
     def _membership(self) -> Iterator[Discrepancy]:
         day, index = self._state.date, self._state.index

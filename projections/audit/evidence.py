@@ -128,10 +128,14 @@ class AuditTables:
         )
 
     def withholding(self) -> Table:
-        events = self._events("kind = 'withholding' and coalesce(date, '') <= :day")
+        condition = "kind = 'withholding' and coalesce(date, '') <= :day"
+        ended = dict(self._query(f"select position, {_SUPERSEDED} from events where {condition}"))
         return Table(
-            (*(field.name for field in attrs.fields(Withholding)), *_RECORDING),
-            ((*attrs.astuple(event), *self._recording(position)) for position, event in events),
+            (*(field.name for field in attrs.fields(Withholding)), *_RECORDING, "superseded_at"),
+            (
+                (*attrs.astuple(event), *self._recording(at), ended[at])
+                for at, event in self._events(condition)
+            ),
         )
 
     def _closes(self) -> list[tuple[int, Any]]:

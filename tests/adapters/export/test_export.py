@@ -158,6 +158,14 @@ def test_the_audit_pack(ledger, tmp_path):
     }
 
 
+def test_a_tax_rate_that_was_corrected_is_marked(ledger, tmp_path):
+    three_lines(ledger).record([{"country": "US", "withholding": 0.3}])
+    ledger.record([{"country": "US", "withholding": 0.15}], correct="A treaty")
+    ledger.export("all-cap", out=tmp_path)
+    marks = [(row["withholding"], bool(row["superseded_at"])) for row in rows(tmp_path, "withholding.csv")]
+    assert marks == [("0.3", True), ("0.15", False)]
+
+
 def test_the_rates_behind_a_close_are_there_however_old(ledger, tmp_path):
     three_lines(ledger).export("all-cap", at=THURSDAY, out=tmp_path)
     assert [(row["date"], row["pair"], row["rate"]) for row in rows(tmp_path, "rates.csv")] == [

@@ -233,3 +233,8 @@ def test_withdrawing_a_launch_touches_only_that_index(ledger):
         pytest.approx(1000),
         None,
     )
+
+
+def test_an_undo_says_that_it_spares_a_restatement(ledger):
+    entry = start(ledger).record(securities(AAA={"shares": 2 * SHARES})[:1], correct="A slip").entry
+    assert ledger.preview_undo(entry).notes == ["The restatement that is now needed would no longer be."]

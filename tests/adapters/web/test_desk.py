@@ -138,9 +138,9 @@ def test_a_fact_that_stops_the_calculation_is_reached_from_its_hold(site, client
     assert "Ready to publish" in client.get("/").text
 
 
-def test_a_close_dated_years_ahead_is_withdrawn_from_its_hold(site, client):
-    site.ledger.record([{"date": "2042-07-22", "security": "C001", "price": 110}])
-    form = Page(client.get("/")).follow(client, "Withdraw the closes of 2042-07-22")
+def test_a_close_dated_far_ahead_is_withdrawn_from_its_hold(site, client):
+    site.ledger.record([{"date": "2025-09-22", "security": "C001", "price": 110}])
+    form = Page(client.get("/")).follow(client, "Withdraw the closes of 2025-09-22")
     form.press(client, "Preview").press(client, "Confirm and withdraw")
     assert "Ready to publish" in client.get("/").text
 

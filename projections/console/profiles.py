@@ -9,10 +9,10 @@ from typing import Any
 
 import attrs
 
-from groundrules.domain.facts import KINDS
+from groundrules.domain.facts import IDENTIFIERS, KINDS
 from groundrules.domain.facts.fields import fields_of
 from ..read_model.as_known import KnownLedger
-from ..read_model.directory import IDENTIFIERS, Directory
+from ..read_model.directory import Directory
 
 _NAMES = ("name", "ticker", *(field for field in IDENTIFIERS if field != "exchange"))
 _OF_THE_COMPANY = ("country", "icb", "icb_legacy", "gcs")

@@ -1,5 +1,6 @@
 """Today, and mending from it, in a browser without scripts."""
 
+import html
 from datetime import date
 
 import pytest
@@ -201,6 +202,12 @@ def test_an_index_is_launched_in_an_edition_amended_and_ceased(site, client):
     preview.press(client, "Confirm and cease").follow(client, "Go to Today").press(client, "Publish")
     assert "edition 2" in client.get("/indices/all-cap/rules").text
     assert site.ledger.levels("equal")[-1].date == date(2024, 7, 11)
+
+
+def test_an_example_rulebook_is_launched_from_its_page(site, client):
+    form = Page(client.get("/rulebooks")).follow(client, "equal-50").follow(client, "Launch an index")
+    text = html.unescape(form.response.text.partition('spellcheck="false">')[2].partition("</textarea>")[0])
+    assert "Launched equal-50" in form.press(client, "Launch", toml=text).text
 
 
 def test_supplied_weights_are_uploaded_and_drive_an_index(site, client):

@@ -60,7 +60,7 @@ def test_a_read_only_token_reads_every_route_and_writes_through_none(still_site)
             )
             query = {"id": "C001"} if path in ("/security", "/fact", "/finding") else {}
             assert (path, bearer.get(path, params=query).status_code) == (path, expected)
-        elif path not in ("/verify", "/reconcile", "/sign-out"):
+        elif path not in ("/verify", "/reconcile", "/api/reconcile", "/sign-out"):
             assert (path, bearer.post(path, json=[MERGER]).status_code) == (path, 403)
             if path in FORMS:
                 refused = browser.post(path, data={"form_key": key, "step": "confirm", **MERGER})

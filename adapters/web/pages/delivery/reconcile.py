@@ -78,7 +78,7 @@ def _differences(request: LedgerRequest, result: Reconciliation) -> Table:
         Column("cause", "Cause", "tag"),
         Column("ours", "Ours", "exact", minor=True),
         Column("theirs", "Theirs", "exact", minor=True),
-        Column("impact_bp", "Size, bp", "signed"),
+        Column("impact_bp", "Size, bp", "level"),
         Column("detail", "Detail", "wrap", minor=True),
     ]
     return fixed(result.differences, columns, _MOST_DIFFERENCES)

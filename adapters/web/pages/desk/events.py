@@ -70,5 +70,6 @@ def event_form(request: PresentRequest, kind: str) -> Response:
 
 @router.post("/{kind}")
 def event(request: PresentRequest, posted: Posted, kind: str) -> Response:
-    command = _command(kind, correcting=bool(posted.get("id") or posted.get("correct")))
+    on_record = fact_with_id(request.known, str(posted.get("id", "")))
+    command = _command(kind, correcting=bool(on_record or posted.get("correct")))
     return submit(request, posted, command, str(posted.get("step", "preview")))

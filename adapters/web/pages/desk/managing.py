@@ -52,8 +52,15 @@ def _launch(request: LedgerRequest, form: Form) -> Receipt:
     )
 
 
-def _first_priced_day(request: LedgerRequest) -> dict[str, Any]:
-    return typed({"on": request.ledger.priced_days()[0]})
+def _launch_defaults(request: LedgerRequest) -> dict[str, Any]:
+    """The first day with closes, and the text of the example rulebook that the address names."""
+    example = request.get("example")
+    return typed(
+        {
+            "on": request.ledger.priced_days()[0],
+            "toml": example and f'id = "{example}"\n{request.ledger.rulebooks(example)}',
+        }
+    )
 
 
 def _amend(request: LedgerRequest, form: Form) -> Receipt:
@@ -124,7 +131,7 @@ COMMANDS = {
         ],
         _launch,
         "Launch",
-        fill=_first_priced_day,
+        fill=_launch_defaults,
     ),
     "/amend": Command(
         "Amend an index",

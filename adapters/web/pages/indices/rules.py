@@ -8,6 +8,7 @@ from datetime import date
 from fastapi import APIRouter
 from fastapi.responses import Response
 
+from groundrules.adapters.rulebooks.built_ins import example_names
 from groundrules.adapters.rulebooks.clauses import statements
 from groundrules.adapters.web.requests.context import CurrentRequest
 from groundrules.adapters.web.widgets.tables import Column, fixed, respond
@@ -28,7 +29,9 @@ def rulebooks(request: CurrentRequest) -> Response:
     ]
     name = request.get("name")
     table, text = fixed(request.ledger.rulebooks(), columns), name and request.ledger.rulebooks(name)
-    return respond(request, "indices/rulebooks", table, "rulebooks", name=name, text=text)
+    return respond(
+        request, "indices/rulebooks", table, "rulebooks", name=name, text=text, examples=example_names()
+    )
 
 
 @router.get("/indices/{index}/rules")

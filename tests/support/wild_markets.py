@@ -216,7 +216,7 @@ def launch_all(ledger, rulebooks=tuple(SHRUNK)):
 
 def everything_published(ledger, known_at=None):
     states = [
-        attrs.evolve(ledger.show(row.index, known_at=known_at), doubts=None)
+        attrs.evolve(ledger.show(row.index, known_at=known_at), doubts=None, note=None)
         for row in ledger.indices(known_at=known_at)
         if row.constituents
     ]

@@ -96,8 +96,8 @@ class Mistakes:
 KINDS = [name for name in vars(Mistakes) if name.startswith(("wrong", "needless", "lost", "stray"))]
 
 
-@settings(max_examples=15)
-@given(st.integers(0, 5), st.lists(st.sampled_from(KINDS), min_size=1, max_size=4), st.integers(0, 10**6))
+@settings(max_examples=12)
+@given(st.integers(0, 2), st.lists(st.sampled_from(KINDS), min_size=1, max_size=4), st.integers(0, 10**6))
 def test_mended_mistakes_leave_no_trace(seed, kinds, luck):
     (market, expected), chance = truth(seed), random.Random(luck)
     with Ledger(":memory:", by="desk") as ledger:

@@ -78,7 +78,8 @@ def _reworded(value: Any, translate: Translator) -> Any:
     for name in attrs.fields_dict(type(value)).keys() & _ADVICE:
         if isinstance(part := getattr(value, name), str):
             changes[name] = translate(part)
-        else:
+        # `Rows` are left alone: they quote the record.
+        elif type(part) in (list, tuple):
             each = (translate(item) if isinstance(item, str) else _reworded(item, translate) for item in part)
             changes[name] = type(part)(each)
     return attrs.evolve(value, **changes) if changes else value

@@ -132,3 +132,11 @@ def test_text_is_never_taken_for_a_switch_that_is_on(ledger):
     assert ledger.controls(gate="off").gate is False
     with pytest.raises(InputError, match="review is True or False"):
         ledger.amend("all-cap", to="all-cap", on="2024-06-14", reason="board", review="no")
+
+
+def test_rows_in_a_result_are_kept_whole(ledger):
+    ledger.record([{"date": "2024-06-14", "security": "OAK", "price": 1200}])
+    assert ledger.publish().holds
+    assert [row.date for row in ledger.report(start="2024-06-11", end="2024-06-14").holds] == [
+        date(2024, 6, 14)
+    ]

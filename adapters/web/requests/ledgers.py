@@ -55,7 +55,7 @@ class LedgerPool:
     @contextmanager
     def lend(self, *, or_empty: bool = False) -> Iterator[ServedLedger]:
         """With `or_empty`, an empty ledger stands in until the real one is made. Never write to that."""
-        if or_empty and not self._has_been_made():
+        if or_empty and not self.has_been_made():
             with ServedLedger(IN_MEMORY, by=self._by) as empty:
                 yield empty
             return
@@ -74,8 +74,8 @@ class LedgerPool:
         else:
             ledger.close()
 
-    def _has_been_made(self) -> bool:
-        """Once true it stays so: a ledger that vanishes is a fault, and no fresh start."""
+    def has_been_made(self) -> bool:
+        """Whether the ledger exists. Once true it stays so: one that vanishes is a fault."""
         if not self._exists:
             try:
                 with self.lend() as ledger:

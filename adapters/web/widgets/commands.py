@@ -130,7 +130,7 @@ def _preview(request: LedgerRequest, command: Command, form: Form, *, stale: boo
 def _if_changed(request: LedgerRequest, command: Command, form: Form, shown: str) -> Page | None:
     """A new preview, if what has been recorded or published since the last one changes the effect."""
     position, _, effect = shown.partition(":")
-    if position == str(request.ledger.position):
+    if not request.pool.has_been_made() or position == str(request.ledger.position):
         return None
     while True:
         entries = request.ledger.journal_length()

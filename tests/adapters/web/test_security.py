@@ -59,6 +59,7 @@ def test_a_read_only_token_reads_every_route_and_writes_through_none(still_site)
                 else 200
             )
             query = {"id": "C001"} if path in ("/security", "/fact", "/finding") else {}
+            query |= {"from": "2024-07-08", "to": "2024-07-12"} if path.endswith("/report") else {}
             assert (path, bearer.get(path, params=query).status_code) == (path, expected)
         elif path not in ("/verify", "/reconcile", "/api/reconcile", "/sign-out"):
             assert (path, bearer.post(path, json=[MERGER]).status_code) == (path, 403)

@@ -8,6 +8,7 @@ import pytest
 from groundrules import InputError, Ledger, LedgerError
 from groundrules.application.calculation.inputs import Inputs
 from groundrules.application.journal import quote_tables
+from groundrules.application.recording import record
 from groundrules.projections.read_model import projector
 from groundrules.storage import draft
 from support.wild_markets import DAYS
@@ -81,3 +82,15 @@ def test_a_read_model_made_in_bulk_has_all_its_indexes(tmp_path):
         assert ledger._known().query(query) == indexes
         assert len(ledger._known().facts()) == len(DAYS) - 1
         ledger.verify()
+
+
+@pytest.mark.parametrize("worker_starts", [True, False])
+def test_a_long_load_is_checked_and_followed_with_or_without_a_worker(tmp_path, monkeypatch, worker_starts):
+    monkeypatch.setattr(record, "_EVENTS_WORTH_A_WORKER", 10)
+    monkeypatch.setattr("groundrules.adapters.databases.workers._cores", lambda: 2)
+    if not worker_starts:
+        monkeypatch.setattr("sys.executable", str(tmp_path / "missing"))
+    with Ledger(tmp_path / "ledger.db") as ledger:
+        result = ledger.record(SECURITIES, [*ROWS[:-1], ROWS[-1] | {"price": 6000}])
+        assert any(warning.startswith(f"S6 on {DAYS[-1]}") for warning in result.warnings)
+        assert result.position == ledger.verify().position

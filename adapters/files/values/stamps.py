@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from functools import lru_cache
 
 from groundrules.domain.errors import InputError, nearest
 from .cells import Cell, CellError, UnsettledError, as_text, shown
@@ -54,6 +55,7 @@ def instant_of(cell: Cell, order: Order | None) -> datetime | None:
     return datetime.combine(parse_date(cell, order), clock)
 
 
+@lru_cache(maxsize=1 << 15, typed=True)  # The files of a folder share their dates.
 def trading_day(cell: Cell, order: Order | None, zone: tzinfo | None) -> date:
     """The date as written, or in `zone` if it is an instant. A midnight is a date, in any zone."""
     if (instant := instant_of(cell, order)) is None:

@@ -6,6 +6,7 @@ from functools import partial
 import attrs
 import numpy as np
 
+from groundrules.application.checks.evidence.surprise import tick_at
 from groundrules.domain import facts, index_days
 from groundrules.domain.market.closes import Closes
 
@@ -52,7 +53,11 @@ class Place:
 
     def scale(self, factor, days=1000, volume=1.0):
         def edit(tickers, prices, volumes):
-            prices[tickers == self.ticker] *= factor
+            for row in (tickers == self.ticker).nonzero()[0]:
+                # A true price is on the market's ticks, and a wrong one is given no tell that it might lack.
+                price = prices[row] * factor
+                tick = tick_at(prices, price) or (1 if np.all(prices % 1 == 0) else 0.01)
+                prices[row] = round(max(round(price / tick), 1) * tick, 2)
             volumes[tickers == self.ticker] *= volume
 
         return self.closes(edit, days)

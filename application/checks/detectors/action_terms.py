@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import attrs
 
-from groundrules.domain.facts import Bonus, CashPayment, Split
+from groundrules.domain.facts import Bonus, CashPayment
 from ..evidence import cures
 from ..evidence.doubts import Doubt, doubt_id
 from ..evidence.market_day import Applied, Detector, MarketDay, named
@@ -19,7 +19,7 @@ from .price_jumps import PriceJumps
 _SMALLEST_MISSED, _MISSED_TIMES_USUAL = 0.035, 2.5
 """An ordinary day's move could hide a smaller action, or mimic its absence."""
 _SMALLEST_OFF, _OFF_TIMES_USUAL, _FAR_OFF = math.log(1.19), 5.0, math.log(1.4)
-_MISDATED_BY_DAYS = 14
+_MISDATED_BY_DAYS, _NEAR_A_RATIO = 14, 0.08
 _JUMPS = PriceJumps.KINDS
 
 
@@ -52,6 +52,10 @@ class Action:
     @property
     def id(self) -> str:
         return self.fields["id"]
+
+    @property
+    def has_ratio(self) -> bool:
+        return self.subdivides and "held" in self.fields
 
     @property
     def misdated_kind(self) -> str:
@@ -110,99 +114,97 @@ class ActionTerms(Detector):
                 yield attrs.evolve(doubt.reworded(action.misdated_kind, cause, [mend]), former_ids=(former,))
 
     def _test(self, day: MarketDay, line: int, actions: list[Action]) -> Doubt | None:
-        expected, close = day.opening.price.item(line), day.close(line)
-        size = sum(math.log(action.factor) for action in actions)
-        last, usual = expected / math.exp(size), day.habits.usual_move(line)
         off = min(day.moves.item(line), day.total_move(line), key=abs)
-        off = min(off, off - market_move(day, line), key=abs)
-        if abs(off) < _SMALLEST_MISSED or (day.habits.halted[line] and abs(off + size) > abs(size) / 3):
+        if abs(off) < _SMALLEST_MISSED:
             return None
-        main = max(actions, key=lambda action: abs(math.log(action.factor)))
-        went = f"went from {last:.7g} to {close:.7g}"
-        should = f"After {main.words} the price should be near {expected:.7g}, but it {went}"
+        test = _Test(day, line, actions, min(off, off - market_move(day, line), key=abs))
+        if abs(test.off) < _SMALLEST_MISSED:
+            return None
+        if not test.left_the_price():
+            return None if day.habits.halted[line] else test.inverted() or test.off_the_mark()
+        if early := _seen_early(day, line, actions):
+            return early
+        doubt = test.unseen()
+        self.unseen[line] = doubt.id, test.main
+        return doubt
 
-        def doubt(kind: str, cause: str, *mends: cures.Cure) -> Doubt:
-            stake = day.stake("price", line, abs(math.expm1(off)), day.date)
-            ids = [action.id for action in actions]
-            return day.doubt(kind, line, (close, ids, expected), cause, mends, stake, facts=ids)
 
-        cancel = cures.cancel(main.id, "the price did not move")
-        if abs(off + size) < min(abs(size) / 3, 0.25) and abs(off) > min(
-            _MISSED_TIMES_USUAL * usual, _FAR_OFF
-        ):
-            if early := _seen_early(day, line, actions):
-                return early
-            if main.is_cash:
-                found = outsized(
-                    day, line, main.fields, main.words, 1 - main.factor, f", and the price {went}", "price"
-                )
-            else:
-                cause = (
-                    f"{should}. Either it did not happen on this day, or the closes were already adjusted "
-                    "for it: then record them as traded, or withdraw it and count the shares as they are "
-                    "after "
-                    "it."
-                )
-                found = doubt(
-                    "already-adjusted",
-                    cause,
-                    cancel,
-                    cures.record_file("Record the closes as traded", "adjusted closes"),
-                )
-            self.unseen[line] = found.id, main
-            return found
-        is_ratio = main.fields["kind"] in (Split.TOPIC[:-2], Bonus.TOPIC[:-2])
-        if (
-            is_ratio
-            and not main.free_shares
-            and abs(off + 2 * math.log(main.factor)) < min(abs(size) / 2, 0.35)
-            and abs(off) > _MISSED_TIMES_USUAL * usual
-        ):
-            cause = f"The price {went}, the opposite way to {main.words}: its ratio looks upside down."
-            swapped = {"new": main.fields["held"], "held": main.fields["new"], "ex_price": None}
-            return doubt(
-                "inverted-ratio",
-                cause,
-                cures.correct_event("Turn its ratio over", main.fields, "ratio upside down", **swapped),
-            )
-        # What is left after a very large payment or spin-off is small, and swings widely for good reason.
-        scale = 1.0 if main.multiplier != 1 else min(math.exp(size) * 2, 1)
-        ratio, from_usual = nearest_split(math.exp(off) / main.multiplier)
-        fits_another = (
-            is_ratio
-            and from_usual < 0.04
-            and ratio.value <= 10
-            and abs(off) > max(_SMALLEST_OFF, _OFF_TIMES_USUAL * usual)
+class _Test:
+    """A line's actions beside its next close. `off` is the logarithm of that close over the one expected."""
+
+    def __init__(self, day: MarketDay, line: int, actions: list[Action], off: float) -> None:
+        self._day, self._line, self._ids, self.off = day, line, [action.id for action in actions], off
+        self.main = max(actions, key=lambda action: abs(math.log(action.factor)))
+        self._size = sum(math.log(action.factor) for action in actions)
+        self._usual, self._expected = day.habits.usual_move(line), day.opening.price.item(line)
+        self._went = f"went from {self._expected / math.exp(self._size):.7g} to {day.close(line):.7g}"
+        self._should = (
+            f"After {self.main.words} the price should be near {self._expected:.7g}, but it {self._went}"
         )
-        if not (
-            abs(math.expm1(off) if scale < 1 else off) * scale > _FAR_OFF
-            or fits_another
-            or surprise(day, line, off * scale).is_doubtful
+
+    def _doubt(self, kind: str, cause: str, *mends: cures.Cure) -> Doubt:
+        day, line = self._day, self._line
+        stake = day.stake("price", line, abs(math.expm1(self.off)), day.date)
+        return day.doubt(
+            kind, line, (day.close(line), self._ids, self._expected), cause, mends, stake, facts=self._ids
+        )
+
+    def left_the_price(self) -> bool:
+        is_unmoved = abs(self.off + self._size) < min(abs(self._size) / 3, 0.25)
+        return is_unmoved and abs(self.off) > min(_MISSED_TIMES_USUAL * self._usual, _FAR_OFF)
+
+    def unseen(self) -> Doubt:
+        main = self.main
+        if main.is_cash:
+            evidence = f", and the price {self._went}"
+            return outsized(
+                self._day, self._line, main.fields, main.words, 1 - main.factor, evidence, "price"
+            )
+        cause = (
+            f"{self._should}. Either it did not happen on this day, or the closes were already adjusted for "
+            "it: then record them as traded, or withdraw it and count the shares as they are after it."
+        )
+        as_traded = cures.record_file("Record the closes as traded", "adjusted closes")
+        return self._doubt(
+            "already-adjusted", cause, cures.cancel(main.id, "the price did not move"), as_traded
+        )
+
+    def inverted(self) -> Doubt | None:
+        main = self.main
+        is_opposite = abs(self.off + 2 * math.log(main.factor)) < min(abs(self._size) / 2, 0.35)
+        if (
+            not (main.has_ratio and is_opposite and abs(self.off) > _MISSED_TIMES_USUAL * self._usual)
+            or main.free_shares
         ):
+            return None
+        cause = f"The price {self._went}, the opposite way to {main.words}: its ratio looks upside down."
+        swapped = {"new": main.fields["held"], "held": main.fields["new"], "ex_price": None}
+        mend = cures.correct_event("Turn its ratio over", main.fields, "ratio upside down", **swapped)
+        return self._doubt("inverted-ratio", cause, mend)
+
+    def off_the_mark(self) -> Doubt | None:
+        main, off = self.main, self.off
+        # What is left after a very large payment or spin-off is small, and swings widely for good reason.
+        scale = 1.0 if main.multiplier != 1 else min(math.exp(self._size) * 2, 1)
+        is_far = abs(math.expm1(off) if scale < 1 else off) * scale > _FAR_OFF
+        ratio, from_usual = nearest_split(math.exp(off) / main.multiplier)
+        is_clear = abs(off) > max(_SMALLEST_OFF, _OFF_TIMES_USUAL * self._usual)
+        fits_another = main.has_ratio and is_clear and from_usual < _NEAR_A_RATIO / 2 and ratio.value <= 10
+        if not (is_far or fits_another or surprise(self._day, self._line, off * scale).is_doubtful):
             return None
         new = ratio.new - ratio.held * main.free_shares
-        if (
-            is_ratio
-            and new > 0
-            and (from_usual < 0.08 or abs(off) > _FAR_OFF)
-            and apart(ratio.value, main.multiplier) > 0.01
-        ):
-            mend = cures.correct_event(
-                f"Make it {new}-for-{ratio.held}",
-                main.fields,
-                "wrong ratio",
-                new=new,
-                held=ratio.held,
-                ex_price=None,
-            )
-            return doubt("wrong-ratio", f"{should}, which is nearer a {ratio} split.", mend)
-        cause = f"{should}. Its terms or the close may be wrong, or another action is missing."
-        correction = cures.correct_event(f"Correct {main.id}", main.fields, "wrong terms")
-        return doubt(
+        is_another = (from_usual < _NEAR_A_RATIO or is_far) and apart(ratio.value, main.multiplier) > 0.01
+        if main.has_ratio and is_another and new > 0:
+            terms = {"new": new, "held": ratio.held, "ex_price": None}
+            mend = cures.correct_event(f"Make it {new}-for-{ratio.held}", main.fields, "wrong ratio", **terms)
+            return self._doubt("wrong-ratio", f"{self._should}, which is nearer a {ratio} split.", mend)
+        cause = f"{self._should}. Its terms or the close may be wrong, or another action is missing."
+        from_a_file = cures.record_file("Record the right terms or close", "wrong terms or close")
+        return self._doubt(
             "wrong-terms",
             cause,
-            cures.record_file("Record the right terms or close", "wrong terms or close"),
-            correction,
+            from_a_file,
+            cures.correct_event(f"Correct {main.id}", main.fields, "wrong terms"),
         )
 
 

@@ -12,7 +12,7 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.arrays import where
-from groundrules.domain.exchange_rates import MINOR_UNITS, major_unit, split_pair
+from groundrules.domain.exchange_rates import MINOR_UNITS, RateTable, major_unit, split_pair
 from groundrules.domain.wording import listed
 from ..evidence import cures
 from ..evidence.calendars import Calendar, home_of
@@ -52,6 +52,17 @@ class Quoted:
     recorded: float = 0.0
     """The last rate as it is on record."""
 
+    @property
+    def changes_daily(self) -> bool:
+        return self.changes >= max(_FEWEST_FOR_A_HABIT, 0.8 * self.quotes - 1)
+
+    def take(self, rate: float, dated: date) -> None:
+        if self.quotes:
+            self.usual_gap += (self.gap - self.usual_gap) / min(self.quotes, 10)
+            self.changes += rate != self.recorded
+        self.recorded, self.dated, self.gap = rate, dated, 0
+        self.quotes += 1
+
 
 @attrs.define
 class ExchangeRates(Detector):
@@ -65,15 +76,12 @@ class ExchangeRates(Detector):
         unchanged = []
         day.latest_rates = {key: (known.recorded, None, known.dated) for key, known in self.pairs.items()}
         for dated, rates in sorted(day.inputs.rates.items()):
+            self._take_bearings([key for key in rates if key not in self.pairs or self.pairs[key].gap])
             moves = {
                 key: math.log(rate / self.pairs[key].rate) for key, rate in rates.items() if key in self.pairs
             }
             if len(moves) > 1 and not any(moves.values()):
-                unchanged += [
-                    key
-                    for key in moves
-                    if self.pairs[key].changes >= max(_FEWEST_FOR_A_HABIT, 0.8 * self.pairs[key].quotes - 1)
-                ]
+                unchanged += [key for key in moves if self.pairs[key].changes_daily]
             for key, rate in rates.items():
                 if doubt := self._judge(day, dated, key, rate, moves):
                     yield doubt
@@ -87,77 +95,80 @@ class ExchangeRates(Detector):
         counts = Counter(major_unit(code) for other in self.pairs for code in split_pair(other)[:2])
         return min(map(major_unit, split_pair(key)[:2]), key=lambda code: (counts[code], code == "USD"))
 
+    def _take_bearings(self, keys: list[str]) -> None:
+        """Give pairs that are new, or back after a gap, the rate that fresher ones imply."""
+        if not (keys and self.pairs):
+            return
+        table, latest = RateTable(), max(known.dated for known in self.pairs.values())
+        for key, known in self.pairs.items():
+            if known.dated == latest and key not in keys:
+                table.update(latest.toordinal(), key, known.rate)
+        for key in keys:
+            if implied := table.rate(*split_pair(key)[:2]):
+                known = self.pairs.setdefault(key, Quoted(implied, latest, quotes=0))
+                known.rate, known.dated = implied, latest
+
     def _judge(
         self, day: MarketDay, dated: date, key: str, rate: float, moves: dict[str, float]
     ) -> Doubt | None:
-        known = self.pairs.get(key)
-        move, days = moves.get(key, 0.0), max((dated - known.dated).days * 5 // 7, 1) if known else 1
-        if known is None:
-            known = self.pairs[key] = Quoted(rate, dated, quotes=0)
-        elif dated > known.dated:
-            known.usual_gap += (known.gap - known.usual_gap) / min(known.quotes, 10)
-        before, earlier = known.rate, day.earlier.get(known.doubt) if known.doubt else None
-        recorded, known.recorded = known.recorded, rate
+        known = self.pairs.setdefault(key, Quoted(rate, dated, quotes=0))
+        before, recorded, earlier = known.rate, known.recorded, day.earlier.get(known.doubt)
         day.latest_rates[key] = rate, recorded or None, dated
-        known.dated, known.gap, known.quotes, known.changes = (
-            dated,
-            0,
-            known.quotes + 1,
-            known.changes + (move != 0),
-        )
-        allowed = max(_SMALLEST_JUMP, _TIMES_USUAL * known.usual * days**0.5)
-        if apart(rate * before) < abs(move) / 4:
-            # Near parity, a rate that is upside down has not moved far.
-            allowed = max(_SMALLEST_INVERSION, allowed / 2)
-        if known.quotes > 1 and (abs(move) < allowed or abs(move - _shared_move(key, moves)) < allowed):
-            known.rate, known.doubt = rate, ""
-            known.usual += (abs(move) / days**0.5 - known.usual) / min(
-                _FIRST_MOVE_DAYS + known.quotes, _MEMORY_DAYS
-            )
-            return earlier and earlier.ended(day.date - timedelta(days=1))
-        if known.doubt and apart(rate, recorded) < allowed:
-            # The same slip again, or a new level. Either way it has been reported.
-            if earlier and earlier.kind == "inverted-rate":
-                known.rate = 1 / rate
-            elif earlier is None or (day.date - earlier.date).days > _DAYS_TO_A_NEW_LEVEL:
-                known.rate, known.doubt = rate, ""
-                return earlier and earlier.ended(day.date)
-            return None
-        base, quote, _ = split_pair(key)
-        after = f", after {before:.6g}" if known.quotes > 1 else ""
-        if known.quotes > 1:
-            is_inverted = abs(move) > _SMALLEST_INVERSION and apart(rate * before) < abs(move) / 4
-            likely = 1 / rate if is_inverted else before
-        else:
-            low, high = _bounds(base, quote)
+        spread = max((dated - known.dated).days * 5 // 7, 1) ** 0.5
+        known.take(rate, dated)
+        if key not in moves:
+            low, high = _bounds(*split_pair(key)[:2])
             is_inverted = not low <= rate <= high and low <= 1 / rate <= high
             if not is_inverted and low / _FAR_OUTSIDE <= rate <= high * _FAR_OUTSIDE:
                 return None
-            likely = 1 / rate if is_inverted else math.sqrt(low * high)
-        kind, cause = "wrong-rate", f"The rate is {rate:.6g}{after}: it may be mistyped. "
-        cause += (
-            f"It usually moves {known.usual:.1%} in a day."
-            if after
-            else f"One {base} has never bought near that much {quote}."
-        )
-        if is_inverted:
-            kind, cause = (
-                "inverted-rate",
-                f"The rate is {rate:.6g}{after}: it looks inverted. One {base} buys about {likely:.6g} "
-                f"{quote}. Later rates may be inverted too.",
+            return self._doubt(day, key, None, 1 / rate if is_inverted else math.sqrt(low * high))
+        move, allowed = moves[key], max(_SMALLEST_JUMP, _TIMES_USUAL * known.usual * spread)
+        if is_inverted := apart(rate * before) < abs(move) / 4:
+            # Near parity, a rate that is upside down has not moved far.
+            allowed = max(_SMALLEST_INVERSION, allowed / 2)
+        if min(abs(move), abs(move - _shared_move(key, moves))) < allowed:
+            known.rate, known.doubt = rate, ""
+            known.usual += (abs(move) / spread - known.usual) / min(
+                _FIRST_MOVE_DAYS + known.quotes, _MEMORY_DAYS
             )
-        pair = {
-            "base": base,
-            "quote": quote,
-            "date": dated,
-            "rate": cures.rounded(likely) if is_inverted else None,
-            "correct": "wrong rate",
-        }
-        mends = [cures.cancel(f"rate:{key}:{dated}", "wrong rate", "Withdraw the rate")] * bool(after)
-        mends.append(cures.Cure("Correct the rate", "rate", cures.typed(pair)))
+            return earlier and earlier.ended(day.date - timedelta(days=1))
+        if not (earlier and apart(rate, recorded) < allowed):
+            return self._doubt(day, key, before, 1 / rate if is_inverted else before)
+        # The same slip again, or a new level. Either way it has been reported.
+        if earlier.kind == "inverted-rate":
+            known.rate = 1 / rate
+        elif (day.date - earlier.date).days > _DAYS_TO_A_NEW_LEVEL:
+            known.rate, known.doubt = rate, ""
+            return earlier.ended(day.date)
+        return None
+
+    def _doubt(self, day: MarketDay, key: str, before: float | None, likely: float) -> Doubt:
+        """The doubt about a pair's last rate. The checks go on from the `likely` one."""
+        known, (base, quote, _) = self.pairs[key], split_pair(key)
+        rate, is_inverted = known.recorded, likely == 1 / known.recorded
+        if is_inverted:
+            why = (
+                f"it looks inverted. One {base} buys about {likely:.6g} {quote}. Later rates may be "
+                "inverted too."
+            )
+        elif before:
+            why = f"it may be mistyped. It usually moves {known.usual:.1%} in a day."
+        else:
+            why = f"it may be mistyped. One {base} has never bought near that much {quote}."
+        cause = f"The rate is {rate:.6g}{f', after {before:.6g}' if before else ''}: {why}"
+        fields = {"base": base, "quote": quote, "date": known.dated, "correct": "wrong rate"}
+        mends = [cures.cancel(f"rate:{key}:{known.dated}", "wrong rate", "Withdraw the rate")] * bool(before)
+        mends.append(
+            cures.Cure(
+                "Correct the rate",
+                "rate",
+                cures.typed(fields | {"rate": cures.rounded(likely) if is_inverted else None}),
+            )
+        )
         error = math.expm1(apart(rate, likely))
-        stake = Stake(day.date, "rate", {self._at_fault(key): error if after else min(error, 1)}, date.max)
-        known.rate, known.doubt = likely, doubt_id(dated, key, rate)
+        stake = Stake(day.date, "rate", {self._at_fault(key): error if before else min(error, 1)}, date.max)
+        known.rate, known.doubt = likely, doubt_id(known.dated, key, rate)
+        kind = "inverted-rate" if is_inverted else "wrong-rate"
         return Doubt(known.doubt, day.date, key, kind, cause, tuple(mends), (stake,), "currency")
 
     def _never_quoted(self, day: MarketDay) -> Iterator[Doubt]:
@@ -191,28 +202,18 @@ class ExchangeRates(Detector):
 
     def _late(self, day: MarketDay, repeated: list[str]) -> Doubt | None:
         """Pairs that have missed their usual day. One that was quoted only once is taken to be pegged."""
-        fresh = (
-            {
-                code
-                for key, known in self.pairs.items()
-                if known.dated >= day.date
-                for code in split_pair(key)[:2]
-            }
-            if any(known.dated < day.date for known in self.pairs.values())
-            else set()
-        )
+        fresh = {
+            code
+            for key, known in self.pairs.items()
+            if known.dated >= day.date
+            for code in key[:7].split("/")
+        }
         late = {key: self.pairs[key] for key in repeated}
         for key, known in self.pairs.items():
             if known.dated < day.date:
                 base, quote, fixing = split_pair(key)
-                holiday = (
-                    next(
-                        filter(None, (Calendar(home_of(code)).holiday(day.date) for code in (base, quote))),
-                        None,
-                    )
-                    if known.quotes > 1 and known.gap < _LONGEST_FOLLOWED
-                    else None
-                )
+                is_followed = known.quotes > 1 and known.gap < _LONGEST_FOLLOWED
+                holiday = _holiday(base, quote, day.date) if is_followed else None
                 known.gap += holiday is None
                 expected = round(known.usual_gap * 1.5) if known.usual_gap > 0.5 else 0
                 is_replaced = {base, quote} <= fresh and not fixing
@@ -256,6 +257,10 @@ class ExchangeRates(Detector):
             (stake,),
             "currency" if subject else "market",
         )
+
+
+def _holiday(base: str, quote: str, day: date) -> str | None:
+    return Calendar(home_of(base)).holiday(day) or Calendar(home_of(quote)).holiday(day)
 
 
 def _shared_move(key: str, moves: dict[str, float]) -> float:

@@ -16,7 +16,7 @@ from ..evidence.surprise import market_move
 
 _LARGE, _LARGE_TIMES_USUAL, _IN_ANOTHER_UNIT = 0.04, 3.0, 0.25
 _LIKE_THE_LAST, _NEAR_A_POWER_OF_TEN, _MANY_TIMES = math.log(3), 0.17, math.log(5)
-_SMALLEST_FALL, _NEAR_THE_FALL = 0.015, 0.3
+_SMALLEST_FALL, _NEAR_THE_FALL, _NEGLIGIBLE = 0.015, 0.3, 0.0007
 _LARGEST_ORDINARY, _DIVIDENDS_KEPT = 0.12, 6
 
 
@@ -125,18 +125,22 @@ def _too_small(day: MarketDay, applied: Applied, last: float | None, nature: Nat
     slip = _power_of_ten(last / amount) if last and last > amount else None
     if slip and part * slip < _LARGEST_ORDINARY:
         evidence = f"1/{slip:g} of its usual dividend"
-    elif day.closed[line] and _SMALLEST_FALL < part * 100 < 1:
+    elif day.closed[line] and _SMALLEST_FALL / 2 < part * 100 < 1:
         fall = _fall(day, line) if nature == "income" else _fall(day, line) + part
-        if (
-            fall < max(_SMALLEST_FALL, day.habits.usual_move(line))
-            or apart(fall, part * 100) > _NEAR_THE_FALL
-        ):
+        usual, is_first = day.habits.usual_move(line), last is None and nature == "income"
+        is_the_fall = (
+            fall > max(_SMALLEST_FALL, usual * (3 if part * 100 > _LARGEST_ORDINARY else 1))
+            and apart(fall, part * 100) < _NEAR_THE_FALL
+        )
+        # Hardly any company pays so little, so a first such dividend needs only a fall that could be its own.
+        if not (is_the_fall or (is_first and part < _NEGLIGIBLE and fall > max(part * 100 - 2 * usual, 0))):
             return None
-        if part * 100 > _LARGEST_ORDINARY and fall < 3 * day.habits.usual_move(line):
-            return None
+        went = f"from {applied.before:.7g} to {day.close(line):.7g}"
         slip, evidence = (
             100,
-            f"a hundredth of the price's fall, from {applied.before:.7g} to {day.close(line):.7g}",
+            f"a hundredth of the price's fall, {went}"
+            if is_the_fall
+            else f"only {part:.3%} of a price that fell {went}",
         )
     else:
         return None

@@ -19,7 +19,9 @@ _LARGEST_CRASH = math.log(1.9)
 _SPREAD_IN_A_CRASH = 0.35
 _UNKNOWN_VOLUME, _HEAVY_VOLUME = 1.5, 3.0
 _LARGE_EFFECT, _SMALLEST_SIZE, _LARGEST_SIZE, _SIZE_POWER = 5e-4, 0.3, 2.0, 0.6
-LEAST_TIMES_USUAL = DOUBTFUL_FALL / _LARGEST_SIZE**_SIZE_POWER
+_TICKS, _TICKS_COMPARED, _FEWEST_TICKS = (100, 50, 25, 10, 5, 2, 1, 0.5, 0.1, 0.05, 0.01), 25, 10
+_OFF_THE_TICK = 2.0
+LEAST_TIMES_USUAL = DOUBTFUL_FALL / _LARGEST_SIZE**_SIZE_POWER / _OFF_THE_TICK
 _SECTOR_DIGITS, _FEWEST_IN_A_SECTOR = 4, 3
 
 
@@ -34,6 +36,8 @@ class Surprise(NamedTuple):
     """The value traded over the usual; NaN if either is unknown."""
     size: float
     """Above 1 for a line large enough to be closely watched, and below 1 for a small one."""
+    broken_tick: float | None
+    """The step in which its market quotes such prices, if this close is no multiple of it."""
 
     @property
     def is_doubtful(self) -> bool:
@@ -43,17 +47,17 @@ class Surprise(NamedTuple):
             return True
         volume = max(self.volume, 1) if is_known else _UNKNOWN_VOLUME
         score = abs(self.own) / self.usual * self.size / (volume**0.5 * max(volume / _HEAVY_VOLUME, 1))
+        score *= _OFF_THE_TICK if self.broken_tick else 1
         return score > (DOUBTFUL_FALL if self.own < 0 else DOUBTFUL_RISE) and abs(self.own) > (
-            SMALLEST_DOUBTED if is_known else SMALLEST_WITHOUT_VOLUME
+            SMALLEST_DOUBTED if is_known or self.broken_tick else SMALLEST_WITHOUT_VOLUME
         )
 
     @property
     def evidence(self) -> str:
         volume = f", on {self.volume:.1f} times its usual trading" if self.volume == self.volume else ""
-        return (
-            f"It usually moves {self.usual:.1%} in a day, and its market moved "
-            f"{math.expm1(self.peers):+.1%}{volume}."
-        )
+        tick = f" Such prices are quoted in steps of {self.broken_tick:g}." if self.broken_tick else ""
+        market = f"its market moved {math.expm1(self.peers):+.1%}"
+        return f"It usually moves {self.usual:.1%} in a day, and {market}{volume}.{tick}"
 
 
 def surprise(day: MarketDay, line: int, move: float | None = None) -> Surprise:
@@ -96,6 +100,31 @@ def _beside(day: MarketDay, line: int, move: float, peers: list[float]) -> Surpr
         price = min(day.close(line), day.opening.price.item(line))
         volume = day.volumes.item(line) * price / day.habits.turnover.item(line)
     effect = day.weights.item(line) * abs(math.expm1(own)) / _LARGE_EFFECT
-    return Surprise(
-        own, nearest, usual, volume, min(max(effect, _SMALLEST_SIZE), _LARGEST_SIZE) ** _SIZE_POWER
-    )
+    size = min(max(effect, _SMALLEST_SIZE), _LARGEST_SIZE) ** _SIZE_POWER
+    return Surprise(own, nearest, usual, volume, size, _broken_tick(day, line))
+
+
+def _broken_tick(day: MarketDay, line: int) -> float | None:
+    """A close that no trade could have set was calculated or mistyped."""
+    close, last = day.close(line), day.yesterday.price.item(line)
+    others = day.closed & (day.venues.of_line == day.venues.of_line[line])
+    others[line] = False
+    prices = day.market.price[others]
+    tick = tick_at(prices, close)
+    if not tick or _are_multiples(close, tick) or not _are_multiples(last, tick_at(prices, last) or math.nan):
+        return None
+    return tick
+
+
+def tick_at(prices: Floats, price: float) -> float | None:
+    """The largest usual step of which a market's closes from this price up are all multiples."""
+    near = np.sort(prices[prices >= price * 0.98])[:_TICKS_COMPARED]
+    if len(near) < _FEWEST_TICKS:
+        return None
+    below = np.sort(prices[prices < price * 0.98])[-_FEWEST_TICKS // 2 :]
+    return next((tick for tick in _TICKS if _are_multiples(np.concatenate([below, near]), tick)), None)
+
+
+def _are_multiples(prices: Floats | float, tick: float) -> bool:
+    steps = np.divide(prices, tick)
+    return bool(np.all(abs(steps - np.rint(steps)) < 1e-6))

@@ -214,6 +214,17 @@ def test_rates(ledger, table, expected):
     assert found(ledger) == expected
 
 
+@pytest.mark.parametrize(
+    ("rate", "expected"), [(1.1, [("inverted-rate", "USD/EUR", DAYS[15])]), (1 / 1.1, [])]
+)
+def test_a_pair_that_comes_the_other_way_round_for_a_day(ledger, rate, expected):
+    other_days = rates(days=[day for day in range(30) if day != 15])
+    ledger.record(
+        securities(AAA={"currency": "EUR"}), prices(), other_days, rates(lambda day: rate, [15], "USD/EUR")
+    )
+    assert found(ledger) == expected
+
+
 def test_a_series_of_rates_inverted_from_the_start(ledger):
     ledger.record(securities(AAA={"currency": "JPY"}), prices(), rates(lambda day: 150, pair="JPY/USD"))
     assert found(ledger) == [("inverted-rate", "JPY/USD", DAYS[0])]

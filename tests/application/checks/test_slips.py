@@ -55,6 +55,11 @@ SLIPS = {
     ),
     "a small bonus that did not happen": (step(1), [fact("bonus", new=1, held=10)], "already-adjusted"),
     "a dividend in pounds": (step(0.95), [fact("dividend", amount=0.05)], "undersized-dividend"),
+    "a first dividend in pounds, on a day that hides its fall": (
+        step(0.97),
+        [fact("dividend", amount=0.05)],
+        "undersized-dividend",
+    ),
     "a tenth of the usual dividend": (
         step(1),
         [fact("dividend", 2, amount=1), fact("dividend", amount=0.1)],
@@ -289,6 +294,21 @@ def broad_market(**odd):
 def test_a_wrong_row_that_stays_within_the_range_of_a_broad_market(ledger, odd, kind):
     lines, closes = broad_market(**odd)
     assert held(published(ledger, closes, YEN, lines=lines)) == [(kind, name, DAYS[1]) for name in odd]
+
+
+@pytest.mark.parametrize(("close", "is_held"), [(2360, True), (2350, False)])
+def test_a_modest_move_is_a_doubt_if_no_trade_could_have_set_the_close(ledger, close, is_held):
+    lines = broad_market()[0]
+    closes = [
+        {
+            "date": day,
+            "security": f"S{n}",
+            "price": close if (n, day) == (0, DAYS[2]) else 2175 + 25 * (n + day.day % 2),
+        }
+        for day in DAYS[:3]
+        for n in range(60)
+    ]
+    assert held(published(ledger, closes, lines=lines)) == [("wrong-price", "S0", DAYS[2])] * is_held
 
 
 def test_a_count_in_millions_shows_in_the_volume(ledger):

@@ -187,3 +187,12 @@ def test_a_withdrawn_launch_frees_its_id_and_still_verifies(ledger, again):
     ledger.run()
     assert levels(ledger)[-1] == pytest.approx(1050 if again == "2024-01-02" else 1000 * 1050 / 1030)
     assert ledger.verify().restatements == 0
+
+
+def test_a_new_launch_inherits_no_cessation_from_the_one_whose_id_it_takes(two):
+    two.cease("all-cap", on="2024-01-05", reason="no users")
+    two.cancel("launch:all-cap", reason="start again")
+    two.launch("all-cap", on="2024-01-03")
+    two.run()
+    assert last_days(two)["all-cap"] == "2024-01-08"
+    two.verify()

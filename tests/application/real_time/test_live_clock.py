@@ -82,7 +82,7 @@ def test_it_waits_for_the_open_and_ends_at_the_close(trio):
 
 def test_a_day_that_is_over_is_refused(trio):
     position = trio.position
-    with pytest.raises(InputError, match="--replay"):
+    with pytest.raises(InputError, match="replay=True"):
         trio.live([], clock=lambda: instant("20:10:01"))
     assert trio.position == position
 

@@ -29,6 +29,7 @@ from .preview_effects import ConstituentEffect, IndexEffect
 
 _FURTHEST = timedelta(days=731)
 _MOST_IN_WORDS = 200
+_MOST_CHANGES = 20
 _SPARED = "The restatement that is now needed would no longer be."
 _WOULD = {
     "Recorded": "record", "Corrected": "correct", "Cancelled": "cancel", "Undid": "undo",
@@ -81,7 +82,7 @@ def preview(entry: Entry, drafted: Drafted) -> Preview:
         return result
     unseen = list(_too_far_ahead(entry, [*new, *withdrawn.values()]))
     endings = list(_endings(entry, new, gone, result.indices))
-    result.notes += [*unseen, *endings]
+    result.notes += [*unseen, *endings, *list(getattr(drafted, "changes", ()))[:_MOST_CHANGES]]
     if (first := entry.totals.affects_from) is not None:
         try:
             _replay(entry, new, list(withdrawn.values()), first, result)
@@ -105,7 +106,11 @@ def _families(entry: Entry) -> list[str]:
 
 def _horizon(entry: Entry) -> date:
     """The last day that is worth replaying. A stray close does not extend it."""
-    priced = entry.inputs.last_priced_day or date.min
+    priced, reached = entry.inputs.last_priced_day or date.min, last_published(entry.known, "close")
+    if date.min < reached < priced and priced - reached > _FURTHEST:
+        for start, end in entry.inputs.spans:
+            reached = max(reached, end) if start <= reached + _FURTHEST else reached
+        priced = min(priced, reached)
     for day in _quoted_days(entry):
         priced = max(priced, day) if priced == date.min or day <= priced + _FURTHEST else priced
     return priced + _FURTHEST
@@ -136,7 +141,7 @@ def _too_far_ahead(entry: Entry, facts: Sequence[Fact]) -> Iterator[str]:
         if holders:
             yield f"As things stand, that would touch {listed(sorted(holders))}."
     if stray := [day for day in _quoted_days(entry) if day > horizon]:
-        yield f"The quotes of {stray[0]} are years after any close, and are left out. Check their year."
+        yield f"The quotes of {stray[0]} are years after any other close, so their effect is not shown."
 
 
 def _endings(

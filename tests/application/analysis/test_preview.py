@@ -238,3 +238,14 @@ def test_withdrawing_a_launch_touches_only_that_index(ledger):
 def test_an_undo_says_that_it_spares_a_restatement(ledger):
     entry = start(ledger).record(securities(AAA={"shares": 2 * SHARES})[:1], correct="A slip").entry
     assert ledger.preview_undo(entry).notes == ["The restatement that is now needed would no longer be."]
+
+
+def test_withdrawing_a_stray_close_replays_none_of_the_years_before_it(ledger):
+    start(ledger).record([{"date": "2042-07-22", "security": "AAA", "price": 100}])
+    preview = ledger.preview_cancel("prices:2042-07-22")
+    assert (preview.indices, "years after any other close" in preview.notes[0]) == ([], True)
+
+
+def test_a_correction_lists_what_it_changes(ledger):
+    preview = start(ledger).preview([{"date": DAYS[27], "security": "AAA", "price": 101}], correct="Resent")
+    assert any("from 100 to 101" in note for note in preview.notes)

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import io
 import shutil
-import zipfile
 from pathlib import Path
 from typing import Annotated
 
@@ -19,7 +17,7 @@ from groundrules.domain.errors import InputError, NotFoundError
 from groundrules.projections.results.rows import Rows
 from ..requests.context import CurrentRequest
 from ..requests.uploads import save, scratch_folder
-from ..widgets.tables import attachment
+from ..widgets.tables import attachment, zip_response
 from .answers import answer, gives, gives_file
 from .router import api_router
 from .uploads import Files, Options, read_options
@@ -64,13 +62,8 @@ def export(request: CurrentRequest, terms: AtClose) -> Response:
 @router.get("/indices/{id}/files", response_class=Response, responses=gives_file("application/zip"))
 def files(request: CurrentRequest, terms: AtClose) -> Response:
     """The subscribers' files and notices of a close, as a zip file."""
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, file in subscriber_files(request.known, terms["index"], terms["at"]).items():
-            archive.writestr(name, file.content)
-    return Response(
-        packed.getvalue(), media_type="application/zip", headers=attachment(f"{terms['index']}.zip")
-    )
+    found = subscriber_files(request.known, terms["index"], terms["at"])
+    return zip_response({name: file.content for name, file in found.items()}, terms["index"])
 
 
 @router.get("/indices/{id}/files/{kind}", response_class=Response, responses=gives_file("text/csv"))

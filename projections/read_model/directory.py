@@ -12,7 +12,6 @@ from groundrules.domain.events.recorded import FactWithdrawn, SecurityWithdrawn
 from groundrules.domain.facts import IDENTIFIERS, Fact, Merger, Redenomination, Rename, Security, SpinOff
 from groundrules.domain.wording import listed
 
-__all__ = ["IDENTIFIERS", "AmbiguousNameError", "Directory"]
 _NAMING = tuple(field for field in IDENTIFIERS if field != "exchange")
 """The identifiers by which a security can be named."""
 

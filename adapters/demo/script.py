@@ -19,7 +19,8 @@ from groundrules.projections.index_state.snapshot import show
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from ..files.readers.batch import read_rows
-from ..rulebooks.loading import built_in, built_in_names, load_rulebook, rulebook_from
+from ..rulebooks.built_ins import built_in, built_in_names
+from ..rulebooks.loading import load_rulebook, rulebook_from
 from .market import InventedMarket, Row, invent
 
 _AUTHOR = "demo"

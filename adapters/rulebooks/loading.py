@@ -1,4 +1,4 @@
-"""Rulebooks from TOML files: the built-in ones, and users' own."""
+"""Loading a rulebook by its name, from a TOML file, or from a table of keys."""
 
 from __future__ import annotations
 
@@ -7,9 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from groundrules.domain.rulebook.model import Rulebook
-from .built_ins import built_in, built_in_names, built_in_text
-
-__all__ = ["built_in", "built_in_names", "built_in_text", "load_rulebook", "rulebook_from"]
+from .built_ins import built_in
 
 
 def load_rulebook(name_or_path: str | Path) -> Rulebook:

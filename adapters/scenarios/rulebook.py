@@ -11,6 +11,7 @@ from groundrules.domain.errors import GroundrulesError, InputError
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.domain.wording import printable
 from ..rulebooks import loading
+from ..rulebooks.built_ins import built_in_names
 from . import values
 from .nodes import DEEPEST, Node
 
@@ -24,7 +25,7 @@ def read_rulebook(node: Node) -> Rulebook:
             node.refuse(" ".join(str(error).splitlines()))
     keys = _typed(node, _shape())
     # A built-in with smaller figures keeps its id, so that its indices and exceptions keep their names.
-    if "id" not in keys and keys.get("extends") in loading.built_in_names():
+    if "id" not in keys and keys.get("extends") in built_in_names():
         keys["id"] = keys["extends"]
     try:
         return loading.rulebook_from(keys, node.source.name, node.source.folder, line_of=partial(_line, node))

@@ -33,7 +33,7 @@ def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -
     if closed != day:
         replay.open()
     aggregate = replay.aggregates[family]
-    seating = aggregate.contest(replay.view(family))
+    seating = aggregate.seating(replay.view(family))
     line = seating.units.view.market.lines.number.get(security)
     if line is None:
         return Standing(

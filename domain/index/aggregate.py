@@ -86,12 +86,12 @@ class IndexAggregate:
             decisions = self._amend(
                 view, amendments[-1], self._yesterday(markets.view_of_previous_close(self.family))
             )
-        elif self._is_quiet(contest := self.contest(view)):
-            decisions, self.units_at_open = [], contest.units
-            self._require_sound(view, contest.units)
+        elif self._is_quiet(seating := self.seating(view)):
+            decisions, self.units_at_open = [], seating.units
+            self._require_sound(view, seating.units)
         else:
             before = self._yesterday(view)
-            membership = Membership(self.family, contest, before.group)
+            membership = Membership(self.family, seating, before.group)
             membership.ordinary_day()
             decisions = self._adjust(view, membership, before)
         decisions += levels.note_income(self.rulebook, view, portfolio, self.basket(view), self.currency)
@@ -102,10 +102,10 @@ class IndexAggregate:
         )
         return [*decisions, DayOpened(day=day, indices=tuple(openings))]
 
-    def _is_quiet(self, contest: SeatChanges) -> bool:
+    def _is_quiet(self, seating: SeatChanges) -> bool:
         """Whether the steps of the mechanism would all do nothing, as they do on most days."""
-        seats, (_, today, _, notes) = contest.seats, contest.units.view
-        before, self._eligible_lines = self._eligible_lines, contest.units.eligible_line
+        seats, (_, today, _, notes) = seating.seats, seating.units.view
+        before, self._eligible_lines = self._eligible_lines, seating.units.eligible_line
         due = (
             notes.steps
             or notes.deletions
@@ -151,7 +151,7 @@ class IndexAggregate:
         """Each line's rate into the index's currency, as its levels take it."""
         return view.market.rates_into(self.currency, self.rulebook.fixing)
 
-    def contest(self, view: MarketView) -> SeatChanges:
+    def seating(self, view: MarketView) -> SeatChanges:
         """The seats beside who is eligible now."""
         seats, units = self.state.seats, self._units(view)
         seats.grow(len(units))
@@ -187,7 +187,7 @@ class IndexAggregate:
 
     def _launch(self, view: MarketView) -> list[Decision]:
         before, day, given = self._yesterday(view), view.today.day, self.state.launch.constituents
-        membership = Membership(self.family, self.contest(view), before.group)
+        membership = Membership(self.family, self.seating(view), before.group)
         membership.fresh_start(LAUNCH, self.rulebook.selection.clause, day, given)
         decisions = [*self._start_indices(day, LAUNCH), *self._adjust(view, membership, before, given=given)]
         if not len(self.basket(view).lines):
@@ -200,15 +200,15 @@ class IndexAggregate:
         clause = old.clauses.amendment
         self._follow(fact.rulebook)
         if is_reviewed := holds_a_review(old, fact):
-            contest = self._contest_among_constituents(view, before.group)
+            seating = self._seating_among_constituents(view, before.group)
         else:
             state = self.state
             state.seats, state.portfolio.group = carried_over(
                 state.seats, old, self.rulebook, self._units(view), before.group
             )
-            contest = self.contest(view)
-        contest.amendment = fact.id
-        membership = Membership(self.family, contest, before.group, amendment=(clause, fact.id))
+            seating = self.seating(view)
+        seating.amendment = fact.id
+        membership = Membership(self.family, seating, before.group, amendment=(clause, fact.id))
         membership.reweights = changes_the_weighting(old, self.rulebook)
         if not is_reviewed:
             membership.ordinary_day()
@@ -231,14 +231,14 @@ class IndexAggregate:
                 account.total_return = account.net_return = account.level
         return decisions
 
-    def _contest_among_constituents(self, view: MarketView, line_groups: Numbers) -> SeatChanges:
+    def _seating_among_constituents(self, view: MarketView, line_groups: Numbers) -> SeatChanges:
         """New seats, in which constituents stay constituents, for the sake of buffers and suspensions."""
         self.state.seats = Seats()
-        contest = self.contest(view)
+        seating = self.seating(view)
         for line in where(line_groups != NO_GROUP):
-            unit = contest.units.of_line(line)
-            contest.seats.seat[unit] = contest.units.group[unit]
-        return contest
+            unit = seating.units.of_line(line)
+            seating.seats.seat[unit] = seating.units.group[unit]
+        return seating
 
     def _start_indices(self, day: date, cause: str) -> Iterator[Decision]:
         base = self.state.launch.base or self.rulebook.base
@@ -255,7 +255,7 @@ class IndexAggregate:
     ) -> list[Decision]:
         market, day, portfolio = view.market, view.today.day, self.state.portfolio
         portfolio.group, portfolio.capping = membership.holdings(portfolio, self.currency, given)
-        self.units_at_open = membership.contest.units
+        self.units_at_open = membership.seating.units
         self._require_sound(view, self.units_at_open)
         if view.today.redenominated or not np.array_equal(portfolio.group, before.group):
             self._basket = None
@@ -277,7 +277,7 @@ class IndexAggregate:
                 decisions.append(
                     LimitsBound(day=day, index=basket.index_of(scope), cause=cause, limits=limits)
                 )
-        for group, about, words in membership.contest.warnings:
+        for group, about, words in membership.seating.warnings:
             decisions.append(Warned(day=day, index=basket.index_of(group), about=about, message=words))
         for index in sorted(index for index in alive if not portfolio.accounts[index].opening_level):
             words = "Every constituent left at a price of zero, so the level is zero from now on."
@@ -292,7 +292,7 @@ class IndexAggregate:
             if day in (dates.ranked, dates.indicative):
                 indicative = day != dates.ranked
                 clause = (policy.indicative_clause if indicative else None) or policy.clause
-                yield from review.announce(self.contest(view), dates, clause, indicative=indicative)
+                yield from review.announce(self.seating(view), dates, clause, indicative=indicative)
 
     def statement(self, view: MarketView) -> HoldingsStated:
         """All that is held now."""

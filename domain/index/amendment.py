@@ -21,14 +21,14 @@ def holds_a_review(old: Rulebook, amendment: Amendment) -> bool:
         return True
     if new.weighting.is_supplied and not old.weighting.is_supplied:
         return True
-    return _seating(old) != _seating(new) if amendment.review is None else amendment.review
+    return _seat_rules(old) != _seat_rules(new) if amendment.review is None else amendment.review
 
 
 def changes_the_weighting(old: Rulebook, new: Rulebook) -> bool:
     return _weighting(old) != _weighting(new)
 
 
-def _seating(rulebook: Rulebook) -> object:
+def _seat_rules(rulebook: Rulebook) -> object:
     """Who is eligible, the groups, the unit and the selection. Names and clause numbers change no seat."""
     parent = rulebook.parent
     countries = Groups(rulebook).countries

@@ -130,12 +130,12 @@ class Transition:
 
     def _exit_price(self, line: int) -> float | None:
         """The price at which a line leaves, in yesterday's currency, where that is not its last close."""
-        (market, today, _, changes), contest = self.view, self.membership.contest
+        (market, today, _, changes), seating = self.view, self.membership.seating
         if market.country_of(line) in changes.countries_at_zero:
             return 0.0
-        if line in today.exit_prices and not contest.units.in_universe[line]:
+        if line in today.exit_prices and not seating.units.in_universe[line]:
             return today.exit_prices[line] / today.redenominated.get(line, ("", 1.0))[1]
-        if contest.rulebook.weighting.is_supplied:
+        if seating.rulebook.weighting.is_supplied:
             return 0.0 if any(each.line == line and each.at_zero for each in changes.deletions) else None
         return 0.0 if line in changes.overdue_at_zero else None
 
@@ -174,7 +174,7 @@ class Transition:
             return _Reweighting(line, change, rule, cause, position, gain)
 
         membership, lines = self.membership, self.view.market.lines
-        rulebook, step_factors = membership.contest.rulebook, membership.weighing.step_factors
+        rulebook, step_factors = membership.seating.rulebook, membership.weighing.step_factors
         # An amendment that works out the parent's past again has no steps from yesterday's figures.
         if not membership.amendment or rulebook.reading.amendments_carry_on:
             for place, (line, change, clause, cause, price, shares, factor) in enumerate(
@@ -262,8 +262,8 @@ class Transition:
         """An amendment moves lines between indices while their seats stay as they were."""
         membership = self.membership
         if membership.amendment and not membership.review:
-            unit = membership.contest.units.of_line(line)
-            kept_its_seat = membership.contest.held_before[unit] == membership.weighing.held[unit]
+            unit = membership.seating.units.of_line(line)
+            kept_its_seat = membership.seating.held_before[unit] == membership.weighing.held[unit]
             held_on_both_days = NO_GROUP not in (self.before.group[line], self.after.group[line])
             if kept_its_seat and (held_on_both_days or index not in self.after.numbering):
                 return membership.amended()

@@ -37,7 +37,7 @@ class Membership:
     """Works out the lines that a family holds today, and keeps the reason for each change."""
 
     family: str
-    contest: SeatChanges
+    seating: SeatChanges
     lines_before: Numbers
     decisions: list[Decision] = attrs.Factory(list)
     review: str | None = None
@@ -53,29 +53,29 @@ class Membership:
     _supplied: dict[int, float] = attrs.Factory(dict)
 
     def ordinary_day(self) -> None:
-        contest = self.contest
-        announced = contest.seats.announced.pop(contest.day, None)
-        if contest.rulebook.weighting.is_supplied:
-            supplied_lines.follow_facts(contest, self.family)
-            if table := contest.units.view.today.weights.get(self.family):
-                self.review, self._supplied = table.id, supplied_lines.take_weights(contest, table)
+        seating = self.seating
+        announced = seating.seats.announced.pop(seating.day, None)
+        if seating.rulebook.weighting.is_supplied:
+            supplied_lines.follow_facts(seating, self.family)
+            if table := seating.units.view.today.weights.get(self.family):
+                self.review, self._supplied = table.id, supplied_lines.take_weights(seating, table)
             self.follow_exceptions()
             return
-        leave(contest, self.family, self.lines_before)
-        holds_all = contest.rulebook.selection.policy == "all"
+        leave(seating, self.family, self.lines_before)
+        holds_all = seating.rulebook.selection.policy == "all"
         if holds_all:
             self._seat_everyone(None)
         else:
-            note_who_waits(contest)
+            note_who_waits(seating)
             if announced is None:
                 self._include()
-            challenge(contest, self.family)
-            refill(contest)
+            challenge(seating, self.family)
+            refill(seating)
         if announced is not None:
             self.review = announced.id
             if not holds_all:
-                ranking = review.announced_ranking(contest, announced)
-                self.decisions += review.hold(contest, ranking, announced.id, announced.clause)
+                ranking = review.announced_ranking(seating, announced)
+                self.decisions += review.hold(seating, ranking, announced.id, announced.clause)
         if announced is not None or holds_all:
             self._include()
         self._recap()
@@ -87,61 +87,61 @@ class Membership:
 
     def fresh_start(self, cause: str, clause: str, close: date | None, given: Given | None = None) -> None:
         """A launch or an amendment's review, which has no day before it to take into account."""
-        contest = self.contest
+        seating = self.seating
         self.review = cause
-        if contest.rulebook.weighting.is_supplied:
-            self._supplied = supplied_lines.take_weights(contest, self._latest_weights(given))
+        if seating.rulebook.weighting.is_supplied:
+            self._supplied = supplied_lines.take_weights(seating, self._latest_weights(given))
             return
-        seat = None if given is None else given_seats(contest, given)
-        if contest.rulebook.selection.policy == "all":
+        seat = None if given is None else given_seats(seating, given)
+        if seating.rulebook.selection.policy == "all":
             self._seat_everyone(cause)
         else:
-            self.decisions += review.hold(contest, contest.units.ranking(close), cause, clause, seat)
+            self.decisions += review.hold(seating, seating.units.ranking(close), cause, clause, seat)
 
     def _latest_weights(self, given: Given | None) -> SuppliedWeights:
         if given is not None:
             raise CalculationError(f"{self.family} takes its constituents from its weights. Give no others.")
-        if (table := self.contest.units.view.market.weights.get(self.family)) is None:
+        if (table := self.seating.units.view.market.weights.get(self.family)) is None:
             raise CalculationError(
-                f"No weights are on record for {self.family} by {self.contest.day}. Record a table with the "
+                f"No weights are on record for {self.family} by {self.seating.day}. Record a table with the "
                 f"columns index, effective, security and weight, whose index is {self.family}."
             )
         return table
 
     def _seat_everyone(self, cause: str | None) -> None:
-        contest = self.contest
-        units, clause = contest.units, contest.rulebook.selection.clause
-        for unit in where(contest.seats.seat != units.group):
+        seating = self.seating
+        units, clause = seating.units, seating.rulebook.selection.clause
+        for unit in where(seating.seats.seat != units.group):
             if cause is None:
                 line = next(line for line in units.lines(unit) if units.eligible_line[line])
-                reason = line_reason(contest, self.family, line, clause)
+                reason = line_reason(seating, self.family, line, clause)
             else:
                 reason = Reason(
                     clause, cause, Evidence(summary="The index holds all that is eligible, and only that.")
                 )
-            contest.entered[unit] = reason
-            contest.left.setdefault(unit, reason)
-        contest.seats.seat = units.group.copy()
+            seating.entered[unit] = reason
+            seating.left.setdefault(unit, reason)
+        seating.seats.seat = units.group.copy()
 
     def _exceptions(self, action: str) -> list[RuleException]:
-        today = self.contest.units.view.today
+        today = self.seating.units.view.today
         return [e for e in today.exceptions if e.action == action and family_of(e.index or "") == self.family]
 
     def _group_named(self, fact: RuleException) -> int | None:
         code = (fact.index or "").partition(".")[2]
-        if code and code not in self.contest.groups.codes:
+        if code and code not in self.seating.groups.codes:
             raise impossible(fact, f"{self.family} has no index {fact.index}.")
-        return self.contest.groups.codes.index(code) if code else None
+        return self.seating.groups.codes.index(code) if code else None
 
     def _include(self) -> None:
         for fact in self._exceptions("include"):
-            if self.contest.rulebook.weighting.is_supplied:
+            if self.seating.rulebook.weighting.is_supplied:
                 raise impossible(fact, f"{fact.index} holds only the lines that its weights name.")
-            include(self.contest, fact, self._group_named(fact))
+            include(self.seating, fact, self._group_named(fact))
 
     def _recap(self) -> None:
         for fact in self._exceptions("recap"):
-            if fault := recap_fault(self.contest.rulebook, fact):
+            if fault := recap_fault(self.seating.rulebook, fact):
                 raise impossible(fact, fault)
             group, scopes = self._group_named(fact), self._scopes()
             self.recaps |= dict.fromkeys(
@@ -149,23 +149,23 @@ class Membership:
             )
 
     def _scopes(self) -> Sequence[int]:
-        return range(len(self.contest.groups)) if self.contest.rulebook.publish == "groups" else [WHOLE]
+        return range(len(self.seating.groups)) if self.seating.rulebook.publish == "groups" else [WHOLE]
 
     def holdings(
         self, portfolio: Portfolio, currency: str, given: Given | None = None
     ) -> tuple[Numbers, Floats]:
         """The group in which each line is held today, and each line's factor."""
-        contest = self.contest
-        seats, units, held = contest.seats, contest.units, contest.held()
+        seating = self.seating
+        seats, units, held = seating.seats, seating.units, seating.held()
         seats.was_eligible = units.group != NO_GROUP
-        lines = lines_held(contest, held, choose_again=self.review is not None)
+        lines = lines_held(seating, held, choose_again=self.review is not None)
         given_lines = {units.view.market.lines.number[security]: factor for security, factor in given or ()}
         if given_lines and seats.line:
             seats.line = {units.of_line(line): line for line in given_lines}
             lines = np.full_like(lines, NO_GROUP)
             lines[list(given_lines)] = held[list(seats.line)]
         weighing = self.weighing = Weighing(
-            contest, currency, held, lines, portfolio.group, portfolio.capping, ()
+            seating, currency, held, lines, portfolio.group, portfolio.capping, ()
         )
         weighing.is_launch, weighing.supplied = self.review == LAUNCH, self._supplied
         weighing.given = {
@@ -173,20 +173,20 @@ class Membership:
         }
         due = self._scopes() if self.review or self.reweights else self.recaps
         weighing.afresh = set(due) - {weighing.scope_of(int(held[unit])) for unit in weighing.given}
-        return lines, WEIGHTINGS[contest.rulebook.weighting.policy](weighing)
+        return lines, WEIGHTINGS[seating.rulebook.weighting.policy](weighing)
 
     def why_added(self, line: int) -> Reason:
-        return self._why(line, self.contest.entered)
+        return self._why(line, self.seating.entered)
 
     def why_removed(self, line: int) -> Reason:
-        return self._why(line, self.contest.left)
+        return self._why(line, self.seating.left)
 
     def _why(self, line: int, reasons: dict[int, Reason]) -> Reason:
         """A unit's own reason, or else that for a change among the lines of a company that stays."""
-        contest = self.contest
-        units, rulebook = contest.units, contest.rulebook
+        seating = self.seating
+        units, rulebook = seating.units, seating.rulebook
         unit = units.of_line(line)
-        has_moved = unit in reasons and contest.held_before[unit] != self.weighing.held[unit]
+        has_moved = unit in reasons and seating.held_before[unit] != self.weighing.held[unit]
         if self.amendment is not None and self.review == self.amendment[1]:
             if reason := self._fact_that_barred(line):
                 return reason
@@ -198,39 +198,39 @@ class Membership:
             n for n in units.lines(unit) if self.lines_before[n] != NO_GROUP and not units.eligible_line[n]
         ]
         if line in lost:
-            return line_reason(contest, self.family, line, rulebook.vacancies.other.leave_clause)
+            return line_reason(seating, self.family, line, rulebook.vacancies.other.leave_clause)
         if rulebook.unit == "company":
-            return line_reason(contest, self.family, line, rulebook.clauses.lines)
-        cause = line_reason(contest, self.family, lost[0], "").cause if lost else self.review
+            return line_reason(seating, self.family, line, rulebook.clauses.lines)
+        cause = line_reason(seating, self.family, lost[0], "").cause if lost else self.review
         words = f"The lines through which {units.name(unit)} is held were chosen again."
-        return Reason(rulebook.clauses.lines, cause or contest.unexplained, Evidence(summary=words))
+        return Reason(rulebook.clauses.lines, cause or seating.unexplained, Evidence(summary=words))
 
     def amended(self) -> Reason:
         """The reason for a change that only today's amendment explains."""
         assert self.amendment is not None
         return Reason(
-            *self.amendment, Evidence(summary=f"The index moved to the rulebook {self.contest.rulebook.id}.")
+            *self.amendment, Evidence(summary=f"The index moved to the rulebook {self.seating.rulebook.id}.")
         )
 
     def _fact_that_barred(self, line: int) -> Reason | None:
         """On the day of an amendment's review, the reason for a line that a fact took out anyway."""
-        contest, rulebook = self.contest, self.contest.rulebook
-        if rulebook.reading.amendments_carry_on and not contest.units.eligible_line[line]:
-            reason = line_reason(contest, self.family, line, rulebook.vacancies.other.leave_clause)
-            return None if reason.cause == contest.unexplained else reason
+        seating, rulebook = self.seating, self.seating.rulebook
+        if rulebook.reading.amendments_carry_on and not seating.units.eligible_line[line]:
+            reason = line_reason(seating, self.family, line, rulebook.vacancies.other.leave_clause)
+            return None if reason.cause == seating.unexplained else reason
         return None
 
     def weighting_cause(self, scope: int) -> str | None:
         """The id of the launch, review, amendment or recap by which a scope was weighted afresh today."""
-        return self.review or (self.contest.amendment if self.reweights else self.recaps.get(scope))
+        return self.review or (self.seating.amendment if self.reweights else self.recaps.get(scope))
 
     def why_reweighted(self, line: int) -> tuple[str, str]:
         """The clause and the cause of a line's new factor."""
-        capping, weighing = self.contest.rulebook.capping, self.weighing
+        capping, weighing = self.seating.rulebook.capping, self.weighing
         scope = weighing.scope_of(int(weighing.line_groups[line]))
         cause = self.weighting_cause(scope) or weighing.causes.get(line) or self.why_added(line).cause
         if capping is None:
-            return self.contest.rulebook.weighting.clause, cause
+            return self.seating.rulebook.weighting.clause, cause
         return capping.recap_clause if cause == self.recaps.get(scope) else capping.clause, cause
 
 

@@ -14,15 +14,6 @@ Capped = tuple[list[float], str | None]
 CAPPINGS = Policies[Callable[[Capping, Sequence[float]], Capped]]("capping")
 
 
-def capping_factors(policy: Capping, caps: Sequence[float]) -> Capped:
-    """Factors for caps given largest first, the largest factor being 1."""
-    positive = [cap for cap in caps if cap > 0]
-    if not positive:
-        return [1.0] * len(caps), None
-    weights, warning = capped_weights(policy, positive)
-    return factors_for(weights, positive) + [1.0] * (len(caps) - len(positive)), warning
-
-
 def factors_for(weights: Sequence[float], caps: Sequence[float]) -> list[float]:
     """The factors that turn caps above zero into these weights, the largest factor being 1."""
     ratios = [weight / cap for weight, cap in zip(weights, caps, strict=True)]

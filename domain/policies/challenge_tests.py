@@ -32,59 +32,59 @@ Verdict = tuple[bool, Evidence]
 TESTS = Policies[Callable[[SeatChanges, Challenger, Claim, Ranking, int], Verdict]]("challengers")
 
 
-def _with_constituents(contest: SeatChanges, claim: Claim, ranking: Ranking, group: int) -> list[int]:
-    flags = contest.seats.seat == group
+def _with_constituents(seating: SeatChanges, claim: Claim, ranking: Ranking, group: int) -> list[int]:
+    flags = seating.seats.seat == group
     flags[claim.unit] = True
     return ranking.order(flags)
 
 
 @TESTS.add("same-group")
-def _same_group(contest: SeatChanges, _: Challenger, claim: Claim, __: Ranking, group: int) -> Verdict:
-    words = f"{contest.units.name(claim.unit)}, {claim.role}, is in {contest.groups.names[group]}."
+def _same_group(seating: SeatChanges, _: Challenger, claim: Claim, __: Ranking, group: int) -> Verdict:
+    words = f"{seating.units.name(claim.unit)}, {claim.role}, is in {seating.groups.names[group]}."
     return group == claim.from_group, Evidence(summary=words)
 
 
 @TESTS.add("share-terms")
-def _share_terms(contest: SeatChanges, _: Challenger, claim: Claim, __: Ranking, ___: int) -> Verdict:
+def _share_terms(seating: SeatChanges, _: Challenger, claim: Claim, __: Ranking, ___: int) -> Verdict:
     paid = "paid in shares" if claim.share_terms else "paid no shares"
-    return claim.share_terms, Evidence(summary=f"{contest.units.name(claim.unit)}, {claim.role}, {paid}.")
+    return claim.share_terms, Evidence(summary=f"{seating.units.name(claim.unit)}, {claim.role}, {paid}.")
 
 
 @TESTS.add("rank-among-eligible", needed=("rank",))
 @TESTS.add("rank-among-constituents", needed=("rank",))
-def _rank(contest: SeatChanges, rule: Challenger, claim: Claim, ranking: Ranking, group: int) -> Verdict:
+def _rank(seating: SeatChanges, rule: Challenger, claim: Claim, ranking: Ranking, group: int) -> Verdict:
     if rule.test == "rank-among-eligible":
-        rivals = (contest.seats.seat == group) | (contest.outsiders() & (contest.units.group == group))
+        rivals = (seating.seats.seat == group) | (seating.outsiders() & (seating.units.group == group))
         order, among = ranking.order(rivals), "all eligible"
     else:
-        order, among = _with_constituents(contest, claim, ranking, group), "the constituents and itself"
+        order, among = _with_constituents(seating, claim, ranking, group), "the constituents and itself"
     rank, needed = order.index(claim.unit) + 1, rule.rank or 0
     words = (
-        f"{contest.units.name(claim.unit)}, {claim.role}, ranked {rank} among {among} in "
-        f"{contest.groups.names[group]}, and needed {needed} or better."
+        f"{seating.units.name(claim.unit)}, {claim.role}, ranked {rank} among {among} in "
+        f"{seating.groups.names[group]}, and needed {needed} or better."
     )
     return rank <= needed, ranking.evidence(words, order, (rank - 2, rank - 1, rank, needed - 1))
 
 
 @TESTS.add("larger-than-smallest")
-def _larger(contest: SeatChanges, _: Challenger, claim: Claim, ranking: Ranking, group: int) -> Verdict:
-    order = _with_constituents(contest, claim, ranking, group)
+def _larger(seating: SeatChanges, _: Challenger, claim: Claim, ranking: Ranking, group: int) -> Verdict:
+    order = _with_constituents(seating, claim, ranking, group)
     passed = order[-1] != claim.unit or len(order) == 1
     words = (
-        f"{contest.units.name(claim.unit)}, {claim.role}, was {'' if passed else 'not '}larger than "
-        f"the smallest constituent of {contest.groups.names[group]}."
+        f"{seating.units.name(claim.unit)}, {claim.role}, was {'' if passed else 'not '}larger than "
+        f"the smallest constituent of {seating.groups.names[group]}."
     )
-    return passed, contest.around(ranking, words, order, claim.unit, order[-1])
+    return passed, seating.around(ranking, words, order, claim.unit, order[-1])
 
 
 @TESTS.add("share-of-group", needed=("share",))
-def _share(contest: SeatChanges, rule: Challenger, claim: Claim, ranking: Ranking, group: int) -> Verdict:
-    order, share = _with_constituents(contest, claim, ranking, group), rule.share or 0
-    total = math.fsum(ranking.caps[where(contest.seats.seat == group)])
+def _share(seating: SeatChanges, rule: Challenger, claim: Claim, ranking: Ranking, group: int) -> Verdict:
+    order, share = _with_constituents(seating, claim, ranking, group), rule.share or 0
+    total = math.fsum(ranking.caps[where(seating.seats.seat == group)])
     words = (
-        f"{contest.units.name(claim.unit)}, {claim.role}, needed a full cap above {share * 100:g}% of the "
-        f"USD {total:,.0f} of the constituents of {contest.groups.names[group]}."
+        f"{seating.units.name(claim.unit)}, {claim.role}, needed a full cap above {share * 100:g}% of the "
+        f"USD {total:,.0f} of the constituents of {seating.groups.names[group]}."
     )
-    return bool(above(ranking.caps[claim.unit], total * share)), contest.around(
+    return bool(above(ranking.caps[claim.unit], total * share)), seating.around(
         ranking, words, order, claim.unit
     )

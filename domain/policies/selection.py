@@ -42,18 +42,18 @@ SELECTIONS = Policies[Callable[[Selection, list[int], Ranking, Flags], GroupChoi
 _RESERVE = ("reserve", "reserve_clause")
 
 
-def review_field(contest: SeatChanges, left_out: Flags | None = None) -> Flags:
+def review_field(seating: SeatChanges, left_out: Flags | None = None) -> Flags:
     """The units that a review ranks."""
-    units = contest.units
-    field: Flags = (units.group != NO_GROUP) & ((contest.seats.seat != NO_GROUP) | ~units.suspended)
+    units = seating.units
+    field: Flags = (units.group != NO_GROUP) & ((seating.seats.seat != NO_GROUP) | ~units.suspended)
     return field if left_out is None else field & ~left_out
 
 
-def select(contest: SeatChanges, ranking: Ranking) -> Outcome:
-    policy, units = contest.rulebook.selection, contest.units
-    seated, rivals = contest.seats.seat != NO_GROUP, review_field(contest, ranking.left_out)
+def select(seating: SeatChanges, ranking: Ranking) -> Outcome:
+    policy, units = seating.rulebook.selection, seating.units
+    seated, rivals = seating.seats.seat != NO_GROUP, review_field(seating, ranking.left_out)
     seat, choices = np.full(len(units), NO_GROUP), []
-    for group in range(len(contest.groups)):
+    for group in range(len(seating.groups)):
         choices.append(
             SELECTIONS[policy.policy](policy, ranking.order(rivals & (units.group == group)), ranking, seated)
         )

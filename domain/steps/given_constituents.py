@@ -16,9 +16,9 @@ from ..seating.seats import SeatChanges
 Given = Sequence[tuple[str, float | None]]
 
 
-def given_seats(contest: SeatChanges, given: Given) -> Numbers:
+def given_seats(seating: SeatChanges, given: Given) -> Numbers:
     """Each unit's seat. A problem's `row` is the line's place in `given`, from 0."""
-    units, market, rulebook = contest.units, contest.units.view.market, contest.rulebook
+    units, market, rulebook = seating.units, seating.units.view.market, seating.rulebook
     seat = np.full(len(units), NO_GROUP)
     problems: list[Problem] = []
     rows: dict[int, int] = {}
@@ -27,9 +27,9 @@ def given_seats(contest: SeatChanges, given: Given) -> Numbers:
         line = market.lines.number.get(security)
         if line is None:
             fault = f"is not a security on record.{nearest(security, market.lines.ids)}"
-        elif bar := bar_against(rulebook, contest.groups, units, line):
+        elif bar := bar_against(rulebook, seating.groups, units, line):
             fault = (
-                f"is not eligible on {contest.day}: it {bar.words}. Take it out, or record what is missing."
+                f"is not eligible on {seating.day}: it {bar.words}. Take it out, or record what is missing."
             )
         elif capping not in (None, 1) and rulebook.capping is None and rulebook.weighting.policy != "equal":
             fault = f"has a capping factor, but {rulebook.id} is not capped. Leave the factor out."
@@ -48,14 +48,14 @@ def given_seats(contest: SeatChanges, given: Given) -> Numbers:
                 continue
         problems.append(Problem(Place(row=row, column="security"), f"{security} {fault}"))
     if not problems:
-        problems = _count_problems(contest, seat, rows)
+        problems = _count_problems(seating, seat, rows)
     if problems:
         raise InputError(problems)
     return seat
 
 
-def _count_problems(contest: SeatChanges, seat: Numbers, rows: dict[int, int]) -> list[Problem]:
-    policy, units = contest.rulebook.selection, contest.units
+def _count_problems(seating: SeatChanges, seat: Numbers, rows: dict[int, int]) -> list[Problem]:
+    policy, units = seating.rulebook.selection, seating.units
     if policy.policy == "all":
         missing = units.in_id_order((seat == NO_GROUP) & (units.group != NO_GROUP))
         words = "is eligible, and this index holds everything eligible. Add it, or record an exclusion."
@@ -64,11 +64,11 @@ def _count_problems(contest: SeatChanges, seat: Numbers, rows: dict[int, int]) -
     if policy.total:
         surplus = [(unit, f"the index has {policy.total} seats") for unit in list(rows)[policy.total :]]
     else:
-        for group, choice in enumerate(select(contest, units.ranking(contest.day)).by_group):
+        for group, choice in enumerate(select(seating, units.ranking(seating.day)).by_group):
             members = sorted(where(seat == group), key=rows.__getitem__)
             seats = choice.seats
             surplus += [
-                (unit, f"{contest.groups.names[group]} has {seats} seats") for unit in members[seats:]
+                (unit, f"{seating.groups.names[group]} has {seats} seats") for unit in members[seats:]
             ]
     return [
         Problem(

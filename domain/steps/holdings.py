@@ -7,30 +7,30 @@ from ..rulebook.groups import NO_GROUP
 from ..seating.seats import SeatChanges
 
 
-def lines_held(contest: SeatChanges, held: Numbers, *, choose_again: bool) -> Numbers:
+def lines_held(seating: SeatChanges, held: Numbers, *, choose_again: bool) -> Numbers:
     """The group in which each line is held, or NO_GROUP."""
-    units, seats = contest.units, contest.seats
-    if contest.rulebook.unit != "company-largest-line":
+    units, seats = seating.units, seating.seats
+    if seating.rulebook.unit != "company-largest-line":
         return np.where(
             units.eligible_line, held if units.are_lines else held[units.view.market.company], NO_GROUP
         )
-    for unit in where(held != contest.held_before):
+    for unit in where(held != seating.held_before):
         seats.line.pop(unit, None)
     seats.line = (
         {} if choose_again else {u: line for u, line in seats.line.items() if units.eligible_line[line]}
     )
     for unit in where(held != NO_GROUP):
         if unit not in seats.line:
-            seats.line[unit] = _largest_line(contest, unit)
+            seats.line[unit] = _largest_line(seating, unit)
     groups = np.full(len(units.eligible_line), NO_GROUP)
     groups[list(seats.line.values())] = held[list(seats.line)]
     return groups
 
 
-def _largest_line(contest: SeatChanges, unit: int) -> int:
+def _largest_line(seating: SeatChanges, unit: int) -> int:
     """The company's eligible line with the largest investable cap at the open."""
-    market, today, parent, _ = contest.units.view
-    lines = [line for line in contest.units.lines(unit) if contest.units.eligible_line[line]]
+    market, today, parent, _ = seating.units.view
+    lines = [line for line in seating.units.lines(unit) if seating.units.eligible_line[line]]
     rates = market.rates_into("USD")[lines]
     if np.isnan(rates).any():
         raise market.missing_rate(lines[int(np.isnan(rates).argmax())], "USD", today.day)

@@ -9,12 +9,12 @@ from ..rulebook.groups import NO_GROUP
 from ..seating.seats import SeatChanges
 
 
-def include(contest: SeatChanges, fact: RuleException, only_group: int | None) -> None:
+def include(seating: SeatChanges, fact: RuleException, only_group: int | None) -> None:
     """`only_group` is set where the exception names one group's index."""
-    units, seats, market = contest.units, contest.seats, contest.units.view.market
+    units, seats, market = seating.units, seating.seats, seating.units.view.market
     joining = units.of_line(market.line_of(fact.security, fact))
     replaced = units.of_line(market.line_of(fact.replaces or "", fact))
-    vacancy = next((vacancy for vacancy in contest.vacancies if vacancy.unit == replaced), None)
+    vacancy = next((vacancy for vacancy in seating.vacancies if vacancy.unit == replaced), None)
     group = int(seats.seat[replaced]) if vacancy is None else vacancy.group
     if group == NO_GROUP or only_group not in (None, group):
         raise impossible(fact, f"{fact.replaces} has no seat in {fact.index}.")
@@ -22,17 +22,17 @@ def include(contest: SeatChanges, fact: RuleException, only_group: int | None) -
         raise impossible(fact, f"{fact.security} already has a seat.")
     if units.group[joining] == NO_GROUP or units.suspended[joining]:
         raise impossible(fact, f"{fact.security} is suspended, or is not eligible for {fact.index}.")
-    if units.group[joining] != group and contest.rulebook.reading.inclusions_are_guarded:
-        names = contest.groups.names[units.group[joining]], contest.groups.names[group]
+    if units.group[joining] != group and seating.rulebook.reading.inclusions_are_guarded:
+        names = seating.groups.names[units.group[joining]], seating.groups.names[group]
         raise impossible(
             fact, f"{fact.security} and {fact.replaces} lie in different groups: {' and '.join(names)}."
         )
     words = f"{fact.security} took the seat of {fact.replaces}, approved by {fact.approved_by}: {fact.reason}"
-    reason = Reason(contest.rulebook.clauses.exception, fact.id, Evidence(summary=words))
+    reason = Reason(seating.rulebook.clauses.exception, fact.id, Evidence(summary=words))
     if vacancy is None:
-        contest.give_up_seat(replaced, reason)
+        seating.give_up_seat(replaced, reason)
     else:
-        contest.vacancies.remove(vacancy)
+        seating.vacancies.remove(vacancy)
     seats.seatless.pop(joining, None)
-    contest.take_seat(joining, group, reason)
+    seating.take_seat(joining, group, reason)
     seats.included[joining] = int(units.group[joining])

@@ -10,61 +10,61 @@ from ..seating.eligibility import bar_against, cause_of_change
 from ..seating.seats import SeatChanges, Vacancy
 
 
-def leave(contest: SeatChanges, family: str, lines_held: Numbers) -> None:
+def leave(seating: SeatChanges, family: str, lines_held: Numbers) -> None:
     """`lines_held` has the group in which each line was held yesterday."""
-    seats, units = contest.seats, contest.units
+    seats, units = seating.seats, seating.units
     for unit in units.in_id_order((seats.seat != NO_GROUP) & (seats.seat != units.group)):
         if seats.included.get(unit) != units.group[unit]:
-            rule, reason = _departure(contest, family, unit, lines_held)
+            rule, reason = _departure(seating, family, unit, lines_held)
             vacancy = Vacancy(int(seats.seat[unit]), unit, rule, reason.cause)
-            contest.give_up_seat(unit, reason)
-            contest.vacancies.append(vacancy)
-            contest.departed[unit] = vacancy
+            seating.give_up_seat(unit, reason)
+            seating.vacancies.append(vacancy)
+            seating.departed[unit] = vacancy
     for unit in sorted(seats.seatless, key=units.name):
-        if units.group[unit] != contest.held_before[unit]:
-            contest.left[unit] = contest.entered[unit] = _departure(contest, family, unit, lines_held)[1]
+        if units.group[unit] != seating.held_before[unit]:
+            seating.left[unit] = seating.entered[unit] = _departure(seating, family, unit, lines_held)[1]
             if units.group[unit] == NO_GROUP:
                 del seats.seatless[unit]
 
 
 def _departure(
-    contest: SeatChanges, family: str, unit: int, lines_held: Numbers
+    seating: SeatChanges, family: str, unit: int, lines_held: Numbers
 ) -> tuple[VacancyRule, Reason]:
-    units, rules = contest.units, contest.rulebook.vacancies
+    units, rules = seating.units, seating.rulebook.vacancies
     market, today = units.view.market, units.view.today
     lines = sorted(units.lines(unit), key=lambda line: lines_held[line] == NO_GROUP)
     if mergers := [today.merged[line] for line in lines if line in today.merged]:
         merger = mergers[0]
         buyer = merger.acquirer and units.of_line(market.line_of(merger.acquirer, merger))
-        by_constituent = isinstance(buyer, int) and contest.held_before[buyer] != NO_GROUP
+        by_constituent = isinstance(buyer, int) and seating.held_before[buyer] != NO_GROUP
         rule = (None if by_constituent else rules.takeover) or rules.merger or rules.other
         into = f" into {merger.acquirer}" if merger.acquirer else ""
         words = f"{merger.security} ended by a {merger.kind}{into}."
         return rule, Reason(rule.leave_clause, merger.id, Evidence(summary=words))
     line = lines[0]
-    group = contest.groups.place(market.country_of(line), market.codes_of(line))
-    if line in today.reclassified and group != seat_group(contest, unit):
-        scheme = contest.rulebook.groups.by
+    group = seating.groups.place(market.country_of(line), market.codes_of(line))
+    if line in today.reclassified and group != seat_group(seating, unit):
+        scheme = seating.rulebook.groups.by
         by_country = scheme is None or getattr(today.reclassified[line], scheme) is None
         rule = (rules.region_change if by_country else None) or rules.group_change or rules.other
-        now = "none of the index's groups" if group == NO_GROUP else contest.groups.names[group]
+        now = "none of the index's groups" if group == NO_GROUP else seating.groups.names[group]
         words = f"{units.name(unit)} was reclassified, and now falls in {now}."
         return rule, Reason(rule.leave_clause, today.reclassified[line].id, Evidence(summary=words))
     changed = (line for line in lines if cause_of_change(units, family, line))
-    return rules.other, line_reason(contest, family, next(changed, line), rules.other.leave_clause)
+    return rules.other, line_reason(seating, family, next(changed, line), rules.other.leave_clause)
 
 
-def seat_group(contest: SeatChanges, unit: int) -> int:
+def seat_group(seating: SeatChanges, unit: int) -> int:
     """The group that the unit was eligible in. Only a board's inclusion makes it differ from its seat."""
-    return contest.seats.included.get(unit, int(contest.held_before[unit]))
+    return seating.seats.included.get(unit, int(seating.held_before[unit]))
 
 
-def line_reason(contest: SeatChanges, family: str, line: int, usual_clause: str) -> Reason:
+def line_reason(seating: SeatChanges, family: str, line: int, usual_clause: str) -> Reason:
     """Why a line became eligible today, or stopped being so."""
-    units, clauses = contest.units, contest.rulebook.clauses
-    what, cause = cause_of_change(units, family, line) or ("", contest.unexplained)
+    units, clauses = seating.units, seating.rulebook.clauses
+    what, cause = cause_of_change(units, family, line) or ("", seating.unexplained)
     name = units.view.market.lines.ids[line]
-    bar = bar_against(contest.rulebook, contest.groups, units, line)
+    bar = bar_against(seating.rulebook, seating.groups, units, line)
     words = f"{name} {bar.words}." if bar else f"{name} became eligible."
     if what == "suspension":
         days = units.view.parent.policy.suspension_days

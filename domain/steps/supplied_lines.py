@@ -13,22 +13,22 @@ from .leave import line_reason
 _GROUP = 0
 
 
-def take_weights(contest: SeatChanges, table: SuppliedWeights) -> dict[int, float]:
+def take_weights(seating: SeatChanges, table: SuppliedWeights) -> dict[int, float]:
     """Seat the table's lines and no others, and return their weights."""
-    weights, ids = _weights_by_line(contest, table), contest.units.view.market.lines.ids
-    clause, dated = contest.rulebook.weighting.clause, table.own_date
-    for line in sorted({*weights, *where(contest.seats.seat != NO_GROUP)}):
+    weights, ids = _weights_by_line(seating, table), seating.units.view.market.lines.ids
+    clause, dated = seating.rulebook.weighting.clause, table.own_date
+    for line in sorted({*weights, *where(seating.seats.seat != NO_GROUP)}):
         words = f"{ids[line]} is{' not' * (line not in weights)} among the weights supplied for {dated}."
         if line not in weights:
-            contest.give_up_seat(line, Reason(clause, table.id, Evidence(summary=words)))
-        elif contest.seats.seat[line] == NO_GROUP:
-            contest.take_seat(line, _GROUP, Reason(clause, table.id, Evidence(summary=words)))
+            seating.give_up_seat(line, Reason(clause, table.id, Evidence(summary=words)))
+        elif seating.seats.seat[line] == NO_GROUP:
+            seating.take_seat(line, _GROUP, Reason(clause, table.id, Evidence(summary=words)))
     return weights
 
 
-def _weights_by_line(contest: SeatChanges, table: SuppliedWeights) -> dict[int, float]:
-    units, market = contest.units, contest.units.view.market
-    find = market.line_trading_as if contest.rulebook.reading.reused_tickers_take_facts else market.find_line
+def _weights_by_line(seating: SeatChanges, table: SuppliedWeights) -> dict[int, float]:
+    units, market = seating.units, seating.units.view.market
+    find = market.line_trading_as if seating.rulebook.reading.reused_tickers_take_facts else market.find_line
     weights: dict[int, float] = {}
     for security, weight in table.weights:
         if not weight:
@@ -37,12 +37,12 @@ def _weights_by_line(contest: SeatChanges, table: SuppliedWeights) -> dict[int, 
             raise _unusable(
                 table, f"{security} is not a security on record.{nearest(security, market.lines.ids)}"
             )
-        bar = bar_against(contest.rulebook, contest.groups, units, line)
+        bar = bar_against(seating.rulebook, seating.groups, units, line)
         if bar is None:
             weights[line] = weights.get(line, 0.0) + weight
         elif bar.name == "exception":
             words = f"{security} {bar.words}, so its weight is shared among the other lines."
-            contest.warnings.append((_GROUP, "vacancy", words))
+            seating.warnings.append((_GROUP, "vacancy", words))
         else:
             raise _unusable(table, f"{security} {bar.words}.")
     if not weights:
@@ -57,15 +57,15 @@ def _unusable(table: SuppliedWeights, fault: str) -> CalculationError:
     )
 
 
-def follow_facts(contest: SeatChanges, family: str) -> None:
+def follow_facts(seating: SeatChanges, family: str) -> None:
     """A child joins, and a line leaves if it ends, is deleted or is excluded. Nothing is refilled."""
-    units, seat, rulebook = contest.units, contest.seats.seat, contest.rulebook
+    units, seat, rulebook = seating.units, seating.seats.seat, seating.rulebook
     market, today, _, changes = units.view
     for cause, line, _, child, is_spin_off in today.holding_changes:
         joins = is_spin_off and child is not None and seat[line] != NO_GROUP and seat[child] == NO_GROUP
         if child is not None and joins and units.eligible_line[child]:
             words = f"{market.lines.ids[child]} was spun off from {market.lines.ids[line]}, a constituent."
-            contest.take_seat(
+            seating.take_seat(
                 child, _GROUP, Reason(rulebook.clauses.corporate_action, cause, Evidence(summary=words))
             )
     clause = rulebook.vacancies.other.leave_clause
@@ -73,6 +73,6 @@ def follow_facts(contest: SeatChanges, family: str) -> None:
         if seat[line] != NO_GROUP and rulebook.universe in universes:
             words = f"{market.lines.ids[line]} left the market by the {what} {cause}."
             rule = rulebook.clauses.suspension if what == "suspension" else None
-            contest.give_up_seat(line, Reason(rule or clause, cause, Evidence(summary=words)))
+            seating.give_up_seat(line, Reason(rule or clause, cause, Evidence(summary=words)))
     for line in where((seat != NO_GROUP) & ~units.eligible_line):
-        contest.give_up_seat(line, line_reason(contest, family, line, clause))
+        seating.give_up_seat(line, line_reason(seating, family, line, clause))

@@ -54,11 +54,6 @@ def live_values(
     return Rows(LiveValue, (LiveValue(*row) for row in sorted(rows)))
 
 
-def families_with_values(known: KnownLedger, day: date) -> list[str]:
-    query = "select distinct family from beats where date = :day and position <= :known order by 1"
-    return [family for (family,) in known.query(query, day=str(day))]
-
-
 def last_beat(
     known: KnownLedger, family: str, day: date, by: datetime | None = None
 ) -> tuple[int, ValuesPublished] | None:

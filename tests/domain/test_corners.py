@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from groundrules import CalculationError
-from groundrules.adapters.rulebooks.loading import built_in, rulebook_from
+from groundrules.adapters.rulebooks.built_ins import built_in
+from groundrules.adapters.rulebooks.loading import rulebook_from
 from groundrules.domain.arrays import total
 from groundrules.domain.policies.capping import capped_weights
 from support.rule_cases import day, near

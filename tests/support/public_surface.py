@@ -11,7 +11,7 @@ import click
 
 import groundrules
 from groundrules.adapters.cli.main import program
-from groundrules.adapters.rulebooks.loading import built_in_names
+from groundrules.adapters.rulebooks.built_ins import built_in_names
 from groundrules.domain.facts import KINDS, Security, Withholding
 from groundrules.domain.rulebook.model import Rulebook
 

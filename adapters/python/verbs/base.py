@@ -87,7 +87,7 @@ class LedgerBase:
 
 
 def record_options(correct: str | None, **how: bool) -> RecordOptions:
-    from groundrules.adapters.rulebooks.loading import built_in
+    from groundrules.adapters.rulebooks.built_ins import built_in
     from groundrules.application.recording.draft import RecordOptions
 
     reason = None if correct is None else checked_text(correct, "The reason for correcting")

@@ -28,7 +28,8 @@ def rulebooks(self: LedgerBase, name: str | None = None) -> Rows[RulebookSummary
     Args:
         name (NAME): A built-in rulebook or parent series.
     """
-    from groundrules.adapters.rulebooks.loading import built_in_names, built_in_text, load_rulebook
+    from groundrules.adapters.rulebooks.built_ins import built_in_names, built_in_text
+    from groundrules.adapters.rulebooks.loading import load_rulebook
     from groundrules.domain.rulebook.groups import Groups
     from .results import RulebookSummary
 

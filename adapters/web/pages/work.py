@@ -19,7 +19,7 @@ def show_progress(http: Request, error: Exception) -> Response:
     return render(http, "progress", 202, task=error.task, path=error.task.path)
 
 
-@router.get("/work/{key}")
+@router.get("/progress/{key}")
 def answer(http: Request, key: str) -> Response:
     task = http.app.state.posts.get(http.state.caller.name, key)
     if http.query_params.get("format") == "json":

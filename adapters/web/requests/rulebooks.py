@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import tomllib
 
-from groundrules.adapters.rulebooks.loading import built_in, built_in_names, rulebook_from
+from groundrules.adapters.rulebooks.built_ins import built_in, built_in_names
+from groundrules.adapters.rulebooks.loading import rulebook_from
 from groundrules.domain.errors import InputError, Place, Problem, nearest
 from groundrules.domain.rulebook.model import Rulebook
 

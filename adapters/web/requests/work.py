@@ -50,7 +50,7 @@ def perform(
     finished = task.finished.is_set()
     if task is wanted and finished and (page := task.result()).status >= 400:
         return request.show(page, task=task)
-    return RedirectResponse(link(f"/work/{task.key}", again=None if task is wanted else "yes"), 303)
+    return RedirectResponse(link(f"/progress/{task.key}", again=None if task is wanted else "yes"), 303)
 
 
 def replayed(request: LedgerRequest, title: str, work: Work[_AnswerT], *asked: object) -> _AnswerT:

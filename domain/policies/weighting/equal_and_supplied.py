@@ -25,7 +25,7 @@ def _supplied(weighing: Weighing) -> Floats:
 
 
 def _same_value_for_each_unit(weighing: Weighing, lines: Numbers, caps: Floats) -> Floats:
-    units = weighing.contest.units.of_lines(lines)
+    units = weighing.seating.units.of_lines(lines)
     factors: Floats = 1 / np.bincount(units, weights=caps)[units]
     return factors
 
@@ -36,7 +36,7 @@ def _as_supplied(weighing: Weighing, lines: Numbers, caps: Floats) -> Floats:
 
 
 def _factors(weighing: Weighing, fresh: _Fresh) -> Floats:
-    units, held = weighing.contest.units, weighing.line_groups != NO_GROUP
+    units, held = weighing.seating.units, weighing.line_groups != NO_GROUP
     factors = _InvestorHoldings(weighing).factors()
     if weighing.given:
         for line in held.nonzero()[0].tolist():
@@ -69,7 +69,7 @@ class _InvestorHoldings:
     """Yesterday's index shares, taken through the day's facts. Each scope is an investor of its own."""
 
     def __init__(self, weighing: Weighing) -> None:
-        self._weighing, self._view = weighing, weighing.contest.units.view
+        self._weighing, self._view = weighing, weighing.seating.units.view
         self._now: dict[int, dict[int, float]] = {}
         """The index shares of each line that a fact changed, by scope."""
         self._after: dict[tuple[int, str], dict[int, float]] = {}
@@ -96,7 +96,7 @@ class _InvestorHoldings:
         """The factors that give those index shares today: 0 for a line with none in today's scope."""
         weighing, (market, _, parent, changes) = self._weighing, self._view
         before, today = weighing.line_groups_before, weighing.line_groups
-        same_scope = before == today if weighing.contest.rulebook.publish == "groups" else before != NO_GROUP
+        same_scope = before == today if weighing.seating.rulebook.publish == "groups" else before != NO_GROUP
         factors = np.where(same_scope, weighing.factors_before, 0.0)
         latest: dict[int, tuple[float, float]] = {}
         """Each stepped line's index shares and investable shares."""

@@ -16,7 +16,7 @@ from .weighing import WEIGHTINGS, Weighing
 
 @WEIGHTINGS.add("cap")
 def _market_cap(weighing: Weighing) -> Floats:
-    seats, units, policy = weighing.contest.seats, weighing.contest.units, weighing.contest.rulebook.capping
+    seats, units, policy = weighing.seating.seats, weighing.seating.units, weighing.seating.rulebook.capping
     if policy is None:
         seats.capping = {}
     else:
@@ -29,14 +29,14 @@ def _market_cap(weighing: Weighing) -> Floats:
 
 def _update_unit_factors(weighing: Weighing, policy: Capping) -> None:
     """Cap the scopes that are due. In the others an entrant gets 1, or a child its source's factor."""
-    contest, held = weighing.contest, weighing.held
-    seats, units, market = contest.seats, contest.units, contest.units.view.market
+    seating, held = weighing.seating, weighing.held
+    seats, units, market = seating.seats, seating.units, seating.units.view.market
     inherited = {
         units.of_line(line): seats.capping.get(units.of_line(market.line_of(fact.security, fact)), 1.0)
         for line, fact in units.view.today.children.items()
     }
     entrants: dict[int, list[int]] = {}
-    for unit in units.in_id_order(held != contest.held_before):
+    for unit in units.in_id_order(held != seating.held_before):
         seats.capping.pop(unit, None)
         if held[unit] != NO_GROUP:
             seats.capping[unit] = inherited.get(unit, 1.0)
@@ -52,12 +52,12 @@ def _update_unit_factors(weighing: Weighing, policy: Capping) -> None:
                 words = (
                     f"{units.name(unit)} comes in at {weight:.1%}, above the cap. Consider a recap exception."
                 )
-                contest.warnings.append((scope, "recap", words))
+                seating.warnings.append((scope, "recap", words))
     seats.capping = {unit: factor for unit, factor in seats.capping.items() if factor != 1}
 
 
 def _unit_caps(weighing: Weighing, scope: int) -> dict[int, float]:
-    units = weighing.contest.units
+    units = weighing.seating.units
     lines = units.view.market.lines.in_id_order(weighing.lines_in(scope))
     caps: dict[int, float] = {}
     for unit, value in zip(
@@ -68,17 +68,17 @@ def _unit_caps(weighing: Weighing, scope: int) -> dict[int, float]:
 
 
 def _cap(weighing: Weighing, policy: Capping, scope: int, unit_caps: dict[int, float]) -> None:
-    contest = weighing.contest
-    contest.seats.capping |= dict.fromkeys(unit_caps, 1.0)
+    seating = weighing.seating
+    seating.seats.capping |= dict.fromkeys(unit_caps, 1.0)
     order = sorted(
-        filter(unit_caps.get, unit_caps), key=lambda unit: (-unit_caps[unit], contest.units.name(unit))
+        filter(unit_caps.get, unit_caps), key=lambda unit: (-unit_caps[unit], seating.units.name(unit))
     )
     if not order:
         return
     caps = [unit_caps[unit] for unit in order]
     lines: dict[int, list[int]] = {unit: [] for unit in unit_caps}
-    for line in contest.units.view.market.lines.in_id_order(weighing.lines_in(scope)).tolist():
-        lines[contest.units.of_line(line)].append(line)
+    for line in seating.units.view.market.lines.in_id_order(weighing.lines_in(scope)).tolist():
+        lines[seating.units.of_line(line)].append(line)
     bound: list[tuple[str, float, list[int]]] = []
     if limits := _limits_that_can_be_met(weighing, policy, scope, [lines[unit][0] for unit in order]):
         weights, binding = limited_weights(caps, limits)
@@ -88,8 +88,8 @@ def _cap(weighing: Weighing, policy: Capping, scope: int, unit_caps: dict[int, f
     else:
         weights, warning = capped_weights(policy, caps)
         if warning:
-            contest.warnings.append((scope, "capping", f"Its {warning}."))
-    contest.seats.capping.update(zip(order, factors_for(weights, caps), strict=True))
+            seating.warnings.append((scope, "capping", f"Its {warning}."))
+    seating.seats.capping.update(zip(order, factors_for(weights, caps), strict=True))
     for limit in dict.fromkeys(filter(None, (policy.limit, *policy.steps, policy.rest))):
         at_it = [
             place
@@ -97,7 +97,7 @@ def _cap(weighing: Weighing, policy: Capping, scope: int, unit_caps: dict[int, f
             if at_least(weight, limit) and at_least(limit, weight)
         ]
         bound += [("each unit", limit, at_it)] if at_it else []
-    ids = contest.units.view.market.lines.ids
+    ids = seating.units.view.market.lines.ids
     weighing.bound[scope] = tuple(
         BoundLimit(name, limit, tuple(sorted(ids[line] for place in places for line in lines[order[place]])))
         for name, limit, places in bound
@@ -108,20 +108,20 @@ def _limits_that_can_be_met(
     weighing: Weighing, policy: Capping, scope: int, lines: list[int]
 ) -> Limits | None:
     """The group limits, less the last ones while they cannot be met. `lines` has one for each unit."""
-    contest, stated = weighing.contest, list(policy.group_limits)
+    seating, stated = weighing.seating, list(policy.group_limits)
     while stated:
         limits = Limits.of(policy.limit, [(each.limit, _groups_of(weighing, each, lines)) for each in stated])
         if (why := shortfall(limits)) is None:
             return limits
-        where = f" in {contest.groups.names[scope]}" if scope != NO_GROUP else ""
-        words = f"The capping limits cannot all be met{where} on {contest.day}: {why}."
+        where = f" in {seating.groups.names[scope]}" if scope != NO_GROUP else ""
+        words = f"The capping limits cannot all be met{where} on {seating.day}: {why}."
         if weighing.is_launch:
             raise CalculationError(f"{words} Loosen a limit, or hold more constituents.")
-        contest.warnings.append((scope, "capping", f"{words} The limit by {stated.pop().by} was left out."))
+        seating.warnings.append((scope, "capping", f"{words} The limit by {stated.pop().by} was left out."))
     return None
 
 
 def _groups_of(weighing: Weighing, limit: GroupLimit, lines: list[int]) -> list[str | None]:
-    market = weighing.contest.units.view.market
+    market = weighing.seating.units.view.market
     codes = map(market.country_of if limit.by == "country" else market.codes[limit.by].__getitem__, lines)
     return [code and f"{limit.by} {code[: limit.digits]}" for code in codes]

@@ -9,7 +9,7 @@ from .weighing import WEIGHTINGS, Weighing
 
 @WEIGHTINGS.add("price", optional=("clause",))
 def _one_share_each(weighing: Weighing) -> Floats:
-    market, _, parent, changes = weighing.contest.units.view
+    market, _, parent, changes = weighing.seating.units.view
     for place, step in enumerate(changes.steps):
         if step.investability:
             weighing.step_factors[place] = 1 / (step.shares * step.investability)

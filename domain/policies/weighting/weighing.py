@@ -19,7 +19,7 @@ WHOLE = NO_GROUP
 class Weighing:
     """Columns have a cell for each line, but `held` has one for each unit."""
 
-    contest: SeatChanges
+    seating: SeatChanges
     currency: str
     held: Numbers
     line_groups: Numbers
@@ -41,7 +41,7 @@ class Weighing:
     """The limits that bound in each scope that was capped."""
 
     def scope_of(self, group: int) -> int:
-        return group if self.contest.rulebook.publish == "groups" else WHOLE
+        return group if self.seating.rulebook.publish == "groups" else WHOLE
 
     def lines_in(self, scope: int) -> Flags:
         flags: Flags = self.line_groups != NO_GROUP if scope == WHOLE else self.line_groups == scope
@@ -49,7 +49,7 @@ class Weighing:
 
     def investable_caps(self, lines: Numbers, currency: str) -> Floats:
         """At the open, and at the rates that the levels use."""
-        (market, today, parent, _), fixing = self.contest.units.view, self.contest.rulebook.fixing
+        (market, today, parent, _), fixing = self.seating.units.view, self.seating.rulebook.fixing
         rates = market.rates_into(currency, fixing)[lines]
         if np.isnan(rates).any():
             raise market.missing_rate(int(lines[np.isnan(rates).argmax()]), currency, today.day, fixing)

@@ -12,7 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from groundrules import InputError
-from groundrules.adapters.rulebooks.loading import built_in_names, built_in_text, load_rulebook, rulebook_from
+from groundrules.adapters.rulebooks.built_ins import built_in_names, built_in_text
+from groundrules.adapters.rulebooks.loading import load_rulebook, rulebook_from
 from groundrules.adapters.rulebooks.shape import every_key
 from groundrules.domain import index_days
 from groundrules.domain.rulebook.model import Rulebook

@@ -8,14 +8,8 @@ import attrs
 import pytest
 
 from groundrules import InputError, NotFoundError
-from groundrules.adapters.rulebooks.built_ins import parent_names
-from groundrules.adapters.rulebooks.loading import (
-    built_in,
-    built_in_names,
-    built_in_text,
-    load_rulebook,
-    rulebook_from,
-)
+from groundrules.adapters.rulebooks.built_ins import built_in, built_in_names, built_in_text, parent_names
+from groundrules.adapters.rulebooks.loading import load_rulebook, rulebook_from
 from groundrules.adapters.rulebooks.shape import every_key
 from groundrules.adapters.rulebooks.toml_lines import key_lines
 from groundrules.domain.rulebook.model import Capping, Challenger, Challengers, Selection

@@ -5,7 +5,7 @@ import tomllib
 
 import pytest
 
-from groundrules.adapters.rulebooks.loading import built_in_names, built_in_text
+from groundrules.adapters.rulebooks.built_ins import built_in_names, built_in_text
 from groundrules.adapters.scenarios.checks import read_decided
 from groundrules.adapters.scenarios.nodes import read_file
 from groundrules.adapters.scenarios.runner import run_file

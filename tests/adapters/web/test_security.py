@@ -55,7 +55,7 @@ def test_a_read_only_token_reads_every_route_and_writes_through_none(still_site)
         if method == "GET":
             expected = (
                 404
-                if path in ("/fact", "/finding", "/entry", "/work/gone") or path.endswith("/files/merger")
+                if path in ("/fact", "/finding", "/entry", "/progress/gone") or path.endswith("/files/merger")
                 else 200
             )
             query = {"id": "C001"} if path in ("/security", "/fact", "/finding") else {}

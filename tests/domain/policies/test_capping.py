@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from groundrules.adapters.rulebooks.loading import built_in
-from groundrules.domain.policies.capping import capped_weights, capping_factors
+from groundrules.adapters.rulebooks.built_ins import built_in
+from groundrules.domain.policies.capping import capped_weights, factors_for
 from groundrules.domain.rulebook.model import Capping
 from support.rule_cases import near
 
@@ -36,11 +36,20 @@ def test_a_flat_cap_spreads_the_excess_until_none_is_above(caps, limit, weights)
     assert percentages(flat(limit), caps) == near(weights)
 
 
-def test_factors_are_scaled_so_that_the_largest_is_one():
-    # Weights over caps are 40/60, 40/30, 12/6 and 8/4. A line of no value is left at 1.
-    assert capping_factors(flat(0.4), [60, 30, 6, 4, 0]) == (near([1 / 3, 2 / 3, 1, 1, 1]), None)
-    assert capping_factors(flat(0.4), [0.6, 0.3, 0.06, 0.04])[0] == near([1 / 3, 2 / 3, 1, 1])
-    assert capping_factors(flat(0.4), [0, 0]) == ([1, 1], None)
+def test_factors_are_scaled_so_that_the_largest_is_one(case):
+    case.priced(A=60, B=30, C=6, D=4)
+    case.security("E", investability=0)
+    case.run("03-04", capping={"policy": "flat", "limit": 0.4})
+    assert [case.line(name, "03-04").capping for name in "ABCDE"] == near([1 / 3, 2 / 3, 1, 1, 1])
+    small = [0.6, 0.3, 0.06, 0.04]
+    assert factors_for(capped_weights(flat(0.4), small)[0], small) == near([1 / 3, 2 / 3, 1, 1])
+
+
+def test_lines_that_are_all_worth_nothing_are_not_capped(case):
+    case.priced({"investability": 0}, A=60, B=30)
+    case.run("03-04", capping={"policy": "flat", "limit": 0.4})
+    assert [line.capping for line in case.show("03-04").constituents] == [1, 1]
+    assert case.warnings == []
 
 
 def test_fewer_than_ten_get_equal_weights_and_a_warning():

@@ -9,7 +9,7 @@ from fastapi import APIRouter
 from fastapi.responses import Response
 
 from groundrules.adapters.python.verbs.values import currency_code
-from groundrules.adapters.rulebooks.loading import built_in_names
+from groundrules.adapters.rulebooks.built_ins import built_in_names
 from groundrules.adapters.web.requests.context import LedgerRequest, PresentRequest
 from groundrules.adapters.web.requests.rulebooks import given_rulebook
 from groundrules.adapters.web.widgets.commands import REASON, Command, Receipt, add_command

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
-from groundrules.adapters.rulebooks.loading import built_in_names, load_rulebook
+from groundrules.adapters.rulebooks.built_ins import built_in_names
+from groundrules.adapters.rulebooks.loading import load_rulebook
 from groundrules.adapters.web.requests.filters import country
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.rulebook.model import Rulebook

@@ -130,7 +130,7 @@ def test_a_writer_waits_for_the_lock_while_readers_go_on(path):
 def test_control_c_ends_a_wait_for_the_lock(path):
     code = (
         "from groundrules.storage.store import Store; from groundrules.adapters.cli.main import main; "
-        "append = Store.append; Store.append = lambda *given: (print(flush=True), append(*given)); main()"
+        "insert = Store._insert; Store._insert = lambda *given: (print(flush=True), insert(*given)); main()"
     )
     arguments = ["cancel", f"prices:{market().days[3]}", "--reason", "stale", "--db", path]
     with closing(sqlite3.connect(path)) as holder:

@@ -143,7 +143,7 @@ class Market:
             if (name := market.lines.ids[line]) in quoted and name not in busy:
                 drawn[name] = quoted[name], market.price.item(line), market.shares.item(line)
         (name, first), (other, second) = drawn.items()
-        return Place(chance, day, name, *first, other, *second[:2], self.read)
+        return Place(chance, day, name, *first, other, *second[:2], self.read, self.clean.tickers)
 
     def trial(self, at, edits, days, *, gate):
         last = index_days.shift(at.day, days)

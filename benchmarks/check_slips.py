@@ -29,6 +29,7 @@ class Place:
     other_price: float
     read: object
     """The clean input of a day."""
+    tickers: list
 
     def fact(self, kind, days_later=0, id="planted", **fields):
         day = index_days.shift(self.day, days_later)
@@ -308,7 +309,17 @@ def crash(at):
     def edit(tickers, prices, _):
         prices *= np.exp(fall * betas[tickers])
 
-    return [at.closes(edit, 1000)]
+    def reprice(inputs):
+        """The prices in later facts fall with the market."""
+        for place, fact in enumerate(inputs.facts if inputs.day > at.day else ()):
+            stated = [name for name in ("price", "ex_price") if getattr(fact, name, None)]
+            if stated and fact.security in at.tickers:
+                factor = np.exp(fall * betas[at.tickers.index(fact.security)])
+                inputs.facts[place] = attrs.evolve(
+                    fact, **{name: getattr(fact, name) * factor for name in stated}
+                )
+
+    return [at.closes(edit, 1000), reprice]
 
 
 @slip("A fair bid", INNOCENT)

@@ -12,7 +12,8 @@ from .market_day import MarketDay
 
 DOUBTFUL_FALL, DOUBTFUL_RISE = 5.2, 6.0
 """The score from which a move is a doubt. Nearly every action that can be left out lowers the price."""
-SMALLEST_DOUBTED, SMALLEST_WITHOUT_VOLUME = 0.05, 0.125
+SMALLEST_DOUBTED, _SMALLEST_WITH_VOLUME, _SMALLEST_WITHOUT_VOLUME = 0.05, 0.08, 0.125
+"""The least move that is a doubt: for a close off its market's ticks, with a volume, and with none."""
 ALWAYS_DOUBTED = math.log(2.6)
 """No habit or volume excuses a move this large."""
 _LARGEST_CRASH = math.log(1.9)
@@ -48,9 +49,9 @@ class Surprise(NamedTuple):
         volume = max(self.volume, 1) if is_known else _UNKNOWN_VOLUME
         score = abs(self.own) / self.usual * self.size / (volume**0.5 * max(volume / _HEAVY_VOLUME, 1))
         score *= _OFF_THE_TICK if self.broken_tick else 1
-        return score > (DOUBTFUL_FALL if self.own < 0 else DOUBTFUL_RISE) and abs(self.own) > (
-            SMALLEST_DOUBTED if is_known or self.broken_tick else SMALLEST_WITHOUT_VOLUME
-        )
+        smallest = _SMALLEST_WITH_VOLUME if is_known else _SMALLEST_WITHOUT_VOLUME
+        is_large = abs(self.own) > (SMALLEST_DOUBTED if self.broken_tick else smallest)
+        return is_large and score > (DOUBTFUL_FALL if self.own < 0 else DOUBTFUL_RISE)
 
     @property
     def evidence(self) -> str:

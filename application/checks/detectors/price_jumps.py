@@ -16,7 +16,14 @@ from ..evidence.cures import Cure
 from ..evidence.doubts import DRIFT, Doubt, Stake, doubt_id
 from ..evidence.market_day import Detector, MarketDay
 from ..evidence.split_ratios import apart, nearest_split
-from ..evidence.surprise import ALWAYS_DOUBTED, LEAST_TIMES_USUAL, SMALLEST_DOUBTED, Surprise, surprise
+from ..evidence.surprise import (
+    ALWAYS_DOUBTED,
+    LEAST_TIMES_USUAL,
+    SMALLEST_DOUBTED,
+    Surprise,
+    is_too_small_to_doubt,
+    surprise,
+)
 
 _NEAR_A_SPLIT, _NEAR_A_SMALL_SPLIT, _NEAR_A_UNIT, _NEAR_A_RATE, _NEAR_A_CHILD = 0.08, 0.035, 0.25, 0.04, 0.15
 _AFTER_A_SUSPENSION, _LARGEST_DAILY_LIMIT = math.log(20), 0.3
@@ -97,6 +104,8 @@ def _judge(day: MarketDay, line: int, newcomers: dict[str, float]) -> Doubt | No
         if abs(earlier.figure + move) < abs(earlier.figure) / 4:
             return _undone(day, line, earlier)
     if day.habits.halted[line] and abs(move) < _AFTER_A_SUSPENSION:
+        return None
+    if not newcomers and is_too_small_to_doubt(day, line):
         return None
     opening, close = day.opening.price.item(line), day.close(line)
     found = surprise(day, line, min(move, day.total_move(line), key=abs))

@@ -21,7 +21,7 @@ _SPREAD_IN_A_CRASH = 0.35
 _UNKNOWN_VOLUME, _HEAVY_VOLUME = 1.5, 3.0
 _LARGE_EFFECT, _SMALLEST_SIZE, _LARGEST_SIZE, _SIZE_POWER = 5e-4, 0.3, 2.0, 0.6
 _TICKS, _TICKS_COMPARED, _FEWEST_TICKS = (100, 50, 25, 10, 5, 2, 1, 0.5, 0.1, 0.05, 0.01), 25, 10
-_OFF_THE_TICK = 2.0
+_OFF_THE_TICK, _OFF_A_MULTIPLE = 2.0, 1e-6
 LEAST_TIMES_USUAL = DOUBTFUL_FALL / _LARGEST_SIZE**_SIZE_POWER / _OFF_THE_TICK
 _SECTOR_DIGITS, _FEWEST_IN_A_SECTOR = 4, 3
 
@@ -102,12 +102,29 @@ def _beside(day: MarketDay, line: int, move: float, peers: list[float]) -> Surpr
         volume = day.volumes.item(line) * price / day.habits.turnover.item(line)
     effect = day.weights.item(line) * abs(math.expm1(own)) / _LARGE_EFFECT
     size = min(max(effect, _SMALLEST_SIZE), _LARGEST_SIZE) ** _SIZE_POWER
-    return Surprise(own, nearest, usual, volume, size, _broken_tick(day, line))
+    found = Surprise(own, nearest, usual, volume, size, None)
+    # Finding the market's tick takes two sorts, so it is done only where it could make a doubt.
+    if found._replace(broken_tick=_TICKS[-1]).is_doubtful:
+        return found._replace(broken_tick=_broken_tick(day, line))
+    return found
+
+
+def was_on_a_tick(day: MarketDay, line: int) -> bool:
+    """Whether the line's last close was a multiple of the smallest usual step."""
+    steps: float = day.yesterday.price.item(line) / _TICKS[-1]
+    return math.isfinite(steps) and abs(steps - round(steps)) < _OFF_A_MULTIPLE
+
+
+def is_too_small_to_doubt(day: MarketDay, line: int) -> bool:
+    smallest = _SMALLEST_WITHOUT_VOLUME if day.volumes is None else _SMALLEST_WITH_VOLUME
+    return abs(day.moves.item(line)) <= smallest and not was_on_a_tick(day, line)
 
 
 def _broken_tick(day: MarketDay, line: int) -> float | None:
     """A close that no trade could have set was calculated or mistyped."""
     close, last = day.close(line), day.yesterday.price.item(line)
+    if not was_on_a_tick(day, line):
+        return None
     others = day.closed & (day.venues.of_line == day.venues.of_line[line])
     others[line] = False
     prices = day.market.price[others]
@@ -128,4 +145,4 @@ def tick_at(prices: Floats, price: float) -> float | None:
 
 def _are_multiples(prices: Floats | float, tick: float) -> bool:
     steps = np.divide(prices, tick)
-    return bool(np.all(abs(steps - np.rint(steps)) < 1e-6))
+    return bool(np.all(abs(steps - np.rint(steps)) < _OFF_A_MULTIPLE))

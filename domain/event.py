@@ -28,6 +28,12 @@ class Event:
         # attrs makes each slotted class twice; the second, final one replaces the first.
         if "TOPIC" in cls.__dict__:
             EVENT_CLASSES[cls.TOPIC] = cls
+        # Or attrs would compile one for each class, which is a tenth of every command's start.
+        cls.__repr__ = Event.__repr__  # type: ignore[method-assign,assignment]
+
+    def __repr__(self) -> str:
+        shown = (f"{f.name}={getattr(self, f.name)!r}" for f in attrs.fields(type(self)) if f.repr)
+        return f"{type(self).__name__}({', '.join(shown)})"
 
     @property
     def kind(self) -> str:

@@ -29,8 +29,10 @@ def on_or_before(day: date) -> date:
 @lru_cache(maxsize=1024)
 def shift(day: date, count: int) -> date:
     """The day `count` index days later, or earlier if negative. Saturday + 1 is Monday."""
-    for _ in range(abs(count)):
-        day = on_or_after(day + _ONE_DAY) if count > 0 else on_or_before(day - _ONE_DAY)
+    step, left = _ONE_DAY if count > 0 else -_ONE_DAY, abs(count)
+    while left:
+        day += step
+        left -= is_index_day(day)
     return day
 
 

@@ -15,6 +15,10 @@ from . import checkpoints
 from .checkpoints import Checkpoint
 from .inputs import Inputs
 
+Progress = Callable[[int, int], None]
+"""Told how many days are done, and how many there are."""
+DAYS_WORTH_A_CHECKPOINT = 5
+
 
 class Replay:
     """The market and its indices, stepped by `open` and `close`, which give the decisions by family."""

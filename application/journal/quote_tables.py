@@ -51,6 +51,15 @@ class _Column(NamedTuple):
         return np.frombuffer(self.kept.read(start * self.type.itemsize, end * self.type.itemsize), self.type)
 
 
+class _RowNumbers(NamedTuple):
+    """Those of a table that is in order of date and has no gap, which need not be kept."""
+
+    first: int
+
+    def read(self, start: int, end: int) -> NDArray[Any]:
+        return np.arange(self.first + start, self.first + end, dtype=np.int32)
+
+
 class _Table:
     """One table, or several small ones that are alike, in order of date and with its columns put away."""
 
@@ -73,10 +82,13 @@ class _Table:
                 q.symbol.astype(smallest) + int(n) for q, n in zip(tables, self._first_symbols, strict=False)
             ],
             "value": [quotes.value for quotes in tables],
-            "row": [quotes.row for quotes in tables],
             "volume": [quotes.volume for quotes in tables if quotes.volume is not None],
         }
-        self.columns = {
+        rows = _joined([quotes.row for quotes in tables])
+        are_counted = isinstance(order, slice) and (np.diff(rows) == 1).all()
+        columns["row"] = [] if are_counted else [rows]
+        self.columns: dict[str, _Column | _RowNumbers] = {"row": _RowNumbers(int(rows[0]))}
+        self.columns |= {
             name: _Column(spill.keep(np.ascontiguousarray(_joined(parts)[order]).data), parts[0].dtype)
             for name, parts in columns.items()
             if parts
@@ -130,12 +142,16 @@ class Window:
 
     def __init__(self, parts: Sequence[_Part]) -> None:
         self._parts = parts
-        numbers = np.concatenate([part.numbers[part.read("symbol")] for part in parts])
-        days = np.concatenate([part.days() for part in parts])
-        keys = days.astype(np.int64) << 32 | numbers
-        self._order = slice(None) if (keys[1:] >= keys[:-1]).all() else np.argsort(keys, kind="stable")
-        keys, days = keys[self._order], days[self._order]
-        self.has_repeats = bool((keys[1:] == keys[:-1]).any())
+        numbers = _joined([part.numbers.take(part.read("symbol")) for part in parts])
+        days = _joined([part.days() for part in parts])
+        self._order: slice | Numbers = slice(None)
+        self.has_repeats = False
+        if not (
+            (days[1:] >= days[:-1]).all() and ((numbers[1:] > numbers[:-1]) | (days[1:] > days[:-1])).all()
+        ):
+            keys = days.astype(np.int64) << 32 | numbers
+            self._order = np.argsort(keys, kind="stable")
+            days, self.has_repeats = days[self._order], not np.diff(keys[self._order]).all()
         self.numbers: Numbers = numbers[self._order].astype(np.intp)
         self.values: Floats = self._column("value")
         self.volumes = self._column("volume") if any("volume" in p.table.columns for p in parts) else None
@@ -146,7 +162,7 @@ class Window:
         """Each date's ordinal, with its rows."""
 
     def _column(self, name: str) -> Floats:
-        return np.concatenate([part.read(name) for part in self._parts])[self._order]
+        return _joined([part.read(name) for part in self._parts])[self._order]
 
     def place(self, row: int) -> Place:
         row = row if isinstance(self._order, slice) else int(self._order[row])

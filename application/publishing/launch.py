@@ -22,10 +22,9 @@ from groundrules.storage import streams
 from groundrules.storage.envelope import encode
 from ..calculation import checkpoints
 from ..calculation.inputs import Inputs
-from ..calculation.replay import Replay, last_days
+from ..calculation.replay import DAYS_WORTH_A_CHECKPOINT, Progress, Replay, last_days
 from ..journal.entry import Entry
 from ..journal.retry import retrying
-from .runner import DAYS_WORTH_A_CHECKPOINT, Progress
 
 _FAMILY_ID = re.compile("[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
 _SMALLEST_BASE, _LARGEST_BASE = 1e-9, 1e12

@@ -11,11 +11,12 @@ from groundrules.domain.rulebook.groups import Groups, family_of
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from ..calculation.inputs import Inputs
+from ..calculation.replay import Progress
 from ..calculation.sharing import EVENTS_WORTH_A_WORKER, Jobs, in_shard, shared_out
 from .family_run import Mending
 from .restatement import basis_points
 from .results import Hold, RunResult, gathered, raise_if_held
-from .runner import Progress, Terms, calculate
+from .runner import Terms, calculate
 
 __all__ = ["Progress", "RunResult", "families_named", "publish", "run", "trial"]
 _MOST_DOUBTS_SHOWN = 5

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import partial
 from operator import itemgetter
@@ -18,19 +18,15 @@ from groundrules.storage.store import Pending
 from ..calculation import checkpoints
 from ..calculation.inputs import Inputs
 from ..calculation.published_days import PublishedDays
-from ..calculation.replay import Replay, last_days
+from ..calculation.replay import DAYS_WORTH_A_CHECKPOINT, Progress, Replay, last_days
 from ..journal.retry import retrying
 from . import gaps
 from .family_run import FamilyRun, Mending, Phase, RestateEarlier
 from .gate import Gate, record_of_doubts, record_of_holds
 from .results import APPROVAL, Hold, RunResult, gathered
 
-Progress = Callable[[int, int], None]
-"""Told how many days are done, and how many there are."""
-
 BYTES_A_COMMIT = 16_000_000
 DAYS_A_CHECKPOINT = 260
-DAYS_WORTH_A_CHECKPOINT = 5
 
 
 @attrs.frozen(kw_only=True)

@@ -14,7 +14,7 @@ from ..journal.lateness import lateness
 from ..journal.retry import retrying
 from .draft import RecordOptions, RecordResult, draft
 
-_EVENTS_WORTH_A_WORKER = 50_000
+_EVENTS_WORTH_A_WORKER, _DAYS_WORTH_A_WORKER = 50_000, 2000
 
 
 def checked_draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry, RecordResult]:
@@ -41,7 +41,10 @@ def record(
 def commit_and_check(entry: Entry, by: str, jobs: Jobs | None = None) -> tuple[int | None, list[str]]:
     """Commit a finished entry. Gives its number, and warnings of what looks wrong, is late or must wait."""
     late = lateness(entry)
-    if jobs is None or not jobs.has_spare_core or len(entry.events) < _EVENTS_WORTH_A_WORKER:
+    is_long = (
+        len(entry.events) >= _EVENTS_WORTH_A_WORKER or len(entry.events.priced_dates) >= _DAYS_WORTH_A_WORKER
+    )
+    if jobs is None or not jobs.has_spare_core or not is_long:
         findings, number = _findings(entry), entry.commit(by)
     else:
         number, checked = entry.commit(by), None

@@ -113,7 +113,7 @@ class IndexAggregate:
             or seats.seatless
             or today.day in seats.announced
         )
-        return not due and before is not None and np.array_equal(before, self._eligible_lines)
+        return not due and before is not None and before.tobytes() == self._eligible_lines.tobytes()
 
     def _require_sound(self, view: MarketView, units: Units | None = None) -> None:
         """Stop on a fault in a line that is held, or that the fault may be keeping from being eligible."""

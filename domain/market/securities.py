@@ -260,7 +260,8 @@ class Market:
         """`lines` has the line of each close, none of them suspended."""
         self.price[lines] = closes.prices
         self.last_close[lines] = today.day.toordinal()
-        self.first_close[lines[self.first_close[lines] == 0]] = today.day.toordinal()
+        if np.count_nonzero(self.first_close) < len(self.first_close):
+            self.first_close[lines[self.first_close[lines] == 0]] = today.day.toordinal()
         if closes.day < today.day:
             # A weekend's close predates some actions of the index day that it counts for.
             for line, allowed_for_from, formula in today.repricings:

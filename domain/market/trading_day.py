@@ -188,7 +188,7 @@ class TradingDay:
             if closes.volumes is not None:
                 for parent in self.state.parents:
                     parent.count_volumes(closes.day, lines, closes.volumes)
-        first_priced = unpriced & ~np.isnan(market.price)
+        first_priced = unpriced & ~np.isnan(market.price) if np.count_nonzero(unpriced) else unpriced
         for parent in self.state.parents:
             parent.close(market, inputs.day, first_priced)
 
@@ -196,9 +196,12 @@ class TradingDay:
         """The closes that count, with their lines: one for each known line that is not suspended."""
         lines = self.line_of_ticker[closes.tickers]
         counts = lines != NO_LINE
-        if not counts.all():
+        if not (are_known := np.count_nonzero(counts) == len(counts)):
             self.state.unclaimed_closes[closes.tickers[~counts]] = closes.prices[~counts]
-        counts[counts] = ~self.market.suspended[lines[counts]]
+        if np.count_nonzero(self.market.suspended):
+            counts &= ~self.market.suspended[lines]
+        elif are_known and not self.market.tickers:
+            return closes, lines
         if self.market.tickers and np.bincount(lines[counts], minlength=1).max() > 1:
             # An old ticker may have gone to another company, so the newest one wins.
             newest: dict[int, int] = {}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from itertools import accumulate
+from itertools import accumulate, compress
 
 import attrs
 import numpy as np
@@ -102,7 +102,8 @@ def _buffered(policy: Selection, order: list[int], ranking: Ranking, seated: Fla
     kept = staying[: seats - len(joining)]
     qualified = {*kept, *joining}
     making_up = [unit for unit in order[:seats] if unit not in qualified][: seats - len(qualified)]
-    clauses = {unit: policy.leave_clause or policy.clause for unit in order[len(within) :] if seated[unit]}
+    outside = order[len(within) :]
+    clauses = dict.fromkeys(compress(outside, seated[outside].tolist()), policy.leave_clause or policy.clause)
     clauses |= dict.fromkeys(staying[len(kept) :] + making_up, policy.balance_clause or policy.clause)
     words = (
         f"an outsider joins at {join_rank} or better, a constituent stays at {stay_rank} or better, "

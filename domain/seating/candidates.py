@@ -41,7 +41,8 @@ class Units:
         if self.need_investability:
             eligible &= parent.investability > 0
         eligible &= market.price == market.price
-        eligible[list(excluded)] = False
+        if excluded:
+            eligible[list(excluded)] = False
         self.eligible_line: Flags = eligible
         self.rankings: list[tuple[date | None, Numbers]] = []
         """Each ranking made so far: its close, and the units in it."""
@@ -138,7 +139,8 @@ class Ranking:
     def within(self, rank: int, order: list[int]) -> list[int]:
         """Those of one group's order that have this rank or better, counting those that have gone."""
         group = self.units.group[order[0]] if order else NO_GROUP
-        gone = sorted((-cap, name) for its_group, cap, name in self.gone if its_group == group)
+        if not (gone := sorted((-cap, name) for its_group, cap, name in self.gone if its_group == group)):
+            return order[:rank]
         return [
             unit
             for place, unit in enumerate(order[:rank], 1)

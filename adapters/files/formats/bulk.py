@@ -5,11 +5,11 @@ It gives the columns that the row-by-row reader would, or gives up where the two
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
-from itertools import islice
+from itertools import compress, islice
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from .. import limits
 from ..values.cells import tidy
 from ..values.numbers import is_number
-from .grid import OVERFLOW, Coder, Column, Floats, Request, UnsureError
+from .grid import OVERFLOW, Coder, Column, Floats, Request, UnsureError, in_use
 
 BLOCK_BYTES = 4 * limits.MEGABYTE
 CHUNK_BLOCKS = 4
@@ -29,9 +29,17 @@ Schema = dict[str, pl.DataType]
 _KnownCells = dict[str, tuple[list[str], pl.Enum]]
 
 
+class _Texts(NamedTuple):
+    """A column's distinct cells, and the place among them of each row, or of each run of equal rows."""
+
+    cells: list[str]
+    places: NDArray[Any]
+    run_lengths: NDArray[Any] | None
+
+
 class _Parsed(NamedTuple):
     floats: dict[int, NDArray[np.float64]]
-    texts: dict[int, tuple[list[str], NDArray[Any]]]
+    texts: dict[int, _Texts]
 
 
 def bulk_chunks(
@@ -42,8 +50,78 @@ def bulk_chunks(
     With `typed`, numbers are first tried as plain decimals, which polars rounds as Python does. The attempts,
     each slower than the last: only such numbers, such numbers among words, and all as text.
     """
-    attempts = [(request.numeric, True), (request.numeric, False)] if typed and request.numeric else []
-    attempts.append((frozenset[int](), False))
+    ways = [(request.numeric, True), (request.numeric, False)] if typed and request.numeric else []
+    ways.append((frozenset[int](), False))
+    # polars gives a block just one core. The next chunk is parsed while the caller works on this one.
+    with ThreadPoolExecutor(min(pl.thread_pool_size(), _MOST_WORKERS)) as pool:
+        attempts = [_Attempt(pool, delimiter, request, numeric, clean=clean) for numeric, clean in ways]
+        started: deque[tuple[list[bytes], Iterator[_Parsed]]] = deque()
+        for blocks in _chunks(stream, request):
+            started.append((blocks, attempts[0].start(blocks)))
+            if len(started) > 1:
+                yield _first_that_works(attempts, *started.popleft())
+        yield _first_that_works(attempts, *started.popleft())
+
+
+class _Attempt:
+    """One way to parse blocks. With `clean`, each numeric column holds only numbers and no row overflows."""
+
+    def __init__(
+        self, pool: Executor, delimiter: str, request: Request, numeric: frozenset[int], *, clean: bool
+    ) -> None:
+        floating, overflow = (numeric, ()) if clean else (frozenset[int](), (OVERFLOW,))
+        self._pool, self._delimiter, self._numeric = pool, delimiter, numeric
+        self._schema: Schema = {
+            str(at): pl.Float64() if at in floating else pl.String()
+            for at in (*range(request.width), *overflow)
+        }
+        self._coded = [at for at in (*request.positions, *overflow) if at not in floating]
+        self._known: _KnownCells = {}
+
+    def start(self, blocks: list[bytes]) -> Iterator[_Parsed]:
+        return self._pool.map(self._parse, blocks)
+
+    def _parse(self, block: bytes) -> _Parsed:
+        parsed = _Parsed({}, {})
+        for series in _frame(block, self._delimiter, self._schema):
+            at = int(series.name)
+            if series.dtype == pl.Float64:
+                parsed.floats[at] = _floats(series)
+            elif (series.str.len_bytes() > limits.FIELD_CHARACTERS).any():
+                raise UnsureError
+            elif at in self._numeric:
+                parsed.floats[at], parsed.texts[at] = _among_words(series)
+            elif at in self._coded:
+                parsed.texts[at] = _distinct(series, self._known)
+        return parsed
+
+    def columns(self, parts: Iterable[_Parsed]) -> dict[int, Column]:
+        coders = {at: Coder() for at in self._coded}
+        floats = {at: bytearray() for at in self._numeric}
+        for parsed in parts:
+            for at, values in parsed.floats.items():
+                floats[at] += values.data
+            for at, (cells, places, lengths) in parsed.texts.items():
+                codes = coders[at].codes_of(cells).take(places)
+                coders[at].extend(codes if lengths is None else codes.repeat(lengths))
+        texts = {at: coder.finish() for at, coder in coders.items()}
+        return {
+            **texts,
+            **{at: Floats(np.frombuffer(floats[at], np.float64), texts.get(at)) for at in floats},
+        }
+
+
+def _first_that_works(
+    attempts: list[_Attempt], blocks: list[bytes], first: Iterator[_Parsed]
+) -> dict[int, Column]:
+    for attempt in attempts:
+        with suppress(UnsureError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
+            return attempt.columns(first if attempt is attempts[0] else attempt.start(blocks))
+    raise UnsureError
+
+
+def _chunks(stream: IO[bytes], request: Request) -> Iterator[list[bytes]]:
+    """The blocks of each chunk. There is at least one."""
     blocks = _blocks(stream, request.skip)
     some = list(islice(blocks, CHUNK_BLOCKS if request.in_chunks else None))
     if not some:
@@ -53,22 +131,8 @@ def bulk_chunks(
         # A short last block stays with those before it, so that no footer is cut in two.
         if following and len(following[0]) < BLOCK_BYTES:
             some.append(following.pop())
-        columns = _first_that_works(some, delimiter, request, attempts)
-        some.clear()
-        yield columns
+        yield some
         some = following + list(islice(blocks, CHUNK_BLOCKS - 1))
-
-
-def _first_that_works(
-    blocks: list[bytes],
-    delimiter: str,
-    request: Request,
-    attempts: list[tuple[frozenset[int], bool]],
-) -> dict[int, Column]:
-    for numeric, clean in attempts:
-        with suppress(UnsureError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
-            return _columns(blocks, delimiter, request, numeric, clean=clean)
-    raise UnsureError
 
 
 def _blocks(stream: IO[bytes], skip: int) -> Iterator[bytes]:
@@ -82,15 +146,14 @@ def _blocks(stream: IO[bytes], skip: int) -> Iterator[bytes]:
         rest = stream.readline(limits.LINE_BYTES)
         if len(rest) == limits.LINE_BYTES:
             raise UnsureError
-        block = block + rest
-        if b"\r" in block and block.count(b"\r") != block.count(b"\r\n"):
-            raise UnsureError
         offset = stream.tell()
-        yield block
+        yield block + rest
         stream.seek(offset)
 
 
 def _frame(block: bytes, delimiter: str, schema: Schema) -> pl.DataFrame:
+    if b"\r" in block and block.count(b"\r") != block.count(b"\r\n"):
+        raise UnsureError
     # The header tells polars how wide a row may be.
     block = b"".join((delimiter.join(schema).encode(), b"\n", block))
     frame = pl.read_csv(block, separator=delimiter, schema=schema)
@@ -108,8 +171,7 @@ def _floats(series: pl.Series) -> NDArray[np.float64]:
     return values
 
 
-def _distinct(series: pl.Series, known: _KnownCells | None = None) -> tuple[list[str], NDArray[Any]]:
-    """Distinct cells of the column, and each row's place among them."""
+def _distinct(series: pl.Series, known: _KnownCells | None = None) -> _Texts:
     series, lengths = series.fill_null(""), None
     # Files are sorted by date or by security, and that column is then a few long runs.
     if series.head(_RUN_SAMPLE).n_unique() <= 2:
@@ -124,60 +186,16 @@ def _distinct(series: pl.Series, known: _KnownCells | None = None) -> tuple[list
         if known is not None:
             known[series.name] = cells, kind
     places = coded.to_physical().to_numpy()
-    return cells, places if lengths is None else np.repeat(places, lengths)
+    if not (used := in_use(places, len(cells))).all():
+        cells, places = list(compress(cells, used.tolist())), (np.cumsum(used) - 1)[places]
+    return _Texts(cells, places, lengths)
 
 
-def _among_words(series: pl.Series) -> tuple[NDArray[np.float64], tuple[list[str], NDArray[Any]]]:
+def _among_words(series: pl.Series) -> tuple[NDArray[np.float64], _Texts]:
     numbers = series.cast(pl.Float64, strict=False)
     plain = numbers.is_finite().fill_null(False)
     words = _distinct(series.set(plain, ""))
     # A number in any other dress bears on the decimal mark, and so on how the plain ones are read.
-    if any(is_number(tidy(word)) for word in words[0]):
+    if any(is_number(tidy(word)) for word in words.cells):
         raise UnsureError
     return numbers.set(~plain, None).to_numpy(), words
-
-
-def _parsed(
-    block: bytes,
-    delimiter: str,
-    schema: Schema,
-    coded: Collection[int],
-    numeric: Collection[int],
-    known: _KnownCells,
-) -> _Parsed:
-    frame = _frame(block, delimiter, schema)
-    parsed = _Parsed({}, {})
-    for series in frame:
-        at = int(series.name)
-        if series.dtype == pl.Float64:
-            parsed.floats[at] = _floats(series)
-        elif (series.str.len_bytes() > limits.FIELD_CHARACTERS).any():
-            raise UnsureError
-        elif at in numeric:
-            parsed.floats[at], parsed.texts[at] = _among_words(series)
-        elif at in coded:
-            parsed.texts[at] = _distinct(series, known)
-    return parsed
-
-
-def _columns(
-    blocks: list[bytes], delimiter: str, request: Request, numeric: frozenset[int], *, clean: bool
-) -> dict[int, Column]:
-    floating = numeric if clean else ()
-    overflow = () if clean else (OVERFLOW,)
-    schema: Schema = {
-        str(at): pl.Float64() if at in floating else pl.String() for at in (*range(request.width), *overflow)
-    }
-    coders = {at: Coder() for at in (*request.positions, *overflow) if at not in floating}
-    floats = {at: bytearray() for at in numeric}
-    work = partial(_parsed, delimiter=delimiter, schema=schema, coded=coders, numeric=numeric, known={})
-    # polars gives a block of this size just one core.
-    with ThreadPoolExecutor(min(pl.thread_pool_size(), _MOST_WORKERS)) as pool:
-        parts = list(pool.map(work, blocks))
-    for parsed in parts:
-        for at, values in parsed.floats.items():
-            floats[at] += values.data
-        for at, (cells, places) in parsed.texts.items():
-            coders[at].extend(coders[at].codes_of(cells)[places])
-    texts = {at: coder.finish() for at, coder in coders.items()}
-    return {**texts, **{at: Floats(np.frombuffer(floats[at], np.float64), texts.get(at)) for at in numeric}}

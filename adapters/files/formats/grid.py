@@ -29,6 +29,16 @@ class UnsureError(Exception):
     """The faster way of reading cannot vouch for the text."""
 
 
+def in_use(codes: NDArray[Any], count: int) -> Mask:
+    """Which of so many codes occur."""
+    used = np.zeros(count, dtype=np.bool_)
+    # In a file sorted by date, the first few days have every ticker.
+    used[codes[: 2 * count]] = True
+    if not used.all():
+        used[codes] = True
+    return used
+
+
 @attrs.frozen(eq=False)
 class Coded:
     """A column as its distinct cells and each row's place among them, so each is parsed only once."""
@@ -58,8 +68,7 @@ class Coded:
 
     def only(self, keep: Mask) -> Coded:
         codes = self.codes[keep]
-        used = np.zeros(len(self.cells), dtype=np.bool_)
-        used[codes] = True
+        used = in_use(codes, len(self.cells))
         cells = [cell for cell, is_used in zip(self.cells, used.tolist(), strict=True) if is_used]
         return Coded(cells, (np.cumsum(used, dtype=np.int32) - 1)[codes])
 

@@ -70,7 +70,8 @@ def keys(
     places = {value: at for at, value in enumerate(distinct)}
     codes = column.codes
     if len(places) < len(parsed):
-        codes = np.array([NOTHING if each is None else places[each] for each in parsed], np.int32)[codes]
+        new = np.array([NOTHING if each is None else places[each] for each in parsed], np.int32)
+        codes = new.take(codes) if len(new) > 1 else np.full(len(codes), new[0])
     if needed is not None and None in parsed and not table.options.skip_incomplete:
         lacking = (codes == NOTHING) & needed
         flag = f"--{name} or " if name in FLAG_OF else ""
@@ -82,4 +83,4 @@ def keys(
 def ordinals(table: Table, needed: Mask) -> Codes:
     """Each row's date."""
     days, codes = keys(table, "date", table.parse_day, table.flag_date(), needed)
-    return np.array([*(day.toordinal() for day in days), NOTHING], np.int32)[codes]
+    return np.array([*(day.toordinal() for day in days), NOTHING], np.int32).take(codes)

@@ -13,13 +13,14 @@ from numpy.typing import NDArray
 from groundrules.application.journal.batch import Quotes
 from groundrules.domain.errors import Place, Problem
 from ..column_names import KEYS
-from ..formats.grid import Mask, Row
+from ..formats.grid import Mask, Row, in_use
 from ..values.cells import argument, as_text, clipped, key_of
 from ..values.dates import is_date
 from ..values.numbers import is_number
 from .table import Table
 
 _MOST_STUDIED = 100
+_SLOTS_WORTH_MARKING = 8
 _IDENTIFIERS = ("isin", "sedol", "cusip", "figi", "ric", "permno")
 _PLACES = (*KEYS["securities"]["exchange"], *KEYS["securities"]["country"], "location", "market")
 
@@ -30,8 +31,7 @@ def rows_of(quotes: Quotes, keep: Mask) -> Quotes:
         volume = None if quotes.volume is None else quotes.volume[keep]
         columns = {name: getattr(quotes, name)[keep] for name in ("symbol", "day", "value", "row")}
         quotes = attrs.evolve(quotes, volume=volume, **columns)
-    used = np.zeros(len(quotes.symbols), dtype=np.bool_)
-    used[quotes.symbol] = True
+    used = in_use(quotes.symbol, len(quotes.symbols))
     if used.all():
         return quotes
     symbols = [symbol for symbol, is_used in zip(quotes.symbols, used.tolist(), strict=True) if is_used]
@@ -46,7 +46,7 @@ def without_repeats(table: Table, quotes: Quotes) -> Quotes:
     key: NDArray[Any] = np.subtract(quotes.day, first_day, dtype=np.int32 if slots < 2**31 else np.int64)
     key *= len(quotes.symbols)
     key += quotes.symbol
-    if (key[1:] > key[:-1]).all() or np.diff(np.sort(key)).all():
+    if _are_distinct(key, slots):
         return quotes
     order = np.argsort(key, kind="stable")
     again = np.flatnonzero(np.diff(key[order]) == 0)
@@ -68,6 +68,16 @@ def without_repeats(table: Table, quotes: Quotes) -> Quotes:
     keep[later] = False
     table.report.count(len(later), "repeated row", "left out")
     return rows_of(quotes, keep)
+
+
+def _are_distinct(keys: NDArray[Any], slots: int) -> bool:
+    if (keys[1:] > keys[:-1]).all():
+        return True
+    if slots > _SLOTS_WORTH_MARKING * len(keys):
+        return bool(np.diff(np.sort(keys)).all())
+    taken = np.zeros(slots, dtype=np.bool_)
+    taken[keys] = True
+    return bool(np.count_nonzero(taken) == len(keys))
 
 
 def _words(table: Table, quotes: Quotes, one: int, other: int) -> str:

@@ -6,7 +6,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from groundrules.domain.arrays import Flags, Floats, column, padded
+from groundrules.domain.arrays import Flags, Floats, Numbers, column, padded
 
 REGULAR = 0.915
 """The presence from which a line is expected at every session. One absence takes it below for two."""
@@ -73,37 +73,56 @@ class Habits:
         # Nearly every line moves, so all are treated alike, and the others are then put right.
         still = (moves == 0).nonzero()[0]
         kept = [cells[still] for cells in (self.moves, self.closes, self.unchanged, self.presence)]
-        has_close, had_session = closed[still], expected[still]
-        flat_days, missed_days = (
-            self.flat_days[still] + has_close,
-            (self.missed_days[still] + had_session) * ~has_close,
-        )
-        self.moves += 1
-        squares = moves * moves
-        change = (squares - self.variance) / np.minimum(self.moves, _MEMORY_DAYS)
-        change[still] = change[squares > _LARGEST_LEARNT**2] = 0
-        self.variance += change
-        self.trend *= 1 - 1 / _MEMORY_DAYS
-        self.trend += moves
-        # A run of equal closes is learnt when it ends, so that it cannot excuse itself.
-        learnt = self.flat_days + 1
-        self.closes += learnt
-        days = np.maximum(np.minimum(self.closes, _MEMORY_DAYS), learnt + 1)
-        self.unchanged += (self.flat_days - self.unchanged * learnt) / days
-        self.presence += (1 - self.presence) / _SHORT_MEMORY_DAYS
-        self.flat_days.fill(0)
-        self.missed_days.fill(0)
+        flat_days, missed_days = self.flat_days[still], self.missed_days[still]
+        self._learn_sizes(moves, still)
+        self._learn_sessions()
         self.halted &= ~closed
         if len(still):
+            has_close, had_session = closed[still], expected[still]
             self.moves[still], closes, self.unchanged[still], presence = kept
             is_first = has_close & (closes == 0)
             presence += (has_close - presence) * had_session / _SHORT_MEMORY_DAYS
             self.closes[still], self.presence[still] = closes + is_first, presence
-            self.flat_days[still], self.missed_days[still] = flat_days * ~is_first, missed_days
-        np.putmask(self.presence, closed & (self.closes == 1), 1)
+            self.flat_days[still] = (flat_days + has_close) * ~is_first
+            self.missed_days[still] = (missed_days + had_session) * ~has_close
+        if np.count_nonzero(are_new := self.closes == 1):
+            self.presence[are_new & closed] = 1
         if volumes is not None:
             traded = volumes * prices
             mean = self.turnover + (traded - self.turnover) / _SHORT_MEMORY_DAYS
             np.copyto(self.turnover, np.where(np.isnan(mean), traded, mean), where=traded > 0)
             np.copyto(self.earlier_volume, self.volume, where=closed)
             np.copyto(self.volume, volumes, where=closed)
+
+    # These two work in place: on a long history, making new columns is half of their time.
+    def _learn_sizes(self, moves: Floats, still: Numbers) -> None:
+        self.moves += 1
+        change = moves * moves
+        unlearnt = (change > _LARGEST_LEARNT**2).nonzero()[0]
+        change -= self.variance
+        change /= _at_most(self.moves, _MEMORY_DAYS)
+        change[still] = change[unlearnt] = 0
+        self.variance += change
+        self.trend *= 1 - 1 / _MEMORY_DAYS
+        self.trend += moves
+
+    def _learn_sessions(self) -> None:
+        """As if every line had closed at a new price."""
+        if self.flat_days.max(initial=0):
+            # A run of equal closes is learnt when it ends, so that it cannot excuse itself.
+            learnt = self.flat_days + 1
+            self.closes += learnt
+            days = np.maximum(_at_most(self.closes, _MEMORY_DAYS), learnt + 1)
+            self.unchanged += (self.flat_days - self.unchanged * learnt) / days
+            self.flat_days.fill(0)
+        else:
+            self.closes += 1
+            self.unchanged -= self.unchanged / np.maximum(_at_most(self.closes, _MEMORY_DAYS), 2)
+        change = 1 - self.presence
+        change /= _SHORT_MEMORY_DAYS
+        self.presence += change
+        self.missed_days.fill(0)
+
+
+def _at_most(counts: Floats, most: float) -> Floats | float:
+    return most if counts.min(initial=most) >= most else np.minimum(counts, most)

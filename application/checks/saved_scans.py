@@ -22,7 +22,7 @@ from .detectors import DETECTORS
 from .evidence.doubts import Doubt
 from .market_watch import WatchState
 
-CHECKS_VERSION = 7
+CHECKS_VERSION = 8
 """Raise this when a check or a threshold changes: older snapshots then go unused."""
 _A_DAY, _PAGE = 1_000_000, 8
 

@@ -27,7 +27,6 @@ from .saved_scans import Stretch
 _DAYS_A_SNAPSHOT, _DAYS_WORTH_A_SNAPSHOT = 260, 5
 _REMEMBERED, _A_YEAR = timedelta(days=45), timedelta(days=366)
 _FAILED = "check-failed"
-_LONGEST_GAP_WALKED = 15
 _MANY = 20
 
 
@@ -41,7 +40,7 @@ class Scan:
         self._inputs, self._unsaved = inputs, list[tuple[Stretch, bytes]]()
         self.last_day: MarketDay | None = None
         self._doubts: dict[str, Doubt] = {}
-        self._since = since
+        self._since, self._unpriced_before = since, date.min
         if not inputs.securities:
             return
         by = index_days.shift(through, -1) if as_due else through
@@ -106,7 +105,7 @@ class Scan:
                     priced = 0
 
     def _days(self, through: date, last_due: date) -> Iterator[date]:
-        """The days with any input, and after each the first few that should have had some."""
+        """The days with any input, and those in the year after each that should have had some."""
         days = [
             day
             for day in self._inputs.input_days(index_days.shift(self._saved, 1) if self._saved else date.min)
@@ -116,17 +115,20 @@ class Scan:
         for day in (*days, None):
             end = min(last_due, through, index_days.shift(day, -1) if day else date.max)
             if last and last < end:
-                yield from index_days.index_days(
-                    index_days.shift(last, 1), min(end, index_days.shift(last, _LONGEST_GAP_WALKED))
-                )
+                yield from index_days.index_days(index_days.shift(last, 1), min(end, last + _A_YEAR))
             if last := day:
                 yield last
 
     def _is_followed(self, day: date) -> bool:
         """Whether closes come again within a year. If not, the next ones are strays, and no day is due."""
         inputs, last = self._inputs, day + _A_YEAR
-        is_near_the_end = last > (inputs.last_priced_day or date.min)
-        return is_near_the_end or any(inputs.day(each).closes for each in index_days.index_days(day, last))
+        if last > (inputs.last_priced_day or date.min):
+            return True
+        for each in index_days.index_days(max(day, self._unpriced_before), last):
+            self._unpriced_before = each
+            if inputs.day(each).closes:
+                return True
+        return False
 
     def _forget(self, day: date) -> None:
         earlier = self._state.earlier

@@ -23,7 +23,7 @@ from ..journal.batch import Batch
 from ..journal.entry import Entry
 from .refusals import rulebook_on, unknown_names
 
-_YEARS_AHEAD = timedelta(days=731)
+_YEARS_AHEAD, _LONGEST_HOLIDAY = timedelta(days=731), timedelta(days=10)
 _ONE_RULEBOOK_OF_EACH_PARENT = ("all-cap", "global-100")
 _MOST_GUESSES = 10
 _DAYS_BEFORE_A_RENAME = 5
@@ -47,6 +47,7 @@ class Cautions:
         yield from self._shared_identifiers()
         yield from self._nobodys_facts()
         yield from self._dates_ahead(by_hand=by_hand)
+        yield from self._closes_before_the_history()
         yield from self._share_changes_before_prices()
         yield from self._waiting_for_launches()
         yield from self._read_by_no_index(built_in)
@@ -189,6 +190,15 @@ class Cautions:
         horizon = (min(today, totals.last_priced or today) if by_hand else today) + _YEARS_AHEAD
         if far := [f"{fact.id} ({fact.day})" for fact in self._new_facts(horizon, date.max)]:
             yield f"These facts are dated more than two years ahead: {listed(far, 5)}. Check their year."
+
+    def _closes_before_the_history(self) -> Iterator[str]:
+        """A file with day and month swapped may land there, where no check can compare it with anything."""
+        first, dates = self._entry.inputs.totals.first_priced, self._entry.events.priced_dates
+        if first and len(dates) == 1 and first - dates[0] > _LONGEST_HOLIDAY:
+            yield (
+                f"These prices are dated {dates[0]}, and those on record start on {first}. "
+                f'If that is a slip: groundrules cancel prices:{dates[0]} --reason "wrong date"'
+            )
 
     def _share_changes_before_prices(self) -> Iterator[str]:
         entry = self._entry

@@ -14,7 +14,7 @@ from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import apart, nearest_split
 from ..evidence.surprise import market_move, surprise
 from .payouts import outsized
-from .price_jumps import PriceJumps
+from .price_jumps import NEAR_A_UNIT, PriceJumps
 
 _SMALLEST_MISSED, _MISSED_TIMES_USUAL = 0.035, 2.5
 """An ordinary day's move could hide a smaller action, or mimic its absence."""
@@ -69,6 +69,7 @@ class ActionTerms(Detector):
         "inverted-ratio",
         "wrong-ratio",
         "wrong-terms",
+        "wrong-unit",
         "misdated-split",
         "misdated-fact",
     )
@@ -121,7 +122,11 @@ class ActionTerms(Detector):
         if abs(test.off) < _SMALLEST_MISSED:
             return None
         if not test.left_the_price():
-            return None if day.habits.halted[line] else test.inverted() or test.off_the_mark()
+            return (
+                None
+                if day.habits.halted[line]
+                else test.inverted() or test.in_another_unit() or test.off_the_mark()
+            )
         if early := _seen_early(day, line, actions):
             return early
         doubt = test.unseen()
@@ -182,6 +187,21 @@ class _Test:
         mend = cures.correct_event("Turn its ratio over", main.fields, "ratio upside down", **swapped)
         return self._doubt("inverted-ratio", cause, mend)
 
+    def in_another_unit(self) -> Doubt | None:
+        """A hundred times the price expected is far likelier a slip in the close than in the terms."""
+        day, line, power = self._day, self._line, 100.0 if self.off > 0 else 0.01
+        if apart(math.exp(self.off), power) >= NEAR_A_UNIT:
+            return None
+        price = cures.rounded(day.close(line) / power)
+        return self._doubt(
+            "wrong-unit",
+            f"{self._should}. That is out by a factor of about 100: the close looks to be in another unit.",
+            cures.set_close(f"Correct the close to {price:.10g}", *day.quote(line), price, "wrong close"),
+            cures.record_file(
+                f"Record its closes in {day.market.currency_of(line)}", "closes in the wrong unit"
+            ),
+        )
+
     def off_the_mark(self) -> Doubt | None:
         main, off = self.main, self.off
         # What is left after a very large payment or spin-off is small, and swings widely for good reason.
@@ -197,7 +217,11 @@ class _Test:
         if main.has_ratio and is_another and new > 0:
             terms = {"new": new, "held": ratio.held, "ex_price": None}
             mend = cures.correct_event(f"Make it {new}-for-{ratio.held}", main.fields, "wrong ratio", **terms)
-            return self._doubt("wrong-ratio", f"{self._should}, which is nearer a {ratio} split.", mend)
+            return self._doubt(
+                "wrong-ratio",
+                f"{self._should}, which is nearer a {ratio} split, unless the close is wrong.",
+                mend,
+            )
         cause = f"{self._should}. Its terms or the close may be wrong, or another action is missing."
         from_a_file = cures.record_file("Record the right terms or close", "wrong terms or close")
         return self._doubt(

@@ -35,16 +35,15 @@ class MisdatedCloses(Detector):
             if before and dated - before > _A_YEAR:
                 # A run stops before such a gap by itself, and nothing on its far side can be compared.
                 late = f"over a year after the last closes, of {before}. The year may be mistyped."
-                yield attrs.evolve(_doubt(day, dated, lines, late), stakes=(), is_notice=True)
+                yield attrs.evolve(_doubt(day, dated, lines, late, is_all=True), stakes=(), is_notice=True)
                 day.is_due = False
                 day.explained.update(lines.tolist())
                 continue
             if not (shut := _shut(day, dated, lines)):
                 continue
             # Vendors often fill a holiday with the closes before, which does no harm.
-            changed = np.isin(day.venues.of_line[lines], list(shut)) & (
-                closes.prices != day.yesterday.price[lines]
-            )
+            are_shut = np.isin(day.venues.of_line[lines], list(shut))
+            changed = are_shut & (closes.prices != day.yesterday.price[lines])
             if dated == day.date:
                 changed &= day.moves[lines] != 0
             if not changed.any():
@@ -55,12 +54,8 @@ class MisdatedCloses(Detector):
             likely = (
                 "A time zone may have moved them." if dated.weekday() > 4 else "They may be another day's."
             )
-            yield self._weekly(
-                day,
-                dated,
-                _doubt(day, dated, lines[changed], f"when the market was shut for {reason}. {likely}"),
-            )
-
+            why = f"when the market was shut for {reason}. {likely}"
+            yield self._weekly(day, dated, _doubt(day, dated, lines[changed], why, is_all=are_shut.all()))
             yield from _explain_absence(day, dated)
 
     def _weekly(self, day: MarketDay, dated: date, doubt: Doubt) -> Doubt:
@@ -106,7 +101,8 @@ def _explain_absence(day: MarketDay, dated: date) -> Iterator[Doubt]:
             )
 
 
-def _doubt(day: MarketDay, dated: date, lines: Numbers, why: str) -> Doubt:
+def _doubt(day: MarketDay, dated: date, lines: Numbers, why: str, *, is_all: bool | np.bool_) -> Doubt:
+    """`is_all` says that no close of that date can be right."""
     countries = sorted({day.market.country_of(line) for line in lines.tolist()})
     names = sorted(map(day.name, lines.tolist()))
     whose = listed(names, 3) if len(names) <= 3 else listed(countries, 6)
@@ -118,11 +114,10 @@ def _doubt(day: MarketDay, dated: date, lines: Numbers, why: str) -> Doubt:
         day.name(line): max(abs(math.expm1(day.moves.item(line))), day.habits.usual_move(line))
         for line in lines.tolist()
     }
-    is_all = len(lines) == sum(
-        len(counted_lines) for closes, counted_lines in day.counted if closes.day == dated
-    )
     ticker = day.quote(int(lines[0]))[0]
-    mends = [cures.cancel(f"prices:{dated}", "wrong date", f"Withdraw the closes of {dated}")] * is_all
+    mends = (
+        [cures.cancel(f"prices:{dated}", "wrong date", f"Withdraw the closes of {dated}")] if is_all else []
+    )
     mends += [
         cures.cancel(f"price:{ticker}:{dated}", "wrong date", f"Withdraw the close of {ticker}"),
         cures.record_file("Record them under the right date"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from datetime import date
 
@@ -17,7 +18,8 @@ from ..evidence.doubts import Doubt, Stake, doubt_id, largest_first
 from ..evidence.market_day import Detector, MarketDay
 
 _FEW_MISSING, _TIMES_THE_USUAL_MISSING = 3, 3.0
-_LONGEST_FOLLOWED = 10
+_LONGEST_FOLLOWED, _SMALL_PART = 10, 0.02
+"""Lines under this part of the market, in venues that go on trading, are followed for so many days."""
 _TRADING_ELSEWHERE = 0.25
 """A venue counts as absent though this many of its lines have closes for each that has none."""
 _UNLIKELY_REPEAT, _FEWEST_PARTLY_REPEATED, _EXCESS_UNCHANGED = 0.02, 20, 0.2
@@ -115,9 +117,13 @@ class MissingCloses(Detector):
             else ""
         )
         share = f"of {listed(countries, 6)}, {sum(weights.values()):.0%} of the market's value,"
-        stake = Stake(
-            day.date, "price", {day.name(line): day.habits.usual_move(line) for line in where(lines)}
-        )
+        errors = {day.name(line): day.habits.usual_move(line) for line in where(lines)}
+        if old_date:
+            # An old file undoes whatever has happened since, which is no slip of each line's own.
+            day.explained.update(where(lines))
+            for line in where(lines):
+                errors[day.name(line)] = max(errors[day.name(line)], abs(math.expm1(day.moves.item(line))))
+        stake = Stake(day.date, "price", errors)
         if kind == "missing-closes":
             cause = (
                 f"{part.capitalize()} {share} are missing, and no holiday is known. Levels would rest on "
@@ -127,12 +133,12 @@ class MissingCloses(Detector):
         else:
             before = f"those of {old_date}" if old_date else "those before"
             cause = f"{part.capitalize()} {share} equal {before}: an old file may have been sent again."
-            mends = [cures.record_file("Record the right closes", "an earlier day's closes")]
+            mends = [cures.record_file("Record the right closes", "old closes sent again")]
             if count == np.count_nonzero(day.closed):
                 mends.insert(
                     0,
                     cures.cancel(
-                        f"prices:{day.date}", "an earlier day's closes", f"Withdraw the closes of {day.date}"
+                        f"prices:{day.date}", "old closes sent again", f"Withdraw the closes of {day.date}"
                     ),
                 )
         if count == total:
@@ -169,7 +175,8 @@ class MissingCloses(Detector):
             and earlier.stakes[-1].day == index_days.shift(day.date, -1)
             and stake.errors.keys() <= earlier.stakes[0].errors.keys()
         ):
-            if earlier.more_days >= _LONGEST_FOLLOWED:
+            is_small = sum(weights.values()) < _SMALL_PART and (failed < awaited)[failed > 0].all()
+            if is_small and earlier.more_days >= _LONGEST_FOLLOWED:
                 # From here on they count as having stopped, and are no longer expected.
                 day.habits.presence[lines] = 0
             return earlier.prolonged(stake)

@@ -25,7 +25,7 @@ from ..evidence.surprise import (
     surprise,
 )
 
-_NEAR_A_SPLIT, _NEAR_A_SMALL_SPLIT, _NEAR_A_UNIT, _NEAR_A_RATE, _NEAR_A_CHILD = 0.08, 0.035, 0.25, 0.04, 0.15
+_NEAR_A_SPLIT, _NEAR_A_SMALL_SPLIT, NEAR_A_UNIT, _NEAR_A_RATE, _NEAR_A_CHILD = 0.08, 0.035, 0.25, 0.04, 0.15
 _AFTER_A_SUSPENSION, _LARGEST_DAILY_LIMIT = math.log(20), 0.3
 _FALL_BESIDE_A_NEWCOMER = -0.05
 _MOST_NEWCOMERS, _DAYS_TO_A_CHILD, _DAYS_TO_A_RETURN = 3, 21, 30
@@ -129,7 +129,7 @@ def _judge(day: MarketDay, line: int, newcomers: dict[str, float]) -> Doubt | No
     power = 10.0 ** round(found.own / math.log(10))
     price = (
         cures.rounded(close / power)
-        if power != 1 and apart(math.exp(found.own), power) < _NEAR_A_UNIT
+        if power != 1 and apart(math.exp(found.own), power) < NEAR_A_UNIT
         else None
     )
     correction = cures.set_close(
@@ -148,7 +148,7 @@ def _likely_cause(
 ) -> tuple[str, str, list[Cure]]:
     """The kind of finding, the words for it, and any cure that is likelier than correcting the close."""
     name, currency, factor = day.name(line), day.market.currency_of(line), math.exp(found.own)
-    if min(apart(factor, 100), apart(factor, 0.01)) < _NEAR_A_UNIT:
+    if min(apart(factor, 100), apart(factor, 0.01)) < NEAR_A_UNIT:
         units = "pence turned to pounds" if factor < 1 else "pounds turned to pence"
         mend = cures.record_file(f"Record its closes in {currency}", "closes in the wrong unit")
         return (

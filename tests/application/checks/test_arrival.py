@@ -126,6 +126,66 @@ def test_a_lapse_that_lasts_is_one_finding_and_each_new_day_of_it_holds(ledger):
     assert ledger.publish().outcomes[0].through == days[6]
 
 
+@pytest.mark.parametrize("gone", [("DE",), ("DE0", "DE1", "DE2", "DE3", "DE4")])
+def test_a_large_lapse_holds_every_day_however_long_it_lasts(ledger, gone):
+    days, lines = weekdays(28, date(2024, 7, 22)), {"US": "USD", "DE": "USD"}
+    ledger.record(market(lines, 8), closes(days[:5], lines, 8))
+    ledger.launch("all-cap", on=days[0])
+    for day in days[5:]:
+        ledger.record(closes([day], lines, 8, but=lambda name, _: name.startswith(gone)))
+        (hold,) = ledger.publish().holds
+        assert (hold.date, hold.finding.kind) == (day, "missing-closes")
+        ledger.acknowledge(hold.id, reason="It goes on")
+        assert ledger.publish().through == day
+
+
+def test_a_few_small_lines_that_stop_are_given_up(ledger):
+    days, lines = weekdays(28, date(2024, 7, 22)), {"US": "USD"}
+    small = [f"US{n}" for n in range(15)]
+    rows = [row | {"shares": 10**4} if row["security"] in small else row for row in market(lines, 30)]
+    ledger.record(rows, closes(days, lines, 30, but=lambda name, day: name in small and day > days[4]))
+    (finding,) = ledger.check(all=True, kind="missing-closes")
+    assert finding.cause.endswith(f"It lasts to {days[5 + 11]}.")
+
+
+def test_every_day_of_a_long_gap_is_in_its_finding(ledger):
+    days, lines = weekdays(29, date(2024, 7, 22)), {"US": "USD"}
+    ledger.record(market(lines), closes([*days[:5], days[-1]], lines))
+    (finding,) = ledger.check(kind="missing-closes")
+    assert finding.cause.endswith(f"It lasts to {days[-2]}.")
+
+
+def test_an_old_file_that_undoes_a_split_is_not_taken_for_another_split(ledger):
+    *days, last = weekdays(12)
+    split = {"kind": "split", "security": "US0", "effective": days[6], "new": 4, "held": 1}
+    history = [
+        row | {"price": row["price"] / 4} if row["security"] == "US0" and row["date"] >= days[6] else row
+        for row in closes(days)
+    ]
+    again = [row | {"date": last} for row in closes(days[2:3])]
+    ledger.record(market(), history, again, [split], rates([*days, last]))
+    (finding,) = ledger.check()
+    assert finding.command == f"groundrules cancel prices:{last} --reason 'old closes sent again'"
+    # One of eight equal lines is at four times its price.
+    assert finding.impact_bp > 3 / 8 * 10_000 * 0.95
+
+
+def test_a_sundays_file_is_withdrawn_whole_though_some_of_its_closes_are_unchanged(ledger):
+    sunday = LAST + timedelta(days=2)
+    as_friday = [row | {"date": sunday} for row in closes([LAST], {"JP": "JPY"})]
+    others = closes([sunday], {"US": "USD"}), closes([sunday + timedelta(days=1)])
+    ledger.record(market(), closes(WEEK), as_friday, *others, rates(weekdays(6)))
+    (finding,) = ledger.check(kind="misdated-closes")
+    assert finding.command.startswith(f"groundrules cancel prices:{sunday} ")
+
+
+def test_one_days_closes_long_before_the_history_are_queried(ledger):
+    ledger.record(market(), closes(WEEK), rates(WEEK))
+    assert ledger.record(closes([date(2024, 5, 31)]), rates([date(2024, 5, 31)])).warnings == []
+    warnings = ledger.record(closes([date(2024, 3, 6)])).warnings
+    assert any("prices:2024-03-06" in words for words in warnings)
+
+
 def test_one_region_that_repeats_yesterday(ledger):
     again = [row | {"date": LAST} for row in closes(WEEK[3:4], {"JP": "JPY"})]
     ledger.record(market(), closes(WEEK, but=absent("JP", LAST)), again, rates(WEEK))

@@ -374,3 +374,11 @@ def test_a_stray_close_years_ahead_is_one_finding(ledger):
     stray = {"date": date(2042, 4, 1), "security": "AAA", "price": 300}
     ledger.record(securities(), prices(days=range(5)), [stray])
     assert [(each.kind, each.date) for each in ledger.check()] == [("misdated-closes", stray["date"])]
+
+
+@pytest.mark.parametrize("slip", [100, 0.01])
+def test_a_close_in_another_unit_on_an_ex_date_is_not_blamed_on_the_ratio(ledger, slip):
+    closes = prices(step(0.5 * slip), range(16))
+    (hold,) = published(ledger, closes, [fact("split", new=2, held=1)]).holds
+    assert (hold.finding.kind, hold.finding.cures[0].arguments["price"]) == ("wrong-unit", "50")
+    assert "event split" not in hold.command

@@ -29,7 +29,7 @@ class Event:
         if "TOPIC" in cls.__dict__:
             EVENT_CLASSES[cls.TOPIC] = cls
         # Or attrs would compile one for each class, which is a tenth of every command's start.
-        cls.__repr__ = Event.__repr__  # type: ignore[method-assign,assignment]
+        cls.__repr__ = Event.__repr__  # type: ignore[method-assign]
 
     def __repr__(self) -> str:
         shown = (f"{f.name}={getattr(self, f.name)!r}" for f in attrs.fields(type(self)) if f.repr)

@@ -70,8 +70,10 @@ def show_preview(preview: Preview, form: str) -> None:
             _show_open(effect, rows[effect.date, effect.index])
     if closes := [effect for effect in preview.indices if effect.phase == "close"]:
         output.say()
-        output.say("At the close, without it (before) and with it (after)", bold=True)
+        output.say("At the close, as things stand (before) and if it is done (after)", bold=True)
         output.table(closes, _CLOSES)
+        if any(effect.level_after is None for effect in closes):
+            output.say("A day with no level after could no longer be published.")
     if preview.facts or preview.indices:
         output.say()
     for line in closing:

@@ -98,6 +98,7 @@ def _valuation(day: Bulletin) -> str:
         "phase": state.phase,
         "restated": day.restated,
         "error_bp": state.error_bp,
+        "doubts": state.doubts,
     }
     return to_csv(list(row), [list(row.values())])
 

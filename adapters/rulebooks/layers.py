@@ -71,7 +71,10 @@ def _not_found(name: str, path: Path) -> str:
     if name in parent_names():
         return f'{name} is a parent series, not a rulebook. A rulebook names it with parent = "{name}".'
     if name in example_names():
-        return f"{name} is an example to copy. Write it to a file: groundrules rulebooks {name} > {name}.toml"
+        return (
+            f"{name} is an example to copy. Name {name}.toml in its place, after writing that file: "
+            f"groundrules rulebooks {name} > {name}.toml"
+        )
     choices = built_in_names()
     if Path(name).name:
         choices += [str(Path(name).with_name(file.name)) for file in path.parent.glob("*.toml")]

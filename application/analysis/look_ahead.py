@@ -20,9 +20,12 @@ from groundrules.domain.events.decisions import (
     MembershipChange,
 )
 from groundrules.domain.market.trading_day import DayInputs
+from groundrules.domain.wording import listed
 from groundrules.projections.audit.provenance import ids_announced_after
+from groundrules.projections.index_state import history
 from groundrules.projections.index_state.holdings import FamilyHoldings
 from groundrules.projections.read_model.as_known import KnownLedger
+from groundrules.projections.read_model.desk import WaitingEntry
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay, last_days
 from .price_dependence import PriceDependence
@@ -71,6 +74,8 @@ class Outlook:
     """At the open on which an announced review takes effect."""
     fault: str | None = None
     """Why the rules could go no further."""
+    unapproved: list[WaitingEntry] = attrs.Factory(list)
+    """The entries that bear on these days, and that no second person has approved."""
 
 
 def look_ahead(
@@ -107,7 +112,7 @@ class _LookAhead:
         self, known: KnownLedger, entry: int, families: Collection[str], close: date, *, public: bool
     ) -> None:
         self._inputs, self._close, self._public = Inputs(known.store, entry), close, public
-        self._outlooks = {family: Outlook() for family in families}
+        self._outlooks = {family: Outlook(list(_corrected(known, family, close))) for family in families}
         # A fact that is in effect already may give notice of an update only after the close.
         self._unannounced = (
             ids_announced_after(known, close, close - _LATEST_ANNOUNCEMENT, close) if public else set()
@@ -133,14 +138,16 @@ class _LookAhead:
         while replay.aggregates:
             day = replay.next_day
             opened = replay.open(self._inputs_of(day))
+            for family in opened:
+                self._outlooks[family].unapproved = self._inputs.desk.holding(family, day)
             for family, decisions in opened.items() if day <= last else ():
                 dependence[family].opened(decisions)
                 self._outlooks[family].changes += self._changes(replay, family, decisions, dependence[family])
             for family, closed in replay.close().items():
                 outlook = self._outlooks[family]
-                if day == first:
+                if day == first and not outlook.unapproved:
                     outlook.next_open = _coming_open(replay, family, (*opened[family], *closed))
-                if day == reviews.get(family):
+                if day == reviews.get(family) and not outlook.unapproved:
                     outlook.after_review = _coming_open(replay, family, (*opened[family], *closed))
                 dependence[family].closed(closed)
                 _assume_first_closes(replay, family)
@@ -168,8 +175,19 @@ class _LookAhead:
             is_next = day == index_days.shift(self._close, 1)
             if not is_next and step.change == "revalued" and step.price:
                 doubt = doubt or "whether its last close differs from the exit price"
+            if unapproved := [str(each.entry) for each in self._outlooks[family].unapproved]:
+                doubt = ", and ".join(filter(None, (f"the approval of entry {listed(unapproved)}", doubt)))
             if step.cause not in self._unannounced:
                 yield _forecast_of(day, index, step, doubt, valued=is_next or doubt is not None)
+
+
+def _corrected(known: KnownLedger, family: str, close: date) -> Iterator[ForecastChange]:
+    """The steps of a forward correction of this close, which the next open takes before any of its own."""
+    day = index_days.shift(close, 1)
+    for row in history.changes(known, known.expand([family]), day, day):
+        if row.cause == f"forward-{close}":
+            step = Adjustment(*(getattr(row, name) for name in Adjustment._fields))
+            yield _forecast_of(day, row.index, step, None, valued=True)
 
 
 def _steps(decisions: Sequence[Decision]) -> Iterator[tuple[str, Adjustment]]:

@@ -121,6 +121,8 @@ def _screen_figures(seating: SeatChanges, screen: str, line: int) -> Iterator[st
             cap = wording.dollars(parent.full_caps(market).item(line))
             words += f", and up to {percent(rule.low_float)} a full cap above {needed}, where it has {cap}"
         yield f"{words}. It is run again at each quarterly update."
+    elif screen == "group" and (by := seating.rulebook.groups.by) and not market.codes[by][line]:
+        yield f"  The groups go by {by}, and it has no such code on record."
     elif screen == "liquidity_screen" and (liquidity := parent.policy.liquidity_screen):
         turnover = market.turnover_thresholds.get(market.country_of(line), liquidity.turnover)
         yield (

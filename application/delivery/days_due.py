@@ -1,4 +1,4 @@
-"""Which of a family's days a delivery must cover."""
+"""Which of a family's days a delivery must cover, and whether it must wait."""
 
 from __future__ import annotations
 
@@ -6,9 +6,16 @@ from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
+from groundrules.domain import index_days
 from groundrules.projections.audit.corrections import RESTATEMENT, corrections
+from groundrules.projections.audit.provenance import coming_review
 from groundrules.projections.index_state.closes import before_last_publication, closes_after
+from groundrules.projections.index_state.moments import moment_of
 from groundrules.projections.read_model.as_known import KnownLedger
+from groundrules.projections.read_model.desk import Desk
+from ..analysis.look_ahead import DAYS_AHEAD
+from ..publishing.gate import hold_for_approval
+from ..publishing.results import Hold
 
 MOST_NEW_DAYS = 5
 MOST_RESTATED_DAYS = 20
@@ -19,6 +26,19 @@ class DaysDue(NamedTuple):
     days: list[date]
     left_out: list[date]
     """Days that subscribers have missed, and that are too many to catch up."""
+
+
+def approvals_awaited(known: KnownLedger, desk: Desk, index: str) -> list[Hold]:
+    """Holds on the days that tonight's files tell of. Funds trade on those, so they wait too."""
+    if not desk.waiting:
+        return []
+    family, moment = known.index(index).family, moment_of(known, index, None)
+    review = coming_review(known, family, moment)
+    horizon = max(index_days.shift(moment.day, DAYS_AHEAD), review.effective if review else date.min)
+    return [
+        hold_for_approval(waiting, family, max(waiting.first_day, index_days.shift(moment.day, 1)))
+        for waiting in desk.holding(family, horizon)
+    ]
 
 
 def days_due(known: KnownLedger, family: str, since: int | None, delivered: Collection[date]) -> DaysDue:

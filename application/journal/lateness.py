@@ -36,5 +36,5 @@ def lateness(entry: Entry) -> list[str]:
     since = "" if affects_from == date.min else f" from {affects_from}"
     return [
         f"This touches days that are published{since} (the latest is {published}). If a figure changes, "
-        "`groundrules run` will show the effect and ask for --restate."
+        "`groundrules publish` will show the effect and ask for --restate."
     ]

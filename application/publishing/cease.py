@@ -67,7 +67,7 @@ def draft_cease(model: ReadModel, index: str, on: date, reason: str) -> tuple[En
     if (opened := entry.known.last_day(family, "open")) and opened > day:
         warnings.append(
             f"{family} is published from {index_days.shift(day, 1)} to {opened}. "
-            'To withdraw those days: groundrules run --restate "REASON"'
+            'To withdraw those days: groundrules publish --restate "REASON"'
         )
     entry.add_fact(cessation)
     entry.finish("cease", f"{family} on {day}", cessation.reason)

@@ -12,6 +12,7 @@ import attrs
 from groundrules.domain.errors import GroundrulesError
 from groundrules.domain.events.publication import PublicationHeld, PublishedInDoubt
 from groundrules.domain.wording import printable
+from groundrules.projections.read_model.desk import WaitingEntry
 from groundrules.storage import streams
 from groundrules.storage.envelope import encode
 from groundrules.storage.store import Head, Pending, Store, head_of
@@ -78,23 +79,22 @@ class Gate:
         return list(self._findings[family].values()) if family in self._findings else []
 
     def approvals(self, family: str, day: date) -> list[Hold]:
-        return [
-            Hold(
-                APPROVAL,
-                f"entry-{waiting.entry}",
-                day,
-                (family,),
-                f"Entry {waiting.entry} ({waiting.command}: {waiting.summary}) awaits the approval of "
-                f"someone other than {printable(waiting.by)}.",
-                f"groundrules approve {waiting.entry}",
-            )
-            for waiting in self._desk.holding(family, day)
-        ]
+        return [hold_for_approval(waiting, family, day) for waiting in self._desk.holding(family, day)]
 
     def keep(self) -> None:
         """Save the checks' work, if they had any to do, for the next run."""
         if self._finder:
             self._finder.keep()
+
+
+def hold_for_approval(waiting: WaitingEntry, family: str, day: date) -> Hold:
+    cause = (
+        f"Entry {waiting.entry} ({waiting.command}: {waiting.summary}) awaits the approval of "
+        f"someone other than {printable(waiting.by)}."
+    )
+    return Hold(
+        APPROVAL, f"entry-{waiting.entry}", day, (family,), cause, f"groundrules approve {waiting.entry}"
+    )
 
 
 def record_of_doubts(store: Store, family: str, doubts: Sequence[Hold]) -> Iterator[Pending]:

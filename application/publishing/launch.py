@@ -155,7 +155,20 @@ def _launch(
         f"with {counted(lines, 'constituent')}{several}."
     )
     warnings = tuple(f"{d.index}, {day}: {d.message}" for d in decisions if isinstance(d, Warned))
+    if not lines:
+        warnings = (_why_empty(entry, launched),)
     return Launch(family, day, ids, summary, (*warnings, *entry.warnings), number)
+
+
+def _why_empty(entry: Entry, launched: IndexLaunched) -> str:
+    family, by = launched.family, launched.rulebook.groups.by
+    why = f"No line is eligible: `groundrules explain {family} SECURITY` says why."
+    if by and not any(getattr(row, by) for row in entry.inputs.securities.values()):
+        why = f"No line is eligible: it groups them by the column {by}, which no security on record has."
+    return (
+        f"{family} has no constituent, so its level stands still. {why} "
+        f"To withdraw it: groundrules cancel launch:{family} --reason TEXT"
+    )
 
 
 def amend(

@@ -60,7 +60,7 @@ def next_live_day(known: KnownLedger) -> LiveDay:
         closed = index_days.shift(day, -1)
         raise CalculationError(
             f"{', '.join(behind)} must first close on {closed}, as the other real-time indices have: "
-            f"groundrules run --through {closed}"
+            f"groundrules publish --through {closed}"
         )
     return LiveDay(
         day, {family: rulebook_on(inputs, family, day) for family in days}, inputs.last_priced_day, warnings

@@ -208,7 +208,7 @@ class Publisher:
         if stale and stale != self._stale:
             self._warn(
                 f"Facts now on record would change the opening of {', '.join(stale)}. Values rest on the "
-                'published opening until: groundrules run --restate "REASON"'
+                'published opening until: groundrules publish --restate "REASON"'
             )
         self._stale = stale
         self._reschedule()

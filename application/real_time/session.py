@@ -234,9 +234,9 @@ class Session:
         elif wanted < day:
             cure = f"{wanted} has closed, and takes no more values."
         elif wanted == day:
-            cure = "Record its prices, and close it: groundrules run"
+            cure = "Record its prices, and close it: groundrules publish"
         elif eve <= (self._plan.last_priced or date.min):
-            cure = f"To open {wanted}, first: groundrules run --through {eve}"
+            cure = f"To open {wanted}, first: groundrules publish --through {eve}"
         else:
             cure = f"To open {wanted}, first record the prices up to {eve}, and run."
         return InputError(f"{fault}, and the next day to open is {day}. Nothing was published. {cure}")

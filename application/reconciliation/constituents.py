@@ -5,13 +5,18 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from datetime import date
 
+import attrs
+
+from groundrules.domain import index_days
 from groundrules.domain.exchange_rates import MINOR_UNITS
 from groundrules.domain.wording import counted, figure, listed
 from groundrules.projections.index_state.history import rates_on
 from groundrules.projections.index_state.moments import When, parse_when
-from groundrules.projections.index_state.snapshot import Constituent, IndexSnapshot, show
+from groundrules.projections.index_state.snapshot import Constituent, IndexSnapshot, constituents, show
 from groundrules.projections.read_model.as_known import KnownLedger
+from ..analysis.look_ahead import look_ahead
 from .matching import Matched, match
 from .results import Discrepancy, Reconciliation, largest_first
 from .scales import Fit, Pair, fit, median_ratio, pair
@@ -32,7 +37,8 @@ def compare_constituents(
     known: KnownLedger, index: str, theirs: TheirFigures, at: When | None, tolerance_bp: float
 ) -> Reconciliation:
     days = sorted({line.day for line in theirs.lines if line.day})
-    state = show(known, index, days[-1] if at is None and days else at)
+    state = _at_the_next_open(known, index, days[-1]) if at is None and days else None
+    state = state or show(known, index, days[-1] if at is None and days else at)
     day = state.date if state.date in days or not days else days[-1]
     lines = [line for line in theirs.lines if line.day in (None, day)]
     warnings = [state.note] if state.note else []
@@ -73,6 +79,20 @@ def compare_constituents(
         (),
         tuple(warnings),
     )
+
+
+def _at_the_next_open(known: KnownLedger, index: str, day: date) -> IndexSnapshot | None:
+    """What tonight's opening file holds, if `day` is the first after the last close."""
+    family = known.index(index).family
+    last = known.last_day(family)
+    if last is None or day != index_days.shift(last, 1):
+        return None
+    coming = look_ahead(known, [family], last, 1)[family].next_open
+    if coming is None or index not in coming.holdings.openings:
+        return None
+    lines = constituents(coming.holdings, index, known.directory, day)
+    note = f"{day} has not closed, so their file is compared with its open, at the closes of {last}."
+    return attrs.evolve(show(known, index, last), date=day, phase="open", constituents=lines, note=note)
 
 
 class _Comparison:

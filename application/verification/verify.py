@@ -252,7 +252,7 @@ class _Verifier:
         if late:
             yield (
                 f"Input recorded since {_names(late)} last published concerns published days. Those days are "
-                "right for what was known; `groundrules run` says whether they need restating."
+                "right for what was known; `groundrules publish` says whether they need restating."
             )
         if behind := [p for p in publications if p.last_closed < priced]:
             yield f"Prices up to {priced} are recorded, but not yet run for {_names(behind)}."

@@ -168,6 +168,8 @@ class Oversight:
             elif all((self._known.last_day(family) or day) >= day for family in families):
                 outcome = "cleared"
             if ours:
+                # A hold's words end with what the operator could do at the time.
+                cause = " ".join(cause.partition("\nNothing was restated.")[0].split())
                 rows.append(
                     HeldDay(day, finding, kind, security or None, cause, tuple(ours), impact, outcome)
                 )

@@ -23,6 +23,10 @@ def rulebooks(name: str | None, form: str) -> None:
     if name is None:
         layout = {"name": "", "title": "", "parent": "", "currency": "", "indices": output.WHOLE}
         output.emit(ledger.rulebooks(), form, layout)
+        if form == "table":
+            from groundrules.adapters.rulebooks.built_ins import example_names
+
+            output.note(f"Examples to print and edit: {', '.join(example_names())}.")
     elif form == "table":
         output.write(ledger.rulebooks(name))
     elif form == "json":

@@ -180,7 +180,7 @@ def publish(
     Args:
         out (DIR): Write the subscribers' files of each index that is not held into this folder.
     """
-    from groundrules.application.publishing.results import HELD
+    from groundrules.application.publishing.results import HELD, joined
     from groundrules.application.publishing.run import publish
 
     terms = _terms(self, through, restate, forward, jobs, by)
@@ -193,6 +193,10 @@ def publish(
     result = publish(model, indices, shard=shard, progress=progress, **terms)
     delivery = deliver(self._known(), [row.index for row in result.outcomes if row.status != HELD], folder)
     result.warnings += delivery.warnings
+    if delivery.holds:
+        result.holds = joined([*result.holds, *delivery.holds])
+        waiting = listed(sorted({family for hold in delivery.holds for family in hold.families}))
+        result.summary += f"\nNo files for {waiting}: they would tell of what is not approved."
     if delivery.files:
         files, manifests = counted(len(delivery.files), "file"), listed(delivery.manifests)
         result.summary += f"\nDelivered {files} into {folder}, listed in {manifests}."

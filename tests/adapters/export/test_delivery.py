@@ -219,3 +219,78 @@ def test_a_folder_that_cannot_serve_is_refused(ledger, tmp_path):
         send(ledger, tmp_path)
     with pytest.raises(InputError, match="is a file"):
         send(ledger, tmp_path / f"manifest-{THURSDAY}.csv" / "below")
+
+
+@pytest.mark.parametrize("day", [FRIDAY, "2024-01-18"])
+def test_nothing_is_sent_while_a_fact_of_the_next_five_days_awaits_approval(ledger, tmp_path, day):
+    three_lines(ledger).controls(four_eyes=True, reason="policy")
+    entry = ledger.event("deletion", "BOLT", effective=day).entry
+    (hold,) = ledger.publish(out=tmp_path).holds
+    assert (hold.kind, str(hold.date), hold.command) == ("approval", day, f"groundrules approve {entry}")
+    assert files_in(tmp_path) == {}
+    (row,) = ledger.forecast()
+    assert (row.status, row.depends_on) == ("expected", f"the approval of entry {entry}")
+    ledger.approve(entry, by="bea")
+    assert ledger.publish(out=tmp_path).holds == []
+    (row,) = table(tmp_path / f"tracker-all-cap-{THURSDAY}.csv")
+    assert (row["security"], row["status"]) == ("BOLT", "fixed")
+
+
+def test_an_unapproved_fact_of_a_later_day_delays_no_file(ledger, tmp_path):
+    three_lines(ledger).controls(four_eyes=True, reason="policy")
+    ledger.event("deletion", "BOLT", effective="2024-01-19")
+    assert ledger.publish(out=tmp_path).holds == []
+    assert len(table(tmp_path / f"open-all-cap-{THURSDAY}.csv")) == 2
+
+
+def test_an_export_has_no_opening_file_that_rests_on_an_unapproved_fact(ledger, tmp_path):
+    three_lines(ledger).controls(four_eyes=True, reason="policy")
+    ledger.event("deletion", "BOLT", effective=FRIDAY)
+    ledger.export("all-cap", out=tmp_path)
+    assert {name.partition("-")[0] for name in files_in(tmp_path)} & {"open", "tracker"} == {"tracker"}
+
+
+def test_the_steps_of_a_forward_correction_are_told_the_night_before(ledger, tmp_path):
+    three_lines(ledger, [SPLIT]).record([DELETION])
+    ledger.run(forward="late notice")
+    send(ledger, tmp_path)
+    (row,) = table(tmp_path / f"tracker-all-cap-{THURSDAY}.csv")
+    assert [row[name] for name in ("date", "security", "change", "status")] == [
+        FRIDAY,
+        "CORK",
+        "removed",
+        "fixed",
+    ]
+    assert float(row["divisor_after"]) == pytest.approx(DIVISOR)
+    assert "CORK (Cork) leaves" in notice(tmp_path, THURSDAY, "changes")
+
+
+def test_a_close_that_run_published_in_doubt_is_marked_in_its_file(ledger, tmp_path):
+    three_lines(ledger).record(prices({FRIDAY: {"ACME": 5700, "BOLT": 21.5}}))
+    (doubt,) = (each for each in ledger.run().doubts if each.security == "ACME")
+    assert f"all-cap on {FRIDAY}" in "".join(ledger.publish(out=tmp_path).warnings)
+    assert doubt.id in table(tmp_path / f"valuation-all-cap-{FRIDAY}.csv")[0]["doubts"]
+
+
+def test_the_files_of_a_withdrawn_launch_do_not_stand_beside_those_of_the_new_one(ledger, tmp_path):
+    send(three_lines(ledger), tmp_path)
+    ledger.cancel("launch:all-cap", reason="wrong day")
+    ledger.launch("all-cap", on=THURSDAY, base=100)
+    assert "launched again" in send(ledger, tmp_path).warnings[0]
+    rows = table(tmp_path / f"manifest-{THURSDAY}.csv")
+    statuses = {row["file"]: row["status"] for row in rows}
+    assert statuses[f"valuation-all-cap-{WEDNESDAY}.csv"] == "withdrawn"
+    assert statuses[f"valuation-all-cap-{THURSDAY}.csv"] == "restated"
+    require_true_manifests(tmp_path)
+    assert send(ledger, tmp_path).warnings == []
+    assert table(tmp_path / f"manifest-{THURSDAY}.csv") == rows
+
+
+def test_tonights_opening_file_can_be_reconciled(ledger, tmp_path):
+    three_lines(ledger).record([BONUS])
+    send(ledger, tmp_path)
+    file = tmp_path / f"open-all-cap-{THURSDAY}.csv"
+    assert ledger.reconcile("all-cap", file).agrees
+    file.write_text(file.read_text().replace(",4000,", ",4400,"))
+    (row, *_) = ledger.reconcile("all-cap", file).differences
+    assert (row.security, row.cause, row.ours, row.theirs) == ("BOLT", "shares", 4000, 4400)

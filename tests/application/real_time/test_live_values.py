@@ -145,7 +145,7 @@ def test_a_flood_of_faults_gives_few_warnings(trio):
 def test_ticks_of_another_day_open_nothing(trio):
     trio.record(closes(DAY))
     position = trio.position
-    with pytest.raises(InputError, match=f"run.*through.*{DAY}"):
+    with pytest.raises(InputError, match=f"publish.*through.*{DAY}"):
         trio.live([tick("14:00:01", "AAA", 101, day="2024-07-10")], replay=True)
     with pytest.raises(InputError, match=f"{EVE} has closed"):
         trio.live([tick("14:00:01", "AAA", 101, day=EVE)], replay=True)

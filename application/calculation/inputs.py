@@ -27,6 +27,7 @@ from groundrules.domain.events.recorded import (
 from groundrules.domain.facts import UNIVERSES, Addition, Fact, Security, Withholding
 from groundrules.domain.market.closes import merge_closes
 from groundrules.domain.market.trading_day import DayInputs
+from groundrules.domain.rulebook.model import Rulebook
 from groundrules.projections.read_model.desk import Desk
 from groundrules.storage import streams
 from groundrules.storage.draft import Draft
@@ -156,6 +157,12 @@ class Inputs:
     @cached_property
     def amendments(self) -> list[Amendment]:
         return [fact for fact in standing_facts(self._about_launches) if isinstance(fact, Amendment)]
+
+    def rulebook_on(self, family: str, day: date) -> Rulebook:
+        """That of a launch on a day. Unlike the read model, it sees amendments that are not opened yet."""
+        amendments = [fact for fact in self.amendments if fact.index == family and fact.day <= day]
+        latest = max(amendments, key=lambda fact: (fact.day, fact.id), default=self.launches[family])
+        return latest.rulebook
 
     @cached_property
     def cessations(self) -> list[Cessation]:

@@ -31,14 +31,6 @@ class LiveDay:
     warnings: Sequence[str] = ()
 
 
-def rulebook_on(inputs: Inputs, family: str, day: date) -> Rulebook:
-    """The rulebook in force on a day. Unlike the read model, it sees amendments not yet opened."""
-    amendments = [fact for fact in inputs.amendments if fact.index == family and fact.day <= day]
-    if not amendments:
-        return inputs.launches[family].rulebook
-    return max(amendments, key=lambda fact: (fact.day, fact.id)).rulebook
-
-
 def next_live_day(known: KnownLedger) -> LiveDay:
     """The day after the last close. Closes are left to `run`, since prices on record may be incomplete."""
     inputs, days = Inputs(known.store), {}
@@ -46,7 +38,7 @@ def next_live_day(known: KnownLedger) -> LiveDay:
     for family in sorted(inputs.launches):
         if (closed := known.last_day(family)) and closed < ceasing.get(family, date.max):
             day = index_days.shift(closed, 1)
-            if rulebook_on(inputs, family, day).real_time:
+            if inputs.rulebook_on(family, day).real_time:
                 days[family] = day
     if not days:
         raise NotFoundError(
@@ -63,7 +55,7 @@ def next_live_day(known: KnownLedger) -> LiveDay:
             f"groundrules publish --through {closed}"
         )
     return LiveDay(
-        day, {family: rulebook_on(inputs, family, day) for family in days}, inputs.last_priced_day, warnings
+        day, {family: inputs.rulebook_on(family, day) for family in days}, inputs.last_priced_day, warnings
     )
 
 
@@ -92,7 +84,7 @@ class OpenMarket:
 
     def opening(self, known: KnownLedger, family: str, phase: Phase) -> FamilyOpening | None:
         """What a family's values rest on, or None if it does not publish in real time on this day."""
-        rulebook = rulebook_on(self._inputs, family, self.day)
+        rulebook = self._inputs.rulebook_on(family, self.day)
         if rulebook.real_time is None:
             return None
         market = self._markets[family]

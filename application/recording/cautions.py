@@ -21,7 +21,7 @@ from groundrules.projections.read_model.queries import facts_until
 from groundrules.storage import streams
 from ..journal.batch import Batch
 from ..journal.entry import Entry
-from .refusals import rulebook_on, unknown_names
+from .refusals import unknown_names
 
 _YEARS_AHEAD, _LONGEST_HOLIDAY = timedelta(days=731), timedelta(days=10)
 _ONE_RULEBOOK_OF_EACH_PARENT = ("all-cap", "global-100")
@@ -224,8 +224,9 @@ class Cautions:
         inputs, unweighted = self._entry.inputs, set()
         for fact in self._rare_facts:
             if isinstance(fact, SuppliedWeights):
-                rulebook = rulebook_on(self._entry, family_of(fact.index), fact.day)
-                if rulebook and not (rulebook.weighting.is_supplied and fact.index in inputs.launches):
+                if (family := family_of(fact.index)) in inputs.launches and not (
+                    family == fact.index and inputs.rulebook_on(family, fact.day).weighting.is_supplied
+                ):
                     unweighted.add(fact.index)
             elif isinstance(fact, CountryStatus) and fact.parent:
                 rulebooks = [each.rulebook for each in inputs.launches.values()]

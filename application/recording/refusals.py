@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from datetime import date
 
 from groundrules.domain.errors import Place, Problem, nearest
 from groundrules.domain.facts import Fact, RuleException, Security
@@ -43,7 +42,11 @@ def exception_problems(
             yield from _raised_thresholds(entry, place, fact)
         if fact.index is not None:
             family = family_of(fact.index)
-            rulebook = rulebook_on(entry, family, fact.day) or built_in(family)
+            rulebook = (
+                entry.inputs.rulebook_on(family, fact.day)
+                if family in entry.inputs.launches
+                else built_in(family)
+            )
             if rulebook is None:
                 continue
             ids = [family, *(index.id for index in Groups(rulebook).published(family))]
@@ -60,15 +63,9 @@ def exception_problems(
 def _raised_thresholds(entry: Entry, place: Place, fact: RuleException) -> list[Problem]:
     from groundrules.domain.market.liquidity import threshold_fault
 
-    rulebooks = filter(None, (rulebook_on(entry, family, fact.day) for family in entry.inputs.launches))
+    rulebooks = (entry.inputs.rulebook_on(family, fact.day) for family in entry.inputs.launches)
     faults = {threshold_fault(r.parent, fact) for r in rulebooks if r.reading.liquidity_exceptions_only_lower}
     return [Problem(place._replace(column="fraction"), fault) for fault in sorted(filter(None, faults))]
-
-
-def rulebook_on(entry: Entry, family: str, day: date) -> Rulebook | None:
-    amendments = [fact for fact in entry.inputs.amendments if fact.index == family and fact.day <= day]
-    latest = max(amendments, key=lambda fact: fact.day, default=entry.inputs.launches.get(family))
-    return latest.rulebook if latest else None
 
 
 def unknown_names(

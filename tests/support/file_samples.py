@@ -9,8 +9,7 @@ from datetime import date
 import openpyxl
 import pytest
 
-from groundrules.adapters.files.options import ReadOptions
-from groundrules.adapters.files.readers.batch import read_files
+from groundrules.adapters.files.readers.batch import read_sources
 from groundrules.domain.errors import InputError
 from groundrules.domain.facts import Dividend, Reclassification, Security, Split, Withholding
 from groundrules.domain.facts.fields import stated_fields
@@ -150,7 +149,7 @@ class Files:
         return path
 
     def batch(self, content, **options):
-        return read_files([self.save(content)], ReadOptions(**options))
+        return read_sources([self.save(content)], options)
 
     def read(self, content, **options):
         return contents(self.batch(content, **options))

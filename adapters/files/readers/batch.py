@@ -50,14 +50,6 @@ def read_sources(sources: Iterable[Any], keywords: Mapping[str, Any]) -> Batch:
     return reader.finish()
 
 
-def read_files(paths: Iterable[str | Path], options: ReadOptions = DEFAULT_OPTIONS) -> Batch:
-    """A batch from files of any mix of tables, told apart by their columns."""
-    reader = _Reader(options)
-    for path in paths:
-        reader.add_path(Path(path))
-    return reader.finish()
-
-
 def read_rows(
     rows: Iterable[Mapping[str, Any]],
     source: str = "rows",

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from groundrules.adapters.files.options import ReadOptions
-from groundrules.adapters.files.readers.batch import read_files
+from groundrules.adapters.files.readers.batch import read_sources
 from groundrules.domain.errors import InputError
 from support.file_samples import MARCH_4, MARCH_25, as_workbook, first
 
@@ -142,7 +142,7 @@ def test_a_mapped_close_is_taken_as_traded(files):
 
 def test_only_the_adjusted_file_is_marked(files):
     paths = [files.save("Date,Adj Close\n2024-03-04,5\n", "a.csv"), files.save(f"{PRICES}20240304,B,5\n")]
-    assert read_files(paths, ReadOptions(security="A", adjusted=True)).adjusted_tickers == {"A"}
+    assert read_sources(paths, {"security": "A", "adjusted": True}).adjusted_tickers == {"A"}
 
 
 def test_a_column_for_each_security(files):

@@ -16,14 +16,14 @@ MEGABYTE = 1 << 20
 SHEET = "xl/worksheets/sheet1.xml"
 UNDER_CAPS = """
 import resource, sys
-from groundrules.adapters.files.readers.batch import read_files
+from groundrules.adapters.files.readers.batch import read_sources
 from groundrules.domain.errors import InputError
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 with open("/proc/self/status") as status:
     in_use = next(int(line.split()[1]) for line in status if line.startswith("VmData")) << 10
 resource.setrlimit(resource.RLIMIT_DATA, (in_use + (300 << 20),) * 2)
 try:
-    read_files(sys.argv[1:])
+    read_sources(sys.argv[1:], {})
 except InputError as error:
     print(error)
 """

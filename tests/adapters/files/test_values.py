@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 from groundrules.adapters.cli.reading_flags import reading_flags
 from groundrules.adapters.files.options import ReadOptions
-from groundrules.adapters.files.readers.batch import read_constituents, read_files, read_rows
+from groundrules.adapters.files.readers.batch import read_constituents, read_rows, read_sources
 from groundrules.adapters.files.values.codes import parse_country, parse_currency
 from groundrules.adapters.files.values.dates import parse_date
 from groundrules.adapters.files.values.numbers import parse_number
@@ -166,7 +166,7 @@ def test_every_error_of_every_file_comes_at_once(files):
         files.folder / "missing.csv",
     ]
     with pytest.raises(InputError) as caught:
-        read_files(paths)
+        read_sources(paths, {})
     places = [problem.place for problem in caught.value.problems]
     assert [place[1:] for place in places if place.source == "b.csv"] == [
         *[(4, "currency"), (6, "country"), (7, "shares")]

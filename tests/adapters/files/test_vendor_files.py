@@ -12,8 +12,7 @@ from pathlib import Path
 import pytest
 
 from groundrules import Ledger
-from groundrules.adapters.files.options import ReadOptions
-from groundrules.adapters.files.readers.batch import read_files
+from groundrules.adapters.files.readers.batch import read_sources
 from groundrules.adapters.files.readers.figures import read_figures
 from groundrules.domain.errors import InputError
 from support.file_samples import contents, first, terms_of
@@ -30,7 +29,7 @@ def rows_of(name, skip=0):
 
 
 def read(name, **options):
-    return read_files([name], ReadOptions(**options))
+    return read_sources([name], options)
 
 
 def on(text, pattern):

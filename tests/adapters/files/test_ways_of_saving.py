@@ -11,7 +11,7 @@ from decimal import Decimal
 import pytest
 
 from groundrules.adapters.files.formats import delimited
-from groundrules.adapters.files.readers.batch import read_files, read_rows
+from groundrules.adapters.files.readers.batch import read_rows, read_sources
 from support.file_samples import EXPECTED, TABLES, as_csv, as_json, as_objects, as_workbook, contents, first
 
 SYNONYMS = {
@@ -160,7 +160,7 @@ def test_one_json_file_holds_every_table(files):
 
 def test_files_are_told_apart_by_columns_and_not_by_name(files):
     paths = [files.save(as_csv(rows), f"{number}.txt") for number, rows in enumerate(TABLES.values())]
-    batch = read_files(paths)
+    batch = read_sources(paths, {})
     assert contents(batch) == EXPECTED
     assert batch.sources == ["0.txt", "1.txt", "2.txt", "3.txt", "4.txt"]
     assert (len(batch.readings), batch.warnings) == (5, [])

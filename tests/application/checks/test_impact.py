@@ -246,3 +246,20 @@ def test_an_acknowledgement_of_the_first_release_still_counts(ledger, slip):
     entry.finish("acknowledge", "Acknowledged.")
     entry.commit("test")
     assert ledger.check() == []
+
+
+def test_a_fact_to_come_is_weighed_at_the_last_closes_weights(four_ways):
+    four_ways.record([fact("weighting_change", 12, shares=20 * SHARES)])
+    (finding,) = four_ways.check()
+    assert finding.impacts == pytest.approx({"all-cap": (20 / 21 - 2 / 3) * 2000}, rel=1e-5)
+
+
+def test_a_wrong_dividend_is_nothing_to_an_index_with_no_total_return(ledger, tmp_path):
+    path = tmp_path / "capital.toml"
+    path.write_text(
+        'extends = "all-cap"\nid = "capital"\nname = "Capital"\n[total_return]\npolicy = "none"\n'
+    )
+    ledger.record(securities(), prices(days=range(17)), [fact("dividend", amount=50)])
+    for rulebook in ("all-cap", path):
+        ledger.launch(rulebook, on=DAYS[0])
+    assert [list(finding.impacts) for finding in ledger.check()] == [["all-cap"]]

@@ -6,6 +6,7 @@ import pytest
 from freezegun import freeze_time
 
 from groundrules import InputError, NotFoundError
+from groundrules.application.calculation.inputs import Inputs
 from support.small_market import PRICES, SECURITIES, SPLIT, levels, start
 
 RIGHT, UNSPLIT = [1000, 1010, 1030, 1050], [1000, 1010, 670, 690]
@@ -245,3 +246,53 @@ def test_the_log_marks_a_withholding_rate_that_no_longer_stands(ledger):
         "country US, withholding 0.15"
     ]
     ledger.verify()
+
+
+def test_undoing_a_correction_brings_back_the_volume_too(ledger):
+    ledger.record(SECURITIES, [close("ASH", 2, 10, volume=500)])
+    ledger.undo(ledger.record([close("ASH", 2, 11, volume=7)], correct="a slip").entry, reason="no slip")
+    (closes,) = Inputs(ledger._known().store).day(date(2024, 1, 2)).closes
+    assert (closes.prices.tolist(), closes.volumes.tolist()) == ([10], [500])
+
+
+def test_undoing_a_control_brings_back_the_value_before_it(ledger):
+    start(ledger).controls(hold_bp=3, reason="first")
+    ledger.undo(ledger.controls(hold_bp=7, reason="second").entry, reason="too loose")
+    assert Inputs(ledger._known().store).desk.controls.hold_bp == 3
+
+
+def test_a_cancelled_fact_cannot_come_back_beside_a_later_one_with_its_id(ledger):
+    cancelled = start(ledger, SPLIT).cancel("S1", reason="wrong day")
+    ledger.event("split", "OAK", id="S1", effective="2024-01-05", new=2, held=1)
+    with pytest.raises(InputError, match="entry 4 records the same fact again"):
+        ledger.undo(cancelled.entry, reason="it was right")
+
+
+@pytest.mark.parametrize(("first", "last", "launched"), [(0, 3, "2024-01-02"), (9, 12, "2024-01-05")])
+def test_the_closes_of_a_launch_day_cannot_be_undone_and_those_beside_it_can(ledger, first, last, launched):
+    others = ledger.record(SECURITIES).entry + 1
+    ledger.record(PRICES[:first] + PRICES[last:])
+    own = ledger.record(PRICES[first:last]).entry
+    ledger.launch("all-cap", on=launched)
+    with pytest.raises(InputError, match="launches all-cap on what it recorded"):
+        ledger.undo(own, reason="wrong file")
+    assert ledger.undo(others, reason="wrong file").entry == 5
+
+
+def test_a_security_that_no_launch_names_can_be_undone_with_the_closes_that_came_before_it(ledger):
+    start(ledger, SPLIT).record([close("TEST", 3, 10)])
+    listed = ledger.record([STRAY]).entry
+    ledger.record([close("TEST", 4, 10), close("OTHER", 4, 5)])
+    assert not told(ledger.undo(listed, reason="a test"), "not on record")
+    assert published(ledger) == RIGHT
+
+
+def test_ceasing_names_its_own_indices_and_only_the_amendments_that_it_forestalls(ledger):
+    start(ledger, SPLIT).launch("all-cap", on="2024-01-02", as_="other")
+    for index, day in (("all-cap", "2024-01-04"), ("all-cap", "2024-01-05"), ("other", "2024-01-05")):
+        ledger.amend(index, to="global-100", on=day, reason="board")
+    ceasing = ledger.cease("all-cap", on="2024-01-04", reason="board")
+    (warning,) = ceasing.warnings
+    assert ceasing.indices == ("all-cap",)
+    assert "all-cap" in warning and "2024-01-05" in warning
+    assert ledger.cease("other", on="2024-01-02", reason="at once").date == date(2024, 1, 2)

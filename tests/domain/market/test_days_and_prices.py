@@ -3,6 +3,7 @@
 import pytest
 
 from groundrules import CalculationError
+from groundrules.domain.exchange_rates import RateTable
 from support.rule_cases import day, near
 
 TOP_ONE = {"selection": {"policy": "largest", "seats": 1}}
@@ -224,3 +225,14 @@ def test_shares_round_after_each_action(case):
     case.fact("split", "A", "03-05", new=2, held=1)
     case.run("03-05")
     assert case.shares("A", "03-05") == [3004]  # 1501.5 → 1502, then × 2; not 1001 × 3
+
+
+@pytest.mark.parametrize("pairs", [("EUR/USD", "USD/EUR"), ("USD/EUR", "EUR/USD")])
+def test_a_pair_quoted_both_ways_on_one_day_is_taken_as_quoted_each_way(pairs):
+    rates, quoted = RateTable(), {"EUR/USD": 1.25, "USD/EUR": 0.75}
+    for pair in pairs:
+        rates.update(1, pair, quoted[pair])
+    assert (rates.rate("EUR", "USD"), rates.rate("USD", "EUR")) == (1.25, 0.75)
+    for rate in (2.0, 4.0):
+        rates.update(2, "EUR/USD", rate)
+    assert rates.rate("USD", "EUR") == 0.25

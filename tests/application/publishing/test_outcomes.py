@@ -4,7 +4,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from groundrules import HeldError
+from groundrules import HeldError, RestatementNeededError
+from groundrules.application.publishing import runner
 from groundrules.application.publishing.gate import is_held
 from support.small_market import PRICES, SECURITIES, SPLIT, closes, start
 
@@ -104,3 +105,30 @@ def test_a_forward_correction_of_the_divisor_alone_is_one_step(ledger):
     ledger.run(forward="late")
     steps = [(row.security, row.divisor_after) for row in ledger.changes(start="2024-01-08")]
     assert steps == [("", pytest.approx(9.9))]
+
+
+def test_the_last_priced_day_can_be_asked_for_by_its_weekend(ledger):
+    result = start(ledger, SPLIT).publish(through="2024-01-07")
+    assert (result.holds, result.warnings, result.through) == ([], [], FRIDAY)
+
+
+def test_days_are_not_withdrawn_until_the_cancelling_of_their_closes_is_approved(ledger):
+    start(ledger, SPLIT).run()
+    ledger.controls(four_eyes=True, reason="policy")
+    entry = ledger.cancel(f"prices:{FRIDAY}", reason="wrong file").entry
+    assert [hold.id for hold in ledger.publish(restate="wrong file").holds] == [f"entry-{entry}"]
+    assert ledger.levels()[-1].date == FRIDAY
+
+
+@pytest.mark.parametrize("mending", [{}, {"restate": "late"}])
+def test_no_checkpoint_vouches_for_wrong_days_that_were_not_mended(ledger, monkeypatch, mending):
+    start(ledger).launch("all-cap", on=FRIDAY, as_="sound")
+    ledger.run()
+    monkeypatch.setattr(runner, "DAYS_A_CHECKPOINT", 1)
+    # The second fact is a slip, so the gate holds any restatement on its last day.
+    slip = {"kind": "special_dividend", "security": "ELM", "effective": FRIDAY, "amount": 15}
+    ledger.record([SPLIT, slip])
+    assert "all-cap" in ledger.publish(**mending).holds[0].families
+    with pytest.raises(RestatementNeededError) as refused:
+        ledger.run("all-cap")
+    assert refused.value.restatements[0].first_day == THURSDAY

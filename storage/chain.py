@@ -11,6 +11,7 @@ from groundrules.domain.errors import LedgerError
 from .envelope import DamagedEventError, Envelope
 from .seal import Sealer
 from .store import Store
+from .streams import DAY_PREFIX
 
 RESTORE = "Keep this ledger as evidence, and restore a backup."
 _shared_in_a_commit = attrgetter("parts", "microseconds", "by", "entry")
@@ -112,3 +113,13 @@ class Chain(Sealer):
             )
         if before is not None and _shared_in_a_commit(stamp) != _shared_in_a_commit(before.stamp):
             raise self.fault(envelope, "differs in time, author or size from the commit that it stands in")
+
+
+class SkimmedChain(Chain):
+    """Counts the days' inputs and passes over them, for a reader beside one that checks the whole log."""
+
+    def read_to(self, last: int) -> Iterator[tuple[int, Envelope]]:
+        for notification in self._notifications(last):
+            self.position += 1
+            if not str(notification.originator_id).startswith(DAY_PREFIX):
+                yield notification.id, self._store.mapper.to_domain_event(notification)

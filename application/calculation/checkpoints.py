@@ -12,7 +12,8 @@ from datetime import date
 from functools import cache
 from hashlib import sha256
 from itertools import groupby
-from typing import Any, TypeVar
+from threading import Thread
+from typing import Any, SupportsBytes, TypeVar
 
 import attrs
 import msgspec
@@ -76,28 +77,45 @@ def _decode_column(kind: Any, stored: Any) -> Any:
     return np.frombuffer(stored[1], dtype=stored[0]).copy()
 
 
-def pack(state: object) -> bytes:
-    """A value that holds numpy columns, as compressed bytes."""
+def _squeezed(content: bytes) -> bytes:
     # Only the runs of zeros are worth squeezing, and looking for nothing else is far quicker.
     squeeze = zlib.compressobj(1, strategy=zlib.Z_RLE)
-    return squeeze.compress(msgspec.msgpack.encode(state, enc_hook=_encode_column)) + squeeze.flush()
+    return squeeze.compress(content) + squeeze.flush()
+
+
+def pack(state: object) -> bytes:
+    """A value that holds numpy columns, as compressed bytes."""
+    return _squeezed(msgspec.msgpack.encode(state, enc_hook=_encode_column))
+
+
+class Packing:
+    """`pack` of a large value as it stands now, compressed on another core while the days go on."""
+
+    def __init__(self, state: object) -> None:
+        content, self._done = msgspec.msgpack.encode(state, enc_hook=_encode_column), list[bytes]()
+        self._thread = Thread(target=lambda: self._done.append(_squeezed(content)))
+        self._thread.start()
+
+    def __bytes__(self) -> bytes:
+        self._thread.join()
+        return self._done[0]
 
 
 def unpack(packed: bytes, kind: type[_StateT]) -> _StateT:
     return msgspec.msgpack.decode(zlib.decompress(packed), type=kind, dec_hook=_decode_column)
 
 
-def freeze(checkpoint: Checkpoint, entry: int) -> tuple[CheckpointListing, bytes]:
+def freeze(checkpoint: Checkpoint, entry: int) -> tuple[CheckpointListing, Packing]:
     parents = tuple(_fingerprint(lineage) for version in checkpoint.markets for lineage in version.lineages)
     families = tuple(sorted(checkpoint.families))
-    return CheckpointListing(checkpoint.day, entry, families, parents), pack(checkpoint)
+    return CheckpointListing(checkpoint.day, entry, families, parents), Packing(checkpoint)
 
 
-def save(store: Store, listing: CheckpointListing, state: bytes) -> None:
+def save(store: Store, listing: CheckpointListing, state: SupportsBytes) -> None:
     """Store a checkpoint whose days are all in the ledger, unless another run has stored it already."""
     first = listing.day.toordinal() * _A_DAY
     with suppress(ConflictError, DamagedEventError):
-        store.save_snapshot(listing.name, 1, "checkpoint.1", msgspec.msgpack.encode(state))
+        store.save_snapshot(listing.name, 1, "checkpoint.1", msgspec.msgpack.encode(bytes(state)))
         latest = next(store.read_snapshots(_CATALOGUE, lte=first + _A_DAY - 1), None)
         version = max(first, latest.originator_version + 1 if latest else 0)
         store.save_snapshot(_CATALOGUE, version, "listing.1", codec.to_msgpack(listing))

@@ -132,7 +132,9 @@ class Replay:
         days = [each.today for each in self.markets.trading_days]
         return list(dict.fromkeys(words for today in days for words in (*today.faults, *today.idle)))
 
-    def checkpoint(self, without: Collection[str] = ()) -> tuple[checkpoints.CheckpointListing, bytes]:
+    def checkpoint(
+        self, without: Collection[str] = ()
+    ) -> tuple[checkpoints.CheckpointListing, checkpoints.Packing]:
         """The state at the close just made, leaving out some families."""
         states = self._ceased | {family: aggregate.state for family, aggregate in self.aggregates.items()}
         states = {family: state for family, state in states.items() if family not in without}

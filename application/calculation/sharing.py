@@ -47,7 +47,13 @@ def in_shard(families: Sequence[str], shard: str | None) -> list[str]:
 
 def shared_out(inputs: Inputs, families: Sequence[str], count: int) -> list[list[str]]:
     """Up to `count` shares of about one size. Launches that follow one parent series keep together."""
-    ordered = sorted(families, key=lambda family: (inputs.launches[family].rulebook.parent.id, family))
+    parent = {family: inputs.launches[family].rulebook.parent.id for family in families}
+    ordered = sorted(families, key=lambda family: (parent[family], family))
     count = min(count, len(ordered))
-    bounds = [len(ordered) * number // count for number in range(count)]
-    return [sorted(ordered[first:last]) for first, last in pairwise([*bounds, len(ordered)])]
+    bounds = [len(ordered) * number // count for number in range(count)] + [len(ordered)]
+    for number in range(1, count):
+        # Stepping a second parent series costs about as much as one more launch.
+        near = (bounds[number], bounds[number] + 1, bounds[number] - 1)
+        cuts = [at for at in near if bounds[number - 1] < at < bounds[number + 1]]
+        bounds[number] = next((at for at in cuts if parent[ordered[at - 1]] != parent[ordered[at]]), cuts[0])
+    return [sorted(ordered[first:last]) for first, last in pairwise(bounds)]

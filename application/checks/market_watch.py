@@ -229,17 +229,17 @@ class MarketWatch:
     def _current_venues(self) -> Venues:
         market = self._market
         if self._venues is None or len(self._venues.of_line) < len(market):
-            described = list(
-                zip(market.country.tolist(), market.currency.tolist(), self.state.exchanges, strict=True)
-            )
-            named = {
-                key: Venue(market.countries.ids[key[0]], market.currencies.ids[key[1]], key[2])
-                for key in set(described)
-            }
-            number = {key: place for place, key in enumerate(sorted(named, key=named.__getitem__))}
-            self._venues = Venues(
-                sorted(named.values()), np.fromiter(map(number.__getitem__, described), np.intp, len(market))
-            )
+            exchanges = {name: number for number, name in enumerate(set(self.state.exchanges))}
+            keys = (market.country * len(market.currencies) + market.currency) * len(exchanges)
+            if len(exchanges) > 1:
+                keys += np.fromiter(map(exchanges.__getitem__, self.state.exchanges), np.intp, len(market))
+            _, lines, alike = np.unique(keys, return_index=True, return_inverse=True)
+            venues = [
+                Venue(market.country_of(line), market.currency_of(line), self.state.exchanges[line])
+                for line in lines.tolist()
+            ]
+            order = sorted(range(len(venues)), key=venues.__getitem__)
+            self._venues = Venues(sorted(venues), np.argsort(order)[alike])
         return self._venues
 
     def _closes(self, inputs: DayInputs) -> tuple[Flags, Flags, Floats | None]:

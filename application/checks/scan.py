@@ -37,7 +37,7 @@ class Scan:
         self, inputs: Inputs, since: date = date.min, through: date = date.max, *, as_due: bool = False
     ) -> None:
         """With `as_due`, `through` is read even if no close has come for it, and kept as `last_day`."""
-        self._inputs, self._unsaved = inputs, list[tuple[Stretch, bytes]]()
+        self._inputs, self._unsaved = inputs, list[tuple[Stretch, checkpoints.Packing]]()
         self.last_day: MarketDay | None = None
         self._doubts: dict[str, Doubt] = {}
         self._since, self._unpriced_before = since, date.min
@@ -66,8 +66,8 @@ class Scan:
 
     def keep(self) -> None:
         """Save the work for the next command. With a draft, call it only once that is committed."""
-        for snapshot in self._unsaved:
-            saved_scans.save(self._inputs.store, *snapshot)
+        for stretch, state in self._unsaved:
+            saved_scans.save(self._inputs.store, stretch, bytes(state))
         self._unsaved = []
 
     def _read(self, through: date, last_due: date) -> None:
@@ -160,7 +160,7 @@ class Scan:
         state.memories = {type(detector).__name__: checkpoints.pack(detector) for detector in self._detectors}
         entry = self._inputs.entry + self._inputs.has_draft
         stretch = Stretch(self._saved, day, entry, checkpoints.pack(list(self._stretch.values())))
-        self._unsaved.append((stretch, checkpoints.pack(state)))
+        self._unsaved.append((stretch, checkpoints.Packing(state)))
         self._saved, self._stretch = day, {}
 
 

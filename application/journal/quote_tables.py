@@ -137,6 +137,17 @@ class _Part(NamedTuple):
         )
 
 
+def _sorted(keys: NDArray[np.int64]) -> tuple[Numbers, NDArray[np.int64]]:
+    """The stable order of some keys, and the keys in it."""
+    bits = len(keys).bit_length()
+    if int(keys.max()).bit_length() + bits > 63:
+        order = np.argsort(keys, kind="stable")
+        return order, keys[order]
+    # With each row's place in its low bits, a plain sort does the work several times as fast.
+    both = np.sort(keys << bits | np.arange(len(keys)))
+    return both & ((1 << bits) - 1), both >> bits
+
+
 class Window:
     """Every table's rows for a run of dates, by date and then by symbol number."""
 
@@ -149,9 +160,9 @@ class Window:
         if not (
             (days[1:] >= days[:-1]).all() and ((numbers[1:] > numbers[:-1]) | (days[1:] > days[:-1])).all()
         ):
-            keys = days.astype(np.int64) << 32 | numbers
-            self._order = np.argsort(keys, kind="stable")
-            days, self.has_repeats = days[self._order], not np.diff(keys[self._order]).all()
+            keys = (days - days.min()).astype(np.int64) * (int(numbers.max()) + 1) + numbers
+            self._order, keys = _sorted(keys)
+            days, self.has_repeats = days[self._order], not np.diff(keys).all()
         self.numbers: Numbers = numbers[self._order].astype(np.intp)
         self.values: Floats = self._column("value")
         self.volumes = self._column("volume") if any("volume" in p.table.columns for p in parts) else None

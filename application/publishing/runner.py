@@ -79,7 +79,9 @@ class _Runner:
         self._hold_at_end: dict[str, Hold] = {}
         self._warnings: list[str] = []
         self._stop_short()
-        self._checkpoints: list[tuple[list[FamilyRun], checkpoints.CheckpointListing, bytes]] = []
+        self._checkpoints: list[
+            tuple[list[FamilyRun], checkpoints.CheckpointListing, checkpoints.Packing]
+        ] = []
         resume_by = [self._resume_by(family) for family in self._families]
         resume_by += [index_days.shift(day, -1) for day in restate_from.values()]
         names = [family.family for family in self._families]

@@ -16,7 +16,7 @@ from groundrules.domain.index.aggregate import IndexAggregate
 from groundrules.domain.market.markets import Markets
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
-from groundrules.storage.chain import RESTORE, Chain, VerificationError
+from groundrules.storage.chain import RESTORE, SkimmedChain, VerificationError
 from groundrules.storage.codec import to_builtins
 from groundrules.storage.envelope import encode
 from groundrules.storage.store import Store
@@ -83,8 +83,8 @@ def check_rules(
 
 
 def check_share(model: ReadModel, last: int, sealed_at: int, number: int, count: int) -> RuleReport:
-    """A worker's part: read the log up to a notification, and check one share of its launches."""
-    log = LogChecker(Chain(model.store), sealed_at)
+    """A worker's part: skim the log up to a notification, and check one share of its launches."""
+    log = LogChecker(SkimmedChain(model.store), sealed_at)
     for _ in log.read_to(last):
         pass
     return check_rules(model.store, log, list(log.publications.values())[number::count], lambda _: None)

@@ -42,6 +42,7 @@ class ReadModel:
     def connection(self) -> sqlite3.Connection:
         if self._connection is None:
             self._connection = open_writable(self._path, create=True) if self._path else open_temporary()
+            self._connection.execute("pragma page_size = 16384")
             self._connection.execute("pragma journal_mode = wal")
             # It can always be made again, so it need not wait for the disk.
             self._connection.execute("pragma synchronous = normal")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sqlite3
 from collections import defaultdict
 from datetime import date
+from itertools import chain
 from typing import Any
 
 from groundrules.domain import facts, index_days
@@ -28,7 +29,7 @@ _RESTATED = {
     "doubts": "and outcome = 'published'",
 }
 """Each table whose rows a restatement supersedes, and any further condition."""
-_ROWS_A_WRITE = 20_000
+_ROWS_A_WRITE, _ROWS_A_STATEMENT = 20_000, 50
 _BULKY_TABLES = ("facts", "levels", "changes")
 _ROUTINE_FACTS = "facts (id, kind, date, security, fields, position)"
 _ROUTINE_EVENTS = "events (stream, version, kind, date, security, detail, position)"
@@ -95,11 +96,18 @@ class Projector:
             if rows:
                 columns = [column for column in TABLES.get(target, ()) if column != "superseded_at"]
                 into = f"{target} ({', '.join(columns)})" if columns else target
-                self._connection.executemany(
-                    f"insert into {into} values ({','.join('?' * len(rows[0]))})", rows
-                )
+                self._insert(into, rows)
         self._rows.clear()
         self._flushed_at = self.position
+
+    def _insert(self, into: str, rows: list[tuple[Any, ...]]) -> None:
+        """Many rows to a statement, which is a third quicker than one to each."""
+        width, whole = len(rows[0]), len(rows) - len(rows) % _ROWS_A_STATEMENT
+        for some, count in ((rows[:whole], _ROWS_A_STATEMENT), (rows[whole:], 1)):
+            if some:
+                values = ",".join([f"({','.join('?' * width)})"] * count)
+                cells = [chain.from_iterable(some)] * (width * count)
+                self._connection.executemany(f"insert into {into} values {values}", zip(*cells, strict=False))
 
     def _defer_indexes(self) -> None:
         """Drop indexes once this is most of the model: making them again is quicker than keeping them."""

@@ -101,9 +101,9 @@ class _Attempt:
         for parsed in parts:
             for at, values in parsed.floats.items():
                 floats[at] += values.data
-            for at, (cells, places, lengths) in parsed.texts.items():
-                codes = coders[at].codes_of(cells).take(places)
-                coders[at].extend(codes if lengths is None else codes.repeat(lengths))
+            for at, part in parsed.texts.items():
+                codes = coders[at].codes_of(part.cells).take(part.places)
+                coders[at].extend(codes if part.run_lengths is None else codes.repeat(part.run_lengths))
         texts = {at: coder.finish() for at, coder in coders.items()}
         return {
             **texts,

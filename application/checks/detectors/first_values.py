@@ -134,15 +134,12 @@ def _against_volume(day: MarketDay, new: Flags, values: Floats) -> Iterator[tupl
             "or millions."
         )
         yield _doubt(day, line, "wrong-shares", cause, _USUAL_TURNOVER / turnover.item(line))
+    if not (large := new & (values > values.sum() * _LARGE_PART) & (turnover > 0)).any():
+        return
     largest = turnover[np.argsort(values)[-_LARGEST_COMPARED:]]
     if np.count_nonzero(largest > 0) > _LARGEST_COMPARED // 2:
         usual = float(np.median(largest[largest > 0]))
-        for line in where(
-            new
-            & (values > values.sum() * _LARGE_PART)
-            & (turnover > 0)
-            & (turnover < usual / _TIMES_LESS_TRADED)
-        ):
+        for line in where(large & (turnover < usual / _TIMES_LESS_TRADED)):
             times = usual / turnover.item(line)
             cause = (
                 f"which is {values[line] / values.sum():.1%} of the market, yet the other large lines "
@@ -153,7 +150,8 @@ def _against_volume(day: MarketDay, new: Flags, values: Floats) -> Iterator[tupl
 
 def _listed_twice(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int, Doubt]]:
     """One security under two ids: the same shares and close, with ids that are alike or an unusual count."""
-    order = np.argsort(values, kind="stable")
+    alike = np.isin(values, values[new]).nonzero()[0]
+    order = alike[np.argsort(values[alike], kind="stable")]
     for place in where((values[order][1:] == values[order][:-1]) & (values[order][1:] > 0)):
         first, line = sorted(
             order[place : place + 2].tolist(), key=lambda each: (bool(new[each]), day.name(each))

@@ -49,7 +49,11 @@ class Venues:
 
     def __init__(self, each: list[Venue], of_line: Numbers) -> None:
         self.each, self.of_line = each, of_line
-        self._by_venue = np.argsort(of_line, kind="stable") if len(each) > 1 else slice(None)
+        self._by_venue = (
+            np.argsort(of_line.astype(np.min_scalar_type(len(each))), kind="stable")
+            if len(each) > 1
+            else slice(None)
+        )
         self._starts = np.searchsorted(of_line[self._by_venue], np.arange(len(each)))
 
     def tally(self, lines: Flags) -> Numbers:

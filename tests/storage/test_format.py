@@ -11,7 +11,7 @@ from groundrules.domain.facts import Split
 from groundrules.domain.facts.fields import build
 from groundrules.storage import streams
 from groundrules.storage.envelope import FORMAT, encode
-from support.small_market import PRICES, SECURITIES, SPLIT
+from support.markets.small_market import PRICES, SECURITIES, SPLIT
 
 RATE = {"date": "2024-01-02", "base": "EUR", "quote": "USD", "rate": 1.1}
 LATER = {"security": "ASH", "effective": "2024-01-09"}

@@ -17,7 +17,7 @@ from pathlib import Path
 from click.testing import CliRunner
 from groundrules import Ledger
 from groundrules.adapters.cli.main import program
-from support.web_market import serving
+from support.markets.web_market import serving
 
 def say(*words):
     result = CliRunner().invoke(program, ["--db", "ledger.db", *words], catch_exceptions=False)

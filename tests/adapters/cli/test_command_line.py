@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from support.small_market import PRICES, SECURITIES, SPLIT
+from support.markets.small_market import PRICES, SECURITIES, SPLIT
 
 
 @pytest.fixture

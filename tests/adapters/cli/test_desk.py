@@ -9,7 +9,7 @@ import shlex
 import pytest
 
 from groundrules import Ledger
-from support import small_market
+from support.markets import small_market
 
 SPLIT = "event split OAK --effective 2024-01-04 --ratio 2:1 --by ada"
 

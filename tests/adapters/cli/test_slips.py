@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from groundrules import InputError, Ledger, NotFoundError
 from groundrules.adapters.cli.commands import demo
 from groundrules.adapters.cli.main import program
-from support.small_market import PRICES, SECURITIES, SPLIT, start
+from support.markets.small_market import PRICES, SECURITIES, SPLIT, start
 
 
 def test_changes_of_a_mistyped_security_are_refused_and_not_empty(ledger):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from groundrules import Ledger
-from support import small_market
+from support.markets import small_market
 
 
 @pytest.fixture

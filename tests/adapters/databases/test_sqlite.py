@@ -9,7 +9,7 @@ import pytest
 
 from groundrules import Ledger, LedgerError
 from groundrules.adapters.databases import connection
-from support.small_market import PRICES, SECURITIES
+from support.markets.small_market import PRICES, SECURITIES
 
 
 def test_an_old_sqlite_is_refused_by_name(monkeypatch):

@@ -6,9 +6,17 @@ import math
 import openpyxl
 import pytest
 
-from support.audited_market import DELETION, DIVISOR, SPLIT, WEDNESDAY, WEDNESDAY_LEVEL, prices, three_lines
-from support.spreadsheet import summary
-from support.wild_markets import DAYS, WildMarket
+from support.files.spreadsheet import summary
+from support.markets.audited_market import (
+    DELETION,
+    DIVISOR,
+    SPLIT,
+    WEDNESDAY,
+    WEDNESDAY_LEVEL,
+    prices,
+    three_lines,
+)
+from support.markets.wild_markets import DAYS, WildMarket
 
 FIGURES = ("price", "rate", "shares", "investability", "capping")
 

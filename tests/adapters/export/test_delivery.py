@@ -6,7 +6,7 @@ import pytest
 
 from groundrules import InputError
 from groundrules.adapters.export.delivery import deliver
-from support.audited_market import (
+from support.markets.audited_market import (
     DELETION,
     DIVISOR,
     SPLIT,

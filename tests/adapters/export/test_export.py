@@ -7,7 +7,8 @@ import openpyxl
 import pytest
 
 from groundrules.domain.errors import InputError
-from support.audited_market import (
+from support.files.spreadsheet import calculate, summary
+from support.markets.audited_market import (
     CLOSES,
     DELETION,
     DIVISOR,
@@ -24,7 +25,6 @@ from support.audited_market import (
     three_lines,
     told,
 )
-from support.spreadsheet import calculate, summary
 
 
 def rows(folder, pattern):

@@ -1,6 +1,6 @@
 import pytest
 
-from support.file_samples import Files
+from support.files.file_samples import Files
 
 
 @pytest.fixture

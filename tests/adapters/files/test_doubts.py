@@ -7,7 +7,7 @@ import pytest
 from groundrules.adapters.files.options import ReadOptions
 from groundrules.adapters.files.readers.batch import read_sources
 from groundrules.domain.errors import InputError
-from support.file_samples import MARCH_4, MARCH_25, as_workbook, first
+from support.files.file_samples import MARCH_4, MARCH_25, as_workbook, first
 
 PRICES = "date,security,price\n"
 SECURITIES = "security,currency,country,shares"

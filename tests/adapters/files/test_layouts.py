@@ -7,8 +7,8 @@ import pytest
 
 from groundrules.adapters.files.vendors.profiles import built_in_profiles
 from groundrules.adapters.files.vendors.steps import STEPS
-from support.file_samples import as_workbook, first, terms_of
-from support.vendor_samples import BLOOMBERG, ISHARES, WITH_ACTIONS, YFINANCE
+from support.files.file_samples import as_workbook, first, terms_of
+from support.files.vendor_samples import BLOOMBERG, ISHARES, WITH_ACTIONS, YFINANCE
 
 JAN_2, JAN_3, JAN_12, JAN_16 = (date(2024, 1, day) for day in (2, 3, 12, 16))
 TWO_DAYS = [(JAN_2, "ASH", 50, 100), (JAN_3, "ASH", 24, 300)]

@@ -9,7 +9,7 @@ import zipfile
 import pytest
 
 from groundrules.adapters.files import limits
-from support.file_samples import TABLES, as_csv, as_workbook
+from support.files.file_samples import TABLES, as_csv, as_workbook
 
 HEADER = b"date,security,price\n"
 MEGABYTE = 1 << 20

@@ -7,7 +7,7 @@ import pytest
 from groundrules.adapters.files.readers.batch import read_rows
 from groundrules.adapters.files.values.ratios import ratio_of_factor
 from groundrules.application.journal.batch import Weight
-from support.file_samples import MARCH_4, as_csv, first, terms_of
+from support.files.file_samples import MARCH_4, as_csv, first, terms_of
 
 PRICES = "date,security,price"
 SECURITIES = "security,currency,country,shares"

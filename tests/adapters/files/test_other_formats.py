@@ -15,7 +15,7 @@ import xlwt
 from groundrules.adapters.files import limits
 from groundrules.adapters.files.readers.batch import read_sources
 from groundrules.domain.errors import InputError
-from support.file_samples import EXPECTED, MARCH_4, MARCH_25, TABLES, as_csv, contents, terms_of
+from support.files.file_samples import EXPECTED, MARCH_4, MARCH_25, TABLES, as_csv, contents, terms_of
 
 SECURITIES = ["security", "currency", "country", "shares", "free_float"]
 WIDE = [(MARCH_4, "AAA", 10.1, None), (MARCH_4, "BBB", 2, None), (MARCH_25, "AAA", 11, None)]

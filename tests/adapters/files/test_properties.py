@@ -18,8 +18,8 @@ from groundrules.adapters.files.readers.batch import read_rows
 from groundrules.adapters.files.vendors.profiles import built_in_profiles
 from groundrules.domain.errors import InputError
 from groundrules.domain.facts import KINDS
-from support.file_samples import TABLES, Files, as_csv, as_json, as_objects, as_workbook, contents
-from support.vendor_samples import VENDOR_SAMPLES
+from support.files.file_samples import TABLES, Files, as_csv, as_json, as_objects, as_workbook, contents
+from support.files.vendor_samples import VENDOR_SAMPLES
 
 FUZZ = int(os.environ.get("GROUNDRULES_FUZZ", 0))
 seeded = settings(

@@ -3,7 +3,7 @@
 from click.testing import CliRunner
 
 from groundrules.adapters.cli.main import program
-from support.file_samples import TABLES, as_csv, as_workbook
+from support.files.file_samples import TABLES, as_csv, as_workbook
 
 
 def groundrules(files, *arguments):

@@ -15,7 +15,7 @@ from groundrules.adapters.files.values.codes import parse_country, parse_currenc
 from groundrules.adapters.files.values.dates import parse_date
 from groundrules.adapters.files.values.numbers import parse_number
 from groundrules.domain.errors import InputError, Place
-from support.file_samples import MARCH_4, as_json
+from support.files.file_samples import MARCH_4, as_json
 
 SECURITIES = "security,currency,country,shares"
 

@@ -15,7 +15,7 @@ from groundrules import Ledger
 from groundrules.adapters.files.readers.batch import read_sources
 from groundrules.adapters.files.readers.figures import read_figures
 from groundrules.domain.errors import InputError
-from support.file_samples import contents, first, terms_of
+from support.files.file_samples import contents, first, terms_of
 
 
 @pytest.fixture(autouse=True)

@@ -12,7 +12,16 @@ import pytest
 
 from groundrules.adapters.files.formats import delimited
 from groundrules.adapters.files.readers.batch import read_rows, read_sources
-from support.file_samples import EXPECTED, TABLES, as_csv, as_json, as_objects, as_workbook, contents, first
+from support.files.file_samples import (
+    EXPECTED,
+    TABLES,
+    as_csv,
+    as_json,
+    as_objects,
+    as_workbook,
+    contents,
+    first,
+)
 
 SYNONYMS = {
     "security": "Symbol", "price": "Close", "date": "Trade Date", "effective": "Ex-Date", "kind": "Type",

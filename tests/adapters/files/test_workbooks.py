@@ -2,7 +2,7 @@ from datetime import date, time
 
 import pytest
 
-from support.file_samples import EXPECTED, MARCH_4, TABLES, as_workbook
+from support.files.file_samples import EXPECTED, MARCH_4, TABLES, as_workbook
 
 SECURITIES = ["security", "currency", "country", "shares", "free_float"]
 

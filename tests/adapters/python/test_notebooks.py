@@ -89,7 +89,7 @@ def test_errors_and_warnings_name_keywords(ledger):
         ledger.record(other)
     assert "--" not in refusal.value.problems[0].message
     warnings = " ".join(ledger.record(other, correct="a slip").warnings)
-    assert "run()" in warnings and "--" not in warnings
+    assert "publish()" in warnings and "--" not in warnings
     with pytest.raises(RestatementNeededError, match=r'run\(restate="REASON"\)'):
         ledger.run()
     assert 'publish(restate="REASON")' in ledger.publish().holds[0].cause

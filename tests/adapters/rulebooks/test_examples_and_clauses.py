@@ -6,7 +6,7 @@ from groundrules import InputError, NotFoundError
 from groundrules.adapters.rulebooks.built_ins import built_in, built_in_text
 from groundrules.adapters.rulebooks.clauses import statements
 from groundrules.adapters.rulebooks.loading import rulebook_from
-from support.wild_markets import SHRUNK, WEIGHTED, WildMarket, rulebook
+from support.markets.wild_markets import SHRUNK, WEIGHTED, WildMarket, rulebook
 
 DAY = "2024-03-04"
 

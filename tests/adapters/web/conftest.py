@@ -5,7 +5,8 @@ from importlib.util import find_spec
 
 import pytest
 
-from support import postgres_server, web_market
+from support import postgres_server
+from support.markets import web_market
 
 _CHROMIUM_FLAGS = [
     "--disable-gpu",

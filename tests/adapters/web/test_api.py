@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from groundrules.adapters.cli.main import program
-from support.web_market import DAYS, LATE_DELETION, MERGER
+from support.markets.web_market import DAYS, LATE_DELETION, MERGER
 
 
 def command_line(site, *words):

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from groundrules import Ledger
-from support import small_market, web_market
+from support.markets import small_market, web_market
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from support.markets.web_market import DAYS, LATE_DELETION, closes_of
 from support.web_browser import choose_files, follow, press, row
-from support.web_market import DAYS, LATE_DELETION, closes_of
 
 
 def test_an_operator_previews_and_records_a_merger_publishes_and_sees_the_replacement(site, page):

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from support.web_market import DAYS, LATE_DELETION, Page
+from support.markets.web_market import DAYS, LATE_DELETION, Page
 
 SPLIT = {"security": "C001", "effective": "2024-07-22", "new": "2", "held": "1"}
 

@@ -4,7 +4,7 @@ import csv
 import io
 import zipfile
 
-from support.web_market import DAYS, MERGER, Page
+from support.markets.web_market import DAYS, MERGER, Page
 
 
 def test_the_forecast_names_the_replacement_and_forgets_nothing_that_is_recorded_later(site):

@@ -7,7 +7,7 @@ import pytest
 
 from groundrules.domain.facts import KINDS
 from groundrules.domain.facts.fields import fields_of
-from support.web_market import DAYS, LATE_DELETION, Page, closes_of
+from support.markets.web_market import DAYS, LATE_DELETION, Page, closes_of
 
 MONDAY = "2024-07-22"
 

@@ -3,7 +3,7 @@
 import pytest
 
 from groundrules import Ledger
-from support.web_market import DAYS, LATE_DELETION, MERGER, Page, closes_of, serving
+from support.markets.web_market import DAYS, LATE_DELETION, MERGER, Page, closes_of, serving
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 
 from groundrules.adapters.output.charts import Series, chart
-from support.web_market import DAYS, LATE_DELETION, MERGER, Page, build, closes_of, serving
+from support.markets.web_market import DAYS, LATE_DELETION, MERGER, Page, build, closes_of, serving
 
 SCRIPT = "</title></textarea>'\"><script>alert(1)</script>"
 ODD_ID = "../<img src=x onerror=alert(1)>&a=#"

@@ -9,7 +9,7 @@ from groundrules import Ledger
 from groundrules.adapters.web.requests import work
 from groundrules.adapters.web.requests.ledgers import ServedLedger
 from groundrules.adapters.web.security.rate_limits import RateLimits
-from support.web_market import DAYS, Page, build, serving
+from support.markets.web_market import DAYS, Page, build, serving
 
 
 def test_with_no_ledger_an_operator_uploads_launches_and_publishes(tmp_path):

@@ -10,7 +10,7 @@ from groundrules.adapters.web.pages import sign_in
 from groundrules.adapters.web.security.access import Access
 from groundrules.adapters.web.security.guard import Hosts
 from groundrules.adapters.web.security.tokens import TokenFile
-from support.web_market import MERGER, Page, serving
+from support.markets.web_market import MERGER, Page, serving
 
 EXAMPLES = {"index": "global-100", "id": "global-100", "kind": "merger", "name": "bbc-30", "key": "gone"}
 ROUTES = sorted(

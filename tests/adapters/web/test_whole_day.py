@@ -8,8 +8,8 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
+from support.markets.web_market import build, closes_of, serving
 from support.web_browser import choose_files, follow, press, row
-from support.web_market import build, closes_of, serving
 
 MONDAY = "2024-07-22"
 

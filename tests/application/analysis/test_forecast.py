@@ -3,9 +3,9 @@
 import pytest
 
 from groundrules import InputError, NotFoundError
-from support.audited_market import ladder
-from support.audited_market import prices as closes
-from support.operating_market import DAYS, SHARES, fact, prices, securities
+from support.markets.audited_market import ladder
+from support.markets.audited_market import prices as closes
+from support.markets.operating_market import DAYS, SHARES, fact, prices, securities
 
 
 def running(ledger, *facts, rulebook="all-cap"):

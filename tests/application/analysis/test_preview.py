@@ -10,7 +10,7 @@ from contextlib import closing
 import pytest
 
 from groundrules import CalculationError, Ledger, RestatementNeededError
-from support.operating_market import DAYS, SHARES, cli, fact, prices, securities, step
+from support.markets.operating_market import DAYS, SHARES, cli, fact, prices, securities, step
 
 
 def start(ledger, factor=lambda name, day: 1):

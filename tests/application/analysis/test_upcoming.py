@@ -4,7 +4,7 @@ import pytest
 from icalendar import Calendar
 
 from groundrules import InputError, Ledger, NotFoundError
-from support.operating_market import DAYS, SHARES, cli, fact, prices, securities
+from support.markets.operating_market import DAYS, SHARES, cli, fact, prices, securities
 
 
 def of_kind(rows, kind):

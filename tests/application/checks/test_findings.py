@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from groundrules import Ledger, NotFoundError
-from support.operating_market import DAYS, SHARES, cli, fact, prices, securities, step
+from support.markets.operating_market import DAYS, SHARES, cli, fact, prices, securities, step
 
 
 def found(ledger):

@@ -11,7 +11,7 @@ from groundrules.application.checks.evidence.market_day import Detector
 from groundrules.application.journal.entry import Entry
 from groundrules.domain.events.recorded import FindingAcknowledged
 from groundrules.storage import streams
-from support.operating_market import DAYS, PRICES, SHARES, fact, prices, securities, step
+from support.markets.operating_market import DAYS, PRICES, SHARES, fact, prices, securities, step
 
 
 def weighted(tmp_path, policy):

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from support.operating_market import DAYS, SHARES, fact, prices, securities, step
+from support.markets.operating_market import DAYS, SHARES, fact, prices, securities, step
 
 
 def published(ledger, *tables, lines=None, on=DAYS[0]):

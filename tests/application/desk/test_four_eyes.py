@@ -4,7 +4,7 @@ import pytest
 
 from groundrules import InputError
 from groundrules.projections.read_model.desk import Controls, Desk
-from support.small_market import PRICES, SPLIT, start
+from support.markets.small_market import PRICES, SPLIT, start
 
 DIVIDEND = {"effective": "2024-01-05", "amount": 0.1}
 

@@ -1,4 +1,4 @@
-"""Undoing, cancelling and correcting. The levels are those worked in `support.small_market`."""
+"""Undoing, cancelling and correcting. The levels are those worked in `support.markets.small_market`."""
 
 from datetime import date, timedelta
 
@@ -7,7 +7,7 @@ from freezegun import freeze_time
 
 from groundrules import InputError, NotFoundError
 from groundrules.application.calculation.inputs import Inputs
-from support.small_market import PRICES, SECURITIES, SPLIT, levels, start
+from support.markets.small_market import PRICES, SECURITIES, SPLIT, levels, start
 
 RIGHT, UNSPLIT = [1000, 1010, 1030, 1050], [1000, 1010, 670, 690]
 STRAY = {"security": "TEST", "currency": "USD", "country": "US", "shares": 900}

@@ -4,9 +4,9 @@ import pytest
 
 from groundrules import InputError, Ledger, RestatementNeededError, VerificationError
 from groundrules.adapters.rulebooks.loading import rulebook_from
-from support import live_market
 from support.forgery import Forger
-from support.small_market import SPLIT, closes, levels, start
+from support.markets import live_market
+from support.markets.small_market import SPLIT, closes, levels, start
 from support.upkeep_support import day, late_split, launched
 
 # With the split: (1,200 + 2,100 + 7,400) / 10.

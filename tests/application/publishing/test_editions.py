@@ -2,7 +2,7 @@ import pytest
 
 from groundrules import InputError, Ledger
 from groundrules.adapters.rulebooks.loading import rulebook_from
-from support.small_market import PRICES, SECURITIES, closes
+from support.markets.small_market import PRICES, SECURITIES, closes
 from support.upkeep_support import day, late_split, levels, market
 
 # OAK's 7,000 doubles its shares in edition 2, and has 1.3 × 1.7 = 2.21 times as many in edition 1.

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from groundrules import GroundrulesError, HeldError
-from support.small_market import PRICES, SECURITIES, SPLIT, closes, levels
+from support.markets.small_market import PRICES, SECURITIES, SPLIT, closes, levels
 from support.upkeep_support import invoke
 
 FRIDAY, MONDAY = date(2024, 1, 5), date(2024, 1, 8)

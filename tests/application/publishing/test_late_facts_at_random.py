@@ -7,7 +7,7 @@ from contextlib import suppress
 import pytest
 
 from groundrules import CalculationError, Ledger
-from support.wild_markets import DAYS, SHRUNK, WildMarket, launch_all
+from support.markets.wild_markets import DAYS, SHRUNK, WildMarket, launch_all
 
 RULEBOOKS = (*SHRUNK, "equal", "price")
 

@@ -4,7 +4,7 @@ from groundrules import InputError, NotFoundError
 from groundrules.adapters.rulebooks.loading import rulebook_from
 from groundrules.storage.store import Store
 from support import upkeep_support
-from support.small_market import PRICES, SECURITIES, levels, start
+from support.markets.small_market import PRICES, SECURITIES, levels, start
 
 TERMS = {"new": 1, "held": 1, "price": 5}
 TOP_TWO = {"id": "top-2", "parent": "geis-2023", "selection": {"policy": "largest", "seats": 2}}

@@ -1,4 +1,4 @@
-"""What a run says of each index, and keeps on record. The levels are those of `support.small_market`."""
+"""What a run says of each index, and keeps on record. The levels are those of `small_market`."""
 
 from datetime import date, timedelta
 
@@ -7,7 +7,7 @@ import pytest
 from groundrules import HeldError, RestatementNeededError
 from groundrules.application.publishing import runner
 from groundrules.application.publishing.gate import is_held
-from support.small_market import PRICES, SECURITIES, SPLIT, closes, start
+from support.markets.small_market import PRICES, SECURITIES, SPLIT, closes, start
 
 TUESDAY, WEDNESDAY, THURSDAY, FRIDAY = (date(2024, 1, day) for day in range(2, 6))
 

@@ -5,7 +5,7 @@ import pytest
 from groundrules import CalculationError, RestatementNeededError
 from groundrules.application.calculation.inputs import Inputs
 from groundrules.domain import index_days
-from support.small_market import PRICES, SECURITIES, SPLIT, levels, start
+from support.markets.small_market import PRICES, SECURITIES, SPLIT, levels, start
 
 
 def test_a_late_split_is_refused_with_its_effect_and_then_restated(ledger):

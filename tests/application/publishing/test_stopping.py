@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from groundrules import CalculationError, HeldError, InputError, NotFoundError, RestatementNeededError
-from support.small_market import PRICES, SECURITIES, SPLIT, closes, levels, start
+from support.markets.small_market import PRICES, SECURITIES, SPLIT, closes, levels, start
 
 MONDAY = closes("2024-01-08", 12, 21, 37)
 

@@ -1,7 +1,7 @@
 import pytest
 
 from groundrules import Ledger
-from support import live_market
+from support.markets import live_market
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from groundrules import InputError
 from groundrules.adapters.demo.market import invent
 from groundrules.adapters.ticks.rows import TickReader
 from groundrules.application.real_time.session import Session
-from support.live_market import brief, faults, instant, tick
+from support.markets.live_market import brief, faults, instant, tick
 
 
 class Script:

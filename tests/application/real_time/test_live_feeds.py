@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from groundrules import InputError, Ledger
 from groundrules.adapters.cli.main import program
 from groundrules.adapters.ticks import streams
-from support.live_market import at, brief, faults, instant, rate, replay, tick
+from support.markets.live_market import at, brief, faults, instant, rate, replay, tick
 
 ROWS = [tick("14:00:01", "AAA", 101), rate("14:00:20", "EUR/USD", 1.3)]
 EXPECTED = [("14:00:15", 1005, "PART"), ("14:00:30", 1017, "PART")]

@@ -1,7 +1,7 @@
 import pytest
 
 from groundrules import InputError, NotFoundError
-from support.live_market import DAY, EVE, at, closes, firm, replay, tick
+from support.markets.live_market import DAY, EVE, at, closes, firm, replay, tick
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,20 @@ from hypothesis import strategies as st
 from groundrules import ConflictError, GroundrulesError, Ledger, RestatementNeededError
 from groundrules.application.real_time import journal as live_journal
 from groundrules.domain.events.real_time import PackedTicks, Value, ValuesPublished
-from support.live_market import DAY, EVE, at, brief, closes, faults, firm, launch, rate, replay, start, tick
+from support.markets.live_market import (
+    DAY,
+    EVE,
+    at,
+    brief,
+    closes,
+    faults,
+    firm,
+    launch,
+    rate,
+    replay,
+    start,
+    tick,
+)
 
 SPLIT = {"kind": "split", "security": "AAA", "effective": DAY, "new": 2, "held": 1}
 TICKS = [tick("14:00:01", "AAA", 101), rate("14:00:20", "EUR/USD", 1.3), tick("14:00:40", "BBB", 41)]

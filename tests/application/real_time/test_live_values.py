@@ -9,7 +9,20 @@ from groundrules import CalculationError, HeldError, InputError, NotFoundError
 from groundrules.adapters.rulebooks.loading import rulebook_from
 from groundrules.application.real_time import journal
 from groundrules.domain.rulebook import trading_hours
-from support.live_market import DAY, EVE, at, brief, closes, faults, firm, launch, rate, replay, start, tick
+from support.markets.live_market import (
+    DAY,
+    EVE,
+    at,
+    brief,
+    closes,
+    faults,
+    firm,
+    launch,
+    rate,
+    replay,
+    start,
+    tick,
+)
 
 
 def test_a_replay_covers_the_first_tick_to_the_beat_after_the_last(trio):

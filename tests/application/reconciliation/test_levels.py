@@ -3,7 +3,7 @@ import csv
 import pytest
 
 from groundrules import InputError
-from support.operating_market import DAYS, PRICES, fact, prices, securities, step
+from support.markets.operating_market import DAYS, PRICES, fact, prices, securities, step
 
 
 def their_levels(base=250, digits=2, days=range(30)):

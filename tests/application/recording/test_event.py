@@ -5,7 +5,7 @@ import pytest
 from groundrules import InputError, Ledger
 from groundrules.domain.facts import KINDS
 from groundrules.domain.facts.fields import fields_of
-from support.operating_market import DAYS, cli, prices, securities
+from support.markets.operating_market import DAYS, cli, prices, securities
 
 WORDS = {
     "split --new 10 --held 1": "each share becomes 10",

@@ -11,7 +11,7 @@ from groundrules.application.journal import quote_tables
 from groundrules.application.recording import record
 from groundrules.projections.read_model import projector
 from groundrules.storage import draft
-from support.wild_markets import DAYS
+from support.markets.wild_markets import DAYS
 
 TICKERS = [f"S{number}" for number in range(7)]
 SECURITIES = [{"security": name, "currency": "USD", "country": "US", "shares": 1000} for name in TICKERS]

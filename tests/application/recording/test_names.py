@@ -1,9 +1,9 @@
-"""Identifiers, tickers and currencies as of each row's date. Levels are those of `support.small_market`."""
+"""Identifiers, tickers and currencies as of each row's date. Levels are those of `small_market`."""
 
 import pytest
 
 from groundrules import InputError
-from support.small_market import PRICES, SECURITIES, SPLIT, levels
+from support.markets.small_market import PRICES, SECURITIES, SPLIT, levels
 
 RIGHT = [1000, 1010, 1030, 1050]
 ISINS = {"ASH": "US0378331005", "ELM": "US5949181045", "OAK": "US0231351067"}

@@ -1,7 +1,7 @@
 import pytest
 
 from groundrules import CalculationError, InputError, NotFoundError
-from support.small_market import PRICES, SECURITIES, SPLIT, levels, start
+from support.markets.small_market import PRICES, SECURITIES, SPLIT, levels, start
 
 
 def test_recording_the_same_again_adds_no_event(ledger):

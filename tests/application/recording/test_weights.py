@@ -1,7 +1,7 @@
 import pytest
 
 from groundrules import InputError
-from support.small_market import PRICES, SECURITIES
+from support.markets.small_market import PRICES, SECURITIES
 
 
 def weights(day=2, **lines):

@@ -2,8 +2,8 @@ import pytest
 
 from groundrules import InputError, NotFoundError
 from groundrules.adapters.export.report_page import report_html
-from support import operating_market as market
-from support.audited_market import (
+from support.markets import operating_market as market
+from support.markets.audited_market import (
     DELETION,
     DIVISOR,
     LAUNCH,

@@ -11,7 +11,7 @@ import pytest
 from groundrules import Ledger
 from groundrules.domain.policies.weighting.feasibility import shortfall
 from groundrules.domain.policies.weighting.group_limits import Limits, limited_weights
-from support.wild_markets import LAUNCH, WildMarket, rulebook
+from support.markets.wild_markets import LAUNCH, WildMarket, rulebook
 
 
 def problem(seed, units=40, partitions=2):

@@ -4,7 +4,7 @@ import pytest
 
 from groundrules import InputError
 from groundrules.adapters.rulebooks.loading import rulebook_from
-from support.live_market import EVE, SECURITIES, closes, firm, launch, rate, replay, start, tick
+from support.markets.live_market import EVE, SECURITIES, closes, firm, launch, rate, replay, start, tick
 
 
 def test_a_tick_at_the_closing_instant_is_in_the_last_value(ledger):

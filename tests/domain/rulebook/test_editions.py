@@ -6,8 +6,8 @@ import pytest
 from groundrules import Ledger
 from groundrules.adapters.scenarios.runner import run_file
 from groundrules.domain.rulebook.editions import EDITIONS, Edition
+from support.markets.wild_markets import DAYS, LAUNCH, SHRUNK, WEIGHTED, WildMarket, rulebook
 from support.scenario_cases import FOLDER
-from support.wild_markets import DAYS, LAUNCH, SHRUNK, WEIGHTED, WildMarket, rulebook
 
 ONLY_EVIDENCE = {"cappings_state_their_limits"}
 

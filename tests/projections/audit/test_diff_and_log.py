@@ -7,7 +7,7 @@ from freezegun import freeze_time
 
 from groundrules import Ledger
 from groundrules.domain.errors import InputError, NotFoundError
-from support.audited_market import (
+from support.markets.audited_market import (
     DELETION,
     LAUNCH,
     LEVEL_WITHOUT_SPLIT,

@@ -6,8 +6,8 @@ from datetime import date
 import pytest
 
 from groundrules.adapters.rulebooks.loading import rulebook_from
-from support import operating_market as market
-from support.audited_market import (
+from support.markets import operating_market as market
+from support.markets.audited_market import (
     DIVISOR,
     LAUNCH,
     RATES,

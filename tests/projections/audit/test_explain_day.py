@@ -7,7 +7,7 @@ from pytest import approx
 
 from groundrules import Ledger
 from groundrules.domain.errors import NotFoundError
-from support.audited_market import (
+from support.markets.audited_market import (
     CLOSES,
     DELETION,
     DIVISOR,

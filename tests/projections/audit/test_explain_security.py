@@ -4,7 +4,7 @@ import pytest
 from freezegun import freeze_time
 
 from groundrules.domain.errors import NotFoundError
-from support.audited_market import (
+from support.markets.audited_market import (
     DELETION,
     DIVISOR,
     LAUNCH,

@@ -8,7 +8,7 @@ import pytest
 from freezegun import freeze_time
 
 from groundrules.application.publishing.restatement import RestatementNeededError
-from support.audited_market import told
+from support.markets.audited_market import told
 
 INDEX, EX_DATE = "global-100", "2024-06-10"
 

@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from groundrules import NotFoundError
-from support.audited_market import (
+from support.markets.audited_market import (
     DELETION,
     DIVISOR,
     LAUNCH,

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from groundrules import InputError
-from support.audited_market import TUESDAY, three_lines
+from support.markets.audited_market import TUESDAY, three_lines
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 
 from groundrules import Ledger, LedgerError
 from groundrules.projections.read_model.sqlite_file import file_uri
-from support.small_market import SECURITIES
+from support.markets.small_market import SECURITIES
 
 
 @pytest.mark.parametrize(

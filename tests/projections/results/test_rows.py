@@ -4,7 +4,7 @@ from datetime import date
 import pandas as pd
 import polars as pl
 
-from support.audited_market import DELETION, three_lines
+from support.markets.audited_market import DELETION, three_lines
 
 
 def test_a_typed_frame_has_real_dtypes_even_where_a_column_is_empty(ledger):

@@ -9,7 +9,7 @@ import pytest
 
 from groundrules import Ledger
 from groundrules.application.delivery.bulletin import bulletins
-from support.wild_markets import DAYS, LAUNCH, SHRUNK, WEIGHTED, WildMarket, launch_all
+from support.markets.wild_markets import DAYS, LAUNCH, SHRUNK, WEIGHTED, WildMarket, launch_all
 
 # One market gives some 2,000 forecast rows, and looking ahead from each of its days is slow.
 seeds = pytest.mark.parametrize("seed", range(1))

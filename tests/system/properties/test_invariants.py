@@ -13,7 +13,7 @@ from groundrules import Ledger
 from groundrules.application.calculation.inputs import Inputs
 from groundrules.application.calculation.replay import Replay
 from groundrules.projections.read_model.schema import TABLES
-from support.wild_markets import (
+from support.markets.wild_markets import (
     DAYS,
     LAUNCH,
     SHRUNK,

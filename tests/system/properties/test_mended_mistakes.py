@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from groundrules import CalculationError, Ledger
-from support.wild_markets import DAYS, LAUNCH, WildMarket, everything_published, launch_all, rulebook
+from support.markets.wild_markets import DAYS, LAUNCH, WildMarket, everything_published, launch_all, rulebook
 
 RULEBOOKS = ("all-cap", "global-100", "global-sector")
 

@@ -11,7 +11,14 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
 from groundrules import CalculationError, InputError, Ledger, RestatementNeededError
-from support.wild_markets import DAYS, LAUNCH, WildMarket, everything_published, impossible_fact, launch_all
+from support.markets.wild_markets import (
+    DAYS,
+    LAUNCH,
+    WildMarket,
+    everything_published,
+    impossible_fact,
+    launch_all,
+)
 
 RULEBOOKS = ("all-cap", "global-100", "global-sector")
 pick = st.integers(0, 10**6)

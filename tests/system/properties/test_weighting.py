@@ -6,7 +6,7 @@ from datetime import date
 
 import pytest
 
-from support.wild_markets import DAYS, LAUNCH, LIMITS, SHRUNK, WEIGHTED, WildMarket
+from support.markets.wild_markets import DAYS, LAUNCH, LIMITS, SHRUNK, WEIGHTED, WildMarket
 
 seeds = pytest.mark.parametrize("seed", range(3))
 UNCAPPED = [name for name in WEIGHTED if name != "limited"]

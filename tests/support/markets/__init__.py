@@ -1,0 +1,1 @@
+"""Small markets, worked by hand or generated."""

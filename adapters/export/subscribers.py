@@ -10,12 +10,15 @@ from typing import Any, NamedTuple
 
 from groundrules.application.analysis.look_ahead import ForecastChange
 from groundrules.application.delivery.bulletin import Bulletin, ComingConstituents, bulletin
+from groundrules.application.delivery.days_due import approvals_awaited
 from groundrules.application.delivery.notices import notices
+from groundrules.domain.errors import InputError
 from groundrules.domain.facts import IDENTIFIERS
 from groundrules.domain.wording import printable
 from groundrules.projections.index_state.moments import When, moment_of
 from groundrules.projections.index_state.snapshot import Constituent, IndexSnapshot
 from groundrules.projections.read_model.as_known import KnownLedger
+from groundrules.projections.read_model.desk import Desk
 from groundrules.projections.results import event_words
 from groundrules.projections.results.rows import Rows
 from ..output.csv_and_json import to_csv
@@ -34,9 +37,19 @@ class SubscriberFile(NamedTuple):
 Files = dict[str, SubscriberFile]
 
 
+class NotApprovedError(InputError):
+    """The latest files would tell of an entry that waits for a second person."""
+
+
 def subscriber_files(known: KnownLedger, index: str, at: When | None = None) -> Files:
-    """The tables and notices of a day, by name."""
-    day = bulletin(known, index, moment_of(known, index, at))
+    """The tables and notices of a day, by name. The latest day's wait for approvals, as a delivery does."""
+    moment = moment_of(known, index, at)
+    is_latest = moment.day >= moment_of(known, index, None).day
+    if is_latest and (holds := approvals_awaited(known, Desk(known), index)):
+        raise NotApprovedError(
+            f"The files would tell of what is not approved, so they wait. {holds[0].cause}"
+        )
+    day = bulletin(known, index, moment)
     return tables(day) | notice_texts(day)
 
 

@@ -70,6 +70,6 @@ def draft_cease(model: ReadModel, index: str, on: date, reason: str) -> tuple[En
             'To withdraw those days: groundrules publish --restate "REASON"'
         )
     entry.add_fact(cessation)
-    entry.finish("cease", f"{family} on {day}", cessation.reason)
+    entry.finish("cease", f"{family} ends at the close of {day}", cessation.reason)
     summary = f"Recorded the end of {family} at the close of {day}, as {cessation.id}. Its history stays."
     return entry, Ceasing(family, day, indices, summary, (*warnings, *entry.warnings))

@@ -81,6 +81,11 @@ class Gate:
     def approvals(self, family: str, day: date) -> list[Hold]:
         return [hold_for_approval(waiting, family, day) for waiting in self._desk.holding(family, day)]
 
+    def own_approvals(self, family: str, day: date) -> list[Hold]:
+        """Only those of entries about the launch itself, such as its cessation."""
+        own = (waiting for waiting in self._desk.holding(family, day) if waiting.families)
+        return [hold_for_approval(waiting, family, day) for waiting in own]
+
     def keep(self) -> None:
         """Save the checks' work, if they had any to do, for the next run."""
         if self._finder:

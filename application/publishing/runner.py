@@ -227,7 +227,9 @@ class _Runner:
                 family.hold(holds)
             else:
                 family.finish()
-                if name in self._hold_at_end:
+                if family.end == self._ceasing.get(name) and (holds := self._gate.own_approvals(name, day)):
+                    family.hold(holds)
+                elif name in self._hold_at_end:
                     family.hold([self._hold_at_end[name]])
         if family.holds or family.end != self._ceasing.get(name):
             self._replay.drop(name)

@@ -106,13 +106,14 @@ class Desk:
 
     @cached_property
     def changes(self) -> list[ControlsChange]:
+        unapproved = self.requests.keys() - self.approved_by.keys()
         return [
             ControlsChange(
                 stored.stamp.entry,
                 stored.stamp.by,
                 stored.recorded_at,
                 event.reason,
-                settings_in_words(event.settings()),
+                settings_in_words(event.settings()) + " (not approved)" * (stored.stamp.entry in unapproved),
                 self.approved_by.get(stored.stamp.entry),
             )
             for stored, event in self._settings

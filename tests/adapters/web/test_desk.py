@@ -234,3 +234,15 @@ def test_the_checks_list_leads_to_a_findings_evidence_and_cures(site, client):
     site.ledger.record([LATE_DELETION])
     finding = Page(client.get("/check")).follow(client, "C002")
     assert any(link.startswith(("/record/event/deletion", "/cancel")) for link in finding.links)
+
+
+def test_a_close_that_is_typed_in_waits_for_a_second_person_and_so_do_the_files(site, client):
+    site.ledger.run()
+    site.ledger.controls(four_eyes=True, reason="policy")
+    form = Page(client.get("/record/close"))
+    form.press(client, "Preview", security="C001", date=MONDAY, price="110").press(
+        client, "Confirm and record"
+    )
+    assert site.ledger.entries()[-1].needs_approval
+    assert client.get("/api/indices/global-100/files").status_code == 422
+    assert "what is not approved" in Page(client.get("/indices/global-100/files?format=zip")).text

@@ -85,3 +85,18 @@ def test_an_undo_waits_in_place_of_the_entry_that_it_undid(guarded):
 def test_a_threshold_must_be_a_number_of_basis_points(ledger, threshold):
     with pytest.raises(InputError, match="threshold"):
         start(ledger).controls(hold_bp=threshold, reason="odd")
+
+
+def test_one_person_cannot_end_an_index(guarded):
+    entry = guarded.cease("all-cap", on="2024-01-04", reason="alone").entry
+    (hold,) = guarded.publish().holds
+    assert (hold.id, hold.date) == (f"entry-{entry}", date(2024, 1, 5))
+    assert "all-cap ends at the close of 2024-01-04" in hold.cause
+    guarded.approve(entry, by="bea")
+    guarded.event("dividend", "ASH", effective="2024-01-05", amount=0.1)
+    assert guarded.publish().holds == []
+
+
+def test_a_loosening_that_nobody_approved_is_listed_as_such(guarded):
+    guarded.controls(four_eyes=False, reason="alone")
+    assert desk(guarded).changes[-1].words == "four-eyes off (not approved)"

@@ -7,7 +7,7 @@ import mimetypes
 from fastapi import APIRouter
 from fastapi.responses import Response
 
-from groundrules.adapters.export.subscribers import subscriber_files
+from groundrules.adapters.export.subscribers import NotApprovedError, subscriber_files
 from groundrules.adapters.web.requests.context import CurrentRequest
 from groundrules.adapters.web.requests.work import replayed
 from groundrules.adapters.web.widgets.tables import Column, attachment, paged, respond, zip_response
@@ -40,9 +40,12 @@ def choose(request: CurrentRequest) -> Response:
 @router.get("/indices/{index}/files")
 def files_of(request: CurrentRequest, index: str) -> Response:
     day = moment_of(request.known, index, request.at).day
-    files = replayed(
-        request, "Making the files", lambda own, _: subscriber_files(own.known, index, day), (index, day)
-    )
+    try:
+        files = replayed(
+            request, "Making the files", lambda own, _: subscriber_files(own.known, index, day), (index, day)
+        )
+    except NotApprovedError as error:
+        return request.page("delivery/files", index=request.known.index(index), day=day, waiting=str(error))
     if request.get("format") == "zip":
         return zip_response({name: file.content for name, file in files.items()}, f"{index}-{day}")
     if wanted := request.get("name"):
@@ -51,4 +54,6 @@ def files_of(request: CurrentRequest, index: str) -> Response:
         return Response(
             files[wanted].content, media_type=mimetypes.guess_type(wanted)[0], headers=attachment(wanted)
         )
-    return request.page("delivery/files", index=request.known.index(index), day=day, files=files)
+    return request.page(
+        "delivery/files", index=request.known.index(index), day=day, files=files, waiting=None
+    )

@@ -234,6 +234,7 @@ def _exceptions(report: Report) -> Iterator[str]:
 
 def _holds(report: Report) -> Iterator[str]:
     yield "<h2>Holds</h2>"
+    yield _paragraph("Those that an attempt to publish met. A slip that was mended before then is no hold.")
     yield _table(
         "Day, Security, Cause, Indices, Size (bp), Outcome",
         (

@@ -109,7 +109,7 @@ class Effects:
                 f"Up to {counted(most, 'close')} of an index differ. The last is shown, with the "
                 f"{_MOST_CLOSES - 1} at which the difference grows or shrinks the most."
             )
-        if any(row.change.endswith("dividend") for row in self.constituents):
+        if any(row.change == "dividend" for row in self.constituents):
             yield "A dividend moves no level or divisor. It shows in the total return, at the day's close."
 
     def of_open(
@@ -141,6 +141,8 @@ class Effects:
                     for step in old[index]
                     if step not in will_be and step[:2] not in kept
                 ]
+                if not after.aggregates[family].rulebook.weighting.is_by_cap:
+                    steps += _reweighted_by_the_others(steps, after, family, index)
                 if steps or paid:
                     self._add(day, index, [*steps, *paid], before, after)
         return {effect.index for effect in self._opens[count:]}
@@ -232,6 +234,18 @@ class Effects:
                     second.price,
                 )
             )
+
+
+def _reweighted_by_the_others(steps: Sequence[_Step], after: Replay, family: str, index: str) -> list[_Step]:
+    """A line that keeps the largest factor has no step of its own, though its weight may move the most."""
+    renewed = next((step for step in steps if step.change == "capping"), None)
+    stepped = {step.security for step in steps}
+    held = after.holdings(family).holdings.get(index, ()) if renewed else ()
+    return [
+        _Step(line.security, "reweighted", renewed.rule, renewed.cause)
+        for line in held
+        if renewed and line.capping == 1 and line.security not in stepped
+    ]
 
 
 def _ratio(new: float | None, old: float | None) -> float:

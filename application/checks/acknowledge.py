@@ -9,12 +9,15 @@ import attrs
 
 from groundrules.domain.errors import NotFoundError, nearest
 from groundrules.domain.events.recorded import FindingAcknowledged
+from groundrules.domain.wording import printable
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from ..journal.entry import Entry
 from ..journal.retry import retrying
 from .findings import acknowledgements
 from .scan import Scan
+
+_MOST_TOLD = 3
 
 
 @attrs.frozen
@@ -40,7 +43,11 @@ def acknowledge(model: ReadModel, ids: Sequence[str], reason: str, *, by: str) -
             entry.add(streams.ACKNOWLEDGEMENTS, FindingAcknowledged(finding=name, reason=reason))
             entry.touches(standing[name].date)
         summary = f"Acknowledged {new[0] if len(new) == 1 else f'{len(new):,} findings'}."
-        entry.finish("acknowledge", summary, reason)
+        # Once the data is mended the finding is gone, so the journal keeps its words.
+        told = (
+            f"{standing[name].subject or 'The market'}: {standing[name].cause}" for name in new[:_MOST_TOLD]
+        )
+        entry.finish("acknowledge", " ".join([summary, *(printable(words, 300) for words in told)]), reason)
         return Acknowledgement(new, summary, entry.commit(by), entry.warnings)
 
     result = retrying(attempt)

@@ -150,7 +150,9 @@ class MarketWatch:
         market, fact, line = self._market, effects.fact, effects.line
         if isinstance(fact, MarketClosure):
             reason = fact.reason or "a closure on record"
-            self.state.sessions.closures.append(Closure(fact.country, fact.own_date, fact.last_date, reason))
+            self.state.sessions.closures.append(
+                Closure(fact.country, fact.own_date, fact.last_date, reason, fact.id)
+            )
         before, shares, has_ended = effects.price, market.shares.item(line), line in market.ended_by
         currency = market.currency.item(line)
         try:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import TypeVar
 
@@ -157,7 +157,36 @@ def _launch(
     warnings = tuple(f"{d.index}, {day}: {d.message}" for d in decisions if isinstance(d, Warned))
     if not lines:
         warnings = (_why_empty(entry, launched),)
-    return Launch(family, day, ids, summary, (*warnings, *entry.warnings), number)
+    return Launch(
+        family,
+        day,
+        ids,
+        summary,
+        (*warnings, *_idle_limits(entry, launched.rulebook), *entry.warnings),
+        number,
+    )
+
+
+def _idle_limits(entry: Entry, rulebook: Rulebook) -> Iterator[str]:
+    """An index with a limit on a code that nobody has would look capped, and not be."""
+    for by in sorted({limit.by for limit in rulebook.capping.group_limits} if rulebook.capping else ()):
+        if not any(getattr(row, by) for row in entry.inputs.securities.values()):
+            yield f"The limit by {by} holds nothing back, because no security on record has that column."
+
+
+def _weights_followed(entry: Entry, amendment: Amendment) -> Iterator[str]:
+    """What a move to supplied weights starts from, unless it has a table of its own day."""
+    index, day = amendment.index, amendment.day
+    if (
+        amendment.rulebook.weighting.is_supplied
+        and not entry.inputs.rulebook_on(index, day).weighting.is_supplied
+    ):
+        tables = (fact for _, fact in entry.known.facts("kind = 'weights' and date <= :day", day=str(day)))
+        latest = max((fact.day for fact in tables if getattr(fact, "index", None) == index), default=None)
+        if latest is None:
+            yield f"No weights of {index} are on record by {day}. It stops on that day unless some are."
+        elif latest < day:
+            yield f"{index} will go back to its weights of {latest}, unless later ones are recorded by {day}."
 
 
 def _why_empty(entry: Entry, launched: IndexLaunched) -> str:
@@ -231,7 +260,7 @@ def _amend(
         return
     entry.add_fact(amendment)
     entry.finish("amend", f"{index} to {rulebook.id} on {day}", amendment.reason)
-    warnings = entry.warnings
+    warnings = [*_idle_limits(entry, rulebook), *_weights_followed(entry, amendment), *entry.warnings]
     if day <= (opened := entry.known.last_day(index, "open") or date.min):
         warnings.append(f"{index} is published up to {opened}, so the next run will ask for --restate.")
     if (number := entry.commit(by)) and tell:

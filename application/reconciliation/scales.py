@@ -34,11 +34,12 @@ class Fit(NamedTuple):
     scale: float
     outliers: frozenset[str]
 
-    def misfit(self, pairs: Mapping[str, Pair]) -> tuple[int, float]:
-        """How many lines disagree, and by how much of the index."""
+    def misfit(self, pairs: Mapping[str, Pair]) -> tuple[int, int, float]:
+        """How many lines disagree, how many need their rounding to agree, and the gap's part of the index."""
         odd = [pairs[name] for name in self.outliers if pairs[name].ours]
         gaps = (abs(each.theirs / each.ours / self.scale - 1) * each.weight for each in odd)
-        return len(self.outliers), round(math.fsum(gaps), 9)
+        inexact = sum(not math.isclose(p.theirs, p.ours * self.scale, rel_tol=NOISE) for p in pairs.values())
+        return len(self.outliers), inexact, round(math.fsum(gaps), 9)
 
 
 def pair(ours: float, theirs: Figure, weight: float, slack: float = 0.0) -> Pair:

@@ -58,7 +58,8 @@ class Caveats:
             yield f"This close went out through the open finding {finding}, worth {impact:,.2f} bp. {words}"
         if (index, day) in self._right:
             right, right_return, reason = self._right[index, day]
-            errors = f"the level should have been {right:,.4f} ({error_in(level, right) or 0:+,.2f} bp)"
+            size = error_in(level, right) or 0
+            errors = f"the level should have been {right:,.4f} (an error of {size:+,.2f} bp)"
             if (error := error_in(total_return, right_return)) is not None:
                 errors += f", and the total return {right_return:,.4f} ({error:+,.2f} bp)"
             yield f"This close stands as published, and was corrected forward: {errors}."

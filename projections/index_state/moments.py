@@ -34,7 +34,8 @@ def parse_when(when: When) -> date | datetime:
     """A date, or a timestamp that may lack its offset. A midnight with no zone is a date."""
     given: object = when
     if isinstance(when, str):
-        text = when.strip()
+        # The journal prints its times with this ending.
+        text = re.sub(r" ?UTC$", "+00:00", when.strip())
         parse = date.fromisoformat if len(text) <= len("2024-06-10") else datetime.fromisoformat
         with suppress(ValueError):
             given = parse(text)

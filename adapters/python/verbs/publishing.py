@@ -226,10 +226,15 @@ def _rulebook(rulebook: PathLike | Rulebook, edition: int | None) -> Rulebook:
 
     from groundrules.adapters.rulebooks.loading import load_rulebook
     from groundrules.domain.rulebook.editions import EDITIONS
+    from groundrules.domain.rulebook.model import Rulebook
 
     if edition is not None and (type(edition) is not int or edition not in EDITIONS):
         raise InputError(f"There is no edition {edition!r:.40}. Choose {' or '.join(map(str, EDITIONS))}.")
     rules = load_rulebook(os.fspath(rulebook)) if isinstance(rulebook, str | os.PathLike) else rulebook
+    if not isinstance(rules, Rulebook):
+        raise InputError(
+            f"A rulebook is a built-in's name or a TOML file's path, not a {type(rules).__name__}."
+        )
     return rules if edition is None else attrs.evolve(rules, edition=edition)
 
 

@@ -119,6 +119,11 @@ def _doubt(day: MarketDay, dated: date, lines: Numbers, why: str, *, is_all: boo
         [cures.cancel(f"prices:{dated}", "wrong date", f"Withdraw the closes of {dated}")] if is_all else []
     )
     mends += [
+        cures.cancel(closure.id, "the market was open", f"Cancel the closure of {closure.country}")
+        for closure in day.sessions.closures
+        if closure.first <= dated <= closure.last and closure.country in countries
+    ]
+    mends += [
         cures.cancel(f"price:{ticker}:{dated}", "wrong date", f"Withdraw the close of {ticker}"),
         cures.record_file("Record them under the right date"),
     ]

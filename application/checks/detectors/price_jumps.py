@@ -136,7 +136,11 @@ def _judge(day: MarketDay, line: int, newcomers: dict[str, float]) -> Doubt | No
         f"Correct the close{f' to {price:.10g}' if price else ''}", ticker, dated, price, "wrong close"
     )
     mends.insert(0 if price and (kind != "unrecorded-split" or move > 0) else len(mends), correction)
-    mends.append(cures.cancel(f"price:{ticker}:{dated}", "wrong close", "Withdraw the close"))
+    mends.append(
+        cures.cancel(
+            f"price:{ticker}:{dated}", "wrong close", "Withdraw the close, and let the one before stand"
+        )
+    )
     change = f"{math.expm1(move):+.0%}, " if abs(move) < ALWAYS_DOUBTED else ""
     cause = f"The price went from {opening:.7g} to {close:.7g}, {change}{likely} {found.evidence}"
     stakes = [stake, *[day.stake("entry", line, DRIFT, day.date + _IN_FORCE)] * (move > ALWAYS_DOUBTED)]

@@ -33,6 +33,7 @@ class Closure(NamedTuple):
     first: date
     last: date
     reason: str
+    id: str
 
 
 @attrs.define

@@ -10,6 +10,7 @@ from contextlib import closing
 import pytest
 
 from groundrules import CalculationError, Ledger, RestatementNeededError
+from support.markets import small_market
 from support.markets.operating_market import DAYS, SHARES, cli, fact, prices, securities, step
 
 
@@ -249,3 +250,10 @@ def test_withdrawing_a_stray_close_replays_none_of_the_years_before_it(ledger):
 def test_a_correction_lists_what_it_changes(ledger):
     preview = start(ledger).preview([{"date": DAYS[27], "security": "AAA", "price": 101}], correct="Resent")
     assert any("from 100 to 101" in note for note in preview.notes)
+
+
+@pytest.mark.parametrize(("kind", "is_said"), [("dividend", True), ("special_dividend", False)])
+def test_only_an_ordinary_dividend_is_said_to_move_no_divisor(ledger, kind, is_said):
+    small_market.start(ledger, small_market.SPLIT).run()
+    notes = ledger.preview([{"kind": kind, "security": "ELM", "effective": "2024-01-08", "amount": 1}]).notes
+    assert any("moves no level" in words for words in notes) == is_said

@@ -299,3 +299,12 @@ def test_the_calendars_agree_with_another_library(country, exchange):
     assert {day for day in weekdays(500, date(2023, 1, 2)) if not Calendar(country).holiday(day)} == {
         day for day in weekdays(500, date(2023, 1, 2)) if day in sessions
     }
+
+
+def test_closes_of_a_market_that_was_declared_shut_question_the_closure(ledger):
+    closure = {"id": "outage", "kind": "market_closure", "country": "JP", "effective": LAST}
+    ledger.record(market(), closes(WEEK), rates(WEEK), [closure])
+    (finding,) = ledger.check()
+    assert finding.command == "groundrules cancel outage --reason 'the market was open'"
+    ledger.acknowledge(finding.id, reason="late trades")
+    assert finding.cause in ledger.entries()[-1].summary

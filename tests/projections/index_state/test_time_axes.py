@@ -4,6 +4,7 @@ import pytest
 from freezegun import freeze_time
 
 from groundrules.domain.errors import InputError, NotFoundError
+from groundrules.projections.index_state.moments import parse_known_at
 from support.markets.audited_market import (
     LAUNCH,
     SECURITIES,
@@ -133,3 +134,7 @@ def test_known_before_the_launch_or_beyond_the_ledger(ledger):
     with pytest.raises(NotFoundError, match="has no position"):
         ledger.show("all-cap", known_at=ledger.position + 1)
     assert ledger.log(known_at="2024-01-31") == []
+
+
+def test_a_time_is_read_as_the_journal_prints_it():
+    assert parse_known_at("2024-06-10 14:30:05 UTC") == datetime(2024, 6, 10, 14, 30, 5, tzinfo=UTC)

@@ -184,7 +184,8 @@ class _LookAhead:
 def _corrected(known: KnownLedger, family: str, close: date) -> Iterator[ForecastChange]:
     """The steps of a forward correction of this close, which the next open takes before any of its own."""
     day = index_days.shift(close, 1)
-    for row in history.changes(known, known.expand([family]), day, day):
+    indices = [row.id for row in known.indices.values() if row.family == family]
+    for row in history.changes(known, indices, day, day):
         if row.cause == f"forward-{close}":
             step = Adjustment(*(getattr(row, name) for name in Adjustment._fields))
             yield _forecast_of(day, row.index, step, None, valued=True)

@@ -294,3 +294,11 @@ def test_tonights_opening_file_can_be_reconciled(ledger, tmp_path):
     file.write_text(file.read_text().replace(",4000,", ",4400,"))
     (row, *_) = ledger.reconcile("all-cap", file).differences
     assert (row.security, row.cause, row.ours, row.theirs) == ("BOLT", "shares", 4000, 4400)
+
+
+def test_a_forward_correction_is_forecast_in_each_group_of_a_series_too(ledger):
+    late = {"kind": "weighting_change", "security": "C001", "effective": WEDNESDAY, "shares": 300 * 10**8}
+    ladder(ledger, "cnbc-300").record([late])
+    ledger.run(forward="late notice")
+    told = {(row.index, row.shares) for row in ledger.forecast() if row.security == "C001"}
+    assert told == {("cnbc-300", 300 * 10**8), ("cnbc-300.1010", 300 * 10**8)}

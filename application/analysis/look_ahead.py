@@ -25,7 +25,6 @@ from groundrules.projections.audit.provenance import ids_announced_after
 from groundrules.projections.index_state import history
 from groundrules.projections.index_state.holdings import FamilyHoldings
 from groundrules.projections.read_model.as_known import KnownLedger
-from groundrules.projections.read_model.desk import WaitingEntry
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay, last_days
 from .price_dependence import PriceDependence
@@ -74,8 +73,6 @@ class Outlook:
     """At the open on which an announced review takes effect."""
     fault: str | None = None
     """Why the rules could go no further."""
-    unapproved: list[WaitingEntry] = attrs.Factory(list)
-    """The entries that bear on these days, and that no second person has approved."""
 
 
 def look_ahead(
@@ -138,16 +135,15 @@ class _LookAhead:
         while replay.aggregates:
             day = replay.next_day
             opened = replay.open(self._inputs_of(day))
-            for family in opened:
-                self._outlooks[family].unapproved = self._inputs.desk.holding(family, day)
             for family, decisions in opened.items() if day <= last else ():
                 dependence[family].opened(decisions)
                 self._outlooks[family].changes += self._changes(replay, family, decisions, dependence[family])
             for family, closed in replay.close().items():
                 outlook = self._outlooks[family]
-                if day == first and not outlook.unapproved:
+                is_approved = not self._inputs.desk.holding(family, day)
+                if day == first and is_approved:
                     outlook.next_open = _coming_open(replay, family, (*opened[family], *closed))
-                if day == reviews.get(family) and not outlook.unapproved:
+                if day == reviews.get(family) and is_approved:
                     outlook.after_review = _coming_open(replay, family, (*opened[family], *closed))
                 dependence[family].closed(closed)
                 _assume_first_closes(replay, family)
@@ -170,12 +166,13 @@ class _LookAhead:
         self, replay: Replay, family: str, decisions: Sequence[Decision], dependence: PriceDependence
     ) -> Iterator[ForecastChange]:
         lines = replay.view(family).market.lines.number
+        unapproved = [str(each.entry) for each in self._inputs.desk.holding(family, replay.next_day)]
         for index, step in _steps(decisions):
             day, doubt = replay.next_day, dependence.of(lines[step.security])
             is_next = day == index_days.shift(self._close, 1)
             if not is_next and step.change == "revalued" and step.price:
                 doubt = doubt or "whether its last close differs from the exit price"
-            if unapproved := [str(each.entry) for each in self._outlooks[family].unapproved]:
+            if unapproved:
                 doubt = ", and ".join(filter(None, (f"the approval of entry {listed(unapproved)}", doubt)))
             if step.cause not in self._unannounced:
                 yield _forecast_of(day, index, step, doubt, valued=is_next or doubt is not None)

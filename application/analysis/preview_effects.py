@@ -238,13 +238,13 @@ class Effects:
 
 def _reweighted_by_the_others(steps: Sequence[_Step], after: Replay, family: str, index: str) -> list[_Step]:
     """A line that keeps the largest factor has no step of its own, though its weight may move the most."""
-    renewed = next((step for step in steps if step.change == "capping"), None)
+    if (renewed := next((step for step in steps if step.change == "capping"), None)) is None:
+        return []
     stepped = {step.security for step in steps}
-    held = after.holdings(family).holdings.get(index, ()) if renewed else ()
     return [
         _Step(line.security, "reweighted", renewed.rule, renewed.cause)
-        for line in held
-        if renewed and line.capping == 1 and line.security not in stepped
+        for line in after.holdings(family).holdings.get(index, ())
+        if line.capping == 1 and line.security not in stepped
     ]
 
 

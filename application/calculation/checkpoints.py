@@ -77,6 +77,10 @@ def _decode_column(kind: Any, stored: Any) -> Any:
     return np.frombuffer(stored[1], dtype=stored[0]).copy()
 
 
+def _encoded(state: object) -> bytes:
+    return msgspec.msgpack.encode(state, enc_hook=_encode_column)
+
+
 def _squeezed(content: bytes) -> bytes:
     # Only the runs of zeros are worth squeezing, and looking for nothing else is far quicker.
     squeeze = zlib.compressobj(1, strategy=zlib.Z_RLE)
@@ -85,14 +89,14 @@ def _squeezed(content: bytes) -> bytes:
 
 def pack(state: object) -> bytes:
     """A value that holds numpy columns, as compressed bytes."""
-    return _squeezed(msgspec.msgpack.encode(state, enc_hook=_encode_column))
+    return _squeezed(_encoded(state))
 
 
 class Packing:
     """`pack` of a large value as it stands now, compressed on another core while the days go on."""
 
     def __init__(self, state: object) -> None:
-        content, self._done = msgspec.msgpack.encode(state, enc_hook=_encode_column), list[bytes]()
+        content, self._done = _encoded(state), list[bytes]()
         self._thread = Thread(target=lambda: self._done.append(_squeezed(content)))
         self._thread.start()
 

@@ -9,10 +9,9 @@ import attrs
 
 from groundrules.domain.errors import NotFoundError, nearest
 from groundrules.domain.events.recorded import FindingAcknowledged
-from groundrules.domain.wording import printable
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
-from ..journal.entry import Entry
+from ..journal.entry import Entry, with_details
 from ..journal.retry import retrying
 from .findings import acknowledgements
 from .scan import Scan
@@ -47,7 +46,7 @@ def acknowledge(model: ReadModel, ids: Sequence[str], reason: str, *, by: str) -
         told = (
             f"{standing[name].subject or 'The market'}: {standing[name].cause}" for name in new[:_MOST_TOLD]
         )
-        entry.finish("acknowledge", " ".join([summary, *(printable(words, 300) for words in told)]), reason)
+        entry.finish("acknowledge", with_details(summary, told), reason)
         return Acknowledgement(new, summary, entry.commit(by), entry.warnings)
 
     result = retrying(attempt)

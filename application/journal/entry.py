@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 import attrs
@@ -14,6 +14,7 @@ from groundrules.domain.events.decisions import Decision
 from groundrules.domain.events.desk import ApprovalRequested
 from groundrules.domain.events.recorded import EntryMade, FactWithdrawn, IndexLaunched, Mandate
 from groundrules.domain.facts import Fact
+from groundrules.domain.wording import printable
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
@@ -23,6 +24,11 @@ from groundrules.storage.store import Head, Pending
 from ..calculation.inputs import Inputs, widened
 
 _FACTS_KEPT_IN_ORDER = 1000
+
+
+def with_details(summary: str, details: Iterable[str]) -> str:
+    """A summary for the journal, with enough of the entry's content for a second person to judge it."""
+    return " ".join([summary, *(printable(words, 300) for words in details)])
 
 
 class Entry:

@@ -85,13 +85,14 @@ class _Table:
             "volume": [quotes.volume for quotes in tables if quotes.volume is not None],
         }
         rows = _joined([quotes.row for quotes in tables])
+
+        def put_away(column: NDArray[Any]) -> _Column:
+            return _Column(spill.keep(np.ascontiguousarray(column[order]).data), column.dtype)
+
         are_counted = isinstance(order, slice) and (np.diff(rows) == 1).all()
-        columns["row"] = [] if are_counted else [rows]
-        self.columns: dict[str, _Column | _RowNumbers] = {"row": _RowNumbers(int(rows[0]))}
-        self.columns |= {
-            name: _Column(spill.keep(np.ascontiguousarray(_joined(parts)[order]).data), parts[0].dtype)
-            for name, parts in columns.items()
-            if parts
+        self.columns: dict[str, _Column | _RowNumbers] = {
+            **{name: put_away(_joined(parts)) for name, parts in columns.items() if parts},
+            "row": _RowNumbers(int(rows[0])) if are_counted else put_away(rows),
         }
 
     def source_of(self, symbol: int) -> str:

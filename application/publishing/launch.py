@@ -167,10 +167,14 @@ def _launch(
     )
 
 
+def _nobody_has(entry: Entry, column: str) -> bool:
+    return not any(getattr(row, column) for row in entry.inputs.securities.values())
+
+
 def _idle_limits(entry: Entry, rulebook: Rulebook) -> Iterator[str]:
     """An index with a limit on a code that nobody has would look capped, and not be."""
     for by in sorted({limit.by for limit in rulebook.capping.group_limits} if rulebook.capping else ()):
-        if not any(getattr(row, by) for row in entry.inputs.securities.values()):
+        if _nobody_has(entry, by):
             yield f"The limit by {by} holds nothing back, because no security on record has that column."
 
 
@@ -192,7 +196,7 @@ def _weights_followed(entry: Entry, amendment: Amendment) -> Iterator[str]:
 def _why_empty(entry: Entry, launched: IndexLaunched) -> str:
     family, by = launched.family, launched.rulebook.groups.by
     why = f"No line is eligible: `groundrules explain {family} SECURITY` says why."
-    if by and not any(getattr(row, by) for row in entry.inputs.securities.values()):
+    if by and _nobody_has(entry, by):
         why = f"No line is eligible: it groups them by the column {by}, which no security on record has."
     return (
         f"{family} has no constituent, so its level stands still. {why} "

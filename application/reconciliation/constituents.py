@@ -37,8 +37,10 @@ def compare_constituents(
     known: KnownLedger, index: str, theirs: TheirFigures, at: When | None, tolerance_bp: float
 ) -> Reconciliation:
     days = sorted({line.day for line in theirs.lines if line.day})
-    state = _at_the_next_open(known, index, days[-1]) if at is None and days else None
-    state = state or show(known, index, days[-1] if at is None and days else at)
+    if at is None and days:
+        state = _at_the_next_open(known, index, days[-1]) or show(known, index, days[-1])
+    else:
+        state = show(known, index, at)
     day = state.date if state.date in days or not days else days[-1]
     lines = [line for line in theirs.lines if line.day in (None, day)]
     warnings = [state.note] if state.note else []

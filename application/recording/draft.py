@@ -10,11 +10,11 @@ import attrs
 from groundrules.domain.errors import InputError
 from groundrules.domain.facts import Fact
 from groundrules.domain.rulebook.model import Rulebook
-from groundrules.domain.wording import counted, printable
+from groundrules.domain.wording import counted
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.journal import cancellations
 from ..journal.batch import Batch
-from ..journal.entry import Entry
+from ..journal.entry import Entry, with_details
 from ..journal.quote_tables import QuoteTables
 from .back_adjusted import note_back_adjusted, passed_over
 from .cautions import Cautions
@@ -152,4 +152,4 @@ def _for_the_journal(entry: Entry, result: RecordResult) -> str:
     told = result.changes[:_MOST_TOLD] + ["And more."] * (len(result.changes) > _MOST_TOLD)
     if (facts := result.counts.get("facts")) and facts.new + facts.corrected <= _MOST_TOLD:
         told[:0] = (fact.sentence() for fact in entry.events.rows if isinstance(fact, Fact))
-    return " ".join([result.summary, *(printable(words, 300) for words in told)])
+    return with_details(result.summary, told)

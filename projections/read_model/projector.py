@@ -101,7 +101,7 @@ class Projector:
         self._flushed_at = self.position
 
     def _insert(self, into: str, rows: list[tuple[Any, ...]]) -> None:
-        """Many rows to a statement, which is a third quicker than one to each."""
+        """Many rows to a statement, which is quicker than one to each."""
         width, whole = len(rows[0]), len(rows) - len(rows) % _ROWS_A_STATEMENT
         for some, count in ((rows[:whole], _ROWS_A_STATEMENT), (rows[whole:], 1)):
             if some:

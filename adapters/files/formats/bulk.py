@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import suppress
-from itertools import compress, islice
+from itertools import islice
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from .. import limits
 from ..values.cells import tidy
 from ..values.numbers import is_number
-from .grid import OVERFLOW, Coder, Column, Floats, Request, UnsureError, in_use
+from .grid import OVERFLOW, Coder, Column, Floats, Request, UnsureError, without_unused
 
 BLOCK_BYTES = 4 * limits.MEGABYTE
 CHUNK_BLOCKS = 4
@@ -185,10 +185,7 @@ def _distinct(series: pl.Series, known: _KnownCells | None = None) -> _Texts:
         coded = series.cast(kind)
         if known is not None:
             known[series.name] = cells, kind
-    places = coded.to_physical().to_numpy()
-    if not (used := in_use(places, len(cells))).all():
-        cells, places = list(compress(cells, used.tolist())), (np.cumsum(used) - 1)[places]
-    return _Texts(cells, places, lengths)
+    return _Texts(*without_unused(cells, coded.to_physical().to_numpy()), lengths)
 
 
 def _among_words(series: pl.Series) -> tuple[NDArray[np.float64], _Texts]:

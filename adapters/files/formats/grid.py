@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import count, islice, takewhile, zip_longest
-from typing import Any
+from itertools import compress, count, islice, takewhile, zip_longest
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -23,20 +23,23 @@ OVERFLOW = -1
 """The position of the column that holds whatever a row has past the header's last name."""
 SAMPLE_ROWS = 20
 _CELLS_AT_ONCE = 20_000
+_Cell = TypeVar("_Cell")
 
 
 class UnsureError(Exception):
     """The faster way of reading cannot vouch for the text."""
 
 
-def in_use(codes: NDArray[Any], count: int) -> Mask:
-    """Which of so many codes occur."""
-    used = np.zeros(count, dtype=np.bool_)
+def without_unused(cells: Sequence[_Cell], codes: NDArray[Any]) -> tuple[list[_Cell], NDArray[Any]]:
+    """The cells that these codes use, and the codes as places among those."""
+    used = np.zeros(len(cells), dtype=np.bool_)
     # In a file sorted by date, the first few days have every ticker.
-    used[codes[: 2 * count]] = True
+    used[codes[: 2 * len(cells)]] = True
     if not used.all():
         used[codes] = True
-    return used
+    if used.all():
+        return list(cells), codes
+    return list(compress(cells, used.tolist())), (np.cumsum(used, dtype=np.int32) - 1)[codes]
 
 
 @attrs.frozen(eq=False)
@@ -67,10 +70,7 @@ class Coded:
         )
 
     def only(self, keep: Mask) -> Coded:
-        codes = self.codes[keep]
-        used = in_use(codes, len(self.cells))
-        cells = [cell for cell, is_used in zip(self.cells, used.tolist(), strict=True) if is_used]
-        return Coded(cells, (np.cumsum(used, dtype=np.int32) - 1)[codes])
+        return Coded(*without_unused(self.cells, self.codes[keep]))
 
 
 @attrs.frozen(eq=False)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from groundrules.application.journal.batch import Quotes
 from groundrules.domain.errors import Place, Problem
 from ..column_names import KEYS
-from ..formats.grid import Mask, Row, in_use
+from ..formats.grid import Mask, Row, without_unused
 from ..values.cells import argument, as_text, clipped, key_of
 from ..values.dates import is_date
 from ..values.numbers import is_number
@@ -31,11 +31,8 @@ def rows_of(quotes: Quotes, keep: Mask) -> Quotes:
         volume = None if quotes.volume is None else quotes.volume[keep]
         columns = {name: getattr(quotes, name)[keep] for name in ("symbol", "day", "value", "row")}
         quotes = attrs.evolve(quotes, volume=volume, **columns)
-    used = in_use(quotes.symbol, len(quotes.symbols))
-    if used.all():
-        return quotes
-    symbols = [symbol for symbol, is_used in zip(quotes.symbols, used.tolist(), strict=True) if is_used]
-    return attrs.evolve(quotes, symbols=symbols, symbol=(np.cumsum(used, dtype=np.int32) - 1)[quotes.symbol])
+    symbols, symbol = without_unused(quotes.symbols, quotes.symbol)
+    return attrs.evolve(quotes, symbols=symbols, symbol=symbol)
 
 
 def without_repeats(table: Table, quotes: Quotes) -> Quotes:

@@ -7,10 +7,13 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
+from typing import Any
 
 from groundrules.adapters.databases.connection import IN_MEMORY, NoLedgerError
+from groundrules.adapters.files.readers.batch import read_sources
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.application.calculation.inputs import Inputs
+from groundrules.application.recording.draft import RecordResult
 from groundrules.projections.index_state.moments import KnownAt
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.storage import streams
@@ -29,6 +32,12 @@ class ServedLedger(Ledger):
 
     def known(self, known_at: KnownAt | None = None) -> KnownLedger:
         return self._known(known_at)
+
+    def record_typed(
+        self, rows: list[dict[str, str]], *, by: str | None, correct: str | None, **options: Any
+    ) -> RecordResult:
+        """As `record`, for rows that somebody typed, which come under four eyes."""
+        return self._record(read_sources([rows], options), by=by, correct=correct, by_hand=True)
 
     def journal_length(self) -> int:
         """How many entries the journal has. Unlike the position, a real-time feed does not move it."""

@@ -197,9 +197,7 @@ class _Test:
             "wrong-unit",
             f"{self._should}. That is out by a factor of about 100: the close looks to be in another unit.",
             cures.set_close(f"Correct the close to {price:.10g}", *day.quote(line), price, "wrong close"),
-            cures.record_file(
-                f"Record its closes in {day.market.currency_of(line)}", "closes in the wrong unit"
-            ),
+            cures.record_in_unit(day.market.currency_of(line)),
         )
 
     def off_the_mark(self) -> Doubt | None:

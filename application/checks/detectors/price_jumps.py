@@ -154,7 +154,7 @@ def _likely_cause(
     name, currency, factor = day.name(line), day.market.currency_of(line), math.exp(found.own)
     if min(apart(factor, 100), apart(factor, 0.01)) < NEAR_A_UNIT:
         units = "pence turned to pounds" if factor < 1 else "pounds turned to pence"
-        mend = cures.record_file(f"Record its closes in {currency}", "closes in the wrong unit")
+        mend = cures.record_in_unit(currency)
         return (
             "wrong-unit",
             f"a factor of about 100: it looks like a change of unit, such as {units}.",

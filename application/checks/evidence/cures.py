@@ -84,6 +84,10 @@ def record_file(words: str, correct: str | None = None) -> Cure:
     return Cure(words, "record", typed({"correct": correct}))
 
 
+def record_in_unit(currency: str) -> Cure:
+    return record_file(f"Record its closes in {currency}", "closes in the wrong unit")
+
+
 def set_close(
     words: str, ticker: str, day: date, price: float | None = None, correct: str | None = None
 ) -> Cure:

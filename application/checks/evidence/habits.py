@@ -94,7 +94,7 @@ class Habits:
             np.copyto(self.earlier_volume, self.volume, where=closed)
             np.copyto(self.volume, volumes, where=closed)
 
-    # These two work in place: on a long history, making new columns is half of their time.
+    # These two work in place, since they run for every day of a long history.
     def _learn_sizes(self, moves: Floats, still: Numbers) -> None:
         self.moves += 1
         change = moves * moves

@@ -9,13 +9,10 @@ from typing import Any
 import attrs
 from fastapi import APIRouter
 
-from groundrules.adapters.files.readers.batch import read_sources
-from groundrules.adapters.python.verbs.base import record_options
 from groundrules.adapters.web.requests.context import LedgerRequest
 from groundrules.adapters.web.widgets.commands import CORRECT, Command, Receipt, add_command
 from groundrules.adapters.web.widgets.forms import Form, Input, field_input, typed
 from groundrules.application.analysis.preview import Preview
-from groundrules.application.recording.record import record as record_batch
 from groundrules.domain.errors import GroundrulesError, InputError, Place, Problem
 from groundrules.domain.facts import Security
 from groundrules.domain.facts.fields import fields_of
@@ -47,10 +44,7 @@ def _one_row(
     def record(request: LedgerRequest, form: Form) -> Receipt:
         rows, options = arguments(form)
         with _beside_fields():
-            terms = record_options(options.pop("correct"), by_hand=True)
-            done = record_batch(
-                request.known.model, read_sources([rows], options), terms, by=request.caller.name
-            )
+            done = request.ledger.record_typed(rows, by=request.caller.name, **options)
         return Receipt(done.summary, done.changes, done.warnings, done.entry)
 
     return Command(title, about, [*inputs, _WHY], record, preview=preview, **more)  # type: ignore[arg-type]

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from .messages import Cure, Message, joined
+
 
 class Place(NamedTuple):
     """Where a value came from. `row` counts as a spreadsheet does, from 1 and with the header."""
@@ -19,15 +21,31 @@ class Place(NamedTuple):
 
 
 class Problem(NamedTuple):
+    """One fault in the input: where it is, and what is wrong. The message may offer cures."""
+
     place: Place
     message: str
 
+    def with_place(self) -> Message:
+        """The message, after the file, row and column that it is about."""
+        return Message(f"{self.place}: " if str(self.place) else "", self.message)
+
     def __str__(self) -> str:
-        return f"{self.place}: {self.message}" if str(self.place) else self.message
+        return self.with_place()
 
 
 class GroundrulesError(Exception):
     """The base of every refusal."""
+
+    @property
+    def message(self) -> Message:
+        """What is wrong and what to do, with the cures kept as data."""
+        return Message(self.args[0] if self.args and isinstance(self.args[0], str) else str(self))
+
+    @property
+    def cures(self) -> tuple[Cure, ...]:
+        """What the message suggests doing, each as a verb with its arguments."""
+        return self.message.cures
 
 
 class InputError(GroundrulesError):
@@ -37,10 +55,10 @@ class InputError(GroundrulesError):
 
     def __init__(self, problems: Iterable[Problem] | str) -> None:
         self.problems = (Problem(Place(), problems),) if isinstance(problems, str) else tuple(problems)
-        lines = [str(problem) for problem in self.problems[: self.MOST_SHOWN]]
+        lines: list[str] = [problem.with_place() for problem in self.problems[: self.MOST_SHOWN]]
         if len(self.problems) > self.MOST_SHOWN:
             lines.append(f"... and at least {len(self.problems) - self.MOST_SHOWN} more.")
-        super().__init__("\n".join(lines))
+        super().__init__(joined("\n", lines))
 
 
 class NotFoundError(GroundrulesError):

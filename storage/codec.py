@@ -19,6 +19,9 @@ _ValueT = TypeVar("_ValueT")
 def encode_other(value: Any) -> Any:
     if isinstance(value, date):
         return value.isoformat()
+    if isinstance(value, str):
+        # A `Message`. This gives its text as an exact `str`, which is all that msgspec takes.
+        return str.__str__(value)
     raise NotImplementedError(f"{type(value).__name__} cannot be stored")
 
 

@@ -24,7 +24,6 @@ class _Closes(NamedTuple):
     day: date
     kept: Kept
     topic: str = PricesRecorded.TOPIC
-    format: int = PricesRecorded.FORMAT
 
     @property
     def body(self) -> bytes:

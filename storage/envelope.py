@@ -13,37 +13,45 @@ from eventsourcing.persistence import Mapper, StoredEvent
 
 from groundrules.domain.errors import LedgerError
 from groundrules.domain.event import EVENT_CLASSES, Event, every_event_class
+from groundrules.domain.messages import Message, call
 from .codec import msgpack_reader, to_msgpack
 
-FORMAT = 2
-"""The newest format that this release reads."""
+FORMAT = 3
+"""The format that this release writes. It reads every earlier one too."""
 DIGEST_SIZE = 32
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 
 
 class DamagedEventError(LedgerError):
+    """A stored event is missing, or is not as it was written."""
+
     def __init__(self, stream: str, version: int, fault: str) -> None:
         self.stream, self.version, self.fault = stream, version, fault
         super().__init__(
-            f"The ledger is damaged: event {version} of the stream {stream} {fault}. "
-            "Run `groundrules verify`, and restore a backup."
+            Message(
+                f"The ledger is damaged: event {version} of the stream {stream} {fault}. Run ",
+                call("verify"),
+                ", and restore a backup.",
+            )
         )
 
 
 class Encoded(NamedTuple):
+    """An event as bytes, before it has a stamp or a place in a stream."""
+
     topic: str
     body: bytes
-    format: int = 1
-    """The format that a ledger must have to hold it."""
 
 
 def encode(event: Event) -> Encoded:
     # A named tuple's own constructor costs as much as the encoding.
-    return tuple.__new__(Encoded, (event.TOPIC, to_msgpack(event), event.format_needed()))
+    return tuple.__new__(Encoded, (event.TOPIC, to_msgpack(event)))
 
 
 class Stamp(msgspec.Struct, array_like=True, frozen=True, gc=False):
+    """What the digest covers: the body of an event, with who recorded it, when, and after what."""
+
     previous: bytes
     """The digest of the event before it in its stream, or nothing for the first."""
     microseconds: int

@@ -15,6 +15,7 @@ from eventsourcing.utils import Environment
 
 from groundrules.domain.errors import ConflictError, LedgerError
 from groundrules.domain.events.recorded import FormatRaised, LedgerCreated
+from groundrules.domain.messages import Message, option
 from . import streams
 from .codec import to_msgpack
 from .envelope import (
@@ -46,8 +47,6 @@ class Storable(Protocol):
     def topic(self) -> str: ...
     @property
     def body(self) -> bytes: ...
-    @property
-    def format(self) -> int: ...
 
 
 Pending = tuple[str, Storable]
@@ -128,7 +127,11 @@ class Store(Application[str]):
                 self.mapper.to_domain_event(next(self.notifications(last - 1)))
             except DamagedEventError:
                 raise LedgerError(
-                    "That database holds the events of some other program. Name another with --db."
+                    Message(
+                        "That database holds the events of some other program. Name another with ",
+                        option(db=...),
+                        ".",
+                    )
                 ) from None
             raise DamagedEventError(streams.LEDGER, 1, "is missing")
         _format_stated(declarations)
@@ -188,20 +191,19 @@ class Store(Application[str]):
         if not pending:
             return
         latest, before = self.notification(self.last_notification()), dict(heads)
-        needed = max({event.format for _, event in pending})
-        pending = [*self._declaring(needed, before, is_new=latest is None), *pending]
+        pending = [*self._declare_format(before, is_new=latest is None), *pending]
         for stream in {stream for stream, _ in pending} - before.keys():
             before[stream] = self.head(stream) if latest else Head()
         self._insert(commit := _Commit(pending, before, self._now(latest), by, entry))
         heads.update((stream, Head(*head)) for stream, head in commit.moved.items())
 
-    def _declaring(self, needed: int, heads: dict[str, Head], *, is_new: bool) -> list[Pending]:
-        """The events that bring the ledger up to the format that a commit needs, if it is not there yet."""
+    def _declare_format(self, heads: dict[str, Head], *, is_new: bool) -> list[Pending]:
+        """The events that stamp the ledger with the current format, unless it has it already."""
         declarations = [] if is_new else self.read(streams.LEDGER, desc=True, limit=1)
-        if _format_stated(declarations) >= needed:
+        if _format_stated(declarations) == FORMAT:
             return []
         heads[streams.LEDGER] = head_of(declarations)
-        events = [*([] if is_new else [FormatRaised()]), LedgerCreated(format=needed)]
+        events = [*([] if is_new else [FormatRaised()]), LedgerCreated(format=FORMAT)]
         return [(streams.LEDGER, encode(event)) for event in events]
 
     def append(self, envelopes: Sequence[Envelope]) -> None:

@@ -59,7 +59,7 @@ class _Program(click.Group):
         try:
             return super().invoke(ctx)
         except GroundrulesError as error:
-            message = str(error)
+            message: str = error.message
         except BrokenPipeError:
             raise
         except OSError as error:

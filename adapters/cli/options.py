@@ -58,6 +58,4 @@ def open_ledger() -> Ledger:
     """The command's ledger, which is closed when the command ends."""
     from ..python.ledger import Ledger
 
-    ledger = Ledger(named_location())
-    ledger._advises_in_keywords = False
-    return click.get_current_context().with_resource(ledger)
+    return click.get_current_context().with_resource(Ledger(named_location()))

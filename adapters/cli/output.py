@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from groundrules.domain.messages import Message, joined
 from groundrules.domain.wording import printable
+from .cures import for_terminal
 
 if TYPE_CHECKING:
     from groundrules.projections.results.rows import Rows
@@ -71,14 +73,12 @@ def table(rows: Sequence[Any], layout: Mapping[str, str], *, under: str = "") ->
     columns = []
     for name, spec in layout.items():
         values = [getattr(row, name) for row in rows]
-        cells = ["" if v is None else format(v, spec) if spec else printable(_words(v)) for v in values]
+        cells = ["" if v is None else format(v, spec) if spec else _shown(_words(v)) for v in values]
         if any(cells):
             columns.append(_aligned([name.replace("_", " "), *cells], right=bool(spec)))
     header, *lines = ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
     if under:
-        lines = [
-            f"{line}\n    {printable(getattr(row, under))}" for line, row in zip(lines, rows, strict=True)
-        ]
+        lines = [f"{line}\n    {_shown(getattr(row, under))}" for line, row in zip(lines, rows, strict=True)]
     click.secho(header, bold=True)
     click.echo("\n".join(lines))
 
@@ -86,7 +86,13 @@ def table(rows: Sequence[Any], layout: Mapping[str, str], *, under: str = "") ->
 def _words(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else ""
+    if isinstance(value, str):
+        return value
     return ", ".join(map(str, value)) if isinstance(value, tuple | list) else str(value)
+
+
+def _shown(text: str) -> str:
+    return printable(for_terminal(text))
 
 
 def _aligned(cells: list[str], *, right: bool) -> list[str]:
@@ -104,7 +110,7 @@ def _aligned(cells: list[str], *, right: bool) -> list[str]:
 
 def say(text: str = "", *, bold: bool = False) -> None:
     """One line of an answer."""
-    click.secho(printable(text), bold=bold or None)
+    click.secho(_shown(text), bold=bold or None)
 
 
 def conclude(result: Any, form: str = "table", *, rest: str | None = None) -> None:
@@ -118,24 +124,24 @@ def conclude(result: Any, form: str = "table", *, rest: str | None = None) -> No
 def summarise(result: Any, *, err: bool) -> None:
     lines = [*getattr(result, "changes", ()), result.summary]
     lines += [f"entry {result.entry}"] if result.entry is not None else []
-    say_lines("\n".join(lines), err=err)
+    say_lines(joined("\n", lines), err=err)
 
 
 def say_lines(text: str, *, err: bool = False) -> None:
-    click.echo("\n".join(map(printable, text.split("\n"))), err=err)
+    click.echo("\n".join(map(printable, for_terminal(text).split("\n"))), err=err)
 
 
 def note(text: str) -> None:
-    click.echo(printable(text), err=True)
+    click.echo(_shown(text), err=True)
 
 
 def warn(warnings: Sequence[str], rest: str | None = None) -> None:
     """With `rest`, which says where the others can be found, only the first few are shown."""
     shown = warnings if rest is None else warnings[:_MOST_WARNINGS]
     for warning in shown:
-        click.echo(f"{click.style('Warning:', fg='yellow')} {printable(warning)}", err=True)
+        click.echo(f"{click.style('Warning:', fg='yellow')} {_shown(warning)}", err=True)
     if len(warnings) > len(shown):
-        note(f"... and {len(warnings) - len(shown):,} more warnings. {rest}".rstrip())
+        note(Message(f"... and {len(warnings) - len(shown):,} more warnings.", " " + rest if rest else ""))
 
 
 @contextmanager

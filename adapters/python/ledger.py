@@ -12,9 +12,6 @@ class Ledger(LedgerBase):
     Use one from one thread at a time. Any number of them, in any processes, may share a database.
     """
 
-    _advises_in_keywords = True
-    """False where messages go to somebody who does not write Python."""
-
     record = recording.record
     profiles = recording.profiles
     event = recording.event

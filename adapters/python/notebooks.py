@@ -1,4 +1,4 @@
-"""What every verb does for a Python caller: it takes numpy's numbers, and advises in keywords."""
+"""Lets every verb take what a notebook has at hand: numpy's numbers, and a list in place of several ids."""
 
 from __future__ import annotations
 
@@ -7,26 +7,21 @@ import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-import attrs
-
-from groundrules.domain.errors import GroundrulesError, InputError
+from groundrules.domain.errors import InputError
 from .arguments import arguments_of
-from .keywords import Translator
 
 _LedgerT = TypeVar("_LedgerT", bound=type)
-_ADVICE = ("warnings", "notes", "readings", "summary", "holds", "cause")
-"""The fields of a result that may hold advice. Others quote the record, and stay as they are."""
 
 
 def for_notebooks(ledger_class: _LedgerT) -> _LedgerT:
-    """Wraps each verb of the class."""
+    """Wrap each verb of the class, so that it converts such arguments first."""
     verbs = {name: member for name, member in vars(ledger_class).items() if inspect.isfunction(member)}
     for name, verb in verbs.items():
-        setattr(ledger_class, name, _wrapped(verb, Translator(verbs, name)))
+        setattr(ledger_class, name, _wrapped(verb))
     return ledger_class
 
 
-def _wrapped(verb: Callable[..., Any], translate: Translator) -> Callable[..., Any]:
+def _wrapped(verb: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(verb)
     def method(self: Any, /, *arguments: Any, **keywords: Any) -> Any:
         if len(arguments) == 1 and isinstance(arguments[0], list | tuple) and _takes_many_ids(verb):
@@ -34,18 +29,7 @@ def _wrapped(verb: Callable[..., Any], translate: Translator) -> Callable[..., A
         plain = {name: _plain(value) for name, value in keywords.items()}
         numbers = (each.keyword for each in arguments_of(verb) if each.kind == "number")
         plain |= {name: _number(name, plain[name]) for name in numbers if name in plain}
-        call = functools.partial(verb, self, *map(_plain, arguments), **plain)
-        if not self._advises_in_keywords:
-            return call()
-        try:
-            return _reworded(call(), translate)
-        except GroundrulesError as error:
-            error.args = (translate(str(error)),)
-            if isinstance(error, InputError):
-                error.problems = tuple(
-                    each._replace(message=translate(each.message)) for each in error.problems
-                )
-            raise
+        return verb(self, *map(_plain, arguments), **plain)
 
     return method
 
@@ -68,18 +52,3 @@ def _plain(value: Any) -> Any:
         return value
     # By way of its digits, so that a float32 of 0.485 stays 0.485.
     return float(str(value)) if value.dtype.kind == "f" else value.item()
-
-
-def _reworded(value: Any, translate: Translator) -> Any:
-    """A result, with the advice in it translated."""
-    if not attrs.has(type(value)):
-        return value
-    changes: dict[str, Any] = {}
-    for name in attrs.fields_dict(type(value)).keys() & _ADVICE:
-        if isinstance(part := getattr(value, name), str):
-            changes[name] = translate(part)
-        # `Rows` are left alone: they quote the record.
-        elif type(part) in (list, tuple):
-            each = (translate(item) if isinstance(item, str) else _reworded(item, translate) for item in part)
-            changes[name] = type(part)(each)
-    return attrs.evolve(value, **changes) if changes else value

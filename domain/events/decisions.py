@@ -147,7 +147,7 @@ class HoldingsAdjusted(Decision):
 class Redenominated(Decision):
     """A held line's currency, and its rate into the index's at this open, where either has changed."""
 
-    TOPIC, FORMAT = "redenominated.1", 2
+    TOPIC = "redenominated.1"
     security: str
     currency: str
     rate: float
@@ -165,7 +165,7 @@ class BoundLimit(NamedTuple):
 class LimitsBound(Decision):
     """The evidence of one capping: which limits bound, and on whom."""
 
-    TOPIC, FORMAT = "limits_bound.1", 2
+    TOPIC = "limits_bound.1"
     index: str
     cause: str
     limits: tuple[BoundLimit, ...] = attrs.field(eq=False)

@@ -13,7 +13,7 @@ from ..event import Event
 class ControlsSet(Event):
     """New values for some of the controls. None leaves one as it is."""
 
-    TOPIC, FORMAT = "controls.1", 2
+    TOPIC = "controls.1"
     hold_bp: float | None = None
     gate: bool | None = None
     four_eyes: bool | None = None
@@ -28,7 +28,7 @@ class ControlsSet(Event):
 class ApprovalRequested(Event):
     """The journal entry that this is part of holds every day from `first_day` until it is approved."""
 
-    TOPIC, FORMAT = "approval_request.1", 2
+    TOPIC = "approval_request.1"
     first_day: date | None
     """None if it touches no day."""
     families: tuple[str, ...] = ()
@@ -39,5 +39,5 @@ class ApprovalRequested(Event):
 class EntriesApproved(Event):
     """Somebody other than their authors has looked at these journal entries, and agrees."""
 
-    TOPIC, FORMAT = "approval.1", 2
+    TOPIC = "approval.1"
     entries: tuple[int, ...]

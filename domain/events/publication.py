@@ -27,7 +27,7 @@ class Doubt(NamedTuple):
 class PublicationHeld(Event):
     """The gate kept a family's day from being published."""
 
-    TOPIC, FORMAT = "publication_held.1", 2
+    TOPIC = "publication_held.1"
     family: str
     day: date
     doubts: tuple[Doubt, ...]
@@ -46,7 +46,7 @@ class PublishedInDoubt(Event):
 class CorrectedForward(Decision):
     """The days from `since` to `day` stand as published, and the next opens from the right close."""
 
-    TOPIC, FORMAT = "corrected_forward.1", 2
+    TOPIC = "corrected_forward.1"
     since: date
     reason: str
     closings: dict[date, tuple[Closing, ...]]

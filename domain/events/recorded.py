@@ -9,7 +9,7 @@ from datetime import date
 import attrs
 
 from .. import index_days
-from ..event import CURRENCIES_ADDED_IN, Event, added_in, format_of_contents
+from ..event import Event
 from ..facts import Fact
 from ..rulebook.model import Rulebook
 from ..wording import counted
@@ -44,7 +44,7 @@ class LedgerCreated(Event):
 class FormatRaised(Event):
     """Stops an earlier release that has the ledger open already, since it does not know this topic."""
 
-    TOPIC, FORMAT = "format_raised.1", 2
+    TOPIC = "format_raised.1"
 
 
 @attrs.frozen(kw_only=True)
@@ -89,10 +89,6 @@ class RatesRecorded(Event):
     def by_pair(self) -> dict[str, float]:
         return dict(zip(self.pairs, self.rates.values(), strict=True))
 
-    def format_needed(self) -> int:
-        words = "/".join(self.pairs)
-        return 2 if "@" in words else max(CURRENCIES_ADDED_IN.get(code, 1) for code in words.split("/"))
-
 
 @attrs.frozen(kw_only=True)
 class FactWithdrawn(Event):
@@ -107,7 +103,7 @@ class FactWithdrawn(Event):
 class SecurityWithdrawn(Event):
     """A security is no longer on record, as if its row had never been given."""
 
-    TOPIC, FORMAT = "security_withdrawal.1", 2
+    TOPIC = "security_withdrawal.1"
     security: str
     reason: str
 
@@ -116,7 +112,7 @@ class SecurityWithdrawn(Event):
 class WithholdingWithdrawn(Event):
     """A country's withholding rate of one date, or its undated one, is no longer on record."""
 
-    TOPIC, FORMAT = "withholding_withdrawal.1", 2
+    TOPIC = "withholding_withdrawal.1"
     country: str
     effective: date | None
     reason: str
@@ -135,15 +131,12 @@ class IndexLaunched(Event):
     constituents: tuple[tuple[str, float | None], ...] | None = None
     """Lines and capping factors that replace the launch's own selection."""
 
-    def format_needed(self) -> int:
-        return max(super().format_needed(), format_of_contents(self.rulebook))
-
 
 @attrs.frozen(kw_only=True)
 class LaunchWithdrawn(Event):
     """A launch no longer counts, and its id is free. A `Restated` from its first day comes with this."""
 
-    TOPIC, FORMAT = "launch_withdrawal.1", 2
+    TOPIC = "launch_withdrawal.1"
     family: str
     reason: str
 
@@ -167,21 +160,18 @@ class Amendment(Mandate):
     TOPIC = "amendment.1"
     rulebook: Rulebook
     reason: str
-    review: bool | None = added_in(2, default=None)
+    review: bool | None = None
     """Whether it holds a review. None leaves that to the rules."""
 
     def terms(self) -> str:
         return f"{self.index} follows {self.rulebook.id} ({self.reason})"
-
-    def format_needed(self) -> int:
-        return max(super().format_needed(), format_of_contents(self.rulebook))
 
 
 @attrs.frozen(kw_only=True)
 class Cessation(Mandate):
     """An index ends. This is effective the index day after its last close, so no published day changes."""
 
-    TOPIC, FORMAT = "cessation.1", 2
+    TOPIC = "cessation.1"
     reason: str
 
     @classmethod
@@ -203,7 +193,7 @@ class Cessation(Mandate):
 class SuppliedWeights(Mandate):
     """An index's constituents from one date, with their weights as given: by security, and not scaled."""
 
-    TOPIC, FORMAT = "weights.1", 2
+    TOPIC = "weights.1"
     weights: tuple[tuple[str, float], ...]
 
     @property
@@ -233,7 +223,7 @@ class FindingAcknowledged(Event):
 class AcknowledgementWithdrawn(Event):
     """A finding is open again."""
 
-    TOPIC, FORMAT = "acknowledgement_withdrawal.1", 2
+    TOPIC = "acknowledgement_withdrawal.1"
     finding: str
     reason: str
 

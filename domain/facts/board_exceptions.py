@@ -4,7 +4,6 @@ from datetime import date
 
 import attrs
 
-from ..event import added_in
 from . import phrases
 from .fact import Contradictions, Effects, Fact
 
@@ -34,14 +33,11 @@ class RuleException(Fact):
     until: date | None = None
     country: str | None = None
     fraction: float | None = None
-    urgent: bool = added_in(2, default=False)
+    urgent: bool = False
 
     @property
     def approvers(self) -> list[str]:
         return [name for part in self.approved_by.split(";") if (name := " ".join(part.split()))]
-
-    def format_needed(self) -> int:
-        return max(super().format_needed(), 2 if self.until and self.action != "exclude" else 1)
 
     def apply(self, effects: Effects) -> None:
         if self.action == "exclude":

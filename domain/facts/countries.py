@@ -10,7 +10,7 @@ from .fact import Contradictions, Effects, Fact
 
 @attrs.frozen(kw_only=True)
 class CountryFact(Fact):
-    FORMAT, SECURITY = 2, "none"
+    SECURITY = "none"
     security: str = ""
     country: str
 

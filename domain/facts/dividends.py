@@ -4,7 +4,6 @@ import math
 
 import attrs
 
-from ..event import added_in
 from . import phrases
 from .fact import Effects, Fact
 
@@ -38,7 +37,7 @@ class Distribution(CashPayment):
     """A payment that is taken off the price, so that the divisor keeps it."""
 
     ORDER, MOVES_PRICE = 30, True
-    ex_price: float | None = added_in(2, default=None)
+    ex_price: float | None = None
 
     def apply(self, effects: Effects) -> None:
         if not math.isnan(effects.price):

@@ -6,7 +6,6 @@ from typing import ClassVar
 import attrs
 
 from .. import index_days
-from ..event import added_in
 from . import phrases
 from .fact import Contradictions, Effects, Fact
 from .security import IDENTIFIERS, UNIVERSES
@@ -19,7 +18,7 @@ class UniverseChange(Fact):
     CHANGES_STATUS = True
     universes: tuple[str, ...] = UNIVERSES
     price: float | None = None
-    currency: str | None = added_in(2, default=None)
+    currency: str | None = None
 
     def contradictions(self) -> Contradictions:
         if not self.universes:
@@ -139,12 +138,12 @@ class Rename(Fact):
     SYNONYMS, NEEDS_ONE_OF = ("name change", "ticker change"), ("name", "ticker", *IDENTIFIERS)
     name: str | None = None
     ticker: str | None = None
-    isin: str | None = added_in(2, default=None)
-    sedol: str | None = added_in(2, default=None)
-    cusip: str | None = added_in(2, default=None)
-    figi: str | None = added_in(2, default=None)
-    ric: str | None = added_in(2, default=None)
-    exchange: str | None = added_in(2, default=None)
+    isin: str | None = None
+    sedol: str | None = None
+    cusip: str | None = None
+    figi: str | None = None
+    ric: str | None = None
+    exchange: str | None = None
 
     def apply(self, effects: Effects) -> None:
         if self.ticker is not None:

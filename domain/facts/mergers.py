@@ -4,7 +4,6 @@ from typing import ClassVar
 
 import attrs
 
-from ..event import added_in
 from ..exact_arithmetic import ratio
 from . import phrases
 from .fact import Contradictions, Effects, Fact
@@ -27,8 +26,8 @@ class Merger(Fact):
     held: float | None = None
     shares: int | None = None
     price: float | None = None
-    amount: float | None = added_in(2, default=None)
-    currency: str | None = added_in(2, default=None)
+    amount: float | None = None
+    currency: str | None = None
 
     @property
     def changes_shares(self) -> bool:

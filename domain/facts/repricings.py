@@ -12,7 +12,7 @@ from .fact import Effects, Fact
 class Redenomination(Fact):
     """The security's prices are in `currency` from now on."""
 
-    TOPIC, FORMAT, ORDER = "redenomination.1", 2, 5
+    TOPIC, ORDER = "redenomination.1", 5
     EXAMPLE = "ACME --effective 2023-01-02 --currency EUR"
     SYNONYMS = ("currency change",)
     MOVES_PRICE = CHANGES_STATUS = True
@@ -29,7 +29,7 @@ class Redenomination(Fact):
 class PriceAdjustment(Fact):
     """The price opens at `ex_price`, for an action whose terms are unknown or fit no other kind."""
 
-    TOPIC, FORMAT, ORDER = "price_adjustment.1", 2, 85
+    TOPIC, ORDER = "price_adjustment.1", 85
     EXAMPLE = "ACME --effective 2024-06-10 --ex-price 41.50"
     MOVES_PRICE = True
     ex_price: float

@@ -4,7 +4,7 @@ from datetime import date
 
 import attrs
 
-from ..event import Event, added_in
+from ..event import Event
 
 UNIVERSES = ("all-cap", "developed", "multinational")
 IDENTIFIERS = ("isin", "sedol", "cusip", "figi", "ric", "exchange")
@@ -29,12 +29,12 @@ class Security(Event):
     gcs: str | None = None
     universes: tuple[str, ...] = UNIVERSES
     joined: date | None = None
-    isin: str | None = added_in(2, default=None)
-    sedol: str | None = added_in(2, default=None)
-    cusip: str | None = added_in(2, default=None)
-    figi: str | None = added_in(2, default=None)
-    ric: str | None = added_in(2, default=None)
-    exchange: str | None = added_in(2, default=None)
+    isin: str | None = None
+    sedol: str | None = None
+    cusip: str | None = None
+    figi: str | None = None
+    ric: str | None = None
+    exchange: str | None = None
 
 
 @attrs.frozen(kw_only=True)

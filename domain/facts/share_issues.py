@@ -4,7 +4,6 @@ from fractions import Fraction
 
 import attrs
 
-from ..event import added_in
 from ..exact_arithmetic import as_typed, ratio
 from . import phrases
 from .fact import Contradictions, Effects, Fact
@@ -20,8 +19,8 @@ class Rights(Fact):
     new: float
     held: float
     price: float
-    currency: str | None = added_in(2, default=None)
-    ex_price: float | None = added_in(2, default=None)
+    currency: str | None = None
+    ex_price: float | None = None
 
     @property
     def multiplier(self) -> Fraction:
@@ -55,8 +54,8 @@ class Buyback(Fact):
     EXAMPLE = "ACME --effective 2024-06-10 --fraction 10% --price 55"
     fraction: float
     price: float
-    currency: str | None = added_in(2, default=None)
-    ex_price: float | None = added_in(2, default=None)
+    currency: str | None = None
+    ex_price: float | None = None
 
     @property
     def multiplier(self) -> Fraction:
@@ -81,7 +80,7 @@ class Subdivision(Fact):
     """Multiplies the shares by `multiplier`, and divides the price and past dividends by it."""
 
     MOVES_PRICE = SUBDIVIDES = IN_ADJUSTED_PRICES = True
-    ex_price: float | None = added_in(2, default=None)
+    ex_price: float | None = None
 
     def apply(self, effects: Effects) -> None:
         _subdivide(effects, self.multiplier)

@@ -2,7 +2,6 @@
 
 import attrs
 
-from ..event import added_in
 from ..exact_arithmetic import ratio
 from . import phrases
 from .fact import Contradictions, Effects, Fact
@@ -38,13 +37,13 @@ class SpinOff(Fact):
     icb_legacy: str | None = None
     gcs: str | None = None
     universes: tuple[str, ...] | None = None
-    ex_price: float | None = added_in(2, default=None)
-    isin: str | None = added_in(2, default=None)
-    sedol: str | None = added_in(2, default=None)
-    cusip: str | None = added_in(2, default=None)
-    figi: str | None = added_in(2, default=None)
-    ric: str | None = added_in(2, default=None)
-    exchange: str | None = added_in(2, default=None)
+    ex_price: float | None = None
+    isin: str | None = None
+    sedol: str | None = None
+    cusip: str | None = None
+    figi: str | None = None
+    ric: str | None = None
+    exchange: str | None = None
 
     def apply(self, effects: Effects) -> None:
         effects.spin_off(ratio(self.new, self.held))

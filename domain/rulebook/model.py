@@ -10,7 +10,6 @@ from typing import Annotated, Literal
 import attrs
 from msgspec import Meta
 
-from ..event import added_in
 from .editions import EDITIONS, NEWEST, Edition
 
 LONGEST_RANKING_LAG = 10
@@ -230,7 +229,7 @@ class Capping:
     clause: Name = "capping"
     recap_notice_days: Days = 5
     recap_clause: Name = "recap"
-    group_limits: tuple[GroupLimit, ...] = added_in(2, default=())
+    group_limits: tuple[GroupLimit, ...] = ()
 
 
 @attrs.frozen(kw_only=True)
@@ -297,10 +296,10 @@ class Rulebook:
     hours: Hours = Hours()
     real_time: RealTime | None = None
     clauses: Clauses = Clauses()
-    weighting: Weighting = added_in(2, default=Weighting())
+    weighting: Weighting = Weighting()
     fixing: Slug | None = None
     """The named exchange rates that its levels prefer."""
-    edition: Annotated[int, Meta(ge=1, le=NEWEST)] = added_in(2, default=1)
+    edition: Annotated[int, Meta(ge=1, le=NEWEST)] = 1
     """A file that states none gets the newest. The default is for launches stored before there were any."""
 
     @property

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from importlib import import_module
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
 import attrs
+
+from groundrules.domain.messages import Cure, Message, worded
 
 if TYPE_CHECKING:
     import polars
@@ -71,14 +73,14 @@ class Rows(list[_RowT]):
             )
         return polars.DataFrame(columns)
 
-    def to_pandas(self, *, typed: bool = False) -> Any:
-        """A pandas frame. With `typed`, dates are datetime64 and an empty column keeps its own dtype.
+    def to_pandas(self) -> Any:
+        """A pandas frame. Dates are datetime64, and a column keeps its dtype even when it is empty.
 
         pandas is not installed with groundrules.
         """
         pandas = import_module("pandas")
         frame = pandas.DataFrame(self.to_tuples(), columns=self.columns)
-        for name, declared in self._declared_types().items() if typed else ():
+        for name, declared in self._declared_types().items():
             if dtype := _PANDAS_TYPES.get(declared) or _PANDAS_TYPES.get(declared.removesuffix(" | None")):
                 # From the rows, since the frame has turned whole numbers beside a gap into floats.
                 frame[name] = pandas.Series(list(map(attrgetter(name), self)), dtype=dtype)
@@ -91,16 +93,23 @@ def _is_nested(cell: Any) -> bool:
     return isinstance(cell, dict) or attrs.has(type(cell))
 
 
-def plain(value: Any) -> Any:
-    """Any result as dicts, lists and scalars, with fields in their declared order."""
+def plain(value: Any, word_cure: Callable[[Cure], str] = str) -> Any:
+    """Any result as dicts, lists and scalars, with fields in their declared order.
+
+    `word_cure` words the cures in its messages. By default they read as Python calls.
+    """
+    if isinstance(value, Message):
+        return worded(value, word_cure)
     if isinstance(value, str | int | float | None):
         return value
     if attrs.has(type(value)):
-        return {field.name: plain(getattr(value, field.name)) for field in attrs.fields(type(value))}
+        return {
+            field.name: plain(getattr(value, field.name), word_cure) for field in attrs.fields(type(value))
+        }
     if hasattr(value, "_asdict"):
         value = value._asdict()
     if isinstance(value, dict):
-        return {str(key): plain(item) for key, item in value.items()}
+        return {str(key): plain(item, word_cure) for key, item in value.items()}
     if isinstance(value, list | tuple | set | frozenset):
-        return [plain(item) for item in value]
+        return [plain(item, word_cure) for item in value]
     return value.isoformat() if hasattr(value, "isoformat") else value

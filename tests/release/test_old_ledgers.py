@@ -13,7 +13,7 @@ from groundrules.storage.envelope import FORMAT
 from support.format_fixture import answers
 
 FIXTURES = Path(__file__).parent
-every_format = pytest.mark.parametrize("number", range(1, FORMAT + 1))
+every_format = pytest.mark.parametrize("number", [1, 2])
 
 
 @pytest.fixture
@@ -58,7 +58,17 @@ def test_it_carries_on_with_no_restatement(old):
     assert ledger.verify(seal=said["seal"]).position == ledger.position
 
 
-@pytest.mark.parametrize("number", [FORMAT])
+@every_format
+def test_the_first_write_stamps_the_current_format(old):
+    ledger, _ = old
+    store = ledger._model().store
+    ledger.levels()
+    assert store.format() < FORMAT
+    ledger.record([{"date": "2024-03-20", "security": "A", "price": 66}])
+    assert store.format() == FORMAT
+
+
+@pytest.mark.parametrize("number", [2])
 def test_the_latest_holds_every_type_of_event_and_the_manual_lists_each(old):
     ledger, _ = old
     stored = {notification.topic for notification in ledger._model().store.notifications()}

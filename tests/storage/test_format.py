@@ -1,4 +1,4 @@
-"""A ledger's format is raised only by what the format before cannot hold."""
+"""A ledger states its format, and one that is too new is refused."""
 
 from datetime import date
 
@@ -11,59 +11,15 @@ from groundrules.domain.facts import Split
 from groundrules.domain.facts.fields import build
 from groundrules.storage import streams
 from groundrules.storage.envelope import FORMAT, encode
-from support.markets.small_market import PRICES, SECURITIES, SPLIT
-
-RATE = {"date": "2024-01-02", "base": "EUR", "quote": "USD", "rate": 1.1}
-LATER = {"security": "ASH", "effective": "2024-01-09"}
+from support.markets.small_market import PRICES, SECURITIES
 
 
-@pytest.fixture
-def old(ledger):
-    ledger.record(SECURITIES, PRICES, [SPLIT], [RATE])
-    ledger.launch("all-cap", on="2024-01-02", edition=1)
-    return ledger
-
-
-def format_of(ledger):
-    return ledger._model().store.format()
-
-
-def test_ordinary_work_under_edition_1_leaves_it_at_1(old):
-    old.launch("global-100", on="2024-01-02", edition=1)
-    old.cancel("S1", reason="a slip")
-    old.run()
-    old.undo(old.event("dividend", amount=1, **LATER).entry, reason="a slip")
-    old.record([SPLIT], correct="it was right")
-    old.amend("all-cap", to="global-100", on="2024-01-05", reason="fewer", edition=1)
-    old.run(restate="the split")
-    old.verify()
-    assert format_of(old) == 1
-
-
-@pytest.mark.parametrize(
-    "act",
-    [
-        lambda it: it.launch("global-100", on="2024-01-02"),
-        lambda it: it.amend("all-cap", to="all-cap", on="2024-01-05", reason="move on"),
-        lambda it: it.amend("all-cap", to="all-cap", on="2024-01-05", reason="r", edition=1, review=True),
-        lambda it: it.event("split", new=2, held=1, ex_price=6, **LATER),
-        lambda it: it.event("merger", amount=13, **LATER),
-        lambda it: it.event("deletion", price=11, currency="EUR", **LATER),
-        lambda it: it.event("dividend", amount=5, currency="KWF", **LATER),
-        lambda it: it.event("price_adjustment", ex_price=11, **LATER),
-        lambda it: it.event("rename", isin="US0378331005", **LATER),
-        lambda it: it.record([RATE | {"fixing": "wm-reuters"}]),
-        lambda it: it.record([RATE | {"base": "KWF"}]),
-        lambda it: it.cancel("launch:all-cap", reason="wrong"),
-        lambda it: it.controls(gate=True, reason="policy"),
-    ],
-)
-def test_what_the_first_release_would_misread_raises_it_once(old, act):
-    act(old)
-    old.controls(hold_bp=2, reason="quieter")
-    declared = [envelope.topic for envelope in old._model().store.read(streams.LEDGER)]
-    assert (format_of(old), declared) == (2, ["ledger.1", "format_raised.1", "ledger.1"])
-    old.verify()
+def test_a_new_ledger_states_the_current_format_once(ledger):
+    ledger.record(SECURITIES)
+    ledger.record(PRICES)
+    assert [envelope.open() for envelope in ledger._model().store.read(streams.LEDGER)] == [
+        LedgerCreated(format=FORMAT)
+    ]
 
 
 def test_a_newer_format_is_refused_even_by_a_ledger_that_is_open_already(tmp_path):

@@ -1,6 +1,5 @@
 """Python callers may pass numpy's and pandas' scalars, and are advised in keywords."""
 
-import inspect
 from datetime import date, datetime
 
 import numpy as np
@@ -8,10 +7,8 @@ import polars as pl
 import pytest
 
 from groundrules import InputError, Ledger, RestatementNeededError
-from groundrules.adapters.python.keywords import Translator
 
 pd = pytest.importorskip("pandas")
-VERBS = {name: member for name, member in vars(Ledger).items() if inspect.isfunction(member)}
 
 
 @pytest.fixture
@@ -93,39 +90,6 @@ def test_errors_and_warnings_name_keywords(ledger):
     with pytest.raises(RestatementNeededError, match=r'run\(restate="REASON"\)'):
         ledger.run()
     assert 'publish(restate="REASON")' in ledger.publish().holds[0].cause
-
-
-@pytest.mark.parametrize(
-    ("verb", "message", "expected"),
-    [
-        ("record", "Pass --day-first or --month-first.", "Pass day_first=True or month_first=True."),
-        ("record", "Pass --decimal point, or --as prices.", 'Pass decimal="point", or table="prices".'),
-        ("launch", "Start another with --as ID, or", 'Start another with as_="ID", or'),
-        ("record", "Pass --map 'Adj Close=price' if so.", 'Pass columns={"Adj Close": "price"} if so.'),
-        ("record", "use --where S=EQ --where S=BE.", 'use where={"S": ["EQ", "BE"]}.'),
-        ("record", "or --ignore Note.", 'or ignore=["Note"].'),
-        ("record", "--delimiter takes one character", "delimiter= takes one character"),
-        (
-            "record",
-            "Give it to `groundrules launch` with --constituents.",
-            "Give it to `launch()` with constituents=.",
-        ),
-        ("record", "it lacks date (--date DATE).", 'it lacks date (date="DATE").'),
-        ("run", "Try groundrules rulebooks X > x.toml", "Try groundrules rulebooks X > x.toml"),
-        ("record", "Did you mean --where A=b?", 'Did you mean where={"A": "b"}?'),
-        ("show", "--known-at is a time. Use --at.", "known_at= is a time. Use at=."),
-        ("run", "First: groundrules launch all-cap --on DATE", 'First: launch("all-cap", on="DATE")'),
-        ("run", "Record first: groundrules record FILE...", 'Record first: record("FILE")'),
-        ("run", "Close it: groundrules run", "Close it: run()"),
-        ("run", "`groundrules release bbc-30 --reason TEXT`.", '`release("bbc-30", reason="TEXT")`.'),
-        ("run", "groundrules event split A --new 4 --held 1", 'event("split", "A", new=4, held=1)'),
-        ("run", "`groundrules controls --gate off`", "`controls(gate=False)`"),
-        ("run", "this groundrules reads format 2", "this groundrules reads format 2"),
-        ("record", "'--date' is no price -- nor --this", "'--date' is no price -- nor --this"),
-    ],
-)
-def test_commands_and_flags_become_calls_and_keywords(verb, message, expected):
-    assert Translator(VERBS, verb)(message) == expected
 
 
 def test_text_is_never_taken_for_a_switch_that_is_on(ledger):

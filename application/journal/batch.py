@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 
@@ -12,7 +12,19 @@ from groundrules.domain.errors import Place
 from groundrules.domain.facts import Fact, Security, Withholding
 from .quote_tables import Quotes, QuoteTables
 
-__all__ = ["Batch", "Quotes", "Weight"]
+__all__ = [
+    "Batch",
+    "FieldValue",
+    "Notice",
+    "NoticeStatus",
+    "Quotes",
+    "SkippedRow",
+    "Snapshot",
+    "SnapshotLine",
+    "Weight",
+]
+
+NoticeStatus = Literal["confirmed", "updated", "cancelled", "pending"]
 
 
 @attrs.frozen
@@ -25,12 +37,90 @@ class Weight:
     weight: float
 
 
+@attrs.frozen
+class FieldValue:
+    """One row of the fields table: a user's own number or text about a security, from a date on."""
+
+    effective: date
+    security: str
+    field: str
+    value: float | str | None
+    """None is a blank, which ends the field."""
+
+
+@attrs.frozen
+class SnapshotLine:
+    """A row of a snapshot that describes an ordinary share in full."""
+
+    place: Place
+    security: Security
+    rounding: dict[str, float] = attrs.field(factory=dict, hash=False)
+    """How far the file's own rounding may have moved `shares`, `free_float`, `foreign_limit` or
+    `investability`, either way and in the field's unit. A field that is not here is exact."""
+
+
+@attrs.frozen
+class SkippedRow:
+    """A row of a snapshot that defines no security. Its name has not gone from the vendor's list."""
+
+    place: Place
+    security: str
+    """Empty if the row has no id."""
+    cause: str
+    """Words to count it under, such as `preferred shares` or `no market cap`."""
+    name: str | None = None
+    is_share: bool = True
+    """False if it is no ordinary share. True if it only lacks something that a security needs."""
+
+
+@attrs.define
+class Snapshot:
+    """A securities table with a date: a vendor's whole list at that close.
+
+    The closes of its ordinary shares, complete or not, are in the batch's `prices`.
+    """
+
+    source: str
+    day: date
+    columns: frozenset[str]
+    """The fields of `Security` that the table states. It says nothing about the others."""
+    lines: list[SnapshotLine] = attrs.Factory(list)
+    skipped: list[SkippedRow] = attrs.Factory(list)
+    is_holdings: bool = False
+    """Whether `shares` is what a fund holds, and not the company's count."""
+    other_closes: list[Quotes] = attrs.Factory(list)
+    """The closes of rows that are no ordinary shares. They matter only for a security that is on record."""
+
+
+@attrs.frozen(kw_only=True)
+class Notice:
+    """One row of a feed that may announce, revise and withdraw the same action."""
+
+    place: Place
+    status: NoticeStatus
+    id: str
+    """The row's own id, or else one made from its content."""
+    fact: Fact | None
+    """None only for a pending or cancelled row that lacks some terms."""
+    kind: str | None = None
+    """Like the next three, it can be None in a cancellation that gives only an id."""
+    security: str | None = None
+    effective: date | None = None
+    announced: date | None = None
+    terms: dict[str, Any] = attrs.field(factory=dict, hash=False)
+    """The other fields that the row states."""
+    doubt: str | None = None
+    """Why the reader made a row pending that its file gives as certain, as a sentence."""
+
+
 def _as_tables(tables: Iterable[Quotes]) -> QuoteTables:
     return tables if isinstance(tables, QuoteTables) else QuoteTables(tables)
 
 
 @attrs.define
 class Batch:
+    """Everything that was read for one `record`. Each row is sound in itself, and not yet compared."""
+
     securities: list[tuple[Place, Security]] = attrs.Factory(list)
     facts: list[tuple[Place, Fact]] = attrs.Factory(list)
     withholding: list[tuple[Place, Withholding]] = attrs.Factory(list)
@@ -52,8 +142,14 @@ class Batch:
     """Rows that lack a required column, and so can only correct securities on record. None clears a field."""
     new_security_warnings: dict[str, list[str]] = attrs.Factory(dict)
     """Words such as `with no free float: taken as 100%`, with the securities that they fit, if new."""
+    snapshots: list[Snapshot] = attrs.Factory(list)
+    """Securities tables that have a date. Their rows are not in `securities`."""
+    notices: list[Notice] = attrs.Factory(list)
+    """The rows of events tables that have a status, in the order of their files. They are not in `facts`."""
+    fields: list[tuple[Place, FieldValue]] = attrs.Factory(list)
 
     def extend(self, other: Batch) -> None:
+        """Add all that another batch holds."""
         for words, securities in other.new_security_warnings.items():
             self.new_security_warnings.setdefault(words, []).extend(securities)
         for name in attrs.fields_dict(Batch).keys() - {"new_security_warnings"}:

@@ -310,11 +310,10 @@ def _governance(report: Report) -> Iterator[str]:
             for row in report.controls_changes
         ),
     )
-    gate, four_eyes = ("on" if each else "off" for each in (report.controls.gate, report.controls.four_eyes))
+    four_eyes = "on" if report.controls.four_eyes else "off"
     hold = figure(report.controls.hold_bp)
     yield _paragraph(
-        f"Now in force: a finding holds at {hold} bp, the gate on run is {gate}, "
-        f"and four eyes are {four_eyes}.",
+        f"Now in force: a finding holds at {hold} bp, and four eyes are {four_eyes}.",
         "",
     )
 

@@ -15,6 +15,7 @@ _COMMON = """
     at: A date, for its close, or an ISO timestamp (UTC if it has no offset). Default: the latest close.
     by (NAME): The author to record. Default: $GROUNDRULES_BY, else your login.
     correct (REASON): Replace values that are on record, and say why.
+    despite (REASON): Go past open findings, and say why. The days are marked as in doubt.
     dry_run: Show what would be published, and record nothing.
     edition: Which edition of the rules to follow. Default: the rulebook's, else the newest.
     end: The last day.

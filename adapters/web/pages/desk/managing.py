@@ -13,8 +13,7 @@ from groundrules.adapters.rulebooks.built_ins import built_in_names
 from groundrules.adapters.web.requests.context import LedgerRequest, PresentRequest
 from groundrules.adapters.web.requests.rulebooks import given_rulebook
 from groundrules.adapters.web.widgets.commands import REASON, Command, Receipt, add_command
-from groundrules.adapters.web.widgets.forms import Form, Input, number, typed, whole_number
-from groundrules.domain.rulebook.editions import EDITIONS
+from groundrules.adapters.web.widgets.forms import Form, Input, number, typed
 from groundrules.projections.read_model.desk import Desk
 from . import mending
 
@@ -29,9 +28,6 @@ _TOML = Input(
     folded=True,
     wide=True,
 )
-_EDITION = Input(
-    "edition", "Edition of the rules", "Default: the newest.", widget="select", options=[*map(str, EDITIONS)]
-)
 _REVIEWS = {"hold a review": True, "hold no review": False}
 _SWITCH = {"on": True, "off": False}
 
@@ -44,7 +40,6 @@ def _launch(request: LedgerRequest, form: Form) -> Receipt:
         base=form.parsed("base", number),
         currency=form.parsed("currency", currency_code),
         constituents=form.parsed("constituents", lambda text: re.split(r"\s*\n\s*", text)),
-        edition=form.parsed("edition", whole_number),
         by=request.caller.name,
     )
     return Receipt(
@@ -70,7 +65,6 @@ def _amend(request: LedgerRequest, form: Form) -> Receipt:
         to=rulebook,
         on=form.values["on"],
         reason=form.values["reason"],
-        edition=form.parsed("edition", whole_number),
         review=_REVIEWS.get(form.values.get("review", "")),
         by=request.caller.name,
     )
@@ -96,14 +90,13 @@ def _status(request: LedgerRequest, form: Form) -> Receipt:
 
 def _controls_in_force(request: LedgerRequest) -> dict[str, Any]:
     controls = Desk(request.known).controls
-    switches = {name: "on" if getattr(controls, name) else "off" for name in ("gate", "four_eyes")}
+    switches = {name: "on" if getattr(controls, name) else "off" for name in ("four_eyes",)}
     return typed({"hold_bp": controls.hold_bp}) | switches
 
 
 def _set_controls(request: LedgerRequest, form: Form) -> Receipt:
     done = request.ledger.controls(
         hold_bp=form.parsed("hold_bp", number),
-        gate=_SWITCH.get(form.values.get("gate", "")),
         four_eyes=_SWITCH.get(form.values.get("four_eyes", "")),
         reason=form.values["reason"],
         by=request.caller.name,
@@ -123,7 +116,6 @@ COMMANDS = {
             Input("as", "Id", "Default: the rulebook's."),
             Input("base", "Base value", "Default: the rulebook's."),
             Input("currency", "Currency", "Default: the rulebook's."),
-            _EDITION,
             _TOML,
             Input(
                 "constituents", "Constituents", "One on each line.", widget="textarea", folded=True, wide=True
@@ -140,7 +132,6 @@ COMMANDS = {
             _INDEX,
             Input("to", "To the rulebook", "A built-in one.", widget="select", options=built_in_names()),
             Input("on", "On", "The day from whose open it applies.", True, "date"),
-            _EDITION,
             Input("review", "Review", "Default: as the change needs.", widget="select", options=[*_REVIEWS]),
             REASON,
             _TOML,
@@ -173,9 +164,6 @@ COMMANDS = {
                 "hold_bp",
                 "Hold from, in basis points",
                 "The impact at which a finding holds an index.",
-            ),
-            Input(
-                "gate", "Gate on every run", "Whether run, too, is held.", widget="select", options=[*_SWITCH]
             ),
             Input(
                 "four_eyes",

@@ -1,4 +1,4 @@
-"""The gate: what holds a launch on a day, and the record of what it held or was passed."""
+"""The gate: what holds a launch on a day, and the record of what it held or let through."""
 
 from __future__ import annotations
 
@@ -9,8 +9,10 @@ from datetime import date
 
 import attrs
 
-from groundrules.domain.errors import GroundrulesError
+from groundrules.domain import index_days
+from groundrules.domain.errors import InputError
 from groundrules.domain.events.publication import PublicationHeld, PublishedInDoubt
+from groundrules.domain.messages import Message, call
 from groundrules.domain.wording import printable
 from groundrules.projections.read_model.desk import WaitingEntry
 from groundrules.storage import streams
@@ -23,26 +25,33 @@ from .results import APPROVAL, FINDING, Hold
 
 
 class Gate:
-    def __init__(self, inputs: Inputs, *, is_on: bool) -> None:
-        """It is on if asked to be, or if the desk's controls say so. Approvals are awaited either way."""
-        self._inputs, self._desk = inputs, inputs.desk
-        self.is_on = is_on or self._desk.controls.gate
+    """Decides what holds each launch on each day of a replay: open findings, and unapproved entries."""
+
+    def __init__(self, inputs: Inputs, despite: str | None = None) -> None:
+        """`despite` is the user's reason for going past findings. It never passes an unapproved entry."""
+        self._inputs, self._desk, self.despite = inputs, inputs.desk, despite
+        if despite is not None and self._desk.controls.four_eyes:
+            raise InputError(
+                Message(
+                    "Four eyes are on, so one person cannot go past findings. Acknowledge each, "
+                    "and have somebody else approve that: ",
+                    call("acknowledge", finding=..., reason=...),
+                )
+            )
         self._finder: HoldFinder | None = None
         self._findings: dict[str, dict[str, Hold]] = {}
-        self.warnings: list[str] = []
+        self._defect: str | None = None
 
     @contextmanager
     def _checking(self) -> Iterator[None]:
-        """A defect in a check must neither stop a plain run nor let anything past the gate."""
+        """Turn a defect in the checks into a finding that holds every day from then on."""
         try:
             yield
         except (ArithmeticError, LookupError, TypeError, ValueError) as error:
-            failed = f"The checks failed on this data, which is a defect in groundrules ({error!r:.200})."
-            if self.is_on:
-                cure = "With the gate off, `groundrules run` publishes unchecked."
-                raise GroundrulesError(f"{failed} No unchecked day was published. {cure}") from error
             self._finder = None
-            self.warnings.append(f"{failed} These days were published unchecked.")
+            self._defect = (
+                f"The checks failed on this data, which is a defect in groundrules ({error!r:.200})."
+            )
 
     def weigh_findings(self, first: date, last: date) -> None:
         """Have the findings of these days weighed as the replay opens them."""
@@ -51,11 +60,13 @@ class Gate:
                 self._finder = HoldFinder(self._inputs, first, last, self._desk.controls.hold_bp)
 
     def before_open(self, replay: Replay) -> None:
+        """Note the holdings of the last close. Call it just before each open of the replay."""
         if self._finder:
             with self._checking():
                 self._finder.before_open(replay)
 
     def after_open(self, replay: Replay) -> None:
+        """Weigh the findings that bear on the day just opened, for `findings` to give."""
         self._findings = defaultdict(dict)
         weighed = []
         with self._checking():
@@ -73,10 +84,26 @@ class Gate:
             )
             impacts = hold.impacts | {each.index: each.impact_bp}
             found[finding.id] = attrs.evolve(hold, indices=tuple(impacts), impacts=impacts, finding=finding)
+        if self._defect:
+            for family, aggregate in replay.aggregates.items():
+                indices = tuple(index.id for index in aggregate.indices)
+                hold = Hold(
+                    FINDING, "checks-failed", replay.next_day, (family,), self._defect, indices=indices
+                )
+                self._findings[family] = {hold.id: hold}
 
     def findings(self, family: str) -> list[Hold]:
         """The open findings that reach the threshold on the day just opened."""
         return list(self._findings[family].values()) if family in self._findings else []
+
+    def findings_at_launch(self, replay: Replay, family: str) -> list[Hold]:
+        """The open findings that bear on a launch's own close, which the replay has just made."""
+        day = replay.closed
+        self.weigh_findings(index_days.shift(day, 1), index_days.shift(day, 1))
+        self.before_open(replay)
+        self.after_open(replay)
+        raised = (hold for hold in self.findings(family) if not hold.finding or hold.finding.date <= day)
+        return [attrs.evolve(hold, date=day) for hold in raised]
 
     def approvals(self, family: str, day: date) -> list[Hold]:
         return [hold_for_approval(waiting, family, day) for waiting in self._desk.holding(family, day)]
@@ -102,14 +129,11 @@ def hold_for_approval(waiting: WaitingEntry, family: str, day: date) -> Hold:
     )
 
 
-def record_of_doubts(store: Store, family: str, doubts: Sequence[Hold]) -> Iterator[Pending]:
-    """The event that records the findings that a run passed, if the ledger's format has it already.
-
-    A plain run must not shut an earlier release out of a ledger.
-    """
-    if doubts and store.format() >= PublishedInDoubt.FORMAT:
-        event = PublishedInDoubt(family=family, doubts=tuple(hold.as_doubt() for hold in doubts))
-        yield streams.of_gate(family), encode(event)
+def record_of_doubts(family: str, doubts: Sequence[Hold], despite: str | None) -> Iterator[Pending]:
+    """The event that records the findings that a command went past, and the reason given."""
+    if doubts:
+        stored = tuple(hold.as_doubt() for hold in doubts)
+        yield streams.of_gate(family), encode(PublishedInDoubt(family=family, doubts=stored, reason=despite))
 
 
 def record_of_holds(

@@ -25,6 +25,8 @@ from ..calculation.inputs import Inputs
 from ..calculation.replay import DAYS_WORTH_A_CHECKPOINT, Progress, Replay, last_days
 from ..journal.entry import Entry
 from ..journal.retry import retrying
+from .gate import Gate, record_of_doubts
+from .results import RunResult, doubt_warnings, raise_if_held
 
 _FAMILY_ID = re.compile("[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
 _SMALLEST_BASE, _LARGEST_BASE = 1e-9, 1e12
@@ -50,9 +52,15 @@ def launch(
     *,
     by: str,
     progress: Progress | None = None,
+    despite: str | None = None,
+    checked: bool = True,
     edition_stated: bool = False,
 ) -> Launch:
-    """Start an index at a close. `places` says where each given constituent came from."""
+    """Start an index at a close, unless an open finding bears on that close.
+
+    `places` says where each given constituent came from. `despite` is a reason to go past findings. Only
+    scenarios, which run in a ledger of their own, leave out the checks by `checked=False`.
+    """
     if not _FAMILY_ID.fullmatch(launched.family):
         raise InputError(
             f"{launched.family!r} cannot be an index's id. Use up to 60 letters, digits, - and _."
@@ -63,7 +71,9 @@ def launch(
         )
     require_a_close(launched.day, "Launch")
     try:
-        result = retrying(lambda: _launch(Entry(model), launched, by, progress, edition_stated))
+        result = retrying(
+            lambda: _launch(Entry(model), launched, by, progress, despite, checked, edition_stated)
+        )
     except InputError as error:
         raise InputError(_placed(problem, places) for problem in error.problems) from None
     model.follow()
@@ -102,9 +112,16 @@ def _placed(problem: Problem, places: Sequence[Place]) -> Problem:
 
 
 def _launch(
-    entry: Entry, launched: IndexLaunched, by: str, progress: Progress | None, edition_stated: bool
+    entry: Entry,
+    launched: IndexLaunched,
+    by: str,
+    progress: Progress | None,
+    despite: str | None,
+    checked: bool,
+    edition_stated: bool,
 ) -> Launch:
     family, day, totals = launched.family, launched.day, entry.totals
+    gate = Gate(entry.inputs, despite)
     if launched.constituents:
         named = entry.known.directory.security_named
         given = tuple((named(name, day) or name, capping) for name, capping in launched.constituents)
@@ -144,7 +161,13 @@ def _launch(
     checkpoint = replay.checkpoint() if len(days) >= DAYS_WORTH_A_CHECKPOINT else None
     replay.open()
     decisions = replay.close()[family]
-    number = entry.commit(by, [(stream, encode(decision)) for decision in decisions])
+    doubts = gate.findings_at_launch(replay, family) if checked else []
+    if doubts and despite is None:
+        raise_if_held(RunResult(families=(family,), holds=doubts, summary=f"{family} was not launched."))
+    pending = [(stream, encode(decision)) for decision in decisions]
+    pending[-1:-1] = record_of_doubts(family, doubts, despite)
+    number = entry.commit(by, pending)
+    gate.keep()
     if checkpoint:
         checkpoints.save(entry.store, *checkpoint)
     closed = decisions[-1]
@@ -162,7 +185,7 @@ def _launch(
         day,
         ids,
         summary,
-        (*warnings, *_idle_limits(entry, launched.rulebook), *entry.warnings),
+        (*doubt_warnings(doubts), *warnings, *_idle_limits(entry, launched.rulebook), *entry.warnings),
         number,
     )
 

@@ -20,6 +20,7 @@ from .restatement import Restatement, RestatementNeededError, basis_points
 PUBLISHED, HELD, UNCHANGED = "published", "held", "unchanged"
 FINDING, APPROVAL, FAULT, RESTATEMENT, GAP = "finding", "approval", "fault", "restatement", "gap"
 _MOST_NAMED = 6
+_MOST_DOUBTS_SHOWN = 5
 
 
 @attrs.frozen
@@ -119,9 +120,9 @@ class RunResult:
     """The error that stands in each index that was corrected forward."""
     holds: list[Hold] = attrs.Factory(list)
     doubts: list[Hold] = attrs.Factory(list)
-    """The open findings that `run` published through, and that would have held `publish`."""
+    """The open findings that `despite` went past, once for each day that they would have held."""
     would_hold: int = 0
-    """How many of those there are."""
+    """How many different findings those are."""
     outcomes: Rows[Outcome] = attrs.Factory(lambda: Rows(Outcome))
     summary: str = ""
 
@@ -150,6 +151,16 @@ def gathered(parts: Sequence[RunResult], *, dry_run: bool) -> RunResult:
     )
     result.summary = "\n".join(_summary(result, dry_run=dry_run))
     return result
+
+
+def doubt_warnings(doubts: Sequence[Hold]) -> list[str]:
+    """A warning of each of the largest findings that a command went past."""
+    largest = {hold.id: hold for hold in sorted(doubts, key=lambda hold: hold.impact_bp or 0)}
+    return [
+        f"{hold.security or 'Closes'} on {hold.date}: {hold.cause}"
+        + (f" It is worth up to {basis_points(hold.impact_bp)} bp." if hold.impact_bp else "")
+        for hold in sorted(largest.values(), key=lambda hold: -(hold.impact_bp or 0))[:_MOST_DOUBTS_SHOWN]
+    ]
 
 
 def _by_index(effects: Iterable[Restatement]) -> list[Restatement]:
@@ -185,7 +196,9 @@ def _summary(result: RunResult, *, dry_run: bool) -> Iterable[str]:
     if held:
         yield f"Held: {_launches(held)}."
     if result.would_hold:
-        yield f"{counted(result.would_hold, 'open finding')} would have held it: groundrules check --holding"
+        days = counted(len({hold.date for hold in result.doubts}), "day")
+        went = "Would go" if dry_run else "Went"
+        yield f"{went} past {counted(result.would_hold, 'open finding')}, marking {days} as in doubt."
     if not result.families:
         yield "This shard has no launch."
     if dry_run:

@@ -14,12 +14,10 @@ from ..calculation.inputs import Inputs
 from ..calculation.replay import Progress
 from ..calculation.sharing import EVENTS_WORTH_A_WORKER, Jobs, in_shard, shared_out
 from .family_run import Mending
-from .restatement import basis_points
-from .results import Hold, RunResult, gathered, raise_if_held
+from .results import RunResult, doubt_warnings, gathered, raise_if_held
 from .runner import Terms, calculate
 
 __all__ = ["Progress", "RunResult", "families_named", "publish", "run", "trial"]
-_MOST_DOUBTS_SHOWN = 5
 _DAYS_WORTH_A_WORKER = 365
 
 
@@ -46,15 +44,26 @@ def run(
     through: date | None = None,
     restate: str | None = None,
     forward: str | None = None,
+    despite: str | None = None,
+    checked: bool = True,
     dry_run: bool = False,
     shard: str | None = None,
     jobs: Jobs | None = None,
     progress: Progress | None = None,
 ) -> RunResult:
-    """Publish all that can be, through any findings unless the gate is on, and then refuse if any is held."""
-    terms = Terms(by=by, through=through, mending=_mending(restate, forward), dry_run=dry_run)
+    """Publish each launch up to the day before its first hold, and then raise an error if any is held.
+
+    Only scenarios, which run in a ledger of their own, leave out the checks by `checked=False`.
+    """
+    terms = Terms(
+        by=by,
+        through=through,
+        mending=_mending(restate, forward),
+        despite=despite,
+        weighs_findings=checked,
+        dry_run=dry_run,
+    )
     result = _calculated(model, names, terms, shard, jobs, progress)
-    result.warnings[:0] = _about(result.doubts)
     raise_if_held(result)
     return result
 
@@ -67,13 +76,15 @@ def publish(
     through: date | None = None,
     restate: str | None = None,
     forward: str | None = None,
+    despite: str | None = None,
     dry_run: bool = False,
     shard: str | None = None,
     jobs: Jobs | None = None,
     progress: Progress | None = None,
 ) -> RunResult:
     """Publish each launch up to the day before its first hold. The result names the holds."""
-    terms = Terms(by=by, through=through, mending=_mending(restate, forward), gated=True, dry_run=dry_run)
+    mending = _mending(restate, forward)
+    terms = Terms(by=by, through=through, mending=mending, verb="publish", despite=despite, dry_run=dry_run)
     return _calculated(model, names, terms, shard, jobs, progress)
 
 
@@ -111,9 +122,13 @@ def _calculated(
         else jobs.count
     )
     if jobs is None or len(shares := shared_out(inputs, families, count)) < 2:
-        return _calculate_share(model, families, terms, progress)
-    with jobs.started(_calculate_share, [(share, terms) for share in shares[1:]]) as others:
-        return gathered([_calculate_share(model, shares[0], terms, progress), *others], dry_run=terms.dry_run)
+        result = _calculate_share(model, families, terms, progress)
+    else:
+        with jobs.started(_calculate_share, [(share, terms) for share in shares[1:]]) as others:
+            parts = [_calculate_share(model, shares[0], terms, progress), *others]
+        result = gathered(parts, dry_run=terms.dry_run)
+    result.warnings[:0] = doubt_warnings(result.doubts)
+    return result
 
 
 def _calculate_share(
@@ -134,13 +149,3 @@ def _is_long(model: ReadModel, inputs: Inputs, families: Sequence[str], terms: T
     return (
         sum((last - (known.last_day(family) or last)).days > _DAYS_WORTH_A_WORKER for family in families) > 1
     )
-
-
-def _about(doubts: Sequence[Hold]) -> list[str]:
-    """Warnings of the largest findings that were published through."""
-    largest = sorted(doubts, key=lambda hold: -(hold.impact_bp or 0))[:_MOST_DOUBTS_SHOWN]
-    return [
-        f"{hold.security or 'Closes'} on {hold.date}: {hold.cause} "
-        f"It is worth up to {basis_points(hold.impact_bp or 0)} bp. See `groundrules check`."
-        for hold in largest
-    ]

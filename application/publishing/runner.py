@@ -23,7 +23,7 @@ from ..journal.retry import retrying
 from . import gaps
 from .family_run import FamilyRun, Mending, Phase, RestateEarlier
 from .gate import Gate, record_of_doubts, record_of_holds
-from .results import APPROVAL, Hold, RunResult, gathered
+from .results import Hold, RunResult, gathered
 
 BYTES_A_COMMIT = 16_000_000
 DAYS_A_CHECKPOINT = 260
@@ -36,18 +36,16 @@ class Terms:
     by: str = ""
     through: date | None = None
     mending: Mending | None = None
-    gated: bool = False
-    """Whether findings hold it, whatever the desk's controls say."""
+    verb: str = "run"
+    """`run` or `publish`. Only `publish` is held when the closes of `through` have not come."""
+    despite: str | None = None
+    """The reason for going past open findings."""
     dry_run: bool = False
     weighs_findings: bool = True
     opens_next: bool = False
     """Whether to open the day after each launch's last close too, for real time."""
     draft: Sequence[tuple[str, Event]] = ()
     """Input that is not recorded, to be run as if it were. It needs a dry run."""
-
-    @property
-    def verb(self) -> str:
-        return "publish" if self.gated else "run"
 
 
 def calculate(
@@ -70,7 +68,7 @@ class _Runner:
         # Heads before inputs: whatever another run has published then rests on inputs that this one sees.
         self._heads = {stream: self._store.head(stream) for stream in map(streams.of_family, families)}
         self._inputs = inputs = Inputs(self._store, draft=terms.draft)
-        self._gate = Gate(inputs, is_on=terms.gated)
+        self._gate = Gate(inputs, terms.despite)
         self._priced = inputs.last_priced_day or date.min
         self._ceasing = last_days(inputs)
         self._families = [
@@ -120,7 +118,7 @@ class _Runner:
                         family.end = max(gap.before, start)
                         self._hold_at_end.setdefault(family.family, hold)
         elif index_days.on_or_before(through) > self._priced:
-            if self._terms.gated and self._priced > date.min:
+            if self._terms.verb == "publish" and self._priced > date.min:
                 hold = gaps.hold_for_closes(self._priced, through)
                 running = (
                     f.family for f in self._families if self._ceasing.get(f.family, through) > self._priced
@@ -153,7 +151,7 @@ class _Runner:
                 progress(done, total)
         self._commit(is_last=True)
         parts = [
-            RunResult(warnings=[*self._gate.warnings, *self._warnings]),
+            RunResult(warnings=self._warnings),
             *(family.result() for family in self._families),
         ]
         return gathered(parts, dry_run=self._terms.dry_run)
@@ -207,7 +205,7 @@ class _Runner:
                 family.hold_for_restatement(self._terms.verb)
         else:
             findings = self._gate.findings(name) if "close" in fresh else []
-            if holds := self._gate.approvals(name, day) + (findings if self._gate.is_on else []):
+            if holds := self._gate.approvals(name, day) + ([] if self._gate.despite else findings):
                 family.hold(holds, made["close"])
             else:
                 family.queue(day, fresh, self._model, holdings)
@@ -249,7 +247,7 @@ class _Runner:
         pending = [event for _, event in by_day]
         for family, (_, doubts) in taken.items():
             # After any restatement, which would supersede it, and before the close that ends the log.
-            pending[-1:-1] = record_of_doubts(self._store, family, doubts)
+            pending[-1:-1] = record_of_doubts(family, doubts, self._gate.despite)
         self._store.commit(pending, self._heads, by=self._terms.by, entry=self._inputs.entry)
         waiting, self._checkpoints = self._checkpoints, []
         for mending, listing, state in waiting:
@@ -264,6 +262,6 @@ class _Runner:
     def _record_holds(self) -> None:
         pending: list[Pending] = []
         for family in self._families:
-            if family.holds and (self._gate.is_on or any(hold.kind == APPROVAL for hold in family.holds)):
+            if family.holds:
                 pending += record_of_holds(self._store, family.family, family.holds, self._heads)
         self._store.commit(pending, self._heads, by=self._terms.by, entry=self._inputs.entry)

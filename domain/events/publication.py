@@ -35,11 +35,13 @@ class PublicationHeld(Event):
 
 @attrs.frozen(kw_only=True)
 class PublishedInDoubt(Event):
-    """A run published days that open findings would have held."""
+    """A launch or a run published days that open findings would have held."""
 
     TOPIC, FORMAT = "published_in_doubt.1", 2
     family: str
     doubts: tuple[Doubt, ...]
+    reason: str | None = None
+    """Why its author went past them. Release 1.1 asked for no reason."""
 
 
 @attrs.frozen(kw_only=True)

@@ -93,11 +93,12 @@ def publish(indices: tuple[str, ...], form: str, **terms: Any) -> None:
 def run(indices: tuple[str, ...], form: str, **terms: Any) -> None:
     """Calculate indices up to the last day with prices.
 
-    Findings do not hold it, unless the gate is on. If facts now on record would change a published figure,
-    it shows the effect and stops that index.
+    It is held as `publish` is. If facts now on record would change a published figure, it shows the effect
+    and stops that index.
 
     \b
     groundrules run global-100 --through 2024-06-28
+    groundrules run --despite "loading ten years of history"
     groundrules run --restate "split recorded late"
     groundrules run --forward "split recorded late" --preview
     """

@@ -39,11 +39,12 @@ def launch(
     base: float | None = None,
     currency: str | None = None,
     constituents: PathLike | Mapping[str, float | None] | Iterable[str] | None = None,
+    despite: str | None = None,
     edition: int | None = None,
     by: str | None = None,
     progress: Progress | None = None,
 ) -> Launch:
-    """Start an index at a close.
+    """Start an index at a close. If an open finding bears on that close, it raises `HeldError`.
 
     `constituents` may also be a list of securities, a mapping from them to capping factors, or a frame.
 
@@ -54,6 +55,7 @@ def launch(
         base: The first level. Default: the rulebook's.
         currency (CCY): The currency to publish in. Default: the rulebook's.
         constituents: Start with these lines and capping factors.
+        despite (REASON): Go past open findings, for this reason. Their days are marked as in doubt.
     """
     from groundrules.application.publishing.launch import launch
     from groundrules.domain.events.recorded import IndexLaunched
@@ -73,6 +75,7 @@ def launch(
         [place for place, _, _ in given or ()],
         by=self._author(by),
         progress=progress,
+        despite=reason_to_go_past(despite),
         edition_stated=edition is not None,
     )
 
@@ -145,20 +148,24 @@ def run(
     through: str | date | None = None,
     restate: str | None = None,
     forward: str | None = None,
+    despite: str | None = None,
     dry_run: bool = False,
     jobs: int | None = None,
     shard: str | None = None,
     by: str | None = None,
     progress: Progress | None = None,
 ) -> RunResult:
-    """Calculate indices up to the last day with prices, through any findings unless the gate is on.
+    """Calculate indices up to the last day with prices, or to the day before their first hold.
 
     It publishes all that it can. Then, if an index could not go on, it raises `RestatementNeededError`,
     `CalculationError` or `HeldError`, whose `result` says what was published.
+
+    Args:
+        despite (REASON): Go past open findings, for this reason. Their days are marked as in doubt.
     """
     from groundrules.application.publishing.run import run
 
-    terms = _terms(self, through, restate, forward, jobs, by)
+    terms = _terms(self, through, restate, forward, despite, jobs, by)
     return run(self._model(), indices, dry_run=dry_run, shard=shard, progress=progress, **terms)
 
 
@@ -168,6 +175,7 @@ def publish(
     through: str | date | None = None,
     restate: str | None = None,
     forward: str | None = None,
+    despite: str | None = None,
     dry_run: bool = False,
     jobs: int | None = None,
     shard: str | None = None,
@@ -178,12 +186,13 @@ def publish(
     """Publish each index up to the day before its first hold. A hold raises no error: see `holds`.
 
     Args:
+        despite (REASON): Go past open findings, for this reason. Their days are marked as in doubt.
         out (DIR): Write the subscribers' files of each index that is not held into this folder.
     """
     from groundrules.application.publishing.results import HELD, joined
     from groundrules.application.publishing.run import publish
 
-    terms = _terms(self, through, restate, forward, jobs, by)
+    terms = _terms(self, through, restate, forward, despite, jobs, by)
     if out is None or dry_run:
         return publish(self._model(), indices, dry_run=dry_run, shard=shard, progress=progress, **terms)
     from groundrules.adapters.export.delivery import check_folder, deliver
@@ -208,6 +217,7 @@ def _terms(
     through: str | date | None,
     restate: str | None,
     forward: str | None,
+    despite: str | None,
     jobs: int | None,
     by: str | None,
 ) -> dict[str, Any]:
@@ -216,9 +226,15 @@ def _terms(
         "through": optional_date(through),
         "restate": None if restate is None else checked_text(restate, "The reason for restating"),
         "forward": None if forward is None else checked_text(forward, "The reason for correcting forward"),
+        "despite": reason_to_go_past(despite),
         "jobs": self._workers(jobs),
         "by": self._author(by),
     }
+
+
+def reason_to_go_past(despite: str | None) -> str | None:
+    """The `despite` argument of a verb, checked."""
+    return None if despite is None else checked_text(despite, "The reason for going past findings")
 
 
 def _rulebook(rulebook: PathLike | Rulebook, edition: int | None) -> Rulebook:

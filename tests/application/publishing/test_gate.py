@@ -2,7 +2,8 @@ from datetime import date
 
 import pytest
 
-from groundrules import GroundrulesError, HeldError
+from groundrules import HeldError, InputError
+from groundrules.storage import streams
 from support.markets.small_market import PRICES, SECURITIES, SPLIT, closes, levels
 from support.upkeep_support import invoke
 
@@ -71,15 +72,47 @@ def test_a_finding_below_the_threshold_holds_nothing(slipped):
     assert slipped.publish().holds == []
 
 
-def test_run_goes_through_and_says_so(slipped):
-    result = slipped.run()
-    assert result.would_hold == 1 and "1 open finding would have held it" in result.summary
+@pytest.mark.parametrize("verb", ["run", "publish"])
+def test_despite_goes_past_a_finding_and_puts_it_on_record(slipped, verb):
+    result = getattr(slipped, verb)(despite="a deadline", by="ann")
+    assert (result.would_hold, result.holds) == (1, [])
     assert [bool(row.doubts) for row in slipped.levels(start=MONDAY)] == [True, False]
+    (stored,) = slipped._model().store.read(streams.of_gate("all-cap"))
+    event = stored.open()
+    assert (stored.stamp.by, event.reason, event.doubts[0].security) == ("ann", "a deadline", "ASH")
     slipped.verify()
 
 
-def test_with_the_gate_on_run_is_held_too(slipped):
-    slipped.controls(gate=True, reason="policy")
+@pytest.mark.parametrize("verb", ["run", "publish"])
+def test_despite_is_refused_under_four_eyes(slipped, verb):
+    slipped.controls(four_eyes=True, reason="policy")
+    position = slipped.position
+    with pytest.raises(InputError, match="Four eyes"):
+        getattr(slipped, verb)(despite="a deadline")
+    assert slipped.position == position
+
+
+def test_a_launch_on_a_doubtful_close_is_refused(slipped):
+    position = slipped.position
+    with pytest.raises(HeldError) as refusal:
+        slipped.launch("all-cap", on=MONDAY, as_="late")
+    assert [(hold.security, hold.date) for hold in refusal.value.result.holds] == [("ASH", MONDAY)]
+    assert slipped.position == position
+
+
+def test_a_launch_is_not_held_by_a_later_day_or_by_a_line_that_it_lacks(slipped):
+    slipped.launch("all-cap", on=FRIDAY, as_="early")
+    slipped.launch("global-100", on=MONDAY, as_="without-ash")
+    assert [row.doubts for row in slipped.levels("early", "without-ash")] == [None, None]
+
+
+def test_a_launch_despite_a_finding_is_marked(slipped):
+    slipped.launch("all-cap", on=MONDAY, as_="late", despite="a deadline")
+    assert [row.doubts for row in slipped.levels("late")] == [slipped.check(security="ASH")[0].id]
+    slipped.verify()
+
+
+def test_run_is_held_as_publish_is(slipped):
     with pytest.raises(HeldError, match=r"all-cap is held on 2024-01-08\. ASH"):
         slipped.run()
     assert levels(slipped, start=MONDAY) == [pytest.approx(1000 * 9500 / 9000)]
@@ -95,12 +128,12 @@ def test_a_correction_that_is_itself_suspect_mends_nothing(ledger, way):
     assert (result.restatements, result.corrections, levels(ledger)) == ([], [], published)
 
 
-def test_a_check_that_crashes_stops_publish_but_not_run(slipped, monkeypatch):
+def test_a_check_that_crashes_holds_as_a_finding_does(slipped, monkeypatch):
     monkeypatch.setattr("groundrules.application.checks.holds.HoldFinder.after_open", lambda *_: 1 / 0)
-    with pytest.raises(GroundrulesError, match="No unchecked day was published"):
-        slipped.publish()
+    assert [hold.id for hold in slipped.publish().holds] == ["checks-failed"]
     assert levels(slipped) == [1000, 1000]
-    assert "published unchecked" in slipped.run().warnings[0]
+    slipped.run(despite="a defect")
+    assert {row.doubts for row in slipped.levels(start=MONDAY)} == {"checks-failed"}
 
 
 def test_a_day_that_was_asked_for_and_has_no_closes_is_held(ledger):

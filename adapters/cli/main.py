@@ -12,6 +12,7 @@ import click
 
 from groundrules.domain.errors import GroundrulesError, nearest
 from . import output
+from .cures import for_terminal
 from .options import db_option
 
 # The headings of the help, each with its modules and their commands.
@@ -33,9 +34,12 @@ SECTIONS = {
 _MODULE_OF = {
     name: module for modules in SECTIONS.values() for module, names in modules.items() for name in names
 }
+_TYPED = "groundrules.typed"
 
 
 class _Program(click.Group):
+    """Imports a command's module only when that command is wanted."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_MODULE_OF)
 
@@ -55,9 +59,16 @@ class _Program(click.Group):
             with formatter.section(heading):
                 formatter.write_dl([(f"{n:11}", c.get_short_help_str(70)) for n, c in commands.items() if c])
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta[_TYPED] = list(args)
+        return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
+        except click.ClickException as error:
+            error.message = _without_passwords(error.message, ctx.meta[_TYPED])
+            raise
         except GroundrulesError as error:
             message: str = error.message
         except BrokenPipeError:
@@ -69,8 +80,19 @@ class _Program(click.Group):
         except MemoryError:
             message = "There is not enough memory for this. Split the input, or use a larger machine."
         click.secho("Error: ", err=True, fg="red", bold=True, nl=False)
-        output.say_lines(message, err=True)
+        output.say_lines(_without_passwords(for_terminal(message), ctx.meta[_TYPED]), err=True)
         raise click.exceptions.Exit(1)
+
+
+def _without_passwords(message: str, typed: list[str]) -> str:
+    """A refusal may quote any argument, and one may be a database's URL that was typed in the wrong place."""
+    from ..databases.addresses import describe, has_password
+
+    for argument in filter(has_password, typed):
+        address = argument.partition("=")[2] if argument.startswith("--") else argument
+        for quoted in filter(None, (address, repr(address)[1:-1])):
+            message = message.replace(quoted, describe(address))
+    return message
 
 
 @click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -89,6 +111,7 @@ def program() -> None:
 
 
 def main() -> None:
+    """Run the program, with the process set up for it."""
     # The engine makes millions of small objects and no cycles, so the default collector only wastes time.
     gc.set_threshold(200_000, 20, 100)
     # No matrix is ever multiplied, and starting these threads is a third of numpy's import.

@@ -12,6 +12,7 @@ from psycopg.conninfo import conninfo_to_dict, make_conninfo
 from psycopg.sql import SQL, Identifier
 
 from groundrules.domain.errors import LedgerError
+from groundrules.domain.messages import Message, call
 from groundrules.storage.store import Store
 from .errors import NoLedgerError
 from .postgres_recorders import CONNECTION, WAIT_SECONDS, Factory
@@ -42,8 +43,13 @@ def open_store(url: str, shown: str, *, create: bool) -> tuple[Store, str]:
             missing = not _has_ledger(connection, schema)
             if missing and not create:
                 raise NoLedgerError(
-                    f"There is no ledger in the schema {schema} of {shown}. Start one with "
-                    "`groundrules record`, or bring one with `groundrules copy`."
+                    Message(
+                        f"There is no ledger in the schema {schema} of {shown}. Start one with ",
+                        call("record", sources=...),
+                        ", or bring one with ",
+                        call("copy", to=...),
+                        ".",
+                    )
                 )
             if missing:
                 missing = _prepare(connection, schema)

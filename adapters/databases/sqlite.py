@@ -9,19 +9,27 @@ from pathlib import Path
 from eventsourcing.persistence import PersistenceError
 
 from groundrules.domain.errors import LedgerError
+from groundrules.domain.messages import Message, call, option
 from groundrules.projections.read_model.sqlite_file import is_writable, open_read_only, open_writable
 from groundrules.storage.store import Store
 from .errors import NoLedgerError
-from .sqlite_recorders import ACCESS, EVENTS, SNAPSHOTS, Factory, want_of_room
+from .sqlite_recorders import ACCESS, EVENTS, SNAPSHOTS, Factory, disk_full_advice
 
 
 def open_store(path: Path, *, create: bool) -> Store:
+    """Open the ledger in a file. Without `create`, a missing one is refused."""
     try:
         tables, writable = _tables(path, create=create), is_writable(path)
         if tables and EVENTS not in tables:
-            raise LedgerError(f"{path} is a database of some other program. Name another with --db.")
+            raise LedgerError(
+                Message(
+                    f"{path} is a database of some other program. Name another with ", option(db=...), "."
+                )
+            )
         if not tables and not create:
-            raise NoLedgerError(f"{path} holds no ledger yet. Start one with `groundrules record`.")
+            raise NoLedgerError(
+                Message(f"{path} holds no ledger yet. Start one with ", call("record", sources=...), ".")
+            )
         if create and not writable:
             raise LedgerError(f"{path} or its folder is read-only, so nothing can be recorded there.")
         if tables and SNAPSHOTS not in tables:
@@ -32,7 +40,7 @@ def open_store(path: Path, *, create: bool) -> Store:
         return _store(path, access, add_tables=writable and SNAPSHOTS not in tables)
     except (sqlite3.Error, PersistenceError, OSError, ValueError, RuntimeError) as error:
         raise LedgerError(
-            f"{path} cannot be opened as a ledger: {error}{want_of_room(error, path)}."
+            f"{path} cannot be opened as a ledger: {error}{disk_full_advice(error, path)}."
         ) from error
 
 
@@ -52,8 +60,15 @@ def _tables(path: Path, *, create: bool) -> set[str]:
         raise LedgerError(f"{path} is a folder. Name a file in it, such as {path / 'groundrules.db'}.")
     if not path.exists() and not create:
         raise NoLedgerError(
-            f"There is no ledger at {path}. Start one with `groundrules record` or `groundrules demo`, "
-            "or name another with --db."
+            Message(
+                f"There is no ledger at {path}. Start one with ",
+                call("record", sources=...),
+                " or ",
+                call("demo"),
+                ", or name another with ",
+                option(db=...),
+                ".",
+            )
         )
     if not path.resolve().parent.is_dir():
         raise LedgerError(f"{path} cannot be made, because there is no folder {path.parent}.")

@@ -37,7 +37,7 @@ _ROWS_A_CALL = 256
 _lenient_text = partial(str, encoding="utf-8", errors="replace")
 
 
-def want_of_room(error: BaseException | None, path: Path) -> str:
+def disk_full_advice(error: BaseException | None, path: Path) -> str:
     """The likely cause of a failed write, to follow SQLite's own words; nothing for any other failure."""
     while error is not None and not isinstance(error, sqlite3.Error):
         error = error.__cause__ or error.__context__
@@ -191,7 +191,7 @@ class _Recorder(SQLiteApplicationRecorder):
                     cursor.executemany(self.insert_events_statement, batch)
         except OperationalError as error:
             assert isinstance(self.datastore.pool, _Pool)
-            raise OperationalError(f"{error}{want_of_room(error, self.datastore.pool.path)}") from error
+            raise OperationalError(f"{error}{disk_full_advice(error, self.datastore.pool.path)}") from error
 
 
 class _SnapshotRecorder(SQLiteAggregateRecorder):

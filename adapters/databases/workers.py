@@ -1,4 +1,4 @@
-"""Worker processes for `--jobs`, each with a connection of its own to the ledger.
+"""Worker processes for long jobs, each with a connection of its own to the ledger.
 
 They are started as plain programs: `multiprocessing` would run the caller's script or notebook again.
 """
@@ -16,6 +16,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any, TypeVar
 
 from groundrules.domain.errors import GroundrulesError, InputError, LedgerError
+from groundrules.domain.messages import Message, option
 from .connection import IN_MEMORY, connect
 
 MOST_JOBS = 64
@@ -26,6 +27,8 @@ _ResultT = TypeVar("_ResultT")
 
 
 class Workers:
+    """Starts other processes to take shares of a job."""
+
     def __init__(self, location: str, count: int | None = None) -> None:
         """With no `count`, one process does the work, with a second's help on a long job if it has a core."""
         if count is not None and (type(count) is not int or not 1 <= count <= MOST_JOBS):
@@ -56,7 +59,9 @@ class Workers:
                 start_new_session=True,
             )
         except OSError as error:
-            raise LedgerError(f"A worker process cannot be started: {error}. Use --jobs 1.") from error
+            raise LedgerError(
+                Message(f"A worker process cannot be started: {error}. Use ", option(jobs=1), ".")
+            ) from error
         with suppress(BrokenPipeError), worker:
             try:
                 assert worker.stdin is not None
@@ -98,7 +103,7 @@ def serve() -> None:
             result = task(model, *arguments)
     except GroundrulesError as error:
         # Refusals take arguments of their own, so they cannot all be pickled.
-        result = LedgerError(str(error))
+        result = LedgerError(error.message)
     pickle.dump(result, sys.stdout.buffer)
     sys.stdout.buffer.flush()
 

@@ -1,11 +1,11 @@
 """The `Ledger`: every verb in one list."""
 
-from .notebooks import for_notebooks
+from .entry_checks import with_entry_checks
 from .verbs import auditing, checking, publishing, reading, real_time, recording, rulebooks, tracking, upkeep
 from .verbs.base import LedgerBase
 
 
-@for_notebooks
+@with_entry_checks
 class Ledger(LedgerBase):
     """A ledger of corporate events and the indices calculated from them, with the command line's verbs.
 

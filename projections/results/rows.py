@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from importlib import import_module
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import attrs
 
@@ -42,17 +43,20 @@ class Rows(list[_RowT]):
 
     @property
     def columns(self) -> list[str]:
-        return [field.name for field in attrs.fields(cast("type[attrs.AttrsInstance]", self.row_class))]
+        """The names of the columns, in order."""
+        return [field.name for field in public_fields(self.row_class)]
 
     def to_tuples(self) -> list[tuple[Any, ...]]:
+        """Each row as a tuple, in the order of `columns`."""
         return list(map(attrgetter(*self.columns), self))
 
     def to_dicts(self) -> list[dict[str, Any]]:
+        """Each row as a dict, by column."""
         columns = self.columns
         return [dict(zip(columns, row, strict=True)) for row in self.to_tuples()]
 
     def _declared_types(self) -> dict[str, str]:
-        fields = attrs.fields(cast("type[attrs.AttrsInstance]", self.row_class))
+        fields = public_fields(self.row_class)
         return {field.name: getattr(field.type, "__name__", str(field.type)) for field in fields}
 
     def to_polars(self) -> polars.DataFrame:
@@ -87,6 +91,12 @@ class Rows(list[_RowT]):
         return frame
 
 
+@cache
+def public_fields(result_class: Any) -> tuple[attrs.Attribute[Any], ...]:
+    """The fields of a result that users see: all but those whose metadata says `internal`."""
+    return tuple(field for field in attrs.fields(result_class) if not field.metadata.get("internal"))
+
+
 def _is_nested(cell: Any) -> bool:
     if isinstance(cell, list | tuple):
         return not all(isinstance(item, str) for item in cell)
@@ -104,7 +114,7 @@ def plain(value: Any, word_cure: Callable[[Cure], str] = str) -> Any:
         return value
     if attrs.has(type(value)):
         return {
-            field.name: plain(getattr(value, field.name), word_cure) for field in attrs.fields(type(value))
+            field.name: plain(getattr(value, field.name), word_cure) for field in public_fields(type(value))
         }
     if hasattr(value, "_asdict"):
         value = value._asdict()

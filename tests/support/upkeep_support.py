@@ -10,6 +10,7 @@ from groundrules import Ledger
 from groundrules.adapters.demo.market import invent
 
 FAMILIES = ("all-cap", "global-100")
+TOY = "an invented market"
 PROGRAM = (sys.executable, "-m", "groundrules")
 
 
@@ -33,13 +34,13 @@ def late_split(number=12, new=2):
 def launched(ledger, families=FAMILIES):
     ledger.record(*market().tables())
     for family in families:
-        ledger.launch(family, on=day(0))
+        ledger.launch(family, on=day(0), despite=TOY)
     return ledger
 
 
 def published(location):
     with Ledger(location, by="test") as ledger:
-        launched(ledger).run()
+        launched(ledger).run(despite=TOY)
     return location
 
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from groundrules.domain.errors import InputError, LedgerError
+from groundrules.domain.messages import Message, call, option
 from .base import LedgerBase
 from .reading import indices
 from .values import PathLike
@@ -32,8 +33,11 @@ def demo(self: LedgerBase, *, seed: int = 1, progress: Progress | None = None) -
 
     if self._model(create=True).store.last_notification():
         raise LedgerError(
-            "The ledger is in use, and the demo would mix invented facts into it. "
-            "Name a new one, as with --db demo.db."
+            Message(
+                "The ledger is in use, and the demo would mix invented facts into it. Name a new one, as with ",
+                option(db="demo.db"),
+                ".",
+            )
         )
     fill(self._model(), seed, progress)
     return indices(self)
@@ -55,11 +59,13 @@ def backup(self: LedgerBase, to: PathLike, *, progress: Progress | None = None) 
     from groundrules.application.verification.copy import copy
     from groundrules.application.verification.verify import verify
 
-    if not connection.is_file(location := _destination(to)):
-        raise InputError("A backup is a file. To copy the ledger to a database, use `groundrules copy`.")
-    source, path = self._model().store, Path(os.path.expanduser(location))  # noqa: PTH111
+    if (path := connection.file_of(location := _destination(to))) is None:
+        raise InputError(
+            Message("A backup is a file. To copy the ledger to a database: ", call("copy", to=...))
+        )
+    source = self._model().store
     try:
-        with new_file(path) as draft, _opened(str(draft)) as model:
+        with new_file(path) as draft, _opened(str(draft), self._location) as model:
             copy(source, model.store, location)
             return verify(model, None, progress)
     except OSError as error:
@@ -78,7 +84,7 @@ def copy(self: LedgerBase, to: PathLike, *, progress: Progress | None = None) ->
     source, location = self._model().store, _destination(to)
     if _same_file(location, self._location):
         raise InputError(f"{location} is the ledger itself. Name another place for the copy.")
-    with _opened(location) as model:
+    with _opened(location, self._location) as model:
         return copy(source, model.store, connection.describe(location), progress)
 
 
@@ -96,8 +102,18 @@ def _same_file(first: str, second: str) -> bool:
 
 
 @contextmanager
-def _opened(location: str) -> Iterator[ReadModel]:
-    from groundrules.adapters.databases.connection import connect
+def _opened(location: str, original: str) -> Iterator[ReadModel]:
+    """The place for a copy. If it is a file, it is no more open than the original."""
+    from groundrules.adapters.databases.connection import connect, file_of
+    from groundrules.projections.read_model.permissions import guard_like
 
+    path = file_of(location)
+    if path is not None and not path.exists():
+        # Where no file can be made, `connect` says why.
+        with suppress(OSError):
+            guard_like(path, file_of(original))
     with closing(connect(location, create=True)) as model, closing(model.store):
+        if path is not None:
+            # An earlier copy is narrowed too, now that it is known to be a ledger.
+            guard_like(path, file_of(original))
         yield model

@@ -12,7 +12,7 @@ import pytest
 from groundrules import Ledger, LedgerError
 from support.upkeep_support import day, finish, late_split, levels, start
 
-# It reads the original first, to load modules that the unprivileged user may have no way to reach.
+# It reads the original and each copy first, to load the modules that the other user may have no way to reach.
 AUDITOR = """
 import json, os, sys
 from groundrules import Ledger
@@ -26,6 +26,9 @@ def answers(path, out):
 original, home, *copies = sys.argv[2:]
 Ledger(original).rebuild()
 right = answers(original, original + ".pack")
+os.environ["XDG_CACHE_HOME"] = original + ".cache"
+for number, copy in enumerate(copies):
+    answers(copy, f"{original}.pack-{number}")
 if os.geteuid() == 0:
     os.setgroups([]), os.setgid(65534), os.setuid(65534)
 for number, copy in enumerate(copies):

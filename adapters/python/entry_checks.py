@@ -1,20 +1,26 @@
-"""Lets every verb take what a notebook has at hand: numpy's numbers, and a list in place of several ids."""
+"""What happens to the arguments of every verb before it runs.
+
+numpy's numbers become Python's, a list may stand for several ids, and a database's password is refused.
+"""
 
 from __future__ import annotations
 
 import functools
 import inspect
+import os
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from groundrules.domain.errors import InputError
+from groundrules.domain.messages import Message, option
+from ..databases.addresses import has_password
 from .arguments import arguments_of
 
 _LedgerT = TypeVar("_LedgerT", bound=type)
 
 
-def for_notebooks(ledger_class: _LedgerT) -> _LedgerT:
-    """Wrap each verb of the class, so that it converts such arguments first."""
+def with_entry_checks(ledger_class: _LedgerT) -> _LedgerT:
+    """Wrap each verb of the class, so that it checks and converts its arguments first."""
     verbs = {name: member for name, member in vars(ledger_class).items() if inspect.isfunction(member)}
     for name, verb in verbs.items():
         setattr(ledger_class, name, _wrapped(verb))
@@ -26,12 +32,27 @@ def _wrapped(verb: Callable[..., Any]) -> Callable[..., Any]:
     def method(self: Any, /, *arguments: Any, **keywords: Any) -> Any:
         if len(arguments) == 1 and isinstance(arguments[0], list | tuple) and _takes_many_ids(verb):
             arguments = tuple(arguments[0])
+        # These two are given another ledger's address on purpose, and never show its password.
+        if verb.__name__ not in ("copy", "backup"):
+            _refuse_passwords([*arguments, *keywords.values()])
         plain = {name: _plain(value) for name, value in keywords.items()}
         numbers = (each.keyword for each in arguments_of(verb) if each.kind == "number")
         plain |= {name: _number(name, plain[name]) for name in numbers if name in plain}
         return verb(self, *map(_plain, arguments), **plain)
 
     return method
+
+
+def _refuse_passwords(values: list[Any]) -> None:
+    """An address in the wrong place would be repeated in a refusal, or kept on record for good."""
+    if any(has_password(str(value)) for value in values if isinstance(value, str | os.PathLike)):
+        raise InputError(
+            Message(
+                "A database's address, with its password, was given in the wrong place. Name the ledger with ",
+                option(db=...),
+                ".",
+            )
+        )
 
 
 def _takes_many_ids(verb: Callable[..., Any]) -> bool:

@@ -12,7 +12,8 @@ import click
 
 from groundrules.domain.messages import Message, joined
 from groundrules.domain.wording import printable
-from .cures import for_terminal
+from ..output.columns import Column
+from .cures import as_command, for_terminal
 
 if TYPE_CHECKING:
     from groundrules.projections.results.rows import Rows
@@ -21,8 +22,28 @@ _MOST_WARNINGS = 12
 LEVEL, DIVISOR, PERCENT, PRICE, FACTOR, WHOLE = ",.2f", ",.4f", ".2%", ",.7g", ".6g", ","
 
 
-def emit(rows: Rows[Any], form: str, layout: Mapping[str, str], empty: str = "Nothing to show.") -> None:
-    """`layout` has the columns of the table form, each with the format of its numbers, or "" for text."""
+FORMATS = {
+    "level": ",.2f",
+    "divisor": ",.4f",
+    "price": ",.7g",
+    "rate": ".6g",
+    "factor": ".6g",
+    "whole": ",.0f",
+    "serial": "d",
+    "exact": ",.10g",
+    "percent": ".2%",
+    "weight": ".2%",
+    "move": "+.2%",
+    "signed": "+,.2f",
+    "points": "+,.4f",
+    "instant": "%Y-%m-%d %H:%M:%SZ",
+}
+"""How the terminal writes each kind of value that is not text."""
+Layout = Sequence[Column] | Mapping[str, str]
+
+
+def emit(rows: Rows[Any], form: str, layout: Layout = (), empty: str = "Nothing to show.") -> None:
+    """Print rows as `json` or `csv`, with every field, or as a `table` of some columns."""
     if form == "json":
         emit_json(rows)
     elif form == "csv":
@@ -38,13 +59,13 @@ def emit_csv(rows: Rows[Any], without: Sequence[str] = ()) -> None:
     from ..output.csv_and_json import to_csv
 
     columns = [name for name in rows.columns if name not in without]
-    write(to_csv(columns, map(attrgetter(*columns), rows)))
+    write(to_csv(columns, map(attrgetter(*columns), rows), as_command))
 
 
 def emit_json(result: Any) -> None:
     from ..output.csv_and_json import to_json
 
-    write(to_json(result))
+    write(to_json(result, as_command))
 
 
 def emit_one(result: Any, form: str, *columns: str) -> None:
@@ -57,7 +78,7 @@ def emit_one(result: Any, form: str, *columns: str) -> None:
         emit_json(result)
     else:
         names = columns or tuple(attrs.fields_dict(type(result)))
-        write(to_csv(names, [tuple(getattr(result, name) for name in names)]))
+        write(to_csv(names, [tuple(getattr(result, name) for name in names)], as_command))
 
 
 def write(text: str) -> None:
@@ -65,14 +86,18 @@ def write(text: str) -> None:
     click.echo(text.encode(), nl=False)
 
 
-def table(rows: Sequence[Any], layout: Mapping[str, str], *, under: str = "") -> None:
+def table(rows: Sequence[Any], layout: Layout, *, under: str = "") -> None:
     """Rows in aligned columns. `under` names a sentence that goes under its row.
 
     They are laid out here and not by rich, which needs seconds for the 10,000 rows of a broad index.
     """
     columns = []
-    for name, spec in layout.items():
-        values = [getattr(row, name) for row in rows]
+    specs = layout if isinstance(layout, Mapping) else {}
+    for column in map(Column, layout) if isinstance(layout, Mapping) else layout:
+        if column.only == "page":
+            continue
+        name, values = column.key, list(map(column.of, rows))
+        spec = specs.get(name) or FORMATS.get(column.form)
         cells = ["" if v is None else format(v, spec) if spec else _shown(_words(v)) for v in values]
         if any(cells):
             columns.append(_aligned([name.replace("_", " "), *cells], right=bool(spec)))

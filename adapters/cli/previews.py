@@ -9,22 +9,17 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ..output import columns
 from . import output
 from .options import open_ledger
-from .output import DIVISOR, LEVEL, PRICE, WHOLE
 
 if TYPE_CHECKING:
     from groundrules.application.analysis.preview import Preview
     from groundrules.application.analysis.preview_effects import ConstituentEffect, IndexEffect
 
 _MOST_FACTS = 20
-_WEIGHT = ".3%"
-_CLOSES = {
-    "date": "",
-    "index": "",
-    **dict.fromkeys(("level_before", "level_after", "total_return_before", "total_return_after"), LEVEL),
-    "move": "+.2%",
-}
+# A weight gets one more decimal than in a table, since a preview is about small differences.
+_FORMATS = output.FORMATS | {"weight": ".3%"}
 
 preview_option = click.option("--preview", is_flag=True, help="Show what it would do, and record nothing.")
 reason_option = click.option("--reason", metavar="TEXT", help="Why. It is required, except with --preview.")
@@ -51,10 +46,10 @@ def show_preview(preview: Preview, form: str) -> None:
     closing = [
         *(["It would need a restatement:", *restatements] if restatements else []),
         *preview.notes,
-        f"{preview.summary} Nothing was recorded.",
+        preview.summary + " Nothing was recorded.",
     ]
     if form == "csv":
-        output.emit(preview.constituents or preview.indices, form, {})
+        output.emit(preview.constituents or preview.indices, form)
         for line in closing:
             output.note(line)
         return
@@ -71,7 +66,7 @@ def show_preview(preview: Preview, form: str) -> None:
     if closes := [effect for effect in preview.indices if effect.phase == "close"]:
         output.say()
         output.say("At the close, as things stand (before) and if it is done (after)", bold=True)
-        output.table(closes, _CLOSES)
+        output.table(closes, columns.INDEX_EFFECTS)
         if any(effect.level_after is None for effect in closes):
             output.say("A day with no level after could no longer be published.")
     if preview.facts or preview.indices:
@@ -83,21 +78,21 @@ def show_preview(preview: Preview, form: str) -> None:
 def _show_open(effect: IndexEffect, rows: Iterable[ConstituentEffect]) -> None:
     output.say()
     output.say(f"{effect.index}, at the open of {effect.date}", bold=True)
-    output.say(f"  divisor {_move(effect.divisor_before, effect.divisor_after, DIVISOR)}")
-    output.say(f"  level {_move(effect.level_before, effect.level_after, LEVEL)}")
+    output.say(f"  divisor {_move(effect.divisor_before, effect.divisor_after, 'divisor')}")
+    output.say(f"  level {_move(effect.level_before, effect.level_after, 'level')}")
     for row in rows:
         verb = (
             "joins" if row.security in effect.joins else "leaves" if row.security in effect.leaves else None
         )
-        figures = [f"weight {_move(row.weight_before or 0, row.weight_after or 0, _WEIGHT)}"]
+        figures = [f"weight {_move(row.weight_before or 0, row.weight_after or 0, 'weight')}"]
         if row.shares_before and row.shares_after and row.shares_before != row.shares_after:
-            figures.append(f"shares {_move(row.shares_before, row.shares_after, WHOLE)}")
+            figures.append(f"shares {_move(row.shares_before, row.shares_after, 'whole')}")
         if row.price_before and row.price_after and row.price_before != row.price_after:
-            figures.append(f"price {_move(row.price_before, row.price_after, PRICE)}")
+            figures.append(f"price {_move(row.price_before, row.price_after, 'price')}")
         what = f" {verb}" if verb else f", {row.change.replace('_', ' ')}"
         output.say(f"  {row.security}{what} [{row.rule}]: {', '.join(figures)}")
 
 
-def _move(before: float | None, after: float | None, spec: str) -> str:
-    old, new = ("none" if value is None else format(value, spec) for value in (before, after))
+def _move(before: float | None, after: float | None, form: str) -> str:
+    old, new = ("none" if value is None else format(value, _FORMATS[form]) for value in (before, after))
     return f"{old} (unchanged)" if old == new else f"{old} -> {new}"

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from groundrules.adapters.output import columns
+from groundrules.adapters.output.columns import Column
 from .. import output
+from ..cures import as_command
 from ..options import format_option, open_ledger
-from ..output import FACTOR, LEVEL, PERCENT, PRICE, WHOLE
 from ..verb_command import verb_command
 
 if TYPE_CHECKING:
@@ -19,30 +21,22 @@ if TYPE_CHECKING:
 
 _ROWS_SHOWN = 15
 _EVENTS_SHOWN = 40
-_INSTANT = "%Y-%m-%d %H:%M:%SZ"
-_POINTS = "+,.4f"
-_CONTRIBUTIONS = {
-    "security": "",
-    "name": "",
-    "price_from": PRICE,
-    "price_to": PRICE,
-    **dict.fromkeys(("price_effect", "currency_effect", "exit_effect", "total"), _POINTS),
-}
-_RETURNS = {
-    **dict.fromkeys(("index", "start_date", "end_date"), ""),
-    "end_level": LEVEL,
-    **dict.fromkeys(("price_return", "total_return"), "+.2%"),
-    **dict.fromkeys(("additions", "removals"), WHOLE),
-    "turnover": PERCENT,
-}
-_COMPARED = {
-    "weight": PERCENT,
-    "price": PRICE,
-    "rate": FACTOR,
-    "shares": WHOLE,
-    "investability": FACTOR,
-    "capping": FACTOR,
-}
+_RETURNS = [
+    *map(Column, ("index", "start_date", "end_date")),
+    Column("end_level", form="level"),
+    Column("price_return", form="move"),
+    Column("total_return", form="move"),
+    Column("additions", form="whole"),
+    Column("removals", form="whole"),
+    Column("turnover", form="percent"),
+]
+_EVENTS = [
+    Column("position", form="serial"),
+    Column("recorded_at", form="instant"),
+    *map(Column, ("by", "kind", "date", "index", "security", "id")),
+    Column("superseded_at", form="serial"),
+    Column("content"),
+]
 _all_option = click.option("--all", "everything", is_flag=True, help="Do not shorten long tables.")
 
 
@@ -72,9 +66,9 @@ def explain(index: str, security: str | None, everything: bool, form: str, **ter
         if day:
             _day_tables(day, everything=everything)
     elif day:
-        output.emit(day.contributions, form, _CONTRIBUTIONS)
+        output.emit(day.contributions, form)
     else:
-        output.write(to_csv(["sentence"], ([sentence] for sentence in answer.sentences)))
+        output.write(to_csv(["sentence"], ([sentence] for sentence in answer.sentences), as_command))
 
 
 def _paragraphs(sentences: Sequence[str]) -> None:
@@ -86,15 +80,14 @@ def _day_tables(day: DayExplanation, *, everything: bool) -> None:
     if day.contributions:
         output.say()
         output.say("Effects in index points, the largest first", bold=True)
-        _shortened(day.contributions, _CONTRIBUTIONS, everything=everything)
+        _shortened(day.contributions, columns.CONTRIBUTIONS, everything=everything)
     if day.steps:
         output.say()
         output.say("Steps of the divisor, in order", bold=True)
-        layout = dict.fromkeys(("security", "change", "rule", "cause", "arithmetic"), "")
-        _shortened(day.steps, layout, everything=everything)
+        _shortened(day.steps, columns.DIVISOR_STEPS, everything=everything)
 
 
-def _shortened(rows: Sequence[Any], layout: Mapping[str, str], *, everything: bool) -> None:
+def _shortened(rows: Sequence[Any], layout: Sequence[Column], *, everything: bool) -> None:
     output.table(rows if everything else rows[:_ROWS_SHOWN], layout)
     if not everything and len(rows) > _ROWS_SHOWN:
         output.say(f"... and {len(rows) - _ROWS_SHOWN:,} more. --all shows them.")
@@ -117,20 +110,12 @@ def diff(everything: bool, form: str, **terms: Any) -> None:
     if form == "json":
         output.emit_json(answer)
     elif form == "csv":
-        output.emit(answer.lines, form, {})
+        output.emit(answer.lines, form)
     else:
         _paragraphs(answer.sentences)
         if answer.lines:
-            shown = answer.lines if everything else answer.lines[:_ROWS_SHOWN]
-            differing = {"weight"} | {name for line in shown for name in line.change.split(", ")}
-            layout = {"security": "", "change": ""} | {
-                f"{name}_{side}": spec
-                for name, spec in _COMPARED.items()
-                for side in ("before", "after")
-                if name in differing
-            }
             output.say()
-            _shortened(answer.lines, layout, everything=everything)
+            _shortened(answer.lines, columns.COMPARED_LINES, everything=everything)
 
 
 @verb_command
@@ -155,16 +140,14 @@ def log(limit: int | None, everything: bool, form: str, **filters: Any) -> None:
     groundrules log --index global-100 --from 2024-06-10 --to 2024-06-14 --format csv
     """
     if form != "table":
-        output.emit(open_ledger().log(limit=limit, **filters), form, {})
+        output.emit(open_ledger().log(limit=limit, **filters), form)
         return
     limit = limit or (None if everything else _EVENTS_SHOWN)
     rows = open_ledger().log(limit=limit and limit + 1, **filters)
     if limit and len(rows) > limit:
         del rows[0]
         output.note(f"These are the latest {limit:,}. For earlier ones add --before {rows[0].position}.")
-    layout = {"position": "d", "recorded_at": _INSTANT}
-    layout |= dict.fromkeys(("by", "kind", "date", "index", "security", "id"), "")
-    output.emit(rows, form, layout | {"superseded_at": "d", "content": ""}, "No event matches.")
+    output.emit(rows, form, _EVENTS, "No event matches.")
 
 
 @verb_command
@@ -181,8 +164,7 @@ def entries(limit: int | None, everything: bool, form: str, **terms: Any) -> Non
     rows = open_ledger().entries(limit=limit, **terms)
     if form == "table" and rows and rows[0].entry > 1:
         output.note(f"These are the latest {len(rows):,}. --all shows the others.")
-    layout = {"entry": "d", "recorded_at": _INSTANT, "by": "", "command": "", "undone_by": "d"}
-    output.emit(rows, form, layout | dict.fromkeys(("approved_by", "summary", "reason", "sources"), ""))
+    output.emit(rows, form, columns.ENTRIES)
 
 
 @verb_command

@@ -4,38 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from groundrules.adapters.output import columns
 from .. import output
 from ..options import format_option, open_ledger
-from ..output import DIVISOR, FACTOR, LEVEL, PERCENT, PRICE, WHOLE
 from ..verb_command import verb_command
 
 if TYPE_CHECKING:
     from groundrules.projections.index_state.snapshot import IndexSnapshot
 
-_CONSTITUENTS = {
-    "security": "",
-    "name": "",
-    "weight": PERCENT,
-    "price": PRICE,
-    "currency": "",
-    "rate": FACTOR,
-    "shares": WHOLE,
-    "investability": FACTOR,
-    "capping": FACTOR,
-}
-_CAVEATS = {"error_bp": "+,.2f", "doubts": ""}
-INDICES = {
-    "index": "",
-    "level": LEVEL,
-    "change": "+.2%",
-    "currency": "",
-    "constituents": WHOLE,
-    "last_day": "",
-    "ended": "",
-    "ceases": "",
-    "name": "",
-    **_CAVEATS,
-}
+INDICES = columns.INDICES
 
 
 @verb_command
@@ -54,7 +31,7 @@ def show(form: str, **terms: Any) -> None:
     else:
         if form == "table":
             _heading(state)
-        output.emit(state.constituents, form, _CONSTITUENTS, "It has no constituents.")
+        output.emit(state.constituents, form, columns.CONSTITUENTS, "It has no constituents.")
     if state.note and form != "table":
         output.note(state.note)
 
@@ -62,11 +39,12 @@ def show(form: str, **terms: Any) -> None:
 def _heading(state: IndexSnapshot) -> None:
     moment = f"the {state.phase} of {state.date}" if state.status is None else f"{state.at}, {state.status}"
     output.say(f"{state.name} ({state.index}) at {moment}", bold=True)
+    level, divisor = output.FORMATS["level"], output.FORMATS["divisor"]
     figures = {
-        "Level": f"{state.level:{LEVEL}} {state.currency}",
-        "Total return": state.total_return is not None and f"{state.total_return:{LEVEL}}",
-        "Net return": state.net_return is not None and f"{state.net_return:{LEVEL}}",
-        "Divisor": "none" if state.divisor is None else f"{state.divisor:{DIVISOR}}",
+        "Level": f"{state.level:{level}} {state.currency}",
+        "Total return": state.total_return is not None and f"{state.total_return:{level}}",
+        "Net return": state.net_return is not None and f"{state.net_return:{level}}",
+        "Divisor": "none" if state.divisor is None else f"{state.divisor:{divisor}}",
         "Constituents": f"{len(state.constituents):,}",
         "Reserve list": ", ".join(state.reserve),
         "In force from": f"{state.in_force_from:%Y-%m-%d %H:%M:%S} UTC",
@@ -74,7 +52,7 @@ def _heading(state: IndexSnapshot) -> None:
     }
     for label, figure in figures.items():
         if figure:
-            output.say(f"{label:14}{figure}")
+            output.say(f"{label:14}" + figure)
     output.say()
 
 
@@ -88,13 +66,7 @@ def levels(indices: tuple[str, ...], form: str, **terms: Any) -> None:
     groundrules levels global-sector --currency EUR --format csv > sectors.csv
     """
     rows = open_ledger().levels(*indices, **terms)
-    layout = {"date": "", "index": "", "level": LEVEL, "total_return": LEVEL, "net_return": LEVEL}
-    output.emit(
-        rows,
-        form,
-        layout | {"divisor": DIVISOR, "constituents": WHOLE} | _CAVEATS,
-        "No level was published then.",
-    )
+    output.emit(rows, form, columns.LEVELS, "No level was published then.")
 
 
 @verb_command
@@ -107,10 +79,7 @@ def changes(indices: tuple[str, ...], form: str, **terms: Any) -> None:
     groundrules changes --security NVDA
     """
     rows = open_ledger().changes(*indices, **terms)
-    layout = dict.fromkeys(("date", "index", "security", "change", "rule", "cause"), "")
-    output.emit(
-        rows, form, layout | {"divisor_before": DIVISOR, "divisor_after": DIVISOR}, "Nothing changed then."
-    )
+    output.emit(rows, form, columns.CHANGES, "Nothing changed then.")
 
 
 @verb_command
@@ -122,4 +91,4 @@ def indices(form: str, **terms: Any) -> None:
     groundrules indices
     """
     rows = open_ledger().indices(**terms)
-    output.emit(rows, form, INDICES, "No index is launched. See `groundrules launch --help`.")
+    output.emit(rows, form, columns.INDICES, "No index is launched. See `groundrules launch --help`.")

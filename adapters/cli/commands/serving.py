@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from groundrules.adapters.output.columns import Column
 from groundrules.domain.errors import GroundrulesError
 from .. import output
 from ..options import by_option, db_option, format_option, named_location, open_ledger
@@ -111,7 +112,7 @@ def list_tokens(form: str) -> None:
     \b
     groundrules token list
     """
-    layout = dict.fromkeys(("name", "role", "created", "revoked"), "")
+    layout = [Column(key) for key in ("name", "role", "created", "revoked")]
     output.emit(_token_file().tokens(), form, layout, "There is no token. Make one with `token create`.")
 
 

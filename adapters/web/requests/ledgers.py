@@ -25,8 +25,6 @@ _MOST_IDLE = 24
 class ServedLedger(Ledger):
     """A ledger that also opens its read model to the pages."""
 
-    _advises_in_keywords = False
-
     def author(self) -> str:
         return self._author()
 

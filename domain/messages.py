@@ -4,45 +4,48 @@ Only a way in knows how its user would carry out a cure. The terminal prints one
 as a link to a filled form. So a message keeps its cures apart from its words, and nothing reads them back
 out of text:
 
-    Message("Entry 8 awaits approval: ", call("approve", entry=8))
+    Message("Entry 8 awaits approval: ", call("approve", 8))
     Message("To replace it, add ", option(correct=...), ".")
 """
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-import attrs
+_OPERAND_NAMES = ("entries", "indices", "sources")
+"""What the verbs call their `*arguments`. A cure may ask for them, but Python takes them by no keyword."""
 
 
-@attrs.frozen
+# Not attrs, which the help of the command line would then have to import.
+@dataclass(frozen=True)
 class Cure:
     """Something that the user can do next: a verb of the `Ledger`, with its arguments."""
 
     verb: str
     """Empty if the arguments are to be added to the command that the user has just given."""
-    arguments: dict[str, Any] = attrs.field(factory=dict, hash=False)
+    arguments: dict[str, Any] = field(default_factory=dict, hash=False)
     """By Python keyword, as values that JSON can hold. A date is ISO text."""
     asks: tuple[str, ...] = ()
     """The keywords whose values only the user can supply, such as `reason`."""
-    operands: tuple[Any, ...] = attrs.field(default=(), hash=False)
-    """What has no keyword: index ids for `publish`, or a list of rows for `record`."""
+    operands: tuple[Any, ...] = field(default=(), hash=False)
+    """What has no keyword: index ids for `publish`, entries for `approve`, or a list of rows for `record`."""
     words: str = ""
     """What it would do, in a few words, for a list of cures or a button."""
 
     def titled(self, words: str) -> Cure:
         """The same cure, with words that say what it would do."""
-        return attrs.evolve(self, words=words)
+        return replace(self, words=words)
 
     def __str__(self) -> str:
         """The cure as Python, such as `undo(entry=8, reason=...)`."""
         arguments = ", ".join(
             [
                 *map(_literal, self.operands),
+                *("..." for keyword in self.asks if keyword in _OPERAND_NAMES),
                 *(f"{keyword}={_literal(value)}" for keyword, value in self.arguments.items()),
-                *(f"{keyword}=..." for keyword in self.asks),
+                *(f"{keyword}=..." for keyword in self.asks if keyword not in _OPERAND_NAMES),
             ]
         )
         return f"{self.verb}({arguments})" if self.verb else arguments
@@ -119,4 +122,6 @@ def _storable(value: Any) -> Any:
 
 
 def _literal(value: Any) -> str:
+    import json
+
     return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else repr(value)

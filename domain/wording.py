@@ -18,6 +18,7 @@ def printable(text: str, longest: int | None = None) -> str:
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """A count with its noun, as in `1 day` or `1,200 days`."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
@@ -33,10 +34,12 @@ def figure(value: float, digits: int = 10) -> str:
 
 
 def percent(fraction: float, digits: int = 10) -> str:
+    """A fraction as a percentage, to at most this many significant digits."""
     return f"{fraction * 100:.{digits}g}%"
 
 
 def dollars(value: float) -> str:
+    """An amount of US dollars, as in `USD 2.500bn`."""
     scale, suffix = next((pair for pair in _SCALES if abs(value) >= pair[0]), (1, ""))
     return f"USD {value / scale:,.3f}{suffix}" if suffix else f"USD {value:,.2f}"
 

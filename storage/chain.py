@@ -8,6 +8,7 @@ from operator import attrgetter
 from eventsourcing.persistence import Notification
 
 from groundrules.domain.errors import LedgerError
+from groundrules.domain.messages import Message
 from .envelope import DamagedEventError, Envelope
 from .seal import Sealer
 from .store import Store
@@ -30,9 +31,15 @@ class VerificationError(LedgerError):
 def wrong_event(
     position: int, stream: str, version: int, fault: str, cure: str = RESTORE
 ) -> VerificationError:
+    """The refusal that names the first wrong event, what is wrong with it, and what to do."""
     return VerificationError(
-        f"The ledger does not verify. The event at position {position} (stream {stream!s:.200}, version "
-        f"{version!s:.20}) {fault}.\n{cure}",
+        Message(
+            f"The ledger does not verify. The event at position {position} (stream {stream!s:.200}, version "
+            f"{version!s:.20}) ",
+            fault,
+            ".\n",
+            cure,
+        ),
         position,
         stream,
         version,
@@ -116,7 +123,7 @@ class Chain(Sealer):
 
 
 class SkimmedChain(Chain):
-    """Counts the days' inputs and passes over them, for a reader beside one that checks the whole log."""
+    """Skips the days' inputs and checks nothing. It is for a process whose partner checks the whole log."""
 
     def read_to(self, last: int) -> Iterator[tuple[int, Envelope]]:
         for notification in self._notifications(last):

@@ -17,6 +17,7 @@ _ValueT = TypeVar("_ValueT")
 
 
 def encode_other(value: Any) -> Any:
+    """Turn a subclass of `date` or `str`, which msgspec does not know, into text."""
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, str):
@@ -26,6 +27,7 @@ def encode_other(value: Any) -> Any:
 
 
 def decode_other(kind: type, stored: Any) -> Any:
+    """Read a date for a field whose annotation is a subclass of `date`."""
     if issubclass(kind, date):
         return (
             stored
@@ -40,14 +42,17 @@ to_json = msgspec.json.Encoder(enc_hook=encode_other, order="sorted").encode
 
 
 def to_builtins(value: object) -> Any:
+    """A value as the dicts, lists and scalars that would be stored for it."""
     return msgspec.to_builtins(value, enc_hook=encode_other)
 
 
 def msgpack_reader(kind: type[_ValueT]) -> Callable[[bytes | msgspec.Raw], _ValueT]:
+    """A function that decodes MessagePack into this type, and checks it."""
     return msgspec.msgpack.Decoder(kind, dec_hook=decode_other).decode
 
 
 def json_reader(kind: type[_ValueT]) -> Callable[[str | bytes], _ValueT]:
+    """A function that decodes JSON into this type, and checks it."""
     return _json_decoder(kind).decode  # type: ignore[arg-type]
 
 

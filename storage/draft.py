@@ -14,7 +14,7 @@ from .envelope import encode
 from .spill import Kept, Spill
 from .store import Pending
 
-_CLOSES_IN_MEMORY = 8_000_000
+_MAX_CLOSES_BYTES_IN_MEMORY = 8_000_000
 _read_closes = msgpack_reader(PricesRecorded)
 
 
@@ -41,7 +41,7 @@ class Draft(Sequence[tuple[str, Event]]):
         self._streams: list[str] = []
         self._items: list[Event | _Closes] = []
         self._by_stream: dict[str, list[Event | _Closes]] = defaultdict(list)
-        self._spill = Spill(_CLOSES_IN_MEMORY)
+        self._spill = Spill(_MAX_CLOSES_BYTES_IN_MEMORY)
         self.rows: list[Event] = []
         """Every event but the closes, which are slow to go through."""
         self.priced_dates: list[date] = []
@@ -49,6 +49,7 @@ class Draft(Sequence[tuple[str, Event]]):
             self.add(stream, event)
 
     def add(self, stream: str, event: Event) -> None:
+        """Add an event, for the end of a stream."""
         if type(event) is PricesRecorded:
             self._extend(stream, [_Closes(event.day, self._spill.keep(to_msgpack(event)))])
             self.priced_dates.append(event.day)
@@ -56,6 +57,7 @@ class Draft(Sequence[tuple[str, Event]]):
             self.add_rows(stream, [event])
 
     def add_rows(self, stream: str, events: Sequence[Event]) -> None:
+        """Add many events to one stream at once. None of them may be closes."""
         self.rows += events
         self._extend(stream, events)
 
@@ -66,12 +68,15 @@ class Draft(Sequence[tuple[str, Event]]):
 
     @property
     def streams(self) -> KeysView[str]:
+        """The streams that it adds to."""
         return self._by_stream.keys()
 
     def of_stream(self, stream: str) -> list[Event]:
+        """The events that it adds to one stream."""
         return [_opened(item) for item in self._by_stream.get(stream, ())]
 
     def pending(self) -> list[Pending]:
+        """The events, encoded for `Store.commit`."""
         encoded = (item if isinstance(item, _Closes) else encode(item) for item in self._items)
         return list(zip(self._streams, encoded, strict=True))
 

@@ -45,6 +45,7 @@ class Encoded(NamedTuple):
 
 
 def encode(event: Event) -> Encoded:
+    """An event as its topic and the bytes of its fields."""
     # A named tuple's own constructor costs as much as the encoding.
     return tuple.__new__(Encoded, (event.TOPIC, to_msgpack(event)))
 
@@ -80,9 +81,11 @@ class Envelope(NamedTuple):
 
     @property
     def recorded_at(self) -> datetime:
+        """When it was recorded, in UTC."""
         return from_microseconds(self.stamp.microseconds)
 
     def open(self) -> Event:
+        """Decode the event."""
         try:
             return _decoder(self.topic)(self.stamp.body)
         except (msgspec.MsgspecError, ValueError, TypeError) as error:
@@ -101,12 +104,14 @@ def _decoder(topic: str) -> Callable[[msgspec.Raw], Event]:
 
 
 def seal_in(stream: str, version: int, topic: str, stamp: Stamp) -> Envelope:
+    """Give a stamped event its digest, ready to be stored at this place in a stream."""
     content = to_msgpack(stamp)
     digest = digest_of(stream, version, topic, content)
     return Envelope(stream, version, topic, digest, stamp, digest + content)
 
 
 def digest_of(stream: str, version: int, topic: str, content: bytes) -> bytes:
+    """The digest of an event. It covers the event's place too, so a moved event does not match."""
     return sha256(f"{stream}\n{version}\n{topic}\n".encode() + content).digest()
 
 
@@ -134,8 +139,10 @@ class EnvelopeMapper(Mapper[str]):
 
 
 def to_microseconds(moment: datetime) -> int:
+    """A time as a stamp stores it."""
     return (moment - _EPOCH) // _MICROSECOND
 
 
 def from_microseconds(microseconds: int) -> datetime:
+    """The time, in UTC, that a stamp stores."""
     return _EPOCH + microseconds * _MICROSECOND

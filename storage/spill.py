@@ -17,6 +17,7 @@ class Spill:
         self._file: IO[bytes] | None = None
 
     def keep(self, data: bytes | memoryview) -> Kept:
+        """Keep some bytes: in memory while the allowance lasts, and in the file after that."""
         size = memoryview(data).nbytes
         if self._file is None and size <= self._allowance:
             self._allowance -= size
@@ -39,6 +40,7 @@ class Spill:
         return Kept(self, self._size - size, size)
 
     def read(self, offset: int, size: int) -> bytes:
+        """Read back part of the file."""
         assert self._file is not None
         self._file.seek(offset)
         return self._file.read(size)
@@ -52,6 +54,7 @@ class Kept(NamedTuple):
     size: int
 
     def read(self, start: int = 0, end: int | None = None) -> bytes:
+        """The bytes, or a slice of them."""
         end = self.size if end is None else end
         if isinstance(self.source, bytes):
             return self.source[start:end]

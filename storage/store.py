@@ -31,6 +31,7 @@ from .envelope import (
 )
 
 _PAGE = 400
+"""How many events are fetched at once. One may hold a whole day's closes, so this bounds memory."""
 
 
 class Head(NamedTuple):
@@ -103,6 +104,8 @@ def _database_errors() -> Iterator[None]:
 
 
 class Store(Application[str]):
+    """Reads and appends hash-chained events, and keeps snapshots beside them."""
+
     name = "groundrules"
     mapper: EnvelopeMapper
 
@@ -119,6 +122,7 @@ class Store(Application[str]):
         """The library's can print a traceback as Python shuts down. Each datastore closes itself."""
 
     def check_format(self) -> None:
+        """Refuse a database that holds another program's events, or a ledger that is too new."""
         # Read first, so that a ledger which is being created is not taken for one without its first event.
         last = self.last_notification()
         declarations = self.read(streams.LEDGER, desc=True, limit=1)
@@ -149,6 +153,7 @@ class Store(Application[str]):
         desc: bool = False,
         limit: int | None = None,
     ) -> list[Envelope]:
+        """A stream's events with versions above `gt` and up to `lte`. A gap or a broken link is refused."""
         with _database_errors():
             stored = self.recorder.select_events(stream, gt=gt, lte=lte, desc=desc, limit=limit)
         envelopes = list(map(self.mapper.to_domain_event, stored))
@@ -165,9 +170,11 @@ class Store(Application[str]):
             last, size = page[-1].originator_version - 1, min(size * 2, _PAGE)
 
     def head(self, stream: str) -> Head:
+        """Where a stream ends now."""
         return head_of(self.read(stream, desc=True, limit=1))
 
     def last_notification(self) -> int:
+        """The database's id for the latest event, or 0 in an empty ledger."""
         with _database_errors():
             return self.recorder.max_notification_id() or 0
 
@@ -181,6 +188,7 @@ class Store(Application[str]):
             after = page[-1].id if page else last
 
     def notification(self, number: int) -> Notification | None:
+        """The stored event with this id, unchecked, if there is one."""
         return next(self.notifications(number - 1, number), None)
 
     def commit(self, pending: Sequence[Pending], heads: dict[str, Head], *, by: str, entry: int) -> None:
@@ -255,6 +263,7 @@ def _format_stated(declarations: Sequence[Envelope]) -> int:
 
 
 def head_of(envelopes: Sequence[Envelope]) -> Head:
+    """Where a stream ends, given its last events in order."""
     return Head(envelopes[-1].originator_version, envelopes[-1].digest) if envelopes else Head()
 
 

@@ -52,14 +52,17 @@ def home_of(event: Event) -> str | None:
 
 @cache
 def of_day(day: date) -> str:
+    """The stream of the closes, rates and facts that count for a date's index day."""
     return f"{DAY_PREFIX}{index_days.on_or_after(day)}"
 
 
 def of_family(family: str) -> str:
+    """The stream of one launch's decisions."""
     return f"{INDEX_PREFIX}{family}"
 
 
 def of_gate(family: str) -> str:
+    """The stream of the holds that one launch has met, or gone past."""
     return f"{GATE_PREFIX}{family}"
 
 

@@ -37,7 +37,7 @@ def as_command(cure: Cure) -> str:
         positional = [name for name, each in parameters.items() if isinstance(each, click.Argument)]
     operands = list(map(_operand, cure.operands))
     for name in positional:
-        # Python's `approve(entry, *more)` is the one argument `entrys` here.
+        # Python's `acknowledge(finding, *more)` has the one argument `findings` here.
         if (keyword := next((each for each in (name, name[:-1]) if each in given), None)) is not None:
             value = given.pop(keyword)
             operands.append(_placeholder(keyword, parameters.get(name)) if value is ... else _text(value))

@@ -6,7 +6,7 @@ import re
 
 IN_MEMORY = ":memory:"
 _ANY_ADDRESS = re.compile(r"://|^\s*postgres(ql)?(\+\w+)?:|(^|[\s?&;])password\s*=", re.IGNORECASE)
-# A password stands before the @ of a URL, or among the options of a URL or of libpq's `host=... password=...`.
+# A password stands before the @ of a URL, among its options, or in libpq's `host=... password=...`.
 # One slash is enough, since a URL that has been through `pathlib` has lost the other.
 _WITH_PASSWORD = re.compile(
     r"postgres[\w+]{0,20}:/+[^\s/:]{0,200}:.{0,500}@|(postgres[\w+]{0,20}:|\b(host|dbname)\s?=).{0,500}password\s?=",

@@ -135,6 +135,8 @@ class _Recorder(_SnapshotRecorder, PostgresApplicationRecorder):
 
 
 class Factory(PostgresFactory):
+    """Gives the eventsourcing library these recorders and connections in place of its own."""
+
     aggregate_recorder_class = _SnapshotRecorder
     application_recorder_class = _Recorder
 

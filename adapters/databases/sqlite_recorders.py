@@ -32,7 +32,7 @@ from groundrules.projections.read_model.sqlite_file import (
 
 EVENTS, SNAPSHOTS = "stored_events", "stored_snapshots"
 ACCESS = "GROUNDRULES_ACCESS"
-_ROWS_A_CALL = 256
+_ROWS_PER_INSERT = 256
 # Text that is not UTF-8 then fails its event's digest, which names the event.
 _lenient_text = partial(str, encoding="utf-8", errors="replace")
 
@@ -187,7 +187,7 @@ class _Recorder(SQLiteApplicationRecorder):
         )
         try:
             with self.datastore.transaction(commit=True) as cursor:
-                while batch := list(islice(rows, _ROWS_A_CALL)):
+                while batch := list(islice(rows, _ROWS_PER_INSERT)):
                     cursor.executemany(self.insert_events_statement, batch)
         except OperationalError as error:
             assert isinstance(self.datastore.pool, _Pool)
@@ -201,6 +201,8 @@ class _SnapshotRecorder(SQLiteAggregateRecorder):
 
 
 class Factory(SQLiteFactory):
+    """Gives the eventsourcing library these recorders and connections in place of its own."""
+
     aggregate_recorder_class = _SnapshotRecorder
     application_recorder_class = _Recorder
 

@@ -48,7 +48,7 @@ def _refuse_passwords(values: list[Any]) -> None:
     if any(has_password(str(value)) for value in values if isinstance(value, str | os.PathLike)):
         raise InputError(
             Message(
-                "A database's address, with its password, was given in the wrong place. Name the ledger with ",
+                "A database's address and password were given in the wrong place. Name the ledger with ",
                 option(db=...),
                 ".",
             )

@@ -39,10 +39,13 @@ def patiently(attempt: Callable[..., _ResultT], *arguments: Any) -> _ResultT:
 
 
 def error_code(error: sqlite3.Error) -> int:
+    """SQLite's primary code for an error, such as SQLITE_BUSY, without its extended part."""
     return getattr(error, "sqlite_errorcode", 0) & 0xFF
 
 
 class PatientConnection(sqlite3.Connection):
+    """A connection that waits for other processes' locks, and can still be interrupted."""
+
     def execute(self, sql: str, parameters: Any = (), /) -> sqlite3.Cursor:
         return patiently(super().execute, sql, parameters)
 
@@ -65,6 +68,7 @@ def open_temporary() -> sqlite3.Connection:
 
 
 def open_writable(path: Path, *, create: bool) -> sqlite3.Connection:
+    """A connection that can write. Without `create`, a missing file is an error."""
     return _connect(_uri(path, "mode=rwc" if create else "mode=rw"))
 
 

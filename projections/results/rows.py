@@ -100,7 +100,7 @@ def public_fields(result_class: Any) -> tuple[attrs.Attribute[Any], ...]:
 def _is_nested(cell: Any) -> bool:
     if isinstance(cell, list | tuple):
         return not all(isinstance(item, str) for item in cell)
-    return isinstance(cell, dict) or attrs.has(type(cell))
+    return isinstance(cell, dict | Cure) or attrs.has(type(cell))
 
 
 def plain(value: Any, word_cure: Callable[[Cure], str] = str) -> Any:
@@ -116,7 +116,9 @@ def plain(value: Any, word_cure: Callable[[Cure], str] = str) -> Any:
         return {
             field.name: plain(getattr(value, field.name), word_cure) for field in public_fields(type(value))
         }
-    if hasattr(value, "_asdict"):
+    if isinstance(value, Cure):
+        value = vars(value)
+    elif hasattr(value, "_asdict"):
         value = value._asdict()
     if isinstance(value, dict):
         return {str(key): plain(item, word_cure) for key, item in value.items()}

@@ -12,7 +12,6 @@ import click
 from .. import output
 from ..options import format_option, named_location, open_ledger
 from ..verb_command import verb_command
-from .reading import INDICES
 
 
 @verb_command
@@ -27,6 +26,7 @@ def demo(seed: int, form: str) -> None:
     groundrules demo
     groundrules demo --db demo.db --seed 7
     """
+    from groundrules.adapters.output import columns
     from groundrules.domain.rulebook.groups import family_of
     from groundrules.projections.results.rows import Rows
 
@@ -34,20 +34,22 @@ def demo(seed: int, form: str) -> None:
     with output.progress_bar("Running the demo market") as progress:
         indices = ledger.demo(seed=seed, progress=progress)
     if form != "table":
-        output.emit(indices, form, INDICES)
+        output.emit(indices, form, columns.INDICES)
         return
     first_of_each = {family_of(row.index): row for row in reversed(indices)}
     output.say(
         f"An invented market, from {indices[0].launched} to {indices[0].last_day}, in {len(indices)} indices:"
     )
     output.say()
-    output.emit(Rows(indices.row_class, reversed(first_of_each.values())), form, INDICES)
+    output.emit(Rows(indices.row_class, reversed(first_of_each.values())), form, columns.INDICES)
     moves = [move for move in ledger.changes("global-100", members_only=True) if move.cause != "launch"]
     between_reviews = [move for move in moves if not move.cause.startswith("review")][-4:] or moves[-4:]
     output.say()
     output.say("The latest changes between reviews in global-100, each with its clause and its cause:")
     output.say()
-    output.table(between_reviews, dict.fromkeys(("date", "security", "change", "rule", "cause"), ""))
+    output.table(
+        between_reviews, columns.without(columns.CHANGES, "index", "divisor_before", "divisor_after")
+    )
     move, location = between_reviews[-1], named_location()
     where = "" if location is None else f" --db {'URL' if '://' in location else shlex.quote(location)}"
     output.say()

@@ -34,7 +34,7 @@ def demo(self: LedgerBase, *, seed: int = 1, progress: Progress | None = None) -
     if self._model(create=True).store.last_notification():
         raise LedgerError(
             Message(
-                "The ledger is in use, and the demo would mix invented facts into it. Name a new one, as with ",
+                "The demo would mix invented facts into this ledger. Name a new one, as with ",
                 option(db="demo.db"),
                 ".",
             )

@@ -82,7 +82,7 @@ def test_four_eyes_hold_a_typed_fact_until_somebody_else_approves_it(desk):
 
 
 def test_a_forward_correction_leaves_the_wrong_day_marked(desk):
-    desk("run --through 2024-01-04")
+    desk("run --through 2024-01-04 --despite deadline")
     desk(SPLIT)
     desk("run", status=1)
     desk("run --forward late --preview")

@@ -13,10 +13,8 @@ from support.markets.small_market import PRICES, SECURITIES
 
 
 def test_an_old_sqlite_is_refused_by_name(monkeypatch):
-    connection._require_sqlite.cache_clear()
     monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 31, 1))
-    monkeypatch.setattr(sqlite3, "sqlite_version", "3.31.1")
-    with pytest.raises(LedgerError, match=r"3\.31\.1, is too old.*3\.32 or later"):
+    with pytest.raises(LedgerError, match=r"3\.32\.0 or later.* has 3\.31\.1"):
         Ledger(":memory:").indices()
 
 

@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 
 from groundrules import InputError, Ledger, RestatementNeededError
+from groundrules.domain.messages import option
 
 pd = pytest.importorskip("pandas")
 
@@ -80,20 +81,24 @@ def test_one_fact_is_given_no_advice_about_files(ledger):
     assert "ignore" not in str(refusal.value)
 
 
-def test_errors_and_warnings_name_keywords(ledger):
+def test_a_refusal_gives_its_cures_as_data_and_reads_as_python(ledger):
     other = [{"date": "2024-06-13", "security": "OAK", "price": 12.5}]
-    with pytest.raises(InputError, match='correct="REASON"') as refusal:
+    with pytest.raises(InputError, match=r"correct=\.\.\.") as refusal:
         ledger.record(other)
-    assert "--" not in refusal.value.problems[0].message
-    warnings = " ".join(ledger.record(other, correct="a slip").warnings)
-    assert "publish()" in warnings and "--" not in warnings
-    with pytest.raises(RestatementNeededError, match=r'run\(restate="REASON"\)'):
+    assert option(correct=...) in refusal.value.cures
+    ledger.record(other, correct="a slip")
+    with pytest.raises(RestatementNeededError) as refusal:
         ledger.run()
-    assert 'publish(restate="REASON")' in ledger.publish().holds[0].cause
+    assert [cure.asks for cure in refusal.value.cures] == [("restate",), ("forward",)]
+
+
+def test_a_users_text_is_never_taken_for_a_flag(ledger):
+    done = ledger.event("dividend", "OAK", effective="2024-06-14", amount=0.1, id="x --reason y")
+    assert "x --reason y" in done.summary
 
 
 def test_text_is_never_taken_for_a_switch_that_is_on(ledger):
-    assert ledger.controls(gate="off").gate is False
+    assert ledger.controls(four_eyes="off").four_eyes is False
     with pytest.raises(InputError, match="review is True or False"):
         ledger.amend("all-cap", to="all-cap", on="2024-06-14", reason="board", review="no")
 

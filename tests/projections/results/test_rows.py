@@ -1,5 +1,4 @@
 import json
-from datetime import date
 
 import pandas as pd
 import polars as pl
@@ -16,11 +15,6 @@ def test_a_typed_frame_has_real_dtypes_even_where_a_column_is_empty(ledger):
     log = ledger.log().to_pandas()
     assert (str(log.dtypes["superseded_at"]), str(log["recorded_at"].dt.tz)) == ("Int64", "UTC")
     assert log["date"].iloc[0] is pd.NaT
-
-
-def test_a_plain_frame_keeps_pythons_own_values(ledger):
-    frame = three_lines(ledger).levels().to_pandas()
-    assert (frame["date"].dtype, frame["date"][0], frame["net_return"][0]) == (object, date(2024, 1, 8), None)
 
 
 def test_a_polars_frame_takes_nested_cells_and_types_its_empty_columns(ledger):

@@ -1,4 +1,4 @@
-"""The demo's story: a year of history, a restatement, and a last day that one wrong close holds."""
+"""The demo's story: a year of history with a rename, a restatement, and a last day that one close holds."""
 
 from __future__ import annotations
 
@@ -29,6 +29,8 @@ _FIRST_DAY = date(2024, 1, 2)
 TODAY = date(2025, 3, 19)
 _LAST_ANNOUNCED = date(2025, 4, 2)
 _LATE_DAY = date(2025, 3, 6)
+_RENAME_DAY = date(2024, 10, 1)
+_NEW_TICKER, _NEW_NAME = "NOVA", "Nova Holdings"
 _EQUAL_WEIGHTS = {
     "extends": "global-100",
     "id": "equal-100",
@@ -41,6 +43,7 @@ def fill(model: ReadModel, seed: int, progress: Progress | None = None) -> None:
     """Tell the whole story in an empty ledger."""
     market, yesterday = _market(seed), index_days.shift(TODAY, -1)
     late = _special_dividend(market)
+    market = _with_a_rename(market)
     _record(model, market.between(_FIRST_DAY, yesterday).batch("history.xlsx"))
     for rulebook in (*map(load_rulebook, built_in_names()), rulebook_from(_EQUAL_WEIGHTS, "the demo")):
         launched = IndexLaunched(
@@ -101,6 +104,28 @@ def _special_dividend(market: InventedMarket) -> Row:
         "effective": _LATE_DAY,
         "amount": amount,
     }
+
+
+def _with_a_rename(market: InventedMarket) -> InventedMarket:
+    """The market with a large line renamed. Its later closes and facts come under its new ticker."""
+    security, day = _quiet_lines(market)[1], market.days.index(_RENAME_DAY)
+    line = market.tickers.index(security)
+    prices, volumes = (np.vstack([table, table[line]]) for table in (market.prices, market.volumes))
+    prices[line, day:] = prices[-1, :day] = np.nan
+    events = [
+        event | {"security": _NEW_TICKER}
+        if event["security"] == security and event["effective"] > _RENAME_DAY
+        else event
+        for event in market.events
+    ]
+    rename = {"id": "RENAME-1", "kind": "rename", "security": security, "effective": _RENAME_DAY}
+    return attrs.evolve(
+        market,
+        events=[*events, rename | {"ticker": _NEW_TICKER, "name": _NEW_NAME}],
+        tickers=[*market.tickers, _NEW_TICKER],
+        prices=prices,
+        volumes=volumes,
+    )
 
 
 def _mistype_a_close(market: InventedMarket, known: KnownLedger) -> None:

@@ -1,38 +1,38 @@
-"""Snapshots of a scan at a close, so that checking one more day costs the same after ten years.
+"""Snapshots of a scan, so that checking one more day costs the same after ten years.
 
-They are no part of the record. One that is damaged, out of date or from other checks is passed over.
+Each has two parts: the state from which the scan goes on, and the doubts of its calendar year so far. The
+second links to the snapshot that has the doubts before those, so `check` reads one part for each year.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import date
-from hashlib import sha256
 
 import attrs
-import msgspec
 
-from groundrules.domain.errors import GroundrulesError
-from groundrules.storage import codec
 from groundrules.storage.store import Store
-from ..calculation import checkpoints
+from ..calculation.checkpoints import RULES_VERSION
 from ..calculation.inputs import Inputs
+from ..calculation.snapshots import Catalogue, fingerprint, pack, unpack
 from .detectors import DETECTORS
 from .evidence.doubts import Doubt
 from .market_watch import WatchState
 
 CHECKS_VERSION = 8
 """Raise this when a check or a threshold changes: older snapshots then go unused."""
-_A_DAY, _PAGE = 1_000_000, 8
+_STATE, _DOUBTS = 1, 2
 
 
 @attrs.define
 class ScanState:
+    """All that a scan carries from one close to the next."""
+
     watch: WatchState = attrs.Factory(WatchState)
     memories: dict[str, bytes] = attrs.Factory(dict)
     """Each check's memory, packed, by its class's name."""
     earlier: dict[str, Doubt] = attrs.Factory(dict)
+    """The recent doubts, by id, which later days may add to or answer."""
 
 
 @attrs.frozen
@@ -44,57 +44,74 @@ class Stretch:
     entry: int
     packed_doubts: bytes
 
-    @property
-    def doubts(self) -> list[Doubt]:
-        return checkpoints.unpack(self.packed_doubts, list[Doubt])
+
+@attrs.frozen
+class _Listing:
+    day: date
+    entry: int
 
 
-def _catalogue() -> str:
-    names = sha256(" ".join(detector.__name__ for detector in DETECTORS).encode()).hexdigest()[:8]
-    return f"scans/{checkpoints.RULES_VERSION}.{CHECKS_VERSION}.{names}"
+@attrs.frozen
+class _SavedDoubts:
+    """The doubts that were raised, or put differently, since the snapshot `previous`."""
+
+    previous: _Listing | None
+    doubts: list[Doubt]
 
 
-def _name(stretch: Stretch) -> str:
-    return f"{_catalogue()}/{stretch.day}/{stretch.entry}"
+def _catalogue(store: Store) -> Catalogue[_Listing]:
+    names = fingerprint([detector.__name__ for detector in DETECTORS])
+    return Catalogue(store, f"scans/{RULES_VERSION}.{CHECKS_VERSION}.{names}", _Listing)
 
 
 def save(store: Store, stretch: Stretch, state: bytes) -> None:
-    """Store a snapshot, unless another command has stored it already or the ledger cannot be written."""
-    first = stretch.day.toordinal() * _A_DAY
-    with suppress(GroundrulesError):
-        if not any(store.read_snapshots(_name(stretch))):
-            store.save_snapshot(_name(stretch), 1, "scan.1", msgspec.msgpack.encode(state))
-        latest = next(store.read_snapshots(_catalogue(), lte=first + _A_DAY - 1), None)
-        version = max(first, latest.originator_version + 1 if latest else 0)
-        store.save_snapshot(_catalogue(), version, "stretch.1", codec.to_msgpack(stretch))
+    """Store the snapshot that ends a stretch. The one that it follows must have been stored first."""
+    catalogue, saved = _catalogue(store), _SavedDoubts(None, unpack(stretch.packed_doubts, list[Doubt]))
+    if stretch.after is not None:
+        previous = next(_still_true(Inputs(store, stretch.entry), stretch.after), None)
+        if previous is None or previous.day != stretch.after:
+            return
+        saved = _SavedDoubts(previous, saved.doubts)
+        if previous.day.year == stretch.day.year and (
+            year := catalogue.read(previous, _SavedDoubts, _DOUBTS)
+        ):
+            saved = _SavedDoubts(year.previous, list(_by_id([*year.doubts, *saved.doubts]).values()))
+    catalogue.save(_Listing(stretch.day, stretch.entry), state, pack(saved))
 
 
 def resume(inputs: Inputs, since: date, by: date) -> tuple[date | None, ScanState, dict[str, Doubt]]:
     """The day and state of the latest true snapshot up to `by`, and the doubts back to `since`."""
-    with suppress(*checkpoints.UNUSABLE):
-        chain: list[Stretch] = []
-        for stretch in _still_true(inputs, by):
-            if not chain or stretch.day == chain[-1].after:
-                chain.append(stretch)
-                if stretch.day < since or stretch.after is None or stretch.after < since:
-                    for envelope in inputs.store.read_snapshots(_name(chain[0])):
-                        state = checkpoints.unpack(
-                            msgspec.msgpack.decode(envelope.stamp.body, type=bytes), ScanState
-                        )
-                        doubts = {doubt.id: doubt for each in reversed(chain) for doubt in each.doubts}
-                        return chain[0].day, state, doubts | state.earlier
-                    break
+    catalogue = _catalogue(inputs.store)
+    for listing in _still_true(inputs, by):
+        doubts = _doubts_since(catalogue, listing, since)
+        if doubts is not None and (state := catalogue.read(listing, ScanState, _STATE)):
+            return listing.day, state, _by_id(doubts) | state.earlier
     return None, ScanState(), {}
 
 
-def _still_true(inputs: Inputs, by: date) -> Iterator[Stretch]:
-    """The stretches that these inputs would have produced too, the latest first."""
-    last, read = (by.toordinal() + 1) * _A_DAY - 1, codec.msgpack_reader(Stretch)
-    differs_from: dict[int, date] = {}
-    while page := list(inputs.store.read_snapshots(_catalogue(), lte=last, limit=_PAGE)):
-        last = page[-1].originator_version - 1
-        for stretch in (read(envelope.stamp.body) for envelope in page):
-            if stretch.entry not in differs_from:
-                differs_from[stretch.entry] = inputs.differs_from(stretch.entry, market_only=True)
-            if stretch.day < differs_from[stretch.entry] and stretch.entry <= inputs.entry:
-                yield stretch
+def _doubts_since(
+    catalogue: Catalogue[_Listing], listing: _Listing | None, since: date
+) -> list[Doubt] | None:
+    """The doubts of a snapshot and of those before it, oldest first. None if a part is damaged.
+
+    A snapshot that is still true rests on true ones, so the journal need not be read for those.
+    """
+    doubts: list[Doubt] = []
+    while listing is not None and listing.day >= since:
+        if (saved := catalogue.read(listing, _SavedDoubts, _DOUBTS)) is None:
+            return None
+        listing, doubts = saved.previous, saved.doubts + doubts
+    return doubts
+
+
+def _by_id(doubts: list[Doubt]) -> dict[str, Doubt]:
+    return {doubt.id: doubt for doubt in doubts}
+
+
+def _still_true(inputs: Inputs, by: date) -> Iterator[_Listing]:
+    """The snapshots up to a day that these inputs would have produced too, the latest first."""
+    for listing in _catalogue(inputs.store).listings(by):
+        if listing.entry <= inputs.entry and listing.day < inputs.differs_from(
+            listing.entry, market_only=True
+        ):
+            yield listing

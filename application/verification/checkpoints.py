@@ -11,16 +11,16 @@ import numpy as np
 
 from groundrules.domain.market.securities import Market
 from groundrules.storage.store import Store
-from ..calculation.checkpoints import Checkpoint, CheckpointListing, listings, thaw
+from ..calculation.checkpoints import Checkpoint, CheckpointListing, catalogue
 from ..calculation.replay import Replay
 from .log import JournalSummary
 
 
 class CheckpointComparison:
     def __init__(self, store: Store, journal: JournalSummary) -> None:
-        self._store, self._journal = store, journal
+        self._saved, self._journal = catalogue(store), journal
         self._by_day: dict[date, list[CheckpointListing]] = defaultdict(list)
-        for listing in listings(store):
+        for listing in self._saved.listings():
             self._by_day[listing.day].append(listing)
         self.compared: set[CheckpointListing] = set()
         self.wrong: list[date] = []
@@ -39,7 +39,7 @@ class CheckpointComparison:
             differs_from = self._journal.differs_from(listing.entry, replay.inputs.entry)
             if listing.entry > self._journal.last or listing.day >= differs_from:
                 continue
-            if (stored := thaw(self._store, listing)) is not None:
+            if (stored := self._saved.read(listing, Checkpoint)) is not None:
                 self.compared.add(listing)
                 if not _same(stored, replay):
                     self.wrong.append(listing.day)

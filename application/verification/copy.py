@@ -27,7 +27,8 @@ class Copy:
 def copy(source: Store, target: Store, name: str, progress: Progress | None = None) -> Copy:
     """Send whole commits in order, so that a copy cut short is an earlier state, and can be resumed."""
     # Listed before the events are, so that no checkpoint is ahead of the copy.
-    saved = list(checkpoints.listings(source))
+    saved = checkpoints.catalogue(source)
+    listings = list(saved.listings())
     arrived, sent = Chain(target), Chain(source)
     _read_all(arrived, target)
     held, last = arrived.position, source.last_notification()
@@ -54,9 +55,9 @@ def copy(source: Store, target: Store, name: str, progress: Progress | None = No
     _read_all(arrived, target)
     if arrived.seal != sent.seal:
         raise _disturbed(name)
-    there = set(checkpoints.listings(target))
-    for listing in reversed(saved):
-        if listing not in there and (state := checkpoints.frozen_state(source, listing)) is not None:
+    there = set(checkpoints.catalogue(target).listings())
+    for listing in reversed(listings):
+        if listing not in there and (state := saved.part(listing)) is not None:
             checkpoints.save(target, listing, state)
     copied = sent.position - held
     summary = f"Copied {counted(copied, 'event')} to {name}" if copied else f"{name} is up to date"

@@ -231,7 +231,9 @@ def _content(event: Event, indices: list[str], tickers: Collection[str]) -> str:
         case desk.EntriesApproved():
             return f"entry {listed(list(map(str, event.entries)))}"
         case publication.PublicationHeld() | publication.PublishedInDoubt():
-            return listed([f"{doubt.id} ({doubt.day})" for doubt in event.doubts], _MOST_NAMED)
+            findings = listed([f"{doubt.id} ({doubt.day})" for doubt in event.doubts], _MOST_NAMED)
+            reason = getattr(event, "reason", None)
+            return f'{findings}. Reason: "{reason}".' if reason else findings
         case publication.CorrectedForward():
             return f"the days from {event.since} stand as published: {event.reason}"
         case decisions.MembershipChange():

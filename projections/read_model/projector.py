@@ -253,9 +253,10 @@ class Projector:
             case publication.PublicationHeld() | publication.PublishedInDoubt():
                 index, detail = event.family, listed([doubt.id for doubt in event.doubts], 4)
                 outcome = "held" if isinstance(event, publication.PublicationHeld) else "published"
+                reason = getattr(event, "reason", None)
                 for dated, *about, impacts in event.doubts:
                     for index_id, impact in impacts.items():
-                        self._add("doubts", index, str(dated), index_id, *about, impact, outcome)
+                        self._add("doubts", index, str(dated), index_id, *about, impact, outcome, reason)
             case real_time.LiveOpened():
                 index = event.family
             case real_time.TicksReceived() | real_time.TicksStated():

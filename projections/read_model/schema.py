@@ -15,7 +15,7 @@ from groundrules.domain.facts import KINDS
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-VERSION = 6
+VERSION = 7
 
 _CHANGING = {"position": int, "superseded_at": int}
 TABLES: dict[str, dict[str, type]] = {
@@ -58,7 +58,7 @@ TABLES: dict[str, dict[str, type]] = {
     },
     "doubts": {
         "family": str, "date": str, "index_id": str, "id": str, "kind": str, "security": str, "cause": str,
-        "impact_bp": float, "outcome": str, **_CHANGING,
+        "impact_bp": float, "outcome": str, "reason": str, **_CHANGING,
     },
     "beats": {"family": str, "date": str, "time": str, "levels": str, "version": int, "position": int},
 }  # fmt: skip

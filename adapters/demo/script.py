@@ -24,6 +24,8 @@ from ..rulebooks.loading import load_rulebook, rulebook_from
 from .market import InventedMarket, Row, invent
 
 _AUTHOR = "demo"
+# The default seed's history has no finding. Another seed may draw a move that looks like a slip.
+_DESPITE = "The history is invented, so its prices are right as they are"
 _FIRST_DAY = date(2024, 1, 2)
 # The March reviews are announced by then, and take effect within the five days of a forecast.
 TODAY = date(2025, 3, 19)
@@ -49,11 +51,12 @@ def fill(model: ReadModel, seed: int, progress: Progress | None = None) -> None:
         launched = IndexLaunched(
             family=rulebook.id, day=_FIRST_DAY, rulebook=rulebook, currency=rulebook.currency
         )
-        launch(model, launched, [], by=_AUTHOR)
-    run(model, by=_AUTHOR, progress=progress)
+        launch(model, launched, [], by=_AUTHOR, despite=_DESPITE)
+    run(model, by=_AUTHOR, despite=_DESPITE, progress=progress)
 
     _record(model, Batch(facts=read_rows([late]).facts, sources=["late-notice.csv"]))
-    run(model, by=_AUTHOR, restate=f"The notice of {late['security']}'s special dividend came late")
+    reason = f"The notice of {late['security']}'s special dividend came late"
+    run(model, by=_AUTHOR, restate=reason, despite=_DESPITE)
 
     _mistype_a_close(market, KnownLedger(model))
     today = attrs.evolve(market.between(TODAY, TODAY), securities=[], events=[], withholding=[])

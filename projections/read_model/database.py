@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from groundrules.domain.errors import LedgerError
 from groundrules.storage.envelope import DIGEST_SIZE, DamagedEventError, Envelope
 from groundrules.storage.store import Store
 from . import schema
+from .permissions import guard_like
 from .sqlite_file import error_code, open_temporary, open_writable
 
 _CACHE_KIBIBYTES = 64_000
@@ -33,14 +34,23 @@ class Reached(NamedTuple):
 
 
 class ReadModel:
-    def __init__(self, store: Store, path: Path | None) -> None:
-        """With no path, or one that cannot be written, it lives in a temporary file."""
-        self.store, self._path = store, path
+    """The tables that answer questions about one ledger. `follow` brings them up to date."""
+
+    def __init__(self, store: Store, path: Path | None, ledger_file: Path | None = None) -> None:
+        """With no path, or one that cannot be written, it lives in a temporary file.
+
+        The file gets the permissions of `ledger_file`, since it holds the same data.
+        """
+        self.store, self._path, self._ledger_file = store, path, ledger_file
         self._connection: sqlite3.Connection | None = None
 
     @property
     def connection(self) -> sqlite3.Connection:
         if self._connection is None:
+            if self._path:
+                # Where no file can be made, SQLite says why.
+                with suppress(OSError):
+                    guard_like(self._path, self._ledger_file)
             self._connection = open_writable(self._path, create=True) if self._path else open_temporary()
             self._connection.execute("pragma page_size = 16384")
             self._connection.execute("pragma journal_mode = wal")

@@ -33,3 +33,7 @@ def test_it_has_a_restatement_a_review_to_come_and_equal_weights(demo):
         row.cause == "review-2025-03-24" and row.change == "added" for row in demo.forecast("cnbc-300")
     )
     assert demo.show("equal-100", at="2024-01-02").constituents[0].weight == pytest.approx(0.01)
+
+
+def test_its_history_passes_the_gate_with_no_day_in_doubt(demo):
+    assert not any(row.doubts for row in demo.levels())

@@ -11,7 +11,7 @@ from support.markets.operating_market import DAYS, SHARES, fact, prices, securit
 def running(ledger, *facts, rulebook="all-cap"):
     ledger.record(securities(), prices(days=range(28)), *([list(facts)] if facts else []))
     ledger.launch(rulebook, on=DAYS[0])
-    ledger.run()
+    ledger.run(despite="toy data")
     return ledger
 
 
@@ -59,7 +59,7 @@ def test_a_replacement_is_fixed_once_the_close_that_ranks_it_is_on_record(ledger
 @pytest.mark.parametrize(("close", "status"), [("2024-03-08", "expected"), ("2024-03-11", "fixed")])
 def test_a_review_is_fixed_from_its_announcement(ledger, close, status):
     ladder(ledger).record(closes({close: {"C120": 100}}))
-    ledger.run()
+    ledger.run(despite="toy data")
     assert outline(ledger.forecast(days=6)) == [("C120", "added", status), ("C100", "removed", status)]
 
 

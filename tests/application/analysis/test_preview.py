@@ -18,7 +18,7 @@ def start(ledger, factor=lambda name, day: 1):
     ledger.record(securities(FFF={"universes": "all-cap"}), prices(factor, range(28)))
     ledger.launch("all-cap", on=DAYS[0])
     ledger.launch("bbc-30", on=DAYS[0], currency="USD")
-    ledger.run()
+    ledger.run(despite="toy data")
     return ledger
 
 
@@ -56,7 +56,7 @@ def test_the_preview_is_what_a_run_then_publishes(ledger):
     ]
     preview = start(ledger).preview(facts)
     ledger.record(facts, prices(days=[28]))
-    ledger.run()
+    ledger.run(despite="toy data")
     assert {e.index: e.divisor_after for e in preview.indices} == {
         level.index: level.divisor for level in ledger.levels(start=DAYS[28])
     }
@@ -94,7 +94,7 @@ def test_a_past_date_shows_the_restatement_that_run_then_asks_for(ledger):
     ]
     ledger.record(split)
     with pytest.raises(RestatementNeededError) as refusal:
-        ledger.run()
+        ledger.run(despite="toy data")
     assert list(refusal.value.restatements) == preview.restatements
 
 
@@ -254,6 +254,6 @@ def test_a_correction_lists_what_it_changes(ledger):
 
 @pytest.mark.parametrize(("kind", "is_said"), [("dividend", True), ("special_dividend", False)])
 def test_only_an_ordinary_dividend_is_said_to_move_no_divisor(ledger, kind, is_said):
-    small_market.start(ledger, small_market.SPLIT).run()
+    small_market.start(ledger, small_market.SPLIT).run(despite="toy data")
     notes = ledger.preview([{"kind": kind, "security": "ELM", "effective": "2024-01-08", "amount": 1}]).notes
     assert any("moves no level" in words for words in notes) == is_said

@@ -33,7 +33,7 @@ def test_queued_updates_suspensions_and_children(ledger):
     ledger.record(securities(), prices(), facts, [{"date": DAYS[29], "security": "KID", "price": 5}])
     for rulebook in ("cnbc-300", "cnbc-300-2009"):
         ledger.launch(rulebook, on=DAYS[0])
-    ledger.run()
+    ledger.run(despite="toy data")
     rows = ledger.upcoming()
     # Notice is 2 days in geis-2023 and 4 in geis-2009; a suspension may last 20 days and 10.
     assert of_kind(rows, "share_update") == [
@@ -66,7 +66,7 @@ def test_a_review_from_its_dates_to_its_indicative_and_announced_results(ledger)
     assert len(of_kind(ledger.upcoming(end="2024-12-31"), "review")) == 3
     for day, status, riser in (("2024-05-31", "indicative", "C110"), ("2024-06-17", "announced", "C111")):
         ledger.record([{"date": day, "security": n, "price": 30 if n == riser else 10} for n in names])
-        ledger.run()
+        ledger.run(despite="toy data")
         rows = ledger.upcoming()
         assert of_kind(rows, f"{status}_addition") == [(date(2024, 6, 24), "global-100", riser)]
         assert of_kind(rows, f"{status}_removal") == [(date(2024, 6, 24), "global-100", "C100")]

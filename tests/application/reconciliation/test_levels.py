@@ -27,7 +27,7 @@ def compare(tmp_path):
 def running(ledger, factor=lambda name, day: 1, *facts):
     ledger.record(securities(), prices(factor), *([list(facts)] if facts else []))
     ledger.launch("all-cap", on=DAYS[0])
-    ledger.run()
+    ledger.run(despite="toy data")
     return ledger
 
 
@@ -69,6 +69,6 @@ def test_a_rights_issue_taken_out_of_the_idx_composite_is_found(ledger, compare,
         events = [row for row in csv.DictReader(file) if row["id"] != "BBRI-2021-09-08-rights"]
     ledger.record(events, *(folder / name for name in ("securities.csv", "fx.csv", "prices.csv.gz")))
     ledger.launch("all-cap", on="2021-07-02")
-    ledger.run(through="2021-09-30")
+    ledger.run(through="2021-09-30", despite="toy data")
     first = min(compare(ledger, folder / "expected" / "published.csv").differences, key=lambda row: row.date)
     assert (str(first.date), first.security) == ("2021-09-08", "BBRI")

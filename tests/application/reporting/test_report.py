@@ -48,7 +48,7 @@ def test_a_launch_is_no_turnover(ledger):
 
 def test_a_review_has_its_joiners_leavers_and_turnover(ledger):
     ladder(ledger).record(prices({"2024-03-11": {"C120": 100}, "2024-03-18": {"C120": 100}}))
-    ledger.run()
+    ledger.run(despite="toy data")
     result = period(ledger, "2024-03-01", "2024-03-31")
     (review,) = result.reviews
     # The first 100 are worth 14,950bn. C100's 100bn gives way to C120's 800bn.
@@ -71,7 +71,7 @@ def test_an_urgent_exception_is_marked_with_its_approvers(ledger):
 @pytest.mark.parametrize(("how", "kind"), [("restate", "restatement"), ("forward", "forward correction")])
 def test_a_correction_has_its_size(ledger, how, kind):
     three_lines(ledger, [DELETION, SPLIT | {"new": 3}]).record([SPLIT], correct="A typo", by="checker")
-    ledger.run(**{how: "The wrong ratio"}, by="chief")
+    ledger.run(**{how: "The wrong ratio"}, by="chief", despite="toy data")
     result = period(ledger)
     (row,) = result.corrections
     assert (row.kind, row.recorded_by, str(row.first_day), str(row.last_day)) == (
@@ -110,7 +110,7 @@ def test_users_text_stays_text_and_the_page_needs_nothing_else(ledger):
     exception = EXCLUSION | {"reason": text, "approved_by": text}
     three_lines(ledger, [DELETION, exception], [row | {"name": text} for row in SECURITIES])
     ledger.record([SPLIT], by=text)
-    ledger.run(restate=text, by=text)
+    ledger.run(restate=text, by=text, despite="toy data")
     page = report_html(period(ledger))
     assert page.count("&lt;script&gt;") >= 6
     assert [each for each in ("<script", "src=", "href=", "url(") if each in page] == []

@@ -214,7 +214,7 @@ def test_a_read_model_that_is_behind_is_compared_as_far_as_it_goes(path):
     behind = model.read_bytes()
     with Ledger(path) as ledger:
         ledger.record(late_split())
-        ledger.run(restate="late")
+        ledger.run(restate="late", despite="toy data")
     model.write_bytes(behind)
     seal_of(path)
     assert model.read_bytes() == behind

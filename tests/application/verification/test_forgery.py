@@ -40,7 +40,7 @@ def nudge(stored):
 def restate(path, *rows, **options):
     with Ledger(path) as ledger:
         ledger.record(*rows, **options)
-        assert ledger.run(restate="late").restatements
+        assert ledger.run(restate="late", despite="toy data").restatements
         return ledger.verify()
 
 
@@ -235,7 +235,7 @@ def live_day(path):
     noon, line = f"{day(29) + timedelta(days=1)}T15:00", market().securities[1]["security"]
     with Ledger(path) as ledger:
         ledger.launch("global-sector", on=day(28))
-        ledger.run()
+        ledger.run(despite="toy data")
         ledger.live([(f"{noon}:{second:02}Z", line, 50.0 + second) for second in (1, 20, 40)], replay=True)
         ledger.verify()
     return Forger(path)

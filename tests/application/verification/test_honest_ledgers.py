@@ -23,40 +23,40 @@ def test_a_ledger_with_no_index(ledger):
 
 
 def test_facts_that_are_not_yet_run_are_no_fault_but_are_mentioned(ledger):
-    launched(ledger).run(through=day(20))
+    launched(ledger).run(through=day(20), despite="toy data")
     assert ledger.verify().notes == (
         f"Prices up to {day(29)} are recorded, but not yet run for all-cap, global-100.",
     )
-    ledger.run()
+    ledger.run(despite="toy data")
     ledger.record(late_split())
     result = ledger.verify()
     assert result.pending_entries == 1 and "need restating" in result.notes[0]
-    ledger.run(restate="late")
+    ledger.run(restate="late", despite="toy data")
     assert not any("all-cap" in note for note in ledger.verify().notes)
 
 
 def test_families_run_at_different_times_share_one_replay(ledger, days_replayed):
-    launched(ledger).run("all-cap", through=day(10))
+    launched(ledger).run("all-cap", through=day(10), despite="toy data")
     ledger.record(late_split(25))
-    ledger.run("global-100")
+    ledger.run("global-100", despite="toy data")
     days_replayed.clear()
     assert ledger.verify().days == 11 + 30
     assert days_replayed == market().days
 
 
 def test_a_restatement_costs_only_the_days_that_it_superseded(ledger, days_replayed):
-    launched(ledger).run()
+    launched(ledger).run(despite="toy data")
     ledger.record(late_split(25))
-    ledger.run(restate="late")
+    ledger.run(restate="late", despite="toy data")
     days_replayed.clear()
     ledger.verify()
     assert sorted(days_replayed) == sorted(market().days + market().days[25:])
 
 
 def test_a_family_that_is_not_yet_restated_is_checked_against_what_was_known(ledger):
-    launched(ledger).run()
+    launched(ledger).run(despite="toy data")
     ledger.record(late_split())
-    ledger.run("all-cap", restate="late")
+    ledger.run("all-cap", restate="late", despite="toy data")
     result = ledger.verify()
     assert result.restatements == 1 and "global-100" in result.notes[0]
 
@@ -67,7 +67,7 @@ def test_what_is_recorded_during_a_verification_is_left_for_the_next(path):
 
         def meanwhile(*_):
             operator.record(late_split())
-            operator.run(restate="late")
+            operator.run(restate="late", despite="toy data")
 
         assert auditor.verify(progress=meanwhile) == before
         assert auditor.verify(seal=before.seal).position > before.position
@@ -107,9 +107,9 @@ def test_any_order_of_commands(ledger, seed):
         lambda: ledger.cancel(f"prices:{day(priced)}", reason="another day's file"),
         lambda: ledger.launch(chance.choice(["bbc-30", "global-sector", "cnbc-300-2009"]), on=some_day()),
         lambda: ledger.amend("global-100", to="all-cap", on=some_day(), reason="board"),
-        lambda: ledger.run(),
-        lambda: ledger.run(chance.choice(FAMILIES), through=some_day(), restate="late"),
-        *[lambda: ledger.run(restate="late")] * 4,
+        lambda: ledger.run(despite="toy data"),
+        lambda: ledger.run(chance.choice(FAMILIES), through=some_day(), restate="late", despite="toy data"),
+        *[lambda: ledger.run(restate="late", despite="toy data")] * 4,
     ]
     ledger.record(invented.securities, invented.rates, [row for row in prices if row["date"] <= day(priced)])
     for family in FAMILIES:

@@ -30,7 +30,7 @@ def restated(ledger):
         three_lines(ledger, [DELETION])
     with freeze_time("2024-01-15T09:00Z"):
         ledger.record([SPLIT], by="late")
-        ledger.run(restate="The split was missed", by="chief")
+        ledger.run(restate="The split was missed", by="chief", despite="toy data")
     return ledger
 
 

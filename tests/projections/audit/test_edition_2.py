@@ -30,7 +30,7 @@ def rules(**keys):
 def test_a_redenomination_moves_neither_the_value_nor_the_divisor(ledger):
     fact = {"kind": "redenomination", "security": "BOLT", "effective": FRIDAY, "currency": "USD"}
     three_lines(ledger).record([fact], prices({FRIDAY: {"BOLT": 32}}))
-    ledger.run()
+    ledger.run(despite="toy data")
     (_, bolt) = ledger.show("all-cap", at=f"{FRIDAY}T12:00Z").constituents
     assert (bolt.currency, bolt.price, bolt.rate) == ("USD", 31.5, 1)
     day = ledger.explain("all-cap")
@@ -55,7 +55,7 @@ def with_a_fixing(ledger, rulebook):
 
 
 def test_a_level_in_another_currency_uses_the_indexs_fixing(ledger):
-    with_a_fixing(ledger, rules(fixing="noon")).run()
+    with_a_fixing(ledger, rules(fixing="noon")).run(despite="toy data")
     # At the fixing the euro goes from 1.25 to 1.2, and the index from 150,000 to 148,000.
     (level,) = ledger.levels(start=TUESDAY, end=TUESDAY, currency="EUR")
     assert level.level == pytest.approx(1000 * 148 / 150 * 1.25 / 1.2)
@@ -65,7 +65,7 @@ def test_an_amendment_to_another_fixing_is_explained(ledger):
     with_a_fixing(ledger, rules()).amend(
         "own", to=rules(fixing="noon"), on=THURSDAY, reason="A better fixing"
     )
-    ledger.run()
+    ledger.run(despite="toy data")
     (step,) = ledger.explain("own").steps
     assert (step.value_before, step.value_after) == pytest.approx((160_000, 148_000))
     opening = ledger.show("own", at=f"{THURSDAY}T12:00Z")
@@ -77,7 +77,7 @@ def test_an_amendment_to_another_fixing_is_explained(ledger):
 def launched(ledger, rulebook, *tables):
     ledger.record(market.securities(BBB={"country": "CA"}, CCC={"country": "CA"}), market.prices(), *tables)
     ledger.launch(rulebook, on=DAYS[0])
-    ledger.run()
+    ledger.run(despite="toy data")
     return ledger
 
 
@@ -107,7 +107,7 @@ def test_a_country_that_leaves_is_scheduled_and_then_explained(ledger):
     fact = {"id": "out", "kind": "country_status", "country": "DE", "status": "none", "effective": FRIDAY}
     three_lines(ledger).record([fact], prices({FRIDAY: {"ACME": 58}}))
     assert ledger.upcoming()[0].detail.startswith("DE: ")
-    ledger.run()
+    ledger.run(despite="toy data")
     answer = ledger.explain("all-cap", "BOLT")
     assert (answer.ruling.cause.id, answer.standing.screen) == ("out", "country")
     assert "(id out)" in answer.standing.sentences[-1]
@@ -121,8 +121,8 @@ def test_a_suspension_that_is_retained_for_a_while_has_a_deadline(ledger):
 
 def test_a_launch_under_a_withdrawn_id_owes_nothing_to_the_first(ledger):
     three_lines(ledger).cancel("launch:all-cap", reason="Too early")
-    ledger.launch("all-cap", on=TUESDAY)
-    ledger.run()
+    ledger.launch("all-cap", on=TUESDAY, despite="toy data")
+    ledger.run(despite="toy data")
     answer = ledger.explain("all-cap", "ACME")
     assert (answer.since, answer.restatements) == (date(2024, 1, 9), ())
     assert f"the launch at the close of {TUESDAY}" in answer.ruling.cause.words

@@ -107,7 +107,7 @@ def test_an_index_that_empties(ledger, price, level):
 def test_an_amendment_that_ends_one_index_and_starts_another(ledger):
     ladder(ledger, "cnbc-300-2009", closes={THURSDAY: {"C001": 11}})
     ledger.amend("cnbc-300-2009", to="cnbc-300", on=THURSDAY, reason="New sectors")
-    ledger.run(restate="The amendment came late")
+    ledger.run(restate="The amendment came late", despite="toy data")
     # The largest 14 have 199 + ... + 186 = 2,695 billion, and C001 gains a tenth of 199.
     gain = 5000 * 19.9 / 2695
     whole, new = (ledger.explain(index, at=THURSDAY) for index in ("cnbc-300-2009", "cnbc-300-2009.1010"))
@@ -128,7 +128,7 @@ def test_effects_add_up_exactly_however_wild_the_day(ledger, seed):
     rates = [RATES[0] | {"date": day, "rate": chance.uniform(0.8, 1.6)} for day in CLOSES]
     ledger.record(SECURITIES, prices(closes), rates, [DELETION | {"price": chance.uniform(0, 1)}])
     ledger.launch("all-cap", on=LAUNCH)
-    ledger.run()
+    ledger.run(despite="toy data")
     for day in CLOSES:
         assert_adds_up(ledger.explain("all-cap", at=day))
 
@@ -138,7 +138,7 @@ def test_the_busiest_days_of_a_storm_add_up(shared_data):
         ledger.record(*sorted((shared_data / "storm-1").glob("*.csv*")))
         first = ledger.log(kind="prices")[20].date
         ledger.launch("global-sector", on=first)
-        ledger.run(through=ledger.log(kind="prices")[140].date)
+        ledger.run(through=ledger.log(kind="prices")[140].date, despite="toy data")
         busiest = Counter((change.index, change.date) for change in ledger.changes())
         exits = {(change.index, change.date) for change in ledger.changes() if change.change == "revalued"}
         assert exits

@@ -164,9 +164,9 @@ def test_a_security_recorded_after_the_day_was_run(ledger):
 
 def test_every_restatement_of_the_day_is_told_in_order(ledger):
     three_lines(ledger, [DELETION]).record([SPLIT | {"new": 3}], by="desk")
-    ledger.run(restate="The split was missed", by="first")
+    ledger.run(restate="The split was missed", by="first", despite="toy data")
     ledger.record([SPLIT], correct="Wrong ratio", by="desk")
-    ledger.run(restate="It was 2-for-1", by="second")
+    ledger.run(restate="It was 2-for-1", by="second", despite="toy data")
     assert not ledger.explain("all-cap", "ACME", at=TUESDAY).restatements
     answer = ledger.explain("all-cap", "ACME", at=WEDNESDAY)
     first, second = answer.restatements

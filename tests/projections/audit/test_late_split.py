@@ -25,7 +25,7 @@ def test_a_withheld_split_is_restated_and_explained(ledger, shared_data):
     tables = (market / name for name in ("securities.csv", "prices.csv.gz", "fx.csv"))
     ledger.record(*tables, [event for event in events if event is not split], by="feed")
     ledger.launch(INDEX, on=case["launch"])
-    ledger.run()
+    ledger.run(despite="toy data")
     first_published, wrong = ledger.position, ledger.explain(INDEX, at=EX_DATE)
     nvidia = wrong.contributions[0]
     assert (nvidia.security, nvidia.price_to / nvidia.price_from) == ("NVDA", pytest.approx(0.1, rel=0.05))
@@ -33,9 +33,9 @@ def test_a_withheld_split_is_restated_and_explained(ledger, shared_data):
     with freeze_time("2090-01-02T09:00Z"):
         ledger.record([split], by="the actions desk")
     with pytest.raises(RestatementNeededError, match=f"{INDEX}: from {EX_DATE}"):
-        ledger.run()
+        ledger.run(despite="toy data")
     with freeze_time("2090-01-02T11:00Z"):
-        ledger.run(restate="The vendor left the split out", by="the head of operations")
+        ledger.run(restate="The vendor left the split out", by="the head of operations", despite="toy data")
 
     expected = {
         row["date"]: row for row in read(market / "expected" / "levels.csv.gz") if row["index"] == INDEX

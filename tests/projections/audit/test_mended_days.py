@@ -28,7 +28,7 @@ PUBLISHED, RIGHT = 120_000 / DIVISOR, 177_000 / DIVISOR
 
 def corrected_forward(ledger, late=SPLIT, early=(DELETION,)):
     three_lines(ledger, early).record([late], prices({FRIDAY: {"ACME": 58, "BOLT": 21}}))
-    ledger.run(forward="It came late")
+    ledger.run(forward="It came late", despite="toy data")
     return ledger
 
 

@@ -50,7 +50,7 @@ def test_at_the_open_prices_are_the_previous_closes_adjusted(ledger):
 def test_the_hours_follow_summer_time(ledger):
     ledger.record(SECURITIES[:1], prices({"2024-07-05": {"ACME": 100}, "2024-07-08": {"ACME": 101}}))
     ledger.launch("all-cap", on="2024-07-05")
-    ledger.run()
+    ledger.run(despite="toy data")
     times = ("2024-07-07T12:00Z", "2024-07-08T00:59Z", "2024-07-08T01:00Z", "2024-07-08T20:10Z")
     states = [ledger.show("all-cap", at=at) for at in times]
     assert [(s.date.day, s.phase) for s in states] == [(5, "close"), (5, "close"), (8, "open"), (8, "close")]
@@ -107,14 +107,14 @@ def test_every_answer_comes_back_by_position_and_by_time(ledger, tmp_path):
     steps = [
         lambda: ladder(ledger),
         lambda: ledger.record([late]),
-        lambda: ledger.run(restate="A late deletion"),
+        lambda: ledger.run(restate="A late deletion", despite="toy data"),
         lambda: ledger.record(prices({TUESDAY: {"C110": 10.5, "C001": 9}}), correct="Slips"),
         lambda: ledger.cancel("late", reason="It was a rumour"),
         lambda: ledger.record([newcomer], prices({LAUNCH: {"NEW": 10}})),
         lambda: ledger.record([{"kind": "rename", "security": "C050", "effective": LAUNCH, "name": "Fifty"}]),
-        lambda: ledger.run(restate="All of it"),
+        lambda: ledger.run(restate="All of it", despite="toy data"),
         lambda: ledger.record(prices({"2024-01-19": {"C001": 12}})),
-        lambda: ledger.run(),
+        lambda: ledger.run(despite="toy data"),
     ]
     noted = []
     for hour, step in enumerate(steps):

@@ -45,7 +45,7 @@ def three_lines(ledger, events=(SPLIT, DELETION), securities=SECURITIES):
     if events:
         ledger.record(list(events), by="desk")
     ledger.launch("all-cap", on=LAUNCH, by="board")
-    ledger.run(by="nightly")
+    ledger.run(by="nightly", despite="toy data")
     return ledger
 
 
@@ -66,7 +66,7 @@ def ladder(ledger, rulebook="global-100", *, events=(), changed=None, extra=(), 
     if events:
         ledger.record(list(events), by="desk")
     ledger.launch(rulebook, on=LAUNCH)
-    ledger.run()
+    ledger.run(despite="toy data")
     return ledger
 
 

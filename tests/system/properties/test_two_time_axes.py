@@ -39,7 +39,7 @@ class Desk(RuleBasedStateMachine):
         with self.clock():
             self.ledger.record(*filter(None, self.truth.tables()))
             launch_all(self.ledger, RULEBOOKS)
-            self.ledger.run()
+            self.ledger.run(despite="toy data")
         self.note_answers()
 
     def clock(self):
@@ -117,7 +117,7 @@ class Desk(RuleBasedStateMachine):
         before = everything_published(self.ledger)[:2]
         try:
             with self.clock():
-                self.ledger.run(restate="late facts" if restate else None)
+                self.ledger.run(restate="late facts" if restate else None, despite="toy data")
         except RestatementNeededError as refusal:
             assert not restate and refusal.restatements
             assert everything_published(self.ledger)[:2] == before
@@ -154,12 +154,12 @@ def test_what_was_known_at_a_time_survives_a_clock_that_steps_back(ledger):
     with freeze_time(noon):
         ledger.record(*filter(None, market.tables()))
         launch_all(ledger, ["all-cap"])
-        ledger.run()
+        ledger.run(despite="toy data")
     at_noon = ledger.levels()
     held = chance.choice(ledger.show("all-cap").constituents).security
     with freeze_time(noon - timedelta(hours=1)):
         ledger.record([{"kind": "split", "security": held, "effective": DAYS[-3], "new": 2, "held": 1}])
-        ledger.run(restate="a late split")
+        ledger.run(restate="a late split", despite="toy data")
     assert ledger.levels() != at_noon
     assert ledger.levels(known_at=noon) == at_noon
     assert ledger.levels(known_at=noon - timedelta(minutes=30)) == []

@@ -52,7 +52,7 @@ class Cure:
 
 
 def call(verb: str, /, *operands: Any, **arguments: Any) -> Cure:
-    """A cure, written as its Python call. `...` is a value that the user must supply, and None is left out."""
+    """A cure, written as its Python call. The user must supply a `...`, and None is left out."""
     return Cure(
         verb,
         {name: _storable(value) for name, value in arguments.items() if value not in (None, ...)},

@@ -49,7 +49,8 @@ def _file(path: Path, *, create: bool) -> ReadModel:
     from .sqlite import open_store
 
     store, beside = open_store(path, create=create), Path(f"{path.resolve()}.read")
-    return ReadModel(store, beside if is_writable(path) and is_writable(beside) else _cached(str(beside)))
+    can_lie_beside = is_writable(path) and is_writable(beside)
+    return ReadModel(store, beside if can_lie_beside else _cached(str(beside)), ledger_file=path)
 
 
 def _server(url: str, *, create: bool) -> ReadModel:

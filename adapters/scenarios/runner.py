@@ -113,10 +113,11 @@ def _act(model: ReadModel, script: Script, stage: Stage) -> None:
     record(model, batch, options, by=_BY)
     if stage is script.stages[0]:
         places = [Place("constituents", row) for row, _ in enumerate(script.launch.constituents or (), 1)]
-        launch(model, script.launch, places, by=_BY)
+        launch(model, script.launch, places, by=_BY, checked=False)
     for day, rulebook, reason, review in stage.happenings.amendments:
         amend(model, script.launch.family, rulebook, day, reason, by=_BY, review=review)
-    run(model, (), by=_BY, restate=stage.restate)
+    # A scenario's figures are invented to make a point, so no finding holds it.
+    run(model, (), by=_BY, restate=stage.restate, checked=False)
 
 
 def _refusal_words(error: GroundrulesError) -> str:

@@ -51,6 +51,7 @@ class Inputs:
         self.entry = store.head(streams.JOURNAL).version if entry is None else entry
         self._draft = draft if isinstance(draft, Draft) else Draft(draft)
         self.has_draft = bool(self._draft)
+        self._journal: dict[int, EntryMade] = {}
 
     def events(self, stream: str) -> list[Event]:
         envelopes = self.store.read(stream) if self._may_hold(stream) else ()
@@ -71,12 +72,15 @@ class Inputs:
         return [event for event in self.events(stream) if isinstance(event, kind)]
 
     def _entries(self, after: int, last: int) -> list[EntryMade]:
-        stored = (envelope.open() for envelope in self.store.read(streams.JOURNAL, gt=after, lte=last))
-        return [
-            event
-            for event in (*stored, *self._draft.of_stream(streams.JOURNAL))
-            if isinstance(event, EntryMade)
-        ]
+        """The journal's entries from the one after `after` up to `last`, and then the draft's."""
+        numbers = range(max(after, 0) + 1, last + 1)
+        # Choosing a snapshot asks this of many entries, so each is read only once.
+        if unread := [number for number in numbers if number not in self._journal]:
+            for envelope in self.store.read(streams.JOURNAL, gt=unread[0] - 1, lte=unread[-1]):
+                if isinstance(event := envelope.open(), EntryMade):
+                    self._journal[envelope.originator_version] = event
+        stored = (self._journal[number] for number in numbers if number in self._journal)
+        return [*stored, *(e for e in self._draft.of_stream(streams.JOURNAL) if isinstance(e, EntryMade))]
 
     @cached_property
     def totals(self) -> EntryMade:

@@ -13,21 +13,28 @@ import attrs
 
 from ..event import Event
 
+FULL_CAP = "full_cap"
+"""The measure by which units rank unless the rulebook names another. It is in US dollars."""
+
 
 class Ranked(NamedTuple):
-    """A line or company in a ranking. `cap` is its full market value in USD."""
+    """A line or company in a ranking, with its value of the ranking's measure."""
 
     unit: str
     rank: int
-    cap: float
+    value: float
 
 
 @attrs.frozen(kw_only=True)
 class Evidence:
+    """Why a decision was made: a sentence, and the part of any ranking that it rested on."""
+
     summary: str
     ranked_at: date | None = None
     """The close at which `ranks` stood. None means the open of the decision's day."""
     ranks: tuple[Ranked, ...] = ()
+    measure: str = FULL_CAP
+    """The name of the measure that `ranks` are by."""
 
 
 class Reason(NamedTuple):
@@ -172,6 +179,18 @@ class LimitsBound(Decision):
 
 
 @attrs.frozen(kw_only=True)
+class ReferencePricesUsed(Decision):
+    """The evidence of a weighting whose weights were worked out at an earlier close."""
+
+    TOPIC = "reference_prices_used.1"
+    index: str
+    cause: str
+    reference: date = attrs.field(eq=False)
+    prices: dict[str, float] = attrs.field(eq=False, repr=False)
+    """By security, in US dollars, and adjusted for each corporate action since the reference close."""
+
+
+@attrs.frozen(kw_only=True)
 class ReviewAnnounced(Decision):
     """What a review would do, as seen from this close. Units are lines or companies."""
 
@@ -206,12 +225,20 @@ class ReserveListDrawn(Decision):
 
 @attrs.frozen(kw_only=True)
 class Warned(Decision):
-    """`about` is one of: vacancy, stale-price, capping, recap, zero, withholding, empty."""
+    """Something that an operator should know about a day. It is no part of what was published."""
 
     TOPIC = "warned.1"
     index: str
     about: str
+    """Its kind, such as `vacancy` or `outside-limits`."""
     message: str
+    security: str = ""
+    """The line, company, field or country at fault, if there is one."""
+    misplaced: float | None = None
+    """The part of the index that is at stake, or 1 if that cannot be sized.
+
+    A warning that states it is a finding, and holds its day.
+    """
 
 
 @attrs.frozen(kw_only=True)

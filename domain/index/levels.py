@@ -97,13 +97,6 @@ def note_income(
         tax = np.array([market.withholding.get(code) for code in market.countries.ids], dtype=np.float64)
         tax = tax[market.country[basket.lines]]
         net = basket.sums(paid * (1 - np.nan_to_num(tax)))
-        if np.isnan(tax).any():
-            paid_today = market.dividends.per_share(day, 1, len(market))[basket.lines] > 0
-            for code in sorted(
-                {market.country_of(line) for line in basket.lines[np.isnan(tax) & paid_today]}
-            ):
-                words = f"No withholding rate is on record for {code}, so the net return takes no tax there."
-                yield Warned(day=day, index=basket.indices[0].id, about="withholding", message=words)
     for index, gross_cash, net_cash in zip(basket.indices, gross, net, strict=True):
         account = portfolio.accounts[index.id]
         scale = account.divisor and (account.divisor if ex_date else account.value * policy.days_a_year)

@@ -299,6 +299,8 @@ class Rulebook:
     weighting: Weighting = Weighting()
     fixing: Slug | None = None
     """The named exchange rates that its levels prefer."""
+    calendar: Country | None = None
+    """The country whose market closures decide the index's sessions."""
     edition: Annotated[int, Meta(ge=1, le=NEWEST)] = 1
     """A file that states none gets the newest. The default is for launches stored before there were any."""
 

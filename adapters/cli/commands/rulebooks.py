@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import click
 
+from groundrules.adapters.output import columns
 from .. import output
 from ..options import format_option, open_ledger
 from ..verb_command import verb_command
@@ -21,8 +22,7 @@ def rulebooks(name: str | None, form: str) -> None:
     """
     ledger = open_ledger()
     if name is None:
-        layout = {"name": "", "title": "", "parent": "", "currency": "", "indices": output.WHOLE}
-        output.emit(ledger.rulebooks(), form, layout)
+        output.emit(ledger.rulebooks(), form, columns.RULEBOOKS)
         if form == "table":
             from groundrules.adapters.rulebooks.built_ins import example_names
 
@@ -63,6 +63,6 @@ def scenario(paths: tuple[str, ...], form: str) -> None:
         counts = {"passed": "passed", "failed": "failed", "error": "could not be run"}
         output.say(", ".join(f"{statuses.count(s)} {words}" for s, words in counts.items() if s in statuses))
     else:
-        output.emit(results, form, {})
+        output.emit(results, form)
     if not all(result.passed for result in results):
         click.get_current_context().exit(1)

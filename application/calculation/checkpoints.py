@@ -18,7 +18,7 @@ from .snapshots import Catalogue, Packing, fingerprint
 from .snapshots import pack as pack
 from .snapshots import unpack as unpack
 
-RULES_VERSION = 3
+RULES_VERSION = 4
 """Raise this when a rule is corrected or the state changes shape: older snapshots then go unused."""
 
 

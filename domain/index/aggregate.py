@@ -94,7 +94,7 @@ class IndexAggregate:
             membership = Membership(self.family, seating, before.group)
             membership.ordinary_day()
             decisions = self._adjust(view, membership, before)
-        decisions += levels.note_income(self.rulebook, view, portfolio, self.basket(view), self.currency)
+        levels.note_income(self.rulebook, view, portfolio, self.basket(view), self.currency)
         if amendments or day.month != index_days.shift(day, -1).month:
             decisions.append(self.statement(view))
         openings = (

@@ -79,8 +79,8 @@ class Basket:
 
 def note_income(
     rulebook: Rulebook, view: MarketView, portfolio: Portfolio, basket: Basket, currency: str
-) -> Iterator[Decision]:
-    """At the open: what dividends add to each index's total return today."""
+) -> None:
+    """At the open, work out what today's dividends add to each index's total return."""
     policy, market, day = rulebook.total_return, view.market, view.today.day
     ex_date = policy.policy == "ex-date"
     if policy.policy == "none" or not (view.today.dividends if ex_date else market.dividends):

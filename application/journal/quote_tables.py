@@ -16,8 +16,11 @@ from groundrules.domain.arrays import Floats, Numbers
 from groundrules.domain.errors import Place
 from groundrules.storage.spill import Kept, Spill
 
+STORED_AS = {"volume": "volumes", "previous_close": "previous_closes", "high": "highs", "low": "lows"}
+"""Each optional column of `Quotes`, with its name in the ledger."""
+# Round figures that keep a long history's memory near that of one window, which is about 10 MB.
 _BYTES_IN_MEMORY = 12_000_000
-_ROWS_A_WINDOW = 250_000
+_ROWS_PER_WINDOW = 250_000
 
 
 @attrs.frozen(eq=False)
@@ -41,9 +44,35 @@ class Quotes:
     """The currency that the file states for these closes."""
     fixing: str | None = None
     """The fixing that these rates belong to."""
+    previous_close: NDArray[np.float64] | None = None
+    """The exchange's own previous close. Like the next two: above zero, or NaN where the file does not say."""
+    high: NDArray[np.float64] | None = None
+    low: NDArray[np.float64] | None = None
+
+    def details(self) -> dict[str, Floats]:
+        """Those of the optional columns that this table has, by field name."""
+        return {name: column for name in STORED_AS if (column := getattr(self, name)) is not None}
+
+    def take(self, rows: NDArray[Any]) -> Quotes:
+        """The table with only some rows, given as a mask or as positions. `symbols` stays whole."""
+        columns: dict[str, Any] = {name: getattr(self, name) for name in ("symbol", "day", "value", "row")}
+        return attrs.evolve(
+            self, **{name: column[rows] for name, column in (columns | self.details()).items()}
+        )
+
+
+def only_rows(quotes: Quotes, rows: NDArray[Any]) -> Quotes:
+    """As `Quotes.take`, and without the symbols that no row has any more, which would be listed as tickers."""
+    taken = quotes.take(rows)
+    used, places = np.unique(taken.symbol, return_inverse=True)
+    return attrs.evolve(
+        taken, symbols=[quotes.symbols[each] for each in used], symbol=places.astype(np.int32)
+    )
 
 
 class _Column(NamedTuple):
+    """A column of numbers that is kept in memory or in a temporary file."""
+
     kept: Kept
     type: np.dtype[Any]
 
@@ -82,7 +111,7 @@ class _Table:
                 q.symbol.astype(smallest) + int(n) for q, n in zip(tables, self._first_symbols, strict=False)
             ],
             "value": [quotes.value for quotes in tables],
-            "volume": [quotes.volume for quotes in tables if quotes.volume is not None],
+            **{name: [getattr(quotes, name) for quotes in tables] for name in tables[0].details()},
         }
         rows = _joined([quotes.row for quotes in tables])
 
@@ -91,7 +120,7 @@ class _Table:
 
         are_counted = isinstance(order, slice) and (np.diff(rows) == 1).all()
         self.columns: dict[str, _Column | _RowNumbers] = {
-            **{name: put_away(_joined(parts)) for name, parts in columns.items() if parts},
+            **{name: put_away(_joined(parts)) for name, parts in columns.items()},
             "row": _RowNumbers(int(rows[0])) if are_counted else put_away(rows),
         }
 
@@ -166,7 +195,12 @@ class Window:
             days, self.has_repeats = days[self._order], not np.diff(keys).all()
         self.numbers: Numbers = numbers[self._order].astype(np.intp)
         self.values: Floats = self._column("value")
-        self.volumes = self._column("volume") if any("volume" in p.table.columns for p in parts) else None
+        self.details = {
+            stored: self._column(name)
+            for name, stored in STORED_AS.items()
+            if any(name in part.table.columns for part in parts)
+        }
+        """The optional columns that any table has, by their names in the ledger."""
         starts = [0, *((days[1:] != days[:-1]).nonzero()[0] + 1).tolist()]
         self.dates = list(
             zip(days[starts].tolist(), map(slice, starts, [*starts[1:], len(days)]), strict=True)
@@ -177,6 +211,7 @@ class Window:
         return _joined([part.read(name) for part in self._parts])[self._order]
 
     def place(self, row: int) -> Place:
+        """The file and row that a row of this window came from."""
         row = row if isinstance(self._order, slice) else int(self._order[row])
         for part in self._parts:
             if row < len(rows := part.read("row")):
@@ -198,17 +233,17 @@ class QuoteTables(Sequence[Quotes]):
 
     def append(self, quotes: Quotes) -> None:
         if len(quotes.day):
-            if len(quotes.day) >= _ROWS_A_WINDOW:
+            if len(quotes.day) >= _ROWS_PER_WINDOW:
                 self._put_small_away()
             self._small.append(quotes)
             self._small_rows += len(quotes.day)
-            if self._small_rows >= _ROWS_A_WINDOW:
+            if self._small_rows >= _ROWS_PER_WINDOW:
                 self._put_small_away()
 
     def _put_small_away(self) -> None:
         alike: dict[object, list[Quotes]] = defaultdict(list)
         for quotes in self._small:
-            alike[quotes.currency, quotes.fixing, quotes.volume is None].append(quotes)
+            alike[quotes.currency, quotes.fixing, *quotes.details()].append(quotes)
         self._put_away += [_Table(tables, self._spill) for tables in alike.values()]
         self._small, self._small_rows = [], 0
 
@@ -249,7 +284,7 @@ class QuoteTables(Sequence[Quotes]):
         rows = np.zeros(max(int(table.days[-1]) for table in self._tables) - first + 1, np.int64)
         for table in self._tables:
             rows[table.days - first] += np.diff(table.starts)
-        window_of_day = np.cumsum(rows) // _ROWS_A_WINDOW
+        window_of_day = np.cumsum(rows) // _ROWS_PER_WINDOW
         bounds = np.array([0, *(np.diff(window_of_day).nonzero()[0] + 1), len(rows)]) + first
         cuts = [np.searchsorted(table.days, bounds).tolist() for table in self._tables]
         for window in range(len(bounds) - 1):

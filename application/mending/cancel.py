@@ -13,11 +13,11 @@ from groundrules.domain import index_days
 from groundrules.domain.errors import InputError, NotFoundError, nearest
 from groundrules.domain.events.packing import pack
 from groundrules.domain.events.recorded import (
-    PricesRecorded,
     RatesRecorded,
     SecurityWithdrawn,
     WithholdingWithdrawn,
 )
+from groundrules.domain.market.closes import withdrawal_event
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.wording import counted, listed
 from groundrules.projections.index_state.moments import parse_date
@@ -26,6 +26,7 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.directory import Directory
 from groundrules.storage import streams
 from ..journal.entry import Entry
+from ..recording.user_fields import parts_on_record
 from .withdrawal import Cancellation, committed, mend_priced_dates, withdraw_launch
 
 __all__ = ["Cancellation", "cancel", "draft_cancel"]
@@ -84,8 +85,7 @@ def _prices(entry: Entry, _: str, name: str | None, dated: str) -> str | None:
         numbers = [number for number in numbers if tickers[number] == name]
     if not numbers:
         return None
-    nothing = pack(np.full(len(numbers), np.nan))
-    entry.add(streams.of_day(day), PricesRecorded(day=day, tickers=pack(np.array(numbers)), prices=nothing))
+    entry.add(streams.of_day(day), withdrawal_event(day, np.array(numbers)))
     entry.has_input_on(day)
     if day in (entry.totals.first_priced, entry.totals.last_priced):
         mend_priced_dates(entry)
@@ -142,9 +142,18 @@ def _withholding(entry: Entry, reason: str, country: str, dated: str | None) -> 
     return "."
 
 
+def _field(entry: Entry, reason: str, field: str, dated: str) -> str | None:
+    parts = parts_on_record(entry, field, parse_date(dated))
+    for part in parts:
+        entry.withdraw(part, reason)
+    securities = {security for part in parts for security, _ in part.values}
+    return f": {counted(len(securities), 'value')}." if parts else None
+
+
 _WITHDRAWERS: dict[str, Callable[..., str | None]] = {
     f"(?:price:(.+)|prices):{_DATE}": _prices,
     f"(?:rate:(.+)|rates):{_DATE}": _rates,
+    f"field:(.+):{_DATE}": _field,
     "launch:(.+)": _launch,
     "security:(.+)": _security,
     f"withholding:([A-Z]+)(?::{_DATE})?": _withholding,

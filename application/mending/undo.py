@@ -20,7 +20,7 @@ from groundrules.domain.events.desk import ControlsSet
 from groundrules.domain.events.packing import pack, unpack_whole
 from groundrules.domain.events.recorded import PricesRecorded, RatesRecorded
 from groundrules.domain.facts import Fact, Security, Withholding
-from groundrules.domain.market.closes import merge_closes, volumes_of
+from groundrules.domain.market.closes import closes_event, merge_closes, withdrawal_event
 from groundrules.projections.read_model import journal
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
@@ -177,14 +177,14 @@ class _Undoing:
             for number, event in dated:
                 if number > target and np.isin(unpack_whole(event.tickers), tickers).any():
                     self.dependants.add(number, f"changes its closes of {day} again")
-            prices, volumes = np.full(len(tickers), np.nan), np.full(len(tickers), np.nan)
-            if earlier := [event for number, event in dated if number < target]:
-                old = merge_closes(earlier)
-                _, mine, theirs = np.intersect1d(tickers, old.tickers, return_indices=True)
-                prices[mine], volumes[mine] = old.prices[theirs], volumes_of(old)[theirs]
-            packed = None if np.isnan(volumes).all() else pack(volumes)
-            self._entry.add(
-                stream, PricesRecorded(day=day, tickers=pack(tickers), prices=pack(prices), volumes=packed)
-            )
+            # The blank event stands in where there is no earlier one.
+            earlier = [event for number, event in dated if number < target]
+            old = merge_closes([withdrawal_event(day, tickers), *earlier])
+            _, mine, theirs = np.intersect1d(tickers, old.tickers, return_indices=True)
+            columns = {}
+            for name, column in {"prices": old.prices, **old.details()}.items():
+                columns[name] = np.full(len(tickers), np.nan)
+                columns[name][mine] = column[theirs]
+            self._entry.add(stream, closes_event(day, tickers, columns.pop("prices"), columns))
             self._entry.has_input_on(day)
             self._has_closes = True

@@ -15,7 +15,7 @@ from groundrules.domain.events.recorded import PricesRecorded, RatesRecorded, Su
 from groundrules.domain.facts import CountryStatus, Fact, Rename, RuleException, Security
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.rulebook.model import Rulebook
-from groundrules.domain.wording import counted, listed
+from groundrules.domain.wording import listed
 from groundrules.projections.read_model.directory import Directory
 from groundrules.projections.read_model.queries import facts_until
 from groundrules.storage import streams
@@ -42,7 +42,6 @@ class Cautions:
     def all(self, built_in: Callable[[str], Rulebook | None], *, by_hand: bool) -> Iterator[str]:
         if not self._entry.events:
             return
-        yield from self._defaults()
         yield from self._nobodys_closes()
         yield from self._shared_identifiers()
         yield from self._nobodys_facts()
@@ -58,11 +57,6 @@ class Cautions:
         return [
             event for stream in sorted(wanted) for event in draft.of_stream(stream) if isinstance(event, Fact)
         ]
-
-    def _defaults(self) -> Iterator[str]:
-        for words, securities in self._batch.new_security_warnings.items():
-            if new := set(securities) - self._entry.inputs.securities.keys():
-                yield f"{counted(len(new), 'security', 'securities')} {words.rstrip('.')}."
 
     def _shared_identifiers(self) -> Iterator[str]:
         """A company that is listed again under another name would count twice."""

@@ -23,7 +23,9 @@ from .matching import FactMatcher, whole_securities
 from .names import CloseFiler, rates_by_key, with_ids, without_strangers
 from .quotes import QuoteRecorder
 from .refusals import company_problems, exception_problems, unknown_security_problems
-from .rows import Remarks, RowRecorder, Tally
+from .remarks import Remarks, Tally
+from .rows import RowRecorder
+from .user_fields import record_fields
 from .weights import weight_facts
 
 _MOST_TOLD = 3
@@ -113,6 +115,7 @@ def draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tuple[Entry
 
     weights = weight_facts(batch.weights, directory, remarks)
     counts["sets of weights"] = rows.facts(weights, cancelled, revive=False)
+    counts["field values"] = record_fields(entry, batch.fields, directory, remarks, correcting=correcting)
     counts["withholding rates"] = rows.withholding(batch.withholding)
     filer, quotes = CloseFiler(directory, problems), QuoteRecorder(entry, correcting, remarks, cancelled)
     given = QuoteTables(found_closes)

@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
 
+import attrs
 import numpy as np
 
 from groundrules.domain.arrays import where
 from groundrules.domain.errors import Place, Problem
-from groundrules.domain.events.packing import pack
-from groundrules.domain.events.recorded import FactWithdrawn, PricesRecorded, TickersListed
+from groundrules.domain.events.recorded import FactWithdrawn, TickersListed
 from groundrules.domain.facts import Security
-from groundrules.domain.market.closes import volumes_of
+from groundrules.domain.market.closes import Closes, joined_details, withdrawal_event
 from groundrules.domain.wording import listed
 from groundrules.projections.read_model.directory import Directory
 from groundrules.projections.read_model.queries import facts_naming
 from groundrules.storage import streams
 from ..journal.batch import Quotes
 from ..journal.entry import Entry
+from ..journal.quote_tables import STORED_AS, only_rows
 from .names import with_ids
-from .rows import Remarks
+from .remarks import Remarks
 
 
 def claim_earlier_input(entry: Entry, directory: Directory, remarks: Remarks) -> list[Quotes]:
@@ -77,23 +79,25 @@ def _take_closes(entry: Entry, directory: Directory, names: Collection[str]) -> 
         for number, name in passing.items():
             wanted[number] = directory.security_named(name, day, eve_too=False) is not None
         for closes in entry.inputs.day(day).closes:
-            if len(numbers := closes.tickers[rows := wanted[closes.tickers]]):
-                nothing = pack(np.full(len(numbers), np.nan))
-                entry.add(
-                    streams.of_day(day), PricesRecorded(day=closes.day, tickers=pack(numbers), prices=nothing)
-                )
+            if (rows := wanted[closes.tickers]).any():
+                entry.add(streams.of_day(day), withdrawal_event(closes.day, closes.tickers[rows]))
                 entry.has_input_on(day)
-                dates = np.full(len(numbers), closes.day.toordinal(), np.int32)
-                taken.append((numbers, dates, closes.prices[rows], volumes_of(closes)[rows]))
+                details = {name: column[rows] for name, column in closes.details().items()}
+                volumes = details.pop("volumes", None)
+                taken.append(Closes(closes.day, closes.tickers[rows], closes.prices[rows], volumes, details))
     if not taken:
         return []
-    numbers, dates, prices, volumes = map(np.concatenate, zip(*taken, strict=True))
-    stated, tables = [entry.inputs.stated_currencies.get(ticker) for ticker in tickers], []
-    for currency in dict.fromkeys(stated):
-        rows = np.array([each == currency for each in stated])[numbers]
-        used, places = np.unique(numbers[rows], return_inverse=True)
-        columns = places.astype(np.int32), dates[rows], prices[rows], dates[rows] * 0, volumes[rows]
-        tables.append(
-            Quotes("the closes on record", [tickers[number] for number in used], *columns, currency)
+    numbers, prices = (np.concatenate(column) for column in zip(*(each[1:3] for each in taken), strict=True))
+    dates = np.concatenate([np.full(len(each.tickers), each.day.toordinal(), np.int32) for each in taken])
+    stored = joined_details(taken)
+    columns: dict[str, Any] = {name: stored.get(plural) for name, plural in STORED_AS.items()}
+    whole = Quotes(
+        "the closes on record", tickers, numbers.astype(np.int32), dates, prices, dates * 0, **columns
+    )
+    stated = [entry.inputs.stated_currencies.get(ticker) for ticker in tickers]
+    return [
+        attrs.evolve(
+            only_rows(whole, np.array([each == currency for each in stated])[numbers]), currency=currency
         )
-    return tables
+        for currency in dict.fromkeys(stated)
+    ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -20,7 +20,7 @@ from groundrules.domain.wording import counted, listed
 from groundrules.projections.read_model.directory import AmbiguousNameError, Directory
 from ..journal.batch import Batch
 from ..journal.quote_tables import Quotes, QuoteTables
-from .rows import Remarks
+from .remarks import Remarks
 
 
 def names_in(fact: Fact) -> list[tuple[str, str]]:
@@ -146,11 +146,13 @@ class CloseFiler:
             number_of[each] = numbers.setdefault(filings[each].ticker, len(numbers))
             if (fault := filings[each].fault) and len(self.problems) <= InputError.MOST_SHOWN:
                 self._refuse(table, (of_row == each).nonzero()[0], *fault)
-        value = table.value
+        prices: dict[str, Any] = {"value": table.value, **table.details()}
+        prices.pop("volume", None)
         if any(filings[each].multiply != filings[each].divide for each in used):
             multiply, divide = np.array([filing[1:3] for filing in filings], np.float64)[of_row].T
-            value = np.where(multiply == divide, value, _as_typed(value * multiply / divide))
-        return attrs.evolve(table, symbols=list(numbers), symbol=number_of[of_row], value=value)
+            for name, column in prices.items():
+                prices[name] = np.where(multiply == divide, column, _as_typed(column * multiply / divide))
+        return attrs.evolve(table, symbols=list(numbers), symbol=number_of[of_row], **prices)
 
     def _refuse(self, table: Quotes, rows: Numbers, column: str, words: str) -> None:
         name = table.symbols[table.symbol[rows[0]]]

@@ -6,29 +6,40 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
+from typing import NamedTuple
 
 import attrs
 import numpy as np
 
 from groundrules.domain import index_days
-from groundrules.domain.arrays import Flags, where
+from groundrules.domain.arrays import Flags, Floats, Numbers, where
 from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.events.packing import pack
 from groundrules.domain.events.recorded import PricesRecorded, RatesRecorded, TickersListed
-from groundrules.domain.market.closes import Closes, merge_closes, volumes_of
+from groundrules.domain.market.closes import Closes, closes_event, merge_closes
 from groundrules.projections.read_model.queries import rates_on
 from groundrules.storage import streams
 from ..calculation.inputs import Inputs
 from ..journal.entry import Entry
 from ..journal.quote_tables import QuoteTables, Window
-from .rows import CORRECT_IT, Remarks, Tally
+from .remarks import CORRECT_IT, MOST_CHANGES_LISTED, Remarks, Tally
 
-_MOST_CHANGES_TOLD = 20
 _SINGLE_QUOTE = re.compile(r"(price|rate):(.+):(\d{4}-\d\d-\d\d)")
+
+
+class _Fresh(NamedTuple):
+    """The rows of one date that say something new, by symbol number."""
+
+    day: date
+    numbers: Numbers
+    values: Floats
+    details: dict[str, Floats]
 
 
 @attrs.define
 class QuoteRecorder:
+    """Adds to an entry the closes and rates that are not on record, and notes those that conflict."""
+
     entry: Entry
     correct: bool
     remarks: Remarks
@@ -36,6 +47,7 @@ class QuoteRecorder:
     """Each id that was cancelled, with the entry that did it."""
 
     def prices(self, tables: QuoteTables) -> Tally:
+        """Record tables of closes, whose symbols are the tickers to file them under."""
         entry, tally = self.entry, Tally()
         if not tables:
             return tally
@@ -51,15 +63,9 @@ class QuoteRecorder:
             return merge_closes(events) if events else None
 
         days = []
-        for day, tickers, prices, volumes in self._fresh(
-            tables, entry.inputs.tickers + unlisted, on_record, tally, "price"
-        ):
-            packed_volumes = None if volumes is None or np.isnan(volumes).all() else pack(volumes)
-            entry.add(
-                streams.of_day(day),
-                PricesRecorded(day=day, tickers=pack(tickers), prices=pack(prices), volumes=packed_volumes),
-            )
-            days.append(day)
+        for fresh in self._fresh(tables, entry.inputs.tickers + unlisted, on_record, tally, "price"):
+            entry.add(streams.of_day(fresh.day), closes_event(*fresh))
+            days.append(fresh.day)
         if days:
             entry.has_input_on(days[0])
             first, last = (
@@ -70,6 +76,7 @@ class QuoteRecorder:
         return tally
 
     def rates(self, tables: QuoteTables) -> Tally:
+        """Record tables of rates, whose symbols are pairs with their fixings."""
         entry, tally = self.entry, Tally()
         pairs = sorted(tables.symbols)
 
@@ -92,7 +99,7 @@ class QuoteRecorder:
         on_record: Callable[[date], Closes | None],
         tally: Tally,
         what: str,
-    ) -> Iterator[Closes]:
+    ) -> Iterator[_Fresh]:
         """For each date in order, the rows that say something new."""
         cancelled: dict[str, list[tuple[str, int]]] = defaultdict(list)
         for name, number in self.cancelled.items():
@@ -104,8 +111,8 @@ class QuoteRecorder:
             recorded = on_record(day)
             if recorded is None and not window.has_repeats and str(day) not in cancelled:
                 tally.new += span.stop - span.start
-                volumes = None if window.volumes is None else window.volumes[span]
-                yield Closes(day, window.numbers[span], window.values[span], volumes)
+                details = {name: column[span] for name, column in window.details.items()}
+                yield _Fresh(day, window.numbers[span], window.values[span], details)
                 continue
             rows = _DayRows(day, window, span, symbols, what, self.remarks)
             rows.drop_repeats()
@@ -121,6 +128,7 @@ class QuoteRecorder:
 
 
 def _value_at(inputs: Inputs, what: str, symbol: str, day: date) -> float | None:
+    """The price or rate that these inputs have for a symbol and date, if any."""
     recorded = inputs.day(index_days.on_or_after(day))
     if what == "rate":
         return recorded.rates.get(day, {}).get(symbol)
@@ -139,18 +147,23 @@ class _DayRows:
         self._day, self._window, self._span, self._symbols, self._what = day, window, span, symbols, what
         self._remarks, self._problems = remarks, remarks.problems
         self._numbers, self._values = window.numbers[span], window.values[span]
-        self._volumes = np.full(len(self._values), np.nan) if window.volumes is None else window.volumes[span]
+        self._blank = np.full(len(self._values), np.nan)
+        self._details = {"volumes": self._blank} | {name: each[span] for name, each in window.details.items()}
         self.wanted = np.concatenate([[True], self._numbers[1:] != self._numbers[:-1]])
 
     def drop_repeats(self) -> None:
+        """Join the rows that give one symbol twice. They must agree on its value and its volume."""
         if self.wanted.all():
             return
         starts, run = self.wanted.nonzero()[0], np.cumsum(self.wanted) - 1
-        volumes = np.fmax.reduceat(self._volumes, starts)[run]
-        for row in self._to_report((self._values != self._values[starts][run]) | (self._volumes < volumes)):
+        details = {name: np.fmax.reduceat(column, starts)[run] for name, column in self._details.items()}
+        differs = (self._values != self._values[starts][run]) | (
+            self._details["volumes"] < details["volumes"]
+        )
+        for row in self._to_report(differs):
             first = self._place(starts[run[row]])
             self._refuse(row, f"has another {self._what} or volume in {first}. Keep one of them.")
-        self._volumes = volumes
+        self._details = details
 
     def pass_over(self, symbol: str, value: float | None, recorded: Closes | None, *, revive: bool) -> int:
         """Leave out the row that brings a cancelled value again, unless it is to be brought back."""
@@ -164,40 +177,60 @@ class _DayRows:
         return int(not revive)
 
     def compare(self, recorded: Closes, tally: Tally, *, correct: bool) -> None:
+        """Count each row as new, corrected or unchanged, and refuse one that differs unless `correct`."""
         at = np.searchsorted(recorded.tickers, self._numbers).clip(max=len(recorded.tickers) - 1)
         known = self.wanted & (recorded.tickers[at] == self._numbers)
-        old_values, old_volumes = recorded.prices[at], np.where(known, volumes_of(recorded)[at], np.nan)
-        differs = known & ((old_values != self._values) | (np.abs(old_volumes - self._volumes) > 0))
-        same = known & ~differs & ~(np.isnan(old_volumes) & ~np.isnan(self._volumes))
-        room = max(0, _MOST_CHANGES_TOLD - len(self._remarks.changes))
-        for row in where(differs)[:room] if correct else self._to_report(differs):
-            name, old, new = self._what, old_values[row], self._values[row]
-            if old == new:
-                name, old, new = "volume", old_volumes[row], self._volumes[row]
+        old_values, volumes = recorded.prices[at], self._details["volumes"]
+        old = {name: np.where(known, column[at], np.nan) for name, column in recorded.details().items()}
+        old_volumes = old.setdefault("volumes", self._blank)
+        repriced = known & (old_values != self._values)
+        differs = repriced | (np.abs(old_volumes - volumes) > 0)
+        for row in where(differs)[:MOST_CHANGES_LISTED] if correct else self._to_report(differs):
+            name, was, now = self._what, old_values[row], self._values[row]
+            if not repriced[row]:
+                name, was, now = "volume", old_volumes[row], volumes[row]
             if correct:
                 symbol = self._symbols[self._numbers[row]]
-                self._remarks.changes.append(
-                    f"{symbol} on {self._day}: {name} from {old:.15g} to {new:.15g}."
-                )
+                self._remarks.note_change(f"{symbol} on {self._day}: {name} from {was:.15g} to {now:.15g}.")
             else:
-                self._refuse(row, f"has the {name} {old:.15g} on record, not {new:.15g}. {CORRECT_IT}")
-        tally.corrected += int(differs.sum())
+                self._refuse(row, f"has the {name} {was:.15g} on record, not {now:.15g}. " + CORRECT_IT)
+        adds, replaces = self._merge_details(old, repriced, correct=correct)
+        corrected = differs | replaces
+        same = known & ~corrected & ~adds
+        tally.corrected += int(corrected.sum())
         tally.unchanged += int(same.sum())
-        tally.new += int((self.wanted & ~differs & ~same).sum())
-        # A row that states no volume leaves the one on record standing.
-        self._volumes = np.where(np.isnan(self._volumes), old_volumes, self._volumes)
+        tally.new += int((self.wanted & ~corrected & ~same).sum())
         self.wanted &= ~same
 
-    def fresh(self) -> Closes:
-        return Closes(
-            self._day, self._numbers[self.wanted], self._values[self.wanted], self._volumes[self.wanted]
-        )
+    def _merge_details(
+        self, on_record: Mapping[str, Floats], repriced: Flags, *, correct: bool
+    ) -> tuple[Flags, Flags]:
+        """Fill the rows' blanks from the record. Gives the rows that add a detail, and those that replace one.
+
+        Vendors differ on a day's range, and it moves no level, so the one on record stands unless `correct`.
+        A corrected close drops the evidence that came with the wrong one, but keeps its volume.
+        """
+        adds, replaces = np.zeros((2, len(self._values)), np.bool_)
+        for name in on_record.keys() | self._details.keys():
+            old, new = on_record.get(name, self._blank), self._details.get(name, self._blank)
+            if name != "volumes":
+                old = np.where(repriced, np.nan, old)
+            first, second = (new, old) if correct else (old, new)
+            self._details[name] = merged = np.where(np.isnan(first), second, first)
+            adds |= np.isnan(old) & ~np.isnan(merged)
+            replaces |= np.abs(merged - old) > 0
+        return adds, replaces
+
+    def fresh(self) -> _Fresh:
+        """The rows that are still wanted."""
+        details = {name: column[self.wanted] for name, column in self._details.items()}
+        return _Fresh(self._day, self._numbers[self.wanted], self._values[self.wanted], details)
 
     def _to_report(self, wrong: Flags) -> list[int]:
         return where(wrong)[: max(0, InputError.MOST_SHOWN + 1 - len(self._problems))]
 
     def _refuse(self, row: int, fault: str) -> None:
-        words = f"{self._symbols[self._numbers[row]]} on {self._day} {fault}"
+        words = f"{self._symbols[self._numbers[row]]} on {self._day} " + fault
         self._problems.append(Problem(self._place(row)._replace(column=self._what), words))
 
     def _place(self, row: int) -> Place:

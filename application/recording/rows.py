@@ -13,10 +13,11 @@ from groundrules.domain.errors import Place, Problem
 from groundrules.domain.event import Event
 from groundrules.domain.events.recorded import SuppliedWeights
 from groundrules.domain.facts import IDENTIFIERS, Fact, Security, Withholding
-from groundrules.domain.wording import listed
+from groundrules.domain.messages import Message, option
 from groundrules.projections.read_model import queries
 from groundrules.storage import streams
 from ..journal.entry import Entry
+from .remarks import CORRECT_IT, Remarks, Tally
 
 _EventT = TypeVar("_EventT", bound=Event)
 _KeyT = TypeVar("_KeyT", bound=Hashable)
@@ -30,39 +31,6 @@ _FACT_THAT_CHANGES = {
     **dict.fromkeys(("country", "icb", "icb_legacy", "gcs"), "reclassification"),
 }
 _MOST_LOOKED_UP = 20
-CORRECT_IT = "To replace it, add --correct REASON."
-
-
-@attrs.define
-class Tally:
-    new: int = 0
-    corrected: int = 0
-    unchanged: int = 0
-    passed_over: int = 0
-    """Those that were cancelled, and stay so."""
-
-
-@attrs.define
-class Remarks:
-    """What there is to say of a batch, gathered while it is compared with the ledger."""
-
-    problems: list[Problem] = attrs.Factory(list)
-    warnings: list[str] = attrs.Factory(list)
-    changes: list[str] = attrs.Factory(list)
-    """Each field that a correction changes."""
-    revived: list[str] = attrs.Factory(list)
-    """The ids of cancelled facts and quotes that are brought back."""
-    still_cancelled: list[str] = attrs.Factory(list)
-
-    def all_warnings(self) -> Iterator[str]:
-        yield from self.warnings
-        if self.still_cancelled:
-            yield (
-                f"Passed over, because cancelled: {listed(self.still_cancelled)}. "
-                "To bring back what was cancelled, add --correct REASON."
-            )
-        if self.revived:
-            yield f"Brought back, after being cancelled: {listed(self.revived)}."
 
 
 @attrs.define
@@ -158,7 +126,7 @@ class RowRecorder:
 
     def _conflict(self, place: Place, old: Event, new: Event, where: str, cure: str) -> None:
         name, was, now = next(differences(old, new))
-        words = f"{_name_of(new)} has {name} {was} {where}, not {now}. {cure}"
+        words = f"{_name_of(new)} has {name} {was} {where}, not {now}. " + cure
         self.remarks.problems.append(Problem(place._replace(column=name.split()[0]), words))
 
     def _cure(self, old: Event, new: Event) -> str:
@@ -170,9 +138,12 @@ class RowRecorder:
         column = next(differences(old, new))[0]
         if (kind := "rename" if column in _DESCRIPTIVE else _FACT_THAT_CHANGES.get(column)) is None:
             return CORRECT_IT
-        return (
-            f"A row describes its security before every fact: for a change from some date, record a {kind}. "
-            "If the row was wrong from the start, add --correct REASON."
+        return Message(
+            "A row describes its security before every fact. If this is a vendor's latest list, give its date with ",
+            option(date=...),
+            f". For one change, record a {kind}. If the row was wrong from the start, add ",
+            option(correct=...),
+            ".",
         )
 
     def _counted_by_facts(self, old: Security, new: Security) -> str | None:

@@ -13,7 +13,7 @@ from groundrules.domain.facts import Fact
 from groundrules.domain.wording import figure, listed
 from groundrules.projections.read_model.directory import AmbiguousNameError, Directory
 from ..journal.batch import Weight
-from .rows import Remarks
+from .remarks import Remarks
 
 _FAR_FROM_WHOLE = 0.02
 

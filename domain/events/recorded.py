@@ -66,6 +66,10 @@ class PricesRecorded(Event):
     tickers: Packed
     prices: Packed
     volumes: Packed | None = None
+    previous_closes: Packed | None = None
+    """The exchange's own previous closes. Like the next two, they serve the checks and move no level."""
+    highs: Packed | None = None
+    lows: Packed | None = None
 
 
 @attrs.frozen(kw_only=True)

@@ -11,6 +11,7 @@ from .security import IDENTIFIERS, UNIVERSES, Security, Withholding
 from .share_issues import Bonus, Buyback, Rights, Split
 from .shares_and_float import FreeFloatChange, ShareChange, WeightingChange
 from .spin_offs import SpinOff
+from .user_fields import FieldValues
 
 __all__ = [
     "IDENTIFIERS",
@@ -27,6 +28,7 @@ __all__ = [
     "Dividend",
     "Fact",
     "FastEntry",
+    "FieldValues",
     "FreeFloatChange",
     "MarketClosure",
     "Merger",

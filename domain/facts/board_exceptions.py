@@ -4,6 +4,7 @@ from datetime import date
 
 import attrs
 
+from .. import index_days
 from . import phrases
 from .fact import Contradictions, Effects, Fact
 
@@ -14,7 +15,10 @@ EXCEPTION_NEEDS = {
     "recap": ("index",),
     "liquidity": ("country", "fraction"),
 }
-_MAY_LAPSE = ("exclude", "retain", "liquidity")
+"""Each action, with the fields that it needs."""
+_MAY_ALSO_STATE = {"exclude": "until", "retain": "until", "liquidity": "until", "recap": "reference"}
+LONGEST_REFERENCE_DAYS = 20
+"""How many index days before a recap its reference close may be. The market keeps that many closes."""
 
 
 @attrs.frozen(kw_only=True)
@@ -34,6 +38,7 @@ class RuleException(Fact):
     country: str | None = None
     fraction: float | None = None
     urgent: bool = False
+    reference: date | None = None
 
     @property
     def approvers(self) -> list[str]:
@@ -54,12 +59,16 @@ class RuleException(Fact):
         for name in needed:
             if getattr(self, name) in (None, ""):
                 yield name, f"the exception {self.action} needs {name}. Fill it in."
-        for name in ("replaces", "until", "country", "fraction"):
-            allowed = name in needed or (name == "until" and self.action in _MAY_LAPSE)
+        for name in ("replaces", "until", "country", "fraction", "reference"):
+            allowed = name in needed or name == _MAY_ALSO_STATE.get(self.action)
             if getattr(self, name) is not None and not allowed:
                 yield name, f"the exception {self.action} takes no {name}. Leave it empty."
         if self.until and self.until < self.day:
             yield "until", f"{self.until} is before the exception starts, on {self.day}."
+        earliest = index_days.shift(self.day, -LONGEST_REFERENCE_DAYS)
+        if self.reference and not earliest <= self.reference < self.day:
+            span = f"from {earliest} to {index_days.shift(self.day, -1)}"
+            yield "reference", f"a recap on {self.day} takes a close {span}, not {self.reference}."
         if self.replaces and self.replaces == self.security:
             yield "replaces", f"{self.security} cannot replace itself."
         if self.urgent and len({name.casefold() for name in self.approvers}) < 2:
@@ -71,7 +80,8 @@ class RuleException(Fact):
             "include": f"it takes the seat of {self.replaces} in {self.index} until the next review",
             "exclude": f"it is kept out of {self.index}",
             "retain": "its suspension does not lead to a deletion",
-            "recap": f"{self.index} is capped again",
+            "recap": f"{self.index} is capped again"
+            + f", at the closes of {self.reference}" * bool(self.reference),
             "liquidity": f"the turnover threshold for {self.country} becomes {threshold}",
         }[self.action]
         through = f" through {self.until}" if self.until else ""

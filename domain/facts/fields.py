@@ -73,6 +73,7 @@ FIELDS: dict[str, Field] = {
     "index": Field("id", "The index that it concerns."),
     "replaces": Field("id", "The constituent whose seat is taken."),
     "until": Field("date", "The last day on which it holds."),
+    "reference": Field("date", "The close at which a recap's weights are worked out. Default: the open."),
     "urgent": Field("flag", "Decided at short notice by two people, and listed for the board."),
     "ex_price": Field("number", "The exchange's reference price for the open, in the security's currency."),
     "status": Field("choice", "The country's place in the parent series.", ("developed", "emerging", "none")),

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from groundrules.adapters.output.columns import Column
 from groundrules.domain.errors import nearest
 from .. import output
 from ..options import db_option, format_option, open_ledger
@@ -121,7 +122,7 @@ def cancel(**terms: Any) -> None:
     """Withdraw a fact, a close, a rate or a launch. Nothing is erased.
 
     EVENT_ID is a fact's id, or one of price:TICKER:DATE, prices:DATE, rate:BASE/QUOTE:DATE, rates:DATE,
-    security:ID, withholding:COUNTRY, weights:INDEX:DATE and launch:INDEX.
+    security:ID, withholding:COUNTRY, weights:INDEX:DATE, field:NAME:DATE and launch:INDEX.
 
     \b
     groundrules cancel E1042 --reason "the deal fell through"
@@ -155,4 +156,4 @@ def profiles(form: str) -> None:
     \b
     groundrules profiles
     """
-    output.emit(open_ledger().profiles(), form, {"name": "", "built_in": "", "title": ""})
+    output.emit(open_ledger().profiles(), form, [Column("name"), Column("built_in"), Column("title")])

@@ -25,7 +25,7 @@ ROWS = [
 @pytest.fixture(autouse=True)
 def _little_memory(monkeypatch):
     monkeypatch.setattr(quote_tables, "_BYTES_IN_MEMORY", 300)
-    monkeypatch.setattr(quote_tables, "_ROWS_A_WINDOW", 30)
+    monkeypatch.setattr(quote_tables, "_ROWS_PER_WINDOW", 30)
     monkeypatch.setattr(draft, "_CLOSES_IN_MEMORY", 300)
     monkeypatch.setattr(projector, "_ROWS_A_WRITE", 10)
 
@@ -44,7 +44,7 @@ def test_rows_in_any_order_and_any_number_of_tables_are_all_recorded(tmp_path, s
             {"date": day, "security": inputs.tickers[number], "price": price, "volume": volume}
             for day in DAYS
             for closes in inputs.day(day).closes
-            for number, price, volume in zip(*closes[1:], strict=True)
+            for number, price, volume in zip(*closes[1:4], strict=True)
         ]
         assert stored == ROWS
         assert not ledger.record(ROWS).changed

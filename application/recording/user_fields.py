@@ -1,0 +1,102 @@
+"""Records the rows of a fields table: what is new for each field and date becomes one fact."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+
+from groundrules.domain.errors import Place, Problem
+from groundrules.domain.facts import FieldValues
+from groundrules.domain.wording import figure, listed
+from groundrules.projections.read_model import queries
+from groundrules.projections.read_model.directory import AmbiguousNameError, Directory
+from ..journal.batch import FieldValue
+from ..journal.entry import Entry
+from .remarks import CORRECT_IT, Remarks, Tally
+
+_Value = float | str | None
+_Rows = dict[str, tuple[Place, _Value]]
+"""The rows of one field and date, by security."""
+
+
+def record_fields(
+    entry: Entry,
+    rows: Sequence[tuple[Place, FieldValue]],
+    directory: Directory,
+    remarks: Remarks,
+    *,
+    correcting: bool,
+) -> Tally:
+    """Add the values that are not on record to the entry. One that differs is refused unless `correcting`."""
+    tally = Tally()
+    for (field, effective), given in sorted(_by_field_and_date(rows, directory, remarks).items()):
+        on_record = {
+            security: value
+            for part in parts_on_record(entry, field, effective)
+            for security, value in part.values
+        }
+        fresh = {}
+        for security, (place, value) in given.items():
+            if security not in on_record:
+                tally.new += 1
+            elif (old := on_record[security]) == value:
+                tally.unchanged += 1
+                continue
+            elif correcting:
+                tally.corrected += 1
+                remarks.note_change(
+                    f"{security} on {effective}: {field} from {_shown(old)} to {_shown(value)}."
+                )
+            else:
+                words = (
+                    f"{security} has {field} {_shown(old)} on record for {effective}, not {_shown(value)}. "
+                )
+                remarks.problems.append(Problem(place._replace(column="value"), words + CORRECT_IT))
+            fresh[security] = value
+        if fresh:
+            values, part = tuple(sorted(fresh.items())), 1
+            while queries.was_ever_recorded(entry.known, name := FieldValues.id_of(field, effective, part)):
+                part += 1
+            entry.add_fact(FieldValues(id=name, effective=effective, field=field, values=values))
+    return tally
+
+
+def parts_on_record(entry: Entry, field: str, effective: date) -> list[FieldValues]:
+    """The facts that stand for a field and date, in the order in which they apply."""
+    whole = FieldValues.id_of(field, effective)
+    # "$" is the character after "#", so this range is every part, and SQLite can use its index for it.
+    found = entry.known.facts("id > :first and id < :last", first=f"{whole}#", last=f"{whole}$")
+    return [fact for _, fact in found if isinstance(fact, FieldValues)]
+
+
+def _by_field_and_date(
+    rows: Sequence[tuple[Place, FieldValue]], directory: Directory, remarks: Remarks
+) -> dict[tuple[str, date], _Rows]:
+    tables: dict[tuple[str, date], _Rows] = defaultdict(dict)
+    strangers = set()
+    for place, row in rows:
+        try:
+            security = directory.security_named(row.security, row.effective)
+        except AmbiguousNameError as error:
+            remarks.problems.append(Problem(place._replace(column="security"), error.message))
+            continue
+        if security is None:
+            strangers.add(security := row.security)
+        # Adding zero turns an integer into a float, and -0.0 into 0.0.
+        value = row.value + 0.0 if isinstance(row.value, int | float) else row.value
+        first_place, first = tables[row.field, row.effective].setdefault(security, (place, value))
+        if first != value:
+            words = (
+                f"{security} has another {row.field} for {row.effective} in {first_place}. Keep one of them."
+            )
+            remarks.problems.append(Problem(place._replace(column="value"), words))
+    if strangers:
+        remarks.warnings.append(
+            f"Fields are kept for securities that are not on record: {listed(sorted(strangers))}."
+        )
+    return tables
+
+
+def _shown(value: _Value) -> str:
+    return "blank" if value is None else repr(value) if isinstance(value, str) else figure(value, 15)

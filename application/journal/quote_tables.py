@@ -45,7 +45,7 @@ class Quotes:
     fixing: str | None = None
     """The fixing that these rates belong to."""
     previous_close: NDArray[np.float64] | None = None
-    """The exchange's own previous close. Like the next two: above zero, or NaN where the file does not say."""
+    """The exchange's own previous close. Like the next two, it is above zero, or NaN if not stated."""
     high: NDArray[np.float64] | None = None
     low: NDArray[np.float64] | None = None
 
@@ -62,7 +62,7 @@ class Quotes:
 
 
 def only_rows(quotes: Quotes, rows: NDArray[Any]) -> Quotes:
-    """As `Quotes.take`, and without the symbols that no row has any more, which would be listed as tickers."""
+    """As `Quotes.take`, less the symbols that no row has any more, which would be listed as tickers."""
     taken = quotes.take(rows)
     used, places = np.unique(taken.symbol, return_inverse=True)
     return attrs.evolve(

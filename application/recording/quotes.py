@@ -205,7 +205,7 @@ class _DayRows:
     def _merge_details(
         self, on_record: Mapping[str, Floats], repriced: Flags, *, correct: bool
     ) -> tuple[Flags, Flags]:
-        """Fill the rows' blanks from the record. Gives the rows that add a detail, and those that replace one.
+        """Fill blanks from the record. Gives the rows that add a detail, and those that replace one.
 
         Vendors differ on a day's range, and it moves no level, so the one on record stands unless `correct`.
         A corrected close drops the evidence that came with the wrong one, but keeps its volume.

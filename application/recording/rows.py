@@ -21,7 +21,8 @@ from .remarks import CORRECT_IT, Remarks, Tally
 
 _EventT = TypeVar("_EventT", bound=Event)
 _KeyT = TypeVar("_KeyT", bound=Hashable)
-_DESCRIPTIVE = ("name", *IDENTIFIERS)
+_DESCRIPTIVE = ("name", *(name for name in IDENTIFIERS if name != "exchange"))
+"""The fields that no rule reads. A screen may read the exchange."""
 _FACT_THAT_CHANGES = {
     "shares": "share_change",
     "free_float": "free_float_change",
@@ -136,10 +137,11 @@ class RowRecorder:
         if len(self.remarks.problems) <= _MOST_LOOKED_UP and (explained := self._counted_by_facts(old, new)):
             return f"{explained} Leave the row out."
         column = next(differences(old, new))[0]
-        if (kind := "rename" if column in _DESCRIPTIVE else _FACT_THAT_CHANGES.get(column)) is None:
+        if (kind := "rename" if column in ("name", *IDENTIFIERS) else _FACT_THAT_CHANGES.get(column)) is None:
             return CORRECT_IT
         return Message(
-            "A row describes its security before every fact. If this is a vendor's latest list, give its date with ",
+            "A row describes its security before every fact. If this is a vendor's latest list, give "
+            "its date with ",
             option(date=...),
             f". For one change, record a {kind}. If the row was wrong from the start, add ",
             option(correct=...),

@@ -47,7 +47,10 @@ class CountryStatus(CountryFact):
 
 @attrs.frozen(kw_only=True)
 class MarketClosure(CountryFact):
-    """A country has no session, through `until` if stated. It only tells the checks to expect no closes."""
+    """A country has no session, through `until` if stated.
+
+    It tells the checks to expect no closes, and decides the sessions of an index whose calendar names it.
+    """
 
     TOPIC, ORDER = "market_closure.1", 160
     EXAMPLE = "--effective 2024-07-24 --country TW --until 2024-07-25 --reason typhoon"

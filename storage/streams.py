@@ -8,7 +8,7 @@ from functools import cache
 
 from groundrules.domain import index_days
 from groundrules.domain.event import Event
-from groundrules.domain.events import desk, recorded
+from groundrules.domain.events import desk, feeds, recorded
 from groundrules.domain.facts import Fact, Security, Withholding
 
 LEDGER = "ledger"
@@ -22,6 +22,9 @@ LAUNCHES = "launches"
 ACKNOWLEDGEMENTS = "acknowledgements"
 DESK = "desk"
 """Controls and approvals."""
+SNAPSHOTS = "snapshots"
+NOTICES = "notices"
+"""These two hold what vendors said. Only `record` reads them, and it skips entries that were undone."""
 DAY_PREFIX = "day/"
 INDEX_PREFIX = "index/"
 GATE_PREFIX = "gate/"
@@ -36,6 +39,8 @@ _HOMES: dict[type[Event], str] = {
         WITHHOLDING: (Withholding, recorded.WithholdingWithdrawn),
         LAUNCHES: (recorded.IndexLaunched, recorded.LaunchWithdrawn, recorded.Amendment, recorded.Cessation),
         ACKNOWLEDGEMENTS: (recorded.FindingAcknowledged, recorded.AcknowledgementWithdrawn),
+        SNAPSHOTS: (feeds.SnapshotRecorded,),
+        NOTICES: (feeds.NoticeRecorded,),
         DESK: (desk.ControlsSet, desk.ApprovalRequested, desk.EntriesApproved),
     }.items()
     for kind in kinds

@@ -6,6 +6,7 @@ from .dividends import CapitalRepayment, CashPayment, Dividend, SpecialDividend
 from .fact import KINDS, Fact
 from .listings import Addition, Deletion, FastEntry, Reclassification, Rename, Resumption, Suspension
 from .mergers import Conversion, Merger
+from .pending import PendingAction
 from .repricings import PriceAdjustment, Redenomination
 from .security import IDENTIFIERS, UNIVERSES, Security, Withholding
 from .share_issues import Bonus, Buyback, Rights, Split
@@ -32,6 +33,7 @@ __all__ = [
     "FreeFloatChange",
     "MarketClosure",
     "Merger",
+    "PendingAction",
     "PriceAdjustment",
     "Reclassification",
     "Redenomination",

@@ -1,5 +1,6 @@
 """The parts that facts' sentences are made of."""
 
+from collections.abc import Iterable
 from functools import partial
 
 from .. import wording
@@ -54,3 +55,9 @@ def new_values(fact: object, names: tuple[str, ...]) -> str:
                 f"its {'share count' if name == 'shares' else name.replace('_', ' ')} becomes {shown}"
             )
     return " and ".join(parts)
+
+
+def stated_terms(terms: Iterable[tuple[str, object]]) -> str:
+    """Fields with their values, as a notice gives them: `amount 0.485, currency USD`."""
+    shown = ((name, figure(value) if isinstance(value, float) else value) for name, value in terms)
+    return ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in shown)

@@ -26,7 +26,7 @@ ROWS = [
 def _little_memory(monkeypatch):
     monkeypatch.setattr(quote_tables, "_BYTES_IN_MEMORY", 300)
     monkeypatch.setattr(quote_tables, "_ROWS_PER_WINDOW", 30)
-    monkeypatch.setattr(draft, "_CLOSES_IN_MEMORY", 300)
+    monkeypatch.setattr(draft, "_MAX_CLOSES_BYTES_IN_MEMORY", 300)
     monkeypatch.setattr(projector, "_ROWS_A_WRITE", 10)
 
 

@@ -122,7 +122,7 @@ class Market:
         self.read = cache(self.clean.day)
         for day in self.days[::DAYS_A_SNAPSHOT]:
             Scan(Edited(self.clean, self.read, date.max, day), day, day).keep()
-        self.known = {(doubt.date, doubt.subject, doubt.kind) for doubt in Scan(self.clean).doubts}
+        self.known = {(finding.date, finding.security, finding.kind) for finding in Scan(self.clean).findings}
 
     def place(self, chance):
         """A day with closes, and two lines that trade on it, drawn by weight so that the slip can matter."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from itertools import pairwise
@@ -14,12 +13,14 @@ from groundrules.domain.errors import InputError, NotFoundError, nearest
 from groundrules.projections.read_model.as_known import KnownLedger
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
-from .evidence.doubts import Doubt
-from .findings import Finding, Findings, acknowledgements, can_matter
-from .holds import Impact, Scales
+from .findings import Finding, Findings, acknowledgements
+from .index_findings import index_findings, published_warnings
 from .scan import Scan, finding_kinds
+from .weighing import Weighing, rounded_bp
 
 _A_YEAR = timedelta(days=366)
+_WORTH_A_JUMP = timedelta(days=30)
+"""Loading a checkpoint costs roughly as much as replaying a few weeks."""
 
 
 def check(
@@ -33,7 +34,7 @@ def check(
     holding: bool = False,
     everything: bool = False,
 ) -> Findings:
-    """With `holding`, those that hold an index on a day of the period, whenever they were raised."""
+    """The findings raised in a period. With `holding`, those that hold a day of it, whenever raised."""
     if start and end and start > end:
         raise InputError(f"The period starts on {start}, after its end on {end}. Swap the dates.")
     if kind is not None and kind not in (kinds := finding_kinds()):
@@ -41,76 +42,108 @@ def check(
             f"No finding is of the kind {kind}.{nearest(kind, kinds)} The kinds are {', '.join(kinds)}."
         )
     inputs, first, last = Inputs(known.store), start or date.min, end or date.max
-    doubts, reasons, hold_bp = (
-        Scan(inputs, first).doubts,
-        acknowledgements(inputs),
-        inputs.desk.controls.hold_bp,
-    )
-    if security and security not in inputs.securities:
-        security = known.directory.security_named(security, last) or security
-    if security and not any(_concerns(doubt, security) for doubt in doubts):
-        codes = {code for row in inputs.securities.values() for code in (row.country, row.currency)}
-        if security not in (ids := known.security_ids()) and not codes.issuperset(security.split("/")):
-            raise NotFoundError(f"{security} is not a security on record.{nearest(security, ids)}")
-    doubts = [
-        doubt
-        for doubt in doubts
-        if (holding or first <= doubt.date)
-        and doubt.date <= last
-        and (security is None or _concerns(doubt, security))
-        and kind in (None, doubt.kind)
-        and (acknowledged or doubt.acknowledged(reasons) is None)
-    ]
-    impacts: dict[str, dict[str, float]] = defaultdict(dict)
-    weighing = _Weighing(inputs, doubts, first)
-    for doubt, _, day, by_index in weighing.impacts(last if holding else date.max):
-        if first <= day and (day <= last or not holding):
-            largest = impacts[doubt.id]
-            largest |= {index: max(bp, largest.get(index, 0)) for index, bp in by_index.items()}
+    scan, reasons, hold_bp = Scan(inputs, first), acknowledgements(inputs), inputs.desk.controls.hold_bp
+    if security:
+        security = _subject_named(known, inputs, scan.findings, security, last)
+
+    def is_wanted(finding: Finding) -> bool:
+        return (
+            (holding or first <= finding.date)
+            and finding.date <= last
+            and (security is None or _concerns(finding, security))
+            and kind in (None, finding.kind)
+            and (acknowledged or finding.reason_given(reasons) is None)
+        )
+
+    wanted = [finding for finding in scan.findings if is_wanted(finding)]
     found, left_out = [], 0
-    for doubt in doubts:
-        finding = Finding.of(doubt, impacts[doubt.id], hold_bp, doubt.acknowledged(reasons))
-        if doubt.date >= weighing.unweighed_from:
-            finding = attrs.evolve(finding, impact_bp=max(finding.impact_bp, float(f"{doubt.market_bp:.6g}")))
-        if holding and not (
-            finding.holds
-            or (not inputs.launches and finding.impact_bp >= hold_bp and finding.acknowledged is None)
-        ):
+    for finding in filter(is_wanted, weighed(known, inputs, wanted, first, last if holding else date.max)):
+        if (reason := finding.reason_given(reasons)) is not None:
+            finding = attrs.evolve(finding, acknowledged=reason, holds="")
+        would_hold = not inputs.launches and finding.impact_bp >= hold_bp and reason is None
+        if holding and not (finding.holds or would_hold):
             continue
-        if everything or can_matter(doubt, finding.impact_bp, hold_bp):
+        if everything or finding.can_matter(finding.impact_bp, hold_bp):
             found.append(finding)
         else:
             left_out += 1
-    return Findings(found, left_out)
+    return Findings((finding.offering(finding.cures) for finding in found), left_out)
 
 
-def _concerns(doubt: Doubt, security: str) -> bool:
-    return security == doubt.subject or any(security in stake.errors for stake in doubt.stakes)
+def weighed(
+    known: KnownLedger, inputs: Inputs, findings: Sequence[Finding], first: date, last: date
+) -> list[Finding]:
+    """These findings and the indices' own, each with its largest impacts on the days from first to last."""
+    by_id = {finding.id: finding for finding in findings}
+    replay = _Replaying(known, inputs, findings, first)
+    published = ((each.date, each) for _, each in index_findings(published_warnings(known, first)))
+    for day, found in (*published, *replay.findings(last)):
+        if first <= day <= last:
+            so_far = by_id.get(found.id, found)
+            impacts = {index: max(bp, so_far.impacts.get(index, 0)) for index, bp in found.impacts.items()}
+            held = {*so_far.holds.split(";"), *found.holds.split(";")} - {""}
+            by_id[found.id] = so_far.weighed(so_far.impacts | impacts, held, so_far.seat or found.seat)
+    return [
+        attrs.evolve(each, impact_bp=max(each.impact_bp, rounded_bp(each.market_bp)))
+        if each.date >= replay.unweighed_from
+        else each
+        for each in by_id.values()
+    ]
 
 
-class _Weighing:
-    """A replay of every launch over the days that some doubts bear on."""
+def _subject_named(
+    known: KnownLedger, inputs: Inputs, findings: Sequence[Finding], name: str, day: date
+) -> str:
+    """The id of the security that a user named, or else the country, currency, pair or index as given."""
+    if name not in inputs.securities:
+        name = known.directory.security_named(name, day) or name
+    if name in known.indices or any(_concerns(finding, name) for finding in findings):
+        return name
+    codes = {code for row in inputs.securities.values() for code in (row.country, row.currency)}
+    if name not in (ids := known.security_ids()) and not codes.issuperset(name.split("/")):
+        raise NotFoundError(f"{name} is not a security on record.{nearest(name, ids)}")
+    return name
 
-    def __init__(self, inputs: Inputs, doubts: Sequence[Doubt], first: date) -> None:
-        self._inputs, self._doubts, self._first = inputs, [doubt for doubt in doubts if doubt.stakes], first
+
+def _concerns(finding: Finding, security: str) -> bool:
+    return security == finding.security or any(security in each.errors for each in finding.exposures)
+
+
+class _Replaying:
+    """A replay of every launch over the days that some findings bear on, and those not yet published."""
+
+    def __init__(self, known: KnownLedger, inputs: Inputs, findings: Sequence[Finding], first: date) -> None:
+        self._inputs, self._first = inputs, first
+        self._weighing = Weighing(findings, inputs.desk.controls.hold_bp)
+        self._spans = [(each.day, each.until or each.day) for found in findings for each in found.exposures]
+        ceased = {fact.index for fact in inputs.cessations}
+        for family in inputs.launches.keys() - ceased:
+            published = known.last_day(family) or inputs.launches[family].day
+            if published < (inputs.last_priced_day or published):
+                self._spans.append((index_days.shift(published, 1), date.max))
         self.unweighed_from = date.max if inputs.launches else date.min
         """From this day some index has no weights, and the whole market's stand in."""
 
-    def impacts(self, through: date) -> Iterator[Impact]:
-        inputs, scales = self._inputs, Scales(self._doubts)
-        if not (self._doubts and inputs.launches and inputs.last_priced_day):
+    def findings(self, through: date) -> Iterator[tuple[date, Finding]]:
+        """Each finding as it is weighed on each day, with that day."""
+        inputs, weighing = self._inputs, self._weighing
+        if not (self._spans and inputs.launches and inputs.last_priced_day):
             return
         launched = max(launch.day for launch in inputs.launches.values())
         gaps = (before for before, after in pairwise(inputs.input_days(launched)) if after - before > _A_YEAR)
         end = min(next(gaps, date.max), inputs.last_priced_day)
-        first = max(self._first, min(stake.day for doubt in self._doubts for stake in doubt.stakes))
-        last = min(max(doubt.last_day for doubt in self._doubts), through, end)
-        replay = Replay(inputs, inputs.launches, min(index_days.shift(first, -1), end), isolate=True)
-        while replay.closed < min(index_days.shift(last, 1), end):
-            scales.before_open(replay)
-            replay.open()
-            yield from scales.after_open(replay)
-            replay.close()
-        if replay.closed >= end:
-            yield from scales.after_the_end(replay)
-        self.unweighed_from = min((day for day, _ in replay.stopped.values()), default=date.max)
+        replay: Replay | None = None
+        for start, until in sorted(self._spans):
+            eve = min(index_days.shift(max(start, self._first), -1), end)
+            last = min(index_days.shift(min(until, through, end), 1), end)
+            if replay is None or (eve - replay.closed > _WORTH_A_JUMP and eve < last):
+                resumed = Replay(inputs, inputs.launches, eve, isolate=True)
+                replay = resumed if replay is None or resumed.closed > replay.closed else replay
+            while replay.closed < last:
+                day = replay.next_day
+                weighing.before_open(replay)
+                yield from ((day, finding) for _, finding in weighing.at_open(replay, replay.open()))
+                yield from ((day, finding) for _, finding in weighing.at_close(replay, replay.close()))
+            self.unweighed_from = min((self.unweighed_from, *(day for day, _ in replay.stopped.values())))
+        if replay is not None and replay.closed >= end:
+            yield from weighing.after_the_end(replay)

@@ -1,26 +1,69 @@
-"""A finding: a doubt about the data, with its impact on the indices and what would mend it."""
+"""A finding: data that is valid and probably wrong, with the error that it would cause and its cures."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import datetime
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from hashlib import sha256
+from typing import Any, Literal
 
 import attrs
 
 from groundrules.domain.events.recorded import FindingAcknowledged
+from groundrules.domain.messages import Cure, Message, call
 from groundrules.projections.results.rows import Rows
 from groundrules.storage import streams
 from ..calculation.inputs import Inputs
-from .evidence.cures import Cure as Cure
-from .evidence.cures import cancel, command_of
-from .evidence.doubts import Doubt, Subject
 
-_WORTH_SHOWING = 0.1
-"""The part of the hold threshold below which a finding cannot matter to any index."""
+DRIFT = 0.2
+"""A round figure for how far one line parts from its index in a year. A wrong weight costs that much."""
+_SMALLEST_SHOWN = 0.1
+"""A finding below this part of the hold threshold is left out of lists. Ten of them would just reach it."""
+_INTERNAL = {"internal": True}
+
+Subject = Literal["security", "country", "currency", "index", "market"]
+Nature = Literal["price", "income", "rate", "shares", "value", "absent", "entry", "exit", "table", "unknown"]
+
+
+def _internal(default: Any) -> Any:
+    """A field that only the checks read. Results, comparisons and `repr` leave it out."""
+    return attrs.field(default=default, eq=False, repr=False, kw_only=True, metadata=_INTERNAL)
+
+
+@attrs.frozen
+class Exposure:
+    """What is wrong on one day if a finding's suspicion is true, whichever indices are launched.
+
+    `errors` has a figure for each security. Its meaning depends on `nature`:
+
+    - `price`, and `income` for the total return alone: the error as a part of the price.
+    - `rate`: the same, for each currency.
+    - `shares`, and `value` if the price or currency may be at fault: the figure on record over the true one.
+    - `absent`: the value, in its own currency, of a line that no index holds for want of closes.
+    - `entry` and `exit`: a part of its value, which counts only if it enters or leaves an index.
+    - `table`: for each launch, the part of it that its supplied weights misplace.
+    - `unknown`: there are no figures, and the whole index counts as in doubt.
+    """
+
+    day: date
+    nature: Nature
+    errors: dict[str, float]
+    until: date | None = None
+    """The last close at which the figure is in force, if it bears on an index that takes it up later."""
+
+    def is_in_force(self, close: date) -> bool:
+        """Whether the doubtful figure still stands at this close."""
+        return self.until is not None and self.day <= close <= self.until
 
 
 @attrs.frozen
 class Finding:
+    """Data that is valid and probably wrong.
+
+    A detector raises it, and later days may reword it. `weighed` then adds its impact on the indices.
+    """
+
     id: str
     """The same for as long as the figures behind it are the same."""
     date: date
@@ -28,32 +71,98 @@ class Finding:
     """Or the country, currency, pair or index, as `about` says. Empty where a whole day is in doubt."""
     kind: str
     cause: str
-    command: str
-    """What would mend it, if the likely cause is the true one."""
-    acknowledged: str | None = None
+    command: str = attrs.field(default="", kw_only=True)
+    """A message that holds the likeliest cure, or nothing if there is none."""
+    acknowledged: str | None = attrs.field(default=None, kw_only=True)
     """The reason given, if an operator has said that the data is right."""
-    impact_bp: float = 0.0
-    """The largest of `impacts`; with no index launched, the impact on the whole market."""
-    holds: str = ""
+    impact_bp: float = attrs.field(default=0.0, kw_only=True)
+    """The largest of `impacts`. With no index launched, it is the impact on the whole market."""
+    holds: str = attrs.field(default="", kw_only=True)
     """The indices that it holds, or would have held, joined by `;`."""
-    about: Subject = "security"
-    impacts: dict[str, float] = attrs.field(factory=dict, hash=False)
+    about: Subject = attrs.field(default="security", kw_only=True)
+    impacts: dict[str, float] = attrs.field(factory=dict, hash=False, kw_only=True)
     """By index, the error in basis points if the suspicion is true."""
-    facts: tuple[str, ...] = ()
+    facts: tuple[str, ...] = attrs.field(default=(), kw_only=True)
     """The ids of the facts in doubt."""
     cures: tuple[Cure, ...] = attrs.field(default=(), hash=False)
     """The likeliest first."""
+    seat: str = attrs.field(default="", kw_only=True)
+    """Which seat is at stake, if any is. Such a finding holds its index whatever its impact."""
 
-    @classmethod
-    def of(
-        cls, doubt: Doubt, impacts: Mapping[str, float], hold_bp: float, acknowledged: str | None = None
-    ) -> Finding:
-        held = [index for index in sorted(impacts) if impacts[index] >= hold_bp and acknowledged is None]
-        return cls(
-            doubt.public_id, doubt.date, doubt.subject, doubt.kind, doubt.cause, command_of(doubt.cures),
-            acknowledged, max(impacts.values(), default=0.0), ";".join(held), doubt.about,
-            dict(sorted(impacts.items())), doubt.facts, doubt.cures,
-        )  # fmt: skip
+    exposures: tuple[Exposure, ...] = attrs.field(default=(), eq=False, repr=False, metadata=_INTERNAL)
+    observed: str = _internal("")
+    """What was seen, with no guess at the cause. A later day's wording starts from this."""
+    log_ratio: float = _internal(0.0)
+    """The logarithm of the jump that raised it, by which a later day knows that it has been undone."""
+    first_id: str = _internal("")
+    """The id that it had on its first day, if `prolonged` has changed that."""
+    former_ids: tuple[str, ...] = _internal(())
+    """Ids that earlier releases gave it, under which old ledgers hold acknowledgements."""
+    more_days: int = _internal(0)
+    """For input that fails to arrive, on how many more days it has failed."""
+    is_notice: bool = _internal(False)
+    """Whether it is shown even though it moves no index."""
+    is_answered: bool = _internal(False)
+    """Whether later data has explained it, so that it is no longer a finding."""
+    market_bp: float = _internal(0.0)
+    """Its largest impact on the whole market, weighted by investable value."""
+
+    @property
+    def key(self) -> str:
+        """What a scan files it under. Unlike the id, it stays the same while a lapse goes on."""
+        return self.first_id or self.id
+
+    @property
+    def last_day(self) -> datetime.date:
+        """The last day on which it can bear on an index."""
+        return max((each.until or each.day for each in self.exposures), default=self.date)
+
+    def reworded(self, kind: str, cause: str, cures: Sequence[Cure], facts: Sequence[str] = ()) -> Finding:
+        """The same finding, as later data explains it."""
+        return attrs.evolve(self, kind=kind, cause=cause, cures=tuple(cures), facts=(*self.facts, *facts))
+
+    def with_exposure(self, exposure: Exposure) -> Finding:
+        """The same finding, bearing on one more day."""
+        return attrs.evolve(self, exposures=(*self.exposures, exposure))
+
+    def prolonged(self, exposure: Exposure) -> Finding:
+        """The same lapse on one more day. It gets a new id, so that no earlier acknowledgement covers it."""
+        observed, days = self.observed or self.cause, self.more_days + 1
+        return attrs.evolve(
+            self.with_exposure(exposure),
+            id=f"{self.key}+{days}",
+            first_id=self.key,
+            more_days=days,
+            observed=observed,
+            cause=f"{observed} It lasts to {exposure.day}.",
+        )
+
+    def ended(self, day: datetime.date) -> Finding:
+        """The same finding, with its figure in force no later than this day."""
+        exposures = (attrs.evolve(e, until=e.until and min(e.until, day)) for e in self.exposures)
+        return attrs.evolve(self, exposures=tuple(exposures))
+
+    def reason_given(self, reasons: Mapping[str, str]) -> str | None:
+        """The reason with which it was acknowledged, under any of its ids."""
+        return next((reasons[name] for name in (self.id, *self.former_ids) if name in reasons), None)
+
+    def weighed(self, impacts: Mapping[str, float], held: Iterable[str], seat: str = "") -> Finding:
+        """The same finding, with its impact on each index and the indices that it holds."""
+        return attrs.evolve(
+            self,
+            impacts=dict(sorted(impacts.items())),
+            impact_bp=max(impacts.values(), default=0.0),
+            holds=";".join(sorted(held)),
+            seat=seat,
+        )
+
+    def offering(self, cures: Sequence[Cure]) -> Finding:
+        """The same finding, with these cures, and the first as its command."""
+        return attrs.evolve(self, cures=tuple(cures), command=Message(cures[0]) if cures else "")
+
+    def can_matter(self, impact_bp: float, hold_bp: float) -> bool:
+        """Whether it is worth an operator's time, given its impact and the desk's threshold."""
+        return self.is_notice or bool(self.seat) or impact_bp >= min(hold_bp, 1) * _SMALLEST_SHOWN
 
 
 class Findings(Rows[Finding]):
@@ -65,8 +174,35 @@ class Findings(Rows[Finding]):
         """How many more there are that cannot matter to any index."""
 
 
-def can_matter(doubt: Doubt, impact_bp: float, hold_bp: float) -> bool:
-    return doubt.is_notice or impact_bp >= min(hold_bp, 1) * _WORTH_SHOWING
+def finding_id(day: date, subject: str, basis: object) -> str:
+    """An id that rests on the figures in doubt, and not on the kind, which later data may sharpen.
+
+    Acknowledgements are stored by id, so a detector's `basis` must never change its form.
+    """
+    return f"{day}-{subject or 'all'}-{sha256(ascii(basis).encode()).hexdigest()[:6]}"
+
+
+def combined(findings: Sequence[Finding], cause: str, cures: Iterable[Cure]) -> Finding:
+    """One finding in place of many of one day, which have one cause between them."""
+    first, errors = findings[0], dict[tuple[Nature, date | None], dict[str, float]]()
+    for exposure in (each for finding in findings for each in finding.exposures):
+        errors.setdefault((exposure.nature, exposure.until), {}).update(exposure.errors)
+    return Finding(
+        finding_id(first.date, "", sorted(finding.id for finding in findings)),
+        first.date,
+        "",
+        first.kind,
+        cause,
+        tuple(cures),
+        tuple(Exposure(first.date, nature, each, until) for (nature, until), each in errors.items()),
+        about="market",
+        facts=tuple(name for finding in findings for name in finding.facts),
+    )
+
+
+def largest_first(figures: Mapping[str, float]) -> list[str]:
+    """The names, by falling figure and then by name."""
+    return sorted(figures, key=lambda name: (-figures[name], name))
 
 
 def acknowledgements(inputs: Inputs) -> dict[str, str]:
@@ -80,5 +216,5 @@ def acknowledgements(inputs: Inputs) -> dict[str, str]:
     return reasons
 
 
-def cancel_command(event_id: str, reason: str) -> str:
-    return cancel(event_id, reason).command
+def cancel_command(event_id: str, reason: str) -> Message:
+    return Message(call("cancel", event_id=event_id, reason=reason))

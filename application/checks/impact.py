@@ -1,4 +1,4 @@
-"""A stake in basis points: the error in each index's level or total return, if the doubt is true."""
+"""A exposure in basis points: the error in each index's level or total return, if the finding is true."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 from groundrules.domain.arrays import Floats, Numbers, padded
 from groundrules.domain.exchange_rates import major_unit
 from groundrules.domain.market.securities import Market
-from .evidence.doubts import DRIFT, Stake
+from .findings import DRIFT, Exposure
 
 BASIS_POINTS = 10_000
 WHOLE = -1
@@ -61,22 +61,22 @@ class Indices(NamedTuple):
     is_launch: bool = False
     """Whether this is the first open, at which every line counts as taken up."""
 
-    def impact(self, stake: Stake, *, is_its_day: bool, is_gross: bool = False) -> Floats | None:
+    def impact(self, exposure: Exposure, *, is_its_day: bool, is_gross: bool = False) -> Floats | None:
         """On each index, or None if they hold none of its lines.
 
-        After its day, only a gross stake counts where no line enters or is reweighted.
+        After its day, only a gross exposure counts where no line enters or is reweighted.
         """
-        if stake.nature in ("table", "unknown"):
-            return np.full(len(self.groups), self._of_the_whole(stake) * BASIS_POINTS)
-        lines, errors = self._converted(stake) if stake.nature == "rate" else self._named(stake)
+        if exposure.nature in ("table", "unknown"):
+            return np.full(len(self.groups), self._of_the_whole(exposure) * BASIS_POINTS)
+        lines, errors = self._converted(exposure) if exposure.nature == "rate" else self._named(exposure)
         if not len(lines):
             return None
         before, after = self.before.weights(lines, self.groups), self.after.weights(lines, self.groups)
         enters, leaves = (after > 0) & (before == 0), (before > 0) & (after == 0)
-        match stake.nature:
-            case "shares" | "value" if self._follows(stake):
+        match exposure.nature:
+            case "shares" | "value" if self._follows(exposure):
                 # On its day the index may not have taken the figure up yet, so it is judged from the old one.
-                true = before * (is_its_day and stake.nature == "shares")
+                true = before * (is_its_day and exposure.nature == "shares")
                 misplaced = np.where(
                     true > 0, _scaled(true, errors) - true, after - _scaled(after, 1 / errors)
                 )
@@ -90,7 +90,7 @@ class Indices(NamedTuple):
                 parts = after * enters * errors
             case "exit":
                 parts = before * leaves * errors
-            case "income" if not self.has_total_return:
+            case "income" if not (self.has_total_return and is_its_day):
                 return None
             case _ if is_its_day:
                 parts = np.maximum(before, after) * errors
@@ -99,33 +99,33 @@ class Indices(NamedTuple):
         impacts: Floats = np.where(parts > 0, parts, 0).sum(axis=1) * BASIS_POINTS
         return impacts
 
-    def _follows(self, stake: Stake) -> bool:
+    def _follows(self, exposure: Exposure) -> bool:
         """Whether the weights follow the figure in doubt. Otherwise it can only change who is in."""
-        return self.weighting == "cap" or (self.weighting == "price" and stake.nature == "value")
+        return self.weighting == "cap" or (self.weighting == "price" and exposure.nature == "value")
 
-    def _of_the_whole(self, stake: Stake) -> float:
-        if stake.nature == "unknown":
+    def _of_the_whole(self, exposure: Exposure) -> float:
+        if exposure.nature == "unknown":
             return 1.0
         if not self.family:
-            return DRIFT * sum(stake.errors.values())
-        return DRIFT * stake.errors.get(self.family, 0) * (self.weighting == "supplied")
+            return DRIFT * sum(exposure.errors.values())
+        return DRIFT * exposure.errors.get(self.family, 0) * (self.weighting == "supplied")
 
-    def _named(self, stake: Stake) -> tuple[Numbers, Floats]:
-        """The stake's lines that count here, with their errors."""
+    def _named(self, exposure: Exposure) -> tuple[Numbers, Floats]:
+        """The exposure's lines that count here, with their errors."""
         number, before, after = self.market.lines.number, self.before.values, self.after.values
         held = {
             line: error
-            for name, error in stake.errors.items()
+            for name, error in exposure.errors.items()
             if (line := number.get(name)) is not None
-            and (after[line] or before[line] or stake.nature == "absent")
+            and (after[line] or before[line] or exposure.nature == "absent")
         }
         return np.array(list(held), np.intp), np.array(list(held.values()), np.float64)
 
-    def _converted(self, stake: Stake) -> tuple[Numbers, Floats]:
+    def _converted(self, exposure: Exposure) -> tuple[Numbers, Floats]:
         """The lines whose rate into the index's currency is in doubt, with its error."""
         own, codes = major_unit(self.currency), map(major_unit, self.market.currencies.ids)
         by_currency = [
-            max(stake.errors.get(code, 0), stake.errors.get(own, 0)) * (code != own) for code in codes
+            max(exposure.errors.get(code, 0), exposure.errors.get(own, 0)) * (code != own) for code in codes
         ]
         errors = np.array(by_currency, np.float64)[self.market.currency]
         return errors.nonzero()[0], errors[errors != 0]

@@ -4,8 +4,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from datetime import date
-from functools import partial
 from operator import attrgetter
 
 import attrs
@@ -13,7 +11,6 @@ import numpy as np
 
 from groundrules.domain.arrays import Flags, Floats, Numbers, column, extended, padded
 from groundrules.domain.errors import CalculationError
-from groundrules.domain.events.recorded import PricesRecorded, RatesRecorded
 from groundrules.domain.facts import (
     Addition,
     Deletion,
@@ -24,17 +21,15 @@ from groundrules.domain.facts import (
     Security,
     ShareChange,
 )
-from groundrules.domain.market.closes import merge_closes
 from groundrules.domain.market.fact_effects import FactEffects
 from groundrules.domain.market.parent_series import universe_bits
 from groundrules.domain.market.securities import NO_LINE
 from groundrules.domain.market.trading_day import DayInputs, MarketState, TradingDay
-from groundrules.storage import streams
 from ..calculation.inputs import Inputs
-from .evidence.doubts import Doubt
 from .evidence.habits import Habits
 from .evidence.market_day import Applied, Figures, MarketDay, Venues
 from .evidence.sessions import Closure, Sessions, Venue
+from .findings import Finding
 
 
 @attrs.define
@@ -46,6 +41,8 @@ class WatchState:
     sessions: Sessions = attrs.Factory(Sessions)
     universes: Numbers = column(np.intp)
     floats: Floats = column(np.float64)
+    states_float: Flags = column(np.bool_)
+    """Whether its float is on record. If not, it counts in full."""
     exchanges: list[str] = attrs.Factory(list)
     gone: dict[int, str] = attrs.Factory(dict)
     quoted: Flags = column(np.bool_)
@@ -64,6 +61,10 @@ class MarketWatch:
             state.universes, [0 if row.joined else universe_bits(row.universes) for row in new]
         )
         state.floats = extended(state.floats, [_first_float(row) for row in new])
+        state.states_float = extended(state.states_float, [_states_float(row) for row in new])
+        for (country, effective), rate in inputs.withholding.items():
+            if effective is None:
+                market.withholding.setdefault(country, rate.withholding)
         state.exchanges += [row.exchange or "" for row in new]
         state.quoted = padded(state.quoted[: len(tickers)], len(tickers), False)
         self._venues: Venues | None = None
@@ -74,7 +75,7 @@ class MarketWatch:
         self._idle: list[Applied] = []
         self._refused: list[tuple[Fact, int, str]] = []
 
-    def step(self, inputs: DayInputs, earlier: dict[str, Doubt], *, is_due: bool) -> MarketDay:
+    def step(self, inputs: DayInputs, earlier: dict[str, Finding], *, is_due: bool) -> MarketDay:
         """Open and close a day. Call `learn` once the checks have seen it."""
         state, market, trading = self.state, self._market, self._trading
         self._facts, self._dividends, self._counts, self._idle, self._refused = [], [], [], [], []
@@ -106,7 +107,7 @@ class MarketWatch:
             venues=self._current_venues(), facts=self._facts, dividends=self._dividends, counts=self._counts,
             idle=self._idle, refused=self._refused, yesterday=yesterday, opening=opening,
             floats_before=padded(floats, size, 0), floats=state.floats, closed=closed,
-            closed_today=closed_today, withdrawn=partial(self._withdrawn, inputs.day),
+            closed_today=closed_today, states_float=state.states_float,
             previous_close=padded(previous_close, size, 0), counted=trading.counted,
             ignored=self._ignored(inputs), moves=moves, volumes=volumes, gone=state.gone,
             first_quoted=self._first_quoted(inputs), earlier=earlier,
@@ -191,6 +192,7 @@ class MarketWatch:
             padded(state.universes, len(market), 0),
             padded(state.floats, len(market), 1),
         )
+        state.states_float = padded(state.states_float, len(market), True)
         state.exchanges += [""] * (len(market) - len(state.exchanges))
 
     def _follow(self, fact: Fact, line: int) -> None:
@@ -217,6 +219,7 @@ class MarketWatch:
                 state.exchanges[line],
                 child,
             )
+        state.states_float[line] |= _states_float(fact)
         if (stated_part := getattr(fact, "investability", None)) is not None:
             state.floats[line] = stated_part
         elif market.free_float[line] == market.free_float[line]:
@@ -262,18 +265,6 @@ class MarketWatch:
         halted = self._market.suspended[lines] & (lines != NO_LINE)
         return dict(zip(lines[halted].tolist(), closes.prices[halted].tolist(), strict=True))
 
-    def _withdrawn(self, day: date) -> set[str]:
-        names: set[str] = set()
-        for event in self._inputs.events(streams.of_day(day)):
-            if isinstance(event, PricesRecorded):
-                closes = merge_closes([event])
-                if len(closes.prices) == 1 and np.isnan(closes.prices[0]):
-                    line = self._trading.line_of_ticker.item(closes.tickers.item(0))
-                    names |= {self._market.lines.ids[line]} if line != NO_LINE else set()
-            elif isinstance(event, RatesRecorded) and len(event.pairs) == 1:
-                names |= {pair for pair, rate in event.by_pair().items() if rate != rate}
-        return names
-
     def _first_quoted(self, inputs: DayInputs) -> dict[str, float]:
         first: dict[str, float] = {}
         for closes in inputs.closes:
@@ -293,3 +284,7 @@ class MarketWatch:
 def _first_float(row: Security) -> float:
     stated = [part for part in (row.free_float, row.foreign_limit) if part is not None]
     return min(stated, default=1.0) if row.investability is None else row.investability
+
+
+def _states_float(row: Security | Fact) -> bool:
+    return any(getattr(row, name, None) is not None for name in ("free_float", "investability"))

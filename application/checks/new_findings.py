@@ -1,4 +1,4 @@
-"""What a command that records input says of the checks. Nothing here can make it fail."""
+"""The warnings of new findings that a command gives as it records input. They never make it fail."""
 
 from __future__ import annotations
 
@@ -7,9 +7,10 @@ from datetime import date
 
 import attrs
 
+from groundrules.domain.messages import Message, call
 from groundrules.domain.wording import counted
 from ..calculation.inputs import Inputs
-from .findings import acknowledgements, can_matter
+from .findings import acknowledgements
 from .scan import Scan
 
 _MOST_SHOWN = 5
@@ -17,12 +18,13 @@ _MOST_SHOWN = 5
 
 @attrs.define
 class NewFindings:
-    """`warnings` is ready at once. Call `keep` when the input is committed."""
+    """Warnings of the findings that an entry brings. Call `keep` once the entry is committed."""
 
     warnings: list[str] = attrs.Factory(list)
     _scan: Scan | None = None
 
     def keep(self) -> None:
+        """Save the scan's work for the next command."""
         if self._scan is not None:
             with suppress(Exception):
                 self._scan.keep()
@@ -33,7 +35,7 @@ def new_findings(inputs: Inputs) -> NewFindings:
     try:
         return _new_findings(inputs)
     except Exception as error:
-        return NewFindings([f"The new data could not be checked ({error!r}). Run `groundrules check`."])
+        return NewFindings([Message(f"The new data could not be checked ({error!r}). Try ", call("check"))])
 
 
 def _new_findings(inputs: Inputs) -> NewFindings:
@@ -46,28 +48,22 @@ def _new_findings(inputs: Inputs) -> NewFindings:
     scan, hold_bp = Scan(inputs, since), inputs.desk.controls.hold_bp
     # `record` has its own warning for an unknown security.
     new = [
-        doubt
-        for doubt in scan.doubts
-        if doubt.kind != "unknown-security" and can_matter(doubt, doubt.market_bp, hold_bp)
+        finding
+        for finding in scan.findings
+        if finding.kind != "unknown-security" and finding.can_matter(finding.market_bp, hold_bp)
     ]
     if new:
         reasons, known = (
             acknowledgements(inputs),
-            {(doubt.public_id, doubt.kind) for doubt in Scan(earlier, since).doubts},
+            {(finding.id, finding.kind) for finding in Scan(earlier, since).findings},
         )
         new = [
-            doubt
-            for doubt in new
-            if (doubt.public_id, doubt.kind) not in known and doubt.acknowledged(reasons) is None
+            finding
+            for finding in new
+            if (finding.id, finding.kind) not in known and finding.reason_given(reasons) is None
         ]
-    new.sort(key=lambda doubt: -doubt.market_bp)
-    warnings = [
-        f"{doubt.subject or 'The market'} on {doubt.date}: {doubt.cause} See `groundrules check`."
-        for doubt in new[:_MOST_SHOWN]
-    ]
+    new.sort(key=lambda finding: -finding.market_bp)
+    warnings = [f"{each.security or 'The market'} on {each.date}: {each.cause}" for each in new[:_MOST_SHOWN]]
     if len(new) > _MOST_SHOWN:
-        warnings.append(
-            f"The new data has {counted(len(new) - _MOST_SHOWN, 'smaller finding')} too. See `groundrules "
-            "check`."
-        )
-    return NewFindings(warnings, scan)
+        warnings.append(f"The new data has {counted(len(new) - _MOST_SHOWN, 'smaller finding')} too.")
+    return NewFindings([Message(words, " See ", call("check"), ".") for words in warnings], scan)

@@ -1,7 +1,7 @@
 """Snapshots of a scan, so that checking one more day costs the same after ten years.
 
-Each has two parts: the state from which the scan goes on, and the doubts of its calendar year so far. The
-second links to the snapshot that has the doubts before those, so `check` reads one part for each year.
+Each has two parts: the state from which the scan goes on, and the findings of its calendar year so far. The
+second links to the snapshot that has the findings before those, so `check` reads one part for each year.
 """
 
 from __future__ import annotations
@@ -16,12 +16,12 @@ from ..calculation.checkpoints import RULES_VERSION
 from ..calculation.inputs import Inputs
 from ..calculation.snapshots import Catalogue, fingerprint, pack, unpack
 from .detectors import DETECTORS
-from .evidence.doubts import Doubt
+from .findings import Finding
 from .market_watch import WatchState
 
-CHECKS_VERSION = 8
+CHECKS_VERSION = 9
 """Raise this when a check or a threshold changes: older snapshots then go unused."""
-_STATE, _DOUBTS = 1, 2
+_STATE, _FINDINGS = 1, 2
 
 
 @attrs.define
@@ -31,18 +31,18 @@ class ScanState:
     watch: WatchState = attrs.Factory(WatchState)
     memories: dict[str, bytes] = attrs.Factory(dict)
     """Each check's memory, packed, by its class's name."""
-    earlier: dict[str, Doubt] = attrs.Factory(dict)
-    """The recent doubts, by id, which later days may add to or answer."""
+    earlier: dict[str, Finding] = attrs.Factory(dict)
+    """The recent findings, by key, which later days may add to or answer."""
 
 
 @attrs.frozen
 class Stretch:
-    """The days since the snapshot of `after`, with the doubts that they raised or put differently."""
+    """The days since the snapshot of `after`, with the findings that they raised or put differently."""
 
     after: date | None
     day: date
     entry: int
-    packed_doubts: bytes
+    packed_findings: bytes
 
 
 @attrs.frozen
@@ -52,11 +52,11 @@ class _Listing:
 
 
 @attrs.frozen
-class _SavedDoubts:
-    """The doubts that were raised, or put differently, since the snapshot `previous`."""
+class _SavedFindings:
+    """The findings that were raised, or put differently, since the snapshot `previous`."""
 
     previous: _Listing | None
-    doubts: list[Doubt]
+    findings: list[Finding]
 
 
 def _catalogue(store: Store) -> Catalogue[_Listing]:
@@ -66,46 +66,46 @@ def _catalogue(store: Store) -> Catalogue[_Listing]:
 
 def save(store: Store, stretch: Stretch, state: bytes) -> None:
     """Store the snapshot that ends a stretch. The one that it follows must have been stored first."""
-    catalogue, saved = _catalogue(store), _SavedDoubts(None, unpack(stretch.packed_doubts, list[Doubt]))
+    catalogue, saved = _catalogue(store), _SavedFindings(None, unpack(stretch.packed_findings, list[Finding]))
     if stretch.after is not None:
         previous = next(_still_true(Inputs(store, stretch.entry), stretch.after), None)
         if previous is None or previous.day != stretch.after:
             return
-        saved = _SavedDoubts(previous, saved.doubts)
+        saved = _SavedFindings(previous, saved.findings)
         if previous.day.year == stretch.day.year and (
-            year := catalogue.read(previous, _SavedDoubts, _DOUBTS)
+            year := catalogue.read(previous, _SavedFindings, _FINDINGS)
         ):
-            saved = _SavedDoubts(year.previous, list(_by_id([*year.doubts, *saved.doubts]).values()))
+            saved = _SavedFindings(year.previous, list(_by_key([*year.findings, *saved.findings]).values()))
     catalogue.save(_Listing(stretch.day, stretch.entry), state, pack(saved))
 
 
-def resume(inputs: Inputs, since: date, by: date) -> tuple[date | None, ScanState, dict[str, Doubt]]:
-    """The day and state of the latest true snapshot up to `by`, and the doubts back to `since`."""
+def resume(inputs: Inputs, since: date, by: date) -> tuple[date | None, ScanState, dict[str, Finding]]:
+    """The day and state of the latest true snapshot up to `by`, and the findings back to `since`."""
     catalogue = _catalogue(inputs.store)
     for listing in _still_true(inputs, by):
-        doubts = _doubts_since(catalogue, listing, since)
-        if doubts is not None and (state := catalogue.read(listing, ScanState, _STATE)):
-            return listing.day, state, _by_id(doubts) | state.earlier
+        findings = _findings_since(catalogue, listing, since)
+        if findings is not None and (state := catalogue.read(listing, ScanState, _STATE)):
+            return listing.day, state, _by_key(findings) | state.earlier
     return None, ScanState(), {}
 
 
-def _doubts_since(
+def _findings_since(
     catalogue: Catalogue[_Listing], listing: _Listing | None, since: date
-) -> list[Doubt] | None:
-    """The doubts of a snapshot and of those before it, oldest first. None if a part is damaged.
+) -> list[Finding] | None:
+    """The findings of a snapshot and of those before it, oldest first. None if a part is damaged.
 
     A snapshot that is still true rests on true ones, so the journal need not be read for those.
     """
-    doubts: list[Doubt] = []
+    findings: list[Finding] = []
     while listing is not None and listing.day >= since:
-        if (saved := catalogue.read(listing, _SavedDoubts, _DOUBTS)) is None:
+        if (saved := catalogue.read(listing, _SavedFindings, _FINDINGS)) is None:
             return None
-        listing, doubts = saved.previous, saved.doubts + doubts
-    return doubts
+        listing, findings = saved.previous, saved.findings + findings
+    return findings
 
 
-def _by_id(doubts: list[Doubt]) -> dict[str, Doubt]:
-    return {doubt.id: doubt for doubt in doubts}
+def _by_key(findings: list[Finding]) -> dict[str, Finding]:
+    return {finding.key: finding for finding in findings}
 
 
 def _still_true(inputs: Inputs, by: date) -> Iterator[_Listing]:

@@ -1,6 +1,6 @@
 """Runs every check over the market's days, from the latest snapshot on. It knows nothing of indices.
 
-A doubt's stakes rest only on the days up to theirs, so a scan day by day and one in bulk agree.
+A finding's exposures rest only on the days up to theirs, so a scan day by day and one in bulk agree.
 """
 
 from __future__ import annotations
@@ -13,13 +13,13 @@ import numpy as np
 
 from groundrules.domain import index_days
 from groundrules.domain.wording import listed
-from ..calculation import checkpoints
 from ..calculation.inputs import Inputs
-from . import saved_scans
+from ..calculation.snapshots import Packing, pack, unpack
+from . import index_findings, saved_scans
 from .detectors import DETECTORS
 from .evidence import cures
-from .evidence.doubts import Doubt, Stake, doubt_id, joined
 from .evidence.market_day import Detector, MarketDay
+from .findings import Exposure, Finding, combined, finding_id
 from .impact import WHOLE, Holdings, Indices
 from .market_watch import MarketWatch
 from .saved_scans import Stretch
@@ -31,38 +31,38 @@ _MANY = 20
 
 
 class Scan:
-    """The doubts that bear on the days from `since`, found by reading the input up to `through`."""
+    """The findings that bear on the days from `since`, found by reading the input up to `through`."""
 
     def __init__(
         self, inputs: Inputs, since: date = date.min, through: date = date.max, *, as_due: bool = False
     ) -> None:
         """With `as_due`, `through` is read even if no close has come for it, and kept as `last_day`."""
-        self._inputs, self._unsaved = inputs, list[tuple[Stretch, checkpoints.Packing]]()
+        self._inputs, self._unsaved = inputs, list[tuple[Stretch, Packing]]()
         self.last_day: MarketDay | None = None
-        self._doubts: dict[str, Doubt] = {}
+        self._findings: dict[str, Finding] = {}
         self._since, self._unpriced_before = since, date.min
         if not inputs.securities:
             return
         by = index_days.shift(through, -1) if as_due else through
-        self._saved, self._state, self._doubts = saved_scans.resume(inputs, since, by)
+        self._saved, self._state, self._findings = saved_scans.resume(inputs, since, by)
         memories = self._state.memories
         self._detectors = [
-            checkpoints.unpack(memories[kind.__name__], kind) if memories else kind() for kind in DETECTORS
+            unpack(memories[kind.__name__], kind) if memories else kind() for kind in DETECTORS
         ]
-        self._stretch: dict[str, Doubt] = {}
+        self._stretch: dict[str, Finding] = {}
         with np.errstate(all="ignore"):
             self._read(through, through if as_due else inputs.last_priced_day or date.min)
 
     @property
-    def doubts(self) -> list[Doubt]:
+    def findings(self) -> list[Finding]:
         """By date, then id."""
-        doubts = self._doubts.values()
+        findings = self._findings.values()
         kept = (
-            doubt
-            for doubt in doubts
-            if max(doubt.date, doubt.last_day) >= self._since and not doubt.is_answered
+            finding
+            for finding in findings
+            if max(finding.date, finding.last_day) >= self._since and not finding.is_answered
         )
-        return sorted(kept, key=lambda doubt: (doubt.date, doubt.id))
+        return sorted(kept, key=lambda finding: (finding.date, finding.id))
 
     def keep(self) -> None:
         """Save the work for the next command. With a draft, call it only once that is committed."""
@@ -133,65 +133,68 @@ class Scan:
     def _forget(self, day: date) -> None:
         earlier = self._state.earlier
         if day.weekday() == 0:
-            for name in [name for name, doubt in earlier.items() if doubt.last_day < day - _REMEMBERED]:
+            for name in [name for name, finding in earlier.items() if finding.last_day < day - _REMEMBERED]:
                 del earlier[name]
 
-    def _note(self, day: MarketDay, detector: Detector, found: list[Doubt]) -> None:
-        new = [doubt for doubt in found if doubt.date == day.date and doubt.id not in self._doubts]
+    def _note(self, day: MarketDay, detector: Detector, found: list[Finding]) -> None:
+        new = [finding for finding in found if finding.date == day.date and finding.key not in self._findings]
         if detector.MANY_AT_ONCE and len(new) > _MANY:
-            largest = sorted(new, key=lambda doubt: -_on_the_market(day, doubt))
+            largest = sorted(new, key=lambda finding: -_on_the_market(day, finding))
             cause = (
                 f"{len(new):,} securities {detector.MANY_AT_ONCE}. The largest: "
-                f"{listed([doubt.subject for doubt in largest], 5)}. {largest[0].subject}: "
+                f"{listed([finding.security for finding in largest], 5)}. {largest[0].security}: "
                 f"{largest[0].cause}"
             )
-            whole = joined(
+            whole = combined(
                 largest,
                 cause,
                 [cures.record_file("Record the right figures", "wrong file"), *largest[0].cures],
             )
-            found = [*(doubt for doubt in found if doubt.date != day.date), whole]
-        for doubt in found:
-            doubt = attrs.evolve(doubt, market_bp=max(doubt.market_bp, _on_the_market(day, doubt)))
-            self._doubts[doubt.id] = self._stretch[doubt.id] = self._state.earlier[doubt.id] = doubt
+            found = [*(finding for finding in found if finding.date != day.date), whole]
+        for finding in found:
+            finding = attrs.evolve(finding, market_bp=max(finding.market_bp, _on_the_market(day, finding)))
+            key = finding.key
+            self._findings[key] = self._stretch[key] = self._state.earlier[key] = finding
 
     def _snapshot(self, day: date) -> None:
         state = self._state
-        state.memories = {type(detector).__name__: checkpoints.pack(detector) for detector in self._detectors}
+        state.memories = {type(detector).__name__: pack(detector) for detector in self._detectors}
         entry = self._inputs.entry + self._inputs.has_draft
-        stretch = Stretch(self._saved, day, entry, checkpoints.pack(list(self._stretch.values())))
-        self._unsaved.append((stretch, checkpoints.Packing(state)))
+        stretch = Stretch(self._saved, day, entry, pack(list(self._stretch.values())))
+        self._unsaved.append((stretch, Packing(state)))
         self._saved, self._stretch = day, {}
 
 
 def finding_kinds() -> list[str]:
-    return sorted({_FAILED, *(kind for detector in DETECTORS for kind in detector.KINDS)})
+    return sorted(
+        {_FAILED, *index_findings.KINDS, *(kind for detector in DETECTORS for kind in detector.KINDS)}
+    )
 
 
-def _failure(day: date, detector: Detector, error: Exception) -> Doubt:
+def _failure(day: date, detector: Detector, error: Exception) -> Finding:
     """A check that breaks on odd figures must neither stop a run nor let its day through the gate."""
     name = type(detector).__name__
     cause = f"The check {name} could not read this day ({error!r}). Look at its input yourself."
-    mends = (cures.record_file("Record the right figures", "wrong figures"),)
-    return Doubt(
-        doubt_id(day, "", name),
+    candidates = (cures.record_file("Record the right figures", "wrong figures"),)
+    return Finding(
+        finding_id(day, "", name),
         day,
         "",
         _FAILED,
         cause,
-        mends,
-        (Stake(day, "unknown", {}),),
-        "market",
+        candidates,
+        (Exposure(day, "unknown", {}),),
+        about="market",
         is_notice=True,
     )
 
 
-def _on_the_market(day: MarketDay, doubt: Doubt) -> float:
-    """The impact of today's stakes on the whole market, weighted by investable value."""
-    stakes = [stake for stake in doubt.stakes if stake.day == day.date]
-    if not stakes:
+def _on_the_market(day: MarketDay, finding: Finding) -> float:
+    """The impact of today's exposures on the whole market, weighted by investable value."""
+    exposures = [exposure for exposure in finding.exposures if exposure.day == day.date]
+    if not exposures:
         return 0.0
     before, after = (Holdings(values, np.zeros(len(values), np.intp)) for values in day.market_values)
     whole = Indices(day.market, np.array([[WHOLE]]), before, after, day.currency)
-    impacts = (whole.impact(stake, is_its_day=True) for stake in stakes)
+    impacts = (whole.impact(exposure, is_its_day=True) for exposure in exposures)
     return max((float(each[0]) for each in impacts if each is not None), default=0.0)

@@ -14,9 +14,11 @@ from .share_counts import ShareCounts
 from .stale_prices import StalePrices
 from .stated_prices import StatedPrices
 from .supplied_weights import WeightTables
+from .unstated_figures import BlankFloats, MissingWithholding
 
-# A slip is reported once: a check that accounts for a line's move comes before those that would doubt it.
+# A slip is reported once: a check that accounts for a line's move comes before those that would finding it.
 DETECTORS: list[type[Detector]] = [
     MisdatedCloses, MissingCloses, StalePrices, ExchangeRates, MisplacedFacts, Duplicates, StatedPrices,
-    Payouts, ActionTerms, PriceJumps, ShareCounts, FirstValues, WeightTables,
+    Payouts, ActionTerms, PriceJumps, ShareCounts, FirstValues, BlankFloats, MissingWithholding,
+    WeightTables,
 ]  # fmt: skip

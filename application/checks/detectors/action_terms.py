@@ -8,11 +8,12 @@ from collections.abc import Iterator
 import attrs
 
 from groundrules.domain.facts import Bonus, CashPayment
+from groundrules.domain.messages import Cure
 from ..evidence import cures
-from ..evidence.doubts import Doubt, doubt_id
 from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import apart, nearest_split
 from ..evidence.surprise import market_move, surprise
+from ..findings import Finding, finding_id
 from .payouts import outsized
 from .price_jumps import NEAR_A_UNIT, PriceJumps
 
@@ -76,9 +77,9 @@ class ActionTerms(Detector):
     untested: dict[int, list[Action]] = attrs.Factory(dict)
     """Each line's actions since its last close."""
     unseen: dict[int, tuple[str, Action]] = attrs.Factory(dict)
-    """A recent action that left the price unmoved, with the id of that doubt."""
+    """A recent action that left the price unmoved, with the id of that finding."""
 
-    def look(self, day: MarketDay) -> Iterator[Doubt]:
+    def look(self, day: MarketDay) -> Iterator[Finding]:
         yield from self._seen_late(day)
         acted = set()
         for applied in day.facts:
@@ -93,28 +94,30 @@ class ActionTerms(Detector):
             actions = self.untested.pop(line)
             if line not in day.explained and line not in day.gone:
                 day.explained.add(line)
-                if doubt := self._test(day, line, actions):
-                    yield doubt
+                if finding := self._test(day, line, actions):
+                    yield finding
 
-    def _seen_late(self, day: MarketDay) -> Iterator[Doubt]:
+    def _seen_late(self, day: MarketDay) -> Iterator[Finding]:
         for line, (name, action) in list(self.unseen.items()):
-            doubt = day.earlier.get(name)
-            if doubt is None or (day.date - doubt.date).days > _MISDATED_BY_DAYS:
+            finding = day.earlier.get(name)
+            if finding is None or (day.date - finding.date).days > _MISDATED_BY_DAYS:
                 del self.unseen[line]
             elif _fits(day.moves.item(line), action):
                 del self.unseen[line]
                 day.explained.add(line)
                 cause = (
                     f"The price moved as {action.words} should have moved it, but on {day.date} and not on "
-                    f"{doubt.date}."
+                    f"{finding.date}."
                 )
-                mend = cures.correct_event(
+                cure = cures.correct_event(
                     f"Date it {day.date}", action.fields, "wrong ex-date", effective=day.date
                 )
-                former = doubt_id(day.date, doubt.subject, ("close", day.close(line)))
-                yield attrs.evolve(doubt.reworded(action.misdated_kind, cause, [mend]), former_ids=(former,))
+                former = finding_id(day.date, finding.security, ("close", day.close(line)))
+                yield attrs.evolve(
+                    finding.reworded(action.misdated_kind, cause, [cure]), former_ids=(former,)
+                )
 
-    def _test(self, day: MarketDay, line: int, actions: list[Action]) -> Doubt | None:
+    def _test(self, day: MarketDay, line: int, actions: list[Action]) -> Finding | None:
         off = min(day.moves.item(line), day.total_move(line), key=abs)
         if abs(off) < _SMALLEST_MISSED:
             return None
@@ -129,9 +132,9 @@ class ActionTerms(Detector):
             )
         if early := _seen_early(day, line, actions):
             return early
-        doubt = test.unseen()
-        self.unseen[line] = doubt.id, test.main
-        return doubt
+        finding = test.unseen()
+        self.unseen[line] = finding.id, test.main
+        return finding
 
 
 class _Test:
@@ -147,18 +150,24 @@ class _Test:
             f"After {self.main.words} the price should be near {self._expected:.7g}, but it {self._went}"
         )
 
-    def _doubt(self, kind: str, cause: str, *mends: cures.Cure) -> Doubt:
+    def _finding(self, kind: str, cause: str, *candidates: Cure) -> Finding:
         day, line = self._day, self._line
-        stake = day.stake("price", line, abs(math.expm1(self.off)), day.date)
-        return day.doubt(
-            kind, line, (day.close(line), self._ids, self._expected), cause, mends, stake, facts=self._ids
+        exposure = day.exposure("price", line, abs(math.expm1(self.off)), day.date)
+        return day.finding(
+            kind,
+            line,
+            (day.close(line), self._ids, self._expected),
+            cause,
+            candidates,
+            exposure,
+            facts=self._ids,
         )
 
     def left_the_price(self) -> bool:
         is_unmoved = abs(self.off + self._size) < min(abs(self._size) / 3, 0.25)
         return is_unmoved and abs(self.off) > min(_MISSED_TIMES_USUAL * self._usual, _FAR_OFF)
 
-    def unseen(self) -> Doubt:
+    def unseen(self) -> Finding:
         main = self.main
         if main.is_cash:
             evidence = f", and the price {self._went}"
@@ -170,11 +179,11 @@ class _Test:
             "it: then record them as traded, or withdraw it and count the shares as they are after it."
         )
         as_traded = cures.record_file("Record the closes as traded", "adjusted closes")
-        return self._doubt(
+        return self._finding(
             "already-adjusted", cause, cures.cancel(main.id, "the price did not move"), as_traded
         )
 
-    def inverted(self) -> Doubt | None:
+    def inverted(self) -> Finding | None:
         main = self.main
         is_opposite = abs(self.off + 2 * math.log(main.factor)) < min(abs(self._size) / 2, 0.35)
         if (
@@ -184,23 +193,23 @@ class _Test:
             return None
         cause = f"The price {self._went}, the opposite way to {main.words}: its ratio looks upside down."
         swapped = {"new": main.fields["held"], "held": main.fields["new"], "ex_price": None}
-        mend = cures.correct_event("Turn its ratio over", main.fields, "ratio upside down", **swapped)
-        return self._doubt("inverted-ratio", cause, mend)
+        cure = cures.correct_event("Turn its ratio over", main.fields, "ratio upside down", **swapped)
+        return self._finding("inverted-ratio", cause, cure)
 
-    def in_another_unit(self) -> Doubt | None:
+    def in_another_unit(self) -> Finding | None:
         """A hundred times the price expected is far likelier a slip in the close than in the terms."""
         day, line, power = self._day, self._line, 100.0 if self.off > 0 else 0.01
         if apart(math.exp(self.off), power) >= NEAR_A_UNIT:
             return None
         price = cures.rounded(day.close(line) / power)
-        return self._doubt(
+        return self._finding(
             "wrong-unit",
             f"{self._should}. That is out by a factor of about 100: the close looks to be in another unit.",
-            cures.set_close(f"Correct the close to {price:.10g}", *day.quote(line), price, "wrong close"),
+            cures.set_close(*day.quote(line), price, "wrong close"),
             cures.record_in_unit(day.market.currency_of(line)),
         )
 
-    def off_the_mark(self) -> Doubt | None:
+    def off_the_mark(self) -> Finding | None:
         main, off = self.main, self.off
         # What is left after a very large payment or spin-off is small, and swings widely for good reason.
         scale = 1.0 if main.multiplier != 1 else min(math.exp(self._size) * 2, 1)
@@ -214,15 +223,15 @@ class _Test:
         is_another = (from_usual < _NEAR_A_RATIO or is_far) and apart(ratio.value, main.multiplier) > 0.01
         if main.has_ratio and is_another and new > 0:
             terms = {"new": new, "held": ratio.held, "ex_price": None}
-            mend = cures.correct_event(f"Make it {new}-for-{ratio.held}", main.fields, "wrong ratio", **terms)
-            return self._doubt(
+            cure = cures.correct_event(f"Make it {new}-for-{ratio.held}", main.fields, "wrong ratio", **terms)
+            return self._finding(
                 "wrong-ratio",
                 f"{self._should}, which is nearer a {ratio} split, unless the close is wrong.",
-                mend,
+                cure,
             )
         cause = f"{self._should}. Its terms or the close may be wrong, or another action is missing."
         from_a_file = cures.record_file("Record the right terms or close", "wrong terms or close")
-        return self._doubt(
+        return self._finding(
             "wrong-terms",
             cause,
             from_a_file,
@@ -234,19 +243,16 @@ def _fits(move: float, action: Action) -> bool:
     return abs(move - math.log(action.factor)) < min(abs(move) / 3, 0.15)
 
 
-def _seen_early(day: MarketDay, line: int, actions: list[Action]) -> Doubt | None:
-    """The doubt about a recent jump, if one of these actions would have explained it."""
-    for jump in day.doubts_about(
+def _seen_early(day: MarketDay, line: int, actions: list[Action]) -> Finding | None:
+    """The finding about a recent jump, if one of these actions would have explained it."""
+    for jump in day.findings_about(
         day.name(line), (*_JUMPS, "misdated-split", "misdated-fact"), _MISDATED_BY_DAYS
     ):
         for action in actions:
-            if _fits(jump.figure, action):
-                cause = (
-                    f"{jump.cause.partition(', ')[0]}, which fits {action.words}, but that is dated "
-                    f"{day.date}."
-                )
-                mend = cures.correct_event(
+            if _fits(jump.log_ratio, action):
+                cause = f"{jump.observed}, which fits {action.words}, but that is dated {day.date}."
+                cure = cures.correct_event(
                     f"Date it {jump.date}", action.fields, "wrong ex-date", effective=jump.date
                 )
-                return jump.reworded(action.misdated_kind, cause, [mend], [action.id])
+                return jump.reworded(action.misdated_kind, cause, [cure], [action.id])
     return None

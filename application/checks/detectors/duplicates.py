@@ -11,9 +11,9 @@ import msgspec
 
 from groundrules.domain.facts import CashPayment
 from ..evidence import cures
-from ..evidence.doubts import Doubt, doubt_id
 from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import apart
+from ..findings import Finding, finding_id
 
 _NEIGHBOURING_DAYS = 5
 _SAME_ACTION = timedelta(days=14)
@@ -38,7 +38,7 @@ class Duplicates(Detector):
     KINDS = ("duplicate",)
     recent: dict[int, list[Seen]] = attrs.Factory(dict)
 
-    def look(self, day: MarketDay) -> Iterator[Doubt]:
+    def look(self, day: MarketDay) -> Iterator[Finding]:
         earliest = day.date - _SAME_ACTION
         if day.date.weekday() == 0:
             self.recent = {line: seen for line, seen in self.recent.items() if seen[-1].day >= earliest}
@@ -90,7 +90,7 @@ def _is_borne_out(day: MarketDay, applied: Applied, seen: Seen) -> bool:
     )
 
 
-def _duplicate(day: MarketDay, applied: Applied, twin: Seen, seen: Seen) -> Doubt:
+def _duplicate(day: MarketDay, applied: Applied, twin: Seen, seen: Seen) -> Finding:
     first, second = sorted((twin, seen), key=lambda each: (each.day, each.id))
     when = "the same day" if twin.day == day.date else str(twin.day)
     amounts = f" They pay {twin.cash:.7g} and {seen.cash:.7g} a share." if twin.cash and seen.cash else ""
@@ -98,14 +98,14 @@ def _duplicate(day: MarketDay, applied: Applied, twin: Seen, seen: Seen) -> Doub
         f"It looks recorded twice: {named(applied.fact)} repeats the {twin.kind.replace('_', ' ')} "
         f"{twin.id} of {when}.{amounts}"
     )
-    mends = [
+    candidates = [
         cures.cancel(second.id, f"duplicate of {first.id}"),
         cures.cancel(first.id, f"duplicate of {second.id}"),
     ]
     error = abs(math.expm1(-seen.effect if applied.fact.MOVES_PRICE else seen.effect))
     if twin.cash and seen.cash and twin.day == day.date:
         error = max(error, abs(math.expm1(twin.effect)))
-    stake = day.stake("price" if applied.fact.MOVES_PRICE else "income", applied.line, error)
+    exposure = day.exposure("price" if applied.fact.MOVES_PRICE else "income", applied.line, error)
     ids = first.id, second.id
-    found = day.doubt("duplicate", applied.line, ids, cause, mends, stake, facts=ids)
-    return attrs.evolve(found, former_ids=(doubt_id(day.date, applied.fact.security, ids),))
+    found = day.finding("duplicate", applied.line, ids, cause, candidates, exposure, facts=ids)
+    return attrs.evolve(found, former_ids=(finding_id(day.date, applied.fact.security, ids),))

@@ -16,14 +16,16 @@ from groundrules.domain.exchange_rates import MINOR_UNITS, RateTable, major_unit
 from groundrules.domain.wording import listed
 from ..evidence import cures
 from ..evidence.calendars import Calendar, home_of
-from ..evidence.doubts import Doubt, Stake, doubt_id
 from ..evidence.market_day import Detector, MarketDay
 from ..evidence.split_ratios import apart
+from ..findings import Exposure, Finding, finding_id
 
 _FIRST_MOVE, _FIRST_MOVE_DAYS, _MEMORY_DAYS = 0.008, 10, 60
 _SMALLEST_JUMP, _TIMES_USUAL, _SMALLEST_INVERSION = 0.03, 9.0, 0.025
 _FAR_OUTSIDE, _DAYS_TO_A_NEW_LEVEL = 3.0, 30
 _LONGEST_FOLLOWED, _FEWEST_FOR_A_HABIT = 5, 3
+_A_YEARS_MOVE = 0.1
+"""A round figure for how far a floating currency goes in a year. A false peg is weighed by it."""
 # Wide bounds on what a dollar has bought since 1980, for currencies that have kept their scale.
 _PER_DOLLAR = {
     "AUD": (0.8, 2.2), "CAD": (0.9, 1.7), "CHF": (0.6, 3), "CLP": (30, 1500), "CNY": (1.4, 9),
@@ -48,7 +50,7 @@ class Quoted:
     gap: int = 0
     """The priced days since its last quote."""
     usual_gap: float = 0.0
-    doubt: str = ""
+    finding: str = ""
     recorded: float = 0.0
     """The last rate as it is on record."""
 
@@ -66,13 +68,16 @@ class Quoted:
 
 @attrs.define
 class ExchangeRates(Detector):
-    KINDS = ("missing-rate", "inverted-rate", "wrong-rate")
+    KINDS = ("missing-rate", "inverted-rate", "wrong-rate", "rate-quoted-once")
     pairs: dict[str, Quoted] = attrs.Factory(dict)
     settled: set[str] = attrs.Factory(set)
     """Currencies that have a rate into the market's main one, or have been reported for the lack of it."""
     lasting: str = ""
+    """The id of the last finding about late rates."""
+    single: dict[str, str] = attrs.Factory(dict)
+    """The id of the finding about each pair that has been quoted only once."""
 
-    def look(self, day: MarketDay) -> Iterator[Doubt]:
+    def look(self, day: MarketDay) -> Iterator[Finding]:
         unchanged = []
         day.latest_rates = {key: (known.recorded, None, known.dated) for key, known in self.pairs.items()}
         for dated, rates in sorted(day.inputs.rates.items()):
@@ -83,12 +88,13 @@ class ExchangeRates(Detector):
             if len(moves) > 1 and not any(moves.values()):
                 unchanged += [key for key in moves if self.pairs[key].changes_daily]
             for key, rate in rates.items():
-                if doubt := self._judge(day, dated, key, rate, moves):
-                    yield doubt
+                if finding := self._judge(day, dated, key, rate, moves):
+                    yield finding
         if day.is_due and day.closed.any():
             yield from self._never_quoted(day)
-            if doubt := self._late(day, unchanged if len(unchanged) > 1 else []):
-                yield doubt
+            yield from self._quoted_once(day)
+            if finding := self._late(day, unchanged if len(unchanged) > 1 else []):
+                yield finding
 
     def _at_fault(self, key: str) -> str:
         """The currency of a pair that depends on it: the one with fewer other pairs."""
@@ -110,9 +116,9 @@ class ExchangeRates(Detector):
 
     def _judge(
         self, day: MarketDay, dated: date, key: str, rate: float, moves: dict[str, float]
-    ) -> Doubt | None:
+    ) -> Finding | None:
         known = self.pairs.setdefault(key, Quoted(rate, dated, quotes=0))
-        before, recorded, earlier = known.rate, known.recorded, day.earlier.get(known.doubt)
+        before, recorded, earlier = known.rate, known.recorded, day.earlier.get(known.finding)
         day.latest_rates[key] = rate, recorded or None, dated
         spread = max((dated - known.dated).days * 5 // 7, 1) ** 0.5
         known.take(rate, dated)
@@ -121,30 +127,30 @@ class ExchangeRates(Detector):
             is_inverted = not low <= rate <= high and low <= 1 / rate <= high
             if not is_inverted and low / _FAR_OUTSIDE <= rate <= high * _FAR_OUTSIDE:
                 return None
-            return self._doubt(day, key, None, 1 / rate if is_inverted else math.sqrt(low * high))
+            return self._finding(day, key, None, 1 / rate if is_inverted else math.sqrt(low * high))
         move, allowed = moves[key], max(_SMALLEST_JUMP, _TIMES_USUAL * known.usual * spread)
         if is_inverted := apart(rate * before) < abs(move) / 4:
             # Near parity, a rate that is upside down has not moved far.
             allowed = max(_SMALLEST_INVERSION, allowed / 2)
         if min(abs(move), abs(move - _shared_move(key, moves))) < allowed:
-            known.rate, known.doubt = rate, ""
+            known.rate, known.finding = rate, ""
             known.usual += (abs(move) / spread - known.usual) / min(
                 _FIRST_MOVE_DAYS + known.quotes, _MEMORY_DAYS
             )
             return earlier and earlier.ended(day.date - timedelta(days=1))
         if not (earlier and apart(rate, recorded) < allowed):
-            return self._doubt(day, key, before, 1 / rate if is_inverted else before)
+            return self._finding(day, key, before, 1 / rate if is_inverted else before)
         # The same slip again, or a new level. Either way it has been reported.
         if earlier.kind == "inverted-rate":
             known.rate = 1 / rate
         elif (day.date - earlier.date).days > _DAYS_TO_A_NEW_LEVEL:
-            known.rate, known.doubt = rate, ""
+            known.rate, known.finding = rate, ""
             return earlier.ended(day.date)
         return None
 
-    def _doubt(self, day: MarketDay, key: str, before: float | None, likely: float) -> Doubt:
-        """The doubt about a pair's last rate. The checks go on from the `likely` one."""
-        known, (base, quote, _) = self.pairs[key], split_pair(key)
+    def _finding(self, day: MarketDay, key: str, before: float | None, likely: float) -> Finding:
+        """The finding about a pair's last rate. The checks go on from the `likely` one."""
+        known, (base, quote, fixing) = self.pairs[key], split_pair(key)
         rate, is_inverted = known.recorded, likely == 1 / known.recorded
         if is_inverted:
             why = (
@@ -156,22 +162,24 @@ class ExchangeRates(Detector):
         else:
             why = f"it may be mistyped. One {base} has never bought near that much {quote}."
         cause = f"The rate is {rate:.6g}{f', after {before:.6g}' if before else ''}: {why}"
-        fields = {"base": base, "quote": quote, "date": known.dated, "correct": "wrong rate"}
-        mends = [cures.cancel(f"rate:{key}:{known.dated}", "wrong rate", "Withdraw the rate")] * bool(before)
-        mends.append(
-            cures.Cure(
-                "Correct the rate",
-                "rate",
-                cures.typed(fields | {"rate": cures.rounded(likely) if is_inverted else None}),
-            )
-        )
+        row = {"date": known.dated, "base": base, "quote": quote, "rate": None}
+        row |= {"fixing": fixing} if fixing else {}
+        words = f"Correct the rate of {key} on {known.dated}"
+        candidates = [cures.record_rows(words, [row], "wrong rate")]
+        if is_inverted:
+            row["rate"] = cures.rounded(likely)
+            candidates.insert(0, cures.record_rows(f"{words} to {likely:.10g}", [row], "inverted rate"))
         error = math.expm1(apart(rate, likely))
-        stake = Stake(day.date, "rate", {self._at_fault(key): error if before else min(error, 1)}, date.max)
-        known.rate, known.doubt = likely, doubt_id(known.dated, key, rate)
+        exposure = Exposure(
+            day.date, "rate", {self._at_fault(key): error if before else min(error, 1)}, date.max
+        )
+        known.rate, known.finding = likely, finding_id(known.dated, key, rate)
         kind = "inverted-rate" if is_inverted else "wrong-rate"
-        return Doubt(known.doubt, day.date, key, kind, cause, tuple(mends), (stake,), "currency")
+        return Finding(
+            known.finding, day.date, key, kind, cause, tuple(candidates), (exposure,), about="currency"
+        )
 
-    def _never_quoted(self, day: MarketDay) -> Iterator[Doubt]:
+    def _never_quoted(self, day: MarketDay) -> Iterator[Finding]:
         market = day.market
         if len(self.settled) == len(market.currencies):
             return
@@ -188,40 +196,53 @@ class ExchangeRates(Detector):
                     f"{day.name(holders[0])} is priced in {currency}, and no rate from {source} to {target} "
                     f"is on record by {day.date}. An index that needs one stops."
                 )
-                mends = (cures.record_file("Record a table of rates"),)
-                yield Doubt(
+                candidates = (cures.record_file("Record a table of rates"),)
+                yield Finding(
                     f"no-rate-{source}-{target}",
                     day.date,
                     f"{source}/{target}",
                     "missing-rate",
                     cause,
-                    mends,
+                    candidates,
                     about="currency",
                     is_notice=True,
                 )
 
-    def _late(self, day: MarketDay, repeated: list[str]) -> Doubt | None:
-        """Pairs that have missed their usual day. One that was quoted only once is taken to be pegged."""
-        fresh = {
-            code
-            for key, known in self.pairs.items()
-            if known.dated >= day.date
-            for code in key[:7].split("/")
-        }
+    def _quoted_once(self, day: MarketDay) -> Iterator[Finding]:
+        """Pairs that have had one quote and no more. Acknowledging the finding declares the pair pegged."""
+        for key, known in self.pairs.items():
+            if known.quotes > 1 and (earlier := day.earlier.get(self.single.pop(key, ""))):
+                cause = f"{earlier.observed} until {known.dated}. Levels in between use that one rate."
+                yield attrs.evolve(earlier.ended(day.date - timedelta(days=1)), cause=cause)
+            is_overdue = known.quotes == 1 and known.dated < day.date and key not in self.single
+            if is_overdue and not (
+                _holiday(*split_pair(key)[:2], day.date) or self._is_replaced(key, day.date)
+            ):
+                finding = _single_quote(day, key, known, self._at_fault(key))
+                self.single[key] = finding.id
+                yield finding
+
+    def _is_replaced(self, key: str, day: date) -> bool:
+        """Whether other pairs have given both of this one's currencies a rate today."""
+        base, quote, fixing = split_pair(key)
+        fresh = (split_pair(other)[:2] for other, known in self.pairs.items() if known.dated >= day)
+        return not fixing and {base, quote} <= {code for pair in fresh for code in pair}
+
+    def _late(self, day: MarketDay, repeated: list[str]) -> Finding | None:
+        """The finding about the pairs that have missed their usual day, or that repeat the last."""
         late = {key: self.pairs[key] for key in repeated}
         for key, known in self.pairs.items():
             if known.dated < day.date:
-                base, quote, fixing = split_pair(key)
+                base, quote, _ = split_pair(key)
                 is_followed = known.quotes > 1 and known.gap < _LONGEST_FOLLOWED
                 holiday = _holiday(base, quote, day.date) if is_followed else None
                 known.gap += holiday is None
                 expected = round(known.usual_gap * 1.5) if known.usual_gap > 0.5 else 0
-                is_replaced = {base, quote} <= fresh and not fixing
-                if holiday or known.quotes == 1 or known.gap <= expected or is_replaced:
+                if holiday or known.quotes == 1 or known.gap <= expected or self._is_replaced(key, day.date):
                     day.statuses[key] = ("holiday" if holiday else "fixed"), holiday
                 else:
                     day.statuses[key] = "missing", None
-                    if known.gap <= expected + _LONGEST_FOLLOWED and key not in day.withdrawn():
+                    if known.gap <= expected + _LONGEST_FOLLOWED:
                         late[key] = known
         day.statuses.update(dict.fromkeys(repeated, ("missing", None)))
         if not late:
@@ -229,15 +250,15 @@ class ExchangeRates(Detector):
         errors = {
             self._at_fault(key): 1.25 * known.usual * max(known.gap, 1) ** 0.5 for key, known in late.items()
         }
-        stake, earlier = Stake(day.date, "rate", errors), day.earlier.get(self.lasting)
+        exposure, earlier = Exposure(day.date, "rate", errors), day.earlier.get(self.lasting)
         since = max(known.dated for known in late.values())
-        former = tuple(doubt_id(day.date, code, since) for code in errors)
+        former = tuple(finding_id(day.date, code, since) for code in errors)
         if (
             earlier
-            and earlier.stakes[-1].day >= index_days.shift(day.date, -1)
-            and errors.keys() <= earlier.stakes[0].errors.keys()
+            and earlier.exposures[-1].day >= index_days.shift(day.date, -1)
+            and errors.keys() <= earlier.exposures[0].errors.keys()
         ):
-            return attrs.evolve(earlier.prolonged(stake), former_ids=former)
+            return attrs.evolve(earlier.prolonged(exposure), former_ids=former)
         subject = next(iter(errors)) if len(errors) == 1 else ""
         whose = listed(sorted(errors), 8)
         what = (
@@ -246,17 +267,36 @@ class ExchangeRates(Detector):
             else f"No rate for {whose} has come since {since}"
         )
         cause = f"{what}, though there are closes and no holiday is known. Levels would use the old rate."
-        self.lasting = doubt_id(day.date, subject, ("late", sorted(late)))
-        return Doubt(
+        self.lasting = finding_id(day.date, subject, ("late", sorted(late)))
+        return Finding(
             self.lasting,
             day.date,
             subject,
             "missing-rate",
             cause,
             (cures.record_file("Record the missing rates", "old rates" if repeated else None),),
-            (stake,),
-            "currency" if subject else "market",
+            (exposure,),
+            about="currency" if subject else "market",
         )
+
+
+def _single_quote(day: MarketDay, key: str, known: Quoted, currency: str) -> Finding:
+    observed = f"The rate was {known.recorded:.6g} on {known.dated}, and was not quoted again"
+    cause = (
+        f"{observed}. Every later level would use that one rate. If the currency is pegged, acknowledge "
+        "this once, and the rate stands."
+    )
+    return Finding(
+        finding_id(day.date, key, ("quoted once", known.recorded)),
+        day.date,
+        key,
+        "rate-quoted-once",
+        cause,
+        (cures.record_file(f"Record the later rates of {key}"),),
+        (Exposure(day.date, "rate", {currency: _A_YEARS_MOVE}, date.max),),
+        about="currency",
+        observed=observed,
+    )
 
 
 def _holiday(base: str, quote: str, day: date) -> str | None:

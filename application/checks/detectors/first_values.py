@@ -14,8 +14,8 @@ from groundrules.domain.arrays import Flags, Floats, column, padded, where
 from groundrules.domain.exchange_rates import major_unit
 from ..evidence import cures
 from ..evidence.calendars import home_of
-from ..evidence.doubts import Doubt
 from ..evidence.market_day import Detector, MarketDay
+from ..findings import Finding
 
 _TIMES_THE_NEXT = ((200, 3.0), (20, 6.0), (3, 12.0))
 """For a market of at least so many lines, how many times the next largest its largest may be."""
@@ -35,7 +35,7 @@ class FirstValues(Detector):
     MANY_AT_ONCE = "have a value that is hard to believe. Their shares or currencies may be in another unit"
     judged: Flags = column(np.bool_)
 
-    def look(self, day: MarketDay) -> Iterator[Doubt]:
+    def look(self, day: MarketDay) -> Iterator[Finding]:
         self.judged = padded(self.judged, len(day.closed), False)
         new = day.closed & ~self.judged
         if not new.any() or not (new := new & (day.opening.investable > 0) & ~np.isnan(day.rates)).any():
@@ -45,40 +45,42 @@ class FirstValues(Detector):
         # A wrong rate puts all of a currency's lines out of scale, and has its own finding.
         wrong = {
             code
-            for doubt in day.earlier.values()
-            if doubt.about == "currency" and doubt.last_day > day.date
-            for code in doubt.stakes[0].errors
+            for finding in day.earlier.values()
+            if finding.kind in ("wrong-rate", "inverted-rate") and finding.last_day > day.date
+            for code in finding.exposures[0].errors
         }
         new &= ~np.isin(
             day.market.currency,
             [n for code, n in day.market.currencies.number.items() if major_unit(code) in wrong],
         )
-        found: dict[int, Doubt] = {}
+        found: dict[int, Finding] = {}
         for test in (_in_another_currency, _dwarfing, _against_volume, _listed_twice):
-            for line, doubt in test(day, new, values):
-                found.setdefault(line, doubt)
+            for line, finding in test(day, new, values):
+                found.setdefault(line, finding)
         yield from found.values()
 
 
-def _doubt(
+def _finding(
     day: MarketDay, line: int, kind: str, cause: str, factor: float, **columns: object
-) -> tuple[int, Doubt]:
+) -> tuple[int, Finding]:
     name, shares, currency = day.name(line), int(day.market.shares.item(line)), day.market.currency_of(line)
     described = f"It has {shares:,} shares at {day.close(line):.7g} {currency}"
-    mends = [
+    candidates = [
         cures.correct_security(
             f"Correct the row of {name}",
             name,
             "wrong description",
-            **({"currency": currency, "shares": shares} | columns),
+            **(columns or {"shares": None}),
         ),
         cures.record_file("Record the right closes", "wrong closes"),
     ]
-    stake = day.stake("value", line, factor, date.max)
-    return line, day.doubt(kind, line, ("value", shares, currency), f"{described}, {cause}", mends, stake)
+    exposure = day.exposure("value", line, factor, date.max)
+    return line, day.finding(
+        kind, line, ("value", shares, currency), f"{described}, {cause}", candidates, exposure
+    )
 
 
-def _dwarfing(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int, Doubt]]:
+def _dwarfing(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int, Finding]]:
     count, line = int(np.count_nonzero(values)), int(values.argmax())
     allowed = next((times for fewest, times in _TIMES_THE_NEXT if count >= fewest), np.inf)
     if (
@@ -91,10 +93,10 @@ def _dwarfing(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int,
             f"which is {values[line] / values.sum():.0%} of the market and {times:,.0f} times the next "
             "largest line. Its share count, currency or closes may be in another unit."
         )
-        yield _doubt(day, line, "outsized-weight", cause, float(times))
+        yield _finding(day, line, "outsized-weight", cause, float(times))
 
 
-def _in_another_currency(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int, Doubt]]:
+def _in_another_currency(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int, Finding]]:
     """Lines in another currency than most of their country's, whose value would fit as well in that one."""
     market = day.market
     for country in np.unique(market.country[new]).tolist():
@@ -120,10 +122,10 @@ def _in_another_currency(day: MarketDay, new: Flags, values: Floats) -> Iterator
                     f"unlike the other lines of {code}. Those are priced in {theirs}, and in {theirs} it "
                     "would be in scale with them."
                 )
-                yield _doubt(day, line, "wrong-currency", cause, factor, currency=theirs)
+                yield _finding(day, line, "wrong-currency", cause, factor, currency=theirs)
 
 
-def _against_volume(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int, Doubt]]:
+def _against_volume(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int, Finding]]:
     """Counts that a day's trading belies: far more was traded, or for one of the largest lines far less."""
     if day.volumes is None:
         return
@@ -133,7 +135,7 @@ def _against_volume(day: MarketDay, new: Flags, values: Floats) -> Iterator[tupl
             f"and {turnover[line]:,.0f} times as many were traded that day. The count may be in thousands "
             "or millions."
         )
-        yield _doubt(day, line, "wrong-shares", cause, _USUAL_TURNOVER / turnover.item(line))
+        yield _finding(day, line, "wrong-shares", cause, _USUAL_TURNOVER / turnover.item(line))
     if not (large := new & (values > values.sum() * _LARGE_PART) & (turnover > 0)).any():
         return
     largest = turnover[np.argsort(values)[-_LARGEST_COMPARED:]]
@@ -145,10 +147,10 @@ def _against_volume(day: MarketDay, new: Flags, values: Floats) -> Iterator[tupl
                 f"which is {values[line] / values.sum():.1%} of the market, yet the other large lines "
                 f"traded {times:,.0f} times as much of theirs. The count may be in another unit."
             )
-            yield _doubt(day, line, "outsized-weight", cause, times)
+            yield _finding(day, line, "outsized-weight", cause, times)
 
 
-def _listed_twice(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int, Doubt]]:
+def _listed_twice(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int, Finding]]:
     """One security under two ids: the same shares and close, with ids that are alike or an unusual count."""
     alike = np.isin(values, values[new]).nonzero()[0]
     order = alike[np.argsort(values[alike], kind="stable")]
@@ -165,7 +167,7 @@ def _listed_twice(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[
         )
         if new[line] and shares == day.market.shares.item(first) and (is_alike or is_exact):
             cause = f"exactly as {day.name(first)} has: it may be the same security under another id."
-            yield _doubt(day, line, "duplicate", cause, 1e6, universes=())
+            yield _finding(day, line, "duplicate", cause, 1e6, universes=())
 
 
 def _spellings(name: str) -> set[str]:

@@ -13,8 +13,8 @@ from groundrules.domain import index_days
 from groundrules.domain.arrays import Numbers
 from groundrules.domain.wording import counted, listed
 from ..evidence import cures
-from ..evidence.doubts import Doubt, Stake, doubt_id
 from ..evidence.market_day import Detector, MarketDay
+from ..findings import Exposure, Finding, finding_id
 
 _A_WEEK, _A_YEAR = timedelta(days=7), timedelta(days=366)
 
@@ -25,9 +25,9 @@ class MisdatedCloses(Detector):
     READS_CLOSES_ONLY = True
     last_dated: date | None = None
     weekly: dict[int, tuple[str, date]] = attrs.Factory(dict)
-    """For a day of the weekend, the id of the last doubt about it and that date."""
+    """For a day of the weekend, the id of the last finding about it and that date."""
 
-    def look(self, day: MarketDay) -> Iterator[Doubt]:
+    def look(self, day: MarketDay) -> Iterator[Finding]:
         for closes, lines in day.counted:
             if not len(lines):
                 continue
@@ -35,7 +35,9 @@ class MisdatedCloses(Detector):
             if before and dated - before > _A_YEAR:
                 # A run stops before such a gap by itself, and nothing on its far side can be compared.
                 late = f"over a year after the last closes, of {before}. The year may be mistyped."
-                yield attrs.evolve(_doubt(day, dated, lines, late, is_all=True), stakes=(), is_notice=True)
+                yield attrs.evolve(
+                    _finding(day, dated, lines, late, is_all=True), exposures=(), is_notice=True
+                )
                 day.is_due = False
                 day.explained.update(lines.tolist())
                 continue
@@ -55,19 +57,19 @@ class MisdatedCloses(Detector):
                 "A time zone may have moved them." if dated.weekday() > 4 else "They may be another day's."
             )
             why = f"when the market was shut for {reason}. {likely}"
-            yield self._weekly(day, dated, _doubt(day, dated, lines[changed], why, is_all=are_shut.all()))
+            yield self._weekly(day, dated, _finding(day, dated, lines[changed], why, is_all=are_shut.all()))
             yield from _explain_absence(day, dated)
 
-    def _weekly(self, day: MarketDay, dated: date, doubt: Doubt) -> Doubt:
+    def _weekly(self, day: MarketDay, dated: date, finding: Finding) -> Finding:
         """Sundays week after week are one slip, which moves every close by a day."""
         name, last = self.weekly.get(dated.weekday(), ("", date.min))
         earlier = day.earlier.get(name)
         if dated.weekday() > 4 and earlier and dated - last == _A_WEEK:
-            doubt = earlier.also_staking(doubt.stakes[0])
-            cause = doubt.cause.partition(" So are")[0]
-            doubt = attrs.evolve(doubt, cause=f"{cause} So are those of each {dated:%A} up to {dated}.")
-        self.weekly[dated.weekday()] = doubt.id, dated
-        return doubt
+            finding = earlier.with_exposure(finding.exposures[0])
+            cause = f"{finding.observed} So are those of each {dated:%A} up to {dated}."
+            finding = attrs.evolve(finding, cause=cause)
+        self.weekly[dated.weekday()] = finding.id, dated
+        return finding
 
 
 def _shut(day: MarketDay, dated: date, lines: Numbers) -> dict[int, str]:
@@ -88,20 +90,20 @@ def _shut(day: MarketDay, dated: date, lines: Numbers) -> dict[int, str]:
     return {number: why for number, why in shut.items() if is_present[number]}
 
 
-def _explain_absence(day: MarketDay, dated: date) -> Iterator[Doubt]:
+def _explain_absence(day: MarketDay, dated: date) -> Iterator[Finding]:
     """Closes that were missing on a Friday and turn up on its weekend."""
-    for doubt in list(day.earlier.values()):
+    for finding in list(day.earlier.values()):
         if (
-            doubt.kind == "missing-closes"
-            and doubt.date == index_days.on_or_before(dated) != dated
-            and not doubt.more_days
+            finding.kind == "missing-closes"
+            and finding.date == index_days.on_or_before(dated) != dated
+            and not finding.more_days
         ):
             yield attrs.evolve(
-                doubt, cause=f"{doubt.cause} Those dated {dated:%A} {dated} may be this day's."
+                finding, cause=f"{finding.cause} Those dated {dated:%A} {dated} may be this day's."
             )
 
 
-def _doubt(day: MarketDay, dated: date, lines: Numbers, why: str, *, is_all: bool | np.bool_) -> Doubt:
+def _finding(day: MarketDay, dated: date, lines: Numbers, why: str, *, is_all: bool | np.bool_) -> Finding:
     """`is_all` says that no close of that date can be right."""
     countries = sorted({day.market.country_of(line) for line in lines.tolist()})
     names = sorted(map(day.name, lines.tolist()))
@@ -115,28 +117,29 @@ def _doubt(day: MarketDay, dated: date, lines: Numbers, why: str, *, is_all: boo
         for line in lines.tolist()
     }
     ticker = day.quote(int(lines[0]))[0]
-    mends = (
+    candidates = (
         [cures.cancel(f"prices:{dated}", "wrong date", f"Withdraw the closes of {dated}")] if is_all else []
     )
-    mends += [
+    candidates += [
         cures.cancel(closure.id, "the market was open", f"Cancel the closure of {closure.country}")
         for closure in day.sessions.closures
         if closure.first <= dated <= closure.last and closure.country in countries
     ]
-    mends += [
+    candidates += [
         cures.cancel(f"price:{ticker}:{dated}", "wrong date", f"Withdraw the close of {ticker}"),
         cures.record_file("Record them under the right date"),
     ]
-    stake = Stake(day.date, "price", errors, day.date if dated < day.date else None)
+    exposure = Exposure(day.date, "price", errors, day.date if dated < day.date else None)
     subject = countries[0] if len(countries) == 1 else ""
     basis = "misdated", dated.isoformat(), len(names)
-    return Doubt(
-        doubt_id(dated, subject, basis),
+    return Finding(
+        finding_id(dated, subject, basis),
         dated,
         subject,
         "misdated-closes",
         cause,
-        tuple(mends),
-        (stake,),
-        "country" if subject else "market",
+        tuple(candidates),
+        (exposure,),
+        about="country" if subject else "market",
+        observed=cause,
     )

@@ -10,8 +10,8 @@ import attrs
 from groundrules.domain.facts import Rename
 from groundrules.domain.market.securities import NO_LINE
 from ..evidence import cures
-from ..evidence.doubts import Doubt, Stake, doubt_id
 from ..evidence.market_day import Applied, Detector, MarketDay, named
+from ..findings import Exposure, Finding, finding_id
 
 _UNKNOWN_EFFECT = 0.1
 
@@ -30,24 +30,26 @@ class MisplacedFacts(Detector):
     unclaimed: dict[str, date] = attrs.Factory(dict)
     """Tickers that are nobody's, each with the day of its first close."""
 
-    def look(self, day: MarketDay) -> Iterator[Doubt]:
+    def look(self, day: MarketDay) -> Iterator[Finding]:
         market = day.market
         for fact, line, objection in day.refused:
             name, cancel = (
-                doubt_id(fact.day, fact.security, fact.id),
+                finding_id(fact.day, fact.security, fact.id),
                 cures.cancel(fact.id, "it cannot apply"),
             )
             if line != NO_LINE or not fact.security:
-                mends = [cures.record_file("Record what it lacks")] * ("Record " in objection) + [cancel]
-                stakes = (day.stake("price", line, 1.0),) if fact.security else ()
-                yield Doubt(
+                may_lack_input = fact.counterparty or getattr(fact, "currency", None)
+                lacking = [cures.record_file("Record the rate or security that it lacks")]
+                candidates = [*lacking, cancel] if may_lack_input else [cancel]
+                exposures = (day.exposure("price", line, 1.0),) if fact.security else ()
+                yield Finding(
                     name,
                     day.date,
                     fact.security,
                     "impossible-fact",
                     objection,
-                    tuple(mends),
-                    stakes,
+                    tuple(candidates),
+                    exposures,
                     facts=(fact.id,),
                     is_notice=True,
                 )
@@ -56,22 +58,25 @@ class MisplacedFacts(Detector):
                     f"No such security is on record by then, so {named(fact)} cannot apply. Record the "
                     "security, or withdraw its facts."
                 )
-                mends = [cures.cancel(fact.id, "unknown security"), cures.record_file("Record the security")]
-                yield Doubt(
+                candidates = [
+                    cures.cancel(fact.id, "unknown security"),
+                    cures.record_file("Record the security"),
+                ]
+                yield Finding(
                     name,
                     day.date,
                     fact.security,
                     "unknown-security",
                     cause,
-                    tuple(mends),
+                    tuple(candidates),
                     facts=(fact.id,),
                     is_notice=True,
                 )
         yield from (_ended(day, applied) for applied in day.idle if self._is_first(applied.fact.security))
         for applied in (*day.dividends, *day.counts, *day.facts) if market.tickers else ():
             fact, line = applied.fact, applied.line
-            if fact.security in market.tickers and (doubt := _ambiguous(day, applied)):
-                yield doubt
+            if fact.security in market.tickers and (finding := _ambiguous(day, applied)):
+                yield finding
             if isinstance(fact, Rename) and fact.ticker in self.unclaimed:
                 since = self.unclaimed.pop(fact.ticker or "")
                 if day.previous_close[line] < since.toordinal():
@@ -86,13 +91,13 @@ class MisplacedFacts(Detector):
         return is_first
 
 
-def _ended(day: MarketDay, applied: Applied) -> Doubt:
+def _ended(day: MarketDay, applied: Applied) -> Finding:
     fact = applied.fact
     cause = (
         f"It ended by {day.market.ended_by[applied.line]}, so {named(fact)} does nothing, nor does any "
         "later fact about it. The fact may be misdated, or meant for a company that has taken the ticker."
     )
-    doubt = day.doubt(
+    finding = day.finding(
         "ended-security",
         applied.line,
         fact.id,
@@ -100,10 +105,10 @@ def _ended(day: MarketDay, applied: Applied) -> Doubt:
         [cures.cancel(fact.id, "its security had ended")],
         facts=[fact.id],
     )
-    return attrs.evolve(doubt, is_notice=True)
+    return attrs.evolve(finding, is_notice=True)
 
 
-def _ambiguous(day: MarketDay, applied: Applied) -> Doubt | None:
+def _ambiguous(day: MarketDay, applied: Applied) -> Finding | None:
     """A name that is one line's id and, since an earlier day, another's ticker."""
     fact, line, other = applied.fact, applied.line, day.market.tickers[applied.fact.security]
     if other == line or isinstance(fact, Rename) or other in day.market.ended_by:
@@ -113,39 +118,39 @@ def _ambiguous(day: MarketDay, applied: Applied) -> Doubt | None:
         f"So {named(fact)} goes to the first, and may be meant for {day.name(other)}."
     )
     error = abs(applied.after / applied.before - 1) if applied.before > 0 else 0
-    stake = Stake(
+    exposure = Exposure(
         day.date, "price", dict.fromkeys((day.name(line), day.name(other)), error or _UNKNOWN_EFFECT)
     )
-    mend = cures.correct_event(
+    cure = cures.correct_event(
         f"Give it to {day.name(other)}",
         cures.fields_of(fact),
         "meant for the ticker's holder",
         security=day.name(other),
     )
-    return day.doubt("ambiguous-security", line, fact.id, cause, [mend], stake, facts=[fact.id])
+    return day.finding("ambiguous-security", line, fact.id, cause, [cure], exposure, facts=[fact.id])
 
 
-def _unclaimed(day: MarketDay, applied: Applied, fact: Rename, since: date) -> Doubt:
+def _unclaimed(day: MarketDay, applied: Applied, fact: Rename, since: date) -> Finding:
     """Closes under a ticker from before the rename that gives it, while the line itself had none."""
     cause = (
         f"It had no close from {since} until {named(fact)}, while those of {fact.ticker} went to nobody. "
         "They look like its own, filed under the later ticker."
     )
-    mend = cures.correct_event(
+    cure = cures.correct_event(
         f"Give it the ticker from {since}",
         cures.fields_of(fact),
         "closes filed under the later ticker",
         effective=since,
     )
     if applied.before > 0:
-        stake = day.stake("price", applied.line, day.habits.usual_move(applied.line))
+        exposure = day.exposure("price", applied.line, day.habits.usual_move(applied.line))
     else:
-        stake = day.stake(
+        exposure = day.exposure(
             "absent",
             applied.line,
             day.close(applied.line) * applied.shares_after * day.opening.investable.item(applied.line),
         )
     return attrs.evolve(
-        day.doubt("unclaimed-closes", applied.line, fact.id, cause, [mend], stake, facts=[fact.id]),
+        day.finding("unclaimed-closes", applied.line, fact.id, cause, [cure], exposure, facts=[fact.id]),
         is_notice=True,
     )

@@ -14,8 +14,8 @@ from groundrules.domain.arrays import Flags, where
 from groundrules.domain.wording import counted, listed
 from ..evidence import cures
 from ..evidence.calendars import calendars_of
-from ..evidence.doubts import Doubt, Stake, doubt_id, largest_first
 from ..evidence.market_day import Detector, MarketDay
+from ..findings import Exposure, Finding, finding_id, largest_first
 
 _FEW_MISSING, _TIMES_THE_USUAL_MISSING = 3, 3.0
 _LONGEST_FOLLOWED, _SMALL_PART = 10, 0.02
@@ -31,14 +31,14 @@ class MissingCloses(Detector):
     KINDS = ("missing-closes", "repeated-day")
     READS_CLOSES_ONLY = True
     lasting: dict[str, str] = attrs.Factory(dict)
-    """For each kind, the id of the last doubt."""
+    """For each kind, the id of the last finding."""
     totals: dict[str, dict[float, date]] = attrs.Factory(dict)
     """A sum over each venue's closes on its recent days, by which an old file is known again."""
 
     cyclic: set[str] = attrs.Factory(set)
     """Venues whose closes came round again from the start, as invented ones do."""
 
-    def look(self, day: MarketDay) -> Iterator[Doubt]:
+    def look(self, day: MarketDay) -> Iterator[Finding]:
         if not day.is_due:
             return
         missing = day.expected & ~day.closed_today
@@ -73,7 +73,7 @@ class MissingCloses(Detector):
         if missing.any():
             missing &= ~day.silent
             if _are_many(day, missing, day.expected & ~day.silent, in_absent_venues):
-                yield self._doubt(day, "missing-closes", missing, day.expected, None)
+                yield self._finding(day, "missing-closes", missing, day.expected, None)
             else:
                 # The odd line may be listed in another country of its currency, which is on holiday.
                 shut = [
@@ -83,7 +83,7 @@ class MissingCloses(Detector):
                     day.market.currency, [day.market.currencies.number[code] for code in shut]
                 )
         if repeated.any():
-            yield self._doubt(day, "repeated-day", repeated, day.closed, min(old_dates, default=None))
+            yield self._finding(day, "repeated-day", repeated, day.closed, min(old_dates, default=None))
 
     def _sent_before(self, key: str, day: date, total: float, count: int) -> date | None:
         """The earlier date that had these very closes, in a market that has never repeated itself."""
@@ -98,7 +98,9 @@ class MissingCloses(Detector):
             self.cyclic.add(key)
         return None
 
-    def _doubt(self, day: MarketDay, kind: str, lines: Flags, among: Flags, old_date: date | None) -> Doubt:
+    def _finding(
+        self, day: MarketDay, kind: str, lines: Flags, among: Flags, old_date: date | None
+    ) -> Finding:
         market, venues = day.market, day.venues
         failed, awaited = venues.tally(lines), venues.tally(among)
         weights: dict[str, float] = {}
@@ -110,7 +112,7 @@ class MissingCloses(Detector):
             )
         countries, count = largest_first(weights), int(failed.sum())
         total = int(np.count_nonzero(among & np.isin(market.country, market.country[lines])))
-        part = f"{count:,} of {total:,} closes" if count < total else f"all {counted(count, 'close')}"
+        part = f"{count:,} of {total:,} closes" if count < total else f"All {counted(count, 'close')}"
         subject = (
             countries[0]
             if len(countries) == 1 and (count < np.count_nonzero(among) or kind == "missing-closes")
@@ -123,30 +125,30 @@ class MissingCloses(Detector):
             day.explained.update(where(lines))
             for line in where(lines):
                 errors[day.name(line)] = max(errors[day.name(line)], abs(math.expm1(day.moves.item(line))))
-        stake = Stake(day.date, "price", errors)
+        exposure = Exposure(day.date, "price", errors)
         if kind == "missing-closes":
             cause = (
-                f"{part.capitalize()} {share} are missing, and no holiday is known. Levels would rest on "
+                f"{part} {share} are missing, and no holiday is known. Levels would rest on "
                 "the closes before."
             )
-            mends = [cures.record_file("Record the missing closes")]
+            candidates = [cures.record_file("Record the missing closes")]
         else:
             before = f"those of {old_date}" if old_date else "those before"
-            cause = f"{part.capitalize()} {share} equal {before}: an old file may have been sent again."
-            mends = [cures.record_file("Record the right closes", "old closes sent again")]
+            cause = f"{part} {share} equal {before}: an old file may have been sent again."
+            candidates = [cures.record_file("Record the right closes", "old closes sent again")]
             if count == np.count_nonzero(day.closed):
-                mends.insert(
+                candidates.insert(
                     0,
                     cures.cancel(
                         f"prices:{day.date}", "old closes sent again", f"Withdraw the closes of {day.date}"
                     ),
                 )
         if count == total:
-            mends += [
+            candidates += [
                 cures.record_event(
                     f"Record that {country} was shut",
                     "market_closure",
-                    "",
+                    None,
                     effective=day.date,
                     country=country,
                 )
@@ -160,28 +162,28 @@ class MissingCloses(Detector):
             if kind == "repeated-day" and not subject and count == total
             else (kind, sorted(countries), count)
         )
-        doubt = Doubt(
-            doubt_id(day.date, subject, basis),
+        finding = Finding(
+            finding_id(day.date, subject, basis),
             day.date,
             subject,
             kind,
             cause,
-            tuple(mends),
-            (stake,),
-            "country" if subject else "market",
+            tuple(candidates),
+            (exposure,),
+            about="country" if subject else "market",
         )
         if (
             earlier
-            and earlier.stakes[-1].day == index_days.shift(day.date, -1)
-            and stake.errors.keys() <= earlier.stakes[0].errors.keys()
+            and earlier.exposures[-1].day == index_days.shift(day.date, -1)
+            and exposure.errors.keys() <= earlier.exposures[0].errors.keys()
         ):
             is_small = sum(weights.values()) < _SMALL_PART and (failed < awaited)[failed > 0].all()
             if is_small and earlier.more_days >= _LONGEST_FOLLOWED:
                 # From here on they count as having stopped, and are no longer expected.
                 day.habits.presence[lines] = 0
-            return earlier.prolonged(stake)
-        self.lasting[kind] = doubt.id
-        return doubt
+            return earlier.prolonged(exposure)
+        self.lasting[kind] = finding.id
+        return finding
 
 
 def _is_shut(day: MarketDay, number: int, *, is_absent: bool, is_awaited: bool) -> bool:

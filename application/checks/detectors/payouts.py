@@ -9,10 +9,10 @@ import attrs
 
 from groundrules.domain.facts import CashPayment
 from ..evidence import cures
-from ..evidence.doubts import Doubt, Nature, doubt_id
 from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import apart
 from ..evidence.surprise import market_move
+from ..findings import Finding, Nature, finding_id
 
 _LARGE, _LARGE_TIMES_USUAL, _IN_ANOTHER_UNIT = 0.04, 3.0, 0.25
 _LIKE_THE_LAST, _NEAR_A_POWER_OF_TEN, _MANY_TIMES = math.log(3), 0.17, math.log(5)
@@ -26,7 +26,7 @@ class Payouts(Detector):
     recent: dict[int, list[float]] = attrs.Factory(dict)
     """Each line's last few dividends, on today's shares and in today's currency."""
 
-    def look(self, day: MarketDay) -> Iterator[Doubt]:
+    def look(self, day: MarketDay) -> Iterator[Finding]:
         for applied in day.dividends:
             line, amount = applied.line, applied.before - applied.after
             if not amount > 0 or line in day.gone:
@@ -36,17 +36,17 @@ class Payouts(Detector):
             if not (last and last / 3 < amount < last * 3 and amount < _LARGE * applied.before):
                 # A company that pays small dividends and a large one each year is compared like for like.
                 last = min(recent, key=lambda each: apart(each, amount), default=None)
-                if doubt := _too_large(day, applied, last) or _too_small(day, applied, last, "income"):
+                if finding := _too_large(day, applied, last) or _too_small(day, applied, last, "income"):
                     day.explained.add(line)
-                    yield doubt
+                    yield finding
             recent.append(amount)
             del recent[:-_DIVIDENDS_KEPT]
         for applied in day.facts:
             line = applied.line
             if isinstance(applied.fact, CashPayment):
-                if applied.after < applied.before and (doubt := _too_small(day, applied, None, "price")):
+                if applied.after < applied.before and (finding := _too_small(day, applied, None, "price")):
                     day.explained.add(line)
-                    yield doubt
+                    yield finding
             elif line in self.recent and applied.before > 0 and applied.fact.MOVES_PRICE:
                 self.recent[line] = [each * applied.after / applied.before for each in self.recent[line]]
 
@@ -62,7 +62,7 @@ def _power_of_ten(ratio: float) -> float | None:
     return power if power != 1 and apart(ratio, power) < _NEAR_A_POWER_OF_TEN else None
 
 
-def _too_large(day: MarketDay, applied: Applied, last: float | None) -> Doubt | None:
+def _too_large(day: MarketDay, applied: Applied, last: float | None) -> Finding | None:
     line, amount = applied.line, applied.before - applied.after
     part, usual = amount / applied.before, day.habits.usual_move(line)
     has_close = bool(day.closed[line] and not day.silent[line])
@@ -92,31 +92,31 @@ def _too_large(day: MarketDay, applied: Applied, last: float | None) -> Doubt | 
 def outsized(
     day: MarketDay, line: int, fields: Mapping[str, str], words: str, part: float, evidence: str,
     nature: Nature, slip: float | None = None,
-) -> Doubt:  # fmt: skip
-    """The doubt about a payment of `part` of the price. `slip` is the factor that it seems too large by."""
+) -> Finding:  # fmt: skip
+    """The finding about a payment of `part` of the price. `slip` is the factor that it seems too large by."""
     name, amount = fields["id"], float(fields["amount"])
     cause = f"At {amount:.7g} a share, {words} is {part:.1%} of the price{evidence}. "
-    mends = [
+    candidates = [
         cures.cancel(name, "wrong amount"),
         cures.correct_event(f"Correct {name}", fields, "wrong amount"),
     ]
     if slip := slip or (100 if part >= _IN_ANOTHER_UNIT else None):
         cause += "The amount may be mistyped, in cents or pence, or in another currency."
         likely = cures.rounded(amount / slip)
-        mends[1:] = []
-        mends.insert(
+        candidates[1:] = []
+        candidates.insert(
             0, cures.correct_event(f"Make it {likely:g}", fields, "amount in the wrong unit", amount=likely)
         )
     else:
         cause += "Its amount, currency or date may be wrong."
     basis = name, amount, fields.get("currency")
-    found = day.doubt(
-        "outsized-dividend", line, basis, cause, mends, day.stake(nature, line, part), facts=[name]
+    found = day.finding(
+        "outsized-dividend", line, basis, cause, candidates, day.exposure(nature, line, part), facts=[name]
     )
-    return attrs.evolve(found, former_ids=(doubt_id(day.date, fields["security"], basis),))
+    return attrs.evolve(found, former_ids=(finding_id(day.date, fields["security"], basis),))
 
 
-def _too_small(day: MarketDay, applied: Applied, last: float | None, nature: Nature) -> Doubt | None:
+def _too_small(day: MarketDay, applied: Applied, last: float | None, nature: Nature) -> Finding | None:
     """A hundredth of the fall, or a tenth or less of the last dividend to the digit: pounds for pence."""
     line, fact, amount = applied.line, applied.fact, applied.before - applied.after
     part = amount / applied.before
@@ -151,17 +151,17 @@ def _too_small(day: MarketDay, applied: Applied, last: float | None, nature: Nat
         "dividend's ratio."
     )
     likely = cures.rounded(stated * slip)
-    mends = [
+    candidates = [
         cures.correct_event(f"Make it {likely:g}", fields, "amount in the wrong unit", amount=likely),
         cures.cancel(fact.id, "not paid in cash"),
     ]
-    stake = day.stake(nature, line, part * (slip - 1))
-    return day.doubt(
+    exposure = day.exposure(nature, line, part * (slip - 1))
+    return day.finding(
         "undersized-dividend",
         line,
         (fact.id, stated, fields.get("currency")),
         cause,
-        mends,
-        stake,
+        candidates,
+        exposure,
         facts=[fact.id],
     )

@@ -11,9 +11,8 @@ import numpy as np
 
 from groundrules.domain.arrays import where
 from groundrules.domain.market.securities import NO_LINE
+from groundrules.domain.messages import Cure
 from ..evidence import cures
-from ..evidence.cures import Cure
-from ..evidence.doubts import DRIFT, Doubt, Stake, doubt_id
 from ..evidence.market_day import Detector, MarketDay
 from ..evidence.split_ratios import apart, nearest_split
 from ..evidence.surprise import (
@@ -24,6 +23,7 @@ from ..evidence.surprise import (
     is_too_small_to_doubt,
     surprise,
 )
+from ..findings import DRIFT, Exposure, Finding, finding_id
 
 _NEAR_A_SPLIT, _NEAR_A_SMALL_SPLIT, NEAR_A_UNIT, _NEAR_A_RATE, _NEAR_A_CHILD = 0.08, 0.035, 0.25, 0.04, 0.15
 _AFTER_A_SUSPENSION, _LARGEST_DAILY_LIMIT = math.log(20), 0.3
@@ -42,7 +42,7 @@ class PriceJumps(Detector):
         "have closes that are hard to believe. The file may be in another unit, or its rows misaligned"
     )
 
-    def look(self, day: MarketDay) -> Iterator[Doubt]:
+    def look(self, day: MarketDay) -> Iterator[Finding]:
         squares, variance = day.moves * day.moves, day.habits.variance
         large = (squares > SMALLEST_DOUBTED**2).nonzero()[0]
         if len(large) > _FEWEST_SCATTERED * _SCATTERED and (scattered := _scattered(day)):
@@ -55,8 +55,8 @@ class PriceJumps(Detector):
             yield from _name_children(day, newcomers)
             suspects.update(where((day.moves < _FALL_BESIDE_A_NEWCOMER) & (squares > 9 * variance)))
         for line in sorted(suspects - day.explained, key=day.name):
-            if line not in day.gone and (doubt := _judge(day, line, newcomers)):
-                yield doubt
+            if line not in day.gone and (finding := _judge(day, line, newcomers)):
+                yield finding
 
 
 def _newcomers(day: MarketDay) -> dict[str, float]:
@@ -67,7 +67,7 @@ def _newcomers(day: MarketDay) -> dict[str, float]:
     return new if len(new) <= _MOST_NEWCOMERS else {}
 
 
-def _scattered(day: MarketDay) -> Doubt | None:
+def _scattered(day: MarketDay) -> Finding | None:
     """A day on which a third of the lines move far, each its own way, while the market stands still."""
     moved = day.moves != 0
     far = day.moves * day.moves > _TIMES_USUAL**2 * day.habits.variance * (1 + day.habits.missed_days)
@@ -84,24 +84,24 @@ def _scattered(day: MarketDay) -> Doubt | None:
         "in the market. The file may be of another date, adjusted, or misaligned."
     )
     errors = {day.name(line): abs(math.expm1(day.moves.item(line))) for line in where(far)}
-    mend = cures.cancel(f"prices:{dated}", "wrong file", f"Withdraw the closes of {dated}")
-    stakes = (Stake(day.date, "price", errors),)
-    return Doubt(
-        doubt_id(day.date, "", ("scattered", count, total)),
+    cure = cures.cancel(f"prices:{dated}", "wrong file", f"Withdraw the closes of {dated}")
+    exposures = (Exposure(day.date, "price", errors),)
+    return Finding(
+        finding_id(day.date, "", ("scattered", count, total)),
         day.date,
         "",
         "wrong-price",
         cause,
-        (mend,),
-        stakes,
-        "market",
+        (cure,),
+        exposures,
+        about="market",
     )
 
 
-def _judge(day: MarketDay, line: int, newcomers: dict[str, float]) -> Doubt | None:
+def _judge(day: MarketDay, line: int, newcomers: dict[str, float]) -> Finding | None:
     name, move = day.name(line), day.moves.item(line)
-    for earlier in day.doubts_about(name, PriceJumps.KINDS, _DAYS_TO_A_RETURN):
-        if abs(earlier.figure + move) < abs(earlier.figure) / 4:
+    for earlier in day.findings_about(name, PriceJumps.KINDS, _DAYS_TO_A_RETURN):
+        if abs(earlier.log_ratio + move) < abs(earlier.log_ratio) / 4:
             return _undone(day, line, earlier)
     if day.habits.halted[line] and abs(move) < _AFTER_A_SUSPENSION:
         return None
@@ -116,15 +116,15 @@ def _judge(day: MarketDay, line: int, newcomers: dict[str, float]) -> Doubt | No
         found.is_doubtful or (is_split_from and not found.volume > 2 and found.own < _FALL_BESIDE_A_NEWCOMER)
     ):
         return None
-    stake = day.stake(
+    exposure = day.exposure(
         "price", line, abs(math.expm1(found.own)), day.date + _IN_FORCE * (abs(move) > ALWAYS_DOUBTED)
     )
-    for earlier in day.doubts_about(name, PriceJumps.KINDS, _DAYS_TO_A_RETURN):
-        is_the_next = day.previous_close[line] == earlier.stakes[-1].day.toordinal()
-        if is_the_next and abs(move) < _LARGEST_DAILY_LIMIT and 1 / 1.5 < earlier.figure / move < 1.5:
+    for earlier in day.findings_about(name, PriceJumps.KINDS, _DAYS_TO_A_RETURN):
+        is_the_next = day.previous_close[line] == earlier.exposures[-1].day.toordinal()
+        if is_the_next and abs(move) < _LARGEST_DAILY_LIMIT and 1 / 1.5 < earlier.log_ratio / move < 1.5:
             # An exchange's daily limit spreads one piece of news over several days.
-            return earlier.also_staking(stake)
-    kind, likely, mends = _likely_cause(day, line, found, next(iter(newcomers), None))
+            return earlier.with_exposure(exposure)
+    kind, likely, candidates = _likely_cause(day, line, found, next(iter(newcomers), None))
     ticker, dated = day.quote(line)
     power = 10.0 ** round(found.own / math.log(10))
     price = (
@@ -132,19 +132,19 @@ def _judge(day: MarketDay, line: int, newcomers: dict[str, float]) -> Doubt | No
         if power != 1 and apart(math.exp(found.own), power) < NEAR_A_UNIT
         else None
     )
-    correction = cures.set_close(
-        f"Correct the close{f' to {price:.10g}' if price else ''}", ticker, dated, price, "wrong close"
-    )
-    mends.insert(0 if price and (kind != "unrecorded-split" or move > 0) else len(mends), correction)
-    mends.append(
-        cures.cancel(
-            f"price:{ticker}:{dated}", "wrong close", "Withdraw the close, and let the one before stand"
-        )
+    correction = cures.set_close(ticker, dated, price, "wrong close")
+    candidates.insert(
+        0 if price and (kind != "unrecorded-split" or move > 0) else len(candidates), correction
     )
     change = f"{math.expm1(move):+.0%}, " if abs(move) < ALWAYS_DOUBTED else ""
-    cause = f"The price went from {opening:.7g} to {close:.7g}, {change}{likely} {found.evidence}"
-    stakes = [stake, *[day.stake("entry", line, DRIFT, day.date + _IN_FORCE)] * (move > ALWAYS_DOUBTED)]
-    return day.doubt(kind, line, ("close", close), cause, mends, *stakes, figure=move)
+    observed = f"The price went from {opening:.7g} to {close:.7g}"
+    cause = f"{observed}, {change}{likely} {found.evidence}"
+    exposures = [
+        exposure,
+        *[day.exposure("entry", line, DRIFT, day.date + _IN_FORCE)] * (move > ALWAYS_DOUBTED),
+    ]
+    finding = day.finding(kind, line, ("close", close), cause, candidates, *exposures, log_ratio=move)
+    return attrs.evolve(finding, observed=observed)
 
 
 def _likely_cause(
@@ -154,11 +154,11 @@ def _likely_cause(
     name, currency, factor = day.name(line), day.market.currency_of(line), math.exp(found.own)
     if min(apart(factor, 100), apart(factor, 0.01)) < NEAR_A_UNIT:
         units = "pence turned to pounds" if factor < 1 else "pounds turned to pence"
-        mend = cures.record_in_unit(currency)
+        cure = cures.record_in_unit(currency)
         return (
             "wrong-unit",
             f"a factor of about 100: it looks like a change of unit, such as {units}.",
-            [mend],
+            [cure],
         )
     ratio, off = nearest_split(factor)
     # A split multiplies the shares traded too.
@@ -168,7 +168,7 @@ def _likely_cause(
     for other in sorted(day.market.rates.quotes) if abs(found.own) > ALWAYS_DOUBTED else ():
         rate = day.market.rates.rate(currency, other)
         if rate and apart(factor, rate) < min(_NEAR_A_RATE, off):
-            mend = cures.record_event(
+            cure = cures.record_event(
                 f"Record that it is now priced in {other}",
                 "redenomination",
                 name,
@@ -178,81 +178,84 @@ def _likely_cause(
             return (
                 "wrong-unit",
                 f"which is the rate from {currency} to {other}: it may now be priced in {other}.",
-                [mend],
+                [cure],
             )
     is_split = off < (_NEAR_A_SPLIT if min(ratio) == 1 else _NEAR_A_SMALL_SPLIT) and apart(ratio.value) > (
         0.6 if child else 0.4
     )
     if is_split or abs(found.own) >= ALWAYS_DOUBTED:
-        mend = cures.record_event(
+        cure = cures.record_event(
             f"Record a {ratio} split", "split", name, effective=day.date, new=ratio.new, held=ratio.held
         )
         return (
             "unrecorded-split",
             f"which looks like a {ratio} split that is not on record, or a wrong close.",
-            [mend],
+            [cure],
         )
     if factor > 1:
         return "wrong-price", "and no action is on record: the close may be mistyped.", []
     fall = float(f"{day.opening.price.item(line) - day.close(line):.6g}")
     hint = f" {child} has its first close that day." if child else ""
-    terms = {"effective": day.date, "child": child or "CHILD", "new": 1, "held": 1, "price": fall}
-    mends = [
+    terms = {"effective": day.date, "child": child or ..., "new": 1, "held": 1, "price": fall}
+    candidates = [
         cures.record_event(
             "Record a spin-off, on the terms of the company's notice", "spin_off", name, **terms
         ),
         cures.record_event(
             "Record a special dividend", "special_dividend", name, effective=day.date, amount=fall
         ),
-    ]
+    ][:: 1 if child else -1]
     likely = f"which looks like a spin-off or special dividend that is not on record, or a wrong close.{hint}"
-    return "unrecorded-spin-off", likely, mends
+    return "unrecorded-spin-off", likely, candidates
 
 
-def _undone(day: MarketDay, line: int, earlier: Doubt) -> Doubt:
+def _undone(day: MarketDay, line: int, earlier: Finding) -> Finding:
     """An earlier jump that today's undoes was a slip in the closes, and no action."""
     kind = "wrong-unit" if earlier.kind == "wrong-unit" else "wrong-price"
     opening, close = day.opening.price.item(line), day.close(line)
-    went = earlier.cause.partition(", ")[0]
+    went = earlier.observed
     if day.previous_close[line] != earlier.date.toordinal():
         cause = f"{went}, and back on {day.date}: the closes in between look wrong."
         undone = earlier.reworded(kind, cause, [cures.record_file("Record the right closes", "wrong closes")])
     else:
         unit = ", as if in another unit," * (kind == "wrong-unit")
         cause = f"{went}{unit} and straight back to {close:.7g}: that one close of {opening:.7g} looks wrong."
-        undone = earlier.reworded(
-            kind, cause, [cure for cure in earlier.cures if cure.verb in ("close", "cancel")]
-        )
+        undone = earlier.reworded(kind, cause, [cure for cure in earlier.cures if cures.rows_of(cure)])
     ended = undone.ended(day.date - timedelta(days=1))
-    return attrs.evolve(ended, figure=0.0, stakes=(ended.stakes[0], *undone.stakes[1:]))
+    return attrs.evolve(ended, log_ratio=0.0, exposures=(ended.exposures[0], *undone.exposures[1:]))
 
 
-def _name_children(day: MarketDay, newcomers: dict[str, float]) -> Iterator[Doubt]:
+def _name_children(day: MarketDay, newcomers: dict[str, float]) -> Iterator[Finding]:
     """A ticker that appears soon after an unexplained fall may be the spun-off child."""
-    for doubt in list(day.earlier.values()):
+    for finding in list(day.earlier.values()):
         is_fall = (
-            doubt.kind in ("unrecorded-spin-off", "unrecorded-split") and -ALWAYS_DOUBTED < doubt.figure < 0
+            finding.kind in ("unrecorded-spin-off", "unrecorded-split")
+            and -ALWAYS_DOUBTED < finding.log_ratio < 0
         )
-        if is_fall and (day.date - doubt.date).days <= _DAYS_TO_A_CHILD and "first close" not in doubt.cause:
-            child, line = next(iter(newcomers)), day.market.lines.number[doubt.subject]
-            fall = day.close(line) * math.expm1(-doubt.figure)
-            if doubt.kind == "unrecorded-spin-off" or apart(newcomers[child], fall) < _NEAR_A_CHILD:
+        if is_fall and (day.date - finding.date).days <= _DAYS_TO_A_CHILD and not _names_a_child(finding):
+            child, line = next(iter(newcomers)), day.market.lines.number[finding.security]
+            fall = day.close(line) * math.expm1(-finding.log_ratio)
+            if finding.kind == "unrecorded-spin-off" or apart(newcomers[child], fall) < _NEAR_A_CHILD:
                 price = newcomers[child]
                 terms = {
-                    "effective": doubt.date,
+                    "effective": finding.date,
                     "child": child,
                     "new": float(f"{fall / price:.2g}"),
                     "held": 1,
                     "price": price,
                 }
-                mend = cures.record_event(
+                cure = cures.record_event(
                     f"Record the spin-off of {child}, on the terms of the company's notice",
                     "spin_off",
-                    doubt.subject,
+                    finding.security,
                     **terms,
                 )
                 cause = (
-                    f"{doubt.cause} {child}, which may be its spun-off child, has its first close on "
+                    f"{finding.cause} {child}, which may be its spun-off child, has its first close on "
                     f"{day.date}."
                 )
-                yield doubt.reworded("unrecorded-spin-off", cause, [mend, *doubt.cures[1:]])
+                yield finding.reworded("unrecorded-spin-off", cause, [cure, *finding.cures[1:]])
+
+
+def _names_a_child(finding: Finding) -> bool:
+    return any("child" in cure.arguments for cure in finding.cures)

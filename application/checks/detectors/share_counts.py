@@ -10,10 +10,11 @@ from typing import NamedTuple
 import attrs
 
 from groundrules.domain.facts import Merger
+from groundrules.domain.messages import Cure
 from ..evidence import cures
-from ..evidence.doubts import Doubt, doubt_id
 from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import apart
+from ..findings import Finding, finding_id
 
 _LARGE_CHANGE, _LARGE_FLOAT_CHANGE, _SMALLEST_SPLIT = math.log(1.8), math.log(4), 0.17
 _AFTER_A_SPLIT, _AROUND_A_SPLIT = 100, 30
@@ -42,9 +43,9 @@ class ShareCounts(Detector):
     splits: dict[int, Change] = attrs.Factory(dict)
     counts: dict[int, Change] = attrs.Factory(dict)
     doubted: dict[int, str] = attrs.Factory(dict)
-    """The id of the doubt about each line's count or float, while that figure is in force."""
+    """The id of the finding about each line's count or float, while that figure is in force."""
 
-    def look(self, day: MarketDay) -> Iterator[Doubt]:
+    def look(self, day: MarketDay) -> Iterator[Finding]:
         for applied in (*day.facts, *day.counts):
             fact, line = applied.fact, applied.line
             factor = applied.shares_after / applied.shares_before
@@ -72,24 +73,24 @@ class ShareCounts(Detector):
                 factor = max(day.floats.item(line), 1e-6) / max(day.floats_before.item(line), 1e-6)
                 yield from self._follow(day, line, factor, _float(day, applied, factor))
 
-    def _follow(self, day: MarketDay, line: int, factor: float, doubt: Doubt | None) -> Iterator[Doubt]:
-        """A change that undoes a doubtful one ends that doubt, and is none itself."""
+    def _follow(self, day: MarketDay, line: int, factor: float, finding: Finding | None) -> Iterator[Finding]:
+        """A change that undoes a doubtful one ends that finding, and is none itself."""
         earlier = day.earlier.get(self.doubted.get(line, ""))
-        if earlier and abs(earlier.figure + math.log(factor)) < abs(earlier.figure) / 3:
+        if earlier and abs(earlier.log_ratio + math.log(factor)) < abs(earlier.log_ratio) / 3:
             del self.doubted[line]
             yield attrs.evolve(
                 earlier.ended(day.date - timedelta(days=1)),
                 cause=f"{earlier.cause} It went back on {day.date}.",
             )
             return
-        if earlier and (doubt or apart(factor) > _SMALLEST_SPLIT):
+        if earlier and (finding or apart(factor) > _SMALLEST_SPLIT):
             del self.doubted[line]
             yield earlier.ended(day.date - timedelta(days=1))
-        if doubt:
-            self.doubted[line] = doubt.id
-            yield doubt
+        if finding:
+            self.doubted[line] = finding.id
+            yield finding
 
-    def _split(self, day: MarketDay, applied: Applied, split: Change) -> Iterator[Doubt]:
+    def _split(self, day: MarketDay, applied: Applied, split: Change) -> Iterator[Finding]:
         """A count that came early, with the split already in it."""
         line = applied.line
         self.splits[line] = split
@@ -100,24 +101,24 @@ class ShareCounts(Detector):
                 f"The count goes up to {shares:,} by {count.words}, and {split.words} of {day.date} "
                 "multiplies it too, so it counts twice."
             )
-            mends, stake = (
+            candidates, exposure = (
                 [_corrected(count.fields, shares / split.factor)],
-                day.stake("shares", line, split.factor, date.max),
+                day.exposure("shares", line, split.factor, date.max),
             )
             if (earlier := day.earlier.get(self.doubted.get(line, ""))) and name in earlier.facts:
-                yield earlier.reworded("shares-repeat-split", cause, mends).also_staking(stake)
+                yield earlier.reworded("shares-repeat-split", cause, candidates).with_exposure(exposure)
             else:
-                found = day.doubt(
+                found = day.finding(
                     "shares-repeat-split",
                     line,
                     (name, shares),
                     cause,
-                    mends,
-                    stake,
+                    candidates,
+                    exposure,
                     facts=[name],
-                    figure=math.log(split.factor),
+                    log_ratio=math.log(split.factor),
                 )
-                yield attrs.evolve(found, id=doubt_id(count.day, found.subject, (name, shares)))
+                yield attrs.evolve(found, id=finding_id(count.day, found.security, (name, shares)))
 
 
 def _states_float(applied: Applied) -> bool:
@@ -131,24 +132,24 @@ def _is_near(factor: float, ratio: float) -> bool:
     return apart(factor, ratio) < min(apart(ratio) / 4, 0.1)
 
 
-def _corrected(fields: dict[str, str], shares: float) -> cures.Cure:
+def _corrected(fields: dict[str, str], shares: float) -> Cure:
     count = max(round(shares), 1)
     return cures.correct_event(f"Make it {count:,}", fields, "wrong share count", shares=count)
 
 
-def _count(day: MarketDay, applied: Applied, factor: float, split: Change | None) -> Doubt | None:
+def _count(day: MarketDay, applied: Applied, factor: float, split: Change | None) -> Finding | None:
     fact, shares = applied.fact, int(applied.shares_after)
     days = (day.date - split.day).days if split else math.inf
     went = f"The count goes from {applied.shares_before:,.0f} to {shares:,} by {named(fact)}"
     fields, power = cures.fields_of(fact), 10.0 ** round(math.log10(factor))
     if split and split.subdivides and days <= _AFTER_A_SPLIT and _is_near(1 / factor, split.factor):
-        kind, mends = "shares-undo-split", [_corrected(fields, shares * split.factor)]
+        kind, candidates = "shares-undo-split", [_corrected(fields, shares * split.factor)]
         cause = f"{went}, which undoes {split.words}: it looks like a share count from before it."
     elif split and days <= _AROUND_A_SPLIT and _is_near(factor, split.factor):
-        kind, mends = "shares-repeat-split", [_corrected(fields, shares / split.factor)]
+        kind, candidates = "shares-repeat-split", [_corrected(fields, shares / split.factor)]
         cause = f"{went}, and {split.words} of {split.day} multiplies it too, so it counts twice."
     elif apart(factor) > _LARGE_CHANGE:
-        kind, mends = (
+        kind, candidates = (
             "wrong-shares",
             [_corrected(fields, shares / power)] * (apart(factor, power) < _NEAR_A_POWER_OF_TEN),
         )
@@ -158,17 +159,24 @@ def _count(day: MarketDay, applied: Applied, factor: float, split: Change | None
         )
     else:
         return None
-    mends += [
+    candidates += [
         cures.cancel(fact.id, "wrong share count"),
         cures.correct_event(f"Correct {fact.id}", fields, "wrong share count"),
     ]
-    stake = day.stake("shares", applied.line, factor, date.max)
-    return day.doubt(
-        kind, applied.line, (fact.id, shares), cause, mends, stake, facts=[fact.id], figure=math.log(factor)
+    exposure = day.exposure("shares", applied.line, factor, date.max)
+    return day.finding(
+        kind,
+        applied.line,
+        (fact.id, shares),
+        cause,
+        candidates,
+        exposure,
+        facts=[fact.id],
+        log_ratio=math.log(factor),
     )
 
 
-def _float(day: MarketDay, applied: Applied, factor: float) -> Doubt | None:
+def _float(day: MarketDay, applied: Applied, factor: float) -> Finding | None:
     if apart(factor) <= _LARGE_FLOAT_CHANGE:
         return None
     fact, line = applied.fact, applied.line
@@ -177,17 +185,24 @@ def _float(day: MarketDay, applied: Applied, factor: float) -> Doubt | None:
         f"Its investable part goes from {before:.2%} to {after:.2%} by {named(fact)}. It may be mistyped, "
         "or the part that is held closely."
     )
-    mends = [
+    candidates = [
         cures.cancel(fact.id, "wrong float"),
         cures.correct_event(f"Correct {fact.id}", cures.fields_of(fact), "wrong float"),
     ]
-    stake = day.stake("shares", line, factor, date.max)
-    return day.doubt(
-        "wrong-float", line, (fact.id, after), cause, mends, stake, facts=[fact.id], figure=math.log(factor)
+    exposure = day.exposure("shares", line, factor, date.max)
+    return day.finding(
+        "wrong-float",
+        line,
+        (fact.id, after),
+        cause,
+        candidates,
+        exposure,
+        facts=[fact.id],
+        log_ratio=math.log(factor),
     )
 
 
-def _acquirers_total(day: MarketDay, applied: Applied, fact: Merger) -> Iterator[Doubt]:
+def _acquirers_total(day: MarketDay, applied: Applied, fact: Merger) -> Iterator[Finding]:
     """A stated total should leave the acquirer worth about as much as it and its targets were."""
     if not (fact.acquirer and fact.shares):
         return
@@ -208,15 +223,15 @@ def _acquirers_total(day: MarketDay, applied: Applied, fact: Merger) -> Iterator
             f"By {named(fact)} it has {fact.shares:,} shares, where its own and its target's come to about "
             f"{most:,.0f}."
         )
-        mend = cures.correct_event(
+        cure = cures.correct_event(
             f"Make it {most:,.0f}", cures.fields_of(fact), "wrong share count", shares=round(most)
         )
-        yield day.doubt(
+        yield day.finding(
             "wrong-shares",
             buyer,
             (fact.id, fact.shares),
             cause,
-            [mend],
-            day.stake("shares", buyer, factor, date.max),
+            [cure],
+            day.exposure("shares", buyer, factor, date.max),
             facts=[fact.id],
         )

@@ -9,10 +9,11 @@ from datetime import date
 import attrs
 
 from groundrules.domain.facts import Addition, Buyback, Deletion, Merger, Rights
+from groundrules.domain.messages import Cure
 from ..evidence import cures
-from ..evidence.doubts import Doubt, Stake
 from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import apart, nearest_split
+from ..findings import Exposure, Finding
 
 _LOWEST_EXIT, _HIGHEST_BID = 0.8, 1.8
 _LOWEST_TERMS, _LOWEST_WITHOUT_CASH = 0.6, 0.3
@@ -31,7 +32,7 @@ class StatedPrices(Detector):
     stand_ins: dict[int, tuple[str, dict[str, str]]] = attrs.Factory(dict)
     """Lines at a stated price until their first close, each with the words for that fact and its fields."""
 
-    def look(self, day: MarketDay) -> Iterator[Doubt]:
+    def look(self, day: MarketDay) -> Iterator[Finding]:
         for applied in day.facts:
             fact = applied.fact
             self._note_stand_in(day, applied)
@@ -44,9 +45,9 @@ class StatedPrices(Detector):
                 found.append(_merger_terms(day, applied, fact))
             if isinstance(fact, Rights | Buyback):
                 found.append(_offer_price(day, applied, fact))
-            if doubt := next(filter(None, found), None):
+            if finding := next(filter(None, found), None):
                 day.explained.add(applied.line)
-                yield doubt
+                yield finding
         for line in [line for line in self.stand_ins if day.closed[line]]:
             words, fields = self.stand_ins.pop(line)
             day.explained.add(line)
@@ -66,7 +67,7 @@ def _stated(day: MarketDay, applied: Applied, amount: float) -> float:
     return day.in_own_currency(applied.line, amount, getattr(applied.fact, "currency", None))
 
 
-def _in_the_other_unit(fields: dict[str, str], name: str, ratio: float) -> list[cures.Cure]:
+def _in_the_other_unit(fields: dict[str, str], name: str, ratio: float) -> list[Cure]:
     """The cure for a figure that is about 100 times too large or small, if it is."""
     for factor in (100, 0.01):
         if ratio > 0 and apart(ratio * factor) < math.log(2.5):
@@ -79,21 +80,21 @@ def _in_the_other_unit(fields: dict[str, str], name: str, ratio: float) -> list[
     return []
 
 
-def _doubt(
-    day: MarketDay, applied: Applied, kind: str, cause: str, mends: list[cures.Cure], stake: Stake
-) -> Doubt:
+def _finding(
+    day: MarketDay, applied: Applied, kind: str, cause: str, candidates: list[Cure], exposure: Exposure
+) -> Finding:
     fields = cures.fields_of(applied.fact)
-    mends = mends or [
+    candidates = candidates or [
         cures.record_file("Record the right terms", "wrong terms"),
         cures.correct_event(f"Correct {applied.fact.id}", fields, "wrong terms"),
     ]
-    return day.doubt(
+    return day.finding(
         kind,
         applied.line,
         (sorted(fields.items()), applied.before),
         cause,
-        mends,
-        stake,
+        candidates,
+        exposure,
         facts=[applied.fact.id],
     )
 
@@ -105,7 +106,7 @@ def _is_distressed(day: MarketDay, line: int) -> bool:
     return bool(habits.halted[line] or idle >= _DISTRESSED_DAYS or habits.trend[line] < _DISTRESSED_TREND)
 
 
-def _exit_price(day: MarketDay, applied: Applied, fact: Merger | Deletion) -> Doubt | None:
+def _exit_price(day: MarketDay, applied: Applied, fact: Merger | Deletion) -> Finding | None:
     if fact.price is None:
         return None
     ratio, fields = _stated(day, applied, fact.price) / applied.before, cures.fields_of(fact)
@@ -113,16 +114,16 @@ def _exit_price(day: MarketDay, applied: Applied, fact: Merger | Deletion) -> Do
     if not (ratio > _HIGHEST_BID or (ratio < lowest and not _is_distressed(day, applied.line))):
         return None
     cause = f"By {named(fact)} it leaves at {fact.price:.7g}, though it last closed at {applied.before:.7g}"
-    mends = _in_the_other_unit(fields, "price", ratio)
+    candidates = _in_the_other_unit(fields, "price", ratio)
     shares = _worth_of_shares(day, applied, fact) if isinstance(fact, Merger) else 0
-    if mends:
+    if candidates:
         cause += ": the price may be in pounds for pence, or the other way round."
     elif shares and apart(ratio + shares / applied.before) < _UPSIDE_DOWN:
         cause += (
             ". With the shares offered it makes up that close, so it looks like the cash part, which is "
             "`amount`."
         )
-        mends = [
+        candidates = [
             cures.correct_event(
                 "Make it the cash part",
                 fields,
@@ -133,11 +134,16 @@ def _exit_price(day: MarketDay, applied: Applied, fact: Merger | Deletion) -> Do
         ]
     else:
         cause += ", and was trading normally." if ratio < 1 else "."
-    mends.append(
+    candidates.append(
         cures.correct_event("Let it leave at its last close", fields, "wrong exit price", price=None)
     )
-    return _doubt(
-        day, applied, "wrong-exit-price", cause, mends, day.stake("price", applied.line, abs(ratio - 1))
+    return _finding(
+        day,
+        applied,
+        "wrong-exit-price",
+        cause,
+        candidates,
+        day.exposure("price", applied.line, abs(ratio - 1)),
     )
 
 
@@ -150,7 +156,7 @@ def _worth_of_shares(day: MarketDay, applied: Applied, fact: Merger) -> float:
     return price * fact.new / fact.held
 
 
-def _merger_terms(day: MarketDay, applied: Applied, fact: Merger) -> Doubt | None:
+def _merger_terms(day: MarketDay, applied: Applied, fact: Merger) -> Finding | None:
     shares, cash = _worth_of_shares(day, applied, fact), _stated(day, applied, fact.amount or 0)
     ratio, fields = (shares + cash) / applied.before, cures.fields_of(fact)
     if not ratio > 0:
@@ -167,22 +173,24 @@ def _merger_terms(day: MarketDay, applied: Applied, fact: Merger) -> Doubt | Non
         f"The terms of {named(fact)} are worth {shares + cash:.7g} a share, and it last closed at "
         f"{applied.before:.7g}"
     )
-    stake = day.stake("price", applied.line, min(abs(ratio - 1), 1))
+    exposure = day.exposure("price", applied.line, min(abs(ratio - 1), 1))
     if shares and not fact.shares:
         buyer = day.market.find_line(fact.acquirer or "")
         total, issued = day.opening.shares.item(buyer), applied.shares_before * rate
         likely = total - issued + issued * max(applied.before - cash, 0) / shares
-        stake = day.stake("shares", buyer, total / max(likely, 1), date.max)
+        exposure = day.exposure("shares", buyer, total / max(likely, 1), date.max)
     if is_upside_down:
-        mend = cures.correct_event(
+        cure = cures.correct_event(
             "Turn its ratio over", fields, "ratio upside down", new=fact.held, held=fact.new
         )
-        return _doubt(day, applied, "inverted-ratio", f"{cause}: its ratio looks upside down.", [mend], stake)
-    mends = _in_the_other_unit(fields, "amount", ratio) if cash and not shares else []
-    return _doubt(day, applied, "wrong-terms", f"{cause}.", mends, stake)
+        return _finding(
+            day, applied, "inverted-ratio", f"{cause}: its ratio looks upside down.", [cure], exposure
+        )
+    candidates = _in_the_other_unit(fields, "amount", ratio) if cash and not shares else []
+    return _finding(day, applied, "wrong-terms", f"{cause}.", candidates, exposure)
 
 
-def _offer_price(day: MarketDay, applied: Applied, fact: Rights | Buyback) -> Doubt | None:
+def _offer_price(day: MarketDay, applied: Applied, fact: Rights | Buyback) -> Finding | None:
     ratio = _stated(day, applied, fact.price) / applied.before
     lowest = _LOWEST_SUBSCRIPTION if isinstance(fact, Rights) else _LOWEST_BUYBACK
     if not (ratio < lowest or ratio > _HIGHEST_OFFER):
@@ -203,11 +211,13 @@ def _offer_price(day: MarketDay, applied: Applied, fact: Rights | Buyback) -> Do
         if applied.after == applied.before
         else abs(applied.before / applied.after - 1)
     )
-    mends = _in_the_other_unit(cures.fields_of(fact), "price", ratio / (1 - _LIKELY_DISCOUNT))
-    return _doubt(day, applied, "wrong-terms", cause, mends, day.stake("price", applied.line, error))
+    candidates = _in_the_other_unit(cures.fields_of(fact), "price", ratio / (1 - _LIKELY_DISCOUNT))
+    return _finding(
+        day, applied, "wrong-terms", cause, candidates, day.exposure("price", applied.line, error)
+    )
 
 
-def _ex_price(day: MarketDay, applied: Applied) -> Doubt | None:
+def _ex_price(day: MarketDay, applied: Applied) -> Finding | None:
     """The divisor absorbs the gap between the two, so a wrong ratio shows in the weight and not the level."""
     fact, gap = applied.fact, applied.after / applied.by_formula
     if not apart(gap) > _EX_PRICE_OFF:
@@ -220,31 +230,37 @@ def _ex_price(day: MarketDay, applied: Applied) -> Doubt | None:
     )
     fields, move = cures.fields_of(fact), day.moves.item(applied.line)
     if day.closed[applied.line] and abs(move + math.log(gap)) < abs(move):
-        mend = cures.correct_event("Go by its terms", fields, "wrong ex_price", ex_price=None)
-        stake = day.stake("price", applied.line, abs(1 / gap - 1))
-        return _doubt(day, applied, "wrong-terms", f"{cause} The close agrees with the terms.", [mend], stake)
-    stake, kind, mends = day.stake("shares", applied.line, gap, date.max), "wrong-terms", []
+        cure = cures.correct_event("Go by its terms", fields, "wrong ex_price", ex_price=None)
+        exposure = day.exposure("price", applied.line, abs(1 / gap - 1))
+        return _finding(
+            day, applied, "wrong-terms", f"{cause} The close agrees with the terms.", [cure], exposure
+        )
+    exposure, kind, candidates = day.exposure("shares", applied.line, gap, date.max), "wrong-terms", []
     if fact.SUBDIVIDES and "held" in fields:
         ratio = nearest_split(applied.after / applied.before)[0]
         added = float(fact.multiplier) - float(fields["new"]) / float(fields["held"])
         kind = "inverted-ratio" if apart(ratio.value * float(fact.multiplier)) < _NEAR else "wrong-ratio"
         if (new := ratio.new - ratio.held * round(added)) > 0:
-            mends = [
+            candidates = [
                 cures.correct_event(
                     f"Make it {new}-for-{ratio.held}", fields, "wrong ratio", new=new, held=ratio.held
                 )
             ]
-    return _doubt(day, applied, kind, f"{cause} If the terms are wrong, so is the share count.", mends, stake)
+    return _finding(
+        day, applied, kind, f"{cause} If the terms are wrong, so is the share count.", candidates, exposure
+    )
 
 
-def _first_close(day: MarketDay, line: int, words: str, fields: dict[str, str]) -> Doubt:
+def _first_close(day: MarketDay, line: int, words: str, fields: dict[str, str]) -> Finding:
     stated, close = day.opening.price.item(line), day.close(line)
     cause = (
         f"Its first close is {close:.7g}, and {words} valued it at {stated:.7g}. One of the two may be wrong."
     )
-    mends = [
+    candidates = [
         cures.correct_event(f"Value it at {close:.7g}", fields, "wrong price", price=close),
         cures.record_file("Record the right close", "wrong close"),
     ]
-    stake = day.stake("price", line, abs(close / stated - 1))
-    return day.doubt("wrong-terms", line, ("close", close), cause, mends, stake, facts=[fields["id"]])
+    exposure = day.exposure("price", line, abs(close / stated - 1))
+    return day.finding(
+        "wrong-terms", line, ("close", close), cause, candidates, exposure, facts=[fields["id"]]
+    )

@@ -12,8 +12,8 @@ import attrs
 from groundrules.domain.events.recorded import SuppliedWeights
 from groundrules.domain.wording import figure, listed
 from ..evidence import cures
-from ..evidence.doubts import Doubt, Stake, doubt_id, largest_first
 from ..evidence.market_day import Detector, MarketDay
+from ..findings import Exposure, Finding, finding_id, largest_first
 
 _ROUNDING, _MISTYPED, _STEADY = 0.02, 5.0, 0.2
 
@@ -24,26 +24,34 @@ class WeightTables(Detector):
     last: dict[str, dict[str, float]] = attrs.Factory(dict)
     """Each index's last table."""
 
-    def look(self, day: MarketDay) -> Iterator[Doubt]:
+    def look(self, day: MarketDay) -> Iterator[Finding]:
         tables = [fact for fact in day.inputs.facts if type(fact) is SuppliedWeights]
         for table in sorted(tables, key=lambda table: table.id):
             before, weights = self.last.get(table.index), dict(table.weights)
-            for doubt in day.doubts_about(table.index, self.KINDS):
-                if doubt.last_day == date.max:
+            for finding in day.findings_about(table.index, self.KINDS):
+                if finding.last_day == date.max:
                     # A table that is in doubt is no yardstick.
                     before = None
-                    yield doubt.ended(day.date - timedelta(days=1))
+                    yield finding.ended(day.date - timedelta(days=1))
             self.last[table.index] = weights
             if before and (found := _fault(before, weights)):
                 cause, misplaced = found
-                mends = (
+                candidates = (
                     cures.record_file("Record the right weights", "wrong weights"),
                     cures.cancel(table.id, "wrong weights"),
                 )
-                stakes = (Stake(day.date, "table", {table.index: misplaced}, date.max),)
-                name = doubt_id(day.date, table.index, table.weights)
-                yield Doubt(
-                    name, day.date, table.index, "wrong-weights", cause, mends, stakes, "index", (table.id,)
+                exposures = (Exposure(day.date, "table", {table.index: misplaced}, date.max),)
+                name = finding_id(day.date, table.index, table.weights)
+                yield Finding(
+                    name,
+                    day.date,
+                    table.index,
+                    "wrong-weights",
+                    cause,
+                    candidates,
+                    exposures,
+                    about="index",
+                    facts=(table.id,),
                 )
 
 

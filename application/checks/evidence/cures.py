@@ -1,58 +1,35 @@
-"""What would mend a finding, as data for a form and as a command for a shell."""
+"""The cures that findings offer, each a call of `event`, `cancel` or `record`.
+
+A cure is complete if it can be run as it stands. Otherwise it is a form with blanks for what the operator
+must look up: `...` for an argument, and None for a cell of a row.
+"""
 
 from __future__ import annotations
 
-import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
-import attrs
-
 from groundrules.domain.facts import Fact
-from groundrules.domain.facts.fields import stated_fields
+from groundrules.domain.facts.fields import FIELDS, stated_fields
+from groundrules.domain.messages import Cure, call
+
+_NUMERIC_FORMS = ("number", "whole", "fraction")
 
 
-@attrs.frozen
-class Cure:
-    """One way to mend a finding. An argument in capitals stands for what only the operator can supply."""
-
-    words: str
-    verb: str
-    """`event`, `cancel`, `close`, `rate`, `security` or `record`."""
-    arguments: dict[str, str] = attrs.Factory(dict)
-
-    @property
-    def command(self) -> str:
-        """Quoted for a POSIX shell. Closes, rates and securities are corrected from a file, named FILE."""
-        arguments = dict(self.arguments)
-        if self.verb == "cancel":
-            name, reason = arguments["event_id"], ["--reason", arguments["reason"]]
-            words = ["cancel", *reason, "--", name] if name.startswith("-") else ["cancel", name, *reason]
-        elif self.verb == "event":
-            words = ["event", arguments.pop("kind")]
-            if security := arguments.pop("security", None):
-                words.append(f"--security={security}" if security.startswith("-") else security)
-            for name, text in arguments.items():
-                flag = f"--{name.replace('_', '-')}"
-                words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
-        else:
-            words = [
-                "record",
-                "FILE",
-                *(("--correct", arguments["correct"]) if "correct" in arguments else ()),
-            ]
-        return shlex.join(["groundrules", *words])
+def is_complete(cure: Cure) -> bool:
+    """Whether it leaves nothing for the operator to supply."""
+    return not cure.asks and not any(None in row.values() for row in rows_of(cure))
 
 
-def command_of(cures: Sequence[Cure]) -> str:
-    """That of the likeliest cure. One close has no command of its own, so the next cure's comes first."""
-    return next((cure for cure in cures if cure.verb != "close"), cures[0]).command
+def rows_of(cure: Cure) -> list[dict[str, Any]]:
+    """The rows that a `record` cure would record."""
+    return [row for table in cure.operands for row in table]
 
 
-def typed(fields: Mapping[str, Any]) -> dict[str, str]:
-    """Values as an operator would type them. None is left out."""
-    return {name: _text(value) for name, value in fields.items() if value is not None}
+def fields_of(fact: Fact) -> dict[str, str]:
+    """A fact's stated fields, as an operator would type them. Some findings' ids rest on this text."""
+    return {name: _text(value) for name, value in {"kind": fact.kind, **stated_fields(fact)}.items()}
 
 
 def _text(value: Any) -> str:
@@ -61,41 +38,59 @@ def _text(value: Any) -> str:
     return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def fields_of(fact: Fact) -> dict[str, str]:
-    """A fact as the arguments of `event`."""
-    return typed({"kind": fact.kind, **stated_fields(fact)})
+def _argument(name: str, value: Any) -> Any:
+    """A number as a number, whole if it can be, so that a cure reads as it would be typed."""
+    if value not in (None, ...) and name in FIELDS and FIELDS[name].form in _NUMERIC_FORMS:
+        number = float(value)
+        return int(number) if number.is_integer() else number
+    return _text(value) if isinstance(value, tuple) else value
 
 
-def record_event(words: str, kind: str, security: str, **fields: Any) -> Cure:
-    return Cure(words, "event", typed({"kind": kind, "security": security or None, **fields}))
+def record_event(words: str, kind: str, security: Any, **fields: Any) -> Cure:
+    """Record a new fact. `security` is None for a kind that names none."""
+    arguments = {name: _argument(name, value) for name, value in fields.items()}
+    return call("event", kind=kind, security=security, **arguments).titled(words)
 
 
 def correct_event(words: str, fields: Mapping[str, str], reason: str, **changes: Any) -> Cure:
-    """The fact with these `fields` again, but for the changes. A change to None takes a field out."""
+    """Record the fact with these `fields` again, with some changed. A change to None takes a field out."""
     others = {name: text for name, text in fields.items() if name != "id"}
-    return Cure(words, "event", typed({**others, **changes, "id": fields["id"], "correct": reason}))
+    return record_event(words, **{"security": None, **others, **changes}, id=fields["id"], correct=reason)
 
 
 def cancel(event_id: str, reason: str, words: str = "") -> Cure:
-    return Cure(words or f"Cancel {event_id}", "cancel", {"event_id": event_id, "reason": reason})
+    """Withdraw a fact, or a date's closes."""
+    return call("cancel", event_id=event_id, reason=reason).titled(words or f"Cancel {event_id}")
 
 
 def record_file(words: str, correct: str | None = None) -> Cure:
-    return Cure(words, "record", typed({"correct": correct}))
+    """Record a file that the operator must supply."""
+    return call("record", sources=..., correct=correct).titled(words)
+
+
+def record_rows(words: str, rows: Iterable[Mapping[str, Any]], correct: str | None = None) -> Cure:
+    """Record rows of one table. The terminal cannot show them, so `words` should say what they are."""
+    table = [{name: _argument(name, value) for name, value in row.items()} for row in rows]
+    return call("record", table, correct=correct).titled(words)
 
 
 def record_in_unit(currency: str) -> Cure:
+    """Record a line's closes again, in its own currency."""
     return record_file(f"Record its closes in {currency}", "closes in the wrong unit")
 
 
-def set_close(
-    words: str, ticker: str, day: date, price: float | None = None, correct: str | None = None
-) -> Cure:
-    return Cure(words, "close", typed({"security": ticker, "date": day, "price": price, "correct": correct}))
+def set_close(ticker: str, day: date, price: float | None = None, correct: str | None = None) -> Cure:
+    """Record or correct one close. With no price, the operator must look it up."""
+    words = f"{'Correct' if correct else 'Record'} the close of {ticker} on {day}"
+    row = {"date": day, "security": ticker, "price": price}
+    return record_rows(
+        f"{words} {'to' if correct else 'as'} {price:.10g}" if price else words, [row], correct
+    )
 
 
 def correct_security(words: str, security: str, reason: str, **columns: Any) -> Cure:
-    return Cure(words, "security", typed({"security": security, **columns, "correct": reason}))
+    """Correct some columns of a security's row."""
+    return record_rows(words, [{"security": security, **columns}], reason)
 
 
 def rounded(value: float) -> float:

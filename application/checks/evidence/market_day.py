@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
@@ -17,8 +17,8 @@ from groundrules.domain.facts import Fact
 from groundrules.domain.market.closes import Closes
 from groundrules.domain.market.securities import Market
 from groundrules.domain.market.trading_day import DayInputs
-from .cures import Cure
-from .doubts import Doubt, Nature, Stake, doubt_id
+from groundrules.domain.messages import Cure
+from ..findings import Exposure, Finding, Nature, finding_id
 from .habits import REGULAR, Habits
 from .sessions import Sessions, Venue
 
@@ -95,14 +95,13 @@ class MarketDay:
     floats_before: Floats
     floats: Floats
     """Each line's investable part, whether it is listed or not."""
+    states_float: Flags
     closed: Flags
     closed_today: Flags
     """Those whose close is dated today, and not on the weekend before."""
     previous_close: Numbers
     """The ordinal of each line's last day with a close or a stated price, before today."""
     counted: list[tuple[Closes, Numbers]]
-    withdrawn: Callable[[], set[str]]
-    """Reads the securities and pairs whose one close or rate of today an operator has cancelled."""
     ignored: dict[int, float]
     """The closes of suspended lines."""
     moves: Floats
@@ -112,8 +111,8 @@ class MarketDay:
     """The lines that have left every universe, each with the id of that fact."""
     first_quoted: dict[str, float]
     """Tickers that have their first close today, with that close."""
-    earlier: dict[str, Doubt]
-    """Recent doubts, and those whose figure is still in force, by id."""
+    earlier: dict[str, Finding]
+    """Recent findings, and those whose figure is still in force, by id."""
     # What one check tells those after it.
     explained: set[int] = attrs.Factory(set)
     """Lines whose move today is accounted for, or already in doubt."""
@@ -214,30 +213,32 @@ class MarketDay:
         return self.name(line), self.date
 
     @cached_property
-    def _earlier_by_subject(self) -> dict[str, list[Doubt]]:
-        by_subject: dict[str, list[Doubt]] = {}
-        for doubt in reversed(self.earlier.values()):
-            by_subject.setdefault(doubt.subject, []).append(doubt)
+    def _earlier_by_subject(self) -> dict[str, list[Finding]]:
+        by_subject: dict[str, list[Finding]] = {}
+        for finding in reversed(self.earlier.values()):
+            by_subject.setdefault(finding.security, []).append(finding)
         return by_subject
 
-    def doubts_about(self, subject: str, kinds: Sequence[str], days: float = math.inf) -> Iterator[Doubt]:
+    def findings_about(self, subject: str, kinds: Sequence[str], days: float = math.inf) -> Iterator[Finding]:
         """Those raised on so many calendar days before today, the latest first."""
-        for doubt in self._earlier_by_subject.get(subject, ()):
-            if doubt.kind in kinds and 0 < (self.date - doubt.date).days <= days:
-                yield self.earlier[doubt.id]
+        for finding in self._earlier_by_subject.get(subject, ()):
+            if finding.kind in kinds and 0 < (self.date - finding.date).days <= days:
+                yield self.earlier[finding.key]
 
-    def stake(self, nature: Nature, line: int, error: float, until: datetime.date | None = None) -> Stake:
-        return Stake(self.date, nature, {self.name(line): error}, until)
+    def exposure(
+        self, nature: Nature, line: int, error: float, until: datetime.date | None = None
+    ) -> Exposure:
+        return Exposure(self.date, nature, {self.name(line): error}, until)
 
-    def doubt(
-        self, kind: str, line: int, basis: object, cause: str, cures: Iterable[Cure], *stakes: Stake,
-        facts: Iterable[str] = (), figure: float = 0.0,
-    ) -> Doubt:  # fmt: skip
-        """A doubt about one line today. `basis` is the figures behind it, on which its id rests."""
+    def finding(
+        self, kind: str, line: int, basis: object, cause: str, cures: Iterable[Cure], *exposures: Exposure,
+        facts: Iterable[str] = (), log_ratio: float = 0.0,
+    ) -> Finding:  # fmt: skip
+        """A finding about one line today. `basis` is the figures behind it, on which its id rests."""
         name = self.name(line)
-        return Doubt(
-            doubt_id(self.date, name, basis), self.date, name, kind, cause, tuple(cures), stakes,
-            facts=tuple(facts), figure=figure,
+        return Finding(
+            finding_id(self.date, name, basis), self.date, name, kind, cause, tuple(cures), exposures,
+            facts=tuple(facts), log_ratio=log_ratio,
         )  # fmt: skip
 
 
@@ -249,10 +250,10 @@ class Detector:
     READS_CLOSES_ONLY: ClassVar[bool] = False
     """Whether a day to come, which has only facts, is nothing to it."""
     MANY_AT_ONCE: ClassVar[str] = ""
-    """If set, a score of its doubts on one day become one, which says this of so many securities."""
+    """If set, a score of its findings on one day become one, which says this of so many securities."""
 
-    def look(self, day: MarketDay) -> Iterable[Doubt]:
-        """Today's doubts, and earlier ones that today puts differently. It must not look ahead."""
+    def look(self, day: MarketDay) -> Iterable[Finding]:
+        """Today's findings, and earlier ones that today puts differently. It must not look ahead."""
         raise NotImplementedError
 
 

@@ -11,9 +11,9 @@ from groundrules.domain.arrays import Floats
 from .market_day import MarketDay
 
 DOUBTFUL_FALL, DOUBTFUL_RISE = 5.2, 6.0
-"""The score from which a move is a doubt. Nearly every action that can be left out lowers the price."""
+"""The score from which a move is a finding. Nearly every action that can be left out lowers the price."""
 SMALLEST_DOUBTED, _SMALLEST_WITH_VOLUME, _SMALLEST_WITHOUT_VOLUME = 0.05, 0.08, 0.125
-"""The least move that is a doubt: for a close off its market's ticks, with a volume, and with none."""
+"""The least move that is a finding: for a close off its market's ticks, with a volume, and with none."""
 ALWAYS_DOUBTED = math.log(2.6)
 """No habit or volume excuses a move this large."""
 _LARGEST_CRASH = math.log(1.9)
@@ -103,7 +103,7 @@ def _beside(day: MarketDay, line: int, move: float, peers: list[float]) -> Surpr
     effect = day.weights.item(line) * abs(math.expm1(own)) / _LARGE_EFFECT
     size = min(max(effect, _SMALLEST_SIZE), _LARGEST_SIZE) ** _SIZE_POWER
     found = Surprise(own, nearest, usual, volume, size, None)
-    # Finding the market's tick takes two sorts, so it is done only where it could make a doubt.
+    # Finding the market's tick takes two sorts, so it is done only where it could make a finding.
     if found._replace(broken_tick=_TICKS[-1]).is_doubtful:
         return found._replace(broken_tick=_broken_tick(day, line))
     return found

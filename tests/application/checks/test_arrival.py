@@ -165,7 +165,7 @@ def test_an_old_file_that_undoes_a_split_is_not_taken_for_another_split(ledger):
     again = [row | {"date": last} for row in closes(days[2:3])]
     ledger.record(market(), history, again, [split], rates([*days, last]))
     (finding,) = ledger.check()
-    assert finding.command == f"groundrules cancel prices:{last} --reason 'old closes sent again'"
+    assert finding.kind == "repeated-day"
     # One of eight equal lines is at four times its price.
     assert finding.impact_bp > 3 / 8 * 10_000 * 0.95
 
@@ -176,7 +176,7 @@ def test_a_sundays_file_is_withdrawn_whole_though_some_of_its_closes_are_unchang
     others = closes([sunday], {"US": "USD"}), closes([sunday + timedelta(days=1)])
     ledger.record(market(), closes(WEEK), as_friday, *others, rates(weekdays(6)))
     (finding,) = ledger.check(kind="misdated-closes")
-    assert finding.command.startswith(f"groundrules cancel prices:{sunday} ")
+    assert finding.cures[0].arguments["event_id"] == f"prices:{sunday}"
 
 
 def test_one_days_closes_long_before_the_history_are_queried(ledger):
@@ -211,7 +211,7 @@ def test_fridays_closes_dated_saturday(ledger):
 def test_sundays_week_after_week_are_one_finding_that_holds(ledger):
     lines, days = {"US": "USD"}, [day - timedelta(days=1) for day in weekdays(12)]
     ledger.record(market(lines), closes(days, lines))
-    ledger.launch("all-cap", on=FIRST)
+    ledger.launch("all-cap", on=FIRST, despite="The first Sunday is before the launch.")
     assert [each.date for each in ledger.check(kind="misdated-closes")] == [days[0]]
     assert ledger.publish().holds[0].date == FIRST + timedelta(days=1)
 
@@ -272,7 +272,8 @@ def test_a_missing_rate_holds_only_the_index_that_needs_it(ledger, fixing):
 def test_weekly_rates_are_learnt(ledger):
     days = weekdays(12)
     ledger.record(market(), closes(days), rates(days[::5]))
-    assert found(ledger) == []
+    # Until its second quote, nothing shows that the pair is weekly.
+    assert found(ledger) == [(days[1], "rate-quoted-once", "USD/JPY")]
 
 
 def test_what_has_arrived(ledger):
@@ -305,6 +306,6 @@ def test_closes_of_a_market_that_was_declared_shut_question_the_closure(ledger):
     closure = {"id": "outage", "kind": "market_closure", "country": "JP", "effective": LAST}
     ledger.record(market(), closes(WEEK), rates(WEEK), [closure])
     (finding,) = ledger.check()
-    assert finding.command == "groundrules cancel outage --reason 'the market was open'"
+    assert (finding.cures[0].verb, finding.cures[0].arguments["event_id"]) == ("cancel", "outage")
     ledger.acknowledge(finding.id, reason="late trades")
     assert finding.cause in ledger.entries()[-1].summary

@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 
 from groundrules import Ledger, NotFoundError
+from support.following_cures import follow
 from support.markets.operating_market import DAYS, SHARES, cli, fact, prices, securities, step
 
 
@@ -67,7 +68,7 @@ def test_a_slip_is_found_once_and_its_command_mends_it(tmp_path, slip):
         (finding,) = ledger.check()
         assert (finding.kind, finding.security, finding.date) == (kind, "AAA", DAYS[day])
         assert any(finding.cause in warning for warning in warnings)
-        assert cli(tmp_path / "l.db", finding.command.removeprefix("groundrules")).exit_code == 0
+        follow(ledger, finding.cures[0])
         assert [f for f in found(ledger) if f[1] == "AAA"] == []
 
 
@@ -136,7 +137,7 @@ def test_a_new_ticker_is_offered_as_the_child(ledger):
     child = [{"date": DAYS[day], "security": "KID", "price": 15 + day / 100} for day in range(15, 30)]
     ledger.record(securities(), prices(step(0.85)), child)
     (finding,) = ledger.check()
-    assert "--child KID" in finding.command
+    assert finding.cures[0].arguments["child"] == "KID"
 
 
 def test_a_lasting_change_of_unit_is_one_finding(ledger):
@@ -167,7 +168,7 @@ def test_a_market_where_nothing_moves_is_not_stale(ledger):
 def test_a_gap_that_ended_is_not_mended_by_a_suspension(ledger):
     ledger.record(securities(), prices(lambda name, day: None if name == "AAA" and 5 <= day < 20 else 1))
     (finding,) = ledger.check()
-    assert (finding.kind, finding.command) == ("stale-price", "groundrules record FILE")
+    assert (finding.kind, [cure.verb for cure in finding.cures]) == ("stale-price", ["record"])
 
 
 def test_yesterdays_file_sent_again(ledger):
@@ -180,8 +181,8 @@ def test_a_reused_ticker_is_mended_by_giving_it_to_the_new_company(ledger):
     ledger.record(securities(), reused, [fact("merger", 10)])
     (finding,) = ledger.check()
     assert (finding.kind, finding.date) == ("price-after-delisting", DAYS[20])
-    assert finding.command == f"groundrules event rename NEW_ID --effective {DAYS[20]} --ticker AAA"
-    ledger.record([securities()[0] | {"security": "NEW_ID"}], [fact("rename", 20, "NEW_ID", ticker="AAA")])
+    ledger.record([securities()[0] | {"security": "NEW_ID"}])
+    follow(ledger, finding.cures[0], security="NEW_ID")
     assert found(ledger) == []
 
 
@@ -200,7 +201,7 @@ def test_a_renamed_line_is_followed_long_afterwards(ledger):
     ("table", "expected"),
     [
         (rates(), []),
-        (rates(days=[0]), []),
+        (rates(days=[0]), [("rate-quoted-once", "EUR/USD", DAYS[1])]),
         ([], [("missing-rate", "EUR/USD", DAYS[0])]),
         (rates(days=range(3, 30)), [("missing-rate", "EUR/USD", DAYS[0])]),
         (rates(days=range(16)), [("missing-rate", "EUR", DAYS[16])]),

@@ -3,7 +3,7 @@
 import attrs
 import pytest
 
-from groundrules import InputError, Ledger
+from groundrules import HeldError, InputError, Ledger
 from groundrules.application.checks import scan
 from groundrules.application.checks.detectors.price_jumps import PriceJumps
 from groundrules.application.checks.evidence import cures
@@ -53,7 +53,7 @@ def test_a_wrong_close_is_weighed_by_each_indexs_own_weights(four_ways):
 def test_a_wrong_count_holds_only_an_index_that_is_weighted_by_value(four_ways):
     four_ways.record(prices(days=[10], wobble=0), [fact("weighting_change", 10, shares=20 * SHARES)])
     (finding,) = four_ways.check()
-    # Its weight goes from 2/3 to 20/21, and a fifth of the difference is at stake.
+    # Its weight goes from 2/3 to 20/21, and a fifth of the difference is at exposure.
     assert finding.impacts == pytest.approx({"all-cap": (20 / 21 - 2 / 3) * 2000}, rel=1e-5)
     assert [row.index for row in four_ways.publish().outcomes if row.status == "held"] == ["all-cap"]
 
@@ -98,7 +98,7 @@ def test_findings_are_ranked_filtered_and_left_out(ledger):
 
 
 def test_a_dividend_does_not_hold_an_index_with_no_total_return(ledger):
-    pound = [{"date": DAYS[0], "base": "GBP", "quote": "USD", "rate": 1.25}]
+    pound = [{"date": day, "base": "GBP", "quote": "USD", "rate": 1.25} for day in DAYS[:30]]
     ledger.record(securities(), prices(), pound, [fact("dividend", amount=48)])
     for rulebook in ("all-cap", "bbc-30"):
         ledger.launch(rulebook, on=DAYS[0])
@@ -112,9 +112,12 @@ def test_a_wrong_count_holds_the_day_on_which_an_index_takes_the_line(ledger):
     assert [(hold.security, hold.date) for hold in ledger.publish().holds] == [("FFF", DAYS[20])]
 
 
-def test_a_wrong_close_on_the_launch_day_holds_the_next(ledger):
+def test_a_wrong_close_on_the_launch_day_holds_that_day_and_the_next(ledger):
     ledger.record(securities(), prices(lambda name, day: 10 if (name, day) == ("AAA", 15) else 1))
-    ledger.launch("all-cap", on=DAYS[15])
+    with pytest.raises(HeldError) as refusal:
+        ledger.launch("all-cap", on=DAYS[15])
+    assert [hold.date for hold in refusal.value.result.holds] == [DAYS[15]]
+    ledger.launch("all-cap", on=DAYS[15], despite="test")
     assert [hold.date for hold in ledger.publish().holds] == [DAYS[16]]
 
 
@@ -122,7 +125,7 @@ def test_a_wrong_close_on_the_launch_day_holds_the_next(ledger):
 def test_only_a_gross_fault_holds_the_days_after_one_that_was_run_through(ledger, factor, is_held):
     ledger.record(securities(), prices(step(factor), range(18)))
     ledger.launch("all-cap", on=DAYS[0])
-    assert ledger.run(through=DAYS[16]).would_hold == 1
+    assert len({hold.id for hold in ledger.run(through=DAYS[16], despite="test").doubts}) == 1
     assert [hold.date for hold in ledger.publish().holds] == [DAYS[17]] * is_held
 
 
@@ -180,12 +183,12 @@ def test_a_correction_of_an_old_day_is_checked_though_it_was_scanned(ledger):
     assert ledger.check(all=True) == []
 
 
-def test_a_check_that_breaks_holds_the_day_and_does_not_stop_a_run(ledger, monkeypatch):
+def test_a_check_that_breaks_holds_the_day_and_can_be_passed(ledger, monkeypatch):
     monkeypatch.setattr(PriceJumps, "look", lambda _, day: [1 / 0] if day.date == DAYS[3] else [])
     ledger.record(securities(), prices(days=range(5)))
     ledger.launch("all-cap", on=DAYS[0])
     assert [(hold.finding.kind, hold.date) for hold in ledger.publish().holds] == [("check-failed", DAYS[3])]
-    assert ledger.run().through == DAYS[4]
+    assert ledger.run(despite="test").through == DAYS[4]
 
 
 def test_a_new_check_is_found_through_the_registry(ledger, monkeypatch):
@@ -195,13 +198,13 @@ def test_a_new_check_is_found_through_the_registry(ledger, monkeypatch):
 
         def look(self, day):
             if day.date == DAYS[3]:
-                yield day.doubt(
+                yield day.finding(
                     "round-close",
                     0,
                     "round",
                     "It is round.",
                     [cures.record_file("Look")],
-                    day.stake("price", 0, 0.01),
+                    day.exposure("price", 0, 0.01),
                 )
 
     monkeypatch.setattr(scan, "DETECTORS", [*scan.DETECTORS, RoundCloses])

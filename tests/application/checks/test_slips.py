@@ -4,12 +4,17 @@ from datetime import date
 
 import pytest
 
+from groundrules import HeldError
+from support.following_cures import follow
 from support.markets.operating_market import DAYS, SHARES, fact, prices, securities, step
 
 
 def published(ledger, *tables, lines=None, on=DAYS[0]):
     ledger.record(lines or securities(), *filter(None, tables))
-    ledger.launch("all-cap", on=on)
+    try:
+        ledger.launch("all-cap", on=on)
+    except HeldError as refusal:
+        return refusal.result
     return ledger.publish()
 
 
@@ -172,20 +177,13 @@ def test_a_move_that_every_line_shares_is_no_crash_if_it_is_a_change_of_unit(led
 def test_a_child_that_trades_later_is_linked_to_the_fall(ledger):
     child = [{"date": DAYS[day], "security": "KID", "price": 20} for day in (17, 18)]
     (hold,) = published(ledger, prices(step(0.8), range(19), wobble=0), child).holds
-    assert (
-        hold.command
-        == f"groundrules event spin_off AAA --effective {DAYS[15]} --child KID --new 1 --held 1 --price 20"
-    )
+    terms = {"kind": "spin_off", "effective": str(DAYS[15]), "child": "KID", "new": 1, "held": 1, "price": 20}
+    assert terms.items() <= hold.finding.cures[0].arguments.items()
 
 
 def test_a_close_with_its_point_slipped_offers_the_likely_one(ledger):
     (hold,) = published(ledger, prices(step(100), range(16))).holds
-    assert hold.finding.cures[0].arguments == {
-        "security": "AAA",
-        "date": str(DAYS[15]),
-        "price": "100",
-        "correct": "wrong close",
-    }
+    assert hold.finding.cures[0].operands == ([{"date": str(DAYS[15]), "security": "AAA", "price": 100}],)
 
 
 EURO = [{"date": day, "base": "EUR", "quote": "HRK", "rate": 7.5} for day in DAYS[:20]]
@@ -195,8 +193,8 @@ IN_KUNA, IN_EUROS = securities(AAA={"currency": "HRK"}), prices(step(1 / 7.5), r
 
 def test_a_change_of_currency_is_held_until_it_is_recorded(ledger):
     (hold,) = published(ledger, IN_EUROS, EURO, lines=IN_KUNA).holds
-    assert hold.command == f"groundrules event redenomination AAA --effective {DAYS[15]} --currency EUR"
-    ledger.record([fact("redenomination", currency="EUR")])
+    assert hold.finding.cures[0].arguments["kind"] == "redenomination"
+    follow(ledger, hold.finding.cures[0])
     assert ledger.publish().holds == []
 
 
@@ -241,7 +239,7 @@ def test_a_line_that_never_stopped_trading_is_held_and_does_not_leave_at_zero(le
         ("price-while-suspended", "AAA", DAYS[6])
     ]
     # The parent series deletes it on day 21 of its suspension.
-    ledger.run(through=DAYS[24])
+    ledger.run(through=DAYS[24], despite="test")
     assert held(ledger.publish()) == [("price-while-suspended", "AAA", DAYS[25])]
 
 
@@ -258,10 +256,10 @@ FIRST_DAY = {
 
 
 @pytest.mark.parametrize("slip", FIRST_DAY)
-def test_a_line_that_is_wrong_from_the_start_holds_the_first_day_after_the_launch(ledger, slip):
+def test_a_line_that_is_wrong_from_the_start_refuses_the_launch(ledger, slip):
     lines, kind = FIRST_DAY[slip]
     assert held(published(ledger, prices(days=range(5)), YEN, lines=lines, on=DAYS[2])) == [
-        (kind, "AAA", DAYS[3])
+        (kind, "AAA", DAYS[2])
     ]
 
 
@@ -293,7 +291,7 @@ def broad_market(**odd):
 )
 def test_a_wrong_row_that_stays_within_the_range_of_a_broad_market(ledger, odd, kind):
     lines, closes = broad_market(**odd)
-    assert held(published(ledger, closes, YEN, lines=lines)) == [(kind, name, DAYS[1]) for name in odd]
+    assert held(published(ledger, closes, YEN, lines=lines)) == [(kind, name, DAYS[0]) for name in odd]
 
 
 @pytest.mark.parametrize(("close", "is_held"), [(2360, True), (2350, False)])
@@ -314,7 +312,7 @@ def test_a_modest_move_is_a_doubt_if_no_trade_could_have_set_the_close(ledger, c
 def test_a_count_in_millions_shows_in_the_volume(ledger):
     closes = prices(days=range(3), volume=lambda name, day: 500_000 + day)
     assert held(published(ledger, closes, lines=securities(AAA={"shares": 100}))) == [
-        ("wrong-shares", "AAA", DAYS[1])
+        ("wrong-shares", "AAA", DAYS[0])
     ]
 
 
@@ -322,14 +320,14 @@ def test_one_security_under_two_spellings(ledger):
     lines, closes = securities(), prices(days=range(3))
     again = [row | {"security": "AAA.N"} for row in (*lines, *closes) if row["security"] == "AAA"]
     assert held(published(ledger, closes + again[1:], lines=lines + again[:1])) == [
-        ("duplicate", "AAA.N", DAYS[1])
+        ("duplicate", "AAA.N", DAYS[0])
     ]
 
 
 def test_a_rate_of_pence_that_is_upside_down(ledger):
     rates = [{"date": day, "base": "GBX", "quote": "USD", "rate": 80} for day in DAYS[:3]]
     result = published(ledger, prices(days=range(3)), rates, lines=securities(AAA={"currency": "GBX"}))
-    assert held(result) == [("inverted-rate", "GBX/USD", DAYS[1])]
+    assert held(result) == [("inverted-rate", "GBX/USD", DAYS[0])]
 
 
 def test_a_fact_under_a_swapped_ticker_names_both_securities(ledger):
@@ -361,7 +359,7 @@ def test_a_change_of_ticker_that_is_not_on_record(ledger):
         for row in prices(days=range(17))
     ]
     (hold,) = published(ledger, closes).holds
-    assert hold.command == f"groundrules event rename AAA --effective {DAYS[15]} --ticker ZZZ"
+    assert hold.finding.cures[0].arguments == fact("rename", ticker="ZZZ") | {"effective": str(DAYS[15])}
 
 
 def test_a_fact_about_a_security_that_has_ended_is_listed_and_holds_nothing(ledger):
@@ -380,5 +378,5 @@ def test_a_stray_close_years_ahead_is_one_finding(ledger):
 def test_a_close_in_another_unit_on_an_ex_date_is_not_blamed_on_the_ratio(ledger, slip):
     closes = prices(step(0.5 * slip), range(16))
     (hold,) = published(ledger, closes, [fact("split", new=2, held=1)]).holds
-    assert (hold.finding.kind, hold.finding.cures[0].arguments["price"]) == ("wrong-unit", "50")
-    assert "event split" not in hold.command
+    assert (hold.finding.kind, hold.finding.cures[0].operands[0][0]["price"]) == ("wrong-unit", 50)
+    assert "event" not in [cure.verb for cure in hold.finding.cures]

@@ -1,4 +1,4 @@
-"""Each nature of stake in basis points, worked by hand for a whole index and its two groups.
+"""Each nature of exposure in basis points, worked by hand for a whole index and its two groups.
 
 Overnight B leaves and C joins, both in the second group:
 
@@ -12,7 +12,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from groundrules.application.checks.evidence.doubts import Stake
+from groundrules.application.checks.findings import Exposure
 from groundrules.application.checks.impact import WHOLE, Holdings, Indices
 from groundrules.domain.facts import Security
 from groundrules.domain.market.securities import Market
@@ -33,7 +33,7 @@ def impact(nature, errors, *, is_its_day=True, is_gross=False, **traits):
     )
     indices = Indices(market, np.array([[WHOLE], [0], [1]]), before, after, "USD", **traits)
     with np.errstate(all="ignore"):
-        found = indices.impact(Stake(DAY, nature, errors), is_its_day=is_its_day, is_gross=is_gross)
+        found = indices.impact(Exposure(DAY, nature, errors), is_its_day=is_its_day, is_gross=is_gross)
     return None if found is None else found.tolist()
 
 

@@ -1,0 +1,76 @@
+"""Findings that only an index's own rules can see, such as weights that a capping left outside its limits.
+
+The rules report each as a `Warned` decision that says how much of the index is misplaced.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+
+from groundrules.domain.events.decisions import Decision, Warned
+from groundrules.domain.messages import Cure, call
+from groundrules.projections.read_model.as_known import KnownLedger
+from groundrules.projections.read_model.warnings import warnings_in_doubt
+from .evidence import cures
+from .findings import Finding, finding_id
+from .impact import BASIS_POINTS
+
+KINDS = ("outside-limits", "entrant-above-limit", "no-closures", "missing-field", "stale-field")
+
+
+def index_findings(decisions: Mapping[str, Sequence[Decision]]) -> Iterator[tuple[str, Finding]]:
+    """The findings among some launches' decisions, each with its launch. They hold whatever their size."""
+    for family, made in decisions.items():
+        for warning in made:
+            if type(warning) is Warned and warning.misplaced is not None:
+                is_line = warning.about == "entrant-above-limit"
+                finding = Finding(
+                    _id(warning.day, warning.index, warning.about, warning.security),
+                    warning.day,
+                    warning.security if is_line else warning.index,
+                    warning.about,
+                    warning.message,
+                    _cures(family, warning),
+                    about="security" if is_line else "index",
+                    is_notice=True,
+                )
+                impact = float(f"{warning.misplaced * BASIS_POINTS:.6g}")
+                yield family, finding.weighed({warning.index: impact}, [warning.index])
+
+
+def published_warnings(known: KnownLedger, first: date) -> dict[str, list[Decision]]:
+    """By launch, the warnings of days from `first` that went out in doubt. Reading spares a replay."""
+    warnings: dict[str, list[Decision]] = {}
+    for family, warning in warnings_in_doubt(known, KINDS, first):
+        warnings.setdefault(family, []).append(warning)
+    return warnings
+
+
+def _id(day: date, index: str, kind: str, subject: str) -> str:
+    """The digest leaves out the subject, which is in the id itself, so that an id can be checked alone."""
+    return finding_id(day, f"{index}:{subject}" if subject else index, kind)
+
+
+def is_id_of_index_finding(name: str, day: date) -> bool:
+    """Whether an id is one that such a finding could have on that day.
+
+    A launch that one of them refused is not on record, so no replay can show that the finding stands.
+    """
+    return any(name == finding_id(day, name[len(f"{day}-") : name.rfind("-")], kind) for kind in KINDS)
+
+
+def _cures(family: str, warning: Warned) -> tuple[Cure, ...]:
+    match warning.about:
+        case "entrant-above-limit":
+            terms = {"action": "recap", "index": warning.index, "reason": ..., "approved_by": ...}
+            return (
+                cures.record_event("Cap the index again", "exception", None, effective=warning.day, **terms),
+            )
+        case "outside-limits":
+            amend = call("amend", index=family, to=..., on=warning.day, reason=...)
+            return (amend.titled("Move the index to a rulebook whose limits can be met"),)
+        case "no-closures":
+            return (cures.record_file("Record the market's closures of that year"),)
+        case _:
+            return (cures.record_file("Record the field's values"),)

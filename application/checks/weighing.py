@@ -1,0 +1,151 @@
+"""Weighs findings by each index's own weights, as a replay opens and closes its days."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+
+import numpy as np
+
+from groundrules.domain.arrays import Floats
+from groundrules.domain.events.decisions import Decision
+from ..calculation.replay import Replay
+from .findings import Exposure, Finding
+from .impact import WHOLE, Holdings, Indices
+from .index_findings import index_findings
+
+_REWEIGHTED = 1.15
+"""A line whose value changes by this factor overnight has taken up a new figure. It is a judgement."""
+_GROSS_BP = 50
+"""A finding of this size on the whole market bears on every day that its figure is in force."""
+_IN_A_CLOSE = ("price", "rate", "unknown")
+"""The natures of exposure that spoil a launch's base, even if the figure does not stay in force."""
+
+Exposed = tuple[Finding, Exposure]
+Decisions = Mapping[str, Sequence[Decision]]
+
+
+class Weighing:
+    """Call `before_open`, `at_open` and `at_close` as a replay steps through each day.
+
+    The last two give each launch's id with each finding that bears on it, weighed for that launch and day.
+    """
+
+    def __init__(self, findings: Iterable[Finding], hold_bp: float) -> None:
+        self._hold_bp = hold_bp
+        self._on_day: dict[date, list[Exposed]] = defaultdict(list)
+        self._lasting: list[Exposed] = []
+        self._lasting_by_security: dict[str, list[Exposed]] = defaultdict(list)
+        for finding in findings:
+            for exposure in finding.exposures:
+                self._on_day[exposure.day].append((finding, exposure))
+                if exposure.until is not None:
+                    self._lasting.append((finding, exposure))
+                    for name in exposure.errors:
+                        self._lasting_by_security[name].append((finding, exposure))
+        self._gross = [(each, exposure) for each, exposure in self._lasting if each.market_bp >= _GROSS_BP]
+        self._before: dict[str, Holdings] = {}
+
+    def before_open(self, replay: Replay) -> None:
+        """Note each launch's holdings at the last close, if a finding may bear on the next day."""
+        is_needed = replay.next_day in self._on_day or any(
+            exposure.is_in_force(replay.closed) for _, exposure in self._lasting
+        )
+        self._before = {family: _holdings(replay, family) for family in replay.aggregates if is_needed}
+
+    def at_open(self, replay: Replay, opened: Decisions) -> Iterator[tuple[str, Finding]]:
+        """The findings that bear on the day just opened."""
+        day, eve = replay.next_day, replay.closed
+        yield from index_findings(opened)
+        for family, before in self._before.items():
+            if family not in replay.aggregates:
+                continue
+            indices = _indices(replay, family, before)
+            taken_up = self._lasting if indices.is_launch else self._of_reweighted_lines(indices)
+            exposed = [
+                *self._on_day.get(day, ()),
+                *_in_force(taken_up, eve),
+                *(each for each in _in_force(self._gross, day) if each[1].day < day),
+            ]
+            yield from self._weighed(replay, indices, exposed, day)
+
+    def at_close(self, replay: Replay, closed: Decisions) -> Iterator[tuple[str, Finding]]:
+        """The further findings that bear on the close just made: those of a launch's own close."""
+        day = replay.closed
+        yield from index_findings(closed)
+        for family, aggregate in replay.aggregates.items():
+            if aggregate.state.launch.day == day:
+                exposed = [each for each in self._on_day.get(day, ()) if each[1].nature in _IN_A_CLOSE]
+                exposed += _in_force(self._lasting, day)
+                yield from self._weighed(replay, _indices(replay, family), exposed, None)
+
+    def after_the_end(self, replay: Replay) -> Iterator[tuple[date, Finding]]:
+        """The findings of days to come, each with its day, weighed by the last close's weights."""
+        for family in replay.aggregates:
+            indices = _indices(replay, family)._replace(is_launch=False)
+            for day, exposed in self._on_day.items():
+                if day > replay.closed:
+                    yield from ((day, each) for _, each in self._weighed(replay, indices, exposed, day))
+
+    def _of_reweighted_lines(self, indices: Indices) -> list[Exposed]:
+        before, after = indices.before.values, indices.after.values
+        lines = ((after > before * _REWEIGHTED) | (before > after * _REWEIGHTED)).nonzero()[0].tolist()
+        names = indices.market.lines.ids
+        return [each for line in lines for each in self._lasting_by_security.get(names[line], ())]
+
+    def _weighed(
+        self, replay: Replay, indices: Indices, exposed: Iterable[Exposed], day: date | None
+    ) -> Iterator[tuple[str, Finding]]:
+        """Each finding with its largest impact. With no `day`, the figures are in the weights already."""
+        largest: dict[str, tuple[Finding, Floats]] = {}
+        with np.errstate(all="ignore"):
+            for finding, exposure in exposed:
+                is_gross = finding.market_bp >= _GROSS_BP and day is not None and exposure.is_in_force(day)
+                impacts = indices.impact(exposure, is_its_day=exposure.day == day, is_gross=is_gross)
+                if impacts is not None:
+                    so_far = largest[finding.id][1] if finding.id in largest else impacts
+                    largest[finding.id] = finding, np.maximum(impacts, so_far)
+        ids = [index.id for index in replay.aggregates[indices.family].indices]
+        for finding, impacts in largest.values():
+            by_index = {index: rounded_bp(bp) for index, bp in zip(ids, impacts.tolist(), strict=True) if bp}
+            if by_index:
+                held = [index for index, bp in by_index.items() if bp >= self._hold_bp]
+                yield indices.family, finding.weighed(by_index, held)
+
+
+def rounded_bp(bp: float) -> float:
+    """An impact without its last digits, which depend on the order of a sum."""
+    return float(f"{bp:.6g}")
+
+
+def _in_force(exposed: Iterable[Exposed], close: date) -> list[Exposed]:
+    return [(finding, exposure) for finding, exposure in exposed if exposure.is_in_force(close)]
+
+
+def _holdings(replay: Replay, family: str) -> Holdings:
+    aggregate, view = replay.aggregates[family], replay.view(family)
+    basket, size = aggregate.basket(view), len(view.market)
+    values, groups = np.zeros(size), np.zeros(size, np.intp)
+    values[basket.lines] = basket.worth(
+        view, aggregate.state.portfolio, aggregate.currency, view.market.price
+    )
+    groups[basket.lines] = basket.groups
+    values[np.isnan(values)] = 0
+    return Holdings(values, groups)
+
+
+def _indices(replay: Replay, family: str, before: Holdings | None = None) -> Indices:
+    """A launch's indices as they stand. With no `before`, nothing counts as having changed overnight."""
+    aggregate, view, now = replay.aggregates[family], replay.view(family), _holdings(replay, family)
+    return Indices(
+        view.market,
+        np.array([[WHOLE if index.group is None else index.group] for index in aggregate.indices], np.intp),
+        now if before is None else before.grown(len(view.market)),
+        now,
+        aggregate.currency,
+        family,
+        aggregate.rulebook.weighting.policy,
+        aggregate.rulebook.total_return.policy != "none",
+        is_launch=replay.closed == aggregate.state.launch.day,
+    )

@@ -187,6 +187,17 @@ class Store(Application[str]):
             yield from page
             after = page[-1].id if page else last
 
+    def streams_with(self, topic: str) -> set[str]:
+        """The streams that hold any event of one topic. The database must go through the whole log for it."""
+        found, after = set[str](), 0
+        while True:
+            with _database_errors():
+                page = self.recorder.select_notifications(after + 1, _PAGE, topics=[topic])
+            found.update(str(each.originator_id) for each in page)
+            if len(page) < _PAGE:
+                return found
+            after = page[-1].id
+
     def notification(self, number: int) -> Notification | None:
         """The stored event with this id, unchecked, if there is one."""
         return next(self.notifications(number - 1, number), None)

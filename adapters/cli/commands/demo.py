@@ -27,6 +27,7 @@ def demo(seed: int, form: str) -> None:
     groundrules demo --db demo.db --seed 7
     """
     from groundrules.adapters.output import columns
+    from groundrules.domain.causes import LAUNCH, is_review
     from groundrules.domain.rulebook.groups import family_of
     from groundrules.projections.results.rows import Rows
 
@@ -42,8 +43,8 @@ def demo(seed: int, form: str) -> None:
     )
     output.say()
     output.emit(Rows(indices.row_class, reversed(first_of_each.values())), form, columns.INDICES)
-    moves = [move for move in ledger.changes("global-100", members_only=True) if move.cause != "launch"]
-    between_reviews = [move for move in moves if not move.cause.startswith("review")][-4:] or moves[-4:]
+    moves = [move for move in ledger.changes("global-100", members_only=True) if move.cause != LAUNCH]
+    between_reviews = [move for move in moves if not is_review(move.cause)][-4:] or moves[-4:]
     output.say()
     output.say("The latest changes between reviews in global-100, each with its clause and its cause:")
     output.say()

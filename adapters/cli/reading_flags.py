@@ -27,7 +27,8 @@ def reading_flags(command: Callable[..., Any]) -> Callable[..., Any]:
 
     decorated: Callable[..., Any] = with_options
     for flag in reversed(READING_FLAGS):
-        option = click.option(*flag.names, _PREFIX + flag.keyword, help=flag.help, **_settings(flag))
+        words = flag.help + " May be repeated." * flag.is_repeated
+        option = click.option(*flag.names, _PREFIX + flag.keyword, help=words, **_settings(flag))
         decorated = option(decorated)
     return decorated
 

@@ -14,16 +14,23 @@ DECIMAL_MARKS = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
 
 
 class ReadingFlag(NamedTuple):
+    """One reading option, as the command line and the console offer it."""
+
     keyword: str
     """The field of `ReadOptions`, and the keyword in Python."""
     names: tuple[str, ...]
     form: Literal["text", "switch", "choice", "list", "mapping", "filter"]
-    """The last three may be repeated. A mapping and a filter are typed `A=B`; a filter keeps every B."""
+    """A mapping and a filter are typed `A=B`; a filter keeps every B."""
     metavar: str
     help: str
     choices: tuple[str, ...] = ()
     local: bool = False
     """Whether it writes to the machine that it runs on, and so is not offered over HTTP."""
+
+    @property
+    def is_repeated(self) -> bool:
+        """Whether it may be given several times."""
+        return self.form in ("list", "mapping", "filter")
 
     def value_of(self, typed: Sequence[str]) -> Any:
         """The keyword's value, from the text typed each time the flag was given."""
@@ -51,11 +58,16 @@ READING_FLAGS = (
     _flag("profile", "NAME", "Read by this saved profile or vendor's layout, or by none."),
     _flag("save_profile", "NAME", "Save these reading flags under a name.")._replace(local=True),
     ReadingFlag(
-        "table", ("--as", "--table"), "choice", "TABLE", "What the files hold, if that is open.", TABLES
+        "table",
+        ("--as", "--table"),
+        "choice",
+        "TABLE",
+        "What the files hold, if unclear.",
+        TABLES,
     ),
     _flag("sheet", "NAME", "Read only this sheet of a workbook."),
-    _flag("encoding", "NAME", "The code page of text that is not Unicode. [default: windows-1252]"),
-    _flag("delimiter", "CHAR", "What parts the columns, such as ';' or tab."),
+    _flag("encoding", "NAME", "The encoding of text that is not UTF-8, such as cp1252 or shift_jis."),
+    _flag("delimiter", "CHAR", "What separates the columns, such as ';' or tab."),
     _flag("day_first", "", "03/04/2024 is 3 April."),
     _flag("month_first", "", "03/04/2024 is 4 March."),
     _flag("year_first", "", "24/03/04 is 4 March 2024."),
@@ -66,12 +78,12 @@ READING_FLAGS = (
         ("--map",),
         "mapping",
         "SRC=COLUMN",
-        "Read the file's column SRC as COLUMN. A+B=security builds an id from two. May be repeated.",
+        "Read the file's column SRC as COLUMN. A+B=security builds an id from two.",
     ),
     ReadingFlag("scale", ("--scale",), "mapping", "COLUMN=FACTOR", "Multiply a column, as in Shares=1000."),
     ReadingFlag("ignore", ("--ignore",), "list", "COLUMN", "Leave a column out."),
-    ReadingFlag("where", ("--where",), "filter", "COLUMN=VALUE", "Keep only these rows. May be repeated."),
-    ReadingFlag("drop", ("--drop",), "filter", "COLUMN=VALUE", "Leave these rows out. May be repeated."),
+    ReadingFlag("where", ("--where",), "filter", "COLUMN=VALUE", "Keep only these rows."),
+    ReadingFlag("drop", ("--drop",), "filter", "COLUMN=VALUE", "Leave these rows out."),
     _flag("date", "DATE", "The date of prices, rates, events or weights that have none."),
     _flag("security", "ID", "The security of prices or events that name none."),
     _flag("currency", "CCY", "The currency of securities that have none."),

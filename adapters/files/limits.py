@@ -34,4 +34,5 @@ FAULTS = 2_000
 
 
 def megabytes(size: int) -> str:
+    """A size in bytes, as a message gives it."""
     return f"{size // MEGABYTE:,} MB"

@@ -1,7 +1,8 @@
-"""What a file does not say about itself. Each is a flag of `record` and a keyword of `Ledger.record`."""
+"""What a file does not say about itself. Each option is a keyword of `Ledger.record`, and a flag."""
 
 from __future__ import annotations
 
+import codecs
 import datetime
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -32,8 +33,10 @@ class UnknownOptionError(InputError, TypeError):
 
 @attrs.frozen(kw_only=True)
 class ReadOptions:
+    """How to read the files of one command. `flags.READING_FLAGS` has an entry for each field."""
+
     encoding: str | None = None
-    """The code page of text that is not Unicode. Windows-1252 if not stated."""
+    """The encoding of text that is not UTF-8 and has no byte-order mark."""
     delimiter: str | None = None
     """One character, or `comma`, `semicolon`, `tab`, `pipe` or `space`."""
     sheet: str | None = None
@@ -87,19 +90,17 @@ class ReadOptions:
     def __attrs_post_init__(self) -> None:
         for name, value in self.stated().items():
             if not _has_form(name, value):
-                flag = FLAG_OF[name]
-                raise InputError(
-                    f"{flag.names[0]} takes {_FORMS[flag.form]}, not {printable(repr(value), 60)}."
-                )
+                raise wrong_option(name, _FORMS[FLAG_OF[name].form], value)
         if self.day_first + self.month_first + self.year_first > 1:
-            raise InputError("Give only one of --day-first, --month-first and --year-first.")
+            raise InputError("Dates have one order. Choose day first, month first or year first.")
         if self.table is not None and self.table not in TABLES:
-            hint = nearest(self.table, TABLES)
-            raise InputError(f"--as takes {', '.join(TABLES)}, not {self.table!r}.{hint}")
+            raise wrong_option("table", ", ".join(TABLES), self.table, nearest(self.table, TABLES))
         if self.decimal is not None and self.decimal not in DECIMAL_MARKS:
-            raise InputError(f"--decimal takes point or comma, not {self.decimal!r}.")
+            raise wrong_option("decimal", "point or comma", self.decimal)
         if (mark := self.delimiter_character) is not None and (len(mark) != 1 or mark in '"\r\n\0'):
-            raise InputError(f"--delimiter takes one character, or tab or space, not {self.delimiter!r}.")
+            raise wrong_option("delimiter", "one character, or tab or space", self.delimiter)
+        if self.encoding and not _is_encoding(self.encoding):
+            raise wrong_option("encoding", "a name such as utf-8, cp1252 or shift_jis", self.encoding)
 
     def stated(self) -> dict[str, Any]:
         """The options that were given."""
@@ -107,11 +108,33 @@ class ReadOptions:
 
     @property
     def delimiter_character(self) -> str | None:
+        """The delimiter itself, where it was given by name."""
         return None if self.delimiter is None else DELIMITERS.get(self.delimiter.lower(), self.delimiter)
 
     @property
     def decimal_mark(self) -> str | None:
+        """`.` or `,`, if a decimal mark was given."""
         return None if self.decimal is None else DECIMAL_MARKS[self.decimal]
+
+
+def option_name(keyword: str) -> str:
+    """An option in words that fit a flag, a keyword and a form's field alike."""
+    return f"The option '{keyword.replace('_', ' ')}'"
+
+
+def wrong_option(keyword: str, takes: str, given: Any, hint: str = "") -> InputError:
+    """The refusal of a value that an option cannot take."""
+    return InputError(f"{option_name(keyword)} takes {takes}, not {printable(repr(given), 60)}.{hint}")
+
+
+def _is_encoding(name: str) -> bool:
+    try:
+        # Python also has codecs, such as rot13, that are no encodings of text.
+        "a".encode(name)
+        codecs.getincrementaldecoder(name)
+    except (LookupError, ValueError):
+        return False
+    return True
 
 
 def _has_form(name: str, value: Any) -> bool:
@@ -145,6 +168,8 @@ class Quirks:
     """The words that name it in a reading."""
     adjusted: bool = False
     """Its closes are back-adjusted."""
+    split_adjusted: str = ""
+    """A sentence that says when its past closes are adjusted for splits, which no column shows."""
     midpoints: bool = False
     """A minus marks a close that is a midpoint, and a volume that is unknown. A close of 0 is none."""
     restated_dividends: bool = False

@@ -1,4 +1,4 @@
-"""Any source of ticks as a feed, and a feed as something that the clock need not wait for."""
+"""Opens any source of ticks as a feed, and reads a feed in a thread so that the clock never waits for it."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from ..files.values.cells import refuse
 from .rows import TickReader
 from .streams import read_stream
 
-_TICKS_A_BATCH = 20_000
+_TICKS_PER_BATCH = 20_000
 _BATCHES_WAITING = 64
 _RECHECK_SECONDS = 0.2
 
@@ -55,8 +55,8 @@ def _file(path: Path, name: str) -> Iterator[Batch]:
 
 def _items(items: Iterable[object], reader: TickReader) -> Iterator[Batch]:
     if isinstance(items, list | tuple):
-        for start in range(0, len(items), _TICKS_A_BATCH):
-            yield list(map(reader.item, items[start : start + _TICKS_A_BATCH]))
+        for start in range(0, len(items), _TICKS_PER_BATCH):
+            yield list(map(reader.item, items[start : start + _TICKS_PER_BATCH]))
     else:
         # Never read ahead: the next tick may be long in coming, and values must not wait for it.
         for item in items:
@@ -73,6 +73,7 @@ class ThreadedInbox:
         self._thread = threading.Thread(target=self._read, args=(batches,), name="ticks", daemon=True)
 
     def collect(self, seconds: float) -> Sequence[Tick | Problem]:
+        """The ticks that have come, waiting up to `seconds` for the first."""
         if self._thread.ident is None:
             self._thread.start()
         ticks: list[Tick | Problem] = []
@@ -91,6 +92,7 @@ class ThreadedInbox:
         return ticks
 
     def close(self) -> None:
+        """Tell the thread to stop reading."""
         self._closed.set()
 
     def _read(self, batches: Iterator[Batch]) -> None:

@@ -55,9 +55,11 @@ class TickReader:
         self._last_time: tuple[object, int] = (object(), 0)
 
     def problem(self, message: str, column: str | None = None) -> Problem:
+        """A fault on the row in hand."""
         return Problem(Place(self.source, self.row, column), message)
 
     def take_header(self, header: Sequence[Any]) -> None:
+        """Find the columns of ticks in a header, or refuse it."""
         self.row += 1
         try:
             places = _places(tuple(header))
@@ -142,6 +144,8 @@ def _microseconds(cell: Any) -> int:
 def _ticker(cell: Any) -> str:
     if type(cell) is str and cell.isalnum():
         return cell
+    if isinstance(cell, str) and "\N{REPLACEMENT CHARACTER}" in cell:
+        raise _FaultError("security", f"{shown(cell)} is not UTF-8 text. Send the ticks as UTF-8.")
     if isinstance(cell, str | int | float) and cell == cell and (text := as_text(tidy(cell))):
         return text
     raise _FaultError("security", "it names no security.")
@@ -164,7 +168,7 @@ def _pair(base: str, quote: str) -> str:
         try:
             codes.append(parse_currency(text))
         except CellError as error:
-            raise _FaultError(column, str(error)) from None
+            raise _FaultError(column, error.message) from None
     if len({major_unit(code) for code in codes}) == 1:
         raise _FaultError("quote", f"{codes[0]} and {codes[1]} are one currency.")
     return "/".join(codes)

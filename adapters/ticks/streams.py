@@ -35,6 +35,7 @@ class _CutShortError(Exception):
 
 
 def read_stream(stream: IO[Any], source: str) -> Iterator[Batch]:
+    """The ticks of an open file or pipe, in batches: CSV, JSON or a workbook, perhaps compressed."""
     reader = TickReader(source)
     try:
         start, blocks = _peek(_blocks(stream))
@@ -91,12 +92,11 @@ def _whole(blocks: Iterable[bytes], source: str, most: int) -> bytes:
 
 
 def _archive(blocks: Iterable[bytes], reader: TickReader) -> Iterator[Batch]:
-    from ..files.formats.workbook import open_archive
-    from ..files.options import DEFAULT_OPTIONS
+    from ..files.formats.archive import open_archive
 
     content = io.BytesIO(_whole(blocks, reader.source, limits.WORKBOOK_BYTES))
     with ExitStack() as stack:
-        found = open_archive(content, Place(reader.source), DEFAULT_OPTIONS, stack)
+        found = open_archive(content, Place(reader.source), None, stack)
         if not isinstance(found, list):
             found.seek(0)
             yield from _text(*_peek(_blocks(found)), reader)
@@ -177,12 +177,8 @@ def _lines(blocks: Iterable[bytes]) -> Iterator[list[str]]:
 
 
 def _decoded(lines: bytes) -> list[str]:
-    try:
-        return lines.decode().split("\n")
-    except UnicodeDecodeError:
-        if b"\n" not in lines:
-            return [lines.decode("cp1252", "replace")]
-        return [_decoded(line)[0] for line in lines.split(b"\n")]
+    # Bytes that are not UTF-8 must cost only their own line, whose cell is then refused.
+    return lines.decode(errors="replace").split("\n")
 
 
 def _split(line: str, delimiter: str) -> list[str] | str:

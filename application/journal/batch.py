@@ -71,6 +71,10 @@ class SkippedRow:
     name: str | None = None
     is_share: bool = True
     """False if it is no ordinary share. True if it only lacks something that a security needs."""
+    fields: dict[str, Any] = attrs.field(factory=dict, hash=False)
+    """The fields of `Security` that an incomplete row does state, each checked."""
+    rounding: dict[str, float] = attrs.field(factory=dict, hash=False)
+    """As for a `SnapshotLine`."""
 
 
 @attrs.define
@@ -86,6 +90,8 @@ class Snapshot:
     """The fields of `Security` that the table states. It says nothing about the others."""
     lines: list[SnapshotLine] = attrs.Factory(list)
     skipped: list[SkippedRow] = attrs.Factory(list)
+    layout: str = ""
+    """What tells this vendor's list from another's: its layout or profile, or else its header."""
     is_holdings: bool = False
     """Whether `shares` is what a fund holds, and not the company's count."""
     other_closes: list[Quotes] = attrs.Factory(list)
@@ -100,6 +106,8 @@ class Notice:
     status: NoticeStatus
     id: str
     """The row's own id, or else one made from its content."""
+    has_id: bool = True
+    """False if the id was made from the row's content."""
     fact: Fact | None
     """None only for a pending or cancelled row that lacks some terms."""
     kind: str | None = None
@@ -140,8 +148,6 @@ class Batch:
     """The fields that each security's table had. The others keep their values on record."""
     partial_securities: list[tuple[Place, dict[str, Any]]] = attrs.Factory(list)
     """Rows that lack a required column, and so can only correct securities on record. None clears a field."""
-    new_security_warnings: dict[str, list[str]] = attrs.Factory(dict)
-    """Words such as `with no free float: taken as 100%`, with the securities that they fit, if new."""
     snapshots: list[Snapshot] = attrs.Factory(list)
     """Securities tables that have a date. Their rows are not in `securities`."""
     notices: list[Notice] = attrs.Factory(list)
@@ -150,8 +156,6 @@ class Batch:
 
     def extend(self, other: Batch) -> None:
         """Add all that another batch holds."""
-        for words, securities in other.new_security_warnings.items():
-            self.new_security_warnings.setdefault(words, []).extend(securities)
-        for name in attrs.fields_dict(Batch).keys() - {"new_security_warnings"}:
+        for name in attrs.fields_dict(Batch):
             mine = getattr(self, name)
             (mine.update if isinstance(mine, set | dict) else mine.extend)(getattr(other, name))

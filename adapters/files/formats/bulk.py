@@ -192,7 +192,7 @@ def _among_words(series: pl.Series) -> tuple[NDArray[np.float64], _Texts]:
     numbers = series.cast(pl.Float64, strict=False)
     plain = numbers.is_finite().fill_null(False)
     words = _distinct(series.set(plain, ""))
-    # A number in any other dress bears on the decimal mark, and so on how the plain ones are read.
+    # A number that is written another way may show the decimal mark, and so how to read the plain ones.
     if any(is_number(tidy(word)) for word in words.cells):
         raise UnsureError
     return numbers.set(~plain, None).to_numpy(), words

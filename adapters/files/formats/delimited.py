@@ -26,6 +26,7 @@ _BLOCK = limits.MEGABYTE // 4
 
 
 def delimited_grid(stream: IO[bytes], source: str, encoding: str, options: ReadOptions) -> Grid:
+    """A stream of UTF-8 as a grid. `encoding` is what the file had, for the reading to name."""
     delimiter = options.delimiter_character or _find_delimiter(stream, source, options)
     name = DELIMITER_NAMES.get(delimiter) or f"'{clipped(delimiter)}'"
     size = size_of(stream)
@@ -92,7 +93,7 @@ def _rows(stream: IO[bytes], source: str, delimiter: str) -> Iterator[Row]:
 
 
 def _find_delimiter(stream: IO[bytes], source: str, options: ReadOptions) -> str:
-    """The one that parts some line into the most names of columns; failing that, into the most cells."""
+    """The one that splits some line into the most names of columns; failing that, into the most cells."""
     lines = [line[: limits.MEGABYTE] for line in islice(_lines(stream, source), limits.TITLE_ROWS + 1)]
     if lines and (declared := re.match(r'"?sep=([,;\t|])"?[,;\t|]*\s*$', lines[0], re.IGNORECASE)):
         return declared[1]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import IO, Any
 
@@ -13,7 +14,6 @@ from groundrules.domain.errors import Place
 from .. import limits
 from ..values.cells import Cell, CellError, as_cell, clipped, refuse, tidy
 from .grid import Coded, Column, Floats, Grid, Request, Row, check_size
-from .unpack import refusing_damage
 
 _ROWS_AT_ONCE = 100
 _TWO_LEVELS = re.compile(r"\('([^']*)', '([^']*)'\)")
@@ -23,7 +23,7 @@ Slice = Callable[[int, int, Sequence[int]], list[Any]]
 
 
 def frame_grid(frame: Any, source: str) -> Grid:
-    """A pandas frame's index gives its first columns, unless it only numbers the rows."""
+    """A frame or series as a grid. A pandas index gives the first columns, unless it only counts rows."""
     frame = frame.to_frame() if hasattr(frame, "to_frame") else frame
     if not hasattr(frame, "iloc"):
         frame = frame.lazy().collect()
@@ -50,10 +50,21 @@ def frame_grid(frame: Any, source: str) -> Grid:
     return _grid(headers, len(frame), part, source, "")
 
 
-def parquet_grid(stream: IO[bytes], place: Place) -> Grid:
+@contextmanager
+def _refusing_damage(place: Place) -> Iterator[None]:
     import polars as pl
 
-    with refusing_damage(place, "Parquet file"):
+    try:
+        yield
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, UnicodeError):
+        refuse(place, "the Parquet file is damaged, cut short or locked. Fetch or save it again.")
+
+
+def parquet_grid(stream: IO[bytes], place: Place) -> Grid:
+    """A Parquet file as a grid. An index that pandas saved with it comes first."""
+    import polars as pl
+
+    with _refusing_damage(place):
         stream.seek(0)
         scan = pl.scan_parquet(stream)
         names, height = scan.collect_schema().names(), scan.select(pl.len()).collect().item()
@@ -69,7 +80,7 @@ def _polars_grid(scan: Any, names: list[str], height: int, source: str, saved_as
     def part(start: int, count: int, positions: Sequence[int]) -> list[Any]:
         import polars as pl
 
-        with refusing_damage(Place(source), "Parquet file"):
+        with _refusing_damage(Place(source)):
             wanted = pl.nth([places[names[at]] for at in positions])
             return list(scan.slice(start, count).select(wanted).collect())
 

@@ -53,16 +53,20 @@ class Coded:
         return len(self.codes)
 
     def at(self, index: int) -> Cell:
+        """One row's cell."""
         return self.cells[int(self.codes[index])]
 
     def holding(self, texts: Collection[str], fold: Callable[[str], str] = str) -> Mask:
+        """Which rows hold one of these texts, once `fold` is applied."""
         return self.matching(lambda cell: fold(as_text(cell)) in texts)
 
     def matching(self, test: Callable[[Cell], object]) -> Mask:
+        """Which rows hold a cell that passes the test."""
         hits = np.array([bool(test(cell)) for cell in self.cells], dtype=np.bool_)
         return hits[self.codes] if hits.any() else np.zeros(len(self.codes), dtype=np.bool_)
 
     def empty(self) -> Mask:
+        """Which rows are empty."""
         return (
             self.matching(lambda cell: cell == "")
             if "" in self.cells
@@ -70,6 +74,7 @@ class Coded:
         )
 
     def only(self, keep: Mask) -> Coded:
+        """The column with only these rows."""
         return Coded(*without_unused(self.cells, self.codes[keep]))
 
 
@@ -85,14 +90,17 @@ class Floats:
         return len(self.values)
 
     def at(self, index: int) -> Cell:
+        """One row's cell."""
         if np.isnan(self.values[index]):
             return "" if self.words is None else self.words.at(index)
         return float(self.values[index])
 
     def empty(self) -> Mask:
+        """Which rows are empty."""
         return np.isnan(self.values) if self.words is None else np.isnan(self.values) & self.words.empty()
 
     def only(self, keep: Mask) -> Floats:
+        """The column with only these rows."""
         return Floats(self.values[keep], None if self.words is None else self.words.only(keep))
 
 
@@ -108,12 +116,15 @@ class Coder:
         self._codes = bytearray()
 
     def codes_of(self, cells: Sequence[Cell]) -> NDArray[np.int32]:
+        """The code of each cell. A new cell gets the next one."""
         return np.fromiter(map(self._places.__getitem__, cells), np.int32, len(cells))
 
     def extend(self, codes: NDArray[np.int32]) -> None:
+        """Add rows, by their codes."""
         self._codes += codes.data
 
     def finish(self) -> Coded:
+        """The column so far, with its cells tidied."""
         return Coded([tidy(cell) for cell in self._places], np.frombuffer(self._codes, np.int32))
 
 
@@ -160,6 +171,7 @@ class Grid:
     quirks: Quirks = NO_QUIRKS
 
     def head(self) -> list[Row]:
+        """The first rows, tidied: enough for a title, the header and a sample of data."""
         first = islice(self.rows(), limits.TITLE_ROWS + 1 + SAMPLE_ROWS)
         return [[tidy(cell) for cell in row[: limits.COLUMNS + 1]] for row in first]
 
@@ -175,6 +187,7 @@ class Grid:
         )
 
     def fetch(self, numbers: Iterable[int]) -> dict[int, Row]:
+        """Some rows, by their numbers in the file."""
         wanted = set(numbers)
         last = max(wanted)
         rows = ((int(self.number_of(index)), row) for index, row in enumerate(self.rows()))
@@ -219,6 +232,7 @@ def _fit(row: Row, width: int) -> Row:
 
 
 def check_size(source: str, rows: int, width: int) -> None:
+    """Refuse a table that has too many rows or cells."""
     if rows > limits.ROWS or rows * width > limits.CELLS:
         most = f"{limits.ROWS:,} rows or {limits.CELLS:,} cells"
         refuse(Place(source), f"it is past the limit of {most}. Split it into several files.")

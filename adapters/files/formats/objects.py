@@ -24,11 +24,12 @@ _TOO_DEEP = f"it is nested past the limit of {limits.NESTING} levels. Give a lis
 
 
 def is_json(stream: IO[bytes]) -> bool:
+    """Whether the text starts as JSON or JSON Lines does."""
     return bool(_START.match(peek(stream, 4096)))
 
 
 def object_grid(objects: Iterable[Any], source: str, saved_as: str = "") -> Grid:
-    """Every key that any row has is a column. `None` stands for a blank line."""
+    """Mappings as a grid. Every key that any row has is a column, and `None` is a blank line."""
     positions: dict[Any, int] = {}
     by_key: dict[str, int] = {}
     header: list[Cell] = []
@@ -57,7 +58,7 @@ def object_grid(objects: Iterable[Any], source: str, saved_as: str = "") -> Grid
                     raise CellError(f"it is past the limit of {limits.FIELD_CHARACTERS:,} characters.")
                 row[positions[name]] = cell
             except CellError as error:
-                problems.append(Problem(Place(source, number, clipped(str(name))), str(error)))
+                problems.append(Problem(Place(source, number, clipped(str(name))), error.message))
         if len(header) > limits.COLUMNS or number * len(header) > limits.SHEET_CELLS:
             most = f"{limits.COLUMNS:,} keys or {limits.SHEET_CELLS:,} cells"
             refuse(Place(source), f"it is past the limit of {most}. Split it, or save it as CSV.")
@@ -73,6 +74,7 @@ def _is_word(name: str) -> bool:
 
 
 def json_grids(stream: IO[bytes], source: str) -> list[Grid]:
+    """The tables in JSON or JSON Lines: a list of rows, or the shapes that pandas and web services give."""
     check_unpacked(Place(source), size_of(stream), None, limits.JSON_BYTES)
     stream.seek(0)
     documents = _documents(stream.read().decode("utf-8-sig"), source)

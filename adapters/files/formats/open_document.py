@@ -1,104 +1,56 @@
-"""A look through an OpenDocument spreadsheet (.ods) before it is loaded."""
+"""OpenDocument spreadsheets (.ods), read by odfdo."""
 
 from __future__ import annotations
 
+import io
 from collections.abc import Iterator
-from zipfile import ZipFile
+from typing import IO, Any
+
+import odfdo
 
 from groundrules.domain.errors import Place
-from .. import limits
-from ..values.cells import SHEET_ERRORS, UNCALCULATED, refuse
-from .workbook_inspection import Attributes, Repairs, walk_xml
-
-_CELLS = ("table-cell", "covered-table-cell")
+from ..values.cells import SHEET_ERRORS, UNCALCULATED, Cell
+from .grid import Grid
+from .sheets import check_sheet_size, chosen_sheets, sheet_cell, sheet_grid
 
 
-class OpenDocumentInspector:
-    """Measures each sheet, and finds the cells that the loader would misread."""
-
-    counts_from_1904 = False
-
-    def __init__(self, archive: ZipFile, place: Place) -> None:
-        self._place = place
-        self._hidden: dict[str, bool] = {}
-        self._repairs: dict[str, Repairs] = {}
-        self._hidden_styles: set[str] = set()
-        self._style = self._sheet = self._text = ""
-        self._cell: Attributes = {}
-        self._row = self._rows = self._column = self._last_column = self._cells = self._characters = 0
-        walk_xml(archive, "content.xml", place, self._start, self._add_text, self._end)
-
-    def sheets(self) -> dict[str, bool]:
-        """Whether each sheet is hidden, by its name."""
-        return self._hidden
-
-    def inspect(self, name: str, _: Place) -> Repairs:
-        return self._repairs[name]
-
-    def _start(self, tag: str, attributes: Attributes) -> None:
-        tag, given = (
-            tag.rpartition(":")[2],
-            {key.rpartition(":")[2]: value for key, value in attributes.items()},
-        )
-        if tag in _CELLS:
-            self._cell, self._text = given, ""
-        elif tag == "table-row":
-            self._row, self._rows, self._column = (
-                self._row + self._rows,
-                _count(given, "number-rows-repeated"),
-                0,
-            )
-        elif tag == "s":
-            self._add_text(" " * min(_count(given, "c"), limits.FIELD_CHARACTERS + 1))
-        elif tag == "table":
-            self._sheet, self._row, self._rows, self._last_column = given["name"], 0, 0, 0
-            self._hidden[self._sheet] = given.get("style-name") in self._hidden_styles
-            self._repairs[self._sheet] = {}
-        elif tag == "style":
-            self._style = given.get("name", "")
-        elif tag == "table-properties" and given.get("display") == "false":
-            self._hidden_styles.add(self._style)
-        elif tag == "null-date":
-            self.counts_from_1904 = given.get("date-value", "").startswith("1904")
-
-    def _add_text(self, more: str) -> None:
-        self._text += more
-        if len(self._text) > limits.FIELD_CHARACTERS:
-            refuse(self._place, f"a cell is past the limit of {limits.FIELD_CHARACTERS:,} characters.")
-
-    def _end(self, tag: str) -> None:
-        if tag.rpartition(":")[2] not in _CELLS:
-            return
-        cell, text, first = self._cell, self._text.strip(), self._column
-        self._column += (columns := _count(cell, "number-columns-repeated"))
-        if not (text or cell.keys() & {"value-type", "formula", "value"}):
-            return
-        self._last_column = max(self._last_column, self._column)
-        self._cells += columns * self._rows
-        self._characters += len(text) * columns * self._rows
-        most = max(self._cells, (self._row + self._rows) * self._last_column)
-        if most > limits.SHEET_CELLS or self._characters > limits.WORKBOOK_BYTES // 4:
-            refuse(self._place, f"it is past the limit of {limits.SHEET_CELLS:,} cells. Save it as CSV.")
-        if (repair := _repair(cell, text)) is not None:
-            self._repairs[self._sheet].update(dict.fromkeys(self._places(first), repair))
-
-    def _places(self, first: int) -> Iterator[tuple[int, int]]:
-        rows = range(self._row, self._row + self._rows)
-        return ((row, column) for row in rows for column in range(first, self._column))
+def ods_grids(stream: IO[bytes], place: Place, wanted: str | None) -> list[Grid]:
+    """The spreadsheet's sheets."""
+    stream.seek(0)
+    document = odfdo.Document(io.BytesIO(stream.read()))
+    sheets = {str(sheet.name): sheet for sheet in document.body.tables}
+    hidden = {name: not document.get_table_displayed(name) for name in sheets}
+    epochs = document.body.xpath("descendant::table:null-date/@table:date-value")
+    from_1904 = any(str(epoch).startswith("1904") for epoch in epochs)
+    return [
+        sheet_grid(place, name, _rows(sheets[name], place), "ods", is_hidden=is_hidden, from_1904=from_1904)
+        for name, is_hidden in chosen_sheets(hidden, place, wanted).items()
+    ]
 
 
-def _count(attributes: Attributes, name: str) -> int:
-    if (count := int(attributes.get(name, 1))) < 0:
-        raise ValueError("a negative count")
-    return count
+def _rows(sheet: Any, place: Place) -> Iterator[list[Cell]]:
+    """A row or cell may stand for a million equal ones, so blank runs are counted and not written out."""
+    height = blank_rows = 0
+    for row in sheet.get_elements("descendant::table:table-row"):
+        cells: list[Cell] = []
+        height, width = height + (row.repeated or 1), 0
+        for each in row.get_elements("table:table-cell|table:covered-table-cell"):
+            start, width = width, width + (each.repeated or 1)
+            if (cell := _cell(each)) != "":
+                check_sheet_size(place, height, width)
+                cells += [""] * (start - len(cells)) + [cell] * (width - start)
+        if cells:
+            yield from ([] for _ in range(blank_rows))
+            yield from [cells] * (row.repeated or 1)
+        blank_rows = 0 if cells else blank_rows + (row.repeated or 1)
 
 
-def _repair(cell: Attributes, text: str) -> str | None:
-    kind = cell.get("value-type")
-    if kind == "error" or text in SHEET_ERRORS:
+def _cell(cell: Any) -> Cell:
+    value = cell.value
+    text = "\n".join(paragraph.inner_text for paragraph in cell.get_elements("text:p")).strip()
+    if cell.get_attribute("calcext:value-type") == "error" or text in SHEET_ERRORS:
         return text if text in SHEET_ERRORS or text == "#N/A" else "#VALUE!"
-    if "formula" in cell and not text and kind != "string" and cell.get("value", "0") == "0":
+    if cell.formula and not text and value in (None, 0):
         return UNCALCULATED
-    if kind == "float" and text.isdigit() and text.startswith("0") and text.lstrip("0") == cell.get("value"):
-        return text
-    return text if kind is None and text else None
+    is_padded = type(value) is int and text.startswith("0") and text.lstrip("0") == str(value)
+    return text if value is None or is_padded else sheet_cell(value)

@@ -13,7 +13,7 @@ from ..values.cells import refuse
 from .delimited import delimited_grid
 from .grid import Grid
 from .objects import is_json, json_grids
-from .unpack import SAVE_AGAIN, USUAL_CODE_PAGE, as_utf8, code_page_warning, open_unpacked, peek
+from .unpack import SAVE_AGAIN, as_utf8, open_unpacked, peek
 
 _LONGEST_NAME = 255
 _JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
@@ -21,18 +21,19 @@ _MARKUP = (b"<!doctype", b"<html", b"<?xml", b"<table")
 
 
 def name_of(path: Path) -> str:
+    """A file's name as messages and the ledger give it, without its folder."""
     return printable(path.name or str(path), _LONGEST_NAME)
 
 
 @contextmanager
-def opened(path: Path, name: str, options: ReadOptions, warnings: list[str]) -> Iterator[list[Grid]]:
+def opened(path: Path, name: str, options: ReadOptions) -> Iterator[list[Grid]]:
     """The file's grids, which can be read until the block ends."""
     place = Place(name)
     if "\0" in str(path):
         refuse(place, "there is no such file.")
     try:
         with ExitStack() as stack:
-            yield _grids(path, place, options, stack, warnings)
+            yield _grids(path, place, options, stack)
     except FileNotFoundError:
         refuse(Place(printable(str(path), 1000)), "there is no such file.")
     except OSError as error:
@@ -44,14 +45,12 @@ def opened(path: Path, name: str, options: ReadOptions, warnings: list[str]) -> 
         )
 
 
-def _grids(
-    path: Path, place: Place, options: ReadOptions, stack: ExitStack, warnings: list[str]
-) -> list[Grid]:
+def _grids(path: Path, place: Place, options: ReadOptions, stack: ExitStack) -> list[Grid]:
     stream = open_unpacked(path, place, stack)
     if peek(stream, 4) in (b"PK\x03\x04", b"PK\x05\x06"):
-        from .workbook import open_archive
+        from .archive import open_archive
 
-        found = open_archive(stream, place, options, stack)
+        found = open_archive(stream, place, options.sheet, stack)
         if isinstance(found, list):
             return found
         stream = found
@@ -64,8 +63,6 @@ def _grids(
 
         return xls_grids(stream, place, options.sheet)
     text, encoding = as_utf8(stream, place, options.encoding, stack)
-    if encoding == USUAL_CODE_PAGE and not options.encoding:
-        warnings.append(f"{place.source}: {code_page_warning(stream)}")
     if is_json(text) or (path.suffix.lower() in _JSON_SUFFIXES and b"{" in peek(text, 4096)):
         return json_grids(text, place.source)
     if peek(text, 200).lstrip(b"\xef\xbb\xbf \r\n").lower().startswith(_MARKUP):

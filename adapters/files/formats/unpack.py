@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import codecs
 import io
-import re
 import stat
 import zlib
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 from typing import IO
 
 from groundrules.domain.errors import Place
+from groundrules.domain.messages import Message, option
 from .. import limits
-from ..values.cells import refuse, shown
+from ..values.cells import refuse
 
 _BLOCK = limits.MEGABYTE
 _MARKS = (
@@ -32,12 +31,16 @@ _OTHER_FORMATS = {
     b"7z\xbc\xaf": "packed with 7-Zip",
     b"\x1f\x8b": "packed twice",
 }
-USUAL_CODE_PAGE = "Windows-1252"
-_OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
 SAVE_AGAIN = "Save it as CSV, xlsx or JSON."
+_SAVE_AS_UTF8 = Message(
+    'Save it as UTF-8 (in Excel, as "CSV UTF-8"), or name its encoding with ',
+    option(encoding=...),
+    ": Excel's plain CSV is cp1252 in Western Europe and the Americas.",
+)
 
 
 def peek(stream: IO[bytes], size: int) -> bytes:
+    """The first bytes of a stream, which is left at its start."""
     stream.seek(0)
     start = stream.read(size)
     stream.seek(0)
@@ -45,10 +48,12 @@ def peek(stream: IO[bytes], size: int) -> bytes:
 
 
 def size_of(stream: IO[bytes]) -> int:
+    """The length of a stream in bytes."""
     return stream.seek(0, io.SEEK_END)
 
 
 def check_unpacked(place: Place, size: int, packed: int | None, most: int) -> None:
+    """Refuse content that is larger than `most`, or that has grown too much from its `packed` size."""
     if size > most:
         when = "" if packed is None else " when unpacked"
         refuse(place, f"it is past the limit of {limits.megabytes(most)}{when}. Split it into several files.")
@@ -58,19 +63,6 @@ def check_unpacked(place: Place, size: int, packed: int | None, most: int) -> No
             f"it unpacks to over {limits.PACKING_RATIO} times its size, which is past the limit. "
             "If it is a real table, unpack it first.",
         )
-
-
-@contextmanager
-def refusing_damage(place: Place, what: str) -> Iterator[None]:
-    """Turns the errors of polars and fastexcel into a refusal."""
-    try:
-        yield
-    except BaseException as error:
-        # A panic in Rust arrives as a class that cannot be imported, and that is no `Exception`.
-        makers = {each.__name__ for each in type(error).__mro__}
-        if makers.isdisjoint(("PanicException", "PolarsError", "FastExcelError", "UnicodeError")):
-            raise
-        refuse(place, f"the {what} is damaged, cut short or locked. Fetch or save it again.")
 
 
 def _scratch(stack: ExitStack) -> IO[bytes]:
@@ -92,6 +84,7 @@ def copied(
 
 
 def open_unpacked(path: Path, place: Place, stack: ExitStack) -> IO[bytes]:
+    """A file's bytes, gunzipped if need be, as a stream that can be read many times."""
     if path.is_dir():
         refuse(place, "it is a folder. Name the files in it.")
     stream: IO[bytes] = stack.enter_context(path.open("rb"))
@@ -110,98 +103,37 @@ def open_unpacked(path: Path, place: Place, stack: ExitStack) -> IO[bytes]:
 
 
 def as_utf8(stream: IO[bytes], place: Place, stated: str | None, stack: ExitStack) -> tuple[IO[bytes], str]:
-    """The text as UTF-8, perhaps with a mark, and the name of the encoding that it had."""
-    start = peek(stream, 4096)
+    """The text as UTF-8, perhaps with a byte-order mark, and the name of the encoding that it had.
+
+    That is the one that its mark or the user states, or else UTF-8. Nothing is guessed.
+    """
+    start = peek(stream, 16)
     for signature, what in _OTHER_FORMATS.items():
         if start.startswith(signature):
             refuse(place, f"it is {what}. {SAVE_AGAIN}")
-    if stated is not None:
-        _check_encoding(stated)
-    encoding = _marked_encoding(start) or stated
-    if encoding is None or codecs.lookup(encoding).name in ("utf-8", "utf-8-sig"):
-        if _is_utf8(stream, place):
-            return stream, "UTF-8"
-        if encoding is None:
-            _check_not_mixed(stream, place)
-    encoding = encoding or USUAL_CODE_PAGE
-    return _transcoded(stream, place, encoding, stack), encoding
-
-
-def _check_encoding(name: str) -> None:
-    try:
-        "a".encode(name)
-        codecs.getincrementaldecoder(name)
-    except (LookupError, ValueError):
-        refuse(Place(), f"--encoding {shown(name)} is no encoding. Try utf-8, cp1250, cp1251 or shift_jis.")
-
-
-def _marked_encoding(start: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows by the zero in every other byte of its digits and delimiters.
-    even, odd = start[::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
-        return "UTF-16-BE" if even > odd else "UTF-16-LE"
-    return None
-
-
-def _is_utf8(stream: IO[bytes], place: Place) -> bool:
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    stream.seek(0)
-    try:
-        while block := stream.read(_BLOCK):
-            _check_is_text(block, place)
-            if not block.isascii() or decoder.getstate()[0]:
-                decoder.decode(block)
-        decoder.decode(b"", final=True)
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
-def _check_not_mixed(stream: IO[bytes], place: Place) -> None:
-    """Two files joined, one of them UTF-8, would have that one's letters garbled by any code page."""
-    text = peek(stream, _BLOCK).decode(errors="replace")
-    undecoded = text.count("\ufffd")
-    if len(re.findall(r"[^\x00-\x7f]", text)) - undecoded > max(undecoded * 0.8, 1):
-        refuse(place, "it mixes UTF-8 with another encoding. Save it again as UTF-8, or pass --encoding.")
-
-
-def code_page_warning(stream: IO[bytes]) -> str:
-    """Shows a word as the usual code page reads it, and a likelier code page if the word looks garbled."""
-    words = [word for word in re.split(rb"[\r\n\t,;\"]", peek(stream, _BLOCK)) if not word.isascii()][:200]
-    example = f", which gives {shown(words[0].decode(USUAL_CODE_PAGE, 'replace'))}" if words else ""
-    flag = "--encoding"
-    if any(re.search(rb"[\x80-\xff]{4}", word) for word in words):
-        from charset_normalizer import from_bytes
-
-        if likeliest := from_bytes(b" ".join(words), cp_isolation=_OTHER_CODE_PAGES).best():
-            flag += f" (perhaps {likeliest.encoding})"
-    return f"it is not Unicode, so it was read as {USUAL_CODE_PAGE}{example}. If that is wrong, pass {flag}."
-
-
-def _check_is_text(block: bytes, place: Place) -> None:
-    if b"\0" in block:
-        refuse(place, f"it holds zero bytes, so it is damaged or is not text. {SAVE_AGAIN}")
-
-
-def _transcoded(stream: IO[bytes], place: Place, encoding: str, stack: ExitStack) -> IO[bytes]:
-    decoder, copy, lines = codecs.getincrementaldecoder(encoding)(), _scratch(stack), 1
-    stream.seek(0)
+    encoding = next((name for mark, name in _MARKS if start.startswith(mark)), stated or "UTF-8")
+    decoder = codecs.getincrementaldecoder(encoding)()
+    # UTF-8 is only checked, since a copy of a large file would cost time and disk space.
+    copy = None if codecs.lookup(encoding).name == "utf-8" else _scratch(stack)
     while True:
         block = stream.read(_BLOCK)
         try:
-            text = decoder.decode(block, final=not block).encode()
+            text = decoder.decode(block, final=not block)
+            if copy:
+                copy.write(text.encode())
         except UnicodeError as error:
-            lines += block.count(b"\n", 0, getattr(error, "start", 0))
+            line = _line_at(stream, stream.tell() - len(block) + getattr(error, "start", 0))
+            refuse(place._replace(row=line), f"it is not {encoding} text. " + _SAVE_AS_UTF8)
+        if "\0" in text:
             refuse(
-                place._replace(row=lines),
-                f"it is not {encoding} text. Name its encoding, as in --encoding cp1250 or "
-                "--encoding shift_jis, or save it as UTF-8.",
+                place, f"it holds zero bytes, so it is damaged or is not {encoding} text. " + _SAVE_AS_UTF8
             )
         if not block:
-            return copy
-        _check_is_text(text, place)
-        lines += text.count(b"\n")
-        copy.write(text)
+            return copy or stream, encoding
+
+
+def _line_at(stream: IO[bytes], offset: int) -> int:
+    stream.seek(0)
+    return 1 + sum(
+        stream.read(min(_BLOCK, offset - start)).count(b"\n") for start in range(0, offset, _BLOCK)
+    )

@@ -1,129 +1,83 @@
-"""Zip files: xlsx and ods workbooks, and a single table that was zipped for download."""
+"""Workbooks of Excel 2007 and later (.xlsx), read by openpyxl.
+
+Faster libraries give a blank for a failed formula and drop number formats, and either can change a figure.
+"""
 
 from __future__ import annotations
 
-import zlib
-from contextlib import ExitStack
-from itertools import zip_longest
-from typing import IO, TYPE_CHECKING
-from xml.parsers.expat import ExpatError
-from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import IO, Any
+from zipfile import ZipFile
 
-from groundrules.domain.errors import Place, nearest
-from .. import limits
-from ..options import ReadOptions
-from ..values.cells import Cell, clipped, refuse, shown, shown_list
-from .grid import Grid, Row
-from .open_document import OpenDocumentInspector
-from .unpack import SAVE_AGAIN, check_unpacked, copied, refusing_damage, size_of
-from .workbook_inspection import Repairs, WorkbookInspector
+import openpyxl
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
+from openpyxl.utils.escape import unescape
 
-if TYPE_CHECKING:
-    from fastexcel import ExcelReader
+from groundrules.domain.errors import Place
+from ..values.cells import UNCALCULATED, Cell
+from .grid import Grid
+from .sheets import chosen_sheets, sheet_cell, sheet_grid
 
-_DAMAGE = (BadZipFile, EOFError, zlib.error, ExpatError, ValueError, LookupError, RuntimeError, OSError)
-_DAMAGED = "the workbook or zip file is damaged, cut short or locked. Fetch or save it again."
+_ASKS_FOR_CALCULATION = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 
 
-def open_archive(
-    stream: IO[bytes], place: Place, options: ReadOptions, stack: ExitStack
-) -> list[Grid] | IO[bytes]:
-    """A workbook's sheets, or the one file in any other zip."""
-    packed = size_of(stream)
-    try:
-        archive = stack.enter_context(ZipFile(stream))
-        parts = archive.infolist()
-        if len(parts) > limits.ARCHIVE_PARTS:
-            refuse(place, f"it is past the limit of {limits.ARCHIVE_PARTS:,} parts.")
-        if any(part.compress_type not in (ZIP_STORED, ZIP_DEFLATED) for part in parts):
-            refuse(place, "it is packed in an unusual way. Unpack it first.")
-        names = [part.filename for part in parts if not part.is_dir() and "__MACOSX" not in part.filename]
-        unpacked = sum(part.file_size for part in parts)
-        if (is_ods := "content.xml" in names) or "xl/workbook.xml" in names:
-            check_unpacked(place, unpacked, packed, limits.WORKBOOK_BYTES)
-            # A part that understates its size fails its checksum here, before the loader could trust it.
-            if archive.testzip() is not None:
-                refuse(place, _DAMAGED)
-            inspector = (OpenDocumentInspector if is_ods else WorkbookInspector)(archive, place)
-            sheets = {
-                name: None if hidden else inspector.inspect(name, Place(sheet_source(place, name)))
-                for name, hidden in chosen_sheets(inspector.sheets(), place, options.sheet).items()
-            }
-        elif len(names) == 1:
-            check_unpacked(place, unpacked, packed, limits.FILE_BYTES)
-            return copied(stack.enter_context(archive.open(names[0])), place, stream, stack)
-        elif "[Content_Types].xml" in names:
-            refuse(place, f"it is an office document, but not an xlsx workbook. {SAVE_AGAIN}")
-        else:
-            refuse(place, f"it is a zip of {len(names)} files. Unpack it, and name the files to read.")
-    except _DAMAGE:
-        refuse(place, _DAMAGED)
-    stream.seek(0)
-    grids = _load(stream.read(), sheets, place)
-    for grid in grids:
-        grid.saved_as, grid.counts_from_1904 = "ods" if is_ods else "xlsx", inspector.counts_from_1904
-    return grids
+def xlsx_grids(stream: IO[bytes], archive: ZipFile, place: Place, wanted: str | None) -> list[Grid]:
+    """The workbook's sheets. It is read once, and again only for the results of formulas, if it has any."""
 
+    @cache
+    def results() -> Any:
+        return openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
 
-def sheet_source(place: Place, name: str) -> str:
-    return f"{place.source}, sheet {clipped(name)}"
-
-
-def chosen_sheets(sheets: dict[str, bool], place: Place, wanted: str | None) -> dict[str, bool]:
-    """The sheets to read, and whether each is passed over as hidden. One that is asked for never is."""
-    if not sheets:
-        refuse(place, "it has no sheet of cells.")
-    if wanted is None:
-        return sheets
-    wanted, numbered = str(wanted), {str(number): name for number, name in enumerate(sheets, 1)}
-    name = (numbered | {name.casefold().strip(): name for name in sheets}).get(wanted.casefold().strip())
-    if name is None:
-        hint = nearest(wanted, map(clipped, sheets))
-        refuse(place, f"it has no sheet {shown(wanted)}.{hint} Its sheets are {shown_list(list(sheets))}.")
-    return {name: False}
-
-
-def _load(content: bytes, sheets: dict[str, Repairs | None], place: Place) -> list[Grid]:
-    import fastexcel
-
-    with refusing_damage(place, "workbook"):
-        reader = fastexcel.read_excel(content)
-        rows = {
-            name: [] if repairs is None else _rows(reader, name, repairs) for name, repairs in sheets.items()
-        }
-    return [
-        Grid(sheet_source(place, name), rows[name].__iter__, is_sheet=True, is_hidden=repairs is None)
-        for name, repairs in sheets.items()
-    ]
-
-
-def _rows(reader: ExcelReader, name: str, repairs: Repairs) -> list[Row]:
-    """The loader gives a column one type, so a sheet is loaded three ways to get each cell's own.
-
-    As text, numbers are rounded to nine places. As numbers, `0005` is 5. As booleans, only text is missing.
-    """
-    sheet = reader.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
-    if not sheet.width:
-        return []
-    numbers = reader.load_sheet(name, header_row=None, skip_rows=0, dtypes="float").to_polars()
-    truths = reader.load_sheet(name, header_row=None, skip_rows=0, dtypes="boolean").to_polars()
-    columns: list[list[Cell]] = []
-    for texts, values, flags in zip(sheet.to_polars(), numbers, truths, strict=True):
-        cells = zip(texts.fill_null("").to_list(), values.to_list(), flags.to_list(), strict=True)
-        columns.append(
-            [
-                text
-                if flag is None or value is None
-                else text.upper()
-                if text in ("true", "false")
-                else value
-                for text, value, flag in cells
-            ]
+    with warnings.catch_warnings():
+        # openpyxl warns of styles and extensions that it would lose on saving.
+        warnings.simplefilter("ignore")
+        book = openpyxl.load_workbook(stream, read_only=True, keep_links=False)
+        # A program that cannot calculate saves 0 for each formula, and asks Excel to work them out.
+        # openpyxl reports that request for every workbook, so it is looked for in the file.
+        is_uncalculated = book.calculation is None or bool(
+            _ASKS_FOR_CALCULATION.search(archive.read("xl/workbook.xml"))
         )
-    first_column = sheet.selected_columns[0].absolute_index
-    for (row, column), text in repairs.items():
-        if 0 <= column - first_column < len(columns) and row >= 0:
-            cells_below = columns[column - first_column]
-            cells_below += [""] * (row + 1 - len(cells_below))
-            cells_below[row] = text
-    return list(zip_longest(*columns, fillvalue=""))
+        hidden = {sheet.title: sheet.sheet_state != "visible" for sheet in book.worksheets}
+        return [
+            sheet_grid(
+                place,
+                name,
+                _rows(book[name], results, is_uncalculated=is_uncalculated),
+                "xlsx",
+                is_hidden=is_hidden,
+                from_1904=book.epoch == CALENDAR_MAC_1904,
+            )
+            for name, is_hidden in chosen_sheets(hidden, place, wanted).items()
+        ]
+
+
+def _cells(sheet: Any) -> Iterator[tuple[int, Any]]:
+    # Some programs state a wrong size for a sheet, and openpyxl would stop there.
+    sheet.reset_dimensions()
+    return enumerate(sheet.iter_rows())
+
+
+def _rows(sheet: Any, results: Callable[[], Any], *, is_uncalculated: bool) -> Iterator[list[Cell]]:
+    result_rows = None
+    for index, cells in _cells(sheet):
+        formulas = [at for at, cell in enumerate(cells) if cell.data_type == "f"]
+        row = ["" if cell.data_type == "f" else _cell(cell) for cell in cells]
+        if formulas:
+            result_rows = result_rows or _cells(results()[sheet.title])
+            saved = next(each for at, each in result_rows if at == index)
+            for at in formulas:
+                # The type `str` with no value is a formula that gave empty text.
+                is_missing = saved[at].value is None and saved[at].data_type != "str"
+                is_stand_in = is_uncalculated and saved[at].value in (None, 0)
+                row[at] = UNCALCULATED if is_missing or is_stand_in else _cell(saved[at])
+        yield row
+
+
+def _cell(cell: Any) -> Cell:
+    value = cell.value
+    if isinstance(value, str):
+        return unescape(value) if "_x" in value else value
+    return sheet_cell(value, cell.number_format if isinstance(value, int | float) else None)

@@ -8,6 +8,7 @@ import attrs
 
 from groundrules.domain.errors import Place
 from groundrules.domain.facts import IDENTIFIERS
+from groundrules.domain.messages import Message, option
 from ..column_names import ACTION_COLUMNS, ADJUSTED_CLOSE_KEYS, KEYS, KNOWN_KEYS, UNADJUSTED_CLOSE_KEYS
 from ..formats.grid import SAMPLE_ROWS, Grid, Row
 from ..options import ReadOptions
@@ -17,14 +18,15 @@ from ..values.dates import is_date, is_serial
 from ..values.units import NO_UNIT, parse_factor
 from .header import Header, column_key, key_and_unit
 
-FLAG_FOR = {
-    "securities": {"currency": "--currency CCY", "country": "--country CODE"},
-    "prices": {"date": "--date DATE", "security": "--security ID"},
-    "actions": {"security": "--security ID"},
-    "rates": {"date": "--date DATE", "base": "--base CCY", "quote": "--quote CCY"},
-    "events": {"kind": "--kind KIND", "effective": "--date DATE"},
-    "weights": {"index": "--for-index ID", "effective": "--date DATE"},
+OPTION_FOR = {
+    "securities": {"currency": "currency", "country": "country"},
+    "prices": {"date": "date", "security": "security"},
+    "actions": {"security": "security"},
+    "rates": {"date": "date", "base": "base", "quote": "quote"},
+    "events": {"kind": "kind", "effective": "date"},
+    "weights": {"index": "for_index", "effective": "date"},
 }
+"""For each table, the required columns that a reading option can stand in for, with its keyword."""
 _NEEDS = {
     "securities": ("security", "currency", "country", "shares"),
     "prices": ("date", "security", "price"),
@@ -42,6 +44,8 @@ _UNNAMED = ("", "unnamed0", "index")
 
 
 class Candidate:
+    """One of a grid's first rows, with a sample of those below, to be tried as the header of each table."""
+
     def __init__(self, grid: Grid, head: Sequence[Row], index: int, options: ReadOptions) -> None:
         self.grid, self.index, self.options = grid, index, options
         self.place = Place(grid.source, int(grid.number_of(index)) or None)
@@ -85,7 +89,7 @@ class Candidate:
         return plain.index(key_of(name)) if key_of(name) in plain else None
 
     def positions(self, table: str) -> dict[str, int]:
-        """The user's mapping comes first, then a column's own name, then its synonyms."""
+        """Where a table's columns are. The user's mapping comes first, then our names, then synonyms."""
         found = {name: self.mapped[keys[0]] for name, keys in KEYS[table].items() if keys[0] in self.mapped}
         free = {key: position for position, key in reversed(list(enumerate(self.keys))) if key}
         for name, keys in KEYS[table].items():
@@ -127,6 +131,7 @@ class Candidate:
         return is_index and not any(map(is_date, self.cells_at(0)))
 
     def header(self, table: str) -> Header:
+        """The row as the header of this table, whether or not it has every required column."""
         positions = self.positions(table)
         header = Header(
             table, self.index, self.labels, positions, id_parts=self.id_parts * ("security" in positions)
@@ -164,9 +169,10 @@ class Candidate:
             is_theirs = self.labels[adjusted].lower().rstrip("*") in ("adj close", "adjclose", "closeadj")
             if has_factors or key in UNADJUSTED_CLOSE_KEYS or not (is_theirs or "stocksplits" in self.keys):
                 mine, other = clipped(self.labels[close]), clipped(self.labels[adjusted])
-                doubt = (
-                    f"{mine} was taken as traded. If it comes from Yahoo it is adjusted for splits: pass "
-                    "--adjusted."
+                doubt = Message(
+                    f"{mine} was taken as traded. If it comes from Yahoo it is adjusted for splits: use ",
+                    option(adjusted=True),
+                    ".",
                 )
                 is_sure = has_factors or key in UNADJUSTED_CLOSE_KEYS or self.grid.quirks.layout
                 return attrs.evolve(
@@ -178,11 +184,9 @@ class Candidate:
         )
 
     def lacking(self, header: Header) -> list[str]:
-        options, have = self.options, set(header.positions)
-        given = {"index": options.for_index, "effective": options.date}
-        have |= {
-            name for name in FLAG_FOR.get(header.table, ()) if given.get(name) or getattr(options, name, None)
-        }
+        """The required columns that neither the header nor an option supplies."""
+        options = OPTION_FOR.get(header.table, {})
+        have = {*header.positions, *(name for name in options if getattr(self.options, options[name]))}
         have |= {"shares"} if "market_cap" in have else set()
         have |= {"base", "quote"} if "pair" in have else set()
         have |= {"level"} if have & {"total_return", "net_return"} else set()
@@ -194,8 +198,10 @@ class Candidate:
         return self.grid.keyed and header.table == "events" and "kind" in header.positions
 
     def cells_at(self, position: int) -> list[str]:
+        """The sample's filled cells in one column."""
         return [as_text(row[position]) for row in self.sample if position < len(row) and row[position] != ""]
 
     def is_ticks(self) -> bool:
+        """Whether it heads prices or rates that have a time and no date."""
         dated = "date" in self.positions("prices")
         return "time" in self.keys and not dated and not {"price", "rate"}.isdisjoint(self.keys)

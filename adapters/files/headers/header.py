@@ -25,6 +25,8 @@ _MONEY = _keys_of("price", "ex_price", "amount", "dividend", "rate", "level").un
 
 @attrs.frozen
 class Header:
+    """A row of labels, understood as the header of one kind of table."""
+
     table: str
     index: int
     """Its place among the grid's rows, from 0."""
@@ -47,6 +49,7 @@ class Header:
     """For each mapped column that this table has no use for: why no other table took it."""
 
     def unit_at(self, position: int) -> Unit:
+        """The unit of the column at this position."""
         return self.units.get(position, NO_UNIT)
 
 
@@ -65,8 +68,10 @@ def key_and_unit(label: str, *, mapped: bool = False) -> tuple[str, Unit]:
 
 
 def column_key(label: str) -> str:
+    """A column's name as a key, without any unit."""
     return key_and_unit(label)[0]
 
 
 def is_percent_label(label: str) -> bool:
+    """Whether a column's name says that it holds percentages."""
     return bool(re.search(r"%|[ _](?:pct|percent)$", label, re.IGNORECASE))

@@ -1,30 +1,36 @@
-"""Says why a row is not a sound header, and which flag would mend it."""
+"""Says why a row is not a sound header, and which option would mend it."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import attrs
 
 from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.facts import IDENTIFIERS
+from groundrules.domain.messages import Message, call, joined, option
 from .. import limits
 from ..column_names import COLUMNS, KEYS, KNOWN_KEYS
 from ..flags import TABLES
-from ..values.cells import argument, clipped, key_of, refuse, shown, shown_list
-from .candidate import FLAG_FOR, Candidate
+from ..values.cells import clipped, key_of, or_use, refuse, shown, shown_list
+from .candidate import OPTION_FOR, Candidate
 from .header import Header
 from .wide import has_repeated_dates
 
 _NOT_MISSPELT = frozenset(("gics", "field", "account", "county", "amounttype", "change", "exch", "data"))
 _NEVER_MEANT = (*IDENTIFIERS, "status", "parent", "value", "market_value")
 _MAY_HOLD_ACTIONS = re.compile(r"^(?!.*(?:yi?e?ld|adj|date|indiv)).*(?:div|split)")
+_UNKNOWN_UNIT = re.compile(r"(?i)[(\[\uff08].*(?:00|\blots?\b|\bper\b|hundred|[百千万萬亿億手])")
 _MOVES_THE_WEIGHT = ("freefloat", "foreignlimit", "investability", "capping")
 
 
 class NoTableError(InputError):
     """The grid is nothing like any table: a sheet of notes, say."""
+
+
+class EmptyGridError(NoTableError):
+    """The grid has no cells at all."""
 
 
 def check_headers(row: Candidate, headers: list[Header]) -> None:
@@ -34,8 +40,8 @@ def check_headers(row: Candidate, headers: list[Header]) -> None:
         is_snapshot = tables == ["securities", "prices"] and "date" not in headers[1].positions
         is_holdings = tables == ["securities", "prices"] and row.grid.quirks.holdings
         if not (is_snapshot or is_holdings or headers[0].wide):
-            flags = " or ".join(f"--as {table}" for table in tables)
-            refuse(row.place, f"its columns fit more than one table. Pass {flags}.")
+            choices = joined(" or ", (option(table=table) for table in tables))
+            refuse(row.place, Message("its columns fit more than one table. Use ", choices, "."))
     problems = [problem for header in headers for problem in _faults(row, header)]
     if problems:
         raise InputError(problems[: limits.PROBLEMS])
@@ -47,9 +53,11 @@ def _faults(row: Candidate, header: Header) -> list[Problem]:
         # Yahoo's and Sharadar's own files have no closes as traded, so no hint may point at their Close.
         could_be_other = {"close", "adjclose"} <= set(row.keys) and "security" in header.positions
         other = " If you know that its Close is as traded, map that column to price." * could_be_other
-        message = (
+        message = Message(
             f"its closes are back-adjusted, as {header.adjusted_by} shows, so splits and dividends would "
-            f"count twice. Record closes as traded, or pass --adjusted to accept these.{other}"
+            "count twice. Record closes as traded, or accept these with ",
+            option(adjusted=True),
+            f".{other}",
         )
         problems.append(Problem(Place(row.grid.source), message))
     if header.wide:
@@ -67,32 +75,40 @@ def _faults(row: Candidate, header: Header) -> list[Problem]:
             twin = row.labels[used[key]]
             problems.append(Problem(place, f"there is also a column {shown(twin)}. Remove or rename one."))
         elif key and key not in known and (meant := _meant(key, absent)):
-            message = (
-                f"it looks like a misspelling of {meant}. Rename it, or pass "
-                f"--map {argument(f'{label}={meant}')} or --ignore {argument(label)}."
+            offer = or_use(option(columns={label: meant}), option(ignore=[label]))
+            problems.append(Problem(place, f"it looks like a misspelling of {meant}. Rename it." + offer))
+    return problems + list(_unknown_units(row, header))
+
+
+def _unknown_units(row: Candidate, header: Header) -> Iterator[Problem]:
+    """A mapped column such as `Held (lots)` would be out by a factor that only the user knows."""
+    for name in ("shares", "market_cap", "volume", "price"):
+        at = header.positions.get(name)
+        if at is not None and at not in header.units and _UNKNOWN_UNIT.search(label := row.labels[at]):
+            message = Message(
+                "its name gives a unit that is not known. Say what one of them is worth, as in ",
+                option(scale={label: 100}),
+                ", or use ",
+                option(scale={label: 1}),
+                " to read it as it stands.",
             )
-            problems.append(Problem(place, message))
-    return problems
+            yield Problem(row.place._replace(column=clipped(label)), message)
 
 
 def with_doubts(row: Candidate, header: Header, headers: list[Header]) -> Header:
     """The header, with what it leaves out that may matter: mapped columns, and dividends or splits."""
     used = {at for each in headers for at in (*each.positions.values(), *each.wide)}
-    unmet = {}
+    unmet: dict[str, str] = {}
     for key, at in row.mapped.items():
         tables = [table for table in TABLES if key in map(key_of, COLUMNS[table])]
         if at not in used and header.table not in tables:
             tried = [each for table in tables if row.lacking(each := row.header(table))]
-            unmet[row.labels[at]] = f"{row.grid.source} was read as {header.table}. " + "".join(
-                _wants(row, each) for each in tried[:1]
-            )
+            wants = [_wants(row, each) for each in tried[:1]]
+            unmet[row.labels[at]] = joined(" ", [f"{row.grid.source} was read as {header.table}.", *wants])
     warnings = list(header.warnings)
-    for name in ("shares", "market_cap", "volume", "price"):
-        place = header.positions.get(name)
-        if place is not None and place not in header.units and re.search(r"[(\[].+[)\]]", row.labels[place]):
-            warnings.append(
-                f"{shown(row.labels[place])} was read as it stands. If it names a unit, pass --scale."
-            )
+    if header.table == "prices" and row.grid.quirks.split_adjusted and not row.options.adjusted:
+        advice = " If there was one, record closes as traded or use "
+        warnings.append(Message(row.grid.quirks.split_adjusted, advice, option(adjusted=True), "."))
     if (
         header.table == "prices"
         and "date" in header.positions
@@ -106,8 +122,7 @@ def with_doubts(row: Candidate, header: Header, headers: list[Header]) -> Header
         if unread:
             warnings.append(
                 f"nothing was recorded from {shown_list(unread)}. A column of payments on their "
-                "ex-dates can be "
-                "mapped to dividend, and one of factors to split."
+                "ex-dates can be mapped to dividend, and one of factors to split."
             )
     return attrs.evolve(header, unmet=unmet, read_elsewhere=frozenset(used), warnings=tuple(warnings))
 
@@ -115,10 +130,12 @@ def with_doubts(row: Candidate, header: Header, headers: list[Header]) -> Header
 def refusal(row: Candidate, table: str | None) -> InputError:
     """Why this row, the likeliest header, is not a whole one."""
     if table is None and row.is_ticks():
-        message = "it holds ticks. Give it to `groundrules live`, or pass --map time=date for closes."
+        message = Message("it holds ticks. Give it to ", call("live", ticks=...), ".")
+        message += or_use(option(columns={"time": "date"}), when="if they are closes")
         return InputError([Problem(Place(row.grid.source), message)])
     if table is None and row.keys and _only_constituents(row):
-        message = "it lists constituents. Give it to `groundrules launch` with --constituents."
+        launch = call("launch", rulebook=..., on=..., constituents=...)
+        message = Message("it lists constituents. Give it to ", launch, ".")
         return InputError([Problem(Place(row.grid.source), message)])
     tried = [row.header(name) for name in ([table] if table else TABLES)]
     tried.sort(key=lambda header: 2 * len(row.lacking(header)) - _telling_columns(header))
@@ -131,7 +148,7 @@ def refusal(row: Candidate, table: str | None) -> InputError:
         why = (
             "its dates repeat"
             if has_repeated_dates(row, dated)
-            else row.options.security and "--security is given"
+            else row.options.security and "a security is given"
         )
         if (
             why
@@ -139,11 +156,16 @@ def refusal(row: Candidate, table: str | None) -> InputError:
             and "rate" not in row.header("rates").positions
         ):
             found += f" It is not read as a column for each security, because {why}."
-            return InputError([Problem(row.place, f"{_wants(row, row.header(table or 'prices'))} {found}")])
+            return InputError([Problem(row.place, _wants(row, row.header(table or "prices")) + f" {found}")])
     if table is None and len(tried[0].positions) < 2:
-        message = (
-            f"it has no header that fits {', '.join(TABLES)}. {found} Add a header, or name columns with "
-            "--map SRC=COLUMN, the table with --as, or the delimiter with --delimiter."
+        message = Message(
+            f"it has no header that fits {', '.join(TABLES)}. {found} Add a header, or name columns with ",
+            option(columns={"SRC": "COLUMN"}),
+            ", the table with ",
+            option(table=...),
+            ", or the delimiter with ",
+            option(delimiter=...),
+            ".",
         )
         return NoTableError([Problem(row.place, message)])
     if not tried[0].positions.keys() & {"kind", "shares", "rate", "withholding"}:
@@ -153,7 +175,7 @@ def refusal(row: Candidate, table: str | None) -> InputError:
     else:
         tried = tried[:1]
     wants = [_wants(row, header) for header in tried]
-    problems = [Problem(row.place, " ".join([*wants, found]))]
+    problems = [Problem(row.place, joined(" ", [*wants, found]))]
     return InputError(_faults(row, tried[0]) + problems)
 
 
@@ -168,12 +190,14 @@ def _only_constituents(row: Candidate) -> bool:
     return "security" in positions and (len(positions) == 2 or sum(map(bool, row.labels)) == 1)
 
 
-def _wants(row: Candidate, header: Header) -> str:
-    cures = []
+def _wants(row: Candidate, header: Header) -> Message:
+    """A sentence with each column that a table lacks, and the options that would supply it."""
+    wants = []
     for name in row.lacking(header):
-        flag = FLAG_FOR.get(header.table, {}).get(name)
-        cures.append(f"{name} ({flag + ' or ' if flag else ''}--map SRC={name})")
-    return f"As {header.table}, it lacks {' and '.join(cures)}."
+        keyword = OPTION_FOR.get(header.table, {}).get(name)
+        cures = [option(**{keyword: ...})] if keyword else []
+        wants.append(Message(f"{name} (", joined(" or ", [*cures, option(columns={"SRC": name})]), ")"))
+    return Message(f"As {header.table}, it lacks ", joined(" and ", wants), ".")
 
 
 def _meant(key: str, columns: Sequence[str]) -> str | None:

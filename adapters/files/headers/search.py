@@ -8,14 +8,15 @@ from ..column_names import COLUMNS, KIND_BY_KEY
 from ..flags import TABLES
 from ..formats.grid import Grid
 from ..options import ReadOptions
-from ..values.cells import argument, key_of, refuse, shown
+from ..values.cells import key_of, refuse, shown
 from ..values.codes import pair_in
 from .candidate import Candidate
 from .header import Header
-from .refusals import NoTableError, check_headers, refusal, with_doubts
+from .refusals import EmptyGridError, NoTableError, check_headers, refusal, with_doubts
 from .wide import wide_headers
 
 _FEWEST_SURELY_WIDE = 30
+"""Chosen by eye: no long table has so many columns of numbers, even if some tickers are names of ours."""
 
 
 def find_headers(grid: Grid, options: ReadOptions, table: str | None) -> list[Header]:
@@ -26,7 +27,7 @@ def find_headers(grid: Grid, options: ReadOptions, table: str | None) -> list[He
         refuse(Place(grid.source), f"it is past the limit of {limits.COLUMNS:,} columns. Split it.")
     filled = [sum(cell != "" for cell in row) for row in head]
     if not any(filled):
-        raise NoTableError([Problem(Place(grid.source), "it is empty.")])
+        raise EmptyGridError([Problem(Place(grid.source), "it is empty.")])
     usual_width = sorted(width for width in filled if width)[sum(map(bool, filled)) // 2]
     tried = []
     for index in range(1 if grid.keyed else min(len(head), limits.TITLE_ROWS + 1)):
@@ -54,10 +55,9 @@ def find_headers(grid: Grid, options: ReadOptions, table: str | None) -> list[He
 def _check_mapping(options: ReadOptions) -> None:
     ours = {key_of(name): name for names in COLUMNS.values() for name in names} if options.columns else {}
     for theirs, target in options.columns.items():
-        flag = f"--map {argument(f'{theirs}={target}')}"
         if key_of(target) not in ours and not pair_in(target):
-            hint = nearest(target, ours.values()) or " The file's name comes first, as in --map Px=price."
-            refuse(Place(), f"{flag}: no table has a column {shown(target)}.{hint}")
+            hint = nearest(target, ours.values()) or " The file's name for a column comes first, then ours."
+            refuse(Place(), f"{shown(theirs)} is mapped to {shown(target)}, which no table has.{hint}")
 
 
 def _whole_headers(row: Candidate, table: str | None) -> list[Header]:

@@ -14,12 +14,14 @@ from typing import Any
 import attrs
 
 from groundrules.application.journal.batch import Batch
-from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.errors import InputError, Place, Problem, nearest
+from groundrules.domain.facts.fields import fields_of, kind_named
+from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import counted, listed
 from ..column_names import ACTION_COLUMNS
 from ..formats.grid import Grid
 from ..formats.opening import name_of
-from ..headers.refusals import NoTableError
+from ..headers.refusals import EmptyGridError, NoTableError
 from ..options import DEFAULT_OPTIONS, ReadOptions, options_from
 from ..tables.actions import Facts, as_declared, read_actions
 from ..tables.events import read_events
@@ -29,10 +31,10 @@ from ..tables.report import Report
 from ..tables.securities import read_securities
 from ..tables.table import tables_of, whole_table
 from ..values.cells import refuse
-from ..vendors.profiles import check_name, save_profile
+from ..vendors.profiles import NO_PROFILE, check_name, save_profile
 from ..vendors.recognition import with_saved_flags
-from .sources import Found, Source, files_in, grids_of, is_path, tables_in
-from .unused import FlagUse
+from .sources import CHOOSE_A_SHEET, Found, Source, files_in, grids_of, is_path, tables_in
+from .unused import OptionUse
 
 _MOST_READINGS = 10
 """For one folder."""
@@ -62,12 +64,30 @@ def read_rows(
     return reader.finish()
 
 
+def read_fact(kind: str, security: str | None, fields: Mapping[str, Any]) -> Batch:
+    """A batch of one fact that was typed by hand. Its faults offer no reading options, as it takes none."""
+    names = list(fields_of(kind_named(kind, Place())))
+    names += ["ratio"] * ("new" in names)
+    for name in fields:
+        if name not in names:
+            hint = nearest(name, names) or f" Its fields are {', '.join(names)}."
+            raise InputError(f"A {kind} has no {name}.{hint}")
+    reader = _Reader(ReadOptions(decimal="point", table="events", profile=NO_PROFILE), offers_options=False)
+    reader.add_source(Source("event", [{"kind": kind, "security": security, "effective": None, **fields}]))
+    batch = reader.finish()
+    # In a table a blank means "not stated". Given for a field, it is more likely a variable that was not set.
+    for name, value in fields.items():
+        if isinstance(value, str) and (not value.strip() or getattr(batch.facts[0][1], name, "") is None):
+            refuse(Place(column=name), f"{value!r} is no value. Give one, or leave it out.")
+    return batch
+
+
 def read_constituents(
     path: str | Path, options: ReadOptions = DEFAULT_OPTIONS
 ) -> list[tuple[Place, str, float | None]]:
     """Each security that a file lists, with its capping factor if it has one."""
     source, (options, layout) = Source(name_of(Path(path)), Path(path)), with_saved_flags(options)
-    with grids_of(source, options, []) as grids:
+    with grids_of(source, options) as grids:
         tables: list[Found] = []
         refusals: list[Problem] = []
         for grid in grids:
@@ -78,28 +98,35 @@ def read_constituents(
         if not tables:
             raise InputError(refusals)
         if len(tables) > 1:
-            refuse(Place(source.name), "more than one sheet lists securities. Choose with --sheet.")
-        report, flags = Report(tables[0].grid.source), FlagUse(options)
-        flags.note(tables[0], report)
-        flags.check()
+            refuse(Place(source.name), "more than one sheet lists securities." + CHOOSE_A_SHEET)
+        report, used = Report(tables[0].grid.source), OptionUse(options)
+        used.note(tables[0], report)
+        used.check()
         rows = read_constituent_rows(whole_table(*tables[0], report))
         return rows or refuse(Place(report.source), "it lists no security.")
 
 
 class _Reader:
-    def __init__(self, options: ReadOptions) -> None:
+    """Gathers sources into one batch, and the faults of all of them into one error."""
+
+    def __init__(self, options: ReadOptions, *, offers_options: bool = True) -> None:
+        self.offers_options = offers_options
         if options.save_profile:
             check_name(options.save_profile)
         self.options, self.layout = with_saved_flags(options)
         self.batch = Batch()
         self.problems: list[list[Problem]] = []
-        self.flags = FlagUse(self.options, options)
+        self.used = OptionUse(self.options, options)
         self.priced: set[str] = set()
+        self.warned: dict[str, dict[str, None]] = {}
+        """Each warning about a table, with its files, so that a folder of them gets it once."""
+        self.profile = options.profile
         if options.profile and options.profile != self.options.profile:
             self.batch.readings.append(f"Read with the profile {options.profile}.")
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
+        """Keep an `InputError` for the end, and go on to the next table."""
         # Rows make no cycles, and searching millions of them for some would double the time.
         if was_enabled := gc.isenabled():
             gc.disable()
@@ -112,6 +139,7 @@ class _Reader:
                 gc.enable()
 
     def add_path(self, path: Path) -> None:
+        """Add a file, or every table under a folder."""
         if "\0" in str(path) or not os.path.isdir(path):  # noqa: PTH112
             self.add_source(Source(name_of(path), path))
             return
@@ -126,41 +154,43 @@ class _Reader:
             batch.sources[sources:] = [f"{name}/"]
 
     def add_source(self, source: Source) -> None:
-        """A sheet that is nothing like a table is passed over, if another is one."""
+        """Add a source's tables. A sheet that is nothing like a table is passed over, if another is one."""
         self.batch.sources.append(source.name)
-        with self.collecting(), grids_of(source, self.options, self.batch.warnings) as grids:
-            passed_over = [problems for grid in grids if (problems := self._add_grid(grid, source.ticker))]
+        with self.collecting(), grids_of(source, self.options) as grids:
+            passed_over = [error for grid in grids if (error := self._add_grid(grid, source.ticker))]
             if len(passed_over) == len(grids):
-                raise InputError(problem for problems in passed_over for problem in problems)
+                raise InputError(problem for error in passed_over for problem in error.problems)
             self.batch.warnings += [
-                f"{problem.place.source} was left out: {problem.message}"
-                for problem, *_ in passed_over
-                if problem.message != "it is empty."
+                f"{error.problems[0].place.source} was left out: " + error.problems[0].message
+                for error in passed_over
+                if not isinstance(error, EmptyGridError)
             ]
 
-    def _add_grid(self, grid: Grid, ticker: str | None) -> list[Problem]:
-        """Adds the grid's tables, or gives the reason why it is none."""
+    def _add_grid(self, grid: Grid, ticker: str | None) -> NoTableError | None:
+        """Add the grid's tables, or give the reason why it is none."""
         if grid.is_hidden:
-            return [Problem(Place(grid.source), "it is hidden. To read it, pass --sheet.")]
+            message = Message("it is hidden. To read it, name it with ", option(sheet=...), ".")
+            return NoTableError([Problem(Place(grid.source), message)])
         with self.collecting():
             if grid.keyed and not list(islice(grid.rows(), 1, 2)):
                 self.batch.readings.append(f"{grid.source}: no rows.")
-                return []
+                return None
             try:
                 tables = tables_in(grid, self.options, self.layout, ticker=ticker)
             except NoTableError as error:
-                return list(error.problems)
+                return error
             said: list[str] = []
             for found in tables:
-                report = Report(grid.source)
+                report = Report(grid.source, offers_options=self.offers_options)
                 what = self._add_table(found, report)
-                self.flags.note(found, report)
+                self.used.note(found, report)
                 notes = [note for note in report.notes if note not in said]
                 saved_as = f" ({grid.saved_as})" if grid.saved_as else ""
                 self.batch.readings.append(f"{grid.source}{saved_as}: {'; '.join([what, *notes])}.")
                 said += notes
-                self.batch.warnings += report.warnings
-        return []
+                for warning in report.warnings:
+                    self.warned.setdefault(warning, {})[grid.source] = None
+        return None
 
     def _add_table(self, found: Found, report: Report) -> str:
         """Adds the table to the batch, and says what it held."""
@@ -217,17 +247,17 @@ class _Reader:
         return f"{what} of {counted(len(symbols), *names)} {when}"
 
     def finish(self) -> Batch:
+        """The batch, or an error with every fault that was found."""
         batch, options = self.batch, self.options
         if self.problems:
             raise InputError(_each_file_first(self.problems))
-        batch.warnings = _once_each([*batch.warnings, *self.flags.check()])
+        batch.warnings += [f"{listed(list(files), 3)}: " + words for words, files in self.warned.items()]
+        batch.warnings += self.used.check()
         if options.adjusted and self.priced and not batch.adjusted_tickers:
             batch.adjusted_tickers.update(self.priced)
-            batch.warnings.append(
-                "No column shows back-adjusted closes. On --adjusted, all are taken to be so."
-            )
+            batch.warnings.append("No column shows back-adjusted closes, so all are taken to be adjusted.")
         if options.save_profile:
-            batch.readings.append(save_profile(options.save_profile, options))
+            batch.readings.append(save_profile(options, replacing=self.profile == options.save_profile))
         return batch
 
 
@@ -236,15 +266,3 @@ def _each_file_first(groups: list[list[Problem]]) -> list[Problem]:
     share = max(InputError.MOST_SHOWN // len(groups), 1)
     ahead = [problem for group in groups for problem in group[:share]]
     return list(dict.fromkeys(ahead + [problem for group in groups for problem in group[share:]]))
-
-
-def _once_each(warnings: list[str]) -> list[str]:
-    """The warnings, with the same words about several files said once."""
-    sources: dict[str, dict[str, None]] = {}
-    for warning in warnings:
-        source, colon, words = warning.partition(": ")
-        is_about_file = colon and not source.startswith("--") and not source.endswith("was left out")
-        sources.setdefault(f": {words}" if is_about_file else warning, {})[
-            source if is_about_file else ""
-        ] = None
-    return [f"{listed(list(names), 3)}{words}" for words, names in sources.items()]

@@ -24,8 +24,8 @@ from ..values.codes import is_currency, parse_currency
 from ..values.numbers import without_multiple
 from ..vendors.profiles import Profile
 from ..vendors.recognition import with_saved_flags
-from .sources import Found, Source, grids_of, is_path, tables_in
-from .unused import FlagUse
+from .sources import CHOOSE_A_SHEET, Found, Source, grids_of, is_path, tables_in
+from .unused import OptionUse
 
 _NAMES = ("security", "ticker", "isin", "sedol", "cusip", "figi", "ric")
 _OF_A_LINE = ("price", "rate", "shares", "investability", "capping", "weight", "market_value")
@@ -38,20 +38,19 @@ def read_figures(source: Any, keywords: Mapping[str, Any]) -> TheirFigures:
     """The one table in a file, a frame or a list of rows. `keywords` are of `ReadOptions`."""
     options, layout = with_saved_flags(options_from(keywords))
     named = Source(name_of(Path(source)), Path(source)) if is_path(source) else Source("table", source)
-    warnings: list[str] = []
-    with grids_of(named, options, warnings) as grids:
+    with grids_of(named, options) as grids:
         found = _only_table(named, [grid for grid in grids if not grid.is_hidden], options, layout)
-        report, flags = Report(found.grid.source), FlagUse(options)
+        report, used = Report(found.grid.source), OptionUse(options)
         table = whole_table(*found, report)
         is_levels = found.header.table == "levels"
         lines, levels = ([], _levels(table)) if is_levels else (_lines(table), [])
         report.raise_faults()
-        flags.note(found, report)
+        used.note(found, report)
     if not (lines or levels):
         refuse(Place(report.source), "it has no rows.")
     what = counted(len(levels), "level") if is_levels else counted(len(lines), "line")
     readings = [f"{report.source}: {'; '.join([what, *report.notes])}."]
-    warnings += [*report.warnings, *flags.check()]
+    warnings = [*(f"{report.source}: " + warning for warning in report.warnings), *used.check()]
     return TheirFigures(named.name, lines, levels, found.grid.quirks.holdings, readings, warnings)
 
 
@@ -69,7 +68,7 @@ def _only_table(source: Source, grids: list[Grid], options: ReadOptions, layout:
             del fitting["holdings" if _is_one_series(fitting["holdings"]) else "levels"]
         tables += fitting.values()
     if len(tables) > 1:
-        refuse(Place(source.name), "more than one sheet has constituents or levels. Choose with --sheet.")
+        refuse(Place(source.name), "more than one sheet has constituents or levels." + CHOOSE_A_SHEET)
     if not tables:
         raise InputError(dict.fromkeys(problems) or f"{source.name} has no sheet that is not hidden.")
     return tables[0]

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import attrs
 
 from groundrules.domain.errors import InputError, Place
+from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import printable
 from .. import limits
 from ..formats.grid import Grid
@@ -39,9 +40,12 @@ _SUFFIXES = (
     ".gz",
     ".zip",
 )
+CHOOSE_A_SHEET = Message(" Choose one with ", option(sheet=...), ".")
 
 
 class Source(NamedTuple):
+    """One thing to read, with the name that messages give it."""
+
     name: str
     content: Any
     """A path, a data frame, or rows."""
@@ -58,6 +62,7 @@ class Found(NamedTuple):
 
 
 def is_path(source: object) -> bool:
+    """Whether a source names a file or folder, and is not rows or a frame."""
     return isinstance(source, str | os.PathLike)
 
 
@@ -86,10 +91,11 @@ def files_in(folder: Path, warnings: list[str]) -> list[Source]:
 
 
 @contextmanager
-def grids_of(source: Source, options: ReadOptions, warnings: list[str]) -> Iterator[list[Grid]]:
+def grids_of(source: Source, options: ReadOptions) -> Iterator[list[Grid]]:
+    """A source's grids, which can be read until the block ends."""
     content = source.content
     if isinstance(content, Path):
-        with opened(content, source.name, options, warnings) as grids:
+        with opened(content, source.name, options) as grids:
             yield grids
     elif type(content).__module__.partition(".")[0] == "polars" or hasattr(content, "iloc"):
         from ..formats.frames import frame_grid

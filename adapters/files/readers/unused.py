@@ -1,14 +1,14 @@
-"""Flags that no table used. One that shows a misread file is an error, and any other a warning."""
+"""Options that no table used. One that shows a misread file is an error, and any other a warning."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
 from groundrules.domain.errors import InputError, nearest
-from ..flags import FLAG_OF
-from ..options import ReadOptions
+from groundrules.domain.messages import Message, option
+from ..options import ReadOptions, option_name
 from ..tables.report import Report
-from ..values.cells import argument, as_text, clipped, key_of
+from ..values.cells import as_text, clipped, key_of, shown
 from ..values.codes import is_currency, pair_in
 from .sources import Found
 
@@ -27,6 +27,7 @@ _NEEDLESS = {
     "timezone": "no date is a stamp with an offset",
     "adjusted": "no table holds prices",
 }
+_PURPOSES = {"where": "to filter by", "drop": "to filter by", "columns": "to map", "scale": "to scale"}
 _MEANT_FOR = {"base": "rates", "quote": "rates", "fixing": "rates", "kind": "events", "for_index": "weights"}
 
 
@@ -38,7 +39,9 @@ def _could_be_rates(found: Found) -> bool:
     return len(names) < 2 or all(pair_in(name) or is_currency(name) for name in names)
 
 
-class FlagUse:
+class OptionUse:
+    """Keeps track of which reading options made a difference, over all the tables of one command."""
+
     def __init__(self, options: ReadOptions, typed: ReadOptions | None = None) -> None:
         """`typed` are the options without a profile's, which need not all be needed every day."""
         self._options, self._typed = options, typed or options
@@ -53,6 +56,7 @@ class FlagUse:
         """A column that holds each value of a filter."""
 
     def note(self, found: Found, report: Report) -> None:
+        """Take account of one table that has been read."""
         grid, header, _ = found
         labels = header.labels
         self._tables.add("events" if header.table == "actions" else header.table)
@@ -86,53 +90,50 @@ class FlagUse:
     def check(self) -> list[str]:
         """Raises the errors, and gives the warnings."""
         options = self._options
-        for flag, names in (
-            ("--where", options.where),
-            ("--drop", options.drop),
-            ("--map", options.columns),
-            ("--scale", options.scale),
-        ):
-            for name in names:
-                self._check_column(flag, str(name))
+        for keyword in _PURPOSES:
+            for name in getattr(options, keyword):
+                self._check_column(keyword, str(name))
         for name, table in _MEANT_FOR.items():
             if getattr(options, name) and table not in self._tables and table in self._mistaken:
                 other, source = self._mistaken[table]
-                raise InputError(
-                    f"{FLAG_OF[name].names[0]} is for {table}, but {source} was read as {other}. "
-                    f"Pass --as {table}, and map its columns if need be; or leave the flag out."
+                message = Message(
+                    f"{option_name(name)} is for {table}, but {source} was read as {other}. Use ",
+                    option(table=table),
+                    ", and map its columns if need be; or leave the option out.",
                 )
+                raise InputError(message)
         return list(self._warnings()) if self._tables else []
 
     def _has(self, name: str) -> bool:
         return key_of(name) in map(key_of, self._labels)
 
-    def _check_column(self, flag: str, name: str) -> None:
-        parts = name.split("+") if flag == "--map" and not self._has(name) else [name]
+    def _check_column(self, keyword: str, name: str) -> None:
+        parts = name.split("+") if keyword == "columns" and not self._has(name) else [name]
         # A filter that filters nothing, through a slip in its name, would record rows that are not wanted.
         for part in parts:
             if not self._has(part) and self._tables:
                 hint = nearest(part, map(clipped, sorted(self._labels)))
-                for value, label in list(self._holders.items())[:1] if flag == "--where" else ():
-                    hint = f" Did you mean --where {argument(f'{label}={value}')}?"
-                raise InputError(f"{flag}: no table here has a column {argument(part)}.{hint}")
+                for value, label in list(self._holders.items())[:1] if keyword == "where" else ():
+                    hint = Message(" Did you mean ", option(where={label: value}), "?")
+                raise InputError(f"No table here has a column {shown(part)} {_PURPOSES[keyword]}." + hint)
         if key_of(parts[0]) not in self._read and self._tables:
-            if flag == "--scale":
-                raise InputError(
-                    f"--scale: the column {argument(name)} was not read. Map it, or leave the flag out."
-                )
-            if flag == "--map" and (why := self._unmet.get(key_of(parts[0]))):
-                raise InputError(
-                    f"--map {argument(f'{name}={self._options.columns[name]}')} was not used: {why}"
-                )
+            if keyword == "scale":
+                raise InputError(f"The column {shown(name)} was not read. Map it, or do not scale it.")
+            if keyword == "columns" and (why := self._unmet.get(key_of(parts[0]))):
+                raise InputError(f"{_mapping(name, self._options.columns[name])} was not used: " + why)
 
     def _warnings(self) -> Iterator[str]:
         options = self._typed
         for name, why in _NEEDLESS.items():
             if getattr(options, name) and name not in self._used:
-                yield f"{FLAG_OF[name].names[0]} was not needed: {why}."
+                yield f"{option_name(name)} was not needed: {why}."
         for name in options.ignore:
             if not self._has(name):
-                yield f"--ignore {argument(name)} was not needed: no table has that column."
+                yield f"{option_name('ignore')} was not needed for {shown(name)}: no table has that column."
         for name, ours in options.columns.items():
             if self._has(name) and key_of(name) not in self._read:
-                yield f"--map {argument(f'{name}={ours}')} was not needed: the table has no use for it."
+                yield f"{_mapping(name, ours)} was not needed: the table has no use for it."
+
+
+def _mapping(theirs: str, ours: str) -> str:
+    return f"The mapping of {shown(theirs)} to {clipped(ours)}"

@@ -14,10 +14,11 @@ from numpy.typing import NDArray
 from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.facts import KINDS, Dividend, Fact
 from groundrules.domain.facts.fields import build, content_id
+from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import counted
 from ..column_names import ACTION_COLUMNS
 from ..formats.grid import Coded
-from ..values.cells import argument, as_text, is_blank, key_of
+from ..values.cells import as_text, is_blank, key_of
 from ..values.codes import parse_currency
 from ..values.ratios import Ratio, parse_ratio_or_number, ratio_of_factor
 from .arrays import NOTHING, keys, numbers_at, ordinals
@@ -91,8 +92,10 @@ def _terms(table: Table, name: str) -> dict[int, dict[str, Any]]:
         and not table.header.adjusted_by
         and key_of(table.label(name)) == "stocksplits"
     ):
-        message = (
-            "Yahoo's closes are adjusted for this split. Record closes as traded, or pass --adjusted alone."
+        message = Message(
+            "Yahoo's closes are adjusted for this split. Record closes as traded, or map no column and use ",
+            option(adjusted=True),
+            ".",
         )
         table.report.add(Problem(table.place(min(found), table.label(name)), message))
     ratios = {
@@ -105,9 +108,10 @@ def _check_are_payments(table: Table, name: str, amounts: NDArray[np.float64]) -
     """Beside each day's close, a yearly rate or a yield would be paid every day."""
     if table.has("price") and len(amounts) >= _FEWEST_ROWS_TO_TELL and (amounts > 0).mean() > 0.75:
         label = table.label(name)
-        message = (
-            "nearly every row has one, so these are not payments on their ex-dates. Pass --ignore "
-            f"{argument(label)}."
+        message = Message(
+            "nearly every row has one, so these are not payments on their ex-dates. Leave them out with ",
+            option(ignore=[label]),
+            ".",
         )
         table.report.add(Problem(Place(table.grid.source, None, label), message))
 

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundrules.domain.facts.fields import FIELDS, LARGEST_NUMBER, SMALLEST_NUMBER, value_fault
+from groundrules.domain.messages import option
 from ..flags import FLAG_OF
 from ..formats.grid import Floats, Mask
-from ..values.cells import Cell, clipped
+from ..values.cells import Cell, clipped, or_use
 from .parsers import ignoring, number_parser
 from .table import Table
 
@@ -24,13 +25,13 @@ def numbers_at(table: Table, position: int, name: str) -> NDArray[np.float64]:
     """The values of the column at this position, with NaN for a blank. Only a price or rate cannot be 0."""
     column, label = table.columns[position], clipped(table.header.labels[position])
     is_needed = name in ("price", "rate")
-    parse, cure = number_parser(table, position, name), "" if is_needed else ignoring(label)
+    parse, offer = number_parser(table, position, name), "" if is_needed else ignoring(label)
     if isinstance(column, Floats):
         values = column.values
         if column.words is not None:
-            table.parse(column.words, label, parse, cure)
+            table.parse(column.words, label, parse, offer)
     else:
-        values = np.array(table.parse(column, label, parse, cure)[0], dtype=np.float64)[column.codes]
+        values = np.array(table.parse(column, label, parse, offer)[0], dtype=np.float64)[column.codes]
     if table.grid.quirks.midpoints and name == "price":
         table.report.count(int((values < 0).sum()), "close", "marked as the midpoint of bid and ask")
         values = np.where(values == 0, np.nan, np.abs(values))
@@ -44,10 +45,11 @@ def numbers_at(table: Table, position: int, name: str) -> NDArray[np.float64]:
 
         def message(index: int) -> str:
             fault = value_fault(FIELDS["price"], float(values[index]), zero_allowed=not is_needed)
-            skip = ", or pass --skip-incomplete" if values[index] == 0 else ""
-            return f"{fault}{cure or f' Leave the cell empty if there is none{skip}.'}"
+            return f"{fault} Leave the cell empty if there is none."
 
-        table.refuse_rows(wrong if is_needed else wrong & (values != 0), label, message)
+        if is_needed and (values == 0).any():
+            offer = or_use(option(skip_incomplete=True))
+        table.refuse_rows(wrong if is_needed else wrong & (values != 0), label, message, offer)
     return values
 
 
@@ -74,13 +76,17 @@ def keys(
         codes = new.take(codes) if len(new) > 1 else np.full(len(codes), new[0])
     if needed is not None and None in parsed and not table.options.skip_incomplete:
         lacking = (codes == NOTHING) & needed
-        flag = f"--{name} or " if name in FLAG_OF else ""
-        message = f"the {name} is missing. Fill it in, or pass {flag}--skip-incomplete."
-        table.refuse_rows(lacking if wrong is None else lacking & ~wrong, label, lambda _: message)
+        fills = [option(**{name: ...})] if name in FLAG_OF else []
+        table.refuse_rows(
+            lacking if wrong is None else lacking & ~wrong,
+            label,
+            lambda _: f"the {name} is missing. Fill it in.",
+            or_use(*fills, option(skip_incomplete=True)),
+        )
     return list(places), codes
 
 
 def ordinals(table: Table, needed: Mask) -> Codes:
-    """Each row's date."""
+    """Each row's date as `date.toordinal()`, or NOTHING."""
     days, codes = keys(table, "date", table.parse_day, table.flag_date(), needed)
     return np.array([*(day.toordinal() for day in days), NOTHING], np.int32).take(codes)

@@ -9,18 +9,14 @@ import numpy as np
 from groundrules.domain.errors import Place
 from groundrules.domain.exchange_rates import MINOR_UNITS
 from groundrules.domain.facts import IDENTIFIERS, KINDS, Fact, Split
-from groundrules.domain.facts.fields import (
-    FIELDS,
-    build,
-    fields_of,
-)
+from groundrules.domain.facts.fields import FIELDS, fields_of
 from ..formats.grid import Mask
 from ..values.cells import clipped, shown
 from ..values.codes import is_currency
 from ..values.ratios import ratio_of_factor
 from .events_by_column import facts_by_column
 from .parsers import marks_of, parse_id, parse_kind
-from .rows import Parsed, Rows, Values, distinct, fault_at, made_from
+from .rows import Parsed, Rows, Values, built, distinct, fault_at, made_from, require
 from .table import Table
 
 _ALSO_DESCRIBE_A_ROW = (*IDENTIFIERS, "status", "parent")
@@ -29,6 +25,7 @@ _MONEY = ("amount", "price", "ex_price", "value")
 
 
 def read_events(table: Table) -> list[tuple[Place, Fact]]:
+    """The fact on each row."""
     rows = Rows(table)
     rows.fill("kind", table.flag("kind", parse_kind))
     _name_by_identifiers(rows)
@@ -121,8 +118,7 @@ def _drop_fillers(rows: Rows) -> None:
 
 
 def _make(values: Values, place: Place) -> Fact:
-    if "kind" not in values:
-        raise fault_at(place, "kind", "an event needs kind. Fill it in.")
+    require(values, ("kind",), "an event", place)
     kind = KINDS[values.pop("kind")]
     if "value" in values:
         name = "amount" if "amount" in fields_of(kind) else "ratio" if kind is Split else None
@@ -136,7 +132,7 @@ def _make(values: Values, place: Place) -> Fact:
     for name in _MONEY:
         if mark := values.pop(f"{name} mark", None):
             _take_currency(kind, values, name, mark, place)
-    return build(kind, values, place)
+    return built(kind, values, place)
 
 
 def _spread_ratio(kind: type[Fact], values: Values, place: Place) -> None:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from groundrules.domain.facts import KINDS, UNIVERSES
 from groundrules.domain.facts.fields import FIELDS, Field, value_fault
+from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import CONTROL_CHARACTERS
 from ..column_names import KIND_BY_KEY
 from ..headers.header import is_percent_label
@@ -21,11 +22,11 @@ from ..values.cells import (
     ALWAYS_BLANK,
     Cell,
     CellError,
-    argument,
     as_text,
     is_blank,
     key_of,
     likely_spelling,
+    or_use,
     shown,
 )
 from ..values.codes import parse_country, parse_currency
@@ -74,6 +75,7 @@ def _composed(cell: Cell) -> str:
 
 @lru_cache(maxsize=1 << 15, typed=True)
 def parse_id(cell: Cell) -> str | None:
+    """An id as written, or None for a blank. `NA` and `0005` are ids."""
     text = _composed(cell)
     if text.lower() in ALWAYS_BLANK or cell != cell:
         return None
@@ -85,6 +87,7 @@ def parse_id(cell: Cell) -> str | None:
 
 
 def warn_of_numeric_ids(table: Table) -> None:
+    """Warn of ids that a workbook stores as numbers, and so without any leading zeros."""
     if table.grid.is_sheet and any(not isinstance(cell, str) for cell in table.coded("security").cells):
         table.report.warn("some ids are stored as numbers. If they had leading zeros, store them as text.")
 
@@ -97,6 +100,7 @@ def _parse_text(cell: Cell) -> str | None:
 
 
 def parse_kind(cell: Cell) -> str:
+    """A kind of fact, from its name or from what vendors call it."""
     if kind := KIND_BY_KEY.get(key_of(cell)):
         return kind
     hint = next((f" {words}" for pattern, words in _MISLEADING_KINDS if re.search(pattern, key_of(cell))), "")
@@ -120,9 +124,9 @@ def _parse_universes(cell: Cell) -> tuple[str, ...] | None:
     return tuple(_UNIVERSE_BY_KEY.get(key_of(name), name[:60]) for name in names)
 
 
-def ignoring(label: str) -> str:
+def ignoring(label: str) -> Message:
     """The sentence that offers to do without a column that is not required."""
-    return f" Or pass --ignore {argument(label)}."
+    return or_use(option(ignore=[label]))
 
 
 def number_parser(table: Table, position: int, name: str) -> Callable[[Cell], float | None]:
@@ -193,14 +197,15 @@ def _fraction_parser(table: Table, name: str) -> Callable[[Cell], float]:
         if in_percent:
             return float(Decimal(repr(number)).scaleb(-2))
         raise CellError(
-            f"{shown(cell)} under {shown(label)} could be a fraction or a percentage. "
-            f"Add % to each value, or pass --map {argument(f'{label}={name}')} if they are fractions."
+            f"{shown(cell)} under {shown(label)} could be a fraction or a percentage. Add % to each value.",
+            or_use(option(columns={label: name}), when="if they are fractions"),
         )
 
     return parse
 
 
 def parser_for(table: Table, name: str) -> Callable[[Cell], Any]:
+    """The parser for one of a table's columns. It gives None for a blank."""
     form = READ_FIELDS[name].form if name in READ_FIELDS else name
     if form in ("id", "text", "universes"):
         return parse_id if form == "id" else _parse_text if form == "text" else _parse_universes

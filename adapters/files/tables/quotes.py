@@ -10,6 +10,7 @@ import numpy as np
 
 from groundrules.application.journal.batch import Quotes
 from groundrules.domain.errors import Place, Problem
+from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import counted
 from ..formats.grid import Coded, Mask
 from ..values.cells import Cell, CellError, as_text, clipped, is_blank, refuse, shown, shown_list
@@ -27,6 +28,7 @@ Groups = tuple[list[str], Codes]
 
 
 def settle_quotes(table: Table) -> None:
+    """Fix the order of day and month, and the decimal mark, for a table of prices, rates or actions."""
     positions = table.header.positions
     numeric = [at for name, at in positions.items() if name in _NUMBERS]
     table.settle([at for name, at in positions.items() if name == "date"], [*numeric, *table.header.wide])
@@ -141,7 +143,7 @@ def _wide(table: Table) -> tuple[Quotes, Groups]:
                 raise CellError("it names nothing. Name it, or remove the column.")
         except CellError as error:
             place = Place(table.grid.source, table.grid.number_of(header.index), clipped(label))
-            table.report.add(Problem(place, str(error)))
+            table.report.add(Problem(place, error.message))
             name = label
         codes.append(symbols.setdefault(name, len(symbols)))
         columns.append(numbers_at(table, position, header.table[:-1]))
@@ -159,12 +161,12 @@ def _pair_namer(table: Table) -> Callable[[Cell], str | None]:
     place, pairs = Place(table.grid.source), [pair_in(label) for label in labels]
     if all(pairs):
         if base and quote and f"{quote}/{base}" in pairs:
-            refuse(place, f"it holds {quote}/{base}, not {base}/{quote}. Leave out --base and --quote.")
+            refuse(place, f"it holds {quote}/{base}, not {base}/{quote}. Give no base and no quote.")
     elif base and quote:
         if len(labels) > 1:
-            refuse(place, "its columns are one side of each rate. Pass only one of --base and --quote.")
+            refuse(place, "its columns are one side of each rate. Give the base or the quote, not both.")
         if is_currency(labels[0]) and labels[0].upper() not in (base, quote):
-            refuse(place, f"its column {labels[0]} is neither --base nor --quote. Pass only one of them.")
+            refuse(place, f"its column {labels[0]} is neither the base nor the quote. Give only one.")
         table.report.note(f"base {base}, quote {quote}")
     elif base or quote:
         table.report.note(f"base {base}" if base else f"quote {quote}")
@@ -174,11 +176,16 @@ def _pair_namer(table: Table) -> Callable[[Cell], str | None]:
         base = "EUR"
         table.report.note("base EUR, as this is the ECB's table")
     else:
-        refuse(
-            place,
-            "it has a column for each currency, but no base. Pass --base EUR if one euro "
-            "buys each rate, --quote EUR if each rate is in euros, or --as prices if these are tickers.",
+        message = Message(
+            "it has a column for each currency, but no base. Use ",
+            option(base=...),
+            " if one unit of a currency buys each rate, ",
+            option(quote=...),
+            " if each rate is counted in it, or ",
+            option(table="prices"),
+            " if these are tickers.",
         )
+        refuse(place, message)
     table.report.used.update(() if all(pairs) else ("base", "quote"))
 
     def name_of(label: Cell) -> str | None:

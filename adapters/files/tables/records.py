@@ -7,28 +7,28 @@ from functools import partial
 from groundrules.application.journal.batch import Weight
 from groundrules.domain.errors import Place
 from groundrules.domain.facts import Withholding
-from groundrules.domain.facts.fields import FIELDS, build, value_fault
+from groundrules.domain.facts.fields import FIELDS, value_fault
 from ..column_names import COLUMNS
 from ..values.cells import shown
 from .parsers import parse_id
-from .rows import Rows, Values, distinct, fault_at, made_from
+from .rows import Rows, Values, built, distinct, fault_at, made_from, require
 from .table import Table
 
 
 def read_withholding(table: Table) -> list[tuple[Place, Withholding]]:
-    made = made_from(table, Rows(table).each(), partial(build, Withholding))
+    """Each country's withholding rate."""
+    made = made_from(table, Rows(table).each(), partial(built, Withholding))
     return distinct(table, made, lambda each: (each.country, each.effective), lambda each: each.country)
 
 
 def read_weights(table: Table) -> list[tuple[Place, Weight]]:
+    """Each supplied weight, as the file gives it and not yet scaled."""
     rows = Rows(table)
     rows.fill("index", table.flag("for_index", parse_id), "for_index")
     rows.fill("effective", table.flag_date(), "date")
 
     def make(values: Values, place: Place) -> Weight:
-        for name in COLUMNS["weights"]:
-            if name not in values:
-                raise fault_at(place, name, f"a weight needs {name}. Fill it in.")
+        require(values, COLUMNS["weights"], "a weight", place)
         if values["weight"] < 0:
             raise fault_at(place, "weight", f"{values['weight']:g} is negative. A weight is zero or more.")
         if fault := value_fault(FIELDS["price"], values["weight"], zero_allowed=True):
@@ -44,6 +44,8 @@ def read_weights(table: Table) -> list[tuple[Place, Weight]]:
 
 
 def read_constituent_rows(table: Table) -> list[tuple[Place, str, float | None]]:
+    """Each security of a launch, with its capping factor if it has one."""
+
     def make(values: Values, place: Place) -> tuple[str, float | None]:
         if "security" not in values:
             raise fault_at(place, "security", "it is empty.")

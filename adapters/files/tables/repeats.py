@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from datetime import date
+from itertools import islice
 from typing import Any
 
 import attrs
@@ -12,17 +14,23 @@ from numpy.typing import NDArray
 
 from groundrules.application.journal.batch import Quotes
 from groundrules.domain.errors import Place, Problem
+from groundrules.domain.messages import Message, option
 from ..column_names import KEYS
 from ..formats.grid import Mask, Row, without_unused
-from ..values.cells import argument, as_text, clipped, key_of
+from ..values.cells import as_text, clipped, is_blank, key_of, tidy
 from ..values.dates import is_date
 from ..values.numbers import is_number
 from .table import Table
 
 _MOST_STUDIED = 100
+_MOST_ROWS_TRIED = 100_000
 _SLOTS_WORTH_MARKING = 8
+"""A mark is one byte and a key up to eight, so marking needs no more memory than sorting."""
 _IDENTIFIERS = ("isin", "sedol", "cusip", "figi", "ric", "permno")
-_PLACES = (*KEYS["securities"]["exchange"], *KEYS["securities"]["country"], "location", "market")
+_EXCHANGES = KEYS["securities"]["exchange"]
+_PLACES = (*_EXCHANGES, *KEYS["securities"]["country"], "location", "market")
+_DESCRIBES_A_COMPANY = re.compile("sector|industry|currency|ccy|country|location|region|name")
+"""A filter on such a column would drop real securities, and not second copies of them."""
 
 
 def rows_of(quotes: Quotes, keep: Mask) -> Quotes:
@@ -36,6 +44,7 @@ def rows_of(quotes: Quotes, keep: Mask) -> Quotes:
 
 
 def without_repeats(table: Table, quotes: Quotes) -> Quotes:
+    """The quotes with each symbol once a day. Rows that disagree are refused."""
     if len(quotes.day) < 2:
         return quotes
     first_day = int(quotes.day.min())
@@ -93,47 +102,49 @@ def refuse_clashes(table: Table, clashes: list[tuple[int, int, str]], count: int
     cure = _cure(table, [(one, other) for one, other, _ in clashes])
     for turn, (_, row, words) in enumerate(clashes, 1):
         rows = 1 if turn < len(clashes) else count - turn + 1
-        table.report.add(Problem(Place(table.grid.source, row), f"{words} {cure}"), rows, "clash")
+        table.report.add(Problem(Place(table.grid.source, row), f"{words} " + cure), rows, kind="clash")
 
 
 def _cure(table: Table, pairs: list[tuple[int, int]]) -> str:
-    """A flag that tells the pairs apart, and loses no rows but a minority of a kind."""
-    header = table.header
+    """A sentence with an option that tells every pair apart, tried on the file's own rows."""
+    header, grid = table.header, table.grid
     if header.wide:
         return "Keep one of the two. The table was read as a column for each security or currency."
-    rows, sample = table.grid.fetch(number for pair in pairs for number in pair), table.grid.head()
-    security = header.positions.get("security")
-    cures = []
+    rows = grid.fetch(number for pair in pairs for number in pair)
+    body = [row for row in islice(grid.rows(), header.index + 1, _MOST_ROWS_TRIED) if any(row)]
+    security = None if header.table == "events" else header.positions.get("security")
+    # In order of preference: an id that keeps every row, a filter, and an identifier in place of the id.
+    cures: list[tuple[int, Message]] = []
     for at, label in enumerate(header.labels):
         cells = [(_cell(rows.get(one, ()), at), _cell(rows.get(other, ()), at)) for one, other in pairs]
-        parted = sum(one != other for one, other in cells)
-        if not label or at == security or parted * 2 <= len(pairs):
+        key, is_separating = key_of(label), all(one != other for one, other in cells)
+        if not label or at == header.positions.get("security"):
             continue
-        names_ids = security is not None and header.table != "events"
-        if names_ids and key_of(label) in _IDENTIFIERS and parted == len(pairs):
-            cures.append((1, label, f"use it as the id, with --map {argument(f'{label}=security')}"))
-        elif security is not None and names_ids and key_of(label) in _PLACES:
-            both = argument(f"{header.labels[security]}+{label}=security")
-            cures.append((2, label, f"build the id from both, with --map {both}"))
-        elif at not in header.positions.values():
-            column = [_cell(row, at) for row in sample[header.index + 1 :] if any(row)]
+        start = f"The column {clipped(label)} tells them apart: "
+        if security is not None and is_separating and key in _PLACES:
+            both = option(columns={f"{header.labels[security]}+{label}": "security"})
+            cures.append((key not in _EXCHANGES, Message(start, "build the id from both, with ", both, ".")))
+        elif security is not None and is_separating and key in _IDENTIFIERS:
+            if not any(is_blank(_cell(row, at)) for row in body if _cell(row, security)):
+                as_id = option(columns={label: "security"})
+                cures.append((3, Message(start, "use it as the id, with ", as_id, ".")))
+        elif at not in header.positions.values() and not _DESCRIBES_A_COMPANY.search(key):
+            column = [_cell(row, at) for row in body]
             if usual := _usual_value(column, cells):
-                cures.append((0, label, f"choose with --where {argument(f'{label}={usual}')}"))
-    if not cures:
-        return "Keep one of the two."
-    _, label, cure = min(cures)
-    return f"The column {clipped(label)} tells them apart: {cure}."
+                lost = f", which leaves out {len(column) - column.count(usual):,} of {len(column):,} rows."
+                cures.append((2, Message(start, "choose with ", option(where={label: usual}), lost)))
+    return min(cures)[1] if cures else "Keep one of the two."
 
 
 def _cell(row: Row, position: int) -> str:
-    return as_text(row[position]) if position < len(row) else ""
+    return as_text(tidy(row[position])) if position < len(row) else ""
 
 
 def _usual_value(column: list[str], pairs: list[tuple[str, str]]) -> str | None:
-    """The value that marks a main board or class: most rows have it, and no pair has it twice."""
+    """The value that marks a main board or class: two rows in three have it, and no pair has it twice."""
     value, count = next(iter(Counter(filter(None, column)).most_common(1)), ("", 0))
     # A second price or a volume differs too, but is nothing to filter by.
     is_measure = (is_number(value) and len(value) > 2) or is_date(value)
-    is_usual = count > 1 and count * 2 >= len(column)
+    is_usual = count > 1 and count * 3 >= len(column) * 2
     settles = (value, value) not in pairs and any(value in pair for pair in pairs)
     return value if is_usual and settles and not is_measure else None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 
 import attrs
@@ -10,25 +9,29 @@ import attrs
 from groundrules.domain.errors import InputError, Problem
 from groundrules.domain.wording import counted
 from .. import limits
+from ..values.cells import Cell, shown
 from ..values.dates import Order
 
-_VALUE = re.compile(r"'[^']*'|(?<![\w-])-?\d[\d.,:e+-]*")
-_GUESS = re.compile(r" Did you mean [^?]*\?")
 _MOST_EXAMPLES = 8
 _FEWEST_JOINED = 3
 
 
 @attrs.define
 class _Fault:
-    """One kind of fault in one column."""
+    """One kind of fault in one column: how many rows have it, and the first few, each with its cell."""
 
-    examples: list[Problem] = attrs.Factory(list)
+    examples: list[tuple[Problem, Cell | None]] = attrs.Factory(list)
     rows: int = 0
 
 
 class Report:
-    def __init__(self, source: str) -> None:
-        self.source = source
+    """What there is to say of one table.
+
+    Without `offers_options`, no message suggests a reading option, as none can be given with a typed fact.
+    """
+
+    def __init__(self, source: str, *, offers_options: bool = True) -> None:
+        self.source, self.offers_options = source, offers_options
         self.order: Order | None = None
         self.mark: str | None = None
         self.used: set[str] = set()
@@ -40,18 +43,21 @@ class Report:
         self._warnings: dict[str, None] = {}
 
     def note(self, text: str) -> None:
+        """Add some words to the sentence that says how the table was read."""
         self._notes[text] += 1
 
     def count(self, number: int, noun: str, rest: str, plural: str | None = None) -> None:
-        """Notes `3 rows left out`, adding up the counts of the same words."""
+        """Note `3 rows left out`, adding up the counts of the same words."""
         if number:
             self._notes[noun, plural, rest] += number
 
-    def warn(self, message: str) -> None:
-        self._warnings[f"{self.source}: {message}"] = None
+    def warn(self, message: str, offer: str = "") -> None:
+        """Add a warning, once. `offer` is a further sentence about a reading option."""
+        self._warnings[message + offer if self.offers_options else message] = None
 
     @property
     def notes(self) -> list[str]:
+        """The notes and counts, in the order in which they were first made."""
         return [
             key if isinstance(key, str) else f"{counted(number, key[0], key[1])} {key[2]}"
             for key, number in self._notes.items()
@@ -59,38 +65,41 @@ class Report:
 
     @property
     def warnings(self) -> list[str]:
+        """The warnings, which do not yet name their file."""
         return list(self._warnings)
 
     @property
     def faulty_rows(self) -> int:
+        """How many faults have been found on rows so far."""
         return sum(fault.rows for fault in self._faults.values())
 
-    def add(self, problem: Problem, rows: int = 1, kind: str | None = None) -> None:
-        """Adds a fault on `rows` rows. By default its kind is its words, less their values."""
-        key = problem.place.column, kind or _VALUE.sub("", _GUESS.sub("", problem.message))
+    def add(
+        self, problem: Problem, rows: int = 1, *, kind: str = "", offer: str = "", cell: Cell | None = None
+    ) -> None:
+        """Add a fault on `rows` rows. Many of one `kind` in one column are told as one, with their cells."""
+        if self.offers_options:
+            problem = problem._replace(message=problem.message + offer)
+        key = problem.place.column, kind
         if key in self._faults or len(self._faults) < limits.PROBLEMS:
             fault = self._faults.setdefault(key, _Fault())
             fault.rows += rows
             if len(fault.examples) <= _MOST_EXAMPLES:
-                fault.examples.append(problem)
+                fault.examples.append((problem, cell))
 
     def raise_faults(self) -> None:
+        """Refuse the table, if any fault has been found."""
         problems = [problem for fault in self._faults.values() for problem in self._joined(fault)]
         if problems:
             raise InputError(sorted(problems, key=lambda each: each.place.row or 0)[: limits.PROBLEMS])
 
     def _joined(self, fault: _Fault) -> list[Problem]:
         if fault.rows == len(fault.examples) < _FEWEST_JOINED:
-            return fault.examples
-        first, *others = sorted(fault.examples, key=lambda each: each.place.row or 0)
-        rows = []
-        for other in others:
-            value = _VALUE.match(other.message) if other.message != first.message else None
-            rows.append(f"row {other.place.row}" + (f" ({value[0]})" if value else ""))
-        among = (
-            f"{': ' if fault.rows == len(fault.examples) else ', among them '}{', '.join(rows)}"
-            if rows
-            else ""
+            return [problem for problem, _ in fault.examples]
+        (first, first_cell), *others = sorted(fault.examples, key=lambda each: each[0].place.row or 0)
+        rows = ", ".join(
+            f"row {problem.place.row}" + ("" if cell is None or cell == first_cell else f" ({shown(cell)})")
+            for problem, cell in others
         )
+        among = f"{': ' if fault.rows == len(fault.examples) else ', among them '}{rows}" if rows else ""
         how_many = f"{'at least ' * self.is_cut_off}{counted(fault.rows, 'row')}"
-        return [Problem(first.place, f"{first.message} This is so on {how_many} in all{among}.")]
+        return [Problem(first.place, first.message + f" In all, {how_many} have such a fault{among}.")]

@@ -9,10 +9,13 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.event import Event
+from groundrules.domain.facts.fields import build, fields_of
+from groundrules.domain.messages import option
 from groundrules.domain.wording import counted
 from .. import limits
 from ..formats.grid import Mask
-from ..values.cells import CellError, as_text, clipped, shown, shown_list
+from ..values.cells import CellError, as_text, clipped, or_use, shown, shown_list
 from ..values.identifiers import exchange_code, parse_identifier
 from .arrays import Codes
 from .parsers import READ_FIELDS, ignoring, parser_for, warn_of_numeric_ids
@@ -20,10 +23,15 @@ from .repeats import refuse_clashes
 from .table import Table
 
 _Made = TypeVar("_Made")
+_Event = TypeVar("_Event", bound=Event)
 Values = dict[str, Any]
 
 _ROUNDED = re.compile(r"\d(?:[.,]\d{1,5})?E\+\d\d")
 _WORDS_FOR_NOTHING = ("NA", "NULL", "null", "None", "nan", "NaN")
+
+
+class IncompleteRowError(InputError):
+    """A row's only fault is that it lacks required values. Each problem's column is one of them."""
 
 
 class Parsed(NamedTuple):
@@ -33,13 +41,20 @@ class Parsed(NamedTuple):
     codes: Codes
 
     def stated(self) -> Mask:
+        """Which rows have a value."""
         stated: Mask = np.array([value is not None for value in self.values], np.bool_)[self.codes]
         return stated
 
     def cleared(self, rows: Mask) -> Parsed:
+        """The column with these rows blank."""
         return Parsed([*self.values, None], np.where(rows, np.int32(len(self.values)), self.codes))
 
+    def of_row(self, index: int) -> Any:
+        """One row's value."""
+        return self.values[self.codes[index]]
+
     def at(self, rows: Any) -> list[Any]:
+        """The values of some rows, given as a mask, indices or a slice."""
         return list(map(self.values.__getitem__, self.codes[rows].tolist()))
 
 
@@ -94,8 +109,8 @@ class Rows:
         """Tests check digits. A wrong one is refused, unless its column is the id, which need not be one."""
         table, positions = self.table, self.table.header.positions
         for name in filter(self.columns.__contains__, names):
-            column, label, faults = self.columns[name], table.label(name), dict[int, str]()
-            values = []
+            column, label = self.columns[name], table.label(name)
+            values, faults = [], [""] * len(column.values)
             for code, text in enumerate(column.values):
                 try:
                     values.append(
@@ -103,13 +118,13 @@ class Rows:
                     )
                 except CellError as error:
                     values.append(None)
-                    faults[code] = f"{error} Mend it.{ignoring(label)}"
+                    faults[code] = error.message + " Mend it."
             checked = self.columns[name] = Parsed(values, column.codes)
             lost = column.stated() & ~checked.stated()
             if name != "exchange" and positions[name] != positions.get("security"):
                 # The text stays, so that the row is not also refused for lacking it.
                 checked.values[:] = [each or text for each, text in zip(values, column.values, strict=True)]
-                table.refuse_rows(lost, label, lambda row, f=faults, c=column: f[int(c.codes[row])])  # type: ignore[misc]
+                table.refuse_rows(lost, label, Parsed(faults, column.codes).of_row, ignoring(label))
             elif lost.any():
                 what = (
                     "name no exchange that is known here" if name == "exchange" else "fail their check digit"
@@ -128,6 +143,26 @@ class Rows:
                 yield Place(source, number), values
 
 
+def built(cls: type[_Event], values: Values, place: Place) -> _Event:
+    """A checked security, withholding rate or fact. One that only lacks values is an incomplete row."""
+    try:
+        return build(cls, values, place)
+    except InputError as error:
+        required = {"effective", *(name for name, is_required in fields_of(cls).items() if is_required)}
+        lacking = {name for name in required if values.get(name) is None}
+        if all(problem.place.column in lacking for problem in error.problems):
+            raise IncompleteRowError(error.problems) from None
+        raise
+
+
+def require(values: Values, names: Iterable[str], what: str, place: Place) -> None:
+    """Refuse a row as incomplete if it lacks any of these values. `what` is such as `a weight`."""
+    if lacking := [name for name in names if name not in values]:
+        raise IncompleteRowError(
+            Problem(place._replace(column=name), f"{what} needs {name}. Fill it in.") for name in lacking
+        )
+
+
 def made_from(
     table: Table, rows: Iterable[tuple[Place, Values]], make: Callable[[Values, Place], _Made]
 ) -> Iterator[tuple[Place, _Made]]:
@@ -137,14 +172,12 @@ def made_from(
         try:
             yield place, make(values, place)
         except InputError as error:
-            lacking = [
-                each for each in error.problems if " needs " in each.message and "Fill" in each.message
-            ]
-            if table.options.skip_incomplete and len(lacking) == len(error.problems):
+            is_incomplete = isinstance(error, IncompleteRowError)
+            if is_incomplete and table.options.skip_incomplete:
                 incomplete.append(str(place.row))
                 continue
             for problem in error.problems:
-                table.report.add(_relabelled(table, problem, problem in lacking))
+                report_row_fault(table, problem, is_lacking=is_incomplete)
             if table.report.faulty_rows >= limits.FAULTS:
                 table.report.is_cut_off = True
                 break
@@ -176,17 +209,19 @@ def distinct(
     return list(found.values())
 
 
-def _relabelled(table: Table, problem: Problem, is_lacking: bool) -> Problem:
-    """The problem under the file's own name for the column, with the flags that would mend it."""
-    name, message = problem.place.column or "", problem.message
-    if is_lacking and table.grid.saved_as and table.header.table == "securities":
-        fill = f"--{name} for all such rows, or " if name in ("currency", "country") else ""
-        message += f" Or pass {fill}--skip-incomplete to leave them out."
+def report_row_fault(table: Table, problem: Problem, *, is_lacking: bool) -> None:
+    """Report a problem under the file's own name for its column, with the options that would mend it."""
+    name, offer = problem.place.column or "", ""
+    if is_lacking and table.header.table == "securities":
+        fills = [option(**{name: ...})] if name in ("currency", "country") else []
+        offer = or_use(*fills, option(skip_incomplete=True), when="for all such rows")
     if not table.has(name):
         stand_ins = ("ratio", "value") if name in ("new", "held") else ("value",) if name == "amount" else ()
         name = next(filter(table.has, stand_ins), name)
-    return Problem(problem.place._replace(column=table.label(name) or None), message)
+    place = problem.place._replace(column=table.label(name) or None)
+    table.report.add(Problem(place, problem.message), kind="lacking" if is_lacking else "wrong", offer=offer)
 
 
 def fault_at(place: Place, column: str, message: str) -> InputError:
+    """The refusal of one value of a row."""
     return InputError([Problem(place._replace(column=column), message)])

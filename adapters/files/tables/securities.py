@@ -10,11 +10,12 @@ from groundrules.application.journal.batch import Batch
 from groundrules.domain.errors import Place
 from groundrules.domain.exchange_rates import MINOR_UNITS
 from groundrules.domain.facts import IDENTIFIERS, Security
-from groundrules.domain.facts.fields import build, fields_of
-from ..values.cells import argument, shown
+from groundrules.domain.facts.fields import fields_of
+from groundrules.domain.messages import Message, option
+from ..values.cells import key_of, shown
 from ..values.codes import fits_sign, is_currency, parse_country, parse_currency
 from .parsers import marks_of
-from .rows import Parsed, Rows, Values, distinct, fault_at, made_from
+from .rows import Parsed, Rows, Values, built, distinct, fault_at, made_from
 from .table import Table
 
 _CAP = "market_cap"
@@ -43,7 +44,7 @@ def read_securities(table: Table, batch: Batch) -> int:
         # Vendors write 0 for a count that they do not know, and for a holding that they have sold.
         if values.get("shares") == 0 and table.options.skip_incomplete:
             del values["shares"]
-        return build(Security, stand_ins | values, place)
+        return built(Security, stand_ins | values, place)
 
     made = made_from(table, rows.each(), make)
     found = distinct(table, made, lambda each: each.security, lambda each: shown(each.security))
@@ -53,7 +54,7 @@ def read_securities(table: Table, batch: Batch) -> int:
     else:
         batch.securities += found
         batch.security_columns.update(dict.fromkeys((each.security for _, each in found), columns))
-        _count_defaults(rows, [each for _, each in found], batch)
+        _count_defaults(rows, [each for _, each in found])
     if table.grid.quirks.holdings:
         table.report.warn("its shares are what the fund holds, not the shares in issue.")
     return len(found)
@@ -80,28 +81,28 @@ def _shares_from_cap(table: Table, values: Values, place: Place) -> int | None:
             )
             raise fault_at(place, "market_cap", message)
         cap *= parts
-    elif priced_in in MINOR_UNITS and cap_mark is None and not table.options.scale:
+    elif priced_in in MINOR_UNITS and cap_mark is None and not _is_cap_scaled(table):
         major, parts = MINOR_UNITS[priced_in]
-        flag = f"--scale {argument(f'{table.label(_CAP)}={parts}')}"
-        table.report.warn(
-            f"market caps beside prices in {priced_in} were taken to be in it too. If in {major}, "
-            f"pass {flag}."
+        label, factor = table.label(_CAP), int(table.header.unit_at(table.header.positions[_CAP]).factor)
+        message = Message(
+            f"beside a price in {priced_in}, it could be in {major} or in {priced_in}. Use ",
+            option(scale={label: factor * int(parts)}),
+            f" if every market cap is in {major} and every price in {priced_in}, or ",
+            option(scale={label: factor}),
+            " if each is in the currency of its price.",
         )
+        raise fault_at(place, _CAP, message)
     return round(min(float(cap / price), 1e300))
 
 
-def _count_defaults(rows: Rows, securities: list[Security], batch: Batch) -> None:
-    """A blank in a column that others fill is a warning. A column that is missing is only noted."""
-    table, floats = rows.table, rows.table.has("free_float") or rows.table.has("investability")
-    unfloated = [
-        each.security for each in securities if each.free_float is None and each.investability is None
-    ]
-    if floats and unfloated:
-        batch.new_security_warnings.setdefault("with no free float: taken as 100%", []).extend(unfloated)
-    else:
-        table.report.count(
-            len(unfloated), "security", "with no free float: taken as 100% if new", "securities"
-        )
+def _is_cap_scaled(table: Table) -> bool:
+    return not {key_of(table.label(_CAP)), key_of(_CAP)}.isdisjoint(map(key_of, table.options.scale))
+
+
+def _count_defaults(rows: Rows, securities: list[Security]) -> None:
+    table = rows.table
+    unfloated = sum(each.free_float is None and each.investability is None for each in securities)
+    table.report.count(unfloated, "security", "with no free float: taken as 100% if new", "securities")
     if "universes" in rows.columns:
         blank = int((~rows.columns["universes"].stated()).sum())
         table.report.count(blank, "security", "with no universes: taken as in all of them", "securities")

@@ -12,22 +12,22 @@ from ..column_names import KEYS
 from ..formats.grid import Coded, Mask
 from ..headers.header import Header
 from ..options import ReadOptions
-from ..values.cells import ALWAYS_BLANK, Cell, argument, as_text, clipped, key_of, shown_list
+from ..values.cells import ALWAYS_BLANK, Cell, as_text, clipped, key_of, shown_list
 from ..values.identifiers import exchange_code
 from .report import Report
 
 
 class Filter(NamedTuple):
+    """Keeps, or drops, the rows that hold one of some values in a column."""
+
     position: int
     label: str
     values: list[str]
     keeps: bool
 
     def __str__(self) -> str:
-        flag = "--where" if self.keeps else "--drop"
-        first, *others = self.values or [""]
-        return f"{flag} {argument(f'{self.label}={first}')}" + (
-            f" (or {shown_list(others)})" if others else ""
+        return (
+            f"the filter {clipped(self.label)} {'is' if self.keeps else 'is not'} {shown_list(self.values)}"
         )
 
 

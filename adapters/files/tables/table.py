@@ -12,11 +12,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.messages import Message, option
 from .. import limits
-from ..flags import FLAG_OF
 from ..formats.grid import OVERFLOW, Coded, Column, Grid, Mask, Request
 from ..headers.header import Header
-from ..options import ReadOptions
+from ..options import ReadOptions, option_name
 from ..values.cells import (
     ALWAYS_BLANK,
     SHEET_ERRORS,
@@ -70,6 +70,7 @@ def tables_of(grid: Grid, header: Header, options: ReadOptions, report: Report) 
 
 
 def whole_table(grid: Grid, header: Header, options: ReadOptions, report: Report) -> Table:
+    """The table under a header, for any kind but prices and rates."""
     (table,) = tables_of(grid, header, options, report)
     return table
 
@@ -97,6 +98,8 @@ def _note_columns(grid: Grid, header: Header, named: set[int], report: Report) -
 
 
 class Table:
+    """Data rows as columns by position, with what is needed to parse them and report their faults."""
+
     def __init__(
         self,
         grid: Grid,
@@ -106,13 +109,8 @@ class Table:
         columns: dict[int, Column],
         start: int,
     ) -> None:
-        self.grid, self.header, self.options, self.report, self.columns = (
-            grid,
-            header,
-            options,
-            report,
-            columns,
-        )
+        self.grid, self.header, self.options = grid, header, options
+        self.report, self.columns = report, columns
         self._start, height = start, len(next(iter(columns.values())))
         self.rows = np.asarray(grid.number_of(np.arange(start, start + height, dtype=np.int32)), np.int32)
         self.mark = "."
@@ -141,9 +139,10 @@ class Table:
         before, last = self.grid.last_widths or (0, 0)
         if self.header.table in ("prices", "rates") and last < len(self.header.labels) <= before:
             message = "the file ends in the middle of this row. Fetch it again, or finish the row."
-            self.report.add(Problem(self.place(-1), message))
+            self.report.add(Problem(self.place(-1), message), kind="cut short")
 
     def check_nameless(self, nameless: list[int]) -> None:
+        """Refuse values under no column's name, which an unquoted delimiter puts there."""
         for position in (*nameless, OVERFLOW):
             if isinstance(column := self.columns.get(position), Coded):
                 self.refuse_rows(~column.holding(ALWAYS_BLANK, str.lower), None, partial(_stray, column))
@@ -166,6 +165,7 @@ class Table:
         return twin
 
     def has(self, name: str) -> bool:
+        """Whether the file has this column of ours."""
         return name in self.header.positions
 
     def coded(self, name: str) -> Coded:
@@ -179,25 +179,29 @@ class Table:
         return column
 
     def label(self, name: str) -> str:
+        """The file's own name for a column of ours."""
         position = self.header.positions.get(name)
         return name if position is None else clipped(self.header.labels[position] or name)
 
     def place(self, index: int, label: str | None = None) -> Place:
+        """Where the row at this index is in the file."""
         return Place(self.grid.source, int(self.rows[index]), label)
 
-    def refuse_rows(self, rows: Mask, label: str | None, message: Callable[[int], str]) -> None:
-        """Reports a fault on these rows, with the words for each by its index."""
+    def refuse_rows(
+        self, rows: Mask, label: str | None, message: Callable[[int], str], offer: str = ""
+    ) -> None:
+        """Report a fault on these rows, with the words for each by its index."""
         found = np.flatnonzero(rows)
         for turn, index in enumerate(found[:_ROWS_NAMED].tolist(), 1):
             count = 1 if turn < _ROWS_NAMED else len(found) - turn + 1
-            self.report.add(Problem(self.place(index, label), message(index)), count)
+            self.report.add(Problem(self.place(index, label), message(index)), count, offer=offer)
 
     def parse(
-        self, column: Coded, label: str, parser: Callable[[Cell], _Parsed], cure: str = ""
+        self, column: Coded, label: str, parser: Callable[[Cell], _Parsed], offer: str = ""
     ) -> tuple[list[_Parsed | None], Mask | None]:
         """Each distinct cell's value, and the rows, if any, whose cell was reported as wrong."""
         values: list[_Parsed | None] = []
-        faults: dict[int, str] = {}
+        faults: dict[int, CellError] = {}
         for code, cell in enumerate(column.cells):
             try:
                 if cell in SHEET_ERRORS:
@@ -207,7 +211,7 @@ class Table:
                 values.append(parser(cell))
             except CellError as error:
                 values.append(None)
-                faults[code] = f"{error}{cure}"
+                faults[code] = error
                 if len(faults) >= limits.FAULTS:
                     self.report.is_cut_off = True
                     break
@@ -216,13 +220,15 @@ class Table:
         wrong = np.isin(column.codes, list(faults))
         rows = np.flatnonzero(wrong)
         if len(faults) == 1:
-            self.refuse_rows(wrong, label, lambda index: faults[int(column.codes[index])])
+            (fault,) = faults.values()
+            self.refuse_rows(wrong, label, lambda _: fault.message, fault.offer or offer)
         else:
             codes, firsts, counts = np.unique(column.codes[rows], return_index=True, return_counts=True)
             for first, code, count in sorted(
                 zip(firsts.tolist(), codes.tolist(), counts.tolist(), strict=True)
             ):
-                self.report.add(Problem(self.place(rows[first], label), faults[code]), count)
+                problem = Problem(self.place(rows[first], label), faults[code].message)
+                self.report.add(problem, count, offer=faults[code].offer or offer, cell=column.cells[code])
         if len(values) < len(column.cells):
             self.report.raise_faults()
         return values, wrong
@@ -233,14 +239,16 @@ class Table:
         try:
             return parser(value) if value else None
         except CellError as error:
-            raise InputError(f"{FLAG_OF[name].names[0]}: {error}") from None
+            raise InputError(f"{option_name(name)}: " + error.message) from None
 
     def flag_date(self) -> date | None:
+        """The date that the user gave for rows that have none."""
         if (order := self._stated_order()) and self.options.date and not _is_iso(str(self.options.date)):
             self.report.used.add(order.replace("-", "_"))
         return self.flag("date", lambda value: parse_date(value, self._stated_order()))
 
     def parse_day(self, cell: Cell) -> date | None:
+        """A cell's date, by the table's order of day and month, time zone and date system."""
         if is_blank(cell):
             return None
         day = trading_day(cell, self.report.order, self._zone)
@@ -262,7 +270,8 @@ class Table:
             if self._zone is None and (clock := check_utc_stamps(self._cells(dates), report.order)):
                 report.warn(
                     f"stamps of {clock:%H:%M} UTC were taken as written. If that is midnight where the "
-                    "market is, they are a day early: pass --timezone."
+                    "market is, they are a day early.",
+                    Message(" To give the market's zone, use ", option(timezone=...), "."),
                 )
         except UnsettledError as error:
             self._report_unsettled(error, dates)
@@ -292,7 +301,8 @@ class Table:
                 rows = column.matching(lambda cell: error.cell in (cell, without_multiple(cell)[0]))
                 if rows.any():
                     label = clipped(self.header.labels[position]) or None
-                    self.report.add(Problem(self.place(int(rows.argmax()), label), str(error)))
+                    problem = Problem(self.place(int(rows.argmax()), label), error.message)
+                    self.report.add(problem, offer=error.offer)
                     return
 
 

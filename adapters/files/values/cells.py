@@ -10,6 +10,7 @@ from numbers import Integral, Real
 from typing import Any, NoReturn
 
 from groundrules.domain.errors import InputError, Place, Problem, nearest
+from groundrules.domain.messages import Cure, Message, joined
 from groundrules.domain.wording import listed, printable
 
 Cell = str | int | float
@@ -28,19 +29,33 @@ SHEET_ERRORS = frozenset(
 
 
 class CellError(InputError):
-    """One value is wrong. Whoever knows its place adds that."""
+    """One value is wrong. Whoever knows its place adds that.
 
+    `offer` is a further sentence, about a reading option. It is kept apart because a fact that is typed
+    by hand takes no such options.
+    """
 
-class UnsettledError(Exception):
-    """A table can be read in two ways. `cell` shows it."""
-
-    def __init__(self, cell: Cell, message: str) -> None:
+    def __init__(self, message: str, offer: str = "") -> None:
         super().__init__(message)
+        self.offer = offer
+
+
+class UnsettledError(CellError):
+    """A whole table can be read in two ways. `cell` is one that shows it."""
+
+    def __init__(self, cell: Cell, message: str, offer: str) -> None:
+        super().__init__(message, offer)
         self.cell = cell
 
 
 def refuse(place: Place, message: str) -> NoReturn:
+    """Raise an `InputError` with one problem."""
     raise InputError([Problem(place, message)])
+
+
+def or_use(*options: Cure, when: str = "") -> Message:
+    """The sentence ` Or use A or B.`, which offers reading options after another way to mend a fault."""
+    return Message(" Or use ", joined(" or ", options), f" {when}." if when else ".")
 
 
 def tidy(cell: Cell) -> Cell:
@@ -52,10 +67,12 @@ def tidy(cell: Cell) -> Cell:
 
 
 def is_blank(cell: Cell) -> bool:
+    """Whether a cell is empty, or holds a word for nothing such as `N/A`."""
     return isinstance(cell, str) and cell.lower() in BLANK
 
 
 def as_text(cell: Cell) -> str:
+    """A cell as text. The number 7203.0 is `7203`."""
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16 else str(cell)
 
 
@@ -90,10 +107,12 @@ def clipped(text: str) -> str:
 
 
 def shown(cell: Cell) -> str:
+    """A cell in quotes, for a message."""
     return f"'{clipped(as_text(cell))}'"
 
 
 def shown_list(names: list[str]) -> str:
+    """The first dozen names, for a message."""
     return listed([clipped(name) for name in names], 12)
 
 
@@ -105,11 +124,6 @@ def likely_spelling(text: str, choices: Iterable[str]) -> str:
     return nearest(
         text, (each for each in choices if SequenceMatcher(None, typed, key_of(each)).ratio() >= 0.8)
     )
-
-
-def argument(text: str) -> str:
-    """Text as it would be typed after a flag."""
-    return text if re.fullmatch(r"[\w=+./-]{1,60}", text) else shown(text)
 
 
 def key_of(name: Cell) -> str:

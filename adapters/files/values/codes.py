@@ -98,6 +98,7 @@ def _translated_country_names() -> dict[str, str]:
 
 
 def is_currency(text: str) -> bool:
+    """Whether it is a currency code in any case, in use or retired."""
     code = text.upper()
     return len(code) == 3 and (
         code in _USUAL_CURRENCIES or code in _OTHER_CURRENCIES or code in _currencies_in_use()
@@ -132,6 +133,7 @@ def pair_in(text: str) -> str | None:
 
 
 def parse_pair(text: str) -> str:
+    """A currency pair as `EUR/USD`, however it is written."""
     if (pair := pair_in(text)) is None:
         raise CellError(f"{shown(text)} is not a pair of currencies, such as EUR/USD.")
     return pair

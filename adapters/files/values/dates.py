@@ -8,7 +8,8 @@ from datetime import date, timedelta
 from typing import Literal
 
 from groundrules.domain.index_days import EARLIEST, LATEST
-from .cells import Cell, CellError, UnsettledError, as_text, shown
+from groundrules.domain.messages import option
+from .cells import Cell, CellError, UnsettledError, as_text, or_use, shown
 
 Order = Literal["day-first", "month-first", "year-first"]
 
@@ -46,6 +47,8 @@ SERIALS_OF_1904 = timedelta(days=1462)
 """How much later a serial is in a workbook on the 1904 date system."""
 _LONGEST = 60
 _FIRST_YEAR_OF_LAST_CENTURY = 69
+"""As in POSIX, the year 69 is 1969 and the year 68 is 2068."""
+_EITHER_ORDER = (option(day_first=True), option(month_first=True))
 
 
 def parse_date(value: Cell | date, order: Order | None = None) -> date:
@@ -73,6 +76,7 @@ def is_date(cell: Cell) -> bool:
 
 
 def is_serial(cell: Cell) -> bool:
+    """Whether it is a date as a spreadsheet counts it, such as 45363."""
     return bool(_SERIAL.fullmatch(_bare(cell)))
 
 
@@ -133,13 +137,16 @@ def settle_order(cells: Iterable[Cell]) -> Order | None:
         raise UnsettledError(
             min(day_first, month_first, key=len)[0],
             f"{shown(day_first[0])} is day-first, but {shown(month_first[0])} is month-first. "
-            "Write them all one way; --day-first or --month-first lists those that do not fit.",
+            "Write them all one way.",
+            or_use(*_EITHER_ORDER, when="to list those that do not fit"),
         )
     order: Order = "month-first" if month_first else "day-first"
     if found and _could_be_year_first(list(found.values()), order):
         cell = next(iter(found))
         raise UnsettledError(
-            cell, f"{shown(cell)} may start with its year. Pass --year-first, --day-first or --month-first."
+            cell,
+            f"{shown(cell)} may start with its year. Write it as YYYY-MM-DD.",
+            or_use(option(year_first=True), *_EITHER_ORDER),
         )
     if day_first or month_first:
         return order
@@ -147,8 +154,8 @@ def settle_order(cells: Iterable[Cell]) -> Order | None:
         if int(match[1]) != int(match[2]) and max(int(match[1]), int(match[2])) <= 12:
             raise UnsettledError(
                 cell,
-                f"{shown(cell)} could be day-first or month-first, and no date in the table settles it. "
-                "Pass --day-first or --month-first.",
+                f"{shown(cell)} could be day-first or month-first. Write it as YYYY-MM-DD.",
+                or_use(*_EITHER_ORDER),
             )
     return None
 

@@ -6,11 +6,12 @@ import math
 import re
 from collections.abc import Iterable
 
-from .cells import Cell, CellError, UnsettledError, shown
+from groundrules.domain.messages import Message, option
+from .cells import Cell, CellError, UnsettledError, or_use, shown
 from .codes import is_currency
 
 _SIGN = r"[A-Z]{0,3}[$€£¥￥₹₩₪₺₽฿₱₫円元]|[A-Z]{3}|[kK]r\.?|Fr\.|Rs\.?|zł|Kč"
-_DRESSED = re.compile(
+_WRITTEN_NUMBER = re.compile(
     rf"(?P<open>\()?(?P<minus>[-+−])?(?P<before>{_SIGN})?\s?(?P<inner_minus>[-−])?"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,'’_\s]*[0-9])?[.,]?)(?:[eE](?P<exponent>[-+]?[0-9]{1,4}))?"
     rf"(?P<last_minus>-)?\s?(?:(?P<percent>%)|(?P<after>{_SIGN}))?(?(open)\))"
@@ -55,7 +56,7 @@ _LONGEST = 100
 
 def _match(text: str) -> re.Match[str] | None:
     match = (
-        _DRESSED.fullmatch(text if text.isascii() else text.translate(_NARROW))
+        _WRITTEN_NUMBER.fullmatch(text if text.isascii() else text.translate(_NARROW))
         if len(text) <= _LONGEST
         else None
     )
@@ -64,6 +65,7 @@ def _match(text: str) -> re.Match[str] | None:
 
 
 def is_number(cell: Cell) -> bool:
+    """Whether it has the shape of a number, with either decimal mark and any currency sign."""
     return not isinstance(cell, str) or _match(cell) is not None
 
 
@@ -94,8 +96,10 @@ def _from_text(text: str, mark: str, percent: bool) -> float:
     if not _GROUPED[mark].fullmatch(match["digits"]):
         other = "," if mark == "." else "."
         fits = _GROUPED[other].fullmatch(match["digits"])
-        cure = f"Mend it, or pass --decimal {MARK_NAMES[other]}." if fits else "Check its separators."
-        raise CellError(f"{shown(text)} is not a number with a decimal {MARK_NAMES[mark]}. {cure}")
+        raise CellError(
+            f"{shown(text)} is not a number with a decimal {MARK_NAMES[mark]}. Write it as 1234{mark}5.",
+            or_use(option(decimal=MARK_NAMES[other])) if fits else "",
+        )
     if match["percent"] and not percent:
         raise CellError(f"{shown(text)} is a percentage, and this column takes a plain number.")
     digits = re.sub(f"[^0-9{mark}]", "", match["digits"]).replace(",", ".")
@@ -106,6 +110,7 @@ def _from_text(text: str, mark: str, percent: bool) -> float:
 
 
 def sign_of(cell: Cell) -> str | None:
+    """The currency sign or code that is written beside a number, if any."""
     match = _match(cell) if isinstance(cell, str) else None
     return (match["before"] or match["after"]) if match else None
 
@@ -133,6 +138,7 @@ def settle_mark(cells: Iterable[Cell], *, point_is_usual: bool) -> str:
         raise UnsettledError(
             doubtful,
             f"{shown(doubtful)} could hold a decimal mark or a thousands separator, and no number in the "
-            "table settles it. Pass --decimal point or --decimal comma.",
+            "table settles it.",
+            Message(" Use ", option(decimal="point"), " or ", option(decimal="comma"), "."),
         )
     return "."

@@ -15,6 +15,7 @@ _RATIO = re.compile(r"(.{1,40}?)(?: ?[:/] ?|[ -]?(?:for|to)[ -]?)(.{1,40})", re.
 
 
 def parse_ratio_or_number(cell: Cell, mark: str) -> Ratio | float:
+    """The two terms of a ratio such as `4:1`, or else the one number in the cell."""
     text = as_text(cell)
     if re.fullmatch(r"(?:[\d-]{10} )?\d\d:\d\d(?::\d\d)?", text) and (text.count(":") > 1 or text[0] == "0"):
         raise CellError(

@@ -8,8 +8,10 @@ from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
 
-from groundrules.domain.errors import InputError, nearest
-from .cells import Cell, CellError, UnsettledError, as_text, shown
+from groundrules.domain.errors import nearest
+from groundrules.domain.messages import option
+from ..options import wrong_option
+from .cells import Cell, CellError, UnsettledError, as_text, or_use, shown
 from .dates import Order, parse_date
 
 _STAMP = re.compile(
@@ -23,6 +25,7 @@ _MIDNIGHTS = frozenset((time(13), time(14), time(15), time(18, 30), time(22), ti
 
 
 def parse_zone(name: str) -> tzinfo:
+    """A time zone, from a name such as `Asia/Tokyo` or an offset such as `+08:00`."""
     from zoneinfo import ZoneInfo, available_timezones
 
     if match := re.fullmatch(r"(?:UTC)?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", name):
@@ -31,7 +34,7 @@ def parse_zone(name: str) -> tzinfo:
         return ZoneInfo(name)
     except (LookupError, ValueError, OSError):
         hint = nearest(name, sorted(available_timezones()))
-        raise InputError(f"--timezone takes a name such as Asia/Tokyo, not {shown(name)}.{hint}") from None
+        raise wrong_option("timezone", "a name such as Asia/Tokyo", name, hint) from None
 
 
 def _offset(sign: str | None, hours: str | None, minutes: str | None) -> timedelta:
@@ -64,8 +67,8 @@ def trading_day(cell: Cell, order: Order | None, zone: tzinfo | None) -> date:
         instant = instant.astimezone(zone)
     elif instant.time() != time() and as_text(cell).isdigit():
         raise CellError(
-            f"{shown(cell)} is not a date. If it counts the time since 1970, pass --timezone with the "
-            "market's."
+            f"{shown(cell)} is not a date. Write it as YYYY-MM-DD.",
+            or_use(option(timezone=...), when="with the market's zone, if it counts the time since 1970"),
         )
     return parse_date(instant.date())
 
@@ -90,6 +93,7 @@ def check_utc_stamps(cells: Iterable[Cell], order: Order | None) -> time | None:
             raise UnsettledError(
                 cell,
                 f"{shown(cell)} is in UTC, and may be the start of the next day where the market is. "
-                "Pass --timezone with the market's zone, such as Europe/Paris or Asia/Tokyo.",
+                "Write it as YYYY-MM-DD.",
+                or_use(option(timezone=...), when="with the market's zone, such as Asia/Tokyo"),
             )
     return next((clock for clock in uncleared if clock.minute == clock.second == 0), None)

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from groundrules.domain.errors import InputError
+from ..options import wrong_option
 from .cells import shown
 from .codes import is_currency, parse_currency
 from .numbers import SIGN_CURRENCIES
@@ -28,6 +28,8 @@ _TRAILING = re.compile(r"(.+?)(?:,? in |[ _,]+|(?=['%]))((?:\S{1,3}[ _])?[^ _]{1
 
 
 class Unit(NamedTuple):
+    """What a column's numbers are counted in."""
+
     factor: Decimal = Decimal(1)
     currency: str | None = None
     """A code, or a sign such as `$` that several currencies share."""
@@ -39,7 +41,7 @@ NO_UNIT = Unit()
 
 @lru_cache(maxsize=1024)
 def readings_of(label: str) -> tuple[tuple[str, Unit], ...]:
-    """Each way to part a label into a name and a unit, the shortest name first."""
+    """Each way to split a label into a name and a unit, the shortest name first."""
     label, found = label[:200].replace("’", "'"), []
     if match := _BRACKETED.fullmatch(label):
         found.append((match[1], _unit(match[2])))
@@ -90,6 +92,4 @@ def parse_factor(column: str, given: str | float) -> Decimal:
         factor = Decimal(10) ** _POWER_OF[text] if text in _POWER_OF else Decimal(text)
         if Decimal("1e-15") <= factor <= Decimal("1e15"):
             return factor
-    raise InputError(
-        f"--scale takes a factor above zero for {shown(column)}, such as 1000, not {shown(text)}."
-    )
+    raise wrong_option("scale", f"a factor above zero for {shown(column)}, such as 1000", text)

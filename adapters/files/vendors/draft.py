@@ -1,4 +1,4 @@
-"""A grid on its way through a layout's step."""
+"""A grid while a layout's step rearranges it."""
 
 from __future__ import annotations
 
@@ -15,6 +15,8 @@ from ..values.cells import Cell, as_text, key_of, tidy
 
 @attrs.define
 class Draft:
+    """A grid with its header found, and the options by which it will be read."""
+
     grid: Grid
     head: list[Row]
     index: int
@@ -27,6 +29,7 @@ class Draft:
 
     @property
     def labels(self) -> list[str]:
+        """The header's cells as text."""
         return [as_text(cell) for cell in self.head[self.index]]
 
     def position(self, names: str) -> int | None:
@@ -42,21 +45,27 @@ class Draft:
             yield int(self.grid.number_of(index)), [*map(tidy, row), *[""] * (width - len(row))]
 
     def replace_rows(self, labels: Sequence[str], rows: Sequence[tuple[int, Row]]) -> None:
+        """Give the grid a new header and new rows, each with its number in the file."""
         self.grid = self.grid.rearranged([(int(self.grid.number_of(self.index)), labels), *rows])
         self.grid.former_labels = self.labels
 
     def note(self, text: str) -> None:
+        """Add some words to the sentence that says how the table was read."""
         self.add_quirks(notes=(*self.grid.quirks.notes, text))
 
     def warn(self, text: str) -> None:
+        """Add a warning about the table."""
         self.add_quirks(warnings=(*self.grid.quirks.warnings, text))
 
     def add_quirks(self, **quirks: Any) -> None:
+        """Set fields of the grid's `Quirks`."""
         self.grid = attrs.evolve(self.grid, quirks=attrs.evolve(self.grid.quirks, **quirks))
 
     def map_columns(self, columns: Mapping[str, str]) -> None:
+        """Map more of the file's columns to ours."""
         self.read["columns"] = {**self.read.get("columns", {}), **columns}
 
 
 def cell_at(row: Row, position: int | None) -> str:
+    """A row's cell as text, which is empty if the row or the header has no such column."""
     return as_text(row[position]) if position is not None and position < len(row) else ""

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 
 from groundrules.domain.errors import Place
+from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import counted
 from ..formats.grid import Row
 from ..values.cells import Cell, CellError, as_text, clipped, is_blank, key_of, refuse, shown_list
@@ -26,13 +27,19 @@ def holdings(draft: Draft) -> list[Draft]:
     if day := _date_in_title(draft):
         draft.read["date"] = day
     elif not draft.options.date:
-        draft.warn("no title gives its date, so its prices are read only with --date.")
+        draft.warn(
+            Message("no title gives its date, so its prices are read only with ", option(date=...), ".")
+        )
     if draft.position("currency") is None:
         code = settings.get("currency") or _currency_of_cash(draft, rows) or draft.options.currency
         if not code:
             refuse(
                 Place(draft.grid.source),
-                "it does not say the fund's currency, which its prices are in. Pass --currency CCY.",
+                Message(
+                    "it does not say the fund's currency, which its prices are in. Use ",
+                    option(currency=...),
+                    ".",
+                ),
             )
         labels, rows = [*labels, "Currency"], [(number, [*row[: len(labels)], code]) for number, row in rows]
         draft.note(f"prices in {clipped(code)}")

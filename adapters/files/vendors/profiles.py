@@ -13,6 +13,8 @@ from typing import Any
 import attrs
 
 from groundrules.domain.errors import InputError, Place, nearest
+from groundrules.domain.messages import Message, option
+from groundrules.domain.wording import printable
 from ..options import Quirks, ReadOptions, options_from
 from ..values.cells import clipped, key_of, refuse, shown
 
@@ -24,6 +26,8 @@ _ORDERS = ("day_first", "month_first", "year_first")
 
 @attrs.frozen(kw_only=True)
 class Profile:
+    """A vendor's layout, or a user's saved options."""
+
     name: str
     title: str = ""
     built_in: bool = False
@@ -47,6 +51,7 @@ class Profile:
 
 
 def profile_folder() -> Path:
+    """Where the user's profiles are kept."""
     if stated := os.environ.get("GROUNDRULES_PROFILES"):
         return Path(stated)
     from platformdirs import user_config_path
@@ -56,6 +61,7 @@ def profile_folder() -> Path:
 
 @cache
 def built_in_profiles() -> dict[str, Profile]:
+    """The vendors' layouts by name, in the order in which they are tried."""
     paths = sorted(Path(__file__).with_name("layouts").glob("*.toml"))
     return {each.name: each for path in paths for each in _profiles_in(path, built_in=True)}
 
@@ -67,15 +73,15 @@ def list_profiles() -> list[Profile]:
 
 
 def profile_named(name: str) -> Profile:
+    """A vendor's layout or a user's profile."""
     if name in built_in_profiles():
         return built_in_profiles()[name]
     if _NAME.fullmatch(name) and (path := profile_folder() / f"{name}.toml").is_file():
         found = [each for each in _profiles_in(path) if each.name == name]
         return found[0] if found else refuse(Place(path.name), f"it has no table [{name}]. Add that line.")
     names = [*(path.stem for path in profile_folder().glob("*.toml")), *built_in_profiles()]
-    raise InputError(
-        f"There is no profile {shown(name)}.{nearest(name, names)} Save one with --save-profile NAME."
-    )
+    missing = f"There is no profile {shown(name)}.{nearest(name, names)}"
+    raise InputError(Message(missing, " Save one with ", option(save_profile=...), "."))
 
 
 def _profiles_in(path: Path, *, built_in: bool = False) -> list[Profile]:
@@ -90,10 +96,7 @@ def _profiles_in(path: Path, *, built_in: bool = False) -> list[Profile]:
             if not built_in:
                 _check(profiles[-1])
     except (OSError, ValueError, TypeError, LookupError, RecursionError, re.error, InputError) as error:
-        refuse(
-            Place(clipped(path.name)),
-            f"it is not a sound profile: {clipped(str(error).rpartition('() ')[2])}",
-        )
+        refuse(Place(clipped(path.name)), f"it is not a sound profile: {printable(str(error), 200)}")
     return profiles
 
 
@@ -124,27 +127,41 @@ def merged(stated: ReadOptions, read: Mapping[str, Any]) -> ReadOptions:
 
 
 def check_name(name: str) -> None:
+    """Refuse a name that a new profile cannot have."""
     if not _NAME.fullmatch(name) or name == NO_PROFILE or name in built_in_profiles():
         raise InputError(
-            f"--save-profile cannot use {shown(name)}. Choose up to 60 letters, digits, - and _ that "
+            f"A profile cannot be named {shown(name)}. Choose up to 60 letters, digits, - and _ that "
             "name no layout."
         )
 
 
-def save_profile(name: str, options: ReadOptions) -> str:
-    """Saves the options, replacing any profile of that name, and gives a sentence that says so."""
-    check_name(name)
+def save_profile(options: ReadOptions, *, replacing: bool) -> Message:
+    """Save the options under their `save_profile`, and give a sentence that says so.
+
+    A profile with other options is replaced only if the user read by it, and so means to change it.
+    """
+    name = str(options.save_profile)
     saved = {key: value for key, value in options.stated().items() if key not in _NEVER_SAVED}
-    lines = [f"[{name}.read]", *(f"{key} = {_toml(value)}" for key, value in saved.items())]
+    text = "".join([f"[{name}.read]\n", *(f"{key} = {_toml(value)}\n" for key, value in saved.items())])
     path = profile_folder() / f"{name}.toml"
     try:
+        is_other = path.exists() and path.read_bytes() != text.encode(errors="replace")
+        if is_other and (not replacing or profile_named(name).is_layout):
+            message = Message(
+                f"the profile {name} is there already, with other options. Choose another name, or edit "
+                "or delete that file. To add to saved options, also read by them with ",
+                option(profile=name),
+                ".",
+            )
+            refuse(Place(str(path)), message)
         path.parent.mkdir(parents=True, exist_ok=True)
-        (draft := path.with_suffix(f".{os.getpid()}")).write_text("\n".join(lines) + "\n", "utf-8", "replace")
+        (draft := path.with_suffix(f".{os.getpid()}")).write_bytes(text.encode(errors="replace"))
         draft.replace(path)
     except OSError as error:
         refuse(Place(str(path)), f"it cannot be written: {error.strerror or error}.")
-    but = ", all but --date," if options.date else ""
-    return f"Saved these flags{but} in {path}. Use them with --profile {name}."
+    done = f"Changed the profile {name}" if is_other else "Saved these options"
+    but = ", without the date" if options.date else ""
+    return Message(f"{done} in {path}{but}. Use it with ", option(profile=name), ".")
 
 
 def _toml(value: Any) -> str:

@@ -1,4 +1,4 @@
-"""Sheets with several rows of header, which give each column a security and a field. They are made long."""
+"""Sheets whose header gives each column a security and a field, rearranged as long tables."""
 
 from __future__ import annotations
 
@@ -33,6 +33,8 @@ _DATASTREAM_CODE = re.compile(r"(.+?)\(([A-Z]+)(?:#[A-Z])?\)(~\S+)?")
 
 
 class Column(NamedTuple):
+    """One field of one security, down a sheet."""
+
     position: int
     security: str
     field: str

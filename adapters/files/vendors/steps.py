@@ -1,4 +1,4 @@
-"""The steps that a layout can name, for what flags cannot do. The short ones are here."""
+"""The steps that a layout can name, for what options cannot do. The short ones are here."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from itertools import islice
 
 import attrs
 
+from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import counted
 from ..formats.grid import Row
 from ..values.cells import as_text, key_of, shown_list
@@ -42,10 +43,8 @@ def only_rates(draft: Draft) -> list[Draft]:
         for name in (*draft.read.get("columns", ()), *draft.options.columns, *draft.options.ignore)
     }
     if others := [label for label in draft.labels[1:] if label and key_of(label) not in mapped]:
-        draft.warn(
-            f"left out {shown_list(others)}: not known as a daily rate. One can be mapped, as in "
-            "--map SRC=EUR/USD."
-        )
+        left_out = f"left out {shown_list(others)}: not known as a daily rate. One can be mapped, as in "
+        draft.warn(Message(left_out, option(columns={others[0]: "EUR/USD"}), "."))
     return [draft]
 
 

@@ -18,13 +18,12 @@ KEPT = Input("upload", "", widget="hidden")
 """It names the files that were sent before, so that a refused form need not send them again."""
 _FLAGS = [flag for flag in READING_FLAGS if not flag.local]
 _WIDGETS = {"switch": "checkbox", "choice": "select"}
-_REPEATED = ("list", "mapping", "filter")
 
 
 def _input(flag: ReadingFlag) -> Input:
-    """Its help starts with the flag, by which the reader's advice names it."""
-    how = f" Write {flag.metavar}, with ; between several." if flag.form in _REPEATED else ""
-    words = f"{flag.names[0]}: {flag.help.replace(' May be repeated.', '')}{how}"
+    """The form's field for one reading option."""
+    how = f" Write {flag.metavar}, with ; between several." if flag.is_repeated else ""
+    words = flag.help + how
     widget = _WIDGETS.get(flag.form, "text")
     return Input(flag.keyword, label(flag.keyword), words, widget=widget, options=flag.choices, folded=True)
 
@@ -37,9 +36,7 @@ def reading_options(form: Form) -> dict[str, Any]:
 
     def value(flag: ReadingFlag) -> Any:
         def parse(text: str) -> Any:
-            return flag.value_of(
-                [*filter(None, re.split(r"\s*;\s*", text))] if flag.form in _REPEATED else [text]
-            )
+            return flag.value_of([*filter(None, re.split(r"\s*;\s*", text))] if flag.is_repeated else [text])
 
         return form.parsed(flag.keyword, parse)
 
@@ -54,6 +51,7 @@ def keep_files(request: LedgerRequest, posted: FormData, form: Form) -> None:
 
 
 def kept_files(request: LedgerRequest, form: Form) -> list[Path]:
+    """The files that this form has sent, now or before."""
     return _uploads(request).get(request.caller.name, form.values.get(KEPT.name, "")).paths
 
 

@@ -1,11 +1,11 @@
-"""What can be read in two ways is refused, with the flag that settles it; and that flag does settle it."""
+"""What can be read in two ways is refused, offering an option that then does settle it."""
 
 from datetime import date
 
 import pytest
 
 from groundrules.adapters.files.options import ReadOptions
-from groundrules.adapters.files.readers.batch import read_sources
+from groundrules.adapters.files.readers.batch import read_fact, read_sources
 from groundrules.domain.errors import InputError
 from support.files.file_samples import MARCH_4, MARCH_25, as_workbook, first
 
@@ -16,8 +16,8 @@ SECURITIES = "security,currency,country,shares"
 @pytest.mark.parametrize("written", ["03/04/2024", "03.04.2024", "3-4-24"])
 def test_day_or_month_first(files, written):
     text = f"{PRICES}{written},A,5\n"
-    refusal = files.refusal(text)
-    assert "row 2, column date" in refusal and "--day-first or --month-first" in refusal
+    assert "row 2, column date" in files.refusal(text)
+    assert files.offers(text) == [{"day_first": True}, {"month_first": True}]
     assert files.read(text, day_first=True)["prices"][0][0] == date(2024, 4, 3)
     assert files.read(text, month_first=True)["prices"][0][0] == MARCH_4
 
@@ -35,7 +35,7 @@ def test_dates_in_both_orders(files):
 
 def test_a_short_year_may_come_first(files):
     text = f"{PRICES}24/03/04,A,5\n24/03/25,A,6\n"
-    assert "--year-first" in files.refusal(text)
+    assert {"year_first": True} in files.offers(text)
     assert [row[0] for row in files.read(text, year_first=True)["prices"]] == [MARCH_4, MARCH_25]
 
 
@@ -47,7 +47,7 @@ def test_a_short_year_may_come_first(files):
     ],
 )
 def test_decimal_mark_or_thousands(files, text, with_point, with_comma):
-    assert "--decimal point or --decimal comma" in files.refusal(text)
+    assert files.offers(text) == [{"decimal": "point"}, {"decimal": "comma"}]
     assert files.read(text, decimal="point")["prices"][0][2] == with_point
     assert files.read(text, decimal=",")["prices"][0][2] == with_comma
 
@@ -62,17 +62,38 @@ def test_an_unquoted_thousands_separator_is_not_cut_off(files):
     assert "row 2: '234.5' is under no column" in files.refusal(f"{PRICES}2024-03-04,A,1,234.5\n")
 
 
-def test_a_code_page_is_assumed_with_a_warning_or_named(files):
-    content = f"{SECURITIES},name\nA,RUB,RU,5,Северная звезда\n".encode("cp1251")
-    assert "--encoding" in files.batch(content).warnings[0]
-    assert files.read(content, encoding="cp1251")["securities"][0].name == "Северная звезда"
-    assert "is no encoding" in files.refusal(content, encoding="rot13")
-    assert "row 2: it is not utf-8 text" in files.refusal(content, encoding="utf-8")
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Северная", "cp1251"), ("Société", "cp1252"), ("股票", "gbk"),
+, ("Ash", "utf-16-le"),],
+)
+def test_no_encoding_is_guessed(files, name, encoding):
+    content = f"{SECURITIES},name\nA,RUB,RU,5,{name}\n".encode(encoding)
+    assert files.offers(content) == [{"encoding": ...}] and '"CSV UTF-8"' in files.refusal(content)
+    assert files.read(content, encoding=encoding)["securities"][0].name == name
+
+
+def test_a_wrong_encoding_is_refused_and_a_byte_order_mark_overrules_it(files):
+    text = f"{SECURITIES},name\nA,RUB,RU,5,Северная\n"
+    assert "row 2: it is not utf-8 text" in files.refusal(text.encode("cp1251"), encoding="utf-8")
+    assert "not 'rot13'" in files.refusal(text, encoding="rot13")
+    assert files.read(text.encode("utf-8-sig"), encoding="cp1252")["securities"][0].name == "Северная"
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [{"effective": "03/04/2024"}, {"amount": "1,5"}, {"effective": "2024-03-03T23:00:00Z"}, {"amount": " "}],
+)
+def test_a_typed_fact_is_offered_no_reading_option(fields):
+    with pytest.raises(InputError) as caught:
+        read_fact("dividend", "A", {"effective": "2024-03-04", "amount": 1} | fields)
+    assert [problem.place.column for problem in caught.value.problems] == list(fields)
+    assert not caught.value.cures
 
 
 def test_a_misspelt_column_is_not_dropped(files):
     text = f"{SECURITIES},free_flaot\nA,USD,US,5,0.5\n"
-    assert "--map free_flaot=free_float or --ignore free_flaot" in files.refusal(text)
+    assert files.offers(text) == [{"columns": {"free_flaot": "free_float"}}, {"ignore": ["free_flaot"]}]
     assert files.read(text, columns={"free_flaot": "free_float"})["securities"][0].free_float == 0.5
     assert files.read(text, ignore=["free_flaot"])["securities"][0].free_float is None
 
@@ -83,14 +104,14 @@ def test_a_column_twice(files):
 
 def test_a_percent_sign_in_the_header(files):
     text = f"{SECURITIES},Free Float (%)\nA,USD,US,5,0.7\n"
-    assert "--map 'Free Float (%)=free_float'" in files.refusal(text)
+    assert files.offers(text) == [{"columns": {"Free Float (%)": "free_float"}}]
     assert files.read(text, columns={"Free Float (%)": "free_float"})["securities"][0].free_float == 0.7
     assert [each.free_float for each in files.read(text + "B,USD,US,5,55\n")["securities"]] == [0.007, 0.55]
 
 
 def test_any_column_can_be_mapped(files):
     text = "Tag,Papier,Kurs\n2024-03-04,A,5\n"
-    assert "--map SRC=COLUMN" in files.refusal(text)
+    assert {"columns": {"SRC": "COLUMN"}} in files.offers(text)
     columns = {"tag": "date", "Papier": "security", "Kurs": "price"}
     assert files.read(text, columns=columns) == {"prices": [(MARCH_4, "A", 5, None)]}
     assert "Did you mean 'price'" in files.refusal(text, columns=columns | {"Kurs": "prise"})
@@ -98,7 +119,7 @@ def test_any_column_can_be_mapped(files):
 
 def test_columns_that_fit_two_tables(files):
     text = f"{SECURITIES},date,price\nA,USD,US,5,2024-03-04,7\n"
-    assert "--as securities or --as prices" in files.refusal(text)
+    assert files.offers(text) == [{"table": "securities"}, {"table": "prices"}]
     assert files.read(text, table="prices") == {"prices": [(MARCH_4, "A", 7, None)]}
 
 
@@ -106,10 +127,8 @@ def test_repeated_rows_name_the_column_that_tells_them_apart(files):
     text = (
         "date,security,board,price,open\n20240304,B,main,9,1.5\n20240304,A,main,5,4.5\n20240304,A,odd,6,5.5\n"
     )
-    assert files.refusal(text) == (
-        "data.csv, row 4: A on 2024-03-04 has the price 6 here, and 5 on row 3. "
-        "The column board tells them apart: choose with --where board=main."
-    )
+    assert "row 4: A on 2024-03-04 has the price 6 here, and 5 on row 3." in files.refusal(text)
+    assert files.offers(text) == [{"where": {"board": "main"}}] and "1 of 3 rows" in files.refusal(text)
     assert [row[2] for row in files.read(text, where={"board": "main"})["prices"]] == [9, 5]
     assert "The column holds main, odd" in files.refusal(text, where={"board": "mian"})
 
@@ -129,8 +148,8 @@ def test_filtered_rows_are_not_checked(files):
 )
 def test_back_adjusted_closes(files, header, accepted):
     text = f"Date,{header}\n2024-03-04,5,4\n"
-    assert "back-adjusted" in files.refusal(text) and "--security ID" in files.refusal(text)
-    assert "--adjusted" in files.refusal(text, security="A")
+    assert "back-adjusted" in files.refusal(text) and {"security": ...} in files.offers(text)
+    assert files.offers(text, security="A") == [{"adjusted": True}]
     batch = files.batch(text, security="A", adjusted=True)
     assert (batch.adjusted_tickers, first(batch.prices).value.tolist()) == ({"A"}, [accepted])
 
@@ -156,7 +175,8 @@ def test_a_column_for_each_security(files):
 
 @pytest.mark.parametrize("header", ["Open,High,Low,Settle", "OPEN,HIGH,LOW,SETTLE", "PX_LAST", "LAST,VOL"])
 def test_fields_of_one_security_are_not_taken_for_tickers(files, header):
-    assert "--map SRC=" in files.refusal(f"DATE,{header}\n2024-03-04{',1' * len(header.split(','))}\n")
+    text = f"DATE,{header}\n2024-03-04{',1' * len(header.split(','))}\n"
+    assert any("SRC" in offer.get("columns", ()) for offer in files.offers(text))
 
 
 def test_ids_that_are_numbers_do_not_make_a_table_wide(files):
@@ -172,7 +192,7 @@ def test_tickers_that_are_names_of_columns(files):
 
 def test_a_column_for_each_currency(files):
     text = "Date, AMD, PEN,\n4 March 2024, 400.5, N/A,\n"
-    assert all(flag in files.refusal(text) for flag in ("--base", "--quote", "--as prices"))
+    assert files.offers(text) == [{"base": ...}, {"quote": ...}, {"table": "prices"}]
     assert files.read(text, base="usd") == {"rates": [(MARCH_4, "USD/AMD", 400.5, None)]}
     assert files.read(text, quote="USD") == {"rates": [(MARCH_4, "AMD/USD", 400.5, None)]}
     assert files.read(text, table="prices") == {"prices": [(MARCH_4, "AMD", 400.5, None)]}
@@ -187,7 +207,7 @@ def test_pairs_in_one_word(files, text):
 
 def test_flags_fill_only_what_is_empty(files):
     text = "Symbol,Last Sale,Market Cap,Country\nA,$2.50,1000,Japan\nB,$4.00,1000,\nC,$1.00,0.00,\n"
-    assert "--currency CCY" in files.refusal(text) and "--date DATE" in files.refusal(text)
+    assert {"currency": ...} in files.offers(text) and {"date": ...} in files.offers(text)
     assert "row 4, column shares" in files.refusal(text, currency="USD", country="US")
     batch = files.batch(text, currency="USD", country="US", skip_incomplete=True)
     # 1000 / 2.50 and 1000 / 4.00
@@ -198,7 +218,7 @@ def test_flags_fill_only_what_is_empty(files):
 
 def test_a_default_currency_does_not_reach_a_dividend(files):
     text = "Symbol,Ex-Date,Dividend\nA,2024-03-04,0.5\n"
-    assert "--kind KIND" in files.refusal(text)
+    assert {"kind": ...} in files.offers(text)
     [dividend] = files.read(text, kind="dividend", currency="USD")["events"]
     assert (dividend.amount, dividend.currency) == (0.5, None)
 
@@ -219,9 +239,12 @@ def test_a_file_that_was_cut_short(files):
 
 
 def test_other_commands_take_ticks_and_constituents(files):
-    assert "groundrules live" in files.refusal("time,security,price\n2024-03-04T09:00:00Z,A,5\n")
-    assert "groundrules live" in files.refusal("time,base,quote,rate\n2024-03-04T09:00:00Z,EUR,USD,1\n")
-    assert "--constituents" in files.refusal("security,capping\nA,1\n")
+    for text, verb in (
+        ("time,security,price\n2024-03-04T09:00:00Z,A,5\n", "live"),
+        ("time,base,quote,rate\n2024-03-04T09:00:00Z,EUR,USD,1\n", "live"),
+        ("security,capping\nA,1\n", "launch"),
+    ):
+        assert files.error(text).cures[0].verb == verb
 
 
 @pytest.mark.parametrize(
@@ -229,5 +252,5 @@ def test_other_commands_take_ticks_and_constituents(files):
     [{"day_first": True, "month_first": True}, {"table": "price"}, {"decimal": ";"}, {"delimiter": "ab"}],
 )
 def test_options_are_checked(options):
-    with pytest.raises(InputError, match="--"):
+    with pytest.raises(InputError, match=next(iter(options)).replace("_", " ")):
         ReadOptions(**options)

@@ -26,7 +26,7 @@ def test_closes_as_traded_come_with_their_dividends_and_splits(files, layout):
 
 @pytest.mark.parametrize("shape", YFINANCE)
 def test_yfinance_downloads_are_adjusted(files, shape):
-    assert "--adjusted" in files.refusal(YFINANCE[shape])
+    assert {"adjusted": True} in files.offers(YFINANCE[shape])
     assert files.read(YFINANCE[shape], adjusted=True) == {"prices": TWO_DAYS}
 
 
@@ -64,7 +64,7 @@ def test_sharadar(files):
     assert files.read(prices) == {"prices": [(JAN_2, "ASH", 48, None)]}
     older = files.batch("ticker,date,close,dividends,closeunadj\nASH,2024-01-03,12,0.25,48\n")
     assert terms_of(older) == ACTIONS[:1]
-    assert "--map" not in files.refusal("ticker,date,close,closeadj\nASH,2024-01-02,12,11.9\n")
+    assert files.offers("ticker,date,close,closeadj\nASH,2024-01-02,12,11.9\n") == [{"adjusted": True}]
     batch = files.batch(
         "date,action,ticker,name,value,contraticker,contraname\n2024-01-02,split,ASH,Ash,0.1,N/A,N/A\n"
         "2024-01-03,dividend,ELM,Elm,0.5,N/A,N/A\n2024-01-03,spinoff,OAK,Oak,0.3,FIR,Fir\n"
@@ -81,7 +81,7 @@ def test_polygon(files):
     bar = {"o": 1, "h": 99, "l": 1, "c": 50, "v": 100, "t": 1704171600000}
     series = {"ticker": "ASH", "adjusted": False, "results": [bar]}
     assert files.read(json.dumps(series)) == {"prices": TWO_DAYS[:1]}
-    assert "--adjusted" in files.refusal(json.dumps(series | {"adjusted": True}))
+    assert {"adjusted": True} in files.offers(json.dumps(series | {"adjusted": True}))
     grouped = {"adjusted": False, "results": [{"T": "ASH", **bar, "c": 24, "v": 300, "t": 1704315600000}]}
     assert files.read(json.dumps(grouped)) == {"prices": TWO_DAYS[1:]}
     flat = "ticker,volume,close,window_start,transactions\nASH,100,50,1704171600000000000,7\n"
@@ -198,7 +198,7 @@ def test_german_ishares_show_their_currency_only_by_their_cash(files):
         "Nominale,Kurs,Standort,Marktwährung\n"
         'ASH,ASH KK,Aktien,"4.000,00","20,50",Südkorea,KRW\n'
     )
-    assert "--currency" in files.refusal(text)
+    assert {"currency": ...} in files.offers(text)
     read = files.read(text + 'EUR,EUR CASH,Geldmarkt,"5,00","100,00",Europäische Union,EUR\n')
     assert [(each.currency, each.country, each.shares) for each in read["securities"]] == [
         ("EUR", "KR", 4000)
@@ -287,10 +287,23 @@ def test_saved_flags_are_used_by_name(files, tmp_path, monkeypatch):
     }
     files.batch(text, date="2024-01-02", save_profile="desk", **flags)
     assert files.read(text, profile="desk", date="2024-01-03") == {"prices": [(JAN_3, "ASH", 5000, None)]}
-    assert "--date" in files.refusal(text, profile="desk")
+    assert {"date": ...} in files.offers(text, profile="desk")
     assert files.read(text, profile="desk", date="2024-01-03", where={"Brett": "B"})["prices"][0][2] == 7
     assert "Did you mean 'desk'" in files.refusal(text, profile="dsk")
     assert "no profile" in files.refusal(text, profile="../profiles/desk")
-    assert "cannot use" in files.refusal(text, save_profile="fred")
+    assert "cannot be named" in files.refusal(text, save_profile="fred")
     (tmp_path / "profiles" / "desk.toml").write_text("[desk.read]\ncolums = 3\n")
     assert "not a sound profile" in files.refusal(text, profile="desk")
+
+
+def test_a_profile_is_changed_only_on_purpose(files, tmp_path, monkeypatch):
+    monkeypatch.setenv("GROUNDRULES_PROFILES", str(tmp_path / "profiles"))
+    text = "date,security,Px\n02/01/2024,ASH,5\n"
+    saved = {"columns": {"Px": "price"}, "save_profile": "desk"}
+    for _ in range(2):
+        files.batch(text, day_first=True, **saved)
+    assert files.offers(text, month_first=True, **saved) == [{"profile": "desk"}]
+    assert files.read(text, profile="desk")["prices"][0][0] == JAN_2
+    changed = files.batch(text, month_first=True, profile="desk", save_profile="desk")
+    assert changed.readings[-1].startswith("Changed the profile desk")
+    assert files.read(text, profile="desk")["prices"][0][0] == date(2024, 2, 1)

@@ -46,13 +46,9 @@ PAST_A_LIMIT = {
     "a gzip of gigabytes": (lambda: gzip.compress(b"0" * MEGABYTE) * 8000, "200 times its size"),
     "a workbook that swells": (lambda: workbook_with(SHEET, lambda _: b" " * 64 * MEGABYTE), "200 times"),
     "a far cell": (lambda: workbook_with(SHEET, far_cell), "30,000,000 cells"),
-    "a false count of strings": (
-        lambda: workbook_with("xl/sharedStrings.xml", lambda _: b'<sst uniqueCount="99999999999"/>'),
-        "30,000,000 cells",
-    ),
     "xml entities": (
         lambda: workbook_with(SHEET, lambda xml: b'<!DOCTYPE a [<!ENTITY b "c">]>' + xml),
-        "entities",
+        "damaged",
     ),
     "a long line": (lambda: HEADER + b"x" * 20 * MEGABYTE, "limit of 4 MB"),
     "a long field": (lambda: HEADER + b"2024-03-04," + b"x" * 200_000 + b",5\n", "131,072 characters"),

@@ -78,7 +78,7 @@ def test_a_filler_is_no_split(files):
 
 def test_a_yearly_dividend_beside_each_close_is_not_paid_daily(files):
     text = f"{PRICES},dividend\n" + "".join(f"2024030{day},A,50,2\n" for day in range(4, 9))
-    assert "--ignore dividend" in files.refusal(text)
+    assert files.offers(text) == [{"ignore": ["dividend"]}]
     assert "events" not in files.read("security,price,dividend\nA,50,2\n", date="2024-03-04")
 
 
@@ -105,11 +105,19 @@ def test_thousands_and_the_flag_that_scales(files):
     assert "was not read" in files.refusal(f"{SECURITIES},x\nA,USD,US,5,1\n", scale={"x": "10"})
 
 
-def test_a_unit_that_is_not_known_brings_a_warning(files):
-    batch = files.batch(
-        "security,currency,country,Held (lots)\nA,USD,US,5\n", columns={"Held (lots)": "shares"}
-    )
-    assert "--scale" in batch.warnings[0]
+def test_a_unit_that_is_not_known_must_be_stated(files):
+    text, columns = "security,currency,country,Held (lots)\nA,USD,US,5\n", {"Held (lots)": "shares"}
+    in_lots, in_units = files.offers(text, columns=columns)
+    assert files.read(text, columns=columns, **in_lots)["securities"][0].shares == 500
+    assert files.read(text, columns=columns, **in_units)["securities"][0].shares == 5
+
+
+def test_a_market_cap_beside_a_price_in_pence_must_say_its_currency(files):
+    text = "Ticker,Currency,Country,Price,Market Cap (m)\nA,GBX,UK,400,1400\n"
+    in_pounds, in_pence = files.offers(text)
+    # 1,400,000,000 / 4.00, and / 400
+    assert files.read(text, **in_pounds)["securities"][0].shares == 350_000_000
+    assert files.read(text, **in_pence)["securities"][0].shares == 3_500_000
 
 
 def test_a_market_cap_in_pounds_over_a_price_in_pence(files):
@@ -120,7 +128,7 @@ def test_a_market_cap_in_pounds_over_a_price_in_pence(files):
 
 
 def test_a_flag_that_shows_a_misreading_is_an_error(files):
-    assert "--base is for rates" in files.refusal("DATE,SERIES1\n20240304,1.1\n", base="EUR", quote="USD")
+    assert {"table": "rates"} in files.offers("DATE,SERIES1\n20240304,1.1\n", base="EUR", quote="USD")
     text, columns = "Ticker,Price,Nominal,Location\nA,5,9,US\n", {"Nominal": "shares", "Location": "country"}
     assert "As securities, it lacks currency" in files.refusal(text, columns=columns, date="2024-03-04")
 
@@ -138,27 +146,27 @@ def test_a_flag_that_shows_a_misreading_is_an_error(files):
 )
 def test_a_needless_flag_is_a_warning(files, flag):
     [warning] = files.batch(f"{PRICES}\n2024-03-04,A,5\n", **flag).warnings
-    assert warning.startswith(f"--{next(iter(flag)).replace('_', '-')}") and "not needed" in warning
+    assert f"'{next(iter(flag)).replace('_', ' ')}' was not needed" in warning
 
 
 def test_a_base_beside_closes_is_an_error_only_if_they_could_be_rates(files):
     text = f"{PRICES}\n20240304,{{}},5\n20240304,{{}},6\n"
-    assert "--base is for rates" in files.refusal(text.format("USD", "JPY"), base="EUR")
-    assert "--base was not needed" in files.batch(text.format("ASH", "ELM"), base="EUR").warnings[0]
+    assert {"table": "rates"} in files.offers(text.format("USD", "JPY"), base="EUR")
+    assert "'base' was not needed" in files.batch(text.format("ASH", "ELM"), base="EUR").warnings[0]
 
 
 def test_repeated_dates_or_a_security_mean_that_a_table_is_not_wide(files):
     assert "its dates repeat" in files.refusal("date,NO,PRC\n20240304,1,5\n20240304,2,6\n")
-    assert "--security is given" in files.refusal("date,PRC,SHR\n20240304,5,9\n", security="A")
+    assert "a security is given" in files.refusal("date,PRC,SHR\n20240304,5,9\n", security="A")
 
 
 def test_a_clash_gets_a_cure_that_loses_nothing(files):
     text = "Ticker,Name,Exchange,Currency,Country,Shares\nA,Ash,NYSE,USD,US,1\nA,Ace,Xetra,EUR,DE,2\n"
-    assert "--where" not in files.refusal(text) and "--map Ticker+" in files.refusal(text)
+    assert files.offers(text) == [{"columns": {"Ticker+Exchange": "security"}}]
     read = files.read(text, columns={"Ticker+Exchange": "security"})["securities"]
     assert [(each.security, each.exchange) for each in read] == [("A.XNYS", "XNYS"), ("A.XETR", "XETR")]
     text = f"{PRICES},isin\n20240304,A,5,X1\n20240304,A,6,X2\n"
-    assert "--map isin=security" in files.refusal(text)
+    assert files.offers(text) == [{"columns": {"isin": "security"}}]
 
 
 def test_no_hint_takes_a_stock_dividend_for_cash(files):
@@ -168,7 +176,7 @@ def test_no_hint_takes_a_stock_dividend_for_cash(files):
 
 def test_defaults_are_counted(files):
     batch = files.batch(f"{SECURITIES},free_float\nA,,US,5,n/a\nB,USD,US,5,0.5\n", currency="EUR")
-    assert batch.new_security_warnings == {"with no free float: taken as 100%": ["A"]}
+    assert "1 security with no free float" in batch.readings[0]
     assert "1 row with no currency: taken as EUR" in batch.readings[0]
 
 
@@ -195,7 +203,7 @@ def test_rows_can_be_dropped_or_skipped(files):
     ],
 )
 def test_a_stamp_on_the_evening_before(files, stamp, zone):
-    assert "--timezone" in files.refusal(f"{PRICES}\n{stamp},A,5\n")
+    assert {"timezone": ...} in files.offers(f"{PRICES}\n{stamp},A,5\n")
     assert files.read(f"{PRICES}\n{stamp},A,5\n", timezone=zone)["prices"][0][0] == MARCH_4
 
 

@@ -171,7 +171,7 @@ def test_every_error_of_every_file_comes_at_once(files):
     assert [place[1:] for place in places if place.source == "b.csv"] == [
         *[(4, "currency"), (6, "country"), (7, "shares")]
     ]
-    assert len(places) == 1 + 3 + 1 and "500 rows in all" in str(caught.value)
+    assert len(places) == 1 + 3 + 1 and "In all, 500 rows" in str(caught.value)
     assert "b.csv" in str(caught.value) and "no such file" in str(caught.value)
 
 

@@ -15,7 +15,7 @@ from groundrules import Ledger
 from groundrules.adapters.files.readers.batch import read_sources
 from groundrules.adapters.files.readers.figures import read_figures
 from groundrules.domain.errors import InputError
-from support.files.file_samples import contents, first, terms_of
+from support.files.file_samples import contents, first, offers, terms_of
 
 
 @pytest.fixture(autouse=True)
@@ -48,8 +48,9 @@ def test_the_ecb_history():
 
 def test_the_nse_day_file():
     name = "cm13JUL2020bhav.csv"
-    with pytest.raises(InputError, match="The column SERIES tells them apart: choose with --where SERIES=EQ"):
+    with pytest.raises(InputError) as caught:
         read(name, profile="none")
+    assert offers(caught.value.message) == [{"where": {"SERIES": "EQ"}}]
     shares = {row["SYMBOL"] for row in rows_of(name) if row["SERIES"] in ("EQ", "BE", "BZ", "SM", "ST")}
     assert set(first(read(name).prices).symbols) == shares
     expected = [
@@ -73,7 +74,7 @@ def test_the_nasdaq_screener():
 
 
 def test_the_yfinance_history():
-    with pytest.raises(InputError, match=r"back-adjusted.*--adjusted"):
+    with pytest.raises(InputError, match="back-adjusted"):
         read("NVDA.csv", security="NVDA")
     batch = read("NVDA.csv", security="NVDA", adjusted=True)
     expected = [

@@ -1,6 +1,9 @@
+import io
+import zipfile
 from datetime import date, time
 
 import pytest
+import xlsxwriter
 
 from support.files.file_samples import EXPECTED, MARCH_4, TABLES, as_workbook
 
@@ -58,3 +61,28 @@ def test_numbers_keep_their_value_beside_text_with_decimal_commas(files):
         [MARCH_4, "C", "2,5"],
     ]
     assert [row[2] for row in files.read(as_workbook({"S": rows}))["prices"]] == [1.234, 1234, 2.5]
+
+
+def edited(content, part, old, new):
+    original = zipfile.ZipFile(io.BytesIO(content))
+    assert old in original.read(part)
+    with zipfile.ZipFile(result := io.BytesIO(), "w") as archive:
+        for name in original.namelist():
+            archive.writestr(name, original.read(name).replace(old, new, name == part))
+    return result.getvalue()
+
+
+def test_a_formula_gives_its_saved_result(files):
+    with xlsxwriter.Workbook(content := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate([SECURITIES, *([name, "USD", "US", 5] for name in "ABC")]):
+            sheet.write_row(number, 0, row)
+        sheet.write_formula("E2", "=1/2", value=0.5)
+        sheet.write_formula("E4", "=1-1", value=0)
+    calculated = edited(content.getvalue(), "xl/workbook.xml", b' fullCalcOnLoad="1"', b"")
+    assert [each.free_float for each in files.read(calculated)["securities"]] == [0.5, None, 0]
+
+
+def test_a_sheet_that_understates_its_size_is_read_whole(files):
+    book = edited(as_workbook({"S": TABLES["prices"]}), "xl/worksheets/sheet1.xml", b"A1:D5", b"A1:C2")
+    assert files.read(book) == {"prices": EXPECTED["prices"]}

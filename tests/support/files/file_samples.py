@@ -162,6 +162,14 @@ class Files:
     def refusal(self, content, **options):
         return str(self.error(content, **options))
 
+    def offers(self, content, **options):
+        """The reading options that a refusal offers, each as its keywords. `...` is the user's to give."""
+        return offers(self.error(content, **options).message)
+
+
+def offers(message):
+    return [cure.arguments | dict.fromkeys(cure.asks, ...) for cure in message.cures]
+
 
 def terms_of(batch):
     """Each fact as its kind, its security, its day and its other stated fields."""

@@ -14,8 +14,7 @@ from groundrules.projections.index_state.moments import moment_of
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.desk import Desk
 from ..analysis.look_ahead import DAYS_AHEAD
-from ..publishing.gate import hold_for_approval
-from ..publishing.results import Hold
+from ..publishing.holds import Hold, hold_for_approval
 
 MOST_NEW_DAYS = 5
 MOST_RESTATED_DAYS = 20

@@ -1,4 +1,4 @@
-"""`controls`: record the threshold of a hold, the gate and the rule of four eyes."""
+"""`controls`: record the threshold of a hold, and the rule of four eyes."""
 
 from __future__ import annotations
 
@@ -17,10 +17,13 @@ from ..journal.entry import Entry
 from ..journal.retry import retrying
 
 _LARGEST_HOLD_BP = 1_000_000
+"""A hundred times the level: only a slip of the keys would ask for more."""
 
 
 @attrs.frozen
 class ControlsResult:
+    """What `controls` recorded."""
+
     controls: Controls
     """Those now in force. A looser value that waits for approval is not."""
     summary: str
@@ -32,16 +35,15 @@ def set_controls(
     model: ReadModel,
     *,
     hold_bp: float | None = None,
-    gate: bool | None = None,
     four_eyes: bool | None = None,
     reason: str,
     by: str,
 ) -> ControlsResult:
-    """None leaves a control as it is."""
+    """Record new values for the controls. None leaves one as it is."""
     if hold_bp is not None and not 0 <= hold_bp <= _LARGEST_HOLD_BP:
         raise InputError(f"A hold's threshold is from 0 to {_LARGEST_HOLD_BP:,} basis points, not {hold_bp}.")
     threshold = None if hold_bp is None else float(hold_bp)
-    asked = ControlsSet(hold_bp=threshold, gate=gate, four_eyes=four_eyes, reason=reason).settings()
+    asked = ControlsSet(hold_bp=threshold, four_eyes=four_eyes, reason=reason).settings()
 
     def attempt() -> ControlsResult:
         entry = Entry(model)

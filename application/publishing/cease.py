@@ -9,16 +9,18 @@ import attrs
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError
 from groundrules.domain.events.recorded import Cessation
+from groundrules.domain.messages import Message, call
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.projections.read_model.database import ReadModel
-from ..checks.findings import cancel_command
 from ..journal.entry import Entry
 from ..journal.retry import retrying
-from .launch import launch_of, require_a_close
+from .mandates import launch_of, require_a_close
 
 
 @attrs.frozen
 class Ceasing:
+    """What `cease` recorded."""
+
     index: str
     date: date
     """Its last close."""
@@ -50,13 +52,15 @@ def draft_cease(model: ReadModel, index: str, on: date, reason: str) -> tuple[En
     launched = launch_of(entry.inputs, family, "ceases")
     indices = tuple(index for index in entry.known.indices if family_of(index) == family)
     if day < launched.day:
-        withdraw = cancel_command(f"launch:{family}", "launched in error")
-        raise InputError(f"{family} was launched on {launched.day}, after {day}. To withdraw it: {withdraw}")
+        withdraw = call("cancel", event_id=f"launch:{family}", reason="launched in error")
+        raise InputError(
+            Message(f"{family} was launched on {launched.day}, after {day}. To withdraw it: ", withdraw)
+        )
     for earlier in (fact for fact in entry.inputs.cessations if fact.index == family):
         if earlier.last_day != day:
-            withdraw = cancel_command(earlier.id, "another day")
+            withdraw = call("cancel", event_id=earlier.id, reason="another day")
             raise InputError(
-                f"{family} ceases on {earlier.last_day} already. To move that, first: {withdraw}"
+                Message(f"{family} ceases on {earlier.last_day} already. To move that, first: ", withdraw)
             )
         return entry, Ceasing(family, day, indices, f"{family} ceases at the close of {day} already.")
     warnings = [
@@ -66,8 +70,10 @@ def draft_cease(model: ReadModel, index: str, on: date, reason: str) -> tuple[En
     ]
     if (opened := entry.known.last_day(family, "open")) and opened > day:
         warnings.append(
-            f"{family} is published from {index_days.shift(day, 1)} to {opened}. "
-            'To withdraw those days: groundrules publish --restate "REASON"'
+            Message(
+                f"{family} is published from {index_days.shift(day, 1)} to {opened}. To withdraw those days: ",
+                call("publish", family, restate=...),
+            )
         )
     entry.add_fact(cessation)
     entry.finish("cease", f"{family} ends at the close of {day}", cessation.reason)

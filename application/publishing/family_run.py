@@ -13,6 +13,7 @@ from groundrules.domain.errors import CalculationError
 from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import Closing, DayClosed, Decision, HoldingsStated, Restated, Warned
 from groundrules.domain.events.publication import CorrectedForward
+from groundrules.domain.messages import Message, call
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
@@ -20,13 +21,15 @@ from groundrules.storage.envelope import Encoded, encode
 from groundrules.storage.store import Pending
 from ..calculation.published_days import PublishedDays, StoredPhase, agrees_with_correction
 from . import forward
-from .restatement import RestatementEffects, explained
-from .results import FAULT, HELD, PUBLISHED, RESTATEMENT, UNCHANGED, Hold, Outcome, RunResult
+from .holds import FAULT, RESTATEMENT, Hold
+from .restatement import RestatementEffects
+from .results import HELD, PUBLISHED, UNCHANGED, Outcome, RunResult
 
-_BYTES_AN_ENVELOPE = 200
+_ENVELOPE_BYTES = 200
+"""Roughly what storing an event adds to its body: two hashes, its stream, topic, time and author."""
 
 
-class Mending(NamedTuple):
+class Remedy(NamedTuple):
     """What to do about published days that the inputs now contradict: restate, or correct forward."""
 
     reason: str
@@ -41,6 +44,7 @@ class Phase(NamedTuple):
 
     @classmethod
     def of(cls, decisions: Sequence[Decision]) -> Phase:
+        """The decisions, each with the bytes that the ledger would store."""
         return cls(decisions, [encode(decision) for decision in decisions])
 
 
@@ -52,17 +56,19 @@ class RestateEarlier(Exception):
 
 
 class FamilyRun:
+    """What one launch has compared, queued and been held by so far in a run."""
+
     def __init__(
         self,
         family: str,
         published: PublishedDays,
         end: date,
-        mending: Mending | None,
+        remedy: Remedy | None,
         restate_from: date | None = None,
     ) -> None:
         """`end` is the last day to close. Days from `restate_from` are restated even if they agree."""
         self.family, self.published, self.end = family, published, end
-        self._mending, self._restate_from = mending, restate_from
+        self._remedy, self._restate_from = remedy, restate_from
         self._stream = streams.of_family(family)
         self._last_closed, self._last_day = published.last_closed or date.min, published.last_day or date.min
         self._pending: list[tuple[date, Pending]] = []
@@ -73,7 +79,7 @@ class FamilyRun:
         self.diverged_on: date | None = None
         """The first published day that the replay contradicts."""
         self.is_whole = True
-        """False from that day until the last published one is mended. Nothing may be committed meanwhile."""
+        """False from that day until the last published one is corrected. Nothing may be committed meanwhile."""
         self._effects = RestatementEffects()
         self._can_go_forward = True
         self._is_superseding = False
@@ -92,9 +98,9 @@ class FamilyRun:
 
     @property
     def is_blocked(self) -> bool:
-        """Whether published days are wrong, and this run may not mend them."""
-        may_mend = self._mending is not None and (self._can_go_forward or not self._mending.is_forward)
-        return self.diverged_on is not None and not may_mend
+        """Whether published days are wrong, and this run may not correct them."""
+        may_correct = self._remedy is not None and (self._can_go_forward or not self._remedy.is_forward)
+        return self.diverged_on is not None and not may_correct
 
     def compare(
         self, day: date, phases: dict[str, Phase], holdings: Callable[[], HoldingsStated]
@@ -127,7 +133,7 @@ class FamilyRun:
         return all(self.published.matches(found, *phases[name]) for name, found in stored.items())
 
     def _diverge(self, day: date) -> None:
-        if self._mending and not self._mending.is_forward:
+        if self._remedy and not self._remedy.is_forward:
             first = self.published.first_corrected(day)
             if first < day:
                 raise RestateEarlier(self.family, first)
@@ -137,11 +143,11 @@ class FamilyRun:
         self, day: date, phases: dict[str, Phase], model: ReadModel, holdings: Callable[[], HoldingsStated]
     ) -> None:
         """Publish the phases that `compare` gave, or note what a wrong day should have been."""
-        if self._mending and self._mending.is_forward and day <= self._last_closed:
+        if self._remedy and self._remedy.is_forward and day <= self._last_closed:
             closed = _closed(phases["close"].decisions)
             self._right[day] = closed.indices
             if day == self._last_closed:
-                self._add(day, self._correction(self._mending.reason, model, holdings(), closed))
+                self._add(day, self._correction(self._remedy.reason, model, holdings(), closed))
         else:
             if not self.is_whole:
                 self._supersede_from(day)
@@ -156,12 +162,12 @@ class FamilyRun:
         for event in events:
             encoded = encode(event) if isinstance(event, Event) else event
             self._pending.append((day, (self._stream, encoded)))
-            self.pending_bytes += len(encoded.body) + _BYTES_AN_ENVELOPE
+            self.pending_bytes += len(encoded.body) + _ENVELOPE_BYTES
 
     def _supersede_from(self, day: date) -> None:
-        if self._mending and not self._is_superseding:
+        if self._remedy and not self._is_superseding:
             self._is_superseding = True
-            self._add(day, Restated(day=day, reason=self._mending.reason))
+            self._add(day, Restated(day=day, reason=self._remedy.reason))
 
     def _correction(
         self, reason: str, model: ReadModel, holdings: HoldingsStated, closed: DayClosed
@@ -181,8 +187,12 @@ class FamilyRun:
         day, before = closed.day, index_days.shift(closed.day, -1)
         if empty := [closing.index_id for closing in closed.indices if not closing.constituents]:
             had_some = {closing.index_id for closing in self._closings(before) if closing.constituents}
-            words = "It has no constituent left, so its level stands still. See `groundrules changes`."
-            self._warnings += [f"{index}, {day}: {words}" for index in empty if index in had_some]
+            words = "It has no constituent left, so its level stands still. See "
+            self._warnings += [
+                Message(f"{index}, {day}: {words}", call("changes", index), ".")
+                for index in empty
+                if index in had_some
+            ]
         self._latest = {when: self._latest[when] for when in self._latest if when == before}
         self._latest[day] = closed.indices
         self._first_day, self._through = self._first_day or day, day
@@ -194,6 +204,7 @@ class FamilyRun:
         return _closed(events).indices if events else ()
 
     def has_queued(self, day: date) -> bool:
+        """Whether the day just calculated is being published by this run."""
         return day in self._latest
 
     def withdraw_from(self, day: date, launched: date) -> bool:
@@ -210,7 +221,7 @@ class FamilyRun:
         return True
 
     def finish(self) -> None:
-        """Note that every day on record has been compared, and mended if need be."""
+        """Note that every day on record has been compared, and corrected if need be."""
         self.is_whole = True
 
     def take_pending(self) -> tuple[list[tuple[date, Pending]], list[Hold]]:
@@ -222,7 +233,7 @@ class FamilyRun:
         return pending, doubts
 
     def hold(self, holds: Sequence[Hold], closed: Sequence[Decision] | None = None) -> None:
-        """Publish no more. A mending that is not whole is given up, so that no reader sees half of one."""
+        """Publish no more. If a correction cannot cover every affected day, record none of it."""
         self._held = {each.index_id: each for each in _closed(closed).indices} if closed else {}
         if not self.is_whole:
             self._pending, self.pending_bytes, self.doubts, self._warnings = [], 0, [], []
@@ -233,21 +244,31 @@ class FamilyRun:
         ]
 
     def hold_for_fault(self, day: date, error: CalculationError) -> None:
+        """Publish no more, because the rules cannot calculate this day."""
         stands = f"Levels stand up to {self._through}." if self.is_whole else "Nothing was restated."
-        self.hold([Hold(FAULT, f"fault-{day}", day, (), f"{error}\n{stands}")])
+        self.hold([Hold(FAULT, f"fault-{day}", day, (), error.message + f"\n{stands}")])
 
     def hold_for_restatement(self, verb: str) -> None:
+        """Publish no more until the wrong days are restated or corrected forward, by `run` or `publish`."""
         assert self.diverged_on is not None
         effects = self._effects.result()
-        cause = explained(effects, verb, can_go_forward=self._can_go_forward)
-        impacts = {effect.index: effect.largest_error_bp for effect in effects}
-        hold = Hold(RESTATEMENT, f"restatement-{self.diverged_on}", self.diverged_on, (), cause)
+        lines = ["Late, corrected or cancelled facts would change what was published:"]
+        lines += [*(f"  {effect}" for effect in effects), "Nothing was restated."]
+        cures = [call(verb, self.family, restate=...).titled("To replace the wrong days")]
+        if self._can_go_forward:
+            words = "To leave them, marked, and be right from the next day"
+            cures.append(call(verb, self.family, forward=...).titled(words))
+        else:
+            lines.append("A forward correction cannot withdraw a day, or change which rulebook it followed.")
+        impacts, day = {effect.index: effect.largest_error_bp for effect in effects}, self.diverged_on
+        hold = Hold(RESTATEMENT, f"restatement-{day}", day, (), "\n".join(lines), tuple(cures))
         self.hold([attrs.evolve(hold, impacts=impacts, indices=tuple(impacts))])
 
     def _standing_close(self) -> tuple[Closing, ...]:
         return self._closings(self._through) if self._through else ()
 
     def result(self) -> RunResult:
+        """This launch's part of the run's result."""
         result = RunResult(
             families=(self.family,), warnings=self._warnings, holds=self.holds, doubts=self.doubts
         )

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from groundrules.domain import index_days
 from groundrules.domain.market.closes import Closes
+from groundrules.domain.messages import call
 from groundrules.domain.wording import counted, listed
 from ..calculation.inputs import Inputs
-from ..checks.findings import cancel_command
-from .results import GAP, Hold
+from .holds import GAP, Hold
 
 _YEAR = timedelta(days=366)
 _MOST_NAMED = 5
@@ -43,22 +43,26 @@ def _closes(inputs: Inputs, day: date) -> list[Closes]:
     return [closes for closes in inputs.day(day).closes if len(closes.tickers)]
 
 
-def hold_before(inputs: Inputs, gap: Gap) -> Hold:
-    """The hold that names the stray closes, for no family yet."""
+def hold_before(inputs: Inputs, gap: Gap, verb: str) -> Hold:
+    """The hold before a gap, which names the stray closes after it. The caller adds the launches."""
     found = _closes(inputs, gap.after)
     tickers = sorted({inputs.tickers[number] for closes in found for number in closes.tickers.tolist()})
     dated = found[0].day if found else gap.after
     cause = (
         f"No close is on record for more than a year after {gap.before}, and then "
-        f"{counted(len(tickers), 'close')} dated {dated} ({listed(tickers, _MOST_NAMED)}). "
-        f"If that date is right, cross the gap with --through {gap.after}."
+        f"{counted(len(tickers), 'close')} dated {dated} ({listed(tickers, _MOST_NAMED)})."
     )
-    command = cancel_command(f"prices:{dated}", "mistyped date")
-    return Hold(GAP, f"gap-{dated}", index_days.shift(gap.before, 1), (), cause, command)
+    cures = (
+        call("cancel", event_id=f"prices:{dated}", reason="mistyped date").titled("If that date is wrong"),
+        call(verb, through=gap.after).titled("If it is right, cross the gap"),
+    )
+    return Hold(GAP, f"gap-{dated}", index_days.shift(gap.before, 1), (), cause, cures)
 
 
 def hold_for_closes(priced: date, through: date) -> Hold:
     """The hold of a day that was asked for, and whose closes have not come."""
     cause = f"Prices end on {priced}, so nothing can be published through {through}."
     day = index_days.shift(priced, 1)
-    return Hold(GAP, f"no-closes-{day}", day, (), cause, "groundrules record FILE")
+    return Hold(
+        GAP, f"no-closes-{day}", day, (), cause, (call("record", sources=...).titled("Record the closes"),)
+    )

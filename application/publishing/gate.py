@@ -6,22 +6,21 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
+from typing import Any
 
 import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError
-from groundrules.domain.events.publication import PublicationHeld, PublishedInDoubt
+from groundrules.domain.events.publication import CLOSE, PublicationHeld, PublishedInDoubt
 from groundrules.domain.messages import Message, call
-from groundrules.domain.wording import printable
-from groundrules.projections.read_model.desk import WaitingEntry
 from groundrules.storage import streams
 from groundrules.storage.envelope import encode
 from groundrules.storage.store import Head, Pending, Store, head_of
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
 from ..checks.holds import HoldFinder
-from .results import APPROVAL, FINDING, Hold
+from .holds import FINDING, Hold, hold_for_approval, hold_for_finding
 
 
 class Gate:
@@ -71,19 +70,11 @@ class Gate:
         weighed = []
         with self._checking():
             weighed = self._finder.after_open(replay) if self._finder else []
+        by_finding: dict[tuple[str, str], list[Any]] = defaultdict(list)
         for each in weighed:
-            finding, found = each.finding, self._findings[each.family]
-            hold = found.get(finding.id) or Hold(
-                FINDING,
-                finding.id,
-                each.day,
-                (each.family,),
-                finding.cause,
-                finding.command,
-                finding.security,
-            )
-            impacts = hold.impacts | {each.index: each.impact_bp}
-            found[finding.id] = attrs.evolve(hold, indices=tuple(impacts), impacts=impacts, finding=finding)
+            by_finding[each.family, each.finding.id].append(each)
+        for (family, name), its in by_finding.items():
+            self._findings[family][name] = hold_for_finding(its[0].finding, family, its[0].day)
         if self._defect:
             for family, aggregate in replay.aggregates.items():
                 indices = tuple(index.id for index in aggregate.indices)
@@ -119,21 +110,16 @@ class Gate:
             self._finder.keep()
 
 
-def hold_for_approval(waiting: WaitingEntry, family: str, day: date) -> Hold:
-    cause = (
-        f"Entry {waiting.entry} ({waiting.command}: {waiting.summary}) awaits the approval of "
-        f"someone other than {printable(waiting.by)}."
-    )
-    return Hold(
-        APPROVAL, f"entry-{waiting.entry}", day, (family,), cause, f"groundrules approve {waiting.entry}"
-    )
-
-
-def record_of_doubts(family: str, doubts: Sequence[Hold], despite: str | None) -> Iterator[Pending]:
+def record_of_doubts(
+    family: str, doubts: Sequence[Hold], despite: str | None, way: str = CLOSE
+) -> Iterator[Pending]:
     """The event that records the findings that a command went past, and the reason given."""
     if doubts:
         stored = tuple(hold.as_doubt() for hold in doubts)
-        yield streams.of_gate(family), encode(PublishedInDoubt(family=family, doubts=stored, reason=despite))
+        yield (
+            streams.of_gate(family),
+            encode(PublishedInDoubt(family=family, doubts=stored, reason=despite, way=way)),
+        )
 
 
 def record_of_holds(

@@ -12,6 +12,7 @@ from groundrules.domain.errors import GroundrulesError
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
 from groundrules.domain.rulebook.groups import family_of
+from groundrules.projections.index_state.caveats import error_in
 from ..calculation.published_days import published
 
 _MOST_MOVES_SHOWN = 6
@@ -19,6 +20,8 @@ _MOST_MOVES_SHOWN = 6
 
 @attrs.frozen
 class MembershipDifference:
+    """An addition or a removal that happens in only one of the published and the restated histories."""
+
     date: date
     security: str
     change: str
@@ -36,7 +39,7 @@ class Restatement:
     index: str
     first_day: date
     largest_difference_bp: float = 0.0
-    """In the level, in basis points of the published one."""
+    """In the level, in basis points of the right one."""
     largest_on: date | None = None
     largest_return_difference_bp: float = 0.0
     """In the total or net return."""
@@ -46,6 +49,7 @@ class Restatement:
 
     @property
     def largest_error_bp(self) -> float:
+        """The larger of the differences in the level and in the returns."""
         return max(self.largest_difference_bp, self.largest_return_difference_bp)
 
     def __str__(self) -> str:
@@ -66,20 +70,8 @@ class Restatement:
 
 
 def basis_points(value: float) -> str:
+    """A size with two decimals, or with one significant digit if it would otherwise read as zero."""
     return f"{value:,.2f}" if value >= 0.01 else f"{value:.1g}"
-
-
-def explained(restatements: Sequence[Restatement], verb: str = "run", *, can_go_forward: bool = True) -> str:
-    """The error in each index, and the ways in which `run` or `publish` can mend it."""
-    lines = "\n".join(f"  {restatement}" for restatement in restatements)
-    forward = f'To leave them, marked, and be right from the next day: groundrules {verb} --forward "REASON"'
-    if not can_go_forward:
-        forward = "A forward correction cannot withdraw a day, or change which rulebook it followed."
-    return (
-        f"Late, corrected or cancelled facts would change what was published:\n{lines}\n"
-        "Nothing was restated.\n"
-        f'  To replace the wrong days: groundrules {verb} --restate "REASON"\n  {forward}'
-    )
 
 
 class RestatementNeededError(GroundrulesError):
@@ -88,9 +80,9 @@ class RestatementNeededError(GroundrulesError):
     result: Any = None
     """The `RunResult`, which says what the run published of the other launches."""
 
-    def __init__(self, restatements: Sequence[Restatement], message: str | None = None) -> None:
+    def __init__(self, restatements: Sequence[Restatement], message: str) -> None:
         self.restatements = tuple(restatements)
-        super().__init__(message or explained(restatements))
+        super().__init__(message)
 
 
 class RestatementEffects:
@@ -100,12 +92,14 @@ class RestatementEffects:
         self._by_index: dict[str, Restatement] = {}
 
     def result(self) -> list[Restatement]:
+        """The effects so far, by index."""
         return [self._by_index[index] for index in sorted(self._by_index)]
 
     def _of(self, index: str, day: date) -> Restatement:
         return self._by_index.setdefault(index, Restatement(index, day))
 
     def compare(self, family: str, day: date, old: Sequence[Event], new: Sequence[Event]) -> None:
+        """Note how one day's published decisions differ from those that the rules now give."""
         was, now = _by_index(old), _by_index(new)
         for index in was.keys() | now.keys():
             if was.get(index) != now.get(index):
@@ -129,7 +123,7 @@ class RestatementEffects:
         self, effect: Restatement, day: date, before: decisions.Closing, after: decisions.Closing
     ) -> None:
         def apart(old: float | None, new: float | None) -> float:
-            return 0.0 if old is None or new is None or old == new else abs(new - old) / (old or new) * 1e4
+            return 0.0 if old == new else abs(error_in(old, new) or error_in(new, old) or 0.0)
 
         if (difference := apart(before.level, after.level)) > effect.largest_difference_bp:
             effect.largest_difference_bp, effect.largest_on = difference, day

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Iterable, Sequence
 from datetime import date
 
@@ -10,17 +9,19 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import CalculationError, GroundrulesError
-from groundrules.domain.events.publication import Doubt
+from groundrules.domain.messages import Message, option
+from groundrules.domain.messages import joined as joined_text
 from groundrules.domain.rulebook.groups import family_of
-from groundrules.domain.wording import counted, listed
+from groundrules.domain.wording import counted
 from groundrules.projections.results.rows import Rows
-from ..checks.findings import Finding
-from .restatement import Restatement, RestatementNeededError, basis_points
+from .holds import APPROVAL, FAULT, FINDING, GAP, MOST_LAUNCHES_NAMED, RESTATEMENT, Hold, merged
+from .restatement import Restatement, RestatementNeededError
 
+joined = merged
+__all__ = ["APPROVAL", "FAULT", "FINDING", "GAP", "RESTATEMENT", "Hold"]
 PUBLISHED, HELD, UNCHANGED = "published", "held", "unchanged"
-FINDING, APPROVAL, FAULT, RESTATEMENT, GAP = "finding", "approval", "fault", "restatement", "gap"
-_MOST_NAMED = 6
-_MOST_DOUBTS_SHOWN = 5
+_DAYS_OF_A_LONG_LOAD = 10
+"""Two weeks: more than a desk that publishes daily would fall behind."""
 
 
 @attrs.frozen
@@ -44,68 +45,10 @@ class Outcome:
     """The first day that this run published."""
 
 
-@attrs.frozen
-class Hold:
-    """One reason for not publishing a day. The indices of a launch are held together."""
-
-    kind: str
-    """`finding`, `approval`, `fault`, `restatement` or `gap`."""
-    id: str
-    date: date
-    families: tuple[str, ...]
-    cause: str
-    command: str = ""
-    """What would lift it, unless the cause says so."""
-    security: str = ""
-    indices: tuple[str, ...] = ()
-    """Those that it concerns directly."""
-    impacts: dict[str, float] = attrs.Factory(dict)
-    """The likely error of each index, in basis points, where that is known."""
-    finding: Finding | None = None
-
-    @property
-    def impact_bp(self) -> float | None:
-        return max(self.impacts.values(), default=None)
-
-    def as_doubt(self) -> Doubt:
-        kind = self.finding.kind if self.finding else self.kind
-        impacts = {index: self.impacts.get(index, 0.0) for index in self.indices}
-        return Doubt(self.date, self.id, kind, self.security, self.cause, impacts)
-
-    def __str__(self) -> str:
-        verb = "is" if len(self.families) == 1 else "are"
-        subject = f"{self.security}: " if self.security else ""
-        lines = [f"{listed(self.families, _MOST_NAMED)} {verb} held on {self.date}. {subject}{self.cause}"]
-        if self.finding and self.impacts:
-            index, impact = max(self.impacts.items(), key=lambda pair: pair[1])
-            lines.append(f"  If that is wrong, {index} is out by {basis_points(impact)} bp.")
-        if self.command:
-            lines.append(f"  To mend it: {self.command}")
-        if self.finding:
-            accept = shlex.join(["groundrules", "acknowledge", self.id, "--reason", "TEXT"])
-            lines.append(f"  If the data is right: {accept}")
-        return "\n".join(lines)
-
-
-def joined(holds: Iterable[Hold]) -> list[Hold]:
-    """One hold for each cause, however many launches it holds: by day, then the largest first."""
-    alike: dict[tuple[date, str, str], list[Hold]] = {}
-    for hold in holds:
-        alike.setdefault((hold.date, hold.id, hold.cause), []).append(hold)
-    each_cause = (
-        attrs.evolve(
-            same[0],
-            families=tuple(sorted(family for hold in same for family in hold.families)),
-            indices=tuple(sorted(index for hold in same for index in hold.indices)),
-            impacts={index: impact for hold in same for index, impact in hold.impacts.items()},
-        )
-        for same in alike.values()
-    )
-    return sorted(each_cause, key=lambda hold: (hold.date, -(hold.impact_bp or 0), hold.id))
-
-
 @attrs.define
 class RunResult:
+    """What a run published, and what held the rest."""
+
     days: int = 0
     """How many index days were published, restated ones included."""
     through: date | None = None
@@ -123,10 +66,13 @@ class RunResult:
     """The open findings that `despite` went past, once for each day that they would have held."""
     would_hold: int = 0
     """How many different findings those are."""
+    backlog_days: int = 0
+    """The most priced days that a finding keeps back, if `despite` could publish them."""
     outcomes: Rows[Outcome] = attrs.Factory(lambda: Rows(Outcome))
     summary: str = ""
 
     def pending_restatements(self) -> list[Restatement]:
+        """The effects on the indices that are held until they are restated."""
         held = {family for hold in self.holds for family in hold.families}
         return [effect for effect in self.restatements if family_of(effect.index) in held]
 
@@ -135,7 +81,7 @@ def gathered(parts: Sequence[RunResult], *, dry_run: bool) -> RunResult:
     """The result of a whole run, from those of its launches or of its workers."""
     outcomes = sorted((row for part in parts for row in part.outcomes), key=lambda row: row.index)
     spans = {(row.first_day, row.through) for row in outcomes if row.first_day and row.through}
-    doubts = joined(hold for part in parts for hold in part.doubts)
+    doubts = merged(hold for part in parts for hold in part.doubts)
     result = RunResult(
         days=len({day for span in spans for day in index_days.index_days(*span)}),
         through=max((row.through for row in outcomes if row.through), default=None),
@@ -144,23 +90,14 @@ def gathered(parts: Sequence[RunResult], *, dry_run: bool) -> RunResult:
         warnings=list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
         first_day=min((first for first, _ in spans), default=None),
         corrections=_by_index(effect for part in parts for effect in part.corrections),
-        holds=joined(hold for part in parts for hold in part.holds),
+        holds=merged(hold for part in parts for hold in part.holds),
         doubts=doubts,
         would_hold=len({hold.id for hold in doubts}),
+        backlog_days=max((part.backlog_days for part in parts), default=0),
         outcomes=Rows(Outcome, outcomes),
     )
-    result.summary = "\n".join(_summary(result, dry_run=dry_run))
+    result.summary = joined_text("\n", _summary(result, dry_run=dry_run))
     return result
-
-
-def doubt_warnings(doubts: Sequence[Hold]) -> list[str]:
-    """A warning of each of the largest findings that a command went past."""
-    largest = {hold.id: hold for hold in sorted(doubts, key=lambda hold: hold.impact_bp or 0)}
-    return [
-        f"{hold.security or 'Closes'} on {hold.date}: {hold.cause}"
-        + (f" It is worth up to {basis_points(hold.impact_bp)} bp." if hold.impact_bp else "")
-        for hold in sorted(largest.values(), key=lambda hold: -(hold.impact_bp or 0))[:_MOST_DOUBTS_SHOWN]
-    ]
 
 
 def _by_index(effects: Iterable[Restatement]) -> list[Restatement]:
@@ -195,6 +132,14 @@ def _summary(result: RunResult, *, dry_run: bool) -> Iterable[str]:
         yield f"Nothing new: {_launches(others)} {stand} at {last}." if last > date.min else "Nothing stands."
     if held:
         yield f"Held: {_launches(held)}."
+    if result.backlog_days >= _DAYS_OF_A_LONG_LOAD:
+        yield Message(
+            f"A finding keeps back {result.backlog_days:,} days that have prices, and more findings may "
+            "follow it. If you are loading a history, you can publish it all, with the doubtful days marked, "
+            "by adding ",
+            option(despite=...),
+            ".",
+        )
     if result.would_hold:
         days = counted(len({hold.date for hold in result.doubts}), "day")
         went = "Would go" if dry_run else "Went"
@@ -206,11 +151,11 @@ def _summary(result: RunResult, *, dry_run: bool) -> Iterable[str]:
 
 
 def _launches(families: Sequence[str]) -> str:
-    return ", ".join(families) if len(families) <= _MOST_NAMED else f"{len(families):,} launches"
+    return ", ".join(families) if len(families) <= MOST_LAUNCHES_NAMED else f"{len(families):,} launches"
 
 
 class HeldError(GroundrulesError):
-    """`run` was held by the gate, by an approval or before a gap. `result` says what it did publish."""
+    """A finding, an approval or a gap held something back. `result` has the holds, and what did go out."""
 
     result: RunResult
 
@@ -226,7 +171,7 @@ def raise_if_held(result: RunResult) -> None:
     if not result.holds:
         return
     kinds = {hold.kind for hold in result.holds}
-    message = "\n".join([*map(str, result.holds), result.summary])
+    message = joined_text("\n", [*(hold.message for hold in result.holds), result.summary])
     error: HeldError | StoppedError | RestatementNeededError
     if FAULT in kinds:
         error = StoppedError(message)

@@ -5,20 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from datetime import date
 
+import attrs
+
 from groundrules.domain.errors import InputError, NotFoundError, nearest
 from groundrules.domain.event import Event
+from groundrules.domain.messages import Message, call
 from groundrules.domain.rulebook.groups import Groups, family_of
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Progress
 from ..calculation.sharing import EVENTS_WORTH_A_WORKER, Jobs, in_shard, shared_out
-from .family_run import Mending
-from .results import RunResult, doubt_warnings, gathered, raise_if_held
+from .editions import draft_new_edition, on_old_edition, record_new_edition
+from .family_run import Remedy
+from .holds import doubt_warnings
+from .results import RunResult, gathered, raise_if_held
 from .runner import Terms, calculate
 
 __all__ = ["Progress", "RunResult", "families_named", "publish", "run", "trial"]
 _DAYS_WORTH_A_WORKER = 365
+"""With less than a year to calculate, a second process saves about as much time as it takes to start."""
 
 
 def families_named(inputs: Inputs, names: Iterable[str]) -> list[str]:
@@ -29,10 +35,14 @@ def families_named(inputs: Inputs, names: Iterable[str]) -> list[str]:
         rulebooks += [inputs.launches[family].rulebook] if family in inputs.launches else []
         ids = [index.id for rulebook in rulebooks for index in Groups(rulebook).published(family)]
         if name not in inputs.launches and name not in ids:
-            hint = nearest(name, ids or inputs.launches) or " `groundrules indices` lists those that are."
-            raise NotFoundError(f"No index {name} is launched.{hint}")
+            hint = nearest(name, ids or inputs.launches) or Message(
+                " To list those that are: ", call("indices")
+            )
+            raise NotFoundError(Message(f"No index {name} is launched.", hint))
     if not inputs.launches:
-        raise NotFoundError("No index is launched. Start one: groundrules launch all-cap --on DATE")
+        raise NotFoundError(
+            Message("No index is launched. Start one: ", call("launch", rulebook="all-cap", on=...))
+        )
     return sorted({family_of(name) for name in names} or inputs.launches)
 
 
@@ -53,12 +63,13 @@ def run(
 ) -> RunResult:
     """Publish each launch up to the day before its first hold, and then raise an error if any is held.
 
-    Only scenarios, which run in a ledger of their own, leave out the checks by `checked=False`.
+    Only scenarios, which run in a ledger of their own, pass `checked=False`. It leaves out the checks, and
+    keeps a launch on an old edition of the rules.
     """
     terms = Terms(
         by=by,
         through=through,
-        mending=_mending(restate, forward),
+        remedy=_remedy(restate, forward),
         despite=despite,
         weighs_findings=checked,
         dry_run=dry_run,
@@ -83,8 +94,8 @@ def publish(
     progress: Progress | None = None,
 ) -> RunResult:
     """Publish each launch up to the day before its first hold. The result names the holds."""
-    mending = _mending(restate, forward)
-    terms = Terms(by=by, through=through, mending=mending, verb="publish", despite=despite, dry_run=dry_run)
+    remedy = _remedy(restate, forward)
+    terms = Terms(by=by, through=through, remedy=remedy, verb="publish", despite=despite, dry_run=dry_run)
     return _calculated(model, names, terms, shard, jobs, progress)
 
 
@@ -97,11 +108,11 @@ def trial(
     )
 
 
-def _mending(restate: str | None, forward: str | None) -> Mending | None:
+def _remedy(restate: str | None, forward: str | None) -> Remedy | None:
     if restate is not None and forward is not None:
         raise InputError("Wrong days are either restated or corrected forward. Give a reason for only one.")
     reason = restate or forward
-    return Mending(reason, is_forward=restate is None) if reason else None
+    return Remedy(reason, is_forward=restate is None) if reason else None
 
 
 def _calculated(
@@ -114,20 +125,24 @@ def _calculated(
 ) -> RunResult:
     inputs = Inputs(model.store)
     families = in_shard(families_named(inputs, names), shard)
-    count = (
-        1
-        if jobs is None
-        else 2
-        if jobs.has_spare_core and _is_long(model, inputs, families, terms)
-        else jobs.count
-    )
+    told: list[str] = []
+    if terms.weighs_findings and on_old_edition(inputs, families):
+        last = min(inputs.last_priced_day or date.min, terms.through or date.max)
+        if terms.dry_run:
+            entry, told = draft_new_edition(model, families, last)
+            terms = attrs.evolve(terms, draft=list(entry.events))
+        else:
+            told = record_new_edition(model, families, last, by=terms.by)
+    count = 1 if jobs is None else jobs.count
+    if jobs is not None and jobs.has_spare_core and _is_long(model, inputs, families, terms):
+        count = 2
     if jobs is None or len(shares := shared_out(inputs, families, count)) < 2:
         result = _calculate_share(model, families, terms, progress)
     else:
         with jobs.started(_calculate_share, [(share, terms) for share in shares[1:]]) as others:
             parts = [_calculate_share(model, shares[0], terms, progress), *others]
         result = gathered(parts, dry_run=terms.dry_run)
-    result.warnings[:0] = doubt_warnings(result.doubts)
+    result.warnings[:0] = [*told, *doubt_warnings(result.doubts)]
     return result
 
 

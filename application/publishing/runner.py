@@ -12,6 +12,7 @@ import attrs
 from groundrules.domain import index_days
 from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import Decision
+from groundrules.domain.events.publication import LIVE
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from groundrules.storage.store import Pending
@@ -21,12 +22,15 @@ from ..calculation.published_days import PublishedDays
 from ..calculation.replay import DAYS_WORTH_A_CHECKPOINT, Progress, Replay, last_days
 from ..journal.retry import retrying
 from . import gaps
-from .family_run import FamilyRun, Mending, Phase, RestateEarlier
+from .family_run import FamilyRun, Phase, Remedy, RestateEarlier
 from .gate import Gate, record_of_doubts, record_of_holds
-from .results import Hold, RunResult, gathered
+from .holds import FINDING, Hold
+from .results import RunResult, gathered
 
-BYTES_A_COMMIT = 16_000_000
-DAYS_A_CHECKPOINT = 260
+MAX_COMMIT_BYTES = 16_000_000
+"""A long run commits whole days whenever this much is queued, which bounds its memory."""
+DAYS_BETWEEN_CHECKPOINTS = 260
+"""A year of index days: the most that a question about the past has to replay."""
 
 
 @attrs.frozen(kw_only=True)
@@ -35,13 +39,14 @@ class Terms:
 
     by: str = ""
     through: date | None = None
-    mending: Mending | None = None
+    remedy: Remedy | None = None
     verb: str = "run"
     """`run` or `publish`. Only `publish` is held when the closes of `through` have not come."""
     despite: str | None = None
     """The reason for going past open findings."""
     dry_run: bool = False
     weighs_findings: bool = True
+    """False only where nothing goes out: in a trial, or in a scenario's own ledger."""
     opens_next: bool = False
     """Whether to open the day after each launch's last close too, for real time."""
     draft: Sequence[tuple[str, Event]] = ()
@@ -61,6 +66,8 @@ def calculate(
 
 
 class _Runner:
+    """One attempt at a run. If another writer gets in first, a new one starts from what is then on record."""
+
     def __init__(
         self, model: ReadModel, families: Sequence[str], terms: Terms, restate_from: Mapping[str, date]
     ) -> None:
@@ -91,7 +98,7 @@ class _Runner:
         end = min(
             self._priced, self._ceasing.get(family, date.max), max(wanted, published.last_closed or date.min)
         )
-        return FamilyRun(family, published, end, self._terms.mending, restate_from)
+        return FamilyRun(family, published, end, self._terms.remedy, restate_from)
 
     def _resume_by(self, family: FamilyRun) -> date:
         """The last day whose checkpoint will do. One that carries a ceased launch shows that it stands."""
@@ -102,7 +109,7 @@ class _Runner:
         return self._priced if has_ceased else min(family.end, last_closed or date.min)
 
     def _stop_short(self) -> None:
-        """Find the launches that cannot reach the day asked for, for want of closes."""
+        """Find the launches that cannot reach the day asked for, because closes are missing."""
         through = self._terms.through
         if through is None:
             starts = {
@@ -112,7 +119,7 @@ class _Runner:
                 (start for family, start in starts.items() if start < family.end), default=self._priced
             )
             for gap in gaps.gaps(self._inputs, first, self._priced):
-                hold = gaps.hold_before(self._inputs, gap)
+                hold = gaps.hold_before(self._inputs, gap, self._terms.verb)
                 for family, start in starts.items():
                     if start < gap.after and gap.before < family.end:
                         family.end = max(gap.before, start)
@@ -134,27 +141,39 @@ class _Runner:
         last = max((family.end for family in active), default=date.min)
         if active and self._terms.weighs_findings:
             closed = min(self._resume_by(family) for family in active)
-            first = (
-                replay.next_day if self._terms.mending else index_days.shift(max(closed, replay.closed), 1)
+            first = replay.next_day if self._terms.remedy else index_days.shift(max(closed, replay.closed), 1)
+            opens_one_more = self._terms.opens_next or any(
+                family.is_open_on(index_days.shift(last, 1)) for family in active
             )
-            self._gate.weigh_findings(first, last)
+            self._gate.weigh_findings(first, index_days.shift(last, 1) if opens_one_more else last)
         total = sum(1 for _ in index_days.index_days(replay.next_day, last))
         done = unsaved = 0
         while active := self._open_and_close(active, replay.next_day):
             done, unsaved = done + 1, unsaved + 1
-            if unsaved >= (DAYS_WORTH_A_CHECKPOINT if replay.closed == last else DAYS_A_CHECKPOINT):
+            # A correction of the last few days voids the last close's checkpoint, so one is kept behind them.
+            is_near_the_end = replay.closed == last or total - done == DAYS_WORTH_A_CHECKPOINT
+            if unsaved >= (DAYS_WORTH_A_CHECKPOINT if is_near_the_end else DAYS_BETWEEN_CHECKPOINTS):
                 self._take_checkpoint()
                 unsaved = 0
-            if sum(family.pending_bytes for family in active if family.is_whole) > BYTES_A_COMMIT:
+            if sum(family.pending_bytes for family in active if family.is_whole) > MAX_COMMIT_BYTES:
                 self._commit()
             if progress is not None:
                 progress(done, total)
         self._commit(is_last=True)
         parts = [
-            RunResult(warnings=self._warnings),
+            RunResult(warnings=self._warnings, backlog_days=self._backlog_days()),
             *(family.result() for family in self._families),
         ]
         return gathered(parts, dry_run=self._terms.dry_run)
+
+    def _backlog_days(self) -> int:
+        """The most priced days that findings alone keep back from a launch, if `despite` is allowed."""
+        backlogs = (
+            len(list(index_days.index_days(family.holds[0].date, family.end)))
+            for family in self._families
+            if {hold.kind for hold in family.holds} == {FINDING}
+        )
+        return 0 if self._inputs.desk.controls.four_eyes else max(backlogs, default=0)
 
     def _open_and_close(self, active: list[FamilyRun], day: date) -> list[FamilyRun]:
         """Take the launches through a day, and give those that go on."""
@@ -204,7 +223,7 @@ class _Runner:
             if day >= (family.published.last_day or day):
                 family.hold_for_restatement(self._terms.verb)
         else:
-            findings = self._gate.findings(name) if "close" in fresh else []
+            findings = self._gate.findings(name)
             if holds := self._gate.approvals(name, day) + ([] if self._gate.despite else findings):
                 family.hold(holds, made["close"])
             else:
@@ -233,11 +252,11 @@ class _Runner:
             self._replay.drop(name)
 
     def _take_checkpoint(self) -> None:
-        """A checkpoint vouches that its launches' published days stand, so it waits for any mending."""
+        """A checkpoint vouches that its launches' published days stand, so it waits for any correction."""
         unsound = {family.family for family in self._families if family.holds or family.is_blocked}
         if len(unsound) < len(self._families) and not self._terms.dry_run:
-            mending = [f for f in self._families if not f.is_whole and f.family not in unsound]
-            self._checkpoints.append((mending, *self._replay.checkpoint(without=unsound)))
+            correcting = [f for f in self._families if not f.is_whole and f.family not in unsound]
+            self._checkpoints.append((correcting, *self._replay.checkpoint(without=unsound)))
 
     def _commit(self, *, is_last: bool = False) -> None:
         taken = {family.family: family.take_pending() for family in self._families}
@@ -245,16 +264,18 @@ class _Runner:
             return
         by_day = sorted((event for events, _ in taken.values() for event in events), key=itemgetter(0))
         pending = [event for _, event in by_day]
-        for family, (_, doubts) in taken.items():
+        for family in self._families:
+            name, despite, (_, doubts) = family.family, self._gate.despite, taken[family.family]
             # After any restatement, which would supersede it, and before the close that ends the log.
-            pending[-1:-1] = record_of_doubts(family, doubts, self._gate.despite)
+            pending[-1:-1] = record_of_doubts(name, [d for d in doubts if d.date <= family.end], despite)
+            pending[-1:-1] = record_of_doubts(name, [d for d in doubts if d.date > family.end], despite, LIVE)
         self._store.commit(pending, self._heads, by=self._terms.by, entry=self._inputs.entry)
         waiting, self._checkpoints = self._checkpoints, []
-        for mending, listing, state in waiting:
-            if all(family.is_whole for family in mending):
+        for correcting, listing, state in waiting:
+            if all(family.is_whole for family in correcting):
                 checkpoints.save(self._store, listing, state)
             else:
-                self._checkpoints.append((mending, listing, state))
+                self._checkpoints.append((correcting, listing, state))
         if is_last:
             retrying(self._record_holds)
             self._gate.keep()

@@ -11,9 +11,11 @@ from groundrules.domain import index_days
 from groundrules.domain.errors import CalculationError, NotFoundError
 from groundrules.domain.events.real_time import LiveOpened
 from groundrules.domain.market.securities import Market
+from groundrules.domain.messages import Message, call
 from groundrules.domain.real_time.publication_times import PublicationTimes
 from groundrules.domain.real_time.valuation import FamilyOpening
 from groundrules.domain.rulebook.model import Rulebook
+from groundrules.projections.index_state.caveats import opened_in_doubt
 from groundrules.projections.index_state.holdings import fold_to
 from groundrules.projections.read_model.as_known import KnownLedger, Phase
 from ..calculation.inputs import Inputs
@@ -24,6 +26,8 @@ from ..publishing.gate import is_held
 
 @attrs.frozen
 class LiveDay:
+    """The day that real time is about to open, and the launches that publish on it."""
+
     day: date
     rulebooks: Mapping[str, Rulebook]
     """Of each family that publishes on that day."""
@@ -51,8 +55,10 @@ def next_live_day(known: KnownLedger) -> LiveDay:
     if behind := [family for family in days if days[family] < day]:
         closed = index_days.shift(day, -1)
         raise CalculationError(
-            f"{', '.join(behind)} must first close on {closed}, as the other real-time indices have: "
-            f"groundrules publish --through {closed}"
+            Message(
+                f"{', '.join(behind)} must first close on {closed}, as the other real-time indices have: ",
+                call("publish", through=closed),
+            )
         )
     return LiveDay(
         day, {family: inputs.rulebook_on(family, day) for family in days}, inputs.last_priced_day, warnings
@@ -60,6 +66,7 @@ def next_live_day(known: KnownLedger) -> LiveDay:
 
 
 def opening_phase(known: KnownLedger, family: str, day: date) -> Phase | None:
+    """The opening of a launch's day, if one stands."""
     return next((phase for phase in known.phases(family, day, day) if phase.phase == "open"), None)
 
 
@@ -112,10 +119,12 @@ class OpenMarket:
             rates=fold.rates,
             rate_table=market.rates,
             fixing=rulebook.fixing,
+            in_doubt=opened_in_doubt(known, family, self.day),
         )
 
 
 def _tickers_of(market: Market, security: str) -> tuple[str, ...]:
+    """The names under which a line may tick, the newest first. A suspended line has none."""
     line = market.lines.number[security]
     if market.suspended[line]:
         return ()

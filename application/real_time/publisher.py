@@ -9,6 +9,7 @@ import attrs
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError
 from groundrules.domain.events.real_time import HELD, ValuesPublished
+from groundrules.domain.messages import Cure, Message, call
 from groundrules.domain.real_time.valuation import FamilyOpening, Instructions, TickedLevel, Valuer, decide
 from groundrules.projections.index_state.real_time_values import LiveValue, instructions_after
 from groundrules.projections.read_model.as_known import KnownLedger, Phase
@@ -17,13 +18,17 @@ from groundrules.projections.read_model.directory import Directory
 from groundrules.storage import streams
 from groundrules.storage.envelope import from_microseconds, to_microseconds
 from ..calculation.inputs import Inputs
+from ..publishing.editions import record_new_edition
+from ..publishing.holds import doubt_warnings
 from ..publishing.results import raise_if_held
 from ..publishing.runner import Terms, calculate
 from .journal import LiveJournal
 from .opening import LiveDay, OpenMarket, opening_phase
 
 NEVER = 2**62
-_BEATS_A_COMMIT = 2_000
+"""An instant later than any other."""
+_MAX_BEATS_IN_A_COMMIT = 2_000
+"""Bounds the memory of a replay, which makes beats much faster than it commits them."""
 
 
 @attrs.define
@@ -41,6 +46,10 @@ class _LiveFamily:
         self.due = beat if beat <= min(beats.closes, self.last) else NEVER
 
 
+def _release(index: str) -> Cure:
+    return call("release", index=index, reason=...)
+
+
 class Publisher:
     """Opens a day and publishes its values. Instants are microseconds since 1970 in UTC."""
 
@@ -50,20 +59,23 @@ class Publisher:
         plan: LiveDay,
         *,
         by: str,
+        despite: str | None,
         deliver: Callable[[list[LiveValue]], None],
         warn: Callable[[str], None],
     ) -> None:
         self._model, self._store, self._day, self._by = model, model.store, plan.day, by
         self._deliver, self._warn = deliver, warn
         self._names, closed = list(plan.rulebooks), index_days.shift(plan.day, -1)
-        opened = calculate(
-            model, self._names, Terms(by=by, through=closed, opens_next=True, weighs_findings=False)
-        )
+        told = record_new_edition(model, self._names, plan.day, by=by)
+        opened = calculate(model, self._names, Terms(by=by, through=closed, opens_next=True, despite=despite))
         held = {family for hold in opened.holds for family in hold.families}
         self._names = [name for name in self._names if name not in held]
         if not self._names:
             raise_if_held(opened)
-        for warning in (*plan.warnings, *map(str, opened.holds), *opened.warnings):
+        self.holds = opened.holds
+        """What keeps some launches from opening. The others go on."""
+        holds = (hold.message for hold in opened.holds)
+        for warning in (*plan.warnings, *told, *holds, *doubt_warnings(opened.doubts), *opened.warnings):
             warn(warning)
         self.journal = LiveJournal(model, plan.day, self._names)
         self._families: dict[str, _LiveFamily] = {}
@@ -71,7 +83,7 @@ class Publisher:
         self._notification = self._entry = 0
         self._versions: list[int] = []
         self._stale: list[str] = []
-        self._holds: list[str] = []
+        self._limit_warnings: list[str] = []
         self.tickers: frozenset[str] = frozenset()
         self._directory: Directory | None = None
         self.due, self.closes = NEVER, -NEVER
@@ -80,7 +92,7 @@ class Publisher:
         self._follow_ledger()
         for index in sorted(self._instructions.held | self._instructions.indicative):
             state = "held" if index in self._instructions.held else "indicative"
-            warn(f"{index} is {state} on an operator's instruction, until `groundrules release`.")
+            warn(Message(f"{index} is {state} on an operator's instruction. To end that: ", _release(index)))
 
     def _reschedule(self) -> None:
         families = self._families.values()
@@ -100,6 +112,7 @@ class Publisher:
         return security and self._directory.value(security, "ticker", self._day)
 
     def start(self, instant: int) -> None:
+        """Schedule each launch's first beat at or after an instant, and after any that is on record."""
         # No value may rest on a tick that is later than itself.
         instant = max(instant, self.journal.book.latest_time or instant)
         for name, family in self._families.items():
@@ -115,6 +128,7 @@ class Publisher:
         self._reschedule()
 
     def publish_through(self, instant: int) -> None:
+        """Make every beat that is due by an instant."""
         while self.due <= instant:
             self._follow_ledger()
             if (time := self.due) > instant:
@@ -127,24 +141,26 @@ class Publisher:
                     family.resume_from(time + 1)
             self.published_to = max(self.published_to, time)
             self._reschedule()
-            if len(self.journal.uncommitted) >= _BEATS_A_COMMIT:
+            if len(self.journal.uncommitted) >= _MAX_BEATS_IN_A_COMMIT:
                 self.commit()
 
     def pack_ticks(self) -> None:
+        """Queue the ticks accepted so far as an event, and have the next beats valued afresh."""
         if any(self.journal.unpacked):
             self.journal.pack_ticks()
             for family in self._families.values():
                 family.measures = None
 
     def commit(self) -> None:
+        """Record what is queued, and only then hand its values to the caller."""
         if not self.journal.has_pending:
             return
         committed = self.journal.commit(by=self._by, entry=self._entry)
         if committed:
             self._deliver([LiveValue(beat.time, *value) for beat in committed for value in beat.values])
-        for warning in self._holds:
+        for warning in self._limit_warnings:
             self._warn(warning)
-        self._holds.clear()
+        self._limit_warnings.clear()
         # Or the next question would have to follow the whole day first.
         self._model.follow()
 
@@ -156,7 +172,7 @@ class Publisher:
             day=self._day,
             family=name,
             time=from_microseconds(family.due),
-            values=decide(family.measures, opening.policy, previous, self._instructions),
+            values=decide(family.measures, opening, previous, self._instructions),
             rates=family.valuer.moved_rates,
             opened=journal.version_of(opening.event),
             stated=journal.stated,
@@ -169,10 +185,12 @@ class Publisher:
                 and value.index_id not in self._instructions.held
                 and not (previous and value in previous.values)
             ):
-                self._holds.append(
-                    f"{value.index_id} is held at {value.level:,.2f} from {beat.time.isoformat()}: the ticks "
-                    f"give {measure.level:,.2f}, past its operating limit. Check them, then "
-                    f"`groundrules release {value.index_id} --reason TEXT`."
+                self._limit_warnings.append(
+                    Message(
+                        f"{value.index_id} is held at {value.level:,.2f} from {beat.time.isoformat()}: the ticks "
+                        f"give {measure.level:,.2f}, past its operating limit. If they are right: ",
+                        _release(value.index_id),
+                    )
                 )
 
     def _follow_ledger(self) -> None:
@@ -207,8 +225,11 @@ class Publisher:
                 self._warn(f"{name} has been restated and is no longer open, so its values stop.")
         if stale and stale != self._stale:
             self._warn(
-                f"Facts now on record would change the opening of {', '.join(stale)}. Values rest on the "
-                'published opening until: groundrules publish --restate "REASON"'
+                Message(
+                    f"Facts now on record would change the opening of {', '.join(stale)}. Values rest on the "
+                    "published opening until it is restated: ",
+                    call("publish", restate=...),
+                )
             )
         self._stale = stale
         self._reschedule()

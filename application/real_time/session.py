@@ -9,6 +9,7 @@ from typing import Protocol
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.messages import Message, call, option
 from groundrules.domain.real_time.publication_times import SECOND, span_of_day
 from groundrules.domain.real_time.ticks import Tick
 from groundrules.domain.rulebook import trading_hours
@@ -27,7 +28,9 @@ Batch = Sequence[Tick | Problem]
 # A wait is cut into short ones, because the clock may be set, or the machine may sleep, during it.
 _LONGEST_WAIT_SECONDS = 0.25
 _FAR_AHEAD = 60 * SECOND
+"""Clocks differ by seconds. A tick that is further ahead than this is warned of."""
 _LONGEST_NAME = 60
+"""How much of an unknown name a warning repeats."""
 
 
 class Inbox(Protocol):
@@ -48,10 +51,11 @@ class Session:
         source: str,
         *,
         by: str,
+        despite: str | None = None,
         on_values: Callable[[Sequence[LiveValue]], object] | None = None,
         on_warning: Callable[[str], object] | None = None,
     ) -> None:
-        self._model, self._source, self._by = model, source, by
+        self._model, self._source, self._by, self._despite = model, source, by, despite
         self._on_values, self._on_warning = on_values, on_warning
         self._plan = plan = next_live_day(KnownLedger(model))
         all_hours = [rulebook.hours for rulebook in plan.rulebooks.values()]
@@ -92,7 +96,9 @@ class Session:
     def follow(self, inbox: Inbox, clock: Callable[[], datetime]) -> LiveReport:
         """Publish by the clock, until the last index closes or the beat after the feed ends."""
         if (today := clock()) > self._ends:
-            ended = f"The hours of {self._plan.day} are over (--replay publishes a past day)"
+            ended = Message(
+                f"The hours of {self._plan.day} are over (", option(replay=True), " publishes a past day)"
+            )
             raise self._wrong_day(ended, today.date())
         # A file that holds no ticks is refused here, before it has opened the day.
         batch = inbox.collect(_LONGEST_WAIT_SECONDS)
@@ -131,7 +137,15 @@ class Session:
         return ripe
 
     def _open(self) -> Publisher:
-        publisher = Publisher(self._model, self._plan, by=self._by, deliver=self._deliver, warn=self._warn)
+        publisher = Publisher(
+            self._model,
+            self._plan,
+            by=self._by,
+            despite=self._despite,
+            deliver=self._deliver,
+            warn=self._warn,
+        )
+        self.report.holds = publisher.holds
         self._resumed_to = max(publisher.published_to, publisher.journal.book.latest_time or -NEVER)
         return publisher
 
@@ -212,7 +226,7 @@ class Session:
             words = f"it is of {from_microseconds(tick[0]).date()}, and the day is {self._plan.day}."
             self._fault("other_day", tick[4], words)
         elif (ending := self.report.count("malformed")) is not None:
-            self._warn(f"{tick}{ending}")
+            self._warn(tick.with_place() + ending)
 
     def _fault(self, fault: str, row: int, words: str) -> None:
         if (ending := self.report.count(fault)) is not None:
@@ -234,9 +248,11 @@ class Session:
         elif wanted < day:
             cure = f"{wanted} has closed, and takes no more values."
         elif wanted == day:
-            cure = "Record its prices, and close it: groundrules publish"
+            cure = Message("Record its prices, and close it: ", call("publish"))
         elif eve <= (self._plan.last_priced or date.min):
-            cure = f"To open {wanted}, first: groundrules publish --through {eve}"
+            cure = Message(f"To open {wanted}, first: ", call("publish", through=eve))
         else:
             cure = f"To open {wanted}, first record the prices up to {eve}, and run."
-        return InputError(f"{fault}, and the next day to open is {day}. Nothing was published. {cure}")
+        return InputError(
+            Message(fault, f", and the next day to open is {day}. Nothing was published. ", cure)
+        )

@@ -50,6 +50,8 @@ def live_faults(store: Store, known: KnownLedger) -> Iterator[tuple[str, int, st
 
 
 class _DayChecker:
+    """Follows one day's stream of ticks and values, and checks each event against those before it."""
+
     def __init__(self, known: KnownLedger, stream: str, instructions: Sequence[Instructed]) -> None:
         self._known, self._stream, self._all_instructions = known, stream, instructions
         self._instructions = Instructions()
@@ -141,7 +143,7 @@ class _DayChecker:
             self._instructions.evolve(instruction)
         if family not in self._measures:
             self._measures[family] = valuer.measure(self._book)
-        right = decide(self._measures[family], valuer.opening.policy, previous, self._instructions)
+        right = decide(self._measures[family], valuer.opening, previous, self._instructions)
         if event.rates != valuer.moved_rates:
             yield f"gives {family} rates at {when} that are not those of the ticks"
         if event.values == right:

@@ -16,10 +16,12 @@ class ControlsSet(Event):
     TOPIC = "controls.1"
     hold_bp: float | None = None
     gate: bool | None = None
+    """Only in ledgers of release 1.1, in which the gate could be off. It is now ignored."""
     four_eyes: bool | None = None
     reason: str
 
     def settings(self) -> dict[str, float | bool]:
+        """The values that it gives, by the name of their control."""
         values = {"hold_bp": self.hold_bp, "gate": self.gate, "four_eyes": self.four_eyes}
         return {name: value for name, value in values.items() if value is not None}
 

@@ -10,6 +10,9 @@ import attrs
 from ..event import Event
 from .decisions import Adjustment, Closing, DayClosed, Decision, HoldingsStated
 
+CLOSE, FILES, LIVE = "close", "files", "live"
+"""The ways in which something about a day can go out."""
+
 
 class Doubt(NamedTuple):
     """A reason not to publish a day. `kind` is a finding's, or approval, fault, restatement or gap."""
@@ -35,13 +38,15 @@ class PublicationHeld(Event):
 
 @attrs.frozen(kw_only=True)
 class PublishedInDoubt(Event):
-    """A launch or a run published days that open findings would have held."""
+    """Somebody went past open findings that would have held some days."""
 
-    TOPIC, FORMAT = "published_in_doubt.1", 2
+    TOPIC = "published_in_doubt.1"
     family: str
     doubts: tuple[Doubt, ...]
     reason: str | None = None
     """Why its author went past them. Release 1.1 asked for no reason."""
+    way: str = CLOSE
+    """What went out: the days' `close`, the `files` that look ahead to them, or their `live` values."""
 
 
 @attrs.frozen(kw_only=True)

@@ -44,6 +44,7 @@ class Instructions:
             self.evolve(event)
 
     def evolve(self, event: Instructed) -> None:
+        """Take in the next instruction."""
         self.count += 1
         if isinstance(event, IndexHeld):
             self.held.add(event.index)
@@ -71,6 +72,8 @@ class FamilyOpening:
     rate_table: RateTable
     fixing: str | None
     """The named rates that its levels prefer, for the pairs that have not ticked."""
+    in_doubt: frozenset[str]
+    """The indices that were opened despite an open finding. Their values are only indicative."""
 
 
 class TickedLevel(NamedTuple):
@@ -107,6 +110,7 @@ class Valuer:
         self._opening_values = [fsum(map(values.__getitem__, places)) for places in self._places]
 
     def measure(self, book: TickBook) -> list[TickedLevel]:
+        """Each index's level at the latest ticks. A line that has not ticked keeps its opening price."""
         self._take_rates(book.rates)
         ticked = list(map(book.prices.values.get, self._securities))
         for place, tickers in self._otherwise_ticked:
@@ -150,7 +154,7 @@ class Valuer:
 
 def decide(
     measures: Iterable[TickedLevel],
-    policy: RealTime,
+    opening: FamilyOpening,
     previous: ValuesPublished | None,
     instructions: Instructions,
 ) -> tuple[Value, ...]:
@@ -167,10 +171,11 @@ def decide(
             # A release accepts the move, or the limit would hold the index again at once.
             is_held = instructions.released.get(index, 0) <= read_before
         else:
-            is_held = above(abs(level - good), policy.operating_limit * good)
+            is_held = above(abs(level - good), opening.policy.operating_limit * good)
         if is_held:
             values.append(Value(index, good, HELD))
         else:
-            status = INDICATIVE if index in instructions.indicative else FIRM if is_firm else PART
+            is_indicative = index in instructions.indicative or index in opening.in_doubt
+            status = INDICATIVE if is_indicative else FIRM if is_firm else PART
             values.append(Value(index, level, status))
     return tuple(values)

@@ -21,6 +21,8 @@ def error_in(published: float | None, right: float | None) -> float | None:
 
 
 class Caveats:
+    """The open findings and forward corrections that bear on some indices' closes over a period."""
+
     def __init__(self, known: KnownLedger, indices: Sequence[str], start: date, end: date) -> None:
         period = {"ids": json.dumps(list(indices)), "start": str(start), "end": str(end)}
         rows = known.query(
@@ -31,14 +33,15 @@ class Caveats:
         self._right = {(index, date.fromisoformat(day)): right for index, day, *right in rows}
         self._doubts: dict[tuple[str, date], dict[str, tuple[str, float]]] = defaultdict(dict)
         rows = known.query(
-            "select index_id, date, id, security, cause, impact_bp from doubts "
+            "select index_id, date, id, security, cause, impact_bp, reason from doubts "
             f"where outcome = 'published' and {WANTED} order by impact_bp desc, id",
             **period,
         )
         accepted = _acknowledged(known) if rows else set()
-        for index, day, finding, security, cause, impact in rows:
+        for index, day, finding, security, cause, impact, reason in rows:
             if finding not in accepted:
                 words = f"{security}: {cause}" if security else cause
+                words += f' The reason given for going past it: "{reason}".' if reason else ""
                 self._doubts[index, date.fromisoformat(day)][finding] = words, impact
 
     def __bool__(self) -> bool:
@@ -54,6 +57,7 @@ class Caveats:
         return self._doubts.get((index, day), {})
 
     def sentences(self, index: str, day: date, level: float, total_return: float | None) -> Iterator[str]:
+        """What is known against one close, in words."""
         for finding, (words, impact) in self.findings(index, day).items():
             yield f"This close went out through the open finding {finding}, worth {impact:,.2f} bp. {words}"
         if (index, day) in self._right:
@@ -64,6 +68,20 @@ class Caveats:
                 errors += f", and the total return {right_return:,.4f} ({error:+,.2f} bp)"
             yield f"This close stands as published, and was corrected forward: {errors}."
             yield f'The reason given: "{reason}".'
+
+
+def opened_in_doubt(known: KnownLedger, family: str, day: date) -> frozenset[str]:
+    """The indices of a launch whose day real time opened despite findings that are still open."""
+    rows = known.query(
+        "select index_id, id from doubts where index_id in (select index_id from indices where family = "
+        ":family) and date = :day and outcome = 'live' and position <= :known and position > (select "
+        "coalesce(max(superseded_at), 0) from phases where family = :family and date = :day and "
+        "superseded_at <= :known)",
+        family=family,
+        day=str(day),
+    )
+    accepted = _acknowledged(known) if rows else set()
+    return frozenset(index for index, finding in rows if finding not in accepted)
 
 
 def _acknowledged(known: KnownLedger) -> set[str]:

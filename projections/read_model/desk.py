@@ -27,18 +27,21 @@ class AtEntry(Protocol):
 
 @attrs.frozen
 class Controls:
+    """The settings by which a desk decides what may go out."""
+
     hold_bp: float = 1.0
     """The impact, in basis points, at which an open finding holds an index."""
-    gate: bool = False
-    """Whether `run` is held as `publish` is."""
     four_eyes: bool = False
 
     def is_loosened_by(self, name: str, value: float) -> bool:
+        """Whether a new value for a control would let more go out unchecked."""
         return value > self.hold_bp if name == "hold_bp" else bool(value < getattr(self, name))
 
 
 @attrs.frozen
 class WaitingEntry:
+    """A journal entry that was made under four eyes, and that nobody has approved yet."""
+
     entry: int
     command: str
     summary: str
@@ -52,6 +55,8 @@ class WaitingEntry:
 
 @attrs.frozen
 class ControlsChange:
+    """One change of the controls, for the board's report."""
+
     entry: int
     by: str
     recorded_at: datetime
@@ -61,7 +66,7 @@ class ControlsChange:
 
 
 def settings_in_words(settings: dict[str, Any]) -> str:
-    """As the flags give them: `hold-bp 5, gate on`."""
+    """New values of the controls in words, such as `hold-bp 5, four-eyes on`."""
     return ", ".join(
         f"{name.replace('_', '-')} {('off', 'on')[value] if isinstance(value, bool) else figure(value)}"
         for name, value in settings.items()
@@ -69,6 +74,8 @@ def settings_in_words(settings: dict[str, Any]) -> str:
 
 
 class Desk:
+    """Reads the controls, the requests for approval and the approvals from the ledger."""
+
     def __init__(self, ledger: AtEntry) -> None:
         self._store, self._entry = ledger.store, ledger.entry
         self._settings: list[tuple[Envelope, ControlsSet]] = []
@@ -94,7 +101,7 @@ class Desk:
             changes: dict[str, Any] = {
                 name: value
                 for name, value in event.settings().items()
-                if counts or not controls.is_loosened_by(name, value)
+                if name != "gate" and (counts or not controls.is_loosened_by(name, value))
             }
             controls = attrs.evolve(controls, **changes)
         return controls
@@ -106,6 +113,7 @@ class Desk:
 
     @cached_property
     def changes(self) -> list[ControlsChange]:
+        """Every change of the controls, oldest first."""
         unapproved = self.requests.keys() - self.approved_by.keys()
         return [
             ControlsChange(

@@ -2,27 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from groundrules.domain.messages import Message, call
 from groundrules.domain.wording import counted, figure, listed
+from ...output.columns import Column
 from .. import output
-from ..options import for_this_ledger, format_option, open_ledger
+from ..options import format_option, open_ledger
 from ..verb_command import verb_command
 
 if TYPE_CHECKING:
     from groundrules.application.checks.findings import Finding
 
-_CommandT = TypeVar("_CommandT", bound=Callable[..., None])
+_WAITING = [Column("entry", form="serial"), *map(Column, ("by", "command", "summary"))]
 
 
-def _switch_option(flag: str, words: str) -> Callable[[_CommandT], _CommandT]:
-    def as_bool(_: click.Context, __: click.Parameter, value: str | None) -> bool | None:
-        return None if value is None else value == "on"
-
-    return click.option(flag, type=click.Choice(["on", "off"]), callback=as_bool, help=words)
+def _as_bool(_: click.Context, __: click.Parameter, value: str | None) -> bool | None:
+    return None if value is None else value == "on"
 
 
 @verb_command
@@ -36,11 +34,8 @@ def check(form: str, **terms: Any) -> None:
     groundrules check --holding
     groundrules check --from 2024-06-10 --format json
     """
-    import attrs
-
     with output.progress_bar("Checking"):
         findings = open_ledger().check(**terms)
-    findings[:] = [attrs.evolve(each, command=for_this_ledger(each.command)) for each in findings]
     standing = sum(finding.acknowledged is None for finding in findings)
     if form == "json":
         output.emit_json(findings)
@@ -49,8 +44,8 @@ def check(form: str, **terms: Any) -> None:
     else:
         for finding in findings:
             _show_finding(finding)
-        advice = "Mend the data, or if it is right: groundrules acknowledge ID --reason TEXT"
-        output.say(f"{counted(standing, 'finding')}. {advice}" if standing else "Nothing suspicious.")
+        advice = Message("Mend the data, or if it is right: ", call("acknowledge", finding=..., reason=...))
+        output.say(f"{counted(standing, 'finding')}. " + advice if standing else "Nothing suspicious.")
     if findings.left_out:
         output.note(f"{counted(findings.left_out, 'finding')} cannot matter to any index: --all shows them.")
     click.get_current_context().exit(1 if standing else 0)
@@ -64,8 +59,12 @@ def _show_finding(finding: Finding) -> None:
         holds = f" It holds {listed(finding.holds.split(';'), 4)}." if finding.holds else ""
         size = f"{finding.impact_bp:,.2f}" if finding.impact_bp >= 0.01 else "under 0.01"
         output.say(f"  Impact: {size} bp.{holds}")
-    reason = finding.acknowledged
-    output.say(f"  {finding.command}" if reason is None else f"  Acknowledged: {reason}")
+    if finding.seat:
+        output.say(f"  {finding.seat}")
+    if finding.acknowledged is not None:
+        output.say(f"  Acknowledged: {finding.acknowledged}")
+    for cure in finding.cures if finding.acknowledged is None else ():
+        output.say(Message(f"  {cure.words}: " if cure.words else "  ", cure))
     output.say()
 
 
@@ -82,8 +81,12 @@ def acknowledge(findings: tuple[str, ...], **terms: Any) -> None:
 
 
 @verb_command
-@_switch_option("--gate", "Whether run is held as publish is.")
-@_switch_option("--four-eyes", "Whether typed facts, corrections and launches wait for a second person.")
+@click.option(
+    "--four-eyes",
+    type=click.Choice(["on", "off"]),
+    callback=_as_bool,
+    help="Whether everything but new closes and rates waits for a second person.",
+)
 @format_option
 def controls(form: str, **terms: Any) -> None:
     """Show or change the desk's controls.
@@ -96,15 +99,14 @@ def controls(form: str, **terms: Any) -> None:
     """
     state = open_ledger().controls(**terms)
     if form != "table":
-        output.emit_one(state, form, "hold_bp", "gate", "four_eyes", "entry")
+        output.emit_one(state, form, "hold_bp", "four_eyes", "entry")
     else:
         output.say(f"hold-bp    {figure(state.hold_bp)}")
-        output.say(f"gate       {'on' if state.gate else 'off'}")
         output.say(f"four-eyes  {'on' if state.four_eyes else 'off'}")
         if state.waiting:
             output.say()
             output.say("Waiting for `approve`. `log --entry N` shows what each holds.", bold=True)
-            output.table(state.waiting, {"entry": "d", "by": "", "command": "", "summary": ""})
+            output.table(state.waiting, _WAITING)
     if state.summary:
         output.warn(state.warnings)
         output.summarise(state, err=form != "table")

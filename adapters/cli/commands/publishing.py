@@ -7,20 +7,22 @@ from typing import Any
 import click
 
 from groundrules.domain.errors import GroundrulesError
+from groundrules.domain.messages import Message, call
+from ...output.columns import Column
 from .. import output
-from ..options import for_this_ledger, format_option, open_ledger
+from ..options import format_option, open_ledger
 from ..previews import mend, preview_option, reason_option
 from ..verb_command import verb_command
 
-_MORE_WARNINGS = "See `groundrules log --kind warned`."
-_OUTCOMES = {
-    **dict.fromkeys(("index", "status", "through"), ""),
-    "level": output.LEVEL,
-    "change": "+.2%",
-    "held_on": "",
-    "held_change": "+.2%",
-    "held_by": "",
-}
+_MORE_WARNINGS = Message("To see the rest: ", call("log", kind="warned"))
+_OUTCOMES = [
+    *map(Column, ("index", "status", "through")),
+    Column("level", form="level"),
+    Column("change", form="move"),
+    Column("held_on"),
+    Column("held_change", form="move"),
+    Column("held_by"),
+]
 _dry_run_option = click.option(
     "--dry-run", "--preview", is_flag=True, help="Show what would be published, and record nothing."
 )
@@ -82,7 +84,7 @@ def publish(indices: tuple[str, ...], form: str, **terms: Any) -> None:
     output.warn(result.warnings, _MORE_WARNINGS)
     output.emit(result.outcomes, form, _OUTCOMES)
     for hold in result.holds:
-        output.say_lines(for_this_ledger(f"\n{hold}"), err=True)
+        output.say_lines("\n" + hold.message, err=True)
     output.say_lines("\n" * (form == "table") + result.summary, err=form != "table")
     click.get_current_context().exit(1 if result.holds else 0)
 

@@ -88,6 +88,7 @@ def live(ticks: str, form: str, **terms: Any) -> None:
         raise
     printer.end(refused=False)
     output.note(str(report))
+    click.get_current_context().exit(1 if report.holds else 0)
 
 
 @verb_command

@@ -7,26 +7,11 @@ from typing import Any
 import click
 
 from groundrules.domain.wording import counted
+from ...output import columns
 from .. import output
 from ..options import format_option, open_ledger
-from ..output import FACTOR, WHOLE
 from ..reading_flags import reading_flags
 from ..verb_command import verb_command
-
-_FORECAST = {
-    **dict.fromkeys(("date", "index", "security", "change", "rule", "cause", "status", "depends_on"), ""),
-    "shares": WHOLE,
-    "investability": FACTOR,
-    "capping": FACTOR,
-}
-_DISCREPANCIES = {
-    "date": "",
-    "security": "",
-    "cause": "",
-    "ours": ",.10g",
-    "theirs": ",.10g",
-    "impact_bp": ",.2f",
-}
 
 
 @verb_command
@@ -56,8 +41,7 @@ def upcoming(indices: tuple[str, ...], ical: str | None, form: str, **terms: Any
 
         output.write(to_icalendar(rows))
     else:
-        layout = dict.fromkeys(("date", "kind", "index", "security", "detail"), "")
-        output.emit(rows, form, layout, "Nothing is scheduled.")
+        output.emit(rows, form, columns.SCHEDULED, "Nothing is scheduled.")
     if ical:
         output.note(f"Wrote {ical}.")
 
@@ -82,7 +66,9 @@ def forecast(indices: tuple[str, ...], form: str, **terms: Any) -> None:
     notes = {sentence: f"[{number}]" for number, sentence in enumerate(sentences, 1)}
     if notes:
         rows[:] = [attrs.evolve(row, depends_on=notes.get(row.depends_on or "")) for row in rows]
-    output.emit(rows, form, _FORECAST, f"No change is due in the next {counted(terms['days'], 'index day')}.")
+    output.emit(
+        rows, form, columns.FORECAST, f"No change is due in the next {counted(terms['days'], 'index day')}."
+    )
     for sentence, mark in notes.items():
         output.say(f"{mark} {sentence}")
 
@@ -105,10 +91,10 @@ def reconcile(form: str, options: dict[str, Any], **terms: Any) -> None:
     output.warn(result.warnings)
     output.say_lines("\n".join(result.sentences), err=form != "table")
     if form != "table":
-        output.emit(result.differences, form, {})
+        output.emit(result.differences, form)
     elif result.differences:
         output.say()
-        output.table(result.differences, _DISCREPANCIES, under="detail")
+        output.table(result.differences, columns.DISCREPANCIES, under="detail")
     click.get_current_context().exit(0 if result.agrees else 1)
 
 
@@ -129,6 +115,6 @@ def export(index: str, form: str, **terms: Any) -> None:
         output.say(f"Wrote {index} at the {done.phase} of {done.date} into {done.folder}", bold=True)
         output.say(f"Seal: {done.seal}")
         output.say()
-    output.emit(done.files, form, {"file": "", "holds": ""})
+    output.emit(done.files, form, [columns.Column("file"), columns.Column("holds")])
     if done.note:
         output.note(done.note)

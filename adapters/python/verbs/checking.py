@@ -6,6 +6,7 @@ from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from groundrules.domain.errors import InputError
+from groundrules.domain.messages import Message, option
 from .base import LedgerBase
 from .values import checked_text, entry_number, on_or_off, period
 
@@ -64,7 +65,6 @@ def controls(
     self: LedgerBase,
     *,
     hold_bp: float | None = None,
-    gate: bool | None = None,
     four_eyes: bool | None = None,
     reason: str | None = None,
     by: str | None = None,
@@ -74,27 +74,34 @@ def controls(
 
     Args:
         hold_bp: Hold an index for a finding that could move it by this many basis points. At first, 1.
-        gate: Whether `run` is held as `publish` is.
-        four_eyes: Whether typed facts, corrections and launches wait for a second person's approval.
+        four_eyes: Whether everything but new closes and rates waits for a second person's approval.
     """
     from groundrules.application.desk.controls import set_controls
     from groundrules.projections.read_model.desk import Desk
     from .results import DeskState
 
     outcome: tuple[Any, ...] = ()
-    if (hold_bp, gate, four_eyes) != (None, None, None):
+    if (hold_bp, four_eyes) != (None, None):
         if known_at is not None:
-            raise InputError("The past cannot be changed. Leave out --known-at.")
-        gate, four_eyes = on_or_off(gate, "gate"), on_or_off(four_eyes, "four_eyes")
+            raise InputError(Message("The past cannot be changed. Leave out ", option(known_at=...), "."))
+        four_eyes = on_or_off(four_eyes, "four_eyes")
         words, author = "No reason was given." if reason is None else checked_text(reason), self._author(by)
         model = self._model(create=True)
-        done = set_controls(model, hold_bp=hold_bp, gate=gate, four_eyes=four_eyes, reason=words, by=author)
+        done = set_controls(model, hold_bp=hold_bp, four_eyes=four_eyes, reason=words, by=author)
         outcome = done.summary, done.warnings, done.entry
     elif reason is not None:
-        raise InputError("A reason was given, but no control. Add --hold-bp, --gate or --four-eyes.")
+        raise InputError(
+            Message(
+                "A reason was given, but no control. Add ",
+                option(hold_bp=...),
+                " or ",
+                option(four_eyes=...),
+                ".",
+            )
+        )
     desk = Desk(self._known(known_at))
     now = desk.controls
-    return DeskState(now.hold_bp, now.gate, now.four_eyes, list(desk.waiting), *outcome)
+    return DeskState(now.hold_bp, now.four_eyes, list(desk.waiting), *outcome)
 
 
 def approve(self: LedgerBase, *entries: int, by: str | None = None) -> Approval:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -23,11 +23,11 @@ from .values import (
 
 if TYPE_CHECKING:
     from groundrules.application.analysis.preview import Preview
+    from groundrules.application.publishing.amend import Amended
     from groundrules.application.publishing.cease import Ceasing
     from groundrules.application.publishing.launch import Launch
     from groundrules.application.publishing.run import Progress, RunResult
     from groundrules.domain.rulebook.model import Rulebook
-    from .results import AmendResult
 
 
 def launch(
@@ -40,7 +40,6 @@ def launch(
     currency: str | None = None,
     constituents: PathLike | Mapping[str, float | None] | Iterable[str] | None = None,
     despite: str | None = None,
-    edition: int | None = None,
     by: str | None = None,
     progress: Progress | None = None,
 ) -> Launch:
@@ -55,12 +54,11 @@ def launch(
         base: The first level. Default: the rulebook's.
         currency (CCY): The currency to publish in. Default: the rulebook's.
         constituents: Start with these lines and capping factors.
-        despite (REASON): Go past open findings, for this reason. Their days are marked as in doubt.
     """
     from groundrules.application.publishing.launch import launch
     from groundrules.domain.events.recorded import IndexLaunched
 
-    rules, given = _rulebook(rulebook, edition), _constituents(constituents)
+    rules, given = _rulebook(rulebook), _constituents(constituents)
     launched = IndexLaunched(
         family=rules.id if as_ is None else as_,
         day=checked_date(on),
@@ -76,7 +74,6 @@ def launch(
         by=self._author(by),
         progress=progress,
         despite=reason_to_go_past(despite),
-        edition_stated=edition is not None,
     )
 
 
@@ -87,10 +84,9 @@ def amend(
     to: PathLike | Rulebook,
     on: str | date,
     reason: str,
-    edition: int | None = None,
     review: bool | None = None,
     by: str | None = None,
-) -> AmendResult:
+) -> Amended:
     """Move an index to another rulebook from a day's open. The next run applies it.
 
     Args:
@@ -99,24 +95,10 @@ def amend(
         reason: Why it moves.
         review: Hold a review that day, or hold none. Default: only if the selection's rules change.
     """
-    from groundrules.application.publishing.launch import amend
-    from .results import AmendResult
+    from groundrules.application.publishing.amend import amend
 
-    told: list[tuple[int, Sequence[str]]] = []
-    fact = amend(
-        self._model(),
-        index,
-        _rulebook(to, edition),
-        checked_date(on),
-        checked_text(reason),
-        by=self._author(by),
-        review=on_or_off(review, "review"),
-        edition_stated=edition is not None,
-        tell=lambda *heard: told.append(heard),
-    )
-    entry, warnings = told[-1] if told else (None, ())
-    summary = f"{index} follows {fact.rulebook.id} from the open of {fact.day}. The event's id is {fact.id}."
-    return AmendResult(fact, summary, list(warnings), entry)
+    terms = _rulebook(to), checked_date(on), checked_text(reason)
+    return amend(self._model(), index, *terms, by=self._author(by), review=on_or_off(review, "review"))
 
 
 def cease(self: LedgerBase, index: str, *, on: str | date, reason: str, by: str | None = None) -> Ceasing:
@@ -159,9 +141,6 @@ def run(
 
     It publishes all that it can. Then, if an index could not go on, it raises `RestatementNeededError`,
     `CalculationError` or `HeldError`, whose `result` says what was published.
-
-    Args:
-        despite (REASON): Go past open findings, for this reason. Their days are marked as in doubt.
     """
     from groundrules.application.publishing.run import run
 
@@ -186,10 +165,10 @@ def publish(
     """Publish each index up to the day before its first hold. A hold raises no error: see `holds`.
 
     Args:
-        despite (REASON): Go past open findings, for this reason. Their days are marked as in doubt.
         out (DIR): Write the subscribers' files of each index that is not held into this folder.
     """
-    from groundrules.application.publishing.results import HELD, joined
+    from groundrules.application.publishing.holds import merged
+    from groundrules.application.publishing.results import HELD
     from groundrules.application.publishing.run import publish
 
     terms = _terms(self, through, restate, forward, despite, jobs, by)
@@ -203,7 +182,7 @@ def publish(
     delivery = deliver(self._known(), [row.index for row in result.outcomes if row.status != HELD], folder)
     result.warnings += delivery.warnings
     if delivery.holds:
-        result.holds = joined([*result.holds, *delivery.holds])
+        result.holds = merged([*result.holds, *delivery.holds])
         waiting = listed(sorted({family for hold in delivery.holds for family in hold.families}))
         result.summary += f"\nNo files for {waiting}: they would tell of what is not approved."
     if delivery.files:
@@ -237,21 +216,20 @@ def reason_to_go_past(despite: str | None) -> str | None:
     return None if despite is None else checked_text(despite, "The reason for going past findings")
 
 
-def _rulebook(rulebook: PathLike | Rulebook, edition: int | None) -> Rulebook:
+def _rulebook(rulebook: PathLike | Rulebook) -> Rulebook:
+    """The rulebook named or given, under the newest edition even if it came from an old launch."""
     import attrs
 
     from groundrules.adapters.rulebooks.loading import load_rulebook
-    from groundrules.domain.rulebook.editions import EDITIONS
+    from groundrules.domain.rulebook.editions import NEWEST
     from groundrules.domain.rulebook.model import Rulebook
 
-    if edition is not None and (type(edition) is not int or edition not in EDITIONS):
-        raise InputError(f"There is no edition {edition!r:.40}. Choose {' or '.join(map(str, EDITIONS))}.")
     rules = load_rulebook(os.fspath(rulebook)) if isinstance(rulebook, str | os.PathLike) else rulebook
     if not isinstance(rules, Rulebook):
         raise InputError(
             f"A rulebook is a built-in's name or a TOML file's path, not a {type(rules).__name__}."
         )
-    return rules if edition is None else attrs.evolve(rules, edition=edition)
+    return attrs.evolve(rules, edition=NEWEST)
 
 
 def _constituents(

@@ -8,6 +8,7 @@ from datetime import UTC, date, datetime
 from typing import IO, TYPE_CHECKING, Any
 
 from .base import LedgerBase
+from .publishing import reason_to_go_past
 from .values import PathLike, checked_text, optional_date
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ def live(
     ticks: PathLike | IO[Any] | Iterable[Any],
     *,
     replay: bool = False,
+    despite: str | None = None,
     by: str | None = None,
     on_values: Callable[[Sequence[LiveValue]], object] | None = None,
     on_warning: Callable[[str], object] | None = None,
@@ -31,19 +33,27 @@ def live(
     """Open the day after the last close, and publish values until the ticks or the day's hours end.
 
     Time comes from `clock`, by default the machine's. Values go to `on_values` as soon as they are on
-    record, or else into the report.
+    record, or else into the report. An index is not opened while a finding would hold its day.
 
     Args:
         ticks (TICKS): A path, an open file, or any iterable of mappings, `(time, security, price)` and
             `(time, base, quote, rate)`.
         replay: Take the time from the ticks, and go as fast as they come.
+        despite (REASON): Open the day past open findings, and say why. The values are marked as indicative.
     """
     from groundrules.adapters.ticks.feeds import ThreadedInbox, open_feed
     from groundrules.application.real_time.session import Session
     from groundrules.projections.index_state.moments import in_utc
 
     source, batches = open_feed(ticks)
-    session = Session(self._model(), source, by=self._author(by), on_values=on_values, on_warning=on_warning)
+    session = Session(
+        self._model(),
+        source,
+        by=self._author(by),
+        despite=reason_to_go_past(despite),
+        on_values=on_values,
+        on_warning=on_warning,
+    )
     if replay:
         return session.replay(batches)
     with closing(ThreadedInbox(batches)) as inbox:

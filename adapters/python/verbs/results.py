@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from datetime import date
-from typing import Any
 
 import attrs
 
-from groundrules.domain.events.recorded import Amendment
 from groundrules.projections.read_model.desk import WaitingEntry
 
 
 @attrs.frozen
 class EventResult:
+    """What `event` recorded."""
+
     id: str
     words: str
     """The fact as a sentence."""
@@ -33,7 +33,6 @@ class DeskState:
     """The controls in force. A looser value is not among them until it is approved."""
 
     hold_bp: float
-    gate: bool
     four_eyes: bool
     waiting: list[WaitingEntry]
     """The entries that wait for a second person's approval."""
@@ -44,21 +43,9 @@ class DeskState:
 
 
 @attrs.frozen
-class AmendResult:
-    """It also has the amendment's own fields, such as `id`, `index`, `day` and `rulebook`."""
-
-    amendment: Amendment
-    summary: str = attrs.field(eq=False)
-    warnings: list[str] = attrs.field(eq=False)
-    entry: int | None = attrs.field(eq=False)
-    """The journal entry, unless it was on record already."""
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(object.__getattribute__(self, "amendment"), name)
-
-
-@attrs.frozen
 class RulebookSummary:
+    """A row of `rulebooks`."""
+
     name: str
     """What `launch` takes."""
     title: str
@@ -70,6 +57,8 @@ class RulebookSummary:
 
 @attrs.frozen
 class ProfileSummary:
+    """A row of `profiles`."""
+
     name: str
     """What `profile` takes."""
     title: str

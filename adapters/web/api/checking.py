@@ -24,7 +24,7 @@ post(router, "/acknowledge", Ledger.acknowledge, Acknowledgement)
 post(router, "/controls", Ledger.controls, DeskState)
 post(router, "/approve", Ledger.approve, Approval)
 
-_CHANGES = ("hold_bp", "gate", "four_eyes", "reason", "by")
+_CHANGES = ("hold_bp", "four_eyes", "reason", "by")
 
 
 @router.get("/controls", responses=gives(DeskState))

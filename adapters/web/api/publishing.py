@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from datetime import date
 from typing import Annotated
 
-import attrs
 from fastapi.responses import Response
 from pydantic import Field
 
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.application.analysis.preview import Preview
+from groundrules.application.publishing.amend import Amended
 from groundrules.application.publishing.cease import Ceasing
 from groundrules.application.publishing.launch import Launch
 from groundrules.application.publishing.run import RunResult
@@ -40,17 +39,6 @@ LaunchTerms = Annotated[Terms, body_of(Ledger.launch, rulebook=_NAME, toml=_TOML
 AmendTerms = Annotated[Terms, body_of(Ledger.amend, to=_NAME, toml=_TOML)]
 
 
-@attrs.frozen
-class Amended:
-    id: str
-    index: str
-    rulebook: str
-    effective: date
-    summary: str
-    warnings: list[str]
-    entry: int | None
-
-
 @router.post("/launch", responses=gives(Launch))
 def launch(request: CurrentRequest, terms: LaunchTerms) -> Response:
     """Start an index at a close."""
@@ -62,7 +50,4 @@ def launch(request: CurrentRequest, terms: LaunchTerms) -> Response:
 def amend(request: CurrentRequest, terms: AmendTerms) -> Response:
     """Move an index to another rulebook. The answer has the amendment's `id`, which `cancel` takes."""
     rulebook = given_rulebook(terms.pop("to"), terms.pop("toml"), "to")
-    done = request.ledger.amend(to=rulebook, **terms)
-    return answer(
-        Amended(done.id, done.index, rulebook.id, done.day, done.summary, done.warnings, done.entry)
-    )
+    return answer(request.ledger.amend(to=rulebook, **terms))

@@ -71,7 +71,8 @@ def draft_cease(model: ReadModel, index: str, on: date, reason: str) -> tuple[En
     if (opened := entry.known.last_day(family, "open")) and opened > day:
         warnings.append(
             Message(
-                f"{family} is published from {index_days.shift(day, 1)} to {opened}. To withdraw those days: ",
+                f"{family} is published from {index_days.shift(day, 1)} to {opened}. "
+                "To withdraw those days: ",
                 call("publish", family, restate=...),
             )
         )

@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
-from typing import Any
 
-import attrs
-
-from groundrules.domain import index_days
 from groundrules.domain.errors import InputError
+from groundrules.domain.events.decisions import Decision
 from groundrules.domain.events.publication import CLOSE, PublicationHeld, PublishedInDoubt
+from groundrules.domain.market.trading_day import DayInputs
 from groundrules.domain.messages import Message, call
 from groundrules.storage import streams
 from groundrules.storage.envelope import encode
 from groundrules.storage.store import Head, Pending, Store, head_of
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
+from ..checks.findings import Finding
 from ..checks.holds import HoldFinder
 from .holds import FINDING, Hold, hold_for_approval, hold_for_finding
 
@@ -41,6 +39,43 @@ class Gate:
         self._findings: dict[str, dict[str, Hold]] = {}
         self._defect: str | None = None
 
+    def weigh_findings(self, first: date, last: date) -> None:
+        """Have the findings of these days weighed as `open` and `close` step through them."""
+        if first <= last:
+            with self._checking():
+                hold_bp, with_cures = self._desk.controls.hold_bp, self.despite is None
+                self._finder = HoldFinder(self._inputs, first, last, hold_bp, with_cures=with_cures)
+
+    def open(self, replay: Replay, inputs: DayInputs | None = None) -> dict[str, list[Decision]]:
+        """Open the replay's next day, as `Replay.open` does, and note the findings that hold it."""
+        self._findings = {}
+        if self._finder:
+            with self._checking():
+                self._finder.before_open(replay)
+        opened = replay.open(inputs)
+        self._note(replay, replay.next_day, lambda finder: finder.at_open(replay, opened))
+        return opened
+
+    def close(self, replay: Replay) -> dict[str, list[Decision]]:
+        """Close the replay's day, and add the findings that only a close shows, such as a launch's."""
+        closed = replay.close()
+        self._note(replay, replay.closed, lambda finder: finder.at_close(replay, closed))
+        return closed
+
+    def _note(
+        self, replay: Replay, day: date, find: Callable[[HoldFinder], dict[str, list[Finding]]]
+    ) -> None:
+        holds: list[Hold] = []
+        if self._finder:
+            with self._checking():
+                by_family = find(self._finder).items()
+                holds = [hold_for_finding(each, family, day) for family, found in by_family for each in found]
+        for family, aggregate in replay.aggregates.items() if self._defect else ():
+            indices = tuple(index.id for index in aggregate.indices)
+            holds.append(Hold(FINDING, "checks-failed", day, (family,), self._defect or "", indices=indices))
+        for hold in holds:
+            self._findings.setdefault(hold.families[0], {}).setdefault(hold.id, hold)
+
     @contextmanager
     def _checking(self) -> Iterator[None]:
         """Turn a defect in the checks into a finding that holds every day from then on."""
@@ -52,51 +87,12 @@ class Gate:
                 f"The checks failed on this data, which is a defect in groundrules ({error!r:.200})."
             )
 
-    def weigh_findings(self, first: date, last: date) -> None:
-        """Have the findings of these days weighed as the replay opens them."""
-        if first <= last:
-            with self._checking():
-                self._finder = HoldFinder(self._inputs, first, last, self._desk.controls.hold_bp)
-
-    def before_open(self, replay: Replay) -> None:
-        """Note the holdings of the last close. Call it just before each open of the replay."""
-        if self._finder:
-            with self._checking():
-                self._finder.before_open(replay)
-
-    def after_open(self, replay: Replay) -> None:
-        """Weigh the findings that bear on the day just opened, for `findings` to give."""
-        self._findings = defaultdict(dict)
-        weighed = []
-        with self._checking():
-            weighed = self._finder.after_open(replay) if self._finder else []
-        by_finding: dict[tuple[str, str], list[Any]] = defaultdict(list)
-        for each in weighed:
-            by_finding[each.family, each.finding.id].append(each)
-        for (family, name), its in by_finding.items():
-            self._findings[family][name] = hold_for_finding(its[0].finding, family, its[0].day)
-        if self._defect:
-            for family, aggregate in replay.aggregates.items():
-                indices = tuple(index.id for index in aggregate.indices)
-                hold = Hold(
-                    FINDING, "checks-failed", replay.next_day, (family,), self._defect, indices=indices
-                )
-                self._findings[family] = {hold.id: hold}
-
     def findings(self, family: str) -> list[Hold]:
-        """The open findings that reach the threshold on the day just opened."""
-        return list(self._findings[family].values()) if family in self._findings else []
-
-    def findings_at_launch(self, replay: Replay, family: str) -> list[Hold]:
-        """The open findings that bear on a launch's own close, which the replay has just made."""
-        day = replay.closed
-        self.weigh_findings(index_days.shift(day, 1), index_days.shift(day, 1))
-        self.before_open(replay)
-        self.after_open(replay)
-        raised = (hold for hold in self.findings(family) if not hold.finding or hold.finding.date <= day)
-        return [attrs.evolve(hold, date=day) for hold in raised]
+        """The open findings that hold a launch on the day in hand."""
+        return list(self._findings.get(family, {}).values())
 
     def approvals(self, family: str, day: date) -> list[Hold]:
+        """The unapproved entries that hold one day of a launch."""
         return [hold_for_approval(waiting, family, day) for waiting in self._desk.holding(family, day)]
 
     def own_approvals(self, family: str, day: date) -> list[Hold]:

@@ -126,9 +126,11 @@ class LaunchDraft:
                 progress(done, len(days))
         # Taken on the eve, it serves the next run and any other launch of this day too.
         self._checkpoint = replay.checkpoint() if len(days) >= DAYS_WORTH_A_CHECKPOINT else None
-        replay.open()
-        self.decisions: list[Decision] = replay.close()[family]
-        self.findings = self._gate.findings_at_launch(replay, family) if checked else []
+        if checked:
+            self._gate.weigh_findings(day, day)
+        self._gate.open(replay)
+        self.decisions: list[Decision] = self._gate.close(replay)[family]
+        self.findings = self._gate.findings(family)
 
     def commit(self, by: str) -> Launch:
         """Record the launch and its first close, or raise `HeldError` if a finding holds that."""

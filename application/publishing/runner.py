@@ -150,7 +150,7 @@ class _Runner:
         done = unsaved = 0
         while active := self._open_and_close(active, replay.next_day):
             done, unsaved = done + 1, unsaved + 1
-            # A correction of the last few days voids the last close's checkpoint, so one is kept behind them.
+            # A correction of the last few days voids the last close's checkpoint, so one is kept before.
             is_near_the_end = replay.closed == last or total - done == DAYS_WORTH_A_CHECKPOINT
             if unsaved >= (DAYS_WORTH_A_CHECKPOINT if is_near_the_end else DAYS_BETWEEN_CHECKPOINTS):
                 self._take_checkpoint()
@@ -185,13 +185,11 @@ class _Runner:
                 self._finish(family, day)
         if not closing and not opening:
             return []
-        self._gate.before_open(replay)
-        opened = replay.open()
-        self._gate.after_open(replay)
+        opened = self._gate.open(replay)
         for family in opening:
             self._take(family, day, opened, {})
             self._finish(family, index_days.shift(day, 1))
-        closed = replay.close() if closing else {}
+        closed = self._gate.close(replay) if closing else {}
         for family in closing:
             self._take(family, day, opened, closed)
         going_on = [family for family in closing if not family.holds]

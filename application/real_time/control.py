@@ -27,6 +27,8 @@ _MOST_NAMED = 4
 
 @attrs.frozen
 class Instruction:
+    """What `hold`, `release` or `indicative` recorded."""
+
     index: str
     """The index or series that was named."""
     action: str
@@ -91,6 +93,7 @@ def _instruct(model: ReadModel, action: str, index: str, reason: str, by: str) -
 
 
 def _held_by_limit(known: KnownLedger, family: str, standing: Instructions) -> set[str]:
+    """The indices that their operating limit held at the last beat, and that nobody has released since."""
     closed = known.last_day(family)
     beat = real_time_values.last_beat(known, family, index_days.shift(closed, 1)) if closed else None
     if beat is None:

@@ -9,13 +9,17 @@ import attrs
 from groundrules.domain.wording import counted
 from groundrules.projections.index_state.real_time_values import LiveValue
 from groundrules.projections.results.rows import Rows
+from ..publishing.holds import Hold
 
 FAULTS = ("late", "early", "out_of_order", "unknown", "malformed", "other_day", "after_close", "repeated")
 _EXAMPLES = 5
+"""The first few of each fault get a warning of their own, and then only every power of ten."""
 
 
 @attrs.define
 class LiveReport:
+    """What one feed published, and how many of its ticks had each kind of fault."""
+
     day: date
     values: Rows[LiveValue] = attrs.Factory(lambda: Rows(LiveValue))
     """What was published, unless it was handed to `on_values`."""
@@ -35,6 +39,8 @@ class LiveReport:
     repeated: int = 0
     """Read again by a feed that resumed."""
     warnings: list[str] = attrs.Factory(list)
+    holds: list[Hold] = attrs.Factory(list)
+    """What kept some launches from opening while the others went on."""
 
     def count(self, fault: str) -> str | None:
         """Count a tick. If it is worth a warning, give the words that end it."""

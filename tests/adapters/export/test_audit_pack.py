@@ -74,7 +74,7 @@ def test_a_redenomination_and_then_a_rights_issue(ledger, tmp_path):
         bolt | {"kind": "rights", "ratio": "1:2", "price": 30},
     ]
     three_lines(ledger).record(facts, prices({"2024-01-12": {"BOLT": 32}}))
-    ledger.run()
+    ledger.run(despite="toy data")
     # Thursday's 177,000 gains 1,000 new shares at USD 30, and closes at 114,000 + 3,000 × 32.
     divisor = DIVISOR * 207 / 177
     assert recalculate(pack_of(ledger, tmp_path)) == pytest.approx((210_000 / divisor, divisor), rel=1e-14)
@@ -82,7 +82,7 @@ def test_a_redenomination_and_then_a_rights_issue(ledger, tmp_path):
 
 def test_the_day_after_a_forward_correction(ledger, tmp_path):
     three_lines(ledger, [DELETION]).record([SPLIT], prices({"2024-01-12": {"ACME": 58}}))
-    ledger.run(forward="It came late")
+    ledger.run(forward="It came late", despite="toy data")
     assert recalculate(pack_of(ledger, tmp_path)) == pytest.approx((179_000 / DIVISOR, DIVISOR), rel=1e-14)
 
 

@@ -93,7 +93,7 @@ def test_the_subscribers_files(ledger, tmp_path):
 
 def test_an_announced_review_is_in_the_notice_and_the_explanation(ledger, tmp_path):
     ladder(ledger).record(prices({"2024-03-11": {"C120": 100}}))
-    ledger.run()
+    ledger.run(despite="toy data")
     ledger.export("global-100", out=tmp_path)
     assert [
         (row["status"], row["effective"], row["security"], row["change"])
@@ -119,7 +119,7 @@ def test_the_audit_pack(ledger, tmp_path):
         [SPLIT | {"new": 3}, DELETION, exception | {"reason": "Sanctions", "approved_by": "the board"}],
     )
     ledger.record([SPLIT], prices({THURSDAY: {"ACME": 58}}), correct="Slips", by="checker")
-    ledger.run(restate="Two slips", by="chief")
+    ledger.run(restate="Two slips", by="chief", despite="toy data")
     done = ledger.export("all-cap", out=tmp_path)
 
     def cells(name, *columns):
@@ -177,7 +177,7 @@ def test_the_rates_behind_a_close_are_there_however_old(ledger, tmp_path):
 def test_text_never_becomes_a_formula(ledger, tmp_path, text):
     three_lines(ledger, [DELETION], [SECURITIES[0] | {"name": text}, *SECURITIES[1:]])
     ledger.record([SPLIT | {"id": text}], by=text)
-    ledger.run(restate=text, by=text)
+    ledger.run(restate=text, by=text, despite="toy data")
     ledger.export("all-cap", at=WEDNESDAY, out=tmp_path)
     name = open_workbook(tmp_path)["Constituents"]["B2"]
     assert (name.data_type, name.value) == ("s", text)
@@ -197,7 +197,7 @@ def test_a_folder_takes_several_exports_and_none_is_overwritten(ledger, tmp_path
     assert len(list(tmp_path.iterdir())) == 12
     kept = files_in(tmp_path)
     ledger.cancel("acme-split", reason="Called off")
-    ledger.run(restate="No split")
+    ledger.run(restate="No split", despite="toy data")
     with pytest.raises(InputError, match="nothing is overwritten"):
         ledger.export("all-cap", at=WEDNESDAY, out=tmp_path)
     with pytest.raises(InputError, match="is a file"):

@@ -16,18 +16,18 @@ WRONG = [1000, 1010, 670, 690]
 
 @pytest.fixture
 def corrected(ledger):
-    start(ledger).run()
+    start(ledger).run(despite="toy data")
     ledger.record([SPLIT])
-    ledger.run(forward="the split came late")
+    ledger.run(forward="the split came late", despite="toy data")
     return ledger
 
 
 def test_wrong_days_stand_and_the_next_is_what_it_would_have_been(ledger):
-    start(ledger).run()
+    start(ledger).run(despite="toy data")
     ledger.record([SPLIT], MONDAY)
     with pytest.raises(RestatementNeededError, match=r"(?s)5,373\.13 bp.*restate.*forward"):
-        ledger.run()
-    result = ledger.run(forward="the split came late")
+        ledger.run(despite="toy data")
+    result = ledger.run(forward="the split came late", despite="toy data")
     assert (result.days, result.restatements) == (1, [])
     assert [effect.first_day for effect in result.corrections] == [date(2024, 1, 4)]
     assert levels(ledger) == [*WRONG, RIGHT_ON_MONDAY]
@@ -46,17 +46,19 @@ def test_wrong_days_are_marked_with_their_error(corrected):
 
 def test_it_can_be_recorded_before_the_next_closes_come(corrected):
     position = corrected.position
-    assert corrected.run().days == corrected.run(forward="again").days == 0
+    assert (
+        corrected.run(despite="toy data").days == corrected.run(forward="again", despite="toy data").days == 0
+    )
     assert corrected.position == position
     corrected.record(MONDAY)
-    corrected.run()
+    corrected.run(despite="toy data")
     assert levels(corrected) == [*WRONG, RIGHT_ON_MONDAY]
     corrected.verify()
 
 
 def test_a_later_input_that_changes_nothing_asks_for_nothing(corrected):
     corrected.record([{"date": "2024-01-03", "security": "YEW", "price": 5}], MONDAY)
-    assert corrected.run().days == 1
+    assert corrected.run(despite="toy data").days == 1
     corrected.verify()
 
 
@@ -64,8 +66,8 @@ def test_a_second_mistake_in_the_same_days_can_be_corrected_forward_too(correcte
     # ELM leaves at 20 from 10,300: the divisor becomes 10 × 8,300 / 10,300.
     corrected.record([{"kind": "deletion", "security": "ELM", "effective": "2024-01-05"}], MONDAY)
     with pytest.raises(RestatementNeededError):
-        corrected.run()
-    corrected.run(forward="the deletion came late too")
+        corrected.run(despite="toy data")
+    corrected.run(forward="the deletion came late too", despite="toy data")
     assert levels(corrected) == pytest.approx([*WRONG, 8600 / (83_000 / 10_300)])
     steps = {(step.security, step.change) for step in corrected.changes(start="2024-01-08")}
     assert steps == {("OAK", "corrected"), ("ELM", "removed")}
@@ -74,7 +76,7 @@ def test_a_second_mistake_in_the_same_days_can_be_corrected_forward_too(correcte
 
 def test_restating_one_corrected_day_restates_them_all(corrected):
     corrected.record(closes("2024-01-05", 13, 21, 36), correct="ASH's close was wrong")
-    corrected.run(restate="after all")
+    corrected.run(restate="after all", despite="toy data")
     assert levels(corrected) == [1000, 1010, 1030, 1060]
     assert not any(row.error_bp for row in corrected.levels())
     corrected.verify()
@@ -82,11 +84,11 @@ def test_restating_one_corrected_day_restates_them_all(corrected):
 
 def test_restating_only_later_days_keeps_the_correction(corrected):
     corrected.record(MONDAY)
-    corrected.run()
+    corrected.run(despite="toy data")
     corrected.record(closes("2024-01-08", 13, 21, 37), correct="ASH's close was wrong")
-    corrected.run(restate="wrong close")
+    corrected.run(restate="wrong close", despite="toy data")
     assert levels(corrected) == [*WRONG, 1080]
-    assert corrected.run().days == 0
+    assert corrected.run(despite="toy data").days == 0
     corrected.verify()
 
 
@@ -95,65 +97,65 @@ def test_a_correction_that_was_itself_a_mistake_can_be_taken_back(corrected, way
     corrected.cancel("S1", reason="there was no split")
     corrected.record(MONDAY)
     with pytest.raises(RestatementNeededError):
-        corrected.run()
-    corrected.run(**{way: "there was no split"})
+        corrected.run(despite="toy data")
+    corrected.run(**{way: "there was no split"}, despite="toy data")
     assert levels(corrected) == [*WRONG, 700]
     assert not any(row.error_bp for row in corrected.levels())
     corrected.verify()
 
 
 def test_a_preview_shows_the_error_and_records_nothing(ledger):
-    start(ledger).run()
+    start(ledger).run(despite="toy data")
     position = ledger.record([SPLIT]).position
-    (effect,) = ledger.run(forward="late", dry_run=True).corrections
+    (effect,) = ledger.run(forward="late", dry_run=True, despite="toy data").corrections
     assert effect.largest_difference_bp == pytest.approx((1030 / 670 - 1) * 1e4)
     assert ledger.position == position
 
 
 def test_withdrawn_days_and_late_amendments_can_only_be_restated(ledger):
-    start(ledger, SPLIT).run()
+    start(ledger, SPLIT).run(despite="toy data")
     amendment = ledger.amend(
         "all-cap", to=rulebook_from({"extends": "all-cap", "id": "b"}, "t"), on="2024-01-04", reason="r"
     )
     with pytest.raises(RestatementNeededError, match="cannot withdraw a day, or change which rulebook"):
-        ledger.run(forward="late")
+        ledger.run(forward="late", despite="toy data")
     ledger.cancel(amendment.id, reason="no")
     ledger.cancel("prices:2024-01-05", reason="no")
     with pytest.raises(RestatementNeededError, match="cannot withdraw a day"):
-        ledger.run(forward="late")
+        ledger.run(forward="late", despite="toy data")
     assert levels(ledger) == [1000, 1010, 1030, 1050]
 
 
 def test_only_one_way_can_be_chosen(ledger):
     with pytest.raises(InputError, match="only one"):
-        start(ledger).run(restate="a", forward="b")
+        start(ledger).run(restate="a", forward="b", despite="toy data")
 
 
 def test_a_day_that_real_time_has_opened_is_opened_again(ledger):
     live_market.start(ledger).record(live_market.closes(live_market.DAY, aaa=50))
-    ledger.run()
+    ledger.run(despite="toy data")
     ledger.live([live_market.tick("14:00:01", "BBB", 40, day="2024-07-10")], replay=True)
     ledger.record([{"kind": "split", "security": "AAA", "effective": live_market.DAY, "new": 2, "held": 1}])
-    ledger.run(forward="late split")
+    ledger.run(forward="late split", despite="toy data")
     values = ledger.live([live_market.tick("14:00:20", "BBB", 40, day="2024-07-10")], replay=True).values
     # The limit holds the last good value, because the correction moves the level by a third.
     assert [(value.level, value.status) for value in values] == [(750, "HELD")]
     ledger.record(live_market.closes("2024-07-10", aaa=51))
-    ledger.run()
+    ledger.run(despite="toy data")
     assert levels(ledger) == [1000, 750, 1010]
     ledger.verify()
 
 
 def test_on_a_busy_market_later_days_are_those_of_a_ledger_that_was_never_wrong(ledger):
     families = ("all-cap", "global-100", "global-sector", "cnbc-300")
-    launched(ledger, families).run(through=day(20))
+    launched(ledger, families).run(through=day(20), despite="toy data")
     before = ledger.levels().to_tuples()
     ledger.record(late_split())
-    ledger.run(forward="late", through=day(21))
-    ledger.run()
+    ledger.run(forward="late", through=day(21), despite="toy data")
+    ledger.run(despite="toy data")
     with Ledger(":memory:") as clean:
         launched(clean, families).record(late_split())
-        clean.run()
+        clean.run(despite="toy data")
         right = [(row.index, row.level, row.total_return, row.divisor) for row in clean.levels(start=day(21))]
         held = [clean.show(index, at=day(21)).constituents for index in ("all-cap", "global-100")]
     assert [(r.index, r.level, r.total_return, r.divisor) for r in ledger.levels(start=day(21))] == right
@@ -168,9 +170,9 @@ def test_on_a_busy_market_later_days_are_those_of_a_ledger_that_was_never_wrong(
 )
 def test_a_forged_correction_does_not_verify(tmp_path, field, words):
     with Ledger(path := tmp_path / "ledger.db") as ledger:
-        start(ledger).run()
+        start(ledger).run(despite="toy data")
         ledger.record([SPLIT])
-        ledger.run(forward="late")
+        ledger.run(forward="late", despite="toy data")
     forger = Forger(path)
     (stored,) = forger.find("corrected_forward")
     flattering = {when: (rows[0]._replace(level=690.0),) for when, rows in stored.event.closings.items()}

@@ -36,7 +36,7 @@ def test_an_index_goes_up_to_its_first_hold_and_the_others_in_full(slipped):
     assert (hold.security, hold.date, hold.families) == ("ASH", MONDAY, ("all-cap",))
     assert (held.level, held.held_by, held.held_level) == (1050, hold.id, pytest.approx(12_950))
     assert held.change == pytest.approx(1050 / 1030 - 1)
-    assert hold.impact_bp > 5000 and "groundrules" in hold.command
+    assert hold.impact_bp > 5000 and hold.cures[-1].arguments == {"finding": hold.id}
     slipped.verify()
 
 
@@ -129,7 +129,7 @@ def test_a_correction_that_is_itself_suspect_mends_nothing(ledger, way):
 
 
 def test_a_check_that_crashes_holds_as_a_finding_does(slipped, monkeypatch):
-    monkeypatch.setattr("groundrules.application.checks.holds.HoldFinder.after_open", lambda *_: 1 / 0)
+    monkeypatch.setattr("groundrules.application.checks.holds.HoldFinder.at_open", lambda *_: 1 / 0)
     assert [hold.id for hold in slipped.publish().holds] == ["checks-failed"]
     assert levels(slipped) == [1000, 1000]
     slipped.run(despite="a defect")

@@ -35,7 +35,7 @@ def test_every_day_is_right_or_marked_with_its_error_and_the_last_is_right(seed)
                 through=last, shard=shard, **{chance.choice(("restate", "forward", "forward")): "late"}
             )
             assert not any("checks failed" in warning for warning in result.warnings)
-    assert ledger.run().days == 1
+    assert ledger.run(despite="toy data").days == 1
 
     right = {(row.index, row.date): row for row in clean.levels()}
     for row in ledger.levels():

@@ -44,7 +44,7 @@ def test_the_same_launch_again_changes_nothing_and_another_is_refused(ledger):
 
 def test_given_constituents_replace_the_selection(market):
     market.launch(rulebook_from(TOP_TWO, "test"), on="2024-01-02", base=300, constituents=["ASH", "ELM"])
-    market.run(through="2024-01-03")
+    market.run(through="2024-01-03", despite="toy data")
     # 1,000 + 2,000 over a divisor of 10; then 1,100 + 2,000.
     assert levels(market) == [300, 310]
 
@@ -71,7 +71,7 @@ def test_editing_a_rulebook_file_does_not_change_a_running_index(market, tmp_pat
     path.write_text('extends = "all-cap"\n')
     market.launch(path, on="2024-01-02")
     path.write_text('extends = "all-cap"\ncountries = ["GB"]\n')
-    market.run(through="2024-01-03")
+    market.run(through="2024-01-03", despite="toy data")
     assert levels(market) == [1000, 1010]
 
 
@@ -88,7 +88,7 @@ def test_a_child_inherits_its_capping_factor_however_it_comes_in(market):
         [{"kind": "spin_off", "security": "OAK", "effective": "2024-01-03", "child": "ACORN"} | TERMS]
     )
     market.launch(rulebook_from(capped, "test"), on="2024-01-02")
-    market.run(through="2024-01-03")
+    market.run(through="2024-01-03", despite="toy data")
     # OAK's 7,000 is held to the 3,000 of the others.
     factors = {c.security: c.capping for c in market.show("capped").constituents}
     assert factors == pytest.approx({"OAK": 3 / 7, "ACORN": 3 / 7, "ELM": 1, "ASH": 1})

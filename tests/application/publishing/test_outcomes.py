@@ -38,7 +38,7 @@ def test_a_finding_holds_at_exactly_the_threshold(ledger):
 
 
 def test_a_pending_restatement_names_the_verb_that_met_it_and_corrects_nothing(ledger):
-    start(ledger).run()
+    start(ledger).run(despite="toy data")
     ledger.record([SPLIT])
     result = ledger.publish()
     assert 'publish(restate="REASON")' in result.holds[0].cause
@@ -48,13 +48,13 @@ def test_a_pending_restatement_names_the_verb_that_met_it_and_corrects_nothing(l
 
 
 def test_a_run_past_the_last_closes_warns_where_publish_is_held(ledger):
-    result = start(ledger, SPLIT).run(through="2024-01-08")
+    result = start(ledger, SPLIT).run(through="2024-01-08", despite="toy data")
     assert (result.holds, result.through) == ([], FRIDAY)
     assert "Prices end on 2024-01-05" in result.warnings[0]
 
 
 def test_run_marks_a_day_that_it_published_in_doubt(ledger):
-    (doubt,) = start(ledger).run().doubts
+    (doubt,) = start(ledger).run(despite="toy data").doubts
     assert [row.doubts for row in ledger.levels(start=WEDNESDAY, end=THURSDAY)] == [None, doubt.id]
 
 
@@ -62,14 +62,14 @@ def test_a_run_that_awaits_approval_records_its_hold(ledger):
     start(ledger, SPLIT).controls(four_eyes=True, reason="policy")
     ledger.event("dividend", "ASH", effective=FRIDAY, amount=0.1)
     with pytest.raises(HeldError) as held:
-        ledger.run()
+        ledger.run(despite="toy data")
     assert held.value.result.holds[0].indices == ("all-cap",)
     assert is_held(ledger._known().store, "all-cap")
 
 
 def test_an_index_that_loses_its_last_constituent_says_so_once(ledger):
     gone = [{"kind": "deletion", "security": row["security"], "effective": THURSDAY} for row in SECURITIES]
-    warnings = start(ledger, *gone).run().warnings
+    warnings = start(ledger, *gone).run(despite="toy data").warnings
     assert [words.partition(":")[0] for words in warnings if "no constituent" in words] == [
         f"all-cap, {THURSDAY}"
     ]
@@ -90,19 +90,19 @@ def test_a_gap_holds_only_the_launches_that_must_cross_it(ledger):
 def test_a_forward_correction_moves_the_divisor_in_its_last_step(ledger):
     ledger.record(SECURITIES, PRICES[:6])
     ledger.launch("all-cap", on=TUESDAY)
-    ledger.run()
+    ledger.run(despite="toy data")
     late = {"kind": "weighting_change", "effective": WEDNESDAY, "shares": 200}
     ledger.record([late | {"security": "ASH"}, late | {"security": "ELM"}])
-    ledger.run(forward="late")
+    ledger.run(forward="late", despite="toy data")
     # At Tuesday's closes the index is worth 2,000 + 4,000 + 7,000, so the right divisor is 13.
     steps = [(row.security, row.divisor_before, row.divisor_after) for row in ledger.changes(start=THURSDAY)]
     assert steps == [("ASH", 10, 10), ("ELM", 10, pytest.approx(13))]
 
 
 def test_a_forward_correction_of_the_divisor_alone_is_one_step(ledger):
-    start(ledger, SPLIT).run()
+    start(ledger, SPLIT).run(despite="toy data")
     ledger.record([{"kind": "capital_repayment", "security": "ELM", "effective": WEDNESDAY, "amount": 1}])
-    ledger.run(forward="late")
+    ledger.run(forward="late", despite="toy data")
     steps = [(row.security, row.divisor_after) for row in ledger.changes(start="2024-01-08")]
     assert steps == [("", pytest.approx(9.9))]
 
@@ -113,7 +113,7 @@ def test_the_last_priced_day_can_be_asked_for_by_its_weekend(ledger):
 
 
 def test_days_are_not_withdrawn_until_the_cancelling_of_their_closes_is_approved(ledger):
-    start(ledger, SPLIT).run()
+    start(ledger, SPLIT).run(despite="toy data")
     ledger.controls(four_eyes=True, reason="policy")
     entry = ledger.cancel(f"prices:{FRIDAY}", reason="wrong file").entry
     assert [hold.id for hold in ledger.publish(restate="wrong file").holds] == [f"entry-{entry}"]
@@ -123,12 +123,12 @@ def test_days_are_not_withdrawn_until_the_cancelling_of_their_closes_is_approved
 @pytest.mark.parametrize("mending", [{}, {"restate": "late"}])
 def test_no_checkpoint_vouches_for_wrong_days_that_were_not_mended(ledger, monkeypatch, mending):
     start(ledger).launch("all-cap", on=FRIDAY, as_="sound")
-    ledger.run()
-    monkeypatch.setattr(runner, "DAYS_A_CHECKPOINT", 1)
+    ledger.run(despite="toy data")
+    monkeypatch.setattr(runner, "DAYS_BETWEEN_CHECKPOINTS", 1)
     # The second fact is a slip, so the gate holds any restatement on its last day.
     slip = {"kind": "special_dividend", "security": "ELM", "effective": FRIDAY, "amount": 15}
     ledger.record([SPLIT, slip])
     assert "all-cap" in ledger.publish(**mending).holds[0].families
     with pytest.raises(RestatementNeededError) as refused:
-        ledger.run("all-cap")
+        ledger.run("all-cap", despite="toy data")
     assert refused.value.restatements[0].first_day == THURSDAY

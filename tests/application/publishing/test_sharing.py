@@ -25,9 +25,9 @@ def test_a_shard_that_does_not_exist_is_refused(shard):
 
 def test_all_the_shards_publish_what_one_run_does(ledger):
     with Ledger(":memory:") as whole:
-        launched(whole, FAMILIES).run()
+        launched(whole, FAMILIES).run(despite="toy data")
         launched(ledger, FAMILIES)
-        results = [ledger.run(shard=f"{number}/7") for number in range(1, 8)]
+        results = [ledger.run(shard=f"{number}/7", despite="toy data") for number in range(1, 8)]
         assert levels(ledger) == levels(whole)
     assert sorted(family for result in results for family in result.families) == sorted(FAMILIES)
 
@@ -35,24 +35,30 @@ def test_all_the_shards_publish_what_one_run_does(ledger):
 def test_a_run_resumes_from_the_checkpoints_of_several_shares(ledger, monkeypatch):
     launched(ledger, FAMILIES)
     for share in (FAMILIES[:1], FAMILIES[1:2], FAMILIES[2:]):
-        ledger.run(*share, through=day(20))
+        ledger.run(*share, through=day(20), despite="toy data")
     days, close = [], Replay.close
     with monkeypatch.context() as patch:
         patch.setattr(Replay, "close", lambda replay: days.append(replay.next_day) or close(replay))
-        ledger.run()
+        ledger.run(despite="toy data")
     assert days[0] == day(21)
     with Ledger(":memory:") as whole:
-        launched(whole, FAMILIES).run()
+        launched(whole, FAMILIES).run(despite="toy data")
         assert levels(ledger) == levels(whole)
     ledger.verify()
 
 
 def test_jobs_give_the_result_of_one_process(ledger, tmp_path):
     with Ledger(path := tmp_path / "ledger.db") as shared:
-        assert launched(shared, FAMILIES).run(jobs=2).outcomes == launched(ledger, FAMILIES).run().outcomes
+        assert (
+            launched(shared, FAMILIES).run(jobs=2, despite="toy data").outcomes
+            == launched(ledger, FAMILIES).run(despite="toy data").outcomes
+        )
         for each in (ledger, shared):
             each.record(late_split())
-        assert shared.run(restate="late", jobs=2).restatements == ledger.run(restate="late").restatements
+        assert (
+            shared.run(restate="late", jobs=2, despite="toy data").restatements
+            == ledger.run(restate="late", despite="toy data").restatements
+        )
         assert levels(shared) == levels(ledger)
         assert shared.verify(jobs=2) == shared.verify()
     forger = Forger(path)

@@ -22,7 +22,7 @@ def two(ledger):
     ledger.record([{"date": "2024-01-05", "security": "YEW", "price": 2}])
     for rulebook in ("all-cap", "global-100"):
         ledger.launch(rulebook, on="2024-01-02")
-    ledger.run()
+    ledger.run(despite="toy data")
     ledger.record(MONDAY)
     return ledger
 
@@ -38,10 +38,10 @@ def test_a_pending_restatement_stops_only_its_launch(two):
     with pytest.raises(
         RestatementNeededError, match=r"(?s)all-cap is held.*Published 1 day of global-100"
     ) as refusal:
-        two.run()
+        two.run(despite="toy data")
     assert [effect.index for effect in refusal.value.restatements] == ["all-cap"]
     assert last_days(two) == {"all-cap": "2024-01-05", "global-100": "2024-01-08"}
-    two.run(restate="late")
+    two.run(restate="late", despite="toy data")
     assert set(last_days(two).values()) == {"2024-01-08"}
     two.verify()
 
@@ -51,7 +51,7 @@ def test_a_missing_rate_stops_only_the_launch_that_needs_it(two):
     two.launch("all-cap", on="2024-01-02", as_="sterling", currency="GBP")
     two.cancel("rate:GBP/USD:2024-01-02", reason="a test")
     with pytest.raises(CalculationError, match=r"sterling is held on 2024-01-02.*no rate from USD to GBP"):
-        two.run()
+        two.run(despite="toy data")
     assert last_days(two) == {"all-cap": "2024-01-08", "global-100": "2024-01-08", "sterling": "2024-01-02"}
     two.verify()
 
@@ -59,20 +59,20 @@ def test_a_missing_rate_stops_only_the_launch_that_needs_it(two):
 def test_an_impossible_fact_stops_only_the_launches_that_hold_its_security(two):
     two.record(payout("ASH", 50))
     with pytest.raises(CalculationError, match=r"all-cap is held on 2024-01-08.*BAD") as refusal:
-        two.run()
+        two.run(despite="toy data")
     assert [(row.index, row.status) for row in refusal.value.result.outcomes] == [
         ("all-cap", "held"),
         ("global-100", "published"),
     ]
     two.verify()
     two.cancel("BAD", reason="wrong amount")
-    assert two.run().restatements == []
+    assert two.run(despite="toy data").restatements == []
     assert levels(two, start="2024-01-08")[0] == 1070
 
 
 def test_an_impossible_fact_about_a_security_in_no_index_is_only_a_warning(two):
     two.record(payout("YEW", 5))
-    assert any("BAD" in warning for warning in two.run().warnings)
+    assert any("BAD" in warning for warning in two.run(despite="toy data").warnings)
     assert set(last_days(two).values()) == {"2024-01-08"}
     two.verify()
 
@@ -84,33 +84,35 @@ def test_a_fact_about_a_security_that_has_ended_brings_a_warning(ledger):
         {"kind": "merger", "security": "ELM", "effective": "2024-01-03"},
         *payout("ELM", 1, "2024-01-05"),
     )
-    assert any("BAD" in warning and "nothing" in warning for warning in ledger.run().warnings)
+    assert any(
+        "BAD" in warning and "nothing" in warning for warning in ledger.run(despite="toy data").warnings
+    )
 
 
 def test_a_launch_that_waits_for_a_restatement_is_not_hidden_by_the_others_checkpoint(two):
     two.record(payout("ASH", 1, "2024-01-05"), closes("2024-01-31", 12, 21, 37))
     for _ in range(2):
         with pytest.raises(RestatementNeededError):
-            two.run()
+            two.run(despite="toy data")
 
 
 def test_a_run_stops_before_a_year_with_no_closes_and_names_the_stray_rows(ledger):
     start(ledger, SPLIT).record([{"date": "2042-01-08", "security": "ELM", "price": 21}])
     with pytest.raises(HeldError, match=r"(?s)1 close dated 2042-01-08 \(ELM\).*prices:2042-01-08"):
-        ledger.run()
+        ledger.run(despite="toy data")
     assert levels(ledger) == [1000, 1010, 1030, 1050]
     assert [hold.kind for hold in ledger.publish().holds] == ["gap"]
     ledger.cancel("prices:2042-01-08", reason="mistyped")
-    assert ledger.run().days == 0
+    assert ledger.run(despite="toy data").days == 0
 
 
 def test_through_crosses_a_gap_on_purpose(ledger):
     start(ledger, SPLIT).record(closes("2025-02-03", 12, 21, 37))
     with pytest.raises(HeldError):
-        ledger.run()
-    ledger.run(through="2025-02-03")
+        ledger.run(despite="toy data")
+    ledger.run(through="2025-02-03", despite="toy data")
     ledger.record(closes("2025-02-04", 13, 21, 37))
-    assert ledger.run().days == 1
+    assert ledger.run(despite="toy data").days == 1
     assert levels(ledger)[-3:] == [1050, 1070, 1080]
 
 
@@ -119,8 +121,10 @@ def test_an_index_that_empties_brings_one_warning(ledger):
         ledger,
         *({"kind": "deletion", "security": s["security"], "effective": "2024-01-04"} for s in SECURITIES),
     )
-    ledger.run(through="2024-01-03")
-    (warning,) = [warning for warning in ledger.run().warnings if "no constituent" in warning]
+    ledger.run(through="2024-01-03", despite="toy data")
+    (warning,) = [
+        warning for warning in ledger.run(despite="toy data").warnings if "no constituent" in warning
+    ]
     assert warning.startswith("all-cap, 2024-01-04")
 
 
@@ -128,21 +132,21 @@ def test_a_ceased_index_ends_at_its_close_and_the_others_go_on(two):
     result = two.cease("all-cap", on="2024-01-05", reason="no users")
     assert result.entry and not result.warnings
     assert two.cease("all-cap", on="2024-01-05", reason="no users").entry is None
-    two.run()
+    two.run(despite="toy data")
     assert last_days(two) == {"all-cap": "2024-01-05", "global-100": "2024-01-08"}
     assert two.verify().notes == ()
     two.cancel("all-cap-cessation-2024-01-05", reason="a user was found")
-    two.run()
+    two.run(despite="toy data")
     assert levels(two, start="2024-01-08")[0] == 1070
 
 
 def test_ceasing_in_the_past_needs_a_restatement(two):
     assert "restate" in two.cease("all-cap", on="2024-01-03", reason="late").warnings[0]
     with pytest.raises(RestatementNeededError, match="levels from 2024-01-04 are withdrawn"):
-        two.run()
-    two.run(restate="ceased")
+        two.run(despite="toy data")
+    two.run(restate="ceased", despite="toy data")
     assert last_days(two)["all-cap"] == "2024-01-03"
-    assert two.run().days == 0
+    assert two.run(despite="toy data").days == 0
     two.verify()
 
 
@@ -151,15 +155,15 @@ def test_a_ceased_index_costs_no_replay_and_still_answers_for_its_past(two, monk
 
     two.cease("all-cap", on="2024-01-05", reason="no users")
     two.record(closes("2024-02-01", 12, 21, 37))
-    two.run()
+    two.run(despite="toy data")
     two.record(closes("2024-02-02", 12, 21, 37))
     days, close = [], Replay.close
     monkeypatch.setattr(Replay, "close", lambda replay: days.append(replay.next_day) or close(replay))
-    two.run()
+    two.run(despite="toy data")
     assert days == [date(2024, 2, 2)]
     two.record(payout("ASH", 1, "2024-01-05"))
     with pytest.raises(RestatementNeededError, match="all-cap: from 2024-01-05"):
-        two.run()
+        two.run(despite="toy data")
 
 
 def test_cease_refuses_what_makes_no_sense(two):
@@ -180,11 +184,11 @@ def test_cease_refuses_what_makes_no_sense(two):
 def test_a_withdrawn_launch_frees_its_id_and_still_verifies(ledger, again):
     ledger.record(SECURITIES, PRICES, [SPLIT])
     ledger.launch("all-cap", on="2024-01-03", base=5)
-    ledger.run()
+    ledger.run(despite="toy data")
     ledger.cancel("launch:all-cap", reason="wrong terms")
     assert ledger.verify().days == 0
     ledger.launch("all-cap", on=again)
-    ledger.run()
+    ledger.run(despite="toy data")
     assert levels(ledger)[-1] == pytest.approx(1050 if again == "2024-01-02" else 1000 * 1050 / 1030)
     assert ledger.verify().restatements == 0
 
@@ -193,6 +197,6 @@ def test_a_new_launch_inherits_no_cessation_from_the_one_whose_id_it_takes(two):
     two.cease("all-cap", on="2024-01-05", reason="no users")
     two.cancel("launch:all-cap", reason="start again")
     two.launch("all-cap", on="2024-01-03")
-    two.run()
+    two.run(despite="toy data")
     assert last_days(two)["all-cap"] == "2024-01-08"
     two.verify()

@@ -74,7 +74,7 @@ def test_only_an_operators_hold_outlasts_the_close(trio, by_operator, expected):
     if by_operator:
         trio.hold("trio", reason="until further notice")
     trio.record(closes(DAY, 120))
-    trio.run()
+    trio.run(despite="toy data")
     assert trio.show("trio", at=at("22:00:00")).status == "CLOSED"
     assert replay(trio, [tick("14:00:01", "AAA", 121, day="2024-07-10")]) == [("14:00:15", *expected)]
 

@@ -57,7 +57,7 @@ def test_show_gives_a_status_all_day(trio):
     ]
     assert seen("20:10:01") == seen("00:59:59", "2024-07-10") == (1005, "CLOSED")
     trio.record(closes(DAY, 102), closes("2024-07-10", 102))
-    trio.run()
+    trio.run(despite="toy data")
     assert [seen("20:10:00"), seen("20:10:01")] == [(1005, "PART"), (1010, "CLOSED")]
     assert seen("12:00:00", "2024-07-10") == (1010, "PART")
     assert trio.show("all-cap", at=at("14:00:00")).status is None
@@ -91,7 +91,7 @@ def test_the_evening_run_is_as_if_live_had_never_run(trio):
             if ledger is trio:
                 trio.live([tick("14:00:01", "AAA", 51)], replay=True)
             ledger.record(closes(DAY, 52))
-            assert ledger.run().restatements == []
+            assert ledger.run(despite="toy data").restatements == []
         assert (trio.levels(), trio.changes(), trio.show("trio")) == (
             quiet.levels(),
             quiet.changes(),
@@ -106,7 +106,7 @@ def test_a_late_fact_for_the_open_day_is_a_restatement_and_values_stay(trio):
     for refused in (trio.run, lambda: trio.live([tick("14:00:16", "AAA", 51)], replay=True)):
         with pytest.raises(RestatementNeededError):
             refused()
-    trio.run(restate="the split came late")
+    trio.run(restate="the split came late", despite="toy data")
     assert replay(trio, [tick("14:00:16", "AAA", 51)]) == [("14:00:30", 1017.5, "FIRM")]
     before, after = (trio.show("trio", at=at(clock)) for clock in ("14:00:15", "14:00:30"))
     assert (before.level, before.constituents[0].shares, after.constituents[0].shares) == (1007.5, 5e5, 1e6)
@@ -119,7 +119,7 @@ def test_a_running_feed_takes_up_a_restatement(trio):
         trio.record([SPLIT])
         yield tick("14:00:16", "AAA", 51)
         yield tick("14:00:31", "AAA", 51)
-        trio.run(restate="the split came late")
+        trio.run(restate="the split came late", despite="toy data")
         trio.release("trio", reason="restated")
 
     report = trio.live(feed(), replay=True)
@@ -138,7 +138,7 @@ def test_a_running_feed_takes_up_a_suspension_and_outlasts_the_close(trio):
         trio.record([{"kind": "suspension", "security": "BBB", "effective": DAY}])
         yield tick("14:00:31", "AAA", 101)
         trio.record(closes(DAY))
-        trio.run()
+        trio.run(despite="toy data")
 
     assert replay(trio, feed()) == [
         ("14:00:15", 1007.5, "FIRM"),

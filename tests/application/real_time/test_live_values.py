@@ -177,7 +177,7 @@ def test_prices_on_record_are_not_closed_by_live(trio):
 def test_an_index_that_is_behind_is_named(trio):
     launch(trio, "slow", 60)
     trio.record(closes(DAY))
-    trio.run("trio")
+    trio.run("trio", despite="toy data")
     with pytest.raises(CalculationError, match=f"slow must first close on {DAY}"):
         trio.live([], replay=True)
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-import shlex
 from typing import TYPE_CHECKING
 
 import click
@@ -44,14 +42,6 @@ def named_location() -> str | None:
     """The value of --db, wherever it stood."""
     location: str | None = click.get_current_context().meta.get(_LOCATION)
     return location
-
-
-def for_this_ledger(advice: str) -> str:
-    """Advice whose commands can be pasted. A URL may hold a password, so it is not repeated."""
-    if (location := named_location()) is None or "://" in location:
-        return advice
-    program = f"groundrules --db {shlex.quote(location)}"
-    return re.sub(r"(?:^|(?<=: ))groundrules(?= )", lambda _: program, advice, flags=re.MULTILINE)
 
 
 def open_ledger() -> Ledger:

@@ -166,7 +166,7 @@ def perform(step, place):
 def rehearse(root):
     """Run every step undisturbed, keeping the files before it and noting what it does."""
     # Several commits and checkpoints to a run, as a long one has.
-    runner.BYTES_A_COMMIT, runner.DAYS_A_CHECKPOINT = 3000, 3
+    runner.MAX_COMMIT_BYTES, runner.DAYS_BETWEEN_CHECKPOINTS = 3000, 3
     folder, before, rehearsed = root / "undisturbed", [], []
     folder.mkdir()
     for number, step in enumerate(steps()):

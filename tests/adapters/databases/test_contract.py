@@ -170,7 +170,7 @@ def test_a_fact_recorded_during_a_run_is_not_missed(location, ledger):
 
 
 def test_a_reader_sees_whole_days_during_a_run(location, path, monkeypatch):
-    monkeypatch.setattr("groundrules.application.publishing.runner.BYTES_A_COMMIT", 5000)
+    monkeypatch.setattr("groundrules.application.publishing.runner.MAX_COMMIT_BYTES", 5000)
     with Ledger(location) as running, Ledger(location) as reading, Ledger(path) as finished:
         seen = []
         launched(running).run(progress=lambda *_: seen.append(levels(reading)))

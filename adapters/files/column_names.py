@@ -11,9 +11,11 @@ from .values.cells import key_of
 
 ACTION_COLUMNS = ("dividend", "special_dividend", "split")
 """Kinds of fact that a table by date may have a column for."""
+EVIDENCE_COLUMNS = ("previous_close", "change", "high", "low")
+"""Columns beside a close that only the checks use."""
 COLUMNS: dict[str, tuple[str, ...]] = {
     "securities": (*fields_of(Security), "market_cap", "price"),
-    "prices": ("date", "security", "price", "volume", "currency", *ACTION_COLUMNS),
+    "prices": ("date", "security", "price", "volume", "currency", *ACTION_COLUMNS, *EVIDENCE_COLUMNS),
     "actions": ("date", "security", "currency", *ACTION_COLUMNS),
     "rates": ("date", "base", "quote", "rate", "pair", "fixing"),
     "withholding": ("country", "withholding", "effective"),
@@ -24,6 +26,7 @@ COLUMNS: dict[str, tuple[str, ...]] = {
         "value",
     ),
     "weights": ("index", "effective", "security", "weight"),
+    "fields": ("effective", "security", "field", "value"),
     "constituents": ("security", "capping"),
     "holdings": (
         *(
@@ -57,6 +60,12 @@ _SYNONYMS = {
     "official close, ClsPric, px last, last sale, close/last, "
     "last, last price, closing",
     "volume": "vol, TotTrdQty, TtlTradgVol, shares traded, traded volume, total volume, px volume",
+    "previous_close": "prev close, previous closing price, prior close, pre close, PrvsClsgPric, "
+    "px yest close, previous",
+    "change": "net change, price change, chg, net chg, chg net 1d",
+    "high": "high price, day high, px high, HghPric",
+    "low": "low price, day low, px low, LwPric",
+    "field": "field name",
     "name": "security name, company name, long name, short name",
     "company": "company id, issuer id",
     "currency": "ccy, currency code, curr, crncy, trading currency",
@@ -118,6 +127,7 @@ _OWN_SYNONYMS = {
     ("holdings", "investability"): _SYNONYMS["investability"] + ", free float, " + _SYNONYMS["free_float"],
     ("holdings", "rate"): "fx rate, exchange rate, fx",
     ("weights", "effective"): "effective date, rebalance date, date, " + _SYNONYMS["date"],
+    ("fields", "effective"): "effective date, effective from, date, " + _SYNONYMS["date"],
     ("withholding", "withholding"): _SYNONYMS["withholding"] + ", rate",
 }
 
@@ -132,10 +142,17 @@ ADJUSTED_CLOSE_KEYS = ("adjclose", "adjustedclose", "closeadj", "adjprice", "adj
 UNADJUSTED_CLOSE_KEYS = KEYS["prices"]["price"][1:5]
 KNOWN_KEYS = frozenset(
     (
-        *(key for table in (*TABLES, "constituents") for keys in KEYS[table].values() for key in keys),
+        *(
+            key
+            for table in (*TABLES, "constituents")
+            for column, keys in KEYS[table].items()
+            if column not in EVIDENCE_COLUMNS
+            for key in keys
+        ),
         *ADJUSTED_CLOSE_KEYS,
         "time",
     )
 )
+"""The names that show a row to be a header. LOW is a ticker too, so evidence is not among them."""
 
 KIND_BY_KEY = {key_of(name): kind for kind, cls in KINDS.items() for name in (kind, *cls.SYNONYMS)}

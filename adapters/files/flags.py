@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
-TABLES = ("securities", "prices", "rates", "withholding", "events", "weights")
+TABLES = ("securities", "prices", "rates", "withholding", "events", "weights", "fields")
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "}
 DECIMAL_MARKS = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
 
@@ -82,6 +82,7 @@ READING_FLAGS = (
     ),
     ReadingFlag("scale", ("--scale",), "mapping", "COLUMN=FACTOR", "Multiply a column, as in Shares=1000."),
     ReadingFlag("ignore", ("--ignore",), "list", "COLUMN", "Leave a column out."),
+    ReadingFlag("fields", ("--fields",), "list", "A,B", "Also record these columns as fields."),
     ReadingFlag("where", ("--where",), "filter", "COLUMN=VALUE", "Keep only these rows."),
     ReadingFlag("drop", ("--drop",), "filter", "COLUMN=VALUE", "Leave these rows out."),
     _flag("date", "DATE", "The date of prices, rates, events or weights that have none."),

@@ -27,6 +27,12 @@ def _as_names(names: Sequence[str]) -> Sequence[str]:
     return (names,) if isinstance(names, str) else names
 
 
+def _split_at_commas(names: Sequence[str]) -> Sequence[str]:
+    if not _has_form("fields", names := _as_names(names)):
+        return names
+    return tuple(dict.fromkeys(part.strip() for name in names for part in name.split(",") if part.strip()))
+
+
 class UnknownOptionError(InputError, TypeError):
     """A keyword is no reading option. Python's own error for that is a `TypeError`, so this is one too."""
 
@@ -82,6 +88,8 @@ class ReadOptions:
     """The fixing of rates that name none."""
     for_index: str | None = None
     """The index of weights that name none."""
+    fields: Sequence[str] = attrs.field(default=(), converter=_split_at_commas)
+    """Columns of a dated table to record as fields, under these names."""
     profile: str | None = None
     """A saved profile or a vendor's layout to read by, or `none` to recognise no layout."""
     save_profile: str | None = None

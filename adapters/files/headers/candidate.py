@@ -9,7 +9,14 @@ import attrs
 from groundrules.domain.errors import Place
 from groundrules.domain.facts import IDENTIFIERS
 from groundrules.domain.messages import Message, option
-from ..column_names import ACTION_COLUMNS, ADJUSTED_CLOSE_KEYS, KEYS, KNOWN_KEYS, UNADJUSTED_CLOSE_KEYS
+from ..column_names import (
+    ACTION_COLUMNS,
+    ADJUSTED_CLOSE_KEYS,
+    EVIDENCE_COLUMNS,
+    KEYS,
+    KNOWN_KEYS,
+    UNADJUSTED_CLOSE_KEYS,
+)
 from ..formats.grid import SAMPLE_ROWS, Grid, Row
 from ..options import ReadOptions
 from ..values.cells import as_text, clipped, key_of, shown
@@ -25,6 +32,7 @@ OPTION_FOR = {
     "rates": {"date": "date", "base": "base", "quote": "quote"},
     "events": {"kind": "kind", "effective": "date"},
     "weights": {"index": "for_index", "effective": "date"},
+    "fields": {"effective": "date", "security": "security"},
 }
 """For each table, the required columns that a reading option can stand in for, with its keyword."""
 _NEEDS = {
@@ -35,6 +43,7 @@ _NEEDS = {
     "withholding": ("country", "withholding"),
     "events": ("kind", "effective"),
     "weights": ("index", "effective", "security", "weight"),
+    "fields": ("effective", "security", "field", "value"),
     "constituents": ("security",),
     "holdings": ("security",),
     "levels": ("date", "level"),
@@ -136,7 +145,26 @@ class Candidate:
         header = Header(
             table, self.index, self.labels, positions, id_parts=self.id_parts * ("security" in positions)
         )
-        return self.scaled(self._with_closes_chosen(header) if table == "prices" else header)
+        if table == "prices":
+            header = self._without_foreign_evidence(self._with_closes_chosen(header))
+        return self.scaled(header)
+
+    def field_columns(self) -> dict[int, str]:
+        """The columns that the user wants as fields, each with the field's name."""
+        plain = [key_of(label) for label in self.labels] if self.options.fields else []
+        found = (
+            (self.mapped.get(key_of(name), self._position_of(name, plain)), name)
+            for name in self.options.fields
+        )
+        return {at: name for at, name in found if at is not None}
+
+    def _without_foreign_evidence(self, header: Header) -> Header:
+        """A high and a low go with the plain close, and not with an adjusted or unadjusted one beside it."""
+        key = column_key(self.labels[header.positions["price"]]) if "price" in header.positions else ""
+        if key not in ADJUSTED_CLOSE_KEYS and (key not in UNADJUSTED_CLOSE_KEYS or "close" not in self.keys):
+            return header
+        positions = {name: at for name, at in header.positions.items() if name not in EVIDENCE_COLUMNS}
+        return attrs.evolve(header, positions=positions)
 
     def scaled(self, header: Header) -> Header:
         """The header with the units that its labels state, or that the user does."""

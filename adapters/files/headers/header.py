@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import attrs
 
-from ..column_names import ADJUSTED_CLOSE_KEYS, KEYS
+from ..column_names import ADJUSTED_CLOSE_KEYS, EVIDENCE_COLUMNS, KEYS
 from ..values.cells import key_of
 from ..values.units import NO_UNIT, Unit, readings_of
 
@@ -20,7 +20,9 @@ _FRACTIONS = _keys_of(
     "free_float", "foreign_limit", "investability", "withholding", "fraction", "capping", "weight"
 )
 _COUNTS = _keys_of("shares", "volume", "market_cap", "market_value")
-_MONEY = _keys_of("price", "ex_price", "amount", "dividend", "rate", "level").union(ADJUSTED_CLOSE_KEYS)
+_MONEY = _keys_of("price", "ex_price", "amount", "dividend", "rate", "level", *EVIDENCE_COLUMNS).union(
+    ADJUSTED_CLOSE_KEYS
+)
 
 
 @attrs.frozen
@@ -35,7 +37,7 @@ class Header:
     positions: dict[str, int]
     """Where each of the table's columns is."""
     wide: Mapping[int, str] = attrs.Factory(dict)
-    """The columns that each hold one security's prices, or one currency's rates, with its name."""
+    """The columns that each hold one security's prices, one currency's rates or one field, with its name."""
     adjusted_by: str | None = None
     """What shows that the closes are back-adjusted."""
     units: Mapping[int, Unit] = attrs.Factory(dict)
@@ -64,7 +66,9 @@ def key_and_unit(label: str, *, mapped: bool = False) -> tuple[str, Unit]:
             # The B of `Class B` is no billion.
             if mapped and (is_bracketed or not re.search(r"[ _][A-Za-z]$", label)):
                 return key, unit
-    return key_of(label[:200]), NO_UNIT
+    key = key_of(label[:200])
+    # Without its sign, `Change %` would be the change in price.
+    return f"{key}percent" if "%" in label and key in KEYS["prices"]["change"] else key, NO_UNIT
 
 
 def column_key(label: str) -> str:

@@ -11,7 +11,7 @@ from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.facts import IDENTIFIERS
 from groundrules.domain.messages import Message, call, joined, option
 from .. import limits
-from ..column_names import COLUMNS, KEYS, KNOWN_KEYS
+from ..column_names import COLUMNS, EVIDENCE_COLUMNS, KEYS, KNOWN_KEYS
 from ..flags import TABLES
 from ..values.cells import clipped, key_of, or_use, refuse, shown, shown_list
 from .candidate import OPTION_FOR, Candidate
@@ -19,7 +19,7 @@ from .header import Header
 from .wide import has_repeated_dates
 
 _NOT_MISSPELT = frozenset(("gics", "field", "account", "county", "amounttype", "change", "exch", "data"))
-_NEVER_MEANT = (*IDENTIFIERS, "status", "parent", "value", "market_value")
+_NEVER_MEANT = (*IDENTIFIERS, *EVIDENCE_COLUMNS, "status", "parent", "value", "market_value")
 _MAY_HOLD_ACTIONS = re.compile(r"^(?!.*(?:yi?e?ld|adj|date|indiv)).*(?:div|split)")
 _UNKNOWN_UNIT = re.compile(r"(?i)[(\[\uff08].*(?:00|\blots?\b|\bper\b|hundred|[百千万萬亿億手])")
 _MOVES_THE_WEIGHT = ("freefloat", "foreignlimit", "investability", "capping")
@@ -62,9 +62,14 @@ def _faults(row: Candidate, header: Header) -> list[Problem]:
         problems.append(Problem(Place(row.grid.source), message))
     if header.wide:
         return problems
-    used = {row.keys[at]: at for at in header.positions.values() if row.keys[at]}
+    used = {
+        row.keys[at]: at
+        for name, at in header.positions.items()
+        if row.keys[at] and name not in EVIDENCE_COLUMNS
+    }
     known = KNOWN_KEYS.union(
-        *KEYS[header.table].values(), map(key_of, (*row.options.where, *row.options.drop))
+        *KEYS[header.table].values(),
+        map(key_of, (*row.options.where, *row.options.drop, *row.options.fields)),
     )
     absent = [name for name in COLUMNS[header.table] if row.grid.keyed or name not in header.positions]
     absent = [name for name in absent if name not in _NEVER_MEANT and not row.grid.quirks.layout]
@@ -181,7 +186,7 @@ def refusal(row: Candidate, table: str | None) -> InputError:
 
 def _telling_columns(header: Header) -> int:
     """Events have a field for all that describes a security, so those columns do not point to them."""
-    others = COLUMNS["securities"][1:] if header.table == "events" else ()
+    others = COLUMNS["securities"][1:] if header.table == "events" else EVIDENCE_COLUMNS
     return len(header.positions.keys() - others)
 
 

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import attrs
+
 from groundrules.domain.errors import Place, Problem, nearest
+from groundrules.domain.messages import Message, option
 from .. import limits
 from ..column_names import COLUMNS, KIND_BY_KEY
 from ..flags import TABLES
@@ -10,7 +13,7 @@ from ..formats.grid import Grid
 from ..options import ReadOptions
 from ..values.cells import key_of, refuse, shown
 from ..values.codes import pair_in
-from .candidate import Candidate
+from .candidate import OPTION_FOR, Candidate
 from .header import Header
 from .refusals import EmptyGridError, NoTableError, check_headers, refusal, with_doubts
 from .wide import wide_headers
@@ -39,8 +42,7 @@ def find_headers(grid: Grid, options: ReadOptions, table: str | None) -> list[He
                 and row.labels[:-1] != [""]
                 and table not in ("constituents", "holdings")
             )
-            if not is_title and (headers := _whole_headers(row, table)):
-                check_headers(row, headers)
+            if not is_title and (headers := _checked_headers(row, table)):
                 return [with_doubts(row, header, headers) for header in headers]
             if row.score >= 3:
                 break
@@ -53,11 +55,36 @@ def find_headers(grid: Grid, options: ReadOptions, table: str | None) -> list[He
 
 
 def _check_mapping(options: ReadOptions) -> None:
-    ours = {key_of(name): name for names in COLUMNS.values() for name in names} if options.columns else {}
+    columns = (*COLUMNS.values(), options.fields) if options.columns else ()
+    ours = {key_of(name): name for names in columns for name in names}
     for theirs, target in options.columns.items():
         if key_of(target) not in ours and not pair_in(target):
             hint = nearest(target, ours.values()) or " The file's name for a column comes first, then ours."
             refuse(Place(), f"{shown(theirs)} is mapped to {shown(target)}, which no table has.{hint}")
+
+
+def _checked_headers(row: Candidate, table: str | None) -> list[Header]:
+    """The tables under this row, and after them any of its columns that the user wants as fields."""
+    headers = _whole_headers(row, table)
+    if columns := row.field_columns():
+        # Dates, ids and scores alone could pass for a column for each security.
+        headers = [each for each in headers if not each.wide]
+    check_headers(row, headers)
+    if not columns or (
+        not headers and "security" not in row.positions("fields") and not row.options.security
+    ):
+        return headers
+    positions = {
+        name: at for name, at in row.positions("fields").items() if name in ("effective", "security")
+    }
+    fields = attrs.evolve(row.header("fields"), positions=positions, wide=columns, units={})
+    if lacking := [name for name in row.lacking(fields) if name in ("effective", "security")]:
+        keyword = OPTION_FOR["fields"][lacking[0]]
+        message = Message(
+            f"its fields need a {keyword}. Add that column, or use ", option(**{keyword: ...}), "."
+        )
+        refuse(row.place, message)
+    return [*headers, row.scaled(fields)]
 
 
 def _whole_headers(row: Candidate, table: str | None) -> list[Header]:

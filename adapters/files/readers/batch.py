@@ -25,12 +25,13 @@ from ..headers.refusals import EmptyGridError, NoTableError
 from ..options import DEFAULT_OPTIONS, ReadOptions, options_from
 from ..tables.actions import Facts, as_declared, read_actions
 from ..tables.events import read_events
+from ..tables.fields import read_fields
 from ..tables.quotes import read_quotes, settle_quotes, stated_quotes
 from ..tables.records import read_constituent_rows, read_weights, read_withholding
 from ..tables.report import Report
 from ..tables.securities import read_securities
 from ..tables.table import tables_of, whole_table
-from ..values.cells import refuse
+from ..values.cells import refuse, shown_list
 from ..vendors.profiles import NO_PROFILE, check_name, save_profile
 from ..vendors.recognition import with_saved_flags
 from .sources import CHOOSE_A_SHEET, Found, Source, files_in, grids_of, is_path, tables_in
@@ -206,6 +207,12 @@ class _Reader:
         if kind == "weights":
             batch.weights += (weights := read_weights(table))
             return counted(len(weights), "weight")
+        if kind == "fields":
+            batch.fields += (values := read_fields(table))
+            names = sorted({each.field for _, each in values})
+            return counted(
+                len(values), "value"
+            ) + f" of the {'fields' if names[1:] else 'field'} {shown_list(names)}" * bool(names)
         if kind == "actions":
             settle_quotes(table)
         facts = read_events(table) if kind == "events" else read_actions(table)

@@ -27,7 +27,13 @@ _NEEDLESS = {
     "timezone": "no date is a stamp with an offset",
     "adjusted": "no table holds prices",
 }
-_PURPOSES = {"where": "to filter by", "drop": "to filter by", "columns": "to map", "scale": "to scale"}
+_PURPOSES = {
+    "where": "to filter by",
+    "drop": "to filter by",
+    "columns": "to map",
+    "scale": "to scale",
+    "fields": "to record as a field",
+}
 _MEANT_FOR = {"base": "rates", "quote": "rates", "fixing": "rates", "kind": "events", "for_index": "weights"}
 
 
@@ -73,7 +79,7 @@ class OptionUse:
             )
             if is_used
         }
-        self._labels.update(labels, header.positions, grid.former_labels)
+        self._labels.update(labels, header.positions, header.wide.values(), grid.former_labels)
         positions = (*header.positions.values(), *header.wide, *header.id_parts)
         self._read.update(map(key_of, (*header.positions, *(labels[at] for at in positions))))
         self._unmet |= {key_of(label): why for label, why in header.unmet.items()}

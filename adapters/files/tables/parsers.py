@@ -37,6 +37,7 @@ from .table import Table
 
 READ_FIELDS = FIELDS | {
     "date": Field("date", ""),
+    "field": Field("id", ""),
     "capping": Field("fraction", ""),
     **dict.fromkeys(
         (
@@ -92,7 +93,8 @@ def warn_of_numeric_ids(table: Table) -> None:
         table.report.warn("some ids are stored as numbers. If they had leading zeros, store them as text.")
 
 
-def _parse_text(cell: Cell) -> str | None:
+def parse_text(cell: Cell) -> str | None:
+    """Text on one line and without control characters, or None for a blank."""
     text = _composed(cell)
     if CONTROL_CHARACTERS.search(text):
         text = " ".join(CONTROL_CHARACTERS.sub(" ", _COLOUR_CODE.sub("", text)).split())
@@ -208,7 +210,7 @@ def parser_for(table: Table, name: str) -> Callable[[Cell], Any]:
     """The parser for one of a table's columns. It gives None for a blank."""
     form = READ_FIELDS[name].form if name in READ_FIELDS else name
     if form in ("id", "text", "universes"):
-        return parse_id if form == "id" else _parse_text if form == "text" else _parse_universes
+        return parse_id if form == "id" else parse_text if form == "text" else _parse_universes
     if form == "country":
         return lambda cell: None if cell != "NA" and is_blank(cell) else parse_country(as_text(cell))
     if form == "date":

@@ -17,6 +17,7 @@ from ..values.cells import Cell, CellError, as_text, clipped, is_blank, refuse, 
 from ..values.codes import is_currency, pair_in, parse_currency, parse_pair
 from ..values.numbers import currency_of, sign_of
 from .arrays import NOTHING, Codes, keys, numbers_at, ordinals
+from .evidence import with_evidence
 from .parsers import parse_id, warn_of_numeric_ids
 from .repeats import rows_of, without_repeats
 from .table import Table
@@ -92,9 +93,8 @@ def _long(table: Table) -> tuple[Quotes, Groups]:
         symbols, symbol = _pairs(table, needed)
         groups = keys(table, "fixing", _fixing, table.flag("fixing", _fixing), None)
     volume = numbers_at(table, positions["volume"], "volume") if table.has("volume") else None
-    return Quotes(
-        table.grid.source, symbols, symbol, ordinals(table, needed), value, table.rows, volume
-    ), groups
+    quotes = Quotes(table.grid.source, symbols, symbol, ordinals(table, needed), value, table.rows, volume)
+    return with_evidence(table, quotes) if name == "price" else quotes, groups
 
 
 def _with_signs(table: Table, position: int, currencies: Groups) -> Groups:

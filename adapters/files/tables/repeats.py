@@ -36,9 +36,7 @@ _DESCRIBES_A_COMPANY = re.compile("sector|industry|currency|ccy|country|location
 def rows_of(quotes: Quotes, keep: Mask) -> Quotes:
     """Those rows, and only the symbols that they use."""
     if not keep.all():
-        volume = None if quotes.volume is None else quotes.volume[keep]
-        columns = {name: getattr(quotes, name)[keep] for name in ("symbol", "day", "value", "row")}
-        quotes = attrs.evolve(quotes, volume=volume, **columns)
+        quotes = quotes.take(keep)
     symbols, symbol = without_unused(quotes.symbols, quotes.symbol)
     return attrs.evolve(quotes, symbols=symbols, symbol=symbol)
 
@@ -108,7 +106,7 @@ def refuse_clashes(table: Table, clashes: list[tuple[int, int, str]], count: int
 def _cure(table: Table, pairs: list[tuple[int, int]]) -> str:
     """A sentence with an option that tells every pair apart, tried on the file's own rows."""
     header, grid = table.header, table.grid
-    if header.wide:
+    if header.wide and header.table != "fields":
         return "Keep one of the two. The table was read as a column for each security or currency."
     rows = grid.fetch(number for pair in pairs for number in pair)
     body = [row for row in islice(grid.rows(), header.index + 1, _MOST_ROWS_TRIED) if any(row)]

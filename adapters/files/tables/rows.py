@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -61,12 +61,16 @@ class Parsed(NamedTuple):
 class Rows:
     """A table's columns, each distinct cell parsed once."""
 
-    def __init__(self, table: Table) -> None:
-        self.table, positions = table, table.header.positions
+    def __init__(
+        self, table: Table, unparsed: Collection[str] = (), more_numbers: Iterable[int] = ()
+    ) -> None:
+        """The caller parses the `unparsed` columns. `more_numbers` also bear on the decimal mark."""
+        self.table = table
+        positions = {name: at for name, at in table.header.positions.items() if name not in unparsed}
         forms = {at: READ_FIELDS[name].form for name, at in positions.items() if name in READ_FIELDS}
         numbers = [at for at, form in forms.items() if form in ("number", "whole", "fraction")]
         dates = [at for at, form in forms.items() if form == "date"]
-        table.settle(dates, numbers)
+        table.settle(dates, [*numbers, *more_numbers])
         warn_of_numeric_ids(table)
         if rounded := [cell for cell in table.coded("shares").cells if _ROUNDED.fullmatch(as_text(cell))]:
             table.report.warn(f"shares such as {shown(rounded[0])} may have been rounded by a spreadsheet.")
@@ -84,7 +88,7 @@ class Rows:
     def _drop_words_for_nothing(self, typed: list[int]) -> None:
         """A table that writes NA for a number it lacks does the same for a company, which is then no id."""
         table, positions = self.table, self.table.header.positions
-        names = [name for name, at in positions.items() if at not in typed and name != "security"]
+        names = [name for name in self.columns if positions[name] not in typed and name != "security"]
         for word in _WORDS_FOR_NOTHING:
             if any(word in table.coded(name).cells for name, at in positions.items() if at in typed):
                 for name in names:

@@ -14,6 +14,7 @@ import numpy as np
 from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.messages import Message, option
 from .. import limits
+from ..column_names import EVIDENCE_COLUMNS
 from ..formats.grid import OVERFLOW, Coded, Column, Grid, Mask, Request
 from ..headers.header import Header
 from ..options import ReadOptions, option_name
@@ -38,7 +39,7 @@ from .report import Report
 from .selection import filters_of, joined_ids, passing
 
 _Parsed = TypeVar("_Parsed")
-_IN_BULK = ("price", "rate", "volume", "dividend", "special_dividend", "split")
+_IN_BULK = ("price", "rate", "volume", "dividend", "special_dividend", "split", *EVIDENCE_COLUMNS)
 _ROWS_NAMED = 9
 
 
@@ -49,12 +50,12 @@ def tables_of(grid: Grid, header: Header, options: ReadOptions, report: Report) 
     first = next(at for at, label in enumerate(header.labels) if label)
     nameless = [at for at, label in enumerate(header.labels) if not label and at > first and at not in named]
     is_quotes = header.table in ("prices", "rates")
-    numeric = {*header.wide, *(at for name, at in header.positions.items() if is_quotes and name in _IN_BULK)}
+    numeric = {*header.wide, *(at for name, at in header.positions.items() if name in _IN_BULK)}
     request = Request(
         skip=header.index + 1,
         width=len(header.labels),
         positions=sorted({*named, *nameless}),
-        numeric=frozenset(at for at in numeric - filters if header.unit_at(at).factor == 1),
+        numeric=frozenset(at for at in numeric - filters if is_quotes and header.unit_at(at).factor == 1),
         in_chunks=is_quotes,
     )
     _note_columns(grid, header, named, report)
@@ -129,10 +130,10 @@ class Table:
         if is_last and len(self) > 1 and self.rows[-1:].tolist() == last_row:
             self._check_not_cut_short()
         for each in filters_of(self.header, self.options):
-            self._keep(passing(each, self._coded_at(each.position), self.report, alone=is_first and is_last))
+            self._keep(passing(each, self.coded_at(each.position), self.report, alone=is_first and is_last))
         if self.header.id_parts:
             parts = (self.header.positions["security"], *self.header.id_parts)
-            self._ids = joined_ids([(self.header.labels[at], self._coded_at(at)) for at in parts])
+            self._ids = joined_ids([(self.header.labels[at], self.coded_at(at)) for at in parts])
 
     def _check_not_cut_short(self) -> None:
         """A download that stopped within a line may have stopped within a number."""
@@ -152,7 +153,8 @@ class Table:
             self.columns = {position: column.only(rows) for position, column in self.columns.items()}
             self.rows = self.rows[rows]
 
-    def _coded_at(self, position: int) -> Coded:
+    def coded_at(self, position: int) -> Coded:
+        """The column at this position, which was not read as numbers in bulk."""
         column = self.columns[position]
         assert isinstance(column, Coded)
         return column
@@ -173,7 +175,7 @@ class Table:
         if not self.has(name):
             return Coded([""], np.zeros(len(self), np.int32))
         is_joined = name == "security" and self.header.id_parts
-        column = self._ids if is_joined else self._coded_at(self.header.positions[name])
+        column = self._ids if is_joined else self.coded_at(self.header.positions[name])
         if ours := self.grid.quirks.values.get(name):
             return Coded([ours.get(as_text(cell), cell) for cell in column.cells], column.codes)
         return column

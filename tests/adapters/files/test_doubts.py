@@ -64,8 +64,12 @@ def test_an_unquoted_thousands_separator_is_not_cut_off(files):
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("Северная", "cp1251"), ("Société", "cp1252"), ("股票", "gbk"),
-, ("Ash", "utf-16-le"),],
+    [
+        ("Северная", "cp1251"),
+        ("Société", "cp1252"),
+        ("股票", "gbk"),
+        ("Ash", "utf-16-le"),
+    ],
 )
 def test_no_encoding_is_guessed(files, name, encoding):
     content = f"{SECURITIES},name\nA,RUB,RU,5,{name}\n".encode(encoding)

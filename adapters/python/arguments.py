@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from groundrules.domain.messages import Cure
 
 # An entry under `Args:` in a docstring. The part in brackets is the placeholder for its value.
 _ENTRY = re.compile(r"^    (\w+)(?: \((.+?)\))?: (.+(?:\n        .+)*)", re.MULTILINE)
@@ -19,8 +22,9 @@ _COMMON = """
     dry_run: Show what would be published, and record nothing.
     edition: Which edition of the rules to follow. Default: the rulebook's, else the newest.
     end: The last day.
-    entry (ENTRY): The number that a command printed as `entry N`.
-    event_id (EVENT_ID): A fact's id, or one such as `price:TICKER:DATE` or `launch:INDEX`.
+    entry (ENTRY): The entry's number in the journal.
+    event_id (EVENT_ID): A fact's id, or one of `price:TICKER:DATE`, `prices:DATE`, `rate:BASE/QUOTE:DATE`,
+        `rates:DATE`, `security:ID`, `withholding:COUNTRY`, `weights:INDEX:DATE` and `launch:INDEX`.
     forward (REASON): Let wrong published days stand, and be right from the next day on.
     index (INDEX): The id of an index or a series.
     indices (INDEX): Ids of indices or series. Default: all.
@@ -49,6 +53,8 @@ _KINDS = [
 
 
 class Argument(NamedTuple):
+    """One argument of a verb, as the ways in need to know it."""
+
     keyword: str
     name: str
     """What it is called outside Python: `from` for `start`."""
@@ -96,3 +102,34 @@ def arguments_of(verb: Callable[..., Any]) -> list[Argument]:
             )
         )
     return arguments
+
+
+def remote_arguments(verb: Callable[..., Any], *without: str) -> list[Argument]:
+    """The arguments that a request may give, less those named.
+
+    No request may name a path on the server, or start processes there.
+    """
+    left_out = (*without, "jobs")
+    return [each for each in arguments_of(verb) if each.kind != "path" and each.keyword not in left_out]
+
+
+def split_terms(verb: Callable[..., Any], terms: Mapping[str, Any]) -> tuple[list[Any], dict[str, Any]]:
+    """Arguments by keyword, as a call takes them: the values of its `*many`, and the other keywords."""
+    keywords = dict(terms)
+    many = next((keywords.pop(each.keyword, ()) for each in arguments_of(verb) if each.many), ())
+    return list(many), keywords
+
+
+def named_arguments(cure: Cure, verb: Callable[..., Any] | None) -> dict[str, Any]:
+    """All that a cure gives its verb, operands too, under the names that HTTP and forms use."""
+    given, operands = dict(cure.arguments), list(cure.operands)
+    for argument in arguments_of(verb) if verb else ():
+        if argument.many:
+            # A cure may name one of many in the singular, as in `entry=8`.
+            one = given.pop(argument.metavar.lower(), None)
+            if values := operands or ([] if one is None else [one]):
+                given[argument.keyword] = values
+            operands = []
+        elif argument.positional and operands:
+            given[argument.keyword] = operands.pop(0)
+    return {_OUTSIDE_NAMES.get(keyword, keyword): value for keyword, value in given.items()}

@@ -60,13 +60,13 @@ class Server:
 
 def _allowed_name(text: str) -> str:
     if (name := host_name(text)) is None:
-        raise InputError(f"--allow-host takes a name such as indices.example.com, not {text!r}.")
+        raise InputError(f"A host to allow is a name such as indices.example.com, not {text!r}.")
     return name
 
 
 def _listen(host: str, port: int) -> socket.socket:
     if not host.strip():
-        raise InputError("--host is empty. Give an address, such as 127.0.0.1.")
+        raise InputError("The host is empty. Give an address, such as 127.0.0.1.")
     try:
         listener = socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -75,7 +75,7 @@ def _listen(host: str, port: int) -> socket.socket:
         number = getattr(error, "errno", None) or 0
         cause = os.strerror(number) if number > 0 else "there is no such address"
         raise InputError(
-            f"Cannot listen on {host} port {port}: {cause}. Choose another with --host or --port."
+            f"Cannot listen on {host} port {port}: {cause}. Choose another host or port."
         ) from None
     # Or each answer on a kept connection waits 40 ms for an acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

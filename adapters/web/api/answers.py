@@ -11,24 +11,35 @@ import attrs
 from fastapi import Depends, Query
 from fastapi.responses import Response
 
-from groundrules.adapters.output.csv_and_json import to_json
-from groundrules.projections.results.rows import Rows
+from groundrules.domain.messages import Cure, Message
+from groundrules.projections.results.rows import Rows, plain, public_fields
 from ..requests.context import LedgerRequest
+from ..requests.json_answers import OfferedCure, as_request, cures_in, json_response
 from ..widgets.tables import csv_response
 
 Limit = Annotated[int, Query(ge=1, le=10_000, description="The most rows on a page.")]
 DEFAULT_LIMIT = 1000
 Responses = dict[int | str, dict[str, Any]]
-_SCALARS = {str: "string", int: "integer", float: "number", bool: "boolean", type(None): "null"}
+_SCALARS = {
+    str: "string",
+    Message: "string",
+    int: "integer",
+    float: "number",
+    bool: "boolean",
+    type(None): "null",
+}
 _FORMATS = {date: "date", datetime: "date-time"}
 
 
 @attrs.frozen
 class Fault:
+    """One of the `problems` of a refusal, for the API's description."""
+
     source: str
     row: int | None
     column: str | None
     message: str
+    cures: list[OfferedCure]
 
 
 @attrs.frozen
@@ -37,12 +48,15 @@ class Error:
 
     type: str
     message: str
+    cures: list[OfferedCure]
     problems: list[Fault]
     restatements: list[dict[str, Any]]
 
 
 @attrs.frozen
 class Paging:
+    """The part of a list that a request asks for."""
+
     limit: int
     offset: int
     format: str
@@ -60,11 +74,24 @@ Paged = Annotated[Paging, Depends(_paging)]
 
 
 def answer(result: Any) -> Response:
-    return Response(to_json(result), media_type="application/json")
+    """A result as JSON. If its warnings or holds offer cures, it gains the key `cures`."""
+    offered: list[Cure] = []
+
+    def word(cure: Cure) -> str:
+        offered.append(cure)
+        return as_request(cure)
+
+    body = plain(result, word)
+    if offered and isinstance(body, dict):
+        body.setdefault("cures", cures_in(Message(*offered)))
+    return json_response(body)
 
 
 def page(request: LedgerRequest, rows: Rows[Any], paging: Paging, *, pinned: bool = True) -> Response:
-    """With `pinned`, `next` names the ledger's position, so that a run between two pages moves no row."""
+    """One page of rows, or all of them as CSV.
+
+    With `pinned`, `next` names the ledger's position, so that a run between two pages moves no row.
+    """
     part = rows if paging.format == "csv" else rows[paging.offset : paging.offset + paging.limit]
     return page_of(request, Rows(rows.row_class, part), len(rows), paging, pinned=pinned)
 
@@ -81,6 +108,7 @@ def page_of(
 
 
 def next_page(request: LedgerRequest, **changes: Any) -> str:
+    """This request's address, with some parameters changed."""
     url = request.http.url.include_query_params(**changes)
     return f"{url.path}?{url.query}"
 
@@ -100,12 +128,12 @@ def gives(result: Any, *, also: str | None = None, **more: Any) -> Responses:
 
 
 def gives_pages(row: type, *, counted: bool = True) -> Responses:
-    """Without `counted` there is no total, and no CSV."""
+    """The description of a paged answer. Without `counted` there is no total, and no CSV."""
     parts = {"items": {"type": "array", "items": schema_of(row)}, "next": schema_of(str | None)}
     parts |= {"total": schema_of(int)} if counted else {}
     described = _json("One page. `next` is the address of the following one.", _object(parts))
     if counted:
-        columns = ", ".join(attrs.fields_dict(row))
+        columns = ", ".join(Rows(row).columns)
         described["content"]["text/csv"] = {
             "schema": {"type": "string", "description": f"Columns: {columns}."}
         }
@@ -113,11 +141,13 @@ def gives_pages(row: type, *, counted: bool = True) -> Responses:
 
 
 def gives_file(media_type: str) -> Responses:
+    """The description of an answer that is a download."""
     content = {media_type: {"schema": {"type": "string", "format": "binary"}}}
     return {200: {"description": "A file.", "content": content}}
 
 
 def refusals() -> Responses:
+    """The description of the refusals that any route may give."""
     error = _object({"error": schema_of(Error) | {"required": ["type", "message"]}})
     wait = {"Retry-After": {"description": "Seconds to wait.", "schema": schema_of(int)}}
     return {
@@ -128,7 +158,7 @@ def refusals() -> Responses:
 
 
 def schema_of(kind: Any) -> dict[str, Any]:
-    """Pydantic cannot describe attrs classes, and msgspec cannot describe `Rows`."""
+    """The JSON Schema of a type. Pydantic cannot describe attrs classes, nor msgspec `Rows`."""
     origin, inside = get_origin(kind), get_args(kind)
     if origin in (Union, types.UnionType):
         return {"anyOf": [schema_of(each) for each in inside]}
@@ -146,7 +176,7 @@ def schema_of(kind: Any) -> dict[str, Any]:
         return {"type": "string", "format": _FORMATS[kind]}
     if isinstance(kind, type) and (attrs.has(kind) or hasattr(kind, "_fields")):
         hints = get_type_hints(kind)
-        names = attrs.fields_dict(kind) if attrs.has(kind) else hints
+        names = [field.name for field in public_fields(kind)] if attrs.has(kind) else hints
         return {"title": kind.__name__, **_object({name: schema_of(hints[name]) for name in names})}
     return {}
 

@@ -92,7 +92,7 @@ async def _only_sound_json(request: Request) -> None:
 
 def api_router(tag: str) -> APIRouter:
     # The guard has checked the token already. This only puts it in the description.
-    bearer = HTTPBearer(auto_error=False, description="From `groundrules token create`, or the sign-in link.")
+    bearer = HTTPBearer(auto_error=False, description="An auditor's or an operator's token.")
     checks = _only_known_parameters, _only_sound_json, _only_known_fields
     return APIRouter(
         prefix="/api",

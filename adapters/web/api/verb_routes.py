@@ -10,7 +10,7 @@ from fastapi import APIRouter, Depends, Path, Query
 from fastapi.responses import Response
 from pydantic import AfterValidator, ConfigDict, Field, create_model
 
-from groundrules.adapters.python.arguments import Argument, arguments_of
+from groundrules.adapters.python.arguments import Argument, remote_arguments, split_terms
 from groundrules.projections.results.rows import Rows
 from ..requests.context import CurrentRequest, LedgerRequest
 from .answers import Paged, answer, gives, gives_pages, page
@@ -54,7 +54,7 @@ def post(router: APIRouter, path: str, verb: Verb, result: Any) -> None:
 def query_of(verb: Verb, *without: str, index_in_path: bool = False) -> Any:
     """A dependency that gives the verb's `Terms` from the query."""
     parameters: dict[str, Any] = {}
-    for argument in _offered(verb, without):
+    for argument in remote_arguments(verb, *without):
         keyword, words = argument.keyword, argument.help
         if keyword == "index" and index_in_path:
             parameters[keyword] = Annotated[str, Path(alias="id", description=words)], inspect.Parameter.empty
@@ -77,7 +77,7 @@ def body_of(verb: Verb, **own: Any) -> Any:
                 min_length=1 if argument.many and argument.required else None,
             ),
         )
-        for argument in _offered(verb, ("by",))
+        for argument in remote_arguments(verb, "by")
     }
     model: Any = create_model(
         f"{verb.__name__.title().replace('_', '')}Request", __config__=_STRICT, **fields | own
@@ -92,12 +92,6 @@ def body_of(verb: Verb, **own: Any) -> Any:
     return Depends(_signed(terms, {"request": (CurrentRequest, inspect.Parameter.empty), "body": body}))
 
 
-def _offered(verb: Verb, without: tuple[str, ...]) -> list[Argument]:
-    """No request may name a path on the server, or start processes there."""
-    without += ("jobs",)
-    return [each for each in arguments_of(verb) if each.kind != "path" and each.keyword not in without]
-
-
 def _type_of(argument: Argument) -> Any:
     kind: Any = _TYPES[argument.kind]
     if argument.many:
@@ -110,8 +104,7 @@ def _default_of(argument: Argument, none: Any) -> Any:
 
 
 def _call(request: LedgerRequest, verb: Verb, terms: Terms) -> Any:
-    keywords = dict(terms)
-    many = next((keywords.pop(each.keyword) for each in arguments_of(verb) if each.many), ())
+    many, keywords = split_terms(verb, terms)
     return verb(request.ledger, *many, **keywords)
 
 

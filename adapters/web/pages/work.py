@@ -33,5 +33,5 @@ def answer(http: Request, key: str) -> Response:
     if task is None or (page := task.result()) is None:
         raise NotFoundError("This answer is no longer kept. The journal shows all that was recorded.")
     with http.app.state.ledgers.lend(or_empty=True) as ledger:
-        request = LedgerRequest(http, ledger, only_present=True)
+        request = LedgerRequest(http, ledger, only_present=task.only_present)
         return request.show(page, task=task, path=task.path, sent_before="again" in http.query_params)

@@ -22,7 +22,8 @@ from ..security.access import Caller
 from ..security.guard import is_api
 from .filters import caveat
 from .ledgers import LedgerPool, ServedLedger
-from .rendering import Page, link, render
+from .links import link
+from .rendering import Page, render
 
 FORM_KEY = "form_key"
 _MOST_FILES = 200
@@ -43,6 +44,7 @@ class LedgerRequest:
         return self.http.query_params.get(name, "").strip() or None
 
     def needed(self, name: str) -> str:
+        """A query parameter that the page cannot do without."""
         if (given := self.get(name)) is None:
             raise InputError(f"This address lacks its {name}. Use the search, or follow a link.")
         return given
@@ -54,6 +56,7 @@ class LedgerRequest:
 
     @property
     def position(self) -> int:
+        """The ledger position that the page is known at."""
         return self.known.position
 
     def verifying(self) -> AbstractContextManager[None]:
@@ -61,6 +64,7 @@ class LedgerRequest:
         return self.pool.verifying()
 
     def suggestions(self, what: str) -> list[tuple[str, str]]:
+        """The ids and names to offer under a field, of `securities` or of `indices`."""
         return suggestions(self.known, what)
 
     @cached_property
@@ -76,6 +80,11 @@ class LedgerRequest:
         """The ids of the open findings that a close went out through."""
         return list(self._caveats.findings(index, day))
 
+    def series_name(self, family: str) -> str:
+        """The name of a launch that has several indices, or its id if none of them has started."""
+        started = any(row.family == family for row in self.known.indices.values())
+        return self.known.rulebook(family, date.max).name if started else family
+
     def link(self, path: str, /, **query: Any) -> str:
         """The address of another page, as known at the same time."""
         return link(path, **{"known_at": self.known_at} | query)
@@ -84,18 +93,16 @@ class LedgerRequest:
         """This page's address with other parameters, from its first rows unless `page` says otherwise."""
         return link(self.http.scope["path"], **dict(self.http.query_params) | {"page": None} | changes)
 
-    def kept(self, *replaced: str) -> list[tuple[str, str]]:
-        """The parameters that a form with these fields must carry along."""
-        dropped = (*replaced, "page", "before")
-        return [(name, value) for name, value in self.http.query_params.items() if name not in dropped]
-
     def security(self, security: str | None, **query: Any) -> str | None:
+        """The address of a security's page."""
         return self.link("/security", id=security, **query) if security else None
 
     def index(self, index: str, part: str = "", **query: Any) -> str:
+        """The address of an index's page, or of a `part` of it such as `/levels`."""
         return self.link(f"/indices/{index}{part}", **query)
 
     def why(self, index: str, security: str | None, at: Any) -> str:
+        """The address that explains a security's place in an index or, with no security, the day's move."""
         return self.index(index, "/why", security=security, at=at)
 
     def clause(self, index: str, rule: str, at: Any) -> str:
@@ -103,15 +110,24 @@ class LedgerRequest:
         return self.index(index, "/rules", at=at, clause=rule) + "#chosen"
 
     def cause(self, cause: str | None) -> str | None:
+        """The address of the fact behind a change, if its cause is a fact."""
         return self.link("/fact", id=cause) if cause and was_ever_recorded(self.known, cause) else None
 
     def entry(self, number: int | None) -> str | None:
+        """The address of a journal entry."""
         return self.link("/entry", number=number) if number else None
 
+    def require_operator(self) -> None:
+        """Refuse to show an auditor a form that would only refuse them."""
+        if not self.caller.may_write:
+            raise HTTPException(403, f"This page records, and the token of {self.caller.name} is read-only.")
+
     def page(self, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
+        """Render a template for this request."""
         return self.show(Page(template, context, status))
 
     def show(self, page: Page, **more: Any) -> HTMLResponse:
+        """Render a page that was put together earlier."""
         return render(self.http, page.template, page.status, request=self, **{**page.context, **more})
 
 
@@ -126,6 +142,7 @@ def _in_the_present(http: Request) -> Iterator[LedgerRequest]:
 
 
 async def posted_form(request: Request) -> AsyncIterator[FormData]:
+    """The fields of a posted form. It is refused unless it carries the session's key."""
     if request.method != "POST":
         yield FormData()
         return

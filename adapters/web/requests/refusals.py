@@ -10,15 +10,16 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import Response
 from starlette.exceptions import HTTPException
 
-from groundrules.adapters.output.csv_and_json import to_json
 from groundrules.application.publishing.restatement import RestatementNeededError
 from groundrules.application.publishing.results import HeldError
 from groundrules.domain import errors
+from groundrules.projections.results.rows import plain
 from groundrules.storage.chain import VerificationError
 from ..security.guard import HEADERS, is_api
+from .json_answers import as_request, cures_in, json_response
 from .rendering import render
 
-_KINDS: list[tuple[type[Exception], int, str]] = [
+_KINDS: list[tuple[type[errors.GroundrulesError], int, str]] = [
     (errors.InputError, 422, "input"),
     (errors.NotFoundError, 404, "not_found"),
     (RestatementNeededError, 409, "restatement_needed"),
@@ -50,33 +51,36 @@ def classify(error: Exception) -> tuple[int, str, str]:
         return error.status_code, kind, _PLAINER.get(error.detail, error.detail)
     for cls, status, kind in _KINDS:
         if isinstance(error, cls):
-            return status, kind, str(error)
+            return status, kind, error.message
     return 500, "fault", "groundrules failed. The server's standard error has the details."
 
 
 def refuse(request: Request, error: Exception) -> Response:
+    """The response for any error: JSON under `/api`, the sign-in form for a stranger, or a page."""
     if isinstance(error, RequestValidationError):
         error = _as_input_error(request, error)
     status, kind, message = classify(error)
     response: Response
     if is_api(request):
-        body: dict[str, Any] = {"type": kind, "message": message}
+        body: dict[str, Any] = {"type": kind, "message": message, "cures": cures_in(message)}
         if isinstance(error, errors.InputError):
-            body["problems"] = [{**p.place._asdict(), "message": p.message} for p in error.problems]
+            body["problems"] = [
+                {**each.place._asdict(), "message": each.message, "cures": cures_in(each.message)}
+                for each in error.problems
+            ]
         if isinstance(error, RestatementNeededError):
             body["restatements"] = error.restatements
         if (result := getattr(error, "result", None)) is not None:
             body |= {"holds": result.holds, "outcomes": result.outcomes}
-        response = Response(to_json({"error": _encodable(body)}), status, media_type="application/json")
+        response = json_response({"error": _encodable(plain(body, as_request))}, status)
     elif status == HTTPStatus.UNAUTHORIZED:
         query = request.scope["query_string"].decode("latin-1")
         wanted = request.scope.get("raw_path", b"/").decode("latin-1") + f"?{query}" * bool(query)
-        response = render(
-            request, "sign_in", status, next=wanted if request.method == "GET" else "/", fault=None
-        )
+        sent_a_form = request.method != "GET"
+        fault = "You were signed out, so the form was not acted on." if sent_a_form else None
+        response = render(request, "sign_in", status, next="/" if sent_a_form else wanted, fault=fault)
     else:
-        asked = dict(request.query_params)
-        response = render(request, "refusal", status, status=status, message=message, asked=asked)
+        response = render(request, "refusal", status, status=status, message=message)
     # A fault is answered from outside the guard, which adds these to everything else.
     response.headers.update(HEADERS | dict(getattr(error, "headers", None) or {}))
     return response

@@ -1,17 +1,26 @@
-"""Templates, filled in as pages."""
+"""Fills in the templates. Every message in a page shows its cures as links."""
 
 from __future__ import annotations
 
 import secrets
 from collections.abc import Mapping
+from contextvars import ContextVar
 from typing import Any, NamedTuple
-from urllib.parse import quote, urlencode
 
 from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
+from groundrules.domain.messages import Cure, Message, parts_of
+from groundrules.domain.wording import printable
+from .cures import FilledForm, Link, link_to
 from .filters import FILTERS
+from .links import link
+from .queries import query_form
+
+# A filter has no access to the page's variables when it is called from an imported macro.
+_may_write: ContextVar[bool] = ContextVar("may_write", default=False)
 
 
 class Page(NamedTuple):
@@ -22,9 +31,25 @@ class Page(NamedTuple):
     status: int = 200
 
 
-def link(path: str, /, **query: Any) -> str:
-    stated = urlencode({name: value for name, value in query.items() if value not in (None, "")})
-    return f"{quote(path)}?{stated}" if stated else quote(path)
+def _offered(cure: Cure, form: FilledForm | None = None) -> Link:
+    """A cure's link, without its address for a reader whom its form would refuse."""
+    found = link_to(cure, form)
+    return found._replace(address=None) if found.writes and not _may_write.get() else found
+
+
+def _marked(message: str, form: FilledForm | None = None) -> Markup:
+    """A message as HTML. `form` is the form whose fields its options name."""
+    pieces = [
+        _offered(part, form)
+        if isinstance(part, Cure)
+        else Link(None, "\n".join(map(printable, part.split("\n"))))
+        for part in parts_of(message)
+    ]
+    return Markup(_templates.get_template("parts/message.html").render(pieces=pieces))
+
+
+def _finalized(value: Any) -> Any:
+    return _marked(value) if isinstance(value, Message) else "" if value is None else value
 
 
 _templates = Environment(
@@ -34,16 +59,23 @@ _templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
     auto_reload=False,
-    finalize=lambda value: "" if value is None else value,
+    finalize=_finalized,
 )
-_templates.filters |= FILTERS
-_templates.tests["indented"] = lambda line: line.startswith(" ")
-_templates.globals |= {"link": link, "new_ticket": lambda: secrets.token_urlsafe(12)}
+_templates.filters |= FILTERS | {"marked": _marked, "offered": _offered}
+_templates.globals |= {
+    "link": link,
+    "new_ticket": lambda: secrets.token_urlsafe(12),
+    "query_form": query_form,
+}
 
 
 def render(http: Request, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
+    """Render a template, with the variables that the layout needs."""
+    caller = getattr(http.state, "caller", None)
+    _may_write.set(bool(caller and caller.may_write))
     shared = {
-        "signed_in": getattr(http.state, "caller", None),
+        "http": http,
+        "signed_in": caller,
         "path": http.scope["path"],
         "known_at": http.query_params.get("known_at", "").strip(),
         "request": None,

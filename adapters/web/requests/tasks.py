@@ -27,6 +27,8 @@ class Task:
     title: str
     path: str
     """The address that it was posted to."""
+    only_present: bool = True
+    """False if its answer is as known at the time that the request asked for."""
     started: float = attrs.Factory(time.monotonic)
     finished: threading.Event = attrs.Factory(threading.Event)
     done: int = 0

@@ -14,7 +14,8 @@ from starlette.datastructures import FormData
 
 from groundrules.projections.console.desk import last_change
 from .context import LedgerRequest
-from .rendering import Page, link
+from .links import link
+from .rendering import Page
 from .tasks import Task, Tasks
 
 TICKET = "ticket"
@@ -45,12 +46,13 @@ def perform(
     Work that writes needs `real_ledger`: otherwise an empty one stands in for a ledger that is not yet made.
     """
     http = request.http
-    wanted = Task(_key(http, once), request.caller.name, title, http.scope["path"])
+    wanted = Task(_key(http, once), request.caller.name, title, http.scope["path"], request.only_present)
     task = _start(request, http.app.state.posts, wanted, work, real_ledger=real_ledger)
     finished = task.finished.is_set()
     if task is wanted and finished and (page := task.result()).status >= 400:
         return request.show(page, task=task)
-    return RedirectResponse(link(f"/progress/{task.key}", again=None if task is wanted else "yes"), 303)
+    again = None if task is wanted else "yes"
+    return RedirectResponse(link(f"/progress/{task.key}", again=again, known_at=request.known_at), 303)
 
 
 def replayed(request: LedgerRequest, title: str, work: Work[_AnswerT], *asked: object) -> _AnswerT:

@@ -116,7 +116,7 @@ class Guard:
         path, reads = request.scope["path"], request.method in ("GET", "HEAD")
         if not self.hosts.allow(request.headers.get("host", "")):
             raise HTTPException(
-                400, "This server does not answer to that name. Start it with --allow-host NAME."
+                400, "This server does not answer to that name. Whoever runs it must allow the name."
             )
         if not reads and _from_another_site(request):
             raise HTTPException(403, "This request came from another site, so nothing was done.")

@@ -18,6 +18,7 @@ import attrs
 import click
 
 from groundrules.domain.errors import InputError, LedgerError, NotFoundError, nearest
+from groundrules.domain.wording import listed
 from groundrules.projections.results.rows import Rows
 
 OPERATOR, AUDITOR = "operator", "auditor"
@@ -71,7 +72,7 @@ class TokenFile:
         by_digest = self._read()
         names = {token.name for token in by_digest.values()}
         if name not in names:
-            hint = nearest(name, names) or " `groundrules token list` shows those that are."
+            hint = nearest(name, names) or f" The names are {listed(sorted(names))}." * bool(names)
             raise NotFoundError(f"No token is called {name}.{hint}")
         valid = [digest for digest, token in by_digest.items() if token.name == name and not token.revoked]
         for digest in valid:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -11,20 +12,22 @@ from fastapi import APIRouter
 from fastapi.responses import RedirectResponse, Response
 from starlette.datastructures import FormData
 
+from groundrules.adapters.output import columns
 from groundrules.adapters.output.csv_and_json import to_json
+from groundrules.adapters.python.arguments import arguments_of, split_terms
+from groundrules.adapters.python.ledger import Ledger
 from groundrules.application.analysis.preview import Preview
-from groundrules.domain.errors import CalculationError
+from groundrules.domain.errors import CalculationError, GroundrulesError
 from ..requests.context import LedgerRequest, Posted, PresentRequest
-from ..requests.rendering import Page, link
+from ..requests.links import link
+from ..requests.rendering import Page
 from ..requests.tasks import Task
 from ..requests.work import perform
-from .columns import effect_tables
-from .forms import Form, Input
+from .forms import Form, Input, inputs_of
+from .tables import fixed
 
-REASON = Input("reason", "Reason", "It goes on the record, beside your name.", True, wide=True)
-CORRECT = Input(
-    "correct", "Reason for correcting", "Needed to replace something on record.", folded=True, wide=True
-)
+(CORRECT,) = (each for each in inputs_of(Ledger.record, folded=["correct"]) if each.name == "correct")
+_MOST_EFFECTS = 100
 
 
 @attrs.frozen
@@ -37,9 +40,18 @@ class Receipt:
     entry: int | None = None
     links: Sequence[tuple[str, str]] = ()
 
+    @classmethod
+    def of(cls, result: Any, *links: tuple[str, str]) -> Receipt:
+        """The receipt for the result of any verb that records."""
+        details = [*getattr(result, "readings", ()), *getattr(result, "changes", ())]
+        return cls(result.summary, details, getattr(result, "warnings", ()), result.entry, links)
+
 
 @attrs.frozen
 class Command:
+    """A form, and what pressing its button does."""
+
+    address: str
     title: str
     about: str
     inputs: Sequence[Input]
@@ -48,61 +60,108 @@ class Command:
     preview: Callable[[LedgerRequest, Form], Preview] | None = None
     """Where there is one, the command is confirmed only with the effect that it showed."""
     fill: Callable[[LedgerRequest], Mapping[str, Any]] | None = None
-    """The values that the form starts with, under those in its address."""
+    """The values that the form starts with, unless its address gives others."""
     subject: Callable[[LedgerRequest, Form], Sequence[str]] | None = None
     """Sentences above the form that say what it would act on."""
     faults_beside: str | None = None
     """The field that takes the faults which name none."""
-    checks_its_fields: bool = False
-    """Whether the verb itself finds what is missing or is no date."""
     template: str = "desk/form"
     context: Mapping[str, Any] = attrs.Factory(dict)
     """What else the template needs."""
+    open_to_auditors: bool = False
+    """Whether its page is worth reading without the form."""
+
+    def form(self, given: Mapping[str, Any]) -> Form:
+        """Its form, holding these values."""
+        return Form(self.inputs, given, self.address)
 
     def page(self, request: LedgerRequest, form: Form) -> Page:
+        """The page that shows its form."""
         subject: Sequence[str] = ()
-        with Form([], {}).refusing():
+        # The form may be half filled in, and then there is simply nothing to say above it.
+        with suppress(GroundrulesError):
             subject = self.subject(request, form) if self.subject else ()
-        return Page(
-            self.template, {"command": self, "form": form, "subject": subject, **self.context}, form.status
-        )
+        context = {"command": self, "form": form, "subject": subject, **self.context}
+        return Page(self.template, context, form.status)
 
 
-def add_command(router: APIRouter, path: str, command: Command) -> None:
-    @router.get(path)
+def verb_command(
+    verb: str,
+    title: str,
+    about: str,
+    button: str,
+    *,
+    inputs: Sequence[Input] | None = None,
+    terms: Callable[[Form], dict[str, Any]] = Form.terms,
+    **more: Any,
+) -> Command:
+    """The command for a method of `Ledger`, at `/VERB`, with a field for each of its arguments.
+
+    If the ledger also has `preview_VERB`, the command is previewed. `inputs` and `terms` are for a verb
+    that takes a path, for which a browser must send something else.
+    """
+    twin = f"preview_{verb}"
+
+    def act(request: LedgerRequest, form: Form) -> Receipt:
+        return Receipt.of(call_verb(request, verb, terms(form)))
+
+    def preview(request: LedgerRequest, form: Form) -> Any:
+        taken = {argument.keyword for argument in arguments_of(getattr(Ledger, twin))}
+        return call_verb(request, twin, {key: value for key, value in terms(form).items() if key in taken})
+
+    fields = inputs or inputs_of(getattr(Ledger, verb), "known_at")
+    return Command(
+        f"/{verb}", title, about, fields, act, button, preview if hasattr(Ledger, twin) else None, **more
+    )
+
+
+def call_verb(request: LedgerRequest, verb: str, terms: Mapping[str, Any]) -> Any:
+    """Call a method of the request's ledger, with the caller as the author of whatever it records."""
+    declared = getattr(Ledger, verb)
+    many, keywords = split_terms(declared, terms)
+    if any(argument.keyword == "by" for argument in arguments_of(declared)):
+        keywords["by"] = request.caller.name
+    return getattr(request.ledger, verb)(*many, **keywords)
+
+
+def add_command(router: APIRouter, command: Command) -> None:
+    """Add the routes that show a command's form and take it when it is posted."""
+
+    @router.get(command.address)
     def ask(request: PresentRequest) -> Response:
         return show_form(request, command)
 
-    @router.post(path)
+    @router.post(command.address)
     def act(request: PresentRequest, posted: Posted) -> Response:
         return submit(request, posted, command, str(posted.get("step", "confirm")))
 
 
 def show_form(request: LedgerRequest, command: Command) -> Response:
+    """A command's form, filled in from the address."""
+    if not command.open_to_auditors:
+        request.require_operator()
     given = {**(command.fill(request) if command.fill else {}), **request.http.query_params}
-    return request.show(command.page(request, Form(command.inputs, given)))
+    return request.show(command.page(request, command.form(given)))
 
 
 def submit(
     request: LedgerRequest, posted: FormData, command: Command, step: str, form: Form | None = None
 ) -> Response:
     """Take a posted form one step: `edit`, `preview` or `confirm`."""
-    filled = form or Form(command.inputs, posted)
+    filled = form or command.form(posted)
     if step == "edit":
-        return RedirectResponse(link(request.http.scope["path"], **filled.values), 303)
+        return RedirectResponse(link(command.address, **filled.values, known_at=request.known_at), 303)
     confirming, shown = step == "confirm", posted.get("shown")
 
     def work(request: LedgerRequest, _: Task) -> Page:
         with filled.refusing(unknown=filled.first_field, rest=command.faults_beside):
-            if not command.checks_its_fields:
-                filled.require()
             if command.preview is None:
-                return receipt_page(command.act(request, filled))
+                return receipt_page(command.act(request, filled), filled)
             if not confirming:
                 return _preview(request, command, filled)
             with request.pool.confirming:
                 again = shown and _if_changed(request, command, filled, str(shown))
-                return again or receipt_page(command.act(request, filled))
+                return again or receipt_page(command.act(request, filled), filled)
         return command.page(request, filled)
 
     acts = confirming or command.preview is None
@@ -110,8 +169,9 @@ def submit(
     return perform(request, title, work, once=posted if acts else None, real_ledger=acts)
 
 
-def receipt_page(receipt: Receipt) -> Page:
-    return Page("desk/receipt", {"receipt": receipt})
+def receipt_page(receipt: Receipt, form: Form | None = None) -> Page:
+    """The page that says what was recorded. Options in its warnings lead back to `form`."""
+    return Page("desk/receipt", {"receipt": receipt, "form": form})
 
 
 def _preview(request: LedgerRequest, command: Command, form: Form, *, stale: bool = False) -> Page:
@@ -121,10 +181,17 @@ def _preview(request: LedgerRequest, command: Command, form: Form, *, stale: boo
         preview, stop = command.preview(request, form), None
     except CalculationError as error:
         # The input may be right and the rest still to come, so it can be recorded all the same.
-        preview, stop = Preview(""), str(error)
-    context = {"command": command, "preview": preview, "stop": stop, "stale": stale, "carried": form.values}
-    shown = {"shown": f"{position}:{fingerprint(preview, stop)}", "tables": effect_tables(request, preview)}
-    return Page("desk/preview", context | shown)
+        preview, stop = Preview(""), error.message
+    tables = {
+        "Effect on each index": fixed(request, preview.indices, columns.INDEX_EFFECTS, _MOST_EFFECTS),
+        "Effect on constituents": fixed(
+            request, preview.constituents, columns.CONSTITUENT_EFFECTS, _MOST_EFFECTS
+        ),
+    }
+    context = {"command": command, "form": form, "preview": preview, "stop": stop, "stale": stale}
+    return Page(
+        "desk/preview", context | {"shown": f"{position}:{fingerprint(preview, stop)}", "tables": tables}
+    )
 
 
 def _if_changed(request: LedgerRequest, command: Command, form: Form, shown: str) -> Page | None:

@@ -1,23 +1,31 @@
-"""A form's fields, what was typed into them, and each refusal beside the field that it concerns."""
+"""A form: its fields, what was typed into them, and each refusal beside the field that it concerns."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import attrs
 
+from groundrules.adapters.python.arguments import Argument, remote_arguments
 from groundrules.domain.errors import GroundrulesError, InputError, NotFoundError, Place, Problem
 from groundrules.domain.facts.fields import FIELDS
+from groundrules.domain.messages import Message
 from groundrules.projections.index_state.moments import parse_date
-from ..requests.filters import label, sentence
+from ..requests.filters import label
 from ..requests.refusals import classify
 
 _ValueT = TypeVar("_ValueT")
-_WIDGETS = {"date": "date", "choice": "select", "flag": "checkbox"}
-_SUGGESTS = {"index": "indices"} | dict.fromkeys(("security", "acquirer", "replaces"), "securities")
+_SWITCH = {"on": True, "off": False}
+# By the form of a fact's field, or the kind of a verb's argument.
+_WIDGETS = {"date": "date", "choice": "select", "switch": "select", "flag": "checkbox"}
+_SUGGESTS = {
+    **dict.fromkeys(("index", "indices"), "indices"),
+    **dict.fromkeys(("security", "acquirer", "replaces"), "securities"),
+}
+_LONG_TEXTS = ("reason", "correct", "despite", "event_id", "findings", "seal")
 
 
 @attrs.frozen
@@ -36,78 +44,140 @@ class Input:
     wide: bool = False
     suggests: str | None = None
     """`securities` or `indices`, to offer those as one types."""
+    keyword: str | None = None
+    """The argument of the verb that it fills, if it fills one."""
+    parse: Callable[[str], Any] = str
+
+
+def inputs_of(verb: Callable[..., Any], *without: str, folded: Collection[str] = ()) -> list[Input]:
+    """A field for each argument of a `Ledger` method that a browser may give, less those named."""
+    return [
+        argument_input(argument, folded=argument.keyword in folded)
+        for argument in remote_arguments(verb, "by", *without)
+    ]
+
+
+def argument_input(argument: Argument, *, folded: bool = False) -> Input:
+    """The field for one argument of a verb."""
+    parse = _PARSERS.get(argument.kind, str)
+    # A finding's id may hold a space, as its security's may.
+    separator = r"\s*;\s*" if argument.keyword == "findings" else r"[\s,;]+"
+
+    def parse_many(text: str) -> list[Any]:
+        return [parse(each) for each in re.split(separator, text) if each]
+
+    return Input(
+        argument.name,
+        label(argument.name),
+        argument.help + " Put ; between several." * argument.many,
+        argument.required,
+        _WIDGETS.get(argument.kind, "text"),
+        [*_SWITCH] if argument.kind == "switch" else (),
+        folded,
+        wide=argument.keyword in _LONG_TEXTS,
+        suggests=_SUGGESTS.get(argument.keyword),
+        keyword=argument.keyword,
+        parse=parse_many if argument.many else parse,
+    )
 
 
 def field_input(name: str, *, required: bool = False, folded: bool = False) -> Input:
-    """The input for a field of a fact or of a security."""
+    """The field for one column of a fact or of a security."""
     field = FIELDS[name]
-    options = field.options if field.form == "choice" else ()
-    widget, words = _WIDGETS.get(field.form, "text"), field.help.replace("`", "")
-    return Input(name, label(name), words, required, widget, options, folded, suggests=_SUGGESTS.get(name))
-
-
-def typed(values: Mapping[str, Any]) -> dict[str, str]:
-    """Values as a user would type them."""
-
-    def text(value: Any) -> str:
-        if isinstance(value, tuple | list):
-            return ";".join(value) or "none"
-        return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
-
-    return {name: text(value) for name, value in values.items() if value is not None and value is not False}
+    options, widget = field.options if field.form == "choice" else (), _WIDGETS.get(field.form, "text")
+    return Input(
+        name, label(name), field.help, required, widget, options, folded, suggests=_SUGGESTS.get(name)
+    )
 
 
 def number(text: str) -> float:
+    """Read a plain positive number. A comma could be either mark, so it is refused."""
     if not re.fullmatch(r"[0-9]+(\.[0-9]+)?", text):
         raise ValueError(f"{text!r} is not a number. Write it as 1000 or 999.5.")
     return float(text)
 
 
 def whole_number(text: str) -> int:
+    """Read a whole number of up to nine digits."""
     if not re.fullmatch("[0-9]{1,9}", text):
         raise ValueError(f"{text!r} is not a whole number.")
     return int(text)
 
 
+_PARSERS: dict[str, Callable[[str], Any]] = {
+    "number": number,
+    "whole": whole_number,
+    "date": parse_date,
+    "switch": _SWITCH.get,
+    "flag": lambda text: text != "off",
+}
+
+
 class Form:
-    def __init__(self, inputs: Sequence[Input], given: Mapping[str, Any]) -> None:
-        self.inputs = inputs
+    """Some fields, with the text that a request gave for each. `address` is where the form is shown."""
+
+    def __init__(self, inputs: Sequence[Input], given: Mapping[str, Any], address: str = "") -> None:
+        self.inputs, self.address = inputs, address
         texts = ((each.name, given.get(each.name)) for each in inputs)
         self.values = {name: text.strip() for name, text in texts if isinstance(text, str) and text.strip()}
+        self.focus = given.get("focus")
+        """The field that a link asks the user to fill in."""
         self.faults: dict[str, list[str]] = {}
         self.other_faults: list[str] = []
         self.status = 200
+
+    def label_of(self, name: str) -> str | None:
+        """The label of a field, or None if the form has no such field."""
+        return next((each.label for each in self.inputs if each.name == name), None)
 
     @property
     def first_field(self) -> str | None:
         """The field that names what the form is about, and so the one whose value may not be found."""
         return next((each.name for each in self.inputs if not each.folded), None)
 
-    def require(self) -> None:
-        """Refuse empty required fields, bad dates and choices that are not on offer, all at once."""
-        problems = []
+    @property
+    def shows_folded(self) -> bool:
+        """Whether a field that is normally hidden is filled in, at fault, or named by a cure."""
+        faults = [*self.other_faults, *(fault for own in self.faults.values() for fault in own)]
+        named = {name for each in faults for c in Message(each).cures for name in (*c.arguments, *c.asks)}
+        wanted = (self.values.keys() - {"id"}) | self.faults.keys() | named | {self.focus}
+        return any(each.folded and each.name in wanted for each in self.inputs)
+
+    def terms(self) -> dict[str, Any]:
+        """The verb's arguments, by keyword. Every field that is missing or unreadable is refused at once."""
+        terms, problems = {}, []
         for each in self.inputs:
             if each.required and each.name not in self.values:
                 problems.append(Problem(Place(column=each.name), "fill this in."))
             elif each.widget == "select" and self.values.get(each.name) not in (None, *each.options):
                 problems.append(Problem(Place(column=each.name), f"choose from {', '.join(each.options)}."))
-            elif each.widget == "date":
+            elif each.keyword and each.name in self.values:
                 try:
-                    self.parsed(each.name, parse_date)
+                    terms[each.keyword] = self.value(each.name)
                 except InputError as error:
                     problems += error.problems
         if problems:
             raise InputError(problems)
+        return terms
+
+    def value(self, name: str) -> Any:
+        """One field's value as its verb takes it, or None if it is empty or there is no such field."""
+        return next((self.parsed(name, each.parse) for each in self.inputs if each.name == name), None)
 
     def parsed(self, name: str, parse: Callable[[str], _ValueT]) -> _ValueT | None:
+        """One field's value, or None if it is empty. A failure to read it is a fault of that field."""
         try:
             return parse(self.values[name]) if name in self.values else None
         except (ValueError, InputError) as error:
-            raise InputError([Problem(Place(column=name), str(error))]) from None
+            message = error.message if isinstance(error, InputError) else str(error)
+            raise InputError([Problem(Place(column=name), message)]) from None
 
     @contextmanager
     def refusing(self, *, unknown: str | None = None, rest: str | None = None) -> Iterator[None]:
-        """Keep a refusal for the page. A name not found goes by `unknown`, other faults by `rest`."""
+        """Catch a refusal, and keep it for the page to show.
+
+        "Not found" goes beside the field `unknown`, and a fault that names no field beside `rest`.
+        """
         try:
             yield
         except GroundrulesError as error:
@@ -116,18 +186,18 @@ class Form:
                 for problem in error.problems:
                     self._place(problem, rest)
             elif unknown and isinstance(error, NotFoundError):
-                self.faults[unknown] = [str(error)]
+                self.faults[unknown] = [error.message]
             else:
-                self.other_faults.append(str(error))
+                self.other_faults.append(error.message)
 
     def _place(self, problem: Problem, rest: str | None) -> None:
-        place, names = problem.place, [each.name for each in self.inputs]
+        place = problem.place
         # A fault in a file names the file's column, which is no field even if one has its name.
-        name = place.source or place.column
-        if name in names:
-            words = str(problem._replace(place=place._replace(source=""))) if place.row else problem.message
-            self.faults.setdefault(str(name), []).append(sentence(words))
+        name = place.source or place.column or ""
+        if (field := self.label_of(name)) is not None:
+            where = place._replace(source=field) if place.source else Place(field)
+            self.faults.setdefault(name, []).append(Problem(where, problem.message).with_place())
         elif rest:
-            self.faults.setdefault(rest, []).append(str(problem))
+            self.faults.setdefault(rest, []).append(problem.with_place())
         else:
-            self.other_faults.append(sentence(str(problem)))
+            self.other_faults.append(problem.with_place())

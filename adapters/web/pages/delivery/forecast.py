@@ -5,10 +5,11 @@ from __future__ import annotations
 from fastapi import APIRouter
 from fastapi.responses import Response
 
+from groundrules.adapters.output import columns
 from groundrules.adapters.web.requests.context import CurrentRequest, LedgerRequest, PresentRequest
 from groundrules.adapters.web.requests.work import replayed
 from groundrules.adapters.web.widgets.forms import Form, whole_number
-from groundrules.adapters.web.widgets.tables import Column, attachment, paged, respond
+from groundrules.adapters.web.widgets.tables import attachment, paged, respond
 from groundrules.application.analysis.look_ahead import ForecastChange
 from groundrules.application.analysis.upcoming import Scheduled
 from groundrules.domain.errors import InputError
@@ -21,6 +22,7 @@ _DAYS = 5
 
 @router.get("/forecast")
 def forecast(request: CurrentRequest) -> Response:
+    """Each change of the next index days."""
     names, at, form = (request.get("index") or "").split(), request.at, Form([], {})
     rows = Rows(ForecastChange)
     with form.refusing():
@@ -39,20 +41,7 @@ def forecast(request: CurrentRequest) -> Response:
     faults = [row for row in rows if row.change == "fault"]
     if request.get("only") == "members":
         rows = Rows(ForecastChange, (row for row in rows if row.change in ("added", "removed")))
-    columns = [
-        Column("date", "Date"),
-        Column("index", "Index", link=lambda row: request.index(row.index)),
-        Column("security", "Security", link=lambda row: request.security(row.security)),
-        Column("change", "Change", "tag"),
-        Column("status", "Status", "tag"),
-        Column("rule", "Clause", link=lambda row: request.clause(row.index, row.rule, None), minor=True),
-        Column("cause", "Cause", "code", link=lambda row: request.cause(row.cause), minor=True),
-        Column("shares", "Shares", "whole", minor=True),
-        Column("investability", "Investability", "factor", minor=True),
-        Column("capping", "Capping", "factor", minor=True),
-        Column("depends_on", "Depends on", "wrap", minor=True),
-    ]
-    table = paged(request, rows, columns, "date")
+    table = paged(request, rows, columns.FORECAST, "date")
     return respond(request, "delivery/forecast", table, "forecast", form.status, form=form, stops=faults)
 
 
@@ -63,17 +52,10 @@ def _scheduled(request: LedgerRequest) -> Rows[Scheduled]:
 
 @router.get("/upcoming")
 def upcoming(request: PresentRequest) -> Response:
+    """What is scheduled, as a page or as a calendar file."""
     rows = _scheduled(request)
     if request.get("format") == "ical":
         from groundrules.adapters.output.icalendar_file import to_icalendar
 
         return Response(to_icalendar(rows), media_type="text/calendar", headers=attachment("upcoming.ics"))
-    columns = [
-        Column("date", "Date"),
-        Column("kind", "What", "tag"),
-        Column("index", "Index"),
-        Column("security", "Security", link=lambda row: request.security(row.security)),
-        Column("detail", "Detail", "wrap", minor=True),
-        Column("cause", "Fact or cause", "code", link=lambda row: request.cause(row.cause), minor=True),
-    ]
-    return respond(request, "delivery/upcoming", paged(request, rows, columns, "date"), "upcoming")
+    return respond(request, "delivery/upcoming", paged(request, rows, columns.SCHEDULED, "date"), "upcoming")

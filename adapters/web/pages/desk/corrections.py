@@ -1,7 +1,9 @@
-"""Forms for one close, one exchange rate and one security's row."""
+"""Forms that record rows without a file: one close, rate, security or withholding rate, or a pasted table."""
 
 from __future__ import annotations
 
+import csv
+import io
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -10,8 +12,9 @@ import attrs
 from fastapi import APIRouter
 
 from groundrules.adapters.web.requests.context import LedgerRequest
+from groundrules.adapters.web.requests.links import typed
 from groundrules.adapters.web.widgets.commands import CORRECT, Command, Receipt, add_command
-from groundrules.adapters.web.widgets.forms import Form, Input, field_input, typed
+from groundrules.adapters.web.widgets.forms import Form, Input, field_input
 from groundrules.application.analysis.preview import Preview
 from groundrules.domain.errors import GroundrulesError, InputError, Place, Problem
 from groundrules.domain.facts import Security
@@ -21,42 +24,76 @@ from groundrules.projections.console.quotes import Close, closes, rates_of
 from groundrules.projections.console.securities import description
 from groundrules.projections.index_state.moments import parse_date
 
-router = APIRouter(prefix="/record")
+router = APIRouter()
 
 _WHY = attrs.evolve(CORRECT, folded=False)
 _DATE = Input("date", "Date", required=True, widget="date")
+Rows = list[dict[str, str | None]]
 
 
-def _one_row(
-    title: str, about: str, table: str, inputs: Sequence[Input], **more: Callable[..., Any]
+def _typed_rows(
+    address: str,
+    title: str,
+    about: str,
+    inputs: Sequence[Input],
+    read: Callable[[LedgerRequest, Form], Rows],
+    table: str | None,
+    **more: Any,
 ) -> Command:
-    """A command that records its form as one row of a table. Being typed, it comes under four eyes."""
+    """A command that records the rows that `read` makes of its form. Being typed, they need four eyes."""
 
-    def arguments(form: Form) -> tuple[list[dict[str, str]], dict[str, Any]]:
-        row = {name: text for name, text in form.values.items() if name != _WHY.name}
-        return [row], {"table": table, "decimal": "point", "correct": form.values.get(_WHY.name)}
+    def options(form: Form) -> dict[str, Any]:
+        return {"correct": None, **form.terms(), "table": table, "decimal": "point"}
 
     def preview(request: LedgerRequest, form: Form) -> Preview:
-        rows, options = arguments(form)
-        with _beside_fields():
-            return attrs.evolve(request.ledger.preview(rows, **options), readings=[])
+        how = options(form)
+        with _beside_fields(form):
+            return attrs.evolve(request.ledger.preview(read(request, form), **how), readings=[])
 
     def record(request: LedgerRequest, form: Form) -> Receipt:
-        rows, options = arguments(form)
-        with _beside_fields():
-            done = request.ledger.record_typed(rows, by=request.caller.name, **options)
+        how = options(form)
+        with _beside_fields(form):
+            done = request.ledger.record_typed(read(request, form), by=request.caller.name, **how)
         return Receipt(done.summary, done.changes, done.warnings, done.entry)
 
-    return Command(title, about, [*inputs, _WHY], record, preview=preview, **more)  # type: ignore[arg-type]
+    return Command(address, title, about, [*inputs, _WHY], record, preview=preview, **more)
+
+
+def _one_row(_: LedgerRequest, form: Form) -> Rows:
+    return [{name: text for name, text in form.values.items() if name != _WHY.name}]
+
+
+def _security_row(request: LedgerRequest, form: Form) -> Rows:
+    """The form starts with all that is on record, so a field that is now empty is to be removed."""
+    return [dict.fromkeys(_row_on_record(request, form.values["security"])) | _one_row(request, form)[0]]
+
+
+def _pasted_rows(_: LedgerRequest, form: Form) -> Rows:
+    text = form.values["rows"]
+    delimiter = "\t" if "\t" in text.partition("\n")[0] else ","
+    try:
+        header, *lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
+    except csv.Error as error:
+        raise InputError(f"It is no table: {error}.") from None
+    if len({*header}) < len(header):
+        raise InputError("Two columns have the same name.")
+    for number, line in enumerate(lines, 1):
+        if line and len(line) != len(header):
+            raise InputError(f"Row {number} has {len(line)} cells under {len(header)} column names.")
+    return [dict(zip(header, line, strict=True)) for line in lines if line]
 
 
 @contextmanager
-def _beside_fields() -> Iterator[None]:
-    """A form is no file, so a fault names only its column."""
+def _beside_fields(form: Form) -> Iterator[None]:
+    """A form is no file, so a fault names only its field or, in a pasted table, its row and column."""
     try:
         yield
     except InputError as error:
-        raise InputError(Problem(Place(column=p.place.column), p.message) for p in error.problems) from None
+        pasted = "rows" in form.values
+        raise InputError(
+            Problem(place._replace(source="rows") if pasted else Place(column=place.column), message)
+            for place, message in error.problems
+        ) from None
 
 
 def _close(request: LedgerRequest, given: Mapping[str, str]) -> Close | None:
@@ -84,46 +121,77 @@ def _rate_on_record(request: LedgerRequest, form: Form) -> list[str]:
     return [f"On record: {row.pair} was {figure(row.rate)} on {day}." for row in rates]
 
 
-def _fill_security(request: LedgerRequest) -> Mapping[str, Any]:
+def _row_on_record(request: LedgerRequest, security: str) -> dict[str, str]:
     with suppress(GroundrulesError):
-        return typed(description(request.known, request.get("security") or ""))
+        return typed(description(request.known, security))
     return {}
 
 
-COMMANDS = {
-    "/close": _one_row(
+COMMANDS = [
+    _typed_rows(
+        "/record/close",
         "Enter or correct a close",
         "One closing price, as traded, in the security's own currency.",
-        "prices",
         [
             field_input("security", required=True),
             _DATE,
             Input("price", "Close", required=True),
             Input("volume", "Volume", "Shares traded that day."),
         ],
+        _one_row,
+        "prices",
         fill=_fill_close,
         subject=_close_on_record,
     ),
-    "/rate": _one_row(
+    _typed_rows(
+        "/record/rate",
         "Enter or correct a rate",
         "One closing exchange rate.",
-        "rates",
         [
-            Input("base", "Base", "The currency of which one unit buys the rate.", True),
-            Input("quote", "Quote", "The currency that the rate is counted in.", True),
+            Input("base", "Base", "The currency of which one unit buys the rate.", required=True),
+            Input("quote", "Quote", "The currency that the rate is counted in.", required=True),
             _DATE,
             Input("rate", "Rate", required=True),
             Input("fixing", "Fixing", "Its name, if this is not the ordinary rate.", folded=True),
         ],
+        _one_row,
+        "rates",
         subject=_rate_on_record,
     ),
-    "/security": _one_row(
+    _typed_rows(
+        "/record/security",
         "Enter or correct a security",
         "Its row describes it before every fact on record. For a later change, record a fact instead.",
-        "securities",
         [field_input(name, required=required) for name, required in fields_of(Security).items()],
-        fill=_fill_security,
+        _security_row,
+        "securities",
+        fill=lambda request: _row_on_record(request, request.get("security") or ""),
     ),
-}
-for _path, _command in COMMANDS.items():
-    add_command(router, _path, _command)
+    _typed_rows(
+        "/record/withholding",
+        "Enter or correct a withholding rate",
+        "The tax on a country's dividends, for net returns.",
+        [field_input(name, required=name != "effective") for name in ("country", "withholding", "effective")],
+        _one_row,
+        "withholding",
+    ),
+    _typed_rows(
+        "/record/rows",
+        "Paste a table",
+        "A few rows of any table, with a point as the decimal mark.",
+        [
+            Input(
+                "rows",
+                "Rows",
+                "The names of the columns, then a line for each row. Put commas or tabs between the cells.",
+                required=True,
+                widget="textarea",
+                wide=True,
+            )
+        ],
+        _pasted_rows,
+        None,
+    ),
+]
+for _command in COMMANDS:
+    add_command(router, _command)

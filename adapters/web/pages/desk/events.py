@@ -11,8 +11,9 @@ from fastapi.responses import Response
 
 from groundrules.adapters.web.requests.context import LedgerRequest, Posted, PresentRequest
 from groundrules.adapters.web.requests.filters import label
+from groundrules.adapters.web.requests.links import typed
 from groundrules.adapters.web.widgets.commands import CORRECT, Command, Receipt, show_form, submit
-from groundrules.adapters.web.widgets.forms import Form, field_input, typed
+from groundrules.adapters.web.widgets.forms import Form, field_input
 from groundrules.domain.errors import NotFoundError, nearest
 from groundrules.domain.facts import KINDS
 from groundrules.domain.facts.fields import fields_of
@@ -23,6 +24,7 @@ router = APIRouter(prefix="/record/event")
 
 
 def summary_of(kind: str) -> str:
+    """What a kind of fact is, in the first line of its class's docstring."""
     return (KINDS[kind].__doc__ or "").partition("\n")[0]
 
 
@@ -41,6 +43,7 @@ def _command(kind: str, *, correcting: bool) -> Command:
         return Receipt(done.summary, [done.words], done.warnings, done.entry, links)
 
     return Command(
+        f"/record/event/{kind}",
         f"Correct a fact: {label(kind).lower()}" if correcting else label(kind),
         summary_of(kind),
         [*inputs, attrs.evolve(CORRECT, folded=not correcting, required=correcting)],
@@ -48,7 +51,6 @@ def _command(kind: str, *, correcting: bool) -> Command:
         preview=lambda request, form: request.ledger.preview_event(kind, **form.values),
         fill=_like,
         subject=_on_record,
-        checks_its_fields=True,
     )
 
 
@@ -65,11 +67,13 @@ def _on_record(request: LedgerRequest, form: Form) -> list[str]:
 
 @router.get("/{kind}")
 def event_form(request: PresentRequest, kind: str) -> Response:
+    """The form for one kind of fact. `like` fills it with a fact that is on record."""
     return show_form(request, _command(kind, correcting=bool(request.get("like") or request.get("correct"))))
 
 
 @router.post("/{kind}")
 def event(request: PresentRequest, posted: Posted, kind: str) -> Response:
+    """Preview or record a fact from its form."""
     on_record = fact_with_id(request.known, str(posted.get("id", "")))
     command = _command(kind, correcting=bool(on_record or posted.get("correct")))
     return submit(request, posted, command, str(posted.get("step", "preview")))

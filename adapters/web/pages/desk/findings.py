@@ -11,16 +11,15 @@ from fastapi import APIRouter
 from fastapi.responses import Response
 
 from groundrules.adapters.output.charts import Chart, Series, chart
+from groundrules.adapters.output.columns import DATE, Column
 from groundrules.adapters.web.requests.context import LedgerRequest, PresentRequest
 from groundrules.adapters.web.requests.filters import country
 from groundrules.adapters.web.requests.work import replayed
 from groundrules.adapters.web.widgets.evidence import closes_chart
-from groundrules.adapters.web.widgets.tables import Column, paged, respond
-from groundrules.application.checks.evidence.cures import Cure
+from groundrules.adapters.web.widgets.tables import paged, respond
 from groundrules.application.checks.findings import Finding
 from groundrules.domain.errors import NotFoundError
 from groundrules.domain.facts import Fact
-from groundrules.domain.facts.fields import FIELDS
 from groundrules.projections.console.quotes import closes, rates_of
 from groundrules.projections.console.securities import facts_naming
 from groundrules.projections.index_state.moments import parse_date
@@ -32,7 +31,6 @@ router = APIRouter()
 _BEFORE, _AFTER = timedelta(42), timedelta(14)
 _RECENT = timedelta(31)
 _MOST_FACTS = 4
-_FORM_OF_CURE = {"close": "/record/close", "rate": "/record/rate", "security": "/record/security"}
 
 
 @attrs.frozen
@@ -46,13 +44,12 @@ class Case:
     impacts: list[tuple[str, float]]
     chart: Chart | None
     facts: list[Fact]
-    cures: list[tuple[str, str]]
-    """Each is the address of a form, and what it does."""
     entry: int | None
     """The entry that recorded the close or rate of that day."""
 
 
 def cases(request: LedgerRequest, findings: Sequence[Finding]) -> list[Case]:
+    """Gather the evidence for each finding."""
     names = dict.fromkeys(request.known.security_ids(), "") | request.known.names() if findings else {}
     return [
         _case(request, finding, names.get(finding.security) if finding.about == "security" else None)
@@ -83,7 +80,6 @@ def _case(request: LedgerRequest, finding: Finding, name: str | None) -> Case:
         sorted(finding.impacts.items(), key=lambda pair: -pair[1]),
         drawing,
         sorted(facts.values(), key=lambda fact: abs(fact.day - day))[:_MOST_FACTS],
-        [(_address(request, cure), cure.words) for cure in finding.cures],
         entry_at(known, positions[0]) if positions and not finding.facts else None,
     )
 
@@ -92,21 +88,8 @@ def _subject(finding: Finding) -> str:
     return country(finding.security) if finding.about == "country" else finding.security or "The whole day"
 
 
-def _address(request: LedgerRequest, cure: Cure) -> str:
-    """The cure's form, with its arguments in the fields. What only the operator can supply is left empty."""
-    fields = {name: text for name, text in cure.arguments.items() if not _stands_in(name, text)}
-    if cure.verb == "event":
-        return request.link(f"/record/event/{fields.pop('kind')}", **fields)
-    return request.link(_FORM_OF_CURE.get(cure.verb, f"/{cure.verb}"), **fields)
-
-
-def _stands_in(name: str, text: str) -> bool:
-    is_figure = name in FIELDS and FIELDS[name].form in ("number", "whole", "fraction", "date")
-    return text == name.upper() or (is_figure and text.isalpha())
-
-
 def finding_with_id(request: LedgerRequest, finding_id: str) -> Finding:
-    """An id starts with its finding's day, so only that day is checked."""
+    """The finding with this id. An id starts with its finding's day, so only that day is checked."""
     try:
         day = date.fromisoformat(finding_id[: len("2024-06-10")])
     except ValueError:
@@ -119,6 +102,7 @@ def finding_with_id(request: LedgerRequest, finding_id: str) -> Finding:
 
 @router.get("/finding")
 def finding(request: PresentRequest) -> Response:
+    """One finding, with its evidence and its cures."""
     return request.page(
         "desk/finding", case=cases(request, [finding_with_id(request, request.needed("id"))])[0]
     )
@@ -126,7 +110,7 @@ def finding(request: PresentRequest) -> Response:
 
 @router.get("/check")
 def check(request: PresentRequest) -> Response:
-    """From a month before the last published day, unless another start is asked for."""
+    """The findings from a month before the last published day, unless another start is asked for."""
     published = min((row.last_day for row in request.ledger.indices() if not row.ended), default=None)
     start, which = (
         request.get("from"),
@@ -147,7 +131,7 @@ def check(request: PresentRequest) -> Response:
         return request.link("/finding", id=row.id)
 
     columns = [
-        Column("date", "Date"),
+        DATE,
         Column("security", "About", link=address, value=_subject),
         Column("kind", "Kind", "tag", minor=True),
         Column("cause", "What looks wrong", "wrap", minor=True),

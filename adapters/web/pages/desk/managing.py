@@ -2,189 +2,147 @@
 
 from __future__ import annotations
 
-import re
+from collections.abc import Callable
 from typing import Any
 
+import attrs
 from fastapi import APIRouter
 from fastapi.responses import Response
 
-from groundrules.adapters.python.verbs.values import currency_code
-from groundrules.adapters.rulebooks.built_ins import built_in_names
+from groundrules.adapters.python.ledger import Ledger
+from groundrules.adapters.rulebooks.built_ins import built_in_names, example_names
 from groundrules.adapters.web.requests.context import LedgerRequest, PresentRequest
+from groundrules.adapters.web.requests.links import typed
 from groundrules.adapters.web.requests.rulebooks import given_rulebook
-from groundrules.adapters.web.widgets.commands import REASON, Command, Receipt, add_command
-from groundrules.adapters.web.widgets.forms import Form, Input, number, typed
+from groundrules.adapters.web.widgets.commands import Command, Receipt, add_command, call_verb, verb_command
+from groundrules.adapters.web.widgets.forms import Form, Input, inputs_of
+from groundrules.domain.messages import Message, call, joined
 from groundrules.projections.read_model.desk import Desk
 from . import mending
 
 router = APIRouter()
 
-_INDEX = Input("index", "Index", "The id of an index or a series.", True, suggests="indices")
+# These stand in for the arguments that are paths, since no request may name a file on the server.
+_RULEBOOK = Input(
+    "rulebook",
+    "Rulebook",
+    "A built-in one.",
+    widget="select",
+    options=built_in_names(),
+)
 _TOML = Input(
     "toml",
     "Or a rulebook of your own",
-    "TOML. It may extend a built-in one, and weight equally, by price or as supplied.",
+    "Its text, as TOML. It may extend a built-in one.",
     widget="textarea",
     folded=True,
     wide=True,
 )
-_REVIEWS = {"hold a review": True, "hold no review": False}
-_SWITCH = {"on": True, "off": False}
+_CONSTITUENTS = Input(
+    "constituents",
+    "Constituents",
+    "Start with these securities, one on each line.",
+    widget="textarea",
+    folded=True,
+    wide=True,
+    keyword="constituents",
+    parse=lambda text: [line.strip() for line in text.splitlines() if line.strip()],
+)
+_ACTION = Input("action", "Action", required=True, widget="select", options=("hold", "release", "indicative"))
 
 
-def _launch(request: LedgerRequest, form: Form) -> Receipt:
-    done = request.ledger.launch(
-        given_rulebook(form.values.get("rulebook"), form.values.get("toml"), "rulebook"),
-        on=form.values["on"],
-        as_=form.values.get("as"),
-        base=form.parsed("base", number),
-        currency=form.parsed("currency", currency_code),
-        constituents=form.parsed("constituents", lambda text: re.split(r"\s*\n\s*", text)),
-        by=request.caller.name,
-    )
-    return Receipt(
-        done.summary, warnings=done.warnings, entry=done.entry, links=[("/launch", "Launch another")]
-    )
+def _with_rulebook(keyword: str) -> Callable[[Form], dict[str, Any]]:
+    """Reads a form's arguments, with its chosen or pasted rulebook as the argument `keyword`."""
+
+    def terms(form: Form) -> dict[str, Any]:
+        given = form.terms()
+        return given | {keyword: given_rulebook(form.values.get(keyword), form.values.get("toml"), keyword)}
+
+    return terms
 
 
 def _launch_defaults(request: LedgerRequest) -> dict[str, Any]:
     """The first day with closes, and the text of the example rulebook that the address names."""
     example = request.get("example")
-    return typed(
-        {
-            "on": request.ledger.priced_days()[0],
-            "toml": example and f'id = "{example}"\n{request.ledger.rulebooks(example)}',
-        }
-    )
+    toml = example and f'id = "{example}"\n{request.ledger.rulebooks(example)}'
+    return typed({"on": request.ledger.priced_days()[0], "toml": toml})
 
 
-def _amend(request: LedgerRequest, form: Form) -> Receipt:
-    rulebook = given_rulebook(form.values.get("to"), form.values.get("toml"), "to")
-    done = request.ledger.amend(
-        form.values["index"],
-        to=rulebook,
-        on=form.values["on"],
-        reason=form.values["reason"],
-        review=_REVIEWS.get(form.values.get("review", "")),
-        by=request.caller.name,
-    )
-    return Receipt(done.summary, warnings=done.warnings, entry=done.entry)
+def _examples(_: LedgerRequest, __: Form) -> list[str]:
+    examples = (call("launch", example=name).titled(name) for name in example_names())
+    return [Message("You can also start from an example, and edit it: ", joined(", ", examples), ".")]
 
 
-def _cease(request: LedgerRequest, form: Form) -> Receipt:
-    values = form.values
-    done = request.ledger.cease(
-        values["index"], on=values["on"], reason=values["reason"], by=request.caller.name
-    )
-    return Receipt(done.summary, warnings=done.warnings, entry=done.entry)
-
-
-def _status(request: LedgerRequest, form: Form) -> Receipt:
-    ledger = request.ledger
-    verb = {"hold": ledger.hold, "release": ledger.release, "indicative": ledger.indicative}[
-        form.values["action"]
-    ]
-    done = verb(form.values["index"], reason=form.values["reason"], by=request.caller.name)
+def _change_status(request: LedgerRequest, form: Form) -> Receipt:
+    terms = form.terms()
+    done = call_verb(request, form.values["action"], terms)
     return Receipt(str(done), links=[("/indices", "See the indices")])
 
 
 def _controls_in_force(request: LedgerRequest) -> dict[str, Any]:
-    controls = Desk(request.known).controls
-    switches = {name: "on" if getattr(controls, name) else "off" for name in ("four_eyes",)}
-    return typed({"hold_bp": controls.hold_bp}) | switches
+    return typed(attrs.asdict(Desk(request.known).controls))
 
 
-def _set_controls(request: LedgerRequest, form: Form) -> Receipt:
-    done = request.ledger.controls(
-        hold_bp=form.parsed("hold_bp", number),
-        four_eyes=_SWITCH.get(form.values.get("four_eyes", "")),
-        reason=form.values["reason"],
-        by=request.caller.name,
-    )
-    return Receipt(
-        done.summary, warnings=done.warnings, entry=done.entry, links=[("/controls", "See the controls")]
-    )
-
-
-COMMANDS = {
-    "/launch": Command(
+_AMENDED_INDEX, *_AMENDMENT = inputs_of(Ledger.amend, "edition")
+COMMANDS = [
+    verb_command(
+        "launch",
         "Launch an index",
         "It starts at a close, and keeps its own copy of the rulebook.",
-        [
-            Input("rulebook", "Rulebook", "A built-in one.", widget="select", options=built_in_names()),
-            Input("on", "On", "The close at which it starts.", True, "date"),
-            Input("as", "Id", "Default: the rulebook's."),
-            Input("base", "Base value", "Default: the rulebook's."),
-            Input("currency", "Currency", "Default: the rulebook's."),
-            _TOML,
-            Input(
-                "constituents", "Constituents", "One on each line.", widget="textarea", folded=True, wide=True
-            ),
-        ],
-        _launch,
         "Launch",
+        inputs=[_RULEBOOK, _TOML, _CONSTITUENTS, *inputs_of(Ledger.launch, "edition", folded=["despite"])],
+        terms=_with_rulebook("rulebook"),
         fill=_launch_defaults,
+        subject=_examples,
     ),
-    "/amend": Command(
+    verb_command(
+        "amend",
         "Amend an index",
-        "It moves to another rulebook or edition, with no jump in its level.",
-        [
-            _INDEX,
-            Input("to", "To the rulebook", "A built-in one.", widget="select", options=built_in_names()),
-            Input("on", "On", "The day from whose open it applies.", True, "date"),
-            Input("review", "Review", "Default: as the change needs.", widget="select", options=[*_REVIEWS]),
-            REASON,
+        "It moves to another rulebook, with no jump in its level.",
+        "Amend",
+        inputs=[
+            _AMENDED_INDEX,
+            attrs.evolve(_RULEBOOK, name="to", label="To the rulebook"),
+            *_AMENDMENT,
             _TOML,
         ],
-        _amend,
-        "Amend",
+        terms=_with_rulebook("to"),
     ),
-    "/cease": Command(
+    verb_command(
+        "cease",
         "Cease an index",
         "Its last level is that of the close you name. Its history stays.",
-        [_INDEX, Input("on", "On", "The day of its last close.", True, "date"), REASON],
-        _cease,
         "Confirm and cease",
-        preview=lambda request, form: request.ledger.preview_cease(
-            form.values["index"], on=form.values["on"]
-        ),
     ),
-    "/status": Command(
+    Command(
+        "/status",
         "Hold or release in real time",
         "Change an index's real-time status from the next beat, or declare it indicative.",
-        [_INDEX, Input("action", "Action", "", True, "select", ("hold", "release", "indicative")), REASON],
-        _status,
+        [*inputs_of(Ledger.hold, "reason"), _ACTION, *inputs_of(Ledger.hold, "index")],
+        _change_status,
         "Change the status",
     ),
-    "/controls": Command(
+    verb_command(
+        "controls",
         "Controls",
         "What holds an index back from publication, and who must agree.",
-        [
-            Input(
-                "hold_bp",
-                "Hold from, in basis points",
-                "The impact at which a finding holds an index.",
-            ),
-            Input(
-                "four_eyes",
-                "Four eyes",
-                "A second person approves changes.",
-                widget="select",
-                options=[*_SWITCH],
-            ),
-            REASON,
-        ],
-        _set_controls,
         "Change the controls",
+        inputs=[
+            attrs.evolve(each, required=each.name == "reason")
+            for each in inputs_of(Ledger.controls, "known_at")
+        ],
         fill=_controls_in_force,
         template="desk/controls",
         context={"desk": Desk},
+        open_to_auditors=True,
     ),
-}
-for _path, _command in COMMANDS.items():
-    add_command(router, _path, _command)
+]
+for _command in COMMANDS:
+    add_command(router, _command)
 
 
 @router.get("/manage")
 def manage(request: PresentRequest) -> Response:
+    """The list of commands that have no place on another page."""
+    request.require_operator()
     return request.page("desk/manage", groups={"Indices and the desk": COMMANDS, "Mending": mending.COMMANDS})

@@ -17,6 +17,7 @@ router = APIRouter()
 
 
 def start_page(request: LedgerRequest) -> Response:
+    """What Today shows until an index is launched."""
     return request.page(
         "desk/start",
         location=describe(request.pool.location),
@@ -27,6 +28,8 @@ def start_page(request: LedgerRequest) -> Response:
 
 @router.post("/demo")
 def demo(request: PresentRequest, posted: Posted) -> Response:
+    """Fill an empty ledger with the demo market."""
+
     def work(request: LedgerRequest, task: Task) -> Page:
         indices = counted(len(request.ledger.demo(progress=task.report)), "index", "indices")
         left = "Its last day waits to be published, and one of its closes is wrong. Today shows which."

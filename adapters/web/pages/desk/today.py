@@ -19,6 +19,7 @@ from groundrules.application.publishing.results import (
     GAP,
     HELD,
     PUBLISHED,
+    Hold,
     Outcome,
     RunResult,
 )
@@ -32,7 +33,7 @@ from groundrules.projections.read_model.desk import Desk
 from groundrules.projections.read_model.queries import facts_with_ids
 from ..indices.overview import overview
 from .findings import cases
-from .publishing import as_shown, rehearsal
+from .publishing import as_shown, dry_run, publishing_form
 from .start import start_page
 
 router = APIRouter()
@@ -52,7 +53,7 @@ class Standing:
 
 
 def _standing(request: LedgerRequest, task: Task) -> Standing:
-    change, result = last_change(request.known), rehearsal(request, task)
+    change, result = last_change(request.known), dry_run(request, task)
     last_priced = request.ledger.priced_days()[1] or index_days.EARLIEST
     published = max(filter(None, map(request.known.last_day, result.families)), default=date.min)
     held = [hold.date for hold in result.holds if hold.date > published]
@@ -67,7 +68,7 @@ def _standing(request: LedgerRequest, task: Task) -> Standing:
 
 @router.get("/")
 def today(request: CurrentRequest) -> Response:
-    """Today has no past, so someone who is looking back gets the indices as they were known then."""
+    """The day's state. It has no past, so someone who is looking back gets the indices as known then."""
     if request.known_at or request.get("format"):
         return overview(request)
     known = request.known
@@ -86,6 +87,7 @@ def today(request: CurrentRequest) -> Response:
         "desk/today",
         day=standing.day,
         result=result,
+        form=publishing_form({}),
         shown=as_shown(standing.change, result),
         ready=[row for row in result.outcomes if row.status == PUBLISHED],
         held=[row for row in result.outcomes if row.status == HELD],
@@ -97,7 +99,7 @@ def today(request: CurrentRequest) -> Response:
             request, [attrs.evolve(h.finding, impacts=h.impacts) for h in findings[:_MOST_HOLDS] if h.finding]
         ),
         stops=stops,
-        facts_in={hold.id: _facts_named_in(known, hold.cause) for hold in stops},
+        facts_in={hold.id: _facts_behind(known, hold) for hold in stops},
         holding_entries={
             w.entry for hold in result.holds for f in hold.families for w in desk.holding(f, hold.date)
         },
@@ -110,8 +112,10 @@ def today(request: CurrentRequest) -> Response:
     )
 
 
-def _facts_named_in(known: KnownLedger, message: str) -> list[Fact]:
-    return list(facts_with_ids(known, {word.strip(".,:;()`'") for word in message.split()}).values())
+def _facts_behind(known: KnownLedger, hold: Hold) -> list[Fact]:
+    """The facts that a hold offers to cancel."""
+    named = {cure.arguments["event_id"] for cure in hold.cures if "event_id" in cure.arguments}
+    return list(facts_with_ids(known, named).values())
 
 
 def _is_routine(kind: str) -> bool:

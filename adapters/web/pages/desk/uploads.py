@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from fastapi import APIRouter
-from fastapi.responses import RedirectResponse, Response
+from fastapi.responses import Response
 
 from groundrules.adapters.web.requests.context import LedgerRequest, Posted, PresentRequest
-from groundrules.adapters.web.requests.rendering import link
 from groundrules.adapters.web.widgets.commands import CORRECT, Command, Receipt, show_form, submit
 from groundrules.adapters.web.widgets.file_inputs import (
     KEPT,
@@ -44,8 +43,7 @@ def _preview(request: LedgerRequest, form: Form) -> Preview:
 def _record(request: LedgerRequest, form: Form) -> Receipt:
     paths, options = _arguments(request, form)
     done = request.ledger.record(*paths, by=request.caller.name, **options)
-    details = [*done.readings, *done.changes]
-    return Receipt(done.summary, details, done.warnings, done.entry, [("/record", "Record more")])
+    return Receipt.of(done, ("/record", "Record more"))
 
 
 def _upload() -> Command:
@@ -53,6 +51,7 @@ def _upload() -> Command:
     kinds = {kind: (summary_of(kind), KINDS[kind].SECURITY != "none") for kind in sorted(KINDS)}
     others = {"kinds": kinds, "rows": corrections.COMMANDS}
     return Command(
+        "/record",
         "Record files",
         "Securities, prices, rates, withholding rates, weights and events, in any mix",
         [_FILES, KEPT, CORRECT, *READING],
@@ -66,15 +65,17 @@ def _upload() -> Command:
 
 @router.get("")
 def choose(request: PresentRequest) -> Response:
+    """The upload form, above a link to every other form that records."""
     return show_form(request, _upload())
 
 
 @router.post("/upload")
 def upload(request: PresentRequest, posted: Posted) -> Response:
+    """Keep the posted files, and preview or record them."""
     command, step = _upload(), str(posted.get("step", "preview"))
-    form = Form(command.inputs, posted)
+    form = command.form(posted)
     if step == "edit":
-        return RedirectResponse(link("/record", **form.values), 303)
+        return submit(request, posted, command, step, form)
     with form.refusing(rest="files"):
         reading_options(form)
         keep_files(request, posted, form)

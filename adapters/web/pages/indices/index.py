@@ -10,12 +10,13 @@ import attrs
 from fastapi import APIRouter
 from fastapi.responses import Response
 
+from groundrules.adapters.output import columns
 from groundrules.adapters.output.charts import Chart, Mark, Series, chart
+from groundrules.adapters.output.columns import DATE, Column
 from groundrules.adapters.web.requests.context import CurrentRequest, LedgerRequest
 from groundrules.adapters.web.requests.filters import caveat
-from groundrules.adapters.web.widgets.columns import change_columns
 from groundrules.adapters.web.widgets.evidence import SPANS
-from groundrules.adapters.web.widgets.tables import Column, Table, paged, respond
+from groundrules.adapters.web.widgets.tables import Table, change_columns, linked, paged, respond
 from groundrules.domain import index_days
 from groundrules.domain.wording import listed
 from groundrules.projections.console.restatements import RestatedLevel, restated_levels, restatements_of
@@ -54,11 +55,13 @@ class _IndexPage:
         )
 
     def drawn(self) -> list[Level]:
+        """The levels within the chart's span."""
         if (span := SPANS.get(self.request.get("span") or "")) is None:
             return self.levels
         return [row for row in self.levels if timedelta(0) <= self.state.date - row.date <= span]
 
     def level_chart(self) -> Chart | None:
+        """The chart of the level, the total return and any levels that a restatement replaced."""
         rows = self.drawn()
         days = {row.date for row in rows}
         old = [
@@ -83,6 +86,7 @@ class _IndexPage:
         return chart(f"The level of {self.state.name}", series, [*self.marks(), *doubted], self.cursor, band)
 
     def marks(self) -> list[Mark]:
+        """A mark for each day on which constituents changed."""
         by_day: dict[date, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
         for move in self.moves:
             by_day[move.date][move.change].append(move.security)
@@ -97,6 +101,7 @@ class _IndexPage:
         ]
 
     def respond(self, tab: str, table: Table, drawing: Chart | None = None, **context: Any) -> Response:
+        """One tab's page, or its table as CSV."""
         state = self.state
         before = [row for row in self.levels if row.date < state.date]
         latest = [move for move in reversed(self.moves) if move.date <= state.date]
@@ -119,23 +124,15 @@ class _IndexPage:
 
 @router.get("")
 def constituents(request: CurrentRequest, index: str) -> Response:
+    """The first tab: each line, with the day's contributions and the weights by country and sector."""
     view = _IndexPage(request, index)
     rows = view.state.constituents
-    columns = [
-        Column("security", "Security", link=lambda row: request.why(index, row.security, request.at)),
-        Column("name", "Name", "wrap"),
-        Column("price", "Price", "price", minor=True),
-        Column("currency", "Ccy", minor=True),
-        Column("shares", "Shares", "whole", minor=True),
-        Column("investability", "Investability", "factor", minor=True),
-        *([Column("capping", "Capping", "factor", minor=True)] * any(row.capping != 1 for row in rows)),
-        Column("weight", "Weight", "percent", bar=True),
-    ]
+    shown = linked(columns.CONSTITUENTS, security=lambda row: request.why(index, row.security, request.at))
     names = request.known.names() if view.state.reserve else {}
     day = request.ledger.explain(index, at=request.at, known_at=request.position)
     return view.respond(
         "constituents",
-        paged(request, rows, columns, "-weight"),
+        paged(request, rows, shown, "-weight"),
         names=names,
         weights=weights_by_group(request.known, view.state),
         contributions=[row for row in day.contributions[:_LATEST_CHANGES] if row.total],
@@ -144,36 +141,34 @@ def constituents(request: CurrentRequest, index: str) -> Response:
 
 @router.get("/changes")
 def changes(request: CurrentRequest, index: str) -> Response:
+    """Every adjustment up to the day shown."""
     view, members_only = _IndexPage(request, index), request.get("only") == "members"
     rows = request.ledger.changes(
         index, end=view.state.date, known_at=request.position, members_only=members_only
     )
-    return view.respond("changes", paged(request, rows, change_columns(request, without=("index",)), "-date"))
+    return view.respond(
+        "changes", paged(request, rows, columns.without(change_columns(request), "index"), "-date")
+    )
 
 
 @router.get("/levels")
 def levels(request: CurrentRequest, index: str) -> Response:
+    """Every close up to the day shown."""
     view = _IndexPage(request, index)
     rows = Rows(Level, (row for row in view.levels if row.date <= view.state.date))
 
-    def mark(row: Level) -> str | None:
-        return caveat(row.doubts, row.error_bp)
+    def why(row: Level) -> str:
+        return request.why(index, None, row.date)
 
-    returns = {"total_return": "Total return", "net_return": "Net return"}
-    columns = [
-        Column("date", "Date", link=lambda row: request.why(index, None, row.date)),
-        Column("level", "Level", "level"),
-        *[Column("caveat", "Caveat", "tag", lambda row: request.why(index, None, row.date), value=mark)]
-        * any(map(mark, rows)),
-        *(Column(key, name, "level") for key, name in returns.items() if any(getattr(r, key) for r in rows)),
-        Column("divisor", "Divisor", "divisor", minor=True),
-        Column("constituents", "Lines", "whole", minor=True),
-    ]
-    return view.respond("levels", paged(request, rows, columns, "-date"))
+    day, level, *others = linked(columns.without(columns.LEVELS, "index"), date=why)
+    mark = Column("caveat", "Caveat", "tag", why, value=lambda row: caveat(row.doubts, row.error_bp))
+    return view.respond("levels", paged(request, rows, [day, level, mark, *others], "-date"))
 
 
 @attrs.frozen
 class DivisorMove:
+    """All that moved the divisor on one day."""
+
     date: date
     divisor_before: float | None
     divisor_after: float | None
@@ -184,6 +179,7 @@ class DivisorMove:
 
 @router.get("/divisor")
 def divisor(request: CurrentRequest, index: str) -> Response:
+    """The days on which the divisor moved."""
     view, by_day = _IndexPage(request, index), defaultdict(list)
     for step in request.ledger.changes(index, end=view.state.date, known_at=request.position):
         if step.divisor_before != step.divisor_after:
@@ -194,8 +190,8 @@ def divisor(request: CurrentRequest, index: str) -> Response:
         kinds = ", ".join(sorted({step.change for step in steps}))
         move = after / before - 1 if before and after else None
         rows.append(DivisorMove(day, before, after, move, len(steps), kinds))
-    columns = [
-        Column("date", "Date", link=lambda row: request.why(index, None, row.date)),
+    shown = [
+        DATE._replace(link=lambda row: request.why(index, None, row.date)),
         Column("changes", "Because of", minor=True),
         Column("adjustments", "Steps", "whole", minor=True),
         Column("divisor_before", "Divisor before", "divisor", minor=True),
@@ -204,19 +200,20 @@ def divisor(request: CurrentRequest, index: str) -> Response:
     ]
     line = Series("Divisor", "main", [(row.date, row.divisor) for row in view.drawn() if row.divisor], True)
     drawing = chart(f"The divisor of {view.state.name}", [line], view.marks(), view.cursor)
-    return view.respond("divisor", paged(request, rows, columns, "-date"), drawing)
+    return view.respond("divisor", paged(request, rows, shown, "-date"), drawing)
 
 
 @router.get("/restatements")
 def restatements(request: CurrentRequest, index: str) -> Response:
+    """One restatement's old levels beside its new ones."""
     view = _IndexPage(request, index)
     then = view.restatement and view.restatement.known_at
-    columns = [
-        Column("date", "Date", link=lambda row: request.index(index, "/diff", at=row.date, known_at=then)),
+    shown = [
+        DATE._replace(link=lambda row: request.index(index, "/diff", at=row.date, known_at=then)),
         Column("level_before", "Old level", "level"),
         Column("level_after", "New level", "level"),
         Column("difference_bp", "Apart, bp", "signed"),
         Column("total_return_before", "Old total return", "level", minor=True),
         Column("total_return_after", "New total return", "level", minor=True),
     ]
-    return view.respond("restatements", paged(request, view.restated, columns, "date"))
+    return view.respond("restatements", paged(request, view.restated, shown, "date"))

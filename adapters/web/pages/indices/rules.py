@@ -8,10 +8,11 @@ from datetime import date
 from fastapi import APIRouter
 from fastapi.responses import Response
 
+from groundrules.adapters.output import columns
 from groundrules.adapters.rulebooks.built_ins import example_names
 from groundrules.adapters.rulebooks.clauses import statements
 from groundrules.adapters.web.requests.context import CurrentRequest
-from groundrules.adapters.web.widgets.tables import Column, fixed, respond
+from groundrules.adapters.web.widgets.tables import fixed, linked, respond
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.projections.index_state.moments import parse_when
 
@@ -20,15 +21,14 @@ router = APIRouter()
 
 @router.get("/rulebooks")
 def rulebooks(request: CurrentRequest) -> Response:
-    columns = [
-        Column("name", "Name", link=lambda row: request.here(name=row.name)),
-        Column("title", "Title", "wrap"),
-        Column("parent", "Parent series", link=lambda row: request.here(name=row.parent), minor=True),
-        Column("currency", "Currency", minor=True),
-        Column("indices", "Indices", "whole", minor=True),
-    ]
+    """The list of built-in rulebooks, and the text of the one that `name` chooses."""
+    shown = linked(
+        columns.RULEBOOKS,
+        name=lambda row: request.here(name=row.name),
+        parent=lambda row: request.here(name=row.parent),
+    )
     name = request.get("name")
-    table, text = fixed(request.ledger.rulebooks(), columns), name and request.ledger.rulebooks(name)
+    table, text = fixed(request, request.ledger.rulebooks(), shown), name and request.ledger.rulebooks(name)
     return respond(
         request, "indices/rulebooks", table, "rulebooks", name=name, text=text, examples=example_names()
     )
@@ -36,7 +36,7 @@ def rulebooks(request: CurrentRequest) -> Response:
 
 @router.get("/indices/{index}/rules")
 def rules(request: CurrentRequest, index: str) -> Response:
-    """An index of a series that has yet to start, as a preview may name, has its series' rules."""
+    """The clauses that an index follows. One that has yet to start has those of its series."""
     request.known.expand([family_of(index)])
     day = date.fromordinal(parse_when(request.at).toordinal()) if request.at else date.max
     rulebook = request.known.rulebook(family_of(index), day)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import attrs
 from fastapi import APIRouter
 from fastapi.responses import Response
 
+from groundrules.adapters.output import columns
 from groundrules.adapters.web.requests.context import CurrentRequest, LedgerRequest
 from groundrules.adapters.web.requests.filters import caveat
-from groundrules.adapters.web.widgets.tables import Column, csv_response, fixed, paged, respond
+from groundrules.adapters.web.widgets.tables import csv_response, fixed, linked, paged, respond
 from groundrules.domain.rulebook import trading_hours
 from groundrules.projections.index_state.moments import When
 from groundrules.projections.results.rows import Rows
@@ -20,11 +23,14 @@ _MOST_STEPS = 25
 
 @attrs.frozen
 class Sentence:
+    """A row of the CSV that explains a security."""
+
     sentence: str
 
 
 @router.get("/indices/{index}/why")
 def why(request: CurrentRequest, index: str) -> Response:
+    """Why `security` is in or out; with none, why the level moved."""
     at = _close_or_open(request, index)
     if (security := request.get("security")) is None:
         return _why_it_moved(request, index, at)
@@ -47,31 +53,21 @@ def _close_or_open(request: LedgerRequest, index: str) -> When | None:
 
 def _why_it_moved(request: LedgerRequest, index: str, at: When | None) -> Response:
     day = request.ledger.explain(index, at=at, known_at=request.position)
-    columns = [
-        Column("security", "Security", link=lambda row: request.why(index, row.security, request.at)),
-        Column("name", "Name", "wrap", minor=True),
-        Column("price_from", "Price from", "price", minor=True),
-        Column("price_to", "Price to", "price"),
-        Column("price_effect", "Price effect", "points", minor=True),
-        Column("currency_effect", "Currency effect", "points", minor=True),
-        Column("exit_effect", "Exit effect", "points", minor=True),
-        Column("total", "Points", "points"),
-    ]
-    steps = [
-        Column("security", "Security", link=lambda row: request.why(index, row.security, request.at)),
-        Column("change", "Change", "tag"),
-        Column("rule", "Clause", link=lambda row: request.clause(index, row.rule, day.date)),
-        Column("cause", "Cause", "code", link=lambda row: request.cause(row.cause), minor=True),
-        Column("arithmetic", "Arithmetic", "wrap", minor=True),
-    ]
-    table, file = paged(request, day.contributions, columns), f"{index}-effects-{day.date}"
-    return respond(
-        request, "indices/why_day", table, file, answer=day, steps=fixed(day.steps, steps, _MOST_STEPS)
+
+    def its_place(row: Any) -> str:
+        return request.why(index, row.security, request.at)
+
+    table = paged(request, day.contributions, linked(columns.CONTRIBUTIONS, security=its_place))
+    of_steps = linked(
+        columns.DIVISOR_STEPS, security=its_place, rule=lambda row: request.clause(index, row.rule, day.date)
     )
+    steps = fixed(request, day.steps, of_steps, _MOST_STEPS)
+    return respond(request, "indices/why_day", table, f"{index}-effects-{day.date}", answer=day, steps=steps)
 
 
 @router.get("/indices/{index}/diff")
 def diff(request: CurrentRequest, index: str) -> Response:
+    """An index at two times, or as known at two times."""
     answer = request.ledger.diff(
         index,
         at=request.at,
@@ -79,19 +75,12 @@ def diff(request: CurrentRequest, index: str) -> Response:
         known_at=request.known_at,
         to_known_at=request.get("to_known_at"),
     )
-    columns = [
-        Column(
-            "security", "Security", link=lambda row: request.link("/security", id=row.security, known_at=None)
-        ),
-        Column("name", "Name", "wrap", minor=True),
-        Column("change", "What differs", "tag"),
-        Column("weight_before", "First weight", "percent"),
-        Column("weight_after", "Second weight", "percent"),
-        Column("price_before", "First price", "price", minor=True),
-        Column("price_after", "Second price", "price", minor=True),
-        Column("shares_before", "First shares", "whole", minor=True),
-        Column("shares_after", "Second shares", "whole", minor=True),
-    ]
+    # A line may be on record only as the later side knew it.
+    known = max(answer.before.position, answer.after.position)
+    looking_back = {"known_at": known if known < request.ledger.position else None}
+    shown = linked(
+        columns.COMPARED_LINES, security=lambda row: request.security(row.security, **looking_back)
+    )
     sides = (answer.before, answer.after)
     marked = [
         [
@@ -104,7 +93,7 @@ def diff(request: CurrentRequest, index: str) -> Response:
     return respond(
         request,
         "indices/diff",
-        paged(request, answer.lines, columns),
+        paged(request, answer.lines, shown),
         f"{index}-diff",
         answer=answer,
         caveats=marked,

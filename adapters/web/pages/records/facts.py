@@ -5,9 +5,9 @@ from __future__ import annotations
 from fastapi import APIRouter
 from fastapi.responses import Response
 
+from groundrules.adapters.output.columns import SECURITY, Column, without
 from groundrules.adapters.web.requests.context import CurrentRequest
-from groundrules.adapters.web.widgets.columns import change_columns
-from groundrules.adapters.web.widgets.tables import Column, paged, respond
+from groundrules.adapters.web.widgets.tables import change_columns, paged, respond
 from groundrules.domain import index_days
 from groundrules.domain.facts import KINDS
 from groundrules.projections.console.facts import changes_caused_by, fact_versions, list_facts
@@ -18,9 +18,10 @@ router = APIRouter()
 
 @router.get("/facts")
 def facts(request: CurrentRequest) -> Response:
+    """The facts that take effect on one day."""
     day = parse_date(request.get("on") or request.ledger.priced_days()[1] or index_days.EARLIEST)
     columns = [
-        Column("security", "Security", link=lambda row: request.security(row.security)),
+        SECURITY,
         Column("kind", "Kind", "tag", minor=True),
         Column("sentence", "The fact", "wrap", link=lambda row: request.cause(row.id)),
     ]
@@ -30,9 +31,10 @@ def facts(request: CurrentRequest) -> Response:
 
 @router.get("/fact")
 def fact(request: CurrentRequest) -> Response:
+    """One fact, with its earlier versions and the changes that it caused."""
     fact_id = request.needed("id")
     versions, changes = fact_versions(request.known, fact_id), changes_caused_by(request.known, fact_id)
-    table = paged(request, changes, change_columns(request, without=("cause",)), "date")
+    table = paged(request, changes, without(change_columns(request), "cause"), "date")
     has_form = versions[0].kind in KINDS
     return respond(
         request, "records/fact", table, f"{fact_id}-changes", id=fact_id, versions=versions, has_form=has_form

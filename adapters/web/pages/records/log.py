@@ -7,9 +7,10 @@ import re
 from fastapi import APIRouter
 from fastapi.responses import Response
 
+from groundrules.adapters.output.columns import ENTRIES, Column
 from groundrules.adapters.web.requests.context import CurrentRequest
 from groundrules.adapters.web.widgets.forms import Form
-from groundrules.adapters.web.widgets.tables import PAGE_ROWS, Column, csv_response, paged, respond
+from groundrules.adapters.web.widgets.tables import PAGE_ROWS, csv_response, linked, paged, respond
 from groundrules.domain.errors import NotFoundError
 from groundrules.projections.read_model.journal import JournalEntry, entries, entry_at, entry_numbered
 from groundrules.projections.results.answers import LoggedEvent
@@ -32,13 +33,13 @@ def _state(entry: JournalEntry) -> str | None:
 
 @router.get("/journal")
 def journal(request: CurrentRequest) -> Response:
+    """Every entry, the latest first."""
+
+    def address(row: JournalEntry) -> str | None:
+        return request.entry(row.entry)
+
     columns = [
-        Column("entry", "Entry", "whole", link=lambda row: request.entry(row.entry)),
-        Column("recorded_at", "Recorded", minor=True),
-        Column("by", "By"),
-        Column("command", "Command", "tag", minor=True),
-        Column("summary", "What", "wrap", link=lambda row: request.entry(row.entry)),
-        Column("reason", "Reason", "wrap", minor=True),
+        *linked(ENTRIES, entry=address, summary=address),
         Column("state", "State", "tag", value=_state),
     ]
     return respond(
@@ -51,7 +52,7 @@ def journal(request: CurrentRequest) -> Response:
 
 @router.get("/entry")
 def entry(request: CurrentRequest) -> Response:
-    """By its `number`, or by the `position` of one of its events."""
+    """One entry, by its `number` or by the `position` of one of its events."""
     number = _number(request.get("number")) or entry_at(request.known, _number(request.get("position")) or 0)
     if number is None:
         raise NotFoundError("This address names no entry. Follow a link from the journal.")
@@ -69,6 +70,7 @@ def entry(request: CurrentRequest) -> Response:
 
 @router.get("/log")
 def log(request: CurrentRequest) -> Response:
+    """A page of the ledger's events, the latest first."""
     as_csv = request.get("format") == "csv"
     most = _MOST_LOG_ROWS if as_csv else PAGE_ROWS
     events: list[LoggedEvent] = []

@@ -8,9 +8,10 @@ from typing import Any
 from fastapi import APIRouter
 from fastapi.responses import RedirectResponse, Response
 
+from groundrules.adapters.output.columns import CAUSE, CLAUSE, DATE, INDEX, SECURITY, Column
 from groundrules.adapters.web.requests.context import CurrentRequest, LedgerRequest
 from groundrules.adapters.web.widgets.evidence import SPANS, closes_chart
-from groundrules.adapters.web.widgets.tables import Column, Table, paged, respond
+from groundrules.adapters.web.widgets.tables import Table, paged, respond
 from groundrules.domain.facts import KINDS
 from groundrules.projections.console.profiles import profiles
 from groundrules.projections.console.quotes import Close, closes
@@ -31,11 +32,12 @@ router = APIRouter()
 
 @router.get("/securities")
 def securities(request: CurrentRequest) -> Response:
+    """Every security on record."""
     rows = list_securities(request.known)
     columns = [
-        Column("security", "Security", link=lambda row: request.security(row.security)),
+        SECURITY,
         Column("name", "Name", "wrap"),
-        *[Column("isin", "ISIN", "code", minor=True)] * any(row.isin for row in rows),
+        Column("isin", "ISIN", "code", minor=True),
         Column("country", "Country"),
         Column("currency", "Currency", minor=True),
         Column("shares", "Shares, as first recorded", "whole", minor=True),
@@ -46,13 +48,16 @@ def securities(request: CurrentRequest) -> Response:
 # Ids go in the query: they may hold slashes, or be "..", which a browser would resolve in a path.
 @router.get("/security")
 def security(request: CurrentRequest) -> Response:
+    """One security's closes, facts and seats."""
     known, security = request.known, request.needed("id")
     described = profiles(known)
     if security not in described and (meant := Identities(known).id_of(security)) in described:
         return RedirectResponse(request.here(id=meant), 303)
     first_row, facts = description(known, security), facts_naming(known, security)
     events = timeline(facts, request.ledger.changes(security=security, known_at=request.position))
-    last_moves = {row.index: row for row in reversed(events) if row.what in ("added", "removed")}
+    ended = {row.index for row in request.ledger.indices(known_at=request.position) if row.ended}
+    moves = [row for row in events if row.what in ("added", "removed") and row.index not in ended]
+    last_moves = {row.index: row for row in reversed(moves)}
     end = parse_date(request.at) if request.at else None
     quoted = _closes_in_span(request, security, end, max((fact.day for fact in facts), default=None))
     tab = "closes" if request.get("tab") == "closes" else "timeline"
@@ -101,11 +106,11 @@ def _closes_table(request: LedgerRequest, rows: Rows[Close]) -> Table:
         return lambda _: word
 
     columns = [
-        Column("date", "Date"),
+        DATE,
         *[Column("ticker", "Ticker", minor=True)] * any(row.ticker != row.security for row in rows),
         Column("price", "Close", "price"),
         Column("volume", "Volume", "whole", minor=True),
-        Column("entry", "Entry", "whole", lambda row: request.entry(entry(row)), value=entry),
+        Column("entry", "Entry", "serial", lambda row: request.entry(entry(row)), value=entry),
     ]
     if request.caller.may_write:
         columns += [
@@ -123,10 +128,10 @@ def _timeline_table(request: LedgerRequest, security: str, rows: Rows[TimelineRo
         routine = {"shares", *(kind for kind, cls in KINDS.items() if cls.ROUTINE)}
         rows = Rows(TimelineRow, (row for row in rows if row.what not in routine))
     columns = [
-        Column("date", "Date"),
+        DATE,
         Column("what", "What, and why", "tag", source),
-        Column("index", "Index", link=lambda row: request.index(row.index, at=row.date)),
-        Column("rule", "Clause", link=lambda row: request.clause(row.index, row.rule, row.date), minor=True),
-        Column("cause", "Fact or cause", "code", link=lambda row: request.cause(row.cause), minor=True),
+        INDEX._replace(link=lambda row: request.index(row.index, at=row.date)),
+        CLAUSE._replace(minor=True),
+        CAUSE._replace(label="Fact or cause"),
     ]
     return paged(request, rows, columns, "-date")

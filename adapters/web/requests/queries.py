@@ -1,0 +1,91 @@
+"""The small form at the top of a page, which sets its dates and filters.
+
+It is declared apart from the page so that a refusal can show the same form, with what was typed.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from fastapi import Request
+
+from groundrules.domain.errors import InputError
+from groundrules.projections.index_state.moments import parse_known_at
+
+
+class Parameter(NamedTuple):
+    """A field of the form. `hint` stands in it while it is empty."""
+
+    name: str
+    label: str
+    hint: str = ""
+
+
+class QueryForm(NamedTuple):
+    """A page's title and fields, and the names of the fields that hold no date or time though they should."""
+
+    title: str
+    parameters: list[Parameter]
+    mistyped: list[str]
+
+
+_DAY = "YYYY-MM-DD"
+_TIMES = ("at", "known_at", "to", "to_known_at", "from", "on")
+_KNOWN_AT = Parameter("known_at", "Known at", "Time or position")
+_WHEN = [Parameter("at", "At", "Date or time"), _KNOWN_AT]
+_FORMS = {
+    "/": ("Indices", [_KNOWN_AT]),
+    "/indices": ("Indices", [_KNOWN_AT]),
+    "/journal": ("Journal", [_KNOWN_AT]),
+    "/reconcile": ("Reconcile", [_KNOWN_AT]),
+    "/check": ("Checks", [Parameter("from", "From", _DAY)]),
+    "/facts": ("Facts", [Parameter("on", "Day", _DAY)]),
+    "/upcoming": ("Upcoming", [Parameter("to", "Up to", "The next of each")]),
+    "/forecast": (
+        "Forecast",
+        [
+            Parameter("index", "Index", "All"),
+            Parameter("days", "Index days", "5"),
+            Parameter("at", "From the close of", "The latest"),
+        ],
+    ),
+    "/log": (
+        "Log",
+        [
+            Parameter("index", "Index"),
+            Parameter("security", "Security"),
+            Parameter("kind", "Kind"),
+            Parameter("by", "Author"),
+            Parameter("from", "From", _DAY),
+            Parameter("to", "To", _DAY),
+        ],
+    ),
+    "/indices/{index}/diff": (
+        "Two states, side by side",
+        [
+            Parameter("at", "First, at", "Latest close"),
+            Parameter("known_at", "First, known at", "Now"),
+            Parameter("to", "Second, at", "The same"),
+            Parameter("to_known_at", "Second, known at", "Now"),
+        ],
+    ),
+}
+
+
+def query_form(http: Request) -> QueryForm:
+    """The form of the page that was asked for. Most pages take a time, and a time as known at."""
+    route = getattr(http.scope.get("route"), "path", "")
+    title, parameters = _FORMS.get(route) or (http.scope.get("path_params", {}).get("index", ""), _WHEN)
+    mistyped = [name for name in _TIMES if not _is_a_time(name, http.query_params.get(name, "").strip())]
+    if "known_at" in mistyped and all(each.name != "known_at" for each in parameters):
+        parameters = [*parameters, _KNOWN_AT]
+    return QueryForm(title, parameters, mistyped)
+
+
+def _is_a_time(name: str, text: str) -> bool:
+    try:
+        # Only a time as known at may be a position.
+        is_position = isinstance(parse_known_at(text or None), int)
+    except InputError:
+        return (name, text) == ("from", "all")
+    return not is_position or name.endswith("known_at")

@@ -153,7 +153,7 @@ PAGES = [
     "/manage",
     "/launch",
     "/undo?entry=1",
-    "/run",
+    "/publish",
     "/restate",
     "/reference",
     "/search?q=company+1",

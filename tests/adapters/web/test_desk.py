@@ -48,8 +48,7 @@ def test_a_wrong_close_holds_the_day_and_its_cure_is_a_filled_form(site, client,
     assert ["held", MONDAY, "2,549.57", "+133.91%"] in today.rows
     assert "groundrules " not in today.text.partition("Holds")[2]
     assert any(attrs.get("aria-label", "").startswith("The closes of C001") for _, attrs in today.elements)
-    for path in ("/publish", "/run"):
-        assert "Nothing was published" in client.post(path).text
+    assert "Nothing was published" in client.post("/publish").text
     form = Page(client.get(next(link for link in today.links if link.startswith("/record/close"))))
     assert (form.fields["security"], form.fields["date"], form.fields["price"]) == ("C001", MONDAY, "110")
     preview = form.press(client, "Preview")
@@ -84,11 +83,16 @@ def test_holds_come_largest_first(site, client):
 
 
 def test_a_day_published_through_a_finding_says_so_wherever_its_level_appears(site, client, slip):
-    site.ledger.run()
+    form = Page(client.get("/")).follow(client, "publish despite the findings")
+    preview = form.press(client, "Preview", despite="the deadline")
+    assert "Going past 1 open finding marks 1 day as in doubt" in preview.text
+    assert last_close(site) == (DAYS[-1], 1090)
+    preview.press(client, "Publish")
+    assert last_close(site) == (MONDAY, 2549.57)
     views = ("", "/levels", "/why", "/diff?at=2024-07-19", "/files")
     for path in ("/", "/indices", "/overview.json", *(f"/indices/global-100{view}" for view in views)):
         assert "in doubt" in client.get(path).text, path
-    assert "is in doubt: a run published it" in Page(client.get("/")).text
+    assert "is in doubt: it was published despite" in Page(client.get("/")).text
     assert "in doubt" not in Page(client.get("/indices/global-100/why?at=2024-07-19")).text
     assert "C001" in Page(client.get("/indices/global-100")).follow(client, "See the finding").text
 
@@ -97,7 +101,7 @@ def test_a_day_published_through_a_finding_says_so_wherever_its_level_appears(si
     ("way", "level", "mark"), [("Restate", 1100, False), ("Correct forward", 2549.57, True)]
 )
 def test_a_wrong_published_day_is_restated_or_corrected_forward(site, client, slip, way, level, mark):
-    site.ledger.run()
+    site.ledger.run(despite="the deadline")
     site.ledger.record(closes_of("2024-07-23", 111))
     closes = Page(client.get("/security?id=C001&tab=closes&at=2024-07-22"))
     form = closes.follow(client, "Correct")
@@ -120,9 +124,9 @@ def test_under_four_eyes_only_somebody_else_can_approve(site, client):
     mine = Page(client.get("/"))
     assert f"Entry {done.entry} waits for a second person" in mine.text
     assert "somebody else must approve it" in mine.text
-    assert client.post("/approve", data={"entry": done.entry}).status_code == 422
+    assert client.post("/approve", data={"entries": done.entry}).status_code == 422
     other = site.operator("day-desk")
-    Page(other.get("/")).press(other, "Approve")
+    Page(other.get("/")).follow(other, "Review and approve").press(other, "Approve")
     assert "Ready to publish" in client.get("/").text
     assert "Approved byday-desk" in Page(client.get(f"/entry?number={done.entry}")).text
 
@@ -182,25 +186,17 @@ def test_a_fact_that_names_no_security_is_recorded_and_shown(site, client):
         assert "market closure" in Page(client.get(path)).text, path
 
 
-def test_an_index_is_launched_in_an_edition_amended_and_ceased(site, client):
+def test_an_index_is_launched_amended_and_ceased(site, client):
     own = 'extends = "global-100"\nid = "equal"\nname = "Equal"\n[weighting]\npolicy = "equal"'
     Page(client.get("/launch")).press(client, "Launch", toml=own)
-    assert Page(client.get("/indices/equal")).rows[0][-1] == "1.00%"
-    Page(client.get("/launch")).press(client, "Launch", rulebook="all-cap", edition="1")
-    assert "edition 1" in client.get("/indices/all-cap/rules").text
-    amendment = {
-        "index": "all-cap",
-        "to": "all-cap",
-        "on": DAYS[2],
-        "review": "hold no review",
-        "reason": "r",
-    }
-    Page(client.get("/amend")).press(client, "Amend", edition="2", **amendment)
+    assert Page(client.get("/indices/equal")).rows[0][2] == "1.00%"
+    amendment = {"index": "global-100", "to": "all-cap", "on": DAYS[6], "review": "on", "reason": "r"}
+    Page(client.get("/amend")).press(client, "Amend", **amendment)
     preview = Page(client.get("/cease")).press(
         client, "Preview", index="equal", on=DAYS[3], reason="no users"
     )
     preview.press(client, "Confirm and cease").follow(client, "Go to Today").press(client, "Publish")
-    assert "edition 2" in client.get("/indices/all-cap/rules").text
+    assert len(site.ledger.show("global-100").constituents) == 110
     assert site.ledger.levels("equal")[-1].date == date(2024, 7, 11)
 
 
@@ -217,14 +213,14 @@ def test_supplied_weights_are_uploaded_and_drive_an_index(site, client):
     assert Page(client.get(next(link for link in entry.links if link.startswith("/fact?")))).status == 200
     own = 'extends = "all-cap"\nid = "model"\nname = "Model"\n[weighting]\npolicy = "supplied"'
     Page(client.get("/launch")).press(client, "Launch", toml=own)
-    assert [(row[0], row[-1]) for row in Page(client.get("/indices/model")).rows] == [
+    assert [(row[0], row[2]) for row in Page(client.get("/indices/model")).rows] == [
         ("C001", "75.00%"),
         ("C002", "25.00%"),
     ]
 
 
 def test_only_part_is_published_after_its_own_preview(site, client):
-    preview = Page(client.get("/run")).press(client, "Preview", indices="global-100", through=DAYS[6])
+    preview = Page(client.get("/publish")).press(client, "Preview", indices="global-100", through=DAYS[6])
     assert last_close(site) == (DAYS[4], 1040)
     preview.press(client, "Publish")
     assert (last_close(site), last_close(site, "cnbc-300")) == ((DAYS[6], 1060), (DAYS[4], 5200))

@@ -30,7 +30,8 @@ def test_the_index_page_has_the_figures_of_its_day(reader):
     page = Page(reader.get("/indices/global-100?at=2024-07-10"))
     # 1020 / 1010 is 0.99% up, and C001 has 199 of 14,950 million shares.
     assert "1,020.00+0.99%" in page.text
-    assert page.rows[0] == ["C001", "Company 1", "102.00", "USD", "199,000,000", "1.0000", "1.33%"]
+    holding = ["102.00", "USD", "1", "199,000,000", "1.0000", "1.0000", "20,298,000,000"]
+    assert page.rows[0] == ["C001", "Company 1", "1.33%", *holding]
     assert "Reserve list C101Company 101" in page.text
 
 
@@ -86,8 +87,8 @@ def test_each_restatement_shows_its_own_old_and_new(site):
         ("/record/upload", {"columns": "Close"}, ["columns"]),
         ("/record/upload", {}, ["files"]),
         ("/record/upload", {"step": "confirm", "upload": "gone"}, ["files"]),
-        ("/run", {"indices": "global-10"}, ["indices"]),
-        ("/run", {"through": "soon"}, ["through"]),
+        ("/publish", {"indices": "global-10"}, ["indices"]),
+        ("/publish", {"through": "soon"}, ["through"]),
         ("/cancel", {"event_id": "nothing", "reason": "r"}, ["event_id"]),
         ("/cancel", {}, ["event_id", "reason"]),
         ("/launch", {"rulebook": "all-cap", "on": DAYS[0], "base": "x"}, ["base"]),
@@ -99,7 +100,7 @@ def test_each_restatement_shows_its_own_old_and_new(site):
         ("/undo", {"entry": "99", "reason": "r"}, ["entry"]),
         ("/cease", {"index": "nothing", "on": DAYS[7], "reason": "r"}, ["index"]),
         ("/controls", {"hold_bp": "much", "reason": "r"}, ["hold_bp"]),
-        ("/acknowledge", {"finding": "nothing", "reason": "r"}, ["finding"]),
+        ("/acknowledge", {"findings": "nothing", "reason": "r"}, ["findings"]),
         ("/verify", {"seal": "x"}, ["seal"]),
     ],
 )
@@ -234,7 +235,7 @@ def test_an_index_page_leads_from_its_last_close_to_its_real_time_value(site):
     during = Page(client.get(next(link for link in closed.links if "at=2024-07-22T" in link)))
     # Every price is 2% above the close of 109.
     assert "+2.00%" in during.text and "FIRM" in during.text
-    assert during.rows[0][2] == "111.18"
+    assert during.rows[0][3] == "111.18"
     onward = [link for link in during.links if re.search(r"/why\?(at|security=C003)|/diff|/changes", link)]
     assert "/indices/cnbc-300/why?security=C003&at=2024-07-22" in onward
     assert {client.get(link).status_code for link in onward} == {200}

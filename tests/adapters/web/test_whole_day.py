@@ -59,6 +59,7 @@ def test_a_slip_is_uploaded_held_mended_approved_published_and_delivered(locatio
         with browser.new_context(java_script_enabled=False) as elsewhere:
             second = elsewhere.new_page()
             second.goto(f"{site.url}/sign-in?token={site.tokens.create('bob', 'operator')}")
+            follow(second, "Review and approve")
             press(second, "Approve")
             expect(second.get_by_role("status")).to_contain_text("Approved")
 

@@ -20,7 +20,6 @@ _COMMON = """
     correct (REASON): Replace values that are on record, and say why.
     despite (REASON): Go past open findings, and say why. The days are marked as in doubt.
     dry_run: Show what would be published, and record nothing.
-    edition: Which edition of the rules to follow. Default: the rulebook's, else the newest.
     end: The last day.
     entry (ENTRY): The entry's number in the journal.
     event_id (EVENT_ID): A fact's id, or one of `price:TICKER:DATE`, `prices:DATE`, `rate:BASE/QUOTE:DATE`,

@@ -83,14 +83,14 @@ def _controls_in_force(request: LedgerRequest) -> dict[str, Any]:
     return typed(attrs.asdict(Desk(request.known).controls))
 
 
-_AMENDED_INDEX, *_AMENDMENT = inputs_of(Ledger.amend, "edition")
+_AMENDED_INDEX, *_AMENDMENT = inputs_of(Ledger.amend)
 COMMANDS = [
     verb_command(
         "launch",
         "Launch an index",
         "It starts at a close, and keeps its own copy of the rulebook.",
         "Launch",
-        inputs=[_RULEBOOK, _TOML, _CONSTITUENTS, *inputs_of(Ledger.launch, "edition", folded=["despite"])],
+        inputs=[_RULEBOOK, _TOML, _CONSTITUENTS, *inputs_of(Ledger.launch, folded=["despite"])],
         terms=_with_rulebook("rulebook"),
         fill=_launch_defaults,
         subject=_examples,

@@ -17,7 +17,8 @@ from groundrules.adapters.web.requests.work import perform, replayed
 from groundrules.adapters.web.widgets.commands import call_verb, fingerprint
 from groundrules.adapters.web.widgets.forms import Form, inputs_of
 from groundrules.adapters.web.widgets.tables import change_columns, fixed
-from groundrules.application.publishing.results import RESTATEMENT, RunResult, joined
+from groundrules.application.publishing.holds import RESTATEMENT, merged
+from groundrules.application.publishing.results import RunResult
 from groundrules.domain.errors import InputError
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.wording import listed
@@ -94,7 +95,7 @@ def dry_run(request: LedgerRequest, task: Task) -> RunResult:
         behind = request.ledger.publish(*families, dry_run=True, restate="a dry run", progress=task.report)
         named = {(hold.id, family) for hold in result.holds for family in hold.families}
         more = [hold for hold in behind.holds if any((hold.id, f) not in named for f in hold.families)]
-        result.holds = joined([*result.holds, *more])
+        result.holds = merged([*result.holds, *more])
     return result
 
 

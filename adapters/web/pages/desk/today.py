@@ -13,16 +13,8 @@ from groundrules.adapters.web.requests.context import CurrentRequest, LedgerRequ
 from groundrules.adapters.web.requests.tasks import Task
 from groundrules.adapters.web.requests.work import replayed
 from groundrules.application.checks.arrivals import Arrivals, arrivals
-from groundrules.application.publishing.results import (
-    FAULT,
-    FINDING,
-    GAP,
-    HELD,
-    PUBLISHED,
-    Hold,
-    Outcome,
-    RunResult,
-)
+from groundrules.application.publishing.holds import FAULT, FINDING, GAP, Hold
+from groundrules.application.publishing.results import HELD, PUBLISHED, Outcome, RunResult
 from groundrules.domain import index_days
 from groundrules.domain.facts import KINDS, Fact
 from groundrules.domain.rulebook.groups import family_of

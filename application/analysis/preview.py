@@ -16,7 +16,6 @@ from groundrules.domain.facts import Fact
 from groundrules.domain.wording import counted, listed
 from groundrules.projections.index_state import history
 from groundrules.projections.index_state.holdings import fold_to
-from groundrules.projections.index_state.identity import Identities
 from groundrules.projections.read_model.queries import facts_with_ids
 from groundrules.projections.results.rows import Rows
 from ..journal.entry import Entry
@@ -124,8 +123,7 @@ def _quoted_days(entry: Entry) -> list[date]:
 def _too_far_ahead(entry: Entry, facts: Sequence[Fact]) -> Iterator[str]:
     known, horizon = entry.known, _horizon(entry)
     if far := [fact for fact in facts if fact.day > horizon]:
-        identities = Identities(known)
-        named = {identities.id_of(name) for fact in far for name in fact.securities}
+        named = {security for fact in far for security in known.directory.securities_of(fact)}
         closes = {row.family: known.last_day(row.family) for row in known.indices.values()}
         holders = [
             index

@@ -95,7 +95,8 @@ def _facts(
                 if fact.subject and fact.SECURITY == "none"
                 else fact.terms()
             )
-            yield Scheduled(fact.day, fact.kind, index, fact.security or None, words, fact.id)
+            security = known.directory.subject_of(fact, fact.security) or fact.security or None
+            yield Scheduled(fact.day, fact.kind, index, security, words, fact.id)
 
 
 def _reviews(

@@ -14,7 +14,6 @@ from groundrules.domain.wording import counted, figure, listed
 from groundrules.projections.audit.explain_day import explain_day
 from groundrules.projections.audit.provenance import facts_between
 from groundrules.projections.index_state import history
-from groundrules.projections.index_state.identity import Identities
 from groundrules.projections.index_state.moments import When, moment_of
 from groundrules.projections.read_model.as_known import KnownLedger
 from .results import Discrepancy, Reconciliation, largest_first
@@ -171,9 +170,8 @@ def _moves(known: KnownLedger, index: str, span: Sequence[date]) -> dict[str, _M
 def _facts(known: KnownLedger, span: Sequence[date], lines: Mapping[str, _Move]) -> dict[str, list[str]]:
     """The titles of the span's facts, by the constituent that each is about."""
     titles: dict[str, list[str]] = defaultdict(list)
-    identities = Identities(known, span[-1])
     for fact in facts_between(known, span[0], span[-1]):
-        if held := [security for security in map(identities.id_of, fact.securities) if security in lines]:
+        if held := [security for security in known.directory.securities_of(fact) if security in lines]:
             titles[held[0]].append(fact.title()[0])
     return titles
 

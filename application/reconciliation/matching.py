@@ -11,7 +11,6 @@ from typing import NamedTuple
 import attrs
 
 from groundrules.domain.errors import InputError, Problem
-from groundrules.projections.index_state.identity import Identities
 from groundrules.projections.index_state.snapshot import Constituent, IndexSnapshot
 from groundrules.projections.read_model.as_known import KnownLedger
 from .theirs import Figure, TheirLine
@@ -31,14 +30,17 @@ class Matched(NamedTuple):
 
 
 def match(known: KnownLedger, state: IndexSnapshot, lines: Sequence[TheirLine], *, is_fund: bool) -> Matched:
-    identities, held = Identities(known, state.date), {line.security: line for line in state.constituents}
+    directory, held = known.directory, {line.security: line for line in state.constituents}
     spellings: dict[str, list[str]] = defaultdict(list)
     for security in held:
-        spellings[_bare(security)].append(security)
+        spellings[_bare(directory.value(security, "ticker", state.date) or security)].append(security)
+
+    def quoted_as(name: str) -> str | None:
+        # Their tickers are those of the day. Our own files give ids, which differ only after a rename.
+        return directory.lookup(name, state.date)
 
     def our_id(line: TheirLine) -> str | None:
-        found = (identities.id_of(name) for name in line.names)
-        on_record = [security for security in found if security in identities.companies]
+        on_record = [security for name in line.names if (security := quoted_as(name))]
         # Vendors write one ticker as BRK.B, BRK-B, BRK/B or BRKB, and some add its exchange.
         tickers = (*line.names, *(_EXCHANGE.sub("", name) for name in line.names))
         alike = [ids[0] for name in tickers if len(ids := spellings.get(_bare(name), [])) == 1]

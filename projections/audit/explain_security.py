@@ -7,12 +7,14 @@ from datetime import date
 from itertools import pairwise
 
 from groundrules.domain import wording
+from groundrules.domain.errors import NotFoundError
 from groundrules.domain.events.decisions import LimitsBound, MembershipChange, ReviewHeld
+from groundrules.domain.messages import Message, call
 from ..index_state.holdings import fold_to
-from ..index_state.identity import Identities
 from ..index_state.moments import When, moment_of
 from ..index_state.snapshot import Constituent, constituents, snapshot
 from ..read_model.as_known import STANDS, KnownLedger
+from ..read_model.securities import securities_meant
 from ..results.answers import Comparison, Limit, Rank, Restatement, Ruling, SecurityExplanation, Standing
 from ..results.rows import Rows
 from . import revisions
@@ -43,15 +45,14 @@ class SecurityExplainer:
         self.known, self.index, self._asked = known, index, asked
         self.moment = moment_of(known, index, at)
         self.family, day = known.index(index).family, self.moment.day
-        self._identities = Identities(known, day)
-        lines = self._identities.lines_meant(asked)
-        if not lines:
-            raise self._identities.unknown(asked)
+        lines = securities_meant(known, asked, day, day)
+        if lines[0] not in known.directory.companies:
+            raise NotFoundError(f"{asked} has closes or facts, but is not a security on record.")
         fold = fold_to(known, self.family, day, self.moment.phase)
         self._state = snapshot(known, index, self.moment, fold)
         self.held = next((line for line in self._state.constituents if line.security in lines), None)
         self.security = self.held.security if self.held else self._last_to_leave(lines)
-        self._company = self._identities.companies[self.security]
+        self._company = known.directory.companies[self.security]
         self._rulebook = known.rulebook(self.family, day)
         self._unit = self.security if self._rulebook.unit == "line" else self._company
         self._own = {"index": index, "security": self.security, "day": str(day)}
@@ -109,12 +110,17 @@ class SecurityExplainer:
         return f"{who} is not in {where}{'' if ruling else ', and has not been in it before'}."
 
     def _naming(self) -> Iterator[str]:
-        if self._asked not in (self.security, self._company):
-            if self._asked.upper() in self._identities.identifiers(self.security).values():
-                yield f"{self._asked} is an identifier of {self.security}."
-            else:
-                yield f"{self._asked} is a ticker of {self.security}, which keeps its id through a rename."
-        if others := [line for line in self._identities.lines_of(self._company) if line != self.security]:
+        """How the name that was asked about leads to this security, and the company's other lines."""
+        directory, asked, security = self.known.directory, self._asked, self.security
+        if asked not in (security, self._company):
+            if asked.upper() in directory.identifiers(security, self.moment.day).values():
+                yield f"{asked} is an identifier of {security}."
+            elif asked in directory.tickers_of(security):
+                yield f"{asked} is a ticker of {security}, which keeps its id through a rename."
+            if ended := directory.ended.get(asked):
+                earlier = call("explain", self.index, asked, at=ended)
+                yield Message(f"For the earlier {asked}, which ended on {ended}, see ", earlier, ".")
+        if others := [line for line in directory.lines_of(self._company) if line != security]:
             held = {line.security for line in self._state.constituents}
             told = [f"{line} ({'in' if line in held else 'out'})" for line in others]
             yield f"It is a line of the company {self._company}, which also has {wording.listed(told)}."

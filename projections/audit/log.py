@@ -9,20 +9,20 @@ from typing import Any
 
 import attrs
 
-from groundrules.domain import facts
+from groundrules.domain import facts, index_days
 from groundrules.domain.errors import InputError, nearest
 from groundrules.domain.event import Event, every_event_class
 from groundrules.domain.events import decisions, desk, publication, real_time, recorded
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.wording import clause, counted, instant, listed
-from groundrules.storage import streams
 from groundrules.storage.envelope import from_microseconds, to_microseconds
-from ..index_state.identity import Identities
 from ..index_state.moments import When, in_utc, parse_when
 from ..read_model.as_known import KnownLedger
 from ..read_model.desk import settings_in_words
+from ..read_model.directory import Directory
 from ..read_model.journal import entry_numbered
 from ..read_model.queries import among
+from ..read_model.securities import about, securities_meant, ticker_list
 from ..results.answers import LoggedEvent
 from ..results.event_words import describe, terms
 from ..results.rows import Rows
@@ -53,6 +53,8 @@ order by e.position desc limit :limit
 
 @attrs.frozen
 class Filter:
+    """Which events to list. The fields are the arguments of `Ledger.log`."""
+
     index: str | None = None
     security: str | None = None
     kind: str | None = None
@@ -65,13 +67,16 @@ class Filter:
 
 
 def log(known: KnownLedger, wanted: Filter, limit: int | None = None) -> Rows[LoggedEvent]:
+    """The events that pass a filter, oldest first. `limit` keeps only the latest."""
     if limit is not None and limit < 1:
         raise InputError(f"The limit must be 1 or more, not {limit}.")
     kind = None if wanted.kind is None else _kind(wanted.kind)
-    tickers = [] if wanted.security is None else tickers_meant(known, wanted.security)
+    named = (
+        [] if wanted.security is None else securities_meant(known, wanted.security, wanted.start, wanted.end)
+    )
     # Which closes name a security is known only once they are opened.
-    by_price = bool(tickers) and kind == "prices"
-    conditions, values = _conditions(known, attrs.evolve(wanted, kind=kind), [] if by_price else tickers)
+    by_price = bool(named) and kind == "prices"
+    conditions, values = _conditions(known, attrs.evolve(wanted, kind=kind), [] if by_price else named)
     rows = known.query(
         _ROWS.format(conditions=" and ".join(conditions)),
         last=known.position if wanted.before is None else max(0, min(known.position, wanted.before - 1)),
@@ -80,20 +85,19 @@ def log(known: KnownLedger, wanted: Filter, limit: int | None = None) -> Rows[Lo
     )
     indices = json.loads(values.get("indices", "[]"))
     numbered = ticker_list(known) if by_price else []
-    told = {
-        place: (
-            _id(event),
-            _prices(event, numbered, tickers) if by_price else _content(event, indices, tickers),
-        )
-        for place, event in events_at(
-            known, (row[-2:] for row in rows if by_price or row[3] not in _NOT_OPENED)
-        )
-    }
+    opened = dict(events_at(known, (row[-2:] for row in rows if by_price or row[3] not in _NOT_OPENED)))
     events = []
     for position, microseconds, by, its_kind, day, index, security, detail, superseded, *place in rows:
-        id_, content = told.get(tuple(place), (None, _NOT_OPENED.get(its_kind) or detail or ""))
+        if (event := opened.get(tuple(place))) is None:
+            content = _NOT_OPENED.get(its_kind) or detail or ""
+        elif by_price:
+            content = _prices(event, numbered, named, known.directory)
+        else:
+            content = _content(event, indices, named)
+        if isinstance(event, facts.Fact) and security:
+            security = known.directory.subject_of(event, security) or security
         ids = {"prices": f"prices:{day}", "rates": f"rates:{day}", "launch": f"launch:{index}"}
-        id_ = f"entry {place[1]}" if its_kind == "entry" else ids.get(its_kind, id_)
+        id_ = f"entry {place[1]}" if its_kind == "entry" else ids.get(its_kind, _id(event))
         if content or not by_price:
             ended = superseded if (superseded or 0) <= known.position else None
             when, dated = from_microseconds(microseconds), date.fromisoformat(day) if day else None
@@ -113,38 +117,14 @@ def _kind(text: str) -> str:
     return kind
 
 
-def tickers_meant(known: KnownLedger, name: str) -> list[str]:
-    """Every id under which events may name the security. A fact may name one that is not on record."""
-    identities = Identities(known)
-    tickers = [ticker for line in identities.lines_meant(name) for ticker in identities.tickers_of(line)]
-    named = "select 1 from facts where (security = :name or counterparty = :name) and position <= :known"
-    if not tickers and not known.one(named, name=name) and name not in ticker_list(known):
-        raise identities.unknown(name)
-    return tickers or [name]
-
-
-def ticker_list(known: KnownLedger) -> list[str]:
-    """Each ticker, at the place by which prices name it."""
-    count = known.one(
-        "select count(*) from events where stream = :stream and position <= :known", stream=streams.TICKERS
-    )[0]
-    events = (envelope.open() for envelope in known.store.read(streams.TICKERS, lte=count))
-    return [
-        ticker for event in events if isinstance(event, recorded.TickersListed) for ticker in event.tickers
-    ]
-
-
-def _conditions(known: KnownLedger, wanted: Filter, tickers: list[str]) -> tuple[list[str], dict[str, Any]]:
-    named = among("tickers")
+def _conditions(
+    known: KnownLedger, wanted: Filter, securities: list[str]
+) -> tuple[list[str], dict[str, Any]]:
+    """The SQL conditions that a filter stands for, and their values."""
     indices = None if wanted.index is None else [family_of(wanted.index), *known.expand([wanted.index])]
     entry = None if wanted.entry is None else entry_numbered(known, wanted.entry)
     tests: dict[str, tuple[str, Any]] = {
         "indices": (f"e.index_id {among('indices')}", indices and json.dumps(indices)),
-        "tickers": (
-            f"(e.security {named} or f.counterparty {named} "
-            f"or e.position in (select position from changes where security {named}))",
-            json.dumps(tickers) if tickers else None,
-        ),
         "kind": ("e.kind = :kind", wanted.kind),
         "by": ("c.recorded_by = :by", wanted.by),
         "start": ("e.date >= :start", wanted.start and str(wanted.start)),
@@ -155,6 +135,16 @@ def _conditions(known: KnownLedger, wanted: Filter, tickers: list[str]) -> tuple
     }
     used = {name: test for name, test in tests.items() if test[1] is not None}
     conditions, values = [sql for sql, _ in used.values()], {name: value for name, (_, value) in used.items()}
+    if securities:
+        of_facts, fact_values = about(known, securities)
+        # Facts and their withdrawals keep the name that was given. Every other event has the id.
+        conditions.append(
+            f"(e.position in (select position from facts where {of_facts} "
+            f"union select superseded_at from facts where {of_facts} "
+            f"union select position from changes where security {among('ids')}) "
+            f"or (e.security {among('ids')} and f.position is null and e.kind != 'withdrawal'))"
+        )
+        values |= fact_values | {"ids": json.dumps(securities)}
     if wanted.kind is None:
         conditions.append(_ONLY_IF_ASKED)
     if indices and indices[0] in known.indices and indices[0] not in indices[1:]:
@@ -176,19 +166,21 @@ def _microseconds(when: When | None) -> int | None:
     )
 
 
-def _id(event: Event) -> str | None:
+def _id(event: Event | None) -> str | None:
     ids = (getattr(event, name, None) for name in ("id", "cause", "review", "finding"))
     return next(filter(None, ids), None)
 
 
-def _prices(event: Event, numbered: list[str], tickers: Collection[str]) -> str:
+def _prices(event: Event, numbered: list[str], securities: Collection[str], directory: Directory) -> str:
+    """The closes of these securities in one event, under the tickers that are theirs on its day."""
     from groundrules.domain.events.packing import unpack, unpack_whole
 
     assert isinstance(event, recorded.PricesRecorded)
     numbers, prices = unpack_whole(event.tickers), unpack(event.prices)
     return ", ".join(
         f"{ticker} {_quote(price)}"
-        for ticker in tickers
+        for security in securities
+        for ticker in directory.tickers_counted(security, index_days.on_or_after(event.day))
         if ticker in numbered
         for price in prices[numbers == numbered.index(ticker)].tolist()
     )
@@ -198,7 +190,8 @@ def _quote(value: float) -> str:
     return repr(value) if value == value else "withdrawn"
 
 
-def _content(event: Event, indices: list[str], tickers: Collection[str]) -> str:
+def _content(event: Event, indices: list[str], securities: Collection[str]) -> str:
+    """An event in one line. Of the many indices or securities in it, those asked about are shown."""
     match event:
         case recorded.SuppliedWeights():
             return listed([f"{security} {weight:g}" for security, weight in event.weights], 2 * _MOST_NAMED)
@@ -239,7 +232,7 @@ def _content(event: Event, indices: list[str], tickers: Collection[str]) -> str:
         case decisions.MembershipChange():
             return f"{clause(event.rule)}: {event.evidence.summary}"
         case decisions.HoldingsAdjusted():
-            steps = (step for step in event.adjustments if not tickers or step.security in tickers)
+            steps = (step for step in event.adjustments if not securities or step.security in securities)
             return listed([f"{s.security} {s.change} ({s.cause})" for s in steps], _MOST_NAMED)
         case decisions.DayOpened() | decisions.DayClosed():
             shown = (row for row in event.indices if not indices or row.index_id in indices[1:])

@@ -15,6 +15,7 @@ from groundrules.storage import streams
 from groundrules.storage.envelope import Envelope
 from ..index_state.moments import Moment
 from ..read_model.as_known import STANDS, KnownLedger, fact_from_row
+from ..read_model.securities import own_facts
 from ..results import event_words
 from ..results.answers import Cause, Comparison, Rank
 from ..results.rows import Rows
@@ -98,8 +99,8 @@ def coming_review(known: KnownLedger, family: str, moment: Moment) -> ReviewAnno
 
 def facts_known_to(known: KnownLedger, decided_at: int, security: str | None, day: date) -> list[Fact]:
     """The facts up to a day about a security, or about none, that were on record before a decision."""
-    condition = "security is :security and date <= :day and position < :end"
-    return [fact for _, fact in known.facts(condition, security=security, day=str(day), end=decided_at)]
+    found = known.facts("security is null") if security is None else own_facts(known, security)
+    return [fact for position, fact in found if fact.day <= day and position < decided_at]
 
 
 def facts_between(known: KnownLedger, first: date, last: date) -> list[Fact]:

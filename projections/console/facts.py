@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from datetime import date
 from typing import Any
 
@@ -11,15 +10,17 @@ import attrs
 from groundrules.domain.errors import NotFoundError, Place
 from groundrules.domain.facts import Fact
 from groundrules.domain.facts.fields import kind_named, stated_fields
-from ..audit.log import tickers_meant
 from ..index_state import history
 from ..read_model.as_known import STANDS, KnownLedger, Recording, fact_from_row
 from ..read_model.journal import entry_at
+from ..read_model.securities import about, securities_meant
 from ..results.rows import Rows
 
 
 @attrs.frozen
 class FactVersion:
+    """A fact as one entry recorded it, and the withdrawal that ended it, if any."""
+
     kind: str
     fields: dict[str, Any]
     sentence: str
@@ -31,9 +32,12 @@ class FactVersion:
 
 @attrs.frozen
 class ListedFact:
+    """A fact that stands."""
+
     id: str
     kind: str
     security: str | None
+    """The security's id. `fields` has the name under which the fact was recorded."""
     date: date
     """The index day before whose open it applies."""
     sentence: str
@@ -60,9 +64,9 @@ def list_facts(
         conditions.append("kind = :kind")
         values["kind"] = kind
     if security is not None:
-        named = "in (select value from json_each(:names))"
-        conditions.append(f"(security {named} or counterparty {named})")
-        values["names"] = json.dumps(tickers_meant(known, security))
+        condition, more = about(known, securities_meant(known, security, start, end))
+        conditions.append(condition)
+        values |= more
     source, rows = f"from facts where {' and '.join(conditions)}", Rows(ListedFact)
     for position, *stored in known.query(
         f"select position, kind, fields {source} order by date, id limit :limit offset :offset",
@@ -71,8 +75,10 @@ def list_facts(
         **values,
     ):
         fact = fact_from_row(*stored)
-        about = fact.id, fact.kind, fact.security or None, fact.day
-        rows.append(ListedFact(*about, fact.sentence(), _stated(fact), position))
+        subject = known.directory.subject_of(fact, fact.security) or fact.security or None
+        rows.append(
+            ListedFact(fact.id, fact.kind, subject, fact.day, fact.sentence(), _stated(fact), position)
+        )
     return rows, known.one(f"select count(*) {source}", **values)[0]
 
 
@@ -110,6 +116,7 @@ def fact_versions(known: KnownLedger, fact_id: str) -> list[FactVersion]:
 
 
 def changes_caused_by(known: KnownLedger, cause: str) -> Rows[history.Change]:
+    """The adjustments, in every index, whose cause has this id."""
     span = known.one(f"select min(date), max(date) from changes where cause = :id and {STANDS}", id=cause)
     rows = history.changes(known, (), *map(date.fromisoformat, span)) if span[0] else []
     return Rows(history.Change, (row for row in rows if row.cause == cause))

@@ -9,17 +9,18 @@ from typing import Any
 
 import attrs
 
-from groundrules.domain.facts import IDENTIFIERS, KINDS
+from groundrules.domain.facts import KINDS
 from groundrules.domain.facts.fields import fields_of
 from ..read_model.as_known import KnownLedger
 from ..read_model.directory import Directory
 
-_NAMES = ("name", "ticker", *(field for field in IDENTIFIERS if field != "exchange"))
 _OF_THE_COMPANY = ("country", "icb", "icb_legacy", "gcs")
 
 
 @attrs.frozen
 class Profile:
+    """One security as it stood on a day."""
+
     security: str
     _day: date
     _directory: Directory
@@ -27,6 +28,7 @@ class Profile:
     """Its country and classification codes on the day, and its `shares` as first recorded."""
 
     def get(self, field: str) -> Any:
+        """The value of one column of the securities table, or of `ticker`."""
         if field == "company":
             return self._directory.companies[self.security]
         if field in self.placing:
@@ -34,16 +36,8 @@ class Profile:
         return self._directory.value(self.security, field, self._day)
 
     def names(self) -> Iterator[tuple[str, str]]:
-        """Everything that it is or was known by, each with what kind of name that is."""
-        yield "id", self.security
-        seen, days = {None, self.security}, [self._day]
-        if turns := self._directory.turning_points(self.security):
-            days += [day for day in (date.min, *turns) if day < self._day]
-        for day in days:
-            for field in _NAMES:
-                if (value := self._directory.value(self.security, field, day)) not in seen:
-                    seen.add(value)
-                    yield field if day == self._day else f"former {field}", str(value)
+        """Everything that it is or was called, each after its kind, such as `former ticker`."""
+        return self._directory.names_of(self.security, self._day)
 
 
 def profiles(known: KnownLedger, day: date = date.max) -> dict[str, Profile]:
@@ -55,11 +49,13 @@ def profiles(known: KnownLedger, day: date = date.max) -> dict[str, Profile]:
     # A fact that needs no security may name a country too, and that describes none.
     kinds = [k for k, cls in KINDS.items() if cls.SECURITY == "required" and "icb" in fields_of(cls)]
     for _, fact in known.facts("kind in (select value from json_each(:kinds))", kinds=json.dumps(kinds)):
-        if (subject := directory.subject(fact.security, fact.day)) not in placings:
+        if (subject := directory.subject_of(fact, fact.security)) not in placings:
             continue
         stated = {field: value for field in fields if (value := getattr(fact, field, None)) is not None}
         if fact.CHILD_FIELDS:
-            placings.setdefault(fact.securities[-1], placings[subject] | {"shares": None} | stated)
+            placings.setdefault(
+                directory.securities_of(fact)[-1], placings[subject] | {"shares": None} | stated
+            )
         elif fact.day <= day:
             for line, placing in placings.items():
                 if directory.companies.get(line) == directory.companies[subject]:

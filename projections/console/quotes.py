@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -14,15 +14,19 @@ from groundrules.domain import index_days
 from groundrules.domain.arrays import Floats, Numbers
 from groundrules.domain.events.packing import unpack, unpack_whole
 from groundrules.domain.events.recorded import PricesRecorded
-from ..audit.log import ticker_list, tickers_meant
 from ..read_model.as_known import KnownLedger
+from ..read_model.directory import Directory
+from ..read_model.securities import securities_meant, ticker_list
 from ..results.rows import Rows
 
 
 @attrs.frozen
 class Close:
+    """One closing price, as it stands after every correction."""
+
     date: date
-    security: str
+    security: str | None
+    """None if the security has a close under a newer ticker that day, so that this one does not count."""
     ticker: str
     """What it was recorded under, which after a rename is not the security's id."""
     price: float
@@ -33,6 +37,8 @@ class Close:
 
 @attrs.frozen
 class Rate:
+    """One exchange rate, as it stands after every correction."""
+
     date: date
     pair: str
     rate: float
@@ -58,29 +64,35 @@ def closes(
 ) -> tuple[Rows[Close], int]:
     """One page of the closes of these securities, or of all, by date and ticker; and how many there are."""
     directory, listed = known.directory, ticker_list(known)
-    asked = {ticker for name in securities for ticker in tickers_meant(known, name)}
-    owners = asked & directory.companies.keys() or asked
-    tickers = owners | {
-        ticker for ticker, takers in directory.takers.items() if any(s in owners for _, s in takers)
-    }
+    asked = {security for text in securities for security in securities_meant(known, text, start, end)}
+    tickers = {ticker for security in asked for ticker in directory.tickers_of(security)}
     wanted = np.array([ticker in tickers for ticker in listed], bool) if securities else None
-
-    def owner(ticker: str, day: date) -> str:
-        return directory.owner_of_closes(ticker, index_days.on_or_after(day)) or ticker
-
     rows, total = Rows(Close), 0
     for day, numbers, prices, volumes, positions in _days_of_closes(known, start, end, wanted):
-        places: Sequence[int] = range(len(numbers))
-        if securities:
-            places = [place for place in places if owner(listed[numbers[place]], day) in owners]
-        first, total = max(offset - total, 0), total + len(places)
-        room = len(places) if limit is None else limit - len(rows)
-        if room and first < len(places):
-            for place in sorted(places, key=lambda place: listed[numbers[place]])[first : first + room]:
-                ticker, volume = listed[numbers[place]], volumes.item(place)
-                figures = prices.item(place), None if np.isnan(volume) else volume, positions.item(place)
-                rows.append(Close(day, owner(ticker, day), ticker, *figures))
+        first, room = max(offset - total, 0), len(numbers) if limit is None else limit - len(rows)
+        if not securities and (not room or first >= len(numbers)):
+            # The day is not on this page, so it only has to be counted.
+            total += len(numbers)
+            continue
+        places = {listed[number]: place for place, number in enumerate(numbers.tolist())}
+        owners = _owners(directory, places.keys(), index_days.on_or_after(day))
+        shown = sorted(ticker for ticker in places if not securities or owners[ticker] in asked)
+        total += len(shown)
+        for ticker in shown[first : first + room]:
+            volume = volumes.item(place := places[ticker])
+            figures = prices.item(place), None if np.isnan(volume) else volume, positions.item(place)
+            rows.append(Close(day, owners[ticker], ticker, *figures))
     return rows, total
+
+
+def _owners(directory: Directory, quoted: Collection[str], day: date) -> dict[str, str | None]:
+    """The security that each of a day's closes counts for. A ticker that is nobody's stands for itself."""
+    owners: dict[str, str | None] = {}
+    for ticker in quoted:
+        security = directory.owner_of_closes(ticker, day) or ticker
+        newest = next(each for each in directory.tickers_counted(security, day) if each in quoted)
+        owners[ticker] = security if newest == ticker else None
+    return owners
 
 
 def _days_of_closes(

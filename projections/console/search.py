@@ -10,7 +10,7 @@ import attrs
 from groundrules.domain.facts import KINDS, Fact
 from ..read_model.as_known import STANDS, IndexRow, KnownLedger, fact_from_row
 from ..read_model.journal import JournalEntry, entries
-from .profiles import profiles
+from ..read_model.securities import about, folded
 
 _MOST_WORDS = 8
 _WORDS_OF_A_FACT = "lower(' ' || id || ' ' || kind || ' ' || replace(kind, '_', ' ') || ' ' || date)"
@@ -20,6 +20,8 @@ _MOST_SUGGESTED = 3000
 
 @attrs.frozen
 class FoundSecurity:
+    """A security that fits a search."""
+
     security: str
     name: str | None
     matched: str | None
@@ -31,7 +33,8 @@ Names = dict[str, list[tuple[str, str]]]
 
 
 def names_of_securities(known: KnownLedger) -> Names:
-    return {security: list(profile.names()) for security, profile in profiles(known).items()}
+    """The names to search among."""
+    return {security: list(known.directory.names_of(security)) for security in known.directory.companies}
 
 
 def find_securities(names: Names, text: str, most: int) -> list[FoundSecurity]:
@@ -39,9 +42,9 @@ def find_securities(names: Names, text: str, most: int) -> list[FoundSecurity]:
     wanted, words, found = " ".join(_words(text)), _words(text), []
     for security, own in names.items() if words else ():
         fits = [
-            (0 if folded == wanted else 1 if folded.startswith(wanted) else 2, order, kind, name)
+            (0 if plain == wanted else 1 if plain.startswith(wanted) else 2, order, kind, name)
             for order, (kind, name) in enumerate(own)
-            if words[0] in (folded := name.casefold()) and all(word in folded for word in words)
+            if words[0] in (plain := folded(name)) and all(word in plain for word in words)
         ]
         if fits:
             closeness, _, kind, name = min(fits)
@@ -52,6 +55,7 @@ def find_securities(names: Names, text: str, most: int) -> list[FoundSecurity]:
 
 
 def find_indices(known: KnownLedger, text: str, most: int) -> list[IndexRow]:
+    """The indices whose id or name has a word that starts with each word of the text."""
     words = _words(text)
     return [row for row in known.indices.values() if _holds(f"{row.id} {row.name}", words)][:most]
 
@@ -67,12 +71,10 @@ def find_facts(known: KnownLedger, names: Names, text: str, most: int) -> list[F
     )
     conditions, values = ["id != :id"], {"id": text}
     for number, word in enumerate(_words(text)):
-        named = f"in (select value from json_each(:named{number}))"
-        conditions.append(
-            f"(instr({_WORDS_OF_A_FACT}, ' ' || :word{number}) or security {named} or counterparty {named})"
-        )
         securities = [found.security for found in find_securities(names, word, len(names))]
-        values |= {f"word{number}": word, f"named{number}": json.dumps(securities)}
+        named, more = about(known, securities, f"named{number}")
+        conditions.append(f"(instr({_WORDS_OF_A_FACT}, ' ' || :word{number}) or {named})")
+        values |= more | {f"word{number}": word}
     rows = known.query(
         f"select kind, fields from facts where {' and '.join(conditions)} and {STANDS} "
         "order by kind in (select value from json_each(:routine)), date desc, id limit :most",
@@ -114,9 +116,9 @@ def suggestions(known: KnownLedger, what: str) -> list[tuple[str, str]]:
 
 
 def _words(text: str) -> list[str]:
-    return text.casefold().split()[:_MOST_WORDS]
+    return folded(text).split()[:_MOST_WORDS]
 
 
 def _holds(text: str, words: list[str]) -> bool:
     """Whether each of the words starts one in the text."""
-    return bool(words) and all(re.search(rf"(?<![^\W_]){re.escape(word)}", text.casefold()) for word in words)
+    return bool(words) and all(re.search(rf"(?<![^\W_]){re.escape(word)}", folded(text)) for word in words)

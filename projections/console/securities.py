@@ -13,6 +13,7 @@ from groundrules.domain.errors import NotFoundError, nearest
 from groundrules.domain.facts import Fact
 from ..index_state.history import Change
 from ..read_model.as_known import STANDS, KnownLedger
+from ..read_model.securities import facts_of
 from ..results.rows import Rows
 from .profiles import profiles
 
@@ -59,7 +60,8 @@ def list_securities(known: KnownLedger, day: date = date.max) -> Rows[ListedSecu
 
 
 def facts_naming(known: KnownLedger, security: str) -> list[Fact]:
-    return [fact for _, fact in known.facts("security = :id or counterparty = :id", id=security)]
+    """The facts that stand and name a security, under whatever ticker, by day."""
+    return [fact for _, fact in facts_of(known, security)]
 
 
 def description(known: KnownLedger, security: str) -> dict[str, Any]:

@@ -12,6 +12,7 @@ import attrs
 from groundrules.domain.errors import NotFoundError
 from groundrules.domain.exchange_rates import RateTable
 from ..read_model.as_known import STANDS, KnownLedger
+from ..read_model.queries import among
 from ..results.rows import Rows
 from .caveats import WANTED, Caveats
 from .moments import cessations
@@ -102,15 +103,16 @@ def changes(
     start: date | None = None,
     end: date | None = None,
     *,
-    security: str | None = None,
+    securities: Sequence[str] | None = None,
     members_only: bool = False,
 ) -> Rows[Change]:
+    """The adjustments that stand, in the order in which each index made them. `securities` are ids."""
     rows = known.query(
         "select date, index_id, security, change, rule, cause, divisor_before, divisor_after, price, shares, "
         f"investability, capping from changes where {WANTED} "
-        "and (:security is null or security = :security) "
+        f"and (:securities is null or security {among('securities')}) "
         "and (not :members_only or change in ('added', 'removed')) order by date, index_id, rowid",
-        security=security,
+        securities=None if securities is None else json.dumps(securities),
         members_only=members_only,
         **_range(known.expand(names), start, end),
     )

@@ -52,7 +52,7 @@ def explain(
     """Why a security is in or out; with none, why the level moved.
 
     Args:
-        security (SECURITY): A security's id, a later ticker or a company's id.
+        security (SECURITY): A security's id, ticker, identifier or name, or a company's id.
     """
     if security is None:
         from groundrules.projections.audit.explain_day import explain_day

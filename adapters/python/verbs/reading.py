@@ -54,22 +54,15 @@ def changes(
     """Every adjustment, with its clause and cause.
 
     Args:
-        security (ID): Only this security's changes. A later ticker or a company's id will do.
+        security (ID): Only this security's changes. Any ticker, identifier or name of it will do.
         members_only: Only additions and removals.
     """
     from groundrules.projections.index_state import history
+    from groundrules.projections.read_model.securities import securities_meant
 
     days, known = period(start, end), self._known(known_at)
-    if security is None:
-        return history.changes(known, indices, *days, members_only=members_only)
-    from groundrules.projections.audit.log import tickers_meant
-
-    rows = (
-        row
-        for ticker in tickers_meant(known, security)
-        for row in history.changes(known, indices, *days, security=ticker, members_only=members_only)
-    )
-    return Rows(history.Change, sorted(rows, key=lambda row: (row.date, row.index)))
+    securities = None if security is None else securities_meant(known, security, *days)
+    return history.changes(known, indices, *days, securities=securities, members_only=members_only)
 
 
 def indices(self: LedgerBase, *, known_at: KnownAt | None = None) -> Rows[history.IndexSummary]:

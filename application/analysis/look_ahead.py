@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import attrs
 
 from groundrules.domain import index_days
+from groundrules.domain.causes import CauseKind
 from groundrules.domain.events.decisions import (
     Adjustment,
     ConstituentAdded,
@@ -183,7 +184,7 @@ def _corrected(known: KnownLedger, family: str, close: date) -> Iterator[Forecas
     day = index_days.shift(close, 1)
     indices = [row.id for row in known.indices.values() if row.family == family]
     for row in history.changes(known, indices, day, day):
-        if row.cause == f"forward-{close}":
+        if row.cause == CauseKind.FORWARD_CORRECTION.on(close):
             step = Adjustment(*(getattr(row, name) for name in Adjustment._fields))
             yield _forecast_of(day, row.index, step, None, valued=True)
 

@@ -9,6 +9,7 @@ from itertools import islice
 import attrs
 
 from groundrules.domain import index_days
+from groundrules.domain.causes import CauseKind
 from groundrules.domain.events.decisions import ReviewAnnounced
 from groundrules.domain.index.aggregate import IndexAggregate
 from groundrules.domain.index.amendment import holds_a_review
@@ -159,7 +160,7 @@ def _from_parent(replay: Replay, aggregate: IndexAggregate, end: date | None) ->
 
     for day in islice(quarterly_updates(policy, index_days.shift(today, 1)), None if end else 1):
         words = f"{policy.id} updates shares and floats, and runs its screens"
-        yield Scheduled(day, "quarterly_update", family, None, words, f"quarterly-update-{day}")
+        yield Scheduled(day, "quarterly_update", family, None, words, CauseKind.QUARTERLY_UPDATE.on(day))
     for day, queued in parent.queued.items():
         for line, cause in queued.items():
             changes = []

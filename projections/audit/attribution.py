@@ -8,6 +8,7 @@ from datetime import date
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from groundrules.domain.causes import CauseKind
 from groundrules.domain.errors import LedgerError
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
@@ -134,7 +135,9 @@ def correction_step(published: Valuation, right: Valuation, close: date) -> Divi
     was, now = (math.fsum(line.value for line in each.lines.values()) for each in (published, right))
     words = _arithmetic("corrected", was, now - was, right.level, None, right.divisor)
     figures = was, now - was, now, right.level, published.divisor, right.divisor
-    return DivisorStep("", "corrected", "forward-correction", f"forward-{close}", *figures, words)
+    return DivisorStep(
+        "", "corrected", "forward-correction", CauseKind.FORWARD_CORRECTION.on(close), *figures, words
+    )
 
 
 def contributions(

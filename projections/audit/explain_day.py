@@ -39,7 +39,7 @@ def explain_day(known: KnownLedger, index: str, at: When | None = None) -> DayEx
             before = [f"The largest effect had been {old}."] if old else []
         sentences += revisions.restatement_sentences(restatement, before)
     if moment.phase == "close":
-        (close,) = history.levels(known, [index], day.date, day.date)
+        (close,) = history.levels(known, [index], day.date, day.date, every_day=True)
         sentences += Caveats(known, [index], day.date, day.date).sentences(
             index, day.date, close.level, close.total_return
         )

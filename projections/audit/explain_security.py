@@ -6,7 +6,10 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import pairwise
 
+import attrs
+
 from groundrules.domain import wording
+from groundrules.domain.causes import LAUNCH
 from groundrules.domain.errors import NotFoundError
 from groundrules.domain.events.decisions import LimitsBound, MembershipChange, ReviewHeld
 from groundrules.domain.messages import Message, call
@@ -191,7 +194,7 @@ class SecurityExplainer:
         held = latest_decision(self.known, self.family, ReviewHeld, self.moment)
         if held is None:
             return None, []
-        occasion = "the launch" if held.review == "launch" else f"the last review, effective {held.day}"
+        occasion = "the launch" if held.review == LAUNCH else f"the last review, effective {held.day}"
         for code, evidence in held.evidence.items():
             for place, ranked in enumerate(evidence.ranks):
                 if ranked.unit == self._unit:
@@ -199,7 +202,7 @@ class SecurityExplainer:
                     group = f" in the group {code}" if code else ""
                     near = (place - 1, place, place + 1, seats - 1)
                     ranks = Rows(Rank, (r for n, r in enumerate(compared.ranks) if n in near))
-                    compared = Comparison(evidence.summary, evidence.ranked_at, ranks)
+                    compared = attrs.evolve(compared, ranks=ranks)
                     words = (
                         f"At {occasion}, {self._unit} ranked {ranked.rank}{group}. "
                         f"Under {wording.clause(held.rule)}, {evidence.summary}."

@@ -241,6 +241,10 @@ def _content(event: Event, indices: list[str], securities: Collection[str]) -> s
             values = (value for value in event.values if not indices or value.index_id in indices[1:])
             told = [f"{value.index_id} {value.level:.4f} {value.status}" for value in values]
             return f"{instant(event.time)}: {listed(told, 2)}"
+        case decisions.ReferencePricesUsed():
+            return (
+                f"the weights of {counted(len(event.prices), 'line')} rest on the close of {event.reference}"
+            )
         case decisions.ReviewHeld():
             return f"{clause(event.rule)}: {counted(sum(event.seats.values()), 'seat')}"
         case decisions.Restated() | recorded.FactWithdrawn() | real_time.Instructed():

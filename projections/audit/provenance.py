@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import TypeVar
 
 from groundrules.domain import wording
+from groundrules.domain.causes import LAUNCH, read_cause
 from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import Decision, Evidence, ReviewAnnounced, ReviewHeld
 from groundrules.domain.facts import Fact
@@ -22,13 +23,6 @@ from ..results.rows import Rows
 
 _DecisionT = TypeVar("_DecisionT", bound=Decision)
 _EVENTS_A_READ = 500
-_UNRECORDED_CAUSES = {
-    "review-": "the review effective {}",
-    "quarterly-update-": "the parent series' quarterly update of {}",
-    "first-price-": "the security's first price, on {}",
-    "forward-": "the forward correction of the closes up to {}",
-    "eligibility-": "a change in eligibility on {}",
-}
 
 
 def envelope_at(known: KnownLedger, position: int) -> Envelope:
@@ -133,12 +127,12 @@ def ids_announced_after(known: KnownLedger, close: date, first: date, last: date
 
 def comparison(evidence: Evidence) -> Comparison:
     ranks = Rows(Rank, (Rank(rank, unit, cap) for unit, rank, cap in evidence.ranks))
-    return Comparison(evidence.summary, evidence.ranked_at, ranks)
+    return Comparison(evidence.summary, evidence.ranked_at, ranks, evidence.measure)
 
 
 def cause_of(known: KnownLedger, family: str, cause: str, decided_at: int) -> Cause:
     """What a cause's id stands for. A fact is given as it stood when the decision was made."""
-    if cause == "launch":
+    if cause == LAUNCH:
         position = launch_position(known, family)
         day, rulebook = known.one("select date, rulebook from rulebooks where position = :at", at=position)
         words = f"the launch at the close of {day}, under the rulebook {rulebook}"
@@ -157,10 +151,7 @@ def cause_of(known: KnownLedger, family: str, cause: str, decided_at: int) -> Ca
         return _recorded(
             known, Cause(cause, words, "security", {"security": security, "joined": day}), row[0]
         )
-    for prefix, template in _UNRECORDED_CAUSES.items():
-        if cause.startswith(prefix):
-            return Cause(cause, template.format(cause.removeprefix(prefix)))
-    return Cause(cause, cause)
+    return Cause(cause, read_cause(cause).words)
 
 
 def _recorded(known: KnownLedger, cause: Cause, position: int) -> Cause:

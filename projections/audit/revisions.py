@@ -9,6 +9,7 @@ from groundrules.domain import wording
 from groundrules.domain.events.decisions import Restated
 from groundrules.domain.events.recorded import EntryMade
 from groundrules.storage import streams
+from ..index_state.caveats import error_in
 from ..index_state.moments import Moment
 from ..read_model.as_known import STANDS, KnownLedger, fact_from_row
 from ..results import event_words
@@ -20,7 +21,7 @@ _MOST_INPUTS_TOLD = 8
 
 
 def restatements(known: KnownLedger, index: str, moment: Moment) -> tuple[Restatement, ...]:
-    """Each run that superseded the moment's figures, oldest first."""
+    """Each restatement that changed the index's figures of the moment's day, oldest first."""
     family = known.index(index).family
     superseded = known.query(
         "select superseded_at, entry from phases where family = :family and date = :day and phase = :phase "
@@ -30,16 +31,24 @@ def restatements(known: KnownLedger, index: str, moment: Moment) -> tuple[Restat
         day=str(moment.day),
         phase=moment.phase,
     )
-    return tuple(_restatement(known, index, moment.day, *row) for row in superseded)
+    return tuple(filter(None, (_restatement(known, index, moment.day, *row) for row in superseded)))
 
 
-def _restatement(known: KnownLedger, index: str, day: date, position: int, old_entry: int) -> Restatement:
+def _restatement(
+    known: KnownLedger, index: str, day: date, position: int, old_entry: int
+) -> Restatement | None:
+    """None if it changed only the other indices of a series, or other days."""
+    figures = (
+        "select level, total_return, net_return, divisor, constituents from levels "
+        "where index_id = :index and date = :day and position <= :known and"
+    )
+    old = known.one(f"{figures} superseded_at = :at", index=index, day=str(day), at=position)
+    new = known.one(f"{figures} position > :at order by position", index=index, day=str(day), at=position)
+    if old is not None and old == new:
+        return None
     envelope = envelope_at(known, position)
     event = envelope.open()
     assert isinstance(event, Restated)
-    level = "select level from levels where index_id = :index and date = :day and position <= :known and "
-    old = known.one(f"{level} superseded_at = :at", index=index, day=str(day), at=position)
-    new = known.one(f"{level} position > :at order by position", index=index, day=str(day), at=position)
     _, at, by = known.recording(position)
     return Restatement(
         first_day=event.day,
@@ -128,7 +137,7 @@ def restatement_sentences(restatement: Restatement, published_before: Iterable[s
         yield "It had been published without the following:"
         yield from _indented(restatement.late_inputs)
     if old is not None and new is not None and old != new:
-        apart = f" ({(new / old - 1) * 1e4:+,.2f} bp)" if old else ""
+        apart = "" if (error := error_in(old, new)) is None else f" (an error of {error:+,.2f} bp)"
         yield f"The close had been published as {old:,.4f}, and became {new:,.4f}{apart}."
     elif old is not None:
         fate = "was withdrawn" if new is None else "stayed so"

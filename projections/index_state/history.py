@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cache
+from itertools import pairwise
 
 import attrs
 
+from groundrules.domain import index_days
 from groundrules.domain.errors import NotFoundError
 from groundrules.domain.exchange_rates import RateTable
 from ..read_model.as_known import STANDS, KnownLedger
@@ -18,10 +21,15 @@ from .caveats import WANTED, Caveats
 from .moments import cessations
 
 _day = cache(date.fromisoformat)
+_LEVEL_COLUMNS = "date, index_id, level, total_return, divisor, constituents, net_return"
+_RulebookValues = list[tuple[date, str | None]]
+"""One key's value in each of a launch's rulebooks, with the rulebook's first day, the latest first."""
 
 
 @attrs.frozen
 class Level:
+    """One index's close."""
+
     date: date
     index: str
     level: float
@@ -33,6 +41,8 @@ class Level:
     """The open findings that it was published through: their ids, joined by `;`."""
     error_bp: float | None = None
     """How far it is above the right level, where a forward correction left it standing."""
+    restated: int = 0
+    """How many restatements changed these figures."""
 
 
 @attrs.frozen
@@ -55,6 +65,8 @@ class Change:
 
 @attrs.frozen
 class IndexSummary:
+    """An index, and its latest close."""
+
     index: str
     name: str
     rulebook: str
@@ -72,6 +84,8 @@ class IndexSummary:
     """These two are as for the last day's `Level`."""
     ceases: date | None = None
     """The day of its last close, once that is on record."""
+    restated: int = 0
+    """As for the last day's `Level`."""
 
 
 def levels(
@@ -80,21 +94,78 @@ def levels(
     start: date | None = None,
     end: date | None = None,
     currency: str | None = None,
+    *,
+    every_day: bool = False,
 ) -> Rows[Level]:
+    """The closing levels that stand, by date and index.
+
+    An index with a calendar is calculated on every index day, but has levels only on its sessions.
+    `every_day` gives the other days too.
+    """
     ids = known.expand(names)
+    period = _range(ids, start, end)
     rows = known.query(
-        "select date, index_id, level, total_return, divisor, constituents, net_return "
-        f"from levels where {WANTED} order by date, index_id",
-        **_range(ids, start, end),
+        f"select {_LEVEL_COLUMNS} from levels where {WANTED} order by date, index_id", **period
     )
     published = [Level(_day(row[0]), *row[1:]) for row in rows]
-    if caveats := Caveats(known, ids, start or date.min, end or date.max):
-        marks = (caveats.of(row.index, row.date, row.level) for row in published)
-        published = [
-            attrs.evolve(row, doubts=doubts, error_bp=error) if doubts or error is not None else row
-            for row, (doubts, error) in zip(published, marks, strict=True)
-        ]
+    if not every_day and (calendars := _calendars(known, ids)):
+        published = [row for row in published if _is_session(known, calendars, row.index, row.date)]
+    caveats, earlier = Caveats(known, ids, start or date.min, end or date.max), _superseded(known, period)
+    if caveats or earlier:
+        published = [_marked(row, caveats, earlier.get((row.date, row.index), [])) for row in published]
     return Rows(Level, published if currency is None else _converted(known, published, currency))
+
+
+def _marked(row: Level, caveats: Caveats, earlier: list[Level]) -> Level:
+    """A level with what is known against it, and how often it was restated."""
+    doubts, error = caveats.of(row.index, row.date, row.level)
+    restated = sum(old != new for old, new in pairwise([*earlier, row]))
+    is_marked = doubts or error is not None or restated
+    return attrs.evolve(row, doubts=doubts, error_bp=error, restated=restated) if is_marked else row
+
+
+def _superseded(known: KnownLedger, period: dict[str, str]) -> dict[tuple[date, str], list[Level]]:
+    """What had been published before each restatement, oldest first. A withdrawn launch's is left out."""
+    found = defaultdict(list)
+    for dated, index, *figures in known.query(
+        f"select {_LEVEL_COLUMNS} from levels where index_id {among('ids')} and date between :start and :end "
+        "and superseded_at is not null and superseded_at <= :known and position > (select position from "
+        f"rulebooks where family = levels.family and cause = 'launch' and {STANDS}) order by position",
+        **period,
+    ):
+        found[_day(dated), index].append(Level(_day(dated), index, *figures))
+    return found
+
+
+def _calendars(known: KnownLedger, ids: Sequence[str]) -> dict[str, _RulebookValues]:
+    """The calendars of each of these indices that has ever had one."""
+    families = {known.indices[index].family for index in ids}
+    by_family = {family: _rulebook_values(known, family, "calendar") for family in families}
+    found = ((index, by_family[known.indices[index].family]) for index in ids)
+    return {index: values for index, values in found if any(calendar for _, calendar in values)}
+
+
+def _is_session(known: KnownLedger, calendars: dict[str, _RulebookValues], index: str, day: date) -> bool:
+    return index not in calendars or day in known.sessions_of(_in_force(calendars[index], day))
+
+
+def _rulebook_values(known: KnownLedger, family: str, key: str) -> _RulebookValues:
+    query = f"select date, json_extract(text, :key) from rulebooks where family = :family and {STANDS}"
+    rows = known.query(f"{query} order by date desc", family=family, key=f"$.{key}")
+    return [(_day(day), value) for day, value in rows]
+
+
+def _in_force(values: _RulebookValues, day: date) -> str | None:
+    return next(value for since, value in values if since <= day)
+
+
+def previous_session(known: KnownLedger, index: str, day: date) -> date:
+    """The last day before this one on which an index has a level, or would have had if launched."""
+    calendars, started = _calendars(known, [index]), known.indices[index].started
+    before = index_days.shift(day, -1)
+    while before > started and not _is_session(known, calendars, index, before):
+        before = index_days.shift(before, -1)
+    return before
 
 
 def changes(
@@ -128,33 +199,41 @@ def _range(ids: Sequence[str], start: date | None, end: date | None) -> dict[str
 
 
 def indices(known: KnownLedger) -> Rows[IndexSummary]:
+    """Every index that has a level, with its latest."""
     summaries, last_days = Rows(IndexSummary), cessations(known)
     for row in known.indices.values():
-        (day, level, count), *before = known.query(
-            f"select date, level, constituents from levels where index_id = :id and {STANDS} "
-            "order by date desc limit 2",
-            id=row.id,
-        ) or [(None, 0, 0)]
-        if day is not None:
-            (rulebook,) = known.one(
-                f"select rulebook from rulebooks where family = :family and date <= :day and {STANDS} "
-                "order by date desc",
-                family=row.family,
-                day=day,
+        query = f"select date from levels where index_id = :id and {STANDS} order by date desc"
+        if (latest := known.one(query, id=row.id)) is None:
+            continue
+        calculated = _day(latest[0])
+        day = previous_session(known, row.id, index_days.shift(calculated, 1))
+        *before, last = levels(known, [row.id], previous_session(known, row.id, day), day, every_day=True)
+        ceases = last_days.get(row.family)
+        summaries.append(
+            IndexSummary(
+                index=row.id,
+                name=row.name,
+                rulebook=_in_force(_rulebook_values(known, row.family, "id"), day) or "",
+                currency=row.currency,
+                launched=row.started,
+                last_day=day,
+                level=last.level,
+                change=last.level / before[0].level - 1 if before and before[0].level else None,
+                constituents=last.constituents,
+                ended=calculated != known.last_day(row.family) or calculated >= (ceases or date.max),
+                doubts=last.doubts,
+                error_bp=last.error_bp,
+                ceases=ceases,
+                restated=last.restated,
             )
-            move = level / before[0][1] - 1 if before and before[0][1] else None
-            ceases = last_days.get(row.family)
-            ended = _day(day) != known.last_day(row.family) or _day(day) >= (ceases or date.max)
-            marks = Caveats(known, [row.id], _day(day), _day(day)).of(row.id, _day(day), level)
-            identity = row.id, row.name, rulebook, row.currency, row.started
-            summaries.append(IndexSummary(*identity, _day(day), level, move, count, ended, *marks, ceases))
+        )
     return summaries
 
 
 def _converted(known: KnownLedger, published: Sequence[Level], currency: str) -> list[Level]:
     """Each level times the rate's change since the launch. The divisor takes the launch's rate."""
     families = {known.indices[row.index].family for row in published}
-    fixings = {family: _fixings(known, family) for family in families}
+    fixings = {family: _rulebook_values(known, family, "fixing") for family in families}
     days = sorted({known.indices[row.index].started for row in published} | {row.date for row in published})
     own_currencies = {known.indices[row.index].currency for row in published}
     rates = {
@@ -165,9 +244,7 @@ def _converted(known: KnownLedger, published: Sequence[Level], currency: str) ->
     for row in published:
         index = known.indices[row.index]
         at_launch, now = (
-            rates[next(fixing for since, fixing in fixings[index.family] if since <= day)][
-                day, index.currency
-            ]
+            rates[_in_force(fixings[index.family], day)][day, index.currency]
             for day in (index.started, row.date)
         )
         if at_launch is None or now is None:
@@ -186,12 +263,6 @@ def _converted(known: KnownLedger, published: Sequence[Level], currency: str) ->
             )
         )
     return converted
-
-
-def _fixings(known: KnownLedger, family: str) -> list[tuple[date, str | None]]:
-    """The fixing that each of a family's rulebooks names, with its first day, the latest first."""
-    query = f"select date, json_extract(text, '$.fixing') from rulebooks where family = :family and {STANDS}"
-    return [(_day(day), fixing) for day, fixing in known.query(f"{query} order by date desc", family=family)]
 
 
 def rates_on(

@@ -21,6 +21,7 @@ _NO_EFFECT_ON_HOLDINGS = (
     decisions.ReviewAnnounced,
     decisions.ReviewHeld,
     decisions.LimitsBound,
+    decisions.ReferencePricesUsed,
     decisions.Warned,
 )
 

@@ -82,7 +82,9 @@ def parse_known_at(known_at: KnownAt | None) -> datetime | int | None:
         return known_at
     when = parse_when(known_at)
     if isinstance(when, datetime):
-        return in_utc(when)
+        # Times of recording are printed to the second, so text without a fraction means the second's end.
+        is_to_the_second = isinstance(known_at, str) and not re.search("[.,]", known_at)
+        return in_utc(when.replace(microsecond=999_999) if is_to_the_second else when)
     return datetime(when.year, when.month, when.day, 23, 59, 59, 999_999, UTC)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from functools import cached_property
@@ -10,8 +11,9 @@ from typing import Any, NamedTuple, cast
 
 from groundrules.domain.errors import NotFoundError, nearest
 from groundrules.domain.event import EVENT_CLASSES, Event
-from groundrules.domain.facts import Fact, Security
+from groundrules.domain.facts import Fact, MarketClosure, Security
 from groundrules.domain.rulebook.model import Rulebook
+from groundrules.domain.rulebook.sessions import EVERY_INDEX_DAY, Closure, Sessions
 from groundrules.storage import streams
 from groundrules.storage.codec import json_reader
 from groundrules.storage.envelope import Envelope, from_microseconds, to_microseconds
@@ -132,6 +134,22 @@ class KnownLedger:
             day=str(day),
         )
         return json_reader(Rulebook)(text)
+
+    def sessions(self, family: str, day: date = date.max) -> Sessions:
+        """The days that have a level under the rulebook in force on a day, future ones included."""
+        return self.sessions_of(self.rulebook(family, day).calendar)
+
+    def sessions_of(self, calendar: str | None) -> Sessions:
+        """The sessions of one country's market. With no calendar, every index day is one."""
+        return EVERY_INDEX_DAY if calendar is None else self._calendars.get(calendar, EVERY_INDEX_DAY)
+
+    @cached_property
+    def _calendars(self) -> dict[str, Sessions]:
+        closures = defaultdict(list)
+        for _, fact in self.facts("security is null and kind = 'market_closure'"):
+            assert isinstance(fact, MarketClosure)
+            closures[fact.country].append(Closure(fact.own_date, fact.last_date, fact.announced))
+        return {country: Sessions(each) for country, each in closures.items()}
 
     def phases(self, family: str, first: date, last: date) -> list[Phase]:
         rows = self.query(

@@ -194,7 +194,7 @@ class Directory:
     # What a name in a file or a question means.
 
     def subject(self, name: str, day: date) -> str | None:
-        """The security that an id or a ticker means on a day. An id is its own until the day after it ends."""
+        """The security that an id or a ticker means on a day. An id is its own up to the day it ends."""
         if name in self.companies and self.ended.get(name, date.max) >= day:
             return name
         return self.owner_of_closes(name, day)

@@ -9,6 +9,7 @@ from itertools import chain
 from typing import Any
 
 from groundrules.domain import facts, index_days
+from groundrules.domain.causes import LAUNCH
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions, publication, real_time, recorded
 from groundrules.domain.wording import listed
@@ -245,14 +246,17 @@ class Projector:
             case recorded.IndexLaunched():
                 index, detail = event.family, event.rulebook.id
                 self._add(
-                    "rulebooks", event.family, str(day), event.rulebook.id, "launch", as_json(event.rulebook)
+                    "rulebooks", event.family, str(day), event.rulebook.id, LAUNCH, as_json(event.rulebook)
                 )
             case recorded.EntryMade():
                 self._entry(envelope, event)
                 detail = f"{event.command}: {event.summary}" + (f" ({event.reason})" if event.reason else "")
             case publication.PublicationHeld() | publication.PublishedInDoubt():
                 index, detail = event.family, listed([doubt.id for doubt in event.doubts], 4)
-                outcome = "held" if isinstance(event, publication.PublicationHeld) else "published"
+                # Files and real time look ahead, so going past a finding there marks no close.
+                way = getattr(event, "way", "close")
+                passed = "published" if way == "close" else way
+                outcome = "held" if isinstance(event, publication.PublicationHeld) else passed
                 reason = getattr(event, "reason", None)
                 for dated, *about, impacts in event.doubts:
                     for index_id, impact in impacts.items():

@@ -15,7 +15,7 @@ from groundrules.domain.facts import KINDS
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-VERSION = 7
+VERSION = 8
 
 _CHANGING = {"position": int, "superseded_at": int}
 TABLES: dict[str, dict[str, type]] = {
@@ -125,6 +125,9 @@ def create(connection: sqlite3.Connection) -> None:
         if "superseded_at" in columns:
             database.create_view(f"current_{name}", f"select * from {name} where superseded_at is null")
     database.execute(f"create index facts_of_status on facts (date) where kind in {STATUS_KINDS}")
+    database.execute(
+        "create index levels_superseded on levels (index_id, date) where superseded_at is not null"
+    )
     database.create_view("live_values", _LIVE_VALUES)
     # Replayed in the caller's transaction, so that a kill cannot leave half a schema.
     for (statement,) in database.execute(

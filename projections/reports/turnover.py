@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from groundrules.domain.causes import is_review
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
 from ..audit.attribution import lines_of
@@ -55,7 +56,7 @@ def _reviews(events: Sequence[Event]) -> Iterator[tuple[str, str]]:
     steps = (
         step for each in events if isinstance(each, decisions.HoldingsAdjusted) for step in each.adjustments
     )
-    yield from ((step.cause, step.rule) for step in steps if step.cause.startswith("review-"))
+    yield from ((step.cause, step.rule) for step in steps if is_review(step.cause))
 
 
 def _weights(holdings: FamilyHoldings, index: str) -> dict[str, float]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from groundrules.domain.events.decisions import FULL_CAP
 from .rows import Rows
 
 # Inside a class with a field called `date`, that name no longer means the type.
@@ -29,7 +30,7 @@ class Cause:
 
 @attrs.frozen
 class Rank:
-    """The place of a line or company in a ranking. `cap` is its full market value in USD."""
+    """The place of a line or company in a ranking. `cap` is the measure's value: a cap is in USD."""
 
     rank: int
     unit: str
@@ -43,6 +44,8 @@ class Comparison:
     summary: str
     ranked_at: date | None
     ranks: Rows[Rank]
+    measure: str = FULL_CAP
+    """The name of what the ranking is by."""
 
 
 @attrs.frozen

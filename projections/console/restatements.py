@@ -46,8 +46,8 @@ def restatements_of(known: KnownLedger, index: str) -> list[PastRestatement]:
         "select position, date, detail from events where position in (select superseded_at from levels old "
         "where index_id = :index and superseded_at is not null and superseded_at <= :known "
         f"and position > :launch and not coalesce((select {same} from levels new where index_id = :index "
-        "and date = old.date and position > old.position and position <= :known order by position limit 1), 0)"
-        ") order by position desc",
+        "and date = old.date and position > old.position and position <= :known order by position limit 1), "
+        "0)) order by position desc",
         index=index,
         launch=launch_position(known, family),
     )

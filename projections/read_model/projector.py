@@ -11,7 +11,7 @@ from typing import Any
 from groundrules.domain import facts, index_days
 from groundrules.domain.causes import LAUNCH
 from groundrules.domain.event import Event
-from groundrules.domain.events import decisions, publication, real_time, recorded
+from groundrules.domain.events import decisions, feeds, publication, real_time, recorded
 from groundrules.domain.wording import listed
 from groundrules.storage import streams
 from groundrules.storage.codec import to_json
@@ -237,6 +237,11 @@ class Projector:
                 query = "select date, security from facts where id = ? order by position desc"
                 day, security = self._connection.execute(query, (event.id,)).fetchone() or (None, None)
                 detail = f"{event.id}: {event.reason}"
+            case feeds.NoticeRecorded():
+                self._add("notices", event.id, envelope.stamp.entry, as_json(event))
+                security, detail = event.security, f"{event.id}: {event.status}"
+            case feeds.SnapshotRecorded():
+                detail = event.vendor
             case recorded.RatesRecorded():
                 # SQLite stores the NaN of a withdrawn rate as null.
                 self._rows["rates"] += [(str(day), *rate, self.position) for rate in event.by_pair().items()]

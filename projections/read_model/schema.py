@@ -15,7 +15,7 @@ from groundrules.domain.facts import KINDS
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-VERSION = 8
+VERSION = 9
 
 _CHANGING = {"position": int, "superseded_at": int}
 TABLES: dict[str, dict[str, type]] = {
@@ -36,6 +36,7 @@ TABLES: dict[str, dict[str, type]] = {
         "id": str, "kind": str, "date": str, "security": str, "counterparty": str, "name": str, "fields": str,
         **_CHANGING,
     },
+    "notices": {"id": str, "entry": int, "fields": str, "position": int},
     "rates": {"date": str, "pair": str, "rate": float, "position": int},
     "rulebooks": {"family": str, "date": str, "rulebook": str, "cause": str, "text": str, **_CHANGING},
     "indices": {"family": str, "date": str, "index_id": str, "name": str, "currency": str, **_CHANGING},
@@ -69,6 +70,7 @@ _INDEXES = {
     "entries": [["entry"]],
     "securities": [["security"]],
     "facts": [["id"], ["security"], ["date"]],
+    "notices": [["id"]],
     "rates": [["pair", "date"]],
     "rulebooks": [["family"]],
     "indices": [["index_id"], ["family"]],

@@ -137,4 +137,4 @@ def test_known_before_the_launch_or_beyond_the_ledger(ledger):
 
 
 def test_a_time_is_read_as_the_journal_prints_it():
-    assert parse_known_at("2024-06-10 14:30:05 UTC") == datetime(2024, 6, 10, 14, 30, 5, tzinfo=UTC)
+    assert parse_known_at("2024-06-10 14:30:05 UTC") == datetime(2024, 6, 10, 14, 30, 5, 999_999, tzinfo=UTC)

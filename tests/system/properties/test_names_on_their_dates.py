@@ -4,10 +4,11 @@ The generator knows whose each close and fact is. Each security's closes are its
 each fact gives it a share count that nothing else has, so the engine's own answer shows in the index.
 """
 
+import random
 from collections import defaultdict
 from datetime import date
 
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from groundrules import Ledger
@@ -74,10 +75,10 @@ class Story:
             self.add("weighting_change", day, [security], named, shares=self.shares[security])
 
 
-@settings(max_examples=25, deadline=None)
-@given(st.randoms(use_true_random=False))
-def test_every_layer_takes_a_name_for_the_security_that_the_engine_does(chance):
-    story = Story(chance)
+@settings(max_examples=25, deadline=None, phases=[Phase.generate])
+@given(st.integers(0, 10**6))
+def test_every_layer_takes_a_name_for_the_security_that_the_engine_does(seed):
+    story = Story(random.Random(seed))
     securities = [{"security": name, "currency": "USD", "country": "US", "shares": 1000} for name in PRICES]
     with Ledger(":memory:") as ledger:
         ledger.record(securities, story.facts, story.closes)

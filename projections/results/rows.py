@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from importlib import import_module
 from operator import attrgetter
@@ -44,28 +44,29 @@ class Rows(list[_RowT]):
     @property
     def columns(self) -> list[str]:
         """The names of the columns, in order."""
-        return [field.name for field in public_fields(self.row_class)]
+        return list(map(_column_name, public_fields(self.row_class)))
 
     def to_tuples(self) -> list[tuple[Any, ...]]:
         """Each row as a tuple, in the order of `columns`."""
-        return list(map(attrgetter(*self.columns), self))
+        return list(map(attrgetter(*(field.name for field in public_fields(self.row_class))), self))
 
     def to_dicts(self) -> list[dict[str, Any]]:
         """Each row as a dict, by column."""
         columns = self.columns
         return [dict(zip(columns, row, strict=True)) for row in self.to_tuples()]
 
-    def _declared_types(self) -> dict[str, str]:
-        fields = public_fields(self.row_class)
-        return {field.name: getattr(field.type, "__name__", str(field.type)) for field in fields}
+    def _typed_columns(self) -> Iterator[tuple[str, str, list[Any]]]:
+        """Each column's name, the type that its field declares, and its cells."""
+        for field in public_fields(self.row_class):
+            declared = getattr(field.type, "__name__", str(field.type))
+            yield _column_name(field), declared, list(map(attrgetter(field.name), self))
 
     def to_polars(self) -> polars.DataFrame:
         """A polars frame. A cell that holds a mapping or further results becomes JSON text."""
         import polars
 
         columns = []
-        for name, declared in self._declared_types().items():
-            cells = list(map(attrgetter(name), self))
+        for name, declared, cells in self._typed_columns():
             if declared.removesuffix(" | None") not in _POLARS_TYPES and any(map(_is_nested, cells)):
                 cells = [None if cell is None else json.dumps(plain(cell)) for cell in cells]
             dtype = _POLARS_TYPES.get(declared.removesuffix(" | None"))
@@ -83,18 +84,22 @@ class Rows(list[_RowT]):
         pandas is not installed with groundrules.
         """
         pandas = import_module("pandas")
-        frame = pandas.DataFrame(self.to_tuples(), columns=self.columns)
-        for name, declared in self._declared_types().items():
-            if dtype := _PANDAS_TYPES.get(declared) or _PANDAS_TYPES.get(declared.removesuffix(" | None")):
-                # From the rows, since the frame has turned whole numbers beside a gap into floats.
-                frame[name] = pandas.Series(list(map(attrgetter(name), self)), dtype=dtype)
-        return frame
+        columns = {}
+        for name, declared, cells in self._typed_columns():
+            dtype = _PANDAS_TYPES.get(declared) or _PANDAS_TYPES.get(declared.removesuffix(" | None"))
+            columns[name] = pandas.Series(cells, dtype=dtype)
+        return pandas.DataFrame(columns)
 
 
 @cache
 def public_fields(result_class: Any) -> tuple[attrs.Attribute[Any], ...]:
     """The fields of a result that users see: all but those whose metadata says `internal`."""
     return tuple(field for field in attrs.fields(result_class) if not field.metadata.get("internal"))
+
+
+def _column_name(field: attrs.Attribute[Any]) -> str:
+    """A field's own name, unless its metadata gives one that Python cannot use, such as `from`."""
+    return str(field.metadata.get("column", field.name))
 
 
 def _is_nested(cell: Any) -> bool:
@@ -114,7 +119,8 @@ def plain(value: Any, word_cure: Callable[[Cure], str] = str) -> Any:
         return value
     if attrs.has(type(value)):
         return {
-            field.name: plain(getattr(value, field.name), word_cure) for field in public_fields(type(value))
+            _column_name(field): plain(getattr(value, field.name), word_cure)
+            for field in public_fields(type(value))
         }
     if isinstance(value, Cure):
         value = vars(value)

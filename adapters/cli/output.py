@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from operator import attrgetter
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -58,8 +58,9 @@ def emit_csv(rows: Rows[Any], without: Sequence[str] = ()) -> None:
     """`without` names the columns that only JSON can hold."""
     from ..output.csv_and_json import to_csv
 
-    columns = [name for name in rows.columns if name not in without]
-    write(to_csv(columns, map(attrgetter(*columns), rows), as_command))
+    kept = [name not in without for name in rows.columns]
+    cells = rows.to_tuples() if all(kept) else [[*compress(row, kept)] for row in rows.to_tuples()]
+    write(to_csv([*compress(rows.columns, kept)], cells, as_command))
 
 
 def emit_json(result: Any) -> None:

@@ -231,3 +231,15 @@ DISCREPANCIES = [
     Column("impact_bp", "Size, bp", "level"),
     Column("detail", "Detail", "wrap", minor=True, only="page"),
 ]
+BACKTEST = [
+    Column("index", "Index"),
+    Column("from", "From", minor=True, value=lambda row: row.start),
+    Column("to", "To", minor=True, value=lambda row: row.end),
+    Column("total_return", "Total return", "move", minor=True),
+    Column("annual_return", "A year", "move"),
+    Column("volatility", "Volatility", "percent"),
+    Column("max_drawdown", "Deepest fall", "percent"),
+    Column("turnover", "Turnover a year", "percent", minor=True),
+    Column("constituents", "Lines", "whole", minor=True),
+    Column("doubts", "Days in doubt", "whole", minor=True),
+]

@@ -108,26 +108,29 @@ def _is_nested(cell: Any) -> bool:
     return isinstance(cell, dict | Cure) or attrs.has(type(cell))
 
 
-def plain(value: Any, word_cure: Callable[[Cure], str] = str) -> Any:
+def plain(
+    value: Any, word_cure: Callable[[Cure], str] = str, cure_as_data: Callable[[Cure], Any] = vars
+) -> Any:
     """Any result as dicts, lists and scalars, with fields in their declared order.
 
-    `word_cure` words the cures in its messages. By default they read as Python calls.
+    `word_cure` words the cures in its messages, by default as Python calls. `cure_as_data` gives the fields
+    of a cure that stands alone.
     """
-    if isinstance(value, Message):
-        return worded(value, word_cure)
-    if isinstance(value, str | int | float | None):
-        return value
-    if attrs.has(type(value)):
-        return {
-            _column_name(field): plain(getattr(value, field.name), word_cure)
-            for field in public_fields(type(value))
-        }
-    if isinstance(value, Cure):
-        value = vars(value)
-    elif hasattr(value, "_asdict"):
-        value = value._asdict()
-    if isinstance(value, dict):
-        return {str(key): plain(item, word_cure) for key, item in value.items()}
-    if isinstance(value, list | tuple | set | frozenset):
-        return [plain(item, word_cure) for item in value]
-    return value.isoformat() if hasattr(value, "isoformat") else value
+
+    def convert(value: Any) -> Any:
+        if isinstance(value, str | int | float | None):
+            return worded(value, word_cure) if type(value) is Message else value
+        if attrs.has(type(value)):
+            fields = public_fields(type(value))
+            return {_column_name(field): convert(getattr(value, field.name)) for field in fields}
+        if isinstance(value, Cure):
+            value = cure_as_data(value)
+        elif hasattr(value, "_asdict"):
+            value = value._asdict()
+        if isinstance(value, dict):
+            return {str(key): convert(item) for key, item in value.items()}
+        if isinstance(value, list | tuple | set | frozenset):
+            return list(map(convert, value))
+        return value.isoformat() if hasattr(value, "isoformat") else value
+
+    return convert(value)

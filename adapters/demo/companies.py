@@ -46,6 +46,7 @@ class CompanyMaker:
                 return ticker, word.title()
 
     def company(self, dollar_cap: float, dollar_price: float) -> dict[str, Any]:
+        """The row of a new company of about this size and share price."""
         chance = self._chance
         (ticker, word), trade = self.name(), chance.choice(TRADES)
         (country,) = chance.choices(list(COUNTRIES), [share for _, share in COUNTRIES.values()])
@@ -63,4 +64,5 @@ class CompanyMaker:
 
 
 def codes_of(trade: tuple[str, str, str, str]) -> dict[str, str]:
+    """One of `TRADES` as the three classification columns of the securities table."""
     return dict(zip(("icb", "icb_legacy", "gcs"), trade[1:], strict=True))

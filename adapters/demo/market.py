@@ -19,12 +19,15 @@ from .companies import COUNTRIES, PER_DOLLAR, TRADES, CompanyMaker, codes_of
 
 Row = dict[str, Any]
 IsShut = Callable[[Row, date], bool]
-_DAYS_A_YEAR, _DAYS_A_QUARTER = 260, 65
+_DAYS_PER_YEAR, _DAYS_PER_QUARTER = 260, 65
 _QUIET_START = 3
+"""A line has no fact in its first days, so that it has closes before anything happens to it."""
 
 
 @attrs.frozen
 class InventedMarket:
+    """A whole market over some index days: its securities, facts, rates and closes."""
+
     days: list[date]
     securities: list[Row]
     events: list[Row]
@@ -36,6 +39,7 @@ class InventedMarket:
     volumes: Floats
 
     def price_rows(self) -> list[Row]:
+        """The closes as rows of the prices table, by day."""
         days, lines = (~np.isnan(self.prices.T)).nonzero()
         figures = self.prices[lines, days].tolist(), self.volumes[lines, days].tolist()
         return [
@@ -99,6 +103,8 @@ def invent(
 
 
 class _MarketSimulator:
+    """Draws each line's prices as a random walk, and then bends them to fit the facts that it draws."""
+
     def __init__(self, seed: int, companies: int, days: int, start: date, is_shut: IsShut | None) -> None:
         self.is_shut = is_shut
         self.shut_days: dict[str, set[int]] = {}
@@ -117,13 +123,14 @@ class _MarketSimulator:
 
     def invent(self, pace: float) -> InventedMarket:
         for rank in range(self.size):
-            self._found(9e11 / (rank + 4) ** 0.9 * self.chance.uniform(0.9, 1.1), 0)
+            self._new_company(9e11 / (rank + 4) ** 0.9 * self.chance.uniform(0.9, 1.1), 0)
+        # Each kind's chance for one company in a year. The figures are invented, to give a lively demo.
         happenings: dict[Callable[[int, int], None], float] = {
             self._merger: 0.025, self._listing: 0.025, self._split: 0.02, self._spin_off: 0.006,
             self._suspension: 0.006, self._reclassification: 0.01, self._float_change: 0.04,
             self._placing: 0.02, self._cash_return: 0.01, self._rights: 0.005, self._deletion: 0.003,
         }  # fmt: skip
-        a_day = sum(happenings.values()) * pace * self.size / _DAYS_A_YEAR
+        a_day = sum(happenings.values()) * pace * self.size / _DAYS_PER_YEAR
         for day in range(_QUIET_START, len(self.days)):
             self._quarterly(day)
             for happen in self.chance.choices(
@@ -164,7 +171,7 @@ class _MarketSimulator:
                 ]
         return rows
 
-    def _found(self, dollar_cap: float, day: int) -> int:
+    def _new_company(self, dollar_cap: float, day: int) -> int:
         dollar_price = self.chance.uniform(20, 250)
         row = self.maker.company(dollar_cap, dollar_price)
         price = dollar_price * PER_DOLLAR[row["currency"]]
@@ -219,7 +226,7 @@ class _MarketSimulator:
         self.trading.remove(line)
 
     def _quarterly(self, day: int) -> None:
-        for line in range(day % _DAYS_A_QUARTER, len(self.lines), _DAYS_A_QUARTER):
+        for line in range(day % _DAYS_PER_QUARTER, len(self.lines), _DAYS_PER_QUARTER):
             if self._close(line, day) > 0.1 and self.prices[line][day] > 0 and self._is_free(line, day):
                 self._event("dividend", line, day, amount=round(self._close(line, day) * 0.005, 4))
                 self._issue(line, day, self.chance.uniform(0.985, 1.015))
@@ -247,7 +254,9 @@ class _MarketSimulator:
 
     def _listing(self, _: int, day: int) -> None:
         fast = self.chance.random() < 0.3
-        line = self._found(self.chance.uniform(2e10, 9e10) if fast else self.chance.uniform(1e9, 5e9), day)
+        line = self._new_company(
+            self.chance.uniform(2e10, 9e10) if fast else self.chance.uniform(1e9, 5e9), day
+        )
         self._event(
             "fast_entry" if fast else "addition", line, day, price=round(self.prices[line].item(day), 2)
         )

@@ -11,6 +11,7 @@ from groundrules.projections.results.answers import SecurityExplanation
 def explain_security(
     known: KnownLedger, index: str, security: str, at: When | None = None
 ) -> SecurityExplanation:
+    """Why a security is in an index or out of it at a time; by default, the latest close."""
     explainer = SecurityExplainer(known, index, security, at)
     if explainer.held:
         return explainer.explain(None)

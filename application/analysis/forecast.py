@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from groundrules.domain.errors import InputError, NotFoundError
+from groundrules.domain.messages import Message, call
 from groundrules.projections.index_state.moments import When, moment_of, parse_date
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.results.rows import Rows
@@ -31,7 +32,9 @@ def forecast(
         if names or asked is None or row.started <= asked <= (known.last_day(row.family) or asked):
             closes[moment_of(known, row.id, asked).day].add(row.family)
     if not closes:
-        raise NotFoundError(f"No index was published on {asked}. `groundrules indices` gives their dates.")
+        raise NotFoundError(
+            Message(f"No index was published on {asked}. For their dates, see ", call("indices"), ".")
+        )
     # A series' own name takes in the indices that an amendment is about to start.
     whole = {name for name in names if name not in known.indices}
     rows = [

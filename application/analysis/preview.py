@@ -20,8 +20,8 @@ from groundrules.projections.read_model.queries import facts_with_ids
 from groundrules.projections.results.rows import Rows
 from ..journal.entry import Entry
 from ..journal.lateness import last_published
+from ..publishing.holds import FAULT
 from ..publishing.restatement import Restatement
-from ..publishing.results import FAULT
 from ..publishing.run import trial
 from .paired_replay import PairedReplay
 from .preview_effects import ConstituentEffect, IndexEffect

@@ -11,6 +11,7 @@ import attrs
 from groundrules.domain import index_days
 from groundrules.domain.causes import CauseKind
 from groundrules.domain.events.decisions import ReviewAnnounced
+from groundrules.domain.facts.pending import PendingAction
 from groundrules.domain.index.aggregate import IndexAggregate
 from groundrules.domain.index.amendment import holds_a_review
 from groundrules.domain.market.securities import Halt
@@ -18,7 +19,7 @@ from groundrules.domain.rulebook.groups import NO_GROUP, family_of
 from groundrules.domain.rulebook.model import ParentPolicy
 from groundrules.domain.rulebook.review_schedule import ReviewDates, reviews_from
 from groundrules.projections.read_model.as_known import KnownLedger
-from groundrules.projections.read_model.queries import facts_after
+from groundrules.projections.read_model.queries import facts_after, pending_actions
 from groundrules.projections.results.rows import Rows
 from ..calculation.inputs import Inputs, joining
 from ..calculation.replay import Replay, last_days
@@ -27,6 +28,8 @@ from ..publishing.run import families_named
 
 @attrs.frozen
 class Scheduled:
+    """One thing that is to come, or in force."""
+
     date: date | None
     """None for what is in force, or waits for a close that has not come."""
     kind: str
@@ -88,16 +91,21 @@ def _facts(
     known: KnownLedger, inputs: Inputs, today: date, families: Sequence[str] | None
 ) -> Iterator[Scheduled]:
     joinings = filter(None, map(joining, inputs.securities.values()))
-    for fact in (*facts_after(known, today), *joinings):
-        index = getattr(fact, "index", None)
-        if fact.day > today and (index is None or families is None or family_of(index) in families):
+    # An action that is not confirmed is still to come, even when the day that it gave has passed.
+    overdue = (fact for fact in pending_actions(known) if fact.day <= today)
+    for fact in (*facts_after(known, today), *joinings, *overdue):
+        index, is_pending = getattr(fact, "index", None), isinstance(fact, PendingAction)
+        if (fact.day > today or is_pending) and (
+            index is None or families is None or family_of(index) in families
+        ):
             words = (
                 f"{fact.subject}: {fact.terms()}"
                 if fact.subject and fact.SECURITY == "none"
                 else fact.terms()
             )
             security = known.directory.subject_of(fact, fact.security) or fact.security or None
-            yield Scheduled(fact.day, fact.kind, index, security, words, fact.id)
+            day = None if is_pending and fact.effective is None else fact.day
+            yield Scheduled(day, fact.kind, index, security, words, fact.id)
 
 
 def _reviews(

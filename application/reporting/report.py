@@ -12,6 +12,7 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError, NotFoundError
+from groundrules.domain.messages import Message, call
 from groundrules.projections.audit.corrections import Correction, corrections
 from groundrules.projections.audit.provenance import cause_of
 from groundrules.projections.index_state import history
@@ -58,6 +59,8 @@ class IndexReturn:
 
 @attrs.frozen
 class ReviewResult:
+    """Who joined and left an index at one review, and the turnover of that open."""
+
     date: date
     index: str
     rule: str
@@ -83,6 +86,8 @@ class ConstituentChange:
 
 @attrs.frozen
 class Report:
+    """All that the board's report says of a period."""
+
     start: date
     end: date
     indices: Rows[IndexReturn]
@@ -105,6 +110,7 @@ class Report:
 
 
 def report(known: KnownLedger, start: date, end: date, names: Sequence[str] = ()) -> Report:
+    """The report on these indices, or on all, from `start` to `end` inclusive."""
     if start > end:
         raise InputError(f"The period starts on {start}, after its end on {end}. Swap the dates.")
     closes: dict[str, list[history.Level]] = defaultdict(list)
@@ -115,7 +121,11 @@ def report(known: KnownLedger, start: date, end: date, names: Sequence[str] = ()
         families[known.index(index).family].append(index)
     if not families:
         raise NotFoundError(
-            f"No level was published from {start} to {end}. `groundrules indices` gives each index's dates."
+            Message(
+                f"No level was published from {start} to {end}. For each index's dates, see ",
+                call("indices"),
+                ".",
+            )
         )
     wanted = set(known.expand(names))
     oversight = Oversight(known, start, end, families if names else None)

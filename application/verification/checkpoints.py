@@ -17,6 +17,8 @@ from .log import JournalSummary
 
 
 class CheckpointComparison:
+    """Compares each stored checkpoint with a replay as that passes its day, and notes the wrong ones."""
+
     def __init__(self, store: Store, journal: JournalSummary) -> None:
         self._saved, self._journal = catalogue(store), journal
         self._by_day: dict[date, list[CheckpointListing]] = defaultdict(list)
@@ -27,6 +29,7 @@ class CheckpointComparison:
 
     @contextmanager
     def paused(self) -> Iterator[None]:
+        """Compare nothing meanwhile, as when a replay goes through superseded days."""
         kept, self._by_day = self._by_day, {}
         try:
             yield

@@ -12,11 +12,14 @@ from groundrules.storage.store import Store
 from ..calculation import checkpoints
 from ..publishing.run import Progress
 
-_BYTES_A_WRITE = 8_000_000
+_MAX_WRITE_BYTES = 8_000_000
+"""A round figure that bounds the memory in use. A larger commit is still written whole."""
 
 
 @attrs.frozen
 class Copy:
+    """What `copy` did. The seal and the position are those of both ledgers."""
+
     seal: str
     position: int
     copied: int
@@ -43,7 +46,7 @@ def copy(source: Store, target: Store, name: str, progress: Progress | None = No
             batch.append(envelope)
             size += len(envelope.state)
             ends_commit = envelope.stamp.part == envelope.stamp.parts
-            if ends_commit and (size > _BYTES_A_WRITE or notification == last):
+            if ends_commit and (size > _MAX_WRITE_BYTES or notification == last):
                 _append(target, batch, name)
                 batch, size = [], 0
                 if progress is not None:

@@ -12,6 +12,7 @@ from groundrules.storage.codec import to_builtins
 
 
 def difference(found: Event, due: Event, day: date) -> str:
+    """The first figure in which a stored decision differs from the due one, as the end of a sentence."""
     if type(found) is not type(due):
         return f"is a {found.kind} of {day}, where the rules give a {due.kind}"
     place, value, right = _first_unequal("", found, due)

@@ -21,6 +21,8 @@ from ..calculation.published_days import StoredPhase
 
 
 class StoredCorrection(NamedTuple):
+    """A forward correction, and where it is stored."""
+
     family: str
     position: int
     version: int
@@ -45,9 +47,11 @@ class PublishedSpan(NamedTuple):
     """The forward corrections that stand, the latest first."""
 
     def correction_of(self, day: date) -> StoredCorrection | None:
+        """The latest forward correction that covers a day, if any does."""
         return next((each for each in self.corrections if each.event.since <= day <= each.event.day), None)
 
     def phases_before(self, day: date) -> int:
+        """How many of `phases` come before a day's opening."""
         days = sum(1 for _ in index_days.index_days(self.launched, index_days.shift(day, -1)))
         return max(2 * days - 1, 0)
 
@@ -60,9 +64,11 @@ class JournalSummary:
 
     @property
     def last(self) -> int:
+        """The number of the last entry read."""
         return len(self.affects_from) - 1
 
     def differs_from(self, one: int, other: int) -> date:
+        """The first day on which the inputs at two entries may differ."""
         return min(self.affects_from[min(one, other) + 1 : max(one, other) + 1], default=date.max)
 
 
@@ -88,13 +94,16 @@ class FamilyStream:
 
     @property
     def is_open(self) -> bool:
+        """Whether a day has opened and not closed."""
         return bool(self.phases) and len(self.phases) % 2 == 0
 
     @property
     def last_closed(self) -> date:
+        """The day before the one that is due."""
         return index_days.shift(self.day, -1)
 
     def span(self) -> PublishedSpan:
+        """What stands published so far."""
         last_day = self.day if self.is_open else self.last_closed
         return PublishedSpan(
             self.family, self.launched, self.phases, last_day, self.entry, corrections=self.corrections
@@ -155,6 +164,7 @@ class FamilyStream:
         return None
 
     def fault_at_commit(self) -> str | None:
+        """What is wrong with a commit ending here, if anything. A commit publishes whole days."""
         if self.must_reopen:
             return f"leaves {self.day} open on figures that it corrects"
         if self.is_withdrawn and self.phases:
@@ -189,6 +199,7 @@ class LogChecker:
         self._published: dict[str, tuple[int, Envelope]] = {}
 
     def read_to(self, last: int) -> Iterator[tuple[int, Envelope]]:
+        """Check and give each event up to a notification's id. Raises `VerificationError` at a fault."""
         for notified in self._chain.read_to(last):
             envelope = notified[1]
             try:

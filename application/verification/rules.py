@@ -41,6 +41,8 @@ FORGED_INPUT_ERRORS = (
 
 
 class Fault(NamedTuple):
+    """A stored event that the rules do not give. `words` ends a sentence about it."""
+
     stream: str
     version: int
     words: str
@@ -60,6 +62,7 @@ class RuleReport:
     wrong_checkpoints: list[date] = attrs.Factory(list)
 
     def include(self, other: RuleReport) -> None:
+        """Add what another worker found."""
         self.faults += other.faults
         self.unconfirmed |= other.unconfirmed
         self.under_other_rules |= other.under_other_rules
@@ -172,15 +175,16 @@ class _RuleChecker:
         return faults
 
     def _branch_off(self, trunk: Replay) -> None:
-        """Superseded days go on from the last close that they share with standing ones, to save a replay.
+        """Check the superseded days that part from the standing ones at this close, from a copy of its state.
 
-        Whatever is not cleared this way waits for a replay of its own.
+        That saves replaying their shared past. A group that is not confirmed this way is replayed later.
         """
         if trunk.closed in self._branches:
             groups = self._branches[trunk.closed]
-            groups[:] = [group for group in groups if not self._clears(trunk, group)]
+            groups[:] = [group for group in groups if not self._is_confirmed_by_branch(trunk, group)]
 
-    def _clears(self, trunk: Replay, group: Sequence[PublishedSpan]) -> bool:
+    def _is_confirmed_by_branch(self, trunk: Replay, group: Sequence[PublishedSpan]) -> bool:
+        """Whether a copy of the trunk's state, run on with the group's own inputs, gives its days."""
         branch = self._from_nothing(group)
         begun = {span.family for span in group if span.launched <= trunk.closed}
         plan, inputs = branch.markets.plan, branch.inputs

@@ -11,6 +11,7 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import LedgerError
+from groundrules.domain.messages import Message, call
 from groundrules.domain.wording import counted
 from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.as_known import KnownLedger
@@ -28,9 +29,9 @@ from ..real_time.verification import live_faults
 from .log import FamilyStream, LogChecker
 from .rules import FORGED_INPUT_ERRORS, Fault, RuleReport, check_rules, check_share
 
-_STEPS = 1000
-_LOG_SHARE = 0.4
-_EVENTS_A_STEP = 5000
+# These three only shape the progress bar: its steps, the rough share of the time that reading the log takes,
+# and how often it moves meanwhile.
+_STEPS, _LOG_SHARE, _EVENTS_PER_STEP = 1000, 0.4, 5000
 _MOST_NAMES = 5
 _OTHER_RULES = (
     "Either the ledger was rewritten, or another version of groundrules decided this under other rules. "
@@ -40,6 +41,8 @@ _OTHER_RULES = (
 
 @attrs.frozen
 class Verification:
+    """What `verify` checked, in a ledger that passed."""
+
     seal: str
     position: int
     """How many events were checked."""
@@ -74,6 +77,8 @@ def verify(
 
 
 class _Verifier:
+    """One verification. It makes a fresh read model as it reads the log, and trusts only that one."""
+
     def __init__(
         self, model: ReadModel, fresh: ReadModel, seal: str | None, progress: Progress | None
     ) -> None:
@@ -98,8 +103,11 @@ class _Verifier:
         self._judge(report)
         if model_fault:
             raise VerificationError(
-                f"The ledger is intact, but its read model is wrong: {model_fault}.\n"
-                "Answers given since it was changed may be wrong too. Run `groundrules rebuild`."
+                Message(
+                    f"The ledger is intact, but its read model is wrong: {model_fault}.\n"
+                    "Answers given since it was changed may be wrong too. Make it again: ",
+                    call("rebuild"),
+                )
             )
         return self._result(publications, len(report.checkpoints))
 
@@ -151,7 +159,7 @@ class _Verifier:
         for notification, envelope in self._log.read_to(last):
             self._latest = envelope
             self._check_seal()
-            if self._chain.position % _EVENTS_A_STEP == 0:
+            if self._chain.position % _EVENTS_PER_STEP == 0:
                 self._tell(_LOG_SHARE * notification / self._last)
             yield notification, envelope
 
@@ -250,9 +258,10 @@ class _Verifier:
         priced = index_days.on_or_before(max(journal.last_priced[-1], index_days.EARLIEST))
         late = [p for p in publications if differs[p.entry] <= p.span().last_day]
         if late:
-            yield (
+            yield Message(
                 f"Input recorded since {_names(late)} last published concerns published days. Those days are "
-                "right for what was known; `groundrules publish` says whether they need restating."
+                "right for what was known. To see whether they need restating: ",
+                call("publish", dry_run=True),
             )
         if behind := [p for p in publications if p.last_closed < priced]:
             yield f"Prices up to {priced} are recorded, but not yet run for {_names(behind)}."

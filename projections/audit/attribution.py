@@ -9,22 +9,25 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from groundrules.domain.causes import CauseKind
-from groundrules.domain.errors import LedgerError
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
 from groundrules.domain.events.decisions import Holding
 from groundrules.domain.wording import figure
 from ..index_state.holdings import FamilyHoldings
+from ..read_model.as_known import damaged
 from ..results.answers import Contribution, DivisorStep
 from ..results.rows import Rows
 
 _NOT_HELD = (None,) * 5
 _NOISE = 1e-14
+"""A change of value below this part of the line is rounding: about fifty of a float's last digits."""
 _MOST_ROUNDING = 1e-9
 """As a part of the level. More than this is no rounding: the stored figures disagree."""
 
 
 class LineFigures(NamedTuple):
+    """What one line's value in an index is made of."""
+
     price: float
     rate: float
     shares: int
@@ -33,10 +36,12 @@ class LineFigures(NamedTuple):
 
     @property
     def index_shares(self) -> float:
+        """The shares that the index counts."""
         return self.shares * self.investability * self.capping
 
     @property
     def value(self) -> float:
+        """In the index's currency."""
         return self.price * self.rate * self.index_shares
 
 
@@ -48,6 +53,7 @@ def _line(price: float, rate: float, weighting: Holding | decisions.Adjustment) 
 
 
 def lines_of(fold: FamilyHoldings, index: str) -> dict[str, LineFigures]:
+    """Each constituent's figures, by id."""
     return {
         security: _line(fold.prices[security], fold.rates[holding.currency], holding)
         for security, holding in fold.holdings.get(index, {}).items()
@@ -93,6 +99,7 @@ def changes_in(events: Sequence[Event], index: str, before: Lines) -> Iterator[P
 
 
 def divisor_steps(moves: Sequence[PublishedChange], before: Lines, opening_level: float) -> Rows[DivisorStep]:
+    """The arithmetic of each change at one open, starting from the lines of the close before."""
     # Fractions keep the running value exact, so that an index that empties comes to zero.
     values = {security: Fraction(line.value) for security, line in before.items()}
     whole = sum(values.values(), Fraction()) if moves else Fraction()
@@ -125,6 +132,8 @@ def _arithmetic(
 
 
 class Valuation(NamedTuple):
+    """An index at one moment: its lines, level and divisor."""
+
     lines: Lines
     level: float
     divisor: float | None
@@ -187,9 +196,8 @@ def _adding_up(effects: Sequence[float], previous: float, level: float) -> tuple
     rounded = [round(effect / grain) * grain for effect in effects]
     rest = math.fsum([move, *(-effect for effect in rounded)])
     if abs(rest) > _MOST_ROUNDING * max(previous, level) or (rest and not rounded):
-        raise LedgerError(
-            f"The published prices and holdings leave {rest:+g} points of the day's move unexplained. "
-            "Run `groundrules verify`."
+        raise damaged(
+            f"The published prices and holdings leave {rest:+g} points of the day's move unexplained."
         )
     if rest:
         # An effect far larger than the level has no digit in which to hold the rest.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import attrs
 
@@ -11,30 +12,48 @@ from groundrules.domain import index_days, wording
 from groundrules.domain.errors import NotFoundError
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
+from groundrules.domain.messages import Message, call
 from ..index_state import history
 from ..index_state.caveats import Caveats
 from ..index_state.holdings import FamilyHoldings, fold_to
 from ..index_state.moments import Moment, When, cessations, moment_of
 from ..read_model.as_known import KnownLedger
-from ..results.answers import DayExplanation, DivisorStep
+from ..results.answers import Contribution, DayExplanation, DivisorStep
 from ..results.rows import Rows
 from . import attribution, revisions
 from .attribution import Valuation, lines_of
-from .provenance import cause_of, cause_sentence, phase_end
+from .provenance import cause_of, cause_sentences, phase_end
 
 _MOST_CAUSES_TOLD = 8
+_EFFECTS = ("price_effect", "currency_effect", "exit_effect")
 
 
-def explain_day(known: KnownLedger, index: str, at: When | None = None) -> DayExplanation:
+def explain_day(
+    known: KnownLedger, index: str, at: When | None = None, *, since_session: bool = False
+) -> DayExplanation:
+    """Why a level moved from the close of the index day before, with what is known against the figures.
+
+    With `since_session` the move is from the previous session, and so includes any days that have no level.
+    """
     moment = moment_of(known, index, at)
-    day = _as_published(known, index, moment)
-    restatements, sentences = revisions.restatements(known, index, moment), list(day.sentences)
+    day, events, divisors = _as_published(known, index, moment)
+    first = history.previous_session(known, index, moment.day) if since_session else moment.day
+    while day.previous_date and day.previous_date > first:
+        earlier = _as_published(known, index, moment._replace(day=day.previous_date, phase="close"))
+        day, events = _joined(earlier.figures, day), [*earlier.events, *events]
+        divisors = earlier.divisors[0], divisors[1]
+    sentences = [
+        *_move_sentences(day, moment, launching=not any(isinstance(e, decisions.DayOpened) for e in events)),
+        *_divisor_sentences(day, *divisors),
+        *_event_sentences(events, index),
+    ]
+    restatements = revisions.restatements(known, index, moment)
     for restatement in restatements:
         before = []
         # An index that began with a late amendment had no earlier figures.
         if restatement.level_before is not None:
             old = _largest_effect(
-                _as_published(KnownLedger(known.model, restatement.known_at), index, moment)
+                _as_published(KnownLedger(known.model, restatement.known_at), index, moment).figures
             )
             before = [f"The largest effect had been {old}."] if old else []
         sentences += revisions.restatement_sentences(restatement, before)
@@ -49,7 +68,15 @@ def explain_day(known: KnownLedger, index: str, at: When | None = None) -> DayEx
     return attrs.evolve(day, restatements=restatements, sentences=tuple(sentences))
 
 
-def _as_published(known: KnownLedger, index: str, moment: Moment) -> DayExplanation:
+class _PublishedDay(NamedTuple):
+    """One index day's move without its sentences, its decisions, and the divisors before and after."""
+
+    figures: DayExplanation
+    events: list[Event]
+    divisors: tuple[float | None, float | None]
+
+
+def _as_published(known: KnownLedger, index: str, moment: Moment) -> _PublishedDay:
     family, day = known.index(index).family, moment.day
     phases = {phase.phase: phase for phase in known.phases(family, day, day)}
     # A launch has no opening: its additions are part of its close.
@@ -98,12 +125,32 @@ def _as_published(known: KnownLedger, index: str, moment: Moment) -> DayExplanat
         sentences=(),
         correction=previous.level - stood.level,
     )
-    sentences = [
-        *_move_sentences(answer, moment, launching=launching),
-        *_divisor_sentences(answer, stood.divisor, now.divisor),
-        *_event_sentences(events, index),
-    ]
-    return attrs.evolve(answer, sentences=tuple(sentences))
+    return _PublishedDay(answer, events, (stood.divisor, now.divisor))
+
+
+def _joined(first: DayExplanation, second: DayExplanation) -> DayExplanation:
+    """Two days' moves as one. A line's prices and rates run from the first day's start to the second's end."""
+    lines: dict[str, Contribution] = {}
+    for row in (*first.contributions, *second.contributions):
+        if (so_far := lines.get(row.security)) is not None:
+            summed = {name: getattr(so_far, name) + getattr(row, name) for name in (*_EFFECTS, "total")}
+            row = attrs.evolve(row, price_from=so_far.price_from, rate_from=so_far.rate_from, **summed)
+        lines[row.security] = row
+    totals = {
+        name: getattr(first, name) + getattr(second, name) for name in (*_EFFECTS, "rounding", "correction")
+    }
+    return attrs.evolve(
+        second,
+        previous_date=first.previous_date,
+        previous_level=first.previous_level,
+        move=second.level - (first.previous_level or first.level - first.move),
+        contributions=Rows(
+            Contribution, sorted(lines.values(), key=lambda row: (-abs(row.total), row.security))
+        ),
+        steps=Rows(DivisorStep, [*first.steps, *second.steps]),
+        causes=tuple({cause.id: cause for cause in (*first.causes, *second.causes)}.values()),
+        **totals,
+    )
 
 
 def _largest_effect(day: DayExplanation) -> str | None:
@@ -150,6 +197,7 @@ def _move_sentences(day: DayExplanation, moment: Moment, *, launching: bool) -> 
 
 
 def moment_sentences(moment: Moment) -> Iterator[str]:
+    """How the time that was asked for leads to this opening or close, where that is not obvious."""
     if moment.instant is not None:
         yield (
             f"At {wording.instant(moment.instant)} the {moment.phase} of {moment.day} was in force, "
@@ -167,9 +215,10 @@ def _divisor_sentences(day: DayExplanation, old: float | None, new: float | None
     elif new is not None:
         yield f"Nothing was adjusted, so the divisor stayed at {now}."
     for cause in day.causes[:_MOST_CAUSES_TOLD]:
-        yield f"  Cause: {cause_sentence(cause)}"
+        yield from cause_sentences("  Cause:", cause)
     if len(day.causes) > _MOST_CAUSES_TOLD:
-        yield f"  ... and {len(day.causes) - _MOST_CAUSES_TOLD:,} more causes, which `changes` lists."
+        rest = call("changes", day.index, start=day.date, end=day.date)
+        yield Message(f"  ... and {len(day.causes) - _MOST_CAUSES_TOLD:,} more causes. To list them: ", rest)
 
 
 def _event_sentences(events: Sequence[Event], index: str) -> Iterator[str]:

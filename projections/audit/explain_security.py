@@ -9,9 +9,9 @@ from itertools import pairwise
 import attrs
 
 from groundrules.domain import wording
-from groundrules.domain.causes import LAUNCH
+from groundrules.domain.causes import LAUNCH, is_review
 from groundrules.domain.errors import NotFoundError
-from groundrules.domain.events.decisions import LimitsBound, MembershipChange, ReviewHeld
+from groundrules.domain.events.decisions import LimitsBound, MembershipChange, ReferencePricesUsed, ReviewHeld
 from groundrules.domain.messages import Message, call
 from ..index_state.holdings import fold_to
 from ..index_state.moments import When, moment_of
@@ -25,6 +25,7 @@ from .explain_day import moment_sentences
 from .provenance import (
     cause_of,
     cause_sentence,
+    cause_sentences,
     coming_review,
     comparison,
     envelope_at,
@@ -67,6 +68,7 @@ class SecurityExplainer:
         return max(lines, key=lambda line: self.known.one(query, index=self.index, security=line, day=day)[0])
 
     def explain(self, standing: Standing | None) -> SecurityExplanation:
+        """The whole answer. `standing` is what the rules say of a security that is out."""
         known, day = self.known, self.moment.day
         name, ruling = known.names(day).get(self.security), self._ruling()
         adjustments = list(self._adjustments(ruling.date)) if self.held and ruling else []
@@ -81,8 +83,9 @@ class SecurityExplainer:
             *(words for restated in restatements for words in self._restatement_sentences(restated)),
             *revisions.pending_sentences(known, self.family, day),
             *(_ruling_sentences(self.security, ruling) if ruling else ()),
-            *(words for _, words in adjustments),
+            *(words for _, sentences in adjustments for words in sentences),
             *factor_words,
+            *(self._reference_price(ruling) if self.held and ruling else ()),
             *review_words,
             *(words for words in (standing.sentences if standing else ()) if not words.endswith(told)),
             *self._announcement(),
@@ -140,8 +143,8 @@ class SecurityExplainer:
         cause = cause_of(self.known, self.family, event.cause, row[0])
         return Ruling(event.day, row[1], event.rule, cause, comparison(event.evidence))
 
-    def _adjustments(self, joined: date) -> Iterator[tuple[Ruling, str]]:
-        """The security's adjustments on the latest day that had any, each with a sentence."""
+    def _adjustments(self, joined: date) -> Iterator[tuple[Ruling, list[str]]]:
+        """The security's adjustments on the latest day that had any, each with its sentences."""
         rows = self.known.query(
             f"select date, change, rule, cause, position, shares, investability, capping {_OWN_CHANGES} "
             "and date >= :joined order by date, rowid",
@@ -160,10 +163,12 @@ class SecurityExplainer:
                 ]
                 words = (
                     f"It was last adjusted on {dated}, under {wording.clause(rule)}: "
-                    f"{' and '.join(moved) or 'its price was adjusted'}. "
-                    f"The cause was {cause_sentence(cause)}"
+                    f"{' and '.join(moved) or 'its price was adjusted'}. The cause was"
                 )
-                yield Ruling(date.fromisoformat(dated), change, rule, cause, None), words
+                yield (
+                    Ruling(date.fromisoformat(dated), change, rule, cause, None),
+                    [*cause_sentences(words, cause)],
+                )
 
     def _factor(self, held: Constituent, joined: Ruling) -> tuple[tuple[Limit, ...], list[str]]:
         """The limits that bound a constituent at the last capping, and what its factor is for."""
@@ -187,6 +192,19 @@ class SecurityExplainer:
         return limits, [
             f"{factor} dates from the capping of {bound.day}, under {rule}, where {told} bound it."
         ]
+
+    def _reference_price(self, joined: Ruling) -> Iterator[str]:
+        """The price at which a constituent was last weighted, if that was fixed at an earlier close."""
+        used = latest_decision(self.known, self.family, ReferencePricesUsed, self.moment, self.index)
+        if used is None or used.day < joined.date or self.security not in used.prices:
+            return
+        query = f"select cause {_OWN_CHANGES} and date > :after and change in ('capping', 'reweighted')"
+        later = (cause for (cause,) in self.known.query(query, after=str(used.day), **self._own))
+        if not any(map(is_review, later)):
+            yield (
+                f"Its weight of {used.day} was worked out at the close of {used.reference}, at a reference "
+                f"price of USD {wording.figure(used.prices[self.security])}."
+            )
 
     def _last_review(self, ruling: Ruling | None) -> tuple[Comparison | None, list[str]]:
         if self._rulebook.selection.policy == "all":
@@ -252,6 +270,6 @@ def _ruling_sentences(security: str, ruling: Ruling) -> Iterator[str]:
     verb = "joined" if ruling.change == "added" else "left"
     summary = f" {ruling.evidence.summary}" if ruling.evidence else ""
     yield f"{security} {verb} on {ruling.date}, under {wording.clause(ruling.rule)}.{summary}"
-    yield f"  The cause was {cause_sentence(ruling.cause)}"
+    yield from cause_sentences("  The cause was", ruling.cause)
     if ruling.evidence and ruling.evidence.ranks:
         yield f"  {ranks_sentence(ruling.evidence, ruling.date)}"

@@ -12,7 +12,7 @@ import attrs
 from groundrules.domain import facts, index_days
 from groundrules.domain.errors import InputError, nearest
 from groundrules.domain.event import Event, every_event_class
-from groundrules.domain.events import decisions, desk, publication, real_time, recorded
+from groundrules.domain.events import decisions, desk, feeds, publication, real_time, recorded
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.wording import clause, counted, instant, listed
 from groundrules.storage.envelope import from_microseconds, to_microseconds
@@ -197,6 +197,11 @@ def _content(event: Event, indices: list[str], securities: Collection[str]) -> s
             return listed([f"{security} {weight:g}" for security, weight in event.weights], 2 * _MOST_NAMED)
         case facts.Fact():
             return describe(event)
+        case feeds.NoticeRecorded():
+            return event.sentence()
+        case feeds.SnapshotRecorded():
+            changed = counted(sum(map(len, event.figures.values())), "new figure")
+            return f"{event.vendor}: {changed}, {len(event.arrived):,} arrived, {len(event.gone):,} gone"
         case facts.Security():
             return terms(event, without=["security"])
         case recorded.EntryMade():

@@ -7,6 +7,8 @@ from datetime import date
 from itertools import groupby
 from typing import TypeVar
 
+import attrs
+
 from groundrules.domain import wording
 from groundrules.domain.causes import LAUNCH, read_cause
 from groundrules.domain.event import Event
@@ -16,16 +18,19 @@ from groundrules.storage import streams
 from groundrules.storage.envelope import Envelope
 from ..index_state.moments import Moment
 from ..read_model.as_known import STANDS, KnownLedger, fact_from_row
+from ..read_model.notices import KnownNotice, notices_of
 from ..read_model.securities import own_facts
 from ..results import event_words
 from ..results.answers import Cause, Comparison, Rank
 from ..results.rows import Rows
 
 _DecisionT = TypeVar("_DecisionT", bound=Decision)
-_EVENTS_A_READ = 500
+_EVENTS_PER_READ = 500
+"""It only bounds the memory that one query takes."""
 
 
 def envelope_at(known: KnownLedger, position: int) -> Envelope:
+    """The stored event at a position."""
     stream, version = known.one("select stream, version from events where position = :at", at=position)
     return known.store.read(stream, gt=version - 1, lte=version)[0]
 
@@ -35,7 +40,7 @@ def events_at(
 ) -> Iterator[tuple[tuple[str, int], Event]]:
     """The events at these streams and versions, each with its place. Neighbours are read together."""
     numbered = enumerate(sorted(set(places)))
-    for (stream, *_), run in groupby(numbered, lambda n: (n[1][0], n[1][1] - n[0], n[0] // _EVENTS_A_READ)):
+    for (stream, *_), run in groupby(numbered, lambda n: (n[1][0], n[1][1] - n[0], n[0] // _EVENTS_PER_READ)):
         versions = [version for _, (_, version) in run]
         for envelope in known.store.read(stream, gt=versions[0] - 1, lte=versions[-1]):
             yield (stream, envelope.originator_version), envelope.open()
@@ -98,6 +103,7 @@ def facts_known_to(known: KnownLedger, decided_at: int, security: str | None, da
 
 
 def facts_between(known: KnownLedger, first: date, last: date) -> list[Fact]:
+    """The facts that stand for the index days from `first` to `last`."""
     return [
         fact for _, fact in known.facts("date between :first and :last", first=str(first), last=str(last))
     ]
@@ -126,6 +132,7 @@ def ids_announced_after(known: KnownLedger, close: date, first: date, last: date
 
 
 def comparison(evidence: Evidence) -> Comparison:
+    """A decision's stored evidence, as an answer gives it."""
     ranks = Rows(Rank, (Rank(rank, unit, cap) for unit, rank, cap in evidence.ranks))
     return Comparison(evidence.summary, evidence.ranked_at, ranks, evidence.measure)
 
@@ -143,7 +150,10 @@ def cause_of(known: KnownLedger, family: str, cause: str, decided_at: int) -> Ca
     if row := known.one(query, id=cause, at=decided_at):
         fact = fact_from_row(*row[1:])
         words = f"{event_words.describe(fact)} (id {cause})"
-        return _recorded(known, Cause(cause, words, fact.kind, event_words.stated_fields(fact)), row[0])
+        sent = notices_of(known, [cause]).get(cause, ())
+        notices = tuple(notice_sentence(known, each) for each in sent if each.position < decided_at)
+        fields = event_words.stated_fields(fact)
+        return _recorded(known, Cause(cause, words, fact.kind, fields, notices=notices), row[0])
     security, _, day = cause.rpartition("-joined-")
     query = "select position from securities where security = :id and position < :at order by position desc"
     if row := known.one(query, id=security, at=decided_at):
@@ -156,10 +166,24 @@ def cause_of(known: KnownLedger, family: str, cause: str, decided_at: int) -> Ca
 
 def _recorded(known: KnownLedger, cause: Cause, position: int) -> Cause:
     _, at, by = known.recording(position)
-    return Cause(cause.id, cause.words, cause.kind, cause.fields, position, at, by)
+    return attrs.evolve(cause, position=position, recorded_at=at, recorded_by=by)
+
+
+def notice_sentence(known: KnownLedger, sent: KnownNotice) -> str:
+    """What a notice said, where it came from, and who recorded it."""
+    _, at, by = known.recording(sent.position)
+    source = f" from {sent.notice.source}" if sent.notice.source else ""
+    return f"{sent.notice.sentence()} Recorded{source} by {by} on {wording.instant(at)}."
+
+
+def cause_sentences(lead: str, cause: Cause) -> Iterator[str]:
+    """A sentence that ends with a cause, and then one for each notice behind it."""
+    yield f"{lead} {cause_sentence(cause)}"
+    yield from (f"    Notice: {words}" for words in cause.notices)
 
 
 def cause_sentence(cause: Cause) -> str:
+    """The end of a sentence: the cause, and who recorded it when."""
     if cause.recorded_at is None:
         return f"{cause.words}."
     when = wording.instant(cause.recorded_at)
@@ -167,6 +191,7 @@ def cause_sentence(cause: Cause) -> str:
 
 
 def ranks_sentence(compared: Comparison, day: date) -> str:
+    """The ranking that a decision of this day rested on, in words."""
     when = f"the close of {compared.ranked_at}" if compared.ranked_at else f"the open of {day}"
     ranks = "; ".join(f"{rank.rank}. {rank.unit} {wording.dollars(rank.cap)}" for rank in compared.ranks)
     return f"Ranks and full caps compared, at {when}: {ranks}."

@@ -8,6 +8,7 @@ from datetime import date
 from groundrules.domain import wording
 from groundrules.domain.events.decisions import Restated
 from groundrules.domain.events.recorded import EntryMade
+from groundrules.domain.messages import Message, call, option
 from groundrules.storage import streams
 from ..index_state.caveats import error_in
 from ..index_state.moments import Moment
@@ -128,6 +129,7 @@ def _contents(known: KnownLedger, day: date, first: int, last: int) -> Iterator[
 
 
 def restatement_sentences(restatement: Restatement, published_before: Iterable[str]) -> Iterator[str]:
+    """Who restated a day, why, and by how much. `published_before` says more of the old figures."""
     old, new = restatement.level_before, restatement.level_after
     yield (
         f"This day was restated by {restatement.recorded_by} on {wording.instant(restatement.recorded_at)}, "
@@ -143,7 +145,7 @@ def restatement_sentences(restatement: Restatement, published_before: Iterable[s
         fate = "was withdrawn" if new is None else "stayed so"
         yield f"The close had been published as {old:,.4f}, and {fate}."
     yield from published_before
-    yield f"To see what was published before, add --known-at {restatement.known_at}."
+    yield Message("To see what was published before, add ", option(known_at=restatement.known_at), ".")
 
 
 def pending_sentences(known: KnownLedger, family: str, day: date) -> Iterator[str]:
@@ -153,11 +155,12 @@ def pending_sentences(known: KnownLedger, family: str, day: date) -> Iterator[st
         family=family,
     )
     if late := late_inputs(known, day, entry):
-        yield "Recorded after these figures, and so not in them (`run` says whether they would change):"
+        yield "Recorded after these figures, and so not in them:"
         yield from _indented(late)
+        yield Message("To see whether they would change: ", call("publish", family, dry_run=True))
 
 
 def _indented(inputs: Sequence[str]) -> Iterator[str]:
     yield from (f"  {words}" for words in inputs[:_MOST_INPUTS_TOLD])
     if len(inputs) > _MOST_INPUTS_TOLD:
-        yield f"  ... and {len(inputs) - _MOST_INPUTS_TOLD:,} more, which `log --kind entry` lists."
+        yield Message(f"  ... and {len(inputs) - _MOST_INPUTS_TOLD:,} more. To list them: ", call("entries"))

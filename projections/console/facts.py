@@ -13,6 +13,7 @@ from groundrules.domain.facts.fields import kind_named, stated_fields
 from ..index_state import history
 from ..read_model.as_known import STANDS, KnownLedger, Recording, fact_from_row
 from ..read_model.journal import entry_at
+from ..read_model.notices import notices_of
 from ..read_model.securities import about, securities_meant
 from ..results.rows import Rows
 
@@ -44,6 +45,17 @@ class ListedFact:
     fields: dict[str, Any]
     """All that it states, under the names of the events table's columns."""
     position: int
+
+
+@attrs.frozen
+class ListedNotice:
+    """One row of a feed. `source` is its file and row."""
+
+    status: str
+    sentence: str
+    source: str
+    entry: int
+    recording: Recording
 
 
 def list_facts(
@@ -89,7 +101,10 @@ def _stated(fact: Fact) -> dict[str, Any]:
 
 
 def fact_versions(known: KnownLedger, fact_id: str) -> list[FactVersion]:
-    """Each version of a fact that was ever recorded, the latest first."""
+    """Each version of a fact that was ever recorded, the latest first.
+
+    The list is empty for an id that has only had notices, as when a cancellation came before its fact.
+    """
     versions = []
     for position, kind, fields, ended in known.query(
         "select position, kind, fields, iif(superseded_at <= :known, superseded_at, null) from facts "
@@ -110,9 +125,17 @@ def fact_versions(known: KnownLedger, fact_id: str) -> list[FactVersion]:
                 reason,
             )
         )
-    if not versions:
+    if not versions and not notices_behind(known, fact_id):
         raise NotFoundError(f"No fact with the id {fact_id} is on record.")
     return versions
+
+
+def notices_behind(known: KnownLedger, fact_id: str) -> list[ListedNotice]:
+    """Each notice that a feed has sent about a fact, the latest first."""
+    return [
+        ListedNotice(notice.status, notice.sentence(), notice.source, entry, known.recording(position))
+        for position, entry, notice in reversed(notices_of(known, [fact_id]).get(fact_id, []))
+    ]
 
 
 def changes_caused_by(known: KnownLedger, cause: str) -> Rows[history.Change]:

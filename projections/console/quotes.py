@@ -46,6 +46,8 @@ class Rate:
 
 
 class _DayOfCloses(NamedTuple):
+    """One date's closes, in columns. `tickers` are places in the ledger's list of tickers."""
+
     day: date
     tickers: Numbers
     prices: Floats

@@ -7,12 +7,11 @@ from collections.abc import Iterable
 from datetime import date
 
 from groundrules.domain import index_days
-from groundrules.domain.errors import LedgerError
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
 from groundrules.domain.events.decisions import Closing, DayClosed, Holding, Opening
 from groundrules.domain.events.publication import CorrectedForward
-from ..read_model.as_known import KnownLedger
+from ..read_model.as_known import KnownLedger, damaged
 
 _PHASES = ("open", "close", "correction")
 _NO_EFFECT_ON_HOLDINGS = (
@@ -38,6 +37,7 @@ class FamilyHoldings:
         self.closings: dict[str, Closing] = {}
 
     def evolve(self, event: Event) -> None:
+        """Apply the next decision. One of an unknown kind is refused, since it might change a holding."""
         match event:
             case decisions.HoldingsStated():
                 self.holdings = {
@@ -80,9 +80,10 @@ class FamilyHoldings:
             case CorrectedForward():
                 self.evolve_all((event.holdings, event.closed))
             case _ if not isinstance(event, _NO_EFFECT_ON_HOLDINGS):
-                raise LedgerError(f"An index's stream holds a {event.kind} event. Run `groundrules verify`.")
+                raise damaged(f"An index's stream holds a {event.kind} event.")
 
     def evolve_all(self, events: Iterable[Event]) -> FamilyHoldings:
+        """Apply these decisions in order, and return the same object."""
         for event in events:
             self.evolve(event)
         return self
@@ -98,7 +99,7 @@ def fold_to(known: KnownLedger, family: str, day: date, phase: str) -> FamilyHol
     envelopes = known.envelopes(family, phases)
     topics = [envelope.topic for envelope in envelopes]
     if decisions.HoldingsStated.TOPIC not in topics or DayClosed.TOPIC not in topics:
-        raise LedgerError(f"The ledger lacks events of {family} for {day}. Run `groundrules verify`.")
+        raise damaged(f"The ledger lacks events of {family} for {day}.")
     start = topics.index(decisions.HoldingsStated.TOPIC)
     # Only the last close's prices matter, and unpacking the others would be most of the work.
     closes = [place for place, topic in enumerate(topics) if topic == DayClosed.TOPIC]

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, cast
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError, NotFoundError
 from groundrules.domain.events.recorded import Cessation
+from groundrules.domain.messages import Message, call
 from groundrules.domain.rulebook import trading_hours
 from groundrules.domain.wording import printable
 from ..read_model.as_known import KnownLedger
@@ -56,6 +57,7 @@ def parse_when(when: When) -> date | datetime:
 
 
 def parse_date(day: str | date) -> date:
+    """A date. One with a time of day is refused."""
     parsed = parse_when(day)
     if isinstance(parsed, datetime):
         if isinstance(day, str) or parsed.time() != time.min:
@@ -65,6 +67,7 @@ def parse_date(day: str | date) -> date:
 
 
 def in_utc(moment: datetime) -> datetime:
+    """The same instant in UTC. One with no offset is taken to be in UTC already."""
     return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
@@ -76,7 +79,7 @@ def parse_known_at(known_at: KnownAt | None) -> datetime | int | None:
         known_at = int(known_at)
     if isinstance(known_at, int) and known_at < 0:
         raise InputError(
-            f"{known_at} is no ledger position: they count from 1. `groundrules log` shows them."
+            Message(f"{known_at} is no ledger position: they count from 1. To see them: ", call("log"))
         )
     if known_at is None or isinstance(known_at, int):
         return known_at
@@ -101,6 +104,8 @@ def moment_of(known: KnownLedger, index: str, at: When | None) -> Moment:
     else:
         day, phase = index_days.on_or_before(when or last), "close"
         note = f"{when} is no index day, so this is the close before it." if when and day != when else None
+        if row.started <= day <= last and day not in known.sessions(row.family, day):
+            note = f"{day} is no session of {index}. It is calculated that day, but no level is published."
     if (day, phase == "close") < (row.started, True) and (
         day < row.started or not _opens(known, row.family, day)
     ):

@@ -9,13 +9,12 @@ from typing import TypeVar
 import attrs
 import msgspec
 
-from groundrules.domain.errors import LedgerError
 from groundrules.domain.event import Event
 from groundrules.domain.events.real_time import Instructed, TicksReceived, TicksStated, ValuesPublished
 from groundrules.domain.real_time.ticks import TickBook
 from groundrules.storage.envelope import DamagedEventError
 from groundrules.storage.store import Store
-from ..read_model.as_known import KnownLedger
+from ..read_model.as_known import KnownLedger, damaged
 from ..results.rows import Rows
 
 LIVE_PREFIX = "live/"
@@ -72,7 +71,7 @@ def event_at(store: Store, day: date, version: int, kind: type[_EventT]) -> _Eve
     for envelope in store.read(stream_of(day), gt=version - 1, lte=version):
         if isinstance(event := envelope.open(), kind):
             return event
-    raise LedgerError(f"The ledger lacks real-time events of {day}. Run `groundrules verify`.")
+    raise damaged(f"The ledger lacks real-time events of {day}.")
 
 
 def tick_book(store: Store, day: date, stated: int, last: int) -> TickBook:

@@ -47,6 +47,8 @@ class Constituent:
 
 @attrs.frozen
 class IndexSnapshot:
+    """An index at one opening or close: its level, divisor and constituents."""
+
     index: str
     at: date | datetime
     """The time that was asked for."""
@@ -73,6 +75,7 @@ class IndexSnapshot:
 
 
 def show(known: KnownLedger, index: str, at: When | None = None) -> IndexSnapshot:
+    """An index at a date's close or at an instant; by default, at the latest close."""
     family = known.index(index).family
     if at is not None and isinstance(when := parse_when(at), datetime):
         return _at_instant(known, index, family, when)
@@ -93,6 +96,7 @@ def _at_instant(known: KnownLedger, index: str, family: str, when: datetime) -> 
 
 
 def snapshot(known: KnownLedger, index: str, moment: Moment, fold: FamilyHoldings) -> IndexSnapshot:
+    """An index at a moment, given its launch's holdings folded up to then."""
     row, closing = known.index(index), fold.closings.get(index)
     figures = fold.openings.get(index) if moment.phase == "open" else closing
     if figures is None:

@@ -9,9 +9,11 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import Any, NamedTuple, cast
 
-from groundrules.domain.errors import NotFoundError, nearest
+from groundrules.domain.errors import LedgerError, NotFoundError, nearest
 from groundrules.domain.event import EVENT_CLASSES, Event
 from groundrules.domain.facts import Fact, MarketClosure, Security
+from groundrules.domain.messages import Message, call, option
+from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.domain.rulebook.sessions import EVERY_INDEX_DAY, Closure, Sessions
 from groundrules.storage import streams
@@ -26,6 +28,8 @@ STANDS = "(position <= :known and (superseded_at is null or superseded_at > :kno
 
 
 class IndexRow(NamedTuple):
+    """An index that has started. `family` is the id of the launch that it belongs to."""
+
     id: str
     family: str
     name: str
@@ -44,12 +48,16 @@ class Phase(NamedTuple):
 
 
 class Recording(NamedTuple):
+    """When the event at a position was recorded, and by whom."""
+
     position: int
     at: datetime
     by: str
 
 
 class KnownLedger:
+    """A ledger as it stood at one position. Nothing recorded later shows in its answers."""
+
     def __init__(self, model: ReadModel, known_at: datetime | int | None = None) -> None:
         """`known_at` defaults to now. A position inside a commit counts as the end of the commit before."""
         self.model, self.store = model, model.store
@@ -78,6 +86,7 @@ class KnownLedger:
             return self.model.connection.execute(sql, values).fetchall()
 
     def one(self, sql: str, **values: Any) -> Any:
+        """The first row of a query, or None."""
         rows = self.query(f"{sql} limit 1", **values)
         return rows[0] if rows else None
 
@@ -96,24 +105,27 @@ class KnownLedger:
         return {row[0]: IndexRow(row[0], row[1], row[2], row[3], date.fromisoformat(row[4])) for row in rows}
 
     def index(self, index: str) -> IndexRow:
+        """The index with this id. An unknown id, or a series', is refused with a hint."""
         if index in self.indices:
             return self.indices[index]
         if parts := self._indices_of_series(index):
             raise NotFoundError(f"{index} is a series. Name one of its indices: {', '.join(parts)}.")
         then = f" at position {self.position}" if self.is_past else ""
-        hint = (
-            nearest(index, self.indices)
-            or " `groundrules indices` lists those that are, and `launch` starts one."
-        )
-        query = "select position - 1 from events where kind = 'launch_withdrawal' and index_id = :family"
-        if row := self.one(f"{query} and position <= :known order by 1 desc", family=index.partition(".")[0]):
-            before = self.one("select position from commits where position <= :at order by 1 desc", at=row[0])
-            hint = f" Its launch was withdrawn: add --known-at {before[0]} to see it as it was."
+        raise NotFoundError(f"No index {index} is launched{then}." + self._hint_for_index(index))
+
+    def _hint_for_index(self, index: str) -> str:
         if self.is_past and not self.position:
-            hint = (
-                " The ledger was empty then: --known-at is a time of recording. For a market date, use --at."
+            known_at = Message(
+                " The ledger was empty then: ", option(known_at=...), " is a time of recording."
             )
-        raise NotFoundError(f"No index {index} is launched{then}.{hint}")
+            return Message(known_at, " For a market date, use ", option(at=...), ".")
+        query = "select position from events where kind = 'launch_withdrawal' and index_id = :family"
+        if row := self.one(f"{query} and position <= :known order by 1 desc", family=family_of(index)):
+            before = KnownLedger(self.model, row[0] - 1).position
+            return Message(
+                " Its launch was withdrawn: add ", option(known_at=before), " to see it as it was."
+            )
+        return nearest(index, self.indices) or Message(" To list those that are: ", call("indices"))
 
     def _indices_of_series(self, name: str) -> list[str]:
         return [row.id for row in self.indices.values() if row.family == name and name not in self.indices]
@@ -152,6 +164,7 @@ class KnownLedger:
         return {country: Sessions(each) for country, each in closures.items()}
 
     def phases(self, family: str, first: date, last: date) -> list[Phase]:
+        """A launch's openings, closes and forward corrections that stand in a period, in order."""
         rows = self.query(
             "select date, phase, first_version, last_version, entry from phases "
             f"where family = :family and date between :first and :last and {STANDS} "
@@ -163,6 +176,7 @@ class KnownLedger:
         return [Phase(date.fromisoformat(row[0]), *row[1:]) for row in rows]
 
     def last_day(self, family: str, phase: str = "close") -> date | None:
+        """The last day that a launch has closed or, with `phase`, opened."""
         query = f"select date from phases where family = :family and phase = :phase and {STANDS}"
         row = self.one(f"{query} order by date desc", family=family, phase=phase)
         return date.fromisoformat(row[0]) if row else None
@@ -181,6 +195,7 @@ class KnownLedger:
         ]
 
     def decisions(self, family: str, first: date, last: date) -> list[Event]:
+        """A launch's decisions that stand in a period, in order."""
         return [envelope.open() for envelope in self.envelopes(family, self.phases(family, first, last))]
 
     def facts(self, condition: str = "1", **values: Any) -> list[tuple[int, Fact]]:
@@ -191,6 +206,7 @@ class KnownLedger:
         ]
 
     def securities(self) -> dict[str, Security]:
+        """The rows of the securities table that stand, by id. Spun-off children have none."""
         return self._securities
 
     @cached_property
@@ -201,6 +217,7 @@ class KnownLedger:
 
     @cached_property
     def directory(self) -> Directory:
+        """Which security each name means on each day."""
         return Directory(self.securities(), (fact for _, fact in self.facts(f"kind in {STATUS_KINDS}")))
 
     def names(self, day: date = date.max) -> dict[str, str]:
@@ -219,5 +236,11 @@ class KnownLedger:
         return Recording(position, from_microseconds(microseconds), by)
 
 
+def damaged(fault: str) -> LedgerError:
+    """The refusal to answer from events that contradict each other."""
+    return LedgerError(Message(fault, " To find the damage: ", call("verify")))
+
+
 def fact_from_row(kind: str, fields: str) -> Fact:
+    """The fact that a row of the `facts` table holds."""
     return cast(Fact, json_reader(EVENT_CLASSES[f"{kind}.1"])(fields))

@@ -16,6 +16,7 @@ from .permissions import guard_like
 from .sqlite_file import error_code, open_temporary, open_writable
 
 _CACHE_KIBIBYTES = 64_000
+"""A round figure. SQLite's default of 2,000 is too small for the indexes of a long history."""
 _NOT_THE_FILES_FAULT = (
     sqlite3.SQLITE_BUSY,
     sqlite3.SQLITE_CANTOPEN,
@@ -46,6 +47,7 @@ class ReadModel:
 
     @property
     def connection(self) -> sqlite3.Connection:
+        """The SQLite connection, opened at first use."""
         if self._connection is None:
             if self._path:
                 # Where no file can be made, SQLite says why.
@@ -60,6 +62,7 @@ class ReadModel:
         return self._connection
 
     def close(self) -> None:
+        """Close the connection. The next use opens it again."""
         if self._connection is not None:
             self._connection.close()
             self._connection = None

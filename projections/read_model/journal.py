@@ -8,6 +8,7 @@ from datetime import date, datetime
 import attrs
 
 from groundrules.domain.errors import NotFoundError
+from groundrules.domain.messages import Message, call
 from groundrules.storage.envelope import from_microseconds
 from .as_known import KnownLedger
 from .desk import Desk
@@ -17,6 +18,8 @@ _LARGEST_NUMBER = 2**62
 
 @attrs.frozen
 class JournalEntry:
+    """One command that recorded input, and whether it has since been approved or undone."""
+
     entry: int
     command: str
     summary: str
@@ -58,10 +61,13 @@ def entries(
 
 
 def entry_numbered(known: KnownLedger, number: int) -> JournalEntry:
+    """The entry with this number. An unknown number is refused."""
     for entry in entries(known, number, number):
         return entry
     raise NotFoundError(
-        f"The journal has no entry {number}: its last is {known.entry}. `groundrules entries` lists them."
+        Message(
+            f"The journal has no entry {number}: its last is {known.entry}. To list them: ", call("entries")
+        )
     )
 
 
@@ -90,5 +96,6 @@ def cancellations(known: KnownLedger) -> dict[str, int]:
 
 
 def streams_written(known: KnownLedger, entry: JournalEntry) -> list[str]:
+    """The streams to which an entry added events."""
     query = "select distinct stream from events where position between :first and :last order by 1"
     return [stream for (stream,) in known.query(query, first=entry.first_position, last=entry.position)]

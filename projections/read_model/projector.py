@@ -30,13 +30,16 @@ _RESTATED = {
     "doubts": "and outcome = 'published'",
 }
 """Each table whose rows a restatement supersedes, and any further condition."""
-_ROWS_A_WRITE, _ROWS_A_STATEMENT = 20_000, 50
+# Round figures, not finely tuned. The first bounds the memory in use. The second keeps a statement of the
+# widest table under 999 values, which is all that older builds of SQLite allow.
+_ROWS_PER_WRITE, _ROWS_PER_STATEMENT = 20_000, 50
 _BULKY_TABLES = ("facts", "levels", "changes")
 _ROUTINE_FACTS = "facts (id, kind, date, security, fields, position)"
 _ROUTINE_EVENTS = "events (stream, version, kind, date, security, detail, position)"
 
 
 def as_json(value: object) -> str:
+    """A value as the JSON text that the read model stores."""
     return to_json(value).decode()
 
 
@@ -55,6 +58,7 @@ class Projector:
         self._latest = connection.execute("select max(microseconds) from commits").fetchone()[0] or 0
 
     def project(self, envelope: Envelope) -> None:
+        """Take the ledger's next event."""
         self.position += 1
         stream, version, _, _, stamp, _ = envelope
         event = envelope.open()
@@ -75,11 +79,12 @@ class Projector:
             self._rows["commits"].append(
                 (self.position, self.position - stamp.parts + 1, self._latest, when, stamp.by)
             )
-        if self.position - self._flushed_at + len(self._rows["changes"]) > _ROWS_A_WRITE:
+        if self.position - self._flushed_at + len(self._rows["changes"]) > _ROWS_PER_WRITE:
             self._defer_indexes()
             self._flush()
 
     def finish(self) -> None:
+        """Write the rows that are left, and make again any index that was dropped for speed."""
         self._restore_indexes(*self._deferred)
 
     def _project_rare(self, envelope: Envelope, event: Event) -> tuple[str | None, ...]:
@@ -103,8 +108,8 @@ class Projector:
 
     def _insert(self, into: str, rows: list[tuple[Any, ...]]) -> None:
         """Many rows to a statement, which is quicker than one to each."""
-        width, whole = len(rows[0]), len(rows) - len(rows) % _ROWS_A_STATEMENT
-        for some, count in ((rows[:whole], _ROWS_A_STATEMENT), (rows[whole:], 1)):
+        width, whole = len(rows[0]), len(rows) - len(rows) % _ROWS_PER_STATEMENT
+        for some, count in ((rows[:whole], _ROWS_PER_STATEMENT), (rows[whole:], 1)):
             if some:
                 values = ",".join([f"({','.join('?' * width)})"] * count)
                 cells = [chain.from_iterable(some)] * (width * count)
@@ -238,7 +243,7 @@ class Projector:
                 day, security = self._connection.execute(query, (event.id,)).fetchone() or (None, None)
                 detail = f"{event.id}: {event.reason}"
             case feeds.NoticeRecorded():
-                self._add("notices", event.id, envelope.stamp.entry, as_json(event))
+                self._add("notices", event.id, event.security, envelope.stamp.entry, as_json(event))
                 security, detail = event.security, f"{event.id}: {event.status}"
             case feeds.SnapshotRecorded():
                 detail = event.vendor

@@ -23,10 +23,12 @@ def _facts(known: KnownLedger, condition: str, **values: str | None) -> list[Fac
 
 
 def facts_with_ids(known: KnownLedger, ids: Collection[str]) -> dict[str, Fact]:
+    """The facts that stand under these ids."""
     return {fact.id: fact for fact in _facts(known, f"id {among('ids')}", ids=json.dumps(list(ids)))}
 
 
 def fact_with_id(known: KnownLedger, fact_id: str) -> Fact | None:
+    """The fact that stands under this id, if any."""
     return facts_with_ids(known, [fact_id]).get(fact_id)
 
 
@@ -36,10 +38,12 @@ def was_ever_recorded(known: KnownLedger, fact_id: str) -> bool:
 
 
 def has_facts(known: KnownLedger) -> bool:
+    """Whether any fact was ever recorded."""
     return bool(known.one("select 1 from facts where position <= :known"))
 
 
 def ids_standing(known: KnownLedger, ids: Collection[str]) -> set[str]:
+    """Those of these ids under which a fact stands."""
     rows = known.query(
         f"select id from facts where id {among('ids')} and {STANDS}", ids=json.dumps(list(ids))
     )
@@ -53,7 +57,7 @@ def positions_of(known: KnownLedger, ids: Collection[str]) -> list[int]:
 
 
 def facts_naming(known: KnownLedger, names: Collection[str]) -> list[tuple[int, Fact]]:
-    """The facts that name any of these securities in any field, with their positions."""
+    """The facts stored with any of these very names, with their positions. See `securities.facts_of` too."""
     if not names:
         return []
     condition = f"security {among('names')} or counterparty {among('names')} or kind = 'weights'"
@@ -62,6 +66,8 @@ def facts_naming(known: KnownLedger, names: Collection[str]) -> list[tuple[int, 
 
 
 class FactVersion(NamedTuple):
+    """A fact as it was once recorded, and whether it still stands."""
+
     fact: Fact
     stands: bool
 
@@ -91,6 +97,7 @@ def days_priced_after(known: KnownLedger, position: int) -> list[date]:
 
 
 def recent_fact_ids(known: KnownLedger) -> list[str]:
+    """The ids of the latest facts, from which to guess what a mistyped id meant."""
     rows = known.query(f"select id from facts where {STANDS} order by position desc limit 20000")
     return [fact_id for (fact_id,) in rows]
 
@@ -101,10 +108,17 @@ def facts_about(known: KnownLedger, security: str | None) -> list[Fact]:
 
 
 def facts_after(known: KnownLedger, day: date) -> list[Fact]:
+    """The facts that stand for index days after this one."""
     return _facts(known, "date > :day", day=str(day))
 
 
+def pending_actions(known: KnownLedger) -> list[Fact]:
+    """The actions that feeds have announced and not yet confirmed."""
+    return _facts(known, "kind = 'pending'")
+
+
 def facts_until(known: KnownLedger, day: date) -> list[Fact]:
+    """The facts that stand for index days up to this one."""
     return _facts(known, "date <= :day", day=str(day))
 
 

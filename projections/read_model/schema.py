@@ -15,7 +15,7 @@ from groundrules.domain.facts import KINDS
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-VERSION = 9
+VERSION = 10
 
 _CHANGING = {"position": int, "superseded_at": int}
 TABLES: dict[str, dict[str, type]] = {
@@ -36,7 +36,7 @@ TABLES: dict[str, dict[str, type]] = {
         "id": str, "kind": str, "date": str, "security": str, "counterparty": str, "name": str, "fields": str,
         **_CHANGING,
     },
-    "notices": {"id": str, "entry": int, "fields": str, "position": int},
+    "notices": {"id": str, "security": str, "entry": int, "fields": str, "position": int},
     "rates": {"date": str, "pair": str, "rate": float, "position": int},
     "rulebooks": {"family": str, "date": str, "rulebook": str, "cause": str, "text": str, **_CHANGING},
     "indices": {"family": str, "date": str, "index_id": str, "name": str, "currency": str, **_CHANGING},
@@ -70,7 +70,7 @@ _INDEXES = {
     "entries": [["entry"]],
     "securities": [["security"]],
     "facts": [["id"], ["security"], ["date"]],
-    "notices": [["id"]],
+    "notices": [["id"], ["security"]],
     "rates": [["pair", "date"]],
     "rulebooks": [["family"]],
     "indices": [["index_id"], ["family"]],
@@ -130,6 +130,7 @@ def create(connection: sqlite3.Connection) -> None:
     database.execute(
         "create index levels_superseded on levels (index_id, date) where superseded_at is not null"
     )
+    database.execute("create index facts_pending on facts (date) where kind = 'pending'")
     database.create_view("live_values", _LIVE_VALUES)
     # Replayed in the caller's transaction, so that a kill cannot leave half a schema.
     for (statement,) in database.execute(

@@ -26,6 +26,8 @@ class Cause:
     position: int | None = None
     recorded_at: datetime | None = None
     recorded_by: str | None = None
+    notices: tuple[str, ...] = ()
+    """In words, each notice of the fact that a feed had sent by the decision, oldest first."""
 
 
 @attrs.frozen
@@ -107,6 +109,8 @@ class Limit:
 
 @attrs.frozen
 class SecurityExplanation:
+    """Why a security is in an index, or out. `sentences` say it all in words."""
+
     index: str
     security: str
     name: str | None
@@ -238,6 +242,8 @@ class LineDifference:
 
 @attrs.frozen
 class Difference:
+    """Two states of an index, and each line that differs between them."""
+
     index: str
     before: Side
     after: Side
@@ -249,6 +255,8 @@ class Difference:
 
 @attrs.frozen
 class LoggedEvent:
+    """One event of the ledger, with its content in a line."""
+
     position: int
     recorded_at: datetime
     by: str

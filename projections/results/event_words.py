@@ -18,6 +18,7 @@ def stated_fields(event: object) -> dict[str, Any]:
 
 
 def terms(event: object, *, without: Sequence[str] = ()) -> str:
+    """The stated fields as a list such as `amount 0.5, currency USD`."""
     return ", ".join(
         name.replace("_", " ") + ("" if value is True else f" {_term(value)}")
         for name, value in stated_fields(event).items()

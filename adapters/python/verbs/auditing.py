@@ -57,7 +57,7 @@ def explain(
     if security is None:
         from groundrules.projections.audit.explain_day import explain_day
 
-        return explain_day(self._known(known_at), index, at)
+        return explain_day(self._known(known_at), index, at, since_session=True)
     from groundrules.application.analysis.explain import explain_security
 
     return explain_security(self._known(known_at), index, security, at)

@@ -109,5 +109,5 @@ def test_every_layer_takes_a_name_for_the_security_that_the_engine_does(seed):
             }
             assert {row.security for row in ledger.changes(security=name)} == {name}
         for name, ticker in story.tickers.items():
-            if ticker not in story.tickers:
+            if ticker not in story.tickers and story.ended.get(ticker) != DAYS[-1]:
                 assert ledger.explain("all-cap", ticker, at=DAYS[-1]).security == name

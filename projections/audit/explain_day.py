@@ -129,7 +129,7 @@ def _as_published(known: KnownLedger, index: str, moment: Moment) -> _PublishedD
 
 
 def _joined(first: DayExplanation, second: DayExplanation) -> DayExplanation:
-    """Two days' moves as one. A line's prices and rates run from the first day's start to the second's end."""
+    """Two days' moves as one. Prices and rates run from the first day's start to the second's end."""
     lines: dict[str, Contribution] = {}
     for row in (*first.contributions, *second.contributions):
         if (so_far := lines.get(row.security)) is not None:

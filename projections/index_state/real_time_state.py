@@ -15,6 +15,8 @@ from .moments import Moment, in_utc
 
 
 class ValueInForce(NamedTuple):
+    """A published real-time value, with its status and the state behind it."""
+
     level: float
     status: str
     moment: Moment

@@ -28,6 +28,8 @@ _decode_values = msgspec.json.Decoder(list[tuple[str, float, str]]).decode
 
 @attrs.frozen
 class LiveValue:
+    """One real-time value of one index, as it was published."""
+
     time: datetime
     index: str
     level: float
@@ -35,6 +37,7 @@ class LiveValue:
 
 
 def stream_of(day: date) -> str:
+    """The name of the stream of a day's ticks and values."""
     return f"{LIVE_PREFIX}{day}"
 
 
@@ -68,6 +71,7 @@ def last_beat(
 
 
 def event_at(store: Store, day: date, version: int, kind: type[_EventT]) -> _EventT:
+    """The event at a version of a day's stream, which must be of this kind."""
     for envelope in store.read(stream_of(day), gt=version - 1, lte=version):
         if isinstance(event := envelope.open(), kind):
             return event
@@ -89,5 +93,6 @@ def tick_book(store: Store, day: date, stated: int, last: int) -> TickBook:
 
 
 def instructions_after(store: Store, count: int = 0) -> list[Instructed]:
+    """The holds, releases and indicative declarations after the first `count`."""
     events = (envelope.open() for envelope in store.read(INSTRUCTIONS, gt=count))
     return [event for event in events if isinstance(event, Instructed)]

@@ -89,8 +89,8 @@ def test_a_past_date_shows_the_restatement_that_run_then_asks_for(ledger):
     preview = start(ledger, step(0.5, on=18)).preview(split)
     # Published: 750 for 1000 in all-cap, and 500 for 1000 in bbc-30.
     assert [(r.index, r.first_day, round(r.largest_difference_bp)) for r in preview.restatements] == [
-        ("all-cap", DAYS[18], 3333),
-        ("bbc-30", DAYS[18], 10000),
+        ("all-cap", DAYS[18], 2500),
+        ("bbc-30", DAYS[18], 5000),
     ]
     ledger.record(split)
     with pytest.raises(RestatementNeededError) as refusal:

@@ -105,7 +105,9 @@ def test_any_order_of_commands(ledger, seed):
         lambda: ledger.record([chance.choice(prices[:160]) | {"price": 77}], correct="mistyped"),
         lambda: ledger.cancel(chance.choice(events)["id"], reason="withdrawn"),
         lambda: ledger.cancel(f"prices:{day(priced)}", reason="another day's file"),
-        lambda: ledger.launch(chance.choice(["bbc-30", "global-sector", "cnbc-300-2009"]), on=some_day()),
+        lambda: ledger.launch(
+            chance.choice(["bbc-30", "global-sector", "cnbc-300-2009"]), on=some_day(), despite="toy data"
+        ),
         lambda: ledger.amend("global-100", to="all-cap", on=some_day(), reason="board"),
         lambda: ledger.run(despite="toy data"),
         lambda: ledger.run(chance.choice(FAMILIES), through=some_day(), restate="late", despite="toy data"),
@@ -113,7 +115,7 @@ def test_any_order_of_commands(ledger, seed):
     ]
     ledger.record(invented.securities, invented.rates, [row for row in prices if row["date"] <= day(priced)])
     for family in FAMILIES:
-        ledger.launch(family, on=day(chance.randrange(4)))
+        ledger.launch(family, on=day(chance.randrange(4)), despite="toy data")
     seals = []
     for step in range(32):
         with suppress(GroundrulesError):

@@ -55,7 +55,7 @@ def test_a_withheld_split_is_restated_and_explained(ledger, shared_data):
             "restated by the head of operations on 2090-01-02 11:00:00 UTC",
             "The vendor left the split out",
             f"published as {wrong.level:,.4f}, and became {right:,.4f}",
-            "add --known-at",
+            "add known_at=",
         ):
             assert words in story
     assert f"had been {nvidia.total:+,.4f} from NVDA" in told(ledger.explain(INDEX, at=EX_DATE))

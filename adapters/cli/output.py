@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import compress
 from typing import TYPE_CHECKING, Any
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from groundrules.projections.results.rows import Rows
 
 _MOST_WARNINGS = 12
-LEVEL, DIVISOR, PERCENT, PRICE, FACTOR, WHOLE = ",.2f", ",.4f", ".2%", ",.7g", ".6g", ","
 
 
 FORMATS = {
@@ -39,10 +38,9 @@ FORMATS = {
     "instant": "%Y-%m-%d %H:%M:%SZ",
 }
 """How the terminal writes each kind of value that is not text."""
-Layout = Sequence[Column] | Mapping[str, str]
 
 
-def emit(rows: Rows[Any], form: str, layout: Layout = (), empty: str = "Nothing to show.") -> None:
+def emit(rows: Rows[Any], form: str, layout: Sequence[Column] = (), empty: str = "Nothing to show.") -> None:
     """Print rows as `json` or `csv`, with every field, or as a `table` of some columns."""
     if form == "json":
         emit_json(rows)
@@ -55,7 +53,7 @@ def emit(rows: Rows[Any], form: str, layout: Layout = (), empty: str = "Nothing 
 
 
 def emit_csv(rows: Rows[Any], without: Sequence[str] = ()) -> None:
-    """`without` names the columns that only JSON can hold."""
+    """Print rows as CSV. `without` names the columns that only JSON can hold."""
     from ..output.csv_and_json import to_csv
 
     kept = [name not in without for name in rows.columns]
@@ -64,6 +62,7 @@ def emit_csv(rows: Rows[Any], without: Sequence[str] = ()) -> None:
 
 
 def emit_json(result: Any) -> None:
+    """Print any result as JSON."""
     from ..output.csv_and_json import to_json
 
     write(to_json(result, as_command))
@@ -87,18 +86,14 @@ def write(text: str) -> None:
     click.echo(text.encode(), nl=False)
 
 
-def table(rows: Sequence[Any], layout: Layout, *, under: str = "") -> None:
+def table(rows: Sequence[Any], layout: Sequence[Column], *, under: str = "") -> None:
     """Rows in aligned columns. `under` names a sentence that goes under its row.
 
     They are laid out here and not by rich, which needs seconds for the 10,000 rows of a broad index.
     """
     columns = []
-    specs = layout if isinstance(layout, Mapping) else {}
-    for column in map(Column, layout) if isinstance(layout, Mapping) else layout:
-        if column.only == "page":
-            continue
-        name, values = column.key, list(map(column.of, rows))
-        spec = specs.get(name) or FORMATS.get(column.form)
+    for column in (each for each in layout if each.only != "page"):
+        name, spec, values = column.key, FORMATS.get(column.form), map(column.of, rows)
         cells = ["" if v is None else format(v, spec) if spec else _shown(_words(v)) for v in values]
         if any(cells):
             columns.append(_aligned([name.replace("_", " "), *cells], right=bool(spec)))
@@ -148,21 +143,24 @@ def conclude(result: Any, form: str = "table", *, rest: str | None = None) -> No
 
 
 def summarise(result: Any, *, err: bool) -> None:
+    """Print what a command changed, its summary and the number of its entry."""
     lines = [*getattr(result, "changes", ()), result.summary]
     lines += [f"entry {result.entry}"] if result.entry is not None else []
     say_lines(joined("\n", lines), err=err)
 
 
 def say_lines(text: str, *, err: bool = False) -> None:
+    """Print a message that may have several lines."""
     click.echo("\n".join(map(printable, for_terminal(text).split("\n"))), err=err)
 
 
 def note(text: str) -> None:
+    """Print one line that is no part of the answer, on standard error."""
     click.echo(_shown(text), err=True)
 
 
 def warn(warnings: Sequence[str], rest: str | None = None) -> None:
-    """With `rest`, which says where the others can be found, only the first few are shown."""
+    """Print warnings. With `rest`, which says where the others can be found, only the first few."""
     shown = warnings if rest is None else warnings[:_MOST_WARNINGS]
     for warning in shown:
         click.echo(f"{click.style('Warning:', fg='yellow')} {_shown(warning)}", err=True)

@@ -12,8 +12,6 @@ from ..verb_command import verb_command
 if TYPE_CHECKING:
     from groundrules.projections.index_state.snapshot import IndexSnapshot
 
-INDICES = columns.INDICES
-
 
 @verb_command
 @format_option

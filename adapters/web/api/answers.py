@@ -12,9 +12,9 @@ from fastapi import Depends, Query
 from fastapi.responses import Response
 
 from groundrules.domain.messages import Cure, Message
-from groundrules.projections.results.rows import Rows, plain, public_fields
+from groundrules.projections.results.rows import Rows, public_fields
 from ..requests.context import LedgerRequest
-from ..requests.json_answers import OfferedCure, as_request, cures_in, json_response
+from ..requests.json_answers import OfferedCure, as_data, json_response
 from ..widgets.tables import csv_response
 
 Limit = Annotated[int, Query(ge=1, le=10_000, description="The most rows on a page.")]
@@ -75,16 +75,7 @@ Paged = Annotated[Paging, Depends(_paging)]
 
 def answer(result: Any) -> Response:
     """A result as JSON. If its warnings or holds offer cures, it gains the key `cures`."""
-    offered: list[Cure] = []
-
-    def word(cure: Cure) -> str:
-        offered.append(cure)
-        return as_request(cure)
-
-    body = plain(result, word)
-    if offered and isinstance(body, dict):
-        body.setdefault("cures", cures_in(Message(*offered)))
-    return json_response(body)
+    return json_response(as_data(result))
 
 
 def page(request: LedgerRequest, rows: Rows[Any], paging: Paging, *, pinned: bool = True) -> Response:
@@ -121,6 +112,9 @@ def gives(result: Any, *, also: str | None = None, **more: Any) -> Responses:
     schema = schema_of(result)
     if more:
         schema |= _object(schema["properties"] | {name: schema_of(kind) for name, kind in more.items()})
+    if "properties" in schema:
+        # It is not required: it comes only with a message that offers a cure.
+        schema["properties"] = {"cures": schema_of(list[OfferedCure])} | schema["properties"]
     described = _json("Done.", schema)
     if also:
         described["content"][also] = {"schema": schema_of(str)}
@@ -159,6 +153,7 @@ def refusals() -> Responses:
 
 def schema_of(kind: Any) -> dict[str, Any]:
     """The JSON Schema of a type. Pydantic cannot describe attrs classes, nor msgspec `Rows`."""
+    kind = OfferedCure if kind is Cure else kind
     origin, inside = get_origin(kind), get_args(kind)
     if origin in (Union, types.UnionType):
         return {"anyOf": [schema_of(each) for each in inside]}

@@ -15,7 +15,7 @@ from starlette.datastructures import FormData
 
 from groundrules.domain.errors import InputError
 from groundrules.projections.console.search import suggestions
-from groundrules.projections.index_state.caveats import Caveats
+from groundrules.projections.index_state.history import Level, levels
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.queries import was_ever_recorded
 from ..security.access import Caller
@@ -38,6 +38,7 @@ class LedgerRequest:
         self.caller: Caller = http.state.caller
         self.pool: LedgerPool = http.app.state.ledgers
         self.at, self.known_at = self.get("at"), self.get("known_at")
+        self._closes: dict[date, dict[str, Level]] = {}
 
     def get(self, name: str) -> str | None:
         """A query parameter. A field left empty counts as absent."""
@@ -67,18 +68,23 @@ class LedgerRequest:
         """The ids and names to offer under a field, of `securities` or of `indices`."""
         return suggestions(self.known, what)
 
-    @cached_property
-    def _caveats(self) -> Caveats:
-        return Caveats(self.known, list(self.known.indices), date.min, date.max)
+    def close_of(self, index: str, day: date | None) -> Level | None:
+        """An index's published level on a day, with what is known against it."""
+        if day is None or index not in self.known.indices:
+            return None
+        if day not in self._closes:
+            self._closes[day] = {row.index: row for row in levels(self.known, (), day, day)}
+        return self._closes[day].get(index)
 
     def caveat(self, index: str, day: date | None) -> str | None:
-        """The word that must stand beside an index's close, if anything is known against it."""
-        doubts, error = self._caveats.of(index, day, 1.0) if day else (None, None)
-        return caveat(doubts, error)
+        """The words that must stand beside an index's close, if anything is known against it."""
+        close = self.close_of(index, day)
+        return close and caveat(close)
 
     def doubts(self, index: str, day: date) -> list[str]:
-        """The ids of the open findings that a close went out through."""
-        return list(self._caveats.findings(index, day))
+        """The ids of the open findings that a close went out despite."""
+        close = self.close_of(index, day)
+        return close.doubts.split(";") if close and close.doubts else []
 
     def series_name(self, family: str) -> str:
         """The name of a launch that has several indices, or its id if none of them has started."""

@@ -92,9 +92,10 @@ def points(value: float | None) -> str:
     return signed(value, 4)
 
 
-def caveat(doubts: str | None, error_bp: float | None) -> str | None:
-    """The tag for a level that was corrected forward, or published despite an open finding."""
-    return "in error" if error_bp is not None else "in doubt" if doubts else None
+def caveat(close: Any) -> str | None:
+    """The tag for a `Level` that stands in error, went out despite a finding, or was restated."""
+    marks = {"in error": close.error_bp is not None, "in doubt": close.doubts, "restated": close.restated}
+    return ", ".join(words for words, applies in marks.items() if applies) or None
 
 
 def direction(value: float | None) -> str:

@@ -11,7 +11,7 @@ from fastapi.responses import Response
 from groundrules.adapters.output.csv_and_json import to_json
 from groundrules.adapters.python.arguments import named_arguments
 from groundrules.adapters.python.ledger import Ledger
-from groundrules.domain.messages import Cure
+from groundrules.domain.messages import Cure, Message
 from groundrules.projections.results.rows import plain
 
 # The verbs whose route is not `POST /api/VERB`.
@@ -61,18 +61,25 @@ def as_request(cure: Cure) -> str:
     return (offered.route or f"{cure.verb} (on the server)") + f" {{{arguments}}}" * bool(arguments)
 
 
-def cures_in(result: Any) -> list[OfferedCure]:
-    """The cures of every message in a result, each once."""
-    found: dict[str, Cure] = {}
-
-    def note(cure: Cure) -> str:
-        found.setdefault(str(cure), cure)
-        return ""
-
-    plain(result, note)
-    return list(map(_offered, found.values()))
+def cures_in(message: str) -> list[OfferedCure]:
+    """The cures that a message offers."""
+    return list(map(_offered, Message(message).cures))
 
 
-def json_response(result: Any, status: int = 200) -> Response:
-    """A result as the command line writes it in JSON, but with its cures worded as requests."""
-    return Response(to_json(result, as_request), status, media_type="application/json")
+def as_data(result: Any) -> Any:
+    """A result as plain dicts and lists. If its messages offer cures, it gains the key `cures`."""
+    worded: dict[str, Cure] = {}
+
+    def word(cure: Cure) -> str:
+        worded.setdefault(str(cure), cure)
+        return as_request(cure)
+
+    body = plain(result, word, lambda cure: plain(_offered(cure)))
+    if worded and isinstance(body, dict):
+        body.setdefault("cures", plain(cures_in(Message(*worded.values()))))
+    return body
+
+
+def json_response(body: Any, status: int = 200) -> Response:
+    """A body as the command line writes it in JSON."""
+    return Response(to_json(body), status, media_type="application/json")

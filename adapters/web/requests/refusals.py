@@ -13,10 +13,9 @@ from starlette.exceptions import HTTPException
 from groundrules.application.publishing.restatement import RestatementNeededError
 from groundrules.application.publishing.results import HeldError
 from groundrules.domain import errors
-from groundrules.projections.results.rows import plain
 from groundrules.storage.chain import VerificationError
 from ..security.guard import HEADERS, is_api
-from .json_answers import as_request, cures_in, json_response
+from .json_answers import as_data, cures_in, json_response
 from .rendering import render
 
 _KINDS: list[tuple[type[errors.GroundrulesError], int, str]] = [
@@ -72,7 +71,7 @@ def refuse(request: Request, error: Exception) -> Response:
             body["restatements"] = error.restatements
         if (result := getattr(error, "result", None)) is not None:
             body |= {"holds": result.holds, "outcomes": result.outcomes}
-        response = json_response({"error": _encodable(plain(body, as_request))}, status)
+        response = json_response({"error": _encodable(as_data(body))}, status)
     elif status == HTTPStatus.UNAUTHORIZED:
         query = request.scope["query_string"].decode("latin-1")
         wanted = request.scope.get("raw_path", b"/").decode("latin-1") + f"?{query}" * bool(query)

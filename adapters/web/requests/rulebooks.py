@@ -10,8 +10,11 @@ from groundrules.domain.errors import InputError, Place, Problem, nearest
 from groundrules.domain.rulebook.model import Rulebook
 
 
-def given_rulebook(name: str | None, toml: str | None, field: str) -> Rulebook:
-    """A built-in rulebook by its name, or one from TOML text. Errors call the name `field`."""
+def given_rulebook(name: str | None, toml: str | None, field: str, index: str | None = None) -> Rulebook:
+    """A built-in rulebook by its name, or one from TOML text. Errors call the name `field`.
+
+    A file that states no id takes its own name. Text has no name, so it takes the id of its `index`.
+    """
     if (name is None) == (toml is None):
         raise _refusal(field, "give either the name of a built-in rulebook, or TOML text.")
     if name is not None:
@@ -20,9 +23,12 @@ def given_rulebook(name: str | None, toml: str | None, field: str) -> Rulebook:
         hint = nearest(name, built_in_names()) or f" Choose from {', '.join(built_in_names())}."
         raise _refusal(field, f"no built-in rulebook is called {name}.{hint}")
     try:
-        return rulebook_from(tomllib.loads(toml or ""), "toml")
+        keys = tomllib.loads(toml or "")
     except (ValueError, RecursionError) as error:
         raise _refusal("toml", f"it is not TOML: {error}.") from None
+    if "id" not in keys and index is None:
+        raise _refusal("toml", 'the index has no id. Give one, or add a line such as id = "my-index".')
+    return rulebook_from({"id": index} | keys, "toml")
 
 
 def _refusal(field: str, message: str) -> InputError:

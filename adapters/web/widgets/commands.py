@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import attrs
@@ -17,7 +18,8 @@ from groundrules.adapters.output.csv_and_json import to_json
 from groundrules.adapters.python.arguments import arguments_of, split_terms
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.application.analysis.preview import Preview
-from groundrules.domain.errors import CalculationError, GroundrulesError
+from groundrules.domain.errors import CalculationError, GroundrulesError, NotFoundError
+from groundrules.projections.read_model.securities import security_meant
 from ..requests.context import LedgerRequest, Posted, PresentRequest
 from ..requests.links import link
 from ..requests.rendering import Page
@@ -39,12 +41,15 @@ class Receipt:
     warnings: Sequence[str] = ()
     entry: int | None = None
     links: Sequence[tuple[str, str]] = ()
+    passed_over: Sequence[Any] = ()
+    """The rows of a snapshot that were left out, each with its cause."""
 
     @classmethod
     def of(cls, result: Any, *links: tuple[str, str]) -> Receipt:
         """The receipt for the result of any verb that records."""
         details = [*getattr(result, "readings", ()), *getattr(result, "changes", ())]
-        return cls(result.summary, details, getattr(result, "warnings", ()), result.entry, links)
+        warnings, passed_over = getattr(result, "warnings", ()), getattr(result, "passed_over", ())
+        return cls(result.summary, details, warnings, result.entry, links, passed_over)
 
 
 @attrs.frozen
@@ -155,6 +160,7 @@ def submit(
 
     def work(request: LedgerRequest, _: Task) -> Page:
         with filled.refusing(unknown=filled.first_field, rest=command.faults_beside):
+            _name_securities_by_id(request, filled)
             if command.preview is None:
                 return receipt_page(command.act(request, filled), filled)
             if not confirming:
@@ -167,6 +173,18 @@ def submit(
     acts = confirming or command.preview is None
     title = command.title if acts else f"Preview: {command.title}"
     return perform(request, title, work, once=posted if acts else None, real_ledger=acts)
+
+
+def _name_securities_by_id(request: LedgerRequest, form: Form) -> None:
+    """Let a field take what the search takes, such as a company's name or a ticker in lower case.
+
+    An id, ticker or identifier on record stays as typed, for the engine to read on its own date. So does
+    text that fits nothing, which the verb then refuses or warns of.
+    """
+    for name in (each.name for each in form.inputs if each.suggests == "securities"):
+        if name in form.values and form.values[name] not in request.known.directory.names:
+            with suppress(NotFoundError):
+                form.values[name] = str(form.parsed(name, partial(security_meant, request.known)))
 
 
 def receipt_page(receipt: Receipt, form: Form | None = None) -> Page:

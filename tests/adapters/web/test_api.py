@@ -100,7 +100,7 @@ def test_a_retried_post_records_nothing_twice(site):
         ("cancel", {"event_id": "d1", "reason": "not paid"}),
         ("launch", {"toml": own, "on": DAYS[0], "as": "mine", "base": 50}),
         ("amend", {"index": "mine", "to": "global-100", "on": DAYS[7], "reason": "narrower"}),
-        ("run", {"through": DAYS[-1]}),
+        ("run", {"through": DAYS[-1], "despite": "C050 goes on trading"}),
         ("indicative", status),
         ("hold", status),
         ("release", status),
@@ -140,9 +140,14 @@ def test_a_run_shows_a_restatement_and_makes_it_only_with_a_reason(site):
     client.post("/api/events", json=[LATE_DELETION])
     refused = client.post("/api/run")
     (effect,) = (e for e in refused.json()["error"]["restatements"] if e["index"] == "global-100")
-    # C002 has 198 of the index's 14,950 million shares, and leaves at zero.
-    assert (refused.status_code, effect["largest_difference_bp"]) == (409, pytest.approx(198 / 14_950 * 1e4))
-    assert client.post("/api/run", json={"restate": "late notice"}).status_code == 200
+    # C002 has 198 of the index's 14,950 million shares, and leaves at zero. The error is old over new.
+    assert (refused.status_code, effect["largest_difference_bp"]) == (
+        409,
+        pytest.approx(198 / (14_950 - 198) * 1e4),
+    )
+    assert (
+        client.post("/api/run", json={"restate": "late notice", "despite": "it did fail"}).status_code == 200
+    )
     old, new = (client.get(f"/api/indices/global-100?at={DAYS[2]}&known_at={k}").json() for k in (before, ""))
     assert (old["level"], new["level"]) == pytest.approx((1020, 1020 * (1 - 198 / 14_950)))
 
@@ -236,7 +241,7 @@ def test_the_description_has_the_keys_that_the_answers_have(reader):
     for path in ("/api/indices/{id}", "/api/indices/{id}/diff", "/api/levels", "/api/log", "/api/verify"):
         operation = paths[path]["get"]
         schema = operation["responses"]["200"]["content"]["application/json"]["schema"]
-        assert set(schema["properties"]) == set(reader.get(path.format(id="global-100")).json())
+        assert set(schema["required"]) == set(reader.get(path.format(id="global-100")).json())
         assert operation["security"] == [{"HTTPBearer": []}]
 
 

@@ -90,7 +90,8 @@ def misfits(value, schema, place):
     elif "type" in schema and not isinstance(value, JSON_TYPES[schema["type"]]):
         yield f"{place} is no {schema['type']}"
     elif "properties" in schema:
-        yield from (f"{place}.{key} is on one side only" for key in value.keys() ^ set(schema["required"]))
+        yield from (f"{place}.{key} is not described" for key in value.keys() - schema["properties"].keys())
+        yield from (f"{place}.{key} is missing" for key in set(schema["required"]) - value.keys())
         for key in value.keys() & schema["properties"].keys():
             yield from misfits(value[key], schema["properties"][key], f"{place}.{key}")
     elif "items" in schema:
@@ -104,7 +105,7 @@ def test_every_answer_is_as_openapi_describes_it(small_site):
     reason, last_day = {"reason": "why"}, {"index": "all-cap", "on": "2024-01-05"}
     posts = [
         ("publish", {}),
-        ("run", {"through": "2024-01-04"}),
+        ("run", {"through": "2024-01-04", "despite": "the deadline"}),
         ("preview", [small_market.SPLIT]),
         ("events", [small_market.SPLIT]),
         ("publish", {"forward": "late"}),

@@ -41,7 +41,7 @@ def test_an_operator_previews_and_records_a_merger_publishes_and_sees_the_replac
 
 def test_an_auditor_goes_back_sees_why_a_company_left_and_what_was_known_before(site, page):
     site.ledger.record([LATE_DELETION], by="day-desk")
-    site.ledger.run(restate="the notice came late")
+    site.ledger.run(restate="the notice came late", despite="toy data")
     page.goto(f"{site.url}/indices/global-100")
     page.get_by_label("Token").fill(site.tokens.create("audit", "auditor"))
     press(page, "Sign in")
@@ -181,7 +181,7 @@ FEWER_ROWS = (
 
 def test_every_page_fits_a_phone_and_axe_finds_nothing_serious(site, page):
     site.ledger.record([LATE_DELETION])
-    site.ledger.run(restate="late")
+    site.ledger.run(restate="late", despite="toy data")
     site.ledger.controls(four_eyes=True, reason="policy")
     site.ledger.record(closes_of("2024-07-22", 110, C001=11_000))
     site.ledger.event("deletion", "C003", effective="2024-07-22")

@@ -108,8 +108,8 @@ def test_a_wrong_published_day_is_restated_or_corrected_forward(site, client, sl
     assert "C001 closed at 11,000" in form.text
     form.press(client, "Preview", price="110", correct="typo").press(client, "Confirm and record")
     choice = Page(client.get("/")).follow(client, "Restate, or correct forward")
-    # 1100 is 56.86% below 2,549.57.
-    assert "5,686 bp" in choice.text
+    # 2,549.57 is 131.78% above 1100.
+    assert "13,178 bp" in choice.text
     choice.press(client, way, reason="typo")
     assert [round(row.level, 2) for row in site.ledger.levels("global-100", start=MONDAY)] == [level, 1110]
     assert ("in error" in Page(client.get("/indices/global-100/levels")).text) == mark
@@ -145,7 +145,8 @@ def test_a_fact_that_stops_the_calculation_is_reached_from_its_hold(site, client
 
 def test_a_close_dated_far_ahead_is_withdrawn_from_its_hold(site, client):
     site.ledger.record([{"date": "2025-09-22", "security": "C001", "price": 110}])
-    form = Page(client.get("/")).follow(client, "Withdraw the closes of 2025-09-22")
+    form = Page(client.get(next(link for link in Page(client.get("/")).links if link.startswith("/cancel"))))
+    assert form.fields["event_id"] == "prices:2025-09-22"
     form.press(client, "Preview").press(client, "Confirm and withdraw")
     assert "Ready to publish" in client.get("/").text
 

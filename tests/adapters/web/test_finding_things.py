@@ -87,7 +87,7 @@ def test_an_index_shows_its_weights_by_country_and_sector_and_its_contributions(
 
 def test_a_clause_links_to_our_statement_of_it(site):
     site.ledger.record([MERGER])
-    site.ledger.run()
+    site.ledger.run(despite="it goes on trading")
     client = site.operator()
     rules = Page(client.get("/indices/global-100/changes")).follow(client, "6.1.2")
     chosen = rules.response.text.partition('id="chosen"')[2].partition("</div>")[0]
@@ -97,7 +97,7 @@ def test_a_clause_links_to_our_statement_of_it(site):
 def test_known_at_is_kept_by_every_link_and_every_page_says_what_it_shows(site):
     client, position = site.operator(), site.ledger.position
     site.ledger.record([LATE_DELETION], closes_of("2024-07-22", 110))
-    site.ledger.run(restate="late")
+    site.ledger.run(restate="late", despite="toy data")
     waiting, seen = [f"/indices/global-100?known_at={position}"], set()
     while waiting:
         response = client.get(waiting.pop())
@@ -116,7 +116,7 @@ def test_known_at_is_kept_by_every_link_and_every_page_says_what_it_shows(site):
 
 def test_a_restated_spike_does_not_flatten_the_chart(site):
     site.ledger.record([{"date": DAYS[6], "security": "C001", "price": 10_600}], correct="slip")
-    site.ledger.run()
+    site.ledger.run(despite="the deadline")
     site.ledger.record([{"date": DAYS[6], "security": "C001", "price": 106}], correct="mended")
     site.ledger.run(restate="slip")
     text = Page(site.operator().get("/indices/global-100")).text

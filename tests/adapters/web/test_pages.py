@@ -52,14 +52,14 @@ def test_a_refused_time_can_be_mended_on_the_spot(reader):
 def test_each_restatement_shows_its_own_old_and_new(site):
     client = site.operator()
     site.ledger.record([LATE_DELETION])
-    site.ledger.run(through=DAYS[4], restate="late notice")
+    site.ledger.run(through=DAYS[4], restate="late notice", despite="toy data")
     site.ledger.cancel("late", reason="wrong company")
-    site.ledger.run(through=DAYS[4], restate="undone")
+    site.ledger.run(through=DAYS[4], restate="undone", despite="toy data")
     # C002 has 198 of 14,950 million shares and leaves at zero: 1020 becomes 1006.49.
     latest = Page(client.get("/indices/global-100/restatements"))
-    assert latest.rows[0][:4] == ["2024-07-10", "1,006.49", "1,020.00", "+134.22"]
+    assert latest.rows[0][:4] == ["2024-07-10", "1,006.49", "1,020.00", "−132.44"]
     first = Page(client.get(next(link for link in latest.links if "restatement=" in link)))
-    assert first.rows[0][:4] == ["2024-07-10", "1,020.00", "1,006.49", "−132.44"]
+    assert first.rows[0][:4] == ["2024-07-10", "1,020.00", "1,006.49", "+134.22"]
     assert len(first.rows) == 3
     assert "wrong company" in Page(client.get("/fact?id=late")).text
 
@@ -157,7 +157,7 @@ def test_users_text_stays_text_on_every_page_and_every_link_works(tmp_path):
             name=SCRIPT,
         )
         ledger.record([MERGER, LATE_DELETION])
-        ledger.run(restate=SCRIPT, by=SCRIPT)
+        ledger.run(restate=SCRIPT, by=SCRIPT, despite="toy data")
         ledger.event("rename", "C005", effective="2024-08-01", name=SCRIPT)
         ledger.launch("all-cap", on=DAYS[0])
         ledger.controls(four_eyes=True, reason=SCRIPT)

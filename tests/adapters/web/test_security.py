@@ -24,6 +24,10 @@ ROUTES = sorted(
     | {("GET", "/api/openapi.json")}
 )
 FORMS = [path for method, path in ROUTES if method == "POST" and not path.startswith("/api/")]
+OPERATORS_PAGES = {
+    *("/acknowledge", "/amend", "/approve", "/cancel", "/cease", "/launch"),
+    *("/manage", "/publish", "/status", "/undo"),
+}
 
 
 def test_the_walk_covers_the_whole_api(reader):
@@ -60,7 +64,13 @@ def test_a_read_only_token_reads_every_route_and_writes_through_none(still_site)
             )
             query = {"id": "C001"} if path in ("/security", "/fact", "/finding") else {}
             query |= {"from": "2024-07-08", "to": "2024-07-12"} if path.endswith("/report") else {}
-            assert (path, bearer.get(path, params=query).status_code) == (path, expected)
+            response = bearer.get(path, params=query)
+            only_records = path.startswith("/record") or path in OPERATORS_PAGES
+            assert (path, response.status_code) == (path, 403 if only_records else expected)
+            if response.headers["Content-Type"].startswith("text/html"):
+                posts = set(re.findall(r'method="post" action="([^"]+)"', response.text))
+                assert posts <= {"/sign-out", "/verify", "/reconcile"}, path
+                assert not OPERATORS_PAGES & {link.partition("?")[0] for link in Page(response).links}, path
         elif path not in ("/verify", "/reconcile", "/api/reconcile", "/sign-out"):
             assert (path, bearer.post(path, json=[MERGER]).status_code) == (path, 403)
             if path in FORMS:

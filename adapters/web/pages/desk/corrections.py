@@ -162,7 +162,11 @@ COMMANDS = [
         "/record/security",
         "Enter or correct a security",
         "Its row describes it before every fact on record. For a later change, record a fact instead.",
-        [field_input(name, required=required) for name, required in fields_of(Security).items()],
+        # The id may be a new one, so it is not looked up as other forms' are.
+        [
+            attrs.evolve(field_input(n, required=needed), suggests=None)
+            for n, needed in fields_of(Security).items()
+        ],
         _security_row,
         "securities",
         fill=lambda request: _row_on_record(request, request.get("security") or ""),

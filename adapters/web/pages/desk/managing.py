@@ -16,7 +16,6 @@ from groundrules.adapters.web.requests.links import typed
 from groundrules.adapters.web.requests.rulebooks import given_rulebook
 from groundrules.adapters.web.widgets.commands import Command, Receipt, add_command, call_verb, verb_command
 from groundrules.adapters.web.widgets.forms import Form, Input, inputs_of
-from groundrules.domain.messages import Message, call, joined
 from groundrules.projections.read_model.desk import Desk
 from . import mending
 
@@ -56,7 +55,12 @@ def _with_rulebook(keyword: str) -> Callable[[Form], dict[str, Any]]:
 
     def terms(form: Form) -> dict[str, Any]:
         given = form.terms()
-        return given | {keyword: given_rulebook(form.values.get(keyword), form.values.get("toml"), keyword)}
+        name, toml, index = (
+            form.values.get(keyword),
+            form.values.get("toml"),
+            given.get("as_", given.get("index")),
+        )
+        return given | {keyword: given_rulebook(name, toml, keyword, index)}
 
     return terms
 
@@ -66,11 +70,6 @@ def _launch_defaults(request: LedgerRequest) -> dict[str, Any]:
     example = request.get("example")
     toml = example and f'id = "{example}"\n{request.ledger.rulebooks(example)}'
     return typed({"on": request.ledger.priced_days()[0], "toml": toml})
-
-
-def _examples(_: LedgerRequest, __: Form) -> list[str]:
-    examples = (call("launch", example=name).titled(name) for name in example_names())
-    return [Message("You can also start from an example, and edit it: ", joined(", ", examples), ".")]
 
 
 def _change_status(request: LedgerRequest, form: Form) -> Receipt:
@@ -93,7 +92,7 @@ COMMANDS = [
         inputs=[_RULEBOOK, _TOML, _CONSTITUENTS, *inputs_of(Ledger.launch, folded=["despite"])],
         terms=_with_rulebook("rulebook"),
         fill=_launch_defaults,
-        subject=_examples,
+        context={"examples": example_names()},
     ),
     verb_command(
         "amend",

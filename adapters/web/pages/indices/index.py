@@ -19,8 +19,10 @@ from groundrules.adapters.web.widgets.evidence import SPANS
 from groundrules.adapters.web.widgets.tables import Table, change_columns, linked, paged, respond
 from groundrules.domain import index_days
 from groundrules.domain.wording import listed
+from groundrules.projections.audit import revisions
 from groundrules.projections.console.restatements import RestatedLevel, restated_levels, restatements_of
 from groundrules.projections.index_state.history import Level
+from groundrules.projections.index_state.moments import moment_of
 from groundrules.projections.index_state.real_time_values import LiveValue
 from groundrules.projections.results.rows import Rows
 from .composition import weights_by_group
@@ -72,6 +74,7 @@ class _IndexPage:
             Series("Total return", "second", [(r.date, r.total_return) for r in rows if r.total_return]),
             Series("Before restatement", "old", old, sets_scale=False),
         ]
+        banded = {day for day, _ in old}
         doubted = [
             Mark(
                 row.date,
@@ -80,7 +83,8 @@ class _IndexPage:
                 "caveat",
             )
             for row in rows
-            if (word := caveat(row.doubts, row.error_bp))
+            # The band shows the days of the chosen restatement, which may be hundreds.
+            if (word := caveat(row)) and (word != "restated" or row.date not in banded)
         ]
         band = (old[0][0], old[-1][0]) if old else None
         return chart(f"The level of {self.state.name}", series, [*self.marks(), *doubted], self.cursor, band)
@@ -102,7 +106,7 @@ class _IndexPage:
 
     def respond(self, tab: str, table: Table, drawing: Chart | None = None, **context: Any) -> Response:
         """One tab's page, or its table as CSV."""
-        state = self.state
+        state, known = self.state, self.request.known
         before = [row for row in self.levels if row.date < state.date]
         latest = [move for move in reversed(self.moves) if move.date <= state.date]
         return respond(
@@ -113,6 +117,9 @@ class _IndexPage:
             view=self,
             live=[] if self.request.at else self._live(),
             state=state,
+            of_this_day=revisions.restatements(
+                known, self.index, moment_of(known, self.index, self.request.at)
+            ),
             tab=tab,
             chart=drawing or self.level_chart(),
             previous=before[-1].date if before else None,
@@ -161,7 +168,7 @@ def levels(request: CurrentRequest, index: str) -> Response:
         return request.why(index, None, row.date)
 
     day, level, *others = linked(columns.without(columns.LEVELS, "index"), date=why)
-    mark = Column("caveat", "Caveat", "tag", why, value=lambda row: caveat(row.doubts, row.error_bp))
+    mark = Column("caveat", "Caveat", "tag", why, value=caveat)
     return view.respond("levels", paged(request, rows, [day, level, mark, *others], "-date"))
 
 
@@ -212,7 +219,7 @@ def restatements(request: CurrentRequest, index: str) -> Response:
         DATE._replace(link=lambda row: request.index(index, "/diff", at=row.date, known_at=then)),
         Column("level_before", "Old level", "level"),
         Column("level_after", "New level", "level"),
-        Column("difference_bp", "Apart, bp", "signed"),
+        Column("difference_bp", "Error, bp", "signed"),
         Column("total_return_before", "Old total return", "level", minor=True),
         Column("total_return_after", "New total return", "level", minor=True),
     ]

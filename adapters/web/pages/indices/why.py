@@ -75,16 +75,16 @@ def diff(request: CurrentRequest, index: str) -> Response:
         known_at=request.known_at,
         to_known_at=request.get("to_known_at"),
     )
-    # A line may be on record only as the later side knew it.
-    known = max(answer.before.position, answer.after.position)
-    looking_back = {"known_at": known if known < request.ledger.position else None}
-    shown = linked(
-        columns.COMPARED_LINES, security=lambda row: request.security(row.security, **looking_back)
-    )
+
+    def its_page(line: Any) -> str | None:
+        known_at = request.get("to_known_at") if line.weight_before is None else request.known_at
+        return request.security(line.security, known_at=known_at)
+
+    shown = linked(columns.COMPARED_LINES, security=its_page)
     sides = (answer.before, answer.after)
     marked = [
         [
-            caveat(row.doubts, row.error_bp)
+            caveat(row)
             for row in request.ledger.levels(index, start=side.date, end=side.date, known_at=side.position)
             if side.phase == "close"
         ]

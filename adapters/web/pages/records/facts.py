@@ -12,6 +12,7 @@ from groundrules.domain import index_days
 from groundrules.domain.facts import KINDS
 from groundrules.projections.console.facts import changes_caused_by, fact_versions, list_facts
 from groundrules.projections.index_state.moments import parse_date
+from groundrules.projections.read_model.notices import notices_of
 
 router = APIRouter()
 
@@ -35,7 +36,13 @@ def fact(request: CurrentRequest) -> Response:
     fact_id = request.needed("id")
     versions, changes = fact_versions(request.known, fact_id), changes_caused_by(request.known, fact_id)
     table = paged(request, changes, without(change_columns(request), "cause"), "date")
-    has_form = versions[0].kind in KINDS
     return respond(
-        request, "records/fact", table, f"{fact_id}-changes", id=fact_id, versions=versions, has_form=has_form
+        request,
+        "records/fact",
+        table,
+        f"{fact_id}-changes",
+        id=fact_id,
+        versions=versions,
+        has_form=versions[0].kind in KINDS,
+        notices=notices_of(request.known, [fact_id]).get(fact_id, []),
     )

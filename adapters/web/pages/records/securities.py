@@ -22,9 +22,9 @@ from groundrules.projections.console.securities import (
     list_securities,
     timeline,
 )
-from groundrules.projections.index_state.identity import Identities
 from groundrules.projections.index_state.moments import parse_date
 from groundrules.projections.read_model.journal import entry_at
+from groundrules.projections.read_model.securities import security_meant
 from groundrules.projections.results.rows import Rows
 
 router = APIRouter()
@@ -51,15 +51,16 @@ def security(request: CurrentRequest) -> Response:
     """One security's closes, facts and seats."""
     known, security = request.known, request.needed("id")
     described = profiles(known)
-    if security not in described and (meant := Identities(known).id_of(security)) in described:
+    if security not in described and (meant := security_meant(known, security)) in described:
         return RedirectResponse(request.here(id=meant), 303)
     first_row, facts = description(known, security), facts_naming(known, security)
     events = timeline(facts, request.ledger.changes(security=security, known_at=request.position))
     ended = {row.index for row in request.ledger.indices(known_at=request.position) if row.ended}
     moves = [row for row in events if row.what in ("added", "removed") and row.index not in ended]
     last_moves = {row.index: row for row in reversed(moves)}
-    end = parse_date(request.at) if request.at else None
-    quoted = _closes_in_span(request, security, end, max((fact.day for fact in facts), default=None))
+    day = parse_date(request.at) if request.at else None
+    drawn = _closes_in_span(request, security, day, max((fact.day for fact in facts), default=None))
+    quoted = Rows(Close, (row for row in drawn if day is None or row.date <= day))
     tab = "closes" if request.get("tab") == "closes" else "timeline"
     return respond(
         request,
@@ -71,7 +72,7 @@ def security(request: CurrentRequest) -> Response:
         profile=described.get(security),
         first_row=first_row,
         closes=quoted,
-        chart=closes_chart(request, f"The closes of {security}", quoted, facts),
+        chart=closes_chart(request, f"The closes of {security}", drawn, facts, day),
         seats=sorted(
             (row for row in last_moves.values() if row.what == "added"), key=lambda r: r.index or ""
         ),
@@ -79,13 +80,17 @@ def security(request: CurrentRequest) -> Response:
 
 
 def _closes_in_span(
-    request: LedgerRequest, security: str, end: date | None, last_fact: date | None
+    request: LedgerRequest, security: str, day: date | None, last_fact: date | None
 ) -> Rows[Close]:
-    """A year unless another span is asked for. For a security that has ended, its last year."""
-    span = SPANS.get(request.get("span") or "1Y")
-    last = end or request.ledger.priced_days()[1]
+    """The latest year of closes, unless another span is asked for.
+
+    For an earlier day it is the year round that day, and for a security that has ended its last year.
+    """
+    span, last = SPANS.get(request.get("span") or "1Y"), request.ledger.priced_days()[1]
     if span is None or last is None:
-        return closes(request.known, [security], None, end)[0]
+        return closes(request.known, [security], None, None)[0]
+    if day and day < last - span:
+        last = day + span / 2
     rows = closes(request.known, [security], last - span, last)[0]
     if not rows and last_fact and last_fact < last:
         rows = closes(request.known, [security], last_fact - span, last - span)[0]

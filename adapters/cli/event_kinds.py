@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import inspect
+import shlex
 from typing import Any
 
 import click
 
 from groundrules.domain.errors import nearest
 from groundrules.domain.facts import KINDS
-from groundrules.domain.facts.fields import FIELDS, fields_of
+from groundrules.domain.facts.fields import FIELDS, fields_of, help_of
 from . import output
 from .options import by_option, db_option, format_option, open_ledger
 from .previews import preview_option, show_preview
@@ -18,6 +19,8 @@ _METAVARS = {"whole": "N", "number": "N", "currency": "CCY", "universes": "LIST"
 
 
 class _KindCommand(click.Command):
+    """A command that answers an unknown flag with the nearest of its own."""
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         try:
             return super().parse_args(ctx, args)
@@ -29,8 +32,12 @@ class _KindCommand(click.Command):
 
 
 def command_for(kind: str) -> click.Command:
+    """The command `groundrules event KIND`."""
     fact_class = KINDS[kind]
-    example = f"groundrules event {kind} {fact_class.EXAMPLE}"
+    words = ["groundrules", "event", kind]
+    for name, value in fact_class.EXAMPLE.items():
+        words += [f"--{name.replace('_', '-')}"] * (name != "security") + [str(value)] * (value is not True)
+    example = shlex.join(words)
 
     def run(
         named: str | None, by: str | None, correct: str | None, preview: bool, form: str, **given: Any
@@ -54,20 +61,20 @@ def command_for(kind: str) -> click.Command:
     parameters: list[click.Parameter] = [click.Argument(["named"], required=False, metavar=metavar)]
     required = fields_of(fact_class)
     for name in sorted(required, key=lambda name: name == "id"):
-        parameters += _flags(name, required[name])
+        parameters += _flags(name, help_of(fact_class, name), required[name])
     if "new" in required:
-        words = "New and held together, as in 4:1 or 4-for-1."
-        parameters.append(click.Option(["--ratio"], multiple=True, metavar="NEW:HELD", help=words))
-    words = "Replace the fact with this --id, or the same kind and day."
-    parameters.append(click.Option(["--correct"], metavar="REASON", help=words))
+        text = "New and held together, as in 4:1 or 4-for-1."
+        parameters.append(click.Option(["--ratio"], multiple=True, metavar="NEW:HELD", help=text))
+    text = "Replace the fact with this --id, or the same kind and day."
+    parameters.append(click.Option(["--correct"], metavar="REASON", help=text))
     about = inspect.cleandoc(fact_class.__doc__ or "").replace("`", "")
     command = _KindCommand(kind, callback=run, params=parameters, help=f"{about}\n\n\b\n{example}")
     return db_option(format_option(by_option(preview_option(command))))
 
 
-def _flags(name: str, is_required: bool) -> list[click.Option]:
+def _flags(name: str, meaning: str, is_required: bool) -> list[click.Option]:
     field, flag = FIELDS[name], f"--{name.replace('_', '-')}"
-    words = field.help.replace("`", "") + " [required]" * is_required
+    words = meaning.replace("`", "") + " [required]" * is_required
     if field.form == "flag":
         return [click.Option([flag], is_flag=True, help=words)]
     metavar = (

@@ -9,6 +9,7 @@ import attrs
 
 from groundrules.domain.errors import InputError
 from groundrules.domain.events.desk import EntriesApproved
+from groundrules.domain.messages import Message, call
 from groundrules.domain.wording import listed
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.journal import JournalEntry, entry_numbered
@@ -19,6 +20,8 @@ from ..journal.retry import retrying
 
 @attrs.frozen
 class Approval:
+    """What `approve` did. `entry` is the approval's own number in the journal, if anything was new."""
+
     entries: tuple[int, ...]
     """Those that were not approved before."""
     summary: str
@@ -28,7 +31,7 @@ class Approval:
 def approve(model: ReadModel, entries: Sequence[int], *, by: str) -> Approval:
     """Approve all of the entries or none."""
     if not entries:
-        raise InputError("Name the entries to approve. `groundrules controls` lists those that wait.")
+        raise InputError(Message("Name the entries to approve. To see those that wait: ", call("controls")))
 
     def attempt() -> Approval:
         entry = Entry(model)

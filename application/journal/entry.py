@@ -14,6 +14,7 @@ from groundrules.domain.events.decisions import Decision
 from groundrules.domain.events.desk import ApprovalRequested
 from groundrules.domain.events.recorded import EntryMade, FactWithdrawn, IndexLaunched, Mandate
 from groundrules.domain.facts import Fact
+from groundrules.domain.messages import Message, call
 from groundrules.domain.wording import printable
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
@@ -23,15 +24,19 @@ from groundrules.storage.envelope import encode
 from groundrules.storage.store import Head, Pending
 from ..calculation.inputs import Inputs, widened
 
-_FACTS_KEPT_IN_ORDER = 1000
+_MOST_FACTS_KEPT_IN_ORDER = 1000
+"""Beyond a few screens of the log, nobody follows a file's order, and filing by day is quicker."""
+_LONGEST_DETAIL = 300
 
 
 def with_details(summary: str, details: Iterable[str]) -> str:
     """A summary for the journal, with enough of the entry's content for a second person to judge it."""
-    return " ".join([summary, *(printable(words, 300) for words in details)])
+    return " ".join([summary, *(printable(words, _LONGEST_DETAIL) for words in details)])
 
 
 class Entry:
+    """The events of one command, with the days that they affect. Nothing is stored until `commit`."""
+
     def __init__(self, model: ReadModel) -> None:
         self.store = model.store
         # The journal's head is read first, so anything recorded after the checks below is a conflict.
@@ -52,7 +57,14 @@ class Entry:
             last_priced=last.last_priced,
         )
         self._touched: dict[str | None, date] = {}
-        """The first day touched of each launch, and under None that of all."""
+        """The first day that would wait for approval, for each launch, and under None for all."""
+        self.changes_from: date | None = None
+        """The first day whose figures it could change. A replay may have to start earlier: see `rereads`."""
+
+    @property
+    def families(self) -> tuple[str, ...]:
+        """The only launches that it touches. Empty if it touches the market, and so all of them."""
+        return () if None in self._touched else tuple(sorted(filter(None, self._touched)))
 
     @property
     def drafted(self) -> Inputs:
@@ -60,6 +72,7 @@ class Entry:
         return Inputs(self.store, self.inputs.entry, self.events)
 
     def add(self, stream: str, event: Event) -> None:
+        """Add an event. The caller notes the days that it affects."""
         self.events.add(stream, event)
         if type(event) is IndexLaunched:
             self.touches(event.day, event.family)
@@ -72,10 +85,15 @@ class Entry:
     def affects(self, day: date | None, family: str | None = None) -> None:
         """Note the first date that something changes, for one launch or for all. None means every day."""
         day = index_days.on_or_after(day) if day else date.min
-        if day >= self._touched.get(family, date.max) and day >= (self.totals.affects_from or date.max):
-            return
-        self.touches(day, family)
-        self.totals = attrs.evolve(self.totals, affects_from=min(day, self.totals.affects_from or day))
+        if day < self._touched.get(family, date.max):
+            self.touches(day, family)
+        self.changes_from = min(day, self.changes_from or day)
+        self.rereads(day)
+
+    def rereads(self, day: date) -> None:
+        """Note that checkpoints from this day on are out of date, whether or not any figure can change."""
+        if day < (self.totals.affects_from or date.max):
+            self.totals = attrs.evolve(self.totals, affects_from=day)
 
     def has_input_on(self, day: date | None, family: str | None = None) -> None:
         """As `affects`, for the date of something that the rules read: a replay must start by then."""
@@ -87,7 +105,7 @@ class Entry:
         """As `add_fact` for each. Many are stored by day, which is quicker to write and to read back."""
         by_day: dict[date, list[Fact]] = defaultdict(list)
         for fact in facts:
-            if len(facts) > _FACTS_KEPT_IN_ORDER and fact.ROUTINE:
+            if len(facts) > _MOST_FACTS_KEPT_IN_ORDER and fact.ROUTINE:
                 by_day[fact.day].append(fact)
             else:
                 self.add_fact(fact)
@@ -96,9 +114,11 @@ class Entry:
             self.has_input_on(day)
 
     def add_fact(self, fact: Fact) -> None:
+        """Add a fact to its stream, and note the days that it affects."""
         self._about(fact, fact)
 
     def withdraw(self, fact: Fact, reason: str) -> None:
+        """Withdraw a fact that is on record, and note the days that it affected."""
         self._about(fact, FactWithdrawn(id=fact.id, reason=reason))
 
     def _about(self, fact: Fact, event: Event) -> None:
@@ -112,9 +132,10 @@ class Entry:
 
         `needs_approval` says whether four eyes, if they are on, apply to this entry.
         """
-        if not self.events:
+        # Undoing notices that changed no fact takes nothing but the journal's word for it.
+        if not self.events and self.totals.undoes is None:
             return
-        families = () if None in self._touched else tuple(sorted(filter(None, self._touched)))
+        families = self.families
         if needs_approval and self.inputs.desk.controls.four_eyes:
             first_day = min(self._touched.values(), default=None)
             self.add(streams.DESK, ApprovalRequested(first_day=first_day, families=families))
@@ -129,10 +150,8 @@ class Entry:
         """For a finished entry: that it waits for approval, if it does."""
         if not any(type(event) is ApprovalRequested for event in self.events.rows[-2:]):
             return []
-        how = f": groundrules approve {self.number}" if self.number else "."
-        return [
-            f"Four eyes are on, so the days that this touches are held until another author approves it{how}"
-        ]
+        held = "Four eyes are on, so the days that this touches are held until another author approves it"
+        return [Message(held, ": ", call("approve", self.number)) if self.number else f"{held}."]
 
     def commit(self, by: str, decisions: Sequence[Pending] = ()) -> int | None:
         """Store the entry, and give its number; None if it holds nothing."""

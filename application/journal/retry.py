@@ -11,6 +11,7 @@ _MOST_ATTEMPTS = 200
 
 
 def retrying(attempt: Callable[[], _ResultT]) -> _ResultT:
+    """Call `attempt` until it ends with no conflict. It must read the ledger afresh each time."""
     for _ in range(_MOST_ATTEMPTS - 1):
         try:
             return attempt()

@@ -18,6 +18,7 @@ from groundrules.domain.events.recorded import (
     WithholdingWithdrawn,
 )
 from groundrules.domain.market.closes import withdrawal_event
+from groundrules.domain.messages import Cure, Message, call
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.wording import counted, listed
 from groundrules.projections.index_state.moments import parse_date
@@ -26,8 +27,9 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.directory import Directory
 from groundrules.storage import streams
 from ..journal.entry import Entry
+from ..recording.earlier_actions import put_counts_before_actions
 from ..recording.user_fields import parts_on_record
-from .withdrawal import Cancellation, committed, mend_priced_dates, withdraw_launch
+from .withdrawal import Cancellation, committed, recount_priced_dates, withdraw_launch
 
 __all__ = ["Cancellation", "cancel", "draft_cancel"]
 _DATE = r"(\d{4}-\d\d-\d\d)"
@@ -42,36 +44,54 @@ def draft_cancel(model: ReadModel, event_id: str, reason: str) -> tuple[Entry, C
     """The entry that would cancel something, not committed."""
     entry = Entry(model)
     entry.totals = attrs.evolve(entry.totals, cancels=event_id)
-    summary = _withdraw(entry, event_id, reason)
-    entry.finish("cancel", summary, reason)
-    return entry, Cancellation(event_id, summary, entry.totals.affects_from)
+    what = _withdraw(entry, event_id, reason)
+    if what is None:
+        return entry, Cancellation(event_id, f"{event_id} was cancelled already.", None)
+    warnings = list(put_counts_before_actions(entry).values())
+    entry.finish("cancel", f"Cancelled {what}", reason)
+    return entry, Cancellation(
+        event_id, f"Cancelled {what}", entry.totals.affects_from, warnings, proposal=f"Would cancel {what}"
+    )
 
 
-def _withdraw(entry: Entry, event_id: str, reason: str) -> str:
+def _withdraw(entry: Entry, event_id: str, reason: str) -> str | None:
+    """Withdraw what has this id, and say what it was. None if it was cancelled already."""
     if fact := queries.fact_with_id(entry.known, event_id):
         entry.withdraw(fact, reason)
-        return f"Cancelled {event_id}, the {fact.kind} effective {fact.day}."
+        return f"{event_id}, the {fact.kind} effective {fact.day}."
     for pattern, withdraw in _WITHDRAWERS.items():
         if (match := re.fullmatch(pattern, event_id)) and (said := withdraw(entry, reason, *match.groups())):
-            return f"Cancelled {event_id}{said}"
+            return f"{event_id}{said}"
     if queries.was_ever_recorded(entry.known, event_id) or event_id in journal.cancellations(entry.known):
-        return f"{event_id} was cancelled already."
-    raise NotFoundError(f"Nothing on record has the id {event_id}.{_hint(entry, event_id)}")
+        return None
+    raise NotFoundError(Message(f"Nothing on record has the id {event_id}.", _hint(entry, event_id)))
 
 
 def _hint(entry: Entry, name: str) -> str:
-    launches, bare = entry.inputs.launches, name.removeprefix("launch:")
-    if family_of(bare) in launches:
-        family = family_of(bare)
-        return f" To withdraw the whole launch, cancel launch:{family}. To end it, use `groundrules cease`."
+    """What somebody who gave an unknown id probably wants, with a leading space."""
+    launches = entry.inputs.launches
+    if (family := family_of(name.removeprefix("launch:"))) in launches:
+        return Message(
+            " To end the index and keep its history, use ",
+            call("cease", family, on=..., reason=...),
+            ". To withdraw the whole launch: ",
+            _cancel(f"launch:{family}"),
+        )
     if name in entry.inputs.securities:
-        return f" To withdraw that security, cancel security:{name}."
-    if (number := name.removeprefix("entry:")).isdecimal():
-        return f" To withdraw all that an entry recorded: groundrules undo {number}"
+        return Message(" To withdraw that security: ", _cancel(f"security:{name}"))
+    if (number := name.removeprefix("entry:")).isdecimal() and len(number) < 19:
+        return Message(
+            " To withdraw all that an entry recorded: ", call("undo", entry=int(number), reason=...)
+        )
     if from_file := [each.entry for each in journal.entries(entry.known, limit=1000) if name in each.sources]:
-        return f" To withdraw all that was recorded with that file: groundrules undo {from_file[-1]}"
+        undo = call("undo", entry=from_file[-1], reason=...)
+        return Message(" To withdraw all that was recorded with that file: ", undo)
     ids = [*queries.recent_fact_ids(entry.known), *(f"launch:{family}" for family in launches)]
-    return nearest(name, ids) or " `groundrules log` shows the ids."
+    return nearest(name, ids) or Message(" To see the ids: ", call("log"))
+
+
+def _cancel(event_id: str) -> Cure:
+    return call("cancel", event_id=event_id, reason=...)
 
 
 def _prices(entry: Entry, _: str, name: str | None, dated: str) -> str | None:
@@ -88,8 +108,25 @@ def _prices(entry: Entry, _: str, name: str | None, dated: str) -> str | None:
     entry.add(streams.of_day(day), withdrawal_event(day, np.array(numbers)))
     entry.has_input_on(day)
     if day in (entry.totals.first_priced, entry.totals.last_priced):
-        mend_priced_dates(entry)
+        recount_priced_dates(entry)
+        _refuse_if_a_launch_needs_them(entry, day)
     return "." if name else f": {counted(len(numbers), 'price')}."
+
+
+def _refuse_if_a_launch_needs_them(entry: Entry, day: date) -> None:
+    """A launch outside the dates that have closes would be left with no level, though it was published."""
+    first, last = entry.totals.first_priced or date.max, entry.totals.last_priced or date.min
+    for launch in entry.inputs.launches.values():
+        if not first <= launch.day <= last:
+            raise InputError(
+                Message(
+                    f"{launch.family} was launched on the closes of {day}, and would be left with none. ",
+                    "Replace them with ",
+                    call("record", correct=...),
+                    ", or withdraw the launch first: ",
+                    _cancel(f"launch:{launch.family}"),
+                )
+            )
 
 
 def _ticker_meant(directory: Directory, name: str, day: date) -> str:

@@ -12,6 +12,7 @@ from groundrules.domain.errors import InputError, Place
 from groundrules.domain.events.packing import unpack_whole
 from groundrules.domain.events.recorded import FactWithdrawn, IndexLaunched, PricesRecorded, SecurityWithdrawn
 from groundrules.domain.facts import Fact, Security
+from groundrules.domain.messages import Message, call, joined
 from groundrules.domain.wording import listed
 from groundrules.projections.read_model import journal, queries
 from groundrules.storage import streams
@@ -23,7 +24,7 @@ _MOST_NAMED = 10
 
 
 class Dependants:
-    """Gathers them while the undoing is drafted in `entry`."""
+    """Gathers the entries that depend on `target`, while its undoing is drafted in `entry`."""
 
     def __init__(self, entry: Entry, target: journal.JournalEntry) -> None:
         self._entry, self._known, self._target = entry, entry.known, target
@@ -39,6 +40,7 @@ class Dependants:
                 self._why.setdefault(number, why)
 
     def of_launch(self, family: str) -> None:
+        """Note the amendments and the cessation of a launch that is to be withdrawn."""
         for mandate in (*self._entry.inputs.amendments, *self._entry.inputs.cessations):
             if mandate.index == family:
                 for position in queries.positions_of(self._known, [mandate.id])[-1:]:
@@ -106,10 +108,9 @@ class Dependants:
         numbers = sorted(self._why, reverse=True)
         lines = [f"  entry {number} {self._why[number]}" for number in numbers[:_MOST_NAMED]]
         lines += ["  and others"] * (len(numbers) > _MOST_NAMED)
-        return "\n".join(
-            [
-                f"Entry {self._target.entry} cannot be undone, because later entries depend on it:",
-                *lines,
-                "Undo those first, the latest first, or mend just what is wrong with `cancel` or --correct.",
-            ]
+        cure = Message(
+            "Cancel or correct just what is wrong, or undo those first, starting with ",
+            call("undo", entry=numbers[0], reason=...),
         )
+        head = f"Entry {self._target.entry} cannot be undone, because later entries depend on it:"
+        return joined("\n", [head, *lines, cure])

@@ -1,6 +1,6 @@
 """`undo`: withdraw all that one journal entry recorded, and bring back what it replaced.
 
-It is an entry of ordinary events, so whatever reads the ledger needs to know nothing of it.
+It is an entry of ordinary events, so the rules need to know nothing of it.
 """
 
 from __future__ import annotations
@@ -28,10 +28,14 @@ from ..calculation.inputs import ROWS_OF_INPUT, Inputs, statement_of
 from ..journal.entry import Entry
 from ..recording.rows import add_security
 from .dependants import Dependants
-from .withdrawal import Cancellation, committed, mend_priced_dates, withdraw_launch
+from .withdrawal import Cancellation, committed, recount_priced_dates, withdraw_launch
+
+_NOT_REVERSED = (streams.JOURNAL, streams.LEDGER, streams.NOTICES, streams.SNAPSHOTS)
+"""Streams that need no event to reverse theirs. Whoever reads the last two skips entries that are undone."""
 
 
 def undo(model: ReadModel, number: int, reason: str, *, by: str) -> Cancellation:
+    """Undo the journal entry with this number, by a new entry."""
     return committed(model, lambda: draft_undo(model, number, reason), by)
 
 
@@ -47,12 +51,13 @@ def draft_undo(model: ReadModel, number: int, reason: str) -> tuple[Entry, Cance
         raise InputError(f"Entry {number} is an approval, which stands. Undo the entry that it approved.")
     undoing = _Undoing(entry, target, reason)
     undoing.reverse()
-    summary = f"Undid entry {number} ({target.command}: {target.summary.rstrip('.')})."
+    what = f"entry {number} ({target.command}: {target.summary.rstrip('.')})."
     if target.undoes is not None:
-        summary = f"Undid entry {number}, the undoing of entry {target.undoes}."
+        what = f"entry {number}, the undoing of entry {target.undoes}."
     entry.totals = attrs.evolve(entry.totals, undoes=number)
-    entry.finish("undo", summary, reason)
-    return entry, Cancellation(name, summary, entry.totals.affects_from, undoing.dependants.warnings)
+    entry.finish("undo", f"Undid {what}", reason)
+    affects_from, warnings = entry.totals.affects_from, undoing.dependants.warnings
+    return entry, Cancellation(name, f"Undid {what}", affects_from, warnings, proposal=f"Would undo {what}")
 
 
 def _statements(event: Event) -> Iterator[tuple[Hashable, Any]]:
@@ -76,6 +81,8 @@ def _statements(event: Event) -> Iterator[tuple[Hashable, Any]]:
 
 
 class _Undoing:
+    """Drafts in `entry` the events that reverse those of `target`."""
+
     def __init__(self, entry: Entry, target: journal.JournalEntry, reason: str) -> None:
         self._entry, self._target, self._reason = entry, target, reason
         self.dependants = Dependants(entry, target)
@@ -85,9 +92,7 @@ class _Undoing:
     def reverse(self) -> None:
         entry = self._entry
         for stream in journal.streams_written(entry.known, self._target):
-            if stream not in (streams.JOURNAL, streams.LEDGER) and not stream.startswith(
-                streams.INDEX_PREFIX
-            ):
+            if stream not in _NOT_REVERSED and not stream.startswith(streams.INDEX_PREFIX):
                 events = [(stored.stamp.entry, stored.open()) for stored in entry.store.read(stream)]
                 self._reverse_rows(stream, events)
                 self._reverse_closes(stream, [(n, e) for n, e in events if type(e) is PricesRecorded])
@@ -95,7 +100,7 @@ class _Undoing:
         for fact in self._restored:
             entry.add_fact(fact)
         if self._has_closes:
-            mend_priced_dates(entry)
+            recount_priced_dates(entry)
         self.dependants.refuse_if_any(self._restored)
 
     def _reverse_rows(self, stream: str, events: Sequence[tuple[int, Event]]) -> None:
@@ -157,6 +162,8 @@ class _Undoing:
                 self._restored.append(old)
             case Security():
                 add_security(entry, new if isinstance(new, Security) else None, old, is_priced=True)
+                if new is None:
+                    entry.affects(None)
             case Withholding():
                 entry.add(stream, old)
                 entry.has_input_on(old.effective)

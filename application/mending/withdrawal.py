@@ -19,6 +19,8 @@ from ..recording.record import commit_and_check
 
 @attrs.frozen
 class Cancellation:
+    """What `cancel` or `undo` did."""
+
     id: str
     """What was cancelled, or `entry:N` for an entry that was undone."""
     summary: str
@@ -27,9 +29,13 @@ class Cancellation:
     warnings: list[str] = attrs.Factory(list)
     entry: int | None = None
     """Its number in the journal. None if there was nothing left to withdraw."""
+    proposal: str = attrs.Factory(lambda self: self.summary, takes_self=True)
+    """The summary as a preview gives it: `Would cancel E7.`"""
 
 
 def committed(model: ReadModel, drafter: Callable[[], tuple[Entry, Cancellation]], by: str) -> Cancellation:
+    """Draft a withdrawal and commit it, drafting it again if another writer gets there first."""
+
     def attempt() -> Cancellation:
         entry, done = drafter()
         number, warnings = commit_and_check(entry, by)
@@ -51,7 +57,7 @@ def withdraw_launch(entry: Entry, launch: IndexLaunched, reason: str) -> None:
     entry.decisions.append((stream, Restated(day=launch.day, reason=reason)))
 
 
-def mend_priced_dates(entry: Entry) -> None:
+def recount_priced_dates(entry: Entry) -> None:
     """Find the first and last dates with a close again, after the entry has withdrawn or restored some."""
     inputs = entry.drafted
     days = inputs.input_days()

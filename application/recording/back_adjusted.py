@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Sequence, Set
 from datetime import date
 
 import numpy as np
 
+from groundrules.domain.errors import Place, Problem
 from groundrules.domain.events.recorded import ClosesBackAdjusted
+from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import listed
 from groundrules.projections.read_model.queries import facts_about
 from groundrules.storage import streams
@@ -17,14 +19,20 @@ from ..journal.batch import Batch
 from ..journal.entry import Entry
 
 
-def note_back_adjusted(entry: Entry, batch: Batch, *, correcting: bool) -> None:
-    """Record each ticker's span of back-adjusted closes. It ends when closes as traded replace it all."""
+def note_back_adjusted(entry: Entry, batch: Batch, *, correcting: bool) -> list[Problem]:
+    """Record each ticker's span of back-adjusted closes. It ends when closes as traded replace it all.
+
+    A span may reach a later date only if all its closes come again. Those on record were fetched before
+    any action of the new days, so they cannot allow for it, and the action would be lost.
+    """
     spans = entry.inputs.back_adjusted if batch.prices else {}
-    wanted = batch.adjusted_tickers | (spans.keys() if correcting else set())
+    wanted, stale = batch.adjusted_tickers | (spans.keys() if correcting else set()), []
     for ticker, days in sorted(_bounds(batch, wanted).items()):
         old = spans.get(ticker)
         if ticker in batch.adjusted_tickers:
             span = min(*days, *old or ()), max(*days, *old or ())
+            if old and max(days) > old[1] and min(days) > old[0]:
+                stale.append(ticker)
         elif old and min(days) <= old[0] and old[1] <= max(days):
             span = None
         else:
@@ -32,6 +40,19 @@ def note_back_adjusted(entry: Entry, batch: Batch, *, correcting: bool) -> None:
         if span != old:
             entry.add(streams.TICKERS, ClosesBackAdjusted(ticker=ticker, span=span))
             entry.has_input_on(min(*days, *old or ()))
+    return [_stale_span_problem(stale, spans[stale[0]])] if stale else []
+
+
+def _stale_span_problem(tickers: Sequence[str], span: tuple[date, date]) -> Problem:
+    words = Message(
+        f"The back-adjusted closes of {listed(tickers, 5)} end on {span[1]}, so they cannot allow for later "
+        "splits and dividends, which would be lost. A day's own closes are as traded: record them without ",
+        option(adjusted=True),
+        f". Or fetch every close from {span[0]} on again, and add ",
+        option(correct=...),
+        ".",
+    )
+    return Problem(Place(), words)
 
 
 def _bounds(batch: Batch, tickers: Set[str]) -> dict[str, list[date]]:
@@ -47,7 +68,7 @@ def _bounds(batch: Batch, tickers: Set[str]) -> dict[str, list[date]]:
     return bounds
 
 
-def passed_over(entry: Entry, batch: Batch) -> Iterator[str]:
+def idle_fact_warnings(entry: Entry, batch: Batch) -> Iterator[str]:
     """A warning of the facts, new or on record, that this entry keeps from applying."""
     noted = [
         event for event in entry.events.of_stream(streams.TICKERS) if isinstance(event, ClosesBackAdjusted)

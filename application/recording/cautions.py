@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 
@@ -13,6 +13,7 @@ from groundrules.domain import index_days
 from groundrules.domain.events.packing import unpack_whole
 from groundrules.domain.events.recorded import PricesRecorded, RatesRecorded, SuppliedWeights, TickersListed
 from groundrules.domain.facts import CountryStatus, Fact, Rename, RuleException, Security
+from groundrules.domain.messages import Message, call
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.domain.wording import listed
@@ -23,28 +24,33 @@ from ..journal.batch import Batch
 from ..journal.entry import Entry
 from .refusals import unknown_names
 
-_YEARS_AHEAD, _LONGEST_HOLIDAY = timedelta(days=731), timedelta(days=10)
+_TWO_YEARS = timedelta(days=731)
+_LONGEST_HOLIDAY = timedelta(days=10)
+"""A week's holiday with both its weekends, as at the Lunar New Year."""
 _ONE_RULEBOOK_OF_EACH_PARENT = ("all-cap", "global-100")
 _MOST_GUESSES = 10
 _DAYS_BEFORE_A_RENAME = 5
+"""How far back to look for closes that came under a new ticker too early: a week, by judgement."""
 _LARGEST_STEP = 0.15
-"""How far a line's price may move on the day that it takes a new ticker, and still be recognised."""
+"""How far a line's price may move on the day that it takes a new ticker, and still be recognised. A guess."""
 
 
 class Cautions:
-    """The entry must already hold the batch's events."""
+    """Looks over a drafted entry for likely slips. The entry must already hold the batch's events."""
 
-    def __init__(self, entry: Entry, batch: Batch, directory: Directory) -> None:
-        self._entry, self._batch, self._directory = entry, batch, directory
+    def __init__(self, entry: Entry, batch: Batch, directory: Directory, explained: Set[str]) -> None:
+        """`explained` has the names that `record` has said enough about already."""
+        self._entry, self._batch, self._directory, self._explained = entry, batch, directory, explained
         self._inputs = entry.drafted
         self._rare_facts = [e for e in entry.events.rows if isinstance(e, Fact) and not e.ROUTINE]
 
     def all(self, built_in: Callable[[str], Rulebook | None], *, by_hand: bool) -> Iterator[str]:
+        """Every warning. `built_in` finds the rulebook of an index that is not launched."""
         if not self._entry.events:
             return
-        yield from self._nobodys_closes()
+        yield from self._closes_of_unknown_tickers()
         yield from self._shared_identifiers()
-        yield from self._nobodys_facts()
+        yield from self._facts_about_unknown_securities()
         yield from self._dates_ahead(by_hand=by_hand)
         yield from self._closes_before_the_history()
         yield from self._share_changes_before_prices()
@@ -72,7 +78,7 @@ class Cautions:
             pairs = listed([f"{securities} ({name})" for name, securities in shared.items()], 5)
             yield f"These securities share an identifier: {pairs}. If they are one line, it counts twice."
 
-    def _nobodys_facts(self) -> Iterator[str]:
+    def _facts_about_unknown_securities(self) -> Iterator[str]:
         if hints := {name: hint for _, name, hint in unknown_names(self._batch.facts, self._directory)}:
             told = "".join(f" {name}:{hint}" for name, hint in sorted(hints.items())[:_MOST_GUESSES] if hint)
             yield (
@@ -80,7 +86,7 @@ class Cautions:
                 f"A run stops at such a fact unless its security is recorded by then.{told}"
             )
 
-    def _nobodys_closes(self) -> Iterator[str]:
+    def _closes_of_unknown_tickers(self) -> Iterator[str]:
         """Plain strangers are named only when first seen, since a vendor's file may bring them daily."""
         directory, events = self._directory, self._entry.events.of_stream(streams.TICKERS)
         unlisted = {t for event in events if type(event) is TickersListed for t in event.tickers}
@@ -105,17 +111,18 @@ class Cautions:
             if owner := self._spelt_alike.get(_bare(ticker)):
                 guesses[ticker] = f"They are probably those of {owner}, which is spelt almost the same."
             elif owner := self._stopping_at(ticker, day):
-                guesses[ticker] = (
-                    f"They are probably those of {owner}, whose closes stop as these start, on {day}. If so: "
-                    f"groundrules event rename {owner} --ticker {ticker} --effective {day}"
+                guesses[ticker] = Message(
+                    f"They are probably those of {owner}, whose closes stop as these start, on {day}. ",
+                    "If so: ",
+                    call("event", "rename", owner, ticker=ticker, effective=day),
                 )
         for ticker, guess in list(guesses.items())[:_MOST_GUESSES]:
-            yield f"Closes under {ticker} count for nobody. {guess}"
+            yield f"Closes under {ticker} count for nobody. " + guess
 
     def _first_unowned(self) -> dict[str, date]:
         """Each ticker that now has a close which counts for nobody, with the first such date in view."""
         directory, found = self._directory, {}
-        given = self._batch.prices.symbols - directory.companies.keys()
+        given = self._batch.prices.symbols - directory.companies.keys() - self._explained
         renames = [
             f for f in self._rare_facts if isinstance(f, Rename) and f.ticker not in directory.companies
         ]
@@ -176,12 +183,12 @@ class Cautions:
         rates = [event.day for event in draft.rows if type(event) is RatesRecorded]
         for noun, dates in (("prices", draft.priced_dates), ("rates", rates)):
             if days := [str(day) for day in dates if day > today]:
-                yield (
-                    f"There are {noun} dated after today: {listed(days, 5)}. If that is a slip: "
-                    f'groundrules cancel {noun}:{days[0]} --reason "mistyped date"'
+                yield Message(
+                    f"There are {noun} dated after today: {listed(days, 5)}. If that is a slip: ",
+                    call("cancel", event_id=f"{noun}:{days[0]}", reason="mistyped date"),
                 )
         # A file may bring years of facts ahead of their closes, but nobody types them so.
-        horizon = (min(today, totals.last_priced or today) if by_hand else today) + _YEARS_AHEAD
+        horizon = (min(today, totals.last_priced or today) if by_hand else today) + _TWO_YEARS
         if far := [f"{fact.id} ({fact.day})" for fact in self._new_facts(horizon, date.max)]:
             yield f"These facts are dated more than two years ahead: {listed(far, 5)}. Check their year."
 
@@ -189,9 +196,10 @@ class Cautions:
         """A file with day and month swapped may land there, where no check can compare it with anything."""
         first, dates = self._entry.inputs.totals.first_priced, self._entry.events.priced_dates
         if first and len(dates) == 1 and first - dates[0] > _LONGEST_HOLIDAY:
-            yield (
-                f"These prices are dated {dates[0]}, and those on record start on {first}. "
-                f'If that is a slip: groundrules cancel prices:{dates[0]} --reason "wrong date"'
+            yield Message(
+                f"These prices are dated {dates[0]}, and those on record start on {first}. ",
+                "If that is a slip: ",
+                call("cancel", event_id=f"prices:{dates[0]}", reason="wrong date"),
             )
 
     def _share_changes_before_prices(self) -> Iterator[str]:
@@ -201,7 +209,9 @@ class Cautions:
         facts = self._new_facts(date.min, first)
         if entry.inputs.totals.first_priced is None:
             facts = facts + facts_until(entry.known, first)
-        if early := sorted({fact.id for fact in facts if fact.changes_shares}):
+        if early := sorted(
+            {fact.id for fact in facts if fact.changes_shares and fact.security not in self._explained}
+        ):
             yield (
                 f"These facts change shares on or before the first priced day, {first}: {listed(early)}. "
                 "A security's row must give its shares before them, or they count twice."

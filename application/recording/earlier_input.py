@@ -13,6 +13,7 @@ from groundrules.domain.errors import Place, Problem
 from groundrules.domain.events.recorded import FactWithdrawn, TickersListed
 from groundrules.domain.facts import Security
 from groundrules.domain.market.closes import Closes, joined_details, withdrawal_event
+from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import listed
 from groundrules.projections.read_model.directory import Directory
 from groundrules.projections.read_model.queries import facts_naming
@@ -25,7 +26,10 @@ from .remarks import Remarks
 
 
 def claim_earlier_input(entry: Entry, directory: Directory, remarks: Remarks) -> list[Quotes]:
-    """Record such facts again under ids. Such closes are withdrawn, and given back to be recorded again."""
+    """Give to their securities the facts and closes on record under identifiers that this entry brings.
+
+    The facts are recorded again under ids. The closes are withdrawn, and returned to be recorded again.
+    """
     if directory is entry.known.directory:
         return []
     new = directory.holders.keys() - entry.known.directory.holders.keys() - directory.names
@@ -63,8 +67,12 @@ def currency_problems(
         if is_new and stated.get(name) not in (None, row.currency) and name not in given_again:
             yield Problem(
                 place._replace(column="currency"),
-                f"{name} is priced in {row.currency}, but its closes on record are in {stated[name]}. Record "
-                "their file again together with this one, with --correct REASON, or undo it.",
+                Message(
+                    f"{name} is priced in {row.currency}, but its closes on record are in {stated[name]}. ",
+                    "Undo their file, or record it again together with this one, adding ",
+                    option(correct=...),
+                    ".",
+                ),
             )
 
 

@@ -11,6 +11,7 @@ import attrs
 from groundrules.domain.errors import InputError, Place, Problem, nearest
 from groundrules.domain.facts import Fact, Security
 from groundrules.domain.facts.fields import build, content_id
+from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import listed
 from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.as_known import KnownLedger
@@ -38,14 +39,18 @@ def whole_securities(entry: Entry, batch: Batch, problems: list[Problem]) -> lis
             at[name] = len(rows)
             rows.append((place, on_record[name]))
         if name not in at:
-            words = f"{name} is not on record, and a new security needs currency, country and shares "
-            words += "(--currency, --country)."
+            words = Message(
+                f"{name} is not on record, and a new security needs currency, country and shares. ",
+                "Give those columns, or add ",
+                option(currency=..., country=...),
+                ".",
+            )
             problems.append(Problem(place._replace(column="security"), words + nearest(name, on_record)))
             continue
         first, so_far = rows[at[name]][0], attrs.asdict(rows[at[name]][1], recurse=False)
         for column in [c for c, value in values.items() if (name, c) in stated and so_far[c] != value][:1]:
-            words = f"{name} has another {column} in {first}. Keep one of them."
-            problems.append(Problem(place._replace(column=column), words))
+            fault = f"{name} has another {column} in {first}. Keep one of them."
+            problems.append(Problem(place._replace(column=column), fault))
         stated.update((name, column) for column in values)
         try:
             rows[at[name]] = first, build(Security, so_far | values, place)
@@ -120,5 +125,5 @@ def _which_to_correct(place: Place, fact: Fact, standing: Sequence[str]) -> Prob
     return Problem(
         place,
         f"{len(standing) or 'No'} such facts are on record for {fact.day}{ids}. "
-        "Name the one to correct with --id, or in the column id.",
+        "Give the id of the one to correct.",
     )

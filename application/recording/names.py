@@ -16,11 +16,8 @@ from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.exchange_rates import MINOR_UNITS, pair_key, split_pair
 from groundrules.domain.facts import Fact
 from groundrules.domain.facts.fields import content_id
-from groundrules.domain.wording import counted, listed
 from groundrules.projections.read_model.directory import AmbiguousNameError, Directory
-from ..journal.batch import Batch
 from ..journal.quote_tables import Quotes, QuoteTables
-from .remarks import Remarks
 
 
 def names_in(fact: Fact) -> list[tuple[str, str]]:
@@ -28,23 +25,6 @@ def names_in(fact: Fact) -> list[tuple[str, str]]:
     return [
         (field, name) for field in ("security", fact.COUNTERPARTY) if field and (name := getattr(fact, field))
     ]
-
-
-def without_strangers(batch: Batch, directory: Directory, remarks: Remarks) -> list[tuple[Place, Fact]]:
-    """The batch's facts, less a price file's actions of securities that are not on record, if any are."""
-    if not batch.incidental_facts or not directory.companies:
-        return batch.facts
-    known = directory.names | directory.holders.keys()
-    left_out = {
-        f.id: f.security for _, f in batch.facts if f.security not in known and f.id in batch.incidental_facts
-    }
-    if left_out:
-        facts = counted(len(left_out), "dividend or split", "dividends and splits")
-        remarks.warnings.append(
-            f"Left out {facts} of securities that are not on record: "
-            f"{listed(sorted(set(left_out.values())))}. If you add them, record this file again."
-        )
-    return [row for row in batch.facts if row[1].id not in left_out]
 
 
 def with_ids(
@@ -64,15 +44,13 @@ def _with_ids(place: Place, fact: Fact, directory: Directory, problems: list[Pro
     ids = {}
     for field, name in names_in(fact):
         try:
-            security = directory.security_named(name, fact.day)
+            security = directory.security_named_in(fact, name)
         except AmbiguousNameError as error:
-            problems.append(Problem(place._replace(column=field), str(error)))
+            problems.append(Problem(place._replace(column=field), error.message))
             continue
-        # A day's renames apply last, so the rules would not know a ticker on its first day.
-        is_plain = security == directory.subject(name, fact.day)
-        if security is None or (is_plain and directory.subject(name, index_days.shift(fact.day, -1))):
+        if security is None or security == directory.subject_of(fact, name):
             continue
-        if (heir := directory.subject(security, fact.day)) != security:
+        if (heir := directory.subject_of(fact, security)) != security:
             words = (
                 f"{name} is {security}, which has ended, and whose ticker {heir} has taken. Check the date."
             )
@@ -108,6 +86,7 @@ class CloseFiler:
     _refused: set[tuple[str, str]] = attrs.Factory(set)
 
     def filed(self, tables: QuoteTables) -> QuoteTables:
+        """The tables as they are to be recorded. A close that cannot be filed is noted as a problem."""
         holders = self.directory.holders
         names = {spelling for name in tables.symbols for spelling in (name, name.upper())} if holders else ()
         if tables.states_currency or not holders.keys().isdisjoint(names):
@@ -167,7 +146,7 @@ class CloseFiler:
         try:
             named = directory.security_named(name, day, eve_too=False)
         except AmbiguousNameError as error:
-            return _Filing(name, fault=("security", str(error)))
+            return _Filing(name, fault=("security", error.message))
         if named is not None and named != directory.subject(name, day):
             security, ticker = named, directory.value(named, "ticker", day) or named
             self.tickers_for.setdefault(name, set()).add(ticker)

@@ -14,6 +14,7 @@ from ..journal.lateness import lateness
 from ..journal.retry import retrying
 from .draft import RecordOptions, RecordResult, draft
 
+# Round figures for an entry so long that the read model follows it for longer than a worker takes to start.
 _EVENTS_WORTH_A_WORKER, _DAYS_WORTH_A_WORKER = 50_000, 2000
 
 
@@ -27,6 +28,8 @@ def checked_draft(model: ReadModel, batch: Batch, options: RecordOptions) -> tup
 def record(
     model: ReadModel, batch: Batch, options: RecordOptions, *, by: str, jobs: Jobs | None = None
 ) -> RecordResult:
+    """Record a batch as one entry by this author. `jobs` may lend a second process for a long history."""
+
     def attempt() -> RecordResult:
         entry, result = draft(model, batch, options)
         result.entry, warnings = commit_and_check(entry, by, jobs)

@@ -16,6 +16,7 @@ from .names import names_in
 
 
 def company_problems(inputs: Inputs, rows: Sequence[tuple[Place, Security]]) -> Iterator[Problem]:
+    """Lines that differ in country or classification from another line of their company."""
     if not rows:
         return
     given = {security.security for _, security in rows}
@@ -35,6 +36,7 @@ def company_problems(inputs: Inputs, rows: Sequence[tuple[Place, Security]]) -> 
 def exception_problems(
     entry: Entry, rows: Sequence[tuple[Place, Fact]], built_in: Callable[[str], Rulebook | None]
 ) -> Iterator[Problem]:
+    """Exceptions that name no index of their launch, or ask for what its rules cannot do."""
     for place, fact in rows:
         if not isinstance(fact, RuleException):
             continue
@@ -76,11 +78,12 @@ def unknown_names(
     for place, fact in rows:
         if fact.security not in companies or fact.COUNTERPARTY:
             for column, name in names_in(fact):
-                if directory.subject(name, fact.day) is None:
+                if directory.subject_of(fact, name) is None:
                     yield place._replace(column=column), name, directory.hint(name)
 
 
 def unknown_security_problems(rows: Sequence[tuple[Place, Fact]], directory: Directory) -> Iterator[Problem]:
+    """A problem for each of the `unknown_names`."""
     for place, name, hint in unknown_names(rows, directory):
         hint = hint or nearest(name, [*directory.names, *directory.holders]) or " Record it first."
         yield Problem(place, f"{name} is not a security on record.{hint}")

@@ -2,45 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from math import prod
 from typing import Any, TypeVar
 
 import attrs
 
-from groundrules.domain.errors import Place, Problem
+from groundrules.domain import index_days
+from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.event import Event
-from groundrules.domain.events.recorded import SuppliedWeights
-from groundrules.domain.facts import IDENTIFIERS, Fact, Security, Withholding
+from groundrules.domain.events.recorded import SuppliedWeights, TickersListed
+from groundrules.domain.facts import IDENTIFIERS, Fact, PendingAction, Redenomination, Security, Withholding
 from groundrules.domain.messages import Message, option
 from groundrules.projections.read_model import queries
+from groundrules.projections.read_model.journal import entry_numbered
+from groundrules.projections.read_model.securities import own_facts
 from groundrules.storage import streams
 from ..journal.entry import Entry
 from .remarks import CORRECT_IT, Remarks, Tally
+from .snapshot_changes import KIND_THAT_CHANGES
 
 _EventT = TypeVar("_EventT", bound=Event)
 _KeyT = TypeVar("_KeyT", bound=Hashable)
 _DESCRIPTIVE = ("name", *(name for name in IDENTIFIERS if name != "exchange"))
 """The fields that no rule reads. A screen may read the exchange."""
-_FACT_THAT_CHANGES = {
-    "shares": "share_change",
-    "free_float": "free_float_change",
-    "foreign_limit": "free_float_change",
-    "investability": "weighting_change",
-    "currency": "redenomination",
-    **dict.fromkeys(("country", "icb", "icb_legacy", "gcs"), "reclassification"),
-}
-_MOST_LOOKED_UP = 20
+_MOST_LOOKED_UP = InputError.MOST_SHOWN
+"""Explaining a conflict takes a query, which is wasted on one that is not shown."""
 
 
 @attrs.define
 class RowRecorder:
+    """Adds the rows that say something new to an entry. `correct` is the reason for replacing any."""
+
     entry: Entry
     correct: str | None
     remarks: Remarks
 
     def securities(self, rows: Sequence[tuple[Place, Security]]) -> Tally:
+        """Record securities' rows."""
         entry, tally = self.entry, Tally()
         if not rows:
             return tally
@@ -52,8 +52,10 @@ class RowRecorder:
                 self.remarks.warnings.append(
                     f"{counted_twice} Unless the old row was wrong, that now counts twice."
                 )
-        if entry.totals.affects_from != date.min:
-            self._note_earlier_mentions([new for old, new in fresh if old is None])
+        listed = [new for old, new in fresh if old is None]
+        if listed and entry.changes_from != date.min:
+            self._note_earlier_mentions(listed)
+            self._note_earlier_closes({new.security for new in listed} & priced)
         return tally
 
     def _note_earlier_mentions(self, new: Sequence[Security]) -> None:
@@ -64,9 +66,25 @@ class RowRecorder:
         if first := queries.first_mention(self.entry.known, [s.security for s in new], companies, siblings):
             self.entry.affects(first)
 
+    def _note_earlier_closes(self, tickers: Collection[str]) -> None:
+        """Closes that counted for nobody now belong to a line, so replays must read them again."""
+        entry = self.entry
+        for stored in entry.store.read(streams.TICKERS) if tickers else ():
+            event = stored.open()
+            if isinstance(event, TickersListed) and any(ticker in tickers for ticker in event.tickers):
+                since = entry_numbered(entry.known, stored.stamp.entry).first_position
+                entry.rereads(index_days.on_or_after(queries.days_priced_after(entry.known, since - 1)[0]))
+                return
+
     def facts(
-        self, rows: Sequence[tuple[Place, Fact]], cancelled: Mapping[str, int], *, revive: bool
+        self,
+        rows: Sequence[tuple[Place, Fact]],
+        cancelled: Mapping[str, int],
+        *,
+        revive: bool = False,
+        replaceable: Collection[str] = (),
     ) -> Tally:
+        """Record facts. Replacing one that is `replaceable`, or pending, needs no reason."""
         ids = {fact.id for _, fact in rows}
         on_record = (
             queries.facts_with_ids(self.entry.known, ids) if queries.has_facts(self.entry.known) else {}
@@ -81,14 +99,17 @@ class RowRecorder:
             tally.new = len(rows)
             self.entry.add_facts([fact for _, fact in rows])
             return tally
-        fresh = list(self._fresh(rows, lambda fact: fact.id, on_record, tally))
+        fresh = list(self._fresh(rows, lambda fact: fact.id, on_record, tally, replaceable))
         for old, _ in fresh:
             if old is not None:
-                self.entry.withdraw(old, f"corrected: {self.correct}")
+                self.entry.withdraw(
+                    old, f"corrected: {self.correct}" if self.correct else "revised by its source"
+                )
         self.entry.add_facts([new for _, new in fresh])
         return tally
 
     def withholding(self, rows: Sequence[tuple[Place, Withholding]]) -> Tally:
+        """Record withholding rates."""
         tally = Tally()
         on_record = self.entry.inputs.withholding if rows else {}
         for _, new in self._fresh(rows, lambda rate: (rate.country, rate.effective), on_record, tally):
@@ -102,6 +123,7 @@ class RowRecorder:
         key: Callable[[_EventT], _KeyT],
         on_record: Mapping[_KeyT, _EventT],
         tally: Tally,
+        replaceable: Collection[Hashable] = (),
     ) -> Iterator[tuple[_EventT | None, _EventT]]:
         """Each row that says something new, after the one on record that it replaces."""
         seen: dict[_KeyT, tuple[Place, _EventT]] = {}
@@ -117,7 +139,10 @@ class RowRecorder:
                 yield None, row
             elif old == row:
                 tally.unchanged += 1
-            elif self.correct is None and not _only_adds_identifiers(old, row):
+            elif isinstance(old, PendingAction) and isinstance(row, Fact):
+                tally.new += 1
+                yield old, row
+            elif self.correct is None and its_key not in replaceable and not _only_adds_identifiers(old, row):
                 self._conflict(place, old, row, "on record", self._cure(old, row))
             else:
                 tally.corrected += 1
@@ -137,8 +162,9 @@ class RowRecorder:
         if len(self.remarks.problems) <= _MOST_LOOKED_UP and (explained := self._counted_by_facts(old, new)):
             return f"{explained} Leave the row out."
         column = next(differences(old, new))[0]
-        if (kind := "rename" if column in ("name", *IDENTIFIERS) else _FACT_THAT_CHANGES.get(column)) is None:
+        if (changer := (KIND_THAT_CHANGES | {"currency": Redenomination}).get(column)) is None:
             return CORRECT_IT
+        kind = changer.TOPIC.rpartition(".")[0]
         return Message(
             "A row describes its security before every fact. If this is a vendor's latest list, give "
             "its date with ",
@@ -152,7 +178,7 @@ class RowRecorder:
         """A sentence, if the new row's shares are just what the facts on record make of the old row's."""
         if old.shares == new.shares:
             return None
-        facts = [f for f in queries.facts_about(self.entry.known, old.security) if f.changes_shares]
+        facts = [fact for _, fact in own_facts(self.entry.known, old.security) if fact.changes_shares]
         for count, fact in enumerate(facts, 1):
             multiplied = old.shares * prod(float(each.multiplier) for each in facts[:count])
             if abs(multiplied - new.shares) <= count or getattr(fact, "shares", None) == new.shares:
@@ -166,12 +192,20 @@ class RowRecorder:
 def add_security(entry: Entry, old: Security | None, new: Security, *, is_priced: bool) -> None:
     """Add a security's row, in place of the old one if there is one, and note the days that it affects."""
     entry.add(streams.SECURITIES, new)
+    # Under four eyes it must wait even if no day has it yet, or the next closes would bring it in unseen.
+    last_priced = entry.inputs.last_priced_day
+    entry.touches(index_days.shift(last_priced, 1) if last_priced else date.min)
     if old is not None and attrs.evolve(old, **{n: getattr(new, n) for n in _DESCRIPTIVE}) == new:
         return
     if new.joined:
         entry.has_input_on(new.joined)
     # Quarterly updates act on a stated investability even before the line has a price.
-    if old is not None or is_priced or None not in (new.free_float, new.investability):
+    has_past = None not in (new.free_float, new.investability)
+    if old is None and not new.universes and not new.joined:
+        # It is in no universe until some fact adds it, so it can change no figure before that fact's day.
+        if has_past:
+            entry.rereads(date.min)
+    elif old is not None or is_priced or has_past:
         entry.affects(None)
 
 
@@ -191,6 +225,8 @@ def differences(old: Event, new: Event) -> Iterator[tuple[str, str, str]]:
 def _fields(event: Event) -> dict[str, Any]:
     if isinstance(event, SuppliedWeights):
         return {f"weight of {security}": weight for security, weight in event.weights}
+    if isinstance(event, PendingAction):
+        return {"kind": event.kind, "effective": event.effective, **dict(event.stated)}
     return {"kind": event.kind, **attrs.asdict(event, recurse=False)}
 
 

@@ -16,17 +16,19 @@ from ..journal.batch import Weight
 from .remarks import Remarks
 
 _FAR_FROM_WHOLE = 0.02
+"""More than rounding would explain: 400 weights to two decimals of a percent are out by at most 2%."""
 
 
 def weight_facts(
     rows: Sequence[tuple[Place, Weight]], directory: Directory, remarks: Remarks
 ) -> list[tuple[Place, Fact]]:
+    """The facts, each at the place of its first row. A row that cannot be used is noted as a problem."""
     dates: dict[tuple[str, date], dict[str, tuple[Place, float]]] = defaultdict(dict)
     for place, row in rows:
         try:
             security = directory.security_named(row.security, row.effective)
         except AmbiguousNameError as error:
-            remarks.problems.append(Problem(place._replace(column="security"), str(error)))
+            remarks.problems.append(Problem(place._replace(column="security"), error.message))
             continue
         column, fault = "weight", None
         if security is None:

@@ -58,3 +58,5 @@ class SnapshotRecorded(Event):
     arrived: tuple[str, ...] = ()
     """The securities that are on this list, and were not on the one before."""
     gone: tuple[str, ...] = ()
+    defined: tuple[str, ...] = ()
+    """The securities whose rows on record came from this list."""

@@ -6,7 +6,7 @@ import attrs
 
 from .. import index_days
 from . import phrases
-from .fact import Contradictions, Effects, Fact
+from .fact import Contradictions, Effects, Fact, example
 
 EXCEPTION_NEEDS = {
     "include": ("security", "index", "replaces"),
@@ -26,7 +26,7 @@ class RuleException(Fact):
     """A board's decision to depart from the rules, once."""
 
     TOPIC, ORDER, SECURITY = "exception.1", 150, "optional"
-    EXAMPLE = "ACME --effective 2024-06-10 --action retain --reason 'bid due' --approved-by board"
+    EXAMPLE = example("ACME", effective="2024-06-10", action="retain", reason="bid due", approved_by="board")
     COUNTERPARTY = "replaces"
     security: str = ""
     action: str
@@ -58,21 +58,21 @@ class RuleException(Fact):
         needed = EXCEPTION_NEEDS[self.action]
         for name in needed:
             if getattr(self, name) in (None, ""):
-                yield name, f"the exception {self.action} needs {name}. Fill it in."
+                yield name, f"The exception {self.action} needs {name}. Fill it in."
         for name in ("replaces", "until", "country", "fraction", "reference"):
             allowed = name in needed or name == _MAY_ALSO_STATE.get(self.action)
             if getattr(self, name) is not None and not allowed:
-                yield name, f"the exception {self.action} takes no {name}. Leave it empty."
+                yield name, f"The exception {self.action} takes no {name}. Leave it empty."
         if self.until and self.until < self.day:
             yield "until", f"{self.until} is before the exception starts, on {self.day}."
         earliest = index_days.shift(self.day, -LONGEST_REFERENCE_DAYS)
         if self.reference and not earliest <= self.reference < self.day:
             span = f"from {earliest} to {index_days.shift(self.day, -1)}"
-            yield "reference", f"a recap on {self.day} takes a close {span}, not {self.reference}."
+            yield "reference", f"A recap on {self.day} takes a close {span}, not {self.reference}."
         if self.replaces and self.replaces == self.security:
             yield "replaces", f"{self.security} cannot replace itself."
         if self.urgent and len({name.casefold() for name in self.approvers}) < 2:
-            yield "approved_by", "an urgent exception needs two different names, joined by ';'."
+            yield "approved_by", "An urgent exception needs two different names, joined by ';'."
 
     def terms(self) -> str:
         threshold = phrases.percent(self.fraction or 0)

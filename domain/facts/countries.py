@@ -5,11 +5,13 @@ from datetime import date
 import attrs
 
 from . import phrases
-from .fact import Contradictions, Effects, Fact
+from .fact import Contradictions, Effects, Fact, example
 
 
 @attrs.frozen(kw_only=True)
 class CountryFact(Fact):
+    """A fact about a country, and no one security."""
+
     SECURITY = "none"
     security: str = ""
     country: str
@@ -24,7 +26,7 @@ class CountryStatus(CountryFact):
     """A country becomes developed or emerging, or leaves the parent series. `fraction` is a tranche."""
 
     TOPIC, ORDER = "country_status.1", 125
-    EXAMPLE = "--effective 2022-03-07 --country RU --status none --exit zero"
+    EXAMPLE = example(effective="2022-03-07", country="RU", status="none", exit="zero")
     status: str
     fraction: float | None = None
     exit: str | None = None
@@ -35,7 +37,7 @@ class CountryStatus(CountryFact):
 
     def contradictions(self) -> Contradictions:
         if self.fraction == 0:
-            yield "fraction", "a tranche is above 0. To take the country out, use the status none."
+            yield "fraction", "A tranche is above 0. To take the country out, use the status none."
 
     def terms(self) -> str:
         series = self.parent or "every parent series"
@@ -53,7 +55,7 @@ class MarketClosure(CountryFact):
     """
 
     TOPIC, ORDER = "market_closure.1", 160
-    EXAMPLE = "--effective 2024-07-24 --country TW --until 2024-07-25 --reason typhoon"
+    EXAMPLE = example(effective="2024-07-24", country="TW", until="2024-07-25", reason="typhoon")
     until: date | None = None
     reason: str | None = None
 

@@ -5,7 +5,7 @@ import math
 import attrs
 
 from . import phrases
-from .fact import Effects, Fact
+from .fact import Effects, Fact, example
 
 
 @attrs.frozen(kw_only=True)
@@ -21,7 +21,7 @@ class Dividend(CashPayment):
     """An ordinary dividend. It feeds the total return and moves no divisor."""
 
     TOPIC, ORDER = "dividend.1", 20
-    EXAMPLE = "SHEL --effective 2024-05-16 --amount 0.344 --currency USD"
+    EXAMPLE = example("SHEL", effective="2024-05-16", amount="0.344", currency="USD")
     SYNONYMS = ("cash dividend", "ordinary dividend", "regular dividend", "div")
     IN_ADJUSTED_PRICES = ROUTINE = True
 
@@ -54,7 +54,7 @@ class SpecialDividend(Distribution):
     """A one-off payment, taken off the price."""
 
     TOPIC = "special_dividend.1"
-    EXAMPLE = "COST --effective 2023-12-27 --amount 15"
+    EXAMPLE = example("COST", effective="2023-12-27", amount="15")
 
 
 @attrs.frozen(kw_only=True)
@@ -62,5 +62,5 @@ class CapitalRepayment(Distribution):
     """Capital handed back to holders, taken off the price."""
 
     TOPIC = "capital_repayment.1"
-    EXAMPLE = "ACME --effective 2024-06-10 --amount 2.50"
+    EXAMPLE = example("ACME", effective="2024-06-10", amount="2.50")
     SYNONYMS = ("return of capital", "capital return")

@@ -13,10 +13,16 @@ from .. import index_days
 from ..event import Event
 
 DEFAULT_NOTICE_DAYS = 2
+"""A fact with no effective date applies so many index days after it was announced."""
 KINDS: dict[str, type[Fact]] = {}
 """Each kind that users can record, by name. A class enters it by having an `EXAMPLE`."""
 Contradictions = Iterator[tuple[str, str]]
 """Each is the field at fault, and what is wrong with it."""
+
+
+def example(security: str | None = None, **fields: str | bool) -> Mapping[str, str | bool]:
+    """The fields of a typical fact, as an operator would type them."""
+    return {"security": security, **fields} if security else fields
 
 
 class Effects(Protocol):
@@ -63,8 +69,10 @@ class Fact(Event):
 
     ORDER: ClassVar[int]
     """Its place among a day's facts, lowest first. Ids settle ties."""
-    EXAMPLE: ClassVar[str]
-    """What follows `groundrules event KIND` in its help."""
+    EXAMPLE: ClassVar[Mapping[str, str | bool]]
+    """A fact of this kind for its help, made by `example`."""
+    FIELD_HELP: ClassVar[tuple[tuple[str, str], ...]] = ()
+    """The fields that mean something particular in this kind, each with its help."""
     SYNONYMS: ClassVar[tuple[str, ...]] = ()
     """What vendors' files call it."""
     SECURITY: ClassVar[Literal["required", "optional", "none"]] = "required"
@@ -133,6 +141,7 @@ class Fact(Event):
         return self.multiplier != 1 or getattr(self, "shares", None) is not None
 
     def apply(self, effects: Effects) -> None:
+        """Do to its security what this kind does, before the open of its day."""
         raise NotImplementedError
 
     def contradictions(self) -> Contradictions:

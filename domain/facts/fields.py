@@ -18,6 +18,7 @@ from .fact import KINDS, Fact
 from .phrases import with_article
 from .security import UNIVERSES
 
+# A float holds every whole number up to about 9e15, so share counts within these limits stay exact.
 LARGEST_NUMBER = 1e15
 SMALLEST_NUMBER = 1e-15
 LONGEST_ID = 200
@@ -30,7 +31,7 @@ Form = Literal[
 
 
 class Field(NamedTuple):
-    """`options` are the widths of a code, or the words of a choice."""
+    """One field's form and meaning. `options` are the widths of a code, or the words of a choice."""
 
     form: Form
     help: str
@@ -46,7 +47,7 @@ FIELDS: dict[str, Field] = {
     "company": Field("id", "The id that ties a company's lines together."),
     "currency": Field("currency", "An ISO currency code, or GBX, ZAC, ILA or KWF."),
     "country": Field("country", "An ISO country code."),
-    "shares": Field("whole", "Shares in issue afterwards; in a merger, the acquirer's."),
+    "shares": Field("whole", "The number of shares in issue afterwards."),
     "free_float": Field("fraction", "The part of the shares that trades freely, from 0 to 1."),
     "foreign_limit": Field("fraction", "The part that foreigners may own, from 0 to 1."),
     "investability": Field("fraction", "The weighting factor that the parent series published, from 0 to 1."),
@@ -55,7 +56,7 @@ FIELDS: dict[str, Field] = {
     "gcs": Field("code", "The Global Classification System code: 2 or 3 digits.", (2, 3)),
     "universes": Field("universes", "all-cap, developed and multinational joined by ';', or none."),
     "joined": Field("date", "The day it joined its universes."),
-    "price": Field("number", "A price a share: offer, exit, stand-in or the child's."),
+    "price": Field("number", "A price for each share."),
     "amount": Field("number", "Cash for each share held before the other facts of that date."),
     "child": Field("id", "The id of the security that is spun off."),
     "new": Field("number", "Shares received for every `held`: 4 in a 4-for-1."),
@@ -102,7 +103,13 @@ def fields_of(cls: type[Event]) -> dict[str, bool]:
     return _FIELDS_OF[cls]
 
 
+def help_of(cls: type[Event], name: str) -> str:
+    """What a field means in one kind of fact or row."""
+    return dict(getattr(cls, "FIELD_HELP", ())).get(name) or FIELDS[name].help
+
+
 def kind_named(kind: str, place: Place) -> type[Fact]:
+    """The class of a kind of fact. An unknown kind is refused at `place`."""
     if kind not in KINDS:
         hint = nearest(kind, KINDS) or f" The kinds are {', '.join(KINDS)}."
         raise InputError([Problem(place._replace(column="kind"), f"{kind!r} is no kind of event.{hint}")])
@@ -113,7 +120,7 @@ def build(cls: type[_EventT], values: Mapping[str, Any], place: Place) -> _Event
     """A checked security, withholding rate or fact, from typed values. `None` means not stated."""
     known = fields_of(cls)
     stated = {name: value for name, value in values.items() if value is not None}
-    what = with_article(cls.TOPIC.rpartition(".")[0])
+    what = with_article(cls.TOPIC.rpartition(".")[0], starts_sentence=True)
     faults = [(name, f"{what} needs {name}. Fill it in.") for name in known if known[name] > (name in stated)]
     for name, value in stated.items():
         if name not in known:
@@ -173,7 +180,7 @@ def _text_fault(field: Field, value: Any) -> str | None:
         return f"{value!r} is not text."
     longest = LONGEST_TEXT if field.form == "text" else LONGEST_ID
     if len(value) > longest:
-        return f"it is {len(value)} characters long, and the limit is {longest}. Shorten it."
+        return f"It is {len(value)} characters long, and the limit is {longest}. Shorten it."
     if field.form != "text" and wording.CONTROL_CHARACTERS.search(value):
         return f"{value!r} holds a control character. Remove it."
     if field.form == "currency" and not re.fullmatch("[A-Z]{3}", value):
@@ -199,10 +206,13 @@ def normal(field: Field, value: Any) -> Any:
 def contradictions(fact: Fact) -> Iterator[tuple[str, str]]:
     """Each field that is wrong beside the others, and why."""
     if fact.effective is None and fact.announced is None:
-        yield "effective", "an event needs effective or announced. Fill one in."
+        yield "effective", "An event needs effective or announced. Fill one in."
         return
     if (options := fact.NEEDS_ONE_OF) and all(getattr(fact, name) is None for name in options):
-        yield options[0], f"{with_article(fact.kind)} needs at least one of {', '.join(options)}."
+        yield (
+            options[0],
+            f"{with_article(fact.kind, starts_sentence=True)} needs at least one of {', '.join(options)}.",
+        )
     yield from fact.contradictions()
 
 

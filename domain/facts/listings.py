@@ -7,7 +7,7 @@ import attrs
 
 from .. import index_days
 from . import phrases
-from .fact import Contradictions, Effects, Fact
+from .fact import Contradictions, Effects, Fact, example
 from .security import IDENTIFIERS, UNIVERSES
 
 
@@ -22,10 +22,10 @@ class UniverseChange(Fact):
 
     def contradictions(self) -> Contradictions:
         if not self.universes:
-            what = phrases.with_article(self.kind)
+            what = phrases.with_article(self.kind, starts_sentence=True)
             yield "universes", f"{what} of no universe does nothing. Leave it empty for all of them."
         if self.currency and self.price is None:
-            yield "currency", "there is no price for it to be the currency of. Leave it empty."
+            yield "currency", "There is no price for it to be the currency of. Leave it empty."
 
 
 @attrs.frozen(kw_only=True)
@@ -33,7 +33,8 @@ class Addition(UniverseChange):
     """The security joins the parent universes. `price` stands in until its first close."""
 
     TOPIC, ORDER = "addition.1", 10
-    EXAMPLE = "NEWCO --effective 2024-06-24 --universes 'all-cap;developed'"
+    EXAMPLE = example("NEWCO", effective="2024-06-24", universes="all-cap;developed")
+    FIELD_HELP = (("price", "A price that stands in until its first close."),)
     FAST: ClassVar[bool] = False
 
     def apply(self, effects: Effects) -> None:
@@ -50,7 +51,7 @@ class FastEntry(Addition):
     """A large new issue joins the parent universes, and may take a seat at once."""
 
     TOPIC, FAST = "fast_entry.1", True
-    EXAMPLE = "RIVN --effective 2021-11-17 --price 78"
+    EXAMPLE = example("RIVN", effective="2021-11-17", price="78")
 
 
 @attrs.frozen(kw_only=True)
@@ -58,7 +59,7 @@ class Reclassification(Fact):
     """A new classification or country, for every line of the company."""
 
     TOPIC, ORDER = "reclassification.1", 120
-    EXAMPLE = "ACME --effective 2024-06-10 --icb 4020 --periodic"
+    EXAMPLE = example("ACME", effective="2024-06-10", icb="4020", periodic=True)
     NEEDS_ONE_OF = ("icb", "icb_legacy", "gcs", "country")
     icb: str | None = None
     icb_legacy: str | None = None
@@ -88,7 +89,7 @@ class Suspension(Fact):
     """Dealing stops and the price is frozen. If that lasts, the security is deleted."""
 
     TOPIC, ORDER, CHANGES_STATUS = "suspension.1", 130, True
-    EXAMPLE = "ACME --effective 2024-06-10 --exit last"
+    EXAMPLE = example("ACME", effective="2024-06-10", exit="last")
     exit: str = "zero"
 
     def apply(self, effects: Effects) -> None:
@@ -104,7 +105,7 @@ class Resumption(Fact):
     """Dealing starts again."""
 
     TOPIC, ORDER, CHANGES_STATUS = "resumption.1", 130, True
-    EXAMPLE = "ACME --effective 2024-06-14"
+    EXAMPLE = example("ACME", effective="2024-06-14")
 
     def apply(self, effects: Effects) -> None:
         effects.resume()
@@ -118,8 +119,9 @@ class Deletion(UniverseChange):
     """The security leaves the parent universes, at `price` if stated."""
 
     TOPIC, ORDER = "deletion.1", 140
-    EXAMPLE = "ACME --effective 2024-06-10 --price 0"
+    EXAMPLE = example("ACME", effective="2024-06-10", price="0")
     SYNONYMS, MAY_BE_ZERO = ("delisting",), ("price",)
+    FIELD_HELP = (("price", "The exit price, zero included. Default: its last close."),)
 
     def apply(self, effects: Effects) -> None:
         effects.leave(self.universes, self.price, self.currency)
@@ -134,7 +136,7 @@ class Rename(Fact):
     """A new name, ticker or identifier. The security keeps its id."""
 
     TOPIC, ORDER, CHANGES_STATUS = "rename.1", 150, True
-    EXAMPLE = "FB --effective 2022-06-09 --ticker META"
+    EXAMPLE = example("FB", effective="2022-06-09", ticker="META")
     SYNONYMS, NEEDS_ONE_OF = ("name change", "ticker change"), ("name", "ticker", *IDENTIFIERS)
     name: str | None = None
     ticker: str | None = None

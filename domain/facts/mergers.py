@@ -6,7 +6,7 @@ import attrs
 
 from ..exact_arithmetic import ratio
 from . import phrases
-from .fact import Contradictions, Effects, Fact
+from .fact import Contradictions, Effects, Fact, example
 from .security import UNIVERSES
 
 
@@ -18,9 +18,19 @@ class Merger(Fact):
     """
 
     TOPIC, ORDER = "merger.1", 90
-    EXAMPLE = "XLNX --effective 2022-02-14 --acquirer AMD --new 1.7234 --held 1"
+    EXAMPLE = example("XLNX", effective="2022-02-14", acquirer="AMD", new="1.7234", held="1")
     SYNONYMS: ClassVar[tuple[str, ...]] = ("acquisition", "takeover")
     CHANGES_STATUS, COUNTERPARTY, MAY_BE_ZERO = True, "acquirer", ("price",)
+    FIELD_HELP = (
+        ("amount", "The cash offer for each share. It is kept on record, and moves no price."),
+        (
+            "price",
+            "The exit price, at which indices value the whole line as it leaves. Default: its last close.",
+        ),
+        ("shares", "The acquirer's total number of shares afterwards, if it is known."),
+        ("new", "The acquirer's shares received for every `held`."),
+        ("held", "This security's shares given up for every `new`."),
+    )
     acquirer: str | None = None
     new: float | None = None
     held: float | None = None
@@ -43,11 +53,11 @@ class Merger(Fact):
         if self.acquirer == self.security:
             yield "acquirer", f"{self.security} cannot merge into itself. Name the other security."
         if (self.new is None) != (self.held is None):
-            yield "new" if self.new is None else "held", "share terms need both new and held."
+            yield "new" if self.new is None else "held", "Share terms need both new and held."
         if self.acquirer is None and self.changes_shares:
-            yield "acquirer", "share terms need an acquirer. Name it, or leave out new, held and shares."
+            yield "acquirer", "Share terms need an acquirer. Name it, or leave out new, held and shares."
         if self.currency and self.price is None and self.amount is None:
-            yield "currency", "there is no price or amount for it to be the currency of. Leave it empty."
+            yield "currency", "There is no price or amount for it to be the currency of. Leave it empty."
 
     def terms(self) -> str:
         parts = [f"it ends at {phrases.exit_price(self.price, self.currency)}"]
@@ -73,5 +83,5 @@ class Conversion(Merger):
     """The line ends by turning into another line, named as `acquirer`."""
 
     TOPIC = "conversion.1"
-    EXAMPLE = "ACME-B --effective 2024-06-10 --acquirer ACME --ratio 1:1"
+    EXAMPLE = example("ACME-B", effective="2024-06-10", acquirer="ACME", ratio="1:1")
     SYNONYMS = ()

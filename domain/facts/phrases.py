@@ -11,22 +11,27 @@ percent = wording.percent
 
 
 def new_for_held(new: float, held: float) -> str:
+    """Such as `4-for-1`."""
     return "-for-".join(f"{count:,}".removesuffix(".0") for count in (new, held))
 
 
 def shares(count: float, sort: str = "") -> str:
+    """Such as `1 share` or `3 new shares`. `sort` ends in a space."""
     return f"{figure(count)} {sort}share{'s' * (count != 1)}"
 
 
 def holding(held: float) -> str:
+    """Such as `each share` or `every 4 shares`."""
     return "each share" if held == 1 else f"every {figure(held)} shares"
 
 
 def money(amount: float, currency: str | None) -> str:
+    """An amount, with its currency if one is stated."""
     return f"{figure(amount)} {currency}" if currency else figure(amount)
 
 
 def exit_price(price: float | None, currency: str | None) -> str:
+    """The price at which a line leaves: the one stated, or else its last close."""
     return "its last close" if price is None else f"a price of {money(price, currency)}"
 
 
@@ -36,11 +41,13 @@ def opening_at(ex_price: float | None) -> str:
 
 
 def universes(names: tuple[str, ...]) -> str:
+    """Such as `every universe` or `all-cap and developed`."""
     return "every universe" if names == UNIVERSES else " and ".join(names)
 
 
-def with_article(kind: str) -> str:
-    return f"{'an' if kind[0] in 'aeiou' else 'a'} {kind}"
+def with_article(kind: str, *, starts_sentence: bool = False) -> str:
+    """Such as `a split` or `An addition`."""
+    return f"{'A' if starts_sentence else 'a'}{'n' * (kind[0] in 'aeiou')} {kind}"
 
 
 def new_values(fact: object, names: tuple[str, ...]) -> str:

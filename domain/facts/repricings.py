@@ -5,7 +5,7 @@ import math
 import attrs
 
 from . import phrases
-from .fact import Effects, Fact
+from .fact import Effects, Fact, example
 
 
 @attrs.frozen(kw_only=True)
@@ -13,7 +13,7 @@ class Redenomination(Fact):
     """The security's prices are in `currency` from now on."""
 
     TOPIC, ORDER = "redenomination.1", 5
-    EXAMPLE = "ACME --effective 2023-01-02 --currency EUR"
+    EXAMPLE = example("ACME", effective="2023-01-02", currency="EUR")
     SYNONYMS = ("currency change",)
     MOVES_PRICE = CHANGES_STATUS = True
     currency: str
@@ -30,7 +30,7 @@ class PriceAdjustment(Fact):
     """The price opens at `ex_price`, for an action whose terms are unknown or fit no other kind."""
 
     TOPIC, ORDER = "price_adjustment.1", 85
-    EXAMPLE = "ACME --effective 2024-06-10 --ex-price 41.50"
+    EXAMPLE = example("ACME", effective="2024-06-10", ex_price="41.50")
     MOVES_PRICE = True
     ex_price: float
 

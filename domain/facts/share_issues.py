@@ -6,7 +6,7 @@ import attrs
 
 from ..exact_arithmetic import as_typed, ratio
 from . import phrases
-from .fact import Contradictions, Effects, Fact
+from .fact import Contradictions, Effects, Fact, example
 
 
 @attrs.frozen(kw_only=True)
@@ -14,8 +14,9 @@ class Rights(Fact):
     """Holders may buy `new` shares for every `held`, at `price`."""
 
     TOPIC, ORDER, MOVES_PRICE = "rights.1", 50, True
-    EXAMPLE = "ACME --effective 2024-06-10 --new 1 --held 4 --price 8"
+    EXAMPLE = example("ACME", effective="2024-06-10", new="1", held="4", price="8")
     SYNONYMS = ("rights issue",)
+    FIELD_HELP = (("price", "The subscription price of each new share."),)
     new: float
     held: float
     price: float
@@ -51,7 +52,11 @@ class Buyback(Fact):
     """A compulsory purchase of `fraction` of every holding, at `price`."""
 
     TOPIC, ORDER, MOVES_PRICE = "buyback.1", 60, True
-    EXAMPLE = "ACME --effective 2024-06-10 --fraction 10% --price 55"
+    EXAMPLE = example("ACME", effective="2024-06-10", fraction="10%", price="55")
+    FIELD_HELP = (
+        ("price", "The price paid for each share."),
+        ("fraction", "The part of each holding bought."),
+    )
     fraction: float
     price: float
     currency: str | None = None
@@ -68,7 +73,7 @@ class Buyback(Fact):
 
     def contradictions(self) -> Contradictions:
         if self.fraction in (0, 1):
-            yield "fraction", "a buyback takes more than none and less than all. For all, record a deletion."
+            yield "fraction", "A buyback takes more than none and less than all. For all, record a deletion."
 
     def terms(self) -> str:
         part, price = phrases.percent(self.fraction), phrases.money(self.price, self.currency)
@@ -96,7 +101,7 @@ class Bonus(Subdivision):
     """A scrip issue: `new` free shares for every `held`."""
 
     TOPIC, ORDER = "bonus.1", 70
-    EXAMPLE = "ACME --effective 2024-06-10 --new 1 --held 10"
+    EXAMPLE = example("ACME", effective="2024-06-10", new="1", held="10")
     SYNONYMS = ("bonus issue", "scrip issue")
     new: float
     held: float
@@ -124,7 +129,7 @@ class Split(Subdivision):
     """Every `held` shares become `new`. Also a reverse split."""
 
     TOPIC, ORDER = "split.1", 80
-    EXAMPLE = "NVDA --effective 2024-06-10 --new 10 --held 1"
+    EXAMPLE = example("NVDA", effective="2024-06-10", new="10", held="1")
     SYNONYMS = ("stock split", "share split")
     new: float
     held: float

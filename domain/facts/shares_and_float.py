@@ -3,7 +3,7 @@
 import attrs
 
 from . import phrases
-from .fact import Effects, Fact
+from .fact import Effects, Fact, example
 
 
 @attrs.frozen(kw_only=True)
@@ -11,7 +11,7 @@ class ShareChange(Fact):
     """The true number of shares changes. The parent series decides when indices follow."""
 
     TOPIC, ORDER, ROUTINE = "share_change.1", 100, True
-    EXAMPLE = "ACME --announced 2024-06-10 --shares 1200000000"
+    EXAMPLE = example("ACME", announced="2024-06-10", shares="1200000000")
     shares: int
 
     def apply(self, effects: Effects) -> None:
@@ -26,7 +26,7 @@ class FreeFloatChange(Fact):
     """The true float or foreign limit changes. The parent series decides when indices follow."""
 
     TOPIC, ORDER = "free_float_change.1", 100
-    EXAMPLE = "ACME --effective 2024-06-10 --free-float 65%"
+    EXAMPLE = example("ACME", effective="2024-06-10", free_float="65%")
     NEEDS_ONE_OF = ("free_float", "foreign_limit")
     free_float: float | None = None
     foreign_limit: float | None = None
@@ -43,7 +43,7 @@ class WeightingChange(Fact):
     """Shares or investability as the parent series published them, in force at once."""
 
     TOPIC, ORDER = "weighting_change.1", 110
-    EXAMPLE = "ACME --effective 2024-06-24 --investability 0.75"
+    EXAMPLE = example("ACME", effective="2024-06-24", investability="0.75")
     NEEDS_ONE_OF = ("shares", "investability")
     shares: int | None = None
     investability: float | None = None

@@ -4,7 +4,7 @@ import attrs
 
 from ..exact_arithmetic import ratio
 from . import phrases
-from .fact import Contradictions, Effects, Fact
+from .fact import Contradictions, Effects, Fact, example
 from .security import IDENTIFIERS
 
 
@@ -13,7 +13,7 @@ class SpinOff(Fact):
     """Holders get `new` shares of `child` for every `held`. The other fields describe the child."""
 
     TOPIC, ORDER = "spin_off.1", 40
-    EXAMPLE = "GE --effective 2024-04-02 --child GEV --new 1 --held 4 --price 140"
+    EXAMPLE = example("GE", effective="2024-04-02", child="GEV", new="1", held="4", price="140")
     SYNONYMS = ("demerger",)
     MOVES_PRICE = CHANGES_STATUS = True
     COUNTERPARTY = "child"
@@ -21,6 +21,12 @@ class SpinOff(Fact):
         "name", "company", "currency", "country", "shares", "free_float", "foreign_limit", "investability",
         "icb", "icb_legacy", "gcs", "universes", *IDENTIFIERS,
     )  # fmt: skip
+    FIELD_HELP = (
+        ("price", "The child's price, in its own currency. Default: its last close."),
+        ("shares", "The child's shares in issue. Default: those that holders receive."),
+        ("new", "The child's shares received for every `held`."),
+        ("held", "The parent's shares held for every `new`."),
+    )
     child: str
     new: float
     held: float

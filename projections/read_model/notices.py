@@ -41,3 +41,11 @@ def notices_of(known: KnownLedger, ids: Collection[str]) -> dict[str, list[Known
 def has_notices(known: KnownLedger) -> bool:
     """Whether any notice was ever recorded."""
     return bool(known.one("select 1 from notices where position <= :known"))
+
+
+def ids_noticed_about(known: KnownLedger, names: Collection[str]) -> list[str]:
+    """The ids of the actions whose notices name any of these securities, as the feed wrote them."""
+    query = (
+        f"select distinct id from notices where security {among('names')} and position <= :known order by 1"
+    )
+    return [name for (name,) in known.query(query, names=json.dumps(list(names)))] if names else []

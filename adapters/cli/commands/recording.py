@@ -15,18 +15,35 @@ from ..previews import mend, preview_option, reason_option, show_preview
 from ..reading_flags import reading_flags
 from ..verb_command import verb_command
 
+_PASSED_OVER = [
+    Column("security"),
+    Column("cause"),
+    Column("name"),
+    Column("source"),
+    Column("row", form="serial"),
+]
+
 
 @verb_command
 @preview_option
+@click.option(
+    "--list-passed-over", is_flag=True, help="List each row of a snapshot or feed that is left out."
+)
 @reading_flags
-def record(sources: tuple[str, ...], preview: bool, options: dict[str, Any], **terms: Any) -> None:
+def record(
+    sources: tuple[str, ...], preview: bool, list_passed_over: bool, options: dict[str, Any], **terms: Any
+) -> None:
     """Record securities, prices, rates and events from files.
 
     Each table is told apart by its columns. Either everything is recorded or nothing is, and what is
     on record already is passed over. It warns of what `check` finds in the new data.
 
+    A list of securities with a date is a snapshot: its closes are recorded, and whatever else has changed
+    becomes facts. Events with a status are notices, which may revise or withdraw earlier ones.
+
     \b
     groundrules record securities.csv prices.csv.gz events.xlsx
+    groundrules record screener.csv --date 2025-10-28 --currency USD
     groundrules record closes.csv --correct "vendor sent Monday's file again"
     """
     if preview:
@@ -38,6 +55,8 @@ def record(sources: tuple[str, ...], preview: bool, options: dict[str, Any], **t
         result = open_ledger().record(*sources, **terms, **options)
     for reading in result.readings:
         output.note(reading)
+    if list_passed_over and result.passed_over:
+        output.table(result.passed_over, _PASSED_OVER)
     output.conclude(result)
 
 

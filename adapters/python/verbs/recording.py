@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from groundrules.domain.errors import InputError, Place, Problem, nearest
+from groundrules.domain.errors import InputError, Place, Problem
 from .base import LedgerBase, record_options
 from .values import Source, checked_text, entry_number
 
@@ -20,12 +19,6 @@ if TYPE_CHECKING:
     from .results import EventResult, ProfileSummary
 
 _ONE_TYPED_FACT = {"known_securities_only": True, "by_hand": True, "revive": True}
-# The reader's advice names flags that only files have.
-_ADVICE_FOR_ONE_FACT = {
-    r"(?:, and no date in the table settles it)?\. Pass --\w+-first.*": ". Write it as YYYY-MM-DD.",
-    r"Mend it, or pass --decimal \w+\.": "Write it as 1234.5.",
-    r" [A-Z][^.]*--(?:ignore|map|timezone)\b.*": "",
-}
 
 
 def record(
@@ -100,7 +93,7 @@ def event(
 def record_events(
     self: LedgerBase, events: Source, *, by: str | None = None, correct: str | None = None
 ) -> RecordResult:
-    """Record several facts that somebody typed, all or nothing. Four eyes apply to them, as to `event`.
+    """Record several facts that somebody typed, all or nothing.
 
     Args:
         events: Rows of the events table.
@@ -159,26 +152,9 @@ def _preview(self: LedgerBase, batch: Batch, correct: str | None, **how: bool) -
 
 
 def _one_fact(kind: str, security: str | None, fields: Mapping[str, Any]) -> Batch:
-    from groundrules.adapters.files.options import ReadOptions
-    from groundrules.adapters.files.readers.batch import read_rows
-    from groundrules.domain.facts.fields import fields_of, kind_named
+    from groundrules.adapters.files.readers.batch import read_fact
 
-    names = list(fields_of(kind_named(kind, Place())))
-    names += ["ratio"] * ("new" in names)
-    # The reader passes over a column that it does not know, and here that would hide a slip.
-    for name in fields:
-        if name not in names:
-            hint = nearest(name, names) or f" Its fields are {', '.join(names)}."
-            raise InputError(f"A {kind} has no {name}.{hint}")
-    row = {"kind": kind, "security": security, "effective": None, **fields}
-    batch = read_rows([row], "event", ReadOptions(decimal="point"), "events")
-    # In a table a blank means "not stated". Given for a field, it is more likely a variable that was not set.
-    for name, value in fields.items():
-        if isinstance(value, str) and (not value.strip() or getattr(batch.facts[0][1], name, "") is None):
-            raise InputError(
-                [Problem(Place(column=name), f"{value!r} is no value. Give one, or leave it out.")]
-            )
-    return batch
+    return read_fact(kind, security, fields)
 
 
 @contextmanager
@@ -188,11 +164,5 @@ def _in_terms_of_fields() -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(
-            Problem(Place(place.column or ""), _without_flags(message)) for place, message in error.problems
+            Problem(Place(place.column or ""), message) for place, message in error.problems
         ) from None
-
-
-def _without_flags(message: str) -> str:
-    for advice, instead in _ADVICE_FOR_ONE_FACT.items():
-        message = re.sub(advice, instead, message)
-    return message

@@ -1,0 +1,91 @@
+"""Finds actions that a feed has announced, and still not confirmed on the day that they take effect."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+import attrs
+
+from groundrules.domain.facts import KINDS, CashPayment, Dividend, Fact, PendingAction
+from groundrules.domain.facts.fields import fields_of
+from groundrules.domain.market.securities import NO_LINE
+from groundrules.domain.messages import Cure
+from ..evidence import cures
+from ..evidence.market_day import Detector, MarketDay
+from ..findings import Exposure, Finding, finding_id
+
+
+@attrs.define
+class PendingActions(Detector):
+    """A pending action moves no figure, so if it did happen, its day's levels are wrong."""
+
+    KINDS = ("pending-action",)
+    READS_CLOSES_ONLY = True
+
+    def look(self, day: MarketDay) -> Iterator[Finding]:
+        for fact in day.inputs.facts if day.is_due else ():
+            if isinstance(fact, PendingAction) and fact.effective is not None:
+                line = day.market.line_trading_as(fact.security)
+                if not any(_settles(other, fact) for other in _facts_of(day, fact, line)):
+                    yield _finding(day, fact, line)
+
+
+def _facts_of(day: MarketDay, pending: PendingAction, line: int) -> Iterator[Fact]:
+    """Today's facts about the same security, under any of its names."""
+    for fact in day.inputs.facts:
+        if fact.security == pending.security or NO_LINE != line == day.market.line_trading_as(fact.security):
+            yield fact
+
+
+def _settles(fact: Fact, pending: PendingAction) -> bool:
+    """Whether a fact under another id is the pending action. One whose very kind is in doubt may be any."""
+    if pending.doubt and fact.MOVES_PRICE:
+        return True
+    stated = {name: value for name, value in pending.stated if name in ("amount", "country")}
+    return fact.kind == pending.action and all(getattr(fact, name) == value for name, value in stated.items())
+
+
+def _finding(day: MarketDay, fact: PendingAction, line: int) -> Finding:
+    action = fact.action.replace("_", " ")
+    cause = f"The {action} {fact.id} is due today and is not confirmed, so no figure allows for it."
+    subject = fact.security if line == NO_LINE else day.name(line)
+    exposure = Exposure(day.date, "unknown", {}) if line == NO_LINE else _exposure(day, fact, line)
+    return Finding(
+        finding_id(day.date, subject, ("pending", fact.id, fact.stated)),
+        day.date,
+        subject,
+        "pending-action",
+        f"{cause} {fact.doubt}" if fact.doubt else cause,
+        (_confirmation(fact), cures.cancel(fact.id, "it did not happen")),
+        # One about a security that is not on record can move nothing.
+        (exposure,) if line != NO_LINE or not fact.security else (),
+        about="security" if subject else "market",
+        facts=(fact.id,),
+        is_notice=True,
+    )
+
+
+def _exposure(day: MarketDay, fact: PendingAction, line: int) -> Exposure:
+    """The error if it did happen: from its terms where they give one, and else from the day's move."""
+    terms: dict[str, Any] = dict(fact.stated)
+    kind = KINDS[fact.action]
+    if "shares" in terms and not kind.COUNTERPARTY:
+        return day.exposure("shares", line, day.market.shares.item(line) / terms["shares"], date.max)
+    error = max(abs(math.expm1(day.moves.item(line))), day.habits.usual_move(line))
+    if issubclass(kind, CashPayment) and "amount" in terms:
+        paid = day.in_own_currency(line, terms["amount"], terms.get("currency")) / day.opening.price.item(
+            line
+        )
+        error = error if math.isnan(paid) else paid
+    return day.exposure("income" if kind is Dividend else "price", line, error)
+
+
+def _confirmation(fact: PendingAction) -> Cure:
+    """Record the action under its own id, which replaces the pending one. It asks for missing terms."""
+    needed = fields_of(KINDS[fact.action])
+    lacking = {name: ... for name in needed if needed[name] and name != "security"}
+    fields: dict[str, Any] = {"effective": fact.effective, **lacking, **dict(fact.stated), "id": fact.id}
+    return cures.record_event(f"Confirm {fact.id}", fact.action, fact.security or None, **fields)

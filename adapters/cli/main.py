@@ -24,7 +24,7 @@ SECTIONS = {
     "Reading": {"reading": ["show", "levels", "changes", "indices"]},
     "Tracking": {"tracking": ["upcoming", "forecast", "reconcile", "export"]},
     "Auditing": {"auditing": ["explain", "diff", "log", "entries", "report", "verify"]},
-    "Rulebooks and scenarios": {"rulebooks": ["rulebooks", "scenario"]},
+    "Designing": {"backtesting": ["backtest"], "rulebooks": ["rulebooks", "scenario"]},
     "Real time and the console": {
         "real_time": ["live", "hold", "release", "indicative"],
         "serving": ["serve", "token"],
@@ -66,9 +66,11 @@ class _Program(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except click.ClickException as error:
-            error.message = _without_passwords(error.message, ctx.meta[_TYPED])
-            raise
+        except click.UsageError as error:
+            safe = _without_passwords(error.format_message(), ctx.meta[_TYPED])
+            if safe == error.format_message():
+                raise
+            raise click.UsageError(safe, error.ctx) from None
         except GroundrulesError as error:
             message: str = error.message
         except BrokenPipeError:

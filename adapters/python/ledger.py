@@ -1,7 +1,18 @@
 """The `Ledger`: every verb in one list."""
 
 from .entry_checks import with_entry_checks
-from .verbs import auditing, checking, publishing, reading, real_time, recording, rulebooks, tracking, upkeep
+from .verbs import (
+    auditing,
+    backtesting,
+    checking,
+    publishing,
+    reading,
+    real_time,
+    recording,
+    rulebooks,
+    tracking,
+    upkeep,
+)
 from .verbs.base import LedgerBase
 
 
@@ -52,6 +63,7 @@ class Ledger(LedgerBase):
     report = auditing.report
     verify = auditing.verify
 
+    backtest = backtesting.backtest
     scenario = rulebooks.scenario
     rulebooks = rulebooks.rulebooks
 

@@ -1,0 +1,91 @@
+"""The verb that tries designs on history, and records nothing."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from groundrules.domain.errors import InputError
+from groundrules.domain.messages import Message, option
+from .base import LedgerBase, record_options
+from .values import PathLike, Source, checked_date, folder_named, period
+
+if TYPE_CHECKING:
+    from groundrules.application.backtesting.results import Backtest
+    from groundrules.application.calculation.replay import Progress
+    from groundrules.domain.rulebook.model import Rulebook
+    from groundrules.projections.index_state.moments import KnownAt
+
+
+def backtest(
+    self: LedgerBase,
+    *rulebooks: PathLike | Rulebook,
+    start: str | date,
+    end: str | date | None = None,
+    data: Sequence[Source] | PathLike = (),
+    out: PathLike | None = None,
+    known_at: KnownAt | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Backtest:
+    """Run rulebooks over the ledger's facts, or over files, and record nothing.
+
+    `options` say how to read the files, as for `record`.
+
+    Args:
+        rulebooks (RULEBOOK): Built-in names or TOML files.
+        start: The close at which each index starts, or the next if that day has none.
+        end: The last close. Default: the last day with prices.
+        data (FILE): Use these files, folders, lists of rows or frames, and no ledger.
+        out (DIR): Write levels.csv, changes.csv and factsheet.html into this folder.
+        known_at: Use only what was on record at this timestamp or ledger position.
+    """
+    from groundrules.adapters.export import backtest_files
+    from groundrules.application.backtesting.backtest import History, backtest
+    from .publishing import _rulebook as rulebook_named
+
+    first, last = checked_date(start), period(start, end)[1]
+    designs, sources = list(map(rulebook_named, rulebooks)), _sources(data)
+    folder = None if out is None else backtest_files.checked_folder(folder_named(out))
+    if sources:
+        if known_at is not None:
+            raise InputError(
+                Message("Files have no time of recording. Leave out ", option(known_at=...), ".")
+            )
+        result = _over_files(sources, options, designs, first, last, progress)
+    elif options:
+        raise InputError(Message("Reading options apply to files. Name some with ", option(data=...), "."))
+    else:
+        result = backtest(History.on_record(self._known(known_at)), designs, first, last, progress)
+    if folder is not None:
+        backtest_files.write(folder, result)
+    return result
+
+
+def _sources(data: Sequence[Source] | PathLike) -> list[Any]:
+    """One path stands for a list of one."""
+    return [data] if isinstance(data, str | os.PathLike) else list(data)
+
+
+def _over_files(
+    sources: Iterable[Any],
+    options: Mapping[str, Any],
+    designs: Sequence[Rulebook],
+    start: date,
+    end: date | None,
+    progress: Progress | None,
+) -> Backtest:
+    """The files become the draft of a first entry, in a ledger that is empty and stays so."""
+    from groundrules.adapters.databases.connection import IN_MEMORY, connect
+    from groundrules.adapters.files.readers.batch import read_sources
+    from groundrules.application.backtesting.backtest import History, backtest
+    from groundrules.application.recording.draft import draft
+
+    with closing(connect(IN_MEMORY, create=True)) as model, closing(model.store):
+        entry, read = draft(model, read_sources(sources, options), record_options(None))
+        result = backtest(History.drafted(entry), designs, start, end, progress)
+    result.readings, result.warnings = read.readings, [*read.warnings, *result.warnings]
+    return result

@@ -1,0 +1,1 @@
+"""`backtest`: run designs over history, and record nothing."""

@@ -1,0 +1,104 @@
+"""Gathers one design's levels, changes and turnover from its decisions, as a replay makes them."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from groundrules.domain.events import decisions
+from groundrules.domain.events.decisions import Decision
+from groundrules.projections.audit.attribution import lines_of
+from groundrules.projections.index_state.history import Change, Level
+from groundrules.projections.index_state.holdings import FamilyHoldings
+from groundrules.projections.reports.statistics import per_year, statistics_of
+from groundrules.projections.reports.turnover import TurnoverMeter
+from .results import SimulatedIndex, YearlyReturn
+
+
+class Design:
+    """All that one rulebook would have published."""
+
+    def __init__(self) -> None:
+        self.closes: dict[str, list[Level]] = defaultdict(list)
+        self.changes: list[Change] = []
+        self.warnings: list[str] = []
+        self._started: dict[str, decisions.IndexStarted] = {}
+        self._meter = TurnoverMeter(FamilyHoldings())
+        self._turnover: dict[str, list[float]] = defaultdict(list)
+
+    def take(self, made: Sequence[Decision]) -> None:
+        """Take in the decisions of one opening or close."""
+        for decision in made:
+            match decision:
+                case decisions.DayClosed():
+                    for index, level, total_return, net_return, divisor, lines in decision.indices:
+                        figures = level, total_return, divisor, lines, net_return
+                        self.closes[index].append(Level(decision.day, index, *figures))
+                case decisions.DayOpened():
+                    pass
+                case decisions.HoldingsAdjusted() | decisions.MembershipChange():
+                    self.changes += _changes(decision)
+                case decisions.IndexStarted():
+                    self._started[decision.index] = decision
+                case decisions.Warned():
+                    self.warnings.append(f"{decision.index}, {decision.day}: {decision.message}")
+        for rebalance in self._meter.take(made):
+            self._turnover[rebalance.index_id].append(rebalance.turnover)
+
+    def summary(self, index: str, held_days: int) -> tuple[SimulatedIndex, list[YearlyReturn]]:
+        """The statistics of one of its indices."""
+        closes, started = self.closes[index], self._started[index]
+        first, last, statistics = closes[0].date, closes[-1].date, statistics_of(closes)
+        row = SimulatedIndex(
+            index=index,
+            start=first,
+            end=last,
+            total_return=statistics.total_return,
+            annual_return=statistics.annual_return,
+            volatility=statistics.volatility,
+            max_drawdown=statistics.max_drawdown,
+            turnover=per_year(math.fsum(self._turnover[index]), first, last),
+            constituents=closes[-1].constituents,
+            doubts=held_days,
+            name=started.name,
+            currency=started.currency,
+        )
+        return row, [YearlyReturn(index, *each) for each in statistics.yearly_returns.items()]
+
+    def final_weights(self, index: str) -> Mapping[str, float]:
+        """The weight of each line at the last close, the largest first."""
+        values = {name: line.value for name, line in lines_of(self._meter.holdings, index).items()}
+        whole = math.fsum(values.values())
+        return {
+            name: values[name] / whole for name in sorted(values, key=lambda name: -values[name]) if whole
+        }
+
+
+def _changes(decision: decisions.HoldingsAdjusted | decisions.MembershipChange) -> Iterator[Change]:
+    """The rows that `changes` would give for a decision."""
+    where = decision.day, decision.index
+    if isinstance(decision, decisions.HoldingsAdjusted):
+        for (
+            security,
+            change,
+            rule,
+            cause,
+            price,
+            shares,
+            investability,
+            capping,
+            before,
+            after,
+        ) in decision.adjustments:
+            yield Change(
+                *where, security, change, rule, cause, before, after, price, shares, investability, capping
+            )
+    else:
+        security, _, shares, investability, capping = decision.holding
+        change = "added" if isinstance(decision, decisions.ConstituentAdded) else "removed"
+        why = decision.rule, decision.cause
+        divisors = decision.divisor_before, decision.divisor_after
+        yield Change(
+            *where, security, change, *why, *divisors, decision.price, shares, investability, capping
+        )

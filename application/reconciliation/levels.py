@@ -1,98 +1,101 @@
-"""Their levels beside ours: the days on which the two daily returns part, and what could be behind each."""
+"""An index beside somebody else's levels.
+
+Two series that agree keep one ratio, whatever their base values. The ratio can go wrong in three ways, and
+each gives one row: it leaves and comes back (a wrong level), it steps and stays (a missed action, most
+often), or it creeps by less than the tolerance each day (a drift).
+"""
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
+import attrs
+
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError, Problem
 from groundrules.domain.wording import counted, figure, listed
-from groundrules.projections.audit.explain_day import explain_day
-from groundrules.projections.audit.provenance import facts_between
 from groundrules.projections.index_state import history
 from groundrules.projections.index_state.moments import When, moment_of
 from groundrules.projections.read_model.as_known import KnownLedger
 from .results import Discrepancy, Reconciliation, largest_first
 from .scales import NOISE
+from .suspects import Parting, investigate
 from .theirs import Figure, TheirFigures, TheirLevel
 
 _SERIES = ("level", "total_return", "net_return")
-_MOST_DAYS_INVESTIGATED = 100
-_LONGEST_GAP_INVESTIGATED = 10
-_MOST_NAMED = 5
+# These two only bound the time taken: looking for suspects explains each day in the span.
+_MOST_STEPS_INVESTIGATED, _MOST_DAYS_IN_A_STEP = 100, 10
+_LONGEST_SLIP = 5
+"""A judgement: a ratio that is back within a week's closes was a wrong level, and later it is two steps."""
 
 
-class _Parting(NamedTuple):
-    """Two returns over the same span, which is longer than a day where their file has a gap."""
+class _Close(NamedTuple):
+    """One series on a day that both sides have."""
 
-    since: date
     day: date
-    series: str
     ours: float
     theirs: float
+    rounding: float
+    """The part of their figure by which its last digit may be off."""
 
     @property
-    def basis_points(self) -> float:
-        return abs(self.theirs - self.ours) * 1e4
+    def ratio(self) -> float:
+        return self.theirs / self.ours
+
+
+class _Difference(NamedTuple):
+    row: Discrepancy
+    parting: Parting | None = None
+    """Given for a step, whose suspects are worth looking for."""
 
 
 def compare_levels(
     known: KnownLedger, index: str, theirs: TheirFigures, at: When | None, tolerance_bp: float
 ) -> Reconciliation:
+    """They agree if no day's gap, and no gap that builds up over the days, is above the tolerance."""
     last = None if at is None else moment_of(known, index, at).day
     ours, by_day = {row.date: row for row in history.levels(known, [index], end=last)}, _by_day(theirs.levels)
-    partings: dict[date, _Parting] = {}
+    found: dict[date, _Difference] = {}
     sentences, days = [], set[date]()
     for series in _SERIES:
-        shared = [
-            (day, getattr(ours[day], series), given[series])
+        closes = [
+            _Close(day, level, given[series].value, given[series].step / 2 / given[series].value)
             for day, given in sorted(by_day.items())
-            if day in ours and getattr(ours[day], series) and series in given and given[series].value > 0
+            if series in given and (level := getattr(ours.get(day), series, None))
         ]
-        if len(shared) > 1:
-            days.update(day for day, _, _ in shared)
+        if len(closes) > 1:
+            days.update(close.day for close in closes)
             # A day on which the levels part is one row, though the total returns part with them.
-            partings = {each.day: each for each in _partings(series, shared, tolerance_bp)} | partings
-            (first, start, their_start), (day, end, their_end) = shared[0], shared[-1]
-            drift = (their_end.value / their_start.value / (end / start) - 1) * 1e4
-            sentences.append(
-                f"From {first} to {day}, their {series.replace('_', ' ')} is {drift:+,.2f} bp against ours."
-            )
+            found = {each.row.date: each for each in _Series(series, tolerance_bp).compare(closes)} | found
+            gap = (closes[-1].ratio / closes[0].ratio - 1) * 1e4
+            span = f"From {closes[0].day} to {closes[-1].day}"
+            sentences.append(f"{span}, their {series.replace('_', ' ')} is {gap:+,.2f} bp against ours.")
     if not days:
         span = f"from {min(ours)} to {max(ours)}" if ours else "on no day"
         raise InputError(
             f"{theirs.source} has levels from {min(by_day)} to {max(by_day)}, and {index} {span}. "
             "A return needs two days that both have."
         )
-    ranked = sorted(partings.values(), key=lambda each: -each.basis_points)
-    rows = [
-        _discrepancy(known, index, each, investigate=place < _MOST_DAYS_INVESTIGATED)
-        for place, each in enumerate(ranked)
-    ]
-    beyond = f"by more than {figure(tolerance_bp)} bp, beyond their rounding"
-    sentences = [
-        f"{index} beside {theirs.source}, on the {len(days):,} days that both have.",
-        *sentences,
-        f"The daily returns part on {counted(len(rows), 'day') if rows else 'no day'} {beyond}.",
-    ]
+    if lacking := [str(day) for day in ours if day > min(by_day) and day not in by_day]:
+        sentences.append(f"They have no level for {counted(len(lacking), 'day')} of ours: {listed(lacking)}.")
+    differ = counted(len(found), "difference is", "differences are") if found else "No difference is"
     unmatched = [str(day) for day in sorted(by_day) if min(days) < day < max(days) and day not in ours]
-    warnings = (
-        (f"Their levels of {listed(unmatched, _MOST_NAMED)} are of no index day.",) if unmatched else ()
-    )
     return Reconciliation(
-        index,
-        "levels",
-        max(days),
-        tolerance_bp,
-        not rows,
-        largest_first(rows),
-        tuple(sentences),
-        (),
-        warnings,
+        index=index,
+        compared="levels",
+        date=max(days),
+        tolerance_bp=tolerance_bp,
+        agrees=not found,
+        differences=largest_first(list(_with_suspects(known, index, list(found.values())))),
+        sentences=(
+            f"{index} beside {theirs.source}, on the {len(days):,} days that both have.",
+            *sentences,
+            f"{differ} above {figure(tolerance_bp)} bp, beyond their rounding.",
+        ),
+        warnings=(f"We have no level for {listed(unmatched)}, as they have.",) if unmatched else (),
     )
 
 
@@ -108,95 +111,85 @@ def _by_day(levels: Sequence[TheirLevel]) -> dict[date, Mapping[str, Figure]]:
     return {day: row.figures for day, row in first.items()}
 
 
-def _partings(
-    series: str, shared: Sequence[tuple[date, float, Figure]], tolerance_bp: float
-) -> Iterator[_Parting]:
-    for (since, start, their_start), (day, end, their_end) in pairwise(shared):
-        parting = _Parting(since, day, series, end / start - 1, their_end.value / their_start.value - 1)
-        rounding = sum(each.step / 2 / each.value for each in (their_start, their_end)) * (1 + parting.theirs)
-        if parting.basis_points > tolerance_bp + (rounding + NOISE) * 1e4:
-            yield parting
+def _with_suspects(known: KnownLedger, index: str, found: list[_Difference]) -> Iterator[Discrepancy]:
+    for place, (row, parting) in enumerate(sorted(found, key=lambda each: -(each.row.impact_bp or 0))):
+        if parting and place < _MOST_STEPS_INVESTIGATED and len(parting.days) <= _MOST_DAYS_IN_A_STEP:
+            suspect, sentences = investigate(known, index, parting)
+            yield attrs.evolve(row, security=suspect, detail=" ".join([row.detail, *sentences]))
+        else:
+            yield row
 
 
-def _discrepancy(known: KnownLedger, index: str, parting: _Parting, *, investigate: bool) -> Discrepancy:
-    since, day, series, ours, theirs = parting
-    span = list(index_days.index_days(index_days.shift(since, 1), day))
-    words = [f"Since {since} our {series.replace('_', ' ')} moved {ours:+.4%}, and theirs {theirs:+.4%}."]
-    suspects: list[str] = []
-    if investigate and len(span) <= _LONGEST_GAP_INVESTIGATED:
-        moves = _moves(known, index, span)
-        facts = _facts(known, span, moves)
-        suspects = _suspects(parting, moves, facts)
-        largest = sorted(moves, key=lambda security: -abs(moves[security].contribution))[:_MOST_NAMED]
-        for label, securities in (("Suspects", suspects), ("Our largest moves", largest)):
-            told = [
-                f"{s} ({moves[s].own_return:+.1%}, {moves[s].contribution * 1e4:+,.1f} bp)"
-                for s in securities
-            ]
-            words += [f"{label}: {', '.join(told)}."] if told else []
-        by_weight = sorted(facts, key=lambda security: -moves[security].weight)
-        titles = [title for security in by_weight for title in facts[security]]
-        words.append(f"Our facts: {listed(titles, _MOST_NAMED) or 'none'}.")
-    suspect = suspects[0] if suspects else None
-    return Discrepancy(day, suspect, "level", ours, theirs, parting.basis_points, " ".join(words))
+class _Series:
+    """Compares one series: the level, the total return or the net return."""
 
+    def __init__(self, name: str, tolerance_bp: float) -> None:
+        self._name, self._words, self._tolerance = name, name.replace("_", " "), tolerance_bp / 1e4
 
-class _Move(NamedTuple):
-    """A line over a span, in fractions: its part in the index's return, its own return, and its weight."""
+    def compare(self, closes: Sequence[_Close]) -> Iterator[_Difference]:
+        """Each wrong level, and then the drift and each step among the other days."""
+        sound, place = list(closes[:1]), 1
+        # A wrong first level has no day before it to come back to, so it shows only on the same base.
+        if self._are_apart(*closes[:2]) and self._is_same_base(closes[1]):
+            yield self._wrong_level(closes[:1], closes[1])
+            sound, place = [closes[1]], 2
+        while place < len(closes):
+            later = range(place, min(place + _LONGEST_SLIP + 1, len(closes)))
+            back = next((each for each in later if not self._are_apart(sound[-1], closes[each])), place)
+            if back > place:
+                yield self._wrong_level(closes[place:back], sound[-1])
+            sound.append(closes[back])
+            place = back + 1
+        yield from self._drift(sound)
+        yield from (self._step(*pair) for pair in pairwise(sound) if self._are_apart(*pair))
 
-    contribution: float = 0.0
-    own_return: float = 0.0
-    weight: float = 0.0
+    def _are_apart(self, first: _Close, second: _Close) -> bool:
+        leeway = self._tolerance + first.rounding + second.rounding + NOISE
+        return abs(second.ratio / first.ratio - 1) > leeway
 
+    def _is_same_base(self, close: _Close) -> bool:
+        return abs(close.ratio - 1) <= close.rounding + NOISE
 
-def _moves(known: KnownLedger, index: str, span: Sequence[date]) -> dict[str, _Move]:
-    moves: dict[str, _Move] = defaultdict(_Move)
-    for day in span:
-        explained = explain_day(known, index, day)
-        for row in explained.contributions:
-            own = row.price_to * row.rate_to / (row.price_from * row.rate_from) - 1
-            part, before = row.total / (explained.previous_level or 1), moves[row.security]
-            weight = part / own if own else 0.0
-            moves[row.security] = _Move(
-                before.contribution + part,
-                (1 + before.own_return) * (1 + own) - 1,
-                max(before.weight, weight),
-            )
-        for step in explained.steps:
-            moves.setdefault(step.security, _Move())
-    return dict(moves)
+    def _wrong_level(self, slipped: Sequence[_Close], sound: _Close) -> _Difference:
+        base = 1.0 if self._is_same_base(sound) else sound.ratio
+        close = max(slipped, key=lambda each: abs(each.ratio / base - 1))
+        # The first day is where to look, unless a later one is clearly further out.
+        close = close if self._are_apart(slipped[0], close) else slipped[0]
+        days = (
+            f"The {len(slipped)} closes from {slipped[0].day} differ" if slipped[1:] else "This close differs"
+        )
+        return self._of_levels(close, close.ratio / base - 1, f"{days}, and the next agrees again.")
 
+    def _drift(self, closes: Sequence[_Close]) -> Iterator[_Difference]:
+        """The widest gap that the small daily differences add up to, if it is above the tolerance."""
+        growth, rounding, widest = 1.0, closes[0].rounding, (0.0, closes[0])
+        for before, close in pairwise(closes):
+            if self._are_apart(before, close):
+                rounding += before.rounding + close.rounding
+                continue
+            growth *= close.ratio / before.ratio
+            if abs(growth - 1) > max(abs(widest[0]), self._tolerance + rounding + close.rounding + NOISE):
+                widest = growth - 1, close
+        if widest[0]:
+            words = f"The gap has built up since {closes[0].day}, by less than the tolerance each day."
+            yield self._of_levels(widest[1], widest[0], words)
 
-def _facts(known: KnownLedger, span: Sequence[date], lines: Mapping[str, _Move]) -> dict[str, list[str]]:
-    """The titles of the span's facts, by the constituent that each is about."""
-    titles: dict[str, list[str]] = defaultdict(list)
-    for fact in facts_between(known, span[0], span[-1]):
-        if held := [security for security in known.directory.securities_of(fact) if security in lines]:
-            titles[held[0]].append(fact.title()[0])
-    return titles
+    def _of_levels(self, close: _Close, gap: float, remark: str) -> _Difference:
+        """A row that gives both levels. Theirs is put on our base, by way of the gap."""
+        rebased = float(f"{close.ours * (1 + gap):.13g}")
+        on_our_base = "" if abs(rebased / close.theirs - 1) < NOISE else f" ({figure(rebased)} on our base)"
+        detail = (
+            f"Their {self._words} is {figure(close.theirs)}{on_our_base}, and ours is {figure(close.ours)}."
+        )
+        row = Discrepancy(close.day, None, "level", close.ours, rebased, abs(gap) * 1e4, f"{detail} {remark}")
+        return _Difference(row)
 
-
-def _suspects(parting: _Parting, moves: Mapping[str, _Move], facts: Mapping[str, list[str]]) -> list[str]:
-    """The lines that could account for the gap, the likeliest first.
-
-    A missed action or a wrong close shows as a move of ours in the direction of the gap. The best suspect
-    is the one whose return, once the gap is taken out of it, comes down the furthest towards the index's.
-    """
-    gap = parting.ours - parting.theirs
-
-    def improvement(security: str) -> float:
-        _, own, weight = moves[security]
-        if parting.series != "level" or not weight:
-            return 0.0
-        excess = own - parting.theirs
-        return abs(excess) - abs(excess - gap / weight)
-
-    likely = sorted(
-        (security for security in moves if improvement(security) > 0), key=improvement, reverse=True
-    )
-    with_facts = sorted(facts, key=lambda security: -moves[security].weight)
-    # Failing those, the gap is nearest to one line's whole contribution.
-    nearest = sorted(moves, key=lambda security: abs(moves[security].contribution - gap))[:1]
-    return list(
-        dict.fromkeys([*likely[:3], *with_facts[:2], *(nearest if parting.series == "level" else ())])
-    )[:_MOST_NAMED]
+    def _step(self, before: _Close, close: _Close) -> _Difference:
+        ours, theirs = close.ours / before.ours - 1, close.theirs / before.theirs - 1
+        detail = (
+            f"Since {before.day} our {self._words} moved {ours:+.4%} to {figure(close.ours)}, "
+            f"and theirs {theirs:+.4%} to {figure(close.theirs)}."
+        )
+        days = list(index_days.index_days(index_days.shift(before.day, 1), close.day))
+        row = Discrepancy(close.day, None, "level", ours, theirs, abs(theirs - ours) * 1e4, detail)
+        return _Difference(row, Parting(days, self._name, ours, theirs))

@@ -17,42 +17,56 @@ from .theirs import Figure, TheirLine
 
 _EXCHANGE = re.compile(r"\.[A-Z]{4}$")
 _SAME_PRICE = 0.05
+"""A judgement: one stock's closes from two sources are within 5%, and a namesake's seldom are."""
 _ADDITIVE = ("shares", "weight", "market_value")
+_NO_HOLDING = re.compile(
+    r"(?:(?:grand|sub|fund|portfolio)\W?)?(?:totals?|sum|summe|gesamt)\b.*|net assets.*|nav|.*\btotal"
+    r"|(?:[a-z]{3}\W)?cash(?:\W.*)?",
+    re.IGNORECASE,
+)
+"""How a holdings file labels a sum of other rows, or the fund's cash."""
 
 
 class Matched(NamedTuple):
+    """Their rows, sorted by what each is to us."""
+
     held: dict[str, TheirLine]
     """Their rows for our constituents, by our id."""
     others: list[tuple[str, bool, TheirLine]]
-    """The rest: a name for each, and whether that is a security on record."""
+    """Their other holdings: a name for each, and whether that is a security on record."""
     added_up: list[str]
     """The securities that had several rows."""
+    left_out: list[str]
+    """The labels of totals and of cash."""
 
 
-def match(known: KnownLedger, state: IndexSnapshot, lines: Sequence[TheirLine], *, is_fund: bool) -> Matched:
+def match(known: KnownLedger, state: IndexSnapshot, lines: Sequence[TheirLine]) -> Matched:
+    """Find our security for each of their rows, by the tickers and identifiers of the day."""
     directory, held = known.directory, {line.security: line for line in state.constituents}
     spellings: dict[str, list[str]] = defaultdict(list)
     for security in held:
         spellings[_bare(directory.value(security, "ticker", state.date) or security)].append(security)
 
-    def quoted_as(name: str) -> str | None:
-        # Their tickers are those of the day. Our own files give ids, which differ only after a rename.
-        return directory.lookup(name, state.date)
-
     def our_id(line: TheirLine) -> str | None:
-        on_record = [security for name in line.names if (security := quoted_as(name))]
+        on_record = [security for name in line.names if (security := directory.lookup(name, state.date))]
+        if not on_record and _is_no_holding(line):
+            return None
         # Vendors write one ticker as BRK.B, BRK-B, BRK/B or BRKB, and some add its exchange.
         tickers = (*line.names, *(_EXCHANGE.sub("", name) for name in line.names))
         alike = [ids[0] for name in tickers if len(ids := spellings.get(_bare(name), [])) == 1]
         return next(iter([*(each for each in on_record if each in held), *on_record, *alike]), None)
 
     claims: dict[str, list[TheirLine]] = defaultdict(list)
-    matched = Matched({}, [], [])
+    strangers: dict[tuple[str, ...], list[TheirLine]] = defaultdict(list)
+    matched = Matched({}, [], [], [])
     for line in lines:
         if ours := our_id(line):
             claims[ours].append(line)
+        elif _is_no_holding(line):
+            matched.left_out.append(line.names[0])
         else:
-            matched.others.append((line.names[0], False, line))
+            strangers[line.names].append(line)
+    matched.others.extend((names[0], False, _added_up(names[0], rows)) for names, rows in strangers.items())
     stated = any(line.country for line in lines)
     countries = {name: row.country for name, row in known.securities().items()} if stated else {}
     for security, rows in claims.items():
@@ -62,7 +76,7 @@ def match(known: KnownLedger, state: IndexSnapshot, lines: Sequence[TheirLine], 
             continue
         if len(own) > 1:
             matched.added_up.append(security)
-        line = _added_up(security, own, is_fund=is_fund)
+        line = _added_up(security, own)
         if security in held:
             matched.held[security] = line
         else:
@@ -95,17 +109,26 @@ def _bare(ticker: str) -> str:
     return re.sub(r"[\W_]", "", ticker).upper()
 
 
-def _added_up(security: str, rows: Sequence[TheirLine], *, is_fund: bool) -> TheirLine:
-    """A fund may hold one security in several lots. An index lists it once."""
+def _is_no_holding(line: TheirLine) -> bool:
+    """Whether a row is a total or cash. A stock called Total has a price, and cash is priced at par."""
+    price = line.figures["price"].value if "price" in line.figures else None
+    is_cash = line.name is not None and line.name.casefold().startswith("cash") and price in (None, 1, 100)
+    return is_cash or (_NO_HOLDING.fullmatch(line.names[0]) is not None and price in (None, 0, 1, 100))
+
+
+def _added_up(security: str, rows: Sequence[TheirLine]) -> TheirLine:
+    """A fund's lots of one security as one row. An index, whose rows have factors, must list it once."""
     first = rows[0]
     if len(rows) == 1:
         return first
-    if not is_fund:
+    if not first.figures.keys().isdisjoint(("investability", "capping")):
         words = f"{security} is also in row {first.place.row}. Keep one row for each security."
         raise InputError([Problem(row.place, words) for row in rows[1:]])
-    totals = {
-        name: Figure(*map(math.fsum, zip(*(row.figures[name] for row in rows), strict=True)))
-        for name in _ADDITIVE
-        if all(name in row.figures for row in rows)
-    }
-    return attrs.evolve(first, figures=first.figures | totals)
+    # A figure that some lot lacks has no total, so it is not compared.
+    figures = {name: each for name, each in first.figures.items() if all(name in row.figures for row in rows)}
+    for name in figures.keys() & _ADDITIVE:
+        figures[name] = Figure(*map(math.fsum, zip(*(row.figures[name] for row in rows), strict=True)))
+    if figures.keys() >= {"price", "shares"} and figures["shares"].value:
+        worth = math.fsum(row.figures["price"].value * row.figures["shares"].value for row in rows)
+        figures["price"] = figures["price"]._replace(value=worth / figures["shares"].value)
+    return attrs.evolve(first, figures=figures)

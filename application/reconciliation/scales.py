@@ -12,8 +12,9 @@ from .theirs import Figure
 
 NOISE = 1e-9
 """Two calculators may differ by this part of a figure through the order of their arithmetic."""
-_MOST_UNSTATED_ROUNDING = 1e-3
-_FEWEST_TO_SHOW_ROUNDING = 3
+# These two are judgements. Rounding that a file does not show may hide a thousandth of a figure at most, and
+# it is believed only if it explains three lines, since one or two round figures may be chance.
+_MOST_UNSTATED_ROUNDING, _FEWEST_TO_SHOW_ROUNDING = 1e-3, 3
 
 
 class Pair(NamedTuple):
@@ -25,6 +26,7 @@ class Pair(NamedTuple):
     weight: float
 
     def agrees(self, scale: float) -> bool:
+        """Whether theirs is ours times this scale, but for their rounding."""
         return abs(self.theirs - self.ours * scale) <= self.leeway
 
 
@@ -96,6 +98,12 @@ def median_ratio(pairs: Sequence[Pair]) -> float:
     return next(
         (ratio for (ratio, _), below in zip(ratios, totals, strict=True) if below * 2 >= totals[-1]), 1.0
     )
+
+
+def spread(pairs: Sequence[Pair]) -> float:
+    """How far the lines are from sharing one scale: the sum of their log distances from the median."""
+    middle = median_ratio(pairs)
+    return math.fsum(abs(math.log(p.theirs / p.ours / middle)) for p in pairs if p.ours > 0 and p.theirs > 0)
 
 
 def _with_unstated_rounding(pairs: Mapping[str, Pair]) -> dict[str, Pair]:

@@ -11,6 +11,8 @@ from groundrules.domain.errors import Place
 
 
 class Figure(NamedTuple):
+    """A number from their file, with the precision to which they wrote it."""
+
     value: float
     step: float = 0.0
     """The unit of the last digit that was written, or 0 for full precision."""
@@ -18,6 +20,8 @@ class Figure(NamedTuple):
 
 @attrs.frozen
 class TheirLine:
+    """One row of their constituents or holdings."""
+
     place: Place
     names: tuple[str, ...]
     """The file's id for it, then its ticker and identifiers."""
@@ -33,6 +37,8 @@ class TheirLine:
 
 @attrs.frozen
 class TheirLevel:
+    """One row of their levels."""
+
     place: Place
     day: date
     index: str | None = None

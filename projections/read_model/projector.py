@@ -18,18 +18,26 @@ from groundrules.storage.codec import to_json
 from groundrules.storage.envelope import Envelope, from_microseconds
 from .schema import TABLES
 
+# Naming the family's indices lets SQLite find their rows without reading the whole table.
+_OF_ITS_INDICES = "and index_id in (select index_id from indices where family = ?2)"
 _RESTATED = {
     "rulebooks": "and cause != 'launch'",
     "indices": "",
     # A forward correction's changes are dated the next day, but stand or fall with its own.
-    "changes": "and position not in "
-    "(select position from phases where family = ?2 and phase = 'correction' and date < ?3)",
+    "changes": f"{_OF_ITS_INDICES} and not exists (select 1 from phases where family = ?2 "
+    "and date between date(?3, '-7 days') and date(?3, '-1 day') and position = changes.position)",
     "phases": "",
-    "levels": "",
-    "corrections": "",
+    "levels": _OF_ITS_INDICES,
+    "corrections": _OF_ITS_INDICES,
     "doubts": "and outcome = 'published'",
 }
 """Each table whose rows a restatement supersedes, and any further condition."""
+# Whatever is superseded was stored after the last close that stands, so only that part of the log is read.
+_RESTATED_EVENTS = (
+    "stream = ?2 and date >= ?4 and kind != 'restated' and position > coalesce((select position from phases "
+    "where family = ?3 and date < ?4 and phase = 'close' and superseded_at is null "
+    "order by date desc limit 1), 0)"
+)
 # Round figures, not finely tuned. The first bounds the memory in use. The second keeps a statement of the
 # widest table under 999 values, which is all that older builds of SQLite allow.
 _ROWS_PER_WRITE, _ROWS_PER_STATEMENT = 20_000, 50
@@ -190,12 +198,14 @@ class Projector:
                 del self._phase_start[stream]
                 for table, condition in _RESTATED.items():
                     self._supersede(table, f"family = ? and date >= ? {condition}", family, day)
-                self._supersede("events", "stream = ? and date >= ? and kind != 'restated'", stream, day)
+                self._supersede("events", _RESTATED_EVENTS, stream, family, day)
                 detail = event.reason
         return day, index, security, detail
 
     def _correction(self, family: str, event: publication.CorrectedForward) -> None:
-        self._supersede("corrections", "family = ? and date >= ?", family, str(event.since))
+        self._supersede(
+            "corrections", f"family = ? and date >= ? {_OF_ITS_INDICES}", family, str(event.since)
+        )
         for day, closings in event.closings.items():
             for right in closings:
                 figures = right.level, right.total_return, right.net_return

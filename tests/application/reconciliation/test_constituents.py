@@ -200,3 +200,57 @@ def test_what_cannot_be_compared_is_refused(compare):
         compare([{"index": f"theirs-{n % 2}"} | row for n, row in enumerate(rows)])
     with pytest.raises(InputError, match="0 or more"):
         compare(rows, tolerance_bp=-1)
+
+
+def fund(value_in=lambda row: row["rate"]):
+    """A fund that holds 0.01% of the index, with each market value in the unit that `value_in` gives."""
+    return [
+        {
+            "Ticker": name,
+            "Quantity": (held := round(row["shares"] * row["investability"] / 1e4)),
+            "Market Value": f"{held * row['price'] * value_in(row):.2f}",
+        }
+        for name, row in their_rows().items()
+    ]
+
+
+def test_a_file_with_no_figure_that_we_know_does_not_agree(compare):
+    result = compare([{"Ticker": row["Ticker"], "Stk": row["Quantity"]} for row in fund()])
+    assert (result.agrees, result.differences) == (False, [])
+    assert [list(cure.arguments) for cure in result.sentences[-1].cures] == [["columns"]]
+
+
+def test_a_line_with_no_figure_is_not_taken_to_agree(compare):
+    rows = fund()
+    rows[2] |= {"Quantity": "", "Market Value": ""}
+    assert not compare(rows).agrees
+
+
+@pytest.mark.parametrize("label", ["Total", "GRAND TOTAL", "Total equities", "Cash", "USD Cash"])
+def test_a_total_or_cash_is_no_holding(compare, label):
+    result = compare([*fund(), {"Ticker": label, "Quantity": "", "Market Value": "100000000.00"}])
+    assert (result.agrees, result.differences) == (True, [])
+
+
+@pytest.mark.parametrize("unit", [lambda row: 1, lambda row: 0.01 if row["currency"] == "GBX" else 1])
+def test_market_values_in_local_currencies_hide_no_error(compare, unit):
+    rows = fund(unit)
+    assert outline(compare(rows)) == []
+    rows[2]["Market Value"] = f"{float(rows[2]['Market Value']) * 1.1:.2f}"
+    # Holdings are whole shares, so other lines are out too, by a small part of a basis point.
+    found = outline(compare(rows, ["Ticker", "Market Value"]))
+    assert [row for row in found if row[2]] == [("CCC", "weight", 150)]
+
+
+def test_two_lots_of_one_stock_are_added_up(compare):
+    first, *others = fund()
+    lots = [first | {"Quantity": 1000}, first | {"Quantity": first["Quantity"] - 1000}]
+    assert compare([lots[0], *others, lots[1]], ["Ticker", "Quantity"]).agrees
+
+
+def test_a_row_gives_the_difference_in_their_own_shares(compare):
+    rows = fund()
+    rows[0]["Quantity"] += 5000
+    sold = rows.pop()
+    excess = {row.security: row.excess_shares for row in compare(rows, ["Ticker", "Quantity"]).differences}
+    assert excess == {"AAA": pytest.approx(5000, abs=1), "HHH": pytest.approx(-sold["Quantity"], abs=1)}

@@ -72,3 +72,36 @@ def test_a_rights_issue_taken_out_of_the_idx_composite_is_found(ledger, compare,
     ledger.run(through="2021-09-30", despite="toy data")
     first = min(compare(ledger, folder / "expected" / "published.csv").differences, key=lambda row: row.date)
     assert (str(first.date), first.security) == ("2021-09-08", "BBRI")
+
+
+@pytest.mark.parametrize("day", [0, 12])
+def test_one_wrong_level_is_one_row_with_both_levels_and_blames_no_stock(ledger, compare, day):
+    rows = their_levels(base=1000)
+    right, rows[day]["level"] = rows[day]["level"], 1234.5
+    (row,) = compare(running(ledger), rows).differences
+    assert (row.date, row.security, row.ours, row.theirs) == (DAYS[day], None, pytest.approx(right), 1234.5)
+
+
+def test_a_level_that_is_wrong_for_some_days_on_another_base_is_one_row(ledger, compare):
+    rows = their_levels(digits=6)
+    for row in rows[12:15]:
+        row["level"] *= 1.01
+    (row,) = compare(running(ledger), rows).differences
+    assert (row.date, row.ours, row.theirs, row.impact_bp) == (
+        DAYS[12],
+        *map(pytest.approx, (1000, 1010, 100)),
+    )
+
+
+def test_a_drift_within_the_tolerance_each_day_adds_up(ledger, compare):
+    rows = [row | {"level": row["level"] * 1.00009**day} for day, row in enumerate(their_levels(digits=6))]
+    result = compare(running(ledger), rows)
+    (row,) = result.differences
+    assert (result.agrees, row.date, row.security) == (False, DAYS[29], None)
+    assert row.impact_bp == pytest.approx((1.00009**29 - 1) * 1e4)
+    assert compare(ledger, rows, tolerance_bp=27).agrees
+
+
+def test_a_day_that_they_lack_is_named(ledger, compare):
+    result = compare(running(ledger), their_levels(days=[day for day in range(30) if day != 7]))
+    assert any(str(DAYS[7]) in words for words in result.sentences)

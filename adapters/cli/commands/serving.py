@@ -15,7 +15,7 @@ from ..options import by_option, db_option, format_option, named_location, open_
 if TYPE_CHECKING:
     from groundrules.adapters.web.security.tokens import TokenFile
 
-_WEB_EXTRA = ("fastapi", "jinja2", "python_multipart", "uvicorn")
+_WEB_EXTRA = ("fastapi", "python_multipart", "tomli_w", "uvicorn")
 
 
 @click.command()

@@ -112,9 +112,9 @@ def gives(result: Any, *, also: str | None = None, **more: Any) -> Responses:
     schema = schema_of(result)
     if more:
         schema |= _object(schema["properties"] | {name: schema_of(kind) for name, kind in more.items()})
-    if "properties" in schema:
+    for each in (each for each in schema.get("anyOf", [schema]) if "properties" in each):
         # It is not required: it comes only with a message that offers a cure.
-        schema["properties"] = {"cures": schema_of(list[OfferedCure])} | schema["properties"]
+        each["properties"].setdefault("cures", schema_of(list[OfferedCure]))
     described = _json("Done.", schema)
     if also:
         described["content"][also] = {"schema": schema_of(str)}

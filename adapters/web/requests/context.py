@@ -79,17 +79,21 @@ class LedgerRequest:
     def caveat(self, index: str, day: date | None) -> str | None:
         """The words that must stand beside an index's close, if anything is known against it."""
         close = self.close_of(index, day)
-        return close and caveat(close)
+        return caveat(close) if close else None
 
     def doubts(self, index: str, day: date) -> list[str]:
         """The ids of the open findings that a close went out despite."""
         close = self.close_of(index, day)
         return close.doubts.split(";") if close and close.doubts else []
 
+    @cached_property
+    def launches(self) -> list[str]:
+        """The ids of the launches that have an index."""
+        return sorted({row.family for row in self.known.indices.values()})
+
     def series_name(self, family: str) -> str:
         """The name of a launch that has several indices, or its id if none of them has started."""
-        started = any(row.family == family for row in self.known.indices.values())
-        return self.known.rulebook(family, date.max).name if started else family
+        return self.known.rulebook(family, date.max).name if family in self.launches else family
 
     def link(self, path: str, /, **query: Any) -> str:
         """The address of another page, as known at the same time."""

@@ -32,7 +32,7 @@ class ServedLedger(Ledger):
         return self._known(known_at)
 
     def record_typed(
-        self, rows: list[dict[str, str]], *, by: str | None, correct: str | None, **options: Any
+        self, rows: list[dict[str, str | None]], *, by: str | None, correct: str | None, **options: Any
     ) -> RecordResult:
         """As `record`, for rows that somebody typed, which come under four eyes."""
         return self._record(read_sources([rows], options), by=by, correct=correct, by_hand=True)

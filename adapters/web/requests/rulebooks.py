@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import tomllib
+from typing import Any
+
+import attrs
+import tomli_w
 
 from groundrules.adapters.rulebooks.built_ins import built_in, built_in_names
 from groundrules.adapters.rulebooks.loading import rulebook_from
@@ -29,6 +33,29 @@ def given_rulebook(name: str | None, toml: str | None, field: str, index: str | 
     if "id" not in keys and index is None:
         raise _refusal("toml", 'the index has no id. Give one, or add a line such as id = "my-index".')
     return rulebook_from({"id": index} | keys, "toml")
+
+
+def as_toml(rulebook: Rulebook) -> str:
+    """A rulebook as text that gives the same rules again. Keys that have their defaults are left out."""
+    keys = _stated(rulebook)
+    keys.pop("edition", None)
+    parents = (each.parent for name in built_in_names() if (each := built_in(name)))
+    if rulebook.parent in parents:
+        keys["parent"] = rulebook.parent.id
+    return tomli_w.dumps(keys)
+
+
+def _stated(value: Any) -> Any:
+    if attrs.has(type(value)):
+        pairs = ((field, getattr(value, field.name)) for field in attrs.fields(type(value)))
+        return {field.name: _stated(part) for field, part in pairs if part not in (None, _default(field))}
+    if isinstance(value, dict):
+        return {key: _stated(part) for key, part in value.items()}
+    return list(map(_stated, value)) if isinstance(value, tuple) else value
+
+
+def _default(field: Any) -> Any:
+    return field.default.factory() if hasattr(field.default, "factory") else field.default
 
 
 def _refusal(field: str, message: str) -> InputError:

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import secrets
 import threading
-import time
 from collections import deque
-from collections.abc import Callable
+from time import time as now
 
 import attrs
 
@@ -38,11 +37,11 @@ class _Session:
 class Access:
     """Finds the caller behind a token or a session. A session is valid only while its token is."""
 
-    def __init__(self, tokens: TokenFile, owner: str, clock: Callable[[], float] = time.time) -> None:
+    def __init__(self, tokens: TokenFile, owner: str) -> None:
         self.owner_secret = new_secret()
         # Browsers share cookies between ports, so each server needs a name of its own.
         self.cookie = f"groundrules-{secrets.token_hex(4)}"
-        self._tokens, self._owner, self._clock = tokens, owner, clock
+        self._tokens, self._owner = tokens, owner
         self._sessions: dict[str, _Session] = {}
         self._sessions_of: dict[str, deque[str]] = {}
         self._lock = threading.Lock()
@@ -52,7 +51,7 @@ class Access:
 
     def by_session(self, key: str) -> Caller | None:
         session = self._sessions.get(digest_of(key))
-        if session is None or session.expires < self._clock():
+        if session is None or session.expires < now():
             return None
         return self._caller(session.token_digest, session.form_key)
 
@@ -63,7 +62,7 @@ class Access:
         key, token = secrets.token_urlsafe(32), digest_of(secret)
         with self._lock:
             self._sessions[digest_of(key)] = _Session(
-                token, secrets.token_urlsafe(32), self._clock() + SESSION_SECONDS
+                token, secrets.token_urlsafe(32), now() + SESSION_SECONDS
             )
             held = self._sessions_of.setdefault(token, deque())
             held.append(digest_of(key))

@@ -173,10 +173,10 @@ def _address(request: LedgerRequest, row: Any, column: Column) -> str | None:
     """Where a cell leads. A preview or a forecast may name an index that has no page yet."""
     if column.link:
         return column.link(row)
-    value, indices = column.of(row), request.known.indices
-    if column.form == "clause" and any(each.family == family_of(row.index) for each in indices.values()):
+    value = column.of(row)
+    if column.form == "clause" and family_of(row.index) in request.launches:
         return request.clause(row.index, value, row.date)
-    if column.form == "index" and value in indices:
+    if column.form == "index" and value in request.known.indices:
         return request.index(value)
     if column.form == "security":
         return request.security(value)

@@ -1,10 +1,11 @@
 """Today, and mending from it, in a browser without scripts."""
 
-import html
 from datetime import date
 
 import pytest
 
+from groundrules.adapters.rulebooks.built_ins import built_in, built_in_names, built_in_text, example_names
+from groundrules.adapters.web.requests.rulebooks import as_toml, given_rulebook
 from groundrules.domain.facts import KINDS
 from groundrules.domain.facts.fields import fields_of
 from support.markets.web_market import DAYS, LATE_DELETION, Page, closes_of
@@ -22,6 +23,10 @@ def slip(site):
     """Monday's closes are 110, but for C001's, which is a hundred times that."""
     site.ledger.run()
     return site.ledger.record(closes_of(MONDAY, 110, C001=11_000))
+
+
+def launch(form, client, **fields):
+    return form.press(client, "Launch", **fields)
 
 
 def last_close(site, index="global-100"):
@@ -203,8 +208,7 @@ def test_an_index_is_launched_amended_and_ceased(site, client):
 
 def test_an_example_rulebook_is_launched_from_its_page(site, client):
     form = Page(client.get("/rulebooks")).follow(client, "equal-50").follow(client, "Launch an index")
-    text = html.unescape(form.response.text.partition('spellcheck="false">')[2].partition("</textarea>")[0])
-    assert "Launched equal-50" in form.press(client, "Launch", toml=text).text
+    assert "Launched equal-50" in form.press(client, "Launch").text
 
 
 def test_supplied_weights_are_uploaded_and_drive_an_index(site, client):
@@ -243,3 +247,47 @@ def test_a_close_that_is_typed_in_waits_for_a_second_person_and_so_do_the_files(
     assert site.ledger.entries()[-1].needs_approval
     assert client.get("/api/indices/global-100/files").status_code == 422
     assert "what is not approved" in Page(client.get("/indices/global-100/files?format=zip")).text
+
+
+def test_one_index_is_restated_and_another_corrected_forward(site, client):
+    site.ledger.record([{"date": DAYS[4], "security": "C001", "price": 105}], correct="late print")
+    address, fields = Page(client.get("/restate")).request("Restate", reason="large")
+    del fields["launch:cnbc-300"]
+    assert "What was restated" in client.post(address, data=fields).text
+    rest = Page(client.get("/restate"))
+    assert [name for name in rest.request("Restate")[1] if name.startswith("launch:")] == ["launch:cnbc-300"]
+    rest.press(client, "Correct forward", reason="small")
+    restated, left = (site.ledger.levels(i, start=DAYS[4])[0] for i in ("global-100", "cnbc-300"))
+    # C001 has 199 of 14,950 million shares, and closed 1 higher.
+    assert (restated.level, restated.error_bp) == (pytest.approx(1040 + 10 * 199 / 14_950), None)
+    assert left.level == pytest.approx(5200) and left.error_bp < 0
+
+
+def test_a_way_that_cannot_work_is_not_offered_and_the_page_says_why(site, client):
+    site.ledger.cease("global-100", on=DAYS[2], reason="recorded late")
+    page = Page(client.get("/restate"))
+    assert list(page.forms[-1]["buttons"]) == ["Restate"]
+    assert "A forward correction cannot withdraw a day" in page.text
+    refused = page.press(client, "Restate", way="forward", reason="r")
+    assert refused.status == 422 and "cannot withdraw a day" in refused.text
+
+
+def test_emptying_a_field_of_a_security_removes_it(site, client):
+    form = Page(client.get("/record/security?security=C110"))
+    form.press(client, "Preview", icb="", correct="unknown").press(client, "Confirm and record")
+    after = Page(client.get("/record/security?security=C110")).fields
+    assert ("icb" in after, after["name"]) == (False, "Company 110")
+
+
+@pytest.mark.parametrize("name", [*built_in_names(), *example_names()])
+def test_the_rules_that_amend_opens_are_the_same_rules(name):
+    rules = built_in(name) or given_rulebook(None, built_in_text(name), "to", name)
+    assert given_rulebook(None, as_toml(rules), "to") == rules
+
+
+def test_a_pasted_rulebook_takes_the_id_of_its_index(site, client):
+    form, pasted = Page(client.get("/launch")), {"toml": 'extends = "all-cap"'}
+    assert launch(form, client, **pasted).invalid == ["toml"]
+    launch(form, client, **pasted, **{"as": "mine"})
+    state = site.ledger.show("mine")
+    assert (state.name, state.rulebook) == ("mine", "mine")

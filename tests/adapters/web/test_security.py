@@ -151,9 +151,10 @@ def test_signing_out_ends_the_session_on_the_server(still_site):
     assert still_site.client().get("/", headers={"Cookie": kept}).status_code == 401
 
 
-def test_a_session_lasts_twelve_hours(tmp_path):
+def test_a_session_lasts_twelve_hours(tmp_path, monkeypatch):
     hours = [0]
-    access = Access(TokenFile(str(tmp_path / "ledger.db")), "starter", clock=lambda: hours[-1] * 3600)
+    monkeypatch.setattr("groundrules.adapters.web.security.access.now", lambda: hours[-1] * 3600)
+    access = Access(TokenFile(str(tmp_path / "ledger.db")), "starter")
     key = access.sign_in(access.owner_secret)
     hours.append(11.99)
     assert access.by_session(key).name == "starter"

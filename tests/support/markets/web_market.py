@@ -127,7 +127,7 @@ class Page(HTMLParser):
             tag == "input" and attrs.get("value") and (attrs.get("type") != "checkbox" or "checked" in attrs)
         ):
             self.forms[-1]["fields"][attrs["name"]] = attrs["value"]
-        elif tag in ("button", "select", "a") or (tag == "option" and "selected" in attrs):
+        elif tag in ("button", "select", "a", "textarea") or (tag == "option" and "selected" in attrs):
             self._open = (tag, attrs, len(self._parts))
             self._select = attrs["name"] if tag == "select" else self._select
 
@@ -150,6 +150,8 @@ class Page(HTMLParser):
             text = " ".join("".join(self._parts[start:]).split())
             if tag == "a":
                 self.anchors.append((text, attrs["href"]))
+            elif tag == "textarea":
+                self.forms[-1]["fields"][attrs["name"]] = "".join(self._parts[start:])
             elif tag == "option":
                 self.forms[-1]["fields"][self._select] = text
             elif tag == "button" and "disabled" not in attrs:

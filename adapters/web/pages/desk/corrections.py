@@ -75,6 +75,8 @@ def _pasted_rows(_: LedgerRequest, form: Form) -> Rows:
         header, *lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
     except csv.Error as error:
         raise InputError(f"It is no table: {error}.") from None
+    if not any(lines):
+        raise InputError("It has no row under the names of the columns.")
     if len({*header}) < len(header):
         raise InputError("Two columns have the same name.")
     for number, line in enumerate(lines, 1):

@@ -16,7 +16,7 @@ from groundrules.adapters.web.widgets.commands import CORRECT, Command, Receipt,
 from groundrules.adapters.web.widgets.forms import Form, field_input
 from groundrules.domain.errors import NotFoundError, nearest
 from groundrules.domain.facts import KINDS
-from groundrules.domain.facts.fields import fields_of
+from groundrules.domain.facts.fields import fields_of, help_of
 from groundrules.projections.console.facts import fact_versions
 from groundrules.projections.read_model.queries import fact_with_id
 
@@ -33,7 +33,9 @@ def _command(kind: str, *, correcting: bool) -> Command:
         raise NotFoundError(f"{kind!r} is no kind of event.{nearest(kind, KINDS)}")
     rare = {"id", *KINDS[kind].CHILD_FIELDS} - {"name"}
     inputs = [
-        field_input(name, required=required, folded=name in rare)
+        attrs.evolve(
+            field_input(name, required=required, folded=name in rare), help=help_of(KINDS[kind], name)
+        )
         for name, required in fields_of(KINDS[kind]).items()
     ]
 
@@ -56,8 +58,8 @@ def _command(kind: str, *, correcting: bool) -> Command:
 
 def _like(request: LedgerRequest) -> Mapping[str, Any]:
     """The fields of the fact that `like` names."""
-    like = request.get("like")
-    return typed(fact_versions(request.known, like)[0].fields) if like else {}
+    versions = fact_versions(request.known, like) if (like := request.get("like")) else []
+    return typed(versions[0].fields) if versions else {}
 
 
 def _on_record(request: LedgerRequest, form: Form) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from datetime import date
 from typing import Any
 
 import attrs
@@ -13,9 +14,10 @@ from groundrules.adapters.python.ledger import Ledger
 from groundrules.adapters.rulebooks.built_ins import built_in_names, example_names
 from groundrules.adapters.web.requests.context import LedgerRequest, PresentRequest
 from groundrules.adapters.web.requests.links import typed
-from groundrules.adapters.web.requests.rulebooks import given_rulebook
+from groundrules.adapters.web.requests.rulebooks import as_toml, given_rulebook
 from groundrules.adapters.web.widgets.commands import Command, Receipt, add_command, call_verb, verb_command
 from groundrules.adapters.web.widgets.forms import Form, Input, inputs_of
+from groundrules.domain.rulebook.groups import family_of
 from groundrules.projections.read_model.desk import Desk
 from . import mending
 
@@ -72,6 +74,14 @@ def _launch_defaults(request: LedgerRequest) -> dict[str, Any]:
     return typed({"on": request.ledger.priced_days()[0], "toml": toml})
 
 
+def _own_rules(request: LedgerRequest) -> dict[str, Any]:
+    """The latest rules of the index that the address names, unless it names others to move to."""
+    family = family_of(request.get("index") or "")
+    if request.get("to") or family not in request.launches:
+        return {}
+    return {"toml": as_toml(request.known.rulebook(family, date.max))}
+
+
 def _change_status(request: LedgerRequest, form: Form) -> Receipt:
     terms = form.terms()
     done = call_verb(request, form.values["action"], terms)
@@ -106,6 +116,7 @@ COMMANDS = [
             _TOML,
         ],
         terms=_with_rulebook("to"),
+        fill=_own_rules,
     ),
     verb_command(
         "cease",

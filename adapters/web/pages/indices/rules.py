@@ -41,7 +41,9 @@ def rules(request: CurrentRequest, index: str) -> Response:
     day = date.fromordinal(parse_when(request.at).toordinal()) if request.at else date.max
     rulebook = request.known.rulebook(family_of(index), day)
     stated = dict(sorted(statements(rulebook).items(), key=lambda pair: _place(pair[0])))
-    return request.page("indices/rules", index=index, rulebook=rulebook, statements=stated)
+    return request.page(
+        "indices/rules", index=index, family=family_of(index), rulebook=rulebook, statements=stated
+    )
 
 
 def _place(rule: str) -> tuple[bool, list[int]]:

@@ -14,7 +14,7 @@ ACTION_COLUMNS = ("dividend", "special_dividend", "split")
 EVIDENCE_COLUMNS = ("previous_close", "change", "high", "low")
 """Columns beside a close that only the checks use."""
 COLUMNS: dict[str, tuple[str, ...]] = {
-    "securities": (*fields_of(Security), "market_cap", "price"),
+    "securities": (*fields_of(Security), "market_cap", "price", "date"),
     "prices": ("date", "security", "price", "volume", "currency", *ACTION_COLUMNS, *EVIDENCE_COLUMNS),
     "actions": ("date", "security", "currency", *ACTION_COLUMNS),
     "rates": ("date", "base", "quote", "rate", "pair", "fixing"),
@@ -68,7 +68,7 @@ _SYNONYMS = {
     "field": "field name",
     "name": "security name, company name, long name, short name",
     "company": "company id, issuer id",
-    "currency": "ccy, currency code, curr, crncy, trading currency",
+    "currency": "ccy, currency code, curr, crncy, trading currency, local currency",
     "country": "country code, country name, nationality, domicile",
     "shares": "shares outstanding, shares in issue, outstanding shares, issued shares, number of shares, "
     "shares out, share count, total shares",

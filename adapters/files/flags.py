@@ -85,7 +85,7 @@ READING_FLAGS = (
     ReadingFlag("fields", ("--fields",), "list", "A,B", "Also record these columns as fields."),
     ReadingFlag("where", ("--where",), "filter", "COLUMN=VALUE", "Keep only these rows."),
     ReadingFlag("drop", ("--drop",), "filter", "COLUMN=VALUE", "Leave these rows out."),
-    _flag("date", "DATE", "The date of prices, rates, events or weights that have none."),
+    _flag("date", "DATE", "The date of rows that have none, and of a snapshot of securities."),
     _flag("security", "ID", "The security of prices or events that name none."),
     _flag("currency", "CCY", "The currency of securities that have none."),
     _flag("country", "CODE", "The country of securities that have none."),

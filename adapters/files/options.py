@@ -61,7 +61,7 @@ class ReadOptions:
     where: Mapping[str, str | Sequence[str]] = attrs.Factory(dict)
     """Keep the rows that hold this value, or one of these values, in each of these columns."""
     date: str | datetime.date | None = None
-    """The date of prices, rates or events that have none."""
+    """The date of rows that have none. It makes a table of securities a snapshot."""
     security: str | None = None
     """The security of prices or events that name none."""
     currency: str | None = None
@@ -178,6 +178,12 @@ class Quirks:
     """Its closes are back-adjusted."""
     split_adjusted: str = ""
     """A sentence that says when its past closes are adjusted for splits, which no column shows."""
+    list_name: str = ""
+    """What tells this list of securities from any other: the layout's name, and the fund's."""
+    other_rows: Mapping[int, str] = attrs.Factory(dict)
+    """The rows that are no ordinary shares, by number, each with what it is instead."""
+    absent_columns: Sequence[str] = ()
+    """The columns that a user's profile tells those rows by, and that the file lacks."""
     midpoints: bool = False
     """A minus marks a close that is a midpoint, and a volume that is unknown. A close of 0 is none."""
     restated_dividends: bool = False

@@ -213,6 +213,9 @@ class Candidate:
 
     def lacking(self, header: Header) -> list[str]:
         """The required columns that neither the header nor an option supplies."""
+        if header.table == self.options.table == "securities" and self.is_dated(header):
+            # An exchange's listing has no counts, and still brings new names.
+            return [] if "security" in header.positions else ["security"]
         options = OPTION_FOR.get(header.table, {})
         have = {*header.positions, *(name for name in options if getattr(self.options, options[name]))}
         have |= {"shares"} if "market_cap" in have else set()
@@ -220,6 +223,10 @@ class Candidate:
         have |= {"level"} if have & {"total_return", "net_return"} else set()
         have |= {"effective"} if "announced" in have or self.is_keyed_events(header) else set()
         return [name for name in _NEEDS[header.table] if name not in have]
+
+    def is_dated(self, header: Header) -> bool:
+        """Whether a column or an option gives the rows a date."""
+        return "date" in header.positions or bool(self.options.date)
 
     def is_keyed_events(self, header: Header) -> bool:
         """An object that lacks a key is a row with an empty cell, and is refused as that."""

@@ -45,6 +45,8 @@ class Header:
     """The columns that follow the security's in its id."""
     read_elsewhere: frozenset[int] = frozenset()
     """The columns that another table under the same header takes."""
+    closes_at: int | None = None
+    """For securities that have their closes beside them, and for those closes: the position of the price."""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     unmet: Mapping[str, str] = attrs.Factory(dict)

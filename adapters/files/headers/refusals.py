@@ -37,9 +37,7 @@ def check_headers(row: Candidate, headers: list[Header]) -> None:
     """Refuses a row that fits two tables, or has a repeated, misspelt or back-adjusted column."""
     if len(headers) > 1:
         tables = [header.table for header in headers]
-        is_snapshot = tables == ["securities", "prices"] and "date" not in headers[1].positions
-        is_holdings = tables == ["securities", "prices"] and row.grid.quirks.holdings
-        if not (is_snapshot or is_holdings or headers[0].wide):
+        if not (tables == ["securities", "prices"] or headers[0].wide):
             choices = joined(" or ", (option(table=table) for table in tables))
             refuse(row.place, Message("its columns fit more than one table. Use ", choices, "."))
     problems = [problem for header in headers for problem in _faults(row, header)]
@@ -72,6 +70,7 @@ def _faults(row: Candidate, header: Header) -> list[Problem]:
         map(key_of, (*row.options.where, *row.options.drop, *row.options.fields)),
     )
     absent = [name for name in COLUMNS[header.table] if row.grid.keyed or name not in header.positions]
+    absent = [name for name in absent if (header.table, name) != ("securities", "date")]
     absent = [name for name in absent if name not in _NEVER_MEANT and not row.grid.quirks.layout]
     for at, key in enumerate(row.keys):
         label = row.labels[at]
@@ -179,7 +178,14 @@ def refusal(row: Candidate, table: str | None) -> InputError:
         tried = screener if len(screener) > 1 else tried[:1]
     else:
         tried = tried[:1]
+    if tried[0].table == "events" and table is None and tried[0].positions.keys() <= {"effective", "value"}:
+        # Dates and one series of numbers are far likelier to be rates or closes.
+        tried = [row.header("rates"), row.header("prices")]
     wants = [_wants(row, header) for header in tried]
+    if table == "securities" and "security" in tried[0].positions:
+        wants.append(
+            Message("With ", option(date=...), " it can still update securities that are on record.")
+        )
     problems = [Problem(row.place, joined(" ", [*wants, found]))]
     return InputError(_faults(row, tried[0]) + problems)
 

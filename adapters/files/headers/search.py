@@ -7,7 +7,7 @@ import attrs
 from groundrules.domain.errors import Place, Problem, nearest
 from groundrules.domain.messages import Message, option
 from .. import limits
-from ..column_names import COLUMNS, KIND_BY_KEY
+from ..column_names import ACTION_COLUMNS, COLUMNS, KIND_BY_KEY
 from ..flags import TABLES
 from ..formats.grid import Grid
 from ..options import ReadOptions
@@ -23,7 +23,7 @@ _FEWEST_SURELY_WIDE = 30
 
 
 def find_headers(grid: Grid, options: ReadOptions, table: str | None) -> list[Header]:
-    """The grid's header, read as one table, or as two for a screener of securities with their prices."""
+    """The grid's header, read as one table, or as two for a snapshot of securities with their closes."""
     _check_mapping(options)
     head = grid.head()
     if any(len(row) > limits.COLUMNS for row in head):
@@ -120,7 +120,20 @@ def _whole_headers(row: Candidate, table: str | None) -> list[Header]:
         and _only_corrects(row, header := row.header("securities"))
     ):
         return [header]
+    if list(whole) == ["securities", "prices"]:
+        return _with_closes(row, *whole.values())
     return list(whole.values())
+
+
+def _with_closes(row: Candidate, securities: Header, prices: Header) -> list[Header]:
+    """A snapshot and its closes. In such a list a dividend is a yearly rate, and a split is the last one."""
+    positions = {
+        name: at
+        for name, at in prices.positions.items()
+        if name not in ACTION_COLUMNS or key_of(name) in row.mapped
+    }
+    at = positions["price"]
+    return [attrs.evolve(securities, closes_at=at), attrs.evolve(prices, positions=positions, closes_at=at)]
 
 
 def _actions(row: Candidate) -> Header | None:
@@ -136,7 +149,7 @@ def _only_corrects(row: Candidate, header: Header) -> bool:
     names = header.positions.keys()
     is_whole_row = len(set(header.positions.values())) == sum(map(bool, row.labels)) - len(row.ignored) > 1
     is_new = names & {"currency", "country", "market_cap"} or row.options.currency or row.options.country
-    return is_whole_row and "security" in names and bool(names - {"security", "name"}) and not is_new
+    return is_whole_row and "security" in names and bool(names - {"security", "name", "date"}) and not is_new
 
 
 def _holds_events(row: Candidate) -> bool:

@@ -30,6 +30,7 @@ from ..tables.quotes import read_quotes, settle_quotes, stated_quotes
 from ..tables.records import read_constituent_rows, read_weights, read_withholding
 from ..tables.report import Report
 from ..tables.securities import read_securities
+from ..tables.snapshots import read_snapshots
 from ..tables.table import tables_of, whole_table
 from ..values.cells import refuse, shown_list
 from ..vendors.profiles import NO_PROFILE, check_name, save_profile
@@ -199,6 +200,12 @@ class _Reader:
         if kind in ("prices", "rates"):
             return self._add_quotes(found, report)
         table = whole_table(*found, report)
+        if table.is_snapshot:
+            batch.snapshots += (snapshots := read_snapshots(table))
+            rows = counted(sum(len(each.lines) + len(each.skipped) for each in snapshots), "row")
+            if len(snapshots) == 1:
+                return f"a snapshot of {rows} on {snapshots[0].day}"
+            return f"{counted(len(snapshots), 'snapshot')} of {rows} in all"
         if kind == "securities":
             return counted(read_securities(table, batch), "security", "securities")
         if kind == "withholding":

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +15,11 @@ from ..headers.header import is_percent_label
 from ..options import ReadOptions, options_from
 from ..tables.parsers import marks_of
 from ..tables.report import Report
+from ..tables.rounding import finest_digit
 from ..tables.rows import Parsed, Rows
 from ..tables.table import Table, whole_table
-from ..values.cells import Cell, as_text, is_blank, refuse
+from ..values.cells import as_text, refuse
 from ..values.codes import is_currency, parse_currency
-from ..values.numbers import without_multiple
 from ..vendors.profiles import Profile
 from ..vendors.recognition import with_saved_flags
 from .sources import CHOOSE_A_SHEET, Found, Source, grids_of, is_path, tables_in
@@ -30,8 +28,6 @@ from .unused import OptionUse
 _NAMES = ("security", "ticker", "isin", "sedol", "cusip", "figi", "ric")
 _OF_A_LINE = ("price", "rate", "shares", "investability", "capping", "weight", "market_value")
 _OF_A_LEVEL = ("level", "total_return", "net_return")
-_FULL_PRECISION = 13
-"""Significant digits."""
 
 
 def read_figures(source: Any, keywords: Mapping[str, Any]) -> TheirFigures:
@@ -87,7 +83,7 @@ def _rows(table: Table, names: tuple[str, ...]) -> tuple[Rows, dict[str, float]]
     """The parsed rows, and the unit of the last digit of each column of figures."""
     rows = Rows(table)
     rows.fill("date", table.flag_date())
-    return rows, {name: _step(table, name, rows.columns[name]) for name in names if table.has(name)}
+    return rows, {name: finest_digit(table, name, rows.columns[name]) for name in names if table.has(name)}
 
 
 def _lines(table: Table) -> list[TheirLine]:
@@ -126,22 +122,3 @@ def _levels(table: Table) -> list[TheirLevel]:
         elif figures:
             levels.append(TheirLevel(place, values["date"], values.get("index"), figures))
     return levels
-
-
-def _step(table: Table, name: str, column: Parsed) -> float:
-    """The finest last digit in the column, as a spreadsheet drops zeros at the end. 0 is full precision."""
-    steps = [
-        _last_digit(cell, value, table.mark)
-        for cell, value in zip(table.coded(name).cells, column.values, strict=False)
-        if value and not is_blank(cell)
-    ]
-    return min(steps, default=0.0)
-
-
-def _last_digit(cell: Cell, value: float, mark: str) -> float:
-    """The value over its digits, which allows for any percentage, unit or exponent."""
-    text = as_text(without_multiple(cell)[0])
-    digits = re.sub(r"\D", "", re.split(r"(?<=\d)[eE]", text)[0]).lstrip("0")
-    if not digits or (len(digits) >= _FULL_PRECISION and (mark in text or "." in text)):
-        return 0.0
-    return float(f"{abs(Decimal(repr(value))) / int(digits):.6g}")

@@ -39,8 +39,8 @@ def numbers_at(table: Table, position: int, name: str) -> NDArray[np.float64]:
         values = np.where(values < 0, np.nan, values)
     wrong = (values < SMALLEST_NUMBER) | (values > LARGEST_NUMBER)
     if wrong.any():
-        if is_needed and table.options.skip_incomplete and (zeros := values == 0).any():
-            table.report.warn(f"left out the rows whose {name} is 0.")
+        if is_needed and table.skips_incomplete and (zeros := values == 0).any():
+            table.report.count(int(zeros.sum()), name, "of 0 taken as blank")
             values, wrong = np.where(zeros, np.nan, values), wrong & ~zeros
 
         def message(index: int) -> str:
@@ -74,7 +74,7 @@ def keys(
     if len(places) < len(parsed):
         new = np.array([NOTHING if each is None else places[each] for each in parsed], np.int32)
         codes = new.take(codes) if len(new) > 1 else np.full(len(codes), new[0])
-    if needed is not None and None in parsed and not table.options.skip_incomplete:
+    if needed is not None and None in parsed and not table.skips_incomplete:
         lacking = (codes == NOTHING) & needed
         fills = [option(**{name: ...})] if name in FLAG_OF else []
         table.refuse_rows(

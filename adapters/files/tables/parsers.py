@@ -80,6 +80,9 @@ def parse_id(cell: Cell) -> str | None:
     text = _composed(cell)
     if text.lower() in ALWAYS_BLANK or cell != cell:
         return None
+    if text[0] == "'" and text[1:].isdigit():
+        # The apostrophe keeps a spreadsheet from dropping leading zeros.
+        text = text[1:]
     if _SPOILED_ID.fullmatch(text):
         raise CellError(f"{shown(text)} is an id that a spreadsheet has spoiled. Store the column as text.")
     if fault := value_fault(FIELDS["security"], text):
@@ -212,7 +215,7 @@ def parser_for(table: Table, name: str) -> Callable[[Cell], Any]:
     if form in ("id", "text", "universes"):
         return parse_id if form == "id" else parse_text if form == "text" else _parse_universes
     if form == "country":
-        return lambda cell: None if cell != "NA" and is_blank(cell) else parse_country(as_text(cell))
+        return partial(_parse_country, table)
     if form == "date":
         return table.parse_day
     if form == "choice":
@@ -233,6 +236,17 @@ def parser_for(table: Table, name: str) -> Callable[[Cell], Any]:
         }
         parse = parsers[form]
     return lambda cell: None if is_blank(cell) else parse(cell)
+
+
+def _parse_country(table: Table, cell: Cell) -> str | None:
+    try:
+        return None if cell != "NA" and is_blank(cell) else parse_country(as_text(cell))
+    except CellError:
+        if not (table.is_snapshot and table.grid.quirks.layout):
+            raise
+        # One odd line of a vendor's thousands must not stop the night's work. It is listed as incomplete.
+        table.report.warn(f"{shown(cell)} is no country that is known here, so its rows have none.")
+        return None
 
 
 def _parse_choice(cell: Cell, words: tuple[str, ...]) -> str | None:

@@ -48,7 +48,8 @@ def stated_quotes(table: Table, quotes: Quotes, groups: Groups) -> Iterator[Quot
     is_prices, blank = table.header.table == "prices", np.isnan(quotes.value)
     table.report.count(count := int(blank.sum()), "cell", f"with no {'close' if is_prices else 'rate'}")
     stated = ~blank & (quotes.day != NOTHING) & (quotes.symbol != NOTHING)
-    if skipped := len(stated) - count - int(stated.sum()):
+    # A snapshot lists its incomplete rows itself.
+    if (skipped := len(stated) - count - int(stated.sum())) and table.header.closes_at is None:
         table.report.warn(f"left out {counted(skipped, 'incomplete row')}.")
     if not is_prices:
         stated &= ~_is_own_rate(quotes)

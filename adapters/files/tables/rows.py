@@ -194,6 +194,7 @@ def distinct(
     objects: Iterable[tuple[Place, _Made]],
     identity: Callable[[_Made], Hashable],
     describe: Callable[[_Made], str],
+    content: Callable[[_Made], object] = lambda made: made,
 ) -> list[tuple[Place, _Made]]:
     """Drops a row that repeats another exactly, refuses one that differs, and raises any fault so far."""
     found: dict[Hashable, tuple[Place, _Made]] = {}
@@ -201,7 +202,7 @@ def distinct(
     repeats = 0
     for pair in objects:
         if (first := found.setdefault(identity(pair[1]), pair)) is not pair:
-            if first[1] == pair[1]:
+            if content(first[1]) == content(pair[1]):
                 repeats += 1
             else:
                 words = f"{describe(pair[1])} is also on row {first[0].row}, with other values."

@@ -1,4 +1,4 @@
-"""The table of securities."""
+"""The table of securities. One that has a date is a snapshot, which `snapshots.py` reads."""
 
 from __future__ import annotations
 
@@ -12,35 +12,58 @@ from groundrules.domain.exchange_rates import MINOR_UNITS
 from groundrules.domain.facts import IDENTIFIERS, Security
 from groundrules.domain.facts.fields import fields_of
 from groundrules.domain.messages import Message, option
-from ..values.cells import key_of, shown
+from ..values.cells import key_of, refuse, shown, shown_list
 from ..values.codes import fits_sign, is_currency, parse_country, parse_currency
 from .parsers import marks_of
 from .rows import Parsed, Rows, Values, built, distinct, fault_at, made_from
 from .table import Table
 
+STAND_INS = {"currency": "USD", "country": "US", "shares": 1}
+"""Required values, so that a row which states only some fields can be checked as a whole one."""
 _CAP = "market_cap"
-_STAND_INS = {"currency": "USD", "country": "US", "shares": 1}
-"""Required values, so that a row which only corrects some fields can be checked as a whole one."""
 
 
-def read_securities(table: Table, batch: Batch) -> int:
-    """Adds the table to the batch, and gives the count of its securities."""
+def security_rows(table: Table) -> Rows:
+    """The table's parsed rows, with the options' currency and country in its blanks."""
+    if absent := table.grid.quirks.absent_columns:
+        message = f"it has no column {shown_list(list(absent))}, by which the profile tells ordinary shares."
+        refuse(Place(table.grid.source), message)
     rows = Rows(table)
     rows.check_identifiers(IDENTIFIERS)
     rows.fill("currency", table.flag("currency", parse_currency))
     rows.fill("country", table.flag("country", parse_country))
-    if table.has("market_cap"):
+    if table.has(_CAP):
         table.report.note("shares from market cap over price")
-        for name in ("market_cap", "price"):
+        for name in (_CAP, "price"):
             rows.columns[f"{name} mark"] = Parsed(*marks_of(table, name))
-    columns = frozenset(
-        rows.columns.keys() & fields_of(Security) | {"shares"} if table.has("market_cap") else rows.columns
-    )
-    stand_ins = {name: value for name, value in _STAND_INS.items() if name not in columns}
+    if table.grid.quirks.holdings:
+        table.report.note("its shares are what the fund holds, not the shares in issue")
+    return rows
+
+
+def stated_columns(rows: Rows) -> frozenset[str]:
+    """The fields of a security that the table, or an option, states."""
+    derived = {"shares"} if rows.table.has(_CAP) else set()
+    return frozenset(rows.columns.keys() & fields_of(Security) | derived)
+
+
+def settle_shares(table: Table, values: Values, place: Place) -> None:
+    """Give a row its share count, from its market cap and price if need be."""
+    if table.has(_CAP):
+        values["shares"] = _shares_from_cap(table, values, place)
+    elif table.grid.quirks.holdings and "shares" in values:
+        # A fund may hold a fraction of a share.
+        values["shares"] = round(values["shares"])
+
+
+def read_securities(table: Table, batch: Batch) -> int:
+    """Add an undated table to the batch, and give the count of its securities."""
+    rows = security_rows(table)
+    columns = stated_columns(rows)
+    stand_ins = {name: value for name, value in STAND_INS.items() if name not in columns}
 
     def make(values: Values, place: Place) -> Security:
-        if table.has("market_cap"):
-            values["shares"] = _shares_from_cap(table, values, place)
+        settle_shares(table, values, place)
         # Vendors write 0 for a count that they do not know, and for a holding that they have sold.
         if values.get("shares") == 0 and table.options.skip_incomplete:
             del values["shares"]
@@ -55,8 +78,6 @@ def read_securities(table: Table, batch: Batch) -> int:
         batch.securities += found
         batch.security_columns.update(dict.fromkeys((each.security for _, each in found), columns))
         _count_defaults(rows, [each for _, each in found])
-    if table.grid.quirks.holdings:
-        table.report.warn("its shares are what the fund holds, not the shares in issue.")
     return len(found)
 
 

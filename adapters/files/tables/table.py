@@ -47,6 +47,7 @@ def tables_of(grid: Grid, header: Header, options: ReadOptions, report: Report) 
     """The table under a header. One of prices or rates comes in chunks, and any other whole."""
     filters = {each.position for each in filters_of(header, options)}
     named = {*header.positions.values(), *header.wide, *header.id_parts, *filters}
+    named |= set() if header.closes_at is None else {header.closes_at}
     first = next(at for at, label in enumerate(header.labels) if label)
     nameless = [at for at, label in enumerate(header.labels) if not label and at > first and at not in named]
     is_quotes = header.table in ("prices", "rates")
@@ -78,11 +79,11 @@ def whole_table(grid: Grid, header: Header, options: ReadOptions, report: Report
 
 def _note_columns(grid: Grid, header: Header, named: set[int], report: Report) -> None:
     labels = header.labels
+    for warning in (*grid.quirks.warnings, *header.warnings):
+        report.warn(warning)
     for note in (grid.quirks.layout, *grid.quirks.notes, *header.notes):
         if note:
             report.note(note)
-    for warning in (*grid.quirks.warnings, *header.warnings):
-        report.warn(warning)
     if header.index:
         report.note(f"header on row {grid.number_of(header.index)}")
     parts = "".join(f"+{clipped(labels[at])}" for at in header.id_parts)
@@ -115,25 +116,49 @@ class Table:
         self._start, height = start, len(next(iter(columns.values())))
         self.rows = np.asarray(grid.number_of(np.arange(start, start + height, dtype=np.int32)), np.int32)
         self.mark = "."
+        self.other_instruments: Table | None = None
+        """The rows that the layout says are no ordinary shares, which were taken out of this table."""
         self._zone = None if options.timezone is None else parse_zone(options.timezone)
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def keep_data_rows(self, *, is_last: bool) -> None:
-        """Leaves out margins and the rows that the filters refuse, and builds ids that come in parts."""
+        """Leave out margins, the rows that the filters refuse, and those that are no ordinary shares."""
         is_first, last_row = self._start == self.header.index + 1, self.rows[-1:].tolist()
         keep, notes = data_rows(self.columns, self.header, self.grid, self.rows, (is_first, is_last))
         for note in notes:
             self.report.note(note)
-        self._keep(keep)
+        self.keep(keep)
         if is_last and len(self) > 1 and self.rows[-1:].tolist() == last_row:
             self._check_not_cut_short()
         for each in filters_of(self.header, self.options):
-            self._keep(passing(each, self.coded_at(each.position), self.report, alone=is_first and is_last))
-        if self.header.id_parts:
-            parts = (self.header.positions["security"], *self.header.id_parts)
-            self._ids = joined_ids([(self.header.labels[at], self.coded_at(at)) for at in parts])
+            self.keep(passing(each, self.coded_at(each.position), self.report, alone=is_first and is_last))
+        self._set_aside_other_instruments()
+
+    def _set_aside_other_instruments(self) -> None:
+        quirks, header = self.grid.quirks, self.header
+        # Closes that come with no securities do no harm, and the user may have such a line on record.
+        is_only_closes = header.table == "prices" and header.closes_at is None and not quirks.holdings
+        if not quirks.other_rows or is_only_closes:
+            return
+        is_other = np.isin(self.rows, list(quirks.other_rows))
+        self.other_instruments = self.unreported()
+        self.other_instruments.keep(is_other)
+        self.keep(~is_other)
+        if header.closes_at is None and not self.is_snapshot:
+            for number in self.other_instruments.rows.tolist():
+                self.report.count(1, "row", f"of {quirks.other_rows[number]} left out")
+
+    @property
+    def is_snapshot(self) -> bool:
+        """Whether it is a table of securities that has a date."""
+        return self.header.table == "securities" and (self.has("date") or bool(self.options.date))
+
+    @property
+    def skips_incomplete(self) -> bool:
+        """Whether a row that lacks a required value is left out. A snapshot always has a few."""
+        return self.options.skip_incomplete or self.header.closes_at is not None
 
     def _check_not_cut_short(self) -> None:
         """A download that stopped within a line may have stopped within a number."""
@@ -148,7 +173,8 @@ class Table:
             if isinstance(column := self.columns.get(position), Coded):
                 self.refuse_rows(~column.holding(ALWAYS_BLANK, str.lower), None, partial(_stray, column))
 
-    def _keep(self, rows: Mask) -> None:
+    def keep(self, rows: Mask) -> None:
+        """Leave out all other rows."""
         if not rows.all():
             self.columns = {position: column.only(rows) for position, column in self.columns.items()}
             self.rows = self.rows[rows]
@@ -174,8 +200,10 @@ class Table:
         """A column of text, in our words where the vendor has its own. One that the file lacks is empty."""
         if not self.has(name):
             return Coded([""], np.zeros(len(self), np.int32))
-        is_joined = name == "security" and self.header.id_parts
-        column = self._ids if is_joined else self.coded_at(self.header.positions[name])
+        column = self.coded_at(self.header.positions[name])
+        if name == "security" and self.header.id_parts:
+            parts = (self.header.positions[name], *self.header.id_parts)
+            column = joined_ids([(self.header.labels[at], self.coded_at(at)) for at in parts])
         if ours := self.grid.quirks.values.get(name):
             return Coded([ours.get(as_text(cell), cell) for cell in column.cells], column.codes)
         return column

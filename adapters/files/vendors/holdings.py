@@ -1,27 +1,41 @@
-"""A fund's list of holdings, as iShares and Vanguard publish them."""
+"""A fund's list of holdings, as iShares, SPDR and Vanguard publish them."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
+from contextlib import suppress
 
 from groundrules.domain.errors import Place
 from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import counted
-from ..formats.grid import Row
-from ..values.cells import Cell, CellError, as_text, clipped, is_blank, key_of, refuse, shown_list
+from ..flags import DECIMAL_MARKS
+from ..values.cells import (
+    Cell,
+    CellError,
+    UnsettledError,
+    as_text,
+    clipped,
+    is_blank,
+    key_of,
+    refuse,
+    shown_list,
+)
 from ..values.codes import is_currency
 from ..values.dates import is_date, parse_date
 from ..values.identifiers import exchange_code
-from ..values.numbers import parse_number
+from ..values.numbers import parse_number, settle_mark
 from .draft import Draft, cell_at
 
 Numbered = list[tuple[int, list[Cell]]]
 _FEWEST_CELLS = 4
+"""A row with fewer is a title or a remark."""
+_HALF_A_CENT = 0.005
+_NAMES_A_FUND = re.compile(r"\b(?:ETF|UCITS)\b|\S (?:Fund|Trust)$")
 
 
 def holdings(draft: Draft) -> list[Draft]:
-    """Keeps the first table's shares, dates them from the title, and gives each a price and an id."""
+    """Keep the first table, date it from the title, and give each holding a price and an id."""
     settings, labels = draft.settings, draft.labels
     rows = _first_table(draft)
     if day := _date_in_title(draft):
@@ -45,9 +59,9 @@ def holdings(draft: Draft) -> list[Draft]:
         draft.note(f"prices in {clipped(code)}")
     if draft.position(settings.get("market_currency", "")) is not None and "market_currency" in settings:
         draft.note("each security is in the fund's currency, as its price is, and not in its market's")
-    rows = _only_shares(draft, rows)
-    if draft.position(settings.get("price", "price")) is None:
-        labels, rows = [*labels, "Price"], _priced(draft, rows, len(labels))
+    if fund := _fund_in_title(draft):
+        draft.add_quirks(list_name=f"{draft.grid.quirks.list_name}: {fund}")
+    labels, rows = _priced(draft, labels, rows)
     _tell_tickers_apart(draft, rows)
     draft.replace_rows(labels, rows)
     return [draft]
@@ -98,32 +112,42 @@ def _currency_of_cash(draft: Draft, rows: Numbered) -> str | None:
     return found.pop() if len(found) == 1 else None
 
 
-def _only_shares(draft: Draft, rows: Numbered) -> Numbered:
-    names = draft.settings.get("asset_class", "")
-    if (
-        not names
-        or (at := draft.position(names)) is None
-        or key_of(draft.labels[at]) in map(key_of, draft.options.where)
-    ):
-        return rows
-    wanted = {key_of(name) for name in draft.settings.get("shares", ())}
-    others = [cell_at(row, at) for _, row in rows if key_of(row[at]) not in wanted]
-    if others:
-        draft.note(f"{counted(len(others), 'row')} left out, as {shown_list(sorted(set(others)))}")
-    return [(number, row) for number, row in rows if key_of(row[at]) in wanted]
+def _fund_in_title(draft: Draft) -> str | None:
+    cells = (as_text(cell) for row in draft.head[: draft.index] for cell in row)
+    return next((clipped(cell) for cell in cells if _NAMES_A_FUND.search(cell)), None)
 
 
-def _priced(draft: Draft, rows: Numbered, width: int) -> Numbered:
-    value, shares = (draft.position(draft.settings.get(name, name)) for name in ("market_value", "quantity"))
-
-    def price(row: Row) -> Cell:
-        try:
-            return round(parse_number(cell_at(row, value)) / parse_number(cell_at(row, shares)), 6) or ""
-        except (CellError, ZeroDivisionError):
-            return ""
-
-    draft.note("prices from market value over shares")
-    return [(number, [*row[:width], price(row)]) for number, row in rows]
+def _priced(draft: Draft, labels: list[str], rows: Numbered) -> tuple[list[str], Numbered]:
+    """The table with each price as market value over quantity. A price in cents is too coarse for some."""
+    value, quantity, price = (
+        draft.position(draft.settings.get(name, name)) for name in ("market_value", "quantity", "price")
+    )
+    if value is None or quantity is None:
+        return labels, rows
+    if price is None:
+        price, labels, rows = (
+            len(labels),
+            [*labels, "Price"],
+            [(n, [*row[: len(labels)], ""]) for n, row in rows],
+        )
+    try:
+        figures = (row[at] for _, row in rows for at in (value, quantity, price))
+        mark = draft.options.decimal_mark or settle_mark(figures, point_is_usual=draft.grid.point_is_usual)
+    except UnsettledError:
+        mark = DECIMAL_MARKS[draft.read.get("decimal", ".")]
+    for _, row in rows:
+        with suppress(CellError, ZeroDivisionError):
+            held = parse_number(row[quantity], mark)
+            exact = parse_number(row[value], mark) / held
+            if is_blank(row[price]):
+                row[price] = round(exact, 6) or ""
+            # A quotient within the value's own rounding adds nothing, and one far off is not the price.
+            elif (
+                _HALF_A_CENT / abs(held) < abs(exact - parse_number(row[price], mark)) <= _HALF_A_CENT * 1.01
+            ):
+                row[price] = float(f"{exact:.8g}")
+    draft.note("prices from market value over quantity")
+    return labels, rows
 
 
 def _tell_tickers_apart(draft: Draft, rows: Numbered) -> None:
@@ -136,6 +160,7 @@ def _tell_tickers_apart(draft: Draft, rows: Numbered) -> None:
         or targets.get("security") not in (None, key_of(draft.labels[ticker]))
     ):
         return
+    rows = [(number, row) for number, row in rows if number not in draft.grid.quirks.other_rows]
     counts = Counter(name for name, _ in {(row[ticker], row[exchange]) for _, row in rows})
     changed = []
     for _, row in rows:
@@ -144,7 +169,4 @@ def _tell_tickers_apart(draft: Draft, rows: Numbered) -> None:
             row[ticker] = f"{as_text(row[ticker])}.{exchange_code(name) or name}"
             changed.append(as_text(row[ticker]))
     if changed:
-        draft.warn(
-            f"{counted(len(changed), 'line')} share a ticker, so their ids end in the exchange: "
-            f"{shown_list(changed)}."
-        )
+        draft.note(f"the exchange added to {counted(len(changed), 'shared ticker')} ({shown_list(changed)})")

@@ -35,6 +35,10 @@ class Profile:
     """It is recognised by a row that has all these columns. `A|B` is either."""
     pattern: str = ""
     """And by this regular expression, in the first rows written with commas."""
+    file_name: str = ""
+    """And by this one, in the file's name."""
+    not_shares: Mapping[str, Mapping[str, str]] = attrs.Factory(dict)
+    """For each kind of row that is no ordinary share: columns, and a regular expression that marks it."""
     read: Mapping[str, Any] = attrs.Factory(dict)
     """Keywords of `ReadOptions`. The user's own flags win over them."""
     quirks: Mapping[str, Any] = attrs.Factory(dict)
@@ -47,7 +51,7 @@ class Profile:
     @property
     def is_layout(self) -> bool:
         """Whether it is more than a set of flags."""
-        return bool(self.header or self.pattern or self.quirks or self.step)
+        return bool(self.header or self.pattern or self.quirks or self.step or self.not_shares)
 
 
 def profile_folder() -> Path:
@@ -90,20 +94,50 @@ def _profiles_in(path: Path, *, built_in: bool = False) -> list[Profile]:
     try:
         tables, profiles = tomllib.loads(path.read_text("utf-8-sig")), []
         for name, table in tables.items():
-            whole = tables[table["like"]] | table if "like" in table else table
-            given = {key: value for key, value in whole.items() if key != "like"}
-            profiles.append(Profile(name=name, built_in=built_in, **given))
+            profiles.append(Profile(**_inherited(table, tables) | {"name": name, "built_in": built_in}))
             if not built_in:
                 _check(profiles[-1])
-    except (OSError, ValueError, TypeError, LookupError, RecursionError, re.error, InputError) as error:
+    except (
+        OSError,
+        ValueError,
+        TypeError,
+        AttributeError,
+        LookupError,
+        RecursionError,
+        re.error,
+        InputError,
+    ) as error:
         refuse(Place(clipped(path.name)), f"it is not a sound profile: {printable(str(error), 200)}")
     return profiles
+
+
+def _inherited(table: dict[str, Any], tables: Mapping[str, Any]) -> dict[str, Any]:
+    """A profile's keys over those of the one that it is `like`: one in its own file, or a built-in one."""
+    own = {key: value for key, value in table.items() if key != "like"}
+    if "like" not in table:
+        return own
+    if table["like"] in tables:
+        return _inherited(tables[table["like"]], tables) | own
+    layout = built_in_profiles()[table["like"]]
+    # A user adds to a vendor's rules and options, and need not repeat them.
+    return (
+        attrs.asdict(layout, recurse=False)
+        | own
+        | {
+            "not_shares": {**layout.not_shares, **own.get("not_shares", {})},
+            "read": merged(options_from(own.get("read", {})), layout.read).stated(),
+        }
+    )
 
 
 def _check(profile: Profile) -> None:
     options_from(profile.read)
     Quirks(**profile.quirks)
-    re.compile(profile.pattern)
+    for pattern in (
+        profile.pattern,
+        *(each for rule in profile.not_shares.values() for each in rule.values()),
+    ):
+        re.compile(pattern)
     if not all(isinstance(each, str) for each in (profile.title, profile.step, *profile.header)):
         raise TypeError("title, step and header take text")
 

@@ -13,6 +13,7 @@ from ..formats.grid import Grid, Row
 from ..options import Quirks, ReadOptions
 from ..values.cells import as_text, key_of, shown
 from .draft import Draft
+from .instruments import mark_other_instruments
 from .profiles import NO_PROFILE, Profile, built_in_profiles, merged, profile_named
 
 _OUR_NAMES = frozenset(name for table in TABLES for name in COLUMNS[table])
@@ -46,14 +47,16 @@ def by_layout(grid: Grid, options: ReadOptions, layout: Profile | None) -> list[
             ",".join(as_text(cell)[:100] for cell in row[:_CELLS_SEARCHED]) for row in head[:_ROWS_SEARCHED]
         )
         rows = [{key_of(cell) for cell in row[:_CELLS_SEARCHED]} for row in head[:_ROWS_SEARCHED]]
-        layout = next((each for each in built_in_profiles().values() if _fits(each, rows, text)), None)
+        layout = next(
+            (each for each in built_in_profiles().values() if _fits(each, rows, text, grid.source)), None
+        )
     return [(grid, options)] if layout is None else _applied(layout, grid, head, options)
 
 
-def _fits(layout: Profile, rows: list[set[str]], text: str) -> bool:
+def _fits(layout: Profile, rows: list[set[str]], text: str, file_name: str) -> bool:
     if layout.header and _header_index(layout, rows) is None:
         return False
-    return not layout.pattern or bool(re.search(layout.pattern, text))
+    return bool(re.search(layout.file_name, file_name) and re.search(layout.pattern, text))
 
 
 def _header_index(layout: Profile, rows: list[set[str]]) -> int | None:
@@ -65,9 +68,11 @@ def _applied(
     layout: Profile, grid: Grid, head: list[Row], options: ReadOptions
 ) -> list[tuple[Grid, ReadOptions]]:
     words = f"layout {layout.name}" + (f" ({layout.title})" if layout.title else "")
-    grid = attrs.evolve(grid, quirks=Quirks(**{**layout.quirks, "layout": words}))
+    grid = attrs.evolve(grid, quirks=Quirks(**{**layout.quirks, "layout": words, "list_name": layout.name}))
     index = _header_index(layout, [{key_of(cell) for cell in row[:_CELLS_SEARCHED]} for row in head])
     drafts = [Draft(grid, head, index or 0, dict(layout.read), layout.settings, options)]
+    if layout.not_shares and head:
+        mark_other_instruments(drafts[0], layout)
     if layout.step:
         from .steps import STEPS
 

@@ -1,0 +1,39 @@
+"""Finds the rows of a list that are no ordinary shares, by the rules of a layout or a profile."""
+
+from __future__ import annotations
+
+import re
+
+import attrs
+
+from ..values.cells import key_of
+from .draft import Draft, cell_at
+from .profiles import Profile, built_in_profiles
+
+
+def mark_other_instruments(draft: Draft, layout: Profile) -> None:
+    """Note the cause for each row that one of the `not_shares` rules matches. The first cause wins."""
+    columns = [column for patterns in layout.not_shares.values() for column in patterns]
+    # A user's profile need not say where the header is.
+    drafts = [draft, *(attrs.evolve(draft, index=index) for index in range(len(draft.head)))]
+    found = next((each for each in drafts if any(each.position(name) is not None for name in columns)), draft)
+    chosen_by_user = {key_of(name) for name in draft.options.where}
+    # A vendor's rules cover several of its files, but a user's that finds no column has a slip in it.
+    built_in_rules = [rule for each in built_in_profiles().values() for rule in each.not_shares.values()]
+    rules, absent = [], list[str]()
+    for cause, patterns in layout.not_shares.items():
+        positions = {column: found.position(column) for column in patterns}
+        if all(at is None for at in positions.values()) and patterns not in built_in_rules:
+            absent += patterns
+        rules += [
+            (cause, at, re.compile(patterns[column], re.IGNORECASE).search)
+            for column, at in positions.items()
+            if at is not None and key_of(found.labels[at]) not in chosen_by_user
+        ]
+    causes = {}
+    for number, row in found.body() if rules else ():
+        for cause, at, matches in rules:
+            if matches(cell_at(row, at)):
+                causes[number] = cause
+                break
+    draft.add_quirks(other_rows=causes, absent_columns=absent)

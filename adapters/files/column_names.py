@@ -8,22 +8,45 @@ from groundrules.domain.facts import KINDS, Security
 from groundrules.domain.facts.fields import fields_of
 from .flags import TABLES
 from .values.cells import key_of
+from .values.notice_words import KIND_BY_CODE
 
 ACTION_COLUMNS = ("dividend", "special_dividend", "split")
 """Kinds of fact that a table by date may have a column for."""
 EVIDENCE_COLUMNS = ("previous_close", "change", "high", "low")
 """Columns beside a close that only the checks use."""
+QUALIFIER_COLUMNS = (
+    "type",
+    "basis",
+    "gross_amount",
+    "net_amount",
+    "unit",
+    "per",
+    "payment_date",
+    "record_date",
+)
+"""Columns of events that are no field of any fact, but change or test what a row means."""
 COLUMNS: dict[str, tuple[str, ...]] = {
     "securities": (*fields_of(Security), "market_cap", "price", "date"),
-    "prices": ("date", "security", "price", "volume", "currency", *ACTION_COLUMNS, *EVIDENCE_COLUMNS),
-    "actions": ("date", "security", "currency", *ACTION_COLUMNS),
-    "rates": ("date", "base", "quote", "rate", "pair", "fixing"),
+    "prices": (
+        "date",
+        "security",
+        "price",
+        "volume",
+        "currency",
+        *ACTION_COLUMNS,
+        "dividend_currency",
+        *EVIDENCE_COLUMNS,
+    ),
+    "actions": ("date", "security", "currency", *ACTION_COLUMNS, "dividend_currency"),
+    "rates": ("date", "base", "quote", "rate", "pair", "fixing", "per", "type", "status"),
     "withholding": ("country", "withholding", "effective"),
     "events": (
         "kind",
         *dict.fromkeys(name for kind in KINDS.values() for name in attrs.fields_dict(kind)),
         "ratio",
         "value",
+        "function",
+        *QUALIFIER_COLUMNS,
     ),
     "weights": ("index", "effective", "security", "weight"),
     "fields": ("effective", "security", "field", "value"),
@@ -66,6 +89,18 @@ _SYNONYMS = {
     "high": "high price, day high, px high, HghPric",
     "low": "low price, day low, px low, LwPric",
     "field": "field name",
+    "dividend_currency": "dividends fx, dividend ccy, div currency, div ccy",
+    "status": "event status, action status, notice status, ca status, processing status, state",
+    "function": "message function, notification type",
+    "type": "flag, dividend type, div type, distribution type, payment type, subtype, "
+    "event type, action type",
+    "basis": "gross/net, net/gross, gross or net, tax basis, amount type, amount basis",
+    "gross_amount": "gross, gross dividend, gross rate, amount gross",
+    "net_amount": "net, net dividend, net rate, amount net",
+    "unit": "units, amount unit",
+    "per": "per shares, shares per, share basis",
+    "payment_date": "pay date, payable date, payable, paid, date paid",
+    "record_date": "record, date of record",
     "name": "security name, company name, long name, short name",
     "company": "company id, issuer id",
     "currency": "ccy, currency code, curr, crncy, trading currency, local currency",
@@ -88,9 +123,10 @@ _SYNONYMS = {
     "withholding": "withholding tax, withholding rate, withholding tax rate, wht, tax rate, tax",
     "effective": "ex date, effective date, ex dividend date, effective from, date",
     "announced": "announcement date, announced date, announce date, announcement, declaration date, declared",
-    "kind": "event type, action type, corporate action, event, type, action",
-    "id": "event id",
-    "amount": "dividend amount, cash amount, gross amount, dividend, dividends",
+    "kind": "event type, action type, corporate action, event code, caev, event, type, action",
+    "id": "event id, action id, corporate action id, ca id, notice id",
+    "amount": "dividend amount, cash amount, gross amount, dividend, dividends, gross dividend, "
+    "gross rate, gross, amount gross",
     "new": "new shares, ratio new",
     "held": "old, old shares, shares held, held shares, ratio old",
     "ratio": "split ratio, split factor, split coefficient, stock splits, terms",
@@ -103,8 +139,8 @@ _SYNONYMS = {
     "exchange": "mic, exchange code, exchange name, primary exchange, börse",
     "index": "index id, index name, index code, portfolio",
     "weight": "weights, weighting, index weight, target weight, portfolio weight, % of fund, "
-    "% of net assets, market weight",
-    "market_value": "market val, mkt val",
+    "% of net assets, % of nav, % net assets, market weight",
+    "market_value": "market val, mkt val, market value base, market value local, mv, valuation, value",
     "level": "index level, index value, price index, price return, close, closing level, px last, last, "
     "value, price",
     "total_return": "total return index, tr, tri, gross return",
@@ -113,6 +149,9 @@ _SYNONYMS = {
 # In these tables the usual synonyms would mean something else: a close is not an offer price.
 _OWN_SYNONYMS = {
     ("events", "price"): "offer price, subscription price, exit price",
+    ("events", "currency"): _SYNONYMS["currency"] + ", dividend currency, " + _SYNONYMS["dividend_currency"],
+    ("rates", "per"): "unit, units, nominal, amount, quantity, multiplier",
+    ("rates", "type"): "rate type, tenor",
     ("events", "ticker"): "new ticker, new symbol",
     ("events", "name"): "new name",
     (
@@ -123,7 +162,9 @@ _OWN_SYNONYMS = {
     ("actions", "date"): "ex date, ex dividend date, effective, effective date, execution date, "
     + _SYNONYMS["date"],
     ("holdings", "ticker"): "symbol",
-    ("holdings", "shares"): _SYNONYMS["shares"] + ", quantity, shares held, index shares, units",
+    ("holdings", "shares"): _SYNONYMS["shares"]
+    + ", quantity, shares held, index shares, units, qty, holding, holdings, position, "
+    "nominal, par, no of shares",
     ("holdings", "investability"): _SYNONYMS["investability"] + ", free float, " + _SYNONYMS["free_float"],
     ("holdings", "rate"): "fx rate, exchange rate, fx",
     ("weights", "effective"): "effective date, rebalance date, date, " + _SYNONYMS["date"],
@@ -146,13 +187,15 @@ KNOWN_KEYS = frozenset(
             key
             for table in (*TABLES, "constituents")
             for column, keys in KEYS[table].items()
-            if column not in EVIDENCE_COLUMNS
+            if column not in (*EVIDENCE_COLUMNS, *QUALIFIER_COLUMNS)
             for key in keys
         ),
         *ADJUSTED_CLOSE_KEYS,
         "time",
     )
 )
-"""The names that show a row to be a header. LOW is a ticker too, so evidence is not among them."""
+"""The names that show a row to be a header. Evidence and qualifiers are left out: LOW is a ticker too."""
 
-KIND_BY_KEY = {key_of(name): kind for kind, cls in KINDS.items() for name in (kind, *cls.SYNONYMS)}
+KIND_BY_KEY = {
+    key_of(name): kind for kind, cls in KINDS.items() for name in (kind, *cls.SYNONYMS)
+} | KIND_BY_CODE

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import datetime
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -13,6 +13,8 @@ from groundrules.domain.errors import InputError, nearest
 from groundrules.domain.wording import printable
 from .flags import DECIMAL_MARKS, DELIMITERS, FLAG_OF, TABLES
 
+NO_PROFILE = "none"
+"""The profile that turns off the recognition of vendors' files."""
 _FORMS = {
     "text": "text",
     "choice": "text",
@@ -168,6 +170,18 @@ def options_from(keywords: Mapping[str, Any]) -> ReadOptions:
     return ReadOptions(**keywords)
 
 
+class UnreadAction(NamedTuple):
+    """A row of a vendor's file that tells of an action, but not in terms that can be read."""
+
+    row: int
+    security: str
+    day: str
+    kind: str
+    """The likeliest kind of fact."""
+    words: str
+    """What the file calls it."""
+
+
 @attrs.frozen(kw_only=True)
 class Quirks:
     """What a vendor's layout knows of its files that no flag can say."""
@@ -184,6 +198,9 @@ class Quirks:
     """The rows that are no ordinary shares, by number, each with what it is instead."""
     absent_columns: Sequence[str] = ()
     """The columns that a user's profile tells those rows by, and that the file lacks."""
+    unread_actions: Sequence[UnreadAction] = ()
+    further_payments: Collection[int] = ()
+    """The rows whose payment is a second one, though it equals another of the same day."""
     midpoints: bool = False
     """A minus marks a close that is a midpoint, and a volume that is unknown. A close of 0 is none."""
     restated_dividends: bool = False

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from datetime import date
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import attrs
 
-from groundrules.domain.errors import Place
+from groundrules.domain.errors import Place, Problem
 from groundrules.domain.facts import Fact, Security, Withholding
 from .quote_tables import Quotes, QuoteTables
 
 __all__ = [
+    "AmbiguousTable",
     "Batch",
     "FieldValue",
     "Notice",
     "NoticeStatus",
+    "OtherIdentifier",
     "Quotes",
     "SkippedRow",
     "Snapshot",
@@ -121,6 +123,24 @@ class Notice:
     """Why the reader made a row pending that its file gives as certain, as a sentence."""
 
 
+class OtherIdentifier(NamedTuple):
+    """An identifier that a row of events gives beside its security. The two must mean the same line."""
+
+    place: Place
+    security: str
+    day: date
+    column: str
+    """Which identifier it is, such as `isin`."""
+    value: str
+
+
+class AmbiguousTable(NamedTuple):
+    """A table that was read as prices, but could be rates. It is refused if none of its names is known."""
+
+    names: frozenset[str]
+    problem: Problem
+
+
 def _as_tables(tables: Iterable[Quotes]) -> QuoteTables:
     return tables if isinstance(tables, QuoteTables) else QuoteTables(tables)
 
@@ -153,6 +173,8 @@ class Batch:
     notices: list[Notice] = attrs.Factory(list)
     """The rows of events tables that have a status, in the order of their files. They are not in `facts`."""
     fields: list[tuple[Place, FieldValue]] = attrs.Factory(list)
+    other_identifiers: list[OtherIdentifier] = attrs.Factory(list)
+    ambiguous: list[AmbiguousTable] = attrs.Factory(list)
 
     def extend(self, other: Batch) -> None:
         """Add all that another batch holds."""

@@ -20,6 +20,8 @@ from .unpack import check_unpacked, peek, size_of
 _START = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:\{\s*["}\']|\[\s*(?:[\[\]{"\d]|$))')
 _SPACE = re.compile(r"\s*")
 _WOULD_CHANGE_ROWS = ("kind", "currency", "effective", "announced")
+_NAMES_OF_ROWS = ("results", "data", "rows", "items", "values", "events")
+"""The keys under which a web service gives its rows, or an empty list if it has none."""
 _TOO_DEEP = f"it is nested past the limit of {limits.NESTING} levels. Give a list of rows, each an object."
 
 
@@ -92,6 +94,12 @@ def json_grids(stream: IO[bytes], source: str) -> list[Grid]:
     if isinstance(first.get("schema"), dict):
         del first["schema"]
     tables = {name: value for name, value in first.items() if _is_list_of(value, dict)}
+    if not tables and isinstance(first.get("data"), dict) and _is_list_of(first["data"].get("rows"), dict):
+        return [_list_grid(first["data"]["rows"], source)]
+    if not tables and (
+        first.get("resultsCount") == 0 or any(first.get(name) == [] for name in _NAMES_OF_ROWS)
+    ):
+        return [object_grid([], source, "JSON")]
     if not tables:
         return [object_grid([first], source, "JSON")]
     if beside := [name for name in first if name not in tables and key_of(name) in _WOULD_CHANGE_ROWS]:

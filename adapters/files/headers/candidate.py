@@ -14,14 +14,17 @@ from ..column_names import (
     ADJUSTED_CLOSE_KEYS,
     EVIDENCE_COLUMNS,
     KEYS,
+    KIND_BY_KEY,
     KNOWN_KEYS,
     UNADJUSTED_CLOSE_KEYS,
 )
 from ..formats.grid import SAMPLE_ROWS, Grid, Row
-from ..options import ReadOptions
+from ..options import NO_PROFILE, ReadOptions
 from ..values.cells import as_text, clipped, key_of, shown
 from ..values.codes import pair_in
 from ..values.dates import is_date, is_serial
+from ..values.notice_words import STATUS_BY_KEY
+from ..values.numbers import is_widened_float
 from ..values.units import NO_UNIT, parse_factor
 from .header import Header, column_key, key_and_unit
 
@@ -102,8 +105,11 @@ class Candidate:
         found = {name: self.mapped[keys[0]] for name, keys in KEYS[table].items() if keys[0] in self.mapped}
         free = {key: position for position, key in reversed(list(enumerate(self.keys))) if key}
         for name, keys in KEYS[table].items():
-            stands_in = (name in ("ticker", *IDENTIFIERS) and "security" not in found) or (
-                name == "action" and "kind" not in found and not self.options.kind
+            stands_in = (
+                (name in ("ticker", *IDENTIFIERS) and "security" not in found)
+                or (name == "action" and "kind" not in found and not self.options.kind)
+                or (name == "type" and table == "events" and "kind" not in found)
+                or (name == "gross_amount" and "amount" not in found)
             )
             if name not in found and keys[0] in free and not stands_in and name != "value":
                 found[name] = free.pop(keys[0])
@@ -115,6 +121,8 @@ class Candidate:
                 and (name != "value" or found.keys().isdisjoint(("amount", "ratio", "new")))
             ):
                 found[name] = free.pop(key)
+        if table == "events":
+            self._tell_kind_from_type(found)
         if "date" in KEYS[table] and "date" not in found and self._starts_with_unnamed_dates():
             found = {name: at for name, at in found.items() if at} | {"date": 0}
         if "security" in KEYS[table] and "security" not in found and self._starts_with_unnamed_ids():
@@ -130,6 +138,19 @@ class Candidate:
                 name: at for name, at in found.items() if name not in ACTION_COLUMNS or name in self.mapped
             }
         return found
+
+    def _tell_kind_from_type(self, found: dict[str, int]) -> None:
+        """Where the user gives the kind, a column `type` of words such as Cash only qualifies it."""
+        at = found.get("kind")
+        if (
+            at is not None
+            and self.options.kind
+            and self.keys[at] in KEYS["events"]["type"]
+            and "type" not in found
+        ):
+            cells = self.cells_at(at)
+            if not all(key_of(cell) in KIND_BY_KEY for cell in cells):
+                found["type"] = found.pop("kind")
 
     def _starts_with_unnamed_dates(self) -> bool:
         cells = self.cells_at(0)[:3] if self.labels and key_of(self.labels[0]) in _UNNAMED else []
@@ -185,6 +206,7 @@ class Candidate:
             return attrs.evolve(header, adjusted_by=f"the column {shown(self.labels[close])}")
         if adjusted is None:
             shown_by = f"its {self.grid.quirks.layout}" if self.grid.quirks.adjusted else None
+            shown_by = shown_by or self.yahoo_digits([] if close is None else [close])
             return attrs.evolve(
                 header,
                 adjusted_by="yfinance's column 'Stock Splits'" if "stocksplits" in self.keys else shown_by,
@@ -211,6 +233,14 @@ class Candidate:
             header, positions=positions, adjusted_by=f"the column {shown(self.labels[adjusted])}"
         )
 
+    def yahoo_digits(self, positions: Sequence[int]) -> str | None:
+        """Words for closes such as 98.0999984741211, if most are so. Yahoo keeps them in 32 bits."""
+        if "price" in self.mapped or self.options.profile == NO_PROFILE:
+            return None
+        cells = [cell for at in positions[:SAMPLE_ROWS] for cell in self.cells_at(at)]
+        widened = [cell for cell in cells if is_widened_float(cell)]
+        return f"Yahoo's way of writing {shown(widened[0])}" if len(widened) * 2 > len(cells) else None
+
     def lacking(self, header: Header) -> list[str]:
         """The required columns that neither the header nor an option supplies."""
         if header.table == self.options.table == "securities" and self.is_dated(header):
@@ -222,11 +252,19 @@ class Candidate:
         have |= {"base", "quote"} if "pair" in have else set()
         have |= {"level"} if have & {"total_return", "net_return"} else set()
         have |= {"effective"} if "announced" in have or self.is_keyed_events(header) else set()
+        have |= {"kind", "effective"} if self.only_cancels(header) else set()
         return [name for name in _NEEDS[header.table] if name not in have]
 
     def is_dated(self, header: Header) -> bool:
         """Whether a column or an option gives the rows a date."""
         return "date" in header.positions or bool(self.options.date)
+
+    def only_cancels(self, header: Header) -> bool:
+        """Whether it heads events that are all withdrawn, for which an id is enough."""
+        if header.table != "events" or not {"id", "status"} <= header.positions.keys():
+            return False
+        statuses = {STATUS_BY_KEY.get(key_of(cell)) for cell in self.cells_at(header.positions["status"])}
+        return statuses == {"cancelled"}
 
     def is_keyed_events(self, header: Header) -> bool:
         """An object that lacks a key is a row with an empty cell, and is refused as that."""

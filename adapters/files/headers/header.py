@@ -20,9 +20,9 @@ _FRACTIONS = _keys_of(
     "free_float", "foreign_limit", "investability", "withholding", "fraction", "capping", "weight"
 )
 _COUNTS = _keys_of("shares", "volume", "market_cap", "market_value")
-_MONEY = _keys_of("price", "ex_price", "amount", "dividend", "rate", "level", *EVIDENCE_COLUMNS).union(
-    ADJUSTED_CLOSE_KEYS
-)
+_MONEY = _keys_of(
+    "price", "ex_price", "amount", "net_amount", "dividend", "rate", "level", *EVIDENCE_COLUMNS
+).union(ADJUSTED_CLOSE_KEYS)
 
 
 @attrs.frozen
@@ -62,7 +62,7 @@ def key_and_unit(label: str, *, mapped: bool = False) -> tuple[str, Unit]:
     if re.search(r"[\s_(\['%]", label):
         for name, unit in readings_of(label):
             key, is_bracketed = key_of(name), label.rstrip("*")[-1] in ")]"
-            is_money = key in _MONEY and (unit.factor == 1 or is_bracketed)
+            is_money = key in _MONEY and (unit.factor <= 1 or is_bracketed)
             if key in _FRACTIONS if unit.percent else key in _COUNTS or is_money:
                 return key, unit
             # The B of `Class B` is no billion.

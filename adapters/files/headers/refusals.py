@@ -11,15 +11,27 @@ from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.facts import IDENTIFIERS
 from groundrules.domain.messages import Message, call, joined, option
 from .. import limits
-from ..column_names import COLUMNS, EVIDENCE_COLUMNS, KEYS, KNOWN_KEYS
+from ..column_names import ADJUSTED_CLOSE_KEYS, COLUMNS, EVIDENCE_COLUMNS, KEYS, KNOWN_KEYS, QUALIFIER_COLUMNS
 from ..flags import TABLES
+from ..options import NO_PROFILE
 from ..values.cells import clipped, key_of, or_use, refuse, shown, shown_list
 from .candidate import OPTION_FOR, Candidate
 from .header import Header
+from .unknown_columns import unknown_columns
 from .wide import has_repeated_dates
 
 _NOT_MISSPELT = frozenset(("gics", "field", "account", "county", "amounttype", "change", "exch", "data"))
-_NEVER_MEANT = (*IDENTIFIERS, *EVIDENCE_COLUMNS, "status", "parent", "value", "market_value")
+_NEVER_MEANT = (
+    *IDENTIFIERS,
+    *EVIDENCE_COLUMNS,
+    *QUALIFIER_COLUMNS,
+    "dividend_currency",
+    "function",
+    "status",
+    "parent",
+    "value",
+    "market_value",
+)
 _MAY_HOLD_ACTIONS = re.compile(r"^(?!.*(?:yi?e?ld|adj|date|indiv)).*(?:div|split)")
 _UNKNOWN_UNIT = re.compile(r"(?i)[(\[\uff08].*(?:00|\blots?\b|\bper\b|hundred|[百千万萬亿億手])")
 _MOVES_THE_WEIGHT = ("freefloat", "foreignlimit", "investability", "capping")
@@ -41,7 +53,7 @@ def check_headers(row: Candidate, headers: list[Header]) -> None:
             choices = joined(" or ", (option(table=table) for table in tables))
             refuse(row.place, Message("its columns fit more than one table. Use ", choices, "."))
     problems = [problem for header in headers for problem in _faults(row, header)]
-    if problems:
+    if problems := problems or (unknown_columns(row, headers) if headers else []):
         raise InputError(problems[: limits.PROBLEMS])
 
 
@@ -57,6 +69,12 @@ def _faults(row: Candidate, header: Header) -> list[Problem]:
             option(adjusted=True),
             f".{other}",
         )
+        if (
+            not {"stocksplits", *ADJUSTED_CLOSE_KEYS} & {*row.keys}
+            and not row.grid.former_labels
+            and not row.grid.beside
+        ):
+            message += Message(" If you know that they are as traded, use ", option(profile=NO_PROFILE), ".")
         problems.append(Problem(Place(row.grid.source), message))
     if header.wide:
         return problems

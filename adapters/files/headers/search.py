@@ -13,6 +13,7 @@ from ..formats.grid import Grid
 from ..options import ReadOptions
 from ..values.cells import key_of, refuse, shown
 from ..values.codes import pair_in
+from ..values.notice_words import IDLE_CODES
 from .candidate import OPTION_FOR, Candidate
 from .header import Header
 from .refusals import EmptyGridError, NoTableError, check_headers, refusal, with_doubts
@@ -89,7 +90,7 @@ def _checked_headers(row: Candidate, table: str | None) -> list[Header]:
 
 def _whole_headers(row: Candidate, table: str | None) -> list[Header]:
     """Every table that this row is a whole header of."""
-    if table is None and _holds_events(row):
+    if table is None and (_holds_events(row) or row.only_cancels(row.header("events"))):
         table = "events"
     elif table is None and row.is_ticks():
         return []
@@ -104,7 +105,15 @@ def _whole_headers(row: Candidate, table: str | None) -> list[Header]:
         }
     if len(whole) > 1 and "events" in whole:
         # Its kind came from a flag or from a column such as `type`, so only its fields can show it.
-        fields = whole["events"].positions.keys() - {"kind", "security", "effective", "price", "id"}
+        fields = whole["events"].positions.keys() - {
+            "kind",
+            "security",
+            "effective",
+            "price",
+            "id",
+            "status",
+            "type",
+        }
         if fields and row.options.kind and "securities" not in whole:
             return [whole["events"]]
         del whole["events"]
@@ -159,4 +168,4 @@ def _holds_events(row: Candidate) -> bool:
     cells = row.cells_at(at)
     is_ticker = row.labels[at] == "KIND" and bool(wide_headers(row, None))
     named = (row.keys[at] == "kind" and not is_ticker) or "kind" in row.mapped
-    return named or any(key_of(cell) in KIND_BY_KEY for cell in cells)
+    return named or any(key_of(cell) in KIND_BY_KEY or key_of(cell) in IDLE_CODES for cell in cells)

@@ -83,6 +83,9 @@ def wide_headers(row: Candidate, table: str | None) -> list[Header]:
     if table is None or (securities and row.options.security):
         return []
     parts = (("prices", securities), ("rates", pairs))
+    adjusted_by = {"prices": row.yahoo_digits(list(securities))}
     return [
-        row.scaled(Header(name, row.index, row.labels, {"date": at}, wide)) for name, wide in parts if wide
+        row.scaled(Header(name, row.index, row.labels, {"date": at}, wide, adjusted_by.get(name)))
+        for name, wide in parts
+        if wide
     ]

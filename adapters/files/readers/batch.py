@@ -13,7 +13,7 @@ from typing import Any
 
 import attrs
 
-from groundrules.application.journal.batch import Batch
+from groundrules.application.journal.batch import AmbiguousTable, Batch
 from groundrules.domain.errors import InputError, Place, Problem, nearest
 from groundrules.domain.facts.fields import fields_of, kind_named
 from groundrules.domain.messages import Message, option
@@ -22,18 +22,20 @@ from ..column_names import ACTION_COLUMNS
 from ..formats.grid import Grid
 from ..formats.opening import name_of
 from ..headers.refusals import EmptyGridError, NoTableError
-from ..options import DEFAULT_OPTIONS, ReadOptions, options_from
+from ..options import DEFAULT_OPTIONS, NO_PROFILE, ReadOptions, options_from
 from ..tables.actions import Facts, as_declared, read_actions
-from ..tables.events import read_events
+from ..tables.events import Events, read_events
 from ..tables.fields import read_fields
+from ..tables.notices import has_split_factors, pending_odd_split, unread_actions
 from ..tables.quotes import read_quotes, settle_quotes, stated_quotes
 from ..tables.records import read_constituent_rows, read_weights, read_withholding
 from ..tables.report import Report
 from ..tables.securities import read_securities
 from ..tables.snapshots import read_snapshots
-from ..tables.table import tables_of, whole_table
+from ..tables.table import Table, tables_of, whole_table
 from ..values.cells import refuse, shown_list
-from ..vendors.profiles import NO_PROFILE, check_name, save_profile
+from ..values.codes import pair_in
+from ..vendors.profiles import check_name, save_profile
 from ..vendors.recognition import with_saved_flags
 from .sources import CHOOSE_A_SHEET, Found, Source, files_in, grids_of, is_path, tables_in
 from .unused import OptionUse
@@ -74,7 +76,7 @@ def read_fact(kind: str, security: str | None, fields: Mapping[str, Any]) -> Bat
         if name not in names:
             hint = nearest(name, names) or f" Its fields are {', '.join(names)}."
             raise InputError(f"A {kind} has no {name}.{hint}")
-    reader = _Reader(ReadOptions(decimal="point", table="events", profile=NO_PROFILE), offers_options=False)
+    reader = _Reader(ReadOptions(decimal="point", table="events", profile=NO_PROFILE), is_typed=True)
     reader.add_source(Source("event", [{"kind": kind, "security": security, "effective": None, **fields}]))
     batch = reader.finish()
     # In a table a blank means "not stated". Given for a field, it is more likely a variable that was not set.
@@ -111,8 +113,8 @@ def read_constituents(
 class _Reader:
     """Gathers sources into one batch, and the faults of all of them into one error."""
 
-    def __init__(self, options: ReadOptions, *, offers_options: bool = True) -> None:
-        self.offers_options = offers_options
+    def __init__(self, options: ReadOptions, *, is_typed: bool = False) -> None:
+        self.is_typed = is_typed
         if options.save_profile:
             check_name(options.save_profile)
         self.options, self.layout = with_saved_flags(options)
@@ -183,7 +185,7 @@ class _Reader:
                 return error
             said: list[str] = []
             for found in tables:
-                report = Report(grid.source, offers_options=self.offers_options)
+                report = Report(grid.source, is_typed=self.is_typed)
                 what = self._add_table(found, report)
                 self.used.note(found, report)
                 notes = [note for note in report.notes if note not in said]
@@ -222,10 +224,29 @@ class _Reader:
             ) + f" of the {'fields' if names[1:] else 'field'} {shown_list(names)}" * bool(names)
         if kind == "actions":
             settle_quotes(table)
-        facts = read_events(table) if kind == "events" else read_actions(table)
+        events = read_events(table) if kind == "events" else Events(read_actions(table), [], [])
         report.raise_faults()
-        batch.facts += as_declared(facts, report) if found.grid.quirks.restated_dividends else facts
-        return counted(len(facts), "event")
+        batch.notices += events.notices
+        batch.other_identifiers += events.other_identifiers
+        self._add_facts(
+            table, as_declared(events.facts, report) if found.grid.quirks.restated_dividends else events.facts
+        )
+        return (
+            counted(len(events.notices), "notice") if events.notices else counted(len(events.facts), "event")
+        )
+
+    def _add_facts(self, table: Table, facts: Facts) -> list[str]:
+        """Add a table's facts, and as pending notices those that need looking up. Gives all their ids."""
+        pending = list(unread_actions(table))
+        is_vendors = has_split_factors(table)
+        for place, fact in facts:
+            if is_vendors and (notice := pending_odd_split(place, fact)):
+                pending.append(notice)
+            else:
+                self.batch.facts.append((place, fact))
+        self.batch.notices += pending
+        table.report.count(len(pending), "action", "to be looked up, and pending until then")
+        return [*(fact.id for _, fact in facts), *(notice.id for notice in pending)]
 
     def _add_quotes(self, found: Found, report: Report) -> str:
         is_prices = found.header.table == "prices"
@@ -242,8 +263,9 @@ class _Reader:
                 days += int(part.day.min()), int(part.day.max())
                 (self.batch.prices if is_prices else self.batch.rates).append(part)
         report.raise_faults()
-        self.batch.facts += facts
-        self.batch.incidental_facts.update(fact.id for _, fact in facts)
+        self.batch.incidental_facts.update(self._add_facts(table, facts))
+        if is_prices and (problem := _could_be_rates(found, symbols)):
+            self.batch.ambiguous.append(AmbiguousTable(frozenset(symbols), problem))
         for name in ACTION_COLUMNS:
             report.count(
                 sum(fact.kind == name for _, fact in facts), name.replace("_", " "), "taken from its column"
@@ -273,6 +295,28 @@ class _Reader:
         if options.save_profile:
             batch.readings.append(save_profile(options, replacing=self.profile == options.save_profile))
         return batch
+
+
+def _could_be_rates(found: Found, names: set[str]) -> Problem | None:
+    """The refusal for a table of prices that nothing but its names can tell from a table of rates."""
+    grid, header, options = found
+    if options.table or not names:
+        return None
+    if header.wide:
+        as_rates = option(table="rates", columns={next(iter(header.wide.values())): "BASE/QUOTE"})
+    elif "security" in header.positions and all(map(pair_in, names)):
+        as_rates = option(table="rates", columns={header.labels[header.positions["security"]]: "pair"})
+    else:
+        return None
+    message = Message(
+        f"it could hold prices or exchange rates, and none of {shown_list(sorted(names))} is a security on ",
+        "record. For prices, record the securities first or use ",
+        option(table="prices"),
+        ". For rates, use ",
+        as_rates,
+        ", and map each other column likewise." if header.wide else ".",
+    )
+    return Problem(Place(grid.source), message)
 
 
 def _each_file_first(groups: list[list[Problem]]) -> list[Problem]:

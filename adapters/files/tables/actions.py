@@ -41,8 +41,14 @@ def read_actions(table: Table) -> Facts:
     own = table if table.header.table == "actions" else table.unreported()
     securities, security = keys(own, "security", parse_id, table.flag("security", parse_id), needed)
     days = ordinals(own, needed)
+    # A dividend's own currency is read for nothing else, so its faults are reported here.
+    name = "dividend_currency" if table.has("dividend_currency") else "currency"
     currencies, currency = keys(
-        own, "currency", lambda cell: None if is_blank(cell) else parse_currency(as_text(cell)), None, None
+        own if name == "currency" else table,
+        name,
+        lambda cell: None if is_blank(cell) else parse_currency(as_text(cell)),
+        None,
+        None,
     )
     facts: dict[str, tuple[Place, Fact]] = {}
     for name, rows in found.items():
@@ -59,6 +65,8 @@ def read_actions(table: Table) -> Facts:
             }
             try:
                 fact = build(KINDS[name], values, place)
+                if place.row in table.grid.quirks.further_payments and name != "split":
+                    fact = attrs.evolve(fact, id=f"{fact.id}-2")
                 facts.setdefault(fact.id, (place, fact))
             except InputError as error:
                 table.report.add(Problem(place, error.problems[0].message))

@@ -1,40 +1,57 @@
-"""The table of events."""
+"""The table of events: finished facts or, if it has statuses, the notices of a feed."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import suppress
 from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
-from groundrules.domain.errors import Place
-from groundrules.domain.exchange_rates import MINOR_UNITS
+from groundrules.application.journal.batch import Notice, OtherIdentifier
+from groundrules.domain.errors import Place, Problem
 from groundrules.domain.facts import IDENTIFIERS, KINDS, Fact, Split
-from groundrules.domain.facts.fields import FIELDS, fields_of
-from ..formats.grid import Mask
-from ..values.cells import clipped, shown
+from groundrules.domain.facts.fields import FIELDS
+from groundrules.domain.messages import option
+from ..values.cells import CellError, as_text, key_of, or_use, shown
 from ..values.codes import is_currency
-from ..values.ratios import ratio_of_factor
+from ..values.identifiers import parse_identifier
+from ..values.notice_words import IDLE_CODES
+from .event_rows import MONEY, make_fact, rows_whose_kind_has
 from .events_by_column import facts_by_column
+from .notices import read_notices, settle_statuses
 from .parsers import marks_of, parse_id, parse_kind
-from .rows import Parsed, Rows, Values, built, distinct, fault_at, made_from, require
+from .qualifiers import Contradiction, find_contradictions
+from .rows import Parsed, Rows, distinct, made_from
 from .table import Table
 
-_ALSO_DESCRIBE_A_ROW = (*IDENTIFIERS, "status", "parent")
-"""Fields of a few kinds that vendors put on every row, with another meaning."""
-_MONEY = ("amount", "price", "ex_price", "value")
+_ALSO_DESCRIBE_A_ROW = (*IDENTIFIERS, "parent", "name", "company", "country", "currency", "reason")
+"""Fields of some kinds that vendors put on every row, where they only describe the security or the row."""
 
 
-def read_events(table: Table) -> list[tuple[Place, Fact]]:
-    """The fact on each row."""
+class Events(NamedTuple):
+    """What a table of events holds. A table has facts or notices, never both."""
+
+    facts: list[tuple[Place, Fact]]
+    notices: list[Notice]
+    other_identifiers: list[OtherIdentifier]
+
+
+def read_events(table: Table) -> Events:
+    """The fact or the notice on each row."""
+    _leave_out_idle_kinds(table)
     rows = Rows(table)
     rows.fill("kind", table.flag("kind", parse_kind))
     _name_by_identifiers(rows)
-    _drop_what_is_no_field(rows)
-    rows.check_identifiers(IDENTIFIERS)
     _fill_security(rows)
     if not (table.has("effective") or table.has("announced")):
         rows.fill("effective", table.flag_date(), "date")
-    for name in filter(table.has, _MONEY):
+    is_feed = settle_statuses(rows)
+    other_identifiers = list(_other_identifiers(rows))
+    _drop_what_is_no_field(rows)
+    rows.check_identifiers(IDENTIFIERS)
+    for name in filter(table.has, MONEY):
         marks, codes = marks_of(table, name)
         if any(marks):
             rows.columns[f"{name} mark"] = Parsed(
@@ -48,8 +65,26 @@ def read_events(table: Table) -> list[tuple[Place, Fact]]:
         # A vendor's one column of terms, mapped to `new`, is the whole ratio.
         rows.columns["ratio"] = rows.columns.pop("new")
     _drop_fillers(rows)
+    contradictions = find_contradictions(rows)
+    if is_feed:
+        return Events([], read_notices(rows, contradictions), other_identifiers)
+    return Events(_facts(rows, contradictions), [], other_identifiers)
+
+
+def _facts(rows: Rows, contradictions: dict[int, Contradiction]) -> list[tuple[Place, Fact]]:
+    table = rows.table
+    for index, number in enumerate(table.rows.tolist() if contradictions else ()):
+        if number in contradictions and rows.sound[index]:
+            column, words = contradictions[number]
+            label, cell = table.label(column), table.coded(column).at(index)
+            is_word = column in ("type", "basis", "unit", "kind") and cell != ""
+            offer = (
+                or_use(option(drop={label: as_text(cell)}), when="to leave such rows out") if is_word else ""
+            )
+            table.report.add(Problem(table.place(index, label), words), kind="contradiction", offer=offer)
+            rows.sound[index] = False
     facts, done = facts_by_column(rows)
-    facts += made_from(table, rows.each(~done), _make)
+    facts += made_from(table, rows.each(~done), make_fact)
     if done.any():
         facts.sort(key=lambda pair: pair[0].row or 0)
     found = distinct(table, facts, attrgetter("id"), lambda each: f"the event {shown(each.id)}")
@@ -60,10 +95,25 @@ def read_events(table: Table) -> list[tuple[Place, Fact]]:
     return found
 
 
-def _rows_whose_kind_has(rows: Rows, name: str) -> Mask:
-    kinds = rows.columns.get("kind") or Parsed([None], np.zeros(len(rows.table), np.int32))
-    has: Mask = np.array([kind is None or name in fields_of(KINDS[kind]) for kind in kinds.values], np.bool_)
-    return has[kinds.codes]
+def _leave_out_idle_kinds(table: Table) -> None:
+    is_idle = table.coded("kind").matching(lambda cell: key_of(cell) in IDLE_CODES)
+    table.report.count(int(is_idle.sum()), "row", "left out, of kinds that cannot move an index")
+    table.keep(~is_idle)
+
+
+def _other_identifiers(rows: Rows) -> Iterator[OtherIdentifier]:
+    """Each sound ISIN or the like that stands beside a security and is no field of its row's kind."""
+    table = rows.table
+    for name in filter(table.has, IDENTIFIERS):
+        if name != "exchange":
+            for place, values in rows.each(~rows_whose_kind_has(rows, name) & rows.columns[name].stated()):
+                day = values.get("effective") or values.get("announced")
+                if day and "security" in values and values.get("notice") != "cancelled":
+                    with suppress(CellError):
+                        value = parse_identifier(name, values[name])
+                        yield OtherIdentifier(
+                            place._replace(column=table.label(name)), values["security"], day, name, value
+                        )
 
 
 def _name_by_identifiers(rows: Rows) -> None:
@@ -81,7 +131,7 @@ def _drop_what_is_no_field(rows: Rows) -> None:
     for name in filter(
         rows.table.has, (*_ALSO_DESCRIBE_A_ROW, *(n for n in FIELDS if FIELDS[n].form == "flag"))
     ):
-        column, foreign = rows.columns[name], ~_rows_whose_kind_has(rows, name)
+        column, foreign = rows.columns[name], ~rows_whose_kind_has(rows, name)
         if name in _ALSO_DESCRIBE_A_ROW:
             count = int((foreign & column.stated()).sum())
             rows.table.report.count(
@@ -97,7 +147,7 @@ def _fill_security(rows: Rows) -> None:
     before = rows.columns.get("security")
     rows.fill("security", rows.table.flag("security", parse_id))
     if (filled := rows.columns.get("security")) is not before and filled:
-        unnamed = ~_rows_whose_kind_has(rows, "security")
+        unnamed = ~rows_whose_kind_has(rows, "security")
         rows.columns["security"] = filled.cleared(unnamed if before is None else unnamed & ~before.stated())
 
 
@@ -109,64 +159,9 @@ def _drop_fillers(rows: Rows) -> None:
         column = rows.columns[name]
         fillers = np.array([value in (0, 1) for value in column.values], np.bool_)[column.codes] & rows.sound
         if name == "ratio":
-            rows.columns[name] = column.cleared(fillers & ~_rows_whose_kind_has(rows, "new"))
+            rows.columns[name] = column.cleared(fillers & ~rows_whose_kind_has(rows, "new"))
         fillers &= np.array([KINDS.get(kind) is Split for kind in kinds.values], np.bool_)[kinds.codes]
         rows.table.report.count(
             int(fillers.sum()), "row", f"left out, with 0 or 1 under {rows.table.label(name)}"
         )
         rows.sound &= ~fillers
-
-
-def _make(values: Values, place: Place) -> Fact:
-    require(values, ("kind",), "an event", place)
-    kind = KINDS[values.pop("kind")]
-    if "value" in values:
-        name = "amount" if "amount" in fields_of(kind) else "ratio" if kind is Split else None
-        value, mark = values.pop("value"), values.pop("value mark", None)
-        if name is None or values.setdefault(name, value) != value:
-            raise fault_at(
-                place, "value", "it is neither the only amount nor a split's factor. Name its field."
-            )
-        values |= {"amount mark": mark} if mark else {}
-    _spread_ratio(kind, values, place)
-    for name in _MONEY:
-        if mark := values.pop(f"{name} mark", None):
-            _take_currency(kind, values, name, mark, place)
-    return built(kind, values, place)
-
-
-def _spread_ratio(kind: type[Fact], values: Values, place: Place) -> None:
-    if isinstance(factor := values.get("ratio"), float):
-        if kind is not Split or factor <= 0:
-            message = f"{shown(factor)} is not a ratio. Write new-for-held, as in 4-for-1 or 4:1."
-            raise fault_at(place, "ratio", message)
-        values["ratio"] = ratio_of_factor(factor)
-    for name in ("new", "ratio"):
-        if isinstance(values.get(name), tuple):
-            new, held = values.pop(name)
-            if (values.setdefault("new", new), values.setdefault("held", held)) != (new, held):
-                message = f"the ratio {new:g}-for-{held:g} disagrees with new and held. Keep one of them."
-                raise fault_at(place, name, message)
-
-
-def _take_currency(kind: type[Fact], values: Values, name: str, mark: str, place: Place) -> None:
-    """Money such as `£8.00` is in that currency, which may not be the security's own."""
-    minor = next((unit for unit, (major, _) in MINOR_UNITS.items() if major == mark), None)
-    if name not in values or name not in fields_of(kind):
-        return
-    if (
-        name == "ex_price"
-        or "currency" not in fields_of(kind)
-        or (kind.CHILD_FIELDS and "currency" not in values)
-    ):
-        if minor:
-            message = (
-                f"it is marked as {mark}, but is read in the currency of the closes, which may be "
-                f"{minor}. Write it in that, with no sign."
-            )
-            raise fault_at(place, name, message)
-    elif values.setdefault("currency", mark) != mark:
-        message = (
-            f"the {name} is marked as {mark}, but the currency is {clipped(values['currency'])}. Mend one."
-        )
-        raise fault_at(place, name, message)

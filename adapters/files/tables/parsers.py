@@ -30,6 +30,7 @@ from ..values.cells import (
     shown,
 )
 from ..values.codes import parse_country, parse_currency
+from ..values.notice_words import LIKELY_KIND_BY_CODE
 from ..values.numbers import currency_of, parse_number, sign_of, without_multiple
 from ..values.ratios import parse_ratio_or_number
 from ..values.units import scaled
@@ -38,6 +39,9 @@ from .table import Table
 READ_FIELDS = FIELDS | {
     "date": Field("date", ""),
     "field": Field("id", ""),
+    **dict.fromkeys(("payment_date", "record_date"), Field("date", "")),
+    **dict.fromkeys(("type", "basis", "unit", "function"), Field("text", "")),
+    **dict.fromkeys(("gross_amount", "net_amount", "per"), Field("number", "")),
     "capping": Field("fraction", ""),
     **dict.fromkeys(
         (
@@ -106,7 +110,7 @@ def parse_text(cell: Cell) -> str | None:
 
 def parse_kind(cell: Cell) -> str:
     """A kind of fact, from its name or from what vendors call it."""
-    if kind := KIND_BY_KEY.get(key_of(cell)):
+    if kind := KIND_BY_KEY.get(key_of(cell)) or LIKELY_KIND_BY_CODE.get(key_of(cell)):
         return kind
     hint = next((f" {words}" for pattern, words in _MISLEADING_KINDS if re.search(pattern, key_of(cell))), "")
     hint = hint or likely_spelling(as_text(cell), KINDS) or f" The kinds are {', '.join(KINDS)}."

@@ -4,18 +4,33 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
+from decimal import Decimal
+from functools import partial
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from groundrules.application.journal.batch import Quotes
 from groundrules.domain.errors import Place, Problem
 from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import counted
 from ..formats.grid import Coded, Mask
-from ..values.cells import Cell, CellError, as_text, clipped, is_blank, refuse, shown, shown_list
+from ..values.cells import (
+    Cell,
+    CellError,
+    as_text,
+    clipped,
+    is_blank,
+    key_of,
+    or_use,
+    refuse,
+    shown,
+    shown_list,
+)
 from ..values.codes import is_currency, pair_in, parse_currency, parse_pair
 from ..values.numbers import currency_of, sign_of
+from ..values.units import scaled
 from .arrays import NOTHING, Codes, keys, numbers_at, ordinals
 from .evidence import with_evidence
 from .parsers import parse_id, warn_of_numeric_ids
@@ -23,6 +38,19 @@ from .repeats import rows_of, without_repeats
 from .table import Table
 
 _ECB_COLUMNS = (["USD", "JPY", "BGN"], ["USD", "JPY", "CZK", "DKK"])
+_WORDS_FOR_A_SOUND_RATE = (
+    "spot",
+    "mid",
+    "close",
+    "closing",
+    "fixing",
+    "reference",
+    "official",
+    "final",
+    "confirmed",
+    "new",
+    "ok",
+)
 _NUMBERS = ("price", "rate", "volume", "dividend", "special_dividend", "split")
 Groups = tuple[list[str], Codes]
 """The currencies of closes, or the fixings of rates, and each row's place among them."""
@@ -93,9 +121,38 @@ def _long(table: Table) -> tuple[Quotes, Groups]:
     else:
         symbols, symbol = _pairs(table, needed)
         groups = keys(table, "fixing", _fixing, table.flag("fixing", _fixing), None)
+        value = _for_one_unit(table, value)
+        _check_are_spot_rates(table)
     volume = numbers_at(table, positions["volume"], "volume") if table.has("volume") else None
     quotes = Quotes(table.grid.source, symbols, symbol, ordinals(table, needed), value, table.rows, volume)
     return with_evidence(table, quotes) if name == "price" else quotes, groups
+
+
+def _for_one_unit(table: Table, rates: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Central banks quote some currencies by the hundred, and say so in a column."""
+    if not table.has("per"):
+        return rates
+    units = numbers_at(table, table.header.positions["per"], "per")
+    table.refuse_rows(units == 0, table.label("per"), lambda _: "a rate cannot be for 0 units. Mend it.")
+    rates = rates.copy()
+    for row in np.flatnonzero((units > 0) & (units != 1) & ~np.isnan(rates)).tolist():
+        rates[row] = scaled(float(rates[row]), 1 / Decimal(repr(float(units[row]))))
+    return rates
+
+
+def _check_are_spot_rates(table: Table) -> None:
+    """Refuse rows whose type or status says that they are no settled spot rate."""
+    for name in filter(table.has, ("type", "status")):
+        column, label = table.coded(name), table.label(name)
+        for cell in column.cells:
+            if not is_blank(cell) and key_of(cell) not in _WORDS_FOR_A_SOUND_RATE:
+                words = f"{shown(cell)} is not known to mark a final spot rate. Remove the row."
+                offer = or_use(option(drop={label: as_text(cell)}), option(ignore=[label]))
+                table.refuse_rows(column.holding({as_text(cell)}), label, partial(_same_words, words), offer)
+
+
+def _same_words(words: str, _: int) -> str:
+    return words
 
 
 def _with_signs(table: Table, position: int, currencies: Groups) -> Groups:

@@ -25,13 +25,11 @@ class _Fault:
 
 
 class Report:
-    """What there is to say of one table.
+    """What there is to say of one table."""
 
-    Without `offers_options`, no message suggests a reading option, as none can be given with a typed fact.
-    """
-
-    def __init__(self, source: str, *, offers_options: bool = True) -> None:
-        self.source, self.offers_options = source, offers_options
+    def __init__(self, source: str, *, is_typed: bool = False) -> None:
+        self.source, self.is_typed = source, is_typed
+        """Whether it is one fact that was typed by hand, which takes no reading options."""
         self.order: Order | None = None
         self.mark: str | None = None
         self.used: set[str] = set()
@@ -53,7 +51,7 @@ class Report:
 
     def warn(self, message: str, offer: str = "") -> None:
         """Add a warning, once. `offer` is a further sentence about a reading option."""
-        self._warnings[message + offer if self.offers_options else message] = None
+        self._warnings[message if self.is_typed else message + offer] = None
 
     @property
     def notes(self) -> list[str]:
@@ -77,7 +75,7 @@ class Report:
         self, problem: Problem, rows: int = 1, *, kind: str = "", offer: str = "", cell: Cell | None = None
     ) -> None:
         """Add a fault on `rows` rows. Many of one `kind` in one column are told as one, with their cells."""
-        if self.offers_options:
+        if not self.is_typed:
             problem = problem._replace(message=problem.message + offer)
         key = problem.place.column, kind
         if key in self._faults or len(self._faults) < limits.PROBLEMS:

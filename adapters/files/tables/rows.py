@@ -40,6 +40,13 @@ class Parsed(NamedTuple):
     values: list[Any]
     codes: Codes
 
+    @classmethod
+    def of(cls, values: Iterable[Any]) -> Parsed:
+        """The column that has these values, one for each row."""
+        places: dict[Any, int] = {}
+        codes = np.array([places.setdefault(value, len(places)) for value in values], np.int32)
+        return cls(list(places), codes)
+
     def stated(self) -> Mask:
         """Which rows have a value."""
         stated: Mask = np.array([value is not None for value in self.values], np.bool_)[self.codes]

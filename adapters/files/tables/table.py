@@ -40,6 +40,7 @@ from .selection import filters_of, joined_ids, passing
 
 _Parsed = TypeVar("_Parsed")
 _IN_BULK = ("price", "rate", "volume", "dividend", "special_dividend", "split", *EVIDENCE_COLUMNS)
+_MORE_PAGES = ("nexturl", "next", "nextpage", "nextpagetoken", "nextcursor", "hasmore")
 _ROWS_NAMED = 9
 
 
@@ -81,6 +82,10 @@ def _note_columns(grid: Grid, header: Header, named: set[int], report: Report) -
     labels = header.labels
     for warning in (*grid.quirks.warnings, *header.warnings):
         report.warn(warning)
+    if more := [key for key, value in grid.beside.items() if value and key_of(key) in _MORE_PAGES]:
+        report.warn(
+            f"it is one page of a longer reply, as its {clipped(more[0])} shows. Record the other pages too."
+        )
     for note in (grid.quirks.layout, *grid.quirks.notes, *header.notes):
         if note:
             report.note(note)

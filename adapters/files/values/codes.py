@@ -22,7 +22,7 @@ ROL RUR SDD SIT SKK SLL SRG STD SUR TJR TMM TPE TRL UAK UYP VEB VEF XEU YUD YUM 
 ZWR
 """.split()  # noqa: SIM905
 _PAIR = re.compile(
-    r"(?P<base>[A-Za-z]{3})[-/_ .]?(?P<quote>[A-Za-z]{3})(?:=X|(?: \w{3,4})? (?i:curncy))?"
+    r"(?:FX)?(?P<base>[A-Za-z]{3})[-/_ .]?(?P<quote>[A-Za-z]{3})(?:=X|(?: \w{3,4})? (?i:curncy))?"
     r"|(?P<against_dollar>[A-Z]{3})=X"
 )
 _SHARED_SIGNS = {"$": ("USD", "CAD", "AUD", "NZD", "HKD", "SGD", "TWD", "MXN"), "¥": ("JPY", "CNY")}
@@ -121,7 +121,7 @@ def fits_sign(currency: str, sign: str) -> bool:
 
 
 def pair_in(text: str) -> str | None:
-    """The pair, as `EUR/USD`, that a name such as `EURUSD`, `EURUSD=X` or `EURUSD Curncy` stands for."""
+    """The pair, as `EUR/USD`, that a name such as `EURUSD`, `EURUSD=X` or `FXEURUSD` stands for."""
     if not (match := _PAIR.fullmatch(text)):
         return None
     base, quote = match["base"] or "USD", match["quote"] or match["against_dollar"]

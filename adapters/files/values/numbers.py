@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import struct
 from collections.abc import Iterable
 
 from groundrules.domain.messages import Message, option
@@ -67,6 +68,14 @@ def _match(text: str) -> re.Match[str] | None:
 def is_number(cell: Cell) -> bool:
     """Whether it has the shape of a number, with either decimal mark and any currency sign."""
     return not isinstance(cell, str) or _match(cell) is not None
+
+
+def is_widened_float(text: str) -> bool:
+    """Whether a number is a float of 32 bits that was printed as one of 64, with its false digits."""
+    if len(text) < 14 or not re.fullmatch(r"[0-9]{1,7}\.[0-9]{7,20}", text):
+        return False
+    (narrowed,) = struct.unpack("f", struct.pack("f", float(text)))
+    return math.isclose(narrowed, float(text), rel_tol=1e-14)
 
 
 def parse_number(cell: Cell, mark: str = ".", *, percent: bool = False) -> float:

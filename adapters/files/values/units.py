@@ -23,6 +23,7 @@ _POWERS = {
 }
 _POWER_OF = {word: power for power, words in _POWERS.items() for word in words.split()}
 _MONEY_WORDS = {"p": "GBX", "pence": "GBX", "fils": "KWF", "rs": "INR"}
+_PER = re.compile(r"(?i)(?:(\S+)[ _])??(?:per|/)[ _]?([1-9]\d{0,5})?[ _]?(?:shares?|units?)?")
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]{1,30})[)\]]\*?")
 _TRAILING = re.compile(r"(.+?)(?:,? in |[ _,]+|(?=['%]))((?:\S{1,3}[ _])?[^ _]{1,12})")
 
@@ -43,16 +44,22 @@ NO_UNIT = Unit()
 def readings_of(label: str) -> tuple[tuple[str, Unit], ...]:
     """Each way to split a label into a name and a unit, the shortest name first."""
     label, found = label[:200].replace("’", "'"), []
-    if match := _BRACKETED.fullmatch(label):
-        found.append((match[1], _unit(match[2])))
+    if (match := _BRACKETED.fullmatch(label)) or (match := re.fullmatch(r"(?i)(.+?)[ _](per[ _].+)", label)):
+        found.append((match[1], parse_unit(match[2])))
     elif match := _TRAILING.fullmatch(label):
-        found.append((match[1], _unit(match[2])))
+        found.append((match[1], parse_unit(match[2])))
         if last := re.fullmatch(r"(.+)[ _]([^ _]+)", label):
-            found.append((last[1], _unit(last[2])))
+            found.append((last[1], parse_unit(last[2])))
     return tuple((name, unit) for name, unit in found if unit is not None)
 
 
-def _unit(text: str) -> Unit | None:
+def parse_unit(text: str) -> Unit | None:
+    """The unit that some words state, such as `£m`, `cents` or `per 10 shares`, if they state one."""
+    if per := _PER.fullmatch(text):
+        unit = parse_unit(per[1]) if per[1] else NO_UNIT
+        return unit and unit._replace(factor=unit.factor / int(per[2] or 1))
+    if text.lower() in ("cent", "cents"):
+        return Unit(Decimal("0.01"))
     text = re.sub(r"(?i)^in |^[x×] ?(?=1)|\bof\b|\bshares\b|\.$", "", text.replace("_", " ")).strip()
     if text.lower() in ("%", "pct", "percent"):
         return Unit(percent=True)

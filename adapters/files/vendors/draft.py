@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal, InvalidOperation
 from itertools import islice
 from typing import Any
 
@@ -69,3 +70,12 @@ class Draft:
 def cell_at(row: Row, position: int | None) -> str:
     """A row's cell as text, which is empty if the row or the header has no such column."""
     return as_text(row[position]) if position is not None and position < len(row) else ""
+
+
+def decimal_or_zero(text: str) -> Decimal:
+    """A plain number exactly as written, or 0 for anything else."""
+    try:
+        number = Decimal(text)
+    except InvalidOperation:
+        return Decimal(0)
+    return number if number.is_finite() and abs(number.adjusted()) < 20 else Decimal(0)

@@ -44,7 +44,7 @@ def holdings(draft: Draft) -> list[Draft]:
         draft.warn(
             Message("no title gives its date, so its prices are read only with ", option(date=...), ".")
         )
-    if draft.position("currency") is None:
+    if draft.position("Currency|Local Currency") is None:
         code = settings.get("currency") or _currency_of_cash(draft, rows) or draft.options.currency
         if not code:
             refuse(

@@ -9,7 +9,8 @@ from fractions import Fraction
 
 from groundrules.domain.wording import counted
 from ..formats.grid import Row
-from ..values.cells import as_text, shown_list
+from ..options import UnreadAction
+from ..values.cells import as_text, shown
 from .draft import Draft, cell_at
 
 _NUMBER = r"(\d[\d,]*(?:\.\d+)?|\.\d+)"
@@ -28,6 +29,16 @@ _MATTERS = re.compile(
     r"\bdiv|\bbonus|\bright|\bspli?t|consolidat|arrange|merger|amalgam|reduction|distribut|\d"
 )
 _CHANGES_NOTHING = re.compile(r"meet|meeing|\b[ae]gm\b|book closure|buy\W?back|interest|voting|ballot")
+_LIKELY_KINDS = {
+    "demerger": "spin_off",
+    "merger": "merger",
+    "amalgam": "merger",
+    "right": "rights",
+    "bonus": "bonus",
+    "split": "split",
+    "consolidat": "split",
+    "div": "dividend",
+}
 _FIELDS = ("amount", "new", "held", "price")
 Terms = tuple[str, dict[str, Decimal | int]]
 
@@ -39,14 +50,18 @@ def nse_actions(draft: Draft) -> list[Draft]:
         for name in ("symbol", "series", "purpose|subject", "face value|faceVal", "ex-date")
     )
     rows: list[tuple[int, Row]] = []
-    unread, idle = [], 0
+    unread, idle = list[UnreadAction](), 0
+    of_shares = draft.read["where"]["SERIES"]
     for number, row in draft.body():
         if not any(row):
             continue
         text = " ".join(cell_at(row, purpose).lower().split())
         found, rest = _actions(text, cell_at(row, face))
         if _MATTERS.search(rest) or not (found or _CHANGES_NOTHING.search(text)):
-            unread.append(f"row {number} {cell_at(row, symbol)} ({cell_at(row, purpose)})")
+            kind = next((kind for word, kind in _LIKELY_KINDS.items() if word in rest), "price_adjustment")
+            if cell_at(row, series) in of_shares:
+                words = shown(cell_at(row, purpose))
+                unread.append(UnreadAction(number, cell_at(row, symbol), cell_at(row, day), kind, words))
         elif not found:
             idle += 1
         for kind, terms in found:
@@ -56,11 +71,7 @@ def nse_actions(draft: Draft) -> list[Draft]:
             )
     if idle:
         draft.note(f"{counted(idle, 'row')} of meetings, tender offers and interest left out")
-    for start in range(0, len(unread), 12):
-        draft.warn(
-            "these give no terms that can be read, so record them by hand: "
-            f"{shown_list(unread[start : start + 12])}."
-        )
+    draft.add_quirks(unread_actions=unread)
     if any(row[2] == "rights" for _, row in rows):
         draft.warn(
             "a rights price is the premium plus FACE VALUE, which is today's. Check it if a split followed."

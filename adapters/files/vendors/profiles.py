@@ -15,10 +15,9 @@ import attrs
 from groundrules.domain.errors import InputError, Place, nearest
 from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import printable
-from ..options import Quirks, ReadOptions, options_from
+from ..options import NO_PROFILE, Quirks, ReadOptions, options_from
 from ..values.cells import clipped, key_of, refuse, shown
 
-NO_PROFILE = "none"
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
 _NEVER_SAVED = ("date", "save_profile")
 _ORDERS = ("day_first", "month_first", "year_first")

@@ -10,11 +10,11 @@ from groundrules.domain.errors import InputError, nearest
 from ..column_names import COLUMNS
 from ..flags import TABLES
 from ..formats.grid import Grid, Row
-from ..options import Quirks, ReadOptions
+from ..options import NO_PROFILE, Quirks, ReadOptions
 from ..values.cells import as_text, key_of, shown
 from .draft import Draft
 from .instruments import mark_other_instruments
-from .profiles import NO_PROFILE, Profile, built_in_profiles, merged, profile_named
+from .profiles import Profile, built_in_profiles, merged, profile_named
 
 _OUR_NAMES = frozenset(name for table in TABLES for name in COLUMNS[table])
 _ROWS_SEARCHED, _CELLS_SEARCHED = 20, 300

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
-from decimal import Decimal, InvalidOperation
-from itertools import islice
+from collections.abc import Callable
 
 import attrs
 
 from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import counted
 from ..formats.grid import Row
-from ..values.cells import as_text, key_of, shown_list
+from ..options import UnreadAction
+from ..values.cells import key_of, shown, shown_list
 from ..values.codes import is_currency
-from .draft import Draft, cell_at
+from .crsp import crsp_distributions
+from .draft import Draft, cell_at, decimal_or_zero
 from .holdings import holdings
 from .nse import nse_actions
 from .stacked import bloomberg, datastream, fields_and_tickers
@@ -37,7 +37,12 @@ def fed_h10(draft: Draft) -> list[Draft]:
 
 
 def only_rates(draft: Draft) -> list[Draft]:
-    """Warns of each series that is not mapped to a pair."""
+    """Warn of each series that is not mapped to a pair. A lone `VALUE` is the series in the file's name."""
+    if draft.labels[1:] == ["VALUE"]:
+        pairs = [
+            pair for series, pair in draft.read.get("columns", {}).items() if series in draft.grid.source
+        ]
+        draft.map_columns({"VALUE": pairs[0]} if len(pairs) == 1 else {})
     mapped = {
         key_of(name)
         for name in (*draft.read.get("columns", ()), *draft.options.columns, *draft.options.ignore)
@@ -58,16 +63,21 @@ def polygon_bars(draft: Draft) -> list[Draft]:
 
 
 def some_kinds(draft: Draft) -> list[Draft]:
-    """Keeps the kinds of action whose terms the file gives, and warns of the others."""
+    """Keep the kinds of action whose terms the file gives. Others that may matter are left to look up."""
     at, kinds = draft.position(draft.settings.get("column", "kind")), draft.settings.get("kinds", ())
+    security, day, unread = draft.position("ticker"), draft.position("date"), draft.settings.get("unread", {})
     rows = [(number, row) for number, row in draft.body() if any(row)]
-    others = Counter(kind for _, row in rows if (kind := cell_at(row, at)) not in kinds)
+    draft.add_quirks(
+        unread_actions=[
+            UnreadAction(number, cell_at(row, security), cell_at(row, day), unread[kind], shown(kind))
+            for number, row in rows
+            if (kind := cell_at(row, at)) in unread
+        ]
+    )
+    others = Counter(kind for _, row in rows if (kind := cell_at(row, at)) not in (*kinds, *unread))
     if others:
         named = shown_list([f"{kind} ({count})" for kind, count in others.most_common()])
-        draft.warn(
-            f"left out {counted(others.total(), 'row')} whose terms it does not give: {named}. Record "
-            "those that matter by hand."
-        )
+        draft.note(f"{counted(others.total(), 'row')} of other kinds left out: {named}")
     draft.replace_rows(draft.labels, [(number, row) for number, row in rows if cell_at(row, at) in kinds])
     return [draft]
 
@@ -79,8 +89,8 @@ def sharadar_dividends(draft: Draft) -> list[Draft]:
         return [draft]
 
     def as_declared(row: Row) -> Row:
-        amount, adjusted = _decimal(cell_at(row, paid)), _decimal(cell_at(row, close))
-        factor = _decimal(cell_at(row, traded)) / adjusted if amount and adjusted else 0
+        amount, adjusted = decimal_or_zero(cell_at(row, paid)), decimal_or_zero(cell_at(row, close))
+        factor = decimal_or_zero(cell_at(row, traded)) / adjusted if amount and adjusted else 0
         return (
             [*row[:paid], float(f"{amount * factor:.5g}"), *row[paid + 1 :]] if factor not in (0, 1) else row
         )
@@ -89,57 +99,6 @@ def sharadar_dividends(draft: Draft) -> list[Draft]:
     draft.grid = attrs.evolve(source, rows=lambda: map(as_declared, source.rows()), bulk=None)
     draft.note("dividends multiplied by closeunadj over close")
     return [draft]
-
-
-def crsp_distributions(draft: Draft) -> list[Draft]:
-    """Adds columns of dividends and splits. CRSP's own also hold spin-offs, rights and mergers."""
-    code, amount, shares, factor, other = (
-        draft.position(names)
-        for names in ("DISTCD", "DIVAMT|DlyOrdDivAmt", "FACSHR|FACPR", "DlyFacPrc", "DlyNonOrdDivAmt")
-    )
-    if amount is None and shares is None and factor is None:
-        if draft.position("CFACPR|CFACSHR|DlyCumFacPr") is not None:
-            draft.warn(
-                "no split is taken from its cumulative factors. Download DISTCD, DIVAMT and FACSHR too."
-            )
-        return [draft]
-
-    def terms(row: Row) -> tuple[str, str, str] | None:
-        """A dividend, a special dividend and a split's factor; or nothing for any other distribution."""
-        kind, paid, extra = cell_at(row, code), _decimal(cell_at(row, amount)), _decimal(cell_at(row, shares))
-        split = _decimal(cell_at(row, factor)) or 1 + extra
-        is_plain = kind[:1] in "15" if kind else factor is not None or not (paid and extra)
-        if not is_plain or split <= 0 or _decimal(cell_at(row, other)) or (kind[:1] == "5" and paid):
-            return None
-        return ("", str(paid), str(split)) if kind[:1] + kind[2:3] == "17" else (str(paid), "", str(split))
-
-    source, labels = draft.grid, draft.labels
-    unread = [str(number) for number, row in draft.body() if terms(row) is None]
-
-    def rows() -> Iterator[Row]:
-        yield from islice(source.rows(), draft.index)
-        yield [*labels, "dividend", "special_dividend", "split"]
-        for row in islice(source.rows(), draft.index + 1, None):
-            own = [*row, *[""] * (len(labels) - len(row))]
-            yield (
-                [*own[: len(labels)], *(terms(row) or ("", "", "")), *own[len(labels) :]] if any(row) else row
-            )
-
-    draft.grid = attrs.evolve(source, rows=rows, bulk=None, last_widths=None)
-    if unread:
-        draft.warn(
-            f"{counted(len(unread), 'distribution')} that are no plain dividend or split must be "
-            f"recorded by hand: rows {shown_list(unread)}."
-        )
-    return [draft]
-
-
-def _decimal(text: str) -> Decimal:
-    try:
-        number = Decimal(as_text(text))
-    except InvalidOperation:
-        return Decimal(0)
-    return number if number.is_finite() and abs(number.adjusted()) < 20 else Decimal(0)
 
 
 STEPS: dict[str, Callable[[Draft], list[Draft]]] = {

@@ -122,8 +122,8 @@ def test_any_column_can_be_mapped(files):
 
 
 def test_columns_that_fit_two_tables(files):
-    text = f"{SECURITIES},date,price\nA,USD,US,5,2024-03-04,7\n"
-    assert files.offers(text) == [{"table": "securities"}, {"table": "prices"}]
+    text = "security,date,price,country,withholding\nA,2024-03-04,7,US,0.3\n"
+    assert files.offers(text) == [{"table": "prices"}, {"table": "withholding"}]
     assert files.read(text, table="prices") == {"prices": [(MARCH_4, "A", 7, None)]}
 
 

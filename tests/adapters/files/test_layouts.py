@@ -5,9 +5,11 @@ from datetime import date
 
 import pytest
 
+from groundrules.adapters.files.readers.batch import read_sources
 from groundrules.adapters.files.vendors.profiles import built_in_profiles
 from groundrules.adapters.files.vendors.steps import STEPS
-from support.files.file_samples import as_workbook, first, terms_of
+from groundrules.domain.errors import InputError
+from support.files.file_samples import as_workbook, contents, first, offers, pending, terms_of
 from support.files.vendor_samples import BLOOMBERG, ISHARES, WITH_ACTIONS, YFINANCE
 
 JAN_2, JAN_3, JAN_12, JAN_16 = (date(2024, 1, day) for day in (2, 3, 12, 16))
@@ -73,7 +75,7 @@ def test_sharadar(files):
         ("split", "ASH", JAN_2, {"new": 1, "held": 10}),
         ("dividend", "ELM", JAN_3, {"amount": 0.5}),
     ]
-    assert "spinoff (1)" in batch.warnings[0]
+    assert pending(batch) == [("spin_off", "OAK", JAN_3)]
 
 
 def test_polygon(files):
@@ -115,10 +117,10 @@ def test_investing(files):
 def test_crsp(files):
     text = "PERMNO,date,PRC,VOL,SHROUT\n90001,20240102,-13.5,-99,5000\n90001,20240103,0,0,5000\n"
     assert files.read(text) == {"prices": [(JAN_2, "90001", 13.5, None)]}
-    [security] = files.read(text, table="securities", country="US")["securities"]
+    security, _ = files.read(text, table="securities", country="US")["securities"]
     assert (security.shares, security.currency) == (5_000_000, "USD")
     spin_off = files.batch("PERMNO,date,DISTCD,DIVAMT,FACSHR,PRC\n90001,20240102,3763,4.5,0,20\n")
-    assert not spin_off.facts and "by hand: rows 2" in spin_off.warnings[0]
+    assert not spin_off.facts and pending(spin_off) == [("spin_off", "90001", JAN_2)]
     newer = "PERMNO,DlyCalDt,DlyPrc,DlyVol,DlyOrdDivAmt,DlyFacPrc\nASH,2024-01-03,24,300,1,2\n"
     assert terms_of(files.batch(newer)) == ACTIONS
 
@@ -180,9 +182,9 @@ def test_fred(files):
 
 def test_ishares_prices_are_in_the_funds_currency(files):
     batch = files.batch(ISHARES)
-    assert [(each.security, each.exchange, each.currency, each.shares) for _, each in batch.securities] == [
-        *(("ASH", "XTKS", "USD", 4000), ("ELM.XPAR", "XPAR", "USD", 20), ("ELM.XMAD", "XMAD", "USD", 90))
-    ]
+    assert [
+        (each.security, each.exchange, each.currency, each.shares) for each in contents(batch)["securities"]
+    ] == [*(("ASH", "XTKS", "USD", 4000), ("ELM.XPAR", "XPAR", "USD", 20), ("ELM.XMAD", "XMAD", "USD", 90))]
     assert (first(batch.prices).currency, files.read(ISHARES)["prices"][0]) == (
         "USD",
         (JAN_2, "ASH", 20, None),
@@ -263,7 +265,82 @@ def test_bhavcopies_give_only_shares(files, header):
 def test_nse_phrases(files, phrase, actions):
     batch = files.batch(f'SYMBOL,SERIES,PURPOSE,FACE VALUE,EX-DATE\nASH,EQ,"{phrase}",10,02-Jan-2024\n')
     assert [(kind, terms) for kind, _, _, terms in terms_of(batch)] == (actions or [])
-    assert any("by hand: row 2 ASH" in warning for warning in batch.warnings) == (actions is None)
+    assert [each[1:] for each in pending(batch)] == [("ASH", JAN_2)] * (actions is None)
+
+
+def test_crsps_codes_tell_special_and_repeated_payments(files):
+    rows = ("02,1292,5", "03,1812,2", "12,1232,0.1", "12,1262,0.1", "12,1232,0.1", "16,6521,")
+    batch = files.batch("PERMNO,date,DISTCD,DIVAMT,PRC\n" + "".join(f"1,202401{row},40\n" for row in rows))
+    assert sorted(terms_of(batch), key=lambda each: each[2]) == [
+        ("special_dividend", "1", JAN_2, {"amount": 5}),
+        *[("dividend", "1", JAN_12, {"amount": 0.1})] * 2,
+    ]
+    assert pending(batch) == [("special_dividend", "1", JAN_3)]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("ash.us.txt", "<TICKER>,<PER>,<DATE>,<TIME>,<CLOSE>\nASH,D,20240102,000000,52.9313\n"),
+        ("ash_us_d.csv", "Date,Open,High,Low,Close\n2024-01-02,52,53,51,52.9313\n"),
+        ("flat.csv", "Date,Close,High,Low,Open,Volume\n2024-01-02,98,99,97,98,5\n"),
+        ("digits.csv", "Date,Open,Close\n2024-01-02,98,98.0999984741211\n"),
+    ],
+)
+def test_closes_that_no_column_shows_to_be_adjusted(files, name, text):
+    path = files.save(text, name)
+    with pytest.raises(InputError) as caught:
+        read_sources([path], {"security": "ASH"})
+    accept, as_traded = offers(caught.value.message)
+    assert read_sources([path], {"security": "ASH", **accept}).adjusted_tickers == {"ASH"}
+    batch = read_sources([path], {"security": "ASH", **as_traded})
+    assert batch.prices and not batch.adjusted_tickers
+
+
+def test_only_yahoos_digits_mark_a_wide_table_as_adjusted(files):
+    assert {"adjusted": True} in files.offers(
+        "Date,ASH,ELM\n2024-01-02,98.0999984741211,1.2300000190734863\n"
+    )
+    assert not files.batch("Date,ASH,ELM\n2024-01-02,98.12345678901234,1.2345678901234567\n").adjusted_tickers
+
+
+def test_yahoos_dividends_in_another_currency(files):
+    text = "Date,Dividends,Dividends FX,Stock Splits\n2024-01-02,0.25,EUR,0.0\n2024-01-03,0.0,,4.0\n"
+    assert terms_of(files.batch(text, security="ASH"))[0][3] == {"amount": 1, "currency": "EUR"}
+    alone = "Date,Dividends,Dividends FX\n2024-01-02,0.25,EUR\n"
+    assert terms_of(files.batch(alone, security="ASH"))[0][3] == {"amount": 0.25, "currency": "EUR"}
+    history = files.batch(
+        "Date,Close,Dividends,Dividends FX,Stock Splits\n2024-01-02,9,0.25,EUR,0\n",
+        security="A",
+        adjusted=True,
+    )
+    assert (terms_of(history)[0][3]["currency"], first(history.prices).currency) == ("EUR", None)
+
+
+def test_one_page_of_a_reply_and_an_empty_one(files):
+    split = {"execution_date": "2024-01-03", "split_from": 1, "split_to": 2, "ticker": "ASH"}
+    assert "next_url" in files.batch(json.dumps({"results": [split], "next_url": "page2"})).warnings[0]
+    assert not files.batch(json.dumps({"results": [split], "next_url": None})).warnings
+    for empty in ({"results": [], "status": "OK"}, {"ticker": "ASH", "resultsCount": 0}):
+        assert files.batch(json.dumps(empty)).readings == ["data.csv: no rows."]
+    assert "no header" in files.refusal(json.dumps({"status": "ERROR", "error": "Unknown key"}))
+
+
+def test_central_banks_tables(files):
+    canada = '"OBSERVATIONS"\n"date","FXEURCAD"\n"2024-01-02","1.47"\n'
+    assert files.read(canada) == {"rates": [(JAN_2, "EUR/CAD", 1.47, None)]}
+    older = '"DATE","VALUE"\n"2024-01-02",0.98\n'
+    assert contents(read_sources([files.save(older, "DEXSZUS.csv")], {}))["rates"][0][1] == "USD/CHF"
+    assert {"base": ...} in files.offers(older) and {"kind": ...} not in files.offers(older)
+
+
+@pytest.mark.parametrize(
+    "text", ["Date,XUDLERS,XUDLUSS\n2024-01-02,1.1,1.2\n", "date,ticker,close\n2024-01-02,EURUSD=X,1.1\n"]
+)
+def test_prices_that_could_be_rates_name_both(files, text):
+    [(_, problem)] = files.batch(text).ambiguous
+    assert [offer["table"] for offer in offers(problem.message)] == ["prices", "rates"]
+    assert not files.batch(text, table="prices").ambiguous
 
 
 def test_tables_that_only_resemble_a_layout(files):

@@ -53,13 +53,15 @@ def test_facts_that_name_no_security(files):
     assert files.read(text, security="A")["events"] == [fact]
 
 
-def test_a_vendors_isin_and_status_are_no_fields_of_a_dividend(files):
-    text = (
-        f"{EVENTS},amount,ISIN,Status\ndiv,A,20240304,1,x,Confirmed\ndiv,,20240304,2,GB0002634946,Confirmed\n"
+def test_an_isin_names_a_security_or_must_agree_with_it(files):
+    batch = files.batch(
+        f"{EVENTS},amount,ISIN\ndiv,A,20240304,1,US0378331005\ndiv,,20240304,2,GB0002634946\n"
     )
-    assert [(each[1], each[3]) for each in terms_of(files.batch(text))] == [
-        *(("A", {"amount": 1}), ("GB0002634946", {"amount": 2}))
+    assert [(each[1], each[3]) for each in terms_of(batch)] == [
+        ("A", {"amount": 1}),
+        ("GB0002634946", {"amount": 2}),
     ]
+    assert [each[1:] for each in batch.other_identifiers] == [("A", MARCH_4, "isin", "US0378331005")]
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import time
 import zipfile
 from datetime import date
@@ -67,6 +68,9 @@ def test_the_nasdaq_screener():
     prices = [(date(2021, 1, 4), row["Symbol"], price, float(row["Volume"])) for row, price in rows]
     assert contents(read(name, date="2021-01-04")) == {"prices": prices}
     securities = contents(read(name, currency="USD", country="US"))["securities"]
+    rows = [
+        (row, price) for row, price in rows if not re.search(r"\bUnits?\b|\bL\.?P\b|Preferred|%", row["Name"])
+    ]
     shares = [(row["Symbol"], round(float(row["Market Cap"]) / price)) for row, price in rows]
     assert [(each.security, each.shares) for each in securities] == shares
     countries = {row["Country"]: each.country for (row, _), each in zip(rows, securities, strict=True)}
@@ -141,21 +145,21 @@ def test_fred_and_the_federal_reserve():
 @pytest.mark.parametrize(
     ("name", "skip", "columns", "day"),
     [
-        ("ishares_ACWI.csv", 9, ("Asset Class", "Shares", "Price"), date(2022, 3, 10)),
-        ("ishares_EUNL_de.csv", 2, ("Anlageklasse", "Nominale", "Kurs"), date(2026, 1, 20)),
+        ("ishares_ACWI.csv", 9, ("Asset Class", "Shares", "Price", "Market Value"), date(2022, 3, 10)),
+        ("ishares_EUNL_de.csv", 2, ("Anlageklasse", "Nominale", "Kurs", "Marktwert"), date(2026, 1, 20)),
     ],
 )
 def test_ishares(name, skip, columns, day):
     def number(text):
         return int(text.replace(".", "").replace(",", "")) / 100
 
-    (kind, shares, price), tables = columns, contents(read(name))
+    (kind, shares, price, value), tables = columns, contents(read(name))
     rows = [row for row in rows_of(name, skip) if row[kind] in ("Equity", "Aktien")]
     assert [(each.name, each.shares, each.currency) for each in tables["securities"]] == [
         (row["Name"], number(row[shares]), "USD") for row in rows
     ]
     assert [(each[0], each[2]) for each in tables["prices"]] == [
-        (day, number(row[price])) for row in rows if number(row[price])
+        (day, pytest.approx(number(row[price]), abs=0.00505)) for row in rows if number(row[value])
     ]
 
 

@@ -100,7 +100,8 @@ def quoted(tables):
 def contents(batch):
     """Everything in a batch that would reach the ledger, by table."""
     tables = {
-        "securities": [security for _, security in batch.securities],
+        "securities": [security for _, security in batch.securities]
+        + [line.security for snapshot in batch.snapshots for line in snapshot.lines],
         "events": [fact for _, fact in batch.facts],
         "withholding": [rate for _, rate in batch.withholding],
         "prices": quoted(batch.prices),
@@ -183,6 +184,11 @@ def terms_of(batch):
         )
         for _, fact in batch.facts
     ]
+
+
+def pending(batch):
+    """The kind, security and day of each action that the reader left for somebody to look up."""
+    return [(each.kind, each.security, each.effective) for each in batch.notices if each.doubt]
 
 
 def first(tables):

@@ -1,0 +1,176 @@
+"""Notices: the rows of a feed that has statuses, and a vendor's rows that somebody must look at first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+
+import attrs
+import numpy as np
+
+from groundrules.application.journal.batch import Notice, NoticeStatus
+from groundrules.domain.errors import InputError, Place
+from groundrules.domain.facts import KINDS, Fact, Split
+from groundrules.domain.facts.fields import FIELDS, content_id, id_of, stated_fields
+from ..formats.grid import Coded
+from ..values.cells import CellError, is_blank, key_of
+from ..values.notice_words import STATUS_BY_KEY, parse_status
+from .event_rows import make_fact, rows_whose_kind_has
+from .parsers import parse_id
+from .qualifiers import Contradiction
+from .rows import IncompleteRowError, Parsed, Rows, Values, made_from, require
+from .table import Table
+
+_APART_FROM_TERMS = ("id", "kind", "security", "effective", "announced")
+_PRECEDENCE: tuple[NoticeStatus, ...] = ("cancelled", "pending", "updated", "confirmed")
+"""An ISO notice has a function and a processing status. The earlier of these decides."""
+
+_SMALL_TERM = 10
+"""Real splits have one term this small, as in 3-for-2 or 1-for-35."""
+_STOCK_DIVIDENDS = frozenset(Fraction(1000 + part, 1000) for part in (*range(10, 160, 10), 5, 15, 25, 75))
+"""Whole percentages up to 15, and the usual halves."""
+
+
+def read_notices(rows: Rows, contradictions: dict[int, Contradiction]) -> list[Notice]:
+    """The notice on each row of a feed.
+
+    A row that contradicts itself is pending, not refused: a later row may mend it, and it may concern a
+    security that nobody follows.
+    """
+    table = rows.table
+
+    def make(values: Values, place: Place) -> Notice:
+        status: NoticeStatus = values.pop("notice", "confirmed")
+        doubt = None
+        if status != "cancelled" and (contradiction := contradictions.get(place.row or 0)):
+            status, doubt = "pending", f"Under {table.label(contradiction.column)}, {contradiction.words}"
+        if status != "cancelled" or "id" not in values:
+            require(values, ("kind",), "an event", place)
+        try:
+            fact = make_fact(dict(values), place)
+        except InputError as error:
+            # An id is all that a cancellation needs, and feeds blank or zero the terms of one.
+            is_enough = status == "cancelled" and "id" in values
+            if not (is_enough or doubt or (status == "pending" and isinstance(error, IncompleteRowError))):
+                raise
+            fact = None
+        if (
+            status in ("confirmed", "updated")
+            and has_split_factors(table)
+            and (doubt := _odd_split_doubt(fact))
+        ):
+            status = "pending"
+        if fact is None and status == "pending" and KINDS[values["kind"]].SECURITY == "required":
+            require(values, ("security",), "a pending event", place)
+        terms = {name: value for name, value in values.items() if name in FIELDS or name == "kind"}
+        return _notice(place, status, {k: v for k, v in terms.items() if type(v) is not tuple}, fact, doubt)
+
+    notices = [notice for _, notice in made_from(table, rows.each(), make)]
+    table.report.raise_faults()
+    return notices
+
+
+def settle_statuses(rows: Rows) -> bool:
+    """Move notices' statuses to a column `notice`, and say whether the table is a feed.
+
+    A `country_status` has a field of the same name, which stays where it is.
+    """
+    table, found = rows.table, []
+    is_field = np.zeros(len(table), np.bool_)
+    if table.has("status"):
+        is_field = rows_whose_kind_has(rows, "status") & rows.columns["status"].stated()
+        is_field &= table.coded("status").matching(lambda cell: key_of(cell) not in STATUS_BY_KEY)
+    for name in filter(table.has, ("status", "function")):
+        cells = table.coded(name)
+        # Cells that are a field, or blank, are no status.
+        is_status = rows.columns[name].stated() & ~(is_field & (name == "status"))
+        blanked = Coded([*cells.cells, ""], np.where(is_status, cells.codes, np.int32(len(cells.cells))))
+        column = blanked.only(np.ones(len(table), np.bool_))
+        values, wrong = table.parse(
+            column, table.label(name), lambda cell: None if is_blank(cell) else parse_status(cell)
+        )
+        rows.sound &= True if wrong is None else ~wrong
+        found.append(Parsed(values, column.codes).at(slice(None)))
+    if not found:
+        return False
+    rows.columns.pop("function", None)
+    if table.has("status"):
+        rows.columns["status"] = rows.columns["status"].cleared(~is_field)
+    statuses = Parsed.of(
+        next((each for each in _PRECEDENCE if each in row), None) for row in zip(*found, strict=True)
+    )
+    if is_field.any() and not statuses.stated().any():
+        return False
+    rows.columns["notice"] = statuses
+    return True
+
+
+def has_split_factors(table: Table) -> bool:
+    """Whether a table's splits are a vendor's factors, and not terms that somebody has looked up."""
+    is_vendors = table.has("ratio") or table.has("value") or table.has("split") or table.grid.quirks.layout
+    # Back-adjusted closes allow for the factor whatever it stands for, and then it is never applied.
+    return bool(is_vendors) and not table.report.is_typed and not table.header.adjusted_by
+
+
+def _notice(
+    place: Place, status: NoticeStatus, values: Values, fact: Fact | None, doubt: str | None = None
+) -> Notice:
+    """The notice for a row's values, or for its fact if it has a whole one."""
+    has_id = "id" in values
+    if fact is not None:
+        values = {"kind": fact.kind, **stated_fields(fact)}
+    stated = {name: value for name, value in values.items() if name != "kind"}
+    return Notice(
+        place=place,
+        status=status,
+        id=values.get("id") or id_of(values["kind"], {"id": "", **stated}),
+        has_id=has_id,
+        fact=fact,
+        kind=values.get("kind"),
+        security=values.get("security"),
+        effective=values.get("effective"),
+        announced=values.get("announced"),
+        terms={name: value for name, value in values.items() if name not in _APART_FROM_TERMS},
+        doubt=doubt,
+    )
+
+
+def _odd_split_doubt(fact: Fact | None) -> str | None:
+    """A sentence, if a vendor's split is by no simple ratio. Many give a spin-off as such a factor."""
+    if not isinstance(fact, Split):
+        return None
+    ratio = fact.multiplier
+    is_one_more_or_less = abs(ratio.numerator - ratio.denominator) == 1 and ratio.denominator <= 100
+    if (
+        min(ratio.numerator, ratio.denominator) <= _SMALL_TERM
+        or is_one_more_or_less
+        or ratio in _STOCK_DIVIDENDS
+    ):
+        return None
+    return (
+        f"The split factor {float(ratio):g} is no simple ratio, so it may be a spin-off, which adds no "
+        "shares. Look it up, and record a spin-off or a price adjustment, or else the split as new and held."
+    )
+
+
+def pending_odd_split(place: Place, fact: Fact) -> Notice | None:
+    """The pending notice that stands for a vendor's split by no simple ratio."""
+    if (doubt := _odd_split_doubt(fact)) is None:
+        return None
+    notice = _notice(place, "pending", {}, fact, doubt)
+    # Only an id that the row states differs from the one that its content gives.
+    return attrs.evolve(notice, has_id=fact.id != content_id(fact))
+
+
+def unread_actions(table: Table) -> Iterator[Notice]:
+    """A pending notice for each action that the layout found, but could not turn into terms."""
+    for row, security, day, kind, words in table.grid.quirks.unread_actions:
+        # A row with no date or no id cannot hold any day.
+        with suppress(CellError):
+            values = {"kind": kind, "security": parse_id(security), "effective": table.parse_day(day)}
+            if all(values.values()):
+                doubt = (
+                    f"The file gives it as {words}, with no terms that can be read. Look it up and record it."
+                )
+                yield _notice(Place(table.grid.source, row), "pending", values, None, doubt)

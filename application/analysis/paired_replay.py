@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from groundrules.domain import index_days
-from groundrules.domain.facts import Fact, Suspension
+from groundrules.domain.facts import Suspension
 from groundrules.domain.market.trading_day import MarketView
+from groundrules.domain.messages import Message
 from groundrules.domain.wording import listed
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
@@ -16,43 +17,37 @@ from .upcoming import quarterly_updates
 
 
 class PairedReplay:
+    """Steps both replays through the same days, and has `effects` compare each open and each close."""
+
     def __init__(
-        self,
-        without: Inputs,
-        with_it: Inputs,
-        families: Sequence[str],
-        first: date,
-        *,
-        new: Sequence[Fact],
-        old: Sequence[Fact],
-        closes: Sequence[date],
+        self, without: Inputs, with_it: Inputs, families: Sequence[str], first: date, effects: Effects
     ) -> None:
-        """`new` facts are recorded and `old` ones withdrawn. `closes` are the days whose quotes differ."""
+        """`first` is the first day on which the two can differ."""
         resume_by = None if first == date.min else index_days.shift(first, -1)
         self._before, self._after = (
             Replay(each, families, resume_by, isolate=True) for each in (without, with_it)
         )
-        self._new, self._facts, self._closes = new, [*new, *old], set(closes)
-        self._ids = {fact.id for fact in self._facts}
-        self._named = {name for fact in self._facts for name in fact.securities}
-        self._priced = with_it.last_priced_day or date.min
-        self.effects = Effects(new, old, self._priced)
+        self._effects, self._new, self._facts = effects, effects.new, effects.facts
+        self._ids, self._priced = effects.ids, effects.priced
+        self._named = {each for fact in self._facts for each in effects.directory.securities_of(fact)}
         self.notes: list[str] = []
 
-    def run(self, horizon: date) -> None:
+    def run(self, last: date, horizon: date) -> None:
+        """Compare each day up to `last`, and on towards `horizon` while the facts have more to show."""
         before, after = self._before, self._after
         lapses = (index_days.shift(until, 1) for f in self._facts if (until := getattr(f, "until", None)))
-        last = max([*self._closes, *(fact.day for fact in self._facts), *(d for d in lapses if d <= horizon)])
+        last = max([last, *(day for day in lapses if day <= horizon)])
+        latest_fact = max((fact.day for fact in self._facts), default=last)
         # The two may resume on different days.
         start = max(before.closed, after.closed)
         before.advance_to(start)
         after.advance_to(start)
-        while (day := after.next_day) <= last or (day <= horizon and self._is_under_notice(last)):
+        while (day := after.next_day) <= last or (day <= horizon and self._is_under_notice(latest_fact)):
             were = before.open()
-            opened = self.effects.of_open(day, before, were, after, after.open())
+            self._effects.of_open(day, before, were, after, after.open())
             before.close()
             after.close()
-            self.effects.of_close(day, before, after, quoted=day in self._closes, opened=opened)
+            self._effects.of_close(day, before, after)
         self.notes += dict.fromkeys(self._faults())
         self.notes += self._caveats()
 
@@ -80,9 +75,11 @@ class PairedReplay:
         return (line for name in self._named if (line := view.market.find_line(name)) >= 0)
 
     def _is_queued(self, view: MarketView) -> bool:
+        """Whether one of the facts has a change of shares waiting for its notice to run."""
         return any(cause in self._ids for queued in view.parent.queued.values() for cause in queued.values())
 
     def _is_suspended(self, view: MarketView, day: date) -> bool:
+        """Whether one of the securities is suspended, and could still be deleted for that."""
         market, parent = view.market, view.parent
         halts = ((line, market.halts[line]) for line in self._lines(view) if line in market.halts)
         return any(
@@ -106,23 +103,27 @@ class PairedReplay:
         """Notes of the faults on record. One that the input itself brings is raised."""
         before, after = self._before.stopped, self._after.stopped
         for family, (day, error) in after.items():
-            if family not in before or before[family][0] > day:
-                raise error
-            if str(error) != str(before[family][1]) and any(
-                f" {fact.id}," in str(error) for fact in self._new
+            is_sooner = family not in before or before[family][0] > day
+            if is_sooner or (
+                error.message != before[family][1].message and any(f.day == day for f in self._new)
             ):
                 raise error
-            yield f"The preview ends before {day}, for a fault that is on record already. {error}"
+            yield Message(
+                f"The preview ends before {day}, for a fault that is on record already. ", error.message
+            )
         for family, (_, error) in before.items():
-            if family not in after or str(after[family][1]) != str(error):
-                yield f"Without this, a run stops, so there are no figures to compare with. {error}"
+            if family not in after or after[family][1].message != error.message:
+                yield Message(
+                    "Without this, a run stops, so there are no figures to compare with. ", error.message
+                )
 
     def _caveats(self) -> Iterator[str]:
+        """Notes of what the figures assume, and of what they cannot show."""
         after, priced = self._after, self._priced
         if after.closed > priced and self._facts:
             yield f"Days after {priced} are valued at the latest closes, those of {priced}."
-        yield from self.effects.notes()
-        if any(isinstance(fact, Suspension) for fact in self._new) and self.effects.constituents:
+        yield from self._effects.notes()
+        if any(isinstance(fact, Suspension) for fact in self._new) and self._effects.constituents:
             yield "A suspended security leaves only if no resumption is recorded in time."
         for family, aggregate in after.aggregates.items():
             ids, seatless = after.view(family).market.lines.ids, aggregate.state.seats.seatless.values()

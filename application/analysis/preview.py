@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from typing import Protocol
@@ -13,6 +12,7 @@ from groundrules.domain import index_days
 from groundrules.domain.errors import CalculationError
 from groundrules.domain.events.recorded import Cessation, FactWithdrawn, PricesRecorded, RatesRecorded
 from groundrules.domain.facts import Fact
+from groundrules.domain.messages import Message
 from groundrules.domain.wording import counted, listed
 from groundrules.projections.index_state import history
 from groundrules.projections.index_state.holdings import fold_to
@@ -23,26 +23,27 @@ from ..journal.lateness import last_published
 from ..publishing.holds import FAULT
 from ..publishing.restatement import Restatement
 from ..publishing.run import trial
+from ..recording.remarks import PassedOver
 from .paired_replay import PairedReplay
-from .preview_effects import ConstituentEffect, IndexEffect
+from .preview_effects import ConstituentEffect, Effects, IndexEffect
 
 _FURTHEST = timedelta(days=731)
+"""Two years. Input that is further than this from every close is most likely a mistyped year."""
 _MOST_IN_WORDS = 200
 _MOST_CHANGES = 20
 _SPARED = "The restatement that is now needed would no longer be."
-_WOULD = {
-    "Recorded": "record", "Corrected": "correct", "Cancelled": "cancel", "Undid": "undo",
-    "Withdrew": "withdraw",
-}  # fmt: skip
 
 
 class Drafted(Protocol):
     """What a recording, cancellation, undo or cessation would report."""
 
     @property
-    def summary(self) -> str: ...
+    def summary(self) -> str:
+        """What it did. If it also has a `proposal`, which says what it would do, that is used instead."""
+
     @property
-    def warnings(self) -> Sequence[str]: ...
+    def warnings(self) -> Sequence[str]:
+        """What its author should know before going on."""
 
 
 @attrs.define
@@ -53,12 +54,17 @@ class Preview:
     facts: list[str] = attrs.Factory(list)
     """The first 200 facts that it records or withdraws, each in words."""
     indices: Rows[IndexEffect] = attrs.Factory(lambda: Rows(IndexEffect))
+    """Each open that differs, and up to ten of each index's closes that differ."""
     constituents: Rows[ConstituentEffect] = attrs.Factory(lambda: Rows(ConstituentEffect))
     restatements: list[Restatement] = attrs.Factory(list)
     """The published figures that would change."""
     notes: list[str] = attrs.Factory(list)
     warnings: list[str] = attrs.Factory(list)
     readings: list[str] = attrs.Factory(list)
+    closes: Rows[IndexEffect] = attrs.Factory(lambda: Rows(IndexEffect))
+    """Every close that differs, by day."""
+    passed_over: list[PassedOver] = attrs.Factory(list)
+    """The rows of snapshots and feeds that would be left out, each with its cause."""
 
 
 def preview(entry: Entry, drafted: Drafted) -> Preview:
@@ -69,28 +75,28 @@ def preview(entry: Entry, drafted: Drafted) -> Preview:
     words = [fact.sentence() for fact in new[:_MOST_IN_WORDS]]
     words += [f"To be withdrawn: {fact.sentence()}" for fact in gone[: _MOST_IN_WORDS - len(words)]]
     result = Preview(
-        re.sub(
-            rf"(?:^|(?<=\. ))({'|'.join(_WOULD)})\b", lambda verb: f"Would {_WOULD[verb[0]]}", drafted.summary
-        ),
+        getattr(drafted, "proposal", drafted.summary),
         words,
         warnings=list(drafted.warnings),
         readings=list(getattr(drafted, "readings", ())),
+        passed_over=list(getattr(drafted, "passed_over", ())),
     )
+    changes = list(getattr(drafted, "changes", ()))[:_MOST_CHANGES]
     if not entry.inputs.launches and not entry.drafted.launches:
-        result.notes.append("No index is launched, so there is no effect to show.")
+        result.notes += ["No index is launched, so there is no effect to show.", *changes]
         return result
     unseen = list(_too_far_ahead(entry, [*new, *withdrawn.values()]))
     endings = list(_endings(entry, new, gone, result.indices))
-    result.notes += [*unseen, *endings, *list(getattr(drafted, "changes", ()))[:_MOST_CHANGES]]
-    if (first := entry.totals.affects_from) is not None:
+    result.notes += [*unseen, *endings, *changes]
+    if (first := entry.changes_from) is not None:
         try:
             _replay(entry, new, list(withdrawn.values()), first, result)
             result.restatements = _restatements(entry, first, result.notes)
         except CalculationError as error:
-            cause = str(error).partition("\n")[0]
-            raise CalculationError(
-                f"With this on record, a run would stop. {cause}\nNothing was recorded."
-            ) from None
+            stop = Message(
+                "With this on record, a run would stop. ", error.message, "\nNothing was recorded."
+            )
+            raise CalculationError(stop) from None
     if not (result.indices or result.restatements or unseen or endings or _SPARED in result.notes):
         result.notes.append("No index is touched.")
     return result
@@ -121,6 +127,7 @@ def _quoted_days(entry: Entry) -> list[date]:
 
 
 def _too_far_ahead(entry: Entry, facts: Sequence[Fact]) -> Iterator[str]:
+    """Notes of the facts and quotes that lie beyond the horizon."""
     known, horizon = entry.known, _horizon(entry)
     if far := [fact for fact in facts if fact.day > horizon]:
         named = {security for fact in far for security in known.directory.securities_of(fact)}
@@ -173,23 +180,22 @@ def _replay(entry: Entry, new: Sequence[Fact], old: Sequence[Fact], first: date,
         [f for f in facts if f.day <= horizon and not isinstance(f, Cessation)] for facts in (new, old)
     )
     closes = [day for day in _quoted_days(entry) if day <= horizon]
-    priced = drafted.last_priced_day or date.min
-    if (
-        not (new or old or closes or entry.totals.families)
-        and last_published(entry.known, "close") < priced <= horizon
-    ):
-        # A security's row or a tax rate has no day of its own, so it shows at the latest close.
-        closes = [priced]
     families = [family for family in _families(entry) if family in entry.inputs.launches]
-    if families and (new or old or closes):
-        pair = PairedReplay(entry.inputs, drafted, families, first, new=new, old=old, closes=closes)
-        pair.run(horizon)
-        result.indices += pair.effects.indices()
-        result.constituents += pair.effects.constituents
+    # Every day that has closes is compared, since any input may move a level on a day other than its own.
+    last = max([horizon - _FURTHEST, *closes, *(fact.day for fact in (*new, *old))])
+    if families and first <= last:
+        directory = entry.known.directory.after(entry.events.rows)
+        effects = Effects(new, old, directory, drafted.last_priced_day or date.min, closes)
+        pair = PairedReplay(entry.inputs, drafted, families, first, effects)
+        pair.run(last, horizon)
+        result.indices += effects.indices()
+        result.closes += effects.closes
+        result.constituents += effects.constituents
         result.notes += pair.notes
 
 
 def _restatements(entry: Entry, affects_from: date, notes: list[str]) -> list[Restatement]:
+    """The published figures that would change, leaving out those that need restating already."""
     if affects_from > max(last_published(entry.known, phase) for phase in ("open", "close")):
         return []
     model, families = entry.known.model, _families(entry)

@@ -16,14 +16,18 @@ from groundrules.domain.events.decisions import Decision
 from groundrules.domain.index.portfolio import Account
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.wording import counted
+from groundrules.projections.read_model.directory import Directory
 from ..calculation.replay import Replay
 
 _MOST_CLOSES = 10
 _NOISE = 1e-12
+"""A gap below this part of a level is rounding, as when a split reorders the arithmetic."""
 
 
 @attrs.frozen
 class IndexEffect:
+    """One index at one open or close, without the input and with it."""
+
     date: date
     index: str
     phase: str
@@ -40,6 +44,8 @@ class IndexEffect:
     total_return_after: float | None = None
     """The total returns, and the day's move with the input, are given for a close."""
     move: float | None = None
+    net_return_before: float | None = None
+    net_return_after: float | None = None
 
 
 @attrs.frozen
@@ -71,7 +77,17 @@ class _Step(NamedTuple):
     figures: tuple[float, ...] = ()
 
 
+class _Gaps(NamedTuple):
+    """Each of an index's series with the input, over the same without it."""
+
+    level: float = 1.0
+    total_return: float = 1.0
+    net_return: float = 1.0
+
+
 class _Held(NamedTuple):
+    """A line's place in an index. All is None where it is not held."""
+
     weight: float | None = None
     shares: int | None = None
     price: float | None = None
@@ -80,34 +96,48 @@ class _Held(NamedTuple):
 class Effects:
     """Gathers a row for each index, and each constituent, that differs."""
 
-    def __init__(self, new: Sequence[facts.Fact], old: Sequence[facts.Fact], priced: date) -> None:
-        self._ids, self._priced = {fact.id for fact in (*new, *old)}, priced
+    def __init__(
+        self,
+        new: Sequence[facts.Fact],
+        old: Sequence[facts.Fact],
+        directory: Directory,
+        priced: date,
+        quoted: Collection[date],
+    ) -> None:
+        """`new` facts are recorded and `old` ones withdrawn, and the `quoted` days get other closes or rates.
+
+        `priced` is the last day that has closes, with the input.
+        """
+        self.new, self.facts, self.directory, self.priced = new, [*new, *old], directory, priced
+        self.ids, self._quoted = {fact.id for fact in self.facts}, set(quoted)
         self.constituents: list[ConstituentEffect] = []
+        self.closes: list[IndexEffect] = []
         self._opens: list[IndexEffect] = []
-        self._closes: dict[str, list[tuple[float, IndexEffect]]] = defaultdict(list)
+        self._growths: dict[str, list[tuple[float, IndexEffect]]] = defaultdict(list)
         """Each index's closes that differ, with how much of the difference arose that day."""
-        self._gaps: dict[str, tuple[float, float]] = {}
-        """With over without, for each index's level and total return at the last close."""
+        self._gaps: dict[str, _Gaps] = {}
+        """For each index, as they were at the last close."""
         self._levels: dict[str, float] = {}
         self._dividends: dict[date, dict[str, tuple[str, str]]] = defaultdict(dict)
         for change, previewed in (("no longer dividend", old), ("dividend", new)):
             for fact in previewed:
                 if isinstance(fact, facts.Dividend):
-                    self._dividends[fact.day][fact.id] = fact.security, change
+                    self._dividends[fact.day][fact.id] = directory.securities_of(fact)[0], change
 
     def indices(self) -> list[IndexEffect]:
-        """By day. Of many closes, each index keeps its last and those at which the input matters most."""
+        """By day. Of many closes, each index keeps its first, its last and those that matter most."""
         closes = []
-        for rows in self._closes.values():
-            largest = sorted(rows[:-1], key=lambda row: -row[0])[: _MOST_CLOSES - 1]
-            closes += [effect for _, effect in (*largest, rows[-1])]
+        for rows in self._growths.values():
+            largest = sorted(rows[1:-1], key=lambda row: -row[0])[: _MOST_CLOSES - 2]
+            closes += [effect for _, effect in (rows[0], *largest, *rows[1:][-1:])]
         return sorted([*self._opens, *closes], key=lambda row: (row.date, row.phase != "open", row.index))
 
     def notes(self) -> Iterator[str]:
-        if (most := max(map(len, self._closes.values()), default=0)) > _MOST_CLOSES:
+        """Notes on how to read the rows."""
+        if (most := max(map(len, self._growths.values()), default=0)) > _MOST_CLOSES:
             yield (
-                f"Up to {counted(most, 'close')} of an index differ. The last is shown, with the "
-                f"{_MOST_CLOSES - 1} at which the difference grows or shrinks the most."
+                f"Up to {counted(most, 'close')} of an index differ. The first and last are shown, with the "
+                f"{_MOST_CLOSES - 2} at which the difference grows or shrinks the most."
             )
         if any(row.change == "dividend" for row in self.constituents):
             yield "A dividend moves no level or divisor. It shows in the total return, at the day's close."
@@ -119,10 +149,9 @@ class Effects:
         were: Mapping[str, Sequence[Decision]],
         after: Replay,
         now: Mapping[str, Sequence[Decision]],
-    ) -> set[str]:
-        """Compare an open, and return the indices that differ at it."""
+    ) -> None:
+        """Compare an open, given the decisions that each replay made at it."""
         self._levels = {index: account.level for index, account in _accounts(after)}
-        count = len(self._opens)
         for family, made in now.items():
             old, new = self._steps(were.get(family, ())), self._steps(made)
             returns = after.aggregates[family].rulebook.total_return.policy
@@ -134,7 +163,7 @@ class Effects:
             accounts = after.aggregates[family].state.portfolio.accounts
             for index in sorted({*old, *new, *(accounts if paid else ())}):
                 was, will_be = set(old[index]), set(new[index])
-                steps = [s for s in new[index] if s not in was and (family in were or s.cause in self._ids)]
+                steps = [s for s in new[index] if s not in was and (family in were or s.cause in self.ids)]
                 kept = {step[:2] for step in steps}
                 steps += [
                     step._replace(change=f"no longer {step.change}")
@@ -145,52 +174,59 @@ class Effects:
                     steps += _reweighted_by_the_others(steps, after, family, index)
                 if steps or paid:
                     self._add(day, index, [*steps, *paid], before, after)
-        return {effect.index for effect in self._opens[count:]}
 
-    def of_close(self, day: date, before: Replay, after: Replay, *, quoted: bool, opened: set[str]) -> None:
-        """Compare the close of a day whose quotes differ, or of the indices whose open did."""
-        for index, new in _accounts(after):
-            old, unpriced = _account(before, index), day > self._priced
-            gaps = (
-                (_ratio(new.level, old.level), _ratio(new.total_return, old.total_return)) if old else (1, 1)
-            )
-            earlier, self._gaps[index] = self._gaps.get(index, (1.0, 1.0)), gaps
-            growth = max(abs(now - then) for now, then in zip(gaps, earlier, strict=True))
-            if old and index in opened and not quoted:
-                # An exit price has shown at the open already.
-                shown = _ratio(new.opening_level, old.opening_level)
-                returns = abs(gaps[1] * earlier[0] - gaps[0] * earlier[1]) if new.total_return else 0.0
-                differs = max(abs(gaps[0] - shown), returns) > _NOISE
+    def of_close(self, day: date, before: Replay, after: Replay) -> None:
+        """Compare a close. Past the last closes only a new gap is a row, since nothing else can move."""
+        is_priced, is_quoted = day <= self.priced, day in self._quoted
+        # Withdrawn closes leave the day with no level at all.
+        is_withdrawn = is_quoted and not is_priced and day <= (before.inputs.last_priced_day or day)
+        for index in sorted({index for replay in (before, after) for index, _ in _accounts(replay)}):
+            old, new = _account(before, index), _account(after, index)
+            gaps = _Gaps(*(_ratio(*_pair(old, new, figure)) for figure in _Gaps._fields))
+            earlier, self._gaps[index] = self._gaps.get(index, _Gaps()), gaps
+            if old is None or new is None:
+                differs = is_priced and (is_quoted or family_of(index) not in before.stopped)
+            elif is_priced or is_quoted:
+                differs = is_withdrawn or max(abs(gap - 1) for gap in gaps) > _NOISE
             else:
-                differs = quoted and (old is None or gaps != (1, 1))
+                # An exit price has shown at the open already.
+                unshown = abs(gaps.level - _ratio(old.opening_level, new.opening_level))
+                returns = abs(gaps.total_return * earlier.level - gaps.level * earlier.total_return)
+                differs = max(unshown, returns if new.total_return else 0.0) > _NOISE
             if differs:
-                # Withdrawn closes leave the day with no level at all.
-                kept = None if quoted and unpriced and day <= (before.inputs.last_priced_day or day) else new
-                effect = IndexEffect(
-                    day,
-                    index,
-                    "close",
-                    (),
-                    (),
-                    *_pair(old, kept, "level"),
-                    *_pair(old, kept, "divisor"),
-                    unpriced,
-                    *_pair(old, kept, "total_return"),
-                    move=new.level / previous - 1 if kept and (previous := self._levels.get(index)) else None,
-                )
-                self._closes[index].append((growth, effect))
+                growth = max(abs(now - then) for now, then in zip(gaps, earlier, strict=True))
+                self._add_close(day, index, old, None if is_withdrawn else new, growth)
+
+    def _add_close(
+        self, day: date, index: str, old: Account | None, new: Account | None, growth: float
+    ) -> None:
+        effect = IndexEffect(
+            day,
+            index,
+            "close",
+            (),
+            (),
+            *_pair(old, new, "level"),
+            *_pair(old, new, "divisor"),
+            day > self.priced,
+            *_pair(old, new, "total_return"),
+            new.level / previous - 1 if new and (previous := self._levels.get(index)) else None,
+            *_pair(old, new, "net_return"),
+        )
+        self.closes.append(effect)
+        self._growths[index].append((growth, effect))
 
     def _steps(self, made: Sequence[Decision]) -> dict[str, list[_Step]]:
         steps: dict[str, list[_Step]] = defaultdict(list)
         for decision in made:
             if isinstance(decision, decisions.MembershipChange):
                 change = "added" if isinstance(decision, decisions.ConstituentAdded) else "removed"
-                figures = (decision.price, decision.holding.shares) if decision.cause in self._ids else ()
+                figures = (decision.price, decision.holding.shares) if decision.cause in self.ids else ()
                 step = _Step(decision.holding.security, change, decision.rule, decision.cause, figures)
                 steps[decision.index].append(step)
             elif isinstance(decision, decisions.HoldingsAdjusted):
                 steps[decision.index] += [
-                    _Step(*a[:4], (a.shares, a.investability, a.price if a.cause in self._ids else 0.0))
+                    _Step(*a[:4], (a.shares, a.investability, a.price if a.cause in self.ids else 0.0))
                     for a in decision.adjustments
                 ]
         return steps
@@ -214,7 +250,7 @@ class Effects:
             for changes in (("added",), ("removed",))
         )
         self._opens.append(
-            IndexEffect(day, index, "open", joins, leaves, *levels, *divisors, day > self._priced)
+            IndexEffect(day, index, "open", joins, leaves, *levels, *divisors, day > self.priced)
         )
         for name in shown:
             first, second = was.get(name, _Held()), now.get(name, _Held())
@@ -248,7 +284,7 @@ def _reweighted_by_the_others(steps: Sequence[_Step], after: Replay, family: str
     ]
 
 
-def _ratio(new: float | None, old: float | None) -> float:
+def _ratio(old: float | None, new: float | None) -> float:
     return new / old if new is not None and old else 1.0
 
 

@@ -26,6 +26,7 @@ from groundrules.projections.reports.oversight import (
     MandateChange,
     Oversight,
 )
+from groundrules.projections.reports.statistics import statistics_of
 from groundrules.projections.reports.turnover import Rebalance, rebalances
 from groundrules.projections.results.rows import Rows
 from groundrules.storage.seal import seal_at
@@ -55,6 +56,11 @@ class IndexReturn:
     days_in_error: int
     """Closes that went out through an open finding, and closes that stand with a known error."""
     levels: tuple[tuple[date, float], ...]
+    annual_return: float | None
+    volatility: float | None
+    max_drawdown: float | None
+    yearly_returns: dict[int, float] = attrs.field(hash=False)
+    """These four are as in `Statistics`: of the total return, or of the level if there is none."""
 
 
 @attrs.frozen
@@ -114,10 +120,10 @@ def report(known: KnownLedger, start: date, end: date, names: Sequence[str] = ()
     if start > end:
         raise InputError(f"The period starts on {start}, after its end on {end}. Swap the dates.")
     closes: dict[str, list[history.Level]] = defaultdict(list)
-    for row in history.levels(known, names, index_days.shift(start, -1), end):
-        closes[row.index].append(row)
+    for index in known.expand(names):
+        closes[index] = history.levels(known, [index], history.previous_session(known, index, start), end)
     families: dict[str, list[str]] = defaultdict(list)
-    for index in sorted(index for index, rows in closes.items() if rows[-1].date >= start):
+    for index in sorted(index for index, rows in closes.items() if rows and rows[-1].date >= start):
         families[known.index(index).family].append(index)
     if not families:
         raise NotFoundError(
@@ -212,6 +218,7 @@ def _performance(
 ) -> IndexReturn:
     first, last, row = closes[0], closes[-1], known.index(closes[0].index)
     within = [close for close in closes if close.date >= start]
+    statistics = statistics_of(closes)
 
     def growth(figure: str) -> float | None:
         old, new = getattr(first, figure), getattr(last, figure)
@@ -235,4 +242,8 @@ def _performance(
         days_in_doubt=sum(close.doubts is not None for close in within),
         days_in_error=sum(bool(close.error_bp) for close in within),
         levels=tuple((close.date, close.level) for close in closes),
+        annual_return=statistics.annual_return,
+        volatility=statistics.volatility,
+        max_drawdown=statistics.max_drawdown,
+        yearly_returns=statistics.yearly_returns,
     )

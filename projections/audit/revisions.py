@@ -11,6 +11,7 @@ from groundrules.domain.events.recorded import EntryMade
 from groundrules.domain.messages import Message, call, option
 from groundrules.storage import streams
 from ..index_state.caveats import error_in
+from ..index_state.history import FIGURES, figures_differ
 from ..index_state.moments import Moment
 from ..read_model.as_known import STANDS, KnownLedger, fact_from_row
 from ..results import event_words
@@ -40,12 +41,12 @@ def _restatement(
 ) -> Restatement | None:
     """None if it changed only the other indices of a series, or other days."""
     figures = (
-        "select level, total_return, net_return, divisor, constituents from levels "
+        f"select {', '.join(FIGURES)} from levels "
         "where index_id = :index and date = :day and position <= :known and"
     )
     old = known.one(f"{figures} superseded_at = :at", index=index, day=str(day), at=position)
     new = known.one(f"{figures} position > :at order by position", index=index, day=str(day), at=position)
-    if old is not None and old == new:
+    if old and new and not figures_differ(old, new):
         return None
     envelope = envelope_at(known, position)
     event = envelope.open()
@@ -138,7 +139,7 @@ def restatement_sentences(restatement: Restatement, published_before: Iterable[s
     if restatement.late_inputs:
         yield "It had been published without the following:"
         yield from _indented(restatement.late_inputs)
-    if old is not None and new is not None and old != new:
+    if old is not None and new is not None and figures_differ([old], [new]):
         apart = "" if (error := error_in(old, new)) is None else f" (an error of {error:+,.2f} bp)"
         yield f"The close had been published as {old:,.4f}, and became {new:,.4f}{apart}."
     elif old is not None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 from datetime import date
+from itertools import pairwise
 
 import attrs
 
@@ -10,9 +12,8 @@ from ..audit.provenance import launch_position
 from ..index_state import history
 from ..index_state.caveats import error_in
 from ..read_model.as_known import KnownLedger, Recording
+from ..read_model.queries import among
 from ..results.rows import Rows
-
-_FIGURES = ("level", "total_return", "net_return", "divisor", "constituents")
 
 
 @attrs.frozen
@@ -41,21 +42,25 @@ class RestatedLevel:
 
 def restatements_of(known: KnownLedger, index: str) -> list[PastRestatement]:
     """Each restatement that changed or withdrew a level of an index, the latest first."""
-    family, same = known.index(index).family, " and ".join(f"new.{name} is old.{name}" for name in _FIGURES)
-    rows = known.query(
-        "select position, date, detail from events where position in (select superseded_at from levels old "
-        "where index_id = :index and superseded_at is not null and superseded_at <= :known "
-        f"and position > :launch and not coalesce((select {same} from levels new where index_id = :index "
-        "and date = old.date and position > old.position and position <= :known order by position limit 1), "
-        "0)) order by position desc",
+    versions = known.query(
+        f"select date, iif(superseded_at <= :known, superseded_at, null), {', '.join(history.FIGURES)} "
+        "from levels where index_id = :index and position between :launch and :known and date in "
+        "(select date from levels where index_id = :index and superseded_at is not null) "
+        "order by date, position",
         index=index,
-        launch=launch_position(known, family),
+        launch=launch_position(known, known.index(index).family),
     )
+    positions = {
+        old[1]
+        for old, new in pairwise([*versions, None])
+        if old[1] and (new is None or new[0] != old[0] or history.figures_differ(old[2:], new[2:]))
+    }
+    query = f"select position, date, detail from events where position {among('at')} order by position desc"
     return [
         PastRestatement(
             known.recording(at), date.fromisoformat(day), reason, KnownLedger(known.model, at - 1).position
         )
-        for at, day, reason in rows
+        for at, day, reason in known.query(query, at=json.dumps(list(positions)))
     ]
 
 
@@ -72,7 +77,7 @@ def restated_levels(known: KnownLedger, index: str, chosen: PastRestatement) -> 
     for day, old in levels_at(chosen.known_at).items():
         if (new := after.get(day)) is None:
             rows.append(RestatedLevel(day, old.level, None, None, old.total_return, None))
-        elif (old.level, old.total_return) != (new.level, new.total_return):
+        elif history.figures_differ((old.level, old.total_return), (new.level, new.total_return)):
             apart = error_in(old.level, new.level)
             rows.append(RestatedLevel(day, old.level, new.level, apart, old.total_return, new.total_return))
     return rows

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import json
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cache
 from itertools import pairwise
+from operator import attrgetter
 
 import attrs
 
@@ -21,7 +23,13 @@ from .caveats import WANTED, Caveats
 from .moments import cessations
 
 _day = cache(date.fromisoformat)
-_LEVEL_COLUMNS = "date, index_id, level, total_return, divisor, constituents, net_return"
+Figures = Sequence[float | None]
+FIGURES = ("level", "total_return", "divisor", "constituents", "net_return")
+"""What is published of a close, as columns of the `levels` table and fields of `Level`."""
+_figures_of = attrgetter(*FIGURES)
+_LEVEL_COLUMNS = ", ".join(("date", "index_id", *FIGURES))
+_ROUNDING = 1e-12
+"""Mending one day reorders the arithmetic of later ones, and so can move their figures by about 1e-15."""
 _RulebookValues = list[tuple[date, str | None]]
 """One key's value in each of a launch's rulebooks, with the rulebook's first day, the latest first."""
 
@@ -116,15 +124,23 @@ def levels(
     return Rows(Level, published if currency is None else _converted(known, published, currency))
 
 
-def _marked(row: Level, caveats: Caveats, earlier: list[Level]) -> Level:
+def figures_differ(old: Figures, new: Figures) -> bool:
+    """Whether two versions of a close differ by more than the rounding of floating point."""
+    return any(
+        was != now if was is None or now is None else not math.isclose(was, now, rel_tol=_ROUNDING)
+        for was, now in zip(old, new, strict=True)
+    )
+
+
+def _marked(row: Level, caveats: Caveats, earlier: list[Figures]) -> Level:
     """A level with what is known against it, and how often it was restated."""
     doubts, error = caveats.of(row.index, row.date, row.level)
-    restated = sum(old != new for old, new in pairwise([*earlier, row]))
+    restated = sum(figures_differ(old, new) for old, new in pairwise([*earlier, _figures_of(row)]))
     is_marked = doubts or error is not None or restated
     return attrs.evolve(row, doubts=doubts, error_bp=error, restated=restated) if is_marked else row
 
 
-def _superseded(known: KnownLedger, period: dict[str, str]) -> dict[tuple[date, str], list[Level]]:
+def _superseded(known: KnownLedger, period: dict[str, str]) -> dict[tuple[date, str], list[Figures]]:
     """What had been published before each restatement, oldest first. A withdrawn launch's is left out."""
     found = defaultdict(list)
     for dated, index, *figures in known.query(
@@ -133,7 +149,7 @@ def _superseded(known: KnownLedger, period: dict[str, str]) -> dict[tuple[date, 
         f"rulebooks where family = levels.family and cause = 'launch' and {STANDS}) order by position",
         **period,
     ):
-        found[_day(dated), index].append(Level(_day(dated), index, *figures))
+        found[_day(dated), index].append(figures)
     return found
 
 

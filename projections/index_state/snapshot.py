@@ -14,6 +14,7 @@ from ..read_model.as_known import KnownLedger
 from ..read_model.directory import Directory
 from ..results.rows import Rows
 from .caveats import Caveats
+from .history import levels
 from .holdings import FamilyHoldings, fold_to
 from .moments import Moment, When, cessations, moment_of, parse_when
 from .real_time_state import value_in_force
@@ -72,6 +73,8 @@ class IndexSnapshot:
     doubts: str | None = None
     error_bp: float | None = None
     """These two are as for a `Level`, and the note tells of them."""
+    restated: int = 0
+    """How many restatements changed this close."""
 
 
 def show(known: KnownLedger, index: str, at: When | None = None) -> IndexSnapshot:
@@ -103,10 +106,12 @@ def snapshot(known: KnownLedger, index: str, moment: Moment, fold: FamilyHolding
         raise NotFoundError(f"{index} had ended by {moment.day}: an amendment left it without a group.")
     notes = [moment.note]
     marks: tuple[str | None, float | None] = None, None
+    restated = 0
     if moment.phase == "close" and closing is not None:
         caveats = Caveats(known, [index], moment.day, moment.day)
         marks = caveats.of(index, moment.day, closing.level)
         notes += caveats.sentences(index, moment.day, closing.level, closing.total_return)
+        restated = levels(known, [index], moment.day, moment.day, every_day=True)[0].restated
         if cessations(known).get(row.family) == moment.day:
             notes.append("The index ceased at this close.")
     return IndexSnapshot(
@@ -127,6 +132,7 @@ def snapshot(known: KnownLedger, index: str, moment: Moment, fold: FamilyHolding
         note=" ".join(filter(None, notes)) or None,
         doubts=marks[0],
         error_bp=marks[1],
+        restated=restated,
     )
 
 

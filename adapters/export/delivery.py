@@ -1,176 +1,313 @@
-"""`publish --out`: subscribers' files, each put into a folder whole, and then the manifest."""
+"""Delivery into an outbox: the files of the bulletins that a folder has not had, and then its manifest."""
 
 from __future__ import annotations
 
+import csv
+import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from hashlib import sha256
 from pathlib import Path
 
 import attrs
 
-from groundrules.application.delivery.bulletin import Bulletin, bulletins
-from groundrules.application.delivery.days_due import MOST_NEW_DAYS, approvals_awaited, days_due
-from groundrules.application.publishing.results import Hold
+from groundrules.application.delivery.bulletins import Bulletins, Mark, record_bulletins, record_deliveries
+from groundrules.application.delivery.day_reports import DayReport, day_reports
+from groundrules.application.delivery.days_due import DaysDue, days_due
+from groundrules.application.delivery.withholding import send_despite
+from groundrules.application.publishing.holds import Hold, doubt_warnings, hold_for_approval, merged
+from groundrules.application.publishing.results import RunResult
 from groundrules.domain.errors import InputError
+from groundrules.domain.events.publication import BulletinDelivered
+from groundrules.domain.messages import Message, call
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.wording import counted, listed
-from groundrules.projections.audit.corrections import corrections
-from groundrules.projections.audit.provenance import launch_position
 from groundrules.projections.index_state import history
 from groundrules.projections.read_model.as_known import KnownLedger
-from groundrules.projections.read_model.desk import Desk
-from groundrules.projections.results.rows import Rows
+from groundrules.projections.read_model.database import ReadModel
 from .folder import Outbox, check_folder
 from .manifests import DeliveredFile, Manifest, Manifests, manifest_name, manifest_text
-from .subscribers import notice_texts, tables
+from .subscribers import Files, files_of, is_recent, stem_of, withdrawal_notices
 
-__all__ = ["DeliveredFile", "Delivery", "check_folder", "deliver"]
-
-
-@attrs.define
-class Delivery:
-    folder: str
-    files: Rows[DeliveredFile] = attrs.Factory(lambda: Rows(DeliveredFile))
-    manifests: tuple[str, ...] = ()
-    warnings: list[str] = attrs.Factory(list)
-    holds: list[Hold] = attrs.Factory(list)
-    """Those of the launches that got no files."""
+WITHDRAWN = "withdrawn"
+_TABLES_OF_EVERY_DAY = ("valuation", "constituents")
 
 
-def deliver(known: KnownLedger, names: Sequence[str], folder: Path) -> Delivery:
-    """Bring a folder up to date for these indices. Doing it again only mends what is missing."""
-    result = Delivery(str(folder))
-    if indices := [index for name in names for index in _published(known, name)]:
-        check_folder(folder)
-        try:
-            with Outbox(folder) as outbox:
-                _Deliverer(known, outbox, result).run(indices)
-        except OSError as error:
-            raise InputError(
-                f"{folder} cannot be written: {error.strerror}. The levels are published, but the "
-                "delivery has no manifest. Publish again to finish it."
-            ) from error
-    return result
+def require_own_outbox(known: KnownLedger, names: Sequence[str], folder: Path) -> None:
+    """Refuse a folder that cannot be written, or that has these launches from another ledger."""
+    check_folder(folder)
+    bulletins, manifests = Bulletins(known), Manifests(folder)
+    every = {row.family for row in known.indices.values()} | bulletins.withdrawals.keys()
+    for family in sorted({family_of(name) for name in names} or every):
+        _mark_in(folder, manifests, bulletins, family)
 
 
-def _published(known: KnownLedger, name: str) -> list[str]:
-    return known.expand([name]) if any(name in row[:2] for row in known.indices.values()) else []
+def _mark_in(folder: Path, manifests: Manifests, bulletins: Bulletins, family: str) -> Mark | None:
+    """How far a folder has come with a launch, or None if it has never had it."""
+    _, rows = manifests.latest_of(family)
+    if not rows:
+        return None
+    mark = max(Mark.read(row.bulletin) for row in rows)
+    is_ours = mark.position <= bulletins.known.position and (
+        bulletins.with_mark(family, mark)
+        if mark.fingerprint
+        else _agrees(folder, rows, bulletins.known, mark)
+    )
+    if not is_ours:
+        raise InputError(
+            f"{folder} has files of {family} that this ledger did not issue. They come from another ledger, "
+            "or from this one before it was restored from a backup. Give another folder. After a restore, "
+            "tell subscribers that its files replace what they had since the backup."
+        )
+    return mark
 
 
-class _Deliverer:
-    def __init__(self, known: KnownLedger, outbox: Outbox, result: Delivery) -> None:
-        self._known, self._outbox, self._result = known, outbox, result
-        self._manifests = Manifests(outbox.folder)
-        self._last: dict[str, date] = {}
-        self._in_doubt: list[str] = []
-        self._launched_again: set[str] = set()
-        """The launches whose files in the folder are those of a launch that was withdrawn."""
+def _agrees(folder: Path, rows: Sequence[DeliveredFile], known: KnownLedger, mark: Mark) -> bool:
+    """A manifest of release 1.1 names no bulletin, so its latest level must be what this ledger had then."""
+    valuations = [row for row in rows if row.file.startswith("valuation-") and row.status != WITHDRAWN]
+    if not valuations:
+        return True
+    row, then = max(valuations, key=lambda each: each.date), KnownLedger(known.model, mark.position)
+    ours = history.levels(then, [row.index], row.date, row.date) if row.index in then.indices else []
+    # Subscribers may have taken the file away.
+    with (
+        suppress(OSError, ValueError, LookupError),
+        (folder / Path(row.file).name).open(encoding="utf-8") as file,
+    ):
+        return [float(each["level"]) for each in csv.DictReader(file)] == [each.level for each in ours]
+    return bool(ours)
 
-    def run(self, indices: Sequence[str]) -> None:
-        due: dict[date, list[str]] = defaultdict(list)
-        families: dict[str, list[str]] = defaultdict(list)
-        for index in sorted(set(indices)):
-            families[self._known.index(index).family].append(index)
-        desk = Desk(self._known)
-        for family, its in families.items():
-            if holds := approvals_awaited(self._known, desk, its[0]):
-                self._result.holds += [attrs.evolve(hold, indices=tuple(its)) for hold in holds]
+
+def deliver(
+    model: ReadModel, result: RunResult, folder: Path, *, by: str, despite: str | None = None
+) -> None:
+    """Bring a folder up to date after a publication, and add to its result what was sent or withheld.
+
+    Doing it again only mends what is missing.
+    """
+    held = {family for hold in result.holds for family in hold.families}
+    families = [*result.families, *result.withdrawn]
+    try:
+        with Outbox(folder) as outbox:
+            # Another command may have published while this one waited for the folder.
+            record_bulletins(model, families, by=by, unrevised=held)
+            delivery = _Delivery(model, outbox, families, held)
+            if despite is not None and send_despite(model, delivery.holds, despite, by=by):
+                outbox.discard()
+                delivery = _Delivery(model, outbox, families, held)
+            manifests = delivery.finish()
+            record_deliveries(model, delivery.records(), delivery.known.entry, by=by)
+    except OSError as error:
+        raise InputError(
+            f"{folder} cannot be written: {error.strerror}. The levels are published, but the "
+            "delivery has no manifest. Publish again to finish it."
+        ) from error
+    model.follow()
+    result.warnings += delivery.warnings()
+    if holds := [hold for hold in delivery.holds if hold.families[0] not in held]:
+        result.holds = merged([*result.holds, *holds])
+        waiting, first = sorted({hold.families[0] for hold in holds}), min(hold.date for hold in holds)
+        result.summary += f"\nWithheld the files of {listed(waiting)} that tell of {first} or later."
+    if manifests:
+        sent = counted(sum(row.status != WITHDRAWN for row in delivery.listed.values()), "file")
+        result.summary += f"\nDelivered {sent} into {folder}, listed in {listed(manifests)}."
+
+
+class _Delivery:
+    """Stages all that some launches owe one folder. Nothing in the folder changes until `finish`."""
+
+    def __init__(self, model: ReadModel, outbox: Outbox, families: Sequence[str], held: set[str]) -> None:
+        self.known, self._outbox = KnownLedger(model), outbox
+        self._bulletins, self._manifests = Bulletins(self.known), Manifests(outbox.folder)
+        self.listed: Manifest = {}
+        """The rows for tonight's manifests."""
+        self.holds: list[Hold] = []
+        self._reports: list[tuple[str, date, str | None, list[Hold], str | None]] = []
+        self._due: dict[str, DaysDue] = {}
+        self._marks: dict[str, Mark] = {}
+        self._claims: dict[str, str] = {}
+        self._listed_days: dict[date, dict[str, list[DeliveredFile]]] = {}
+        for family in families:
+            self._plan(family, is_held=family in held)
+        for family, due in self._due.items():
+            self._take_back(family, due)
+        by_day: dict[tuple[date, bool], list[str]] = defaultdict(list)
+        for family, due in self._due.items():
+            for day, indices in due.send.items():
+                by_day[day, day == due.news.tonight or is_recent(self.known, family, day)] += indices
+        for (day, ahead), indices in sorted(by_day.items()):
+            for report in day_reports(self._bulletins, indices, day, ahead=ahead):
+                self._send(report)
+
+    def _plan(self, family: str, *, is_held: bool) -> None:
+        bulletins = self._bulletins
+        if bulletins.awaits_approval(family):
+            entries = {each.entry for each in bulletins.withdrawals[family]}
+            waiting = (each for each in bulletins.desk.waiting if each.entry in entries)
+            self.holds += [hold_for_approval(each, family, each.first_day) for each in waiting]
+            return
+        mark = _mark_in(self._outbox.folder, self._manifests, bulletins, family)
+        due = days_due(bulletins, family, mark, lambda index, day: bool(self._rows_of(index, day)))
+        # A held launch gets nothing new, but its subscribers must not go on using levels known to be wrong.
+        if (due.send or due.take_back) and (due.news.has_corrections or not is_held):
+            self._due[family], self._marks[family] = due, bulletins.mark_of(next(bulletins.issued(family)))
+
+    def _rows_of(self, index: str, day: date) -> list[DeliveredFile]:
+        """The latest row of each of the folder's files of one index and day, withdrawn ones included."""
+        if day not in self._listed_days:
+            latest: Manifest = {}
+            for _, rows in self._manifests.since(day):
+                latest = {name: row for name, row in rows.items() if row.date == day} | latest
+            self._listed_days[day] = by_index = defaultdict(list)
+            for row in latest.values():
+                by_index[row.index].append(row)
+        return self._listed_days[day].get(index, [])
+
+    def _take_back(self, family: str, due: DaysDue) -> None:
+        for index, days in due.take_back.items():
+            for day in days:
+                # A folder that was emptied has no rows, though its subscribers have these two files.
+                rows = self._rows_of(index, day) or [
+                    DeliveredFile(f"{kind}-{stem_of(index, day)}.csv", index, day, WITHDRAWN, 0, "", 0, "")
+                    for kind in _TABLES_OF_EVERY_DAY
+                ]
+                self._withdraw(family, rows)
+        is_known = due.first_sent is not None or self._manifests.latest_of(family)[1]
+        for withdrawal in due.news.withdrawals if is_known else ():
+            for index, day, files in withdrawal_notices(self.known, withdrawal):
+                self._put(family, index, day, files, is_restated=False)
+
+    def _withdraw(self, family: str, rows: Sequence[DeliveredFile]) -> None:
+        for row in rows:
+            if row.file.endswith("-withdrawal.txt"):
                 continue
-            for day, index in self._days_of(family, its):
-                due[day].append(index)
-        recent = {*sorted(due)[-MOST_NEW_DAYS:], *self._last.values()}
-        for day, its in sorted(due.items()):
-            for bulletin in bulletins(self._known, its, day, ahead=day in recent):
-                self._issue(bulletin)
-        self._write_manifests()
-        if self._in_doubt:
-            self._result.warnings.append(
-                f"These closes went out through open findings, as their valuation files say: "
-                f"{listed(self._in_doubt, 5)}. See `groundrules check`."
-            )
+            if row.status != WITHDRAWN:
+                self._outbox.remove(row.file)
+            if row.status != WITHDRAWN or not row.known_at:
+                row = attrs.evolve(row, status=WITHDRAWN, known_at=self._marks[family].position)
+            if row.known_at > self._due[family].since:
+                self.listed[row.file] = row
 
-    def _days_of(self, family: str, indices: Sequence[str]) -> Iterator[tuple[date, str]]:
-        positions = [self._manifests.last_position(index) for index in indices]
-        since = min((position for position in positions if position is not None), default=None)
-        if since is not None and since > self._known.position:
-            raise InputError(
-                f"{self._outbox.folder} has files of {family} from position {since}, which this ledger "
-                "has not reached. It belongs to another ledger: give another folder."
-            )
-        if since is not None and since < launch_position(self._known, family):
-            self._launched_again.add(family)
-            self._result.warnings.append(
-                f"{family} was launched again, so its earlier files are marked as withdrawn or restated. "
-                "No notice gives the reason: tell the subscribers."
-            )
-            since = None
-        corrected = (
-            each.first_day for each in corrections(self._known, family) if each.position > (since or 0)
-        )
-        delivered = (
-            row
-            for _, rows in self._manifests.since(min(corrected, default=date.max))
-            for row in rows.values()
-        )
-        days, left_out = days_due(
-            self._known, family, since, {row.date for row in delivered if row.index in indices}
-        )
-        self._last |= dict.fromkeys(indices, days[-1])
-        if left_out:
-            self._result.warnings.append(
-                f"{family}: no files were written for {counted(len(left_out), 'earlier day')}, from "
-                f"{min(left_out)} to {max(left_out)}. `groundrules export` writes those of any day."
-            )
-        for day in days:
-            yield from ((day, row.index) for row in history.levels(self._known, indices, day, day))
+    def _send(self, report: DayReport) -> None:
+        family, index, day = report.family, report.state.index, report.state.date
+        due, files = self._due[family], files_of(report)
+        is_replaced = day in due.news.restated.get(index, ())
+        self._put(family, index, day, files, is_restated=report.restated or is_replaced)
+        if is_replaced or (report.forecast is not None and not report.verdict.holds):
+            # What the day's other files told of is no longer to happen.
+            self._withdraw(family, [row for row in self._rows_of(index, day) if row.file not in files])
+        self.holds += report.verdict.holds
+        self._reports.append((index, day, report.state.doubts, report.verdict.doubts, report.fault))
 
-    def _issue(self, bulletin: Bulletin) -> None:
-        index, day = bulletin.state.index, bulletin.state.date
-        files = tables(bulletin) | notice_texts(bulletin)
-        is_another_launch = bulletin.family in self._launched_again
-        earlier = [manifest for _, manifest in self._manifests.since(day)]
+    def _put(self, family: str, index: str, day: date, files: Files, *, is_restated: bool) -> None:
+        due, rows = self._due[family], {row.file: row for row in self._rows_of(index, day)}
         for name, (_, content) in files.items():
-            digest = sha256(content).hexdigest()
-            row = next((manifest[name] for manifest in earlier if name in manifest), None)
-            if row is None or row.sha256 != digest or row.status == "withdrawn" or is_another_launch:
-                is_restated = bulletin.restated or (row and is_another_launch)
-                status = "restated" if is_restated else "revised" if row else "issued"
-                row = DeliveredFile(name, index, day, status, len(content), digest, self._known.position)
+            digest, row = sha256(content).hexdigest(), rows.get(name)
+            if row is None:
+                self._require_free(name, content, stem_of(index, day))
+            if row is None or row.status == WITHDRAWN:
+                self._claims[name] = family
+            if row is None or row.sha256 != digest or row.status == WITHDRAWN:
+                is_revised = (row and row.status != WITHDRAWN) or day in due.news.marked.get(index, ())
+                status = "restated" if is_restated else "revised" if is_revised else "issued"
+                row = DeliveredFile(
+                    name, index, day, status, len(content), digest, self._marks[family].position, ""
+                )
             self._outbox.put(name, content)
-            self._result.files.append(row)
-        if bulletin.state.doubts:
-            self._in_doubt.append(f"{index} on {day}")
-        warning = f"{bulletin.family}: the days ahead cannot all be calculated. {bulletin.fault}"
-        if bulletin.fault and warning not in self._result.warnings:
-            self._result.warnings.append(warning)
+            if day == due.news.tonight or row.known_at > due.since:
+                self.listed[name] = row
 
-    def _write_manifests(self) -> None:
-        """Bring earlier manifests' checksums up to date, and write the delivery's own last."""
-        files, own = {row.file: row for row in self._result.files}, dict[str, Manifest]()
-        for row in files.values():
-            name = manifest_name(self._last[row.index])
-            own.setdefault(name, {})[row.file] = row
-        issued = {(row.index, row.date) for row in files.values() if row.file.startswith("tracker-")}
-        first = min((row.date for row in files.values()), default=date.max)
-        first = date.min if self._launched_again else first
-        manifests = {name: rows for name, rows in self._manifests.since(first) if name not in own}
-        manifests |= {name: self._manifests.named(name) | rows for name, rows in sorted(own.items())}
-        for rows in manifests.values():
-            for name, row in list(rows.items()):
-                if name in files:
-                    rows[name] = files[name]
-                elif (
-                    row.date > self._last.get(row.index, date.max)
-                    or (row.index, row.date) in issued
-                    or family_of(row.index) in self._launched_again
+    def _require_free(self, name: str, content: bytes, stem: str) -> None:
+        """Refuse to replace a file that no manifest lists, or to adopt one that is part of an export."""
+        outbox, path = self._outbox, self._outbox.folder / name
+        if name in outbox.claims or not os.path.lexists(path):
+            return
+        if not outbox.holds(name, content) or (outbox.folder / f"audit-{stem}").exists():
+            raise InputError(
+                f"{path} is in the way: no manifest there lists it, and it may be part of an export. The "
+                "levels are published, but nothing was delivered. Move it away, or give another folder."
+            )
+
+    def finish(self) -> list[str]:
+        """Put the files in place, update earlier manifests, and last write tonight's, which it names."""
+        outbox, own = self._outbox, self._own_manifests()
+        for name, family in outbox.claims.items():
+            if family in self._due and name not in self.listed and not self._is_listed(name):
+                outbox.remove(name)
+        outbox.claims |= self._claims
+        outbox.save_claims()
+        outbox.settle()
+        first = min((row.date for row in self.listed.values()), default=date.max)
+        before = dict(self._manifests.since(first))
+        for name in sorted(before.keys() | set(own.values())):
+            old = self._manifests.named(name)
+            # A row keeps its manifest's mark, so a delivery counts as made only once tonight's is written.
+            rows = {
+                file: attrs.evolve(self.listed.get(file, row), bulletin=row.bulletin)
+                for file, row in old.items()
+            }
+            for family in (family for family in own if own[family] == name):
+                its = {file: row for file, row in self.listed.items() if family_of(row.index) == family}
+                if self._due[family].news.has_corrections or any(
+                    old.get(file) != row for file, row in its.items()
                 ):
-                    # Its day or its launch was withdrawn, or what it told of is no longer to happen.
-                    self._outbox.remove(name)
-                    rows[name] = attrs.evolve(row, status="withdrawn")
-        self._outbox.settle()
-        for name, rows in manifests.items():
-            self._outbox.put(name, manifest_text(rows.values()))
-            self._outbox.settle()
-        self._result.manifests = tuple(sorted(own))
+                    rows |= {
+                        file: attrs.evolve(row, bulletin=str(self._marks[family]))
+                        for file, row in its.items()
+                    }
+            if rows != old:
+                outbox.put(name, manifest_text(rows.values()))
+                outbox.settle()
+        outbox.claims = {name: family for name, family in outbox.claims.items() if family not in self._due}
+        outbox.save_claims()
+        return sorted(set(own.values()))
+
+    def _is_listed(self, name: str) -> bool:
+        return any(
+            name in rows and rows[name].status != WITHDRAWN for _, rows in self._manifests.since(date.min)
+        )
+
+    def _own_manifests(self) -> dict[str, str]:
+        """Tonight's manifest for each launch. It is never older than the last, which subscribers watch."""
+        nights = {family: due.news.tonight for family, due in self._due.items()}
+        latest = max(
+            filter(None, [*nights.values(), *(row.date for row in self.listed.values())]), default=None
+        )
+        sent = {family_of(row.index) for row in self.listed.values()}
+        return {
+            family: max(manifest_name(night or latest or date.min), self._manifests.latest_of(family)[0])
+            for family, night in nights.items()
+            if family in sent
+        }
+
+    def records(self) -> Iterator[BulletinDelivered]:
+        """An event for each launch whose bulletin has now been delivered for the first time."""
+        for family, due in self._due.items():
+            bulletin, last = (
+                next(self._bulletins.issued(family)),
+                next(self._bulletins.deliveries(family), None),
+            )
+            sent = (row.date for row in self.listed.values() if family_of(row.index) == family)
+            first_day = min(filter(None, (due.first_sent, *sent)), default=None)
+            if last is None or (last.bulletin, last.first_day) != (bulletin.known_at, first_day):
+                yield BulletinDelivered(
+                    family=family,
+                    known_at=self.known.position,
+                    bulletin=bulletin.known_at,
+                    tonight=bulletin.tonight,
+                    first_day=first_day,
+                    has_withheld=any(family in hold.families for hold in self.holds),
+                )
+
+    def warnings(self) -> list[str]:
+        """What went out in doubt, and which launches cannot be calculated ahead."""
+        warnings = doubt_warnings([hold for *_, doubts, _ in self._reports for hold in doubts])
+        if in_doubt := [f"{index} on {day}" for index, day, doubts, *_ in self._reports if doubts]:
+            words = "These closes went out past open findings, as their valuation files say: "
+            warnings.append(Message(words, listed(in_doubt, 5), ". See ", call("check"), "."))
+        faults = {family_of(index): fault for index, *_, fault in self._reports if fault}
+        return warnings + [
+            f"{family}: the days ahead cannot all be calculated. " + f for family, f in faults.items()
+        ]

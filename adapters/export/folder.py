@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import shutil
 import sys
@@ -15,6 +16,7 @@ from typing import Self
 
 import attrs
 
+from groundrules.application.publishing.holds import Hold
 from groundrules.domain.errors import InputError
 from groundrules.projections.results.rows import Rows
 
@@ -23,6 +25,8 @@ _SYNCS_AT_ONCE = 16
 
 @attrs.frozen
 class ExportedFile:
+    """One file of an export."""
+
     file: str
     """Its path inside the folder."""
     holds: str
@@ -31,6 +35,8 @@ class ExportedFile:
 
 @attrs.frozen
 class Export:
+    """What `export` wrote."""
+
     index: str
     date: date
     phase: str
@@ -38,6 +44,8 @@ class Export:
     seal: str
     files: Rows[ExportedFile]
     note: str | None
+    holds: list[Hold]
+    """What kept back any of the files that look ahead."""
 
 
 def put(folder: Path, files: Mapping[str, bytes]) -> None:
@@ -100,12 +108,20 @@ def _sync(path: Path) -> None:
 
 
 class Outbox:
-    """A folder that others read while it is written. A file appears whole, at the next `settle`."""
+    """A folder that others read while it is written. A file appears whole, at the next `settle`.
+
+    Before a file appears, its name is claimed in the staging folder. So a delivery that is killed before its
+    manifest leaves files which the next one knows for its own, and not for somebody else's.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder, self._stage = folder, folder / ".delivering"
+        self._claims_file = self._stage / "claims.json"
         self._staged: list[str] = []
+        self._to_remove: list[str] = []
         self._descriptor: int | None = None
+        self.claims: dict[str, str] = {}
+        """The launch of each file that a delivery has put here, or is about to, and not yet listed."""
 
     def __enter__(self) -> Self:
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -117,34 +133,62 @@ class Outbox:
             # Some network file systems have no locks.
             with suppress(OSError):
                 fcntl.flock(self._descriptor, fcntl.LOCK_EX)
-        shutil.rmtree(self._stage, ignore_errors=True)
+        with suppress(FileNotFoundError, ValueError):
+            self.claims = dict(json.loads(self._claims_file.read_bytes()))
         return self
 
     def __exit__(self, *_: object) -> None:
-        shutil.rmtree(self._stage, ignore_errors=True)
+        with suppress(OSError):
+            for part in self._stage.glob("*.part"):
+                part.unlink()
+            # It stays for as long as it holds any claims.
+            self._stage.rmdir()
         if self._descriptor is not None:
             os.close(self._descriptor)
 
-    def put(self, name: str, content: bytes) -> None:
+    def holds(self, name: str, content: bytes) -> bool:
+        """Whether the folder has this very file."""
         path = self.folder / name
-        if not (path.is_file() and path.read_bytes() == content):
+        return path.is_file() and path.read_bytes() == content
+
+    def put(self, name: str, content: bytes) -> None:
+        """Stage a file, unless the folder has it already."""
+        if not self.holds(name, content):
             self._stage.mkdir(exist_ok=True)
             (self._stage / f"{len(self._staged)}.part").write_bytes(content)
             self._staged.append(name)
 
     def remove(self, name: str) -> None:
+        """Have a file removed at the next `settle`."""
         # The name comes from a manifest, which others can write to.
         if name == Path(name).name:
-            (self.folder / name).unlink(missing_ok=True)
+            self._to_remove.append(name)
+
+    def discard(self) -> None:
+        """Forget what is staged."""
+        self._staged, self._to_remove = [], []
+
+    def save_claims(self) -> None:
+        """Store `claims` so that they would survive a power cut. With none, their file goes."""
+        if not self.claims:
+            self._claims_file.unlink(missing_ok=True)
+            return
+        self._stage.mkdir(exist_ok=True)
+        part = self._stage / "claims.part"
+        part.write_text(json.dumps(self.claims))
+        _sync(part)
+        part.replace(self._claims_file)
 
     def settle(self) -> None:
-        """Move the files into place, once they would survive a power cut."""
+        """Move the staged files into place, once they would survive a power cut."""
         parts = [self._stage / f"{number}.part" for number in range(len(self._staged))]
         # Side by side, many files share each wait for the disk.
         with ThreadPoolExecutor(_SYNCS_AT_ONCE) as pool:
             list(pool.map(_sync, parts))
+        for name in self._to_remove:
+            (self.folder / name).unlink(missing_ok=True)
         for part, name in zip(parts, self._staged, strict=True):
             part.replace(self.folder / name)
         if parts and self._descriptor is not None:
             os.fsync(self._descriptor)
-        self._staged.clear()
+        self._staged, self._to_remove = [], []

@@ -9,13 +9,17 @@ from pathlib import Path
 
 import attrs
 
+from groundrules.application.delivery.bulletins import Mark
 from groundrules.domain.errors import InputError
+from groundrules.domain.rulebook.groups import family_of
 from groundrules.projections.results.rows import Rows
 from ..output.csv_and_json import to_csv
 
 
 @attrs.frozen
 class DeliveredFile:
+    """One row of a manifest."""
+
     file: str
     index: str
     date: date
@@ -24,23 +28,27 @@ class DeliveredFile:
     bytes: int
     sha256: str
     known_at: int
-    """The ledger's position, at which `export --known-at` gives the same bytes."""
+    """The ledger's position, at which an export gives the same bytes."""
+    bulletin: str
+    """The mark of the bulletin that this manifest was written for. It stays if the file is replaced later."""
 
 
 Manifest = dict[str, DeliveredFile]
 
 
 def manifest_name(day: date) -> str:
+    """The file name of a day's manifest."""
     return f"manifest-{day}.csv"
 
 
 def manifest_text(files: Iterable[DeliveredFile]) -> bytes:
+    """A manifest's bytes."""
     rows = Rows(DeliveredFile, sorted(files, key=lambda row: (row.index, row.date, row.file)))
     return to_csv(rows.columns, rows.to_tuples()).encode()
 
 
 class Manifests:
-    """They are read on demand, the latest first, so that an old folder costs no more than a new one."""
+    """A folder's manifests. They are read on demand, so that an old folder costs no more than a new one."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -48,31 +56,40 @@ class Manifests:
         self._read: dict[str, Manifest] = {}
 
     def named(self, name: str) -> Manifest:
+        """The rows of one manifest, by file. One that does not exist has none."""
         if name not in self._read:
             self._read[name] = _read(self._folder / name) if name in self._names else {}
         return self._read[name]
 
     def since(self, day: date) -> Iterator[tuple[str, Manifest]]:
-        """Those that could list a file of this day or a later one."""
+        """Those that could list a file of this day or a later one, the latest first."""
         return ((name, self.named(name)) for name in self._names if name >= manifest_name(day))
 
-    def last_position(self, index: str) -> int | None:
-        """The ledger's position when an index was last delivered, if it ever was."""
-        for _, manifest in self.since(date.min):
-            if positions := [row.known_at for row in manifest.values() if row.index == index]:
-                return max(positions)
-        return None
+    def latest_of(self, family: str) -> tuple[str, list[DeliveredFile]]:
+        """The name of the latest manifest that lists a launch, and its rows about that launch."""
+        for name, manifest in self.since(date.min):
+            if rows := [row for row in manifest.values() if family_of(row.index) == family]:
+                return name, rows
+        return "", []
 
 
 def _read(path: Path) -> Manifest:
     try:
         with path.open(encoding="utf-8", newline="") as file:
             rows = list(csv.reader(file))[1:]
+        # A manifest of release 1.1 has no last column, and the position must do for the mark.
         return {
             name: DeliveredFile(
-                name, index, date.fromisoformat(day), status, int(size), digest, int(position)
+                name,
+                index,
+                date.fromisoformat(day),
+                status,
+                int(size),
+                digest,
+                int(position),
+                str(Mark.read(marks[0] if marks else position)),
             )
-            for name, index, day, status, size, digest, position in rows
+            for name, index, day, status, size, digest, position, *marks in rows
         }
     except (ValueError, csv.Error):
         raise InputError(

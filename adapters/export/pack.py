@@ -5,12 +5,16 @@ from __future__ import annotations
 from hashlib import sha256
 from pathlib import Path
 
-from groundrules.application.delivery.bulletin import bulletin
+from groundrules.application.delivery.bulletins import Bulletins
+from groundrules.application.delivery.day_reports import day_report
+from groundrules.application.publishing.holds import Hold, merged
+from groundrules.application.publishing.results import held_error
 from groundrules.domain import wording
+from groundrules.domain.messages import joined
 from groundrules.domain.wording import printable
 from groundrules.projections.audit.evidence import AuditTables
 from groundrules.projections.audit.explain_day import explain_day
-from groundrules.projections.index_state.moments import When, moment_of
+from groundrules.projections.index_state.moments import When
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.results.rows import Rows, Table
 from groundrules.storage.seal import seal_at
@@ -38,9 +42,18 @@ recompute.xlsx does both, with formulas.
 """
 
 
+def holds_on_files(known: KnownLedger, index: str, at: When | None) -> list[Hold]:
+    """What would keep back any of a day's files."""
+    return day_report(Bulletins(known), index, subscribers.session_moment(known, index, at)).verdict.holds
+
+
 def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Export:
-    moment = moment_of(known, index, at)
-    news = bulletin(known, index, moment)
+    """Write a day's audit pack, and those of its subscribers' files that the gate allows."""
+    bulletins, moment = Bulletins(known), subscribers.session_moment(known, index, at)
+    news = day_report(bulletins, index, moment)
+    withheld = merged(news.verdict.holds)
+    if not news.verdict.allows(moment.day):
+        raise held_error(withheld, "Nothing was exported.")
     # Asked by the moment and not by `at`, so that any two ways of naming it give the same files.
     day = explain_day(known, index, moment.day if moment.phase == "close" else moment.since)
     seal, recorded = seal_at(known.store, known.position), known.recording(known.position).at
@@ -81,16 +94,18 @@ def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Exp
             "Restatements and forward corrections that reach the day",
             tables.restatements(),
         ),
-        "seal.txt": ("The ledger's seal, for `verify --seal`", f"{seal}\n"),
+        "seal.txt": ("The ledger's seal, to verify it against", f"{seal}\n"),
     }
     heading = (
         f"Audit pack of {index} at the {moment.phase} of {moment.day}, as known at position "
         f"{known.position}, which was recorded on {wording.instant(recorded)}."
     )
+    if withheld:
+        heading += f" Subscribers' files that tell of {withheld[0].date} or later are withheld."
     method = _METHOD.format(last=f"holdings-{moment.phase}.csv")
     audit["README.txt"] = ("What each file holds", _contents(heading, audit, method, seal))
-    stem = subscribers.stem_of(news.state)
-    files = subscribers.tables(news)
+    stem = subscribers.stem_of(index, moment.day, moment.phase)
+    files = subscribers.files_of(news)
     files |= {
         f"audit-{stem}/{name}": SubscriberFile(holds, _as_bytes(text))
         for name, (holds, text) in audit.items()
@@ -101,16 +116,18 @@ def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Exp
     written = (
         ExportedFile(name, holds, sha256(content).hexdigest()) for name, (holds, content) in files.items()
     )
-    fault = news.fault and f"The days ahead cannot all be calculated. {news.fault}"
-    note = " ".join(filter(None, (moment.note, fault))) or None
-    return Export(index, moment.day, moment.phase, str(folder), seal, Rows(ExportedFile, written), note)
+    fault = news.fault and "The days ahead cannot all be calculated. " + news.fault
+    note = joined(" ", filter(None, (moment.note, subscribers.outdated_note(bulletins, news), fault))) or None
+    return Export(
+        index, moment.day, moment.phase, str(folder), seal, Rows(ExportedFile, written), note, withheld
+    )
 
 
 def _contents(heading: str, audit: _Files, method: str, seal: str) -> str:
     lines = [printable(heading), "", *(f"{name:30}{holds}" for name, (holds, _) in audit.items()), "", method]
     lines += [
         "To check the files, run `sha256sum -c` on SHA256SUMS from the folder above this one.",
-        f"To check the ledger: groundrules verify --seal {seal}",
+        f"To check the ledger, verify it against this seal: {seal}",
         "In the CSV files, an apostrophe is put before text that a spreadsheet would take for a formula.",
     ]
     return "\n".join(lines) + "\n"

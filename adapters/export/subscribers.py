@@ -4,21 +4,33 @@ from __future__ import annotations
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from typing import Any, NamedTuple
 
-from groundrules.application.analysis.look_ahead import ForecastChange
-from groundrules.application.delivery.bulletin import Bulletin, ComingConstituents, bulletin
-from groundrules.application.delivery.days_due import approvals_awaited
-from groundrules.application.delivery.notices import notices
-from groundrules.domain.errors import InputError
+from groundrules.application.analysis.look_ahead import DAYS_AHEAD, ForecastChange
+from groundrules.application.delivery import notices
+from groundrules.application.delivery.bulletins import Bulletins
+from groundrules.application.delivery.day_reports import (
+    ComingConstituents,
+    DayReport,
+    day_report,
+    day_reports,
+)
+from groundrules.application.delivery.days_due import days_reissued_with
+from groundrules.application.delivery.news import Withdrawal
+from groundrules.application.delivery.review_list import JOINING, OVERTAKEN
+from groundrules.application.publishing.holds import Hold, merged
+from groundrules.domain import index_days
 from groundrules.domain.facts import IDENTIFIERS
+from groundrules.domain.messages import Message, call
 from groundrules.domain.wording import printable
-from groundrules.projections.index_state.moments import When, moment_of
-from groundrules.projections.index_state.snapshot import Constituent, IndexSnapshot
+from groundrules.projections.index_state import history
+from groundrules.projections.index_state.closes import last_session
+from groundrules.projections.index_state.moments import Moment, When, moment_of
+from groundrules.projections.index_state.snapshot import Constituent
 from groundrules.projections.read_model.as_known import KnownLedger
-from groundrules.projections.read_model.desk import Desk
 from groundrules.projections.results import event_words
 from groundrules.projections.results.rows import Rows
 from ..output.csv_and_json import to_csv
@@ -30,6 +42,8 @@ _NOTICE = (
 
 
 class SubscriberFile(NamedTuple):
+    """One file, with a few words on what it holds."""
+
     holds: str
     content: bytes
 
@@ -37,63 +51,138 @@ class SubscriberFile(NamedTuple):
 Files = dict[str, SubscriberFile]
 
 
-class NotApprovedError(InputError):
-    """The latest files would tell of an entry that waits for a second person."""
+class Download(NamedTuple):
+    """What a subscriber who asks for an index's day is given."""
+
+    day: date
+    files: Files
+    reissued: Files
+    """Those of earlier days that a correction has changed, with its notice."""
+    holds: list[Hold]
+    """What keeps back any files that look ahead."""
+    note: str | None
 
 
-def subscriber_files(known: KnownLedger, index: str, at: When | None = None) -> Files:
-    """The tables and notices of a day, by name. The latest day's wait for approvals, as a delivery does."""
-    moment = moment_of(known, index, at)
-    is_latest = moment.day >= moment_of(known, index, None).day
-    if is_latest and (holds := approvals_awaited(known, Desk(known), index)):
-        raise NotApprovedError(
-            f"The files would tell of what is not approved, so they wait. {holds[0].cause}"
-        )
-    day = bulletin(known, index, moment)
-    return tables(day) | notice_texts(day)
+def download(known: KnownLedger, index: str, at: When | None = None) -> Download:
+    """A day's files as its bulletin gives them, with any earlier days that were reissued with it."""
+    bulletins, moment = Bulletins(known), session_moment(known, index, at)
+    report, reissued = day_report(bulletins, index, moment), Files()
+    for day in days_reissued_with(known, index, moment.day) if moment.phase == "close" else ():
+        ahead = is_recent(known, report.family, day)
+        reissued |= files_of(next(day_reports(bulletins, [index], day, ahead=ahead)))
+    holds = merged(report.verdict.holds)
+    return Download(moment.day, files_of(report), reissued, holds, outdated_note(bulletins, report))
 
 
-def stem_of(state: IndexSnapshot) -> str:
+def tonights_files(known: KnownLedger) -> Files:
+    """The latest files of every index, with the reissued days and notices, as one night's download."""
+    bulletins, files = Bulletins(known), Files()
+    by_day: dict[tuple[date, bool], list[str]] = defaultdict(list)
+    for index, row in known.indices.items():
+        tonight = last_session(known, row.family) or row.started
+        for day in days_reissued_with(known, index, tonight):
+            by_day[day, is_recent(known, row.family, day)].append(index)
+        if history.levels(known, [index], tonight, tonight):
+            by_day[tonight, True].append(index)
+    for (day, ahead), indices in sorted(by_day.items()):
+        for report in day_reports(bulletins, indices, day, ahead=ahead):
+            files |= files_of(report) | withheld_note(report.state.index, report.verdict.holds)
+    for family, withdrawals in bulletins.withdrawals.items():
+        if known.last_day(family) is None and not bulletins.awaits_approval(family):
+            for *_, notice in withdrawal_notices(known, withdrawals[-1]):
+                files |= notice
+    return files
+
+
+def withheld_note(index: str, holds: list[Hold]) -> Files:
+    """For a zip file, a note that some of an index's files are not in it. It does not repeat their cause."""
+    if not holds:
+        return {}
+    words = f"The files of {index} that tell of {min(hold.date for hold in holds)} or later are withheld."
+    return {f"WITHHELD-{index}.txt": _text_file([words])}
+
+
+def session_moment(known: KnownLedger, index: str, at: When | None) -> Moment:
+    """The opening or close at a time. With none, it is the latest close that has files."""
+    return moment_of(known, index, last_session(known, known.index(index).family) if at is None else at)
+
+
+def outdated_note(bulletins: Bulletins, report: DayReport) -> str | None:
+    """A note if input has been recorded since tonight's files were delivered."""
+    is_tonight = report.state.date == last_session(bulletins.known, report.family)
+    if not is_tonight or not bulletins.is_outdated(report.family):
+        return None
+    words = "These are the files as they were delivered. For input recorded since to revise them, first: "
+    return Message(words, call("publish", report.family))
+
+
+def is_recent(known: KnownLedger, family: str, day: date) -> bool:
+    """Whether a day's files still tell of a day to come. Older days are sent again without those files."""
+    return index_days.shift(day, DAYS_AHEAD) > (known.last_day(family) or day)
+
+
+def stem_of(index: str, day: date, phase: str = "close") -> str:
     """The `INDEX-DATE` in each file's name."""
-    return f"{re.sub('[^A-Za-z0-9._-]', '_', state.index)}-{state.date}{'-open' * (state.phase == 'open')}"
+    return f"{re.sub('[^A-Za-z0-9._-]', '_', index)}-{day}{'-open' * (phase == 'open')}"
 
 
-def tables(day: Bulletin) -> Files:
-    state, marks = day.state, {"restated": day.restated}
-    files = {
+def files_of(day: DayReport) -> Files:
+    """The tables and notices of a day, by name, without those that the gate withholds."""
+    state, allows = day.state, day.verdict.allows
+    if not allows(state.date):
+        return {}
+    lines = constituents_table(state.index, state.date, state.constituents, {"restated": day.restated})
+    tables = {
         "valuation": ("The level, returns and divisor", _valuation(day)),
-        "constituents": (
-            "Each constituent and its weight",
-            constituents_table(state.index, state.date, state.constituents, marks),
-        ),
-        "notice": ("The day's changes, and those to come", _notice(day)),
+        "constituents": ("Each constituent and its weight", lines),
     }
-    if day.next_open is not None:
-        files["open"] = ("The constituents and divisor at the next open", _coming(day, day.next_open))
+    texts = notices.notices_of_the_close(day)
+    week_end, review = index_days.shift(state.date, DAYS_AHEAD), day.review
+    is_announced = review is not None and not review.indicative
+    review_day = review.effective if review and is_announced else state.date
+    # Without a look-ahead, a file that would differ from the one made with it is left out.
+    if allows(max(week_end, review_day)) and (
+        day.forecast is not None or not is_announced or state.phase == "open"
+    ):
+        tables["notice"] = ("The day's changes, and those to come", _notice(day))
     if day.forecast is not None:
-        changes = Rows(ForecastChange, day.forecast)
-        files["tracker"] = (
-            "Each change of the next five index days",
-            to_csv(changes.columns, changes.to_tuples()),
-        )
-    if day.after_review is not None:
-        files["proforma"] = ("The constituents after the coming review", _coming(day, day.after_review))
-    return {
-        f"{kind}-{stem_of(state)}.csv": SubscriberFile(holds, text.encode())
-        for kind, (holds, text) in files.items()
+        if day.next_open and allows(day.next_open.day):
+            tables["open"] = ("The constituents and divisor at the next open", _coming(day, day.next_open))
+        if allows(week_end):
+            changes = Rows(ForecastChange, day.forecast)
+            tracker = to_csv(changes.columns, changes.to_tuples())
+            tables["tracker"] = ("Each change of the next five index days", tracker)
+            texts |= notices.notices_of_the_days_ahead(day)
+        if allows(review_day):
+            texts |= notices.notice_of_the_review(day)
+            if day.after_review:
+                tables["proforma"] = (
+                    "The constituents after the coming review",
+                    _coming(day, day.after_review),
+                )
+        texts |= notices.notice_of_doubts(day)
+    stem = stem_of(state.index, state.date, state.phase)
+    files = {
+        f"{kind}-{stem}.csv": SubscriberFile(holds, text.encode()) for kind, (holds, text) in tables.items()
     }
+    return files | {f"notice-{stem}-{kind}.txt": _text_file(lines) for kind, lines in texts.items()}
 
 
-def notice_texts(day: Bulletin) -> Files:
-    return {
-        f"notice-{stem_of(day.state)}-{kind}.txt": SubscriberFile(
-            lines[0], "".join(f"{printable(line)}\n" for line in lines).encode()
-        )
-        for kind, lines in notices(day).items()
-    }
+def withdrawal_notices(known: KnownLedger, withdrawal: Withdrawal) -> Iterator[tuple[str, date, Files]]:
+    """Each index of a withdrawn launch, with its last day and the notice that goes under that day."""
+    then = KnownLedger(known.model, withdrawal.position)
+    last = then.last_day(withdrawal.family)
+    for row in then.indices.values():
+        if last and row.family == withdrawal.family:
+            lines = notices.notice_of_withdrawal(withdrawal, row.name, row.id, row.started, last)
+            yield row.id, last, {f"notice-{stem_of(row.id, last)}-withdrawal.txt": _text_file(lines)}
 
 
-def _valuation(day: Bulletin) -> str:
+def _text_file(lines: list[str]) -> SubscriberFile:
+    return SubscriberFile(lines[0], "".join(f"{printable(line)}\n" for line in lines).encode())
+
+
+def _valuation(day: DayReport) -> str:
     state, closed = day.state, day.state.phase == "close"
     row = {
         "date": state.date,
@@ -116,46 +205,50 @@ def _valuation(day: Bulletin) -> str:
     return to_csv(list(row), [list(row.values())])
 
 
-def constituents_table(index: str, day: date, lines: Rows[Constituent], marks: dict[str, Any]) -> str:
-    """`marks` are columns that have the same value in every row."""
-    cut, same = -len(IDENTIFIERS), tuple(marks.values())
+def constituents_table(
+    index: str, day: date, lines: Rows[Constituent], marks: dict[str, Any], doubts: str = ""
+) -> str:
+    """`marks` are columns that have the same value in every row. Any `doubts` are one more, the last."""
+    cut, same, last = -len(IDENTIFIERS), tuple(marks.values()), (doubts,) if doubts else ()
     columns = ["date", "index", *lines.columns[:cut], "market_value", *marks, *IDENTIFIERS]
     rows = zip(lines, lines.to_tuples(), strict=True)
     return to_csv(
-        columns, ((day, index, *row[:cut], line.market_value, *same, *row[cut:]) for line, row in rows)
+        [*columns, "doubts"] if doubts else columns,
+        ((day, index, *row[:cut], line.market_value, *same, *row[cut:], *last) for line, row in rows),
     )
 
 
-def _coming(day: Bulletin, coming: ComingConstituents) -> str:
+def _coming(day: DayReport, coming: ComingConstituents) -> str:
     marks = {"divisor": coming.divisor, "restated": day.restated}
-    return constituents_table(day.state.index, coming.day, coming.lines, marks)
+    doubts = ";".join(hold.id for hold in day.verdict.doubts if hold.date <= coming.day)
+    return constituents_table(day.state.index, coming.day, coming.lines, marks, doubts)
 
 
-def _notice(day: Bulletin) -> str:
+def _notice(day: DayReport) -> str:
     rows = (
         {"index": day.state.index, "name": day.names.get(row["security"])} | row for row in _notice_rows(day)
     )
     return to_csv(_NOTICE, ([row.get(column) for column in _NOTICE] for row in rows))
 
 
-def _notice_rows(day: Bulletin) -> Iterator[dict[str, Any]]:
+def _notice_rows(day: DayReport) -> Iterator[dict[str, Any]]:
     for change in day.applied:
         figures = {column: getattr(change, column) for column in _NOTICE if hasattr(change, column)}
         yield figures | {"status": "applied", "effective": change.date, "detail": day.causes[change.cause]}
     if (review := day.review) is not None:
-        # An announcement gives no joiner's group, so each group's index lists them all.
-        moves = [(unit, "joining", day.family) for unit in review.joining]
-        moves += [(unit, "leaving", day.state.index) for unit in review.leaving]
-        for unit, move, index in moves:
+        for move in day.review_moves:
+            status = "indicative" if review.indicative else "announced"
+            # An announcement does not say which group of a series a company joins.
+            is_unplaced = move.change == JOINING and day.after_review is None
             yield {
-                "status": "indicative" if review.indicative else "announced",
+                "status": OVERTAKEN if move.change == OVERTAKEN else status,
                 "effective": review.effective,
-                "index": index,
-                "security": unit,
-                "change": move,
+                "index": day.family if is_unplaced else day.state.index,
+                "security": move.security,
+                "change": "none" if move.change == OVERTAKEN else move.change,
                 "rule": review.rule,
                 "cause": review.review,
-                "detail": f"on the ranks of {review.day}",
+                "detail": move.difference or f"on the ranks of {review.day}",
             }
     for security, fact in day.scheduled:
         yield {

@@ -26,12 +26,18 @@ from groundrules.projections.audit.provenance import ids_announced_after
 from groundrules.projections.index_state import history
 from groundrules.projections.index_state.holdings import FamilyHoldings
 from groundrules.projections.read_model.as_known import KnownLedger
+from groundrules.storage import streams
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay, last_days
+from ..publishing.editions import edition_amendments
+from ..publishing.gate import Gate
+from ..publishing.holds import Hold
 from .price_dependence import PriceDependence
 
 DAYS_AHEAD = 5
+"""How many index days a tracker file covers."""
 _LATEST_ANNOUNCEMENT = timedelta(days=31)
+"""How far back to look for a fact that took effect before it was announced."""
 
 
 @attrs.frozen
@@ -70,10 +76,13 @@ class Outlook:
 
     changes: list[ForecastChange] = attrs.Factory(list)
     next_open: ComingOpen | None = None
+    """At the open of the next session."""
     after_review: ComingOpen | None = None
     """At the open on which an announced review takes effect."""
     fault: str | None = None
     """Why the rules could go no further."""
+    holds: list[Hold] = attrs.Factory(list)
+    """The open findings that would hold each unpublished day that was looked at."""
 
 
 def look_ahead(
@@ -84,8 +93,13 @@ def look_ahead(
     *,
     public: bool = True,
     to_review: bool = False,
+    gated: bool = False,
 ) -> dict[str, Outlook]:
-    """Each family's next index days after a close. `public` leaves out facts announced after it."""
+    """Each launch's next index days after a close.
+
+    `public` leaves out facts announced after it, `to_review` goes on to an announced review, and `gated`
+    weighs the open findings on the way.
+    """
     by_entry: dict[int, list[str]] = defaultdict(list)
     for family in families:
         by_entry[_entry_behind(known, family, index_days.shift(close, 1))].append(family)
@@ -93,7 +107,7 @@ def look_ahead(
         family: outlook
         for entry, together in by_entry.items()
         for family, outlook in _LookAhead(known, entry, together, close, public=public)
-        .run(days, to_review=to_review)
+        .run(days, to_review=to_review, gated=gated)
         .items()
     }
 
@@ -106,10 +120,19 @@ def _entry_behind(known: KnownLedger, family: str, day: date) -> int:
 
 
 class _LookAhead:
+    """One replay past a close, for launches whose close rests on the same journal entry."""
+
     def __init__(
         self, known: KnownLedger, entry: int, families: Collection[str], close: date, *, public: bool
     ) -> None:
         self._inputs, self._close, self._public = Inputs(known.store, entry), close, public
+        self._gate = Gate(self._inputs)
+        self._published = {family: known.last_day(family) or close for family in families}
+        self._next_sessions = {family: known.sessions(family, close).shift(close, 1) for family in families}
+        # The next run will move a launch off an old edition, so its forecast must too.
+        latest = [family for family, last in self._published.items() if last == close]
+        if amendments := list(edition_amendments(known, self._inputs, latest, index_days.shift(close, 1))):
+            self._inputs = Inputs(known.store, entry, [(streams.LAUNCHES, fact) for fact in amendments])
         self._outlooks = {family: Outlook(list(_corrected(known, family, close))) for family in families}
         # A fact that is in effect already may give notice of an update only after the close.
         self._unannounced = (
@@ -121,7 +144,7 @@ class _LookAhead:
         if replay is not None:
             replay.advance_to(close)
 
-    def run(self, days: int, *, to_review: bool) -> dict[str, Outlook]:
+    def run(self, days: int, *, to_review: bool, gated: bool) -> dict[str, Outlook]:
         if (replay := self._replay) is None:
             return self._outlooks
         first, last = index_days.shift(self._close, 1), index_days.shift(self._close, days)
@@ -133,26 +156,31 @@ class _LookAhead:
             for family, aggregate in replay.aggregates.items()
             if to_review and aggregate.state.seats.announced
         }
+        ends = {f: max(last, reviews.get(f, last), self._next_sessions[f]) for f in replay.aggregates}
+        if gated and ends:
+            self._gate.weigh_findings(index_days.shift(min(self._published.values()), 1), max(ends.values()))
         while replay.aggregates:
             day = replay.next_day
-            opened = replay.open(self._inputs_of(day))
+            opened = self._gate.open(replay, self._inputs_of(day))
             for family, decisions in opened.items() if day <= last else ():
                 dependence[family].opened(decisions)
                 self._outlooks[family].changes += self._changes(replay, family, decisions, dependence[family])
-            for family, closed in replay.close().items():
+            for family, closed in self._gate.close(replay).items():
                 outlook = self._outlooks[family]
+                if day > self._published[family]:
+                    outlook.holds += self._gate.findings(family)
                 is_approved = not self._inputs.desk.holding(family, day)
-                if day == first and is_approved:
+                if day == self._next_sessions[family] and is_approved:
                     outlook.next_open = _coming_open(replay, family, (*opened[family], *closed))
                 if day == reviews.get(family) and is_approved:
                     outlook.after_review = _coming_open(replay, family, (*opened[family], *closed))
                 dependence[family].closed(closed)
                 _assume_first_closes(replay, family)
-                if day >= max(last, reviews.get(family, last)):
+                if day >= ends[family]:
                     replay.drop(family)
         for family, (day, error) in replay.stopped.items():
             outlook = self._outlooks[family]
-            outlook.fault = str(error).partition("\n")[0]
+            outlook.fault = error.message
             if day <= last:
                 outlook.changes.append(_fault(max(day, first), family, outlook.fault))
         return self._outlooks
@@ -173,6 +201,8 @@ class _LookAhead:
             is_next = day == index_days.shift(self._close, 1)
             if not is_next and step.change == "revalued" and step.price:
                 doubt = doubt or "whether its last close differs from the exit price"
+            if findings := [h.id for h in self._gate.findings(family) if h.security == step.security]:
+                doubt = ", and ".join(filter(None, (f"the open finding {listed(findings)}", doubt)))
             if unapproved:
                 doubt = ", and ".join(filter(None, (f"the approval of entry {listed(unapproved)}", doubt)))
             if step.cause not in self._unannounced:

@@ -1,57 +1,145 @@
-"""Which of a family's days a delivery must cover, and whether it must wait."""
+"""Which of a launch's closes a delivery must send, and which it must take back."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Callable
 from datetime import date
-from typing import NamedTuple
+from itertools import takewhile
+
+import attrs
 
 from groundrules.domain import index_days
-from groundrules.projections.audit.corrections import RESTATEMENT, corrections
-from groundrules.projections.audit.provenance import coming_review
-from groundrules.projections.index_state.closes import before_last_publication, closes_after
-from groundrules.projections.index_state.moments import moment_of
+from groundrules.projections.audit.corrections import corrections
+from groundrules.projections.index_state import history
+from groundrules.projections.index_state.closes import (
+    before_last_publication,
+    first_published,
+    last_close_at,
+    last_session,
+    launch_day,
+)
 from groundrules.projections.read_model.as_known import KnownLedger
-from groundrules.projections.read_model.desk import Desk
-from ..analysis.look_ahead import DAYS_AHEAD
-from ..publishing.holds import Hold, hold_for_approval
+from .bulletins import Bulletins, Mark
+from .day_reports import notice_day
+from .news import News
 
 MOST_NEW_DAYS = 5
+"""A first delivery of more new days than a week's is a history being loaded, and sends only the last."""
 MOST_RESTATED_DAYS = 20
-"""Of those that the folder never had. Every restated day that it has is issued again."""
+"""A month's worth. It limits only the restated days that subscribers are not known to have had."""
 
 
-class DaysDue(NamedTuple):
-    days: list[date]
-    left_out: list[date]
-    """Days that subscribers have missed, and that are too many to catch up."""
+@attrs.frozen
+class DaysDue:
+    """What one delivery owes the subscribers of one launch."""
+
+    news: News
+    since: int
+    """The position up to which they have been told."""
+    send: dict[date, list[str]]
+    """The indices whose files are due, by day."""
+    take_back: dict[str, set[date]]
+    """For each index, the days that they may have, and that no longer have a level."""
+    first_sent: date | None
+    """The earliest day that any delivery on record has sent."""
 
 
-def approvals_awaited(known: KnownLedger, desk: Desk, index: str) -> list[Hold]:
-    """Holds on the days that tonight's files tell of. Funds trade on those, so they wait too."""
-    if not desk.waiting:
-        return []
-    family, moment = known.index(index).family, moment_of(known, index, None)
-    review = coming_review(known, family, moment)
-    horizon = max(index_days.shift(moment.day, DAYS_AHEAD), review.effective if review else date.min)
-    return [
-        hold_for_approval(waiting, family, max(waiting.first_day, index_days.shift(moment.day, 1)))
-        for waiting in desk.holding(family, horizon)
-    ]
+def days_due(
+    bulletins: Bulletins, family: str, mark: Mark | None, folder_has: Callable[[str, date], bool]
+) -> DaysDue:
+    """All that has happened since a folder's mark. A folder with none goes on from the night before."""
+    known, tonight = bulletins.known, last_session(bulletins.known, family)
+    latest = next(bulletins.deliveries(family), None)
+    first_sent = latest.first_day if latest else None
+    since = mark.position if mark else _night_before(bulletins, family, tonight)
+    news = bulletins.news(family, _start_of_first_delivery(bulletins, family) if since is None else since)
+
+    def may_have(index: str, day: date) -> bool:
+        return day >= (first_sent or date.max) or folder_has(index, day)
+
+    take_back = {
+        index: {day for day in days if may_have(index, day)} for index, days in news.withdrawn.items()
+    }
+    take_back = {index: days for index, days in take_back.items() if days}
+    if tonight is None:
+        return DaysDue(news, since or 0, {}, take_back, first_sent)
+    indices = [row.id for row in known.indices.values() if row.family == family]
+    wanted: dict[date, set[str]] = defaultdict(set)
+    for day in (tonight, *_new_days(known, news, is_first=since is None, may_have=may_have)):
+        wanted[day].update(indices)
+    for index, days in (*news.restated.items(), *news.marked.items()):
+        recent = sorted(days)[-MOST_RESTATED_DAYS:]
+        for day in days:
+            if day in recent or may_have(index, day):
+                wanted[day].add(index)
+    for each in news.corrections:
+        wanted[notice_day(known, family, each, tonight)].add(each.index)
+    for day in _revised_days(bulletins, family, mark) if mark else ():
+        wanted[day].update(index for index in indices if folder_has(index, day))
+    send: dict[date, list[str]] = defaultdict(list)
+    for day, its in sorted(wanted.items()):
+        if standing := [index for index in its if index in known.indices]:
+            for row in history.levels(known, standing, day, day):
+                send[day].append(row.index)
+    return DaysDue(news, since or 0, dict(send), take_back, first_sent)
 
 
-def days_due(known: KnownLedger, family: str, since: int | None, delivered: Collection[date]) -> DaysDue:
-    """The latest close, and what was published or corrected after the position of the last delivery."""
-    last = known.last_day(family)
-    assert last is not None
-    after = before_last_publication(known, family) if since is None else since
-    corrected = [each for each in corrections(known, family) if each.position > after]
-    restated = {day.date for each in corrected if each.kind == RESTATEMENT for day in each.days}
-    published = closes_after(known, family, after)
-    new, again = ([day for day in published if (day in restated) == wanted] for wanted in (False, True))
-    if since is None and len(new) > MOST_NEW_DAYS:
-        # A history that is loaded at once was never news.
-        new = []
-    days = {last, *new[-MOST_NEW_DAYS:], *again[-MOST_RESTATED_DAYS:]}
-    days |= {day for day in again if day in delivered} | {min(each.last_day, last) for each in corrected}
-    return DaysDue(sorted(days), [day for day in (*again, *new) if day not in days])
+def _night_before(bulletins: Bulletins, family: str, tonight: date | None) -> int | None:
+    """The position of the last delivery before tonight's, into whatever folder, if there was one."""
+    earlier = (
+        each
+        for each in bulletins.deliveries(family)
+        if each.tonight is not None and each.tonight < (tonight or date.max)
+    )
+    return next((each.bulletin for each in earlier), None)
+
+
+def _start_of_first_delivery(bulletins: Bulletins, family: str) -> int:
+    """With no earlier delivery on record, every correction since the first bulletin's eve is still news."""
+    *_, first = bulletins.issued(family)
+    if first.tonight is None:
+        return bulletins.withdrawals[family][-1].position
+    eve = first_published(bulletins.known, family, index_days.shift(first.tonight, -1))
+    return eve or first_published(bulletins.known, family, first.tonight)
+
+
+def _new_days(
+    known: KnownLedger, news: News, *, is_first: bool, may_have: Callable[[str, date], bool]
+) -> list[date]:
+    family, last = news.family, known.last_day(news.family) or date.min
+    if news.withdrawals:
+        # The notice of a relaunch goes with its first day.
+        return [launch_day(known, family), *(day for day in news.issued if may_have(family, day))]
+    if not is_first:
+        return news.issued
+    before = last_close_at(known, family, before_last_publication(known, family))
+    days = list(index_days.index_days(index_days.shift(before, 1), last)) if before else []
+    return days if len(days) <= MOST_NEW_DAYS else []
+
+
+def _revised_days(bulletins: Bulletins, family: str, mark: Mark) -> set[date]:
+    """The days whose files were revised since a mark, or were partly withheld when it was made."""
+    since = takewhile(lambda each: each.known_at >= mark.position, bulletins.issued(family))
+    days = {each.tonight for each in since if each.is_revision}
+    delivered = next((each for each in bulletins.deliveries(family) if each.bulletin < mark.position), None)
+    days |= {delivered.tonight} if delivered and delivered.has_withheld else set()
+    return {day for day in days if day is not None}
+
+
+def days_reissued_with(known: KnownLedger, index: str, day: date, *, with_itself: bool = False) -> list[date]:
+    """The earlier days that go with a day's download, since a correction has changed their files.
+
+    Those of tonight take in every correction since the night before, as a nightly download would miss them.
+    """
+    family = known.index(index).family
+    tonight, eve = last_session(known, family) or day, history.previous_session(known, index, day)
+    since = first_published(known, family, eve) if day == tonight else known.position
+    found = [*corrections(known, family, reaching=day), *corrections(known, family, after=since)]
+    days: set[date] = set()
+    for each in found:
+        told_on = notice_day(known, family, each, tonight)
+        if each.index == index and (told_on == day or each.position > since):
+            days |= {told_on, *(changed.date for changed in each.days)}
+    rows = history.levels(known, [index], min(days, default=day), day)
+    return [row.date for row in rows if row.date in days and (with_itself or row.date != day)]

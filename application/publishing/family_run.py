@@ -79,7 +79,7 @@ class FamilyRun:
         self.diverged_on: date | None = None
         """The first published day that the replay contradicts."""
         self.is_whole = True
-        """False from that day until the last published one is corrected. Nothing may be committed meanwhile."""
+        """False from that day until the last published one is corrected. Nothing is committed meanwhile."""
         self._effects = RestatementEffects()
         self._can_go_forward = True
         self._is_superseding = False
@@ -254,9 +254,9 @@ class FamilyRun:
         effects = self._effects.result()
         lines = ["Late, corrected or cancelled facts would change what was published:"]
         lines += [*(f"  {effect}" for effect in effects), "Nothing was restated."]
-        cures = [call(verb, self.family, restate=...).titled("To replace the wrong days")]
+        cures = [call(verb, self.family, restate=...).titled("Restate the wrong days")]
         if self._can_go_forward:
-            words = "To leave them, marked, and be right from the next day"
+            words = "Correct forward, and leave them marked"
             cures.append(call(verb, self.family, forward=...).titled(words))
         else:
             lines.append("A forward correction cannot withdraw a day, or change which rulebook it followed.")

@@ -53,8 +53,10 @@ def hold_before(inputs: Inputs, gap: Gap, verb: str) -> Hold:
         f"{counted(len(tickers), 'close')} dated {dated} ({listed(tickers, _MOST_NAMED)})."
     )
     cures = (
-        call("cancel", event_id=f"prices:{dated}", reason="mistyped date").titled("If that date is wrong"),
-        call(verb, through=gap.after).titled("If it is right, cross the gap"),
+        call("cancel", event_id=f"prices:{dated}", reason="mistyped date").titled(
+            f"Withdraw the closes of {dated}"
+        ),
+        call(verb, through=gap.after).titled("Publish across the gap"),
     )
     return Hold(GAP, f"gap-{dated}", index_days.shift(gap.before, 1), (), cause, cures)
 

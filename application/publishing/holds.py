@@ -15,9 +15,10 @@ from ..checks.findings import Finding
 from .restatement import basis_points
 
 FINDING, APPROVAL, FAULT, RESTATEMENT, GAP = "finding", "approval", "fault", "restatement", "gap"
-# These two keep a message to a few lines. The result's fields have the rest.
+# These keep a message to a few lines. The result's fields have the rest.
 MOST_LAUNCHES_NAMED = 6
 _MOST_DOUBTS_WARNED_OF = 5
+_MOST_FINDINGS_TOLD = 10
 
 
 @attrs.frozen
@@ -80,7 +81,7 @@ class Hold:
 
 def hold_for_finding(finding: Finding, family: str, day: date) -> Hold:
     """The hold of one launch's day by a finding that has been weighed for them."""
-    accept = call("acknowledge", finding=finding.id, reason=...).titled("If the data is right")
+    accept = call("acknowledge", finding=finding.id, reason=...).titled("Acknowledge that the data is right")
     indices = tuple(finding.holds.split(";"))
     return Hold(
         FINDING,
@@ -88,7 +89,7 @@ def hold_for_finding(finding: Finding, family: str, day: date) -> Hold:
         day,
         (family,),
         finding.cause,
-        (*(cure.titled(cure.words or "To mend it") for cure in finding.cures), accept),
+        (*(cure.titled(cure.words or "Mend it") for cure in finding.cures), accept),
         finding.security,
         indices,
         {index: finding.impacts.get(index, 0.0) for index in indices},
@@ -102,7 +103,7 @@ def hold_for_approval(waiting: WaitingEntry, family: str, day: date) -> Hold:
         f"Entry {waiting.entry} ({waiting.command}: {waiting.summary}) awaits the approval of "
         f"someone other than {printable(waiting.by)}."
     )
-    approve = call("approve", waiting.entry).titled("To approve it")
+    approve = call("approve", waiting.entry).titled(f"Approve entry {waiting.entry}")
     return Hold(APPROVAL, f"entry-{waiting.entry}", day, (family,), cause, (approve,))
 
 
@@ -121,6 +122,14 @@ def merged(holds: Iterable[Hold]) -> list[Hold]:
         for same in alike.values()
     )
     return sorted(each_cause, key=lambda hold: (hold.date, -(hold.impact_bp or 0), hold.id))
+
+
+def messages_of(holds: Sequence[Hold]) -> list[str]:
+    """Each hold in words. Of a great many findings, only the first few are told, and the rest counted."""
+    rest = [hold for hold in holds if hold.kind == FINDING][_MOST_FINDINGS_TOLD:]
+    told: list[str] = [hold.message for hold in holds if not any(hold is each for each in rest)]
+    more = Message(f"There are {len(rest):,} more holds by findings: ", call("check", holding=True))
+    return [*told, more] if rest else told
 
 
 def doubt_warnings(doubts: Sequence[Hold]) -> list[str]:

@@ -22,6 +22,7 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from groundrules.storage.envelope import encode
 from ..calculation import checkpoints
+from ..calculation.inputs import Inputs
 from ..calculation.replay import DAYS_WORTH_A_CHECKPOINT, Progress, Replay
 from ..journal.entry import Entry
 from ..journal.retry import retrying
@@ -29,7 +30,7 @@ from .amend import amend as amend
 from .gate import Gate, record_of_doubts
 from .holds import doubt_warnings
 from .mandates import idle_limits, is_repeat, no_security_has, require_a_close
-from .results import RunResult, raise_if_held
+from .results import held_error
 
 _FAMILY_ID = re.compile("[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
 # Far beyond any real index, and far within what a divisor can hold without losing digits.
@@ -117,7 +118,8 @@ class LaunchDraft:
         entry.add(streams.LAUNCHES, self.launched)
         entry.finish("launch", f"{family} on {day}")
         inputs, eve = entry.drafted.of_drafted_launch(), index_days.shift(day, -1)
-        self._gate = Gate(entry.inputs, despite)
+        # The checks read only the market, and can keep their work only for input that is on record.
+        self._gate = Gate(Inputs(entry.store, entry.inputs.entry).of_drafted_launch(), despite)
         self.replay = replay = Replay(inputs, [family], eve)
         days = list(index_days.index_days(replay.next_day, eve))
         for done, earlier_day in enumerate(days, 1):
@@ -136,7 +138,7 @@ class LaunchDraft:
         """Record the launch and its first close, or raise `HeldError` if a finding holds that."""
         family, day, despite = self.launched.family, self.launched.day, self._gate.despite
         if self.findings and despite is None:
-            raise_if_held(RunResult(families=(family,), holds=self.findings, summary=self._refusal()))
+            raise held_error(self.findings, self._refusal())
         pending = [(self._stream, encode(decision)) for decision in self.decisions]
         pending[-1:-1] = record_of_doubts(family, self.findings, despite)
         number = self.entry.commit(by, pending)

@@ -14,7 +14,7 @@ from groundrules.domain.messages import joined as joined_text
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.wording import counted
 from groundrules.projections.results.rows import Rows
-from .holds import APPROVAL, FAULT, FINDING, GAP, MOST_LAUNCHES_NAMED, RESTATEMENT, Hold, merged
+from .holds import APPROVAL, FAULT, FINDING, GAP, MOST_LAUNCHES_NAMED, RESTATEMENT, Hold, merged, messages_of
 from .restatement import Restatement, RestatementNeededError
 
 joined = merged
@@ -66,6 +66,8 @@ class RunResult:
     """The open findings that `despite` went past, once for each day that they would have held."""
     would_hold: int = 0
     """How many different findings those are."""
+    withdrawn: tuple[str, ...] = ()
+    """The launches that have been withdrawn, and that a run of all launches tells subscribers of."""
     backlog_days: int = 0
     """The most priced days that a finding keeps back, if `despite` could publish them."""
     outcomes: Rows[Outcome] = attrs.Factory(lambda: Rows(Outcome))
@@ -145,7 +147,7 @@ def _summary(result: RunResult, *, dry_run: bool) -> Iterable[str]:
         went = "Would go" if dry_run else "Went"
         yield f"{went} past {counted(result.would_hold, 'open finding')}, marking {days} as in doubt."
     if not result.families:
-        yield "This shard has no launch."
+        yield "There is no launch to publish."
     if dry_run:
         yield "This was a dry run: nothing was recorded."
 
@@ -166,12 +168,19 @@ class StoppedError(CalculationError):
     result: RunResult
 
 
+def held_error(holds: list[Hold], summary: str) -> HeldError:
+    """The refusal of a launch or of some files, with what holds them."""
+    error = HeldError(joined_text("\n", [*messages_of(holds), summary]))
+    error.result = RunResult(holds=holds, summary=summary)
+    return error
+
+
 def raise_if_held(result: RunResult) -> None:
     """Refuse for the gravest of the holds, with a message that tells of them all."""
     if not result.holds:
         return
     kinds = {hold.kind for hold in result.holds}
-    message = joined_text("\n", [*(hold.message for hold in result.holds), result.summary])
+    message = joined_text("\n", [*messages_of(result.holds), result.summary])
     error: HeldError | StoppedError | RestatementNeededError
     if FAULT in kinds:
         error = StoppedError(message)

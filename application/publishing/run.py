@@ -9,13 +9,16 @@ import attrs
 
 from groundrules.domain.errors import InputError, NotFoundError, nearest
 from groundrules.domain.event import Event
+from groundrules.domain.events.recorded import LaunchWithdrawn
 from groundrules.domain.messages import Message, call
 from groundrules.domain.rulebook.groups import Groups, family_of
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
+from groundrules.storage import streams
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Progress
 from ..calculation.sharing import EVENTS_WORTH_A_WORKER, Jobs, in_shard, shared_out
+from ..delivery.bulletins import record_bulletins
 from .editions import draft_new_edition, on_old_edition, record_new_edition
 from .family_run import Remedy
 from .holds import doubt_warnings
@@ -124,7 +127,10 @@ def _calculated(
     progress: Progress | None,
 ) -> RunResult:
     inputs = Inputs(model.store)
-    families = in_shard(families_named(inputs, names), shard)
+    withdrawn = in_shard([] if names else _withdrawn_launches(inputs), shard)
+    # The subscribers of a ledger's only launch must hear of its withdrawal too.
+    only_withdrawn = withdrawn and not inputs.launches and terms.verb == "publish"
+    families = [] if only_withdrawn else in_shard(families_named(inputs, names), shard)
     told: list[str] = []
     if terms.weighs_findings and on_old_edition(inputs, families):
         last = min(inputs.last_priced_day or date.min, terms.through or date.max)
@@ -142,8 +148,19 @@ def _calculated(
         with jobs.started(_calculate_share, [(share, terms) for share in shares[1:]]) as others:
             parts = [_calculate_share(model, shares[0], terms, progress), *others]
         result = gathered(parts, dry_run=terms.dry_run)
+    if terms.weighs_findings and not terms.dry_run:
+        held = {family for hold in result.holds for family in hold.families}
+        # Only `publish` revises tonight's files when it has nothing new to publish.
+        unrevised = held if terms.verb == "publish" else families
+        record_bulletins(model, [*families, *withdrawn], by=terms.by, unrevised=unrevised)
+    result.withdrawn = tuple(withdrawn)
     result.warnings[:0] = [*told, *doubt_warnings(result.doubts)]
     return result
+
+
+def _withdrawn_launches(inputs: Inputs) -> list[str]:
+    withdrawn = {event.family for event in inputs.of_class(streams.LAUNCHES, LaunchWithdrawn)}
+    return sorted(withdrawn - inputs.launches.keys())
 
 
 def _calculate_share(

@@ -1,4 +1,4 @@
-"""What the gate and a forward correction leave on record."""
+"""What the gate, a forward correction and a bulletin leave on record."""
 
 from __future__ import annotations
 
@@ -63,3 +63,60 @@ class CorrectedForward(Decision):
     """With `holdings`, the right state at the close of `day`."""
     changes: dict[str, tuple[Adjustment, ...]]
     """For each index, the steps from the holdings that were published to the right ones."""
+
+
+class Span(NamedTuple):
+    """A run of days, both ends included."""
+
+    first: date
+    last: date
+
+
+@attrs.frozen(kw_only=True)
+class BulletinIssued(Event):
+    """What one publication tells a launch's subscribers, since its bulletin before."""
+
+    TOPIC = "bulletin.1"
+    family: str
+    known_at: int
+    """The position of the ledger from which the files of its days are made."""
+    entry: int
+    """The last journal entry at that position."""
+    tonight: date | None
+    """The latest session, whose files every bulletin issues. None if the launch is withdrawn."""
+    issued: Span | None
+    """The new days."""
+    restated: dict[str, Span]
+    """For each index that a restatement changed, the earlier days that it replaced."""
+    marked: dict[str, Span]
+    """The days that stand, and that a forward correction has marked with their error."""
+    withdrawn: dict[str, Span]
+    notices: tuple[str, ...]
+    """The kinds of correction that it gives notice of."""
+    is_revision: bool
+    """Whether nothing was published, and only input for the days ahead has changed."""
+    fingerprint: str
+    """A hash of these figures and of the bulletin before, by which a folder knows its own ledger."""
+
+    def tells_of(self, index: str, day: date) -> bool:
+        """Whether it issues an index's files of a day, for the first time or again."""
+        spans = self.issued, self.restated.get(index), self.marked.get(index)
+        return day == self.tonight or any(span and span.first <= day <= span.last for span in spans)
+
+
+@attrs.frozen(kw_only=True)
+class BulletinDelivered(Event):
+    """A folder has been brought up to a bulletin, manifest and all."""
+
+    TOPIC = "bulletin_delivered.1"
+    family: str
+    known_at: int
+    """The ledger's position when the delivery was made."""
+    bulletin: int
+    """The `known_at` of that bulletin."""
+    tonight: date | None
+    """The latest day in the folder."""
+    first_day: date | None
+    """The earliest day that this or any earlier delivery of the launch sent."""
+    has_withheld: bool
+    """Whether the gate kept back any of tonight's files."""

@@ -11,17 +11,21 @@ import attrs
 
 from groundrules.domain.events.publication import CorrectedForward
 from ..index_state.caveats import error_in
+from ..index_state.closes import commit_end, last_close_at
 from ..read_model.as_known import STANDS, KnownLedger
 from .provenance import envelope_at, launch_position
 
 RESTATEMENT, FORWARD = "restatement", "forward correction"
 _Figures = Mapping[tuple[str, str], Sequence[float | None]]
-"""A level and a total return, by index and date."""
+"""The level, the total return and then the other figures of a close, by index and date."""
+_OF_THE_LAUNCH = "index_id in (select index_id from indices where family = :family) and date >= :first"
+# A restatement is committed whole, so the rows that replace the old ones follow it in its own commit.
+_REPLACED, _REPLACING = "superseded_at = :at", "position > :at and position <= :end"
 
 
 @attrs.frozen
 class CorrectedDay:
-    """An error is the published figure over the right one, in basis points."""
+    """One day of a correction. An error is how far the published figure is above the right one, in bp."""
 
     date: date
     published: float
@@ -34,6 +38,8 @@ class CorrectedDay:
 
 @attrs.frozen
 class Correction:
+    """What one restatement or forward correction did to one index."""
+
     index: str
     kind: str
     """`restatement`, which replaced the days, or `forward correction`, which left them standing."""
@@ -47,59 +53,95 @@ class Correction:
     largest_return_error_bp: float | None
     days: tuple[CorrectedDay, ...]
 
+    def replaces(self, day: date) -> bool:
+        """Whether it gives a day new figures, which it does not for a day that it withdraws."""
+        return any(each.date == day and each.right is not None for each in self.days)
 
-def corrections(known: KnownLedger, family: str) -> list[Correction]:
-    """Those of a launch's indices, oldest first."""
-    found = [*_restatements(known, family), *_forward_corrections(known, family)]
+
+def corrections(
+    known: KnownLedger, family: str, *, after: int = 0, reaching: date = date.min
+) -> list[Correction]:
+    """Those of a launch's indices, oldest first. An index in which nothing changed has none.
+
+    `after` leaves out those recorded by a position, and `reaching` those whose days all come before a day.
+    """
+    # Whatever is corrected after a position includes the last close that stood then.
+    reaching = max(reaching, last_close_at(known, family, after) or date.min) if after else reaching
+    terms = {"family": family, "after": max(after, launch_position(known, family)), "day": str(reaching)}
+    found = [*_restatements(known, terms), *_forward_corrections(known, terms)]
     return sorted(found, key=lambda each: (each.position, each.index))
 
 
-def _restatements(known: KnownLedger, family: str) -> Iterator[Correction]:
-    for position, reason in known.query(
-        "select position, detail from events where kind = 'restated' and position in (select superseded_at "
-        "from phases where family = :family and position > :launch and superseded_at <= :known)",
-        family=family,
-        launch=launch_position(known, family),
+def _restatements(known: KnownLedger, terms: dict[str, Any]) -> Iterator[Correction]:
+    family = terms["family"]
+    for position, reason, first in known.query(
+        "select position, detail, date from events where kind = 'restated' and position in (select "
+        "superseded_at from phases where family = :family and date >= :day and superseded_at > :after "
+        "and superseded_at <= :known)",
+        **terms,
     ):
-        old = _levels(known, family, "superseded_at = :at", position)
-        new = _levels(known, family, "position > :at order by position desc", position)
+        span = {"family": family, "first": first, "at": position, "end": commit_end(known, position)}
+        old, new = (_levels(known, condition, span) for condition in (_REPLACED, _REPLACING))
+        changed = {index for index, day in old if old[index, day] != new.get((index, day))}
+        last = max((day for _, day in old), default=first)
+        steps = [
+            set(_steps(known, condition, span | {"last": last})) for condition in (_REPLACED, _REPLACING)
+        ]
+        changed |= {index for index, *_ in steps[0] ^ steps[1]}
+        old = {key: figures for key, figures in old.items() if key[0] in changed}
         yield from _of_each_index(known, RESTATEMENT, reason, position, old, new)
 
 
-def _forward_corrections(known: KnownLedger, family: str) -> Iterator[Correction]:
+def _forward_corrections(known: KnownLedger, terms: dict[str, Any]) -> Iterator[Correction]:
     for (position,) in known.query(
-        "select position from phases where family = :family and phase = 'correction' "
-        "and position between :launch and :known",
-        family=family,
-        launch=launch_position(known, family),
+        "select position from phases where family = :family and date >= :day and phase = 'correction' "
+        "and position > :after and position <= :known",
+        **terms,
     ):
         event = envelope_at(known, position).open()
         assert isinstance(event, CorrectedForward)
         right = {
-            (closing.index_id, str(day)): (closing.level, closing.total_return)
+            (closing.index_id, str(day)): (
+                closing.level,
+                closing.total_return,
+                closing.net_return,
+                closing.divisor,
+                closing.constituents,
+            )
             for day, closings in event.closings.items()
             for closing in closings
         }
-        stood = _levels(known, family, STANDS.replace(":known", ":at"), position)
-        old = {key: figures for key, figures in stood.items() if key in right}
+        span = {"family": terms["family"], "first": str(event.since), "at": position}
+        stood = _levels(known, STANDS.replace(":known", ":at"), span)
+        changed = {key[0] for key in stood if key in right and stood[key] != right[key]} | set(event.changes)
+        old = {key: figures for key, figures in stood.items() if key in right and key[0] in changed}
         yield from _of_each_index(known, FORWARD, event.reason, position, old, right)
 
 
-def _levels(known: KnownLedger, family: str, condition: str, position: int) -> _Figures:
+def _levels(known: KnownLedger, condition: str, values: dict[str, Any]) -> _Figures:
     rows = known.query(
-        "select index_id, date, level, total_return from levels where index_id in (select index_id from "
-        f"indices where family = :family) and position <= :known and {condition}",
-        family=family,
-        at=position,
+        "select index_id, date, level, total_return, net_return, divisor, constituents from levels "
+        f"where {_OF_THE_LAUNCH} and {condition}",
+        **values,
     )
-    return {row[:2]: row[2:] for row in rows}
+    return {tuple(row[:2]): tuple(row[2:]) for row in rows}
+
+
+def _steps(known: KnownLedger, condition: str, values: dict[str, Any]) -> Iterator[tuple[Any, ...]]:
+    """The adjustments of some days. A late split with a corrected close changes these, and no level."""
+    rows = known.query(
+        "select index_id, date, security, change, shares, investability, capping from changes "
+        f"where {_OF_THE_LAUNCH} and date <= :last and {condition}",
+        **values,
+    )
+    return map(tuple, rows)
 
 
 def _of_each_index(
     known: KnownLedger, kind: str, reason: str, position: int, old: _Figures, new: _Figures
 ) -> Iterator[Correction]:
     days: dict[str, list[CorrectedDay]] = defaultdict(list)
-    for (index, day), (level, total_return) in sorted(old.items()):
+    for (index, day), (level, total_return, *_) in sorted(old.items()):
         right: Any = new.get((index, day), (None, None))
         errors = error_in(level, right[0]), error_in(total_return, right[1])
         days[index].append(CorrectedDay(date.fromisoformat(day), level or 0.0, right[0], *errors))

@@ -1,4 +1,4 @@
-"""When each of a family's closes was published, for working out which files are due."""
+"""When each of a launch's closes was published, for working out which files are due."""
 
 from __future__ import annotations
 
@@ -6,19 +6,53 @@ from datetime import date
 
 from ..read_model.as_known import STANDS, KnownLedger
 
+_CLOSES = "from phases where family = :family and phase = 'close'"
 
-def closes_after(known: KnownLedger, family: str, position: int) -> list[date]:
-    """The days, in order, whose closes were published or restated after a position."""
-    query = f"select date from phases where family = :family and phase = 'close' and {STANDS}"
-    rows = known.query(f"{query} and position > :after order by date", family=family, after=position)
-    return [date.fromisoformat(day) for (day,) in rows]
+
+def launch_day(known: KnownLedger, family: str) -> date:
+    """The first close of a launch that stands."""
+    query = f"select date from rulebooks where family = :family and cause = 'launch' and {STANDS}"
+    return date.fromisoformat(known.one(query, family=family)[0])
+
+
+def last_session(known: KnownLedger, family: str) -> date | None:
+    """The latest published day that has a level, which a holiday of the index's calendar has not."""
+    last = known.last_day(family)
+    return last and max(known.sessions(family, last).on_or_before(last), launch_day(known, family))
+
+
+def last_close_at(known: KnownLedger, family: str, position: int) -> date | None:
+    """The latest close that stood at an earlier position."""
+    query = f"select date {_CLOSES} and {STANDS.replace(':known', ':at')} order by date desc"
+    row = known.one(query, family=family, at=position)
+    return date.fromisoformat(row[0]) if row else None
+
+
+def first_published(known: KnownLedger, family: str, day: date) -> int:
+    """The position at which a day's close first went out, whatever became of it since; else 0."""
+    query = f"select position {_CLOSES} and date = :day and position <= :known order by position"
+    row = known.one(query, family=family, day=str(day))
+    return commit_end(known, row[0]) if row else 0
+
+
+def last_publication(known: KnownLedger, family: str) -> int:
+    """The position of a launch's latest close or forward correction; 0 if none stands."""
+    row = known.one(
+        f"select position from phases where family = :family and phase != 'open' and {STANDS} "
+        "order by date desc, position desc",
+        family=family,
+    )
+    return int(row[0]) if row else 0
 
 
 def before_last_publication(known: KnownLedger, family: str) -> int:
-    """The ledger's position just before the family's latest close, or correction, was committed."""
-    (position,) = known.one(
-        "select first_position - 1 from commits where position >= (select max(position) from phases "
-        f"where family = :family and phase != 'open' and {STANDS}) order by position",
-        family=family,
+    """The ledger's position just before a launch's latest close, or correction, was committed."""
+    query = "select first_position - 1 from commits where position >= :at order by position"
+    return int(known.one(query, at=last_publication(known, family))[0])
+
+
+def commit_end(known: KnownLedger, position: int) -> int:
+    """The last position of the commit that holds an event."""
+    return int(
+        known.one("select position from commits where position >= :at order by position", at=position)[0]
     )
-    return int(position)

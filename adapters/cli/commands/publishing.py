@@ -79,12 +79,14 @@ def publish(indices: tuple[str, ...], form: str, **terms: Any) -> None:
     groundrules publish --out outbox
     groundrules publish global-100 --forward "split recorded late"
     """
+    from groundrules.application.publishing.holds import messages_of
+
     with output.progress_bar("Publishing") as progress:
         result = open_ledger().publish(*indices, progress=progress, **terms)
     output.warn(result.warnings, _MORE_WARNINGS)
     output.emit(result.outcomes, form, _OUTCOMES)
-    for hold in result.holds:
-        output.say_lines("\n" + hold.message, err=True)
+    for message in messages_of(result.holds):
+        output.say_lines("\n" + message, err=True)
     output.say_lines("\n" * (form == "table") + result.summary, err=form != "table")
     click.get_current_context().exit(1 if result.holds else 0)
 

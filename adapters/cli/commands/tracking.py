@@ -103,18 +103,27 @@ def reconcile(form: str, options: dict[str, Any], **terms: Any) -> None:
 def export(index: str, form: str, **terms: Any) -> None:
     """Write a day's subscriber files and its audit pack.
 
+    A file that looks ahead is withheld, with exit status 1, while anything would hold a day that it tells of.
+
     \b
     groundrules export global-100 --at 2024-06-10 --out june-10
     groundrules export global-100 --at 2024-06-10 --known-at 2024-06-11T09:00Z --out as-first-published
     """
+    from groundrules.application.publishing.holds import messages_of
+
     done = open_ledger().export(index, **terms)
-    if form == "json":
-        output.emit_json(done)
-        return
     if form == "table":
         output.say(f"Wrote {index} at the {done.phase} of {done.date} into {done.folder}", bold=True)
         output.say(f"Seal: {done.seal}")
         output.say()
-    output.emit(done.files, form, [columns.Column("file"), columns.Column("holds")])
+    if form == "json":
+        output.emit_json(done)
+    else:
+        output.emit(done.files, form, [columns.Column("file"), columns.Column("holds")])
     if done.note:
         output.note(done.note)
+    for message in messages_of(done.holds):
+        output.say_lines("\n" + message, err=True)
+    if done.holds:
+        output.note(f"\nThe files that tell of {done.holds[0].date} or later are withheld.")
+        click.get_current_context().exit(1)

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from groundrules.domain.errors import InputError, Place
-from groundrules.domain.wording import counted, listed
 from .base import LedgerBase
 from .values import (
     PathLike,
@@ -58,7 +57,7 @@ def launch(
     from groundrules.application.publishing.launch import launch
     from groundrules.domain.events.recorded import IndexLaunched
 
-    rules, given = _rulebook(rulebook), _constituents(constituents)
+    rules, given = rulebook_named(rulebook), _constituents(constituents)
     launched = IndexLaunched(
         family=rules.id if as_ is None else as_,
         day=checked_date(on),
@@ -97,7 +96,7 @@ def amend(
     """
     from groundrules.application.publishing.amend import amend
 
-    terms = _rulebook(to), checked_date(on), checked_text(reason)
+    terms = rulebook_named(to), checked_date(on), checked_text(reason)
     return amend(self._model(), index, *terms, by=self._author(by), review=on_or_off(review, "review"))
 
 
@@ -167,27 +166,17 @@ def publish(
     Args:
         out (DIR): Write the subscribers' files of each index that is not held into this folder.
     """
-    from groundrules.application.publishing.holds import merged
-    from groundrules.application.publishing.results import HELD
     from groundrules.application.publishing.run import publish
 
     terms = _terms(self, through, restate, forward, despite, jobs, by)
     if out is None or dry_run:
         return publish(self._model(), indices, dry_run=dry_run, shard=shard, progress=progress, **terms)
-    from groundrules.adapters.export.delivery import check_folder, deliver
+    from groundrules.adapters.export.delivery import deliver, require_own_outbox
 
     model, folder = self._model(), folder_named(out)
-    check_folder(folder)
+    require_own_outbox(self._known(), indices, folder)
     result = publish(model, indices, shard=shard, progress=progress, **terms)
-    delivery = deliver(self._known(), [row.index for row in result.outcomes if row.status != HELD], folder)
-    result.warnings += delivery.warnings
-    if delivery.holds:
-        result.holds = merged([*result.holds, *delivery.holds])
-        waiting = listed(sorted({family for hold in delivery.holds for family in hold.families}))
-        result.summary += f"\nNo files for {waiting}: they would tell of what is not approved."
-    if delivery.files:
-        files, manifests = counted(len(delivery.files), "file"), listed(delivery.manifests)
-        result.summary += f"\nDelivered {files} into {folder}, listed in {manifests}."
+    deliver(model, result, folder, by=terms["by"], despite=terms["despite"])
     return result
 
 
@@ -216,7 +205,7 @@ def reason_to_go_past(despite: str | None) -> str | None:
     return None if despite is None else checked_text(despite, "The reason for going past findings")
 
 
-def _rulebook(rulebook: PathLike | Rulebook) -> Rulebook:
+def rulebook_named(rulebook: PathLike | Rulebook) -> Rulebook:
     """The rulebook named or given, under the newest edition even if it came from an old launch."""
     import attrs
 

@@ -5,7 +5,10 @@ from __future__ import annotations
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
+from groundrules.domain.errors import InputError
+from groundrules.domain.messages import Message, option
 from .base import LedgerBase
+from .publishing import reason_to_go_past
 from .values import PathLike, Source, folder_named, optional_date, write_unless_other
 
 if TYPE_CHECKING:
@@ -75,13 +78,29 @@ def reconcile(
 
 
 def export(
-    self: LedgerBase, index: str, *, at: When | None = None, out: PathLike, known_at: KnownAt | None = None
+    self: LedgerBase,
+    index: str,
+    *,
+    at: When | None = None,
+    out: PathLike,
+    known_at: KnownAt | None = None,
+    despite: str | None = None,
+    by: str | None = None,
 ) -> Export:
     """Write a day's subscriber files and audit pack, whole or not at all.
 
+    A file that looks ahead is left out while anything would hold a day that it tells of: see `holds`.
+
     Args:
         out (DIR): The folder to write into. It is made if missing.
+        despite (REASON): Write the files that open findings would withhold, marked. It goes on the record.
     """
-    from groundrules.adapters.export.pack import export
+    from groundrules.adapters.export.pack import export, holds_on_files
+    from groundrules.application.delivery.withholding import send_despite
 
-    return export(self._known(known_at), index, at, folder_named(out))
+    folder = folder_named(out)
+    if (reason := reason_to_go_past(despite)) is not None:
+        if known_at is not None:
+            raise InputError(Message("The past cannot be changed. Leave out ", option(known_at=...), "."))
+        send_despite(self._model(), holds_on_files(self._known(), index, at), reason, by=self._author(by))
+    return export(self._known(known_at), index, at, folder)

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from groundrules import InputError
-from groundrules.adapters.export.delivery import deliver
+from groundrules.domain.messages import call
 from support.markets.audited_market import (
     DELETION,
     DIVISOR,
@@ -24,8 +24,17 @@ BONUS = {"id": "bonus", "kind": "bonus", "security": "BOLT", "effective": FRIDAY
 TABLES = ("constituents", "notice", "open", "tracker", "valuation")
 
 
-def send(ledger, folder, index="all-cap"):
-    return deliver(ledger._known(), [index], folder)
+@pytest.fixture(autouse=True)
+def _lenient(ledger):
+    """These markets are full of findings. test_ways_out.py has the gate."""
+    ledger.controls(hold_bp=1e6, reason="toy data")
+
+
+def send(ledger, folder, **terms):
+    """Publish nothing new, deliver, and give the rows of the latest manifest."""
+    through = ledger.levels()[-1].date
+    assert ledger.publish(out=folder, through=through, **terms).holds == []
+    return table(max(folder.glob("manifest-*")))
 
 
 def table(path):
@@ -45,7 +54,8 @@ def notice(folder, day, kind, index="all-cap"):
 
 def test_a_delivery_has_the_days_files_and_a_manifest_of_them(ledger, tmp_path):
     three_lines(ledger).record([BONUS])
-    assert send(ledger, tmp_path).manifests == (f"manifest-{THURSDAY}.csv",)
+    send(ledger, tmp_path)
+    assert [path.name for path in tmp_path.glob("manifest*")] == [f"manifest-{THURSDAY}.csv"]
     assert {f"{kind}-all-cap-{THURSDAY}.csv" for kind in TABLES} < set(files_in(tmp_path))
     require_true_manifests(tmp_path)
     opening = table(tmp_path / f"open-all-cap-{THURSDAY}.csv")
@@ -69,7 +79,7 @@ def test_delivering_again_writes_the_same_bytes_as_does_an_export(ledger, tmp_pa
     ledger.cancel("bonus", reason="Called off")
     ledger.export("all-cap", out=tmp_path / "then", known_at=position)
     exported = {name: data for name, data in files_in(tmp_path / "then").items() if "/" not in name}
-    assert len(exported) == len(TABLES)
+    assert len(exported) == len(TABLES) + 1
     assert exported.items() <= delivered.items()
 
 
@@ -77,7 +87,7 @@ def test_a_fact_that_comes_after_the_delivery_revises_it(ledger, tmp_path):
     three_lines(ledger).record([BONUS])
     send(ledger, tmp_path)
     ledger.cancel("bonus", reason="Called off")
-    revised = {row.file.partition("-")[0] for row in send(ledger, tmp_path).files if row.status == "revised"}
+    revised = {row["file"].partition("-")[0] for row in send(ledger, tmp_path) if row["status"] == "revised"}
     assert revised == {"notice", "open", "tracker"}
     assert not (tmp_path / f"notice-all-cap-{THURSDAY}-changes.txt").exists()
     require_true_manifests(tmp_path)
@@ -87,7 +97,7 @@ def test_a_fact_that_comes_after_the_delivery_revises_it(ledger, tmp_path):
 def test_a_delivery_that_was_killed_has_no_manifest_and_the_next_finishes_it(
     ledger, tmp_path, monkeypatch, step, call
 ):
-    whole = len(send(three_lines(ledger), tmp_path / "whole").files) + 1
+    whole = len(send(three_lines(ledger), tmp_path / "whole")) + 2
     real, calls = getattr(Path, step), []
 
     def killed(*arguments):
@@ -99,7 +109,8 @@ def test_a_delivery_that_was_killed_has_no_manifest_and_the_next_finishes_it(
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(Path, step, killed)
         send(ledger, tmp_path / "out")
-    assert files_in(tmp_path / "out").items() < files_in(tmp_path / "whole").items()
+    visible = {name: data for name, data in files_in(tmp_path / "out").items() if name[0] != "."}
+    assert visible.items() < files_in(tmp_path / "whole").items()
     assert not list((tmp_path / "out").glob("manifest*"))
     send(ledger, tmp_path / "out")
     assert files_in(tmp_path / "out") == files_in(tmp_path / "whole")
@@ -110,7 +121,9 @@ def test_a_restated_day_is_issued_again_and_marked(ledger, tmp_path, folder):
     send(three_lines(ledger, [DELETION]), tmp_path / "same")
     ledger.record([SPLIT], prices({FRIDAY: {"ACME": 58}}))
     ledger.run(restate="The split came late")
-    statuses = {str(row.date): row.status for row in send(ledger, tmp_path / folder).files}
+    statuses = {
+        row["date"]: row["status"] for row in send(ledger, tmp_path / folder) if "valuation" in row["file"]
+    }
     assert statuses == {WEDNESDAY: "restated", THURSDAY: "restated", FRIDAY: "issued"}
     (row,) = table(tmp_path / folder / f"valuation-all-cap-{WEDNESDAY}.csv")
     assert (float(row["level"]), row["restated"]) == (pytest.approx(WEDNESDAY_LEVEL), "true")
@@ -150,19 +163,19 @@ def test_the_files_of_a_day_that_was_withdrawn_are_taken_away(ledger, tmp_path):
     require_true_manifests(tmp_path)
 
 
-def test_missed_days_are_caught_up_and_a_long_gap_is_named(ledger, tmp_path):
+def test_every_missed_day_is_caught_up_and_only_the_last_five_look_ahead(ledger, tmp_path):
     send(three_lines(ledger), tmp_path)
     ledger.record(prices({"2024-01-22": {"ACME": 58}}))
     ledger.run()
-    done = send(ledger, tmp_path)
-    assert sorted({row.date.day for row in done.files}) == [16, 17, 18, 19, 22]
-    assert f"2 earlier days, from {FRIDAY} to {MONDAY}" in done.warnings[0]
+    rows = send(ledger, tmp_path)
+    days = {kind: [int(row["date"][-2:]) for row in rows if row["file"].startswith(kind)] for kind in TABLES}
+    assert (days["valuation"], days["open"]) == ([12, 15, 16, 17, 18, 19, 22], [16, 17, 18, 19, 22])
 
 
 def test_an_amendment_and_a_cessation_have_notices(ledger, tmp_path):
     ladder(ledger).amend("global-100", to="all-cap", on="2024-06-03", reason="Wider")
     ledger.cease("global-100", on="2024-12-31", reason="No demand")
-    send(ledger, tmp_path, "global-100")
+    send(ledger, tmp_path)
     assert "will follow the rulebook all-cap" in notice(tmp_path, THURSDAY, "amendment", "global-100")
     assert "the close of 2024-12-31" in notice(tmp_path, THURSDAY, "cessation", "global-100")
 
@@ -178,7 +191,7 @@ def test_a_review_has_a_pro_forma_file_from_its_announcement_to_its_day(ledger, 
     ladder(ledger).record(prices({"2024-03-11": {"C120": 100}, "2024-03-18": {"C120": 100}}))
     for day in ("2024-03-08", "2024-03-11", "2024-03-15", "2024-03-18"):
         ledger.run(through=day)
-        send(ledger, tmp_path, "global-100")
+        send(ledger, tmp_path)
     assert sorted(path.stem[-2:] for path in tmp_path.glob("proforma-*")) == ["11", "12", "13", "14", "15"]
     after = {row["security"] for row in table(tmp_path / "proforma-global-100-2024-03-11.csv")}
     assert after == {line.security for line in ledger.show("global-100").constituents}
@@ -207,7 +220,7 @@ def test_no_file_shows_a_fact_that_was_announced_later(ledger, tmp_path):
 def test_a_fault_ahead_leaves_out_the_opening_file_and_is_said(ledger, tmp_path):
     payment = {"id": "all", "kind": "special_dividend", "security": "BOLT", "amount": 99, "effective": FRIDAY}
     three_lines(ledger).record([payment])
-    assert "The special_dividend all" in send(ledger, tmp_path).warnings[0]
+    assert "The special_dividend all" in ledger.publish(out=tmp_path).warnings[-1]
     assert not (tmp_path / f"open-all-cap-{THURSDAY}.csv").exists()
     assert [row["change"] for row in table(tmp_path / f"tracker-all-cap-{THURSDAY}.csv")] == ["fault"]
 
@@ -222,12 +235,17 @@ def test_a_folder_that_cannot_serve_is_refused(ledger, tmp_path):
 
 
 @pytest.mark.parametrize("day", [FRIDAY, "2024-01-18"])
-def test_nothing_is_sent_while_a_fact_of_the_next_five_days_awaits_approval(ledger, tmp_path, day):
+def test_no_file_tells_of_a_fact_that_awaits_approval(ledger, tmp_path, day):
     three_lines(ledger).controls(four_eyes=True, reason="policy")
     entry = ledger.event("deletion", "BOLT", effective=day).entry
     (hold,) = ledger.publish(out=tmp_path).holds
-    assert (hold.kind, str(hold.date), hold.command) == ("approval", day, f"groundrules approve {entry}")
-    assert files_in(tmp_path) == {}
+    assert (hold.kind, str(hold.date), hold.cures) == (
+        "approval",
+        day,
+        (call("approve", entry).titled(f"Approve entry {entry}"),),
+    )
+    assert not [name for name, data in files_in(tmp_path).items() if b"BOLT-deletion" in data]
+    assert (tmp_path / f"open-all-cap-{THURSDAY}.csv").exists() == (day != FRIDAY)
     (row,) = ledger.forecast()
     assert (row.status, row.depends_on) == ("expected", f"the approval of entry {entry}")
     ledger.approve(entry, by="bea")
@@ -241,13 +259,6 @@ def test_an_unapproved_fact_of_a_later_day_delays_no_file(ledger, tmp_path):
     ledger.event("deletion", "BOLT", effective="2024-01-19")
     assert ledger.publish(out=tmp_path).holds == []
     assert len(table(tmp_path / f"open-all-cap-{THURSDAY}.csv")) == 2
-
-
-def test_an_export_has_no_opening_file_that_rests_on_an_unapproved_fact(ledger, tmp_path):
-    three_lines(ledger).controls(four_eyes=True, reason="policy")
-    ledger.event("deletion", "BOLT", effective=FRIDAY)
-    ledger.export("all-cap", out=tmp_path)
-    assert {name.partition("-")[0] for name in files_in(tmp_path)} & {"open", "tracker"} == {"tracker"}
 
 
 def test_the_steps_of_a_forward_correction_are_told_the_night_before(ledger, tmp_path):
@@ -267,8 +278,9 @@ def test_the_steps_of_a_forward_correction_are_told_the_night_before(ledger, tmp
 
 def test_a_close_that_run_published_in_doubt_is_marked_in_its_file(ledger, tmp_path):
     three_lines(ledger).record(prices({FRIDAY: {"ACME": 5700, "BOLT": 21.5}}))
-    (doubt,) = (each for each in ledger.run().doubts if each.security == "ACME")
-    assert f"all-cap on {FRIDAY}" in "".join(ledger.publish(out=tmp_path).warnings)
+    ledger.controls(hold_bp=1, reason="a test")
+    (doubt,) = (each for each in ledger.run(despite="a deadline").doubts if each.security == "ACME")
+    assert f"all-cap on {FRIDAY}" in "".join(ledger.publish(out=tmp_path, despite="a deadline").warnings)
     assert doubt.id in table(tmp_path / f"valuation-all-cap-{FRIDAY}.csv")[0]["doubts"]
 
 
@@ -276,14 +288,13 @@ def test_the_files_of_a_withdrawn_launch_do_not_stand_beside_those_of_the_new_on
     send(three_lines(ledger), tmp_path)
     ledger.cancel("launch:all-cap", reason="wrong day")
     ledger.launch("all-cap", on=THURSDAY, base=100)
-    assert "launched again" in send(ledger, tmp_path).warnings[0]
-    rows = table(tmp_path / f"manifest-{THURSDAY}.csv")
+    rows = send(ledger, tmp_path)
+    assert "wrong day" in notice(tmp_path, THURSDAY, "relaunch")
     statuses = {row["file"]: row["status"] for row in rows}
     assert statuses[f"valuation-all-cap-{WEDNESDAY}.csv"] == "withdrawn"
     assert statuses[f"valuation-all-cap-{THURSDAY}.csv"] == "restated"
     require_true_manifests(tmp_path)
-    assert send(ledger, tmp_path).warnings == []
-    assert table(tmp_path / f"manifest-{THURSDAY}.csv") == rows
+    assert send(ledger, tmp_path) == rows
 
 
 def test_tonights_opening_file_can_be_reconciled(ledger, tmp_path):

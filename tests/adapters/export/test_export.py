@@ -27,6 +27,12 @@ from support.markets.audited_market import (
 )
 
 
+@pytest.fixture(autouse=True)
+def _lenient(ledger):
+    """These markets are full of findings. test_ways_out.py has the gate."""
+    ledger.controls(hold_bp=1e6, reason="toy data")
+
+
 def rows(folder, pattern):
     (path,) = folder.rglob(pattern)
     with path.open(encoding="utf-8", newline="") as file:

@@ -2,9 +2,11 @@
 
 import csv
 import io
+import re
 import zipfile
 
 from support.markets.web_market import DAYS, MERGER, Page
+from support.web_browser import follow, press
 
 
 def test_the_forecast_names_the_replacement_and_forgets_nothing_that_is_recorded_later(site):
@@ -58,3 +60,41 @@ def test_the_report_opens_with_only_its_own_style_allowed(reader):
         in reader.get("/report", params=form.fields | {"format": "html"}).headers["Content-Disposition"]
     )
     assert Page(reader.get("/report?from=soon&to=2024-07-12")).invalid == ["from"]
+
+
+def test_after_a_restatement_one_download_has_the_reissued_days_and_the_notice(site, page):
+    site.ledger.event("special_dividend", "C002", effective=DAYS[2], amount=0.5)
+    page.goto(site.server.link)
+    follow(page, "Restate, or correct forward")
+    page.get_by_label("Reason").fill("the notice came late")
+    press(page, "Restate")
+    follow(page, "Get the files")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download tonight's files").click()
+    files = zipfile.ZipFile(download.value.path())
+    for level in site.ledger.levels("global-100", start=DAYS[2]):
+        (row,) = csv.DictReader(files.read(f"valuation-global-100-{level.date}.csv").decode().splitlines())
+        assert (float(row["level"]), row["restated"]) == (level.level, "true")
+    (notice,) = (
+        name for name in files.namelist() if re.fullmatch(r"notice-global-100-.*restatement.txt", name)
+    )
+    assert "the notice came late" in files.read(notice).decode()
+
+
+def test_the_outbox_the_page_the_api_and_an_export_give_the_same_bytes_ever_after(site, tmp_path):
+    client, day = site.operator(), DAYS[4]
+    site.ledger.publish("global-100", through=day, out=tmp_path / "outbox")
+    sent = {path.name: path.read_bytes() for path in (tmp_path / "outbox").glob(f"*-global-100-{day}*")}
+    for later in (
+        lambda: site.ledger.event("dividend", "C002", effective=DAYS[6], amount=0.1),
+        site.ledger.publish,
+    ):
+        later()
+        for address in (
+            f"/api/indices/global-100/files?at={day}",
+            f"/indices/global-100/files?at={day}&format=zip",
+        ):
+            files = zipfile.ZipFile(io.BytesIO(client.get(address).content))
+            assert {name: files.read(name) for name in files.namelist()} == sent
+        site.ledger.export("global-100", at=day, out=(folder := tmp_path / str(site.ledger.position)))
+        assert {path.name: path.read_bytes() for path in folder.glob("*.*")} == sent

@@ -25,7 +25,7 @@ def corrected(ledger):
 def test_wrong_days_stand_and_the_next_is_what_it_would_have_been(ledger):
     start(ledger).run(despite="toy data")
     ledger.record([SPLIT], MONDAY)
-    with pytest.raises(RestatementNeededError, match=r"(?s)5,373\.13 bp.*restate.*forward"):
+    with pytest.raises(RestatementNeededError, match=r"(?s)3,495\.15 bp.*restate.*forward"):
         ledger.run(despite="toy data")
     result = ledger.run(forward="the split came late", despite="toy data")
     assert (result.days, result.restatements) == (1, [])
@@ -108,7 +108,7 @@ def test_a_preview_shows_the_error_and_records_nothing(ledger):
     start(ledger).run(despite="toy data")
     position = ledger.record([SPLIT]).position
     (effect,) = ledger.run(forward="late", dry_run=True, despite="toy data").corrections
-    assert effect.largest_difference_bp == pytest.approx((1030 / 670 - 1) * 1e4)
+    assert effect.largest_difference_bp == pytest.approx((1 - 670 / 1030) * 1e4)
     assert ledger.position == position
 
 

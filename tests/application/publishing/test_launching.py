@@ -106,7 +106,8 @@ def test_one_more_launch_reads_neither_the_others_nor_the_days_before_it(ledger,
 
     monkeypatch.setattr(Store, "read", noted)
     ledger.launch("all-cap", on=day(20), as_="second")
-    assert {name for name in read if name.startswith(("day/", "launches"))} == {f"day/{day(20)}"}
+    assert "launches" not in read
+    assert min(name for name in read if name.startswith("day/")) == f"day/{day(20)}"
 
 
 def test_an_empty_launch_names_the_column_that_no_security_has(ledger):

@@ -41,7 +41,10 @@ def test_a_pending_restatement_names_the_verb_that_met_it_and_corrects_nothing(l
     start(ledger).run(despite="toy data")
     ledger.record([SPLIT])
     result = ledger.publish()
-    assert 'publish(restate="REASON")' in result.holds[0].cause
+    assert [(cure.verb, cure.asks) for cure in result.holds[0].cures] == [
+        ("publish", ("restate",)),
+        ("publish", ("forward",)),
+    ]
     assert (result.corrections, result.outcomes[0].held_change) == ([], None)
     restated = ledger.publish(restate="late")
     assert (restated.corrections, [each.first_day for each in restated.restatements]) == ([], [THURSDAY])
@@ -62,7 +65,7 @@ def test_a_run_that_awaits_approval_records_its_hold(ledger):
     start(ledger, SPLIT).controls(four_eyes=True, reason="policy")
     ledger.event("dividend", "ASH", effective=FRIDAY, amount=0.1)
     with pytest.raises(HeldError) as held:
-        ledger.run(despite="toy data")
+        ledger.run()
     assert held.value.result.holds[0].indices == ("all-cap",)
     assert is_held(ledger._known().store, "all-cap")
 

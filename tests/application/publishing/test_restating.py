@@ -16,14 +16,14 @@ def test_a_late_split_is_refused_with_its_effect_and_then_restated(ledger):
         ledger.run(despite="toy data")
     (effect,) = refusal.value.restatements
     assert (effect.index, effect.first_day, effect.membership) == ("all-cap", date(2024, 1, 4), [])
-    assert effect.largest_difference_bp == pytest.approx((1030 / 670 - 1) * 10_000)
+    assert effect.largest_difference_bp == pytest.approx((1 - 670 / 1030) * 10_000)
     assert levels(ledger) == [1000, 1010, 670, 690]
 
     ledger.run(restate="the split came late", despite="toy data")
     assert levels(ledger) == [1000, 1010, 1030, 1050]
     assert levels(ledger, known_at=published) == [1000, 1010, 670, 690]
     # A position inside the restatement's commit was never seen by anyone.
-    assert levels(ledger, known_at=ledger.position - 1) == [1000, 1010, 670, 690]
+    assert levels(ledger, known_at=ledger.log(kind="restated")[0].position) == [1000, 1010, 670, 690]
 
 
 def test_a_late_deletion_shows_the_membership_change(ledger):
@@ -92,7 +92,7 @@ def test_one_more_day_reads_only_that_day(ledger, monkeypatch):
 def test_cancelling_a_price_of_an_open_day_is_not_late_but_cancelling_its_fact_is(ledger):
     ledger.record([SECURITIES[2] | {"icb_legacy": "9500"}], PRICES, [SPLIT | {"effective": "2024-01-05"}])
     ledger.record([{"date": "2024-01-02", "base": "GBP", "quote": "USD", "rate": 1.25}])
-    ledger.launch("bbc-30", on="2024-01-04")
-    ledger.live([("2024-01-05T12:00:00Z", "OAK", 18)], replay=True)
+    ledger.launch("bbc-30", on="2024-01-04", despite="toy data")
+    ledger.live([("2024-01-05T12:00:00Z", "OAK", 18)], replay=True, despite="toy data")
     assert not any("published" in w for w in ledger.cancel("price:OAK:2024-01-05", reason="early").warnings)
     assert any("published" in w for w in ledger.cancel("S1", reason="wrong day").warnings)

@@ -33,9 +33,11 @@ def launch(ledger, name="trio", every_seconds=15, currency=None):
 
 
 def start(ledger):
+    # They are quoted for the whole week, or a later close would be held for its old rates.
     rates = [
-        {"date": EVE, "base": "EUR", "quote": "USD", "rate": 1.25},
-        {"date": EVE, "base": "GBP", "quote": "USD", "rate": 2.0},
+        {"date": f"2024-07-{day:02}", "base": base, "quote": "USD", "rate": value}
+        for day in range(8, 13)
+        for base, value in (("EUR", 1.25), ("GBP", 2.0))
     ]
     ledger.record(SECURITIES, closes(EVE), rates)
     launch(ledger)

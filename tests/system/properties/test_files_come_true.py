@@ -8,7 +8,8 @@ from functools import cache
 import pytest
 
 from groundrules import Ledger
-from groundrules.application.delivery.bulletin import bulletins
+from groundrules.application.delivery.bulletins import Bulletins
+from groundrules.application.delivery.day_reports import day_reports
 from support.markets.wild_markets import DAYS, LAUNCH, SHRUNK, WEIGHTED, WildMarket, launch_all
 
 # One market gives some 2,000 forecast rows, and looking ahead from each of its days is slow.
@@ -28,7 +29,7 @@ def calculated(seed):
 
 def tonight(ledger, day):
     indices = [row.index for row in ledger.levels(start=day, end=day)]
-    return list(bulletins(ledger._known(), indices, day))
+    return list(day_reports(Bulletins(ledger._known()), indices, day))
 
 
 def cells(row, names):

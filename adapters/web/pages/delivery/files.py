@@ -7,25 +7,50 @@ import mimetypes
 from fastapi import APIRouter
 from fastapi.responses import Response
 
-from groundrules.adapters.export.subscribers import NotApprovedError, subscriber_files
+from groundrules.adapters.export.subscribers import (
+    Files,
+    download,
+    session_moment,
+    tonights_files,
+    withheld_note,
+)
+from groundrules.adapters.output.columns import Column
 from groundrules.adapters.web.requests.context import CurrentRequest
 from groundrules.adapters.web.requests.work import replayed
-from groundrules.adapters.web.widgets.tables import Column, attachment, paged, respond, zip_response
+from groundrules.adapters.web.widgets.tables import attachment, paged, respond, zip_response
+from groundrules.application.delivery.days_due import days_reissued_with
+from groundrules.application.publishing.results import held_error
 from groundrules.domain.errors import NotFoundError
-from groundrules.projections.index_state.moments import moment_of
+from groundrules.domain.wording import counted
 
 router = APIRouter()
 
 
 @router.get("/files")
 def choose(request: CurrentRequest) -> Response:
+    """Each index, with the days that were reissued tonight, and one download of them all."""
+    known = request.known
+    if request.get("format") == "zip":
+        return _zipped(
+            replayed(request, "Making the files", lambda own, _: tonights_files(own.known)), "files"
+        )
+
     def files(index: str, **query: str) -> str:
         return request.index(index, "/files", at=request.at, **query)
 
+    reissued = {
+        index: days_reissued_with(known, index, session_moment(known, index, None).day, with_itself=True)
+        for index in known.indices
+    }
     columns = [
         Column("index", "Index", link=lambda row: files(row.index)),
         Column("name", "Name", "wrap", minor=True),
         Column("last_day", "Published through"),
+        Column(
+            "reissued",
+            "Reissued",
+            value=lambda row: counted(len(days), "day") if (days := reissued.get(row.index)) else None,
+        ),
         Column(
             "zip",
             "Download",
@@ -34,26 +59,29 @@ def choose(request: CurrentRequest) -> Response:
         ),
     ]
     table = paged(request, request.ledger.indices(known_at=request.position), columns, "index")
-    return respond(request, "delivery/choose_files", table, "indices")
+    corrected = [index for index, days in reissued.items() if days]
+    return respond(request, "delivery/choose_files", table, "indices", corrected=corrected)
 
 
 @router.get("/indices/{index}/files")
 def files_of(request: CurrentRequest, index: str) -> Response:
-    day = moment_of(request.known, index, request.at).day
-    try:
-        files = replayed(
-            request, "Making the files", lambda own, _: subscriber_files(own.known, index, day), (index, day)
-        )
-    except NotApprovedError as error:
-        return request.page("delivery/files", index=request.known.index(index), day=day, waiting=str(error))
-    if request.get("format") == "zip":
-        return zip_response({name: file.content for name, file in files.items()}, f"{index}-{day}")
-    if wanted := request.get("name"):
-        if wanted not in files:
-            raise NotFoundError(f"{index} has no file {wanted} for {day}.")
-        return Response(
-            files[wanted].content, media_type=mimetypes.guess_type(wanted)[0], headers=attachment(wanted)
-        )
-    return request.page(
-        "delivery/files", index=request.known.index(index), day=day, files=files, waiting=None
+    """One day's files and notices, the earlier days that were reissued with it, and what is withheld."""
+    day = session_moment(request.known, index, request.at).day
+    found = replayed(
+        request, "Making the files", lambda own, _: download(own.known, index, day), (index, day)
     )
+    files, wanted = found.reissued | found.files, request.get("name")
+    if request.get("format") == "zip":
+        return _zipped(files | withheld_note(index, found.holds), f"{index}-{day}")
+    if not wanted:
+        return request.page("delivery/files", index=request.known.index(index), day=day, found=found)
+    if wanted not in files:
+        missing = f"{index} has no file {wanted} for {day}."
+        raise held_error(found.holds, missing) if found.holds else NotFoundError(missing)
+    return Response(
+        files[wanted].content, media_type=mimetypes.guess_type(wanted)[0], headers=attachment(wanted)
+    )
+
+
+def _zipped(files: Files, name: str) -> Response:
+    return zip_response({file: each.content for file, each in files.items()}, name)

@@ -1,0 +1,122 @@
+"""What has happened to a launch since some position of the ledger, as its subscribers need to hear it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+import attrs
+
+from groundrules.domain import index_days
+from groundrules.domain.events.recorded import LaunchWithdrawn
+from groundrules.projections.audit.corrections import RESTATEMENT, Correction, corrections
+from groundrules.projections.index_state.closes import last_close_at, last_session, launch_day
+from groundrules.projections.read_model.as_known import STANDS, KnownLedger
+from groundrules.storage import streams
+
+
+class Withdrawal(NamedTuple):
+    """The withdrawal of a launch, with all of its levels."""
+
+    family: str
+    reason: str
+    entry: int
+    position: int
+    """The ledger's position just before it, at which the launch can still be read."""
+
+
+def withdrawals(known: KnownLedger) -> dict[str, list[Withdrawal]]:
+    """The withdrawals of each launch id, oldest first."""
+    found = defaultdict(list)
+    for envelope in known.store.read(streams.LAUNCHES):
+        if envelope.topic == LaunchWithdrawn.TOPIC and (entry := envelope.stamp.entry) <= known.entry:
+            event = envelope.open()
+            assert isinstance(event, LaunchWithdrawn)
+            (before,) = known.one(
+                "select position from commits where position < (select first_position from entries "
+                "where entry = :entry) order by position desc",
+                entry=entry,
+            )
+            found[event.family].append(Withdrawal(event.family, event.reason, entry, before))
+    return dict(found)
+
+
+_DaysByIndex = dict[str, set[date]]
+
+
+@attrs.frozen
+class News:
+    """The closes of one launch that are new, changed or gone since a position."""
+
+    family: str
+    tonight: date | None
+    """The latest session that is published. None if the launch was withdrawn."""
+    issued: list[date]
+    """The new closes, in order."""
+    restated: _DaysByIndex
+    """For each index, the earlier closes that were replaced."""
+    marked: _DaysByIndex
+    """Those that stand, and that a forward correction has marked with their error."""
+    withdrawn: _DaysByIndex
+    corrections: list[Correction]
+    withdrawals: list[Withdrawal]
+
+    @property
+    def has_corrections(self) -> bool:
+        """Whether anything that had been published has changed."""
+        return bool(self.corrections or self.withdrawals or self.restated)
+
+
+def news_since(known: KnownLedger, family: str, position: int, its: Sequence[Withdrawal]) -> News:
+    """What is new since a position. `its` are the withdrawals of this launch id."""
+    last, withdrawn_launches = known.last_day(family), [each for each in its if each.position >= position]
+    last_then = last_close_at(known, family, position)
+    replaced: _DaysByIndex = defaultdict(set)
+    marked: _DaysByIndex = defaultdict(set)
+    found = corrections(known, family, after=position) if last else []
+    for each in found:
+        days = (day.date for day in each.days if day.date <= (last_then or date.min))
+        (replaced if each.kind == RESTATEMENT else marked)[each.index].update(days)
+    if withdrawn_launches:
+        for index, day in _closes(known, family, position, date.min):
+            replaced[index].add(day)
+    restated: _DaysByIndex = defaultdict(set)
+    standing: set[tuple[str, date]] = set()
+    if last and last_then and any(replaced.values()):
+        first = min(min(days) for days in replaced.values() if days)
+        standing = set(_closes(known, family, known.position, first))
+        # A restatement may also give an index closes on days on which it had none.
+        added = standing.difference(_closes(known, family, position, first))
+        for index, day in standing:
+            if day <= last_then and (day in replaced.get(index, ()) or (index, day) in added):
+                restated[index].add(day)
+    gone = {index: {day for day in days if (index, day) not in standing} for index, days in replaced.items()}
+    issued: list[date] = []
+    if last:
+        start = launch_day(known, family)
+        start = start if withdrawn_launches or not last_then else index_days.shift(last_then, 1)
+        issued = list(index_days.index_days(start, last))
+    return News(
+        family,
+        last_session(known, family),
+        issued,
+        dict(restated),
+        {index: days for index, days in marked.items() if days},
+        {index: days for index, days in gone.items() if days},
+        found,
+        withdrawn_launches,
+    )
+
+
+def _closes(known: KnownLedger, family: str, position: int, first: date) -> Iterator[tuple[str, date]]:
+    """Each index and day, from `first`, whose close stood at a position."""
+    rows = known.query(
+        "select index_id, date from levels where index_id in (select index_id from indices where "
+        f"family = :family) and date >= :first and {STANDS.replace(':known', ':at')}",
+        family=family,
+        first=str(first),
+        at=position,
+    )
+    return ((index, date.fromisoformat(day)) for index, day in rows)

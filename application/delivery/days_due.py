@@ -134,7 +134,11 @@ def days_reissued_with(known: KnownLedger, index: str, day: date, *, with_itself
     """
     family = known.index(index).family
     tonight, eve = last_session(known, family) or day, history.previous_session(known, index, day)
-    since = first_published(known, family, eve) if day == tonight else known.position
+    since = known.position
+    if day == tonight:
+        # One publication may bring several new days, and the night before is then the one before them all.
+        eve = min(eve, last_close_at(known, family, before_last_publication(known, family)) or eve)
+        since = first_published(known, family, eve)
     found = [*corrections(known, family, reaching=day), *corrections(known, family, after=since)]
     days: set[date] = set()
     for each in found:

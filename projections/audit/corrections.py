@@ -12,6 +12,7 @@ import attrs
 from groundrules.domain.events.publication import CorrectedForward
 from ..index_state.caveats import error_in
 from ..index_state.closes import commit_end, last_close_at
+from ..index_state.history import figures_differ
 from ..read_model.as_known import STANDS, KnownLedger
 from .provenance import envelope_at, launch_position
 
@@ -82,7 +83,7 @@ def _restatements(known: KnownLedger, terms: dict[str, Any]) -> Iterator[Correct
     ):
         span = {"family": family, "first": first, "at": position, "end": commit_end(known, position)}
         old, new = (_levels(known, condition, span) for condition in (_REPLACED, _REPLACING))
-        changed = {index for index, day in old if old[index, day] != new.get((index, day))}
+        changed = {index for index, day in old if _differs(old[index, day], new.get((index, day)))}
         last = max((day for _, day in old), default=first)
         steps = [
             set(_steps(known, condition, span | {"last": last})) for condition in (_REPLACED, _REPLACING)
@@ -113,9 +114,15 @@ def _forward_corrections(known: KnownLedger, terms: dict[str, Any]) -> Iterator[
         }
         span = {"family": terms["family"], "first": str(event.since), "at": position}
         stood = _levels(known, STANDS.replace(":known", ":at"), span)
-        changed = {key[0] for key in stood if key in right and stood[key] != right[key]} | set(event.changes)
+        changed = {key[0] for key in stood if key in right and _differs(stood[key], right[key])} | set(
+            event.changes
+        )
         old = {key: figures for key, figures in stood.items() if key in right and key[0] in changed}
         yield from _of_each_index(known, FORWARD, event.reason, position, old, right)
+
+
+def _differs(old: Sequence[float | None], new: Sequence[float | None] | None) -> bool:
+    return new is None or figures_differ(tuple(old), tuple(new))
 
 
 def _levels(known: KnownLedger, condition: str, values: dict[str, Any]) -> _Figures:

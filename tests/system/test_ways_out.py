@@ -78,7 +78,7 @@ def test_a_finding_holds_each_verb(ledger, tmp_path, verb):
 def test_despite_goes_past_it_and_is_on_record(ledger, tmp_path, verb):
     result = WAYS_OUT[verb](fill(ledger), tmp_path, despite="a deadline", by="bob")
     assert not getattr(result, "holds", [])
-    assert {(row.by, "a deadline" in row.detail) for row in ledger.log(kind="published_in_doubt")} == {
+    assert {(row.by, "a deadline" in row.content) for row in ledger.log(kind="published_in_doubt")} == {
         ("bob", True)
     }
     ledger.verify()

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from groundrules.domain.messages import joined
 from groundrules.domain.wording import counted
 from ...output import columns
 from .. import output
@@ -89,7 +90,7 @@ def reconcile(form: str, options: dict[str, Any], **terms: Any) -> None:
     for reading in result.readings:
         output.note(reading)
     output.warn(result.warnings)
-    output.say_lines("\n".join(result.sentences), err=form != "table")
+    output.say_lines(joined("\n", result.sentences), err=form != "table")
     if form != "table":
         output.emit(result.differences, form)
     elif result.differences:

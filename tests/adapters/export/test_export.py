@@ -89,7 +89,7 @@ def test_the_subscribers_files(ledger, tmp_path):
         ("ACME", 112_000),
         ("BOLT", 66_000),
     ]
-    assert [(row["status"], row["change"], row["cause"]) for row in rows(tmp_path, "notice-*")] == [
+    assert [(row["status"], row["change"], row["cause"]) for row in rows(tmp_path, "notice-*.csv")] == [
         ("applied", "revalued", "cork-fails"),
         ("applied", "split", "acme-split"),
         ("applied", "removed", "cork-fails"),
@@ -103,7 +103,7 @@ def test_an_announced_review_is_in_the_notice_and_the_explanation(ledger, tmp_pa
     ledger.export("global-100", out=tmp_path)
     assert [
         (row["status"], row["effective"], row["security"], row["change"])
-        for row in rows(tmp_path, "notice-*")
+        for row in rows(tmp_path, "notice-*.csv")
     ] == [
         ("announced", "2024-03-18", "C120", "joining"),
         ("announced", "2024-03-18", "C100", "leaving"),
@@ -199,8 +199,8 @@ def test_a_folder_takes_several_exports_and_none_is_overwritten(ledger, tmp_path
     three_lines(ledger)
     for day in (TUESDAY, WEDNESDAY, TUESDAY):
         ledger.export("all-cap", at=day, out=tmp_path)
-    # For each day: five tables and the audit pack.
-    assert len(list(tmp_path.iterdir())) == 12
+    # For each day: five tables, a notice in words and the audit pack.
+    assert len(list(tmp_path.iterdir())) == 14
     kept = files_in(tmp_path)
     ledger.cancel("acme-split", reason="Called off")
     ledger.run(restate="No split", despite="toy data")

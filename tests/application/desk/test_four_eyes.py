@@ -4,14 +4,15 @@ import pytest
 
 from groundrules import InputError
 from groundrules.projections.read_model.desk import Controls, Desk
-from support.markets.small_market import PRICES, SPLIT, start
+from support.markets.small_market import PRICES, SECURITIES, SPLIT, start
 
 DIVIDEND = {"effective": "2024-01-05", "amount": 0.1}
+SCORE = {"effective": "2024-01-05", "security": "ASH", "field": "score", "value": 7}
 
 
 @pytest.fixture
 def guarded(ledger):
-    start(ledger, SPLIT).controls(four_eyes=True, gate=True, reason="policy")
+    start(ledger, SPLIT).controls(four_eyes=True, reason="policy")
     return ledger
 
 
@@ -27,6 +28,10 @@ def waiting(ledger):
     ("act", "held"),
     [
         (lambda it: it.event("dividend", "ASH", **DIVIDEND), (date(2024, 1, 5), ())),
+        (lambda it: it.record([{"kind": "dividend", "security": "ASH", **DIVIDEND}]), (date(2024, 1, 5), ())),
+        (lambda it: it.record([{"country": "US", "withholding": 0.3}]), (date.min, ())),
+        (lambda it: it.record([SECURITIES[0] | {"security": "FIR"}]), (date(2024, 1, 8), ())),
+        (lambda it: it.record([SCORE]), (date(2024, 1, 5), ())),
         (lambda it: it.cancel("S1", reason="wrong"), (date(2024, 1, 4), ())),
         (lambda it: it.record([PRICES[3] | {"price": 12}], correct="a slip"), (date(2024, 1, 3), ())),
         (lambda it: it.launch("all-cap", on="2024-01-03", as_="two"), (date(2024, 1, 3), ("two",))),
@@ -51,19 +56,19 @@ def test_an_entry_holds_its_days_until_somebody_else_approves_it(guarded, act, h
     guarded.verify()
 
 
-def test_plain_files_and_stricter_controls_wait_for_nobody(guarded):
+def test_new_closes_and_stricter_controls_wait_for_nobody(guarded):
     recorded = guarded.record([{"date": "2024-01-08", "security": "ASH", "price": 12}])
     guarded.controls(hold_bp=0.5, reason="stricter")
-    assert (waiting(guarded), desk(guarded).controls) == ([], Controls(0.5, gate=True, four_eyes=True))
+    assert (waiting(guarded), desk(guarded).controls) == ([], Controls(0.5, four_eyes=True))
     assert guarded.approve(recorded.entry, by="bea").summary == "Nothing new. Entry 4 needs no approval."
 
 
 def test_a_looser_control_counts_only_once_approved(guarded):
     guarded.controls(four_eyes=False, hold_bp=0.5, reason="alone today")
-    assert desk(guarded).controls == Controls(0.5, gate=True, four_eyes=True)
+    assert desk(guarded).controls == Controls(0.5, four_eyes=True)
     guarded.event("dividend", "ASH", **DIVIDEND)
     guarded.approve(4, by="bea")
-    assert desk(guarded).controls == Controls(0.5, gate=True, four_eyes=False)
+    assert desk(guarded).controls == Controls(0.5, four_eyes=False)
     guarded.event("dividend", "ELM", **DIVIDEND)
     assert [each.entry for each in desk(guarded).waiting] == [5]
 
@@ -100,3 +105,17 @@ def test_one_person_cannot_end_an_index(guarded):
 def test_a_loosening_that_nobody_approved_is_listed_as_such(guarded):
     guarded.controls(four_eyes=False, reason="alone")
     assert desk(guarded).changes[-1].words == "four-eyes off (not approved)"
+
+
+def test_a_new_rate_waits_only_if_it_is_for_a_published_day(guarded):
+    rate = {"base": "EUR", "quote": "USD", "rate": 1.1}
+    guarded.publish()
+    guarded.record([rate | {"date": "2024-01-08"}])
+    assert waiting(guarded) == []
+    guarded.record([rate | {"date": "2024-01-04"}])
+    assert waiting(guarded) == [(date(2024, 1, 4), ())]
+
+
+def test_an_approver_is_shown_the_security_and_the_figure(guarded):
+    guarded.record([PRICES[3] | {"price": 1200}], correct="a slip")
+    assert "ASH on 2024-01-03: price from 11 to 1200" in desk(guarded).waiting[0].summary

@@ -5,8 +5,9 @@ from datetime import date, timedelta
 import pytest
 from freezegun import freeze_time
 
-from groundrules import InputError, NotFoundError
+from groundrules import InputError, Ledger, NotFoundError
 from groundrules.application.calculation.inputs import Inputs
+from groundrules.domain.messages import call
 from support.markets.small_market import PRICES, SECURITIES, SPLIT, levels, start
 
 RIGHT, UNSPLIT = [1000, 1010, 1030, 1050], [1000, 1010, 670, 690]
@@ -19,7 +20,7 @@ def close(security, day, price, **more):
 
 
 def published(ledger):
-    ledger.run(restate="mended")
+    ledger.run(restate="mended", despite="these mistakes are made on purpose")
     ledger.verify()
     return levels(ledger)
 
@@ -91,8 +92,9 @@ def test_an_undo_that_a_later_entry_depends_on_is_refused_until_that_is_undone(l
     ledger.record([close("ELM", 8, 21)])
     dependant = ledger.record(later, correct="later").entry
     position = ledger.position
-    with pytest.raises(InputError, match=f"depend on it:\n  entry {dependant} .*{why}\nUndo those"):
+    with pytest.raises(InputError, match=f"depend on it:\n  entry {dependant} .*{why}") as refusal:
         ledger.undo(first, reason="wrong")
+    assert refusal.value.cures == (call("undo", entry=dependant, reason=...),)
     assert ledger.position == position
     ledger.undo(dependant, reason="wrong")
     ledger.undo(first, reason="wrong")
@@ -119,8 +121,9 @@ def test_a_cancelled_launch_frees_its_id_and_shows_as_it_was_known(ledger):
     ledger.amend("all-cap", to="global-100", on="2024-01-05", reason="another slip")
     ledger.run()
     believed, position = ledger.levels(), ledger.position
-    with pytest.raises(NotFoundError, match="cancel launch:all-cap"):
+    with pytest.raises(NotFoundError) as refusal:
         ledger.cancel("all-cap", reason="wrong day")
+    assert call("cancel", event_id="launch:all-cap", reason=...) in refusal.value.cures
     cancelled = ledger.cancel("launch:all-cap", reason="wrong day")
     assert (ledger.indices(), ledger.levels(), cancelled.warnings) == ([], [], [])
     ledger.verify()
@@ -296,3 +299,47 @@ def test_ceasing_names_its_own_indices_and_only_the_amendments_that_it_forestall
     assert ceasing.indices == ("all-cap",)
     assert "all-cap" in warning and "2024-01-05" in warning
     assert ledger.cease("other", on="2024-01-02", reason="at once").date == date(2024, 1, 2)
+
+
+RATES = [
+    {"date": f"2024-01-0{day}", "base": "EUR", "quote": "USD", "rate": 1 + day / 1000} for day in range(2, 6)
+]
+IN_EUROS = [*SECURITIES[:2], SECURITIES[2] | {"currency": "EUR", "country": "DE"}]
+
+
+@pytest.mark.parametrize("how", ["cancel", "undo"])
+@pytest.mark.parametrize(
+    ("name", "row"),
+    [
+        ("price:OAK:2024-01-05", PRICES[-1]),
+        ("price:ASH:2024-01-04", PRICES[6]),
+        ("rate:EUR/USD:2024-01-05", RATES[-1]),
+    ],
+)
+def test_withdrawing_a_figure_gives_the_result_of_a_ledger_that_never_had_it(ledger, how, name, row):
+    def outcome(each):
+        each.launch("all-cap", on="2024-01-02")
+        holds = [(hold.date, hold.id) for hold in each.publish().holds]
+        return holds, levels(each), [finding.id for finding in each.check()]
+
+    rest = [[each for each in table if each != row] for table in (PRICES, RATES)]
+    ledger.record(IN_EUROS, *rest, [SPLIT])
+    entry = ledger.record([row]).entry
+    if how == "cancel":
+        ledger.cancel(name, reason="a bad print")
+    else:
+        ledger.undo(entry, reason="a bad print")
+    with Ledger(":memory:") as never:
+        never.record(IN_EUROS, *rest, [SPLIT])
+        expected = outcome(never)
+    assert outcome(ledger) == expected
+    assert [str(day) for day, _ in expected[0]] == [row["date"]]
+
+
+def test_the_closes_that_a_launch_rests_on_cannot_be_cancelled_before_it(ledger):
+    ledger.record(SECURITIES, PRICES, [SPLIT])
+    ledger.launch("all-cap", on="2024-01-05")
+    with pytest.raises(InputError) as refusal:
+        ledger.cancel("prices:2024-01-05", reason="wrong file")
+    assert call("cancel", event_id="launch:all-cap", reason=...) in refusal.value.cures
+    assert levels(ledger) == [1000]

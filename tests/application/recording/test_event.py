@@ -100,7 +100,7 @@ def test_a_correction_never_stands_beside_the_fact_that_it_corrects(ledger):
     ledger.record(securities())
     first = ledger.event("split", "AAA", effective=DAYS[5], ratio="2:1")
     assert ledger.event("split", "AAA", effective=DAYS[5], ratio="3:1", correct="typo").id == first.id
-    with pytest.raises(InputError, match="Name the one to correct"):
+    with pytest.raises(InputError, match="id of the one to correct"):
         ledger.event("split", "AAA", effective=DAYS[6], ratio="3:1", correct="wrong day")
     with pytest.raises(InputError, match=f"nothing to correct. Did you mean '{first.id}'"):
         ledger.event("split", "AAA", effective=DAYS[6], ratio="3:1", correct="wrong day", id=first.id[:-1])

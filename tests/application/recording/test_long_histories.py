@@ -27,7 +27,7 @@ def _little_memory(monkeypatch):
     monkeypatch.setattr(quote_tables, "_BYTES_IN_MEMORY", 300)
     monkeypatch.setattr(quote_tables, "_ROWS_PER_WINDOW", 30)
     monkeypatch.setattr(draft, "_MAX_CLOSES_BYTES_IN_MEMORY", 300)
-    monkeypatch.setattr(projector, "_ROWS_A_WRITE", 10)
+    monkeypatch.setattr(projector, "_ROWS_PER_WRITE", 10)
 
 
 def shuffled_tables(size):

@@ -1,0 +1,97 @@
+"""What comes beside a close: its previous close and range, its dividends, and whether it is back-adjusted."""
+
+from datetime import date
+
+import pytest
+
+from groundrules import InputError
+from groundrules.application.calculation.inputs import Inputs
+from groundrules.domain.messages import option
+from support.markets.small_market import PRICES, SECURITIES, SPLIT, closes, levels, start
+
+ROW = {"date": "2024-01-02", "security": "ASH", "price": 10, "previous_close": 9.5, "high": 10.25, "low": 9}
+
+
+def on_record(ledger):
+    (stored,) = Inputs(ledger._model().store).day(date(2024, 1, 2)).closes
+    return {"price": stored.prices[0], **{name: column[0] for name, column in stored.details().items()}}
+
+
+def test_evidence_is_stored_and_the_first_stands_unless_it_is_corrected(ledger):
+    ledger.record(SECURITIES, [ROW])
+    first = {"price": 10, "previous_closes": 9.5, "highs": 10.25, "lows": 9}
+    assert not ledger.record([ROW | {"high": 10.5}]).changed
+    assert on_record(ledger) == first
+    entry = ledger.record([ROW | {"high": 10.5}], correct="the official range").entry
+    assert on_record(ledger) == first | {"highs": 10.5}
+    ledger.undo(entry, reason="it was not")
+    assert on_record(ledger) == first
+
+
+def test_a_corrected_close_loses_the_evidence_of_the_wrong_row(ledger):
+    ledger.record(SECURITIES, [ROW])
+    ledger.record(
+        [{"date": "2024-01-02", "security": "ASH", "price": 20, "low": 19}], correct="another's row"
+    )
+    assert [name for name, figure in on_record(ledger).items() if figure == figure] == ["price", "lows"]
+
+
+def test_evidence_follows_its_close_into_pence_and_to_a_security_that_comes_later(ledger):
+    ledger.record([ROW | {"security": "GB0002634946", "currency": "GBP"}])
+    ledger.record([SECURITIES[0] | {"currency": "GBX", "country": "GB", "isin": "GB0002634946"}])
+    assert on_record(ledger) == {"price": 1000, "previous_closes": 950, "highs": 1025, "lows": 900}
+
+
+def test_back_adjusted_closes_grow_only_when_the_earlier_ones_come_again(ledger):
+    ledger.record(SECURITIES, PRICES[:6], adjusted=True)
+    ledger.launch("all-cap", on="2024-01-02")
+    ledger.record([SPLIT])
+    with pytest.raises(InputError) as refusal:
+        ledger.record(PRICES[6:9], adjusted=True)
+    assert option(adjusted=True) in refusal.value.cures
+    traded = ledger.record(PRICES[6:9])
+    ledger.run()
+    assert levels(ledger) == [1000, 1010, 1030]
+    ledger.undo(traded.entry, reason="to try the other way")
+    # Fetched again, Oak's earlier closes are halved, and its 200 shares are those of today.
+    again = [*closes("2024-01-02", 10, 20, 35), *closes("2024-01-03", 11, 20, 35), *PRICES[6:9]]
+    ledger.record(again, adjusted=True, correct="fetched again")
+    ledger.record([SECURITIES[2] | {"shares": 200}], correct="today's shares")
+    ledger.run(restate="fetched again")
+    assert levels(ledger) == [1000, 1010, 1030]
+
+
+@pytest.mark.parametrize("undone", [False, True])
+def test_actions_beside_a_strangers_closes_count_once_it_is_added(ledger, undone):
+    actions = {("OAK", "2024-01-04"): {"split": 2}, ("OAK", "2024-01-05"): {"dividend": 0.5}}
+    rows = [
+        row | {"split": 1, "dividend": 0} | actions.get((row["security"], row["date"]), {}) for row in PRICES
+    ]
+    ledger.record(SECURITIES[:2], rows)
+    ledger.launch("all-cap", on="2024-01-02")
+    ledger.run()
+    assert not ledger.record(rows).changed
+    if undone:
+        ledger.undo(ledger.record(SECURITIES[2:]).entry, reason="too soon")
+    ledger.record(SECURITIES[2:])
+    ledger.run(restate="Oak was missing")
+    assert levels(ledger) == [1000, 1010, 1030, 1050]
+    # Oak pays 0.5 on 200 shares: 1,030 × 10,500 / (10,300 − 100).
+    assert ledger.levels()[-1].total_return == pytest.approx(1030 * 10_500 / 10_200)
+    assert not ledger.record(rows).changed
+    ledger.verify()
+
+
+def test_a_typed_rate_is_said_back_with_no_thousands_separator(ledger):
+    from groundrules.adapters.files.readers.batch import read_sources
+
+    batch = read_sources([[{"date": "2024-01-05", "base": "EUR", "quote": "USD", "rate": 1085}]], {})
+    result = start(ledger, SPLIT)._record(batch, by=None, correct=None, by_hand=True)
+    assert result.changes == ["1 EUR buys 1085 USD on 2024-01-05."]
+
+
+def test_an_emptied_field_of_a_security_is_removed(ledger):
+    ledger.record([SECURITIES[0] | {"free_float": 0.5, "icb": "1010"}])
+    ledger.record([{"security": "ASH", "free_float": None}], correct="it has none")
+    row = ledger._known().securities()["ASH"]
+    assert (row.free_float, row.icb) == (None, "1010")

@@ -1,0 +1,160 @@
+"""A feed announces, revises and withdraws its actions. The market is `support.markets.small_market`."""
+
+from datetime import date
+
+import pytest
+
+from groundrules import InputError
+from groundrules.domain.messages import option
+from support.markets.small_market import PRICES, SECURITIES, SPLIT, levels, start
+
+
+def notice(status, amount=None, announced=None, **more):
+    about = {"id": "D1", "kind": "dividend", "security": "ELM", "effective": "2024-01-05"}
+    return (
+        about
+        | {"status": status, "amount": amount, "announced": announced and f"2023-12-{announced:02}"}
+        | more
+    )
+
+
+def nameless(*given, **more):
+    return {name: value for name, value in notice(*given, **more).items() if name != "id"}
+
+
+def paid(ledger):
+    return [fact.amount for _, fact in ledger._known().facts() if fact.kind == "dividend"]
+
+
+def pending(ledger):
+    return [fact.id for _, fact in ledger._known().facts() if fact.kind == "pending"]
+
+
+@pytest.fixture
+def market(ledger):
+    return start(ledger, SPLIT)
+
+
+@pytest.mark.parametrize("in_one_file", [False, True])
+@pytest.mark.parametrize(
+    ("rows", "amounts"),
+    [
+        ([notice("new", 0.2), notice("updated", 0.3)], [0.3]),
+        ([notice("updated", 0.3), notice("new", 0.2)], [0.3]),
+        ([notice("updated", 0.4, 9), notice("updated", 0.3, 5), notice("new", 0.2, 1)], [0.4]),
+        ([notice("new", 0.2), notice("cancelled")], []),
+        ([notice("cancelled"), notice("new", 0.2)], []),
+        ([notice("cancelled", None, 9), notice("updated", 0.3, 5)], []),
+        ([notice("new", 0.2, 1), notice("withdrawn", None, 5), notice("updated", 0.3, 9)], [0.3]),
+        ([notice("pending"), notice("confirmed", 0.2)], [0.2]),
+        ([notice("confirmed", 0.2, 5), notice("pending", 0.1, 1)], [0.2]),
+        ([notice("confirmed", 0.2, 1), notice("pending", 0.3, 5)], []),
+        ([notice("NEWM", 0.2, 1), notice("RMDR", 0.2, 5), notice("NEWM", 0.2, 1)], [0.2]),
+        ([nameless("new", 0.2), nameless("updated", 0.3)], [0.3]),
+        ([nameless("new", 0.2, 1), nameless("cancelled", None, 5)], []),
+        ([nameless("cancelled", 0.2, 5), nameless("new", 0.2, 1)], []),
+        ([nameless("pending"), nameless("confirmed", 0.2)], [0.2]),
+        ([nameless("confirmed", 0.2), nameless("confirmed", 0.1)], [0.1, 0.2]),
+    ],
+)
+def test_the_last_word_stands(market, rows, amounts, in_one_file):
+    for table in [rows] if in_one_file else [[row] for row in rows]:
+        market.record(table)
+    assert sorted(paid(market)) == amounts
+    assert not market.record(rows).changed
+    market.verify()
+
+
+def test_a_cancelled_dividend_is_not_paid(market):
+    market.record([notice("Cancelled", 0.5), notice("Confirmed", 0.1, id="D2", security="ASH")])
+    market.run()
+    # Only Ash pays, 0.1 on 100 shares.
+    assert market.levels()[-1].total_return == pytest.approx(1030 * 10_500 / (10_300 - 10))
+
+
+def test_a_confirmed_row_with_other_terms_is_a_conflict_like_any_other(market):
+    market.record([notice("new", 0.2, 1)])
+    with pytest.raises(InputError) as refusal:
+        market.record([notice("confirmed", 0.3, 5)])
+    assert refusal.value.cures == (option(correct=...),)
+    market.record([notice("confirmed", 0.3, 5)], correct="the final amount")
+    assert paid(market) == [0.3]
+    with pytest.raises(InputError):
+        market.record([notice("new", 0.1, id="D2"), notice("new", 0.2, id="D2")])
+
+
+def test_a_plain_table_cannot_bring_back_what_the_feed_cancelled_but_an_operator_can(market):
+    market.record(
+        [{"id": "D1", "kind": "dividend", "status": "cancelled", "security": None, "effective": None}]
+    )
+    plain = {name: value for name, value in notice("new", 0.2).items() if name != "status"}
+    assert not market.record([plain]).changed
+    market.event("dividend", "ELM", id="D1", effective="2024-01-05", amount=0.2)
+    market.record([notice("new", 0.2)])
+    assert paid(market) == [0.2]
+
+
+def test_an_operators_word_stands_until_the_feed_says_something_new(market):
+    market.record([notice("new", 0.2, 1)])
+    market.event("dividend", "ELM", id="D1", effective="2024-01-05", amount=0.25, correct="by telephone")
+    market.record([notice("new", 0.2, 1), notice("RMDR", 0.2, 5)])
+    assert paid(market) == [0.25]
+    market.record([notice("updated", 0.3, 9)])
+    assert paid(market) == [0.3]
+    market.cancel("D1", reason="it is another company's")
+    market.record([notice("updated", 0.4, 12)])
+    assert paid(market) == []
+
+
+def test_an_older_notice_never_overrides_a_fact_that_came_without_one(market):
+    market.event("dividend", "ELM", id="D1", effective="2024-01-05", announced="2023-12-09", amount=0.25)
+    market.record([notice("updated", 0.3, 5)])
+    assert paid(market) == [0.25]
+
+
+def test_an_undated_update_that_repeats_an_earlier_one_is_passed_over_with_a_cure(market):
+    for amount in (0.2, 0.3):
+        market.record([notice("updated", amount)])
+    again = market.record([notice("updated", 0.2)])
+    assert (paid(market), again.warnings[0].cures) == ([0.3], (option(correct=...),))
+    market.record([notice("updated", 0.2)], correct="the feed went back")
+    assert paid(market) == [0.2]
+
+
+def test_undoing_a_feed_takes_back_its_notices_too(market):
+    market.record([notice("new", 0.2, 1)])
+    for row, amounts in ((notice("cancelled", None, 5), []), (notice("RMDR", 0.2, 5), [0.2])):
+        entry = market.record([row]).entry
+        assert paid(market) == amounts
+        assert market.undo(entry, reason="another desk's feed").entry == entry + 1
+        assert paid(market) == [0.2]
+    market.record([notice("updated", 0.3, 3)])
+    assert paid(market) == [0.3]
+    market.verify()
+
+
+def test_rows_about_strangers_are_counted_and_those_that_the_feed_renames_are_not_strangers(market):
+    rename = {"id": "R", "kind": "rename", "security": "ELM", "effective": "2024-01-04", "ticker": "ELMS"}
+    rows = [
+        notice("new", 0.2, security="ELMS"),
+        rename | {"status": "new"},
+        notice("new", 1, id="X", security="FIR"),
+    ]
+    result = market.record(rows)
+    assert [row.security for row in result.passed_over] == ["FIR"]
+    assert paid(market) == [0.2]
+
+
+def test_a_pending_action_moves_nothing_and_holds_its_day_until_it_is_settled(ledger):
+    ledger.record(SECURITIES, PRICES[:9], [SPLIT], [notice("pending", 0.5)])
+    ledger.launch("all-cap", on="2024-01-02")
+    assert (ledger.publish().holds, pending(ledger), list(ledger.check())) == ([], ["D1"], [])
+    assert date(2024, 1, 5) in [row.date for row in ledger.upcoming()]
+    ledger.record(PRICES[9:])
+    (finding,) = ledger.check()
+    # Elm would pay 50 of an opening value of 10,300.
+    assert (finding.kind, finding.impact_bp) == ("pending-action", pytest.approx(48.5, abs=1))
+    assert [hold.date for hold in ledger.publish().holds] == [date(2024, 1, 5)]
+    ledger.event(**finding.cures[0].arguments)
+    assert (ledger.publish().holds, pending(ledger), paid(ledger)) == ([], [], [0.5])
+    assert levels(ledger) == [1000, 1010, 1030, 1050]

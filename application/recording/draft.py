@@ -172,8 +172,11 @@ class _Drafting:
             unneeded = Message("Nothing on record was replaced, so ", option(correct=...), " was not needed.")
             result.warnings.append(unneeded)
 
-        quotes = quotes_in_words(entry) if self._are_few("prices", "rates") else []
-        rows = rows_in_words(entry) if self._are_few("facts", "securities", "withholding rates") else []
+        rows, quotes = list[str](), list[str]()
+        if self._are_few("facts", "securities", "withholding rates"):
+            rows += rows_in_words(entry.events, entry.inputs)
+        if self._are_few("prices", "rates"):
+            quotes += quotes_in_words(entry.events, entry.drafted.tickers)
         told = [*rows, *quotes, *result.changes[:_MOST_IN_THE_JOURNAL]]
         told += ["And more."] * (len(result.changes) > _MOST_IN_THE_JOURNAL)
         if options.by_hand:

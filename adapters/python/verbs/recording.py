@@ -144,6 +144,17 @@ def preview_undo(self: LedgerBase, entry: int) -> Preview:
     return preview(*draft_undo(self._model(), entry_number(entry), "A preview."))
 
 
+def preview_approve(self: LedgerBase, *entries: int) -> Preview:
+    """What journal entries hold, and what difference each makes to the indices. Nothing is approved.
+
+    Args:
+        entries (ENTRY): The numbers that `controls` lists as waiting.
+    """
+    from groundrules.application.analysis.approval import preview_approval
+
+    return preview_approval(self._model(), [*map(entry_number, entries)])
+
+
 def _preview(self: LedgerBase, batch: Batch, correct: str | None, **how: bool) -> Preview:
     from groundrules.application.analysis.preview import preview
     from groundrules.application.recording.record import checked_draft

@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 
 from groundrules import InputError
+from groundrules.adapters.python.verbs.recording import preview_approve
 from groundrules.projections.read_model.desk import Controls, Desk
 from support.markets.small_market import PRICES, SECURITIES, SPLIT, start
 
@@ -119,3 +120,15 @@ def test_a_new_rate_waits_only_if_it_is_for_a_published_day(guarded):
 def test_an_approver_is_shown_the_security_and_the_figure(guarded):
     guarded.record([PRICES[3] | {"price": 1200}], correct="a slip")
     assert "ASH on 2024-01-03: price from 11 to 1200" in desk(guarded).waiting[0].summary
+
+
+def test_an_approver_is_shown_the_rules_that_change_and_the_effect(guarded):
+    guarded.publish()
+    deletion = guarded.event("deletion", "ELM", effective="2024-01-08").entry
+    shown = preview_approve(guarded, deletion)
+    # Elm is 2,100 of 10,500, so the divisor of 10 becomes 8.
+    effect = shown.indices[0]
+    assert (effect.leaves, effect.divisor_before, effect.divisor_after) == (("ELM",), 10, pytest.approx(8))
+    amendment = guarded.amend("all-cap", to="global-100", on="2024-01-09", reason="board").entry
+    assert any("selection.seats" in words for words in preview_approve(guarded, amendment).facts)
+    assert len(waiting(guarded)) == 2

@@ -77,7 +77,7 @@ def test_a_read_model_made_in_bulk_has_all_its_indexes(tmp_path):
         ledger.record(ROWS, facts)
         ledger.cancel("D3", reason="a slip")
         ledger.launch("all-cap", on=DAYS[0])
-        ledger.run()
+        ledger.run(despite="a dividend every day")
         ledger.rebuild()
         assert ledger._known().query(query) == indexes
         assert len(ledger._known().facts()) == len(DAYS) - 1

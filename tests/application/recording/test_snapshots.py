@@ -1,4 +1,4 @@
-"""A vendor's whole list, night after night. The caps start as in `support.markets.small_market`, in millions."""
+"""A vendor's whole list, night after night. The caps start at 1,000, 2,000 and 7,000 million."""
 
 from datetime import date
 

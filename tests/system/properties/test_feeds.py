@@ -1,4 +1,4 @@
-"""However a feed's rows are shuffled, repeated and split into files, the levels are those of its last word."""
+"""However a feed's rows are shuffled, repeated and split, the levels are those of its last word."""
 
 from datetime import date, timedelta
 
@@ -22,7 +22,7 @@ AFTER = {
     "cancelled": ("updated",),
     **dict.fromkeys(("new", "confirmed", "updated", "RMDR"), ("updated", "cancelled", "pending", "RMDR")),
 }
-"""What a feed may say next of an action. A reminder repeats the terms, and every other row may change them."""
+"""What a feed may say next of an action. A reminder repeats the terms, and others may change them."""
 
 
 @st.composite
@@ -53,7 +53,7 @@ def _record(ledger, rows):
     try:
         ledger.record(rows)
     except InputError as refusal:
-        # A confirmed row may arrive before the update that it confirms, and is then a conflict like any other.
+        # A confirmed row may arrive before the update that it confirms, and is then a conflict.
         assert set(refusal.cures) == {option(correct=...)}
         assert any(row["status"] in ("confirmed", "RMDR") for row in rows)
         ledger.record(rows, correct="the feed's later word")

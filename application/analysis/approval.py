@@ -51,8 +51,9 @@ def preview_approval(model: ReadModel, numbers: Sequence[int]) -> Preview:
         except (InputError, CalculationError):
             result.notes.append(f"The effect of entry {number} cannot be shown apart from the other entries.")
             continue
-        result.indices += map(_reversed, undoing.indices)
-        result.constituents += map(_reversed, undoing.constituents)
+        lines = [_reversed(line) for line in undoing.constituents]
+        result.indices += (_with_seats(_reversed(effect), lines) for effect in undoing.indices)
+        result.constituents += lines
     return result
 
 
@@ -93,7 +94,19 @@ def _reversed(effect: _EffectT) -> _EffectT:
         other = name.removesuffix("_before") + "_after"
         values[name], values[other] = values[other], values[name]
     if isinstance(effect, IndexEffect):
-        values |= {"joins": effect.leaves, "leaves": effect.joins, "move": None}
+        values["move"] = None
     else:
         values["change"] = _OPPOSITES.get(effect.change, effect.change)
     return type(effect)(**values)
+
+
+def _with_seats(effect: IndexEffect, lines: Sequence[ConstituentEffect]) -> IndexEffect:
+    """The row with the lines that the index holds at that open only with the entry, or only without it."""
+    own = [
+        line for line in lines if (line.date, line.index, "open") == (effect.date, effect.index, effect.phase)
+    ]
+    return attrs.evolve(
+        effect,
+        joins=tuple(line.security for line in own if line.shares_before is None and line.shares_after),
+        leaves=tuple(line.security for line in own if line.shares_after is None and line.shares_before),
+    )

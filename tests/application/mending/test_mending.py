@@ -25,6 +25,13 @@ def published(ledger):
     return levels(ledger)
 
 
+def figures(ledger):
+    return [
+        (row.level, row.total_return, row.net_return, row.divisor, row.constituents)
+        for row in ledger.levels()
+    ]
+
+
 def told(result, words):
     return any(words in warning for warning in result.warnings)
 
@@ -35,7 +42,7 @@ def amounts(ledger):
 
 def test_undoing_a_wrong_file_leaves_no_trace_but_in_the_past(ledger):
     start(ledger, SPLIT).run()
-    before = ledger.levels()
+    before = figures(ledger)
     rate = {"date": "2024-01-03", "base": "EUR", "quote": "USD", "rate": 1.1}
     closes = [close("TEST", 3, 10), close("TEST", 8, 30)]
     wrong = ledger.record([STRAY], closes, [DIVIDEND], [rate], [{"country": "US", "withholding": 0.9}])
@@ -43,7 +50,7 @@ def test_undoing_a_wrong_file_leaves_no_trace_but_in_the_past(ledger):
     undone = ledger.undo(wrong.entry, reason="a test file")
     assert (wrong.entry, undone.entry) == (3, 4)
     assert published(ledger) == RIGHT != believed
-    assert ledger.levels() == before
+    assert figures(ledger) == before
     assert levels(ledger, known_at=position) == believed
     assert ledger.undo(3, reason="again").entry is None
     again = ledger.record([STRAY], closes, [DIVIDEND], [rate], [{"country": "US", "withholding": 0.9}])

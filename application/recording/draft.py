@@ -28,7 +28,13 @@ from .matching import FactMatcher, whole_securities
 from .names import CloseFiler, rates_by_key, with_ids
 from .notices import NoticeRecorder
 from .quotes import QuoteRecorder
-from .refusals import company_problems, exception_problems, unknown_security_problems
+from .refusals import (
+    ambiguous_table_problems,
+    company_problems,
+    exception_problems,
+    identifier_problems,
+    unknown_security_problems,
+)
 from .remarks import MOST_CHANGES_LISTED, Remarks, Tally
 from .result import RecordResult
 from .rows import RowRecorder
@@ -96,6 +102,8 @@ class _Drafting:
 
         filed = self._quotes(attrs.evolve(batch, facts=[*facts, *weights]), found_closes, directory)
         remarks.problems += currency_problems(entry, securities, batch.prices.symbols if securities else ())
+        remarks.problems += ambiguous_table_problems(batch.ambiguous, directory)
+        remarks.problems += identifier_problems(batch.other_identifiers, directory)
         if remarks.problems:
             raise InputError(remarks.problems)
         return self._finish(filed, directory, [fact.id for _, fact in facts])

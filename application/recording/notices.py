@@ -182,6 +182,9 @@ class NoticeRecorder:
         for name, notices in alike.items():
             if any(each.terms == notice.terms for each in notices):
                 return name
+        if notice.doubt:
+            # A row that cannot be read as it stands must not displace a fact that somebody has confirmed.
+            return notice.id
         words = {name: word for name, notices in alike.items() if (word := last_word(notices))}
         # Two payments on one day are two actions, so a confirmed row can only complete a pending one.
         statuses = ("pending",) if notice.status == "confirmed" else (*FIRM, "pending")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
+from groundrules.domain import index_days
 from groundrules.domain.errors import Place, Problem, nearest
 from groundrules.domain.facts import Fact, RuleException, Security
 from groundrules.domain.market.securities import CLASSIFICATIONS
@@ -11,6 +12,7 @@ from groundrules.domain.rulebook.groups import Groups, family_of
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.projections.read_model.directory import Directory
 from ..calculation.inputs import Inputs
+from ..journal.batch import AmbiguousTable, OtherIdentifier
 from ..journal.entry import Entry
 from .names import names_in
 
@@ -68,6 +70,38 @@ def _raised_thresholds(entry: Entry, place: Place, fact: RuleException) -> list[
     rulebooks = (entry.inputs.rulebook_on(family, fact.day) for family in entry.inputs.launches)
     faults = {threshold_fault(r.parent, fact) for r in rulebooks if r.reading.liquidity_exceptions_only_lower}
     return [Problem(place._replace(column="fraction"), fault) for fault in sorted(filter(None, faults))]
+
+
+def ambiguous_table_problems(tables: Sequence[AmbiguousTable], directory: Directory) -> list[Problem]:
+    """Tables that could hold rates as well as prices, and that name no security on record."""
+    known = directory.names | directory.holders.keys() if tables else set()
+    return [table.problem for table in tables if known.isdisjoint(table.names)]
+
+
+def identifier_problems(rows: Sequence[OtherIdentifier], directory: Directory) -> Iterator[Problem]:
+    """Rows whose ticker and identifier mean different securities. An unknown one contradicts nothing."""
+    for row in rows:
+        # An action may be told under the identifier that it ends, or the one that it starts.
+        days = (index_days.shift(row.day, -1), row.day)
+        if (security := directory.subject(row.security, row.day)) is None:
+            continue
+        meant = {security, directory.owner_of_closes(row.security, row.day)}
+        own = [directory.value(each, row.column, day) for each in meant if each for day in days]
+        if row.value in own:
+            continue
+        holders = sorted(
+            holder
+            for holder, field in directory.holders.get(row.value, ())
+            if holder not in meant and directory.value(holder, field, row.day) == row.value
+        )
+        label = row.column.upper()
+        if holders:
+            yield Problem(
+                row.place, f"{row.value} is the {label} of {holders[0]}, not of {row.security}. Mend one."
+            )
+        elif stated := directory.value(security, row.column, row.day):
+            fault = f"{row.security} has the {label} {stated} on record, not {row.value}. "
+            yield Problem(row.place, fault + "Mend the row, or record a rename that gives the new one.")
 
 
 def unknown_names(

@@ -42,7 +42,7 @@ def _facts_of(day: MarketDay, pending: PendingAction, line: int) -> Iterator[Fac
 
 def _settles(fact: Fact, pending: PendingAction) -> bool:
     """Whether a fact under another id is the pending action. One whose very kind is in doubt may be any."""
-    if pending.doubt and fact.MOVES_PRICE:
+    if pending.doubt and (fact.MOVES_PRICE or fact.kind == pending.action):
         return True
     stated = {name: value for name, value in pending.stated if name in ("amount", "country")}
     return fact.kind == pending.action and all(getattr(fact, name) == value for name, value in stated.items())

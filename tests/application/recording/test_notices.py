@@ -51,7 +51,7 @@ def market(ledger):
         ([notice("confirmed", 0.2, 1), notice("pending", 0.3, 5)], []),
         ([notice("NEWM", 0.2, 1), notice("RMDR", 0.2, 5), notice("NEWM", 0.2, 1)], [0.2]),
         ([nameless("new", 0.2), nameless("updated", 0.3)], [0.3]),
-        ([nameless("new", 0.2, 1), nameless("cancelled", None, 5)], []),
+        ([nameless("new", 0.2, 1), nameless("cancelled", 0.2, 5)], []),
         ([nameless("cancelled", 0.2, 5), nameless("new", 0.2, 1)], []),
         ([nameless("pending"), nameless("confirmed", 0.2)], [0.2]),
         ([nameless("confirmed", 0.2), nameless("confirmed", 0.1)], [0.1, 0.2]),

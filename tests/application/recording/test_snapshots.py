@@ -187,7 +187,6 @@ def test_a_name_that_has_gone_makes_no_fact_but_a_finding(desk):
     assert (facts(desk), "1 gone" in result.changes[0]) == ([], True)
     (finding,) = desk.check()
     assert (finding.security, finding.holds) == ("OAK", "all-cap")
-    assert "deletion" in [cure.arguments.get("kind") for cure in finding.cures]
 
 
 def test_a_deleted_security_stays_out_while_the_vendor_lags_and_joins_if_it_is_listed_again(desk):

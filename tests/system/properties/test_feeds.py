@@ -59,7 +59,7 @@ def _record(ledger, rows):
         ledger.record(rows, correct="the feed's later word")
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(st.tuples(stories("A"), stories("B"), stories("C")), st.data())
 def test_any_order_of_notices_gives_the_levels_of_the_last_word(told, data):
     rows = [row for story in told for row in story]

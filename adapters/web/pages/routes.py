@@ -3,14 +3,14 @@
 from . import reference, search, work
 from .delivery import files, forecast, reconcile, report
 from .desk import corrections, events, findings, managing, mending, publishing, start, today, uploads
-from .indices import index, overview, rules, why
+from .indices import backtest, index, overview, rules, why
 from .records import facts, log, securities, verify
 
 ROUTERS = [
     module.router
     for module in (
         *(today, start, findings, publishing, uploads, events, corrections, mending, managing),
-        *(overview, index, why, rules),
+        *(overview, index, why, rules, backtest),
         *(securities, facts, log, verify),
         *(forecast, files, reconcile, report),
         *(search, reference, work),

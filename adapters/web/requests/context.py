@@ -138,7 +138,13 @@ class LedgerRequest:
 
     def show(self, page: Page, **more: Any) -> HTMLResponse:
         """Render a page that was put together earlier."""
-        return render(self.http, page.template, page.status, request=self, **{**page.context, **more})
+        return render(
+            self.http,
+            page.template,
+            page.status,
+            request=self,
+            **{"downloads": page.downloads, **page.context, **more},
+        )
 
 
 def _as_known(http: Request) -> Iterator[LedgerRequest]:

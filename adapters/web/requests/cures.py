@@ -16,6 +16,7 @@ from .links import link, typed
 
 # Each verb's page and the words of a link to it. Either may hold the names of the verb's arguments.
 _READING = {
+    "backtest": ("/backtest", "Backtest"),
     "check": ("/check", "Checks"),
     "diff": ("/indices/{index}/diff", "Compare {index}"),
     "entries": ("/journal", "The journal"),

@@ -25,7 +25,7 @@ _ROUTES = {verb: f"GET /api/{verb}" for verb in _READS} | {
     "event": "POST /api/events",
     "preview": "POST /api/preview/files",
 }
-_ONLY_ON_THE_SERVER = ("backtest", "backup", "copy", "demo", "live", "rebuild", "scenario")
+_ONLY_ON_THE_SERVER = ("backup", "copy", "demo", "live", "rebuild", "scenario")
 
 
 @attrs.frozen

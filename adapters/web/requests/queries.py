@@ -38,6 +38,7 @@ _FORMS = {
     "/indices": ("Indices", [_KNOWN_AT]),
     "/journal": ("Journal", [_KNOWN_AT]),
     "/reconcile": ("Reconcile", [_KNOWN_AT]),
+    "/backtest": ("Backtest", [_KNOWN_AT]),
     "/check": ("Checks", [Parameter("from", "From", _DAY)]),
     "/facts": ("Facts", [Parameter("on", "Day", _DAY)]),
     "/upcoming": ("Upcoming", [Parameter("to", "Up to", "The next of each")]),

@@ -29,6 +29,8 @@ class Page(NamedTuple):
     template: str
     context: Mapping[str, Any]
     status: int = 200
+    downloads: Mapping[str, bytes] = {}
+    """Files by name, which can be fetched for as long as the page is kept."""
 
 
 def _offered(cure: Cure, form: FilledForm | None = None) -> Link:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import tomllib
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
 import tomli_w
 
-from groundrules.adapters.rulebooks.built_ins import built_in, built_in_names
+from groundrules.adapters.rulebooks.built_ins import built_in, built_in_names, built_in_text, example_names
 from groundrules.adapters.rulebooks.loading import rulebook_from
 from groundrules.domain.errors import InputError, Place, Problem, nearest
 from groundrules.domain.rulebook.model import Rulebook
@@ -33,6 +34,17 @@ def given_rulebook(name: str | None, toml: str | None, field: str, index: str | 
     if "id" not in keys and index is None:
         raise _refusal("toml", 'the index has no id. Give one, or add a line such as id = "my-index".')
     return rulebook_from({"id": index} | keys, "toml")
+
+
+def designs_named(names: Sequence[str], toml: str | None) -> list[Rulebook]:
+    """The rulebooks of a backtest: built-in ones and examples by name, then any that is given as text."""
+    designs = [
+        given_rulebook(None, built_in_text(name), "rulebooks", name)
+        if name in example_names()
+        else given_rulebook(name, None, "rulebooks")
+        for name in names
+    ]
+    return designs + ([given_rulebook(None, toml, "toml", "own")] if toml else [])
 
 
 def as_toml(rulebook: Rulebook) -> str:

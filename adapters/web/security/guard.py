@@ -25,7 +25,7 @@ UPLOAD_PATHS = ("/record/upload", "/reconcile", "/api/reconcile", "/api/record",
 LOOPBACK_NAMES = frozenset({"localhost", "127.0.0.1", "::1"})
 
 _OPEN_PATHS = ("/sign-in", "/healthz")
-_POSTS_THAT_READ = ("/sign-out", "/verify", "/reconcile", "/api/reconcile")
+_POSTS_THAT_READ = ("/sign-out", "/verify", "/reconcile", "/api/reconcile", "/backtest", "/api/backtest")
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+))(?::[0-9]{1,5})?")
 HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "

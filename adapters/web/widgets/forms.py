@@ -49,6 +49,17 @@ class Input:
     parse: Callable[[str], Any] = str
 
 
+TOML = Input(
+    "toml",
+    "Rulebook, as text",
+    "TOML of your own. It may extend a built-in rulebook.",
+    widget="textarea",
+    folded=True,
+    wide=True,
+)
+"""It stands in for the path of a rulebook, since no request may name a file on the server."""
+
+
 def inputs_of(verb: Callable[..., Any], *without: str, folded: Collection[str] = ()) -> list[Input]:
     """A field for each argument of a `Ledger` method that a browser may give, less those named."""
     return [

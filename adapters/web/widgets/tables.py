@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import mimetypes
 import re
 import zipfile
 from collections.abc import Callable, Mapping, Sequence
@@ -112,10 +113,19 @@ def respond(
     return request.page(template, status, table=table, **context)
 
 
+def as_csv(rows: Rows[Any]) -> bytes:
+    """All the rows and all their fields, with each cure as the words of its link."""
+    return to_csv(rows.columns, rows.to_tuples(), lambda cure: link_to(cure).words).encode(errors="replace")
+
+
 def csv_response(rows: Rows[Any], name: str) -> Response:
     """All the rows, as a CSV file to download."""
-    text = to_csv(rows.columns, rows.to_tuples(), lambda cure: link_to(cure).words).encode(errors="replace")
-    return Response(text, media_type="text/csv", headers=attachment(f"{name}.csv"))
+    return Response(as_csv(rows), media_type="text/csv", headers=attachment(f"{name}.csv"))
+
+
+def download(name: str, content: bytes) -> Response:
+    """A file to download, of the type that its name ends in."""
+    return Response(content, media_type=mimetypes.guess_type(name)[0], headers=attachment(name))
 
 
 def zip_response(files: Mapping[str, bytes], name: str) -> Response:

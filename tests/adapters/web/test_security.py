@@ -69,9 +69,16 @@ def test_a_read_only_token_reads_every_route_and_writes_through_none(still_site)
             assert (path, response.status_code) == (path, 403 if only_records else expected)
             if response.headers["Content-Type"].startswith("text/html"):
                 posts = set(re.findall(r'method="post" action="([^"]+)"', response.text))
-                assert posts <= {"/sign-out", "/verify", "/reconcile"}, path
+                assert posts <= {"/sign-out", "/verify", "/reconcile", "/backtest"}, path
                 assert not OPERATORS_PAGES & {link.partition("?")[0] for link in Page(response).links}, path
-        elif path not in ("/verify", "/reconcile", "/api/reconcile", "/sign-out"):
+        elif path not in (
+            "/verify",
+            "/reconcile",
+            "/api/reconcile",
+            "/backtest",
+            "/api/backtest",
+            "/sign-out",
+        ):
             assert (path, bearer.post(path, json=[MERGER]).status_code) == (path, 403)
             if path in FORMS:
                 refused = browser.post(path, data={"form_key": key, "step": "confirm", **MERGER})

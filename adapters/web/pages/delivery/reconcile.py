@@ -19,8 +19,7 @@ from groundrules.adapters.web.widgets.file_inputs import (
     reading_options,
 )
 from groundrules.adapters.web.widgets.forms import Form, Input, inputs_of
-from groundrules.adapters.web.widgets.tables import Table, fixed, linked
-from groundrules.application.reconciliation.results import Reconciliation
+from groundrules.adapters.web.widgets.tables import as_csv, fixed, linked
 from groundrules.domain.errors import InputError
 
 router = APIRouter()
@@ -34,8 +33,8 @@ _INPUTS = [
 ]
 
 
-def _page(form: Form, result: Reconciliation | None = None, table: Table | None = None) -> Page:
-    return Page("delivery/reconcile", {"form": form, "result": result, "table": table}, form.status)
+def _page(form: Form) -> Page:
+    return Page("delivery/reconcile", {"form": form, "result": None}, form.status)
 
 
 @router.get("/reconcile")
@@ -56,15 +55,13 @@ def reconcile(request: CurrentRequest, posted: Posted) -> Response:
                 raise InputError("Choose one file: it is compared with one index.")
             terms = form.terms() | reading_options(form)
             result = request.ledger.reconcile(theirs=file, known_at=request.position, **terms)
-            return _page(form, result, _differences(request, result))
+            shown = linked(columns.DISCREPANCIES, date=lambda row: request.why(result.index, None, row.date))
+            table = fixed(request, result.differences, shown, _MOST_DIFFERENCES)
+            context = {"form": form, "result": result, "table": table}
+            return Page("delivery/reconcile", context, downloads={"differences.csv": as_csv(table.rows)})
         return _page(form)
 
     with form.refusing(rest="files"):
         keep_files(request, posted, form)
         return perform(request, "Reconciling", work)
     return request.show(_page(form))
-
-
-def _differences(request: LedgerRequest, result: Reconciliation) -> Table:
-    shown = linked(columns.DISCREPANCIES, date=lambda row: request.why(result.index, None, row.date))
-    return fixed(request, result.differences, shown, _MOST_DIFFERENCES)

@@ -16,7 +16,7 @@ from groundrules.adapters.web.requests.context import LedgerRequest, PresentRequ
 from groundrules.adapters.web.requests.links import typed
 from groundrules.adapters.web.requests.rulebooks import as_toml, given_rulebook
 from groundrules.adapters.web.widgets.commands import Command, Receipt, add_command, call_verb, verb_command
-from groundrules.adapters.web.widgets.forms import Form, Input, inputs_of
+from groundrules.adapters.web.widgets.forms import TOML, Form, Input, inputs_of
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.projections.read_model.desk import Desk
 from . import mending
@@ -30,14 +30,6 @@ _RULEBOOK = Input(
     "A built-in one.",
     widget="select",
     options=built_in_names(),
-)
-_TOML = Input(
-    "toml",
-    "Or a rulebook of your own",
-    "Its text, as TOML. It may extend a built-in one.",
-    widget="textarea",
-    folded=True,
-    wide=True,
 )
 _CONSTITUENTS = Input(
     "constituents",
@@ -99,7 +91,7 @@ COMMANDS = [
         "Launch an index",
         "It starts at a close, and keeps its own copy of the rulebook.",
         "Launch",
-        inputs=[_RULEBOOK, _TOML, _CONSTITUENTS, *inputs_of(Ledger.launch, folded=["despite"])],
+        inputs=[_RULEBOOK, TOML, _CONSTITUENTS, *inputs_of(Ledger.launch, folded=["despite"])],
         terms=_with_rulebook("rulebook"),
         fill=_launch_defaults,
         context={"examples": example_names()},
@@ -113,7 +105,7 @@ COMMANDS = [
             _AMENDED_INDEX,
             attrs.evolve(_RULEBOOK, name="to", label="To the rulebook"),
             *_AMENDMENT,
-            _TOML,
+            TOML,
         ],
         terms=_with_rulebook("to"),
         fill=_own_rules,

@@ -24,6 +24,8 @@ from groundrules.projections.console.restatements import RestatedLevel, restated
 from groundrules.projections.index_state.history import Level
 from groundrules.projections.index_state.moments import moment_of
 from groundrules.projections.index_state.real_time_values import LiveValue
+from groundrules.projections.reports.statistics import statistics_of
+from groundrules.projections.reports.turnover import turnover_in_last_year
 from groundrules.projections.results.rows import Rows
 from .composition import weights_by_group
 
@@ -208,6 +210,28 @@ def divisor(request: CurrentRequest, index: str) -> Response:
     line = Series("Divisor", "main", [(row.date, row.divisor) for row in view.drawn() if row.divisor], True)
     drawing = chart(f"The divisor of {view.state.name}", [line], view.marks(), view.cursor)
     return view.respond("divisor", paged(request, rows, shown, "-date"), drawing)
+
+
+@attrs.frozen
+class YearlyReturn:
+    """An index's return in one calendar year, or in the part of it that is published."""
+
+    year: int
+    total_return: float
+
+
+@router.get("/returns")
+def returns(request: CurrentRequest, index: str) -> Response:
+    """The return, volatility, drawdown and turnover up to the day shown, and each year's return."""
+    view = _IndexPage(request, index)
+    closes = [row for row in view.levels if row.date <= view.state.date]
+    statistics = statistics_of(closes)
+    rows = Rows(YearlyReturn, (YearlyReturn(*pair) for pair in statistics.yearly_returns.items()))
+    table = paged(
+        request, rows, [Column("year", "Year", "serial"), Column("total_return", "Return", "move")], "-year"
+    )
+    turnover = turnover_in_last_year(request.known, index, closes[-1].date) if closes else None
+    return view.respond("returns", table, statistics=statistics, turnover=turnover)
 
 
 @router.get("/restatements")

@@ -59,9 +59,12 @@ def test_a_slip_is_uploaded_held_mended_approved_published_and_delivered(locatio
         with browser.new_context(java_script_enabled=False) as elsewhere:
             second = elsewhere.new_page()
             second.goto(f"{site.url}/sign-in?token={site.tokens.create('bob', 'operator')}")
-            follow(second, "Review and approve")
-            press(second, "Approve")
-            expect(second.get_by_role("status")).to_contain_text("Approved")
+            # The upload holds a fact, and the correction replaces a close.
+            for _ in range(2):
+                follow(second, "Review and approve")
+                press(second, "Approve")
+                expect(second.get_by_role("status")).to_contain_text("Approved")
+                follow(second, "Go to Today")
 
         page.reload()
         expect(row(page, "Global 100", "ready", "1,100.00", "+0.92%")).to_be_visible()
@@ -74,5 +77,5 @@ def test_a_slip_is_uploaded_held_mended_approved_published_and_delivered(locatio
         with zipfile.ZipFile(download.value.path()) as files:
             opening = csv.DictReader(io.StringIO(files.read(f"open-global-100-{MONDAY}.csv").decode()))
             assert [float(line["price"]) for line in opening] == [110] * 100
-        assert [entry.by for entry in site.ledger.entries()[-4:]] == ["ann", "ann", "ann", "bob"]
+        assert [entry.by for entry in site.ledger.entries()[-5:]] == ["ann", "ann", "ann", "bob", "bob"]
         site.ledger.verify()

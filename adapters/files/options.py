@@ -198,6 +198,8 @@ class Quirks:
     """The rows that are no ordinary shares, by number, each with what it is instead."""
     absent_columns: Sequence[str] = ()
     """The columns that a user's profile tells those rows by, and that the file lacks."""
+    used_columns: Collection[int] = ()
+    """The positions of the columns that a step has read, to make others of them."""
     unread_actions: Sequence[UnreadAction] = ()
     further_payments: Collection[int] = ()
     """The rows whose payment is a second one, though it equals another of the same day."""

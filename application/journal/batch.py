@@ -175,9 +175,3 @@ class Batch:
     fields: list[tuple[Place, FieldValue]] = attrs.Factory(list)
     other_identifiers: list[OtherIdentifier] = attrs.Factory(list)
     ambiguous: list[AmbiguousTable] = attrs.Factory(list)
-
-    def extend(self, other: Batch) -> None:
-        """Add all that another batch holds."""
-        for name in attrs.fields_dict(Batch):
-            mine = getattr(self, name)
-            (mine.update if isinstance(mine, set | dict) else mine.extend)(getattr(other, name))

@@ -79,7 +79,11 @@ def _facts(rows: Rows, contradictions: dict[int, Contradiction]) -> list[tuple[P
             label, cell = table.label(column), table.coded(column).at(index)
             is_word = column in ("type", "basis", "unit", "kind") and cell != ""
             offer = (
-                or_use(option(drop={label: as_text(cell)}), when="to leave such rows out") if is_word else ""
+                or_use(
+                    option(drop={label: as_text(cell)}), when="to leave such rows out, and record them apart"
+                )
+                if is_word
+                else ""
             )
             table.report.add(Problem(table.place(index, label), words), kind="contradiction", offer=offer)
             rows.sound[index] = False

@@ -90,7 +90,7 @@ def _apply_qualifiers(rows: Rows) -> dict[int, Contradiction]:
     cells = zip(*(rows.columns[name].at(slice(None)) for name in names), strict=True)
     every = [dict(zip(names, row, strict=True)) for row in cells]
     rules = [(name, _RULES[name]) for name in present]
-    found = {}
+    found: dict[int, Contradiction] = {}
     for number, values in zip(rows.table.rows.tolist(), every, strict=True):
         for name, rule in rules:
             if values["kind"] and values[name] is not None and (words := rule(values)):

@@ -38,11 +38,15 @@ _Dated = tuple[date, SnapshotLine | SkippedRow]
 def read_snapshots(table: Table) -> list[Snapshot]:
     """A snapshot for each date in the table. Its closes are read apart, as a table of prices."""
     rows = security_rows(table)
-    rows.fill("date", table.flag_date())
+    if not table.has("date") or not rows.columns["date"].stated().all():
+        table.report.used.add("date")
     columns, quirks = stated_columns(rows), table.grid.quirks
+    stated_day = table.flag_date()
     _add_rounding(rows)
 
     def make(values: Values, place: Place) -> _Dated:
+        if stated_day is not None:
+            values.setdefault("date", stated_day)
         require(values, ("date",), "a row of a snapshot", place)
         return values.pop("date"), _line(table, values, place)
 

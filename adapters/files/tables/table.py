@@ -94,12 +94,15 @@ def _note_columns(grid: Grid, header: Header, named: set[int], report: Report) -
     parts = "".join(f"+{clipped(labels[at])}" for at in header.id_parts)
     own = {name: clipped(labels[at]) + parts * (name == "security") for name, at in header.positions.items()}
     renamed = [f"{label} as {name}" for name, label in own.items() if label and key_of(label) != key_of(name)]
+    if header.table == "prices" and header.closes_at is not None:
+        # The snapshot beside these closes has just named its ids.
+        renamed = [words for words in renamed if words != f"{own.get('security')} as security"]
     if renamed:
         report.note(", ".join(renamed))
     for at, unit in header.units.items():
         if unit.factor != 1 and at in named:
             report.note(f"{clipped(labels[at])} multiplied by {unit.factor.normalize():,f}")
-    read = named | header.read_elsewhere
+    read = {*named, *header.read_elsewhere, *grid.quirks.used_columns}
     if ignored := [label for at, label in enumerate(labels) if label and at not in read]:
         report.note(f"ignored {shown_list(ignored)}")
 

@@ -91,5 +91,7 @@ def crsp_distributions(draft: Draft) -> list[Draft]:
             )
 
     draft.grid = attrs.evolve(source, rows=rows, bulk=None, last_widths=None)
-    draft.add_quirks(unread_actions=unread, further_payments=further)
+    draft.add_quirks(
+        unread_actions=unread, further_payments=further, used_columns={code, amount, shares, factor, other}
+    )
     return [draft]

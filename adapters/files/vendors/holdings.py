@@ -147,6 +147,7 @@ def _priced(draft: Draft, labels: list[str], rows: Numbered) -> tuple[list[str],
             ):
                 row[price] = float(f"{exact:.8g}")
     draft.note("prices from market value over quantity")
+    draft.add_quirks(used_columns={value})
     return labels, rows
 
 

@@ -93,7 +93,9 @@ def _profiles_in(path: Path, *, built_in: bool = False) -> list[Profile]:
     try:
         tables, profiles = tomllib.loads(path.read_text("utf-8-sig")), []
         for name, table in tables.items():
-            profiles.append(Profile(**_inherited(table, tables) | {"name": name, "built_in": built_in}))
+            given = _inherited(table, tables)
+            given.update(name=name, built_in=built_in)
+            profiles.append(Profile(**given))
             if not built_in:
                 _check(profiles[-1])
     except (

@@ -29,4 +29,10 @@ def above(value: Any, threshold: Any) -> Any:
 
 
 def at_least(value: Any, threshold: Any) -> Any:
+    """At or above a threshold that is not negative. Takes numbers or columns."""
     return value >= threshold * (1 - _SLACK)
+
+
+def at_least_signed(value: Any, threshold: Any) -> Any:
+    """As `at_least`, for a threshold of either sign."""
+    return value >= threshold - abs(threshold) * _SLACK

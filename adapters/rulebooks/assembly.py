@@ -16,19 +16,20 @@ from groundrules.domain.rulebook.editions import NEWEST
 from groundrules.domain.rulebook.model import Hours, Rulebook
 from ..files.values.codes import parse_country, parse_currency
 from .layers import Keys, Layer, Stack
-from .shape import MISSING, shape_faults, without_removed
+from .shape import MissingKey, shape_faults, without_removed
 
 _LONGEST_ID = 60
 _STAND_IN = Layer({"extends": "all-cap", "id": "stand-in", "name": "Stand-in"}, "")
 
 
 def assemble(top: Layer) -> Rulebook:
+    """The rulebook that a file and all that it extends make. It raises every fault at once."""
     stack = Stack(top)
     keys = _named(stack.keys, top.source)
     faults = list(shape_faults(keys))
     if stack.problems:
         # What seems to be missing may be in the file that could not be read.
-        faults = [fault for fault in faults if not fault.message.startswith(MISSING)]
+        faults = [fault for fault in faults if not isinstance(fault, MissingKey)]
         raise InputError([*stack.problems, *_placed(faults, stack.layers)])
     # A part of the wrong shape gets a stand-in, so that the other parts' faults are found as well.
     broken = {fault.key[0] for fault in faults}
@@ -38,7 +39,7 @@ def assemble(top: Layer) -> Rulebook:
         absent = {"id", "name", "parent", "selection"} - sound.keys()
         sound |= {name: stand_in[name] for name in absent}
         broken |= absent
-    rulebook = msgspec.convert(without_removed(sound), Rulebook)
+    rulebook = msgspec.convert(without_removed(sound) | {"edition": NEWEST}, Rulebook)
     for fault in (*faults_of(rulebook), *_unknown_codes(rulebook), *_time_faults(rulebook)):
         if broken.isdisjoint(key[0] for key in (fault.key, *fault.given)):
             faults.append(fault)
@@ -48,12 +49,13 @@ def assemble(top: Layer) -> Rulebook:
 
 
 def _named(keys: Keys, source: str) -> Keys:
+    """The keys with an id and a name, which default to the file's own name."""
     stem = re.sub("[^A-Za-z0-9_-]+", "-", PurePath(source).stem).strip("-_")[:_LONGEST_ID]
     keys = {"id": stem, **keys} if stem else dict(keys)
     own = keys["id"] if "id" in keys and not list(_id_faults(keys["id"])) else "own"
     if isinstance(keys.get("parent"), dict):
         keys["parent"] = {"id": f"{own[: _LONGEST_ID - len('-parent')]}-parent", **keys["parent"]}
-    return {"name": own, "edition": NEWEST, **keys}
+    return {"name": own, **keys}
 
 
 def _id_faults(value: object) -> Iterator[Fault]:
@@ -63,14 +65,20 @@ def _id_faults(value: object) -> Iterator[Fault]:
 def _unknown_codes(rulebook: Rulebook) -> Iterator[Fault]:
     """Other lists of countries must lie within the parent's, so these are all that need looking up."""
     codes: list[tuple[Key, Callable[[str], str], str]] = [(("currency",), parse_currency, rulebook.currency)]
-    for name in ("developed", "emerging"):
+    for name in ("developed", "emerging", "unclassified"):
         codes += [(("parent", name), parse_country, code) for code in getattr(rulebook.parent, name)]
+    if rulebook.calendar:
+        codes.append((("calendar",), parse_country, rulebook.calendar))
+    for number, screen in enumerate(rulebook.screens, 1):
+        if parse := {"country": parse_country, "currency": parse_currency}.get(screen.field):
+            for name in ("one_of", "none_of"):
+                codes += [(("screens", str(number), name), parse, code) for code in getattr(screen, name)]
     for key, parse, code in codes:
         try:
             if (usual := parse(code)) != code:
                 yield Fault(key, f"{code!r} is not the ISO code. Did you mean {usual!r}?")
         except InputError as error:
-            yield Fault(key, str(error))
+            yield Fault(key, error.message)
 
 
 def _time_faults(rulebook: Rulebook) -> Iterator[Fault]:
@@ -99,11 +107,11 @@ def _placed(faults: list[Fault], layers: list[Layer]) -> list[Problem]:
     placed = []
     for fault in dict.fromkeys(faults):
         layer, key = _written_at(fault, layers)
-        message = f"{'.'.join(fault.key)}: {fault.message}"
-        origin = next((other for other in layers if other.states(fault.key)), layer)
+        origin, remedy = next((other for other in layers if other.states(fault.key)), layer), fault.remedy
         if origin is not layer:
-            cure = f"drop it with {fault.key[-1]} = false" if fault.unused else "set your own"
-            message = f"{message.removesuffix(' Take it out.')} It comes from {origin.source}: {cure}."
+            remedy = f"drop it with {fault.key[-1]} = false" if fault.unused else "set your own"
+            remedy = f"It comes from {origin.source}: {remedy}."
+        message = f"{'.'.join(fault.key)}: {fault.message} {remedy}".rstrip()
         placed.append((layers.index(layer), layer.line_of(key) or 0, layer.problem(key, message)))
     return [problem for *_, problem in sorted(placed, key=lambda entry: entry[:2])]
 

@@ -22,15 +22,17 @@ def _names(folder: Traversable) -> list[str]:
 
 
 def built_in_names() -> list[str]:
+    """The names of the built-in rulebooks."""
     return _names(_FOLDER)
 
 
 def parent_names() -> list[str]:
+    """The names of the built-in parent series."""
     return _names(_FOLDER / "parents")
 
 
 def example_names() -> list[str]:
-    """Rulebooks to print and edit. They cannot be launched by name."""
+    """The names of the examples: commented rulebooks to launch, extend, or print and edit."""
     return _names(_FOLDER / "examples")
 
 
@@ -45,6 +47,7 @@ def built_in_text(name: str) -> str:
 
 
 def built_in(name: str) -> Rulebook | None:
+    """The built-in rulebook of this name, if there is one."""
     return _built_in(name) if name in built_in_names() else None
 
 

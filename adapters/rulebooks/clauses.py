@@ -4,7 +4,10 @@ from collections.abc import Iterator
 
 import attrs
 
-from groundrules.domain.rulebook.model import Capping, Challenger, Rulebook
+from groundrules.domain.rulebook import measures
+from groundrules.domain.rulebook.model import Capping, Challenger, Review, ReviewClose, Rulebook
+from groundrules.domain.seating.measurement import requirements_of
+from groundrules.domain.seating.rulebook_screens import needs
 from groundrules.domain.wording import counted, dollars, percent
 
 _Statements = Iterator[tuple[str | None, str]]
@@ -12,7 +15,7 @@ _MONTHS = "January February March April May June July August September October N
 _RANKED_AT = {
     "month-end-before": "the last close of the month before",
     "third-friday-of-month-before": "the close of the third Friday of the month before",
-    "monday-before-third-friday": "the close of the Monday before that Friday",
+    "monday-before-third-friday": "the close of the Monday before the third Friday",
     "calendar-days-before": "the close {days} calendar days before it is effective",
 }
 _DEPARTURES = {
@@ -42,6 +45,8 @@ _WEIGHTINGS = {
     "price": "The index holds one share of each line, so a split moves the divisor.",
     "equal": "At the launch, each review and each recap, every {unit} gets the same value. In between, "
     "the index holds what an investor would, and an entrant comes in at the mean value.",
+    "proportional": "At the launch, each review and each recap, lines are weighted in proportion to {by}. In "
+    "between, the index holds what an investor would, and an entrant comes in at the mean value.",
     "supplied": "On each date of its weights, the index holds those lines at those weights. In between, "
     "it holds what an investor would.",
 }
@@ -50,7 +55,7 @@ _WEIGHTINGS = {
 def statements(rulebook: Rulebook) -> dict[str, str]:
     """What each clause, or each policy's name that stands in for one, makes the index do."""
     sentences: dict[str, dict[str, None]] = {}
-    for part in (_selection, _between_reviews, _weighting, _parent_and_board):
+    for part in (_screens, _selection, _between_reviews, _weighting, _parent_and_board):
         for rule, words in part(rulebook):
             if rule is not None:
                 sentences.setdefault(rule, {})[words] = None
@@ -69,15 +74,61 @@ def _ranked(days: int) -> str:
     return f"at the close {counted(days, 'index day')} before the change" if days else "at the open"
 
 
+def _screens(rulebook: Rulebook) -> _Statements:
+    for measure, clause, screen, _ in requirements_of(rulebook):
+        if screen is not None:
+            words = f"At a review, a line's {measures.named(measure)} must be {needs(screen)}"
+            words += f", or {needs(screen, is_constituent=True)}" * (screen.to_stay is not None)
+            yield (
+                clause,
+                f"{words}. A line with no value {'passes' if screen.missing == 'pass' else 'fails'}.",
+            )
+
+
+def _close(close: ReviewClose) -> str:
+    day = "the close at which trackers trade"
+    if close.day:
+        which, _, name = close.day.partition("-")
+        day = f"the {which} {name if name == 'session' else name.capitalize()}"
+        day += " of the month before" * bool(close.month) + " (or the next session)" * (close.roll == "next")
+    side = "before" if close.sessions < 0 else "after"
+    return f"{counted(abs(close.sessions), 'session')} {side} {day}" if close.sessions else day
+
+
+def _schedule(review: Review) -> _Statements:
+    implemented = review.implemented_at or ReviewClose()
+    after = _close(attrs.evolve(implemented, day=implemented.day or "third-friday"))
+    ranked = review.ranked_at or review.weighted_at or ReviewClose()
+    ranks = _RANKED_AT[ranked].format(days=review.days) if isinstance(ranked, str) else _close(ranked)
+    if review.months:
+        yield (
+            review.clause,
+            f"A review is effective after {after} of {_months(review.months)}, on the ranks of {ranks}.",
+        )
+    if review.reweighting_months:
+        yield (
+            review.clause,
+            f"Only the weights are renewed after {after} of {_months(review.reweighting_months)}.",
+        )
+    if review.weighted_at:
+        yield review.clause, f"Weights are worked out at the prices of {_close(review.weighted_at)}."
+    if review.indicative_at:
+        at = _RANKED_AT[review.indicative_at].format(days=review.days)
+        yield review.indicative_clause or review.clause, f"A list drawn at {at} is only indicative."
+
+
 def _selection(rulebook: Rulebook) -> _Statements:
     rule, unit, review = rulebook.selection, _unit(rulebook), rulebook.review
     scope = "each group" if rulebook.groups.sectors or rulebook.groups.regions else "the index"
+    measure = measures.named(rule.rank_by or "full_cap")
+    best = ("lowest" if rule.ascending else "highest") if rule.rank_by else "largest"
     if rule.policy == "all":
         yield rule.clause, f"The index holds every eligible {unit}, from the day that it becomes eligible."
     elif rule.join_rank:
         yield (
             rule.clause,
-            f"At a review, an outsider joins if it ranks {rule.join_rank} or better by full cap.",
+            f"At a review, an outsider joins if it ranks {rule.join_rank} or better by {measure}"
+            f"{', lowest first' * rule.ascending}.",
         )
         yield (
             rule.leave_clause or rule.clause,
@@ -92,7 +143,7 @@ def _selection(rulebook: Rulebook) -> _Statements:
         count = f"Count the largest that make {percent(rule.coverage)} of the full cap of {scope}"
         yield rule.clause, f"{count}: {steps}; more gives {rule.seats}. The largest take them."
     else:
-        yield rule.clause, f"In {scope}, the largest by full cap take {counted(rule.seats or 0, 'seat')}."
+        yield rule.clause, f"In {scope}, the {best} by {measure} take {counted(rule.seats or 0, 'seat')}."
     if rule.total:
         yield (
             rule.emerging_clause,
@@ -101,28 +152,26 @@ def _selection(rulebook: Rulebook) -> _Statements:
     if rule.reserve:
         yield (
             rule.reserve_clause,
-            f"The {rule.reserve} largest outsiders are the reserve list, and fill vacancies first.",
+            f"The {rule.reserve} {best} outsiders are the reserve list, and fill vacancies first.",
         )
     if review:
-        when = f"A review is effective after the third Friday of {_months(review.months)}"
-        yield (
-            review.clause,
-            f"{when}, on the ranks of {_RANKED_AT[review.ranked_at].format(days=review.days)}.",
-        )
-        if review.indicative_at:
-            at = _RANKED_AT[review.indicative_at].format(days=review.days)
-            yield review.indicative_clause or review.clause, f"A list drawn at {at} is only indicative."
+        yield from _schedule(review)
     yield "given-at-launch", "Constituents that are given at the launch replace its selection."
 
 
 def _between_reviews(rulebook: Rulebook) -> _Statements:
     unit = _unit(rulebook)
-    heir = "the largest on the reserve list" if rulebook.selection.reserve else "the largest outsider"
+    best = "best-ranked" if rulebook.selection.rank_by else "largest"
+    heir = f"the {best} on the reserve list" if rulebook.selection.reserve else f"the {best} outsider"
     for name, why in _DEPARTURES.items():
         if vacancy := getattr(rulebook.vacancies, name):
             yield vacancy.leave_clause, f"A {unit} leaves on the day that it {why}."
             if rulebook.selection.policy != "all":
-                ranked = _ranked(vacancy.ranked_days_before)
+                ranked = (
+                    "as at the last review"
+                    if rulebook.selection.rank_by
+                    else _ranked(vacancy.ranked_days_before)
+                )
                 yield (
                     vacancy.fill_clause,
                     f"The seat of one that {why} goes to {heir}, ranked {ranked}.",
@@ -146,7 +195,12 @@ def _challenge(who: str, rule: Challenger) -> _Statements:
 def _weighting(rulebook: Rulebook) -> _Statements:
     weighting, capping = rulebook.weighting, rulebook.capping
     words = _WEIGHTINGS.get(weighting.policy, f"Lines are weighted by the policy {weighting.policy}.")
-    yield weighting.clause, words.format(unit=_unit(rulebook))
+    yield (
+        weighting.clause,
+        words.format(unit=_unit(rulebook), by=" times ".join(map(measures.named, weighting.by))),
+    )
+    if weighting.rights == "subscribe":
+        yield weighting.clause, "It takes up its rights in full, and the divisor takes the money."
     if capping:
         yield (
             capping.clause,
@@ -163,6 +217,11 @@ def _limits(capping: Capping) -> str:
     for each in capping.group_limits:
         group = "country" if each.by == "country" else f"{each.by} class"
         words += f", nor any {group} above {percent(each.limit)}"
+    if capping.floor:
+        words += f", or below {percent(capping.floor)}"
+    if capping.policy == "concentration":
+        large, most = percent(capping.large or 0), percent(capping.large_total or 0)
+        words += f". Those above {large} may total {most} at most"
     if capping.rest:
         large = (
             f"those above {percent(capping.large or 0)} total more than {percent(capping.large_total or 0)}"
@@ -172,41 +231,52 @@ def _limits(capping: Capping) -> str:
     return words
 
 
+def _parent_updates(rulebook: Rulebook) -> _Statements:
+    clauses, quarterly, interim = rulebook.clauses, rulebook.parent.quarterly, rulebook.parent.interim
+    if quarterly.months:
+        when = f"After the third Friday of {_months(quarterly.months)}"
+        yield (
+            clauses.quarterly_shares,
+            f"{when}, shares more than {percent(quarterly.shares_threshold)} out are updated.",
+        )
+        yield clauses.quarterly_float, f"{when}, investability follows a float that has moved far enough."
+    if interim.measure == "every-change":
+        yield clauses.interim_update, "Each change of shares or float is followed on its effective day."
+    else:
+        gap = f"{dollars(interim.value or 0)}, or of {percent(interim.fraction or 0)}"
+        gap += f" and {dollars(interim.small_value)}" if interim.small_value else ""
+        yield (
+            clauses.interim_update,
+            f"A gap of {gap} is followed {interim.notice_days} index days after its announcement.",
+        )
+    yield clauses.weighting, "Shares or investability that the parent series publishes apply at once."
+
+
 def _parent_and_board(rulebook: Rulebook) -> _Statements:
     clauses, parent = rulebook.clauses, rulebook.parent
-    quarterly, interim = f"After the third Friday of {_months(parent.quarterly.months)}", parent.interim
-    gap = f"{dollars(interim.value)}, or of {percent(interim.fraction)}"
-    gap += f" and {dollars(interim.small_value)}" if interim.small_value else ""
     yield (
         clauses.corporate_action,
         "A corporate action applies at its ex-date's open, and the divisor keeps the level.",
     )
-    yield (
-        clauses.quarterly_shares,
-        f"{quarterly}, shares more than {percent(parent.quarterly.shares_threshold)} out are updated.",
-    )
-    yield clauses.quarterly_float, f"{quarterly}, investability follows a float that has moved far enough."
-    yield (
-        clauses.interim_update,
-        f"A gap of {gap} is followed {interim.notice_days} index days after its announcement.",
-    )
-    yield clauses.weighting, "Shares or investability that the parent series publishes apply at once."
-    yield (
-        clauses.float_screen,
-        f"A line with a float of {percent(parent.float_screen.minimum)} or less is not eligible.",
-    )
-    if parent.float_screen.low_float:
+    yield from _parent_updates(rulebook)
+    if floats := parent.float_screen:
         yield (
             clauses.float_screen,
-            f"Up to {percent(parent.float_screen.low_float)}, it also needs a large full cap.",
+            f"A line with a float of {percent(floats.minimum)} or less is not eligible.",
         )
+        if floats.low_float:
+            yield clauses.float_screen, f"Up to {percent(floats.low_float)}, it also needs a large full cap."
     if screen := parent.liquidity_screen:
         failures = f"more than {screen.failures_to_stay} of {screen.months} months"
         yield (
             clauses.liquidity_screen,
             f"A line leaves if it trades under {percent(screen.turnover)} in {failures}.",
         )
-    yield clauses.suspension, f"A line still suspended after {parent.suspension_days} index days is deleted."
+    if parent.suspension_days:
+        yield (
+            clauses.suspension,
+            f"A line still suspended after {parent.suspension_days} index days is deleted.",
+        )
     held = (
         "its line with the largest investable cap"
         if rulebook.unit == "company-largest-line"

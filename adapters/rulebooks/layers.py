@@ -16,6 +16,8 @@ from groundrules.domain.wording import printable
 from .built_ins import built_in_names, built_in_text, example_names, parent_names
 from .toml_lines import key_lines
 
+DEFAULT_PARENT = "as-recorded"
+# These four are far beyond any real rulebook, and keep a wrong file from taking long to refuse.
 LARGEST_FILE = 100_000
 MOST_VALUES = 10_000
 DEEPEST_NESTING = 8
@@ -25,6 +27,8 @@ Keys = dict[str, Any]
 _EXTENDS = ("extends", "extend")
 _CHOOSERS = ("policy", "test")
 """Keys that decide which other keys their table takes."""
+_CLOSES = ("ranked_at", "weighted_at", "implemented_at")
+"""Tables that each state one date, so that merging two would give a date that neither file means."""
 
 
 class Layer(NamedTuple):
@@ -37,22 +41,33 @@ class Layer(NamedTuple):
     path: Path | None = None
 
     def states(self, key: Key) -> bool:
+        """Whether this file itself sets a key."""
         value: Any = self.keys
         for name in key:
+            if isinstance(value, list):
+                value = {str(number): entry for number, entry in enumerate(value, 1)}
             if not isinstance(value, dict) or name not in value:
                 return False
             value = value[name]
         return True
 
     def problem(self, key: Key, message: str) -> Problem:
-        return _problem(self.source, self.line_of(key), message)
+        """A problem on the line of a key, or else on that of the nearest table around it."""
+        lines = (self.line_of(key[:length]) for length in range(len(key), 0, -1))
+        return _problem(self.source, next(filter(None, lines), None if key else self.line_of(key)), message)
 
 
 def _problem(source: str, line: int | None, message: str) -> Problem:
     return Problem(Place(printable(f"{source}, line {line}" if line else source)), printable(message))
 
 
+def shipped_layer(name: str) -> Layer:
+    """The keys of a built-in rulebook or an example."""
+    return Layer(tomllib.loads(built_in_text(name)), name)
+
+
 def file_layer(name: str, folder: Path) -> Layer:
+    """Read the keys of a TOML file."""
     path = folder / name
     try:
         if not path.is_file():
@@ -70,12 +85,7 @@ def file_layer(name: str, folder: Path) -> Layer:
 def _not_found(name: str, path: Path) -> str:
     if name in parent_names():
         return f'{name} is a parent series, not a rulebook. A rulebook names it with parent = "{name}".'
-    if name in example_names():
-        return (
-            f"{name} is an example to copy. Name {name}.toml in its place, after writing that file: "
-            f"groundrules rulebooks {name} > {name}.toml"
-        )
-    choices = built_in_names()
+    choices = built_in_names() + example_names()
     if Path(name).name:
         choices += [str(Path(name).with_name(file.name)) for file in path.parent.glob("*.toml")]
     hint = nearest(f"{name}.toml" if f"{name}.toml" in choices else name, choices)
@@ -163,7 +173,12 @@ class Stack:
         while layer is not None:
             self.layers.append(layer)
             layer = self._extended_by(layer)
-        self.keys: Keys = {}
+        self.keys: Keys = {"parent": tomllib.loads(built_in_text(DEFAULT_PARENT))}
+        # A [parent] table that extends nothing is a whole policy, not a change to the default one.
+        if isinstance(
+            next((each.keys["parent"] for each in self.layers[::-1] if "parent" in each.keys), None), dict
+        ):
+            self.keys = {}
         for layer in reversed(self.layers):
             self._lay(layer)
 
@@ -188,10 +203,13 @@ class Stack:
         if (link := self._link(layer, layer.keys, ())) is None:
             return None
         key, name = link
-        if name in built_in_names():
-            return Layer(tomllib.loads(built_in_text(name)), name)
+        if name in built_in_names() + example_names():
+            return shipped_layer(name)
         if layer.folder is None:
-            hint = nearest(name, built_in_names()) or f" Choose from {', '.join(built_in_names())}."
+            hint = (
+                nearest(name, built_in_names() + example_names())
+                or f" Choose from {', '.join(built_in_names())}."
+            )
             self._refuse(layer, key, f"no built-in rulebook is called {name}.{hint}")
             return None
         try:
@@ -229,20 +247,25 @@ class Stack:
     def _parent(self, layer: Layer, key: Key, name: str) -> Keys:
         if name in parent_names():
             return tomllib.loads(built_in_text(name))
-        hint = nearest(name, parent_names()) or f" Use {' or '.join(parent_names())}, or a [parent] table."
+        hint = nearest(name, parent_names()) or f" Use {', '.join(parent_names())}, or a [parent] table."
         self._refuse(layer, key, f"no parent series is called {name}.{hint}")
         return {}
 
 
 def _merged(inherited: Keys, own: Keys) -> Keys:
-    """A `false` stays in place of what it removes, so that its key is checked like any other."""
+    """Lay a file's own keys over those that it inherits.
+
+    A `false` stays in place of what it removes, so that its key is checked like any other.
+    """
     merged = dict(inherited)
     for name, value in own.items():
         old = inherited.get(name)
         same_kind = isinstance(value, dict) and isinstance(old, dict) and not _chooses_anew(old, value)
-        merged[name] = _merged(inherited[name], value) if same_kind else value
+        merged[name] = _merged(inherited[name], value) if same_kind and name not in _CLOSES else value
     return merged
 
 
 def _chooses_anew(old: Keys, new: Keys) -> bool:
+    if "measure" in old and "measure" in new and "every-change" in (old["measure"], new["measure"]):
+        return bool(old["measure"] != new["measure"])
     return any(old[key] != new[key] for key in _CHOOSERS if key in old and key in new)

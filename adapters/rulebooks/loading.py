@@ -7,16 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from groundrules.domain.rulebook.model import Rulebook
-from .built_ins import built_in
+from .built_ins import built_in, example_names
 
 
 def load_rulebook(name_or_path: str | Path) -> Rulebook:
-    """A built-in by its name, or else a TOML file."""
+    """Load a built-in rulebook or an example by its name, or else a TOML file."""
     if isinstance(name_or_path, str) and (rulebook := built_in(name_or_path)):
         return rulebook
     from .assembly import assemble
-    from .layers import file_layer
+    from .layers import file_layer, shipped_layer
 
+    if isinstance(name_or_path, str) and name_or_path in example_names():
+        return assemble(shipped_layer(name_or_path))
     return assemble(file_layer(str(name_or_path), Path()))
 
 

@@ -6,7 +6,7 @@ import re
 import reprlib
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
+from typing import Any, get_args
 
 from msgspec import NODEFAULT
 from msgspec import inspect as schema
@@ -14,10 +14,9 @@ from msgspec import inspect as schema
 from groundrules.domain.errors import nearest
 from groundrules.domain.policies.registry import POLICIES
 from groundrules.domain.policies.validation import Fault, Key
-from groundrules.domain.rulebook.model import Rulebook
+from groundrules.domain.rulebook.model import DayOfMonth, Rulebook
 from groundrules.domain.wording import CONTROL_CHARACTERS
 
-MISSING = "it is missing."
 _EMPTY_BY_DEFAULT = ("groups", "vacancies", "challengers", "clauses", "weighting")
 _PATTERNS = {
     "[A-Z]{2}": "a country's two-letter code, in capitals, such as US",
@@ -27,26 +26,32 @@ _PATTERNS = {
 }
 
 
+class MissingKey(Fault):
+    """The fault of a key that is required and absent."""
+
+
 @cache
 def _root() -> schema.Type:
     return schema.type_info(Rulebook)
 
 
 def shape_faults(keys: dict[str, Any]) -> Iterator[Fault]:
+    """Each key that is unknown or missing, and each value of the wrong type or out of range."""
     return _faults(_root(), keys, ())
 
 
 def without_removed(value: Any) -> Any:
+    """The keys without those that are set to `false`, which stands for leaving a key out."""
     if isinstance(value, dict):
         return {name: without_removed(inner) for name, inner in value.items() if inner is not False}
     return [without_removed(inner) for inner in value] if isinstance(value, list) else value
 
 
 def every_key(kind: schema.Type | None = None, table: Key = ()) -> Iterator[Key]:
-    """With `*` for a name that the user chooses."""
-    kind = _stated(kind or _root())
+    """Every key that a rulebook file can hold, with `*` for a name that the user chooses."""
+    kind = _stated(kind or _root(), value={})
     if isinstance(kind, schema.DataclassType):
-        for field in kind.fields:
+        for field in _fields(kind).values():
             yield (*table, field.name)
             yield from every_key(field.type, (*table, field.name))
     elif isinstance(kind, schema.DictType):
@@ -55,17 +60,25 @@ def every_key(kind: schema.Type | None = None, table: Key = ()) -> Iterator[Key]
         yield from every_key(kind.item_type, table)
 
 
-def _stated(kind: schema.Type, key: Key = ()) -> schema.Type:
+def _fields(kind: schema.DataclassType) -> dict[str, schema.Field]:
+    # A launch stores its edition, but no file may choose one: the older ones give wrong levels.
+    return {field.name: field for field in kind.fields if field.name != "edition"}
+
+
+def _stated(kind: schema.Type, key: Key = (), value: Any = None) -> schema.Type:
     """The type of a value that is written. TOML has no null, and a policy's name must be registered."""
     if isinstance(kind, schema.Metadata) and key:
         return schema.LiteralType(tuple(sorted(POLICIES[key[0]])))
     if isinstance(kind, schema.UnionType):
-        return next(option for option in kind.types if not isinstance(option, schema.NoneType))
+        options = [option for option in kind.types if not isinstance(option, schema.NoneType)]
+        # Where a key takes a name or a table, the value itself says which it is.
+        fitting = (o for o in options if isinstance(o, schema.DataclassType) == isinstance(value, dict))
+        return next(fitting, options[0])
     return kind
 
 
 def _faults(kind: schema.Type, value: Any, key: Key) -> Iterator[Fault]:
-    kind = _stated(kind, key)
+    kind = _stated(kind, key, value)
     if isinstance(kind, schema.DataclassType) and isinstance(value, dict):
         yield from _table_faults(kind, value, key)
     elif isinstance(kind, schema.DictType) and isinstance(value, dict):
@@ -74,25 +87,27 @@ def _faults(kind: schema.Type, value: Any, key: Key) -> Iterator[Fault]:
             if inner is not False:
                 yield from _faults(kind.value_type, inner, (*key, name))
     elif isinstance(kind, schema.VarTupleType) and isinstance(value, list):
-        for inner in value:
-            yield from _faults(kind.item_type, inner, key)
+        for number, inner in enumerate(value, 1):
+            yield from _faults(kind.item_type, inner, (*key, str(number)) if key == ("screens",) else key)
     elif not _fits(kind, value):
         yield Fault(key, f"{_shown(value)} is not {_wanted(kind)}.{_hint(kind, value, key)}")
 
 
 def _table_faults(kind: schema.DataclassType, table: dict[str, Any], key: Key) -> Iterator[Fault]:
-    fields = {field.name: field for field in kind.fields}
-    meant = ""
+    fields, meant = _fields(kind), set[str]()
     for name, value in table.items():
         if name not in fields:
-            hint = _key_hint(name, [*fields, *(["extends"] if key in ((), ("parent",)) else [])], key)
-            meant += hint if hint.startswith(" Did") else ""
+            known = [*fields, *(["extends"] if key in ((), ("parent",)) else [])]
+            hint = _key_hint(name, known, key)
+            meant.update(other for other in known if hint == nearest(name, [other]))
             yield Fault((*key, name), f"there is no such key.{hint}")
         elif value is not False or not _is_removable(fields[name]):
             yield from _faults(fields[name].type, value, (*key, name))
     for name, field in fields.items():
-        if field.required and name not in table and repr(name) not in meant:
-            yield Fault((*key, name), f"{MISSING} Give {_wanted(_stated(field.type, (*key, name)))}.")
+        if field.required and name not in table and name not in meant:
+            yield MissingKey(
+                (*key, name), f"it is missing. Give {_wanted(_stated(field.type, (*key, name)))}."
+            )
 
 
 def _is_removable(field: schema.Field) -> bool:
@@ -102,6 +117,8 @@ def _is_removable(field: schema.Field) -> bool:
 
 
 def _key_hint(name: str, known: list[str], table: Key) -> str:
+    if (*table, name) == ("edition",):
+        return " Every launch and amendment follows the newest edition of the rules. Take it out."
     homes = [key[:-1] for key in (*every_key(), ("extends",)) if key[-1] == name]
     if () in homes:
         return " It belongs at the top of the file, before the first [table]."
@@ -113,6 +130,8 @@ def _key_hint(name: str, known: list[str], table: Key) -> str:
 def _fits(kind: schema.Type, value: Any) -> bool:
     if isinstance(kind, schema.LiteralType):
         return type(value) is str and value in kind.values
+    if isinstance(kind, schema.BoolType):
+        return type(value) is bool
     if isinstance(kind, schema.StrType):
         return (
             type(value) is str
@@ -133,6 +152,12 @@ def _fits(kind: schema.Type, value: Any) -> bool:
 
 def _wanted(kind: schema.Type) -> str:
     match kind:
+        case schema.BoolType():
+            return "true or false"
+        case schema.LiteralType(values=values) if "last-session" in values:
+            return (
+                "first-session, last-session, or a weekday of the month such as second-friday or last-monday"
+            )
         case schema.LiteralType(values=values):
             return f"one of {', '.join(map(str, values))}"
         case schema.StrType(pattern=str(pattern), max_length=longest):
@@ -155,6 +180,11 @@ def _wanted(kind: schema.Type) -> str:
 
 def _hint(kind: schema.Type, value: Any, key: Key) -> str:
     is_number = type(value) in (int, float)
+    is_a_close = key[0] == "review" and key[-1] in ("ranked_at", "weighted_at", "implemented_at")
+    if is_a_close and value in get_args(DayOfMonth):
+        return f' Write it as {{ day = "{value}" }}.'
+    if key == ("screens",) and isinstance(value, dict):
+        return " Start each screen with [[screens]], in double brackets."
     if isinstance(kind, schema.LiteralType) and isinstance(value, str):
         return nearest(value, map(str, kind.values))
     if isinstance(kind, schema.StrType) and is_number:

@@ -10,11 +10,15 @@ _LONGEST_STATEMENT = 300
 
 
 def key_lines(text: str) -> dict[tuple[str, ...], int]:
-    """For a valid text. The keys of an inline table get the line on which it starts."""
+    """The line of each key of a valid text. The keys of an inline table get the line on which it starts."""
     lines: dict[tuple[str, ...], int] = {}
     table: tuple[str, ...] = ()
+    screens = 0
     for number, is_header, keys in _statements(text.split("\n")):
         paths = list(_paths(keys, () if is_header else table))
+        if is_header and isinstance(keys.get("screens"), list):
+            screens += 1
+            paths.append(("screens", str(screens)))
         for path in paths:
             lines.setdefault(path, number)
         if is_header:

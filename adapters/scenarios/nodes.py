@@ -121,8 +121,9 @@ def read_file(path: Path) -> Node:
         Node("", source).refuse(f"it is past the limit of {LARGEST_FILE:,} bytes. Use ranges, or split it.")
     try:
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        Node("", source, line).refuse("this is not UTF-8 text. Save the file as UTF-8.")
     return read_text(text, source)
 
 

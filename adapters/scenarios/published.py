@@ -10,6 +10,7 @@ from typing import NamedTuple
 import attrs
 
 from groundrules.domain import wording
+from groundrules.domain.causes import LAUNCH
 from groundrules.domain.errors import NotFoundError
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
@@ -50,11 +51,14 @@ class Published:
     @cached_property
     def closing(self) -> history.Level:
         self.known.index(self.index)
-        for row in history.levels(self.known, [self.index], self.last, self.last, self.currency):
+        for row in history.levels(
+            self.known, [self.index], self.last, self.last, self.currency, every_day=True
+        ):
             return row
         raise NotFoundError(f"{self.index} has no close on {self.last}.")
 
     def indices(self) -> list[str]:
+        """The indices that publish a level on the last day. One with a calendar does so only on a session."""
         return [row.index for row in history.levels(self.known, (), self.last, self.last)]
 
     def changes(self) -> list[Decided]:
@@ -94,7 +98,7 @@ class Published:
 
     def _require_days(self) -> None:
         """So that `none` never holds merely because the days were not calculated."""
-        if not history.levels(self.known, [self.index], self.last, self.last):
+        if not history.levels(self.known, [self.index], self.last, self.last, every_day=True):
             raise NotFoundError(f"{self.index} has no close on {self.last}.")
 
 
@@ -105,7 +109,7 @@ def story(known: KnownLedger, index: str, last: date) -> Iterator[str]:
         own = getattr(event, "index", index)
         if own != index and (index in known.indices or family_of(own) != index):
             continue
-        if isinstance(event, decisions.MembershipChange) and event.cause != "launch":
+        if isinstance(event, decisions.MembershipChange) and event.cause != LAUNCH:
             change = "added" if isinstance(event, decisions.ConstituentAdded) else "removed"
             decided = Decided(f"{change} {event.holding.security}", event.rule, event.cause)
             yield f"{event.day}  {decided}: {event.evidence.summary}"

@@ -17,6 +17,7 @@ from .nodes import DEEPEST, Node
 
 
 def read_rulebook(node: Node) -> Rulebook:
+    """The rulebook that a scenario names, or that it states as keys."""
     if isinstance(node.value, str):
         name = node.text()
         try:
@@ -37,6 +38,8 @@ def _line(node: Node, path: tuple[str, ...]) -> int | None:
     for key in path:
         if isinstance(node.value, dict):
             node = _undotted(node).entries().get(key, node)
+        elif isinstance(node.value, list) and key.isdigit():
+            node = node.value[int(key) - 1]
     return node.line
 
 
@@ -52,7 +55,12 @@ def _typed(node: Node, shape: inspect.Type) -> Any:
     if isinstance(shape, inspect.Metadata):
         return _typed(node, shape.type)
     if isinstance(shape, inspect.UnionType):
-        return _typed(node, shape.types[0])
+        # Where a key takes a name or a table, the value itself says which it is.
+        is_table = isinstance(node.value, dict)
+        fitting = (each for each in shape.types if isinstance(each, inspect.DataclassType) == is_table)
+        return _typed(
+            node, next((each for each in fitting if not isinstance(each, inspect.NoneType)), shape.types[0])
+        )
     if isinstance(shape, inspect.DataclassType) and not isinstance(node.value, str):
         shapes = {field.name: field.type for field in shape.fields}
         if "id" in shapes:

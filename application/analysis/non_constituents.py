@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 import attrs
 
 from groundrules.domain import index_days, wording
 from groundrules.domain.errors import CalculationError
-from groundrules.domain.facts import CountryStatus, Deletion
+from groundrules.domain.facts import Deletion
+from groundrules.domain.market.country_table import concerns
 from groundrules.domain.policies.selection import select
+from groundrules.domain.rulebook import measures
 from groundrules.domain.rulebook.groups import NO_GROUP
 from groundrules.domain.rulebook.review_schedule import reviews_from
-from groundrules.domain.seating.eligibility import bar_against, exclusions_of
+from groundrules.domain.seating.eligibility import Eligibility, Screen
+from groundrules.domain.seating.screens import InCountry, InUniverse
 from groundrules.domain.seating.seats import SeatChanges
-from groundrules.domain.wording import percent
 from groundrules.projections.audit.provenance import cause_of, cause_sentence, facts_known_to, phase_end
 from groundrules.projections.index_state.moments import Moment
 from groundrules.projections.read_model.as_known import KnownLedger
@@ -39,11 +42,17 @@ def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -
         return Standing(
             day, "unlisted", ("It was not yet a security on record when this day was calculated.",)
         )
-    if bar := bar_against(seating.rulebook, seating.groups, seating.units, line):
-        sentences = [f"It is not eligible: it {bar.words}.", *_screen_figures(seating, bar.name, line)]
-        for start, fact in _facts_behind(known, seating, family, line, bar.name, position):
+    lines = seating.units.eligibility
+    if screen := lines.failed_screen(line):
+        under = f" under {wording.clause(clause)}" if (clause := screen.clause(lines)) else ""
+        sentences = [f"It is not eligible{under}: it {screen.words(lines, line)}."]
+        sentences += (f"  {detail}" for detail in screen.details(lines, line))
+        for start, fact in (
+            *screen.facts(lines, line),
+            *_facts_on_record(known, lines, screen, line, position),
+        ):
             sentences.append(f"  {start} {cause_sentence(cause_of(known, family, fact, position))}")
-        return Standing(day, bar.name, tuple(sentences))
+        return Standing(day, screen.NAME, tuple(sentences))
     if seating.rulebook.weighting.is_supplied:
         table = seating.units.view.market.weights[family]
         named = any(
@@ -65,71 +74,36 @@ def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -
     if seating.rulebook.selection.policy == "all":
         return Standing(day, None, ("It is eligible now, so it can join at the next open.",))
     standing = _ranked(seating, unit, moment)
-    reviews = reviews_from(seating.rulebook.review, index_days.shift(day, 1))
-    coming = next((dates for dates in reviews if dates.ranked >= aggregate.state.launch.day), None)
+    reviews = reviews_from(
+        seating.rulebook.review, index_days.shift(day, 1), replay.inputs.sessions(seating.rulebook)
+    )
+    launched = aggregate.state.launch.day
+    coming = next((dates for dates in reviews if dates.ranked >= launched and not dates.is_reweighting), None)
     if coming is None:
         return standing
     words = f"The next review is effective {coming.effective}, on the ranks of {coming.ranked}."
     return attrs.evolve(standing, sentences=(*standing.sentences, words))
 
 
-def _facts_behind(
-    known: KnownLedger, seating: SeatChanges, family: str, line: int, screen: str, position: int
+def _facts_on_record(
+    known: KnownLedger, lines: Eligibility, screen: Screen, line: int, position: int
 ) -> Iterator[tuple[str, str]]:
-    """The start of a sentence, and the id of the fact that ends it."""
-    market, policy = seating.units.view.market, seating.rulebook.parent
-    if screen == "ended":
-        yield "That is", market.ended_by[line]
-    elif screen == "exception":
-        for excluded, fact in exclusions_of(market, family):
-            if excluded == line and seating.day <= (fact.until or seating.day):
-                yield "That is", fact.id
-    elif screen == "country":
-        statuses = (
-            fact
-            for fact in facts_known_to(known, position, None, seating.day)
-            if isinstance(fact, CountryStatus)
-        )
-        ids = [
-            f.id for f in statuses if f.country == market.country_of(line) and f.parent in (None, policy.id)
-        ]
+    """The facts behind a failure of the parent series' own making: each a sentence's start, and an id."""
+    market, policy = lines.market, lines.parent.policy
+    if isinstance(screen, InCountry):
+        own = (fact for fact in market.country_statuses if fact.country == market.country_of(line))
+        ids = [fact.id for fact in own if concerns(fact, policy)]
         yield from (("Its country's status was last set by", last) for last in ids[-1:])
-    elif screen == "universe":
+    elif isinstance(screen, InUniverse):
         halt = market.halts.get(line)
-        if halt and (deleted := deletion_day(halt, policy)) and deleted <= seating.day:
+        if halt and (deleted := deletion_day(halt, policy)) and deleted <= lines.day:
             yield f"It has been suspended for over {policy.suspension_days} index days, by", halt.fact.id
         ids = [
             fact.id
-            for fact in facts_known_to(known, position, market.lines.ids[line], seating.day)
-            if isinstance(fact, Deletion) and seating.rulebook.universe in fact.universes
+            for fact in facts_known_to(known, position, market.lines.ids[line], lines.day)
+            if isinstance(fact, Deletion) and lines.rulebook.universe in fact.universes
         ]
         yield from (("It was taken out of that universe by", last) for last in ids[-1:])
-
-
-def _screen_figures(seating: SeatChanges, screen: str, line: int) -> Iterator[str]:
-    market, parent = seating.units.view.market, seating.units.view.parent
-    if screen == "float_screen":
-        rule = parent.policy.float_screen
-        free_float = market.free_float.item(line)
-        words = (
-            f"  Its float is now {percent(free_float)}" if free_float == free_float else "  It has no float"
-        )
-        words += f". The screen needs more than {percent(rule.minimum)}"
-        if rule.low_float > rule.minimum:
-            emerging = market.country_of(line) in parent.countries(market).emerging
-            needed = wording.dollars(rule.low_float_cap_emerging if emerging else rule.low_float_cap)
-            cap = wording.dollars(parent.full_caps(market).item(line))
-            words += f", and up to {percent(rule.low_float)} a full cap above {needed}, where it has {cap}"
-        yield f"{words}. It is run again at each quarterly update."
-    elif screen == "group" and (by := seating.rulebook.groups.by) and not market.codes[by][line]:
-        yield f"  The groups go by {by}, and it has no such code on record."
-    elif screen == "liquidity_screen" and (liquidity := parent.policy.liquidity_screen):
-        turnover = market.turnover_thresholds.get(market.country_of(line), liquidity.turnover)
-        yield (
-            f"  To get in, it must trade {percent(turnover)} of its investable shares a month in all but "
-            f"{liquidity.failures_to_enter} of the last {liquidity.months} months, or in every month if it "
-            "has fewer on record. The screen is run again at each quarterly update."
-        )
 
 
 def _held_otherwise(seating: SeatChanges, unit: int, held_in: int) -> str:
@@ -165,18 +139,23 @@ def _ranked(seating: SeatChanges, unit: int, moment: Moment) -> Standing:
     except CalculationError as error:
         return attrs.evolve(standing, sentences=(f"It is eligible, but cannot be ranked: {error}",))
     choice = outcome.by_group[group]
-    rank, cap = choice.order.index(unit) + 1, ranking.caps.item(unit)
-    needed, shortfall = policy.join_rank or choice.seats, None
+    rank, value = choice.order.index(unit) + 1, ranking.values.item(unit)
+    needed, shortfall, shown = (
+        policy.join_rank or choice.seats,
+        None,
+        partial(measures.shown, ranking.measure),
+    )
+    when = f"On the values of {ranking.at}" if policy.rank_by else f"At this {moment.phase}"
     sentences = [
-        f"It is eligible. At this {moment.phase}, {units.name(unit)} ranks {rank:,} of "
-        f"{len(choice.order):,} for {standing.group}, with a full cap of {wording.dollars(cap)}."
+        f"It is eligible. {when}, {units.name(unit)} ranks {rank:,} of {len(choice.order):,} for "
+        f"{standing.group}, with a {measures.named(ranking.measure)} of {shown(value)}."
     ]
     if rank > needed:
         rival = choice.order[needed - 1]
-        shortfall = ranking.caps.item(rival) - cap
+        shortfall = abs(ranking.values.item(rival) - value)
         sentences.append(
-            f"That is {wording.counted(rank - needed, 'place')} and {wording.dollars(shortfall)} short of "
-            f"rank {needed}, where {units.name(rival)} has {wording.dollars(ranking.caps.item(rival))}. "
+            f"That is {wording.counted(rank - needed, 'place')} and {shown(shortfall)} short of "
+            f"rank {needed}, where {units.name(rival)} has {shown(ranking.values.item(rival))}. "
             f"Under {wording.clause(policy.clause)}, {choice.words}."
         )
     if unit in outcome.emerging:
@@ -199,7 +178,7 @@ def _ranked(seating: SeatChanges, unit: int, moment: Moment) -> Standing:
         sentences=tuple(sentences),
         rank=rank,
         ranked=len(choice.order),
-        cap=cap,
+        cap=ranking.caps.item(unit),
         rank_needed=needed,
         shortfall=shortfall,
     )

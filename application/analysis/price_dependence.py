@@ -13,7 +13,13 @@ import numpy as np
 
 from groundrules.domain import index_days
 from groundrules.domain.arrays import Numbers, where
-from groundrules.domain.events.decisions import ConstituentAdded, Decision, ReserveListDrawn, ReviewHeld
+from groundrules.domain.events.decisions import (
+    ConstituentAdded,
+    Decision,
+    ReferencePricesUsed,
+    ReserveListDrawn,
+    ReviewHeld,
+)
 from groundrules.domain.index.aggregate import IndexAggregate
 from groundrules.domain.rulebook.groups import NO_GROUP
 from groundrules.domain.seating.candidates import Units
@@ -41,7 +47,9 @@ class PriceDependence:
         self._held: list[int] = []
         self._listed = 0
         self._reviews: set[date] = set()
+        self._reweightings: set[date] = set()
         self._rescaled: set[int] = set()
+        self._repriced: set[int] = set()
         self._untraded: set[int] = set()
         """Children without a seat whose first close, from which their test is counted, is still to come."""
 
@@ -53,7 +61,8 @@ class PriceDependence:
     @property
     def _by_value(self) -> bool:
         """Whether factors are set from the lines' values, and then follow an investor's holding."""
-        return self._aggregate.rulebook.weighting.policy in ("equal", "supplied")
+        weighting = self._aggregate.rulebook.weighting
+        return weighting.is_by_formula or weighting.is_supplied
 
     def of(self, line: int) -> str | None:
         """What a change to the line on the day just opened depends on, or None if it is certain."""
@@ -66,6 +75,7 @@ class PriceDependence:
         if units.view.today.day > index_days.shift(self._priced, 1):
             self._follow_price_tests(units)
             self._follow_actions(units)
+            self._follow_measures(units)
             self._follow_rankings(units)
             self._follow_challengers(units)
             self._follow_weighting(units, decisions)
@@ -74,7 +84,7 @@ class PriceDependence:
         market, today = self._units.view[:2]
         state = self._aggregate.state
         self._held, self._listed = where(state.portfolio.group != NO_GROUP), len(market)
-        self._reviews = set(state.seats.announced)
+        self._reviews, self._reweightings = set(state.seats.announced), set(state.seats.references)
         self._secure.intersection_update(self._held)
         if any(isinstance(decision, ReserveListDrawn) for decision in decisions):
             self._unsettle(f"the reserve list that is drawn at the close of {today.day}")
@@ -139,6 +149,7 @@ class PriceDependence:
         """Shares pass from a target to its acquirer and from a parent to its child, and so does doubt."""
         today = units.view.today
         self._rescaled.update(line for line, _ in today.cap_scalings)
+        self._repriced.update(line for line, _ in today.price_scalings)
         flows = [(change.line, change.into) for change in today.holding_changes if change.into is not None]
         for source, target in flows:
             if source in self._doubts:
@@ -146,6 +157,12 @@ class PriceDependence:
             elif self._by_value and self.of(source):
                 # Here it is the index's own holding that passes, so doubt of the seat does too.
                 self._doubt([target], f"whether {units.view.market.lines.ids[source]} is held until then")
+
+    def _follow_measures(self, units: Units) -> None:
+        """Results that were measured at a close that has not come could let any line in, or out."""
+        measured = units.eligibility.measured
+        if measured is not None and measured.close > self._priced:
+            self._everything = self._everything or f"the measures at the close of {measured.close}"
 
     def _follow_rankings(self, units: Units) -> None:
         market, day = units.view.market, units.view.today.day
@@ -194,6 +211,27 @@ class PriceDependence:
         if today.exceptions:
             self._everything = self._everything or self._seats
 
+    def _follow_new_weights(self, units: Units, held: Sequence[int], decisions: Sequence[Decision]) -> None:
+        """Each new factor rests on every constituent's value, so doubt of one line is doubt of them all."""
+        market, today = units.view[:2]
+        closes = {each.reference for each in decisions if isinstance(each, ReferencePricesUsed)}
+        is_one_weighting = len(closes) == 1 and self._aggregate.rulebook.publish != "groups"
+        close = min(closes) if is_one_weighting else index_days.shift(today.day, -1)
+        # A line that had no price at the reference close is taken at the open, and actions scale the rest.
+        unsure = (
+            line
+            for line in (*held, *self._held)
+            if self.of(line)
+            or line in self._repriced
+            or not 0 < market.first_close[line] <= close.toordinal()
+        )
+        if close > self._priced:
+            self._doubt(held, f"the values at the close of {close}, which set its factor")
+        elif self._seat_doubts or self._doubts or next(unsure, None) is not None:
+            self._doubt(
+                held, f"the constituents and their shares and actions up to {today.day}, which set its factor"
+            )
+
     def _follow_weighting(self, units: Units, decisions: Sequence[Decision]) -> None:
         market, today = units.view[:2]
         rulebook, eve = self._aggregate.rulebook, index_days.shift(today.day, -1)
@@ -203,17 +241,15 @@ class PriceDependence:
         if any(fact.index == self._aggregate.family for fact in today.amendments):
             self._everything = self._everything or f"the ranks and weights at the close of {eve}"
         held = where(self._aggregate.state.portfolio.group != NO_GROUP)
-        weighted = (
-            reviewed or self._aggregate.family in today.weights or any(e.action == "recap" for e in own)
-        )
-        if weighted and (by_value or rulebook.capping):
-            self._doubt(held, f"the values at the close of {eve}, which set its factor")
+        weighted = reviewed or today.day in self._reweightings or self._aggregate.family in today.weights
+        if (weighted or any(e.action == "recap" for e in own)) and (by_value or rulebook.capping):
+            self._follow_new_weights(units, held, decisions)
         entrants = [
             market.lines.number[decision.holding.security]
             for decision in decisions
             if isinstance(decision, ConstituentAdded)
         ]
-        if by_value:
+        if by_value and not weighted:
             children = {
                 change.into
                 for change in today.holding_changes

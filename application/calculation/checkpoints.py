@@ -15,8 +15,6 @@ from groundrules.storage import streams
 from groundrules.storage.store import Store
 from .inputs import Inputs
 from .snapshots import Catalogue, Packing, fingerprint
-from .snapshots import pack as pack
-from .snapshots import unpack as unpack
 
 RULES_VERSION = 4
 """Raise this when a rule is corrected or the state changes shape: older snapshots then go unused."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Any, TypeVar
@@ -24,22 +24,28 @@ from groundrules.domain.events.recorded import (
     TickersListed,
     WithholdingWithdrawn,
 )
-from groundrules.domain.facts import UNIVERSES, Addition, Fact, Security, Withholding
+from groundrules.domain.facts import UNIVERSES, Addition, Fact, MarketClosure, Security, Withholding
 from groundrules.domain.market.closes import merge_closes
 from groundrules.domain.market.trading_day import DayInputs
 from groundrules.domain.rulebook.model import Rulebook
+from groundrules.domain.rulebook.sessions import EVERY_INDEX_DAY, Closure, Sessions
 from groundrules.projections.read_model.desk import Desk
 from groundrules.storage import streams
 from groundrules.storage.draft import Draft
 from groundrules.storage.store import Store
 
 _EventT = TypeVar("_EventT", bound=Event)
+_FactT = TypeVar("_FactT", bound=Fact)
 NOTHING_RECORDED = EntryMade(command="", summary="", spans=())
 ROWS_OF_INPUT = (
     Fact, FactWithdrawn, Security, SecurityWithdrawn, Withholding, WithholdingWithdrawn, IndexLaunched,
     LaunchWithdrawn,
 )  # fmt: skip
+# Longer than any run of holidays, so that a market's daily inputs make one span.
 _LONGEST_GAP_IN_A_SPAN = timedelta(days=14)
+# A review's closes lie within two calendar months, and each can be moved by 40 sessions either way.
+# That makes 175 days, and the rest is room for holidays.
+_REACH_OF_A_CLOSURE = timedelta(days=200)
 
 
 class Inputs:
@@ -52,6 +58,7 @@ class Inputs:
         self._draft = draft if isinstance(draft, Draft) else Draft(draft)
         self.has_draft = bool(self._draft)
         self._journal: dict[int, EntryMade] = {}
+        self._sessions: dict[str, Sessions] = {}
 
     def events(self, stream: str) -> list[Event]:
         envelopes = self.store.read(stream) if self._may_hold(stream) else ()
@@ -167,6 +174,35 @@ class Inputs:
         amendments = [fact for fact in self.amendments if fact.index == family and fact.day <= day]
         latest = max(amendments, key=lambda fact: (fact.day, fact.id), default=self.launches[family])
         return latest.rulebook
+
+    def sessions(self, rulebook: Rulebook) -> Sessions:
+        """The sessions of a rulebook's calendar, from every closure on record, future ones included."""
+        if (country := rulebook.calendar) is None:
+            return EVERY_INDEX_DAY
+        if country not in self._sessions:
+            own = (fact for fact in self._closures if fact.country == country)
+            self._sessions[country] = Sessions(Closure(f.own_date, f.last_date, f.announced) for f in own)
+        return self._sessions[country]
+
+    @cached_property
+    def _closures(self) -> list[MarketClosure]:
+        return list(self.every_fact(MarketClosure))
+
+    def every_fact(self, kind: type[_FactT]) -> Iterator[_FactT]:
+        """All the facts of one kind that stand, whatever their days. Finding them scans the whole ledger."""
+        draft = self._draft
+        drafted = (name for name in draft.streams if any(type(e) is kind for e in draft.of_stream(name)))
+        for stream in sorted(self.store.streams_with(kind.TOPIC).union(drafted)):
+            yield from (fact for fact in standing_facts(self.events(stream)) if isinstance(fact, kind))
+
+    def first_day_affected(self, fact: Fact) -> date:
+        """The first day whose decisions a fact could change. A closure can move an earlier review."""
+        if isinstance(fact, MarketClosure):
+            mandates: list[IndexLaunched | Amendment] = [*self.launches.values(), *self.amendments]
+            if any(each.rulebook.calendar == fact.country for each in mandates):
+                # Whether a year has any closure at all is asked at its start, which may be further back.
+                return min(fact.day, date(fact.day.year, 1, 2)) - _REACH_OF_A_CLOSURE
+        return fact.day
 
     @cached_property
     def cessations(self) -> list[Cessation]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable
 from datetime import date
+from typing import TypeVar
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import CalculationError
@@ -14,10 +15,13 @@ from groundrules.domain.market.trading_day import DayInputs, MarketView
 from . import checkpoints
 from .checkpoints import Checkpoint
 from .inputs import Inputs
+from .snapshots import Packing
 
 Progress = Callable[[int, int], None]
 """Told how many days are done, and how many there are."""
 DAYS_WORTH_A_CHECKPOINT = 5
+"""Fewer days than this are about as quick to replay as a checkpoint is to save and load."""
+_ResultT = TypeVar("_ResultT")
 
 
 class Replay:
@@ -34,7 +38,7 @@ class Replay:
         self.stopped: dict[str, tuple[date, CalculationError]] = {}
         self._is_broken = False
         self._launches = {family: inputs.launches[family] for family in sorted(families)}
-        plan = MarketPlan(self._launches.values(), inputs.amendments)
+        plan = MarketPlan(self._launches.values(), inputs.amendments, inputs.sessions)
         checkpoint = checkpoints.latest(inputs, self._launches, plan, resume_by) if resume_by else None
         if checkpoint is None:
             starts = [launch.day for launch in self._launches.values()]
@@ -72,6 +76,8 @@ class Replay:
     def open(self, inputs: DayInputs | None = None) -> dict[str, list[Decision]]:
         self._open = inputs or self.inputs.day(self.next_day)
         self._retire(self._open.day)
+        if self._open.day in self.markets.plan.days:
+            self._decide(lambda index, markets: index.prepare(markets, self._open.day, self._open.facts))
         self._step_market(self.markets.open)
         return self._decide(IndexAggregate.open)
 
@@ -99,7 +105,7 @@ class Replay:
             self._stop(list(self._launches), error)
             self._is_broken = True
 
-    def _decide(self, step: Callable[[IndexAggregate, Markets], list[Decision]]) -> dict[str, list[Decision]]:
+    def _decide(self, step: Callable[[IndexAggregate, Markets], _ResultT]) -> dict[str, _ResultT]:
         decisions = {}
         for family, aggregate in list(self.aggregates.items()):
             try:
@@ -132,9 +138,7 @@ class Replay:
         days = [each.today for each in self.markets.trading_days]
         return list(dict.fromkeys(words for today in days for words in (*today.faults, *today.idle)))
 
-    def checkpoint(
-        self, without: Collection[str] = ()
-    ) -> tuple[checkpoints.CheckpointListing, checkpoints.Packing]:
+    def checkpoint(self, without: Collection[str] = ()) -> tuple[checkpoints.CheckpointListing, Packing]:
         """The state at the close just made, leaving out some families."""
         states = self._ceased | {family: aggregate.state for family, aggregate in self.aggregates.items()}
         states = {family: state for family, state in states.items() if family not in without}

@@ -151,6 +151,16 @@ class HoldingsAdjusted(Decision):
 
 
 @attrs.frozen(kw_only=True)
+class WeightsRenewed(HoldingsAdjusted):
+    """The lines whose weights were set afresh, and whose factors happened to come out as they were.
+
+    It moves no figure. Like a warning, it is no part of what was published.
+    """
+
+    TOPIC = "weights_renewed.1"
+
+
+@attrs.frozen(kw_only=True)
 class Redenominated(Decision):
     """A held line's currency, and its rate into the index's at this open, where either has changed."""
 
@@ -272,3 +282,18 @@ class Restated(Decision):
 
     TOPIC = "restated.1"
     reason: str
+
+
+COMMENTARY = (Warned, WeightsRenewed)
+"""The decisions that only explain a day. A day that differs in nothing else needs no restatement."""
+
+_WARNINGS_CHANGED_IN_FORMAT_3 = (
+    "withholding", "capping", "recap", "empty", "outside-limits", "entrant-above-limit", "missing-field",
+)  # fmt: skip
+
+
+def changed_in_format_3(event: Event) -> bool:
+    """Whether this is commentary that ledgers of formats 1 and 2 lack, or hold in other words."""
+    if isinstance(event, Warned):
+        return event.about in _WARNINGS_CHANGED_IN_FORMAT_3
+    return isinstance(event, WeightsRenewed)

@@ -32,7 +32,7 @@ class FieldValues(Fact):
         return self.field
 
     def apply(self, effects: Effects) -> None:
-        """Nothing yet: no rule reads a field."""
+        effects.set_field(self.field, self.values)
 
     def terms(self) -> str:
         return f"it has new values for {counted(len(self.values), 'security', 'securities')}"

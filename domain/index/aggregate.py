@@ -6,7 +6,7 @@ one aggregate, called a family.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
 import attrs
@@ -14,6 +14,7 @@ import numpy as np
 
 from .. import index_days
 from ..arrays import Flags, Floats, Numbers, where
+from ..causes import LAUNCH
 from ..errors import CalculationError
 from ..events.decisions import (
     DayOpened,
@@ -23,31 +24,37 @@ from ..events.decisions import (
     IndexStarted,
     LimitsBound,
     Opening,
+    ReferencePricesUsed,
     RulebookAdopted,
     Warned,
 )
 from ..events.recorded import Amendment, IndexLaunched
+from ..facts import Fact
 from ..market.markets import Markets
 from ..market.trading_day import MarketView
+from ..messages import Message
 from ..rulebook.groups import NO_GROUP, Groups
 from ..rulebook.model import Rulebook
-from ..rulebook.review_schedule import listing_days, reviews_from
 from ..seating.candidates import Units
-from ..seating.eligibility import exclusions_of
+from ..seating.eligibility import Eligibility
 from ..seating.line_groups import LineGroups
-from ..seating.seats import SeatChanges, Seats
-from ..steps import review
+from ..seating.measurement import Measurement
+from ..seating.screens import screens_of
+from ..seating.seats import Caution, SeatChanges, Seats
+from ..steps import measuring, schedule
 from ..steps.given_constituents import Given
 from . import levels
-from .amendment import carried_over, changes_the_weighting, holds_a_review
+from .amendment import carried_over, changes_the_weighting, holds_a_review, take_new_measures
 from .divisor import Holdings, Transition
 from .levels import Basket
-from .membership import LAUNCH, Membership
+from .membership import Membership
 from .portfolio import Account, Portfolio
 
 
 @attrs.define
 class IndexState:
+    """All that an index carries from one close to the next open. Checkpoints save it."""
+
     launch: IndexLaunched
     rulebook: Rulebook
     seats: Seats = attrs.Factory(Seats)
@@ -55,12 +62,16 @@ class IndexState:
 
 
 class IndexAggregate:
-    """Call `open` and `close` for each index day, after the markets have. Each returns its decisions."""
+    """One launch, stepped through the index days.
+
+    Each day, call `prepare` before the markets open, and `open` and `close` after the markets have.
+    """
 
     def __init__(self, state: IndexState) -> None:
         self.state, self.family, self.currency = state, state.launch.family, state.launch.currency
         self.units_at_open: Units | None = None
         """The candidates as the latest open saw them, with the rankings that it made."""
+        self._for_amendment: tuple[Measurement | None, list[Caution]] = None, []
         self._follow(state.rulebook)
 
     def _follow(self, rulebook: Rulebook) -> None:
@@ -68,18 +79,29 @@ class IndexAggregate:
         self.groups = Groups(rulebook)
         self.indices = self.groups.published(self.family)
         self._numbering = {index.id: index.group for index in self.indices}
-        self._line_groups = LineGroups(self.groups)
+        self._line_groups, self._screens = LineGroups(self.groups), screens_of(rulebook)
         self._basket: Basket | None = None
         self._eligible_lines: Flags | None = None
 
+    def prepare(self, markets: Markets, day: date, facts: Sequence[Fact]) -> None:
+        """Measure for any amendment of a day, while the markets still stand at the close before it."""
+        own = (fact for fact in facts if isinstance(fact, Amendment) and fact.index == self.family)
+        amendment = max(own, key=lambda fact: (fact.own_date, fact.id), default=None)
+        if amendment is not None and (rulebook := amendment.rulebook).measures:
+            view, eve = markets.view(self.family), index_days.shift(day, -1)
+            self.state.portfolio.grow(len(view.market))
+            line_groups = LineGroups(Groups(rulebook))
+            lines = Eligibility(self.family, rulebook, screens_of(rulebook), view, eve, line_groups, None)
+            held = self.state.portfolio.group != NO_GROUP
+            self._for_amendment = measuring.measure(lines, held, amendment.id, day)
+
     def open(self, markets: Markets) -> list[Decision]:
+        """Act on the day's facts, and give the decisions that bring the index to its open."""
         view, portfolio = markets.view(self.family), self.state.portfolio
         day = view.today.day
         for account in portfolio.accounts.values():
             account.opening_level, account.income, account.net_income = account.level, 0.0, 0.0
-        for line, factor in view.today.cap_scalings:
-            for announced in self.state.seats.announced.values():
-                announced.line_caps[line : line + 1] *= factor
+        schedule.follow_actions(self.rulebook, self.state.seats, view)
         self._require_sound(view)
         amendments = [fact for fact in view.today.amendments if fact.index == self.family]
         if amendments:
@@ -91,7 +113,7 @@ class IndexAggregate:
             self._require_sound(view, seating.units)
         else:
             before = self._yesterday(view)
-            membership = Membership(self.family, seating, before.group)
+            membership = Membership(seating, before.group)
             membership.ordinary_day()
             decisions = self._adjust(view, membership, before)
         levels.note_income(self.rulebook, view, portfolio, self.basket(view), self.currency)
@@ -112,17 +134,18 @@ class IndexAggregate:
             or today.concerns_seats
             or seats.seatless
             or today.day in seats.announced
+            or today.day in seats.references
         )
         return not due and before is not None and before.tobytes() == self._eligible_lines.tobytes()
 
     def _require_sound(self, view: MarketView, units: Units | None = None) -> None:
         """Stop on a fault in a line that is held, or that the fault may be keeping from being eligible."""
         if view.parent.fault:
-            raise CalculationError(view.parent.fault)
+            raise CalculationError(Message(*view.parent.fault))
         held = self.state.portfolio.group
         for line, fault in view.parent.faults(view.market).items():
             if (line < len(held) and held[line] != NO_GROUP) or (units is not None and units.is_barred(line)):
-                raise CalculationError(fault)
+                raise CalculationError(Message(*fault))
 
     def close(self, markets: Markets) -> list[Decision]:
         """Value the day. On the launch day, that starts the index."""
@@ -133,13 +156,14 @@ class IndexAggregate:
         basket = self.basket(view)
         cutoff = index_days.shift(day, -self.rulebook.stale_days).toordinal()
         decisions += levels.stale_prices(self.rulebook, view, basket, cutoff)
-        decisions += self._announce(view)
+        decisions += self._keep_schedule(markets, view, is_new=launching or self._is_amended(view))
         closed = levels.close(
             self.rulebook, view, self.state.portfolio, basket, self.currency, launch=launching
         )
         return [*decisions, closed]
 
     def basket(self, view: MarketView) -> Basket:
+        """The lines that are held now, arranged for valuing."""
         if self._basket is None:
             self.state.portfolio.grow(len(view.market))
             self._basket = Basket(
@@ -152,7 +176,7 @@ class IndexAggregate:
         return view.market.rates_into(self.currency, self.rulebook.fixing)
 
     def seating(self, view: MarketView) -> SeatChanges:
-        """The seats beside who is eligible now."""
+        """Pair the current seats with today's eligible units, ready for the day's steps to change them."""
         seats, units = self.state.seats, self._units(view)
         seats.grow(len(units))
         self.state.portfolio.grow(len(view.market))
@@ -162,18 +186,13 @@ class IndexAggregate:
         return SeatChanges(self.rulebook, self.groups, seats, units, held)
 
     def _units(self, view: MarketView) -> Units:
-        day, line_groups = view.today.day, self._line_groups.today(view)
-        excluded = [
-            line
-            for line, fact in exclusions_of(view.market, self.family)
-            if day <= (fact.until or day) and self._covers(fact.index or "", line_groups[line])
-        ]
-        return Units(self.rulebook, view, line_groups, excluded)
-
-    def _covers(self, index: str, group: int) -> bool:
-        return index == self.family or (
-            group != NO_GROUP and index == f"{self.family}.{self.groups.codes[group]}"
+        day, measured = view.today.day, self.state.seats.measured
+        return Units(
+            Eligibility(self.family, self.rulebook, self._screens, view, day, self._line_groups, measured)
         )
+
+    def _is_amended(self, view: MarketView) -> bool:
+        return any(fact.index == self.family for fact in view.today.amendments)
 
     def _yesterday(self, view: MarketView) -> Holdings:
         portfolio, notes, rates = self.state.portfolio, view.notes, self.rates(view)
@@ -187,11 +206,18 @@ class IndexAggregate:
 
     def _launch(self, view: MarketView) -> list[Decision]:
         before, day, given = self._yesterday(view), view.today.day, self.state.launch.constituents
-        membership = Membership(self.family, self.seating(view), before.group)
+        seating = self.seating(view)
+        if self.rulebook.measures:
+            # Whoever takes over a running index gives its constituents, and those need only stay.
+            held = np.isin(view.market.lines.ids, [security for security, _ in given or ()])
+            measured, seating.warnings = measuring.measure(seating.units.eligibility, held, LAUNCH, day)
+            self.state.seats.measured = measured
+            seating.take_results(measured)
+        membership = Membership(seating, before.group)
         membership.fresh_start(LAUNCH, self.rulebook.selection.clause, day, given)
         decisions = [*self._start_indices(day, LAUNCH), *self._adjust(view, membership, before, given=given)]
         if not len(self.basket(view).lines):
-            words = "No line is eligible, so the level stands still. Ask `explain` about one."
+            words = "No line is eligible, so the level stands still."
             decisions.append(Warned(day=day, index=self.indices[0].id, about="empty", message=words))
         return [*decisions, self.statement(view)]
 
@@ -199,16 +225,20 @@ class IndexAggregate:
         day, old, accounts = fact.day, self.rulebook, self.state.portfolio.accounts
         clause = old.clauses.amendment
         self._follow(fact.rulebook)
+        (measured, cautions), self._for_amendment = self._for_amendment, (None, [])
+        measuring.pass_to_children(self.rulebook, view, [measured])
         if is_reviewed := holds_a_review(old, fact):
-            seating = self._seating_among_constituents(view, before.group)
+            seating = self._seating_among_constituents(view, before.group, measured)
         else:
             state = self.state
+            if not take_new_measures(state.seats, old, self.rulebook, measured):
+                cautions = []
             state.seats, state.portfolio.group = carried_over(
                 state.seats, old, self.rulebook, self._units(view), before.group
             )
             seating = self.seating(view)
-        seating.amendment = fact.id
-        membership = Membership(self.family, seating, before.group, amendment=(clause, fact.id))
+        seating.amendment, seating.warnings = fact.id, cautions
+        membership = Membership(seating, before.group, amendment=(clause, fact.id))
         membership.reweights = changes_the_weighting(old, self.rulebook)
         if not is_reviewed:
             membership.ordinary_day()
@@ -231,9 +261,11 @@ class IndexAggregate:
                 account.total_return = account.net_return = account.level
         return decisions
 
-    def _seating_among_constituents(self, view: MarketView, line_groups: Numbers) -> SeatChanges:
+    def _seating_among_constituents(
+        self, view: MarketView, line_groups: Numbers, measured: Measurement | None
+    ) -> SeatChanges:
         """New seats, in which constituents stay constituents, for the sake of buffers and suspensions."""
-        self.state.seats = Seats()
+        self.state.seats = Seats(measured=measured)
         seating = self.seating(view)
         for line in where(line_groups != NO_GROUP):
             unit = seating.units.of_line(line)
@@ -277,25 +309,52 @@ class IndexAggregate:
                 decisions.append(
                     LimitsBound(day=day, index=basket.index_of(scope), cause=cause, limits=limits)
                 )
-        for group, about, words in membership.seating.warnings:
-            decisions.append(Warned(day=day, index=basket.index_of(group), about=about, message=words))
+        for scope, reference in sorted(membership.weighing.references.items()):
+            lines = membership.weighing.lines_in(scope)
+            prices = membership.weighing.prices(scope, lines, "USD").tolist()
+            decisions.append(
+                ReferencePricesUsed(
+                    day=day,
+                    index=basket.index_of(scope),
+                    cause=membership.weighting_cause(scope) or "",
+                    reference=reference.close,
+                    prices=dict(zip(map(market.lines.ids.__getitem__, lines.tolist()), prices, strict=True)),
+                )
+            )
+        decisions += self._warned(view, membership.seating.warnings)
         for index in sorted(index for index in alive if not portfolio.accounts[index].opening_level):
             words = "Every constituent left at a price of zero, so the level is zero from now on."
             decisions.append(Warned(day=day, index=index, about="zero", message=words))
         return decisions
 
-    def _announce(self, view: MarketView) -> Iterator[Decision]:
-        day, policy = view.today.day, self.rulebook.review
-        if policy is None or day not in listing_days(policy, day.year):
-            return
-        for dates in reviews_from(policy, day):
-            if day in (dates.ranked, dates.indicative):
-                indicative = day != dates.ranked
-                clause = (policy.indicative_clause if indicative else None) or policy.clause
-                yield from review.announce(self.seating(view), dates, clause, indicative=indicative)
+    def _warned(self, view: MarketView, cautions: Iterable[Caution]) -> Iterator[Warned]:
+        for group, about, message, security, misplaced in cautions:
+            index = self.basket(view).index_of(group)
+            yield Warned(
+                day=view.today.day,
+                index=index,
+                about=about,
+                message=message,
+                security=security,
+                misplaced=misplaced,
+            )
+
+    def _keep_schedule(self, markets: Markets, view: MarketView, *, is_new: bool) -> Iterator[Decision]:
+        """Do what the schedule sets for this close. `is_new` marks the first day under a rulebook."""
+        rulebook, seats, day = self.rulebook, self.state.seats, view.today.day
+        sessions = markets.plan.sessions_of(rulebook)
+        due = schedule.due_at(rulebook, day, sessions)
+        cautions = list(schedule.years_without_closures(rulebook, day, sessions, due, is_new=is_new))
+        for dates in due:
+            if day in (dates.ranked, dates.indicative) and not dates.is_reweighting:
+                seating = self.seating(view)
+                yield from schedule.announce(seating, dates, self.state.portfolio.group != NO_GROUP)
+                cautions += seating.warnings
+        schedule.keep_reference_prices(rulebook, seats, view, due)
+        yield from self._warned(view, cautions)
 
     def statement(self, view: MarketView) -> HoldingsStated:
-        """All that is held now."""
+        """State every holding of every index, and the reserve list, as they are now."""
         register = view.market.lines if self.rulebook.unit == "line" else view.market.companies
         return HoldingsStated(
             day=view.today.day,

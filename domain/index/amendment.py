@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import deepcopy
 from typing import Any
 
 import attrs
@@ -12,10 +13,13 @@ from ..events.recorded import Amendment
 from ..rulebook.groups import NO_GROUP, Groups
 from ..rulebook.model import Rulebook
 from ..seating.candidates import Units
+from ..seating.measurement import Measurement
 from ..seating.seats import Seats
+from ..steps.measuring import without_a_review
 
 
 def holds_a_review(old: Rulebook, amendment: Amendment) -> bool:
+    """Whether an amendment gives out the seats afresh."""
     new = amendment.rulebook
     if not new.reading.amendments_carry_on:
         return True
@@ -25,7 +29,21 @@ def holds_a_review(old: Rulebook, amendment: Amendment) -> bool:
 
 
 def changes_the_weighting(old: Rulebook, new: Rulebook) -> bool:
+    """Whether a move between two rulebooks calls for new weights."""
     return _weighting(old) != _weighting(new)
+
+
+def changes_the_measures(old: Rulebook, new: Rulebook) -> bool:
+    """Whether results that were measured under one rulebook are of no use under the other."""
+    return _measures(old) != _measures(new)
+
+
+def _measures(rulebook: Rulebook) -> object:
+    return (
+        [_figures(screen) for screen in rulebook.screens],
+        rulebook.selection.rank_by,
+        rulebook.weighting.by,
+    )
 
 
 def _seat_rules(rulebook: Rulebook) -> object:
@@ -40,7 +58,15 @@ def _seat_rules(rulebook: Rulebook) -> object:
     )
     excluded = {scheme: set(codes) for scheme, codes in rulebook.excluded_codes.items() if codes}
     selection = rulebook.weighting.is_supplied or _figures(rulebook.selection)
-    return rulebook.universe, eligible, excluded, _groups(rulebook), rulebook.unit, selection
+    return (
+        rulebook.universe,
+        eligible,
+        excluded,
+        _groups(rulebook),
+        rulebook.unit,
+        selection,
+        _measures(rulebook),
+    )
 
 
 def _groups(rulebook: Rulebook) -> object:
@@ -50,12 +76,23 @@ def _groups(rulebook: Rulebook) -> object:
 
 
 def _weighting(rulebook: Rulebook) -> object:
-    return rulebook.weighting.policy, rulebook.capping and _figures(rulebook.capping)
+    return rulebook.weighting.policy, rulebook.weighting.by, rulebook.capping and _figures(rulebook.capping)
 
 
 def _figures(table: Any) -> dict[str, Any]:
     keys = attrs.asdict(table, recurse=False)
     return {key: value for key, value in keys.items() if not key.endswith(("clause", "notice_days"))}
+
+
+def take_new_measures(seats: Seats, old: Rulebook, new: Rulebook, measured: Measurement | None) -> bool:
+    """For an amendment that holds no review, replace any results that no longer fit. True if it does."""
+    if not changes_the_measures(old, new):
+        return False
+    seats.measured = measured and without_a_review(measured, seats.measured, len(new.screens))
+    for day, announced in seats.announced.items():
+        results = measured and attrs.evolve(deepcopy(measured), cause=announced.id, in_force_from=day)
+        seats.announced[day] = attrs.evolve(announced.without_places(), measured=results)
+    return True
 
 
 def carried_over(
@@ -71,7 +108,8 @@ def carried_over(
     lines = np.arange(len(market))
     old_units, new_units = lines if old.unit == "line" else market.company, units.of_lines(lines)
     same_units = (old.unit == "line") == units.are_lines
-    carried = Seats(count=count, reserve=seats.reserve if same_units else [])
+    reserve = seats.reserve if same_units else []
+    carried = Seats(count=count, reserve=reserve, measured=seats.measured, references=seats.references)
     carried.announced = {day: review.without_places() for day, review in seats.announced.items()}
     carried.grow(len(units))
     steady = new_units[padded(seats.steady_in, len(market), NO_GROUP)[old_units] != NO_GROUP]

@@ -82,7 +82,7 @@ def note_income(
 ) -> None:
     """At the open, work out what today's dividends add to each index's total return."""
     policy, market, day = rulebook.total_return, view.market, view.today.day
-    ex_date = policy.policy == "ex-date"
+    ex_date = policy.policy != "annualised"
     if policy.policy == "none" or not (view.today.dividends if ex_date else market.dividends):
         return
     per_share = (
@@ -118,7 +118,7 @@ def close(
     for index, value, count in zip(basket.indices, values, basket.counts(), strict=True):
         account = portfolio.accounts[index.id]
         if not launch:
-            _advance(account, value, annualised=rulebook.total_return.policy == "annualised")
+            _advance(account, value, rulebook.total_return.policy)
         net_return = account.net_return if market.withholding else None
         closings.append(
             Closing(index.id, account.level, account.total_return, net_return, account.divisor, count)
@@ -133,7 +133,8 @@ def close(
     )
 
 
-def _advance(account: Account, value: float, *, annualised: bool) -> None:
+def _advance(account: Account, value: float, policy: str) -> None:
+    """Move an index's level and returns on to a close at which its holdings are worth `value`."""
     previous = account.level
     unmoved = account.divisor is None or value == account.value
     account.level = account.opening_level if unmoved or account.divisor is None else value / account.divisor
@@ -142,8 +143,10 @@ def _advance(account: Account, value: float, *, annualised: bool) -> None:
     def grown(figure: float | None, income: float) -> float | None:
         if figure is None or not previous:
             return figure
-        if annualised:
+        if policy == "annualised":
             return figure * (account.level / previous) * (1 + income)
+        if policy == "ex-date-close":
+            return figure * ((account.level + income) / previous)
         return figure * (account.level / (previous - income))
 
     account.total_return = grown(account.total_return, account.income)

@@ -10,15 +10,17 @@ import numpy as np
 
 from .. import index_days
 from ..arrays import Floats, Numbers, where
+from ..causes import LAUNCH
 from ..errors import CalculationError
 from ..events.decisions import Decision, Evidence, Reason
 from ..events.recorded import SuppliedWeights
 from ..facts import RuleException
 from ..market.securities import impossible
+from ..policies.weighting.limits import note_large_entrants
 from ..policies.weighting.weighing import WEIGHTINGS, WHOLE, Weighing
 from ..rulebook.groups import NO_GROUP, family_of
 from ..rulebook.model import Rulebook
-from ..seating.seats import SeatChanges
+from ..seating.seats import Reference, SeatChanges
 from ..steps import review, supplied_lines
 from ..steps.challenge import challenge
 from ..steps.given_constituents import Given, given_seats
@@ -28,15 +30,11 @@ from ..steps.leave import leave, line_reason
 from ..steps.refill import note_who_waits, refill
 from .portfolio import Portfolio
 
-LAUNCH = "launch"
-"""The cause of all that a launch decides."""
-
 
 @attrs.define
 class Membership:
     """Works out the lines that a family holds today, and keeps the reason for each change."""
 
-    family: str
     seating: SeatChanges
     lines_before: Numbers
     decisions: list[Decision] = attrs.Factory(list)
@@ -51,17 +49,23 @@ class Membership:
     """Set by `holdings`."""
 
     _supplied: dict[int, float] = attrs.Factory(dict)
+    _scheduled: Reference | None = None
+    """The reference close of today's review or reweighting."""
+    _stated: dict[int, Reference] = attrs.Factory(dict)
+    """The reference closes that today's recaps state, by scope."""
 
     def ordinary_day(self) -> None:
+        """Take the day's steps in order, on any day but that of a launch or an amendment's review."""
         seating = self.seating
         announced = seating.seats.announced.pop(seating.day, None)
+        self._scheduled = seating.seats.references.pop(seating.day, None)
         if seating.rulebook.weighting.is_supplied:
-            supplied_lines.follow_facts(seating, self.family)
-            if table := seating.units.view.today.weights.get(self.family):
+            supplied_lines.follow_facts(seating)
+            if table := seating.units.view.today.weights.get(self.seating.family):
                 self.review, self._supplied = table.id, supplied_lines.take_weights(seating, table)
             self.follow_exceptions()
             return
-        leave(seating, self.family, self.lines_before)
+        leave(seating, self.lines_before)
         holds_all = seating.rulebook.selection.policy == "all"
         if holds_all:
             self._seat_everyone(None)
@@ -69,11 +73,16 @@ class Membership:
             note_who_waits(seating)
             if announced is None:
                 self._include()
-            challenge(seating, self.family)
+            challenge(seating)
             refill(seating)
         if announced is not None:
             self.review = announced.id
-            if not holds_all:
+            if announced.measured is not None:
+                seating.seats.measured = announced.measured
+                seating.take_results(announced.measured)
+            if holds_all:
+                self._seat_everyone(announced.id)
+            else:
                 ranking = review.announced_ranking(seating, announced)
                 self.decisions += review.hold(seating, ranking, announced.id, announced.clause)
         if announced is not None or holds_all:
@@ -100,11 +109,13 @@ class Membership:
 
     def _latest_weights(self, given: Given | None) -> SuppliedWeights:
         if given is not None:
-            raise CalculationError(f"{self.family} takes its constituents from its weights. Give no others.")
-        if (table := self.seating.units.view.market.weights.get(self.family)) is None:
             raise CalculationError(
-                f"No weights are on record for {self.family} by {self.seating.day}. Record a table with the "
-                f"columns index, effective, security and weight, whose index is {self.family}."
+                f"{self.seating.family} takes its constituents from its weights. Give no others."
+            )
+        if (table := self.seating.units.view.market.weights.get(self.seating.family)) is None:
+            raise CalculationError(
+                f"No weights are on record for {self.seating.family} by {self.seating.day}. Record a table "
+                f"with the columns index, effective, security and weight, for {self.seating.family}."
             )
         return table
 
@@ -114,7 +125,13 @@ class Membership:
         for unit in where(seating.seats.seat != units.group):
             if cause is None:
                 line = next(line for line in units.lines(unit) if units.eligible_line[line])
-                reason = line_reason(seating, self.family, line, clause)
+                reason = line_reason(seating, line, clause)
+            elif (
+                screened_out := review.screened_out(seating, unit, cause)
+                if units.group[unit] == NO_GROUP
+                else None
+            ):
+                reason = seating.left[unit] = screened_out
             else:
                 reason = Reason(
                     clause, cause, Evidence(summary="The index holds all that is eligible, and only that.")
@@ -125,12 +142,16 @@ class Membership:
 
     def _exceptions(self, action: str) -> list[RuleException]:
         today = self.seating.units.view.today
-        return [e for e in today.exceptions if e.action == action and family_of(e.index or "") == self.family]
+        return [
+            e
+            for e in today.exceptions
+            if e.action == action and family_of(e.index or "") == self.seating.family
+        ]
 
     def _group_named(self, fact: RuleException) -> int | None:
         code = (fact.index or "").partition(".")[2]
         if code and code not in self.seating.groups.codes:
-            raise impossible(fact, f"{self.family} has no index {fact.index}.")
+            raise impossible(fact, f"{self.seating.family} has no index {fact.index}.")
         return self.seating.groups.codes.index(code) if code else None
 
     def _include(self) -> None:
@@ -144,9 +165,12 @@ class Membership:
             if fault := recap_fault(self.seating.rulebook, fact):
                 raise impossible(fact, fault)
             group, scopes = self._group_named(fact), self._scopes()
-            self.recaps |= dict.fromkeys(
-                [group] if group is not None and group in scopes else scopes, fact.id
-            )
+            scopes = [group] if group is not None and group in scopes else scopes
+            self.recaps |= dict.fromkeys(scopes, fact.id)
+            if fact.reference is not None:
+                close, market = index_days.on_or_before(fact.reference), self.seating.units.view.market
+                prices = market.recent_prices.at(close, self.seating.rulebook.fixing)
+                self._stated |= dict.fromkeys(scopes, Reference(fact.id, close, prices))
 
     def _scopes(self) -> Sequence[int]:
         return range(len(self.seating.groups)) if self.seating.rulebook.publish == "groups" else [WHOLE]
@@ -171,9 +195,16 @@ class Membership:
         weighing.given = {
             units.of_line(line): factor for line, factor in given_lines.items() if factor is not None
         }
-        due = self._scopes() if self.review or self.reweights else self.recaps
+        due = self._scopes() if self.review or self.reweights or self._scheduled else self.recaps
         weighing.afresh = set(due) - {weighing.scope_of(int(held[unit])) for unit in weighing.given}
-        return lines, WEIGHTINGS[seating.rulebook.weighting.policy](weighing)
+        references = {scope: self._stated.get(scope, self._scheduled) for scope in weighing.afresh}
+        # Yesterday's close, adjusted for today's facts, is the open itself.
+        eve = index_days.shift(seating.day, -1)
+        weighing.references = {scope: each for scope, each in references.items() if each and each.close < eve}
+        factors = WEIGHTINGS[seating.rulebook.weighting.policy](weighing)
+        if seating.rulebook.capping and not weighing.is_launch:
+            note_large_entrants(weighing, seating.rulebook.capping, factors)
+        return lines, factors
 
     def why_added(self, line: int) -> Reason:
         return self._why(line, self.seating.entered)
@@ -198,10 +229,10 @@ class Membership:
             n for n in units.lines(unit) if self.lines_before[n] != NO_GROUP and not units.eligible_line[n]
         ]
         if line in lost:
-            return line_reason(seating, self.family, line, rulebook.vacancies.other.leave_clause)
+            return line_reason(seating, line, rulebook.vacancies.other.leave_clause)
         if rulebook.unit == "company":
-            return line_reason(seating, self.family, line, rulebook.clauses.lines)
-        cause = line_reason(seating, self.family, lost[0], "").cause if lost else self.review
+            return line_reason(seating, line, rulebook.clauses.lines)
+        cause = line_reason(seating, lost[0], "").cause if lost else self.review
         words = f"The lines through which {units.name(unit)} is held were chosen again."
         return Reason(rulebook.clauses.lines, cause or seating.unexplained, Evidence(summary=words))
 
@@ -216,21 +247,23 @@ class Membership:
         """On the day of an amendment's review, the reason for a line that a fact took out anyway."""
         seating, rulebook = self.seating, self.seating.rulebook
         if rulebook.reading.amendments_carry_on and not seating.units.eligible_line[line]:
-            reason = line_reason(seating, self.family, line, rulebook.vacancies.other.leave_clause)
+            reason = line_reason(seating, line, rulebook.vacancies.other.leave_clause)
             return None if reason.cause == seating.unexplained else reason
         return None
 
     def weighting_cause(self, scope: int) -> str | None:
         """The id of the launch, review, amendment or recap by which a scope was weighted afresh today."""
-        return self.review or (self.seating.amendment if self.reweights else self.recaps.get(scope))
+        scheduled = self._scheduled.cause if self._scheduled else self.recaps.get(scope)
+        return self.review or (self.seating.amendment if self.reweights else scheduled)
 
     def why_reweighted(self, line: int) -> tuple[str, str]:
         """The clause and the cause of a line's new factor."""
         capping, weighing = self.seating.rulebook.capping, self.weighing
         scope = weighing.scope_of(int(weighing.line_groups[line]))
         cause = self.weighting_cause(scope) or weighing.causes.get(line) or self.why_added(line).cause
-        if capping is None:
-            return self.seating.rulebook.weighting.clause, cause
+        weighting = self.seating.rulebook.weighting
+        if capping is None or not (weighting.is_by_cap or weighing.is_held_to_a_limit(scope, line)):
+            return weighting.clause, cause
         return capping.recap_clause if cause == self.recaps.get(scope) else capping.clause, cause
 
 
@@ -238,7 +271,7 @@ def recap_fault(rulebook: Rulebook, fact: RuleException) -> str | None:
     """Why a rulebook refuses this recap, if it does."""
     if rulebook.capping is not None:
         days, clause = rulebook.capping.recap_notice_days, rulebook.capping.recap_clause
-    elif rulebook.weighting.policy == "equal":
+    elif rulebook.weighting.is_by_formula:
         days, clause = rulebook.weighting.recap_notice_days, rulebook.weighting.clause
     else:
         return f"{fact.index} is not capped."

@@ -12,11 +12,12 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import CalculationError
 from ..exact_arithmetic import whole_shares
-from ..facts import Fact, Security, SpinOff
+from ..facts import Fact, Rename, Security, SpinOff
 from ..facts.fields import LARGEST_NUMBER
 from ..rulebook.editions import Edition
+from .fields import Field, FieldValue
 from .liquidity import threshold_fault
-from .parent_series import Cause, ParentChanges, ParentSeries, universe_bits
+from .parent_series import EligibilityChange, ParentChanges, ParentSeries, universe_bits
 from .securities import CLASSIFICATIONS, NO_LINE, AppliedFacts, Halt, HoldingChange, Market, impossible
 
 
@@ -47,6 +48,8 @@ class FactEffects:
         if self.line == NO_LINE and self.fact.security:
             raise self.market.unknown(self.fact.security, self.fact)
         self.fact.apply(self)
+        if type(self.fact) is Rename and self.fact.exchange:
+            self.market.exchanges[self.line] = self.fact.exchange
 
     @property
     def price(self) -> float:
@@ -74,7 +77,8 @@ class FactEffects:
             return
         first, so_far = self.today.redenominated.get(line, (old, 1.0))
         self.today.redenominated[line] = first, so_far * rate
-        self.reprice(lambda price: price * rate)
+        self._set_price(lambda price: price * rate)
+        self._note_action(line)
         market.dividends.convert(line, rate)
         if line in self.today.dividends:
             self.today.dividends[line] = [amount * rate for amount in self.today.dividends[line]]
@@ -100,7 +104,23 @@ class FactEffects:
         self, formula: Callable[[float], float], shares: Fraction | None = None, *, paid_for: bool = False
     ) -> None:
         """Put the price through a formula, or take the fact's `ex_price`, and multiply the shares."""
-        line, before, fact = self.line, self.price, self.fact
+        line, before = self.line, self.price
+        after = self._set_price(formula)
+        if is_priced := before == before:
+            self.today.price_scalings.append((line, after / before))
+            self.market.recent_prices.scale(line, after / before)
+        if shares is not None:
+            self._set_shares(line, lambda counts: whole_shares(counts[line], shares))
+            # An investor who puts no money in sells some rights to pay for the rest.
+            growth = before / after if paid_for and is_priced else float(shares)
+            subscribed = float(shares) if paid_for else None
+            self.today.holding_changes.append(
+                HoldingChange(self.fact.id, line, growth, subscribed=subscribed)
+            )
+        self._note_action(line)
+
+    def _set_price(self, formula: Callable[[float], float]) -> float:
+        before, fact = self.price, self.fact
         after = self.formula_price = formula(before)
         if (stated := getattr(fact, "ex_price", None)) is not None and before == before:
             after, formula = stated, lambda _: stated
@@ -108,15 +128,10 @@ class FactEffects:
             raise impossible(
                 fact, f"it would take the price of {fact.security} from {before:g} to {after:g}."
             )
-        self.market.price[line] = after
+        self.market.price[self.line] = after
         allowed_for_from = fact.own_date if self._edition.facts_apply_by_own_date else self.today.day
-        self.today.repricings.append((line, allowed_for_from, formula))
-        if shares is not None:
-            self._set_shares(line, lambda counts: whole_shares(counts[line], shares))
-            # An investor who puts no money in sells some rights to pay for the rest.
-            growth = before / after if paid_for and before == before else float(shares)
-            self.today.holding_changes.append(HoldingChange(fact.id, line, growth))
-        self._note_action(line)
+        self.today.repricings.append((self.line, allowed_for_from, formula))
+        return after
 
     def pay_dividend(self, amount: float) -> None:
         self.market.dividends.pay(self.line, self.today.day, amount)
@@ -159,6 +174,7 @@ class FactEffects:
             currency=fact.currency or market.currency_of(line),
             country=fact.country or market.country_of(line),
             shares=1,
+            exchange=fact.exchange,
             **{name: getattr(fact, name) or market.codes[name][line] for name in CLASSIFICATIONS},  # type: ignore[arg-type]
         )
         if fact.child not in market.lines.number:
@@ -199,7 +215,7 @@ class FactEffects:
 
     def end(self) -> None:
         self._require_alive(self.line)
-        self.market.ended_by[self.line] = self.fact.id
+        self.market.ended[self.line], self.market.ended_by[self.line] = True, self.fact.id
         self.today.merged[self.line] = self.fact
 
     def issue_shares_of(self, acquirer: str, ratio: Fraction, total: int | None) -> None:
@@ -233,7 +249,7 @@ class FactEffects:
 
     def leave(self, universes: Sequence[str], price: float | None, currency: str | None) -> None:
         for parent, changes in self.parents:
-            parent.delete(changes, self.line, universes, Cause(self.fact.kind, self.fact.id))
+            parent.delete(changes, self.line, universes, EligibilityChange(self.fact.kind, self.fact.id))
         if price is not None:
             self.today.exit_prices[self.line] = price and self.in_own_currency(price, currency)
 
@@ -280,7 +296,7 @@ class FactEffects:
             market.suspended[line], market.halts[line].resumed = False, True
             market.last_close[line] = self.today.day.toordinal()
             for _, changes in self.parents:
-                changes.causes.setdefault(line, Cause(self.fact.kind, self.fact.id))
+                changes.causes.setdefault(line, EligibilityChange(self.fact.kind, self.fact.id))
 
     def retain(self, until: date | None) -> None:
         if halt := self.market.halts.get(self.line):
@@ -297,12 +313,25 @@ class FactEffects:
         self.market.liquidity_exceptions.append(self.fact)
         for parent, _ in self.parents if self._edition.liquidity_exceptions_only_lower else ():
             if fault := threshold_fault(parent.policy, self.fact):
-                parent.fault = parent.fault or str(impossible(self.fact, fault))
+                parent.fault = parent.fault or impossible(self.fact, fault).message.parts
 
     def set_country_status(self) -> None:
         self.market.country_statuses.append(self.fact)
         for parent, changes in self.parents:
             parent.follow_country_status(self.market, changes, self.fact)
+
+    def set_field(self, field: str, values: Sequence[tuple[str, float | str | None]]) -> None:
+        """Take some securities' values of a user's field. None ends a value."""
+        market, dated = self.market, self.fact.own_date
+        kept = market.fields.setdefault(field, Field())
+        kept.note_date(dated)
+        for name, value in values:
+            line = market.line_trading_as(name)
+            security = name if line == NO_LINE else market.lines.ids[line]
+            if value is None:
+                kept.values.pop(security, None)
+            else:
+                kept.values[security] = FieldValue(value, dated, self.fact.id)
 
     def refer_to_indices(self) -> None:
         self.today.exceptions.append(self.fact)
@@ -327,7 +356,7 @@ class FactEffects:
 
     def _note_cause(self, line: int) -> None:
         for _, changes in self.parents:
-            changes.causes[line] = Cause(self.fact.kind, self.fact.id)
+            changes.causes[line] = EligibilityChange(self.fact.kind, self.fact.id)
 
     def _no_rate(self, source: str, target: str) -> CalculationError:
         return impossible(

@@ -1,4 +1,4 @@
-"""Monthly turnover, and the screen that tests it."""
+"""How much each line has traded in recent months, and the liquidity screen that tests it."""
 
 from __future__ import annotations
 
@@ -13,9 +13,12 @@ from ..facts import RuleException
 from ..rulebook.model import LiquidityScreen, ParentPolicy
 from ..wording import percent
 
+# The twelve whole months that a screen can read, and one more because a weekend can close a month late.
+_MONTHS_KEPT = 13
+
 
 def threshold_fault(policy: ParentPolicy, fact: RuleException) -> str | None:
-    """Why a `liquidity` exception is refused where it may only lower the threshold, if it is."""
+    """Why a `liquidity` exception is refused, if it would raise the threshold."""
     screen = policy.liquidity_screen
     if screen is None or (fact.fraction or 0) <= screen.turnover:
         return None
@@ -25,42 +28,56 @@ def threshold_fault(policy: ParentPolicy, fact: RuleException) -> str | None:
 
 @attrs.define
 class _Month:
-    turnover: Floats = column(np.float64)
+    total: Floats = column(np.float64)
     days: Numbers = column(np.intp)
 
     def grow(self, size: int) -> None:
-        self.turnover, self.days = padded(self.turnover, size, 0), padded(self.days, size, 0)
+        self.total, self.days = padded(self.total, size, 0), padded(self.days, size, 0)
+
+
+def _month_number(day: date) -> int:
+    return day.year * 12 + day.month
 
 
 @attrs.define
-class Turnover:
-    months: dict[int, _Month] = attrs.Factory(dict)
-    """By months since the year 0."""
+class MonthlyTrading:
+    """For each line and each recent calendar month: a sum over its days with a volume, and their number."""
 
-    def add(self, day: date, lines: Numbers, volumes: Floats, investable_shares: Floats) -> None:
-        number = day.year * 12 + day.month
+    months: dict[int, _Month] = attrs.Factory(dict)
+    """By months since the year 0, oldest first."""
+
+    def add(self, day: date, lines: Numbers, amounts: Floats, size: int) -> None:
+        """Count one day's amount for some of the market's `size` lines."""
+        number = _month_number(day)
         if number not in self.months:
-            self.months = {old: month for old, month in self.months.items() if old >= number - 13}
+            self.months = {old: month for old, month in self.months.items() if old >= number - _MONTHS_KEPT}
             self.months[number] = _Month()
         month = self.months[number]
-        month.grow(len(investable_shares))
-        if (unknown := np.isnan(volumes)).any():
-            lines, volumes = lines[~unknown], volumes[~unknown]
-        shares = investable_shares[lines]
-        month.turnover[lines] += np.divide(volumes, shares, out=np.zeros(len(lines)), where=shares > 0)
+        month.grow(size)
+        month.total[lines] += amounts
         month.days[lines] += 1
 
-    def test(
+    def daily_mean(self, today: date, months: int, size: int) -> Floats:
+        """Each line's mean over this month so far and the `months` - 1 before it. NaN if it had no day."""
+        sums, days = np.zeros(size), np.zeros(size, np.intp)
+        for number, month in self.months.items():
+            if number > _month_number(today) - months:
+                month.grow(size)
+                sums, days = sums + month.total, days + month.days
+        means: Floats = np.divide(sums, days, out=np.full(size, np.nan), where=days > 0)
+        return means
+
+    def test_turnover(
         self, screen: LiquidityScreen, today: date, lines: slice, thresholds: Floats
     ) -> tuple[Flags, Flags]:
         """Which of a run of lines are liquid enough to stay, and which to enter."""
-        size, now = len(thresholds), today.year * 12 + today.month
+        size, now = len(thresholds), _month_number(today)
         counted, failed = np.zeros(size, np.int8), np.zeros(size, np.int8)
         for number, month in self.months.items():
             if now - screen.months <= number < now:
                 month.grow(max(lines.stop, len(month.days)))
                 counts = month.days[lines] >= screen.days_with_volume
                 counted += counts
-                failed += counts & ~at_least(month.turnover[lines], thresholds)
+                failed += counts & ~at_least(month.total[lines], thresholds)
         allowed = np.where(counted == screen.months, screen.failures_to_enter, 0)
         return failed <= screen.failures_to_stay, failed <= allowed

@@ -6,7 +6,7 @@ of the edition or of the parent's policy forks a copy, so that nothing that was 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import deepcopy
 from datetime import date
 
@@ -15,7 +15,10 @@ import attrs
 from ..events.recorded import Amendment, IndexLaunched
 from ..facts import Security, Withholding
 from ..rulebook.editions import EDITIONS
-from ..rulebook.model import ParentPolicy
+from ..rulebook.measures import TRADED_VALUES
+from ..rulebook.model import ParentPolicy, Rulebook
+from ..rulebook.sessions import Sessions
+from .liquidity import MonthlyTrading
 from .parent_series import ParentSeries
 from .trading_day import DayInputs, MarketState, MarketView, TradingDay
 
@@ -28,6 +31,8 @@ class Lineage:
     policy: ParentPolicy
     since: date | None = None
     source: Lineage | None = None
+    counts_traded_value: bool = False
+    """Whether it keeps each line's traded value. That costs time, so only a series that needs it does."""
 
     def after(self, amendment: Amendment) -> Lineage:
         edition, policy = amendment.rulebook.edition, amendment.rulebook.parent
@@ -35,18 +40,28 @@ class Lineage:
             return self
         works_out_the_past = edition == self.edition and not EDITIONS[edition].amendments_carry_on
         if works_out_the_past and self.source is None:
-            return Lineage(edition, policy)
-        return Lineage(edition, policy, amendment.day, self)
+            return attrs.evolve(self, policy=policy)
+        return Lineage(edition, policy, amendment.day, self, self.counts_traded_value)
+
+
+def _first_lineage(launch: IndexLaunched, amendments: Sequence[Amendment]) -> Lineage:
+    # An amendment may screen on the year before it, so the series must count from its first day.
+    rulebooks = (launch.rulebook, *(each.rulebook for each in amendments if each.index == launch.family))
+    counts = any(measure in TRADED_VALUES for rulebook in rulebooks for measure in rulebook.measures)
+    return Lineage(launch.rulebook.edition, launch.rulebook.parent, counts_traded_value=counts)
 
 
 class MarketPlan:
-    """Which lineage each family follows, and from when."""
+    """Which parent series each launch follows and from when, and the sessions of their calendars."""
 
-    def __init__(self, launches: Iterable[IndexLaunched], amendments: Iterable[Amendment]) -> None:
-        self._steps = {
-            launch.family: [(date.min, Lineage(launch.rulebook.edition, launch.rulebook.parent))]
-            for launch in launches
-        }
+    def __init__(
+        self,
+        launches: Iterable[IndexLaunched],
+        amendments: Sequence[Amendment],
+        sessions_of: Callable[[Rulebook], Sessions],
+    ) -> None:
+        self.sessions_of = sessions_of
+        self._steps = {launch.family: [(date.min, _first_lineage(launch, amendments))] for launch in launches}
         for amendment in sorted(amendments, key=lambda amendment: amendment.day):
             if steps := self._steps.get(amendment.index):
                 steps.append((amendment.day, steps[-1][1].after(amendment)))
@@ -84,7 +99,11 @@ def empty_markets(lineages: Sequence[Lineage], withholding: Iterable[Withholding
     versions, undated = [], {rate.country: rate.withholding for rate in withholding if rate.effective is None}
     for edition in sorted({lineage.edition for lineage in lineages}):
         own = [lineage for lineage in lineages if lineage.edition == edition]
-        state = MarketState(parents=[ParentSeries(lineage.policy) for lineage in own], edition=edition)
+        parents = [
+            ParentSeries(each.policy, traded_value=MonthlyTrading() if each.counts_traded_value else None)
+            for each in own
+        ]
+        state = MarketState(parents=parents, edition=edition)
         state.market.withholding = dict(undated)
         versions.append(MarketVersion(state, own))
     return versions

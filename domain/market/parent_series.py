@@ -12,13 +12,15 @@ import numpy as np
 
 from .. import index_days
 from ..arrays import Flags, Floats, Numbers, column, extended, padded, where
+from ..causes import CauseKind
 from ..exact_arithmetic import above, at_least
 from ..facts import UNIVERSES, CountryStatus, Fact, Security, ShareChange
 from ..rulebook.model import LONGEST_RANKING_LAG, ParentPolicy
 from . import investability
 from .country_table import CountryTable, concerns, country_table
-from .liquidity import Turnover
-from .securities import Halt, Market
+from .liquidity import MonthlyTrading
+from .reference_prices import NO_RATE
+from .securities import Fault, Halt, Market
 
 
 def universe_bits(universes: Iterable[str]) -> int:
@@ -37,7 +39,7 @@ class Step(NamedTuple):
     investability: float
 
 
-class Cause(NamedTuple):
+class EligibilityChange(NamedTuple):
     """Why a line's eligibility changed today. `what` is a kind of fact, a screen or `suspension`."""
 
     what: str
@@ -49,7 +51,7 @@ class Deleted(NamedTuple):
 
     line: int
     universes: Sequence[str]
-    cause: Cause
+    cause: EligibilityChange
     at_zero: bool
 
 
@@ -62,7 +64,7 @@ class ParentChanges:
     previous_investability: Floats
     """As indices held it, with any tranche."""
     steps: list[Step] = attrs.Factory(list)
-    causes: dict[int, Cause] = attrs.Factory(dict)
+    causes: dict[int, EligibilityChange] = attrs.Factory(dict)
     overdue_at_zero: set[int] = attrs.Factory(set)
     countries_at_zero: set[str] = attrs.Factory(set)
     """Those whose lines leave at zero, if they leave an index today."""
@@ -80,13 +82,15 @@ class ParentSeries:
     universes: Numbers = column(np.intp)
     passes_float: Flags = column(np.bool_)
     liquid: Flags = column(np.bool_)
-    turnover: Turnover = attrs.Factory(Turnover)
+    turnover: MonthlyTrading = attrs.Factory(MonthlyTrading)
+    traded_value: MonthlyTrading | None = None
+    """In US dollars. It is kept only for a series on which some index measures it."""
     queued: dict[date, dict[int, str]] = attrs.Factory(dict)
     """Updates under notice: their day, then the line and the id of the fact behind it."""
     closing_caps: dict[date, Floats] = attrs.Factory(dict)
-    line_faults: dict[int, str] = attrs.Factory(dict)
+    line_faults: dict[int, Fault] = attrs.Factory(dict)
     """Lines that this series could not test, for want of a rate. An index that needs one stops."""
-    fault: str | None = None
+    fault: Fault | None = None
     """Why no index on this series can go on."""
 
     # Private, so that snapshots leave them out.
@@ -103,7 +107,7 @@ class ParentSeries:
         """Each line whose price decided its shares or eligibility at today's open, with the test."""
         return self._price_tests
 
-    def faults(self, market: Market) -> dict[int, str]:
+    def faults(self, market: Market) -> dict[int, Fault]:
         """Each line whose figures in this series are unknown, and why."""
         return self.line_faults | market.faults
 
@@ -135,24 +139,34 @@ class ParentSeries:
         reweighted = before != self.countries(market).tranches.get(fact.country)
         in_country = market.country == market.countries.number.get(fact.country, -1)
         for line in market.lines.in_id_order(in_country).tolist():
-            today.causes.setdefault(line, Cause(fact.kind, fact.id))
+            today.causes.setdefault(line, EligibilityChange(fact.kind, fact.id))
             if reweighted:
                 self.note(market, today, line, "investability", "country_status", fact.id)
 
     def adopt(self, market: Market, today: ParentChanges, policy: ParentPolicy) -> None:
         """Follow another policy from today's open, with every figure as it stood."""
         self.policy, today.is_amended = policy, True
+        if not policy.quarterly.months:
+            # No update will run the screens again, so a line that had failed one would stay out for good.
+            self.passes_float |= policy.float_screen is None
+            self.liquid |= policy.liquidity_screen is None
         self._tables.clear()
+        cause = CauseKind.PARENT_AMENDMENT.on(today.day)
         moved = self.index_investability(market) != today.previous_investability
         for line in market.lines.in_id_order(moved).tolist():
-            self.note(market, today, line, "investability", "amendment", f"amendment-{today.day}")
+            self.note(market, today, line, "investability", "amendment", cause)
+        if policy.interim.measure == "every-change":
+            # Changes that the old policy was holding back would otherwise never be followed.
+            for line in market.lines.by_id.tolist():
+                factor = self.target_investability(market, line)
+                self.reweight(market, today, line, market.shares.item(line), factor, "amendment", cause)
 
     def delete(
         self,
         today: ParentChanges,
         line: int,
         universes: Sequence[str],
-        cause: Cause,
+        cause: EligibilityChange,
         *,
         at_zero: bool = False,
     ) -> None:
@@ -231,6 +245,11 @@ class ParentSeries:
     def measure_gap(self, market: Market, today: ParentChanges, line: int, fact: Fact) -> None:
         """Queue an update between quarters if the fact leaves a large enough gap to the true figures."""
         rule = self.policy.interim
+        if rule.measure == "every-change":
+            shares, factor = market.shares.item(line), self.investability.item(line)
+            factor = factor if isinstance(fact, ShareChange) else self.target_investability(market, line)
+            self.reweight(market, today, line, shares, factor, "interim_update", fact.id)
+            return
         true, in_force = market.shares.item(line), self.shares.item(line)
         if rule.measure == "investable-shares":
             true *= self.target_investability(market, line)
@@ -240,28 +259,30 @@ class ParentSeries:
         gap = abs(true - in_force)
         if not gap:
             return
-        large_part = at_least(gap, in_force * rule.fraction)
+        large_part = at_least(gap, in_force * (rule.fraction or 0))
         if not large_part or rule.small_value:
             value = gap * self._dollar_price(market, line, today.day, "gap")
-            if not at_least(value, rule.small_value if large_part else rule.value):
+            if not at_least(value, rule.small_value if large_part else rule.value or 0):
                 return
-        due = max(today.day, index_days.shift(fact.announced or today.day, rule.notice_days))
+        due = max(today.day, index_days.shift(fact.announced or today.day, rule.notice_days or 0))
         self.queued.setdefault(due, {})[line] = fact.id
 
     def _dollar_price(self, market: Market, line: int, day: date, test: str) -> float:
         """NaN for a line with no price. A missing rate is a fault wherever the answer could matter."""
         self.price_tests.append((line, test))
         rate: float = market.rates_into("USD").item(line)
-        if rate != rate and market.is_priced(line) and self.universes[line]:
-            table = self.countries(market)
-            if market.country_of(line) in table.developed | table.emerging:
-                self.line_faults.setdefault(line, str(market.missing_rate(line, "USD", day)))
+        lacks_a_rate = rate != rate and market.is_priced(line) and self.universes[line]
+        if lacks_a_rate and market.country_of(line) in self.countries(market).admitted:
+            self.line_faults.setdefault(line, market.missing_rate(line, "USD", day).message.parts)
         price: float = market.price.item(line)
         return price * rate
 
     def screen_float(self, market: Market, line: int, day: date) -> None:
+        """Run the float screen on one line."""
         screen, free_float = self.policy.float_screen, market.free_float.item(line)
-        if free_float <= screen.minimum:
+        if screen is None:
+            self.passes_float[line] = True
+        elif free_float <= screen.minimum:
             self.passes_float[line] = False
         elif free_float <= screen.low_float:
             emerging = market.country_of(line) in self.countries(market).emerging
@@ -279,7 +300,7 @@ class ParentSeries:
             return (passes := np.ones(lines.stop - lines.start, np.bool_)), passes
         thresholds = market.turnover_thresholds
         by_country = [thresholds.get(code, screen.turnover) for code in market.countries.ids]
-        return self.turnover.test(
+        return self.turnover.test_turnover(
             screen, day, lines, np.array(by_country, dtype=np.float64)[market.country[lines]]
         )
 
@@ -292,7 +313,7 @@ class ParentSeries:
         if day.month in self.policy.quarterly.months and day == index_days.after_third_friday(
             day.year, day.month
         ):
-            cause = f"quarterly-update-{day}"
+            cause = CauseKind.QUARTERLY_UPDATE.on(day)
             self._update_weightings(market, today, cause)
             self._run_screens(market, today, cause)
         for line, halt in market.halts.items():
@@ -301,12 +322,14 @@ class ParentSeries:
                     today,
                     line,
                     UNIVERSES,
-                    Cause("suspension", halt.fact.id),
+                    EligibilityChange("suspension", halt.fact.id),
                     at_zero=halt.fact.exit == "zero",
                 )
 
     def _is_overdue(self, halt: Halt, today: ParentChanges) -> bool:
         """Whether today is the day on which a suspension leads to a deletion."""
+        if self.policy.suspension_days is None:
+            return False
         if halt.retained:
             until = halt.retained_until
             return until is not None and not halt.resumed and index_days.shift(until, 1) == today.day
@@ -339,20 +362,34 @@ class ParentSeries:
         may_stay, may_enter = self.test_liquidity(market, today.day, slice(0, len(market)))
         self.liquid = np.where(was_liquid, may_stay, may_enter)
         for line in where(passed_float != self.passes_float):
-            today.causes.setdefault(line, Cause("float_screen", cause))
+            today.causes.setdefault(line, EligibilityChange("float_screen", cause))
         for line in where(was_liquid != self.liquid):
-            today.causes.setdefault(line, Cause("liquidity_screen", cause))
+            today.causes.setdefault(line, EligibilityChange("liquidity_screen", cause))
 
     def _screen_floats(self, market: Market, lines: Flags, day: date) -> None:
         screen = self.policy.float_screen
         self.passes_float[lines] = True
+        if screen is None:
+            return
         doubtful = lines & (market.free_float <= max(screen.minimum, screen.low_float))
         for line in market.lines.in_id_order(doubtful).tolist():
             self.screen_float(market, line, day)
 
-    def count_volumes(self, day: date, lines: Numbers, volumes: Floats) -> None:
+    def count_volumes(
+        self, market: Market, day: date, lines: Numbers, prices: Floats, volumes: Floats
+    ) -> None:
+        """Add one date's trading to the monthly sums. A volume that is not on record is NaN."""
+        if self.policy.liquidity_screen is None and self.traded_value is None:
+            return
+        if (unknown := np.isnan(volumes)).any():
+            lines, prices, volumes = lines[~unknown], prices[~unknown], volumes[~unknown]
         if self.policy.liquidity_screen is not None:
-            self.turnover.add(day, lines, volumes, self.shares * self.investability)
+            shares = (self.shares * self.investability)[lines]
+            turnover = np.divide(volumes, shares, out=np.zeros(len(lines)), where=shares > 0)
+            self.turnover.add(day, lines, turnover, len(market))
+        if self.traded_value is not None:
+            values = prices * volumes * market.rates_into("USD")[lines]
+            self.traded_value.add(day, lines, np.where(np.isnan(values), NO_RATE, values), len(market))
 
     def close(self, market: Market, day: date, first_priced: Flags) -> None:
         if first_priced.any():

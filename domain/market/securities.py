@@ -26,11 +26,16 @@ from ..facts import (
     SpinOff,
     Suspension,
 )
+from ..messages import Cure, Message, call
+from ..rulebook.measures import CLASSIFICATIONS as CLASSIFICATIONS
 from .closes import Closes
 from .dividends import Dividends
+from .fields import Field
+from .reference_prices import RecentPrices, in_dollars
 
-CLASSIFICATIONS = ("icb", "icb_legacy", "gcs")
 NO_LINE = -1
+Fault = tuple[str | Cure, ...]
+"""The parts of a message that says why a figure is unknown. A checkpoint keeps parts, cures included."""
 
 
 class UnknownSecurityError(CalculationError):
@@ -45,6 +50,8 @@ class HoldingChange(NamedTuple):
     ratio: float
     into: int | None = None
     is_spin_off: bool = False
+    subscribed: float | None = None
+    """For a rights issue, the ratio for a holder who puts money in to take up every right."""
 
 
 @attrs.define
@@ -67,6 +74,8 @@ class AppliedFacts:
     holding_changes: list[HoldingChange] = attrs.Factory(list)
     cap_scalings: list[tuple[int, float]] = attrs.Factory(list)
     """What spin-offs multiply each line's earlier caps by."""
+    price_scalings: list[tuple[int, float]] = attrs.Factory(list)
+    """Each action's line, and its price after the action over its price before."""
     redenominated: dict[int, tuple[str, float]] = attrs.Factory(dict)
     """Yesterday's currency, and what one of it makes in today's."""
     weights: dict[str, SuppliedWeights] = attrs.Factory(dict)
@@ -105,11 +114,13 @@ class Market:
     currency: Numbers = column(np.intp)
     country: Numbers = column(np.intp)
     codes: dict[str, list[str | None]] = attrs.Factory(lambda: {name: [] for name in CLASSIFICATIONS})
+    exchanges: list[str | None] = attrs.Factory(list)
     price: Floats = column(np.float64)
     shares: Floats = column(np.float64)
     free_float: Floats = column(np.float64)
     foreign_limit: Floats = column(np.float64)
     suspended: Flags = column(np.bool_)
+    ended: Flags = column(np.bool_)
     first_close: Numbers = column(np.intp)
     last_close: Numbers = column(np.intp)
     halts: dict[int, Halt] = attrs.Factory(dict)
@@ -125,7 +136,9 @@ class Market:
     country_statuses: list[CountryStatus] = attrs.Factory(list)
     weights: dict[str, SuppliedWeights] = attrs.Factory(dict)
     """The latest that were supplied for each index."""
-    faults: dict[int, str] = attrs.Factory(dict)
+    fields: dict[str, Field] = attrs.Factory(dict)
+    recent_prices: RecentPrices = attrs.Factory(RecentPrices)
+    faults: dict[int, Fault] = attrs.Factory(dict)
     """Lines whose figures are unknown since something could not apply. An index that needs one stops."""
 
     @property
@@ -147,6 +160,8 @@ class Market:
         self.free_float = extended(self.free_float, [_float_on_record(s) for s in securities])
         self.foreign_limit = extended(self.foreign_limit, [s.foreign_limit for s in securities])
         self.suspended = extended(self.suspended, [False] * len(securities))
+        self.ended = extended(self.ended, [False] * len(securities))
+        self.exchanges.extend(s.exchange for s in securities)
         self.first_close = extended(self.first_close, [0] * len(securities))
         self.last_close = extended(self.last_close, [0] * len(securities))
         self._rate_columns.clear()
@@ -160,6 +175,7 @@ class Market:
         for name, codes in self.codes.items():
             codes[line] = getattr(security, name)
         self._alike.clear()
+        self.exchanges[line] = security.exchange or self.exchanges[line]
         self.free_float[line] = _float_on_record(security)
         self.foreign_limit[line] = security.foreign_limit
         self._rate_columns.clear()
@@ -180,9 +196,9 @@ class Market:
         return self.tickers.get(name, line) if line in self.ended_by else line
 
     def note_fault(self, today: AppliedFacts, lines: Iterable[int], error: CalculationError) -> None:
-        today.faults.append(str(error))
+        today.faults.append(error.message)
         for line in lines:
-            self.faults.setdefault(line, str(error))
+            self.faults.setdefault(line, error.message.parts)
 
     def redenominate(self, line: int, currency: str) -> None:
         self.currency[line] = self.currencies.add([currency])[0]
@@ -190,7 +206,7 @@ class Market:
 
     def unknown(self, name: str, fact: Fact) -> UnknownSecurityError:
         fault = f"{name} is not a security on record.{nearest(name, self.lines.ids)}"
-        return UnknownSecurityError(str(impossible(fact, fault, "Record the security")))
+        return UnknownSecurityError(impossible(fact, fault, "Record the security").message)
 
     def lines_of_company(self, line: int) -> list[int]:
         return where(self.company == self.company[line])
@@ -243,6 +259,10 @@ class Market:
             self._rate_columns[key] = np.array(by_currency, dtype=np.float64)[self.currency]
         return self._rate_columns[key]
 
+    def prices_in_dollars(self, fixing: str | None) -> Floats:
+        """Each line's price now, in the form that reference prices take."""
+        return in_dollars(self.price, self.rates_into("USD", fixing))
+
     def missing_rate(self, line: int, target: str, day: date, fixing: str | None = None) -> CalculationError:
         currency = self.currency_of(line)
         sort = f", unnamed or of the fixing {fixing}," if fixing and self.rates.fixings else ""
@@ -282,8 +302,12 @@ def _float_on_record(security: Security) -> float:
     return 1.0 if security.investability is None else np.nan
 
 
-def impossible(fact: Fact, fault: str, cure: str = "Correct the fact") -> CalculationError:
+def impossible(fact: Fact, fault: str, remedy: str = "Correct the fact") -> CalculationError:
+    """The error for a fact that cannot apply. It offers to cancel the fact, if the remedy does not suit."""
     return CalculationError(
-        f"The {fact.kind} {fact.id}, effective {fact.day}, cannot apply: {fault} "
-        f"{cure}, or cancel the fact, and run again."
+        Message(
+            f"The {fact.kind} {fact.id}, effective {fact.day}, cannot apply: {fault} "
+            f"{remedy} and run again, or else withdraw it: ",
+            call("cancel", event_id=fact.id, reason=...),
+        )
     )

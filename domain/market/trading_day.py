@@ -187,10 +187,13 @@ class TradingDay:
             self.state.begun |= bool(len(lines))
             if closes.volumes is not None:
                 for parent in self.state.parents:
-                    parent.count_volumes(closes.day, lines, closes.volumes)
+                    parent.count_volumes(market, closes.day, lines, closes.prices, closes.volumes)
         first_priced = unpriced & ~np.isnan(market.price) if np.count_nonzero(unpriced) else unpriced
         for parent in self.state.parents:
             parent.close(market, inputs.day, first_priced)
+        if self.state.parents:
+            fixings = ("", *market.rates.fixings)
+            market.recent_prices.add(inputs.day, {f: market.prices_in_dollars(f or None) for f in fixings})
 
     def _counted(self, closes: Closes) -> tuple[Closes, Numbers]:
         """The closes that count, with their lines: one for each known line that is not suspended."""

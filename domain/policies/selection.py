@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Flags, Numbers
 from ..exact_arithmetic import at_least
+from ..rulebook import measures
 from ..rulebook.groups import NO_GROUP
 from ..rulebook.model import Selection
 from ..seating.candidates import Ranking
@@ -40,6 +41,7 @@ class Outcome:
 
 SELECTIONS = Policies[Callable[[Selection, list[int], Ranking, Flags], GroupChoice]]("selection")
 _RESERVE = ("reserve", "reserve_clause")
+_RANK_BY = ("rank_by", "ascending")
 
 
 def review_field(seating: SeatChanges, left_out: Flags | None = None) -> Flags:
@@ -81,10 +83,14 @@ def _all(_: Selection, order: list[int], __: Ranking, ___: Flags) -> GroupChoice
     return GroupChoice(order, len(order), order, "all that is eligible is held")
 
 
-@SELECTIONS.add("largest", ("seats",), ("total", "emerging_clause", *_RESERVE))
+@SELECTIONS.add("largest", ("seats",), ("total", "emerging_clause", *_RESERVE, *_RANK_BY))
 def _largest(policy: Selection, order: list[int], _: Ranking, __: Flags) -> GroupChoice:
     seats = policy.seats or 0
-    return GroupChoice(order, seats, order[:seats], _largest_get_seats(seats))
+    words = _largest_get_seats(seats)
+    if policy.rank_by:
+        best = "lowest" if policy.ascending else "highest"
+        words = f"the {seats} with the {best} {measures.named(policy.rank_by)} get a seat"
+    return GroupChoice(order, seats, order[:seats], words)
 
 
 def _largest_get_seats(seats: int) -> str:
@@ -92,7 +98,7 @@ def _largest_get_seats(seats: int) -> str:
 
 
 @SELECTIONS.add(
-    "buffered", ("seats", "join_rank", "stay_rank"), ("leave_clause", "balance_clause", *_RESERVE)
+    "buffered", ("seats", "join_rank", "stay_rank"), ("leave_clause", "balance_clause", *_RESERVE, *_RANK_BY)
 )
 def _buffered(policy: Selection, order: list[int], ranking: Ranking, seated: Flags) -> GroupChoice:
     seats, join_rank, stay_rank = policy.seats or 0, policy.join_rank or 0, policy.stay_rank or 0

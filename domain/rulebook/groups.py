@@ -11,6 +11,8 @@ NO_GROUP = -1
 
 
 class PublishedIndex(NamedTuple):
+    """One of the indices that a launch publishes."""
+
     id: str
     name: str
     group: int | None
@@ -31,7 +33,7 @@ class Groups:
             ", ".join(filter(None, (sector and grouping.sectors[sector].name, region))) or "the index"
             for region, sector in pairs
         ]
-        self.admit(parent.developed, parent.emerging)
+        self.admit(parent.developed, (*parent.emerging, *parent.unclassified))
         self._first_group_of_country = {
             country: number * len(sectors)
             for number, region in enumerate(regions)
@@ -44,15 +46,16 @@ class Groups:
         }
         self._prefix_lengths = sorted({len(prefix) for prefix in self._sector_of_prefix}, reverse=True)
 
-    def admit(self, developed: Iterable[str], emerging: Iterable[str]) -> None:
-        """Take the index's countries from the parent's table."""
-        table = {*developed, *(emerging if self._rulebook.universe == "all-cap" else ())}
+    def admit(self, developed: Iterable[str], others: Iterable[str]) -> None:
+        """Take the index's countries from the parent's table. Only the all-cap universe has the others."""
+        table = {*developed, *(others if self._rulebook.universe == "all-cap" else ())}
         self.countries = table.intersection(self._rulebook.countries or table)
 
     def __len__(self) -> int:
         return len(self.codes)
 
     def admits_country(self, country: str) -> bool:
+        """Whether a line of this country could be eligible."""
         in_a_region = country in self._first_group_of_country or not self._rulebook.groups.regions
         return in_a_region and country in self.countries
 

@@ -13,7 +13,11 @@ from msgspec import Meta
 from .editions import EDITIONS, NEWEST, Edition
 
 LONGEST_RANKING_LAG = 10
+"""In index days. The market keeps that many closes' caps, and no built-in rulebook looks back past six."""
 LONGEST_DIVIDEND_WINDOW = 366
+"""In calendar days. The market forgets older dividends."""
+MOST_SESSIONS = 40
+"""How far a review's close can be moved from its day: about two months, which is our choice."""
 
 Share = Annotated[float, Meta(ge=0, le=1)]
 PositiveShare = Annotated[float, Meta(gt=0, le=1)]
@@ -29,25 +33,37 @@ Digits = Annotated[str, Meta(pattern=r"^[0-9]{1,8}\Z")]
 PolicyName = Annotated[str, Meta(extra={"policy": True})]
 """The name of one of the table's policies in `policies/registry.py`."""
 Classification = Literal["icb", "icb_legacy", "gcs"]
+Bound = Annotated[float, Meta(ge=-1e18, le=1e18)]
 RankingDate = Literal[
     "month-end-before", "third-friday-of-month-before", "monday-before-third-friday", "calendar-days-before"
 ]
+DayOfMonth = Literal[
+    "first-session", "last-session",
+    "first-monday", "first-tuesday", "first-wednesday", "first-thursday", "first-friday",
+    "second-monday", "second-tuesday", "second-wednesday", "second-thursday", "second-friday",
+    "third-monday", "third-tuesday", "third-wednesday", "third-thursday", "third-friday",
+    "fourth-monday", "fourth-tuesday", "fourth-wednesday", "fourth-thursday", "fourth-friday",
+    "last-monday", "last-tuesday", "last-wednesday", "last-thursday", "last-friday",
+]  # fmt: skip
 
 
 @attrs.frozen(kw_only=True)
 class Investability:
-    """`banded` rounds the float up to `bands`; `actual` takes it as it is."""
+    """How a float becomes a factor: `banded` rounds it up to `bands`, and `actual` takes it as it is."""
 
     policy: Literal["banded", "actual"]
     bands: tuple[PositiveShare, ...] = ()
     low_float: Share
     """Up to here, `banded` rounds to a whole percent and `actual` uses `low_threshold`."""
     threshold: Share
+    """How far a float must move before a quarterly update follows it."""
     low_threshold: Share = 0.0
 
 
 @attrs.frozen(kw_only=True)
 class QuarterlyUpdate:
+    """The months in which a parent series catches up with true shares and floats, and runs its screens."""
+
     months: tuple[Month, ...]
     shares_threshold: Share
     months_without_threshold: tuple[Month, ...] = ()
@@ -55,17 +71,23 @@ class QuarterlyUpdate:
 
 @attrs.frozen(kw_only=True)
 class InterimUpdate:
-    """Between quarters, a gap of `value` is followed, and so is one of `fraction` and `small_value`."""
+    """Which changes of shares or float a parent series follows between its quarterly updates.
 
-    measure: Literal["shares", "investable-shares"]
-    value: Dollars
-    fraction: Share
+    It follows a gap that is worth `value`, or that reaches both `fraction` and `small_value`. With the
+    measure `every-change` it follows each one on its effective day, and reads none of the figures.
+    """
+
+    measure: Literal["shares", "investable-shares", "every-change"]
+    value: Dollars | None = None
+    fraction: Share | None = None
     small_value: Dollars = 0.0
-    notice_days: Days
+    notice_days: Days | None = None
 
 
 @attrs.frozen(kw_only=True)
 class FloatScreen:
+    """A float of `minimum` or less is out. Up to `low_float`, a line also needs a large full cap."""
+
     minimum: Share
     low_float: Share = 0.0
     low_float_cap: Dollars = 0.0
@@ -74,6 +96,8 @@ class FloatScreen:
 
 @attrs.frozen(kw_only=True)
 class LiquidityScreen:
+    """A line must trade `turnover` of its investable shares a month, in all but a few of the last months."""
+
     turnover: Share
     months: Month
     days_with_volume: Count
@@ -83,19 +107,26 @@ class LiquidityScreen:
 
 @attrs.frozen(kw_only=True)
 class ParentPolicy:
+    """The rules of a parent series, from which an index takes shares, investability and eligibility."""
+
     id: Slug
     developed: tuple[Country, ...]
     emerging: tuple[Country, ...]
-    suspension_days: Annotated[int, Meta(ge=1, le=366)]
+    suspension_days: Annotated[int, Meta(ge=1, le=366)] | None = None
+    """A line that is suspended for more index days than this is deleted. With None, none is."""
     investability: Investability
     quarterly: QuarterlyUpdate
     interim: InterimUpdate
-    float_screen: FloatScreen
+    float_screen: FloatScreen | None = None
     liquidity_screen: LiquidityScreen | None = None
+    unclassified: tuple[Country, ...] = ()
+    """Countries that the all-cap universe admits without calling them developed or emerging."""
 
 
 @attrs.frozen(kw_only=True)
 class Sector:
+    """A named set of classification codes."""
+
     name: Name
     codes: tuple[Digits, ...]
     """A line belongs here if its classification code starts with one of these."""
@@ -112,6 +143,8 @@ class Grouping:
 
 @attrs.frozen(kw_only=True)
 class SeatStep:
+    """Under `coverage`, a group that needs `up_to` units to reach the coverage gets `seats`."""
+
     up_to: Count
     seats: Count
 
@@ -135,20 +168,62 @@ class Selection:
     """`coverage`: the first step that holds the count decides. Past the last, `seats` does."""
     reserve: Annotated[int, Meta(ge=0, le=1000)] = 0
     reserve_clause: Name = "reserve-list"
+    rank_by: Name | None = None
+    """The measure to rank by, at its value from the last review. None is the full cap, as it moves."""
+    ascending: bool = False
+
+
+@attrs.frozen(kw_only=True)
+class ScreenRule:
+    """A test of one measure, which a line must pass at a review to be eligible until the next."""
+
+    field: Name
+    at_least: Bound | None = None
+    at_most: Bound | None = None
+    to_stay: Bound | None = None
+    """The bound for a line that is a constituent already."""
+    one_of: tuple[Name, ...] = ()
+    none_of: tuple[Name, ...] = ()
+    missing: Literal["fail", "pass"] = "fail"
+    clause: Name | None = None
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether it compares a figure with a bound, and not a text with a list."""
+        return self.at_least is not None or self.at_most is not None
+
+
+@attrs.frozen(kw_only=True)
+class ReviewClose:
+    """One of a review's closes: a day of a month, rolled to a session, and then moved by some sessions."""
+
+    day: DayOfMonth | None = None
+    """None is the review's `implemented_at`, and for that close itself the third Friday."""
+    month: Annotated[int, Meta(ge=-1, le=0)] = 0
+    roll: Literal["previous", "next"] = "previous"
+    sessions: Annotated[int, Meta(ge=-MOST_SESSIONS, le=MOST_SESSIONS)] = 0
 
 
 @attrs.frozen(kw_only=True)
 class Review:
-    months: tuple[Month, ...]
-    ranked_at: RankingDate
+    """When an index is reviewed. Each of its three closes defaults to the one after it."""
+
+    months: tuple[Month, ...] = ()
+    ranked_at: RankingDate | ReviewClose | None = None
     days: Annotated[int, Meta(ge=1, le=366)] | None = None
     indicative_at: RankingDate | None = None
     clause: Name = "review"
     indicative_clause: Name | None = None
+    weighted_at: ReviewClose | None = None
+    implemented_at: ReviewClose | None = None
+    reweighting_months: tuple[Month, ...] = ()
+    """Further months, in which only the weights are renewed."""
 
 
 @attrs.frozen(kw_only=True)
 class VacancyRule:
+    """How one kind of vacancy is filled."""
+
     ranked_days_before: Lag = 0
     """Ranks are those at the close this many index days before the change. 0 is the open."""
     leave_clause: Name = "removal"
@@ -157,6 +232,8 @@ class VacancyRule:
 
 @attrs.frozen(kw_only=True)
 class Vacancies:
+    """The rule for each kind of vacancy, and who must wait for a review before filling one."""
+
     other: VacancyRule = VacancyRule()
     merger: VacancyRule | None = None
     takeover: VacancyRule | None = None
@@ -169,6 +246,8 @@ class Vacancies:
 
 @attrs.frozen(kw_only=True)
 class Challenger:
+    """The test by which one kind of outsider can take a seat between reviews."""
+
     test: PolicyName
     clause: Name = "challenge"
     leave_clause: Name | None = None
@@ -182,6 +261,8 @@ class Challenger:
 
 @attrs.frozen(kw_only=True)
 class Challengers:
+    """The kinds of outsider that may challenge for a seat, in the order in which they do."""
+
     acquirer: Challenger | None = None
     group_change: Challenger | None = None
     child: Challenger | None = None
@@ -191,15 +272,25 @@ class Challengers:
 
 @attrs.frozen(kw_only=True)
 class Weighting:
-    """How constituents are weighted. `cap` reads its limits and clauses from `Capping`."""
+    """How constituents are weighted, before any limits."""
 
     policy: PolicyName = "cap"
     clause: Name = "weighting"
     recap_notice_days: Days = 5
+    by: tuple[Name, ...] = ()
+    """`proportional`: the measures whose product gives the weights."""
+    rights: Literal["sell", "subscribe"] = "sell"
+    """Whether the index sells some rights to pay for the rest, or puts money in to take them all up."""
 
     @property
     def is_by_cap(self) -> bool:
+        """Whether weights follow investable caps, so that factors are 1 unless they are capped."""
         return self.policy == "cap"
+
+    @property
+    def is_by_formula(self) -> bool:
+        """Whether a formula sets the weights at each review or recap, and they then drift."""
+        return self.policy in ("equal", "proportional")
 
     @property
     def is_supplied(self) -> bool:
@@ -218,7 +309,10 @@ class GroupLimit:
 
 @attrs.frozen(kw_only=True)
 class Capping:
-    """`flat` holds every weight to `limit`. `stepped` goes on while the large weights total too much."""
+    """The limits on weights. No unit weighs more than `limit`.
+
+    Under `stepped` and `concentration`, the units above `large` also add up to `large_total` at most.
+    """
 
     policy: PolicyName
     limit: PositiveShare
@@ -230,11 +324,14 @@ class Capping:
     recap_notice_days: Days = 5
     recap_clause: Name = "recap"
     group_limits: tuple[GroupLimit, ...] = ()
+    floor: PositiveShare | None = None
 
 
 @attrs.frozen(kw_only=True)
 class TotalReturn:
-    policy: Literal["none", "ex-date", "annualised"] = "ex-date"
+    """How dividends enter the total return."""
+
+    policy: Literal["none", "ex-date", "ex-date-close", "annualised"] = "ex-date"
     window_days: Annotated[int, Meta(ge=1, le=LONGEST_DIVIDEND_WINDOW)] = 365
     days_a_year: Count = 260
 
@@ -249,6 +346,8 @@ class Hours:
 
 @attrs.frozen(kw_only=True)
 class RealTime:
+    """How often values are published during the day, and when one is held or marked as partial."""
+
     every_seconds: Annotated[int, Meta(ge=1, le=3600)]
     operating_limit: PositiveShare = 0.05
     firm_share: Share = 0.75
@@ -274,6 +373,8 @@ class Clauses:
 
 @attrs.frozen(kw_only=True)
 class Rulebook:
+    """All the rules of one launch. docs/rulebook-keys.md describes each key."""
+
     id: Slug
     name: Name
     parent: ParentPolicy
@@ -301,9 +402,17 @@ class Rulebook:
     """The named exchange rates that its levels prefer."""
     calendar: Country | None = None
     """The country whose market closures decide the index's sessions."""
+    screens: tuple[ScreenRule, ...] = ()
     edition: Annotated[int, Meta(ge=1, le=NEWEST)] = 1
-    """A file that states none gets the newest. The default is for launches stored before there were any."""
+    """No file can state it: loading sets the newest. The default is for launches stored without one."""
 
     @property
     def reading(self) -> Edition:
+        """The switches of its edition."""
         return EDITIONS[self.edition]
+
+    @property
+    def measures(self) -> tuple[str, ...]:
+        """Each measure that it screens, ranks or weights by."""
+        named = (*(screen.field for screen in self.screens), self.selection.rank_by, *self.weighting.by)
+        return tuple(dict.fromkeys(filter(None, named)))

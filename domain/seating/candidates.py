@@ -12,38 +12,28 @@ import numpy as np
 from .. import index_days
 from ..arrays import Flags, Floats, Numbers, where
 from ..errors import CalculationError
-from ..events.decisions import Evidence, Ranked
-from ..market.parent_series import universe_bits
-from ..market.trading_day import MarketView
+from ..events.decisions import FULL_CAP, Evidence, Ranked
+from ..messages import Message
 from ..rulebook.groups import NO_GROUP
-from ..rulebook.model import Rulebook
+from .eligibility import Eligibility
+
+SortKey = tuple[float, float, str]
 
 
 class Units:
-    """Units are numbered as the market numbers its lines, or its companies."""
+    """What competes for an index's seats on one day: lines, or whole companies.
 
-    def __init__(
-        self, rulebook: Rulebook, view: MarketView, line_group: Numbers, excluded: Sequence[int]
-    ) -> None:
-        self.view, self.line_group = view, line_group
-        market, parent = view.market, view.parent
+    Units are numbered as the market numbers its lines, or its companies.
+    """
+
+    def __init__(self, eligibility: Eligibility) -> None:
+        self.eligibility, self.view, rulebook = eligibility, eligibility.view, eligibility.rulebook
+        market = self.view.market
         self.are_lines = rulebook.unit == "line"
         self.register = market.lines if self.are_lines else market.companies
-        self.in_universe: Flags = (parent.universes & universe_bits([rulebook.universe])) != 0
+        self.in_universe, self.eligible_line = eligibility.in_universe, eligibility.is_eligible
         self._are_supplied = rulebook.weighting.is_supplied
-        if self._are_supplied:
-            self.line_group = np.zeros(len(market), np.intp)
-            eligible = np.ones(len(market), np.bool_)
-            eligible[list(market.ended_by)] = False
-        else:
-            eligible = self.in_universe & parent.passes_float & parent.liquid & (line_group != NO_GROUP)
-        self.need_investability = not rulebook.weighting.is_by_cap
-        if self.need_investability:
-            eligible &= parent.investability > 0
-        eligible &= market.price == market.price
-        if excluded:
-            eligible[list(excluded)] = False
-        self.eligible_line: Flags = eligible
+        self.line_group = np.zeros(len(market), np.intp) if self._are_supplied else eligibility.group
         self.rankings: list[tuple[date | None, Numbers]] = []
         """Each ranking made so far: its close, and the units in it."""
 
@@ -117,57 +107,81 @@ class Units:
         return sums.astype(np.float64, copy=False)
 
     def ranking(self, close: date | None = None) -> Ranking:
-        """By full caps at a recent close, or else as they stand now."""
+        """Rank by full caps at a recent close, or as they are now, or else by the measure in `rank_by`."""
+        selection, measured = self.eligibility.rulebook.selection, self.eligibility.measured
+        if selection.rank_by and measured is not None:
+            caps, values = np.nan_to_num(measured.values[FULL_CAP]), measured.values[selection.rank_by]
+            return Ranking(
+                self, caps, measured.close, selection.rank_by, values, ascending=selection.ascending
+            )
         if close not in self._caps_by_close:
             self._caps_by_close[close] = self.caps_from(self.view.parent.caps_at(self.view.market, close))
         return Ranking(self, self._caps_by_close[close], close)
 
     def ranking_days_before(self, days: int) -> Ranking:
+        """The ranking at the close this many index days ago, or at the open for 0."""
         return self.ranking(index_days.shift(self.view.today.day, -days) if days else None)
 
 
 class Ranking:
-    """Units by full cap, largest first. Equal caps rank by id."""
+    """Units in order of one measure, which is the full cap unless another is given.
 
-    def __init__(self, units: Units, caps: Floats, at: date | None) -> None:
-        self.units, self.caps, self.at = units, caps, at
+    Ties go to the larger full cap, and then to the lower id.
+    """
+
+    def __init__(
+        self,
+        units: Units,
+        caps: Floats,
+        at: date | None,
+        measure: str = FULL_CAP,
+        values: Floats | None = None,
+        *,
+        ascending: bool = False,
+    ) -> None:
+        self.units, self.caps, self.at, self.measure = units, caps, at, measure
+        self.values = caps if values is None else values
+        self._sign = 1.0 if ascending else -1.0
         self.left_out: Flags | None = None
         """Units that a review passes over, although they are eligible."""
-        self.gone: list[tuple[int, float, str]] = []
-        """The group, cap and name of each unit that keeps its place although it is no longer ranked."""
+        self.gone: list[tuple[int, SortKey]] = []
+        """The group and the key of each unit that keeps its place although it is no longer ranked."""
+
+    def key(self, unit: int) -> SortKey:
+        """What places a unit: the lower key ranks ahead."""
+        return self._sign * self.values.item(unit), -self.caps.item(unit), self.units.name(unit)
 
     def within(self, rank: int, order: list[int]) -> list[int]:
-        """Those of one group's order that have this rank or better, counting those that have gone."""
+        """The units of one group's order that have this rank or better, counting those that have gone."""
         group = self.units.group[order[0]] if order else NO_GROUP
-        if not (gone := sorted((-cap, name) for its_group, cap, name in self.gone if its_group == group)):
+        if not (gone := sorted(key for its_group, key in self.gone if its_group == group)):
             return order[:rank]
         return [
-            unit
-            for place, unit in enumerate(order[:rank], 1)
-            if place + bisect(gone, (-self.caps.item(unit), self.units.name(unit))) <= rank
+            unit for place, unit in enumerate(order[:rank], 1) if place + bisect(gone, self.key(unit)) <= rank
         ]
 
     def order(self, flags: Flags) -> list[int]:
+        """The flagged units, best first. It stops the index if any of them has an unknown value."""
         chosen = flags.nonzero()[0]
-        caps = self.caps[chosen]
+        caps, keys = self.caps[chosen], self._sign * self.values[chosen]
         self.units.rankings.append((self.at, chosen))
         for line, fault in self.units.view.parent.faults(self.units.view.market).items():
             if self.units.eligible_line[line] and flags[self.units.of_line(line)]:
-                raise CalculationError(fault)
+                raise CalculationError(Message(*fault))
         if np.isnan(caps).any():
             # Leaving it out would give a wrong membership that looks right.
             view = self.units.view
             unit = min(chosen[np.isnan(caps)].tolist(), key=self.units.name)
             line = next(n for n in self.units.lines(unit) if np.isnan(view.market.rates_into("USD")[n]))
             raise view.market.missing_rate(line, "USD", view.today.day)
-        order = np.argsort(-caps)
-        if (np.diff(caps[order]) == 0).any():
-            order = np.lexsort((self.units.register.rank[chosen], -caps))
+        order = np.argsort(keys)
+        if (np.diff(keys[order]) == 0).any():
+            order = np.lexsort((self.units.register.rank[chosen], -caps, keys))
         ordered: list[int] = chosen[order].tolist()
         return ordered
 
     def evidence(self, summary: str, order: Sequence[int], places: Iterable[int]) -> Evidence:
         """`places` are the positions in `order`, from 0, that the decision rested on."""
         shown = sorted({place for place in places if 0 <= place < len(order)})
-        ranks = (Ranked(self.units.name(order[p]), p + 1, self.caps.item(order[p])) for p in shown)
-        return Evidence(summary=summary, ranked_at=self.at, ranks=tuple(ranks))
+        ranks = (Ranked(self.units.name(order[p]), p + 1, self.values.item(order[p])) for p in shown)
+        return Evidence(summary=summary, ranked_at=self.at, ranks=tuple(ranks), measure=self.measure)

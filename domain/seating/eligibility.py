@@ -1,81 +1,155 @@
-"""Why a line is not eligible, and which of today's facts changed that."""
+"""Which lines are eligible for an index today, what keeps each other line out, and what changed that."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from datetime import date
+from operator import attrgetter
+from typing import ClassVar, NamedTuple
 
-from .. import index_days
+import numpy as np
+
+from ..arrays import Flags
 from ..facts import RuleException
-from ..market.securities import Market
-from ..rulebook.groups import NO_GROUP, Groups, family_of
+from ..market.parent_series import universe_bits
+from ..market.trading_day import MarketView
+from ..rulebook.groups import NO_GROUP, family_of
 from ..rulebook.model import Rulebook
-from .candidates import Units
+from .line_groups import LineGroups
+from .measurement import Measurement
+
+_CHANGES_WITH_A_CLAUSE = ("float_screen", "liquidity_screen", "suspension", "exception", "country_status")
 
 
-class Bar(NamedTuple):
-    """What keeps a line out: a short name, and the rest of a sentence that starts with the line's id."""
+class Change(NamedTuple):
+    """What changed a line's eligibility today."""
 
-    name: str
-    words: str
-
-
-def exclusions_of(market: Market, family: str) -> list[tuple[int, RuleException]]:
-    """Every exclusion that has started for this family, lapsed ones too, with its line."""
-    return [
-        (market.line_of(e.security, e), e) for e in market.exclusions if family_of(e.index or "") == family
-    ]
+    cause: str
+    clause: str | None = None
+    """None leaves the clause to the step that acts on the change."""
+    words: str | None = None
+    """The rest of a sentence that starts with the line's id, where the screen's own words say too little."""
 
 
-def bar_against(rulebook: Rulebook, groups: Groups, units: Units, line: int) -> Bar | None:
-    market, parent = units.view.market, units.view.parent
-    country = market.country_of(line)
-    if units.eligible_line[line]:
+class Screen:
+    """One condition of eligibility: its test, its words, and the cause and clause of a change in it.
+
+    `screens.py` holds the list of them.
+    """
+
+    NAME: ClassVar[str]
+    LEFT_OUT: ClassVar[str]
+    """Describes the lines that fail it, after a count such as `12 lines`."""
+    PRECEDENCE: ClassVar[int] = 9
+    """Where several screens report a change on one day, the lowest gives the cause, and then the first."""
+
+    @property
+    def left_out(self) -> str:
+        """`LEFT_OUT`, unless the rulebook supplies the screen's subject."""
+        return self.LEFT_OUT
+
+    def applies(self, rulebook: Rulebook) -> bool:
+        """Whether an index has this screen. Supplied weights choose their own lines, so they skip most."""
+        return not rulebook.weighting.is_supplied
+
+    def passes(self, lines: Eligibility) -> Flags:
+        """The test, for every line at once. It runs each day for each index, so it must be quick."""
+        raise NotImplementedError
+
+    def words(self, lines: Eligibility, line: int) -> str:
+        """Why a line fails, as the rest of a sentence that starts with its id."""
+        raise NotImplementedError
+
+    def change(self, lines: Eligibility, line: int) -> Change | None:
+        """What happened today that could have changed this screen's result for a line, if anything did."""
         return None
-    if line in market.ended_by:
-        return Bar("ended", f"has ended, by {market.ended_by[line]}")
-    if rulebook.weighting.is_supplied:
-        return _last_bar(units, line) if market.is_priced(line) else Bar("price", "has no price yet")
-    if not units.in_universe[line]:
-        return Bar("universe", f"is not in the {rulebook.universe} universe of {parent.policy.id}")
-    if not market.is_priced(line):
-        return Bar("price", "has no price yet")
-    if not groups.admits_country(country):
-        return Bar("country", f"is in {country}, which is not one of this index's countries")
-    if units.line_group[line] == NO_GROUP:
-        codes = ", ".join(f"{name} {code}" for name, code in market.codes_of(line).items() if code) or "none"
-        return Bar("group", f"has a classification ({codes}) that is in none of this index's groups")
-    if not parent.passes_float[line]:
-        return Bar("float_screen", f"fails the float screen of {parent.policy.id}")
-    if not parent.liquid[line]:
-        return Bar("liquidity_screen", f"fails the liquidity screen of {parent.policy.id}")
-    return _last_bar(units, line)
+
+    def clause(self, lines: Eligibility) -> str | None:
+        """The clause that sets this screen, if it has one of its own."""
+        return None
+
+    def details(self, lines: Eligibility, line: int) -> Iterator[str]:
+        """Further sentences for `explain`, about a line that fails."""
+        return iter(())
+
+    def facts(self, lines: Eligibility, line: int) -> Iterator[tuple[str, str]]:
+        """For `explain`, each fact behind a failure: the start of a sentence, and the id that ends it."""
+        return iter(())
 
 
-def _last_bar(units: Units, line: int) -> Bar:
-    if units.need_investability and not units.view.parent.investability[line]:
-        return Bar("investability", "has an investability of 0, so it cannot be weighted")
-    return Bar("exception", "is excluded by a board's exception")
+class Eligibility:
+    """The lines of the market on one day, as one index's screens see them."""
 
+    def __init__(
+        self,
+        family: str,
+        rulebook: Rulebook,
+        screens: Sequence[Screen],
+        view: MarketView,
+        day: date,
+        line_groups: LineGroups,
+        measured: Measurement | None,
+    ) -> None:
+        self.family, self.rulebook, self.screens, self.view, self.day = family, rulebook, screens, view, day
+        self.market, self.parent, self.line_groups, self.measured = (
+            view.market,
+            view.parent,
+            line_groups,
+            measured,
+        )
+        self.group = line_groups.today(view)
+        """The group in which each line could be eligible, or NO_GROUP."""
+        self.in_universe: Flags = (view.parent.universes & universe_bits([rulebook.universe])) != 0
+        if measured is not None:
+            measured.grow(len(view.market))
+        self.results = [screen.passes(self) for screen in screens]
+        self.is_eligible: Flags = np.ones(len(view.market), np.bool_)
+        for passes in self.results:
+            self.is_eligible &= passes
 
-def cause_of_change(units: Units, family: str, line: int) -> tuple[str, str] | None:
-    """What changed a line's eligibility or group today: its kind, and its id."""
-    market, today, parent, notes = units.view
-    yesterday = index_days.shift(today.day, -1)
-    noted = notes.causes.get(line)
-    if noted is not None and not units.in_universe[line]:
-        return noted
-    for excluded, exception in exclusions_of(market, family):
-        lapsed = exception.until is not None and yesterday <= exception.until < today.day
-        if excluded == line and (lapsed or exception.day == today.day):
-            return "exception", exception.id
-    if line in today.reclassified and (noted is None or units.line_group[line] == NO_GROUP):
-        return "reclassification", today.reclassified[line].id
-    if noted is None and market.first_close[line] == yesterday.toordinal():
-        return "first_price", f"first-price-{yesterday}"
-    if (
-        noted is None
-        and units.need_investability
-        and bool(notes.previous_investability[line : line + 1].all()) != bool(parent.investability[line])
-    ):
-        return next((("investability", step.cause) for step in notes.steps if step.line == line), None)
-    return noted
+    def under(self, measured: Measurement | None) -> Eligibility:
+        """The same day with the results of another measurement, or with none."""
+        return Eligibility(
+            self.family, self.rulebook, self.screens, self.view, self.day, self.line_groups, measured
+        )
+
+    def failed_screen(self, line: int) -> Screen | None:
+        """The first screen that keeps a line out, or None if it is eligible."""
+        return next(
+            (s for s, passes in zip(self.screens, self.results, strict=True) if not passes[line]), None
+        )
+
+    def why_out(self, line: int) -> str | None:
+        """Why a line is not eligible, as the rest of a sentence that starts with its id."""
+        screen = self.failed_screen(line)
+        return screen.words(self, line) if screen else None
+
+    def change(self, line: int) -> Change | None:
+        """What changed a line's eligibility or group today, if anything did."""
+        changes = (screen.change(self, line) for screen in sorted(self.screens, key=attrgetter("PRECEDENCE")))
+        return next(filter(None, changes), None) or self.noted(line)
+
+    def noted(self, line: int) -> Change | None:
+        """The fact or update that the parent series noted for a line today, such as an addition."""
+        if (noted := self.view.notes.causes.get(line)) is None:
+            return None
+        clause = getattr(self.rulebook.clauses, noted.what) if noted.what in _CHANGES_WITH_A_CLAUSE else None
+        words = None
+        if noted.what == "suspension":
+            days = self.parent.policy.suspension_days
+            words = f"was still suspended after {days} index days, so its parent series deleted it"
+        return Change(noted.id, clause, words)
+
+    def exclusions(self) -> list[tuple[int, RuleException]]:
+        """Each exclusion from this launch's indices that has started, lapsed or not, with its line."""
+        market = self.market
+        own = (fact for fact in market.exclusions if family_of(fact.index or "") == self.family)
+        return [(market.line_of(fact.security, fact), fact) for fact in own]
+
+    def excludes(self, line: int, fact: RuleException) -> bool:
+        """Whether an exclusion is in force, and names the whole launch or the index of the line's group."""
+        group, codes = self.group[line], self.line_groups.groups.codes
+        covers = fact.index == self.family or (
+            group != NO_GROUP and fact.index == f"{self.family}.{codes[group]}"
+        )
+        return covers and self.day <= (fact.until or self.day)

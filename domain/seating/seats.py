@@ -9,10 +9,12 @@ import attrs
 import numpy as np
 
 from ..arrays import Flags, Floats, Numbers, column, padded
+from ..causes import CauseKind
 from ..events.decisions import Evidence, Reason
 from ..rulebook.groups import NO_GROUP, Groups
 from ..rulebook.model import Rulebook, VacancyRule
 from .candidates import Ranking, Units
+from .measurement import Measurement
 
 
 class Seatless(NamedTuple):
@@ -31,12 +33,26 @@ class AnnouncedReview:
     clause: str
     line_caps: Floats
     """NaN for a line that had no price."""
+    weighted: date
+    """Its reference close."""
+    measured: Measurement | None = None
     ranked_in: Numbers = column(np.intp)
     """The group in which each unit was ranked, or NO_GROUP."""
     unit_caps: Floats = column(np.float64)
 
     def without_places(self) -> AnnouncedReview:
-        return AnnouncedReview(self.id, self.ranked, self.clause, self.line_caps)
+        """The same review, for a rulebook whose units or ranks differ from those that were announced."""
+        return attrs.evolve(self, ranked_in=np.empty(0, np.intp), unit_caps=np.empty(0))
+
+
+@attrs.define
+class Reference:
+    """The close at which a weighting is worked out, before the day on which it takes effect."""
+
+    cause: str
+    close: date
+    prices: Floats
+    """In US dollars, and adjusted for each corporate action since. NaN for a line that had no price."""
 
 
 @attrs.define
@@ -60,6 +76,10 @@ class Seats:
     """The line through which a company is held, where only one is."""
     capping: dict[int, float] = attrs.Factory(dict)
     """Factors other than 1."""
+    measured: Measurement | None = None
+    """The results in force, for a rulebook that screens, ranks or weights by measures."""
+    references: dict[date, Reference] = attrs.Factory(dict)
+    """Those of the reviews and reweightings to come, by effective day."""
 
     def grow(self, size: int) -> None:
         self.seat = padded(self.seat, size, NO_GROUP)
@@ -67,7 +87,19 @@ class Seats:
         self.was_eligible = padded(self.was_eligible, size, False)
 
 
+class Caution(NamedTuple):
+    """A warning about one group, or about the whole index. It becomes a `Warned` with the same fields."""
+
+    group: int
+    about: str
+    message: str
+    security: str = ""
+    misplaced: float | None = None
+
+
 class Vacancy(NamedTuple):
+    """A seat that a unit left today, with the rule for filling it."""
+
     group: int
     unit: int
     rule: VacancyRule
@@ -88,20 +120,32 @@ class SeatChanges:
     departed: dict[int, Vacancy] = attrs.Factory(dict)
     entered: dict[int, Reason] = attrs.Factory(dict)
     left: dict[int, Reason] = attrs.Factory(dict)
-    warnings: list[tuple[int, str, str]] = attrs.Factory(list)
-    """A group, what the warning is about, and its message."""
+    warnings: list[Caution] = attrs.Factory(list)
     amendment: str | None = None
     """The id of today's amendment, which is the cause of any change that no fact explains."""
 
     @property
     def unexplained(self) -> str:
-        return self.amendment or f"eligibility-{self.day}"
+        """The cause to give for a change that none of today's facts explains."""
+        return self.amendment or CauseKind.UNEXPLAINED.on(self.day)
 
     @property
     def day(self) -> date:
         return self.units.view.today.day
 
+    @property
+    def family(self) -> str:
+        """The id of the launch."""
+        return self.units.eligibility.family
+
+    def take_results(self, measured: Measurement) -> None:
+        """See the rest of the day through the results of another measurement."""
+        units = Units(self.units.eligibility.under(measured))
+        units.rankings = self.units.rankings
+        self.units = units
+
     def held(self) -> Numbers:
+        """The group in which each unit is held now, with a seat or without, or NO_GROUP."""
         held = self.seats.seat.copy()
         for unit in self.seats.seatless:
             held[unit] = self.units.group[unit]

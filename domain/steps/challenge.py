@@ -9,11 +9,10 @@ from ..events.decisions import Evidence, Reason
 from ..policies.challenge_tests import TESTS, Claim
 from ..rulebook.groups import NO_GROUP
 from ..rulebook.model import Challenger
-from ..seating.eligibility import cause_of_change
 from ..seating.seats import SeatChanges, Seatless
 
 
-def challenge(seating: SeatChanges, family: str) -> None:
+def challenge(seating: SeatChanges) -> None:
     rules = seating.rulebook.challengers
     _stop_waiting(seating)
     if rules.acquirer:
@@ -35,7 +34,7 @@ def challenge(seating: SeatChanges, family: str) -> None:
         ):
             _try(seating, rules.fast_entry, Claim(seating.units.of_line(line), fact.id, "a fast entry"))
     if rules.newly_eligible:
-        for claim in _newly_eligible(seating, family):
+        for claim in _newly_eligible(seating):
             _try(seating, rules.newly_eligible, claim)
 
 
@@ -74,11 +73,11 @@ def _children(seating: SeatChanges) -> Iterator[tuple[int, Claim]]:
             yield line, Claim(units.of_line(line), fact.id, f"spun off from {fact.security}", group)
 
 
-def _newly_eligible(seating: SeatChanges, family: str) -> Iterator[Claim]:
+def _newly_eligible(seating: SeatChanges) -> Iterator[Claim]:
     units = seating.units
     for unit in units.in_id_order((units.group != NO_GROUP) & ~seating.seats.was_eligible):
-        causes = (cause_of_change(units, family, line) for line in units.lines(unit))
-        cause = next((cause for _, cause in filter(None, causes)), seating.unexplained)
+        changes = filter(None, map(units.eligibility.change, units.lines(unit)))
+        cause = next((change.cause for change in changes), seating.unexplained)
         yield Claim(unit, cause, "newly eligible")
 
 

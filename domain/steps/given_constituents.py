@@ -10,7 +10,6 @@ from ..arrays import Numbers, where
 from ..errors import InputError, Place, Problem, nearest
 from ..policies.selection import select
 from ..rulebook.groups import NO_GROUP
-from ..seating.eligibility import bar_against
 from ..seating.seats import SeatChanges
 
 Given = Sequence[tuple[str, float | None]]
@@ -27,11 +26,9 @@ def given_seats(seating: SeatChanges, given: Given) -> Numbers:
         line = market.lines.number.get(security)
         if line is None:
             fault = f"is not a security on record.{nearest(security, market.lines.ids)}"
-        elif bar := bar_against(rulebook, seating.groups, units, line):
-            fault = (
-                f"is not eligible on {seating.day}: it {bar.words}. Take it out, or record what is missing."
-            )
-        elif capping not in (None, 1) and rulebook.capping is None and rulebook.weighting.policy != "equal":
+        elif why := units.eligibility.why_out(line):
+            fault = f"is not eligible on {seating.day}: it {why}. Take it out, or record what is missing."
+        elif capping not in (None, 1) and rulebook.capping is None and not rulebook.weighting.is_by_formula:
             fault = f"has a capping factor, but {rulebook.id} is not capped. Leave the factor out."
         else:
             unit = units.of_line(line)

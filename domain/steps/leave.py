@@ -6,30 +6,28 @@ from ..arrays import Numbers
 from ..events.decisions import Evidence, Reason
 from ..rulebook.groups import NO_GROUP
 from ..rulebook.model import VacancyRule
-from ..seating.eligibility import bar_against, cause_of_change
+from ..seating.eligibility import Change
 from ..seating.seats import SeatChanges, Vacancy
 
 
-def leave(seating: SeatChanges, family: str, lines_held: Numbers) -> None:
+def leave(seating: SeatChanges, lines_held: Numbers) -> None:
     """`lines_held` has the group in which each line was held yesterday."""
     seats, units = seating.seats, seating.units
     for unit in units.in_id_order((seats.seat != NO_GROUP) & (seats.seat != units.group)):
         if seats.included.get(unit) != units.group[unit]:
-            rule, reason = _departure(seating, family, unit, lines_held)
+            rule, reason = _departure(seating, unit, lines_held)
             vacancy = Vacancy(int(seats.seat[unit]), unit, rule, reason.cause)
             seating.give_up_seat(unit, reason)
             seating.vacancies.append(vacancy)
             seating.departed[unit] = vacancy
     for unit in sorted(seats.seatless, key=units.name):
         if units.group[unit] != seating.held_before[unit]:
-            seating.left[unit] = seating.entered[unit] = _departure(seating, family, unit, lines_held)[1]
+            seating.left[unit] = seating.entered[unit] = _departure(seating, unit, lines_held)[1]
             if units.group[unit] == NO_GROUP:
                 del seats.seatless[unit]
 
 
-def _departure(
-    seating: SeatChanges, family: str, unit: int, lines_held: Numbers
-) -> tuple[VacancyRule, Reason]:
+def _departure(seating: SeatChanges, unit: int, lines_held: Numbers) -> tuple[VacancyRule, Reason]:
     units, rules = seating.units, seating.rulebook.vacancies
     market, today = units.view.market, units.view.today
     lines = sorted(units.lines(unit), key=lambda line: lines_held[line] == NO_GROUP)
@@ -50,8 +48,8 @@ def _departure(
         now = "none of the index's groups" if group == NO_GROUP else seating.groups.names[group]
         words = f"{units.name(unit)} was reclassified, and now falls in {now}."
         return rule, Reason(rule.leave_clause, today.reclassified[line].id, Evidence(summary=words))
-    changed = (line for line in lines if cause_of_change(units, family, line))
-    return rules.other, line_reason(seating, family, next(changed, line), rules.other.leave_clause)
+    changed = (line for line in lines if units.eligibility.change(line))
+    return rules.other, line_reason(seating, next(changed, line), rules.other.leave_clause)
 
 
 def seat_group(seating: SeatChanges, unit: int) -> int:
@@ -59,15 +57,10 @@ def seat_group(seating: SeatChanges, unit: int) -> int:
     return seating.seats.included.get(unit, int(seating.held_before[unit]))
 
 
-def line_reason(seating: SeatChanges, family: str, line: int, usual_clause: str) -> Reason:
+def line_reason(seating: SeatChanges, line: int, usual_clause: str) -> Reason:
     """Why a line became eligible today, or stopped being so."""
-    units, clauses = seating.units, seating.rulebook.clauses
-    what, cause = cause_of_change(units, family, line) or ("", seating.unexplained)
-    name = units.view.market.lines.ids[line]
-    bar = bar_against(seating.rulebook, seating.groups, units, line)
-    words = f"{name} {bar.words}." if bar else f"{name} became eligible."
-    if what == "suspension":
-        days = units.view.parent.policy.suspension_days
-        words = f"{name} was still suspended after {days} index days, so its parent series deleted it."
-    own_clause = what in ("float_screen", "liquidity_screen", "suspension", "exception", "country_status")
-    return Reason((own_clause and getattr(clauses, what)) or usual_clause, cause, Evidence(summary=words))
+    lines = seating.units.eligibility
+    change = lines.change(line) or Change(seating.unexplained)
+    words = change.words or lines.why_out(line) or "became eligible"
+    evidence = Evidence(summary=f"{lines.market.lines.ids[line]} {words}.")
+    return Reason(change.clause or usual_clause, change.cause, evidence)

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Flags
 from ..events.decisions import Reason
 from ..rulebook.groups import NO_GROUP
-from ..seating.seats import SeatChanges
+from ..seating.seats import Caution, SeatChanges
 
 _RIVALS_SHOWN = 4
 
@@ -36,7 +36,7 @@ def refill(seating: SeatChanges) -> None:
             words = (
                 f"Nothing can take the seat of {units.name(vacancy.unit)}. It lapses until the next review."
             )
-            seating.warnings.append((vacancy.group, "vacancy", words))
+            seating.warnings.append(Caution(vacancy.group, "vacancy", words))
             continue
         pool, preference = _preferred(seating, pool)
         ranking = units.ranking_days_before(vacancy.rule.ranked_days_before)

@@ -12,7 +12,8 @@ from ..policies.selection import Outcome, draw_reserve, review_field, select
 from ..rulebook.groups import NO_GROUP
 from ..rulebook.review_schedule import ReviewDates
 from ..seating.candidates import Ranking
-from ..seating.seats import AnnouncedReview, SeatChanges
+from ..seating.rulebook_screens import MeetsRequirement, WasMeasured
+from ..seating.seats import AnnouncedReview, Caution, SeatChanges
 
 _RANKS_KEPT_PAST_THE_SEATS = 25
 
@@ -20,7 +21,10 @@ _RANKS_KEPT_PAST_THE_SEATS = 25
 def announce(
     seating: SeatChanges, dates: ReviewDates, clause: str, *, indicative: bool
 ) -> Iterator[Decision]:
-    """At a close. A firm announcement fixes the caps, and puts its reserve list in force."""
+    """Say at this close what the review would do.
+
+    A firm announcement fixes the caps and measures for the review, and puts its reserve list in force.
+    """
     units, seats, view = seating.units, seating.seats, seating.units.view
     ranking = units.ranking(seating.day)
     outcome = select(seating, ranking)
@@ -37,7 +41,9 @@ def announce(
         reserve=tuple(map(units.name, reserve)),
     )
     if not indicative:
-        announced = AnnouncedReview(dates.id, dates.ranked, clause, view.parent.full_caps(view.market))
+        caps = view.parent.full_caps(view.market)
+        measured = units.eligibility.measured
+        announced = AnnouncedReview(dates.id, dates.ranked, clause, caps, dates.weighted, measured)
         if seating.rulebook.selection.stay_rank:
             announced.ranked_in = np.where(review_field(seating), units.group, NO_GROUP)
             announced.unit_caps = ranking.caps
@@ -48,7 +54,12 @@ def announce(
 def announced_ranking(seating: SeatChanges, announced: AnnouncedReview) -> Ranking:
     """Today's eligible units, on the caps that the announcement fixed."""
     units, edition, (market, _, parent, _) = seating.units, seating.rulebook.reading, seating.units.view
-    ranking = Ranking(units, units.caps_from(parent.caps_at(market, announced.line_caps)), announced.ranked)
+    if seating.rulebook.selection.rank_by:
+        ranking = as_announced = units.ranking()
+    else:
+        caps = units.caps_from(parent.caps_at(market, announced.line_caps))
+        ranking = Ranking(units, caps, announced.ranked)
+        as_announced = Ranking(units, announced.unit_caps, announced.ranked)
     if edition.reviews_need_a_price:
         priced = ~np.isnan(padded(announced.line_caps, len(market), np.nan))
         ranking.left_out = (seating.held() == NO_GROUP) & ~units.with_eligible_line(priced)
@@ -57,7 +68,7 @@ def announced_ranking(seating: SeatChanges, announced: AnnouncedReview) -> Ranki
         gone = (ranked_in != NO_GROUP) & ~(
             review_field(seating, ranking.left_out) & (units.group == ranked_in)
         )
-        ranking.gone = [(ranked_in.item(u), announced.unit_caps.item(u), units.name(u)) for u in where(gone)]
+        ranking.gone = [(ranked_in.item(unit), as_announced.key(unit)) for unit in where(gone)]
     return ranking
 
 
@@ -69,6 +80,9 @@ def hold(
     outcome = select(seating, ranking)
     seat = outcome.seat if given is None else given
     held = seating.held()
+    for unit in seats.seatless:
+        # One that has just failed the review's screens no longer has a group of its own.
+        held[unit] = held[unit] if held[unit] != NO_GROUP else max(seating.held_before[unit], 0)
     seats.seatless.clear()
     for unit in where(held != seat):
         reason = _reason(seating, ranking, outcome, unit, cause)
@@ -85,7 +99,7 @@ def hold(
     for group, wanted in enumerate(seats.count):
         if (filled := int((seat == group).sum())) < wanted:
             words = f"Only {filled} of the {wanted} seats of {groups.names[group]} are filled."
-            seating.warnings.append((group, "vacancy", words))
+            seating.warnings.append(Caution(group, "vacancy", words))
     yield ReviewHeld(
         day=seating.day,
         review=cause,
@@ -104,7 +118,9 @@ def hold(
 def _reason(seating: SeatChanges, ranking: Ranking, outcome: Outcome, unit: int, cause: str) -> Reason:
     policy, name, group = seating.rulebook.selection, seating.units.name(unit), int(seating.units.group[unit])
     if group == NO_GROUP or unit not in outcome.by_group[group].order:
-        return Reason(policy.clause, cause, Evidence(summary=f"{name} was suspended or not eligible."))
+        return screened_out(seating, unit, cause) or Reason(
+            policy.clause, cause, Evidence(summary=f"{name} was suspended or not eligible.")
+        )
     choice = outcome.by_group[group]
     place = choice.order.index(unit)
     words = f"{name} ranked {place + 1} in {seating.groups.names[group]}, where {choice.words}."
@@ -113,6 +129,18 @@ def _reason(seating: SeatChanges, ranking: Ranking, outcome: Outcome, unit: int,
         return Reason(policy.emerging_clause, cause, seating.around(ranking, words, outcome.emerging, unit))
     evidence = ranking.evidence(words, choice.order, (place - 1, place, place + 1, choice.seats - 1))
     return Reason(choice.clauses.get(unit, policy.clause), cause, evidence)
+
+
+def screened_out(seating: SeatChanges, unit: int, cause: str) -> Reason | None:
+    """The reason for a unit to leave at a review because it failed the rulebook's own screens, if it did."""
+    lines = seating.units.eligibility
+    for line in seating.units.lines(unit):
+        if isinstance(screen := lines.failed_screen(line), MeetsRequirement | WasMeasured):
+            words = f"{lines.market.lines.ids[line]} {screen.words(lines, line)}."
+            return Reason(
+                screen.clause(lines) or seating.rulebook.selection.clause, cause, Evidence(summary=words)
+            )
+    return None
 
 
 def _put_in_reserve(seating: SeatChanges, reserve: list[int], cause: str) -> Iterator[Decision]:

@@ -6,8 +6,8 @@ from ..events.decisions import Evidence, Reason
 from ..events.recorded import SuppliedWeights
 from ..market.securities import NO_LINE
 from ..rulebook.groups import NO_GROUP
-from ..seating.eligibility import bar_against
-from ..seating.seats import SeatChanges
+from ..seating.screens import NotExcluded
+from ..seating.seats import Caution, SeatChanges
 from .leave import line_reason
 
 _GROUP = 0
@@ -37,14 +37,15 @@ def _weights_by_line(seating: SeatChanges, table: SuppliedWeights) -> dict[int, 
             raise _unusable(
                 table, f"{security} is not a security on record.{nearest(security, market.lines.ids)}"
             )
-        bar = bar_against(seating.rulebook, seating.groups, units, line)
-        if bar is None:
+        screen = units.eligibility.failed_screen(line)
+        if screen is None:
             weights[line] = weights.get(line, 0.0) + weight
-        elif bar.name == "exception":
-            words = f"{security} {bar.words}, so its weight is shared among the other lines."
-            seating.warnings.append((_GROUP, "vacancy", words))
-        else:
-            raise _unusable(table, f"{security} {bar.words}.")
+            continue
+        words = f"{security} {screen.words(units.eligibility, line)}"
+        if not isinstance(screen, NotExcluded):
+            raise _unusable(table, f"{words}.")
+        words += ", so its weight is shared among the other lines."
+        seating.warnings.append(Caution(_GROUP, "vacancy", words))
     if not weights:
         raise _unusable(table, "no line has a weight above zero.")
     return weights
@@ -57,11 +58,11 @@ def _unusable(table: SuppliedWeights, fault: str) -> CalculationError:
     )
 
 
-def follow_facts(seating: SeatChanges, family: str) -> None:
+def follow_facts(seating: SeatChanges) -> None:
     """A child joins, and a line leaves if it ends, is deleted or is excluded. Nothing is refilled."""
     units, seat, rulebook = seating.units, seating.seats.seat, seating.rulebook
     market, today, _, changes = units.view
-    for cause, line, _, child, is_spin_off in today.holding_changes:
+    for cause, line, _, child, is_spin_off, _ in today.holding_changes:
         joins = is_spin_off and child is not None and seat[line] != NO_GROUP and seat[child] == NO_GROUP
         if child is not None and joins and units.eligible_line[child]:
             words = f"{market.lines.ids[child]} was spun off from {market.lines.ids[line]}, a constituent."
@@ -75,4 +76,4 @@ def follow_facts(seating: SeatChanges, family: str) -> None:
             rule = rulebook.clauses.suspension if what == "suspension" else None
             seating.give_up_seat(line, Reason(rule or clause, cause, Evidence(summary=words)))
     for line in where((seat != NO_GROUP) & ~units.eligible_line):
-        seating.give_up_seat(line, line_reason(seating, family, line, clause))
+        seating.give_up_seat(line, line_reason(seating, line, clause))

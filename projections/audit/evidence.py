@@ -20,9 +20,9 @@ from ..index_state.holdings import fold_to
 from ..index_state.moments import Moment
 from ..index_state.snapshot import Constituent, constituents
 from ..read_model.as_known import STANDS, KnownLedger, fact_from_row
+from ..read_model.securities import ticker_list
 from ..results import event_words
 from ..results.rows import Rows, Table
-from .log import ticker_list
 from .provenance import events_at, launch_position
 
 _RECORDING = ("position", "recorded_at", "recorded_by")

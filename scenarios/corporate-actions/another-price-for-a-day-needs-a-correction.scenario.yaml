@@ -12,7 +12,7 @@ then:
   2024-01-09: {level: 6400}
 later:
   - when: {2024-01-09: {prices: {A: 66}}}
-    then: {refused: --correct}
+    then: {refused: has the price 600 on record}
   - when: {2024-01-09: {prices: {A: 66}}}
     correct: A typing slip
     restate: A typing slip

@@ -7,4 +7,4 @@ given:
     B1..B9:
 then:
   index: global-sector.banks
-  2024-01-08: {weights: {B1..B9: 1/9}, capping: {B1: 1/9, B9: 1}, warnings: [too few to cap, vacancy]}
+  2024-01-08: {weights: {B1..B9: 1/9}, capping: {B1: 1/9, B9: 1}, warnings: [outside-limits, vacancy]}

@@ -10,4 +10,4 @@ when:
   2024-01-09: {fast_entry N: {}}
 then:
   index: global-sector.banks
-  2024-01-09: {capping: {N: 1}, weights: {N: 1000/4422}, warnings: [recap]}
+  2024-01-09: {capping: {N: 1}, weights: {N: 1000/4422}, warnings: [entrant-above-limit]}

@@ -1,6 +1,13 @@
 import pytest
 
 from support.rule_cases import Case
+from support.unchecked_ledger import UncheckedLedger
+
+
+@pytest.fixture
+def ledger():
+    with UncheckedLedger(":memory:", by="test") as opened:
+        yield opened
 
 
 @pytest.fixture

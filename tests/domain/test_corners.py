@@ -179,9 +179,9 @@ def test_a_recap_that_names_a_group_is_the_cause_in_every_group(case):
     assert case.reasons("03-12") == {("X", "capping"): ("recap", "again")}
 
 
-def test_a_launch_that_cannot_be_capped_warns(pair):
-    pair.run("03-04", capping={"policy": "flat", "limit": 0.1})
-    assert len(pair.warnings) == 1 and "too few to cap" in pair.warnings[0]
+def test_a_launch_that_cannot_be_capped_is_refused(pair):
+    with pytest.raises(CalculationError, match="2 constituents cannot add up to 100%"):
+        pair.run("03-04", capping={"policy": "flat", "limit": 0.1})
 
 
 def test_an_exclusion_is_the_cause_of_its_own_lines_going_and_coming_only(pair):
@@ -301,7 +301,7 @@ def test_an_inclusion_ends_when_its_unit_leaves(case):
 
 def test_a_real_time_value_takes_investability_and_capping(case):
     case.security("A", 160, free_float=0.5)
-    case.priced(B=10, C=10)
+    case.priced({"free_float": 1}, B=10, C=10)
     case.run("03-04", capping={"policy": "flat", "limit": 0.5}, real_time={"every_seconds": 15})
     tick = {"time": "2024-03-05T14:00:15+00:00", "security": "A", "price": 168}
     # A is capped at half of the index, and rises 5%.

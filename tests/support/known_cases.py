@@ -5,20 +5,21 @@ import gzip
 import math
 import tomllib
 
-from groundrules import Ledger
+from groundrules.domain.rulebook.editions import NEWEST
+from support.unchecked_ledger import UncheckedLedger
 
 _FIGURES = ("constituents", "level", "total_return", "divisor")
 
 
 def calculate(folder, db=":memory:"):
     case = tomllib.loads((folder / "case.toml").read_text())
-    ledger = Ledger(db, by="test")
+    ledger = UncheckedLedger(db, by="test")
     ledger.record(
         *sorted(path for pattern in case.get("inputs", ["*.csv*"]) for path in folder.glob(pattern))
     )
     for rulebook in case["rulebooks"]:
         rules = folder / rulebook if rulebook.endswith(".toml") else rulebook
-        ledger.launch(rules, on=case["launch"], base=case.get("base"), edition=case.get("edition"))
+        ledger.launch(rules, on=case["launch"], base=case.get("base"), edition=case.get("edition", NEWEST))
     ledger.run()
     return case, ledger
 

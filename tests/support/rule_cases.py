@@ -15,6 +15,7 @@ from datetime import date
 import pytest
 
 from groundrules.adapters.rulebooks.loading import rulebook_from
+from groundrules.domain.rulebook.editions import NEWEST
 
 INDEX = "case"
 
@@ -69,12 +70,14 @@ class Case:
             "exception", security, effective, action=action, reason="A test", approved_by="Board", **fields
         )
 
-    def run(self, through, *, constituents=None, **keys):
+    def run(self, through, *, constituents=None, edition=NEWEST, **keys):
         """Launch `all-cap`, changed by any rulebook keys, on the first day, and calculate."""
         self.record(through)
         rulebook = rulebook_from({"extends": "all-cap", **keys}, INDEX)
-        self.warnings += self.ledger.launch(rulebook, on=day(self.start), constituents=constituents).warnings
-        # The index's own warnings, without the doubts about prices that these round figures raise.
+        launched = self.ledger.launch(
+            rulebook, on=day(self.start), constituents=constituents, edition=edition
+        )
+        self.warnings += launched.warnings
         self.warnings += [warning for warning in self.ledger.run().warnings if warning.startswith(INDEX)]
 
     def record(self, through):

@@ -16,6 +16,10 @@ from support.known_cases import calculate, differences
         "us-2021-2024",
         "us-edition-2",
         "weighted",
+        "designed",
+        "nifty50-equal",
+        "ihsg-capping",
+        "taiwan-50",
     ],
 )
 def test_a_market_with_known_answers(shared_data, name):

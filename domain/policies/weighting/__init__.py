@@ -1,5 +1,5 @@
 """The weighting policies, which give each line that is held its factor."""
 
-from . import equal_and_supplied, market_cap, price
+from . import market_cap, price, target_weights
 
-__all__ = ["equal_and_supplied", "market_cap", "price"]
+__all__ = ["market_cap", "price", "target_weights"]

@@ -5,10 +5,11 @@ from collections.abc import Callable, Collection, Mapping
 import attrs
 import numpy as np
 
-from groundrules.domain.arrays import Flags, Floats, Numbers
+from groundrules.domain.arrays import Flags, Floats, Numbers, padded
 from groundrules.domain.events.decisions import BoundLimit
+from groundrules.domain.market.reference_prices import NO_RATE
 from groundrules.domain.rulebook.groups import NO_GROUP
-from groundrules.domain.seating.seats import SeatChanges
+from groundrules.domain.seating.seats import Reference, SeatChanges
 from ..registry import Policies
 
 WHOLE = NO_GROUP
@@ -17,7 +18,10 @@ WHOLE = NO_GROUP
 
 @attrs.define
 class Weighing:
-    """Columns have a cell for each line, but `held` has one for each unit."""
+    """One index's constituents on one day, ready to be given their factors.
+
+    Columns have a cell for each line, but `held` has one for each unit.
+    """
 
     seating: SeatChanges
     currency: str
@@ -32,6 +36,8 @@ class Weighing:
     """The factors that a launch gives some units, in place of its own weighting."""
     supplied: Mapping[int, float] = attrs.Factory(dict)
     """Each line's weight in today's table."""
+    references: Mapping[int, Reference] = attrs.Factory(dict)
+    """For the scopes that are weighted anew at the prices of an earlier close."""
 
     step_factors: dict[int, float] = attrs.Factory(dict)
     """The factor after each of the parent's steps that alters it, by the step's place."""
@@ -41,19 +47,50 @@ class Weighing:
     """The limits that bound in each scope that was capped."""
 
     def scope_of(self, group: int) -> int:
+        """The scope in which a group's lines are weighted."""
         return group if self.seating.rulebook.publish == "groups" else WHOLE
 
-    def lines_in(self, scope: int) -> Flags:
+    def lines_in(self, scope: int) -> Numbers:
+        """The lines that a scope holds today, in id order."""
         flags: Flags = self.line_groups != NO_GROUP if scope == WHOLE else self.line_groups == scope
-        return flags
+        return self.seating.units.view.market.lines.in_id_order(flags)
 
-    def investable_caps(self, lines: Numbers, currency: str) -> Floats:
-        """At the open, and at the rates that the levels use."""
-        (market, today, parent, _), fixing = self.seating.units.view, self.seating.rulebook.fixing
+    def prices(self, scope: int, lines: Numbers, currency: str) -> Floats:
+        """The prices to weight by: a scope's reference prices in US dollars, or else those at the open."""
+        if (reference := self.references.get(scope)) is None:
+            return self._at_the_open(lines, currency)
+        market = self.seating.units.view.market
+        prices = padded(reference.prices, len(market), np.nan)[lines]
+        for line in lines[prices == NO_RATE].tolist():
+            raise market.missing_rate(line, "USD", reference.close, self.seating.rulebook.fixing)
+        had_none = np.isnan(prices)
+        prices[had_none] = self._at_the_open(lines[had_none], "USD")
+        return prices
+
+    def _at_the_open(self, lines: Numbers, currency: str) -> Floats:
+        (market, today, _, _), fixing = self.seating.units.view, self.seating.rulebook.fixing
         rates = market.rates_into(currency, fixing)[lines]
         if np.isnan(rates).any():
             raise market.missing_rate(int(lines[np.isnan(rates).argmax()]), currency, today.day, fixing)
-        return market.price[lines] * rates * parent.shares[lines] * parent.index_investability(market)[lines]
+        return market.price[lines] * rates
+
+    def investable_caps(self, scope: int, lines: Numbers, currency: str) -> Floats:
+        """Today's investable shares, at the prices to weight by."""
+        market, _, parent, _ = self.seating.units.view
+        prices = self.prices(scope, lines, currency)
+        return prices * parent.shares[lines] * parent.index_investability(market)[lines]
+
+    def is_held_to_a_limit(self, scope: int, line: int) -> bool:
+        """Whether a limit decided a line's weight in today's capping."""
+        security = self.seating.units.view.market.lines.ids[line]
+        return any(security in limit.securities for limit in self.bound.get(scope, ()))
+
+    def by_unit(self, lines: Numbers, values: Floats) -> dict[int, float]:
+        """Add up a figure over each unit's lines."""
+        sums: dict[int, float] = {}
+        for unit, value in zip(self.seating.units.of_lines(lines).tolist(), values.tolist(), strict=True):
+            sums[unit] = sums.get(unit, 0.0) + value
+        return sums
 
 
 WEIGHTINGS = Policies[Callable[[Weighing], Floats]]("weighting")

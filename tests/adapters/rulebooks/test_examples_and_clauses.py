@@ -1,11 +1,12 @@
 """The example rulebooks, and our statement of each rule."""
 
+import attrs
 import pytest
 
-from groundrules import InputError, NotFoundError
-from groundrules.adapters.rulebooks.built_ins import built_in, built_in_text
+from groundrules import InputError
+from groundrules.adapters.rulebooks.built_ins import built_in, built_in_text, example_names
 from groundrules.adapters.rulebooks.clauses import statements
-from groundrules.adapters.rulebooks.loading import rulebook_from
+from groundrules.adapters.rulebooks.loading import load_rulebook, rulebook_from
 from support.markets.wild_markets import SHRUNK, WEIGHTED, WildMarket, rulebook
 
 DAY = "2024-03-04"
@@ -54,9 +55,10 @@ def test_ucits_60(weights):
     assert sum(weight for weight in held if weight > 0.05 + 1e-12) <= 0.40 + 1e-12
 
 
-def test_an_example_must_be_copied_before_it_is_launched(ledger):
-    with pytest.raises(NotFoundError, match="example to copy"):
-        ledger.launch("equal-50", on=DAY)
+@pytest.mark.parametrize("name", example_names())
+def test_an_example_can_be_named_or_extended(name):
+    example, own = load_rulebook(name), rulebook_from({"extends": name, "base": 100}, "mine")
+    assert (example.id, own) == (name, attrs.evolve(example, id="mine", name="mine", base=100))
 
 
 @pytest.mark.parametrize(
@@ -65,10 +67,6 @@ def test_an_example_must_be_copied_before_it_is_launched(ledger):
         (
             {"extends": "global-sector", "weighting": {"policy": "price"}},
             "capping: .* 'price' .* capping = false",
-        ),
-        (
-            {"weighting": {"policy": "equal"}, "capping": {"policy": "flat", "limit": 0.1}},
-            "capping: .* 'equal'",
         ),
         (
             {"extends": "global-100", "weighting": {"policy": "supplied"}},
@@ -101,7 +99,7 @@ def test_an_example_must_be_copied_before_it_is_launched(ledger):
             },
             "at most 3",
         ),
-        ({"edition": 3}, "edition: 3 is not a whole number from 1 to 2"),
+        ({"edition": 1}, "edition: there is no such key. Every launch .* follows the newest"),
     ],
 )
 def test_a_contradictory_rulebook_is_refused_with_its_key_and_the_reason(keys, words):

@@ -11,13 +11,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from groundrules import InputError
+from groundrules import CalculationError, InputError
 from groundrules.adapters.rulebooks.built_ins import built_in_names, built_in_text
 from groundrules.adapters.rulebooks.loading import load_rulebook, rulebook_from
 from groundrules.adapters.rulebooks.shape import every_key
 from groundrules.domain import index_days
+from groundrules.domain.causes import CauseKind, read_cause
 from groundrules.domain.rulebook.model import Rulebook
 from support.rule_cases import Case
+from support.unchecked_ledger import UncheckedLedger
 
 KEYS = [*every_key(), ("extends",), ("parent", "extends")]
 WORDS = ["US", "BR", "USD", "icb", "1010", "all", "flat", "banded", "geis-2009", "bbc-30", "09:00 UTC"]
@@ -118,6 +120,25 @@ def figures(dice):
     )
     yield ("review",), {"months": months, **when}
     yield ("review", "indicative_at"), pick(dates)
+    yield ("calendar",), "US"
+    yield (
+        ("review", "implemented_at"),
+        pick([{"day": "last-session"}, {"day": "fourth-monday", "roll": "next"}]),
+    )
+    yield ("review", "weighted_at"), pick([{"sessions": -2}, {"day": "third-thursday"}, {"sessions": -40}])
+    yield ("review", "reweighting_months"), [month for month in (3, 4) if month not in months]
+    yield ("screens",), dice.sample([
+        {"field": "full_cap", "at_least": 2e5, "to_stay": 1e5},
+        {"field": "traded_value_1m", "at_most": 2000},
+        {"field": "country", "none_of": ["JP"]},
+        {"field": "score", "at_least": 0, "missing": pick(["pass", "fail"])},
+    ], pick([1, 2]))  # fmt: skip
+    yield ("selection", "rank_by"), pick(["score", "dividend_yield", "investable_cap"])
+    yield ("selection", "ascending"), True
+    yield ("weighting",), pick([
+        {"policy": "equal", "rights": "subscribe"},
+        {"policy": "proportional", "by": pick([["score"], ["full_cap", "traded_value_3m"]])},
+    ])  # fmt: skip
     yield ("vacancies", "waiting"), pick(["newly-eligible", "new-to-group"])
     yield ("vacancies", pick(["other", "merger", "takeover", "group_change"])), {"ranked_days_before": lag}
     for trigger in ("acquirer", "group_change", "child", "fast_entry", "newly_eligible"):
@@ -125,6 +146,8 @@ def figures(dice):
     yield ("challengers", "child", "seatless_days"), pick([1, 3, 10])
     yield ("capping",), pick([
         {"policy": "flat", "limit": pick([1e-9, 0.3, 1])},
+        {"policy": "flat", "limit": 1, "floor": pick([0.01, 0.2])},
+        {"policy": "concentration", "limit": pick([0.3, 1]), "large": 0.2, "large_total": pick([0.3, 1])},
         {"policy": "stepped", "limit": pick([0.3, 1]), "steps": pick([[], [0.25, 0.2]]), **stepped},
     ])  # fmt: skip
     yield ("hours",), pick([
@@ -139,7 +162,8 @@ def figures(dice):
 
 
 def accepted_rulebook(dice, name):
-    keys = {"parent": {"extends": dice.choice(["geis-2009", "geis-2023"])}, "selection": {"policy": "all"}}
+    parent = dice.choice(["geis-2009", "geis-2023", "as-recorded"])
+    keys = {"parent": {"extends": parent}, "selection": {"policy": "all"}}
     for key, value in figures(dice):
         if key == ("selection",) or dice.random() < 0.6:
             trial = deepcopy(keys)
@@ -196,19 +220,42 @@ def stormy_market(case, dice):
         kind = dice.choice([*kinds, "reclassification", "reclassification"])
         fields = kinds.get(kind, dice.choice([{"icb": "1010"}, {"icb": "2010"}, {"country": "JP"}]))
         case.fact(kind, dice.choice(lasting), dice.choice(days[1:]), id=f"fact-{number}", **fields)
+    case.facts.append({"kind": "market_closure", "country": "US", "effective": days[9], "until": days[10]})
     case.record(days[-1])
+    case.ledger.record(
+        [
+            {
+                "effective": on,
+                "security": name,
+                "field": "score",
+                "value": dice.choice([None, -1, 0, 2, 2, 5]),
+            }
+            for name in names
+            for on in (days[0], days[12])
+        ]
+    )
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_any_accepted_rulebook_launches_runs_and_can_be_amended_to(ledger, seed):
-    dice = random.Random(seed)
+@pytest.mark.parametrize("seed", range(20))
+def test_any_accepted_rulebook_launches_runs_and_can_be_amended_to(seed):
+    dice, ledger = random.Random(seed), UncheckedLedger(":memory:", by="test")
     stormy_market(Case(ledger), dice)
-    rulebooks = [accepted_rulebook(dice, name) for name in ("a", "b", "c")]
+    rulebooks, launched = [accepted_rulebook(dice, name) for name in "abcd"], []
     for rulebook in rulebooks:
-        ledger.launch(rulebook, on="2024-03-04")
-    if (rulebooks[0].publish == "groups") == (rulebooks[1].publish == "groups"):
-        ledger.amend("a", to=rulebooks[1], on="2024-04-03", reason="A test")
+        try:
+            ledger.launch(rulebook, on="2024-03-04")
+            launched.append(rulebook)
+        except CalculationError as error:
+            assert "limits cannot all be met" in error.message
+    for old, new in zip(launched, rulebooks[::-1], strict=False):
+        if (old.publish == "groups") == (new.publish == "groups"):
+            ledger.amend(old.id, to=new, on="2024-04-03", reason="A test", review=dice.choice([None, False]))
+    ledger.run(through="2024-03-20")
     ledger.run()
+    ledger.verify()
+    assert not [
+        change for change in ledger.changes() if read_cause(change.cause).kind is CauseKind.UNEXPLAINED
+    ]
     assert all(math.isfinite(row.level) and row.level >= 0 for row in ledger.levels())
     for summary in ledger.indices():
         if not summary.ended:

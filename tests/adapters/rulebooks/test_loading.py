@@ -144,7 +144,8 @@ month = [3]
         "mine.toml, line 2: currency: 'UDS' is not an ISO currency code, such as USD. Did you mean 'USD'?",
         "mine.toml, line 4: selection.join_rank: 90 is more than seats, which is 50: more could join than "
         "there are seats. It comes from global-100: set your own.",
-        "mine.toml, line 6: capping.policy: 'flatt' is not one of flat, stepped. Did you mean 'flat'?",
+        "mine.toml, line 6: capping.policy: 'flatt' is not one of concentration, flat, stepped. Did you "
+        "mean 'flat'?",
         "mine.toml, line 7: capping.limit: 10 is not a number above 0 and at most 1. Write 10% as 0.1.",
         "mine.toml, line 8: capping.unit: there is no such key. It belongs at the top of the file, before "
         "the first [table].",
@@ -168,7 +169,7 @@ def test_an_inherited_key_that_no_longer_applies_says_how_to_drop_it():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", "parent: it is missing"),
+        ("", "selection: it is missing"),
         ('extends = "global100"', "line 1: extends: No rulebook is called global100.*'global-100'"),
         ('extends = "geis-2009"', "is a parent series"),
         ('extends = "mine.toml"', "circle: mine.toml extends mine.toml"),

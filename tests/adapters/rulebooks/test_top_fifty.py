@@ -54,7 +54,7 @@ def test_a_top_fifty_of_one_country(tmp_path):
         (tmp_path / name).write_text("\n".join(lines))
     groundrules("record", "securities.csv", "prices.csv", "rates.csv")
     groundrules("launch", "japan-50.toml", "--on", "2024-03-04")
-    groundrules("run")
+    groundrules("run", "--despite", "Only the closes that move are given")
 
     launched, reviewed = weights("2024-03-04"), weights("2024-03-18")
     assert sorted(launched) == [f"J{rank:02}" for rank in range(1, 51)]

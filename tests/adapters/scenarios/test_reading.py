@@ -115,10 +115,15 @@ def test_every_scalar_stays_text(tmp_path):
     assert outcome(tmp_path, text).report == ""
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_file_from_a_windows_editor_is_read(tmp_path, encoding):
     result = outcome(tmp_path, f"title: Société\n{SOUND}".replace("\n", "\r\n").encode(encoding))
     assert (result.status, result.title) == ("passed", "Société")
+
+
+def test_a_code_page_is_not_guessed(tmp_path):
+    result = outcome(tmp_path, f"{SOUND}title: Société".encode("cp1252"))
+    assert result.status == "error" and "line 11: this is not UTF-8" in result.report
 
 
 def test_a_rulebook_file_is_found_beside_the_scenario(tmp_path):

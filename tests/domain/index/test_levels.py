@@ -196,13 +196,13 @@ def test_the_net_return_takes_the_tax_of_the_companys_country_on_the_day(case):
     assert case.warnings == []
 
 
-def test_a_country_with_no_tax_on_record_is_untaxed_with_a_warning(pair):
+def test_a_country_with_no_tax_on_record_is_untaxed_and_left_to_the_checks(pair):
     pair.security("C", 20, country="JP")
     pair.tax("DE", 0.3)
     pair.fact("dividend", "A", "03-05", amount=4)
     pair.run("03-05")
     assert pair.closing("03-05").net_return == near(1000 / 0.9)  # XD = 4,000 / 40
-    assert len(pair.warnings) == 1 and "on record for US" in pair.warnings[0]
+    assert pair.warnings == []
 
 
 def test_the_annualised_net_return(pair):

@@ -1,10 +1,13 @@
 """Levels and prices on days when two rare things meet. Every line has 1,000 shares."""
 
+import attrs
 import pytest
 
 from groundrules import CalculationError
+from groundrules.adapters.rulebooks.built_ins import built_in
 from groundrules.adapters.rulebooks.loading import rulebook_from
-from support.rule_cases import day, near
+from groundrules.domain.rulebook.model import Capping
+from support.rule_cases import INDEX, day, near
 
 HALF = {"policy": "flat", "limit": 0.5}
 
@@ -114,8 +117,11 @@ def test_capping_with_no_rate_to_dollars_stops_the_run(case):
     ],
 )
 def test_stepped_capping_goes_on_to_the_last_but_one(case, prices, limits, weights):
+    # No file can state these limits any longer, but a ledger may hold a launch that does.
     case.priced(**dict(zip("ABCDE", prices, strict=False)))
-    case.run("03-04", capping={"policy": "stepped", **limits})
+    case.record("03-04")
+    rulebook = attrs.evolve(built_in("all-cap"), capping=Capping(policy="stepped", **limits))
+    case.ledger.launch(rulebook, as_=INDEX, on=day("03-04"))
     assert [line.weight for _, line in sorted(case.lines("03-04").items())] == near(weights)
 
 

@@ -54,7 +54,7 @@ def test_lines_that_are_all_worth_nothing_are_not_capped(case):
 
 def test_fewer_than_ten_get_equal_weights_and_a_warning():
     weights, warning = capped_weights(STEPPED, [50, *[1] * 8])
-    assert weights == near([1 / 9] * 9) and "too few" in warning
+    assert weights == near([1 / 9] * 9) and "9 constituents cannot" in warning
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def test_the_rest_are_left_alone_if_the_fifth_step_is_enough():
 def test_twenty_can_meet_every_limit_and_nineteen_cannot():
     assert percentages(STEPPED, [100] * 6 + [1] * 14) == near([10, 9, 8, 7, 6, *[4] * 15])
     weights, warning = capped_weights(STEPPED, [100] * 6 + [1] * 13)
-    assert weights == near([0.1] * 6 + [0.4 / 13] * 13) and "only 10% applies" in warning
+    assert weights == near([0.1] * 6 + [0.4 / 13] * 13) and "cannot meet every limit" in warning
 
 
 @given(st.lists(st.floats(1, 1e6), min_size=10, max_size=50))

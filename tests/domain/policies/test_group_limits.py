@@ -8,10 +8,10 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from groundrules import Ledger
 from groundrules.domain.policies.weighting.feasibility import shortfall
 from groundrules.domain.policies.weighting.group_limits import Limits, limited_weights
 from support.markets.wild_markets import LAUNCH, WildMarket, rulebook
+from support.unchecked_ledger import UncheckedLedger
 
 
 def problem(seed, units=40, partitions=2):
@@ -94,7 +94,7 @@ def test_the_order_of_the_securities_changes_no_bit(ledger):
 
     market = WildMarket(1, companies=60, facts=0)
     ledger.record(market.securities, market.rates, market.prices)
-    with Ledger(":memory:") as other:
+    with UncheckedLedger(":memory:") as other:
         for row in reversed(market.securities):
             other.record([row])
         other.record(market.rates, market.prices[::-1])

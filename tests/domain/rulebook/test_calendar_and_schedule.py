@@ -66,7 +66,7 @@ def test_months_wrap_round_the_year():
 )
 def test_when_a_review_is_ranked_and_effective(month, policy, days, effective, ranked):
     dates = next(reviews_from(Review(months=(month,), ranked_at=policy, days=days), day("01-02")))
-    assert dates == (day(effective), day(ranked), None)
+    assert (dates.effective, dates.ranked, dates.indicative) == (day(effective), day(ranked), None)
 
 
 @pytest.mark.parametrize(("today", "count"), [("03-15", 4), ("03-18", 4), ("03-19", 3)])

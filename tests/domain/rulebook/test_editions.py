@@ -3,11 +3,11 @@
 import attrs
 import pytest
 
-from groundrules import Ledger
 from groundrules.adapters.scenarios.runner import run_file
 from groundrules.domain.rulebook.editions import EDITIONS, Edition
 from support.markets.wild_markets import DAYS, LAUNCH, SHRUNK, WEIGHTED, WildMarket, rulebook
 from support.scenario_cases import FOLDER
+from support.unchecked_ledger import UncheckedLedger
 
 ONLY_EVIDENCE = {"cappings_state_their_limits"}
 
@@ -20,7 +20,7 @@ def test_a_scenario_fails_with_one_switch_off(monkeypatch, switch):
 
 def launched(market, editions):
     market.calculate()
-    ledger = Ledger(":memory:", by="test")
+    ledger = UncheckedLedger(":memory:", by="test")
     ledger.record(*market.tables(), market.weights)
     for edition in editions:
         for name in SHRUNK:

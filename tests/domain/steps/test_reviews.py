@@ -4,6 +4,7 @@ import pytest
 
 from groundrules import CalculationError, InputError
 from groundrules.adapters.rulebooks.loading import rulebook_from
+from groundrules.domain.rulebook.editions import NEWEST
 from support.rule_cases import near
 
 REVIEW = {"review": {"months": [3], "ranked_at": "monday-before-third-friday"}}
@@ -187,7 +188,7 @@ def test_an_entrant_gets_one_and_a_warning_if_it_is_above_the_cap(case, price, w
     case.fact("deletion", "C", "03-06")
     case.run("03-06", **HALF, **largest(3))
     assert cappings(case, "03-06") == near({"A": 0.25, "B": 1, "NEXT": 1})  # beside 20 + 10
-    assert ["recap" in warning for warning in case.warnings] == [True] * warned
+    assert ["above the limit" in warning for warning in case.warnings] == [True] * warned
 
 
 def test_a_child_takes_its_sources_factor_and_a_returning_unit_does_not_keep_its_own(case):
@@ -285,12 +286,14 @@ def test_given_constituents_that_just_fit(case, keys):
     assert case.members("03-04") == "A1 A2 B"
 
 
-def amended(case, through, before, after):
+def amended(case, through, before, after, edition=NEWEST):
     case.record(through)
-    case.ledger.launch(rulebook_from({"extends": "all-cap", **before}, "case"), on="2024-03-04")
-    case.ledger.amend(
-        "case", to=rulebook_from({"extends": "all-cap", **after}, "new"), on="2024-03-06", reason="New"
+    old, new = (
+        rulebook_from({"extends": "all-cap", **keys}, name)
+        for keys, name in ((before, "case"), (after, "new"))
     )
+    case.ledger.launch(old, on="2024-03-04", edition=edition)
+    case.ledger.amend("case", to=new, on="2024-03-06", reason="New", edition=edition)
     case.ledger.run()
 
 
@@ -299,12 +302,7 @@ def test_an_amendment_is_a_review_at_the_open_with_no_jump(case):
     case.priced(B=10, C=5)
     case.close("03-05", B=4.5)
     case.close("03-06", A=24, B=99)
-    amended(
-        case,
-        "03-06",
-        largest(2) | {"edition": 1},
-        largest(2) | {"parent": "geis-2009", "currency": "EUR", "edition": 1},
-    )
+    amended(case, "03-06", largest(2), largest(2) | {"parent": "geis-2009", "currency": "EUR"}, edition=1)
     assert (case.members("03-05"), case.members("03-06")) == ("A B", "A C")
     assert case.factors("A", "03-05", "03-06") == [0.6, 0.75]
     # 16,500 / 22 = 750, and then from 15,000 + 5,000 to 18,000 + 5,000.

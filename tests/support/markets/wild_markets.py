@@ -1,15 +1,15 @@
 """Tiny seeded markets in which everything happens, often on the same day, under rulebooks shrunk to fit."""
 
 import random
-import re
 from datetime import date, timedelta
 from functools import cache
 
 import attrs
 
-from groundrules import CalculationError, Ledger
+from groundrules import CalculationError
 from groundrules.adapters.rulebooks.loading import rulebook_from
 from groundrules.domain import index_days
+from support.unchecked_ledger import UncheckedLedger
 
 DAYS = list(index_days.index_days(date(2024, 2, 12), date(2024, 4, 5)))
 LAUNCH = DAYS[2]
@@ -192,7 +192,7 @@ class WildMarket:
 
     def calculate(self, rulebooks=tuple(SHRUNK)):
         """A ledger that had everything from the start. Impossible facts are dropped from the market."""
-        ledger = Ledger(":memory:", by="test")
+        ledger = UncheckedLedger(":memory:", by="test")
         ledger.record(*filter(None, self.tables()), *[self.weights] * ("supplied" in rulebooks))
         while True:
             try:
@@ -206,7 +206,7 @@ class WildMarket:
 
 
 def impossible_fact(error):
-    return re.search(r"The \w+ (\S+), effective", str(error))[1]
+    return next(cure.arguments["event_id"] for cure in error.cures if cure.verb == "cancel")
 
 
 def launch_all(ledger, rulebooks=tuple(SHRUNK)):
@@ -221,5 +221,5 @@ def everything_published(ledger, known_at=None):
         if row.constituents
     ]
     # A doubt depends on what had arrived when its day went out.
-    levels = [attrs.evolve(row, doubts=None) for row in ledger.levels(known_at=known_at)]
+    levels = [attrs.evolve(row, restated=0, doubts=None) for row in ledger.levels(known_at=known_at)]
     return levels, ledger.changes(known_at=known_at), states

@@ -1,4 +1,4 @@
-"""Equal and supplied weights. Between weightings, both hold what an investor would."""
+"""Equal, proportional and supplied weights. Between weightings, all three hold what an investor would."""
 
 from __future__ import annotations
 
@@ -8,34 +8,63 @@ import numpy as np
 
 from groundrules.domain.arrays import Floats, Numbers, total
 from groundrules.domain.rulebook.groups import NO_GROUP
+from .limits import capping_factors
 from .weighing import WEIGHTINGS, Weighing
 
-_Fresh = Callable[[Weighing, Numbers, Floats], Floats]
-"""Gives factors in proportion, for lines in id order and their investable caps."""
+_Targets = Callable[[Weighing, int, Numbers], Floats]
+"""For a scope's lines in id order: figures to which the weights of their units are to be in proportion."""
 
 
-@WEIGHTINGS.add("equal", optional=("clause", "recap_notice_days"))
+@WEIGHTINGS.add("equal", optional=("clause", "recap_notice_days", "rights"))
 def _equal(weighing: Weighing) -> Floats:
-    return _factors(weighing, _same_value_for_each_unit)
+    return _factors(weighing, _same_for_each_unit)
 
 
-@WEIGHTINGS.add("supplied", optional=("clause",))
+@WEIGHTINGS.add("proportional", ("by",), ("clause", "recap_notice_days", "rights"))
+def _proportional(weighing: Weighing) -> Floats:
+    return _factors(weighing, _product_of_measures)
+
+
+@WEIGHTINGS.add("supplied", optional=("clause", "rights"))
 def _supplied(weighing: Weighing) -> Floats:
-    return _factors(weighing, _as_supplied if weighing.supplied else _same_value_for_each_unit)
+    return _factors(weighing, _as_supplied if weighing.supplied else _same_for_each_unit)
 
 
-def _same_value_for_each_unit(weighing: Weighing, lines: Numbers, caps: Floats) -> Floats:
+def _same_for_each_unit(_: Weighing, __: int, lines: Numbers) -> Floats:
+    return np.ones(len(lines))
+
+
+def _product_of_measures(weighing: Weighing, scope: int, lines: Numbers) -> Floats:
+    units, product = weighing.seating.units, np.ones(len(lines))
+    assert units.eligibility.measured is not None
+    for measure in weighing.seating.rulebook.weighting.by:
+        if measure == "full_cap":
+            product *= weighing.prices(scope, lines, weighing.currency) * units.view.parent.shares[lines]
+        elif measure == "investable_cap":
+            product *= weighing.investable_caps(scope, lines, weighing.currency)
+        else:
+            product *= units.eligibility.measured.values[measure][lines]
+    return product
+
+
+def _as_supplied(weighing: Weighing, _: int, lines: Numbers) -> Floats:
+    return np.array([weighing.supplied[line] for line in lines.tolist()])
+
+
+def _weighted_afresh(weighing: Weighing, scope: int, lines: Numbers, caps: Floats, targets: Floats) -> Floats:
+    """The factors that give each unit its target, within any limits. Its lines share that by cap."""
     units = weighing.seating.units.of_lines(lines)
-    factors: Floats = 1 / np.bincount(units, weights=caps)[units]
-    return factors
+    factors: Floats = targets / np.bincount(units, weights=caps)[units]
+    if policy := weighing.seating.rulebook.capping:
+        capping = capping_factors(
+            weighing, policy, scope, dict(zip(units.tolist(), targets.tolist(), strict=True))
+        )
+        factors *= [capping[unit] for unit in units.tolist()]
+    largest: float = factors.max()
+    return factors / largest
 
 
-def _as_supplied(weighing: Weighing, lines: Numbers, caps: Floats) -> Floats:
-    factors: Floats = np.array([weighing.supplied[line] for line in lines.tolist()]) / caps
-    return factors
-
-
-def _factors(weighing: Weighing, fresh: _Fresh) -> Floats:
+def _factors(weighing: Weighing, targets: _Targets) -> Floats:
     units, held = weighing.seating.units, weighing.line_groups != NO_GROUP
     factors = _InvestorHoldings(weighing).factors()
     if weighing.given:
@@ -44,13 +73,11 @@ def _factors(weighing: Weighing, fresh: _Fresh) -> Floats:
             factors[line] = weighing.given.get(units.of_line(line), float(scope not in weighing.afresh))
     lacking = weighing.line_groups[held & (factors == 0)].tolist()
     for scope in sorted({*weighing.afresh, *map(weighing.scope_of, lacking)}):
-        lines = units.view.market.lines.in_id_order(weighing.lines_in(scope))
-        if not len(lines):
+        if not len(lines := weighing.lines_in(scope)):
             continue
-        caps = weighing.investable_caps(lines, weighing.currency)
+        caps = weighing.investable_caps(scope, lines, weighing.currency)
         if scope in weighing.afresh or not factors[lines].any():
-            proportions = fresh(weighing, lines, caps)
-            factors[lines] = proportions / proportions.max()
+            factors[lines] = _weighted_afresh(weighing, scope, lines, caps, targets(weighing, scope, lines))
         else:
             factors[lines] = _with_entrants(units.of_lines(lines), caps, factors[lines])
     return np.where(held, factors, 1.0)
@@ -73,7 +100,9 @@ class _InvestorHoldings:
         self._now: dict[int, dict[int, float]] = {}
         """The index shares of each line that a fact changed, by scope."""
         self._after: dict[tuple[int, str], dict[int, float]] = {}
-        for cause, line, ratio, into, _ in self._view.today.holding_changes:
+        subscribes = weighing.seating.rulebook.weighting.rights == "subscribe"
+        for cause, line, ratio, into, _, subscribed in self._view.today.holding_changes:
+            ratio = subscribed if subscribes and subscribed else ratio
             gained = {scope: count * ratio for scope, count in self._holdings(line).items()}
             if into is not None:
                 line, held = into, self._holdings(into)

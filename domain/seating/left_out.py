@@ -1,0 +1,39 @@
+"""What an index's screens leave out, so that a launch can say so."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import total
+from .seats import SeatChanges
+
+
+class LeftOut(NamedTuple):
+    """The lines for which one screen is the first that they fail."""
+
+    screen: str
+    words: str
+    """Describes them, after a count such as `12 lines`."""
+    securities: tuple[str, ...]
+    """The largest first."""
+    value: float
+    """Their part of the whole market's investable cap. A line with no price or no rate counts as nothing."""
+
+
+def left_out(seating: SeatChanges) -> list[LeftOut]:
+    """The lines that have not ended and are not eligible, by screen, with the most valuable first."""
+    lines = seating.units.eligibility
+    market, parent = lines.market, lines.parent
+    caps = np.nan_to_num(parent.full_caps(market) * parent.index_investability(market))
+    remaining = ~market.ended
+    whole, found = total(caps[remaining]), []
+    for screen, passes in zip(lines.screens, lines.results, strict=True):
+        if len(failing := market.lines.in_id_order(remaining & ~passes)):
+            largest_first = failing[np.argsort(-caps[failing], kind="stable")].tolist()
+            securities = tuple(market.lines.ids[line] for line in largest_first)
+            value = total(caps[failing]) / whole if whole else 0.0
+            found.append(LeftOut(screen.NAME, screen.left_out, securities, value))
+        remaining &= passes
+    return sorted(found, key=lambda each: -each.value)

@@ -1,0 +1,83 @@
+"""What a rulebook's schedule does at a close: announce a review, or fix the prices for coming weights."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from .. import index_days
+from ..arrays import Flags
+from ..events.decisions import Decision
+from ..market.trading_day import MarketView
+from ..rulebook.groups import NO_GROUP
+from ..rulebook.model import Rulebook
+from ..rulebook.review_schedule import ReviewDates, closes_that_count, reviews_from
+from ..rulebook.sessions import Sessions
+from ..seating.seats import Caution, Reference, SeatChanges, Seats
+from . import measuring, review
+
+
+def due_at(rulebook: Rulebook, close: date, sessions: Sessions) -> list[ReviewDates]:
+    """The reviews and reweightings that are ranked, indicated or weighted at this close."""
+    if rulebook.review is None or close not in closes_that_count(rulebook.review, close.year, sessions):
+        return []
+    coming = reviews_from(rulebook.review, close, sessions)
+    return [dates for dates in coming if close in (dates.ranked, dates.indicative, dates.weighted)]
+
+
+def announce(seating: SeatChanges, dates: ReviewDates, held: Flags) -> Iterator[Decision]:
+    """Measure the market if need be, and announce a review. `held` flags the constituent lines."""
+    policy, indicative = seating.rulebook.review, seating.day != dates.ranked
+    assert policy is not None
+    if seating.rulebook.measures:
+        measured, cautions = measuring.measure(seating.units.eligibility, held, dates.id, dates.effective)
+        seating.take_results(measured)
+        seating.warnings += [] if indicative else cautions
+    clause = (policy.indicative_clause if indicative else None) or policy.clause
+    yield from review.announce(seating, dates, clause, indicative=indicative)
+
+
+def keep_reference_prices(
+    rulebook: Rulebook, seats: Seats, view: MarketView, due: Sequence[ReviewDates]
+) -> None:
+    """Keep this close's prices for each review or reweighting whose reference close it is."""
+    close = view.today.day
+    # A review's dates are those that were announced, whatever the rulebook or the calendar has said since.
+    weighted = {
+        effective: announced.id
+        for effective, announced in seats.announced.items()
+        if announced.weighted == close and index_days.shift(close, 1) < effective
+    }
+    weighted |= {dates.effective: dates.id for dates in due if dates.is_reweighting}
+    for effective, cause in weighted.items():
+        seats.references[effective] = Reference(cause, close, view.market.prices_in_dollars(rulebook.fixing))
+
+
+def follow_actions(rulebook: Rulebook, seats: Seats, view: MarketView) -> None:
+    """Bring all that was fixed at earlier closes up to date with today's corporate actions."""
+    for line, ratio in view.today.cap_scalings:
+        for announced in seats.announced.values():
+            announced.line_caps[line : line + 1] *= ratio
+    for line, ratio in view.today.price_scalings:
+        for reference in seats.references.values():
+            reference.prices[line : line + 1] *= ratio
+    if view.today.children:
+        announced_results = (each.measured for each in seats.announced.values())
+        measuring.pass_to_children(rulebook, view, [seats.measured, *announced_results])
+
+
+def years_without_closures(
+    rulebook: Rulebook, close: date, sessions: Sessions, due: Sequence[ReviewDates], *, is_new: bool
+) -> Iterator[Caution]:
+    """A finding for each year that the calendar is first needed for at this close, and has no closure in."""
+    if rulebook.calendar is None:
+        return
+    years = {dates.effective.year for dates in due if dates.ranked == close} - {close.year}
+    if is_new or index_days.shift(close, -1).year != close.year:
+        years.add(close.year)
+    if empty := [str(year) for year in sorted(years) if not sessions.has_closure_in(year)]:
+        words = (
+            f"No closure of {rulebook.calendar} is on record for {' or '.join(empty)}, so its holidays would "
+            "count as sessions, and reviews could fall on the wrong days."
+        )
+        yield Caution(NO_GROUP, "no-closures", words, rulebook.calendar, 1.0)

@@ -38,6 +38,7 @@ class Ledger(LedgerBase):
     acknowledge = checking.acknowledge
     controls = checking.controls
     approve = checking.approve
+    preview_approve = recording.preview_approve
 
     launch = publishing.launch
     amend = publishing.amend

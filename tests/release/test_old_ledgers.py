@@ -54,7 +54,7 @@ def test_its_first_levels_are_those_worked_by_hand(old):
 def test_it_carries_on_with_no_restatement(old):
     ledger, said = old
     ledger.record([{"date": "2024-03-20", "security": "A", "price": 66}])
-    assert ledger.run().days == 1
+    assert ledger.run(despite="only one close has come").days == 1
     assert ledger.verify(seal=said["seal"]).position == ledger.position
 
 

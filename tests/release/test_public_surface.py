@@ -1,4 +1,4 @@
-"""Programs keep working: nothing that was released disappears."""
+"""Programs keep working: no name that the manual has shown disappears."""
 
 import inspect
 import re

@@ -29,7 +29,7 @@ from groundrules.adapters.demo.market import invent
 from groundrules.adapters.files.readers.batch import read_sources
 from groundrules.application.publishing import runner
 from groundrules.projections.read_model import sqlite_file
-from support.upkeep_support import contents, levels
+from support.upkeep_support import TOY, contents, levels
 
 ACKNOWLEDGED, REFUSED, INTERRUPTED, CRASHED = 0, 10, 11, 12
 SPLIT_ENTRY, CEASE_ENTRY = 5, 8
@@ -72,16 +72,16 @@ def steps():
 
     return [
         record(market.securities, market.events, market.rates, [p for p in prices if p["date"] <= middle]),
-        Step("launch", lambda ledger: ledger.launch("all-cap", on=first)),
-        Step("launch", lambda ledger: ledger.launch("global-100", on=first)),
-        Step("run", lambda ledger: ledger.run(), all_or_nothing=False),
+        Step("launch", lambda ledger: ledger.launch("all-cap", on=first, despite=TOY)),
+        Step("launch", lambda ledger: ledger.launch("global-100", on=first, despite=TOY)),
+        Step("run", lambda ledger: ledger.run(despite=TOY), all_or_nothing=False),
         record(prices),
-        Step("run", lambda ledger: ledger.run(), all_or_nothing=False),
+        Step("run", lambda ledger: ledger.run(despite=TOY), all_or_nothing=False),
         record([split]),
-        Step("run --restate", lambda ledger: ledger.run(restate="late split")),
+        Step("run --restate", lambda ledger: ledger.run(despite=TOY, restate="late split")),
         Step("rebuild", lambda ledger: ledger.rebuild()),
         Step("undo", lambda ledger: ledger.undo(SPLIT_ENTRY, reason="no split"), can_repeat=False),
-        Step("run --forward", lambda ledger: ledger.run(forward="no split")),
+        Step("run --forward", lambda ledger: ledger.run(despite=TOY, forward="no split")),
         Step("controls", lambda ledger: ledger.controls(four_eyes=True, hold_bp=0.5, reason="policy")),
         Step("cease", lambda ledger: ledger.cease("global-100", on=market.days[16], reason="no users")),
         record(slipped),

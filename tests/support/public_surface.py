@@ -1,8 +1,13 @@
-"""Every public name, as lines of text. Run it to add new ones to release/public-surface.txt."""
+"""Every name that the manual shows, as lines of text. Run it to add new ones to release/public-surface.txt.
+
+A name is promised if the product has it and the manual spells it. The order of fields, the names of classes
+that are only returned, and the console's addresses are not promised.
+"""
 
 import inspect
 import pkgutil
 import re
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
@@ -12,10 +17,21 @@ import click
 import groundrules
 from groundrules.adapters.cli.main import program
 from groundrules.adapters.rulebooks.built_ins import built_in_names
-from groundrules.domain.facts import KINDS, Security, Withholding
+from groundrules.domain.facts import KINDS, Security
 from groundrules.domain.rulebook.model import Rulebook
+from groundrules.projections.results.rows import public_fields
 
-RECORD = Path(__file__).parents[1] / "release" / "public-surface.txt"
+CHECKOUT = Path(__file__).resolve().parents[2]
+RECORD = CHECKOUT / "tests" / "release" / "public-surface.txt"
+FOR_MAINTAINERS = ("architecture.md", "ledger-format.md", "performance.md")
+
+
+@cache
+def _words_in(*pages):
+    """The names that some pages of the manual, by default all, set as code."""
+    every = (path for path in (CHECKOUT / "docs").rglob("*.md") if path.name not in FOR_MAINTAINERS)
+    text = "\n".join(path.read_text() for path in [CHECKOUT / "docs" / page for page in pages] or every)
+    return set(re.findall(r"[\w-]+", " ".join(re.findall(r"```.*?```|`[^`\n]+`", text, re.DOTALL))))
 
 
 def commands(group=program, path=()):
@@ -27,102 +43,88 @@ def commands(group=program, path=()):
             yield from commands(command, (*path, name))
 
 
+def _line(subject, names, *pages):
+    return {(subject, name) for name in names if name in _words_in(*pages)}
+
+
 def _command_line():
-    for path, command in [((), program), *commands()]:
-        words = " ".join(("groundrules", *path))
-        yield words
-        for parameter in command.params:
-            if isinstance(parameter, click.Option):
-                yield from (f"{words} {flag}" for flag in (*parameter.opts, *parameter.secondary_opts))
+    for path, command in commands():
+        if len(path) == 1:
+            options = (each for each in command.params if isinstance(each, click.Option))
+            flags = [flag for each in options for flag in (*each.opts, *each.secondary_opts)]
+            yield from _line("commands", path) | _line(f"flags of {path[0]}", flags, "commands.md")
 
 
 def _python():
-    for name in groundrules.__all__:
-        cls = getattr(groundrules, name)
-        yield f"python {name}"
-        for member in ("__init__", *(member for member in dir(cls) if not member.startswith("_"))):
-            if inspect.isfunction(function := getattr(cls, member)):
-                yield f"python {name}.{member}"
-                for place, parameter in enumerate(inspect.signature(function).parameters.values()):
-                    position = "" if parameter.kind is parameter.KEYWORD_ONLY else f" at {place}"
-                    yield from [f"python {name}.{member}({parameter.name}){position}"] * bool(place)
-            elif isinstance(function, property):
-                yield f"python {name}.{member}"
+    yield from _line("Python", groundrules.__all__)
+    for name in ("Ledger", "Scenario"):
+        members = [member for member in dir(getattr(groundrules, name)) if not member.startswith("_")]
+        yield from _line(f"members of {name}", members)
+    for name, verb in vars(groundrules.Ledger).items():
+        if inspect.isfunction(verb) and name in _words_in():
+            # The manual says that a verb's keywords are its command's flags.
+            keywords = list(inspect.signature(verb).parameters.values())[1:]
+            named = (each.name for each in keywords if each.kind is each.KEYWORD_ONLY)
+            yield from ((f"keywords of {name}", keyword) for keyword in named)
+            yield from _line(f"fields of {name}", _fields_returned(verb))
 
 
-def _results():
-    """The columns and keys of what the verbs return, nested ones included. CSV promises their order too."""
-    classes = list(_result_classes())
-    returned = (
-        verb.__annotations__["return"] for verb in vars(groundrules.Ledger).values() if callable(verb)
-    )
-    wanted, seen = re.findall(r"\w+", " ".join(returned)), set()
-    while wanted:
-        name = wanted.pop()
-        for cls in (cls for cls in classes if cls.__name__ == name and cls not in seen):
-            seen.add(cls)
-            for place, field in enumerate(attrs.fields(cls)):
-                yield f"result {name}.{field.name} at {place}"
-                wanted += re.findall(r"\w+", str(field.type))
+def _fields_returned(verb):
+    names = re.findall(r"\w+", verb.__annotations__["return"])
+    for cls in (cls for cls in _result_classes() if cls.__name__ in names):
+        yield from (field.name for field in public_fields(cls))
 
 
+@cache
 def _result_classes():
+    found = []
     for package in ("projections", "application", "adapters.export", "adapters.python"):
         package = import_module(f"groundrules.{package}")
-        for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-            members = vars(import_module(found.name)).values()
-            yield from (
-                c for c in members if isinstance(c, type) and attrs.has(c) and c.__module__ == found.name
-            )
+        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            members = vars(import_module(module.name)).values()
+            found += [
+                c for c in members if isinstance(c, type) and attrs.has(c) and c.__module__ == module.name
+            ]
+    return found
 
 
 def _inputs():
-    from groundrules.adapters.files.options import ReadOptions
-
-    yield from (f"rulebook {name}" for name in built_in_names())
-    for name, cls in {
-        **KINDS,
-        "securities": Security,
-        "withholding": Withholding,
-        "reading": ReadOptions,
-    }.items():
-        yield from (f"input {name}.{field.name}" for field in attrs.fields(cls))
-    sections = vars(inspect.getmodule(Rulebook)).values()
-    yield from (
-        f"key {cls.__name__}.{field.name}"
-        for cls in sections
-        if attrs.has(cls)
-        for field in attrs.fields(cls)
+    yield from _line("rulebooks", built_in_names()) | _line("kinds of fact", KINDS)
+    for name, cls in {**KINDS, "securities": Security}.items():
+        yield from _line(f"columns of {name}", attrs.fields_dict(cls), "files.md")
+    sections = [cls for cls in vars(inspect.getmodule(Rulebook)).values() if attrs.has(cls)]
+    yield from _line(
+        "rulebook keys", (f.name for cls in sections for f in attrs.fields(cls)), "rulebook-keys.md"
     )
 
 
 def _routes(folder):
-    from fastapi.openapi.utils import get_openapi
-
     from groundrules.adapters.web.app import create_app
-    from groundrules.adapters.web.pages import routes, sign_in
 
     with groundrules.Ledger(folder / "ledger.db") as ledger:
         ledger.record([{"country": "US", "withholding": 0.3}])
-    pages = [route for router in (sign_in.router, *routes.ROUTERS) for route in router.routes]
-    described = create_app(str(folder / "ledger.db")).openapi()["paths"]
-    for path, methods in (described | get_openapi(title="pages", version="1", routes=pages)["paths"]).items():
-        for method, operation in methods.items():
-            yield f"http {method.upper()} {path}"
-            queries = (p["name"] for p in operation.get("parameters", ()) if p["in"] == "query")
-            yield from (f"http {method.upper()} {path}?{name}" for name in queries)
+    for path, methods in create_app(str(folder / "ledger.db")).openapi()["paths"].items():
+        if re.findall(r"[\w-]+", path)[-1] in _words_in("http.md"):
+            yield from ((f"HTTP {method.upper()}", path) for method in methods)
 
 
 def public_surface(folder):
-    return {*_command_line(), *_python(), *_results(), *_inputs(), *_routes(folder)}
+    """Each name, after what it is a name of."""
+    return {*_command_line(), *_python(), *_inputs(), *_routes(folder)}
 
 
 def promised():
-    return set(RECORD.read_text().splitlines()) if RECORD.exists() else set()
+    lines = (line.partition(": ") for line in RECORD.read_text().splitlines())
+    return {(subject, name) for subject, _, names in lines for name in names.split()}
 
 
 if __name__ == "__main__":
     import tempfile
+    from itertools import groupby
 
     with tempfile.TemporaryDirectory() as scratch:
-        RECORD.write_text("".join(f"{line}\n" for line in sorted(promised() | public_surface(Path(scratch)))))
+        pairs = sorted(promised() | public_surface(Path(scratch)))
+    by_subject = groupby(pairs, key=lambda pair: pair[0])
+    RECORD.write_text(
+        "".join(f"{subject}: {' '.join(name for _, name in each)}\n" for subject, each in by_subject)
+    )

@@ -16,7 +16,7 @@ from support.markets.small_market import PRICES, SECURITIES, SPLIT, start
 def test_changes_of_a_mistyped_security_are_refused_and_not_empty(ledger):
     start(ledger, SPLIT).run()
     with pytest.raises(NotFoundError, match="Did you mean 'OAK'"):
-        ledger.changes(security="oak")
+        ledger.changes(security="OAKK")
 
 
 def test_changes_are_found_by_a_later_ticker(ledger):

@@ -10,7 +10,7 @@ from groundrules.adapters.databases.connection import connect
 from groundrules.domain.events.recorded import FindingAcknowledged, LedgerCreated
 from groundrules.storage.envelope import Encoded, encode
 from groundrules.storage.store import Head
-from support.upkeep_support import (
+from support.upkeep_support import TOY, (
     FAMILIES,
     contents,
     day,
@@ -34,12 +34,12 @@ def note(text):
 
 
 def whole_job(ledger):
-    launched(ledger).run(through=day(20))
+    launched(ledger).run(despite=TOY, through=day(20))
     before = ledger.verify().position
     ledger.record(late_split())
     with pytest.raises(RestatementNeededError):
-        ledger.run()
-    ledger.run(restate="late")
+        ledger.run(despite=TOY)
+    ledger.run(despite=TOY, restate="late")
     ledger.rebuild()
     return (
         contents(ledger),
@@ -122,7 +122,7 @@ def test_an_insert_that_is_repeated_after_its_answer_was_lost_counts_once(locati
         insert = recorder.insert_events
         monkeypatch.setattr(recorder, "insert_events", lambda events: (insert(events), insert(events)))
         assert ledger.record(late_split()).summary == "Recorded 1 fact."
-        assert ledger.run(restate="late").days == 30 - 12
+        assert ledger.run(despite=TOY, restate="late").days == 30 - 12
         ledger.verify()
 
 
@@ -152,20 +152,20 @@ def test_writers_that_start_a_ledger_at_once_all_succeed(location):
 def test_runs_at_once_publish_no_day_twice(location, path):
     with Ledger(location) as ledger, Ledger(path) as alone:
         launched(ledger)
-        results = together(location, *[lambda ledger: ledger.run()] * 3)
+        results = together(location, *[lambda ledger: ledger.run(despite=TOY)] * 3)
         assert sorted(result.days for result in results) == [0, 0, 29]
         assert contents(ledger) == contents(alone)
 
 
 def test_a_fact_recorded_during_a_run_is_not_missed(location, ledger):
     launched(ledger).record(late_split())
-    ledger.run()
+    ledger.run(despite=TOY)
     with Ledger(location) as running, Ledger(location) as recording:
-        launched(running).run(progress=lambda done, _: done == 20 and recording.record(late_split()))
+        launched(running).run(despite=TOY, progress=lambda done, _: done == 20 and recording.record(late_split()))
         running.verify()
         with pytest.raises(RestatementNeededError):
-            running.run()
-        running.run(restate="late")
+            running.run(despite=TOY)
+        running.run(despite=TOY, restate="late")
         assert levels(running) == levels(ledger)
 
 
@@ -173,7 +173,7 @@ def test_a_reader_sees_whole_days_during_a_run(location, path, monkeypatch):
     monkeypatch.setattr("groundrules.application.publishing.runner.MAX_COMMIT_BYTES", 5000)
     with Ledger(location) as running, Ledger(location) as reading, Ledger(path) as finished:
         seen = []
-        launched(running).run(progress=lambda *_: seen.append(levels(reading)))
+        launched(running).run(despite=TOY, progress=lambda *_: seen.append(levels(reading)))
         counts = {len(rows) for rows in seen}
         assert len(counts) > 3 and all(count % len(FAMILIES) == 0 for count in counts)
         assert all(set(rows) <= set(levels(finished)) for rows in seen)
@@ -217,7 +217,7 @@ def test_a_copy_never_mixes_two_histories(location, path, source_too):
         target.record(late_split())
         if source_too:
             source.record(late_split(new=3))
-            source.run(restate="late")
+            source.run(despite=TOY, restate="late")
         before = target.verify()
         with pytest.raises(LedgerError, match="nothing was copied"):
             source.copy(location)

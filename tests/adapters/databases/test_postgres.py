@@ -12,7 +12,7 @@ import pytest
 from groundrules import Ledger, LedgerError
 from groundrules.adapters.databases.connection import NoLedgerError, describe
 from support.postgres_server import PASSWORD
-from support.upkeep_support import finish, invoke, launched, levels, market, published, start
+from support.upkeep_support import TOY, finish, invoke, launched, levels, market, published, start
 
 
 def test_the_schema_option_keeps_ledgers_apart_and_read_models_go_to_the_cache(server, schema, cache_folder):
@@ -128,13 +128,13 @@ def test_machines_share_the_work_although_one_is_killed_and_the_server_crashes(
     import psycopg
 
     families = ("all-cap", "global-100", "global-sector", "cnbc-300")
-    launched(ledger, families).run()
+    launched(ledger, families).run(despite=TOY)
     with Ledger(url) as shared:
         launched(shared, families)
 
     def machine(name, *indices):
         monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / name))
-        return start("run", *indices, "--db", url)
+        return start("run", *indices, "--despite", TOY, "--db", url)
 
     # Holding the table's lock keeps each machine in the middle of its commit.
     with psycopg.connect(server.url()) as holder:

@@ -14,7 +14,7 @@ import pytest
 
 from groundrules import InputError, Ledger, LedgerError
 from support.forgery import Forger
-from support.upkeep_support import finish, invoke, late_split, levels, market, published, sql, start
+from support.upkeep_support import TOY, finish, invoke, late_split, levels, market, published, sql, start
 
 
 def foreign_events(path):
@@ -65,7 +65,7 @@ def scribble(model, _):
 def of_another_ledger(model, folder):
     with Ledger(published(folder / "other.db")) as other:
         other.record(late_split())
-        other.run(restate="late")
+        other.run(despite=TOY, restate="late")
     shutil.copy(folder / "other.db.read", model)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from groundrules import Ledger, LedgerError
-from support.upkeep_support import day, finish, late_split, levels, start
+from support.upkeep_support import TOY, day, finish, late_split, levels, start
 
 # It reads the original and each copy first, to load the modules that the other user may have no way to reach.
 AUDITOR = """
@@ -63,7 +63,7 @@ def test_another_user_reads_and_verifies_every_kind_of_copy(path, public):
     home.chmod(0o777)
     with Ledger(path) as ledger:
         ledger.record(late_split())
-        ledger.run(restate="late")
+        ledger.run(despite=TOY, restate="late")
         # While it is open, the restatement is only in the write-ahead log.
         copies = [
             frozen_copy(path, public / "log", "-wal"),
@@ -97,8 +97,8 @@ def test_a_reader_without_the_right_to_write_follows_a_writer(path, monkeypatch)
             before = levels(reader)
         with Ledger(path) as writer:
             writer.record(late_split())
-            writer.run(restate="late")
+            writer.run(despite=TOY, restate="late")
             assert levels(reader) == levels(writer) != before
             writer.cancel("LATE", reason="mistaken")
-            writer.run(restate="mistaken")
+            writer.run(despite=TOY, restate="mistaken")
         assert levels(reader) == before

@@ -10,7 +10,6 @@ from pathlib import Path
 from groundrules.domain.errors import LedgerError
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.sqlite_file import is_writable
-from groundrules.storage.store import Store
 from .addresses import IN_MEMORY as IN_MEMORY
 from .addresses import describe as describe
 from .addresses import is_file as is_file
@@ -34,7 +33,9 @@ def file_of(location: str) -> Path | None:
 def connect(location: str, *, create: bool) -> ReadModel:
     """A ledger's read model, whose `store` is the ledger. Without `create`, a missing one is refused."""
     if location == IN_MEMORY:
-        return ReadModel(Store({"PERSISTENCE_MODULE": "eventsourcing.popo"}), None)
+        from .memory import open_store
+
+        return ReadModel(open_store(), None)
     path = file_of(location)
     model = _file(path, create=create) if path else _server(location, create=create)
     try:

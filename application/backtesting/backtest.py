@@ -25,6 +25,7 @@ from groundrules.storage.draft import Draft
 from groundrules.storage.store import Store
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Progress, Replay
+from ..calculation.workable import require_known_fields
 from ..checks.holds import HoldFinder
 from ..journal.entry import Entry
 from ..publishing.gaps import gaps
@@ -71,12 +72,12 @@ def backtest(
     """Launch each rulebook at the first close from `start`, and run it. Running indices take no part."""
     store, entry, draft, directory = history
     result = Backtest()
-    first, last = _period(Inputs(store, entry, draft), start, end, result.warnings)
-    for rulebook in _distinct(rulebooks):
-        launch = IndexLaunched(family=rulebook.id, day=first, rulebook=rulebook, currency=rulebook.currency)
-        draft.add(streams.LAUNCHES, launch)
-    inputs = Inputs(store, entry, draft).of_drafted_launch()
-    designs, held = {rulebook.id: Design() for rulebook in rulebooks}, HeldDays()
+    facts = Inputs(store, entry, draft)
+    first, last = _period(facts, start, end, result.warnings)
+    designs = {rulebook.id: Design(rulebook, facts.sessions(rulebook)) for rulebook in _distinct(rulebooks)}
+    for rulebook in rulebooks:
+        draft.add(streams.LAUNCHES, _launch(facts, rulebook, first, last))
+    inputs, held = Inputs(store, entry, draft).of_drafted_launch(), HeldDays()
     # A checkpoint may hold a running index that has the same id as a design, so none is used.
     replay = Replay(inputs, designs, resume_by=None)
     finder = HoldFinder(inputs, first, last, inputs.desk.controls.hold_bp, with_cures=False)
@@ -105,6 +106,14 @@ def _distinct(rulebooks: Sequence[Rulebook]) -> Sequence[Rulebook]:
     if repeated := next((each for each in ids if ids.count(each) > 1), None):
         raise InputError(f"Two of the rulebooks have the id {repeated}. Give each an `id` of its own.")
     return rulebooks
+
+
+def _launch(inputs: Inputs, rulebook: Rulebook, first: date, last: date) -> IndexLaunched:
+    """A design's launch, on its first session in the period."""
+    require_known_fields(inputs, rulebook)
+    if (day := inputs.sessions(rulebook).on_or_after(first)) > last:
+        raise InputError(f"The calendar of {rulebook.id} has no session from {first} to {last}.")
+    return IndexLaunched(family=rulebook.id, day=day, rulebook=rulebook, currency=rulebook.currency)
 
 
 def _period(inputs: Inputs, start: date, end: date | None, warnings: list[str]) -> tuple[date, date]:

@@ -8,18 +8,22 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from groundrules.domain.events import decisions
 from groundrules.domain.events.decisions import Decision
+from groundrules.domain.rulebook.model import Rulebook
+from groundrules.domain.rulebook.sessions import Sessions
 from groundrules.projections.audit.attribution import lines_of
 from groundrules.projections.index_state.history import Change, Level
 from groundrules.projections.index_state.holdings import FamilyHoldings
 from groundrules.projections.reports.statistics import per_year, statistics_of
 from groundrules.projections.reports.turnover import TurnoverMeter
+from ..calculation.workable import require_limits_met
 from .results import SimulatedIndex, YearlyReturn
 
 
 class Design:
     """All that one rulebook would have published."""
 
-    def __init__(self) -> None:
+    def __init__(self, rulebook: Rulebook, sessions: Sessions) -> None:
+        self._rulebook, self._sessions = rulebook, sessions
         self.closes: dict[str, list[Level]] = defaultdict(list)
         self.changes: list[Change] = []
         self.warnings: list[str] = []
@@ -29,14 +33,15 @@ class Design:
 
     def take(self, made: Sequence[Decision]) -> None:
         """Take in the decisions of one opening or close."""
+        if not self._started:
+            # These are the decisions of the launch.
+            require_limits_met(self._rulebook, made)
         for decision in made:
             match decision:
-                case decisions.DayClosed():
+                case decisions.DayClosed() if decision.day in self._sessions:
                     for index, level, total_return, net_return, divisor, lines in decision.indices:
                         figures = level, total_return, divisor, lines, net_return
                         self.closes[index].append(Level(decision.day, index, *figures))
-                case decisions.DayOpened():
-                    pass
                 case decisions.HoldingsAdjusted() | decisions.MembershipChange():
                     self.changes += _changes(decision)
                 case decisions.IndexStarted():

@@ -45,7 +45,7 @@ def backtest(
     """
     from groundrules.adapters.export import backtest_files
     from groundrules.application.backtesting.backtest import History, backtest
-    from .publishing import _rulebook as rulebook_named
+    from .publishing import rulebook_named
 
     first, last = checked_date(start), period(start, end)[1]
     designs, sources = list(map(rulebook_named, rulebooks)), _sources(data)

@@ -10,8 +10,9 @@ from groundrules.adapters.databases.connection import connect
 from groundrules.domain.events.recorded import FindingAcknowledged, LedgerCreated
 from groundrules.storage.envelope import Encoded, encode
 from groundrules.storage.store import Head
-from support.upkeep_support import TOY, (
+from support.upkeep_support import (
     FAMILIES,
+    TOY,
     contents,
     day,
     invoke,
@@ -161,7 +162,9 @@ def test_a_fact_recorded_during_a_run_is_not_missed(location, ledger):
     launched(ledger).record(late_split())
     ledger.run(despite=TOY)
     with Ledger(location) as running, Ledger(location) as recording:
-        launched(running).run(despite=TOY, progress=lambda done, _: done == 20 and recording.record(late_split()))
+        launched(running).run(
+            despite=TOY, progress=lambda done, _: done == 20 and recording.record(late_split())
+        )
         running.verify()
         with pytest.raises(RestatementNeededError):
             running.run(despite=TOY)

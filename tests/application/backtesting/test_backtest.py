@@ -175,3 +175,27 @@ def test_a_day_that_cannot_be_calculated_gives_no_figures(ledger):
     too_much = {"kind": "special_dividend", "security": "ASH", "effective": "2024-01-03", "amount": 99}
     with pytest.raises(CalculationError, match="ASH"):
         ledger.backtest("all-cap", start=START, data=[*SMALL, [too_much]])
+
+
+def test_a_calendar_starts_it_on_a_session_and_gives_levels_only_on_sessions(ledger):
+    design = rulebook_from({"extends": "all-cap", "id": "us", "calendar": "US"}, "us")
+    closures = [
+        {"kind": "market_closure", "country": "US", "effective": day} for day in (START, "2024-01-05")
+    ]
+    result = ledger.backtest(design, start=START, end="2024-01-08", data=[*SMALL, closures])
+    assert [row.date.day for row in result.levels] == [3, 4, 8]
+    assert result.levels[1].level == pytest.approx(1000 * 1030 / 1010)
+
+
+def test_a_field_counts_only_from_its_date(ledger):
+    screens = [{"field": "score", "at_least": 5}]
+    design = rulebook_from({"extends": "all-cap", "id": "scored", "screens": screens}, "scored")
+    scores = [
+        {"effective": day, "security": security, "field": "score", "value": 9}
+        for day, security in (("2024-01-01", "ASH"), ("2024-01-03", "ELM"))
+    ]
+    for start, held in ((START, ["ASH"]), ("2024-01-03", ["ELM", "ASH"])):
+        result = ledger.backtest(design, start=start, end=start, data=[*SMALL, scores])
+        assert [each.security for each in result.holdings] == held
+    with pytest.raises(InputError, match="uses the field score"):
+        ledger.backtest(design, start=START, data=SMALL)

@@ -35,6 +35,7 @@ from .refusals import (
     identifier_problems,
     unknown_security_problems,
 )
+from .relisted import withdraw_relisted
 from .remarks import MOST_CHANGES_LISTED, Remarks, Tally
 from .result import RecordResult
 from .rows import RowRecorder
@@ -137,6 +138,8 @@ class _Drafting:
         if batch.notices or any(fact.CHANGES_STATUS for _, fact in facts):
             # Some of them may have stayed cancelled, or replaced others.
             directory = entry.known.directory.after(entry.events.rows)
+            if withdraw_relisted(entry, directory, self._remarks):
+                directory = entry.known.directory.after(entry.events.rows)
         if options.known_securities_only:
             problems += unknown_security_problems(facts, directory)
         return facts, directory

@@ -46,6 +46,11 @@ def snapshot_fact(kind: type[Fact], security: str, what: str, day: date, **field
     return kind(id=f"{security[:100]}-{what}-snapshot-{day}", security=security, announced=day, **fields)
 
 
+def is_from_a_snapshot(fact: Fact) -> bool:
+    """Whether `snapshot_fact` made it."""
+    return fact.id.endswith(f"-snapshot-{fact.announced}")
+
+
 class FigureComparison:
     """Compares the rows of one snapshot with the vendor's last figures, and then with the ledger."""
 

@@ -265,3 +265,15 @@ def test_a_funds_inflow_is_no_fact_and_a_new_holding_is_scaled_to_match(ledger):
     assert ledger._known().securities()["FIR"].shares == 700
     assert ["YEW" in warning for warning in result.warnings] == [True]
     assert holdings(4, ASH=1200, ELM=2400, OAK=3600, YEW=1200, FIR=840).warnings == []
+
+
+def test_a_rename_withdraws_the_security_that_a_snapshot_took_for_a_new_one(desk):
+    for day in (3, 4):
+        night(desk, day, {"YEW": (71, 90)}, without=["OAK"])
+    assert sorted(held(desk)) == ["ASH", "ELM", "OAK", "YEW"]
+    desk.event("rename", "OAK", ticker="YEW", effective="2024-01-03")
+    desk.run(restate="Yew is Oak")
+    assert (sorted(held(desk)), levels(desk)) == (["ASH", "ELM", "OAK"], [1000, 1010, 1010])
+    night(desk, 5, {"YEW": (71, 90)}, without=["OAK"])
+    assert (counts(desk), sorted(desk._known().securities())) == ([("OAK", 90)], ["ASH", "ELM", "OAK"])
+    desk.verify()

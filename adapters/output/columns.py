@@ -76,7 +76,11 @@ _HOLDING = [
     Column("capping", "Capping", "factor", minor=True),
 ]
 # A page tags the level itself, and links to what is known against it.
-_CAVEATS = [Column("error_bp", form="signed", only="terminal"), Column("doubts", only="terminal")]
+_CAVEATS = [
+    Column("error_bp", form="signed", only="terminal"),
+    Column("doubts", only="terminal"),
+    Column("restated", value=lambda row: bool(row.restated), only="terminal"),
+]
 
 # What was published.
 
@@ -199,6 +203,7 @@ INDEX_EFFECTS = [
     Column("apart", "Apart", "move", value=lambda r: _apart(r.level_before, r.level_after), only="page"),
     Column("total_return_before", "Total return without", "level", minor=True),
     Column("total_return_after", "Total return with", "level"),
+    Column("net_return_after", "Net return with", "level", minor=True, only="page"),
     Column("move", "The day's move", "move", minor=True),
     Column(
         "divisor",
@@ -229,6 +234,7 @@ DISCREPANCIES = [
     Column("ours", "Ours", "exact", minor=True),
     Column("theirs", "Theirs", "exact", minor=True),
     Column("impact_bp", "Size, bp", "level"),
+    Column("excess_shares", "Their excess shares", "whole", minor=True, only="page"),
     Column("detail", "Detail", "wrap", minor=True, only="page"),
 ]
 BACKTEST = [

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from groundrules.adapters.output import columns
+from groundrules.domain.wording import counted
 from .. import output
 from ..options import format_option, open_ledger
 from ..verb_command import verb_command
@@ -46,6 +47,7 @@ def _heading(state: IndexSnapshot) -> None:
         "Constituents": f"{len(state.constituents):,}",
         "Reserve list": ", ".join(state.reserve),
         "In force from": f"{state.in_force_from:%Y-%m-%d %H:%M:%S} UTC",
+        "Restated": state.restated and counted(state.restated, "time"),
         "Note": state.note,
     }
     for label, figure in figures.items():

@@ -26,7 +26,7 @@ from ..requests.rendering import Page
 from ..requests.tasks import Task
 from ..requests.work import perform
 from .forms import Form, Input, inputs_of
-from .tables import fixed
+from .tables import as_csv, fixed
 
 (CORRECT,) = (each for each in inputs_of(Ledger.record, folded=["correct"]) if each.name == "correct")
 _MOST_EFFECTS = 100
@@ -207,9 +207,10 @@ def _preview(request: LedgerRequest, command: Command, form: Form, *, stale: boo
         ),
     }
     context = {"command": command, "form": form, "preview": preview, "stop": stop, "stale": stale}
-    return Page(
-        "desk/preview", context | {"shown": f"{position}:{fingerprint(preview, stop)}", "tables": tables}
-    )
+    context |= {"shown": f"{position}:{fingerprint(preview, stop)}", "tables": tables}
+    is_shortened = len(preview.closes) > sum(row.phase == "close" for row in preview.indices)
+    downloads = {"every-close.csv": as_csv(preview.closes)} if is_shortened else {}
+    return Page("desk/preview", context, downloads=downloads)
 
 
 def _if_changed(request: LedgerRequest, command: Command, form: Form, shown: str) -> Page | None:

@@ -131,7 +131,9 @@ def test_under_four_eyes_only_somebody_else_can_approve(site, client):
     assert "somebody else must approve it" in mine.text
     assert client.post("/approve", data={"entries": done.entry}).status_code == 422
     other = site.operator("day-desk")
-    Page(other.get("/")).follow(other, "Review and approve").press(other, "Approve")
+    review = Page(other.get("/")).press(other, "Review and approve")
+    assert "C003" in review.text and "0.5" in review.text and "Total return with" in review.text
+    review.press(other, "Approve")
     assert "Ready to publish" in client.get("/").text
     assert "Approved byday-desk" in Page(client.get(f"/entry?number={done.entry}")).text
 

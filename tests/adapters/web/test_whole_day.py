@@ -61,7 +61,7 @@ def test_a_slip_is_uploaded_held_mended_approved_published_and_delivered(locatio
             second.goto(f"{site.url}/sign-in?token={site.tokens.create('bob', 'operator')}")
             # The upload holds a fact, and the correction replaces a close.
             for _ in range(2):
-                follow(second, "Review and approve")
+                press(second, "Review and approve")
                 press(second, "Approve")
                 expect(second.get_by_role("status")).to_contain_text("Approved")
                 follow(second, "Go to Today")

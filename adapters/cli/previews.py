@@ -36,6 +36,7 @@ def mend(verb: str, *, preview: bool, reason: str | None, by: str | None, form: 
 
 
 def show_preview(preview: Preview, form: str) -> None:
+    """Print a preview as a table, CSV or JSON, and say that nothing was recorded."""
     for reading in preview.readings:
         output.note(reading)
     output.warn(preview.warnings, "--format json lists them all.")

@@ -15,6 +15,7 @@ import attrs
 
 Points = Sequence[tuple[date, float]]
 _MOST_DATE_LABELS = 8
+# A line that runs off the plot is cut at 100 times its height, so that a spike makes no enormous path.
 _FAR_OFF = 10_000
 
 
@@ -30,6 +31,8 @@ class Series(NamedTuple):
 
 
 class Mark(NamedTuple):
+    """A dot on a chart's first line, with the words and the link that go with it."""
+
     day: date
     words: str
     link: str
@@ -37,12 +40,16 @@ class Mark(NamedTuple):
 
 
 class Tick(NamedTuple):
+    """A label on an axis, at a percentage of its length."""
+
     at: float
     label: str
 
 
 @attrs.frozen
 class Chart:
+    """A line chart, ready for a template to draw."""
+
     title: str
     lines: list[tuple[Series, str]]
     """Each series with its SVG path."""

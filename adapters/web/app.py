@@ -1,4 +1,4 @@
-"""Puts the console and the API together."""
+"""Builds the ASGI application, which serves both the console and the API."""
 
 from __future__ import annotations
 

@@ -55,6 +55,7 @@ class Server:
             self._server.run([self._socket])
 
     def stop(self) -> None:
+        """Make `run` return, from another thread."""
         self._server.should_exit = True
 
 
@@ -77,6 +78,6 @@ def _listen(host: str, port: int) -> socket.socket:
         raise InputError(
             f"Cannot listen on {host} port {port}: {cause}. Choose another host or port."
         ) from None
-    # Or each answer on a kept connection waits 40 ms for an acknowledgement.
+    # Without this, each answer on a kept connection waits 40 ms for an acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

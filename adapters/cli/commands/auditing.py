@@ -216,6 +216,7 @@ def verify(form: str, **terms: Any) -> None:
 
 
 def show_verification(result: Verification, form: str, summary: str) -> None:
+    """Print the outcome of `verify` or `backup`, with its seal."""
     if form != "table":
         output.emit_one(result, form, "seal", "position", "days", "levels", "restatements", "pending_entries")
     else:

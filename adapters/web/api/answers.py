@@ -90,7 +90,7 @@ def page(request: LedgerRequest, rows: Rows[Any], paging: Paging, *, pinned: boo
 def page_of(
     request: LedgerRequest, rows: Rows[Any], total: int, paging: Paging, *, pinned: bool = True
 ) -> Response:
-    """The answer for rows that are cut to the page already."""
+    """The answer for rows that are already cut to the page."""
     if paging.format == "csv":
         return csv_response(rows, request.http.url.path.rpartition("/")[2])
     end = paging.offset + paging.limit

@@ -22,7 +22,10 @@ _LOST_PLUS = re.compile(r":[0-9.]+ [0-9]{2}(:?[0-9]{2})?$")
 
 
 def refuse_unknown(names: Iterable[str], known: Collection[str], place: Place, noun: str = "field") -> None:
-    """Passing over a misspelt `known_at`, or a `dry_run`, would give a wrong result that looks right."""
+    """Refuse any name that is not known.
+
+    Passing over a misspelt `known_at`, or a `dry_run`, would give a wrong result that looks right.
+    """
     for name in names:
         if name not in known:
             hint = nearest(name, known) or f" It takes {', '.join(known) or 'none'}."
@@ -32,7 +35,7 @@ def refuse_unknown(names: Iterable[str], known: Collection[str], place: Place, n
 
 
 def _refuse_repeats(pairs: Iterable[tuple[str, Any]], described: Mapping[str, Any], place: Place) -> None:
-    """Parsers keep the last of two values."""
+    """Refuse two values for one name, of which a parser would silently keep the last."""
     first: dict[str, Any] = {}
     for name, value in pairs:
         if first.setdefault(name, value) != value and described.get(name, {}).get("type") != "array":
@@ -58,7 +61,7 @@ async def _only_known_parameters(request: Request) -> None:
 
 
 async def _only_known_fields(request: Request) -> None:
-    """Of a form, or of a JSON object."""
+    """Refuse an unknown field of a multipart form or of a JSON object."""
     content = _operation(request).get("requestBody", {}).get("content", {})
     if not (model := re.search(r"#/components/schemas/(\w+)", str(content))):
         return
@@ -74,7 +77,7 @@ async def _only_known_fields(request: Request) -> None:
 
 
 async def _only_sound_json(request: Request) -> None:
-    """The parser would keep the last of two values for one key, and would let half a character through."""
+    """Refuse JSON with a repeated key or half a character, both of which the parser would let through."""
 
     def checked(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         for key, count in Counter(key for key, _ in pairs).items():
@@ -91,6 +94,7 @@ async def _only_sound_json(request: Request) -> None:
 
 
 def api_router(tag: str) -> APIRouter:
+    """A router under `/api` whose routes refuse unknown, repeated and malformed arguments."""
     # The guard has checked the token already. This only puts it in the description.
     bearer = HTTPBearer(auto_error=False, description="An auditor's or an operator's token.")
     checks = _only_known_parameters, _only_sound_json, _only_known_fields

@@ -17,6 +17,7 @@ Options = Annotated[str, Form(description='How to read them, as JSON: {"day_firs
 
 
 def read_options(text: str) -> dict[str, Any]:
+    """The reading options of an upload, from JSON text, as keywords of `record`."""
     names = [flag.keyword for flag in READING_FLAGS if not flag.local]
     try:
         given = msgspec.json.decode(text, type=dict[str, Any])

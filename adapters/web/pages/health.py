@@ -12,6 +12,7 @@ router = APIRouter()
 
 @router.api_route("/healthz", methods=["GET", "HEAD"])
 def health(http: Request) -> Response:
+    """200 if the ledger answers, and else 503."""
     try:
         with http.app.state.ledgers.lend() as ledger:
             ledger.journal_length()

@@ -15,6 +15,8 @@ router = APIRouter()
 
 @attrs.frozen
 class Operation:
+    """One route of the API, as the page lists it."""
+
     method: str
     path: str
     description: str
@@ -24,6 +26,7 @@ class Operation:
 
 @router.get("/reference")
 def reference(request: CurrentRequest) -> Response:
+    """Every route of the API with its arguments, read from the OpenAPI description."""
     return request.page("reference", operations=_operations(request))
 
 

@@ -16,6 +16,7 @@ _LONGEST_TEXT = 200
 
 @router.get("/search")
 def find(request: CurrentRequest) -> Response:
+    """What the search box finds. With `format=json`, the securities to suggest under a field."""
     known, text = request.known, (request.get("q") or "")[:_LONGEST_TEXT]
     names = search.names_of_securities(known)
     securities = search.find_securities(names, text, _MOST_FOUND)

@@ -20,6 +20,7 @@ _OWN_ADDRESS = re.compile(r"/(?!/)[\x21-\x5b\x5d-\x7e]*")
 
 @router.get("/sign-in")
 def by_link(request: Request, token: str | None = None) -> Response:
+    """Sign in by the link that the server printed or, with no token, show the form."""
     if token is None:
         return render(request, "sign_in", next="/", fault=None)
     return by_form(request, token)
@@ -29,7 +30,7 @@ def by_link(request: Request, token: str | None = None) -> Response:
 def by_form(
     request: Request, token: Annotated[str, Form()] = "", next: Annotated[str, Form()] = "/"
 ) -> Response:
-    """The redirect takes the token out of the address bar."""
+    """Start a session. The redirect takes the token out of the address bar."""
     access: Access = request.app.state.access
     next = next if _OWN_ADDRESS.fullmatch(next) else "/"
     request.app.state.limits.allow_sign_in(address_of(request))
@@ -49,6 +50,7 @@ def by_form(
 
 @router.post("/sign-out")
 def sign_out(request: Request, _: Posted) -> Response:
+    """End this browser's session."""
     access: Access = request.app.state.access
     access.sign_out(request.cookies.get(access.cookie, ""))
     response = RedirectResponse("/sign-in", 303)

@@ -157,8 +157,6 @@ NUMBERS: dict[str, Callable[[Any], str]] = {
     for f in (level, whole, serial, exact, price, rate, factor, divisor, percent, move, signed, points)
 } | {"weight": percent}
 """The filter for each kind of number that a column may hold."""
-FILTERS: dict[str, Any] = (
-    NUMBERS
-    | {"sentence": str}
-    | {f.__name__: f for f in (direction, label, country, words, text, basis_points, with_code, counted)}
-)
+FILTERS: dict[str, Any] = NUMBERS | {
+    f.__name__: f for f in (direction, label, country, words, text, basis_points, with_code, counted)
+}

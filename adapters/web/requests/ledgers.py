@@ -23,12 +23,14 @@ _MOST_IDLE = 24
 
 
 class ServedLedger(Ledger):
-    """A ledger that also opens its read model to the pages."""
+    """A `Ledger` that also lets the pages query its read model."""
 
     def author(self) -> str:
+        """The name that the command line would record."""
         return self._author()
 
     def known(self, known_at: KnownAt | None = None) -> KnownLedger:
+        """The read model as known at a time or position; by default, now."""
         return self._known(known_at)
 
     def record_typed(
@@ -42,6 +44,7 @@ class ServedLedger(Ledger):
         return self._model().store.head(streams.JOURNAL).version
 
     def launches(self) -> list[str]:
+        """The ids of the launches on record, including those with no close yet."""
         return list(Inputs(self._model().store).launches)
 
     def priced_days(self) -> tuple[date | None, date | None]:
@@ -51,6 +54,8 @@ class ServedLedger(Ledger):
 
 
 class LedgerPool:
+    """Open ledgers of one location. A ledger serves one thread at a time, so each request borrows one."""
+
     def __init__(self, location: str, by: str | None = None) -> None:
         self.location, self._by = location, by
         self.confirming = threading.Lock()
@@ -61,7 +66,10 @@ class LedgerPool:
 
     @contextmanager
     def lend(self, *, or_empty: bool = False) -> Iterator[ServedLedger]:
-        """With `or_empty`, an empty ledger stands in until the real one is made. Never write to that."""
+        """Borrow a ledger for the length of a `with` block.
+
+        With `or_empty`, an empty one stands in until the real one is made. Never write to that.
+        """
         if or_empty and not self.has_been_made():
             with ServedLedger(IN_MEMORY, by=self._by) as empty:
                 yield empty
@@ -82,7 +90,7 @@ class LedgerPool:
             ledger.close()
 
     def has_been_made(self) -> bool:
-        """Whether the ledger exists. Once true it stays so: one that vanishes is a fault."""
+        """Whether the ledger exists. Once true it stays true, so that one that vanishes is seen as a fault."""
         if not self._exists:
             try:
                 with self.lend() as ledger:
@@ -94,6 +102,7 @@ class LedgerPool:
 
     @contextmanager
     def verifying(self) -> Iterator[None]:
+        """Hold the right to verify, or raise a 429. A verification reruns all of history."""
         if not self._verifying.acquire(blocking=False):
             raise too_many("A verification is running, and only one runs at a time. Try again after it.", 10)
         try:
@@ -102,5 +111,6 @@ class LedgerPool:
             self._verifying.release()
 
     def close(self) -> None:
+        """Close the ledgers that are not lent out."""
         while self._idle:
             self._idle.pop().close()

@@ -1,6 +1,6 @@
-"""What a post sets going. It runs in a thread, and its answer waits at an address of its own.
+"""Runs the work of a posted form in a thread, and keeps its answer at an address of its own.
 
-So a reload fetches the answer and repeats nothing, and long work can show its progress.
+A reload then fetches the answer and repeats nothing, and long work can show its progress.
 """
 
 from __future__ import annotations
@@ -22,6 +22,8 @@ _MOST_RUNNING = 8
 
 @attrs.define
 class Task:
+    """One piece of work in a thread, with its progress and then its outcome."""
+
     key: str
     owner: str
     title: str
@@ -38,19 +40,25 @@ class Task:
 
     @property
     def seconds(self) -> int:
+        """How long ago it started."""
         return round(time.monotonic() - self.started)
 
     def report(self, done: int, total: int) -> None:
+        """Note how much of the work is done. Verbs take this as their `progress`."""
         self.done, self.total = done, total
 
     def result(self) -> Any:
+        """What the work returned. If it raised an error, raise that."""
         if isinstance(self.outcome, Exception):
             raise self.outcome
         return self.outcome
 
 
 class Tasks:
-    """A key starts work once. The latest answers are kept, and older keys for `key_seconds`."""
+    """Tasks by owner and key. Work is started only once for each key.
+
+    The latest `answers` outcomes are kept. An older key is remembered for `key_seconds`.
+    """
 
     def __init__(self, answers: int, key_seconds: float = 0) -> None:
         self._answers, self._key_seconds = answers, key_seconds
@@ -58,10 +66,11 @@ class Tasks:
         self._lock = threading.Lock()
 
     def get(self, owner: str, key: str) -> Task | None:
+        """The task with this key, if it is remembered."""
         return self._tasks.get((owner, key))
 
     def start(self, task: Task, work: Callable[[Task], Any]) -> Task:
-        """The task that has this key: an earlier one if there is one, and else this one, now running."""
+        """Start the task, unless one with its key exists. Return whichever has the key."""
         with self._lock:
             if earlier := self.get(task.owner, task.key):
                 return earlier
@@ -81,6 +90,7 @@ class Tasks:
         return [task for task in self._tasks.values() if task.owner == owner and not task.finished.is_set()]
 
     def forget(self, task: Task) -> None:
+        """Drop a task, so that its key starts the work afresh."""
         with self._lock:
             self._tasks.pop((task.owner, task.key), None)
 

@@ -23,6 +23,8 @@ _LONGEST_NAME = 60
 
 @attrs.frozen
 class Upload:
+    """The files of one form, which only their `owner` may use."""
+
     owner: str
     folder: TemporaryDirectory[str]
     paths: list[Path]
@@ -30,7 +32,7 @@ class Upload:
 
 
 def save(files: Iterable[UploadFile], folder: str) -> list[Path]:
-    """Write uploads into a folder. Each keeps only the last part of its name, so cannot choose its place."""
+    """Write uploads into a folder. Only the last part of a name is kept, so a file cannot choose its place."""
     paths = []
     for number, file in enumerate(files):
         if file.filename or file.size:
@@ -46,15 +48,19 @@ def save(files: Iterable[UploadFile], folder: str) -> list[Path]:
 
 
 def scratch_folder() -> TemporaryDirectory[str]:
+    """A private folder that is deleted with all that it holds."""
     return TemporaryDirectory(prefix="groundrules-", ignore_cleanup_errors=True)
 
 
 class Uploads:
+    """The latest uploads, each kept for an hour."""
+
     def __init__(self) -> None:
         self._kept: dict[str, Upload] = {}
         self._lock = threading.Lock()
 
     def keep(self, owner: str, files: Iterable[UploadFile]) -> str:
+        """Save the files, and return the key that finds them again."""
         folder, key = scratch_folder(), secrets.token_urlsafe(16)
         try:
             upload = Upload(owner, folder, save(files, folder.name), time.time() + _KEPT_SECONDS)
@@ -69,6 +75,7 @@ class Uploads:
         return key
 
     def get(self, owner: str, key: str) -> Upload:
+        """An upload by its key. It is refused if it has expired or is somebody else's."""
         upload = self._kept.get(key)
         if upload is None or upload.owner != owner or upload.expires < time.time():
             raise InputError(
@@ -77,5 +84,6 @@ class Uploads:
         return upload
 
     def close(self) -> None:
+        """Delete every upload."""
         while self._kept:
             self._kept.popitem()[1].folder.cleanup()

@@ -56,7 +56,10 @@ def perform(
 
 
 def replayed(request: LedgerRequest, title: str, work: Work[_AnswerT], *asked: object) -> _AnswerT:
-    """An answer that is worked out once for each state of the ledger, and shared by all who ask for it."""
+    """An answer that runs the rules. It is worked out once for each state of the ledger, and shared.
+
+    `asked` holds whatever else tells this question from another with the same title.
+    """
     tasks: Tasks = request.http.app.state.replays
     # The checks read the clock.
     question = _digest((title, asked, request.known.is_past, datetime.now(UTC).date()))
@@ -96,7 +99,7 @@ def _digest(value: object) -> str:
 
 
 def _key(http: Request, once: FormData | None) -> str:
-    """The same for the same ticket and fields. A form that was gone back to and altered is a new one."""
+    """The key of a post: the same for the same ticket and fields, so a form that is edited acts afresh."""
     if once is None or not once.get(TICKET):
         return secrets.token_hex(12)
     return _digest((http.scope["path"], sorted(dict(once).items())))

@@ -17,6 +17,8 @@ _SESSIONS_A_TOKEN = 100
 
 @attrs.frozen
 class Caller:
+    """Whoever sent a request. `name` is the author of what it records."""
+
     name: str
     role: str
     form_key: str | None = None
@@ -24,6 +26,7 @@ class Caller:
 
     @property
     def may_write(self) -> bool:
+        """Whether this is an operator."""
         return self.role == OPERATOR
 
 
@@ -47,16 +50,18 @@ class Access:
         self._lock = threading.Lock()
 
     def by_token(self, secret: str) -> Caller | None:
+        """The caller whose token this is, or None."""
         return self._caller(digest_of(secret), None)
 
     def by_session(self, key: str) -> Caller | None:
+        """The caller whose cookie holds this key, or None if the session has expired."""
         session = self._sessions.get(digest_of(key))
         if session is None or session.expires < now():
             return None
         return self._caller(session.token_digest, session.form_key)
 
     def sign_in(self, secret: str) -> str | None:
-        """The key of a new session, if the token is good."""
+        """Start a session and return its key, or None if the token is not valid."""
         if self.by_token(secret) is None:
             return None
         key, token = secrets.token_urlsafe(32), digest_of(secret)
@@ -71,6 +76,7 @@ class Access:
         return key
 
     def sign_out(self, key: str) -> None:
+        """End a session."""
         self._sessions.pop(digest_of(key), None)
 
     def _caller(self, digest: str, form_key: str | None) -> Caller | None:

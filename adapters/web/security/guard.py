@@ -47,11 +47,13 @@ class Hosts:
     """Accept every numeric address too, for a server that listens on all of them."""
 
     def allow(self, header: str) -> bool:
+        """Whether a `Host` header names this server."""
         name = host_name(header)
         return name is not None and (name in self.names or (self.any_address and _is_address(name)))
 
 
 def host_name(header: str) -> str | None:
+    """The name or address in a `Host` header, without its port. None if it is malformed."""
     match = _HOST.fullmatch(header.lower())
     return match[1] or match[2] if match else None
 
@@ -70,12 +72,15 @@ def address_of(request: Request) -> str:
 
 
 def is_api(request: Request) -> bool:
+    """Whether a request is answered in JSON, and not with a page."""
     path: str = request.scope["path"]
     return path.startswith("/api/") or path in ("/api", "/openapi.json")
 
 
 @attrs.frozen
 class Guard:
+    """ASGI middleware that checks a request's host, origin, token, role and size, and adds safe headers."""
+
     app: ASGIApp
     access: Access
     limits: RateLimits

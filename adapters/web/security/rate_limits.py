@@ -17,6 +17,7 @@ FAILURES_A_MINUTE = 20
 
 
 def too_many(message: str, seconds: int) -> HTTPException:
+    """A 429 that says how long to wait."""
     return HTTPException(429, message, {"Retry-After": str(seconds)})
 
 
@@ -28,19 +29,22 @@ class RateLimits:
         self._requests, self._failures = RateLimitItemPerMinute(requests), RateLimitItemPerMinute(failures)
 
     def count_request(self, *who: str) -> None:
+        """Count one request of a token, or of an address that has none."""
         if not self._limiter.hit(self._requests, "requests", *who):
             raise self._refusal(self._requests, "requests", *who)
 
     def allow_sign_in(self, address: str) -> None:
+        """Refuse an address that has failed to sign in too often this minute."""
         if not self._limiter.test(self._failures, "failed sign-ins", address):
             raise self._refusal(self._failures, "failed sign-ins", address)
 
     def count_failed_sign_in(self, address: str) -> None:
+        """Count a wrong token that was typed into the form."""
         self.allow_sign_in(address)
         self._limiter.hit(self._failures, "failed sign-ins", address)
 
     def count_wrong_token(self, address: str, secret: str) -> None:
-        """A program that repeats one revoked token is not guessing, so each token counts once a minute."""
+        """Count a wrong Bearer token. Repeating one revoked token is not guessing, so it counts once a minute."""
         self.allow_sign_in(address)
         if self._limiter.hit(RateLimitItemPerMinute(1), "token", address, digest_of(secret)):
             self.count_failed_sign_in(address)

@@ -27,6 +27,8 @@ _NAME = re.compile(r"\w[\w .@'+-]{0,79}")
 
 @attrs.frozen
 class Token:
+    """A token without its secret."""
+
     name: str
     role: str
     created: datetime
@@ -34,10 +36,12 @@ class Token:
 
 
 def new_secret() -> str:
+    """A new token's secret."""
     return f"gr_{secrets.token_urlsafe(32)}"
 
 
 def digest_of(secret: str) -> str:
+    """What is stored in place of a secret."""
     # A secret is 256 random bits, so a slow hash would add nothing.
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
@@ -52,6 +56,8 @@ def path_for(location: str) -> Path:
 
 
 class TokenFile:
+    """The tokens of one ledger."""
+
     def __init__(self, location: str) -> None:
         self.path = path_for(location)
 
@@ -80,6 +86,7 @@ class TokenFile:
         return bool(valid)
 
     def tokens(self) -> Rows[Token]:
+        """Every token that was ever granted, oldest first."""
         return Rows(Token, self._read().values())
 
     def valid(self, digest: str) -> Token | None:

@@ -1,4 +1,4 @@
-"""A command of the desk: its form, its preview, its confirmation and its receipt."""
+"""A command in the console: its form, its preview, its confirmation and its receipt."""
 
 from __future__ import annotations
 

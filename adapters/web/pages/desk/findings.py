@@ -28,6 +28,7 @@ from groundrules.projections.read_model.queries import facts_with_ids
 
 router = APIRouter()
 
+# The closes that a finding's chart shows: enough to see how the line usually moves, and whether it came back.
 _BEFORE, _AFTER = timedelta(42), timedelta(14)
 _RECENT = timedelta(31)
 _MOST_FACTS = 4

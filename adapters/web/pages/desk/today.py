@@ -36,7 +36,7 @@ _MOST_FACTS = 6
 
 @attrs.frozen
 class Standing:
-    """What publishing would do now, and what has arrived for the day that it turns on."""
+    """What publishing would do now, and what has arrived for the day in question."""
 
     change: int
     result: RunResult

@@ -21,13 +21,15 @@ _UNKNOWN = "Not classified"
 
 
 class Share(NamedTuple):
+    """The part of an index that is in one country or sector."""
+
     name: str
     weight: float
     lines: int
 
 
 def weights_by_group(known: KnownLedger, state: IndexSnapshot) -> dict[str, list[Share]]:
-    """Under `country` and `sector`, the largest first."""
+    """An index's weights under the keys `country` and `sector`, the largest first."""
     described = profiles(known, state.date)
 
     def shares(name_of: Callable[[Profile], str | None]) -> list[Share]:

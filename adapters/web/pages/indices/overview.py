@@ -38,6 +38,7 @@ class Quote:
 
     @property
     def when(self) -> str:
+        """The day of the close, or the time of the real-time value, as text."""
         return f"{self.time:%Y-%m-%d %H:%M:%S %Z}" if isinstance(self.time, datetime) else str(self.time)
 
 
@@ -65,6 +66,7 @@ def _quotes(request: LedgerRequest) -> Rows[Quote]:
 
 @router.get("/indices")
 def overview(request: CurrentRequest) -> Response:
+    """Every index with its latest value, grouped by series."""
     ledger, quotes = request.ledger, _quotes(request)
     if request.get("format") == "csv":
         return csv_response(quotes, "indices")
@@ -94,7 +96,7 @@ def _caveat(request: LedgerRequest, quote: Quote) -> tuple[str, str]:
 
 @router.get("/overview.json")
 def latest(request: CurrentRequest) -> Response:
-    """For the page's script: the text and class of each cell that moves."""
+    """The text and CSS class of each cell that moves, for the script that keeps the page up to date."""
     return JSONResponse(
         {
             quote.index: {

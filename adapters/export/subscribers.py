@@ -155,7 +155,7 @@ def files_of(day: DayReport) -> Files:
             texts |= notices.notices_of_the_days_ahead(day)
         if allows(review_day):
             texts |= notices.notice_of_the_review(day)
-            if day.after_review:
+            if day.after_review and allows(day.after_review.day):
                 tables["proforma"] = (
                     "The constituents after the coming review",
                     _coming(day, day.after_review),

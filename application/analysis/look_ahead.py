@@ -78,7 +78,9 @@ class Outlook:
     next_open: ComingOpen | None = None
     """At the open of the next session."""
     after_review: ComingOpen | None = None
-    """At the open on which an announced review takes effect."""
+    """At the open on which an announced review, or a reweighting, takes effect."""
+    horizon: date = date.min
+    """The last day that it was meant to reach."""
     fault: str | None = None
     """Why the rules could go no further."""
     holds: list[Hold] = attrs.Factory(list)
@@ -151,12 +153,15 @@ class _LookAhead:
         dependence = {
             family: PriceDependence(each, self._close) for family, each in replay.aggregates.items()
         }
-        reviews = {
-            family: min(aggregate.state.seats.announced)
-            for family, aggregate in replay.aggregates.items()
-            if to_review and aggregate.state.seats.announced
+        # A reweighting is not announced, but is as certain once its reference close has passed.
+        pending = {
+            f: each.state.seats.announced or each.state.seats.references
+            for f, each in replay.aggregates.items()
         }
+        reviews = {family: min(days) for family, days in pending.items() if to_review and days}
         ends = {f: max(last, reviews.get(f, last), self._next_sessions[f]) for f in replay.aggregates}
+        for family, end in ends.items():
+            self._outlooks[family].horizon = end
         if gated and ends:
             self._gate.weigh_findings(index_days.shift(min(self._published.values()), 1), max(ends.values()))
         while replay.aggregates:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import msgspec
 
 from groundrules.domain.event import Event
-from groundrules.domain.events.decisions import DayClosed, DayOpened, HoldingsStated, Restated, Warned
+from groundrules.domain.events.decisions import COMMENTARY, DayClosed, DayOpened, HoldingsStated, Restated
 from groundrules.domain.events.publication import CorrectedForward
 from groundrules.storage import streams
 from groundrules.storage.codec import msgpack_reader
@@ -39,6 +39,7 @@ class StoredPhase(NamedTuple):
 
     @classmethod
     def of(cls, envelopes: Sequence[Envelope]) -> StoredPhase:
+        """The place and fingerprint of one opening's or close's events, given in order."""
         first, last = envelopes[0], envelopes[-1]
         digest = _fingerprint((envelope.topic, envelope.stamp.body) for envelope in envelopes)
         return cls(first.originator_version, last.originator_version, last.stamp.entry, digest)
@@ -62,6 +63,7 @@ class PublishedDays:
         """Later than `last_closed` while real time has a day open."""
 
     def get(self, day: date, phase: str) -> StoredPhase | None:
+        """A day's `open` or `close`, if it stands."""
         while self._next is not None and (
             self._reached > day or ((day, phase) not in self._phases and self._reached == day)
         ):
@@ -83,6 +85,7 @@ class PublishedDays:
             day = first
 
     def events(self, stored: StoredPhase | None) -> list[Event]:
+        """The decisions of an opening or a close."""
         if stored is None:
             return []
         envelopes = self._store.read(self._stream, gt=stored.first_version - 1, lte=stored.last_version)
@@ -124,6 +127,7 @@ def agrees_with_correction(
 
 
 def fingerprint_of(encoded: Iterable[Encoded]) -> bytes:
+    """A hash of some decisions' bytes, for comparing with a `StoredPhase` without decoding it."""
     return _fingerprint((each.topic, each.body) for each in encoded)
 
 
@@ -136,4 +140,5 @@ def _fingerprint(encoded: Iterable[tuple[str, bytes | msgspec.Raw]]) -> bytes:
 
 
 def published(events: Iterable[Event]) -> list[Event]:
-    return [event for event in events if not isinstance(event, Warned)]
+    """The events that state figures. The others only comment, and may differ without a restatement."""
+    return [event for event in events if not isinstance(event, COMMENTARY)]

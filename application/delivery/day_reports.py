@@ -195,11 +195,7 @@ def _of_family(
         )
     ]
     coming, after = (outlook.changes, outlook.after_review) if outlook else ([], None)
-    horizon = max(
-        index_days.shift(day, DAYS_AHEAD),
-        known.sessions(family, day).shift(day, 1),
-        review.effective if review and not review.indicative else day,
-    )
+    horizon = max(index_days.shift(day, DAYS_AHEAD), outlook.horizon if outlook else day)
     judged = verdict(known, shared.bulletins.desk, family, day, horizon, outlook.holds if outlook else ())
     # What was applied is told as it stood then, even if it has been corrected since.
     decided = dict.fromkeys((change.cause for change in coming), known.position + 1)

@@ -15,9 +15,10 @@ from groundrules.domain.rulebook.model import Rulebook
 from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.database import ReadModel
 from ..calculation.replay import last_days
+from ..calculation.workable import require_known_fields
 from ..journal.entry import Entry
 from ..journal.retry import retrying
-from .mandates import idle_limits, is_repeat, launch_of
+from .mandates import is_repeat, launch_of
 
 
 @attrs.frozen
@@ -81,7 +82,7 @@ def draft_amend(
         return entry, result
     entry.add_fact(amendment)
     entry.finish("amend", f"{index} to {rulebook.id} on {day}", reason)
-    result.warnings.extend([*idle_limits(entry.inputs, rulebook), *_weights_warnings(entry, amendment)])
+    result.warnings.extend(_weights_warnings(entry, amendment))
     if day <= (opened := entry.known.last_day(index, "open") or date.min):
         words = f"{index} is published up to {opened}, so it is held until those days are restated: "
         result.warnings.append(Message(words, call("publish", index, restate=...)))
@@ -91,6 +92,7 @@ def draft_amend(
 def _require_possible(entry: Entry, amendment: Amendment) -> None:
     index, day, rulebook = amendment.index, amendment.day, amendment.rulebook
     launched = launch_of(entry.inputs, index, "is amended")
+    require_known_fields(entry.inputs, rulebook)
     if day <= launched.day:
         raise InputError(f"{index} was launched on {launched.day}. Amend it from a later day.")
     if day > (last := last_days(entry.inputs).get(index, day)):

@@ -19,17 +19,20 @@ from groundrules.domain.wording import counted
 from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.as_known import STANDS
 from groundrules.projections.read_model.database import ReadModel
+from groundrules.projections.results.rows import Rows
 from groundrules.storage import streams
 from groundrules.storage.envelope import encode
 from ..calculation import checkpoints
 from ..calculation.inputs import Inputs
 from ..calculation.replay import DAYS_WORTH_A_CHECKPOINT, Progress, Replay
+from ..calculation.workable import require_a_session, require_known_fields, require_limits_met
 from ..journal.entry import Entry
 from ..journal.retry import retrying
 from .amend import amend as amend
 from .gate import Gate, record_of_doubts
 from .holds import doubt_warnings
-from .mandates import idle_limits, is_repeat, no_security_has, require_a_close
+from .left_out import LeftOut, left_out_of, sentences_on
+from .mandates import is_repeat, require_a_close
 from .results import held_error
 
 _FAMILY_ID = re.compile("[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
@@ -49,6 +52,8 @@ class Launch:
     warnings: tuple[str, ...] = ()
     entry: int | None = None
     """The journal entry, unless it was launched already."""
+    left_out: Rows[LeftOut] = attrs.field(factory=lambda: Rows(LeftOut), hash=False)
+    """The lines that are not eligible, by cause."""
 
 
 def launch(
@@ -111,6 +116,8 @@ class LaunchDraft:
         if not self.is_on_record:
             _require_free_id(entry, launched.family, earlier)
             _require_prices(entry, launched.day)
+            require_a_session(entry.inputs, launched.rulebook, launched.day)
+            require_known_fields(entry.inputs, launched.rulebook)
 
     def calculate(self, despite: str | None, *, checked: bool, progress: Progress | None) -> None:
         """Run the market up to the launch's close, and find what would hold that close."""
@@ -120,7 +127,7 @@ class LaunchDraft:
         inputs, eve = entry.drafted.of_drafted_launch(), index_days.shift(day, -1)
         # The checks read only the market, and can keep their work only for input that is on record.
         self._gate = Gate(Inputs(entry.store, entry.inputs.entry).of_drafted_launch(), despite)
-        self.replay = replay = Replay(inputs, [family], eve)
+        replay = Replay(inputs, [family], eve)
         days = list(index_days.index_days(replay.next_day, eve))
         for done, earlier_day in enumerate(days, 1):
             replay.advance_to(earlier_day)
@@ -132,7 +139,8 @@ class LaunchDraft:
             self._gate.weigh_findings(day, day)
         self._gate.open(replay)
         self.decisions: list[Decision] = self._gate.close(replay)[family]
-        self.findings = self._gate.findings(family)
+        require_limits_met(self.launched.rulebook, self.decisions)
+        self.findings, self.left_out = self._gate.findings(family), left_out_of(replay, family)
 
     def commit(self, by: str) -> Launch:
         """Record the launch and its first close, or raise `HeldError` if a finding holds that."""
@@ -146,7 +154,8 @@ class LaunchDraft:
             checkpoints.save(self.entry.store, *self._checkpoint)
         self._gate.keep()
         warnings = (*doubt_warnings(self.findings), *self.warnings(), *self.entry.warnings)
-        return Launch(family, day, self.indices, self.summary("Launched"), warnings, number)
+        summary = "\n".join([self.summary("Launched"), *sentences_on(self.left_out)])
+        return Launch(family, day, self.indices, summary, warnings, number, self.left_out)
 
     def _refusal(self) -> str:
         refusal = f"{self.launched.family} was not launched."
@@ -176,15 +185,14 @@ class LaunchDraft:
         )
 
     def warnings(self) -> list[str]:
-        """What the rules warned of at the first close, and what is odd about the rulebook on this market."""
+        """What the rules warned of at the first close, or why it has no constituent."""
         warned = [f"{d.index}, {d.day}: {d.message}" for d in self.decisions if isinstance(d, Warned)]
-        idle = idle_limits(self.entry.inputs, self.launched.rulebook)
-        return [*(warned if self._constituents else [self._why_empty()]), *idle]
+        return warned if self._constituents else [self._why_empty()]
 
     def _why_empty(self) -> str:
         family, by = self.launched.family, self.launched.rulebook.groups.by
         why = Message("No line is eligible: ", call("explain", index=family, security=...), " says why.")
-        if by and no_security_has(self.entry.inputs, by):
+        if by and not any(getattr(row, by) for row in self.entry.inputs.securities.values()):
             why = Message(f"No line is eligible: it groups them by the column {by}, which no security has.")
         withdraw = call("cancel", event_id=f"launch:{family}", reason=...)
         return Message(

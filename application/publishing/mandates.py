@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from datetime import date
 from typing import TypeVar
 
@@ -12,7 +11,6 @@ from groundrules.domain import index_days
 from groundrules.domain.errors import InputError, NotFoundError, nearest
 from groundrules.domain.events.recorded import Amendment, IndexLaunched
 from groundrules.domain.rulebook.groups import family_of
-from groundrules.domain.rulebook.model import Rulebook
 from ..calculation.inputs import Inputs
 
 _MandateT = TypeVar("_MandateT", IndexLaunched, Amendment)
@@ -41,15 +39,3 @@ def is_repeat(asked: _MandateT, earlier: _MandateT) -> bool:
         clauses = attrs.evolve(rulebook.clauses, country_status=then.clauses.country_status)
         rulebook = attrs.evolve(rulebook, fixing=None, clauses=clauses)
     return earlier in (asked, attrs.evolve(asked, rulebook=rulebook))
-
-
-def no_security_has(inputs: Inputs, column: str) -> bool:
-    """Whether a column of the securities table is empty in every row."""
-    return not any(getattr(row, column) for row in inputs.securities.values())
-
-
-def idle_limits(inputs: Inputs, rulebook: Rulebook) -> Iterator[str]:
-    """A warning of each limit on a code that no security has. The index would look capped, and not be."""
-    for by in sorted({limit.by for limit in rulebook.capping.group_limits} if rulebook.capping else ()):
-        if no_security_has(inputs, by):
-            yield f"The limit by {by} holds nothing back, because no security on record has that column."

@@ -9,16 +9,13 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import CalculationError, GroundrulesError
-from groundrules.domain.messages import Message, option
-from groundrules.domain.messages import joined as joined_text
+from groundrules.domain.messages import Message, joined, option
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.wording import counted
 from groundrules.projections.results.rows import Rows
-from .holds import APPROVAL, FAULT, FINDING, GAP, MOST_LAUNCHES_NAMED, RESTATEMENT, Hold, merged, messages_of
+from .holds import FAULT, MOST_LAUNCHES_NAMED, RESTATEMENT, Hold, merged, messages_of
 from .restatement import Restatement, RestatementNeededError
 
-joined = merged
-__all__ = ["APPROVAL", "FAULT", "FINDING", "GAP", "RESTATEMENT", "Hold"]
 PUBLISHED, HELD, UNCHANGED = "published", "held", "unchanged"
 _DAYS_OF_A_LONG_LOAD = 10
 """Two weeks: more than a desk that publishes daily would fall behind."""
@@ -98,7 +95,7 @@ def gathered(parts: Sequence[RunResult], *, dry_run: bool) -> RunResult:
         backlog_days=max((part.backlog_days for part in parts), default=0),
         outcomes=Rows(Outcome, outcomes),
     )
-    result.summary = joined_text("\n", _summary(result, dry_run=dry_run))
+    result.summary = joined("\n", _summary(result, dry_run=dry_run))
     return result
 
 
@@ -170,7 +167,7 @@ class StoppedError(CalculationError):
 
 def held_error(holds: list[Hold], summary: str) -> HeldError:
     """The refusal of a launch or of some files, with what holds them."""
-    error = HeldError(joined_text("\n", [*messages_of(holds), summary]))
+    error = HeldError(joined("\n", [*messages_of(holds), summary]))
     error.result = RunResult(holds=holds, summary=summary)
     return error
 
@@ -180,7 +177,7 @@ def raise_if_held(result: RunResult) -> None:
     if not result.holds:
         return
     kinds = {hold.kind for hold in result.holds}
-    message = joined_text("\n", [*messages_of(result.holds), result.summary])
+    message = joined("\n", [*messages_of(result.holds), result.summary])
     error: HeldError | StoppedError | RestatementNeededError
     if FAULT in kinds:
         error = StoppedError(message)

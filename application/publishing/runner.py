@@ -13,6 +13,7 @@ from groundrules.domain import index_days
 from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import Decision
 from groundrules.domain.events.publication import LIVE
+from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from groundrules.storage.store import Pending
@@ -20,6 +21,7 @@ from ..calculation import checkpoints
 from ..calculation.inputs import Inputs
 from ..calculation.published_days import PublishedDays
 from ..calculation.replay import DAYS_WORTH_A_CHECKPOINT, Progress, Replay, last_days
+from ..calculation.snapshots import Packing
 from ..journal.retry import retrying
 from . import gaps
 from .family_run import FamilyRun, Phase, Remedy, RestateEarlier
@@ -84,9 +86,7 @@ class _Runner:
         self._hold_at_end: dict[str, Hold] = {}
         self._warnings: list[str] = []
         self._stop_short()
-        self._checkpoints: list[
-            tuple[list[FamilyRun], checkpoints.CheckpointListing, checkpoints.Packing]
-        ] = []
+        self._checkpoints: list[tuple[list[FamilyRun], checkpoints.CheckpointListing, Packing]] = []
         resume_by = [self._resume_by(family) for family in self._families]
         resume_by += [index_days.shift(day, -1) for day in restate_from.values()]
         names = [family.family for family in self._families]
@@ -95,10 +95,19 @@ class _Runner:
     def _plan(self, family: str, restate_from: date | None) -> FamilyRun:
         published = PublishedDays(self._store, family, self._heads[streams.of_family(family)].version)
         wanted = index_days.on_or_before(self._terms.through) if self._terms.through else self._priced
-        end = min(
-            self._priced, self._ceasing.get(family, date.max), max(wanted, published.last_closed or date.min)
+        last_closed = published.last_closed or date.min
+        priced = self._priced_through(
+            family, max(last_closed, wanted) if self._terms.opens_next else last_closed
         )
+        end = min(priced, self._ceasing.get(family, date.max), max(wanted, last_closed))
         return FamilyRun(family, published, end, self._terms.remedy, restate_from)
+
+    def _priced_through(self, family: str, wanted: date) -> date:
+        """The last day with closes, or the end of a holiday after it, which real time closes without any."""
+        if wanted <= self._priced or self._priced == date.min:
+            return self._priced
+        next_session = KnownLedger(self._model).sessions(family, wanted).shift(self._priced, 1)
+        return min(wanted, index_days.shift(next_session, -1))
 
     def _resume_by(self, family: FamilyRun) -> date:
         """The last day whose checkpoint will do. One that carries a ceased launch shows that it stands."""
@@ -131,7 +140,7 @@ class _Runner:
                     f.family for f in self._families if self._ceasing.get(f.family, through) > self._priced
                 )
                 self._hold_at_end = dict.fromkeys(running, hold)
-            else:
+            elif not self._terms.opens_next:
                 self._warnings.append(
                     f"Prices end on {self._priced}, so the run ends there and not on {through}."
                 )

@@ -36,7 +36,7 @@ class LiveDay:
 
 
 def next_live_day(known: KnownLedger) -> LiveDay:
-    """The day after the last close. Closes are left to `run`, since prices on record may be incomplete."""
+    """The session after the last close. Closes are left to `run`, since those on record may be incomplete."""
     inputs, days = Inputs(known.store), {}
     ceasing = last_days(inputs)
     for family in sorted(inputs.launches):
@@ -50,6 +50,12 @@ def next_live_day(known: KnownLedger) -> LiveDay:
             "[real_time] section, such as bbc-30."
         )
     day = max(days.values())
+    # On a holiday of every one of them, real time is for the first session after it.
+    calendars = {family: known.sessions(family, day) for family in days}
+    day = min(sessions.on_or_after(day) for sessions in calendars.values())
+    days = {
+        family: calendars[family].on_or_after(days[family]) for family in days if day in calendars[family]
+    }
     held = [family for family in days if days[family] < day and is_held(known.store, family)]
     warnings = [f"{family} is held on {days.pop(family)}, so it has no values for {day}." for family in held]
     if behind := [family for family in days if days[family] < day]:

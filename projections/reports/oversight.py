@@ -1,15 +1,17 @@
-"""What people decided in a period: exceptions, holds, acknowledgements, mended input and mandates."""
+"""What people decided in a period: exceptions, holds, acknowledgements, corrected input and mandates."""
 
 from __future__ import annotations
 
 import json
 import re
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Iterator
 from datetime import date, datetime
 
 import attrs
 
 from groundrules.domain import index_days
+from groundrules.domain.events.publication import FILES, LIVE
 from groundrules.domain.events.recorded import (
     AcknowledgementWithdrawn,
     Amendment,
@@ -18,17 +20,22 @@ from groundrules.domain.events.recorded import (
 )
 from groundrules.domain.facts import Fact, RuleException
 from groundrules.domain.rulebook.groups import family_of
+from groundrules.domain.wording import instant
 from groundrules.storage import streams
 from ..read_model.as_known import KnownLedger, fact_from_row
 from ..read_model.desk import ControlsChange, Desk
 from ..read_model.journal import JournalEntry, entries
 from ..results.rows import Rows
+from .interruptions import REAL_TIME_HOLD, interruptions
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_WHAT_WENT_OUT = {FILES: " Files that look ahead to this day went out.", LIVE: " Real time opened this day."}
 
 
 @attrs.frozen
 class BoardException:
+    """An exception to the rules, as it was decided."""
+
     date: date
     id: str
     action: str
@@ -37,14 +44,19 @@ class BoardException:
     terms: str
     reason: str
     approved_by: str
+    """Empty while its entry awaits approval, whoever the exception itself names."""
     urgent: bool
     recorded_by: str
     withdrawn: bool
     """Whether it has been cancelled or corrected since."""
+    awaits_approval: bool
+    """Whether it was recorded under four eyes, and no second person has approved it."""
 
 
 @attrs.frozen
 class HeldDay:
+    """A hold that an attempt to publish met or went past, or an interruption of real-time values."""
+
     date: date
     id: str
     kind: str
@@ -53,11 +65,19 @@ class HeldDay:
     indices: tuple[str, ...]
     impact_bp: float
     outcome: str
-    """`held`, if it still is; `acknowledged`; `cleared`; or `published through`, if nothing held the day."""
+    """`held`, if it still is; `acknowledged`; `cleared`; or `published through`, if somebody went past it.
+
+    In real time it is `held`, `indicative`, `released`, or `lasted to the close`.
+    """
+    reason: str | None = None
+    """What was said in going past it, or in ending it."""
+    by: str | None = None
 
 
 @attrs.frozen
 class AcknowledgedFinding:
+    """Somebody's word that the data behind a finding is right."""
+
     finding: str
     reason: str
     by: str
@@ -79,9 +99,10 @@ class MandateChange:
 
 
 class Oversight:
-    """What has a market date belongs to the period of that date.
+    """Gathers the decisions of a period.
 
-    So does what was recorded in it: by the clock, or while the desk was publishing the period's days.
+    Anything with a market date belongs to the period of that date. It also belongs to the period in which it
+    was recorded, whether by the clock or because the desk was then publishing that period's days.
     """
 
     def __init__(self, known: KnownLedger, start: date, end: date, families: Collection[str] | None) -> None:
@@ -102,6 +123,7 @@ class Oversight:
         return day is not None and self._start <= day <= self._end
 
     def was_recorded_in_it(self, position: int, at: datetime) -> bool:
+        """Whether an event at this position and time was recorded in the period."""
         return self._opens < position < self._closes or self._covers(at.date())
 
     def _has_entry(self, number: int) -> bool:
@@ -111,8 +133,8 @@ class Oversight:
     def _concerns(self, index: str | None) -> bool:
         return self._families is None or index is None or family_of(index) in self._families
 
-    def _facts(self, *classes: type[Fact]) -> list[tuple[Fact, str, bool]]:
-        """The period's facts of some classes, each with its author and whether it was withdrawn."""
+    def _facts(self, *classes: type[Fact]) -> list[tuple[Fact, int, bool]]:
+        """The period's facts of some classes, each with its position and whether it was withdrawn."""
         rows = self._known.query(
             "select position, kind, fields, coalesce(superseded_at <= :known, 0) from facts "
             "where date between :start and :next and position <= :known "
@@ -121,22 +143,35 @@ class Oversight:
             next=str(index_days.shift(self._end, 1)),
             **self._period,
         )
-        found = ((fact_from_row(*row), self._known.recording(at).by, bool(gone)) for at, *row, gone in rows)
+        found = ((fact_from_row(*row), at, bool(gone)) for at, *row, gone in rows)
         return [each for each in found if self._concerns(getattr(each[0], "index", None))]
 
+    def _is_unapproved(self, position: int) -> bool:
+        unapproved = (each for each in self._entries.values() if each.needs_approval and not each.approved_by)
+        return any(each.first_position <= position <= each.position for each in unapproved)
+
+    def _mandate(
+        self, day: date, index: str, kind: str, terms: str, position: int, gone: bool
+    ) -> MandateChange:
+        terms += " (not approved)" if self._is_unapproved(position) else ""
+        return MandateChange(day, index, kind, terms, self._known.recording(position).by, gone)
+
     def exceptions(self) -> Rows[BoardException]:
+        """The exceptions that took effect in the period."""
         rows = Rows(BoardException)
-        for fact, by, withdrawn in self._facts(RuleException):
+        for fact, position, withdrawn in self._facts(RuleException):
             if isinstance(fact, RuleException) and self._covers(fact.day):
                 what = fact.action, fact.index, fact.security or None, fact.terms().partition(" (")[0]
-                why = fact.reason, fact.approved_by, bool(fact.urgent)
-                rows.append(BoardException(fact.day, fact.id, *what, *why, by, withdrawn))
+                waits, by = self._is_unapproved(position), self._known.recording(position).by
+                why = fact.reason, "" if waits else fact.approved_by, bool(fact.urgent)
+                rows.append(BoardException(fact.day, fact.id, *what, *why, by, withdrawn, waits))
         return rows
 
     def mandates(self) -> Rows[MandateChange]:
+        """The period's launches, amendments and cessations."""
         rows = [
-            MandateChange(day, fact.index, fact.kind, fact.terms(), by, withdrawn)
-            for fact, by, withdrawn in self._facts(Amendment, Cessation)
+            self._mandate(day, fact.index, fact.kind, fact.terms(), position, withdrawn)
+            for fact, position, withdrawn in self._facts(Amendment, Cessation)
             if isinstance(fact, Amendment | Cessation)
             and self._covers(day := fact.last_day if isinstance(fact, Cessation) else fact.day)
         ]
@@ -146,32 +181,74 @@ class Oversight:
             **self._period,
         ):
             if self._concerns(family):
-                words, by = f"{family} starts, under {rulebook}", self._known.recording(position).by
-                rows.append(MandateChange(date.fromisoformat(dated), family, "launch", words, by, bool(gone)))
+                words = f"{family} starts, under {rulebook}"
+                rows.append(
+                    self._mandate(date.fromisoformat(dated), family, "launch", words, position, bool(gone))
+                )
         return Rows(MandateChange, sorted(rows, key=lambda row: (row.date, row.index)))
 
     def holds(self) -> Rows[HeldDay]:
+        """The holds of the period's days, at the close and in real time."""
+        return Rows(
+            HeldDay, sorted([*self._holds_of_closes(), *self._interruptions()], key=lambda row: row.date)
+        )
+
+    def _interruptions(self) -> Iterator[HeldDay]:
+        """One row for each spell, however many indices of a series it covered."""
+        spells: dict[HeldDay, list[str]] = defaultdict(list)
+        for kind, index, day, since, begun, ended in interruptions(self._known, self._start, self._end):
+            if begun:
+                cause = f'On {instant(since)}, {begun.by} gave the reason: "{begun.event.reason}".'
+                outcome = "held" if kind == REAL_TIME_HOLD else "indicative"
+            else:
+                cause = f"From {instant(since)}, the ticks gave a move past the operating limit."
+                is_over = (self._known.last_day(family_of(index)) or day) >= day
+                outcome = "lasted to the close" if is_over else "held"
+            row = HeldDay(day, f"{kind.replace(' ', '-')}-{day}", kind, None, cause, (), 0.0, outcome)
+            if ended:
+                row = attrs.evolve(row, outcome="released", reason=ended.event.reason, by=ended.by)
+            if self._concerns(index):
+                spells[row].append(index)
+        return (attrs.evolve(row, indices=tuple(indices)) for row, indices in spells.items())
+
+    def _holds_of_closes(self) -> Rows[HeldDay]:
         accepted = {row.finding for row in self._acknowledgements() if not row.withdrawn}
         rows = Rows(HeldDay)
-        for dated, finding, kind, security, cause, outcome, indices, impact in self._known.query(
+        for (
+            dated,
+            finding,
+            kind,
+            security,
+            cause,
+            outcome,
+            indices,
+            impact,
+            reason,
+            position,
+        ) in self._known.query(
             "select date, id, kind, security, cause, outcome, json_group_array(distinct index_id), "
-            "max(impact_bp) from doubts where date between :start and :end and position <= :known "
+            "max(impact_bp), max(reason), max(position) from doubts "
+            "where date between :start and :end and position <= :known "
             "group by date, id, outcome order by date, max(impact_bp) desc, id",
             **self._period,
         ):
             day, ours = date.fromisoformat(dated), sorted(filter(self._concerns, json.loads(indices)))
             families = set(map(family_of, ours)) & {row.family for row in self._known.indices.values()}
+            by = None if outcome == "held" else self._known.recording(position).by
             if outcome != "held":
+                cause += _WHAT_WENT_OUT.get(outcome, "")
                 outcome = "published through"
             elif finding in accepted:
                 outcome = "acknowledged"
             elif all((self._known.last_day(family) or day) >= day for family in families):
                 outcome = "cleared"
             if ours:
-                # A hold's words end with what the operator could do at the time.
+                # Release 1.1 stored a pending restatement's cures as text, after these words.
                 cause = " ".join(cause.partition("\nNothing was restated.")[0].split())
                 rows.append(
-                    HeldDay(day, finding, kind, security or None, cause, tuple(ours), impact, outcome)
+                    HeldDay(
+                        day, finding, kind, security or None, cause, tuple(ours), impact, outcome, reason, by
+                    )
                 )
         return rows
 
@@ -193,6 +270,8 @@ class Oversight:
         return rows
 
     def acknowledgements(self) -> Rows[AcknowledgedFinding]:
+        """Those of the period's findings, and those made in it."""
+
         def is_about_it(finding: str) -> bool:
             return any(str(self._start) <= day <= str(self._end) for day in _DATE.findall(finding))
 
@@ -203,16 +282,17 @@ class Oversight:
 
     def mended_input(self) -> Rows[JournalEntry]:
         """The entries that corrected, cancelled or undid earlier ones."""
-        mending = (
+        correcting = (
             entry
             for entry in self._entries.values()
             if entry.command in ("cancel", "undo") or (entry.command == "record" and entry.reason)
         )
         return Rows(
-            JournalEntry, (e for e in mending if self._covers(e.affects_from) or self._has_entry(e.entry))
+            JournalEntry, (e for e in correcting if self._covers(e.affects_from) or self._has_entry(e.entry))
         )
 
     def controls_changes(self) -> Rows[ControlsChange]:
+        """The changes to the controls that were made in the period."""
         return Rows(
             ControlsChange, (each for each in Desk(self._known).changes if self._has_entry(each.entry))
         )

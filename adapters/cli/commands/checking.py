@@ -11,6 +11,7 @@ from groundrules.domain.wording import counted, figure, listed
 from ...output.columns import Column
 from .. import output
 from ..options import format_option, open_ledger
+from ..previews import preview_option, show_preview
 from ..verb_command import verb_command
 
 if TYPE_CHECKING:
@@ -113,10 +114,15 @@ def controls(form: str, **terms: Any) -> None:
 
 
 @verb_command
-def approve(entries: tuple[int, ...], by: str | None) -> None:
+@preview_option
+def approve(entries: tuple[int, ...], by: str | None, preview: bool) -> None:
     """Approve entries that somebody else made under four eyes.
 
     \b
+    groundrules approve 12 --preview
     groundrules approve 12 13 --by grace
     """
-    output.conclude(open_ledger().approve(*entries, by=by))
+    if preview:
+        show_preview(open_ledger().preview_approve(*entries), "table")
+    else:
+        output.conclude(open_ledger().approve(*entries, by=by))

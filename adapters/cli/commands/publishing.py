@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from groundrules.domain.errors import GroundrulesError
-from groundrules.domain.messages import Message, call
+from groundrules.domain.messages import Message, call, joined
 from ...output.columns import Column
 from .. import output
 from ..options import format_option, open_ledger
 from ..previews import mend, preview_option, reason_option
 from ..verb_command import verb_command
+
+if TYPE_CHECKING:
+    from groundrules.application.publishing.rules_preview import RulesPreview
 
 _MORE_WARNINGS = Message("To see the rest: ", call("log", kind="warned"))
 _OUTCOMES = [
@@ -23,33 +26,76 @@ _OUTCOMES = [
     Column("held_change", form="move"),
     Column("held_by"),
 ]
+_PREVIEWED_LINES = [
+    *map(Column, ("index", "security", "name", "change", "rule")),
+    Column("weight_before", form="weight"),
+    Column("weight", form="weight"),
+    Column("shares", form="whole"),
+    Column("investability", form="factor"),
+    Column("capping", form="factor"),
+]
 _dry_run_option = click.option(
     "--dry-run", "--preview", is_flag=True, help="Show what would be published, and record nothing."
 )
 
 
 @verb_command
-def launch(**terms: Any) -> None:
+@preview_option
+@format_option
+def launch(preview: bool, form: str, by: str | None, despite: str | None, **terms: Any) -> None:
     """Start an index from a built-in rulebook or a TOML file.
 
     \b
     groundrules launch global-100 --on 2024-01-02
+    groundrules launch my-index.toml --on 2024-01-02 --preview
     groundrules launch my-index.toml --on 2024-01-02 --base 100 --currency EUR
     groundrules launch global-100 --on 2024-01-02 --base 2417.35 --constituents members.csv
     """
     with output.progress_bar("Launching") as progress:
-        result = open_ledger().launch(progress=progress, **terms)
-    output.conclude(result, rest=_MORE_WARNINGS)
+        if preview:
+            previewed = open_ledger().preview_launch(progress=progress, **terms)
+        else:
+            result = open_ledger().launch(progress=progress, by=by, despite=despite, **terms)
+    if preview:
+        _show_rules_preview(previewed, form)
+    else:
+        output.conclude(result, form, rest=_MORE_WARNINGS)
 
 
 @verb_command
-def amend(**terms: Any) -> None:
+@reason_option
+@preview_option
+@format_option
+def amend(preview: bool, form: str, reason: str | None, by: str | None, **terms: Any) -> None:
     """Move an index to another rulebook, with no jump in its level.
 
     \b
     groundrules amend cnbc-300-2009 --to cnbc-300 --on 2024-03-18 --reason "board decision of 5 March"
+    groundrules amend global-100 --to my-index.toml --on 2024-03-18 --preview
     """
-    output.conclude(open_ledger().amend(**terms))
+    if preview:
+        _show_rules_preview(open_ledger().preview_amend(**terms), form)
+    else:
+        mend("amend", preview=False, reason=reason, by=by, form=form, **terms)
+
+
+def _show_rules_preview(preview: RulesPreview, form: str) -> None:
+    from groundrules.application.publishing.holds import messages_of
+    from groundrules.application.publishing.left_out import sentences_on
+
+    output.warn(preview.warnings)
+    if form == "json":
+        output.emit_json(preview)
+        return
+    output.emit(preview.constituents, form, _PREVIEWED_LINES, "It would have no constituent.")
+    restatements = [f"  {each}" for each in preview.restatements]
+    lines = [
+        *sentences_on(preview.left_out),
+        *(["It would need a restatement:", *restatements] if restatements else []),
+        *messages_of(preview.holds),
+        f"{preview.summary} Nothing was recorded.",
+    ]
+    output.say_lines("\n" * (form == "table") + joined("\n", lines), err=form != "table")
 
 
 @verb_command

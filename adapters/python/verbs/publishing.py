@@ -25,7 +25,9 @@ if TYPE_CHECKING:
     from groundrules.application.publishing.amend import Amended
     from groundrules.application.publishing.cease import Ceasing
     from groundrules.application.publishing.launch import Launch
+    from groundrules.application.publishing.rules_preview import RulesPreview
     from groundrules.application.publishing.run import Progress, RunResult
+    from groundrules.domain.events.recorded import IndexLaunched
     from groundrules.domain.rulebook.model import Rulebook
 
 
@@ -55,6 +57,49 @@ def launch(
         constituents: Start with these lines and capping factors.
     """
     from groundrules.application.publishing.launch import launch
+
+    launched, places = _launch_asked(rulebook, on, as_, base, currency, constituents)
+    reason, author = reason_to_go_past(despite), self._author(by)
+    return launch(self._model(), launched, places, by=author, progress=progress, despite=reason)
+
+
+def preview_launch(
+    self: LedgerBase,
+    rulebook: PathLike | Rulebook,
+    *,
+    on: str | date,
+    as_: str | None = None,
+    base: float | None = None,
+    currency: str | None = None,
+    constituents: PathLike | Mapping[str, float | None] | Iterable[str] | None = None,
+    progress: Progress | None = None,
+) -> RulesPreview:
+    """The constituents and weights that `launch` would give, and what it would leave out or be held by.
+
+    Args:
+        rulebook (RULEBOOK): A built-in name or a TOML file.
+        on: The close at which it starts.
+        as_ (ID): The index's id. Default: the rulebook's.
+        base: The first level. Default: the rulebook's.
+        currency (CCY): The currency to publish in. Default: the rulebook's.
+        constituents: Start with these lines and capping factors.
+    """
+    from groundrules.application.publishing.rules_preview import preview_launch
+
+    return preview_launch(
+        self._model(), *_launch_asked(rulebook, on, as_, base, currency, constituents), progress
+    )
+
+
+def _launch_asked(
+    rulebook: PathLike | Rulebook,
+    on: str | date,
+    as_: str | None,
+    base: float | None,
+    currency: str | None,
+    constituents: PathLike | Mapping[str, float | None] | Iterable[str] | None,
+) -> tuple[IndexLaunched, list[Place]]:
+    """The launch that some arguments describe, and where each of its given constituents came from."""
     from groundrules.domain.events.recorded import IndexLaunched
 
     rules, given = rulebook_named(rulebook), _constituents(constituents)
@@ -66,14 +111,7 @@ def launch(
         currency=rules.currency if currency is None else currency_code(currency),
         constituents=None if given is None else tuple((security, capping) for _, security, capping in given),
     )
-    return launch(
-        self._model(),
-        launched,
-        [place for place, _, _ in given or ()],
-        by=self._author(by),
-        progress=progress,
-        despite=reason_to_go_past(despite),
-    )
+    return launched, [place for place, _, _ in given or ()]
 
 
 def amend(
@@ -98,6 +136,23 @@ def amend(
 
     terms = rulebook_named(to), checked_date(on), checked_text(reason)
     return amend(self._model(), index, *terms, by=self._author(by), review=on_or_off(review, "review"))
+
+
+def preview_amend(
+    self: LedgerBase, index: str, *, to: PathLike | Rulebook, on: str | date, review: bool | None = None
+) -> RulesPreview:
+    """The constituents, weights and changes that `amend` would give at that open. Nothing is recorded.
+
+    Args:
+        to (RULEBOOK): A built-in name or a TOML file.
+        on: The first day under the new rulebook.
+        review: Hold a review that day, or hold none. Default: only if the selection's rules change.
+    """
+    from groundrules.application.publishing.rules_preview import preview_amend
+
+    return preview_amend(
+        self._model(), index, rulebook_named(to), checked_date(on), on_or_off(review, "review")
+    )
 
 
 def cease(self: LedgerBase, index: str, *, on: str | date, reason: str, by: str | None = None) -> Ceasing:

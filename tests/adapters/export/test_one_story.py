@@ -1,0 +1,210 @@
+"""Subscribers, trackers and the board are each told what the ledger says, and the same."""
+
+import csv
+from datetime import UTC, datetime
+
+import pytest
+
+from groundrules import InputError, Ledger
+from groundrules.adapters.rulebooks.loading import rulebook_from
+from support.markets import live_market
+from support.markets.audited_market import files_in, ladder
+from support.markets.audited_market import prices as closes_of
+from support.markets.operating_market import DAYS, fact, prices, securities
+
+LAST = DAYS[9]
+
+
+def table(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def start(ledger, base=None):
+    """AAA is in all-cap alone."""
+    ledger.record(securities(AAA={"universes": "all-cap"}), prices(days=range(10)))
+    ledger.controls(hold_bp=1e6, reason="The gate is not the subject")
+    for rulebook in ("all-cap", "global-100"):
+        ledger.launch(rulebook, on=DAYS[0], base=base)
+    return ledger
+
+
+def test_another_ledger_is_refused_before_it_publishes_however_long_it_grows(ledger, tmp_path):
+    start(ledger).publish(out=tmp_path)
+    sent = files_in(tmp_path)
+    with Ledger(":memory:") as other:
+        start(other, base=100).record(prices(days=range(10, 20)))
+        other.publish(through=DAYS[15])
+        with pytest.raises(InputError, match="did not issue"):
+            other.publish(out=tmp_path)
+        assert (other.levels()[-1].date, files_in(tmp_path)) == (DAYS[15], sent)
+
+
+@pytest.mark.parametrize("is_restated", [False, True])
+def test_an_export_in_the_folder_is_never_replaced_or_adopted(ledger, tmp_path, is_restated):
+    start(ledger).publish()
+    ledger.export("all-cap", out=tmp_path)
+    exported = files_in(tmp_path)
+    ledger.record([fact("special_dividend", on=9, amount=1)] if is_restated else securities()[1:])
+    with pytest.raises(InputError, match="is in the way"):
+        ledger.publish(out=tmp_path, restate="late")
+    assert files_in(tmp_path) == exported
+
+
+def test_an_outbox_of_release_1_1_carries_on_with_nothing_twice_and_nothing_lost(ledger, tmp_path):
+    start(ledger).publish(out=tmp_path)
+    manifest = tmp_path / f"manifest-{LAST}.csv"
+    manifest.write_text("".join(f"{line.rpartition(',')[0]}\n" for line in manifest.read_text().splitlines()))
+    sent = files_in(tmp_path)
+    ledger.publish(out=tmp_path)
+    assert files_in(tmp_path) == sent
+    ledger.record([fact("special_dividend", on=9, amount=1)], prices(days=[10]))
+    ledger.publish(restate="late")
+    ledger.publish(out=tmp_path)
+    earlier = [row for row in table(tmp_path / f"manifest-{DAYS[10]}.csv") if row["date"] == str(LAST)]
+    assert {row["index"] for row in earlier} == {"all-cap"}
+    assert f"notice-all-cap-{LAST}-restatement.txt" in {row["file"] for row in earlier}
+
+
+def test_a_restatement_that_moved_nothing_in_an_index_brings_it_no_notice_and_no_mark(ledger, tmp_path):
+    ladder(ledger, "cnbc-300", changed={"C001": {"icb": "2010"}}).controls(hold_bp=1e6, reason="toy data")
+    ledger.publish(out=tmp_path)
+    ledger.event("special_dividend", "C001", effective="2024-01-11", amount=1)
+    ledger.publish(out=tmp_path, restate="late")
+    told = {path.name.split("-2024")[0] for path in tmp_path.glob("*restatement.txt")}
+    assert told == {"notice-cnbc-300", "notice-cnbc-300.2010"}
+    assert table(tmp_path / "valuation-cnbc-300.1010-2024-01-11.csv")[0]["restated"] == "false"
+
+
+def test_the_subscribers_of_a_ledgers_only_launch_hear_of_its_withdrawal(ledger, tmp_path):
+    ledger.record(securities(), prices(days=range(3)))
+    ledger.launch("all-cap", on=DAYS[2])
+    ledger.publish(out=tmp_path)
+    ledger.cancel("launch:all-cap", reason="wrong terms")
+    ledger.publish(out=tmp_path)
+    (notice,) = (name for name in files_in(tmp_path) if not name.startswith("manifest"))
+    assert "wrong terms" in (tmp_path / notice).read_text()
+
+
+def test_a_restatement_reaches_subscribers_although_the_next_day_is_held(ledger, tmp_path):
+    start(ledger).publish(out=tmp_path)
+    ledger.controls(hold_bp=50, reason="a test")
+    ledger.record(
+        [fact("special_dividend", on=9, amount=0.1)],
+        prices(lambda name, _: 100 if name == "AAA" else 1, days=[10]),
+    )
+    assert [hold.date for hold in ledger.publish(out=tmp_path, restate="late").holds] == [DAYS[10]]
+    (row,) = table(tmp_path / f"valuation-all-cap-{LAST}.csv")
+    assert float(row["level"]) == ledger.levels("all-cap")[-1].level and row["restated"] == "true"
+    assert not (tmp_path / f"open-all-cap-{LAST}.csv").exists()
+
+
+def test_one_error_has_one_size_and_the_next_day_says_that_its_move_includes_it(ledger, tmp_path):
+    """The six prices add up to 198 on day 8, so missing a payment of 10 costs 10 / 198 of the level."""
+    start(ledger).publish(out=tmp_path)
+    ledger.record([fact("special_dividend", on=9, amount=10)])
+    (effect,) = ledger.publish(out=tmp_path, forward="late").corrections
+    assert (
+        effect.largest_difference_bp
+        == pytest.approx(10 / 198 * 1e4)
+        == -ledger.levels("all-cap")[-1].error_bp
+    )
+    ledger.record(prices(days=[10]))
+    ledger.publish(out=tmp_path)
+    notices = [(tmp_path / f"notice-all-cap-{day}-forward-correction.txt").read_text() for day in DAYS[9:11]]
+    assert all("-505.05 bp" in text for text in notices) and "move includes a correction" in notices[1]
+    assert not [name for name, data in files_in(tmp_path).items() if b" 0 shares" in data]
+
+
+def test_a_review_has_one_list_which_says_where_it_differs_from_the_announcement(ledger, tmp_path):
+    """C120 is announced to replace C100. Then C050 is deleted, so C120 joins at once."""
+    ladder(ledger).controls(hold_bp=1e6, reason="toy data")
+    ledger.record(closes_of({"2024-03-11": {"C120": 100}, "2024-03-12": {"C120": 100}}))
+    ledger.event("deletion", "C050", effective="2024-03-12")
+    ledger.run(despite="toy data")
+    ledger.export("global-100", out=tmp_path, despite="toy data")
+    now, then = (
+        {row["security"] for row in table(next(tmp_path.glob(f"{kind}-*")))}
+        for kind in ("constituents", "proforma")
+    )
+    rows = table(next(tmp_path.glob("notice-*.csv")))
+    listed = [
+        {row["security"] for row in rows if row["change"] == change} for change in ("joining", "leaving")
+    ]
+    assert listed == [then - now, now - then]
+    assert [row for row in rows if row["status"] == "overtaken" or "not in the announcement" in row["detail"]]
+
+
+def test_the_board_is_told_of_real_time_holds_and_indicative_spells_with_their_reasons(ledger):
+    live_market.start(ledger)
+    ledger.live([*live_market.firm("12:00:00"), live_market.tick("12:00:20", "AAA", 300)], replay=True)
+    ledger.release("trio", reason="the move is real", by="ann")
+    ledger.hold("trio", reason="stale prices", by="bob")
+    ledger.release("trio", reason="mended", by="bob")
+    ledger.indicative("trio", reason="late rates", by="bob")
+    rows = ledger.report(start=live_market.EVE, end=live_market.DAY).holds
+    assert [(row.kind, row.outcome, row.reason, str(row.date)) for row in rows] == [
+        ("real-time hold", "released", "the move is real", live_market.DAY),
+        ("real-time hold", "released", "mended", live_market.DAY),
+        ("indicative", "indicative", None, live_market.DAY),
+    ]
+    assert "operating limit" in rows[0].cause and "stale prices" in rows[1].cause
+
+
+def test_the_board_is_not_told_that_an_unapproved_exception_is_approved(ledger):
+    start(ledger).publish()
+    ledger.controls(four_eyes=True, reason="policy")
+    terms = {
+        "index": "all-cap",
+        "action": "exclude",
+        "reason": "fraud",
+        "approved_by": "chair;deputy",
+        "urgent": True,
+    }
+    entry = ledger.event("exception", "FFF", effective=LAST, by="ann", **terms).entry
+    (row,) = ledger.report(start=DAYS[0], end=LAST).exceptions
+    assert (row.awaits_approval, row.approved_by) == (True, "")
+    ledger.approve(entry, by="bob")
+    (row,) = ledger.report(start=DAYS[0], end=LAST).exceptions
+    assert (row.awaits_approval, row.approved_by) == (False, "chair;deputy")
+
+
+@pytest.fixture
+def before_a_holiday(ledger):
+    """Day 10, a Monday, is a holiday on which AAA splits."""
+    keys = {"extends": "all-cap", "id": "us", "calendar": "US", "real_time": {"every_seconds": 15}}
+    closure = {"kind": "market_closure", "country": "US", "effective": DAYS[10]}
+    ledger.record(securities(), prices(days=range(10)), [closure, fact("split", on=10, new=2, held=1)])
+    ledger.launch(rulebook_from(keys, "test"), on=DAYS[0])
+    return ledger
+
+
+def after_the_split(ledger):
+    ledger.record(prices(lambda name, _: 0.5 if name == "AAA" else 1, days=[11]))
+
+
+def test_a_holiday_has_no_files_and_the_sessions_on_either_side_tell_of_its_changes(
+    before_a_holiday, tmp_path
+):
+    ledger = before_a_holiday
+    ledger.publish(out=tmp_path)
+    assert {row["date"] for row in table(tmp_path / f"open-us-{LAST}.csv")} == {str(DAYS[11])}
+    assert [row["date"] for row in table(tmp_path / f"tracker-us-{LAST}.csv")] == [str(DAYS[10])]
+    after_the_split(ledger)
+    assert ledger.publish(out=tmp_path).holds == []
+    assert not list(tmp_path.glob(f"*{DAYS[10]}*"))
+    (row,) = table(tmp_path / f"notice-us-{DAYS[11]}.csv")
+    assert (row["status"], row["effective"], row["change"]) == ("applied", str(DAYS[10]), "split")
+    (row,) = table(tmp_path / f"valuation-us-{DAYS[11]}.csv")
+    assert float(row["previous_level"]) == ledger.levels(start=LAST)[0].level
+
+
+def test_real_time_passes_over_a_holiday(before_a_holiday):
+    ledger = before_a_holiday
+    ledger.publish()
+    noon = datetime(DAYS[11].year, DAYS[11].month, DAYS[11].day, 12, tzinfo=UTC)
+    assert {value.time.date() for value in ledger.live([(noon, "AAA", 50)], replay=True).values} == {DAYS[11]}
+    assert ledger.publish().holds == []
+    ledger.verify()
+    after_the_split(ledger)
+    assert (ledger.publish().holds, ledger.levels()[-1].date) == ([], DAYS[11])
+    ledger.verify()

@@ -5,6 +5,9 @@
 FOLDER holds a market's tables and a case.toml with its `launch` day. A slip's worth is the largest error that
 it puts into a level or total return over twenty days, by the engine's own calculation. It counts as held if a
 new finding holds the index before any level that is out by 5 bp.
+
+If the first cure of that hold is complete, it is applied. It restores the levels if all those that are then
+published are within 1 bp of the true ones.
 """
 
 import argparse
@@ -23,11 +26,14 @@ from check_slips import INNOCENT, SLIPS, Place
 from groundrules import Ledger
 from groundrules.application.calculation.inputs import Inputs
 from groundrules.application.calculation.replay import Replay
+from groundrules.application.checks.cured_inputs import CuredInputs
+from groundrules.application.checks.evidence.cures import is_complete
 from groundrules.application.checks.holds import HoldFinder
 from groundrules.application.checks.scan import Scan
 from groundrules.domain import index_days
 
 WORTH_BP, HOLD_BP, DAYS_FOLLOWED, DAYS_A_SNAPSHOT = 5, 1, 20, 10
+DESPITE = "The benchmark counts the holds itself."
 
 
 class Edited(Inputs):
@@ -55,19 +61,21 @@ class Edited(Inputs):
         return inputs
 
 
-def follow(inputs, first, last, *, gate):
+def follow(inputs, first, last, *, gate, cures=False):
     """The figures of each index by day, and the holds. A fault that stops an index counts as a hold."""
     replay = Replay(inputs, inputs.launches, index_days.shift(first, -1), isolate=True)
     replay.advance_to(index_days.shift(first, -1))
-    finder = HoldFinder(inputs, first, last, HOLD_BP) if gate else None
+    finder = HoldFinder(inputs, first, last, HOLD_BP, with_cures=cures) if gate else None
     figures, holds = {}, []
     while replay.closed < last:
+        day = replay.next_day
         if finder:
             finder.before_open(replay)
-        replay.open()
-        if finder:
-            holds += [(hold.day, hold.index, hold.finding) for hold in finder.after_open(replay)]
-        replay.close()
+            found = [finder.at_open(replay, replay.open()), finder.at_close(replay, replay.close())]
+            findings = (finding for by_family in found for each in by_family.values() for finding in each)
+            holds += [(day, index, finding) for finding in findings for index in finding.holds.split(";")]
+        else:
+            replay.advance_to(day)
         for aggregate in replay.aggregates.values():
             for index, account in aggregate.state.portfolio.accounts.items():
                 figures[replay.closed, index] = account.level, account.total_return or account.level
@@ -79,7 +87,8 @@ class Market:
         self.launch = tomllib.loads((folder / "case.toml").read_text())["launch"]
         ledger.record(*sorted(folder.glob("*.csv*")))
         for rulebook in rulebooks:
-            ledger.launch(rulebook, on=self.launch)
+            own = folder / rulebook
+            ledger.launch(own if own.is_file() else rulebook, on=self.launch, despite=DESPITE)
         self.ledger, self.store = ledger, ledger._model().store
 
     def as_it_is(self):
@@ -115,9 +124,9 @@ class Market:
     def prepare(self):
         """Snapshots every few days, so that a trial replays little."""
         if sum(bool(self.clean.day(day).rates) for day in self.days[:9]) > 1:
-            self.ledger.launch("all-cap", on=self.launch, currency="EUR", as_="all-cap-eur")
+            self.ledger.launch("all-cap", on=self.launch, currency="EUR", as_="all-cap-eur", despite=DESPITE)
         for day in self.days[::DAYS_A_SNAPSHOT]:
-            self.ledger.run(through=day)
+            self.ledger.run(through=day, despite=DESPITE)
         self.clean = Inputs(self.store)
         self.read = cache(self.clean.day)
         for day in self.days[::DAYS_A_SNAPSHOT]:
@@ -145,46 +154,77 @@ class Market:
         (name, first), (other, second) = drawn.items()
         return Place(chance, day, name, *first, other, *second[:2], self.read, self.clean.tickers)
 
-    def trial(self, at, edits, days, *, gate):
+    def trial(self, at, edits, days, *, gate, cures=False, cure=None):
+        """The figures, and the holds that the clean market does not have."""
         last = index_days.shift(at.day, days)
-        figures, holds = follow(Edited(self.clean, self.read, at.day, last, edits), at.day, last, gate=gate)
+        inputs = Edited(self.clean, self.read, at.day, last, edits)
+        if cure:
+            inputs = CuredInputs(inputs, inputs.day, cure, at.day)
+        figures, holds = follow(inputs, at.day, last, gate=gate, cures=cures)
         return figures, [
             (day, index, found)
             for day, index, found in holds
             if not (found and (found.date, found.security, found.kind) in self.known)
         ]
 
-    def is_held(self, at, right, wrong):
-        """None if the slip is worth less than 5 bp."""
+    def outcome(self, at, right, wrong):
+        """`small` if the slip is worth under 5 bp, `missed`, or what the first cure of its hold does."""
         true = self.trial(at, right, DAYS_FOLLOWED, gate=False)[0]
         figures = self.trial(at, wrong, DAYS_FOLLOWED, gate=False)[0]
-        for (day, index), pair in true.items():
-            if np.abs(np.array(figures.get((day, index), 0)) / pair - 1).max() * 1e4 >= WORTH_BP:
-                days = len(list(index_days.index_days(at.day, day)))
-                holds = self.trial(at, wrong, days, gate=True)[1]
-                return any(held <= day and name == index for held, name, _ in holds)
-        return None
+        wrong_from = next((key for key in true if error_bp(figures, true, key) >= WORTH_BP), None)
+        if wrong_from is None:
+            return "small"
+        holds = self.trial(at, wrong, days_between(at.day, wrong_from[0]), gate=True)[1]
+        held_on = min((day for day, index, _ in holds if index == wrong_from[1]), default=date.max)
+        if held_on > wrong_from[0]:
+            return "missed"
+        # The cure is the one that is offered on the evening of the hold, with no later close to help.
+        holds = self.trial(at, wrong, days_between(at.day, held_on) - 1, gate=True, cures=True)[1]
+        cure = next((found.cures[0] for _, _, found in holds if found and found.cures), None)
+        if cure is None or not is_complete(cure):
+            return "asks"
+        cured, holds = self.trial(at, wrong, DAYS_FOLLOWED, gate=True, cure=cure)
+        held_again = min((day for day, _, _ in holds), default=date.max)
+        errors = [error_bp(cured, true, key) for key in true if key[0] < held_again or key[0] <= held_on]
+        return "restored" if max(errors) < HOLD_BP else "not restored"
+
+
+def error_bp(figures, true, key):
+    return np.abs(np.array(figures.get(key, 0)) / true[key] - 1).max() * 1e4
+
+
+def days_between(first, last):
+    return len(list(index_days.index_days(first, last)))
 
 
 def plant(market, chance, trials, names):
     totals = Counter()
-    print("\n| Slip | Worth 5 bp | Held |\n|---|---|---|")
+    print(
+        "\n| Slip | Worth 5 bp | Held | Complete cure offered | Levels restored | Failures |\n" + "|---" * 6
+    )
     for name in names:
-        outcomes, missed = Counter(), []
+        outcomes, failures = Counter(), []
         for attempt in range(trials * 6):
             at = market.place(chance)
-            outcome = market.is_held(at, *SLIPS[name](at))
+            outcome = market.outcome(at, *SLIPS[name](at))
             outcomes[outcome] += 1
-            missed += [f"{at.name} {at.day}"] * (outcome is False)
-            if outcomes[True] + outcomes[False] == trials or outcomes[None] > attempt >= 25:
+            failures += [f"{at.name} {at.day} {outcome}"] * (outcome in ("missed", "not restored"))
+            if outcomes.total() - outcomes["small"] == trials or outcomes["small"] > attempt >= 25:
                 break
         totals += outcomes
-        print(
-            f"| {name} | {outcomes[True] + outcomes[False]} | {outcomes[True]} | {', '.join(missed[:4])}",
-            flush=True,
-        )
-    worth = totals[True] + totals[False]
-    print(f"| All | {worth} | {totals[True]} ({totals[True] / max(worth, 1):.1%}) |")
+        print(f"| {name} | {' | '.join(map(str, tally(outcomes)))} | {', '.join(failures[:4])}", flush=True)
+    worth, held, offered, restored = tally(totals)
+    shares = (
+        f"{held} ({held / max(worth, 1):.1%}) | {offered} | {restored} ({restored / max(offered, 1):.1%})"
+    )
+    print(f"| All | {worth} | {shares} |")
+
+
+def tally(outcomes):
+    """How many slips were worth 5 bp, were held, had a complete cure, and were restored by it."""
+    offered = outcomes["restored"] + outcomes["not restored"]
+    held = offered + outcomes["asks"]
+    return held + outcomes["missed"], held, offered, outcomes["restored"]
 
 
 def plant_innocent(market, chance, trials, names):

@@ -44,7 +44,8 @@ class Place:
 
         def apply(inputs):
             for place, closes in enumerate(inputs.closes if self.day <= inputs.day <= last else ()):
-                columns = closes.tickers, closes.prices.copy(), closes.volumes.copy()
+                volumes = np.full(len(closes.prices), np.nan) if closes.volumes is None else closes.volumes
+                columns = closes.tickers, closes.prices.copy(), volumes.copy()
                 kept = edit(*columns)
                 inputs.closes[place] = Closes(
                     closes.day, *(each[slice(None) if kept is None else kept] for each in columns)
@@ -77,7 +78,8 @@ class Place:
             _, here, there = np.intersect1d(
                 tickers[: int(len(tickers) * part)], old.tickers, return_indices=True
             )
-            prices[here], volumes[here] = old.prices[there], old.volumes[there]
+            prices[here] = old.prices[there]
+            volumes[here] = np.nan if old.volumes is None else old.volumes[there]
 
         return self.closes(edit)
 

@@ -9,13 +9,15 @@ from itertools import pairwise
 import attrs
 
 from groundrules.domain import index_days
-from groundrules.domain.errors import InputError, NotFoundError, nearest
+from groundrules.domain.errors import InputError, nearest
 from groundrules.projections.read_model.as_known import KnownLedger
+from groundrules.projections.read_model.securities import securities_meant
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
 from .findings import Finding, Findings, acknowledgements
 from .index_findings import index_findings, published_warnings
 from .scan import Scan, finding_kinds
+from .trials import with_tried_cures
 from .weighing import Weighing, rounded_bp
 
 _A_YEAR = timedelta(days=366)
@@ -43,19 +45,18 @@ def check(
         )
     inputs, first, last = Inputs(known.store), start or date.min, end or date.max
     scan, reasons, hold_bp = Scan(inputs, first), acknowledgements(inputs), inputs.desk.controls.hold_bp
-    if security:
-        security = _subject_named(known, inputs, scan.findings, security, last)
+    subjects = _subjects_named(known, inputs, scan.findings, security, start, end) if security else None
 
     def is_wanted(finding: Finding) -> bool:
         return (
             (holding or first <= finding.date)
             and finding.date <= last
-            and (security is None or _concerns(finding, security))
+            and (subjects is None or any(_concerns(finding, each) for each in subjects))
             and kind in (None, finding.kind)
             and (acknowledged or finding.reason_given(reasons) is None)
         )
 
-    wanted = [finding for finding in scan.findings if is_wanted(finding)]
+    wanted = [finding for finding in (scan.remembered if holding else scan.findings) if is_wanted(finding)]
     found, left_out = [], 0
     for finding in filter(is_wanted, weighed(known, inputs, wanted, first, last if holding else date.max)):
         if (reason := finding.reason_given(reasons)) is not None:
@@ -67,7 +68,7 @@ def check(
             found.append(finding)
         else:
             left_out += 1
-    return Findings((finding.offering(finding.cures) for finding in found), left_out)
+    return Findings(with_tried_cures(inputs, found), left_out)
 
 
 def weighed(
@@ -91,22 +92,26 @@ def weighed(
     ]
 
 
-def _subject_named(
-    known: KnownLedger, inputs: Inputs, findings: Sequence[Finding], name: str, day: date
-) -> str:
-    """The id of the security that a user named, or else the country, currency, pair or index as given."""
-    if name not in inputs.securities:
-        name = known.directory.security_named(name, day) or name
-    if name in known.indices or any(_concerns(finding, name) for finding in findings):
-        return name
+def _subjects_named(
+    known: KnownLedger,
+    inputs: Inputs,
+    findings: Sequence[Finding],
+    name: str,
+    start: date | None,
+    end: date | None,
+) -> list[str]:
+    """The ids of the securities that a user named, or else the country, currency, pair or index as given."""
     codes = {code for row in inputs.securities.values() for code in (row.country, row.currency)}
-    if name not in (ids := known.security_ids()) and not codes.issuperset(name.split("/")):
-        raise NotFoundError(f"{name} is not a security on record.{nearest(name, ids)}")
-    return name
+    is_other = any(finding.security == name and finding.about != "security" for finding in findings)
+    if name not in inputs.securities and (
+        is_other or name in known.indices or codes.issuperset(name.split("/"))
+    ):
+        return [name]
+    return securities_meant(known, name, start, end)
 
 
-def _concerns(finding: Finding, security: str) -> bool:
-    return security == finding.security or any(security in each.errors for each in finding.exposures)
+def _concerns(finding: Finding, subject: str) -> bool:
+    return subject == finding.security or any(subject in each.errors for each in finding.exposures)
 
 
 class _Replaying:
@@ -130,7 +135,8 @@ class _Replaying:
         if not (self._spans and inputs.launches and inputs.last_priced_day):
             return
         launched = max(launch.day for launch in inputs.launches.values())
-        gaps = (before for before, after in pairwise(inputs.input_days(launched)) if after - before > _A_YEAR)
+        spans = [span for span in inputs.spans if span[1] >= launched]
+        gaps = (before for (_, before), (after, _) in pairwise(spans) if after - before > _A_YEAR)
         end = min(next(gaps, date.max), inputs.last_priced_day)
         replay: Replay | None = None
         for start, until in sorted(self._spans):

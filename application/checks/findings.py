@@ -11,7 +11,7 @@ from typing import Any, Literal
 import attrs
 
 from groundrules.domain.events.recorded import FindingAcknowledged
-from groundrules.domain.messages import Cure, Message, call
+from groundrules.domain.messages import Cure, Message
 from groundrules.projections.results.rows import Rows
 from groundrules.storage import streams
 from ..calculation.inputs import Inputs
@@ -23,7 +23,9 @@ _SMALLEST_SHOWN = 0.1
 _INTERNAL = {"internal": True}
 
 Subject = Literal["security", "country", "currency", "index", "market"]
-Nature = Literal["price", "income", "rate", "shares", "value", "absent", "entry", "exit", "table", "unknown"]
+Nature = Literal[
+    "price", "income", "rate", "shares", "float", "value", "absent", "vanished", "exit", "table", "unknown"
+]  # fmt: skip
 
 
 def _internal(default: Any) -> Any:
@@ -39,9 +41,10 @@ class Exposure:
 
     - `price`, and `income` for the total return alone: the error as a part of the price.
     - `rate`: the same, for each currency.
-    - `shares`, and `value` if the price or currency may be at fault: the figure on record over the true one.
+    - `shares`, `float`, and `value` if the price or currency may be at fault: the figure over the true one.
+    - `vanished`: the figure means nothing. The line may have left the market, so its seat is at stake.
     - `absent`: the value, in its own currency, of a line that no index holds for want of closes.
-    - `entry` and `exit`: a part of its value, which counts only if it enters or leaves an index.
+    - `exit`: a part of its value, which counts only if it leaves an index.
     - `table`: for each launch, the part of it that its supplied weights misplace.
     - `unknown`: there are no figures, and the whole index counts as in doubt.
     """
@@ -51,6 +54,8 @@ class Exposure:
     errors: dict[str, float]
     until: date | None = None
     """The last close at which the figure is in force, if it bears on an index that takes it up later."""
+    is_daily: bool = False
+    """Whether it spoils each day's level afresh while it is in force."""
 
     def is_in_force(self, close: date) -> bool:
         """Whether the doubtful figure still stands at this close."""
@@ -214,7 +219,3 @@ def acknowledgements(inputs: Inputs) -> dict[str, str]:
         else:
             reasons.pop(getattr(event, "finding", ""), None)
     return reasons
-
-
-def cancel_command(event_id: str, reason: str) -> Message:
-    return Message(call("cancel", event_id=event_id, reason=reason))

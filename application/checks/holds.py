@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, timedelta
-from types import SimpleNamespace
-from typing import Any
+
+import attrs
 
 from groundrules.domain import index_days
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
 from .findings import Finding, acknowledgements
 from .scan import Scan
+from .trials import with_tried_cures
 from .weighing import Decisions, Weighing
 
 _LOOK_AHEAD = timedelta(days=14)
@@ -30,8 +31,9 @@ class HoldFinder:
         self._scan = Scan(
             inputs, index_days.shift(first, -1), max(last, inputs.last_priced_day or last) + _LOOK_AHEAD
         )
+        self._tried: dict[str, Finding] = {}
         self._reasons = acknowledgements(inputs)
-        self._weighing = Weighing(filter(self._is_open, self._scan.findings), hold_bp)
+        self._weighing = Weighing(filter(self._is_open, self._scan.remembered), hold_bp)
 
     def before_open(self, replay: Replay) -> None:
         """Note the holdings of the last close."""
@@ -46,14 +48,6 @@ class HoldFinder:
         """By launch, the findings that hold the day because of what its close decided, such as a launch."""
         return self._holding(self._weighing.at_close(replay, closed) if replay.closed >= self._first else ())
 
-    def after_open(self, replay: Replay) -> list[Any]:
-        return [
-            SimpleNamespace(index=i, family=family, day=replay.next_day, impact_bp=f.impacts[i], finding=f)
-            for family, found in self.at_open(replay, {}).items()
-            for f in found
-            for i in f.holds.split(";")
-        ]
-
     def keep(self) -> None:
         """Save the scan's work for the next command."""
         if not self._inputs.has_draft:
@@ -63,8 +57,12 @@ class HoldFinder:
         return finding.reason_given(self._reasons) is None
 
     def _holding(self, weighed: Iterable[tuple[str, Finding]]) -> dict[str, list[Finding]]:
+        holding = [(family, each) for family, each in weighed if each.holds and self._is_open(each)]
+        if self._with_cures and holding:
+            untried = {each.id: each for _, each in holding if each.id not in self._tried}
+            self._tried |= {each.id: each for each in with_tried_cures(self._inputs, list(untried.values()))}
         by_family = defaultdict(list)
-        for family, finding in sorted(weighed, key=lambda each: (-each[1].impact_bp, each[1].id)):
-            if finding.holds and self._is_open(finding):
-                by_family[family].append(finding.offering(finding.cures if self._with_cures else ()))
+        for family, finding in sorted(holding, key=lambda each: (-each[1].impact_bp, each[1].id)):
+            tried = self._tried.get(finding.id) or finding.offering(())
+            by_family[family].append(attrs.evolve(finding.offering(tried.cures), cause=tried.cause))
         return dict(by_family)

@@ -1,4 +1,4 @@
-"""A exposure in basis points: the error in each index's level or total return, if the finding is true."""
+"""The impact of an exposure: the error in each index's level or total return, in basis points."""
 
 from __future__ import annotations
 
@@ -26,6 +26,7 @@ class Holdings:
     groups: Numbers
 
     def grown(self, size: int) -> Holdings:
+        """The same, with room for lines that have been listed since."""
         return Holdings(padded(self.values, size, 0), padded(self.groups, size, 0))
 
     @cached_property
@@ -35,6 +36,7 @@ class Holdings:
 
     @cached_property
     def total(self) -> float:
+        """The value of all the lines. It is infinite if there are none, so that every weight is 0."""
         return float(self.values.sum()) or np.inf
 
     def weights(self, lines: Numbers, index_groups: Numbers) -> Floats:
@@ -62,7 +64,7 @@ class Indices(NamedTuple):
     """Whether this is the first open, at which every line counts as taken up."""
 
     def impact(self, exposure: Exposure, *, is_its_day: bool, is_gross: bool = False) -> Floats | None:
-        """On each index, or None if they hold none of its lines.
+        """The impact on each index, or None if it cannot bear on them.
 
         After its day, only a gross exposure counts where no line enters or is reweighted.
         """
@@ -74,20 +76,19 @@ class Indices(NamedTuple):
         before, after = self.before.weights(lines, self.groups), self.after.weights(lines, self.groups)
         enters, leaves = (after > 0) & (before == 0), (before > 0) & (after == 0)
         match exposure.nature:
-            case "shares" | "value" if self._follows(exposure):
+            case "shares" | "float" | "value" if self._follows(exposure):
                 # On its day the index may not have taken the figure up yet, so it is judged from the old one.
-                true = before * (is_its_day and exposure.nature == "shares")
+                true = before * (is_its_day and exposure.nature != "value")
                 misplaced = np.where(
                     true > 0, _scaled(true, errors) - true, after - _scaled(after, 1 / errors)
                 )
                 parts = DRIFT * abs(misplaced)
-            case "shares" | "value":
-                parts = DRIFT * (before * leaves + after * enters * (self.weighting != "supplied"))
+            case "shares" | "float" | "value" | "vanished":
+                # They can only change who is in, which `seats.py` judges.
+                return None
             case "absent":
                 part = errors * self.market.rates_into(self.currency)[lines] / self.after.total
                 parts = DRIFT * np.minimum(part, 1) * (self.groups == WHOLE)
-            case "entry":
-                parts = after * enters * errors
             case "exit":
                 parts = before * leaves * errors
             case "income" if not (self.has_total_return and is_its_day):

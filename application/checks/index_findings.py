@@ -63,14 +63,20 @@ def is_id_of_index_finding(name: str, day: date) -> bool:
 def _cures(family: str, warning: Warned) -> tuple[Cure, ...]:
     match warning.about:
         case "entrant-above-limit":
-            terms = {"action": "recap", "index": warning.index, "reason": ..., "approved_by": ...}
+            # A recap needs notice, so it cannot lift this day's hold.
+            terms = {"effective": ..., "announced": warning.day, "reason": ..., "approved_by": ...}
+            words = "Acknowledge this, and give notice of a recap"
             return (
-                cures.record_event("Cap the index again", "exception", None, effective=warning.day, **terms),
+                cures.record_event(words, "exception", None, action="recap", index=warning.index, **terms),
             )
         case "outside-limits":
             amend = call("amend", index=family, to=..., on=warning.day, reason=...)
             return (amend.titled("Move the index to a rulebook whose limits can be met"),)
         case "no-closures":
-            return (cures.record_file("Record the market's closures of that year"),)
+            year = {"start": date(warning.day.year, 1, 1), "end": date(warning.day.year + 1, 12, 31)}
+            listing = call("closures", country=warning.security, **year)
+            return listing.titled("List its holidays, to be checked"), cures.record_file(
+                "Record its closures"
+            )
         case _:
             return (cures.record_file("Record the field's values"),)

@@ -50,6 +50,8 @@ class WatchState:
 
 
 class MarketWatch:
+    """Steps the market through each day, and notes what every fact did to its line."""
+
     def __init__(self, state: WatchState, inputs: Inputs) -> None:
         securities, tickers = inputs.securities, inputs.tickers
         self.state, self._inputs, self._tickers = state, inputs, tickers
@@ -80,7 +82,7 @@ class MarketWatch:
         state, market, trading = self.state, self._market, self._trading
         self._facts, self._dividends, self._counts, self._idle, self._refused = [], [], [], [], []
         shares, floats, investable = market.shares, state.floats, self._investable
-        previous_close = market.last_close.copy()
+        last_close_day = market.last_close.copy()
         if inputs.facts:
             shares, floats = shares.copy(), floats.copy()
         trading.open(attrs.evolve(inputs, facts=self._take_routine(inputs.facts)) if inputs.facts else inputs)
@@ -108,12 +110,14 @@ class MarketWatch:
             idle=self._idle, refused=self._refused, yesterday=yesterday, opening=opening,
             floats_before=padded(floats, size, 0), floats=state.floats, closed=closed,
             closed_today=closed_today, states_float=state.states_float,
-            previous_close=padded(previous_close, size, 0), counted=trading.counted,
+            securities=self._inputs.securities,
+            last_close_day=padded(last_close_day, size, 0), counted=trading.counted,
             ignored=self._ignored(inputs), moves=moves, volumes=volumes, gone=state.gone,
             first_quoted=self._first_quoted(inputs), earlier=earlier,
         )  # fmt: skip
 
     def learn(self, day: MarketDay) -> None:
+        """Add a day to the lines' habits, leaving out those whose market was shut or has not arrived."""
         if day.counted:
             heard = ~day.silent
             closed = day.closed & heard
@@ -265,20 +269,13 @@ class MarketWatch:
         halted = self._market.suspended[lines] & (lines != NO_LINE)
         return dict(zip(lines[halted].tolist(), closes.prices[halted].tolist(), strict=True))
 
-    def _first_quoted(self, inputs: DayInputs) -> dict[str, float]:
-        first: dict[str, float] = {}
+    def _first_quoted(self, inputs: DayInputs) -> list[int]:
+        first: list[int] = []
         for closes in inputs.closes:
             if not (self.state.quoted.all() or (known := self.state.quoted[closes.tickers]).all()):
-                numbers = closes.tickers[~known]
-                self.state.quoted[numbers] = True
-                first |= dict(
-                    zip(
-                        map(self._tickers.__getitem__, numbers.tolist()),
-                        closes.prices[~known].tolist(),
-                        strict=True,
-                    )
-                )
-        return dict(sorted(first.items()))
+                first += closes.tickers[~known].tolist()
+                self.state.quoted[closes.tickers] = True
+        return first
 
 
 def _first_float(row: Security) -> float:

@@ -10,10 +10,12 @@ import numpy as np
 
 from groundrules.domain.arrays import Floats
 from groundrules.domain.events.decisions import Decision
+from groundrules.domain.index.aggregate import IndexAggregate
 from ..calculation.replay import Replay
 from .findings import Exposure, Finding
 from .impact import WHOLE, Holdings, Indices
 from .index_findings import index_findings
+from .seats import Eve, Exposed, Seat, seats_at_close, seats_at_open
 
 _REWEIGHTED = 1.15
 """A line whose value changes by this factor overnight has taken up a new figure. It is a judgement."""
@@ -22,7 +24,6 @@ _GROSS_BP = 50
 _IN_A_CLOSE = ("price", "rate", "unknown")
 """The natures of exposure that spoil a launch's base, even if the figure does not stay in force."""
 
-Exposed = tuple[Finding, Exposure]
 Decisions = Mapping[str, Sequence[Decision]]
 
 
@@ -44,8 +45,9 @@ class Weighing:
                     self._lasting.append((finding, exposure))
                     for name in exposure.errors:
                         self._lasting_by_security[name].append((finding, exposure))
-        self._gross = [(each, exposure) for each, exposure in self._lasting if each.market_bp >= _GROSS_BP]
+        self._gross = [each for each in self._lasting if _is_gross(*each)]
         self._before: dict[str, Holdings] = {}
+        self._eves: dict[str, Eve] = {}
 
     def before_open(self, replay: Replay) -> None:
         """Note each launch's holdings at the last close, if a finding may bear on the next day."""
@@ -53,40 +55,51 @@ class Weighing:
             exposure.is_in_force(replay.closed) for _, exposure in self._lasting
         )
         self._before = {family: _holdings(replay, family) for family in replay.aggregates if is_needed}
+        launches = replay.aggregates.items() if self._lasting else ()
+        self._eves = {family: Eve.of(aggregate, replay.next_day) for family, aggregate in launches}
 
     def at_open(self, replay: Replay, opened: Decisions) -> Iterator[tuple[str, Finding]]:
         """The findings that bear on the day just opened."""
         day, eve = replay.next_day, replay.closed
         yield from index_findings(opened)
-        for family, before in self._before.items():
-            if family not in replay.aggregates:
-                continue
-            indices = _indices(replay, family, before)
-            taken_up = self._lasting if indices.is_launch else self._of_reweighted_lines(indices)
-            exposed = [
-                *self._on_day.get(day, ()),
-                *_in_force(taken_up, eve),
-                *(each for each in _in_force(self._gross, day) if each[1].day < day),
-            ]
-            yield from self._weighed(replay, indices, exposed, day)
+        for family, aggregate in replay.aggregates.items():
+            impacts, seats = {}, {}
+            if family in self._before:
+                indices = _indices(replay, family, self._before[family])
+                taken_up = self._lasting if indices.is_launch else self._of_reweighted_lines(indices)
+                exposed = [
+                    *self._on_day.get(day, ()),
+                    *_in_force(taken_up, eve),
+                    *(each for each in _in_force(self._gross, day) if each[1].day < day),
+                ]
+                impacts = _impacts(indices, exposed, day)
+            if family in self._eves:
+                view, made = replay.view(family), opened.get(family, ())
+                seats = dict(seats_at_open(aggregate, view, self._eves[family], made, self._lasting))
+            yield from ((family, each) for each in self._weighed(aggregate, impacts, seats))
 
     def at_close(self, replay: Replay, closed: Decisions) -> Iterator[tuple[str, Finding]]:
-        """The further findings that bear on the close just made: those of a launch's own close."""
+        """The further findings that bear on the close just made, if it launches or ranks for a review."""
         day = replay.closed
         yield from index_findings(closed)
-        for family, aggregate in replay.aggregates.items():
+        for family, aggregate in replay.aggregates.items() if self._on_day else ():
+            impacts = {}
             if aggregate.state.launch.day == day:
                 exposed = [each for each in self._on_day.get(day, ()) if each[1].nature in _IN_A_CLOSE]
-                exposed += _in_force(self._lasting, day)
-                yield from self._weighed(replay, _indices(replay, family), exposed, None)
+                impacts = _impacts(_indices(replay, family), [*exposed, *_in_force(self._lasting, day)], None)
+            seats = dict(
+                seats_at_close(aggregate, replay.view(family), closed.get(family, ()), self._lasting)
+            )
+            yield from ((family, each) for each in self._weighed(aggregate, impacts, seats))
 
     def after_the_end(self, replay: Replay) -> Iterator[tuple[date, Finding]]:
         """The findings of days to come, each with its day, weighed by the last close's weights."""
-        for family in replay.aggregates:
+        for family, aggregate in replay.aggregates.items():
             indices = _indices(replay, family)._replace(is_launch=False)
             for day, exposed in self._on_day.items():
                 if day > replay.closed:
-                    yield from ((day, each) for _, each in self._weighed(replay, indices, exposed, day))
+                    impacts = _impacts(indices, exposed, day)
+                    yield from ((day, each) for each in self._weighed(aggregate, impacts, {}))
 
     def _of_reweighted_lines(self, indices: Indices) -> list[Exposed]:
         before, after = indices.before.values, indices.after.values
@@ -95,28 +108,40 @@ class Weighing:
         return [each for line in lines for each in self._lasting_by_security.get(names[line], ())]
 
     def _weighed(
-        self, replay: Replay, indices: Indices, exposed: Iterable[Exposed], day: date | None
-    ) -> Iterator[tuple[str, Finding]]:
-        """Each finding with its largest impact. With no `day`, the figures are in the weights already."""
-        largest: dict[str, tuple[Finding, Floats]] = {}
-        with np.errstate(all="ignore"):
-            for finding, exposure in exposed:
-                is_gross = finding.market_bp >= _GROSS_BP and day is not None and exposure.is_in_force(day)
-                impacts = indices.impact(exposure, is_its_day=exposure.day == day, is_gross=is_gross)
-                if impacts is not None:
-                    so_far = largest[finding.id][1] if finding.id in largest else impacts
-                    largest[finding.id] = finding, np.maximum(impacts, so_far)
-        ids = [index.id for index in replay.aggregates[indices.family].indices]
-        for finding, impacts in largest.values():
-            by_index = {index: rounded_bp(bp) for index, bp in zip(ids, impacts.tolist(), strict=True) if bp}
+        self, aggregate: IndexAggregate, impacts: Mapping[Finding, Floats], seats: Mapping[Finding, Seat]
+    ) -> Iterator[Finding]:
+        """Each finding that has an impact on one of a launch's indices, or puts a seat in one at stake."""
+        for finding in {**impacts, **seats}:
+            sizes = impacts[finding].tolist() if finding in impacts else [0.0] * len(aggregate.indices)
+            seat, by_index, held = seats.get(finding), {}, []
+            for index, size in zip(aggregate.indices, map(rounded_bp, sizes), strict=True):
+                has_seat = seat is not None and (index.group is None or index.group in seat.groups)
+                if size or has_seat:
+                    by_index[index.id] = size
+                    held += [index.id] * (has_seat or size >= self._hold_bp)
             if by_index:
-                held = [index for index, bp in by_index.items() if bp >= self._hold_bp]
-                yield indices.family, finding.weighed(by_index, held)
+                yield finding.weighed(by_index, held, seat.words if seat else "")
+
+
+def _impacts(indices: Indices, exposed: Iterable[Exposed], day: date | None) -> dict[Finding, Floats]:
+    """Each finding's largest impact on each index. With no `day`, the figures are in the weights already."""
+    largest: dict[Finding, Floats] = {}
+    with np.errstate(all="ignore"):
+        for finding, exposure in exposed:
+            is_gross = _is_gross(finding, exposure) and day is not None and exposure.is_in_force(day)
+            impacts = indices.impact(exposure, is_its_day=exposure.day == day, is_gross=is_gross)
+            if impacts is not None:
+                largest[finding] = np.maximum(impacts, largest.get(finding, impacts))
+    return largest
 
 
 def rounded_bp(bp: float) -> float:
     """An impact without its last digits, which depend on the order of a sum."""
     return float(f"{bp:.6g}")
+
+
+def _is_gross(finding: Finding, exposure: Exposure) -> bool:
+    return exposure.is_daily or finding.market_bp >= _GROSS_BP
 
 
 def _in_force(exposed: Iterable[Exposed], close: date) -> list[Exposed]:

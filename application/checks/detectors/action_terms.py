@@ -1,4 +1,4 @@
-"""Do a fact's terms agree with the market? Actions that move the price, against the next close."""
+"""Tests each action that moves a price against the next close: its opening price is a prediction."""
 
 from __future__ import annotations
 
@@ -7,19 +7,21 @@ from collections.abc import Iterator
 
 import attrs
 
-from groundrules.domain.facts import Bonus, CashPayment
+from groundrules.domain.facts import CashPayment
 from groundrules.domain.messages import Cure
 from ..evidence import cures
 from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import apart, nearest_split
-from ..evidence.surprise import market_move, surprise
+from ..evidence.surprise import market_move
 from ..findings import Finding, finding_id
 from .payouts import outsized
-from .price_jumps import NEAR_A_UNIT, PriceJumps
+from .price_jumps import NEAR_A_UNIT, PriceJumps, unit_correction
 
+# These were chosen with the benchmark's Indonesian market in view. Sizes are logarithms, or usual moves.
 _SMALLEST_MISSED, _MISSED_TIMES_USUAL = 0.035, 2.5
 """An ordinary day's move could hide a smaller action, or mimic its absence."""
-_SMALLEST_OFF, _OFF_TIMES_USUAL, _FAR_OFF = math.log(1.19), 5.0, math.log(1.4)
+_SMALLEST_OFF, _OFF_TIMES_USUAL, _FAR_OFF = 0.07, 5.0, math.log(1.4)
+"""A close misses its prediction if it is out by both the first two, or by the third."""
 _MISDATED_BY_DAYS, _NEAR_A_RATIO = 14, 0.08
 _JUMPS = PriceJumps.KINDS
 
@@ -35,13 +37,12 @@ class Action:
     multiplier: float
     subdivides: bool
     is_cash: bool
-    free_shares: bool
-    """Whether its `new` counts the shares added, and not all those held afterwards."""
 
     @classmethod
     def of(cls, applied: Applied) -> Action:
+        """What is kept of a fact that has just applied."""
         fact = applied.fact
-        traits = fact.SUBDIVIDES, isinstance(fact, CashPayment), isinstance(fact, Bonus)
+        traits = fact.SUBDIVIDES, isinstance(fact, CashPayment)
         return cls(
             named(fact),
             cures.fields_of(fact),
@@ -65,6 +66,8 @@ class Action:
 
 @attrs.define
 class ActionTerms(Detector):
+    """Finds actions that did not happen, have the wrong terms, or are on the wrong day."""
+
     KINDS = (
         "already-adjusted",
         "inverted-ratio",
@@ -83,7 +86,9 @@ class ActionTerms(Detector):
         yield from self._seen_late(day)
         acted = set()
         for applied in day.facts:
-            if applied.before == applied.before and applied.after != applied.before:
+            if applied.fact.SUBDIVIDES and applied.fact.multiplier == 1:
+                yield _idle_split(day, applied)
+            elif applied.before == applied.before and applied.after != applied.before:
                 self.untested.setdefault(applied.line, []).append(Action.of(applied))
                 acted.add(applied.line)
         for line in list(self.untested):
@@ -92,7 +97,7 @@ class ActionTerms(Detector):
                     yield early
                 continue
             actions = self.untested.pop(line)
-            if line not in day.explained and line not in day.gone:
+            if line not in day.explained and line not in day.gone and line not in day.confirmed:
                 day.explained.add(line)
                 if finding := self._test(day, line, actions):
                     yield finding
@@ -109,9 +114,7 @@ class ActionTerms(Detector):
                     f"The price moved as {action.words} should have moved it, but on {day.date} and not on "
                     f"{finding.date}."
                 )
-                cure = cures.correct_event(
-                    f"Date it {day.date}", action.fields, "wrong ex-date", effective=day.date
-                )
+                cure = cures.date_event(action.fields, day.date)
                 former = finding_id(day.date, finding.security, ("close", day.close(line)))
                 yield attrs.evolve(
                     finding.reworded(action.misdated_kind, cause, [cure]), former_ids=(former,)
@@ -164,10 +167,12 @@ class _Test:
         )
 
     def left_the_price(self) -> bool:
+        """Whether the close is where it would have been with no action."""
         is_unmoved = abs(self.off + self._size) < min(abs(self._size) / 3, 0.25)
         return is_unmoved and abs(self.off) > min(_MISSED_TIMES_USUAL * self._usual, _FAR_OFF)
 
     def unseen(self) -> Finding:
+        """The finding about an action that left the price unmoved."""
         main = self.main
         if main.is_cash:
             evidence = f", and the price {self._went}"
@@ -179,16 +184,16 @@ class _Test:
             "it: then record them as traded, or withdraw it and count the shares as they are after it."
         )
         as_traded = cures.record_file("Record the closes as traded", "adjusted closes")
-        return self._finding(
-            "already-adjusted", cause, cures.cancel(main.id, "the price did not move"), as_traded
-        )
+        candidates = cures.cancel(main.id, "the price did not move"), *cures.with_terms_exchanged(main.fields)
+        return self._finding("already-adjusted", cause, *candidates, as_traded)
 
     def inverted(self) -> Finding | None:
+        """The finding, if the price went the opposite way to a split."""
         main = self.main
         is_opposite = abs(self.off + 2 * math.log(main.factor)) < min(abs(self._size) / 2, 0.35)
         if (
             not (main.has_ratio and is_opposite and abs(self.off) > _MISSED_TIMES_USUAL * self._usual)
-            or main.free_shares
+            or main.fields["kind"] == "bonus"
         ):
             return None
         cause = f"The price {self._went}, the opposite way to {main.words}: its ratio looks upside down."
@@ -198,45 +203,50 @@ class _Test:
 
     def in_another_unit(self) -> Finding | None:
         """A hundred times the price expected is far likelier a slip in the close than in the terms."""
-        day, line, power = self._day, self._line, 100.0 if self.off > 0 else 0.01
-        if apart(math.exp(self.off), power) >= NEAR_A_UNIT:
+        day, line = self._day, self._line
+        if abs(abs(self.off) - math.log(100)) >= NEAR_A_UNIT:
             return None
-        price = cures.rounded(day.close(line) / power)
         return self._finding(
             "wrong-unit",
             f"{self._should}. That is out by a factor of about 100: the close looks to be in another unit.",
-            cures.set_close(*day.quote(line), price, "wrong close"),
+            *unit_correction(day, line, self.off),
             cures.record_in_unit(day.market.currency_of(line)),
         )
 
     def off_the_mark(self) -> Finding | None:
+        """The finding, if the close is far from the price that the actions predict."""
         main, off = self.main, self.off
         # What is left after a very large payment or spin-off is small, and swings widely for good reason.
-        scale = 1.0 if main.multiplier != 1 else min(math.exp(self._size) * 2, 1)
-        is_far = abs(math.expm1(off) if scale < 1 else off) * scale > _FAR_OFF
-        ratio, from_usual = nearest_split(math.exp(off) / main.multiplier)
-        is_clear = abs(off) > max(_SMALLEST_OFF, _OFF_TIMES_USUAL * self._usual)
-        fits_another = main.has_ratio and is_clear and from_usual < _NEAR_A_RATIO / 2 and ratio.value <= 10
-        if not (is_far or fits_another or surprise(self._day, self._line, off * scale).is_doubtful):
+        scale = 1.0 if main.subdivides or main.multiplier > 1 else min(math.exp(self._size), 1)
+        miss = abs(math.expm1(off) if scale < 1 else off) * scale
+        if miss <= min(max(_SMALLEST_OFF, _OFF_TIMES_USUAL * self._usual), _FAR_OFF):
             return None
-        new = ratio.new - ratio.held * main.free_shares
-        is_another = (from_usual < _NEAR_A_RATIO or is_far) and apart(ratio.value, main.multiplier) > 0.01
-        if main.has_ratio and is_another and new > 0:
-            terms = {"new": new, "held": ratio.held, "ex_price": None}
-            cure = cures.correct_event(f"Make it {new}-for-{ratio.held}", main.fields, "wrong ratio", **terms)
-            return self._finding(
-                "wrong-ratio",
-                f"{self._should}, which is nearer a {ratio} split, unless the close is wrong.",
-                cure,
-            )
-        cause = f"{self._should}. Its terms or the close may be wrong, or another action is missing."
-        from_a_file = cures.record_file("Record the right terms or close", "wrong terms or close")
-        return self._finding(
-            "wrong-terms",
-            cause,
-            from_a_file,
-            cures.correct_event(f"Correct {main.id}", main.fields, "wrong terms"),
+        form, close = (
+            cures.terms_form(main.fields),
+            cures.set_close(*self._day.quote(self._line), None, "wrong close"),
         )
+        ratio, from_usual = nearest_split(math.exp(off) / main.multiplier)
+        is_another = from_usual < _NEAR_A_RATIO and apart(ratio.value, main.multiplier) > 0.01
+        if main.has_ratio and is_another and (cure := cures.with_ratio(main.fields, ratio)):
+            cause = f"{self._should}, which is nearer a {ratio} split, unless the close is wrong."
+            return self._finding("wrong-ratio", cause, cure, form, close)
+        cause = f"{self._should}. Its terms or the close may be wrong, or another action is missing."
+        return self._finding("wrong-terms", cause, *cures.with_terms_exchanged(main.fields), form, close)
+
+
+def _idle_split(day: MarketDay, applied: Applied) -> Finding:
+    """A split of one for one is what is left of a small ratio that a vendor has rounded."""
+    line, fact = applied.line, applied.fact
+    day.explained.add(line)
+    cause = (
+        f"By {named(fact)} nothing changes, so its ratio may have been rounded. Look up the company's notice."
+    )
+    error = max(abs(math.expm1(day.moves.item(line))), day.habits.usual_move(line))
+    form, exposure = (
+        cures.terms_form(cures.fields_of(fact), "wrong ratio"),
+        day.exposure("price", line, error),
+    )
+    return day.finding("wrong-ratio", line, (fact.id, "idle"), cause, [form], exposure, facts=[fact.id])
 
 
 def _fits(move: float, action: Action) -> bool:
@@ -251,8 +261,6 @@ def _seen_early(day: MarketDay, line: int, actions: list[Action]) -> Finding | N
         for action in actions:
             if _fits(jump.log_ratio, action):
                 cause = f"{jump.observed}, which fits {action.words}, but that is dated {day.date}."
-                cure = cures.correct_event(
-                    f"Date it {jump.date}", action.fields, "wrong ex-date", effective=jump.date
-                )
+                cure = cures.date_event(action.fields, jump.date)
                 return jump.reworded(action.misdated_kind, cause, [cure], [action.id])
     return None

@@ -1,4 +1,4 @@
-"""Is anything there twice? The same action rounded, revised, or in another currency, kind or spelling."""
+"""Finds an action that is on record twice: rounded, on a nearby day, or in another currency or kind."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import apart
 from ..findings import Finding, finding_id
 
+# These are judgements, checked on the benchmark's markets.
 _NEIGHBOURING_DAYS = 5
 _SAME_ACTION = timedelta(days=14)
 """No company repeats a split or rights issue so soon, though some funds pay weekly."""
@@ -23,6 +24,8 @@ _BORNE_OUT_TIMES_USUAL = 3.0
 
 
 class Seen(msgspec.Struct, frozen=True, gc=False, array_like=True):
+    """What is kept of a recent action, to compare the next with."""
+
     day: date
     id: str
     kind: str
@@ -35,6 +38,8 @@ class Seen(msgspec.Struct, frozen=True, gc=False, array_like=True):
 
 @attrs.define
 class Duplicates(Detector):
+    """Two actions are duplicates if they have nearly the same effect, and the close does not show both."""
+
     KINDS = ("duplicate",)
     recent: dict[int, list[Seen]] = attrs.Factory(dict)
 
@@ -42,7 +47,11 @@ class Duplicates(Detector):
         earliest = day.date - _SAME_ACTION
         if day.date.weekday() == 0:
             self.recent = {line: seen for line, seen in self.recent.items() if seen[-1].day >= earliest}
-        for applied in (*day.dividends, *(each for each in day.facts if each.fact.MOVES_PRICE)):
+        actions = [each for each in day.facts if each.fact.MOVES_PRICE]
+        for finding in _sums_of_others(day, actions) if len(actions) > 2 else ():
+            actions = [each for each in actions if day.name(each.line) != finding.security]
+            yield finding
+        for applied in (*day.dividends, *actions):
             seen, earlier = _seen(day, applied), self.recent.setdefault(applied.line, [])
             earlier.append(seen)
             if len(earlier) == 1:
@@ -52,6 +61,28 @@ class Duplicates(Detector):
             if twin and not _is_borne_out(day, applied, seen):
                 day.explained.add(applied.line)
                 yield _duplicate(day, applied, twin, seen)
+
+
+def _sums_of_others(day: MarketDay, actions: list[Applied]) -> Iterator[Finding]:
+    """Actions that restate all of a line's others of the day, as one split does for two bonus issues."""
+    for line in sorted({each.line for each in actions}):
+        seen = [(each, _seen(day, each)) for each in actions if each.line == line]
+        total = sum(each.effect for _, each in seen)
+        for applied, whole in seen if len(seen) > 2 else ():
+            if abs(total - 2 * whole.effect) < abs(whole.effect) * _ALIKE / 2 and not _is_borne_out(
+                day, applied, whole
+            ):
+                day.explained.add(line)
+                parts = [each.fact for each, _ in seen if each is not applied]
+                others = " and ".join(map(named, parts))
+                cause = f"It looks recorded twice: {named(applied.fact)} repeats {others} together."
+                cure = cures.cancel(whole.id, f"duplicate of {' and '.join(fact.id for fact in parts)}")
+                ids, exposure = (
+                    sorted(each.id for _, each in seen),
+                    day.exposure("price", line, abs(math.expm1(-whole.effect))),
+                )
+                yield day.finding("duplicate", line, ids, cause, [cure], exposure, facts=ids)
+                break
 
 
 def _seen(day: MarketDay, applied: Applied) -> Seen:
@@ -71,7 +102,7 @@ def _are_alike(first: Seen, second: Seen) -> bool:
     near = _ALIKE if days else _ALIKE_ON_ONE_DAY
     if first.counterparty and second.counterparty:
         return first.counterparty == second.counterparty
-    if first.kind == second.kind and not days:
+    if first.kind == second.kind and not days and not (first.cash and second.cash):
         return True
     if first.cash and second.cash:
         return days <= _NEIGHBOURING_DAYS and apart(first.cash, second.cash) < near

@@ -1,4 +1,4 @@
-"""Did each rate arrive, and is it believable? Rates that are missing, upside down or far from the last."""
+"""Finds exchange rates that are missing, quoted only once, upside down or far from the last."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ from ..evidence.market_day import Detector, MarketDay
 from ..evidence.split_ratios import apart
 from ..findings import Exposure, Finding, finding_id
 
+# These are judgements, checked on the benchmark's US market.
 _FIRST_MOVE, _FIRST_MOVE_DAYS, _MEMORY_DAYS = 0.008, 10, 60
 _SMALLEST_JUMP, _TIMES_USUAL, _SMALLEST_INVERSION = 0.03, 9.0, 0.025
 _FAR_OUTSIDE, _DAYS_TO_A_NEW_LEVEL = 3.0, 30
@@ -56,9 +57,11 @@ class Quoted:
 
     @property
     def changes_daily(self) -> bool:
+        """Whether nearly every quote has differed from the one before."""
         return self.changes >= max(_FEWEST_FOR_A_HABIT, 0.8 * self.quotes - 1)
 
     def take(self, rate: float, dated: date) -> None:
+        """Note a new quote, and how long it was in coming."""
         if self.quotes:
             self.usual_gap += (self.gap - self.usual_gap) / min(self.quotes, 10)
             self.changes += rate != self.recorded
@@ -68,6 +71,8 @@ class Quoted:
 
 @attrs.define
 class ExchangeRates(Detector):
+    """Learns how far and how often each pair moves, and judges each new rate by that."""
+
     KINDS = ("missing-rate", "inverted-rate", "wrong-rate", "rate-quoted-once")
     pairs: dict[str, Quoted] = attrs.Factory(dict)
     settled: set[str] = attrs.Factory(set)
@@ -296,6 +301,8 @@ def _single_quote(day: MarketDay, key: str, known: Quoted, currency: str) -> Fin
         (Exposure(day.date, "rate", {currency: _A_YEARS_MOVE}, date.max),),
         about="currency",
         observed=observed,
+        # An index in any other currency would take the whole of the error.
+        market_bp=_A_YEARS_MOVE * 10_000 * (currency == major_unit(day.currency)),
     )
 
 

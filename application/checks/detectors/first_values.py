@@ -1,4 +1,4 @@
-"""Is each weight believable? Lines that are out of scale with their market from their first day in it."""
+"""Finds lines that are out of scale with their market from their first day in it."""
 
 # ruff: noqa: RUF009  `column` makes a field with a factory.
 from __future__ import annotations
@@ -17,6 +17,7 @@ from ..evidence.calendars import home_of
 from ..evidence.market_day import Detector, MarketDay
 from ..findings import Finding
 
+# These were chosen with the benchmark's Indonesian and US markets in view.
 _TIMES_THE_NEXT = ((200, 3.0), (20, 6.0), (3, 12.0))
 """For a market of at least so many lines, how many times the next largest its largest may be."""
 _LEAST_PART = 0.1
@@ -30,6 +31,8 @@ _ROUND_COUNT = 10_000
 
 @attrs.define
 class FirstValues(Detector):
+    """Judges each line once, at its first close as a member of a universe."""
+
     KINDS = ("outsized-weight", "wrong-currency", "wrong-shares", "duplicate")
     READS_CLOSES_ONLY = True
     MANY_AT_ONCE = "have a value that is hard to believe. Their shares or currencies may be in another unit"

@@ -1,4 +1,4 @@
-"""Facts that cannot apply, or that may not reach the security they were meant for."""
+"""Finds facts that cannot apply, or that may not reach the security they were meant for."""
 
 from __future__ import annotations
 
@@ -14,10 +14,13 @@ from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..findings import Exposure, Finding, finding_id
 
 _UNKNOWN_EFFECT = 0.1
+"""The error, as a part of the price, by which a fact that moves no price is weighed. It is a guess."""
 
 
 @attrs.define
 class MisplacedFacts(Detector):
+    """Reports what the rules refused or passed over, and names that may mean another security."""
+
     KINDS = (
         "impossible-fact",
         "unknown-security",
@@ -79,11 +82,11 @@ class MisplacedFacts(Detector):
                 yield finding
             if isinstance(fact, Rename) and fact.ticker in self.unclaimed:
                 since = self.unclaimed.pop(fact.ticker or "")
-                if day.previous_close[line] < since.toordinal():
+                if day.last_closed_on(line) < since:
                     yield _unclaimed(day, applied, fact, since)
-        for ticker in day.first_quoted:
-            if market.find_line(ticker) == NO_LINE:
-                self.unclaimed[ticker] = day.date
+        for number in day.first_quoted:
+            if day.line_of_ticker[number] == NO_LINE:
+                self.unclaimed[day.tickers[number]] = day.date
 
     def _is_first(self, security: str) -> bool:
         is_first = security not in self.reported

@@ -1,4 +1,4 @@
-"""Did everything arrive? Markets whose closes are missing, partial, or those of an earlier day."""
+"""Finds markets whose closes are missing, partial, or those of an earlier day."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from ..evidence.calendars import calendars_of
 from ..evidence.market_day import Detector, MarketDay
 from ..findings import Exposure, Finding, finding_id, largest_first
 
+# These were chosen with the benchmark's Indonesian and US markets in view.
 _FEW_MISSING, _TIMES_THE_USUAL_MISSING = 3, 3.0
 _LONGEST_FOLLOWED, _SMALL_PART = 10, 0.02
 """Lines under this part of the market, in venues that go on trading, are followed for so many days."""
@@ -28,6 +29,8 @@ _DAYS_COMPARED, _FEWEST_COMPARED = 30, 10
 
 @attrs.define
 class MissingCloses(Detector):
+    """Judges each venue as a whole, and marks its lines as silent so that none is reported by itself."""
+
     KINDS = ("missing-closes", "repeated-day")
     READS_CLOSES_ONLY = True
     lasting: dict[str, str] = attrs.Factory(dict)
@@ -61,6 +64,8 @@ class MissingCloses(Detector):
             if (is_absent or lacking) and _is_shut(
                 day, number, is_absent=is_absent, is_awaited=bool(arrived + lacking)
             ):
+                # Its lines may still have closes, of a session on the days off before.
+                missing &= day.venues.of_line != number
                 continue
             if stale is not None:
                 repeated |= stale
@@ -136,13 +141,6 @@ class MissingCloses(Detector):
             before = f"those of {old_date}" if old_date else "those before"
             cause = f"{part} {share} equal {before}: an old file may have been sent again."
             candidates = [cures.record_file("Record the right closes", "old closes sent again")]
-            if count == np.count_nonzero(day.closed):
-                candidates.insert(
-                    0,
-                    cures.cancel(
-                        f"prices:{day.date}", "old closes sent again", f"Withdraw the closes of {day.date}"
-                    ),
-                )
         if count == total:
             candidates += [
                 cures.record_event(

@@ -1,4 +1,4 @@
-"""Do a fact's terms agree with the market? Payments, against the fall in the price and the last dividend."""
+"""Finds payments that are out of scale with the fall in the price, or with the line's earlier dividends."""
 
 from __future__ import annotations
 
@@ -8,12 +8,14 @@ from collections.abc import Iterator, Mapping
 import attrs
 
 from groundrules.domain.facts import CashPayment
+from groundrules.domain.messages import Cure
 from ..evidence import cures
 from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import apart
 from ..evidence.surprise import market_move
 from ..findings import Finding, Nature, finding_id
 
+# These were chosen with the benchmark's Indonesian and US markets in view. Sizes are parts of the price.
 _LARGE, _LARGE_TIMES_USUAL, _IN_ANOTHER_UNIT = 0.04, 3.0, 0.25
 _LIKE_THE_LAST, _NEAR_A_POWER_OF_TEN, _MANY_TIMES = math.log(3), 0.17, math.log(5)
 _SMALLEST_FALL, _NEAR_THE_FALL, _NEGLIGIBLE = 0.015, 0.3, 0.0007
@@ -22,23 +24,27 @@ _LARGEST_ORDINARY, _DIVIDENDS_KEPT = 0.12, 6
 
 @attrs.define
 class Payouts(Detector):
+    """Most such slips are a power of ten: cents for dollars, or pounds for pence."""
+
     KINDS = ("outsized-dividend", "undersized-dividend")
     recent: dict[int, list[float]] = attrs.Factory(dict)
     """Each line's last few dividends, on today's shares and in today's currency."""
 
     def look(self, day: MarketDay) -> Iterator[Finding]:
+        explained = set(day.explained)
         for applied in day.dividends:
             line, amount = applied.line, applied.before - applied.after
             if not amount > 0 or line in day.gone:
                 continue
-            recent = self.recent.setdefault(line, [])
+            recent, is_explained = self.recent.setdefault(line, []), line in explained
             last = recent[-1] if recent else None
             if not (last and last / 3 < amount < last * 3 and amount < _LARGE * applied.before):
                 # A company that pays small dividends and a large one each year is compared like for like.
                 last = min(recent, key=lambda each: apart(each, amount), default=None)
-                if finding := _too_large(day, applied, last) or _too_small(day, applied, last, "income"):
+                found = _too_large(day, applied, last) or _too_small(day, applied, last, "income")
+                if found and not is_explained:
                     day.explained.add(line)
-                    yield finding
+                    yield found
             recent.append(amount)
             del recent[:-_DIVIDENDS_KEPT]
         for applied in day.facts:
@@ -96,24 +102,30 @@ def outsized(
     """The finding about a payment of `part` of the price. `slip` is the factor that it seems too large by."""
     name, amount = fields["id"], float(fields["amount"])
     cause = f"At {amount:.7g} a share, {words} is {part:.1%} of the price{evidence}. "
-    candidates = [
-        cures.cancel(name, "wrong amount"),
-        cures.correct_event(f"Correct {name}", fields, "wrong amount"),
-    ]
-    if slip := slip or (100 if part >= _IN_ANOTHER_UNIT else None):
+    form, cancel = cures.terms_form(fields, "wrong amount"), cures.cancel(name, "it was not paid")
+    # An ordinary dividend is seldom invented, so cancelling one would most likely lose a true payment.
+    candidates = [form] if nature == "income" else [cancel, form]
+    if (
+        slips := [slip]
+        if slip
+        else [each for each in (100, 10) if _NEGLIGIBLE < part / each < _LARGE]
+        if part >= _IN_ANOTHER_UNIT
+        else []
+    ):
         cause += "The amount may be mistyped, in cents or pence, or in another currency."
-        likely = cures.rounded(amount / slip)
-        candidates[1:] = []
-        candidates.insert(
-            0, cures.correct_event(f"Make it {likely:g}", fields, "amount in the wrong unit", amount=likely)
-        )
+        candidates[:0] = [_in_amount(fields, amount / each) for each in slips]
     else:
-        cause += "Its amount, currency or date may be wrong."
+        cause += "Its amount, currency or date may be wrong: look up the company's notice."
     basis = name, amount, fields.get("currency")
     found = day.finding(
         "outsized-dividend", line, basis, cause, candidates, day.exposure(nature, line, part), facts=[name]
     )
     return attrs.evolve(found, former_ids=(finding_id(day.date, fields["security"], basis),))
+
+
+def _in_amount(fields: Mapping[str, str], amount: float) -> Cure:
+    likely = cures.rounded(amount)
+    return cures.correct_event(f"Make it {likely:g}", fields, "amount in the wrong unit", amount=likely)
 
 
 def _too_small(day: MarketDay, applied: Applied, last: float | None, nature: Nature) -> Finding | None:
@@ -150,11 +162,7 @@ def _too_small(day: MarketDay, applied: Applied, last: float | None, nature: Nat
         f"At {stated:.7g} a share, {named(fact)} is {evidence}. It may be in pounds for pence, or a stock "
         "dividend's ratio."
     )
-    likely = cures.rounded(stated * slip)
-    candidates = [
-        cures.correct_event(f"Make it {likely:g}", fields, "amount in the wrong unit", amount=likely),
-        cures.cancel(fact.id, "not paid in cash"),
-    ]
+    candidates = [_in_amount(fields, stated * slip), cures.terms_form(fields, "wrong amount")]
     exposure = day.exposure(nature, line, part * (slip - 1))
     return day.finding(
         "undersized-dividend",

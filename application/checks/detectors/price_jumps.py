@@ -1,4 +1,4 @@
-"""Is each move believable? Closes far from their adjusted open, where no action on record explains it."""
+"""Finds closes that are far from their opening price, where no action on record explains the move."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ import attrs
 import numpy as np
 
 from groundrules.domain.arrays import where
-from groundrules.domain.market.securities import NO_LINE
 from groundrules.domain.messages import Cure
 from ..evidence import cures
+from ..evidence.explanations import Child, action_forms, likeliest_child, other_currency, split_cure
 from ..evidence.market_day import Detector, MarketDay
 from ..evidence.split_ratios import apart, nearest_split
 from ..evidence.surprise import (
@@ -21,22 +21,31 @@ from ..evidence.surprise import (
     SMALLEST_DOUBTED,
     Surprise,
     is_too_small_to_doubt,
+    market_move,
     surprise,
 )
-from ..findings import DRIFT, Exposure, Finding, finding_id
+from ..findings import Exposure, Finding, finding_id
 
-_NEAR_A_SPLIT, _NEAR_A_SMALL_SPLIT, NEAR_A_UNIT, _NEAR_A_RATE, _NEAR_A_CHILD = 0.08, 0.035, 0.25, 0.04, 0.15
+# These were chosen with the benchmark's Indonesian and US markets in view. Each `NEAR` is a logarithm.
+NEAR_A_UNIT = 0.25
+_NEAR_A_SPLIT, _NEAR_A_SMALL_SPLIT, _NEAR_A_RATE = 0.08, 0.035, 0.04
+_SMALLEST_SPLIT = 0.4
+"""A fall of less than a third fits some small split by chance, so none is suggested."""
+_AN_ORDINARY_DAY = 3.0
+"""In usual moves, how much of a jump an explanation may leave unexplained."""
+_SMALLEST_FALL_FOR_A_CHILD, _NEAR_A_CHILD = -0.12, 0.15
 _AFTER_A_SUSPENSION, _LARGEST_DAILY_LIMIT = math.log(20), 0.3
-_FALL_BESIDE_A_NEWCOMER = -0.05
-_MOST_NEWCOMERS, _DAYS_TO_A_CHILD, _DAYS_TO_A_RETURN = 3, 21, 30
+_DAYS_TO_A_CHILD, _DAYS_TO_A_RETURN = 21, 30
 _IN_FORCE = timedelta(days=45)
 """How long a very wrong close may bear on an index, as an entrant's price or a review's ranking."""
-_FEWEST_SCATTERED, _SCATTERED, _TIMES_USUAL, _QUIET_MARKET = 30, 0.3, 3.0, 0.03
+_FEWEST_SCATTERED, _SCATTERED, _QUIET_MARKET = 30, 0.3, 0.03
 
 
 @attrs.define
 class PriceJumps(Detector):
-    KINDS = ("unrecorded-split", "unrecorded-spin-off", "wrong-unit", "wrong-price")
+    """Judges each move by the line's habits, its market's move and its volume."""
+
+    KINDS = ("unrecorded-split", "unrecorded-spin-off", "wrong-unit", "wrong-price", "swapped-closes")
     READS_CLOSES_ONLY = True
     MANY_AT_ONCE = (
         "have closes that are hard to believe. The file may be in another unit, or its rows misaligned"
@@ -48,29 +57,32 @@ class PriceJumps(Detector):
         if len(large) > _FEWEST_SCATTERED * _SCATTERED and (scattered := _scattered(day)):
             yield scattered
             return
+        if day.first_quoted:
+            yield from _children_that_trade_late(day)
         odd = (squares[large] > LEAST_TIMES_USUAL**2 * variance[large]) | (squares[large] > ALWAYS_DOUBTED**2)
-        suspects = set(large[odd].tolist())
-        newcomers = _newcomers(day)
-        if newcomers:
-            yield from _name_children(day, newcomers)
-            suspects.update(where((day.moves < _FALL_BESIDE_A_NEWCOMER) & (squares > 9 * variance)))
-        for line in sorted(suspects - day.explained, key=day.name):
-            if line not in day.gone and (finding := _judge(day, line, newcomers)):
+        for line in sorted(large[odd].tolist(), key=day.name):
+            if line not in day.gone and line not in day.explained and (finding := _judge(day, line)):
                 yield finding
 
 
-def _newcomers(day: MarketDay) -> dict[str, float]:
-    """Tickers first quoted today that are not on record, unless there are many."""
-    new = {
-        ticker: close for ticker, close in day.first_quoted.items() if day.market.find_line(ticker) == NO_LINE
-    }
-    return new if len(new) <= _MOST_NEWCOMERS else {}
+def jump_exposure(day: MarketDay, line: int, move: float) -> Exposure:
+    """The exposure of a price that is out by this logarithm. A very wrong one stays in force for weeks."""
+    until = day.date + _IN_FORCE if abs(move) > ALWAYS_DOUBTED else day.date
+    return day.exposure("price", line, abs(math.expm1(move)), until)
+
+
+def unit_correction(day: MarketDay, line: int, move: float) -> list[Cure]:
+    """The cure that moves a close's decimal point, if it is out by about a power of ten."""
+    power = 10.0 ** round(move / math.log(10))
+    if power == 1 or apart(math.exp(move), power) >= NEAR_A_UNIT:
+        return []
+    return [cures.set_close(*day.quote(line), cures.rounded(day.close(line) / power), "wrong close")]
 
 
 def _scattered(day: MarketDay) -> Finding | None:
     """A day on which a third of the lines move far, each its own way, while the market stands still."""
     moved = day.moves != 0
-    far = day.moves * day.moves > _TIMES_USUAL**2 * day.habits.variance * (1 + day.habits.missed_days)
+    far = day.moves * day.moves > _AN_ORDINARY_DAY**2 * day.habits.variance * (1 + day.habits.missed_days)
     count, total = int(np.count_nonzero(far)), int(np.count_nonzero(moved))
     if (
         total < _FEWEST_SCATTERED
@@ -78,184 +90,177 @@ def _scattered(day: MarketDay) -> Finding | None:
         or abs(np.median(day.moves[moved])) > _QUIET_MARKET
     ):
         return None
-    dated = day.inputs.closes[-1].day
     cause = (
-        f"{count:,} of {total:,} closes moved by over {_TIMES_USUAL:g} times their usual move, with no move "
-        "in the market. The file may be of another date, adjusted, or misaligned."
+        f"{count:,} of {total:,} closes moved by over {_AN_ORDINARY_DAY:g} times their usual move, with no "
+        "move in the market. The file may be of another date, adjusted, or misaligned."
     )
     errors = {day.name(line): abs(math.expm1(day.moves.item(line))) for line in where(far)}
-    cure = cures.cancel(f"prices:{dated}", "wrong file", f"Withdraw the closes of {dated}")
-    exposures = (Exposure(day.date, "price", errors),)
     return Finding(
         finding_id(day.date, "", ("scattered", count, total)),
         day.date,
         "",
         "wrong-price",
         cause,
-        (cure,),
-        exposures,
+        (cures.record_file("Record the right closes", "wrong file"),),
+        (Exposure(day.date, "price", errors),),
         about="market",
     )
 
 
-def _judge(day: MarketDay, line: int, newcomers: dict[str, float]) -> Finding | None:
+def _judge(day: MarketDay, line: int) -> Finding | None:
     name, move = day.name(line), day.moves.item(line)
-    for earlier in day.findings_about(name, PriceJumps.KINDS, _DAYS_TO_A_RETURN):
-        if abs(earlier.log_ratio + move) < abs(earlier.log_ratio) / 4:
-            return _undone(day, line, earlier)
-    if day.habits.halted[line] and abs(move) < _AFTER_A_SUSPENSION:
-        return None
-    if not newcomers and is_too_small_to_doubt(day, line):
-        return None
-    opening, close = day.opening.price.item(line), day.close(line)
-    found = surprise(day, line, min(move, day.total_move(line), key=abs))
-    is_split_from = found.own < 0 and any(
-        apart(price, opening - close) < _NEAR_A_CHILD for price in newcomers.values() if close < opening
-    )
-    if not (
-        found.is_doubtful or (is_split_from and not found.volume > 2 and found.own < _FALL_BESIDE_A_NEWCOMER)
+    if any(
+        name in each.exposures[0].errors
+        for each in day.findings_of_kind("swapped-closes", day.last_closed_on(line))
     ):
         return None
-    exposure = day.exposure(
-        "price", line, abs(math.expm1(found.own)), day.date + _IN_FORCE * (abs(move) > ALWAYS_DOUBTED)
-    )
-    for earlier in day.findings_about(name, PriceJumps.KINDS, _DAYS_TO_A_RETURN):
-        is_the_next = day.previous_close[line] == earlier.exposures[-1].day.toordinal()
+    recent = list(day.findings_about(name, (*PriceJumps.KINDS, "outside-range"), _DAYS_TO_A_RETURN))
+    for earlier in recent:
+        if abs(earlier.log_ratio + move) < abs(earlier.log_ratio) / 4:
+            return _undone(day, line, earlier)
+    if (day.habits.halted[line] and abs(move) < _AFTER_A_SUSPENSION) or is_too_small_to_doubt(day, line):
+        return None
+    found = surprise(day, line, min(move, day.total_move(line), key=abs))
+    if not found.is_doubtful:
+        return None
+    exposure = attrs.evolve(jump_exposure(day, line, move), errors={name: abs(math.expm1(found.own))})
+    for earlier in recent:
+        is_the_next = day.last_closed_on(line) == earlier.exposures[-1].day
         if is_the_next and abs(move) < _LARGEST_DAILY_LIMIT and 1 / 1.5 < earlier.log_ratio / move < 1.5:
             # An exchange's daily limit spreads one piece of news over several days.
             return earlier.with_exposure(exposure)
-    kind, likely, candidates = _likely_cause(day, line, found, next(iter(newcomers), None))
-    ticker, dated = day.quote(line)
-    power = 10.0 ** round(found.own / math.log(10))
-    price = (
-        cures.rounded(close / power)
-        if power != 1 and apart(math.exp(found.own), power) < NEAR_A_UNIT
-        else None
-    )
-    correction = cures.set_close(ticker, dated, price, "wrong close")
-    candidates.insert(
-        0 if price and (kind != "unrecorded-split" or move > 0) else len(candidates), correction
-    )
+    observed = f"The price went from {day.opening.price.item(line):.7g} to {day.close(line):.7g}"
+    if (other := _changed_places_with(day, line)) is not None:
+        return _swapped(day, line, other, observed)
+    kind, likely, candidates = _likely_cause(day, line, found)
+    candidates.append(cures.set_close(*day.quote(line), None, "wrong close"))
     change = f"{math.expm1(move):+.0%}, " if abs(move) < ALWAYS_DOUBTED else ""
-    observed = f"The price went from {opening:.7g} to {close:.7g}"
     cause = f"{observed}, {change}{likely} {found.evidence}"
-    exposures = [
-        exposure,
-        *[day.exposure("entry", line, DRIFT, day.date + _IN_FORCE)] * (move > ALWAYS_DOUBTED),
-    ]
-    finding = day.finding(kind, line, ("close", close), cause, candidates, *exposures, log_ratio=move)
+    finding = day.finding(kind, line, ("close", day.close(line)), cause, candidates, exposure, log_ratio=move)
     return attrs.evolve(finding, observed=observed)
 
 
-def _likely_cause(
-    day: MarketDay, line: int, found: Surprise, child: str | None
-) -> tuple[str, str, list[Cure]]:
-    """The kind of finding, the words for it, and any cure that is likelier than correcting the close."""
-    name, currency, factor = day.name(line), day.market.currency_of(line), math.exp(found.own)
+def _likely_cause(day: MarketDay, line: int, found: Surprise) -> tuple[str, str, list[Cure]]:
+    """The kind of finding, the words for it, and the cures worth trying, the likeliest first."""
+    factor, is_huge = math.exp(found.own), abs(found.own) >= ALWAYS_DOUBTED
+    point_moved = unit_correction(day, line, found.own)
     if min(apart(factor, 100), apart(factor, 0.01)) < NEAR_A_UNIT:
         units = "pence turned to pounds" if factor < 1 else "pounds turned to pence"
-        cure = cures.record_in_unit(currency)
-        return (
-            "wrong-unit",
-            f"a factor of about 100: it looks like a change of unit, such as {units}.",
-            [cure],
-        )
+        words = f"a factor of about 100: it looks like a change of unit, such as {units}."
+        return "wrong-unit", words, [*point_moved, cures.record_in_unit(day.market.currency_of(line))]
     ratio, off = nearest_split(factor)
     # A split multiplies the shares traded too.
     traded = day.volumes.item(line) / day.habits.volume[line] if day.volumes is not None else math.nan
     if apart(ratio.value) > 2 and traded > 0 and apart(traded) < apart(traded, ratio.value) / 2:
-        return "wrong-price", "with no such change in the volume: the close may be mistyped.", []
-    for other in sorted(day.market.rates.quotes) if abs(found.own) > ALWAYS_DOUBTED else ():
-        rate = day.market.rates.rate(currency, other)
-        if rate and apart(factor, rate) < min(_NEAR_A_RATE, off):
-            cure = cures.record_event(
-                f"Record that it is now priced in {other}",
-                "redenomination",
-                name,
-                effective=day.date,
-                currency=other,
-            )
-            return (
-                "wrong-unit",
-                f"which is the rate from {currency} to {other}: it may now be priced in {other}.",
-                [cure],
-            )
-    is_split = off < (_NEAR_A_SPLIT if min(ratio) == 1 else _NEAR_A_SMALL_SPLIT) and apart(ratio.value) > (
-        0.6 if child else 0.4
-    )
-    if is_split or abs(found.own) >= ALWAYS_DOUBTED:
-        cure = cures.record_event(
-            f"Record a {ratio} split", "split", name, effective=day.date, new=ratio.new, held=ratio.held
+        return "wrong-price", "with no such change in the volume: the close may be mistyped.", point_moved
+    is_split = off < (_NEAR_A_SPLIT if min(ratio) == 1 else _NEAR_A_SMALL_SPLIT)
+    is_split &= apart(ratio.value) > _SMALLEST_SPLIT
+    tolerance = min(_NEAR_A_RATE, off) if is_split else _NEAR_A_RATE
+    if listing := other_currency(day, line, factor, tolerance, any_currency=is_huge):
+        return _in_another_currency(day, line, *listing)
+    split = [split_cure(day, line, ratio)] * is_split
+    if child := _child_for(day, line, found.own):
+        words = (
+            f"and {child.ticker}, first quoted that day, is worth about that fall: it looks like a spin-off."
         )
-        return (
-            "unrecorded-split",
-            f"which looks like a {ratio} split that is not on record, or a wrong close.",
-            [cure],
-        )
+        return "unrecorded-spin-off", words, [child.cure(day.name(line), day.date), *split]
+    if is_split:
+        # Reverse splits of ten are rarer than slips of the decimal point.
+        candidates = [*point_moved, *split] if factor > 1 and ratio.held == 10 else [*split, *point_moved]
+        words = f"which looks like a {ratio} split that is not on record, or a wrong close."
+        return "unrecorded-split", words, candidates
     if factor > 1:
-        return "wrong-price", "and no action is on record: the close may be mistyped.", []
-    fall = float(f"{day.opening.price.item(line) - day.close(line):.6g}")
-    hint = f" {child} has its first close that day." if child else ""
-    terms = {"effective": day.date, "child": child or ..., "new": 1, "held": 1, "price": fall}
-    candidates = [
-        cures.record_event(
-            "Record a spin-off, on the terms of the company's notice", "spin_off", name, **terms
-        ),
-        cures.record_event(
-            "Record a special dividend", "special_dividend", name, effective=day.date, amount=fall
-        ),
-    ][:: 1 if child else -1]
-    likely = f"which looks like a spin-off or special dividend that is not on record, or a wrong close.{hint}"
-    return "unrecorded-spin-off", likely, candidates
+        return "wrong-price", "and no action is on record: the close may be mistyped.", point_moved
+    words = (
+        "and the cause is unknown. Look up the exchange's close, and whether a spin-off, special dividend, "
+        "rights or bonus issue went ex that day."
+    )
+    return "unrecorded-spin-off", words, [*point_moved, *action_forms(day, line)]
+
+
+def _in_another_currency(day: MarketDay, line: int, other: str, rate: float) -> tuple[str, str, list[Cure]]:
+    words = (
+        f"which is about the rate from {day.market.currency_of(line)} to {other}: the close may be that of "
+        f"a listing in {other}, or the line may now be priced in it."
+    )
+    price = float(f"{day.close(line) / rate:.6g}")
+    for_good = cures.record_event(
+        f"Record that it is now priced in {other}",
+        "redenomination",
+        day.name(line),
+        effective=day.date,
+        currency=other,
+    )
+    return "wrong-unit", words, [cures.set_close(*day.quote(line), price, f"a close in {other}"), for_good]
+
+
+def _child_for(day: MarketDay, line: int, move: float) -> Child | None:
+    """A ticker first quoted today that is worth a fall of this logarithm, which led to today's price."""
+    if move > _SMALLEST_FALL_FOR_A_CHILD or not day.first_quoted:
+        return None
+    fall = day.close(line) * math.expm1(-move)
+    noise = _AN_ORDINARY_DAY * day.habits.usual_move(line) * (day.close(line) + fall)
+    return likeliest_child(day, line, fall, min(noise, fall * _NEAR_A_CHILD))
+
+
+def _changed_places_with(day: MarketDay, line: int) -> int | None:
+    """The line whose close fits this one's opening price, and whose opening price fits this one's close."""
+    opening, usual = day.opening.price * math.exp(market_move(day, line)), np.sqrt(day.habits.variance)
+    mine = abs(np.log(day.market.price / opening[line])) / usual[line]
+    theirs = abs(np.log(day.close(line) / opening)) / usual
+    fits = day.closed & (np.maximum(mine, theirs) < _AN_ORDINARY_DAY) & (abs(day.moves) > 4 * usual)
+    others = [other for other in where(fits) if other != line and other not in day.explained]
+    return min(others, key=lambda other: (mine[other] + theirs[other], day.name(other)), default=None)
+
+
+def _swapped(day: MarketDay, line: int, other: int, observed: str) -> Finding:
+    day.explained.add(other)
+    pair, name = ((line, other), (other, line)), day.name(other)
+    rows = [{"date": day.quote(a)[1], "security": day.quote(a)[0], "price": day.close(b)} for a, b in pair]
+    cause = (
+        f"{observed}, and that of {name} from {day.opening.price.item(other):.7g} to {day.close(other):.7g}. "
+        "The two closes look to have changed places."
+    )
+    words = "Correct the close of " + " and ".join(
+        f"{row['security']} to {row['price']:.10g}" for row in rows
+    )
+    errors = {day.name(each): abs(math.expm1(day.moves.item(each))) for each in (line, other)}
+    candidates, exposure = (
+        [cures.record_rows(words, rows, "closes swapped")],
+        Exposure(day.date, "price", errors, day.date),
+    )
+    return day.finding("swapped-closes", line, ("close", day.close(line)), cause, candidates, exposure)
 
 
 def _undone(day: MarketDay, line: int, earlier: Finding) -> Finding:
     """An earlier jump that today's undoes was a slip in the closes, and no action."""
-    kind = "wrong-unit" if earlier.kind == "wrong-unit" else "wrong-price"
-    opening, close = day.opening.price.item(line), day.close(line)
-    went = earlier.observed
-    if day.previous_close[line] != earlier.date.toordinal():
-        cause = f"{went}, and back on {day.date}: the closes in between look wrong."
-        undone = earlier.reworded(kind, cause, [cures.record_file("Record the right closes", "wrong closes")])
+    kind = earlier.kind if earlier.kind in ("wrong-unit", "outside-range") else "wrong-price"
+    if day.last_closed_on(line) != earlier.date:
+        cause = f"{earlier.observed}, and back on {day.date}: the closes in between look wrong."
+        candidates = [cures.record_file("Record the right closes", "wrong closes")]
     else:
-        unit = ", as if in another unit," * (kind == "wrong-unit")
-        cause = f"{went}{unit} and straight back to {close:.7g}: that one close of {opening:.7g} looks wrong."
-        undone = earlier.reworded(kind, cause, [cure for cure in earlier.cures if cures.rows_of(cure)])
-    ended = undone.ended(day.date - timedelta(days=1))
-    return attrs.evolve(ended, log_ratio=0.0, exposures=(ended.exposures[0], *undone.exposures[1:]))
-
-
-def _name_children(day: MarketDay, newcomers: dict[str, float]) -> Iterator[Finding]:
-    """A ticker that appears soon after an unexplained fall may be the spun-off child."""
-    for finding in list(day.earlier.values()):
-        is_fall = (
-            finding.kind in ("unrecorded-spin-off", "unrecorded-split")
-            and -ALWAYS_DOUBTED < finding.log_ratio < 0
+        unit = ", as if in another unit or currency," * (kind == "wrong-unit")
+        cause = (
+            f"{earlier.observed}{unit} and the next close was {day.close(line):.7g}: that one close of "
+            f"{day.opening.price.item(line):.7g} looks wrong."
         )
-        if is_fall and (day.date - finding.date).days <= _DAYS_TO_A_CHILD and not _names_a_child(finding):
-            child, line = next(iter(newcomers)), day.market.lines.number[finding.security]
-            fall = day.close(line) * math.expm1(-finding.log_ratio)
-            if finding.kind == "unrecorded-spin-off" or apart(newcomers[child], fall) < _NEAR_A_CHILD:
-                price = newcomers[child]
-                terms = {
-                    "effective": finding.date,
-                    "child": child,
-                    "new": float(f"{fall / price:.2g}"),
-                    "held": 1,
-                    "price": price,
-                }
-                cure = cures.record_event(
-                    f"Record the spin-off of {child}, on the terms of the company's notice",
-                    "spin_off",
-                    finding.security,
-                    **terms,
-                )
+        candidates = [cure for cure in earlier.cures if cures.rows_of(cure)]
+    return attrs.evolve(
+        earlier.reworded(kind, cause, candidates).ended(day.date - timedelta(days=1)), log_ratio=0.0
+    )
+
+
+def _children_that_trade_late(day: MarketDay) -> Iterator[Finding]:
+    """Name the child of a recent unexplained fall, if a ticker that is first quoted today is worth it."""
+    for earlier in list(day.earlier.values()):
+        is_open = earlier.kind == "unrecorded-spin-off" and not any(map(cures.is_complete, earlier.cures))
+        if is_open and earlier.about == "security" and 0 < (day.date - earlier.date).days <= _DAYS_TO_A_CHILD:
+            line = day.market.lines.number[earlier.security]
+            if child := _child_for(day, line, earlier.log_ratio):
                 cause = (
-                    f"{finding.cause} {child}, which may be its spun-off child, has its first close on "
-                    f"{day.date}."
+                    f"{earlier.observed}. {child.ticker}, first quoted on {day.date}, is worth about that "
+                    "fall: it looks like a spin-off."
                 )
-                yield finding.reworded("unrecorded-spin-off", cause, [cure, *finding.cures[1:]])
-
-
-def _names_a_child(finding: Finding) -> bool:
-    return any("child" in cure.arguments for cure in finding.cures)
+                yield earlier.reworded(
+                    earlier.kind, cause, [child.cure(earlier.security, earlier.date), *earlier.cures]
+                )

@@ -1,4 +1,4 @@
-"""Is each weight believable? Share counts and floats that change by a large factor for no reason."""
+"""Finds share counts and floats that change by a large factor for no reason."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import apart
 from ..findings import Finding, finding_id
 
+# These were chosen with the benchmark's Indonesian and US markets in view. Sizes are logarithms.
 _LARGE_CHANGE, _LARGE_FLOAT_CHANGE, _SMALLEST_SPLIT = math.log(1.8), math.log(4), 0.17
 _AFTER_A_SPLIT, _AROUND_A_SPLIT = 100, 30
 """In days. A count from before a split may come a quarter later. One that repeats it comes close to it."""
@@ -35,6 +36,8 @@ class Change(NamedTuple):
 
 @attrs.define
 class ShareCounts(Detector):
+    """A count that is near a recent split's ratio is judged against that split."""
+
     KINDS = ("wrong-shares", "wrong-float", "shares-undo-split", "shares-repeat-split")
     MANY_AT_ONCE = (
         "change their shares or float by a large factor. Unless all were reweighted, the file may be in "
@@ -161,7 +164,7 @@ def _count(day: MarketDay, applied: Applied, factor: float, split: Change | None
         return None
     candidates += [
         cures.cancel(fact.id, "wrong share count"),
-        cures.correct_event(f"Correct {fact.id}", fields, "wrong share count"),
+        cures.terms_form(fields, "wrong share count"),
     ]
     exposure = day.exposure("shares", applied.line, factor, date.max)
     return day.finding(
@@ -187,9 +190,9 @@ def _float(day: MarketDay, applied: Applied, factor: float) -> Finding | None:
     )
     candidates = [
         cures.cancel(fact.id, "wrong float"),
-        cures.correct_event(f"Correct {fact.id}", cures.fields_of(fact), "wrong float"),
+        cures.terms_form(cures.fields_of(fact), "wrong float"),
     ]
-    exposure = day.exposure("shares", line, factor, date.max)
+    exposure = day.exposure("float", line, factor, date.max)
     return day.finding(
         "wrong-float",
         line,

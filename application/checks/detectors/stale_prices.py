@@ -1,29 +1,39 @@
-"""Did everything arrive? Single lines whose closes stop, stand still, or go on when they should not."""
+"""Finds single lines whose closes stop, stand still, or go on when they should not."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 
 import attrs
 import numpy as np
 
-from groundrules.domain.arrays import where
+from groundrules.domain.arrays import Flags, Numbers, where
 from groundrules.domain.facts import Addition, Deletion, Merger
+from groundrules.domain.market.securities import NO_LINE
 from ..evidence import cures
-from ..evidence.market_day import Detector, MarketDay, named
+from ..evidence.market_day import Detector, MarketDay, Newcomer, named
 from ..evidence.split_ratios import apart
 from ..findings import Finding, finding_id
 
+# These were chosen with the benchmark's Indonesian and US markets in view.
 _STALE_DAYS, _WEIGHED_AGAIN = 10, (4, 10)
 _FEWEST_FLAT_DAYS, _UNLIKELY_RUN, _RARELY_UNCHANGED = 3, 1e-5, 0.05
 _TIMES_THE_USUAL_MOVE = 2.0
 """A line often loses its close on a day of news or of a corporate action."""
-_SAME_PRICE, _A_LONG_WEEKEND = 0.25, 4
+_CALM = 0.04
+_ALWAYS = 0.999
+"""The presence of a line that has missed no session for two months."""
+_AN_ORDINARY_DAY = 4.0
+"""In usual moves, how near a new ticker's first close must be to the last of a line that has gone."""
+_SAME_CLOSE, _SAME_PRICE, _A_LONG_WEEKEND = 0.002, 0.25, 4
 
 
 @attrs.define
 class StalePrices(Detector):
+    """Judges each line by its own habits, since a thin line often has no close or no change."""
+
     KINDS = ("stale-price", "price-after-delisting", "price-while-suspended")
     missing: dict[int, str] = attrs.Factory(dict)
     """The id of the finding about each line that has no close."""
@@ -48,13 +58,15 @@ class StalePrices(Detector):
                 del self.missing[line]
                 if finding and day.closed[line]:
                     cause = f"It had no close from {finding.date} until {day.date}, and was not suspended."
-                    yield finding.reworded(
+                    finding = finding.reworded(
                         finding.kind, cause, [cures.record_file("Record the missing closes")]
                     )
+                if finding:
+                    yield finding.ended(day.date - timedelta(days=1))
             elif absent[line] and days in _WEIGHED_AGAIN:
                 cause = (
                     f"It has had no close since before {finding.date}, and is not suspended. A suspension, "
-                    "deletion or change of ticker may be missing, or its closes."
+                    f"deletion or change of ticker may be missing, or its closes.{finding.observed}"
                 )
                 candidates = sorted(finding.cures, key=lambda cure: cure.verb != "event")
                 finding = finding.reworded(finding.kind, cause, candidates).with_exposure(
@@ -91,16 +103,14 @@ class StalePrices(Detector):
             # A line that goes on trading at one price has not been left behind, unless it never does that.
             is_trading = (volumes != habits.volume[same]) & ~np.isnan(volumes)
             is_odd &= ~is_trading | (chance < _RARELY_UNCHANGED) & (days > _FEWEST_FLAT_DAYS)
-            is_odd = (is_odd | is_copied) & (volumes != 0)
+            is_untraded = ~(volumes > 0) & _always_trade(day, same)
+            is_odd = (is_odd | is_copied) & (volumes != 0) | is_untraded
+            is_copied |= is_untraded
         for line, run, copied in zip(
             same[is_odd].tolist(), days[is_odd].tolist(), is_copied[is_odd].tolist(), strict=True
         ):
             if line not in self.flat and day.live[line] and not day.silent[line]:
-                stood = (
-                    "and its volume are those of the day before"
-                    if copied
-                    else f"has stood for {run:.0f} days while others moved"
-                )
+                stood = _copied(day, line) if copied else f"has stood for {run:.0f} days while others moved"
                 cause = (
                     f"Its close of {day.close(line):.7g} {stood}. The vendor may be repeating an old row, "
                     "or a suspension is missing."
@@ -140,10 +150,9 @@ class StalePrices(Detector):
             left, name, words, is_bare = self.left.pop(line)
             cause = f"It has a close on {day.date}, though it left by {words} on {left}. "
             exposures = []
-            if (
-                day.date.toordinal() - day.previous_close[line] <= _A_LONG_WEEKEND
-                and abs(day.moves.item(line)) < _SAME_PRICE
-            ):
+            if (day.date - day.last_closed_on(line)).days <= _A_LONG_WEEKEND and abs(
+                day.moves.item(line)
+            ) < _SAME_PRICE:
                 cause += "It trades as before: that fact may be wrong, unless it only left the indices."
                 cure = cures.cancel(name, "it still trades")
                 exposures = [day.exposure("shares", line, 1e-9)] * (is_bare and day.date == left)
@@ -201,27 +210,54 @@ class StalePrices(Detector):
             self.halts[line] = close or last or frozen, is_reported
 
 
+def _always_trade(day: MarketDay, lines: Numbers) -> Flags:
+    """Which of these lines have traded every day, and calmly. An exchange may halt a wild one for a day."""
+    habits = day.habits
+    has_traded = (
+        (habits.untraded[lines] == 0) & (habits.volume[lines] > 0) & (habits.closes[lines] >= _STALE_DAYS)
+    )
+    is_calm = (abs(habits.last_move[lines]) < _CALM) & (habits.variance[lines] < _CALM**2)
+    always: Flags = has_traded & is_calm
+    return always
+
+
+def _copied(day: MarketDay, line: int) -> str:
+    if day.volumes is not None and day.volumes[line] > 0:
+        return "and its volume are those of the day before"
+    return "is that of the day before, with no volume, though it always trades"
+
+
 def _missing(day: MarketDay, line: int) -> Finding:
+    """The finding about a line that has no close. If it always trades, it may have left the market."""
     name, last = day.name(line), day.opening.price.item(line)
     cause = f"It has no close, and no suspension or holiday is known. Its price stays at {last:.7g}."
     candidates = [
         cures.set_close(name, day.date),
-        cures.record_file("Record the missing closes"),
         cures.record_event("Record a suspension", "suspension", name, effective=day.date, exit="last"),
+        cures.record_event("Record that it has left the market", "deletion", name, effective=day.date),
+        cures.record_event("Record a takeover for cash", "merger", name, effective=day.date, price=...),
     ]
-    for ticker, close in day.first_quoted.items():
-        if day.market.find_line(ticker) < 0 and apart(close, last) < _SAME_PRICE:
-            cause += f" {ticker}, which is not on record, has its first close that day, at {close:.7g}."
-            candidates.insert(
-                0,
-                cures.record_event(
-                    f"Record its change of ticker to {ticker}",
-                    "rename",
-                    name,
-                    effective=day.date,
-                    ticker=ticker,
-                ),
-            )
-            break
-    error = day.habits.usual_move(line) * _TIMES_THE_USUAL_MOVE
-    return day.finding("stale-price", line, "no close", cause, candidates, day.exposure("price", line, error))
+    hint = ""
+    if heir := _new_ticker(day, line):
+        hint = f" {heir.ticker} has its first close that day, at {heir.close:.7g}, and may be its new ticker."
+        words = f"Record its change of ticker to {heir.ticker}"
+        candidates.insert(
+            0, cures.record_event(words, "rename", name, effective=day.date, ticker=heir.ticker)
+        )
+    exposures = [day.exposure("price", line, day.habits.usual_move(line) * _TIMES_THE_USUAL_MOVE)]
+    if day.habits.presence[line] > _ALWAYS:
+        exposures.append(day.exposure("vanished", line, 1.0, date.max))
+    return attrs.evolve(
+        day.finding("stale-price", line, "no close", cause + hint, candidates, *exposures), observed=hint
+    )
+
+
+def _new_ticker(day: MarketDay, line: int) -> Newcomer | None:
+    """The ticker, first quoted today and not on record, that best carries on from a line's last close."""
+    last, near = day.opening.price.item(line), _AN_ORDINARY_DAY * day.habits.usual_move(line)
+    unclaimed = [each for each in day.newcomers if each.line == NO_LINE]
+    carrying_on = [each for each in unclaimed if apart(each.previous_close, last) < _SAME_CLOSE]
+    # A row that states another previous close is another security's, however near its price.
+    unstated = (each for each in unclaimed if math.isnan(each.previous_close))
+    fitting = carrying_on or [each for each in unstated if apart(each.close, last) < near]
+    return min(fitting, key=lambda each: apart(each.close, last), default=None)

@@ -1,4 +1,4 @@
-"""Do a fact's terms agree with the market? Stated prices and merger terms, against the last close."""
+"""Finds prices and merger terms in facts that are far from the line's last close."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import apart, nearest_split
 from ..findings import Exposure, Finding
 
+# These are judgements, checked on the benchmark's markets. Most are ratios to the last close.
 _LOWEST_EXIT, _HIGHEST_BID = 0.8, 1.8
 _LOWEST_TERMS, _LOWEST_WITHOUT_CASH = 0.6, 0.3
 """Files often leave out the cash that is paid beside shares, which changes no level."""
@@ -28,6 +29,8 @@ _LIKELY_DISCOUNT = 0.3
 
 @attrs.define
 class StatedPrices(Detector):
+    """Tests exit prices, bids, offer prices, stated ex-prices, and stand-ins for a first close."""
+
     KINDS = ("wrong-exit-price", "wrong-terms", "inverted-ratio")
     stand_ins: dict[int, tuple[str, dict[str, str]]] = attrs.Factory(dict)
     """Lines at a stated price until their first close, each with the words for that fact and its fields."""
@@ -84,10 +87,7 @@ def _finding(
     day: MarketDay, applied: Applied, kind: str, cause: str, candidates: list[Cure], exposure: Exposure
 ) -> Finding:
     fields = cures.fields_of(applied.fact)
-    candidates = candidates or [
-        cures.record_file("Record the right terms", "wrong terms"),
-        cures.correct_event(f"Correct {applied.fact.id}", fields, "wrong terms"),
-    ]
+    candidates = [*candidates, cures.terms_form(fields)]
     return day.finding(
         kind,
         applied.line,
@@ -238,14 +238,8 @@ def _ex_price(day: MarketDay, applied: Applied) -> Finding | None:
     exposure, kind, candidates = day.exposure("shares", applied.line, gap, date.max), "wrong-terms", []
     if fact.SUBDIVIDES and "held" in fields:
         ratio = nearest_split(applied.after / applied.before)[0]
-        added = float(fact.multiplier) - float(fields["new"]) / float(fields["held"])
         kind = "inverted-ratio" if apart(ratio.value * float(fact.multiplier)) < _NEAR else "wrong-ratio"
-        if (new := ratio.new - ratio.held * round(added)) > 0:
-            candidates = [
-                cures.correct_event(
-                    f"Make it {new}-for-{ratio.held}", fields, "wrong ratio", new=new, held=ratio.held
-                )
-            ]
+        candidates = list(filter(None, [cures.with_ratio(fields, ratio)]))
     return _finding(
         day, applied, kind, f"{cause} If the terms are wrong, so is the share count.", candidates, exposure
     )

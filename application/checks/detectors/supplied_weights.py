@@ -1,4 +1,4 @@
-"""Is each weight believable? Tables of supplied weights, each against the index's table before."""
+"""Finds tables of supplied weights that look mistyped or cut short."""
 
 from __future__ import annotations
 
@@ -15,11 +15,14 @@ from ..evidence import cures
 from ..evidence.market_day import Detector, MarketDay
 from ..findings import Exposure, Finding, finding_id, largest_first
 
+# These are judgements, not measurements.
 _ROUNDING, _MISTYPED, _STEADY = 0.02, 5.0, 0.2
 
 
 @attrs.define
 class WeightTables(Detector):
+    """Compares each table with the same index's table before."""
+
     KINDS = ("wrong-weights",)
     last: dict[str, dict[str, float]] = attrs.Factory(dict)
     """Each index's last table."""

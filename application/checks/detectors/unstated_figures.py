@@ -54,7 +54,7 @@ class BlankFloats(Detector):
                 f"which average {usual:.0%}. If all its shares do trade freely, state 100%."
             )
             cure = cures.correct_security(f"State the float of {name}", name, "blank float", free_float=None)
-            exposure = day.exposure("shares", line, 1 / usual, date.max)
+            exposure = day.exposure("float", line, 1 / usual, date.max)
             finding = day.finding("blank-float", line, "blank float", cause, [cure], exposure)
             self.blank[line] = finding.id
             yield finding

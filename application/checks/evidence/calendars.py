@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from datetime import date
 from functools import lru_cache
-from typing import NamedTuple
+from inspect import signature
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from groundrules.domain.exchange_rates import major_unit
+
+if TYPE_CHECKING:
+    from holidays import HolidayBase
 
 _MAIN_EXCHANGE = {
     "AE": "XDFM", "AR": "XBUE", "AT": "XWBO", "AU": "XASX", "BE": "XBRU", "BR": "BVMF", "CA": "XTSE",
@@ -19,30 +24,38 @@ _MAIN_EXCHANGE = {
     "SE": "XSTO", "SG": "XSES", "SI": "XLJU", "TH": "XBKK", "TR": "XIST", "TW": "XTAI", "US": "XNYS",
     "VN": "XSTC", "ZA": "XJSE",
 }  # fmt: skip
+WEEKEND = "the weekend"
 _SAME_DAYS_AS = {"XTKS": "XJPX", "XASE": "XNYS", "ARCX": "XNYS", "BATS": "XNYS", "MTAA": "XMIL"}
+
+
+_DAYS_OFF = ("public", "de_facto", "bank")
+"""The library's categories of a country's holidays on which its exchange may be shut."""
+_SATURDAY = 5
 
 
 class Year(NamedTuple):
     """One year of a calendar."""
 
     holidays: Mapping[date, str]
-    weekend: frozenset[int]
+    weekends: frozenset[date]
     is_exact: bool
-    """Whether it is the exchange's own. Public holidays can excuse an absence, but accuse no close."""
+    """Whether it is the exchange's own. A country's holidays can excuse an absence, but accuse no close."""
 
 
 class Calendar(NamedTuple):
-    """The days of a country's exchange; where the library lacks those, its public holidays."""
+    """The days of a country's exchange or, where the library lacks those, the country's own holidays."""
 
     country: str
     exchange: str = ""
 
     def year(self, year: int) -> Year:
+        """The holidays and weekends of one year."""
         return _year(self.country, self.exchange or _MAIN_EXCHANGE.get(self.country, ""), year)
 
     def holiday(self, day: date) -> str | None:
+        """Why the market is shut on a day: the holiday's name or the weekend. None if it is open."""
         year = self.year(day.year)
-        return year.holidays.get(day) or ("the weekend" if day.weekday() in year.weekend else None)
+        return year.holidays.get(day) or (WEEKEND if day in year.weekends else None)
 
 
 def home_of(currency: str) -> str:
@@ -52,13 +65,17 @@ def home_of(currency: str) -> str:
 
 @lru_cache(maxsize=1024)
 def calendars_of(country: str, currency: str, exchange: str = "") -> tuple[Calendar, ...]:
-    """Those that a line may trade by, likeliest first: a Chinese company's dollar line follows New York."""
+    """The calendars that a line may trade by, the likeliest first.
+
+    With no exchange on record, its currency counts before its country: a Chinese company's dollar line
+    usually follows New York.
+    """
     own, home = Calendar(country), Calendar(home_of(currency))
     if exchange in _exchanges():
+        exchange = _SAME_DAYS_AS.get(exchange, exchange)
+        likeliest = country if home.country == "EU" else home.country
         return (
-            Calendar(
-                next((c for c, mic in _MAIN_EXCHANGE.items() if mic == exchange), home.country), exchange
-            ),
+            Calendar(next((c for c, mic in _MAIN_EXCHANGE.items() if mic == exchange), likeliest), exchange),
         )
     if home.country == "EU":
         return (own,) if country in _MAIN_EXCHANGE else (own, home)
@@ -76,15 +93,34 @@ def _exchanges() -> frozenset[str]:
 def _year(country: str, exchange: str, year: int) -> Year:
     import holidays
 
-    if exchange in _exchanges():
-        days = holidays.financial_holidays(
-            _SAME_DAYS_AS.get(exchange, exchange), years=year, language="en_US"
-        )
-        if days:
-            return Year(dict(days), frozenset(days.weekend), True)
-    try:
-        days = holidays.country_holidays(country, years=year, language="en_US")
-    except NotImplementedError:
-        return Year({}, frozenset((5, 6)), False)
-    # Some countries' public weekend is one day long, and no exchange opens on a Saturday.
-    return Year(dict(days), frozenset({*days.weekend, 5}), False)
+    with warnings.catch_warnings():
+        # The library warns of years that it covers only in part. What it does know is still of use.
+        warnings.simplefilter("ignore")
+        if exchange in _exchanges() and (days := _certain(holidays.financial_holidays(exchange), year)):
+            return Year(days, _weekends(holidays.financial_holidays(exchange), year), True)
+        try:
+            supported = holidays.country_holidays(country).supported_categories
+        except NotImplementedError:
+            return Year({}, _weekends(holidays.HolidayBase(), year), False)
+        public = holidays.country_holidays(country)
+        days = _certain(public, year, categories=[each for each in _DAYS_OFF if each in supported])
+        return Year(days, _weekends(public, year), False)
+
+
+def _certain(calendar: HolidayBase, year: int, **options: Any) -> dict[date, str]:
+    """A year's holidays, without those whose dates the library only estimates. They prove nothing."""
+    if "islamic_show_estimated" in signature(type(calendar)).parameters:
+        options["islamic_show_estimated"] = True
+    days = type(calendar)(years=year, language="en_US", **options)
+    return {
+        day: names[0]
+        for day in days
+        if (names := [name for name in days.get_list(day) if "estimated" not in name])
+    }
+
+
+def _weekends(calendar: HolidayBase, year: int) -> frozenset[date]:
+    """The library is asked for each day, since a market's week can change within a year."""
+    days = map(date.fromordinal, range(date(year, 1, 1).toordinal(), date(year, 12, 31).toordinal() + 1))
+    # Some countries' public weekend is one day long, and no exchange opens on Saturdays.
+    return frozenset(day for day in days if day.weekday() == _SATURDAY or calendar.is_weekend(day))

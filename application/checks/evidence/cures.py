@@ -8,18 +8,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from datetime import date
+from itertools import combinations
 from typing import Any
 
 from groundrules.domain.facts import Fact
 from groundrules.domain.facts.fields import FIELDS, stated_fields
 from groundrules.domain.messages import Cure, call
+from .split_ratios import Ratio
 
 _NUMERIC_FORMS = ("number", "whole", "fraction")
 
 
 def is_complete(cure: Cure) -> bool:
-    """Whether it leaves nothing for the operator to supply."""
-    return not cure.asks and not any(None in row.values() for row in rows_of(cure))
+    """Whether it changes the ledger's input, and leaves nothing for the operator to supply."""
+    is_input = cure.verb in ("event", "cancel", "record")
+    return is_input and not cure.asks and not any(None in row.values() for row in rows_of(cure))
 
 
 def rows_of(cure: Cure) -> list[dict[str, Any]]:
@@ -56,6 +59,37 @@ def correct_event(words: str, fields: Mapping[str, str], reason: str, **changes:
     """Record the fact with these `fields` again, with some changed. A change to None takes a field out."""
     others = {name: text for name, text in fields.items() if name != "id"}
     return record_event(words, **{"security": None, **others, **changes}, id=fields["id"], correct=reason)
+
+
+def date_event(fields: Mapping[str, str], day: date) -> Cure:
+    """Move the fact with these `fields` to another day."""
+    return correct_event(f"Date {fields['id']} {day}", fields, "wrong ex-date", effective=day)
+
+
+def terms_form(fields: Mapping[str, str], reason: str = "wrong terms") -> Cure:
+    """A form for the fact with these `fields`, with its figures left blank."""
+    figures = [name for name in fields if name in FIELDS and FIELDS[name].form in _NUMERIC_FORMS]
+    return correct_event(f"Correct {fields['id']}", fields, reason, **dict.fromkeys(figures, ...))
+
+
+def with_ratio(fields: Mapping[str, str], ratio: Ratio) -> Cure | None:
+    """Make a split or bonus issue multiply the shares by a ratio. None if a bonus issue cannot."""
+    new = ratio.new - ratio.held * (fields["kind"] == "bonus")
+    terms = {"new": new, "held": ratio.held, "ex_price": None}
+    words = f"Make it {new}-for-{ratio.held}"
+    return correct_event(words, fields, "wrong ratio", **terms) if new > 0 and "held" in fields else None
+
+
+def with_terms_exchanged(fields: Mapping[str, str]) -> list[Cure]:
+    """The fact with each pair of its terms exchanged, as a feed with two columns crossed would have it."""
+    terms = [name for name in ("new", "held", "price") if name in fields]
+    return [
+        correct_event(
+            f"Exchange its {a} and its {b}", fields, "terms exchanged", **{a: fields[b], b: fields[a]}
+        )
+        for a, b in combinations(terms, 2)
+        if fields[a] != fields[b]
+    ]
 
 
 def cancel(event_id: str, reason: str, words: str = "") -> Cure:

@@ -10,7 +10,8 @@ from groundrules.domain.arrays import Flags, Floats, Numbers, column, padded
 
 REGULAR = 0.915
 """The presence from which a line is expected at every session. One absence takes it below for two."""
-# What is assumed of a line with no history, and for how many days of its own that counts.
+# These were chosen with the benchmark's Indonesian and US markets in view. The first three are what is
+# assumed of a line with no history, and for how many days of its own that counts.
 _FIRST_MOVE, _FIRST_MOVE_DAYS = 0.025, 4.0
 _FIRST_UNCHANGED = 0.3
 _MEMORY_DAYS, _SHORT_MEMORY_DAYS = 40.0, 10.0
@@ -40,10 +41,15 @@ class Habits:
     earlier_volume: Floats = column(np.float64)
     trend: Floats = column(np.float64)
     """The sum of its recent moves."""
+    last_move: Floats = column(np.float64)
+    """Its move on the last day that had closes, or 0 if it had none itself."""
+    untraded: Floats = column(np.float64)
+    """The part of its recent closes that had a volume of zero."""
     halted: Flags = column(np.bool_)
     """Whether it has been suspended since its last close."""
 
     def grow(self, size: int) -> None:
+        """Give new lines the habits that are assumed of a line with no history."""
         if len(self.variance) < size:
             first = {"variance": _FIRST_MOVE**2, "moves": _FIRST_MOVE_DAYS, "unchanged": _FIRST_UNCHANGED}
             first |= dict.fromkeys(("turnover", "volume", "earlier_volume"), np.nan)
@@ -54,6 +60,14 @@ class Habits:
         """The size of its moves, widened by the days for which its price has stood still."""
         days = min(1 + self.missed_days.item(line) + self.flat_days.item(line) * self._is_idle(line), 10)
         return max(float(self.variance.item(line) * days) ** 0.5, _SMALLEST_MOVE)
+
+    def usual_move_before_last(self, line: int) -> float:
+        """The size of its moves without the last, which must not excuse itself."""
+        last, days = self.last_move.item(line), min(self.moves.item(line), _MEMORY_DAYS)
+        if not 0 < abs(last) <= _LARGEST_LEARNT:
+            return self.usual_move(line)
+        variance = (self.variance.item(line) * days - last**2) / (days - 1)
+        return max(float(max(variance, 0) ** 0.5), _SMALLEST_MOVE)
 
     def _is_idle(self, line: int) -> bool:
         return bool(self.volume.item(line) == 0 or self.unchanged.item(line) < _FIRST_UNCHANGED)
@@ -77,6 +91,7 @@ class Habits:
         self._learn_sizes(moves, still)
         self._learn_sessions()
         self.halted &= ~closed
+        self.last_move = moves
         if len(still):
             has_close, had_session = closed[still], expected[still]
             self.moves[still], closes, self.unchanged[still], presence = kept
@@ -91,6 +106,7 @@ class Habits:
             traded = volumes * prices
             mean = self.turnover + (traded - self.turnover) / _SHORT_MEMORY_DAYS
             np.copyto(self.turnover, np.where(np.isnan(mean), traded, mean), where=traded > 0)
+            self.untraded += closed * ((volumes == 0) - self.untraded) / _MEMORY_DAYS
             np.copyto(self.earlier_volume, self.volume, where=closed)
             np.copyto(self.volume, volumes, where=closed)
 

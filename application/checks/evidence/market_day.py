@@ -1,10 +1,10 @@
-"""One day of the market as the checks see it, and the base class of a check."""
+"""One day of the market as the checks see it, and the base class of a detector."""
 
 from __future__ import annotations
 
 import datetime
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
@@ -13,9 +13,9 @@ import msgspec
 import numpy as np
 
 from groundrules.domain.arrays import Flags, Floats, Numbers
-from groundrules.domain.facts import Fact
+from groundrules.domain.facts import Fact, Security
 from groundrules.domain.market.closes import Closes
-from groundrules.domain.market.securities import Market
+from groundrules.domain.market.securities import NO_LINE, Market
 from groundrules.domain.market.trading_day import DayInputs
 from groundrules.domain.messages import Cure
 from ..findings import Exposure, Finding, Nature, finding_id
@@ -44,6 +44,17 @@ class Figures(NamedTuple):
     investable: Floats
 
 
+class Newcomer(NamedTuple):
+    """A ticker's first close, and what came beside it. A figure that is not known is NaN."""
+
+    ticker: str
+    line: int
+    """NO_LINE if it is no security on record."""
+    close: float
+    previous_close: float
+    volume: float
+
+
 class Venues:
     """The venues, and the place among them of each line's."""
 
@@ -63,6 +74,7 @@ class Venues:
         return np.add.reduceat(lines[self._by_venue], self._starts, dtype=np.intp)
 
     def sums(self, values: Floats) -> Floats:
+        """The sum of a column over each venue's lines."""
         return np.add.reduceat(values[self._by_venue], self._starts)
 
 
@@ -75,6 +87,7 @@ class MarketDay:
     """False for a day to come, which has only facts."""
     inputs: DayInputs
     market: Market
+    securities: Mapping[str, Security]
     tickers: Sequence[str]
     line_of_ticker: Numbers
     habits: Habits
@@ -99,7 +112,7 @@ class MarketDay:
     closed: Flags
     closed_today: Flags
     """Those whose close is dated today, and not on the weekend before."""
-    previous_close: Numbers
+    last_close_day: Numbers
     """The ordinal of each line's last day with a close or a stated price, before today."""
     counted: list[tuple[Closes, Numbers]]
     ignored: dict[int, float]
@@ -109,13 +122,15 @@ class MarketDay:
     volumes: Floats | None
     gone: dict[int, str]
     """The lines that have left every universe, each with the id of that fact."""
-    first_quoted: dict[str, float]
-    """Tickers that have their first close today, with that close."""
+    first_quoted: list[int]
+    """The numbers of the tickers that have their first close today."""
     earlier: dict[str, Finding]
     """Recent findings, and those whose figure is still in force, by id."""
-    # What one check tells those after it.
+    # What one detector tells those after it.
     explained: set[int] = attrs.Factory(set)
     """Lines whose move today is accounted for, or already in doubt."""
+    confirmed: set[int] = attrs.Factory(set)
+    """Lines whose actions of today the exchange's previous close bears out."""
     silent: Flags = attrs.field()
     """Lines whose market was shut or has not arrived."""
     statuses: dict[str, tuple[str, str | None]] = attrs.Factory(dict)
@@ -129,11 +144,53 @@ class MarketDay:
         return np.zeros(len(self.closed), np.bool_)
 
     def name(self, line: int) -> str:
+        """A line's id."""
         return self.market.lines.ids[line]
 
     def close(self, line: int) -> float:
+        """A line's close, or its last price if it has none today."""
         price: float = self.market.price.item(line)
         return price
+
+    def last_closed_on(self, line: int) -> datetime.date:
+        """The last day before today on which a line had a close or a stated price."""
+        return datetime.date.fromordinal(max(self.last_close_day.item(line), 1))
+
+    def beside_closes(self, name: str, *, earliest: bool = False) -> Floats | None:
+        """A column of the day's price rows, by line, with NaN where it is not given. None if no row has it.
+
+        A Monday may have the weekend's rows too. The latest counts, unless `earliest` is asked for.
+        """
+        if all(name not in closes.stored_evidence for closes in self.inputs.closes):
+            return None
+        by_line = np.full(len(self.closed), np.nan)
+        pairs = list(zip(self.inputs.closes, self.counted, strict=True))
+        for recorded, (counted, lines) in pairs[::-1] if earliest else pairs:
+            column = recorded.evidence(name)
+            if column is not None and counted is not recorded:
+                column = column[np.searchsorted(recorded.tickers, counted.tickers)]
+            by_line[lines] = np.nan if column is None else column
+        return by_line
+
+    @cached_property
+    def stated_previous_closes(self) -> Floats | None:
+        """The previous close that each line's row states."""
+        return self.beside_closes("previous_closes", earliest=True)
+
+    @cached_property
+    def newcomers(self) -> list[Newcomer]:
+        """The tickers that have their first close today, whether they are on record or not."""
+        found = []
+        for closes in self.inputs.closes if self.first_quoted else ():
+            blank = np.full(len(closes.tickers), np.nan)
+            details = closes.details()
+            columns = closes.prices, details.get("previous_closes", blank), details.get("volumes", blank)
+            for row in np.isin(closes.tickers, self.first_quoted).nonzero()[0].tolist():
+                number = closes.tickers.item(row)
+                line = self.line_of_ticker.item(number)
+                if line == NO_LINE or math.isnan(self.opening.price.item(line)):
+                    found.append(Newcomer(self.tickers[number], line, *(each.item(row) for each in columns)))
+        return sorted(found)
 
     def total_move(self, line: int) -> float:
         """A line's move with today's ordinary dividends added back."""
@@ -212,6 +269,19 @@ class MarketDay:
                 return self.tickers[quoted[-1]], closes.day
         return self.name(line), self.date
 
+    def tickers_quoted(self, lines: Iterable[int]) -> dict[int, str]:
+        """The ticker under which each of these lines has its close of today."""
+        number = {
+            line: n
+            for closes, at in self.counted
+            for line, n in zip(at.tolist(), closes.tickers.tolist(), strict=True)
+        }
+        return {line: self.tickers[number[line]] for line in lines}
+
+    def findings_of_kind(self, kind: str, day: datetime.date) -> list[Finding]:
+        """The findings of a kind that were raised on a recent day."""
+        return [each for each in self.earlier.values() if each.kind == kind and each.date == day]
+
     @cached_property
     def _earlier_by_subject(self) -> dict[str, list[Finding]]:
         by_subject: dict[str, list[Finding]] = {}
@@ -228,6 +298,7 @@ class MarketDay:
     def exposure(
         self, nature: Nature, line: int, error: float, until: datetime.date | None = None
     ) -> Exposure:
+        """An exposure of one line today."""
         return Exposure(self.date, nature, {self.name(line): error}, until)
 
     def finding(
@@ -244,21 +315,21 @@ class MarketDay:
 
 @attrs.define
 class Detector:
-    """A check. Its attrs fields are its memory, which is saved between commands."""
+    """Looks at each day for some kinds of finding. Its fields are its memory, saved between commands."""
 
     KINDS: ClassVar[tuple[str, ...]]
     READS_CLOSES_ONLY: ClassVar[bool] = False
-    """Whether a day to come, which has only facts, is nothing to it."""
+    """Whether it skips days to come, which have only facts."""
     MANY_AT_ONCE: ClassVar[str] = ""
-    """If set, a score of its findings on one day become one, which says this of so many securities."""
+    """If set, very many of its findings on one day become one, which says this of the securities."""
 
     def look(self, day: MarketDay) -> Iterable[Finding]:
-        """Today's findings, and earlier ones that today puts differently. It must not look ahead."""
+        """Today's findings, and earlier ones that today's data rewords, ends or answers."""
         raise NotImplementedError
 
 
 def named(fact: Fact) -> str:
-    """Such as `the 4-for-1 split E17`."""
+    """A fact in a few words, such as `the 4-for-1 split E17`."""
     new, held = getattr(fact, "new", None), getattr(fact, "held", None)
     ratio = f"{new:g}-for-{held:g} " if fact.multiplier != 1 and new and held else ""
     return f"the {ratio}{fact.kind.replace('_', ' ')} {fact.id}"

@@ -8,12 +8,16 @@ from typing import NamedTuple
 import attrs
 
 from groundrules.domain import index_days
-from .calendars import Calendar, calendars_of
+from .calendars import WEEKEND, Calendar, calendars_of
 
 _REMEMBERED = timedelta(days=740)
+"""Two years of absences are kept, so that a day off that recurs each year can be learnt."""
 _A_YEAR = timedelta(days=365)
-_FRIDAY, _WEEKS_FOR_A_HABIT = 4, 3
-_FALSE_HOLIDAYS, _OWN_HOLIDAYS = 2, 4
+_FRIDAY = 4
+# These are judgements, not measurements.
+_WEEKS_FOR_A_HABIT = 3
+_HOLIDAYS_TRADED_BY_AN_INVENTED_MARKET = 2
+_ABSENCES_THAT_SHOW_OWN_HOLIDAYS = 4
 
 
 class Venue(NamedTuple):
@@ -25,10 +29,13 @@ class Venue(NamedTuple):
 
     @property
     def key(self) -> str:
+        """Its name in saved scans, whose keys must be text."""
         return "/".join(self)
 
 
 class Closure(NamedTuple):
+    """A `market_closure` fact, from its first day to its last."""
+
     country: str
     first: date
     last: date
@@ -54,21 +61,36 @@ class Sessions:
     @property
     def calendars_fit(self) -> bool:
         """False for a market that trades through holiday after holiday, as an invented one does."""
-        return len(self.holidays_traded) < _FALSE_HOLIDAYS or sum(self.holidays_traded) <= self.holidays_kept
+        return (
+            len(self.holidays_traded) < _HOLIDAYS_TRADED_BY_AN_INVENTED_MARKET
+            or sum(self.holidays_traded) <= self.holidays_kept
+        )
 
     def note_absence(self, venue: Venue, day: date) -> None:
+        """Remember that a venue had no new close on an index day."""
         days = self.absences.setdefault(venue.key, [])
         days.append(day)
         if day - days[0] > _REMEMBERED:
             del days[0]
 
-    def why_shut(self, venue: Venue, day: date) -> str | None:
-        """The holiday, closure or habit that excuses a venue's absence."""
-        for calendar in calendars_of(*venue):
-            if reason := self._closure(calendar, day):
-                return reason
-            if (name := calendar.holiday(day)) and self._follows(venue, calendar, day):
+    def why_shut_by_calendar(self, venue: Venue, day: date) -> str | None:
+        """The closure on record, holiday or weekend that excuses a venue's absence."""
+        calendars = calendars_of(*venue)
+        for country in (venue.country, *(calendar.country for calendar in calendars)):
+            if closure := self.closure(country, day):
+                return closure.reason
+        for calendar in calendars:
+            name = calendar.holiday(day)
+            if name == WEEKEND and self._trades_on_weekday(venue, day):
+                continue
+            if name and self._follows(venue, calendar, day):
                 return name
+        return None
+
+    def why_shut(self, venue: Venue, day: date) -> str | None:
+        """What excuses a venue's absence: its calendar, or a day off that it takes each week or year."""
+        if reason := self.why_shut_by_calendar(venue, day):
+            return reason
         absent = set(self.absences.get(venue.key, ()))
         weeks = [day - timedelta(weeks=n) for n in range(1, _WEEKS_FOR_A_HABIT + 1)]
         # Absent on that weekday, but not on every day: a feed that has stopped is no habit.
@@ -84,17 +106,22 @@ class Sessions:
         is_lasting = {index_days.shift(day, -1), index_days.shift(day, -2)} <= set(
             self.absences.get(venue.key, ())
         )
-        return not self.calendars_fit and self.unexplained >= _OWN_HOLIDAYS and not is_lasting
+        return (
+            not self.calendars_fit and self.unexplained >= _ABSENCES_THAT_SHOW_OWN_HOLIDAYS and not is_lasting
+        )
 
     def why_not_open(self, venue: Venue, day: date) -> str | None:
         """The holiday or closure that makes a venue's closes of a date misdated."""
         reasons: list[str] = []
         for calendar in calendars_of(*venue):
-            name = self._closure(calendar, day)
+            closure = self.closure(calendar.country, day)
+            name = closure.reason if closure else None
             if day.weekday() > _FRIDAY:
                 name = name or calendar.holiday(day)
             elif name is None and calendar.year(day.year).is_exact and self.calendars_fit:
                 name = calendar.holiday(day)
+                if name == WEEKEND and self._trades_on_weekday(venue, day):
+                    return None
                 if (name or reasons) and not self._follows(venue, calendar, day):
                     continue
             if name is None:
@@ -102,11 +129,20 @@ class Sessions:
             reasons.append(name)
         return reasons[0] if reasons else None
 
-    def _closure(self, calendar: Calendar, day: date) -> str | None:
-        for closure in self.closures:
-            if closure.country == calendar.country and closure.first <= day <= closure.last:
-                return closure.reason
-        return None
+    def missed(self, venue: Venue, day: date) -> bool:
+        """Whether a venue had no close on an earlier day on which its calendar says that it traded."""
+        return day in self.absences.get(venue.key, ()) and not self.why_shut_by_calendar(venue, day)
+
+    def closure(self, country: str, day: date) -> Closure | None:
+        """The closure on record that covers a country on a day."""
+        return next((c for c in self.closures if c.country == country and c.first <= day <= c.last), None)
+
+    def _trades_on_weekday(self, venue: Venue, day: date) -> bool:
+        """Whether the venue had closes on this weekday in most recent weeks. That overrules the library."""
+        first, absent = self.first_seen.get(venue.key, day), self.absences.get(venue.key, ())
+        weeks = (day - timedelta(weeks=n) for n in range(1, _WEEKS_FOR_A_HABIT + 1))
+        traded = [each not in absent for each in weeks if each >= first]
+        return sum(traded) * 2 > len(traded)
 
     def _follows(self, venue: Venue, calendar: Calendar, day: date) -> bool:
         """Whether the venue was absent on most of the calendar's holidays of the past year."""

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 
 class Ratio(NamedTuple):
+    """A split's terms: `new` shares for every `held`."""
+
     new: int
     held: int
 
@@ -15,6 +17,7 @@ class Ratio(NamedTuple):
 
     @property
     def value(self) -> float:
+        """What it multiplies the shares by."""
         return self.new / self.held
 
 

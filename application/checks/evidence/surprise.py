@@ -10,10 +10,11 @@ import numpy as np
 from groundrules.domain.arrays import Floats
 from .market_day import MarketDay
 
+# These were chosen with the benchmark's Indonesian and US markets in view.
 DOUBTFUL_FALL, DOUBTFUL_RISE = 5.2, 6.0
-"""The score from which a move is a finding. Nearly every action that can be left out lowers the price."""
+"""The score from which a move is doubted. Nearly every action that can be left out lowers the price."""
 SMALLEST_DOUBTED, _SMALLEST_WITH_VOLUME, _SMALLEST_WITHOUT_VOLUME = 0.05, 0.08, 0.125
-"""The least move that is a finding: for a close off its market's ticks, with a volume, and with none."""
+"""The least move that is doubted: for a close off its market's ticks, with a volume, and with none."""
 ALWAYS_DOUBTED = math.log(2.6)
 """No habit or volume excuses a move this large."""
 _LARGEST_CRASH = math.log(1.9)
@@ -27,7 +28,7 @@ _SECTOR_DIGITS, _FEWEST_IN_A_SECTOR = 4, 3
 
 
 class Surprise(NamedTuple):
-    """Moves are logarithms."""
+    """A line's move, beside what would excuse it. Moves are logarithms."""
 
     own: float
     """What is left of the move once its peers' is taken out."""
@@ -55,6 +56,7 @@ class Surprise(NamedTuple):
 
     @property
     def evidence(self) -> str:
+        """The same, in words for a finding."""
         volume = f", on {self.volume:.1f} times its usual trading" if self.volume == self.volume else ""
         tick = f" Such prices are quoted in steps of {self.broken_tick:g}." if self.broken_tick else ""
         market = f"its market moved {math.expm1(self.peers):+.1%}"
@@ -62,7 +64,7 @@ class Surprise(NamedTuple):
 
 
 def surprise(day: MarketDay, line: int, move: float | None = None) -> Surprise:
-    """Of the line's move from its adjusted open, or of another `move`."""
+    """The surprise of the line's move from its adjusted open, or of another `move`."""
     move = day.moves.item(line) if move is None else move
     peers = [market_move(day, line), _median_of_others(day, line, day.moves_at(None))]
     found = _beside(day, line, move, peers)
@@ -116,6 +118,7 @@ def was_on_a_tick(day: MarketDay, line: int) -> bool:
 
 
 def is_too_small_to_doubt(day: MarketDay, line: int) -> bool:
+    """A quick test that spares most lines the work of `surprise`."""
     smallest = _SMALLEST_WITHOUT_VOLUME if day.volumes is None else _SMALLEST_WITH_VOLUME
     return abs(day.moves.item(line)) <= smallest and not was_on_a_tick(day, line)
 

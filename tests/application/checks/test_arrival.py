@@ -7,6 +7,7 @@ import pytest
 
 from groundrules.application.checks.arrivals import arrivals
 from groundrules.application.checks.evidence.calendars import Calendar
+from support.following_cures import follow
 
 LINES = {"US": "USD", "JP": "JPY"}
 FIRST = date(2024, 6, 3)
@@ -170,15 +171,6 @@ def test_an_old_file_that_undoes_a_split_is_not_taken_for_another_split(ledger):
     assert finding.impact_bp > 3 / 8 * 10_000 * 0.95
 
 
-def test_a_sundays_file_is_withdrawn_whole_though_some_of_its_closes_are_unchanged(ledger):
-    sunday = LAST + timedelta(days=2)
-    as_friday = [row | {"date": sunday} for row in closes([LAST], {"JP": "JPY"})]
-    others = closes([sunday], {"US": "USD"}), closes([sunday + timedelta(days=1)])
-    ledger.record(market(), closes(WEEK), as_friday, *others, rates(weekdays(6)))
-    (finding,) = ledger.check(kind="misdated-closes")
-    assert finding.cures[0].arguments["event_id"] == f"prices:{sunday}"
-
-
 def test_one_days_closes_long_before_the_history_are_queried(ledger):
     ledger.record(market(), closes(WEEK), rates(WEEK))
     assert ledger.record(closes([date(2024, 5, 31)]), rates([date(2024, 5, 31)])).warnings == []
@@ -206,14 +198,19 @@ def test_fridays_closes_dated_saturday(ledger):
     saturday = LAST + timedelta(days=1)
     ledger.record(market(), closes([*WEEK[:4], saturday]), rates(WEEK))
     assert found(ledger) == [(LAST, "missing-closes", ""), (saturday, "misdated-closes", "")]
+    follow(ledger, ledger.check(kind="misdated-closes")[0].cures[0])
+    assert found(ledger) == []
 
 
-def test_sundays_week_after_week_are_one_finding_that_holds(ledger):
-    lines, days = {"US": "USD"}, [day - timedelta(days=1) for day in weekdays(12)]
+@pytest.mark.parametrize(("shift", "first_wrong"), [(1, date(2024, 6, 10)), (-1, date(2024, 6, 7))])
+def test_closes_that_are_all_a_day_out_are_one_finding_that_holds_each_day(ledger, shift, first_wrong):
+    lines, days = {"US": "USD"}, [day + timedelta(days=shift) for day in weekdays(11)]
     ledger.record(market(lines), closes(days, lines))
-    ledger.launch("all-cap", on=FIRST, despite="The first Sunday is before the launch.")
-    assert [each.date for each in ledger.check(kind="misdated-closes")] == [days[0]]
-    assert ledger.publish().holds[0].date == FIRST + timedelta(days=1)
+    (finding,) = ledger.check(kind="misdated-closes")
+    ledger.launch("all-cap", on=date(2024, 6, 4))
+    assert ledger.publish().holds[0].date == first_wrong
+    ledger.run(through="2024-06-11", despite="test")
+    assert [(hold.id, hold.date) for hold in ledger.publish().holds] == [(finding.id, date(2024, 6, 12))]
 
 
 def test_a_market_that_trades_on_sundays(ledger):
@@ -225,16 +222,26 @@ def test_a_market_that_trades_on_sundays(ledger):
     assert found(ledger) == []
 
 
-def test_closes_on_a_holiday(ledger):
-    lines = {"US": "USD"}
-    ledger.record(market(lines), closes(weekdays(14), lines))
+def test_closes_on_a_holiday_are_in_doubt_until_the_next_session_has_its_own(ledger):
+    lines, days = {"US": "USD"}, weekdays(14)
+    ledger.record(market(lines), closes(days[:-1], lines))
     assert found(ledger) == [(JUNETEENTH, "misdated-closes", "US")]
+    ledger.record(closes(days[-1:], lines))
+    assert found(ledger) == []
 
 
-def test_an_invented_market_that_keeps_no_holidays_is_soon_left_alone(ledger):
+@pytest.mark.parametrize("lacking", [date(2024, 6, 18), date(2024, 6, 20)])
+def test_closes_on_a_holiday_beside_a_missing_session_are_misdated(ledger, lacking):
     lines = {"US": "USD"}
-    ledger.record(market(lines), closes(weekdays(150), lines))
-    assert [day for day, _, _ in found(ledger)] == [JUNETEENTH, date(2024, 7, 4)]
+    ledger.record(market(lines), closes([day for day in weekdays(15) if day != lacking], lines))
+    assert {(JUNETEENTH, "misdated-closes", "US"), (lacking, "missing-closes", "US")} == set(found(ledger))
+
+
+def test_an_invented_market_that_keeps_no_holidays_is_left_alone(ledger):
+    lines, days = {"US": "USD"}, weekdays(150)
+    christmas = days.index(date(2024, 12, 25))
+    ledger.record(market(lines), closes(days[: christmas + 1], lines))
+    assert found(ledger) == []
 
 
 def test_a_weekly_day_off_is_learnt(ledger):

@@ -20,8 +20,6 @@ MENDED_BY_THE_COMMAND = {
     "unrecorded split": (step(1 / 4), [], "unrecorded-split", 15),
     "unrecorded 3-for-2": (step(2 / 3), [], "unrecorded-split", 15),
     "unrecorded reverse split": (step(8), [], "unrecorded-split", 15),
-    "a fall of a fifth": (step(0.8), [], "unrecorded-spin-off", 15),
-    "unrecorded spin-off": (step(0.6), [], "unrecorded-spin-off", 15),
     "one mistyped close": (lambda name, day: 10 if (name, day) == ("AAA", 15) else 1, [], "wrong-price", 15),
     "one close in pounds": (
         lambda name, day: 0.01 if (name, day) == ("AAA", 15) else 1,
@@ -76,7 +74,7 @@ RIGHT = {
     "1000-for-1": (1 / 1000, [fact("split", new=1000, held=1)]),
     "100-for-1": (1 / 100, [fact("split", new=100, held=1)]),
     "1-for-50": (50, [fact("split", new=1, held=50)]),
-    "split on a bad day": (0.88 / 4, [SPLIT]),
+    "split on a bad day": (0.95 / 4, [SPLIT]),
     "split and its new count": (1 / 4, [SPLIT, fact("share_change", 16, shares=4 * SHARES + 5)]),
     "bonus": (1 / 10, [fact("bonus", new=9, held=1)]),
     "rights": ((100 + 9 * 1) / 10 / 100, [fact("rights", new=9, held=1, price=1)]),

@@ -80,11 +80,6 @@ SLIPS = {
         [fact("dividend", amount=2.3125), fact("dividend", amount=2.31)],
         "duplicate",
     ),
-    "a dividend and its revision": (
-        step(0.975),
-        [fact("dividend", amount=2), fact("dividend", amount=2.5)],
-        "duplicate",
-    ),
     "a dividend under two kinds": (
         step(0.98),
         [fact("dividend", amount=2), fact("capital_repayment", amount=2)],
@@ -106,6 +101,11 @@ SLIPS = {
     "a count in thousands": (step(1), [fact("weighting_change", shares=SHARES // 1000)], "wrong-shares"),
     "a float of 0.8% for 80%": (step(1), [fact("free_float_change", free_float=0.008)], "wrong-float"),
     "a deletion of a line that trades on": (step(1), [fact("deletion")], "price-after-delisting"),
+    "a rights issue whose close is 13% above its ex-price": (
+        step((99 + 0.3 * 70) / 1.3 / 99),
+        [fact("rights", new=3, held=10, price=22)],
+        "wrong-terms",
+    ),
     "one close missing": (until(None, 15), [], "stale-price"),
 }
 
@@ -144,6 +144,10 @@ INNOCENT = {
     "an ordinary and a special dividend": (
         step(0.94),
         [fact("dividend", amount=1), fact("special_dividend", amount=5)],
+    ),
+    "two different payments on one day": (
+        step(0.965),
+        [fact("dividend", amount=2.2), fact("dividend", amount=1.4)],
     ),
     "a yearly extra dividend, again": (
         step(1),

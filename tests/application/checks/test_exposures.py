@@ -50,7 +50,6 @@ def impact(nature, errors, *, is_its_day=True, is_gross=False, **traits):
         ("price", {"A": 1}, LATER | {"is_launch": True}, [3750, 5000, 0]),
         ("income", {"A": 0.1}, {}, [750, 1000, 0]),
         ("rate", {"EUR": 0.1}, {}, [250, 0, 1000]),
-        ("entry", {"A": 0.2, "B": 0.2, "C": 0.2}, {}, [500, 0, 2000]),
         ("exit", {"A": 0.5, "B": 0.5, "C": 0.5}, {}, [2000, 0, 5000]),
         # 8 euros are 16 dollars, a fifth of the index. A wrong weight costs a fifth of itself.
         ("absent", {"C": 8}, {}, [400, 0, 0]),
@@ -59,19 +58,18 @@ def impact(nature, errors, *, is_its_day=True, is_gross=False, **traits):
         ("shares", {"A": 3}, LATER, [500, 0, 0]),
         ("value", {"A": 3}, {}, [500, 0, 0]),
         ("value", {"A": 3}, {"weighting": "price"}, [500, 0, 0]),
-        ("shares", {"A": 3}, {"weighting": "price"}, [0, 0, 0]),
-        # Elsewhere a count decides only who is in, and nobody joins a supplied index by it.
-        ("shares", {"B": 2, "C": 2}, {"weighting": "equal"}, [(0.4 + 0.25) * 2000, 0, 4000]),
-        ("shares", {"B": 2, "C": 2}, {"weighting": "supplied"}, [0.4 * 2000, 0, 2000]),
         ("table", {"model": 0.3}, {}, [600] * 3),
         ("table", {"model": 0.3}, {"family": "model", "weighting": "supplied"}, [600] * 3),
         ("table", {"model": 0.3}, {"family": "other", "weighting": "supplied"}, [0] * 3),
     ],
 )
-def test_a_stake_is_weighed_in_each_index(nature, errors, terms, expected):
+def test_an_exposure_is_weighed_in_each_index(nature, errors, terms, expected):
     assert impact(nature, errors, **terms) == pytest.approx(expected)
 
 
-def test_a_stake_in_what_no_index_holds_or_publishes_is_nothing():
+def test_an_exposure_in_what_no_index_holds_or_publishes_is_nothing():
     assert impact("price", {"D": 0.5, "UNKNOWN": 0.5}) is None
+    assert (
+        impact("shares", {"A": 3}, weighting="price") is impact("shares", {"A": 3}, weighting="equal") is None
+    )
     assert impact("income", {"A": 0.1}, has_total_return=False) is None

@@ -1,0 +1,240 @@
+"""Compares the previous close that an exchange states with our own opening price.
+
+Exchanges adjust their previous close for each action, so a gap gives the size of a missing or wrong one.
+Agreement proves less, since some vendors adjust for nothing, and some for dividends too.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from datetime import date
+from fractions import Fraction
+from typing import Any
+
+import attrs
+import numpy as np
+
+from groundrules.domain import index_days
+from groundrules.domain.arrays import Flags, where
+from groundrules.domain.messages import Cure
+from ..evidence import cures
+from ..evidence.explanations import action_forms, likeliest_child, split_cure
+from ..evidence.market_day import Applied, Detector, MarketDay, named
+from ..evidence.split_ratios import Ratio, apart
+from ..findings import Exposure, Finding, finding_id
+from .price_jumps import PriceJumps, jump_exposure
+
+# These were chosen with 41 days of Nasdaq's screener in view.
+_AGREES, _A_CENT = 0.002, 0.011
+"""A smaller gap is a rounding, or the difference between a last sale and the official close."""
+_SMALLEST_WRONG_CLOSE = 0.01
+_ROUNDED_TO_A_TICK = 0.02
+"""After an action, an exchange rounds its reference price to a tick, which can be this large."""
+_LARGEST_DIVIDEND = 0.03
+"""A fall up to this is taken for an ordinary dividend."""
+_CHILDS_FIRST_MOVE = 0.1
+_LARGEST_HELD, _LARGEST_EXACT_GAP = 20, 0.001
+"""A gap is a split if it is a ratio of numbers up to this size, to within this part or a rounding."""
+_MOST_DISAGREEING, _FEWEST_DISAGREEING = 0.3, 3
+"""Where more lines than this disagree at once, the fault is in a file and not in an action."""
+
+
+@attrs.define
+class PreviousCloses(Detector):
+    """Finds the actions and closes that an exchange's previous close belies, and supplies missing closes."""
+
+    KINDS = ("unrecorded-split", "unrecorded-spin-off", "unrecorded-dividend", "wrong-terms", "wrong-price")
+    READS_CLOSES_ONLY = True
+    MANY_AT_ONCE = "have a previous close that differs from their close on record"
+    records_dividends: bool = False
+    """A ledger with no dividends at all is kept for price levels, and does not miss them."""
+
+    def look(self, day: MarketDay) -> Iterator[Finding]:
+        self.records_dividends |= bool(day.dividends)
+        if (stated := day.stated_previous_closes) is None:
+            return
+        opening = day.opening.price
+        comparable = (stated > 0) & (opening > 0) & day.live & ~day.silent & ~day.habits.halted
+        yield from _supply_missing_closes(day, comparable & (day.habits.missed_days == 1))
+        comparable &= (day.habits.missed_days == 0) & (day.habits.closes > 0)
+        differs = comparable & (abs(stated - opening) > np.maximum(opening * _AGREES, _A_CENT))
+        count, total = int(np.count_nonzero(differs)), int(np.count_nonzero(comparable))
+        if count >= _FEWEST_DISAGREEING and count > total * _MOST_DISAGREEING:
+            yield _whole_file(day, differs, total)
+            return
+        actions: dict[int, list[Applied]] = {}
+        for applied in day.facts:
+            if comparable[applied.line] and applied.after != applied.before:
+                actions.setdefault(applied.line, []).append(applied)
+        day.confirmed.update(line for line in actions if not differs[line])
+        for line in sorted(set(where(differs)) - day.explained, key=day.name):
+            gap = _Gap(day, line, stated.item(line))
+            finding = gap.beside(actions[line]) if line in actions else gap.alone(self.records_dividends)
+            if finding:
+                day.explained.add(line)
+                yield finding
+
+
+class _Gap:
+    """A line whose stated previous close is not its opening price."""
+
+    def __init__(self, day: MarketDay, line: int, stated: float) -> None:
+        self._day, self._line, self._stated, self._name = day, line, stated, day.name(line)
+        self._opening, self._last = day.opening.price.item(line), day.yesterday.price.item(line)
+        paid = sum(each.before - each.after for each in day.dividends if each.line == line)
+        # The vendor may or may not allow for today's dividends, so the kinder reading counts.
+        self._expected = min(self._opening, self._opening - paid, key=lambda price: abs(price - stated))
+        self._move = math.log(stated / self._expected)
+        self._observed = f"Its row gives a previous close of {stated:.7g}"
+
+    def beside(self, actions: list[Applied]) -> Finding | None:
+        """The finding, where actions on record have already moved the opening price."""
+        if apart(self._stated, self._last) < _AGREES:
+            return None
+        if abs(self._move) < _ROUNDED_TO_A_TICK:
+            self._day.confirmed.add(self._line)
+            return None
+        main = max(actions, key=lambda each: apart(each.after, each.before))
+        fields = cures.fields_of(main.fact)
+        candidates = cures.with_terms_exchanged(fields)
+        ratio = self._ratio(self._stated / self._opening * main.after / main.before)
+        if ratio and main.fact.SUBDIVIDES and (cure := cures.with_ratio(fields, ratio)):
+            candidates.insert(0, cure)
+        cause = (
+            f"{self._observed}, and after {named(main.fact)} it opens at {self._opening:.7g}. The terms are "
+            "wrong, or another action is missing."
+        )
+        candidates.append(cures.terms_form(fields))
+        return self._finding("wrong-terms", cause, candidates, [main.fact.id])
+
+    def alone(self, records_dividends: bool) -> Finding | None:
+        """The finding, where no action on record moves the price."""
+        day, line, fall = self._day, self._line, self._expected - self._stated
+        if abs(fall) <= max(self._expected * _AGREES, _A_CENT):
+            return None
+        self._observed += f", and its last close on record is {self._last:.7g}"
+        if reworded := self._wrong_close_confirmed():
+            return reworded
+        if 0 < fall <= self._expected * _LARGEST_DIVIDEND:
+            return self._dividend(fall) if records_dividends else None
+        if abs(self._move) < _SMALLEST_WRONG_CLOSE:
+            return None
+        correction = self._correction()
+        child = likeliest_child(day, line, fall, fall * _CHILDS_FIRST_MOVE) if fall > 0 else None
+        if ratio := self._ratio(self._stated / self._expected):
+            cause = f"{self._observed}: a {ratio} split is not on record."
+            return self._finding("unrecorded-split", cause, [split_cure(day, line, ratio), correction])
+        if child:
+            cause = f"{self._observed}. {child.ticker}, first quoted that day, is worth the difference."
+            cure = child._replace(price=cures.rounded(fall / child.ratio.value)).cure(self._name, day.date)
+            return self._finding("unrecorded-spin-off", cause, [cure])
+        # A wrong close shows as a move on its own day, which the gap then undoes.
+        if fall < 0 or abs(day.habits.last_move.item(line) + self._move) < abs(self._move) / 2:
+            cause = f"{self._observed}. That close may be wrong."
+            return self._finding("wrong-price", cause, [correction, *action_forms(day, line) * (fall > 0)])
+        cause = (
+            f"{self._observed}: an action worth {fall:.7g} a share is not on record. Look up the company's "
+            "notice, since a spin-off, a rights issue and a payment would all show so."
+        )
+        return self._finding("unrecorded-spin-off", cause, action_forms(day, line))
+
+    def _ratio(self, factor: float) -> Ratio | None:
+        """The split that multiplies a price by this factor, to within the rounding of the stated close."""
+        larger = Fraction(max(factor, 1 / factor)).limit_denominator(_LARGEST_HELD)
+        ratio = Ratio(*(larger if factor < 1 else 1 / larger).as_integer_ratio())
+        # Ratios of large numbers lie so close together that any gap would fit one.
+        is_plain = min(ratio) <= 5 or min(ratio) in (10, 20)
+        is_exact = apart(factor * ratio.value) < max(
+            _LARGEST_EXACT_GAP / min(ratio), _A_CENT / 2 / self._stated
+        )
+        return ratio if is_plain and is_exact and ratio.value != 1 else None
+
+    def _correction(self) -> Cure:
+        ticker, dated = self._day.quote(self._line)[0], self._day.last_closed_on(self._line)
+        return cures.set_close(ticker, dated, self._stated, "the previous close differs")
+
+    def _wrong_close_confirmed(self) -> Finding | None:
+        """An earlier finding about the last close, now that the exchange has given the right one."""
+        day, dated = self._day, self._day.last_closed_on(self._line)
+        for earlier in day.findings_about(self._name, (*PriceJumps.KINDS, "outside-range")):
+            if earlier.date == dated and abs(earlier.log_ratio + self._move) < abs(earlier.log_ratio) / 2:
+                cause = f"{earlier.observed}. The next day's row gives that close as {self._stated:.7g}."
+                kind = "wrong-unit" if earlier.kind == "wrong-unit" else "wrong-price"
+                return attrs.evolve(
+                    earlier.reworded(kind, cause, [self._correction()]).ended(dated), log_ratio=0
+                )
+        return None
+
+    def _dividend(self, fall: float) -> Finding:
+        day, amount = self._day, cures.rounded(round(fall, 6))
+        cause = f"{self._observed}: a dividend of about {amount:.7g} may not be on record."
+        cure = cures.record_event(
+            f"Record a dividend of {amount:.7g}", "dividend", self._name, effective=day.date, amount=amount
+        )
+        exposure = day.exposure("income", self._line, fall / self._expected)
+        return attrs.evolve(self._finding("unrecorded-dividend", cause, [cure]), exposures=(exposure,))
+
+    def _finding(self, kind: str, cause: str, candidates: list[Cure], facts: Sequence[str] = ()) -> Finding:
+        day, line, basis = self._day, self._line, ("previous close", self._stated, self._opening)
+        exposure = jump_exposure(day, line, self._move)
+        finding = day.finding(
+            kind, line, basis, cause, candidates, exposure, facts=facts, log_ratio=self._move
+        )
+        return attrs.evolve(finding, observed=self._observed)
+
+
+def _closes_implied(day: MarketDay, lines: list[int], dated: date) -> list[dict[str, Any]]:
+    """The rows of an earlier day, from today's previous closes with today's actions taken out."""
+    stated = day.stated_previous_closes
+    assert stated is not None
+    is_adjusted = abs(stated - day.opening.price) < abs(stated - day.yesterday.price)
+    prices = np.where(is_adjusted, stated * day.yesterday.price / day.opening.price, stated)
+    tickers = day.tickers_quoted(lines)
+    return [{"date": dated, "security": tickers[n], "price": cures.rounded(prices.item(n))} for n in lines]
+
+
+def _supply_missing_closes(day: MarketDay, lines: Flags) -> Iterator[Finding]:
+    """Give the findings about yesterday's missing closes the cure that today's rows make possible."""
+    if not lines.any():
+        return
+    yesterday, number = index_days.shift(day.date, -1), day.market.lines.number
+    for earlier in list(day.earlier.values()):
+        if earlier.kind in ("missing-closes", "stale-price") and earlier.date == yesterday:
+            known = [number[name] for name in earlier.exposures[0].errors if lines[number[name]]]
+            if known:
+                rows = _closes_implied(day, known, yesterday)
+                cure = cures.record_rows(
+                    f"Record the {len(rows):,} previous closes of {day.date} under {yesterday}", rows
+                )
+                if len(rows) == 1:
+                    cure = cures.set_close(rows[0]["security"], yesterday, rows[0]["price"])
+                cause = f"{earlier.cause} The previous closes of {day.date} show that there was a session."
+                traded = any(
+                    row["price"] != day.yesterday.price[n] for row, n in zip(rows, known, strict=True)
+                )
+                if traded:
+                    files = [
+                        each for each in earlier.cures if each.verb == "record" and not cures.rows_of(each)
+                    ]
+                    yield earlier.reworded(earlier.kind, cause, [cure, *files])
+
+
+def _whole_file(day: MarketDay, differs: Flags, total: int) -> Finding:
+    stated, lines = day.stated_previous_closes, where(differs)
+    assert stated is not None
+    cause = (
+        f"{len(lines):,} of {total:,} rows give a previous close that is not the last close on record. A "
+        "session may be missing, a file may be of another date, or its changes may be percentages."
+    )
+    errors = {day.name(line): abs(stated.item(line) / day.opening.price.item(line) - 1) for line in lines}
+    return Finding(
+        finding_id(day.date, "", ("previous closes", len(lines), total)),
+        day.date,
+        "",
+        "wrong-price",
+        cause,
+        (cures.record_file("Record the right closes of both days", "wrong file"),),
+        (Exposure(day.date, "price", errors),),
+        about="market",
+    )

@@ -1,0 +1,189 @@
+"""Finds lines that count the same shares twice: a company's classes, or an interim line beside its rights."""
+
+# ruff: noqa: RUF009  `column` makes a field with a factory.
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from groundrules.domain.arrays import Flags, column, padded, where
+from groundrules.domain.facts import Addition, Rights
+from groundrules.domain.wording import listed
+from ..evidence import cures
+from ..evidence.market_day import Detector, MarketDay, named
+from ..evidence.split_ratios import apart
+from ..findings import Exposure, Finding
+
+# These are judgements, not measurements.
+_SAME_COUNT, _SAME_VALUE = 0.001, 0.01
+"""Classes trade apart by a little, so a count that is one cap over two prices agrees only in the value."""
+_ROUND_COUNT = 100_000
+_MOVE_TOGETHER = 0.015
+_AROUND_AN_ISSUE = timedelta(days=30)
+_CLASS_IN_A_NAME = re.compile(
+    r"\b(?:(?:class|series|cl) [a-z]|[a-c]$|common|ordinary|capital|(?:non-?)?voting|stock|shares?|new)\b|\W"
+)
+
+
+@attrs.define
+class ShareClasses(Detector):
+    """Vendors often give each class of a company the whole company's count, or its whole cap."""
+
+    KINDS = ("company-count",)
+    READS_CLOSES_ONLY = True
+    judged: Flags = column(np.bool_)
+    look_alikes: list[list[int]] = attrs.Factory(list)
+    """Lines that only their names tie together. The next close must show that they move as one."""
+    doubted: dict[int, str] = attrs.Factory(dict)
+    """The id of the finding about each line's count."""
+
+    def look(self, day: MarketDay) -> Iterator[Finding]:
+        for applied in (*day.counts, *day.facts) if self.doubted else ():
+            is_restated = (
+                not applied.fact.MOVES_PRICE
+                and apart(applied.shares_after, applied.shares_before) > _SAME_VALUE
+            )
+            if is_restated and (earlier := day.earlier.get(self.doubted.pop(applied.line, ""))):
+                yield earlier.ended(day.date - timedelta(days=1))
+        for lines in [lines for lines in self.look_alikes if day.closed[lines].all()]:
+            self.look_alikes.remove(lines)
+            if np.ptp(day.moves[lines]) < _MOVE_TOGETHER and day.moves[lines].any():
+                yield self._finding(day, lines)
+        self.judged = padded(self.judged, len(day.closed), False)
+        new = day.closed & ~self.judged
+        if not new.any() or not (new := new & (day.opening.investable > 0)).any():
+            return
+        self.judged |= new
+        for lines in _of_one_size(day, self.judged & (day.opening.investable > 0), new):
+            if len(set(day.market.company[lines].tolist())) == 1:
+                yield self._finding(day, lines)
+            else:
+                self.look_alikes.append(lines)
+
+    def _finding(self, day: MarketDay, lines: list[int]) -> Finding:
+        names, counts = [day.name(line) for line in lines], [int(day.market.shares.item(n)) for n in lines]
+        same = f"count, {counts[0]:,}" if apart(max(counts), min(counts)) < _SAME_COUNT else "value"
+        cause = (
+            f"{listed(names, 4)} look like classes of one company, and have the same {same}. Each may carry "
+            "the whole company's, so that it counts more than once. Look up each class's own count."
+        )
+        rows = [{"security": name, "shares": None} for name in names]
+        cure = cures.record_rows(
+            f"Correct the counts of {listed(names, 4)}", rows, "count of the whole company"
+        )
+        exposure = Exposure(day.date, "shares", dict.fromkeys(names, float(len(names))), date.max)
+        finding = day.finding("company-count", lines[0], ("classes", names, counts), cause, [cure], exposure)
+        self.doubted.update(dict.fromkeys(lines, finding.id))
+        return finding
+
+
+def _of_one_size(day: MarketDay, listed_lines: Flags, new: Flags) -> Iterator[list[int]]:
+    """Sets of lines of one company or one name, with a new line among them, that agree in count or value."""
+    market, kin = day.market, defaultdict[object, list[int]](list)
+    lines_of_company = np.bincount(market.company)
+    for line in where(listed_lines):
+        if lines_of_company[market.company[line]] > 1:
+            kin[market.company.item(line)].append(line)
+        elif (row := day.securities.get(day.name(line))) and row.name:
+            kin[_stem(row.name)].append(line)
+    for key, lines in kin.items():
+        if key != "" and len(lines) > 1 and new[lines].any():
+            first = max(lines, key=lambda line: (day.close(line) * market.shares.item(line), day.name(line)))
+            if alike := [line for line in lines if line != first and _is_as_large(day, first, line)]:
+                yield sorted([first, *alike], key=day.name)
+
+
+@lru_cache(maxsize=50_000)
+def _stem(name: str) -> str:
+    """A security's name without the words that tell a company's classes apart."""
+    return _CLASS_IN_A_NAME.sub("", name.casefold())
+
+
+def _is_as_large(day: MarketDay, one: int, other: int) -> bool:
+    counts = day.market.shares.item(one), day.market.shares.item(other)
+    if any(count == float(f"{count:.2g}") for count in counts):
+        # Such round counts are estimates or examples, and agree by chance.
+        return False
+    values = day.values(day.opening._replace(price=day.market.price, investable=np.ones(len(day.closed))))
+    return (
+        apart(*counts) < _SAME_COUNT
+        or abs(values.item(one) / (values.item(other) or math.inf) - 1) < _SAME_VALUE
+    )
+
+
+class Issue(NamedTuple):
+    """The new shares of a recent rights issue, or the shares of a line that has lately joined."""
+
+    day: date
+    line: int
+    shares: float
+    fact: str
+    words: str
+    held: float = 0.0
+    """For an issue, the shares before it. Each carries one right."""
+
+
+@attrs.define
+class InterimLines(Detector):
+    """A rights issue adds its new shares on the ex-date, so a line for them or their rights repeats them."""
+
+    KINDS = ("duplicate",)
+    issues: list[Issue] = attrs.Factory(list)
+    entrants: list[Issue] = attrs.Factory(list)
+
+    def look(self, day: MarketDay) -> Iterator[Finding]:
+        for applied in day.facts:
+            fact, line = applied.fact, applied.line
+            if isinstance(fact, Rights) and applied.shares_after > applied.shares_before:
+                issued = applied.shares_after - applied.shares_before
+                self.issues.append(Issue(day.date, line, issued, fact.id, named(fact), applied.shares_before))
+            elif isinstance(fact, Addition):
+                self.entrants.append(Issue(day.date, line, applied.shares_after, fact.id, named(fact)))
+        if not (self.issues or self.entrants):
+            return
+        # A line that is in its universes from the start joins them with its first close.
+        first = day.closed & (day.habits.closes == 0) & (day.opening.investable > 0)
+        added = {entrant.line for entrant in self.entrants}
+        self.entrants += [
+            Issue(day.date, n, day.market.shares.item(n), "", "") for n in where(first) if n not in added
+        ]
+        for issue in self.issues:
+            for entrant in self.entrants:
+                if day.date in (issue.day, entrant.day) and _is_interim(day, issue, entrant):
+                    yield _interim(day, issue, entrant)
+        for recent in (self.issues, self.entrants):
+            recent[:] = [each for each in recent if day.date - each.day < _AROUND_AN_ISSUE]
+
+
+def _is_interim(day: MarketDay, issue: Issue, entrant: Issue) -> bool:
+    """Whether a new line has the issue's new shares or its rights, and belongs to the issuer."""
+    market, issuer = day.market, day.name(issue.line)
+    is_kin = market.company[entrant.line] == market.company[issue.line] or day.name(entrant.line).startswith(
+        issuer
+    )
+    has_new_shares = apart(entrant.shares, issue.shares) < _SAME_COUNT
+    has_rights = apart(entrant.shares, issue.held) < _SAME_COUNT
+    is_exact = abs(entrant.shares - issue.shares) <= 1 and bool(entrant.shares % _ROUND_COUNT)
+    return entrant.line != issue.line and (is_exact or (bool(is_kin) and (has_new_shares or has_rights)))
+
+
+def _interim(day: MarketDay, issue: Issue, entrant: Issue) -> Finding:
+    name, issuer = day.name(entrant.line), day.name(issue.line)
+    cause = (
+        f"It joins with {entrant.shares:,.0f} shares, and looks like the interim line of {issue.words} of "
+        f"{issuer}. That issue has added the new shares to {issuer} already, so they count twice."
+    )
+    words, reason = f"Keep {name} out of every universe", "an interim line"
+    candidates = [cures.correct_security(words, name, reason, universes=())]
+    if entrant.fact:
+        candidates.insert(0, cures.cancel(entrant.fact, reason, words))
+    exposure = day.exposure("value", entrant.line, 1e6, date.max)
+    return day.finding("duplicate", entrant.line, ("interim", issue.fact), cause, candidates, exposure)

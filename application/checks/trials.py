@@ -1,0 +1,156 @@
+"""Tries each cure that a detector suggests, so that only those that work are offered.
+
+A cure works if, with it applied in memory, the finding is gone, no other has appeared, and the line's closes
+are explained about as well as by the best of the others. A form with blanks cannot be tried, and stays.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+import attrs
+
+from groundrules.domain import index_days
+from groundrules.domain.errors import InputError
+from groundrules.domain.facts import Dividend
+from groundrules.domain.messages import Cure
+from ..calculation.inputs import Inputs
+from .cured_inputs import CuredInputs, ReadDay, fact_near
+from .evidence import cures
+from .evidence.surprise import market_move
+from .findings import Finding
+from .scan import Scan
+
+MOST_TRIED = 50
+"""Cures are tried for this many findings at once, the largest first. The others offer only their forms."""
+_DAYS_FOLLOWED = 3
+"""For how many index days after its last change a cure is followed. The next close is what tests it."""
+_AS_GOOD, _CLEARLY_BETTER = 6.0, 4.0
+"""Differences of misfit. One close that is two usual moves out adds 4, and chance does that now and then."""
+_WORTH_A_JUMP = timedelta(days=400)
+"""Snapshots of a long history are a year apart, so over a shorter gap it is as quick to read on."""
+_UNKNOWN = (
+    " No cure that was tried fits the figures, so the cause is unknown. Look up the exchange's closes and "
+    "the company's notices of those days."
+)
+
+
+class _Trial(NamedTuple):
+    """A cure, and the inputs that it would give."""
+
+    cure: Cure
+    inputs: CuredInputs
+    moves_a_fact: bool
+
+
+class _Outcome(NamedTuple):
+    findings: list[Finding]
+    misfits: dict[date, float]
+    """For each day on which the finding's line has a close, the square of its move in usual moves."""
+
+
+def with_tried_cures(inputs: Inputs, findings: Sequence[Finding]) -> list[Finding]:
+    """These findings, each offering only the cures that work, the best first."""
+    read: ReadDay = lru_cache(maxsize=64)(inputs.day)
+    by_size = sorted(findings, key=lambda finding: (not finding.holds, -finding.impact_bp))
+    offered = [each.offering([c for c in each.cures if not cures.is_complete(c)]) for each in by_size]
+    planned = []
+    for place, finding in enumerate(by_size[:MOST_TRIED]):
+        if trials := list(_trials(inputs, read, finding)):
+            days = [index_days.on_or_after(finding.date), *(d for t in trials for d in t.inputs.days_changed)]
+            planned.append(
+                (index_days.shift(min(days), -1), index_days.shift(max(days), _DAYS_FOLLOWED), place, trials)
+            )
+    scan, read_to = None, date.min
+    for eve, last, place, trials in sorted(planned, key=lambda plan: plan[:3]):
+        if scan is None or eve - read_to > _WORTH_A_JUMP:
+            scan = Scan(inputs, eve, eve)
+        deque(scan.read(read_to := eve), maxlen=0)
+        unchanged = CuredInputs(inputs, read, None, eve)
+        offered[place] = _judged(by_size[place], scan, unchanged, trials, eve, last)
+    return offered
+
+
+def _trials(inputs: Inputs, read: ReadDay, finding: Finding) -> Iterator[_Trial]:
+    """The finding's complete cures and, for an action that it doubts, that action a day earlier or later."""
+    own = [cure for cure in finding.cures if cures.is_complete(cure)]
+    moved = [
+        cure
+        for cure in _moved_by_a_day(inputs, read, finding)
+        if cure.arguments not in [c.arguments for c in own]
+    ]
+    for cure in (*moved, *own):
+        try:
+            yield _Trial(cure, CuredInputs(inputs, read, cure, finding.date), cure in moved)
+        except InputError:
+            continue
+
+
+def _moved_by_a_day(inputs: Inputs, read: ReadDay, finding: Finding) -> Iterator[Cure]:
+    fact = fact_near(read, finding.facts[0], finding.date) if len(finding.facts) == 1 else None
+    if fact is not None and (fact.MOVES_PRICE or isinstance(fact, Dividend)):
+        for day in (index_days.shift(fact.day, -1), index_days.shift(fact.day, 1)):
+            if day <= (inputs.last_priced_day or date.min):
+                yield cures.date_event(cures.fields_of(fact), day)
+
+
+def _judged(
+    finding: Finding, scan: Scan, unchanged: CuredInputs, trials: list[_Trial], eve: date, last: date
+) -> Finding:
+    """The finding with the cures that work. `scan` has been read up to `eve`, before any of them applies."""
+    usual = scan.usual_move(finding.security) if finding.about == "security" else None
+    before = _outcome(scan.branch(unchanged), last, finding.security, usual)
+    working: list[tuple[float, _Trial]] = []
+    for trial in trials:
+        start = (
+            Scan(trial.inputs, eve, eve) if trial.inputs.changes_a_description else scan.branch(trial.inputs)
+        )
+        after = _outcome(start, last, finding.security, usual)
+        if _is_cleared(finding, before.findings, after.findings):
+            working.append((sum(after.misfits.get(day, each) for day, each in before.misfits.items()), trial))
+    # Any action can be put on another day, so that is offered only where nothing else does as well.
+    to_beat = min([sum(before.misfits.values()), *(fit for fit, each in working if not each.moves_a_fact)])
+    moved = [
+        (fit, each.cure) for fit, each in working if each.moves_a_fact and fit < to_beat - _CLEARLY_BETTER
+    ]
+    best = min([to_beat, *(fit for fit, _ in moved)])
+    kept = [(fit, each.cure) for fit, each in working if not each.moves_a_fact and fit <= best + _AS_GOOD]
+    # The detector's order stands, unless the closes clearly prefer a later cure.
+    ranked = iter(cure for fit, cure in sorted(kept, key=lambda each: each[0] > best + _CLEARLY_BETTER))
+    works = [cure for _, cure in kept]
+    own = [
+        next(ranked) if cure in works else cure
+        for cure in finding.cures
+        if cure in works or not cures.is_complete(cure)
+    ]
+    is_first_tried = finding.cures[:1] and cures.is_complete(finding.cures[0])
+    has_failed = is_first_tried and not (moved or kept)
+    finding = attrs.evolve(finding, cause=finding.cause + _UNKNOWN) if has_failed else finding
+    return finding.offering([*(cure for _, cure in moved), *own])
+
+
+def _outcome(scan: Scan, last: date, security: str, usual: float | None) -> _Outcome:
+    misfits = {}
+    for day in scan.read(last):
+        if usual and day.closed[line := day.market.lines.number[security]]:
+            misfits[day.date] = ((day.total_move(line) - market_move(day, line)) / usual) ** 2
+    return _Outcome(scan.remembered, misfits)
+
+
+def _is_cleared(finding: Finding, before: list[Finding], after: list[Finding]) -> bool:
+    """Whether the finding is gone, and no other has come that was not there without the cure."""
+    others = {(each.date, each.security) for each in before if each.key != finding.key}
+    for each in after:
+        # A count that a vendor sent before it knew of a split has its own cure, once the split is on record.
+        is_new = (each.date, each.security) not in others and each.kind != "shares-undo-split"
+        if each.key == finding.key or (is_new and each.security == finding.security):
+            return False
+        # A whole day's true closes bring their own news, which says nothing against recording them.
+        is_news = finding.about != "security" and each.about == "security"
+        if is_new and not is_news and each.can_matter(each.market_bp, 1):
+            return False
+    return True

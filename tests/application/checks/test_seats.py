@@ -1,0 +1,95 @@
+"""A finding that could change who holds a seat holds the day, whatever its size."""
+
+import pytest
+
+from groundrules import HeldError
+from support.following_cures import follow
+from support.markets.operating_market import DAYS, SHARES, fact, prices, securities, step
+
+# The caps are AAA 10bn, BBB 5bn, CCC 2bn, DDD 1.5bn, EEE 1.2bn and FFF 1bn. The largest three have seats.
+LINES = securities(DDD={"shares": SHARES * 15 // 10}, EEE={"shares": SHARES * 12 // 10})
+RANKED = DAYS[21]  # The last index day of April.
+REVIEWED = DAYS[35]  # The Monday after May's third Friday.
+RULEBOOK = """
+name = "Three"
+parent = "geis-2023"
+[selection]
+policy = "largest"
+seats = 3
+[review]
+months = [5]
+ranked_at = "month-end-before"
+"""
+
+
+@pytest.fixture
+def three(ledger, tmp_path):
+    """Launches the index on some closes and facts, under a threshold that no impact can reach."""
+
+    def launch(closes, facts=(), on=DAYS[0]):
+        (tmp_path / "three.toml").write_text(RULEBOOK)
+        ledger.record(LINES, closes, *[list(facts)] * bool(facts))
+        ledger.controls(hold_bp=9000, reason="Only seats should hold.")
+        ledger.launch(tmp_path / "three.toml", on=on)
+        return ledger
+
+    return launch
+
+
+def held(ledger, **options):
+    return [(hold.security, hold.date) for hold in ledger.publish(**options).holds]
+
+
+def constituents(ledger):
+    return sorted(row.security for row in ledger.show("three").constituents)
+
+
+def test_a_count_that_would_cost_a_seat_holds_the_announcement_and_names_the_seat(three):
+    ledger = three(prices(days=range(37)), [fact("share_change", 5, "CCC", shares=SHARES // 9)])
+    (hold,) = ledger.publish().holds
+    assert (hold.date, hold.finding.seat.endswith("CCC in place of DDD.")) == (RANKED, True)
+    assert [each.seat for each in ledger.check(holding=True)] == [hold.finding.seat]
+    follow(ledger, hold.finding.cures[0])
+    assert held(ledger, restate="wrong count") == []
+    assert constituents(ledger) == ["AAA", "BBB", "CCC"]
+
+
+def test_it_holds_the_review_too_though_the_count_has_come_back(three):
+    counts = [fact("weighting_change", on, "CCC", shares=n) for on, n in ((5, SHARES // 9), (24, SHARES))]
+    ledger = three(prices(days=range(37)), counts)
+    ledger.run(through=DAYS[30], despite="a deadline")
+    assert held(ledger) == [("CCC", REVIEWED)]
+
+
+def test_a_doubtful_count_that_changes_no_seat_holds_nothing(three):
+    assert held(three(prices(days=range(37)), [fact("share_change", 5, "FFF", shares=SHARES // 9)])) == []
+
+
+def test_an_outsiders_wrong_close_on_the_ranking_day_holds_it(three):
+    ledger = three(prices(lambda name, day: 10 if (name, day) == ("FFF", 21) else 1, range(23)))
+    assert held(ledger) == [("FFF", RANKED)]
+
+
+@pytest.mark.parametrize(("name", "shares"), [("DDD", SHARES // 9), ("FFF", SHARES * 9)])
+def test_a_count_that_decides_who_fills_a_vacancy_holds_that_day(three, name, shares):
+    facts = [fact("weighting_change", 5, name, shares=shares), fact("merger", 10, "BBB")]
+    assert held(three(prices(step(None, 10, "BBB"), range(12)), facts)) == [(name, DAYS[10])]
+
+
+def test_a_count_that_keeps_a_line_out_refuses_the_launch(three):
+    with pytest.raises(HeldError) as refusal:
+        three(prices(days=range(8)), [fact("weighting_change", 5, "CCC", shares=SHARES // 9)], on=DAYS[7])
+    assert [hold.finding.seat.endswith("CCC in place of DDD.") for hold in refusal.value.result.holds] == [
+        True
+    ]
+
+
+@pytest.mark.parametrize(("name", "holds"), [("CCC", [("CCC", DAYS[10])]), ("FFF", [])])
+def test_a_constituent_that_always_trades_holds_the_day_that_it_vanishes(three, name, holds):
+    assert held(three(prices(step(None, 10, name), range(12)))) == holds
+
+
+def test_a_constituent_that_is_still_missing_holds_the_announcement(three):
+    ledger = three(prices(step(None, 10, "CCC"), range(23)))
+    ledger.run(through=DAYS[20], despite="a deadline")
+    assert held(ledger) == [("CCC", RANKED)]

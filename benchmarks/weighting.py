@@ -1,14 +1,27 @@
-"""An equal-weighted index against its cap-weighted twin, and one capping under country and sector limits."""
+"""What equal weights and screens cost, and one capping under country and sector limits."""
 
 import random
 import time
+from datetime import date, timedelta
 from functools import partial
 
 from measure import FOLDER, groundrules, in_turns, median, ratio, report, spread
 from run import FIRST_DAY, copy_ledger, files_of, market, record
 
+from groundrules import Ledger
+from groundrules.application.calculation.inputs import Inputs
 from groundrules.domain.policies.weighting.feasibility import shortfall
 from groundrules.domain.policies.weighting.group_limits import Limits, limited_weights
+
+SCREENED = """
+extends = "global-100"
+screens = [
+  { field = "full_cap", at_least = 1e8, to_stay = 8e7 },
+  { field = "traded_value_3m", at_least = 1e5, to_stay = 8e4 },
+  { field = "country", none_of = ["NZ"] },
+  { field = "score", at_least = 0 },
+]
+"""
 
 
 def twins():
@@ -17,13 +30,36 @@ def twins():
 
     def calculate(rulebook):
         copy = copy_ledger(db, "copy.db")
-        return groundrules(copy, "launch", rulebook, "--on", FIRST_DAY) + groundrules(copy, "run")
+        despite = "--despite", "an invented market"
+        launching = groundrules(copy, "launch", rulebook, "--on", FIRST_DAY, *despite)
+        return launching + groundrules(copy, "run", *despite)
 
     for name in ("all-cap", "cnbc-300"):
         (file := FOLDER / "equal.toml").write_text(f'extends = "{name}"\n[weighting]\npolicy = "equal"\n')
         by_cap, equal = in_turns(partial(calculate, name), partial(calculate, file))
         report(f"{name}, 3,000 securities, three years: launch and run", spread(by_cap))
         report("... equal-weighted", f"{spread(equal)}: {ratio(equal, by_cap)} times as long")
+
+    (file := FOLDER / "screened.toml").write_text(SCREENED)
+    record_scores(db)
+    plain, screened = in_turns(partial(calculate, "global-100"), partial(calculate, file))
+    report("global-100, 3,000 securities, three years: launch and run", spread(plain))
+    report("... with four screens", f"{spread(screened)}: {ratio(screened, plain)} times as long")
+
+
+def record_scores(db):
+    """Give every security a score at the start of each quarter."""
+    chance, first = random.Random(0), date.fromisoformat(str(FIRST_DAY))
+    with Ledger(db, by="benchmark") as ledger:
+        securities = list(Inputs(ledger._model().store).securities)
+        ledger.record(
+            [
+                {"effective": first + timedelta(weeks=13 * quarter), "security": security, "field": "score"}
+                | {"value": round(chance.gauss(1, 1), 2)}
+                for quarter in range(12)
+                for security in securities
+            ]
+        )
 
 
 def capping(seed, lines=3000):

@@ -70,7 +70,8 @@ def _unknown_codes(rulebook: Rulebook) -> Iterator[Fault]:
     if rulebook.calendar:
         codes.append((("calendar",), parse_country, rulebook.calendar))
     for number, screen in enumerate(rulebook.screens, 1):
-        if parse := {"country": parse_country, "currency": parse_currency}.get(screen.field):
+        if screen.field in ("country", "currency"):
+            parse: Callable[[str], str] = parse_country if screen.field == "country" else parse_currency
             for name in ("one_of", "none_of"):
                 codes += [(("screens", str(number), name), parse, code) for code in getattr(screen, name)]
     for key, parse, code in codes:

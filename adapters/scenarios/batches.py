@@ -11,7 +11,7 @@ from math import nan
 import attrs
 import numpy as np
 
-from groundrules.application.journal.batch import Batch, Quotes
+from groundrules.application.journal.batch import Batch, FieldValue, Quotes
 from groundrules.domain import facts
 from groundrules.domain.exchange_rates import pair_key, split_pair
 from groundrules.domain.facts.fields import build
@@ -57,6 +57,10 @@ def batch_of(happenings: Happenings, source: str, first_day: date, last_day: dat
         elif isinstance(event, facts.Fact):
             batch.facts.append((node.place, event))
             last_day = max(last_day, event.day)
+    for day, security, field, value, node in happenings.fields:
+        batch.fields.append(
+            (node.place, FieldValue(effective=day, security=security, field=field, value=value))
+        )
     prices = _table(happenings.prices, first_day)
     for security, day, volume, _ in happenings.volumes:
         price, _, line = prices[security, day or first_day]

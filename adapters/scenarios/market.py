@@ -19,7 +19,7 @@ from .rulebook import read_rulebook
 
 _USUAL = {"currency": "USD", "country": "US", "shares": "1000"}
 _SECURITY_KEYS = ["price", *(name for name in fields_of(Security) if name != "security")]
-_DAY_KEYS = ["prices", "volumes", "rates", "withholding", "weights", "amend", *KINDS]
+_DAY_KEYS = ["prices", "volumes", "rates", "withholding", "weights", "fields", "amend", *KINDS]
 _ANNOUNCED = "announced "
 
 
@@ -40,7 +40,19 @@ class Quote(NamedTuple):
     node: Node
 
 
+class StatedField(NamedTuple):
+    """One security's value of a user's field from one day on. None ends it."""
+
+    day: date
+    security: str
+    field: str
+    value: float | str | None
+    node: Node
+
+
 class Amending(NamedTuple):
+    """A move to another rulebook at a day's open."""
+
     day: date
     rulebook: Rulebook
     reason: str
@@ -54,6 +66,7 @@ class Happenings:
     volumes: list[Quote] = attrs.Factory(list)
     rates: list[Quote] = attrs.Factory(list)
     weights: list[Quote] = attrs.Factory(list)
+    fields: list[StatedField] = attrs.Factory(list)
     amendments: list[Amending] = attrs.Factory(list)
     days: dict[date, Node] = attrs.Factory(dict)
 
@@ -74,8 +87,9 @@ class Happenings:
             self.rates += _rates(given["rates"], None)
         if "withholding" in given:
             self.rows += _withholding(given["withholding"], None)
-        if "weights" in given:
-            self._read_day("weights", given["weights"], values.day(given["launch"]), known)
+        for word in ("weights", "fields"):
+            if word in given:
+                self._read_day(word, given[word], values.day(given["launch"]), known)
 
     def read_when(self, when: Node, known: set[str]) -> None:
         """`known` gains the ids that spin-offs and renames make."""
@@ -98,6 +112,10 @@ class Happenings:
             self.rates += _rates(node, day)
         elif word == "withholding":
             self.rows += _withholding(node, day)
+        elif word == "fields":
+            for field, stated in node.entries().items():
+                for security, value in values.by_security(stated, known):
+                    self.fields.append(StatedField(day, security, field, values.number_or_text(value), value))
         elif word == "amend":
             keys = node.entries(("to", "reason", "review"), needed=("to", "reason"))
             node.expand(10_000)

@@ -20,7 +20,7 @@ _LONGEST_YEARS = 30
 _MOST_STAGES = 50
 _TOP_KEYS = ("given", "when", "then", "later", "title")
 _GIVEN_KEYS = (
-    *("rulebook", "launch", "securities", "defaults", "rates", "withholding", "weights"),
+    *("rulebook", "launch", "securities", "defaults", "rates", "withholding", "weights", "fields"),
     *("constituents", "base", "currency", "as"),
 )
 _LATER_KEYS = ("when", "cancel", "correct", "restate", "then")

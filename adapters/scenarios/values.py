@@ -48,6 +48,14 @@ def number(node: Node) -> float:
     return float(number_and_step(node)[0])
 
 
+def number_or_text(node: Node) -> float | str | None:
+    """The value of a user's field: a number if it reads as one, None for `none`, or else the text."""
+    if node.is_none:
+        return None
+    parts = node.text().split("/", 1)
+    return number(node) if all(_parsed(part.strip()) for part in parts) else node.text()
+
+
 def whole(node: Node) -> int:
     exact = number_and_step(node)[0]
     if exact.denominator != 1:

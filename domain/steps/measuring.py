@@ -52,8 +52,8 @@ def without_a_review(new: Measurement, standing: Measurement | None, screens: in
     if standing is not None:
         had_passed = padded(standing.failed, len(new.failed), UNMEASURED) == PASSED
     has_values = np.ones(len(new.failed), np.bool_)
-    for values in new.values.values():
-        has_values &= ~np.isnan(values)
+    for column in new.values.values():
+        has_values &= ~np.isnan(column)
     failed_a_screen = (new.failed >= 0) & (new.failed < screens)
     failed = np.where(had_passed & failed_a_screen & has_values, PASSED, new.failed)
     failed[~had_passed & (new.failed == PASSED)] = UNMEASURED

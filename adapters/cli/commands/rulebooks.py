@@ -1,10 +1,13 @@
-"""The commands for rulebooks and scenarios. Neither needs a ledger."""
+"""The commands for rulebooks, their calendars and scenarios. None of them needs a ledger."""
 
 from __future__ import annotations
+
+from typing import Any
 
 import click
 
 from groundrules.adapters.output import columns
+from groundrules.adapters.output.columns import Column
 from .. import output
 from ..options import format_option, open_ledger
 from ..verb_command import verb_command
@@ -26,7 +29,7 @@ def rulebooks(name: str | None, form: str) -> None:
         if form == "table":
             from groundrules.adapters.rulebooks.built_ins import example_names
 
-            output.note(f"Examples to print and edit: {', '.join(example_names())}.")
+            output.note(f"Examples to launch, extend, or print and edit: {', '.join(example_names())}.")
     elif form == "table":
         output.write(ledger.rulebooks(name))
     elif form == "json":
@@ -35,6 +38,32 @@ def rulebooks(name: str | None, form: str) -> None:
         output.emit_json(tomllib.loads(ledger.rulebooks(name)))
     else:
         raise click.UsageError("A rulebook is not a table. Leave out --format for TOML, or ask for json.")
+
+
+@verb_command
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["table", "csv", "json"]),
+    default="csv",
+    help="Default: csv, to record.",
+)
+def closures(form: str, **terms: Any) -> None:
+    """Print a market's holidays as an events table, for a rulebook's calendar.
+
+    They come from a library of holidays, which can be wrong, so check them before you record them.
+
+    \b
+    Examples:
+      groundrules closures US --from 2025-01-01 --to 2026-12-31 > closures.csv
+      groundrules record closures.csv
+    """
+    rows = open_ledger().closures(**terms)
+    output.emit(rows, form, [Column("effective"), Column("country"), Column("reason")])
+    output.note(
+        "Check these against the exchange's own list. Give a closure that was not planned its announced "
+        "date, so that it moves no review."
+    )
 
 
 @verb_command

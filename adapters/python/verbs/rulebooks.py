@@ -1,16 +1,18 @@
-"""The verbs for rulebooks and scenarios. Neither opens the ledger."""
+"""The verbs for rulebooks, their calendars and scenarios. None of them opens the ledger."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from datetime import date
 from typing import TYPE_CHECKING, overload
 
 from groundrules.projections.results.rows import Rows
 from .base import LedgerBase
-from .values import PathLike
+from .values import PathLike, checked_date, period
 
 if TYPE_CHECKING:
     from groundrules.adapters.scenarios.results import ScenarioResult
+    from groundrules.application.analysis.closures import Holiday
     from .results import RulebookSummary
 
 
@@ -23,10 +25,10 @@ def rulebooks(self: LedgerBase, name: str) -> str: ...
 
 
 def rulebooks(self: LedgerBase, name: str | None = None) -> Rows[RulebookSummary] | str:
-    """The built-in rulebooks, or the TOML of one.
+    """List the built-in rulebooks, or give the TOML of one.
 
     Args:
-        name (NAME): A built-in rulebook or parent series.
+        name (NAME): A built-in rulebook, an example or a parent series.
     """
     from groundrules.adapters.rulebooks.built_ins import built_in_names, built_in_text
     from groundrules.adapters.rulebooks.loading import load_rulebook
@@ -40,6 +42,19 @@ def rulebooks(self: LedgerBase, name: str | None = None) -> Rows[RulebookSummary
         count = len(Groups(rules).published(rules.id))
         summaries.append(RulebookSummary(rules.id, rules.name, rules.parent.id, rules.currency, count))
     return summaries
+
+
+def closures(self: LedgerBase, country: str, *, start: str | date, end: str | date) -> Rows[Holiday]:
+    """List a market's holidays as `market_closure` facts, to be checked and then recorded.
+
+    Args:
+        country (COUNTRY): The market's ISO code or name.
+    """
+    from groundrules.adapters.files.values.codes import parse_country
+    from groundrules.application.analysis.closures import closures
+
+    period(start, end)
+    return closures(parse_country(country), checked_date(start), checked_date(end))
 
 
 def scenario(

@@ -53,11 +53,45 @@ WEIGHTED = {
     },
 }
 """A rulebook for each weighting policy. `supplied` takes `WildMarket.weights`."""
+DESIGNED = {
+    "screened": {
+        "calendar": "US",
+        "screens": [{"field": "score", "at_least": 0, "to_stay": -1}, {"field": "icb", "none_of": ["99"]}],
+        "selection": {"policy": "all"},
+        "review": {"months": [3], "ranked_at": {"sessions": -8}, "weighted_at": {"day": "second-friday"}},
+        "weighting": {"policy": "equal", "rights": "subscribe"},
+        "capping": {"policy": "flat", "limit": 0.3, "group_limits": [{"by": "country", "limit": 0.6}]},
+        "total_return": {"policy": "ex-date-close"},
+    },
+    "concentrated": {
+        "parent": "geis-2023",
+        "calendar": "US",
+        "unit": "company",
+        "screens": [{"field": "traded_value_1m", "at_least": 1e7}],
+        "selection": {"policy": "buffered", "seats": 10, "join_rank": 8, "stay_rank": 12, "reserve": 2},
+        "review": {
+            "months": [3],
+            "implemented_at": {"day": "last-session", "sessions": -3},
+            "ranked_at": {"sessions": -6},
+            "weighted_at": {"sessions": -3},
+        },
+        "capping": {"policy": "concentration", "limit": 0.2, "large": 0.11, "large_total": 0.35},
+    },
+    "ranked": {
+        "selection": {"policy": "largest", "seats": 8, "rank_by": "score", "ascending": True},
+        "review": {"months": [3], "reweighting_months": [4], "implemented_at": {"day": "first-monday"}}
+        | {"ranked_at": {"sessions": -4}, "weighted_at": {"sessions": -2}},
+        "weighting": {"policy": "proportional", "by": ["investable_cap", "quality"]},
+        "capping": {"policy": "flat", "limit": 0.2, "floor": 0.08},
+    },
+}
+"""Rulebooks with calendars, reference closes, screens and limits. They need `WildMarket.design_tables`."""
 
 
 @cache
 def rulebook(name):
-    return rulebook_from({"id": name, **(WEIGHTED.get(name) or {"extends": name, **SHRUNK[name]})}, name)
+    keys = WEIGHTED.get(name) or DESIGNED.get(name) or {"extends": name, **SHRUNK[name]}
+    return rulebook_from({"id": name, **keys}, name)
 
 
 def codes(chance):
@@ -99,6 +133,22 @@ class WildMarket:
         ]
         self.weights = [row for day in (LAUNCH, *days[7::11]) for row in self._weights_on(day)]
         self.withholding = [{"country": "US", "withholding": 0.3}]
+        # Drawn apart, so that the rest of a seed's market does not depend on them.
+        self.design_tables = self._closures_and_fields(random.Random(seed))
+
+    def _closures_and_fields(self, chance):
+        closures = [
+            {"id": f"shut-{day}", "kind": "market_closure", "country": "US", "effective": day}
+            for day in chance.sample(self.days[4:-2:2], 4)
+        ]
+        fields = [
+            {"effective": day, "security": name, "field": field, "value": chance.randrange(low, 9)}
+            for day in (self.days[0], self.days[8])
+            for field, low in (("score", -3), ("quality", 1))
+            for name in self.ids
+            if chance.random() < 0.9
+        ]
+        return closures, fields
 
     def _weights_on(self, day):
         ended = {
@@ -194,6 +244,8 @@ class WildMarket:
         """A ledger that had everything from the start. Impossible facts are dropped from the market."""
         ledger = UncheckedLedger(":memory:", by="test")
         ledger.record(*filter(None, self.tables()), *[self.weights] * ("supplied" in rulebooks))
+        if DESIGNED.keys() & set(rulebooks):
+            ledger.record(*self.design_tables)
         while True:
             try:
                 launch_all(ledger, rulebooks)
@@ -216,7 +268,7 @@ def launch_all(ledger, rulebooks=tuple(SHRUNK)):
 
 def everything_published(ledger, known_at=None):
     states = [
-        attrs.evolve(ledger.show(row.index, known_at=known_at), doubts=None, note=None)
+        attrs.evolve(ledger.show(row.index, known_at=known_at), restated=0, doubts=None, note=None)
         for row in ledger.indices(known_at=known_at)
         if row.constituents
     ]

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from itertools import islice, product
 
 from groundrules.domain import index_days
-from groundrules.domain.facts import Suspension
+from groundrules.domain.facts import MarketClosure, Suspension
+from groundrules.domain.facts.user_fields import FieldValues
 from groundrules.domain.market.trading_day import MarketView
 from groundrules.domain.messages import Message
+from groundrules.domain.rulebook.review_schedule import reviews_from
 from groundrules.domain.wording import listed
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
+from .parent_schedule import quarterly_updates
 from .preview_effects import Effects
-from .upcoming import quarterly_updates
 
 
 class PairedReplay:
@@ -27,7 +30,7 @@ class PairedReplay:
         self._before, self._after = (
             Replay(each, families, resume_by, isolate=True) for each in (without, with_it)
         )
-        self._effects, self._new, self._facts = effects, effects.new, effects.facts
+        self._families, self._effects, self._new, self._facts = families, effects, effects.new, effects.facts
         self._ids, self._priced = effects.ids, effects.priced
         self._named = {each for fact in self._facts for each in effects.directory.securities_of(fact)}
         self.notes: list[str] = []
@@ -36,7 +39,7 @@ class PairedReplay:
         """Compare each day up to `last`, and on towards `horizon` while the facts have more to show."""
         before, after = self._before, self._after
         lapses = (index_days.shift(until, 1) for f in self._facts if (until := getattr(f, "until", None)))
-        last = max([last, *(day for day in lapses if day <= horizon)])
+        last = max([last, *(day for day in (*lapses, *self._reviews_reached()) if day <= horizon)])
         latest_fact = max((fact.day for fact in self._facts), default=last)
         # The two may resume on different days.
         start = max(before.closed, after.closed)
@@ -50,6 +53,18 @@ class PairedReplay:
             self._effects.of_close(day, before, after)
         self.notes += dict.fromkeys(self._faults())
         self.notes += self._caveats()
+
+    def _reviews_reached(self) -> Iterator[date]:
+        """The day of each next review that a field's value may decide, or that a closure may move."""
+        for inputs in (self._before.inputs, self._after.inputs):
+            for fact, family in product(self._facts, self._families):
+                if isinstance(fact, FieldValues | MarketClosure):
+                    rulebook = inputs.rulebook_on(family, fact.day)
+                    reviews = reviews_from(rulebook.review, fact.day, inputs.sessions(rulebook))
+                    if isinstance(fact, FieldValues):
+                        yield from islice((each.effective for each in reviews if each.ranked >= fact.day), 1)
+                    elif fact.country == rulebook.calendar:
+                        yield from islice((each.effective for each in reviews), 1)
 
     def _is_under_notice(self, last: date) -> bool:
         """Whether the facts have set something going that has yet to take effect, in either replay."""
@@ -66,10 +81,20 @@ class PairedReplay:
                     day <= next(quarterly_updates(views[0].parent.policy, last), last)
                     and self._awaits_update(views)
                 )
+                or any(self._awaits_review(replay, family) for replay in replays)
                 or (day <= self._priced and any(child.cause in self._ids for child in children))
             ):
                 return True
         return False
+
+    def _awaits_review(self, replay: Replay, family: str) -> bool:
+        """Whether a review or reweighting is still to come, that rests on a close since one of the facts."""
+        seats, first = replay.aggregates[family].state.seats, min(fact.day for fact in self._facts)
+        closes = [
+            *(each.ranked for each in seats.announced.values()),
+            *(each.close for each in seats.references.values()),
+        ]
+        return any(first <= close for close in closes)
 
     def _lines(self, view: MarketView) -> Iterator[int]:
         return (line for name in self._named if (line := view.market.find_line(name)) >= 0)
@@ -82,9 +107,9 @@ class PairedReplay:
         """Whether one of the securities is suspended, and could still be deleted for that."""
         market, parent = view.market, view.parent
         halts = ((line, market.halts[line]) for line in self._lines(view) if line in market.halts)
-        return any(
-            parent.universes[line] and day <= index_days.shift(halt.fact.day, parent.policy.suspension_days)
-            for line, halt in halts
+        limit = parent.policy.suspension_days
+        return limit is not None and any(
+            parent.universes[line] and day <= index_days.shift(halt.fact.day, limit) for line, halt in halts
         )
 
     def _awaits_update(self, views: Sequence[MarketView]) -> bool:

@@ -184,7 +184,11 @@ class Effects:
             old, new = _account(before, index), _account(after, index)
             gaps = _Gaps(*(_ratio(*_pair(old, new, figure)) for figure in _Gaps._fields))
             earlier, self._gaps[index] = self._gaps.get(index, _Gaps()), gaps
-            if old is None or new is None:
+            was_session, is_session = (_is_session(replay, index, day) for replay in (before, after))
+            if not (was_session and is_session):
+                old, new = old if was_session else None, new if is_session else None
+                differs = (old or new) is not None
+            elif old is None or new is None:
                 differs = is_priced and (is_quoted or family_of(index) not in before.stopped)
             elif is_priced or is_quoted:
                 differs = is_withdrawn or max(abs(gap - 1) for gap in gaps) > _NOISE
@@ -300,6 +304,11 @@ def _accounts(replay: Replay) -> Iterator[tuple[str, Account]]:
 def _account(replay: Replay, index: str) -> Account | None:
     aggregate = replay.aggregates.get(family_of(index))
     return aggregate.state.portfolio.accounts.get(index) if aggregate else None
+
+
+def _is_session(replay: Replay, index: str, day: date) -> bool:
+    aggregate = replay.aggregates.get(family_of(index))
+    return aggregate is None or day in replay.inputs.sessions(aggregate.rulebook)
 
 
 def _holdings(replay: Replay, index: str, securities: Collection[str]) -> dict[str, _Held]:

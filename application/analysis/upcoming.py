@@ -14,9 +14,7 @@ from groundrules.domain.events.decisions import ReviewAnnounced
 from groundrules.domain.facts.pending import PendingAction
 from groundrules.domain.index.aggregate import IndexAggregate
 from groundrules.domain.index.amendment import holds_a_review
-from groundrules.domain.market.securities import Halt
 from groundrules.domain.rulebook.groups import NO_GROUP, family_of
-from groundrules.domain.rulebook.model import ParentPolicy
 from groundrules.domain.rulebook.review_schedule import ReviewDates, reviews_from
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.queries import facts_after, pending_actions
@@ -24,6 +22,13 @@ from groundrules.projections.results.rows import Rows
 from ..calculation.inputs import Inputs, joining
 from ..calculation.replay import Replay, last_days
 from ..publishing.run import families_named
+from .parent_schedule import deletion_day, quarterly_updates
+
+_REVIEW_MOVES = {
+    "joining": ("addition", "it joins at the review"),
+    "leaving": ("removal", "it leaves at the review"),
+    "overtaken": ("overtaken", "it does not change at the review"),
+}
 
 
 @attrs.frozen
@@ -56,7 +61,7 @@ def upcoming(known: KnownLedger, names: Sequence[str] = (), end: date | None = N
         # A replay that resumes at the close itself has no view of that day.
         replay = Replay(inputs, together, index_days.shift(day, -1), isolate=True)
         replay.advance_to(day)
-        faults = dict.fromkeys(str(error) for _, error in replay.stopped.values())
+        faults = dict.fromkeys(error.message for _, error in replay.stopped.values())
         rows += [Scheduled(None, "fault", None, None, fault, "run") for fault in faults]
         for aggregate in replay.aggregates.values():
             rows += _from_parent(replay, aggregate, end)
@@ -71,20 +76,6 @@ def upcoming(known: KnownLedger, names: Sequence[str] = (), end: date | None = N
         Scheduled,
         sorted(wanted, key=lambda row: (row.date or date.max, row.kind, row.index or "", row.security or "")),
     )
-
-
-def quarterly_updates(policy: ParentPolicy, first: date) -> Iterator[date]:
-    """A parent series' quarterly updates, from a day to the end of the next year."""
-    for year in (first.year, first.year + 1):
-        days = (index_days.after_third_friday(year, month) for month in sorted(set(policy.quarterly.months)))
-        yield from (day for day in days if day >= first)
-
-
-def deletion_day(halt: Halt, policy: ParentPolicy) -> date | None:
-    """The day on which a suspension that goes on leads to a deletion. None if it is retained for good."""
-    if not halt.retained:
-        return index_days.shift(halt.fact.day, policy.suspension_days)
-    return halt.retained_until and index_days.shift(halt.retained_until, 1)
 
 
 def _facts(
@@ -122,39 +113,57 @@ def _reviews(
     reviews = (
         dates
         for rulebook, start, until in zip(rulebooks, starts, starts[1:], strict=False)
-        for dates in reviews_from(rulebook.review, index_days.shift(today, 1))
+        for dates in reviews_from(rulebook.review, index_days.shift(today, 1), inputs.sessions(rulebook))
         if start <= dates.ranked < until
         and not any(dates.ranked < day <= dates.effective for day in called_off)
     )
-    for dates in islice(reviews, None if end else 1):
-        steps = (
-            (dates.indicative, "indicative_ranking", "this close gives the review's indicative list"),
-            (dates.ranked, "review_ranking", "the review is ranked and announced at this close"),
-            (dates.effective, "review", f"the review ranked at {dates.ranked} takes effect"),
-        )
-        yield from (
-            Scheduled(day, kind, family, None, words, dates.id)
-            for day, kind, words in steps
-            if day and day > today
-        )
+    has_reweighting = False
+    for dates in reviews:
+        # With no end: the next review, and the first reweighting if that comes sooner.
+        if end or not (dates.is_reweighting and has_reweighting):
+            steps = (step for step in _steps(dates) if step[0] > today)
+            yield from (Scheduled(day, kind, family, None, words, dates.id) for day, kind, words in steps)
+        if dates.is_reweighting:
+            has_reweighting = True
+            continue
         yield from _results(known, family, dates, today)
+        if not end:
+            return
+
+
+def _steps(dates: ReviewDates) -> Iterator[tuple[date, str, str]]:
+    """The day, kind and words of each step of a review or a reweighting."""
+    if dates.weighted < dates.implemented:
+        yield (
+            dates.weighted,
+            "reference_close",
+            f"the weights of {dates.effective} are worked out at this close",
+        )
+    if dates.is_reweighting:
+        yield dates.effective, "reweighting", "the weights are renewed, and nobody joins or leaves"
+        return
+    if dates.indicative:
+        yield dates.indicative, "indicative_ranking", "this close gives the review's indicative list"
+    yield dates.ranked, "review_ranking", "the review is ranked and announced at this close"
+    yield dates.effective, "review", f"the review ranked at {dates.ranked} takes effect"
 
 
 def _results(known: KnownLedger, family: str, dates: ReviewDates, today: date) -> Iterator[Scheduled]:
+    """Who joins and leaves at a review that has been ranked: the same list as in the subscribers' files."""
+    from ..delivery.review_list import OVERTAKEN, coming_review_list
+
     day = dates.ranked if dates.ranked <= today else dates.indicative
     for event in known.decisions(family, day, day) if day and day <= today else ():
         if isinstance(event, ReviewAnnounced) and event.review == dates.id:
             status = "indicative" if event.indicative else "announced"
-            basis = f"{status} on {event.day}, under {event.rule}"
-            for change, verb, units in (
-                ("addition", "joins", event.joining),
-                ("removal", "leaves", event.leaving),
-            ):
-                for unit in units:
-                    words = f"it {verb} at the review ({basis})"
-                    yield Scheduled(dates.effective, f"{status}_{change}", family, unit, words, dates.id)
-            if not event.joining and not event.leaving:
-                words = f"nobody joins or leaves at the review ({basis})"
+            basis = f"({status} on {event.day}, under {event.rule})"
+            moves = coming_review_list(known, family, event, today)
+            for security, change, difference in moves:
+                kind, words = _REVIEW_MOVES[change]
+                words = f"{words} {basis}" + (f". {difference}" if difference else "")
+                yield Scheduled(dates.effective, f"{status}_{kind}", family, security, words, dates.id)
+            if all(move.change == OVERTAKEN for move in moves):
+                words = f"nobody joins or leaves at the review {basis}"
                 yield Scheduled(dates.effective, f"{status}_no_change", family, None, words, dates.id)
 
 

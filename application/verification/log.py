@@ -13,11 +13,19 @@ from groundrules.domain.errors import LedgerError
 from groundrules.domain.event import Event
 from groundrules.domain.events import recorded
 from groundrules.domain.events.decisions import DayClosed, DayOpened, Decision, Restated
-from groundrules.domain.events.publication import CorrectedForward, PublicationHeld, PublishedInDoubt
+from groundrules.domain.events.publication import (
+    BulletinDelivered,
+    BulletinIssued,
+    CorrectedForward,
+    PublicationHeld,
+    PublishedInDoubt,
+)
 from groundrules.storage import streams
 from groundrules.storage.chain import Chain, wrong_event
 from groundrules.storage.envelope import DamagedEventError, Envelope
 from ..calculation.published_days import StoredPhase
+
+_FORMAT_WITH_NEW_COMMENTARY = 3
 
 
 class StoredCorrection(NamedTuple):
@@ -182,6 +190,9 @@ class LogChecker:
         self._sealed_at = sealed_at
         self.sealed_versions: dict[str, int] = {}
         """The version of each index's stream that a seal at that position vouches for."""
+        self.older_versions: dict[str, int] = {}
+        """The last version of each index's stream that was written before format 3."""
+        self._format = 0
         self.journal = JournalSummary()
         self.publications: dict[str, FamilyStream] = {}
         """By stream."""
@@ -223,6 +234,11 @@ class LogChecker:
         if isinstance(event, PublicationHeld | PublishedInDoubt):
             gate = streams.of_gate(event.family)
             return None if stream == gate else f"belongs in the stream {gate}"
+        if isinstance(event, BulletinIssued | BulletinDelivered):
+            bulletins = f"bulletin/{event.family}"
+            return None if stream == bulletins else f"belongs in the stream {bulletins}"
+        if type(event) is recorded.LedgerCreated:
+            self._format = event.format
         home = self._home(event, stream)
         if home is None:
             prefixes = streams.DAY_PREFIX, streams.INDEX_PREFIX, streams.GATE_PREFIX
@@ -296,6 +312,8 @@ class LogChecker:
         self._published[envelope.originator_id] = self._chain.position, envelope
         if self._chain.position <= self._sealed_at:
             self.sealed_versions[envelope.originator_id] = envelope.originator_version
+        if self._format < _FORMAT_WITH_NEW_COMMENTARY:
+            self.older_versions[envelope.originator_id] = envelope.originator_version
         priced = self.journal.last_priced[envelope.stamp.entry]
         fault = publication.take(envelope, decision, priced, self._chain.position)
         if type(decision) is Restated:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import attrs
 
 from groundrules.domain import index_days
-from groundrules.domain.events.decisions import DayClosed, Decision, Warned
+from groundrules.domain.events.decisions import COMMENTARY, DayClosed, Decision, changed_in_format_3
 from groundrules.domain.index.aggregate import IndexAggregate
 from groundrules.domain.market.markets import Markets
 from groundrules.projections.read_model.database import ReadModel
@@ -26,7 +26,7 @@ from ..calculation.published_days import StoredPhase, agrees_with_correction, fi
 from ..calculation.replay import Replay
 from .checkpoints import CheckpointComparison
 from .difference import difference
-from .log import FamilyStream, JournalSummary, LogChecker, PublishedSpan, StoredCorrection
+from .log import FamilyStream, LogChecker, PublishedSpan, StoredCorrection
 
 # Forged inputs have passed none of the checks that `record` makes, so they can upset the rules in any way.
 FORGED_INPUT_ERRORS = (
@@ -74,7 +74,7 @@ def check_rules(
     store: Store, log: LogChecker, streams_to_check: Sequence[FamilyStream], tell: Callable[[float], None]
 ) -> RuleReport:
     """Compare these streams of a log that has been read with the rules. `tell` hears the share done."""
-    checker = _RuleChecker(store, log.journal, log.sealed_versions, tell)
+    checker = _RuleChecker(store, log, tell)
     superseded = [span for stream in streams_to_check for span in stream.superseded]
     try:
         checker.report.faults = checker.faults([stream.span() for stream in streams_to_check], superseded)
@@ -96,16 +96,10 @@ def check_share(model: ReadModel, last: int, sealed_at: int, number: int, count:
 class _RuleChecker:
     """Compares published spans with the rules. Spans whose inputs agree on all their days share a replay."""
 
-    def __init__(
-        self,
-        store: Store,
-        journal: JournalSummary,
-        sealed: Mapping[str, int],
-        tell: Callable[[float], None],
-    ) -> None:
-        """`sealed` has the version of each stream that a seal vouches for."""
-        self._store, self._journal, self._sealed, self._tell = store, journal, sealed, tell
-        self._checkpoints = checkpoints = CheckpointComparison(store, journal)
+    def __init__(self, store: Store, log: LogChecker, tell: Callable[[float], None]) -> None:
+        self._store, self._journal, self._tell = store, log.journal, tell
+        self._sealed, self._older = log.sealed_versions, log.older_versions
+        self._checkpoints = checkpoints = CheckpointComparison(store, log.journal)
         self._branches: dict[date, list[list[PublishedSpan]]] = defaultdict(list)
         self.report = RuleReport(checkpoints=checkpoints.compared, wrong_checkpoints=checkpoints.wrong)
 
@@ -211,7 +205,11 @@ class _RuleChecker:
         is_sealed = stored.last_version <= self._sealed.get(stream, 0)
         envelopes = self._store.read(stream, gt=stored.first_version - 1, lte=stored.last_version)
         found = [(envelope.originator_version, envelope.open()) for envelope in envelopes]
-        figures = [(version, event) for version, event in found if not isinstance(event, Warned)]
+        if stored.last_version <= self._older.get(stream, 0):
+            # Earlier releases worded some warnings differently, or gave ones that findings have replaced.
+            found = [(version, event) for version, event in found if not changed_in_format_3(event)]
+            made = [event for event in made if not changed_in_format_3(event)]
+        figures = [(version, event) for version, event in found if not isinstance(event, COMMENTARY)]
         same_figures = [event for _, event in figures] == published(made)
         for (version, event), due in zip(figures, published(made), strict=False):
             if event != due and not (is_sealed and day >= span.superseded_from):

@@ -150,8 +150,8 @@ def _conditions(
     if indices and indices[0] in known.indices and indices[0] not in indices[1:]:
         # A group's index shares its family's days and reviews, but not the whole index's adjustments.
         conditions.append(
-            "(e.index_id != :family or e.kind not in "
-            "('constituent_added', 'constituent_removed', 'holdings_adjusted', 'index_started', 'warned'))"
+            "(e.index_id != :family or e.kind not in ('constituent_added', 'constituent_removed', "
+            "'holdings_adjusted', 'weights_renewed', 'index_started', 'warned'))"
         )
         values["family"] = indices[0]
     return conditions, values
@@ -232,6 +232,11 @@ def _content(event: Event, indices: list[str], securities: Collection[str]) -> s
             findings = listed([f"{doubt.id} ({doubt.day})" for doubt in event.doubts], _MOST_NAMED)
             reason = getattr(event, "reason", None)
             return f'{findings}. Reason: "{reason}".' if reason else findings
+        case publication.BulletinIssued():
+            return "; ".join(_bulletin_parts(event)) or "the files of the days ahead are revised"
+        case publication.BulletinDelivered():
+            withheld = ", less the files that the gate withheld" * event.has_withheld
+            return f"a folder has the bulletin of position {event.bulletin}{withheld}"
         case publication.CorrectedForward():
             return f"the days from {event.since} stand as published: {event.reason}"
         case decisions.MembershipChange():
@@ -257,6 +262,18 @@ def _content(event: Event, indices: list[str], securities: Collection[str]) -> s
         case decisions.Warned():
             return event.message
     return ", ".join(_plain_fields(event))
+
+
+def _bulletin_parts(bulletin: publication.BulletinIssued) -> Iterator[str]:
+    def days(span: publication.Span) -> str:
+        return f"{span.first}" if span.first == span.last else f"{span.first} to {span.last}"
+
+    if bulletin.issued:
+        yield f"issued {days(bulletin.issued)}"
+    corrections = {"restated": bulletin.restated, "marked": bulletin.marked, "withdrew": bulletin.withdrawn}
+    for verb, spans in corrections.items():
+        if spans:
+            yield f"{verb} {listed([f'{days(span)} of {index}' for index, span in spans.items()], 2)}"
 
 
 def _plain_fields(event: Event) -> Iterator[str]:

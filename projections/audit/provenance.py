@@ -14,6 +14,7 @@ from groundrules.domain.causes import LAUNCH, read_cause
 from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import Decision, Evidence, ReviewAnnounced, ReviewHeld
 from groundrules.domain.facts import Fact
+from groundrules.domain.rulebook import measures
 from groundrules.storage import streams
 from groundrules.storage.envelope import Envelope
 from ..index_state.moments import Moment
@@ -193,5 +194,7 @@ def cause_sentence(cause: Cause) -> str:
 def ranks_sentence(compared: Comparison, day: date) -> str:
     """The ranking that a decision of this day rested on, in words."""
     when = f"the close of {compared.ranked_at}" if compared.ranked_at else f"the open of {day}"
-    ranks = "; ".join(f"{rank.rank}. {rank.unit} {wording.dollars(rank.cap)}" for rank in compared.ranks)
-    return f"Ranks and full caps compared, at {when}: {ranks}."
+    ranks = "; ".join(
+        f"{rank.rank}. {rank.unit} {measures.shown(compared.measure, rank.cap)}" for rank in compared.ranks
+    )
+    return f"Ranks and {measures.plural(compared.measure)} compared, at {when}: {ranks}."

@@ -281,6 +281,8 @@ class Projector:
                 for dated, *about, impacts in event.doubts:
                     for index_id, impact in impacts.items():
                         self._add("doubts", index, str(dated), index_id, *about, impact, outcome, reason)
+            case publication.BulletinIssued() | publication.BulletinDelivered():
+                day, index = event.tonight, event.family
             case real_time.LiveOpened():
                 index = event.family
             case real_time.TicksReceived() | real_time.TicksStated():

@@ -188,7 +188,7 @@ def test_history_rewritten_with_hindsight(path):
         s for s in decisions if s.position < split.position and s.stream in changed and s.event.day >= day(12)
     ]
     new = [s for s in decisions if s.position > split.position and s not in restated]
-    forger.remove(old + new + restated)
+    forger.remove(old + new + restated + forger.find("bulletin"))
     for stored in new:
         stored.stamp = old_stamp
     forger.events[-2:-2] = new
@@ -234,7 +234,7 @@ def test_a_seal_vouches_for_superseded_figures_but_never_for_standing_ones(path)
 def live_day(path):
     noon, line = f"{day(29) + timedelta(days=1)}T15:00", market().securities[1]["security"]
     with Ledger(path) as ledger:
-        ledger.launch("global-sector", on=day(28))
+        ledger.launch("global-sector", on=day(28), despite="toy data")
         ledger.run(despite="toy data")
         ledger.live([(f"{noon}:{second:02}Z", line, 50.0 + second) for second in (1, 20, 40)], replay=True)
         ledger.verify()
@@ -258,7 +258,8 @@ def test_a_real_time_value(path):
 
 def test_a_checkpoint_that_would_become_tomorrows_level(path):
     with Ledger(path) as ledger:
-        assert ledger.verify().checkpoints == 1
+        # One is of the last close, and one of five days before it.
+        assert ledger.verify().checkpoints == 2
         sql(path, "delete from stored_snapshots")
         store = ledger._model().store
         replay = Replay.through(Inputs(store), FAMILIES, day(29))

@@ -83,7 +83,7 @@ def test_the_log_is_filtered(restated):
     assert kinds(by="late") == ["split", "entry"]
     assert kinds(security="ACME") == ["security", "constituent_added", "split", "holdings_adjusted"]
     assert kinds(security="ACME", start=TUESDAY, end=WEDNESDAY, index="all-cap") == ["holdings_adjusted"]
-    assert kinds(recorded_from="2024-01-15", limit=1) == ["day_closed"]
+    assert kinds(recorded_from="2024-01-15", limit=2) == ["day_closed", "bulletin"]
     assert kinds(recorded_from="2024-01-15T09:00:01Z") == []
     assert [(row.by, row.content) for row in restated.log(kind="restated")] == [
         ("chief", "The split was missed")
@@ -120,7 +120,9 @@ def test_a_group_shares_its_series_days_but_not_its_adjustments(ledger):
     ladder(ledger, "cnbc-300")
     added = ledger.log(index="cnbc-300.1010", kind="constituent_added")
     assert [row.index for row in added] == ["cnbc-300.1010"] * 14
-    assert ledger.log(index="cnbc-300.1010", limit=1)[0].content == "cnbc-300.1010 5000.0000"
+    assert (
+        ledger.log(index="cnbc-300.1010", kind="day_closed", limit=1)[0].content == "cnbc-300.1010 5000.0000"
+    )
 
 
 def test_a_mistyped_filter_is_refused_rather_than_empty(restated):

@@ -24,7 +24,7 @@ SECTIONS = {
     "Reading": {"reading": ["show", "levels", "changes", "indices"]},
     "Tracking": {"tracking": ["upcoming", "forecast", "reconcile", "export"]},
     "Auditing": {"auditing": ["explain", "diff", "log", "entries", "report", "verify"]},
-    "Designing": {"backtesting": ["backtest"], "rulebooks": ["rulebooks", "scenario"]},
+    "Designing": {"backtesting": ["backtest"], "rulebooks": ["rulebooks", "closures", "scenario"]},
     "Real time and the console": {
         "real_time": ["live", "hold", "release", "indicative"],
         "serving": ["serve", "token"],

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from operator import attrgetter
 from uuid import UUID
 
-from eventsourcing.persistence import StoredEvent
+from eventsourcing.persistence import AggregateRecorder, StoredEvent
 from eventsourcing.popo import POPOAggregateRecorder, POPOFactory
 
 from groundrules.storage.store import Store
@@ -35,4 +35,5 @@ class _SnapshotRecorder(POPOAggregateRecorder):
 class Factory(POPOFactory):
     """Gives the eventsourcing library that recorder of snapshots in place of its own."""
 
-    aggregate_recorder_class = _SnapshotRecorder
+    def aggregate_recorder(self, purpose: str = "events") -> AggregateRecorder:
+        return _SnapshotRecorder()

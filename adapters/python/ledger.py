@@ -41,7 +41,9 @@ class Ledger(LedgerBase):
     preview_approve = recording.preview_approve
 
     launch = publishing.launch
+    preview_launch = publishing.preview_launch
     amend = publishing.amend
+    preview_amend = publishing.preview_amend
     cease = publishing.cease
     preview_cease = publishing.preview_cease
     publish = publishing.publish
@@ -66,6 +68,7 @@ class Ledger(LedgerBase):
 
     backtest = backtesting.backtest
     scenario = rulebooks.scenario
+    closures = rulebooks.closures
     rulebooks = rulebooks.rulebooks
 
     live = real_time.live

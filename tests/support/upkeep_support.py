@@ -45,7 +45,8 @@ def published(location):
 
 
 def levels(ledger):
-    return ledger.levels().to_tuples()
+    """Every published figure, without the marks that tell how it came to be published."""
+    return [row[:7] for row in ledger.levels().to_tuples()]
 
 
 def contents(ledger):

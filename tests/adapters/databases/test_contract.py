@@ -201,7 +201,7 @@ def test_a_second_copy_sends_only_what_is_new(location, path):
 
 
 def test_a_copy_that_is_cut_short_verifies_and_can_be_finished(location, path, monkeypatch):
-    monkeypatch.setattr("groundrules.application.verification.copy._BYTES_A_WRITE", 1)
+    monkeypatch.setattr("groundrules.application.verification.copy._MAX_WRITE_BYTES", 1)
 
     def interrupt(*_):
         raise KeyboardInterrupt

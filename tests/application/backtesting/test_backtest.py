@@ -180,11 +180,11 @@ def test_a_day_that_cannot_be_calculated_gives_no_figures(ledger):
 def test_a_calendar_starts_it_on_a_session_and_gives_levels_only_on_sessions(ledger):
     design = rulebook_from({"extends": "all-cap", "id": "us", "calendar": "US"}, "us")
     closures = [
-        {"kind": "market_closure", "country": "US", "effective": day} for day in (START, "2024-01-05")
+        {"kind": "market_closure", "country": "US", "effective": day} for day in (START, "2024-01-04")
     ]
-    result = ledger.backtest(design, start=START, end="2024-01-08", data=[*SMALL, closures])
-    assert [row.date.day for row in result.levels] == [3, 4, 8]
-    assert result.levels[1].level == pytest.approx(1000 * 1030 / 1010)
+    result = ledger.backtest(design, start=START, data=[*SMALL, closures])
+    assert [row.date.day for row in result.levels] == [3, 5]
+    assert result.levels[1].level == pytest.approx(1000 * 1050 / 1010)
 
 
 def test_a_field_counts_only_from_its_date(ledger):

@@ -12,9 +12,9 @@ import pytest
 from groundrules import Ledger, LedgerError
 from support.upkeep_support import TOY, day, finish, late_split, levels, start
 
-# It reads the original and each copy first, to load the modules that the other user may have no way to reach.
+# It reads twins of the copies first, to load the modules that the other user may have no way to reach.
 AUDITOR = """
-import json, os, sys
+import json, os, shutil, sys
 from groundrules import Ledger
 
 def answers(path, out):
@@ -28,7 +28,8 @@ Ledger(original).rebuild()
 right = answers(original, original + ".pack")
 os.environ["XDG_CACHE_HOME"] = original + ".cache"
 for number, copy in enumerate(copies):
-    answers(copy, f"{original}.pack-{number}")
+    twin = shutil.copytree(os.path.dirname(copy), f"{original}.twin-{number}")
+    answers(f"{twin}/ledger.db", f"{original}.pack-{number}")
 if os.geteuid() == 0:
     os.setgroups([]), os.setgid(65534), os.setuid(65534)
 for number, copy in enumerate(copies):

@@ -226,7 +226,7 @@ def _performance(
 
     return IndexReturn(
         index=row.id,
-        name=row.name,
+        name=known.index_name(row.id, last.date),
         currency=row.currency,
         start_date=first.date,
         start_level=first.level,

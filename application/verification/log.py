@@ -23,6 +23,8 @@ from groundrules.domain.events.publication import (
 from groundrules.storage import streams
 from groundrules.storage.chain import Chain, wrong_event
 from groundrules.storage.envelope import DamagedEventError, Envelope
+from groundrules.storage.store import Store
+from ..calculation.inputs import Inputs
 from ..calculation.published_days import StoredPhase
 
 _FORMAT_WITH_NEW_COMMENTARY = 3
@@ -186,8 +188,8 @@ class FamilyStream:
 class LogChecker:
     """Checks each event as it passes, and gathers what the rules must then be compared with."""
 
-    def __init__(self, chain: Chain, sealed_at: int = 0) -> None:
-        self._sealed_at = sealed_at
+    def __init__(self, store: Store, chain: Chain, sealed_at: int = 0) -> None:
+        self._store, self._sealed_at = store, sealed_at
         self.sealed_versions: dict[str, int] = {}
         """The version of each index's stream that a seal at that position vouches for."""
         self.older_versions: dict[str, int] = {}
@@ -315,12 +317,23 @@ class LogChecker:
         if self._format < _FORMAT_WITH_NEW_COMMENTARY:
             self.older_versions[envelope.originator_id] = envelope.originator_version
         priced = self.journal.last_priced[envelope.stamp.entry]
+        if type(decision) is DayClosed and decision.day > priced > date.min:
+            priced = self._last_holiday_after(priced, publication.family, envelope.stamp.entry)
         fault = publication.take(envelope, decision, priced, self._chain.position)
         if type(decision) is Restated:
             publication.owed_to = min(publication.owed_to, self.last_day_of(publication.family))
         elif type(decision) is CorrectedForward and not fault:
             self.corrections.append(publication.corrections[0])
         return fault
+
+    def _last_holiday_after(self, priced: date, family: str, entry: int) -> date:
+        """The eve of the next session. To open that, real time closes a holiday that has no prices."""
+        inputs, day = Inputs(self._store, entry), index_days.on_or_before(priced)
+        while (following := index_days.shift(day, 1)) not in inputs.sessions(
+            inputs.rulebook_on(family, following)
+        ):
+            day = following
+        return day
 
     def _end_commit(self, last: Envelope) -> None:
         if self._first_input and self.journal.last == self._entry_before:

@@ -87,7 +87,7 @@ def check_rules(
 
 def check_share(model: ReadModel, last: int, sealed_at: int, number: int, count: int) -> RuleReport:
     """A worker's part: skim the log up to a notification, and check one share of its launches."""
-    log = LogChecker(SkimmedChain(model.store), sealed_at)
+    log = LogChecker(model.store, SkimmedChain(model.store), sealed_at)
     for _ in log.read_to(last):
         pass
     return check_rules(model.store, log, list(log.publications.values())[number::count], lambda _: None)

@@ -85,7 +85,7 @@ class _Verifier:
         self._model, self._fresh, self._store, self._progress = model, fresh, model.store, progress
         self._sealed_at, self._seal = (0, "") if seal is None else parse_seal(seal)
         self._chain = Chain(self._store)
-        self._log = LogChecker(self._chain, self._sealed_at)
+        self._log = LogChecker(self._store, self._chain, self._sealed_at)
         self._notes: list[str] = []
         self._latest: Envelope | None = None
         self._last = 0

@@ -123,7 +123,7 @@ def snapshot(known: KnownLedger, index: str, moment: Moment, fold: FamilyHolding
         divisor=figures.divisor,
         constituents=constituents(fold, index, known.directory, moment.day),
         net_return=closing.net_return if closing else None,
-        name=row.name,
+        name=known.index_name(index, moment.day),
         rulebook=known.rulebook(row.family, moment.day).id,
         date=moment.day,
         phase=moment.phase,

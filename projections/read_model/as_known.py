@@ -28,7 +28,7 @@ STANDS = "(position <= :known and (superseded_at is null or superseded_at > :kno
 
 
 class IndexRow(NamedTuple):
-    """An index that has started. `family` is the id of the launch that it belongs to."""
+    """An index that has started, under its latest name. `family` is the id of its launch."""
 
     id: str
     family: str
@@ -102,7 +102,21 @@ class KnownLedger:
         rows = self.query(
             f"select index_id, family, name, currency, date from indices where {STANDS} order by 1, 5 desc"
         )
-        return {row[0]: IndexRow(row[0], row[1], row[2], row[3], date.fromisoformat(row[4])) for row in rows}
+        renamed = dict(self.query(f"select index_id, name from index_names where {STANDS} order by date"))
+        return {
+            index: IndexRow(index, family, renamed.get(index, name), currency, date.fromisoformat(started))
+            for index, family, name, currency, started in rows
+        }
+
+    def index_name(self, index: str, day: date) -> str:
+        """What an index was called on a day. An amendment may have renamed it since."""
+        (name,) = self.one(
+            f"select name from index_names where index_id = :id and date <= :day and {STANDS} "
+            "order by date desc",
+            id=index,
+            day=str(day),
+        ) or self.one(f"select name from indices where index_id = :id and {STANDS} order by date", id=index)
+        return str(name)
 
     def index(self, index: str) -> IndexRow:
         """The index with this id. An unknown id, or a series', is refused with a hint."""

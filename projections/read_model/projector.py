@@ -12,9 +12,11 @@ from groundrules.domain import facts, index_days
 from groundrules.domain.causes import LAUNCH
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions, feeds, publication, real_time, recorded
+from groundrules.domain.rulebook.groups import Groups
+from groundrules.domain.rulebook.model import Rulebook
 from groundrules.domain.wording import listed
 from groundrules.storage import streams
-from groundrules.storage.codec import to_json
+from groundrules.storage.codec import json_reader, to_json
 from groundrules.storage.envelope import Envelope, from_microseconds
 from .schema import TABLES
 
@@ -23,6 +25,7 @@ _OF_ITS_INDICES = "and index_id in (select index_id from indices where family = 
 _RESTATED = {
     "rulebooks": "and cause != 'launch'",
     "indices": "",
+    "index_names": "",
     # A forward correction's changes are dated the next day, but stand or fall with its own.
     "changes": f"{_OF_ITS_INDICES} and not exists (select 1 from phases where family = ?2 "
     "and date between date(?3, '-7 days') and date(?3, '-1 day') and position = changes.position)",
@@ -179,13 +182,7 @@ class Projector:
             case decisions.IndexStarted():
                 self._add("indices", family, day, index, event.name, event.currency)
             case decisions.RulebookAdopted():
-                self._restore_indexes("facts")
-                (text,) = self._connection.execute(
-                    "select json_extract(fields, '$.rulebook') from facts "
-                    "where id = ? order by position desc",
-                    (event.cause,),
-                ).fetchone()
-                self._add("rulebooks", family, day, event.rulebook, event.cause, text)
+                self._adopt(family, event)
             case decisions.ReviewAnnounced() | decisions.ReviewHeld():
                 detail = event.review
             case decisions.Warned():
@@ -201,6 +198,18 @@ class Projector:
                 self._supersede("events", _RESTATED_EVENTS, stream, family, day)
                 detail = event.reason
         return day, index, security, detail
+
+    def _adopt(self, family: str, event: decisions.RulebookAdopted) -> None:
+        """Note an amendment's rulebook from its day on, and the names that it gives, if it renames."""
+        self._restore_indexes("facts")
+        text, renames = self._connection.execute(
+            "select json_extract(fields, '$.rulebook'), json_extract(fields, '$.renames') from facts "
+            "where id = ? order by position desc",
+            (event.cause,),
+        ).fetchone()
+        self._add("rulebooks", family, str(event.day), event.rulebook, event.cause, text)
+        for index in Groups(json_reader(Rulebook)(text)).published(family) if renames else ():
+            self._add("index_names", family, str(event.day), index.id, index.name)
 
     def _correction(self, family: str, event: publication.CorrectedForward) -> None:
         self._supersede(

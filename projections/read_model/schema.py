@@ -15,7 +15,7 @@ from groundrules.domain.facts import KINDS
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-VERSION = 11
+VERSION = 12
 
 _CHANGING = {"position": int, "superseded_at": int}
 TABLES: dict[str, dict[str, type]] = {
@@ -40,6 +40,7 @@ TABLES: dict[str, dict[str, type]] = {
     "rates": {"date": str, "pair": str, "rate": float, "position": int},
     "rulebooks": {"family": str, "date": str, "rulebook": str, "cause": str, "text": str, **_CHANGING},
     "indices": {"family": str, "date": str, "index_id": str, "name": str, "currency": str, **_CHANGING},
+    "index_names": {"family": str, "date": str, "index_id": str, "name": str, **_CHANGING},
     "phases": {
         "family": str, "date": str, "phase": str, "first_version": int, "last_version": int, "entry": int,
         **_CHANGING,

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from groundrules.adapters.rulebooks.loading import rulebook_from
 from support.markets.operating_market import DAYS, prices, securities
 
 HOLIDAY = DAYS[5]
@@ -24,7 +25,7 @@ def start(ledger, days):
     """AAA gains a tenth on the holiday, as it might on another exchange."""
     closes = prices(lambda name, day: 1.1 if name == "AAA" and day >= 5 else 1, range(days), wobble=0)
     ledger.record(securities(), closes, [closure(HOLIDAY)])
-    ledger.launch(RULES, on=DAYS[0], despite="toy data")
+    ledger.launch(rulebook_from(RULES, "the test"), on=DAYS[0], despite="toy data")
     ledger.run(despite="toy data")
     return ledger
 

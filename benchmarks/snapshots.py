@@ -33,7 +33,7 @@ CHANCE_OF_A_NEW_COUNT = 1 / 63
 def new_line(dice, number):
     (sort,) = dice.choices(list(SORTS), list(SORTS.values()))
     price = round(dice.lognormvariate(3.3, 0.8) + 1, 2)
-    shares = round(dice.lognormvariate(20.5, 2) / price) + 1000
+    shares = round(min(dice.lognormvariate(20.5, 1.8), 2e12) / price) + 1000
     name = f"Company {number} Inc. {sort or 'Common Stock'}"
     return {"symbol": f"S{number}", "name": name, "price": price, "shares": shares * bool(sort)}
 

@@ -13,7 +13,7 @@ from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import Decision
 from groundrules.domain.events.desk import ApprovalRequested
 from groundrules.domain.events.recorded import EntryMade, FactWithdrawn, IndexLaunched, Mandate
-from groundrules.domain.facts import Fact
+from groundrules.domain.facts import Fact, MarketClosure
 from groundrules.domain.messages import Message, call
 from groundrules.domain.wording import printable
 from groundrules.projections.read_model.as_known import KnownLedger
@@ -55,6 +55,9 @@ class Entry:
             first_day=last.first_day,
             first_priced=last.first_priced,
             last_priced=last.last_priced,
+            earlier_closures=self.inputs.entry
+            if last.closure_days or not self.inputs.entry
+            else last.earlier_closures,
         )
         self._touched: dict[str | None, date] = {}
         """The first day that would wait for approval, for each launch, and under None for all."""
@@ -116,6 +119,10 @@ class Entry:
     def add_fact(self, fact: Fact) -> None:
         """Add a fact to its stream, and note the days that it affects."""
         self._about(fact, fact)
+        if isinstance(fact, MarketClosure):
+            self.totals = attrs.evolve(
+                self.totals, closure_days=tuple(sorted({*self.totals.closure_days, fact.day}))
+            )
 
     def withdraw(self, fact: Fact, reason: str) -> None:
         """Withdraw a fact that is on record, and note the days that it affected."""
@@ -124,6 +131,9 @@ class Entry:
     def _about(self, fact: Fact, event: Event) -> None:
         self.add(streams.home_of(fact) or streams.of_day(fact.day), event)
         self.has_input_on(fact.day, fact.index.partition(".")[0] if isinstance(fact, Mandate) else None)
+        if isinstance(fact, MarketClosure):
+            # It may move a review that comes before it.
+            self.affects(self.inputs.first_day_affected(fact))
 
     def finish(
         self, command: str, summary: str, reason: str | None = None, *, needs_approval: bool = True

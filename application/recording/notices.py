@@ -7,18 +7,19 @@ again safely, and an operator's own correction stands until the feed says someth
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
-from datetime import date
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import date, timedelta
 
 import attrs
 
 from groundrules.domain.errors import Place, Problem
 from groundrules.domain.events.feeds import NoticeRecorded
 from groundrules.domain.facts import Fact, PendingAction
-from groundrules.domain.messages import Message, option
+from groundrules.domain.messages import Message, call, option
 from groundrules.domain.wording import counted, listed
 from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.directory import AmbiguousNameError, Directory
+from groundrules.projections.read_model.journal import cancellations
 from groundrules.projections.read_model.notices import has_notices, ids_noticed_about, notices_of
 from groundrules.storage import streams
 from ..journal.batch import Batch, Notice
@@ -28,6 +29,12 @@ from .names import with_ids
 from .remarks import Remarks, Tally
 
 _Row = tuple[Place, NoticeRecorded]
+_Likeness = tuple[str | None, str, date | None]
+"""An action's kind, security and effective date."""
+_Actions = dict[str, list[NoticeRecorded]]
+"""The notices of each action, by its id."""
+_LONGEST_MOVE = timedelta(days=20)
+"""How far an update with no id is suspected of moving a date. It is less than a monthly payer's interval."""
 
 
 class NoticeRecorder:
@@ -141,7 +148,7 @@ class NoticeRecorder:
     def _with_ids(self, rows: Sequence[Notice]) -> list[_Row]:
         """The rows as notices. One that states no id takes that of the action which it must be about."""
         nameless = [row for row in rows if not row.has_id]
-        actions: dict[object, dict[str, list[NoticeRecorded]]] = defaultdict(lambda: defaultdict(list))
+        actions: dict[_Likeness, _Actions] = defaultdict(lambda: defaultdict(list))
         for notice in self._earlier_about({row.security or "" for row in nameless}) if nameless else ():
             actions[self._likeness(notice)][notice.id].append(notice)
         placed = []
@@ -151,6 +158,8 @@ class NoticeRecorder:
                 alike = actions[self._likeness(notice)]
                 if not row.has_id:
                     notice = attrs.evolve(notice, id=self._id_meant(row.place, notice, alike))
+                    if notice.status == "updated" and notice.id not in alike:
+                        self._refuse_if_it_may_move_a_date(row.place, notice, actions)
                 alike[notice.id].append(notice)
             placed.append((row.place, notice))
         return placed
@@ -166,7 +175,7 @@ class NoticeRecorder:
             *(notice_of(fact) for fact in facts if fact.id not in noticed),
         ]
 
-    def _likeness(self, notice: NoticeRecorded) -> object:
+    def _likeness(self, notice: NoticeRecorded) -> _Likeness:
         day = notice.effective or notice.announced or date.max
         return notice.action, self._security(notice.security or "", day), notice.effective
 
@@ -177,7 +186,7 @@ class NoticeRecorder:
             # It is refused when the fact is filed.
             return name
 
-    def _id_meant(self, place: Place, notice: NoticeRecorded, alike: dict[str, list[NoticeRecorded]]) -> str:
+    def _id_meant(self, place: Place, notice: NoticeRecorded, alike: _Actions) -> str:
         """The id for a row that has none, given the actions of its kind, security and effective date."""
         for name, notices in alike.items():
             if any(each.terms == notice.terms for each in notices):
@@ -192,16 +201,23 @@ class NoticeRecorder:
         if len(ids) > 1:
             fault = f"This could be about {listed(ids)}. Give its id."
             self._remarks.problems.append(Problem(place._replace(column="id"), fault))
-        elif not ids and notice.status != "confirmed":
-            self._warn_of_no_match(place, notice)
         return ids[0] if ids else notice.id
 
-    def _warn_of_no_match(self, place: Place, notice: NoticeRecorded) -> None:
-        if notice.status == "updated":
-            self._remarks.warnings.append(
-                f"{place}: This update has no id, and {notice.security} has no {notice.action} on record for "
-                f"{notice.effective}, so it is taken as new. If it moves a date, cancel the old fact."
-            )
+    def _refuse_if_it_may_move_a_date(
+        self, place: Place, update: NoticeRecorded, actions: Mapping[_Likeness, _Actions]
+    ) -> None:
+        """An update that matches nothing is taken as new. If it only moved a date, both would apply."""
+        kind, security, day = self._likeness(update)
+        for (*about, other_day), alike in actions.items():
+            if about == [kind, security] and day and other_day and abs(day - other_day) <= _LONGEST_MOVE:
+                live = [name for name, notices in alike.items() if fact_of(last_word(notices))]
+                for name in sorted(set(live) - cancellations(self._entry.known).keys())[:1]:
+                    fault = Message(
+                        f"This update has no id, and may move {name} from {other_day} to {day}. If it does: ",
+                        call("cancel", event_id=name, reason="moved"),
+                        ". If it does not, give it the status new.",
+                    )
+                    self._remarks.problems.append(Problem(place._replace(column="effective"), fault))
 
     def _unrecorded(self, old: Sequence[NoticeRecorded], rows: Sequence[_Row]) -> list[_Row]:
         """Those of one action's rows that are to be recorded, in order. A repeat is none."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from math import prod
+from math import log
 from typing import Any, TypeVar
 
 import attrs
@@ -19,6 +19,7 @@ from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.journal import entry_numbered
 from groundrules.projections.read_model.securities import own_facts
 from groundrules.storage import streams
+from ..calculation.inputs import is_in_the_closes
 from ..journal.entry import Entry
 from .remarks import CORRECT_IT, Remarks, Tally
 from .snapshot_changes import KIND_THAT_CHANGES
@@ -27,6 +28,8 @@ _EventT = TypeVar("_EventT", bound=Event)
 _KeyT = TypeVar("_KeyT", bound=Hashable)
 _DESCRIPTIVE = ("name", *(name for name in IDENTIFIERS if name != "exchange"))
 """The fields that no rule reads. A screen may read the exchange."""
+_NEAR = 0.05
+"""As a part of an action's own size: within 3.5% of a doubled count, or 12% of a tenfold one. A guess."""
 _MOST_LOOKED_UP = InputError.MOST_SHOWN
 """Explaining a conflict takes a query, which is wasted on one that is not shown."""
 
@@ -46,12 +49,13 @@ class RowRecorder:
             return tally
         fresh = list(self._fresh(rows, lambda row: row.security, entry.inputs.securities, tally))
         priced = set(entry.inputs.tickers)
+        places = {row.security: place for place, row in rows}
         for old, new in fresh:
+            if old is not None and (counted_twice := self._multiplied_by_facts(old, new)):
+                fault = f"{counted_twice} Leave it as it is. If the old row was wrong by just that factor, "
+                fault += "cancel the fact, correct the row, and record the fact again."
+                self.remarks.problems.append(Problem(places[new.security]._replace(column="shares"), fault))
             add_security(entry, old, new, is_priced=new.security in priced)
-            if old is not None and (counted_twice := self._counted_by_facts(old, new)):
-                self.remarks.warnings.append(
-                    f"{counted_twice} Unless the old row was wrong, that now counts twice."
-                )
         listed = [new for old, new in fresh if old is None]
         if listed and entry.changes_from != date.min:
             self._note_earlier_mentions(listed)
@@ -175,18 +179,38 @@ class RowRecorder:
         )
 
     def _counted_by_facts(self, old: Security, new: Security) -> str | None:
-        """A sentence, if the new row's shares are just what the facts on record make of the old row's."""
-        if old.shares == new.shares:
-            return None
-        facts = [fact for _, fact in own_facts(self.entry.known, old.security) if fact.changes_shares]
-        for count, fact in enumerate(facts, 1):
-            multiplied = old.shares * prod(float(each.multiplier) for each in facts[:count])
-            if abs(multiplied - new.shares) <= count or getattr(fact, "shares", None) == new.shares:
-                return (
-                    f"{old.security} has {new.shares:,} shares after the {fact.kind} {fact.id} of "
-                    f"{fact.day}, which is on record, and its row must give those from before."
-                )
+        """A sentence, if the new row's count is one that the facts on record give the security later."""
+        stating = (
+            fact for fact in self._share_facts(old, new) if getattr(fact, "shares", None) == new.shares
+        )
+        return self._multiplied_by_facts(old, new) or next(
+            (_comes_after(new, fact) for fact in stating), None
+        )
+
+    def _multiplied_by_facts(self, old: Security, new: Security) -> str | None:
+        """A sentence, if the new row's count already allows for actions that would multiply it again."""
+        factor = 1.0
+        for fact in self._share_facts(old, new):
+            factor *= float(fact.multiplier)
+            # A vendor's count drifts, so it need only be much nearer the product than the old row is.
+            if abs(log(new.shares / (old.shares * factor))) < abs(log(factor)) * _NEAR:
+                return _comes_after(new, fact)
         return None
+
+    def _share_facts(self, old: Security, new: Security) -> list[Fact]:
+        """The facts that change a security's count, if the two rows differ in it."""
+        if old.shares == new.shares:
+            return []
+        adjusted = self.entry.inputs.back_adjusted
+        facts = (fact for _, fact in own_facts(self.entry.known, old.security))
+        return [fact for fact in facts if fact.changes_shares and not is_in_the_closes(fact, adjusted)]
+
+
+def _comes_after(row: Security, fact: Fact) -> str:
+    return (
+        f"{row.security} has {row.shares:,} shares after the {fact.kind} {fact.id} of {fact.day}, "
+        "which is on record, and its row must give those from before."
+    )
 
 
 def add_security(entry: Entry, old: Security | None, new: Security, *, is_priced: bool) -> None:

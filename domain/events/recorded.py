@@ -254,6 +254,10 @@ class EntryMade(Event):
     """The only launches that this entry could change, if it changes nothing in the market."""
     cancels: str | None = None
     undoes: int | None = None
+    closure_days: tuple[date, ...] = ()
+    """The index days under which this entry filed a market closure."""
+    earlier_closures: int | None = None
+    """The latest entry before this one that filed any, or 0. Earlier releases left it out."""
 
     @property
     def cancelled(self) -> str | None:

@@ -47,7 +47,10 @@ def record(
     groundrules record closes.csv --correct "vendor sent Monday's file again"
     """
     if preview:
-        show_preview(open_ledger().preview(*sources, correct=terms["correct"], **options), "table")
+        previewed = open_ledger().preview(*sources, correct=terms["correct"], **options)
+        if list_passed_over and previewed.passed_over:
+            output.table(previewed.passed_over, _PASSED_OVER)
+        show_preview(previewed, "table")
         return
     if sys.platform == "linux":
         _keep_freed_memory()

@@ -29,6 +29,7 @@ get(router, "/profiles", Ledger.profiles, Rows[ProfileSummary])
 post(router, "/cancel", Ledger.cancel, Cancellation)
 post(router, "/undo", Ledger.undo, Cancellation)
 post(router, "/preview/cancel", Ledger.preview_cancel, Preview)
+post(router, "/preview/approve", Ledger.preview_approve, Preview)
 post(router, "/preview/undo", Ledger.preview_undo, Preview)
 
 _SPLIT = {"kind": "split", "security": "NVDA", "effective": "2024-06-10", "new": 10, "held": 1}

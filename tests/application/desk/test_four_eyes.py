@@ -3,7 +3,6 @@ from datetime import date
 import pytest
 
 from groundrules import InputError
-from groundrules.adapters.python.verbs.recording import preview_approve
 from groundrules.projections.read_model.desk import Controls, Desk
 from support.markets.small_market import PRICES, SECURITIES, SPLIT, start
 
@@ -125,10 +124,10 @@ def test_an_approver_is_shown_the_security_and_the_figure(guarded):
 def test_an_approver_is_shown_the_rules_that_change_and_the_effect(guarded):
     guarded.publish()
     deletion = guarded.event("deletion", "ELM", effective="2024-01-08").entry
-    shown = preview_approve(guarded, deletion)
+    shown = guarded.preview_approve(deletion)
     # Elm is 2,100 of 10,500, so the divisor of 10 becomes 8.
     effect = shown.indices[0]
     assert (effect.leaves, effect.divisor_before, effect.divisor_after) == (("ELM",), 10, pytest.approx(8))
     amendment = guarded.amend("all-cap", to="global-100", on="2024-01-09", reason="board").entry
-    assert any("selection.seats" in words for words in preview_approve(guarded, amendment).facts)
+    assert any("selection.seats" in words for words in guarded.preview_approve(amendment).facts)
     assert len(waiting(guarded)) == 2

@@ -95,3 +95,11 @@ def test_an_emptied_field_of_a_security_is_removed(ledger):
     ledger.record([{"security": "ASH", "free_float": None}], correct="it has none")
     row = ledger._known().securities()["ASH"]
     assert (row.free_float, row.icb) == (None, "1010")
+
+
+@pytest.mark.parametrize("shares", [200, 199])
+def test_a_row_cannot_be_corrected_to_a_count_that_a_split_would_multiply_again(ledger, shares):
+    start(ledger, SPLIT)
+    with pytest.raises(InputError, match="after the split S1"):
+        ledger.record([SECURITIES[2] | {"shares": shares}], correct="the vendor's latest list")
+    assert ledger.record([SECURITIES[2] | {"shares": 110}], correct="it was wrong").changed

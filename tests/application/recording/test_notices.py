@@ -158,3 +158,22 @@ def test_a_pending_action_moves_nothing_and_holds_its_day_until_it_is_settled(le
     ledger.event(**finding.cures[0].arguments)
     assert (ledger.publish().holds, pending(ledger), paid(ledger)) == ([], [], [0.5])
     assert levels(ledger) == [1000, 1010, 1030, 1050]
+
+
+def test_an_update_with_no_id_that_may_move_a_date_is_refused_until_the_old_fact_goes(market):
+    (old,) = market.record([nameless("new", 0.2)]).ids
+    moved = [nameless("updated", 0.2, effective="2024-01-09")]
+    with pytest.raises(InputError) as refusal:
+        market.record(moved)
+    assert refusal.value.cures[0].arguments["event_id"] == old
+    market.cancel(old, reason="moved")
+    market.record(moved)
+    assert paid(market) == [0.2]
+
+
+def test_a_row_whose_identifier_is_another_securitys_is_refused(ledger):
+    ledger.record([SECURITIES[0] | {"isin": "US0378331005"}, SECURITIES[1] | {"isin": "US5949181045"}])
+    with pytest.raises(InputError) as refusal:
+        ledger.record([notice("new", 0.2, isin="US0378331005")])
+    assert refusal.value.problems[0].place.row == 1
+    assert ledger.record([notice("new", 0.2, isin="US5949181045")]).changed

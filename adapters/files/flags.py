@@ -95,6 +95,7 @@ READING_FLAGS = (
     _flag("kind", "KIND", "The kind of events that have none."),
     _flag("for_index", "ID", "The index of weights that name none."),
     _flag("adjusted", "", "Accept back-adjusted closes. Splits and dividends are not applied again."),
+    _flag("as_traded", "", "Take closes as traded, though their layout is usually back-adjusted."),
     _flag("skip_incomplete", "", "Leave out rows that lack a required value, and count them."),
 )
 FLAG_OF = {flag.keyword: flag for flag in READING_FLAGS}

@@ -78,6 +78,8 @@ class ReadOptions:
     """The kind of events that have none."""
     adjusted: bool = False
     """Accept closes that are back-adjusted for splits and dividends."""
+    as_traded: bool = False
+    """Take closes as traded although they look back-adjusted, as a vendor's closes of the latest day are."""
     skip_incomplete: bool = False
     """Leave out, and count, the rows that lack a required value."""
     timezone: str | None = None
@@ -103,6 +105,8 @@ class ReadOptions:
                 raise wrong_option(name, _FORMS[FLAG_OF[name].form], value)
         if self.day_first + self.month_first + self.year_first > 1:
             raise InputError("Dates have one order. Choose day first, month first or year first.")
+        if self.adjusted and self.as_traded:
+            raise InputError("Closes are either adjusted or as traded. Choose one.")
         if self.table is not None and self.table not in TABLES:
             raise wrong_option("table", ", ".join(TABLES), self.table, nearest(self.table, TABLES))
         if self.decimal is not None and self.decimal not in DECIMAL_MARKS:

@@ -19,7 +19,7 @@ from ..column_names import (
     UNADJUSTED_CLOSE_KEYS,
 )
 from ..formats.grid import SAMPLE_ROWS, Grid, Row
-from ..options import NO_PROFILE, ReadOptions
+from ..options import ReadOptions
 from ..values.cells import as_text, clipped, key_of, shown
 from ..values.codes import pair_in
 from ..values.dates import is_date, is_serial
@@ -202,11 +202,14 @@ class Candidate:
         adjusted = next((at for at, key in enumerate(self.keys) if key in ADJUSTED_CLOSE_KEYS), None)
         close = header.positions.get("price")
         key = "" if close is None else column_key(self.labels[close])
+        if self.options.as_traded:
+            found = {} if close is not None or adjusted is None else {"price": adjusted}
+            return attrs.evolve(header, positions=header.positions | found)
         if close is not None and key in ADJUSTED_CLOSE_KEYS:
             return attrs.evolve(header, adjusted_by=f"the column {shown(self.labels[close])}")
         if adjusted is None:
             shown_by = f"its {self.grid.quirks.layout}" if self.grid.quirks.adjusted else None
-            shown_by = shown_by or self.yahoo_digits([] if close is None else [close])
+            shown_by = shown_by or self.yahoo_digits([close] if close is not None and key == "close" else [])
             return attrs.evolve(
                 header,
                 adjusted_by="yfinance's column 'Stock Splits'" if "stocksplits" in self.keys else shown_by,
@@ -235,7 +238,7 @@ class Candidate:
 
     def yahoo_digits(self, positions: Sequence[int]) -> str | None:
         """Words for closes such as 98.0999984741211, if most are so. Yahoo keeps them in 32 bits."""
-        if "price" in self.mapped or self.options.profile == NO_PROFILE:
+        if "price" in self.mapped or self.options.as_traded:
             return None
         cells = [cell for at in positions[:SAMPLE_ROWS] for cell in self.cells_at(at)]
         widened = [cell for cell in cells if is_widened_float(cell)]

@@ -11,9 +11,8 @@ from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.facts import IDENTIFIERS
 from groundrules.domain.messages import Message, call, joined, option
 from .. import limits
-from ..column_names import ADJUSTED_CLOSE_KEYS, COLUMNS, EVIDENCE_COLUMNS, KEYS, KNOWN_KEYS, QUALIFIER_COLUMNS
+from ..column_names import COLUMNS, EVIDENCE_COLUMNS, KEYS, KNOWN_KEYS, QUALIFIER_COLUMNS
 from ..flags import TABLES
-from ..options import NO_PROFILE
 from ..values.cells import clipped, key_of, or_use, refuse, shown, shown_list
 from .candidate import OPTION_FOR, Candidate
 from .header import Header
@@ -60,21 +59,14 @@ def check_headers(row: Candidate, headers: list[Header]) -> None:
 def _faults(row: Candidate, header: Header) -> list[Problem]:
     problems = []
     if header.adjusted_by and not row.options.adjusted:
-        # Yahoo's and Sharadar's own files have no closes as traded, so no hint may point at their Close.
-        could_be_other = {"close", "adjclose"} <= set(row.keys) and "security" in header.positions
-        other = " If you know that its Close is as traded, map that column to price." * could_be_other
         message = Message(
-            f"its closes are back-adjusted, as {header.adjusted_by} shows, so splits and dividends would "
+            f"its closes are back-adjusted, as {header.adjusted_by} shows, so splits and dividends would ",
             "count twice. Record closes as traded, or accept these with ",
             option(adjusted=True),
-            f".{other}",
+            ". If you know that nothing has adjusted them yet, as with the latest day's, use ",
+            option(as_traded=True),
+            ".",
         )
-        if (
-            not {"stocksplits", *ADJUSTED_CLOSE_KEYS} & {*row.keys}
-            and not row.grid.former_labels
-            and not row.grid.beside
-        ):
-            message += Message(" If you know that they are as traded, use ", option(profile=NO_PROFILE), ".")
         problems.append(Problem(Place(row.grid.source), message))
     if header.wide:
         return problems
@@ -128,7 +120,8 @@ def with_doubts(row: Candidate, header: Header, headers: list[Header]) -> Header
             wants = [_wants(row, each) for each in tried[:1]]
             unmet[row.labels[at]] = joined(" ", [f"{row.grid.source} was read as {header.table}.", *wants])
     warnings = list(header.warnings)
-    if header.table == "prices" and row.grid.quirks.split_adjusted and not row.options.adjusted:
+    has_said = row.options.adjusted or row.options.as_traded
+    if header.table == "prices" and row.grid.quirks.split_adjusted and not has_said:
         advice = " If there was one, record closes as traded or use "
         warnings.append(Message(row.grid.quirks.split_adjusted, advice, option(adjusted=True), "."))
     if (

@@ -101,7 +101,7 @@ def _terms(table: Table, name: str) -> dict[int, dict[str, Any]]:
         and key_of(table.label(name)) == "stocksplits"
     ):
         message = Message(
-            "Yahoo's closes are adjusted for this split. Record closes as traded, or map no column and use ",
+            "Yahoo's closes are adjusted for this split. Record closes as traded, or instead use only ",
             option(adjusted=True),
             ".",
         )

@@ -50,8 +50,10 @@ def read_notices(rows: Rows, contradictions: dict[int, Contradiction]) -> list[N
         try:
             fact = make_fact(dict(values), place)
         except InputError as error:
-            # An id is all that a cancellation needs, and feeds blank or zero the terms of one.
-            is_enough = status == "cancelled" and "id" in values
+            # A cancellation need only say which action it means. Feeds often blank or zero its terms.
+            is_enough = status == "cancelled" and (
+                "id" in values or {"security", "effective"} <= values.keys()
+            )
             if not (is_enough or doubt or (status == "pending" and isinstance(error, IncompleteRowError))):
                 raise
             fact = None

@@ -75,7 +75,8 @@ def is_widened_float(text: str) -> bool:
     if len(text) < 14 or not re.fullmatch(r"[0-9]{1,7}\.[0-9]{7,20}", text):
         return False
     (narrowed,) = struct.unpack("f", struct.pack("f", float(text)))
-    return math.isclose(narrowed, float(text), rel_tol=1e-14)
+    # A spreadsheet that saves it again keeps 15 digits.
+    return text in (repr(narrowed), f"{narrowed:.15g}")
 
 
 def parse_number(cell: Cell, mark: str = ".", *, percent: bool = False) -> float:

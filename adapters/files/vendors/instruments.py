@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
 
 import attrs
 
-from ..values.cells import key_of
-from .draft import Draft, cell_at
+from ..values.cells import as_text, key_of, tidy
+from .draft import Draft
 from .profiles import Profile, built_in_profiles
 
 
@@ -30,10 +31,11 @@ def mark_other_instruments(draft: Draft, layout: Profile) -> None:
             for column, at in positions.items()
             if at is not None and key_of(found.labels[at]) not in chosen_by_user
         ]
-    causes = {}
-    for number, row in found.body() if rules else ():
+    causes, used = {}, {at for _, at, _ in rules}
+    for index, row in islice(enumerate(found.grid.rows() if rules else ()), found.index + 1, None):
+        texts = {at: as_text(tidy(row[at])) if at < len(row) else "" for at in used}
         for cause, at, matches in rules:
-            if matches(cell_at(row, at)):
-                causes[number] = cause
+            if matches(texts[at]):
+                causes[int(found.grid.number_of(index))] = cause
                 break
     draft.add_quirks(other_rows=causes, absent_columns=absent)

@@ -153,13 +153,19 @@ def test_filtered_rows_are_not_checked(files):
 def test_back_adjusted_closes(files, header, accepted):
     text = f"Date,{header}\n2024-03-04,5,4\n"
     assert "back-adjusted" in files.refusal(text) and {"security": ...} in files.offers(text)
-    assert files.offers(text, security="A") == [{"adjusted": True}]
+    assert files.offers(text, security="A") == [{"adjusted": True}, {"as_traded": True}]
     batch = files.batch(text, security="A", adjusted=True)
     assert (batch.adjusted_tickers, first(batch.prices).value.tolist()) == ({"A"}, [accepted])
 
 
 def test_a_mapped_close_is_taken_as_traded(files):
     batch = files.batch("Date,Close,Adj Close\n2024-03-04,5,4\n", security="A", columns={"Close": "price"})
+    assert (batch.adjusted_tickers, first(batch.prices).value.tolist()) == (set(), [5])
+
+
+@pytest.mark.parametrize("header", ["Close,Adj Close", "Adj Close,Open", "Close,Stock Splits"])
+def test_the_latest_days_closes_can_be_taken_as_traded(files, header):
+    batch = files.batch(f"Date,{header}\n2024-03-04,5,0\n", security="A", as_traded=True)
     assert (batch.adjusted_tickers, first(batch.prices).value.tolist()) == (set(), [5])
 
 

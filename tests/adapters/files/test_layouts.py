@@ -66,7 +66,7 @@ def test_sharadar(files):
     assert files.read(prices) == {"prices": [(JAN_2, "ASH", 48, None)]}
     older = files.batch("ticker,date,close,dividends,closeunadj\nASH,2024-01-03,12,0.25,48\n")
     assert terms_of(older) == ACTIONS[:1]
-    assert files.offers("ticker,date,close,closeadj\nASH,2024-01-02,12,11.9\n") == [{"adjusted": True}]
+    assert files.offers("ticker,date,close,closeadj\nASH,2024-01-02,12,11.9\n")[0] == {"adjusted": True}
     batch = files.batch(
         "date,action,ticker,name,value,contraticker,contraname\n2024-01-02,split,ASH,Ash,0.1,N/A,N/A\n"
         "2024-01-03,dividend,ELM,Elm,0.5,N/A,N/A\n2024-01-03,spinoff,OAK,Oak,0.3,FIR,Fir\n"

@@ -47,6 +47,7 @@ def test_only_pending_and_cancelled_rows_may_lack_terms(files):
         MARCH_4,
     )
     assert (gone.id, gone.fact) == ("F", None)
+    assert not files.batch(f"{FEED},dividend,A,20240304,,cancelled\n").notices[0].has_id
     assert files.batch("id,status\nF,CANC\n").notices[0].status == "cancelled"
     assert "column amount" in files.refusal(f"{FEED}E,dividend,A,20240304,,updated\n")
     assert "column amount" in files.refusal(f"{FEED}E,dividend,A,20240304,-1,pending\n")

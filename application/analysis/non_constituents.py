@@ -24,7 +24,7 @@ from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.results.answers import Standing
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
-from .upcoming import deletion_day
+from .parent_schedule import deletion_day
 
 
 def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -> Standing:

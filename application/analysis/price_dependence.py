@@ -23,7 +23,7 @@ from groundrules.domain.events.decisions import (
 from groundrules.domain.index.aggregate import IndexAggregate
 from groundrules.domain.rulebook.groups import NO_GROUP
 from groundrules.domain.seating.candidates import Units
-from .upcoming import quarterly_updates
+from .parent_schedule import quarterly_updates
 
 _PRICE_TESTS = {
     "rights": "whether {name} closes above the offer price on {eve}",

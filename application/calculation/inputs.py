@@ -36,7 +36,7 @@ from groundrules.storage.store import Store
 
 _EventT = TypeVar("_EventT", bound=Event)
 _FactT = TypeVar("_FactT", bound=Fact)
-NOTHING_RECORDED = EntryMade(command="", summary="", spans=())
+NOTHING_RECORDED = EntryMade(command="", summary="", spans=(), earlier_closures=0)
 ROWS_OF_INPUT = (
     Fact, FactWithdrawn, Security, SecurityWithdrawn, Withholding, WithholdingWithdrawn, IndexLaunched,
     LaunchWithdrawn,
@@ -186,7 +186,18 @@ class Inputs:
 
     @cached_property
     def _closures(self) -> list[MarketClosure]:
-        return list(self.every_fact(MarketClosure))
+        """Those that stand. The journal links the entries that filed any, so no other day is read."""
+        days, entry = set[date](), self.totals
+        while True:
+            days.update(entry.closure_days)
+            if entry.earlier_closures is None:
+                # The ledger was begun by a release that kept no such links.
+                return list(self.every_fact(MarketClosure))
+            if not entry.earlier_closures:
+                break
+            entry = self._entries(entry.earlier_closures - 1, entry.earlier_closures)[0]
+        filed = (fact for day in sorted(days) for fact in standing_facts(self.events(streams.of_day(day))))
+        return [fact for fact in filed if isinstance(fact, MarketClosure)]
 
     def every_fact(self, kind: type[_FactT]) -> Iterator[_FactT]:
         """All the facts of one kind that stand, whatever their days. Finding them scans the whole ledger."""

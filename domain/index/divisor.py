@@ -19,6 +19,7 @@ from ..events.decisions import (
     HoldingsAdjusted,
     Reason,
     Redenominated,
+    WeightsRenewed,
 )
 from ..market.trading_day import MarketView
 from ..rulebook.groups import NO_GROUP
@@ -113,6 +114,26 @@ class Transition:
         for index, changes in sorted(self._changes().items()):
             yield from self._settle(index, accounts[index], changes)
         yield from self._new_rates()
+        yield from self._renewed(accounts)
+
+    def _renewed(self, accounts: Mapping[str, Account]) -> Iterator[WeightsRenewed]:
+        """A row for each line whose weight was set afresh at the very factor that it had."""
+        membership, before, after = self.membership, self.before, self.after
+        if membership.seating.rulebook.weighting.policy in ("cap", "price"):
+            return
+        rows: dict[str, list[Adjustment]] = defaultdict(list)
+        were_in, are_in = before.indices_by_group(), after.indices_by_group()
+        for scope in sorted(membership.weighing.afresh):
+            lines = membership.weighing.lines_in(scope)
+            for line in lines[before.capping[lines] == after.capping[lines]].tolist():
+                for index in are_in[after.group.item(line)]:
+                    if index in were_in[before.group.item(line)]:
+                        divisor, why = accounts[index].divisor, membership.why_reweighted(line)
+                        rows[index].append(
+                            self._adjustment(line, "capping", *why, after.position(line), divisor, divisor)
+                        )
+        for index in sorted(rows):
+            yield WeightsRenewed(day=self.view.today.day, index=index, adjustments=tuple(rows[index]))
 
     def _new_rates(self) -> Iterator[Redenominated]:
         """Each line that stays, and whose currency or fixing has changed."""

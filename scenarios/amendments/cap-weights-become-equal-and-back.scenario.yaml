@@ -4,5 +4,5 @@ when:
   2024-01-09: {amend: {to: {extends: all-cap, weighting: {policy: equal}}, reason: Equal}, prices: {A: 90}}
   2024-01-10: {amend: {to: all-cap, reason: Back}}
 then:
-  2024-01-09: {level: 1250, capping: {A: 1/3, B: 1}, decisions: [capping A weighting]}
+  2024-01-09: {level: 1250, capping: {A: 1/3, B: 1}, decisions: [capping A weighting, capping B weighting]}
   2024-01-10: {level: 1250, capping: {A: 1, B: 1}, divisor: 88}

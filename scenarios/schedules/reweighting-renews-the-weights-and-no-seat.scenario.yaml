@@ -11,4 +11,6 @@ when:
 then:
   2024-02-16: {weights: {A: 75%, B: 25%}, notices: none}
   2024-02-19: {weights: {A: 50%, B: 50%}, level: 2000, notices: none}
+  2024-02-19..2024-02-20:  # B's factor is 1 before and after, and it has its row all the same
+    decisions: [capping A weighting because reweighting-2024-02-19, capping B weighting]
   2024-03-18: {constituents: [A, C]}

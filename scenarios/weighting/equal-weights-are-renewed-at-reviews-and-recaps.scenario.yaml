@@ -9,6 +9,6 @@ when:
   2024-01-18: {prices: {A: 40}}
 then:
   2024-01-16: {weights: {A: 2/3}, constituents: [A, B]}
-  2024-01-17: {weights: {A: 50%}, decisions: [capping B weighting because again]}
+  2024-01-17: {weights: {A: 50%}, decisions: [capping B weighting because again, capping A weighting because again]}
   2024-03-15: {weights: {A: 2/3}}
-  2024-03-18: {weights: {A: 50%}, level: 2250, decisions: [capping A weighting because review-2024-03-18]}
+  2024-03-18: {weights: {A: 50%}, level: 2250, decisions: [capping A weighting because review-2024-03-18, capping B weighting]}

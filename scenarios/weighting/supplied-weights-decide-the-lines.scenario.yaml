@@ -11,4 +11,4 @@ when:
 then:
   2024-01-08: {weights: {A: 75%, X: 25%}, capping: {A: 1, X: 2/3}}
   2024-01-09: {level: 1075}
-  2024-01-10: {level: 1182.5, decisions: [added B weighting, removed X weighting]}
+  2024-01-10: {level: 1182.5, decisions: [added B weighting, removed X weighting, capping A weighting]}

@@ -135,6 +135,7 @@ def _to_stay_faults(screen: ScreenRule, table: Key) -> Iterator[Fault]:
     if (screen.at_least is None) == (screen.at_most is None):
         words = "it replaces one bound, so it needs either at_least or at_most. For both, write two screens."
         yield Fault((*table, "to_stay"), words)
+        return
     why = "it would be harder to stay than to enter"
     yield from order_faults(screen, table, "to_stay", "at_least", why)
     yield from order_faults(screen, table, "at_most", "to_stay", why)

@@ -105,3 +105,28 @@ def test_capped_weights_add_up_and_keep_their_limits(caps):
     assert math.fsum(weights) == pytest.approx(1)
     assert max(weights) <= 0.1 + 1e-12
     assert warning or math.fsum(weight for weight in weights if weight > 0.05 + 1e-12) <= 0.4 + 1e-12
+
+
+CAPS = st.lists(st.floats(1, 1e9), min_size=25, max_size=60).map(lambda caps: sorted(caps, reverse=True))
+
+
+@given(CAPS, st.floats(0.001, 1 / 60), st.floats(0.04, 1))
+def test_weights_between_a_floor_and_a_limit_share_one_scale(caps, floor, limit):
+    weights, why = capped_weights(Capping(policy="flat", limit=limit, floor=floor), caps)
+    assert why is None and math.fsum(weights) == near(1)
+    assert floor * (1 - 1e-12) <= min(weights) <= max(weights) <= limit * (1 + 1e-12)
+    free = [
+        w / cap for w, cap in zip(weights, caps, strict=True) if floor * (1 + 1e-9) < w < limit * (1 - 1e-9)
+    ]
+    for scale in free[:1]:
+        assert weights == pytest.approx([min(limit, max(floor, cap * scale)) for cap in caps])
+
+
+@given(CAPS)
+def test_concentration_keeps_all_three_limits_and_the_order(caps):
+    weights, why = capped_weights(
+        Capping(policy="concentration", limit=0.225, large=0.045, large_total=0.45), caps
+    )
+    assert why is None and math.fsum(weights) == near(1) and max(weights) <= 0.225 + 1e-12
+    assert math.fsum(weight for weight in weights if weight > 0.045 + 1e-12) <= 0.45 + 1e-12
+    assert weights == pytest.approx(sorted(weights, reverse=True))

@@ -4,8 +4,9 @@ import pytest
 
 from groundrules.domain import index_days
 from groundrules.domain.rulebook import trading_hours
-from groundrules.domain.rulebook.model import Hours, Review
+from groundrules.domain.rulebook.model import Hours, Review, ReviewClose
 from groundrules.domain.rulebook.review_schedule import reviews_from
+from groundrules.domain.rulebook.sessions import Closure, Sessions
 from support.rule_cases import day
 
 
@@ -84,3 +85,40 @@ def test_the_latest_close_counts_when_the_clocks_change_on_different_days():
     closes = [trading_hours.closes_at(times, day(on)).strftime("%H:%M") for on in ("01-15", "03-15", "04-15")]
     assert closes == ["21:00", "20:30", "20:00"]
     assert trading_hours.opens_at(times, day("04-15")).isoformat() == "2024-04-14T23:30:00+00:00"
+
+
+@pytest.mark.parametrize(
+    ("close", "shut", "implemented", "effective"),
+    [
+        ({"day": "first-session"}, ["05-01"], "05-02", "05-03"),
+        ({"day": "last-session"}, ["05-31", "06-03"], "05-30", "06-04"),
+        ({"day": "last-monday"}, ["05-27"], "05-24", "05-28"),
+        ({"day": "last-monday", "roll": "next"}, ["05-27"], "05-28", "05-29"),
+        ({"day": "fourth-thursday", "month": -1}, [], "04-25", "04-26"),
+        ({"day": "first-wednesday", "sessions": 2}, ["05-02"], "05-06", "05-07"),
+        ({"day": "first-wednesday", "sessions": -1}, ["05-01"], "04-29", "04-30"),
+        ({"sessions": -1}, [], "05-16", "05-17"),
+    ],
+)
+def test_a_close_is_rolled_to_a_session_and_then_moved(close, shut, implemented, effective):
+    sessions = Sessions(Closure(day(each), day(each)) for each in shut)
+    dates = next(
+        reviews_from(Review(months=(5,), implemented_at=ReviewClose(**close)), day("01-02"), sessions)
+    )
+    assert (dates.ranked, dates.weighted, dates.implemented) == (day(implemented),) * 3
+    assert dates.effective == day(effective)
+
+
+def test_the_four_named_ranking_days_ignore_the_calendar():
+    sessions = Sessions([Closure(day("02-19"), day("02-19")), Closure(day("03-18"), day("03-18"))])
+    review = Review(months=(3,), ranked_at="calendar-days-before", days=28)
+    dates = next(reviews_from(review, day("01-02"), sessions))
+    assert (dates.ranked, dates.effective) == (day("02-19"), day("03-19"))
+
+
+def test_a_long_closure_cannot_leave_the_closes_out_of_order():
+    review = Review(
+        months=(3,), ranked_at=ReviewClose(day="second-friday"), weighted_at=ReviewClose(sessions=-2)
+    )
+    dates = next(reviews_from(review, day("01-02"), Sessions([Closure(day("03-11"), day("03-14"))])))
+    assert (dates.ranked, dates.weighted, dates.implemented) == (day("03-07"), day("03-07"), day("03-15"))

@@ -72,3 +72,20 @@ def test_any_amendment_leaves_the_level_at_the_open_and_resumes_from_a_checkpoin
             assert opening.level == ledger.show("cnbc-300-e1", at=DAYS[DAYS.index(day) - 1]).level
     assert all(c.rule and c.cause and not c.cause.startswith("eligibility-") for c in ledger.changes())
     ledger.verify()
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_an_amendment_of_the_edition_alone_changes_no_seat_or_weight(seed):
+    # With no facts and no late listings the editions agree, so any difference is the amendment's own doing.
+    market = WildMarket(seed, facts=0)
+    listed = {row["security"] for row in market.prices if row["date"] < LAUNCH}
+    market.securities = [
+        row for row in market.securities if row["security"] in listed and "joined" not in row
+    ]
+    plain, amended = launched(market, [1]), launched(market, [1])
+    for name in SHRUNK:
+        # This is after most announcements, and before their reviews.
+        amended.amend(f"{name}-e1", to=rulebook(name), on="2024-03-13", reason="The newest edition")
+    for ledger in (plain, amended):
+        ledger.run()
+    assert (amended.levels(), amended.changes()) == (plain.levels(), plain.changes())

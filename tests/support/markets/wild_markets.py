@@ -31,7 +31,8 @@ SHRUNK = {
     },
     "global-sector": {
         "selection": {"seats": 5, "steps": [{"up_to": 3, "seats": 4}]},
-        "capping": {"policy": "flat", "limit": 0.35},
+        # This is a flat limit, but `stepped` lets a sector launch with too few constituents to meet it.
+        "capping": {"limit": 0.35, "large_total": 1, "steps": [], "rest": 0.35},
     },
 }
 LIMITS = [{"by": "country", "limit": 0.55}, {"by": "icb", "digits": 2, "limit": 0.5}]
@@ -258,7 +259,10 @@ class WildMarket:
 
 
 def impossible_fact(error):
-    return next(cure.arguments["event_id"] for cure in error.cures if cure.verb == "cancel")
+    for cure in error.cures:
+        if cure.verb == "cancel":
+            return cure.arguments["event_id"]
+    raise error
 
 
 def launch_all(ledger, rulebooks=tuple(SHRUNK)):

@@ -227,6 +227,16 @@ CONSTITUENT_EFFECTS = [
     Column("shares_before", "Shares without", "whole", minor=True),
     Column("shares_after", "Shares with", "whole", minor=True),
 ]
+PREVIEWED_LINES = [
+    INDEX,
+    SECURITY,
+    _NAME,
+    _CHANGE,
+    CLAUSE._replace(form="text", minor=True),
+    Column("weight_before", "Weight without", "percent", minor=True),
+    Column("weight", "Weight", "percent"),
+    *_HOLDING,
+]
 DISCREPANCIES = [
     DATE,
     Column("security", "Security"),

@@ -10,7 +10,7 @@ from typing import Any
 from markupsafe import Markup, escape
 
 from groundrules.domain.messages import Message
-from groundrules.domain.wording import counted, figure, printable
+from groundrules.domain.wording import counted, figure, listed, printable
 
 # The labels that are not simply a field's name in words.
 _LABELS = {name: name.upper() for name in ("icb", "gcs", "isin", "sedol", "cusip", "figi", "ric")} | {
@@ -158,5 +158,5 @@ NUMBERS: dict[str, Callable[[Any], str]] = {
 } | {"weight": percent}
 """The filter for each kind of number that a column may hold."""
 FILTERS: dict[str, Any] = NUMBERS | {
-    f.__name__: f for f in (direction, label, country, words, text, basis_points, with_code, counted)
+    f.__name__: f for f in (direction, label, country, words, text, basis_points, with_code, counted, listed)
 }

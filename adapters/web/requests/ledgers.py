@@ -90,7 +90,7 @@ class LedgerPool:
             ledger.close()
 
     def has_been_made(self) -> bool:
-        """Whether the ledger exists. Once true it stays true, so that one that vanishes is seen as a fault."""
+        """Whether the ledger exists. It stays true, so that a ledger that vanishes is seen as a fault."""
         if not self._exists:
             try:
                 with self.lend() as ledger:

@@ -32,7 +32,7 @@ class Upload:
 
 
 def save(files: Iterable[UploadFile], folder: str) -> list[Path]:
-    """Write uploads into a folder. Only the last part of a name is kept, so a file cannot choose its place."""
+    """Write uploads into a folder. Only the last part of a name is kept, so none can choose its place."""
     paths = []
     for number, file in enumerate(files):
         if file.filename or file.size:

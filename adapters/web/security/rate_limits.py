@@ -44,7 +44,7 @@ class RateLimits:
         self._limiter.hit(self._failures, "failed sign-ins", address)
 
     def count_wrong_token(self, address: str, secret: str) -> None:
-        """Count a wrong Bearer token. Repeating one revoked token is not guessing, so it counts once a minute."""
+        """Count a wrong Bearer token. Repeating one is not guessing, so each counts once a minute."""
         self.allow_sign_in(address)
         if self._limiter.hit(RateLimitItemPerMinute(1), "token", address, digest_of(secret)):
             self.count_failed_sign_in(address)

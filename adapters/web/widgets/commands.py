@@ -18,8 +18,11 @@ from groundrules.adapters.output.csv_and_json import to_json
 from groundrules.adapters.python.arguments import arguments_of, split_terms
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.application.analysis.preview import Preview
+from groundrules.application.publishing.left_out import sentences_on
+from groundrules.application.publishing.rules_preview import RulesPreview
 from groundrules.domain.errors import CalculationError, GroundrulesError, NotFoundError
 from groundrules.projections.read_model.securities import security_meant
+from groundrules.projections.results.rows import Rows
 from ..requests.context import LedgerRequest, Posted, PresentRequest
 from ..requests.links import link
 from ..requests.rendering import Page
@@ -62,7 +65,7 @@ class Command:
     inputs: Sequence[Input]
     act: Callable[[LedgerRequest, Form], Receipt]
     button: str = "Confirm and record"
-    preview: Callable[[LedgerRequest, Form], Preview] | None = None
+    preview: Callable[[LedgerRequest, Form], Preview | RulesPreview] | None = None
     """Where there is one, the command is confirmed only with the effect that it showed."""
     fill: Callable[[LedgerRequest], Mapping[str, Any]] | None = None
     """The values that the form starts with, unless its address gives others."""
@@ -193,24 +196,40 @@ def receipt_page(receipt: Receipt, form: Form | None = None) -> Page:
 
 
 def _preview(request: LedgerRequest, command: Command, form: Form, *, stale: bool = False) -> Page:
+    """The page that shows a command's effect, and carries a digest of it to the confirmation."""
     assert command.preview is not None
-    position = request.position
+    position, stop = request.position, None
     try:
-        preview, stop = command.preview(request, form), None
+        preview = command.preview(request, form)
     except CalculationError as error:
+        if command.address == "/launch":
+            raise
         # The input may be right and the rest still to come, so it can be recorded all the same.
         preview, stop = Preview(""), error.message
+    shown = f"{position}:{fingerprint(preview, stop)}"
+    context = {
+        "command": command,
+        "form": form,
+        "preview": preview,
+        "stop": stop,
+        "stale": stale,
+        "shown": shown,
+    }
+    if isinstance(preview, RulesPreview):
+        lines = preview.constituents
+        changes_first = Rows(lines.row_class, sorted(lines, key=lambda line: line.change is None))
+        tables = {"Constituents": fixed(request, changes_first, columns.PREVIEWED_LINES, _MOST_EFFECTS)}
+        context |= {"tables": tables, "left_out": list(sentences_on(preview.left_out))}
+        return Page("desk/rules_preview", context, downloads={"constituents.csv": as_csv(lines)})
     tables = {
         "Effect on each index": fixed(request, preview.indices, columns.INDEX_EFFECTS, _MOST_EFFECTS),
         "Effect on constituents": fixed(
             request, preview.constituents, columns.CONSTITUENT_EFFECTS, _MOST_EFFECTS
         ),
     }
-    context = {"command": command, "form": form, "preview": preview, "stop": stop, "stale": stale}
-    context |= {"shown": f"{position}:{fingerprint(preview, stop)}", "tables": tables}
     is_shortened = len(preview.closes) > sum(row.phase == "close" for row in preview.indices)
     downloads = {"every-close.csv": as_csv(preview.closes)} if is_shortened else {}
-    return Page("desk/preview", context, downloads=downloads)
+    return Page("desk/preview", context | {"tables": tables}, downloads=downloads)
 
 
 def _if_changed(request: LedgerRequest, command: Command, form: Form, shown: str) -> Page | None:

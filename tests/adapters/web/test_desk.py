@@ -26,7 +26,7 @@ def slip(site):
 
 
 def launch(form, client, **fields):
-    return form.press(client, "Launch", **fields)
+    return form.press(client, "Preview", **fields).press(client, "Launch")
 
 
 def last_close(site, index="global-100"):
@@ -196,10 +196,10 @@ def test_a_fact_that_names_no_security_is_recorded_and_shown(site, client):
 
 def test_an_index_is_launched_amended_and_ceased(site, client):
     own = 'extends = "global-100"\nid = "equal"\nname = "Equal"\n[weighting]\npolicy = "equal"'
-    Page(client.get("/launch")).press(client, "Launch", toml=own)
+    launch(Page(client.get("/launch")), client, toml=own)
     assert Page(client.get("/indices/equal")).rows[0][2] == "1.00%"
     amendment = {"index": "global-100", "to": "all-cap", "on": DAYS[6], "review": "on", "reason": "r"}
-    Page(client.get("/amend")).press(client, "Amend", **amendment)
+    Page(client.get("/amend")).press(client, "Preview", **amendment).press(client, "Amend")
     preview = Page(client.get("/cease")).press(
         client, "Preview", index="equal", on=DAYS[3], reason="no users"
     )
@@ -210,7 +210,7 @@ def test_an_index_is_launched_amended_and_ceased(site, client):
 
 def test_an_example_rulebook_is_launched_from_its_page(site, client):
     form = Page(client.get("/rulebooks")).follow(client, "equal-50").follow(client, "Launch an index")
-    assert "Launched equal-50" in form.press(client, "Launch").text
+    assert "Launched equal-50" in launch(form, client).text
 
 
 def test_supplied_weights_are_uploaded_and_drive_an_index(site, client):
@@ -219,7 +219,7 @@ def test_supplied_weights_are_uploaded_and_drive_an_index(site, client):
     entry = preview.press(client, "Confirm and record").follow(client, "See entry")
     assert Page(client.get(next(link for link in entry.links if link.startswith("/fact?")))).status == 200
     own = 'extends = "all-cap"\nid = "model"\nname = "Model"\n[weighting]\npolicy = "supplied"'
-    Page(client.get("/launch")).press(client, "Launch", toml=own)
+    launch(Page(client.get("/launch")), client, toml=own)
     assert [(row[0], row[2]) for row in Page(client.get("/indices/model")).rows] == [
         ("C001", "75.00%"),
         ("C002", "25.00%"),
@@ -247,8 +247,8 @@ def test_a_close_that_is_typed_in_waits_for_a_second_person_and_so_do_the_files(
         client, "Confirm and record"
     )
     assert site.ledger.entries()[-1].needs_approval
-    assert client.get("/api/indices/global-100/files").status_code == 422
-    assert "what is not approved" in Page(client.get("/indices/global-100/files?format=zip")).text
+    assert client.get("/api/indices/global-100/files").status_code == 409
+    assert "awaits the approval" in Page(client.get("/indices/global-100/files?format=zip")).text
 
 
 def test_one_index_is_restated_and_another_corrected_forward(site, client):
@@ -289,7 +289,48 @@ def test_the_rules_that_amend_opens_are_the_same_rules(name):
 
 def test_a_pasted_rulebook_takes_the_id_of_its_index(site, client):
     form, pasted = Page(client.get("/launch")), {"toml": 'extends = "all-cap"'}
-    assert launch(form, client, **pasted).invalid == ["toml"]
+    assert form.press(client, "Preview", **pasted).invalid == ["toml"]
     launch(form, client, **pasted, **{"as": "mine"})
     state = site.ledger.show("mine")
     assert (state.name, state.rulebook) == ("mine", "mine")
+
+
+def test_a_launch_shows_its_weights_first(site, client):
+    before = site.ledger.position
+    preview = Page(client.get("/launch")).press(client, "Preview", rulebook="all-cap")
+    # C001 has 199 of all 15,895 million shares.
+    assert preview.rows[0][:2] == ["all-cap", "C001"] and "1.25%" in preview.rows[0]
+    assert len(preview.follow(client, "constituents.csv").response.text.splitlines()) == 1 + 110
+    assert site.ledger.position == before
+
+
+def test_a_launch_on_a_wrong_close_needs_a_reason_to_go_past_it(site, client, slip):
+    preview = Page(client.get("/launch")).press(client, "Preview", rulebook="all-cap", on=MONDAY)
+    assert not any("Launch" in form["buttons"] for form in preview.forms)
+    assert any(link.startswith("/record/close") for link in preview.links)
+    launch(preview.follow(client, "launch despite the findings"), client, despite="a real bid")
+    assert "in doubt" in Page(client.get("/indices/all-cap")).text
+
+
+def test_an_index_is_amended_by_editing_its_own_rules(site, client):
+    form = Page(client.get("/amend")).follow(client, "global-100")
+    rules = form.request("Preview")[1]["toml"]
+    for old, new in {"seats = 100": "seats = 98", 'name = "Global 100"': 'name = "Global 98"'}.items():
+        assert old in rules
+        rules = rules.replace(old, new)
+    preview = form.press(client, "Preview", toml=rules, on=DAYS[6], reason="narrower")
+    assert sorted(row[1] for row in preview.rows if "removed" in row) == ["C099", "C100"]
+    preview.press(client, "Amend").follow(client, "Go to Today").press(client, "Publish")
+    state = site.ledger.show("global-100")
+    assert (state.name, len(state.constituents)) == ("Global 98", 98)
+
+
+def test_a_typed_rate_is_said_back_before_it_is_recorded(client):
+    rate = {"base": "EUR", "quote": "USD", "date": DAYS[7], "rate": "1,085"}
+    page = Page(client.get("/record/rate")).press(client, "Preview", **rate)
+    assert page.invalid == ["rate"] or "1 EUR buys 1,085 USD" in page.text
+
+
+def test_the_merger_form_tells_the_cash_offer_from_the_exit_price(reader):
+    text = Page(reader.get("/record/event/merger")).text.lower()
+    assert "cash offer" in text and "exit price" in text

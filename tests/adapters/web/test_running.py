@@ -28,8 +28,10 @@ def test_with_no_ledger_an_operator_uploads_launches_and_publishes(tmp_path):
         preview = start.follow(client, "Upload files").press(client, "Preview", files)
         assert not (tmp_path / "new.db").exists()
         next_step = preview.press(client, "Confirm and record").follow(client, "Go to Today")
-        launched = next_step.follow(client, "Launch an index").press(
-            client, "Launch", rulebook="all-cap", base="250"
+        launched = (
+            next_step.follow(client, "Launch an index")
+            .press(client, "Preview", rulebook="all-cap", base="250")
+            .press(client, "Launch")
         )
         assert "A chart appears with the second close" in client.get("/indices/all-cap").text
         launched.follow(client, "Go to Today").press(client, "Publish")

@@ -12,7 +12,7 @@ from groundrules.adapters.output import columns
 from groundrules.adapters.web.requests.context import CurrentRequest, LedgerRequest
 from groundrules.adapters.web.requests.filters import caveat
 from groundrules.adapters.web.widgets.tables import csv_response, fixed, linked, paged, respond
-from groundrules.domain.rulebook import trading_hours
+from groundrules.domain.rulebook import measures, trading_hours
 from groundrules.projections.index_state.moments import When
 from groundrules.projections.results.rows import Rows
 
@@ -39,7 +39,9 @@ def why(request: CurrentRequest, index: str) -> Response:
         return csv_response(
             Rows(Sentence, map(Sentence, answer.sentences)), f"{index}-{security}-{answer.date}"
         )
-    return request.page("indices/why_security", answer=answer, names=request.known.names())
+    return request.page(
+        "indices/why_security", answer=answer, names=request.known.names(), measured=measures.shown
+    )
 
 
 def _close_or_open(request: LedgerRequest, index: str) -> When | None:

@@ -12,8 +12,11 @@ from typing import Any
 from groundrules.adapters.databases.connection import IN_MEMORY, NoLedgerError
 from groundrules.adapters.files.readers.batch import read_sources
 from groundrules.adapters.python.ledger import Ledger
+from groundrules.adapters.python.verbs.base import record_options
+from groundrules.application.analysis.preview import Preview, preview
 from groundrules.application.calculation.inputs import Inputs
 from groundrules.application.recording.draft import RecordResult
+from groundrules.application.recording.record import checked_draft
 from groundrules.projections.index_state.moments import KnownAt
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.storage import streams
@@ -38,6 +41,13 @@ class ServedLedger(Ledger):
     ) -> RecordResult:
         """As `record`, for rows that somebody typed, which come under four eyes."""
         return self._record(read_sources([rows], options), by=by, correct=correct, by_hand=True)
+
+    def preview_typed(
+        self, rows: list[dict[str, str | None]], *, correct: str | None, **options: Any
+    ) -> Preview:
+        """What `record_typed` would do, with each typed figure said back."""
+        how = record_options(correct, by_hand=True)
+        return preview(*checked_draft(self._model(), read_sources([rows], options), how))
 
     def journal_length(self) -> int:
         """How many entries the journal has. Unlike the position, a real-time feed does not move it."""

@@ -248,7 +248,7 @@ def test_a_close_that_is_typed_in_waits_for_a_second_person_and_so_do_the_files(
     )
     assert site.ledger.entries()[-1].needs_approval
     assert client.get("/api/indices/global-100/files").status_code == 409
-    assert "awaits the approval" in Page(client.get("/indices/global-100/files?format=zip")).text
+    assert "awaits the approval" in Page(client.get("/indices/global-100/files")).text
 
 
 def test_one_index_is_restated_and_another_corrected_forward(site, client):
@@ -327,8 +327,9 @@ def test_an_index_is_amended_by_editing_its_own_rules(site, client):
 
 def test_a_typed_rate_is_said_back_before_it_is_recorded(client):
     rate = {"base": "EUR", "quote": "USD", "date": DAYS[7], "rate": "1,085"}
-    page = Page(client.get("/record/rate")).press(client, "Preview", **rate)
-    assert page.invalid == ["rate"] or "1 EUR buys 1,085 USD" in page.text
+    refused = Page(client.get("/record/rate")).press(client, "Preview", **rate)
+    assert refused.invalid == ["rate"] and "1.085 or 1085" in refused.text
+    assert "1 EUR buys 1,085 USD" in refused.press(client, "Preview", rate="1085").text
 
 
 def test_the_merger_form_tells_the_cash_offer_from_the_exit_price(reader):

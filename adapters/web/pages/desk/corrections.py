@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -48,7 +49,7 @@ def _typed_rows(
     def preview(request: LedgerRequest, form: Form) -> Preview:
         how = options(form)
         with _beside_fields(form):
-            return attrs.evolve(request.ledger.preview(read(request, form), **how), readings=[])
+            return attrs.evolve(request.ledger.preview_typed(read(request, form), **how), readings=[])
 
     def record(request: LedgerRequest, form: Form) -> Receipt:
         how = options(form)
@@ -60,6 +61,10 @@ def _typed_rows(
 
 
 def _one_row(_: LedgerRequest, form: Form) -> Rows:
+    for name in ("price", "rate"):
+        if re.fullmatch("[0-9]{1,3},[0-9]{3}", text := form.values.get(name, "")):
+            ways = f"{text.replace(',', '.')} or {text.replace(',', '')}"
+            raise InputError([Problem(Place(column=name), f"{text} could be {ways}. Write one of those.")])
     return [{name: text for name, text in form.values.items() if name != _WHY.name}]
 
 

@@ -39,9 +39,7 @@ def why(request: CurrentRequest, index: str) -> Response:
         return csv_response(
             Rows(Sentence, map(Sentence, answer.sentences)), f"{index}-{security}-{answer.date}"
         )
-    return request.page(
-        "indices/why_security", answer=answer, names=request.known.names(), measured=measures.shown
-    )
+    return request.page("indices/why_security", answer=answer, names=request.known.names(), measures=measures)
 
 
 def _close_or_open(request: LedgerRequest, index: str) -> When | None:

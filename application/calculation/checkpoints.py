@@ -51,7 +51,7 @@ def catalogue(store: Store) -> Catalogue[CheckpointListing]:
 
 def freeze(checkpoint: Checkpoint, entry: int) -> tuple[CheckpointListing, Packing]:
     """Copy a checkpoint's state as it is now, to be saved once its days are in the ledger."""
-    parents = tuple(fingerprint(lineage) for version in checkpoint.markets for lineage in version.lineages)
+    parents = tuple(fingerprint(key) for version in checkpoint.markets for key in version.keys)
     families = tuple(sorted(checkpoint.families))
     return CheckpointListing(checkpoint.day, entry, families, parents), Packing(checkpoint)
 
@@ -73,7 +73,7 @@ def latest(inputs: Inputs, families: Collection[str], plan: MarketPlan, by: date
 
     for day, of_the_day in groupby(saved.listings(by), key=lambda listing: listing.day):
         wanted = {family for family in families if inputs.launches[family].day <= day}
-        wanted |= {fingerprint(lineage) for lineage in plan.needed_at(day)}
+        wanted |= {fingerprint(key) for key in plan.needed_at(day)}
         candidates = sorted(of_the_day, key=lambda listing: -len(wanted & listing.contents))
         if not wanted <= set().union(*(listing.contents for listing in candidates)):
             continue
@@ -97,9 +97,9 @@ def _join(whole: Checkpoint, part: Checkpoint) -> bool:
         if twin is None:
             whole.markets.append(version)
             continue
-        for lineage, parent in zip(version.lineages, version.state.parents, strict=True):
-            if lineage not in twin.lineages:
-                twin.lineages.append(lineage)
+        for key, parent in zip(version.keys, version.state.parents, strict=True):
+            if key not in twin.keys:
+                twin.keys.append(key)
                 twin.state.parents.append(parent)
     whole.families |= part.families
     return True
@@ -107,8 +107,8 @@ def _join(whole: Checkpoint, part: Checkpoint) -> bool:
 
 def _origin(version: MarketVersion) -> str:
     """What tells one market from another: its edition, or the fork that made it."""
-    lineage = version.lineages[0]
-    return fingerprint(lineage if lineage.source else lineage.edition)
+    key = version.keys[0]
+    return fingerprint(key if key.source else key.edition)
 
 
 def _numbering_and_faults(version: MarketVersion) -> object:

@@ -24,31 +24,31 @@ from .trading_day import DayInputs, MarketState, MarketView, TradingDay
 
 
 @attrs.frozen
-class Lineage:
+class SeriesKey:
     """What decides a parent series' figures: its edition and policy, and any series that it forked from."""
 
     edition: int
     policy: ParentPolicy
     since: date | None = None
-    source: Lineage | None = None
+    source: SeriesKey | None = None
     counts_traded_value: bool = False
     """Whether it keeps each line's traded value. That costs time, so only a series that needs it does."""
 
-    def after(self, amendment: Amendment) -> Lineage:
+    def after(self, amendment: Amendment) -> SeriesKey:
         edition, policy = amendment.rulebook.edition, amendment.rulebook.parent
         if (edition, policy) == (self.edition, self.policy):
             return self
         works_out_the_past = edition == self.edition and not EDITIONS[edition].amendments_carry_on
         if works_out_the_past and self.source is None:
             return attrs.evolve(self, policy=policy)
-        return Lineage(edition, policy, amendment.day, self, self.counts_traded_value)
+        return SeriesKey(edition, policy, amendment.day, self, self.counts_traded_value)
 
 
-def _first_lineage(launch: IndexLaunched, amendments: Sequence[Amendment]) -> Lineage:
+def _first_key(launch: IndexLaunched, amendments: Sequence[Amendment]) -> SeriesKey:
     # An amendment may screen on the year before it, so the series must count from its first day.
     rulebooks = (launch.rulebook, *(each.rulebook for each in amendments if each.index == launch.family))
     counts = any(measure in TRADED_VALUES for rulebook in rulebooks for measure in rulebook.measures)
-    return Lineage(launch.rulebook.edition, launch.rulebook.parent, counts_traded_value=counts)
+    return SeriesKey(launch.rulebook.edition, launch.rulebook.parent, counts_traded_value=counts)
 
 
 class MarketPlan:
@@ -61,19 +61,19 @@ class MarketPlan:
         sessions_of: Callable[[Rulebook], Sessions],
     ) -> None:
         self.sessions_of = sessions_of
-        self._steps = {launch.family: [(date.min, _first_lineage(launch, amendments))] for launch in launches}
+        self._steps = {launch.family: [(date.min, _first_key(launch, amendments))] for launch in launches}
         for amendment in sorted(amendments, key=lambda amendment: amendment.day):
             if steps := self._steps.get(amendment.index):
                 steps.append((amendment.day, steps[-1][1].after(amendment)))
         self.days = {day for steps in self._steps.values() for day, _ in steps[1:]}
         """Those on which any family is amended."""
 
-    def lineage(self, family: str, day: date) -> Lineage:
-        return next(lineage for start, lineage in reversed(self._steps[family]) if start <= day)
+    def key_of(self, family: str, day: date) -> SeriesKey:
+        return next(key for start, key in reversed(self._steps[family]) if start <= day)
 
-    def needed_at(self, close: date) -> list[Lineage]:
+    def needed_at(self, close: date) -> list[SeriesKey]:
         """Those that must exist at a close: the ones in force, and later ones that are no fork."""
-        in_force = [self.lineage(family, close) for family in self._steps]
+        in_force = [self.key_of(family, close) for family in self._steps]
         later = [
             each for steps in self._steps.values() for day, each in steps if day > close and not each.source
         ]
@@ -82,23 +82,27 @@ class MarketPlan:
 
 @attrs.define
 class MarketVersion:
-    """One market, with the lineage of each of its parent series."""
+    """One market, with the key of each of its parent series."""
 
     state: MarketState
-    lineages: list[Lineage]
+    keys: list[SeriesKey]
 
-    def cut_to(self, wanted: Sequence[Lineage]) -> MarketVersion:
-        kept = [pair for pair in zip(self.lineages, self.state.parents, strict=True) if pair[0] in wanted]
+    @property
+    def lineages(self) -> list[SeriesKey]:
+        return self.keys
+
+    def cut_to(self, wanted: Sequence[SeriesKey]) -> MarketVersion:
+        kept = [pair for pair in zip(self.keys, self.state.parents, strict=True) if pair[0] in wanted]
         return MarketVersion(
             attrs.evolve(self.state, parents=[p for _, p in kept]), [each for each, _ in kept]
         )
 
 
-def empty_markets(lineages: Sequence[Lineage], withholding: Iterable[Withholding]) -> list[MarketVersion]:
+def empty_markets(keys: Sequence[SeriesKey], withholding: Iterable[Withholding]) -> list[MarketVersion]:
     """The markets before any input but the undated withholding rates."""
     versions, undated = [], {rate.country: rate.withholding for rate in withholding if rate.effective is None}
-    for edition in sorted({lineage.edition for lineage in lineages}):
-        own = [lineage for lineage in lineages if lineage.edition == edition]
+    for edition in sorted({key.edition for key in keys}):
+        own = [key for key in keys if key.edition == edition]
         parents = [
             ParentSeries(each.policy, traded_value=MonthlyTrading() if each.counts_traded_value else None)
             for each in own
@@ -126,7 +130,7 @@ class Markets:
 
     def _keep_needed(self, versions: Iterable[MarketVersion]) -> None:
         wanted = self.plan.needed_at(self._day)
-        self.versions = [cut for version in versions if (cut := version.cut_to(wanted)).lineages]
+        self.versions = [cut for version in versions if (cut := version.cut_to(wanted)).keys]
         self.trading_days = [TradingDay(v.state, self._securities, self._tickers) for v in self.versions]
         self._places: dict[str, tuple[TradingDay, int]] = {}
 
@@ -136,22 +140,22 @@ class Markets:
         self._yesterday, self._day = self._day, inputs.day
         if inputs.day in self.plan.days:
             self._places = {}
-            for lineage in self.plan.needed_at(inputs.day):
-                if lineage.since == inputs.day:
-                    self._fork(lineage)
+            for key in self.plan.needed_at(inputs.day):
+                if key.since == inputs.day:
+                    self._fork(key)
         for trading_day in self.trading_days:
             trading_day.open(inputs)
 
-    def _fork(self, lineage: Lineage) -> None:
-        """Add a copy of the lineage's source, as that closed yesterday."""
-        assert lineage.source is not None
-        source = next(version for version in self.versions if lineage.source in version.lineages)
-        state = deepcopy(source.cut_to([lineage.source]).state)
-        state.edition = lineage.edition
-        self.versions.append(MarketVersion(state, [lineage]))
+    def _fork(self, key: SeriesKey) -> None:
+        """Add a copy of the key's source, as that closed yesterday."""
+        assert key.source is not None
+        source = next(version for version in self.versions if key.source in version.keys)
+        state = deepcopy(source.cut_to([key.source]).state)
+        state.edition = key.edition
+        self.versions.append(MarketVersion(state, [key]))
         self.trading_days.append(TradingDay(state, (), self._tickers))
-        if lineage.policy != lineage.source.policy:
-            self.trading_days[-1].adopting = lineage.policy
+        if key.policy != key.source.policy:
+            self.trading_days[-1].adopting = key.policy
 
     def close(self, inputs: DayInputs) -> None:
         for trading_day in self.trading_days:
@@ -160,20 +164,20 @@ class Markets:
     def view(self, family: str) -> MarketView:
         # Comparing whole policies twice a day for every index adds up, so each family is placed once.
         if family not in self._places:
-            self._places[family] = self._place_of(self.plan.lineage(family, self._day))
+            self._places[family] = self._place_of(self.plan.key_of(family, self._day))
         trading_day, number = self._places[family]
         return trading_day.views[number]
 
     def view_of_previous_close(self, family: str) -> MarketView:
         """The view whose `previous` figures are those on which the family closed yesterday."""
-        if self._day not in self.plan.days or self.plan.lineage(family, self._day).since == self._day:
+        if self._day not in self.plan.days or self.plan.key_of(family, self._day).since == self._day:
             return self.view(family)
-        trading_day, number = self._place_of(self.plan.lineage(family, self._yesterday))
+        trading_day, number = self._place_of(self.plan.key_of(family, self._yesterday))
         return trading_day.views[number]
 
-    def _place_of(self, lineage: Lineage) -> tuple[TradingDay, int]:
+    def _place_of(self, key: SeriesKey) -> tuple[TradingDay, int]:
         return next(
-            (trading_day, version.lineages.index(lineage))
+            (trading_day, version.keys.index(key))
             for version, trading_day in zip(self.versions, self.trading_days, strict=True)
-            if lineage in version.lineages
+            if key in version.keys
         )

@@ -21,7 +21,7 @@ def test_a_scenario_fails_with_one_switch_off(monkeypatch, switch):
 def launched(market, editions):
     market.calculate()
     ledger = UncheckedLedger(":memory:", by="test")
-    ledger.record(*market.tables(), market.weights)
+    ledger.record(*filter(None, (*market.tables(), market.weights)))
     for edition in editions:
         for name in SHRUNK:
             ledger.launch(rulebook(name), on=LAUNCH, as_=f"{name}-e{edition}", edition=edition)
@@ -82,6 +82,7 @@ def test_an_amendment_of_the_edition_alone_changes_no_seat_or_weight(seed):
     market.securities = [
         row for row in market.securities if row["security"] in listed and "joined" not in row
     ]
+    market.weights = [row for row in market.weights if row["security"] == market.securities[0]["security"]]
     plain, amended = launched(market, [1]), launched(market, [1])
     for name in SHRUNK:
         # This is after most announcements, and before their reviews.

@@ -329,9 +329,17 @@ def test_a_typed_rate_is_said_back_before_it_is_recorded(client):
     rate = {"base": "EUR", "quote": "USD", "date": DAYS[7], "rate": "1,085"}
     refused = Page(client.get("/record/rate")).press(client, "Preview", **rate)
     assert refused.invalid == ["rate"] and "1.085 or 1085" in refused.text
-    assert "1 EUR buys 1,085 USD" in refused.press(client, "Preview", rate="1085").text
+    assert "1 EUR buys 1085 USD" in refused.press(client, "Preview", rate="1085").text
 
 
 def test_the_merger_form_tells_the_cash_offer_from_the_exit_price(reader):
     text = Page(reader.get("/record/event/merger")).text.lower()
     assert "cash offer" in text and "exit price" in text
+
+
+def test_a_markets_holidays_are_listed_and_then_recorded(site, client):
+    listed = Page(client.get("/closures", params={"country": "US", "from": "2024-08-01", "to": "2024-11-30"}))
+    listed.press(client, "Preview").press(client, "Confirm and record")
+    labor_day, thanksgiving = date(2024, 9, 2), date(2024, 11, 28)
+    assert [event.date for event in site.ledger.log(kind="market_closure")] == [labor_day, thanksgiving]
+    assert Page(client.get("/closures?country=US&from=soon&to=2024-11-30")).invalid == ["from"]

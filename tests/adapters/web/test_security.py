@@ -25,7 +25,7 @@ ROUTES = sorted(
 )
 FORMS = [path for method, path in ROUTES if method == "POST" and not path.startswith("/api/")]
 OPERATORS_PAGES = {
-    *("/acknowledge", "/amend", "/approve", "/cancel", "/cease", "/launch"),
+    *("/acknowledge", "/amend", "/approve", "/cancel", "/cease", "/closures", "/launch"),
     *("/manage", "/publish", "/status", "/undo"),
 }
 

@@ -156,6 +156,7 @@ class Page(HTMLParser):
                 self.forms[-1]["fields"][self._select] = text
             elif tag == "button" and "disabled" not in attrs:
                 self.forms[-1]["buttons"][text] = {attrs["name"]: attrs["value"]} if "name" in attrs else {}
+            self._open = None
         self._in_cell = self._in_cell and tag != "td"
 
     def handle_data(self, data):

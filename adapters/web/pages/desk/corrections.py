@@ -134,6 +134,23 @@ def _row_on_record(request: LedgerRequest, security: str) -> dict[str, str]:
     return {}
 
 
+PASTED_TABLE = _typed_rows(
+    "/record/rows",
+    "Paste a table",
+    "A few rows of any table, with a point as the decimal mark.",
+    [
+        Input(
+            "rows",
+            "Rows",
+            "The names of the columns, then a line for each row. Put commas or tabs between the cells.",
+            required=True,
+            widget="textarea",
+            wide=True,
+        )
+    ],
+    _pasted_rows,
+    None,
+)
 COMMANDS = [
     _typed_rows(
         "/record/close",
@@ -186,23 +203,7 @@ COMMANDS = [
         _one_row,
         "withholding",
     ),
-    _typed_rows(
-        "/record/rows",
-        "Paste a table",
-        "A few rows of any table, with a point as the decimal mark.",
-        [
-            Input(
-                "rows",
-                "Rows",
-                "The names of the columns, then a line for each row. Put commas or tabs between the cells.",
-                required=True,
-                widget="textarea",
-                wide=True,
-            )
-        ],
-        _pasted_rows,
-        None,
-    ),
+    PASTED_TABLE,
 ]
 for _command in COMMANDS:
     add_command(router, _command)

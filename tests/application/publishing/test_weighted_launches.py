@@ -21,13 +21,12 @@ def weights(index, day, **parts):
     return [{"index": index, "effective": day, "security": name, "weight": w} for name, w in parts.items()]
 
 
-def test_a_limit_on_a_code_that_nobody_has_is_said_to_be_idle(ledger, rulebook):
+def test_a_limit_on_a_code_that_nobody_has_refuses_the_launch(ledger, rulebook):
     limits = (
         '[capping]\npolicy = "flat"\nlimit = 0.9\ngroup_limits = [{by = "gcs", digits = 1, limit = 0.35}]'
     )
-    (at_launch,) = start(ledger).launch(rulebook(limits), on="2024-01-02").warnings
-    assert at_launch.startswith("The limit by gcs holds nothing back")
-    assert at_launch in ledger.amend("all-cap", to=rulebook(limits), on="2024-01-04", reason="board").warnings
+    with pytest.raises(HeldError, match="no gcs code"):
+        start(ledger).launch(rulebook(limits), on="2024-01-02")
 
 
 def test_a_move_to_supplied_weights_says_which_it_will_follow(ledger, rulebook):

@@ -160,7 +160,8 @@ class _Delivery:
             latest: Manifest = {}
             for _, rows in self._manifests.since(day):
                 latest = {name: row for name, row in rows.items() if row.date == day} | latest
-            self._listed_days[day] = by_index = defaultdict(list)
+            by_index: dict[str, list[DeliveredFile]] = defaultdict(list)
+            self._listed_days[day] = by_index
             for row in latest.values():
                 by_index[row.index].append(row)
         return self._listed_days[day].get(index, [])

@@ -20,9 +20,9 @@ from groundrules.projections.index_state.closes import (
     launch_day,
 )
 from groundrules.projections.read_model.as_known import KnownLedger
-from .bulletins import Bulletins, Mark
+from ..publishing.bulletins import Bulletins, Mark
+from ..publishing.news import News
 from .day_reports import notice_day
-from .news import News
 
 MOST_NEW_DAYS = 5
 """A first delivery of more new days than a week's is a history being loaded, and sends only the last."""

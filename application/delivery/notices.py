@@ -12,8 +12,8 @@ from groundrules.domain.wording import clause, counted, figure, instant, percent
 from groundrules.projections.audit.corrections import RESTATEMENT, Correction
 from groundrules.projections.index_state.history import Change
 from ..analysis.look_ahead import ForecastChange
+from ..publishing.news import Withdrawal
 from .day_reports import DayReport
-from .news import Withdrawal
 from .review_list import JOINING, LEAVING, OVERTAKEN
 
 # These two keep a notice to about a page. The tables have every row.

@@ -21,10 +21,10 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.desk import Desk
 from ..calculation.inputs import Inputs
 from ..journal.retry import retrying
+from ..publishing.bulletins import record_bulletins
 from ..publishing.gate import Gate, record_of_doubts
 from ..publishing.holds import FAULT, FINDING, RESTATEMENT, Hold, hold_for_approval
 from ..publishing.runner import Terms, calculate
-from .bulletins import record_bulletins
 
 
 class Verdict(NamedTuple):

@@ -22,6 +22,7 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.results.rows import Rows
 from groundrules.storage import streams
 from groundrules.storage.envelope import encode
+from groundrules.storage.store import Pending
 from ..calculation import checkpoints
 from ..calculation.inputs import Inputs
 from ..calculation.replay import DAYS_WORTH_A_CHECKPOINT, Progress, Replay
@@ -147,7 +148,7 @@ class LaunchDraft:
         family, day, despite = self.launched.family, self.launched.day, self._gate.despite
         if self.findings and despite is None:
             raise held_error(self.findings, self._refusal())
-        pending = [(self._stream, encode(decision)) for decision in self.decisions]
+        pending: list[Pending] = [(self._stream, encode(decision)) for decision in self.decisions]
         pending[-1:-1] = record_of_doubts(family, self.findings, despite)
         number = self.entry.commit(by, pending)
         if self._checkpoint:

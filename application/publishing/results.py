@@ -140,9 +140,9 @@ def _summary(result: RunResult, *, dry_run: bool) -> Iterable[str]:
             ".",
         )
     if result.would_hold:
-        days = counted(len({hold.date for hold in result.doubts}), "day")
+        marked = counted(len({hold.date for hold in result.doubts}), "day")
         went = "Would go" if dry_run else "Went"
-        yield f"{went} past {counted(result.would_hold, 'open finding')}, marking {days} as in doubt."
+        yield f"{went} past {counted(result.would_hold, 'open finding')}, marking {marked} as in doubt."
     if not result.families:
         yield "There is no launch to publish."
     if dry_run:

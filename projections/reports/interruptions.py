@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import NamedTuple
 
+import attrs
+
 from groundrules.domain.events.real_time import (
     HELD,
     IndexHeld,
@@ -34,7 +36,8 @@ class Given(NamedTuple):
     by: str
 
 
-class Interruption(NamedTuple):
+@attrs.frozen
+class Interruption:
     """One spell of one index."""
 
     kind: str

@@ -196,7 +196,8 @@ class Oversight:
     def _interruptions(self) -> Iterator[HeldDay]:
         """One row for each spell, however many indices of a series it covered."""
         spells: dict[HeldDay, list[str]] = defaultdict(list)
-        for kind, index, day, since, begun, ended in interruptions(self._known, self._start, self._end):
+        for spell in interruptions(self._known, self._start, self._end):
+            kind, index, day, since, begun, ended = attrs.astuple(spell, recurse=False)
             if begun:
                 cause = f'On {instant(since)}, {begun.by} gave the reason: "{begun.event.reason}".'
                 outcome = "held" if kind == REAL_TIME_HOLD else "indicative"

@@ -12,6 +12,7 @@ from groundrules.application.analysis.preview import Preview
 from groundrules.application.publishing.amend import Amended
 from groundrules.application.publishing.cease import Ceasing
 from groundrules.application.publishing.launch import Launch
+from groundrules.application.publishing.rules_preview import RulesPreview
 from groundrules.application.publishing.run import RunResult
 from ..requests.context import CurrentRequest
 from ..requests.rulebooks import given_rulebook
@@ -37,6 +38,10 @@ _CONSTITUENTS = (
 )
 LaunchTerms = Annotated[Terms, body_of(Ledger.launch, rulebook=_NAME, toml=_TOML, constituents=_CONSTITUENTS)]
 AmendTerms = Annotated[Terms, body_of(Ledger.amend, to=_NAME, toml=_TOML)]
+LaunchPreviewTerms = Annotated[
+    Terms, body_of(Ledger.preview_launch, rulebook=_NAME, toml=_TOML, constituents=_CONSTITUENTS)
+]
+AmendPreviewTerms = Annotated[Terms, body_of(Ledger.preview_amend, to=_NAME, toml=_TOML)]
 
 
 @router.post("/launch", responses=gives(Launch))
@@ -51,3 +56,17 @@ def amend(request: CurrentRequest, terms: AmendTerms) -> Response:
     """Move an index to another rulebook. The answer has the amendment's `id`, which `cancel` takes."""
     rulebook = given_rulebook(terms.pop("to"), terms.pop("toml"), "to")
     return answer(request.ledger.amend(to=rulebook, **terms))
+
+
+@router.post("/preview/launch", responses=gives(RulesPreview))
+def preview_launch(request: CurrentRequest, terms: LaunchPreviewTerms) -> Response:
+    """The constituents and weights that a launch would give. Nothing is recorded."""
+    rulebook = given_rulebook(terms.pop("rulebook"), terms.pop("toml"), "rulebook")
+    return answer(request.ledger.preview_launch(rulebook, **terms))
+
+
+@router.post("/preview/amend", responses=gives(RulesPreview))
+def preview_amend(request: CurrentRequest, terms: AmendPreviewTerms) -> Response:
+    """The constituents, weights and changes that an amendment would give. Nothing is recorded."""
+    rulebook = given_rulebook(terms.pop("to"), terms.pop("toml"), "to")
+    return answer(request.ledger.preview_amend(to=rulebook, **terms))

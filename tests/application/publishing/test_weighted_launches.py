@@ -2,7 +2,7 @@
 
 import pytest
 
-from groundrules import InputError
+from groundrules import HeldError, InputError
 from support.markets.small_market import PRICES, SECURITIES, SPLIT, start
 
 SUPPLIED = '[weighting]\npolicy = "supplied"'

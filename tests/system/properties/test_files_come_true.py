@@ -10,7 +10,7 @@ import pytest
 from groundrules import Ledger
 from groundrules.application.delivery.bulletins import Bulletins
 from groundrules.application.delivery.day_reports import day_reports
-from support.markets.wild_markets import DAYS, LAUNCH, SHRUNK, WEIGHTED, WildMarket, launch_all
+from support.markets.wild_markets import DAYS, DESIGNED, LAUNCH, SHRUNK, WEIGHTED, WildMarket, launch_all
 
 # One market gives some 2,000 forecast rows, and looking ahead from each of its days is slow.
 seeds = pytest.mark.parametrize("seed", range(1))
@@ -95,3 +95,23 @@ def test_the_files_of_a_past_day_owe_nothing_to_later_closes(day):
         assert [cells(news, ahead) for news in tonight(then, day)] == [
             cells(news, ahead) for news in sent[day]
         ]
+
+
+def test_files_come_true_under_calendars_screens_reference_closes_and_limits():
+    ledger = WildMarket(0, companies=40).calculate(tuple(DESIGNED))
+    happened, proformas = {cells(row, FIGURES) for row in ledger.changes()}, set()
+    for news in (news for day in EVES if ledger.levels(start=day, end=day) for news in tonight(ledger, day)):
+        index, (day, divisor, lines) = news.state.index, news.next_open
+        if day > DAYS[-1]:
+            continue
+        assert day == ledger.levels(index, start=news.state.date)[1].date
+        closing = ledger.show(index, at=day)
+        # Across a holiday, other markets' closes can still alter the divisor and a weighting.
+        if day == DAYS[DAYS.index(news.state.date) + 1]:
+            assert (weighting(lines), divisor) == (weighting(closing.constituents), closing.divisor)
+        for row in news.forecast:
+            assert row.status == "expected" or row.date > DAYS[-1] or cells(row, FIGURES) in happened, row
+        if news.after_review and news.after_review.day == day:
+            assert news.after_review == news.next_open
+            proformas.add((index, day.month))
+    assert {index for index, _ in proformas} == DESIGNED.keys()

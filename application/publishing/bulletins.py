@@ -1,0 +1,228 @@
+"""Bulletins: the ledger's record of what each publication told a launch's subscribers.
+
+A bulletin holds no files. It names the closes that it issues, restates and withdraws, and the position of
+the ledger that it speaks for. A day's files are always made from the ledger as it stood at the position of
+the last bulletin that told of that day, so later input cannot change them in silence.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from datetime import date
+from functools import cached_property
+from hashlib import sha256
+from typing import NamedTuple
+
+from groundrules.domain.event import Event
+from groundrules.domain.events.publication import FILES, BulletinDelivered, BulletinIssued, Span
+from groundrules.projections.index_state.closes import commit_end, last_publication
+from groundrules.projections.index_state.moments import cessations
+from groundrules.projections.read_model.as_known import STANDS, KnownLedger
+from groundrules.projections.read_model.database import ReadModel
+from groundrules.projections.read_model.desk import Desk
+from groundrules.storage.envelope import encode
+from groundrules.storage.store import Head, Pending
+from ..journal.retry import retrying
+from .news import News, Withdrawal, news_since, withdrawals
+
+_FINGERPRINT_DIGITS = 16
+
+
+def stream_of(family: str) -> str:
+    """The stream of a launch's bulletins, and of their deliveries."""
+    return f"bulletin/{family}"
+
+
+class Mark(NamedTuple):
+    """How far a folder has been brought: a bulletin's place in the ledger, and its fingerprint."""
+
+    position: int
+    fingerprint: str
+    """Empty for a delivery of release 1.1, which had no bulletins."""
+
+    def __str__(self) -> str:
+        return f"{self.position}-{self.fingerprint}".rstrip("-")
+
+    @classmethod
+    def read(cls, text: str) -> Mark:
+        """The mark that a manifest states. Raises `ValueError` if it is none."""
+        position, _, fingerprint = text.partition("-")
+        return cls(int(position), fingerprint)
+
+
+class Bulletins:
+    """The bulletins of a ledger, as known at one position."""
+
+    def __init__(self, known: KnownLedger) -> None:
+        self.known = known
+        self._drafts: dict[str, BulletinIssued | None] = {}
+
+    @cached_property
+    def withdrawals(self) -> dict[str, list[Withdrawal]]:
+        """Those of each launch id, oldest first."""
+        return withdrawals(self.known)
+
+    @cached_property
+    def desk(self) -> Desk:
+        """The controls, and the entries that await approval."""
+        return Desk(self.known)
+
+    def _events(self, family: str) -> Iterator[Event]:
+        store, stream = self.known.store, stream_of(family)
+        for envelope in store.backwards(stream, store.head(stream).version):
+            event = envelope.open()
+            assert isinstance(event, BulletinIssued | BulletinDelivered)
+            # Each was written after the position that it speaks for, and so is unknown at that position.
+            if event.known_at < self.known.position:
+                yield event
+
+    def issued(self, family: str) -> Iterator[BulletinIssued]:
+        """A launch's bulletins, the latest first."""
+        return (event for event in self._events(family) if isinstance(event, BulletinIssued))
+
+    def deliveries(self, family: str) -> Iterator[BulletinDelivered]:
+        """Its finished deliveries into folders, the latest first."""
+        return (event for event in self._events(family) if isinstance(event, BulletinDelivered))
+
+    def news(self, family: str, since: int) -> News:
+        """What has happened to a launch since a position."""
+        return news_since(self.known, family, since, self.withdrawals.get(family, ()))
+
+    def mark_of(self, bulletin: BulletinIssued) -> Mark:
+        """The mark of a bulletin that is on record."""
+        (position,) = self.known.one(
+            "select position from events where position > :after and stream = :stream and kind = 'bulletin' "
+            "order by position",
+            after=bulletin.known_at,
+            stream=stream_of(bulletin.family),
+        )
+        return Mark(commit_end(self.known, position), bulletin.fingerprint)
+
+    def with_mark(self, family: str, mark: Mark) -> BulletinIssued | None:
+        """The bulletin that a folder's mark stands for, if this ledger issued it."""
+        latest = next((each for each in self.issued(family) if each.known_at < mark.position), None)
+        return latest if latest and latest.fingerprint == mark.fingerprint else None
+
+    def awaits_approval(self, family: str) -> bool:
+        """Whether a launch's withdrawal is not approved yet, so that subscribers may not be told of it."""
+        entries = {each.entry for each in self.withdrawals.get(family, ())}
+        return bool(entries) and any(waiting.entry in entries for waiting in self.desk.waiting)
+
+    def draft(self, family: str) -> BulletinIssued | None:
+        """The bulletin that a publication would record now, or None if the last says it all."""
+        if family not in self._drafts:
+            last = next(self.issued(family), None)
+            self._drafts[family] = self._draft(family, last) if self._has_news(family, last) else None
+        return self._drafts[family]
+
+    def _has_news(self, family: str, last: BulletinIssued | None) -> bool:
+        known = self.known
+        if last is None or last_publication(known, family) > last.known_at:
+            return True
+        if any(each.position >= last.known_at for each in self.withdrawals.get(family, ())):
+            return True
+        closed = known.last_day(family)
+        if closed is None or (
+            cessations(known).get(family) == closed and _announced_end(known, family, last)
+        ):
+            return False
+        return known.entry != last.entry or _went_past_findings(known, family, last.known_at)
+
+    def _draft(self, family: str, last: BulletinIssued | None) -> BulletinIssued:
+        known, news = self.known, self.news(family, last.known_at if last else 0)
+        levels = known.query(
+            "select index_id, date, level, total_return, divisor from levels where index_id in (select "
+            f"index_id from indices where family = :family) and date = :day and {STANDS} order by 1",
+            family=family,
+            day=str(news.tonight),
+        )
+        changed = [(c.index, [(str(day.date), day.right) for day in c.days]) for c in news.corrections]
+        told = last.fingerprint if last else "", known.position, list(map(tuple, levels)), changed
+        notices = [each.kind for each in news.corrections] + ["withdrawal" for _ in news.withdrawals]
+        is_published = last is None or last_publication(known, family) > last.known_at
+        return BulletinIssued(
+            family=family,
+            known_at=known.position,
+            entry=known.entry,
+            tonight=news.tonight,
+            issued=Span(news.issued[0], news.issued[-1]) if news.issued else None,
+            restated=_spans(news.restated),
+            marked=_spans(news.marked),
+            withdrawn=_spans(news.withdrawn),
+            notices=tuple(dict.fromkeys(notices)),
+            is_revision=not is_published and not news.withdrawals,
+            fingerprint=sha256(repr(told).encode()).hexdigest()[:_FINGERPRINT_DIGITS],
+        )
+
+    def is_outdated(self, family: str) -> bool:
+        """Whether input has come since tonight's files were delivered, and no bulletin tells of it yet."""
+        draft = self.draft(family)
+        if draft is None or not draft.is_revision:
+            return False
+        last, delivery = next(self.issued(family)), next(self.deliveries(family), None)
+        return delivery is not None and delivery.bulletin == last.known_at and not delivery.has_withheld
+
+    def positions(self, family: str, index: str, day: date) -> list[int]:
+        """The position from which a day's files are made, and then each later one on record.
+
+        A later one serves only if the gate withholds a file at the earlier. Tonight's files follow the
+        ledger until they are delivered, so that nobody is served an opening that is known to be stale.
+        """
+        draft, later = self.draft(family), [self.known.position] if self.draft(family) else []
+        if draft and draft.tells_of(index, day) and not self.is_outdated(family):
+            return later
+        for bulletin in self.issued(family):
+            later.insert(0, bulletin.known_at)
+            if bulletin.tells_of(index, day):
+                return later
+        return [self.known.position]
+
+
+def _spans(days: Mapping[str, Collection[date]]) -> dict[str, Span]:
+    return {index: Span(min(its), max(its)) for index, its in sorted(days.items())}
+
+
+def _announced_end(known: KnownLedger, family: str, last: BulletinIssued) -> bool:
+    """Whether a bulletin already knew of the launch's cessation, after which nothing lies ahead."""
+    query = (
+        "select 1 from facts where security is null and kind = 'cessation' and position <= :at and "
+        f"json_extract(fields, '$.index') = :family and {STANDS}"
+    )
+    return bool(known.one(query, family=family, at=last.known_at))
+
+
+def _went_past_findings(known: KnownLedger, family: str, position: int) -> bool:
+    query = (
+        "select 1 from doubts where index_id in (select index_id from indices where family = :family) and "
+        "outcome = :way and position > :after and position <= :known"
+    )
+    return bool(known.one(query, family=family, way=FILES, after=position))
+
+
+def record_bulletins(
+    model: ReadModel, families: Iterable[str], *, by: str, unrevised: Collection[str] = ()
+) -> None:
+    """Record a bulletin for each launch that has news. For the `unrevised`, new input alone is none."""
+    names = list(families)
+
+    def attempt() -> None:
+        store = model.store
+        # Heads first: a bulletin that another command records from here on is then a conflict.
+        heads: dict[str, Head] = {stream: store.head(stream) for stream in map(stream_of, names)}
+        bulletins = Bulletins(KnownLedger(model))
+        pending: list[Pending] = []
+        for family in names:
+            draft = None if bulletins.awaits_approval(family) else bulletins.draft(family)
+            if draft and not (draft.is_revision and family in unrevised):
+                pending.append((stream_of(family), encode(draft)))
+        store.commit(pending, heads, by=by, entry=bulletins.known.entry)
+
+    retrying(attempt)
+
+
+def record_deliveries(
+    model: ReadModel, deliveries: Iterable[BulletinDelivered], entry: int, *, by: str
+) -> None:
+    """Record that some bulletins have reached a folder."""
+    pending = [(stream_of(each.family), encode(each)) for each in deliveries]
+    retrying(lambda: model.store.commit(pending, {}, by=by, entry=entry))

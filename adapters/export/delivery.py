@@ -13,10 +13,10 @@ from pathlib import Path
 
 import attrs
 
-from groundrules.application.delivery.bulletins import Bulletins, Mark, record_bulletins, record_deliveries
 from groundrules.application.delivery.day_reports import DayReport, day_reports
 from groundrules.application.delivery.days_due import DaysDue, days_due
 from groundrules.application.delivery.withholding import send_despite
+from groundrules.application.publishing.bulletins import Bulletins, Mark, record_bulletins, record_deliveries
 from groundrules.application.publishing.holds import Hold, doubt_warnings, hold_for_approval, merged
 from groundrules.application.publishing.results import RunResult
 from groundrules.domain.errors import InputError

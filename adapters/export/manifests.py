@@ -9,7 +9,7 @@ from pathlib import Path
 
 import attrs
 
-from groundrules.application.delivery.bulletins import Mark
+from groundrules.application.publishing.bulletins import Mark
 from groundrules.domain.errors import InputError
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.projections.results.rows import Rows

@@ -5,8 +5,8 @@ from __future__ import annotations
 from hashlib import sha256
 from pathlib import Path
 
-from groundrules.application.delivery.bulletins import Bulletins
 from groundrules.application.delivery.day_reports import day_report
+from groundrules.application.publishing.bulletins import Bulletins
 from groundrules.application.publishing.holds import Hold, merged
 from groundrules.application.publishing.results import held_error
 from groundrules.domain import wording

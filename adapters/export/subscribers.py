@@ -10,8 +10,8 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from groundrules.application.analysis.look_ahead import DAYS_AHEAD, ForecastChange
+from groundrules.application.analysis.review_list import JOINING, OVERTAKEN
 from groundrules.application.delivery import notices
-from groundrules.application.delivery.bulletins import Bulletins
 from groundrules.application.delivery.day_reports import (
     ComingConstituents,
     DayReport,
@@ -19,9 +19,9 @@ from groundrules.application.delivery.day_reports import (
     day_reports,
 )
 from groundrules.application.delivery.days_due import days_reissued_with
-from groundrules.application.delivery.news import Withdrawal
-from groundrules.application.delivery.review_list import JOINING, OVERTAKEN
+from groundrules.application.publishing.bulletins import Bulletins
 from groundrules.application.publishing.holds import Hold, merged
+from groundrules.application.publishing.news import Withdrawal
 from groundrules.domain import index_days
 from groundrules.domain.facts import IDENTIFIERS
 from groundrules.domain.messages import Message, call

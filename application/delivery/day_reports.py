@@ -32,9 +32,9 @@ from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.directory import Directory
 from groundrules.projections.results.rows import Rows
 from ..analysis.look_ahead import DAYS_AHEAD, ComingOpen, ForecastChange, Outlook, look_ahead
+from ..analysis.review_list import ReviewMove, review_list
 from ..publishing.bulletins import Bulletins
 from ..publishing.news import Withdrawal
-from .review_list import ReviewMove, review_list
 from .withholding import Verdict, verdict
 
 

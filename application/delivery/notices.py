@@ -12,9 +12,9 @@ from groundrules.domain.wording import clause, counted, figure, instant, percent
 from groundrules.projections.audit.corrections import RESTATEMENT, Correction
 from groundrules.projections.index_state.history import Change
 from ..analysis.look_ahead import ForecastChange
+from ..analysis.review_list import JOINING, LEAVING, OVERTAKEN
 from ..publishing.news import Withdrawal
 from .day_reports import DayReport
-from .review_list import JOINING, LEAVING, OVERTAKEN
 
 # These two keep a notice to about a page. The tables have every row.
 _MOST_ADJUSTMENTS_TOLD = 12

@@ -18,7 +18,7 @@ from groundrules.storage import streams
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Progress
 from ..calculation.sharing import EVENTS_WORTH_A_WORKER, Jobs, in_shard, shared_out
-from ..delivery.bulletins import record_bulletins
+from .bulletins import record_bulletins
 from .editions import draft_new_edition, on_old_edition, record_new_edition
 from .family_run import Remedy
 from .holds import doubt_warnings

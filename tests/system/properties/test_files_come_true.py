@@ -8,8 +8,8 @@ from functools import cache
 import pytest
 
 from groundrules import Ledger
-from groundrules.application.delivery.bulletins import Bulletins
 from groundrules.application.delivery.day_reports import day_reports
+from groundrules.application.publishing.bulletins import Bulletins
 from support.markets.wild_markets import DAYS, DESIGNED, LAUNCH, SHRUNK, WEIGHTED, WildMarket, launch_all
 
 # One market gives some 2,000 forecast rows, and looking ahead from each of its days is slow.

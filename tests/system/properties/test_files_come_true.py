@@ -7,10 +7,10 @@ from functools import cache
 
 import pytest
 
-from groundrules import Ledger
 from groundrules.application.delivery.day_reports import day_reports
 from groundrules.application.publishing.bulletins import Bulletins
 from support.markets.wild_markets import DAYS, DESIGNED, LAUNCH, SHRUNK, WEIGHTED, WildMarket, launch_all
+from support.unchecked_ledger import UncheckedLedger
 
 # One market gives some 2,000 forecast rows, and looking ahead from each of its days is slow.
 seeds = pytest.mark.parametrize("seed", range(1))
@@ -84,7 +84,7 @@ def test_the_last_pro_forma_file_is_the_index_after_its_review(seed):
 @pytest.mark.parametrize("day", [DAYS[9], DAYS[22]])
 def test_the_files_of_a_past_day_owe_nothing_to_later_closes(day):
     market, _, sent = calculated(0)
-    with Ledger(":memory:", by="test") as then:
+    with UncheckedLedger(":memory:", by="test") as then:
         prices, rates = (
             [row for row in rows if row["date"] <= day] for rows in (market.prices, market.rates)
         )

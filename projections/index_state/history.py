@@ -119,8 +119,14 @@ def levels(
     if not every_day and (calendars := _calendars(known, ids)):
         published = [row for row in published if _is_session(known, calendars, row.index, row.date)]
     caveats, earlier = Caveats(known, ids, start or date.min, end or date.max), _superseded(known, period)
-    if caveats or earlier:
-        published = [_marked(row, caveats, earlier.get((row.date, row.index), [])) for row in published]
+    if (has_caveats := bool(caveats)) or earlier:
+        days = {day for day, _ in earlier}
+        published = [
+            _marked(row, caveats, earlier.get((row.date, row.index), []))
+            if has_caveats or row.date in days
+            else row
+            for row in published
+        ]
     return Rows(Level, published if currency is None else _converted(known, published, currency))
 
 

@@ -62,7 +62,11 @@ class PairedReplay:
                     rulebook = inputs.rulebook_on(family, fact.day)
                     reviews = reviews_from(rulebook.review, fact.day, inputs.sessions(rulebook))
                     if isinstance(fact, FieldValues):
-                        yield from islice((each.effective for each in reviews if each.ranked >= fact.day), 1)
+                        # A reweighting keeps the values of the last review.
+                        later = (
+                            each for each in reviews if each.ranked >= fact.day and not each.is_reweighting
+                        )
+                        yield from (each.effective for each in islice(later, 1))
                     elif fact.country == rulebook.calendar:
                         yield from islice((each.effective for each in reviews), 1)
 

@@ -170,8 +170,6 @@ class Effects:
                     for step in old[index]
                     if step not in will_be and step[:2] not in kept
                 ]
-                if not after.aggregates[family].rulebook.weighting.is_by_cap:
-                    steps += _reweighted_by_the_others(steps, after, family, index)
                 if steps or paid:
                     self._add(day, index, [*steps, *paid], before, after)
 
@@ -225,14 +223,19 @@ class Effects:
         for decision in made:
             if isinstance(decision, decisions.MembershipChange):
                 change = "added" if isinstance(decision, decisions.ConstituentAdded) else "removed"
-                figures = (decision.price, decision.holding.shares) if decision.cause in self.ids else ()
+                figures: tuple[float, ...] = (
+                    (decision.price, decision.holding.shares) if decision.cause in self.ids else ()
+                )
                 step = _Step(decision.holding.security, change, decision.rule, decision.cause, figures)
                 steps[decision.index].append(step)
             elif isinstance(decision, decisions.HoldingsAdjusted):
-                steps[decision.index] += [
-                    _Step(*a[:4], (a.shares, a.investability, a.price if a.cause in self.ids else 0.0))
-                    for a in decision.adjustments
-                ]
+                for step in decision.adjustments:
+                    price = step.price if step.cause in self.ids else 0.0
+                    # Ten digits, so that a factor does not differ by rounding alone.
+                    factor = float(f"{step.capping:.10g}") if step.change == "capping" else 0.0
+                    steps[decision.index].append(
+                        _Step(*step[:4], (step.shares, step.investability, price, factor))
+                    )
         return steps
 
     def _add(self, day: date, index: str, steps: Sequence[_Step], before: Replay, after: Replay) -> None:
@@ -274,18 +277,6 @@ class Effects:
                     second.price,
                 )
             )
-
-
-def _reweighted_by_the_others(steps: Sequence[_Step], after: Replay, family: str, index: str) -> list[_Step]:
-    """A line that keeps the largest factor has no step of its own, though its weight may move the most."""
-    if (renewed := next((step for step in steps if step.change == "capping"), None)) is None:
-        return []
-    stepped = {step.security for step in steps}
-    return [
-        _Step(line.security, "reweighted", renewed.rule, renewed.cause)
-        for line in after.holdings(family).holdings.get(index, ())
-        if line.capping == 1 and line.security not in stepped
-    ]
 
 
 def _ratio(old: float | None, new: float | None) -> float:

@@ -23,11 +23,12 @@ from ..calculation.inputs import Inputs, joining
 from ..calculation.replay import Replay, last_days
 from ..publishing.run import families_named
 from .parent_schedule import deletion_day, quarterly_updates
+from .review_list import JOINING, LEAVING, OVERTAKEN, coming_review_list
 
 _REVIEW_MOVES = {
-    "joining": ("addition", "it joins at the review"),
-    "leaving": ("removal", "it leaves at the review"),
-    "overtaken": ("overtaken", "it does not change at the review"),
+    JOINING: ("addition", "it joins at the review"),
+    LEAVING: ("removal", "it leaves at the review"),
+    OVERTAKEN: ("overtaken", "it does not change at the review"),
 }
 
 
@@ -150,8 +151,6 @@ def _steps(dates: ReviewDates) -> Iterator[tuple[date, str, str]]:
 
 def _results(known: KnownLedger, family: str, dates: ReviewDates, today: date) -> Iterator[Scheduled]:
     """Who joins and leaves at a review that has been ranked: the same list as in the subscribers' files."""
-    from ..delivery.review_list import OVERTAKEN, coming_review_list
-
     day = dates.ranked if dates.ranked <= today else dates.indicative
     for event in known.decisions(family, day, day) if day and day <= today else ():
         if isinstance(event, ReviewAnnounced) and event.review == dates.id:

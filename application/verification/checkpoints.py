@@ -51,16 +51,16 @@ class CheckpointComparison:
 def _same(stored: Checkpoint, replay: Replay) -> bool:
     """Whether they agree in what a level is made of. The rest shows in later decisions."""
     replayed = {
-        lineage: (version.state.market, parent)
+        key: (version.state.market, parent)
         for version in replay.markets.versions
-        for lineage, parent in zip(version.lineages, version.state.parents, strict=True)
+        for key, parent in zip(version.keys, version.state.parents, strict=True)
     }
     try:
         for version in stored.markets:
-            for lineage, parent in zip(version.lineages, version.state.parents, strict=True):
-                if lineage not in replayed:
+            for key, parent in zip(version.keys, version.state.parents, strict=True):
+                if key not in replayed:
                     continue
-                kept, (market, due) = version.state.market, replayed[lineage]
+                kept, (market, due) = version.state.market, replayed[key]
                 tables: list[tuple[object, object, tuple[str, ...]]] = [
                     (kept, market, ("price", "shares", "free_float", "suspended")),
                     (parent, due, ("shares", "investability", "universes")),

@@ -183,8 +183,8 @@ class _RuleChecker:
         begun = {span.family for span in group if span.launched <= trunk.closed}
         plan, inputs = branch.markets.plan, branch.inputs
         wanted = plan.needed_at(trunk.closed)
-        versions = [cut for version in trunk.markets.versions if (cut := version.cut_to(wanted)).lineages]
-        if not begun <= trunk.aggregates.keys() or sum(len(each.lineages) for each in versions) < len(wanted):
+        versions = [cut for version in trunk.markets.versions if (cut := version.cut_to(wanted)).keys]
+        if not begun <= trunk.aggregates.keys() or sum(len(each.keys) for each in versions) < len(wanted):
             return False
         branch.markets = Markets(
             plan, deepcopy(versions), trunk.closed, inputs.securities.values(), inputs.tickers

@@ -24,7 +24,6 @@ from . import revisions
 from .explain_day import moment_sentences
 from .provenance import (
     cause_of,
-    cause_sentence,
     cause_sentences,
     coming_review,
     comparison,
@@ -75,7 +74,6 @@ class SecurityExplainer:
         review, review_words = self._last_review(ruling)
         limits, factor_words = self._factor(self.held, ruling) if self.held and ruling else ((), [])
         restatements = revisions.restatements(known, self.index, self.moment)
-        told = (cause_sentence(ruling.cause),) if ruling else ()
         sentences = [
             self._headline(name, ruling),
             *self._naming(),
@@ -87,7 +85,7 @@ class SecurityExplainer:
             *factor_words,
             *(self._reference_price(ruling) if self.held and ruling else ()),
             *review_words,
-            *(words for words in (standing.sentences if standing else ()) if not words.endswith(told)),
+            *(_standing_sentences(standing, ruling) if standing else ()),
             *self._announcement(),
         ]
         return SecurityExplanation(
@@ -161,9 +159,14 @@ class SecurityExplainer:
                     )
                     if old != new
                 ]
+                other = (
+                    "its weight was renewed at the same factor"
+                    if change == "capping"
+                    else "its price was adjusted"
+                )
                 words = (
                     f"It was last adjusted on {dated}, under {wording.clause(rule)}: "
-                    f"{' and '.join(moved) or 'its price was adjusted'}. The cause was"
+                    f"{' and '.join(moved) or other}. The cause was"
                 )
                 yield (
                     Ruling(date.fromisoformat(dated), change, rule, cause, None),
@@ -198,7 +201,7 @@ class SecurityExplainer:
         used = latest_decision(self.known, self.family, ReferencePricesUsed, self.moment, self.index)
         if used is None or used.day < joined.date or self.security not in used.prices:
             return
-        query = f"select cause {_OWN_CHANGES} and date > :after and change in ('capping', 'reweighted')"
+        query = f"select cause {_OWN_CHANGES} and date > :after and change = 'capping'"
         later = (cause for (cause,) in self.known.query(query, after=str(used.day), **self._own))
         if not any(map(is_review, later)):
             yield (
@@ -259,6 +262,15 @@ class SecurityExplainer:
         old = next((line for line in lines if line.security == self.security), None)
         words = f"with {_holding(old)}" if old else "as not in the index"
         return revisions.restatement_sentences(restatement, [f"{self.security} had been published {words}."])
+
+
+def _standing_sentences(standing: Standing, ruling: Ruling | None) -> Iterator[str]:
+    """Why a security is out, without a cause that has been told already as the cause of its leaving."""
+    first_cause = len(standing.sentences) - len(standing.causes)
+    yield from standing.sentences[:first_cause]
+    for cause, words in zip(standing.causes, standing.sentences[first_cause:], strict=True):
+        if ruling is None or cause.id != ruling.cause.id:
+            yield words
 
 
 def _holding(line: Constituent) -> str:

@@ -76,10 +76,20 @@ class Standing:
     cap: float | None = None
     rank_needed: int | None = None
     shortfall: float | None = None
-    """How far its cap is below that of the rank needed."""
+    """How far it is from the rank needed, in `measure`."""
     waiting: bool = False
     suspended: bool = False
     reserve: bool = False
+    rule: str | None = None
+    """The clause of the screen that it fails, or of the selection that it ranks under."""
+    causes: tuple[Cause, ...] = ()
+    """The facts behind that, with who recorded them and when. `sentences` ends with one on each."""
+    measure: str | None = None
+    """What it failed on, or is ranked by."""
+    value: float | str | None = None
+    """Its value of that measure."""
+    bound: float | None = None
+    """The bound that it missed, or the value at the rank needed."""
 
 
 @attrs.frozen

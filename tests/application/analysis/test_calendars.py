@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from groundrules.adapters.rulebooks.loading import rulebook_from
-from support.markets.operating_market import DAYS, prices, securities
+from support.markets.operating_market import DAYS, PRICES, prices, securities
 
 HOLIDAY = DAYS[5]
 RULES = {
@@ -66,3 +66,14 @@ def test_explain_gives_the_reference_price(ledger):
 def test_a_preview_of_a_closure_shows_the_level_that_would_go(ledger):
     (row,) = start(ledger, 9).preview([closure(DAYS[7])]).closes
     assert (row.date, row.level_before, row.level_after) == (DAYS[7], pytest.approx(1000 + 1000 / 60), None)
+
+
+def test_a_preview_of_a_fields_value_shows_the_weights_that_it_would_decide(ledger):
+    rules = RULES | {"unit": "line", "weighting": {"policy": "proportional", "by": ["score"]}}
+    scores = [{"effective": DAYS[0], "security": name, "field": "score", "value": 1} for name in PRICES]
+    ledger.record(securities(), prices(days=range(3), wobble=0), [closure(HOLIDAY)], scores)
+    ledger.launch(rulebook_from(rules, "the test"), on=DAYS[0], despite="toy data")
+    ledger.run(despite="toy data")
+    rows = ledger.preview([scores[0] | {"effective": DAYS[4], "value": 5}]).constituents
+    (first,) = (row for row in rows if row.security == "AAA" and row.date == date(2024, 6, 24))
+    assert (first.weight_before, first.weight_after) == pytest.approx((1 / 6, 5 / 10))

@@ -172,6 +172,8 @@ class Batch:
     """Securities tables that have a date. Their rows are not in `securities`."""
     notices: list[Notice] = attrs.Factory(list)
     """The rows of events tables that have a status, in the order of their files. They are not in `facts`."""
+    faulty_notices: list[tuple[str, Problem]] = attrs.Factory(list)
+    """Rows of a feed whose terms are wrong, each with its security. They matter only if that is on record."""
     fields: list[tuple[Place, FieldValue]] = attrs.Factory(list)
     other_identifiers: list[OtherIdentifier] = attrs.Factory(list)
     ambiguous: list[AmbiguousTable] = attrs.Factory(list)

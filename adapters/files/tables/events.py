@@ -136,14 +136,12 @@ def _drop_what_is_no_field(rows: Rows) -> None:
         rows.table.has, (*_ALSO_DESCRIBE_A_ROW, *(n for n in FIELDS if FIELDS[n].form == "flag"))
     ):
         column, foreign = rows.columns[name], ~rows_whose_kind_has(rows, name)
-        if name in _ALSO_DESCRIBE_A_ROW:
-            count = int((foreign & column.stated()).sum())
-            rows.table.report.count(
-                count, "value", f"under {rows.table.label(name)} ignored, as no field of that kind"
-            )
-        else:
+        if name not in _ALSO_DESCRIBE_A_ROW:
             # A spreadsheet's column of tick boxes has FALSE on every row.
             foreign &= np.array([value is False for value in column.values], np.bool_)[column.codes]
+        elif name == "exchange" or name not in IDENTIFIERS:
+            words = f"under {rows.table.label(name)} ignored, as no field of that kind"
+            rows.table.report.count(int((foreign & column.stated()).sum()), "value", words)
         rows.columns[name] = column.cleared(foreign)
 
 

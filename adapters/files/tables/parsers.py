@@ -16,7 +16,7 @@ from groundrules.domain.facts import KINDS, UNIVERSES
 from groundrules.domain.facts.fields import FIELDS, Field, value_fault
 from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import CONTROL_CHARACTERS
-from ..column_names import KIND_BY_KEY
+from ..column_names import KEYS, KIND_BY_KEY
 from ..headers.header import is_percent_label
 from ..values.cells import (
     ALWAYS_BLANK,
@@ -115,6 +115,16 @@ def parse_kind(cell: Cell) -> str:
     hint = next((f" {words}" for pattern, words in _MISLEADING_KINDS if re.search(pattern, key_of(cell))), "")
     hint = hint or likely_spelling(as_text(cell), KINDS) or f" The kinds are {', '.join(KINDS)}."
     raise CellError(f"{shown(cell)} is no kind of event.{hint}")
+
+
+def _parse_kind_in(table: Table, cell: Cell) -> str:
+    try:
+        return parse_kind(cell)
+    except CellError as error:
+        if key_of(table.label("kind")) not in KEYS["events"]["type"] or table.options.kind:
+            raise
+        offer = or_use(option(kind=...), when="if every row is of one kind, which this column only qualifies")
+        raise CellError(error.message, offer) from None
 
 
 def _parse_flag(cell: Cell) -> bool:
@@ -234,7 +244,7 @@ def parser_for(table: Table, name: str) -> Callable[[Cell], Any]:
         return number_parser(table, table.header.positions[name], name)
     else:
         parsers: dict[str, Callable[[Cell], Any]] = {
-            "kind": parse_kind,
+            "kind": partial(_parse_kind_in, table),
             "currency": lambda cell: parse_currency(as_text(cell)),
             "flag": _parse_flag,
         }

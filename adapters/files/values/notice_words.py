@@ -35,20 +35,25 @@ KIND_BY_CODE = _by_code(
 LIKELY_KIND_BY_CODE = _by_code(
     {
         "merger": "TEND EXOF",
-        "conversion": "CONV",
-        "rights": "RHDI PRIO",
+        "conversion": "CONV PARI",
+        "rights": "RHDI PRIO EXRI",
         "bonus": "DVSC",
         "capital_repayment": "DECR SHPR",
         "special_dividend": "CAPG",
         "deletion": "LIQU BRUP WRTH",
         "rename": "CHAN",
+        "redenomination": "REDO",
+        "price_adjustment": "OTHR NOOF",
     }
 )
 """Codes that may move an index, though the code alone does not say how. Somebody must read the notice."""
+_MEETINGS_AND_PAPERWORK = "MEET OMET XMET BMET CMET AGM EGM INFO CONS DSCL CERT CLSA WTRC TREC PLAC"
+_OFFERS_TO_BUY_BACK = "BIDS DTCH ODLT"
+_OF_BONDS_AND_WARRANTS = "INTR REDM MCAL PCAL PRED BPUT DRAW PINK DFLT CAPI EXTM REMK CREV EXWA"
 IDLE_CODES = frozenset(
-    map(key_of, "MEET OMET XMET BMET CMET AGM EGM INFO INTR CONS DSCL CERT CLSA WTRC BIDS ODLT".split())  # noqa: SIM905
+    f"{_MEETINGS_AND_PAPERWORK} {_OFFERS_TO_BUY_BACK} {_OF_BONDS_AND_WARRANTS}".lower().split()
 )
-"""Meetings, news, interest, paperwork and voluntary offers to buy back. None can move an index."""
+"""Codes that cannot move an index, as keys."""
 
 
 def parse_status(cell: Cell) -> NoticeStatus:

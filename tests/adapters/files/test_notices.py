@@ -119,6 +119,7 @@ def test_a_header_may_say_per_ten_shares(files, label):
 
 
 def test_a_type_qualifies_the_kind_that_the_user_gives(files):
+    assert files.offers("symbol,exDate,amount,type\nA,20240304,1,Cash\n") == [{"kind": ...}]
     batch = files.batch(
         "symbol,exDate,amount,type\nA,20240304,1,Cash\nB,20240304,1,Special\n", kind="dividend"
     )

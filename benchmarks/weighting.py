@@ -25,6 +25,7 @@ screens = [
 
 
 def twins():
+    """Time each kind of index against the plain one that it is built on."""
     folder = market(3000, 780)
     record(db := folder / "ledger.db", files_of(folder))
 
@@ -63,6 +64,7 @@ def record_scores(db):
 
 
 def capping(seed, lines=3000):
+    """The milliseconds that one capping under group limits takes, and how many of the limits bind."""
     chance = random.Random(seed)
     caps = sorted((chance.lognormvariate(0, 2) for _ in range(lines)), reverse=True)
     countries = chance.choices(

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Numbers = NDArray[np.intp]
 Flags = NDArray[np.bool_]
+# Below about this many values `math.fsum` alone is the quicker way. Either way gives the same sum.
 _FEW = 1500
 _Cell = TypeVar("_Cell", bound=np.generic)
 
@@ -30,13 +31,14 @@ def extended(cells: NDArray[_Cell], more: Sequence[Any]) -> NDArray[_Cell]:
 
 
 def padded(cells: NDArray[_Cell], size: int, filler: Any) -> NDArray[_Cell]:
-    """The column at today's size: lines come into being as time goes on."""
+    """The column lengthened to `size` with a filler, since more lines come on record as time goes on."""
     if len(cells) == size:
         return cells
     return np.concatenate([cells, np.full(size - len(cells), filler, dtype=cells.dtype)])
 
 
 def where(flags: Flags) -> list[int]:
+    """The numbers of the cells that are true, as a list."""
     numbers: list[int] = flags.nonzero()[0].tolist()
     return numbers
 
@@ -72,6 +74,7 @@ class Register:
 
     @property
     def number(self) -> dict[str, int]:
+        """Each id's number."""
         return self._numbers
 
     # Private, so that snapshots leave it out.
@@ -101,4 +104,5 @@ class Register:
             self.rank[self.by_id] = np.arange(len(number))
 
     def in_id_order(self, flags: Flags) -> Numbers:
+        """The numbers of the flagged cells, sorted by their ids."""
         return self.by_id[flags[self.by_id]]

@@ -11,10 +11,12 @@ _SLACK = 1e-13
 
 
 def as_typed(value: float) -> Fraction:
+    """The decimal that was typed for a float, as an exact fraction."""
     return Fraction(repr(value))
 
 
 def ratio(new: float, held: float) -> Fraction:
+    """The exact ratio of terms such as 3 new shares for 10 held."""
     return as_typed(new) / as_typed(held)
 
 

@@ -15,13 +15,14 @@ def pair_key(base: str, quote: str, fixing: str | None = None) -> str:
 
 
 def split_pair(key: str) -> tuple[str, str, str | None]:
-    """The base, the quote and the fixing."""
+    """The base, the quote and any fixing of a pair, as `pair_key` writes it."""
     pair, _, fixing = key.partition("@")
     base, quote = pair.split("/")
     return base, quote, fixing or None
 
 
 def major_unit(currency: str) -> str:
+    """The currency itself, or the one that it is a minor unit of: GBP for GBX."""
     return MINOR_UNITS[currency][0] if currency in MINOR_UNITS else currency
 
 
@@ -33,6 +34,10 @@ class RateTable:
     fixings: dict[str, _Quotes] = attrs.Factory(dict)
 
     def update(self, day: int, pair: str, rate: float) -> None:
+        """Take a rate of one date, given as an ordinal.
+
+        It also gives the reverse rate, unless that is quoted.
+        """
         base, quote, fixing = split_pair(pair)
         quotes = self.quotes if fixing is None else self.fixings.setdefault(fixing, {})
         rate *= _unit(quote) / _unit(base)

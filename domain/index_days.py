@@ -11,16 +11,19 @@ _ONE_DAY = timedelta(days=1)
 
 
 def is_index_day(day: date) -> bool:
+    """Whether a date is a weekday other than 1 January."""
     return day.weekday() <= _FRIDAY and (day.day != 1 or day.month != 1)
 
 
 def on_or_after(day: date) -> date:
+    """The date itself if it is an index day, or else the next one."""
     while not is_index_day(day):
         day += _ONE_DAY
     return day
 
 
 def on_or_before(day: date) -> date:
+    """The date itself if it is an index day, or else the previous one."""
     while not is_index_day(day):
         day -= _ONE_DAY
     return day
@@ -37,6 +40,7 @@ def shift(day: date, count: int) -> date:
 
 
 def index_days(first: date, last: date) -> Iterator[date]:
+    """The index days from one date to another, both included."""
     day = on_or_after(first)
     while day <= last:
         yield day
@@ -44,6 +48,7 @@ def index_days(first: date, last: date) -> Iterator[date]:
 
 
 def third_friday(year: int, month: int) -> date:
+    """The date of a month's third Friday."""
     return date(year, month, 15 + (_FRIDAY - date(year, month, 15).weekday()) % 7)
 
 
@@ -53,10 +58,12 @@ def after_third_friday(year: int, month: int) -> date:
 
 
 def add_months(year: int, month: int, count: int) -> tuple[int, int]:
+    """The year and month that come `count` months later, or earlier if it is negative."""
     year, month_from_zero = divmod(year * 12 + month - 1 + count, 12)
     return year, month_from_zero + 1
 
 
 def after_next_third_friday(day: date) -> date:
+    """The index day after the first third Friday that is on or after a date."""
     late = day > third_friday(day.year, day.month)
     return after_third_friday(*add_months(day.year, day.month, int(late)))

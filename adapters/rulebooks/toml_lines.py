@@ -6,6 +6,7 @@ import tomllib
 from collections.abc import Iterator
 from typing import Any
 
+# In lines. Each further line is parsed with all before it, so past this the rest go without line numbers.
 _LONGEST_STATEMENT = 300
 
 

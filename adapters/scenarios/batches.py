@@ -25,7 +25,7 @@ _Table = dict[tuple[str, date], tuple[float, float, int]]
 
 
 def with_prices_for_volumes(happenings: Happenings, earlier: Sequence[Happenings], first_day: date) -> None:
-    """A volume is recorded with a close, so each one repeats its security's latest stated price."""
+    """Give each volume a close to be recorded with: its security's latest stated price."""
     stated: dict[str, dict[date, float]] = defaultdict(dict)
     actions: dict[str, list[date]] = defaultdict(list)
     for stage in (*earlier, happenings):
@@ -46,7 +46,7 @@ def with_prices_for_volumes(happenings: Happenings, earlier: Sequence[Happenings
 
 
 def batch_of(happenings: Happenings, source: str, first_day: date, last_day: date) -> Batch:
-    """Raises the engine's refusal of any row."""
+    """The batch that records a stage's happenings. A row that the engine refuses raises here."""
     batch = Batch(sources=["scenario"])
     for kind, fields, node in happenings.rows:
         event = build(kind, fields, node.place)

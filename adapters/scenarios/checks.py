@@ -13,10 +13,13 @@ from . import values
 from .nodes import Node, shortened
 from .published import NOTICES, Decided, Published, listed
 
+# Figures that agree to one part in a billion count as equal, as the manual says.
 _NOISE = 1e-9
 
 
 class Mismatch(NamedTuple):
+    """One difference between what a scenario expects and what was published."""
+
     what: str
     expected: str
     actual: str
@@ -36,12 +39,14 @@ class Figure(NamedTuple):
 
     @classmethod
     def read(cls, node: Node) -> Figure:
+        """The number that a node states, with half the value of its last digit."""
         if node.is_none:
             return cls("none", None, 0.0)
         value, step = values.number_and_step(node.holding(node.text().removeprefix("~")))
         return cls(node.text(), float(value), float(step) / 2)
 
     def compare(self, what: str, actual: float | None) -> Iterator[Mismatch]:
+        """A mismatch if the actual figure is not this one."""
         if actual is None or self.value is None:
             if actual != self.value:
                 yield Mismatch(what, self.written, "none" if actual is None else f"{actual:.12g}")
@@ -192,6 +197,7 @@ def _rulebook(node: Node, _: Ids) -> Check:
 
 
 def says(message: str, words: str) -> bool:
+    """Whether a message holds some words, whatever their case and spacing."""
     return " ".join(words.casefold().split()) in " ".join(message.casefold().split())
 
 

@@ -32,7 +32,7 @@ class Row(NamedTuple):
 
 
 class Quote(NamedTuple):
-    """A `day` of None is the first day of the scenario."""
+    """A price, volume, rate or weight. A `day` of None is the first day of the scenario."""
 
     symbol: str
     day: date | None
@@ -61,6 +61,8 @@ class Amending(NamedTuple):
 
 @attrs.define
 class Happenings:
+    """All that one stage of a scenario records, and the days that it names."""
+
     rows: list[Row] = attrs.Factory(list)
     prices: list[Quote] = attrs.Factory(list)
     volumes: list[Quote] = attrs.Factory(list)
@@ -71,7 +73,7 @@ class Happenings:
     days: dict[date, Node] = attrs.Factory(dict)
 
     def read_given(self, given: dict[str, Node], known: set[str]) -> None:
-        """`known` gains the id of each security and company."""
+        """Read the market of `given`. The id of each security and company is added to `known`."""
         for security, (node, stated) in _securities(given).items():
             price = stated.pop("price", None) or node.refuse(
                 f"{security} has no price. State one, or `price: none` if it has not traded yet."
@@ -92,7 +94,7 @@ class Happenings:
                 self._read_day(word, given[word], values.day(given["launch"]), known)
 
     def read_when(self, when: Node, known: set[str]) -> None:
-        """`known` gains the ids that spin-offs and renames make."""
+        """Read the dated entries of `when`. The ids that spin-offs and renames make are added to `known`."""
         entries = list(_entries(when))
         for dated, listed, word, node in entries:
             self.days |= dict.fromkeys(listed, node)

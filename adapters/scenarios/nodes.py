@@ -16,6 +16,7 @@ import yaml
 from groundrules.domain.errors import InputError, Place, nearest
 from groundrules.domain.wording import printable
 
+# These three are far beyond any real scenario, and keep a wrong file from taking long to refuse.
 LARGEST_FILE = 1_000_000
 DEEPEST = 12
 MOST_EXPANDED = 1_000_000
@@ -24,7 +25,7 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 @attrs.define
 class Source:
-    """`folder` is where a rulebook file that the scenario names is looked for."""
+    """A scenario's file. `folder` is where a rulebook file that it names is looked for."""
 
     name: str
     folder: Path
@@ -33,7 +34,7 @@ class Source:
 
 @attrs.frozen(eq=False)
 class Node:
-    """`key` is the key that the value stands under, and `line` is that key's line."""
+    """One value of a scenario: a text, a list or a table. `key` is what it stands under, on `line`."""
 
     value: str | list[Node] | dict[str, Node]
     source: Source
@@ -42,21 +43,26 @@ class Node:
 
     @property
     def place(self) -> Place:
+        """Its file and line, as a problem gives them."""
         return Place(self.source.name, self.line)
 
     @property
     def where(self) -> str:
+        """Its file and line, in words."""
         return where(self.place)
 
     @property
     def is_empty(self) -> bool:
+        """Whether nothing was written for it."""
         return not self.value
 
     @property
     def is_none(self) -> bool:
+        """Whether it is the word `none`."""
         return self.value == "none"
 
     def refuse(self, message: str) -> NoReturn:
+        """Raise an `InputError` that names this node's file, line and key."""
         under = f"{shortened(self.key)}: " if self.key else ""
         raise InputError(printable(f"{self.where}: {under}{message}"))
 
@@ -71,6 +77,7 @@ class Node:
             self.refuse(f"the ranges stand for more than {MOST_EXPANDED:,} values. Use shorter ones.")
 
     def text(self) -> str:
+        """Its value, which must be one piece of text."""
         if not isinstance(self.value, str):
             self.refuse("it takes one value, not a list or keys.")
         if not self.value.strip():
@@ -84,6 +91,7 @@ class Node:
         return self.value if isinstance(self.value, list) else [] if self.is_none else [self]
 
     def entries(self, known: Collection[str] | None = None, needed: Iterable[str] = ()) -> dict[str, Node]:
+        """Its keys and values. Any key that is not `known`, or is `needed` and absent, is refused."""
         if self.value != "" and not isinstance(self.value, dict):
             example = f", such as {next(iter(known))}: ..." if known else "."
             self.refuse(f"it takes keys with values, and a space after each colon{example}")
@@ -97,20 +105,24 @@ class Node:
         return dict(entries)
 
     def unknown(self, word: str, known: Collection[str]) -> NoReturn:
+        """Refuse a key that does not exist, and suggest the nearest that does."""
         hint = nearest(word, known) or f" Use {', '.join(known)}."
         self.refuse(f"there is no such key here.{hint}")
 
 
 def where(place: Place) -> str:
+    """A file and line in words, such as `a.scenario.yaml, line 4`."""
     parts = (place.source, place.row and f"line {place.row}")
     return ", ".join(str(part) for part in parts if part)
 
 
 def shortened(text: str) -> str:
+    """A user's text, cut to a length that fits in a message."""
     return text if len(text) <= 80 else f"{text[:77]}..."
 
 
 def read_file(path: Path) -> Node:
+    """Read a scenario file into a tree of nodes."""
     source = Source(str(path), path.parent)
     try:
         with path.open("rb") as file:
@@ -128,6 +140,7 @@ def read_file(path: Path) -> Node:
 
 
 def read_text(text: str, source: Source) -> Node:
+    """Parse YAML into a tree of nodes."""
     try:
         events = (event for event in yaml.parse(text, _LOADER) if not isinstance(event, _FRAMING))
         first = next(events, None)

@@ -44,12 +44,14 @@ class Published:
 
     @cached_property
     def snapshot(self) -> snapshot.IndexSnapshot:
+        """The whole state of the index at the last close."""
         # Asked first, because `show` would answer for an earlier day.
         self.closing  # noqa: B018
         return snapshot.show(self.known, self.index, self.last)
 
     @cached_property
     def closing(self) -> history.Level:
+        """The levels of the last close, whether or not that is a session."""
         self.known.index(self.index)
         for row in history.levels(
             self.known, [self.index], self.last, self.last, self.currency, every_day=True
@@ -62,11 +64,13 @@ class Published:
         return [row.index for row in history.levels(self.known, (), self.last, self.last)]
 
     def changes(self) -> list[Decided]:
+        """The period's changes to the constituents and their weightings."""
         self._require_days()
         rows = history.changes(self.known, [self.index], self.first, self.last)
         return [Decided(f"{row.change} {row.security}", row.rule, row.cause) for row in rows]
 
     def notices(self) -> Iterator[Decided]:
+        """The period's reviews, reserve lists and changes of rulebook."""
         for event in self._events():
             if isinstance(event, decisions.ReviewAnnounced):
                 words = "review indicated" if event.indicative else "review announced"
@@ -79,13 +83,14 @@ class Published:
                 yield Decided("rulebook adopted", event.rule, event.cause)
 
     def announcement(self) -> decisions.ReviewAnnounced:
+        """The period's last announcement of a review."""
         for event in reversed(self._events()):
             if isinstance(event, decisions.ReviewAnnounced):
                 return event
         raise NotFoundError("No review was announced then.")
 
     def warnings(self) -> list[decisions.Warned]:
-        """Those of the index. The id of a series stands for all its indices."""
+        """The period's warnings about the index. The id of a series stands for all its indices."""
         return [
             event
             for event in self._events()
@@ -130,4 +135,5 @@ def story(known: KnownLedger, index: str, last: date) -> Iterator[str]:
 
 
 def listed(items: list[str], most: int = 20) -> str:
+    """The first few items, or `none`."""
     return wording.listed(items, most) or "none"

@@ -7,6 +7,8 @@ import attrs
 
 @attrs.frozen
 class ScenarioResult:
+    """The outcome of one scenario."""
+
     path: str
     title: str
     status: str
@@ -17,4 +19,5 @@ class ScenarioResult:
 
     @property
     def passed(self) -> bool:
+        """Whether every expectation held."""
         return self.status == "passed"

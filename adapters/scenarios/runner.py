@@ -37,6 +37,7 @@ _MOST_MISMATCHES_SHOWN = 10
 def run_paths(
     paths: Iterable[str | os.PathLike[str]], progress: Callable[[int, int], None] | None = None
 ) -> Rows[ScenarioResult]:
+    """Run the scenario files that are named, and those under any folder that is."""
     files = list(dict.fromkeys(file for path in paths for file in _files(Path(path))))
     if not files:
         raise InputError("Name at least one scenario file or folder.")
@@ -60,6 +61,7 @@ def _files(path: Path) -> list[Path]:
 
 
 def run_file(path: Path) -> ScenarioResult:
+    """Run one scenario file. A fault in the file is a result too, and raises nothing."""
     try:
         script = read_script(read_file(path))
     except InputError as error:
@@ -68,6 +70,7 @@ def run_file(path: Path) -> ScenarioResult:
 
 
 def run_script(script: Script, path: str) -> ScenarioResult:
+    """Play a scenario's stages on a new ledger in memory, and stop at the first that fails."""
     model = connect(":memory:", create=True)
     with closing(model.store), closing(model):
         report: list[str] = []

@@ -28,7 +28,7 @@ _SETTINGS = ("index", "currency", "known")
 
 
 class Expectation(NamedTuple):
-    """`periods` are checked one by one. `before` asks the ledger as it was before this stage."""
+    """One thing that must hold over each of some periods. `before` asks the ledger as the stage found it."""
 
     node: Node
     check: checks.Check
@@ -40,6 +40,8 @@ class Expectation(NamedTuple):
 
 @attrs.define
 class Stage:
+    """One round of a scenario: cancel and record, run, and then check."""
+
     happenings: Happenings
     node: Node
     expectations: list[Expectation] = attrs.Factory(list)
@@ -52,6 +54,8 @@ class Stage:
 
 @attrs.frozen
 class Script:
+    """A whole scenario, ready to be played."""
+
     title: str
     launch: IndexLaunched
     first_day: date
@@ -59,7 +63,7 @@ class Script:
 
 
 def read_script(root: Node) -> Script:
-    """Raises `InputError`, with the line, for anything that is misspelt or that expects nothing."""
+    """Read a scenario. Anything that is misspelt, or that expects nothing, is refused with its line."""
     top = root.entries(_TOP_KEYS, needed=("given",))
     given = top["given"].entries(_GIVEN_KEYS, needed=("rulebook", "launch", "securities"))
     known: set[str] = set()

@@ -45,6 +45,7 @@ def _parsed(text: str) -> tuple[Fraction, Fraction] | None:
 
 
 def number(node: Node) -> float:
+    """A number, which may be written as `15%`, `2.5bn` or `2/3`."""
     return float(number_and_step(node)[0])
 
 
@@ -57,6 +58,7 @@ def number_or_text(node: Node) -> float | str | None:
 
 
 def whole(node: Node) -> int:
+    """A number that must be a whole one."""
     exact = number_and_step(node)[0]
     if exact.denominator != 1:
         node.refuse(f"{node.text()} is not a whole number.")
@@ -71,6 +73,7 @@ def quote(node: Node, *, zero_allowed: bool = False) -> float:
 
 
 def day(node: Node) -> date:
+    """A date in ISO form."""
     try:
         parsed = date.fromisoformat(node.text())
     except ValueError:
@@ -141,6 +144,7 @@ def by_security(node: Node, known: Collection[str]) -> Iterator[tuple[str, Node]
 
 
 def flag(node: Node) -> bool:
+    """A yes or a no."""
     text = node.text().lower()
     return _FLAGS[text] if text in _FLAGS else node.refuse("it takes yes or no.")
 

@@ -33,7 +33,7 @@ _PRICE_TESTS = {
 
 
 class PriceDependence:
-    """Told of each day that a family opens and closes after `priced`, the last day with real closes."""
+    """Tracks which lines are in doubt, as a family's days are run past `priced`, its last real close."""
 
     def __init__(self, aggregate: IndexAggregate, priced: date) -> None:
         self._aggregate, self._priced = aggregate, priced
@@ -70,6 +70,7 @@ class PriceDependence:
         return self._doubts.get(line) or self._everything or (seat and f"its seat, not its shares: {seat}")
 
     def opened(self, decisions: Sequence[Decision]) -> None:
+        """Follow what the open just made could owe to closes that have not come."""
         units = self._units
         # The first open is valued at closes that are on record.
         if units.view.today.day > index_days.shift(self._priced, 1):
@@ -81,6 +82,7 @@ class PriceDependence:
             self._follow_weighting(units, decisions)
 
     def closed(self, decisions: Sequence[Decision]) -> None:
+        """Note what the index holds at the close just made, for the next open to start from."""
         market, today = self._units.view[:2]
         state = self._aggregate.state
         self._held, self._listed = where(state.portfolio.group != NO_GROUP), len(market)

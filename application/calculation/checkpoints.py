@@ -41,6 +41,7 @@ class CheckpointListing:
 
     @property
     def contents(self) -> frozenset[str]:
+        """Its launches and parent series together, to compare with those that a replay needs."""
         return frozenset((*self.families, *self.parents))
 
 

@@ -49,6 +49,8 @@ _REACH_OF_A_CLOSURE = timedelta(days=200)
 
 
 class Inputs:
+    """The securities, facts, quotes and launches that stood at one journal entry. Each is read on demand."""
+
     def __init__(
         self, store: Store, entry: int | None = None, draft: Iterable[tuple[str, Event]] = ()
     ) -> None:
@@ -61,6 +63,7 @@ class Inputs:
         self._sessions: dict[str, Sessions] = {}
 
     def events(self, stream: str) -> list[Event]:
+        """One stream's events up to the entry, and then the draft's."""
         envelopes = self.store.read(stream) if self._may_hold(stream) else ()
         stored = (envelope.open() for envelope in envelopes if envelope.stamp.entry <= self.entry)
         return [*stored, *self._draft.of_stream(stream)]
@@ -76,6 +79,7 @@ class Inputs:
         return ((date.min, date.max),) if spans is None else spans
 
     def of_class(self, stream: str, kind: type[_EventT]) -> list[_EventT]:
+        """One stream's events of one class."""
         return [event for event in self.events(stream) if isinstance(event, kind)]
 
     def _entries(self, after: int, last: int) -> list[EntryMade]:
@@ -96,6 +100,7 @@ class Inputs:
 
     @property
     def last_priced_day(self) -> date | None:
+        """The last index day up to the latest date that has a price."""
         return self.totals.last_priced and index_days.on_or_before(self.totals.last_priced)
 
     def differs_from(self, entry: int, *, market_only: bool = False) -> date:
@@ -122,10 +127,12 @@ class Inputs:
 
     @cached_property
     def desk(self) -> Desk:
+        """The desk's controls and approvals."""
         return Desk(self)
 
     @cached_property
     def securities(self) -> dict[str, Security]:
+        """Each security's row, by id."""
         return standing(self.events(streams.SECURITIES))
 
     @cached_property
@@ -134,21 +141,24 @@ class Inputs:
 
     @cached_property
     def tickers(self) -> list[str]:
+        """Every ticker that prices have named. Stored closes refer to one by its place in this list."""
         return [ticker for e in self._about_tickers if isinstance(e, TickersListed) for ticker in e.tickers]
 
     @cached_property
     def stated_currencies(self) -> dict[str, str | None]:
-        """What files said of closes that had no security to be compared with."""
+        """The currency that a file stated for the closes of each ticker that had no security yet."""
         stated = (e.currencies for e in self._about_tickers if isinstance(e, TickersListed) and e.currencies)
         return {ticker: currency for each in stated for ticker, currency in each.items()}
 
     @cached_property
     def back_adjusted(self) -> dict[str, tuple[date, date]]:
+        """For each ticker that has any, the dates between which its closes are back-adjusted."""
         spans = {e.ticker: e.span for e in self._about_tickers if isinstance(e, ClosesBackAdjusted)}
         return {ticker: span for ticker, span in spans.items() if span}
 
     @cached_property
     def withholding(self) -> dict[tuple[str, date | None], Withholding]:
+        """The withholding rates, by country and effective date."""
         return standing(self.events(streams.WITHHOLDING))
 
     @cached_property
@@ -163,14 +173,16 @@ class Inputs:
 
     @cached_property
     def launches(self) -> dict[str, IndexLaunched]:
+        """The launches that have not been withdrawn, by id."""
         return standing(e for e in self._about_launches if isinstance(e, IndexLaunched | LaunchWithdrawn))
 
     @cached_property
     def amendments(self) -> list[Amendment]:
+        """The amendments that stand, past and future."""
         return [fact for fact in standing_facts(self._about_launches) if isinstance(fact, Amendment)]
 
     def rulebook_on(self, family: str, day: date) -> Rulebook:
-        """That of a launch on a day. Unlike the read model, it sees amendments that are not opened yet."""
+        """A launch's rulebook on a day. Unlike the read model, it sees amendments that are still to come."""
         amendments = [fact for fact in self.amendments if fact.index == family and fact.day <= day]
         latest = max(amendments, key=lambda fact: (fact.day, fact.id), default=self.launches[family])
         return latest.rulebook
@@ -217,7 +229,7 @@ class Inputs:
 
     @cached_property
     def cessations(self) -> list[Cessation]:
-        """They are in no day's inputs: the rules are simply not run past one."""
+        """The cessations that stand. They are in no day's inputs: the rules are simply not run past one."""
         return [fact for fact in standing_facts(self._about_launches) if isinstance(fact, Cessation)]
 
     @cached_property
@@ -233,6 +245,7 @@ class Inputs:
         return dict(days)
 
     def day(self, day: date) -> DayInputs:
+        """The facts, closes and rates that count for one index day."""
         events = self.events(streams.of_day(day))
         extra = self._filed_elsewhere.get(day) or DayInputs(day)
         inputs = DayInputs(day, standing_facts(events) + extra.facts, extra.withholding)
@@ -277,7 +290,7 @@ def standing(events: Iterable[Event]) -> dict[Any, Any]:
 
 
 def standing_facts(events: Iterable[Event]) -> list[Fact]:
-    """`standing` for facts alone, and quicker."""
+    """The facts among some events that no later one replaces or withdraws. It is quicker than `standing`."""
     facts: dict[str, Fact] = {}
     for event in events:
         if isinstance(event, Fact):
@@ -299,6 +312,7 @@ def widened(spans: Iterable[tuple[date, date]], written: Iterable[str]) -> tuple
 
 
 def is_in_the_closes(fact: Fact, back_adjusted: Mapping[str, tuple[date, date]]) -> bool:
+    """Whether back-adjusted closes allow for a fact already, so that it must not apply again."""
     span = back_adjusted.get(fact.security)
     return span is not None and fact.IN_ADJUSTED_PRICES and span[0] < fact.day <= span[1]
 

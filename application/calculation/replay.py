@@ -65,15 +65,18 @@ class Replay:
         return replay
 
     def advance_to(self, close: date) -> None:
+        """Open and close each day up to and including this one."""
         while self.closed < close:
             self.open()
             self.close()
 
     @property
     def next_day(self) -> date:
+        """The day that is open, or else the next to be opened."""
         return index_days.shift(self.closed, 1)
 
     def open(self, inputs: DayInputs | None = None) -> dict[str, list[Decision]]:
+        """Open the next day, on its recorded inputs or on those given. It returns each family's decisions."""
         self._open = inputs or self.inputs.day(self.next_day)
         self._retire(self._open.day)
         if self._open.day in self.markets.plan.days:
@@ -82,6 +85,10 @@ class Replay:
         return self._decide(IndexAggregate.open)
 
     def close(self) -> dict[str, list[Decision]]:
+        """Close the open day, starting any index that is launched on it.
+
+        It returns each family's decisions.
+        """
         self._step_market(self.markets.close)
         for family, launch in self._launches.items():
             if launch.day == self._open.day:
@@ -128,9 +135,11 @@ class Replay:
         self._ceased.pop(family, None)
 
     def view(self, family: str) -> MarketView:
+        """The market and the parent series that a family follows, as they stand now."""
         return self.markets.view(family)
 
     def holdings(self, family: str) -> HoldingsStated:
+        """All that a family holds now."""
         return self.aggregates[family].statement(self.view(family))
 
     def passed_over(self) -> list[str]:

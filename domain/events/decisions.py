@@ -38,7 +38,7 @@ class Evidence:
 
 
 class Reason(NamedTuple):
-    """`rule` is a clause or a policy's name; `cause` is the id of a fact, review or update."""
+    """Why a change was made. `rule` is a clause or a policy's name, and `cause` is as in `causes.py`."""
 
     rule: str
     cause: str
@@ -46,6 +46,8 @@ class Reason(NamedTuple):
 
 
 class Holding(NamedTuple):
+    """A constituent line. The index holds its shares times its investability times its capping factor."""
+
     security: str
     currency: str
     shares: int
@@ -77,6 +79,8 @@ class Opening(NamedTuple):
 
 
 class Closing(NamedTuple):
+    """One index at a close. `constituents` counts its lines, and a figure that does not apply is None."""
+
     index_id: str
     level: float
     total_return: float | None
@@ -87,11 +91,15 @@ class Closing(NamedTuple):
 
 @attrs.frozen(kw_only=True)
 class Decision(Event):
+    """Anything that an index decides or publishes on one index day."""
+
     day: date
 
 
 @attrs.frozen(kw_only=True)
 class IndexStarted(Decision):
+    """An index begins, at a launch or when an amendment adds a group."""
+
     TOPIC = "index_started.1"
     index: str
     name: str
@@ -101,6 +109,8 @@ class IndexStarted(Decision):
 
 @attrs.frozen(kw_only=True)
 class IndexEnded(Decision):
+    """A group's index ends, because an amendment has removed the group."""
+
     TOPIC = "index_ended.1"
     index: str
     cause: str
@@ -118,7 +128,7 @@ class RulebookAdopted(Decision):
 
 @attrs.frozen(kw_only=True)
 class MembershipChange(Decision):
-    """`price` is in the line's currency, and `rate` converts that into the index's."""
+    """A line joins or leaves. `price` is in its own currency, and `rate` converts that into the index's."""
 
     index: str
     holding: Holding
@@ -133,11 +143,15 @@ class MembershipChange(Decision):
 
 @attrs.frozen(kw_only=True)
 class ConstituentAdded(MembershipChange):
+    """A line joins an index."""
+
     TOPIC = "constituent_added.1"
 
 
 @attrs.frozen(kw_only=True)
 class ConstituentRemoved(MembershipChange):
+    """A line leaves an index."""
+
     TOPIC = "constituent_removed.1"
 
 
@@ -216,7 +230,7 @@ class ReviewAnnounced(Decision):
 
 @attrs.frozen(kw_only=True)
 class ReviewHeld(Decision):
-    """`seats` and `evidence` are by group code. The evidence is the top of each group's ranking."""
+    """A review takes effect. `seats` and `evidence`, the top of each ranking, are by group code."""
 
     TOPIC = "review_held.1"
     review: str
@@ -227,6 +241,8 @@ class ReviewHeld(Decision):
 
 @attrs.frozen(kw_only=True)
 class ReserveListDrawn(Decision):
+    """A new reserve list comes into force. `units` are in order of rank."""
+
     TOPIC = "reserve_list_drawn.1"
     units: tuple[str, ...]
     rule: str
@@ -253,7 +269,7 @@ class Warned(Decision):
 
 @attrs.frozen(kw_only=True)
 class HoldingsStated(Decision):
-    """All holdings, at the launch and each month's first open, so no question folds more than a month."""
+    """All holdings, stated at the launch and each month, so that no question replays more than a month."""
 
     TOPIC = "holdings_stated.1"
     holdings: dict[str, tuple[Holding, ...]]
@@ -262,13 +278,18 @@ class HoldingsStated(Decision):
 
 @attrs.frozen(kw_only=True)
 class DayOpened(Decision):
+    """All of a day's changes have been made. It is the last decision of an open."""
+
     TOPIC = "day_opened.1"
     indices: tuple[Opening, ...]
 
 
 @attrs.frozen(kw_only=True)
 class DayClosed(Decision):
-    """`prices` are little-endian doubles, for the family's lines in id order. `rates` are by currency."""
+    """A day's levels.
+
+    `prices` are little-endian doubles for the lines in id order; `rates` are by currency.
+    """
 
     TOPIC = "day_closed.1"
     indices: tuple[Closing, ...]

@@ -29,14 +29,18 @@ class FieldValues(Fact):
 
     @property
     def subject(self) -> str:
+        """The field's name, since it is about no one security."""
         return self.field
 
     def apply(self, effects: Effects) -> None:
+        """Make these the field's latest values."""
         effects.set_field(self.field, self.values)
 
     def terms(self) -> str:
+        """How many securities it has values for."""
         return f"it has new values for {counted(len(self.values), 'security', 'securities')}"
 
     def title(self) -> tuple[str, tuple[str, ...]]:
+        """A phrase such as `the values of score for 12 securities`, and the fields that the phrase tells."""
         lines = counted(len(self.values), "security", "securities")
         return f"the values of {self.field} for {lines}", ("field", "values")

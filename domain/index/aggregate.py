@@ -125,7 +125,7 @@ class IndexAggregate:
         return [*decisions, DayOpened(day=day, indices=tuple(openings))]
 
     def _is_quiet(self, seating: SeatChanges) -> bool:
-        """Whether the steps of the mechanism would all do nothing, as they do on most days."""
+        """Whether none of the day's steps would change anything. That is so on most days, which skip them."""
         seats, (_, today, _, notes) = seating.seats, seating.units.view
         before, self._eligible_lines = self._eligible_lines, seating.units.eligible_line
         due = (
@@ -264,7 +264,7 @@ class IndexAggregate:
     def _seating_among_constituents(
         self, view: MarketView, line_groups: Numbers, measured: Measurement | None
     ) -> SeatChanges:
-        """New seats, in which constituents stay constituents, for the sake of buffers and suspensions."""
+        """Start the seats again with today's constituents in them, since a buffer favours constituents."""
         self.state.seats = Seats(measured=measured)
         seating = self.seating(view)
         for line in where(line_groups != NO_GROUP):

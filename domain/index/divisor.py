@@ -40,6 +40,7 @@ class Position(NamedTuple):
     rate: float
 
     def value(self) -> float:
+        """The line's value in the index, in the index's currency."""
         return self.price * self.rate * (self.shares * self.investability * self.capping)
 
 
@@ -57,6 +58,7 @@ class Holdings:
     """Into the index's currency."""
 
     def position(self, line: int) -> Position:
+        """One line's figures."""
         return Position(
             self.price.item(line),
             self.shares.item(line),
@@ -66,12 +68,14 @@ class Holdings:
         )
 
     def members(self, index: str) -> Numbers:
+        """The lines that one index holds. It holds none if it does not exist at this moment."""
         if index not in self.numbering:
             return np.empty(0, np.intp)
         group = self.numbering[index]
         return np.flatnonzero(self.group != NO_GROUP if group is None else self.group == group)
 
     def values(self, lines: Numbers) -> Floats:
+        """Each of these lines' value in the index, in the index's currency."""
         return (
             self.price[lines]
             * self.rates[lines]
@@ -79,6 +83,7 @@ class Holdings:
         )
 
     def indices_by_group(self) -> dict[int, tuple[str, ...]]:
+        """For each group, the indices that hold its lines: the whole one, and the group's own."""
         whole = tuple(index for index, group in self.numbering.items() if group is None)
         own = {group: (*whole, index) for index, group in self.numbering.items() if group is not None}
         return defaultdict(lambda: whole, own | {NO_GROUP: ()})
@@ -102,7 +107,7 @@ class _IndexChanges:
 
 @attrs.frozen
 class Transition:
-    """One family's changes on one day."""
+    """The way from one family's holdings of yesterday to those of today."""
 
     view: MarketView
     membership: Membership
@@ -280,7 +285,7 @@ class Transition:
             )
 
     def _why(self, index: str, line: int, usual: Callable[[int], Reason]) -> Reason:
-        """An amendment moves lines between indices while their seats stay as they were."""
+        """The usual reason, unless an amendment moved the line between indices but not its seat."""
         membership = self.membership
         if membership.amendment and not membership.review:
             unit = membership.seating.units.of_line(line)

@@ -42,6 +42,7 @@ class Basket:
         self.currencies = sorted(market.currencies.ids[number] for number in used)
 
     def counts(self) -> list[int]:
+        """The number of lines in each index."""
         return [span.stop - span.start for span in self._spans]
 
     def sums(self, values: Floats) -> list[float]:
@@ -54,6 +55,7 @@ class Basket:
         return next((index.id for index in self.indices if index.group == group), self.indices[0].id)
 
     def holdings(self, view: MarketView, portfolio: Portfolio) -> dict[str, tuple[Holding, ...]]:
+        """Each index's constituents, with their shares and factors."""
         market, lines = view.market, self.lines[self._by_group]
         rows = tuple(
             map(
@@ -68,7 +70,7 @@ class Basket:
         return {index.id: rows[span] for index, span in zip(self.indices, self._spans, strict=True)}
 
     def worth(self, view: MarketView, portfolio: Portfolio, currency: str, per_share: Floats) -> Floats:
-        """What an amount a share comes to for each line, in the index's currency."""
+        """What an amount for each share comes to on each line's holding, in the index's currency."""
         lines, parent = self.lines, view.parent
         held = (
             parent.shares[lines] * parent.index_investability(view.market)[lines] * portfolio.capping[lines]
@@ -112,6 +114,7 @@ def note_income(
 def close(
     rulebook: Rulebook, view: MarketView, portfolio: Portfolio, basket: Basket, currency: str, *, launch: bool
 ) -> DayClosed:
+    """Value each index at the close, and move its level and returns on. A launch keeps its base value."""
     market = view.market
     values = basket.sums(basket.worth(view, portfolio, currency, market.price))
     closings = []

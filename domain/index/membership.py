@@ -1,4 +1,4 @@
-"""The seat mechanism, the same for every rulebook: leave, challenge, refill, review, cap."""
+"""The steps that decide an index's constituents each day: leave, challenge, refill, review and weight."""
 
 from __future__ import annotations
 
@@ -90,12 +90,12 @@ class Membership:
         self._recap()
 
     def follow_exceptions(self) -> None:
-        """Today's inclusions and recaps, where the day's other steps are not taken."""
+        """Apply today's inclusions and recaps, on a day when the other steps are not taken."""
         self._include()
         self._recap()
 
     def fresh_start(self, cause: str, clause: str, close: date | None, given: Given | None = None) -> None:
-        """A launch or an amendment's review, which has no day before it to take into account."""
+        """Give out every seat afresh, at a launch or an amendment's review."""
         seating = self.seating
         self.review = cause
         if seating.rulebook.weighting.is_supplied:
@@ -207,9 +207,11 @@ class Membership:
         return lines, factors
 
     def why_added(self, line: int) -> Reason:
+        """The clause, cause and evidence for a line that joins today."""
         return self._why(line, self.seating.entered)
 
     def why_removed(self, line: int) -> Reason:
+        """The clause, cause and evidence for a line that leaves today."""
         return self._why(line, self.seating.left)
 
     def _why(self, line: int, reasons: dict[int, Reason]) -> Reason:
@@ -268,7 +270,7 @@ class Membership:
 
 
 def recap_fault(rulebook: Rulebook, fact: RuleException) -> str | None:
-    """Why a rulebook refuses this recap, if it does."""
+    """Why a rulebook refuses a recap, or None if it allows it."""
     if rulebook.capping is not None:
         days, clause = rulebook.capping.recap_notice_days, rulebook.capping.recap_clause
     elif rulebook.weighting.is_by_formula:

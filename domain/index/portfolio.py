@@ -11,7 +11,7 @@ from ..rulebook.groups import NO_GROUP
 
 @attrs.define
 class Account:
-    """One published index."""
+    """The level, returns and divisor of one published index."""
 
     level: float
     total_return: float | None
@@ -27,7 +27,7 @@ class Account:
 
 @attrs.define
 class Portfolio:
-    """Columns have a cell for each line."""
+    """What one launch holds, with an account for each of its indices. Columns have a cell for each line."""
 
     group: Numbers = column(np.intp)
     """The group in which the line is held, or NO_GROUP."""
@@ -35,4 +35,5 @@ class Portfolio:
     accounts: dict[str, Account] = attrs.Factory(dict)
 
     def grow(self, size: int) -> None:
+        """Make room for lines that have come on record since."""
         self.group, self.capping = padded(self.group, size, NO_GROUP), padded(self.capping, size, 1.0)

@@ -13,7 +13,10 @@ from ..rulebook.model import LONGEST_DIVIDEND_WINDOW
 
 @attrs.define
 class Dividends:
-    """Oldest first. Amounts are in each line's own currency, and days are ordinals."""
+    """A row for each dividend, oldest first.
+
+    Amounts are in the line's own currency, and days are ordinals.
+    """
 
     line: Numbers = column(np.intp)
     day: Numbers = column(np.intp)
@@ -24,14 +27,16 @@ class Dividends:
         return len(self.line) + len(self.unfiled)
 
     def pay(self, line: int, day: date, amount: float) -> None:
+        """Add a dividend on its ex-date."""
         self.unfiled.append((line, day.toordinal(), amount))
 
     def divide(self, line: int, ratio: float) -> None:
-        """A split or bonus spreads each past dividend, and today's, over more shares."""
+        """Spread a line's past dividends, and today's, over the shares that a split or bonus leaves."""
         self._file()
         self.amount[self.line == line] /= ratio
 
     def convert(self, line: int, rate: float) -> None:
+        """Put a line's dividends into its new currency."""
         self._file()
         self.amount[self.line == line] *= rate
 

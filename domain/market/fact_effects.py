@@ -45,6 +45,7 @@ class FactEffects:
         """The price that its terms gave, before any `ex_price` replaced that."""
 
     def apply(self) -> None:
+        """Apply the fact. It raises a `CalculationError` if the fact cannot apply."""
         if self.line == NO_LINE and self.fact.security:
             raise self.market.unknown(self.fact.security, self.fact)
         self.fact.apply(self)
@@ -53,6 +54,7 @@ class FactEffects:
 
     @property
     def price(self) -> float:
+        """The line's price so far today, or NaN if it has none yet."""
         price: float = self.market.price.item(self.line)
         return price
 
@@ -66,6 +68,7 @@ class FactEffects:
         return amount * rate
 
     def redenominate(self, currency: str) -> None:
+        """Move the line to another currency, converting its price and dividends at the latest rate."""
         market, line = self.market, self.line
         if (old := market.currency_of(line)) == currency:
             return
@@ -134,6 +137,7 @@ class FactEffects:
         return after
 
     def pay_dividend(self, amount: float) -> None:
+        """Count an ordinary dividend, in the line's own currency, towards the total return."""
         self.market.dividends.pay(self.line, self.today.day, amount)
         self.today.dividends.setdefault(self.line, []).append(amount)
 
@@ -214,6 +218,7 @@ class FactEffects:
         return child
 
     def end(self) -> None:
+        """End the security, as a merger or a conversion does."""
         self._require_alive(self.line)
         self.market.ended[self.line], self.market.ended_by[self.line] = True, self.fact.id
         self.today.merged[self.line] = self.fact
@@ -230,6 +235,7 @@ class FactEffects:
     def join(
         self, universes: Sequence[str], price: float | None, currency: str | None, *, fast: bool
     ) -> None:
+        """Add the line to some universes, and screen it. `price` stands in if it has no close yet."""
         market, line, day = self.market, self.line, self.today.day
         # First, so that if the fact cannot apply, the indices that it would join know to stop.
         for parent, _ in self.parents:
@@ -248,16 +254,19 @@ class FactEffects:
         self._note_cause(line)
 
     def leave(self, universes: Sequence[str], price: float | None, currency: str | None) -> None:
+        """Take the line out of some universes, at an exit price if one is stated."""
         for parent, changes in self.parents:
             parent.delete(changes, self.line, universes, EligibilityChange(self.fact.kind, self.fact.id))
         if price is not None:
             self.today.exit_prices[self.line] = price and self.in_own_currency(price, currency)
 
     def set_true_shares(self, shares: int) -> None:
+        """Change the true share count. Each parent series decides when to follow it."""
         self.market.shares[self.line] = shares
         self._measure_gap()
 
     def set_true_float(self, free_float: float | None, foreign_limit: float | None) -> None:
+        """Change the true float or foreign limit. Each parent series decides when to follow it."""
         if free_float is not None:
             self.market.free_float[self.line] = free_float
         if foreign_limit is not None:
@@ -265,6 +274,7 @@ class FactEffects:
         self._measure_gap()
 
     def set_weighting(self, shares: int | None, investability: float | None) -> None:
+        """Put shares or an investability into force at once, in every parent series."""
         market, line = self.market, self.line
         if shares is not None:
             market.shares[line] = shares
@@ -276,6 +286,7 @@ class FactEffects:
             parent.reweight(market, changes, line, count, factor, "weighting", self.fact.id)
 
     def reclassify(self, codes: Mapping[str, str | None], country: str | None) -> None:
+        """Give every line of the company the codes and the country that are stated."""
         market = self.market
         for line in market.lines_of_company(self.line):
             tranches = [parent.tranche_of(market, line) for parent, _ in self.parents]
@@ -286,11 +297,13 @@ class FactEffects:
                     parent.note(market, changes, line, "investability", "country_status", self.fact.id)
 
     def suspend(self) -> None:
+        """Freeze the line's price. A second suspension does not restart the count of days."""
         if not self.market.suspended[self.line]:
             self.market.suspended[self.line] = True
             self.market.halts[self.line] = Halt(self.fact)
 
     def resume(self) -> None:
+        """End the line's suspension, if it has one."""
         market, line = self.market, self.line
         if market.suspended[line]:
             market.suspended[line], market.halts[line].resumed = False, True
@@ -299,23 +312,28 @@ class FactEffects:
                 changes.causes.setdefault(line, EligibilityChange(self.fact.kind, self.fact.id))
 
     def retain(self, until: date | None) -> None:
+        """Keep the line's current suspension from leading to a deletion, for good or up to a day."""
         if halt := self.market.halts.get(self.line):
             halt.retained, halt.retained_until = True, until
 
     def take_ticker(self, ticker: str) -> None:
+        """From now on, closes under this ticker are the line's."""
         self.market.tickers.pop(ticker, None)
         self.market.tickers[ticker] = self.line
 
     def exclude(self) -> None:
+        """Keep a board's exclusion, for the index that it names to apply."""
         self.market.exclusions.append(self.fact)
 
     def set_turnover_threshold(self) -> None:
+        """Change the liquidity screen's threshold for a country."""
         self.market.liquidity_exceptions.append(self.fact)
         for parent, _ in self.parents if self._edition.liquidity_exceptions_only_lower else ():
             if fault := threshold_fault(parent.policy, self.fact):
                 parent.fault = parent.fault or impossible(self.fact, fault).message.parts
 
     def set_country_status(self) -> None:
+        """Change a country's status, or its tranche, in the parent series that the fact concerns."""
         self.market.country_statuses.append(self.fact)
         for parent, changes in self.parents:
             parent.follow_country_status(self.market, changes, self.fact)
@@ -334,6 +352,7 @@ class FactEffects:
                 kept.values[security] = FieldValue(value, dated, self.fact.id)
 
     def refer_to_indices(self) -> None:
+        """Pass an inclusion or a recap on to the indices, since it changes nothing in the market."""
         self.today.exceptions.append(self.fact)
 
     def _set_shares(self, line: int, worked_out_from: Callable[[Floats], float]) -> None:

@@ -29,6 +29,7 @@ def targets(policy: Investability, market: Market) -> Floats:
 
 
 def moves_far_enough(policy: Investability, in_force: float, free_float: float, foreign_limit: float) -> bool:
+    """Whether a float has moved far enough from the factor in force for a quarterly update to follow it."""
     wanted = target(policy, free_float, foreign_limit)
     if policy.policy == "actual":
         threshold = policy.low_threshold if in_force <= policy.low_float else policy.threshold

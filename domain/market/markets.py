@@ -25,7 +25,7 @@ from .trading_day import DayInputs, MarketState, MarketView, TradingDay
 
 @attrs.frozen
 class SeriesKey:
-    """What decides a parent series' figures: its edition and policy, and any series that it forked from."""
+    """What identifies a parent series: its edition, its policy, and any series that it was forked from."""
 
     edition: int
     policy: ParentPolicy
@@ -35,6 +35,7 @@ class SeriesKey:
     """Whether it keeps each line's traded value. That costs time, so only a series that needs it does."""
 
     def after(self, amendment: Amendment) -> SeriesKey:
+        """The series that an index follows once an amendment has moved it on from this one."""
         edition, policy = amendment.rulebook.edition, amendment.rulebook.parent
         if (edition, policy) == (self.edition, self.policy):
             return self
@@ -69,10 +70,11 @@ class MarketPlan:
         """Those on which any family is amended."""
 
     def key_of(self, family: str, day: date) -> SeriesKey:
+        """The parent series that a launch follows on a day."""
         return next(key for start, key in reversed(self._steps[family]) if start <= day)
 
     def needed_at(self, close: date) -> list[SeriesKey]:
-        """Those that must exist at a close: the ones in force, and later ones that are no fork."""
+        """The series that must exist at a close: those in force, and later ones that are not forks."""
         in_force = [self.key_of(family, close) for family in self._steps]
         later = [
             each for steps in self._steps.values() for day, each in steps if day > close and not each.source
@@ -92,6 +94,7 @@ class MarketVersion:
         return self.keys
 
     def cut_to(self, wanted: Sequence[SeriesKey]) -> MarketVersion:
+        """The same market with only those of its parent series that are wanted."""
         kept = [pair for pair in zip(self.keys, self.state.parents, strict=True) if pair[0] in wanted]
         return MarketVersion(
             attrs.evolve(self.state, parents=[p for _, p in kept]), [each for each, _ in kept]
@@ -114,7 +117,7 @@ def empty_markets(keys: Sequence[SeriesKey], withholding: Iterable[Withholding])
 
 
 class Markets:
-    """Call `open` and `close` for each index day in turn, and ask for a family's `view`."""
+    """Every version of the market that some launches need. Call `open` and `close` for each index day."""
 
     def __init__(
         self,
@@ -135,6 +138,7 @@ class Markets:
         self._places: dict[str, tuple[TradingDay, int]] = {}
 
     def open(self, inputs: DayInputs) -> None:
+        """Fork any series that an amendment starts today, and apply the day's facts to each market."""
         if self._day in self.plan.days:
             self._keep_needed(self.versions)
         self._yesterday, self._day = self._day, inputs.day
@@ -158,10 +162,12 @@ class Markets:
             self.trading_days[-1].adopting = key.policy
 
     def close(self, inputs: DayInputs) -> None:
+        """Take the day's rates and closes into each market."""
         for trading_day in self.trading_days:
             trading_day.close(inputs)
 
     def view(self, family: str) -> MarketView:
+        """The market and the parent series that a launch follows today."""
         # Comparing whole policies twice a day for every index adds up, so each family is placed once.
         if family not in self._places:
             self._places[family] = self._place_of(self.plan.key_of(family, self._day))

@@ -24,6 +24,7 @@ from .securities import Fault, Halt, Market
 
 
 def universe_bits(universes: Iterable[str]) -> int:
+    """A set of universes as one number, with a bit for each."""
     return sum(1 << UNIVERSES.index(name) for name in universes)
 
 
@@ -74,7 +75,7 @@ class ParentChanges:
 
 @attrs.define(slots=False)
 class ParentSeries:
-    """Columns have a cell for each line. `investability` is the series' own, before any tranche."""
+    """One parent series' figures, with a cell for each line. `investability` is before any tranche."""
 
     policy: ParentPolicy
     shares: Floats = column(np.float64)
@@ -118,6 +119,7 @@ class ParentSeries:
         return self._tables[count]
 
     def tranche_of(self, market: Market, line: int) -> float:
+        """The part of a line's investable shares that indices hold, given its country's tranche."""
         tranches = self.countries(market).tranches
         return tranches.get(market.country_of(line), 1.0) if tranches else 1.0
 
@@ -170,6 +172,7 @@ class ParentSeries:
         *,
         at_zero: bool = False,
     ) -> None:
+        """Take a line out of some universes, and note why."""
         today.deletions.append(Deleted(line, universes, cause, at_zero))
         if self.universes[line] & universe_bits(universes):
             self.universes[line] &= ~universe_bits(universes)
@@ -178,10 +181,12 @@ class ParentSeries:
                 today.overdue_at_zero.add(line)
 
     def scale_closing_caps(self, line: int, factor: float) -> None:
+        """Scale a line's earlier caps after a spin-off, so that the child is not counted twice."""
         for caps in self.closing_caps.values():
             caps[line : line + 1] *= factor
 
     def list_securities(self, market: Market, securities: Sequence[Security]) -> None:
+        """Give new securities their first figures. The market must have listed them already."""
         factors = [
             self.target_investability(market, line) if s.investability is None else s.investability
             for line, s in enumerate(securities, len(self.shares))
@@ -202,6 +207,7 @@ class ParentSeries:
         return investability.target(self.policy.investability, free_float, market.foreign_limit.item(line))
 
     def full_caps(self, market: Market) -> Floats:
+        """Each line's price times its shares in this series, in US dollars."""
         return market.price * market.rates_into("USD") * self.shares
 
     def caps_at(self, market: Market, close: date | Floats | None) -> Floats:
@@ -214,12 +220,14 @@ class ParentSeries:
         return np.where(np.isnan(then), now, then)
 
     def begin(self, market: Market, day: date) -> ParentChanges:
+        """Start the record of a day's changes."""
         self.price_tests.clear()
         return ParentChanges(day, self.shares.copy(), self.index_investability(market).copy())
 
     def note(
         self, market: Market, today: ParentChanges, line: int, change: str, clause: str, cause: str
     ) -> None:
+        """Record a line's figures after one change, for indices to turn into a step of the divisor."""
         factor = self.investability.item(line) * self.tranche_of(market, line)
         today.steps.append(
             Step(line, change, clause, cause, market.price.item(line), self.shares.item(line), factor)
@@ -235,6 +243,7 @@ class ParentSeries:
         clause: str,
         cause: str,
     ) -> None:
+        """Put a line's shares and investability into force, noting each that changes."""
         if shares != self.shares.item(line):
             self.shares[line] = shares
             self.note(market, today, line, "shares", clause, cause)
@@ -305,7 +314,7 @@ class ParentSeries:
         )
 
     def finish_open(self, market: Market, today: ParentChanges) -> None:
-        """After the facts: updates whose notice has run out, the quarterly update, overdue suspensions."""
+        """After the facts, make the updates that are due and delete the lines that are suspended too long."""
         day, with_float = today.day, self.policy.interim.measure == "investable-shares"
         for line, cause in self.queued.pop(day, {}).items():
             factor = self.target_investability(market, line) if with_float else self.investability.item(line)
@@ -392,6 +401,7 @@ class ParentSeries:
             self.traded_value.add(day, lines, np.where(np.isnan(values), NO_RATE, values), len(market))
 
     def close(self, market: Market, day: date, first_priced: Flags) -> None:
+        """Screen the lines that have had their first price, and keep this close's caps for later rankings."""
         if first_priced.any():
             self._screen_floats(market, first_priced, day)
         self.closing_caps[day] = self.full_caps(market)

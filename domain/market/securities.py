@@ -88,6 +88,7 @@ class AppliedFacts:
 
     @property
     def concerns_seats(self) -> bool:
+        """Whether any of the day's facts could move a seat without changing who is eligible."""
         changes = self.merged, self.children, self.fast_entries, self.reclassified, self.holding_changes
         return any((*changes, self.exceptions, self.weights))
 
@@ -104,7 +105,10 @@ class Halt:
 
 @attrs.define(slots=False)
 class Market:
-    """A price, float or limit that is not on record is NaN. Days in columns are ordinals, 0 for never."""
+    """Every line's true figures.
+
+    One that is not on record is NaN, and days are ordinals, with 0 for never.
+    """
 
     lines: Register = attrs.Factory(Register)
     companies: Register = attrs.Factory(Register)
@@ -143,12 +147,14 @@ class Market:
 
     @property
     def turnover_thresholds(self) -> dict[str, float]:
+        """The liquidity thresholds that boards have set, by country."""
         return {fact.country or "": fact.fraction or 0.0 for fact in self.liquidity_exceptions}
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def list_securities(self, securities: Sequence[Security]) -> None:
+        """Give new securities their lines, with no price yet."""
         self.lines.add(s.security for s in securities)
         self.company = extended(self.company, self.companies.add(s.company or s.security for s in securities))
         self.currency = extended(self.currency, self.currencies.add(s.currency for s in securities))
@@ -186,6 +192,7 @@ class Market:
         return self.tickers.get(name, NO_LINE) if line is None else line
 
     def line_of(self, name: str, fact: Fact) -> int:
+        """The line that a fact names. It raises if there is none."""
         if (line := self.find_line(name)) == NO_LINE:
             raise self.unknown(name, fact)
         return line
@@ -196,28 +203,35 @@ class Market:
         return self.tickers.get(name, line) if line in self.ended_by else line
 
     def note_fault(self, today: AppliedFacts, lines: Iterable[int], error: CalculationError) -> None:
+        """Mark some lines' figures as unknown, so that an index that needs one stops with this error."""
         today.faults.append(error.message)
         for line in lines:
             self.faults.setdefault(line, error.message.parts)
 
     def redenominate(self, line: int, currency: str) -> None:
+        """Set a line's currency. It converts nothing."""
         self.currency[line] = self.currencies.add([currency])[0]
         self._rate_columns.clear()
 
     def unknown(self, name: str, fact: Fact) -> UnknownSecurityError:
+        """The error for a fact that names no security on record."""
         fault = f"{name} is not a security on record.{nearest(name, self.lines.ids)}"
         return UnknownSecurityError(impossible(fact, fault, "Record the security").message)
 
     def lines_of_company(self, line: int) -> list[int]:
+        """All the lines of the company that this line belongs to."""
         return where(self.company == self.company[line])
 
     def currency_of(self, line: int) -> str:
+        """The code of a line's currency."""
         return self.currencies.ids[self.currency.item(line)]
 
     def country_of(self, line: int) -> str:
+        """The code of a line's country."""
         return self.countries.ids[self.country.item(line)]
 
     def codes_of(self, line: int) -> dict[str, str | None]:
+        """A line's code under each classification."""
         return {name: codes[line] for name, codes in self.codes.items()}
 
     def reclassify(self, line: int, codes: Mapping[str, str | None], country: str | None) -> None:
@@ -233,7 +247,10 @@ class Market:
         return {}
 
     def alike_from(self, first: int) -> tuple[list[int], Numbers]:
-        """From line `first` on: one line of each country and classification, and which each line is like."""
+        """Group the lines from `first` on by country and codes.
+
+        It gives a line of each group, and each line's group.
+        """
         if first not in self._alike:
             described = zip(
                 self.country[first:].tolist(), *(codes[first:] for codes in self.codes.values()), strict=True
@@ -244,6 +261,7 @@ class Market:
         return self._alike[first]
 
     def is_priced(self, line: int) -> bool:
+        """Whether a line has any price yet."""
         price: float = self.price.item(line)
         return price == price
 
@@ -264,6 +282,7 @@ class Market:
         return in_dollars(self.price, self.rates_into("USD", fixing))
 
     def missing_rate(self, line: int, target: str, day: date, fixing: str | None = None) -> CalculationError:
+        """The error for a line whose currency has no rate into another."""
         currency = self.currency_of(line)
         sort = f", unnamed or of the fixing {fixing}," if fixing and self.rates.fixings else ""
         return CalculationError(
@@ -272,12 +291,13 @@ class Market:
         )
 
     def take_rates(self, day: date, rates: dict[str, float]) -> None:
+        """Take one date's exchange rates."""
         for pair in sorted(rates):
             self.rates.update(day.toordinal(), pair, rates[pair])
         self._rate_columns.clear()
 
     def take_closes(self, today: AppliedFacts, closes: Closes, lines: Numbers) -> None:
-        """`lines` has the line of each close, none of them suspended."""
+        """Take one date's closes. `lines` has the line of each, and none of them is suspended."""
         self.price[lines] = closes.prices
         self.last_close[lines] = today.day.toordinal()
         if np.count_nonzero(self.first_close) < len(self.first_close):

@@ -93,6 +93,7 @@ class TradingDay:
         """One for each parent series, in the state's order."""
 
     def open(self, inputs: DayInputs) -> None:
+        """Apply the day's facts in order, and then each parent series' own updates."""
         market, day, edition = self.market, inputs.day, EDITIONS[self.state.edition]
         self._begin(day)
         parents = [(view.parent, view.notes) for view in self.views]
@@ -177,6 +178,7 @@ class TradingDay:
         return np.nan if number is None else self.state.unclaimed_closes.item(number)
 
     def close(self, inputs: DayInputs) -> None:
+        """Take the day's rates, closes and volumes."""
         market = self.market
         unpriced = np.isnan(market.price)
         for day in sorted(inputs.rates):

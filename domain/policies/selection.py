@@ -21,7 +21,7 @@ from .registry import Policies
 
 @attrs.define
 class GroupChoice:
-    """`order` is the group's whole ranking. `clauses` are for units that a special rule decided."""
+    """One group's ranking, and who is chosen from it. `clauses` are for units that a special rule decided."""
 
     order: list[int]
     seats: int
@@ -33,6 +33,8 @@ class GroupChoice:
 
 @attrs.define
 class Outcome:
+    """What a selection gives: the group in which each unit has a seat, and how each group chose."""
+
     seat: Numbers
     by_group: list[GroupChoice]
     emerging: list[int]
@@ -52,6 +54,7 @@ def review_field(seating: SeatChanges, left_out: Flags | None = None) -> Flags:
 
 
 def select(seating: SeatChanges, ranking: Ranking) -> Outcome:
+    """Apply the rulebook's selection policy to each group's ranking. It changes no seat."""
     policy, units = seating.rulebook.selection, seating.units
     seated, rivals = seating.seats.seat != NO_GROUP, review_field(seating, ranking.left_out)
     seat, choices = np.full(len(units), NO_GROUP), []

@@ -1,1 +1,1 @@
-"""Who may hold a seat in an index, how they rank, and who holds one."""
+"""Who may hold a seat in an index (its screens and measures), how they rank, and who holds one."""

@@ -53,16 +53,19 @@ class Units:
         return bool(in_scope and not self.eligible_line[line])
 
     def name(self, unit: int) -> str:
+        """A unit's id."""
         return self.register.ids[unit]
 
     def of_line(self, line: int) -> int:
+        """The unit that a line belongs to."""
         return line if self.are_lines else int(self.view.market.company[line])
 
     def of_lines(self, lines: Numbers) -> Numbers:
+        """The unit of each of some lines."""
         return lines if self.are_lines else self.view.market.company[lines]
 
     def lines(self, unit: int) -> list[int]:
-        """In id order, eligible or not."""
+        """A unit's lines in id order, whether or not they are eligible."""
         market = self.view.market
         return (
             [unit]
@@ -71,6 +74,7 @@ class Units:
         )
 
     def in_id_order(self, flags: Flags) -> list[int]:
+        """The flagged units, sorted by id."""
         return sorted(where(flags), key=self.name)
 
     def with_eligible_line(self, flags: Flags) -> Flags:
@@ -84,10 +88,12 @@ class Units:
 
     @cached_property
     def suspended(self) -> Flags:
+        """The units that have a suspended line among their eligible ones."""
         return self.with_eligible_line(self.view.market.suspended)
 
     @cached_property
     def emerging(self) -> Flags:
+        """The units that have an eligible line in an emerging market."""
         market, table = self.view.market, self.view.parent.countries(self.view.market).emerging
         by_country = np.array([code in table for code in market.countries.ids], dtype=np.bool_)
         return self.with_eligible_line(by_country[market.country])
@@ -181,7 +187,7 @@ class Ranking:
         return ordered
 
     def evidence(self, summary: str, order: Sequence[int], places: Iterable[int]) -> Evidence:
-        """`places` are the positions in `order`, from 0, that the decision rested on."""
+        """Evidence that shows the units at some places of `order`, counted from 0."""
         shown = sorted({place for place in places if 0 <= place < len(order)})
         ranks = (Ranked(self.units.name(order[p]), p + 1, self.values.item(order[p])) for p in shown)
         return Evidence(summary=summary, ranked_at=self.at, ranks=tuple(ranks), measure=self.measure)

@@ -57,7 +57,7 @@ class Reference:
 
 @attrs.define
 class Seats:
-    """Columns have a cell for each unit, and keys are units."""
+    """Who holds an index's seats, and what is fixed for its coming reviews. Columns and keys are by unit."""
 
     seat: Numbers = column(np.intp)
     """The group in which the unit has a seat, or NO_GROUP."""
@@ -82,6 +82,7 @@ class Seats:
     """Those of the reviews and reweightings to come, by effective day."""
 
     def grow(self, size: int) -> None:
+        """Make room for units that have come on record since."""
         self.seat = padded(self.seat, size, NO_GROUP)
         self.steady_in = padded(self.steady_in, size, NO_GROUP)
         self.was_eligible = padded(self.was_eligible, size, False)
@@ -108,7 +109,7 @@ class Vacancy(NamedTuple):
 
 @attrs.define
 class SeatChanges:
-    """One index on one day, as the steps of the mechanism hand it on. Keys are units."""
+    """One index's seats on one day, with the reason for each move that the day's steps have made so far."""
 
     rulebook: Rulebook
     groups: Groups
@@ -131,6 +132,7 @@ class SeatChanges:
 
     @property
     def day(self) -> date:
+        """The day being calculated."""
         return self.units.view.today.day
 
     @property
@@ -157,14 +159,17 @@ class SeatChanges:
         return outside & ~self.units.suspended
 
     def may_challenge(self, unit: int) -> bool:
+        """Whether a unit is an eligible outsider that is not suspended."""
         outside = self.seats.seat[unit] == NO_GROUP and unit not in self.seats.seatless
         return bool(outside and self.units.group[unit] != NO_GROUP and not self.units.suspended[unit])
 
     def take_seat(self, unit: int, group: int, reason: Reason) -> None:
+        """Seat a unit in a group."""
         self.seats.seat[unit] = group
         self.entered[unit] = reason
 
     def give_up_seat(self, unit: int, reason: Reason) -> None:
+        """Unseat a unit. If it has lost two seats today, the reason for losing yesterday's is kept."""
         if self.seats.seat[unit] == self.held_before[unit] or unit not in self.left:
             self.left[unit] = reason
         self.seats.seat[unit] = NO_GROUP

@@ -1,1 +1,1 @@
-"""The steps of an index's day, in order: leave, inclusion, challenge, refill, review, holdings."""
+"""The steps of an index's day: leave, inclusion, challenge, refill, review, holdings, then the schedule."""

@@ -13,6 +13,7 @@ from ..seating.seats import SeatChanges, Seatless
 
 
 def challenge(seating: SeatChanges) -> None:
+    """Test each kind of challenger that the rulebook allows, in the rules' order."""
     rules = seating.rulebook.challengers
     _stop_waiting(seating)
     if rules.acquirer:

@@ -16,7 +16,7 @@ Given = Sequence[tuple[str, float | None]]
 
 
 def given_seats(seating: SeatChanges, given: Given) -> Numbers:
-    """Each unit's seat. A problem's `row` is the line's place in `given`, from 0."""
+    """The seats that a launch's given constituents take. A problem's `row` is a place in `given`, from 0."""
     units, market, rulebook = seating.units, seating.units.view.market, seating.rulebook
     seat = np.full(len(units), NO_GROUP)
     problems: list[Problem] = []

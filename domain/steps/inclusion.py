@@ -10,7 +10,7 @@ from ..seating.seats import SeatChanges
 
 
 def include(seating: SeatChanges, fact: RuleException, only_group: int | None) -> None:
-    """`only_group` is set where the exception names one group's index."""
+    """Apply a board's inclusion. `only_group` is set if the exception names one group's index."""
     units, seats, market = seating.units, seating.seats, seating.units.view.market
     joining = units.of_line(market.line_of(fact.security, fact))
     replaced = units.of_line(market.line_of(fact.replaces or "", fact))

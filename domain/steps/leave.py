@@ -11,7 +11,7 @@ from ..seating.seats import SeatChanges, Vacancy
 
 
 def leave(seating: SeatChanges, lines_held: Numbers) -> None:
-    """`lines_held` has the group in which each line was held yesterday."""
+    """Unseat each unit that is no longer eligible. `lines_held` has each line's group of yesterday."""
     seats, units = seating.seats, seating.units
     for unit in units.in_id_order((seats.seat != NO_GROUP) & (seats.seat != units.group)):
         if seats.included.get(unit) != units.group[unit]:

@@ -9,11 +9,12 @@ from ..events.decisions import Reason
 from ..rulebook.groups import NO_GROUP
 from ..seating.seats import Caution, SeatChanges
 
+# How much of the ranking the evidence keeps: the winner and three rivals. It changes no decision.
 _RIVALS_SHOWN = 4
 
 
 def note_who_waits(seating: SeatChanges) -> None:
-    """A break in eligibility makes a unit wait until the next review."""
+    """Make each unit whose eligibility has had a break wait until the next review."""
     seats, group = seating.seats, seating.units.group
     waiting = seating.rulebook.vacancies.waiting
     if waiting != "nobody":
@@ -23,6 +24,7 @@ def note_who_waits(seating: SeatChanges) -> None:
 
 
 def refill(seating: SeatChanges) -> None:
+    """Fill the vacancies, oldest first. One that nobody can take lapses until the next review."""
     units = seating.units
     for vacancy in seating.vacancies:
         name = seating.groups.names[vacancy.group]

@@ -15,6 +15,7 @@ from ..seating.candidates import Ranking
 from ..seating.rulebook_screens import MeetsRequirement, WasMeasured
 from ..seating.seats import AnnouncedReview, Caution, SeatChanges
 
+# How far past the last seat the evidence goes, so that near misses can be explained. It changes no decision.
 _RANKS_KEPT_PAST_THE_SEATS = 25
 
 

@@ -61,7 +61,7 @@ class AuditTables:
         return sorted(opened, key=lambda pair: pair[0])
 
     def valuations(self) -> dict[str, Valued]:
-        """Those of the previous close, its forward correction, the open and the close that there were."""
+        """The index at the previous close, after any forward correction, at the open and at the close."""
         known, (day, phase, *_) = self._known, self._moment
         eve = index_days.shift(day, -1)
         names = {
@@ -80,7 +80,7 @@ class AuditTables:
         return found
 
     def facts(self) -> Table:
-        """The facts of every security, since each can bear on a ranking. Withdrawn ones have the reason."""
+        """Every security's facts, since any can bear on a ranking. A withdrawn one shows the reason."""
         rows = []
         for position, kind, fields, superseded in self._query(
             f"select position, kind, fields, {_SUPERSEDED} from facts where date <= :day "
@@ -114,6 +114,7 @@ class AuditTables:
         return Table((*columns, *_RECORDING, *_WITHDRAWAL), rows)
 
     def securities(self) -> Table:
+        """Every version of each security's row."""
         columns = [field.name for field in attrs.fields(Security)]
         rows = self._query(
             f"select position, fields, {_SUPERSEDED} from securities where position <= :known "
@@ -128,6 +129,7 @@ class AuditTables:
         )
 
     def withholding(self) -> Table:
+        """Every withholding rate that was in force by the day, superseded ones included."""
         condition = "kind = 'withholding' and coalesce(date, '') <= :day"
         ended = dict(self._query(f"select position, {_SUPERSEDED} from events where {condition}"))
         return Table(
@@ -146,6 +148,7 @@ class AuditTables:
         return self._events(f"kind = 'prices' and stream in ({names})")
 
     def prices(self) -> Table:
+        """The closes of the day before and, for a close, those of the day itself."""
         tickers, rows = ticker_list(self._known), list[tuple[Any, ...]]()
         for position, event in self._closes():
             assert isinstance(event, recorded.PricesRecorded)
@@ -173,6 +176,7 @@ class AuditTables:
         return Table(("date", "pair", "rate", *_RECORDING, "status"), _with_status(quotes))
 
     def decisions(self) -> Table:
+        """Each change to the index since its launch, with the evidence for additions and removals."""
         moves = self._events(
             "kind in ('constituent_added', 'constituent_removed') and index_id = :index and date <= :day "
             f"and {STANDS}"
@@ -192,18 +196,32 @@ class AuditTables:
         )
 
     def reviews(self) -> Table:
+        """The top of each group's ranking at each review."""
         own = self._index.partition(".")[2]
         rows = [
-            (held.day, held.review, held.rule, code, held.seats[code], evidence.ranked_at, *ranked, position)
+            (
+                held.day,
+                held.review,
+                held.rule,
+                code,
+                held.seats[code],
+                evidence.ranked_at,
+                unit,
+                rank,
+                value if evidence.measure == decisions.FULL_CAP else None,
+                position,
+                evidence.measure,
+                value,
+            )
             for position, held in self._events(
                 f"kind = 'review_held' and stream = :stream and date <= :day and {STANDS}"
             )
             for code, evidence in held.evidence.items()
             if own in ("", code)
-            for ranked in evidence.ranks
+            for unit, rank, value in evidence.ranks
         ]
         columns = "date", "review", "rule", "group", "seats", "ranked_at", "unit", "rank", "cap_usd"
-        return Table((*columns, "position"), rows)
+        return Table((*columns, "position", "measure", "value"), rows)
 
     def levels(self) -> Table:
         """Every close since the launch, superseded ones too."""
@@ -219,13 +237,14 @@ class AuditTables:
         )
 
     def restatements(self) -> Table:
-        mendings = self._events(
+        """Each restatement and forward correction that reaches back to the day or earlier."""
+        corrections = self._events(
             "kind in ('restated', 'corrected_forward') and stream = :stream "
             f"and position > {launch_position(self._known, self._family)}"
         )
         rows = [
             (first, event.reason, *self._recording(at), self._position_before(at), event.kind)
-            for at, event in mendings
+            for at, event in corrections
             if (first := getattr(event, "since", event.day)) <= self._moment.day
         ]
         return Table(("first_day", "reason", *_RECORDING, "old_figures_known_at", "kind"), rows)
@@ -237,7 +256,7 @@ class AuditTables:
 
 
 def _in_cells(evidence: decisions.Evidence) -> tuple[str, date | None, str]:
-    ranks = "; ".join(f"{rank}. {unit} {cap!r}" for unit, rank, cap in evidence.ranks)
+    ranks = "; ".join(f"{rank}. {unit} {value!r}" for unit, rank, value in evidence.ranks)
     return evidence.summary, evidence.ranked_at, ranks
 
 

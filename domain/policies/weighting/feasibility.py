@@ -12,6 +12,7 @@ from .group_limits import Limits
 
 SPARE = 1e-9
 """How far inside every limit some weights must lie."""
+# An entry of the tableau that is smaller than this is rounding. It is a hundredth of the margin above.
 _ZERO = 1e-11
 
 

@@ -15,6 +15,8 @@ import numpy as np
 from groundrules.domain.arrays import Flags, Floats, Numbers, total, where
 from groundrules.domain.errors import CalculationError
 
+# The methodology promises 1e-12. The search aims lower, and settles for that after `_PATIENCE` near misses.
+# Published factors depend on all of these to the last bit, so none can change.
 _GOAL, _GOOD_ENOUGH = 1e-14, 1e-12
 _MOST_STEPS, _PATIENCE, _MOST_TRIALS = 2000, 5, 60
 _LEAST_DAMPING = 1e-13
@@ -22,7 +24,7 @@ _LN_2 = 0.6931471805599453
 
 
 class Limits(NamedTuple):
-    """Groups are numbered from 0. Each row of `groups` has every unit's group, or -1 for none."""
+    """The limit on each unit and on each group. Each row of `groups` has every unit's group, or -1."""
 
     of_units: float
     of_groups: Floats
@@ -31,7 +33,7 @@ class Limits(NamedTuple):
 
     @classmethod
     def of(cls, of_units: float, rows: Sequence[tuple[float, Sequence[str | None]]]) -> Limits:
-        """From each limit, with the name of every unit's group under it."""
+        """Number the groups. Each row is one limit, with the name of every unit's group under it."""
         names: list[str] = []
         limits, groups = [], []
         for limit, named in rows:
@@ -43,6 +45,7 @@ class Limits(NamedTuple):
         return cls(of_units, np.array(limits, np.float64), names, np.array(groups, np.intp))
 
     def members(self, group: int) -> list[int]:
+        """The units of one group."""
         return where((self.groups == group).any(axis=0))
 
 

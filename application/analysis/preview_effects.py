@@ -229,12 +229,12 @@ class Effects:
                 step = _Step(decision.holding.security, change, decision.rule, decision.cause, figures)
                 steps[decision.index].append(step)
             elif isinstance(decision, decisions.HoldingsAdjusted):
-                for step in decision.adjustments:
-                    price = step.price if step.cause in self.ids else 0.0
+                for row in decision.adjustments:
+                    price = row.price if row.cause in self.ids else 0.0
                     # Ten digits, so that a factor does not differ by rounding alone.
-                    factor = float(f"{step.capping:.10g}") if step.change == "capping" else 0.0
+                    factor = float(f"{row.capping:.10g}") if row.change == "capping" else 0.0
                     steps[decision.index].append(
-                        _Step(*step[:4], (step.shares, step.investability, price, factor))
+                        _Step(*row[:4], (row.shares, row.investability, price, factor))
                     )
         return steps
 

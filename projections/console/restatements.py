@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from datetime import date
-from itertools import pairwise
+from itertools import zip_longest
 
 import attrs
 
@@ -52,8 +52,8 @@ def restatements_of(known: KnownLedger, index: str) -> list[PastRestatement]:
     )
     positions = {
         old[1]
-        for old, new in pairwise([*versions, (None,)])
-        if old[1] and (new[0] != old[0] or history.figures_differ(old[2:], new[2:]))
+        for old, new in zip_longest(versions, versions[1:])
+        if old[1] and (new is None or new[0] != old[0] or history.figures_differ(old[2:], new[2:]))
     }
     query = f"select position, date, detail from events where position {among('at')} order by position desc"
     return [

@@ -195,7 +195,7 @@ SCHEDULED = [
 INDEX_EFFECTS = [
     DATE,
     INDEX,
-    Column("phase", "At the", minor=True, only="page"),
+    Column("phase", "At the", only="page"),
     Column("joins", "Joins", "list"),
     Column("leaves", "Leaves", "list"),
     Column("level_before", "Level without", "level", minor=True),

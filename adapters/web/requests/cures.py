@@ -68,8 +68,13 @@ _LONGEST_ADDRESS = 7000
 class FilledForm(Protocol):
     """The form that a message is about, whose fields an `option` names."""
 
-    address: str
-    values: dict[str, str]
+    @property
+    def address(self) -> str:
+        """Where the form is shown."""
+
+    @property
+    def values(self) -> dict[str, str]:
+        """What its fields hold."""
 
     def label_of(self, name: str) -> str | None:
         """The label of a field, or None if the form has no such field."""
@@ -143,4 +148,4 @@ def _option_link(cure: Cure, form: FilledForm | None) -> Link:
     for name, value in given.items():
         if isinstance(value, list | dict) and name in form.values:
             fields[name] = f"{form.values[name]};{fields[name]}"
-    return Link(link(form.address, **form.values | fields, focus=names[0]), text)
+    return Link(link(form.address, **form.values | fields | {"focus": names[0]}), text)

@@ -22,11 +22,17 @@ class Parameter(NamedTuple):
 
 
 class QueryForm(NamedTuple):
-    """A page's title and fields, and the names of the fields that hold no date or time though they should."""
+    """A page's title and fields. `mistyped` names those that should hold a date or a time, and do not."""
 
     title: str
     parameters: list[Parameter]
     mistyped: list[str]
+    address: str
+    values: dict[str, str]
+
+    def label_of(self, name: str) -> str | None:
+        """The label of a field, or None if the form has no such field."""
+        return next((each.label for each in self.parameters if each.name == name), None)
 
 
 _DAY = "YYYY-MM-DD"
@@ -76,11 +82,13 @@ _FORMS = {
 def query_form(http: Request) -> QueryForm:
     """The form of the page that was asked for. Most pages take a time, and a time as known at."""
     route = getattr(http.scope.get("route"), "path", "")
-    title, parameters = _FORMS.get(route) or (http.scope.get("path_params", {}).get("index", ""), _WHEN)
+    index = http.scope.get("path_params", {}).get("index", "")
+    # The answer to a post has no form of its own.
+    title, parameters = _FORMS.get(route) or (index, [] if route.startswith("/progress/") else _WHEN)
     mistyped = [name for name in _TIMES if not _is_a_time(name, http.query_params.get(name, "").strip())]
     if "known_at" in mistyped and all(each.name != "known_at" for each in parameters):
         parameters = [*parameters, _KNOWN_AT]
-    return QueryForm(title, parameters, mistyped)
+    return QueryForm(title, parameters, mistyped, http.scope["path"], dict(http.query_params))
 
 
 def _is_a_time(name: str, text: str) -> bool:

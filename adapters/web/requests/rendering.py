@@ -20,7 +20,7 @@ from .links import link
 from .queries import query_form
 
 # A filter has no access to the page's variables when it is called from an imported macro.
-_may_write: ContextVar[bool] = ContextVar("may_write", default=False)
+_current: ContextVar[Request] = ContextVar("current request")
 
 
 class Page(NamedTuple):
@@ -35,12 +35,13 @@ class Page(NamedTuple):
 
 def _offered(cure: Cure, form: FilledForm | None = None) -> Link:
     """A cure's link, without its address for a reader whom its form would refuse."""
-    found = link_to(cure, form)
-    return found._replace(address=None) if found.writes and not _may_write.get() else found
+    http = _current.get()
+    found, caller = link_to(cure, form or query_form(http)), getattr(http.state, "caller", None)
+    return found._replace(address=None) if found.writes and not (caller and caller.may_write) else found
 
 
 def _marked(message: str, form: FilledForm | None = None) -> Markup:
-    """A message as HTML. `form` is the form whose fields its options name."""
+    """A message as HTML. Its options name fields of `form` or, by default, of the page's own form."""
     pieces = [
         _offered(part, form)
         if isinstance(part, Cure)
@@ -73,11 +74,10 @@ _templates.globals |= {
 
 def render(http: Request, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
     """Render a template, with the variables that the layout needs."""
-    caller = getattr(http.state, "caller", None)
-    _may_write.set(bool(caller and caller.may_write))
+    _current.set(http)
     shared = {
         "http": http,
-        "signed_in": caller,
+        "signed_in": getattr(http.state, "caller", None),
         "path": http.scope["path"],
         "known_at": http.query_params.get("known_at", "").strip(),
         "request": None,

@@ -132,3 +132,8 @@ def test_a_mistyped_date_returns_to_its_own_form(reader, path, name, others):
     page = Page(reader.get(path, params={name: "32 July", **others}))
     assert (page.status, page.invalid) == (422, [name])
     assert page.fields.items() >= {name: "32 July", **others}.items()
+
+
+def test_an_option_in_an_explanation_leads_to_the_same_page_with_it_set(client, restated_twice):
+    page = Page(client.get(f"/indices/global-100/why?at={DAYS[2]}")).follow(client, "“Known at: ")
+    assert "As known at position" in page.text and "Level1,020.00" in page.text

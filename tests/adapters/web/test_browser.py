@@ -68,7 +68,7 @@ def test_an_auditor_goes_back_sees_why_a_company_left_and_what_was_known_before(
 
 def test_an_upload_is_previewed_and_restated_by_keyboard(site, page):
     def go_to(name):
-        page.wait_for_function("!document.querySelector('[data-work]')")
+        expect(page.locator("[data-work]")).to_have_count(0)
         for _ in range(60):
             page.keyboard.press("Tab")
             if page.evaluate("document.activeElement.textContent.trim()") == name:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 
 import attrs
@@ -20,20 +20,34 @@ _LOOK_AHEAD = timedelta(days=14)
 """How far past the last close facts are read, since one of them may be the misdated cause of a jump."""
 
 
+def findings_to_weigh(inputs: Inputs, first: date, last: date) -> list[Finding]:
+    """What a `HoldFinder` of these days weighs. Another process may work it out."""
+    return _scan(inputs, first, last).remembered
+
+
+def _scan(inputs: Inputs, first: date, last: date) -> Scan:
+    return Scan(inputs, index_days.shift(first, -1), max(last, inputs.last_priced_day or last) + _LOOK_AHEAD)
+
+
 class HoldFinder:
     """The holds of the days from `first` to `last`. Call its methods as a replay steps through each day."""
 
     def __init__(
-        self, inputs: Inputs, first: date, last: date, hold_bp: float, *, with_cures: bool = True
-    ) -> None:
-        """Without `with_cures`, findings offer none, which saves the time that trying them takes."""
+        self, inputs: Inputs, first: date, last: date, hold_bp: float, *, with_cures: bool = True,
+        scanned: Sequence[Finding] | None = None,
+    ) -> None:  # fmt: skip
+        """Without `with_cures`, findings offer none, which saves the time that trying them takes.
+
+        `scanned` is what `findings_to_weigh` gave, if that has been called already.
+        """
         self._inputs, self._first, self._with_cures = inputs, first, with_cures
-        self._scan = Scan(
-            inputs, index_days.shift(first, -1), max(last, inputs.last_priced_day or last) + _LOOK_AHEAD
-        )
+        self._scan: Scan | None = None
+        if scanned is None:
+            self._scan = _scan(inputs, first, last)
+            scanned = self._scan.remembered
         self._tried: dict[str, Finding] = {}
         self._reasons = acknowledgements(inputs)
-        self._weighing = Weighing(filter(self._is_open, self._scan.remembered), hold_bp)
+        self._weighing = Weighing(filter(self._is_open, scanned), hold_bp)
 
     def before_open(self, replay: Replay) -> None:
         """Note the holdings of the last close."""
@@ -50,7 +64,7 @@ class HoldFinder:
 
     def keep(self) -> None:
         """Save the scan's work for the next command."""
-        if not self._inputs.has_draft:
+        if self._scan and not self._inputs.has_draft:
             self._scan.keep()
 
     def _is_open(self, finding: Finding) -> bool:

@@ -102,7 +102,10 @@ def _judged(
     finding: Finding, scan: Scan, unchanged: CuredInputs, trials: list[_Trial], eve: date, last: date
 ) -> Finding:
     """The finding with the cures that work. `scan` has been read up to `eve`, before any of them applies."""
-    usual = scan.usual_move(finding.security) if finding.about == "security" else None
+    # A notice is about a fact that cannot apply or is unconfirmed, and no close is there to be explained.
+    usual = (
+        scan.usual_move(finding.security) if finding.about == "security" and not finding.is_notice else None
+    )
     before = _outcome(scan.branch(unchanged), last, finding.security, usual)
     working: list[tuple[float, _Trial]] = []
     for trial in trials:

@@ -133,6 +133,9 @@ def _duplicate(day: MarketDay, applied: Applied, twin: Seen, seen: Seen) -> Find
         cures.cancel(second.id, f"duplicate of {first.id}"),
         cures.cancel(first.id, f"duplicate of {second.id}"),
     ]
+    if len(f"{first.cash:.10g}") < len(f"{second.cash:.10g}"):
+        # The copy is likelier to be the one that was rounded.
+        candidates.reverse()
     error = abs(math.expm1(-seen.effect if applied.fact.MOVES_PRICE else seen.effect))
     if twin.cash and seen.cash and twin.day == day.date:
         error = max(error, abs(math.expm1(twin.effect)))

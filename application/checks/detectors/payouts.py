@@ -105,15 +105,14 @@ def outsized(
     form, cancel = cures.terms_form(fields, "wrong amount"), cures.cancel(name, "it was not paid")
     # An ordinary dividend is seldom invented, so cancelling one would most likely lose a true payment.
     candidates = [form] if nature == "income" else [cancel, form]
-    if (
-        slips := [slip]
-        if slip
-        else [each for each in (100, 10) if _NEGLIGIBLE < part / each < _LARGE]
-        if part >= _IN_ANOTHER_UNIT
-        else []
-    ):
+    plausible = [
+        each for each in (100, 10) if part >= _IN_ANOTHER_UNIT and _NEGLIGIBLE < part / each < _LARGE
+    ]
+    if slips := [slip] if slip else plausible:
         cause += "The amount may be mistyped, in cents or pence, or in another currency."
-        candidates[:0] = [_in_amount(fields, amount / each) for each in slips]
+        # One close cannot tell two small amounts apart, so with two to choose from the form comes first.
+        place = 0 if len(slips) == 1 else len(candidates)
+        candidates[place:place] = [_in_amount(fields, amount / each) for each in slips]
     else:
         cause += "Its amount, currency or date may be wrong: look up the company's notice."
     basis = name, amount, fields.get("currency")

@@ -17,6 +17,7 @@ from ..evidence.market_day import Detector, MarketDay
 from ..evidence.split_ratios import apart, nearest_split
 from ..evidence.surprise import (
     ALWAYS_DOUBTED,
+    DOUBTFUL_FALL,
     LEAST_TIMES_USUAL,
     SMALLEST_DOUBTED,
     Surprise,
@@ -153,7 +154,7 @@ def _likely_cause(day: MarketDay, line: int, found: Surprise) -> tuple[str, str,
     traded = day.volumes.item(line) / day.habits.volume[line] if day.volumes is not None else math.nan
     if apart(ratio.value) > 2 and traded > 0 and apart(traded) < apart(traded, ratio.value) / 2:
         return "wrong-price", "with no such change in the volume: the close may be mistyped.", point_moved
-    is_split = off < (_NEAR_A_SPLIT if min(ratio) == 1 else _NEAR_A_SMALL_SPLIT)
+    is_split = off < (_NEAR_A_SPLIT if min(ratio) == 1 else min(_NEAR_A_SMALL_SPLIT, found.usual))
     is_split &= apart(ratio.value) > _SMALLEST_SPLIT
     tolerance = min(_NEAR_A_RATE, off) if is_split else _NEAR_A_RATE
     if listing := other_currency(day, line, factor, tolerance, any_currency=is_huge):
@@ -208,7 +209,7 @@ def _changed_places_with(day: MarketDay, line: int) -> int | None:
     opening, usual = day.opening.price * math.exp(market_move(day, line)), np.sqrt(day.habits.variance)
     mine = abs(np.log(day.market.price / opening[line])) / usual[line]
     theirs = abs(np.log(day.close(line) / opening)) / usual
-    fits = day.closed & (np.maximum(mine, theirs) < _AN_ORDINARY_DAY) & (abs(day.moves) > 4 * usual)
+    fits = day.closed & (np.hypot(mine, theirs) < _AN_ORDINARY_DAY) & (abs(day.moves) > DOUBTFUL_FALL * usual)
     others = [other for other in where(fits) if other != line and other not in day.explained]
     return min(others, key=lambda other: (mine[other] + theirs[other], day.name(other)), default=None)
 

@@ -134,17 +134,13 @@ def _exit_price(day: MarketDay, applied: Applied, fact: Merger | Deletion) -> Fi
         ]
     else:
         cause += ", and was trading normally." if ratio < 1 else "."
-    candidates.append(
-        cures.correct_event("Let it leave at its last close", fields, "wrong exit price", price=None)
+    at_last_close = cures.correct_event(
+        "Let it leave at its last close", fields, "wrong exit price", price=None
     )
-    return _finding(
-        day,
-        applied,
-        "wrong-exit-price",
-        cause,
-        candidates,
-        day.exposure("price", applied.line, abs(ratio - 1)),
-    )
+    exposure = day.exposure("price", applied.line, abs(ratio - 1))
+    finding = _finding(day, applied, "wrong-exit-price", cause, candidates, exposure)
+    # The last close is seldom the true exit price, so it comes after the form for that.
+    return attrs.evolve(finding, cures=(*finding.cures, at_last_close))
 
 
 def _worth_of_shares(day: MarketDay, applied: Applied, fact: Merger) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import attrs
 from fastapi import Query
@@ -22,7 +22,7 @@ from .verb_routes import Terms, body_of
 
 router = api_router("Backtesting")
 
-_NAMES = list[str], Field([], description="Names of built-in rulebooks and of examples.")
+_NAMES: tuple[Any, Any] = list[str], Field([], description="Names of built-in rulebooks and of examples.")
 _TOML = str | None, Field(None, description="The text of one more rulebook. It may extend a built-in.")
 _FORMAT = Query(description="html is the factsheet. zip has that, and the levels and changes as CSV.")
 

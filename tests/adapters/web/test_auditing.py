@@ -137,3 +137,14 @@ def test_a_mistyped_date_returns_to_its_own_form(reader, path, name, others):
 def test_an_option_in_an_explanation_leads_to_the_same_page_with_it_set(client, restated_twice):
     page = Page(client.get(f"/indices/global-100/why?at={DAYS[2]}")).follow(client, "“Known at: ")
     assert "As known at position" in page.text and "Level1,020.00" in page.text
+
+
+def test_an_outsiders_reason_has_its_clause_author_and_time(site, client):
+    terms = {"action": "exclude", "index": "global-100", "reason": "sanctions", "approved_by": "the board"}
+    site.ledger.event("exception", "C105", id="x1", effective=DAYS[6], by="secretary", **terms)
+    site.ledger.run()
+    page = Page(client.get("/indices/global-100/why?security=C105"))
+    assert re.search(r"Why it is out.*Clause.*Recorded\s?20\d\d-.* UTC by secretary", page.text)
+    assert "/fact?id=x1" in page.links
+    clause = next(link for link in page.links if "clause=" in link)
+    assert "has no statement" not in client.get(clause).text

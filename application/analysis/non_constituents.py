@@ -47,12 +47,22 @@ def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -
         under = f" under {wording.clause(clause)}" if (clause := screen.clause(lines)) else ""
         sentences = [f"It is not eligible{under}: it {screen.words(lines, line)}."]
         sentences += (f"  {detail}" for detail in screen.details(lines, line))
-        for start, fact in (
-            *screen.facts(lines, line),
-            *_facts_on_record(known, lines, screen, line, position),
-        ):
-            sentences.append(f"  {start} {cause_sentence(cause_of(known, family, fact, position))}")
-        return Standing(day, screen.NAME, tuple(sentences))
+        facts = (*screen.facts(lines, line), *_facts_on_record(known, lines, screen, line, position))
+        causes = tuple(cause_of(known, family, fact, position) for _, fact in facts)
+        sentences += (
+            f"  {start} {cause_sentence(cause)}" for (start, _), cause in zip(facts, causes, strict=True)
+        )
+        measure, value, bound = screen.figures(lines, line)
+        return Standing(
+            day,
+            screen.NAME,
+            tuple(sentences),
+            rule=clause,
+            causes=causes,
+            measure=measure,
+            value=value,
+            bound=bound,
+        )
     if seating.rulebook.weighting.is_supplied:
         table = seating.units.view.market.weights[family]
         named = any(
@@ -181,4 +191,8 @@ def _ranked(seating: SeatChanges, unit: int, moment: Moment) -> Standing:
         cap=ranking.caps.item(unit),
         rank_needed=needed,
         shortfall=shortfall,
+        rule=policy.clause,
+        measure=ranking.measure,
+        value=value,
+        bound=ranking.values.item(choice.order[needed - 1]) if rank > needed else None,
     )

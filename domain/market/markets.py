@@ -89,10 +89,6 @@ class MarketVersion:
     state: MarketState
     keys: list[SeriesKey]
 
-    @property
-    def lineages(self) -> list[SeriesKey]:
-        return self.keys
-
     def cut_to(self, wanted: Sequence[SeriesKey]) -> MarketVersion:
         """The same market with only those of its parent series that are wanted."""
         kept = [pair for pair in zip(self.keys, self.state.parents, strict=True) if pair[0] in wanted]

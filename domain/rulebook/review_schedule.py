@@ -35,9 +35,7 @@ class ReviewDates(NamedTuple):
         return (CauseKind.REWEIGHTING if self.is_reweighting else CauseKind.REVIEW).on(self.effective)
 
 
-def reviews_from(
-    review: Review | None, day: date, sessions: Sessions = EVERY_INDEX_DAY
-) -> Iterator[ReviewDates]:
+def reviews_from(review: Review | None, day: date, sessions: Sessions) -> Iterator[ReviewDates]:
     """The reviews and reweightings that take effect on `day` or later, up to the end of next year."""
     if review is not None:
         # A review of last December may take effect in this year.

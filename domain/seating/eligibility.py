@@ -31,6 +31,14 @@ class Change(NamedTuple):
     """The rest of a sentence that starts with the line's id, where the screen's own words say too little."""
 
 
+class Figures(NamedTuple):
+    """A line's value of a measure, beside the bound that it missed."""
+
+    measure: str | None = None
+    value: float | str | None = None
+    bound: float | None = None
+
+
 class Screen:
     """One condition of eligibility: its test, its words, and the cause and clause of a change in it.
 
@@ -71,6 +79,10 @@ class Screen:
     def details(self, lines: Eligibility, line: int) -> Iterator[str]:
         """Further sentences for `explain`, about a line that fails."""
         return iter(())
+
+    def figures(self, lines: Eligibility, line: int) -> Figures:
+        """For `explain`, what a failing line was measured on, if this screen tests a measure."""
+        return Figures()
 
     def facts(self, lines: Eligibility, line: int) -> Iterator[tuple[str, str]]:
         """For `explain`, each fact behind a failure: the start of a sentence, and the id that ends it."""

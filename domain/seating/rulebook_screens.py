@@ -10,7 +10,7 @@ from ..arrays import Flags
 from ..rulebook import measures
 from ..rulebook.model import Rulebook, ScreenRule
 from ..wording import listed
-from .eligibility import Change, Eligibility, Screen
+from .eligibility import Change, Eligibility, Figures, Screen
 from .measurement import UNMEASURED, Failure, Requirement, requirements_of
 
 
@@ -38,6 +38,11 @@ def _other_than(lines: Eligibility, result: int) -> Flags:
     return np.ones(len(lines.market), np.bool_) if lines.measured is None else lines.measured.failed != result
 
 
+def _failure(lines: Eligibility, line: int) -> Failure:
+    assert lines.measured is not None
+    return lines.measured.failures[line]
+
+
 class MeetsRequirement(Screen):
     """The line met one screen, or had the value that ranks or weights need, when it was last measured."""
 
@@ -59,7 +64,7 @@ class MeetsRequirement(Screen):
     def words(self, lines: Eligibility, line: int) -> str:
         assert lines.measured is not None
         name, _, screen, is_for_weights = self._requirement
-        value, was_constituent, _ = lines.measured.failures[line]
+        value, was_constituent, _ = _failure(lines, line)
         had = (
             f"had no {self._measure}"
             if value is None
@@ -80,10 +85,20 @@ class MeetsRequirement(Screen):
     def clause(self, lines: Eligibility) -> str | None:
         return self._requirement.clause
 
+    def figures(self, lines: Eligibility, line: int) -> Figures:
+        (name, _, screen, _), (value, was_constituent, _) = self._requirement, _failure(lines, line)
+        if screen is None:
+            return Figures(name, value)
+        if was_constituent and screen.to_stay is not None:
+            return Figures(name, value, screen.to_stay)
+        is_too_high = isinstance(value, float) and screen.at_most is not None and value > screen.at_most
+        return Figures(
+            name, value, screen.at_most if is_too_high or screen.at_least is None else screen.at_least
+        )
+
     def facts(self, lines: Eligibility, line: int) -> Iterator[tuple[str, str]]:
-        failure: Failure | None = lines.measured.failures[line] if lines.measured else None
-        if failure and failure.fact:
-            yield "That value is from", failure.fact
+        if fact := _failure(lines, line).fact:
+            yield "That value is from", fact
 
 
 class WasMeasured(Screen):

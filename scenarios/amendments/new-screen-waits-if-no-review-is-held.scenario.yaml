@@ -1,3 +1,4 @@
+# B's cap of 20,000 fails the new screen. With no review at the amendment, it stays until the one in March.
 given:
   rulebook: {selection: {policy: all}}
   launch: 2024-01-08

@@ -1,3 +1,4 @@
+# The first late values leave B passing and C failing, so the run goes on. B's 0 would have taken it out.
 given:
   rulebook: {screens: [{field: score, at_least: 1}], selection: {policy: all}, review: {months: [3]}}
   launch: 2024-01-08

@@ -1,3 +1,4 @@
+# B's score is first read at the ranking close of 15 March, so the index is published up to the 14th.
 given:
   rulebook: {screens: [{field: score, at_least: 1}], selection: {policy: all}, review: {months: [3]}}
   launch: 2024-01-08

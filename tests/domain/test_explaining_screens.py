@@ -28,6 +28,9 @@ def test_a_failed_screen_gives_the_value_the_bound_and_who_recorded_it(case):
     assert "had score 0.45 at the close of 2024-03-15, and the screen needs at least 0.5." in explained(
         case, "C", "03-19"
     )
+    standing = case.ledger.explain(INDEX, "B", at=day("03-19")).standing
+    assert (standing.rule, standing.measure, standing.value, standing.bound) == ("2.1", "score", 0.25, 0.4)
+    assert [cause.recorded_by for cause in standing.causes] == ["Ines"]
     assert "had no score" in explained(case, "D", "03-19")
 
 

@@ -66,14 +66,14 @@ def test_months_wrap_round_the_year():
     ],
 )
 def test_when_a_review_is_ranked_and_effective(month, policy, days, effective, ranked):
-    dates = next(reviews_from(Review(months=(month,), ranked_at=policy, days=days), day("01-02")))
+    dates = next(reviews_from(Review(months=(month,), ranked_at=policy, days=days), day("01-02"), Sessions()))
     assert (dates.effective, dates.ranked, dates.indicative) == (day(effective), day(ranked), None)
 
 
 @pytest.mark.parametrize(("today", "count"), [("03-15", 4), ("03-18", 4), ("03-19", 3)])
 def test_reviews_are_listed_in_order_from_today_to_the_end_of_next_year(today, count):
     review = Review(months=(9, 3), ranked_at="monday-before-third-friday", indicative_at="month-end-before")
-    listed = list(reviews_from(review, day(today)))
+    listed = list(reviews_from(review, day(today), Sessions()))
     every = [day(on) for on in ("03-18", "09-23", "2025-03-24", "2025-09-22")]
     assert [dates.effective for dates in listed] == every[-count:]
     assert listed[-1].indicative == day("2025-08-29")

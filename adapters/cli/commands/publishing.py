@@ -8,7 +8,7 @@ import click
 
 from groundrules.domain.errors import GroundrulesError
 from groundrules.domain.messages import Message, call, joined
-from ...output.columns import Column
+from ...output.columns import PREVIEWED_LINES, Column
 from .. import output
 from ..options import format_option, open_ledger
 from ..previews import mend, preview_option, reason_option
@@ -25,14 +25,6 @@ _OUTCOMES = [
     Column("held_on"),
     Column("held_change", form="move"),
     Column("held_by"),
-]
-_PREVIEWED_LINES = [
-    *map(Column, ("index", "security", "name", "change", "rule")),
-    Column("weight_before", form="weight"),
-    Column("weight", form="weight"),
-    Column("shares", form="whole"),
-    Column("investability", form="factor"),
-    Column("capping", form="factor"),
 ]
 _dry_run_option = click.option(
     "--dry-run", "--preview", is_flag=True, help="Show what would be published, and record nothing."
@@ -87,7 +79,7 @@ def _show_rules_preview(preview: RulesPreview, form: str) -> None:
     if form == "json":
         output.emit_json(preview)
         return
-    output.emit(preview.constituents, form, _PREVIEWED_LINES, "It would have no constituent.")
+    output.emit(preview.constituents, form, PREVIEWED_LINES, "It would have no constituent.")
     restatements = [f"  {each}" for each in preview.restatements]
     lines = [
         *sentences_on(preview.left_out),

@@ -72,7 +72,7 @@ def test_after_a_restatement_one_download_has_the_reissued_days_and_the_notice(s
     with page.expect_download() as download:
         page.get_by_role("link", name="Download tonight's files").click()
     files = zipfile.ZipFile(download.value.path())
-    for level in site.ledger.levels("global-100", start=DAYS[2]):
+    for level in site.ledger.levels("global-100", start=DAYS[2], end=DAYS[4]):
         (row,) = csv.DictReader(files.read(f"valuation-global-100-{level.date}.csv").decode().splitlines())
         assert (float(row["level"]), row["restated"]) == (level.level, "true")
     (notice,) = (

@@ -91,10 +91,12 @@ def test_the_files_of_a_past_day_owe_nothing_to_later_closes(day):
         then.record(market.securities, market.events, rates, market.withholding, prices, market.weights)
         launch_all(then, RULEBOOKS)
         then.run()
-        ahead = ("forecast", "next_open", "after_review")
-        assert [cells(news, ahead) for news in tonight(then, day)] == [
-            cells(news, ahead) for news in sent[day]
-        ]
+        for early, late in zip(tonight(then, day), sent[day], strict=True):
+            assert (early.next_open, early.after_review) == (late.next_open, late.after_review)
+            for row, later in zip(early.forecast, late.forecast, strict=True):
+                # A finding marks a row only while its day is still to be published.
+                is_marked = "open finding" in (row.depends_on or "")
+                assert cells(row, FIGURES) == cells(later, FIGURES) and (row == later or is_marked)
 
 
 def test_files_come_true_under_calendars_screens_reference_closes_and_limits():

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import mimetypes
-
 from fastapi import APIRouter
 from fastapi.responses import Response
 
@@ -17,7 +15,8 @@ from groundrules.adapters.export.subscribers import (
 from groundrules.adapters.output.columns import Column
 from groundrules.adapters.web.requests.context import CurrentRequest
 from groundrules.adapters.web.requests.work import replayed
-from groundrules.adapters.web.widgets.tables import attachment, paged, respond, zip_response
+from groundrules.adapters.web.widgets import tables
+from groundrules.adapters.web.widgets.tables import paged, respond, zip_response
 from groundrules.application.delivery.days_due import days_reissued_with
 from groundrules.application.publishing.results import held_error
 from groundrules.domain.errors import NotFoundError
@@ -78,9 +77,7 @@ def files_of(request: CurrentRequest, index: str) -> Response:
     if wanted not in files:
         missing = f"{index} has no file {wanted} for {day}."
         raise held_error(found.holds, missing) if found.holds else NotFoundError(missing)
-    return Response(
-        files[wanted].content, media_type=mimetypes.guess_type(wanted)[0], headers=attachment(wanted)
-    )
+    return tables.download(wanted, files[wanted].content)
 
 
 def _zipped(files: Files, name: str) -> Response:

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from ..publishing.bulletins import stream_of as stream_of

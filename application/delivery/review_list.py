@@ -1,3 +1,0 @@
-"""Moved."""
-
-from ..analysis.review_list import *  # noqa: F403

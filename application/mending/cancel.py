@@ -27,7 +27,7 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.directory import Directory
 from groundrules.storage import streams
 from ..journal.entry import Entry
-from ..recording.earlier_actions import put_counts_before_actions
+from ..recording.earlier_actions import keep_snapshot_counts
 from ..recording.user_fields import parts_on_record
 from .withdrawal import Cancellation, committed, recount_priced_dates, withdraw_launch
 
@@ -47,7 +47,7 @@ def draft_cancel(model: ReadModel, event_id: str, reason: str) -> tuple[Entry, C
     what = _withdraw(entry, event_id, reason)
     if what is None:
         return entry, Cancellation(event_id, f"{event_id} was cancelled already.", None)
-    warnings = list(put_counts_before_actions(entry).values())
+    warnings = list(keep_snapshot_counts(entry).values())
     entry.finish("cancel", f"Cancelled {what}", reason)
     return entry, Cancellation(
         event_id, f"Cancelled {what}", entry.totals.affects_from, warnings, proposal=f"Would cancel {what}"

@@ -26,6 +26,7 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from ..calculation.inputs import ROWS_OF_INPUT, Inputs, statement_of
 from ..journal.entry import Entry
+from ..recording.earlier_actions import keep_snapshot_counts
 from ..recording.rows import add_security
 from .dependants import Dependants
 from .withdrawal import Cancellation, committed, recount_priced_dates, withdraw_launch
@@ -55,8 +56,9 @@ def draft_undo(model: ReadModel, number: int, reason: str) -> tuple[Entry, Cance
     if target.undoes is not None:
         what = f"entry {number}, the undoing of entry {target.undoes}."
     entry.totals = attrs.evolve(entry.totals, undoes=number)
+    warnings = [*undoing.dependants.warnings, *keep_snapshot_counts(entry).values()]
     entry.finish("undo", f"Undid {what}", reason)
-    affects_from, warnings = entry.totals.affects_from, undoing.dependants.warnings
+    affects_from = entry.totals.affects_from
     return entry, Cancellation(name, f"Undid {what}", affects_from, warnings, proposal=f"Would undo {what}")
 
 

@@ -21,7 +21,7 @@ from ..journal.lateness import is_late
 from ..journal.quote_tables import Quotes, QuoteTables
 from .back_adjusted import idle_fact_warnings, note_back_adjusted
 from .cautions import Cautions
-from .earlier_actions import put_counts_before_actions
+from .earlier_actions import keep_snapshot_counts
 from .earlier_input import claim_earlier_input, currency_problems, note_currencies
 from .in_words import quotes_in_words, rows_in_words
 from .matching import FactMatcher, whole_securities
@@ -165,7 +165,7 @@ class _Drafting:
 
     def _finish(self, batch: Batch, directory: Directory, ids: list[str]) -> RecordResult:
         entry, options, remarks = self._entry, self._options, self._remarks
-        recounted = put_counts_before_actions(entry)
+        recounted = keep_snapshot_counts(entry)
         remarks.warnings += list(recounted.values())[:MOST_CHANGES_LISTED]
         explained = {*recounted, *(row.security for row in remarks.passed_over)}
         cautions = Cautions(entry, batch, directory, explained).all(options.built_in, by_hand=options.by_hand)

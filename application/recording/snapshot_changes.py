@@ -96,8 +96,7 @@ class FigureComparison:
                 is_news = _differ(self._on_record(security, field, true), value, rounding)
             self.figures[field][security] = value
             if is_news and not self._repeats_a_sibling(security, field):
-                # A count applies after the actions of its day, so it must allow for them.
-                stated = max(round(value * true.overnight), 1) if field == "shares" else value
+                stated = count_at_next_open(value, true) if field == "shares" else value
                 yield (
                     field,
                     snapshot_fact(KIND_THAT_CHANGES[field], security, field, self._day, **{field: stated}),
@@ -116,6 +115,16 @@ class FigureComparison:
             return field in CLASSIFYING_FIELDS
         self._reclassified.add(key)
         return False
+
+
+def count_at_next_open(count: int, true: TrueFigures) -> int:
+    """A vendor's count at a close, times each action up to the next open that it does not yet allow for."""
+    scaled = float(count)
+    for before, after in true.earlier_counts:
+        scaled *= after / before if _is_nearer(scaled, before, after) else 1
+    if not _is_nearer(scaled, true.shares * true.overnight, true.shares):
+        scaled *= true.overnight
+    return max(round(scaled), 1)
 
 
 def _differ(old: Any, new: Any, tolerance: float) -> bool:

@@ -166,6 +166,8 @@ class Amendment(Mandate):
     reason: str
     review: bool | None = None
     """Whether it holds a review. None leaves that to the rules."""
+    renames: bool = False
+    """Whether the indices take the new rulebook's names. Before release 2.0 they kept their own."""
 
     def terms(self) -> str:
         return f"{self.index} follows {self.rulebook.id} ({self.reason})"

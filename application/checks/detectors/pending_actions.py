@@ -11,6 +11,7 @@ import attrs
 
 from groundrules.domain.facts import KINDS, CashPayment, Dividend, Fact, PendingAction
 from groundrules.domain.facts.fields import fields_of
+from groundrules.domain.facts.phrases import with_article
 from groundrules.domain.market.securities import NO_LINE
 from groundrules.domain.messages import Cure
 from ..evidence import cures
@@ -59,7 +60,7 @@ def _finding(day: MarketDay, fact: PendingAction, line: int) -> Finding:
         subject,
         "pending-action",
         f"{cause} {fact.doubt}" if fact.doubt else cause,
-        (_confirmation(fact), cures.cancel(fact.id, "it did not happen")),
+        (*_ways_to_record(fact), cures.cancel(fact.id, "it did not happen")),
         # One about a security that is not on record can move nothing.
         (exposure,) if line != NO_LINE or not fact.security else (),
         about="security" if subject else "market",
@@ -83,9 +84,22 @@ def _exposure(day: MarketDay, fact: PendingAction, line: int) -> Exposure:
     return day.exposure("income" if kind is Dividend else "price", line, error)
 
 
-def _confirmation(fact: PendingAction) -> Cure:
-    """Record the action under its own id, which replaces the pending one. It asks for missing terms."""
-    needed = fields_of(KINDS[fact.action])
-    lacking = {name: ... for name in needed if needed[name] and name != "security"}
-    fields: dict[str, Any] = {"effective": fact.effective, **lacking, **dict(fact.stated), "id": fact.id}
-    return cures.record_event(f"Confirm {fact.id}", fact.action, fact.security or None, **fields)
+def _ways_to_record(fact: PendingAction) -> Iterator[Cure]:
+    """Record the action under its own id, which replaces the pending one. Missing terms are asked for.
+
+    Where the row itself is in doubt, its terms are what is doubted, so they are asked for too.
+    """
+    kinds = [fact.action]
+    if fact.doubt and KINDS[fact.action].MOVES_PRICE:
+        kinds = list(dict.fromkeys(["spin_off", "price_adjustment", fact.action]))
+    for kind in kinds:
+        needed = fields_of(KINDS[kind])
+        fields: dict[str, Any] = {name: ... for name in needed if needed[name] and name != "security"}
+        fields = {
+            "effective": fact.effective,
+            **fields,
+            **dict(() if fact.doubt else fact.stated),
+            "id": fact.id,
+        }
+        words = f"Record it as {with_article(kind.replace('_', ' '))}" if fact.doubt else f"Confirm {fact.id}"
+        yield cures.record_event(words, kind, fact.security or None, **fields)

@@ -187,6 +187,7 @@ def test_a_name_that_has_gone_makes_no_fact_but_a_finding(desk):
     assert (facts(desk), "1 gone" in result.changes[0]) == ([], True)
     (finding,) = desk.check()
     assert (finding.security, finding.holds) == ("OAK", "all-cap")
+    assert "deletion" in [cure.arguments.get("kind") for cure in finding.cures]
 
 
 def test_a_deleted_security_stays_out_while_the_vendor_lags_and_joins_if_it_is_listed_again(desk):
@@ -277,3 +278,20 @@ def test_a_rename_withdraws_the_security_that_a_snapshot_took_for_a_new_one(desk
     night(desk, 5, {"YEW": (71, 90)}, without=["OAK"])
     assert (counts(desk), sorted(desk._known().securities())) == ([("OAK", 90)], ["ASH", "ELM", "OAK"])
     desk.verify()
+
+
+@pytest.mark.parametrize("how", ["cancel", "undo"])
+@pytest.mark.parametrize("vendors_counts", [(101, 101), (100, 101)])
+def test_a_split_that_is_recorded_after_the_snapshots_is_not_undone_by_their_counts(
+    desk, vendors_counts, how
+):
+    for day, price, shares in zip((3, 4), (70, 35), vendors_counts, strict=True):
+        night(desk, day, {"OAK": (price, shares)})
+    split = desk.event("split", "OAK", effective="2024-01-04", new=2, held=1)
+    assert counts(desk) == [("OAK", 202)]
+    assert night(desk, 5, {"OAK": (35, 202)}).ids == []
+    if how == "cancel":
+        desk.cancel(split.id, reason="it never happened")
+    else:
+        desk.undo(split.entry, reason="it never happened")
+    assert counts(desk) == [("OAK", 101)]

@@ -13,7 +13,7 @@ from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import Decision
 from groundrules.domain.events.desk import ApprovalRequested
 from groundrules.domain.events.recorded import EntryMade, FactWithdrawn, IndexLaunched, Mandate
-from groundrules.domain.facts import Fact, MarketClosure
+from groundrules.domain.facts import Fact, MarketClosure, PendingAction
 from groundrules.domain.messages import Message, call
 from groundrules.domain.wording import printable
 from groundrules.projections.read_model.as_known import KnownLedger
@@ -130,6 +130,12 @@ class Entry:
 
     def _about(self, fact: Fact, event: Event) -> None:
         self.add(streams.home_of(fact) or streams.of_day(fact.day), event)
+        if isinstance(fact, PendingAction) and fact.day > (self.inputs.totals.first_priced or date.max):
+            # It moves no figure, so it is never late. Only the checks read it, on its effective day.
+            if fact.effective:
+                self.touches(fact.day)
+                self.rereads(fact.day)
+            return
         self.has_input_on(fact.day, fact.index.partition(".")[0] if isinstance(fact, Mandate) else None)
         if isinstance(fact, MarketClosure):
             # It may move a review that comes before it.

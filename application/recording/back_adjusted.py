@@ -46,8 +46,10 @@ def note_back_adjusted(entry: Entry, batch: Batch, *, correcting: bool) -> list[
 def _stale_span_problem(tickers: Sequence[str], span: tuple[date, date]) -> Problem:
     words = Message(
         f"The back-adjusted closes of {listed(tickers, 5)} end on {span[1]}, so they cannot allow for later "
-        "splits and dividends, which would be lost. A day's own closes are as traded: record them without ",
+        "splits and dividends, which would be lost. A day's own closes are as traded: in place of ",
         option(adjusted=True),
+        ", record them with ",
+        option(as_traded=True),
         f". Or fetch every close from {span[0]} on again, and add ",
         option(correct=...),
         ".",

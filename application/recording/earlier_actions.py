@@ -82,7 +82,7 @@ def _rescale_share_changes(
     added: Sequence[Fact],
     withdrawn: set[str],
 ) -> Iterator[tuple[str, str]]:
-    """Work out again each count that a snapshot gave from an action's eve on, unless an operator changed it."""
+    """Work out again each snapshot's count from an action's eve on, unless an operator has changed it."""
     known, directory = entry.known, entry.known.directory
     before = FactsBySecurity(known, known.securities(), directory)
     after = FactsBySecurity(known, known.securities(), directory).with_drafted(added, withdrawn)
@@ -104,7 +104,7 @@ def _rescale_share_changes(
                     entry.withdraw(fact, "its count must allow for an action")
                     entry.add_fact(attrs.evolve(fact, shares=now))
                     words = (
-                        f"{security}'s count in the snapshot of {fact.announced} is {count:,}. With the actions "
-                        f"now on record, that makes {now:,} on {fact.day}, so {fact.id} is corrected."
+                        f"{security}'s count in the snapshot of {fact.announced} is {count:,}. With the "
+                        f"actions on record that makes {now:,} on {fact.day}, so {fact.id} is corrected."
                     )
                     yield security, words

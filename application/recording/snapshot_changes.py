@@ -12,6 +12,8 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+import attrs
+
 from groundrules.domain import index_days
 from groundrules.domain.events.feeds import Figure
 from groundrules.domain.facts import (
@@ -96,7 +98,9 @@ class FigureComparison:
                 is_news = _differ(self._on_record(security, field, true), value, rounding)
             self.figures[field][security] = value
             if is_news and not self._repeats_a_sibling(security, field):
-                stated = count_at_next_open(value, true) if field == "shares" else value
+                # It is in step with the earlier actions, so only those of the next open can be missing.
+                in_step = attrs.evolve(true, earlier_counts=[])
+                stated = count_at_next_open(value, in_step) if field == "shares" else value
                 yield (
                     field,
                     snapshot_fact(KIND_THAT_CHANGES[field], security, field, self._day, **{field: stated}),

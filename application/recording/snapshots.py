@@ -9,6 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import cached_property
+from operator import countOf
 
 import attrs
 import numpy as np
@@ -289,10 +290,11 @@ class _OneList:
         if "name" in row.values:
             found += self._by_name.get(_plain(row.values["name"]), ())
         if (count := row.values.get("shares")) is not None:
-            just_gone = sorted(absent & self._vendor.listed)
-            found += [
-                name for name in just_gone if abs(figures["shares"].get(name, 0) - count) <= 2 * rounding
-            ]
+            counts = figures["shares"]
+            for name in sorted(absent & self._vendor.listed & counts.keys()):
+                # A count that several lines have is a round number, and no evidence.
+                if abs(counts[name] - count) <= 2 * rounding and countOf(counts.values(), counts[name]) == 1:
+                    found.append(name)
         return next((name for name in found if name in absent and self._is_live(name)), None)
 
     @cached_property

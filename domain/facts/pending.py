@@ -33,4 +33,5 @@ class PendingAction(Fact):
 
     def title(self) -> tuple[str, tuple[str, ...]]:
         subject = f" of {self.security}" if self.security else ""
-        return f"the pending {self.action.replace('_', ' ')}{subject}", ("action",)
+        terms = f", with {phrases.stated_terms(self.stated)}" if self.stated else ""
+        return f"the pending {self.action.replace('_', ' ')}{subject}{terms}", ("action", "stated")

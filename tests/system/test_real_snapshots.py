@@ -81,6 +81,9 @@ def test_a_split_multiplies_its_count_once(worked, security, before, day, factor
     old, new, last = (constituents(worked[0], each)[security].shares for each in (before, day, "2025-12-24"))
     assert new == old * factor
     assert last == pytest.approx(new, rel=0.005)
+    assert [
+        each.kind for each in worked[0].check() if each.security == security and "shares" in each.kind
+    ] == []
 
 
 def test_a_cancelled_count_stays_cancelled_so_dexcom_keeps_its_seat(worked):

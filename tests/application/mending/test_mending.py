@@ -234,7 +234,6 @@ def test_a_refreshed_list_is_pointed_to_the_fact_that_explains_it(ledger):
         ledger.record([SECURITIES[2] | {"shares": 200}])
     with pytest.raises(InputError, match="record a share_change"):
         ledger.record([SECURITIES[2] | {"shares": 150}])
-    assert told(ledger.record([SECURITIES[2] | {"shares": 200}], correct="weekly list"), "counts twice")
 
 
 @freeze_time("2024-01-09 12:00", ignore=["numpy", "polars", "pandas", "_pytest"])

@@ -48,7 +48,7 @@ def test_back_adjusted_closes_grow_only_when_the_earlier_ones_come_again(ledger)
     ledger.record([SPLIT])
     with pytest.raises(InputError) as refusal:
         ledger.record(PRICES[6:9], adjusted=True)
-    assert option(adjusted=True) in refusal.value.cures
+    assert option(as_traded=True) in refusal.value.cures
     traded = ledger.record(PRICES[6:9])
     ledger.run()
     assert levels(ledger) == [1000, 1010, 1030]

@@ -155,7 +155,7 @@ def test_a_pending_action_moves_nothing_and_holds_its_day_until_it_is_settled(le
     # Elm would pay 50 of an opening value of 10,300.
     assert (finding.kind, finding.impact_bp) == ("pending-action", pytest.approx(48.5, abs=1))
     assert [hold.date for hold in ledger.publish().holds] == [date(2024, 1, 5)]
-    ledger.event(**finding.cures[0].arguments)
+    ledger.event(*finding.cures[0].operands, **finding.cures[0].arguments)
     assert (ledger.publish().holds, pending(ledger), paid(ledger)) == ([], [], [0.5])
     assert levels(ledger) == [1000, 1010, 1030, 1050]
 
@@ -177,3 +177,13 @@ def test_a_row_whose_identifier_is_another_securitys_is_refused(ledger):
         ledger.record([notice("new", 0.2, isin="US0378331005")])
     assert refusal.value.problems[0].place.row == 1
     assert ledger.record([notice("new", 0.2, isin="US5949181045")]).changed
+
+
+def test_an_action_with_no_date_yet_touches_no_published_day_when_it_is_confirmed(market):
+    market.run()
+    undated = notice("pending", effective=None) | {"announced": "2024-01-02"}
+    for row in (undated, notice("confirmed", 0.2, effective="2024-01-09") | {"announced": "2024-01-05"}):
+        assert market.record([row]).warnings == []
+        assert market.publish().holds == []
+    assert (paid(market), pending(market)) == ([0.2], [])
+    market.verify()

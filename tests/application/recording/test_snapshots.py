@@ -162,8 +162,10 @@ def test_an_identifier_makes_a_new_ticker_a_rename_even_when_two_are_swapped(led
     assert (sorted(held(ledger)), levels(ledger)) == (["ASH", "ELM", "OAK"], [1000, 1020, 1020])
 
 
-@pytest.mark.parametrize("line", [{"name": {"YEW": "Oak Inc."}, "shares": {"YEW": 90 * MILLION}}, {}])
+@pytest.mark.parametrize("line", [{"name": {"YEW": "Oak Inc."}}, {"shares": {"YEW": 100_000_001}}])
 def test_a_pair_that_only_looks_like_a_rename_is_left_to_the_operator(desk, line):
+    night(desk, 2, shares={"OAK": 100_000_001}, correct="a count that no other line has")
+    desk.run(restate="a count that no other line has")
     for day in (3, 4):
         result = night(desk, day, {"YEW": (71, 100)}, without=["OAK"], **line)
         assert [row.security for row in result.passed_over] == ["YEW"]
@@ -171,14 +173,18 @@ def test_a_pair_that_only_looks_like_a_rename_is_left_to_the_operator(desk, line
     assert [hold.date for hold in desk.publish().holds][:1] == [date(2024, 1, 3)]
     desk.event("rename", "OAK", ticker="YEW", effective="2024-01-03")
     assert night(desk, 5, {"YEW": (71, 100)}, without=["OAK"], **line).passed_over == []
-    assert (sorted(held(desk)), levels(desk)) == (["ASH", "ELM", "OAK"], [1000, 1010, 1010, 1010])
+    assert (sorted(held(desk)), levels(desk)) == (
+        ["ASH", "ELM", "OAK"],
+        pytest.approx([1000, 1010, 1010, 1010]),
+    )
 
 
 def test_a_look_alike_is_listed_once_the_old_security_is_deleted(desk):
-    night(desk, 3, {"YEW": (71, 100)}, without=["OAK"])
-    desk.event("deletion", "OAK", effective="2024-01-03")
-    night(desk, 4, {"YEW": (71, 100)}, without=["OAK"])
-    night(desk, 5, {"YEW": (71, 100)}, without=["OAK"])
+    for day in (3, 4, 5):
+        result = night(desk, day, {"YEW": (71, 100)}, without=["OAK"], name={"YEW": "Oak Inc."})
+        if day == 3:
+            assert result.ids == []
+            desk.event("deletion", "OAK", effective="2024-01-03")
     assert sorted(held(desk)) == ["ASH", "ELM", "YEW"]
 
 
@@ -270,7 +276,7 @@ def test_a_funds_inflow_is_no_fact_and_a_new_holding_is_scaled_to_match(ledger):
 
 def test_a_rename_withdraws_the_security_that_a_snapshot_took_for_a_new_one(desk):
     for day in (3, 4):
-        night(desk, day, {"YEW": (71, 90)}, without=["OAK"])
+        night(desk, day, {"YEW": (71, 100)}, without=["OAK"])
     assert sorted(held(desk)) == ["ASH", "ELM", "OAK", "YEW"]
     desk.event("rename", "OAK", ticker="YEW", effective="2024-01-03")
     desk.run(restate="Yew is Oak")

@@ -134,7 +134,7 @@ class Entry:
             # It moves no figure, so it is never late. Only the checks read it, on its effective day.
             if fact.effective:
                 self.touches(fact.day)
-                self.rereads(fact.day)
+            self.rereads(fact.day)
             return
         self.has_input_on(fact.day, fact.index.partition(".")[0] if isinstance(fact, Mandate) else None)
         if isinstance(fact, MarketClosure):

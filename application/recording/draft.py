@@ -123,6 +123,7 @@ class _Drafting:
         )
         plain = notices.set_aside_strangers(batch)
         self._counts["notices"] = notices.record(batch.notices)
+        notices.refuse_or_pass_over(batch.faulty_notices)
         directory = notices.directory
 
         cancelled = {**self._cancelled, **notices.cancelled_by_feed([fact.id for _, fact in plain])}

@@ -33,6 +33,7 @@ _Likeness = tuple[str | None, str, date | None]
 """An action's kind, security and effective date."""
 _Actions = dict[str, list[NoticeRecorded]]
 """The notices of each action, by its id."""
+_STRANGER = "security not on record"
 _LONGEST_MOVE = timedelta(days=20)
 """How far an update with no id is suspected of moving a date. It is less than a monthly payer's interval."""
 
@@ -129,8 +130,16 @@ class NoticeRecorder:
         )
         for row in strangers:
             if row.id not in on_record:
-                self._remarks.pass_over(row.place, row.security or "", None, "security not on record")
+                self._remarks.pass_over(row.place, row.security or "", None, _STRANGER)
         return [row for row in rows if row.id in on_record or self._is_known(row.security)]
+
+    def refuse_or_pass_over(self, faulty: Iterable[tuple[str, Problem]]) -> None:
+        """A row that could not be read refuses its feed only if it is about a security on record."""
+        for security, problem in faulty:
+            if self._is_known(security):
+                self._remarks.problems.append(problem)
+            else:
+                self._remarks.pass_over(problem.place, security, None, _STRANGER)
 
     def _is_known(self, name: str | None) -> bool:
         directory = self.directory

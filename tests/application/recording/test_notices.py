@@ -155,7 +155,8 @@ def test_a_pending_action_moves_nothing_and_holds_its_day_until_it_is_settled(le
     # Elm would pay 50 of an opening value of 10,300.
     assert (finding.kind, finding.impact_bp) == ("pending-action", pytest.approx(48.5, abs=1))
     assert [hold.date for hold in ledger.publish().holds] == [date(2024, 1, 5)]
-    ledger.event(*finding.cures[0].operands, **finding.cures[0].arguments)
+    (confirm,) = (cure for cure in finding.cures if cure.verb == "event")
+    ledger.event(**confirm.arguments)
     assert (ledger.publish().holds, pending(ledger), paid(ledger)) == ([], [], [0.5])
     assert levels(ledger) == [1000, 1010, 1030, 1050]
 

@@ -162,8 +162,8 @@ class _Day:
         return self.known.names(self.day)
 
     @cached_property
-    def facts(self) -> list[tuple[Fact, tuple[str, ...]]]:
-        """The day's facts and those to come that are public and approved, each with its securities."""
+    def _scheduled(self) -> list[tuple[str, Fact, str | None, tuple[str, ...]]]:
+        """The public, approved facts to come: each with its security, any index that it names, and its lines."""
         known, unapproved = self.known, set()
         for waiting in self.bulletins.desk.waiting:
             query = (
@@ -172,7 +172,20 @@ class _Day:
             )
             unapproved |= {name for (name,) in known.query(query, entry=waiting.entry)}
         facts = facts_public_at(known, self.day, index_days.shift(self.day, DAYS_AHEAD))
-        return [(fact, known.directory.securities_of(fact)) for fact in facts if fact.id not in unapproved]
+        coming = (fact for fact in facts if fact.day > self.day and fact.id not in unapproved)
+        with_lines = ((fact, known.directory.securities_of(fact)) for fact in coming)
+        return [
+            (lines[0] if fact.security else "", fact, getattr(fact, "index", None), lines)
+            for fact, lines in with_lines
+        ]
+
+    def scheduled_for(self, ids: tuple[str, str], held: set[str]) -> list[tuple[str, Fact]]:
+        """The facts to come that name an index or its series, are about a line that it holds, or about none."""
+        return [
+            (security, fact)
+            for security, fact, addressee, lines in self._scheduled
+            if (addressee in ids if addressee else not (lines and held.isdisjoint(lines)))
+        ]
 
 
 def _of_family(
@@ -213,11 +226,7 @@ def _of_family(
             review=review,
             review_moves=review_list(known, review, family, [index], holdings, after) if review else [],
             reviewed=reviewed,
-            scheduled=[
-                (lines[0] if fact.security else "", fact)
-                for fact, lines in shared.facts
-                if fact.day > day and _concerns(fact, lines, (index, family), held)
-            ],
+            scheduled=shared.scheduled_for((index, family), held),
             mandates=[fact for fact in mandates if getattr(fact, "index", None) in (index, family)],
             corrections=[each for each in its if notice_day(known, family, each, tonight) == day],
             corrected_forward=next(
@@ -240,13 +249,6 @@ def notice_day(known: KnownLedger, family: str, correction: Correction, tonight:
     standing = [day.date for day in correction.days if day.right is not None]
     day = min(standing[-1] if standing else index_days.shift(correction.first_day, -1), tonight)
     return known.sessions(family, day).on_or_before(day)
-
-
-def _concerns(fact: Fact, lines: Sequence[str], ids: tuple[str, str], held: set[str]) -> bool:
-    """Whether a fact is addressed to an index or its series, is about a line that it holds, or about none."""
-    if (addressee := getattr(fact, "index", None)) is not None:
-        return addressee in ids
-    return not lines or not held.isdisjoint(lines)
 
 
 def _coming(shared: _Day, index: str, coming: ComingOpen | None) -> ComingConstituents | None:

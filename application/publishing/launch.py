@@ -127,7 +127,10 @@ class LaunchDraft:
         entry.finish("launch", f"{family} on {day}")
         inputs, eve = entry.drafted.of_drafted_launch(), index_days.shift(day, -1)
         # The checks read only the market, and can keep their work only for input that is on record.
-        self._gate = Gate(Inputs(entry.store, entry.inputs.entry).of_drafted_launch(), despite)
+        recorded = Inputs(entry.store, entry.inputs.entry).of_drafted_launch()
+        self._gate = Gate(recorded, despite)
+        # A launch adds no security, so a large table need be decoded only once.
+        inputs.securities = recorded.securities
         replay = Replay(inputs, [family], eve)
         days = list(index_days.index_days(replay.next_day, eve))
         for done, earlier_day in enumerate(days, 1):

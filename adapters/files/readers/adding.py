@@ -54,12 +54,14 @@ def add_table(batch: Batch, found: Found, report: Report) -> str:
 def _add_events(batch: Batch, table: Table) -> str:
     if table.header.table == "actions":
         settle_quotes(table)
-        facts, notices, other_identifiers = Events(read_actions(table), [], [])
+        events = Events(read_actions(table), [], [], [])
     else:
-        facts, notices, other_identifiers = read_events(table)
+        events = read_events(table)
     table.report.raise_faults()
+    facts, notices = events.facts, events.notices
     batch.notices += notices
-    batch.other_identifiers += other_identifiers
+    batch.faulty_notices += events.faulty_notices
+    batch.other_identifiers += events.other_identifiers
     _add_facts(
         batch, table, as_declared(facts, table.report) if table.grid.quirks.restated_dividends else facts
     )

@@ -35,6 +35,7 @@ class Events(NamedTuple):
 
     facts: list[tuple[Place, Fact]]
     notices: list[Notice]
+    faulty_notices: list[tuple[str, Problem]]
     other_identifiers: list[OtherIdentifier]
 
 
@@ -67,8 +68,8 @@ def read_events(table: Table) -> Events:
     _drop_fillers(rows)
     contradictions = find_contradictions(rows)
     if is_feed:
-        return Events([], read_notices(rows, contradictions), other_identifiers)
-    return Events(_facts(rows, contradictions), [], other_identifiers)
+        return Events([], *read_notices(rows, contradictions), other_identifiers)
+    return Events(_facts(rows, contradictions), [], [], other_identifiers)
 
 
 def _facts(rows: Rows, contradictions: dict[int, Contradiction]) -> list[tuple[Place, Fact]]:

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from groundrules.application.journal.batch import Notice, NoticeStatus
-from groundrules.domain.errors import InputError, Place
+from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.facts import KINDS, Fact, Split
 from groundrules.domain.facts.fields import FIELDS, content_id, id_of, stated_fields
 from ..formats.grid import Coded
@@ -19,7 +19,7 @@ from ..values.notice_words import STATUS_BY_KEY, parse_status
 from .event_rows import make_fact, rows_whose_kind_has
 from .parsers import parse_id
 from .qualifiers import Contradiction
-from .rows import IncompleteRowError, Parsed, Rows, Values, made_from, require
+from .rows import IncompleteRowError, Parsed, Rows, Values, made_from, relabelled, require
 from .table import Table
 
 _APART_FROM_TERMS = ("id", "kind", "security", "effective", "announced")
@@ -32,11 +32,13 @@ _STOCK_DIVIDENDS = frozenset(Fraction(1000 + part, 1000) for part in (*range(10,
 """Whole percentages up to 15, and the usual halves."""
 
 
-def read_notices(rows: Rows, contradictions: dict[int, Contradiction]) -> list[Notice]:
-    """The notice on each row of a feed.
+def read_notices(
+    rows: Rows, contradictions: dict[int, Contradiction]
+) -> tuple[list[Notice], list[tuple[str, Problem]]]:
+    """The notice on each row of a feed, and the security and fault of each row whose terms are wrong.
 
-    A row that contradicts itself is pending, not refused: a later row may mend it, and it may concern a
-    security that nobody follows.
+    Such a fault is left for the ledger to judge, since a feed covers many securities that nobody follows.
+    A row that contradicts itself is pending, since a later row may mend it.
     """
     table = rows.table
 
@@ -68,9 +70,21 @@ def read_notices(rows: Rows, contradictions: dict[int, Contradiction]) -> list[N
         terms = {name: value for name, value in values.items() if name in FIELDS or name == "kind"}
         return _notice(place, status, {k: v for k, v in terms.items() if type(v) is not tuple}, fact, doubt)
 
-    notices = [notice for _, notice in made_from(table, rows.each(), make)]
+    faults: list[tuple[str, Problem]] = []
+
+    def make_or_set_aside(values: Values, place: Place) -> Notice | None:
+        try:
+            return make(values, place)
+        except InputError as error:
+            is_skipped = isinstance(error, IncompleteRowError) and table.options.skip_incomplete
+            if "security" not in values or is_skipped or table.report.is_typed:
+                raise
+            faults.extend((values["security"], relabelled(table, problem)) for problem in error.problems)
+            return None
+
+    notices = [notice for _, notice in made_from(table, rows.each(), make_or_set_aside) if notice]
     table.report.raise_faults()
-    return notices
+    return notices, faults
 
 
 def settle_statuses(rows: Rows) -> bool:

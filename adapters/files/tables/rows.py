@@ -188,7 +188,7 @@ def made_from(
                 incomplete.append(str(place.row))
                 continue
             for problem in error.problems:
-                report_row_fault(table, problem, is_lacking=is_incomplete)
+                _report_row_fault(table, problem, is_lacking=is_incomplete)
             if table.report.faulty_rows >= limits.FAULTS:
                 table.report.is_cut_off = True
                 break
@@ -221,17 +221,22 @@ def distinct(
     return list(found.values())
 
 
-def report_row_fault(table: Table, problem: Problem, *, is_lacking: bool) -> None:
+def _report_row_fault(table: Table, problem: Problem, *, is_lacking: bool) -> None:
     """Report a problem under the file's own name for its column, with the options that would mend it."""
     name, offer = problem.place.column or "", ""
     if is_lacking and table.header.table == "securities":
         fills = [option(**{name: ...})] if name in ("currency", "country") else []
         offer = or_use(*fills, option(skip_incomplete=True), when="for all such rows")
+    table.report.add(relabelled(table, problem), kind="lacking" if is_lacking else "wrong", offer=offer)
+
+
+def relabelled(table: Table, problem: Problem) -> Problem:
+    """A problem with a field, placed under the file's own name for the column that gave it."""
+    name = problem.place.column or ""
     if not table.has(name):
         stand_ins = ("ratio", "value") if name in ("new", "held") else ("value",) if name == "amount" else ()
         name = next(filter(table.has, stand_ins), name)
-    place = problem.place._replace(column=table.label(name) or None)
-    table.report.add(Problem(place, problem.message), kind="lacking" if is_lacking else "wrong", offer=offer)
+    return Problem(problem.place._replace(column=table.label(name) or None), problem.message)
 
 
 def fault_at(place: Place, column: str, message: str) -> InputError:

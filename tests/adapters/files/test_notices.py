@@ -2,7 +2,9 @@
 
 import pytest
 
+from groundrules import Ledger
 from groundrules.adapters.files.readers.batch import read_fact
+from groundrules.domain.errors import InputError
 from support.files.file_samples import MARCH_4, pending, terms_of
 
 FEED = "id,kind,security,effective,amount,status\n"
@@ -49,8 +51,17 @@ def test_only_pending_and_cancelled_rows_may_lack_terms(files):
     assert (gone.id, gone.fact) == ("F", None)
     assert not files.batch(f"{FEED},dividend,A,20240304,,cancelled\n").notices[0].has_id
     assert files.batch("id,status\nF,CANC\n").notices[0].status == "cancelled"
-    assert "column amount" in files.refusal(f"{FEED}E,dividend,A,20240304,,updated\n")
-    assert "column amount" in files.refusal(f"{FEED}E,dividend,A,20240304,-1,pending\n")
+
+
+@pytest.mark.parametrize("terms", [",updated", "-1,pending", "0,"])
+def test_wrong_terms_stop_a_feed_only_for_a_security_on_record(files, terms):
+    with Ledger(files.folder / "ledger.db") as ledger:
+        ledger.record([{"security": "A", "currency": "USD", "country": "US", "shares": 5}])
+        sound = f"{FEED}E,dividend,A,20240304,1,new\n"
+        with pytest.raises(InputError) as caught:
+            ledger.record(files.save(f"{sound}F,dividend,A,20240604,{terms}\n"))
+        assert [problem.place for problem in caught.value.problems] == [("data.csv", 3, "amount")]
+        assert ledger.record(files.save(f"{sound}F,dividend,Z,20240604,{terms}\n")).counts["facts"].new == 1
 
 
 def test_a_notice_with_no_id_has_that_of_its_fact(files):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 from hashlib import sha256
 from typing import Any, Literal
 
@@ -20,6 +20,7 @@ DRIFT = 0.2
 """A round figure for how far one line parts from its index in a year. A wrong weight costs that much."""
 _SMALLEST_SHOWN = 0.1
 """A finding below this part of the hold threshold is left out of lists. Ten of them would just reach it."""
+_A_QUARTER = timedelta(days=90)
 _INTERNAL = {"internal": True}
 
 Subject = Literal["security", "country", "currency", "index", "market"]
@@ -191,7 +192,11 @@ def combined(findings: Sequence[Finding], cause: str, cures: Iterable[Cure]) -> 
     """One finding in place of many of one day, which have one cause between them."""
     first, errors = findings[0], dict[tuple[Nature, date | None], dict[str, float]]()
     for exposure in (each for finding in findings for each in finding.exposures):
-        errors.setdefault((exposure.nature, exposure.until), {}).update(exposure.errors)
+        # Nothing follows each of so many figures, so those that facts set are taken to last a quarter.
+        until = exposure.until and (
+            min(exposure.until, first.date + _A_QUARTER) if first.facts else exposure.until
+        )
+        errors.setdefault((exposure.nature, until), {}).update(exposure.errors)
     return Finding(
         finding_id(first.date, "", sorted(finding.id for finding in findings)),
         first.date,

@@ -110,11 +110,6 @@ def _scattered(day: MarketDay) -> Finding | None:
 
 def _judge(day: MarketDay, line: int) -> Finding | None:
     name, move = day.name(line), day.moves.item(line)
-    if any(
-        name in each.exposures[0].errors
-        for each in day.findings_of_kind("swapped-closes", day.last_closed_on(line))
-    ):
-        return None
     recent = list(day.findings_about(name, (*PriceJumps.KINDS, "outside-range"), _DAYS_TO_A_RETURN))
     for earlier in recent:
         if abs(earlier.log_ratio + move) < abs(earlier.log_ratio) / 4:
@@ -123,6 +118,10 @@ def _judge(day: MarketDay, line: int) -> Finding | None:
         return None
     found = surprise(day, line, min(move, day.total_move(line), key=abs))
     if not found.is_doubtful:
+        return None
+    swaps = day.findings_of_kind("swapped-closes", day.last_closed_on(line))
+    if any(name in each.exposures[0].errors for each in swaps):
+        # Its close has only come back to its own line.
         return None
     exposure = attrs.evolve(jump_exposure(day, line, move), errors={name: abs(math.expm1(found.own))})
     for earlier in recent:

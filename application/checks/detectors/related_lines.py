@@ -3,12 +3,12 @@
 # ruff: noqa: RUF009  `column` makes a field with a factory.
 from __future__ import annotations
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 import attrs
@@ -28,9 +28,11 @@ _SAME_COUNT, _SAME_VALUE = 0.001, 0.01
 _ROUND_COUNT = 100_000
 _MOVE_TOGETHER = 0.015
 _AROUND_AN_ISSUE = timedelta(days=30)
-_CLASS_IN_A_NAME = re.compile(
-    r"\b(?:(?:class|series|cl) [a-z]|[a-c]$|common|ordinary|capital|(?:non-?)?voting|stock|shares?|new)\b|\W"
-)
+_NOT_IN_A_WORD = re.compile(r"\W+")
+_WORDS_OF_A_CLASS = frozenset((
+    "a", "b", "c", "class", "cl", "series", "common", "ordinary", "capital", "non", "voting", "nonvoting",
+    "stock", "share", "shares", "new",
+))  # fmt: skip
 
 
 @attrs.define
@@ -87,36 +89,30 @@ class ShareClasses(Detector):
 
 def _of_one_size(day: MarketDay, listed_lines: Flags, new: Flags) -> Iterator[list[int]]:
     """Sets of lines of one company or one name, with a new line among them, that agree in count or value."""
-    market, kin = day.market, defaultdict[object, list[int]](list)
-    lines_of_company = np.bincount(market.company)
+    market = day.market
+    counts, values = market.shares, market.shares * market.price * day.rates
+    companies, has_classes = market.company.tolist(), (np.bincount(market.company) > 1).tolist()
+    kin: dict[int | str, list[int]] = defaultdict(list)
     for line in where(listed_lines):
-        if lines_of_company[market.company[line]] > 1:
-            kin[market.company.item(line)].append(line)
-        elif (row := day.securities.get(day.name(line))) and row.name:
-            kin[_stem(row.name)].append(line)
-    for key, lines in kin.items():
-        if key != "" and len(lines) > 1 and new[lines].any():
-            first = max(lines, key=lambda line: (day.close(line) * market.shares.item(line), day.name(line)))
-            if alike := [line for line in lines if line != first and _is_as_large(day, first, line)]:
-                yield sorted([first, *alike], key=day.name)
+        if has_classes[companies[line]]:
+            kin[companies[line]].append(line)
+        elif (row := day.securities.get(market.lines.ids[line])) and row.name and (stem := _stem(row.name)):
+            kin[stem].append(line)
+    for lines in kin.values():
+        # Very round counts are estimates or examples, and agree by chance.
+        if len(lines) > 1 and (lines := [n for n in lines if counts[n] != float(f"{counts[n]:.2g}")]):
+            first = max(lines, key=lambda line: (values.item(line), day.name(line)))
+            is_alike = abs(counts[lines] / counts[first] - 1) < _SAME_COUNT
+            is_alike |= abs(values[lines] / values[first] - 1) < _SAME_VALUE
+            if len(alike := list(compress(lines, is_alike))) > 1 and new[alike].any():
+                yield sorted(alike, key=day.name)
 
 
 @lru_cache(maxsize=50_000)
 def _stem(name: str) -> str:
     """A security's name without the words that tell a company's classes apart."""
-    return _CLASS_IN_A_NAME.sub("", name.casefold())
-
-
-def _is_as_large(day: MarketDay, one: int, other: int) -> bool:
-    counts = day.market.shares.item(one), day.market.shares.item(other)
-    if any(count == float(f"{count:.2g}") for count in counts):
-        # Such round counts are estimates or examples, and agree by chance.
-        return False
-    values = day.values(day.opening._replace(price=day.market.price, investable=np.ones(len(day.closed))))
-    return (
-        apart(*counts) < _SAME_COUNT
-        or abs(values.item(one) / (values.item(other) or math.inf) - 1) < _SAME_VALUE
-    )
+    words = _NOT_IN_A_WORD.sub(" ", name.casefold()).split()
+    return " ".join(word for word in words if word not in _WORDS_OF_A_CLASS)
 
 
 class Issue(NamedTuple):

@@ -17,7 +17,7 @@ from .split_ratios import Ratio, apart
 
 _SPIN_OFF_RATIOS = (*(Ratio(1, held) for held in (1, 2, 3, 4, 5, 6, 8, 10)), Ratio(2, 1), Ratio(3, 1))
 # These are judgements. Some ratio makes almost any new ticker fit a fall, so a fit alone proves little.
-_SAME_COUNT = 0.05
+_SAME_COUNT, _EXACT = 0.05, 0.002
 _LEAST_TRADED = 0.003
 """On its first day a child trades at least this part of the shares handed out, as many holders sell."""
 _MOST_NEWCOMERS = 3
@@ -41,9 +41,9 @@ class Child(NamedTuple):
 def likeliest_child(day: MarketDay, line: int, fall: float, tolerance: float) -> Child | None:
     """The ticker first quoted today that is worth a line's fall, within a tolerance, at a usual ratio."""
     fitting = sorted(
-        (not has_its_count, off, Child(newcomer.ticker, ratio, price))
+        (not is_proven, off, Child(newcomer.ticker, ratio, price))
         for newcomer in day.newcomers
-        for ratio, price, off, has_its_count in _fits(day, line, newcomer, fall)
+        for ratio, price, off, is_proven in _fits(day, line, newcomer, fall)
         if off <= tolerance
     )
     return fitting[0][2] if fitting else None
@@ -52,16 +52,22 @@ def likeliest_child(day: MarketDay, line: int, fall: float, tolerance: float) ->
 def _fits(
     day: MarketDay, line: int, newcomer: Newcomer, fall: float
 ) -> Iterator[tuple[Ratio, float, float, bool]]:
-    """Each ratio that its count and volume allow, with its price and its distance from the fall."""
+    """Each ratio that a newcomer's count and volume allow.
+
+    With it come the child's price, how far its worth is from the fall, and whether its count or its own
+    previous close proves the ratio.
+    """
     price = newcomer.previous_close if newcomer.previous_close > 0 else newcomer.close
     shares = math.nan if newcomer.line == NO_LINE else day.market.shares.item(newcomer.line)
     for ratio in _SPIN_OFF_RATIOS:
         handed_out = day.market.shares.item(line) * ratio.value
         has_its_count = apart(shares, handed_out) < _SAME_COUNT
-        is_too_small = shares < handed_out or newcomer.volume < handed_out * _LEAST_TRADED
+        off = abs(price * ratio.value - fall)
+        is_exact = newcomer.previous_close > 0 and off < fall * _EXACT
+        is_belied = not math.isnan(shares) or newcomer.volume < handed_out * _LEAST_TRADED
         is_one_of_many = len(day.newcomers) > _MOST_NEWCOMERS and math.isnan(newcomer.volume)
-        if has_its_count or not (is_too_small or is_one_of_many):
-            yield ratio, price, abs(price * ratio.value - fall), has_its_count
+        if has_its_count or is_exact or not (is_belied or is_one_of_many):
+            yield ratio, price, off, has_its_count or is_exact
 
 
 def split_cure(day: MarketDay, line: int, ratio: Ratio) -> Cure:

@@ -162,7 +162,8 @@ class Batch:
     adjusted_tickers: set[str] = attrs.Factory(set)
     """Tickers whose closes here are back-adjusted, and were accepted as such."""
     incidental_facts: set[str] = attrs.Factory(set)
-    """The ids of facts that came as columns of a price file, which may cover securities that nobody wants."""
+    """The ids of facts that came as columns of a price file, and of notices that a reader left pending.
+    They may concern securities that nobody wants, or that are recorded only later."""
     weights: list[tuple[Place, Weight]] = attrs.Factory(list)
     security_columns: dict[str, frozenset[str]] = attrs.Factory(dict)
     """The fields that each security's table had. The others keep their values on record."""

@@ -68,8 +68,8 @@ def _add_events(batch: Batch, table: Table) -> str:
     return counted(len(notices), "notice") if notices else counted(len(facts), "event")
 
 
-def _add_facts(batch: Batch, table: Table, facts: Facts) -> tuple[Facts, list[str]]:
-    """Add facts, but leave pending any that need looking up. Gives those added, and the pending ids."""
+def _add_facts(batch: Batch, table: Table, facts: Facts) -> Facts:
+    """Add facts, but leave pending any that need looking up. Gives those that were added."""
     certain, pending = Facts(), list(unread_actions(table))
     is_vendors = has_split_factors(table)
     for place, fact in facts:
@@ -79,8 +79,10 @@ def _add_facts(batch: Batch, table: Table, facts: Facts) -> tuple[Facts, list[st
             certain.append((place, fact))
     batch.facts += certain
     batch.notices += pending
+    # Unlike a feed's notices, these are kept for a security that is recorded later.
+    batch.incidental_facts.update(notice.id for notice in pending)
     table.report.count(len(pending), "action", "left pending, to be looked up")
-    return certain, [notice.id for notice in pending]
+    return certain
 
 
 def _add_quotes(batch: Batch, found: Found, report: Report) -> str:
@@ -98,8 +100,8 @@ def _add_quotes(batch: Batch, found: Found, report: Report) -> str:
             days += int(part.day.min()), int(part.day.max())
             (batch.prices if is_prices else batch.rates).append(part)
     report.raise_faults()
-    facts, pending_ids = _add_facts(batch, table, facts)
-    batch.incidental_facts.update(pending_ids, (fact.id for _, fact in facts))
+    facts = _add_facts(batch, table, facts)
+    batch.incidental_facts.update(fact.id for _, fact in facts)
     for name in ACTION_COLUMNS:
         report.count(
             sum(fact.kind == name for _, fact in facts), name.replace("_", " "), "taken from its column"

@@ -211,3 +211,15 @@ def test_a_vendors_odd_split_factor_may_be_a_spin_off(files, factor, is_odd):
 def test_odd_terms_that_somebody_states_are_taken(files):
     assert files.batch("kind,security,effective,new,held\nsplit,A,20240304,1281,1000\n").facts
     assert read_fact("split", "A", {"effective": MARCH_4, "ratio": "1.281"}).facts
+
+
+@pytest.mark.parametrize("others", [["B"]])
+def test_an_odd_split_waits_for_a_security_that_is_recorded_later(files, others):
+    def security(name):
+        return [{"security": name, "currency": "USD", "country": "US", "shares": 5}]
+
+    with Ledger(files.folder / "ledger.db") as ledger:
+        splits = files.save("kind,security,effective,split_factor\nsplit,A,20240304,1.281\n")
+        ledger.record(splits, *map(security, others))
+        ledger.record(security("A"), [{"date": "2024-03-01", "security": "A", "price": 9}])
+        assert [each.kind for each in ledger.upcoming() if each.security == "A"] == ["pending"]

@@ -113,6 +113,21 @@ def test_an_ods_that_repeats_a_cell_past_the_limit(files):
     assert "past the limit" in files.refusal(ods_with(cells))
 
 
+def test_an_ods_as_libreoffice_saves_it(files):
+    text = b'<table:table-cell office:value-type="string"><text:p>%s</text:p></table:table-cell>'
+    ones = b'<table:table-cell table:number-columns-repeated="2" office:value-type="float" office:value="1"/>'
+    blanks = b'<table:table-cell table:number-columns-repeated="16000"/>'
+    gap = b'</table:table-row><table:table-row table:number-rows-repeated="%d">' + blanks
+    row = b"</table:table-row><table:table-row>" + b"".join(text % each for each in (b"B", b"USD", b"US"))
+    batch = files.batch(ods_with(blanks + gap % 3 + row + ones + gap % 1_048_000))
+    assert [(place.row, each.shares, each.free_float) for place, each in batch.securities] == [
+        (2, 5, None),
+        (6, 1, 1),
+    ]
+    failed = b'<table:table-cell office:value-type="string" office:string-value=""><text:p>#DIV/0!</text:p>'
+    assert "row 2, column free_float" in files.refusal(ods_with(failed + b"</table:table-cell>"))
+
+
 def test_serials_of_the_1904_system(files):
     rows = [["date", "security", "price"], [43993, "A", 5]]
     for content in (by_xlsxwriter(rows, date_1904=True), as_xls(rows, from_1904=True)):

@@ -27,6 +27,7 @@ from groundrules.domain import index_days
 PROGRAM = [sys.executable, "-m", "groundrules"]
 VIEWS = ("", "/changes", "/levels", "/divisor", "/why")
 REPLAYING = ("/", "/check", "/forecast", "/upcoming", "/indices/global-100/files")
+DESPITE = "A benchmark on unchecked history"
 REPEATS, READERS = 11, 20
 US_MARKET = Path(__file__).resolve().parents[2] / "shared" / "data" / "us-2021-2024"
 
@@ -42,6 +43,7 @@ def timed(client, path):
 
 
 def page_times(client, paths, before_each=lambda: None):
+    """Print the median time of each page."""
     for path in paths:
         outcomes, times = zip(*(before_each() or timed(client, path) for _ in range(REPEATS)), strict=True)
         if set(outcomes) != {200}:
@@ -50,14 +52,16 @@ def page_times(client, paths, before_each=lambda: None):
 
 
 def prepare(ledger, case):
+    """Record the case, launch its rulebooks, and publish all but its last day."""
     settings = tomllib.loads((case / "case.toml").read_text())
     ledger.record(*sorted(case.glob("*.csv*")))
     for rulebook in settings["rulebooks"]:
-        ledger.launch(rulebook, on=settings["launch"])
-    ledger.run(through=index_days.shift(ledger.log(kind="prices", limit=1)[0].date, -1))
+        ledger.launch(rulebook, on=settings["launch"], despite=DESPITE)
+    ledger.run(through=index_days.shift(ledger.log(kind="prices", limit=1)[0].date, -1), despite=DESPITE)
 
 
 def ordinary_pages(ledger):
+    """The pages that run no rule, for `global-100` and for the largest index."""
     indices = sorted(ledger.indices(), key=lambda row: row.constituents)
     chosen = dict.fromkeys(["global-100", indices[-1].index])
     security = ledger.show("global-100").constituents[0].security
@@ -73,6 +77,7 @@ def ordinary_pages(ledger):
 
 
 def measure(client, ledger, path):
+    """Time the pages, and say whether readers saw no error during a run."""
     rates = (n / 1000 for n in itertools.count(1))
 
     def new_entry():
@@ -85,15 +90,20 @@ def measure(client, ledger, path):
     page_times(client, REPLAYING, new_entry)
     print("With nothing new:")
     page_times(client, [*REPLAYING, *pages])
-    ledger.launch("all-cap", on=min(row.launched for row in ledger.indices()), as_="benchmark")
+    ledger.launch(
+        "all-cap", on=min(row.launched for row in ledger.indices()), as_="benchmark", despite=DESPITE
+    )
     growing = ["/indices/benchmark", "/api/indices/benchmark", "/api/levels?index=benchmark"]
     return readers_during_a_run(client, [*pages, *growing], path)
 
 
 def readers_during_a_run(client, paths, ledger):
+    """Read pages from many threads while another process runs. True if nothing failed."""
     start = time.perf_counter()
     run = subprocess.Popen(
-        [*PROGRAM, "run", "--db", ledger], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        [*PROGRAM, "run", "--despite", DESPITE, "--db", ledger],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
     )
 
     def read(number):
@@ -112,6 +122,7 @@ def readers_during_a_run(client, paths, ledger):
 
 
 def main():
+    """Serve the case from a new ledger, and measure it."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("case", type=Path, nargs="?", default=US_MARKET)
     case = parser.parse_args().case

@@ -61,6 +61,7 @@ def row(dice, line):
 
 
 def write_lists(folder, rows, days):
+    """Write each night's list, and give its day and path."""
     dice = random.Random(1)
     lines = [new_line(dice, number) for number in range(rows)]
     for age in range(days):
@@ -78,6 +79,7 @@ def record(db, day, path):
 
 
 def night(db, day, path):
+    """The cost of one night's two commands."""
     # The gate does all its work. Invented closes may raise a finding, which must not stop the clock.
     return record(db, day, path) + groundrules(db, "publish", "--despite", "invented data")
 

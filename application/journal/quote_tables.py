@@ -125,6 +125,7 @@ class _Table:
         }
 
     def source_of(self, symbol: int) -> str:
+        """The name of the file that a symbol came from."""
         return self.sources[np.searchsorted(self._first_symbols, symbol, "right") - 1]
 
     def as_given(self) -> Iterator[Quotes]:
@@ -162,6 +163,7 @@ class _Part(NamedTuple):
         return np.full(end - start, np.nan) if column is None else column.read(start, end)
 
     def days(self) -> NDArray[np.int32]:
+        """Each row's date, as an ordinal."""
         return self.table.days[self.first : self.end].repeat(
             np.diff(self.table.starts[self.first : self.end + 1])
         )
@@ -232,6 +234,7 @@ class QuoteTables(Sequence[Quotes]):
             self.append(quotes)
 
     def append(self, quotes: Quotes) -> None:
+        """Add a table, unless it is empty."""
         if len(quotes.day):
             if len(quotes.day) >= _ROWS_PER_WINDOW:
                 self._put_small_away()
@@ -253,6 +256,7 @@ class QuoteTables(Sequence[Quotes]):
         return self._put_away
 
     def extend(self, other: QuoteTables) -> None:
+        """Add another's tables, without reading them back."""
         self._tables.extend(other._tables)
 
     def __bool__(self) -> bool:
@@ -269,10 +273,12 @@ class QuoteTables(Sequence[Quotes]):
 
     @property
     def symbols(self) -> set[str]:
+        """Every ticker or pair that any table names."""
         return set().union(*(table.symbols for table in self._tables))
 
     @property
     def states_currency(self) -> bool:
+        """Whether any table says which currency its closes are in."""
         return any(table.currency for table in self._tables)
 
     def windows(self, number_of: Mapping[str, int]) -> Iterator[Window]:

@@ -52,7 +52,7 @@ def draft_undo(model: ReadModel, number: int, reason: str) -> tuple[Entry, Cance
         raise InputError(f"Entry {number} is an approval, which stands. Undo the entry that it approved.")
     undoing = _Undoing(entry, target, reason)
     undoing.reverse()
-    what = f"entry {number} ({target.command}: {target.summary.rstrip('.')})."
+    what = f"entry {number} ({target.command}): {target.summary}"
     if target.undoes is not None:
         what = f"entry {number}, the undoing of entry {target.undoes}."
     entry.totals = attrs.evolve(entry.totals, undoes=number)
@@ -92,6 +92,7 @@ class _Undoing:
         self._has_closes = False
 
     def reverse(self) -> None:
+        """Add every reversing event, and refuse if a later entry depends on the target."""
         entry = self._entry
         for stream in journal.streams_written(entry.known, self._target):
             if stream not in _NOT_REVERSED and not stream.startswith(streams.INDEX_PREFIX):

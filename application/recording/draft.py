@@ -84,6 +84,7 @@ class _Drafting:
         self._counts: dict[str, Tally] = {}
 
     def draft(self, batch: Batch) -> RecordResult:
+        """Finish the entry, or raise an `InputError` with every problem that was found."""
         entry, remarks, counts = self._entry, self._remarks, self._counts
         if batch.snapshots:
             snapshots = SnapshotRecorder(entry, batch, remarks, self._cancelled, correcting=self._correcting)
@@ -185,11 +186,11 @@ class _Drafting:
             result.warnings.append(unneeded)
 
         rows, quotes = list[str](), list[str]()
-        if self._are_few("facts", "securities", "withholding rates"):
+        if self._are_few("facts", "securities", "withholding rates", "field values"):
             rows += rows_in_words(entry.events, entry.inputs)
         if self._are_few("prices", "rates"):
             quotes += quotes_in_words(entry.events, entry.drafted.tickers)
-        told = [*rows, *quotes, *result.changes[:_MOST_IN_THE_JOURNAL]]
+        told = list(dict.fromkeys([*rows, *quotes, *result.changes[:_MOST_IN_THE_JOURNAL]]))
         told += ["And more."] * (len(result.changes) > _MOST_IN_THE_JOURNAL)
         if options.by_hand:
             result.changes[:0] = quotes

@@ -6,19 +6,26 @@ from collections.abc import Iterator, Sequence
 
 from groundrules.domain.events.recorded import PricesRecorded, RatesRecorded
 from groundrules.domain.exchange_rates import split_pair
-from groundrules.domain.facts import Fact, Security, Withholding
+from groundrules.domain.facts import Fact, FieldValues, Security, Withholding
 from groundrules.domain.market.closes import merge_closes
 from groundrules.domain.wording import percent
 from groundrules.storage.draft import Draft
 from ..calculation.inputs import Inputs
+from .rows import change_in_words
 
 
 def rows_in_words(events: Draft, before: Inputs) -> Iterator[str]:
-    """A sentence for each fact, new security and withholding rate of an entry, given the inputs before it."""
+    """A sentence for each fact, field, security and tax rate of an entry, given the inputs before it."""
     for row in events.rows:
-        if isinstance(row, Fact):
+        if isinstance(row, FieldValues):
+            for security, value in row.values:
+                shown = "blank" if value is None else value if isinstance(value, str) else f"{value:.15g}"
+                yield f"{security}'s {row.field} is {shown} from {row.effective}."
+        elif isinstance(row, Fact):
             yield (row.sentence())
-        elif isinstance(row, Security) and row.security not in before.securities:
+        elif isinstance(row, Security) and (old := before.securities.get(row.security)):
+            yield change_in_words(old, row)
+        elif isinstance(row, Security):
             yield (f"{row.security} has {row.shares:,} shares, in {row.country} and {row.currency}.")
         elif isinstance(row, Withholding):
             since = f" from {row.effective}" if row.effective else ""

@@ -21,6 +21,7 @@ from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.directory import AmbiguousNameError, Directory
 from groundrules.projections.read_model.journal import cancellations
 from groundrules.projections.read_model.notices import has_notices, ids_noticed_about, notices_of
+from groundrules.projections.read_model.securities import own_facts
 from groundrules.storage import streams
 from ..journal.batch import Batch, Notice
 from ..journal.entry import Entry
@@ -178,7 +179,8 @@ class NoticeRecorder:
         known = self._entry.known
         noticed = notices_of(known, ids_noticed_about(known, names))
         securities = {self._security(name, date.max) for name in names} | set(names)
-        facts = [fact for name in sorted(securities) for fact in queries.facts_about(known, name)]
+        facts = [fact for name in sorted(securities - {""}) for _, fact in own_facts(known, name)]
+        facts += queries.facts_about(known, None) if "" in names else []
         return [
             *(each.notice for notices in noticed.values() for each in notices),
             *(notice_of(fact) for fact in facts if fact.id not in noticed),

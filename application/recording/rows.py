@@ -150,8 +150,7 @@ class RowRecorder:
                 self._conflict(place, old, row, "on record", self._cure(old, row))
             else:
                 tally.corrected += 1
-                changed = (f"{name} from {was} to {now}" for name, was, now in differences(old, row))
-                self.remarks.changes.append(f"{_name_of(row)}: {', '.join(changed)}.")
+                self.remarks.changes.append(change_in_words(old, row))
                 yield old, row
 
     def _conflict(self, place: Place, old: Event, new: Event, where: str, cure: str) -> None:
@@ -236,6 +235,12 @@ def add_security(entry: Entry, old: Security | None, new: Security, *, is_priced
 def _only_adds_identifiers(old: Event, new: Event) -> bool:
     changed = (name in IDENTIFIERS and getattr(old, name) is None for name, _, _ in differences(old, new))
     return isinstance(old, Security) and all(changed)
+
+
+def change_in_words(old: Event, new: Event) -> str:
+    """Such as `ACME: shares from 100 to 110, name from empty to Acme.`"""
+    changed = (f"{name} from {was} to {now}" for name, was, now in differences(old, new))
+    return f"{_name_of(new)}: {', '.join(changed)}."
 
 
 def differences(old: Event, new: Event) -> Iterator[tuple[str, str, str]]:

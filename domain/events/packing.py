@@ -14,6 +14,7 @@ _TYPES = ("<u2", "<u4", "<f8")
 
 
 def pack(values: NDArray[Any]) -> Packed:
+    """The smallest exact form: 2 or 4 bytes a number if they have few decimals, and otherwise 8."""
     if len(values) and values.min() >= 0:
         largest, sample = float(values.max()), values[:8].tolist()
         for decimals in _DECIMALS:
@@ -36,11 +37,13 @@ def _as_whole(whole: NDArray[Any], largest: float, decimals: int) -> Packed:
 
 
 def unpack(packed: Packed) -> NDArray[np.float64]:
+    """The very numbers that were packed."""
     values: NDArray[np.float64] = np.divide(_stored(packed), 10.0**packed.decimals, dtype=np.float64)
     return values
 
 
 def unpack_whole(packed: Packed) -> NDArray[np.intp]:
+    """A column of whole numbers, such as ticker numbers, as array indices."""
     return _stored(packed).astype(np.intp)
 
 

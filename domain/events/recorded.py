@@ -91,6 +91,7 @@ class RatesRecorded(Event):
     rates: Packed
 
     def by_pair(self) -> dict[str, float]:
+        """Each pair's rate. NaN withdraws one."""
         return dict(zip(self.pairs, self.rates.values(), strict=True))
 
 
@@ -182,6 +183,7 @@ class Cessation(Mandate):
 
     @classmethod
     def of(cls, index: str, on: date, reason: str) -> Cessation:
+        """The cessation of an index whose last close is on or before a date."""
         last = index_days.on_or_before(on)
         return cls(
             id=f"{index}-cessation-{last}", effective=index_days.shift(last, 1), index=index, reason=reason
@@ -189,6 +191,7 @@ class Cessation(Mandate):
 
     @property
     def last_day(self) -> date:
+        """The day of the index's last close."""
         return index_days.shift(self.day, -1)
 
     def terms(self) -> str:

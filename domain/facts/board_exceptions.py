@@ -42,6 +42,7 @@ class RuleException(Fact):
 
     @property
     def approvers(self) -> list[str]:
+        """The names in `approved_by`."""
         return [name for part in self.approved_by.split(";") if (name := " ".join(part.split()))]
 
     def apply(self, effects: Effects) -> None:

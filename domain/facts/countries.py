@@ -61,6 +61,7 @@ class MarketClosure(CountryFact):
 
     @property
     def last_date(self) -> date:
+        """The last date on which the market is shut."""
         return self.until or self.own_date
 
     def apply(self, effects: Effects) -> None:

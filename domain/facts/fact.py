@@ -32,35 +32,84 @@ class Effects(Protocol):
     def price(self) -> float:
         """The price so far, or NaN if it has none yet."""
 
-    def in_own_currency(self, amount: float, currency: str | None) -> float: ...
-    def redenominate(self, currency: str) -> None: ...
-    def share_of_holding(self, declared: Fraction) -> Fraction: ...
-    def is_above(self, price: float) -> bool: ...
+    def in_own_currency(self, amount: float, currency: str | None) -> float:
+        """An amount in the security's own currency, at the previous close's rate."""
+
+    def redenominate(self, currency: str) -> None:
+        """Convert its price and its past dividends into another currency."""
+
+    def share_of_holding(self, declared: Fraction) -> Fraction:
+        """New shares for each one held now, given those for each held before that date's issues."""
+
+    def is_above(self, price: float) -> bool:
+        """Whether its price is above this one, so that rights at this price are taken up."""
+
     def reprice(
         self, formula: Callable[[float], float], shares: Fraction | None = None, *, paid_for: bool = False
-    ) -> None: ...
-    def pay_dividend(self, amount: float) -> None: ...
-    def divide_dividends(self, ratio: Fraction, *, past_too: bool) -> None: ...
-    def spin_off(self, ratio: Fraction) -> None: ...
-    def end(self) -> None: ...
-    def issue_shares_of(self, acquirer: str, ratio: Fraction, total: int | None) -> None: ...
+    ) -> None:
+        """Put its price through a formula, and multiply its shares. With `paid_for`, holders buy them."""
+
+    def pay_dividend(self, amount: float) -> None:
+        """Pay an ordinary dividend on each share, into the total return."""
+
+    def divide_dividends(self, ratio: Fraction, *, past_too: bool) -> None:
+        """Spread today's dividends, and perhaps the past year's, over `ratio` times as many shares."""
+
+    def spin_off(self, ratio: Fraction) -> None:
+        """Hand holders `ratio` shares of the child for each of their own, and take that off its price."""
+
+    def end(self) -> None:
+        """End the security for good, by a merger."""
+
+    def issue_shares_of(self, acquirer: str, ratio: Fraction, total: int | None) -> None:
+        """Give the acquirer `ratio` new shares for each of this security's, or else `total` in all."""
+
     def join(
         self, universes: Sequence[str], price: float | None, currency: str | None, *, fast: bool
-    ) -> None: ...
-    def leave(self, universes: Sequence[str], price: float | None, currency: str | None) -> None: ...
-    def set_true_shares(self, shares: int) -> None: ...
-    def set_true_float(self, free_float: float | None, foreign_limit: float | None) -> None: ...
-    def set_weighting(self, shares: int | None, investability: float | None) -> None: ...
-    def reclassify(self, codes: Mapping[str, str | None], country: str | None) -> None: ...
-    def suspend(self) -> None: ...
-    def resume(self) -> None: ...
-    def retain(self, until: date | None) -> None: ...
-    def take_ticker(self, ticker: str) -> None: ...
-    def exclude(self) -> None: ...
-    def set_turnover_threshold(self) -> None: ...
-    def set_country_status(self) -> None: ...
-    def set_field(self, field: str, values: Sequence[tuple[str, float | str | None]]) -> None: ...
-    def refer_to_indices(self) -> None: ...
+    ) -> None:
+        """Join these universes. `price` stands in until a first close, and `fast` may take a seat at once."""
+
+    def leave(self, universes: Sequence[str], price: float | None, currency: str | None) -> None:
+        """Leave these universes, at `price` if stated and otherwise at the last close."""
+
+    def set_true_shares(self, shares: int) -> None:
+        """Change its true count. The parent series decides when indices follow."""
+
+    def set_true_float(self, free_float: float | None, foreign_limit: float | None) -> None:
+        """Change whichever are stated of its true float and foreign limit."""
+
+    def set_weighting(self, shares: int | None, investability: float | None) -> None:
+        """Change the count or investability that indices use, at once."""
+
+    def reclassify(self, codes: Mapping[str, str | None], country: str | None) -> None:
+        """Change whichever codes, and the country, are stated, for every line of its company."""
+
+    def suspend(self) -> None:
+        """Freeze its price."""
+
+    def resume(self) -> None:
+        """Take its closes again."""
+
+    def retain(self, until: date | None) -> None:
+        """Keep its suspension from leading to a deletion, through `until` if stated."""
+
+    def take_ticker(self, ticker: str) -> None:
+        """Count the closes under this ticker as its own from now on."""
+
+    def exclude(self) -> None:
+        """Keep it out of the index that the exception names."""
+
+    def set_turnover_threshold(self) -> None:
+        """Change the liquidity screen's threshold for the country that the exception names."""
+
+    def set_country_status(self) -> None:
+        """Move the fact's country in the parent series' tables."""
+
+    def set_field(self, field: str, values: Sequence[tuple[str, float | str | None]]) -> None:
+        """Give securities these values of a user's field. None ends the field for that security."""
+
+    def refer_to_indices(self) -> None:
+        """Pass the exception on to the index that it names, which acts on it."""
 
 
 @attrs.frozen(kw_only=True)

@@ -13,7 +13,7 @@ from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import Decision
 from groundrules.domain.events.desk import ApprovalRequested
 from groundrules.domain.events.recorded import EntryMade, FactWithdrawn, IndexLaunched, Mandate
-from groundrules.domain.facts import Fact, MarketClosure, PendingAction
+from groundrules.domain.facts import Fact, MarketClosure, PendingAction, RuleException
 from groundrules.domain.messages import Message, call
 from groundrules.domain.wording import printable
 from groundrules.projections.read_model.as_known import KnownLedger
@@ -55,6 +55,7 @@ class Entry:
             first_day=last.first_day,
             first_priced=last.first_priced,
             last_priced=last.last_priced,
+            reference_closes=last.reference_closes,
             earlier_closures=self.inputs.entry
             if last.closure_days or not self.inputs.entry
             else last.earlier_closures,
@@ -119,6 +120,9 @@ class Entry:
     def add_fact(self, fact: Fact) -> None:
         """Add a fact to its stream, and note the days that it affects."""
         self._about(fact, fact)
+        if isinstance(fact, RuleException) and fact.reference is not None:
+            closes = {*self.totals.reference_closes, index_days.on_or_before(fact.reference)}
+            self.totals = attrs.evolve(self.totals, reference_closes=tuple(sorted(closes)))
         if isinstance(fact, MarketClosure):
             self.totals = attrs.evolve(
                 self.totals, closure_days=tuple(sorted({*self.totals.closure_days, fact.day}))
@@ -137,8 +141,8 @@ class Entry:
             self.rereads(fact.day)
             return
         self.has_input_on(fact.day, fact.index.partition(".")[0] if isinstance(fact, Mandate) else None)
-        if isinstance(fact, MarketClosure):
-            # It may move a review that comes before it.
+        if isinstance(fact, MarketClosure | RuleException):
+            # A closure may move a review that comes before it, and a recap may need an earlier close.
             self.affects(self.inputs.first_day_affected(fact))
 
     def finish(

@@ -61,10 +61,10 @@ class NoticeRecorder:
         stop every run. In a ledger with no securities yet, everything is taken to be wanted.
         """
         plain = batch.facts
-        if batch.incidental_facts and self.directory.companies:
+        if batch.incidental_facts:
             known, plain = self.directory.names | self.directory.holders.keys(), []
             for place, fact in batch.facts:
-                if fact.security in known or fact.id not in batch.incidental_facts:
+                if not known or fact.security in known or fact.id not in batch.incidental_facts:
                     plain.append((place, fact))
                 else:
                     self._set_aside.append((place, notice_of(fact, str(place))))

@@ -259,6 +259,8 @@ class EntryMade(Event):
     """The only launches that this entry could change, if it changes nothing in the market."""
     cancels: str | None = None
     undoes: int | None = None
+    reference_closes: tuple[date, ...] = ()
+    """The closes that any recap has named as its reference, over this entry and all before it."""
     closure_days: tuple[date, ...] = ()
     """The index days under which this entry filed a market closure."""
     earlier_closures: int | None = None

@@ -8,8 +8,9 @@ from functools import cache
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from groundrules import CalculationError, Ledger
+from groundrules import CalculationError
 from support.markets.wild_markets import DAYS, LAUNCH, WildMarket, everything_published, launch_all, rulebook
+from support.unchecked_ledger import UncheckedLedger
 
 RULEBOOKS = ("all-cap", "global-100", "global-sector")
 
@@ -100,7 +101,7 @@ KINDS = [name for name in vars(Mistakes) if name.startswith(("wrong", "needless"
 @given(st.integers(0, 2), st.lists(st.sampled_from(KINDS), min_size=1, max_size=4), st.integers(0, 10**6))
 def test_mended_mistakes_leave_no_trace(seed, kinds, luck):
     (market, expected), chance = truth(seed), random.Random(luck)
-    with Ledger(":memory:", by="desk") as ledger:
+    with UncheckedLedger(":memory:", by="desk") as ledger:
 
         def perhaps_publish():
             if chance.random() < 0.7:

@@ -213,7 +213,7 @@ def test_odd_terms_that_somebody_states_are_taken(files):
     assert read_fact("split", "A", {"effective": MARCH_4, "ratio": "1.281"}).facts
 
 
-@pytest.mark.parametrize("others", [["B"]])
+@pytest.mark.parametrize("others", [[], ["B"]])
 def test_an_odd_split_waits_for_a_security_that_is_recorded_later(files, others):
     def security(name):
         return [{"security": name, "currency": "USD", "country": "US", "shares": 5}]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
+import attrs
 from fastapi import APIRouter
 from fastapi.responses import Response
 
@@ -28,6 +29,8 @@ router = APIRouter(prefix="/record")
 _FILES = Input(
     "files", "Files", "CSV, TSV, Excel, ODS, Parquet or JSON, also packed.", widget="file", wide=True
 )
+# A vendor's nightly snapshot often states neither of these, so they are always in view.
+_READING = [attrs.evolve(each, folded=each.name not in ("date", "currency")) for each in READING]
 
 
 def _arguments(request: LedgerRequest, form: Form) -> tuple[list[Path], dict[str, Any]]:
@@ -53,8 +56,8 @@ def _upload() -> Command:
     return Command(
         "/record",
         "Record files",
-        "Securities, prices, rates, withholding rates, weights and events, in any mix",
-        [_FILES, KEPT, CORRECT, *READING],
+        "Snapshots, feeds of notices, and tables of any kind, in any mix",
+        [_FILES, KEPT, CORRECT, *_READING],
         _record,
         preview=_preview,
         faults_beside="files",

@@ -18,6 +18,7 @@ from groundrules.domain.rulebook.groups import NO_GROUP, family_of
 from groundrules.domain.rulebook.review_schedule import ReviewDates, reviews_from
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.queries import facts_after, pending_actions
+from groundrules.projections.results.event_words import is_dated
 from groundrules.projections.results.rows import Rows
 from ..calculation.inputs import Inputs, joining
 from ..calculation.replay import Replay, last_days
@@ -96,7 +97,7 @@ def _facts(
                 else fact.terms()
             )
             security = known.directory.subject_of(fact, fact.security) or fact.security or None
-            day = None if is_pending and fact.effective is None else fact.day
+            day = fact.day if is_dated(fact) else None
             yield Scheduled(day, fact.kind, index, security, words, fact.id)
 
 

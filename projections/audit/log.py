@@ -24,7 +24,7 @@ from ..read_model.journal import entry_numbered
 from ..read_model.queries import among
 from ..read_model.securities import about, securities_meant, ticker_list
 from ..results.answers import LoggedEvent
-from ..results.event_words import describe, terms
+from ..results.event_words import describe, is_dated, terms
 from ..results.rows import Rows
 from .provenance import events_at
 
@@ -94,8 +94,9 @@ def log(known: KnownLedger, wanted: Filter, limit: int | None = None) -> Rows[Lo
             content = _prices(event, numbered, named, known.directory)
         else:
             content = _content(event, indices, named)
-        if isinstance(event, facts.Fact) and security:
-            security = known.directory.subject_of(event, security) or security
+        if isinstance(event, facts.Fact):
+            security = security and (known.directory.subject_of(event, security) or security)
+            day = day if is_dated(event) else None
         ids = {"prices": f"prices:{day}", "rates": f"rates:{day}", "launch": f"launch:{index}"}
         id_ = f"entry {place[1]}" if its_kind == "entry" else ids.get(its_kind, _id(event))
         if content or not by_price:

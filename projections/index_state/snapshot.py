@@ -9,7 +9,6 @@ import attrs
 
 from groundrules.domain.errors import NotFoundError
 from groundrules.domain.events.real_time import CLOSED, PART
-from groundrules.domain.facts import IDENTIFIERS
 from ..read_model.as_known import KnownLedger
 from ..read_model.directory import Directory
 from ..results.rows import Rows
@@ -148,6 +147,6 @@ def constituents(fold: FamilyHoldings, index: str, directory: Directory, day: da
     for security in sorted(sorted(values), key=values.__getitem__, reverse=True):
         currency, weight = held[security].currency, values[security] / whole
         quote = prices[security], currency, rates[currency]
-        name, *codes = (directory.value(security, field, day) for field in ("name", *IDENTIFIERS))
+        name, *codes = directory.description(security, day)
         rows.append(Constituent(security, name, *quote, *held[security][2:], weight, *codes))
     return rows

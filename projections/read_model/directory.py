@@ -15,6 +15,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
+from operator import attrgetter
 
 from groundrules.domain.errors import InputError
 from groundrules.domain.event import Event
@@ -24,6 +25,8 @@ from groundrules.domain.wording import listed
 
 _NAMING = tuple(field for field in IDENTIFIERS if field != "exchange")
 """The identifiers by which a security can be named."""
+_DESCRIPTION = ("name", *IDENTIFIERS)
+_description_of_row = attrgetter(*_DESCRIPTION)
 _Turn = tuple[date, date, int, str]
 
 
@@ -126,6 +129,12 @@ class Directory:
                 if since <= day:
                     return value
         return security if field == "ticker" else getattr(self._rows.get(security), field, None)
+
+    def description(self, security: str, day: date) -> tuple[str | None, ...]:
+        """A security's name and then its identifiers, on a day. It is quicker than asking for each."""
+        if security not in self._changes and (row := self._rows.get(security)):
+            return tuple(_description_of_row(row))
+        return tuple(self.value(security, field, day) for field in _DESCRIPTION)
 
     def identifiers(self, security: str, day: date = date.max) -> dict[str, str]:
         """The identifiers that a security has on a day, by field."""

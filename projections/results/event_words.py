@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from groundrules.domain.facts import Fact
+from groundrules.domain.facts.pending import PendingAction
 from .rows import plain
 
 _NOT_TERMS = ("id", "security", "effective", "announced")
@@ -36,5 +37,11 @@ def describe(fact: Fact) -> str:
     """A phrase such as `the 4-for-1 split of ACME, effective 2024-06-10`."""
     words, told = fact.title()
     rest = terms(fact, without=(*_NOT_TERMS, *told))
+    effective = f"effective {fact.day}" if is_dated(fact) else "with no effective date yet"
     announced = f"announced {fact.announced} and " if fact.announced else ""
-    return f"{words}{f' ({rest})' if rest else ''}, {announced}effective {fact.day}"
+    return f"{words}{f' ({rest})' if rest else ''}, {announced}{effective}"
+
+
+def is_dated(fact: Fact) -> bool:
+    """False for a pending action that gives no effective date. Its `day` is then only where it is filed."""
+    return fact.effective is not None or not isinstance(fact, PendingAction)

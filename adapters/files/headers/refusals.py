@@ -9,7 +9,7 @@ import attrs
 
 from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.facts import IDENTIFIERS
-from groundrules.domain.messages import Message, call, joined, option
+from groundrules.domain.messages import Cure, Message, call, joined, option
 from .. import limits
 from ..column_names import COLUMNS, EVIDENCE_COLUMNS, KEYS, KNOWN_KEYS, QUALIFIER_COLUMNS
 from ..flags import TABLES
@@ -120,6 +120,11 @@ def with_doubts(row: Candidate, header: Header, headers: list[Header]) -> Header
             wants = [_wants(row, each) for each in tried[:1]]
             unmet[row.labels[at]] = joined(" ", [f"{row.grid.source} was read as {header.table}.", *wants])
     warnings = list(header.warnings)
+    if [each.table for each in headers] == ["prices"] and (wanted := _would_make_a_snapshot(row, header)):
+        advice = Message("only its closes were read. To keep its securities current too, add ", wanted)
+        warnings.append(
+            Message(advice, ". If you want only closes, say so with ", option(table="prices"), ".")
+        )
     has_said = row.options.adjusted or row.options.as_traded
     if header.table == "prices" and row.grid.quirks.split_adjusted and not has_said:
         advice = " If there was one, record closes as traded or use "
@@ -140,6 +145,16 @@ def with_doubts(row: Candidate, header: Header, headers: list[Header]) -> Header
                 "ex-dates can be mapped to dividend, and one of factors to split."
             )
     return attrs.evolve(header, unmet=unmet, read_elsewhere=frozenset(used), warnings=tuple(warnings))
+
+
+def _would_make_a_snapshot(row: Candidate, prices: Header) -> Cure | None:
+    """The options that a vendor's list of one day lacks, if without them it gives only closes."""
+    if row.options.table or "date" in prices.positions:
+        return None
+    lacking = row.lacking(row.header("securities"))
+    return (
+        option(**dict.fromkeys(lacking, ...)) if lacking and {*lacking} <= {"currency", "country"} else None
+    )
 
 
 def refusal(row: Candidate, table: str | None) -> InputError:

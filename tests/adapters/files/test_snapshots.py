@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from support.files.file_samples import MARCH_4, MARCH_25, as_csv, as_workbook, contents, first, quoted
+from support.files.file_samples import MARCH_4, MARCH_25, as_csv, as_workbook, contents, first, offers, quoted
 
 SCREENER = ["Symbol", "Name", "Last Sale", "Net Change", "Market Cap", "Country"]
 HEADER = "security,currency,country,shares"
@@ -103,6 +103,13 @@ def test_incomplete_rows_are_listed_and_keep_their_closes(files):
     }
     assert snapshot.skipped[2].fields == {"security": "C", "name": "Cob", "currency": "USD", "shares": 20}
     assert first(batch.prices).symbols == ["A", "C", "D"] and "Atlantis" in batch.warnings[0]
+
+
+def test_a_list_that_gives_only_closes_says_what_it_lacks(files):
+    text = as_csv([SCREENER, ["A", "Ash", "$5.00", "0", "100", "US"]])
+    [warning] = files.batch(text, date=MARCH_4).warnings
+    assert offers(warning) == [{"currency": ...}, {"table": "prices"}]
+    assert not files.batch(text, date=MARCH_4, table="prices").warnings
 
 
 def test_a_bad_figure_is_still_refused(files):

@@ -24,7 +24,15 @@ from groundrules.domain.events.recorded import (
     TickersListed,
     WithholdingWithdrawn,
 )
-from groundrules.domain.facts import UNIVERSES, Addition, Fact, MarketClosure, Security, Withholding
+from groundrules.domain.facts import (
+    UNIVERSES,
+    Addition,
+    Fact,
+    MarketClosure,
+    RuleException,
+    Security,
+    Withholding,
+)
 from groundrules.domain.market.closes import merge_closes
 from groundrules.domain.market.trading_day import DayInputs
 from groundrules.domain.rulebook.model import Rulebook
@@ -219,7 +227,12 @@ class Inputs:
             yield from (fact for fact in standing_facts(self.events(stream)) if isinstance(fact, kind))
 
     def first_day_affected(self, fact: Fact) -> date:
-        """The first day whose decisions a fact could change. A closure can move an earlier review."""
+        """The first day whose decisions a fact could change, or whose close it needs to be kept.
+
+        A closure can move a review that comes before it, and a recap can name an earlier reference close.
+        """
+        if isinstance(fact, RuleException) and fact.reference is not None:
+            return index_days.on_or_before(fact.reference)
         if isinstance(fact, MarketClosure):
             mandates: list[IndexLaunched | Amendment] = [*self.launches.values(), *self.amendments]
             if any(each.rulebook.calendar == fact.country for each in mandates):
@@ -244,11 +257,16 @@ class Inputs:
             days[index_days.on_or_after(effective)].withholding.append(rate)
         return dict(days)
 
+    @cached_property
+    def _reference_closes(self) -> frozenset[date]:
+        return frozenset(self.totals.reference_closes)
+
     def day(self, day: date) -> DayInputs:
         """The facts, closes and rates that count for one index day."""
         events = self.events(streams.of_day(day))
         extra = self._filed_elsewhere.get(day) or DayInputs(day)
         inputs = DayInputs(day, standing_facts(events) + extra.facts, extra.withholding)
+        inputs.is_reference_close = day in self._reference_closes
         if self.back_adjusted:
             inputs.facts = [fact for fact in inputs.facts if not is_in_the_closes(fact, self.back_adjusted)]
         prices: dict[date, list[PricesRecorded]] = defaultdict(list)

@@ -168,9 +168,15 @@ class Membership:
             scopes = [group] if group is not None and group in scopes else scopes
             self.recaps |= dict.fromkeys(scopes, fact.id)
             if fact.reference is not None:
-                close, market = index_days.on_or_before(fact.reference), self.seating.units.view.market
-                prices = market.recent_prices.at(close, self.seating.rulebook.fixing)
-                self._stated |= dict.fromkeys(scopes, Reference(fact.id, close, prices))
+                self._stated |= dict.fromkeys(scopes, self._reference_of(fact, fact.reference))
+
+    def _reference_of(self, recap: RuleException, reference: date) -> Reference:
+        close, market = index_days.on_or_before(reference), self.seating.units.view.market
+        prices = market.reference_closes.at(close, self.seating.rulebook.fixing)
+        if prices is None:
+            # It came before the first input. Weighting at the open instead would look right, and not be.
+            raise impossible(recap, f"nothing is on record by its reference close of {close}.")
+        return Reference(recap.id, close, prices)
 
     def _scopes(self) -> Sequence[int]:
         return range(len(self.seating.groups)) if self.seating.rulebook.publish == "groups" else [WHOLE]

@@ -111,7 +111,7 @@ class FactEffects:
         after = self._set_price(formula)
         if is_priced := before == before:
             self.today.price_scalings.append((line, after / before))
-            self.market.recent_prices.scale(line, after / before)
+            self.market.reference_closes.scale(line, after / before)
         if shares is not None:
             self._set_shares(line, lambda counts: whole_shares(counts[line], shares))
             # An investor who puts no money in sells some rights to pay for the rest.

@@ -7,6 +7,7 @@ from datetime import date
 import attrs
 import numpy as np
 
+from .. import index_days
 from ..arrays import Floats
 from ..facts.board_exceptions import LONGEST_REFERENCE_DAYS
 
@@ -23,17 +24,16 @@ def in_dollars(prices: Floats, rates: Floats) -> Floats:
 
 
 @attrs.define
-class RecentPrices:
-    """The last few closes in US dollars, adjusted for actions since. A recap may name any of them."""
+class ReferenceCloses:
+    """The recent closes that recaps name as their reference, in US dollars and adjusted for actions since."""
 
     closes: dict[date, dict[str, Floats]] = attrs.Factory(dict)
     """By day, and then by the fixing whose rates converted them. The unnamed rates have an empty name."""
 
-    def add(self, day: date, by_fixing: dict[str, Floats]) -> None:
-        """Keep today's close, and forget the one that no recap can reach any longer."""
-        self.closes[day] = by_fixing
-        if len(self.closes) > LONGEST_REFERENCE_DAYS:
-            del self.closes[min(self.closes)]
+    def forget_old(self, close: date) -> None:
+        """After a close, drop those that no later recap can reach."""
+        earliest = index_days.shift(close, -LONGEST_REFERENCE_DAYS)
+        self.closes = {day: prices for day, prices in self.closes.items() if day > earliest}
 
     def scale(self, line: int, ratio: float) -> None:
         """Adjust a line's earlier prices as an action has adjusted its latest one."""
@@ -41,7 +41,7 @@ class RecentPrices:
             for prices in by_fixing.values():
                 prices[line : line + 1] *= ratio
 
-    def at(self, close: date, fixing: str | None) -> Floats:
-        """The prices of a close. It is empty for one before the first input, when no line had a price."""
-        by_fixing = self.closes.get(close, {"": np.empty(0)})
-        return by_fixing.get(fixing or "", by_fixing[""])
+    def at(self, close: date, fixing: str | None) -> Floats | None:
+        """The prices of a close, or None if it was not kept."""
+        by_fixing = self.closes.get(close)
+        return by_fixing.get(fixing or "", by_fixing[""]) if by_fixing else None

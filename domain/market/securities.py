@@ -31,7 +31,7 @@ from ..rulebook.measures import CLASSIFICATIONS as CLASSIFICATIONS
 from .closes import Closes
 from .dividends import Dividends
 from .fields import Field
-from .reference_prices import RecentPrices, in_dollars
+from .reference_prices import ReferenceCloses, in_dollars
 
 NO_LINE = -1
 Fault = tuple[str | Cure, ...]
@@ -141,7 +141,7 @@ class Market:
     weights: dict[str, SuppliedWeights] = attrs.Factory(dict)
     """The latest that were supplied for each index."""
     fields: dict[str, Field] = attrs.Factory(dict)
-    recent_prices: RecentPrices = attrs.Factory(RecentPrices)
+    reference_closes: ReferenceCloses = attrs.Factory(ReferenceCloses)
     faults: dict[int, Fault] = attrs.Factory(dict)
     """Lines whose figures are unknown since something could not apply. An index that needs one stops."""
 

@@ -33,6 +33,8 @@ class DayInputs:
     withholding: list[Withholding] = attrs.Factory(list)
     closes: list[Closes] = attrs.Factory(list)
     rates: dict[date, dict[str, float]] = attrs.Factory(dict)
+    is_reference_close: bool = False
+    """Whether a later recap names this close, so that its prices must be kept."""
 
 
 class MarketView(NamedTuple):
@@ -193,9 +195,11 @@ class TradingDay:
         first_priced = unpriced & ~np.isnan(market.price) if np.count_nonzero(unpriced) else unpriced
         for parent in self.state.parents:
             parent.close(market, inputs.day, first_priced)
-        if self.state.parents:
-            fixings = ("", *market.rates.fixings)
-            market.recent_prices.add(inputs.day, {f: market.prices_in_dollars(f or None) for f in fixings})
+        if market.reference_closes.closes:
+            market.reference_closes.forget_old(inputs.day)
+        if inputs.is_reference_close:
+            by_fixing = {name: market.prices_in_dollars(name or None) for name in ("", *market.rates.fixings)}
+            market.reference_closes.closes[inputs.day] = by_fixing
 
     def _counted(self, closes: Closes) -> tuple[Closes, Numbers]:
         """The closes that count, with their lines: one for each known line that is not suspended."""

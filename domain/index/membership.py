@@ -20,7 +20,7 @@ from ..policies.weighting.limits import note_large_entrants
 from ..policies.weighting.weighing import WEIGHTINGS, WHOLE, Weighing
 from ..rulebook.groups import NO_GROUP, family_of
 from ..rulebook.model import Rulebook
-from ..seating.seats import Reference, SeatChanges
+from ..seating.seats import Caution, Reference, SeatChanges
 from ..steps import review, supplied_lines
 from ..steps.challenge import challenge
 from ..steps.given_constituents import Given, given_seats
@@ -173,10 +173,10 @@ class Membership:
     def _reference_of(self, recap: RuleException, reference: date) -> Reference:
         close, market = index_days.on_or_before(reference), self.seating.units.view.market
         prices = market.reference_closes.at(close, self.seating.rulebook.fixing)
-        if prices is None:
-            # It came before the first input. Weighting at the open instead would look right, and not be.
-            raise impossible(recap, f"nothing is on record by its reference close of {close}.")
-        return Reference(recap.id, close, prices)
+        if prices is None or np.isnan(prices).all():
+            words = f"The recap {recap.id} is weighted at the open, as no price is on record by {close}."
+            self.seating.warnings.append(Caution(WHOLE, "missing-field", words, "price", 1.0))
+        return Reference(recap.id, close, np.empty(0) if prices is None else prices)
 
     def _scopes(self) -> Sequence[int]:
         return range(len(self.seating.groups)) if self.seating.rulebook.publish == "groups" else [WHOLE]

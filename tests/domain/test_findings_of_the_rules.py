@@ -113,6 +113,12 @@ def test_a_calendar_is_needed_for_each_year_that_the_index_reaches(case):
     assert findings(case) == [(day(on), "no-closures", "US", 1) for on in ("12-31", "2025-01-02")]
 
 
+def test_a_reference_close_from_before_the_first_price(pair):
+    pair.exception("recap", None, "03-12", index=INDEX, announced="03-04", reference=day("02-28"))
+    pair.run("03-12", weighting={"policy": "equal"})
+    assert findings(pair) == [(day("03-12"), "missing-field", "price", 1)]
+
+
 def test_a_launch_must_be_on_a_session(pair):
     pair.fact("market_closure", None, "03-04", country="US")
     with pytest.raises(InputError, match="Launch on 2024-03-01 or 2024-03-05"):

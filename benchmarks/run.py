@@ -1,12 +1,11 @@
 """Runs the benchmarks, or those named, and prints a row of a table for each figure.
 
 Markets and ledgers go in build/bench, or in $BENCH_FOLDER. They take about 8 GB. $BENCH_ROUNDS is how often
-each is timed, and $BENCH_RELEASE the commit to compare with.
+each is timed.
 """
 
 import compileall
 import re
-import shutil
 import sys
 import tomllib
 from functools import partial
@@ -15,12 +14,11 @@ from measure import (
     CHECKOUT,
     FOLDER,
     NOTHING,
-    RELEASE,
+    ROUNDS,
     groundrules,
     in_turns,
     median,
     ratio,
-    released,
     remove_ledger,
     report,
     script,
@@ -30,6 +28,10 @@ from measure import (
 RULEBOOKS = ("all-cap", "bbc-30", "cnbc-300", "cnbc-300-2009", "global-100", "global-sector")
 TABLES = ("securities", "withholding", "events", "rates", "prices")
 FIRST_DAY = "2014-01-02"
+DESPITE = ("--despite", "an invented market")
+EIGHT_SIZES = (30, 50, 70, 90, 110, 130, 150, 170)
+"""The designs of the eight-way race. They hold 100 lines on average, as the single design does."""
+RACE_ROUNDS = max(ROUNDS, 5)
 
 
 def market(securities, days, keep_every=1):
@@ -43,30 +45,36 @@ def files_of(folder):
     return [path for name in TABLES if (path := folder / f"{name}.csv").exists()]
 
 
-def record(db, files, program=groundrules):
+def record(db, files):
     remove_ledger(db)
-    return program(db, "record", *files)
+    return groundrules(db, "record", *files)
 
 
-def calculate(db, files, rulebooks, day=FIRST_DAY, program=groundrules):
+def calculate(db, files, rulebooks, day=FIRST_DAY):
     """The costs of recording, launching and running, in a new ledger."""
-    recording = record(db, files, program)
-    launching = sum((program(db, "launch", rulebook, "--on", day) for rulebook in rulebooks), NOTHING)
-    return recording, launching, program(db, "run")
+    recording = record(db, files)
+    launches = (groundrules(db, "launch", rulebook, "--on", day, *DESPITE) for rulebook in rulebooks)
+    return recording, sum(launches, NOTHING), groundrules(db, "run", *DESPITE)
 
 
-def copy_ledger(db, name):
-    remove_ledger(copy := db.with_name(name))
-    for suffix in ("", ".read"):
-        shutil.copyfile(f"{db}{suffix}", f"{copy}{suffix}")
-    return copy
+def backtest(folder, *rulebooks):
+    return groundrules("none", "backtest", *rulebooks, "--from", FIRST_DAY, "--data", *files_of(folder))
+
+
+def top(size):
+    """The file of a rulebook for the largest so many companies."""
+    selection = f"seats = {size}\njoin_rank = {size * 9 // 10}\nstay_rank = {size * 11 // 10}"
+    (path := FOLDER / f"top-{size}.toml").write_text(
+        f'extends = "global-100"\nid = "top-{size}"\n[selection]\n{selection}\n'
+    )
+    return path
 
 
 def one_more_day(folder):
     db = folder / "ledger.db"
     return spread(
         [
-            groundrules(db, "record", *sorted(folder.glob(f"day{day}-*"))) + groundrules(db, "run")
+            groundrules(db, "record", *sorted(folder.glob(f"day{day}-*"))) + groundrules(db, "run", *DESPITE)
             for day in range(5)
         ]
     )
@@ -75,33 +83,45 @@ def one_more_day(folder):
 def peers():
     folder = market(3000, 2520, 0)
 
-    def race(db, program):
-        steps = calculate(db, files_of(folder), ["global-100"], program=program)
-        return (*steps, program(db, "levels", "--format", "csv"))
+    def four_commands():
+        steps = calculate(db := folder / "ledger.db", files_of(folder), ["global-100"])
+        return (*steps, groundrules(db, "levels", "--format", "csv"))
 
-    steps, earlier, theirs, floor = in_turns(
-        partial(race, folder / "ledger.db", groundrules),
-        lambda: sum(race(folder / "released.db", released), NOTHING),
-        partial(script, "peer_bt.py", folder),
+    simulated, steps, theirs, floor = in_turns(
+        partial(backtest, folder, "global-100"),
+        four_commands,
+        partial(script, "peer_bt.py", folder, 100),
         partial(script, "peer_floor.py", folder),
+        rounds=RACE_ROUNDS,
     )
-    ours = [sum(each, NOTHING) for each in steps]
-    report(f"A {(folder / 'prices.csv').stat().st_size / 1e6:.0f} MB file to global-100 levels", spread(ours))
+    recorded = [sum(each, NOTHING) for each in steps]
+    report(f"A {(folder / 'prices.csv').stat().st_size / 1e6:.0f} MB file to a top 100: bt", spread(theirs))
+    for name, ours in (("backtest", simulated), ("record, launch, run and levels", recorded)):
+        report(f"... {name}", f"{spread(ours)}: {ratio(theirs, ours)} times as fast")
     each_step = (f"{median(costs).seconds:.2f} s" for costs in zip(*steps, strict=True))
-    report("... of which record, launch, run, levels", ", ".join(each_step))
-    for name, costs in (("bt", theirs), (RELEASE, earlier)):
-        report(f"... by {name}", f"{spread(costs)}: groundrules is {ratio(costs, ours)} times as fast")
-    report(
-        "... by polars and numpy", f"{spread(floor)}: groundrules takes {ratio(ours, floor)} times as long"
-    )
+    report("... each of those four", ", ".join(each_step))
+    report("... polars and numpy", spread(floor))
     report("... ledger size", f"{(folder / 'ledger.db').stat().st_size / (3000 * 2520):.1f} bytes a price")
+
+
+def eight():
+    folder = market(3000, 2520, 0)
+    ours, theirs = in_turns(
+        partial(backtest, folder, *map(top, EIGHT_SIZES)),
+        partial(script, "peer_bt.py", folder, *EIGHT_SIZES),
+        rounds=RACE_ROUNDS,
+    )
+    report("Eight designs: bt", spread(theirs))
+    report("... backtest", f"{spread(ours)}: {ratio(theirs, ours)} times as fast")
 
 
 def memory():
     folders = [market(3000, 260 * years, 0) for years in (3, 30)]
-    for name, program in (("record", groundrules), (f"... by {RELEASE}", released)):
-        acts = (partial(record, folder / "ledger.db", files_of(folder), program) for folder in folders)
-        short, long = in_turns(*acts)
+    for name, act in (
+        ("record", lambda folder: record(folder / "ledger.db", files_of(folder))),
+        ("backtest", lambda folder: backtest(folder, "global-100")),
+    ):
+        short, long = in_turns(*(partial(act, folder) for folder in folders), rounds=RACE_ROUNDS)
         peaks = [median(cost.megabytes for cost in costs) for costs in (short, long)]
         figures = f"{spread(short)}; {spread(long)}: {peaks[1] / peaks[0]:.2f} times the memory"
         report(f"{name}: 3,000 securities, 3 years and 30", figures)
@@ -112,38 +132,27 @@ def dividends():
     script("markets.py", folder, 3000, 20, 0, "--dividends", 240_000)
     db, file = folder / "ledger.db", folder / "dividends.csv"
 
-    def load(program):
-        record(db, files_of(folder), program)
-        return program(db, "record", file)
+    def load():
+        record(db, files_of(folder))
+        return groundrules(db, "record", file)
 
-    ours, earlier, floor = in_turns(
-        partial(load, groundrules), partial(load, released), partial(script, "peer_csv.py", file)
-    )
+    ours, floor = in_turns(load, partial(script, "peer_csv.py", file), rounds=RACE_ROUNDS)
     report("csv.DictReader on 240,000 dividends", spread(floor))
-    for name, costs in (("... record", ours), (f"... by {RELEASE}", earlier)):
-        report(name, f"{spread(costs)}: {ratio(costs, floor)} times as long")
+    report("... record", f"{spread(ours)}: {ratio(ours, floor)} times as long")
 
 
 def large():
     folder = market(10_000, 2600)
-
-    def whole(db, program):
-        return (*calculate(db, files_of(folder), RULEBOOKS, program=program), program(db, "verify"))
-
     db = folder / "ledger.db"
-    ours, earlier = in_turns(
-        partial(whole, db, groundrules), partial(whole, folder / "released.db", released)
-    )
-    remove_ledger(folder / "released.db")
+    (rounds,) = in_turns(lambda: (*calculate(db, files_of(folder), RULEBOOKS), groundrules(db, "verify")))
     steps = (
         "10,000 securities, ten years: record",
         "... six launches",
         "... run of 57 indices",
         "... verify",
     )
-    for step, now, then in zip(steps, zip(*ours, strict=True), zip(*earlier, strict=True), strict=True):
-        report(step, f"{spread(now)}: {ratio(now, then)} of {RELEASE}'s {spread(then)}")
-    report("... verify --jobs 2", spread(in_turns(partial(groundrules, db, "verify", "--jobs", 2))[0]))
+    for step, costs in zip(steps, zip(*rounds, strict=True), strict=True):
+        report(step, spread(costs))
     report("... ledger size", f"{db.stat().st_size / 1e6:,.0f} MB")
     report("... record one more day, and run it", one_more_day(folder))
     for index in ("global-100", "cnbc-300", "all-cap"):
@@ -155,29 +164,6 @@ def large():
         report(
             f"... show {index}, the slowest of six questions", spread(max(in_turns(*questions), key=median))
         )
-
-
-def gate():
-    """`publish` against `run`, with a threshold that no finding reaches, so that both do every day."""
-    folder = market(3000, 780)
-    record(db := folder / "ledger.db", files_of(folder))
-    for rulebook in RULEBOOKS:
-        groundrules(db, "launch", rulebook, "--on", FIRST_DAY)
-    groundrules(db, "controls", "--hold-bp", 10_000, "--reason", "benchmark")
-
-    def afresh(*command):
-        return groundrules(copy_ledger(db, "copy.db"), *command)
-
-    commands = (("run",), ("publish",), ("run", "--jobs", 2))
-    running, publishing, shared = in_turns(*(partial(afresh, *command) for command in commands))
-    report("57 indices, 3,000 securities, three years: run", spread(running))
-    report("... publish", f"{spread(publishing)}: {ratio(publishing, running)} times the run")
-    report("... run --jobs 2", f"{spread(shared)}: {ratio(shared, running)} times the run")
-    groundrules(db, "run")
-    groundrules(db, "record", *sorted(folder.glob("day0-*")))
-    running, publishing = in_turns(partial(afresh, "run"), partial(afresh, "publish"))
-    report("... one more day: run", spread(running))
-    report("... publish", f"{spread(publishing)}: {ratio(publishing, running)} times the run")
 
 
 def scaling():
@@ -207,8 +193,7 @@ def real():
 
 
 def start_up():
-    ours, earlier = in_turns(*(partial(each, "none", "--help") for each in (groundrules, released)), rounds=9)
-    report("groundrules --help", f"{spread(ours)}: {ratio(ours, earlier)} of {RELEASE}'s time")
+    report("groundrules --help", spread(in_turns(partial(groundrules, "none", "--help"), rounds=21)[0]))
 
     def demo():
         remove_ledger(FOLDER / "demo.db")
@@ -222,7 +207,7 @@ def many():
     print(table.read_text(), end="", flush=True)
 
 
-JOBS = {job.__name__: job for job in (start_up, real, peers, memory, dividends, gate, large, scaling, many)}
+JOBS = {job.__name__: job for job in (start_up, real, peers, eight, memory, dividends, large, scaling, many)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - JOBS.keys():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import weakref
 from typing import IO, NamedTuple
 
@@ -42,6 +43,9 @@ class Spill:
     def read(self, offset: int, size: int) -> bytes:
         """Read back part of the file."""
         assert self._file is not None
+        if hasattr(os, "pread"):
+            # A forked process shares the file's position, so that must not be used.
+            return os.pread(self._file.fileno(), size, offset)
         self._file.seek(offset)
         return self._file.read(size)
 

@@ -35,7 +35,7 @@ class Workers:
             raise InputError(f"The number of jobs must be a whole number from 1 to {MOST_JOBS}.")
         can_share = location != IN_MEMORY and bool(sys.executable)
         self._location, self.count = location, count if count and can_share else 1
-        self.has_spare_core = can_share and count is None and _cores() > 1
+        self.has_spare_core = can_share and count is None and usable_cores() > 1
 
     @contextmanager
     def started(
@@ -75,7 +75,8 @@ class Workers:
                 worker.kill()
 
 
-def _cores() -> int:
+def usable_cores() -> int:
+    """How many cores this process may run on."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -15,14 +15,13 @@ LEVELS, CHANGES, FACTSHEET = "levels.csv", "changes.csv", "factsheet.html"
 _BYTES_BEFORE_THE_TITLE = 1000
 
 
-def checked_folder(folder: Path) -> Path:
+def check_folder(folder: Path) -> None:
     """Refuse a folder where files of these names are not from a backtest. They may be real levels."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give a folder for the results.")
     taken = [folder / name for name in (LEVELS, CHANGES, FACTSHEET) if (folder / name).exists()]
     if taken and not _is_a_factsheet(folder / FACTSHEET):
         raise InputError(f"{taken[0]} is not from a backtest, so it is left alone. Give another folder.")
-    return folder
 
 
 def _is_a_factsheet(path: Path) -> bool:

@@ -7,7 +7,9 @@ publish nothing. That is why findings are counted here, and hold no day.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from datetime import date, timedelta
+from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -26,14 +28,16 @@ from groundrules.storage.store import Store
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Progress, Replay
 from ..calculation.workable import require_known_fields
-from ..checks.holds import HoldFinder
+from ..checks.holds import findings_to_weigh
 from ..journal.entry import Entry
 from ..publishing.gaps import gaps
 from .design import Design
-from .held_days import HeldDays
+from .held_days import HeldDays, SecondCore
 from .results import Backtest, FinalHolding
 from .sectors import sector_of
 
+_CLOSES_WORTH_A_SECOND_CORE = 200_000
+"""A rough figure. Fewer are checked in about the time that a fork takes."""
 _YEARS_WITHOUT_A_LEAVER = timedelta(days=730)
 """Real markets lose several lines in a hundred each year, so two years without one is suspect."""
 _GONE_AFTER = timedelta(days=30)
@@ -68,8 +72,12 @@ def backtest(
     start: date,
     end: date | None,
     progress: Progress | None = None,
+    second_core: SecondCore | None = None,
 ) -> Backtest:
-    """Launch each rulebook at the first close from `start`, and run it. Running indices take no part."""
+    """Launch each rulebook at the first close from `start`, and run it. Running indices take no part.
+
+    With `second_core`, the checks of a large draft run there.
+    """
     store, entry, draft, directory = history
     result = Backtest()
     facts = Inputs(store, entry, draft)
@@ -77,21 +85,23 @@ def backtest(
     designs = {rulebook.id: Design(rulebook, facts.sessions(rulebook)) for rulebook in _distinct(rulebooks)}
     for rulebook in rulebooks:
         draft.add(streams.LAUNCHES, _launch(facts, rulebook, first, last))
-    inputs, held = Inputs(store, entry, draft).of_drafted_launch(), HeldDays()
+    inputs = Inputs(store, entry, draft).of_drafted_launch()
     # A checkpoint may hold a running index that has the same id as a design, so none is used.
-    replay = Replay(inputs, designs, resume_by=None)
-    finder = HoldFinder(inputs, first, last, inputs.desk.controls.hold_bp, with_cures=False)
-    days = list(index_days.index_days(replay.next_day, last))
-    for done, day in enumerate(days, 1):
-        finder.before_open(replay)
-        opened = replay.open()
-        held.note(day, finder.at_open(replay, opened))
-        closed = replay.close()
-        held.note(day, finder.at_close(replay, closed))
-        for family, made in (*opened.items(), *closed.items()):
-            designs[family].take(made)
-        if progress is not None:
-            progress(done, len(days))
+    new_replay = partial(Replay, inputs, designs, resume_by=None)
+    is_long = len(draft.priced_dates) * len(inputs.tickers) >= _CLOSES_WORTH_A_SECOND_CORE
+    scanning = (
+        second_core(partial(findings_to_weigh, inputs, first, last)) if second_core and is_long else None
+    )
+    with scanning or nullcontext() as scan:
+        replay, held = new_replay(), HeldDays(inputs, first, last, scan)
+        days = len(list(index_days.index_days(replay.next_day, last)))
+        for done in range(1, days + 1):
+            for phase in held.step(replay):
+                for family, made in phase.items():
+                    designs[family].take(made)
+            if progress is not None:
+                progress(done, days)
+        held.finish(new_replay)
     market = replay.view(rulebooks[0].id).market
     _gather(designs, held, result)
     result.holdings.extend(_final_holdings(designs, market, directory, last))

@@ -10,6 +10,7 @@ import click
 from groundrules.domain.wording import counted
 from ...output.columns import BACKTEST
 from .. import output
+from ..allocator import keep_freed_memory
 from ..options import format_option, open_ledger
 from ..reading_flags import reading_flags
 from ..verb_command import verb_command
@@ -45,6 +46,7 @@ def backtest(
     # The shell makes `--data *.csv` one value and several arguments. A rulebook's file is always TOML.
     more = [name for name in rulebooks if data and _is_data(Path(name))]
     designs = [name for name in rulebooks if name not in more]
+    keep_freed_memory()
     with output.progress_bar("Backtesting") as progress:
         result = open_ledger().backtest(*designs, data=[*data, *more], progress=progress, **terms, **options)
     for reading in result.readings:

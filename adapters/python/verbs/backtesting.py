@@ -43,13 +43,15 @@ def backtest(
         out (DIR): Write levels.csv, changes.csv and factsheet.html into this folder.
         known_at: Use only what was on record at this timestamp or ledger position.
     """
-    from groundrules.adapters.export import backtest_files
     from groundrules.application.backtesting.backtest import History, backtest
     from .publishing import rulebook_named
 
     first, last = checked_date(start), period(start, end)[1]
     designs, sources = list(map(rulebook_named, rulebooks)), _sources(data)
-    folder = None if out is None else backtest_files.checked_folder(folder_named(out))
+    if out is not None:
+        from groundrules.adapters.export import backtest_files
+
+        backtest_files.check_folder(folder_named(out))
     if sources:
         if known_at is not None:
             raise InputError(
@@ -60,8 +62,8 @@ def backtest(
         raise InputError(Message("Reading options apply to files. Name some with ", option(data=...), "."))
     else:
         result = backtest(History.on_record(self._known(known_at)), designs, first, last, progress)
-    if folder is not None:
-        backtest_files.write(folder, result)
+    if out is not None:
+        backtest_files.write(folder_named(out), result)
     return result
 
 
@@ -80,12 +82,15 @@ def _over_files(
 ) -> Backtest:
     """The files become the draft of a first entry, in a ledger that is empty and stays so."""
     from groundrules.adapters.databases.connection import IN_MEMORY, connect
+    from groundrules.adapters.databases.second_core import can_fork, forked
     from groundrules.adapters.files.readers.batch import read_sources
     from groundrules.application.backtesting.backtest import History, backtest
     from groundrules.application.recording.draft import draft
 
     with closing(connect(IN_MEMORY, create=True)) as model, closing(model.store):
         entry, read = draft(model, read_sources(sources, options), record_options(None))
-        result = backtest(History.drafted(entry), designs, start, end, progress)
+        result = backtest(
+            History.drafted(entry), designs, start, end, progress, forked if can_fork() else None
+        )
     result.readings, result.warnings = read.readings, [*read.warnings, *result.warnings]
     return result

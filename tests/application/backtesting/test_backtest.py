@@ -1,6 +1,8 @@
 """A backtest gives what a launch would, with statistics, and leaves nothing behind."""
 
 import math
+import os
+from contextlib import nullcontext
 from datetime import date
 from functools import cache
 
@@ -8,6 +10,7 @@ import pandas as pd
 import pytest
 
 from groundrules import CalculationError, InputError, Ledger
+from groundrules.adapters.databases import second_core
 from groundrules.adapters.demo.market import invent
 from groundrules.adapters.rulebooks.loading import rulebook_from
 from groundrules.domain import index_days
@@ -199,3 +202,35 @@ def test_a_field_counts_only_from_its_date(ledger):
         assert [each.security for each in result.holdings] == held
     with pytest.raises(InputError, match="uses the field score"):
         ledger.backtest(design, start=START, data=SMALL)
+
+
+class ScanThatEnds:
+    """Stands for a second core whose scan ends once the replay has asked so many times."""
+
+    def __init__(self, scan, after):
+        self.result, self._asked = scan, iter(range(after))
+
+    def done(self):
+        return next(self._asked, None) is None
+
+
+@pytest.mark.parametrize("days_replayed", [None, 0, 2, 3, 99])
+def test_the_days_held_do_not_depend_on_when_the_scan_ends(ledger, monkeypatch, days_replayed):
+    """With None, the scan is made by a real fork."""
+    monkeypatch.setattr("groundrules.application.backtesting.backtest._CLOSES_WORTH_A_SECOND_CORE", 0)
+    monkeypatch.setattr(second_core, "can_fork", lambda: True)
+    if days_replayed is not None:
+        monkeypatch.setattr(
+            second_core, "forked", lambda scan: nullcontext(ScanThatEnds(scan, days_replayed))
+        )
+    result = ledger.backtest("all-cap", start=START, data=[SECURITIES, PRICES])
+    assert (result.held_days, [(each.security, each.date.day) for each in result.findings]) == (
+        1,
+        [("OAK", 4)],
+    )
+
+
+def test_a_scan_that_fails_on_the_second_core_is_made_again():
+    parent = os.getpid()
+    with second_core.forked(lambda: "made here" if os.getpid() == parent else os._exit(1)) as scan:
+        assert scan.result() == "made here"

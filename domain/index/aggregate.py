@@ -37,6 +37,7 @@ from ..rulebook.groups import NO_GROUP, Groups
 from ..rulebook.model import Rulebook
 from ..seating.candidates import Units
 from ..seating.eligibility import Eligibility
+from ..seating.left_out import nothing_is_eligible
 from ..seating.line_groups import LineGroups
 from ..seating.measurement import Measurement
 from ..seating.screens import screens_of
@@ -216,9 +217,6 @@ class IndexAggregate:
         membership = Membership(seating, before.group)
         membership.fresh_start(LAUNCH, self.rulebook.selection.clause, day, given)
         decisions = [*self._start_indices(day, LAUNCH), *self._adjust(view, membership, before, given=given)]
-        if not len(self.basket(view).lines):
-            words = "No line is eligible, so the level stands still."
-            decisions.append(Warned(day=day, index=self.indices[0].id, about="empty", message=words))
         return [*decisions, self.statement(view)]
 
     def _amend(self, view: MarketView, fact: Amendment, before: Holdings) -> list[Decision]:
@@ -321,6 +319,8 @@ class IndexAggregate:
                     prices=dict(zip(map(market.lines.ids.__getitem__, lines.tolist()), prices, strict=True)),
                 )
             )
+        if membership.review and not len(basket.lines):
+            membership.seating.warnings.append(nothing_is_eligible(membership.seating))
         decisions += self._warned(view, membership.seating.warnings)
         for index in sorted(index for index in alive if not portfolio.accounts[index].opening_level):
             words = "Every constituent left at a price of zero, so the level is zero from now on."

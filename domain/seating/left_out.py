@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import total
-from .seats import SeatChanges
+from ..rulebook.groups import NO_GROUP
+from .seats import Caution, SeatChanges
 
 
 class LeftOut(NamedTuple):
@@ -37,3 +38,17 @@ def left_out(seating: SeatChanges) -> list[LeftOut]:
             found.append(LeftOut(screen.NAME, screen.left_out, securities, value))
         remaining &= passes
     return sorted(found, key=lambda each: -each.value)
+
+
+def nothing_is_eligible(seating: SeatChanges) -> Caution:
+    """The finding for a launch or review that leaves no constituent, as a missing column does."""
+    lines = seating.units.eligibility
+    sentences = ["No line is eligible, so the index has no constituent and its level would stand still."]
+    for security in [each.securities[0] for each in left_out(seating)][:1]:
+        line = lines.market.lines.number[security]
+        if screen := lines.failed_screen(line):
+            sentences += [
+                f"For example, {security} {screen.words(lines, line)}.",
+                *screen.details(lines, line),
+            ]
+    return Caution(NO_GROUP, "empty", " ".join(sentences), "", 1.0)

@@ -119,6 +119,14 @@ def test_a_reference_close_from_before_the_first_price(pair):
     assert findings(pair) == [(day("03-12"), "missing-field", "price", 1)]
 
 
+@pytest.mark.parametrize("on", ["03-04", "03-18"])
+def test_a_launch_or_a_review_that_leaves_no_constituent(pair, on):
+    scores(pair, "03-01", "AB")
+    scores(pair, "03-04" if on == "03-04" else "03-06", "AB", value=-1)
+    pair.run(on, **SCREENED)
+    assert findings(pair) == [(day(on), "empty", "", 1)]
+
+
 def test_a_launch_must_be_on_a_session(pair):
     pair.fact("market_closure", None, "03-04", country="US")
     with pytest.raises(InputError, match="Launch on 2024-03-01 or 2024-03-05"):

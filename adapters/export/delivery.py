@@ -151,7 +151,8 @@ class _Delivery:
         mark = _mark_in(self._outbox.folder, self._manifests, bulletins, family)
         due = days_due(bulletins, family, mark, lambda index, day: bool(self._rows_of(index, day)))
         # A held launch gets nothing new, but its subscribers must not go on using levels known to be wrong.
-        if (due.send or due.take_back) and (due.news.has_corrections or not is_held):
+        is_urgent = due.news.has_corrections and (mark is not None or due.first_sent is not None)
+        if (due.send or due.take_back) and (is_urgent or not is_held):
             self._due[family], self._marks[family] = due, bulletins.mark_of(next(bulletins.issued(family)))
 
     def _rows_of(self, index: str, day: date) -> list[DeliveredFile]:

@@ -163,7 +163,7 @@ class _Day:
 
     @cached_property
     def _scheduled(self) -> list[tuple[str, Fact, str | None, tuple[str, ...]]]:
-        """The public, approved facts to come: each with its security, any index that it names, and its lines."""
+        """Each public, approved fact to come, with its security, any index that it names, and its lines."""
         known, unapproved = self.known, set()
         for waiting in self.bulletins.desk.waiting:
             query = (
@@ -180,7 +180,7 @@ class _Day:
         ]
 
     def scheduled_for(self, ids: tuple[str, str], held: set[str]) -> list[tuple[str, Fact]]:
-        """The facts to come that name an index or its series, are about a line that it holds, or about none."""
+        """The facts to come that name an index or its series, a line that it holds, or no line at all."""
         return [
             (security, fact)
             for security, fact, addressee, lines in self._scheduled

@@ -71,6 +71,7 @@ def draft_amend(
         rulebook=rulebook,
         reason=reason,
         review=review,
+        renames=True,
     )
     _require_possible(entry, amendment)
     summary = f"{index} follows {rulebook.id} from the open of {day}. The event's id is {amendment.id}."

@@ -29,7 +29,6 @@ from ..calculation.replay import DAYS_WORTH_A_CHECKPOINT, Progress, Replay
 from ..calculation.workable import require_a_session, require_known_fields, require_limits_met
 from ..journal.entry import Entry
 from ..journal.retry import retrying
-from .amend import amend as amend
 from .gate import Gate, record_of_doubts
 from .holds import doubt_warnings
 from .left_out import LeftOut, left_out_of, sentences_on

@@ -38,4 +38,6 @@ def is_repeat(asked: _MandateT, earlier: _MandateT) -> bool:
     if then.edition == 1 and then.fixing is None:
         clauses = attrs.evolve(rulebook.clauses, country_status=then.clauses.country_status)
         rulebook = attrs.evolve(rulebook, fixing=None, clauses=clauses)
+    if isinstance(asked, Amendment):
+        asked = attrs.evolve(asked, renames=earlier.renames)
     return earlier in (asked, attrs.evolve(asked, rulebook=rulebook))

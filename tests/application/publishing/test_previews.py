@@ -70,3 +70,10 @@ def test_an_amendments_preview_lists_who_would_leave(ledger):
         ("ASH", None)
     ]
     assert [row.securities for row in preview.left_out] == [("ASH",)]
+
+
+def test_an_amendment_gives_the_index_its_new_name_from_its_day(ledger):
+    renamed = rulebook_from({"extends": "all-cap", "id": "wide", "name": "Wide World"}, "test")
+    start(ledger, SPLIT).amend("all-cap", to=renamed, on="2024-01-04", reason="a new name")
+    ledger.run()
+    assert [ledger.show("all-cap", at=f"2024-01-0{day}").name for day in (3, 4)] == ["All Cap", "Wide World"]

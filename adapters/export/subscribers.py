@@ -27,7 +27,7 @@ from groundrules.domain.facts import IDENTIFIERS
 from groundrules.domain.messages import Message, call
 from groundrules.domain.wording import printable
 from groundrules.projections.index_state import history
-from groundrules.projections.index_state.closes import last_session
+from groundrules.projections.index_state.closes import first_published, last_session
 from groundrules.projections.index_state.moments import Moment, When, moment_of
 from groundrules.projections.index_state.snapshot import Constituent
 from groundrules.projections.read_model.as_known import KnownLedger
@@ -87,8 +87,11 @@ def tonights_files(known: KnownLedger) -> Files:
     for (day, ahead), indices in sorted(by_day.items()):
         for report in day_reports(bulletins, indices, day, ahead=ahead):
             files |= files_of(report) | withheld_note(report.state.index, report.verdict.holds)
+    eve = index_days.shift(max((day for day, _ in by_day), default=index_days.LATEST), -1)
+    last_night = max((first_published(known, row.family, eve) for row in known.indices.values()), default=0)
     for family, withdrawals in bulletins.withdrawals.items():
-        if known.last_day(family) is None and not bulletins.awaits_approval(family):
+        is_news = withdrawals[-1].position >= last_night
+        if is_news and known.last_day(family) is None and not bulletins.awaits_approval(family):
             for *_, notice in withdrawal_notices(known, withdrawals[-1]):
                 files |= notice
     return files
@@ -131,7 +134,9 @@ def files_of(day: DayReport) -> Files:
     state, allows = day.state, day.verdict.allows
     if not allows(state.date):
         return {}
-    lines = constituents_table(state.index, state.date, state.constituents, {"restated": day.restated})
+    lines = constituents_table(
+        state.index, state.date, state.constituents, {"restated": day.restated}, state.doubts or ""
+    )
     tables = {
         "valuation": ("The level, returns and divisor", _valuation(day)),
         "constituents": ("Each constituent and its weight", lines),
@@ -220,7 +225,9 @@ def constituents_table(
 
 def _coming(day: DayReport, coming: ComingConstituents) -> str:
     marks = {"divisor": coming.divisor, "restated": day.restated}
-    doubts = ";".join(hold.id for hold in day.verdict.doubts if hold.date <= coming.day)
+    # It is valued at tonight's closes, so whatever is in doubt about those is in doubt here too.
+    ids = [*(day.state.doubts or "").split(";"), *(h.id for h in day.verdict.doubts if h.date <= coming.day)]
+    doubts = ";".join(dict.fromkeys(filter(None, ids)))
     return constituents_table(day.state.index, coming.day, coming.lines, marks, doubts)
 
 

@@ -22,6 +22,8 @@ _BETWEEN_PHASES = (Restated.TOPIC, CorrectedForward.TOPIC)
 
 
 class _Dated(msgspec.Struct):
+    """Just the day of a stored decision, which is much quicker to decode than the whole."""
+
     day: date
 
 

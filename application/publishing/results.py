@@ -40,6 +40,8 @@ class Outcome:
     held_change: float | None = None
     first_day: date | None = None
     """The first day that this run published."""
+    doubts: str | None = None
+    """The ids of the open findings that the close of `through` went out past, joined by `;`."""
 
 
 @attrs.define

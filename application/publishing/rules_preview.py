@@ -97,10 +97,8 @@ def preview_amend(
     before, _, _, _ = _opening(entry.inputs, entry.inputs, index, day)
     after, decisions, holds, left_out = _opening(entry.drafted, entry.inputs, index, day)
     rows = Rows(PreviewedLine, _lines(entry.known, day, before, after, decisions))
-    joining, leaving = (
-        {row.security for row in rows if row.change == change} for change in ("added", "removed")
-    )
-    held = counted(len({row.security for row in rows if row.weight is not None}), "constituent")
+    was, now = ({line for held in each.holdings.values() for line in held} for each in (before, after))
+    joining, leaving, held = now - was, was - now, counted(len(now), "constituent")
     summary = (
         f"From the open of {day}, {index} would follow {rulebook.id}, with {held}: "
         f"{len(joining):,} would join and {len(leaving):,} would leave. The level would not jump."

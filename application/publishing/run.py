@@ -12,6 +12,7 @@ from groundrules.domain.event import Event
 from groundrules.domain.events.recorded import LaunchWithdrawn
 from groundrules.domain.messages import Message, call
 from groundrules.domain.rulebook.groups import Groups, family_of
+from groundrules.projections.index_state.caveats import Caveats
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
@@ -153,9 +154,22 @@ def _calculated(
         # Only `publish` revises tonight's files when it has nothing new to publish.
         unrevised = held if terms.verb == "publish" else families
         record_bulletins(model, [*families, *withdrawn], by=terms.by, unrevised=unrevised)
+    _mark_doubts(KnownLedger(model), result)
     result.withdrawn = tuple(withdrawn)
     result.warnings[:0] = [*told, *doubt_warnings(result.doubts)]
     return result
+
+
+def _mark_doubts(known: KnownLedger, result: RunResult) -> None:
+    """Mark each outcome's level with the findings that this run, or an earlier one, went past."""
+    days = [row.through for row in result.outcomes if row.through and not row.first_day]
+    earlier = Caveats(known, [row.index for row in result.outcomes], min(days), max(days)) if days else None
+    for place, row in enumerate(result.outcomes):
+        ids = [hold.id for hold in result.doubts if hold.date == row.through and row.index in hold.indices]
+        if earlier and row.through and not row.first_day:
+            ids += earlier.findings(row.index, row.through)
+        if ids:
+            result.outcomes[place] = attrs.evolve(row, doubts=";".join(sorted(set(ids))))
 
 
 def _withdrawn_launches(inputs: Inputs) -> list[str]:

@@ -22,11 +22,13 @@ from groundrules.storage.envelope import encode
 from groundrules.storage.store import Pending
 
 # Between them, these bound what `show` and a resumed feed must read.
-TICKS_A_STATEMENT = 100_000
-EVENTS_A_STATEMENT = 500
+TICKS_BETWEEN_STATEMENTS = 100_000
+EVENTS_BETWEEN_STATEMENTS = 500
 
 
 class LiveJournal:
+    """Queues a feed's ticks and values for the day's stream, going on from what is on record."""
+
     def __init__(self, model: ReadModel, day: date, families: list[str]) -> None:
         self.day, self._store, self._stream = day, model.store, real_time_values.stream_of(day)
         # The head is read first, so whatever another feed adds after this makes the next commit a conflict.
@@ -45,7 +47,7 @@ class LiveJournal:
         self.unpacked: tuple[list[Tick], list[Tick]] = ([], [])
         """Prices and rates that are in the book, and in no event yet."""
         self.uncommitted: list[ValuesPublished] = []
-        self._ticks_unstated = TICKS_A_STATEMENT if self._version else 0
+        self._ticks_unstated = TICKS_BETWEEN_STATEMENTS if self._version else 0
         self._pending: list[Pending] = []
 
     def _append(self, event: Event) -> int:
@@ -54,6 +56,7 @@ class LiveJournal:
         return self._version
 
     def pack_ticks(self) -> None:
+        """Queue the ticks that are in no event yet as one event."""
         prices, rates = self.unpacked
         if prices or rates:
             self._append(TicksReceived(day=self.day, prices=_packed(prices), rates=_packed(rates)))
@@ -62,7 +65,11 @@ class LiveJournal:
             rates.clear()
 
     def state_ticks_if_due(self) -> None:
-        if self._ticks_unstated >= TICKS_A_STATEMENT or self._version - self.stated >= EVENTS_A_STATEMENT:
+        """Queue a statement of every latest tick, if many ticks or events have come since the last."""
+        if (
+            self._ticks_unstated >= TICKS_BETWEEN_STATEMENTS
+            or self._version - self.stated >= EVENTS_BETWEEN_STATEMENTS
+        ):
             prices, rates = self.book.prices.packed(), self.book.rates.packed()
             self.stated = self._append(TicksStated(day=self.day, prices=prices, rates=rates))
             self._ticks_unstated = 0
@@ -81,12 +88,14 @@ class LiveJournal:
         return version
 
     def publish(self, values: ValuesPublished) -> None:
+        """Queue one beat's values."""
         self._append(values)
         self.last[values.family] = values
         self.uncommitted.append(values)
 
     @property
     def has_pending(self) -> bool:
+        """Whether anything is queued."""
         return bool(self._pending)
 
     def commit(self, *, by: str, entry: int) -> list[ValuesPublished]:

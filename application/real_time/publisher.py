@@ -33,6 +33,8 @@ _MAX_BEATS_IN_A_COMMIT = 2_000
 
 @attrs.define
 class _LiveFamily:
+    """One launch's valuer, and when its next beat is due."""
+
     valuer: Valuer
     due: int = NEVER
     last: int = NEVER

@@ -17,7 +17,7 @@ from groundrules.projections.index_state.real_time_values import LiveValue
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage.envelope import from_microseconds, to_microseconds
-from .journal import TICKS_A_STATEMENT
+from .journal import TICKS_BETWEEN_STATEMENTS
 from .opening import next_live_day
 from .publisher import NEVER, Publisher
 from .report import LiveReport
@@ -180,7 +180,7 @@ class Session:
             elif self._take_any(publisher, tick, moves_clock=moves_clock) and not after < time <= until:
                 after = max(publisher.published_to, self._resumed_to, self._span.start)
                 until = min(publisher.due, publisher.closes)
-        if self._has_news and sum(map(len, journal.unpacked)) >= TICKS_A_STATEMENT:
+        if self._has_news and sum(map(len, journal.unpacked)) >= TICKS_BETWEEN_STATEMENTS:
             publisher.pack_ticks()
 
     def _take_any(self, publisher: Publisher, tick: Tick, *, moves_clock: bool) -> bool:

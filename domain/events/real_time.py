@@ -30,6 +30,7 @@ class PackedTicks:
 
     @classmethod
     def of(cls, names: Collection[str], times: Collection[int], values: Collection[float]) -> Self:
+        """Pack three columns of one length."""
         if not (count := len(names)):
             return cls(count=0, names=b"", times=b"", values=b"")
         return cls(
@@ -93,6 +94,8 @@ class TicksStated(Event):
 
 
 class Value(NamedTuple):
+    """One index at one beat."""
+
     index_id: str
     level: float
     status: str
@@ -127,6 +130,8 @@ class Instructed(Event):
 
 @attrs.frozen(kw_only=True)
 class IndexHeld(Instructed):
+    """Keeps an index at its last good value."""
+
     TOPIC = "index_held.1"
 
 
@@ -139,9 +144,13 @@ class IndexReleased(Instructed):
 
 @attrs.frozen(kw_only=True)
 class IndicativeDeclared(Instructed):
+    """An index's values go on moving, with the status IND."""
+
     TOPIC = "indicative_declared.1"
 
 
 @attrs.frozen(kw_only=True)
 class IndicativeEnded(Instructed):
+    """An index's values are no longer only indicative."""
+
     TOPIC = "indicative_ended.1"

@@ -27,10 +27,12 @@ class PublicationTimes(NamedTuple):
 
     @classmethod
     def of(cls, times: Hours, policy: RealTime, day: date) -> PublicationTimes:
+        """The beats of one day, by a rulebook's hours and interval."""
         opens, closes = trading_hours.opens_at(times, day), trading_hours.closes_at(times, day)
         return cls(_microseconds(opens), _microseconds(closes), policy.every_seconds * SECOND)
 
     def round_up(self, instant: int) -> int:
+        """The first multiple of the interval at or after an instant, whatever the hours."""
         return -(-instant // self.interval) * self.interval
 
     def first_from(self, instant: int) -> int:
@@ -38,6 +40,7 @@ class PublicationTimes(NamedTuple):
         return self.round_up(max(instant, self.opens))
 
     def has(self, instant: int) -> bool:
+        """Whether an instant is one of the day's beats."""
         return instant == self.first_from(instant) <= self.closes
 
 

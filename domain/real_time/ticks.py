@@ -14,29 +14,37 @@ A plain tuple, because a named one takes as long to make as a tick takes to read
 
 
 class LatestTicks:
+    """The time and value of the latest tick of each ticker, or of each pair."""
+
     def __init__(self) -> None:
         self.times: dict[str, int] = {}
         self.values: dict[str, float] = {}
 
     def take(self, ticks: PackedTicks) -> None:
+        """Take in some ticks, oldest first."""
         names, times, values = ticks.columns()
         self.times.update(zip(names, times, strict=True))
         self.values.update(zip(names, values, strict=True))
 
     def packed(self) -> PackedTicks:
+        """The latest ticks, as an event stores them."""
         return PackedTicks.of(self.times, self.times.values(), self.values.values())
 
 
 class TickBook:
+    """The latest prices and rates of a day."""
+
     def __init__(self) -> None:
         self.prices, self.rates = LatestTicks(), LatestTicks()
 
     def evolve(self, event: TicksReceived | TicksStated) -> None:
+        """Take in the ticks of a stored event."""
         self.prices.take(event.prices)
         self.rates.take(event.rates)
 
     @property
     def latest_time(self) -> int | None:
+        """The time of the latest tick of any kind, if there is one."""
         return max((*self.prices.times.values(), *self.rates.times.values()), default=None)
 
     def price(self, tickers: Sequence[str]) -> float | None:

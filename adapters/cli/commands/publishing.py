@@ -25,6 +25,7 @@ _OUTCOMES = [
     Column("held_on"),
     Column("held_change", form="move"),
     Column("held_by"),
+    Column("doubts"),
 ]
 _dry_run_option = click.option(
     "--dry-run", "--preview", is_flag=True, help="Show what would be published, and record nothing."

@@ -281,7 +281,8 @@ def test_a_close_that_run_published_in_doubt_is_marked_in_its_file(ledger, tmp_p
     ledger.controls(hold_bp=1, reason="a test")
     (doubt,) = (each for each in ledger.run(despite="a deadline").doubts if each.security == "ACME")
     assert f"all-cap on {FRIDAY}" in "".join(ledger.publish(out=tmp_path, despite="a deadline").warnings)
-    assert doubt.id in table(tmp_path / f"valuation-all-cap-{FRIDAY}.csv")[0]["doubts"]
+    for kind in ("valuation", "constituents", "open"):
+        assert doubt.id in table(tmp_path / f"{kind}-all-cap-{FRIDAY}.csv")[0]["doubts"]
 
 
 def test_the_files_of_a_withdrawn_launch_do_not_stand_beside_those_of_the_new_one(ledger, tmp_path):

@@ -77,6 +77,12 @@ def test_despite_goes_past_a_finding_and_puts_it_on_record(slipped, verb):
     result = getattr(slipped, verb)(despite="a deadline", by="ann")
     assert (result.would_hold, result.holds) == (1, [])
     assert [bool(row.doubts) for row in slipped.levels(start=MONDAY)] == [True, False]
+    marked = [result.doubts[0].id, None]
+    assert (
+        [row.doubts for row in result.outcomes]
+        == [row.doubts for row in slipped.publish().outcomes]
+        == marked
+    )
     (stored,) = slipped._model().store.read(streams.of_gate("all-cap"))
     event = stored.open()
     assert (stored.stamp.by, event.reason, event.doubts[0].security) == ("ann", "a deadline", "ASH")

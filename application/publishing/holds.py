@@ -9,7 +9,7 @@ import attrs
 
 from groundrules.domain.events.publication import Doubt
 from groundrules.domain.messages import Cure, Message, call, joined, worded
-from groundrules.domain.wording import listed, printable
+from groundrules.domain.wording import counted, listed, printable
 from groundrules.projections.read_model.desk import WaitingEntry
 from ..checks.findings import Finding
 from .restatement import basis_points
@@ -128,7 +128,7 @@ def messages_of(holds: Sequence[Hold]) -> list[str]:
     """Each hold in words. Of a great many findings, only the first few are told, and the rest counted."""
     rest = [hold for hold in holds if hold.kind == FINDING][_MOST_FINDINGS_TOLD:]
     told: list[str] = [hold.message for hold in holds if not any(hold is each for each in rest)]
-    more = Message(f"There are {len(rest):,} more holds by findings: ", call("check", holding=True))
+    more = Message(f"... and {counted(len(rest), 'more finding')}: ", call("check", holding=True))
     return [*told, more] if rest else told
 
 

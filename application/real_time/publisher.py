@@ -189,7 +189,8 @@ class Publisher:
             ):
                 self._limit_warnings.append(
                     Message(
-                        f"{value.index_id} is held at {value.level:,.2f} from {beat.time.isoformat()}: the ticks "
+                        f"{value.index_id} is held at {value.level:,.2f} from {beat.time.isoformat()}: "
+                        "the ticks "
                         f"give {measure.level:,.2f}, past its operating limit. "
                         "If they are right: ",
                         _release(value.index_id),

@@ -119,7 +119,7 @@ def test_a_delivery_that_was_killed_has_no_manifest_and_the_next_finishes_it(
 @pytest.mark.parametrize("folder", ["same", "new"])
 def test_a_restated_day_is_issued_again_and_marked(ledger, tmp_path, folder):
     send(three_lines(ledger, [DELETION]), tmp_path / "same")
-    ledger.record([SPLIT], prices({FRIDAY: {"ACME": 58}}))
+    ledger.record([SPLIT], prices({FRIDAY: {"ACME": 58, "BOLT": 21}}))
     ledger.run(restate="The split came late")
     statuses = {
         row["date"]: row["status"] for row in send(ledger, tmp_path / folder) if "valuation" in row["file"]
@@ -166,8 +166,8 @@ def test_the_files_of_a_day_that_was_withdrawn_are_taken_away(ledger, tmp_path):
 def test_every_missed_day_is_caught_up_and_only_the_last_five_look_ahead(ledger, tmp_path):
     send(three_lines(ledger), tmp_path)
     ledger.record(prices({"2024-01-22": {"ACME": 58}}))
-    ledger.run()
-    rows = send(ledger, tmp_path)
+    ledger.run(despite="toy data")
+    rows = send(ledger, tmp_path, despite="toy data")
     days = {kind: [int(row["date"][-2:]) for row in rows if row["file"].startswith(kind)] for kind in TABLES}
     assert (days["valuation"], days["open"]) == ([12, 15, 16, 17, 18, 19, 22], [16, 17, 18, 19, 22])
 
@@ -190,8 +190,8 @@ def test_an_index_that_has_ceased_has_no_opening_file(ledger, tmp_path):
 def test_a_review_has_a_pro_forma_file_from_its_announcement_to_its_day(ledger, tmp_path):
     ladder(ledger).record(prices({"2024-03-11": {"C120": 100}, "2024-03-18": {"C120": 100}}))
     for day in ("2024-03-08", "2024-03-11", "2024-03-15", "2024-03-18"):
-        ledger.run(through=day)
-        send(ledger, tmp_path)
+        ledger.run(through=day, despite="toy data")
+        send(ledger, tmp_path, despite="toy data")
     assert sorted(path.stem[-2:] for path in tmp_path.glob("proforma-*")) == ["11", "12", "13", "14", "15"]
     after = {row["security"] for row in table(tmp_path / "proforma-global-100-2024-03-11.csv")}
     assert after == {line.security for line in ledger.show("global-100").constituents}

@@ -100,7 +100,7 @@ def test_the_subscribers_files(ledger, tmp_path):
 def test_an_announced_review_is_in_the_notice_and_the_explanation(ledger, tmp_path):
     ladder(ledger).record(prices({"2024-03-11": {"C120": 100}}))
     ledger.run(despite="toy data")
-    ledger.export("global-100", out=tmp_path)
+    ledger.export("global-100", out=tmp_path, despite="toy data")
     assert [
         (row["status"], row["effective"], row["security"], row["change"])
         for row in rows(tmp_path, "notice-*.csv")

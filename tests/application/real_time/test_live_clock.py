@@ -131,7 +131,7 @@ def test_hours_when_london_and_new_york_change_clocks(ledger, day, hours):
     market = invent(companies=40, days=1, start=eve)
     ledger.record(market.securities, market.rates, market.price_rows())
     for family in FAMILIES:
-        ledger.launch(family, on=eve)
+        ledger.launch(family, on=eve, despite="toy data")
     opens = [instant(f"{clock}:00", day - timedelta(days=clock > "23")) for clock in hours[0]]
     closes = [instant(f"{clock}:00", day) for clock in hours[1]]
     minute, line = timedelta(minutes=1), (market.tickers[0], market.prices[0, 0])

@@ -74,7 +74,7 @@ def test_show_as_it_was_known(trio):
 
 
 def test_show_reads_from_the_last_statement(trio, monkeypatch):
-    monkeypatch.setattr(live_journal, "EVENTS_A_STATEMENT", 10)
+    monkeypatch.setattr(live_journal, "EVENTS_BETWEEN_STATEMENTS", 10)
     ticks = [tick("14:00:00", "BBB", 41), *(tick(f"14:{n:02}:00", "AAA", 100 + n / 10) for n in range(1, 60))]
     replay(trio, ticks)
     unpacked, columns = [], PackedTicks.columns

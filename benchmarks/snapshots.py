@@ -17,7 +17,8 @@ from run import copy_ledger
 
 from groundrules.domain import index_days
 
-FIRST_DAY = date(2025, 7, 7)
+FIRST_DAY = date(2025, 9, 2)
+"""No US holiday falls in the 41 weekdays from here, and a review does."""
 RULEBOOK = """name = "US 500"
 parent = "geis-2023"
 countries = ["US"]

@@ -28,6 +28,7 @@ NOTICES = "notices"
 DAY_PREFIX = "day/"
 INDEX_PREFIX = "index/"
 GATE_PREFIX = "gate/"
+BULLETIN_PREFIX = "bulletin/"
 
 _HOMES: dict[type[Event], str] = {
     kind: stream
@@ -69,6 +70,11 @@ def of_family(family: str) -> str:
 def of_gate(family: str) -> str:
     """The stream of the holds that one launch has met, or gone past."""
     return f"{GATE_PREFIX}{family}"
+
+
+def of_bulletins(family: str) -> str:
+    """The stream of what a launch's subscribers are told."""
+    return f"{BULLETIN_PREFIX}{family}"
 
 
 def day_of(stream: str) -> date | None:

@@ -141,12 +141,12 @@ class Entry:
             self.rereads(fact.day)
             return
         self.has_input_on(fact.day, fact.index.partition(".")[0] if isinstance(fact, Mandate) else None)
-        if isinstance(fact, MarketClosure):
-            # It may move a review that comes before it.
-            self.affects(self.inputs.first_day_affected(fact))
-        elif isinstance(fact, RuleException):
-            # A recap needs its reference close to be kept, but changes nothing before its own day.
-            self.rereads(self.inputs.first_day_affected(fact))
+        if isinstance(fact, MarketClosure | RuleException):
+            # A closure may move a review before it, and a recap may need an earlier close. That seldom
+            # changes a published figure, so it brings no warning. If it does, a run asks for a restatement.
+            self.rereads(first := self.inputs.first_day_affected(fact))
+            if isinstance(fact, MarketClosure):
+                self.touches(first)
 
     def finish(
         self, command: str, summary: str, reason: str | None = None, *, needs_approval: bool = True

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from typing import Any
 
 import click
@@ -10,6 +9,7 @@ import click
 from groundrules.adapters.output.columns import Column
 from groundrules.domain.errors import nearest
 from .. import output
+from ..allocator import keep_freed_memory
 from ..options import db_option, format_option, open_ledger
 from ..previews import mend, preview_option, reason_option, show_preview
 from ..reading_flags import reading_flags
@@ -52,8 +52,7 @@ def record(
             output.table(previewed.passed_over, _PASSED_OVER)
         show_preview(previewed, "table")
         return
-    if sys.platform == "linux":
-        _keep_freed_memory()
+    keep_freed_memory()
     with output.progress_bar("Recording"):
         result = open_ledger().record(*sources, **terms, **options)
     for reading in result.readings:
@@ -61,16 +60,6 @@ def record(
     if list_passed_over and result.passed_over:
         output.table(result.passed_over, _PASSED_OVER)
     output.conclude(result)
-
-
-def _keep_freed_memory() -> None:
-    """glibc would give each freed block of a large file back to the system, then fault the next one in."""
-    import ctypes
-
-    trim_threshold, mmap_threshold = -1, -3
-    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-        mallopt(trim_threshold, 2**28)
-        mallopt(mmap_threshold, 2**25)
 
 
 @verb_command

@@ -19,6 +19,8 @@ _WORST_FIRST = ("repeated", "missing", "partial", "arrived", "holiday")
 
 @attrs.frozen
 class CountryArrival:
+    """How many of one country's closes have come."""
+
     country: str
     expected: int
     """The lines that had a close, or that usually have one and lack it."""
@@ -32,6 +34,8 @@ class CountryArrival:
 
 @attrs.frozen
 class RateArrival:
+    """Whether one currency pair's rate has come."""
+
     pair: str
     rate: float
     """The latest on record by the day."""
@@ -44,6 +48,8 @@ class RateArrival:
 
 @attrs.frozen
 class Arrivals:
+    """The closes and rates that have come for one index day."""
+
     day: date
     countries: Rows[CountryArrival]
     """The largest first."""
@@ -51,7 +57,7 @@ class Arrivals:
 
 
 def arrivals(known: KnownLedger, day: date) -> Arrivals:
-    """For the index day on or after a date."""
+    """What has arrived for the index day on or after a date."""
     day = index_days.on_or_after(day)
     seen = Scan(Inputs(known.store), day, day, as_due=True).last_day
     if seen is None or seen.date != day:

@@ -1,4 +1,4 @@
-"""The market, stepped by the real rules with no index in it, and shown to the checks a day at a time."""
+"""Steps the market by the real rules, with no index in it, and shows it to the detectors a day at a time."""
 
 # ruff: noqa: RUF009  `column` makes a field with a factory.
 from __future__ import annotations

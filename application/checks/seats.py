@@ -114,7 +114,7 @@ def _vanished(
             lines = [line for line in _lines(view.market, exposure) if held[line] != NO_GROUP]
             if lines:
                 names = listed([view.market.lines.ids[line] for line in lines], _MOST_NAMED)
-                words = f"The seat of {names} is at stake: it always trades, and may have left the market."
+                words = f"The seat of {names} is at stake, since a line that stops trading may have left."
                 yield finding, Seat(frozenset(held[lines].tolist()), words)
 
 

@@ -25,7 +25,7 @@ from .evidence.surprise import market_move
 from .findings import Finding
 from .scan import Scan
 
-MOST_TRIED = 50
+_MOST_TRIED = 50
 """Cures are tried for this many findings at once, the largest first. The others offer only their forms."""
 _DAYS_FOLLOWED = 3
 """For how many index days after its last change a cure is followed. The next close is what tests it."""
@@ -59,7 +59,7 @@ def with_tried_cures(inputs: Inputs, findings: Sequence[Finding]) -> list[Findin
     by_size = sorted(findings, key=lambda finding: (not finding.holds, -finding.impact_bp))
     offered = [each.offering([c for c in each.cures if not cures.is_complete(c)]) for each in by_size]
     planned = []
-    for place, finding in enumerate(by_size[:MOST_TRIED]):
+    for place, finding in enumerate(by_size[:_MOST_TRIED]):
         if trials := list(_trials(inputs, read, finding)):
             days = [index_days.on_or_after(finding.date), *(d for t in trials for d in t.inputs.days_changed)]
             planned.append(
@@ -115,25 +115,32 @@ def _judged(
         after = _outcome(start, last, finding.security, usual)
         if _is_cleared(finding, before.findings, after.findings):
             working.append((sum(after.misfits.get(day, each) for day, each in before.misfits.items()), trial))
-    # Any action can be put on another day, so that is offered only where nothing else does as well.
-    to_beat = min([sum(before.misfits.values()), *(fit for fit, each in working if not each.moves_a_fact)])
-    moved = [
-        (fit, each.cure) for fit, each in working if each.moves_a_fact and fit < to_beat - _CLEARLY_BETTER
-    ]
-    best = min([to_beat, *(fit for fit, _ in moved)])
-    kept = [(fit, each.cure) for fit, each in working if not each.moves_a_fact and fit <= best + _AS_GOOD]
-    # The detector's order stands, unless the closes clearly prefer a later cure.
-    ranked = iter(cure for fit, cure in sorted(kept, key=lambda each: each[0] > best + _CLEARLY_BETTER))
-    works = [cure for _, cure in kept]
+    moved, kept = _best_fitting(working, sum(before.misfits.values()))
+    # Forms keep the places that the detector gave them, and the cures that work fill the others.
+    in_order = iter(kept)
     own = [
-        next(ranked) if cure in works else cure
+        next(in_order) if cure in kept else cure
         for cure in finding.cures
-        if cure in works or not cures.is_complete(cure)
+        if cure in kept or not cures.is_complete(cure)
     ]
-    is_first_tried = finding.cures[:1] and cures.is_complete(finding.cures[0])
-    has_failed = is_first_tried and not (moved or kept)
-    finding = attrs.evolve(finding, cause=finding.cause + _UNKNOWN) if has_failed else finding
-    return finding.offering([*(cure for _, cure in moved), *own])
+    if not (moved or kept) and any(map(cures.is_complete, finding.cures[:1])):
+        finding = attrs.evolve(finding, cause=finding.cause + _UNKNOWN)
+    return finding.offering([*moved, *own])
+
+
+def _best_fitting(working: list[tuple[float, _Trial]], uncured: float) -> tuple[list[Cure], list[Cure]]:
+    """Of the cures that clear a finding, each with its misfit, those that explain the closes well.
+
+    The first list has those that move a fact by a day. Any action can be moved, so that is offered only
+    where nothing else does as well. The second keeps the detector's order, unless the closes clearly
+    prefer a later cure.
+    """
+    own = [(misfit, trial.cure) for misfit, trial in working if not trial.moves_a_fact]
+    to_beat = min([uncured, *(misfit for misfit, _ in own)]) - _CLEARLY_BETTER
+    moved = [(misfit, trial.cure) for misfit, trial in working if trial.moves_a_fact and misfit < to_beat]
+    best = min([uncured, *(misfit for misfit, _ in (*own, *moved))])
+    own.sort(key=lambda each: each[0] > best + _CLEARLY_BETTER)
+    return [cure for _, cure in moved], [cure for misfit, cure in own if misfit <= best + _AS_GOOD]
 
 
 def _outcome(scan: Scan, last: date, security: str, usual: float | None) -> _Outcome:

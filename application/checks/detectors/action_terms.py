@@ -17,7 +17,7 @@ from ..findings import Finding, finding_id
 from .payouts import outsized
 from .price_jumps import NEAR_A_UNIT, PriceJumps, unit_correction
 
-# These were chosen with the benchmark's Indonesian market in view. Sizes are logarithms, or usual moves.
+# These are judgements, checked on the benchmark's markets. Sizes are logarithms, or usual moves.
 _SMALLEST_MISSED, _MISSED_TIMES_USUAL = 0.035, 2.5
 """An ordinary day's move could hide a smaller action, or mimic its absence."""
 _SMALLEST_OFF, _OFF_TIMES_USUAL, _FAR_OFF = 0.07, 5.0, math.log(1.4)
@@ -53,14 +53,17 @@ class Action:
 
     @property
     def id(self) -> str:
+        """The fact's id."""
         return self.fields["id"]
 
     @property
     def has_ratio(self) -> bool:
+        """Whether it is a split or bonus issue whose ratio could be corrected."""
         return self.subdivides and "held" in self.fields
 
     @property
     def misdated_kind(self) -> str:
+        """The kind of finding that it is if its date is wrong."""
         return "misdated-split" if self.subdivides else "misdated-fact"
 
 

@@ -18,7 +18,7 @@ from ..evidence.surprise import market_move
 from ..findings import Exposure, Finding, finding_id
 from .price_jumps import PriceJumps
 
-# These were chosen with the benchmark's Indonesian market in view.
+# These are judgements, checked on the benchmark's markets.
 _SMALLEST = 2.0
 """A dividend below this many usual moves cannot be told from an ordinary day's move."""
 _BETTER_FIT, _NEAR = 10.0, 2.0
@@ -35,7 +35,7 @@ class Payment(NamedTuple):
     fall: float
     """The logarithm of what it should have multiplied the price by."""
     move: float
-    """The line's own move that day, or the expected fall if it has no close yet."""
+    """The line's own move that day, or NaN if it has no close yet."""
     usual: float
 
 

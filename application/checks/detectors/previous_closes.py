@@ -25,7 +25,7 @@ from ..evidence.split_ratios import Ratio, apart
 from ..findings import Exposure, Finding, finding_id
 from .price_jumps import PriceJumps, jump_exposure
 
-# These were chosen with 41 days of Nasdaq's screener in view.
+# These are judgements, checked on 41 days of Nasdaq's screener.
 _AGREES, _A_CENT = 0.002, 0.011
 """A smaller gap is a rounding, or the difference between a last sale and the official close."""
 _SMALLEST_WRONG_CLOSE = 0.01

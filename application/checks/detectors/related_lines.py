@@ -43,7 +43,7 @@ class ShareClasses(Detector):
     READS_CLOSES_ONLY = True
     judged: Flags = column(np.bool_)
     look_alikes: list[list[int]] = attrs.Factory(list)
-    """Lines that only their names tie together. The next close must show that they move as one."""
+    """Lines that agree only in name or value. The next close must show that they move as one."""
     doubted: dict[int, str] = attrs.Factory(dict)
     """The id of the finding about each line's count."""
 
@@ -65,7 +65,10 @@ class ShareClasses(Detector):
             return
         self.judged |= new
         for lines in _of_one_size(day, self.judged & (day.opening.investable > 0), new):
-            if len(set(day.market.company[lines].tolist())) == 1:
+            if (
+                np.ptp(day.market.company[lines]) == 0
+                and np.ptp(np.log(day.market.shares[lines])) < _SAME_COUNT
+            ):
                 yield self._finding(day, lines)
             else:
                 self.look_alikes.append(lines)

@@ -1,1 +1,1 @@
-"""What a check is given, and what it answers with: one day of the market, its habits, findings and cures."""
+"""What a detector is given: one day of the market, each line's habits, calendars and cures."""

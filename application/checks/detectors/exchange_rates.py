@@ -298,7 +298,7 @@ def _single_quote(day: MarketDay, key: str, known: Quoted, currency: str) -> Fin
         "rate-quoted-once",
         cause,
         (cures.record_file(f"Record the later rates of {key}"),),
-        (Exposure(day.date, "rate", {currency: _A_YEARS_MOVE}, date.max),),
+        (Exposure(day.date, "rate", {currency: _A_YEARS_MOVE}, date.max, is_daily=True),),
         about="currency",
         observed=observed,
         # An index in any other currency would take the whole of the error.

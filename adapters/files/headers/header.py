@@ -19,6 +19,7 @@ def _keys_of(*columns: str) -> frozenset[str]:
 _FRACTIONS = _keys_of(
     "free_float", "foreign_limit", "investability", "withholding", "fraction", "capping", "weight"
 )
+_NEVER_PERCENT = _keys_of("change", "amount", "dividend")
 _COUNTS = _keys_of("shares", "volume", "market_cap", "market_value")
 _MONEY = _keys_of(
     "price", "ex_price", "amount", "net_amount", "dividend", "rate", "level", *EVIDENCE_COLUMNS
@@ -69,8 +70,8 @@ def key_and_unit(label: str, *, mapped: bool = False) -> tuple[str, Unit]:
             if mapped and (is_bracketed or not re.search(r"[ _][A-Za-z]$", label)):
                 return key, unit
     key = key_of(label[:200])
-    # Without its sign, `Change %` would be the change in price.
-    return f"{key}percent" if "%" in label and key in KEYS["prices"]["change"] else key, NO_UNIT
+    # Without its sign, `Change %` would be the change in price, and `Dividend %` an amount of cash.
+    return f"{key}percent" if "%" in label and key in _NEVER_PERCENT else key, NO_UNIT
 
 
 def column_key(label: str) -> str:

@@ -45,7 +45,7 @@ def read_notices(
     def make(values: Values, place: Place) -> Notice:
         status: NoticeStatus = values.pop("notice", "confirmed")
         doubt = None
-        if status != "cancelled" and (contradiction := contradictions.get(place.row or 0)):
+        if status in ("confirmed", "updated") and (contradiction := contradictions.get(place.row or 0)):
             status, doubt = "pending", f"Under {table.label(contradiction.column)}, {contradiction.words}"
         if status != "cancelled" or "id" not in values:
             require(values, ("kind",), "an event", place)

@@ -36,6 +36,7 @@ _KINDS_OF_CASH = (
 _IN_SHARES = re.compile(r"(?:stock|shares?|scrip)(?:dividend)?")
 _MOST_DAYS_AFTER_RECORD, _MOST_DAYS_BEFORE_RECORD = timedelta(7), timedelta(31)
 """An ex-date is a settlement period from its record date. Both allow for long holidays, and are by eye."""
+_NO_EX_DATE = "the row has this date, but no ex-date. Give that, since its announcement cannot stand in."
 
 
 class Contradiction(NamedTuple):
@@ -187,10 +188,11 @@ def _per(values: Values) -> str | None:
 
 def _record_date(values: Values) -> str | None:
     record, ex = values["record_date"], values.get("effective")
+    if ex is None:
+        return _NO_EX_DATE
     # A split or a large payment goes ex after it is paid, so only an ordinary dividend is tested.
     if (
         values["kind"] == "dividend"
-        and ex
         and not -_MOST_DAYS_BEFORE_RECORD <= ex - record <= _MOST_DAYS_AFTER_RECORD
     ):
         return f"the ex-date, {ex}, is far from the record date, {record}. Check that it is the ex-date."
@@ -199,7 +201,9 @@ def _record_date(values: Values) -> str | None:
 
 def _payment_date(values: Values) -> str | None:
     paid, ex = values["payment_date"], values.get("effective")
-    if values["kind"] == "dividend" and ex and paid < ex:
+    if ex is None:
+        return _NO_EX_DATE
+    if values["kind"] == "dividend" and paid < ex:
         return (
             f"the dividend is paid on {paid}, before its ex-date of {ex}. The dates may have changed places. "
             "If they are right, it is a large payment: record it as a special dividend."

@@ -149,6 +149,7 @@ def test_a_type_qualifies_the_kind_that_the_user_gives(files):
         ("unit", f"{PAID},unit", "dividend,A,20240304,20,%"),
         ("pay_date", f"{PAID},pay_date", "dividend,A,20240304,1,20240219"),
         ("record_date", f"{PAID},record_date", "dividend,A,20240304,1,20240219"),
+        ("pay_date", "kind,security,announced,amount,pay_date", "dividend,A,20240304,1,20240419"),
         ("new", "kind,security,ex_date,new,held", "split,A,20240304,1,1"),
         ("ratio", "kind,security,ex_date,ratio", "split,A,20240304,1:1"),
         ("kind", "kind,security,ex_date,new,held", "SPLR,A,20240304,10,1"),
@@ -180,6 +181,13 @@ def test_a_large_payment_may_go_ex_after_it_is_paid(files):
 def test_an_unknown_column_of_events_or_rates_must_be_ignored_on_purpose(files, text):
     assert files.offers(text)[0] == {"ignore": ["Cxl"]}
     assert files.read(text, ignore=["Cxl"])
+
+
+def test_a_dividend_in_percent_is_no_amount_of_cash(files):
+    assert {"ignore": ["Dividend (%)"]} in files.offers(
+        "kind,security,ex_date,Dividend (%)\ndiv,A,20240304,20\n"
+    )
+    assert not files.batch("date,security,close,Dividend %\n20240304,A,50,2\n").facts
 
 
 def test_prices_and_securities_stay_tolerant(files):

@@ -120,6 +120,9 @@ class _OneList:
         has_past = entry.inputs.launches or any(each.day < self._day for each in recorder.history)
         self._defines = not rows or not has_past
         """Whether new names have always been there, and so need no addition."""
+        vendor = self._vendor
+        self._is_old_news = vendor.last_day == self._day and vendor.has_later and not recorder.correcting
+        """Whether it is a past day's list again. What the ledger has learnt since is not read into it."""
         self._new: list[str] = []
         self._returned: list[str] = []
         self._changes: Counter[str] = Counter()
@@ -137,7 +140,7 @@ class _OneList:
         for security, row in list(matches.known.items()):
             if self._is_another_company(security, row):
                 matches.others.append(matches.known.pop(security))
-            else:
+            elif not self._is_old_news:
                 self._known_row(security, row, is_renamed=security in matches.renamed)
         absent = vendor.ever_listed - matches.known.keys()
         if vendor.last_day is None:
@@ -146,12 +149,14 @@ class _OneList:
             self._other_row(row, absent)
         self._keep_closes_of(matches.known)
 
-        present = matches.known.keys() | self._new
+        if self._is_old_news:
+            return None
+        present = (matches.known.keys() - vendor.listed_only_later) | set(self._new)
         # A second file of the same day is another part of the list, and says nothing of the first's names.
         gone = sorted(vendor.listed - present) if vendor.last_day != self._day else []
         self._report([name for name in gone if self._is_live(name)])
         arrived, figures = sorted(present - vendor.listed), self._comparison.figures
-        if not (arrived or gone or figures):
+        if vendor.last_day == self._day and not (arrived or figures):
             return None
         return SnapshotRecorded(
             day=self._day,
@@ -255,6 +260,8 @@ class _OneList:
         elif row.is_share and row.ticker and (twin := self._look_alike(row, absent)):
             cause = "looks like a new ticker"
             self._warn_of_look_alike(row, twin)
+        elif row.whole is not None and self._is_old_news:
+            cause = "not listed when its day was recorded"
         elif row.whole is not None:
             self._list(row, row.whole, reuses_ticker=owner is not None)
             return
@@ -306,7 +313,7 @@ class _OneList:
         return securities
 
     def _warn_of_look_alike(self, row: Row, twin: str) -> None:
-        if self._vendor.figures[_LOOKS_LIKE].get(row.ticker) == twin:
+        if self._vendor.figures[_LOOKS_LIKE].get(row.ticker) == twin or self._is_old_news:
             return
         self._comparison.figures[_LOOKS_LIKE][row.ticker] = twin
         self._remarks.warnings.append(

@@ -37,6 +37,8 @@ class VendorList:
     """The day of its first snapshot, even if that is a later one."""
     last_day: date | None = None
     """The day of its latest snapshot so far."""
+    has_later: bool = False
+    """Whether a snapshot of a later day is on record."""
 
     @classmethod
     def on(cls, day: date, vendor: str, snapshots: Iterable[SnapshotRecorded]) -> VendorList:
@@ -48,6 +50,7 @@ class VendorList:
             state.first_day = state.first_day or snapshot.day
             if snapshot.day > day:
                 state.listed_only_later.update(set(snapshot.arrived) - state.ever_listed)
+                state.has_later = True
                 continue
             state.last_day = snapshot.day
             for field, figures in snapshot.figures.items():

@@ -301,3 +301,14 @@ def test_a_split_that_is_recorded_after_the_snapshots_is_not_undone_by_their_cou
     else:
         desk.undo(split.entry, reason="it never happened")
     assert counts(desk) == [("OAK", 101)]
+
+
+def test_a_past_list_that_comes_again_is_not_read_in_the_light_of_later_input(desk):
+    def list_of(day, **columns):
+        lines = {"YEW": (71, 90), "FIR": (5, 10)}
+        return night(desk, day, lines, without=["OAK"], name={"YEW": "Oak Inc."}, **columns)
+
+    list_of(3, country={"FIR": None})
+    list_of(4)
+    desk.event("rename", "OAK", ticker="YEW", effective="2024-01-03")
+    assert not list_of(3, country={"FIR": None}).changed

@@ -9,7 +9,6 @@ from itertools import groupby, pairwise
 
 import pytest
 
-from groundrules import Ledger
 from groundrules.application.calculation.inputs import Inputs
 from groundrules.application.calculation.replay import Replay
 from groundrules.projections.read_model.schema import TABLES
@@ -23,6 +22,7 @@ from support.markets.wild_markets import (
     launch_all,
     rulebook,
 )
+from support.unchecked_ledger import UncheckedLedger
 
 EVERY = (*SHRUNK, *WEIGHTED)
 seeds = pytest.mark.parametrize("seed", range(6))
@@ -123,17 +123,17 @@ def test_seats_are_never_overfilled_and_only_eligible_lines_are_held(seed):
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_capped_weights_keep_their_limits(seed, ledger):
+def test_capped_weights_keep_their_limits(seed):
     from groundrules.adapters.demo.market import invent
 
-    market = invent(seed=seed, companies=700, days=3)
+    market, ledger = invent(seed=seed, companies=700, days=3), UncheckedLedger(":memory:", by="test")
     ledger.record(*filter(None, market.tables()))
     launch = ledger.launch("global-sector", on=market.days[0])
     met = 0
     for index in launch.indices:
         weights = [c.weight for c in ledger.show(index).constituents]
         assert max(weights) <= max(0.10, 1 / len(weights)) + 1e-12
-        if not any(w.startswith(f"{index},") and "Its" in w for w in launch.warnings):
+        if not any(w.startswith(f"{index},") and "The capping leaves" in w for w in launch.warnings):
             assert sum(weight for weight in weights if weight > 0.05 + 1e-12) <= 0.40 + 1e-12
             met += 1
     assert met >= 6
@@ -144,7 +144,7 @@ def test_order_and_batching_change_no_bit(seed, tmp_path):
     market, clean = calculated(seed)
     chance = random.Random(seed)
     cuts = [*sorted(chance.sample(DAYS[3:-1], 4)), DAYS[-1]]
-    with Ledger(tmp_path / "ledger.db") as ledger:
+    with UncheckedLedger(tmp_path / "ledger.db") as ledger:
         for row in chance.sample(market.securities, 5):
             ledger.record([row])
         ledger.record(chance.sample(market.securities, len(market.securities)), market.withholding)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 CHECKOUT = Path(__file__).resolve().parent.parent
 FOLDER = Path(os.environ.get("BENCH_FOLDER", CHECKOUT / "build" / "bench")).resolve()
 ROUNDS = int(os.environ.get("BENCH_ROUNDS", "3"))
-RELEASE = os.environ.get("BENCH_RELEASE", "179caa6")
+RELEASE = os.environ.get("BENCH_RELEASE", "f2e52f9")
 """The commit to compare with."""
 
 

@@ -1,11 +1,12 @@
 """Runs the benchmarks, or those named, and prints a row of a table for each figure.
 
 Markets and ledgers go in build/bench, or in $BENCH_FOLDER. They take about 8 GB. $BENCH_ROUNDS is how often
-each is timed.
+each is timed, and $BENCH_RELEASE the commit that the job `release` compares with.
 """
 
 import compileall
 import re
+import shutil
 import sys
 import tomllib
 from functools import partial
@@ -14,11 +15,13 @@ from measure import (
     CHECKOUT,
     FOLDER,
     NOTHING,
+    RELEASE,
     ROUNDS,
     groundrules,
     in_turns,
     median,
     ratio,
+    released,
     remove_ledger,
     report,
     script,
@@ -68,6 +71,13 @@ def top(size):
         f'extends = "global-100"\nid = "top-{size}"\n[selection]\n{selection}\n'
     )
     return path
+
+
+def copy_ledger(db, name):
+    remove_ledger(copy := db.with_name(name))
+    for suffix in ("", ".read"):
+        shutil.copyfile(f"{db}{suffix}", f"{copy}{suffix}")
+    return copy
 
 
 def one_more_day(folder):
@@ -202,12 +212,40 @@ def start_up():
     report("groundrules demo", spread(in_turns(demo)[0]))
 
 
+def release():
+    """Whether the race, `show` and `--help` have become slower than in the last release."""
+    folder = market(3000, 2520, 0)
+
+    def commands(program, db, *despite):
+        remove_ledger(db)
+        race = (
+            program(db, "record", *files_of(folder))
+            + program(db, "launch", "global-100", "--on", FIRST_DAY, *despite)
+            + program(db, "run", *despite)
+            + program(db, "levels", "--format", "csv")
+        )
+        quick = in_turns(partial(program, db, "show", "global-100"), partial(program, db, "--help"), rounds=7)
+        return race, *map(median, quick)
+
+    ours, earlier = in_turns(
+        partial(commands, groundrules, folder / "ledger.db", *DESPITE),
+        partial(commands, released, folder / "released.db"),
+        rounds=RACE_ROUNDS,
+    )
+    for number, job in enumerate(("The race", "show", "--help")):
+        now, then = ([costs[number] for costs in rounds] for rounds in (ours, earlier))
+        report(job, f"{spread(now)}: {ratio(now, then)} of {RELEASE}'s time")
+
+
 def many():
     script("many_indices.py", output=(table := FOLDER / "many.md"))
     print(table.read_text(), end="", flush=True)
 
 
-JOBS = {job.__name__: job for job in (start_up, real, peers, eight, memory, dividends, large, scaling, many)}
+JOBS = {
+    job.__name__: job
+    for job in (start_up, real, peers, eight, memory, dividends, large, scaling, release, many)
+}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - JOBS.keys():

@@ -237,13 +237,13 @@ class LogChecker:
             gate = streams.of_gate(event.family)
             return None if stream == gate else f"belongs in the stream {gate}"
         if isinstance(event, BulletinIssued | BulletinDelivered):
-            bulletins = f"bulletin/{event.family}"
+            bulletins = streams.of_bulletins(event.family)
             return None if stream == bulletins else f"belongs in the stream {bulletins}"
         if type(event) is recorded.LedgerCreated:
             self._format = event.format
         home = self._home(event, stream)
         if home is None:
-            prefixes = streams.DAY_PREFIX, streams.INDEX_PREFIX, streams.GATE_PREFIX
+            prefixes = streams.DAY_PREFIX, streams.INDEX_PREFIX, streams.GATE_PREFIX, streams.BULLETIN_PREFIX
             taken = stream in streams.INPUT_STREAMS or stream.startswith(prefixes)
             return "does not belong in that stream" if taken else None
         if home != stream:

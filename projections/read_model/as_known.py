@@ -21,7 +21,7 @@ from groundrules.storage.codec import json_reader
 from groundrules.storage.envelope import Envelope, from_microseconds, to_microseconds
 from .database import ReadModel
 from .directory import Directory
-from .schema import STATUS_KINDS
+from .schema import STATUS
 
 STANDS = "(position <= :known and (superseded_at is null or superseded_at > :known))"
 """The SQL condition for rows that were true at the position."""
@@ -232,7 +232,7 @@ class KnownLedger:
     @cached_property
     def directory(self) -> Directory:
         """Which security each name means on each day."""
-        return Directory(self.securities(), (fact for _, fact in self.facts(f"kind in {STATUS_KINDS}")))
+        return Directory(self.securities(), (fact for _, fact in self.facts("role = :role", role=STATUS)))
 
     def names(self, day: date = date.max) -> dict[str, str]:
         """Each security's name on a day, where it has one."""

@@ -12,13 +12,14 @@ from groundrules.domain import facts, index_days
 from groundrules.domain.causes import LAUNCH
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions, feeds, publication, real_time, recorded
+from groundrules.domain.facts.pending import PendingAction
 from groundrules.domain.rulebook.groups import Groups
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.domain.wording import listed
 from groundrules.storage import streams
 from groundrules.storage.codec import json_reader, to_json
 from groundrules.storage.envelope import Envelope, from_microseconds
-from .schema import TABLES
+from .schema import PENDING, STATUS, TABLES
 
 # Naming the family's indices lets SQLite find their rows without reading the whole table.
 _OF_ITS_INDICES = "and index_id in (select index_id from indices where family = ?2)"
@@ -63,6 +64,7 @@ class Projector:
         self._rows: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
         self._deferred: dict[str, dict[str, str]] = {}
         """For each table, the indexes that are dropped for now, with the SQL that makes each."""
+        self._last_routine: tuple[object, str, str] = None, "", ""
         self._phase_start: dict[str, int] = {}
         self._securities: set[str] | None = None
         self._withholding: dict[tuple[str, str | None], int | None] | None = None
@@ -71,15 +73,16 @@ class Projector:
     def project(self, envelope: Envelope) -> None:
         """Take the ledger's next event."""
         self.position += 1
-        stream, version, _, _, stamp, _ = envelope
+        stream, version, topic, _, stamp, _ = envelope
         event = envelope.open()
         if isinstance(event, facts.Fact) and event.ROUTINE:
             # Nearly all of a long history. sqlite3 is slow to bind None, so those columns are left out.
-            kind, day, position = event.kind, event.day.isoformat(), self.position
-            self._rows[_ROUTINE_FACTS].append((event.id, kind, day, event.security, as_json(event), position))
-            self._rows[_ROUTINE_EVENTS].append(
-                (stream, version, kind, day, event.security, event.id, position)
-            )
+            if (key := (topic, event.effective, event.announced)) != self._last_routine[0]:
+                # Facts come by day, so most have the kind and the day of the one before.
+                self._last_routine = key, event.kind, event.day.isoformat()
+            (_, kind, day), rows, position = self._last_routine, self._rows, self.position
+            rows[_ROUTINE_FACTS].append((event.id, kind, day, event.security, as_json(event), position))
+            rows[_ROUTINE_EVENTS].append((stream, version, kind, day, event.security, event.id, position))
         else:
             about = self._project_rare(envelope, event)
             self._rows["events"].append((stream, version, event.kind, *about, self.position))
@@ -155,7 +158,8 @@ class Projector:
         day, security = fact.day.isoformat(), fact.security or None
         other = fact.counterparty or getattr(fact, "ticker", None)
         name, index = getattr(fact, "name", None), getattr(fact, "index", None)
-        self._add("facts", fact.id, fact.kind, day, security, other, name, as_json(fact))
+        role = STATUS if fact.CHANGES_STATUS else PENDING if isinstance(fact, PendingAction) else None
+        self._add("facts", fact.id, fact.kind, day, security, other, name, as_json(fact), role)
         return day, index, security, fact.id
 
     def _decision(self, envelope: Envelope, event: decisions.Decision) -> tuple[str | None, ...]:

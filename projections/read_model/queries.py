@@ -11,6 +11,7 @@ from typing import NamedTuple
 from groundrules.domain.events.recorded import IndexLaunched
 from groundrules.domain.facts import Fact
 from .as_known import STANDS, KnownLedger, fact_from_row
+from .schema import PENDING
 
 
 def among(name: str) -> str:
@@ -114,7 +115,7 @@ def facts_after(known: KnownLedger, day: date) -> list[Fact]:
 
 def pending_actions(known: KnownLedger) -> list[Fact]:
     """The actions that feeds have announced and not yet confirmed."""
-    return _facts(known, "kind = 'pending'")
+    return _facts(known, "role = :role", role=PENDING)
 
 
 def facts_until(known: KnownLedger, day: date) -> list[Fact]:

@@ -10,12 +10,10 @@ import sqlite3
 import sys
 from typing import TYPE_CHECKING
 
-from groundrules.domain.facts import KINDS
-
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-VERSION = 12
+VERSION = 13
 
 _CHANGING = {"position": int, "superseded_at": int}
 TABLES: dict[str, dict[str, type]] = {
@@ -34,7 +32,7 @@ TABLES: dict[str, dict[str, type]] = {
     "securities": {"security": str, "name": str, "company": str, "fields": str, **_CHANGING},
     "facts": {
         "id": str, "kind": str, "date": str, "security": str, "counterparty": str, "name": str, "fields": str,
-        **_CHANGING,
+        "role": str, **_CHANGING,
     },
     "notices": {"id": str, "security": str, "entry": int, "fields": str, "position": int},
     "rates": {"date": str, "pair": str, "rate": float, "position": int},
@@ -82,10 +80,10 @@ _INDEXES = {
     "doubts": [["index_id", "date"]],
     "beats": [["family", "date", "time"]],
 }
+STATUS, PENDING = "status", "pending"
+"""A fact's `role`, by which it is looked up: it decides if or how a line trades, or it is not confirmed."""
 # Few rows have these, so a partial index costs a recording almost nothing.
-_SPARSE_COLUMNS = {"facts": ("counterparty",), "entries": ("cancels", "undoes")}
-STATUS_KINDS = str(tuple(sorted(kind for kind, cls in KINDS.items() if cls.CHANGES_STATUS)))
-"""Facts that decide whether a line trades. SQLite uses their index only for a query with this very list."""
+_SPARSE_COLUMNS = {"facts": ("counterparty", "role"), "entries": ("cancels", "undoes")}
 # A beat is one row, since a day has a quarter of a million values. This view spreads them out.
 _LIVE_VALUES = (
     "select date, time, json_extract(value, '$[0]') as index_id, json_extract(value, '$[1]') as level, "
@@ -127,11 +125,9 @@ def create(connection: sqlite3.Connection) -> None:
             )
         if "superseded_at" in columns:
             database.create_view(f"current_{name}", f"select * from {name} where superseded_at is null")
-    database.execute(f"create index facts_of_status on facts (date) where kind in {STATUS_KINDS}")
     database.execute(
         "create index levels_superseded on levels (index_id, date) where superseded_at is not null"
     )
-    database.execute("create index facts_pending on facts (date) where kind = 'pending'")
     database.create_view("live_values", _LIVE_VALUES)
     # Replayed in the caller's transaction, so that a kill cannot leave half a schema.
     for (statement,) in database.execute(

@@ -137,7 +137,7 @@ def test_the_busiest_days_of_a_storm_add_up(shared_data):
     with Ledger(":memory:") as ledger:
         ledger.record(*sorted((shared_data / "storm-1").glob("*.csv*")))
         first = ledger.log(kind="prices")[20].date
-        ledger.launch("global-sector", on=first)
+        ledger.launch("global-sector", on=first, despite="toy data")
         ledger.run(through=ledger.log(kind="prices")[140].date, despite="toy data")
         busiest = Counter((change.index, change.date) for change in ledger.changes())
         exits = {(change.index, change.date) for change in ledger.changes() if change.change == "revalued"}

@@ -45,7 +45,13 @@ from ..seating.seats import Caution, SeatChanges, Seats
 from ..steps import measuring, schedule
 from ..steps.given_constituents import Given
 from . import levels
-from .amendment import carried_over, changes_the_weighting, holds_a_review, take_new_measures
+from .amendment import (
+    carried_over,
+    changes_the_measures,
+    changes_the_weighting,
+    holds_a_review,
+    take_new_measures,
+)
 from .divisor import Holdings, Transition
 from .levels import Basket
 from .membership import Membership
@@ -88,7 +94,9 @@ class IndexAggregate:
         """Measure for any amendment of a day, while the markets still stand at the close before it."""
         own = (fact for fact in facts if isinstance(fact, Amendment) and fact.index == self.family)
         amendment = max(own, key=lambda fact: (fact.own_date, fact.id), default=None)
-        if amendment is not None and (rulebook := amendment.rulebook).measures:
+        if amendment is None or not (rulebook := amendment.rulebook).measures:
+            return
+        if holds_a_review(self.rulebook, amendment) or changes_the_measures(self.rulebook, rulebook):
             view, eve = markets.view(self.family), index_days.shift(day, -1)
             self.state.portfolio.grow(len(view.market))
             line_groups = LineGroups(Groups(rulebook))

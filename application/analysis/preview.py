@@ -102,6 +102,17 @@ def preview(entry: Entry, drafted: Drafted) -> Preview:
     return result
 
 
+def effect_of_undone(undoing: Entry) -> Preview:
+    """What an entry on record does, given the draft that would undo it. `before` is the ledger without it."""
+    restored = [event for _, event in undoing.events if isinstance(event, Fact)]
+    ids = [event.id for _, event in undoing.events if isinstance(event, FactWithdrawn)]
+    result = Preview("")
+    if undoing.changes_from is not None:
+        recorded = list(facts_with_ids(undoing.known, ids).values())
+        _replay(undoing, recorded, restored, undoing.changes_from, result, backwards=True)
+    return result
+
+
 def _families(entry: Entry) -> list[str]:
     """The launches that the entry could change."""
     return sorted(
@@ -174,8 +185,18 @@ def _endings(
     )
 
 
-def _replay(entry: Entry, new: Sequence[Fact], old: Sequence[Fact], first: date, result: Preview) -> None:
-    horizon, drafted = _horizon(entry), entry.drafted
+def _replay(
+    entry: Entry,
+    new: Sequence[Fact],
+    old: Sequence[Fact],
+    first: date,
+    result: Preview,
+    *,
+    backwards: bool = False,
+) -> None:
+    """Add the rows that differ. `backwards` takes the ledger with the draft as `before`."""
+    horizon = _horizon(entry)
+    without, with_it = (entry.drafted, entry.inputs) if backwards else (entry.inputs, entry.drafted)
     new, old = (
         [f for f in facts if f.day <= horizon and not isinstance(f, Cessation)] for facts in (new, old)
     )
@@ -184,9 +205,9 @@ def _replay(entry: Entry, new: Sequence[Fact], old: Sequence[Fact], first: date,
     # Every day that has closes is compared, since any input may move a level on a day other than its own.
     last = max([horizon - _FURTHEST, *closes, *(fact.day for fact in (*new, *old))])
     if families and first <= last:
-        directory = entry.known.directory.after(entry.events.rows)
-        effects = Effects(new, old, directory, drafted.last_priced_day or date.min, closes)
-        pair = PairedReplay(entry.inputs, drafted, families, first, effects)
+        directory = entry.known.directory.after(() if backwards else entry.events.rows)
+        effects = Effects(new, old, directory, with_it.last_priced_day or date.min, closes)
+        pair = PairedReplay(without, with_it, families, first, effects)
         pair.run(last, horizon)
         result.indices += effects.indices()
         result.closes += effects.closes

@@ -20,17 +20,13 @@ from groundrules.projections.index_state.moments import cessations
 from groundrules.projections.read_model.as_known import STANDS, KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.desk import Desk
+from groundrules.storage import streams
 from groundrules.storage.envelope import encode
 from groundrules.storage.store import Head, Pending
 from ..journal.retry import retrying
 from .news import News, Withdrawal, news_since, withdrawals
 
 _FINGERPRINT_DIGITS = 16
-
-
-def stream_of(family: str) -> str:
-    """The stream of a launch's bulletins, and of their deliveries."""
-    return f"bulletin/{family}"
 
 
 class Mark(NamedTuple):
@@ -68,7 +64,7 @@ class Bulletins:
         return Desk(self.known)
 
     def _events(self, family: str) -> Iterator[Event]:
-        store, stream = self.known.store, stream_of(family)
+        store, stream = self.known.store, streams.of_bulletins(family)
         for envelope in store.backwards(stream, store.head(stream).version):
             event = envelope.open()
             assert isinstance(event, BulletinIssued | BulletinDelivered)
@@ -94,7 +90,7 @@ class Bulletins:
             "select position from events where position > :after and stream = :stream and kind = 'bulletin' "
             "order by position",
             after=bulletin.known_at,
-            stream=stream_of(bulletin.family),
+            stream=streams.of_bulletins(bulletin.family),
         )
         return Mark(commit_end(self.known, position), bulletin.fingerprint)
 
@@ -208,13 +204,13 @@ def record_bulletins(
     def attempt() -> None:
         store = model.store
         # Heads first: a bulletin that another command records from here on is then a conflict.
-        heads: dict[str, Head] = {stream: store.head(stream) for stream in map(stream_of, names)}
+        heads: dict[str, Head] = {stream: store.head(stream) for stream in map(streams.of_bulletins, names)}
         bulletins = Bulletins(KnownLedger(model))
         pending: list[Pending] = []
         for family in names:
             draft = None if bulletins.awaits_approval(family) else bulletins.draft(family)
             if draft and not (draft.is_revision and family in unrevised):
-                pending.append((stream_of(family), encode(draft)))
+                pending.append((streams.of_bulletins(family), encode(draft)))
         store.commit(pending, heads, by=by, entry=bulletins.known.entry)
 
     retrying(attempt)
@@ -224,5 +220,5 @@ def record_deliveries(
     model: ReadModel, deliveries: Iterable[BulletinDelivered], entry: int, *, by: str
 ) -> None:
     """Record that some bulletins have reached a folder."""
-    pending = [(stream_of(each.family), encode(each)) for each in deliveries]
+    pending = [(streams.of_bulletins(each.family), encode(each)) for each in deliveries]
     retrying(lambda: model.store.commit(pending, {}, by=by, entry=entry))

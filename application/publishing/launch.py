@@ -188,19 +188,8 @@ class LaunchDraft:
         )
 
     def warnings(self) -> list[str]:
-        """What the rules warned of at the first close, or why it has no constituent."""
-        warned = [f"{d.index}, {d.day}: {d.message}" for d in self.decisions if isinstance(d, Warned)]
-        return warned if self._constituents else [self._why_empty()]
-
-    def _why_empty(self) -> str:
-        family, by = self.launched.family, self.launched.rulebook.groups.by
-        why = Message("No line is eligible: ", call("explain", index=family, security=...), " says why.")
-        if by and not any(getattr(row, by) for row in self.entry.inputs.securities.values()):
-            why = Message(f"No line is eligible: it groups them by the column {by}, which no security has.")
-        withdraw = call("cancel", event_id=f"launch:{family}", reason=...)
-        return Message(
-            f"{family} has no constituent, so its level stands still. ", why, " To withdraw it: ", withdraw
-        )
+        """What the rules warned of at the first close."""
+        return [f"{d.index}, {d.day}: {d.message}" for d in self.decisions if isinstance(d, Warned)]
 
 
 def _require_sound_terms(launched: IndexLaunched) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from datetime import date
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import attrs
 
@@ -38,6 +38,6 @@ def is_repeat(asked: _MandateT, earlier: _MandateT) -> bool:
     if then.edition == 1 and then.fixing is None:
         clauses = attrs.evolve(rulebook.clauses, country_status=then.clauses.country_status)
         rulebook = attrs.evolve(rulebook, fixing=None, clauses=clauses)
-    if isinstance(asked, Amendment):
-        asked = attrs.evolve(asked, renames=earlier.renames)
-    return earlier in (asked, attrs.evolve(asked, rulebook=rulebook))
+    # An amendment of an earlier release did not rename its indices, and is still the same amendment.
+    as_then: dict[str, Any] = {"renames": False} if getattr(earlier, "renames", None) is False else {}
+    return earlier in (asked, attrs.evolve(asked, rulebook=rulebook, **as_then))

@@ -190,8 +190,7 @@ class Publisher:
                 self._limit_warnings.append(
                     Message(
                         f"{value.index_id} is held at {value.level:,.2f} from {beat.time.isoformat()}: "
-                        "the ticks "
-                        f"give {measure.level:,.2f}, past its operating limit. "
+                        f"the ticks give {measure.level:,.2f}, past its operating limit. "
                         "If they are right: ",
                         _release(value.index_id),
                     )

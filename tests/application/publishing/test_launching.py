@@ -1,6 +1,6 @@
 import pytest
 
-from groundrules import InputError, NotFoundError
+from groundrules import HeldError, InputError, NotFoundError
 from groundrules.adapters.rulebooks.loading import rulebook_from
 from groundrules.storage.store import Store
 from support import upkeep_support
@@ -112,6 +112,7 @@ def test_one_more_launch_reads_neither_the_others_nor_the_days_before_it(ledger,
 
 def test_an_empty_launch_names_the_column_that_no_security_has(ledger):
     start(ledger)
-    (warning,) = ledger.launch("bbc-30", on="2024-01-02").warnings
-    assert "the column icb_legacy" in warning
+    with pytest.raises(HeldError, match="The groups go by icb_legacy"):
+        ledger.launch("bbc-30", on="2024-01-02")
+    ledger.launch("bbc-30", on="2024-01-02", despite="to ask why")
     assert "go by icb_legacy" in " ".join(ledger.explain("bbc-30", "ASH").sentences)

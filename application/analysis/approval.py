@@ -5,9 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
-from typing import Any, TypeVar
-
-import attrs
+from typing import Any
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import CalculationError, InputError
@@ -22,13 +20,10 @@ from groundrules.storage.draft import Draft
 from ..calculation.inputs import Inputs
 from ..mending.undo import draft_undo
 from ..recording.in_words import quotes_in_words, rows_in_words
-from .preview import Preview, preview
-from .preview_effects import ConstituentEffect, IndexEffect
+from .preview import Preview, effect_of_undone
 
-_EffectT = TypeVar("_EffectT", IndexEffect, ConstituentEffect)
 _MOST_IN_WORDS = 200
 """For each entry, as in any other preview."""
-_OPPOSITES = {"added": "removed", "removed": "added"}
 
 
 def preview_approval(model: ReadModel, numbers: Sequence[int]) -> Preview:
@@ -46,14 +41,13 @@ def preview_approval(model: ReadModel, numbers: Sequence[int]) -> Preview:
         words = (sentence for sentence in _contents(known, made) if sentence not in made.summary)
         result.facts += islice(words, _MOST_IN_WORDS)
         try:
-            # Its effect is the reverse of its undoing's.
-            undoing = preview(*draft_undo(model, number, "A preview."))
+            effect = effect_of_undone(draft_undo(model, number, "A preview.")[0])
         except (InputError, CalculationError):
             result.notes.append(f"The effect of entry {number} cannot be shown apart from the other entries.")
             continue
-        lines = [_reversed(line) for line in undoing.constituents]
-        result.indices += (_with_seats(_reversed(effect), lines) for effect in undoing.indices)
-        result.constituents += lines
+        result.indices += effect.indices
+        result.closes += effect.closes
+        result.constituents += effect.constituents
     return result
 
 
@@ -85,28 +79,3 @@ def _changed_rules(old: Mapping[str, Any], new: Mapping[str, Any], prefix: str =
             yield from _changed_rules(was, now, f"{prefix}{key}.")
         elif was != now:
             yield printable(f"The rule {prefix}{key} goes from {json.dumps(was)} to {json.dumps(now)}.", 300)
-
-
-def _reversed(effect: _EffectT) -> _EffectT:
-    """The same row with its before and after exchanged."""
-    values = attrs.asdict(effect, recurse=False)
-    for name in [name for name in values if name.endswith("_before")]:
-        other = name.removesuffix("_before") + "_after"
-        values[name], values[other] = values[other], values[name]
-    if isinstance(effect, IndexEffect):
-        values["move"] = None
-    else:
-        values["change"] = _OPPOSITES.get(effect.change, effect.change)
-    return type(effect)(**values)
-
-
-def _with_seats(effect: IndexEffect, lines: Sequence[ConstituentEffect]) -> IndexEffect:
-    """The row with the lines that the index holds at that open only with the entry, or only without it."""
-    own = [
-        line for line in lines if (line.date, line.index, "open") == (effect.date, effect.index, effect.phase)
-    ]
-    return attrs.evolve(
-        effect,
-        joins=tuple(line.security for line in own if line.shares_before is None and line.shares_after),
-        leaves=tuple(line.security for line in own if line.shares_after is None and line.shares_before),
-    )

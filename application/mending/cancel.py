@@ -27,7 +27,7 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.directory import Directory
 from groundrules.storage import streams
 from ..journal.entry import Entry
-from ..recording.earlier_actions import keep_snapshot_counts
+from ..recording.snapshots.late_actions import keep_snapshot_counts
 from ..recording.user_fields import parts_on_record
 from .withdrawal import Cancellation, committed, recount_priced_dates, withdraw_launch
 

@@ -26,8 +26,8 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from ..calculation.inputs import ROWS_OF_INPUT, Inputs, statement_of
 from ..journal.entry import Entry
-from ..recording.earlier_actions import keep_snapshot_counts
 from ..recording.rows import add_security
+from ..recording.snapshots.late_actions import keep_snapshot_counts
 from .dependants import Dependants
 from .withdrawal import Cancellation, committed, recount_priced_dates, withdraw_launch
 

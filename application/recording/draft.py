@@ -21,12 +21,11 @@ from ..journal.lateness import is_late
 from ..journal.quote_tables import Quotes, QuoteTables
 from .back_adjusted import idle_fact_warnings, note_back_adjusted
 from .cautions import Cautions
-from .earlier_actions import keep_snapshot_counts
 from .earlier_input import claim_earlier_input, currency_problems, note_currencies
 from .in_words import quotes_in_words, rows_in_words
 from .matching import FactMatcher, whole_securities
 from .names import CloseFiler, rates_by_key, with_ids
-from .notices import NoticeRecorder
+from .notices.recorder import NoticeRecorder
 from .quotes import QuoteRecorder
 from .refusals import (
     ambiguous_table_problems,
@@ -35,11 +34,12 @@ from .refusals import (
     identifier_problems,
     unknown_security_problems,
 )
-from .relisted import withdraw_relisted
 from .remarks import MOST_CHANGES_LISTED, Remarks, Tally
 from .result import RecordResult
 from .rows import RowRecorder
-from .snapshots import SnapshotRecorder
+from .snapshots.late_actions import keep_snapshot_counts
+from .snapshots.recorder import SnapshotRecorder
+from .snapshots.relisted import withdraw_relisted
 from .user_fields import record_fields
 from .weights import weight_facts
 

@@ -22,7 +22,7 @@ from groundrules.storage import streams
 from ..calculation.inputs import is_in_the_closes
 from ..journal.entry import Entry
 from .remarks import CORRECT_IT, Remarks, Tally
-from .snapshot_changes import KIND_THAT_CHANGES
+from .snapshots.changes import KIND_THAT_CHANGES
 
 _EventT = TypeVar("_EventT", bound=Event)
 _KeyT = TypeVar("_KeyT", bound=Hashable)

@@ -21,14 +21,14 @@ from groundrules.domain.facts import Addition, Fact, Rename, Security
 from groundrules.domain.messages import Message, call, option
 from groundrules.domain.wording import counted, listed
 from groundrules.storage import streams
-from ..journal.batch import Batch, Snapshot
-from ..journal.entry import Entry
-from ..journal.quote_tables import Quotes, QuoteTables, only_rows
+from ...journal.batch import Batch, Snapshot
+from ...journal.entry import Entry
+from ...journal.quote_tables import Quotes, QuoteTables, only_rows
+from ..notices.last_word import FIRM
+from ..remarks import Remarks, Tally
+from .changes import FigureComparison, snapshot_fact
 from .holdings import in_ledger_units
-from .last_word import FIRM
-from .remarks import Remarks, Tally
-from .snapshot_changes import FigureComparison, snapshot_fact
-from .snapshot_rows import Row, match, rows_of
+from .matching import Row, match, rows_of
 from .true_figures import CLASSIFYING_FIELDS, WEIGHTING_FIELDS, FactsBySecurity
 from .vendor_lists import VendorList, snapshots_on_record
 
@@ -227,7 +227,7 @@ class _OneList:
             old = self._recorder.entry.known.securities()[security]
             values = {field: row.values[field] for field in fields}
             if "shares" in values:
-                # The row on record may have been put back to before a split: see `earlier_actions`.
+                # The row on record may have been put back to before a split: see `late_actions`.
                 values["shares"] = round(
                     old.shares * values["shares"] / self._vendor.figures["shares"][security]
                 )

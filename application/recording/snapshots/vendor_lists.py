@@ -11,7 +11,7 @@ import attrs
 from groundrules.domain.events.feeds import Figure, SnapshotRecorded
 from groundrules.projections.read_model.journal import undone
 from groundrules.storage import streams
-from ..journal.entry import Entry
+from ...journal.entry import Entry
 
 
 def snapshots_on_record(entry: Entry) -> list[SnapshotRecorded]:

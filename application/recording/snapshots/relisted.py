@@ -16,9 +16,9 @@ from groundrules.domain.wording import listed
 from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.directory import Directory
 from groundrules.storage import streams
-from ..journal.entry import Entry
-from .remarks import Remarks
-from .snapshot_changes import is_from_a_snapshot
+from ...journal.entry import Entry
+from ..remarks import Remarks
+from .changes import is_from_a_snapshot
 from .vendor_lists import snapshots_on_record
 
 

@@ -11,7 +11,7 @@ import attrs
 from groundrules.domain.errors import Place, Problem
 from groundrules.domain.facts import IDENTIFIERS, Security
 from groundrules.projections.read_model.directory import AmbiguousNameError, Directory
-from ..journal.batch import Snapshot
+from ...journal.batch import Snapshot
 
 _NAMING = tuple(field for field in IDENTIFIERS if field != "exchange")
 # How a row can claim to be a security, the strongest first.

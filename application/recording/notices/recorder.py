@@ -23,11 +23,11 @@ from groundrules.projections.read_model.journal import cancellations
 from groundrules.projections.read_model.notices import has_notices, ids_noticed_about, notices_of
 from groundrules.projections.read_model.securities import own_facts
 from groundrules.storage import streams
-from ..journal.batch import Batch, Notice
-from ..journal.entry import Entry
+from ...journal.batch import Batch, Notice
+from ...journal.entry import Entry
+from ..names import with_ids
+from ..remarks import Remarks, Tally
 from .last_word import FIRM, fact_of, has_same_terms, is_later, last_word, notice_of, storable
-from .names import with_ids
-from .remarks import Remarks, Tally
 
 _Row = tuple[Place, NoticeRecorded]
 _Likeness = tuple[str | None, str, date | None]

@@ -26,7 +26,7 @@ from groundrules.domain.facts import (
     WeightingChange,
 )
 from groundrules.projections.read_model.directory import Directory
-from .snapshot_rows import Row
+from .matching import Row
 from .true_figures import CLASSIFYING_FIELDS, FactsBySecurity, TrueFigures
 from .vendor_lists import VendorList
 
@@ -59,7 +59,7 @@ class FigureComparison:
     def __init__(self, day: date, vendor: VendorList, facts: FactsBySecurity, directory: Directory) -> None:
         self._day, self._vendor, self._facts, self._directory = day, vendor, facts, directory
         self._close, self._next_open = index_days.on_or_before(day), index_days.shift(day, 1)
-        self._reclassified: set[tuple[str, str]] = set()
+        self._reclassified: dict[tuple[str, str], str] = {}
         self.figures: dict[str, dict[str, Figure]] = defaultdict(dict)
         """The vendor's new figures, by field and security, to compare its next snapshot with."""
 
@@ -114,11 +114,10 @@ class FigureComparison:
 
     def _repeats_a_sibling(self, security: str, field: str) -> bool:
         """One reclassification is for every line of a company, so only the first line makes one."""
+        if field not in CLASSIFYING_FIELDS:
+            return False
         key = self._directory.companies[security], field
-        if field not in CLASSIFYING_FIELDS or key in self._reclassified:
-            return field in CLASSIFYING_FIELDS
-        self._reclassified.add(key)
-        return False
+        return self._reclassified.setdefault(key, security) != security
 
 
 def count_at_next_open(count: int, true: TrueFigures) -> int:

@@ -9,9 +9,9 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.wording import counted, listed
-from .remarks import Remarks
-from .snapshot_changes import FigureComparison
-from .snapshot_rows import Matches, Row
+from ..remarks import Remarks
+from .changes import FigureComparison
+from .matching import Matches, Row
 from .true_figures import FactsBySecurity
 from .vendor_lists import VendorList
 

@@ -72,15 +72,15 @@ def storable(terms: dict[str, Any]) -> dict[str, Figure]:
 
 def notice_of(fact: Fact, source: str = "") -> NoticeRecorded:
     """The notice that would make this very fact."""
-    is_pending = isinstance(fact, PendingAction)
+    pending = fact if isinstance(fact, PendingAction) else None
     return NoticeRecorded(
         id=fact.id,
-        status="pending" if is_pending else "confirmed",
-        action=fact.action if isinstance(fact, PendingAction) else fact.kind,
+        status="pending" if pending else "confirmed",
+        action=pending.action if pending else fact.kind,
         security=fact.security or None,
         effective=fact.effective,
         announced=fact.announced,
-        terms=dict(fact.stated) if isinstance(fact, PendingAction) else storable(stated_fields(fact)),
+        terms=dict(pending.stated) if pending else storable(stated_fields(fact)),
         source=source,
     )
 

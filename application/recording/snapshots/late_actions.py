@@ -20,9 +20,9 @@ from groundrules.domain.events.recorded import FactWithdrawn
 from groundrules.domain.facts import Fact, ShareChange
 from groundrules.projections.read_model import queries
 from groundrules.storage import streams
-from ..calculation.inputs import is_in_the_closes
-from ..journal.entry import Entry
-from .snapshot_changes import count_at_next_open, is_from_a_snapshot
+from ...calculation.inputs import is_in_the_closes
+from ...journal.entry import Entry
+from .changes import count_at_next_open, is_from_a_snapshot
 from .true_figures import FactsBySecurity
 from .vendor_lists import snapshots_on_record
 

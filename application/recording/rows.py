@@ -77,7 +77,8 @@ class RowRecorder:
             event = stored.open()
             if isinstance(event, TickersListed) and any(ticker in tickers for ticker in event.tickers):
                 since = entry_numbered(entry.known, stored.stamp.entry).first_position
-                entry.rereads(index_days.on_or_after(queries.days_priced_after(entry.known, since - 1)[0]))
+                for first in queries.days_priced_after(entry.known, since - 1)[:1]:
+                    entry.rereads(index_days.on_or_after(first))
                 return
 
     def facts(

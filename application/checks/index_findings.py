@@ -16,7 +16,7 @@ from .evidence import cures
 from .findings import Finding, finding_id
 from .impact import BASIS_POINTS
 
-KINDS = ("outside-limits", "entrant-above-limit", "no-closures", "missing-field", "stale-field")
+KINDS = ("outside-limits", "entrant-above-limit", "no-closures", "missing-field", "stale-field", "empty")
 
 
 def index_findings(decisions: Mapping[str, Sequence[Decision]]) -> Iterator[tuple[str, Finding]]:
@@ -79,4 +79,4 @@ def _cures(family: str, warning: Warned) -> tuple[Cure, ...]:
                 "Record its closures"
             )
         case _:
-            return (cures.record_file("Record the field's values"),)
+            return (cures.record_file("Record the column or field that is missing"),)

@@ -22,7 +22,7 @@ from ..evidence import cures
 from ..evidence.explanations import action_forms, likeliest_child, split_cure
 from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import Ratio, apart
-from ..findings import Exposure, Finding, finding_id
+from ..findings import Exposure, Finding, Nature, finding_id
 from .price_jumps import PriceJumps, jump_exposure
 
 # These are judgements, checked on 41 days of Nasdaq's screener.
@@ -33,6 +33,8 @@ _ROUNDED_TO_A_TICK = 0.02
 """After an action, an exchange rounds its reference price to a tick, which can be this large."""
 _LARGEST_DIVIDEND = 0.03
 """A fall up to this is taken for an ordinary dividend."""
+_IN_ANOTHER_CURRENCY = 0.05
+"""An exchange may convert a dividend at another rate than ours."""
 _CHILDS_FIRST_MOVE = 0.1
 _LARGEST_HELD, _LARGEST_EXACT_GAP = 20, 0.001
 """A gap is a split if it is a ratio of numbers up to this size, to within this part or a rounding."""
@@ -44,7 +46,14 @@ _MOST_DISAGREEING, _FEWEST_DISAGREEING = 0.3, 3
 class PreviousCloses(Detector):
     """Finds the actions and closes that an exchange's previous close belies, and supplies missing closes."""
 
-    KINDS = ("unrecorded-split", "unrecorded-spin-off", "unrecorded-dividend", "wrong-terms", "wrong-price")
+    KINDS = (
+        "unrecorded-split",
+        "unrecorded-spin-off",
+        "unrecorded-dividend",
+        "wrong-terms",
+        "wrong-price",
+        "stale-price",
+    )
     READS_CLOSES_ONLY = True
     MANY_AT_ONCE = "have a previous close that differs from their close on record"
     records_dividends: bool = False
@@ -82,7 +91,8 @@ class _Gap:
     def __init__(self, day: MarketDay, line: int, stated: float) -> None:
         self._day, self._line, self._stated, self._name = day, line, stated, day.name(line)
         self._opening, self._last = day.opening.price.item(line), day.yesterday.price.item(line)
-        paid = sum(each.before - each.after for each in day.dividends if each.line == line)
+        self._dividends = [each for each in day.dividends if each.line == line]
+        self._paid = paid = sum(each.before - each.after for each in self._dividends)
         # The vendor may or may not allow for today's dividends, so the kinder reading counts.
         self._expected = min(self._opening, self._opening - paid, key=lambda price: abs(price - stated))
         self._move = math.log(stated / self._expected)
@@ -116,6 +126,13 @@ class _Gap:
         self._observed += f", and its last close on record is {self._last:.7g}"
         if reworded := self._wrong_close_confirmed():
             return reworded
+        if day.moves[line] == 0 and abs(day.habits.last_move.item(line) + self._move) < _AGREES / 2:
+            cause = f"{self._observed}. The vendor may be repeating the row of the day before."
+            form = cures.set_close(*day.quote(line), None, "an old row")
+            exposure = day.exposure("price", line, day.habits.usual_move(line))
+            return day.finding("stale-price", line, "old row", cause, [form], exposure)
+        if self._dividends and self._stated < self._opening:
+            return self._wrong_dividend()
         if 0 < fall <= self._expected * _LARGEST_DIVIDEND:
             return self._dividend(fall) if records_dividends else None
         if abs(self._move) < _SMALLEST_WRONG_CLOSE:
@@ -137,7 +154,8 @@ class _Gap:
             f"{self._observed}: an action worth {fall:.7g} a share is not on record. Look up the company's "
             "notice, since a spin-off, a rights issue and a payment would all show so."
         )
-        return self._finding("unrecorded-spin-off", cause, action_forms(day, line))
+        forms = [*action_forms(day, line), cures.set_close(*day.quote(line), None, "wrong close")]
+        return self._finding("unrecorded-spin-off", cause, forms)
 
     def _ratio(self, factor: float) -> Ratio | None:
         """The split that multiplies a price by this factor, to within the rounding of the stated close."""
@@ -165,6 +183,34 @@ class _Gap:
                     earlier.reworded(kind, cause, [self._correction()]).ended(dated), log_ratio=0
                 )
         return None
+
+    def _wrong_dividend(self) -> Finding | None:
+        """The finding, where the exchange has taken off another amount than today's dividends come to."""
+        taken, main = (
+            self._opening - self._stated,
+            max(self._dividends, key=lambda each: each.before - each.after),
+        )
+        if apart(taken, self._paid) < _IN_ANOTHER_CURRENCY:
+            return None
+        fields = cures.fields_of(main.fact)
+        candidates = [cures.terms_form(fields, "wrong amount")]
+        if taken > self._paid:
+            candidates += action_forms(self._day, self._line)
+        elif len(self._dividends) == 1:
+            amount = float(f"{float(fields['amount']) * taken / self._paid:.6g}")
+            candidates.insert(
+                0, cures.correct_event(f"Make it {amount:g}", fields, "wrong amount", amount=amount)
+            )
+        cause = (
+            f"{self._observed}. That allows for {taken:.7g} a share, and the day's dividends come to "
+            f"{self._paid:.7g}: {named(main.fact)} may be wrong, or another action is missing."
+        )
+        # More than the dividends may be an action that moves the level too.
+        nature: Nature = "price" if taken > self._paid else "income"
+        exposure = self._day.exposure(nature, self._line, abs(taken - self._paid) / self._opening)
+        return attrs.evolve(
+            self._finding("wrong-terms", cause, candidates, [main.fact.id]), exposures=(exposure,)
+        )
 
     def _dividend(self, fall: float) -> Finding:
         day, amount = self._day, cures.rounded(round(fall, 6))

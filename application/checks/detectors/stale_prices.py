@@ -127,6 +127,7 @@ class StalePrices(Detector):
                     exposure,
                 )
                 self.flat[line] = finding.id
+                day.explained.add(line)
                 yield finding
 
     def _after_leaving(self, day: MarketDay) -> Iterator[Finding]:

@@ -105,6 +105,23 @@ def test_a_missing_dividend_is_found_where_others_are_recorded(ledger):
     assert (finding.kind, finding.cures[0].arguments["amount"]) == ("unrecorded-dividend", 2)
 
 
+def test_the_previous_close_corrects_a_dividend_that_is_too_large(ledger):
+    closes = with_previous(flat(step(0.99)), on_day_15(0.99))
+    finding = first_hold(ledger, closes, [fact("dividend", amount=10)])
+    # The 9 too many are 9% of half the index.
+    assert finding.impact_bp == pytest.approx(450)
+    follow(ledger, finding.cures[0])
+    assert last_level(ledger) == (DAYS[15], 995, 1000)
+
+
+def test_a_repeated_row_is_not_blamed_on_the_close_before(ledger):
+    closes = with_previous(prices(days=range(15)))
+    today = with_previous(prices(days=range(16)))[-len(PRICES) :]
+    today[0] = closes[-len(PRICES)] | {"date": DAYS[15]}
+    finding = first_hold(ledger, closes + today)
+    assert (finding.kind, finding.date) == ("stale-price", DAYS[15])
+
+
 def test_the_next_days_row_corrects_a_mistyped_close(ledger):
     closes = [
         row | {"price": 130} if (row["security"], row["date"]) == ("AAA", DAYS[15]) else row

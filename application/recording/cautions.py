@@ -31,8 +31,6 @@ _ONE_RULEBOOK_OF_EACH_PARENT = ("all-cap", "global-100")
 _MOST_GUESSES = 10
 _DAYS_BEFORE_A_RENAME = 5
 """How far back to look for closes that came under a new ticker too early: a week, by judgement."""
-_LARGEST_STEP = 0.15
-"""How far a line's price may move on the day that it takes a new ticker, and still be recognised. A guess."""
 
 
 class Cautions:
@@ -90,7 +88,7 @@ class Cautions:
         """Plain strangers are named only when first seen, since a vendor's file may bring them daily."""
         directory, events = self._directory, self._entry.events.of_stream(streams.TICKERS)
         unlisted = {t for event in events if type(event) is TickersListed for t in event.tickers}
-        strangers, guesses = {}, {}
+        strangers, guesses = [], {}
         for ticker, day in self._first_unowned().items():
             if ticker in directory.takers:
                 since, taker = directory.takers[ticker][0]
@@ -104,20 +102,14 @@ class Cautions:
                     f"That of {day} is probably {holder}'s, which has that {field} on other days."
                 )
             elif ticker in unlisted:
-                strangers[ticker] = day
+                strangers.append(ticker)
         if strangers:
-            yield f"Prices are kept for securities that are not on record: {listed(list(strangers))}."
-        for ticker, day in list(strangers.items())[:_MOST_GUESSES]:
+            yield f"Prices are kept for securities that are not on record: {listed(strangers)}."
+        for ticker in strangers[:_MOST_GUESSES]:
             if owner := self._spelt_alike.get(_bare(ticker)):
                 guesses[ticker] = f"They are probably those of {owner}, which is spelt almost the same."
-            elif owner := self._stopping_at(ticker, day):
-                guesses[ticker] = Message(
-                    f"They are probably those of {owner}, whose closes stop as these start, on {day}. ",
-                    "If so: ",
-                    call("event", "rename", owner, ticker=ticker, effective=day),
-                )
         for ticker, guess in list(guesses.items())[:_MOST_GUESSES]:
-            yield f"Closes under {ticker} count for nobody. " + guess
+            yield f"Closes under {ticker} count for nobody. {guess}"
 
     def _first_unowned(self) -> dict[str, date]:
         """Each ticker that now has a close which counts for nobody, with the first such date in view."""
@@ -143,16 +135,14 @@ class Cautions:
         for fact in (fact for fact in renames if fact.ticker in recorded):
             ticker, since = str(fact.ticker), index_days.shift(fact.day, -_DAYS_BEFORE_A_RENAME)
             for day in index_days.index_days(since, index_days.shift(fact.day, -1)):
-                if ticker in self._closes_on(day) and not directory.owner_of_closes(ticker, day):
+                if ticker in self._tickers_with_closes(day) and not directory.owner_of_closes(ticker, day):
                     found.setdefault(ticker, day)
         return found
 
-    def _closes_on(self, day: date) -> dict[str, float]:
-        tickers, recorded = self._inputs.tickers, self._inputs.day(day).closes
+    def _tickers_with_closes(self, day: date) -> set[str]:
+        tickers = self._inputs.tickers
         return {
-            tickers[n]: p
-            for c in recorded
-            for n, p in zip(c.tickers.tolist(), c.prices.tolist(), strict=True)
+            tickers[number] for closes in self._inputs.day(day).closes for number in closes.tickers.tolist()
         }
 
     @cached_property
@@ -164,17 +154,6 @@ class Cautions:
                 for name in (security, directory.value(security, field) or security):
                     owners.setdefault(_bare(name), set()).add(security)
         return {name: min(securities) for name, securities in owners.items() if len(securities) == 1}
-
-    def _stopping_at(self, ticker: str, dated: date) -> str | None:
-        """The one security that had a close at about this price the day before, and now has none."""
-        day = index_days.on_or_after(dated)
-        now, before = self._closes_on(day), self._closes_on(eve := index_days.shift(day, -1))
-        owner_of = self._directory.owner_of_closes
-        near = {
-            owner_of(t, eve) for t, price in before.items() if abs(now[ticker] / price - 1) <= _LARGEST_STEP
-        }
-        stopped = near - {owner_of(each, day) for each in now} - {None} - self._directory.ended.keys()
-        return stopped.pop() if len(stopped) == 1 else None
 
     def _dates_ahead(self, *, by_hand: bool) -> Iterator[str]:
         now = datetime.now(UTC)

@@ -90,22 +90,15 @@ def test_a_history_under_a_later_ticker_is_said_to_be_its_takers(ledger, order):
     assert "Those before 2024-01-05 are probably OAK's" in warned(results[-1])
 
 
-@pytest.mark.parametrize(
-    ("ticker", "price", "guess"),
-    [
-        ("oak.n", 5, "those of OAK, which is spelt"),
-        ("YEW", 37, "event rename OAK --ticker YEW --effective 2024-01-08"),
-        ("YEW", 500, None),
-    ],
-)
-def test_a_strangers_closes_are_traced_by_spelling_or_by_price(ledger, ticker, price, guess):
+@pytest.mark.parametrize(("ticker", "is_traced"), [("oak.n", True), ("YEW", False)])
+def test_a_strangers_closes_are_traced_by_spelling_and_a_new_ticker_by_the_checks(ledger, ticker, is_traced):
     ledger.record(SECURITIES, PRICES, [SPLIT])
-    closes = {"ASH": 12, "ELM": 21, ticker: price}
+    closes = {"ASH": 12, "ELM": 21, ticker: 37}
     result = ledger.record([{"date": "2024-01-08", "security": s, "price": p} for s, p in closes.items()])
-    said = warned(result).replace("rename(", "rename ")
-    assert f"not on record: {ticker}" in said
-    assert ("probably" in said) == bool(guess)
-    assert guess is None or guess.split()[2] in said
+    assert f"not on record: {ticker}" in warned(result)
+    assert ("those of OAK, which is spelt" in warned(result)) == is_traced
+    (finding,) = ledger.check()
+    assert ticker in [cure.arguments.get("ticker") for cure in finding.cures]
 
 
 def test_a_name_given_under_a_reused_ticker_is_the_new_owners(ledger):

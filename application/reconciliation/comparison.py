@@ -56,6 +56,8 @@ class Comparison:
         self._value_units: Callable[[str, float], float] = _VALUE_UNITS[0][1]
         self.compared: list[str] = []
         """The columns that were compared."""
+        self.unseen: dict[str, float] = {}
+        """For each holding compared, the part of the index that its rounding could hide."""
         self.allowances: list[str] = []
         """A sentence on each way in which their figures were read differently from ours."""
 
@@ -82,6 +84,9 @@ class Comparison:
             if (given := line.figures.get(name)) is not None:
                 given = Figure(given.value, min(given.step, _COARSEST_STEP.get(name, math.inf)))
                 pairs[security] = pair(ours(self._ours[security]), given, self._ours[security].weight)
+        for security, each in pairs.items() if name in ("shares", "market_value", "weight") else ():
+            hidden = each.weight * min(each.leeway / abs(each.theirs), 1) if each.theirs else each.weight
+            self.unseen[security] = min(hidden, self.unseen.get(security, 1))
         if pairs and name not in self.compared:
             self.compared.append(name)
         return pairs

@@ -39,7 +39,9 @@ def compare_constituents(
     matched = match(known, state, [line for line in theirs.lines if line.day in (None, day)])
     comparison = Comparison(known, state, matched, is_fund=theirs.is_fund)
     differences = largest_first(comparison.differences())
-    obstacles = list(_obstacles(state, matched, differences, tolerance_bp))
+    # A column that we did not understand matters if no other gave their holdings.
+    unread = [] if comparison.unseen else theirs.unread
+    obstacles = list(_obstacles(state, matched, differences, unread, tolerance_bp))
     whole = math.fsum(row.impact_bp or 0 for row in differences)
     compared = ["membership", *(name.replace("_", " ") for name in comparison.compared)]
     sentences = [
@@ -47,6 +49,12 @@ def compare_constituents(
         f"{counted(len(state.constituents), 'constituent')} matched. Compared: {', '.join(compared)}.",
         *comparison.allowances,
     ]
+    if comparison.compared and not (comparison.unseen or unread):
+        sentences.append(
+            "Their file gives no shares, market values or weights, so their holdings were not compared."
+        )
+    elif (unseen_bp := max(comparison.unseen.values(), default=0) * 1e4) > tolerance_bp:
+        sentences.append(f"Their rounding could hide up to {unseen_bp:,.2f} bp in a holding.")
     if matched.added_up:
         sentences.append(f"Their rows for {listed(sorted(matched.added_up))} were added up.")
     if matched.left_out:
@@ -72,19 +80,29 @@ def compare_constituents(
 
 
 def _obstacles(
-    state: IndexSnapshot, matched: Matched, differences: Sequence[Discrepancy], tolerance_bp: float
+    state: IndexSnapshot,
+    matched: Matched,
+    differences: Sequence[Discrepancy],
+    unread: Sequence[str],
+    tolerance_bp: float,
 ) -> Iterator[str]:
     """What keeps us from saying that they agree, however small the differences found."""
     blank = [
         line for line in state.constituents if (its := matched.held.get(line.security)) and not its.figures
     ]
-    if len(blank) == len(matched.held):
+    if not matched.held:
+        yield "None of their rows is one of our constituents. Check that the file is of this index."
+    elif unread:
         yield Message(
-            "No figure was compared, so we cannot say that they agree. If a column holds their shares, "
-            "prices or weights, name it, as in ",
-            option(columns={"Their heading": "shares"}),
+            f"Their holdings may be under {listed(unread)}, which we did not read, so we cannot say "
+            "that they agree. Add ",
+            option(columns={unread[0]: "shares"}),
+            " (or weight, or market_value), or else ",
+            option(ignore=list(unread)),
             ".",
         )
+    elif len(blank) == len(matched.held):
+        yield "No figure was compared, so we cannot say that they agree. Add their shares or weights."
     elif (weight := math.fsum(line.weight for line in blank)) * 1e4 > tolerance_bp:
         yield (
             f"They give no figure for {listed([line.security for line in blank])}, which we weigh at "

@@ -57,3 +57,5 @@ class TheirFigures:
     """Whether the shares are a fund's holding, and not those in issue."""
     readings: list[str] = attrs.Factory(list)
     warnings: list[str] = attrs.Factory(list)
+    unread: list[str] = attrs.Factory(list)
+    """The headings of columns of numbers that were not understood."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +19,9 @@ from ..tables.report import Report
 from ..tables.rounding import finest_digit
 from ..tables.rows import Parsed, Rows
 from ..tables.table import Table, whole_table
-from ..values.cells import as_text, refuse
+from ..values.cells import as_text, key_of, refuse
 from ..values.codes import is_currency, parse_currency
+from ..values.numbers import is_number
 from ..vendors.profiles import Profile
 from ..vendors.recognition import with_saved_flags
 from .sources import CHOOSE_A_SHEET, Found, Source, grids_of, is_path, tables_in
@@ -27,6 +29,7 @@ from .unused import OptionUse
 
 _NAMES = ("security", "ticker", "isin", "sedol", "cusip", "figi", "ric")
 _OF_A_LINE = ("price", "rate", "shares", "investability", "capping", "weight", "market_value")
+_ROWS_SAMPLED = 20
 _OF_A_LEVEL = ("level", "total_return", "net_return")
 
 
@@ -42,12 +45,13 @@ def read_figures(source: Any, keywords: Mapping[str, Any]) -> TheirFigures:
         lines, levels = ([], _levels(table)) if is_levels else (_lines(table), [])
         report.raise_faults()
         used.note(found, report)
+        unread = _unread_figures(table)
     if not (lines or levels):
         refuse(Place(report.source), "it has no rows.")
     what = counted(len(levels), "level") if is_levels else counted(len(lines), "line")
     readings = [f"{report.source}: {'; '.join([what, *report.notes])}."]
     warnings = [*(f"{report.source}: " + warning for warning in report.warnings), *used.check()]
-    return TheirFigures(named.name, lines, levels, found.grid.quirks.holdings, readings, warnings)
+    return TheirFigures(named.name, lines, levels, found.grid.quirks.holdings, readings, warnings, unread)
 
 
 def _only_table(source: Source, grids: list[Grid], options: ReadOptions, layout: Profile | None) -> Found:
@@ -77,6 +81,19 @@ def _is_one_series(found: Found) -> bool:
         return False
     table = whole_table(*found, Report(found.grid.source))
     return len(set(table.coded("security").cells)) == 1
+
+
+def _unread_figures(table: Table) -> list[str]:
+    """The headings of columns of numbers that we do not know, and were not told to ignore."""
+    header, ignored = table.header, set(map(key_of, table.options.ignore))
+    read = {*table.columns, *header.read_elsewhere, *table.grid.quirks.used_columns}
+    sample = list(islice(table.grid.rows(), header.index + 1, header.index + 1 + _ROWS_SAMPLED))
+    return [
+        label
+        for at, label in enumerate(header.labels)
+        if label and at not in read and key_of(label) not in ignored
+        if sum(is_number(row[at]) for row in sample if at < len(row)) * 2 > len(sample)
+    ]
 
 
 def _rows(table: Table, names: tuple[str, ...]) -> tuple[Rows, dict[str, float]]:

@@ -59,10 +59,10 @@ def index():
 
 @pytest.fixture
 def compare(index, tmp_path):
-    def compare(rows, columns=None, **options):
+    def compare(rows, written=None, **options):
         rows = list(rows.values() if isinstance(rows, dict) else rows)
         with (tmp_path / "theirs.csv").open("w", newline="") as file:
-            writer = csv.DictWriter(file, columns or list(rows[0]), extrasaction="ignore")
+            writer = csv.DictWriter(file, written or list(rows[0]), extrasaction="ignore")
             writer.writeheader()
             writer.writerows(rows)
         return index.reconcile("all-cap", tmp_path / "theirs.csv", **options)
@@ -214,10 +214,21 @@ def fund(value_in=lambda row: row["rate"]):
     ]
 
 
-def test_a_file_with_no_figure_that_we_know_does_not_agree(compare):
-    result = compare([{"Ticker": row["Ticker"], "Stk": row["Quantity"]} for row in fund()])
+def test_a_file_with_no_figure_does_not_agree(compare):
+    result = compare(fund(), ["Ticker"])
     assert (result.agrees, result.differences) == (False, [])
-    assert [list(cure.arguments) for cure in result.sentences[-1].cures] == [["columns"]]
+
+
+def test_right_prices_do_not_hide_a_column_of_holdings_that_was_not_read(compare):
+    rows = [
+        {"Ticker": row["Ticker"], "Stk": row["Quantity"], "Last": LINES[row["Ticker"]][1]} for row in fund()
+    ]
+    rows[0]["Stk"] *= 2
+    result = compare(rows)
+    mapped, ignored = (cure.arguments for cure in result.sentences[-1].cures)
+    assert (result.agrees, result.differences) == (False, [])
+    assert outline(compare(rows, **mapped)) == [("AAA", "shares", 3000)]
+    assert compare(rows, **ignored).agrees
 
 
 def test_a_line_with_no_figure_is_not_taken_to_agree(compare):
@@ -254,3 +265,11 @@ def test_a_row_gives_the_difference_in_their_own_shares(compare):
     sold = rows.pop()
     excess = {row.security: row.excess_shares for row in compare(rows, ["Ticker", "Quantity"]).differences}
     assert excess == {"AAA": pytest.approx(5000, abs=1), "HHH": pytest.approx(-sold["Quantity"], abs=1)}
+
+
+def test_it_says_what_their_file_cannot_show(compare):
+    rows = their_rows()
+    assert "holdings were not compared" in " ".join(compare(rows, ["security", "price"]).sentences)
+    # Each weight is a whole percentage, so it may be out by half of one.
+    coarse = [{"security": name, "weight": f"{row['weight']:.0%}"} for name, row in rows.items()]
+    assert "could hide up to 50.00 bp" in " ".join(compare(coarse).sentences)

@@ -88,10 +88,11 @@ class AuditTables:
         ):
             fact = fact_from_row(kind, fields)
             terms = event_words.terms(fact, without=("id", "security", "effective", "announced"))
-            stated = fact.id, kind, fact.security, fact.effective, fact.announced, fact.day, terms
-            rows.append((*stated, *self._recording(position), *self._withdrawal(superseded)))
+            security = self._known.directory.subject_of(fact, fact.security) or fact.security
+            stated = fact.id, kind, security, fact.effective, fact.announced, fact.day, terms
+            rows.append((*stated, *self._recording(position), *self._withdrawal(superseded), fact.security))
         columns = "id", "kind", "security", "effective", "announced", "applies_on", "terms"
-        return Table((*columns, *_RECORDING, *_WITHDRAWAL), rows)
+        return Table((*columns, *_RECORDING, *_WITHDRAWAL, "recorded_as"), rows)
 
     def _withdrawal(self, position: int | None) -> tuple[int | None, str | None, str | None]:
         if position is None:
@@ -156,7 +157,14 @@ class AuditTables:
             volumes = [None] * len(numbers) if event.volumes is None else unpack(event.volumes).tolist()
             for number, price, volume in zip(numbers, unpack(event.prices).tolist(), volumes, strict=True):
                 rows.append((event.day, tickers[number], price, volume, *self._recording(position)))
-        return Table(("date", "security", "price", "volume", *_RECORDING, "status"), _with_status(rows))
+        owner = self._known.directory.owner_of_closes
+        return Table(
+            ("date", "security", "price", "volume", *_RECORDING, "status", "recorded_as"),
+            (
+                (day, owner(ticker, index_days.on_or_after(day)) or ticker, *rest, ticker)
+                for day, ticker, *rest in _with_status(rows)
+            ),
+        )
 
     def rates(self) -> Table:
         """Each pair's rates from its last one up to the previous close, since rates carry over."""

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from datetime import date
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 
 from groundrules.domain.errors import Place, Problem
+from groundrules.domain.events.feeds import NoticeStatus
 from groundrules.domain.facts import Fact, Security, Withholding
 from .quote_tables import Quotes, QuoteTables
 
@@ -17,7 +18,6 @@ __all__ = [
     "Batch",
     "FieldValue",
     "Notice",
-    "NoticeStatus",
     "OtherIdentifier",
     "Quotes",
     "SkippedRow",
@@ -25,8 +25,6 @@ __all__ = [
     "SnapshotLine",
     "Weight",
 ]
-
-NoticeStatus = Literal["confirmed", "updated", "cancelled", "pending"]
 
 
 @attrs.frozen

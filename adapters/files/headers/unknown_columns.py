@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
 
-from groundrules.domain.errors import Problem
+from groundrules.domain.errors import Place, Problem
 from groundrules.domain.messages import Message, option
 from ..column_names import ADJUSTED_CLOSE_KEYS, EVIDENCE_COLUMNS, KEYS
-from ..values.cells import is_blank, key_of, shown_list
+from ..values.cells import as_text, clipped, is_blank, key_of, shown, shown_list, tidy
 from ..values.numbers import is_number
 from .candidate import Candidate
 from .header import Header
@@ -18,6 +19,9 @@ _REMARK = re.compile(
     r"|(?:company|security|issuer|stock|currency|long|short)?name|issuer"
     r"|(?:last)?(?:created|updated|modified|loaded|retrieved|entered|checked)(?:at|on|by)?"
     r"|(?:unnamed\d*|index|row|rowno|rownumber|no|srno|sno)?"
+)
+_NOT_TO_HAPPEN = re.compile(
+    r"(?i)\W*(?:(?:cancell?ed|withdrawn|pending|unconfirmed|postponed)\b|(?:canc|with|preu|prec|comu)$)"
 )
 _BESIDE_A_RATE = frozenset(
     (
@@ -47,7 +51,9 @@ def unknown_columns(row: Candidate, headers: list[Header]) -> list[Problem]:
         and not (headers[0].wide and all(is_number(cell) or is_blank(cell) for cell in row.cells_at(at)))
     ]
     if not unknown:
-        return []
+        remarks = [at for at in range(len(row.labels)) if at not in read and row.keys[at] not in filtered]
+        has_status = is_rates or "status" in headers[0].positions
+        return [] if has_status else _remarks_that_are_statuses(row, remarks)
     message = Message(
         f"in a table of {'rates' if is_rates else 'events'}, an unknown column may change what a row means: ",
         f"{shown_list(unknown)}. If it does not, leave it out with ",
@@ -59,3 +65,23 @@ def unknown_columns(row: Candidate, headers: list[Header]) -> list[Problem]:
         ".",
     )
     return [Problem(row.place, message)]
+
+
+def _remarks_that_are_statuses(row: Candidate, positions: list[int]) -> list[Problem]:
+    """A problem for the first remark, such as `Cancelled by issuer`, that says its row may not happen."""
+    body = islice(enumerate(row.grid.rows() if positions else ()), row.index + 1, None)
+    for index, cells in body:
+        for at in positions:
+            if at < len(cells) and _NOT_TO_HAPPEN.match(text := as_text(tidy(cells[at]))):
+                label = row.labels[at]
+                message = Message(
+                    f"{shown(text)} says that this may not happen. If the column holds statuses, use ",
+                    option(columns={label: "status"}),
+                    ". Otherwise remove the row, or if it does stand, use ",
+                    option(ignore=[label]),
+                    ".",
+                )
+                return [
+                    Problem(Place(row.grid.source, int(row.grid.number_of(index)), clipped(label)), message)
+                ]
+    return []

@@ -9,10 +9,10 @@ from groundrules.domain.errors import Place, Problem
 from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import counted
 from ..column_names import ACTION_COLUMNS
-from ..tables.actions import Facts, as_declared, read_actions
-from ..tables.events import Events, read_events
+from ..events.actions import Facts, as_declared, read_actions
+from ..events.notices import has_split_factors, pending_odd_split, unread_actions
+from ..events.reading import Events, read_events
 from ..tables.fields import read_fields
-from ..tables.notices import has_split_factors, pending_odd_split, unread_actions
 from ..tables.quotes import read_quotes, settle_quotes, stated_quotes
 from ..tables.records import read_weights, read_withholding
 from ..tables.report import Report

@@ -1,1 +1,1 @@
-"""Turning a grid of cells into a table of securities, facts, prices or rates."""
+"""Turning a grid of cells into typed columns, and those into securities, prices, rates or fields."""

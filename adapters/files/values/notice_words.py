@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from groundrules.application.journal.batch import NoticeStatus
+from groundrules.domain.events.feeds import NoticeStatus
 from .cells import Cell, CellError, key_of, shown
 
 _STATUSES: dict[NoticeStatus, str] = {

@@ -183,6 +183,14 @@ def test_an_unknown_column_of_events_or_rates_must_be_ignored_on_purpose(files, 
     assert files.read(text, ignore=["Cxl"])
 
 
+@pytest.mark.parametrize("remark", ["CANCELLED", "Withdrawn by the issuer", "PREU"])
+def test_a_remark_that_is_a_status_is_not_passed_over(files, remark):
+    sound = "".join(f"dividend,S{number},20240304,1,With thanks\n" for number in range(80))
+    text = f"{PAID},Comment\n{sound}dividend,A,20240304,1,{remark}\n"
+    assert files.error(text).problems[0].place[1:] == (82, "Comment")
+    assert files.offers(text) == [{"columns": {"Comment": "status"}}, {"ignore": ["Comment"]}]
+
+
 def test_a_dividend_in_percent_is_no_amount_of_cash(files):
     assert {"ignore": ["Dividend (%)"]} in files.offers(
         "kind,security,ex_date,Dividend (%)\ndiv,A,20240304,20\n"

@@ -9,9 +9,9 @@ from groundrules.domain.exchange_rates import MINOR_UNITS
 from groundrules.domain.facts import KINDS, Fact, Split
 from groundrules.domain.facts.fields import fields_of
 from ..formats.grid import Mask
+from ..tables.rows import Parsed, Rows, Values, built, fault_at, require
 from ..values.cells import clipped, shown
 from ..values.ratios import ratio_of_factor
-from .rows import Parsed, Rows, Values, built, fault_at, require
 
 MONEY = ("amount", "price", "ex_price", "value")
 

@@ -18,13 +18,13 @@ from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import counted
 from ..column_names import ACTION_COLUMNS
 from ..formats.grid import Coded
+from ..tables.arrays import NOTHING, keys, numbers_at, ordinals
+from ..tables.parsers import ignoring, parse_id
+from ..tables.report import Report
+from ..tables.table import Table
 from ..values.cells import as_text, is_blank, key_of
 from ..values.codes import parse_currency
 from ..values.ratios import Ratio, parse_ratio_or_number, ratio_of_factor
-from .arrays import NOTHING, keys, numbers_at, ordinals
-from .parsers import ignoring, parse_id
-from .report import Report
-from .table import Table
 
 Facts = list[tuple[Place, Fact]]
 _FEWEST_ROWS_TO_TELL = 4

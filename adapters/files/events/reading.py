@@ -14,17 +14,17 @@ from groundrules.domain.errors import Place, Problem
 from groundrules.domain.facts import IDENTIFIERS, KINDS, Fact, Split
 from groundrules.domain.facts.fields import FIELDS
 from groundrules.domain.messages import option
+from ..tables.parsers import marks_of, parse_id, parse_kind
+from ..tables.rows import Parsed, Rows, distinct, made_from
+from ..tables.table import Table
 from ..values.cells import CellError, as_text, key_of, or_use, shown
 from ..values.codes import is_currency
 from ..values.identifiers import parse_identifier
 from ..values.notice_words import IDLE_CODES
-from .event_rows import MONEY, make_fact, rows_whose_kind_has
-from .events_by_column import facts_by_column
+from .by_column import facts_by_column
+from .by_row import MONEY, make_fact, rows_whose_kind_has
 from .notices import read_notices, settle_statuses
-from .parsers import marks_of, parse_id, parse_kind
 from .qualifiers import Contradiction, find_contradictions
-from .rows import Parsed, Rows, distinct, made_from
-from .table import Table
 
 _ALSO_DESCRIBE_A_ROW = (*IDENTIFIERS, "parent", "name", "company", "country", "currency", "reason")
 """Fields of some kinds that vendors put on every row, where they only describe the security or the row."""

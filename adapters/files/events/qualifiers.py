@@ -17,10 +17,10 @@ from groundrules.domain.exchange_rates import MINOR_UNITS
 from groundrules.domain.facts import KINDS
 from groundrules.domain.facts.fields import fields_of
 from ..column_names import KIND_BY_KEY, QUALIFIER_COLUMNS
+from ..tables.rows import Parsed, Rows, Values
 from ..values.cells import as_text, key_of, shown
 from ..values.notice_words import LIKELY_KIND_BY_CODE
 from ..values.units import parse_unit, scaled
-from .rows import Parsed, Rows, Values
 
 _PLAIN_TYPE = re.compile(
     r"(?:cash|regular|ordinary|normal|final|interim|monthly|quarterly|semiannual|annual|yearly|recurring|"

@@ -9,18 +9,19 @@ from fractions import Fraction
 import attrs
 import numpy as np
 
-from groundrules.application.journal.batch import Notice, NoticeStatus
+from groundrules.application.journal.batch import Notice
 from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.events.feeds import NoticeStatus
 from groundrules.domain.facts import KINDS, Fact, Split
 from groundrules.domain.facts.fields import FIELDS, content_id, id_of, stated_fields
 from ..formats.grid import Coded
+from ..tables.parsers import parse_id
+from ..tables.rows import IncompleteRowError, Parsed, Rows, Values, made_from, relabelled, require
+from ..tables.table import Table
 from ..values.cells import CellError, is_blank, key_of
 from ..values.notice_words import STATUS_BY_KEY, parse_status
-from .event_rows import make_fact, rows_whose_kind_has
-from .parsers import parse_id
+from .by_row import make_fact, rows_whose_kind_has
 from .qualifiers import Contradiction
-from .rows import IncompleteRowError, Parsed, Rows, Values, made_from, relabelled, require
-from .table import Table
 
 _APART_FROM_TERMS = ("id", "kind", "security", "effective", "announced")
 _PRECEDENCE: tuple[NoticeStatus, ...] = ("cancelled", "pending", "updated", "confirmed")

@@ -21,7 +21,7 @@ from groundrules.domain.facts.fields import (
     value_fault,
 )
 from ..formats.grid import Mask
-from .rows import Parsed, Rows
+from ..tables.rows import Parsed, Rows
 
 _FEWEST_BY_COLUMN = 50
 

@@ -1,0 +1,1 @@
+"""Turning a table of events, or the dividends and splits beside closes, into facts and notices."""

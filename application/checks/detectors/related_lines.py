@@ -96,7 +96,9 @@ def _of_one_size(day: MarketDay, listed_lines: Flags, new: Flags) -> Iterator[li
     counts, values = market.shares, market.shares * market.price * day.rates
     companies, has_classes = market.company.tolist(), (np.bincount(market.company) > 1).tolist()
     kin: dict[int | str, list[int]] = defaultdict(list)
-    for line in where(listed_lines):
+    # Reading names is slow, so only the lines that are as large as a new one are looked at.
+    is_near = _is_near_any(counts, new, _SAME_COUNT) | _is_near_any(values, new, _SAME_VALUE)
+    for line in where(listed_lines & is_near):
         if has_classes[companies[line]]:
             kin[companies[line]].append(line)
         elif (row := day.securities.get(market.lines.ids[line])) and row.name and (stem := _stem(row.name)):
@@ -109,6 +111,14 @@ def _of_one_size(day: MarketDay, listed_lines: Flags, new: Flags) -> Iterator[li
             is_alike |= abs(values[lines] / values[first] - 1) < _SAME_VALUE
             if len(alike := list(compress(lines, is_alike))) > 1 and new[alike].any():
                 yield sorted(alike, key=day.name)
+
+
+def _is_near_any(figures: Floats, among: Flags, tolerance: float) -> Flags:
+    """Which figures are within a tolerance of one of those that `among` marks."""
+    marked = np.sort(figures[among])
+    first, after = (marked.searchsorted(figures * (1 + sign * tolerance)) for sign in (-1, 1))
+    is_near: Flags = after > first
+    return is_near
 
 
 @lru_cache(maxsize=50_000)

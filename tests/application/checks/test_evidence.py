@@ -3,6 +3,7 @@
 import pytest
 
 from groundrules import HeldError
+from groundrules.application.checks.evidence.cures import is_complete
 from support.following_cures import follow
 from support.markets.operating_market import DAYS, PRICES, SHARES, fact, prices, securities, step
 
@@ -65,7 +66,7 @@ def test_a_small_spin_off_is_found_and_its_child_is_picked_out(ledger):
 def test_an_action_with_no_child_in_sight_says_its_size_and_offers_only_forms(ledger):
     finding = first_hold(ledger, with_previous(flat(step(0.942)), on_day_15(0.942)))
     assert "5.8 a share" in finding.cause
-    assert all(cure.asks for cure in finding.cures)
+    assert finding.cures and not any(map(is_complete, finding.cures))
 
 
 def test_the_previous_close_corrects_an_actions_ratio(ledger):

@@ -67,8 +67,12 @@ class Manifests:
 
     def latest_of(self, family: str) -> tuple[str, list[DeliveredFile]]:
         """The name of the latest manifest that lists a launch, and its rows about that launch."""
-        for name, manifest in self.since(date.min):
-            if rows := [row for row in manifest.values() if family_of(row.index) == family]:
+        for name in self._names:
+            # A launch that the folder never had would otherwise cost the parsing of every manifest.
+            is_named = name in self._read or f",{family}".encode() in (self._folder / name).read_bytes()
+            if is_named and (
+                rows := [row for row in self.named(name).values() if family_of(row.index) == family]
+            ):
                 return name, rows
         return "", []
 

@@ -87,6 +87,12 @@ def days_due(
 
 def _night_before(bulletins: Bulletins, family: str, tonight: date | None) -> int | None:
     """The position of the last delivery before tonight's, into whatever folder, if there was one."""
+    latest = next(bulletins.deliveries(family), None)
+    if tonight is None and latest and latest.tonight is None:
+        # A withdrawn launch has no nights of its own. It is old news once any other launch has published.
+        query = "select 1 from events where position between :after and :known and kind = 'day_closed'"
+        if bulletins.known.one(query, after=latest.known_at + 1):
+            return latest.bulletin
     earlier = (
         each
         for each in bulletins.deliveries(family)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from datetime import date
+from typing import Any
 
 import attrs
 
@@ -50,39 +51,6 @@ def families_named(inputs: Inputs, names: Iterable[str]) -> list[str]:
     return sorted({family_of(name) for name in names} or inputs.launches)
 
 
-def run(
-    model: ReadModel,
-    names: Sequence[str] = (),
-    *,
-    by: str,
-    through: date | None = None,
-    restate: str | None = None,
-    forward: str | None = None,
-    despite: str | None = None,
-    checked: bool = True,
-    dry_run: bool = False,
-    shard: str | None = None,
-    jobs: Jobs | None = None,
-    progress: Progress | None = None,
-) -> RunResult:
-    """Publish each launch up to the day before its first hold, and then raise an error if any is held.
-
-    Only scenarios, which run in a ledger of their own, pass `checked=False`. It leaves out the checks, and
-    keeps a launch on an old edition of the rules.
-    """
-    terms = Terms(
-        by=by,
-        through=through,
-        remedy=_remedy(restate, forward),
-        despite=despite,
-        weighs_findings=checked,
-        dry_run=dry_run,
-    )
-    result = _calculated(model, names, terms, shard, jobs, progress)
-    raise_if_held(result)
-    return result
-
-
 def publish(
     model: ReadModel,
     names: Sequence[str] = (),
@@ -96,11 +64,32 @@ def publish(
     shard: str | None = None,
     jobs: Jobs | None = None,
     progress: Progress | None = None,
+    verb: str = "publish",
+    checked: bool = True,
 ) -> RunResult:
-    """Publish each launch up to the day before its first hold. The result names the holds."""
+    """Publish each launch up to the day before its first hold. The result names the holds.
+
+    Only scenarios, which run in a ledger of their own, pass `checked=False`. It leaves out the checks and
+    the bulletins, and keeps a launch on an old edition of the rules.
+    """
     remedy = _remedy(restate, forward)
-    terms = Terms(by=by, through=through, remedy=remedy, verb="publish", despite=despite, dry_run=dry_run)
+    terms = Terms(
+        by=by,
+        through=through,
+        remedy=remedy,
+        verb=verb,
+        despite=despite,
+        dry_run=dry_run,
+        weighs_findings=checked,
+    )
     return _calculated(model, names, terms, shard, jobs, progress)
+
+
+def run(model: ReadModel, names: Sequence[str] = (), **terms: Any) -> RunResult:
+    """Publish as `publish` does, on the same terms, and then raise an error if any launch is held."""
+    result = publish(model, names, verb="run", **terms)
+    raise_if_held(result)
+    return result
 
 
 def trial(

@@ -208,3 +208,14 @@ def test_real_time_passes_over_a_holiday(before_a_holiday):
     after_the_split(ledger)
     assert (ledger.publish().holds, ledger.levels()[-1].date) == ([], DAYS[11])
     ledger.verify()
+
+
+def test_a_folder_a_night_tells_of_a_withdrawal_once(ledger, tmp_path):
+    start(ledger).publish(out=tmp_path / "9")
+    ledger.cancel("launch:global-100", reason="wrong terms")
+    for day in (10, 11):
+        ledger.record(prices(days=[day]))
+        ledger.publish(out=tmp_path / str(day))
+    assert [path.parent.name for path in tmp_path.rglob("*withdrawal.txt")] == ["10"]
+    rows = table(tmp_path / "10" / f"manifest-{DAYS[10]}.csv")
+    assert (f"valuation-global-100-{LAST}.csv", "withdrawn") in {(row["file"], row["status"]) for row in rows}

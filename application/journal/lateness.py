@@ -7,7 +7,7 @@ from datetime import date
 
 from groundrules.domain.events.recorded import FactWithdrawn
 from groundrules.domain.facts import Fact
-from groundrules.domain.messages import Message, call, option
+from groundrules.domain.messages import Message, call
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.storage import streams
 from .entry import Entry
@@ -33,9 +33,7 @@ def lateness(entry: Entry) -> list[str]:
         Message(
             f"This touches days that are published{since} (the latest is {published}). If a figure changes, ",
             call("publish"),
-            " will show the effect and ask for ",
-            option(restate=...),
-            ".",
+            " will show the effect, and ask whether to restate.",
         )
     ]
 

@@ -27,6 +27,7 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.directory import Directory
 from groundrules.storage import streams
 from ..journal.entry import Entry
+from ..recording.rows import note_presence_changed
 from ..recording.snapshots.late_actions import keep_snapshot_counts
 from ..recording.user_fields import parts_on_record
 from .withdrawal import Cancellation, committed, recount_priced_dates, withdraw_launch
@@ -166,7 +167,7 @@ def _security(entry: Entry, reason: str, security: str) -> str | None:
     if needing:
         raise InputError(f"{security} is named by {listed(needing)}. Cancel those first.")
     entry.add(streams.SECURITIES, SecurityWithdrawn(security=security, reason=reason))
-    entry.affects(None)
+    note_presence_changed(entry, entry.inputs.securities[security])
     return ". Its closes are kept, and count for nobody."
 
 

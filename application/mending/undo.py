@@ -26,7 +26,7 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from ..calculation.inputs import ROWS_OF_INPUT, Inputs, statement_of
 from ..journal.entry import Entry
-from ..recording.rows import add_security
+from ..recording.rows import add_security, note_presence_changed
 from ..recording.snapshots.late_actions import keep_snapshot_counts
 from .dependants import Dependants
 from .withdrawal import Cancellation, committed, recount_priced_dates, withdraw_launch
@@ -149,7 +149,7 @@ class _Undoing:
                 entry.withdraw(fact, f"undone: {reason}")
             case Security() as row, None:
                 entry.add(stream, recorded.SecurityWithdrawn(security=row.security, reason=reason))
-                entry.affects(None)
+                note_presence_changed(entry, row)
             case Withholding(country=country, effective=day), None:
                 entry.add(
                     stream, recorded.WithholdingWithdrawn(country=country, effective=day, reason=reason)
@@ -166,7 +166,7 @@ class _Undoing:
             case Security():
                 add_security(entry, new if isinstance(new, Security) else None, old, is_priced=True)
                 if new is None:
-                    entry.affects(None)
+                    note_presence_changed(entry, old)
             case Withholding():
                 entry.add(stream, old)
                 entry.has_input_on(old.effective)

@@ -233,6 +233,18 @@ def add_security(entry: Entry, old: Security | None, new: Security, *, is_priced
         entry.affects(None)
 
 
+def note_presence_changed(entry: Entry, row: Security) -> None:
+    """Note the days that are affected when a security's row is withdrawn, or brought back."""
+    if row.universes or row.joined:
+        entry.affects(None)
+        return
+    # It is in no universe until some fact adds it, so no figure before that fact's day can change.
+    entry.rereads(date.min)
+    entry.touches(index_days.shift(entry.inputs.last_priced_day or index_days.EARLIEST, 1))
+    for _, fact in queries.facts_naming(entry.known, [row.security]):
+        entry.affects(fact.day)
+
+
 def _only_adds_identifiers(old: Event, new: Event) -> bool:
     changed = (name in IDENTIFIERS and getattr(old, name) is None for name, _, _ in differences(old, new))
     return isinstance(old, Security) and all(changed)
@@ -240,6 +252,13 @@ def _only_adds_identifiers(old: Event, new: Event) -> bool:
 
 def change_in_words(old: Event, new: Event) -> str:
     """Such as `ACME: shares from 100 to 110, name from empty to Acme.`"""
+    if isinstance(new, PendingAction):
+        now = (
+            "is still pending, with other terms"
+            if isinstance(old, PendingAction)
+            else "is no longer confirmed"
+        )
+        return f"{new.id} {now}."
     changed = (f"{name} from {was} to {now}" for name, was, now in differences(old, new))
     return f"{_name_of(new)}: {', '.join(changed)}."
 
@@ -255,8 +274,6 @@ def differences(old: Event, new: Event) -> Iterator[tuple[str, str, str]]:
 def _fields(event: Event) -> dict[str, Any]:
     if isinstance(event, SuppliedWeights):
         return {f"weight of {security}": weight for security, weight in event.weights}
-    if isinstance(event, PendingAction):
-        return {"kind": event.kind, "effective": event.effective, **dict(event.stated)}
     return {"kind": event.kind, **attrs.asdict(event, recurse=False)}
 
 

@@ -124,15 +124,19 @@ class NoticeRecorder:
             # Each version of an action gets an id of its own here, since any may be the last word.
             versions = (attrs.evolve(fact, id=repr(fact)) for fact in taken)
             self.directory = self.directory.after(versions)
-        strangers = [row for row in rows if not self._is_known(row.security)]
         # An update may move an action to a stranger, and must still take it from the security on record.
-        on_record = (
-            queries.ids_standing(self._entry.known, [row.id for row in strangers]) if strangers else ()
-        )
-        for row in strangers:
-            if row.id not in on_record:
+        followed = {row.id for row in rows if row.security and self._is_known(row.security)}
+        if others := [row.id for row in rows if row.id not in followed]:
+            followed |= (
+                queries.ids_standing(self._entry.known, others) | notices_of(self._entry.known, others).keys()
+            )
+        kept = []
+        for row in rows:
+            if row.id in followed or self._is_known(row.security):
+                kept.append(row)
+            else:
                 self._remarks.pass_over(row.place, row.security or "", None, _STRANGER)
-        return [row for row in rows if row.id in on_record or self._is_known(row.security)]
+        return kept
 
     def refuse_or_pass_over(self, faulty: Iterable[tuple[str, Problem]]) -> None:
         """A row that could not be read refuses its feed only if it is about a security on record."""
@@ -268,10 +272,10 @@ class NoticeRecorder:
             place, word = given[-1]
         elif standing is not None and self._stands(standing, before, word):
             return
-        fact = self._filed(place, word)
+        fact = self._filed(place, word) if self._is_known(word.security) else None
         if fact is None:
             if standing is not None:
-                self._entry.withdraw(standing, f"{word.status} by a notice")
+                self._entry.withdraw(standing, f"by the notice in {word.source}")
                 self._remarks.changes.append(f"{word.id} is withdrawn: {standing.sentence()}")
                 self.withdrawn += 1
             return

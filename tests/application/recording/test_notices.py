@@ -188,3 +188,13 @@ def test_an_action_with_no_date_yet_touches_no_published_day_when_it_is_confirme
         assert market.publish().holds == []
     assert (paid(market), pending(market)) == ([0.2], [])
     market.verify()
+
+
+@pytest.mark.parametrize("in_one_file", [False, True])
+def test_an_update_that_moves_an_action_to_a_stranger_withdraws_it_until_that_is_added(market, in_one_file):
+    rows = [notice("new", 0.2, 1), notice("updated", 0.2, 5, security="FIR")]
+    for table in [rows] if in_one_file else [[row] for row in rows]:
+        market.record(table)
+    assert (paid(market), market.publish().holds) == ([], [])
+    market.record([SECURITIES[0] | {"security": "FIR"}])
+    assert paid(market) == [0.2]

@@ -125,7 +125,7 @@ def test_an_operators_word_stands_until_the_vendors_figure_changes_again(desk, h
 def test_an_undone_snapshot_is_forgotten(desk):
     entry = night(desk, 3, {"ASH": (11, 120), "FIR": (5, 10)}).entry
     made = facts(desk)
-    desk.undo(entry, reason="the wrong file")
+    assert desk.undo(entry, reason="the wrong file").warnings == []
     assert (facts(desk), sorted(desk._known().securities())) == ([], ["ASH", "ELM", "OAK"])
     night(desk, 3, {"ASH": (11, 120), "FIR": (5, 10)})
     assert facts(desk) == made

@@ -16,7 +16,7 @@ from groundrules.storage.store import Store
 from .inputs import Inputs
 from .snapshots import Catalogue, Packing, fingerprint
 
-RULES_VERSION = 5
+RULES_VERSION = 6
 """Raise this when a rule is corrected or the state changes shape: older snapshots then go unused."""
 
 

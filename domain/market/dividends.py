@@ -22,12 +22,16 @@ class Dividends:
     day: Numbers = column(np.intp)
     amount: Floats = column(np.float64)
     unfiled: list[tuple[int, int, float]] = attrs.Factory(list)
+    """Those paid since the columns were last read. Adding them in one go is far quicker."""
+    first: date | None = None
+    """The earliest ex-date ever on record."""
 
     def __len__(self) -> int:
         return len(self.line) + len(self.unfiled)
 
     def pay(self, line: int, day: date, amount: float) -> None:
         """Add a dividend on its ex-date."""
+        self.first = self.first or day
         self.unfiled.append((line, day.toordinal(), amount))
 
     def divide(self, line: int, ratio: float) -> None:

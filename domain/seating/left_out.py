@@ -44,6 +44,8 @@ def nothing_is_eligible(seating: SeatChanges) -> Caution:
     """The finding for a launch or review that leaves no constituent, as a missing column does."""
     lines = seating.units.eligibility
     sentences = ["No line is eligible, so the index has no constituent and its level would stand still."]
+    if not len(lines.market):
+        sentences.append("No security is on record.")
     for security in [each.securities[0] for each in left_out(seating)][:1]:
         line = lines.market.lines.number[security]
         if screen := lines.failed_screen(line):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from datetime import date
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..market.securities import Market
 from ..rulebook import measures
 from ..rulebook.groups import NO_GROUP
 from ..wording import counted
-from .measurement import Measurement, Meter
+from .measurement import YIELD_WINDOW_DAYS, Measurement, Meter
 from .seats import Caution
 
 # These three are our judgement, not tuned on data. A yearly field has a month's grace, and a field that has
@@ -43,10 +44,26 @@ def doubts_about(
                     f"so they {'pass its screen' if may_lack else 'are not eligible'}."
                 )
                 yield Caution(NO_GROUP, "missing-field", words, name, 1.0)
+        elif name == "dividend_yield" and previous is None:
+            yield from _too_few_dividends(market, measured.close)
         elif measures.is_field(name) and count:
             securities = [market.lines.ids[line] for line in where(lines & own[0].has_value)]
             if why := _why_stale(meter.field(name), securities, measured):
                 yield Caution(NO_GROUP, "stale-field", f"The field {name} has gone stale: {why}.", name, 1.0)
+
+
+def _too_few_dividends(market: Market, close: date) -> Iterator[Caution]:
+    """A yield needs a year of dividends. Those that start with the closes probably came in the same load."""
+    first_close = date.fromordinal(
+        int(market.first_close[market.first_close > 0].min(initial=close.toordinal()))
+    )
+    is_under_a_year = (close - first_close).days < YIELD_WINDOW_DAYS
+    if is_under_a_year and (market.dividends.first or close) >= first_close:
+        words = (
+            f"The dividend yields of {close} need a year of dividends, and none is on record from before the "
+            f"first close, on {first_close}. So they are probably too low."
+        )
+        yield Caution(NO_GROUP, "missing-field", words, "dividend_yield", 1.0)
 
 
 def _lines_that_need(name: str, meter: Meter, candidates: Flags) -> Flags:

@@ -127,6 +127,13 @@ def test_a_launch_or_a_review_that_leaves_no_constituent(pair, on):
     assert findings(pair) == [(day(on), "empty", "", 1)]
 
 
+@pytest.mark.parametrize(("paid", "found"), [("03-01", False), ("03-04", True)])
+def test_yields_that_rest_on_no_dividend_from_before_the_first_close(pair, paid, found):
+    pair.fact("dividend", "A", paid, amount=0.1)
+    pair.run("03-18", screens=[{"field": "dividend_yield", "at_most": 0.2}], review={"months": [3]})
+    assert findings(pair) == [(day("03-04"), "missing-field", "dividend_yield", 1)] * found
+
+
 def test_a_launch_must_be_on_a_session(pair):
     pair.fact("market_closure", None, "03-04", country="US")
     with pytest.raises(InputError, match="Launch on 2024-03-01 or 2024-03-05"):

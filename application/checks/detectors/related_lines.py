@@ -14,7 +14,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from groundrules.domain.arrays import Flags, column, padded, where
+from groundrules.domain.arrays import Flags, Floats, column, padded, where
 from groundrules.domain.facts import Addition, Rights
 from groundrules.domain.wording import listed
 from ..evidence import cures

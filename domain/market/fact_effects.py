@@ -15,10 +15,11 @@ from ..exact_arithmetic import whole_shares
 from ..facts import Fact, Rename, Security, SpinOff
 from ..facts.fields import LARGEST_NUMBER
 from ..rulebook.editions import Edition
+from ..rulebook.measures import CLASSIFICATIONS
 from .fields import Field, FieldValue
 from .liquidity import threshold_fault
 from .parent_series import EligibilityChange, ParentChanges, ParentSeries, universe_bits
-from .securities import CLASSIFICATIONS, NO_LINE, AppliedFacts, Halt, HoldingChange, Market, impossible
+from .securities import NO_LINE, AppliedFacts, Halt, HoldingChange, Market, impossible
 
 
 class Opening(NamedTuple):

@@ -15,6 +15,7 @@ from groundrules.domain import index_days
 from groundrules.domain.events import decisions, recorded
 from groundrules.domain.events.packing import unpack, unpack_whole
 from groundrules.domain.facts import RuleException, Security, Withholding
+from groundrules.domain.facts.user_fields import FieldValues
 from groundrules.storage import streams
 from ..index_state.holdings import fold_to
 from ..index_state.moments import Moment
@@ -87,12 +88,38 @@ class AuditTables:
             "and position <= :known order by date, id, position"
         ):
             fact = fact_from_row(kind, fields)
-            terms = event_words.terms(fact, without=("id", "security", "effective", "announced"))
+            # A field's values would overflow a spreadsheet's cell, so they have a table of their own.
+            terms = event_words.terms(fact, without=("id", "security", "effective", "announced", "values"))
             security = self._known.directory.subject_of(fact, fact.security) or fact.security
             stated = fact.id, kind, security, fact.effective, fact.announced, fact.day, terms
             rows.append((*stated, *self._recording(position), *self._withdrawal(superseded), fact.security))
         columns = "id", "kind", "security", "effective", "announced", "applies_on", "terms"
         return Table((*columns, *_RECORDING, *_WITHDRAWAL, "recorded_as"), rows)
+
+    def fields(self) -> Table:
+        """Each value of the fields that the index's rulebook uses. On one date, the later id counts."""
+        used, rows = self._known.rulebook(self._family, self._moment.day).measures, list[tuple[Any, ...]]()
+        for position, kind, fields, superseded in self._query(
+            f"select position, kind, fields, {_SUPERSEDED} from facts where kind = 'fields' and date <= :day "
+            "and position <= :known order by date, id, position"
+        ):
+            if isinstance(fact := fact_from_row(kind, fields), FieldValues) and fact.field in used:
+                source = fact.id, *self._recording(position), *self._withdrawal(superseded)
+                rows += [(fact.effective, name, fact.field, value, *source) for name, value in fact.values]
+        return Table(("effective", "security", "field", "value", "id", *_RECORDING, *_WITHDRAWAL), rows)
+
+    def reference_prices(self) -> Table:
+        """The prices, in US dollars, of each weighting that was worked out at an earlier close."""
+        weightings = self._events(
+            f"kind = 'reference_prices_used' and stream = :stream and date <= :day and {STANDS}"
+        )
+        rows = [
+            (used.day, used.cause, used.reference, security, price, position)
+            for position, used in weightings
+            if used.index in (self._index, self._family)
+            for security, price in used.prices.items()
+        ]
+        return Table(("date", "cause", "reference", "security", "price_usd", "position"), rows)
 
     def _withdrawal(self, position: int | None) -> tuple[int | None, str | None, str | None]:
         if position is None:

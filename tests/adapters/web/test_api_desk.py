@@ -117,7 +117,11 @@ def test_every_answer_is_as_openapi_describes_it(small_site):
         ("cease", last_day | reason),
     ]
     answers = [(paths[f"/api/{path}"]["post"], path, post(client, path, body)) for path, body in posts]
-    queries = {"/api/report": "?from=2024-01-02&to=2024-01-05", "/api/check": "?all=true"}
+    queries = {
+        "/api/report": "?from=2024-01-02&to=2024-01-05",
+        "/api/check": "?all=true",
+        "/api/closures": "?country=US&from=2024-01-01&to=2024-12-31",
+    }
     for path, methods in paths.items():
         if "application/json" in methods.get("get", {}).get("responses", {}).get("200", {}).get(
             "content", ()

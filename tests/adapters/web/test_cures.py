@@ -144,3 +144,13 @@ def test_the_route_of_every_cure_exists(reader):
     verbs = [name for name in vars(Ledger) if not name.startswith(("_", "preview_", "record_", "live_"))]
     routes = [cure.route.split() for verb in verbs for cure in cures_in(call(verb)) if cure.route]
     assert [path for method, path in routes if method.lower() not in paths.get(path, ())] == []
+
+
+def test_a_cure_of_several_rows_leaves_a_cell_for_what_only_the_user_knows(site, client):
+    rows = [{"security": name, "shares": None} for name in ("C109", "C110")]
+    form = Page(client.get(link_to(call("record", rows, correct="each class's own count")).address))
+    assert form.press(client, "Preview").invalid == ["rows"]
+    filled = form.request("Preview")[1]["rows"].replace(",\n", ",5000\n").removesuffix(",") + ",5000"
+    form.press(client, "Preview", rows=filled).press(client, "Confirm and record")
+    for name in ("C109", "C110"):
+        assert Page(client.get(f"/record/security?security={name}")).fields["shares"] == "5000"

@@ -64,6 +64,8 @@ def test_a_read_only_token_reads_every_route_and_writes_through_none(still_site)
             )
             query = {"id": "C001"} if path in ("/security", "/fact", "/finding") else {}
             query |= {"from": "2024-07-08", "to": "2024-07-12"} if path.endswith("/report") else {}
+            if path == "/api/closures":
+                query = {"country": "US", "from": "2024-07-01", "to": "2024-07-31"}
             response = bearer.get(path, params=query)
             only_records = path.startswith("/record") or path in OPERATORS_PAGES
             assert (path, response.status_code) == (path, 403 if only_records else expected)

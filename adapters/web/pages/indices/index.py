@@ -228,7 +228,10 @@ def returns(request: CurrentRequest, index: str) -> Response:
     statistics = statistics_of(closes)
     rows = Rows(YearlyReturn, (YearlyReturn(*pair) for pair in statistics.yearly_returns.items()))
     table = paged(
-        request, rows, [Column("year", "Year", "serial"), Column("total_return", "Return", "move")], "-year"
+        request,
+        rows,
+        [Column("year", "Year", value=lambda row: str(row.year)), Column("total_return", "Return", "move")],
+        "-year",
     )
     turnover = turnover_in_last_year(request.known, index, closes[-1].date) if closes else None
     return view.respond("returns", table, statistics=statistics, turnover=turnover)

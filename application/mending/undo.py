@@ -52,7 +52,8 @@ def draft_undo(model: ReadModel, number: int, reason: str) -> tuple[Entry, Cance
         raise InputError(f"Entry {number} is an approval, which stands. Undo the entry that it approved.")
     undoing = _Undoing(entry, target, reason)
     undoing.reverse()
-    what = f"entry {number} ({target.command}): {target.summary}"
+    # The summary of a launch or an amendment is no sentence, and has no full stop.
+    what = f"entry {number} ({target.command}): {target.summary}{'.' * (not target.summary.endswith('.'))}"
     if target.undoes is not None:
         what = f"entry {number}, the undoing of entry {target.undoes}."
     entry.totals = attrs.evolve(entry.totals, undoes=number)

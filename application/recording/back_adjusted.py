@@ -3,54 +3,91 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Callable, Iterator, Sequence, Set
 from datetime import date
+from functools import cache
 
 import numpy as np
 
+from groundrules.domain import index_days
 from groundrules.domain.errors import Place, Problem
 from groundrules.domain.events.recorded import ClosesBackAdjusted
 from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import listed
 from groundrules.projections.read_model.queries import facts_about
 from groundrules.storage import streams
-from ..calculation.inputs import is_in_the_closes
+from ..calculation.inputs import Inputs, is_in_the_closes
 from ..journal.batch import Batch
 from ..journal.entry import Entry
+
+_LONGEST_HOLIDAY = 10
+"""How many index days back to look for a ticker's last close as traded. No market shuts for longer."""
 
 
 def note_back_adjusted(entry: Entry, batch: Batch, *, correcting: bool) -> list[Problem]:
     """Record each ticker's span of back-adjusted closes. It ends when closes as traded replace it all.
 
-    A span may reach a later date only if all its closes come again. Those on record were fetched before
-    any action of the new days, so they cannot allow for it, and the action would be lost.
+    No action inside a span applies, so a span must hold only those that all earlier closes allow for.
+    The entry must already hold the batch's closes.
     """
     spans = entry.inputs.back_adjusted if batch.prices else {}
-    wanted, stale = batch.adjusted_tickers | (spans.keys() if correcting else set()), []
+    wanted = batch.adjusted_tickers | (spans.keys() if correcting else set())
+    before, after = _closes_reader(entry.inputs), _closes_reader(entry.drafted)
+    partial = []
     for ticker, days in sorted(_bounds(batch, wanted).items()):
-        old = spans.get(ticker)
-        if ticker in batch.adjusted_tickers:
-            span = min(*days, *old or ()), max(*days, *old or ())
-            if old and max(days) > old[1] and min(days) > old[0]:
-                stale.append(ticker)
-        elif old and min(days) <= old[0] and old[1] <= max(days):
-            span = None
+        old, first, last = spans.get(ticker), min(days), max(days)
+        if ticker not in batch.adjusted_tickers:
+            span = None if old and first <= old[0] and old[1] <= last else old
+        elif old is None:
+            span = first, last
+            if first < last and _has_close_before(entry.inputs, before, ticker, first):
+                partial.append(ticker)
+        elif last > old[1] and first > old[0]:
+            span = old
+            partial.append(ticker)
         else:
-            continue
+            # Earlier closes that come again unchanged allow for no new action, so the new days are as traded.
+            is_readjusted = before(old[1]).get(ticker) != after(old[1]).get(ticker)
+            span = min(first, old[0]), max(last, old[1]) if is_readjusted else old[1]
+            if span != old and _has_close_before(entry.inputs, before, ticker, span[0]):
+                partial.append(ticker)
         if span != old:
             entry.add(streams.TICKERS, ClosesBackAdjusted(ticker=ticker, span=span))
-            entry.has_input_on(min(*days, *old or ()))
-    return [_stale_span_problem(stale, spans[stale[0]])] if stale else []
+            entry.has_input_on(min(first, *old or (first,)))
+    return [_partial_history_problem(partial)] if partial else []
 
 
-def _stale_span_problem(tickers: Sequence[str], span: tuple[date, date]) -> Problem:
+def _closes_reader(inputs: Inputs) -> Callable[[date], dict[str, float]]:
+    """A function that gives a date's closes by ticker, and reads each date once."""
+
+    @cache
+    def closes_on(day: date) -> dict[str, float]:
+        return {
+            inputs.tickers[number]: price
+            for closes in inputs.day(index_days.on_or_after(day)).closes
+            if closes.day == day
+            for number, price in zip(closes.tickers.tolist(), closes.prices.tolist(), strict=True)
+        }
+
+    return closes_on
+
+
+def _has_close_before(
+    inputs: Inputs, closes_on: Callable[[date], dict[str, float]], ticker: str, day: date
+) -> bool:
+    if day <= (inputs.totals.first_priced or date.max):
+        return False
+    return any(ticker in closes_on(index_days.shift(day, -back)) for back in range(1, _LONGEST_HOLIDAY + 1))
+
+
+def _partial_history_problem(tickers: Sequence[str]) -> Problem:
     words = Message(
-        f"The back-adjusted closes of {listed(tickers, 5)} end on {span[1]}, so they cannot allow for later "
-        "splits and dividends, which would be lost. A day's own closes are as traded: in place of ",
+        f"The earlier closes of {listed(tickers, 5)} on record cannot allow for the splits and dividends of "
+        "these days, which would be lost. A day's own closes are as traded: in place of ",
         option(adjusted=True),
         ", record them with ",
         option(as_traded=True),
-        f". Or fetch every close from {span[0]} on again, and add ",
+        ". Or fetch the whole history again, and add ",
         option(correct=...),
         ".",
     )

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from groundrules.domain import index_days
 from groundrules.domain.errors import Place, Problem, nearest
 from groundrules.domain.facts import Fact, RuleException, Security
-from groundrules.domain.market.securities import CLASSIFICATIONS
 from groundrules.domain.rulebook.groups import Groups, family_of
+from groundrules.domain.rulebook.measures import CLASSIFICATIONS
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.projections.read_model.directory import Directory
 from ..calculation.inputs import Inputs

@@ -1,13 +1,16 @@
 """The parts that facts' sentences are made of."""
 
 from collections.abc import Iterable
-from functools import partial
 
 from .. import wording
 from .security import UNIVERSES
 
-figure = partial(wording.figure, digits=12)
 percent = wording.percent
+
+
+def figure(value: float) -> str:
+    """A price or amount with no thousands separator, so that "1,085" typed for 1.085 comes back as 1085."""
+    return wording.figure(value, 12).replace(",", "")
 
 
 def new_for_held(new: float, held: float) -> str:

@@ -103,3 +103,25 @@ def test_a_row_cannot_be_corrected_to_a_count_that_a_split_would_multiply_again(
     with pytest.raises(InputError, match="after the split S1"):
         ledger.record([SECURITIES[2] | {"shares": shares}], correct="the vendor's latest list")
     assert ledger.record([SECURITIES[2] | {"shares": 110}], correct="it was wrong").changed
+
+
+@pytest.mark.parametrize("earlier", [PRICES[:6], PRICES[:3]])
+def test_earlier_closes_that_come_again_unchanged_leave_the_new_days_as_traded(ledger, earlier):
+    ledger.record(SECURITIES, PRICES[:6], adjusted=True)
+    ledger.launch("all-cap", on="2024-01-02")
+    ledger.record([*earlier, *PRICES[6:]], adjusted=True)
+    ledger.record([SPLIT])
+    ledger.run()
+    assert levels(ledger) == [1000, 1010, 1030, 1050]
+
+
+def test_back_adjusted_days_cannot_follow_closes_as_traded(ledger):
+    ledger.record(SECURITIES, PRICES[:3], [SPLIT])
+    with pytest.raises(InputError) as refusal:
+        ledger.record([*closes("2024-01-03", 11, 20, 35), *PRICES[6:9]], adjusted=True)
+    assert option(as_traded=True) in refusal.value.cures
+
+
+def test_a_typed_amount_is_said_back_with_no_thousands_separator(ledger):
+    said = start(ledger, SPLIT).event("dividend", "ASH", effective="2024-01-08", amount="1,085").words
+    assert "pays 1085 a share" in said

@@ -57,10 +57,8 @@ def batch_of(happenings: Happenings, source: str, first_day: date, last_day: dat
         elif isinstance(event, facts.Fact):
             batch.facts.append((node.place, event))
             last_day = max(last_day, event.day)
-    for day, security, field, value, node in happenings.fields:
-        batch.fields.append(
-            (node.place, FieldValue(effective=day, security=security, field=field, value=value))
-        )
+    for effective, security, field, value, node in happenings.fields:
+        batch.fields.append((node.place, FieldValue(effective, security, field, value)))
     prices = _table(happenings.prices, first_day)
     for security, day, volume, _ in happenings.volumes:
         price, _, line = prices[security, day or first_day]

@@ -27,7 +27,7 @@ from ..facts import (
     Suspension,
 )
 from ..messages import Cure, Message, call
-from ..rulebook.measures import CLASSIFICATIONS as CLASSIFICATIONS
+from ..rulebook.measures import CLASSIFICATIONS
 from .closes import Closes
 from .dividends import Dividends
 from .fields import Field

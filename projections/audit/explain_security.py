@@ -8,11 +8,13 @@ from itertools import pairwise
 
 import attrs
 
-from groundrules.domain import wording
+from groundrules.domain import index_days, wording
 from groundrules.domain.causes import LAUNCH, is_review
 from groundrules.domain.errors import NotFoundError
 from groundrules.domain.events.decisions import LimitsBound, MembershipChange, ReferencePricesUsed, ReviewHeld
 from groundrules.domain.messages import Message, call
+from groundrules.domain.rulebook import measures
+from groundrules.domain.rulebook.review_schedule import reviews_from
 from ..index_state.holdings import fold_to
 from ..index_state.moments import When, moment_of
 from ..index_state.snapshot import Constituent, constituents, snapshot
@@ -36,7 +38,8 @@ _OWN_CHANGES = f"from changes where index_id = :index and security = :security a
 _MEMBERSHIP = "change in ('added', 'removed')"
 _WHAT_A_FACTOR_DOES = {
     "price": "makes the index hold exactly one share",
-    "equal": "gave it an equal weight when it was last weighted, and absorbs changes of shares since",
+    "equal": "gave it an equal weight{within} when it was last weighted, and absorbs changes of shares since",
+    "proportional": "gave it a weight in proportion to {by}{within} when it was last weighted",
     "supplied": "gave it the weight that was last supplied, and absorbs changes of shares since",
 }
 
@@ -71,7 +74,7 @@ class SecurityExplainer:
         known, day = self.known, self.moment.day
         name, ruling = known.names(day).get(self.security), self._ruling()
         adjustments = list(self._adjustments(ruling.date)) if self.held and ruling else []
-        review, review_words = self._last_review(ruling)
+        review, review_words = self._last_review(ruling, standing)
         limits, factor_words = self._factor(self.held, ruling) if self.held and ruling else ((), [])
         restatements = revisions.restatements(known, self.index, self.moment)
         sentences = [
@@ -85,7 +88,7 @@ class SecurityExplainer:
             *factor_words,
             *(self._reference_price(ruling) if self.held and ruling else ()),
             *review_words,
-            *(_standing_sentences(standing, ruling) if standing else ()),
+            *(self._standing_sentences(standing, ruling) if standing else ()),
             *self._announcement(),
         ]
         return SecurityExplanation(
@@ -175,26 +178,29 @@ class SecurityExplainer:
 
     def _factor(self, held: Constituent, joined: Ruling) -> tuple[tuple[Limit, ...], list[str]]:
         """The limits that bound a constituent at the last capping, and what its factor is for."""
-        factor, policy = f"Its factor of {wording.figure(held.capping)}", self._rulebook.weighting.policy
-        if policy in _WHAT_A_FACTOR_DOES:
-            return (), [f"{factor} {_WHAT_A_FACTOR_DOES[policy]}."]
-        if self._rulebook.capping is None:
-            return (), []
-        rule = wording.clause(self._rulebook.capping.clause)
+        factor, weighting = f"Its factor of {wording.figure(held.capping)}", self._rulebook.weighting
+        capping, sentences = self._rulebook.capping, []
+        if weighting.policy in _WHAT_A_FACTOR_DOES:
+            by = " times ".join(map(measures.named, weighting.by or ()))
+            purpose = _WHAT_A_FACTOR_DOES[weighting.policy].format(
+                by=by, within=", within the limits," * bool(capping)
+            )
+            sentences.append(f"{factor} {purpose}.")
+        if capping is None:
+            return (), sentences
+        rule = wording.clause(capping.clause)
         bound = latest_decision(self.known, self.family, LimitsBound, self.moment, self.index)
         if bound is None or bound.day < joined.date:
-            return (), [f"{factor} comes from capping, under {rule}."] if held.capping != 1 else []
+            return (), sentences or [f"{factor} comes from capping, under {rule}."] * (held.capping != 1)
         limits = tuple(
             Limit(name, limit, bound.day) for name, limit, on in bound.limits if self.security in on
         )
         if not limits:
-            return (), [f"No limit bound it at the last capping, on {bound.day}."]
-        told = " and ".join(
-            f"the limit of {wording.percent(each.limit, 6)} on {each.name}" for each in limits
-        )
-        return limits, [
-            f"{factor} dates from the capping of {bound.day}, under {rule}, where {told} bound it."
-        ]
+            return (), [*sentences, f"No limit bound it at the last capping, on {bound.day}."]
+        told = " and ".join(map(_limit_words, limits))
+        if sentences:
+            return limits, [*sentences, f"At the capping of {bound.day}, under {rule}, {told}."]
+        return limits, [f"{factor} dates from the capping of {bound.day}, under {rule}, where {told}."]
 
     def _reference_price(self, joined: Ruling) -> Iterator[str]:
         """The price at which a constituent was last weighted, if that was fixed at an earlier close."""
@@ -209,7 +215,9 @@ class SecurityExplainer:
                 f"price of USD {wording.figure(used.prices[self.security])}."
             )
 
-    def _last_review(self, ruling: Ruling | None) -> tuple[Comparison | None, list[str]]:
+    def _last_review(
+        self, ruling: Ruling | None, standing: Standing | None
+    ) -> tuple[Comparison | None, list[str]]:
         if self._rulebook.selection.policy == "all":
             return None, []
         held = latest_decision(self.known, self.family, ReviewHeld, self.moment)
@@ -238,9 +246,28 @@ class SecurityExplainer:
                     ):
                         return compared, []
                     return compared, [words, f"  {ranks_sentence(compared, held.day)}"]
-        if self.held:
+        if self.held or (standing and standing.screen):
             return None, []
         return None, [f"At {occasion}, {self._unit} was not eligible, or ranked too low to be noted."]
+
+    def _standing_sentences(self, standing: Standing, ruling: Ruling | None) -> Iterator[str]:
+        """Why a security is out, without what has been told already as the reason for its leaving."""
+        first_cause = len(standing.sentences) - len(standing.causes)
+        is_told = bool(
+            ruling and standing.screen and standing.rule == ruling.rule and self._is_current(ruling)
+        )
+        yield from standing.sentences[int(is_told) : first_cause]
+        for cause, words in zip(standing.causes, standing.sentences[first_cause:], strict=True):
+            if ruling is None or cause.id != ruling.cause.id:
+                yield words
+
+    def _is_current(self, ruling: Ruling) -> bool:
+        """Whether a ruling was made at the latest review, so that no screen has been run since."""
+        sessions = self.known.sessions(self.family, self.moment.day)
+        later = reviews_from(self._rulebook.review, index_days.shift(ruling.date, 1), sessions)
+        return is_review(ruling.cause.id) and all(
+            dates.is_reweighting or dates.effective > self.moment.day for dates in later
+        )
 
     def _announcement(self) -> Iterator[str]:
         coming = coming_review(self.known, self.family, self.moment)
@@ -264,13 +291,13 @@ class SecurityExplainer:
         return revisions.restatement_sentences(restatement, [f"{self.security} had been published {words}."])
 
 
-def _standing_sentences(standing: Standing, ruling: Ruling | None) -> Iterator[str]:
-    """Why a security is out, without a cause that has been told already as the cause of its leaving."""
-    first_cause = len(standing.sentences) - len(standing.causes)
-    yield from standing.sentences[:first_cause]
-    for cause, words in zip(standing.causes, standing.sentences[first_cause:], strict=True):
-        if ruling is None or cause.id != ruling.cause.id:
-            yield words
+def _limit_words(bound: Limit) -> str:
+    size = wording.percent(bound.limit, 6)
+    return (
+        f"the floor of {size} lifted it"
+        if bound.name == "floor"
+        else f"the limit of {size} on {bound.name} bound it"
+    )
 
 
 def _holding(line: Constituent) -> str:

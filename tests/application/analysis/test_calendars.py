@@ -77,3 +77,18 @@ def test_a_preview_of_a_fields_value_shows_the_weights_that_it_would_decide(ledg
     rows = ledger.preview([scores[0] | {"effective": DAYS[4], "value": 5}]).constituents
     (first,) = (row for row in rows if row.security == "AAA" and row.date == date(2024, 6, 24))
     assert (first.weight_before, first.weight_after) == pytest.approx((1 / 6, 5 / 10))
+
+
+def test_explain_says_what_a_proportional_factor_is_for_and_that_a_floor_lifts(ledger):
+    rules = RULES | {
+        "unit": "line",
+        "weighting": {"policy": "proportional", "by": ["full_cap"]},
+        "capping": {"policy": "flat", "limit": 0.4, "floor": 0.1},
+    }
+    ledger.record(securities(), prices(days=range(1), wobble=0), [closure(HOLIDAY)])
+    ledger.launch(rulebook_from(rules, "the test"), on=DAYS[0], despite="toy data")
+    answer = ledger.explain("equal", "FFF")
+    assert [(limit.name, limit.limit) for limit in answer.limits] == [("floor", 0.1)]
+    story = " ".join(answer.sentences)
+    assert "in proportion to full cap, within the limits," in story
+    assert "the floor of 10% lifted it" in story

@@ -27,7 +27,7 @@ def to_icalendar(rows: Iterable[Scheduled]) -> str:
         entry.add("uid", f"{sha256(identity.encode()).hexdigest()[:32]}@groundrules")
         entry.add("dtstamp", now)
         subject = " in ".join(filter(None, (row.security, row.index)))
-        entry.add("summary", printable(f"{subject}: {row.kind.replace('_', ' ')}".removeprefix(": ")))
+        entry.add("summary", printable(": ".join(filter(None, (subject, row.kind.replace("_", " "))))))
         entry.add("description", printable(f"{row.detail} [{row.cause}]"))
         if row.date is not None:
             entry.add("dtstart", row.date)

@@ -78,6 +78,8 @@ class Command:
     """What else the template needs."""
     open_to_auditors: bool = False
     """Whether its page is worth reading without the form."""
+    name_for: Callable[[LedgerRequest, Form, str], str] = lambda _, __, security: security
+    """What to put in a field for a security that was found by its name. By default, its id."""
 
     def form(self, given: Mapping[str, Any]) -> Form:
         """Its form, holding these values."""
@@ -163,7 +165,7 @@ def submit(
 
     def work(request: LedgerRequest, _: Task) -> Page:
         with filled.refusing(unknown=filled.first_field, rest=command.faults_beside):
-            _name_securities_by_id(request, filled)
+            _look_up_securities(request, command, filled)
             if command.preview is None:
                 return receipt_page(command.act(request, filled), filled)
             if not confirming:
@@ -178,7 +180,7 @@ def submit(
     return perform(request, title, work, once=posted if acts else None, real_ledger=acts)
 
 
-def _name_securities_by_id(request: LedgerRequest, form: Form) -> None:
+def _look_up_securities(request: LedgerRequest, command: Command, form: Form) -> None:
     """Let a field take what the search takes, such as a company's name or a ticker in lower case.
 
     An id, ticker or identifier on record stays as typed, for the engine to read on its own date. So does
@@ -187,7 +189,8 @@ def _name_securities_by_id(request: LedgerRequest, form: Form) -> None:
     for name in (each.name for each in form.inputs if each.suggests == "securities"):
         if name in form.values and form.values[name] not in request.known.directory.names:
             with suppress(NotFoundError):
-                form.values[name] = str(form.parsed(name, partial(security_meant, request.known)))
+                security = str(form.parsed(name, partial(security_meant, request.known)))
+                form.values[name] = command.name_for(request, form, security)
 
 
 def receipt_page(receipt: Receipt, form: Form | None = None) -> Page:

@@ -123,3 +123,27 @@ def test_a_restated_spike_does_not_flatten_the_chart(site):
     # The levels that stand run from 1,000 to 1,090. The spike was 1060 x (1 + 99 x 199 / 14,950).
     assert "1,000 1,020 1,040 1,060 1,080 1,100 8 Jul" in text
     assert "off the scale, to 2,456.86" in text
+
+
+def test_after_a_swap_of_tickers_a_close_is_corrected_for_the_right_company(site):
+    swap = {"C001": "C002", "C002": "C001"}
+    site.ledger.record(
+        [
+            {"kind": "rename", "security": old, "effective": "2024-07-22", "ticker": new}
+            for old, new in swap.items()
+        ],
+        closes_of("2024-07-22", 110, C001=110.2, C002=110.1),
+    )
+    client = site.operator()
+    page = Page(client.get("/security?id=C001&tab=closes"))
+    assert "The ticker C001 now belongs to another security, C002" in page.text
+    form = page.follow(client, "Correct")
+    assert (form.fields["security"], form.fields["price"]) == ("C002", "110.1")
+    assert (
+        page.follow(client, "Record or correct").follow(client, "Enter or correct a close").fields["security"]
+        == "C002"
+    )
+    preview = form.press(client, "Preview", security="Company 1", price="110.3", correct="typo")
+    preview.press(client, "Confirm and record")
+    closes = [client.get(f"/api/prices?security={name}").json()["items"][-1]["price"] for name in swap]
+    assert closes == [110.3, 110.2]

@@ -7,6 +7,7 @@ import io
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from datetime import date
 from typing import Any
 
 import attrs
@@ -103,10 +104,21 @@ def _beside_fields(form: Form) -> Iterator[None]:
         ) from None
 
 
+def _ticker_of(request: LedgerRequest, form: Form, security: str) -> str:
+    """A close is filed under the ticker of its day. After a swap, a security's id is another's ticker."""
+    return (
+        request.known.directory.value(security, "ticker", form.parsed("date", parse_date) or date.max)
+        or security
+    )
+
+
 def _close(request: LedgerRequest, given: Mapping[str, str]) -> Close | None:
+    """The close that is on record under the form's ticker and date."""
     with suppress(GroundrulesError, KeyError):
         day = parse_date(given["date"])
-        return next(iter(closes(request.known, [given["security"]], day, day)[0]), None)
+        return next(
+            (row for row in closes(request.known, (), day, day)[0] if row.ticker == given["security"]), None
+        )
     return None
 
 
@@ -117,7 +129,10 @@ def _fill_close(request: LedgerRequest) -> Mapping[str, Any]:
 
 def _close_on_record(request: LedgerRequest, form: Form) -> list[str]:
     close = _close(request, form.values)
-    return [f"On record: {close.ticker} closed at {figure(close.price)} on {close.date}."] if close else []
+    if close is None:
+        return []
+    whose = f", the ticker of {close.security}," if close.security not in (None, close.ticker) else ""
+    return [f"On record: {close.ticker}{whose} closed at {figure(close.price)} on {close.date}."]
 
 
 def _rate_on_record(request: LedgerRequest, form: Form) -> list[str]:
@@ -155,7 +170,7 @@ COMMANDS = [
     _typed_rows(
         "/record/close",
         "Enter or correct a close",
-        "One closing price, as traded, in the security's own currency.",
+        "One closing price, as traded, in the security's own currency and under its ticker of that day.",
         [
             field_input("security", required=True),
             _DATE,
@@ -165,6 +180,7 @@ COMMANDS = [
         _one_row,
         "prices",
         fill=_fill_close,
+        name_for=_ticker_of,
         subject=_close_on_record,
     ),
     _typed_rows(

@@ -71,6 +71,7 @@ def security(request: CurrentRequest) -> Response:
         tab=tab,
         profile=described.get(security),
         first_row=first_row,
+        ticker_holder=known.directory.owner_of_closes(security, date.max),
         closes=quoted,
         chart=closes_chart(request, f"The closes of {security}", drawn, facts, day),
         seats=sorted(

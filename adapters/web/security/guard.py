@@ -89,6 +89,7 @@ class Guard:
     refuse: Callable[[Request, Exception], Response]
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Refuse the request, or pass it on with a limit on its body."""
         if scope["type"] != "http":
             return await self.app(scope, receive, send)
         request, limit = Request(scope), self._limit(scope["path"])

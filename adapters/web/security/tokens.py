@@ -21,7 +21,8 @@ from groundrules.domain.errors import InputError, LedgerError, NotFoundError, ne
 from groundrules.domain.wording import listed
 from groundrules.projections.results.rows import Rows
 
-OPERATOR, AUDITOR = "operator", "auditor"
+OPERATOR = "operator"
+"""The role that may record. The other is `auditor`."""
 _NAME = re.compile(r"\w[\w .@'+-]{0,79}")
 
 

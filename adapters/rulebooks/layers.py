@@ -217,7 +217,7 @@ class Stack:
         except InputError as error:
             self.problems += error.problems
         except GroundrulesError as error:
-            self._refuse(layer, key, str(error))
+            self._refuse(layer, key, error.message)
         else:
             if base.path in (other.path for other in self.layers):
                 circle = " extends ".join(other.source for other in (*self.layers, base))

@@ -7,9 +7,8 @@ from typing import Any
 
 from msgspec import inspect
 
-from groundrules.domain.errors import GroundrulesError, InputError
+from groundrules.domain.errors import InputError, NotFoundError
 from groundrules.domain.rulebook.model import Rulebook
-from groundrules.domain.wording import printable
 from ..rulebooks import loading
 from ..rulebooks.built_ins import built_in_names
 from . import values
@@ -22,16 +21,15 @@ def read_rulebook(node: Node) -> Rulebook:
         name = node.text()
         try:
             return loading.load_rulebook(node.source.folder / name if name.endswith(".toml") else name)
-        except GroundrulesError as error:
-            node.refuse(" ".join(str(error).splitlines()))
+        except InputError as error:
+            node.refuse(" ".join(problem.with_place() for problem in error.problems))
+        except NotFoundError as error:
+            node.refuse(error.message)
     keys = _typed(node, _shape())
     # A built-in with smaller figures keeps its id, so that its indices and exceptions keep their names.
     if "id" not in keys and keys.get("extends") in built_in_names():
         keys["id"] = keys["extends"]
-    try:
-        return loading.rulebook_from(keys, node.source.name, node.source.folder, line_of=partial(_line, node))
-    except GroundrulesError as error:
-        raise InputError("\n".join(map(printable, str(error).splitlines()))) from None
+    return loading.rulebook_from(keys, node.source.name, node.source.folder, line_of=partial(_line, node))
 
 
 def _line(node: Node, path: tuple[str, ...]) -> int | None:

@@ -65,7 +65,7 @@ def run_file(path: Path) -> ScenarioResult:
     try:
         script = read_script(read_file(path))
     except InputError as error:
-        return ScenarioResult(str(path), "", "error", 0, str(error))
+        return ScenarioResult(str(path), "", "error", 0, error.message)
     return run_script(script, str(path))
 
 
@@ -125,9 +125,12 @@ def _act(model: ReadModel, script: Script, stage: Stage) -> None:
 
 
 def _refusal_words(error: GroundrulesError) -> str:
-    """Without the file's name, which could hold the very words that are expected."""
+    """A refusal as text, without the file's name, which could hold the very words that are expected.
+
+    A cure stays in its Python form, since a scenario's keys, such as `correct`, are those keywords.
+    """
     if not isinstance(error, InputError):
-        return str(error)
+        return error.message
     lines = []
     for place, message in error.problems[: error.MOST_SHOWN]:
         line = "" if place.source == "constituents" else where(place._replace(source=""))
@@ -143,7 +146,7 @@ def _mismatches(expectation: Expectation, known: KnownLedger) -> Iterator[tuple[
                 expectation.check(Published(known, expectation.index_id, first, last, expectation.currency))
             )
         except GroundrulesError as error:
-            found = [Mismatch(expectation.node.key, "an answer", str(error))]
+            found = [Mismatch(expectation.node.key, "an answer", error.message)]
         for mismatch in found:
             period = str(last) if first == last else f"{first}..{last}"
             yield last, mismatch._replace(what=f"{expectation.index_id}, {period}, {mismatch.what}")

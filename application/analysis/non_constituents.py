@@ -147,7 +147,7 @@ def _ranked(seating: SeatChanges, unit: int, moment: Moment) -> Standing:
     try:
         outcome = select(seating, ranking)
     except CalculationError as error:
-        return attrs.evolve(standing, sentences=(f"It is eligible, but cannot be ranked: {error}",))
+        return attrs.evolve(standing, sentences=("It is eligible, but cannot be ranked: " + error.message,))
     choice = outcome.by_group[group]
     rank, value = choice.order.index(unit) + 1, ranking.values.item(unit)
     needed, shortfall, shown = (

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from groundrules.domain.errors import Place, Problem
 from groundrules.domain.facts import FieldValues
+from groundrules.domain.rulebook.measures import is_field
 from groundrules.domain.wording import figure, listed
 from groundrules.projections.read_model import queries
+from groundrules.projections.read_model.as_known import STANDS
 from groundrules.projections.read_model.directory import AmbiguousNameError, Directory
 from ..journal.batch import FieldValue
 from ..journal.entry import Entry
@@ -30,6 +32,7 @@ def record_fields(
 ) -> Tally:
     """Add the values that are not on record to the entry. One that differs is refused unless `correcting`."""
     tally = Tally()
+    remarks.problems += _name_problems(entry, rows)
     for (field, effective), given in sorted(_by_field_and_date(rows, directory, remarks).items()):
         on_record = {
             security: value
@@ -68,6 +71,28 @@ def parts_on_record(entry: Entry, field: str, effective: date) -> list[FieldValu
     # "$" is the character after "#", so this range is every part, and SQLite can use its index for it.
     found = entry.known.facts("id > :first and id < :last", first=f"{whole}#", last=f"{whole}$")
     return [fact for _, fact in found if isinstance(fact, FieldValues)]
+
+
+def _name_problems(entry: Entry, rows: Sequence[tuple[Place, FieldValue]]) -> Iterator[Problem]:
+    """Names that no rulebook would read: those of built-in measures, and other spellings of a field."""
+    places = {row.field: place._replace(column=place.column or "field") for place, row in reversed(rows)}
+    if not places:
+        return
+    # Every id of a part is `field:NAME:DATE#PART`, and ";" is the character after ":".
+    ids = entry.known.query(f"select id from facts where id > 'field:' and id < 'field;' and {STANDS}")
+    on_record = {name.removeprefix("field:").rpartition(":")[0] for (name,) in ids}
+    spellings = {_bare(name): name for name in sorted(on_record)}
+    for name, place in reversed(places.items()):
+        if not is_field(name):
+            fault = f"{name} is a measure that groundrules works out itself. "
+            yield Problem(place, fault + "No rulebook would read these values, so give them another name.")
+        elif name not in on_record and (other := spellings.setdefault(_bare(name), name)) != name:
+            fault = f"{name} would be a new field beside {other}. Spell it the same, or choose another name."
+            yield Problem(place, fault)
+
+
+def _bare(name: str) -> str:
+    return "".join(filter(str.isalnum, name.casefold()))
 
 
 def _by_field_and_date(

@@ -65,3 +65,11 @@ def test_a_recaps_reference_is_one_of_the_twenty_closes_before_it(reference, is_
         with pytest.raises(InputError) as refusal:
             read_fact("exception", None, fields | {"reference": reference})
         assert refusal.value.problems[0].place.column == "reference"
+
+
+@pytest.mark.parametrize("name", ["Score", "sco_re", "dividend_yield", "full_cap"])
+def test_a_name_that_no_rulebook_would_read_is_refused(ledger, name):
+    start(ledger, SPLIT).record([score("ASH", 1)])
+    with pytest.raises(InputError) as refusal:
+        ledger.record([score("ASH", 2, "2024-01-04") | {"field": name}])
+    assert refusal.value.problems[0].message.startswith(name)

@@ -11,9 +11,11 @@ from typing import NamedTuple
 import attrs
 
 from groundrules.domain import index_days
+from groundrules.domain.errors import GroundrulesError
 from groundrules.domain.events.decisions import COMMENTARY, DayClosed, Decision, changed_in_format_3
 from groundrules.domain.index.aggregate import IndexAggregate
 from groundrules.domain.market.markets import Markets
+from groundrules.domain.messages import Message
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from groundrules.storage.chain import RESTORE, SkimmedChain, VerificationError
@@ -241,8 +243,9 @@ class _RuleChecker:
         return Fault(stream, correction.version, f"corrects {last.day} to figures that the rules do not give")
 
 
-def _stopped(span: PublishedSpan, place: int, day: date, cause: object) -> Fault:
-    words = f"cannot follow from the inputs, because the rules stop on {day}: {str(cause).rstrip('.')}"
+def _stopped(span: PublishedSpan, place: int, day: date, cause: Exception | str) -> Fault:
+    reason = cause.message if isinstance(cause, GroundrulesError) else str(cause)
+    words = Message(f"cannot follow from the inputs, because the rules stop on {day} (", reason, ")")
     return Fault(streams.of_family(span.family), span.phases[place].first_version, words)
 
 

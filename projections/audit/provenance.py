@@ -10,7 +10,7 @@ from typing import TypeVar
 import attrs
 
 from groundrules.domain import wording
-from groundrules.domain.causes import LAUNCH, read_cause
+from groundrules.domain.causes import LAUNCH, CauseKind, read_cause
 from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import Decision, Evidence, ReviewAnnounced, ReviewHeld
 from groundrules.domain.facts import Fact
@@ -155,9 +155,14 @@ def cause_of(known: KnownLedger, family: str, cause: str, decided_at: int) -> Ca
         notices = tuple(notice_sentence(known, each) for each in sent if each.position < decided_at)
         fields = event_words.stated_fields(fact)
         return _recorded(known, Cause(cause, words, fact.kind, fields, notices=notices), row[0])
-    security, _, day = cause.rpartition("-joined-")
-    query = "select position from securities where security = :id and position < :at order by position desc"
-    if row := known.one(query, id=security, at=decided_at):
+    # A row's `joined` date stands for an addition, whose id is made of the two.
+    query = (
+        "select position, security, json_extract(fields, '$.joined') as day from securities "
+        "where position < :at and instr(:id, security) = 1 and security || '-joined-' || day = :id "
+        "order by position desc"
+    )
+    if read_cause(cause).kind is CauseKind.FACT and (row := known.one(query, id=cause, at=decided_at)):
+        _, security, day = row
         words = f"the row of {security} in the securities table, which says that it joined on {day}"
         return _recorded(
             known, Cause(cause, words, "security", {"security": security, "joined": day}), row[0]

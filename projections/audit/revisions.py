@@ -86,11 +86,10 @@ def late_inputs(known: KnownLedger, day: date, after: int, last: int | None = No
         if version in entries:
             entry, part = entries[version]
             _, at, by = known.recording(position)
-            what = "; ".join(_contents(known, day, position - part + 1, position)) or entry.summary.rstrip(
-                "."
-            )
+            contents = "; ".join(_contents(known, day, position - part + 1, position))
+            what = f"{contents}." if contents else f"made entry {version}: {entry.summary}"
             why = f' The reason given: "{entry.reason}".' if entry.reason else ""
-            told.append(f"On {wording.instant(at)}, {by} {what}.{why}")
+            told.append(f"On {wording.instant(at)}, {by} {what}{why}")
     return tuple(told)
 
 

@@ -78,5 +78,7 @@ def _cures(family: str, warning: Warned) -> tuple[Cure, ...]:
             return listing.titled("List its holidays, to be checked"), cures.record_file(
                 "Record its closures"
             )
+        case _ if warning.security == "dividend_yield":
+            return (cures.record_file("Record the dividends of the year before"),)
         case _:
             return (cures.record_file("Record the column or field that is missing"),)

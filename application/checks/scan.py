@@ -31,8 +31,8 @@ _REMEMBERED = timedelta(days=70)
 """How long a finding is remembered after its last day. It covers the wait from a ranking to its review."""
 _A_YEAR = timedelta(days=366)
 _FAILED = "check-failed"
-_MOST_LISTED_APART = 20
-"""More new findings than this from one detector on one day are taken for one fault in a file."""
+_MOST_LISTED_APART, _MOST_OF_A_MARKET = 20, 0.02
+"""More new findings than both of these, from one detector on one day, are taken for one fault in a file."""
 
 
 class Scan:
@@ -151,7 +151,7 @@ class Scan:
     def _note(self, day: MarketDay, detector: Detector, found: list[Finding]) -> None:
         """File a detector's findings, as one if they are very many."""
         new = [finding for finding in found if finding.date == day.date and finding.key not in self._findings]
-        if detector.MANY_AT_ONCE and len(new) > _MOST_LISTED_APART:
+        if detector.MANY_AT_ONCE and len(new) > max(_MOST_LISTED_APART, len(day.closed) * _MOST_OF_A_MARKET):
             largest = sorted(new, key=lambda finding: -_on_the_market(day, finding))
             cause = (
                 f"{len(new):,} securities {detector.MANY_AT_ONCE}. The largest: "

@@ -100,6 +100,10 @@ def seats_at_close(
         seating, current = aggregate.seating(view), [each for each in lasting if each[1].is_in_force(day)]
         if is_launch:
             seating = _with_seats(seating, np.full(len(seating.units), NO_GROUP))
+        for review in aggregate.state.seats.announced.values():
+            if review.ranked == day and review.measured is not None:
+                # An announcement already goes by the screens and measures of its own close.
+                seating.take_results(review.measured)
         yield from _selected_again(
             seating, seating.units.ranking(), current, "launch" if is_launch else "review"
         )
@@ -131,23 +135,14 @@ def _selected_again(
     if not exposed:
         return
     as_recorded = select(seating, ranking).seat
-    for finding, factors in _corrections(seating, exposed):
-        if (true := select(seating, _scaled(ranking, factors)).seat).tobytes() != as_recorded.tobytes():
+    for finding, corrected in _corrected_rankings(ranking, exposed):
+        if (true := select(seating, corrected).seat).tobytes() != as_recorded.tobytes():
             differs = true != as_recorded
             gains, loses = (_named(seating, differs & (each != NO_GROUP)) for each in (true, as_recorded))
             swap = f"{gains} in place of {loses}" if gains and loses else gains or f"no seat for {loses}"
             words = f"{_AT_STAKE} the {occasion} should have {swap}."
             groups = {*true[differs].tolist(), *as_recorded[differs].tolist()} - {NO_GROUP}
             yield finding, Seat(frozenset(groups), words)
-
-
-def _scaled(ranking: Ranking, factors: Floats) -> Ranking:
-    """The ranking with each unit's size multiplied."""
-    scaled = copy(ranking)
-    scaled.caps = ranking.caps * factors
-    if ranking.measure in _MEASURES_OF_SIZE:
-        scaled.values = ranking.values * factors
-    return scaled
 
 
 def _contested(
@@ -158,9 +153,8 @@ def _contested(
     ranking = units.ranking()
     outside = seating.outsiders()
     entered, displaced = (now != NO_GROUP) & (before == NO_GROUP), outside & (before != NO_GROUP)
-    for finding, factors in _corrections(seating, exposed):
-        true = _scaled(ranking, factors)
-        for unit in where((factors != 1) & (units.group != NO_GROUP)):
+    for finding, true in _corrected_rankings(ranking, exposed):
+        for unit in where(_differences(ranking, true)):
             if entered[unit] or displaced[unit]:
                 rivals = outside if entered[unit] else now != NO_GROUP
             else:
@@ -173,28 +167,56 @@ def _contested(
                     break
 
 
-def _corrections(seating: SeatChanges, exposed: Sequence[Exposed]) -> Iterator[tuple[Finding, Floats]]:
-    """For each way in which a finding may be true, what each unit's size would be multiplied by."""
-    units = seating.units
+def _corrected_rankings(ranking: Ranking, exposed: Sequence[Exposed]) -> Iterator[tuple[Finding, Ranking]]:
+    """For each way in which a finding may be true, the ranking with its figure put right."""
+    units = ranking.units
     market = units.view.market
     caps = np.nan_to_num(units.view.parent.full_caps(market))
     for finding, exposure in exposed:
+        corrections = []
         for by_line in _true_over_recorded(market, finding, exposure):
             with np.errstate(all="ignore"):
                 factors = np.nan_to_num(units.caps_from(caps * by_line) / units.caps_from(caps), nan=1.0)
-            if (factors[units.group != NO_GROUP] != 1).any():
-                yield finding, factors
+            values = ranking.values * factors if ranking.measure in _MEASURES_OF_SIZE else ranking.values
+            if exposure.nature == "vanished" and ranking.measure not in _MEASURES_OF_SIZE:
+                values = np.where(factors == 0, _last_place(ranking), values)
+            corrections.append((ranking.caps * factors, values))
+        if ranking.measure == "dividend_yield" and finding.facts and exposure.nature == "income":
+            # The error of a dividend, as a part of the price, is that of the yield. Its sign is not known.
+            errors = _errors_by_line(market, exposure)
+            corrections += [(ranking.caps, ranking.values + sign * errors) for sign in (-1, 1)]
+        for true_caps, true_values in corrections:
+            corrected = copy(ranking)
+            corrected.caps, corrected.values = true_caps, true_values
+            if _differences(ranking, corrected).any():
+                yield finding, corrected
+
+
+def _last_place(ranking: Ranking) -> float:
+    """A value of the ranking's measure that puts a unit behind every other."""
+    probe = copy(ranking)
+    probe.values = np.ones(len(ranking.caps))
+    return math.copysign(math.inf, probe.key(0)[0])
+
+
+def _differences(one: Ranking, other: Ranking) -> Flags:
+    """The eligible units to which two rankings give different figures."""
+    differs: Flags = (abs(one.values - other.values) > 0) & (one.units.group != NO_GROUP)
+    return differs
+
+
+def _errors_by_line(market: Market, exposure: Exposure) -> Floats:
+    if exposure.nature == "rate":
+        by_currency = [exposure.errors.get(major_unit(code), 0.0) for code in market.currencies.ids]
+        return np.array(by_currency).take(market.currency)
+    errors, lines = np.zeros(len(market)), _lines(market, exposure)
+    errors[lines] = [exposure.errors[market.lines.ids[line]] for line in lines]
+    return errors
 
 
 def _true_over_recorded(market: Market, finding: Finding, exposure: Exposure) -> Iterator[Floats]:
     """Each line's true size over its size on record. An error of unknown sign gives two answers."""
-    errors = np.zeros(len(market))
-    if exposure.nature == "rate":
-        by_currency = [exposure.errors.get(major_unit(code), 0.0) for code in market.currencies.ids]
-        errors = np.array(by_currency)[market.currency]
-    else:
-        lines = _lines(market, exposure)
-        errors[lines] = [exposure.errors[market.lines.ids[line]] for line in lines]
+    errors = _errors_by_line(market, exposure)
     match exposure.nature:
         case "shares" | "value":
             yield 1 / np.where(errors > 0, errors, 1)

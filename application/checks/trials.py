@@ -123,9 +123,16 @@ def _judged(
         for cure in finding.cures
         if cure in kept or not cures.is_complete(cure)
     ]
+    # A form for a row is no use beside a cure that has filled that row in.
+    own = [cure for cure in own if cure in kept or not any(_is_form_of(cure, each) for each in kept)]
     if not (moved or kept) and any(map(cures.is_complete, finding.cures[:1])):
         finding = attrs.evolve(finding, cause=finding.cause + _UNKNOWN)
     return finding.offering([*moved, *own])
+
+
+def _is_form_of(form: Cure, cure: Cure) -> bool:
+    blank, filled = cures.rows_of(form), cures.rows_of(cure)
+    return len(blank) == len(filled) == 1 and all(v in (None, filled[0].get(k)) for k, v in blank[0].items())
 
 
 def _best_fitting(working: list[tuple[float, _Trial]], uncured: float) -> tuple[list[Cure], list[Cure]]:

@@ -9,10 +9,10 @@ from datetime import date
 import numpy as np
 
 from groundrules.domain.arrays import Floats
-from groundrules.domain.events.decisions import Decision
+from groundrules.domain.events.decisions import Decision, ReferencePricesUsed
 from groundrules.domain.index.aggregate import IndexAggregate
 from ..calculation.replay import Replay
-from .findings import Exposure, Finding
+from .findings import DRIFT, Exposure, Finding
 from .impact import WHOLE, Holdings, Indices
 from .index_findings import index_findings
 from .seats import Eve, Exposed, Seat, seats_at_close, seats_at_open
@@ -52,7 +52,8 @@ class Weighing:
     def before_open(self, replay: Replay) -> None:
         """Note each launch's holdings at the last close, if a finding may bear on the next day."""
         is_needed = replay.next_day in self._on_day or any(
-            exposure.is_in_force(replay.closed) for _, exposure in self._lasting
+            exposure.is_in_force(replay.closed) and exposure.nature != "income"
+            for _, exposure in self._lasting
         )
         self._before = {family: _holdings(replay, family) for family in replay.aggregates if is_needed}
         launches = replay.aggregates.items() if self._lasting else ()
@@ -75,6 +76,9 @@ class Weighing:
                 impacts = _impacts(indices, exposed, day)
             if family in self._eves:
                 view, made = replay.view(family), opened.get(family, ())
+                if in_weights := list(self._at_reference_closes(made)):
+                    for finding, sizes in _impacts(_indices(replay, family), in_weights, day).items():
+                        impacts[finding] = np.maximum(sizes, impacts.get(finding, sizes))
                 seats = dict(seats_at_open(aggregate, view, self._eves[family], made, self._lasting))
             yield from ((family, each) for each in self._weighed(aggregate, impacts, seats))
 
@@ -100,6 +104,14 @@ class Weighing:
                 if day > replay.closed:
                     impacts = _impacts(indices, exposed, day)
                     yield from ((day, each) for each in self._weighed(aggregate, impacts, {}))
+
+    def _at_reference_closes(self, made: Sequence[Decision]) -> Iterator[Exposed]:
+        """The doubtful closes at which today's weights were worked out. Each misplaces its line's weight."""
+        for close in {each.reference for each in made if type(each) is ReferencePricesUsed}:
+            for finding, exposure in _in_force(self._lasting, close):
+                if exposure.nature == "price":
+                    errors = {name: DRIFT * error for name, error in exposure.errors.items()}
+                    yield finding, Exposure(made[0].day, "price", errors)
 
     def _of_reweighted_lines(self, indices: Indices) -> list[Exposed]:
         before, after = indices.before.values, indices.after.values

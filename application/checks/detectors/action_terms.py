@@ -183,8 +183,9 @@ class _Test:
                 self._day, self._line, main.fields, main.words, 1 - main.factor, evidence, "price"
             )
         cause = (
-            f"{self._should}. Either it did not happen on this day, or the closes were already adjusted for "
-            "it: then record them as traded, or withdraw it and count the shares as they are after it."
+            f"{self._should}. It may not have happened on this day, or its terms may be wrong. If the closes "
+            "were already adjusted for it, record them as traded, or withdraw it and count the shares as "
+            "they are after it."
         )
         as_traded = cures.record_file("Record the closes as traded", "adjusted closes")
         candidates = cures.cancel(main.id, "the price did not move"), *cures.with_terms_exchanged(main.fields)

@@ -34,6 +34,8 @@ class Seen(msgspec.Struct, frozen=True, gc=False, array_like=True):
     effect: float
     """The logarithm of what it multiplies the price by; of the shares' multiplier if there is no price."""
     counterparty: str | None
+    is_estimate: bool
+    """Whether `cash` rests on a rate or a child's price, so that two reports of it may well differ."""
 
 
 @attrs.define
@@ -94,7 +96,11 @@ def _seen(day: MarketDay, applied: Applied) -> Seen:
         cash = applied.before - applied.after
     if not factor > 0:
         factor = 1 / float(fact.multiplier) if math.isnan(factor) else 1e-9
-    return Seen(day.date, fact.id, fact.kind, cash, math.log(factor), fact.counterparty)
+    is_estimate = bool(fact.CHILD_FIELDS) or getattr(fact, "currency", None) not in (
+        None,
+        day.market.currency_of(applied.line),
+    )
+    return Seen(day.date, fact.id, fact.kind, cash, math.log(factor), fact.counterparty, is_estimate)
 
 
 def _are_alike(first: Seen, second: Seen) -> bool:
@@ -104,9 +110,18 @@ def _are_alike(first: Seen, second: Seen) -> bool:
         return first.counterparty == second.counterparty
     if first.kind == second.kind and not days and not (first.cash and second.cash):
         return True
+    if first.cash and second.cash and not (days or first.is_estimate or second.is_estimate):
+        return _is_rounding(first.cash, second.cash)
     if first.cash and second.cash:
         return days <= _NEIGHBOURING_DAYS and apart(first.cash, second.cash) < near
     return first.effect * second.effect > 0 and apart(first.effect, second.effect) < near
+
+
+def _is_rounding(one: float, other: float) -> bool:
+    """Whether two amounts are the same but for rounding to cents or to two digits, or cutting short."""
+    step = min(0.01, 10.0 ** (math.floor(math.log10(max(one, other))) - 1))
+    is_rounded = any(b in (round(a, 2), float(f"{a:.2g}")) for a, b in ((one, other), (other, one)))
+    return is_rounded or abs(one - other) < step * 0.999 or apart(one, other) < 0.01
 
 
 def _is_borne_out(day: MarketDay, applied: Applied, seen: Seen) -> bool:

@@ -11,7 +11,6 @@ import attrs
 import numpy as np
 
 from groundrules.domain import index_days
-from groundrules.domain.messages import Cure
 from ..evidence import cures
 from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.surprise import market_move
@@ -51,7 +50,7 @@ class MisdatedPayments(Detector):
         unseen, self.unseen = self.unseen, {}
         yesterday = index_days.shift(day.date, -1)
         for line, payment in unseen.items():
-            if payment.day == yesterday and day.closed[line] and _fits(payment, _own_move(day, line)):
+            if payment.day == yesterday and day.closed[line] and _falls_today(day, line, payment):
                 day.explained.add(line)
                 yield _misdated(day, line, payment, day.date)
         for paid in day.dividends:
@@ -60,17 +59,33 @@ class MisdatedPayments(Detector):
                 continue
             fall = math.log(paid.after / paid.before)
             if stated := _fall_stated_yesterday(day, line, fall):
-                yield stated.reworded("misdated-fact", *_dated_late(day, paid, stated), [paid.fact.id])
                 day.explained.add(line)
-            elif -fall > _SMALLEST * (usual := day.habits.usual_move_before_last(line)):
+                yield _dated_late(day, paid, stated)
+                continue
+            usual = day.habits.usual_move_before_last(line)
+            is_unstated = _stated_fall(day, line) > fall / 4
+            if -fall > _SMALLEST * usual or is_unstated:
                 has_close = day.closed[line] and not day.silent[line]
                 move = _own_move(day, line) if has_close else math.nan
                 payment = Payment(day.date, cures.fields_of(paid.fact), named(paid.fact), fall, move, usual)
-                if _fits(payment, _last_own_move(day, line)):
+                if _fits(payment, _last_own_move(day, line)) and not _stated_fall(day, line) < fall / 2:
                     day.explained.add(line)
                     yield _misdated(day, line, payment, yesterday)
-                elif abs(move) < _NEAR * usual:
+                elif abs(move) < _NEAR * usual or is_unstated:
                     self.unseen[line] = payment
+
+
+def _stated_fall(day: MarketDay, line: int) -> float:
+    """The logarithm of a row's previous close over the opening price, or NaN if it states none."""
+    stated = day.stated_previous_closes
+    return math.nan if stated is None else math.log(stated.item(line) / day.opening.price.item(line))
+
+
+def _falls_today(day: MarketDay, line: int, payment: Payment) -> bool:
+    """Whether yesterday's dividend shows today, in the previous close or else in the move."""
+    is_stated = abs(_stated_fall(day, line) - payment.fall) < -payment.fall / 4
+    is_paid_today = any(each.line == line for each in day.dividends)
+    return (is_stated and not is_paid_today) or _fits(payment, _own_move(day, line))
 
 
 def _own_move(day: MarketDay, line: int) -> float:
@@ -98,14 +113,16 @@ def _fits(payment: Payment, other_move: float) -> bool:
 def _fall_stated_yesterday(day: MarketDay, line: int, fall: float) -> Finding | None:
     """Yesterday's finding about a fall of this size, unless today's close has fallen as far again."""
     for earlier in day.findings_about(day.name(line), _EARLIER_KINDS, days=4):
-        if abs(earlier.log_ratio - fall) < -fall / 4 and day.moves.item(line) > fall / 2:
+        is_stated = earlier.kind == "unrecorded-dividend" and not _stated_fall(day, line) < fall / 2
+        if abs(earlier.log_ratio - fall) < -fall / 4 and (is_stated or day.moves.item(line) > fall / 2):
             return earlier
     return None
 
 
-def _dated_late(day: MarketDay, paid: Applied, earlier: Finding) -> tuple[str, list[Cure]]:
+def _dated_late(day: MarketDay, paid: Applied, earlier: Finding) -> Finding:
     cause = f"{earlier.observed}, which fits {named(paid.fact)}, but that is dated {day.date}."
-    return cause, [cures.date_event(cures.fields_of(paid.fact), earlier.date)]
+    cure = cures.date_event(cures.fields_of(paid.fact), earlier.date)
+    return attrs.evolve(earlier.reworded("misdated-fact", cause, [cure], [paid.fact.id]), is_answered=False)
 
 
 def _misdated(day: MarketDay, line: int, payment: Payment, likely: date) -> Finding:

@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from datetime import date
-from fractions import Fraction
 from typing import Any
 
 import attrs
@@ -29,15 +28,15 @@ from .price_jumps import PriceJumps, jump_exposure
 _AGREES, _A_CENT = 0.002, 0.011
 """A smaller gap is a rounding, or the difference between a last sale and the official close."""
 _SMALLEST_WRONG_CLOSE = 0.01
-_ROUNDED_TO_A_TICK = 0.02
-"""After an action, an exchange rounds its reference price to a tick, which can be this large."""
-_LARGEST_DIVIDEND = 0.03
-"""A fall up to this is taken for an ordinary dividend."""
+_A_TICK, _A_WHOLE_TICK, _A_CHILDS_WORTH = 0.003, 0.01, 0.02
+"""An exchange rounds its reference price to a tick, and values a spin-off's child in its own way."""
+_LARGEST_DIVIDEND, _USUAL_DIVIDEND = 0.03, 0.015
+"""A fall up to the first is taken for a dividend. A ledger that keeps none does not miss the second."""
 _IN_ANOTHER_CURRENCY = 0.05
 """An exchange may convert a dividend at another rate than ours."""
 _CHILDS_FIRST_MOVE = 0.1
-_LARGEST_HELD, _LARGEST_EXACT_GAP = 20, 0.001
-"""A gap is a split if it is a ratio of numbers up to this size, to within this part or a rounding."""
+_ROUND_HOLDINGS, _LARGEST_EXACT_GAP = (10, 20, 25, 50), 0.001
+"""A gap is a split if it is so many shares for up to five or for these, within this part or a rounding."""
 _MOST_DISAGREEING, _FEWEST_DISAGREEING = 0.3, 3
 """Where more lines than this disagree at once, the fault is in a file and not in an action."""
 
@@ -55,9 +54,10 @@ class PreviousCloses(Detector):
         "stale-price",
     )
     READS_CLOSES_ONLY = True
-    MANY_AT_ONCE = "have a previous close that differs from their close on record"
     records_dividends: bool = False
     """A ledger with no dividends at all is kept for price levels, and does not miss them."""
+    was_unreliable: bool = False
+    """Whether the last file disagreed as a whole. A column that always does is reported only once."""
 
     def look(self, day: MarketDay) -> Iterator[Finding]:
         self.records_dividends |= bool(day.dividends)
@@ -69,8 +69,10 @@ class PreviousCloses(Detector):
         comparable &= (day.habits.missed_days == 0) & (day.habits.closes > 0)
         differs = comparable & (abs(stated - opening) > np.maximum(opening * _AGREES, _A_CENT))
         count, total = int(np.count_nonzero(differs)), int(np.count_nonzero(comparable))
-        if count >= _FEWEST_DISAGREEING and count > total * _MOST_DISAGREEING:
-            yield _whole_file(day, differs, total)
+        is_reported = self.was_unreliable
+        self.was_unreliable = count >= _FEWEST_DISAGREEING and count > total * _MOST_DISAGREEING
+        if self.was_unreliable:
+            yield from () if is_reported else [_whole_file(day, differs, total)]
             return
         actions: dict[int, list[Applied]] = {}
         for applied in day.facts:
@@ -81,7 +83,8 @@ class PreviousCloses(Detector):
             gap = _Gap(day, line, stated.item(line))
             finding = gap.beside(actions[line]) if line in actions else gap.alone(self.records_dividends)
             if finding:
-                day.explained.add(line)
+                if finding.kind != "unrecorded-dividend":
+                    day.explained.add(line)
                 yield finding
 
 
@@ -102,7 +105,9 @@ class _Gap:
         """The finding, where actions on record have already moved the opening price."""
         if apart(self._stated, self._last) < _AGREES:
             return None
-        if abs(self._move) < _ROUNDED_TO_A_TICK:
+        tick = max(_A_WHOLE_TICK, 1 / self._stated) if self._stated.is_integer() else _A_TICK
+        has_child = any(each.fact.CHILD_FIELDS for each in actions)
+        if abs(self._move) < max(tick, _A_CENT / self._stated, _A_CHILDS_WORTH * has_child):
             self._day.confirmed.add(self._line)
             return None
         main = max(actions, key=lambda each: apart(each.after, each.before))
@@ -133,21 +138,25 @@ class _Gap:
             return day.finding("stale-price", line, "old row", cause, [form], exposure)
         if self._dividends and self._stated < self._opening:
             return self._wrong_dividend()
-        if 0 < fall <= self._expected * _LARGEST_DIVIDEND:
-            return self._dividend(fall) if records_dividends else None
-        if abs(self._move) < _SMALLEST_WRONG_CLOSE:
-            return None
         correction = self._correction()
-        child = likeliest_child(day, line, fall, fall * _CHILDS_FIRST_MOVE) if fall > 0 else None
+        # A wrong close shows as a move on its own day, which the gap then undoes.
+        is_undone = abs(day.habits.last_move.item(line) + self._move) < abs(self._move) / 2
+        is_undone &= abs(self._move) > _USUAL_DIVIDEND
         if ratio := self._ratio(self._stated / self._expected):
             cause = f"{self._observed}: a {ratio} split is not on record."
             return self._finding("unrecorded-split", cause, [split_cure(day, line, ratio), correction])
+        if 0 < fall <= self._expected * _LARGEST_DIVIDEND and not is_undone:
+            # It is kept even where it is no finding, in case the dividend turns out to be dated tomorrow.
+            is_missed = records_dividends or fall > self._expected * _USUAL_DIVIDEND
+            return attrs.evolve(self._dividend(fall), is_answered=not is_missed)
+        if abs(self._move) < _SMALLEST_WRONG_CLOSE:
+            return None
+        child = likeliest_child(day, line, fall, fall * _CHILDS_FIRST_MOVE) if fall > 0 else None
         if child:
             cause = f"{self._observed}. {child.ticker}, first quoted that day, is worth the difference."
             cure = child._replace(price=cures.rounded(fall / child.ratio.value)).cure(self._name, day.date)
             return self._finding("unrecorded-spin-off", cause, [cure])
-        # A wrong close shows as a move on its own day, which the gap then undoes.
-        if fall < 0 or abs(day.habits.last_move.item(line) + self._move) < abs(self._move) / 2:
+        if fall < 0 or is_undone:
             cause = f"{self._observed}. That close may be wrong."
             return self._finding("wrong-price", cause, [correction, *action_forms(day, line) * (fall > 0)])
         cause = (
@@ -159,14 +168,17 @@ class _Gap:
 
     def _ratio(self, factor: float) -> Ratio | None:
         """The split that multiplies a price by this factor, to within the rounding of the stated close."""
-        larger = Fraction(max(factor, 1 / factor)).limit_denominator(_LARGEST_HELD)
-        ratio = Ratio(*(larger if factor < 1 else 1 / larger).as_integer_ratio())
-        # Ratios of large numbers lie so close together that any gap would fit one.
-        is_plain = min(ratio) <= 5 or min(ratio) in (10, 20)
-        is_exact = apart(factor * ratio.value) < max(
-            _LARGEST_EXACT_GAP / min(ratio), _A_CENT / 2 / self._stated
-        )
-        return ratio if is_plain and is_exact and ratio.value != 1 else None
+        larger = max(factor, 1 / factor)
+        # Ratios of other large numbers lie so close together that any gap would fit one.
+        for fewer in (1, 2, 3, 4, 5, *_ROUND_HOLDINGS):
+            more = round(larger * fewer)
+            is_small_issue = fewer <= _ROUND_HOLDINGS[1] or more == fewer + 1
+            is_exact = apart(larger, more / fewer) < max(
+                _LARGEST_EXACT_GAP / fewer, _A_CENT / 2 / self._stated
+            )
+            if more > fewer and is_small_issue and is_exact:
+                return Ratio(more, fewer) if factor < 1 else Ratio(fewer, more)
+        return None
 
     def _correction(self) -> Cure:
         ticker, dated = self._day.quote(self._line)[0], self._day.last_closed_on(self._line)

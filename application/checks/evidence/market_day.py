@@ -298,7 +298,9 @@ class MarketDay:
     def exposure(
         self, nature: Nature, line: int, error: float, until: datetime.date | None = None
     ) -> Exposure:
-        """An exposure of one line today."""
+        """An exposure of one line today. A dividend stays in force for as long as it is in the yield."""
+        if nature == "income":
+            until = self.date + datetime.timedelta(days=365)
         return Exposure(self.date, nature, {self.name(line): error}, until)
 
     def finding(

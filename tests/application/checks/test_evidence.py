@@ -43,7 +43,7 @@ def last_level(ledger):
     return row.date, pytest.approx(row.level), pytest.approx(row.total_return)
 
 
-@pytest.mark.parametrize(("new", "held"), [(21, 20), (10, 1), (1, 8), (3, 2)])
+@pytest.mark.parametrize(("new", "held"), [(51, 50), (21, 20), (10, 1), (1, 8), (3, 2)])
 def test_the_previous_close_gives_a_missing_splits_ratio(ledger, new, held):
     finding = first_hold(ledger, with_previous(flat(step(held / new)), on_day_15(held / new)))
     assert (finding.kind, finding.date) == ("unrecorded-split", DAYS[15])
@@ -71,7 +71,7 @@ def test_an_action_with_no_child_in_sight_says_its_size_and_offers_only_forms(le
 
 def test_the_previous_close_corrects_an_actions_ratio(ledger):
     closes = with_previous(flat(step(1 / 1.1)), on_day_15(1 / 1.1))
-    finding = first_hold(ledger, closes, [fact("bonus", new=1, held=20)])
+    finding = first_hold(ledger, closes, [fact("bonus", new=1, held=12)])
     follow(ledger, finding.cures[0])
     assert last_level(ledger) == (DAYS[15], 1000, 1000)
 
@@ -83,7 +83,7 @@ def test_the_previous_close_corrects_an_actions_ratio(ledger):
         (0.5 * 0.9, 0.5, [fact("split", new=2, held=1)]),
         (0.98, 0.98, [fact("dividend", amount=2)]),
         (0.98, 1, [fact("dividend", amount=2)]),
-        (0.98, 0.98, []),
+        (0.99, 0.99, []),
     ],
     ids=[
         "unadjusted",
@@ -113,6 +113,24 @@ def test_the_previous_close_corrects_a_dividend_that_is_too_large(ledger):
     assert finding.impact_bp == pytest.approx(450)
     follow(ledger, finding.cures[0])
     assert last_level(ledger) == (DAYS[15], 995, 1000)
+
+
+@pytest.mark.parametrize("dated", [14, 16])
+def test_the_previous_close_proves_a_small_dividends_date(ledger, dated):
+    closes = with_previous(flat(step(0.99), 17), on_day_15(0.99))
+    finding = first_hold(ledger, closes, [fact("dividend", dated, amount=1)])
+    assert (finding.kind, finding.date) == ("misdated-fact", DAYS[15])
+    follow(ledger, finding.cures[0])
+    assert ledger.publish(restate="misdated").holds == []
+    assert [row.total_return for row in ledger.levels()] == pytest.approx([1000] * 17)
+
+
+def test_a_small_gap_that_undoes_the_last_move_corrects_that_close(ledger):
+    closes = with_previous(flat(days=17))
+    closes[15 * len(PRICES)]["price"] = 102.9
+    follow(ledger, first_hold(ledger, closes).cures[0])
+    assert ledger.publish(restate="wrong close").holds == []
+    assert [row.level for row in ledger.levels()] == pytest.approx([1000] * 17)
 
 
 def test_a_repeated_row_is_not_blamed_on_the_close_before(ledger):
@@ -145,7 +163,7 @@ def test_previous_closes_supply_a_missing_session(ledger):
 
 def test_previous_closes_that_all_disagree_are_one_finding(ledger):
     finding = first_hold(
-        ledger, with_previous(prices(days=range(16)), lambda _, day: 1.02 if day == 15 else 1)
+        ledger, with_previous(prices(days=range(18)), lambda _, day: 1.02 if day >= 15 else 1)
     )
     assert (finding.about, finding.date, len(ledger.check())) == ("market", DAYS[15], 1)
 

@@ -26,8 +26,8 @@ ranked_at = "month-end-before"
 def three(ledger, tmp_path):
     """Launches the index on some closes and facts, under a threshold that no impact can reach."""
 
-    def launch(closes, facts=(), on=DAYS[0]):
-        (tmp_path / "three.toml").write_text(RULEBOOK)
+    def launch(closes, facts=(), on=DAYS[0], rulebook=RULEBOOK):
+        (tmp_path / "three.toml").write_text(rulebook)
         ledger.record(LINES, closes, *[list(facts)] * bool(facts))
         ledger.controls(hold_bp=9000, reason="Only seats should hold.")
         ledger.launch(tmp_path / "three.toml", on=on)
@@ -93,3 +93,36 @@ def test_a_constituent_that_is_still_missing_holds_the_announcement(three):
     ledger = three(prices(step(None, 10, "CCC"), range(23)))
     ledger.run(through=DAYS[20], despite="a deadline")
     assert held(ledger) == [("CCC", RANKED)]
+
+
+def test_an_outsiders_dividend_in_cents_holds_a_review_that_ranks_by_yield(three):
+    paid = {"AAA": 3, "BBB": 1.4, "CCC": 0.5, "DDD": 0.1}
+    earlier = [
+        {"kind": "dividend", "security": n, "effective": "2023-11-01", "amount": a} for n, a in paid.items()
+    ]
+    rulebook = RULEBOOK.replace("seats = 3", 'seats = 3\nrank_by = "dividend_yield"')
+    ledger = three(
+        prices(days=range(23)), [*earlier, fact("dividend", 5, "FFF", amount=4)], rulebook=rulebook
+    )
+    (hold,) = ledger.publish().holds
+    assert (hold.date, hold.finding.seat.endswith("CCC in place of FFF.")) == (RANKED, True)
+
+
+def test_a_constituent_that_has_vanished_holds_a_review_that_ranks_by_a_measure(three):
+    rulebook = RULEBOOK.replace("seats = 3", 'seats = 3\nrank_by = "traded_value_1m"')
+    closes = prices(step(None, 10, "CCC"), range(23), volume=lambda _, day: 1000 + day)
+    ledger = three(closes, rulebook=rulebook)
+    ledger.run(through=DAYS[20], despite="a deadline")
+    assert held(ledger) == [("CCC", RANKED)]
+
+
+def test_an_entrants_wrong_close_at_the_reference_close_holds_the_review(ledger, tmp_path):
+    path = tmp_path / "equal.toml"
+    dates = 'weighted_at = { day = "second-friday" }\n[weighting]\npolicy = "equal"\n'
+    path.write_text(RULEBOOK.replace('"month-end-before"', '{ day = "last-session", month = -1 }') + dates)
+    # DDD grows into a seat, and its close of 10 May, the second Friday, is a quarter too low.
+    closes = prices(lambda name, day: 0.75 if (name, day) == ("DDD", 29) else 1, range(37))
+    ledger.record(LINES, closes, [fact("weighting_change", 5, "DDD", shares=SHARES * 22 // 10)])
+    ledger.launch(path, on=DAYS[0])
+    (hold,) = ledger.publish().holds
+    assert (hold.security, hold.date) == ("DDD", REVIEWED)

@@ -149,6 +149,7 @@ INNOCENT = {
         step(0.965),
         [fact("dividend", amount=2.2), fact("dividend", amount=1.4)],
     ),
+    "two payments a cent apart": (step(1), [fact("dividend", amount=each) for each in (0.2, 0.21)]),
     "a yearly extra dividend, again": (
         step(1),
         [fact("dividend", on, amount=each) for on, each in ((1, 0.9), (8, 0.2), (15, 1.9))],

@@ -148,3 +148,15 @@ def test_an_outsiders_reason_has_its_clause_author_and_time(site, client):
     assert "/fact?id=x1" in page.links
     clause = next(link for link in page.links if "clause=" in link)
     assert "has no statement" not in client.get(clause).text
+
+
+def test_a_day_that_is_no_session_says_so_and_offers_no_files(site, client):
+    site.ledger.record([{"kind": "market_closure", "country": "US", "effective": DAYS[7], "reason": "storm"}])
+    site.ledger.cancel(f"prices:{DAYS[7]}", reason="shut")
+    rules = {"toml": 'extends = "all-cap"\ncalendar = "US"', "as": "us", "on": DAYS[0]}
+    site.operator().post("/api/launch", json=rules)
+    site.ledger.run("us")
+    for view in ("", "/why"):
+        page = Page(client.get(f"/indices/us{view}?at={DAYS[7]}"))
+        assert "is no session" in page.text
+        assert not any(link.startswith("/indices/us/files") for link in page.links)

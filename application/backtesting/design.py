@@ -5,11 +5,15 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 
+from groundrules.domain.errors import InputError
 from groundrules.domain.events import decisions
 from groundrules.domain.events.decisions import Decision
+from groundrules.domain.messages import Message, option
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.domain.rulebook.sessions import Sessions
+from groundrules.domain.wording import counted
 from groundrules.projections.audit.attribution import lines_of
 from groundrules.projections.index_state.history import Change, Level
 from groundrules.projections.index_state.holdings import FamilyHoldings
@@ -26,7 +30,7 @@ class Design:
         self._rulebook, self._sessions = rulebook, sessions
         self.closes: dict[str, list[Level]] = defaultdict(list)
         self.changes: list[Change] = []
-        self.warnings: list[str] = []
+        self._warned: dict[tuple[str, str], list[date]] = {}
         self._started: dict[str, decisions.IndexStarted] = {}
         self._meter = TurnoverMeter(FamilyHoldings())
         self._turnover: dict[str, list[float]] = defaultdict(list)
@@ -36,6 +40,7 @@ class Design:
         if not self._started:
             # These are the decisions of the launch.
             require_limits_met(self._rulebook, made)
+            self._require_constituents(made)
         for decision in made:
             match decision:
                 case decisions.DayClosed() if decision.day in self._sessions:
@@ -46,15 +51,36 @@ class Design:
                     self.changes += _changes(decision)
                 case decisions.IndexStarted():
                     self._started[decision.index] = decision
-                case decisions.Warned():
-                    self.warnings.append(f"{decision.index}, {decision.day}: {decision.message}")
+                # A warning that says how much weight is misplaced is a finding, and is listed as one.
+                case decisions.Warned() if decision.misplaced is None:
+                    self._warned.setdefault((decision.index, decision.message), []).append(decision.day)
         for rebalance in self._meter.take(made):
             self._turnover[rebalance.index_id].append(rebalance.turnover)
+
+    def _require_constituents(self, launch: Sequence[Decision]) -> None:
+        """Refuse a design that starts empty. Its flat stretch would pass for a return."""
+        if not any(isinstance(each, decisions.ConstituentAdded) for each in launch):
+            raise InputError(
+                Message(
+                    f"No line is eligible for {self._rulebook.id} at the close of {launch[-1].day}. Check "
+                    "that the securities are there, with the columns that it needs. If it measures past "
+                    "dividends or trading, start later with ",
+                    option(start=...),
+                    ".",
+                )
+            )
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the rules warned of. A warning that repeats is given once."""
+        return [f"{index}, {_days(days)}: {message}" for (index, message), days in self._warned.items()]
 
     def summary(self, index: str, held_days: int) -> tuple[SimulatedIndex, list[YearlyReturn]]:
         """The statistics of one of its indices."""
         closes, started = self.closes[index], self._started[index]
-        first, last, statistics = closes[0].date, closes[-1].date, statistics_of(closes)
+        # A group of a series may never hold a line.
+        has_held = any(close.constituents for close in closes)
+        first, last, statistics = closes[0].date, closes[-1].date, statistics_of(closes if has_held else ())
         row = SimulatedIndex(
             index=index,
             start=first,
@@ -63,7 +89,7 @@ class Design:
             annual_return=statistics.annual_return,
             volatility=statistics.volatility,
             max_drawdown=statistics.max_drawdown,
-            turnover=per_year(math.fsum(self._turnover[index]), first, last),
+            turnover=per_year(math.fsum(self._turnover[index]), first, last) if has_held else None,
             constituents=closes[-1].constituents,
             doubts=held_days,
             name=started.name,
@@ -78,6 +104,10 @@ class Design:
         return {
             name: values[name] / whole for name in sorted(values, key=lambda name: -values[name]) if whole
         }
+
+
+def _days(days: Sequence[date]) -> str:
+    return f"{days[0]} and {counted(len(days) - 1, 'later day')}" if len(days) > 1 else str(days[0])
 
 
 def _changes(decision: decisions.HoldingsAdjusted | decisions.MembershipChange) -> Iterator[Change]:

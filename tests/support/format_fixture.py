@@ -1,4 +1,4 @@
-"""Makes a small invented ledger that holds every type of event.
+"""Makes a small invented ledger that holds every type of event that this release writes in a new one.
 
     PYTHONPATH=tests python -m support.format_fixture FOLDER
 
@@ -19,6 +19,7 @@ from groundrules.domain import index_days
 from groundrules.projections.results.rows import plain
 
 DAYS = list(index_days.index_days(date(2024, 2, 27), date(2024, 3, 19)))
+INVENTED = "an invented market"
 BOARD = {"reason": "for the fixture", "approved_by": "the board"}
 FACTS = [
     (1, "dividend", "A", {"amount": 1}),
@@ -57,7 +58,14 @@ def fill(ledger):
     securities = [{"security": s, "shares": (10 - n) * 10**6, **codes} for n, s in enumerate("ABCDEFGHIJ")]
     securities += [{"security": s, "shares": 10**6, "universes": "none", **codes} for s in "NOY"]
     prices = [
-        {"date": day, "security": s, "price": (50 if s == "A" and n >= 2 else 100) + n, "volume": 10**5}
+        {
+            "date": day,
+            "security": s,
+            "price": (50 if s == "A" and n >= 2 else 100) + n,
+            "volume": 10**5,
+            "high": 200,
+            "low": 1,
+        }
         for n, day in enumerate(DAYS)
         for s in "ABCDEFGHIJ"
     ]
@@ -71,30 +79,42 @@ def fill(ledger):
     ledger.record([{"date": day, "security": "Y", "price": 5} for day in DAYS[:2]], adjusted=True)
     few = {"seats": 4, "join_rank": 3, "stay_rank": 5, "reserve": 2}
     ledger.launch(
-        rulebook_from({"extends": "global-100", "id": "global-100", "selection": few}, "few"), on=DAYS[0]
+        rulebook_from({"extends": "global-100", "id": "global-100", "selection": few}, "few"),
+        on=DAYS[0],
+        despite=INVENTED,
     )
     ledger.record([rates[0] | {"rate": 1.24, "fixing": "wm-reuters"}])
-    for rulebook, edition in (("all-cap", 2), ("cnbc-300-2009", 1), ("global-sector", 2)):
-        ledger.launch(rulebook, on=DAYS[0], edition=edition)
+    for rulebook in ("all-cap", "cnbc-300-2009", "global-sector"):
+        ledger.launch(rulebook, on=DAYS[0], despite=INVENTED)
     ledger.amend("cnbc-300-2009", to="cnbc-300", on=DAYS[13], reason="the new edition", review=True)
     launch_weighted(ledger)
+    launch_screened(ledger)
     with suppress(GroundrulesError):
         ledger.publish()
-    ledger.run()
+    ledger.run(despite=INVENTED)
     before = ledger.position
     mend(ledger)
     ledger.record([facts[1] | {"new": 3}])
     ledger.record([facts[1]], correct="it was 2-for-1")
-    ledger.run(restate="the split came late")
+    ledger.run(restate="the split came late", despite=INVENTED)
     ledger.record([{"date": DAYS[14], "security": "B", "price": 113}], correct="a late auction")
-    ledger.run(forward="too small to restate")
+    ledger.run(forward="too small to restate", despite=INVENTED)
+    take_feeds(ledger)
+    with tempfile.TemporaryDirectory() as outbox:
+        ledger.publish(out=outbox, despite=INVENTED)
     ledger.hold("global-sector.banks", reason="a doubtful price")
     ledger.indicative("global-sector.tech", reason="a fast market")
-    ledger.live([(f"2024-03-20T14:0{m}:05Z", s, 110 + m) for m in range(2) for s in "BCH"], replay=True)
+    ledger.live(
+        [(f"2024-03-20T14:0{m}:05Z", s, 110 + m) for m in range(2) for s in "BCH"],
+        replay=True,
+        despite=INVENTED,
+    )
     ledger.release("global-sector.banks", reason="checked")
     ledger.release("global-sector.tech", reason="calm again")
     ledger.live(
-        [("2024-03-20T14:20:05Z", "B", 112), ("2024-03-20T14:20:06Z", "EUR", "USD", 1.26)], replay=True
+        [("2024-03-20T14:20:05Z", "B", 112), ("2024-03-20T14:20:06Z", "EUR", "USD", 1.26)],
+        replay=True,
+        despite=INVENTED,
     )
     return before
 
@@ -103,17 +123,41 @@ def launch_weighted(ledger):
     weights = [{"index": "model", "effective": DAYS[0], "security": s, "weight": 0.5} for s in "AB"]
     ledger.record(weights)
     model = {"extends": "all-cap", "id": "model", "weighting": {"policy": "supplied"}}
-    ledger.launch(rulebook_from(model, "model"), on=DAYS[0])
+    ledger.launch(rulebook_from(model, "model"), on=DAYS[0], despite=INVENTED)
     ledger.cease("model", on=DAYS[10], reason="no longer tracked")
     capped = {"extends": "all-cap", "id": "capped", "capping": {"policy": "flat", "limit": 0.15}}
-    ledger.launch(rulebook_from(capped, "capped"), on=DAYS[0])
+    ledger.launch(rulebook_from(capped, "capped"), on=DAYS[0], despite=INVENTED)
+
+
+def launch_screened(ledger):
+    ledger.record([{"effective": DAYS[0], "security": s, "field": "score", "value": 5} for s in "ABCDE"])
+    screened = {
+        "id": "screened",
+        "name": "Screened",
+        "calendar": "GB",
+        "screens": [{"field": "score", "at_least": 1}],
+        "selection": {"policy": "all"},
+        "review": {"months": [3], "weighted_at": {"day": "second-friday"}},
+        "weighting": {"policy": "equal"},
+    }
+    ledger.launch(rulebook_from(screened, "screened"), on=DAYS[0], despite=INVENTED)
+
+
+def take_feeds(ledger):
+    """A vendor's list in which a count has changed, and notices of actions still to come."""
+    listed = {"security": "H", "currency": "EUR", "country": "US", "shares": 3_100_000}
+    ledger.record([listed], date=DAYS[-1])
+    notice = {"kind": "dividend", "security": "A", "effective": "2024-05-02"}
+    ledger.record(
+        [notice | {"id": "N1", "status": "new", "amount": 1}, notice | {"id": "N2", "status": "pending"}]
+    )
 
 
 def mend(ledger):
     """Make mistakes and withdraw them, the last under four eyes."""
     stray = {"security": "Z", "currency": "USD", "country": "US", "shares": 1}
     ledger.undo(ledger.record([stray], [{"country": "GB", "withholding": 0.9}]).entry, reason="a test file")
-    ledger.launch("all-cap", on=DAYS[1], as_="slip")
+    ledger.launch("all-cap", on=DAYS[1], as_="slip", despite=INVENTED)
     ledger.cancel("launch:slip", reason="the wrong day")
     finding = ledger.check()[0].id
     ledger.undo(ledger.acknowledge(finding, reason="in haste").entry, reason="not looked at")

@@ -55,7 +55,7 @@ def backtest(
     output.emit(result, form, BACKTEST)
     _tell_of_findings(result)
     if terms["out"] is not None:
-        output.note(f"Wrote levels.csv, changes.csv and factsheet.html in {terms['out']}.")
+        output.note(f"Wrote {Path(terms['out'], 'factsheet.html')}, with the levels and changes beside it.")
 
 
 def _is_data(path: Path) -> bool:

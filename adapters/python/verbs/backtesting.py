@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from groundrules.application.calculation.replay import Progress
     from groundrules.domain.rulebook.model import Rulebook
     from groundrules.projections.index_state.moments import KnownAt
+    from groundrules.projections.read_model.as_known import KnownLedger
 
 
 def backtest(
@@ -61,10 +62,20 @@ def backtest(
     elif options:
         raise InputError(Message("Reading options apply to files. Name some with ", option(data=...), "."))
     else:
-        result = backtest(History.on_record(self._known(known_at)), designs, first, last, progress)
+        result = backtest(History.on_record(_known(self, known_at)), designs, first, last, progress)
     if out is not None:
         backtest_files.write(folder_named(out), result)
     return result
+
+
+def _known(ledger: LedgerBase, known_at: KnownAt | None) -> KnownLedger:
+    from groundrules.adapters.databases.errors import NoLedgerError
+
+    try:
+        return ledger._known(known_at)
+    except NoLedgerError as error:
+        advice = Message(" To run over files, with no ledger, add ", option(data=...), ".")
+        raise NoLedgerError(error.message + advice) from None
 
 
 def _sources(data: Sequence[Source] | PathLike) -> list[Any]:

@@ -65,3 +65,7 @@ def test_it_replaces_its_own_files_and_no_others(backtest):
     Path("pack/levels.csv").write_text("real levels")
     backtest("--out", "pack", status=1)
     assert [path.read_text() for path in Path("pack").iterdir()] == ["real levels"]
+
+
+def test_with_no_ledger_it_offers_files(cli):
+    assert "--data FILE" in cli("backtest", "all-cap", "--from", "2024-01-02", status=1).stderr

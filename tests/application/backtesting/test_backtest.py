@@ -74,6 +74,9 @@ def test_the_statistics_are_those_of_pandas(simulated):
     returns = simulated.levels.to_pandas().pivot(index="date", columns="index", values="total_return")
     yearly = {(each.index, each.year): each.total_return for each in simulated.yearly_returns}
     for row in simulated:
+        if row.total_return is None:
+            assert row.constituents == 0
+            continue
         series = returns[row.index]
         daily, years = series.pct_change().dropna(), (series.index[-1] - series.index[0]).days / 365.25
         growth = (1 + daily).prod()
@@ -133,6 +136,12 @@ def test_a_period_is_cut_to_the_prices_and_says_so(ledger):
     assert ledger.backtest("all-cap", start="2024-01-01", end="2024-01-03", data=SMALL).warnings == []
 
 
+def test_a_group_that_never_holds_a_line_has_no_statistics(ledger):
+    banks = [row | {"icb": "3010"} for row in SECURITIES]
+    result = ledger.backtest("cnbc-300", start=START, data=[banks, PRICES, [SPLIT]])
+    assert [row.index for row in result if row.total_return is not None] == ["cnbc-300", "cnbc-300.3010"]
+
+
 def test_one_close_has_no_statistics(ledger):
     [row] = ledger.backtest("all-cap", start=START, end=START, data=SMALL)
     assert (row.total_return, row.volatility, row.turnover, row.constituents) == (None, None, None, 3)
@@ -166,6 +175,7 @@ def test_years_in_which_no_line_leaves_bring_a_warning(ledger, last_close_of_ash
         (("all-cap",), {"end": "2023-01-01"}, "Swap the dates"),
         (("all-cap",), {"known_at": 1}, "no time of recording"),
         (("all-cap",), {"data": [SECURITIES]}, "no prices"),
+        (("all-cap",), {"data": [PRICES]}, "No line is eligible"),
         (("all-cap",), {"data": (), "day_first": True}, "apply to files"),
     ],
 )

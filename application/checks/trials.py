@@ -33,6 +33,9 @@ _AS_GOOD, _CLEARLY_BETTER = 6.0, 4.0
 """Differences of misfit. One close that is two usual moves out adds 4, and chance does that now and then."""
 _WORTH_A_JUMP = timedelta(days=400)
 """Snapshots of a long history are a year apart, so over a shorter gap it is as quick to read on."""
+_NO_OBJECTION = ("shares-undo-split", "ambiguous-security")
+"""Findings that a right cure can bring. A vendor's count from before a split undoes it once the split is on
+record, and after two lines swap tickers a fact is ambiguous under either name."""
 _UNKNOWN = (
     " No cure that was tried fits the figures, so the cause is unknown. Look up the exchange's closes and "
     "the company's notices of those days."
@@ -125,7 +128,8 @@ def _judged(
     ]
     # A form for a row is no use beside a cure that has filled that row in.
     own = [cure for cure in own if cure in kept or not any(_is_form_of(cure, each) for each in kept)]
-    if not (moved or kept) and any(map(cures.is_complete, finding.cures[:1])):
+    is_a_guess = not finding.is_notice and finding.kind not in _NO_OBJECTION
+    if is_a_guess and not (moved or kept) and any(map(cures.is_complete, finding.cures[:1])):
         finding = attrs.evolve(finding, cause=finding.cause + _UNKNOWN)
     return finding.offering([*moved, *own])
 
@@ -162,8 +166,7 @@ def _is_cleared(finding: Finding, before: list[Finding], after: list[Finding]) -
     """Whether the finding is gone, and no other has come that was not there without the cure."""
     others = {(each.date, each.security) for each in before if each.key != finding.key}
     for each in after:
-        # A count that a vendor sent before it knew of a split has its own cure, once the split is on record.
-        is_new = (each.date, each.security) not in others and each.kind != "shares-undo-split"
+        is_new = (each.date, each.security) not in others and each.kind not in _NO_OBJECTION
         if each.key == finding.key or (is_new and each.security == finding.security):
             return False
         # A whole day's true closes bring their own news, which says nothing against recording them.

@@ -345,6 +345,7 @@ def test_a_fact_under_a_swapped_ticker_names_both_securities(ledger):
     (hold,) = published(ledger, closes, [*swap, fact("dividend", security="BBB", amount=1)]).holds
     assert (hold.finding.kind, hold.date) == ("ambiguous-security", DAYS[15])
     assert "AAA" in hold.cause and "BBB" in hold.cause
+    assert hold.finding.cures[0].arguments["security"] == "AAA"
 
 
 def test_a_history_filed_under_a_later_ticker(ledger):

@@ -101,7 +101,7 @@ def fill(ledger):
     ledger.run(forward="too small to restate", despite=INVENTED)
     take_feeds(ledger)
     with tempfile.TemporaryDirectory() as outbox:
-        ledger.publish(out=outbox, despite=INVENTED)
+        ledger.publish("all-cap", out=outbox, despite=INVENTED)
     ledger.hold("global-sector.banks", reason="a doubtful price")
     ledger.indicative("global-sector.tech", reason="a fast market")
     ledger.live(
@@ -141,6 +141,8 @@ def launch_screened(ledger):
         "weighting": {"policy": "equal"},
     }
     ledger.launch(rulebook_from(screened, "screened"), on=DAYS[0], despite=INVENTED)
+    recap = {"action": "recap", "index": "screened", "announced": DAYS[0], "reference": DAYS[0], **BOARD}
+    ledger.event("exception", effective=DAYS[1], **recap)
 
 
 def take_feeds(ledger):

@@ -36,6 +36,12 @@ def given_rulebook(name: str | None, toml: str | None, field: str, index: str | 
     return rulebook_from({"id": index} | keys, "toml")
 
 
+def take_rulebook(terms: dict[str, Any], field: str) -> Rulebook:
+    """Take the rulebook out of the arguments of a launch or an amendment: its name in `field`, or `toml`."""
+    index = terms.get("as_") or terms.get("index")
+    return given_rulebook(terms.pop(field, None), terms.pop("toml", None), field, index)
+
+
 def designs_named(names: Sequence[str], toml: str | None) -> list[Rulebook]:
     """The rulebooks of a backtest: built-in ones and examples by name, then any that is given as text."""
     designs = [

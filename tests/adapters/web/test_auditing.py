@@ -153,7 +153,7 @@ def test_an_outsiders_reason_has_its_clause_author_and_time(site, client):
 def test_a_day_that_is_no_session_says_so_and_offers_no_files(site, client):
     site.ledger.record([{"kind": "market_closure", "country": "US", "effective": DAYS[7], "reason": "storm"}])
     site.ledger.cancel(f"prices:{DAYS[7]}", reason="shut")
-    rules = {"toml": 'extends = "all-cap"\ncalendar = "US"', "as": "us", "on": DAYS[0]}
+    rules = {"toml": 'extends = "all-cap"\nid = "us"\ncalendar = "US"', "on": DAYS[0]}
     site.operator().post("/api/launch", json=rules)
     site.ledger.run("us")
     for view in ("", "/why"):

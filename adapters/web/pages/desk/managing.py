@@ -14,7 +14,7 @@ from groundrules.adapters.python.ledger import Ledger
 from groundrules.adapters.rulebooks.built_ins import built_in_names, example_names
 from groundrules.adapters.web.requests.context import LedgerRequest, PresentRequest
 from groundrules.adapters.web.requests.links import typed
-from groundrules.adapters.web.requests.rulebooks import as_toml, given_rulebook
+from groundrules.adapters.web.requests.rulebooks import as_toml, take_rulebook
 from groundrules.adapters.web.widgets.commands import Command, Receipt, add_command, call_verb, verb_command
 from groundrules.adapters.web.widgets.forms import TOML, Form, Input, inputs_of
 from groundrules.domain.rulebook.groups import family_of
@@ -48,13 +48,9 @@ def _with_rulebook(keyword: str) -> Callable[[Form], dict[str, Any]]:
     """Reads a form's arguments, with its chosen or pasted rulebook as the argument `keyword`."""
 
     def terms(form: Form) -> dict[str, Any]:
-        given = form.terms()
-        name, toml, index = (
-            form.values.get(keyword),
-            form.values.get("toml"),
-            given.get("as_", given.get("index")),
-        )
-        return given | {keyword: given_rulebook(name, toml, keyword, index)}
+        given = form.terms() | {name: form.values.get(name) for name in (keyword, "toml")}
+        rulebook = take_rulebook(given, keyword)
+        return given | {keyword: rulebook}
 
     return terms
 

@@ -236,7 +236,10 @@ class _Delivery:
         """Put the files in place, update earlier manifests, and last write tonight's, which it names."""
         outbox, own = self._outbox, self._own_manifests()
         for name, family in outbox.claims.items():
-            if family in self._due and name not in self.listed and not self._is_listed(name):
+            is_wanted = (
+                self.listed[name].status != WITHDRAWN if name in self.listed else self._is_listed(name)
+            )
+            if family in self._due and not is_wanted:
                 outbox.remove(name)
         outbox.claims |= self._claims
         outbox.save_claims()
@@ -274,12 +277,12 @@ class _Delivery:
     def _own_manifests(self) -> dict[str, str]:
         """Tonight's manifest for each launch. It is never older than the last, which subscribers watch."""
         nights = {family: due.news.tonight for family, due in self._due.items()}
-        latest = max(
-            filter(None, [*nights.values(), *(row.date for row in self.listed.values())]), default=None
-        )
+        last_listed = max((row.date for row in self.listed.values()), default=date.min)
+        # A withdrawn launch has no night of its own, and goes in the manifest of the others.
+        latest = max(filter(None, nights.values()), default=last_listed)
         sent = {family_of(row.index) for row in self.listed.values()}
         return {
-            family: max(manifest_name(night or latest or date.min), self._manifests.latest_of(family)[0])
+            family: max(manifest_name(night or latest), self._manifests.latest_of(family)[0])
             for family, night in nights.items()
             if family in sent
         }

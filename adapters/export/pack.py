@@ -96,6 +96,14 @@ def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Exp
         ),
         "seal.txt": ("The ledger's seal, to verify it against", f"{seal}\n"),
     }
+    of_some_rulebooks = {
+        "fields.csv": ("The values of the fields that its rulebook uses", tables.fields()),
+        "reference-prices.csv": (
+            "The prices of each weighting that was fixed at an earlier close",
+            tables.reference_prices(),
+        ),
+    }
+    audit |= {name: (holds, table) for name, (holds, table) in of_some_rulebooks.items() if table.rows}
     heading = (
         f"Audit pack of {index} at the {moment.phase} of {moment.day}, as known at position "
         f"{known.position}, which was recorded on {wording.instant(recorded)}."

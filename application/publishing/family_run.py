@@ -14,6 +14,7 @@ from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import Closing, DayClosed, Decision, HoldingsStated, Restated, Warned
 from groundrules.domain.events.publication import CorrectedForward
 from groundrules.domain.messages import Message, call
+from groundrules.domain.rulebook.sessions import Sessions
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
@@ -63,12 +64,14 @@ class FamilyRun:
         family: str,
         published: PublishedDays,
         end: date,
+        sessions: Sessions,
         remedy: Remedy | None,
         restate_from: date | None = None,
     ) -> None:
         """`end` is the last day to close. Days from `restate_from` are restated even if they agree."""
         self.family, self.published, self.end = family, published, end
         self._remedy, self._restate_from = remedy, restate_from
+        self._sessions = sessions
         self._stream = streams.of_family(family)
         self._last_closed, self._last_day = published.last_closed or date.min, published.last_day or date.min
         self._pending: list[tuple[date, Pending]] = []
@@ -86,7 +89,7 @@ class FamilyRun:
         self._right: dict[date, tuple[Closing, ...]] = {}
         """The figures of the wrong days, for a forward correction."""
         self._latest: dict[date, tuple[Closing, ...]] = {}
-        """The last two closes that were queued."""
+        """The closes that were queued, from the last session but one."""
         self._held: dict[str, Closing] = {}
         self._first_day: date | None = None
         self._through = published.last_closed
@@ -193,7 +196,8 @@ class FamilyRun:
                 for index in empty
                 if index in had_some
             ]
-        self._latest = {when: self._latest[when] for when in self._latest if when == before}
+        kept = self._sessions.shift(self._sessions.on_or_before(day), -1)
+        self._latest = {when: closes for when, closes in self._latest.items() if when >= kept}
         self._latest[day] = closed.indices
         self._first_day, self._through = self._first_day or day, day
 
@@ -280,28 +284,31 @@ class FamilyRun:
         return result
 
     def _outcomes(self) -> Iterator[Outcome]:
-        has_written = self._first_day or (self.is_whole and self.diverged_on)
+        # A holiday of the index's calendar is calculated, but has no level to show.
+        through = self._through and self._sessions.on_or_before(self._through)
+        first_day = self._first_day if self._first_day and through and self._first_day <= through else None
+        has_written = first_day or (self.is_whole and self.diverged_on)
         status = HELD if self.holds else PUBLISHED if has_written else UNCHANGED
         held_by = ";".join(hold.id for hold in self.holds) or None
         held_on = min((hold.date for hold in self.holds), default=None)
-        if self._through is None:
+        if through is None:
             yield Outcome(self.family, status, None, None, None, held_by, held_on)
             return
-        before = {each.index_id: each.level for each in self._closings(index_days.shift(self._through, -1))}
-        for index, level, *_ in self._standing_close():
+        before = {each.index_id: each.level for each in self._closings(self._sessions.shift(through, -1))}
+        for index, level, *_ in self._closings(through):
             held = self._held[index].level if index in self._held else None
-            is_next = held_on is not None and held_on > self._through
+            is_next = held_on is not None and held_on > through
             yield Outcome(
                 index,
                 status,
-                self._through,
+                through,
                 level,
                 _change(before.get(index), level),
                 held_by,
                 held_on,
                 held,
                 _change(level, held) if is_next else None,
-                self._first_day,
+                first_day,
             )
 
 

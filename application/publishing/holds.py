@@ -60,7 +60,8 @@ class Hold:
         lines: list[str] = [Message(held, f"{self.security}: " if self.security else "", self.cause)]
         if self.finding and self.finding.seat:
             lines.append(f"  {self.finding.seat}")
-        if self.finding and self.impact_bp:
+        # A finding that cannot be sized counts as the whole level, which is no estimate to quote.
+        if self.finding and self.impact_bp and (self.impact_bp != 10_000 or self.finding.about == "security"):
             index = max(self.impacts, key=self.impacts.__getitem__)
             lines.append(f"  If that is wrong, {index} is out by {basis_points(self.impact_bp)} bp.")
         # Of a finding's own cures, only the likeliest is shown. `check` lists the others.

@@ -44,6 +44,7 @@ def withdrawals(known: KnownLedger) -> dict[str, list[Withdrawal]]:
 
 
 _DaysByIndex = dict[str, set[date]]
+_STOOD = STANDS.replace(":known", ":at")
 
 
 @attrs.frozen
@@ -56,7 +57,7 @@ class News:
     issued: list[date]
     """The new closes, in order."""
     restated: _DaysByIndex
-    """For each index, the earlier closes that were replaced."""
+    """For each index, the closes that were replaced. Some may be among the new ones too."""
     marked: _DaysByIndex
     """Those that stand, and that a forward correction has marked with their error."""
     withdrawn: _DaysByIndex
@@ -77,20 +78,19 @@ def news_since(known: KnownLedger, family: str, position: int, its: Sequence[Wit
     marked: _DaysByIndex = defaultdict(set)
     found = corrections(known, family, after=position) if last else []
     for each in found:
-        days = (day.date for day in each.days if day.date <= (last_then or date.min))
-        (replaced if each.kind == RESTATEMENT else marked)[each.index].update(days)
+        (replaced if each.kind == RESTATEMENT else marked)[each.index].update(day.date for day in each.days)
     if withdrawn_launches:
-        for index, day in _closes(known, family, position, date.min):
+        for index, day in _closes(known, family, "superseded_at > :at and superseded_at <= :known", position):
             replaced[index].add(day)
     restated: _DaysByIndex = defaultdict(set)
     standing: set[tuple[str, date]] = set()
-    if last and last_then and any(replaced.values()):
-        first = min(min(days) for days in replaced.values() if days)
-        standing = set(_closes(known, family, known.position, first))
+    if last and replaced:
+        first = min(map(min, replaced.values()))
+        standing = set(_closes(known, family, _STOOD, known.position, first))
         # A restatement may also give an index closes on days on which it had none.
-        added = standing.difference(_closes(known, family, position, first))
+        added = standing.difference(_closes(known, family, _STOOD, position, first))
         for index, day in standing:
-            if day <= last_then and (day in replaced.get(index, ()) or (index, day) in added):
+            if day in replaced.get(index, ()) or ((index, day) in added and day <= (last_then or date.min)):
                 restated[index].add(day)
     gone = {index: {day for day in days if (index, day) not in standing} for index, days in replaced.items()}
     issued: list[date] = []
@@ -110,13 +110,15 @@ def news_since(known: KnownLedger, family: str, position: int, its: Sequence[Wit
     )
 
 
-def _closes(known: KnownLedger, family: str, position: int, first: date) -> Iterator[tuple[str, date]]:
-    """Each index and day, from `first`, whose close stood at a position."""
+def _closes(
+    known: KnownLedger, family: str, condition: str, at: int, first: date = date.min
+) -> Iterator[tuple[str, date]]:
+    """Each index and day, from `first`, whose close meets a condition on the position `:at`."""
     rows = known.query(
         "select index_id, date from levels where index_id in (select index_id from indices where "
-        f"family = :family) and date >= :first and {STANDS.replace(':known', ':at')}",
+        f"family = :family) and date >= :first and {condition}",
         family=family,
         first=str(first),
-        at=position,
+        at=at,
     )
     return ((index, date.fromisoformat(day)) for index, day in rows)

@@ -13,7 +13,6 @@ from groundrules.domain import index_days
 from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import Decision
 from groundrules.domain.events.publication import LIVE
-from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from groundrules.storage.store import Pending
@@ -100,13 +99,14 @@ class _Runner:
             family, max(last_closed, wanted) if self._terms.opens_next else last_closed
         )
         end = min(priced, self._ceasing.get(family, date.max), max(wanted, last_closed))
-        return FamilyRun(family, published, end, self._terms.remedy, restate_from)
+        sessions = self._inputs.sessions(self._inputs.rulebook_on(family, end))
+        return FamilyRun(family, published, end, sessions, self._terms.remedy, restate_from)
 
     def _priced_through(self, family: str, wanted: date) -> date:
         """The last day with closes, or the end of a holiday after it, which real time closes without any."""
         if wanted <= self._priced or self._priced == date.min:
             return self._priced
-        next_session = KnownLedger(self._model).sessions(family, wanted).shift(self._priced, 1)
+        next_session = self._inputs.sessions(self._inputs.rulebook_on(family, wanted)).shift(self._priced, 1)
         return min(wanted, index_days.shift(next_session, -1))
 
     def _resume_by(self, family: FamilyRun) -> date:

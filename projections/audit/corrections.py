@@ -9,6 +9,7 @@ from typing import Any
 
 import attrs
 
+from groundrules.domain import index_days
 from groundrules.domain.events.publication import CorrectedForward
 from ..index_state.caveats import error_in
 from ..index_state.closes import commit_end, last_close_at
@@ -66,10 +67,17 @@ def corrections(
 
     `after` leaves out those recorded by a position, and `reaching` those whose days all come before a day.
     """
-    # Whatever is corrected after a position includes the last close that stood then.
-    reaching = max(reaching, last_close_at(known, family, after) or date.min) if after else reaching
-    terms = {"family": family, "after": max(after, launch_position(known, family)), "day": str(reaching)}
-    found = [*_restatements(known, terms), *_forward_corrections(known, terms)]
+    # A correction reaches the last close that stands at its time, so only the latest days need be searched.
+    day = max(reaching, last_close_at(known, family, after) or date.min) if after else reaching
+    after = max(after, launch_position(known, family))
+    while True:
+        terms = {"family": family, "after": after, "day": str(day)}
+        found = [*_restatements(known, terms), *_forward_corrections(known, terms)]
+        # Once days are withdrawn, the last close is an earlier one, and later corrections may end there.
+        gone = (index_days.shift(each.date, -1) for one in found for each in one.days if each.right is None)
+        if (earlier := max(reaching, min(gone, default=day))) >= day:
+            break
+        day = earlier
     return sorted(found, key=lambda each: (each.position, each.index))
 
 

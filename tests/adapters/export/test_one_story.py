@@ -219,3 +219,11 @@ def test_a_folder_a_night_tells_of_a_withdrawal_once(ledger, tmp_path):
     assert [path.parent.name for path in tmp_path.rglob("*withdrawal.txt")] == ["10"]
     rows = table(tmp_path / "10" / f"manifest-{DAYS[10]}.csv")
     assert (f"valuation-global-100-{LAST}.csv", "withdrawn") in {(row["file"], row["status"]) for row in rows}
+
+
+def test_a_publication_that_ends_on_a_holiday_gives_the_last_sessions_level(before_a_holiday):
+    ledger = before_a_holiday
+    ledger.record(prices(lambda name, _: 0.5 if name == "AAA" else 1, days=[10]))
+    (row,) = ledger.publish(despite="closes on a holiday").outcomes
+    *_, before, last = ledger.levels()
+    assert (row.through, row.level, row.change) == (LAST, last.level, last.level / before.level - 1)

@@ -109,7 +109,8 @@ class Desk:
         return True
 
 
-@pytest.mark.parametrize("seed", range(8))
+# The later seeds withdraw a day and then correct an earlier one, or change folders in between.
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 9, 14, 22, 29, 43])
 def test_a_subscriber_ends_with_the_ledgers_levels_and_a_notice_of_each_change(seed, tmp_path, monkeypatch):
     chance, subscriber = random.Random(seed), Subscriber()
     with Ledger(":memory:", by="test") as ledger:

@@ -15,7 +15,7 @@ from groundrules.application.publishing.launch import Launch
 from groundrules.application.publishing.rules_preview import RulesPreview
 from groundrules.application.publishing.run import RunResult
 from ..requests.context import CurrentRequest
-from ..requests.rulebooks import given_rulebook
+from ..requests.rulebooks import take_rulebook
 from .answers import answer, gives
 from .router import api_router
 from .verb_routes import Terms, body_of, post
@@ -47,26 +47,26 @@ AmendPreviewTerms = Annotated[Terms, body_of(Ledger.preview_amend, to=_NAME, tom
 @router.post("/launch", responses=gives(Launch))
 def launch(request: CurrentRequest, terms: LaunchTerms) -> Response:
     """Start an index at a close."""
-    rulebook = given_rulebook(terms.pop("rulebook"), terms.pop("toml"), "rulebook")
+    rulebook = take_rulebook(terms, "rulebook")
     return answer(request.ledger.launch(rulebook, **terms))
 
 
 @router.post("/amend", responses=gives(Amended))
 def amend(request: CurrentRequest, terms: AmendTerms) -> Response:
     """Move an index to another rulebook. The answer has the amendment's `id`, which `cancel` takes."""
-    rulebook = given_rulebook(terms.pop("to"), terms.pop("toml"), "to")
+    rulebook = take_rulebook(terms, "to")
     return answer(request.ledger.amend(to=rulebook, **terms))
 
 
 @router.post("/preview/launch", responses=gives(RulesPreview))
 def preview_launch(request: CurrentRequest, terms: LaunchPreviewTerms) -> Response:
     """The constituents and weights that a launch would give. Nothing is recorded."""
-    rulebook = given_rulebook(terms.pop("rulebook"), terms.pop("toml"), "rulebook")
+    rulebook = take_rulebook(terms, "rulebook")
     return answer(request.ledger.preview_launch(rulebook, **terms))
 
 
 @router.post("/preview/amend", responses=gives(RulesPreview))
 def preview_amend(request: CurrentRequest, terms: AmendPreviewTerms) -> Response:
     """The constituents, weights and changes that an amendment would give. Nothing is recorded."""
-    rulebook = given_rulebook(terms.pop("to"), terms.pop("toml"), "to")
+    rulebook = take_rulebook(terms, "to")
     return answer(request.ledger.preview_amend(to=rulebook, **terms))

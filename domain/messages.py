@@ -122,6 +122,6 @@ def _storable(value: Any) -> Any:
 
 
 def _literal(value: Any) -> str:
-    import json
-
-    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else repr(value)
+    """A value as Python source, with text in double quotes where it holds none."""
+    text = repr(value)
+    return f'"{text[1:-1]}"' if isinstance(value, str) and '"' not in value else text

@@ -8,12 +8,14 @@ import pytest
 
 from groundrules import Ledger
 from groundrules.domain.event import every_event_class
+from groundrules.domain.events.recorded import FormatRaised
 from groundrules.domain.facts import KINDS
+from groundrules.storage import streams
 from groundrules.storage.envelope import FORMAT
 from support.format_fixture import answers
 
 FIXTURES = Path(__file__).parent
-every_format = pytest.mark.parametrize("number", [1, 2])
+every_format = pytest.mark.parametrize("number", range(1, FORMAT + 1))
 
 
 @pytest.fixture
@@ -58,7 +60,7 @@ def test_it_carries_on_with_no_restatement(old):
     assert ledger.verify(seal=said["seal"]).position == ledger.position
 
 
-@every_format
+@pytest.mark.parametrize("number", range(1, FORMAT))
 def test_the_first_write_stamps_the_current_format(old):
     ledger, _ = old
     store = ledger._model().store
@@ -66,12 +68,16 @@ def test_the_first_write_stamps_the_current_format(old):
     assert store.format() < FORMAT
     ledger.record([{"date": "2024-03-20", "security": "A", "price": 66}])
     assert store.format() == FORMAT
+    assert store.read(streams.LEDGER)[-2].topic == FormatRaised.TOPIC
 
 
-@pytest.mark.parametrize("number", [2])
+@pytest.mark.parametrize("number", [FORMAT])
 def test_the_latest_holds_every_type_of_event_and_the_manual_lists_each(old):
     ledger, _ = old
-    stored = {notification.topic for notification in ledger._model().store.notifications()}
+    # Only a ledger that began in an older format has this one, as the test above shows.
+    stored = {FormatRaised.TOPIC} | {
+        notification.topic for notification in ledger._model().store.notifications()
+    }
     ledger.verify()
     assert sorted(every_event_class().keys() - stored) == []
     page = (FIXTURES.parents[1] / "docs" / "ledger-format.md").read_text()

@@ -7,9 +7,10 @@ Run it once for each new format. A ledger that is committed is never made again.
 
 import gzip
 import json
+import sqlite3
 import sys
 import tempfile
-from contextlib import suppress
+from contextlib import closing, suppress
 from datetime import date
 from pathlib import Path
 
@@ -130,7 +131,7 @@ def launch_weighted(ledger):
 
 
 def launch_screened(ledger):
-    ledger.record([{"effective": DAYS[0], "security": s, "field": "score", "value": 5} for s in "ABCDE"])
+    ledger.record([{"effective": DAYS[0], "security": s, "field": "score", "value": 5} for s in "AI"])
     screened = {
         "id": "screened",
         "name": "Screened",
@@ -141,8 +142,8 @@ def launch_screened(ledger):
         "weighting": {"policy": "equal"},
     }
     ledger.launch(rulebook_from(screened, "screened"), on=DAYS[0], despite=INVENTED)
-    recap = {"action": "recap", "index": "screened", "announced": DAYS[0], "reference": DAYS[0], **BOARD}
-    ledger.event("exception", effective=DAYS[1], **recap)
+    recap = {"action": "recap", "index": "screened", "announced": DAYS[0], "reference": DAYS[5], **BOARD}
+    ledger.event("exception", effective=DAYS[6], **recap)
 
 
 def take_feeds(ledger):
@@ -171,6 +172,13 @@ def mend(ledger):
     ledger.approve(*(made.entry for made in entries), by="second")
 
 
+def drop_scans(path):
+    """The checks' saved work is no part of the record, and would be a third of the file."""
+    with closing(sqlite3.connect(path, isolation_level=None)) as connection:
+        connection.execute("delete from stored_snapshots where originator_id like 'scans/%'")
+        connection.execute("vacuum")
+
+
 def answers(ledger, before):
     """What the ledger says, in both time axes."""
     return plain(
@@ -192,5 +200,6 @@ if __name__ == "__main__":
         with Ledger(f"{scratch}/ledger.db", by="fixture") as made:
             position = fill(made)
             said = {"seal": made.verify().seal, "before": position, "answers": answers(made, position)}
+        drop_scans(Path(scratch, "ledger.db"))
         (folder / "ledger.db.gz").write_bytes(gzip.compress(Path(scratch, "ledger.db").read_bytes(), mtime=0))
     (folder / "answers.json.gz").write_bytes(gzip.compress(json.dumps(said).encode(), mtime=0))

@@ -27,8 +27,8 @@ def running(cli, tmp_path):
 def test_the_columns_are_those_of_the_contract(running):
     assert running("levels", "--format", "csv").stdout.splitlines()[:3] == [
         "date,index,level,total_return,divisor,constituents,net_return,doubts,error_bp,restated",
-        "2024-01-02,all-cap,1000.0,1000.0,10.0,3,,,,",
-        "2024-01-03,all-cap,1010.0,1010.0,10.0,3,,,,",
+        "2024-01-02,all-cap,1000.0,1000.0,10.0,3,,,,0",
+        "2024-01-03,all-cap,1010.0,1010.0,10.0,3,,,,0",
     ]
     changes = running("changes", "--from", "2024-01-03", "--format", "csv").stdout.splitlines()
     assert changes[0].startswith("date,index,security,change,rule,cause,divisor_before,divisor_after")

@@ -87,7 +87,7 @@ def test_a_read_model_made_in_bulk_has_all_its_indexes(tmp_path):
 @pytest.mark.parametrize("worker_starts", [True, False])
 def test_a_long_load_is_checked_and_followed_with_or_without_a_worker(tmp_path, monkeypatch, worker_starts):
     monkeypatch.setattr(record, "_EVENTS_WORTH_A_WORKER", 10)
-    monkeypatch.setattr("groundrules.adapters.databases.workers._cores", lambda: 2)
+    monkeypatch.setattr("groundrules.adapters.databases.workers.usable_cores", lambda: 2)
     if not worker_starts:
         monkeypatch.setattr("sys.executable", str(tmp_path / "missing"))
     with Ledger(tmp_path / "ledger.db") as ledger:

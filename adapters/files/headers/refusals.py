@@ -121,9 +121,9 @@ def with_doubts(row: Candidate, header: Header, headers: list[Header]) -> Header
             unmet[row.labels[at]] = joined(" ", [f"{row.grid.source} was read as {header.table}.", *wants])
     warnings = list(header.warnings)
     if [each.table for each in headers] == ["prices"] and (wanted := _would_make_a_snapshot(row, header)):
-        advice = Message("only its closes were read. To keep its securities current too, add ", wanted)
+        only_closes = Message("only its closes were read. To keep its securities current too, add ", wanted)
         warnings.append(
-            Message(advice, ". If you want only closes, say so with ", option(table="prices"), ".")
+            Message(only_closes, ". If you want only closes, say so with ", option(table="prices"), ".")
         )
     has_said = row.options.adjusted or row.options.as_traded
     if header.table == "prices" and row.grid.quirks.split_adjusted and not has_said:

@@ -64,6 +64,10 @@ class PreviousCloses(Detector):
         if (stated := day.stated_previous_closes) is None:
             return
         opening = day.opening.price
+        if not (day.facts or np.count_nonzero(stated != opening)):
+            # On most days of a long history every row agrees, and there is nothing more to work out.
+            self.was_unreliable = False
+            return
         comparable = (stated > 0) & (opening > 0) & day.live & ~day.silent & ~day.habits.halted
         yield from _supply_missing_closes(day, comparable & (day.habits.missed_days == 1))
         comparable &= (day.habits.missed_days == 0) & (day.habits.closes > 0)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 
 import attrs
+import numpy as np
 
 from groundrules.domain.arrays import Floats, where
 from ..evidence import cures
@@ -35,8 +36,10 @@ class Ranges(Detector):
         if highs is None or lows is None:
             return
         closes = day.market.price
+        if not (np.count_nonzero(closes > highs) or np.count_nonzero(closes < lows)):
+            return
         outside = (closes > highs * (1 + _CLEAR_GAP)) | (closes < lows * (1 - _CLEAR_GAP))
-        for line in where(outside & (lows <= highs) & day.live & ~day.silent) if outside.any() else ():
+        for line in where(outside & (lows <= highs) & day.live & ~day.silent):
             low, high, close = lows.item(line), highs.item(line), day.close(line)
             is_ordinary = abs(day.moves.item(line)) < _ORDINARY_MOVE * day.habits.usual_move(line)
             if line in day.explained or (

@@ -163,6 +163,8 @@ class MarketDay:
         """
         if all(name not in closes.stored_evidence for closes in self.inputs.closes):
             return None
+        if self._has_a_row_for_each_line:
+            return self.inputs.closes[0].evidence(name)
         by_line = np.full(len(self.closed), np.nan)
         pairs = list(zip(self.inputs.closes, self.counted, strict=True))
         for recorded, (counted, lines) in pairs[::-1] if earliest else pairs:
@@ -171,6 +173,14 @@ class MarketDay:
                 column = column[np.searchsorted(recorded.tickers, counted.tickers)]
             by_line[lines] = np.nan if column is None else column
         return by_line
+
+    @cached_property
+    def _has_a_row_for_each_line(self) -> bool:
+        """Whether the day's rows are the lines themselves, in order, so that a column needs no sorting."""
+        if len(self.counted) != 1 or self.counted[0][0] is not self.inputs.closes[0]:
+            return False
+        lines = self.counted[0][1]
+        return len(lines) == len(self.closed) and not np.count_nonzero(lines[1:] <= lines[:-1])
 
     @cached_property
     def stated_previous_closes(self) -> Floats | None:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from importlib import import_module
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
 import attrs
 
@@ -42,13 +42,17 @@ class Rows(list[_RowT]):
         self.row_class = row_class
 
     @property
+    def _fields(self) -> tuple[attrs.Attribute[Any], ...]:
+        return public_fields(cast("type", self.row_class))
+
+    @property
     def columns(self) -> list[str]:
         """The names of the columns, in order."""
-        return list(map(_column_name, public_fields(self.row_class)))
+        return list(map(_column_name, self._fields))
 
     def to_tuples(self) -> list[tuple[Any, ...]]:
         """Each row as a tuple, in the order of `columns`."""
-        return list(map(attrgetter(*(field.name for field in public_fields(self.row_class))), self))
+        return list(map(attrgetter(*(field.name for field in self._fields)), self))
 
     def to_dicts(self) -> list[dict[str, Any]]:
         """Each row as a dict, by column."""
@@ -57,7 +61,7 @@ class Rows(list[_RowT]):
 
     def _typed_columns(self) -> Iterator[tuple[str, str, list[Any]]]:
         """Each column's name, the type that its field declares, and its cells."""
-        for field in public_fields(self.row_class):
+        for field in self._fields:
             declared = getattr(field.type, "__name__", str(field.type))
             yield _column_name(field), declared, list(map(attrgetter(field.name), self))
 
@@ -121,7 +125,7 @@ def plain(
         if isinstance(value, str | int | float | None):
             return worded(value, word_cure) if type(value) is Message else value
         if attrs.has(type(value)):
-            fields = public_fields(type(value))
+            fields = public_fields(cast("type", type(value)))
             return {_column_name(field): convert(getattr(value, field.name)) for field in fields}
         if isinstance(value, Cure):
             value = cure_as_data(value)

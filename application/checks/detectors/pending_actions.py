@@ -9,6 +9,7 @@ from typing import Any
 
 import attrs
 
+from groundrules.domain import index_days
 from groundrules.domain.facts import KINDS, CashPayment, Dividend, Fact, PendingAction
 from groundrules.domain.facts.fields import fields_of
 from groundrules.domain.facts.phrases import with_article
@@ -18,20 +19,35 @@ from ..evidence import cures
 from ..evidence.market_day import Detector, MarketDay
 from ..findings import Exposure, Finding, finding_id
 
+_UNSEEN_ACTION = 0.25
+"""A guess at the part of a price that an action changes, until a close shows it."""
+
 
 @attrs.define
 class PendingActions(Detector):
     """A pending action moves no figure, so if it did happen, its day's levels are wrong."""
 
     KINDS = ("pending-action",)
-    READS_CLOSES_ONLY = True
+    last_due: date | None = None
+    """The last day whose closes were due."""
 
     def look(self, day: MarketDay) -> Iterator[Finding]:
-        for fact in day.inputs.facts if day.is_due else ():
+        if day.is_due:
+            self.last_due = day.date
+        for fact in day.inputs.facts:
             if isinstance(fact, PendingAction) and fact.effective is not None:
                 line = day.market.line_trading_as(fact.security)
-                if not any(_settles(other, fact) for other in _facts_of(day, fact, line)):
+                is_settled = any(_settles(other, fact) for other in _facts_of(day, fact, line))
+                if not is_settled and (day.is_due or self._is_next_session(day, line)):
                     yield _finding(day, fact, line)
+
+    def _is_next_session(self, day: MarketDay, line: int) -> bool:
+        """Whether a day to come is the next to open. Tonight's opening file and real time rest on it."""
+        if self.last_due is None:
+            return False
+        between = index_days.index_days(index_days.shift(self.last_due, 1), index_days.shift(day.date, -1))
+        venue = None if line == NO_LINE else day.venues.each[day.venues.of_line[line]]
+        return all(venue and day.sessions.why_shut(venue, each) for each in between)
 
 
 def _facts_of(day: MarketDay, pending: PendingAction, line: int) -> Iterator[Fact]:
@@ -51,7 +67,7 @@ def _settles(fact: Fact, pending: PendingAction) -> bool:
 
 def _finding(day: MarketDay, fact: PendingAction, line: int) -> Finding:
     action = fact.action.replace("_", " ")
-    cause = f"The {action} {fact.id} is due today and is not confirmed, so no figure allows for it."
+    cause = f"The {action} {fact.id} is due on {day.date} and is not confirmed, so no figure allows for it."
     subject = fact.security if line == NO_LINE else day.name(line)
     exposure = Exposure(day.date, "unknown", {}) if line == NO_LINE else _exposure(day, fact, line)
     return Finding(
@@ -76,6 +92,8 @@ def _exposure(day: MarketDay, fact: PendingAction, line: int) -> Exposure:
     if "shares" in terms and not kind.COUNTERPARTY:
         return day.exposure("shares", line, day.market.shares.item(line) / terms["shares"], date.max)
     error = max(abs(math.expm1(day.moves.item(line))), day.habits.usual_move(line))
+    if not day.closed[line] and (kind.MOVES_PRICE or kind.CHANGES_STATUS):
+        error = max(error, _UNSEEN_ACTION)
     if issubclass(kind, CashPayment) and "amount" in terms:
         paid = day.in_own_currency(line, terms["amount"], terms.get("currency")) / day.opening.price.item(
             line

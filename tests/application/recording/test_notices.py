@@ -148,7 +148,8 @@ def test_rows_about_strangers_are_counted_and_those_that_the_feed_renames_are_no
 def test_a_pending_action_moves_nothing_and_holds_its_day_until_it_is_settled(ledger):
     ledger.record(SECURITIES, PRICES[:9], [SPLIT], [notice("pending", 0.5)])
     ledger.launch("all-cap", on="2024-01-02")
-    assert (ledger.publish().holds, pending(ledger), list(ledger.check())) == ([], ["D1"], [])
+    assert (ledger.publish().holds, pending(ledger)) == ([], ["D1"])
+    assert [each.kind for each in ledger.check()] == ["pending-action"]
     assert date(2024, 1, 5) in [row.date for row in ledger.upcoming()]
     ledger.record(PRICES[9:])
     (finding,) = ledger.check()

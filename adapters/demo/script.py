@@ -7,6 +7,8 @@ from datetime import date
 import attrs
 import numpy as np
 
+from groundrules.application.checks.acknowledge import acknowledge
+from groundrules.application.checks.check import check
 from groundrules.application.checks.evidence.calendars import calendars_of
 from groundrules.application.journal.batch import Batch
 from groundrules.application.publishing.launch import launch
@@ -52,6 +54,7 @@ def fill(model: ReadModel, seed: int, progress: Progress | None = None) -> None:
             family=rulebook.id, day=_FIRST_DAY, rulebook=rulebook, currency=rulebook.currency
         )
         launch(model, launched, [], by=_AUTHOR, despite=_DESPITE)
+    _accept_large_entrants(model)
     run(model, by=_AUTHOR, despite=_DESPITE, progress=progress)
 
     _record(model, Batch(facts=read_rows([late]).facts, sources=["late-notice.csv"]))
@@ -61,6 +64,12 @@ def fill(model: ReadModel, seed: int, progress: Progress | None = None) -> None:
     _mistype_a_close(market, KnownLedger(model))
     today = attrs.evolve(market.between(TODAY, TODAY), securities=[], events=[], withholding=[])
     _record(model, today.batch(f"closes-{TODAY}.csv"))
+
+
+def _accept_large_entrants(model: ReadModel) -> None:
+    """A company that joins a capped index between reviews may be above the limit. The desk allows it."""
+    if ids := [finding.id for finding in check(KnownLedger(model), kind="entrant-above-limit")]:
+        acknowledge(model, ids, "The next review will cap it", by=_AUTHOR)
 
 
 def _record(model: ReadModel, batch: Batch) -> None:

@@ -17,11 +17,16 @@ from support.markets.wild_markets import (
     WildMarket,
     everything_published,
     impossible_fact,
-    launch_all,
+    rulebook,
 )
 
 RULEBOOKS = ("all-cap", "global-100", "global-sector")
 pick = st.integers(0, 10**6)
+
+
+def launch_all(ledger, names):
+    for name in names:
+        ledger.launch(rulebook(name), on=LAUNCH, despite="toy data")
 
 
 class Desk(RuleBasedStateMachine):

@@ -297,3 +297,11 @@ def test_the_description_has_csv_required_fields_and_every_status(reader):
     assert "date, index, level" in content["text/csv"]["schema"]["description"]
     row = content["application/json"]["schema"]["properties"]["items"]["items"]
     assert row["required"] == list(reader.get("/api/levels?limit=1").json()["items"][0])
+
+
+def test_a_rulebook_sent_as_text_takes_the_id_of_its_index(site):
+    client, text = site.operator(), {"toml": 'extends = "all-cap"'}
+    assert client.post("/api/launch", json=text | {"on": DAYS[0]}).status_code == 422
+    assert client.post("/api/launch", json=text | {"on": DAYS[0], "as": "mine"}).status_code == 200
+    amended = client.post("/api/amend", json=text | {"index": "global-100", "on": DAYS[6], "reason": "wider"})
+    assert (site.ledger.show("mine").name, amended.json()["rulebook"]) == ("mine", "global-100")

@@ -23,7 +23,7 @@ def test_a_failed_screen_gives_the_value_the_bound_and_who_recorded_it(case):
     scored(case, "03-06", by="Ines", B=0.25)
     case.run("03-19", screens=[SCREEN], review={"months": [3]})
     words = explained(case, "B", "03-19")
-    assert "clause 2.1: it had score 0.25 at the close of 2024-03-15" in words
+    assert "clause 2.1. B had score 0.25 at the close of 2024-03-15" in words
     assert "at least 0.4 to stay" in words and "recorded by Ines" in words
     assert "had score 0.45 at the close of 2024-03-15, and the screen needs at least 0.5." in explained(
         case, "C", "03-19"

@@ -237,15 +237,24 @@ def release():
         report(job, f"{spread(now)}: {ratio(now, then)} of {RELEASE}'s time")
 
 
-def many():
-    script("many_indices.py", output=(table := FOLDER / "many.md"))
+def from_script(name):
+    """A job that has a script of its own."""
+    script(name, output=(table := FOLDER / "job.md"))
     print(table.read_text(), end="", flush=True)
 
 
-JOBS = {
-    job.__name__: job
-    for job in (start_up, real, peers, eight, memory, dividends, large, scaling, release, many)
+SCRIPTS = {
+    "snapshots": "snapshots.py",
+    "ageing": "ageing_desk.py",
+    "evidence": "check_evidence.py",
+    "weighting": "weighting.py",
+    "delivery": "delivery.py",
+    "many": "many_indices.py",
 }
+JOBS = {
+    job.__name__: job for job in (start_up, real, peers, eight, memory, dividends, large, scaling, release)
+}
+JOBS |= {job: partial(from_script, name) for job, name in SCRIPTS.items()}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - JOBS.keys():

@@ -126,5 +126,9 @@ def export(index: str, form: str, **terms: Any) -> None:
     for message in messages_of(done.holds):
         output.say_lines("\n" + message, err=True)
     if done.holds:
-        output.note(f"\nThe files that tell of {done.holds[0].date} or later are withheld.")
+        output.say_lines(
+            f"\nThe files that tell of {done.holds[0].date} or later are withheld. To get them, lift the hold "
+            "and export into a new folder, since an export overwrites nothing.",
+            err=True,
+        )
         click.get_current_context().exit(1)

@@ -55,7 +55,9 @@ def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Exp
     if not news.verdict.allows(moment.day):
         raise held_error(withheld, "Nothing was exported.")
     # Asked by the moment and not by `at`, so that any two ways of naming it give the same files.
-    day = explain_day(known, index, moment.day if moment.phase == "close" else moment.since)
+    when = moment.day if moment.phase == "close" else moment.since
+    # After a holiday the move is told from the last session, but the divisor is worked from the day before.
+    day, move = explain_day(known, index, when), explain_day(known, index, when, since_session=True)
     seal, recorded = seal_at(known.store, known.position), known.recording(known.position).at
     tables = AuditTables(known, index, moment)
     valued = tables.valuations()
@@ -77,9 +79,9 @@ def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Exp
         "divisor.csv": ("The day's steps of the divisor", Table(day.steps.columns, day.steps.to_tuples())),
         "effects.csv": (
             "The day's move by line",
-            Table(day.contributions.columns, day.contributions.to_tuples()),
+            Table(move.contributions.columns, move.contributions.to_tuples()),
         ),
-        "explanation.txt": ("Why the level moved", "".join(f"{printable(s)}\n" for s in day.sentences)),
+        "explanation.txt": ("Why the level moved", "".join(f"{printable(s)}\n" for s in move.sentences)),
         "rulebook.json": ("The rulebook in force", to_json(known.rulebook(news.family, moment.day))),
         "securities.csv": ("Every security as recorded", tables.securities()),
         "facts.csv": ("Every fact up to the day, withdrawn ones too", tables.facts()),
@@ -111,6 +113,11 @@ def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Exp
     if withheld:
         heading += f" Subscribers' files that tell of {withheld[0].date} or later are withheld."
     method = _METHOD.format(last=f"holdings-{moment.phase}.csv")
+    if day.previous_date != move.previous_date:
+        method += (
+            f"The previous close here is that of {day.previous_date}, which was no session, so its level was "
+            f"not published.\neffects.csv and explanation.txt start from {move.previous_date}.\n"
+        )
     audit["README.txt"] = ("What each file holds", _contents(heading, audit, method, seal))
     stem = subscribers.stem_of(index, moment.day, moment.phase)
     files = subscribers.files_of(news)

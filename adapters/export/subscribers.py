@@ -257,6 +257,18 @@ def _notice_rows(day: DayReport) -> Iterator[dict[str, Any]]:
                 "cause": review.review,
                 "detail": move.difference or f"on the ranks of {review.day}",
             }
+    if (cancelled := day.called_off) is not None:
+        for unit in (*cancelled.joining, *cancelled.leaving):
+            yield {
+                "status": OVERTAKEN,
+                "effective": cancelled.effective,
+                "index": day.family,
+                "security": unit,
+                "change": "none",
+                "rule": cancelled.rule,
+                "cause": cancelled.review,
+                "detail": "An amendment has cancelled this review.",
+            }
     for security, fact in day.scheduled:
         yield {
             "status": "scheduled",

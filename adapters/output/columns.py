@@ -258,4 +258,5 @@ BACKTEST = [
     Column("turnover", "Turnover a year", "percent", minor=True),
     Column("constituents", "Lines", "whole", minor=True),
     Column("doubts", "Days in doubt", "whole", minor=True),
+    Column("currency", "Currency"),
 ]

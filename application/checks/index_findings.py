@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
-from groundrules.domain.events.decisions import Decision, Warned
+from groundrules.domain.events.decisions import Decision, RulebookAdopted, Warned
 from groundrules.domain.messages import Cure, call
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.warnings import warnings_in_doubt
@@ -31,7 +31,7 @@ def index_findings(decisions: Mapping[str, Sequence[Decision]]) -> Iterator[tupl
                     warning.security if is_line else warning.index,
                     warning.about,
                     warning.message,
-                    _cures(family, warning),
+                    _cures(family, warning, made),
                     about="security" if is_line else "index",
                     is_notice=True,
                 )
@@ -60,7 +60,7 @@ def is_id_of_index_finding(name: str, day: date) -> bool:
     return any(name == finding_id(day, name[len(f"{day}-") : name.rfind("-")], kind) for kind in KINDS)
 
 
-def _cures(family: str, warning: Warned) -> tuple[Cure, ...]:
+def _cures(family: str, warning: Warned, made: Sequence[Decision]) -> tuple[Cure, ...]:
     match warning.about:
         case "entrant-above-limit":
             # A recap needs notice, so it cannot lift this day's hold.
@@ -70,6 +70,10 @@ def _cures(family: str, warning: Warned) -> tuple[Cure, ...]:
                 cures.record_event(words, "exception", None, action="recap", index=warning.index, **terms),
             )
         case "outside-limits":
+            # A day has one amendment, so the one that brought these limits must go before another can come.
+            if adopted := next((each for each in made if isinstance(each, RulebookAdopted)), None):
+                withdraw = call("cancel", event_id=adopted.cause, reason=...)
+                return (withdraw.titled("Cancel the amendment, and then amend to limits that can be met"),)
             amend = call("amend", index=family, to=..., on=warning.day, reason=...)
             return (amend.titled("Move the index to a rulebook whose limits can be met"),)
         case "no-closures":

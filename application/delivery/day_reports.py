@@ -13,7 +13,7 @@ import attrs
 from groundrules.domain import index_days
 from groundrules.domain.errors import NotFoundError
 from groundrules.domain.events.decisions import ReviewAnnounced, ReviewHeld
-from groundrules.domain.events.recorded import FactWithdrawn
+from groundrules.domain.events.recorded import Amendment, FactWithdrawn
 from groundrules.domain.facts import Fact
 from groundrules.projections.audit.corrections import FORWARD, RESTATEMENT, Correction, corrections
 from groundrules.projections.audit.provenance import (
@@ -58,8 +58,10 @@ class DayReport:
     review: ReviewAnnounced | None
     """The review to come."""
     review_moves: list[ReviewMove]
-    reviewed: bool
-    """Whether a review has taken effect since the session before."""
+    reviews_held: tuple[str, ...]
+    """The cause of each review since the session before. An amendment's review has the amendment's id."""
+    called_off: ReviewAnnounced | None
+    """An announced review that an amendment has cancelled since the session before."""
     scheduled: list[tuple[str, Fact]]
     """Public facts to come about the index, its lines or a country, each with our id for its security."""
     mandates: list[Fact]
@@ -198,7 +200,8 @@ def _of_family(
     previous = {row.index: row.level for row in history.levels(known, indices, eve, eve)}
     applied, review = history.changes(known, indices, first, day), coming_review(known, family, moment)
     opens = [phase for phase in known.phases(family, first, day) if phase.phase == "open"]
-    reviewed = any(envelope.topic == ReviewHeld.TOPIC for envelope in known.envelopes(family, opens))
+    decided_on = (each.open() for each in known.envelopes(family, opens) if each.topic == ReviewHeld.TOPIC)
+    reviews_held = tuple(each.review for each in decided_on if isinstance(each, ReviewHeld))
     corrected, tonight = corrections(known, family, reaching=eve), last_session(known, family) or day
     earlier_launches = shared.bulletins.withdrawals.get(family) if day == launch_day(known, family) else None
     mandates = [
@@ -207,6 +210,8 @@ def _of_family(
             "security is null and date between :first and :day", first=str(first), day=str(day)
         )
     ]
+    is_amended = any(isinstance(fact, Amendment) and fact.index == family for fact in mandates)
+    called_off = _called_off(known, family, moment, eve) if is_amended else None
     coming, after = (outlook.changes, outlook.after_review) if outlook else ([], None)
     horizon = max(index_days.shift(day, DAYS_AHEAD), outlook.horizon if outlook else day)
     judged = verdict(known, shared.bulletins.desk, family, day, horizon, outlook.holds if outlook else ())
@@ -225,7 +230,8 @@ def _of_family(
             applied=[change for change in applied if change.index == index],
             review=review,
             review_moves=review_list(known, review, family, [index], holdings, after) if review else [],
-            reviewed=reviewed,
+            reviews_held=reviews_held,
+            called_off=called_off,
             scheduled=shared.scheduled_for((index, family), held),
             mandates=[fact for fact in mandates if getattr(fact, "index", None) in (index, family)],
             corrections=[each for each in its if notice_day(known, family, each, tonight) == day],
@@ -242,6 +248,15 @@ def _of_family(
             causes=causes,
             verdict=judged,
         )
+
+
+def _called_off(known: KnownLedger, family: str, moment: Moment, eve: date) -> ReviewAnnounced | None:
+    """The review that was still to come at the close of `eve`, if it now never will."""
+    before = coming_review(known, family, moment._replace(day=eve, phase="close"))
+    if before is None or before.indicative or before.effective <= moment.day:
+        return None
+    now = coming_review(known, family, moment)
+    return None if now is not None and now.review == before.review else before
 
 
 def notice_day(known: KnownLedger, family: str, correction: Correction, tonight: date) -> date:

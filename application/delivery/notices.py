@@ -90,9 +90,16 @@ def _named(report: DayReport, security: str) -> str:
 
 def _review(report: DayReport) -> Iterator[str]:
     state, review, after = report.state, report.review, report.after_review
-    if report.reviewed:
+    if report.reviews_held:
+        made = [each for each in report.applied if _is_review(each) or each.cause in report.reviews_held]
         yield from ("", f"The review took effect before the open of {state.date}.")
-        yield from _told(report, list(filter(_is_review, report.applied))) or ["  Nothing changed."]
+        yield from _told(report, made) or ["  Nothing changed."]
+    if report.called_off is not None:
+        yield ""
+        yield (
+            f"The review that was announced for {report.called_off.effective} is cancelled by an amendment. "
+            "Its changes will not be made on that day."
+        )
     if review is None or (review.indicative and review.day != state.date):
         return
     ranks = f"on the ranks of {review.day}, under {clause(review.rule)}"

@@ -10,8 +10,11 @@ import attrs
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError
 from groundrules.domain.events.recorded import Amendment
+from groundrules.domain.index.amendment import holds_a_review
 from groundrules.domain.messages import Message, call
 from groundrules.domain.rulebook.model import Rulebook
+from groundrules.projections.audit.provenance import coming_review
+from groundrules.projections.index_state.moments import moment_of
 from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.database import ReadModel
 from ..calculation.replay import last_days
@@ -74,7 +77,9 @@ def draft_amend(
         renames=True,
     )
     _require_possible(entry, amendment)
-    summary = f"{index} follows {rulebook.id} from the open of {day}. The event's id is {amendment.id}."
+    earlier_rules = entry.inputs.rulebook_on(index, index_days.shift(day, -1))
+    followed = "its amended rulebook" if rulebook.id == earlier_rules.id else rulebook.id
+    summary = f"{index} follows {followed} from the open of {day}. The event's id is {amendment.id}."
     result = Amended(amendment.id, index, rulebook.id, day, summary)
     if earlier := queries.fact_with_id(entry.known, amendment.id):
         if not (isinstance(earlier, Amendment) and is_repeat(amendment, earlier)):
@@ -84,6 +89,7 @@ def draft_amend(
     entry.add_fact(amendment)
     entry.finish("amend", f"{index} to {rulebook.id} on {day}", reason)
     result.warnings.extend(_weights_warnings(entry, amendment))
+    result.warnings.extend(_side_effects(entry, amendment, earlier_rules))
     if day <= (opened := entry.known.last_day(index, "open") or date.min):
         words = f"{index} is published up to {opened}, so it is held until those days are restated: "
         result.warnings.append(Message(words, call("publish", index, restate=...)))
@@ -103,6 +109,21 @@ def _require_possible(entry: Entry, amendment: Amendment) -> None:
             f"Only one of {index} and {rulebook.id} has an index of all its groups together, so no level "
             "could carry over. Launch it as an index of its own."
         )
+
+
+def _side_effects(entry: Entry, amendment: Amendment, earlier_rules: Rulebook) -> Iterator[str]:
+    """Warn of what the author of an amendment may not expect."""
+    index, rulebook, known = amendment.index, amendment.rulebook, entry.known
+    currency = entry.inputs.launches[index].currency
+    if rulebook.currency not in (currency, earlier_rules.currency):
+        yield f"{index} stays in {currency}. An amendment does not change an index's currency."
+    cancels_reviews = rulebook.review is None or holds_a_review(earlier_rules, amendment)
+    if cancels_reviews and (last := known.last_day(index)) is not None:
+        # A series may publish only its groups, and any of its indices has the same moments.
+        index_id = known.expand([index])[0]
+        announced = coming_review(known, index, moment_of(known, index_id, last))
+        if announced and not announced.indicative and announced.day < amendment.day < announced.effective:
+            yield f"This cancels the review that is announced for {announced.effective}."
 
 
 def _weights_warnings(entry: Entry, amendment: Amendment) -> Iterator[str]:

@@ -23,6 +23,7 @@ from ..read_model.securities import securities_meant
 from ..results.answers import Comparison, Limit, Rank, Restatement, Ruling, SecurityExplanation, Standing
 from ..results.rows import Rows
 from . import revisions
+from .corrections import FORWARD, corrections
 from .explain_day import moment_sentences
 from .provenance import (
     cause_of,
@@ -214,6 +215,14 @@ class SecurityExplainer:
                 f"Its weight of {used.day} was worked out at the close of {used.reference}, at a reference "
                 f"price of USD {wording.figure(used.prices[self.security])}."
             )
+            since = corrections(self.known, self.family, reaching=used.day)
+            if any(
+                c.kind == FORWARD and c.first_day <= used.day <= c.last_day < self.moment.day for c in since
+            ):
+                yield (
+                    "That is the price as it was published. The weighting has since been corrected forward, "
+                    "so today's factor may rest on another."
+                )
 
     def _last_review(
         self, ruling: Ruling | None, standing: Standing | None

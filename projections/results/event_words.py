@@ -9,7 +9,7 @@ from groundrules.domain.facts import Fact
 from groundrules.domain.facts.pending import PendingAction
 from .rows import plain
 
-_NOT_TERMS = ("id", "security", "effective", "announced")
+_NOT_TERMS = ("id", "security", "effective", "announced", "renames")
 
 
 def stated_fields(event: object) -> dict[str, Any]:

@@ -127,8 +127,8 @@ def export(index: str, form: str, **terms: Any) -> None:
         output.say_lines("\n" + message, err=True)
     if done.holds:
         output.say_lines(
-            f"\nThe files that tell of {done.holds[0].date} or later are withheld. To get them, lift the hold "
-            "and export into a new folder, since an export overwrites nothing.",
+            f"\nThe files that tell of {done.holds[0].date} or later are withheld. To get them, lift the "
+            "hold and export into a new folder, since an export overwrites nothing.",
             err=True,
         )
         click.get_current_context().exit(1)

@@ -65,4 +65,17 @@ def _values(table: Table, position: int, fields: Parsed) -> Parsed:
     values = Parsed(table.parse(column, clipped(table.header.labels[position]), parse)[0], column.codes)
     is_nothing = column.matching(lambda cell: is_blank(cell) or as_text(cell).lower() == "nan")
     is_numeric = np.array([isinstance(value, float) for value in values.values], np.bool_)[column.codes]
+    # A percentage is a fraction, so 80% among scores of 40 to 90 would count as the lowest.
+    is_percentage = is_numeric & column.matching(lambda cell: as_text(cell).endswith("%"))
+    is_above_one = np.array([isinstance(v, float) and abs(v) > 1 for v in values.values], np.bool_)[
+        column.codes
+    ]
+    table.refuse_rows(
+        is_percentage & np.isin(fields.codes, fields.codes[is_above_one & ~is_percentage]),
+        clipped(table.header.labels[position]),
+        lambda _: (
+            "it is a percentage, which is read as a fraction, and other values of this field are plain "
+            "numbers above 1. Write them all in one way."
+        ),
+    )
     return values.cleared(is_nothing & np.isin(fields.codes, fields.codes[is_numeric]))

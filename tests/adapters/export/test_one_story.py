@@ -227,3 +227,34 @@ def test_a_publication_that_ends_on_a_holiday_gives_the_last_sessions_level(befo
     (row,) = ledger.publish(despite="closes on a holiday").outcomes
     *_, before, last = ledger.levels()
     assert (row.through, row.level, row.change) == (LAST, last.level, last.level / before.level - 1)
+
+
+def test_an_amendments_review_lists_its_changes_and_cancels_the_announced_one(ledger, tmp_path):
+    """C120 is announced to replace C100 on 18 March. An amendment to 99 seats comes first."""
+    ladder(ledger).controls(hold_bp=1e6, reason="toy data")
+    ledger.record(closes_of({"2024-03-11": {"C120": 100}, "2024-03-12": {"C120": 100}}))
+    ledger.run(through="2024-03-11", despite="toy data")
+    fewer = rulebook_from({"extends": "global-100", "id": "fewer", "selection": {"seats": 99}}, "fewer")
+    amended = ledger.amend("global-100", to=fewer, on="2024-03-12", reason="fewer seats")
+    assert amended.warnings == ["This cancels the review that is announced for 2024-03-18."]
+    ledger.publish(out=tmp_path, despite="toy data")
+    notice = (tmp_path / "notice-global-100-2024-03-12-review.txt").read_text()
+    assert "C120 joins" in notice and "C099 leaves" in notice and "2024-03-18 is cancelled" in notice
+    rows = table(tmp_path / "notice-global-100-2024-03-12.csv")
+    assert {row["security"] for row in rows if row["status"] == "overtaken"} == {"C100", "C120"}
+
+
+def test_an_amendment_says_that_it_cannot_change_the_currency(ledger):
+    euro = rulebook_from({"extends": "all-cap", "id": "euro", "currency": "EUR"}, "euro")
+    (warning,) = start(ledger).amend("all-cap", to=euro, on=DAYS[3], reason="euro").warnings
+    assert "stays in USD" in warning
+
+
+def test_after_a_holiday_the_audit_pack_tells_the_move_as_explain_does(before_a_holiday, tmp_path):
+    ledger = before_a_holiday
+    after_the_split(ledger)
+    ledger.publish()
+    ledger.export("us", out=tmp_path)
+    pack = tmp_path / f"audit-us-{DAYS[11]}"
+    assert (pack / "explanation.txt").read_text().splitlines() == list(ledger.explain("us").sentences)
+    assert f"{DAYS[10]}, which was no session" in (pack / "README.txt").read_text()

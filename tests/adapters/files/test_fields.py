@@ -5,6 +5,7 @@ from datetime import date
 import attrs
 import pytest
 
+from groundrules import InputError
 from support.files.file_samples import MARCH_4, as_workbook, contents
 
 LONG = "effective,security,field,value\n"
@@ -69,3 +70,13 @@ def test_columns_of_a_table_that_holds_nothing_else(files):
 def test_a_column_that_no_table_has_is_refused(files):
     text = "date,ticker,close,score\n20240304,A,5,1\n"
     assert "Did you mean 'score'" in files.refusal(text, fields="scor")
+
+
+def test_a_percentage_among_plain_scores_is_refused_and_among_fractions_is_not(files):
+    def rows(*cells):
+        return LONG + "".join(f"2024-03-04,S{n},score,{cell}\n" for n, cell in enumerate(cells))
+
+    assert [each[2] for each in values(files.batch(rows("0.4", "80%")))] == [0.4, 0.8]
+    with pytest.raises(InputError, match="percentage") as refusal:
+        files.batch(rows("40", "80%", "90"))
+    assert [problem.place.row for problem in refusal.value.problems] == [3]

@@ -92,3 +92,10 @@ def test_explain_says_what_a_proportional_factor_is_for_and_that_a_floor_lifts(l
     story = " ".join(answer.sentences)
     assert "in proportion to full cap, within the limits," in story
     assert "the floor of 10% lifted it" in story
+
+
+def test_a_reference_price_that_was_corrected_forward_is_not_passed_off_as_todays(ledger):
+    start(ledger, 17).record([{"date": "2024-04-12", "security": "AAA", "price": 111}], correct="a slip")
+    ledger.record(prices(lambda name, _: 1.1 if name == "AAA" else 1, [17], wobble=0))
+    ledger.run(forward="small", despite="toy data")
+    assert "has since been corrected forward" in " ".join(ledger.explain("equal", "AAA").sentences)

@@ -51,3 +51,13 @@ def test_a_finding_that_refuses_a_launch_can_be_acknowledged(ledger):
     ledger.acknowledge(*(hold.id for hold in holds), reason="Equal weights will do.")
     ledger.launch("global-sector", on=DAYS[0])
     assert ledger.publish().through == DAYS[2]
+
+
+def test_limits_that_an_amendment_cannot_meet_are_cured_by_cancelling_it(ledger, tmp_path):
+    ledger.record(securities(), prices(days=range(6)))
+    ledger.launch("all-cap", on=DAYS[0])
+    # Six lines cannot each weigh 5% or less.
+    ledger.amend("all-cap", to=capped(tmp_path, 'policy = "flat"\nlimit = 0.05'), on=DAYS[3], reason="a slip")
+    cure = ledger.publish().holds[0].cures[0]
+    getattr(ledger, cure.verb)(**cure.arguments, reason="a slip")
+    assert ledger.publish().through == DAYS[5]

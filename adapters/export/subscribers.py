@@ -269,9 +269,9 @@ def _notice_rows(day: DayReport) -> Iterator[dict[str, Any]]:
                 "cause": cancelled.review,
                 "detail": "An amendment has cancelled this review.",
             }
-    for security, fact in day.scheduled:
+    for security, fact in (*day.renames, *day.scheduled):
         yield {
-            "status": "scheduled",
+            "status": "scheduled" if fact.day > day.state.date else "applied",
             "effective": fact.day,
             "security": security,
             "change": fact.kind,

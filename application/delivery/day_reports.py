@@ -66,6 +66,8 @@ class DayReport:
     """Public facts to come about the index, its lines or a country, each with our id for its security."""
     mandates: list[Fact]
     """The instructions to this index that have taken effect since the session before."""
+    renames: list[tuple[str, Fact]]
+    """The constituents' new names and tickers since the session before, each with our id for its line."""
     corrections: list[Correction]
     """Those whose notice goes with this day."""
     corrected_forward: Correction | None
@@ -204,12 +206,12 @@ def _of_family(
     reviews_held = tuple(each.review for each in decided_on if isinstance(each, ReviewHeld))
     corrected, tonight = corrections(known, family, reaching=eve), last_session(known, family) or day
     earlier_launches = shared.bulletins.withdrawals.get(family) if day == launch_day(known, family) else None
+    period = {"first": str(first), "day": str(day)}
     mandates = [
-        fact
-        for _, fact in known.facts(
-            "security is null and date between :first and :day", first=str(first), day=str(day)
-        )
+        fact for _, fact in known.facts("security is null and date between :first and :day", **period)
     ]
+    renamed = (fact for _, fact in known.facts("kind = 'rename' and date between :first and :day", **period))
+    renames = [(line, fact) for fact in renamed for line in known.directory.securities_of(fact)]
     is_amended = any(isinstance(fact, Amendment) and fact.index == family for fact in mandates)
     called_off = _called_off(known, family, moment, eve) if is_amended else None
     coming, after = (outlook.changes, outlook.after_review) if outlook else ([], None)
@@ -234,6 +236,7 @@ def _of_family(
             called_off=called_off,
             scheduled=shared.scheduled_for((index, family), held),
             mandates=[fact for fact in mandates if getattr(fact, "index", None) in (index, family)],
+            renames=[(line, fact) for line, fact in renames if line in held],
             corrections=[each for each in its if notice_day(known, family, each, tonight) == day],
             corrected_forward=next(
                 (c for c in its[::-1] if c.kind == FORWARD and eve <= c.last_day < day), None

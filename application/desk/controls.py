@@ -59,6 +59,8 @@ def set_controls(
         loosens = any(desk.controls.is_loosened_by(name, value) for name, value in new.items())
         entry.finish("controls", summary, reason, needs_approval=loosens)
         number = entry.commit(by)
+        if loosens and desk.controls.four_eyes:
+            summary = f"Asked to set {settings_in_words(new)}."
         return ControlsResult(Desk(Inputs(entry.store, number)).controls, summary, entry.warnings, number)
 
     result = retrying(attempt)

@@ -63,10 +63,12 @@ class Hold:
         # A finding that cannot be sized counts as the whole level, which is no estimate to quote.
         if self.finding and self.impact_bp and (self.impact_bp != 10_000 or self.finding.about == "security"):
             index = max(self.impacts, key=self.impacts.__getitem__)
-            lines.append(f"  If that is wrong, {index} is out by {basis_points(self.impact_bp)} bp.")
+            lines.append(f"  If the data is wrong, {index} is out by {basis_points(self.impact_bp)} bp.")
         # Of a finding's own cures, only the likeliest is shown. `check` lists the others.
         others = self.finding.cures[1:] if self.finding else ()
         lines += [Message(f"  {cure.words}: ", cure) for cure in self.cures if cure not in others]
+        if others:
+            lines.append(Message("  For other cures: ", call("check", holding=True)))
         return joined("\n", lines)
 
     def as_doubt(self) -> Doubt:

@@ -113,6 +113,8 @@ def _is_no_holding(line: TheirLine) -> bool:
     """Whether a row is a total or cash. A stock called Total has a price, and cash is priced at par."""
     price = line.figures["price"].value if "price" in line.figures else None
     is_cash = line.name is not None and line.name.casefold().startswith("cash") and price in (None, 1, 100)
+    # A fund may list its dollars under the ticker USD. A stock with such a ticker is not priced at par.
+    is_cash |= line.names[0] == line.currency and price in (1, 100)
     return is_cash or (_NO_HOLDING.fullmatch(line.names[0]) is not None and price in (None, 0, 1, 100))
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
+from datetime import date
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -19,7 +21,7 @@ from ..tables.report import Report
 from ..tables.rounding import finest_digit
 from ..tables.rows import Parsed, Rows
 from ..tables.table import Table, whole_table
-from ..values.cells import as_text, key_of, refuse
+from ..values.cells import CellError, as_text, key_of, refuse
 from ..values.codes import is_currency, parse_currency
 from ..values.numbers import is_number
 from ..vendors.profiles import Profile
@@ -30,6 +32,7 @@ from .unused import OptionUse
 _NAMES = ("security", "ticker", "isin", "sedol", "cusip", "figi", "ric")
 _OF_A_LINE = ("price", "rate", "shares", "investability", "capping", "weight", "market_value")
 _ROWS_SAMPLED = 20
+_AS_OF = re.compile(r"\bas (?:of|at)\W+(.+)", re.IGNORECASE)
 _OF_A_LEVEL = ("level", "total_return", "net_return")
 
 
@@ -96,10 +99,22 @@ def _unread_figures(table: Table) -> list[str]:
     ]
 
 
+def _date_in_title(table: Table) -> date | None:
+    """The date of a line above the headings such as `Holdings as of 13-Mar-2025`."""
+    for number, row in enumerate(islice(table.grid.rows(), table.header.index), 1):
+        if stated := _AS_OF.search(" ".join(map(as_text, row)).strip()):
+            try:
+                return table.parse_day(stated[1])
+            except CellError:
+                words = f"the date in row {number} cannot be read for certain, so it was not used."
+                table.report.warnings.append(words)
+    return None
+
+
 def _rows(table: Table, names: tuple[str, ...]) -> tuple[Rows, dict[str, float]]:
     """The parsed rows, and the unit of the last digit of each column of figures."""
     rows = Rows(table)
-    rows.fill("date", table.flag_date())
+    rows.fill("date", table.flag_date() or _date_in_title(table))
     return rows, {name: finest_digit(table, name, rows.columns[name]) for name in names if table.has(name)}
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import attrs
 
-from groundrules.domain.facts import Merger
+from groundrules.domain.facts import Merger, ShareChange
 from groundrules.domain.messages import Cure
 from ..evidence import cures
 from ..evidence.market_day import Applied, Detector, MarketDay, named
@@ -20,6 +20,8 @@ from ..findings import Finding, finding_id
 _LARGE_CHANGE, _LARGE_FLOAT_CHANGE, _SMALLEST_SPLIT = math.log(1.8), math.log(4), 0.17
 _AFTER_A_SPLIT, _AROUND_A_SPLIT = 100, 30
 """In days. A count from before a split may come a quarter later. One that repeats it comes close to it."""
+_SMALLEST_RISE, _SAME_ISSUE = 1.02, 0.1
+"""Judgements. Options seldom add 2% at once, and a vendor counts a new issue to within a tenth."""
 _NEAR_A_POWER_OF_TEN, _FEWEST_JOINED_APART = 0.1, math.log(1.5)
 
 
@@ -34,17 +36,33 @@ class Change(NamedTuple):
     """Rights may lapse, so a count from before them can be right."""
 
 
+class Rise(NamedTuple):
+    """The latest count that gave a line noticeably more shares."""
+
+    day: date
+    fact_id: str
+    added: float
+    total: float
+
+
 @attrs.define
 class ShareCounts(Detector):
     """A count that is near a recent split's ratio is judged against that split."""
 
-    KINDS = ("wrong-shares", "wrong-float", "shares-undo-split", "shares-repeat-split")
+    KINDS = (
+        "wrong-shares",
+        "wrong-float",
+        "shares-undo-split",
+        "shares-repeat-split",
+        "shares-repeat-merger",
+    )
     MANY_AT_ONCE = (
         "change their shares or float by a large factor. Unless all were reweighted, the file may be in "
         "another unit"
     )
     splits: dict[int, Change] = attrs.Factory(dict)
     counts: dict[int, Change] = attrs.Factory(dict)
+    rises: dict[int, Rise] = attrs.Factory(dict)
     doubted: dict[int, str] = attrs.Factory(dict)
     """The id of the finding about each line's count or float, while that figure is in force."""
 
@@ -52,6 +70,9 @@ class ShareCounts(Detector):
         for applied in (*day.facts, *day.counts):
             fact, line = applied.fact, applied.line
             factor = applied.shares_after / applied.shares_before
+            if factor > _SMALLEST_RISE and isinstance(fact, ShareChange):
+                added = applied.shares_after - applied.shares_before
+                self.rises[line] = Rise(day.date, fact.id, added, applied.shares_after)
             if 0.85 < factor < 1.18 and fact.ROUTINE and line not in self.doubted:
                 continue
             if fact.MOVES_PRICE:
@@ -61,6 +82,7 @@ class ShareCounts(Detector):
                     )
             elif isinstance(fact, Merger):
                 yield from _acquirers_total(day, applied, fact)
+                yield from self._issued_already(day, applied, fact)
             elif factor != 1:
                 yield from self._follow(
                     day, line, factor, _count(day, applied, factor, self.splits.get(line))
@@ -91,6 +113,35 @@ class ShareCounts(Detector):
             yield earlier.ended(day.date - timedelta(days=1))
         if finding:
             self.doubted[line] = finding.id
+            yield finding
+
+    def _issued_already(self, day: MarketDay, applied: Applied, fact: Merger) -> Iterator[Finding]:
+        """Doubt a merger that issues shares which a recent count of its acquirer already includes."""
+        if not (fact.acquirer and fact.new and fact.held) or fact.shares:
+            return
+        buyer, issued = day.market.find_line(fact.acquirer), applied.shares_before * fact.new / fact.held
+        rise = self.rises.get(buyer)
+        if rise is None or (day.date - rise.day).days > _AROUND_A_SPLIT:
+            return
+        factor = day.market.shares.item(buyer) / rise.total
+        # A count later today may have put the total right again.
+        if apart(rise.added, issued) < _SAME_ISSUE and (factor - 1) * rise.total > issued / 2:
+            cause = (
+                f"It gains {issued:,.0f} shares by {named(fact)}, but its count rose by {rise.added:,.0f} on "
+                f"{rise.day}, by {rise.fact_id}. They look like the same shares, counted twice."
+            )
+            words, total = f"State its total after the merger as {rise.total:,.0f}", round(rise.total)
+            finding = day.finding(
+                "shares-repeat-merger",
+                buyer,
+                (fact.id, rise.fact_id),
+                cause,
+                [cures.correct_event(words, cures.fields_of(fact), "shares counted twice", shares=total)],
+                day.exposure("shares", buyer, factor, date.max),
+                facts=[fact.id, rise.fact_id],
+                log_ratio=math.log(factor),
+            )
+            self.doubted[buyer] = finding.id
             yield finding
 
     def _split(self, day: MarketDay, applied: Applied, split: Change) -> Iterator[Finding]:

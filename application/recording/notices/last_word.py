@@ -39,6 +39,9 @@ def _overrides(notice: NoticeRecorded, word: NoticeRecorded) -> bool:
         # Without dates, this may be the very announcement that the cancellation overtook in the post.
         are_dated = notice.announced is not None and word.announced is not None
         return is_later(notice, word) or (are_dated and notice.status == "updated")
+    if notice.status == "updated" and word.status in FIRM and is_later(notice, word):
+        # An update that changes no term is a reminder too.
+        return not has_same_terms(notice, word)
     if notice.status == "confirmed" and word.status in FIRM:
         if has_same_terms(notice, word):
             # A reminder. The fact keeps its first announcement, from which notice periods run.

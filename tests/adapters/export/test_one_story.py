@@ -258,3 +258,11 @@ def test_after_a_holiday_the_audit_pack_tells_the_move_as_explain_does(before_a_
     pack = tmp_path / f"audit-us-{DAYS[11]}"
     assert (pack / "explanation.txt").read_text().splitlines() == list(ledger.explain("us").sentences)
     assert f"{DAYS[10]}, which was no session" in (pack / "README.txt").read_text()
+
+
+def test_a_ticker_change_that_is_recorded_on_its_own_day_is_in_that_days_notice(ledger, tmp_path):
+    start(ledger).event("rename", "BBB", effective=LAST, ticker="BEE")
+    ledger.publish(out=tmp_path, despite="toy data")
+    (row,) = table(tmp_path / f"notice-all-cap-{LAST}.csv")
+    assert (row["status"], row["security"], row["change"]) == ("applied", "BBB", "rename")
+    assert "BEE" in row["detail"]

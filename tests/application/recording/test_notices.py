@@ -199,3 +199,10 @@ def test_an_update_that_moves_an_action_to_a_stranger_withdraws_it_until_that_is
     assert (paid(market), market.publish().holds) == ([], [])
     market.record([SECURITIES[0] | {"security": "FIR"}])
     assert paid(market) == [0.2]
+
+
+def test_an_update_that_changes_no_term_keeps_the_first_announcement(market):
+    market.record([notice("new", 0.2, 1)])
+    market.record([notice("updated", 0.2, 20)])
+    (dividend,) = (fact for _, fact in market._known().facts() if fact.kind == "dividend")
+    assert dividend.announced == date(2023, 12, 1)

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
+import attrs
+
 from groundrules.domain.events.feeds import Figure, NoticeRecorded
-from groundrules.domain.facts import KINDS, Fact, PendingAction
+from groundrules.domain.facts import KINDS, Dividend, Fact, Merger, PendingAction
 from groundrules.domain.facts.fields import FIELDS, stated_fields
 
 FIRM = ("confirmed", "updated")
@@ -48,6 +50,17 @@ def _overrides(notice: NoticeRecorded, word: NoticeRecorded) -> bool:
             return False
         return word.status == "confirmed" or is_later(notice, word)
     return True
+
+
+def as_first_announced(fact: Fact, notices: Sequence[NoticeRecorded]) -> Fact:
+    """A revised corporate action, with the day on which it was first announced.
+
+    Otherwise a forecast of the days before the revision would leave the action out. A change of shares or
+    float is left alone, since its notice period runs from the announcement of its figure.
+    """
+    days = [each.announced for each in notices if each.announced and each.status in FIRM]
+    is_action = fact.MOVES_PRICE or isinstance(fact, Dividend | Merger)
+    return attrs.evolve(fact, announced=min(days)) if days and is_action and fact.effective else fact
 
 
 def is_later(one: NoticeRecorded, other: NoticeRecorded) -> bool:

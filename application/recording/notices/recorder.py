@@ -27,7 +27,16 @@ from ...journal.batch import Batch, Notice
 from ...journal.entry import Entry
 from ..names import with_ids
 from ..remarks import Remarks, Tally
-from .last_word import FIRM, fact_of, has_same_terms, is_later, last_word, notice_of, storable
+from .last_word import (
+    FIRM,
+    as_first_announced,
+    fact_of,
+    has_same_terms,
+    is_later,
+    last_word,
+    notice_of,
+    storable,
+)
 
 _Row = tuple[Place, NoticeRecorded]
 _Likeness = tuple[str | None, str, date | None]
@@ -281,6 +290,7 @@ class NoticeRecorder:
             return
         if word.doubt and word != before:
             self._remarks.warnings.append(f"{place}: {word.doubt}")
+        fact = as_first_announced(fact, [*old, *(notice for _, notice in new)])
         self.facts.append((place, fact))
         is_revision = any(notice.status != "confirmed" for _, notice in new) or word.status != "confirmed"
         if standing is not None and (is_revision or _differ_only_in_announcement(standing, fact)):

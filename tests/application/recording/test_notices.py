@@ -201,8 +201,21 @@ def test_an_update_that_moves_an_action_to_a_stranger_withdraws_it_until_that_is
     assert paid(market) == [0.2]
 
 
-def test_an_update_that_changes_no_term_keeps_the_first_announcement(market):
-    market.record([notice("new", 0.2, 1)])
-    market.record([notice("updated", 0.2, 20)])
-    (dividend,) = (fact for _, fact in market._known().facts() if fact.kind == "dividend")
-    assert dividend.announced == date(2023, 12, 1)
+@pytest.mark.parametrize(
+    ("kind", "first", "then", "day"),
+    [
+        ("dividend", {"amount": 0.2}, {"amount": 0.2}, 1),
+        ("dividend", {"amount": 0.2}, {"amount": 0.3}, 1),
+        ("share_change", {"shares": 120}, {"shares": 120}, 1),
+        ("share_change", {"shares": 120}, {"shares": 130}, 20),
+    ],
+)
+def test_an_update_keeps_the_first_announcement_unless_a_new_count_starts_its_notice_again(
+    market, kind, first, then, day
+):
+    rows = [notice("new", None, 1, kind=kind) | first, notice("updated", None, 20, kind=kind) | then]
+    for row in rows:
+        market.record([row])
+    (fact,) = (fact for _, fact in market._known().facts() if fact.kind == kind)
+    assert fact.announced == date(2023, 12, day)
+    assert not market.record(rows).changed

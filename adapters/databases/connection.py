@@ -10,9 +10,7 @@ from pathlib import Path
 from groundrules.domain.errors import LedgerError
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.sqlite_file import is_writable
-from .addresses import IN_MEMORY as IN_MEMORY
-from .addresses import describe as describe
-from .addresses import is_file as is_file
+from .addresses import IN_MEMORY, describe, is_file
 from .errors import NoLedgerError as NoLedgerError
 
 DEFAULT_LOCATION = "groundrules.db"

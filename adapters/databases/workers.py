@@ -17,7 +17,8 @@ from typing import Any, TypeVar
 
 from groundrules.domain.errors import GroundrulesError, InputError, LedgerError
 from groundrules.domain.messages import Message, option
-from .connection import IN_MEMORY, connect
+from .addresses import IN_MEMORY
+from .connection import connect
 
 MOST_JOBS = 64
 _PROGRAM = (

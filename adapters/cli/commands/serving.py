@@ -130,7 +130,8 @@ def revoke(name: str) -> None:
 
 def _location(*, may_be_new: bool = False) -> str:
     """The ledger's location. One that does not exist may be a mistyped --db."""
-    from groundrules.adapters.databases.connection import NoLedgerError, default_location, describe
+    from groundrules.adapters.databases.addresses import describe
+    from groundrules.adapters.databases.connection import NoLedgerError, default_location
 
     location = named_location() or default_location()
     try:

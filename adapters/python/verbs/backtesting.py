@@ -92,7 +92,8 @@ def _over_files(
     progress: Progress | None,
 ) -> Backtest:
     """The files become the draft of a first entry, in a ledger that is empty and stays so."""
-    from groundrules.adapters.databases.connection import IN_MEMORY, connect
+    from groundrules.adapters.databases.addresses import IN_MEMORY
+    from groundrules.adapters.databases.connection import connect
     from groundrules.adapters.databases.second_core import can_fork, forked
     from groundrules.adapters.files.readers.batch import read_sources
     from groundrules.application.backtesting.backtest import History, backtest

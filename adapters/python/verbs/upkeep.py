@@ -78,14 +78,14 @@ def copy(self: LedgerBase, to: PathLike, *, progress: Progress | None = None) ->
     Args:
         to (PATH_OR_URL): A path or a `postgresql://` URL.
     """
-    from groundrules.adapters.databases import connection
+    from groundrules.adapters.databases.addresses import describe
     from groundrules.application.verification.copy import copy
 
     source, location = self._model().store, _destination(to)
     if _same_file(location, self._location):
         raise InputError(f"{location} is the ledger itself. Name another place for the copy.")
     with _opened(location, self._location) as model:
-        return copy(source, model.store, connection.describe(location), progress)
+        return copy(source, model.store, describe(location), progress)
 
 
 def _destination(to: PathLike) -> str:

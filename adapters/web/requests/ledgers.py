@@ -9,7 +9,8 @@ from contextlib import contextmanager
 from datetime import date
 from typing import Any
 
-from groundrules.adapters.databases.connection import IN_MEMORY, NoLedgerError
+from groundrules.adapters.databases.addresses import IN_MEMORY
+from groundrules.adapters.databases.connection import NoLedgerError
 from groundrules.adapters.files.readers.batch import read_sources
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.adapters.python.verbs.base import record_options

@@ -10,7 +10,8 @@ from urllib.parse import quote
 import pytest
 
 from groundrules import Ledger, LedgerError
-from groundrules.adapters.databases.connection import NoLedgerError, describe
+from groundrules.adapters.databases.addresses import describe
+from groundrules.adapters.databases.connection import NoLedgerError
 from support.postgres_server import PASSWORD
 from support.upkeep_support import TOY, finish, invoke, launched, levels, market, published, start
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fastapi import APIRouter
 from fastapi.responses import Response
 
-from groundrules.adapters.databases.connection import describe
+from groundrules.adapters.databases.addresses import describe
 from groundrules.adapters.web.requests.context import LedgerRequest, Posted, PresentRequest
 from groundrules.adapters.web.requests.rendering import Page
 from groundrules.adapters.web.requests.tasks import Task

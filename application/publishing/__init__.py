@@ -1,1 +1,1 @@
-"""The use cases that launch indices and publish their days."""
+"""Calculating new days, the gate that they must pass, and the bulletins that tell of them."""

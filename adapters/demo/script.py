@@ -11,7 +11,7 @@ from groundrules.application.checks.acknowledge import acknowledge
 from groundrules.application.checks.check import check
 from groundrules.application.checks.evidence.calendars import calendars_of
 from groundrules.application.journal.batch import Batch
-from groundrules.application.publishing.launch import launch
+from groundrules.application.lifecycle.launch import launch
 from groundrules.application.publishing.run import Progress, run
 from groundrules.application.recording.draft import RecordOptions
 from groundrules.application.recording.record import record

@@ -15,7 +15,7 @@ from ..previews import mend, preview_option, reason_option
 from ..verb_command import verb_command
 
 if TYPE_CHECKING:
-    from groundrules.application.publishing.rules_preview import RulesPreview
+    from groundrules.application.lifecycle.rules_preview import RulesPreview
 
 _MORE_WARNINGS = Message("To see the rest: ", call("log", kind="warned"))
 _OUTCOMES = [
@@ -73,8 +73,8 @@ def amend(preview: bool, form: str, reason: str | None, by: str | None, **terms:
 
 
 def _show_rules_preview(preview: RulesPreview, form: str) -> None:
+    from groundrules.application.lifecycle.left_out import sentences_on
     from groundrules.application.publishing.holds import messages_of
-    from groundrules.application.publishing.left_out import sentences_on
 
     output.warn(preview.warnings)
     if form == "json":

@@ -22,10 +22,10 @@ from .values import (
 
 if TYPE_CHECKING:
     from groundrules.application.analysis.preview import Preview
-    from groundrules.application.publishing.amend import Amended
-    from groundrules.application.publishing.cease import Ceasing
-    from groundrules.application.publishing.launch import Launch
-    from groundrules.application.publishing.rules_preview import RulesPreview
+    from groundrules.application.lifecycle.amend import Amended
+    from groundrules.application.lifecycle.cease import Ceasing
+    from groundrules.application.lifecycle.launch import Launch
+    from groundrules.application.lifecycle.rules_preview import RulesPreview
     from groundrules.application.publishing.run import Progress, RunResult
     from groundrules.domain.events.recorded import IndexLaunched
     from groundrules.domain.rulebook.model import Rulebook
@@ -56,7 +56,7 @@ def launch(
         currency (CCY): The currency to publish in. Default: the rulebook's.
         constituents: Start with these lines and capping factors.
     """
-    from groundrules.application.publishing.launch import launch
+    from groundrules.application.lifecycle.launch import launch
 
     launched, places = _launch_asked(rulebook, on, as_, base, currency, constituents)
     reason, author = reason_to_go_past(despite), self._author(by)
@@ -84,7 +84,7 @@ def preview_launch(
         currency (CCY): The currency to publish in. Default: the rulebook's.
         constituents: Start with these lines and capping factors.
     """
-    from groundrules.application.publishing.rules_preview import preview_launch
+    from groundrules.application.lifecycle.rules_preview import preview_launch
 
     return preview_launch(
         self._model(), *_launch_asked(rulebook, on, as_, base, currency, constituents), progress
@@ -132,7 +132,7 @@ def amend(
         reason: Why it moves.
         review: Hold a review that day, or hold none. Default: only if the selection's rules change.
     """
-    from groundrules.application.publishing.amend import amend
+    from groundrules.application.lifecycle.amend import amend
 
     terms = rulebook_named(to), checked_date(on), checked_text(reason)
     return amend(self._model(), index, *terms, by=self._author(by), review=on_or_off(review, "review"))
@@ -148,7 +148,7 @@ def preview_amend(
         on: The first day under the new rulebook.
         review: Hold a review that day, or hold none. Default: only if the selection's rules change.
     """
-    from groundrules.application.publishing.rules_preview import preview_amend
+    from groundrules.application.lifecycle.rules_preview import preview_amend
 
     return preview_amend(
         self._model(), index, rulebook_named(to), checked_date(on), on_or_off(review, "review")
@@ -161,7 +161,7 @@ def cease(self: LedgerBase, index: str, *, on: str | date, reason: str, by: str 
     Args:
         on: Its last close.
     """
-    from groundrules.application.publishing.cease import cease
+    from groundrules.application.lifecycle.cease import cease
 
     return cease(self._model(), index, checked_date(on), checked_text(reason), by=self._author(by))
 
@@ -173,7 +173,7 @@ def preview_cease(self: LedgerBase, index: str, *, on: str | date) -> Preview:
         on: Its last close.
     """
     from groundrules.application.analysis.preview import preview
-    from groundrules.application.publishing.cease import draft_cease
+    from groundrules.application.lifecycle.cease import draft_cease
 
     return preview(*draft_cease(self._model(), index, checked_date(on), "A preview."))
 

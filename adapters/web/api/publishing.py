@@ -9,10 +9,10 @@ from pydantic import Field
 
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.application.analysis.preview import Preview
-from groundrules.application.publishing.amend import Amended
-from groundrules.application.publishing.cease import Ceasing
-from groundrules.application.publishing.launch import Launch
-from groundrules.application.publishing.rules_preview import RulesPreview
+from groundrules.application.lifecycle.amend import Amended
+from groundrules.application.lifecycle.cease import Ceasing
+from groundrules.application.lifecycle.launch import Launch
+from groundrules.application.lifecycle.rules_preview import RulesPreview
 from groundrules.application.publishing.run import RunResult
 from ..requests.context import CurrentRequest
 from ..requests.rulebooks import take_rulebook

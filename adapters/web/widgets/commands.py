@@ -18,8 +18,8 @@ from groundrules.adapters.output.csv_and_json import to_json
 from groundrules.adapters.python.arguments import arguments_of, split_terms
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.application.analysis.preview import Preview
-from groundrules.application.publishing.left_out import sentences_on
-from groundrules.application.publishing.rules_preview import RulesPreview
+from groundrules.application.lifecycle.left_out import sentences_on
+from groundrules.application.lifecycle.rules_preview import RulesPreview
 from groundrules.domain.errors import CalculationError, GroundrulesError, NotFoundError
 from groundrules.projections.read_model.securities import security_meant
 from groundrules.projections.results.rows import Rows

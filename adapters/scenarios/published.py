@@ -115,8 +115,7 @@ def story(known: KnownLedger, index: str, last: date) -> Iterator[str]:
         if own != index and (index in known.indices or family_of(own) != index):
             continue
         if isinstance(event, decisions.MembershipChange) and event.cause != LAUNCH:
-            change = "added" if isinstance(event, decisions.ConstituentAdded) else "removed"
-            decided = Decided(f"{change} {event.holding.security}", event.rule, event.cause)
+            decided = Decided(f"{event.CHANGE} {event.holding.security}", event.rule, event.cause)
             yield f"{event.day}  {decided}: {event.evidence.summary}"
         elif isinstance(event, decisions.HoldingsAdjusted):
             for step in event.adjustments:

@@ -9,9 +9,9 @@ from datetime import date
 from pathlib import Path
 
 from groundrules.application.journal.batch import Weight
+from groundrules.application.lifecycle.amend import amend
+from groundrules.application.lifecycle.launch import launch
 from groundrules.application.mending.cancel import cancel
-from groundrules.application.publishing.amend import amend
-from groundrules.application.publishing.launch import launch
 from groundrules.application.publishing.run import run
 from groundrules.application.recording.draft import RecordOptions
 from groundrules.application.recording.record import record

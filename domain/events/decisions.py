@@ -7,7 +7,7 @@ them needs no restatement. That is why evidence takes no part in comparisons.
 from __future__ import annotations
 
 from datetime import date
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import attrs
 
@@ -130,6 +130,8 @@ class RulebookAdopted(Decision):
 class MembershipChange(Decision):
     """A line joins or leaves. `price` is in its own currency, and `rate` converts that into the index's."""
 
+    CHANGE: ClassVar[str]
+
     index: str
     holding: Holding
     price: float
@@ -140,19 +142,26 @@ class MembershipChange(Decision):
     divisor_before: float | None
     divisor_after: float | None
 
+    @property
+    def adjustments(self) -> tuple[Adjustment, ...]:
+        """The change as one step, so that it can be read like a `HoldingsAdjusted`."""
+        security, _, shares, investability, capping = self.holding
+        figures = self.price, shares, investability, capping, self.divisor_before, self.divisor_after
+        return (Adjustment(security, self.CHANGE, self.rule, self.cause, *figures),)
+
 
 @attrs.frozen(kw_only=True)
 class ConstituentAdded(MembershipChange):
     """A line joins an index."""
 
-    TOPIC = "constituent_added.1"
+    TOPIC, CHANGE = "constituent_added.1", "added"
 
 
 @attrs.frozen(kw_only=True)
 class ConstituentRemoved(MembershipChange):
     """A line leaves an index."""
 
-    TOPIC = "constituent_removed.1"
+    TOPIC, CHANGE = "constituent_removed.1", "removed"
 
 
 @attrs.frozen(kw_only=True)

@@ -6,8 +6,8 @@ import attrs
 
 from groundrules import Ledger
 from groundrules.adapters.rulebooks.loading import load_rulebook
-from groundrules.application.publishing.amend import amend
-from groundrules.application.publishing.launch import launch
+from groundrules.application.lifecycle.amend import amend
+from groundrules.application.lifecycle.launch import launch
 from groundrules.application.publishing.run import run
 from groundrules.domain.errors import Place
 from groundrules.domain.events.recorded import IndexLaunched

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from hashlib import sha256
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from groundrules.application.publishing.bulletins import Bulletins
 from groundrules.application.publishing.holds import Hold, merged
 from groundrules.application.publishing.results import held_error
 from groundrules.domain import wording
-from groundrules.domain.messages import joined
+from groundrules.domain.messages import Cure, joined, worded
 from groundrules.domain.wording import printable
 from groundrules.projections.audit.evidence import AuditTables
 from groundrules.projections.audit.explain_day import explain_day
@@ -26,6 +27,8 @@ from .workbook import workbook
 
 _Files = dict[str, tuple[str, str | bytes | Table]]
 """By name: what a file holds, and its content."""
+_FLAGS = {"start": "from", "end": "to"}
+"""The flags that are not named after their Python keywords."""
 _METHOD = """\
 To recalculate the level: in {last}, multiply price, rate, shares, investability and capping,
 add up the lines, and divide by the divisor.
@@ -62,6 +65,7 @@ def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Exp
     tables = AuditTables(known, index, moment)
     valued = tables.valuations()
     start = valued.get("corrected-close") or valued.get("previous-close")
+    explanation = "".join(f"{printable(worded(each, _as_command))}\n" for each in move.sentences)
     audit: _Files = {
         "recompute.xlsx": (
             "Formulas that recompute the level and the divisor",
@@ -81,7 +85,7 @@ def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Exp
             "The day's move by line",
             Table(move.contributions.columns, move.contributions.to_tuples()),
         ),
-        "explanation.txt": ("Why the level moved", "".join(f"{printable(s)}\n" for s in move.sentences)),
+        "explanation.txt": ("Why the level moved", explanation),
         "rulebook.json": ("The rulebook in force", to_json(known.rulebook(news.family, moment.day))),
         "securities.csv": ("Every security as recorded", tables.securities()),
         "facts.csv": ("Every fact up to the day, withdrawn ones too", tables.facts()),
@@ -100,6 +104,7 @@ def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Exp
     }
     of_some_rulebooks = {
         "fields.csv": ("The values of the fields that its rulebook uses", tables.fields()),
+        "weights.csv": ("The weights that were supplied for it", tables.weights()),
         "reference-prices.csv": (
             "The prices of each weighting that was fixed at an earlier close",
             tables.reference_prices(),
@@ -136,6 +141,15 @@ def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Exp
     return Export(
         index, moment.day, moment.phase, str(folder), seal, Rows(ExportedFile, written), note, withheld
     )
+
+
+def _as_command(cure: Cure) -> str:
+    """A cure of `explain` as an auditor would type it. A pack must read the same however it was asked for."""
+    words = ["groundrules", cure.verb, *cure.operands] if cure.verb else []
+    for keyword, value in cure.arguments.items():
+        flag = _FLAGS.get(keyword, keyword.replace("_", "-"))
+        words += [f"--{flag}"] if value is True else [f"--{flag}", value]
+    return shlex.join(map(str, words))
 
 
 def _contents(heading: str, audit: _Files, method: str, seal: str) -> str:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from itertools import islice
 from typing import Any
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import CalculationError, InputError
 from groundrules.domain.events.recorded import Amendment, FactWithdrawn
+from groundrules.domain.messages import Message
 from groundrules.domain.wording import listed, printable
 from groundrules.projections.read_model import journal, queries
 from groundrules.projections.read_model.as_known import KnownLedger
@@ -18,12 +20,11 @@ from groundrules.storage import streams
 from groundrules.storage.codec import to_builtins
 from groundrules.storage.draft import Draft
 from ..calculation.inputs import Inputs
+from ..journal.lateness import last_published
 from ..mending.undo import draft_undo
+from ..publishing.run import trial
 from ..recording.in_words import quotes_in_words, rows_in_words
-from .preview import Preview, effect_of_undone
-
-_MOST_IN_WORDS = 200
-"""For each entry, as in any other preview."""
+from .preview import MOST_IN_WORDS, Preview, add_effects
 
 
 def preview_approval(model: ReadModel, numbers: Sequence[int]) -> Preview:
@@ -39,16 +40,26 @@ def preview_approval(model: ReadModel, numbers: Sequence[int]) -> Preview:
         reason = f" The reason: {made.reason}" if made.reason else ""
         result.facts.append(f"Entry {number}, by {made.by}: {made.summary}{reason}")
         words = (sentence for sentence in _contents(known, made) if sentence not in made.summary)
-        result.facts += islice(words, _MOST_IN_WORDS)
-        try:
-            effect = effect_of_undone(draft_undo(model, number, "A preview.")[0])
-        except (InputError, CalculationError):
-            result.notes.append(f"The effect of entry {number} cannot be shown apart from the other entries.")
-            continue
-        result.indices += effect.indices
-        result.closes += effect.closes
-        result.constituents += effect.constituents
+        result.facts += islice(words, MOST_IN_WORDS)
+        _add_effects(known, made, result)
+    result.notes = list(dict.fromkeys(result.notes))
     return result
+
+
+def _add_effects(known: KnownLedger, made: journal.JournalEntry, result: Preview) -> None:
+    try:
+        undoing = draft_undo(known.model, made.entry, "A preview.")[0]
+    except (InputError, CalculationError):
+        result.notes.append(f"The effect of entry {made.entry} cannot be shown apart from the other entries.")
+        if (made.affects_from or date.max) <= (closed := last_published(known, "close")):
+            # The approver must still hear of any restatement, even one that other entries have a part in.
+            families = sorted({row.family for row in known.indices.values()})
+            result.restatements = trial(known.model, families, closed).restatements
+        return
+    try:
+        add_effects(undoing, result, backwards=True)
+    except CalculationError as error:
+        result.notes.append(Message(f"With entry {made.entry} on record, a run stops. ", error.message))
 
 
 def _contents(known: KnownLedger, made: journal.JournalEntry) -> Iterator[str]:

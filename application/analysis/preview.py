@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from functools import partial
 from typing import Protocol
 
 import attrs
@@ -29,8 +30,9 @@ from .preview_effects import ConstituentEffect, Effects, IndexEffect
 
 _FURTHEST = timedelta(days=731)
 """Two years. Input that is further than this from every close is most likely a mistyped year."""
-_MOST_IN_WORDS = 200
+MOST_IN_WORDS = 200
 _MOST_CHANGES = 20
+_NEEDED_ALREADY = "Input that is on record needs a restatement already, and the differences include it."
 _SPARED = "The restatement that is now needed would no longer be."
 
 
@@ -69,11 +71,11 @@ class Preview:
 
 def preview(entry: Entry, drafted: Drafted) -> Preview:
     """The effect of an entry that is drafted and not committed. Nothing is written."""
-    new = [event for _, event in entry.events if isinstance(event, Fact)]
-    withdrawn = facts_with_ids(entry.known, [e.id for _, e in entry.events if isinstance(e, FactWithdrawn)])
-    gone = [withdrawn[key] for key in sorted(withdrawn.keys() - {fact.id for fact in new})]
-    words = [fact.sentence() for fact in new[:_MOST_IN_WORDS]]
-    words += [f"To be withdrawn: {fact.sentence()}" for fact in gone[: _MOST_IN_WORDS - len(words)]]
+    new, withdrawn = _facts(entry)
+    replaced = {fact.id for fact in new}
+    gone = sorted((fact for fact in withdrawn if fact.id not in replaced), key=lambda fact: fact.id)
+    words = [fact.sentence() for fact in new[:MOST_IN_WORDS]]
+    words += [f"To be withdrawn: {fact.sentence()}" for fact in gone[: MOST_IN_WORDS - len(words)]]
     result = Preview(
         getattr(drafted, "proposal", drafted.summary),
         words,
@@ -85,32 +87,24 @@ def preview(entry: Entry, drafted: Drafted) -> Preview:
     if not entry.inputs.launches and not entry.drafted.launches:
         result.notes += ["No index is launched, so there is no effect to show.", *changes]
         return result
-    unseen = list(_too_far_ahead(entry, [*new, *withdrawn.values()]))
+    unseen = list(_too_far_ahead(entry, [*new, *withdrawn]))
     endings = list(_endings(entry, new, gone, result.indices))
     result.notes += [*unseen, *endings, *changes]
-    if (first := entry.changes_from) is not None:
-        try:
-            _replay(entry, new, list(withdrawn.values()), first, result)
-            result.restatements = _restatements(entry, first, result.notes)
-        except CalculationError as error:
-            stop = Message(
-                "With this on record, a run would stop. ", error.message, "\nNothing was recorded."
-            )
-            raise CalculationError(stop) from None
+    try:
+        add_effects(entry, result)
+    except CalculationError as error:
+        stop = Message("With this on record, a run would stop. ", error.message, "\nNothing was recorded.")
+        raise CalculationError(stop) from None
     if not (result.indices or result.restatements or unseen or endings or _SPARED in result.notes):
         result.notes.append("No index is touched.")
     return result
 
 
-def effect_of_undone(undoing: Entry) -> Preview:
-    """What an entry on record does, given the draft that would undo it. `before` is the ledger without it."""
-    restored = [event for _, event in undoing.events if isinstance(event, Fact)]
-    ids = [event.id for _, event in undoing.events if isinstance(event, FactWithdrawn)]
-    result = Preview("")
-    if undoing.changes_from is not None:
-        recorded = list(facts_with_ids(undoing.known, ids).values())
-        _replay(undoing, recorded, restored, undoing.changes_from, result, backwards=True)
-    return result
+def _facts(entry: Entry) -> tuple[list[Fact], list[Fact]]:
+    """The facts that a draft records, and those that it withdraws."""
+    withdrawn = [event.id for event in entry.events.rows if isinstance(event, FactWithdrawn)]
+    new = [event for event in entry.events.rows if isinstance(event, Fact)]
+    return new, list(facts_with_ids(entry.known, withdrawn).values())
 
 
 def _families(entry: Entry) -> list[str]:
@@ -185,20 +179,18 @@ def _endings(
     )
 
 
-def _replay(
-    entry: Entry,
-    new: Sequence[Fact],
-    old: Sequence[Fact],
-    first: date,
-    result: Preview,
-    *,
-    backwards: bool = False,
-) -> None:
-    """Add the rows that differ. `backwards` takes the ledger with the draft as `before`."""
+def add_effects(entry: Entry, result: Preview, *, backwards: bool = False) -> None:
+    """Add the rows that a draft changes, and the restatements that it needs.
+
+    With `backwards`, the draft undoes an entry on record, and the effects are those of that entry.
+    """
+    if (first := entry.changes_from) is None:
+        return
     horizon = _horizon(entry)
     without, with_it = (entry.drafted, entry.inputs) if backwards else (entry.inputs, entry.drafted)
     new, old = (
-        [f for f in facts if f.day <= horizon and not isinstance(f, Cessation)] for facts in (new, old)
+        [fact for fact in facts if fact.day <= horizon and not isinstance(fact, Cessation)]
+        for facts in (reversed(_facts(entry)) if backwards else _facts(entry))
     )
     closes = [day for day in _quoted_days(entry) if day <= horizon]
     families = [family for family in _families(entry) if family in entry.inputs.launches]
@@ -213,32 +205,30 @@ def _replay(
         result.closes += effects.closes
         result.constituents += effects.constituents
         result.notes += pair.notes
+    if first <= max(last_published(entry.known, phase) for phase in ("open", "close")):
+        _add_restatements(entry, result, backwards=backwards)
 
 
-def _restatements(entry: Entry, affects_from: date, notes: list[str]) -> list[Restatement]:
-    """The published figures that would change, leaving out those that need restating already."""
-    if affects_from > max(last_published(entry.known, phase) for phase in ("open", "close")):
-        return []
-    model, families = entry.known.model, _families(entry)
-    closed = {family: day for family in families if (day := entry.known.last_day(family))}
+def _add_restatements(entry: Entry, result: Preview, *, backwards: bool) -> None:
+    """Add the published figures that would change, leaving out those that other input changes anyway."""
+    closed = {family: day for family in _families(entry) if (day := entry.known.last_day(family))}
     if not closed:
-        return []
-    with_it = trial(model, list(closed), min(closed.values()), entry.events)
+        return
+    run_with = partial(trial, entry.known.model, list(closed), min(closed.values()))
+    with_it = run_with(() if backwards else entry.events)
     faults = [hold.cause for hold in with_it.holds if hold.kind == FAULT]
     needed = with_it.restatements
-    if any(_has_late_input(entry, family, day) for family, day in closed.items()):
-        without = trial(model, list(closed), min(closed.values()))
+    if backwards or any(_has_late_input(entry, family, day) for family, day in closed.items()):
+        without = run_with(entry.events if backwards else ())
         faults = [] if any(hold.kind == FAULT for hold in without.holds) else faults
-        if without.restatements:
-            notes.append(
-                "Input that is on record needs a restatement already, and the differences include it."
-                if needed
-                else _SPARED
-            )
+        if without.restatements and needed:
+            result.notes.append(_NEEDED_ALREADY)
+        elif without.restatements and not backwards:
+            result.notes.append(_SPARED)
         needed = [restatement for restatement in needed if restatement not in without.restatements]
     if faults:
         raise CalculationError(faults[0])
-    return needed
+    result.restatements += [each for each in needed if each not in result.restatements]
 
 
 def _has_late_input(entry: Entry, family: str, closed: date) -> bool:

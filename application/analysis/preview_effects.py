@@ -221,22 +221,18 @@ class Effects:
     def _steps(self, made: Sequence[Decision]) -> dict[str, list[_Step]]:
         steps: dict[str, list[_Step]] = defaultdict(list)
         for decision in made:
-            if isinstance(decision, decisions.MembershipChange):
-                change = "added" if isinstance(decision, decisions.ConstituentAdded) else "removed"
-                figures: tuple[float, ...] = (
-                    (decision.price, decision.holding.shares) if decision.cause in self.ids else ()
-                )
-                step = _Step(decision.holding.security, change, decision.rule, decision.cause, figures)
-                steps[decision.index].append(step)
-            elif isinstance(decision, decisions.HoldingsAdjusted):
-                for row in decision.adjustments:
-                    price = row.price if row.cause in self.ids else 0.0
-                    # Ten digits, so that a factor does not differ by rounding alone.
-                    factor = float(f"{row.capping:.10g}") if row.change == "capping" else 0.0
-                    steps[decision.index].append(
-                        _Step(*row[:4], (row.shares, row.investability, price, factor))
-                    )
+            if isinstance(decision, decisions.MembershipChange | decisions.HoldingsAdjusted):
+                steps[decision.index] += (_Step(*row[:4], self._figures(row)) for row in decision.adjustments)
         return steps
+
+    def _figures(self, step: decisions.Adjustment) -> tuple[float, ...]:
+        """The figures of a step that count as a difference. Its price counts only if the input caused it."""
+        is_own = step.cause in self.ids
+        if step.change in ("added", "removed"):
+            return (step.price, step.shares) if is_own else ()
+        # Ten digits, so that a factor does not differ by rounding alone.
+        factor = float(f"{step.capping:.10g}") if step.change == "capping" else 0.0
+        return step.shares, step.investability, step.price if is_own else 0.0, factor
 
     def _add(self, day: date, index: str, steps: Sequence[_Step], before: Replay, after: Replay) -> None:
         by_security: dict[str, list[_Step]] = defaultdict(list)

@@ -17,7 +17,7 @@ from groundrules.domain.index.amendment import holds_a_review
 from groundrules.domain.rulebook.groups import NO_GROUP, family_of
 from groundrules.domain.rulebook.review_schedule import ReviewDates, reviews_from
 from groundrules.projections.read_model.as_known import KnownLedger
-from groundrules.projections.read_model.queries import facts_after, pending_actions
+from groundrules.projections.read_model.queries import facts_between, pending_actions
 from groundrules.projections.results.event_words import is_dated
 from groundrules.projections.results.rows import Rows
 from ..calculation.inputs import Inputs, joining
@@ -86,7 +86,7 @@ def _facts(
     joinings = filter(None, map(joining, inputs.securities.values()))
     # An action that is not confirmed is still to come, even when the day that it gave has passed.
     overdue = (fact for fact in pending_actions(known) if fact.day <= today)
-    for fact in (*facts_after(known, today), *joinings, *overdue):
+    for fact in (*facts_between(known, index_days.shift(today, 1), date.max), *joinings, *overdue):
         index, is_pending = getattr(fact, "index", None), isinstance(fact, PendingAction)
         if (fact.day > today or is_pending) and (
             index is None or families is None or family_of(index) in families

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from groundrules.domain.wording import listed
 from groundrules.projections.audit.explain_day import explain_day
-from groundrules.projections.audit.provenance import facts_between
 from groundrules.projections.read_model.as_known import KnownLedger
+from groundrules.projections.read_model.queries import facts_between
 
 _MOST_NAMED = 5
 

@@ -17,10 +17,9 @@ from groundrules.projections.audit.corrections import Correction, corrections
 from groundrules.projections.audit.provenance import cause_of
 from groundrules.projections.index_state import history
 from groundrules.projections.read_model.as_known import KnownLedger
-from groundrules.projections.read_model.desk import Controls, ControlsChange, Desk
+from groundrules.projections.read_model.desk import AcknowledgedFinding, Controls, ControlsChange, Desk
 from groundrules.projections.read_model.journal import JournalEntry
 from groundrules.projections.reports.oversight import (
-    AcknowledgedFinding,
     BoardException,
     HeldDay,
     MandateChange,

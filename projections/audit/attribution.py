@@ -61,15 +61,10 @@ def lines_of(fold: FamilyHoldings, index: str) -> dict[str, LineFigures]:
 
 
 class PublishedChange(NamedTuple):
-    """One published change. `line` has the figures after it, or None once the line has left."""
+    """One published step. `line` has the figures after it, or None once the line has left."""
 
-    security: str
-    change: str
-    rule: str
-    cause: str
+    step: decisions.Adjustment
     line: LineFigures | None
-    divisor_before: float | None
-    divisor_after: float | None
 
 
 def changes_in(events: Sequence[Event], index: str, before: Lines) -> Iterator[PublishedChange]:
@@ -83,18 +78,11 @@ def changes_in(events: Sequence[Event], index: str, before: Lines) -> Iterator[P
                     unconverted.discard(step.security)
                 old_rate = before[step.security].rate
                 rate = old_rate if step.security in unconverted else new_rates.get(step.security, old_rate)
-                line = _line(step.price, rate, step)
-                yield PublishedChange(*step[:4], line, step.divisor_before, step.divisor_after)
+                yield PublishedChange(step, _line(step.price, rate, step))
         elif isinstance(event, decisions.MembershipChange) and event.index == index:
-            added = isinstance(event, decisions.ConstituentAdded)
+            (step,) = event.adjustments
             yield PublishedChange(
-                event.holding.security,
-                "added" if added else "removed",
-                event.rule,
-                event.cause,
-                _line(event.price, event.rate, event.holding) if added else None,
-                event.divisor_before,
-                event.divisor_after,
+                step, _line(step.price, event.rate, step) if step.change == "added" else None
             )
 
 
@@ -104,7 +92,7 @@ def divisor_steps(moves: Sequence[PublishedChange], before: Lines, opening_level
     values = {security: Fraction(line.value) for security, line in before.items()}
     whole = sum(values.values(), Fraction()) if moves else Fraction()
     steps, latest = Rows(DivisorStep), dict[str, LineFigures | None](before)
-    for security, change, rule, cause, line, old, new in moves:
+    for (security, change, rule, cause, *_, old, new), line in moves:
         value = Fraction(line.value if line else 0)
         gain, values[security] = value - values.get(security, 0), value
         # A split changes the value only by floating-point noise.
@@ -166,15 +154,11 @@ def contributions(
             end.price * (end.rate - start.rate) * points,
             0.0,
         ]
-    for move in moves:
-        if move.change == "revalued" and move.line is not None:
-            start = previous.lines[move.security]
-            spans.append((move.security, start, move.line))
-            effects += [
-                0.0,
-                0.0,
-                (move.line.value - start.value) / previous.divisor if previous.divisor else 0.0,
-            ]
+    for step, line in moves:
+        if step.change == "revalued" and line is not None:
+            start = previous.lines[step.security]
+            spans.append((step.security, start, line))
+            effects += [0.0, 0.0, (line.value - start.value) / previous.divisor if previous.divisor else 0.0]
     effects, rounding = _adding_up(effects, previous.level, now.level)
     rows = []
     for place, (security, start, end) in enumerate(spans):

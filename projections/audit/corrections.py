@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
+from operator import attrgetter
 from typing import Any
 
 import attrs
@@ -13,13 +14,13 @@ from groundrules.domain import index_days
 from groundrules.domain.events.publication import CorrectedForward
 from ..index_state.caveats import error_in
 from ..index_state.closes import commit_end, last_close_at
-from ..index_state.history import figures_differ
+from ..index_state.history import FIGURES, figures_differ
 from ..read_model.as_known import STANDS, KnownLedger
-from .provenance import envelope_at, launch_position
+from .provenance import launch_position
 
 RESTATEMENT, FORWARD = "restatement", "forward correction"
 _Figures = Mapping[tuple[str, str], Sequence[float | None]]
-"""The level, the total return and then the other figures of a close, by index and date."""
+"""The `FIGURES` of closes, by index and date."""
 _OF_THE_LAUNCH = "index_id in (select index_id from indices where family = :family) and date >= :first"
 # A restatement is committed whole, so the rows that replace the old ones follow it in its own commit.
 _REPLACED, _REPLACING = "superseded_at = :at", "position > :at and position <= :end"
@@ -91,7 +92,7 @@ def _restatements(known: KnownLedger, terms: dict[str, Any]) -> Iterator[Correct
     ):
         span = {"family": family, "first": first, "at": position, "end": commit_end(known, position)}
         old, new = (_levels(known, condition, span) for condition in (_REPLACED, _REPLACING))
-        changed = {index for index, day in old if _differs(old[index, day], new.get((index, day)))}
+        changed = {key[0] for key in old if key not in new or figures_differ(old[key], new[key])}
         last = max((day for _, day in old), default=first)
         steps = [
             set(_steps(known, condition, span | {"last": last})) for condition in (_REPLACED, _REPLACING)
@@ -107,49 +108,33 @@ def _forward_corrections(known: KnownLedger, terms: dict[str, Any]) -> Iterator[
         "and position > :after and position <= :known",
         **terms,
     ):
-        event = envelope_at(known, position).open()
+        event = known.envelope_at(position).open()
         assert isinstance(event, CorrectedForward)
         right = {
-            (closing.index_id, str(day)): (
-                closing.level,
-                closing.total_return,
-                closing.net_return,
-                closing.divisor,
-                closing.constituents,
-            )
+            (closing.index_id, str(day)): attrgetter(*FIGURES)(closing)
             for day, closings in event.closings.items()
             for closing in closings
         }
         span = {"family": terms["family"], "first": str(event.since), "at": position}
         stood = _levels(known, STANDS.replace(":known", ":at"), span)
-        changed = {key[0] for key in stood if key in right and _differs(stood[key], right[key])} | set(
-            event.changes
-        )
+        changed = {key[0] for key in stood if key in right and figures_differ(stood[key], right[key])}
+        changed |= event.changes.keys()
         old = {key: figures for key, figures in stood.items() if key in right and key[0] in changed}
         yield from _of_each_index(known, FORWARD, event.reason, position, old, right)
 
 
-def _differs(old: Sequence[float | None], new: Sequence[float | None] | None) -> bool:
-    return new is None or figures_differ(tuple(old), tuple(new))
-
-
 def _levels(known: KnownLedger, condition: str, values: dict[str, Any]) -> _Figures:
-    rows = known.query(
-        "select index_id, date, level, total_return, net_return, divisor, constituents from levels "
-        f"where {_OF_THE_LAUNCH} and {condition}",
-        **values,
-    )
-    return {tuple(row[:2]): tuple(row[2:]) for row in rows}
+    query = f"select index_id, date, {', '.join(FIGURES)} from levels where {_OF_THE_LAUNCH} and {condition}"
+    return {row[:2]: row[2:] for row in known.query(query, **values)}
 
 
-def _steps(known: KnownLedger, condition: str, values: dict[str, Any]) -> Iterator[tuple[Any, ...]]:
+def _steps(known: KnownLedger, condition: str, values: dict[str, Any]) -> list[tuple[Any, ...]]:
     """The adjustments of some days. A late split with a corrected close changes these, and no level."""
-    rows = known.query(
+    return known.query(
         "select index_id, date, security, change, shares, investability, capping from changes "
         f"where {_OF_THE_LAUNCH} and date <= :last and {condition}",
         **values,
     )
-    return map(tuple, rows)
 
 
 def _of_each_index(

@@ -16,19 +16,19 @@ from groundrules.domain.events import decisions, recorded
 from groundrules.domain.events.packing import unpack, unpack_whole
 from groundrules.domain.facts import RuleException, Security, Withholding
 from groundrules.domain.facts.user_fields import FieldValues
+from groundrules.domain.rulebook.groups import family_of
 from groundrules.storage import streams
 from ..index_state.holdings import fold_to
 from ..index_state.moments import Moment
 from ..index_state.snapshot import Constituent, constituents
-from ..read_model.as_known import STANDS, KnownLedger, fact_from_row
+from ..read_model.as_known import STANDS, SUPERSEDED, FactVersion, KnownLedger
 from ..read_model.securities import ticker_list
 from ..results import event_words
 from ..results.rows import Rows, Table
-from .provenance import events_at, launch_position
+from .provenance import events_at, launch_position, replaced_values
 
 _RECORDING = ("position", "recorded_at", "recorded_by")
-_WITHDRAWAL = ("withdrawn_at", "withdrawn_by", "withdrawn_for")
-_SUPERSEDED = "iif(superseded_at <= :known, superseded_at, null)"
+_HISTORY = (*_RECORDING, "withdrawn_at", "withdrawn_by", "withdrawn_for")
 
 
 class Valued(NamedTuple):
@@ -80,33 +80,54 @@ class AuditTables:
                     found[name] = Valued(dated, lines, figures.level, figures.divisor)
         return found
 
+    def _facts(self, condition: str) -> list[FactVersion]:
+        return self._known.fact_versions(f"date <= :day and {condition}", day=str(self._moment.day))
+
+    def _history(self, version: FactVersion) -> tuple[Any, ...]:
+        """Who recorded a fact and when, and then who withdrew it and why, if anyone did."""
+        if (ended := version.withdrawn_at) is None:
+            return *self._recording(version.position), None, None, None
+        withdrawal = self._known.envelope_at(ended).open()
+        assert isinstance(withdrawal, recorded.FactWithdrawn)
+        return *self._recording(version.position), ended, self._recording(ended).by, withdrawal.reason
+
     def facts(self) -> Table:
         """Every security's facts, since any can bear on a ranking. A withdrawn one shows the reason."""
         rows = []
-        for position, kind, fields, superseded in self._query(
-            f"select position, kind, fields, {_SUPERSEDED} from facts where date <= :day "
-            "and position <= :known order by date, id, position"
-        ):
-            fact = fact_from_row(kind, fields)
-            # A field's values would overflow a spreadsheet's cell, so they have a table of their own.
-            terms = event_words.terms(fact, without=("id", "security", "effective", "announced", "values"))
+        for version in self._facts("1"):
+            fact = version.fact
+            # A field's values and a table's weights would overflow a cell, so they have tables of their own.
+            apart = "id", "security", "effective", "announced", "values", "weights"
             security = self._known.directory.subject_of(fact, fact.security) or fact.security
-            stated = fact.id, kind, security, fact.effective, fact.announced, fact.day, terms
-            rows.append((*stated, *self._recording(position), *self._withdrawal(superseded), fact.security))
+            stated = fact.effective, fact.announced, fact.day, event_words.terms(fact, without=apart)
+            rows.append((fact.id, fact.kind, security, *stated, *self._history(version), fact.security))
         columns = "id", "kind", "security", "effective", "announced", "applies_on", "terms"
-        return Table((*columns, *_RECORDING, *_WITHDRAWAL, "recorded_as"), rows)
+        return Table((*columns, *_HISTORY, "recorded_as"), rows)
 
     def fields(self) -> Table:
-        """Each value of the fields that the index's rulebook uses. On one date, the later id counts."""
-        used, rows = self._known.rulebook(self._family, self._moment.day).measures, list[tuple[Any, ...]]()
-        for position, kind, fields, superseded in self._query(
-            f"select position, kind, fields, {_SUPERSEDED} from facts where kind = 'fields' and date <= :day "
-            "and position <= :known order by date, id, position"
-        ):
-            if isinstance(fact := fact_from_row(kind, fields), FieldValues) and fact.field in used:
-                source = fact.id, *self._recording(position), *self._withdrawal(superseded)
-                rows += [(fact.effective, name, fact.field, value, *source) for name, value in fact.values]
-        return Table(("effective", "security", "field", "value", "id", *_RECORDING, *_WITHDRAWAL), rows)
+        """Each value of the fields that the index's rulebook uses, with what has become of it."""
+        used, rows = self._known.rulebook(self._family, self._moment.day).measures, []
+        versions = self._facts("kind = 'fields'")
+        replacements = replaced_values(versions)
+        for version in versions:
+            if isinstance(fact := version.fact, FieldValues) and fact.field in used:
+                source = fact.id, *self._history(version)
+                for security, value in fact.values:
+                    replaced = replacements.get((version.position, security))
+                    status = "withdrawn" if version.withdrawn_at else "superseded" if replaced else "stands"
+                    rows.append((fact.effective, security, fact.field, value, *source, status, replaced))
+        columns = "effective", "security", "field", "value", "id"
+        return Table((*columns, *_HISTORY, "status", "superseded_at"), rows)
+
+    def weights(self) -> Table:
+        """Each weight that was supplied for the index, as it was given."""
+        rows = []
+        for version in self._facts("kind = 'weights'"):
+            if isinstance(fact := version.fact, recorded.SuppliedWeights) and fact.index == self._family:
+                source, ids = (fact.id, *self._history(version)), self._known.directory.securities_of(fact)
+                for security, (name, weight) in zip(ids, fact.weights, strict=True):
+                    rows.append((fact.effective, security, weight, *source, name))
+        return Table(("effective", "security", "weight", "id", *_HISTORY, "recorded_as"), rows)
 
     def reference_prices(self) -> Table:
         """The prices, in US dollars, of each weighting that was worked out at an earlier close."""
@@ -121,31 +142,21 @@ class AuditTables:
         ]
         return Table(("date", "cause", "reference", "security", "price_usd", "position"), rows)
 
-    def _withdrawal(self, position: int | None) -> tuple[int | None, str | None, str | None]:
-        if position is None:
-            return None, None, None
-        ((_, withdrawal),) = self._events(f"position = {int(position)}")
-        return position, self._recording(position).by, withdrawal.reason
-
     def exceptions(self) -> Table:
         """The exceptions that name this index or its series, and those that name none and so bear on all."""
-        columns, rows = [field.name for field in attrs.fields(RuleException)], []
-        for position, fields, superseded in self._query(
-            f"select position, fields, {_SUPERSEDED} from facts where kind = 'exception' and date <= :day "
-            "and position <= :known order by date, id, position"
-        ):
-            stated = json.loads(fields)
-            if (stated.get("index") or self._family).partition(".")[0] == self._family:
-                rows.append(
-                    (*map(stated.get, columns), *self._recording(position), *self._withdrawal(superseded))
-                )
-        return Table((*columns, *_RECORDING, *_WITHDRAWAL), rows)
+        rows = [
+            (*attrs.astuple(fact), *self._history(version))
+            for version in self._facts("kind = 'exception'")
+            if isinstance(fact := version.fact, RuleException)
+            and family_of(fact.index or self._family) == self._family
+        ]
+        return Table((*attrs.fields_dict(RuleException), *_HISTORY), rows)
 
     def securities(self) -> Table:
         """Every version of each security's row."""
-        columns = [field.name for field in attrs.fields(Security)]
+        columns = attrs.fields_dict(Security)
         rows = self._query(
-            f"select position, fields, {_SUPERSEDED} from securities where position <= :known "
+            f"select position, fields, {SUPERSEDED} from securities where position <= :known "
             "order by security, position"
         )
         return Table(
@@ -159,26 +170,22 @@ class AuditTables:
     def withholding(self) -> Table:
         """Every withholding rate that was in force by the day, superseded ones included."""
         condition = "kind = 'withholding' and coalesce(date, '') <= :day"
-        ended = dict(self._query(f"select position, {_SUPERSEDED} from events where {condition}"))
+        ended = dict(self._query(f"select position, {SUPERSEDED} from events where {condition}"))
         return Table(
-            (*(field.name for field in attrs.fields(Withholding)), *_RECORDING, "superseded_at"),
+            (*attrs.fields_dict(Withholding), *_RECORDING, "superseded_at"),
             (
                 (*attrs.astuple(event), *self._recording(at), ended[at])
                 for at, event in self._events(condition)
             ),
         )
 
-    def _closes(self) -> list[tuple[int, Any]]:
-        """The price events of the day before, and for a close those of the day itself too."""
-        day = self._moment.day
-        days = [index_days.shift(day, -1), *([day] if self._moment.phase == "close" else [])]
-        names = ", ".join(f"'{streams.of_day(day)}'" for day in days)
-        return self._events(f"kind = 'prices' and stream in ({names})")
-
     def prices(self) -> Table:
         """The closes of the day before and, for a close, those of the day itself."""
+        day, phase, *_ = self._moment
+        days = [index_days.shift(day, -1), *([day] if phase == "close" else [])]
+        names = ", ".join(f"'{streams.of_day(each)}'" for each in days)
         tickers, rows = ticker_list(self._known), list[tuple[Any, ...]]()
-        for position, event in self._closes():
+        for position, event in self._events(f"kind = 'prices' and stream in ({names})"):
             assert isinstance(event, recorded.PricesRecorded)
             numbers = unpack_whole(event.tickers).tolist()
             volumes = [None] * len(numbers) if event.volumes is None else unpack(event.volumes).tolist()
@@ -232,29 +239,14 @@ class AuditTables:
 
     def reviews(self) -> Table:
         """The top of each group's ranking at each review."""
-        own = self._index.partition(".")[2]
-        rows = [
-            (
-                held.day,
-                held.review,
-                held.rule,
-                code,
-                held.seats[code],
-                evidence.ranked_at,
-                unit,
-                rank,
-                value if evidence.measure == decisions.FULL_CAP else None,
-                position,
-                evidence.measure,
-                value,
-            )
-            for position, held in self._events(
-                f"kind = 'review_held' and stream = :stream and date <= :day and {STANDS}"
-            )
-            for code, evidence in held.evidence.items()
-            if own in ("", code)
-            for unit, rank, value in evidence.ranks
-        ]
+        own, rows = self._index.partition(".")[2], []
+        reviews = self._events(f"kind = 'review_held' and stream = :stream and date <= :day and {STANDS}")
+        for position, held in reviews:
+            for code, evidence in held.evidence.items():
+                review = held.day, held.review, held.rule, code, held.seats[code], evidence.ranked_at
+                for unit, rank, value in evidence.ranks if own in ("", code) else ():
+                    cap = value if evidence.measure == decisions.FULL_CAP else None
+                    rows.append((*review, unit, rank, cap, position, evidence.measure, value))
         columns = "date", "review", "rule", "group", "seats", "ranked_at", "unit", "rank", "cap_usd"
         return Table((*columns, "position", "measure", "value"), rows)
 
@@ -263,7 +255,7 @@ class AuditTables:
         columns = "date", "level", "total_return", "net_return", "divisor", "constituents"
         through = "<=" if self._moment.phase == "close" else "<"
         rows = self._query(
-            f"select position, {_SUPERSEDED}, {', '.join(columns)} from levels where index_id = :index "
+            f"select position, {SUPERSEDED}, {', '.join(columns)} from levels where index_id = :index "
             f"and date {through} :day and position <= :known order by date, position"
         )
         return Table(
@@ -278,16 +270,11 @@ class AuditTables:
             f"and position > {launch_position(self._known, self._family)}"
         )
         rows = [
-            (first, event.reason, *self._recording(at), self._position_before(at), event.kind)
+            (first, event.reason, *self._recording(at), self._known.position_before(at), event.kind)
             for at, event in corrections
             if (first := getattr(event, "since", event.day)) <= self._moment.day
         ]
         return Table(("first_day", "reason", *_RECORDING, "old_figures_known_at", "kind"), rows)
-
-    def _position_before(self, position: int) -> int:
-        query = "select position from commits where position < :at order by position desc"
-        before: int = self._known.one(query, at=position)[0]
-        return before
 
 
 def _in_cells(evidence: decisions.Evidence) -> tuple[str, date | None, str]:

@@ -103,8 +103,9 @@ def _as_published(known: KnownLedger, index: str, moment: Moment) -> _PublishedD
     moves = list(attribution.changes_in(events, index, before))
     current = Valuation(lines_of(fold, index), now.level, now.divisor)
     rows, rounding = attribution.contributions(previous, opening, current, moves, known.names(day))
+    steps = Rows(DivisorStep, [*mending, *attribution.divisor_steps(moves, before, opened.level)])
     position = phase_end(known, family, moment)[0]
-    causes = dict.fromkeys(each.cause for changes in (mending, moves) for each in changes)
+    causes = dict.fromkeys(step.cause for step in steps)
     causes |= dict.fromkeys(e.cause for e in events if isinstance(e, decisions.RulebookAdopted))
     answer = DayExplanation(
         index=index,
@@ -119,7 +120,7 @@ def _as_published(known: KnownLedger, index: str, moment: Moment) -> _PublishedD
         exit_effect=math.fsum(row.exit_effect for row in rows),
         rounding=rounding,
         contributions=rows,
-        steps=Rows(DivisorStep, [*mending, *attribution.divisor_steps(moves, before, opened.level)]),
+        steps=steps,
         causes=tuple(cause_of(known, family, cause, position) for cause in causes),
         restatements=(),
         sentences=(),

@@ -30,7 +30,6 @@ from .provenance import (
     cause_sentences,
     coming_review,
     comparison,
-    envelope_at,
     latest_decision,
     ranks_sentence,
 )
@@ -138,12 +137,12 @@ class SecurityExplainer:
         query += "order by date desc, position desc"
         if (row := self.known.one(query, **self._own)) is None:
             return None
-        event = envelope_at(self.known, row[0]).open()
-        if not isinstance(event, MembershipChange):
-            cause = cause_of(self.known, self.family, row[4], row[0])
-            return Ruling(date.fromisoformat(row[2]), row[1], row[3], cause, None)
-        cause = cause_of(self.known, self.family, event.cause, row[0])
-        return Ruling(event.day, row[1], event.rule, cause, comparison(event.evidence))
+        position, change, dated, rule, cause_id = row
+        # A forward correction may add or remove a line too, and keeps no evidence for that.
+        event = self.known.envelope_at(position).open()
+        evidence = comparison(event.evidence) if isinstance(event, MembershipChange) else None
+        cause = cause_of(self.known, self.family, cause_id, position)
+        return Ruling(date.fromisoformat(dated), change, rule, cause, evidence)
 
     def _adjustments(self, joined: date) -> Iterator[tuple[Ruling, list[str]]]:
         """The security's adjustments on the latest day that had any, each with its sentences."""

@@ -1,35 +1,31 @@
-"""The ledger's events, filtered and put into words."""
+"""The ledger's events, filtered, each with who recorded it and what has become of it."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Collection, Iterator
 from datetime import UTC, date, datetime, time
 from typing import Any
 
 import attrs
 
-from groundrules.domain import facts, index_days
+from groundrules.domain import facts
 from groundrules.domain.errors import InputError, nearest
 from groundrules.domain.event import Event, every_event_class
-from groundrules.domain.events import decisions, desk, feeds, publication, real_time, recorded
+from groundrules.domain.events import feeds
 from groundrules.domain.rulebook.groups import family_of
-from groundrules.domain.wording import clause, counted, instant, listed
 from groundrules.storage.envelope import from_microseconds, to_microseconds
 from ..index_state.moments import When, in_utc, parse_when
-from ..read_model.as_known import KnownLedger
-from ..read_model.desk import settings_in_words
-from ..read_model.directory import Directory
+from ..read_model.as_known import FactVersion, KnownLedger
 from ..read_model.journal import entry_numbered
 from ..read_model.queries import among
-from ..read_model.securities import about, securities_meant, ticker_list
+from ..read_model.securities import about, securities_meant, tables_listing, ticker_list
 from ..results.answers import LoggedEvent
-from ..results.event_words import describe, is_dated, terms
+from ..results.event_words import is_dated
 from ..results.rows import Rows
-from .provenance import events_at
+from .log_lines import closes_in_words, event_in_words
+from .provenance import events_at, replaced_values
 
 _LARGEST_POSITION = 2**62
-_MOST_NAMED = 4
 # These are large, and the read model already says all that a line of the log has room for.
 _NOT_OPENED = {
     "holdings_stated": "every holding, stated in full",
@@ -76,7 +72,13 @@ def log(known: KnownLedger, wanted: Filter, limit: int | None = None) -> Rows[Lo
     )
     # Which closes name a security is known only once they are opened.
     by_price = bool(named) and kind == "prices"
-    conditions, values = _conditions(known, attrs.evolve(wanted, kind=kind), [] if by_price else named)
+    conditions, values = _conditions(known, attrs.evolve(wanted, kind=kind))
+    tables = tables_listing(known, named) if named and not by_price else []
+    if named and not by_price:
+        condition, more = _about(known, named, tables)
+        conditions.append(condition)
+        values |= more
+    replaced = replaced_values(tables)
     rows = known.query(
         _ROWS.format(conditions=" and ".join(conditions)),
         last=known.position if wanted.before is None else max(0, min(known.position, wanted.before - 1)),
@@ -91,12 +93,18 @@ def log(known: KnownLedger, wanted: Filter, limit: int | None = None) -> Rows[Lo
         if (event := opened.get(tuple(place))) is None:
             content = _NOT_OPENED.get(its_kind) or detail or ""
         elif by_price:
-            content = _prices(event, numbered, named, known.directory)
+            content = closes_in_words(event, numbered, named, known.directory)
         else:
-            content = _content(event, indices, named)
+            content = event_in_words(event, indices, named, known.directory)
         if isinstance(event, facts.Fact):
             security = security and (known.directory.subject_of(event, security) or security)
             day = day if is_dated(event) else None
+        elif isinstance(event, feeds.NoticeRecorded) and security:
+            security = known.directory.subject(security, event.effective or date.max) or security
+        if isinstance(event, facts.FieldValues) and named and not superseded:
+            # It is superseded once each of the values that are shown has been corrected.
+            later = [replaced.get((position, name)) for name, _ in event.values if name in named]
+            superseded = None if None in later else max(filter(None, later))
         ids = {"prices": f"prices:{day}", "rates": f"rates:{day}", "launch": f"launch:{index}"}
         id_ = f"entry {place[1]}" if its_kind == "entry" else ids.get(its_kind, _id(event))
         if content or not by_price:
@@ -118,10 +126,8 @@ def _kind(text: str) -> str:
     return kind
 
 
-def _conditions(
-    known: KnownLedger, wanted: Filter, securities: list[str]
-) -> tuple[list[str], dict[str, Any]]:
-    """The SQL conditions that a filter stands for, and their values."""
+def _conditions(known: KnownLedger, wanted: Filter) -> tuple[list[str], dict[str, Any]]:
+    """The SQL conditions that a filter stands for, but for its security, and their values."""
     indices = None if wanted.index is None else [family_of(wanted.index), *known.expand([wanted.index])]
     entry = None if wanted.entry is None else entry_numbered(known, wanted.entry)
     tests: dict[str, tuple[str, Any]] = {
@@ -136,16 +142,6 @@ def _conditions(
     }
     used = {name: test for name, test in tests.items() if test[1] is not None}
     conditions, values = [sql for sql, _ in used.values()], {name: value for name, (_, value) in used.items()}
-    if securities:
-        of_facts, fact_values = about(known, securities)
-        # Facts and their withdrawals keep the name that was given. Every other event has the id.
-        conditions.append(
-            f"(e.position in (select position from facts where {of_facts} "
-            f"union select superseded_at from facts where {of_facts} "
-            f"union select position from changes where security {among('ids')}) "
-            f"or (e.security {among('ids')} and f.position is null and e.kind != 'withdrawal'))"
-        )
-        values |= fact_values | {"ids": json.dumps(securities)}
     if wanted.kind is None:
         conditions.append(_ONLY_IF_ASKED)
     if indices and indices[0] in known.indices and indices[0] not in indices[1:]:
@@ -156,6 +152,26 @@ def _conditions(
         )
         values["family"] = indices[0]
     return conditions, values
+
+
+def _about(
+    known: KnownLedger, securities: list[str], tables: list[FactVersion]
+) -> tuple[str, dict[str, str]]:
+    """The SQL condition for the events about some securities, and its values. `tables` list them."""
+    of_facts, values = about(known, securities)
+    positions = [at for each in tables for at in (each.position, each.withdrawn_at) if at]
+    # Facts, their withdrawals and notices keep the name that was given. Every other event has the id.
+    condition = (
+        f"(e.position in (select position from facts where {of_facts} "
+        f"union select superseded_at from facts where {of_facts} "
+        f"union select position from notices where id in (select id from facts where {of_facts}) "
+        f"or (security {among('ids')} and not exists (select 1 from facts where id = notices.id)) "
+        f"union select position from changes where security {among('ids')} "
+        f"union select position from doubts where security {among('ids')} "
+        "union select value from json_each(:positions)) "
+        f"or (e.security {among('ids')} and f.position is null and e.kind not in ('withdrawal', 'notice')))"
+    )
+    return condition, values | {"ids": json.dumps(securities), "positions": json.dumps(positions)}
 
 
 def _microseconds(when: When | None) -> int | None:
@@ -170,122 +186,3 @@ def _microseconds(when: When | None) -> int | None:
 def _id(event: Event | None) -> str | None:
     ids = (getattr(event, name, None) for name in ("id", "cause", "review", "finding"))
     return next(filter(None, ids), None)
-
-
-def _prices(event: Event, numbered: list[str], securities: Collection[str], directory: Directory) -> str:
-    """The closes of these securities in one event, under the tickers that are theirs on its day."""
-    from groundrules.domain.events.packing import unpack, unpack_whole
-
-    assert isinstance(event, recorded.PricesRecorded)
-    numbers, prices = unpack_whole(event.tickers), unpack(event.prices)
-    return ", ".join(
-        f"{ticker} {_quote(price)}"
-        for security in securities
-        for ticker in directory.tickers_counted(security, index_days.on_or_after(event.day))
-        if ticker in numbered
-        for price in prices[numbers == numbered.index(ticker)].tolist()
-    )
-
-
-def _quote(value: float) -> str:
-    return repr(value) if value == value else "withdrawn"
-
-
-def _content(event: Event, indices: list[str], securities: Collection[str]) -> str:
-    """An event in one line. Of the many indices or securities in it, those asked about are shown."""
-    match event:
-        case recorded.SuppliedWeights():
-            return listed([f"{security} {weight:g}" for security, weight in event.weights], 2 * _MOST_NAMED)
-        case facts.Fact():
-            return describe(event)
-        case feeds.NoticeRecorded():
-            return event.sentence()
-        case feeds.SnapshotRecorded():
-            changed = counted(sum(map(len, event.figures.values())), "new figure")
-            return f"{event.vendor}: {changed}, {len(event.arrived):,} arrived, {len(event.gone):,} gone"
-        case facts.Security():
-            return terms(event, without=["security"])
-        case recorded.EntryMade():
-            sources = f" From {listed(event.sources)}." if event.sources else ""
-            return f"{event.command}: {event.summary}{sources}" + (
-                f' Reason: "{event.reason}".' if event.reason else ""
-            )
-        case recorded.TickersListed():
-            stated = [
-                f"{name} in {code or 'no stated currency'}" for name, code in (event.currencies or {}).items()
-            ]
-            return listed(event.tickers or stated, _MOST_NAMED)
-        case recorded.RatesRecorded():
-            return listed([f"{pair} {_quote(rate)}" for pair, rate in event.by_pair().items()], _MOST_NAMED)
-        case recorded.IndexLaunched():
-            given = f", {len(event.constituents)} constituents given" if event.constituents else ""
-            return terms(event, without=["family", "day", "constituents"]) + given
-        case recorded.FormatRaised():
-            return "earlier releases can no longer open this ledger"
-        case desk.ControlsSet():
-            return f'{settings_in_words(event.settings())}. Reason: "{event.reason}".'
-        case desk.ApprovalRequested():
-            days = {None: "no day", date.min: "every day"}.get(event.first_day, f"from {event.first_day}")
-            return f"holds {listed(event.families) or 'every index'} until approved: {days}"
-        case desk.EntriesApproved():
-            return f"entry {listed(list(map(str, event.entries)))}"
-        case publication.PublicationHeld() | publication.PublishedInDoubt():
-            findings = listed([f"{doubt.id} ({doubt.day})" for doubt in event.doubts], _MOST_NAMED)
-            reason = getattr(event, "reason", None)
-            return f'{findings}. Reason: "{reason}".' if reason else findings
-        case publication.BulletinIssued():
-            return "; ".join(_bulletin_parts(event)) or "the files of the days ahead are revised"
-        case publication.BulletinDelivered():
-            withheld = ", less the files that the gate withheld" * event.has_withheld
-            return f"a folder has the bulletin of position {event.bulletin}{withheld}"
-        case publication.CorrectedForward():
-            return f"the days from {event.since} stand as published: {event.reason}"
-        case decisions.MembershipChange():
-            return f"{clause(event.rule)}: {event.evidence.summary}"
-        case decisions.HoldingsAdjusted():
-            steps = (step for step in event.adjustments if not securities or step.security in securities)
-            return listed([f"{s.security} {s.change} ({s.cause})" for s in steps], _MOST_NAMED)
-        case decisions.DayOpened() | decisions.DayClosed():
-            shown = (row for row in event.indices if not indices or row.index_id in indices[1:])
-            return listed([f"{row.index_id} {row.level:.4f}" for row in shown], 2)
-        case real_time.ValuesPublished():
-            values = (value for value in event.values if not indices or value.index_id in indices[1:])
-            told = [f"{value.index_id} {value.level:.4f} {value.status}" for value in values]
-            return f"{instant(event.time)}: {listed(told, 2)}"
-        case decisions.ReferencePricesUsed():
-            return (
-                f"the weights of {counted(len(event.prices), 'line')} rest on the close of {event.reference}"
-            )
-        case decisions.ReviewHeld():
-            return f"{clause(event.rule)}: {counted(sum(event.seats.values()), 'seat')}"
-        case decisions.Restated() | recorded.FactWithdrawn() | real_time.Instructed():
-            return event.reason
-        case decisions.Warned():
-            return event.message
-    return ", ".join(_plain_fields(event))
-
-
-def _bulletin_parts(bulletin: publication.BulletinIssued) -> Iterator[str]:
-    def days(span: publication.Span) -> str:
-        return f"{span.first}" if span.first == span.last else f"{span.first} to {span.last}"
-
-    if bulletin.issued:
-        yield f"issued {days(bulletin.issued)}"
-    corrections = {"restated": bulletin.restated, "marked": bulletin.marked, "withdrew": bulletin.withdrawn}
-    for verb, spans in corrections.items():
-        if spans:
-            yield f"{verb} {listed([f'{days(span)} of {index}' for index, span in spans.items()], 2)}"
-
-
-def _plain_fields(event: Event) -> Iterator[str]:
-    """For any other event, all that is not packed."""
-    for field in attrs.fields(type(event)):
-        value = getattr(event, field.name)
-        if field.name in ("day", "index", "cause", "review") or value is None or value is False:
-            continue
-        if isinstance(value, tuple) and all(isinstance(item, str) for item in value):
-            yield f"{field.name} {';'.join(value) or 'none'}"
-        elif isinstance(value, tuple):
-            yield f"{len(value):,} {field.name}"
-        elif isinstance(value, str | int | float | date):
-            yield f"{field.name.replace('_', ' ')} {value}"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from itertools import groupby
 from typing import TypeVar
@@ -13,12 +13,11 @@ from groundrules.domain import wording
 from groundrules.domain.causes import LAUNCH, CauseKind, read_cause
 from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import Decision, Evidence, ReviewAnnounced, ReviewHeld
-from groundrules.domain.facts import Fact
+from groundrules.domain.facts import Fact, FieldValues
 from groundrules.domain.rulebook import measures
 from groundrules.storage import streams
-from groundrules.storage.envelope import Envelope
 from ..index_state.moments import Moment
-from ..read_model.as_known import STANDS, KnownLedger, fact_from_row
+from ..read_model.as_known import STANDS, FactVersion, KnownLedger, fact_from_row
 from ..read_model.notices import KnownNotice, notices_of
 from ..read_model.securities import own_facts
 from ..results import event_words
@@ -28,12 +27,6 @@ from ..results.rows import Rows
 _DecisionT = TypeVar("_DecisionT", bound=Decision)
 _EVENTS_PER_READ = 500
 """It only bounds the memory that one query takes."""
-
-
-def envelope_at(known: KnownLedger, position: int) -> Envelope:
-    """The stored event at a position."""
-    stream, version = known.one("select stream, version from events where position = :at", at=position)
-    return known.store.read(stream, gt=version - 1, lte=version)[0]
 
 
 def events_at(
@@ -78,7 +71,7 @@ def latest_decision(
         stream=streams.of_family(family),
         kind=kind.TOPIC.rpartition(".")[0],
     )
-    event = row and envelope_at(known, row[0]).open()
+    event = row and known.envelope_at(row[0]).open()
     return event if isinstance(event, kind) else None
 
 
@@ -103,13 +96,6 @@ def facts_known_to(known: KnownLedger, decided_at: int, security: str | None, da
     return [fact for position, fact in found if fact.day <= day and position < decided_at]
 
 
-def facts_between(known: KnownLedger, first: date, last: date) -> list[Fact]:
-    """The facts that stand for the index days from `first` to `last`."""
-    return [
-        fact for _, fact in known.facts("date between :first and :last", first=str(first), last=str(last))
-    ]
-
-
 def facts_public_at(known: KnownLedger, close: date, near: date) -> list[Fact]:
     """The facts from a day on that were announced by then, or that state no announcement and are near.
 
@@ -132,6 +118,22 @@ def ids_announced_after(known: KnownLedger, close: date, first: date, last: date
     return {fact_id for (fact_id,) in rows}
 
 
+def replaced_values(versions: Sequence[FactVersion]) -> dict[tuple[int, str], int]:
+    """The values of fields that a correction overrides, by position and security, each with its position.
+
+    A correction withdraws nothing: it is a later fact for the same field and date. `versions` are by id.
+    """
+    replaced, overriding = {}, dict[tuple[str, date | None, str], int]()
+    for position, fact, withdrawn_at in reversed(versions):
+        if isinstance(fact, FieldValues) and withdrawn_at is None:
+            for security, _ in fact.values:
+                key = fact.field, fact.effective, security
+                if key in overriding:
+                    replaced[position, security] = overriding[key]
+                overriding[key] = position
+    return replaced
+
+
 def comparison(evidence: Evidence) -> Comparison:
     """A decision's stored evidence, as an answer gives it."""
     ranks = Rows(Rank, (Rank(rank, unit, cap) for unit, rank, cap in evidence.ranks))
@@ -150,9 +152,9 @@ def cause_of(known: KnownLedger, family: str, cause: str, decided_at: int) -> Ca
     )
     if row := known.one(query, id=cause, at=decided_at):
         fact = fact_from_row(*row[1:])
-        words = f"{event_words.describe(fact)} (id {cause})"
+        words = event_words.describe(fact, with_id=True)
         sent = notices_of(known, [cause]).get(cause, ())
-        notices = tuple(notice_sentence(known, each) for each in sent if each.position < decided_at)
+        notices = tuple(_notice_sentence(known, each) for each in sent if each.position < decided_at)
         fields = event_words.stated_fields(fact)
         return _recorded(known, Cause(cause, words, fact.kind, fields, notices=notices), row[0])
     # A row's `joined` date stands for an addition, whose id is made of the two.
@@ -175,7 +177,7 @@ def _recorded(known: KnownLedger, cause: Cause, position: int) -> Cause:
     return attrs.evolve(cause, position=position, recorded_at=at, recorded_by=by)
 
 
-def notice_sentence(known: KnownLedger, sent: KnownNotice) -> str:
+def _notice_sentence(known: KnownLedger, sent: KnownNotice) -> str:
     """What a notice said, where it came from, and who recorded it."""
     _, at, by = known.recording(sent.position)
     source = f" from {sent.notice.source}" if sent.notice.source else ""
@@ -189,11 +191,11 @@ def cause_sentences(lead: str, cause: Cause) -> Iterator[str]:
 
 
 def cause_sentence(cause: Cause) -> str:
-    """The end of a sentence: the cause, and who recorded it when."""
+    """The cause as the end of a sentence, and then who recorded it when."""
     if cause.recorded_at is None:
         return f"{cause.words}."
     when = wording.instant(cause.recorded_at)
-    return f"{cause.words}, recorded by {cause.recorded_by} on {when} (position {cause.position})."
+    return f"{cause.words}. It was recorded by {cause.recorded_by} on {when} (position {cause.position})."
 
 
 def ranks_sentence(compared: Comparison, day: date) -> str:

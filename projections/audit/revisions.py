@@ -7,16 +7,15 @@ from datetime import date
 
 from groundrules.domain import wording
 from groundrules.domain.events.decisions import Restated
-from groundrules.domain.events.recorded import EntryMade
 from groundrules.domain.messages import Message, call, option
-from groundrules.storage import streams
 from ..index_state.caveats import error_in
 from ..index_state.history import FIGURES, figures_differ
 from ..index_state.moments import Moment
 from ..read_model.as_known import STANDS, KnownLedger, fact_from_row
+from ..read_model.journal import entries
 from ..results import event_words
 from ..results.answers import Restatement
-from .provenance import envelope_at, launch_position
+from .provenance import launch_position
 
 _MOST_FACTS_TOLD = 3
 _MOST_INPUTS_TOLD = 8
@@ -48,7 +47,7 @@ def _restatement(
     new = known.one(f"{figures} position > :at order by position", index=index, day=str(day), at=position)
     if old and new and not figures_differ(old, new):
         return None
-    envelope = envelope_at(known, position)
+    envelope = known.envelope_at(position)
     event = envelope.open()
     assert isinstance(event, Restated)
     _, at, by = known.recording(position)
@@ -58,38 +57,22 @@ def _restatement(
         position=position,
         recorded_at=at,
         recorded_by=by,
-        known_at=position - envelope.stamp.part,
+        known_at=known.position_before(position),
         level_before=old and old[0],
         level_after=new and new[0],
-        late_inputs=late_inputs(known, day, old_entry, envelope.stamp.entry),
+        late_inputs=_late_inputs(known, day, old_entry, envelope.stamp.entry),
     )
 
 
-def late_inputs(known: KnownLedger, day: date, after: int, last: int | None = None) -> tuple[str, ...]:
+def _late_inputs(known: KnownLedger, day: date, after: int, last: int | None = None) -> tuple[str, ...]:
     """What the journal's entries after one, up to another, recorded for a day or an earlier one."""
-    told: list[str] = []
-    entries = {}
-    for envelope in known.store.read(streams.JOURNAL, gt=after, lte=last):
-        entry = envelope.open()
-        if (
-            isinstance(entry, EntryMade)
-            and entry.command != "launch"
-            and (entry.affects_from or date.max) <= day
-        ):
-            entries[envelope.originator_version] = entry, envelope.stamp.part
-    if not entries:
-        return ()
-    query = (
-        "select version, position from events where stream = :stream and position <= :known order by position"
-    )
-    for version, position in known.query(query, stream=streams.JOURNAL):
-        if version in entries:
-            entry, part = entries[version]
-            _, at, by = known.recording(position)
-            contents = "; ".join(_contents(known, day, position - part + 1, position))
-            what = f"{contents}." if contents else f"made entry {version}: {entry.summary}"
+    told = []
+    for entry in entries(known, after + 1, last):
+        if entry.command != "launch" and (entry.affects_from or date.max) <= day:
+            contents = "; ".join(_contents(known, day, entry.first_position, entry.position))
+            what = f"{contents}." if contents else f"made entry {entry.entry}: {entry.summary}"
             why = f' The reason given: "{entry.reason}".' if entry.reason else ""
-            told.append(f"On {wording.instant(at)}, {by} {what}{why}")
+            told.append(f"On {wording.instant(entry.recorded_at)}, {entry.by} {what}{why}")
     return tuple(told)
 
 
@@ -107,8 +90,7 @@ def _contents(known: KnownLedger, day: date, first: int, last: int) -> Iterator[
     )
     for verb, rows in (("withdrew", withdrawn), ("recorded", added)):
         for row in rows[:_MOST_FACTS_TOLD]:
-            fact = fact_from_row(*row)
-            yield f"{verb} {event_words.describe(fact)} (id {fact.id})"
+            yield f"{verb} {event_words.describe(fact_from_row(*row), with_id=True)}"
         if len(rows) > _MOST_FACTS_TOLD:
             yield f"{verb} {wording.counted(len(rows) - _MOST_FACTS_TOLD, 'more fact')}"
     others = known.query(
@@ -154,7 +136,7 @@ def pending_sentences(known: KnownLedger, family: str, day: date) -> Iterator[st
         f"select entry from phases where family = :family and {STANDS} order by date desc, position desc",
         family=family,
     )
-    if late := late_inputs(known, day, entry):
+    if late := _late_inputs(known, day, entry):
         yield "Recorded after these figures, and so not in them:"
         yield from _indented(late)
         yield Message("To see whether they would change: ", call("publish", family, dry_run=True))

@@ -7,12 +7,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from groundrules.domain.events.recorded import AcknowledgementWithdrawn, FindingAcknowledged
-from groundrules.storage import streams
 from ..read_model.as_known import STANDS, KnownLedger
+from ..read_model.desk import accepted_findings
 
 WANTED = f"index_id in (select value from json_each(:ids)) and date between :start and :end and {STANDS}"
 """The SQL condition for the rows that stand for some indices over a period."""
+
+
+def period_of(indices: Sequence[str], start: date | None, end: date | None) -> dict[str, str]:
+    """The values that `WANTED` takes."""
+    return {"ids": json.dumps(indices), "start": str(start or date.min), "end": str(end or date.max)}
 
 
 def error_in(published: float | None, right: float | None) -> float | None:
@@ -23,8 +27,10 @@ def error_in(published: float | None, right: float | None) -> float | None:
 class Caveats:
     """The open findings and forward corrections that bear on some indices' closes over a period."""
 
-    def __init__(self, known: KnownLedger, indices: Sequence[str], start: date, end: date) -> None:
-        period = {"ids": json.dumps(list(indices)), "start": str(start), "end": str(end)}
+    def __init__(
+        self, known: KnownLedger, indices: Sequence[str], start: date | None, end: date | None
+    ) -> None:
+        period = period_of(indices, start, end)
         rows = known.query(
             f"select index_id, date, level, total_return, reason from corrections where {WANTED} "
             "order by position",
@@ -37,15 +43,14 @@ class Caveats:
             f"where outcome = 'published' and {WANTED} order by impact_bp desc, id",
             **period,
         )
-        accepted = _acknowledged(known) if rows else set()
+        accepted = accepted_findings(known) if rows else set()
         for index, day, finding, security, cause, impact, reason in rows:
             if finding not in accepted:
                 words = f"{security}: {cause}" if security else cause
                 words += f' The reason given for going past it: "{reason}".' if reason else ""
                 self._doubts[index, date.fromisoformat(day)][finding] = words, impact
-
-    def __bool__(self) -> bool:
-        return bool(self._right or self._doubts)
+        self.days = {day for _, day in (*self._right, *self._doubts)}
+        """The days on which any of the indices has one."""
 
     def of(self, index: str, day: date, level: float) -> tuple[str | None, float | None]:
         """The ids of the open findings, joined by `;`, and the error in basis points."""
@@ -80,16 +85,5 @@ def opened_in_doubt(known: KnownLedger, family: str, day: date) -> frozenset[str
         family=family,
         day=str(day),
     )
-    accepted = _acknowledged(known) if rows else set()
+    accepted = accepted_findings(known) if rows else set()
     return frozenset(index for index, finding in rows if finding not in accepted)
-
-
-def _acknowledged(known: KnownLedger) -> set[str]:
-    findings = set()
-    for envelope in known.store.read(streams.ACKNOWLEDGEMENTS):
-        event = envelope.open() if envelope.stamp.entry <= known.entry else None
-        if isinstance(event, FindingAcknowledged):
-            findings.add(event.finding)
-        elif isinstance(event, AcknowledgementWithdrawn):
-            findings.discard(event.finding)
-    return findings

@@ -47,8 +47,7 @@ def last_publication(known: KnownLedger, family: str) -> int:
 
 def before_last_publication(known: KnownLedger, family: str) -> int:
     """The ledger's position just before a launch's latest close, or correction, was committed."""
-    query = "select first_position - 1 from commits where position >= :at order by position"
-    return int(known.one(query, at=last_publication(known, family))[0])
+    return known.position_before(last_publication(known, family))
 
 
 def commit_end(known: KnownLedger, position: int) -> int:

@@ -4,30 +4,30 @@ from __future__ import annotations
 
 import json
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from functools import cache
-from itertools import pairwise
-from operator import attrgetter
+from typing import NamedTuple
 
 import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import NotFoundError
+from groundrules.domain.events.decisions import Adjustment
 from groundrules.domain.exchange_rates import RateTable
 from ..read_model.as_known import STANDS, KnownLedger
 from ..read_model.queries import among
 from ..results.rows import Rows
-from .caveats import WANTED, Caveats
+from .caveats import WANTED, Caveats, period_of
 from .moments import cessations
 
+# Inside a class with a field called `date`, that name no longer means the type.
+Day = date
 _day = cache(date.fromisoformat)
 Figures = Sequence[float | None]
 FIGURES = ("level", "total_return", "divisor", "constituents", "net_return")
-"""What is published of a close, as columns of the `levels` table and fields of `Level`."""
-_figures_of = attrgetter(*FIGURES)
-_LEVEL_COLUMNS = ", ".join(("date", "index_id", *FIGURES))
+"""What is published of a close, as columns of the `levels` table and fields of `Level` and `Closing`."""
 _ROUNDING = 1e-12
 """Mending one day reorders the arithmetic of later ones, and so can move their figures by about 1e-15."""
 _RulebookValues = list[tuple[date, str | None]]
@@ -70,6 +70,11 @@ class Change:
     investability: float
     capping: float
 
+    @classmethod
+    def of(cls, day: Day, index: str, step: Adjustment) -> Change:
+        """The row that `changes` gives for one step of a decision."""
+        return cls(day, index, **step._asdict())
+
 
 @attrs.frozen
 class IndexSummary:
@@ -96,6 +101,18 @@ class IndexSummary:
     """As for the last day's `Level`."""
 
 
+class ReplacedClose(NamedTuple):
+    """A close that a restatement changed or withdrew. Each side has the `FIGURES`, in their order."""
+
+    day: date
+    index_id: str
+    position: int
+    """Of the restatement."""
+    old: Figures
+    new: Figures | None
+    """None while the day has no close."""
+
+
 def levels(
     known: KnownLedger,
     names: Iterable[str] = (),
@@ -111,20 +128,18 @@ def levels(
     `every_day` gives the other days too.
     """
     ids = known.expand(names)
-    period = _range(ids, start, end)
     rows = known.query(
-        f"select {_LEVEL_COLUMNS} from levels where {WANTED} order by date, index_id", **period
+        f"select date, index_id, {', '.join(FIGURES)} from levels where {WANTED} order by date, index_id",
+        **period_of(ids, start, end),
     )
     published = [Level(_day(row[0]), *row[1:]) for row in rows]
     if not every_day and (calendars := _calendars(known, ids)):
         published = [row for row in published if _is_session(known, calendars, row.index, row.date)]
-    caveats, earlier = Caveats(known, ids, start or date.min, end or date.max), _superseded(known, period)
-    if (has_caveats := bool(caveats)) or earlier:
-        days = {day for day, _ in earlier}
+    restated = Counter((each.day, each.index_id) for each in replaced_closes(known, ids, start, end))
+    caveats = Caveats(known, ids, start or date.min, end or date.max)
+    if marked_days := caveats.days | {day for day, _ in restated}:
         published = [
-            _marked(row, caveats, earlier.get((row.date, row.index), []))
-            if has_caveats or row.date in days
-            else row
+            _marked(row, caveats, restated[row.date, row.index]) if row.date in marked_days else row
             for row in published
         ]
     return Rows(Level, published if currency is None else _converted(known, published, currency))
@@ -138,25 +153,29 @@ def figures_differ(old: Figures, new: Figures) -> bool:
     )
 
 
-def _marked(row: Level, caveats: Caveats, earlier: list[Figures]) -> Level:
+def _marked(row: Level, caveats: Caveats, restated: int) -> Level:
     """A level with what is known against it, and how often it was restated."""
     doubts, error = caveats.of(row.index, row.date, row.level)
-    restated = sum(figures_differ(old, new) for old, new in pairwise([*earlier, _figures_of(row)]))
-    is_marked = doubts or error is not None or restated
-    return attrs.evolve(row, doubts=doubts, error_bp=error, restated=restated) if is_marked else row
+    return attrs.evolve(row, doubts=doubts, error_bp=error, restated=restated)
 
 
-def _superseded(known: KnownLedger, period: dict[str, str]) -> dict[tuple[date, str], list[Figures]]:
-    """What had been published before each restatement, oldest first. A withdrawn launch's is left out."""
-    found = defaultdict(list)
-    for dated, index, *figures in known.query(
-        f"select {_LEVEL_COLUMNS} from levels where index_id {among('ids')} and date between :start and :end "
-        "and superseded_at is not null and superseded_at <= :known and position > (select position from "
-        f"rulebooks where family = levels.family and cause = 'launch' and {STANDS}) order by position",
-        **period,
+def replaced_closes(
+    known: KnownLedger, ids: Sequence[str], start: date | None = None, end: date | None = None
+) -> Iterator[ReplacedClose]:
+    """The closes of these indices that restatements changed, by day. A withdrawn launch's are left out."""
+    columns = ", ".join(f"{side}.{name}" for side in ("old", "new") for name in FIGURES)
+    for dated, index, position, *figures in known.query(
+        f"select old.date, old.index_id, old.superseded_at, {columns} from levels old left join levels new "
+        "on new.rowid = (select min(rowid) from levels where index_id = old.index_id and date = old.date "
+        "and position > old.superseded_at and position <= :known) "
+        f"where old.index_id {among('ids')} and old.date between :start and :end "
+        "and old.superseded_at is not null and old.superseded_at <= :known and old.position > (select "
+        f"position from rulebooks where family = old.family and cause = 'launch' and {STANDS}) order by 1, 3",
+        **period_of(ids, start, end),
     ):
-        found[_day(dated), index].append(figures)
-    return found
+        old, new = figures[: len(FIGURES)], figures[len(FIGURES) :]
+        if figures_differ(old, new):
+            yield ReplacedClose(_day(dated), index, position, old, None if new[0] is None else new)
 
 
 def _calendars(known: KnownLedger, ids: Sequence[str]) -> dict[str, _RulebookValues]:
@@ -207,17 +226,9 @@ def changes(
         "and (not :members_only or change in ('added', 'removed')) order by date, index_id, rowid",
         securities=None if securities is None else json.dumps(securities),
         members_only=members_only,
-        **_range(known.expand(names), start, end),
+        **period_of(known.expand(names), start, end),
     )
     return Rows(Change, (Change(_day(row[0]), *row[1:]) for row in rows))
-
-
-def _range(ids: Sequence[str], start: date | None, end: date | None) -> dict[str, str]:
-    return {
-        "ids": json.dumps(ids),
-        "start": str(start or date.min),
-        "end": str(end or date.max),
-    }
 
 
 def indices(known: KnownLedger) -> Rows[IndexSummary]:

@@ -25,6 +25,8 @@ from .schema import STATUS
 
 STANDS = "(position <= :known and (superseded_at is null or superseded_at > :known))"
 """The SQL condition for rows that were true at the position."""
+SUPERSEDED = "iif(superseded_at <= :known, superseded_at, null)"
+"""The SQL for where a row was superseded. It is null if that had not happened by the position."""
 
 
 class IndexRow(NamedTuple):
@@ -53,6 +55,14 @@ class Recording(NamedTuple):
     position: int
     at: datetime
     by: str
+
+
+class FactVersion(NamedTuple):
+    """A fact as it was once recorded, with its position and that of its withdrawal, if any."""
+
+    position: int
+    fact: Fact
+    withdrawn_at: int | None
 
 
 class KnownLedger:
@@ -135,7 +145,7 @@ class KnownLedger:
             return Message(known_at, " For a market date, use ", option(at=...), ".")
         query = "select position from events where kind = 'launch_withdrawal' and index_id = :family"
         if row := self.one(f"{query} and position <= :known order by 1 desc", family=family_of(index)):
-            before = KnownLedger(self.model, row[0] - 1).position
+            before = self.position_before(row[0])
             return Message(
                 " Its launch was withdrawn: add ", option(known_at=before), " to see it as it was."
             )
@@ -219,6 +229,15 @@ class KnownLedger:
             (position, fact_from_row(kind, fields)) for position, kind, fields in self.query(query, **values)
         ]
 
+    def fact_versions(self, condition: str, **values: Any) -> list[FactVersion]:
+        """As `facts`, but with those that have been corrected or cancelled too."""
+        rows = self.query(
+            f"select position, kind, fields, {SUPERSEDED} from facts where ({condition}) "
+            "and position <= :known order by date, id, position",
+            **values,
+        )
+        return [FactVersion(at, fact_from_row(kind, fields), ended) for at, kind, fields, ended in rows]
+
     def securities(self) -> dict[str, Security]:
         """The rows of the securities table that stand, by id. Spun-off children have none."""
         return self._securities
@@ -248,6 +267,16 @@ class KnownLedger:
         query = "select microseconds, recorded_by from commits where position >= :at order by position"
         microseconds, by = self.one(query, at=position)
         return Recording(position, from_microseconds(microseconds), by)
+
+    def position_before(self, position: int) -> int:
+        """The ledger's position just before the commit that holds an event."""
+        query = "select first_position - 1 from commits where position >= :at order by position"
+        return int(self.one(query, at=position)[0])
+
+    def envelope_at(self, position: int) -> Envelope:
+        """The stored event at a position."""
+        stream, version = self.one("select stream, version from events where position = :at", at=position)
+        return self.store.read(stream, gt=version - 1, lte=version)[0]
 
 
 def damaged(fault: str) -> LedgerError:

@@ -1,4 +1,4 @@
-"""The desk's controls and the entries that wait for approval, as they stood at one journal entry."""
+"""The desk's controls, acknowledgements and pending approvals, as they stood at one journal entry."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import attrs
 
 from groundrules.domain.events.desk import ApprovalRequested, ControlsSet, EntriesApproved
-from groundrules.domain.events.recorded import EntryMade
+from groundrules.domain.events.recorded import AcknowledgementWithdrawn, EntryMade, FindingAcknowledged
 from groundrules.domain.wording import figure
 from groundrules.storage import streams
 from groundrules.storage.envelope import Envelope
@@ -63,6 +63,36 @@ class ControlsChange:
     reason: str
     words: str
     approved_by: str | None
+
+
+@attrs.frozen
+class AcknowledgedFinding:
+    """Somebody's word that the data behind a finding is right."""
+
+    finding: str
+    reason: str
+    by: str
+    recorded_at: datetime
+    entry: int
+    withdrawn: bool = False
+
+
+def acknowledgements(ledger: AtEntry) -> list[AcknowledgedFinding]:
+    """Every acknowledgement, oldest first. One that was taken back is marked so."""
+    rows: list[AcknowledgedFinding] = []
+    for stored in ledger.store.read(streams.ACKNOWLEDGEMENTS):
+        by, entry = stored.stamp.by, stored.stamp.entry
+        event = stored.open() if entry <= ledger.entry else None
+        if isinstance(event, FindingAcknowledged):
+            rows.append(AcknowledgedFinding(event.finding, event.reason, by, stored.recorded_at, entry))
+        elif isinstance(event, AcknowledgementWithdrawn):
+            rows = [attrs.evolve(r, withdrawn=True) if r.finding == event.finding else r for r in rows]
+    return rows
+
+
+def accepted_findings(ledger: AtEntry) -> set[str]:
+    """The ids of the findings whose acknowledgements stand."""
+    return {row.finding for row in acknowledgements(ledger) if not row.withdrawn}
 
 
 def settings_in_words(settings: dict[str, Any]) -> str:

@@ -50,7 +50,7 @@ _ROUTINE_FACTS = "facts (id, kind, date, security, fields, position)"
 _ROUTINE_EVENTS = "events (stream, version, kind, date, security, detail, position)"
 
 
-def as_json(value: object) -> str:
+def _as_json(value: object) -> str:
     """A value as the JSON text that the read model stores."""
     return to_json(value).decode()
 
@@ -81,7 +81,7 @@ class Projector:
                 # Facts come by day, so most have the kind and the day of the one before.
                 self._last_routine = key, event.kind, event.day.isoformat()
             (_, kind, day), rows, position = self._last_routine, self._rows, self.position
-            rows[_ROUTINE_FACTS].append((event.id, kind, day, event.security, as_json(event), position))
+            rows[_ROUTINE_FACTS].append((event.id, kind, day, event.security, _as_json(event), position))
             rows[_ROUTINE_EVENTS].append((stream, version, kind, day, event.security, event.id, position))
         else:
             about = self._project_rare(envelope, event)
@@ -159,7 +159,7 @@ class Projector:
         other = fact.counterparty or getattr(fact, "ticker", None)
         name, index = getattr(fact, "name", None), getattr(fact, "index", None)
         role = STATUS if fact.CHANGES_STATUS else PENDING if isinstance(fact, PendingAction) else None
-        self._add("facts", fact.id, fact.kind, day, security, other, name, as_json(fact), role)
+        self._add("facts", fact.id, fact.kind, day, security, other, name, _as_json(fact), role)
         return day, index, security, fact.id
 
     def _decision(self, envelope: Envelope, event: decisions.Decision) -> tuple[str | None, ...]:
@@ -179,10 +179,8 @@ class Projector:
                 ]
                 detail = f"{len(event.adjustments)} adjustments"
             case decisions.MembershipChange():
-                security, _, *weighting = event.holding
-                change = "added" if isinstance(event, decisions.ConstituentAdded) else "removed"
-                step = (event.price, *weighting, event.divisor_before, event.divisor_after)
-                self._add("changes", family, day, index, security, change, event.rule, event.cause, *step)
+                security = event.holding.security
+                self._add("changes", family, day, index, *event.adjustments[0])
             case decisions.IndexStarted():
                 self._add("indices", family, day, index, event.name, event.currency)
             case decisions.RulebookAdopted():
@@ -234,7 +232,7 @@ class Projector:
     def _beat(self, envelope: Envelope, event: real_time.ValuesPublished) -> tuple[str | None, ...]:
         day, time = event.day.isoformat(), event.time.isoformat()
         self._rows["beats"].append(
-            (event.family, day, time, as_json(event.values), envelope.originator_version, self.position)
+            (event.family, day, time, _as_json(event.values), envelope.originator_version, self.position)
         )
         return day, event.family, None, time
 
@@ -266,7 +264,7 @@ class Projector:
                 day, security = self._connection.execute(query, (event.id,)).fetchone() or (None, None)
                 detail = f"{event.id}: {event.reason}"
             case feeds.NoticeRecorded():
-                self._add("notices", event.id, event.security, envelope.stamp.entry, as_json(event))
+                self._add("notices", event.id, event.security, envelope.stamp.entry, _as_json(event))
                 security, detail = event.security, f"{event.id}: {event.status}"
             case feeds.SnapshotRecorded():
                 detail = event.vendor
@@ -279,7 +277,7 @@ class Projector:
             case recorded.IndexLaunched():
                 index, detail = event.family, event.rulebook.id
                 self._add(
-                    "rulebooks", event.family, str(day), event.rulebook.id, LAUNCH, as_json(event.rulebook)
+                    "rulebooks", event.family, str(day), event.rulebook.id, LAUNCH, _as_json(event.rulebook)
                 )
             case recorded.EntryMade():
                 self._entry(envelope, event)
@@ -306,7 +304,7 @@ class Projector:
 
     def _entry(self, envelope: Envelope, entry: recorded.EntryMade) -> None:
         first = self.position - envelope.stamp.part + 1
-        words = entry.command, entry.summary, entry.reason, as_json(entry.sources)
+        words = entry.command, entry.summary, entry.reason, _as_json(entry.sources)
         effect = entry.affects_from and str(entry.affects_from), entry.cancelled, entry.undoes
         self._rows["entries"].append(
             (envelope.originator_version, *words, *effect, first, first + envelope.stamp.parts - 1)
@@ -330,4 +328,4 @@ class Projector:
         if event.security in self._securities:
             self._supersede("securities", "security = ?", event.security)
         self._securities.add(event.security)
-        self._add("securities", event.security, event.name, event.company or event.security, as_json(event))
+        self._add("securities", event.security, event.name, event.company or event.security, _as_json(event))

@@ -108,9 +108,9 @@ def facts_about(known: KnownLedger, security: str | None) -> list[Fact]:
     return _facts(known, "security is :name", name=security or None)
 
 
-def facts_after(known: KnownLedger, day: date) -> list[Fact]:
-    """The facts that stand for index days after this one."""
-    return _facts(known, "date > :day", day=str(day))
+def facts_between(known: KnownLedger, first: date, last: date) -> list[Fact]:
+    """The facts that stand for the index days from `first` to `last`."""
+    return _facts(known, "date between :first and :last", first=str(first), last=str(last))
 
 
 def pending_actions(known: KnownLedger) -> list[Fact]:
@@ -154,12 +154,8 @@ def rates_on(known: KnownLedger, day: date, pairs: Collection[str]) -> dict[str,
 
 def launch_of(known: KnownLedger, family: str) -> IndexLaunched | None:
     """One launch that stands, found without reading the others."""
-    row = known.one(
-        "select stream, version from events where position = "
-        f"(select position from rulebooks where family = :family and cause = 'launch' and {STANDS})",
-        family=family,
-    )
-    launch = row and known.store.read(row[0], gt=row[1] - 1, lte=row[1])[0].open()
+    query = f"select position from rulebooks where family = :family and cause = 'launch' and {STANDS}"
+    launch = (row := known.one(query, family=family)) and known.envelope_at(row[0]).open()
     return launch if isinstance(launch, IndexLaunched) else None
 
 

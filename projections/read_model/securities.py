@@ -10,10 +10,10 @@ from datetime import date
 
 from groundrules.domain.errors import NotFoundError, nearest
 from groundrules.domain.events.recorded import TickersListed
-from groundrules.domain.facts import Fact
+from groundrules.domain.facts import Fact, FieldValues
 from groundrules.domain.wording import listed
 from groundrules.storage import streams
-from .as_known import KnownLedger, fact_from_row
+from .as_known import FactVersion, KnownLedger, fact_from_row
 from .directory import AmbiguousNameError, Directory
 from .queries import among
 
@@ -148,3 +148,19 @@ def own_facts(known: KnownLedger, security: str) -> list[tuple[int, Fact]]:
         for at, f in facts_of(known, security)
         if (subject_of(f, f.security) or f.security) == security
     ]
+
+
+def tables_listing(known: KnownLedger, securities: Collection[str]) -> list[FactVersion]:
+    """Each recording of a field's values or of an index's weights that has one of these securities in it."""
+    directory, wanted = known.directory, set(securities)
+    # Looking for the names in the text first saves decoding most tables.
+    versions = known.fact_versions(
+        "security is null and kind in ('fields', 'weights') "
+        "and exists (select 1 from json_each(:names) where instr(fields, json_quote(value)))",
+        names=json.dumps([ticker for security in wanted for ticker in directory.tickers_of(security)]),
+    )
+
+    def ids_in(fact: Fact) -> Collection[str]:
+        return dict(fact.values) if isinstance(fact, FieldValues) else directory.securities_of(fact)
+
+    return [each for each in versions if not wanted.isdisjoint(ids_in(each.fact))]

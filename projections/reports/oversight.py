@@ -12,18 +12,12 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.events.publication import FILES, LIVE
-from groundrules.domain.events.recorded import (
-    AcknowledgementWithdrawn,
-    Amendment,
-    Cessation,
-    FindingAcknowledged,
-)
-from groundrules.domain.facts import Fact, RuleException
+from groundrules.domain.events.recorded import Amendment, Cessation
+from groundrules.domain.facts import RuleException
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.wording import instant
-from groundrules.storage import streams
-from ..read_model.as_known import KnownLedger, fact_from_row
-from ..read_model.desk import ControlsChange, Desk
+from ..read_model.as_known import SUPERSEDED, FactVersion, KnownLedger
+from ..read_model.desk import AcknowledgedFinding, ControlsChange, Desk, accepted_findings, acknowledgements
 from ..read_model.journal import JournalEntry, entries
 from ..results.rows import Rows
 from .interruptions import REAL_TIME_HOLD, interruptions
@@ -75,18 +69,6 @@ class HeldDay:
 
 
 @attrs.frozen
-class AcknowledgedFinding:
-    """Somebody's word that the data behind a finding is right."""
-
-    finding: str
-    reason: str
-    by: str
-    recorded_at: datetime
-    entry: int
-    withdrawn: bool = False
-
-
-@attrs.frozen
 class MandateChange:
     """A launch, an amendment or a cessation."""
 
@@ -133,58 +115,52 @@ class Oversight:
     def _concerns(self, index: str | None) -> bool:
         return self._families is None or index is None or family_of(index) in self._families
 
-    def _facts(self, *classes: type[Fact]) -> list[tuple[Fact, int, bool]]:
-        """The period's facts of some classes, each with its position and whether it was withdrawn."""
-        rows = self._known.query(
-            "select position, kind, fields, coalesce(superseded_at <= :known, 0) from facts "
-            "where date between :start and :next and position <= :known "
-            "and kind in (select value from json_each(:kinds)) order by date, id, position",
-            kinds=json.dumps([each.TOPIC.rpartition(".")[0] for each in classes]),
+    def _facts(self, kinds: str) -> list[FactVersion]:
+        """The facts of some kinds, as an SQL list, from the period and the day after. Withdrawn ones too."""
+        found = self._known.fact_versions(
+            f"date between :start and :next and kind in ({kinds})",
+            start=str(self._start),
             next=str(index_days.shift(self._end, 1)),
-            **self._period,
         )
-        found = ((fact_from_row(*row), at, bool(gone)) for at, *row, gone in rows)
-        return [each for each in found if self._concerns(getattr(each[0], "index", None))]
+        return [each for each in found if self._concerns(getattr(each.fact, "index", None))]
 
     def _is_unapproved(self, position: int) -> bool:
         unapproved = (each for each in self._entries.values() if each.needs_approval and not each.approved_by)
         return any(each.first_position <= position <= each.position for each in unapproved)
 
     def _mandate(
-        self, day: date, index: str, kind: str, terms: str, position: int, gone: bool
+        self, day: date, index: str, kind: str, terms: str, position: int, withdrawn_at: int | None
     ) -> MandateChange:
         terms += " (not approved)" if self._is_unapproved(position) else ""
-        return MandateChange(day, index, kind, terms, self._known.recording(position).by, gone)
+        return MandateChange(day, index, kind, terms, self._known.recording(position).by, bool(withdrawn_at))
 
     def exceptions(self) -> Rows[BoardException]:
         """The exceptions that took effect in the period."""
         rows = Rows(BoardException)
-        for fact, position, withdrawn in self._facts(RuleException):
+        for position, fact, withdrawn_at in self._facts("'exception'"):
             if isinstance(fact, RuleException) and self._covers(fact.day):
                 what = fact.action, fact.index, fact.security or None, fact.terms().partition(" (")[0]
                 waits, by = self._is_unapproved(position), self._known.recording(position).by
                 why = fact.reason, "" if waits else fact.approved_by, bool(fact.urgent)
-                rows.append(BoardException(fact.day, fact.id, *what, *why, by, withdrawn, waits))
+                rows.append(BoardException(fact.day, fact.id, *what, *why, by, bool(withdrawn_at), waits))
         return rows
 
     def mandates(self) -> Rows[MandateChange]:
         """The period's launches, amendments and cessations."""
         rows = [
-            self._mandate(day, fact.index, fact.kind, fact.terms(), position, withdrawn)
-            for fact, position, withdrawn in self._facts(Amendment, Cessation)
+            self._mandate(day, fact.index, fact.kind, fact.terms(), position, withdrawn_at)
+            for position, fact, withdrawn_at in self._facts("'amendment', 'cessation'")
             if isinstance(fact, Amendment | Cessation)
             and self._covers(day := fact.last_day if isinstance(fact, Cessation) else fact.day)
         ]
         for family, dated, rulebook, position, gone in self._known.query(
-            "select family, date, rulebook, position, coalesce(superseded_at <= :known, 0) from rulebooks "
+            f"select family, date, rulebook, position, {SUPERSEDED} from rulebooks "
             "where cause = 'launch' and date between :start and :end and position <= :known",
             **self._period,
         ):
             if self._concerns(family):
                 words = f"{family} starts, under {rulebook}"
-                rows.append(
-                    self._mandate(date.fromisoformat(dated), family, "launch", words, position, bool(gone))
-                )
+                rows.append(self._mandate(date.fromisoformat(dated), family, "launch", words, position, gone))
         return Rows(MandateChange, sorted(rows, key=lambda row: (row.date, row.index)))
 
     def holds(self) -> Rows[HeldDay]:
@@ -213,7 +189,7 @@ class Oversight:
         return (attrs.evolve(row, indices=tuple(indices)) for row, indices in spells.items())
 
     def _holds_of_closes(self) -> Rows[HeldDay]:
-        accepted = {row.finding for row in self._acknowledgements() if not row.withdrawn}
+        accepted = accepted_findings(self._known)
         rows = Rows(HeldDay)
         for (
             dated,
@@ -253,30 +229,13 @@ class Oversight:
                 )
         return rows
 
-    def _acknowledgements(self) -> list[AcknowledgedFinding]:
-        rows: list[AcknowledgedFinding] = []
-        for envelope in self._known.store.read(streams.ACKNOWLEDGEMENTS):
-            stamp = envelope.stamp
-            event = envelope.open() if stamp.entry <= self._known.entry else None
-            if isinstance(event, FindingAcknowledged):
-                rows.append(
-                    AcknowledgedFinding(
-                        event.finding, event.reason, stamp.by, envelope.recorded_at, stamp.entry
-                    )
-                )
-            elif isinstance(event, AcknowledgementWithdrawn):
-                rows = [
-                    attrs.evolve(row, withdrawn=True) if row.finding == event.finding else row for row in rows
-                ]
-        return rows
-
     def acknowledgements(self) -> Rows[AcknowledgedFinding]:
         """Those of the period's findings, and those made in it."""
 
         def is_about_it(finding: str) -> bool:
             return any(str(self._start) <= day <= str(self._end) for day in _DATE.findall(finding))
 
-        rows = self._acknowledgements()
+        rows = acknowledgements(self._known)
         return Rows(
             AcknowledgedFinding, (r for r in rows if is_about_it(r.finding) or self._has_entry(r.entry))
         )

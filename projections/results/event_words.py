@@ -18,28 +18,33 @@ def stated_fields(event: object) -> dict[str, Any]:
     return fields | ({"rulebook": fields["rulebook"]["id"]} if "rulebook" in fields else {})
 
 
-def terms(event: object, *, without: Sequence[str] = ()) -> str:
+def terms(event: object, *, without: Sequence[str] = (), only: Sequence[str] = ()) -> str:
     """The stated fields as a list such as `amount 0.5, currency USD`."""
     return ", ".join(
         name.replace("_", " ") + ("" if value is True else f" {_term(value)}")
         for name, value in stated_fields(event).items()
-        if name not in without and value is not False
+        if name not in without and (name in only or not only) and value is not False
     )
 
 
-def _term(value: Any) -> str:
+def _term(value: Any, separator: str = ";") -> str:
     if isinstance(value, list):
-        return ";".join(map(str, value)) or "none"
+        # An item may be a pair, such as a security and its weight.
+        return separator.join(_term(item, " ") for item in value) or "none"
     return f"{value:,}".removesuffix(".0") if type(value) in (int, float) else str(value)
 
 
-def describe(fact: Fact) -> str:
-    """A phrase such as `the 4-for-1 split of ACME, effective 2024-06-10`."""
-    words, told = fact.title()
-    rest = terms(fact, without=(*_NOT_TERMS, *told))
+def describe(fact: Fact, *, with_id: bool = False) -> str:
+    """A fact as the end of a sentence: `the deletion of CORK, effective 2024-01-10: it leaves ...`.
+
+    What it does is left out where its title says that already, as `the 4-for-1 split of ACME` does.
+    """
+    title, told = fact.title()
     effective = f"effective {fact.day}" if is_dated(fact) else "with no effective date yet"
     announced = f"announced {fact.announced} and " if fact.announced else ""
-    return f"{words}{f' ({rest})' if rest else ''}, {announced}{effective}"
+    words = f"{title}, {announced}{effective}" + f" (id {fact.id})" * with_id
+    has_more = not told or terms(fact, without=(*_NOT_TERMS, *told))
+    return f"{words}: {fact.terms()}" if has_more else words
 
 
 def is_dated(fact: Fact) -> bool:

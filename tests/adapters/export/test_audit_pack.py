@@ -2,10 +2,13 @@
 
 import csv
 import math
+import re
+import shlex
 
 import openpyxl
 import pytest
 
+from groundrules import Ledger
 from support.files.spreadsheet import summary
 from support.markets.audited_market import (
     DELETION,
@@ -13,6 +16,7 @@ from support.markets.audited_market import (
     SPLIT,
     WEDNESDAY,
     WEDNESDAY_LEVEL,
+    command,
     prices,
     three_lines,
 )
@@ -94,3 +98,20 @@ def test_the_busiest_days_of_a_generated_market(tmp_path):
             pack = pack_of(ledger, tmp_path, index, day)
             assert recalculate(pack) == pytest.approx((published.level, published.divisor), rel=1e-12)
             assert summary(openpyxl.load_workbook(pack / "recompute.xlsx"), "Divisor")["Agrees"] == "yes"
+
+
+def test_what_the_explanation_suggests_can_be_typed(tmp_path):
+    db = tmp_path / "ledger.db"
+    with Ledger(db, by="test") as ledger:
+        three_lines(ledger, [DELETION])
+        payment = {"kind": "special_dividend", "security": "BOLT", "effective": WEDNESDAY}
+        ledger.record([SPLIT, *(payment | {"id": f"P{n}", "amount": n / 100} for n in range(1, 9))])
+        before = ledger.position
+        ledger.run(restate="They came late", despite="toy data")
+        ledger.record([{"effective": WEDNESDAY, "security": "ACME", "field": "unused", "value": 1}])
+        ledger.export("all-cap", at=WEDNESDAY, out=tmp_path, despite="toy data")
+    text = next(tmp_path.rglob("explanation.txt")).read_text()
+    assert f"add --known-at {before}." in text
+    commands = re.findall("groundrules (.*)", text)
+    assert commands == [f"changes all-cap --from {WEDNESDAY} --to {WEDNESDAY}", "publish all-cap --dry-run"]
+    assert [command(db, *shlex.split(each)).exit_code for each in commands] == [0, 0]

@@ -131,3 +131,30 @@ def test_an_approver_is_shown_the_rules_that_change_and_the_effect(guarded):
     amendment = guarded.amend("all-cap", to="global-100", on="2024-01-09", reason="board").entry
     assert any("selection.seats" in words for words in guarded.preview_approve(amendment).facts)
     assert len(waiting(guarded)) == 2
+
+
+def test_an_approver_is_told_of_the_restatement_that_will_follow(guarded):
+    guarded.publish()
+    late = guarded.record([PRICES[3] | {"price": 12}], correct="a slip").entry
+    ahead = guarded.event("dividend", "ASH", effective="2024-01-08", amount=0.1).entry
+    # Ash at 12 for 11 makes 3 January 1,020, and it was published as 1,010.
+    (restatement,) = guarded.preview_approve(late, ahead).restatements
+    assert (restatement.index, restatement.first_day) == ("all-cap", date(2024, 1, 3))
+    assert restatement.largest_difference_bp == pytest.approx((1 - 1010 / 1020) * 1e4)
+    assert guarded.preview_approve(ahead).restatements == []
+
+
+def test_an_entry_is_not_blamed_for_the_restatement_that_another_needs(guarded):
+    guarded.publish()
+    guarded.record([PRICES[3] | {"price": 12}], correct="a slip")
+    unused = guarded.record([SCORE | {"effective": "2024-01-03"}]).entry
+    assert guarded.preview_approve(unused).restatements == []
+
+
+def test_the_restatement_is_told_even_if_a_later_entry_builds_on_this_one(guarded):
+    guarded.publish()
+    first = guarded.record([PRICES[3] | {"price": 13}], correct="a slip").entry
+    guarded.record([PRICES[3] | {"price": 12}], correct="another slip")
+    shown = guarded.preview_approve(first)
+    assert [each.first_day for each in shown.restatements] == [date(2024, 1, 3)]
+    assert shown.notes == [f"The effect of entry {first} cannot be shown apart from the other entries."]

@@ -81,7 +81,9 @@ def test_the_log_is_filtered(restated):
         return [row.kind for row in restated.log(**filters)]
 
     assert kinds(by="late") == ["split", "entry"]
-    assert kinds(security="ACME") == ["security", "constituent_added", "split", "holdings_adjusted"]
+    # Its price halved before the split was on record, and that day was published despite the finding.
+    acme = ["security", "constituent_added", "published_in_doubt", "split", "holdings_adjusted"]
+    assert kinds(security="ACME") == acme
     assert kinds(security="ACME", start=TUESDAY, end=WEDNESDAY, index="all-cap") == ["holdings_adjusted"]
     assert kinds(recorded_from="2024-01-15", limit=2) == ["day_closed", "bulletin"]
     assert kinds(recorded_from="2024-01-15T09:00:01Z") == []

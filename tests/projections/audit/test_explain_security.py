@@ -107,7 +107,8 @@ def test_an_exclusion_names_its_approver_and_reason(ledger):
 
 def test_the_deletion_of_an_outsider_is_named(ledger):
     ladder(ledger, events=[DELETION | {"security": "C115", "id": "gone"}])
-    assert "(id gone), recorded by desk" in told(ledger.explain("global-100", "C115"))
+    cause = "(id gone): it leaves every universe at a price of 5. It was recorded by desk"
+    assert cause in told(ledger.explain("global-100", "C115"))
 
 
 def test_suspended_waiting_and_in_another_group(ledger):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Any, NamedTuple, Protocol, cast
@@ -248,11 +248,15 @@ class Store(Application[str]):
         before = self.mapper.to_domain_event(latest).stamp.microseconds if latest else now
         return now if now >= before else before + 1
 
-    def save_snapshot(self, name: str, version: int, topic: str, body: bytes) -> None:
-        """Store a snapshot. It is no part of the record, and only saves time."""
+    def save_snapshots(self, rows: Iterable[tuple[str, int, str, bytes]]) -> None:
+        """Store all of these snapshots or none. Each has a name, a version, a topic and a body."""
         assert self.snapshots is not None
+        sealed = [
+            seal_in(name, version, topic, Stamp(b"", 0, "", 0, 1, 1, msgspec.Raw(body)))
+            for name, version, topic, body in rows
+        ]
         with _database_errors():
-            self.snapshots.put([seal_in(name, version, topic, Stamp(b"", 0, "", 0, 1, 1, msgspec.Raw(body)))])
+            self.snapshots.put(sealed)
 
     def read_snapshots(self, name: str, *, lte: int | None = None, limit: int = 1) -> Iterator[Envelope]:
         """The snapshots of one name, the latest first."""

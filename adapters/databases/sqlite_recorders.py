@@ -9,6 +9,7 @@ from contextlib import closing, contextmanager, suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from threading import Thread, current_thread
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -33,6 +34,10 @@ from groundrules.projections.read_model.sqlite_file import (
 EVENTS, SNAPSHOTS = "stored_events", "stored_snapshots"
 ACCESS = "GROUNDRULES_ACCESS"
 _ROWS_PER_INSERT = 256
+_EVENTS_IN_A_LONG_COMMIT = 1000
+"""A round figure: about four years of closes."""
+_USUAL_CHECKPOINT_PAGES = 1000
+"""SQLite's own default."""
 # Text that is not UTF-8 then fails its event's digest, which names the event.
 _lenient_text = partial(str, encoding="utf-8", errors="replace")
 
@@ -111,6 +116,28 @@ class _Pool(SQLiteConnectionPool):
         # A read-only connection is not kept: the next one may find a writer at work.
         super().__init__(db_name="", pool_size=0 if access == "read" else 5)
         self.path, self._access = path, access
+        self._checkpointer: Thread | None = None
+
+    def start_checkpoint(self) -> None:
+        """Copy the write-ahead log into the ledger's file on another core. What it holds is already safe."""
+        self._await_checkpoint()
+        (thread := Thread(target=self._checkpoint)).start()
+        self._checkpointer = thread
+
+    def _checkpoint(self) -> None:
+        # As with SQLite's own checkpoints, a later one makes up for one that fails.
+        with suppress(sqlite3.Error), closing(self._writable()) as connection:
+            connection.execute("pragma wal_checkpoint(passive)")
+
+    def _await_checkpoint(self) -> None:
+        # The collector can close a pool from any thread, that one included.
+        if self._checkpointer and self._checkpointer is not current_thread():
+            self._checkpointer.join()
+
+    def close(self) -> None:
+        """Wait for a checkpoint too, so that a closed ledger is one file."""
+        self._await_checkpoint()
+        super().close()
 
     def _create_connection(self) -> SQLiteConnection:
         """The method that the library leaves abstract for each kind of pool."""
@@ -185,13 +212,18 @@ class _Recorder(SQLiteApplicationRecorder):
         rows = (
             (each.originator_id, each.originator_version, each.topic, each.state) for each in stored_events
         )
+        pool, is_long = self.datastore.pool, len(stored_events) >= _EVENTS_IN_A_LONG_COMMIT
+        assert isinstance(pool, _Pool)
         try:
             with self.datastore.transaction(commit=True) as cursor:
+                # The checkpoint of a long commit would take as long again as the commit.
+                cursor.execute(f"pragma wal_autocheckpoint = {0 if is_long else _USUAL_CHECKPOINT_PAGES}")
                 while batch := list(islice(rows, _ROWS_PER_INSERT)):
                     cursor.executemany(self.insert_events_statement, batch)
         except OperationalError as error:
-            assert isinstance(self.datastore.pool, _Pool)
-            raise OperationalError(f"{error}{disk_full_advice(error, self.datastore.pool.path)}") from error
+            raise OperationalError(f"{error}{disk_full_advice(error, pool.path)}") from error
+        if is_long:
+            pool.start_checkpoint()
 
 
 class _SnapshotRecorder(SQLiteAggregateRecorder):

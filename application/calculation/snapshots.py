@@ -19,7 +19,7 @@ import attrs
 import msgspec
 import numpy as np
 
-from groundrules.domain.errors import ConflictError, LedgerError
+from groundrules.domain.errors import LedgerError
 from groundrules.storage import codec
 from groundrules.storage.envelope import DamagedEventError
 from groundrules.storage.store import Store
@@ -64,14 +64,13 @@ class Catalogue(Generic[_ListingT]):
         with suppress(LedgerError):
             if listing in takewhile(lambda each: each.day == listing.day, self.listings(listing.day)):
                 return
-            for number, part in enumerate(parts, 1):
-                # A command that was killed may have stored the part, and not its listing.
-                with suppress(ConflictError):
-                    body = msgspec.msgpack.encode(part)
-                    self.store.save_snapshot(self._name_of(listing), number, "part.1", body)
             latest = next(self.store.read_snapshots(self.name, lte=first + _VERSIONS_PER_DAY - 1), None)
             version = max(first, latest.originator_version + 1 if latest else 0)
-            self.store.save_snapshot(self.name, version, "listing.1", codec.to_msgpack(listing))
+            rows = [
+                (self._name_of(listing), number, "part.1", msgspec.msgpack.encode(part))
+                for number, part in enumerate(parts, 1)
+            ]
+            self.store.save_snapshots([*rows, (self.name, version, "listing.1", codec.to_msgpack(listing))])
 
     def listings(self, by: date = date.max) -> Iterator[_ListingT]:
         """The listings up to a day, the latest first."""

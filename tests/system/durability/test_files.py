@@ -105,6 +105,16 @@ def test_commits_wait_for_the_disk(path):
     assert settings == ["wal", 3, 1]
 
 
+def test_a_ledger_closed_after_a_long_recording_is_one_whole_file(tmp_path):
+    rows = [{"security": f"S{n}", "currency": "USD", "country": "US", "shares": 100} for n in range(1200)]
+    with Ledger(tmp_path / "long.db") as ledger:
+        position = ledger.record(rows).position
+    assert not list(tmp_path.glob("long.db-*"))
+    (tmp_path / "long.db").rename(tmp_path / "moved.db")
+    with Ledger(tmp_path / "moved.db") as ledger:
+        assert ledger.verify().position == position > 1200
+
+
 def test_a_full_database_refuses_and_the_same_ledger_object_carries_on(tmp_path):
     with Ledger(tmp_path / "new.db") as ledger:
         before = ledger.record(market().securities).position

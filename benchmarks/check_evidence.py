@@ -2,15 +2,15 @@
 
     python benchmarks/check_evidence.py
 
-The race is `record`, `launch`, `run` and `levels` on 3,000 lines over 2,520 days. It is run on the plain
-file and on a copy with the three columns, in turns.
+The race is `record`, `launch`, `run` and `levels` on 3,000 lines over 2,520 days. It is run in turns on the
+plain file, on a copy with the three columns, and on that copy with the columns ignored.
 """
 
 from functools import partial
 
 import polars
-from measure import NOTHING, groundrules, in_turns, median, ratio, report, spread
-from run import calculate, market
+from measure import NOTHING, groundrules, in_turns, ratio, report, spread
+from run import RACE_ROUNDS, calculate, market
 
 
 def with_evidence(prices):
@@ -25,22 +25,26 @@ def with_evidence(prices):
     return path
 
 
-def race(folder, prices):
+def race(folder, prices, *flags):
     db = folder / "evidence.db"
-    steps = calculate(db, [folder / "securities.csv", prices], ["global-100"])
+    steps = calculate(db, [folder / "securities.csv", prices, *flags], ["global-100"])
     return sum(steps, NOTHING) + groundrules(db, "levels", "--format", "csv")
 
 
 def main():
     folder = market(3000, 2520, 0)
-    files = folder / "prices.csv", with_evidence(folder / "prices.csv")
-    plain, evidence = in_turns(*(partial(race, folder, path) for path in files))
-    for path, costs in zip(files, (plain, evidence), strict=True):
-        report(f"The race on a {path.stat().st_size / 1e6:.0f} MB file, {path.name}", spread(costs))
-    in_cpu = median(
-        ours.cpu_seconds / theirs.cpu_seconds for ours, theirs in zip(evidence, plain, strict=True)
+    longer = with_evidence(shorter := folder / "prices.csv")
+    ignoring = [f"--ignore={name}" for name in ("previous_close", "high", "low")]
+    plain, ignored, used = in_turns(
+        partial(race, folder, shorter),
+        partial(race, folder, longer, *ignoring),
+        partial(race, folder, longer),
+        rounds=RACE_ROUNDS,
     )
-    report("... with the columns, over without", f"{ratio(evidence, plain)} in time, {in_cpu:.2f} in CPU")
+    report(f"The race on a file of {shorter.stat().st_size / 1e6:.0f} MB", spread(plain))
+    report(f"... with the columns, {longer.stat().st_size / 1e6:.0f} MB", spread(used))
+    report("... over the plain file", ratio(used, plain))
+    report("... over the same file with the columns ignored", ratio(used, ignored))
 
 
 if __name__ == "__main__":

@@ -68,7 +68,8 @@ def _standing(model: ReadModel, inputs: Inputs, ids: Sequence[str]) -> dict[str,
     standing = {finding.id: finding for finding in Scan(inputs, first).findings}
     if not standing.keys() >= set(ids):
         # Finding the indices' own takes a replay, so it is done only when it is needed.
-        standing |= {each.id: each for each in weighed(KnownLedger(model), inputs, [], first, date.max)}
+        last = max(map(_date_of, ids))
+        standing |= {each.id: each for each in weighed(KnownLedger(model), inputs, [], first, last)}
     return standing
 
 

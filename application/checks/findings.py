@@ -18,6 +18,8 @@ from ..calculation.inputs import Inputs
 
 DRIFT = 0.2
 """A round figure for how far one line parts from its index in a year. A wrong weight costs that much."""
+SMALLEST_FLOAT = 1e-6
+"""What a float of zero counts as, so that one float can be divided by another."""
 _SMALLEST_SHOWN = 0.1
 """A finding below this part of the hold threshold is left out of lists. Ten of them would just reach it."""
 _A_QUARTER = timedelta(days=90)
@@ -61,6 +63,10 @@ class Exposure:
     def is_in_force(self, close: date) -> bool:
         """Whether the doubtful figure still stands at this close."""
         return self.until is not None and self.day <= close <= self.until
+
+    def is_in_force_between(self, first: date, last: date) -> bool:
+        """Whether it stands at any of these closes."""
+        return self.until is not None and self.day <= last and first <= self.until
 
 
 @attrs.frozen

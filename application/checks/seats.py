@@ -1,13 +1,13 @@
-"""Finds the seats that a doubtful figure decides, by ranking again with the figure as it should be.
+"""Finds the seats that a doubtful figure decides, whether through a rank or through a screen.
 
-A launch, a review and its announcement are selected again by the rulebook's own policy. For a vacancy or a
-challenge, a seat is at stake if the true size would lie on the other side of whoever entered or left.
+The index's own rules are run again on a copy of the market in which the figure is put right. If they then
+seat other lines, the finding puts those seats at stake.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from copy import copy
 from datetime import date
 from typing import NamedTuple
@@ -16,23 +16,22 @@ import attrs
 import numpy as np
 
 from groundrules.domain import index_days
-from groundrules.domain.arrays import Flags, Floats, Numbers, padded, where
+from groundrules.domain.arrays import Flags, Numbers, padded
+from groundrules.domain.errors import CalculationError
 from groundrules.domain.events.decisions import Decision, ReviewAnnounced, ReviewHeld
-from groundrules.domain.exchange_rates import major_unit
 from groundrules.domain.index.aggregate import IndexAggregate
-from groundrules.domain.market.securities import Market
+from groundrules.domain.index.membership import Membership
 from groundrules.domain.market.trading_day import MarketView
 from groundrules.domain.policies.selection import select
 from groundrules.domain.rulebook.groups import NO_GROUP
-from groundrules.domain.seating.candidates import Ranking
-from groundrules.domain.seating.seats import AnnouncedReview, SeatChanges
-from groundrules.domain.steps.review import announced_ranking
+from groundrules.domain.rulebook.model import LONGEST_RANKING_LAG, Rulebook
+from groundrules.domain.seating.measurement import Measurement, Meter
+from groundrules.domain.seating.seats import AnnouncedReview, SeatChanges, Seats
 from groundrules.domain.wording import listed
 from .findings import Exposure, Finding
+from .true_market import Correction, corrections, with_caps
 
 _MOST_NAMED = 3
-_MEASURES_OF_SIZE = ("full_cap", "investable_cap")
-_AT_STAKE = "A seat is at stake: if this is wrong,"
 
 Exposed = tuple[Finding, Exposure]
 
@@ -44,194 +43,212 @@ class Seat(NamedTuple):
     words: str
 
 
-class Eve(NamedTuple):
-    """What the next open will change of a launch's seats: who has them, and the review that is due."""
+def natures_that_decide(rulebook: Rulebook) -> set[str]:
+    """The natures of exposure that can change who has a seat under a rulebook."""
+    if rulebook.weighting.is_supplied:
+        return set()
+    natures, parent, sizes = {"float"}, rulebook.parent, {"shares", "value", "price", "rate"}
+    if rulebook.selection.policy != "all" or rulebook.screens:
+        natures |= {*sizes, "vanished"}
+    if parent.liquidity_screen or (parent.float_screen and parent.float_screen.low_float):
+        natures |= sizes
+    return natures | {"income"} if "dividend_yield" in rulebook.measures else natures
 
-    seat: Numbers
-    review: AnnouncedReview | None
 
-    @classmethod
-    def of(cls, aggregate: IndexAggregate, next_day: date) -> Eve:
-        """Note them at a close."""
-        seats = aggregate.state.seats
-        return cls(seats.seat.copy(), seats.announced.get(next_day))
-
-
-def seats_at_open(
-    aggregate: IndexAggregate,
-    view: MarketView,
-    eve: Eve,
-    made: Sequence[Decision],
-    lasting: Sequence[Exposed],
+def seats_of_vanished_lines(
+    aggregate: IndexAggregate, view: MarketView, exposed: Iterable[Exposed]
 ) -> Iterator[tuple[Finding, Seat]]:
-    """The findings that could have changed who holds a seat at the open just made."""
-    day, now = view.today.day, aggregate.state.seats.seat
-    yield from _vanished(aggregate, view, (each for each in lasting if each[1].day == day))
-    before = padded(eve.seat, len(now), NO_GROUP)
-    is_review = any(type(decision) is ReviewHeld for decision in made)
-    if aggregate.rulebook.selection.policy == "all" or not (is_review or (before != now).any()):
-        return
-    seating, last_close = aggregate.seating(view), index_days.shift(day, -1)
-    # Today's facts have applied by the open, and today's closes are still to come.
-    current = [
-        (finding, each)
-        for finding, each in lasting
-        if each.is_in_force(last_close) or (each.day == day and each.nature in ("shares", "value"))
-    ]
-    if not is_review:
-        yield from _contested(seating, before, current)
-    elif eve.review is None:
-        yield from _selected_again(_with_seats(seating, before), seating.units.ranking(), current, "review")
-    else:
-        seating, ranked = _with_seats(seating, before), eve.review.ranked
-        doubted = [each for each in lasting if each[1].is_in_force(ranked) and each[1].nature != "vanished"]
-        doubted += [each for each in current if each[1].nature == "vanished"]
-        yield from _selected_again(seating, announced_ranking(seating, eve.review), doubted, "review")
+    """The findings about constituents that always trade, and have no close."""
+    held, number = aggregate.state.portfolio.group, view.market.lines.number
+    for finding, exposure in exposed:
+        name = finding.security
+        if exposure.nature == "vanished" and (group := held.item(number[name])) != NO_GROUP:
+            words = f"The seat of {name} is at stake, since a line that stops trading may have left."
+            yield finding, Seat(frozenset([group]), words)
 
 
 def seats_at_close(
     aggregate: IndexAggregate, view: MarketView, made: Sequence[Decision], lasting: Sequence[Exposed]
 ) -> Iterator[tuple[Finding, Seat]]:
     """The findings that could change who a launch seats, or who a review is announced to add or delete."""
-    day, launch = view.today.day, aggregate.state.launch
-    is_launch = launch.day == day and launch.constituents is None
-    is_announced = any(type(each) is ReviewAnnounced and not each.indicative for each in made)
-    if aggregate.rulebook.selection.policy != "all" and (is_launch or is_announced):
-        seating, current = aggregate.seating(view), [each for each in lasting if each[1].is_in_force(day)]
-        if is_launch:
-            seating = _with_seats(seating, np.full(len(seating.units), NO_GROUP))
-        for review in aggregate.state.seats.announced.values():
-            if review.ranked == day and review.measured is not None:
-                # An announcement already goes by the screens and measures of its own close.
-                seating.take_results(review.measured)
-        yield from _selected_again(
-            seating, seating.units.ranking(), current, "launch" if is_launch else "review"
+    launch, held = aggregate.state.launch, aggregate.state.portfolio.group
+    if launch.day == view.today.day and launch.constituents is None:
+        rerun = _Rerun(aggregate, view, aggregate.state.seats, np.full_like(held, NO_GROUP), is_at_close=True)
+        yield from rerun.at_stake(lasting, rerun.selection, "launch")
+    elif any(type(each) is ReviewAnnounced and not each.indicative for each in made):
+        rerun = _Rerun(aggregate, view, aggregate.state.seats, held, is_at_close=True)
+        yield from rerun.at_stake(lasting, rerun.selection, "review")
+
+
+class Eve:
+    """A launch's seats at a close, and the group in which it holds each line. The next open changes both."""
+
+    def __init__(self, aggregate: IndexAggregate) -> None:
+        self._seats, self._lines = _copied(aggregate.state.seats), aggregate.state.portfolio.group
+
+    def seats_at_open(
+        self,
+        aggregate: IndexAggregate,
+        view: MarketView,
+        made: Sequence[Decision],
+        lasting: Sequence[Exposed],
+    ) -> Iterator[tuple[Finding, Seat]]:
+        """The findings that could have changed who holds a seat at the open just made."""
+        held, units = padded(self._lines, len(view.market), NO_GROUP), aggregate.units_at_open
+        rerun = _Rerun(aggregate, view, self._seats, held, is_at_close=False)
+        if any(amendment.index == aggregate.family for amendment in view.today.amendments):
+            if aggregate.rulebook.selection.policy == "all" or ReviewHeld in map(type, made):
+                rerun.seats = aggregate.state.seats
+                yield from rerun.at_stake(lasting, rerun.selection, "review")
+        elif view.today.day in self._seats.announced:
+            yield from rerun.at_stake(lasting, rerun.ordinary_open, "review")
+        elif units and units.rankings:
+            yield from rerun.at_stake(lasting, rerun.ordinary_open, "index")
+        elif (lines := _screened_today(view, held, aggregate.state.portfolio.group)).any():
+            # Nothing was ranked, so a seat can turn only on a line's own eligibility.
+            yield from rerun.at_stake(lasting, rerun.ordinary_open, "index", among=lines)
+
+
+@attrs.define
+class _Rerun:
+    """A moment at which the rules give out seats, to be run again. The index's own state is left alone."""
+
+    aggregate: IndexAggregate
+    view: MarketView
+    seats: Seats
+    held: Numbers
+    """The group in which each line was held until then."""
+    is_at_close: bool
+
+    def at_stake(
+        self, exposed: Sequence[Exposed], run: Callable[[Correction], Numbers], occasion: str,
+        among: Flags | None = None,
+    ) -> Iterator[tuple[Finding, Seat]]:  # fmt: skip
+        """The findings that change the seats that `run` gives. `among` limits them to those of some lines."""
+        natures, since = natures_that_decide(self.aggregate.rulebook), self._earliest_close_read()
+        as_recorded = None
+        for finding, exposure in exposed:
+            if exposure.nature not in natures or not exposure.is_in_force_between(since, self.view.today.day):
+                continue
+            # A line that the true figures make eligible may lack a rate, which has a finding of its own.
+            with np.errstate(all="ignore"), suppress(CalculationError):
+                for correction in corrections(self.view.market, finding, exposure):
+                    if (correction.lines if among is None else correction.lines & among).any():
+                        as_recorded = run(correction.of_no_line()) if as_recorded is None else as_recorded
+                        if ((true := run(correction)) != as_recorded).any():
+                            yield finding, self._seat(true, as_recorded, occasion)
+
+    def selection(self, correction: Correction) -> Numbers:
+        """The seats that a launch, an announcement or an amendment's review gives. Each selects afresh."""
+        today = self.view.today.day
+        announced = (each.measured for each in self.seats.announced.values() if each.ranked == today)
+        measured = self._measured_again(next(announced, self.seats.measured), correction, self.view)
+        seating, lines = (
+            self._seating(Seats(measured=measured), correction),
+            (self.held != NO_GROUP).nonzero()[0],
+        )
+        seating.seats.seat[seating.units.of_lines(lines)] = self.held[lines]
+        seating.seats.seat[list(self.seats.seatless)] = NO_GROUP
+        return select(seating, seating.units.ranking()).seat
+
+    def ordinary_open(self, correction: Correction) -> Numbers:
+        """The seats after an open's departures, challenges and vacancies, and any review that is due."""
+        seats, today = _copied(self.seats), self.view.today.day
+        seats.measured = self._measured_again(seats.measured, correction, self.view)
+        if today in seats.announced:
+            seats.announced[today] = self._announced_again(seats.announced[today], correction)
+        seating = self._seating(seats, correction)
+        if seats.reserve and correction.exposure.nature in ("shares", "value", "float"):
+            # The doubtful figure may have kept a line off the reserve list.
+            seats.reserve = seats.reserve + seating.units.of_lines(correction.lines.nonzero()[0]).tolist()
+        Membership(seating, self.held).ordinary_day()
+        return seats.seat
+
+    def _earliest_close_read(self) -> date:
+        """The rules read no earlier figure, so a doubt that was over by then decides nothing."""
+        if self.view.parent.turnover.months or self.view.parent.traded_value:
+            return date.min
+        closes = [each.ranked for each in self.seats.announced.values()]
+        closes += [self.seats.measured.close] if self.seats.measured else []
+        return min([index_days.shift(self.view.today.day, -LONGEST_RANKING_LAG), *closes])
+
+    def _seating(self, seats: Seats, correction: Correction) -> SeatChanges:
+        """Pair some seats with the units that are eligible on the true figures."""
+        exposure, today = correction.exposure, self.view.today.day
+        # By the open today's facts have applied, and today's closes are still to come.
+        is_from_a_fact = exposure.nature in ("shares", "value", "float", "income")
+        is_in_force = exposure.is_in_force(
+            today if self.is_at_close or is_from_a_fact else index_days.shift(today, -1)
+        )
+        aggregate, state = copy(self.aggregate), self.aggregate.state
+        portfolio = attrs.evolve(state.portfolio, group=self.held)
+        aggregate.state = attrs.evolve(state, seats=seats, portfolio=portfolio)
+        return aggregate.seating(correction.applied(self.view, is_in_force=is_in_force))
+
+    def _announced_again(self, review: AnnouncedReview, correction: Correction) -> AnnouncedReview:
+        """An announcement with the true figures of its ranking close."""
+        then = with_caps(self.view, review.line_caps, by_price=correction.exposure.nature == "price")
+        true = correction.applied(then, is_in_force=correction.exposure.is_in_force(review.ranked))
+        by = true.parent.full_caps(true.market) / then.parent.full_caps(then.market)
+        caps = review.line_caps * by[: len(review.line_caps)]
+        return attrs.evolve(
+            review, line_caps=caps, measured=self._measured_again(review.measured, correction, then)
+        )
+
+    def _measured_again(
+        self, measured: Measurement | None, correction: Correction, view: MarketView
+    ) -> Measurement | None:
+        """A measurement with true figures.
+
+        Its close may be past, and only the present market is at hand. So that is measured with the recorded
+        figures and with the true ones, and the difference is carried over.
+        """
+        if measured is None or correction.exposure.day > measured.close:
+            return measured
+        rulebook, held, company = self.aggregate.rulebook, self.held != NO_GROUP, view.market.company
+        held = held if rulebook.unit == "line" else np.isin(company, company[held])
+        true_view = correction.applied(view, is_in_force=correction.exposure.is_in_force(measured.close))
+        recorded, true = (
+            Meter(each, measured.close, np.zeros_like(held)).measure(rulebook, "", measured.close, held)
+            for each in (view, true_view)
+        )
+        measured.grow(len(held))
+        failed = np.where(true.failed != recorded.failed, true.failed, measured.failed)
+        values = {
+            name: each + np.nan_to_num(true.values[name] - recorded.values[name])
+            for name, each in measured.values.items()
+        }
+        return attrs.evolve(
+            measured, failed=failed, failures=true.failures | measured.failures, values=values
+        )
+
+    def _seat(self, true: Numbers, as_recorded: Numbers, occasion: str) -> Seat:
+        units, differs = self.aggregate.seating(self.view).units, true != as_recorded
+        gains, loses = (
+            listed([units.name(unit) for unit in units.in_id_order(moved)], _MOST_NAMED)
+            if moved.any()
+            else ""
+            for moved in (differs & (true != NO_GROUP), differs & (as_recorded != NO_GROUP))
+        )
+        swap = f"{gains} in place of {loses}" if gains and loses else gains or f"no seat for {loses}"
+        groups = {*true[differs].tolist(), *as_recorded[differs].tolist()} - {NO_GROUP}
+        return Seat(
+            frozenset(groups), f"A seat is at stake: if this is wrong, the {occasion} should have {swap}."
         )
 
 
-def _vanished(
-    aggregate: IndexAggregate, view: MarketView, exposed: Iterable[Exposed]
-) -> Iterator[tuple[Finding, Seat]]:
-    held = aggregate.state.portfolio.group
-    for finding, exposure in exposed:
-        if exposure.nature == "vanished":
-            lines = [line for line in _lines(view.market, exposure) if held[line] != NO_GROUP]
-            if lines:
-                names = listed([view.market.lines.ids[line] for line in lines], _MOST_NAMED)
-                words = f"The seat of {names} is at stake, since a line that stops trading may have left."
-                yield finding, Seat(frozenset(held[lines].tolist()), words)
+def _screened_today(view: MarketView, held_before: Numbers, held: Numbers) -> Flags:
+    """The lines that the parent series has screened since the last open, or that have joined or left."""
+    day = view.today.day
+    is_update = day.month in view.parent.policy.quarterly.months
+    if is_update and day == index_days.after_third_friday(day.year, day.month):
+        return np.ones(len(held), np.bool_)
+    lines: Flags = (view.market.first_close == index_days.shift(day, -1).toordinal()) | (held != held_before)
+    lines[list(view.notes.causes)] = True
+    return lines
 
 
-def _with_seats(seating: SeatChanges, seat: Numbers) -> SeatChanges:
-    """A copy of the seating in which other units hold the seats. The index's own state is left alone."""
-    return attrs.evolve(
-        seating, seats=attrs.evolve(seating.seats, seat=padded(seat, len(seating.units), NO_GROUP))
-    )
-
-
-def _selected_again(
-    seating: SeatChanges, ranking: Ranking, exposed: Sequence[Exposed], occasion: str
-) -> Iterator[tuple[Finding, Seat]]:
-    if not exposed:
-        return
-    as_recorded = select(seating, ranking).seat
-    for finding, corrected in _corrected_rankings(ranking, exposed):
-        if (true := select(seating, corrected).seat).tobytes() != as_recorded.tobytes():
-            differs = true != as_recorded
-            gains, loses = (_named(seating, differs & (each != NO_GROUP)) for each in (true, as_recorded))
-            swap = f"{gains} in place of {loses}" if gains and loses else gains or f"no seat for {loses}"
-            words = f"{_AT_STAKE} the {occasion} should have {swap}."
-            groups = {*true[differs].tolist(), *as_recorded[differs].tolist()} - {NO_GROUP}
-            yield finding, Seat(frozenset(groups), words)
-
-
-def _contested(
-    seating: SeatChanges, before: Numbers, exposed: Sequence[Exposed]
-) -> Iterator[tuple[Finding, Seat]]:
-    """The seats that changed hands between reviews, and that a true size could have given to another."""
-    units, now = seating.units, seating.seats.seat
-    ranking = units.ranking()
-    outside = seating.outsiders()
-    entered, displaced = (now != NO_GROUP) & (before == NO_GROUP), outside & (before != NO_GROUP)
-    for finding, true in _corrected_rankings(ranking, exposed):
-        for unit in where(_differences(ranking, true)):
-            if entered[unit] or displaced[unit]:
-                rivals = outside if entered[unit] else now != NO_GROUP
-            else:
-                rivals = entered if outside[unit] else displaced
-            for rival in sorted(where(rivals & (units.group == units.group[unit])), key=true.key):
-                gains, loses = (unit, rival) if outside[unit] else (rival, unit)
-                if true.key(gains) < true.key(loses) and ranking.key(gains) > ranking.key(loses):
-                    words = f"{units.name(gains)} may be due the seat that {units.name(loses)} has"
-                    yield finding, Seat(frozenset([units.group.item(unit)]), f"{_AT_STAKE} {words}.")
-                    break
-
-
-def _corrected_rankings(ranking: Ranking, exposed: Sequence[Exposed]) -> Iterator[tuple[Finding, Ranking]]:
-    """For each way in which a finding may be true, the ranking with its figure put right."""
-    units = ranking.units
-    market = units.view.market
-    caps = np.nan_to_num(units.view.parent.full_caps(market))
-    for finding, exposure in exposed:
-        corrections = []
-        for by_line in _true_over_recorded(market, finding, exposure):
-            with np.errstate(all="ignore"):
-                factors = np.nan_to_num(units.caps_from(caps * by_line) / units.caps_from(caps), nan=1.0)
-            values = ranking.values * factors if ranking.measure in _MEASURES_OF_SIZE else ranking.values
-            if exposure.nature == "vanished" and ranking.measure not in _MEASURES_OF_SIZE:
-                values = np.where(factors == 0, _last_place(ranking), values)
-            corrections.append((ranking.caps * factors, values))
-        if ranking.measure == "dividend_yield" and finding.facts and exposure.nature == "income":
-            # The error of a dividend, as a part of the price, is that of the yield. Its sign is not known.
-            errors = _errors_by_line(market, exposure)
-            corrections += [(ranking.caps, ranking.values + sign * errors) for sign in (-1, 1)]
-        for true_caps, true_values in corrections:
-            corrected = copy(ranking)
-            corrected.caps, corrected.values = true_caps, true_values
-            if _differences(ranking, corrected).any():
-                yield finding, corrected
-
-
-def _last_place(ranking: Ranking) -> float:
-    """A value of the ranking's measure that puts a unit behind every other."""
-    probe = copy(ranking)
-    probe.values = np.ones(len(ranking.caps))
-    return math.copysign(math.inf, probe.key(0)[0])
-
-
-def _differences(one: Ranking, other: Ranking) -> Flags:
-    """The eligible units to which two rankings give different figures."""
-    differs: Flags = (abs(one.values - other.values) > 0) & (one.units.group != NO_GROUP)
-    return differs
-
-
-def _errors_by_line(market: Market, exposure: Exposure) -> Floats:
-    if exposure.nature == "rate":
-        by_currency = [exposure.errors.get(major_unit(code), 0.0) for code in market.currencies.ids]
-        return np.array(by_currency).take(market.currency)
-    errors, lines = np.zeros(len(market)), _lines(market, exposure)
-    errors[lines] = [exposure.errors[market.lines.ids[line]] for line in lines]
-    return errors
-
-
-def _true_over_recorded(market: Market, finding: Finding, exposure: Exposure) -> Iterator[Floats]:
-    """Each line's true size over its size on record. An error of unknown sign gives two answers."""
-    errors = _errors_by_line(market, exposure)
-    match exposure.nature:
-        case "shares" | "value":
-            yield 1 / np.where(errors > 0, errors, 1)
-        case "vanished":
-            yield 1 - errors
-        case "price" if finding.log_ratio:
-            yield np.where(errors > 0, math.exp(-finding.log_ratio), 1)
-        case "price" | "rate":
-            yield from (1 + errors, 1 / (1 + errors))
-
-
-def _lines(market: Market, exposure: Exposure) -> list[int]:
-    return [line for name in exposure.errors if (line := market.lines.number.get(name)) is not None]
-
-
-def _named(seating: SeatChanges, units: Flags) -> str:
-    names = [seating.units.name(unit) for unit in seating.units.in_id_order(units)]
-    return listed(names, _MOST_NAMED) if names else ""
+def _copied(seats: Seats) -> Seats:
+    """A copy that a day's steps can change."""
+    changed = ("seat", "count", "seatless", "included", "steady_in", "announced", "references")
+    return attrs.evolve(seats, **{name: getattr(seats, name).copy() for name in changed})

@@ -15,7 +15,7 @@ from ..calculation.replay import Replay
 from .findings import DRIFT, Exposure, Finding
 from .impact import WHOLE, Holdings, Indices
 from .index_findings import index_findings
-from .seats import Eve, Exposed, Seat, seats_at_close, seats_at_open
+from .seats import Eve, Exposed, Seat, natures_that_decide, seats_at_close, seats_of_vanished_lines
 
 _REWEIGHTED = 1.15
 """A line whose value changes by this factor overnight has taken up a new figure. It is a judgement."""
@@ -46,6 +46,7 @@ class Weighing:
                     for name in exposure.errors:
                         self._lasting_by_security[name].append((finding, exposure))
         self._gross = [each for each in self._lasting if _is_gross(*each)]
+        self._natures = {exposure.nature for _, exposure in self._lasting}
         self._before: dict[str, Holdings] = {}
         self._eves: dict[str, Eve] = {}
 
@@ -57,7 +58,7 @@ class Weighing:
         )
         self._before = {family: _holdings(replay, family) for family in replay.aggregates if is_needed}
         launches = replay.aggregates.items() if self._lasting else ()
-        self._eves = {family: Eve.of(aggregate, replay.next_day) for family, aggregate in launches}
+        self._eves = {family: Eve(aggregate) for family, aggregate in launches}
 
     def at_open(self, replay: Replay, opened: Decisions) -> Iterator[tuple[str, Finding]]:
         """The findings that bear on the day just opened."""
@@ -79,7 +80,9 @@ class Weighing:
                 if in_weights := list(self._at_reference_closes(made)):
                     for finding, sizes in _impacts(_indices(replay, family), in_weights, day).items():
                         impacts[finding] = np.maximum(sizes, impacts.get(finding, sizes))
-                seats = dict(seats_at_open(aggregate, view, self._eves[family], made, self._lasting))
+                seats = dict(seats_of_vanished_lines(aggregate, view, self._on_day.get(day, ())))
+                if not self._natures.isdisjoint(natures_that_decide(aggregate.rulebook)):
+                    seats |= self._eves[family].seats_at_open(aggregate, view, made, self._lasting)
             yield from ((family, each) for each in self._weighed(aggregate, impacts, seats))
 
     def at_close(self, replay: Replay, closed: Decisions) -> Iterator[tuple[str, Finding]]:

@@ -14,7 +14,7 @@ from groundrules.domain.messages import Cure
 from ..evidence import cures
 from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import apart
-from ..findings import Finding, finding_id
+from ..findings import SMALLEST_FLOAT, Finding, finding_id
 
 # These were chosen with the benchmark's Indonesian and US markets in view. Sizes are logarithms.
 _LARGE_CHANGE, _LARGE_FLOAT_CHANGE, _SMALLEST_SPLIT = math.log(1.8), math.log(4), 0.17
@@ -95,7 +95,9 @@ class ShareCounts(Detector):
                 and day.floats[line] != day.floats_before[line]
                 and _states_float(applied)
             ):
-                factor = max(day.floats.item(line), 1e-6) / max(day.floats_before.item(line), 1e-6)
+                factor = max(day.floats.item(line), SMALLEST_FLOAT) / max(
+                    day.floats_before.item(line), SMALLEST_FLOAT
+                )
                 yield from self._follow(day, line, factor, _float(day, applied, factor))
 
     def _follow(self, day: MarketDay, line: int, factor: float, finding: Finding | None) -> Iterator[Finding]:

@@ -79,11 +79,14 @@ class Comparison:
         return [*self._found, *self._membership()]
 
     def _pairs(self, name: str, ours: Callable[[Constituent], float]) -> dict[str, Pair]:
+        given = {s: line.figures[name] for s, line in self._matched.held.items() if name in line.figures}
+        # A few fractional holdings among whole ones do not make the whole ones exact.
+        whole = {s for s, each in given.items() if name == "shares" and float(each.value).is_integer()}
         pairs = {}
-        for security, line in self._matched.held.items():
-            if (given := line.figures.get(name)) is not None:
-                given = Figure(given.value, min(given.step, _COARSEST_STEP.get(name, math.inf)))
-                pairs[security] = pair(ours(self._ours[security]), given, self._ours[security].weight)
+        for security, (value, step) in given.items():
+            least = 1.0 if security in whole and len(whole) * 2 > len(given) else 0.0
+            theirs = Figure(value, min(max(step, least), _COARSEST_STEP.get(name, math.inf)))
+            pairs[security] = pair(ours(self._ours[security]), theirs, self._ours[security].weight)
         for security, each in pairs.items() if name in ("shares", "market_value", "weight") else ():
             hidden = each.weight * min(each.leeway / abs(each.theirs), 1) if each.theirs else each.weight
             self.unseen[security] = min(hidden, self.unseen.get(security, 1))
@@ -188,10 +191,17 @@ class Comparison:
             "after investability": lambda line: line.shares * line.investability,
             "that the index holds": lambda line: line.shares * line.investability * line.capping,
         }
+        has_factors = any(
+            not line.figures.keys().isdisjoint(("investability", "capping"))
+            for line in self._matched.held.values()
+        )
         fits = []
-        for basis, ours in list(bases.items())[-1 if self._is_fund else 0 :]:
-            pairs = self._pairs("shares", ours)
-            fits.append((fit(pairs), basis, pairs))
+        for basis, ours in bases.items():
+            found = fit(pairs := self._pairs("shares", ours))
+            # Counts on a scale of their own are a fund's, which must hold just what the index does.
+            is_fund = self._is_fund or not (has_factors or _is_unit(found.scale))
+            if basis == "that the index holds" or not is_fund:
+                fits.append((found, basis, pairs))
         found, basis, pairs = min(fits, key=lambda each: each[0].misfit(each[2]))
         if pairs and (found.scale != 1 or basis != "in issue"):
             self.allowances.append(
@@ -270,6 +280,12 @@ class Comparison:
             held = (given[name] / self._scales[name] for name in _FACTORS[2:] if name in given)
             return abs(given["price"] * rate * math.prod(held)) / self._market_value
         return None
+
+
+def _is_unit(scale: float) -> bool:
+    """Whether a scale is a power of ten, or so near to ones, thousands or millions that it must mean them."""
+    is_near = any(abs(scale / unit - 1) < _NEAR for unit in (1, 1e-3, 1e-6))
+    return is_near or math.isclose(scale, 10.0 ** round(math.log10(scale)))
 
 
 def _count(shares: float) -> str:

@@ -14,7 +14,7 @@ from groundrules.domain.errors import NotFoundError
 from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import counted, figure, listed
 from groundrules.projections.index_state.moments import When, parse_date, parse_when
-from groundrules.projections.index_state.snapshot import IndexSnapshot, constituents, show
+from groundrules.projections.index_state.snapshot import Constituent, IndexSnapshot, constituents, show
 from groundrules.projections.read_model.as_known import KnownLedger
 from ..analysis.look_ahead import look_ahead
 from .comparison import Comparison
@@ -41,7 +41,11 @@ def compare_constituents(
     differences = largest_first(comparison.differences())
     # A column that we did not understand matters if no other gave their holdings.
     unread = [] if comparison.unseen else theirs.unread
-    obstacles = list(_obstacles(state, matched, differences, unread, tolerance_bp))
+    # If the file gives holdings, a line that has only a price has not been compared.
+    figured = comparison.unseen or {security for security, line in matched.held.items() if line.figures}
+    unfigured = matched.held.keys() - figured
+    blank = [line for line in state.constituents if line.security in unfigured]
+    obstacles = list(_obstacles(matched, blank, differences, unread, tolerance_bp))
     whole = math.fsum(row.impact_bp or 0 for row in differences)
     compared = ["membership", *(name.replace("_", " ") for name in comparison.compared)]
     sentences = [
@@ -80,16 +84,13 @@ def compare_constituents(
 
 
 def _obstacles(
-    state: IndexSnapshot,
     matched: Matched,
+    blank: Sequence[Constituent],
     differences: Sequence[Discrepancy],
     unread: Sequence[str],
     tolerance_bp: float,
 ) -> Iterator[str]:
-    """What keeps us from saying that they agree, however small the differences found."""
-    blank = [
-        line for line in state.constituents if (its := matched.held.get(line.security)) and not its.figures
-    ]
+    """What keeps us from saying that they agree, however small the differences. `blank` have no figure."""
     if not matched.held:
         yield "None of their rows is one of our constituents. Check that the file is of this index."
     elif unread:

@@ -1,15 +1,15 @@
 """An index beside somebody else's levels.
 
-Two series that agree keep one ratio, whatever their base values. The ratio can go wrong in three ways, and
+Two series that agree keep one ratio, whatever their base values. The ratio can go wrong in four ways, and
 each gives one row: it leaves and comes back (a wrong level), it steps and stays (a missed action, most
-often), or it creeps by less than the tolerance each day (a drift).
+often), it moves day after day (a drift), or it is nearly 1 from the start, but not quite (an older error).
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import attrs
@@ -30,6 +30,8 @@ _SERIES = ("level", "total_return", "net_return")
 _MOST_STEPS_INVESTIGATED, _MOST_DAYS_IN_A_STEP = 100, 10
 _LONGEST_SLIP = 5
 """A judgement: a ratio that is back within a week's closes was a wrong level, and later it is two steps."""
+_SAME_BASE = 0.05
+"""A judgement: levels that start within 5% of ours have our base value, unless they start at a round one."""
 
 
 class _Close(NamedTuple):
@@ -60,19 +62,30 @@ def compare_levels(
     ours, by_day = {row.date: row for row in history.levels(known, [index], end=last)}, _by_day(theirs.levels)
     found: dict[date, _Difference] = {}
     sentences, days = [], set[date]()
+    is_misread = False
     for series in _SERIES:
-        closes = [
-            _Close(day, level, given[series].value, given[series].step / 2 / given[series].value)
-            for day, given in sorted(by_day.items())
-            if series in given and (level := getattr(ours.get(day), series, None))
-        ]
-        if len(closes) > 1:
-            days.update(close.day for close in closes)
-            # A day on which the levels part is one row, though the total returns part with them.
-            found = {each.row.date: each for each in _Series(series, tolerance_bp).compare(closes)} | found
-            gap = (closes[-1].ratio / closes[0].ratio - 1) * 1e4
-            span = f"From {closes[0].day} to {closes[-1].day}"
-            sentences.append(f"{span}, their {series.replace('_', ' ')} is {gap:+,.2f} bp against ours.")
+        given = {day: figures[series] for day, figures in sorted(by_day.items()) if series in figures}
+        words, comparer = series.replace("_", " "), _Series(series, tolerance_bp)
+        if len(closes := _paired(given, ours, series)) < 2:
+            sentences += [f"Their {words} was not compared: a return needs two days that both have."] * bool(
+                given
+            )
+            continue
+        days.update(close.day for close in closes)
+        differences = list(comparer.compare(closes))
+        # A day on which the levels part is one row, though the total returns part with them.
+        found = {each.row.date: each for each in differences} | found
+        gap = (closes[-1].ratio / closes[0].ratio - 1) * 1e4
+        sentences.append(
+            f"From {closes[0].day} to {closes[-1].day}, their {words} is {gap:+,.2f} bp against ours."
+        )
+        if (hidden_bp := 2e4 * max(close.rounding for close in closes)) > tolerance_bp:
+            sentences.append(f"Its rounding could hide up to {hidden_bp:,.2f} bp.")
+        for reading, others in _other_readings(given, ours, series) if differences else ():
+            if len(others) > _LONGEST_SLIP and not any(comparer.compare(others)):
+                sentences.append(f"Their {words} agrees with {reading}.")
+                is_misread = True
+                break
     if not days:
         span = f"from {min(ours)} to {max(ours)}" if ours else "on no day"
         raise InputError(
@@ -82,21 +95,45 @@ def compare_levels(
     if lacking := [str(day) for day in ours if day > min(by_day) and day not in by_day]:
         sentences.append(f"They have no level for {counted(len(lacking), 'day')} of ours: {listed(lacking)}.")
     differ = counted(len(found), "difference is", "differences are") if found else "No difference is"
-    unmatched = [str(day) for day in sorted(by_day) if min(days) < day < max(days) and day not in ours]
+    unmatched = [str(day) for day in sorted(by_day) if min(days) < day <= (last or day) and day not in ours]
+    rows = (
+        [each.row for each in found.values()] if is_misread else _with_suspects(known, index, found.values())
+    )
     return Reconciliation(
         index=index,
         compared="levels",
         date=max(days),
         tolerance_bp=tolerance_bp,
         agrees=not found,
-        differences=largest_first(list(_with_suspects(known, index, list(found.values())))),
+        differences=largest_first(rows),
         sentences=(
             f"{index} beside {theirs.source}, on the {len(days):,} days that both have.",
             *sentences,
             f"{differ} above {figure(tolerance_bp)} bp, beyond their rounding.",
         ),
-        warnings=(f"We have no level for {listed(unmatched)}, as they have.",) if unmatched else (),
+        warnings=(f"They have a level for {listed(unmatched)}, and we have none.",) if unmatched else (),
     )
+
+
+def _paired(given: Mapping[date, Figure], ours: Mapping[date, history.Level], series: str) -> list[_Close]:
+    return [
+        _Close(day, level, theirs.value, theirs.step / 2 / theirs.value)
+        for day, theirs in given.items()
+        if (level := getattr(ours.get(day), series, None))
+    ]
+
+
+def _other_readings(
+    given: Mapping[date, Figure], ours: Mapping[date, history.Level], series: str
+) -> Iterator[tuple[str, list[_Close]]]:
+    """What else of ours their column may be, in words and paired with it. No stock is to blame for those."""
+    for other in _SERIES:
+        if other != series:
+            yield f"our {other.replace('_', ' ')}, so check its heading", _paired(given, ours, other)
+    sessions = list(pairwise(ours))
+    late, early = {after: ours[day] for day, after in sessions}, {day: ours[after] for day, after in sessions}
+    yield "ours of the session before, so check its dates", _paired(given, late, series)
+    yield "ours of the session after, so check its dates", _paired(given, early, series)
 
 
 def _by_day(levels: Sequence[TheirLevel]) -> dict[date, Mapping[str, Figure]]:
@@ -111,7 +148,7 @@ def _by_day(levels: Sequence[TheirLevel]) -> dict[date, Mapping[str, Figure]]:
     return {day: row.figures for day, row in first.items()}
 
 
-def _with_suspects(known: KnownLedger, index: str, found: list[_Difference]) -> Iterator[Discrepancy]:
+def _with_suspects(known: KnownLedger, index: str, found: Iterable[_Difference]) -> Iterator[Discrepancy]:
     for place, (row, parting) in enumerate(sorted(found, key=lambda each: -(each.row.impact_bp or 0))):
         if parting and place < _MOST_STEPS_INVESTIGATED and len(parting.days) <= _MOST_DAYS_IN_A_STEP:
             suspect, sentences = investigate(known, index, parting)
@@ -140,8 +177,14 @@ class _Series:
                 yield self._wrong_level(closes[place:back], sound[-1])
             sound.append(closes[back])
             place = back + 1
+        yield from self._older_gap(sound[0])
         yield from self._drift(sound)
-        yield from (self._step(*pair) for pair in pairwise(sound) if self._are_apart(*pair))
+        for is_step, group in groupby(pairwise(sound), lambda pair: self._are_apart(*pair)):
+            steps = list(group) if is_step else []
+            if len(steps) > _LONGEST_SLIP:
+                yield self._daily_gaps(steps[0][0], [close for _, close in steps])
+            else:
+                yield from (self._step(*pair, ends=(closes[0], closes[-1])) for pair in steps)
 
     def _are_apart(self, first: _Close, second: _Close) -> bool:
         leeway = self._tolerance + first.rounding + second.rounding + NOISE
@@ -160,6 +203,18 @@ class _Series:
         )
         return self._of_levels(close, close.ratio / base - 1, f"{days}, and the next agrees again.")
 
+    def _older_gap(self, first: _Close) -> Iterator[_Difference]:
+        """A gap that is there on their first day, and is too small to come from another base value."""
+        gap, is_rebased = first.ratio - 1, float(f"{first.theirs:.2g}") == first.theirs
+        if self._tolerance + first.rounding + NOISE < abs(gap) < _SAME_BASE and not is_rebased:
+            yield self._of_levels(first, gap, "The gap is older than their file: compare earlier days.")
+
+    def _daily_gaps(self, start: _Close, closes: Sequence[_Close]) -> _Difference:
+        """One row for a run of days whose returns all differ, which no single action explains."""
+        widest = max(closes, key=lambda close: abs(close.ratio / start.ratio - 1))
+        words = f"The returns differ on each of the {len(closes)} days from {closes[0].day}."
+        return self._of_levels(widest, widest.ratio / start.ratio - 1, words)
+
     def _drift(self, closes: Sequence[_Close]) -> Iterator[_Difference]:
         """The widest gap that the small daily differences add up to, if it is above the tolerance."""
         growth, rounding, widest = 1.0, closes[0].rounding, (0.0, closes[0])
@@ -177,19 +232,23 @@ class _Series:
     def _of_levels(self, close: _Close, gap: float, remark: str) -> _Difference:
         """A row that gives both levels. Theirs is put on our base, by way of the gap."""
         rebased = float(f"{close.ours * (1 + gap):.13g}")
-        on_our_base = "" if abs(rebased / close.theirs - 1) < NOISE else f" ({figure(rebased)} on our base)"
+        is_ours = abs(rebased / close.theirs - 1) < 2 * close.rounding + NOISE
+        on_our_base = "" if is_ours else f" ({figure(rebased)} on our base)"
         detail = (
             f"Their {self._words} is {figure(close.theirs)}{on_our_base}, and ours is {figure(close.ours)}."
         )
         row = Discrepancy(close.day, None, "level", close.ours, rebased, abs(gap) * 1e4, f"{detail} {remark}")
         return _Difference(row)
 
-    def _step(self, before: _Close, close: _Close) -> _Difference:
+    def _step(self, before: _Close, close: _Close, *, ends: tuple[_Close, _Close]) -> _Difference:
         ours, theirs = close.ours / before.ours - 1, close.theirs / before.theirs - 1
         detail = (
             f"Since {before.day} our {self._words} moved {ours:+.4%} to {figure(close.ours)}, "
             f"and theirs {theirs:+.4%} to {figure(close.theirs)}."
         )
+        if close is ends[1] or (before is ends[0] and not self._is_same_base(before)):
+            end = "last" if close is ends[1] else "first"
+            detail += f" It may be that only the {end} level that was compared is wrong."
         days = list(index_days.index_days(index_days.shift(before.day, 1), close.day))
         row = Discrepancy(close.day, None, "level", ours, theirs, abs(theirs - ours) * 1e4, detail)
         return _Difference(row, Parting(days, self._name, ours, theirs))

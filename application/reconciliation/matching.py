@@ -15,16 +15,19 @@ from groundrules.projections.index_state.snapshot import Constituent, IndexSnaps
 from groundrules.projections.read_model.as_known import KnownLedger
 from .theirs import Figure, TheirLine
 
-_EXCHANGE = re.compile(r"\.[A-Z]{4}$")
+_EXCHANGE = re.compile(r"(?:\.(?![A-E]$)[A-Z]{1,4}|(?: [A-Z]{2})?(?: (?i:equity))?)$")
+"""The exchange after a ticker, as in `BP.L`, `BP.XLON` or `BP/ LN Equity`. `.A` to `.E` are share classes."""
 _SAME_PRICE = 0.05
 """A judgement: one stock's closes from two sources are within 5%, and a namesake's seldom are."""
 _ADDITIVE = ("shares", "weight", "market_value")
 _NO_HOLDING = re.compile(
-    r"(?:(?:grand|sub|fund|portfolio)\W?)?(?:totals?|sum|summe|gesamt)\b.*|net assets.*|nav|.*\btotal"
-    r"|(?:[a-z]{3}\W)?cash(?:\W.*)?",
+    r"(?:(?:grand|sub|fund|portfolio)\W?)?(?:totals?|sum|summe|gesamt)\b.*|net asset.*|nav|.*\btotal"
+    r"|(?:[a-z]{3}[\W_])?cash(?:[\W_].*)?",
     re.IGNORECASE,
 )
 """How a holdings file labels a sum of other rows, or the fund's cash."""
+_FEWEST_IN_A_SUM, _SAME_SUM = 3, 1e-3
+"""Judgements: a row is seldom within a thousandth of the sum of three or more others by chance."""
 
 
 class Matched(NamedTuple):
@@ -52,17 +55,24 @@ def match(known: KnownLedger, state: IndexSnapshot, lines: Sequence[TheirLine]) 
         if not on_record and _is_no_holding(line):
             return None
         # Vendors write one ticker as BRK.B, BRK-B, BRK/B or BRKB, and some add its exchange.
-        tickers = (*line.names, *(_EXCHANGE.sub("", name) for name in line.names))
+        tickers = (*line.names, *(_EXCHANGE.sub("", name, count=1) for name in line.names))
         alike = [ids[0] for name in tickers if len(ids := spellings.get(_bare(name), [])) == 1]
-        return next(iter([*(each for each in on_record if each in held), *on_record, *alike]), None)
+        outsiders = (directory.subject(name, state.date) for name in tickers)
+        return next(
+            filter(None, (*filter(held.__contains__, on_record), *on_record, *alike, *outsiders)), None
+        )
 
     claims: dict[str, list[TheirLine]] = defaultdict(list)
     strangers: dict[tuple[str, ...], list[TheirLine]] = defaultdict(list)
     matched = Matched({}, [], [], [])
-    for line in lines:
-        if ours := our_id(line):
+    ids = list(map(our_id, lines))
+    totals = _totals(lines, ids)
+    for place, (line, ours) in enumerate(zip(lines, ids, strict=True)):
+        if ours not in held and _is_sold_out(line):
+            continue
+        if ours:
             claims[ours].append(line)
-        elif _is_no_holding(line):
+        elif place in totals or _is_no_holding(line):
             matched.left_out.append(line.names[0])
         else:
             strangers[line.names].append(line)
@@ -114,8 +124,36 @@ def _is_no_holding(line: TheirLine) -> bool:
     price = line.figures["price"].value if "price" in line.figures else None
     is_cash = line.name is not None and line.name.casefold().startswith("cash") and price in (None, 1, 100)
     # A fund may list its dollars under the ticker USD. A stock with such a ticker is not priced at par.
-    is_cash |= line.names[0] == line.currency and price in (1, 100)
+    is_cash |= line.names[0] == line.currency and price in (None, 1, 100)
     return is_cash or (_NO_HOLDING.fullmatch(line.names[0]) is not None and price in (None, 0, 1, 100))
+
+
+def _is_sold_out(line: TheirLine) -> bool:
+    """Whether a row is of a position that has been closed. A weight of zero may only be rounded."""
+    sizes = [line.figures[name].value for name in ("shares", "market_value") if name in line.figures]
+    return bool(sizes) and not any(sizes)
+
+
+def _totals(lines: Sequence[TheirLine], ids: Sequence[str | None]) -> set[int]:
+    """The places of the rows that are no security of ours and add up other rows, whatever their labels.
+
+    A subtotal adds up the rows since the last one, and a total adds up all that are no subtotal.
+    """
+    name = next((each for each in _ADDITIVE[::-1] if any(each in row.figures for row in lines)), "")
+    sizes = [row.figures[name].value if name in row.figures else 0.0 for row in lines]
+    found: set[int] = set()
+    whole, above, section, count = math.fsum(sizes), 0.0, 0.0, 0
+    for place, (row, size) in enumerate(zip(lines, sizes, strict=True)):
+        sums = [(section, count), (above, place - len(found)), (whole - size, len(lines) - len(found) - 1)]
+        is_sum = any(
+            n >= _FEWEST_IN_A_SUM and math.isclose(each, size, rel_tol=_SAME_SUM) for each, n in sums
+        )
+        if size and is_sum and ids[place] is None and "price" not in row.figures:
+            found.add(place)
+            whole, section, count = whole - size, 0.0, 0
+        else:
+            above, section, count = above + size, section + size, count + 1
+    return found
 
 
 def _added_up(security: str, rows: Sequence[TheirLine]) -> TheirLine:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from datetime import date
 
 import attrs
@@ -48,7 +49,7 @@ class Reconciliation:
     warnings: tuple[str, ...] = ()
 
 
-def largest_first(differences: list[Discrepancy]) -> Rows[Discrepancy]:
+def largest_first(differences: Iterable[Discrepancy]) -> Rows[Discrepancy]:
     """The differences by size, and then by date and security."""
 
     def size(row: Discrepancy) -> tuple[float, date, str]:

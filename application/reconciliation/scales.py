@@ -44,9 +44,9 @@ class Fit(NamedTuple):
         return len(self.outliers), inexact, round(math.fsum(gaps), 9)
 
 
-def pair(ours: float, theirs: Figure, weight: float, slack: float = 0.0) -> Pair:
-    """`slack` is a further part of the figure by which it may be off."""
-    return Pair(ours, theirs.value, theirs.step / 2 + abs(theirs.value) * (NOISE + slack), weight)
+def pair(ours: float, theirs: Figure, weight: float) -> Pair:
+    """Our figure beside theirs, which may be off by half of its last digit."""
+    return Pair(ours, theirs.value, theirs.step / 2 + abs(theirs.value) * NOISE, weight)
 
 
 def fit(pairs: Mapping[str, Pair], scale: float | None = None) -> Fit:

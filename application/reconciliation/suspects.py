@@ -7,12 +7,15 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from groundrules.domain.facts import Fact
 from groundrules.domain.wording import listed
 from groundrules.projections.audit.explain_day import explain_day
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.queries import facts_between
 
 _MOST_NAMED = 5
+_NEAR = 0.1
+"""A judgement: how near to the gap, as a part of it, a line's contribution must be to make it a suspect."""
 
 
 class Parting(NamedTuple):
@@ -36,7 +39,7 @@ def investigate(known: KnownLedger, index: str, parting: Parting) -> tuple[str |
         ]
         sentences += [f"{label}: {', '.join(told)}."] if told else []
     by_weight = sorted(facts, key=lambda security: -moves[security].weight)
-    titles = [title for security in by_weight for title in facts[security]]
+    titles = [fact.title()[0] for security in by_weight for fact in facts[security]]
     return next(iter(suspects), None), [*sentences, f"Our facts: {listed(titles, _MOST_NAMED) or 'none'}."]
 
 
@@ -66,36 +69,36 @@ def _moves(known: KnownLedger, index: str, span: Sequence[date]) -> dict[str, _M
     return dict(moves)
 
 
-def _facts(known: KnownLedger, span: Sequence[date], lines: Mapping[str, _Move]) -> dict[str, list[str]]:
-    """The titles of the span's facts, by the constituent that each is about."""
-    titles: dict[str, list[str]] = defaultdict(list)
+def _facts(known: KnownLedger, span: Sequence[date], lines: Mapping[str, _Move]) -> dict[str, list[Fact]]:
+    """The span's facts, by the constituent that each is about."""
+    found: dict[str, list[Fact]] = defaultdict(list)
     for fact in facts_between(known, span[0], span[-1]):
         if held := [security for security in known.directory.securities_of(fact) if security in lines]:
-            titles[held[0]].append(fact.title()[0])
-    return titles
+            found[held[0]].append(fact)
+    return found
 
 
-def _suspects(parting: Parting, moves: Mapping[str, _Move], facts: Mapping[str, list[str]]) -> list[str]:
+def _suspects(parting: Parting, moves: Mapping[str, _Move], facts: Mapping[str, list[Fact]]) -> list[str]:
     """The lines that could account for the gap, the likeliest first.
 
     A missed action or a wrong close shows as a move of ours in the direction of the gap. The best suspect
     is the one whose return, once the gap is taken out of it, comes down the furthest towards the index's.
+    One that does not come at least halfway is no suspect, since on any day some line comes a little way.
     """
-    gap = parting.ours - parting.theirs
+    gap, is_level = parting.ours - parting.theirs, parting.series == "level"
 
     def improvement(security: str) -> float:
         _, own, weight = moves[security]
-        if parting.series != "level" or not weight:
+        if not is_level or not weight:
             return 0.0
         excess = own - parting.theirs
-        return abs(excess) - abs(excess - gap / weight)
+        left = abs(excess - gap / weight)
+        return abs(excess) - left if left < abs(excess) / 2 else 0.0
 
-    likely = sorted(
-        (security for security in moves if improvement(security) > 0), key=improvement, reverse=True
-    )
-    with_facts = sorted(facts, key=lambda security: -moves[security].weight)
-    # Failing those, the gap is nearest to one line's whole contribution.
-    nearest = sorted(moves, key=lambda security: abs(moves[security].contribution - gap))[:1]
-    return list(
-        dict.fromkeys([*likely[:3], *with_facts[:2], *(nearest if parting.series == "level" else ())])
-    )[:_MOST_NAMED]
+    likely = sorted((each for each in moves if improvement(each) > 0), key=improvement, reverse=True)
+    # An ordinary dividend or a new count of shares may part the returns, but hardly the levels.
+    eventful = (each for each, its in facts.items() if not (is_level and all(fact.ROUTINE for fact in its)))
+    with_facts = sorted(eventful, key=lambda security: -moves[security].weight)
+    # If they have kept a stale price, the gap is that line's whole contribution.
+    stale = (each for each in moves if is_level and abs(moves[each].contribution - gap) < abs(gap) * _NEAR)
+    return list(dict.fromkeys([*likely[:3], *with_facts[:2], *stale]))[:_MOST_NAMED]

@@ -237,7 +237,9 @@ def test_a_line_with_no_figure_is_not_taken_to_agree(compare):
     assert not compare(rows).agrees
 
 
-@pytest.mark.parametrize("label", ["Total", "GRAND TOTAL", "Total equities", "Cash", "USD Cash"])
+@pytest.mark.parametrize(
+    "label", ["Total", "GRAND TOTAL", "Total equities", "Cash", "USD Cash", "CASH_USD", "Equities", "合计"]
+)
 def test_a_total_or_cash_is_no_holding(compare, label):
     result = compare([*fund(), {"Ticker": label, "Quantity": "", "Market Value": "100000000.00"}])
     assert (result.agrees, result.differences) == (True, [])
@@ -273,3 +275,47 @@ def test_it_says_what_their_file_cannot_show(compare):
     # Each weight is a whole percentage, so it may be out by half of one.
     coarse = [{"security": name, "weight": f"{row['weight']:.0%}"} for name, row in rows.items()]
     assert "could hide up to 50.00 bp" in " ".join(compare(coarse).sentences)
+
+
+def test_subtotals_are_known_by_their_sums_and_a_stranger_is_not_one(compare):
+    def row(label, millions):
+        return {"Ticker": label, "Quantity": "", "Market Value": f"{millions * 1e6:.2f}"}
+
+    lines = fund()
+    rows = [*lines[:3], row("Large", 65), *lines[3:], row("Small", 35), row("Fund", 100), row("XYZ", 5)]
+    assert outline(compare(rows)) == [("XYZ", "missing", 500)]
+
+
+def test_a_position_that_is_sold_out_is_no_holding(compare):
+    assert compare([*fund(), {"Ticker": "XYZ", "Quantity": 0, "Market Value": 0}]).agrees
+
+
+@pytest.mark.parametrize("ending", [" US Equity", " LN", ".L", ".DE", ".XNYS"])
+def test_a_ticker_may_end_in_its_exchange(compare, ending):
+    assert compare([row | {"Ticker": row["Ticker"] + ending} for row in fund()]).agrees
+
+
+def test_another_class_of_shares_is_no_exchange(compare):
+    first, *others = fund()
+    found = outline(compare([first | {"Ticker": "AAA.B"}, *others]))
+    assert sorted(row[:2] for row in found) == [("AAA", "surplus"), ("AAA.B", "missing")]
+
+
+def test_a_line_with_only_a_price_is_not_taken_to_agree(compare):
+    rows = [row | {"Price": LINES[row["Ticker"]][1]} for row in fund()]
+    assert compare(rows).agrees
+    rows[0] |= {"Quantity": "", "Market Value": ""}
+    assert not compare(rows).agrees
+
+
+def test_a_fund_that_ignores_free_float_does_not_agree(compare):
+    rows = [{"Ticker": name, "Shares": round(row["shares"] * 3.7e-5)} for name, row in their_rows().items()]
+    # Each holds 1 / investability times too many: BBB's 200bn twice over, and FFF's 70bn four times.
+    sizes = {row.security: round(row.impact_bp) for row in compare(rows).differences}
+    assert sizes == {"BBB": 2000, "DDD": 250, "FFF": 2100, "HHH": 200}
+
+
+def test_one_fractional_holding_leaves_the_others_rounded(compare):
+    rows = fund()
+    rows[0]["Quantity"] += 5000.125
+    assert [row.security for row in compare(rows, ["Ticker", "Quantity"]).differences] == ["AAA"]

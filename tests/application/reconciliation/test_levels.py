@@ -105,3 +105,54 @@ def test_a_drift_within_the_tolerance_each_day_adds_up(ledger, compare):
 def test_a_day_that_they_lack_is_named(ledger, compare):
     result = compare(running(ledger), their_levels(days=[day for day in range(30) if day != 7]))
     assert any(str(DAYS[7]) in words for words in result.sentences)
+
+
+@pytest.mark.parametrize("day", [0, 29])
+def test_a_wrong_level_at_either_end_blames_no_stock(ledger, compare, day):
+    rows = their_levels(digits=6)
+    rows[day]["level"] *= 1.1
+    (row,) = compare(
+        running(ledger, step(1), fact("dividend", max(day, 1), "BBB", amount=1)), rows
+    ).differences
+    assert row.security is None
+    assert f"only the {'last' if day else 'first'} level" in row.detail
+
+
+def test_returns_that_differ_day_after_day_are_one_row(ledger, compare):
+    rows = [row | {"level": row["level"] * 1.0002**day} for day, row in enumerate(their_levels(digits=6))]
+    (row,) = compare(running(ledger), rows).differences
+    assert (row.date, row.security) == (DAYS[29], None)
+    assert row.impact_bp == pytest.approx((1.0002**29 - 1) * 1e4)
+
+
+def test_a_gap_that_is_older_than_their_file_is_no_other_base(ledger, compare):
+    (row,) = compare(running(ledger), their_levels(base=1002, days=range(10, 30))).differences
+    assert (row.date, row.impact_bp) == (DAYS[10], pytest.approx(20))
+    # We are at 1,010 on day 10, and a series that is set to 1,000 there has a base of its own.
+    assert compare(ledger, their_levels(base=1000 / 1.01, days=range(10, 30))).agrees
+
+
+@pytest.mark.parametrize(("shift", "words"), [(1, "the session before"), (-1, "the session after")])
+def test_levels_that_are_dated_a_day_out_are_said_to_be_and_blame_no_stock(ledger, compare, shift, words):
+    # Returns that never repeat, so that only one shift can fit.
+    running(ledger, lambda name, day: 1 + day**2 / 1000)
+    rows = [
+        {"date": DAYS[day + shift], "level": row["level"] * (1 + day**2 / 1000)}
+        for day, row in list(enumerate(their_levels(digits=6)))[1:20]
+    ]
+    result = compare(ledger, rows)
+    assert any(words in sentence for sentence in result.sentences)
+    assert (result.agrees, {row.security for row in result.differences}) == (False, {None})
+
+
+def test_a_total_return_that_is_headed_as_a_level_is_said_to_be_one(ledger, compare):
+    running(ledger, step(1), fact("dividend", 15, "BBB", amount=1))
+    rows = [{"date": row.date, "level": row.total_return} for row in ledger.levels()]
+    assert any("agrees with our total return" in sentence for sentence in compare(ledger, rows).sentences)
+
+
+def test_it_says_what_it_could_not_compare(ledger, compare):
+    result = compare(running(ledger), their_levels(base=100, digits=None, days=range(31)))
+    # A whole number near 99 may be out by a half, at each end of a return.
+    assert f"Its rounding could hide up to {1e4 / 99:.2f} bp." in result.sentences
+    assert str(DAYS[30]) in result.warnings[-1]

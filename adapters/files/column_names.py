@@ -6,7 +6,7 @@ import attrs
 
 from groundrules.domain.facts import KINDS, Security
 from groundrules.domain.facts.fields import fields_of
-from .flags import TABLES
+from .options import TABLES
 from .values.cells import key_of
 from .values.notice_words import KIND_BY_CODE
 
@@ -52,20 +52,8 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "fields": ("effective", "security", "field", "value"),
     "constituents": ("security", "capping"),
     "holdings": (
-        *(
-            "security",
-            "ticker",
-            "isin",
-            "sedol",
-            "cusip",
-            "figi",
-            "ric",
-            "name",
-            "country",
-            "date",
-            "index",
-            "currency",
-        ),
+        *("security", "ticker", "isin", "sedol", "cusip", "figi", "ric", "name", "country"),
+        *("date", "index", "currency"),
         *("price", "rate", "shares", "investability", "capping", "weight", "market_value"),
     ),
     "levels": ("date", "index", "level", "total_return", "net_return"),
@@ -154,11 +142,8 @@ _OWN_SYNONYMS = {
     ("rates", "type"): "rate type, tenor",
     ("events", "ticker"): "new ticker, new symbol",
     ("events", "name"): "new name",
-    (
-        "events",
-        "security",
-    ): "ticker, symbol, security id, ticker symbol, stock symbol, stock code, code, ric, "
-    "instrument, stock, sedol, isin, cusip, figi",
+    ("events", "security"): "ticker, symbol, security id, ticker symbol, stock symbol, stock code, code, "
+    "ric, instrument, stock, sedol, isin, cusip, figi",
     ("actions", "date"): "ex date, ex dividend date, effective, effective date, execution date, "
     + _SYNONYMS["date"],
     ("holdings", "ticker"): "symbol",

@@ -1,108 +1,118 @@
-"""What a file does not say about itself. Each option is a keyword of `Ledger.record`, and a flag."""
+"""What a file does not say about itself. Each option is a keyword of `Ledger.record`, and a flag.
+
+It imports nothing heavy, not even attrs, so that `--help` can list the options at once.
+"""
+# Each helper below makes a dataclass field, so no default is shared.
+# ruff: noqa: RUF009
 
 from __future__ import annotations
 
 import codecs
 import datetime
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any, NamedTuple
-
-import attrs
+from dataclasses import dataclass, field
+from typing import Any
 
 from groundrules.domain.errors import InputError, nearest
 from groundrules.domain.wording import printable
-from .flags import DECIMAL_MARKS, DELIMITERS, FLAG_OF, TABLES
 
+TABLES = ("securities", "prices", "rates", "withholding", "events", "weights", "fields")
+DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "}
+DECIMAL_MARKS = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
 NO_PROFILE = "none"
 """The profile that turns off the recognition of vendors' files."""
-_FORMS = {
-    "text": "text",
-    "choice": "text",
-    "switch": "true or false",
-    "list": "a list of names",
-    "mapping": "a mapping from columns",
-    "filter": "a mapping from columns to values",
+_FORMS: dict[str, tuple[str, Any]] = {
+    "text": ("text", lambda: None),
+    "choice": ("text", lambda: None),
+    "switch": ("true or false", bool),
+    "list": ("a list of names", tuple),
+    "mapping": ("a mapping from columns", dict),
+    "filter": ("a mapping from columns to values", dict),
 }
+"""For each form of option: what it takes, in words, and what makes its default."""
 
 
-def _as_names(names: Sequence[str]) -> Sequence[str]:
-    return (names,) if isinstance(names, str) else names
+def _option(form: str, metavar: str, help_: str, **more: Any) -> Any:
+    """A field whose metadata is the rest of its `flags.ReadingFlag`."""
+    metadata = {"form": form, "metavar": metavar, "help": help_, **more}
+    return field(default_factory=_FORMS[form][1], metadata=metadata)
 
 
-def _split_at_commas(names: Sequence[str]) -> Sequence[str]:
-    if not _has_form("fields", names := _as_names(names)):
-        return names
-    return tuple(dict.fromkeys(part.strip() for name in names for part in name.split(",") if part.strip()))
+def _text(metavar: str, help_: str, **more: Any) -> Any:
+    return _option("text", metavar, help_, **more)
+
+
+def _switch(help_: str) -> Any:
+    return _option("switch", "", help_)
 
 
 class UnknownOptionError(InputError, TypeError):
     """A keyword is no reading option. Python's own error for that is a `TypeError`, so this is one too."""
 
 
-@attrs.frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """How to read the files of one command. `flags.READING_FLAGS` has an entry for each field."""
+    """How to read the files of one command. The flags, HTTP fields and form fields are made from this."""
 
-    encoding: str | None = None
-    """The encoding of text that is not UTF-8 and has no byte-order mark."""
-    delimiter: str | None = None
-    """One character, or `comma`, `semicolon`, `tab`, `pipe` or `space`."""
-    sheet: str | None = None
-    """The one sheet of a workbook to read, by name or by number from 1."""
-    table: str | None = None
-    """Which of `TABLES` the files hold, where their columns do not settle it."""
-    day_first: bool = False
-    month_first: bool = False
-    year_first: bool = False
-    decimal: str | None = None
-    """The decimal mark: `.` or `,`, or `point` or `comma`."""
-    columns: Mapping[str, str] = attrs.Factory(dict)
-    """The file's name for a column, and ours. `A+B` makes one id of two; ours may be a currency pair."""
-    ignore: Sequence[str] = attrs.field(default=(), converter=_as_names)
-    """Columns to leave out."""
-    where: Mapping[str, str | Sequence[str]] = attrs.Factory(dict)
-    """Keep the rows that hold this value, or one of these values, in each of these columns."""
-    date: str | datetime.date | None = None
-    """The date of rows that have none. It makes a table of securities a snapshot."""
-    security: str | None = None
-    """The security of prices or events that name none."""
-    currency: str | None = None
-    """The currency of securities that have none."""
-    country: str | None = None
-    """The country of securities that have none."""
-    base: str | None = None
-    """The currency of which one unit buys each rate."""
-    quote: str | None = None
-    """The currency that each rate is counted in."""
-    kind: str | None = None
-    """The kind of events that have none."""
-    adjusted: bool = False
-    """Accept closes that are back-adjusted for splits and dividends."""
-    as_traded: bool = False
-    """Take closes as traded although they look back-adjusted, as a vendor's closes of the latest day are."""
-    skip_incomplete: bool = False
-    """Leave out, and count, the rows that lack a required value."""
-    timezone: str | None = None
-    """The zone in which a stamp with an offset becomes a date."""
-    scale: Mapping[str, str | float] = attrs.Factory(dict)
-    """A factor for each of these columns. It replaces any unit in the header."""
-    drop: Mapping[str, str | Sequence[str]] = attrs.Factory(dict)
-    """Leave out the rows that hold this value, or one of these values, in any of these columns."""
-    fixing: str | None = None
-    """The fixing of rates that name none."""
-    for_index: str | None = None
-    """The index of weights that name none."""
-    fields: Sequence[str] = attrs.field(default=(), converter=_split_at_commas)
-    """Columns of a dated table to record as fields, under these names."""
-    profile: str | None = None
-    """A saved profile or a vendor's layout to read by, or `none` to recognise no layout."""
-    save_profile: str | None = None
-    """The name under which to save these options, once the files have been read."""
+    profile: str | None = _text("NAME", "Read by this saved profile or vendor's layout, or by none.")
+    save_profile: str | None = _text("NAME", "Save these reading flags under a name.", local=True)
+    table: str | None = _option(
+        "choice", "TABLE", "What the files hold, if unclear.", choices=TABLES, names=("--as", "--table")
+    )
+    sheet: str | None = _text("NAME", "Read only this sheet of a workbook.")
+    """Its name, or its number from 1."""
+    encoding: str | None = _text(
+        "NAME", "The encoding of text that is not UTF-8, such as cp1252 or shift_jis."
+    )
+    delimiter: str | None = _text("CHAR", "What separates the columns, such as ';' or tab.")
+    day_first: bool = _switch("03/04/2024 is 3 April.")
+    month_first: bool = _switch("03/04/2024 is 4 March.")
+    year_first: bool = _switch("24/03/04 is 4 March 2024.")
+    timezone: str | None = _text(
+        "ZONE", "The market's time zone, such as Asia/Tokyo, for dates stamped in another."
+    )
+    decimal: str | None = _option("choice", "point|comma", "The decimal mark.", choices=(*DECIMAL_MARKS,))
+    columns: Mapping[str, str] = _option(
+        "mapping",
+        "SRC=COLUMN",
+        "Read the file's column SRC as COLUMN. A+B=security builds an id from two.",
+        names=("--map",),
+    )
+    """COLUMN may also be a currency pair."""
+    scale: Mapping[str, str | float] = _option(
+        "mapping", "COLUMN=FACTOR", "Multiply a column, as in Shares=1000."
+    )
+    """The factor replaces any unit in the header."""
+    ignore: Sequence[str] = _option("list", "COLUMN", "Leave a column out.")
+    fields: Sequence[str] = _option("list", "A,B", "Also record these columns as fields.")
+    where: Mapping[str, str | Sequence[str]] = _option("filter", "COLUMN=VALUE", "Keep only these rows.")
+    """A row is kept if each of these columns holds one of its values."""
+    drop: Mapping[str, str | Sequence[str]] = _option("filter", "COLUMN=VALUE", "Leave these rows out.")
+    """A row is left out if any of these columns holds one of its values."""
+    date: str | datetime.date | None = _text(
+        "DATE", "The date of rows that have none, and of a snapshot of securities."
+    )
+    security: str | None = _text("ID", "The security of prices or events that name none.")
+    currency: str | None = _text("CCY", "The currency of securities that have none.")
+    country: str | None = _text("CODE", "The country of securities that have none.")
+    base: str | None = _text("CCY", "The currency of which one unit buys each rate.")
+    quote: str | None = _text("CCY", "The currency that each rate is counted in.")
+    fixing: str | None = _text("NAME", "The fixing of rates that name none, such as wm-reuters.")
+    kind: str | None = _text("KIND", "The kind of events that have none.")
+    for_index: str | None = _text("ID", "The index of weights that name none.")
+    adjusted: bool = _switch("Accept back-adjusted closes. Splits and dividends are not applied again.")
+    as_traded: bool = _switch("Take closes as traded, though their layout is usually back-adjusted.")
+    skip_incomplete: bool = _switch("Leave out rows that lack a required value, and count them.")
 
-    def __attrs_post_init__(self) -> None:
+    def __post_init__(self) -> None:
         for name, value in self.stated().items():
-            if not _has_form(name, value):
-                raise wrong_option(name, _FORMS[FLAG_OF[name].form], value)
+            form = self.__dataclass_fields__[name].metadata["form"]
+            if form == "list" and isinstance(value, str):
+                object.__setattr__(self, name, (value,))
+            elif not _has_form(name, form, value):
+                raise wrong_option(name, _FORMS[form][0], value)
+        parts = (part.strip() for names in self.fields or () for part in names.split(","))
+        object.__setattr__(self, "fields", tuple(dict.fromkeys(filter(None, parts))))
         if self.day_first + self.month_first + self.year_first > 1:
             raise InputError("Dates have one order. Choose day first, month first or year first.")
         if self.adjusted and self.as_traded:
@@ -118,7 +128,7 @@ class ReadOptions:
 
     def stated(self) -> dict[str, Any]:
         """The options that were given."""
-        return {name: value for name, value in attrs.asdict(self, recurse=False).items() if value}
+        return {name: value for name, value in vars(self).items() if value}
 
     @property
     def delimiter_character(self) -> str | None:
@@ -151,8 +161,7 @@ def _is_encoding(name: str) -> bool:
     return True
 
 
-def _has_form(name: str, value: Any) -> bool:
-    form = FLAG_OF[name].form
+def _has_form(name: str, form: str, value: Any) -> bool:
     if form == "switch":
         return value in (True, False)
     if form == "list":
@@ -166,58 +175,10 @@ def _has_form(name: str, value: Any) -> bool:
 
 def options_from(keywords: Mapping[str, Any]) -> ReadOptions:
     """Options from a caller's keywords, of which any may be misspelt."""
+    known = ReadOptions.__dataclass_fields__
     for name in keywords:
-        if name not in FLAG_OF:
+        if name not in known:
             raise UnknownOptionError(
-                f"There is no reading option {printable(name, 60)!r}.{nearest(name, FLAG_OF)}"
+                f"There is no reading option {printable(name, 60)!r}.{nearest(name, known)}"
             )
-    return ReadOptions(**keywords)
-
-
-class UnreadAction(NamedTuple):
-    """A row of a vendor's file that tells of an action, but not in terms that can be read."""
-
-    row: int
-    security: str
-    day: str
-    kind: str
-    """The likeliest kind of fact."""
-    words: str
-    """What the file calls it."""
-
-
-@attrs.frozen(kw_only=True)
-class Quirks:
-    """What a vendor's layout knows of its files that no flag can say."""
-
-    layout: str = ""
-    """The words that name it in a reading."""
-    adjusted: bool = False
-    """Its closes are back-adjusted."""
-    split_adjusted: str = ""
-    """A sentence that says when its past closes are adjusted for splits, which no column shows."""
-    list_name: str = ""
-    """What tells this list of securities from any other: the layout's name, and the fund's."""
-    other_rows: Mapping[int, str] = attrs.Factory(dict)
-    """The rows that are no ordinary shares, by number, each with what it is instead."""
-    absent_columns: Sequence[str] = ()
-    """The columns that a user's profile tells those rows by, and that the file lacks."""
-    used_columns: Collection[int] = ()
-    """The positions of the columns that a step has read, to make others of them."""
-    unread_actions: Sequence[UnreadAction] = ()
-    further_payments: Collection[int] = ()
-    """The rows whose payment is a second one, though it equals another of the same day."""
-    midpoints: bool = False
-    """A minus marks a close that is a midpoint, and a volume that is unknown. A close of 0 is none."""
-    restated_dividends: bool = False
-    """Its dividends are divided by every later split."""
-    holdings: bool = False
-    """Its shares are what a fund holds."""
-    values: Mapping[str, Mapping[str, str]] = attrs.Factory(dict)
-    """For a column of ours, the vendor's words and ours."""
-    notes: Sequence[str] = ()
-    warnings: Sequence[str] = ()
-
-
-DEFAULT_OPTIONS = ReadOptions()
-NO_QUIRKS = Quirks()
+    return ReadOptions(**{name: value for name, value in keywords.items() if value is not None})

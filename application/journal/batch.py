@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
 import attrs
 
 from groundrules.domain.errors import Place, Problem
-from groundrules.domain.events.feeds import NoticeStatus
+from groundrules.domain.events.feeds import NoticeRecorded
 from groundrules.domain.facts import Fact, Security, Withholding
 from .quote_tables import Quotes, QuoteTables
 
@@ -20,9 +20,8 @@ __all__ = [
     "Notice",
     "OtherIdentifier",
     "Quotes",
-    "SkippedRow",
     "Snapshot",
-    "SnapshotLine",
+    "SnapshotRow",
     "Weight",
 ]
 
@@ -48,33 +47,23 @@ class FieldValue:
     """None is a blank, which ends the field."""
 
 
-@attrs.frozen
-class SnapshotLine:
-    """A row of a snapshot that describes an ordinary share in full."""
+class SnapshotRow(NamedTuple):
+    """A row of a snapshot. Even one that defines no security shows that its name is still on the list."""
 
     place: Place
-    security: Security
-    rounding: dict[str, float] = attrs.field(factory=dict, hash=False)
+    ticker: str
+    """Whatever its column `security` holds. Empty if the row has no id."""
+    values: dict[str, Any]
+    """The other fields of `Security` that it states, each checked. A blank says nothing, and is not here."""
+    rounding: Mapping[str, float] = {}
     """How far the file's own rounding may have moved `shares`, `free_float`, `foreign_limit` or
     `investability`, either way and in the field's unit. A field that is not here is exact."""
-
-
-@attrs.frozen
-class SkippedRow:
-    """A row of a snapshot that defines no security. Its name has not gone from the vendor's list."""
-
-    place: Place
-    security: str
-    """Empty if the row has no id."""
-    cause: str
-    """Words to count it under, such as `preferred shares` or `no market cap`."""
-    name: str | None = None
+    cause: str = ""
+    """Why it defines no security, such as `preferred shares` or `no market cap`. Empty if it does."""
     is_share: bool = True
-    """False if it is no ordinary share. True if it only lacks something that a security needs."""
-    fields: dict[str, Any] = attrs.field(factory=dict, hash=False)
-    """The fields of `Security` that an incomplete row does state, each checked."""
-    rounding: dict[str, float] = attrs.field(factory=dict, hash=False)
-    """As for a `SnapshotLine`."""
+    """Whether it is an ordinary share, complete or not."""
+    close: float | None = None
+    """The close of a row that is no ordinary share. It matters only if the security is on record."""
 
 
 @attrs.define
@@ -84,41 +73,21 @@ class Snapshot:
     The closes of its ordinary shares, complete or not, are in the batch's `prices`.
     """
 
-    source: str
     day: date
-    columns: frozenset[str]
-    """The fields of `Security` that the table states. It says nothing about the others."""
-    lines: list[SnapshotLine] = attrs.Factory(list)
-    skipped: list[SkippedRow] = attrs.Factory(list)
+    rows: list[SnapshotRow]
     layout: str = ""
     """What tells this vendor's list from another's: its layout or profile, or else its header."""
     is_holdings: bool = False
     """Whether `shares` is what a fund holds, and not the company's count."""
-    other_closes: list[Quotes] = attrs.Factory(list)
-    """The closes of rows that are no ordinary shares. They matter only for a security that is on record."""
 
 
-@attrs.frozen(kw_only=True)
-class Notice:
+class Notice(NamedTuple):
     """One row of a feed that may announce, revise and withdraw the same action."""
 
     place: Place
-    status: NoticeStatus
-    id: str
-    """The row's own id, or else one made from its content."""
+    notice: NoticeRecorded
     has_id: bool = True
-    """False if the id was made from the row's content."""
-    fact: Fact | None
-    """None only for a pending or cancelled row that lacks some terms."""
-    kind: str | None = None
-    """Like the next three, it can be None in a cancellation that gives only an id."""
-    security: str | None = None
-    effective: date | None = None
-    announced: date | None = None
-    terms: dict[str, Any] = attrs.field(factory=dict, hash=False)
-    """The other fields that the row states."""
-    doubt: str | None = None
-    """Why the reader made a row pending that its file gives as certain, as a sentence."""
+    """False if the row states no id, so that the notice has one made from its content."""
 
 
 class OtherIdentifier(NamedTuple):

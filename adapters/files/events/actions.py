@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from datetime import date
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import attrs
@@ -18,12 +19,12 @@ from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import counted
 from ..column_names import ACTION_COLUMNS
 from ..formats.grid import Coded
+from ..hints import hint
 from ..tables.arrays import NOTHING, keys, numbers_at, ordinals
-from ..tables.parsers import ignoring, parse_id
+from ..tables.parsers import ignoring, parse_id, parser_for, unless_blank
 from ..tables.report import Report
 from ..tables.table import Table
-from ..values.cells import as_text, is_blank, key_of
-from ..values.codes import parse_currency
+from ..values.cells import key_of
 from ..values.ratios import Ratio, parse_ratio_or_number, ratio_of_factor
 
 Facts = list[tuple[Place, Fact]]
@@ -43,13 +44,8 @@ def read_actions(table: Table) -> Facts:
     days = ordinals(own, needed)
     # A dividend's own currency is read for nothing else, so its faults are reported here.
     name = "dividend_currency" if table.has("dividend_currency") else "currency"
-    currencies, currency = keys(
-        own if name == "currency" else table,
-        name,
-        lambda cell: None if is_blank(cell) else parse_currency(as_text(cell)),
-        None,
-        None,
-    )
+    parser = parser_for(table, "currency")
+    currencies, currency = keys(own if name == "currency" else table, name, parser, None, None)
     facts: dict[str, tuple[Place, Fact]] = {}
     for name, rows in found.items():
         for row, terms in rows.items():
@@ -58,13 +54,9 @@ def read_actions(table: Table) -> Facts:
             if "amount" in terms and currency[row] != NOTHING:
                 terms["currency"] = currencies[currency[row]]
             place = table.place(row, table.label(name))
-            values = {
-                "security": securities[security[row]],
-                "effective": date.fromordinal(days[row]),
-                **terms,
-            }
+            terms |= {"security": securities[security[row]], "effective": date.fromordinal(days[row])}
             try:
-                fact = build(KINDS[name], values, place)
+                fact = build(KINDS[name], terms, place)
                 if place.row in table.grid.quirks.further_payments and name != "split":
                     fact = attrs.evolve(fact, id=f"{fact.id}-2")
                 facts.setdefault(fact.id, (place, fact))
@@ -75,37 +67,23 @@ def read_actions(table: Table) -> Facts:
 
 def _terms(table: Table, name: str) -> dict[int, dict[str, Any]]:
     """The fields of the fact on each row that has one."""
-    position = table.header.positions[name]
+    position, label = table.header.positions[name], table.label(name)
     if name != "split":
         amounts = np.nan_to_num(numbers_at(table, position, name))
         _check_are_payments(table, name, amounts)
         return {row: {"amount": float(amounts[row])} for row in np.flatnonzero(amounts > 0).tolist()}
     found: dict[int, Ratio | float | None]
     if isinstance(column := table.columns[position], Coded):
-        label = table.label(name)
-        values, _ = table.parse(
-            column,
-            label,
-            lambda cell: None if is_blank(cell) else parse_ratio_or_number(cell, table.mark),
-            ignoring(label),
-        )
-        is_split = np.array([value not in (None, 0, 1, (0, 0), (1, 1)) for value in values], np.bool_)
-        found = {row: values[column.codes[row]] for row in np.flatnonzero(is_split[column.codes]).tolist()}
+        parse = unless_blank(partial(parse_ratio_or_number, mark=table.mark))
+        terms = Coded(table.parse(column, label, parse, ignoring(label))[0], column.codes)
+        is_split = terms.matching(lambda value: value not in (None, 0, 1, (0, 0), (1, 1)))
+        found = {row: terms.at(row) for row in np.flatnonzero(is_split).tolist()}
     else:
         factors = numbers_at(table, position, name)
         found = {row: float(factors[row]) for row in np.flatnonzero((factors > 0) & (factors != 1)).tolist()}
-    if (
-        found
-        and table.has("price")
-        and not table.header.adjusted_by
-        and key_of(table.label(name)) == "stocksplits"
-    ):
-        message = Message(
-            "Yahoo's closes are adjusted for this split. Record closes as traded, or instead use only ",
-            option(adjusted=True),
-            ".",
-        )
-        table.report.add(Problem(table.place(min(found), table.label(name)), message))
+    if found and table.has("price") and not table.header.adjusted_by and key_of(label) == "stocksplits":
+        words = "Yahoo's closes are adjusted for this split. Record closes as traded, or instead use only "
+        table.report.add(Problem(table.place(min(found), label), Message(words, option(adjusted=True), ".")))
     ratios = {
         row: each if isinstance(each, tuple) else ratio_of_factor(each or 0) for row, each in found.items()
     }
@@ -116,16 +94,13 @@ def _check_are_payments(table: Table, name: str, amounts: NDArray[np.float64]) -
     """Beside each day's close, a yearly rate or a yield would be paid every day."""
     if table.has("price") and len(amounts) >= _FEWEST_ROWS_TO_TELL and (amounts > 0).mean() > 0.75:
         label = table.label(name)
-        message = Message(
-            "nearly every row has one, so these are not payments on their ex-dates. Leave them out with ",
-            option(ignore=[label]),
-            ".",
-        )
-        table.report.add(Problem(Place(table.grid.source, None, label), message))
+        words = "nearly every row has one, so these are not payments on their ex-dates."
+        offer = hint(" Leave them out with ", option(ignore=[label]))
+        table.report.add(Problem(Place(table.grid.source, None, label), words + offer))
 
 
 def as_declared(facts: Facts, report: Report) -> Facts:
-    """Multiplies dividends back up, where the vendor has divided them by each later split."""
+    """Multiply dividends back up, where the vendor has divided them by each later split."""
     splits: defaultdict[str, list[Fact]] = defaultdict(list)
     for _, fact in facts:
         if fact.SUBDIVIDES:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from hashlib import sha256
 from itertools import repeat
 from typing import Any
@@ -12,18 +13,12 @@ import numpy as np
 
 from groundrules.domain.errors import InputError, Place
 from groundrules.domain.facts import KINDS, Fact
-from groundrules.domain.facts.fields import (
-    FIELDS,
-    build,
-    content_id,
-    contradictions,
-    normal,
-    value_fault,
-)
-from ..formats.grid import Mask
-from ..tables.rows import Parsed, Rows
+from groundrules.domain.facts.fields import FIELDS, build, content_id, contradictions, normal, value_fault
+from ..formats.grid import Coded, Mask
+from ..tables.rows import Rows
 
 _FEWEST_BY_COLUMN = 50
+"""A guess at the size of group below which going row by row is as quick."""
 
 
 def facts_by_column(rows: Rows) -> tuple[list[tuple[Place, Fact]], Mask]:
@@ -50,19 +45,17 @@ def facts_by_column(rows: Rows) -> tuple[list[tuple[Place, Fact]], Mask]:
 
 def _group(rows: Rows, indices: np.ndarray, names: list[str]) -> list[tuple[Place, Fact]]:
     """The facts on these rows; or none at any doubt, so that the row-by-row way says what is wrong."""
-    (kind_name,) = rows.columns["kind"].at(indices[:1])
-    kind, columns = KINDS[kind_name], dict[str, Parsed]()
+    kind, columns = KINDS[rows["kind"].at(indices[0])], dict[str, Coded]()
     try:
-        first = build(kind, {name: rows.columns[name].at(indices[:1])[0] for name in names}, Place())
+        first = build(kind, {name: rows[name].at(indices[0]) for name in names}, Place())
     except InputError:
         return []
     for name in names:
-        used, codes = np.unique(rows.columns[name].codes[indices], return_inverse=True)
-        values, field = [rows.columns[name].values[code] for code in used.tolist()], FIELDS[name]
-        if any(value_fault(field, value, zero_allowed=name in kind.MAY_BE_ZERO) for value in values):
+        column, field = rows[name].only(indices), FIELDS[name]
+        if any(value_fault(field, value, zero_allowed=name in kind.MAY_BE_ZERO) for value in column.cells):
             return []
-        columns[name] = Parsed([normal(field, value) for value in values], codes.astype(np.int32))
-    cells = {name: column.at(slice(None)) for name, column in columns.items()}
+        columns[name] = column.mapped(partial(normal, field))
+    cells = {name: column.tolist() for name, column in columns.items()}
     cells["id"] = cells.get("id") or _content_ids(kind, columns, cells)
     keys = tuple(cells)
     facts = [kind(**dict(zip(keys, row))) for row in zip(*cells.values())]  # noqa: B905  strict is slow.
@@ -73,7 +66,7 @@ def _group(rows: Rows, indices: np.ndarray, names: list[str]) -> list[tuple[Plac
     return list(zip(places, facts, strict=True))
 
 
-def _content_ids(kind: type[Fact], columns: dict[str, Parsed], cells: dict[str, list[Any]]) -> list[str]:
+def _content_ids(kind: type[Fact], columns: dict[str, Coded], cells: dict[str, list[Any]]) -> list[str]:
     """What `fields.content_id` gives each row, with the text of each distinct value made only once."""
     name, fields = kind.TOPIC.rpartition(".")[0], attrs.fields_dict(kind)
     if "security" not in columns or "effective" not in columns:
@@ -81,15 +74,11 @@ def _content_ids(kind: type[Fact], columns: dict[str, Parsed], cells: dict[str, 
         return [content_id(kind(id="", **dict(row))) for row in rows]
     parts: list[Iterable[str]] = []
     for key in sorted((*columns, "id")):
-        column = columns.get(key) or Parsed([""], np.zeros(len(cells["security"]), np.int32))
-        texts = [
-            "" if value == fields[key].default else f", {(key, str(value))!a}" for value in column.values
-        ]
-        parts.append(Parsed(texts, column.codes).at(slice(None)))
-    subjects = Parsed(
-        [f"{each[:100]}-{name}" for each in columns["security"].values], columns["security"].codes
-    )
-    days = Parsed(list(map(str, columns["effective"].values)), columns["effective"].codes)
+        column = columns.get(key, Coded.filled("", len(cells["security"])))
+        texts = ["" if value == fields[key].default else f", {(key, str(value))!a}" for value in column.cells]
+        parts.append(Coded(texts, column.codes).tolist())
+    subjects = columns["security"].mapped(lambda security: f"{security[:100]}-{name}").tolist()
+    days = columns["effective"].mapped(str).tolist()
     contents = (f"({name!a}, [{''.join(row)[2:]}])".encode() for row in zip(*parts, strict=True))
     digests = (sha256(content).hexdigest()[:8] for content in contents)
-    return list(map("-".join, zip(subjects.at(slice(None)), days.at(slice(None)), digests, strict=True)))
+    return list(map("-".join, zip(subjects, days, digests, strict=True)))

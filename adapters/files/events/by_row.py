@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from groundrules.domain.errors import Place
 from groundrules.domain.exchange_rates import MINOR_UNITS
 from groundrules.domain.facts import KINDS, Fact, Split
 from groundrules.domain.facts.fields import fields_of
 from ..formats.grid import Mask
-from ..tables.rows import Parsed, Rows, Values, built, fault_at, require
+from ..tables.rows import Rows, Values, built, fault_at, require
 from ..values.cells import clipped, shown
 from ..values.ratios import ratio_of_factor
 
@@ -18,15 +16,7 @@ MONEY = ("amount", "price", "ex_price", "value")
 
 def rows_whose_kind_has(rows: Rows, name: str) -> Mask:
     """Which rows are of a kind that has this field. A row with no kind may have any but a status."""
-    kinds = rows.columns.get("kind") or Parsed([None], np.zeros(len(rows.table), np.int32))
-    has: Mask = np.array(
-        [
-            (kind is None and name != "status") or (kind and name in fields_of(KINDS[kind]))
-            for kind in kinds.values
-        ],
-        np.bool_,
-    )
-    return has[kinds.codes]
+    return rows["kind"].matching(lambda kind: name in fields_of(KINDS[kind]) if kind else name != "status")
 
 
 def make_fact(values: Values, place: Place) -> Fact:

@@ -7,23 +7,22 @@ from contextlib import suppress
 from fractions import Fraction
 
 import attrs
-import numpy as np
 
-from groundrules.application.journal.batch import Notice
-from groundrules.domain.errors import InputError, Place, Problem
-from groundrules.domain.events.feeds import NoticeStatus
+from groundrules.application.journal.batch import Batch, Notice
+from groundrules.application.recording.notices.last_word import FIRM, notice_of, storable
+from groundrules.domain.errors import InputError, Place
+from groundrules.domain.events.feeds import NoticeRecorded, NoticeStatus
 from groundrules.domain.facts import KINDS, Fact, Split
-from groundrules.domain.facts.fields import FIELDS, content_id, id_of, stated_fields
+from groundrules.domain.facts.fields import FIELDS, content_id, id_of
 from ..formats.grid import Coded
-from ..tables.parsers import parse_id
-from ..tables.rows import IncompleteRowError, Parsed, Rows, Values, made_from, relabelled, require
+from ..tables.parsers import parse_id, unless_blank
+from ..tables.rows import IncompleteRowError, Rows, Values, made_from, relabelled, require
 from ..tables.table import Table
-from ..values.cells import CellError, is_blank, key_of
+from ..values.cells import CellError, key_of
 from ..values.notice_words import STATUS_BY_KEY, parse_status
 from .by_row import make_fact, rows_whose_kind_has
 from .qualifiers import Contradiction
 
-_APART_FROM_TERMS = ("id", "kind", "security", "effective", "announced")
 _PRECEDENCE: tuple[NoticeStatus, ...] = ("cancelled", "pending", "updated", "confirmed")
 """An ISO notice has a function and a processing status. The earlier of these decides."""
 
@@ -33,59 +32,65 @@ _STOCK_DIVIDENDS = frozenset(Fraction(1000 + part, 1000) for part in (*range(10,
 """Whole percentages up to 15, and the usual halves."""
 
 
-def read_notices(
-    rows: Rows, contradictions: dict[int, Contradiction]
-) -> tuple[list[Notice], list[tuple[str, Problem]]]:
-    """The notice on each row of a feed, and the security and fault of each row whose terms are wrong.
+def read_notices(rows: Rows, contradictions: dict[int, Contradiction], batch: Batch) -> None:
+    """Add to the batch the notice on each row of a feed, or the row's fault if its terms are wrong.
 
     Such a fault is left for the ledger to judge, since a feed covers many securities that nobody follows.
     A row that contradicts itself is pending, since a later row may mend it.
     """
     table = rows.table
 
-    def make(values: Values, place: Place) -> Notice:
-        status: NoticeStatus = values.pop("notice", "confirmed")
-        doubt = None
-        if status in ("confirmed", "updated") and (contradiction := contradictions.get(place.row or 0)):
-            status, doubt = "pending", f"Under {table.label(contradiction.column)}, {contradiction.words}"
-        if status != "cancelled" or "id" not in values:
-            require(values, ("kind",), "an event", place)
+    def make(values: Values, place: Place) -> Notice | None:
         try:
-            fact = make_fact(dict(values), place)
-        except InputError as error:
-            # A cancellation need only say which action it means. Feeds often blank or zero its terms.
-            is_enough = status == "cancelled" and (
-                "id" in values or {"security", "effective"} <= values.keys()
-            )
-            if not (is_enough or doubt or (status == "pending" and isinstance(error, IncompleteRowError))):
-                raise
-            fact = None
-        if (
-            status in ("confirmed", "updated")
-            and has_split_factors(table)
-            and (doubt := _odd_split_doubt(fact))
-        ):
-            status = "pending"
-        if fact is None and status == "pending" and KINDS[values["kind"]].SECURITY == "required":
-            require(values, ("security",), "a pending event", place)
-        terms = {name: value for name, value in values.items() if name in FIELDS or name == "kind"}
-        return _notice(place, status, {k: v for k, v in terms.items() if type(v) is not tuple}, fact, doubt)
-
-    faults: list[tuple[str, Problem]] = []
-
-    def make_or_set_aside(values: Values, place: Place) -> Notice | None:
-        try:
-            return make(values, place)
+            return _notice_on_row(table, values, place, contradictions.get(place.row or 0))
         except InputError as error:
             is_skipped = isinstance(error, IncompleteRowError) and table.options.skip_incomplete
             if "security" not in values or is_skipped or table.report.is_typed:
                 raise
-            faults.extend((values["security"], relabelled(table, problem)) for problem in error.problems)
+            batch.faulty_notices += [(values["security"], relabelled(table, each)) for each in error.problems]
             return None
 
-    notices = [notice for _, notice in made_from(table, rows.each(), make_or_set_aside) if notice]
-    table.report.raise_faults()
-    return notices, faults
+    batch.notices += [notice for _, notice in made_from(table, rows.each(), make) if notice]
+
+
+def _notice_on_row(table: Table, values: Values, place: Place, contradiction: Contradiction | None) -> Notice:
+    status: NoticeStatus = values.pop("notice", "confirmed")
+    doubt = None
+    if status in FIRM and contradiction:
+        status, doubt = "pending", f"Under {table.label(contradiction.column)}, {contradiction.words}"
+    if status != "cancelled" or "id" not in values:
+        require(values, ("kind",), "an event", place)
+    try:
+        fact = make_fact(dict(values), place)
+    except InputError as error:
+        # A cancellation need only say which action it means. Feeds often blank or zero its terms.
+        is_enough = status == "cancelled" and ("id" in values or {"security", "effective"} <= values.keys())
+        if not (is_enough or doubt or (status == "pending" and isinstance(error, IncompleteRowError))):
+            raise
+        if status == "pending" and KINDS[values["kind"]].SECURITY == "required":
+            require(values, ("security",), "a pending event", place)
+        return _incomplete_notice(place, status, values, doubt)
+    if status in FIRM and has_split_factors(table) and (doubt := _odd_split_doubt(fact)):
+        status = "pending"
+    notice = attrs.evolve(notice_of(fact, str(place)), status=status, doubt=doubt)
+    return Notice(place, notice, has_id="id" in values)
+
+
+def _incomplete_notice(place: Place, status: NoticeStatus, values: Values, doubt: str | None) -> Notice:
+    """The notice for a row that makes no whole fact. It keeps whichever fields the row states."""
+    stated = {name: value for name, value in values.items() if name in FIELDS and type(value) is not tuple}
+    notice = NoticeRecorded(
+        id=values.get("id") or id_of(values["kind"], {"id": "", **stated}),
+        status=status,
+        action=values.get("kind"),
+        security=values.get("security"),
+        effective=values.get("effective"),
+        announced=values.get("announced"),
+        terms=storable(stated),
+        doubt=doubt,
+        source=str(place),
+    )
+    return Notice(place, notice, "id" in values)
 
 
 def settle_statuses(rows: Rows) -> bool:
@@ -94,27 +99,21 @@ def settle_statuses(rows: Rows) -> bool:
     A `country_status` has a field of the same name, which stays where it is.
     """
     table, found = rows.table, []
-    is_field = np.zeros(len(table), np.bool_)
-    if table.has("status"):
-        is_field = rows_whose_kind_has(rows, "status") & rows.columns["status"].stated()
-        is_field &= table.coded("status").matching(lambda cell: key_of(cell) not in STATUS_BY_KEY)
-    for name in filter(table.has, ("status", "function")):
-        cells = table.coded(name)
-        # Cells that are a field, or blank, are no status.
-        is_status = rows.columns[name].stated() & ~(is_field & (name == "status"))
-        blanked = Coded([*cells.cells, ""], np.where(is_status, cells.codes, np.int32(len(cells.cells))))
-        column = blanked.only(np.ones(len(table), np.bool_))
-        values, wrong = table.parse(
-            column, table.label(name), lambda cell: None if is_blank(cell) else parse_status(cell)
-        )
-        rows.sound &= True if wrong is None else ~wrong
-        found.append(Parsed(values, column.codes).at(slice(None)))
-    if not found:
+    if not (table.has("status") or table.has("function")):
         return False
+    is_field = rows_whose_kind_has(rows, "status") & rows["status"].stated()
+    is_field &= rows["status"].matching(lambda cell: key_of(cell) not in STATUS_BY_KEY)
+    for name in filter(table.has, ("status", "function")):
+        is_status = rows[name].stated() & ~(is_field & (name == "status"))
+        cells = Coded.of(
+            "" if cell is None else cell for cell in table.coded(name).cleared(~is_status).tolist()
+        )
+        values, wrong = table.parse(cells, table.label(name), unless_blank(parse_status))
+        rows.sound &= True if wrong is None else ~wrong
+        found.append(Coded(values, cells.codes).tolist())
     rows.columns.pop("function", None)
-    if table.has("status"):
-        rows.columns["status"] = rows.columns["status"].cleared(~is_field)
-    statuses = Parsed.of(
+    rows.clear("status", ~is_field)
+    statuses = Coded.of(
         next((each for each in _PRECEDENCE if each in row), None) for row in zip(*found, strict=True)
     )
     if is_field.any() and not statuses.stated().any():
@@ -130,30 +129,7 @@ def has_split_factors(table: Table) -> bool:
     return bool(is_vendors) and not table.report.is_typed and not table.header.adjusted_by
 
 
-def _notice(
-    place: Place, status: NoticeStatus, values: Values, fact: Fact | None, doubt: str | None = None
-) -> Notice:
-    """The notice for a row's values, or for its fact if it has a whole one."""
-    has_id = "id" in values
-    if fact is not None:
-        values = {"kind": fact.kind, **stated_fields(fact)}
-    stated = {name: value for name, value in values.items() if name != "kind"}
-    return Notice(
-        place=place,
-        status=status,
-        id=values.get("id") or id_of(values["kind"], {"id": "", **stated}),
-        has_id=has_id,
-        fact=fact,
-        kind=values.get("kind"),
-        security=values.get("security"),
-        effective=values.get("effective"),
-        announced=values.get("announced"),
-        terms={name: value for name, value in values.items() if name not in _APART_FROM_TERMS},
-        doubt=doubt,
-    )
-
-
-def _odd_split_doubt(fact: Fact | None) -> str | None:
+def _odd_split_doubt(fact: Fact) -> str | None:
     """A sentence, if a vendor's split is by no simple ratio. Many give a spin-off as such a factor."""
     if not isinstance(fact, Split):
         return None
@@ -175,9 +151,9 @@ def pending_odd_split(place: Place, fact: Fact) -> Notice | None:
     """The pending notice that stands for a vendor's split by no simple ratio."""
     if (doubt := _odd_split_doubt(fact)) is None:
         return None
-    notice = _notice(place, "pending", {}, fact, doubt)
+    notice = attrs.evolve(notice_of(fact, str(place)), status="pending", doubt=doubt)
     # Only an id that the row states differs from the one that its content gives.
-    return attrs.evolve(notice, has_id=fact.id != content_id(fact))
+    return Notice(place, notice, has_id=fact.id != content_id(fact))
 
 
 def unread_actions(table: Table) -> Iterator[Notice]:
@@ -190,4 +166,4 @@ def unread_actions(table: Table) -> Iterator[Notice]:
                 doubt = (
                     f"The file gives it as {words}, with no terms that can be read. Look it up and record it."
                 )
-                yield _notice(Place(table.grid.source, row), "pending", values, None, doubt)
+                yield _incomplete_notice(Place(table.grid.source, row), "pending", values, doubt)

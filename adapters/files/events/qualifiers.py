@@ -17,7 +17,8 @@ from groundrules.domain.exchange_rates import MINOR_UNITS
 from groundrules.domain.facts import KINDS
 from groundrules.domain.facts.fields import fields_of
 from ..column_names import KIND_BY_KEY, QUALIFIER_COLUMNS
-from ..tables.rows import Parsed, Rows, Values
+from ..formats.grid import Coded
+from ..tables.rows import Rows, Values
 from ..values.cells import as_text, key_of, shown
 from ..values.notice_words import LIKELY_KIND_BY_CODE
 from ..values.units import parse_unit, scaled
@@ -54,24 +55,14 @@ def find_contradictions(rows: Rows) -> dict[int, Contradiction]:
 def _contradicting_terms(rows: Rows) -> Iterator[tuple[int, Contradiction]]:
     """The rows whose kind, as the file writes it, does not fit their terms."""
     table, written = rows.table, rows.table.coded("kind")
-    kinds = rows.columns.get("kind") or Parsed([None], np.zeros(len(table), np.int32))
-    is_split = np.array([kind == "split" for kind in kinds.values], np.bool_)[kinds.codes]
     is_vague = written.matching(lambda cell: key_of(cell) in LIKELY_KIND_BY_CODE)
     for index in np.flatnonzero(is_vague).tolist():
         words = f"{shown(written.at(index))} does not say how the index moves. Look it up, and give its kind."
         yield int(table.rows[index]), Contradiction("kind", words)
-    for index in np.flatnonzero(is_split).tolist():
-        new, held, ratio = (
-            rows.columns[name].of_row(index) if name in rows.columns else None
-            for name in ("new", "held", "ratio")
-        )
-        terms = (
-            new
-            if isinstance(new, tuple)
-            else ratio
-            if isinstance(ratio, tuple)
-            else (ratio or new, held or 1.0)
-        )
+    news, helds, ratios = rows["new"], rows["held"], rows["ratio"]
+    for index in np.flatnonzero(rows["kind"].holding({"split"})).tolist():
+        new, held, ratio = news.at(index), helds.at(index), ratios.at(index)
+        terms = next((each for each in (new, ratio) if isinstance(each, tuple)), (ratio or new, held or 1.0))
         code, number = key_of(written.at(index)), int(table.rows[index])
         if isinstance(terms[0], float) and terms[0] == terms[1] and (held or not isinstance(new, float)):
             words = f"a split of {terms[0]:g} for {terms[1]:g} changes nothing. Look up its true terms."
@@ -88,7 +79,7 @@ def _apply_qualifiers(rows: Rows) -> dict[int, Contradiction]:
         return {}
     changing = [name for name in ("kind", "amount", "value", "currency") if name in rows.columns]
     names = [*changing, *present, *(name for name in ("effective", "new", "held") if name in rows.columns)]
-    cells = zip(*(rows.columns[name].at(slice(None)) for name in names), strict=True)
+    cells = zip(*(rows[name].tolist() for name in names), strict=True)
     every = [dict(zip(names, row, strict=True)) for row in cells]
     rules = [(name, _RULES[name]) for name in present]
     found: dict[int, Contradiction] = {}
@@ -97,7 +88,7 @@ def _apply_qualifiers(rows: Rows) -> dict[int, Contradiction]:
             if values["kind"] and values[name] is not None and (words := rule(values)):
                 found.setdefault(number, Contradiction(name, words))
     for name in {*changing, "currency"}:
-        rows.columns[name] = Parsed.of([values.get(name) for values in every])
+        rows.columns[name] = Coded.of([values.get(name) for values in every])
     for name in present:
         del rows.columns[name]
     return found

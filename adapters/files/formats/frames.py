@@ -104,9 +104,7 @@ def _grid(headers: Sequence[Row], height: int, part: Slice, source: str, saved_a
         start, count = 0, _ROWS_AT_ONCE
         while width and start < height:
             columns = [_coded(series, source) for series in part(start, count, range(width))]
-            yield from zip(
-                *([each.cells[code] for code in each.codes.tolist()] for each in columns), strict=True
-            )
+            yield from zip(*(each.tolist() for each in columns), strict=True)
             start, count = start + count, max(limits.CHUNK_CELLS // 10 // width, _ROWS_AT_ONCE)
 
     grid = Grid(source, rows, saved_as, keyed=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import compress, count, islice, takewhile, zip_longest
+from itertools import compress, count, islice, zip_longest
 from typing import Any, TypeVar
 
 import attrs
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from groundrules.domain.errors import Place
 from .. import limits
-from ..options import NO_QUIRKS, Quirks
+from ..quirks import Quirks
 from ..values.cells import Cell, as_text, refuse, tidy
 
 Row = Sequence[Cell]
@@ -44,37 +44,64 @@ def without_unused(cells: Sequence[_Cell], codes: NDArray[Any]) -> tuple[list[_C
 
 @attrs.frozen(eq=False)
 class Coded:
-    """A column as its distinct cells and each row's place among them, so each is parsed only once."""
+    """A column as its distinct cells and each row's place among them, so each is parsed only once.
 
-    cells: list[Cell]
+    Once it is parsed, its cells are values such as dates, and a blank is None.
+    """
+
+    cells: list[Any]
     codes: NDArray[np.int32]
+
+    @classmethod
+    def of(cls, cells: Iterable[Any]) -> Coded:
+        """The column that has these cells, one for each row."""
+        places: dict[Any, int] = {}
+        codes = np.array([places.setdefault(cell, len(places)) for cell in cells], np.int32)
+        return cls(list(places), codes)
+
+    @classmethod
+    def filled(cls, cell: Any, rows: int) -> Coded:
+        """The column that has the same cell on every row."""
+        return cls([cell], np.zeros(rows, np.int32))
 
     def __len__(self) -> int:
         return len(self.codes)
 
-    def at(self, index: int) -> Cell:
+    def at(self, index: int) -> Any:
         """One row's cell."""
         return self.cells[int(self.codes[index])]
+
+    def tolist(self, rows: Any = ...) -> list[Any]:
+        """The cell of each row, or of those that a mask or an array of indices picks."""
+        return list(map(self.cells.__getitem__, self.codes[rows].tolist()))
 
     def holding(self, texts: Collection[str], fold: Callable[[str], str] = str) -> Mask:
         """Which rows hold one of these texts, once `fold` is applied."""
         return self.matching(lambda cell: fold(as_text(cell)) in texts)
 
-    def matching(self, test: Callable[[Cell], object]) -> Mask:
+    def matching(self, test: Callable[[Any], object]) -> Mask:
         """Which rows hold a cell that passes the test."""
         hits = np.array([bool(test(cell)) for cell in self.cells], dtype=np.bool_)
-        return hits[self.codes] if hits.any() else np.zeros(len(self.codes), dtype=np.bool_)
+        return hits[self.codes] if hits.any() else np.zeros(len(self), np.bool_)
 
     def empty(self) -> Mask:
-        """Which rows are empty."""
-        return (
-            self.matching(lambda cell: cell == "")
-            if "" in self.cells
-            else np.zeros(len(self.codes), np.bool_)
-        )
+        """Which rows are empty, before the column is parsed."""
+        return self.matching(lambda cell: cell == "") if "" in self.cells else np.zeros(len(self), np.bool_)
 
-    def only(self, keep: Mask) -> Coded:
-        """The column with only these rows."""
+    def stated(self) -> Mask:
+        """Which rows have a value, after the column is parsed."""
+        return self.matching(lambda value: value is not None)
+
+    def mapped(self, change: Callable[[Any], Any]) -> Coded:
+        """The column with each cell changed."""
+        return Coded([change(cell) for cell in self.cells], self.codes)
+
+    def cleared(self, rows: Mask) -> Coded:
+        """The parsed column with these rows blank."""
+        return Coded([*self.cells, None], np.where(rows, np.int32(len(self.cells)), self.codes))
+
+    def only(self, keep: NDArray[Any]) -> Coded:
+        """The column with only the rows that a mask or an array of indices picks."""
         return Coded(*without_unused(self.cells, self.codes[keep]))
 
 
@@ -92,7 +119,8 @@ class Floats:
     def at(self, index: int) -> Cell:
         """One row's cell."""
         if np.isnan(self.values[index]):
-            return "" if self.words is None else self.words.at(index)
+            cell: Cell = "" if self.words is None else self.words.at(index)
+            return cell
         return float(self.values[index])
 
     def empty(self) -> Mask:
@@ -168,7 +196,7 @@ class Grid:
     """For a grid that was rearranged: from a row's index, or an array of them, to its number in the file."""
     former_labels: Sequence[str] = ()
     """Its header before it was rearranged."""
-    quirks: Quirks = NO_QUIRKS
+    quirks: Quirks = attrs.Factory(Quirks)
 
     def head(self) -> list[Row]:
         """The first rows, tidied: enough for a title, the header and a sample of data."""
@@ -179,20 +207,9 @@ class Grid:
         """The number by which messages name the row at this index, or each of an array of them."""
         return self.numbering(index) if self.numbering else index + (0 if self.keyed else 1)
 
-    def rearranged(self, rows: Sequence[tuple[int, Row]]) -> Grid:
-        """A grid of these rows, each given with its number in the file."""
-        numbers, cells = np.array([number for number, _ in rows], np.int32), [row for _, row in rows]
-        return attrs.evolve(
-            self, rows=cells.__iter__, numbering=numbers.__getitem__, bulk=None, last_widths=None
-        )
-
-    def fetch(self, numbers: Iterable[int]) -> dict[int, Row]:
-        """Some rows, by their numbers in the file."""
-        wanted = set(numbers)
-        last = max(wanted)
-        rows = ((int(self.number_of(index)), row) for index, row in enumerate(self.rows()))
-        up_to_last = takewhile(lambda pair: pair[0] <= last, rows)
-        return {number: [tidy(cell) for cell in row] for number, row in up_to_last if number in wanted}
+    def with_rows(self, rows: Callable[[], Iterator[Row]], **changes: Any) -> Grid:
+        """The grid with other rows, and so without the shortcuts that read the file itself."""
+        return attrs.evolve(self, **{"rows": rows, "bulk": None, "last_widths": None, **changes})
 
     def chunks(self, request: Request) -> Iterator[dict[int, Column]]:
         """The columns asked for, in one part or more, with a place for every row under the header."""

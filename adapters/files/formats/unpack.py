@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import IO
 
 from groundrules.domain.errors import Place
-from groundrules.domain.messages import Message, option
+from groundrules.domain.messages import option
 from .. import limits
+from ..hints import hint
 from ..values.cells import refuse
 
 _BLOCK = limits.MEGABYTE
@@ -32,10 +33,10 @@ _OTHER_FORMATS = {
     b"\x1f\x8b": "packed twice",
 }
 SAVE_AGAIN = "Save it as CSV, xlsx or JSON."
-_SAVE_AS_UTF8 = Message(
-    'Save it as UTF-8 (in Excel, as "CSV UTF-8"), or name its encoding with ',
+_SAVE_AS_UTF8 = 'Save it as UTF-8 (in Excel, as "CSV UTF-8").' + hint(
+    " Or name its encoding with ",
     option(encoding=...),
-    ": Excel's plain CSV is cp1252 in Western Europe and the Americas.",
+    after=": Excel's plain CSV is cp1252 in Western Europe and the Americas.",
 )
 
 

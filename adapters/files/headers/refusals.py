@@ -12,25 +12,21 @@ from groundrules.domain.facts import IDENTIFIERS
 from groundrules.domain.messages import Cure, Message, call, joined, option
 from .. import limits
 from ..column_names import COLUMNS, EVIDENCE_COLUMNS, KEYS, KNOWN_KEYS, QUALIFIER_COLUMNS
-from ..flags import TABLES
-from ..values.cells import clipped, key_of, or_use, refuse, shown, shown_list
+from ..hints import COLUMN, SRC, hint, in_words, or_use
+from ..options import TABLES
+from ..values.cells import clipped, key_of, refuse, shown, shown_list
 from .candidate import OPTION_FOR, Candidate
 from .header import Header
 from .unknown_columns import unknown_columns
 from .wide import has_repeated_dates
 
 _NOT_MISSPELT = frozenset(("gics", "field", "account", "county", "amounttype", "change", "exch", "data"))
+"""Real columns' names that are close to one of ours."""
 _NEVER_MEANT = (
-    *IDENTIFIERS,
-    *EVIDENCE_COLUMNS,
-    *QUALIFIER_COLUMNS,
-    "dividend_currency",
-    "function",
-    "status",
-    "parent",
-    "value",
-    "market_value",
+    *(*IDENTIFIERS, *EVIDENCE_COLUMNS, *QUALIFIER_COLUMNS),
+    *("dividend_currency", "function", "status", "parent", "value", "market_value"),
 )
+"""Columns of ours that are too rare, or too like other words, to be what a strange name means."""
 _MAY_HOLD_ACTIONS = re.compile(r"^(?!.*(?:yi?e?ld|adj|date|indiv)).*(?:div|split)")
 _UNKNOWN_UNIT = re.compile(r"(?i)[(\[\uff08].*(?:00|\blots?\b|\bper\b|hundred|[百千万萬亿億手])")
 _MOVES_THE_WEIGHT = ("freefloat", "foreignlimit", "investability", "capping")
@@ -45,12 +41,12 @@ class EmptyGridError(NoTableError):
 
 
 def check_headers(row: Candidate, headers: list[Header]) -> None:
-    """Refuses a row that fits two tables, or has a repeated, misspelt or back-adjusted column."""
+    """Refuse a row that fits two tables, or has a repeated, misspelt or back-adjusted column."""
     if len(headers) > 1:
         tables = [header.table for header in headers]
         if not (tables == ["securities", "prices"] or headers[0].wide):
-            choices = joined(" or ", (option(table=table) for table in tables))
-            refuse(row.place, Message("its columns fit more than one table. Use ", choices, "."))
+            choices = hint(" Use ", *(option(table=table) for table in tables))
+            refuse(row.place, f"its columns fit more than one table: {' and '.join(tables)}." + choices)
     problems = [problem for header in headers for problem in _faults(row, header)]
     if problems := problems or (unknown_columns(row, headers) if headers else []):
         raise InputError(problems[: limits.PROBLEMS])
@@ -61,11 +57,9 @@ def _faults(row: Candidate, header: Header) -> list[Problem]:
     if header.adjusted_by and not row.options.adjusted:
         message = Message(
             f"its closes are back-adjusted, as {header.adjusted_by} shows, so splits and dividends would ",
-            "count twice. Record closes as traded, or accept these with ",
-            option(adjusted=True),
-            ". If you know that nothing has adjusted them yet, as with the latest day's, use ",
-            option(as_traded=True),
-            ".",
+            "count twice. Record closes as traded.",
+            hint(" Or accept these with ", option(adjusted=True)),
+            hint(" If nothing has adjusted them yet, as with the latest day's, use ", option(as_traded=True)),
         )
         problems.append(Problem(Place(row.grid.source), message))
     if header.wide:
@@ -75,10 +69,7 @@ def _faults(row: Candidate, header: Header) -> list[Problem]:
         for name, at in header.positions.items()
         if row.keys[at] and name not in EVIDENCE_COLUMNS
     }
-    known = KNOWN_KEYS.union(
-        *KEYS[header.table].values(),
-        map(key_of, (*row.options.where, *row.options.drop, *row.options.fields)),
-    )
+    known = KNOWN_KEYS.union(*KEYS[header.table].values(), map(key_of, row.options.fields))
     absent = [name for name in COLUMNS[header.table] if row.grid.keyed or name not in header.positions]
     absent = [name for name in absent if (header.table, name) != ("securities", "date")]
     absent = [name for name in absent if name not in _NEVER_MEANT and not row.grid.quirks.layout]
@@ -88,8 +79,9 @@ def _faults(row: Candidate, header: Header) -> list[Problem]:
         if used.get(key, at) != at:
             twin = row.labels[used[key]]
             problems.append(Problem(place, f"there is also a column {shown(twin)}. Remove or rename one."))
-        elif key and key not in known and (meant := _meant(key, absent)):
-            offer = or_use(option(columns={label: meant}), option(ignore=[label]))
+        elif key and key not in known and at not in row.filtered and (meant := _meant(key, absent)):
+            ignoring = [] if meant in row.lacking(header) else [option(ignore=[label])]
+            offer = or_use(option(columns={label: meant}), *ignoring)
             problems.append(Problem(place, f"it looks like a misspelling of {meant}. Rename it." + offer))
     return problems + list(_unknown_units(row, header))
 
@@ -100,11 +92,9 @@ def _unknown_units(row: Candidate, header: Header) -> Iterator[Problem]:
         at = header.positions.get(name)
         if at is not None and at not in header.units and _UNKNOWN_UNIT.search(label := row.labels[at]):
             message = Message(
-                "its name gives a unit that is not known. Say what one of them is worth, as in ",
-                option(scale={label: 100}),
-                ", or use ",
-                option(scale={label: 1}),
-                " to read it as it stands.",
+                "its name gives a unit that is not known.",
+                hint(" Say what one of them is worth, as in ", option(scale={label: 100})),
+                hint(" To read it as it stands, use ", option(scale={label: 1})),
             )
             yield Problem(row.place._replace(column=clipped(label)), message)
 
@@ -117,7 +107,7 @@ def with_doubts(row: Candidate, header: Header, headers: list[Header]) -> Header
         tables = [table for table in TABLES if key in map(key_of, COLUMNS[table])]
         if at not in used and header.table not in tables:
             tried = [each for table in tables if row.lacking(each := row.header(table))]
-            wants = [_wants(row, each) for each in tried[:1]]
+            wants = [in_words(_wants(row, each)) for each in tried[:1]]
             unmet[row.labels[at]] = joined(" ", [f"{row.grid.source} was read as {header.table}.", *wants])
     warnings = list(header.warnings)
     if [each.table for each in headers] == ["prices"] and (wanted := _would_make_a_snapshot(row, header)):
@@ -129,11 +119,8 @@ def with_doubts(row: Candidate, header: Header, headers: list[Header]) -> Header
     if header.table == "prices" and row.grid.quirks.split_adjusted and not has_said:
         advice = " If there was one, record closes as traded or use "
         warnings.append(Message(row.grid.quirks.split_adjusted, advice, option(adjusted=True), "."))
-    if (
-        header.table == "prices"
-        and "date" in header.positions
-        and not (header.wide or row.grid.quirks.layout)
-    ):
+    is_daily = header.table == "prices" and "date" in header.positions
+    if is_daily and not (header.wide or row.grid.quirks.layout):
         unread = [
             row.labels[at]
             for at, key in enumerate(row.keys)
@@ -152,9 +139,8 @@ def _would_make_a_snapshot(row: Candidate, prices: Header) -> Cure | None:
     if row.options.table or "date" in prices.positions:
         return None
     lacking = row.lacking(row.header("securities"))
-    return (
-        option(**dict.fromkeys(lacking, ...)) if lacking and {*lacking} <= {"currency", "country"} else None
-    )
+    can_be_given = lacking and {*lacking} <= {"currency", "country"}
+    return option(**dict.fromkeys(lacking, ...)) if can_be_given else None
 
 
 def refusal(row: Candidate, table: str | None) -> InputError:
@@ -169,28 +155,18 @@ def refusal(row: Candidate, table: str | None) -> InputError:
         return InputError([Problem(Place(row.grid.source), message)])
     tried = [row.header(name) for name in ([table] if table else TABLES)]
     tried.sort(key=lambda header: 2 * len(row.lacking(header)) - _telling_columns(header))
+    is_like_none = len(tried[0].positions) < 2
     found = f"Its columns are {shown_list([label for label in row.labels if label])}."
-    if (
-        (dated := row.positions("prices").get("date")) is not None
-        and table in (None, "prices", "rates")
-        and (tried[0].table in ("prices", "rates") or len(tried[0].positions) < 2)
-    ):
-        why = (
-            "its dates repeat"
-            if has_repeated_dates(row, dated)
-            else row.options.security and "a security is given"
-        )
-        if (
-            why
-            and "price" not in row.header("prices").positions
-            and "rate" not in row.header("rates").positions
-        ):
-            found += f" It is not read as a column for each security, because {why}."
-            return InputError([Problem(row.place, _wants(row, row.header(table or "prices")) + f" {found}")])
-    if table is None and len(tried[0].positions) < 2:
+    may_be_wide = table in (None, "prices", "rates") and (
+        is_like_none or tried[0].table in ("prices", "rates")
+    )
+    if may_be_wide and (why := _why_not_wide(row)):
+        found += f" It is not read as a column for each security, because {why}."
+        return InputError([Problem(row.place, _wants(row, row.header(table or "prices")) + f" {found}")])
+    if table is None and is_like_none:
         message = Message(
             f"it has no header that fits {', '.join(TABLES)}. {found} Add a header, or name columns with ",
-            option(columns={"SRC": "COLUMN"}),
+            option(columns={SRC: COLUMN}),
             ", the table with ",
             option(table=...),
             ", or the delimiter with ",
@@ -198,22 +174,29 @@ def refusal(row: Candidate, table: str | None) -> InputError:
             ".",
         )
         return NoTableError([Problem(row.place, message)])
-    if not tried[0].positions.keys() & {"kind", "shares", "rate", "withholding"}:
-        # A screener is a table of securities or of prices, whichever the flags complete.
-        screener = [each for each in tried if "price" in each.positions and each.table != "events"]
-        tried = screener if len(screener) > 1 else tried[:1]
-    else:
-        tried = tried[:1]
+    # A screener is a table of securities or of prices, whichever the flags complete.
+    screener = [each for each in tried if "price" in each.positions and each.table != "events"]
+    is_plainly_one = tried[0].positions.keys() & {"kind", "shares", "rate", "withholding"}
+    tried = screener if len(screener) > 1 and not is_plainly_one else tried[:1]
     if tried[0].table == "events" and table is None and tried[0].positions.keys() <= {"effective", "value"}:
         # Dates and one series of numbers are far likelier to be rates or closes.
         tried = [row.header("rates"), row.header("prices")]
     wants = [_wants(row, header) for header in tried]
     if table == "securities" and "security" in tried[0].positions:
         wants.append(
-            Message("With ", option(date=...), " it can still update securities that are on record.")
+            hint("With ", option(date=...), after=" it can still update securities that are on record.")
         )
-    problems = [Problem(row.place, joined(" ", [*wants, found]))]
-    return InputError(_faults(row, tried[0]) + problems)
+    return InputError([*_faults(row, tried[0]), Problem(row.place, joined(" ", [*wants, found]))])
+
+
+def _why_not_wide(row: Candidate) -> str | None:
+    """Why a table with dates, but no column of prices or rates, does not have a column for each security."""
+    dates = row.positions("prices").get("date")
+    if dates is None or "price" in row.header("prices").positions or "rate" in row.positions("rates"):
+        return None
+    if has_repeated_dates(row, dates):
+        return "its dates repeat"
+    return "a security is given" if row.options.security else None
 
 
 def _telling_columns(header: Header) -> int:
@@ -233,7 +216,7 @@ def _wants(row: Candidate, header: Header) -> Message:
     for name in row.lacking(header):
         keyword = OPTION_FOR.get(header.table, {}).get(name)
         cures = [option(**{keyword: ...})] if keyword else []
-        wants.append(Message(f"{name} (", joined(" or ", [*cures, option(columns={"SRC": name})]), ")"))
+        wants.append(name + hint(" (", *cures, option(columns={SRC: name}), after=")"))
     return Message(f"As {header.table}, it lacks ", joined(" and ", wants), ".")
 
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import attrs
 
 from groundrules.domain.errors import Place, Problem, nearest
-from groundrules.domain.messages import Message, option
+from groundrules.domain.messages import option
 from .. import limits
-from ..column_names import ACTION_COLUMNS, COLUMNS, KIND_BY_KEY
-from ..flags import TABLES
+from ..column_names import COLUMNS, KIND_BY_KEY
 from ..formats.grid import Grid
-from ..options import ReadOptions
+from ..hints import or_use
+from ..options import TABLES, ReadOptions
 from ..values.cells import key_of, refuse, shown
 from ..values.codes import pair_in
 from ..values.notice_words import IDLE_CODES
@@ -21,6 +21,7 @@ from .wide import wide_headers
 
 _FEWEST_SURELY_WIDE = 30
 """Chosen by eye: no long table has so many columns of numbers, even if some tickers are names of ours."""
+_NOT_ONLY_OF_EVENTS = ("kind", "security", "effective", "price", "id", "status", "type")
 
 
 def find_headers(grid: Grid, options: ReadOptions, table: str | None) -> list[Header]:
@@ -81,10 +82,8 @@ def _checked_headers(row: Candidate, table: str | None) -> list[Header]:
     fields = attrs.evolve(row.header("fields"), positions=positions, wide=columns, units={})
     if lacking := [name for name in row.lacking(fields) if name in ("effective", "security")]:
         keyword = OPTION_FOR["fields"][lacking[0]]
-        message = Message(
-            f"its fields need a {keyword}. Add that column, or use ", option(**{keyword: ...}), "."
-        )
-        refuse(row.place, message)
+        offer = or_use(option(**{keyword: ...}))
+        refuse(row.place, f"its fields need a {keyword}. Add that column." + offer)
     return [*headers, row.scaled(fields)]
 
 
@@ -105,15 +104,7 @@ def _whole_headers(row: Candidate, table: str | None) -> list[Header]:
         }
     if len(whole) > 1 and "events" in whole:
         # Its kind came from a flag or from a column such as `type`, so only its fields can show it.
-        fields = whole["events"].positions.keys() - {
-            "kind",
-            "security",
-            "effective",
-            "price",
-            "id",
-            "status",
-            "type",
-        }
+        fields = whole["events"].positions.keys() - _NOT_ONLY_OF_EVENTS
         if fields and row.options.kind and "securities" not in whole:
             return [whole["events"]]
         del whole["events"]
@@ -130,19 +121,12 @@ def _whole_headers(row: Candidate, table: str | None) -> list[Header]:
     ):
         return [header]
     if list(whole) == ["securities", "prices"]:
-        return _with_closes(row, *whole.values())
+        # A snapshot, with its closes beside it.
+        whole["prices"] = attrs.evolve(
+            whole["prices"], positions=row.without_actions(whole["prices"].positions)
+        )
+        return [attrs.evolve(each, closes_at=whole["prices"].positions["price"]) for each in whole.values()]
     return list(whole.values())
-
-
-def _with_closes(row: Candidate, securities: Header, prices: Header) -> list[Header]:
-    """A snapshot and its closes. In such a list a dividend is a yearly rate, and a split is the last one."""
-    positions = {
-        name: at
-        for name, at in prices.positions.items()
-        if name not in ACTION_COLUMNS or key_of(name) in row.mapped
-    }
-    at = positions["price"]
-    return [attrs.evolve(securities, closes_at=at), attrs.evolve(prices, positions=positions, closes_at=at)]
 
 
 def _actions(row: Candidate) -> Header | None:

@@ -8,7 +8,8 @@ from itertools import islice
 from groundrules.domain.errors import Place, Problem
 from groundrules.domain.messages import Message, option
 from ..column_names import ADJUSTED_CLOSE_KEYS, EVIDENCE_COLUMNS, KEYS
-from ..values.cells import as_text, clipped, is_blank, key_of, shown, shown_list, tidy
+from ..hints import COLUMN, VALUE, hint
+from ..values.cells import as_text, clipped, is_blank, shown, shown_list, tidy
 from ..values.numbers import is_number
 from .candidate import Candidate
 from .header import Header
@@ -36,33 +37,28 @@ def unknown_columns(row: Candidate, headers: list[Header]) -> list[Problem]:
     """A problem that names them, unless each is plainly a remark. A layout knows its vendor's columns."""
     if row.grid.quirks.layout or not all(each.table in ("events", "actions", "rates") for each in headers):
         return []
-    options, is_rates = row.options, headers[0].table == "rates"
+    is_rates = headers[0].table == "rates"
     read = {at for each in headers for at in (*each.positions.values(), *each.wide, *each.id_parts)}
-    read |= row.ignored | row.field_columns().keys()
-    filtered = {key_of(name) for name in (*options.where, *options.drop)}
+    read |= row.ignored | row.filtered | row.field_columns().keys()
     unknown = [
         label
         for at, label in enumerate(row.labels)
         if at not in read
-        and key_of(label) not in filtered
         and not _REMARK.fullmatch(row.keys[at])
         and not (is_rates and row.keys[at] in _BESIDE_A_RATE)
         # Where only some columns are mapped to pairs, other columns of numbers are other series.
         and not (headers[0].wide and all(is_number(cell) or is_blank(cell) for cell in row.cells_at(at)))
     ]
     if not unknown:
-        remarks = [at for at in range(len(row.labels)) if at not in read and row.keys[at] not in filtered]
+        remarks = [at for at in range(len(row.labels)) if at not in read]
         has_status = is_rates or "status" in headers[0].positions
         return [] if has_status else _remarks_that_are_statuses(row, remarks)
     message = Message(
         f"in a table of {'rates' if is_rates else 'events'}, an unknown column may change what a row means: ",
-        f"{shown_list(unknown)}. If it does not, leave it out with ",
-        option(ignore=unknown),
-        ". Otherwise say what it is with ",
-        option(columns={unknown[0]: "COLUMN"}),
-        ", or choose rows with ",
-        option(where={unknown[0]: "VALUE"}),
-        ".",
+        f"{shown_list(unknown)}.",
+        hint(" If it does not, leave it out with ", option(ignore=unknown)),
+        hint(" If it does, say what it is with ", option(columns={unknown[0]: COLUMN})),
+        hint(" Or choose rows with ", option(where={unknown[0]: VALUE})),
     )
     return [Problem(row.place, message)]
 
@@ -75,11 +71,9 @@ def _remarks_that_are_statuses(row: Candidate, positions: list[int]) -> list[Pro
             if at < len(cells) and _NOT_TO_HAPPEN.match(text := as_text(tidy(cells[at]))):
                 label = row.labels[at]
                 message = Message(
-                    f"{shown(text)} says that this may not happen. If the column holds statuses, use ",
-                    option(columns={label: "status"}),
-                    ". Otherwise remove the row, or if it does stand, use ",
-                    option(ignore=[label]),
-                    ".",
+                    f"{shown(text)} says that this may not happen. If so, remove the row.",
+                    hint(" If the column holds statuses, use ", option(columns={label: "status"})),
+                    hint(" If the row does stand, use ", option(ignore=[label])),
                 )
                 return [
                     Problem(Place(row.grid.source, int(row.grid.number_of(index)), clipped(label)), message)

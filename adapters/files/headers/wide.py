@@ -5,15 +5,14 @@ from __future__ import annotations
 import re
 
 from ..column_names import ADJUSTED_CLOSE_KEYS, KEYS, KNOWN_KEYS
-from ..values.cells import is_blank, key_of
-from ..values.codes import is_currency, pair_in
+from ..values.cells import is_blank
+from ..values.codes import SURELY_A_PAIR, is_currency, pair_in
 from ..values.dates import is_date
 from ..values.numbers import is_number
 from .candidate import Candidate
 from .header import Header
 
 _LOOKS_LIKE_TICKER = re.compile(r"\d|[A-Z]{2}|^[^a-z]+$")
-_SURELY_A_PAIR = re.compile(r"(?:=X| Curncy)$")
 _NAMES_OF_SECURITY = frozenset(
     ("security", "ticker", "symbol", "securityid", "isin", "sedol", "cusip", "permno")
 )
@@ -54,11 +53,11 @@ def wide_headers(row: Candidate, table: str | None) -> list[Header]:
         at = filled[0] if at == filled[0] else filled[0] - 1
     if at is None or at < 0 or not any(map(is_date, row.cells_at(at))) or has_repeated_dates(row, at):
         return []
-    filtered = {key_of(name) for name in (*row.options.where, *row.options.drop)}
-    others = tuple(other for other in filled if other != at and row.keys[other] not in filtered)
-    others = tuple(other for other in others if not _holds_remarks(row, other))
+    others = [
+        other for other in filled if other not in (at, *row.filtered) and not _holds_remarks(row, other)
+    ]
     if row.pairs:
-        others = tuple(other for other in others if other in row.pairs or pair_in(row.labels[other]))
+        others = [other for other in others if other in row.pairs or pair_in(row.labels[other])]
     names = [row.pairs.get(other) or row.labels[other] for other in others]
     first = row.sample[0]
     cells = [
@@ -70,15 +69,13 @@ def wide_headers(row: Candidate, table: str | None) -> list[Header]:
         if not is_date(first[at]) or (any(map(is_date, names[:1])) and not names[0].isdigit()):
             return []
         currencies = sum(is_currency(name) or bool(pair_in(name)) for name in names)
-        is_mixed = any(map(_SURELY_A_PAIR.search, names)) and currencies < len(names)
+        is_mixed = any(map(SURELY_A_PAIR.search, names)) and currencies < len(names)
         if currencies > 0.75 * len(names) and not is_mixed:
             table = "rates"
         elif sum(bool(_LOOKS_LIKE_TICKER.search(name)) for name in names) * 2 > len(names):
             table = "prices"
     columns = dict(zip(others, names, strict=True))
-    pairs = {
-        other: name for other, name in columns.items() if table == "rates" or _SURELY_A_PAIR.search(name)
-    }
+    pairs = {other: name for other, name in columns.items() if table == "rates" or SURELY_A_PAIR.search(name)}
     securities = {other: name for other, name in columns.items() if other not in pairs}
     if table is None or (securities and row.options.security):
         return []

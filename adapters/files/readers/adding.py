@@ -11,28 +11,26 @@ from groundrules.domain.wording import counted
 from ..column_names import ACTION_COLUMNS
 from ..events.actions import Facts, as_declared, read_actions
 from ..events.notices import has_split_factors, pending_odd_split, unread_actions
-from ..events.reading import Events, read_events
+from ..events.reading import read_events
 from ..tables.fields import read_fields
 from ..tables.quotes import read_quotes, settle_quotes, stated_quotes
 from ..tables.records import read_weights, read_withholding
-from ..tables.report import Report
 from ..tables.securities import read_securities
 from ..tables.snapshots import read_snapshots
-from ..tables.table import Table, tables_of, whole_table
+from ..tables.table import Found, Table
 from ..values.cells import shown_list
 from ..values.codes import pair_in
-from .sources import Found
 
 
-def add_table(batch: Batch, found: Found, report: Report) -> str:
+def add_table(batch: Batch, found: Found) -> str:
     """Add a table to the batch, and give words such as `3 withholding rates`."""
     kind = found.header.table
     if kind in ("prices", "rates"):
-        return _add_quotes(batch, found, report)
-    table = whole_table(*found, report)
+        return _add_quotes(batch, found)
+    table = found.whole()
     if table.is_snapshot:
         batch.snapshots += (snapshots := read_snapshots(table))
-        rows = counted(sum(len(each.lines) + len(each.skipped) for each in snapshots), "row")
+        rows = counted(sum(len(each.rows) for each in snapshots), "row")
         if len(snapshots) == 1:
             return f"a snapshot of {rows} on {snapshots[0].day}"
         return f"{counted(len(snapshots), 'snapshot')} of {rows} in all"
@@ -52,20 +50,18 @@ def add_table(batch: Batch, found: Found, report: Report) -> str:
 
 
 def _add_events(batch: Batch, table: Table) -> str:
+    earlier_notices = len(batch.notices)
     if table.header.table == "actions":
         settle_quotes(table)
-        events = Events(read_actions(table), [], [], [])
+        facts = read_actions(table)
     else:
-        events = read_events(table)
+        facts = read_events(table, batch)
     table.report.raise_faults()
-    facts, notices = events.facts, events.notices
-    batch.notices += notices
-    batch.faulty_notices += events.faulty_notices
-    batch.other_identifiers += events.other_identifiers
-    _add_facts(
-        batch, table, as_declared(facts, table.report) if table.grid.quirks.restated_dividends else facts
-    )
-    return counted(len(notices), "notice") if notices else counted(len(facts), "event")
+    notices = len(batch.notices) - earlier_notices
+    if table.grid.quirks.restated_dividends:
+        facts = as_declared(facts, table.report)
+    _add_facts(batch, table, facts)
+    return counted(notices, "notice") if notices else counted(len(facts), "event")
 
 
 def _add_facts(batch: Batch, table: Table, facts: Facts) -> Facts:
@@ -80,15 +76,15 @@ def _add_facts(batch: Batch, table: Table, facts: Facts) -> Facts:
     batch.facts += certain
     batch.notices += pending
     # Unlike a feed's notices, these are kept for a security that is recorded later.
-    batch.incidental_facts.update(notice.id for notice in pending)
+    batch.incidental_facts.update(row.notice.id for row in pending)
     table.report.count(len(pending), "action", "left pending, to be looked up")
     return certain
 
 
-def _add_quotes(batch: Batch, found: Found, report: Report) -> str:
-    is_prices = found.header.table == "prices"
+def _add_quotes(batch: Batch, found: Found) -> str:
+    is_prices, report = found.header.table == "prices", found.report
     count, symbols, days, facts = 0, set[str](), list[int](), Facts()
-    for table in tables_of(*found, report):
+    for table in found.chunks():
         settle_quotes(table)
         quotes, groups = read_quotes(table)
         facts += read_actions(table)
@@ -122,7 +118,7 @@ def _add_quotes(batch: Batch, found: Found, report: Report) -> str:
 
 def _could_be_rates(found: Found, names: set[str]) -> Problem | None:
     """The refusal for a table of prices that nothing but its names can tell from a table of rates."""
-    grid, header, options = found
+    grid, header, options, _ = found
     if options.table or not names:
         return None
     if header.wide:

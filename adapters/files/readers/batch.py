@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import gc
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
-
-import attrs
 
 from groundrules.application.journal.batch import Batch
 from groundrules.domain.errors import InputError, Place, Problem, nearest
@@ -20,19 +19,17 @@ from groundrules.domain.wording import counted, listed
 from ..formats.grid import Grid
 from ..formats.opening import name_of
 from ..headers.refusals import EmptyGridError, NoTableError
-from ..options import DEFAULT_OPTIONS, NO_PROFILE, ReadOptions, options_from
+from ..options import NO_PROFILE, ReadOptions, options_from
 from ..tables.records import read_constituent_rows
-from ..tables.report import Report
-from ..tables.table import whole_table
 from ..values.cells import refuse
 from ..vendors.profiles import check_name, save_profile
 from ..vendors.recognition import with_saved_flags
 from .adding import add_table
-from .sources import CHOOSE_A_SHEET, Found, Source, files_in, grids_of, is_path, tables_in
+from .sources import Source, files_in, is_path, only_sheet, read_source, tables_in
 from .unused import OptionUse
 
 _MOST_READINGS = 10
-"""For one folder."""
+"""How many tables of one folder are each described. The rest are only counted."""
 
 
 def read_sources(sources: Iterable[Any], keywords: Mapping[str, Any]) -> Batch:
@@ -47,15 +44,10 @@ def read_sources(sources: Iterable[Any], keywords: Mapping[str, Any]) -> Batch:
     return reader.finish()
 
 
-def read_rows(
-    rows: Iterable[Mapping[str, Any]],
-    source: str = "rows",
-    options: ReadOptions = DEFAULT_OPTIONS,
-    table: str | None = None,
-) -> Batch:
+def read_rows(rows: Iterable[Mapping[str, Any]]) -> Batch:
     """A batch from one table in memory. Rows are numbered from 1, and need not have the same keys."""
-    reader = _Reader(attrs.evolve(options, table=table) if table else options)
-    reader.add_source(Source(source, rows))
+    reader = _Reader(ReadOptions())
+    reader.add_source(Source("rows", rows))
     return reader.finish()
 
 
@@ -77,28 +69,14 @@ def read_fact(kind: str, security: str | None, fields: Mapping[str, Any]) -> Bat
     return batch
 
 
-def read_constituents(
-    path: str | Path, options: ReadOptions = DEFAULT_OPTIONS
-) -> list[tuple[Place, str, float | None]]:
-    """Each security that a file lists, with its capping factor if it has one."""
-    source, (options, layout) = Source(name_of(Path(path)), Path(path)), with_saved_flags(options)
-    with grids_of(source, options) as grids:
-        tables: list[Found] = []
-        refusals: list[Problem] = []
-        for grid in grids:
-            try:
-                tables += tables_in(grid, options, layout, "constituents")
-            except InputError as error:
-                refusals += error.problems
-        if not tables:
-            raise InputError(refusals)
-        if len(tables) > 1:
-            refuse(Place(source.name), "more than one sheet lists securities." + CHOOSE_A_SHEET)
-        report, used = Report(tables[0].grid.source), OptionUse(options)
-        used.note(tables[0], report)
-        used.check()
-        rows = read_constituent_rows(whole_table(*tables[0], report))
-        return rows or refuse(Place(report.source), "it lists no security.")
+def read_constituents(path: Path) -> list[tuple[Place, str, float | None]]:
+    """Each security that a file lists, with its capping factor if it has one. It takes no reading options."""
+
+    def read(grids: list[Grid], options: ReadOptions) -> list[tuple[Place, str, float | None]]:
+        table = only_sheet(grids, options, None, ("constituents",))["constituents"].whole()
+        return read_constituent_rows(table) or refuse(Place(table.grid.source), "it lists no security.")
+
+    return read_source(Source(name_of(path), path), ReadOptions(), read, offers_hints=False)
 
 
 class _Reader:
@@ -148,49 +126,54 @@ class _Reader:
             batch.sources[sources:] = [f"{name}/"]
 
     def add_source(self, source: Source) -> None:
-        """Add a source's tables. A sheet that is nothing like a table is passed over, if another is one."""
+        """Add a source's tables. Trying a hint adds some again, but by then the batch is refused."""
         self.batch.sources.append(source.name)
-        with self.collecting(), grids_of(source, self.options) as grids:
-            passed_over = [error for grid in grids if (error := self._add_grid(grid, source.ticker))]
-            if len(passed_over) == len(grids):
-                raise InputError(problem for error in passed_over for problem in error.problems)
-            self.batch.warnings += [
-                f"{error.problems[0].place.source} was left out: " + error.problems[0].message
-                for error in passed_over
-                if not isinstance(error, EmptyGridError)
-            ]
+        with self.collecting():
+            read = partial(self._add_grids, source.ticker)
+            read_source(source, self.options, read, offers_hints=not self.is_typed)
 
-    def _add_grid(self, grid: Grid, ticker: str | None) -> NoTableError | None:
-        """Add the grid's tables, or give the reason why it is none."""
+    def _add_grids(self, ticker: str | None, grids: list[Grid], options: ReadOptions) -> None:
+        """A sheet that is nothing like a table is passed over, if another is one."""
+        faults, passed_over = [], []
+        for grid in grids:
+            try:
+                self._add_grid(grid, options, ticker)
+            except NoTableError as error:
+                passed_over.append(error)
+            except InputError as error:
+                faults.append(error.problems)
+        if faults or len(passed_over) == len(grids):
+            raise InputError(_each_table_first(faults or [error.problems for error in passed_over]))
+        self.batch.warnings += [
+            f"{error.problems[0].place.source} was left out: " + error.problems[0].message
+            for error in passed_over
+            if not isinstance(error, EmptyGridError)
+        ]
+
+    def _add_grid(self, grid: Grid, options: ReadOptions, ticker: str | None) -> None:
         if grid.is_hidden:
             message = Message("it is hidden. To read it, name it with ", option(sheet=...), ".")
-            return NoTableError([Problem(Place(grid.source), message)])
-        with self.collecting():
-            if grid.keyed and not list(islice(grid.rows(), 1, 2)):
-                self.batch.readings.append(f"{grid.source}: no rows.")
-                return None
-            try:
-                tables = tables_in(grid, self.options, self.layout, ticker=ticker)
-            except NoTableError as error:
-                return error
-            said: list[str] = []
-            for found in tables:
-                report = Report(grid.source, is_typed=self.is_typed)
-                what = add_table(self.batch, found, report)
-                self.used.note(found, report)
-                notes = [note for note in report.notes if note not in said]
-                saved_as = f" ({grid.saved_as})" if grid.saved_as else ""
-                self.batch.readings.append(f"{grid.source}{saved_as}: {'; '.join([what, *notes])}.")
-                said += notes
-                for warning in report.warnings:
-                    self.warned.setdefault(warning, {})[grid.source] = None
-        return None
+            raise NoTableError([Problem(Place(grid.source), message)])
+        if grid.keyed and not list(islice(grid.rows(), 1, 2)):
+            self.batch.readings.append(f"{grid.source}: no rows.")
+            return
+        said: list[str] = []
+        for found in tables_in(grid, options, self.layout, ticker=ticker):
+            found.report.is_typed = self.is_typed
+            what = add_table(self.batch, found)
+            self.used.note(found)
+            notes = [note for note in found.report.notes if note not in said]
+            saved_as = f" ({grid.saved_as})" if grid.saved_as else ""
+            self.batch.readings.append(f"{grid.source}{saved_as}: {'; '.join([what, *notes])}.")
+            said += notes
+            for warning in found.report.warnings:
+                self.warned.setdefault(warning, {})[grid.source] = None
 
     def finish(self) -> Batch:
         """The batch, or an error with every fault that was found."""
         batch, options = self.batch, self.options
         if self.problems:
-            raise InputError(_each_file_first(self.problems))
+            raise InputError(_each_table_first(self.problems))
         batch.warnings += [f"{listed(list(files), 3)}: " + words for words, files in self.warned.items()]
         batch.warnings += self.used.check()
         if options.adjusted and not batch.adjusted_tickers and batch.prices:
@@ -201,7 +184,7 @@ class _Reader:
         return batch
 
 
-def _each_file_first(groups: list[list[Problem]]) -> list[Problem]:
+def _each_table_first(groups: Sequence[Sequence[Problem]]) -> list[Problem]:
     """All the problems, with the first few of each table ahead, so that one bad file hides no other."""
     share = max(InputError.MOST_SHOWN // len(groups), 1)
     ahead = [problem for group in groups for problem in group[:share]]

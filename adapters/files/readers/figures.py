@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from datetime import date
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from groundrules.application.reconciliation.theirs import Figure, TheirFigures, TheirLevel, TheirLine
-from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.errors import Place, Problem
 from groundrules.domain.wording import counted
 from ..formats.grid import Grid
 from ..formats.opening import name_of
@@ -19,14 +20,14 @@ from ..options import ReadOptions, options_from
 from ..tables.parsers import marks_of
 from ..tables.report import Report
 from ..tables.rounding import finest_digit
-from ..tables.rows import Parsed, Rows
-from ..tables.table import Table, whole_table
+from ..tables.rows import Rows
+from ..tables.table import Found, Table
 from ..values.cells import CellError, as_text, key_of, refuse
 from ..values.codes import is_currency, parse_currency
 from ..values.numbers import is_number
 from ..vendors.profiles import Profile
 from ..vendors.recognition import with_saved_flags
-from .sources import CHOOSE_A_SHEET, Found, Source, grids_of, is_path, tables_in
+from .sources import Source, is_path, only_sheet, read_source
 from .unused import OptionUse
 
 _NAMES = ("security", "ticker", "isin", "sedol", "cusip", "figi", "ric")
@@ -36,45 +37,31 @@ _AS_OF = re.compile(r"\bas (?:of|at)\W+(.+)", re.IGNORECASE)
 _OF_A_LEVEL = ("level", "total_return", "net_return")
 
 
-def read_figures(source: Any, keywords: Mapping[str, Any]) -> TheirFigures:
+def read_figures(given: Any, keywords: Mapping[str, Any]) -> TheirFigures:
     """The one table in a file, a frame or a list of rows. `keywords` are of `ReadOptions`."""
+    source = Source(name_of(Path(given)), Path(given)) if is_path(given) else Source("table", given)
     options, layout = with_saved_flags(options_from(keywords))
-    named = Source(name_of(Path(source)), Path(source)) if is_path(source) else Source("table", source)
-    with grids_of(named, options) as grids:
-        found = _only_table(named, [grid for grid in grids if not grid.is_hidden], options, layout)
-        report, used = Report(found.grid.source), OptionUse(options)
-        table = whole_table(*found, report)
-        is_levels = found.header.table == "levels"
-        lines, levels = ([], _levels(table)) if is_levels else (_lines(table), [])
-        report.raise_faults()
-        used.note(found, report)
-        unread = _unread_figures(table)
+
+    return read_source(source, options, partial(_figures, source, layout))
+
+
+def _figures(source: Source, layout: Profile | None, grids: list[Grid], options: ReadOptions) -> TheirFigures:
+    fitting = only_sheet(grids, options, layout, ("holdings", "levels"))
+    if len(fitting) > 1:
+        del fitting["holdings" if _is_one_series(fitting["holdings"]) else "levels"]
+    (found,) = fitting.values()
+    table, report, used = found.whole(), found.report, OptionUse(options)
+    is_levels = found.header.table == "levels"
+    lines, levels = ([], _levels(table)) if is_levels else (_lines(table), [])
+    report.raise_faults()
     if not (lines or levels):
         refuse(Place(report.source), "it has no rows.")
+    used.note(found)
     what = counted(len(levels), "level") if is_levels else counted(len(lines), "line")
     readings = [f"{report.source}: {'; '.join([what, *report.notes])}."]
     warnings = [*(f"{report.source}: " + warning for warning in report.warnings), *used.check()]
-    return TheirFigures(named.name, lines, levels, found.grid.quirks.holdings, readings, warnings, unread)
-
-
-def _only_table(source: Source, grids: list[Grid], options: ReadOptions, layout: Profile | None) -> Found:
-    tables: list[Found] = []
-    problems: list[Problem] = []
-    for grid in grids:
-        fitting: dict[str, Found] = {}
-        for table in ("holdings", "levels"):
-            try:
-                fitting[table] = tables_in(grid, options, layout, table)[0]
-            except InputError as error:
-                problems += error.problems
-        if len(fitting) > 1:
-            del fitting["holdings" if _is_one_series(fitting["holdings"]) else "levels"]
-        tables += fitting.values()
-    if len(tables) > 1:
-        refuse(Place(source.name), "more than one sheet has constituents or levels." + CHOOSE_A_SHEET)
-    if not tables:
-        raise InputError(dict.fromkeys(problems) or f"{source.name} has no sheet that is not hidden.")
-    return tables[0]
+    is_fund = found.grid.quirks.holdings
+    return TheirFigures(source.name, lines, levels, is_fund, readings, warnings, _unread_figures(table))
 
 
 def _is_one_series(found: Found) -> bool:
@@ -82,7 +69,7 @@ def _is_one_series(found: Found) -> bool:
     positions = found.header.positions
     if "date" not in positions or not positions.keys().isdisjoint(("shares", "weight", "capping")):
         return False
-    table = whole_table(*found, Report(found.grid.source))
+    table = found._replace(report=Report(found.grid.source)).whole()
     return len(set(table.coded("security").cells)) == 1
 
 
@@ -107,7 +94,7 @@ def _date_in_title(table: Table) -> date | None:
                 return table.parse_day(stated[1])
             except CellError:
                 words = f"the date in row {number} cannot be read for certain, so it was not used."
-                table.report.warnings.append(words)
+                table.report.warn(words)
     return None
 
 
@@ -115,18 +102,22 @@ def _rows(table: Table, names: tuple[str, ...]) -> tuple[Rows, dict[str, float]]
     """The parsed rows, and the unit of the last digit of each column of figures."""
     rows = Rows(table)
     rows.fill("date", table.flag_date() or _date_in_title(table))
-    return rows, {name: finest_digit(table, name, rows.columns[name]) for name in names if table.has(name)}
+    return rows, {name: finest_digit(rows, name) for name in names if table.has(name)}
 
 
 def _lines(table: Table) -> list[TheirLine]:
     rows, steps = _rows(table, _OF_A_LINE)
     if table.has("price"):
-        rows.columns["mark"] = Parsed(*marks_of(table, "price"))
+        rows.columns["mark"] = marks_of(table, "price")
     rows.fill("currency", table.flag("currency", parse_currency))
     scale = 100 if is_percent_label(table.label("weight")) else 1
     lines = []
     for place, values in rows.each():
-        if not (names := tuple(dict.fromkeys(values[name] for name in _NAMES if name in values))):
+        names = tuple(dict.fromkeys(values[name] for name in _NAMES if name in values))
+        if not names and "name" in values and values.keys() & {"shares", "weight", "market_value"}:
+            # A holding with no id, such as an unlisted one, must not pass unseen.
+            names = (values["name"],)
+        if not names:
             table.report.count(1, "row", "with no id left out")
             continue
         figures = {name: Figure(values[name], step) for name, step in steps.items() if name in values}
@@ -144,13 +135,11 @@ def _levels(table: Table) -> list[TheirLevel]:
     for place, values in rows.each():
         figures = {name: Figure(values[name], step) for name, step in steps.items() if name in values}
         if figures and "date" not in values:
-            table.report.add(
-                Problem(place._replace(column=table.label("date")), "the date is missing. Fill it in.")
-            )
+            place = place._replace(column=table.label("date"))
+            table.report.add(Problem(place, "the date is missing. Fill it in."))
         elif wrong := [name for name, figure in figures.items() if figure.value <= 0]:
-            table.report.add(
-                Problem(place._replace(column=table.label(wrong[0])), "a level must be above zero.")
-            )
+            place = place._replace(column=table.label(wrong[0]))
+            table.report.add(Problem(place, "a level must be above zero."))
         elif figures:
             levels.append(TheirLevel(place, values["date"], values.get("index"), figures))
     return levels

@@ -7,10 +7,9 @@ from collections.abc import Iterator
 from groundrules.domain.errors import InputError, nearest
 from groundrules.domain.messages import Message, option
 from ..options import ReadOptions, option_name
-from ..tables.report import Report
+from ..tables.table import Found
 from ..values.cells import as_text, clipped, key_of, shown
 from ..values.codes import is_currency, pair_in
-from .sources import Found
 
 _NEEDLESS = {
     "date": "every row has its own date",
@@ -61,9 +60,9 @@ class OptionUse:
         self._holders: dict[str, str] = {}
         """A column that holds each value of a filter."""
 
-    def note(self, found: Found, report: Report) -> None:
+    def note(self, found: Found) -> None:
         """Take account of one table that has been read."""
-        grid, header, _ = found
+        grid, header, _, report = found
         labels = header.labels
         self._tables.add("events" if header.table == "actions" else header.table)
         if header.table == "prices":

@@ -11,11 +11,12 @@ import numpy as np
 from groundrules.application.journal.batch import FieldValue
 from groundrules.domain.errors import Place
 from groundrules.domain.facts.fields import FIELDS, LARGEST_NUMBER, value_fault
+from ..formats.grid import Coded
 from ..values.cells import Cell, CellError, as_text, clipped, is_blank, shown
 from ..values.numbers import is_number, parse_number
 from ..values.units import scaled
 from .parsers import parse_id, parse_text
-from .rows import Parsed, Rows, Values, distinct, made_from, require
+from .rows import Rows, Values, distinct, made_from, require
 from .table import Table
 
 _CODE = re.compile(r"0\d+")
@@ -36,7 +37,7 @@ def read_fields(table: Table) -> list[tuple[Place, FieldValue]]:
     def each_value() -> Iterator[tuple[Place, FieldValue]]:
         for position in positions:
             if header.wide:
-                rows.columns["field"] = Parsed([header.wide[position]], np.zeros(len(table), np.int32))
+                rows.columns["field"] = Coded.filled(header.wide[position], len(table))
             rows.columns["value"] = _values(table, position, rows.columns["field"])
             yield from made_from(table, rows.each(), make)
 
@@ -48,7 +49,7 @@ def read_fields(table: Table) -> list[tuple[Place, FieldValue]]:
     )
 
 
-def _values(table: Table, position: int, fields: Parsed) -> Parsed:
+def _values(table: Table, position: int, fields: Coded) -> Coded:
     """A column of values. `NA` or `null` is a blank in a field of numbers, and text in a field of texts."""
     column, factor = table.coded_at(position), table.header.unit_at(position).factor
 
@@ -62,20 +63,17 @@ def _values(table: Table, position: int, fields: Parsed) -> Parsed:
             raise CellError(f"{shown(cell)} is past the limit of {LARGEST_NUMBER:g}. Check its unit.")
         return number + 0.0
 
-    values = Parsed(table.parse(column, clipped(table.header.labels[position]), parse)[0], column.codes)
+    label = clipped(table.header.labels[position])
+    values = Coded(table.parse(column, label, parse)[0], column.codes)
     is_nothing = column.matching(lambda cell: is_blank(cell) or as_text(cell).lower() == "nan")
-    is_numeric = np.array([isinstance(value, float) for value in values.values], np.bool_)[column.codes]
+    is_numeric = values.matching(lambda value: isinstance(value, float))
     # A percentage is a fraction, so 80% among scores of 40 to 90 would count as the lowest.
     is_percentage = is_numeric & column.matching(lambda cell: as_text(cell).endswith("%"))
-    is_above_one = np.array([isinstance(v, float) and abs(v) > 1 for v in values.values], np.bool_)[
-        column.codes
-    ]
-    table.refuse_rows(
-        is_percentage & np.isin(fields.codes, fields.codes[is_above_one & ~is_percentage]),
-        clipped(table.header.labels[position]),
-        lambda _: (
-            "it is a percentage, which is read as a fraction, and other values of this field are plain "
-            "numbers above 1. Write them all in one way."
-        ),
+    is_above_one = values.matching(lambda value: isinstance(value, float) and abs(value) > 1)
+    words = (
+        "it is a percentage, which is read as a fraction, and other values of this field are plain "
+        "numbers above 1. Write them all in one way."
     )
+    is_mixed = is_percentage & np.isin(fields.codes, fields.codes[is_above_one & ~is_percentage])
+    table.refuse_rows(is_mixed, label, lambda _: words)
     return values.cleared(is_nothing & np.isin(fields.codes, fields.codes[is_numeric]))

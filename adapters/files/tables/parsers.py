@@ -9,15 +9,14 @@ from decimal import Decimal
 from functools import lru_cache, partial
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from groundrules.domain.facts import KINDS, UNIVERSES
-from groundrules.domain.facts.fields import FIELDS, Field, value_fault
+from groundrules.domain.facts.fields import FIELDS, value_fault
 from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import CONTROL_CHARACTERS
 from ..column_names import KEYS, KIND_BY_KEY
+from ..formats.grid import Coded
 from ..headers.header import is_percent_label
+from ..hints import or_use
 from ..values.cells import (
     ALWAYS_BLANK,
     Cell,
@@ -26,7 +25,6 @@ from ..values.cells import (
     is_blank,
     key_of,
     likely_spelling,
-    or_use,
     shown,
 )
 from ..values.codes import parse_country, parse_currency
@@ -36,28 +34,21 @@ from ..values.ratios import parse_ratio_or_number
 from ..values.units import scaled
 from .table import Table
 
-READ_FIELDS = FIELDS | {
-    "date": Field("date", ""),
-    "field": Field("id", ""),
-    **dict.fromkeys(("payment_date", "record_date"), Field("date", "")),
-    **dict.fromkeys(("type", "basis", "unit", "function"), Field("text", "")),
-    **dict.fromkeys(("gross_amount", "net_amount", "per"), Field("number", "")),
-    "capping": Field("fraction", ""),
-    **dict.fromkeys(
-        (
-            "market_cap",
-            "market_value",
-            "weight",
-            "value",
-            "ratio",
-            "rate",
-            "level",
-            "total_return",
-            "net_return",
-        ),
-        Field("number", ""),
+_FORMS_OF_OTHERS = {
+    "date": ("date", "payment_date", "record_date"),
+    "id": ("field",),
+    "text": ("type", "basis", "unit", "function"),
+    "fraction": ("capping",),
+    "number": (
+        *("gross_amount", "net_amount", "per", "value", "ratio"),
+        *("market_cap", "market_value", "weight", "rate", "level", "total_return", "net_return"),
     ),
+    "kind": ("kind",),
 }
+FORMS = {name: field.form for name, field in FIELDS.items()} | {
+    name: form for form, names in _FORMS_OF_OTHERS.items() for name in names
+}
+"""The form of each column's values. Most columns are fields of a fact or a security, and have its form."""
 _COUNTS = ("volume", "market_cap", "market_value")
 """Columns whose values may end in K, M or B. Elsewhere that rounding would be too coarse."""
 _MISLEADING_KINDS = (
@@ -124,7 +115,7 @@ def _parse_kind_in(table: Table, cell: Cell) -> str:
         if key_of(table.label("kind")) not in KEYS["events"]["type"] or table.options.kind:
             raise
         offer = or_use(option(kind=...), when="if every row is of one kind, which this column only qualifies")
-        raise CellError(error.message, offer) from None
+        raise CellError(error.message + offer) from None
 
 
 def _parse_flag(cell: Cell) -> bool:
@@ -162,11 +153,11 @@ def number_parser(table: Table, position: int, name: str) -> Callable[[Cell], fl
     return parse
 
 
-def marks_of(table: Table, name: str) -> tuple[list[str | None], NDArray[np.int32]]:
-    """The currency, or failing that the sign, of each distinct cell of money, and each row's place."""
-    column, in_label = table.coded(name), table.header.unit_at(table.header.positions[name]).currency
-    digits = (without_multiple(cell)[0] for cell in column.cells)
-    return [currency_of(cell) or sign_of(cell) or in_label for cell in digits], column.codes
+def marks_of(table: Table, name: str) -> Coded:
+    """The currency, or failing that the sign, that each row's money is marked with."""
+    in_label = table.header.unit_at(table.header.positions[name]).currency
+    digits = table.coded(name).mapped(lambda cell: without_multiple(cell)[0])
+    return digits.mapped(lambda cell: currency_of(cell) or sign_of(cell) or in_label)
 
 
 def _code_parser(table: Table, name: str) -> Callable[[Cell], str]:
@@ -216,8 +207,8 @@ def _fraction_parser(table: Table, name: str) -> Callable[[Cell], float]:
         if in_percent:
             return float(Decimal(repr(number)).scaleb(-2))
         raise CellError(
-            f"{shown(cell)} under {shown(label)} could be a fraction or a percentage. Add % to each value.",
-            or_use(option(columns={label: name}), when="if they are fractions"),
+            f"{shown(cell)} under {shown(label)} could be a fraction or a percentage. Add % to each value."
+            + or_use(option(columns={label: name}), when="if they are fractions"),
         )
 
     return parse
@@ -225,30 +216,36 @@ def _fraction_parser(table: Table, name: str) -> Callable[[Cell], float]:
 
 def parser_for(table: Table, name: str) -> Callable[[Cell], Any]:
     """The parser for one of a table's columns. It gives None for a blank."""
-    form = READ_FIELDS[name].form if name in READ_FIELDS else name
-    if form in ("id", "text", "universes"):
-        return parse_id if form == "id" else parse_text if form == "text" else _parse_universes
-    if form == "country":
-        return partial(_parse_country, table)
-    if form == "date":
-        return table.parse_day
-    if form == "choice":
-        words = FIELDS[name].options
-        return lambda cell: _parse_choice(cell, words)
-    parse: Callable[[Cell], Any]
-    if form in ("code", "fraction"):
-        parse = (_code_parser if form == "code" else _fraction_parser)(table, name)
-    elif name in ("new", "ratio", "value"):
-        parse = partial(parse_ratio_or_number, mark=table.mark)
-    elif form in ("number", "whole"):
-        return number_parser(table, table.header.positions[name], name)
-    else:
-        parsers: dict[str, Callable[[Cell], Any]] = {
-            "kind": partial(_parse_kind_in, table),
-            "currency": lambda cell: parse_currency(as_text(cell)),
-            "flag": _parse_flag,
-        }
-        parse = parsers[form]
+    match FORMS[name]:
+        case "id":
+            return parse_id
+        case "text":
+            return parse_text
+        case "universes":
+            return _parse_universes
+        case "country":
+            return partial(_parse_country, table)
+        case "date":
+            return table.parse_day
+        case "choice":
+            return partial(_parse_choice, words=FIELDS[name].options)
+        case "code":
+            return unless_blank(_code_parser(table, name))
+        case "fraction":
+            return unless_blank(_fraction_parser(table, name))
+        case "kind":
+            return unless_blank(partial(_parse_kind_in, table))
+        case "currency":
+            return unless_blank(lambda cell: parse_currency(as_text(cell)))
+        case "flag":
+            return unless_blank(_parse_flag)
+    if name in ("new", "ratio", "value"):
+        return unless_blank(partial(parse_ratio_or_number, mark=table.mark))
+    return number_parser(table, table.header.positions[name], name)
+
+
+def unless_blank(parse: Callable[[Cell], Any]) -> Callable[[Cell], Any]:
+    """A parser that gives None for a blank, and leaves every other cell to `parse`."""
     return lambda cell: None if is_blank(cell) else parse(cell)
 
 

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from datetime import date
 from itertools import islice
+from operator import itemgetter
 from typing import Any
 
 import attrs
@@ -14,16 +15,17 @@ from numpy.typing import NDArray
 
 from groundrules.application.journal.batch import Quotes
 from groundrules.domain.errors import Place, Problem
-from groundrules.domain.messages import Message, option
+from groundrules.domain.messages import Cure, Message, option
 from ..column_names import KEYS
 from ..formats.grid import Mask, Row, without_unused
+from ..hints import hint
 from ..values.cells import as_text, clipped, is_blank, key_of, tidy
 from ..values.dates import is_date
 from ..values.numbers import is_number
 from .table import Table
 
 _MOST_STUDIED = 100
-_MOST_ROWS_TRIED = 100_000
+_MOST_ROWS_STUDIED = 100_000
 _SLOTS_WORTH_MARKING = 8
 """A mark is one byte and a key up to eight, so marking needs no more memory than sorting."""
 _IDENTIFIERS = ("isin", "sedol", "cusip", "figi", "ric", "permno")
@@ -95,54 +97,53 @@ def _words(table: Table, quotes: Quotes, one: int, other: int) -> str:
 
 
 def refuse_clashes(table: Table, clashes: list[tuple[int, int, str]], count: int) -> None:
-    """Reports `count` clashes. The first ones come as an earlier row's number, a later one's, and words."""
+    """Report `count` clashes. Each of the first few is given as its two rows' numbers and a sentence."""
     clashes = clashes[:_MOST_STUDIED]
-    cure = _cure(table, [(one, other) for one, other, _ in clashes])
+    cure = _cure(table, {row for one, other, _ in clashes for row in (one, other)})
     for turn, (_, row, words) in enumerate(clashes, 1):
         rows = 1 if turn < len(clashes) else count - turn + 1
-        table.report.add(Problem(Place(table.grid.source, row), f"{words} " + cure), rows, kind="clash")
+        table.report.add(Problem(Place(table.grid.source, row), words + cure), rows, kind="clash")
 
 
-def _cure(table: Table, pairs: list[tuple[int, int]]) -> str:
-    """A sentence with an option that tells every pair apart, tried on the file's own rows."""
+def _cure(table: Table, clashing: set[int]) -> str:
+    """What to do about these rows, with a hint for each column that may tell them apart, the best first."""
     header, grid = table.header, table.grid
     if header.wide and header.table != "fields":
-        return "Keep one of the two. The table was read as a column for each security or currency."
-    rows = grid.fetch(number for pair in pairs for number in pair)
-    body = [row for row in islice(grid.rows(), header.index + 1, _MOST_ROWS_TRIED) if any(row)]
+        return " Keep one of the two. The table was read as a column for each security or currency."
+    rows = islice(enumerate(grid.rows()), header.index + 1, _MOST_ROWS_STUDIED)
+    body = [(int(grid.number_of(index)), row) for index, row in rows if any(row)]
     security = None if header.table == "events" else header.positions.get("security")
     # In order of preference: an id that keeps every row, a filter, and an identifier in place of the id.
-    cures: list[tuple[int, Message]] = []
+    cures: list[tuple[int, str, Cure, str]] = []
     for at, label in enumerate(header.labels):
-        cells = [(_cell(rows.get(one, ()), at), _cell(rows.get(other, ()), at)) for one, other in pairs]
-        key, is_separating = key_of(label), all(one != other for one, other in cells)
         if not label or at == header.positions.get("security"):
             continue
-        start = f"The column {clipped(label)} tells them apart: "
-        if security is not None and is_separating and key in _PLACES:
+        key, start = key_of(label), f" The column {clipped(label)} tells them apart: "
+        if security is not None and key in _PLACES:
             both = option(columns={f"{header.labels[security]}+{label}": "security"})
-            cures.append((key not in _EXCHANGES, Message(start, "build the id from both, with ", both, ".")))
-        elif security is not None and is_separating and key in _IDENTIFIERS:
-            if not any(is_blank(_cell(row, at)) for row in body if _cell(row, security)):
-                as_id = option(columns={label: "security"})
-                cures.append((3, Message(start, "use it as the id, with ", as_id, ".")))
+            cures.append((key not in _EXCHANGES, start + "build the id from both, with ", both, "."))
+        elif security is not None and key in _IDENTIFIERS:
+            if not any(is_blank(_cell(row, at)) for _, row in body if _cell(row, security)):
+                cures.append((3, start + "use it as the id, with ", option(columns={label: "security"}), "."))
         elif at not in header.positions.values() and not _DESCRIBES_A_COMPANY.search(key):
-            column = [_cell(row, at) for row in body]
-            if usual := _usual_value(column, cells):
+            column = [_cell(row, at) for _, row in body]
+            usual = _usual_value(column)
+            # A filter that neither row passes would end the clash by losing the security.
+            if usual and any(_cell(row, at) == usual for number, row in body if number in clashing):
                 lost = f", which leaves out {len(column) - column.count(usual):,} of {len(column):,} rows."
-                cures.append((2, Message(start, "choose with ", option(where={label: usual}), lost)))
-    return min(cures)[1] if cures else "Keep one of the two."
+                cures.append((2, start + "choose with ", option(where={label: usual}), lost))
+    cures.sort(key=itemgetter(0))
+    hints = (hint(before, cure, after=after, is_fallback=True) for _, before, cure, after in cures)
+    return Message(" Keep one of the two.", *hints)
 
 
 def _cell(row: Row, position: int) -> str:
     return as_text(tidy(row[position])) if position < len(row) else ""
 
 
-def _usual_value(column: list[str], pairs: list[tuple[str, str]]) -> str | None:
-    """The value that marks a main board or class: two rows in three have it, and no pair has it twice."""
+def _usual_value(column: list[str]) -> str | None:
+    """The value that marks a main board or class, which two rows in three have."""
     value, count = next(iter(Counter(filter(None, column)).most_common(1)), ("", 0))
     # A second price or a volume differs too, but is nothing to filter by.
     is_measure = (is_number(value) and len(value) > 2) or is_date(value)
-    is_usual = count > 1 and count * 3 >= len(column) * 2
-    settles = (value, value) not in pairs and any(value in pair for pair in pairs)
-    return value if is_usual and settles and not is_measure else None
+    return value if count > 1 and count * 3 >= len(column) * 2 and not is_measure else None

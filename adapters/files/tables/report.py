@@ -27,11 +27,13 @@ class _Fault:
 class Report:
     """What there is to say of one table."""
 
-    def __init__(self, source: str, *, is_typed: bool = False) -> None:
-        self.source, self.is_typed = source, is_typed
-        """Whether it is one fact that was typed by hand, which takes no reading options."""
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.is_typed = False
+        """Whether it is one fact that was typed by hand, and so no vendor's."""
         self.order: Order | None = None
         self.mark: str | None = None
+        """The decimal mark. Like the order of day and month, the first chunk settles it for all."""
         self.used: set[str] = set()
         """The options that made a difference."""
         self.is_cut_off = False
@@ -49,9 +51,9 @@ class Report:
         if number:
             self._notes[noun, plural, rest] += number
 
-    def warn(self, message: str, offer: str = "") -> None:
-        """Add a warning, once. `offer` is a further sentence about a reading option."""
-        self._warnings[message if self.is_typed else message + offer] = None
+    def warn(self, message: str) -> None:
+        """Add a warning, once."""
+        self._warnings[message] = None
 
     @property
     def notes(self) -> list[str]:
@@ -71,12 +73,8 @@ class Report:
         """How many faults have been found on rows so far."""
         return sum(fault.rows for fault in self._faults.values())
 
-    def add(
-        self, problem: Problem, rows: int = 1, *, kind: str = "", offer: str = "", cell: Cell | None = None
-    ) -> None:
+    def add(self, problem: Problem, rows: int = 1, *, kind: str = "", cell: Cell | None = None) -> None:
         """Add a fault on `rows` rows. Many of one `kind` in one column are told as one, with their cells."""
-        if not self.is_typed:
-            problem = problem._replace(message=problem.message + offer)
         key = problem.place.column, kind
         if key in self._faults or len(self._faults) < limits.PROBLEMS:
             fault = self._faults.setdefault(key, _Fault())

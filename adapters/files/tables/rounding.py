@@ -4,27 +4,26 @@ from __future__ import annotations
 
 import re
 
+from ..formats.grid import Coded
 from ..values.cells import Cell, as_text
 from ..values.numbers import without_multiple
-from .rows import Parsed
-from .table import Table
+from .rows import Rows
 
 _FULL_PRECISION_DIGITS = 13
 """A float holds 15 to 17, so a decimal with this many was not rounded for show."""
 _EXPONENT, _NOT_A_DIGIT = re.compile(r"(?<=\d)[eE]"), re.compile(r"\D")
 
 
-def last_digits(table: Table, name: str, column: Parsed) -> Parsed:
+def last_digits(rows: Rows, name: str) -> Coded:
     """The unit of each row's last digit, such as 0.01 for `12.50` or 1e7 for `1.25B`. 0 is full precision."""
-    cells = zip(table.coded(name).cells, column.values, strict=False)
-    return Parsed(
-        [_last_digit(cell, value, table.mark) if value else None for cell, value in cells], column.codes
-    )
+    cells = zip(rows.table.coded(name).cells, rows[name].cells, strict=False)
+    digits = [_last_digit(cell, value, rows.table.mark) if value else None for cell, value in cells]
+    return Coded(digits, rows[name].codes)
 
 
-def finest_digit(table: Table, name: str, column: Parsed) -> float:
-    """The finest last digit in a column, which is the column's own, as a spreadsheet drops final zeros."""
-    return min((step for step in last_digits(table, name, column).values if step is not None), default=0.0)
+def finest_digit(rows: Rows, name: str) -> float:
+    """The finest last digit in a column. It stands for them all, since a spreadsheet drops final zeros."""
+    return min((step for step in last_digits(rows, name).cells if step is not None), default=0.0)
 
 
 def _last_digit(cell: Cell, value: float, mark: str) -> float:

@@ -4,21 +4,24 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
-from typing import Any, NamedTuple, TypeVar
+from functools import partial
+from operator import itemgetter
+from typing import Any, TypeVar
 
 import numpy as np
 
 from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.event import Event
+from groundrules.domain.facts import IDENTIFIERS
 from groundrules.domain.facts.fields import build, fields_of
 from groundrules.domain.messages import option
 from groundrules.domain.wording import counted
 from .. import limits
-from ..formats.grid import Mask
-from ..values.cells import CellError, as_text, clipped, or_use, shown, shown_list
+from ..formats.grid import Coded, Mask
+from ..hints import or_use
+from ..values.cells import CellError, as_text, clipped, shown, shown_list
 from ..values.identifiers import exchange_code, parse_identifier
-from .arrays import Codes
-from .parsers import READ_FIELDS, ignoring, parser_for, warn_of_numeric_ids
+from .parsers import FORMS, ignoring, parser_for, warn_of_numeric_ids
 from .repeats import refuse_clashes
 from .table import Table
 
@@ -34,37 +37,6 @@ class IncompleteRowError(InputError):
     """A row's only fault is that it lacks required values. Each problem's column is one of them."""
 
 
-class Parsed(NamedTuple):
-    """A column's distinct values, with None for a blank, and each row's place among them."""
-
-    values: list[Any]
-    codes: Codes
-
-    @classmethod
-    def of(cls, values: Iterable[Any]) -> Parsed:
-        """The column that has these values, one for each row."""
-        places: dict[Any, int] = {}
-        codes = np.array([places.setdefault(value, len(places)) for value in values], np.int32)
-        return cls(list(places), codes)
-
-    def stated(self) -> Mask:
-        """Which rows have a value."""
-        stated: Mask = np.array([value is not None for value in self.values], np.bool_)[self.codes]
-        return stated
-
-    def cleared(self, rows: Mask) -> Parsed:
-        """The column with these rows blank."""
-        return Parsed([*self.values, None], np.where(rows, np.int32(len(self.values)), self.codes))
-
-    def of_row(self, index: int) -> Any:
-        """One row's value."""
-        return self.values[self.codes[index]]
-
-    def at(self, rows: Any) -> list[Any]:
-        """The values of some rows, given as a mask, indices or a slice."""
-        return list(map(self.values.__getitem__, self.codes[rows].tolist()))
-
-
 class Rows:
     """A table's columns, each distinct cell parsed once."""
 
@@ -74,20 +46,20 @@ class Rows:
         """The caller parses the `unparsed` columns. `more_numbers` also bear on the decimal mark."""
         self.table = table
         positions = {name: at for name, at in table.header.positions.items() if name not in unparsed}
-        forms = {at: READ_FIELDS[name].form for name, at in positions.items() if name in READ_FIELDS}
+        forms = {at: FORMS[name] for name, at in positions.items()}
         numbers = [at for at, form in forms.items() if form in ("number", "whole", "fraction")]
         dates = [at for at, form in forms.items() if form == "date"]
         table.settle(dates, [*numbers, *more_numbers])
         warn_of_numeric_ids(table)
         if rounded := [cell for cell in table.coded("shares").cells if _ROUNDED.fullmatch(as_text(cell))]:
             table.report.warn(f"shares such as {shown(rounded[0])} may have been rounded by a spreadsheet.")
-        self.columns: dict[str, Parsed] = {}
+        self.columns: dict[str, Coded] = {}
         self.sound = np.ones(len(table), dtype=np.bool_)
         """The rows whose cells could all be read."""
         for name in positions:
             column = table.coded(name)
             values, wrong = table.parse(column, table.label(name), parser_for(table, name))
-            self.columns[name] = Parsed(values, column.codes)
+            self.columns[name] = Coded(values, column.codes)
             if wrong is not None:
                 self.sound &= ~wrong
         self._drop_words_for_nothing(numbers + dates)
@@ -100,58 +72,66 @@ class Rows:
             if any(word in table.coded(name).cells for name, at in positions.items() if at in typed):
                 for name in names:
                     is_namibia = name == "country" and table.header.table != "events"
-                    if word in self.columns[name].values and not is_namibia:
+                    if word in self.columns[name].cells and not is_namibia:
                         rows = table.coded(name).holding({word})
                         own = table.coded("security").holding({word} if name == "company" else ())
-                        self.columns[name] = self.columns[name].cleared(rows & ~own)
+                        self.clear(name, rows & ~own)
+
+    def __getitem__(self, name: str) -> Coded:
+        """A column's values. One that the table lacks is blank."""
+        return self.columns[name] if name in self.columns else Coded.filled(None, len(self.table))
+
+    def clear(self, name: str, which: Mask) -> None:
+        """Make some rows of a column blank."""
+        self.columns[name] = self[name].cleared(which)
 
     def fill(self, name: str, default: Any, option: str | None = None) -> None:
-        """Puts an option's value in a column's blanks, and counts them."""
+        """Put an option's value in a column's blanks, and count them."""
         if default is not None:
-            column = self.columns.get(name) or Parsed([None], np.zeros(len(self.table), np.int32))
-            if count := int((~column.stated() & self.sound).sum()):
+            if count := int((~self[name].stated() & self.sound).sum()):
                 self.table.report.count(count, "row", f"with no {name}: taken as {clipped(str(default))}")
                 self.table.report.used.add(option or name)
-            self.columns[name] = Parsed(
-                [default if each is None else each for each in column.values], column.codes
-            )
+            self.columns[name] = self[name].mapped(lambda value: default if value is None else value)
 
-    def check_identifiers(self, names: Iterable[str]) -> None:
-        """Tests check digits. A wrong one is refused, unless its column is the id, which need not be one."""
+    def check_identifiers(self) -> None:
+        """Put each identifier in its one spelling. A wrong check digit is refused.
+
+        An unknown exchange is only left out. So is a wrong identifier that is the row's id, since an id may
+        be any text.
+        """
         table, positions = self.table, self.table.header.positions
-        for name in filter(self.columns.__contains__, names):
-            column, label = self.columns[name], table.label(name)
-            values, faults = [], [""] * len(column.values)
-            for code, text in enumerate(column.values):
-                try:
-                    values.append(
-                        text and (exchange_code(text) if name == "exchange" else parse_identifier(name, text))
-                    )
-                except CellError as error:
-                    values.append(None)
-                    faults[code] = error.message + " Mend it."
-            checked = self.columns[name] = Parsed(values, column.codes)
-            lost = column.stated() & ~checked.stated()
+        for name in filter(table.has, IDENTIFIERS):
+            given, label = self[name], table.label(name)
+            outcomes = given.mapped(partial(_checked_identifier, name))
+            self.columns[name] = outcomes.mapped(itemgetter(0))
+            wrong = given.stated() & ~self[name].stated()
             if name != "exchange" and positions[name] != positions.get("security"):
-                # The text stays, so that the row is not also refused for lacking it.
-                checked.values[:] = [each or text for each, text in zip(values, column.values, strict=True)]
-                table.refuse_rows(lost, label, Parsed(faults, column.codes).of_row, ignoring(label))
-            elif lost.any():
-                what = (
+                table.refuse_rows(wrong, label, outcomes.mapped(itemgetter(1)).at, ignoring(label))
+                self.sound &= ~wrong
+            elif wrong.any():
+                why = (
                     "name no exchange that is known here" if name == "exchange" else "fail their check digit"
                 )
-                examples = shown_list(list(dict.fromkeys(column.at(lost))))
-                table.report.warn(f"some values under {label} {what}, so {name} was left empty: {examples}.")
+                examples = shown_list(list(dict.fromkeys(given.tolist(wrong))))
+                table.report.warn(f"some values under {label} {why}, so {name} was left empty: {examples}.")
 
     def each(self, which: Mask | None = None) -> Iterator[tuple[Place, Values]]:
         """The stated values of each sound row."""
         indices = np.flatnonzero(self.sound if which is None else self.sound & which)
         names, source = list(self.columns), self.table.grid.source
-        columns = [column.at(indices) for column in self.columns.values()]
+        columns = [column.tolist(indices) for column in self.columns.values()]
         for number, *cells in zip(self.table.rows[indices].tolist(), *columns, strict=True):
             values = {name: cell for name, cell in zip(names, cells, strict=True) if cell is not None}
             if values or self.table.grid.keyed:
                 yield Place(source, number), values
+
+
+def _checked_identifier(name: str, text: str | None) -> tuple[str | None, str]:
+    """An identifier in its one spelling, or else None and what is wrong with it."""
+    try:
+        return text and (exchange_code(text) if name == "exchange" else parse_identifier(name, text)), ""
+    except CellError as error:
+        return None, error.message + " Mend it."
 
 
 def built(cls: type[_Event], values: Values, place: Place) -> _Event:
@@ -203,7 +183,7 @@ def distinct(
     describe: Callable[[_Made], str],
     content: Callable[[_Made], object] = lambda made: made,
 ) -> list[tuple[Place, _Made]]:
-    """Drops a row that repeats another exactly, refuses one that differs, and raises any fault so far."""
+    """Drop each row that repeats another exactly, refuse one that differs, and raise any fault so far."""
     found: dict[Hashable, tuple[Place, _Made]] = {}
     clashes: list[tuple[int, int, str]] = []
     repeats = 0
@@ -227,7 +207,8 @@ def _report_row_fault(table: Table, problem: Problem, *, is_lacking: bool) -> No
     if is_lacking and table.header.table == "securities":
         fills = [option(**{name: ...})] if name in ("currency", "country") else []
         offer = or_use(*fills, option(skip_incomplete=True), when="for all such rows")
-    table.report.add(relabelled(table, problem), kind="lacking" if is_lacking else "wrong", offer=offer)
+    place = relabelled(table, problem).place
+    table.report.add(Problem(place, problem.message + offer), kind="lacking" if is_lacking else "wrong")
 
 
 def relabelled(table: Table, problem: Problem) -> Problem:

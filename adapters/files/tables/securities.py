@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-import attrs
-
 from groundrules.application.journal.batch import Batch
 from groundrules.domain.errors import Place
 from groundrules.domain.exchange_rates import MINOR_UNITS
-from groundrules.domain.facts import IDENTIFIERS, Security
+from groundrules.domain.facts import Security
 from groundrules.domain.facts.fields import fields_of
 from groundrules.domain.messages import Message, option
+from ..hints import hint
 from ..values.cells import key_of, refuse, shown, shown_list
 from ..values.codes import fits_sign, is_currency, parse_country, parse_currency
 from .parsers import marks_of
-from .rows import Parsed, Rows, Values, built, distinct, fault_at, made_from
+from .rows import Rows, Values, built, distinct, fault_at, made_from
 from .table import Table
 
 STAND_INS = {"currency": "USD", "country": "US", "shares": 1}
@@ -29,22 +26,16 @@ def security_rows(table: Table) -> Rows:
         message = f"it has no column {shown_list(list(absent))}, by which the profile tells ordinary shares."
         refuse(Place(table.grid.source), message)
     rows = Rows(table)
-    rows.check_identifiers(IDENTIFIERS)
+    rows.check_identifiers()
     rows.fill("currency", table.flag("currency", parse_currency))
     rows.fill("country", table.flag("country", parse_country))
     if table.has(_CAP):
         table.report.note("shares from market cap over price")
         for name in (_CAP, "price"):
-            rows.columns[f"{name} mark"] = Parsed(*marks_of(table, name))
+            rows.columns[f"{name} mark"] = marks_of(table, name)
     if table.grid.quirks.holdings:
         table.report.note("its shares are what the fund holds, not the shares in issue")
     return rows
-
-
-def stated_columns(rows: Rows) -> frozenset[str]:
-    """The fields of a security that the table, or an option, states."""
-    derived = {"shares"} if rows.table.has(_CAP) else set()
-    return frozenset(rows.columns.keys() & fields_of(Security) | derived)
 
 
 def settle_shares(table: Table, values: Values, place: Place) -> None:
@@ -59,7 +50,9 @@ def settle_shares(table: Table, values: Values, place: Place) -> None:
 def read_securities(table: Table, batch: Batch) -> int:
     """Add an undated table to the batch, and give the count of its securities."""
     rows = security_rows(table)
-    columns = stated_columns(rows)
+    columns = frozenset(
+        rows.columns.keys() & fields_of(Security) | ({"shares"} if table.has(_CAP) else set())
+    )
     stand_ins = {name: value for name, value in STAND_INS.items() if name not in columns}
 
     def make(values: Values, place: Place) -> Security:
@@ -73,16 +66,14 @@ def read_securities(table: Table, batch: Batch) -> int:
     found = distinct(table, made, lambda each: each.security, lambda each: shown(each.security))
     if stand_ins:
         table.report.note(f"with no {', '.join(stand_ins)}, it can only correct securities on record")
-        batch.partial_securities += [(place, _fields(each, columns)) for place, each in found]
+        batch.partial_securities += [
+            (place, {name: getattr(each, name) for name in sorted(columns)}) for place, each in found
+        ]
     else:
         batch.securities += found
         batch.security_columns.update(dict.fromkeys((each.security for _, each in found), columns))
         _count_defaults(rows, [each for _, each in found])
     return len(found)
-
-
-def _fields(security: Security, columns: frozenset[str]) -> dict[str, Any]:
-    return {name: value for name, value in attrs.asdict(security, recurse=False).items() if name in columns}
 
 
 def _shares_from_cap(table: Table, values: Values, place: Place) -> int | None:
@@ -105,12 +96,11 @@ def _shares_from_cap(table: Table, values: Values, place: Place) -> int | None:
     elif priced_in in MINOR_UNITS and cap_mark is None and not _is_cap_scaled(table):
         major, parts = MINOR_UNITS[priced_in]
         label, factor = table.label(_CAP), int(table.header.unit_at(table.header.positions[_CAP]).factor)
+        in_major = f" if every market cap is in {major} and every price in {priced_in}."
         message = Message(
-            f"beside a price in {priced_in}, it could be in {major} or in {priced_in}. Use ",
-            option(scale={label: factor * int(parts)}),
-            f" if every market cap is in {major} and every price in {priced_in}, or ",
-            option(scale={label: factor}),
-            " if each is in the currency of its price.",
+            f"beside a price in {priced_in}, it could be in {major} or in {priced_in}.",
+            hint(" Use ", option(scale={label: factor * int(parts)}), after=in_major),
+            hint(" Use ", option(scale={label: factor}), after=" if each is in the currency of its price."),
         )
         raise fault_at(place, _CAP, message)
     return round(min(float(cap / price), 1e300))
@@ -125,5 +115,5 @@ def _count_defaults(rows: Rows, securities: list[Security]) -> None:
     unfloated = sum(each.free_float is None and each.investability is None for each in securities)
     table.report.count(unfloated, "security", "with no free float: taken as 100% if new", "securities")
     if "universes" in rows.columns:
-        blank = int((~rows.columns["universes"].stated()).sum())
+        blank = int((~rows["universes"].stated()).sum())
         table.report.count(blank, "security", "with no universes: taken as in all of them", "securities")

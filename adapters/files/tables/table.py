@@ -7,7 +7,7 @@ from copy import copy
 from datetime import date
 from functools import partial
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -44,41 +44,52 @@ _MORE_PAGES = ("nexturl", "next", "nextpage", "nextpagetoken", "nextcursor", "ha
 _ROWS_NAMED = 9
 
 
-def tables_of(grid: Grid, header: Header, options: ReadOptions, report: Report) -> Iterator[Table]:
-    """The table under a header. One of prices or rates comes in chunks, and any other whole."""
-    filters = {each.position for each in filters_of(header, options)}
-    named = {*header.positions.values(), *header.wide, *header.id_parts, *filters}
-    named |= set() if header.closes_at is None else {header.closes_at}
-    first = next(at for at, label in enumerate(header.labels) if label)
-    nameless = [at for at, label in enumerate(header.labels) if not label and at > first and at not in named]
-    is_quotes = header.table in ("prices", "rates")
-    numeric = {*header.wide, *(at for name, at in header.positions.items() if name in _IN_BULK)}
-    request = Request(
-        skip=header.index + 1,
-        width=len(header.labels),
-        positions=sorted({*named, *nameless}),
-        numeric=frozenset(at for at in numeric - filters if is_quotes and header.unit_at(at).factor == 1),
-        in_chunks=is_quotes,
-    )
-    _note_columns(grid, header, named, report)
-    chunks, start = grid.chunks(request), request.skip
-    following = next(chunks, None)
-    while (columns := following) is not None:
+class Found(NamedTuple):
+    """One table of a source, ready to be read."""
+
+    grid: Grid
+    header: Header
+    options: ReadOptions
+    report: Report
+
+    def chunks(self) -> Iterator[Table]:
+        """The rows under the header. Those of prices or rates come in chunks, and any others whole."""
+        grid, header, options, report = self
+        filters = {each.position for each in filters_of(header, options)}
+        named = {*header.positions.values(), *header.wide, *header.id_parts, *filters}
+        named |= set() if header.closes_at is None else {header.closes_at}
+        first = next(at for at, label in enumerate(header.labels) if label)
+        nameless = [
+            at for at in range(first, len(header.labels)) if not header.labels[at] and at not in named
+        ]
+        is_quotes = header.table in ("prices", "rates")
+        numeric = {*header.wide, *(at for name, at in header.positions.items() if name in _IN_BULK)}
+        request = Request(
+            skip=header.index + 1,
+            width=len(header.labels),
+            positions=sorted({*named, *nameless}),
+            numeric=frozenset(at for at in numeric - filters if is_quotes and header.unit_at(at).factor == 1),
+            in_chunks=is_quotes,
+        )
+        _note_columns(grid, header, named, report)
+        chunks, start = grid.chunks(request), request.skip
         following = next(chunks, None)
-        table = Table(grid, header, options, report, columns, start)
-        start += len(table)
-        table.keep_data_rows(is_last=following is None)
-        table.check_nameless(nameless)
-        yield table
+        while (columns := following) is not None:
+            following = next(chunks, None)
+            table = Table(self, columns, start)
+            start += len(table)
+            table.keep_data_rows(is_last=following is None)
+            table.check_nameless(nameless)
+            yield table
 
-
-def whole_table(grid: Grid, header: Header, options: ReadOptions, report: Report) -> Table:
-    """The table under a header, for any kind but prices and rates."""
-    (table,) = tables_of(grid, header, options, report)
-    return table
+    def whole(self) -> Table:
+        """The rows under the header, for any kind of table but prices and rates."""
+        (table,) = self.chunks()
+        return table
 
 
 def _note_columns(grid: Grid, header: Header, named: set[int], report: Report) -> None:
+    """Say how the header was understood: its layout, and the columns that were renamed, scaled or ignored."""
     labels = header.labels
     for warning in (*grid.quirks.warnings, *header.warnings):
         report.warn(warning)
@@ -110,23 +121,17 @@ def _note_columns(grid: Grid, header: Header, named: set[int], report: Report) -
 class Table:
     """Data rows as columns by position, with what is needed to parse them and report their faults."""
 
-    def __init__(
-        self,
-        grid: Grid,
-        header: Header,
-        options: ReadOptions,
-        report: Report,
-        columns: dict[int, Column],
-        start: int,
-    ) -> None:
-        self.grid, self.header, self.options = grid, header, options
-        self.report, self.columns = report, columns
-        self._start, height = start, len(next(iter(columns.values())))
-        self.rows = np.asarray(grid.number_of(np.arange(start, start + height, dtype=np.int32)), np.int32)
+    def __init__(self, found: Found, columns: dict[int, Column], start: int) -> None:
+        """`start` is the index in the grid of the first of these rows."""
+        self.grid, self.header, self.options, self.report = found
+        self.columns, self._start = columns, start
+        indices = np.arange(start, start + len(next(iter(columns.values()))), dtype=np.int32)
+        self.rows = np.asarray(self.grid.number_of(indices), np.int32)
+        """Each row's number in the file."""
         self.mark = "."
         self.other_instruments: Table | None = None
         """The rows that the layout says are no ordinary shares, which were taken out of this table."""
-        self._zone = None if options.timezone is None else parse_zone(options.timezone)
+        self._zone = parse_zone(self.options.timezone) if self.options.timezone else None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -207,13 +212,13 @@ class Table:
     def coded(self, name: str) -> Coded:
         """A column of text, in our words where the vendor has its own. One that the file lacks is empty."""
         if not self.has(name):
-            return Coded([""], np.zeros(len(self), np.int32))
+            return Coded.filled("", len(self))
         column = self.coded_at(self.header.positions[name])
         if name == "security" and self.header.id_parts:
             parts = (self.header.positions[name], *self.header.id_parts)
             column = joined_ids([(self.header.labels[at], self.coded_at(at)) for at in parts])
         if ours := self.grid.quirks.values.get(name):
-            return Coded([ours.get(as_text(cell), cell) for cell in column.cells], column.codes)
+            return column.mapped(lambda cell: ours.get(as_text(cell), cell))
         return column
 
     def label(self, name: str) -> str:
@@ -232,14 +237,17 @@ class Table:
         found = np.flatnonzero(rows)
         for turn, index in enumerate(found[:_ROWS_NAMED].tolist(), 1):
             count = 1 if turn < _ROWS_NAMED else len(found) - turn + 1
-            self.report.add(Problem(self.place(index, label), message(index)), count, offer=offer)
+            self.report.add(Problem(self.place(index, label), message(index) + offer), count)
 
     def parse(
         self, column: Coded, label: str, parser: Callable[[Cell], _Parsed], offer: str = ""
     ) -> tuple[list[_Parsed | None], Mask | None]:
-        """Each distinct cell's value, and the rows, if any, whose cell was reported as wrong."""
+        """Each distinct cell's value, and the rows, if any, whose cell was reported as wrong.
+
+        `offer` is a hint for faults that have none of their own.
+        """
         values: list[_Parsed | None] = []
-        faults: dict[int, CellError] = {}
+        faults: dict[int, str] = {}
         for code, cell in enumerate(column.cells):
             try:
                 if cell in SHEET_ERRORS:
@@ -249,24 +257,22 @@ class Table:
                 values.append(parser(cell))
             except CellError as error:
                 values.append(None)
-                faults[code] = error
+                faults[code] = error.message + ("" if error.cures else offer)
                 if len(faults) >= limits.FAULTS:
                     self.report.is_cut_off = True
                     break
         if not faults:
             return values, None
         wrong = np.isin(column.codes, list(faults))
-        rows = np.flatnonzero(wrong)
         if len(faults) == 1:
-            (fault,) = faults.values()
-            self.refuse_rows(wrong, label, lambda _: fault.message, fault.offer or offer)
+            self.refuse_rows(wrong, label, lambda index: faults[column.codes[index]])
         else:
-            codes, firsts, counts = np.unique(column.codes[rows], return_index=True, return_counts=True)
-            for first, code, count in sorted(
-                zip(firsts.tolist(), codes.tolist(), counts.tolist(), strict=True)
-            ):
-                problem = Problem(self.place(rows[first], label), faults[code].message)
-                self.report.add(problem, count, offer=faults[code].offer or offer, cell=column.cells[code])
+            # The examples are different cells, so that a thousand rows of one slip do not hide another.
+            rows = np.flatnonzero(wrong)
+            _, firsts, counts = np.unique(column.codes[rows], return_index=True, return_counts=True)
+            for index, count in sorted(zip(rows[firsts].tolist(), counts.tolist(), strict=True)):
+                problem = Problem(self.place(index, label), faults[column.codes[index]])
+                self.report.add(problem, count, cell=column.at(index))
         if len(values) < len(column.cells):
             self.report.raise_faults()
         return values, wrong
@@ -300,16 +306,16 @@ class Table:
         return "year-first" if self.options.year_first else None
 
     def settle(self, dates: Iterable[int], numbers: Iterable[int]) -> None:
-        """Fixes the order of day and month, and the decimal mark, from the columns at these positions."""
+        """Fix the order of day and month, and the decimal mark, from the columns at these positions."""
         dates, numbers, report = list(dates), list(numbers), self.report
         earlier = report.faulty_rows
         try:
             report.order = self._stated_order() or report.order or settle_order(self._cells(dates))
             if self._zone is None and (clock := check_utc_stamps(self._cells(dates), report.order)):
+                offer = Message(" To give the market's zone, use ", option(timezone=...), ".")
                 report.warn(
                     f"stamps of {clock:%H:%M} UTC were taken as written. If that is midnight where the "
-                    "market is, they are a day early.",
-                    Message(" To give the market's zone, use ", option(timezone=...), "."),
+                    "market is, they are a day early." + ("" if report.is_typed else offer)
                 )
         except UnsettledError as error:
             self._report_unsettled(error, dates)
@@ -339,8 +345,7 @@ class Table:
                 rows = column.matching(lambda cell: error.cell in (cell, without_multiple(cell)[0]))
                 if rows.any():
                     label = clipped(self.header.labels[position]) or None
-                    problem = Problem(self.place(int(rows.argmax()), label), error.message)
-                    self.report.add(problem, offer=error.offer)
+                    self.report.add(Problem(self.place(int(rows.argmax()), label), error.message))
                     return
 
 

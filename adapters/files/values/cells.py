@@ -10,8 +10,8 @@ from numbers import Integral, Real
 from typing import Any, NoReturn
 
 from groundrules.domain.errors import InputError, Place, Problem, nearest
-from groundrules.domain.messages import Cure, Message, joined
 from groundrules.domain.wording import listed, printable
+from ..hints import or_use as or_use
 
 Cell = str | int | float
 
@@ -29,33 +29,20 @@ SHEET_ERRORS = frozenset(
 
 
 class CellError(InputError):
-    """One value is wrong. Whoever knows its place adds that.
-
-    `offer` is a further sentence, about a reading option. It is kept apart because a fact that is typed
-    by hand takes no such options.
-    """
-
-    def __init__(self, message: str, offer: str = "") -> None:
-        super().__init__(message)
-        self.offer = offer
+    """One value is wrong. Whoever knows its place adds that."""
 
 
 class UnsettledError(CellError):
     """A whole table can be read in two ways. `cell` is one that shows it."""
 
-    def __init__(self, cell: Cell, message: str, offer: str) -> None:
-        super().__init__(message, offer)
+    def __init__(self, cell: Cell, message: str) -> None:
+        super().__init__(message)
         self.cell = cell
 
 
 def refuse(place: Place, message: str) -> NoReturn:
     """Raise an `InputError` with one problem."""
     raise InputError([Problem(place, message)])
-
-
-def or_use(*options: Cure, when: str = "") -> Message:
-    """The sentence ` Or use A or B.`, which offers reading options after another way to mend a fault."""
-    return Message(" Or use ", joined(" or ", options), f" {when}." if when else ".")
 
 
 def tidy(cell: Cell) -> Cell:

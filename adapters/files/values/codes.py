@@ -25,6 +25,8 @@ _PAIR = re.compile(
     r"(?:FX)?(?P<base>[A-Za-z]{3})[-/_ .]?(?P<quote>[A-Za-z]{3})(?:=X|(?: \w{3,4})? (?i:curncy))?"
     r"|(?P<against_dollar>[A-Z]{3})=X"
 )
+SURELY_A_PAIR = re.compile(r"(?:=X| Curncy)$")
+"""The endings by which Yahoo and Bloomberg mark an exchange rate among tickers."""
 _SHARED_SIGNS = {"$": ("USD", "CAD", "AUD", "NZD", "HKD", "SGD", "TWD", "MXN"), "¥": ("JPY", "CNY")}
 _LANGUAGES = ("de", "fr", "es", "it", "pt", "pt_BR", "nl", "sv", "da", "nb_NO", "fi", "pl", "cs", "ru")
 _NO_CURRENCY = ("XXX", "XTS")
@@ -125,11 +127,8 @@ def pair_in(text: str) -> str | None:
     if not (match := _PAIR.fullmatch(text)):
         return None
     base, quote = match["base"] or "USD", match["quote"] or match["against_dollar"]
-    return (
-        f"{parse_currency(base)}/{parse_currency(quote)}"
-        if is_currency(base) and is_currency(quote)
-        else None
-    )
+    is_pair = is_currency(base) and is_currency(quote)
+    return f"{parse_currency(base)}/{parse_currency(quote)}" if is_pair else None
 
 
 def parse_pair(text: str) -> str:

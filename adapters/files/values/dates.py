@@ -9,7 +9,8 @@ from typing import Literal
 
 from groundrules.domain.index_days import EARLIEST, LATEST
 from groundrules.domain.messages import option
-from .cells import Cell, CellError, UnsettledError, as_text, or_use, shown
+from ..hints import or_use
+from .cells import Cell, CellError, UnsettledError, as_text, shown
 
 Order = Literal["day-first", "month-first", "year-first"]
 
@@ -137,16 +138,15 @@ def settle_order(cells: Iterable[Cell]) -> Order | None:
         raise UnsettledError(
             min(day_first, month_first, key=len)[0],
             f"{shown(day_first[0])} is day-first, but {shown(month_first[0])} is month-first. "
-            "Write them all one way.",
-            or_use(*_EITHER_ORDER, when="to list those that do not fit"),
+            "Write them all one way." + or_use(*_EITHER_ORDER, when="to list those that do not fit"),
         )
     order: Order = "month-first" if month_first else "day-first"
     if found and _could_be_year_first(list(found.values()), order):
         cell = next(iter(found))
         raise UnsettledError(
             cell,
-            f"{shown(cell)} may start with its year. Write it as YYYY-MM-DD.",
-            or_use(option(year_first=True), *_EITHER_ORDER),
+            f"{shown(cell)} may start with its year. Write it as YYYY-MM-DD."
+            + or_use(option(year_first=True), *_EITHER_ORDER),
         )
     if day_first or month_first:
         return order
@@ -154,8 +154,8 @@ def settle_order(cells: Iterable[Cell]) -> Order | None:
         if int(match[1]) != int(match[2]) and max(int(match[1]), int(match[2])) <= 12:
             raise UnsettledError(
                 cell,
-                f"{shown(cell)} could be day-first or month-first. Write it as YYYY-MM-DD.",
-                or_use(*_EITHER_ORDER),
+                f"{shown(cell)} could be day-first or month-first. Write it as YYYY-MM-DD."
+                + or_use(*_EITHER_ORDER),
             )
     return None
 

@@ -7,8 +7,9 @@ import re
 import struct
 from collections.abc import Iterable
 
-from groundrules.domain.messages import Message, option
-from .cells import Cell, CellError, UnsettledError, or_use, shown
+from groundrules.domain.messages import option
+from ..hints import hint, or_use
+from .cells import Cell, CellError, UnsettledError, shown
 from .codes import is_currency
 
 _SIGN = r"[A-Z]{0,3}[$€£¥￥₹₩₪₺₽฿₱₫円元]|[A-Z]{3}|[kK]r\.?|Fr\.|Rs\.?|zł|Kč"
@@ -105,11 +106,8 @@ def _from_text(text: str, mark: str, percent: bool) -> float:
         raise CellError(f"{shown(text)} is not a number. Write it in digits, with no unit.")
     if not _GROUPED[mark].fullmatch(match["digits"]):
         other = "," if mark == "." else "."
-        fits = _GROUPED[other].fullmatch(match["digits"])
-        raise CellError(
-            f"{shown(text)} is not a number with a decimal {MARK_NAMES[mark]}. Write it as 1234{mark}5.",
-            or_use(option(decimal=MARK_NAMES[other])) if fits else "",
-        )
+        words = f"{shown(text)} is not a number with a decimal {MARK_NAMES[mark]}. Write it as 1234{mark}5."
+        raise CellError(words + or_use(option(decimal=MARK_NAMES[other])))
     if match["percent"] and not percent:
         raise CellError(f"{shown(text)} is a percentage, and this column takes a plain number.")
     digits = re.sub(f"[^0-9{mark}]", "", match["digits"]).replace(",", ".")
@@ -148,7 +146,6 @@ def settle_mark(cells: Iterable[Cell], *, point_is_usual: bool) -> str:
         raise UnsettledError(
             doubtful,
             f"{shown(doubtful)} could hold a decimal mark or a thousands separator, and no number in the "
-            "table settles it.",
-            Message(" Use ", option(decimal="point"), " or ", option(decimal="comma"), "."),
+            "table settles it." + hint(" Use ", option(decimal="point"), option(decimal="comma")),
         )
     return "."

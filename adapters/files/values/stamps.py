@@ -10,8 +10,9 @@ from functools import lru_cache
 
 from groundrules.domain.errors import nearest
 from groundrules.domain.messages import option
+from ..hints import or_use
 from ..options import wrong_option
-from .cells import Cell, CellError, UnsettledError, as_text, or_use, shown
+from .cells import Cell, CellError, UnsettledError, as_text, shown
 from .dates import Order, parse_date
 
 _STAMP = re.compile(
@@ -67,8 +68,8 @@ def trading_day(cell: Cell, order: Order | None, zone: tzinfo | None) -> date:
         instant = instant.astimezone(zone)
     elif instant.time() != time() and as_text(cell).isdigit():
         raise CellError(
-            f"{shown(cell)} is not a date. Write it as YYYY-MM-DD.",
-            or_use(option(timezone=...), when="with the market's zone, if it counts the time since 1970"),
+            f"{shown(cell)} is not a date. Write it as YYYY-MM-DD."
+            + or_use(option(timezone=...), when="with the market's zone, if it counts the time since 1970"),
         )
     return parse_date(instant.date())
 
@@ -93,7 +94,7 @@ def check_utc_stamps(cells: Iterable[Cell], order: Order | None) -> time | None:
             raise UnsettledError(
                 cell,
                 f"{shown(cell)} is in UTC, and may be the start of the next day where the market is. "
-                "Write it as YYYY-MM-DD.",
-                or_use(option(timezone=...), when="with the market's zone, such as Asia/Tokyo"),
+                "Write it as YYYY-MM-DD."
+                + or_use(option(timezone=...), when="with the market's zone, such as Asia/Tokyo"),
             )
     return next((clock for clock in uncleared if clock.minute == clock.second == 0), None)

@@ -6,10 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
 
-import attrs
-
 from ..formats.grid import Row
-from ..options import UnreadAction
+from ..quirks import UnreadAction
 from .draft import Draft, cell_at, decimal_or_zero
 
 # The digits of a DISTCD are the event, the way of payment, the frequency and the tax status.
@@ -29,21 +27,12 @@ _LIKELY_KINDS = {
 
 def crsp_distributions(draft: Draft) -> list[Draft]:
     """Add columns of dividends and splits. Spin-offs, rights and payments in kind are left to look up."""
-    code, amount, shares, factor, other, security, day = map(
-        draft.position,
-        (
-            "DISTCD",
-            "DIVAMT|DlyOrdDivAmt",
-            "FACSHR|FACPR",
-            "DlyFacPrc",
-            "DlyNonOrdDivAmt",
-            "PERMNO",
-            "date|DlyCalDt",
-        ),
-    )
+    security, day, code = map(draft.position, ("PERMNO", "date|DlyCalDt", "DISTCD"))
+    amount, other = map(draft.position, ("DIVAMT|DlyOrdDivAmt", "DlyNonOrdDivAmt"))
+    shares, factor = map(draft.position, ("FACSHR|FACPR", "DlyFacPrc"))
     if amount is None and shares is None and factor is None:
         if draft.position("CFACPR|CFACSHR|DlyCumFacPr") is not None:
-            draft.warn(
+            draft.quirks.warnings.append(
                 "no split is taken from its cumulative factors. Download DISTCD, DIVAMT and FACSHR too."
             )
         return [draft]
@@ -61,13 +50,10 @@ def crsp_distributions(draft: Draft) -> list[Draft]:
             is_plain = factor is not None or not (paid and extra)
         if not is_plain or split <= 0 or decimal_or_zero(cell_at(row, other)):
             return None
-        return (
-            ("", str(paid), str(split))
-            if kind[2:3] in _EXTRA_OR_NON_RECURRING
-            else (str(paid), "", str(split))
-        )
+        is_special = kind[2:3] in _EXTRA_OR_NON_RECURRING
+        return ("", str(paid), str(split)) if is_special else (str(paid), "", str(split))
 
-    unread, further = [], set()
+    unread, further = draft.quirks.unread_actions, set()
     codes_paying: defaultdict[tuple[str, ...], list[str]] = defaultdict(list)
     for number, row in draft.body():
         kind, where = cell_at(row, code), (cell_at(row, security), cell_at(row, day))
@@ -90,8 +76,7 @@ def crsp_distributions(draft: Draft) -> list[Draft]:
                 [*own[: len(labels)], *(terms(row) or ("", "", "")), *own[len(labels) :]] if any(row) else row
             )
 
-    draft.grid = attrs.evolve(source, rows=rows, bulk=None, last_widths=None)
-    draft.add_quirks(
-        unread_actions=unread, further_payments=further, used_columns={code, amount, shares, factor, other}
-    )
+    draft.grid = source.with_rows(rows)
+    draft.quirks.further_payments = further
+    draft.quirks.used_columns = {code, amount, shares, factor, other}
     return [draft]

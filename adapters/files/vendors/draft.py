@@ -8,9 +8,11 @@ from itertools import islice
 from typing import Any
 
 import attrs
+import numpy as np
 
 from ..formats.grid import Grid, Row, check_size
 from ..options import ReadOptions
+from ..quirks import Quirks
 from ..values.cells import Cell, as_text, key_of, tidy
 
 
@@ -33,10 +35,19 @@ class Draft:
         """The header's cells as text."""
         return [as_text(cell) for cell in self.head[self.index]]
 
+    @property
+    def quirks(self) -> Quirks:
+        """The grid's oddities, to which a step may add."""
+        return self.grid.quirks
+
     def position(self, names: str) -> int | None:
         """The place of the first of the columns `A|B` that the header has."""
         keys = [key_of(label) for label in self.labels]
         return next((keys.index(key) for key in map(key_of, names.split("|")) if key in keys), None)
+
+    def position_for(self, setting: str) -> int | None:
+        """The place of the column that one of the layout's settings names. By default it has that name."""
+        return self.position(self.settings.get(setting, setting))
 
     def body(self) -> Iterator[tuple[int, list[Cell]]]:
         """The rows under the header, none narrower than it, each with its number."""
@@ -47,24 +58,11 @@ class Draft:
 
     def replace_rows(self, labels: Sequence[str], rows: Sequence[tuple[int, Row]]) -> None:
         """Give the grid a new header and new rows, each with its number in the file."""
-        self.grid = self.grid.rearranged([(int(self.grid.number_of(self.index)), labels), *rows])
-        self.grid.former_labels = self.labels
-
-    def note(self, text: str) -> None:
-        """Add some words to the sentence that says how the table was read."""
-        self.add_quirks(notes=(*self.grid.quirks.notes, text))
-
-    def warn(self, text: str) -> None:
-        """Add a warning about the table."""
-        self.add_quirks(warnings=(*self.grid.quirks.warnings, text))
-
-    def add_quirks(self, **quirks: Any) -> None:
-        """Set fields of the grid's `Quirks`."""
-        self.grid = attrs.evolve(self.grid, quirks=attrs.evolve(self.grid.quirks, **quirks))
-
-    def map_columns(self, columns: Mapping[str, str]) -> None:
-        """Map more of the file's columns to ours."""
-        self.read["columns"] = {**self.read.get("columns", {}), **columns}
+        numbers = np.array([self.grid.number_of(self.index), *(number for number, _ in rows)], np.int32)
+        cells = [labels, *(row for _, row in rows)]
+        self.grid = self.grid.with_rows(
+            cells.__iter__, numbering=numbers.__getitem__, former_labels=self.labels
+        )
 
 
 def cell_at(row: Row, position: int | None) -> str:

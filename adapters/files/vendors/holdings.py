@@ -9,7 +9,8 @@ from contextlib import suppress
 from groundrules.domain.errors import Place
 from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import counted
-from ..flags import DECIMAL_MARKS
+from ..hints import hint
+from ..options import DECIMAL_MARKS
 from ..values.cells import (
     Cell,
     CellError,
@@ -41,33 +42,38 @@ def holdings(draft: Draft) -> list[Draft]:
     if day := _date_in_title(draft):
         draft.read["date"] = day
     elif not draft.options.date:
-        draft.warn(
+        draft.quirks.warnings.append(
             Message("no title gives its date, so its prices are read only with ", option(date=...), ".")
         )
     if draft.position("Currency|Local Currency") is None:
         code = settings.get("currency") or _currency_of_cash(draft, rows) or draft.options.currency
         if not code:
-            refuse(
-                Place(draft.grid.source),
-                Message(
-                    "it does not say the fund's currency, which its prices are in. Use ",
-                    option(currency=...),
-                    ".",
-                ),
-            )
-        labels, rows = [*labels, "Currency"], [(number, [*row[: len(labels)], code]) for number, row in rows]
-        draft.note(f"prices in {clipped(code)}")
-    if draft.position(settings.get("market_currency", "")) is not None and "market_currency" in settings:
-        draft.note("each security is in the fund's currency, as its price is, and not in its market's")
+            words = "it does not say the fund's currency, which its prices are in."
+            refuse(Place(draft.grid.source), words + hint(" Use ", option(currency=...)))
+        _add_column(labels, rows, "Currency", code)
+        draft.quirks.notes.append(f"prices in {clipped(code)}")
+    if "market_currency" in settings and draft.position_for("market_currency") is not None:
+        draft.quirks.notes.append(
+            "each security is in the fund's currency, as its price is, and not in its market's"
+        )
     if fund := _fund_in_title(draft):
-        draft.add_quirks(list_name=f"{draft.grid.quirks.list_name}: {fund}")
-    labels, rows = _priced(draft, labels, rows)
+        draft.quirks.list_name += f": {fund}"
+    _refine_prices(draft, labels, rows)
     _tell_tickers_apart(draft, rows)
     draft.replace_rows(labels, rows)
     return [draft]
 
 
+def _add_column(labels: list[str], rows: Numbered, label: str, cell: Cell) -> int:
+    """Add a column that has one cell throughout, and give its position."""
+    for _, row in rows:
+        row[len(labels) :] = [cell]
+    labels.append(label)
+    return len(labels) - 1
+
+
 def _first_table(draft: Draft) -> Numbered:
+    """The rows down to a title or a repeated header that follows a gap. Bonds and cash may come after."""
     rows: Numbered = []
     ended, later = False, 0
     for number, row in draft.body():
@@ -81,7 +87,9 @@ def _first_table(draft: Draft) -> Numbered:
         elif filled:
             rows.append((number, row))
     if later:
-        draft.warn(f"left out {counted(later, 'row')} in the tables that follow its shares.")
+        draft.quirks.warnings.append(
+            f"left out {counted(later, 'row')} in the tables that follow its shares."
+        )
     return rows
 
 
@@ -89,19 +97,15 @@ def _date_in_title(draft: Draft) -> str | None:
     for row in draft.head[: draft.index]:
         text = " ".join(as_text(cell) for cell in row if cell != "")
         if (match := re.search(draft.settings.get("date", "$^"), text)) and is_date(match[1]):
-            try:
-                day = parse_date(match[1], draft.settings.get("date_order"))
-            except CellError:
-                return None
-            return day.isoformat()
+            with suppress(CellError):
+                return parse_date(match[1], draft.settings.get("date_order")).isoformat()
+            break
     return None
 
 
 def _currency_of_cash(draft: Draft, rows: Numbered) -> str | None:
     """Cash is priced at 100 in the fund's own currency."""
-    price, currency = (
-        draft.position(draft.settings.get(name, name)) for name in ("price", "market_currency")
-    )
+    price, currency = map(draft.position_for, ("price", "market_currency"))
     found = {
         code
         for _, row in rows
@@ -117,19 +121,13 @@ def _fund_in_title(draft: Draft) -> str | None:
     return next((clipped(cell) for cell in cells if _NAMES_A_FUND.search(cell)), None)
 
 
-def _priced(draft: Draft, labels: list[str], rows: Numbered) -> tuple[list[str], Numbered]:
-    """The table with each price as market value over quantity. A price in cents is too coarse for some."""
-    value, quantity, price = (
-        draft.position(draft.settings.get(name, name)) for name in ("market_value", "quantity", "price")
-    )
+def _refine_prices(draft: Draft, labels: list[str], rows: Numbered) -> None:
+    """Make each price the market value over the quantity, since a price in cents is too coarse for some."""
+    value, quantity, price = map(draft.position_for, ("market_value", "quantity", "price"))
     if value is None or quantity is None:
-        return labels, rows
+        return
     if price is None:
-        price, labels, rows = (
-            len(labels),
-            [*labels, "Price"],
-            [(n, [*row[: len(labels)], ""]) for n, row in rows],
-        )
+        price = _add_column(labels, rows, "Price", "")
     try:
         figures = (row[at] for _, row in rows for at in (value, quantity, price))
         mark = draft.options.decimal_mark or settle_mark(figures, point_is_usual=draft.grid.point_is_usual)
@@ -146,14 +144,13 @@ def _priced(draft: Draft, labels: list[str], rows: Numbered) -> tuple[list[str],
                 _HALF_A_CENT / abs(held) < abs(exact - parse_number(row[price], mark)) <= _HALF_A_CENT * 1.01
             ):
                 row[price] = float(f"{exact:.8g}")
-    draft.note("prices from market value over quantity")
-    draft.add_quirks(used_columns={value})
-    return labels, rows
+    draft.quirks.notes.append("prices from market value over quantity")
+    draft.quirks.used_columns = {value}
 
 
 def _tell_tickers_apart(draft: Draft, rows: Numbered) -> None:
     """Adds the exchange to each ticker that two lines share, unless the user says what the id is."""
-    ticker, exchange = (draft.position(draft.settings.get(name, name)) for name in ("id", "exchange"))
+    ticker, exchange = map(draft.position_for, ("id", "exchange"))
     targets = {key_of(ours): key_of(theirs) for theirs, ours in draft.options.columns.items()}
     if (
         ticker is None
@@ -161,7 +158,7 @@ def _tell_tickers_apart(draft: Draft, rows: Numbered) -> None:
         or targets.get("security") not in (None, key_of(draft.labels[ticker]))
     ):
         return
-    rows = [(number, row) for number, row in rows if number not in draft.grid.quirks.other_rows]
+    rows = [(number, row) for number, row in rows if number not in draft.quirks.other_rows]
     counts = Counter(name for name, _ in {(row[ticker], row[exchange]) for _, row in rows})
     changed = []
     for _, row in rows:
@@ -170,4 +167,6 @@ def _tell_tickers_apart(draft: Draft, rows: Numbered) -> None:
             row[ticker] = f"{as_text(row[ticker])}.{exchange_code(name) or name}"
             changed.append(as_text(row[ticker]))
     if changed:
-        draft.note(f"the exchange added to {counted(len(changed), 'shared ticker')} ({shown_list(changed)})")
+        draft.quirks.notes.append(
+            f"the exchange added to {counted(len(changed), 'shared ticker')} ({shown_list(changed)})"
+        )

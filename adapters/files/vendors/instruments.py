@@ -38,4 +38,4 @@ def mark_other_instruments(draft: Draft, layout: Profile) -> None:
             if matches(texts[at]):
                 causes[int(found.grid.number_of(index))] = cause
                 break
-    draft.add_quirks(other_rows=causes, absent_columns=absent)
+    draft.quirks.other_rows, draft.quirks.absent_columns = causes, absent

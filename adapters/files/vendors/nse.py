@@ -9,8 +9,8 @@ from fractions import Fraction
 
 from groundrules.domain.wording import counted
 from ..formats.grid import Row
-from ..options import UnreadAction
-from ..values.cells import as_text, shown
+from ..quirks import UnreadAction
+from ..values.cells import shown
 from .draft import Draft, cell_at
 
 _NUMBER = r"(\d[\d,]*(?:\.\d+)?|\.\d+)"
@@ -50,7 +50,7 @@ def nse_actions(draft: Draft) -> list[Draft]:
         for name in ("symbol", "series", "purpose|subject", "face value|faceVal", "ex-date")
     )
     rows: list[tuple[int, Row]] = []
-    unread, idle = list[UnreadAction](), 0
+    unread, idle = draft.quirks.unread_actions, 0
     of_shares = draft.read["where"]["SERIES"]
     for number, row in draft.body():
         if not any(row):
@@ -65,15 +65,12 @@ def nse_actions(draft: Draft) -> list[Draft]:
         elif not found:
             idle += 1
         for kind, terms in found:
-            values = [as_text(str(terms.get(name, ""))) for name in _FIELDS]
-            rows.append(
-                (number, [cell_at(row, symbol), cell_at(row, series), kind, cell_at(row, day), *values])
-            )
+            about = [cell_at(row, symbol), cell_at(row, series), kind, cell_at(row, day)]
+            rows.append((number, [*about, *(str(terms.get(name, "")) for name in _FIELDS)]))
     if idle:
-        draft.note(f"{counted(idle, 'row')} of meetings, tender offers and interest left out")
-    draft.add_quirks(unread_actions=unread)
+        draft.quirks.notes.append(f"{counted(idle, 'row')} of meetings, tender offers and interest left out")
     if any(row[2] == "rights" for _, row in rows):
-        draft.warn(
+        draft.quirks.warnings.append(
             "a rights price is the premium plus FACE VALUE, which is today's. Check it if a split followed."
         )
     labels = ["SYMBOL", "SERIES", draft.labels[purpose or 0], "EX-DATE", *_FIELDS]

@@ -15,7 +15,8 @@ import attrs
 from groundrules.domain.errors import InputError, Place, nearest
 from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import printable
-from ..options import NO_PROFILE, Quirks, ReadOptions, options_from
+from ..options import NO_PROFILE, ReadOptions, options_from
+from ..quirks import Quirks
 from ..values.cells import clipped, key_of, refuse, shown
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}")

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 import attrs
 
 from groundrules.domain.errors import InputError, nearest
 from ..column_names import COLUMNS
-from ..flags import TABLES
 from ..formats.grid import Grid, Row
-from ..options import NO_PROFILE, Quirks, ReadOptions
+from ..options import NO_PROFILE, TABLES, ReadOptions
+from ..quirks import Quirks
 from ..values.cells import as_text, key_of, shown
 from .draft import Draft
 from .instruments import mark_other_instruments
@@ -27,7 +28,7 @@ def with_saved_flags(options: ReadOptions) -> tuple[ReadOptions, Profile | None]
     profile = profile_named(str(options.profile))
     if profile.is_layout:
         return options, profile
-    options = merged(attrs.evolve(options, profile=None), profile.read)
+    options = merged(replace(options, profile=None), profile.read)
     layout = None if options.profile in (None, NO_PROFILE) else profile_named(str(options.profile))
     return options, layout
 
@@ -70,7 +71,8 @@ def _applied(
     words = f"layout {layout.name}" + (f" ({layout.title})" if layout.title else "")
     grid = attrs.evolve(grid, quirks=Quirks(**{**layout.quirks, "layout": words, "list_name": layout.name}))
     index = _header_index(layout, [{key_of(cell) for cell in row[:_CELLS_SEARCHED]} for row in head])
-    drafts = [Draft(grid, head, index or 0, dict(layout.read), layout.settings, options)]
+    read = {**layout.read, "columns": dict(layout.read.get("columns", {}))}
+    drafts = [Draft(grid, head, index or 0, read, layout.settings, options)]
     if layout.not_shares and head:
         mark_other_instruments(drafts[0], layout)
     if layout.step:

@@ -14,7 +14,7 @@ from groundrules.domain.errors import Place
 from ..column_names import ADJUSTED_CLOSE_KEYS, KEYS
 from ..formats.grid import Row
 from ..values.cells import Cell, as_text, is_blank, key_of, refuse, shown, shown_list
-from ..values.codes import pair_in
+from ..values.codes import SURELY_A_PAIR, pair_in
 from ..values.dates import is_date
 from ..values.numbers import is_number
 from .draft import Draft, cell_at
@@ -26,7 +26,6 @@ _FIELDS = frozenset(
     )
 )
 _DATES = frozenset(KEYS["prices"]["date"])
-_IS_RATE = re.compile(r"(?:=X| Curncy)$")
 _BLOOMBERG_NAME = re.compile(r"(?i)\S (?:Equity|Index|Curncy|Comdty|Corp|Govt|Pfd)$")
 _BLOOMBERG_FIELD = re.compile(r"(?i)[A-Z][A-Z0-9]*(?:_[A-Z0-9]+)+")
 _DATASTREAM_CODE = re.compile(r"(.+?)\(([A-Z]+)(?:#[A-Z])?\)(~\S+)?")
@@ -47,15 +46,12 @@ def fields_and_tickers(draft: Draft) -> list[Draft]:
     """A row of fields and a row of tickers, in either order, as pandas saves them."""
     rows = [_carried_right(row) for row in draft.head[:2]]
     fields, names = sorted(rows, key=lambda row: -sum(key_of(cell) in _FIELDS for cell in row[1:]))
-    first = (
-        3
-        if len(draft.head) > 2 and not any(draft.head[2][1:]) and not is_date(cell_at(draft.head[2], 0))
-        else 2
-    )
+    # pandas may add a third row, which holds only the name of its index.
+    has_third = len(draft.head) > 2 and not any(draft.head[2][1:]) and not is_date(cell_at(draft.head[2], 0))
     columns = [
         Column(at, name, field) for at, (name, field) in enumerate(zip(names, fields, strict=False)) if at
     ]
-    return _long(draft, columns, first)
+    return _long(draft, columns, 3 if has_third else 2)
 
 
 def bloomberg(draft: Draft) -> list[Draft]:
@@ -70,10 +66,8 @@ def bloomberg(draft: Draft) -> list[Draft]:
         or any(key_of(cell) in KEYS["prices"]["security"] for cell in head[at_fields])
     ):
         return [draft]
-    fields, names = (
-        head[at_fields],
-        {at: cell for at, cell in enumerate(head[named]) if _BLOOMBERG_NAME.search(cell)},
-    )
+    fields = head[at_fields]
+    names = {at: cell for at, cell in enumerate(head[named]) if _BLOOMBERG_NAME.search(cell)}
     columns, dates = [], next((at for at, field in enumerate(fields) if key_of(field) in _DATES), 0)
     for at, field in enumerate(fields):
         if key_of(field) in _DATES or (
@@ -103,9 +97,9 @@ def datastream(draft: Draft) -> list[Draft]:
                 Column(at, code or security, types.get(datatype, datatype), 0, signs.get(sign, ""))
             )
     if failed:
-        draft.warn(f"left out {failed} of its columns, which hold Datastream's errors.")
+        draft.quirks.warnings.append(f"left out {failed} of its columns, which hold Datastream's errors.")
     if not any(column.field == types.get("UP") for column in columns):
-        draft.warn(
+        draft.quirks.warnings.append(
             "the datatype P is adjusted for capital changes, so record no split beside it. UP is as traded."
         )
     return _long(draft, columns, first)
@@ -135,7 +129,7 @@ def _long(draft: Draft, columns: list[Column], first: int) -> list[Draft]:
             Place(draft.grid.source),
             f"no column has a security and a field. Its first row is {shown_list(draft.labels)}.",
         )
-    rates = {name: each for name, each in series.items() if _IS_RATE.search(name) and pair_in(name)}
+    rates = {name: each for name, each in series.items() if SURELY_A_PAIR.search(name) and pair_in(name)}
     prices = {name: each for name, each in series.items() if name not in rates}
     parts = (("security", prices), ("pair", rates))
     return [_rearranged(draft, label, part, first) for label, part in parts if part]
@@ -170,10 +164,9 @@ def _rearranged(draft: Draft, label: str, series: dict[str, dict[str, Column]], 
     def numbering(index: Any) -> Any:
         return source.number_of(np.maximum((index - 1) // len(plans), -1) + first)
 
-    grid = attrs.evolve(source, rows=rows, numbering=numbering, bulk=None, last_widths=None)
-    grid.former_labels = [cell_at(row, 0) for row in draft.head[:first]]
+    former_labels = [cell_at(row, 0) for row in draft.head[:first]]
+    grid = source.with_rows(rows, numbering=numbering, former_labels=former_labels)
     if label == "pair":
-        grid.quirks = attrs.evolve(grid.quirks, adjusted=False, warnings=())
-    return attrs.evolve(
-        draft, grid=grid, read={**draft.read, "table": "rates" if label == "pair" else "prices"}
-    )
+        grid.quirks = attrs.evolve(grid.quirks, adjusted=False, warnings=[])
+    read = {**draft.read, "table": "rates" if label == "pair" else "prices"}
+    return attrs.evolve(draft, grid=grid, read=read)

@@ -6,12 +6,10 @@ import re
 from collections import Counter
 from collections.abc import Callable
 
-import attrs
-
 from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import counted
 from ..formats.grid import Row
-from ..options import UnreadAction
+from ..quirks import UnreadAction
 from ..values.cells import key_of, shown, shown_list
 from ..values.codes import is_currency
 from .crsp import crsp_distributions
@@ -26,36 +24,30 @@ _H10_SERIES = re.compile(r"RXI(\$US)?_N\.B\.\w+")
 def fed_h10(draft: Draft) -> list[Draft]:
     """Names each series' pair. Its id gives the way round, and the rows above give the other currency."""
     above = [row for row in draft.head[: draft.index] if key_of(cell_at(row, 0)) in ("unit", "currency")]
-    pairs = {}
     for at, label in enumerate(draft.labels):
         codes = {cell_at(row, at).rpartition("_")[2] for row in above}
         others = [code for code in codes if code != "USD" and is_currency(code)]
         if (series := _H10_SERIES.fullmatch(label)) and len(others) == 1:
-            pairs[label] = f"{others[0]}/USD" if series[1] else f"USD/{others[0]}"
-    draft.map_columns(pairs)
+            draft.read["columns"][label] = f"{others[0]}/USD" if series[1] else f"USD/{others[0]}"
     return only_rates(draft)
 
 
 def only_rates(draft: Draft) -> list[Draft]:
     """Warn of each series that is not mapped to a pair. A lone `VALUE` is the series in the file's name."""
-    if draft.labels[1:] == ["VALUE"]:
-        pairs = [
-            pair for series, pair in draft.read.get("columns", {}).items() if series in draft.grid.source
-        ]
-        draft.map_columns({"VALUE": pairs[0]} if len(pairs) == 1 else {})
-    mapped = {
-        key_of(name)
-        for name in (*draft.read.get("columns", ()), *draft.options.columns, *draft.options.ignore)
-    }
+    columns = draft.read["columns"]
+    pairs = [pair for series, pair in columns.items() if series in draft.grid.source]
+    if draft.labels[1:] == ["VALUE"] and len(pairs) == 1:
+        columns["VALUE"] = pairs[0]
+    mapped = {key_of(name) for name in (*columns, *draft.options.columns, *draft.options.ignore)}
     if others := [label for label in draft.labels[1:] if label and key_of(label) not in mapped]:
         left_out = f"left out {shown_list(others)}: not known as a daily rate. One can be mapped, as in "
-        draft.warn(Message(left_out, option(columns={others[0]: "EUR/USD"}), "."))
+        draft.quirks.warnings.append(Message(left_out, option(columns={others[0]: "EUR/USD"}), "."))
     return [draft]
 
 
 def polygon_bars(draft: Draft) -> list[Draft]:
     """Whether the closes are adjusted stands beside the rows. `T` is the ticker, and `t` the time."""
-    draft.add_quirks(adjusted=draft.grid.beside.get("adjusted") is not False)
+    draft.quirks.adjusted = draft.grid.beside.get("adjusted") is not False
     if "T" in draft.labels:
         labels = ["ticker" if label == "T" else label for label in draft.labels]
         draft.replace_rows(labels, list(draft.body()))
@@ -66,19 +58,21 @@ def some_kinds(draft: Draft) -> list[Draft]:
     """Keep the kinds of action whose terms the file gives. Others that may matter are left to look up."""
     at, kinds = draft.position(draft.settings.get("column", "kind")), draft.settings.get("kinds", ())
     security, day, unread = draft.position("ticker"), draft.position("date"), draft.settings.get("unread", {})
-    rows = [(number, row) for number, row in draft.body() if any(row)]
-    draft.add_quirks(
-        unread_actions=[
-            UnreadAction(number, cell_at(row, security), cell_at(row, day), unread[kind], shown(kind))
-            for number, row in rows
-            if (kind := cell_at(row, at)) in unread
-        ]
-    )
-    others = Counter(kind for _, row in rows if (kind := cell_at(row, at)) not in (*kinds, *unread))
+    kept, others = [], Counter[str]()
+    for number, row in draft.body():
+        if (kind := cell_at(row, at)) in kinds:
+            kept.append((number, row))
+        elif kind in unread:
+            action = UnreadAction(
+                number, cell_at(row, security), cell_at(row, day), unread[kind], shown(kind)
+            )
+            draft.quirks.unread_actions.append(action)
+        elif any(row):
+            others[kind] += 1
     if others:
         named = shown_list([f"{kind} ({count})" for kind, count in others.most_common()])
-        draft.note(f"{counted(others.total(), 'row')} of other kinds left out: {named}")
-    draft.replace_rows(draft.labels, [(number, row) for number, row in rows if cell_at(row, at) in kinds])
+        draft.quirks.notes.append(f"{counted(others.total(), 'row')} of other kinds left out: {named}")
+    draft.replace_rows(draft.labels, kept)
     return [draft]
 
 
@@ -96,8 +90,8 @@ def sharadar_dividends(draft: Draft) -> list[Draft]:
         )
 
     source = draft.grid
-    draft.grid = attrs.evolve(source, rows=lambda: map(as_declared, source.rows()), bulk=None)
-    draft.note("dividends multiplied by closeunadj over close")
+    draft.grid = source.with_rows(lambda: map(as_declared, source.rows()), last_widths=source.last_widths)
+    draft.quirks.notes.append("dividends multiplied by closeunadj over close")
     return [draft]
 
 

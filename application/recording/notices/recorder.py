@@ -14,7 +14,7 @@ import attrs
 
 from groundrules.domain.errors import Place, Problem
 from groundrules.domain.events.feeds import NoticeRecorded
-from groundrules.domain.facts import Fact, PendingAction
+from groundrules.domain.facts import KINDS, Fact, PendingAction
 from groundrules.domain.messages import Message, call, option
 from groundrules.domain.wording import counted, listed
 from groundrules.projections.read_model import queries
@@ -35,7 +35,6 @@ from .last_word import (
     is_later,
     last_word,
     notice_of,
-    storable,
 )
 
 _Row = tuple[Place, NoticeRecorded]
@@ -78,9 +77,9 @@ class NoticeRecorder:
                 else:
                     self._set_aside.append((place, notice_of(fact, str(place))))
             self._set_aside += [
-                (row.place, _stored(row))
-                for row in batch.notices
-                if row.id in batch.incidental_facts and row.security not in known
+                (place, notice)
+                for place, notice, _ in batch.notices
+                if notice.id in batch.incidental_facts and notice.security not in known
             ]
         if self._any_on_record or batch.notices:
             self._given_plainly = {fact.id for _, fact in plain}
@@ -126,25 +125,26 @@ class NoticeRecorder:
     def _about_known_securities(self, given: Sequence[Notice]) -> list[Notice]:
         """The rows about securities on record, or that the feed's own renames and spin-offs bring."""
         aside = {notice.id for _, notice in self._set_aside}
-        rows = [row for row in given if row.id not in aside]
-        naming = [row.fact for row in rows if row.fact and row.status in FIRM and row.fact.CHANGES_STATUS]
+        rows = [row for row in given if row.notice.id not in aside]
+        notices = [row.notice for row in rows]
+        firm = (each for each in notices if each.status in FIRM and KINDS[str(each.action)].CHANGES_STATUS)
+        naming = list(filter(None, map(fact_of, firm)))
         while taken := [fact for fact in naming if self._is_known(fact.security)]:
             naming = [fact for fact in naming if not self._is_known(fact.security)]
             # Each version of an action gets an id of its own here, since any may be the last word.
             versions = (attrs.evolve(fact, id=repr(fact)) for fact in taken)
             self.directory = self.directory.after(versions)
         # An update may move an action to a stranger, and must still take it from the security on record.
-        followed = {row.id for row in rows if row.security and self._is_known(row.security)}
-        if others := [row.id for row in rows if row.id not in followed]:
-            followed |= (
-                queries.ids_standing(self._entry.known, others) | notices_of(self._entry.known, others).keys()
-            )
+        known = self._entry.known
+        followed = {each.id for each in notices if each.security and self._is_known(each.security)}
+        if others := [each.id for each in notices if each.id not in followed]:
+            followed |= queries.ids_standing(known, others) | notices_of(known, others).keys()
         kept = []
         for row in rows:
-            if row.id in followed or self._is_known(row.security):
+            if row.notice.id in followed or self._is_known(row.notice.security):
                 kept.append(row)
             else:
-                self._remarks.pass_over(row.place, row.security or "", None, _STRANGER)
+                self._remarks.pass_over(row.place, row.notice.security or "", None, _STRANGER)
         return kept
 
     def refuse_or_pass_over(self, faulty: Iterable[tuple[str, Problem]]) -> None:
@@ -170,21 +170,21 @@ class NoticeRecorder:
 
     def _with_ids(self, rows: Sequence[Notice]) -> list[_Row]:
         """The rows as notices. One that states no id takes that of the action which it must be about."""
-        nameless = [row for row in rows if not row.has_id]
+        names = {row.notice.security or "" for row in rows if not row.has_id}
+        if not names:
+            return [(place, notice) for place, notice, _ in rows]
         actions: dict[_Likeness, _Actions] = defaultdict(lambda: defaultdict(list))
-        for notice in self._earlier_about({row.security or "" for row in nameless}) if nameless else ():
+        for notice in self._earlier_about(names):
             actions[self._likeness(notice)][notice.id].append(notice)
         placed = []
-        for row in rows:
-            notice = _stored(row)
-            if nameless:
-                alike = actions[self._likeness(notice)]
-                if not row.has_id:
-                    notice = attrs.evolve(notice, id=self._id_meant(row.place, notice, alike))
-                    if notice.status == "updated" and notice.id not in alike:
-                        self._refuse_if_it_may_move_a_date(row.place, notice, actions)
-                alike[notice.id].append(notice)
-            placed.append((row.place, notice))
+        for place, notice, has_id in rows:
+            alike = actions[self._likeness(notice)]
+            if not has_id:
+                notice = attrs.evolve(notice, id=self._id_meant(place, notice, alike))
+                if notice.status == "updated" and notice.id not in alike:
+                    self._refuse_if_it_may_move_a_date(place, notice, actions)
+            alike[notice.id].append(notice)
+            placed.append((place, notice))
         return placed
 
     def _earlier_about(self, names: Collection[str]) -> list[NoticeRecorded]:
@@ -324,25 +324,6 @@ class NoticeRecorder:
                 fault = f"{notice.id} has other terms in {first[0]}. Keep one, or mark the later as updated."
                 self._remarks.problems.append(Problem(place._replace(column="status"), fault))
             first = place, notice
-
-
-def _stored(row: Notice) -> NoticeRecorded:
-    """A row as the ledger keeps it."""
-    if row.fact is not None:
-        return attrs.evolve(
-            notice_of(row.fact, str(row.place)), id=row.id, status=row.status, doubt=row.doubt
-        )
-    return NoticeRecorded(
-        id=row.id,
-        status=row.status,
-        action=row.kind,
-        security=row.security,
-        effective=row.effective,
-        announced=row.announced,
-        terms=storable(row.terms),
-        doubt=row.doubt,
-        source=str(row.place),
-    )
 
 
 def _differ_only_in_announcement(one: Fact, other: Fact | None) -> bool:

@@ -26,7 +26,7 @@ from groundrules.domain.facts import (
     WeightingChange,
 )
 from groundrules.projections.read_model.directory import Directory
-from .matching import Row
+from ...journal.batch import SnapshotRow
 from .true_figures import CLASSIFYING_FIELDS, FactsBySecurity, TrueFigures
 from .vendor_lists import VendorList
 
@@ -63,12 +63,12 @@ class FigureComparison:
         self.figures: dict[str, dict[str, Figure]] = defaultdict(dict)
         """The vendor's new figures, by field and security, to compare its next snapshot with."""
 
-    def note(self, security: str, row: Row) -> None:
+    def note(self, security: str, row: SnapshotRow) -> None:
         """Keep the figures of a row that defines its security."""
         for field in KIND_THAT_CHANGES.keys() & row.values.keys():
             self.figures[field][security] = row.values[field]
 
-    def changed_fields(self, security: str, row: Row) -> list[str]:
+    def changed_fields(self, security: str, row: SnapshotRow) -> list[str]:
         """The fields in which a row differs from the vendor's last figures, beyond the rounding of both."""
         last = self._vendor.figures
         return [
@@ -79,7 +79,7 @@ class FigureComparison:
             and _differ(old, value, 2 * row.rounding.get(field, 0.0))
         ]
 
-    def facts(self, security: str, row: Row) -> Iterator[tuple[str, Fact]]:
+    def facts(self, security: str, row: SnapshotRow) -> Iterator[tuple[str, Fact]]:
         """Each field that has changed, with the fact that changes it."""
         fields = self.changed_fields(security, row)
         if not fields:

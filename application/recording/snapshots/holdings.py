@@ -9,9 +9,10 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.wording import counted, listed
+from ...journal.batch import SnapshotRow
 from ..remarks import Remarks
 from .changes import FigureComparison
-from .matching import Matches, Row
+from .matching import Matches
 from .true_figures import FactsBySecurity
 from .vendor_lists import VendorList
 
@@ -60,7 +61,7 @@ def in_ledger_units(
     )
 
 
-def _with_shares(row: Row, scale: float | None) -> Row:
+def _with_shares(row: SnapshotRow, scale: float | None) -> SnapshotRow:
     """The row with its holding scaled, or with None left out."""
     values = dict(row.values)
     if (held := values.pop("shares", None)) and scale:

@@ -2,74 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date
-from typing import Any, NamedTuple
 
 import attrs
 
-from groundrules.domain.errors import Place, Problem
-from groundrules.domain.facts import IDENTIFIERS, Security
+from groundrules.domain.errors import Problem
+from groundrules.domain.facts import IDENTIFIERS
 from groundrules.projections.read_model.directory import AmbiguousNameError, Directory
-from ...journal.batch import Snapshot
+from ...journal.batch import Snapshot, SnapshotRow
 
 _NAMING = tuple(field for field in IDENTIFIERS if field != "exchange")
 # How a row can claim to be a security, the strongest first.
 _BY_TICKER, _BY_OTHER_TICKER, _BY_IDENTIFIER, _BY_TICKER_AGAINST_IDENTIFIER = range(4)
 
 
-class Row(NamedTuple):
-    """A row of a snapshot, complete or not."""
-
-    place: Place
-    ticker: str
-    """Whatever its column `security` holds."""
-    values: dict[str, Any]
-    """The fields that it states. A blank says nothing, and is not here."""
-    rounding: Mapping[str, float]
-    whole: Security | None
-    """The row as a new security, if it has all that one needs."""
-    cause: str = ""
-    """Otherwise, why it is passed over."""
-    is_share: bool = True
-
-
 @attrs.define
 class Matches:
     """A snapshot's rows, sorted into those of securities on record and the others."""
 
-    known: dict[str, Row] = attrs.Factory(dict)
+    known: dict[str, SnapshotRow] = attrs.Factory(dict)
     """By security."""
     renamed: set[str] = attrs.Factory(set)
     """Those of `known` that only an identifier found, since the row has a new ticker."""
-    others: list[Row] = attrs.Factory(list)
+    others: list[SnapshotRow] = attrs.Factory(list)
 
 
-def rows_of(parts: Sequence[Snapshot], problems: list[Problem]) -> list[Row]:
+def rows_of(parts: Sequence[Snapshot], problems: list[Problem]) -> list[SnapshotRow]:
     """The rows of one list, which may have come in several files. A ticker that is given twice must agree."""
-    rows: dict[object, Row] = {}
-    for row in (row for part in parts for row in _rows(part)):
+    rows: dict[object, SnapshotRow] = {}
+    # Complete rows go first, and so win over others that claim the same security.
+    for row in sorted((row for part in parts for row in part.rows), key=lambda row: bool(row.cause)):
         first = rows.setdefault(row.ticker or row.place, row)
-        if first.whole is None and row.whole is not None:
-            rows[row.ticker] = row
-        elif row.whole is not None and first.values != row.values:
+        if not row.cause and first.values != row.values:
             fault = f"{row.ticker} has other figures in {first.place}. Keep one of them."
             problems.append(Problem(row.place._replace(column="security"), fault))
     return list(rows.values())
 
 
-def _rows(snapshot: Snapshot) -> Iterator[Row]:
-    columns = sorted(snapshot.columns - {"security"})
-    for line in snapshot.lines:
-        values = {name: value for name in columns if (value := getattr(line.security, name)) is not None}
-        yield Row(line.place, line.security.security, values, line.rounding, line.security)
-    for row in snapshot.skipped:
-        stated = {"name": row.name, **row.fields}
-        values = {name: value for name, value in stated.items() if value is not None and name != "security"}
-        yield Row(row.place, row.security, values, row.rounding, None, row.cause, row.is_share)
-
-
-def match(rows: Sequence[Row], directory: Directory, day: date, problems: list[Problem]) -> Matches:
+def match(rows: Sequence[SnapshotRow], directory: Directory, day: date, problems: list[Problem]) -> Matches:
     """Give each security at most one row. An identifier outranks a ticker, which may be reused."""
     claims: list[tuple[int, str, int]] = []
     for number, row in enumerate(rows):
@@ -103,7 +74,7 @@ def _security_with_ticker(ticker: str, directory: Directory, day: date) -> str |
     return found or next((security for _, security in directory.takers.get(ticker, ())), None)
 
 
-def _identified_by(row: Row, directory: Directory, day: date) -> set[str]:
+def _identified_by(row: SnapshotRow, directory: Directory, day: date) -> set[str]:
     """The securities that have one of the row's identifiers on that day, and have not ended."""
     return {
         security
@@ -115,7 +86,7 @@ def _identified_by(row: Row, directory: Directory, day: date) -> set[str]:
     }
 
 
-def _contradicts(row: Row, security: str, directory: Directory, day: date) -> bool:
+def _contradicts(row: SnapshotRow, security: str, directory: Directory, day: date) -> bool:
     """Whether the row states an identifier, and the security has another of that sort."""
     stated = (field for field in _NAMING if field in row.values)
     return any(directory.value(security, field, day) not in (None, row.values[field]) for field in stated)

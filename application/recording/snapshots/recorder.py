@@ -21,14 +21,14 @@ from groundrules.domain.facts import Addition, Fact, Rename, Security
 from groundrules.domain.messages import Message, call, option
 from groundrules.domain.wording import counted, listed
 from groundrules.storage import streams
-from ...journal.batch import Batch, Snapshot
+from ...journal.batch import Batch, Snapshot, SnapshotRow
 from ...journal.entry import Entry
 from ...journal.quote_tables import Quotes, QuoteTables, only_rows
-from ..notices.last_word import FIRM
+from ..notices.last_word import FIRM, fact_of
 from ..remarks import Remarks, Tally
 from .changes import FigureComparison, snapshot_fact
 from .holdings import in_ledger_units
-from .matching import Row, match, rows_of
+from .matching import match, rows_of
 from .true_figures import CLASSIFYING_FIELDS, WEIGHTING_FIELDS, FactsBySecurity
 from .vendor_lists import VendorList, snapshots_on_record
 
@@ -83,8 +83,8 @@ class SnapshotRecorder:
 
     def drafted_facts(self) -> tuple[list[Fact], list[str]]:
         """The facts that the batch gives so far, and the ids of those that its notices take back."""
-        latest = {notice.id: notice for notice in self.batch.notices}.values()
-        firm = [notice.fact for notice in latest if notice.fact and notice.status in FIRM]
+        latest = {row.notice.id: row.notice for row in self.batch.notices}.values()
+        firm = [fact for notice in latest if notice.status in FIRM and (fact := fact_of(notice))]
         facts = [
             fact for fact in (*(fact for _, fact in self.batch.facts), *firm) if fact.id not in self.cancelled
         ]
@@ -167,7 +167,7 @@ class _OneList:
             defined=tuple(sorted(self._new)),
         )
 
-    def _known_row(self, security: str, row: Row, *, is_renamed: bool) -> None:
+    def _known_row(self, security: str, row: SnapshotRow, *, is_renamed: bool) -> None:
         vendor = self._vendor
         if self._directory.ended.get(security, date.max) <= index_days.shift(self._day, 1):
             return
@@ -200,13 +200,13 @@ class _OneList:
             security in self._directory.companies and not self._facts.figures(security, self._close).has_left
         )
 
-    def _is_another_company(self, security: str, row: Row) -> bool:
+    def _is_another_company(self, security: str, row: SnapshotRow) -> bool:
         """Whether a ticker that fell out of use has come back under another name."""
         return (
             self._is_back(security) and not self._has_name_of(security, row) and not self._is_live(security)
         )
 
-    def _has_name_of(self, security: str, row: Row) -> bool:
+    def _has_name_of(self, security: str, row: SnapshotRow) -> bool:
         """Whether a row has no name, or the security's, as the vendor or the ledger last gave it."""
         names = {
             self._vendor.figures["name"].get(security),
@@ -220,7 +220,7 @@ class _OneList:
     def _defined_today(self) -> set[str]:
         return {name for each in self._recorder.history if each.day == self._day for name in each.defined}
 
-    def _correct_first_row(self, security: str, row: Row) -> None:
+    def _correct_first_row(self, security: str, row: SnapshotRow) -> None:
         """The first snapshot has come again as a correction, so the rows that it gave were wrong."""
         if fields := self._comparison.changed_fields(security, row):
             self._comparison.note(security, row)
@@ -233,7 +233,7 @@ class _OneList:
                 )
             self._batch.securities.append((row.place, attrs.evolve(old, **values)))
 
-    def _refuse_if_before_the_first(self, security: str, row: Row) -> None:
+    def _refuse_if_before_the_first(self, security: str, row: SnapshotRow) -> None:
         """No fact can make a count earlier than the one that defined its security."""
         first_day, count = self._vendor.first_day, row.values.get("shares")
         if first_day is None or first_day <= self._day or count is None or self._remarks.problems:
@@ -249,7 +249,7 @@ class _OneList:
             )
             self._remarks.problems.append(Problem(row.place, words))
 
-    def _other_row(self, row: Row, absent: set[str]) -> None:
+    def _other_row(self, row: SnapshotRow, absent: set[str]) -> None:
         """A row that is no security on record: a new listing, or one to pass over."""
         cause = row.cause
         owner = self._directory.owner_of_closes(row.ticker, index_days.on_or_after(self._day))
@@ -260,19 +260,19 @@ class _OneList:
         elif row.is_share and row.ticker and (twin := self._look_alike(row, absent)):
             cause = "looks like a new ticker"
             self._warn_of_look_alike(row, twin)
-        elif row.whole is not None and self._is_old_news:
+        elif not cause and self._is_old_news:
             cause = "not listed when its day was recorded"
-        elif row.whole is not None:
-            self._list(row, row.whole, reuses_ticker=owner is not None)
+        elif not cause:
+            self._list(row, reuses_ticker=owner is not None)
             return
         elif row.is_share and row.ticker:
             self._drop_close_if_always_incomplete(row)
         self._remarks.pass_over(row.place, row.ticker, row.values.get("name"), cause)
 
-    def _list(self, row: Row, security: Security, *, reuses_ticker: bool) -> None:
+    def _list(self, row: SnapshotRow, *, reuses_ticker: bool) -> None:
         """Record a new security. After the first snapshot, it joins by an addition at the next open."""
         name = f"{row.ticker}-{self._day}" if reuses_ticker else row.ticker
-        security = attrs.evolve(security, security=name, shares=row.values["shares"])
+        security = Security(security=name, **row.values)
         if reuses_ticker:
             self._add(
                 row, snapshot_fact(Rename, name, "ticker", self._day, effective=self._day, ticker=row.ticker)
@@ -285,7 +285,7 @@ class _OneList:
         self._comparison.note(name, row)
         self._new.append(name)
 
-    def _look_alike(self, row: Row, absent: set[str]) -> str | None:
+    def _look_alike(self, row: SnapshotRow, absent: set[str]) -> str | None:
         """The security that has gone from the list, and that a new row resembles in name or in count.
 
         Listing the row would hold one company twice, and only the operator can say that it is a rename.
@@ -312,7 +312,7 @@ class _OneList:
                 securities[_plain(name)].append(security)
         return securities
 
-    def _warn_of_look_alike(self, row: Row, twin: str) -> None:
+    def _warn_of_look_alike(self, row: SnapshotRow, twin: str) -> None:
         if self._vendor.figures[_LOOKS_LIKE].get(row.ticker) == twin or self._is_old_news:
             return
         self._comparison.figures[_LOOKS_LIKE][row.ticker] = twin
@@ -324,7 +324,7 @@ class _OneList:
             )
         )
 
-    def _drop_close_if_always_incomplete(self, row: Row) -> None:
+    def _drop_close_if_always_incomplete(self, row: SnapshotRow) -> None:
         """Keep an incomplete row's closes only if it is a newcomer, which may be a spun-off child.
 
         Those that the first list passed over are funds and shells, by the hundred. If their closes were
@@ -337,14 +337,15 @@ class _OneList:
             return
         self._recorder.unwanted_closes[row.place.source, self._day.toordinal()].add(row.ticker)
 
-    def _keep_closes_of(self, known: Mapping[str, Row]) -> None:
+    def _keep_closes_of(self, known: Mapping[str, SnapshotRow]) -> None:
         """A row that is no ordinary share still gives the close of a security that the operator recorded."""
-        if tickers := {row.ticker for row in known.values() if not row.is_share}:
-            for table in (table for part in self._parts for table in part.other_closes):
-                wanted = np.array([name in tickers for name in table.symbols], np.bool_)[table.symbol]
-                self._recorder.wanted_closes.append(only_rows(table, wanted))
+        for row in known.values():
+            if row.close is not None:
+                zero, day, number = np.array([[0], [self._day.toordinal()], [row.place.row]], np.int32)
+                table = Quotes(row.place.source, [row.ticker], zero, day, np.array([row.close]), number)
+                self._recorder.wanted_closes.append(table)
 
-    def _add(self, row: Row, fact: Fact) -> None:
+    def _add(self, row: SnapshotRow, fact: Fact) -> None:
         self._batch.facts.append((row.place, fact))
 
     def _report(self, gone: Sequence[str]) -> None:

@@ -39,3 +39,9 @@ def test_full_precision_has_no_step():
 def test_a_file_that_is_neither(files):
     with pytest.raises(InputError, match="lacks"):
         read_figures(files.save("a,b\n1,2\n"), {})
+
+
+def test_a_title_whose_date_is_ambiguous_brings_a_warning(files):
+    theirs = read_figures(files.save("Holdings as of 03/04/2024\n\nticker,shares\nA,5\nB,6\n"), {})
+    assert [line.day for line in theirs.lines] == [None, None]
+    assert ["row 1" in warning for warning in theirs.warnings] == [True]

@@ -5,7 +5,7 @@ import pytest
 from groundrules import Ledger
 from groundrules.adapters.files.readers.batch import read_fact
 from groundrules.domain.errors import InputError
-from support.files.file_samples import MARCH_4, pending, terms_of
+from support.files.file_samples import MARCH_4, notices, pending, terms_of
 
 FEED = "id,kind,security,effective,amount,status\n"
 PAID = "kind,security,ex_date,amount"
@@ -22,9 +22,8 @@ PAID = "kind,security,ex_date,amount"
 )
 def test_statuses(files, words, status):
     batch = files.batch(FEED + "".join(f"E,dividend,A,20240304,1,{word}\n" for word in words))
-    assert [(each.id, each.status, each.fact.amount) for each in batch.notices] == [("E", status, 1)] * len(
-        words
-    )
+    read = [(each.id, each.status, each.terms) for each in notices(batch)]
+    assert read == [("E", status, {"amount": 1})] * len(words)
     assert not batch.facts
 
 
@@ -37,20 +36,15 @@ def test_a_function_and_a_processing_status(files):
     text = "id,CAEV,security,effective,amount,function,status\n" + "".join(
         f"E,DVCA,A,20240304,1,{row}\n" for row in rows
     )
-    assert [each.status for each in files.batch(text).notices] == ["pending", "updated", "cancelled"]
+    assert [each.status for each in notices(files.batch(text))] == ["pending", "updated", "cancelled"]
 
 
 def test_only_pending_and_cancelled_rows_may_lack_terms(files):
-    waiting, gone = files.batch(f"{FEED}E,dividend,A,20240304,,pending\nF,,,,,cancelled\n").notices
-    assert (waiting.fact, waiting.kind, waiting.security, waiting.effective) == (
-        None,
-        "dividend",
-        "A",
-        MARCH_4,
-    )
-    assert (gone.id, gone.fact) == ("F", None)
+    waiting, gone = notices(files.batch(f"{FEED}E,dividend,A,20240304,,pending\nF,,,,,cancelled\n"))
+    assert (waiting.action, waiting.security, waiting.effective) == ("dividend", "A", MARCH_4)
+    assert (waiting.terms, gone.id, gone.action) == ({}, "F", None)
     assert not files.batch(f"{FEED},dividend,A,20240304,,cancelled\n").notices[0].has_id
-    assert files.batch("id,status\nF,CANC\n").notices[0].status == "cancelled"
+    assert files.batch("id,status\nF,CANC\n").notices[0].notice.status == "cancelled"
 
 
 @pytest.mark.parametrize("terms", [",updated", "-1,pending", "0,"])
@@ -65,8 +59,8 @@ def test_wrong_terms_stop_a_feed_only_for_a_security_on_record(files, terms):
 
 
 def test_a_notice_with_no_id_has_that_of_its_fact(files):
-    [notice] = files.batch(f"{PAID},status\ndividend,A,20240304,1,cancelled\n").notices
-    assert (notice.id, notice.has_id) == (
+    [(_, notice, has_id)] = files.batch(f"{PAID},status\ndividend,A,20240304,1,cancelled\n").notices
+    assert (notice.id, has_id) == (
         files.read(f"{PAID}\ndividend,A,20240304,1\n")["events"][0].id,
         False,
     )
@@ -75,8 +69,8 @@ def test_a_notice_with_no_id_has_that_of_its_fact(files):
 def test_a_countrys_status_is_its_field_in_a_feed_too(files):
     text = "kind,security,effective,country,status\ncountry_status,,20240304,RU,none\nsuspension,A,20240304,,"
     assert len(files.batch(text + "\n").facts) == 2
-    country, suspension = files.batch(text + "pending\n").notices
-    assert (country.status, country.fact.status, suspension.status) == ("confirmed", "none", "pending")
+    country, suspension = notices(files.batch(text + "pending\n"))
+    assert (country.status, country.terms["status"], suspension.status) == ("confirmed", "none", "pending")
 
 
 @pytest.mark.parametrize(
@@ -159,7 +153,7 @@ def test_a_type_qualifies_the_kind_that_the_user_gives(files):
 )
 def test_a_contradiction_is_refused_or_in_a_feed_left_pending(files, column, header, row):
     assert [problem.place[1:] for problem in files.error(f"{header}\n{row}\n").problems] == [(2, column)]
-    [notice] = files.batch(f"{header},status\n{row},confirmed\n").notices
+    [notice] = notices(files.batch(f"{header},status\n{row},confirmed\n"))
     assert notice.status == "pending" and column in notice.doubt
 
 
@@ -188,7 +182,8 @@ def test_a_remark_that_is_a_status_is_not_passed_over(files, remark):
     sound = "".join(f"dividend,S{number},20240304,1,With thanks\n" for number in range(80))
     text = f"{PAID},Comment\n{sound}dividend,A,20240304,1,{remark}\n"
     assert files.error(text).problems[0].place[1:] == (82, "Comment")
-    assert files.offers(text) == [{"columns": {"Comment": "status"}}, {"ignore": ["Comment"]}]
+    # The other remarks are no statuses, so reading the column as one would not help.
+    assert files.offers(text) == [{"ignore": ["Comment"]}]
 
 
 def test_a_dividend_in_percent_is_no_amount_of_cash(files):

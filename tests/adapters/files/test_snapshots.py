@@ -4,7 +4,16 @@ from datetime import date
 
 import pytest
 
-from support.files.file_samples import MARCH_4, MARCH_25, as_csv, as_workbook, contents, first, offers, quoted
+from support.files.file_samples import (
+    MARCH_4,
+    MARCH_25,
+    as_csv,
+    as_workbook,
+    complete,
+    contents,
+    first,
+    offers,
+)
 
 SCREENER = ["Symbol", "Name", "Last Sale", "Net Change", "Market Cap", "Country"]
 HEADER = "security,currency,country,shares"
@@ -15,21 +24,22 @@ def screener(files, *rows, **options):
 
 
 def causes(snapshot):
-    return {row.security: row.cause for row in snapshot.skipped}
+    return {row.ticker: row.cause for row in snapshot.rows if row.cause}
 
 
 def test_a_date_makes_a_snapshot(files):
     assert not files.batch(f"{HEADER}\nA,USD,US,5\n").snapshots
     batch = files.batch(f"{HEADER}\nA,USD,US,5\n", date=MARCH_4)
     [snapshot] = batch.snapshots
-    assert (snapshot.day, snapshot.columns, batch.securities) == (MARCH_4, set(HEADER.split(",")), [])
-    assert snapshot.lines[0].rounding == {}
+    assert (snapshot.day, batch.securities) == (MARCH_4, [])
+    [row] = snapshot.rows
+    assert (row.values, row.rounding) == ({"currency": "USD", "country": "US", "shares": 5}, {})
 
 
 def test_a_column_of_dates_gives_a_snapshot_for_each_with_its_closes(files):
     text = f"{HEADER},date,close,dividend\nA,USD,US,6,20240325,8,2\nA,USD,US,5,20240304,7,2\n"
     batch = files.batch(text)
-    assert [(each.day, each.lines[0].security.shares) for each in batch.snapshots] == [
+    assert [(each.day, each.rows[0].values["shares"]) for each in batch.snapshots] == [
         (MARCH_4, 5),
         (MARCH_25, 6),
     ]
@@ -39,15 +49,15 @@ def test_a_column_of_dates_gives_a_snapshot_for_each_with_its_closes(files):
 
 def test_a_count_from_cap_over_price_is_as_exact_as_they_are(files):
     rows = (["A", "Ash", "$50.00", "1", "1000000000.00", "US"], ["B", "Bay", "$50.00", "1", "1.25B", "US"])
-    ash, bay = screener(files, *rows).snapshots[0].lines
+    ash, bay = screener(files, *rows).snapshots[0].rows
     # 20m x 0.005 / 50, and 25m x (0.005 / 50 + 5m / 1,250m); each is then rounded to a share.
-    assert (ash.security.shares, ash.rounding["shares"]) == (20_000_000, pytest.approx(2_001))
-    assert (bay.security.shares, bay.rounding["shares"]) == (25_000_000, pytest.approx(102_501))
+    assert (ash.values["shares"], ash.rounding["shares"]) == (20_000_000, pytest.approx(2_001))
+    assert (bay.values["shares"], bay.rounding["shares"]) == (25_000_000, pytest.approx(102_501))
 
 
 def test_a_count_in_millions_and_a_float_have_their_columns_rounding(files):
     text = "security,currency,country,Shares (m),free_float\nA,USD,US,12.34,0.855\nB,USD,US,7,1\n"
-    for line in files.batch(text, date=MARCH_4).snapshots[0].lines:
+    for line in files.batch(text, date=MARCH_4).snapshots[0].rows:
         assert line.rounding == pytest.approx({"shares": 5_000, "free_float": 0.0005})
 
 
@@ -81,7 +91,7 @@ def test_the_screener_knows_its_ordinary_shares(files, symbol, name, cause):
     [snapshot] = batch.snapshots
     assert causes(snapshot) == ({symbol: cause} if cause else {})
     assert (symbol in first(batch.prices).symbols) == (cause is None)
-    assert quoted(snapshot.other_closes) == [(MARCH_4, symbol, 25, None)] * bool(cause)
+    assert [(row.ticker, row.close) for row in snapshot.rows if row.close] == [(symbol, 25)] * bool(cause)
 
 
 def test_incomplete_rows_are_listed_and_keep_their_closes(files):
@@ -101,7 +111,12 @@ def test_incomplete_rows_are_listed_and_keep_their_closes(files):
         "D": "no country",
         "": "no id",
     }
-    assert snapshot.skipped[2].fields == {"security": "C", "name": "Cob", "currency": "USD", "shares": 20}
+    values = {row.ticker: row.values for row in snapshot.rows}
+    assert values["C"] == {
+        "name": "Cob",
+        "currency": "USD",
+        "shares": 20,
+    }
     assert first(batch.prices).symbols == ["A", "C", "D"] and "Atlantis" in batch.warnings[0]
 
 
@@ -144,7 +159,7 @@ def test_an_exchanges_listing_brings_names_without_counts(files):
     assert {"date": ...} in files.offers(text)
     [snapshot] = files.batch(text, date=MARCH_4).snapshots
     assert causes(snapshot) == {"ASH": "no share count", "ZZZ": "test issues", "QQQ": "funds"}
-    assert snapshot.skipped[0].fields["name"] == "Ash Inc. - Common Stock"
+    assert snapshot.rows[0].values["name"] == "Ash Inc. - Common Stock"
 
 
 def test_a_funds_price_in_cents_is_refined_by_its_market_value(files):
@@ -189,5 +204,5 @@ def test_spdr(files):
         ["U.S. Dollar", "CASH_USD", "CASH_USD", "Unassigned", "0.5", "1772.77", "USD"],
     ]
     [snapshot] = files.batch(as_workbook({"S": rows}), country="US").snapshots
-    assert [(line.security.security, line.security.shares) for line in snapshot.lines] == [("ASH", 4000)]
+    assert [(row.ticker, row.values["shares"]) for row in complete(snapshot)] == [("ASH", 4000)]
     assert (snapshot.day, list(causes(snapshot))) == (MARCH_4, ["CASH_USD"])

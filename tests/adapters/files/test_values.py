@@ -226,4 +226,4 @@ def test_flags_become_options():
 )
 def test_an_object_that_states_nothing_is_refused(rows):
     with pytest.raises(InputError):
-        read_rows(rows, table="events")
+        read_sources([rows], {"table": "events"})

@@ -5,9 +5,8 @@ from datetime import date
 import pytest
 
 from groundrules import InputError
-from groundrules.application.journal.batch import Batch, Snapshot, SnapshotLine
+from groundrules.application.journal.batch import Batch, Snapshot, SnapshotRow
 from groundrules.domain.errors import Place
-from groundrules.domain.facts import Security
 from support.markets.small_market import levels
 
 MILLION = 1_000_000
@@ -259,11 +258,11 @@ def test_an_incomplete_row_is_passed_over_by_cause_and_listed_when_it_is_whole(d
 
 def test_a_funds_inflow_is_no_fact_and_a_new_holding_is_scaled_to_match(ledger):
     def holdings(day, **held):
-        lines = [
-            SnapshotLine(Place(), Security(security=name, currency="USD", country="US", shares=count))
+        rows = [
+            SnapshotRow(Place(), name, {"currency": "USD", "country": "US", "shares": count})
             for name, count in held.items()
         ]
-        snapshot = Snapshot("fund", date(2024, 1, day), frozenset({"shares"}), lines, is_holdings=True)
+        snapshot = Snapshot(date(2024, 1, day), rows, is_holdings=True)
         return ledger._record(Batch(snapshots=[snapshot]), by=None, correct=None)
 
     holdings(2, ASH=1000, ELM=2000, OAK=3000, YEW=500)

@@ -101,7 +101,7 @@ def contents(batch):
     """Everything in a batch that would reach the ledger, by table."""
     tables = {
         "securities": [security for _, security in batch.securities]
-        + [line.security for snapshot in batch.snapshots for line in snapshot.lines],
+        + [Security(security=row.ticker, **row.values) for each in batch.snapshots for row in complete(each)],
         "events": [fact for _, fact in batch.facts],
         "withholding": [rate for _, rate in batch.withholding],
         "prices": quoted(batch.prices),
@@ -186,9 +186,18 @@ def terms_of(batch):
     ]
 
 
+def notices(batch):
+    return [row.notice for row in batch.notices]
+
+
+def complete(snapshot):
+    """The rows of a snapshot that define a security."""
+    return [row for row in snapshot.rows if not row.cause]
+
+
 def pending(batch):
     """The kind, security and day of each action that the reader left for somebody to look up."""
-    return [(each.kind, each.security, each.effective) for each in batch.notices if each.doubt]
+    return [(each.action, each.security, each.effective) for each in notices(batch) if each.doubt]
 
 
 def first(tables):

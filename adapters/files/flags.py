@@ -45,8 +45,11 @@ class ReadingFlag(NamedTuple):
         return values
 
 
+_OTHER_NAMES = {"table": ("--as", "--table"), "columns": ("--map",)}
 READING_FLAGS = tuple(
-    ReadingFlag(each.name, **{"names": (f"--{each.name.replace('_', '-')}",), **each.metadata})
+    ReadingFlag(
+        each.name, _OTHER_NAMES.get(each.name, (f"--{each.name.replace('_', '-')}",)), **each.metadata
+    )
     for each in fields(ReadOptions)
 )
 FLAG_OF = {flag.keyword: flag for flag in READING_FLAGS}

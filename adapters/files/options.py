@@ -1,6 +1,6 @@
 """What a file does not say about itself. Each option is a keyword of `Ledger.record`, and a flag.
 
-It imports nothing heavy, not even attrs, so that `--help` can list the options at once.
+It imports nothing heavy, not even attrs, so that the command line's help can list the options at once.
 """
 # Each helper below makes a dataclass field, so no default is shared.
 # ruff: noqa: RUF009
@@ -56,9 +56,7 @@ class ReadOptions:
 
     profile: str | None = _text("NAME", "Read by this saved profile or vendor's layout, or by none.")
     save_profile: str | None = _text("NAME", "Save these reading flags under a name.", local=True)
-    table: str | None = _option(
-        "choice", "TABLE", "What the files hold, if unclear.", choices=TABLES, names=("--as", "--table")
-    )
+    table: str | None = _option("choice", "TABLE", "What the files hold, if unclear.", choices=TABLES)
     sheet: str | None = _text("NAME", "Read only this sheet of a workbook.")
     """Its name, or its number from 1."""
     encoding: str | None = _text(
@@ -73,10 +71,7 @@ class ReadOptions:
     )
     decimal: str | None = _option("choice", "point|comma", "The decimal mark.", choices=(*DECIMAL_MARKS,))
     columns: Mapping[str, str] = _option(
-        "mapping",
-        "SRC=COLUMN",
-        "Read the file's column SRC as COLUMN. A+B=security builds an id from two.",
-        names=("--map",),
+        "mapping", "SRC=COLUMN", "Read the file's column SRC as COLUMN. A+B=security builds an id from two."
     )
     """COLUMN may also be a currency pair."""
     scale: Mapping[str, str | float] = _option(

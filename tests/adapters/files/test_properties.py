@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 from groundrules.adapters.files.column_names import COLUMNS
 from groundrules.adapters.files.formats import bulk, delimited
+from groundrules.adapters.files.hints import Hint
 from groundrules.adapters.files.readers.batch import read_rows
 from groundrules.adapters.files.vendors.profiles import built_in_profiles
 from groundrules.domain.errors import InputError
@@ -96,6 +97,7 @@ def outcome(files, content, **given_options):
         assert error.problems and all(
             str(problem).isascii() <= str(problem).isprintable() for problem in error.problems
         )
+        assert not any(isinstance(cure, Hint) for cure in error.cures), "a hint was not put into words"
         return [problem.place for problem in error.problems]
     for quotes in (*batch.prices, *batch.rates):
         assert ((quotes.value > 0) & (quotes.value <= 1e15)).all()

@@ -19,9 +19,9 @@ from groundrules.projections.index_state import history
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.desk import AcknowledgedFinding, Controls, ControlsChange, Desk
 from groundrules.projections.read_model.journal import JournalEntry
+from groundrules.projections.reports.holds import HeldDay
 from groundrules.projections.reports.oversight import (
     BoardException,
-    HeldDay,
     MandateChange,
     Oversight,
 )

@@ -75,24 +75,28 @@ class AcknowledgedFinding:
     recorded_at: datetime
     entry: int
     withdrawn: bool = False
+    awaits_approval: bool = False
+    """Whether it was made under four eyes, and no second person has approved it."""
 
 
 def acknowledgements(ledger: AtEntry) -> list[AcknowledgedFinding]:
     """Every acknowledgement, oldest first. One that was taken back is marked so."""
     rows: list[AcknowledgedFinding] = []
+    unapproved = Desk(ledger).unapproved
     for stored in ledger.store.read(streams.ACKNOWLEDGEMENTS):
         by, entry = stored.stamp.by, stored.stamp.entry
         event = stored.open() if entry <= ledger.entry else None
         if isinstance(event, FindingAcknowledged):
-            rows.append(AcknowledgedFinding(event.finding, event.reason, by, stored.recorded_at, entry))
+            made = event.finding, event.reason, by, stored.recorded_at, entry
+            rows.append(AcknowledgedFinding(*made, awaits_approval=entry in unapproved))
         elif isinstance(event, AcknowledgementWithdrawn):
             rows = [attrs.evolve(r, withdrawn=True) if r.finding == event.finding else r for r in rows]
     return rows
 
 
 def accepted_findings(ledger: AtEntry) -> set[str]:
-    """The ids of the findings whose acknowledgements stand."""
-    return {row.finding for row in acknowledgements(ledger) if not row.withdrawn}
+    """The ids of the findings whose acknowledgements stand, and have any approval that they need."""
+    return {row.finding for row in acknowledgements(ledger) if not (row.withdrawn or row.awaits_approval)}
 
 
 def settings_in_words(settings: dict[str, Any]) -> str:
@@ -121,13 +125,14 @@ class Desk:
                         self.requests[entry] = event
                     case EntriesApproved():
                         self.approved_by |= dict.fromkeys(event.entries, envelope.stamp.by)
+        self.unapproved = self.requests.keys() - self.approved_by.keys()
 
     @cached_property
     def controls(self) -> Controls:
         """Those in force. A stricter value counts at once, and under four eyes a looser one once approved."""
         controls = Controls()
         for envelope, event in self._settings:
-            counts = envelope.stamp.entry not in self.requests or envelope.stamp.entry in self.approved_by
+            counts = envelope.stamp.entry not in self.unapproved
             changes: dict[str, Any] = {
                 name: value
                 for name, value in event.settings().items()
@@ -144,24 +149,17 @@ class Desk:
     @cached_property
     def changes(self) -> list[ControlsChange]:
         """Every change of the controls, oldest first."""
-        unapproved = self.requests.keys() - self.approved_by.keys()
-        return [
-            ControlsChange(
-                stored.stamp.entry,
-                stored.stamp.by,
-                stored.recorded_at,
-                event.reason,
-                settings_in_words(event.settings()) + " (not approved)" * (stored.stamp.entry in unapproved),
-                self.approved_by.get(stored.stamp.entry),
-            )
-            for stored, event in self._settings
-        ]
+        changes = []
+        for stored, event in self._settings:
+            entry, made = stored.stamp.entry, (stored.stamp.by, stored.recorded_at, event.reason)
+            words = settings_in_words(event.settings()) + " (not approved)" * (entry in self.unapproved)
+            changes.append(ControlsChange(entry, *made, words, self.approved_by.get(entry)))
+        return changes
 
     @cached_property
     def waiting(self) -> list[WaitingEntry]:
         """Oldest first. An entry that was undone no longer waits: the `undo` does, in its place."""
-        numbers = self.requests.keys() - self.approved_by.keys()
-        if not numbers:
+        if not (numbers := self.unapproved):
             return []
         waiting, undone = [], set[int | None]()
         for envelope in reversed(self._store.read(streams.JOURNAL, gt=min(numbers) - 1, lte=self._entry)):

@@ -2,28 +2,23 @@
 
 from __future__ import annotations
 
-import json
 import re
-from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from datetime import date, datetime
 
 import attrs
 
 from groundrules.domain import index_days
-from groundrules.domain.events.publication import FILES, LIVE
 from groundrules.domain.events.recorded import Amendment, Cessation
 from groundrules.domain.facts import RuleException
 from groundrules.domain.rulebook.groups import family_of
-from groundrules.domain.wording import instant
 from ..read_model.as_known import SUPERSEDED, FactVersion, KnownLedger
-from ..read_model.desk import AcknowledgedFinding, ControlsChange, Desk, accepted_findings, acknowledgements
+from ..read_model.desk import AcknowledgedFinding, ControlsChange, Desk, acknowledgements
 from ..read_model.journal import JournalEntry, entries
 from ..results.rows import Rows
-from .interruptions import REAL_TIME_HOLD, interruptions
+from .holds import HeldDay, holds
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
-_WHAT_WENT_OUT = {FILES: " Files that look ahead to this day went out.", LIVE: " Real time opened this day."}
 
 
 @attrs.frozen
@@ -45,27 +40,6 @@ class BoardException:
     """Whether it has been cancelled or corrected since."""
     awaits_approval: bool
     """Whether it was recorded under four eyes, and no second person has approved it."""
-
-
-@attrs.frozen
-class HeldDay:
-    """A hold that an attempt to publish met or went past, or an interruption of real-time values."""
-
-    date: date
-    id: str
-    kind: str
-    security: str | None
-    cause: str
-    indices: tuple[str, ...]
-    impact_bp: float
-    outcome: str
-    """`held`, if it still is; `acknowledged`; `cleared`; or `published through`, if somebody went past it.
-
-    In real time it is `held`, `indicative`, `released`, or `lasted to the close`.
-    """
-    reason: str | None = None
-    """What was said in going past it, or in ending it."""
-    by: str | None = None
 
 
 @attrs.frozen
@@ -165,68 +139,10 @@ class Oversight:
 
     def holds(self) -> Rows[HeldDay]:
         """The holds of the period's days, at the close and in real time."""
-        return Rows(
-            HeldDay, sorted([*self._holds_of_closes(), *self._interruptions()], key=lambda row: row.date)
-        )
-
-    def _interruptions(self) -> Iterator[HeldDay]:
-        """One row for each spell, however many indices of a series it covered."""
-        spells: dict[HeldDay, list[str]] = defaultdict(list)
-        for spell in interruptions(self._known, self._start, self._end):
-            kind, index, day, since, begun, ended = attrs.astuple(spell, recurse=False)
-            if begun:
-                cause = f'On {instant(since)}, {begun.by} gave the reason: "{begun.event.reason}".'
-                outcome = "held" if kind == REAL_TIME_HOLD else "indicative"
-            else:
-                cause = f"From {instant(since)}, the ticks gave a move past the operating limit."
-                is_over = (self._known.last_day(family_of(index)) or day) >= day
-                outcome = "lasted to the close" if is_over else "held"
-            row = HeldDay(day, f"{kind.replace(' ', '-')}-{day}", kind, None, cause, (), 0.0, outcome)
-            if ended:
-                row = attrs.evolve(row, outcome="released", reason=ended.event.reason, by=ended.by)
-            if self._concerns(index):
-                spells[row].append(index)
-        return (attrs.evolve(row, indices=tuple(indices)) for row, indices in spells.items())
-
-    def _holds_of_closes(self) -> Rows[HeldDay]:
-        accepted = accepted_findings(self._known)
         rows = Rows(HeldDay)
-        for (
-            dated,
-            finding,
-            kind,
-            security,
-            cause,
-            outcome,
-            indices,
-            impact,
-            reason,
-            position,
-        ) in self._known.query(
-            "select date, id, kind, security, cause, outcome, json_group_array(distinct index_id), "
-            "max(impact_bp), max(reason), max(position) from doubts "
-            "where date between :start and :end and position <= :known "
-            "group by date, id, outcome order by date, max(impact_bp) desc, id",
-            **self._period,
-        ):
-            day, ours = date.fromisoformat(dated), sorted(filter(self._concerns, json.loads(indices)))
-            families = set(map(family_of, ours)) & {row.family for row in self._known.indices.values()}
-            by = None if outcome == "held" else self._known.recording(position).by
-            if outcome != "held":
-                cause += _WHAT_WENT_OUT.get(outcome, "")
-                outcome = "published through"
-            elif finding in accepted:
-                outcome = "acknowledged"
-            elif all((self._known.last_day(family) or day) >= day for family in families):
-                outcome = "cleared"
-            if ours:
-                # Release 1.1 stored a pending restatement's cures as text, after these words.
-                cause = " ".join(cause.partition("\nNothing was restated.")[0].split())
-                rows.append(
-                    HeldDay(
-                        day, finding, kind, security or None, cause, tuple(ours), impact, outcome, reason, by
-                    )
-                )
+        for row in holds(self._known, self._start, self._end):
+            if ours := tuple(filter(self._concerns, row.indices)):
+                rows.append(attrs.evolve(row, indices=ours))
         return rows
 
     def acknowledgements(self) -> Rows[AcknowledgedFinding]:

@@ -16,11 +16,12 @@ from groundrules.domain.wording import counted, figure, listed
 from groundrules.projections.index_state.moments import When, parse_date, parse_when
 from groundrules.projections.index_state.snapshot import Constituent, IndexSnapshot, constituents, show
 from groundrules.projections.read_model.as_known import KnownLedger
+from groundrules.projections.results.rows import Rows
 from ..analysis.look_ahead import look_ahead
 from .comparison import Comparison
 from .matching import Matched, match
 from .results import Discrepancy, Reconciliation, largest_first
-from .theirs import TheirFigures
+from .theirs import TheirFigures, TheirLine
 
 _OUR_FILE_OF_A_COMING_OPEN = re.compile(r"\b(?:open|proforma)-.+-(\d{4}-\d\d-\d\d)\.csv$")
 """The name of an opening or pro forma file, which ends with the close whose prices it has."""
@@ -36,9 +37,8 @@ def compare_constituents(
     warnings = [state.note] if state.note else []
     if at is not None and day not in (state.date, parse_when(at)):
         warnings.append(f"Their file is of {day}, and is compared with the {state.phase} of {state.date}.")
-    matched = match(known, state, [line for line in theirs.lines if line.day in (None, day)])
-    comparison = Comparison(known, state, matched, is_fund=theirs.is_fund)
-    differences = largest_first(comparison.differences())
+    lines = [line for line in theirs.lines if line.day in (None, day)]
+    matched, comparison, differences = _compared(known, state, lines, is_fund=theirs.is_fund)
     # A column that we did not understand matters if no other gave their holdings.
     unread = [] if comparison.unseen else theirs.unread
     # If the file gives holdings, a line that has only a price has not been compared.
@@ -81,6 +81,26 @@ def compare_constituents(
         sentences=(*sentences, *obstacles),
         warnings=tuple(warnings),
     )
+
+
+def _compared(
+    known: KnownLedger, state: IndexSnapshot, lines: Sequence[TheirLine], *, is_fund: bool
+) -> tuple[Matched, Comparison, Rows[Discrepancy]]:
+    """Their lines beside ours. If reading their names as ids or as tickers matters, the better fit wins."""
+    directory, readings = known.directory, []
+    names = {name for line in lines for name in line.names} & directory.takers.keys()
+    day = state.date
+    twofold = sorted(n for n in names if directory.owner_of_closes(n, day) != directory.subject(n, day))
+    for by_ticker in (False, True) if twofold else (False,):
+        matched = match(known, state, lines, by_ticker=by_ticker)
+        comparison = Comparison(known, state, matched, is_fund=is_fund)
+        if twofold:
+            meaning = "the day's tickers" if by_ticker else "our ids"
+            comparison.allowances.append(
+                f"Their names were taken to be {meaning}, which matters for {listed(twofold)}."
+            )
+        readings.append((matched, comparison, largest_first(comparison.differences())))
+    return min(readings, key=lambda reading: len(reading[2]))
 
 
 def _obstacles(

@@ -43,15 +43,24 @@ class Matched(NamedTuple):
     """The labels of totals and of cash."""
 
 
-def match(known: KnownLedger, state: IndexSnapshot, lines: Sequence[TheirLine]) -> Matched:
-    """Find our security for each of their rows, by the tickers and identifiers of the day."""
+def match(
+    known: KnownLedger, state: IndexSnapshot, lines: Sequence[TheirLine], *, by_ticker: bool
+) -> Matched:
+    """Find our security for each of their rows, by the tickers and identifiers of the day.
+
+    A name may be the id of one security and the ticker of another. `by_ticker` takes it for the second.
+    """
     directory, held = known.directory, {line.security: line for line in state.constituents}
     spellings: dict[str, list[str]] = defaultdict(list)
     for security in held:
         spellings[_bare(directory.value(security, "ticker", state.date) or security)].append(security)
 
+    def security_named(name: str) -> str | None:
+        holder = directory.owner_of_closes(name, state.date) if by_ticker else None
+        return holder or directory.lookup(name, state.date)
+
     def our_id(line: TheirLine) -> str | None:
-        on_record = [security for name in line.names if (security := directory.lookup(name, state.date))]
+        on_record = list(filter(None, map(security_named, line.names)))
         if not on_record and _is_no_holding(line):
             return None
         # Vendors write one ticker as BRK.B, BRK-B, BRK/B or BRKB, and some add its exchange.

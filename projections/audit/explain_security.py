@@ -127,6 +127,9 @@ class SecurityExplainer:
             if ended := directory.ended.get(asked):
                 earlier = call("explain", self.index, asked, at=ended)
                 yield Message(f"For the earlier {asked}, which ended on {ended}, see ", earlier, ".")
+        elif (holder := directory.owner_of_closes(asked, self.moment.day)) not in (None, security):
+            other = call("explain", self.index, holder, at=self.moment.day)
+            yield Message(f"{asked} is its id. The ticker {asked} has passed to {holder}: see ", other, ".")
         if others := [line for line in directory.lines_of(self._company) if line != security]:
             held = {line.security for line in self._state.constituents}
             told = [f"{line} ({'in' if line in held else 'out'})" for line in others]

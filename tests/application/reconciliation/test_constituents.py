@@ -319,3 +319,10 @@ def test_one_fractional_holding_leaves_the_others_rounded(compare):
     rows = fund()
     rows[0]["Quantity"] += 5000.125
     assert [row.security for row in compare(rows, ["Ticker", "Quantity"]).differences] == ["AAA"]
+
+
+def test_a_holding_with_no_id_is_not_passed_over(compare):
+    unlisted = {"Ticker": "", "Name": "Unlisted Ltd", "Quantity": 1000, "Market Value": "5000000.00"}
+    total = {"Ticker": "", "Name": "Equities", "Quantity": "", "Market Value": "105000000.00"}
+    rows = [*(row | {"Name": row["Ticker"].title()} for row in fund()), unlisted, total]
+    assert outline(compare(rows)) == [("Unlisted Ltd", "missing", 500)]

@@ -12,7 +12,7 @@ from groundrules.domain.errors import nearest
 from groundrules.domain.facts import KINDS
 from groundrules.domain.facts.fields import FIELDS, fields_of, help_of
 from . import output
-from .options import by_option, db_option, format_option, open_ledger
+from .options import by_option, db_option, format_option, given_once, open_ledger
 from .previews import preview_option, show_preview
 
 _METAVARS = {"whole": "N", "number": "N", "currency": "CCY", "universes": "LIST"}
@@ -42,10 +42,10 @@ def command_for(kind: str) -> click.Command:
     def run(
         named: str | None, by: str | None, correct: str | None, preview: bool, form: str, **given: Any
     ) -> None:
-        fields = {name: _once(name, values) for name, values in given.items() if values}
-        security = _once(
-            "security", [name for name in (named, fields.pop("security", None)) if name] or [None]
-        )
+        fields = {name: value for name, value in given.items() if value not in (None, False)}
+        security = fields.pop("security", None) or named
+        if named and named != security:
+            raise click.UsageError(f"security is given as both {named!r} and {security!r}. Keep one.")
         if security is None and fact_class.SECURITY == "required":
             raise click.UsageError(f"Name the security: {example}")
         if preview:
@@ -61,10 +61,10 @@ def command_for(kind: str) -> click.Command:
     parameters: list[click.Parameter] = [click.Argument(["named"], required=False, metavar=metavar)]
     required = fields_of(fact_class)
     for name in sorted(required, key=lambda name: name == "id"):
-        parameters += _flags(name, help_of(fact_class, name), required[name])
+        parameters.append(_flag(name, help_of(fact_class, name), required[name]))
     if "new" in required:
         text = "New and held together, as in 4:1 or 4-for-1."
-        parameters.append(click.Option(["--ratio"], multiple=True, metavar="NEW:HELD", help=text))
+        parameters.append(click.Option(["--ratio"], metavar="NEW:HELD", help=text, **given_once()))
     text = "Replace the fact with this --id, or the same kind and day."
     parameters.append(click.Option(["--correct"], metavar="REASON", help=text))
     about = inspect.cleandoc(fact_class.__doc__ or "").replace("`", "")
@@ -72,26 +72,13 @@ def command_for(kind: str) -> click.Command:
     return db_option(format_option(by_option(preview_option(command))))
 
 
-def _flags(name: str, meaning: str, is_required: bool) -> list[click.Option]:
+def _flag(name: str, meaning: str, is_required: bool) -> click.Option:
     field, flag = FIELDS[name], f"--{name.replace('_', '-')}"
     words = meaning.replace("`", "") + " [required]" * is_required
     if field.form == "flag":
-        return [click.Option([flag], is_flag=True, help=words)]
+        return click.Option([flag], is_flag=True, help=words)
     metavar = (
         "|".join(field.options) if field.form == "choice" else _METAVARS.get(field.form, field.form.upper())
     )
-    spellings = list(dict.fromkeys((flag, f"--{name}")))
-    return [
-        click.Option(
-            [*spellings, name], multiple=True, metavar=metavar, help=words, hidden=name == "security"
-        )
-    ]
-
-
-def _once(name: str, values: Any) -> Any:
-    """click would keep the last of two values, and a slip would pass."""
-    if values is True:
-        return True
-    if len(set(values)) > 1:
-        raise click.UsageError(f"{name} is given as both {values[0]!r} and {values[-1]!r}. Keep one.")
-    return values[0]
+    spellings = [*dict.fromkeys((flag, f"--{name}")), name]
+    return click.Option(spellings, metavar=metavar, help=words, hidden=name == "security", **given_once())

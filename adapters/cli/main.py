@@ -115,7 +115,7 @@ def program() -> None:
 def main() -> None:
     """Run the program, with the process set up for it."""
     # The engine makes millions of small objects and no cycles, so the default collector only wastes time.
-    gc.set_threshold(200_000, 20, 100)
+    gc.set_threshold(2_000_000, 20, 100)
     # No matrix is ever multiplied, and starting these threads is a third of numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):

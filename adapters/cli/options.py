@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -36,6 +36,20 @@ format_option = click.option(
 by_option = click.option(
     "--by", metavar="NAME", help="The author to record. Default: $GROUNDRULES_BY, else your login."
 )
+
+
+def given_once(default: Any = None) -> dict[str, Any]:
+    """The settings of an option that refuses two values.
+
+    click would keep the last, so that `log --index A --index B` would pass over A.
+    """
+
+    def only(_: click.Context, __: click.Parameter, values: tuple[Any, ...]) -> Any:
+        if len(set(values)) > 1:
+            raise click.BadParameter(f"it is given as both {values[0]!r} and {values[-1]!r}. Keep one.")
+        return values[0] if values else default
+
+    return {"multiple": True, "callback": only}
 
 
 def named_location() -> str | None:

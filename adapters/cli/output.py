@@ -10,34 +10,17 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from groundrules.domain.messages import Message, joined
+from groundrules.domain.messages import Message, call, joined
 from groundrules.domain.wording import printable
-from ..output.columns import Column
+from ..output.columns import FORMATS, Column
 from .cures import as_command, for_terminal
 
 if TYPE_CHECKING:
+    from groundrules.application.publishing.holds import Hold
     from groundrules.projections.results.rows import Rows
 
 _MOST_WARNINGS = 12
-
-
-FORMATS = {
-    "level": ",.2f",
-    "divisor": ",.4f",
-    "price": ",.7g",
-    "rate": ".6g",
-    "factor": ".6g",
-    "whole": ",.0f",
-    "serial": "d",
-    "exact": ",.10g",
-    "percent": ".2%",
-    "weight": ".2%",
-    "move": "+.2%",
-    "signed": "+,.2f",
-    "points": "+,.4f",
-    "instant": "%Y-%m-%d %H:%M:%SZ",
-}
-"""How the terminal writes each kind of value that is not text."""
+MORE_WARNINGS = Message("To see the rest: ", call("log", kind="warned"))
 
 
 def emit(rows: Rows[Any], form: str, layout: Sequence[Column] = (), empty: str = "Nothing to show.") -> None:
@@ -147,6 +130,19 @@ def summarise(result: Any, *, err: bool) -> None:
     lines = [*getattr(result, "changes", ()), result.summary]
     lines += [f"entry {result.entry}"] if result.entry is not None else []
     say_lines(joined("\n", lines), err=err)
+
+
+def sum_up(text: str, form: str) -> None:
+    """Print a closing message: under a table, or on standard error beside CSV and JSON."""
+    say_lines("\n" * (form == "table") + text, err=form != "table")
+
+
+def tell_of_holds(holds: Sequence[Hold]) -> None:
+    """Print each hold with its cures, on standard error."""
+    from groundrules.application.publishing.holds import messages_of
+
+    for message in messages_of(holds):
+        say_lines("\n" + message, err=True)
 
 
 def say_lines(text: str, *, err: bool = False) -> None:

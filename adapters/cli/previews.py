@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from groundrules.domain.messages import joined
 from ..output import columns
 from . import output
 from .options import open_ledger
@@ -16,23 +17,56 @@ from .options import open_ledger
 if TYPE_CHECKING:
     from groundrules.application.analysis.preview import Preview
     from groundrules.application.analysis.preview_effects import ConstituentEffect, IndexEffect
+    from groundrules.application.lifecycle.rules_preview import RulesPreview
 
 _MOST_FACTS = 20
 # A weight gets one more decimal than in a table, since a preview is about small differences.
-_FORMATS = output.FORMATS | {"weight": ".3%"}
+_FORMATS = columns.FORMATS | {"weight": ".3%"}
 
 preview_option = click.option("--preview", is_flag=True, help="Show what it would do, and record nothing.")
-reason_option = click.option("--reason", metavar="TEXT", help="Why. It is required, except with --preview.")
+_reason_option = click.option("--reason", metavar="TEXT", help="Why. It is required, except with --preview.")
 
 
-def mend(verb: str, *, preview: bool, reason: str | None, by: str | None, form: str, **terms: Any) -> None:
-    """Carry out a verb that has a twin named `preview_VERB`, or show what the twin says."""
-    if preview:
-        show_preview(getattr(open_ledger(), f"preview_{verb}")(**terms), form)
-    elif reason is None:
+def reason_or_preview(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command --preview, and a --reason that a preview does not need."""
+    return _reason_option(preview_option(command))
+
+
+def act_or_preview(verb: str, form: str, terms: dict[str, Any]) -> None:
+    """Carry out a verb or, with --preview, show what its twin `preview_VERB` says."""
+    from ..python.arguments import call_verb
+    from ..python.ledger import Ledger
+
+    previewing = terms.pop("preview")
+    if not previewing and terms.get("reason", "") is None:
         raise click.UsageError("Missing option '--reason'.")
+    method = getattr(Ledger, f"preview_{verb}" if previewing else verb)
+    with output.progress_bar("Working") as progress:
+        result = call_verb(open_ledger(), method, {}, **terms, progress=progress)
+    if not previewing:
+        output.conclude(result, form, rest=output.MORE_WARNINGS if verb == "launch" else None)
+    elif verb in ("launch", "amend"):
+        _show_rules_preview(result, form)
     else:
-        output.conclude(getattr(open_ledger(), verb)(reason=reason, by=by, **terms), form)
+        show_preview(result, form)
+
+
+def _show_rules_preview(preview: RulesPreview, form: str) -> None:
+    from groundrules.application.lifecycle.left_out import sentences_on
+    from groundrules.application.publishing.holds import messages_of
+
+    output.warn(preview.warnings)
+    if form == "json":
+        output.emit_json(preview)
+        return
+    output.emit(preview.constituents, form, columns.PREVIEWED_LINES, "It would have no constituent.")
+    lines = [*sentences_on(preview.left_out), *_restatement_lines(preview), *messages_of(preview.holds)]
+    output.sum_up(joined("\n", [*lines, preview.summary + " Nothing was recorded."]), form)
+
+
+def _restatement_lines(preview: Preview | RulesPreview) -> list[str]:
+    lines = [line for each in preview.restatements for line in f"  {each}".split("\n")]
+    return ["It would need a restatement:", *lines] if lines else []
 
 
 def show_preview(preview: Preview, form: str) -> None:
@@ -43,12 +77,7 @@ def show_preview(preview: Preview, form: str) -> None:
     if form == "json":
         output.emit_json(preview)
         return
-    restatements = [line for each in preview.restatements for line in f"  {each}".split("\n")]
-    closing = [
-        *(["It would need a restatement:", *restatements] if restatements else []),
-        *preview.notes,
-        preview.summary + " Nothing was recorded.",
-    ]
+    closing = [*_restatement_lines(preview), *preview.notes, preview.summary + " Nothing was recorded."]
     if form == "csv":
         output.emit(preview.constituents or preview.indices, form)
         for line in closing:

@@ -2,23 +2,31 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from .options import db_option
+from .options import db_option, format_option, given_once
 
 if TYPE_CHECKING:
     from ..python.arguments import Argument
 
-_TYPES: dict[str, Any] = {"whole": int, "number": float, "path": click.Path()}
+_TYPES: dict[str, Any] = {"whole": int, "number": float, "path": click.Path(), "rulebook": click.Path()}
 
 
 def verb_command(function: Callable[..., None]) -> click.Command:
-    """The function gets the verb's arguments as keywords. One that it declares itself is not generated."""
-    return click.command(cls=_VerbCommand)(db_option(function))
+    """Make a command of a function, which gets the verb's arguments as keywords.
+
+    An option that the function declares itself is not generated. If it takes `form`, it gets --format.
+    """
+    declared = {each.name for each in getattr(function, "__click_params__", ())}
+    command = click.command(cls=_VerbCommand)
+    if "form" in inspect.signature(function).parameters and "form" not in declared:
+        function = format_option(function)
+    return command(db_option(function))
 
 
 class _VerbCommand(click.Command):
@@ -32,14 +40,11 @@ class _VerbCommand(click.Command):
         from ..python.arguments import arguments_of
         from ..python.ledger import Ledger
 
-        declared = {parameter.name: parameter for parameter in reversed(self._declared)}
+        declared = {parameter.name: parameter for parameter in self._declared}
         arguments = arguments_of(getattr(Ledger, str(self.name)))
         made = [declared.get(argument.keyword) or _parameter(argument) for argument in arguments]
-        return [
-            *made,
-            *(each for each in self._declared if each not in made and each.name != "db"),
-            declared["db"],
-        ]
+        others = (each for each in self._declared if each not in made)
+        return [*made, *sorted(others, key=lambda each: (each.name == "db", each.name == "form"))]
 
 
 def _parameter(argument: Argument) -> click.Parameter:
@@ -58,12 +63,5 @@ def _parameter(argument: Argument) -> click.Parameter:
             [f"--{flag}", argument.keyword], is_flag=True, default=argument.default, help=words
         )
     if argument.keyword != "by":
-        settings |= {"multiple": True, "callback": partial(_once, argument.default)}
+        settings |= given_once(argument.default)
     return click.Option([f"--{flag}", argument.keyword], metavar=argument.metavar, help=words, **settings)
-
-
-def _once(default: Any, _: click.Context, __: click.Parameter, values: tuple[Any, ...]) -> Any:
-    """click would keep the last of two values, and `log --index A --index B` would pass over A."""
-    if len(set(values)) > 1:
-        raise click.BadParameter(f"it is given as both {values[0]!r} and {values[-1]!r}. Keep one.")
-    return values[0] if values else default

@@ -15,6 +15,23 @@ Figure = Literal[
     "percent", "weight", "move", "signed", "points",
 ]  # fmt: skip
 """Kinds of number. `serial` is an ordinal, `move` a signed fraction, and a page draws a bar for `weight`."""
+FORMATS = {
+    "level": ",.2f",
+    "divisor": ",.4f",
+    "price": ",.7g",
+    "rate": ".6g",
+    "factor": ".6g",
+    "whole": ",.0f",
+    "serial": "d",
+    "exact": ",.10g",
+    "percent": ".2%",
+    "weight": ".2%",
+    "move": "+.2%",
+    "signed": "+,.2f",
+    "points": "+,.4f",
+    "instant": "%Y-%m-%d %H:%M:%SZ",
+}
+"""How each kind of value that is not text is written. The console has its own way for a few."""
 Words = Literal["text", "wrap", "list", "code", "tag", "instant", "security", "index", "clause", "cause"]
 """Kinds of text. `wrap` may run over several lines. The console links the last four to their own pages."""
 

@@ -44,6 +44,7 @@ _KINDS = [
     ("bool", "flag", ""),
     ("int", "whole", "N"),
     ("float", "number", "N"),
+    (r"PathLike \| Rulebook", "rulebook", "RULEBOOK"),
     ("PathLike|Source", "path", "FILE"),
     (r"str \| date", "date", "DATE"),
     ("When|KnownAt", "text", "WHEN"),
@@ -58,7 +59,7 @@ class Argument(NamedTuple):
     name: str
     """What it is called outside Python: `from` for `start`."""
     kind: str
-    """`text`, `date`, `whole`, `number`, `path`, `flag`, or `switch` for a flag that may be left unsaid."""
+    """One of the kinds in `_KINDS`. A `switch` is a flag that may also be left unsaid."""
     metavar: str
     help: str
     positional: bool
@@ -112,11 +113,15 @@ def remote_arguments(verb: Callable[..., Any], *without: str) -> list[Argument]:
     return [each for each in arguments_of(verb) if each.kind != "path" and each.keyword not in left_out]
 
 
-def split_terms(verb: Callable[..., Any], terms: Mapping[str, Any]) -> tuple[list[Any], dict[str, Any]]:
-    """Arguments by keyword, as a call takes them: the values of its `*many`, and the other keywords."""
-    keywords = dict(terms)
+def call_verb(ledger: Any, verb: Callable[..., Any], terms: Mapping[str, Any], **if_taken: Any) -> Any:
+    """Call a method of `Ledger` with all its arguments by keyword, even its `*many`.
+
+    `if_taken` has further arguments, of which it is given those that it has.
+    """
+    taken = {*inspect.signature(verb).parameters, *(each.keyword for each in arguments_of(verb))}
+    keywords = {**terms, **{name: value for name, value in if_taken.items() if name in taken}}
     many = next((keywords.pop(each.keyword, ()) for each in arguments_of(verb) if each.many), ())
-    return list(many), keywords
+    return getattr(ledger, verb.__name__)(*many, **keywords)
 
 
 def named_arguments(cure: Cure, verb: Callable[..., Any] | None) -> dict[str, Any]:

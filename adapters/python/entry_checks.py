@@ -21,9 +21,9 @@ _LedgerT = TypeVar("_LedgerT", bound=type)
 
 def with_entry_checks(ledger_class: _LedgerT) -> _LedgerT:
     """Wrap each verb of the class, so that it checks and converts its arguments first."""
-    verbs = {name: member for name, member in vars(ledger_class).items() if inspect.isfunction(member)}
-    for name, verb in verbs.items():
-        setattr(ledger_class, name, _wrapped(verb))
+    for name, verb in inspect.getmembers(ledger_class, inspect.isfunction):
+        if not name.startswith("_") and name != "close":
+            setattr(ledger_class, name, _wrapped(verb))
     return ledger_class
 
 
@@ -46,13 +46,8 @@ def _wrapped(verb: Callable[..., Any]) -> Callable[..., Any]:
 def _refuse_passwords(values: list[Any]) -> None:
     """An address in the wrong place would be repeated in a refusal, or kept on record for good."""
     if any(has_password(str(value)) for value in values if isinstance(value, str | os.PathLike)):
-        raise InputError(
-            Message(
-                "A database's address and password were given in the wrong place. Name the ledger with ",
-                option(db=...),
-                ".",
-            )
-        )
+        advice = Message("Name the ledger with ", option(db=...), ".")
+        raise InputError("A database's address and password were given in the wrong place. " + advice)
 
 
 def _takes_many_ids(verb: Callable[..., Any]) -> bool:

@@ -20,12 +20,12 @@ from .requests.context import posted_form
 from .requests.ledgers import LedgerPool
 from .requests.refusals import refuse
 from .requests.tasks import Tasks
-from .requests.uploads import Uploads
 from .requests.work import StillWorkingError
 from .security.access import SESSION_SECONDS, Access
 from .security.guard import MEGABYTE, Guard, Hosts
 from .security.rate_limits import RateLimits
 from .security.tokens import TokenFile
+from .widgets.uploads import Uploads
 
 _DESCRIPTION = (
     "The verbs of the command line, as JSON. Send a token as `Authorization: Bearer TOKEN`. "

@@ -47,17 +47,6 @@ class ListedFact:
     position: int
 
 
-@attrs.frozen
-class ListedNotice:
-    """One row of a feed. `source` is its file and row."""
-
-    status: str
-    sentence: str
-    source: str
-    entry: int
-    recording: Recording
-
-
 def list_facts(
     known: KnownLedger,
     *,
@@ -105,37 +94,21 @@ def fact_versions(known: KnownLedger, fact_id: str) -> list[FactVersion]:
 
     The list is empty for an id that has only had notices, as when a cancellation came before its fact.
     """
-    versions = []
-    for position, kind, fields, ended in known.query(
-        "select position, kind, fields, iif(superseded_at <= :known, superseded_at, null) from facts "
-        "where id = :id and position <= :known order by position desc",
-        id=fact_id,
-    ):
-        fact = fact_from_row(kind, fields)
-        detail = ended and known.one("select detail from events where position = :at", at=ended)[0]
-        reason = detail and detail.removeprefix(f"{fact_id}: ")
-        versions.append(
-            FactVersion(
-                kind,
-                _stated(fact),
-                fact.sentence(),
-                entry_at(known, position),
-                known.recording(position),
-                ended and known.recording(ended),
-                reason,
-            )
+    versions = [
+        FactVersion(
+            fact.kind,
+            _stated(fact),
+            fact.sentence(),
+            entry_at(known, position),
+            known.recording(position),
+            known.recording(ended) if ended else None,
+            getattr(known.envelope_at(ended).open(), "reason", None) if ended else None,
         )
-    if not versions and not notices_behind(known, fact_id):
+        for position, fact, ended in sorted(known.fact_versions("id = :id", id=fact_id), reverse=True)
+    ]
+    if not versions and not notices_of(known, [fact_id]).get(fact_id):
         raise NotFoundError(f"No fact with the id {fact_id} is on record.")
     return versions
-
-
-def notices_behind(known: KnownLedger, fact_id: str) -> list[ListedNotice]:
-    """Each notice that a feed has sent about a fact, the latest first."""
-    return [
-        ListedNotice(notice.status, notice.sentence(), notice.source, entry, known.recording(position))
-        for position, entry, notice in reversed(notices_of(known, [fact_id]).get(fact_id, []))
-    ]
 
 
 def changes_caused_by(known: KnownLedger, cause: str) -> Rows[history.Change]:

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import json
 from datetime import date
-from itertools import zip_longest
 
 import attrs
 
-from ..audit.provenance import launch_position
 from ..index_state import history
 from ..index_state.caveats import error_in
 from ..read_model.as_known import KnownLedger, Recording
@@ -42,24 +40,10 @@ class RestatedLevel:
 
 def restatements_of(known: KnownLedger, index: str) -> list[PastRestatement]:
     """Each restatement that changed or withdrew a level of an index, the latest first."""
-    versions = known.query(
-        f"select date, iif(superseded_at <= :known, superseded_at, null), {', '.join(history.FIGURES)} "
-        "from levels where index_id = :index and position between :launch and :known and date in "
-        "(select date from levels where index_id = :index and superseded_at is not null) "
-        "order by date, position",
-        index=index,
-        launch=launch_position(known, known.index(index).family),
-    )
-    positions = {
-        old[1]
-        for old, new in zip_longest(versions, versions[1:])
-        if old[1] and (new is None or new[0] != old[0] or history.figures_differ(old[2:], new[2:]))
-    }
+    positions = {close.position for close in history.replaced_closes(known, [index])}
     query = f"select position, date, detail from events where position {among('at')} order by position desc"
     return [
-        PastRestatement(
-            known.recording(at), date.fromisoformat(day), reason, KnownLedger(known.model, at - 1).position
-        )
+        PastRestatement(known.recording(at), date.fromisoformat(day), reason, known.position_before(at))
         for at, day, reason in known.query(query, at=json.dumps(list(positions)))
     ]
 

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 from typing import Any
 
 import attrs
 
 from groundrules.domain.errors import NotFoundError, nearest
-from groundrules.domain.facts import Fact
+from groundrules.domain.facts import KINDS, Fact
+from groundrules.domain.facts.fields import fields_of
 from ..index_state.history import Change
 from ..read_model.as_known import STANDS, KnownLedger
+from ..read_model.queries import among
 from ..read_model.securities import facts_of
 from ..results.rows import Rows
-from .profiles import profiles
+
+_PLACING = ("country", "icb", "icb_legacy", "gcs", "shares")
 
 
 @attrs.frozen
@@ -52,11 +55,38 @@ class TimelineRow:
     cause: str
 
 
-def list_securities(known: KnownLedger, day: date = date.max) -> Rows[ListedSecurity]:
-    """Every security as it stood on a day, spun-off children included, by id."""
-    _, *columns = attrs.fields_dict(ListedSecurity)
-    found = profiles(known, day).items()
-    return Rows(ListedSecurity, (ListedSecurity(key, *map(row.get, columns)) for key, row in found))
+def list_securities(
+    known: KnownLedger, day: date = date.max, only: Collection[str] | None = None
+) -> Rows[ListedSecurity]:
+    """Every security as it stood on a day, or `only` some, by id. Spun-off children are included."""
+    directory, rows = known.directory, Rows(ListedSecurity)
+    named = attrs.fields_dict(ListedSecurity).keys() - {"security", "company", *_PLACING}
+    for security, placing in sorted(_placings(known, day).items()):
+        if security in directory.companies and (only is None or security in only):
+            names: dict[str, Any] = {field: directory.value(security, field, day) for field in named}
+            rows.append(ListedSecurity(security, company=directory.companies[security], **names, **placing))
+    return rows
+
+
+def _placings(known: KnownLedger, day: date) -> dict[str, dict[str, Any]]:
+    """What the directory lacks: each security's country and classification on a day, and its first shares."""
+    directory = known.directory
+    placings = {
+        name: {field: getattr(row, field) for field in _PLACING} for name, row in known.securities().items()
+    }
+    # A fact that needs no security may name a country too, and that describes none.
+    kinds = [k for k, cls in KINDS.items() if cls.SECURITY == "required" and "icb" in fields_of(cls)]
+    for _, fact in known.facts(f"kind {among('kinds')}", kinds=json.dumps(kinds)):
+        if (subject := directory.subject_of(fact, fact.security)) not in placings:
+            continue
+        stated = {field: value for field in _PLACING if (value := getattr(fact, field, None)) is not None}
+        if fact.CHILD_FIELDS:
+            child = directory.securities_of(fact)[-1]
+            placings.setdefault(child, placings[subject] | {"shares": None} | stated)
+        elif fact.day <= day:
+            for line in placings.keys() & directory.lines_of(directory.companies[subject]):
+                placings[line] |= stated
+    return placings
 
 
 def facts_naming(known: KnownLedger, security: str) -> list[Fact]:

@@ -12,7 +12,7 @@ from groundrules.adapters.output import columns
 from groundrules.adapters.output.columns import Column
 from .. import output
 from ..cures import as_command
-from ..options import format_option, open_ledger
+from ..options import open_ledger
 from ..verb_command import verb_command
 
 if TYPE_CHECKING:
@@ -42,7 +42,6 @@ _all_option = click.option("--all", "everything", is_flag=True, help="Do not sho
 
 @verb_command
 @_all_option
-@format_option
 def explain(index: str, security: str | None, everything: bool, form: str, **terms: Any) -> None:
     """Say why a security is in or out, or why the level moved.
 
@@ -95,7 +94,6 @@ def _shortened(rows: Sequence[Any], layout: Sequence[Column], *, everything: boo
 
 @verb_command
 @_all_option
-@format_option
 def diff(everything: bool, form: str, **terms: Any) -> None:
     """Compare an index at two times, or as known at two times.
 
@@ -127,7 +125,6 @@ def diff(everything: bool, form: str, **terms: Any) -> None:
 )
 @click.option("--before", metavar="POSITION", type=click.IntRange(min=1), help="Only earlier events.")
 @_all_option
-@format_option
 def log(limit: int | None, everything: bool, form: str, **filters: Any) -> None:
     """List the ledger's events, with who recorded each and when.
 
@@ -152,7 +149,6 @@ def log(limit: int | None, everything: bool, form: str, **filters: Any) -> None:
 
 @verb_command
 @_all_option
-@format_option
 def entries(limit: int | None, everything: bool, form: str, **terms: Any) -> None:
     """List each command that recorded input, with its entry number.
 
@@ -199,7 +195,6 @@ def report(indices: tuple[str, ...], form: str | None, **terms: Any) -> None:
 
 
 @verb_command
-@format_option
 def verify(form: str, **terms: Any) -> None:
     """Prove the ledger intact and its decisions right.
 

@@ -11,7 +11,7 @@ from groundrules.domain.wording import counted
 from ...output.columns import BACKTEST
 from .. import output
 from ..allocator import keep_freed_memory
-from ..options import format_option, open_ledger
+from ..options import open_ledger
 from ..reading_flags import reading_flags
 from ..verb_command import verb_command
 
@@ -30,7 +30,6 @@ _MAX_FINDINGS_SHOWN = 5
     help="Use these files or folders, and no ledger.",
 )
 @reading_flags
-@format_option
 def backtest(
     rulebooks: tuple[str, ...], data: tuple[str, ...], options: dict[str, Any], form: str, **terms: Any
 ) -> None:

@@ -10,8 +10,8 @@ from groundrules.domain.messages import Message, call
 from groundrules.domain.wording import counted, figure, listed
 from ...output.columns import Column
 from .. import output
-from ..options import format_option, open_ledger
-from ..previews import preview_option, show_preview
+from ..options import open_ledger
+from ..previews import act_or_preview, preview_option
 from ..verb_command import verb_command
 
 if TYPE_CHECKING:
@@ -25,7 +25,6 @@ def _as_bool(_: click.Context, __: click.Parameter, value: str | None) -> bool |
 
 
 @verb_command
-@format_option
 def check(form: str, **terms: Any) -> None:
     """List suspicious data, with its likely cause and cure.
 
@@ -88,7 +87,6 @@ def acknowledge(findings: tuple[str, ...], **terms: Any) -> None:
     callback=_as_bool,
     help="Whether everything but new closes and rates waits for a second person.",
 )
-@format_option
 def controls(form: str, **terms: Any) -> None:
     """Show or change the desk's controls.
 
@@ -115,14 +113,11 @@ def controls(form: str, **terms: Any) -> None:
 
 @verb_command
 @preview_option
-def approve(entries: tuple[int, ...], by: str | None, preview: bool) -> None:
+def approve(form: str, **terms: Any) -> None:
     """Approve entries that somebody else made under four eyes.
 
     \b
     groundrules approve 12 --preview
     groundrules approve 12 13 --by grace
     """
-    if preview:
-        show_preview(open_ledger().preview_approve(*entries), "table")
-    else:
-        output.conclude(open_ledger().approve(*entries, by=by))
+    act_or_preview("approve", form, terms)

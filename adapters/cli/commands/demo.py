@@ -9,8 +9,9 @@ from pathlib import Path
 
 import click
 
+from ...output import columns
 from .. import output
-from ..options import format_option, named_location, open_ledger
+from ..options import named_location, open_ledger
 from ..verb_command import verb_command
 
 
@@ -18,7 +19,6 @@ from ..verb_command import verb_command
 @click.option(
     "--seed", metavar="N", type=click.IntRange(min=0), default=1, help="Another seed gives another market."
 )
-@format_option
 def demo(seed: int, form: str) -> None:
     """Run every rulebook on an invented market, in a new ledger.
 
@@ -26,7 +26,6 @@ def demo(seed: int, form: str) -> None:
     groundrules demo
     groundrules demo --db demo.db --seed 7
     """
-    from groundrules.adapters.output import columns
     from groundrules.domain.causes import LAUNCH, is_review
     from groundrules.domain.rulebook.groups import family_of
     from groundrules.projections.results.rows import Rows

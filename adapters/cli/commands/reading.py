@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from groundrules.adapters.output import columns
 from groundrules.domain.wording import counted
 from .. import output
-from ..options import format_option, open_ledger
+from ..options import open_ledger
 from ..verb_command import verb_command
 
 if TYPE_CHECKING:
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
 
 
 @verb_command
-@format_option
 def show(form: str, **terms: Any) -> None:
     """Show an index's level, divisor and constituents at any time.
 
@@ -38,7 +37,7 @@ def show(form: str, **terms: Any) -> None:
 def _heading(state: IndexSnapshot) -> None:
     moment = f"the {state.phase} of {state.date}" if state.status is None else f"{state.at}, {state.status}"
     output.say(f"{state.name} ({state.index}) at {moment}", bold=True)
-    level, divisor = output.FORMATS["level"], output.FORMATS["divisor"]
+    level, divisor = columns.FORMATS["level"], columns.FORMATS["divisor"]
     figures = {
         "Level": f"{state.level:{level}} {state.currency}",
         "Total return": state.total_return is not None and f"{state.total_return:{level}}",
@@ -57,7 +56,6 @@ def _heading(state: IndexSnapshot) -> None:
 
 
 @verb_command
-@format_option
 def levels(indices: tuple[str, ...], form: str, **terms: Any) -> None:
     """List closing levels, of every index or of those named.
 
@@ -70,7 +68,6 @@ def levels(indices: tuple[str, ...], form: str, **terms: Any) -> None:
 
 
 @verb_command
-@format_option
 def changes(indices: tuple[str, ...], form: str, **terms: Any) -> None:
     """List every adjustment, with its clause and its cause.
 
@@ -83,7 +80,6 @@ def changes(indices: tuple[str, ...], form: str, **terms: Any) -> None:
 
 
 @verb_command
-@format_option
 def indices(form: str, **terms: Any) -> None:
     """List the indices that are running, with their latest levels.
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from .. import output
-from ..options import format_option, open_ledger
+from ..options import open_ledger
 from ..verb_command import verb_command
 
 if TYPE_CHECKING:
@@ -58,7 +58,6 @@ class _Printer:
 
 
 @verb_command
-@format_option
 def live(ticks: str, form: str, **terms: Any) -> None:
     """Publish real-time values from a file of ticks, or from -.
 
@@ -92,7 +91,6 @@ def live(ticks: str, form: str, **terms: Any) -> None:
 
 
 @verb_command
-@format_option
 def hold(form: str, **terms: Any) -> None:
     """Hold an index at its last good real-time value.
 
@@ -105,7 +103,6 @@ def hold(form: str, **terms: Any) -> None:
 
 
 @verb_command
-@format_option
 def release(form: str, **terms: Any) -> None:
     """Release an index that is held or indicative.
 
@@ -118,7 +115,6 @@ def release(form: str, **terms: Any) -> None:
 
 
 @verb_command
-@format_option
 def indicative(form: str, **terms: Any) -> None:
     """Declare an index's real-time values indicative.
 

@@ -10,18 +10,12 @@ from groundrules.adapters.output.columns import Column
 from groundrules.domain.errors import nearest
 from .. import output
 from ..allocator import keep_freed_memory
-from ..options import db_option, format_option, open_ledger
-from ..previews import mend, preview_option, reason_option, show_preview
+from ..options import db_option, open_ledger
+from ..previews import act_or_preview, preview_option, reason_or_preview, show_preview
 from ..reading_flags import reading_flags
 from ..verb_command import verb_command
 
-_PASSED_OVER = [
-    Column("security"),
-    Column("cause"),
-    Column("name"),
-    Column("source"),
-    Column("row", form="serial"),
-]
+_PASSED_OVER = [*map(Column, ("security", "cause", "name", "source")), Column("row", form="serial")]
 
 
 @verb_command
@@ -64,7 +58,6 @@ def record(
 
 @verb_command
 @reading_flags
-@format_option
 def preview(sources: tuple[str, ...], options: dict[str, Any], form: str, **terms: Any) -> None:
     """Show what files would do to each index, and record nothing.
 
@@ -126,10 +119,8 @@ def event() -> None:
 
 
 @verb_command
-@reason_option
-@preview_option
-@format_option
-def cancel(**terms: Any) -> None:
+@reason_or_preview
+def cancel(form: str, **terms: Any) -> None:
     """Withdraw a fact, a close, a rate or a launch. Nothing is erased.
 
     EVENT_ID is a fact's id, or one of price:TICKER:DATE, prices:DATE, rate:BASE/QUOTE:DATE, rates:DATE,
@@ -140,14 +131,12 @@ def cancel(**terms: Any) -> None:
     groundrules cancel prices:2042-06-10 --reason "mistyped year"
     groundrules cancel launch:global-100 --preview
     """
-    mend("cancel", **terms)
+    act_or_preview("cancel", form, terms)
 
 
 @verb_command
-@reason_option
-@preview_option
-@format_option
-def undo(**terms: Any) -> None:
+@reason_or_preview
+def undo(form: str, **terms: Any) -> None:
     """Withdraw all that one entry recorded.
 
     What it replaced comes back. It is refused if later entries depend on it. `entries` lists the numbers.
@@ -156,11 +145,10 @@ def undo(**terms: Any) -> None:
     groundrules undo 12 --preview
     groundrules undo 12 --reason "another desk's file"
     """
-    mend("undo", **terms)
+    act_or_preview("undo", form, terms)
 
 
 @verb_command
-@format_option
 def profiles(form: str) -> None:
     """List the vendors' layouts and your saved profiles.
 

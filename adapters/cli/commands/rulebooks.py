@@ -9,19 +9,17 @@ import click
 from groundrules.adapters.output import columns
 from groundrules.adapters.output.columns import Column
 from .. import output
-from ..options import format_option, open_ledger
+from ..options import open_ledger
 from ..verb_command import verb_command
 
 
 @verb_command
-@format_option
 def rulebooks(name: str | None, form: str) -> None:
     """List the built-in rulebooks, or print one to start from.
 
     \b
-    Examples:
-      groundrules rulebooks
-      groundrules rulebooks global-100 > my-index.toml
+    groundrules rulebooks
+    groundrules rulebooks global-100 > my-index.toml
     """
     ledger = open_ledger()
     if name is None:
@@ -54,9 +52,8 @@ def closures(form: str, **terms: Any) -> None:
     They come from a library of holidays, which can be wrong, so check them before you record them.
 
     \b
-    Examples:
-      groundrules closures US --from 2025-01-01 --to 2026-12-31 > closures.csv
-      groundrules record closures.csv
+    groundrules closures US --from 2025-01-01 --to 2026-12-31 > closures.csv
+    groundrules record closures.csv
     """
     rows = open_ledger().closures(**terms)
     output.emit(rows, form, [Column("effective"), Column("country"), Column("reason")])
@@ -67,7 +64,6 @@ def closures(form: str, **terms: Any) -> None:
 
 
 @verb_command
-@format_option
 def scenario(paths: tuple[str, ...], form: str) -> None:
     """Run scenario files, and all those under a folder.
 
@@ -75,9 +71,8 @@ def scenario(paths: tuple[str, ...], form: str) -> None:
     named *.scenario.yaml. The exit status is 1 unless all pass.
 
     \b
-    Examples:
-      groundrules scenario takeover.scenario.yaml
-      groundrules scenario scenarios --format csv
+    groundrules scenario takeover.scenario.yaml
+    groundrules scenario scenarios --format csv
     """
     with output.progress_bar("Running scenarios") as progress:
         results = open_ledger().scenario(*paths, progress=progress)

@@ -10,7 +10,7 @@ from groundrules.domain.messages import joined
 from groundrules.domain.wording import counted
 from ...output import columns
 from .. import output
-from ..options import format_option, open_ledger
+from ..options import open_ledger
 from ..reading_flags import reading_flags
 from ..verb_command import verb_command
 
@@ -48,7 +48,6 @@ def upcoming(indices: tuple[str, ...], ical: str | None, form: str, **terms: Any
 
 
 @verb_command
-@format_option
 def forecast(indices: tuple[str, ...], form: str, **terms: Any) -> None:
     """List each change of the coming index days, and record nothing.
 
@@ -75,7 +74,6 @@ def forecast(indices: tuple[str, ...], form: str, **terms: Any) -> None:
 
 
 @verb_command
-@format_option
 @reading_flags
 def reconcile(form: str, options: dict[str, Any], **terms: Any) -> None:
     """Compare an index with somebody else's constituents or levels.
@@ -100,7 +98,6 @@ def reconcile(form: str, options: dict[str, Any], **terms: Any) -> None:
 
 
 @verb_command
-@format_option
 def export(index: str, form: str, **terms: Any) -> None:
     """Write a day's subscriber files and its audit pack.
 
@@ -110,8 +107,6 @@ def export(index: str, form: str, **terms: Any) -> None:
     groundrules export global-100 --at 2024-06-10 --out june-10
     groundrules export global-100 --at 2024-06-10 --known-at 2024-06-11T09:00Z --out as-first-published
     """
-    from groundrules.application.publishing.holds import messages_of
-
     done = open_ledger().export(index, **terms)
     if form == "table":
         output.say(f"Wrote {index} at the {done.phase} of {done.date} into {done.folder}", bold=True)
@@ -123,8 +118,7 @@ def export(index: str, form: str, **terms: Any) -> None:
         output.emit(done.files, form, [columns.Column("file"), columns.Column("holds")])
     if done.note:
         output.note(done.note)
-    for message in messages_of(done.holds):
-        output.say_lines("\n" + message, err=True)
+    output.tell_of_holds(done.holds)
     if done.holds:
         output.say_lines(
             f"\nThe files that tell of {done.holds[0].date} or later are withheld. To get them, lift the "

@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 from .. import output
-from ..options import format_option, open_ledger
+from ..options import open_ledger
 from ..verb_command import verb_command
 from .auditing import show_verification
 
@@ -23,7 +23,6 @@ def rebuild() -> None:
 
 
 @verb_command
-@format_option
 def backup(to: str, form: str) -> None:
     """Copy the ledger to a new file, even while it is in use.
 

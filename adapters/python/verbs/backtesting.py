@@ -21,51 +21,57 @@ if TYPE_CHECKING:
     from groundrules.projections.read_model.as_known import KnownLedger
 
 
-def backtest(
-    self: LedgerBase,
-    *rulebooks: PathLike | Rulebook,
-    start: str | date,
-    end: str | date | None = None,
-    data: Sequence[Source] | PathLike = (),
-    out: PathLike | None = None,
-    known_at: KnownAt | None = None,
-    progress: Progress | None = None,
-    **options: Any,
-) -> Backtest:
-    """Run rulebooks over the ledger's facts, or over files, and record nothing.
+class BacktestingVerbs(LedgerBase):
+    """What a designer of indices asks of history."""
 
-    `options` say how to read the files, as for `record`.
+    def backtest(
+        self,
+        *rulebooks: PathLike | Rulebook,
+        start: str | date,
+        end: str | date | None = None,
+        data: Sequence[Source] | PathLike = (),
+        out: PathLike | None = None,
+        known_at: KnownAt | None = None,
+        progress: Progress | None = None,
+        **options: Any,
+    ) -> Backtest:
+        """Run rulebooks over the ledger's facts, or over files, and record nothing.
 
-    Args:
-        rulebooks (RULEBOOK): Built-in names or TOML files.
-        start: The close at which each index starts, or the next if that day has none.
-        end: The last close. Default: the last day with prices.
-        data (FILE): Use these files, folders, lists of rows or frames, and no ledger.
-        out (DIR): Write levels.csv, changes.csv and factsheet.html into this folder.
-        known_at: Use only what was on record at this timestamp or ledger position.
-    """
-    from groundrules.application.backtesting.backtest import History, backtest
-    from .publishing import rulebook_named
+        `options` say how to read the files, as for `record`.
 
-    first, last = checked_date(start), period(start, end)[1]
-    designs, sources = list(map(rulebook_named, rulebooks)), _sources(data)
-    if out is not None:
-        from groundrules.adapters.export import backtest_files
+        Args:
+            rulebooks: Built-in names or TOML files.
+            start: The close at which each index starts, or the next if that day has none.
+            end: The last close. Default: the last day with prices.
+            data (FILE): Use these files, folders, lists of rows or frames, and no ledger.
+            out (DIR): Write levels.csv, changes.csv and factsheet.html into this folder.
+            known_at: Use only what was on record at this timestamp or ledger position.
+        """
+        from groundrules.application.backtesting.backtest import History, backtest
+        from .publishing import rulebook_named
 
-        backtest_files.check_folder(folder_named(out))
-    if sources:
-        if known_at is not None:
+        first, last = checked_date(start), period(start, end)[1]
+        designs = list(map(rulebook_named, rulebooks))
+        sources = [data] if isinstance(data, str | os.PathLike) else list(data)
+        if out is not None:
+            from groundrules.adapters.export import backtest_files
+
+            backtest_files.check_folder(folder_named(out))
+        if sources:
+            if known_at is not None:
+                raise InputError(
+                    Message("Files have no time of recording. Leave out ", option(known_at=...), ".")
+                )
+            result = _over_files(sources, options, designs, first, last, progress)
+        elif options:
             raise InputError(
-                Message("Files have no time of recording. Leave out ", option(known_at=...), ".")
+                Message("Reading options apply to files. Name some with ", option(data=...), ".")
             )
-        result = _over_files(sources, options, designs, first, last, progress)
-    elif options:
-        raise InputError(Message("Reading options apply to files. Name some with ", option(data=...), "."))
-    else:
-        result = backtest(History.on_record(_known(self, known_at)), designs, first, last, progress)
-    if out is not None:
-        backtest_files.write(folder_named(out), result)
-    return result
+        else:
+            result = backtest(History.on_record(_known(self, known_at)), designs, first, last, progress)
+        if out is not None:
+            backtest_files.write(folder_named(out), result)
+        return result
 
 
 def _known(ledger: LedgerBase, known_at: KnownAt | None) -> KnownLedger:
@@ -76,11 +82,6 @@ def _known(ledger: LedgerBase, known_at: KnownAt | None) -> KnownLedger:
     except NoLedgerError as error:
         advice = Message(" To run over files, with no ledger, add ", option(data=...), ".")
         raise NoLedgerError(error.message + advice) from None
-
-
-def _sources(data: Sequence[Source] | PathLike) -> list[Any]:
-    """One path stands for a list of one."""
-    return [data] if isinstance(data, str | os.PathLike) else list(data)
 
 
 def _over_files(

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import getpass
 import os
-from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
-from .values import checked_text
+from .values import checked_text, optional_text
 
 if TYPE_CHECKING:
     from groundrules.adapters.databases.workers import Workers
@@ -19,6 +18,8 @@ if TYPE_CHECKING:
 
 
 class LedgerBase:
+    """A connection that is opened on first use, and the author of what is recorded through it."""
+
     def __init__(self, db: str | os.PathLike[str] | None = None, *, by: str | None = None) -> None:
         """`db` is a path, a `postgresql://` URL or `:memory:`. Its default is that of `--db`.
 
@@ -32,6 +33,7 @@ class LedgerBase:
         self._open_model: ReadModel | None = None
 
     def close(self) -> None:
+        """Close the connection. The next verb opens it again."""
         if self._open_model is not None:
             self._open_model.close()
             self._open_model.store.close()
@@ -40,9 +42,7 @@ class LedgerBase:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         self.close()
 
     @property
@@ -87,8 +87,8 @@ class LedgerBase:
 
 
 def record_options(correct: str | None, **how: bool) -> RecordOptions:
+    """How to record a batch: with this reason for correcting, and the built-in rulebooks at hand."""
     from groundrules.adapters.rulebooks.built_ins import built_in
     from groundrules.application.recording.draft import RecordOptions
 
-    reason = None if correct is None else checked_text(correct, "The reason for correcting")
-    return RecordOptions(reason, built_in=built_in, **how)
+    return RecordOptions(optional_text(correct, "The reason for correcting"), built_in=built_in, **how)

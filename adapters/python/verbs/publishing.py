@@ -18,6 +18,8 @@ from .values import (
     folder_named,
     on_or_off,
     optional_date,
+    optional_text,
+    reason_to_go_past,
 )
 
 if TYPE_CHECKING:
@@ -31,64 +33,201 @@ if TYPE_CHECKING:
     from groundrules.domain.rulebook.model import Rulebook
 
 
-def launch(
-    self: LedgerBase,
-    rulebook: PathLike | Rulebook,
-    *,
-    on: str | date,
-    as_: str | None = None,
-    base: float | None = None,
-    currency: str | None = None,
-    constituents: PathLike | Mapping[str, float | None] | Iterable[str] | None = None,
-    despite: str | None = None,
-    by: str | None = None,
-    progress: Progress | None = None,
-) -> Launch:
-    """Start an index at a close. If an open finding bears on that close, it raises `HeldError`.
+class PublishingVerbs(LedgerBase):
+    """The life of an index, from its launch to its last close."""
 
-    `constituents` may also be a list of securities, a mapping from them to capping factors, or a frame.
+    def launch(
+        self,
+        rulebook: PathLike | Rulebook,
+        *,
+        on: str | date,
+        as_: str | None = None,
+        base: float | None = None,
+        currency: str | None = None,
+        constituents: PathLike | Mapping[str, float | None] | Iterable[str] | None = None,
+        despite: str | None = None,
+        by: str | None = None,
+        progress: Progress | None = None,
+    ) -> Launch:
+        """Start an index at a close. If an open finding bears on that close, it raises `HeldError`.
 
-    Args:
-        rulebook (RULEBOOK): A built-in name or a TOML file.
-        on: The close at which it starts.
-        as_ (ID): The index's id. Default: the rulebook's.
-        base: The first level. Default: the rulebook's.
-        currency (CCY): The currency to publish in. Default: the rulebook's.
-        constituents: Start with these lines and capping factors.
-    """
-    from groundrules.application.lifecycle.launch import launch
+        `constituents` may also be a list of securities, a mapping from them to capping factors, or a frame.
 
-    launched, places = _launch_asked(rulebook, on, as_, base, currency, constituents)
-    reason, author = reason_to_go_past(despite), self._author(by)
-    return launch(self._model(), launched, places, by=author, progress=progress, despite=reason)
+        Args:
+            rulebook: A built-in name or a TOML file.
+            on: The close at which it starts.
+            as_ (ID): The index's id. Default: the rulebook's.
+            base: The first level. Default: the rulebook's.
+            currency (CCY): The currency to publish in. Default: the rulebook's.
+            constituents: Start with these lines and capping factors.
+        """
+        from groundrules.application.lifecycle.launch import launch
+
+        launched, places = _launch_asked(rulebook, on, as_, base, currency, constituents)
+        reason, author = reason_to_go_past(despite), self._author(by)
+        return launch(self._model(), launched, places, by=author, progress=progress, despite=reason)
+
+    def preview_launch(
+        self,
+        rulebook: PathLike | Rulebook,
+        *,
+        on: str | date,
+        as_: str | None = None,
+        base: float | None = None,
+        currency: str | None = None,
+        constituents: PathLike | Mapping[str, float | None] | Iterable[str] | None = None,
+        progress: Progress | None = None,
+    ) -> RulesPreview:
+        """The constituents and weights that `launch` would give, and what it would leave out or be held by.
+
+        Args:
+            rulebook: A built-in name or a TOML file.
+            on: The close at which it starts.
+            as_ (ID): The index's id. Default: the rulebook's.
+            base: The first level. Default: the rulebook's.
+            currency (CCY): The currency to publish in. Default: the rulebook's.
+            constituents: Start with these lines and capping factors.
+        """
+        from groundrules.application.lifecycle.rules_preview import preview_launch
+
+        return preview_launch(
+            self._model(), *_launch_asked(rulebook, on, as_, base, currency, constituents), progress
+        )
+
+    def amend(
+        self,
+        index: str,
+        *,
+        to: PathLike | Rulebook,
+        on: str | date,
+        reason: str,
+        review: bool | None = None,
+        by: str | None = None,
+    ) -> Amended:
+        """Move an index to another rulebook from a day's open. The next run applies it.
+
+        Args:
+            to: A built-in name or a TOML file.
+            on: The first day under the new rulebook.
+            reason: Why it moves.
+            review: Hold a review that day, or hold none. Default: only if the selection's rules change.
+        """
+        from groundrules.application.lifecycle.amend import amend
+
+        terms = rulebook_named(to), checked_date(on), checked_text(reason)
+        return amend(self._model(), index, *terms, by=self._author(by), review=on_or_off(review, "review"))
+
+    def preview_amend(
+        self, index: str, *, to: PathLike | Rulebook, on: str | date, review: bool | None = None
+    ) -> RulesPreview:
+        """The constituents, weights and changes that `amend` would give at that open. Nothing is recorded.
+
+        Args:
+            to: A built-in name or a TOML file.
+            on: The first day under the new rulebook.
+            review: Hold a review that day, or hold none. Default: only if the selection's rules change.
+        """
+        from groundrules.application.lifecycle.rules_preview import preview_amend
+
+        return preview_amend(
+            self._model(), index, rulebook_named(to), checked_date(on), on_or_off(review, "review")
+        )
+
+    def cease(self, index: str, *, on: str | date, reason: str, by: str | None = None) -> Ceasing:
+        """End an index at a close. Its history stays.
+
+        Args:
+            on: Its last close.
+        """
+        from groundrules.application.lifecycle.cease import cease
+
+        return cease(self._model(), index, checked_date(on), checked_text(reason), by=self._author(by))
+
+    def preview_cease(self, index: str, *, on: str | date) -> Preview:
+        """What `cease` would do. Nothing is recorded.
+
+        Args:
+            on: Its last close.
+        """
+        from groundrules.application.analysis.preview import preview
+        from groundrules.application.lifecycle.cease import draft_cease
+
+        return preview(*draft_cease(self._model(), index, checked_date(on), "A preview."))
+
+    def run(
+        self,
+        *indices: str,
+        through: str | date | None = None,
+        restate: str | None = None,
+        forward: str | None = None,
+        despite: str | None = None,
+        dry_run: bool = False,
+        jobs: int | None = None,
+        shard: str | None = None,
+        by: str | None = None,
+        progress: Progress | None = None,
+    ) -> RunResult:
+        """Calculate indices up to the last day with prices, or to the day before their first hold.
+
+        It publishes all that it can. Then, if an index could not go on, it raises `RestatementNeededError`,
+        `CalculationError` or `HeldError`, whose `result` says what was published.
+        """
+        from groundrules.application.publishing.run import run
+
+        terms = _terms(self, through, restate, forward, despite, jobs, by)
+        return run(self._model(), indices, dry_run=dry_run, shard=shard, progress=progress, **terms)
+
+    def publish(
+        self,
+        *indices: str,
+        through: str | date | None = None,
+        restate: str | None = None,
+        forward: str | None = None,
+        despite: str | None = None,
+        dry_run: bool = False,
+        jobs: int | None = None,
+        shard: str | None = None,
+        out: PathLike | None = None,
+        by: str | None = None,
+        progress: Progress | None = None,
+    ) -> RunResult:
+        """Publish each index up to the day before its first hold. A hold raises no error: see `holds`.
+
+        Args:
+            out (DIR): Write the subscribers' files of each index that is not held into this folder.
+        """
+        from groundrules.application.publishing.run import publish
+
+        terms = _terms(self, through, restate, forward, despite, jobs, by)
+        if out is None or dry_run:
+            return publish(self._model(), indices, dry_run=dry_run, shard=shard, progress=progress, **terms)
+        from groundrules.adapters.export.delivery import deliver, require_own_outbox
+
+        model, folder = self._model(), folder_named(out)
+        require_own_outbox(self._known(), indices, folder)
+        result = publish(model, indices, shard=shard, progress=progress, **terms)
+        deliver(model, result, folder, by=terms["by"], despite=terms["despite"])
+        return result
 
 
-def preview_launch(
-    self: LedgerBase,
-    rulebook: PathLike | Rulebook,
-    *,
-    on: str | date,
-    as_: str | None = None,
-    base: float | None = None,
-    currency: str | None = None,
-    constituents: PathLike | Mapping[str, float | None] | Iterable[str] | None = None,
-    progress: Progress | None = None,
-) -> RulesPreview:
-    """The constituents and weights that `launch` would give, and what it would leave out or be held by.
-
-    Args:
-        rulebook (RULEBOOK): A built-in name or a TOML file.
-        on: The close at which it starts.
-        as_ (ID): The index's id. Default: the rulebook's.
-        base: The first level. Default: the rulebook's.
-        currency (CCY): The currency to publish in. Default: the rulebook's.
-        constituents: Start with these lines and capping factors.
-    """
-    from groundrules.application.lifecycle.rules_preview import preview_launch
-
-    return preview_launch(
-        self._model(), *_launch_asked(rulebook, on, as_, base, currency, constituents), progress
-    )
+def _terms(
+    ledger: LedgerBase,
+    through: str | date | None,
+    restate: str | None,
+    forward: str | None,
+    despite: str | None,
+    jobs: int | None,
+    by: str | None,
+) -> dict[str, Any]:
+    """The arguments that `run` and `publish` share, checked."""
+    return {
+        "through": optional_date(through),
+        "restate": optional_text(restate, "The reason for restating"),
+        "forward": optional_text(forward, "The reason for correcting forward"),
+        "despite": reason_to_go_past(despite),
+        "jobs": ledger._workers(jobs),
+        "by": ledger._author(by),
+    }
 
 
 def _launch_asked(
@@ -112,152 +251,6 @@ def _launch_asked(
         constituents=None if given is None else tuple((security, capping) for _, security, capping in given),
     )
     return launched, [place for place, _, _ in given or ()]
-
-
-def amend(
-    self: LedgerBase,
-    index: str,
-    *,
-    to: PathLike | Rulebook,
-    on: str | date,
-    reason: str,
-    review: bool | None = None,
-    by: str | None = None,
-) -> Amended:
-    """Move an index to another rulebook from a day's open. The next run applies it.
-
-    Args:
-        to (RULEBOOK): A built-in name or a TOML file.
-        on: The first day under the new rulebook.
-        reason: Why it moves.
-        review: Hold a review that day, or hold none. Default: only if the selection's rules change.
-    """
-    from groundrules.application.lifecycle.amend import amend
-
-    terms = rulebook_named(to), checked_date(on), checked_text(reason)
-    return amend(self._model(), index, *terms, by=self._author(by), review=on_or_off(review, "review"))
-
-
-def preview_amend(
-    self: LedgerBase, index: str, *, to: PathLike | Rulebook, on: str | date, review: bool | None = None
-) -> RulesPreview:
-    """The constituents, weights and changes that `amend` would give at that open. Nothing is recorded.
-
-    Args:
-        to (RULEBOOK): A built-in name or a TOML file.
-        on: The first day under the new rulebook.
-        review: Hold a review that day, or hold none. Default: only if the selection's rules change.
-    """
-    from groundrules.application.lifecycle.rules_preview import preview_amend
-
-    return preview_amend(
-        self._model(), index, rulebook_named(to), checked_date(on), on_or_off(review, "review")
-    )
-
-
-def cease(self: LedgerBase, index: str, *, on: str | date, reason: str, by: str | None = None) -> Ceasing:
-    """End an index at a close. Its history stays.
-
-    Args:
-        on: Its last close.
-    """
-    from groundrules.application.lifecycle.cease import cease
-
-    return cease(self._model(), index, checked_date(on), checked_text(reason), by=self._author(by))
-
-
-def preview_cease(self: LedgerBase, index: str, *, on: str | date) -> Preview:
-    """What `cease` would do. Nothing is recorded.
-
-    Args:
-        on: Its last close.
-    """
-    from groundrules.application.analysis.preview import preview
-    from groundrules.application.lifecycle.cease import draft_cease
-
-    return preview(*draft_cease(self._model(), index, checked_date(on), "A preview."))
-
-
-def run(
-    self: LedgerBase,
-    *indices: str,
-    through: str | date | None = None,
-    restate: str | None = None,
-    forward: str | None = None,
-    despite: str | None = None,
-    dry_run: bool = False,
-    jobs: int | None = None,
-    shard: str | None = None,
-    by: str | None = None,
-    progress: Progress | None = None,
-) -> RunResult:
-    """Calculate indices up to the last day with prices, or to the day before their first hold.
-
-    It publishes all that it can. Then, if an index could not go on, it raises `RestatementNeededError`,
-    `CalculationError` or `HeldError`, whose `result` says what was published.
-    """
-    from groundrules.application.publishing.run import run
-
-    terms = _terms(self, through, restate, forward, despite, jobs, by)
-    return run(self._model(), indices, dry_run=dry_run, shard=shard, progress=progress, **terms)
-
-
-def publish(
-    self: LedgerBase,
-    *indices: str,
-    through: str | date | None = None,
-    restate: str | None = None,
-    forward: str | None = None,
-    despite: str | None = None,
-    dry_run: bool = False,
-    jobs: int | None = None,
-    shard: str | None = None,
-    out: PathLike | None = None,
-    by: str | None = None,
-    progress: Progress | None = None,
-) -> RunResult:
-    """Publish each index up to the day before its first hold. A hold raises no error: see `holds`.
-
-    Args:
-        out (DIR): Write the subscribers' files of each index that is not held into this folder.
-    """
-    from groundrules.application.publishing.run import publish
-
-    terms = _terms(self, through, restate, forward, despite, jobs, by)
-    if out is None or dry_run:
-        return publish(self._model(), indices, dry_run=dry_run, shard=shard, progress=progress, **terms)
-    from groundrules.adapters.export.delivery import deliver, require_own_outbox
-
-    model, folder = self._model(), folder_named(out)
-    require_own_outbox(self._known(), indices, folder)
-    result = publish(model, indices, shard=shard, progress=progress, **terms)
-    deliver(model, result, folder, by=terms["by"], despite=terms["despite"])
-    return result
-
-
-def _terms(
-    self: LedgerBase,
-    through: str | date | None,
-    restate: str | None,
-    forward: str | None,
-    despite: str | None,
-    jobs: int | None,
-    by: str | None,
-) -> dict[str, Any]:
-    """The arguments that `run` and `publish` share, checked."""
-    return {
-        "through": optional_date(through),
-        "restate": None if restate is None else checked_text(restate, "The reason for restating"),
-        "forward": None if forward is None else checked_text(forward, "The reason for correcting forward"),
-        "despite": reason_to_go_past(despite),
-        "jobs": self._workers(jobs),
-        "by": self._author(by),
-    }
-
-
-def reason_to_go_past(despite: str | None) -> str | None:
-    """The `despite` argument of a verb, checked."""
-    return None if despite is None else checked_text(despite, "The reason for going past findings")
 
 
 def rulebook_named(rulebook: PathLike | Rulebook) -> Rulebook:

@@ -16,55 +16,54 @@ if TYPE_CHECKING:
     from .results import RulebookSummary
 
 
-@overload
-def rulebooks(self: LedgerBase, name: None = None) -> Rows[RulebookSummary]: ...
+class RulebooksVerbs(LedgerBase):
+    """What can be asked without a ledger."""
 
+    @overload
+    def rulebooks(self, name: None = None) -> Rows[RulebookSummary]: ...
 
-@overload
-def rulebooks(self: LedgerBase, name: str) -> str: ...
+    @overload
+    def rulebooks(self, name: str) -> str: ...
 
+    def rulebooks(self, name: str | None = None) -> Rows[RulebookSummary] | str:
+        """List the built-in rulebooks, or give the TOML of one.
 
-def rulebooks(self: LedgerBase, name: str | None = None) -> Rows[RulebookSummary] | str:
-    """List the built-in rulebooks, or give the TOML of one.
+        Args:
+            name (NAME): A built-in rulebook, an example or a parent series.
+        """
+        from groundrules.adapters.rulebooks.built_ins import built_in_names, built_in_text
+        from groundrules.adapters.rulebooks.loading import load_rulebook
+        from groundrules.domain.rulebook.groups import Groups
+        from .results import RulebookSummary
 
-    Args:
-        name (NAME): A built-in rulebook, an example or a parent series.
-    """
-    from groundrules.adapters.rulebooks.built_ins import built_in_names, built_in_text
-    from groundrules.adapters.rulebooks.loading import load_rulebook
-    from groundrules.domain.rulebook.groups import Groups
-    from .results import RulebookSummary
+        if name is not None:
+            return built_in_text(name)
+        summaries = Rows(RulebookSummary)
+        for rules in map(load_rulebook, built_in_names()):
+            count = len(Groups(rules).published(rules.id))
+            summaries.append(RulebookSummary(rules.id, rules.name, rules.parent.id, rules.currency, count))
+        return summaries
 
-    if name is not None:
-        return built_in_text(name)
-    summaries = Rows(RulebookSummary)
-    for rules in map(load_rulebook, built_in_names()):
-        count = len(Groups(rules).published(rules.id))
-        summaries.append(RulebookSummary(rules.id, rules.name, rules.parent.id, rules.currency, count))
-    return summaries
+    def closures(self, country: str, *, start: str | date, end: str | date) -> Rows[Holiday]:
+        """List a market's holidays as `market_closure` facts, to be checked and then recorded.
 
+        Args:
+            country (COUNTRY): The market's ISO code or name.
+        """
+        from groundrules.adapters.files.values.codes import parse_country
+        from groundrules.application.analysis.closures import closures
 
-def closures(self: LedgerBase, country: str, *, start: str | date, end: str | date) -> Rows[Holiday]:
-    """List a market's holidays as `market_closure` facts, to be checked and then recorded.
+        period(start, end)
+        return closures(parse_country(country), checked_date(start), checked_date(end))
 
-    Args:
-        country (COUNTRY): The market's ISO code or name.
-    """
-    from groundrules.adapters.files.values.codes import parse_country
-    from groundrules.application.analysis.closures import closures
+    def scenario(
+        self, *paths: PathLike, progress: Callable[[int, int], None] | None = None
+    ) -> Rows[ScenarioResult]:
+        """Run scenarios, each on a ledger of its own in memory.
 
-    period(start, end)
-    return closures(parse_country(country), checked_date(start), checked_date(end))
+        Args:
+            paths (PATH): Scenario files, or folders of them.
+        """
+        from groundrules.adapters.scenarios.runner import run_paths
 
-
-def scenario(
-    self: LedgerBase, *paths: PathLike, progress: Callable[[int, int], None] | None = None
-) -> Rows[ScenarioResult]:
-    """Run scenarios, each on a ledger of its own in memory.
-
-    Args:
-        paths (PATH): Scenario files, or folders of them.
-    """
-    from groundrules.adapters.scenarios.runner import run_paths
-
-    return run_paths(paths, progress)
+        return run_paths(paths, progress)

@@ -27,6 +27,16 @@ def checked_text(text: str, what: str = "The reason") -> str:
     return text.encode(errors="replace").decode()
 
 
+def optional_text(text: str | None, what: str = "The reason") -> str | None:
+    """As `checked_text`, for an argument that may be left out."""
+    return None if text is None else checked_text(text, what)
+
+
+def reason_to_go_past(despite: str | None) -> str | None:
+    """The `despite` argument of a verb, checked."""
+    return optional_text(despite, "The reason for going past findings")
+
+
 def checked_date(day: str | date) -> date:
     """A date, from text or from a date or time of Python, pandas or numpy."""
     from groundrules.projections.index_state.moments import parse_date

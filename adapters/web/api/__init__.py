@@ -1,1 +1,1 @@
-"""The routes of the HTTP API, by subject, made from the verbs of the Python `Ledger`."""
+"""The routes of the HTTP API, most of them made from the verbs of the Python `Ledger`."""

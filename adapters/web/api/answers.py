@@ -14,7 +14,7 @@ from fastapi.responses import Response
 from groundrules.domain.messages import Cure, Message
 from groundrules.projections.results.rows import Rows, public_fields
 from ..requests.context import LedgerRequest
-from ..requests.json_answers import OfferedCure, as_data, json_response
+from ..requests.json_answers import OfferedCure, answer
 from ..widgets.tables import csv_response
 
 Limit = Annotated[int, Query(ge=1, le=10_000, description="The most rows on a page.")]
@@ -71,11 +71,6 @@ def _paging(
 
 
 Paged = Annotated[Paging, Depends(_paging)]
-
-
-def answer(result: Any) -> Response:
-    """A result as JSON. If its warnings or holds offer cures, it gains the key `cures`."""
-    return json_response(as_data(result))
 
 
 def page(request: LedgerRequest, rows: Rows[Any], paging: Paging, *, pinned: bool = True) -> Response:

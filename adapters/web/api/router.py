@@ -12,12 +12,14 @@ from typing import Any
 from fastapi import APIRouter, Depends, Request
 from fastapi.security import HTTPBearer
 
-from groundrules.domain.errors import InputError, Place, Problem, nearest
+from groundrules.domain.errors import InputError, Place, nearest
 from groundrules.domain.wording import printable
+from ..requests.faults import fault_in
 from .answers import refusals
 
 _TIMES = ("at", "to", "known_at", "to_known_at", "recorded_from")
 _TRIALS = ("preview", "dry_run", "dryrun", "dryRun")
+_TWICE = "it is given twice. Give it once."
 _LOST_PLUS = re.compile(r":[0-9.]+ [0-9]{2}(:?[0-9]{2})?$")
 
 
@@ -31,7 +33,7 @@ def refuse_unknown(names: Iterable[str], known: Collection[str], place: Place, n
             hint = nearest(name, known) or f" It takes {', '.join(known) or 'none'}."
             if name.replace("-", "_") in _TRIALS and "dry_run" not in known:
                 hint = " Nothing was recorded. To try something first, see the routes under /api/preview."
-            raise _refusal(place, printable(name, 100), f"there is no such {noun}.{hint}")
+            raise fault_in(printable(name, 100), f"there is no such {noun}.{hint}", place.source, place.row)
 
 
 def _refuse_repeats(pairs: Iterable[tuple[str, Any]], described: Mapping[str, Any], place: Place) -> None:
@@ -39,11 +41,7 @@ def _refuse_repeats(pairs: Iterable[tuple[str, Any]], described: Mapping[str, An
     first: dict[str, Any] = {}
     for name, value in pairs:
         if first.setdefault(name, value) != value and described.get(name, {}).get("type") != "array":
-            raise _refusal(place, name, "it is given twice. Give it once.")
-
-
-def _refusal(place: Place, name: str, message: str) -> InputError:
-    return InputError([Problem(place._replace(column=name), message)])
+            raise fault_in(name, _TWICE, place.source)
 
 
 def _operation(request: Request) -> Any:
@@ -57,7 +55,7 @@ async def _only_known_parameters(request: Request) -> None:
     _refuse_repeats(request.query_params.multi_items(), described, place)
     for name in _TIMES:
         if _LOST_PLUS.search(request.query_params.get(name, "")):
-            raise _refusal(place, name, "a + in an address arrives as a space. Write it as %2B.")
+            raise fault_in(name, "a + in an address arrives as a space. Write it as %2B.", "query")
 
 
 async def _only_known_fields(request: Request) -> None:
@@ -82,7 +80,7 @@ async def _only_sound_json(request: Request) -> None:
     def checked(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         for key, count in Counter(key for key, _ in pairs).items():
             if count > 1:
-                raise _refusal(Place("body"), key, "it is given twice. Give it once.")
+                raise fault_in(key, _TWICE, "body")
         return dict(pairs)
 
     if "json" in request.headers.get("content-type", "").partition(";")[0].lower():

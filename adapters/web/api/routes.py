@@ -1,11 +1,5 @@
 """Every router of the API, for the app to mount."""
 
-from . import auditing, backtesting, checking, publishing, reading, real_time, recording, rulebooks, tracking
+from . import downloads, listings, uploads, verbs
 
-ROUTERS = [
-    subject.router
-    for subject in (
-        *(reading, tracking, auditing, rulebooks, backtesting),
-        *(recording, checking, publishing, real_time),
-    )
-]
+ROUTERS = [module.router for module in (verbs, listings, uploads, downloads)]

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import secrets
-from collections.abc import AsyncIterator, Iterator
-from contextlib import AbstractContextManager
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping
 from datetime import date
 from functools import cached_property
 from typing import Annotated, Any
@@ -13,6 +12,8 @@ from fastapi import Depends, HTTPException, Request
 from fastapi.responses import HTMLResponse
 from starlette.datastructures import FormData
 
+from groundrules.adapters.python.arguments import call_verb
+from groundrules.adapters.python.ledger import Ledger
 from groundrules.domain.errors import InputError
 from groundrules.projections.console.search import suggestions
 from groundrules.projections.index_state.history import Level, levels
@@ -38,6 +39,8 @@ class LedgerRequest:
         self.caller: Caller = http.state.caller
         self.pool: LedgerPool = http.app.state.ledgers
         self.at, self.known_at = self.get("at"), self.get("known_at")
+        self.progress: Callable[[int, int], None] | None = None
+        """Takes the work done and the work in all, if the request is being served as a task."""
         self._closes: dict[date, dict[str, Level]] = {}
 
     def get(self, name: str) -> str | None:
@@ -60,9 +63,13 @@ class LedgerRequest:
         """The ledger position that the page is known at."""
         return self.known.position
 
-    def verifying(self) -> AbstractContextManager[None]:
-        """Be the one verification that is running, or be refused with a 429."""
-        return self.pool.verifying()
+    def call(self, verb: str, terms: Mapping[str, Any], **if_taken: Any) -> Any:
+        """Call a method of the ledger, with the caller as the author of whatever it records.
+
+        `if_taken` has further arguments, of which it is given those that it has.
+        """
+        if_taken |= {"by": self.caller.name, "progress": self.progress}
+        return call_verb(self.ledger, getattr(Ledger, verb), terms, **if_taken)
 
     def suggestions(self, what: str) -> list[tuple[str, str]]:
         """The ids and names to offer under a field, of `securities` or of `indices`."""
@@ -147,12 +154,14 @@ class LedgerRequest:
         )
 
 
-def _as_known(http: Request) -> Iterator[LedgerRequest]:
+def as_known_then(http: Request) -> Iterator[LedgerRequest]:
+    """The request, answered as known at the time that it asks for."""
     with http.app.state.ledgers.lend(or_empty=not is_api(http)) as ledger:
         yield LedgerRequest(http, ledger)
 
 
-def _in_the_present(http: Request) -> Iterator[LedgerRequest]:
+def in_the_present(http: Request) -> Iterator[LedgerRequest]:
+    """The request, answered as known now."""
     with http.app.state.ledgers.lend(or_empty=True) as ledger:
         yield LedgerRequest(http, ledger, only_present=True)
 
@@ -169,8 +178,8 @@ async def posted_form(request: Request) -> AsyncIterator[FormData]:
         yield form
 
 
-CurrentRequest = Annotated[LedgerRequest, Depends(_as_known)]
-PresentRequest = Annotated[LedgerRequest, Depends(_in_the_present)]
+CurrentRequest = Annotated[LedgerRequest, Depends(as_known_then)]
+PresentRequest = Annotated[LedgerRequest, Depends(in_the_present)]
 """For a page that cannot look back. Its banner says so to someone who is looking back."""
 Posted = Annotated[FormData, Depends(posted_form)]
 """The fields of a form that carried the session's key."""

@@ -1,14 +1,16 @@
-"""How the pages write numbers, times and codes. Each function is a template filter."""
+"""How the pages write numbers, times and codes. Templates use these as filters."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable
 from datetime import UTC, date, datetime
-from typing import Any
+from functools import partial
+from typing import Any, get_args
 
 from markupsafe import Markup, escape
 
+from groundrules.adapters.output.columns import FORMATS, Figure
 from groundrules.domain.messages import Message
 from groundrules.domain.wording import counted, figure, listed, printable
 
@@ -30,66 +32,41 @@ _LABELS = {name: name.upper() for name in ("icb", "gcs", "isin", "sedol", "cusip
 }
 
 
-def level(value: float | None) -> str:
-    """An index level, to two decimals."""
-    return "" if value is None else f"{value:,.2f}"
+def _price(value: float) -> str:
+    """A price with all the decimals that it was recorded with, up to six, and at least two."""
+    whole, _, decimals = f"{value:,.6f}".partition(".")
+    return f"{whole}.{decimals.rstrip('0'):0<2}"
 
 
-def whole(value: float | None) -> str:
-    """A count, with thousands marked."""
-    return "" if value is None else f"{value:,.0f}"
+def _factor(value: float) -> str:
+    """An investability or capping factor: to four decimals, or to six digits where those would round it."""
+    return f"{value:,.4f}" if round(value, 4) == value else figure(value, 6)
 
 
-def price(value: float | None) -> str:
-    """A price, with two more decimals below 10."""
-    return "" if value is None else f"{value:,.2f}" if value >= 10 or value == 0 else f"{value:,.4f}"
-
-
-def rate(value: float | None) -> str:
-    """An exchange rate, with enough digits to work a level out by hand."""
-    return "" if value is None else figure(value, 7)
-
-
-def serial(value: int | None) -> str:
-    """An entry's number or a position, as it is typed."""
-    return "" if value is None else str(value)
-
-
-def factor(value: float | None) -> str:
-    """An investability or capping factor."""
-    return "" if value is None else f"{value:,.4f}"
-
-
-def divisor(value: float | None) -> str:
-    """A divisor, with more decimals if it is small."""
-    return "" if value is None else f"{value:,.2f}" if value >= 1e5 else f"{value:,.6f}"
-
-
-def exact(value: float | str | None) -> str:
-    """A figure of any size to ten digits, or text as it is."""
-    return figure(value) if isinstance(value, int | float) else text(value)
-
-
-def percent(value: float | None) -> str:
-    """A fraction as a percentage."""
-    return "" if value is None else f"{value:.2%}"
-
-
-def move(value: float | None) -> str:
-    """A fraction as a percentage with its sign."""
-    return "" if value is None else f"{signed(value * 100)}%"
-
-
-def signed(value: float | None, decimals: int = 2) -> str:
+def _signed(value: float, decimals: int = 2) -> str:
     """A number with its sign, unless it rounds to zero."""
-    if value is None:
-        return ""
     return f"{value:+,.{decimals}f}".replace("-", "−") if round(value, decimals) else f"{0:.{decimals}f}"
 
 
-def points(value: float | None) -> str:
-    """An effect in index points."""
-    return signed(value, 4)
+# The kinds of number that a page writes otherwise than the terminal does.
+_OWN_FORMATS: dict[str, Callable[[Any], str]] = {
+    "price": _price,
+    "factor": _factor,
+    # With enough digits to work a level out by hand.
+    "rate": lambda value: figure(value, 7),
+    "divisor": lambda value: f"{value:,.2f}" if value >= 1e5 else f"{value:,.6f}",
+    "exact": lambda value: text(value) if isinstance(value, str) else figure(value),
+    "signed": _signed,
+    "points": lambda value: _signed(value, 4),
+    "move": lambda value: f"{_signed(value * 100)}%",
+}
+
+
+def number(form: str, value: Any) -> str:
+    """A number of one of the kinds that a column may hold. None is left blank."""
+    if value is None:
+        return ""
+    return _OWN_FORMATS[form](value) if form in _OWN_FORMATS else format(value, FORMATS[form])
 
 
 def caveat(close: Any) -> str | None:
@@ -152,11 +129,8 @@ def with_code(words: str) -> Markup:
     return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(words))))
 
 
-NUMBERS: dict[str, Callable[[Any], str]] = {
-    f.__name__: f
-    for f in (level, whole, serial, exact, price, rate, factor, divisor, percent, move, signed, points)
-} | {"weight": percent}
+NUMBERS = {form: partial(number, form) for form in get_args(Figure)}
 """The filter for each kind of number that a column may hold."""
-FILTERS: dict[str, Any] = NUMBERS | {
+FILTERS: dict[str, Any] = {**NUMBERS} | {
     f.__name__: f for f in (direction, label, country, words, text, basis_points, with_code, counted, listed)
 }

@@ -24,8 +24,13 @@ _ROUTES = {verb: f"GET /api/{verb}" for verb in _READS} | {
     **{verb: f"GET /api/indices/{{id}}/{verb}" for verb in ("diff", "explain", "export")},
     "event": "POST /api/events",
     "preview": "POST /api/preview/files",
+    **dict.fromkeys(("backup", "copy", "demo", "live", "rebuild", "scenario"), ""),
 }
-_ONLY_ON_THE_SERVER = ("backup", "copy", "demo", "live", "rebuild", "scenario")
+
+
+def route_of(verb: str) -> str:
+    """A verb's route, such as `POST /api/preview/undo`. It is empty for one that HTTP does not offer."""
+    return _ROUTES.get(verb, verb and f"POST /api/{verb.replace('_', '/')}")
 
 
 @attrs.frozen
@@ -43,10 +48,8 @@ class OfferedCure:
 
 
 def _offered(cure: Cure) -> OfferedCure:
-    has_route = cure.verb and cure.verb not in _ONLY_ON_THE_SERVER
-    route = _ROUTES.get(cure.verb, f"POST /api/{cure.verb}") if has_route else None
     arguments = named_arguments(cure, getattr(Ledger, cure.verb, None))
-    return OfferedCure(cure.verb, route, arguments, cure.asks, cure.words)
+    return OfferedCure(cure.verb, route_of(cure.verb) or None, arguments, cure.asks, cure.words)
 
 
 def as_request(cure: Cure) -> str:
@@ -66,8 +69,13 @@ def cures_in(message: str) -> list[OfferedCure]:
     return list(map(_offered, Message(message).cures))
 
 
+def answer(result: Any, status: int = 200) -> Response:
+    """A result as the command line writes it in JSON. If its messages offer cures, it gains `cures`."""
+    return Response(to_json(as_data(result)), status, media_type="application/json")
+
+
 def as_data(result: Any) -> Any:
-    """A result as plain dicts and lists. If its messages offer cures, it gains the key `cures`."""
+    """The body of `answer`, as plain dicts and lists."""
     worded: dict[str, Cure] = {}
 
     def word(cure: Cure) -> str:
@@ -78,8 +86,3 @@ def as_data(result: Any) -> Any:
     if worded and isinstance(body, dict):
         body.setdefault("cures", plain(cures_in(Message(*worded.values()))))
     return body
-
-
-def json_response(body: Any, status: int = 200) -> Response:
-    """A body as the command line writes it in JSON."""
-    return Response(to_json(body), status, media_type="application/json")

@@ -13,11 +13,10 @@ from groundrules.adapters.databases.addresses import IN_MEMORY
 from groundrules.adapters.databases.connection import NoLedgerError
 from groundrules.adapters.files.readers.batch import read_sources
 from groundrules.adapters.python.ledger import Ledger
-from groundrules.adapters.python.verbs.base import record_options
-from groundrules.application.analysis.preview import Preview, preview
+from groundrules.adapters.python.verbs.values import Source
+from groundrules.application.analysis.preview import Preview
 from groundrules.application.calculation.inputs import Inputs
 from groundrules.application.recording.draft import RecordResult
-from groundrules.application.recording.record import checked_draft
 from groundrules.projections.index_state.moments import KnownAt
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.storage import streams
@@ -38,17 +37,14 @@ class ServedLedger(Ledger):
         return self._known(known_at)
 
     def record_typed(
-        self, rows: list[dict[str, str | None]], *, by: str | None, correct: str | None, **options: Any
+        self, rows: Source, *, by: str | None, correct: str | None, **options: Any
     ) -> RecordResult:
         """As `record`, for rows that somebody typed, which come under four eyes."""
         return self._record(read_sources([rows], options), by=by, correct=correct, by_hand=True)
 
-    def preview_typed(
-        self, rows: list[dict[str, str | None]], *, correct: str | None, **options: Any
-    ) -> Preview:
+    def preview_typed(self, rows: Source, *, correct: str | None, **options: Any) -> Preview:
         """What `record_typed` would do, with each typed figure said back."""
-        how = record_options(correct, by_hand=True)
-        return preview(*checked_draft(self._model(), read_sources([rows], options), how))
+        return self._preview(read_sources([rows], options), correct, by_hand=True)
 
     def journal_length(self) -> int:
         """How many entries the journal has. Unlike the position, a real-time feed does not move it."""

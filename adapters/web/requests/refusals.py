@@ -8,50 +8,13 @@ from typing import Any
 from fastapi import Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import Response
-from starlette.exceptions import HTTPException
 
 from groundrules.application.publishing.restatement import RestatementNeededError
-from groundrules.application.publishing.results import HeldError
 from groundrules.domain import errors
-from groundrules.storage.chain import VerificationError
 from ..security.guard import HEADERS, is_api
-from .json_answers import as_data, cures_in, json_response
+from .faults import classify
+from .json_answers import answer, as_data, cures_in
 from .rendering import render
-
-_KINDS: list[tuple[type[errors.GroundrulesError], int, str]] = [
-    (errors.InputError, 422, "input"),
-    (errors.NotFoundError, 404, "not_found"),
-    (RestatementNeededError, 409, "restatement_needed"),
-    (HeldError, 409, "held"),
-    (errors.CalculationError, 409, "calculation"),
-    (VerificationError, 409, "verification"),
-    (errors.ConflictError, 409, "conflict"),
-    (errors.LedgerError, 503, "ledger"),
-    (errors.GroundrulesError, 422, "refused"),
-]
-_HTTP_KINDS = {
-    401: "token",
-    403: "forbidden",
-    404: "not_found",
-    405: "method",
-    413: "too_large",
-    429: "too_many",
-}
-_PLAINER = {
-    "Not Found": "There is nothing at this address.",
-    "Method Not Allowed": "This address does not take that method.",
-}
-
-
-def classify(error: Exception) -> tuple[int, str, str]:
-    """The HTTP status, a word for programs, and the message."""
-    if isinstance(error, HTTPException):
-        kind = _HTTP_KINDS.get(error.status_code, "request")
-        return error.status_code, kind, _PLAINER.get(error.detail, error.detail)
-    for cls, status, kind in _KINDS:
-        if isinstance(error, cls):
-            return status, kind, error.message
-    return 500, "fault", "groundrules failed. The server's standard error has the details."
 
 
 def refuse(request: Request, error: Exception) -> Response:
@@ -71,7 +34,7 @@ def refuse(request: Request, error: Exception) -> Response:
             body["restatements"] = error.restatements
         if (result := getattr(error, "result", None)) is not None:
             body |= {"holds": result.holds, "outcomes": result.outcomes}
-        response = json_response({"error": _encodable(as_data(body))}, status)
+        response = answer({"error": _encodable(as_data(body))}, status)
     elif status == HTTPStatus.UNAUTHORIZED:
         query = request.scope["query_string"].decode("latin-1")
         wanted = request.scope.get("raw_path", b"/").decode("latin-1") + f"?{query}" * bool(query)

@@ -3,54 +3,57 @@
 from __future__ import annotations
 
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
 import tomli_w
 
+from groundrules.adapters.python.arguments import arguments_of
 from groundrules.adapters.rulebooks.built_ins import built_in, built_in_names, built_in_text, example_names
 from groundrules.adapters.rulebooks.loading import rulebook_from
-from groundrules.domain.errors import InputError, Place, Problem, nearest
+from groundrules.domain.errors import nearest
 from groundrules.domain.rulebook.model import Rulebook
+from .faults import fault_in
+
+NAMES = [*built_in_names(), *example_names()]
+"""The rulebooks that a request may name."""
 
 
-def given_rulebook(name: str | None, toml: str | None, field: str, index: str | None = None) -> Rulebook:
-    """A built-in rulebook by its name, or one from TOML text. Errors call the name `field`.
+def with_rulebooks(verb: Callable[..., Any], terms: Mapping[str, Any]) -> dict[str, Any]:
+    """A verb's arguments, with the rulebooks that a request named or gave as `toml` in place of those."""
+    keywords = dict(terms)
+    for argument in (each for each in arguments_of(verb) if each.kind == "rulebook"):
+        field, toml = argument.keyword, keywords.pop("toml", None)
+        named = keywords.get(field)
+        if argument.many:
+            own = [from_toml(toml, "own")] if toml else []
+            keywords[field] = [*(_named(name, field) for name in named or ()), *own]
+        elif named is not None and toml is None:
+            keywords[field] = _named(named, field)
+        elif toml is not None and named is None:
+            keywords[field] = from_toml(toml, keywords.get("as_") or keywords.get("index"))
+        else:
+            raise fault_in(field, "give either the name of a built-in rulebook, or TOML text.")
+    return keywords
 
-    A file that states no id takes its own name. Text has no name, so it takes the id of its `index`.
-    """
-    if (name is None) == (toml is None):
-        raise _refusal(field, "give either the name of a built-in rulebook, or TOML text.")
-    if name is not None:
-        if rulebook := built_in(name):
-            return rulebook
-        hint = nearest(name, built_in_names()) or f" Choose from {', '.join(built_in_names())}."
-        raise _refusal(field, f"no built-in rulebook is called {name}.{hint}")
+
+def from_toml(toml: str, index: str | None) -> Rulebook:
+    """A rulebook from its text. Unless that states an id, it takes the id of its `index`."""
     try:
-        keys = tomllib.loads(toml or "")
+        keys = tomllib.loads(toml)
     except (ValueError, RecursionError) as error:
-        raise _refusal("toml", f"it is not TOML: {error}.") from None
+        raise fault_in("toml", f"it is not TOML: {error}.") from None
     if "id" not in keys and index is None:
-        raise _refusal("toml", 'the index has no id. Give one, or add a line such as id = "my-index".')
+        raise fault_in("toml", 'the index has no id. Give one, or add a line such as id = "my-index".')
     return rulebook_from({"id": index} | keys, "toml")
 
 
-def take_rulebook(terms: dict[str, Any], field: str) -> Rulebook:
-    """Take the rulebook out of the arguments of a launch or an amendment: its name in `field`, or `toml`."""
-    index = terms.get("as_") or terms.get("index")
-    return given_rulebook(terms.pop(field, None), terms.pop("toml", None), field, index)
-
-
-def designs_named(names: Sequence[str], toml: str | None) -> list[Rulebook]:
-    """The rulebooks of a backtest: built-in ones and examples by name, then any that is given as text."""
-    designs = [
-        given_rulebook(None, built_in_text(name), "rulebooks", name)
-        if name in example_names()
-        else given_rulebook(name, None, "rulebooks")
-        for name in names
-    ]
-    return designs + ([given_rulebook(None, toml, "toml", "own")] if toml else [])
+def _named(name: str, field: str) -> Rulebook:
+    if name not in NAMES:
+        hint = nearest(name, NAMES) or f" Choose from {', '.join(NAMES)}."
+        raise fault_in(field, f"no built-in rulebook is called {name}.{hint}")
+    return built_in(name) or from_toml(built_in_text(name), name)
 
 
 def as_toml(rulebook: Rulebook) -> str:
@@ -74,7 +77,3 @@ def _stated(value: Any) -> Any:
 
 def _default(field: Any) -> Any:
     return field.default.factory() if hasattr(field.default, "factory") else field.default
-
-
-def _refusal(field: str, message: str) -> InputError:
-    return InputError([Problem(Place(column=field), message)])

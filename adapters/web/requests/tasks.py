@@ -16,6 +16,7 @@ from starlette.exceptions import HTTPException
 
 from groundrules.domain.errors import GroundrulesError
 from ..security.rate_limits import too_many
+from .faults import FAILED
 
 _MOST_RUNNING = 8
 
@@ -115,6 +116,6 @@ def _run(task: Task, work: Callable[[Task], Any]) -> None:
         task.outcome = error
     except Exception:
         logging.getLogger("uvicorn.error").exception("%s failed", task.title)
-        task.outcome = HTTPException(500, "groundrules failed. The server's standard error has the details.")
+        task.outcome = HTTPException(500, FAILED)
     finally:
         task.finished.set()

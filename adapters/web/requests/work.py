@@ -23,7 +23,7 @@ PATIENCE_SECONDS = 3.0
 """How long a browser waits for an answer before it is shown the progress instead."""
 EVERYONE = ""
 _AnswerT = TypeVar("_AnswerT")
-Work = Callable[[LedgerRequest, Task], _AnswerT]
+Work = Callable[[LedgerRequest], _AnswerT]
 
 
 class StillWorkingError(Exception):
@@ -81,7 +81,9 @@ def _start(
 ) -> Task:
     def with_a_ledger(task: Task) -> object:
         with request.pool.lend(or_empty=not real_ledger) as ledger:
-            return work(LedgerRequest(request.http, ledger, only_present=request.only_present), task)
+            own = LedgerRequest(request.http, ledger, only_present=request.only_present)
+            own.progress = task.report
+            return work(own)
 
     task = tasks.start(wanted, with_a_ledger)
     _wait(request, task)

@@ -21,7 +21,7 @@ MEGABYTE = 1 << 20
 SIGN_IN_BYTES = 8192
 FORM_BYTES = MEGABYTE
 JSON_BYTES = 8 * MEGABYTE
-UPLOAD_PATHS = ("/record/upload", "/reconcile", "/api/reconcile", "/api/record", "/api/preview/files")
+UPLOAD_PATHS = ("/record", "/reconcile", "/api/reconcile", "/api/record", "/api/preview/files")
 LOOPBACK_NAMES = frozenset({"localhost", "127.0.0.1", "::1"})
 
 _OPEN_PATHS = ("/sign-in", "/healthz")

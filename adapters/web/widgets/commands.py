@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
 from typing import Any
 
 import attrs
-from fastapi import APIRouter
+from fastapi import APIRouter, Depends
 from fastapi.responses import RedirectResponse, Response
 from starlette.datastructures import FormData
 
 from groundrules.adapters.output import columns
 from groundrules.adapters.output.csv_and_json import to_json
-from groundrules.adapters.python.arguments import arguments_of, split_terms
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.application.analysis.preview import Preview
 from groundrules.application.lifecycle.left_out import sentences_on
@@ -23,13 +22,14 @@ from groundrules.application.lifecycle.rules_preview import RulesPreview
 from groundrules.domain.errors import CalculationError, GroundrulesError, NotFoundError
 from groundrules.projections.read_model.securities import security_meant
 from groundrules.projections.results.rows import Rows
-from ..requests.context import LedgerRequest, Posted, PresentRequest
+from ..requests.context import LedgerRequest, Posted, as_known_then, in_the_present
 from ..requests.links import link
 from ..requests.rendering import Page
-from ..requests.tasks import Task
+from ..requests.rulebooks import with_rulebooks
 from ..requests.work import perform
 from .forms import Form, Input, inputs_of
-from .tables import as_csv, fixed
+from .tables import Table, as_csv, fixed
+from .uploads import KEPT, keep_files
 
 (CORRECT,) = (each for each in inputs_of(Ledger.record, folded=["correct"]) if each.name == "correct")
 _MOST_EFFECTS = 100
@@ -56,6 +56,15 @@ class Receipt:
 
 
 @attrs.frozen
+class Answer:
+    """What a command that records nothing has found. Its own template shows it, above the form."""
+
+    result: Any
+    table: Table | None = None
+    downloads: Mapping[str, bytes] = attrs.Factory(dict)
+
+
+@attrs.frozen
 class Command:
     """A form, and what pressing its button does."""
 
@@ -63,7 +72,7 @@ class Command:
     title: str
     about: str
     inputs: Sequence[Input]
-    act: Callable[[LedgerRequest, Form], Receipt]
+    act: Callable[[LedgerRequest, Form], Receipt | Answer]
     button: str = "Confirm and record"
     preview: Callable[[LedgerRequest, Form], Preview | RulesPreview] | None = None
     """Where there is one, the command is confirmed only with the effect that it showed."""
@@ -78,6 +87,10 @@ class Command:
     """What else the template needs."""
     open_to_auditors: bool = False
     """Whether its page is worth reading without the form."""
+    records: bool = True
+    """False for a question, which an auditor may ask too, and as often as they like."""
+    looks_back: bool = False
+    """Whether it answers as known at the time that the address gives."""
     name_for: Callable[[LedgerRequest, Form, str], str] = lambda _, __, security: security
     """What to put in a field for a security that was found by its name. By default, its id."""
 
@@ -85,99 +98,89 @@ class Command:
         """Its form, holding these values."""
         return Form(self.inputs, given, self.address)
 
-    def page(self, request: LedgerRequest, form: Form) -> Page:
-        """The page that shows its form."""
+    def page(self, request: LedgerRequest, form: Form, answer: Answer | None = None) -> Page:
+        """The page that shows its form, and any answer to it."""
         subject: Sequence[str] = ()
         # The form may be half filled in, and then there is simply nothing to say above it.
         with suppress(GroundrulesError):
             subject = self.subject(request, form) if self.subject else ()
-        context = {"command": self, "form": form, "subject": subject, **self.context}
-        return Page(self.template, context, form.status)
+        context = {"command": self, "form": form, "subject": subject, "answer": answer, **self.context}
+        return Page(self.template, context, form.status, answer.downloads if answer else {})
 
 
 def verb_command(
-    verb: str,
-    title: str,
-    about: str,
-    button: str,
-    *,
-    inputs: Sequence[Input] | None = None,
-    terms: Callable[[Form], dict[str, Any]] = Form.terms,
-    **more: Any,
+    verb: str, title: str, about: str, button: str, inputs: Sequence[Input] | None = None, **more: Any
 ) -> Command:
-    """The command for a method of `Ledger`, at `/VERB`, with a field for each of its arguments.
+    """The command for a method of `Ledger`, at `/VERB`. By default it has a field for each argument.
 
-    If the ledger also has `preview_VERB`, the command is previewed. `inputs` and `terms` are for a verb
-    that takes a path, for which a browser must send something else.
+    If the ledger also has `preview_VERB`, the command is previewed.
     """
-    twin = f"preview_{verb}"
+    declared, twin = getattr(Ledger, verb), f"preview_{verb}"
 
     def act(request: LedgerRequest, form: Form) -> Receipt:
-        return Receipt.of(call_verb(request, verb, terms(form)))
+        return Receipt.of(request.call(verb, with_rulebooks(declared, form.terms())))
 
     def preview(request: LedgerRequest, form: Form) -> Any:
-        taken = {argument.keyword for argument in arguments_of(getattr(Ledger, twin))}
-        return call_verb(request, twin, {key: value for key, value in terms(form).items() if key in taken})
+        return request.call(twin, {}, **with_rulebooks(declared, form.terms()))
 
-    fields = inputs or inputs_of(getattr(Ledger, verb), "known_at")
+    fields = inputs or inputs_of(declared, "known_at")
     return Command(
         f"/{verb}", title, about, fields, act, button, preview if hasattr(Ledger, twin) else None, **more
     )
 
 
-def call_verb(request: LedgerRequest, verb: str, terms: Mapping[str, Any]) -> Any:
-    """Call a method of the request's ledger, with the caller as the author of whatever it records."""
-    declared = getattr(Ledger, verb)
-    many, keywords = split_terms(declared, terms)
-    if any(argument.keyword == "by" for argument in arguments_of(declared)):
-        keywords["by"] = request.caller.name
-    return getattr(request.ledger, verb)(*many, **keywords)
+def router_of(*commands: Command) -> APIRouter:
+    """A router that shows each command's form, and takes it when it is posted."""
+    router = APIRouter()
 
+    def add(command: Command) -> None:
+        served = Depends(as_known_then if command.looks_back else in_the_present)
 
-def add_command(router: APIRouter, command: Command) -> None:
-    """Add the routes that show a command's form and take it when it is posted."""
+        @router.get(command.address)
+        def ask(request: LedgerRequest = served) -> Response:
+            return show_form(request, command)
 
-    @router.get(command.address)
-    def ask(request: PresentRequest) -> Response:
-        return show_form(request, command)
+        @router.post(command.address)
+        def act(posted: Posted, request: LedgerRequest = served) -> Response:
+            return submit(request, posted, command)
 
-    @router.post(command.address)
-    def act(request: PresentRequest, posted: Posted) -> Response:
-        return submit(request, posted, command, str(posted.get("step", "confirm")))
+    for command in commands:
+        add(command)
+    return router
 
 
 def show_form(request: LedgerRequest, command: Command) -> Response:
     """A command's form, filled in from the address."""
-    if not command.open_to_auditors:
+    if command.records and not command.open_to_auditors:
         request.require_operator()
     given = {**(command.fill(request) if command.fill else {}), **request.http.query_params}
     return request.show(command.page(request, command.form(given)))
 
 
-def submit(
-    request: LedgerRequest, posted: FormData, command: Command, step: str, form: Form | None = None
-) -> Response:
-    """Take a posted form one step: `edit`, `preview` or `confirm`."""
-    filled = form or command.form(posted)
+def submit(request: LedgerRequest, posted: FormData, command: Command) -> Response:
+    """Take a posted form the `step` that it asks for: `edit`, `preview` or `confirm`."""
+    form, step, shown = command.form(posted), posted.get("step"), posted.get("shown")
     if step == "edit":
-        return RedirectResponse(link(command.address, **filled.values, known_at=request.known_at), 303)
-    confirming, shown = step == "confirm", posted.get("shown")
+        return RedirectResponse(link(command.address, **form.values, known_at=request.known_at), 303)
+    if KEPT in command.inputs:
+        keep_files(request, posted, form)
+    acts = step == "confirm" or command.preview is None
 
-    def work(request: LedgerRequest, _: Task) -> Page:
-        with filled.refusing(unknown=filled.first_field, rest=command.faults_beside):
-            _look_up_securities(request, command, filled)
-            if command.preview is None:
-                return receipt_page(command.act(request, filled), filled)
-            if not confirming:
-                return _preview(request, command, filled)
-            with request.pool.confirming:
-                again = shown and _if_changed(request, command, filled, str(shown))
-                return again or receipt_page(command.act(request, filled), filled)
-        return command.page(request, filled)
+    def work(request: LedgerRequest) -> Page:
+        with form.refusing(unknown=form.first_field, rest=command.faults_beside):
+            _look_up_securities(request, command, form)
+            if not acts:
+                return _preview(request, command, form)
+            with request.pool.confirming if command.preview else nullcontext():
+                if shown and command.preview and (again := _if_changed(request, command, form, str(shown))):
+                    return again
+                done = command.act(request, form)
+            return command.page(request, form, done) if isinstance(done, Answer) else receipt_page(done, form)
+        return command.page(request, form)
 
-    acts = confirming or command.preview is None
     title = command.title if acts else f"Preview: {command.title}"
-    return perform(request, title, work, once=posted if acts else None, real_ledger=acts)
+    once = posted if acts and command.records else None
+    return perform(request, title, work, once=once, real_ledger=acts and not command.looks_back)
 
 
 def _look_up_securities(request: LedgerRequest, command: Command, form: Form) -> None:

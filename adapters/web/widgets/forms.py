@@ -14,8 +14,9 @@ from groundrules.domain.errors import GroundrulesError, InputError, NotFoundErro
 from groundrules.domain.facts.fields import FIELDS
 from groundrules.domain.messages import Message
 from groundrules.projections.index_state.moments import parse_date
+from ..requests.faults import classify, fault_in
 from ..requests.filters import label
-from ..requests.refusals import classify
+from ..requests.rulebooks import NAMES
 
 _ValueT = TypeVar("_ValueT")
 _SWITCH = {"on": True, "off": False}
@@ -56,20 +57,22 @@ TOML = Input(
     widget="textarea",
     folded=True,
     wide=True,
+    keyword="toml",
 )
 """It stands in for the path of a rulebook, since no request may name a file on the server."""
 
 
 def inputs_of(verb: Callable[..., Any], *without: str, folded: Collection[str] = ()) -> list[Input]:
     """A field for each argument of a `Ledger` method that a browser may give, less those named."""
-    return [
-        argument_input(argument, folded=argument.keyword in folded)
-        for argument in remote_arguments(verb, "by", *without)
-    ]
+    arguments = remote_arguments(verb, "by", *without)
+    inputs = [_argument_input(each, folded=each.keyword in folded) for each in arguments]
+    return inputs + [TOML for each in arguments if each.kind == "rulebook"]
 
 
-def argument_input(argument: Argument, *, folded: bool = False) -> Input:
-    """The field for one argument of a verb."""
+def _argument_input(argument: Argument, *, folded: bool) -> Input:
+    if argument.kind == "rulebook":
+        name, words = argument.name, "A built-in one, or an example."
+        return Input(name, "Rulebook", words, widget="select", options=NAMES, keyword=name)
     parse = _PARSERS.get(argument.kind, str)
     # A finding's id may hold a space, as its security's may.
     separator = r"\s*;\s*" if argument.keyword == "findings" else r"[\s,;]+"
@@ -181,7 +184,7 @@ class Form:
             return parse(self.values[name]) if name in self.values else None
         except (ValueError, InputError) as error:
             message = error.message if isinstance(error, InputError) else str(error)
-            raise InputError([Problem(Place(column=name), message)]) from None
+            raise fault_in(name, message) from None
 
     @contextmanager
     def refusing(self, *, unknown: str | None = None, rest: str | None = None) -> Iterator[None]:

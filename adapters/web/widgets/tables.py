@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import math
-import mimetypes
 import re
 import zipfile
 from collections.abc import Callable, Mapping, Sequence
@@ -23,6 +22,13 @@ from ..requests.cures import link_to
 
 PAGE_ROWS = 50
 _STYLES = {"wrap": "wrap", "list": "list", "code": "code", "cause": "code", "tag": ""}
+_MEDIA_TYPES = {
+    "csv": "text/csv",
+    "html": "text/html",
+    "ics": "text/calendar",
+    "json": "application/json",
+    "zip": "application/zip",
+}
 
 
 class Cell(NamedTuple):
@@ -104,13 +110,11 @@ def fixed(
     return Table(columns, _cells(request, rows[:most], columns, rows), rows)
 
 
-def respond(
-    request: LedgerRequest, template: str, table: Table, file: str, status: int = 200, /, **context: Any
-) -> Response:
+def respond(request: LedgerRequest, template: str, table: Table, file: str, /, **context: Any) -> Response:
     """The page, or for `format=csv` all the rows of its table."""
-    if request.get("format") == "csv" and status == 200:
+    if request.get("format") == "csv":
         return csv_response(table.rows, file)
-    return request.page(template, status, table=table, **context)
+    return request.page(template, table=table, **context)
 
 
 def as_csv(rows: Rows[Any]) -> bytes:
@@ -120,12 +124,15 @@ def as_csv(rows: Rows[Any]) -> bytes:
 
 def csv_response(rows: Rows[Any], name: str) -> Response:
     """All the rows, as a CSV file to download."""
-    return Response(as_csv(rows), media_type="text/csv", headers=attachment(f"{name}.csv"))
+    return download(f"{name}.csv", as_csv(rows))
 
 
-def download(name: str, content: bytes) -> Response:
-    """A file to download, of the type that its name ends in."""
-    return Response(content, media_type=mimetypes.guess_type(name)[0], headers=attachment(name))
+def download(name: str, content: bytes | str) -> Response:
+    """A file to download, of the type that its name ends in. The name is made safe for any file system."""
+    headers = {"Content-Disposition": f'attachment; filename="{re.sub("[^A-Za-z0-9._-]", "_", name)}"'}
+    return Response(
+        content, media_type=_MEDIA_TYPES.get(name.rpartition(".")[2], "text/plain"), headers=headers
+    )
 
 
 def zip_response(files: Mapping[str, bytes], name: str) -> Response:
@@ -134,12 +141,7 @@ def zip_response(files: Mapping[str, bytes], name: str) -> Response:
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for file, content in files.items():
             archive.writestr(file, content)
-    return Response(packed.getvalue(), media_type="application/zip", headers=attachment(f"{name}.zip"))
-
-
-def attachment(name: str) -> dict[str, str]:
-    """The header that makes a response a download, under a name that is safe in any file system."""
-    return {"Content-Disposition": f'attachment; filename="{re.sub("[^A-Za-z0-9._-]", "_", name)}"'}
+    return download(f"{name}.zip", packed.getvalue())
 
 
 def _sorted(rows: list[Any], column: Column, *, descending: bool) -> list[Any]:

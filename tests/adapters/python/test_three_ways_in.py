@@ -21,7 +21,6 @@ WITH_ROUTES_OF_THEIR_OWN = {
     "preview_event",
     "preview",
     "record",
-    "record_events",
     "rulebooks",
     "live_values",
 }
@@ -43,9 +42,7 @@ def names_over_http(tmp_path_factory):
     return names
 
 
-@pytest.mark.parametrize(
-    "verb", sorted({*VERBS} - {"event", "preview_event", "record_events", "live_values"})
-)
+@pytest.mark.parametrize("verb", sorted({*VERBS} - {"event", "preview_event", "live_values"}))
 def test_the_command_takes_every_argument_of_the_method(verb):
     keywords = {argument.keyword for argument in arguments_of(getattr(Ledger, verb))}
     if verb.startswith("preview_"):
@@ -63,7 +60,7 @@ def test_the_route_takes_every_argument_but_paths_and_the_author(verb, names_ove
 
 def test_arguments_are_read_from_the_signature_and_the_docstring():
     rulebook, on, as_, base, *_ = arguments_of(Ledger.launch)
-    assert (rulebook.kind, rulebook.positional, rulebook.required) == ("path", True, True)
+    assert (rulebook.kind, rulebook.positional, rulebook.required) == ("rulebook", True, True)
     assert (on.kind, on.metavar, on.help) == ("date", "DATE", "The close at which it starts.")
     assert (as_.name, as_.metavar, as_.required, base.kind) == ("as", "ID", False, "number")
 

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from groundrules.adapters.rulebooks.built_ins import built_in, built_in_names, built_in_text, example_names
-from groundrules.adapters.web.requests.rulebooks import as_toml, given_rulebook
+from groundrules.adapters.web.requests.rulebooks import as_toml, from_toml
 from groundrules.domain.facts import KINDS
 from groundrules.domain.facts.fields import fields_of
 from support.markets.web_market import DAYS, LATE_DELETION, Page, closes_of
@@ -129,7 +129,7 @@ def test_under_four_eyes_only_somebody_else_can_approve(site, client):
     mine = Page(client.get("/"))
     assert f"Entry {done.entry} waits for a second person" in mine.text
     assert "somebody else must approve it" in mine.text
-    assert client.post("/approve", data={"entries": done.entry}).status_code == 422
+    assert client.post("/approve", data={"entries": done.entry, "step": "confirm"}).status_code == 422
     other = site.operator("day-desk")
     review = Page(other.get("/")).press(other, "Review and approve")
     assert "C003" in review.text and "0.5" in review.text and "Total return with" in review.text
@@ -283,8 +283,8 @@ def test_emptying_a_field_of_a_security_removes_it(site, client):
 
 @pytest.mark.parametrize("name", [*built_in_names(), *example_names()])
 def test_the_rules_that_amend_opens_are_the_same_rules(name):
-    rules = built_in(name) or given_rulebook(None, built_in_text(name), "to", name)
-    assert given_rulebook(None, as_toml(rules), "to") == rules
+    rules = built_in(name) or from_toml(built_in_text(name), name)
+    assert from_toml(as_toml(rules), None) == rules
 
 
 def test_a_pasted_rulebook_takes_the_id_of_its_index(site, client):

@@ -9,11 +9,11 @@ from pathlib import Path
 CHECKOUT = Path(__file__).resolve().parents[3]
 VERB = '''
 
-_cease_as_it_was = cease
+_cease_as_it_was = PublishingVerbs.cease
 
 
 def cease(
-    self: LedgerBase, index: str, *, on: str | date, reason: str, notice_days: int = 0, by: str | None = None
+    self, index: str, *, on: str | date, reason: str, notice_days: int = 0, by: str | None = None
 ) -> Ceasing:
     """End an index at a close.
 
@@ -22,6 +22,9 @@ def cease(
         notice_days: How much notice subscribers had.
     """
     return _cease_as_it_was(self, index, on=on, reason=f"{reason}, {notice_days + 1} days on", by=by)
+
+
+PublishingVerbs.cease = cease
 '''
 PROGRAM = """
 from click.testing import CliRunner

@@ -84,9 +84,9 @@ def test_each_restatement_shows_its_own_old_and_new(site):
             ["acquirer"],
         ),
         ("/record/event/resumption", {"security": "C001"}, ["effective"]),
-        ("/record/upload", {"columns": "Close"}, ["columns"]),
-        ("/record/upload", {}, ["files"]),
-        ("/record/upload", {"step": "confirm", "upload": "gone"}, ["files"]),
+        ("/record", {"columns": "Close"}, ["columns"]),
+        ("/record", {}, ["files"]),
+        ("/record", {"step": "confirm", "upload": "gone"}, ["files"]),
         ("/publish", {"indices": "global-10"}, ["indices"]),
         ("/publish", {"through": "soon"}, ["through"]),
         ("/cancel", {"event_id": "nothing", "reason": "r"}, ["event_id"]),
@@ -112,7 +112,7 @@ def test_errors_stand_beside_their_fields(reader, path, fields, invalid):
 
 def test_a_fault_in_an_upload_names_its_file_row_and_column(reader):
     table = "date,security,price\n2024-07-22,C001,110\n2024-07-22,C002,-4\n"
-    page = Page(reader.post("/record/upload", files={"files": ("closes.csv", table)}))
+    page = Page(reader.post("/record", files={"files": ("closes.csv", table)}))
     assert page.invalid == ["files"]
     assert "closes.csv, row 3, column price" in page.text
 

@@ -19,7 +19,8 @@ def test_with_no_ledger_an_operator_uploads_launches_and_publishes(tmp_path):
         assert "Load the demo" in start.text
         assert {client.get(link).status_code for link in start.links if link != "#main"} == {200}
         assert "Load the demo" not in site.client(site.tokens.create("audit", "auditor")).get("/").text
-        assert client.post("/launch", data={"rulebook": "all-cap", "on": DAYS[0]}).status_code == 503
+        launch = {"rulebook": "all-cap", "on": DAYS[0], "step": "confirm"}
+        assert client.post("/launch", data=launch).status_code == 503
         assert client.get("/api/indices").status_code == client.get("/healthz").status_code == 503
         files = [
             ("files", ("securities.csv", "security,currency,country,shares\nA,USD,US,10\n")),

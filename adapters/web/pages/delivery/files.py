@@ -30,9 +30,7 @@ def choose(request: CurrentRequest) -> Response:
     """Each index, with the days that were reissued tonight, and one download of them all."""
     known = request.known
     if request.get("format") == "zip":
-        return _zipped(
-            replayed(request, "Making the files", lambda own, _: tonights_files(own.known)), "files"
-        )
+        return _zipped(replayed(request, "Making the files", lambda own: tonights_files(own.known)), "files")
 
     def files(index: str, **query: str) -> str:
         return request.index(index, "/files", at=request.at, **query)
@@ -66,9 +64,7 @@ def choose(request: CurrentRequest) -> Response:
 def files_of(request: CurrentRequest, index: str) -> Response:
     """One day's files and notices, the earlier days that were reissued with it, and what is withheld."""
     day = session_moment(request.known, index, request.at).day
-    found = replayed(
-        request, "Making the files", lambda own, _: download(own.known, index, day), (index, day)
-    )
+    found = replayed(request, "Making the files", lambda own: download(own.known, index, day), (index, day))
     files, wanted = found.reissued | found.files, request.get("name")
     if request.get("format") == "zip":
         return _zipped(files | withheld_note(index, found.holds), f"{index}-{day}")

@@ -15,9 +15,8 @@ from groundrules.adapters.python.ledger import Ledger
 from groundrules.adapters.web.requests.context import CurrentRequest, LedgerRequest
 from groundrules.adapters.web.requests.links import typed
 from groundrules.adapters.web.requests.work import replayed
-from groundrules.adapters.web.widgets.commands import call_verb
 from groundrules.adapters.web.widgets.forms import Form, inputs_of
-from groundrules.adapters.web.widgets.tables import attachment
+from groundrules.adapters.web.widgets.tables import download
 from groundrules.application.reporting.report import Report
 
 router = APIRouter()
@@ -33,9 +32,7 @@ def report(request: CurrentRequest) -> Response:
     form = Form(_INPUTS, request.http.query_params)
     with form.refusing(unknown="indices"):
         terms = form.terms() | {"known_at": request.position}
-        made = replayed(
-            request, "Writing the report", lambda own, _: call_verb(own, "report", terms), form.values
-        )
+        made = replayed(request, "Writing the report", lambda own: own.call("report", terms), form.values)
         return _answer(made, request.get("format"), f"report-{made.start}-{made.end}")
     return request.page("delivery/report", form.status, form=form)
 
@@ -47,10 +44,10 @@ def _last_quarter(request: LedgerRequest) -> dict[str, date]:
 
 def _answer(made: Report, form: str | None, name: str) -> Response:
     if form == "json":
-        return Response(to_json(made), media_type="application/json", headers=attachment(f"{name}.json"))
+        return download(f"{name}.json", to_json(made))
     html = report_html(made)
     if form == "html":
-        return HTMLResponse(html, headers=attachment(f"{name}.html"))
+        return download(f"{name}.html", html)
     # The report stands alone, so its style is inside it. Allow that style, by its hash, and nothing else.
     digest = base64.b64encode(hashlib.sha256(report_style().encode()).digest()).decode()
     policy = f"default-src 'none'; style-src 'sha256-{digest}'; base-uri 'none'; frame-ancestors 'none'"

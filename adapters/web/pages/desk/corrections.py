@@ -11,11 +11,11 @@ from datetime import date
 from typing import Any
 
 import attrs
-from fastapi import APIRouter
 
 from groundrules.adapters.web.requests.context import LedgerRequest
+from groundrules.adapters.web.requests.faults import fault_in
 from groundrules.adapters.web.requests.links import typed
-from groundrules.adapters.web.widgets.commands import CORRECT, Command, Receipt, add_command
+from groundrules.adapters.web.widgets.commands import CORRECT, Command, Receipt, router_of
 from groundrules.adapters.web.widgets.forms import Form, Input, field_input
 from groundrules.application.analysis.preview import Preview
 from groundrules.domain.errors import GroundrulesError, InputError, Place, Problem
@@ -25,8 +25,6 @@ from groundrules.domain.wording import figure
 from groundrules.projections.console.quotes import Close, closes, rates_of
 from groundrules.projections.console.securities import description
 from groundrules.projections.index_state.moments import parse_date
-
-router = APIRouter()
 
 _WHY = attrs.evolve(CORRECT, folded=False)
 _DATE = Input("date", "Date", required=True, widget="date")
@@ -65,7 +63,7 @@ def _one_row(_: LedgerRequest, form: Form) -> Rows:
     for name in ("price", "rate"):
         if re.fullmatch("[0-9]{1,3},[0-9]{3}", text := form.values.get(name, "")):
             ways = f"{text.replace(',', '.')} or {text.replace(',', '')}"
-            raise InputError([Problem(Place(column=name), f"{text} could be {ways}. Write one of those.")])
+            raise fault_in(name, f"{text} could be {ways}. Write one of those.")
     return [{name: text for name, text in form.values.items() if name != _WHY.name}]
 
 
@@ -221,5 +219,4 @@ COMMANDS = [
     ),
     PASTED_TABLE,
 ]
-for _command in COMMANDS:
-    add_command(router, _command)
+router = router_of(*COMMANDS)

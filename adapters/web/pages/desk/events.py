@@ -52,7 +52,7 @@ def _command(kind: str, *, correcting: bool) -> Command:
         record,
         preview=lambda request, form: request.ledger.preview_event(kind, **form.values),
         fill=_like,
-        subject=_on_record,
+        subject=lambda request, form: fact_on_record(request, form.values.get("id", "")),
     )
 
 
@@ -62,8 +62,9 @@ def _like(request: LedgerRequest) -> Mapping[str, Any]:
     return typed(versions[0].fields) if versions else {}
 
 
-def _on_record(request: LedgerRequest, form: Form) -> list[str]:
-    fact = fact_with_id(request.known, form.values.get("id", ""))
+def fact_on_record(request: LedgerRequest, fact_id: str) -> list[str]:
+    """The sentence above a form that would replace or withdraw a fact, if one has this id."""
+    fact = fact_with_id(request.known, fact_id)
     return [f"On record: {fact.sentence()}"] if fact else []
 
 
@@ -78,4 +79,4 @@ def event(request: PresentRequest, posted: Posted, kind: str) -> Response:
     """Preview or record a fact from its form."""
     on_record = fact_with_id(request.known, str(posted.get("id", "")))
     command = _command(kind, correcting=bool(on_record or posted.get("correct")))
-    return submit(request, posted, command, str(posted.get("step", "preview")))
+    return submit(request, posted, command)

@@ -125,7 +125,7 @@ def check(request: PresentRequest) -> Response:
     }
     asked = terms.get(which or "", {})
     findings = replayed(
-        request, "Checking the data", lambda own, _: own.ledger.check(start=first, **asked), first, asked
+        request, "Checking the data", lambda own: own.ledger.check(start=first, **asked), first, asked
     )
 
     def address(row: Finding) -> str:

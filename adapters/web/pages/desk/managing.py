@@ -2,35 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from datetime import date
 from typing import Any
 
 import attrs
-from fastapi import APIRouter
 from fastapi.responses import Response
 
 from groundrules.adapters.python.ledger import Ledger
-from groundrules.adapters.rulebooks.built_ins import built_in_names, example_names
+from groundrules.adapters.rulebooks.built_ins import example_names
 from groundrules.adapters.web.requests.context import LedgerRequest, PresentRequest
 from groundrules.adapters.web.requests.links import typed
-from groundrules.adapters.web.requests.rulebooks import as_toml, take_rulebook
-from groundrules.adapters.web.widgets.commands import Command, Receipt, add_command, call_verb, verb_command
-from groundrules.adapters.web.widgets.forms import TOML, Form, Input, inputs_of
+from groundrules.adapters.web.requests.rulebooks import as_toml
+from groundrules.adapters.web.widgets.commands import Command, Receipt, router_of, verb_command
+from groundrules.adapters.web.widgets.forms import Form, Input, inputs_of
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.projections.read_model.desk import Desk
 from . import mending
 
-router = APIRouter()
-
-# These stand in for the arguments that are paths, since no request may name a file on the server.
-_RULEBOOK = Input(
-    "rulebook",
-    "Rulebook",
-    "A built-in one.",
-    widget="select",
-    options=built_in_names(),
-)
+# It stands in for the path of a file, since no request may name one on the server.
 _CONSTITUENTS = Input(
     "constituents",
     "Constituents",
@@ -42,17 +31,6 @@ _CONSTITUENTS = Input(
     parse=lambda text: [line.strip() for line in text.splitlines() if line.strip()],
 )
 _ACTION = Input("action", "Action", required=True, widget="select", options=("hold", "release", "indicative"))
-
-
-def _with_rulebook(keyword: str) -> Callable[[Form], dict[str, Any]]:
-    """Reads a form's arguments, with its chosen or pasted rulebook as the argument `keyword`."""
-
-    def terms(form: Form) -> dict[str, Any]:
-        given = form.terms() | {name: form.values.get(name) for name in (keyword, "toml")}
-        rulebook = take_rulebook(given, keyword)
-        return given | {keyword: rulebook}
-
-    return terms
 
 
 def _launch_defaults(request: LedgerRequest) -> dict[str, Any]:
@@ -72,23 +50,17 @@ def _own_rules(request: LedgerRequest) -> dict[str, Any]:
 
 def _change_status(request: LedgerRequest, form: Form) -> Receipt:
     terms = form.terms()
-    done = call_verb(request, form.values["action"], terms)
+    done = request.call(form.values["action"], terms)
     return Receipt(str(done), links=[("/indices", "See the indices")])
 
 
-def _controls_in_force(request: LedgerRequest) -> dict[str, Any]:
-    return typed(attrs.asdict(Desk(request.known).controls))
-
-
-_AMENDED_INDEX, *_AMENDMENT = inputs_of(Ledger.amend)
 COMMANDS = [
     verb_command(
         "launch",
         "Launch an index",
         "It starts at a close, and keeps its own copy of the rulebook.",
         "Launch",
-        inputs=[_RULEBOOK, TOML, _CONSTITUENTS, *inputs_of(Ledger.launch, folded=["despite"])],
-        terms=_with_rulebook("rulebook"),
+        [*inputs_of(Ledger.launch, folded=["despite"]), _CONSTITUENTS],
         fill=_launch_defaults,
         context={"examples": example_names()},
     ),
@@ -97,13 +69,6 @@ COMMANDS = [
         "Amend an index",
         "It moves to another rulebook, with no jump in its level.",
         "Amend",
-        inputs=[
-            _AMENDED_INDEX,
-            attrs.evolve(_RULEBOOK, name="to", label="To the rulebook"),
-            *_AMENDMENT,
-            TOML,
-        ],
-        terms=_with_rulebook("to"),
         fill=_own_rules,
     ),
     verb_command(
@@ -129,14 +94,13 @@ COMMANDS = [
             attrs.evolve(each, required=each.name == "reason")
             for each in inputs_of(Ledger.controls, "known_at")
         ],
-        fill=_controls_in_force,
+        fill=lambda request: typed(attrs.asdict(Desk(request.known).controls)),
         template="desk/controls",
         context={"desk": Desk},
         open_to_auditors=True,
     ),
 ]
-for _command in COMMANDS:
-    add_command(router, _command)
+router = router_of(*COMMANDS)
 
 
 @router.get("/manage")

@@ -2,21 +2,12 @@
 
 from __future__ import annotations
 
-from fastapi import APIRouter
-
 from groundrules.adapters.web.requests.context import LedgerRequest
-from groundrules.adapters.web.widgets.commands import add_command, verb_command
+from groundrules.adapters.web.widgets.commands import router_of, verb_command
 from groundrules.adapters.web.widgets.forms import Form
 from groundrules.projections.read_model.journal import entries
-from groundrules.projections.read_model.queries import fact_with_id
+from .events import fact_on_record
 from .findings import finding_with_id
-
-router = APIRouter()
-
-
-def _the_fact(request: LedgerRequest, form: Form) -> list[str]:
-    fact = fact_with_id(request.known, form.values.get("event_id", ""))
-    return [f"On record: {fact.sentence()}"] if fact else []
 
 
 def _the_entries(request: LedgerRequest, form: Form) -> list[str]:
@@ -40,7 +31,7 @@ COMMANDS = [
         "Cancel a fact, close, rate or launch",
         "It is withdrawn by a new event. Nothing is erased.",
         "Confirm and withdraw",
-        subject=_the_fact,
+        subject=lambda request, form: fact_on_record(request, form.values.get("event_id", "")),
     ),
     verb_command(
         "undo",
@@ -64,5 +55,4 @@ COMMANDS = [
         subject=_the_entries,
     ),
 ]
-for _command in COMMANDS:
-    add_command(router, _command)
+router = router_of(*COMMANDS)

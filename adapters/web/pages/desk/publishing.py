@@ -12,9 +12,8 @@ from groundrules.adapters.output import columns
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.adapters.web.requests.context import LedgerRequest, Posted, PresentRequest
 from groundrules.adapters.web.requests.rendering import Page
-from groundrules.adapters.web.requests.tasks import Task
 from groundrules.adapters.web.requests.work import perform, replayed
-from groundrules.adapters.web.widgets.commands import call_verb, fingerprint
+from groundrules.adapters.web.widgets.commands import fingerprint
 from groundrules.adapters.web.widgets.forms import Form, inputs_of
 from groundrules.adapters.web.widgets.tables import change_columns, fixed
 from groundrules.application.publishing.holds import RESTATEMENT, merged
@@ -60,15 +59,15 @@ def publish(request: PresentRequest, posted: Posted) -> Response:
     seen = str(posted.get("shown", ""))
     seen_at = seen.partition(":")[0]
 
-    def work(request: LedgerRequest, task: Task) -> Page:
+    def work(request: LedgerRequest) -> Page:
         with form.refusing(unknown="indices"):
-            terms, change = form.terms() | {"progress": task.report}, last_change(request.known)
+            terms, change = form.terms(), last_change(request.known)
             if previewing or (seen and seen_at != str(change)):
-                result = call_verb(request, "publish", terms | {"dry_run": True})
+                result = request.call("publish", terms | {"dry_run": True})
                 shown = as_shown(change, result)
                 if previewing or shown.partition(":")[2] != seen.partition(":")[2]:
                     return _result_page(request, result, form, shown=shown, stale=not previewing)
-            return _result_page(request, call_verb(request, "publish", terms), form)
+            return _result_page(request, request.call("publish", terms), form)
         return Page("desk/publish_some", {"form": form}, form.status)
 
     title = _DRY_RUN if previewing else "Publishing"
@@ -88,11 +87,13 @@ def _result_page(
     return Page("desk/published", context | {"moves": fixed(request, moves, brief, _MOST_MOVES)})
 
 
-def dry_run(request: LedgerRequest, task: Task) -> RunResult:
+def dry_run(request: LedgerRequest) -> RunResult:
     """What publishing would do now. Its holds include those that a restatement would run into."""
-    result = request.ledger.publish(dry_run=True, progress=task.report)
+    result = request.ledger.publish(dry_run=True, progress=request.progress)
     if families := _ways_of_each_launch(result):
-        behind = request.ledger.publish(*families, dry_run=True, restate="a dry run", progress=task.report)
+        behind = request.ledger.publish(
+            *families, dry_run=True, restate="a dry run", progress=request.progress
+        )
         named = {(hold.id, family) for hold in result.holds for family in hold.families}
         more = [hold for hold in behind.holds if any((hold.id, f) not in named for f in hold.families)]
         result.holds = merged([*result.holds, *more])
@@ -143,20 +144,20 @@ def restate(request: PresentRequest, posted: Posted) -> Response:
     """Restate the ticked launches, or correct them forward."""
     form, way = Form(_REASON, posted, "/restate"), str(posted.get("way"))
 
-    def work(request: LedgerRequest, task: Task) -> Page:
-        result = dry_run(request, task)
+    def work(request: LedgerRequest) -> Page:
+        result = dry_run(request)
         ways = _ways_of_each_launch(result)
         chosen = {family for family in ways if f"launch:{family}" in posted}
         # A reason covers the effect that was shown, and no other.
         if not ways or way not in _WAYS or posted.get("shown") != fingerprint(result.pending_restatements()):
             return _choice_page(result, form, chosen or None, stale=True)
         with form.refusing():
-            terms = {"indices": sorted(chosen), way: form.terms()["reason"], "progress": task.report}
+            terms = {"indices": sorted(chosen), way: form.terms()["reason"]}
             if not chosen:
                 raise InputError("Tick at least one launch.")
             if cannot := sorted(family for family in chosen if way not in ways[family]):
                 raise InputError(f"Nothing was done, because {listed(cannot)} cannot be {_WAYS[way]}.")
-            return _result_page(request, call_verb(request, "publish", terms), publishing_form({}))
+            return _result_page(request, request.call("publish", terms), publishing_form({}))
         return _choice_page(result, form, chosen)
 
     title = "Correcting forward" if way == "forward" else "Restating"

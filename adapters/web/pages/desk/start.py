@@ -8,7 +8,6 @@ from fastapi.responses import Response
 from groundrules.adapters.databases.addresses import describe
 from groundrules.adapters.web.requests.context import LedgerRequest, Posted, PresentRequest
 from groundrules.adapters.web.requests.rendering import Page
-from groundrules.adapters.web.requests.tasks import Task
 from groundrules.adapters.web.requests.work import perform
 from groundrules.adapters.web.widgets.commands import Receipt, receipt_page
 from groundrules.domain.wording import counted
@@ -30,8 +29,8 @@ def start_page(request: LedgerRequest) -> Response:
 def demo(request: PresentRequest, posted: Posted) -> Response:
     """Fill an empty ledger with the demo market."""
 
-    def work(request: LedgerRequest, task: Task) -> Page:
-        indices = counted(len(request.ledger.demo(progress=task.report)), "index", "indices")
+    def work(request: LedgerRequest) -> Page:
+        indices = counted(len(request.ledger.demo(progress=request.progress)), "index", "indices")
         left = "Its last day waits to be published, and one of its closes is wrong. Today shows which."
         return receipt_page(Receipt(f"Recorded an invented market, with {indices}.", [left]))
 

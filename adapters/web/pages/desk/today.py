@@ -10,7 +10,6 @@ from fastapi import APIRouter
 from fastapi.responses import Response
 
 from groundrules.adapters.web.requests.context import CurrentRequest, LedgerRequest
-from groundrules.adapters.web.requests.tasks import Task
 from groundrules.adapters.web.requests.work import replayed
 from groundrules.application.checks.arrivals import Arrivals, arrivals
 from groundrules.application.publishing.holds import FAULT, FINDING, GAP, Hold
@@ -44,8 +43,8 @@ class Standing:
     arrivals: Arrivals
 
 
-def _standing(request: LedgerRequest, task: Task) -> Standing:
-    change, result = last_change(request.known), dry_run(request, task)
+def _standing(request: LedgerRequest) -> Standing:
+    change, result = last_change(request.known), dry_run(request)
     last_priced = request.ledger.priced_days()[1] or index_days.EARLIEST
     published = max(filter(None, map(request.known.last_day, result.families)), default=date.min)
     held = [hold.date for hold in result.holds if hold.date > published]

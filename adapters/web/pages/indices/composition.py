@@ -13,7 +13,7 @@ from groundrules.adapters.rulebooks.loading import load_rulebook
 from groundrules.adapters.web.requests.filters import country
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.rulebook.model import Rulebook
-from groundrules.projections.console.profiles import Profile, profiles
+from groundrules.projections.console.securities import ListedSecurity, list_securities
 from groundrules.projections.index_state.snapshot import IndexSnapshot
 from groundrules.projections.read_model.as_known import KnownLedger
 
@@ -30,9 +30,10 @@ class Share(NamedTuple):
 
 def weights_by_group(known: KnownLedger, state: IndexSnapshot) -> dict[str, list[Share]]:
     """An index's weights under the keys `country` and `sector`, the largest first."""
-    described = profiles(known, state.date)
+    held = {line.security for line in state.constituents}
+    described = {row.security: row for row in list_securities(known, state.date, held)}
 
-    def shares(name_of: Callable[[Profile], str | None]) -> list[Share]:
+    def shares(name_of: Callable[[ListedSecurity], str | None]) -> list[Share]:
         weights = defaultdict(list)
         for line in state.constituents:
             profile = described.get(line.security)
@@ -46,7 +47,7 @@ def weights_by_group(known: KnownLedger, state: IndexSnapshot) -> dict[str, list
         shares(_sector_under(rulebook)) for rulebook in ([own] if own.groups.by else _with_sectors())
     ]
     return {
-        "country": shares(lambda profile: country(profile.get("country"))),
+        "country": shares(lambda profile: country(profile.country)),
         "sector": min(by_sector, key=lambda rows: sum(row.weight for row in rows if row.name == _UNKNOWN)),
     }
 
@@ -58,11 +59,11 @@ def _with_sectors() -> list[Rulebook]:
     return sorted(grouped, key=lambda rulebook: -len(rulebook.groups.sectors))
 
 
-def _sector_under(rulebook: Rulebook) -> Callable[[Profile], str | None]:
+def _sector_under(rulebook: Rulebook) -> Callable[[ListedSecurity], str | None]:
     names = {code: sector.name for sector in rulebook.groups.sectors.values() for code in sector.codes}
 
-    def sector(profile: Profile) -> str | None:
-        code = profile.get(rulebook.groups.by or "") or ""
+    def sector(profile: ListedSecurity) -> str | None:
+        code = getattr(profile, rulebook.groups.by or "") or ""
         return next(
             (names[code[:length]] for length in range(len(code), 0, -1) if code[:length] in names), None
         )

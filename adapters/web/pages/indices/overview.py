@@ -100,8 +100,8 @@ def latest(request: CurrentRequest) -> Response:
     return JSONResponse(
         {
             quote.index: {
-                "level": (filters.level(quote.level), ""),
-                "move": (filters.move(quote.change), filters.direction(quote.change)),
+                "level": (filters.number("level", quote.level), ""),
+                "move": (filters.number("move", quote.change), filters.direction(quote.change)),
                 "status": (quote.status, f"tag is-{quote.status.lower()}"),
                 "when": (quote.when, ""),
                 "caveat": _caveat(request, quote),

@@ -4,28 +4,21 @@ from __future__ import annotations
 
 from typing import Any
 
-import attrs
 from fastapi import APIRouter
 from fastapi.responses import Response
 
 from groundrules.adapters.output import columns
+from groundrules.adapters.output.csv_and_json import to_csv
 from groundrules.adapters.web.requests.context import CurrentRequest, LedgerRequest
+from groundrules.adapters.web.requests.cures import link_to
 from groundrules.adapters.web.requests.filters import caveat
-from groundrules.adapters.web.widgets.tables import csv_response, fixed, linked, paged, respond
+from groundrules.adapters.web.widgets.tables import download, fixed, linked, paged, respond
 from groundrules.domain.rulebook import measures, trading_hours
 from groundrules.projections.index_state.moments import When
-from groundrules.projections.results.rows import Rows
 
 router = APIRouter()
 
 _MOST_STEPS = 25
-
-
-@attrs.frozen
-class Sentence:
-    """A row of the CSV that explains a security."""
-
-    sentence: str
 
 
 @router.get("/indices/{index}/why")
@@ -36,9 +29,8 @@ def why(request: CurrentRequest, index: str) -> Response:
         return _why_it_moved(request, index, at)
     answer = request.ledger.explain(index, security, at=at, known_at=request.position)
     if request.get("format") == "csv":
-        return csv_response(
-            Rows(Sentence, map(Sentence, answer.sentences)), f"{index}-{security}-{answer.date}"
-        )
+        sentences = to_csv(["sentence"], zip(answer.sentences), lambda cure: link_to(cure).words)
+        return download(f"{index}-{security}-{answer.date}.csv", sentences)
     return request.page("indices/why_security", answer=answer, names=request.known.names(), measures=measures)
 
 

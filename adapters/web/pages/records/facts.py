@@ -10,8 +10,9 @@ from groundrules.adapters.web.requests.context import CurrentRequest
 from groundrules.adapters.web.widgets.tables import change_columns, paged, respond
 from groundrules.domain import index_days
 from groundrules.domain.facts import KINDS
-from groundrules.projections.console.facts import changes_caused_by, fact_versions, list_facts, notices_behind
+from groundrules.projections.console.facts import changes_caused_by, fact_versions, list_facts
 from groundrules.projections.index_state.moments import parse_date
+from groundrules.projections.read_model.notices import notices_of
 
 router = APIRouter()
 
@@ -43,5 +44,5 @@ def fact(request: CurrentRequest) -> Response:
         id=fact_id,
         versions=versions,
         has_form=bool(versions) and versions[0].kind in KINDS,
-        notices=notices_behind(request.known, fact_id),
+        notices=notices_of(request.known, [fact_id]).get(fact_id, []),
     )

@@ -8,8 +8,9 @@ from fastapi import APIRouter
 from fastapi.responses import Response
 
 from groundrules.adapters.output.columns import ENTRIES, Column
+from groundrules.adapters.python.ledger import Ledger
 from groundrules.adapters.web.requests.context import CurrentRequest
-from groundrules.adapters.web.widgets.forms import Form
+from groundrules.adapters.web.widgets.forms import Form, inputs_of
 from groundrules.adapters.web.widgets.tables import PAGE_ROWS, csv_response, linked, paged, respond
 from groundrules.domain.errors import NotFoundError
 from groundrules.projections.read_model.journal import JournalEntry, entries, entry_at, entry_numbered
@@ -19,6 +20,7 @@ from groundrules.projections.results.rows import Rows
 router = APIRouter()
 
 _MOST_LOG_ROWS = 100_000
+_FILTERS = inputs_of(Ledger.log, "known_at", "limit")
 
 
 def _number(text: str | None) -> int | None:
@@ -73,24 +75,12 @@ def log(request: CurrentRequest) -> Response:
     """A page of the ledger's events, the latest first."""
     as_csv = request.get("format") == "csv"
     most = _MOST_LOG_ROWS if as_csv else PAGE_ROWS
-    events: list[LoggedEvent] = []
-    form = Form([], {})
-    with form.refusing():
-        events = request.ledger.log(
-            index=request.get("index"),
-            security=request.get("security"),
-            kind=request.get("kind"),
-            by=request.get("by"),
-            start=request.get("from"),
-            end=request.get("to"),
-            entry=_number(request.get("entry")),
-            known_at=request.position,
-            before=_number(request.get("before")),
-            limit=most + 1,
-        )[::-1]
-        if as_csv:
-            return csv_response(Rows(LoggedEvent, events[:most]), "log")
-    older = events[-2].position if events[most:] else None
+    filters = Form(_FILTERS, request.http.query_params).terms()
+    events = request.ledger.log(**filters, by=request.get("by"), known_at=request.position, limit=most + 1)[
+        ::-1
+    ]
+    if as_csv:
+        return csv_response(Rows(LoggedEvent, events[:most]), "log")
     return request.page(
-        "records/log", form.status, events=events[:most], older=older, faults=form.other_faults
+        "records/log", events=events[:most], older=events[-2].position if events[most:] else None
     )

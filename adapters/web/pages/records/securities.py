@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from datetime import date
-from typing import Any
 
 from fastapi import APIRouter
 from fastapi.responses import RedirectResponse, Response
@@ -13,7 +12,6 @@ from groundrules.adapters.web.requests.context import CurrentRequest, LedgerRequ
 from groundrules.adapters.web.widgets.evidence import SPANS, closes_chart
 from groundrules.adapters.web.widgets.tables import Table, paged, respond
 from groundrules.domain.facts import KINDS
-from groundrules.projections.console.profiles import profiles
 from groundrules.projections.console.quotes import Close, closes
 from groundrules.projections.console.securities import (
     TimelineRow,
@@ -50,7 +48,7 @@ def securities(request: CurrentRequest) -> Response:
 def security(request: CurrentRequest) -> Response:
     """One security's closes, facts and seats."""
     known, security = request.known, request.needed("id")
-    described = profiles(known)
+    described = known.directory.companies
     if security not in described and (meant := security_meant(known, security)) in described:
         return RedirectResponse(request.here(id=meant), 303)
     first_row, facts = description(known, security), facts_naming(known, security)
@@ -69,7 +67,7 @@ def security(request: CurrentRequest) -> Response:
         f"{security}-{tab}",
         security=security,
         tab=tab,
-        profile=described.get(security),
+        profile=next(iter(list_securities(known, only=[security])), None),
         first_row=first_row,
         ticker_holder=known.directory.owner_of_closes(security, date.max),
         closes=quoted,
@@ -108,9 +106,6 @@ def _closes_table(request: LedgerRequest, rows: Rows[Close]) -> Table:
     def cancel(row: Close) -> str:
         return request.link("/cancel", event_id=f"price:{row.ticker}:{row.date}")
 
-    def always(word: str) -> Any:
-        return lambda _: word
-
     columns = [
         DATE,
         *[Column("ticker", "Ticker", minor=True)] * any(row.ticker != row.security for row in rows),
@@ -120,8 +115,8 @@ def _closes_table(request: LedgerRequest, rows: Rows[Close]) -> Table:
     ]
     if request.caller.may_write:
         columns += [
-            Column("correct", "Mend", link=correct, value=always("Correct")),
-            Column("cancel", "Withdraw", link=cancel, value=always("Cancel")),
+            Column("correct", "Mend", link=correct, value=lambda _: "Correct"),
+            Column("cancel", "Withdraw", link=cancel, value=lambda _: "Cancel"),
         ]
     return paged(request, rows, columns, "-date")
 

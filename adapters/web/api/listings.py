@@ -1,4 +1,4 @@
-"""Routes that say what was published, and list what is on record."""
+"""Routes that list what is on record: securities, closes and facts."""
 
 from __future__ import annotations
 
@@ -10,26 +10,18 @@ from typing import Annotated, Any
 from fastapi import Query
 from fastapi.responses import Response
 
-from groundrules.adapters.python.ledger import Ledger
 from groundrules.adapters.python.verbs.values import optional_date, period
 from groundrules.domain.errors import InputError
 from groundrules.projections.console.facts import ListedFact, list_facts
 from groundrules.projections.console.quotes import Close, closes
 from groundrules.projections.console.securities import ListedSecurity, list_securities
-from groundrules.projections.index_state.history import Change, IndexSummary, Level
-from groundrules.projections.index_state.snapshot import IndexSnapshot
 from groundrules.projections.results.rows import Rows
 from ..requests.context import CurrentRequest, LedgerRequest
 from .answers import Paged, Paging, gives_pages, page, page_of
 from .router import api_router
-from .verb_routes import Text, get
+from .verb_routes import Text
 
-router = api_router("Reading")
-
-get(router, "/indices", Ledger.indices, Rows[IndexSummary])
-get(router, "/indices/{id}", Ledger.show, IndexSnapshot)
-get(router, "/levels", Ledger.levels, Rows[Level])
-get(router, "/changes", Ledger.changes, Rows[Change])
+router = api_router("Listings")
 
 _MOST_CSV_ROWS = 1_000_000
 KnownAt = Annotated[Text, Query(description="Answer as the ledger would have at this timestamp or position.")]

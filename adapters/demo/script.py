@@ -8,10 +8,10 @@ import attrs
 import numpy as np
 
 from groundrules.application.checks.acknowledge import acknowledge
-from groundrules.application.checks.check import check
 from groundrules.application.checks.evidence.calendars import calendars_of
 from groundrules.application.journal.batch import Batch
 from groundrules.application.lifecycle.launch import launch
+from groundrules.application.publishing.results import RunResult
 from groundrules.application.publishing.run import Progress, run
 from groundrules.application.recording.draft import RecordOptions
 from groundrules.application.recording.record import record
@@ -26,7 +26,7 @@ from ..rulebooks.loading import load_rulebook, rulebook_from
 from .market import InventedMarket, Row, invent
 
 _AUTHOR = "demo"
-# The default seed's history has no finding. Another seed may draw a move that looks like a slip.
+# The default seed has no finding but its large entrants. Another may draw a move that looks like a slip.
 _DESPITE = "The history is invented, so its prices are right as they are"
 _FIRST_DAY = date(2024, 1, 2)
 # The March reviews are announced by then, and take effect within the five days of a forecast.
@@ -54,8 +54,7 @@ def fill(model: ReadModel, seed: int, progress: Progress | None = None) -> None:
             family=rulebook.id, day=_FIRST_DAY, rulebook=rulebook, currency=rulebook.currency
         )
         launch(model, launched, [], by=_AUTHOR, despite=_DESPITE)
-    _accept_large_entrants(model)
-    run(model, by=_AUTHOR, despite=_DESPITE, progress=progress)
+    _accept_large_entrants(model, run(model, by=_AUTHOR, despite=_DESPITE, progress=progress))
 
     _record(model, Batch(facts=read_rows([late]).facts, sources=["late-notice.csv"]))
     reason = f"The notice of {late['security']}'s special dividend came late"
@@ -66,9 +65,13 @@ def fill(model: ReadModel, seed: int, progress: Progress | None = None) -> None:
     _record(model, today.batch(f"closes-{TODAY}.csv"))
 
 
-def _accept_large_entrants(model: ReadModel) -> None:
-    """A company that joins a capped index between reviews may be above the limit. The desk allows it."""
-    if ids := [finding.id for finding in check(KnownLedger(model), kind="entrant-above-limit")]:
+def _accept_large_entrants(model: ReadModel, published: RunResult) -> None:
+    """A company that joins a capped index between reviews may be above the limit. The desk allows it.
+
+    It does so after the run: before it, finding them and acknowledging them would each replay the year.
+    """
+    findings = filter(None, (hold.finding for hold in published.doubts))
+    if ids := [finding.id for finding in findings if finding.kind == "entrant-above-limit"]:
         acknowledge(model, ids, "The next review will cap it", by=_AUTHOR)
 
 

@@ -28,9 +28,14 @@ class Replay:
     """The market and its indices, stepped by `open` and `close`, which give the decisions by family."""
 
     def __init__(
-        self, inputs: Inputs, families: Iterable[str], resume_by: date | None, *, isolate: bool = False
+        self,
+        inputs: Inputs,
+        families: Iterable[str],
+        resume_by: date | Checkpoint | None,
+        *,
+        isolate: bool = False,
     ) -> None:
-        """It resumes after the latest checkpoint up to `resume_by`; with None, it starts from nothing.
+        """It resumes after the latest checkpoint up to a day, or after the one given. None starts afresh.
 
         With `isolate`, the families that a fault stops go to `stopped`, and nothing is raised.
         """
@@ -39,7 +44,11 @@ class Replay:
         self._is_broken = False
         self._launches = {family: inputs.launches[family] for family in sorted(families)}
         plan = MarketPlan(self._launches.values(), inputs.amendments, inputs.sessions)
-        checkpoint = checkpoints.latest(inputs, self._launches, plan, resume_by) if resume_by else None
+        checkpoint = (
+            checkpoints.latest(inputs, self._launches, plan, resume_by)
+            if isinstance(resume_by, date)
+            else resume_by
+        )
         if checkpoint is None:
             starts = [launch.day for launch in self._launches.values()]
             first = min(filter(None, (inputs.totals.first_day, *starts)), default=index_days.LATEST)

@@ -44,6 +44,11 @@ class Reason(NamedTuple):
     cause: str
     evidence: Evidence
 
+    @classmethod
+    def of(cls, rule: str, cause: str, summary: str) -> Reason:
+        """A reason whose evidence is one sentence, with no ranking."""
+        return cls(rule, cause, Evidence(summary=summary))
+
 
 class Holding(NamedTuple):
     """A constituent line. The index holds its shares times its investability times its capping factor."""

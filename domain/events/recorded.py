@@ -213,10 +213,8 @@ class SuppliedWeights(Mandate):
         return f"{self.index} takes the weights supplied for {counted(len(self.weights), 'line')}"
 
     def title(self) -> tuple[str, tuple[str, ...]]:
-        return f"the weights supplied for {counted(len(self.weights), 'line')} of {self.index}", (
-            "index",
-            "weights",
-        )
+        lines = counted(len(self.weights), "line")
+        return f"the weights supplied for {lines} of {self.index}", ("index", "weights")
 
 
 @attrs.frozen(kw_only=True)

@@ -5,7 +5,7 @@ from datetime import date
 import attrs
 
 from .. import index_days
-from . import phrases
+from ..wording import percent
 from .fact import Contradictions, Effects, Fact, example
 
 EXCEPTION_NEEDS = {
@@ -75,8 +75,9 @@ class RuleException(Fact):
         if self.urgent and len({name.casefold() for name in self.approvers}) < 2:
             yield "approved_by", "An urgent exception needs two different names, joined by ';'."
 
-    def terms(self) -> str:
-        threshold = phrases.percent(self.fraction or 0)
+    def decided(self) -> str:
+        """What was decided, without who approved it or why."""
+        threshold = percent(self.fraction or 0)
         decided = {
             "include": f"it takes the seat of {self.replaces} in {self.index} until the next review",
             "exclude": f"it is kept out of {self.index}",
@@ -85,12 +86,11 @@ class RuleException(Fact):
             + f", at the closes of {self.reference}" * bool(self.reference),
             "liquidity": f"the turnover threshold for {self.country} becomes {threshold}",
         }[self.action]
-        through = f" through {self.until}" if self.until else ""
-        return f"{decided}{through} ({'urgent, ' * self.urgent}approved by {self.approved_by}: {self.reason})"
+        return f"{decided} through {self.until}" if self.until else decided
+
+    def terms(self) -> str:
+        return f"{self.decided()} ({'urgent, ' * self.urgent}approved by {self.approved_by}: {self.reason})"
 
     def title(self) -> tuple[str, tuple[str, ...]]:
-        subject = f" {self.security}" if self.security else ""
-        return f'the exception "{self.action}{subject}", approved by {self.approved_by}', (
-            "action",
-            "approved_by",
-        )
+        decided = f"{self.action} {self.security}".rstrip()
+        return f'the exception "{decided}"', ("action",)

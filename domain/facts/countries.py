@@ -4,7 +4,7 @@ from datetime import date
 
 import attrs
 
-from . import phrases
+from ..wording import percent
 from .fact import Contradictions, Effects, Fact, example
 
 
@@ -43,7 +43,7 @@ class CountryStatus(CountryFact):
         series = self.parent or "every parent series"
         words = f"it leaves {series}" if self.status == "none" else f"it becomes {self.status} in {series}"
         if self.fraction is not None:
-            words += f", and indices hold {phrases.percent(self.fraction)} of its lines' investable shares"
+            words += f", and indices hold {percent(self.fraction)} of its lines' investable shares"
         return words + ", and its lines that leave an index that day leave at zero" * (self.exit == "zero")
 
 

@@ -65,11 +65,11 @@ class Effects(Protocol):
         """Give the acquirer `ratio` new shares for each of this security's, or else `total` in all."""
 
     def join(
-        self, universes: Sequence[str], price: float | None, currency: str | None, *, fast: bool
+        self, universes: tuple[str, ...], price: float | None, currency: str | None, *, fast: bool
     ) -> None:
         """Join these universes. `price` stands in until a first close, and `fast` may take a seat at once."""
 
-    def leave(self, universes: Sequence[str], price: float | None, currency: str | None) -> None:
+    def leave(self, universes: tuple[str, ...], price: float | None, currency: str | None) -> None:
         """Leave these universes, at `price` if stated and otherwise at the last close."""
 
     def set_true_shares(self, shares: int) -> None:
@@ -93,8 +93,8 @@ class Effects(Protocol):
     def retain(self, until: date | None) -> None:
         """Keep its suspension from leading to a deletion, through `until` if stated."""
 
-    def take_ticker(self, ticker: str) -> None:
-        """Count the closes under this ticker as its own from now on."""
+    def rename(self, ticker: str | None, exchange: str | None) -> None:
+        """Take whichever are stated of a new ticker, whose closes are then its own, and a new exchange."""
 
     def exclude(self) -> None:
         """Keep it out of the index that the exception names."""

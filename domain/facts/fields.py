@@ -89,8 +89,7 @@ FIELDS: dict[str, Field] = {
 }
 
 _EventT = TypeVar("_EventT", bound=Event)
-
-
+# Not `functools.cache`, because mypy does not take a class of events to be hashable.
 _FIELDS_OF: dict[type[Event], dict[str, bool]] = {}
 
 
@@ -121,7 +120,8 @@ def build(cls: type[_EventT], values: Mapping[str, Any], place: Place) -> _Event
     known = fields_of(cls)
     stated = {name: value for name, value in values.items() if value is not None}
     what = with_article(cls.TOPIC.rpartition(".")[0], starts_sentence=True)
-    faults = [(name, f"{what} needs {name}. Fill it in.") for name in known if known[name] > (name in stated)]
+    missing = (name for name, is_needed in known.items() if is_needed and name not in stated)
+    faults = [(name, f"{what} needs {name}. Fill it in.") for name in missing]
     for name, value in stated.items():
         if name not in known:
             hint = nearest(name, known) or f" Leave it empty; the fields are {', '.join(known)}."
@@ -209,10 +209,8 @@ def contradictions(fact: Fact) -> Iterator[tuple[str, str]]:
         yield "effective", "An event needs effective or announced. Fill one in."
         return
     if (options := fact.NEEDS_ONE_OF) and all(getattr(fact, name) is None for name in options):
-        yield (
-            options[0],
-            f"{with_article(fact.kind, starts_sentence=True)} needs at least one of {', '.join(options)}.",
-        )
+        what = with_article(fact.kind, starts_sentence=True)
+        yield options[0], f"{what} needs at least one of {', '.join(options)}."
     yield from fact.contradictions()
 
 

@@ -148,8 +148,7 @@ class Rename(Fact):
     exchange: str | None = None
 
     def apply(self, effects: Effects) -> None:
-        if self.ticker is not None:
-            effects.take_ticker(self.ticker)
+        effects.rename(self.ticker, self.exchange)
 
     def terms(self) -> str:
         return phrases.new_values(self, self.NEEDS_ONE_OF)

@@ -5,17 +5,10 @@ from collections.abc import Iterable
 from .. import wording
 from .security import UNIVERSES
 
-percent = wording.percent
-
 
 def figure(value: float) -> str:
     """A price or amount with no thousands separator, so that "1,085" typed for 1.085 comes back as 1085."""
     return wording.figure(value, 12).replace(",", "")
-
-
-def new_for_held(new: float, held: float) -> str:
-    """Such as `4-for-1`."""
-    return "-for-".join(f"{count:,}".removesuffix(".0") for count in (new, held))
 
 
 def shares(count: float, sort: str = "") -> str:
@@ -58,12 +51,9 @@ def new_values(fact: object, names: tuple[str, ...]) -> str:
     parts = []
     for name in names:
         if (value := getattr(fact, name)) is not None:
-            shown = (
-                percent(value) if isinstance(value, float) else f"{value:,}" if name == "shares" else value
-            )
-            parts.append(
-                f"its {'share count' if name == 'shares' else name.replace('_', ' ')} becomes {shown}"
-            )
+            shown = wording.percent(value) if isinstance(value, float) else value
+            usual = f"its {name.replace('_', ' ')} becomes {shown}"
+            parts.append(f"its share count becomes {value:,}" if name == "shares" else usual)
     return " and ".join(parts)
 
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 import attrs
 
 from ..exact_arithmetic import as_typed, ratio
+from ..wording import percent
 from . import phrases
 from .fact import Contradictions, Effects, Fact, example
 
@@ -41,10 +42,7 @@ class Rights(Fact):
         return f"holders may buy {offer}, at {price}{phrases.opening_at(self.ex_price)}"
 
     def title(self) -> tuple[str, tuple[str, ...]]:
-        return f"the {phrases.new_for_held(self.new, self.held)} rights issue of {self.security}", (
-            "new",
-            "held",
-        )
+        return _titled_by_ratio(self, "rights issue")
 
 
 @attrs.frozen(kw_only=True)
@@ -76,7 +74,7 @@ class Buyback(Fact):
             yield "fraction", "A buyback takes more than none and less than all. For all, record a deletion."
 
     def terms(self) -> str:
-        part, price = phrases.percent(self.fraction), phrases.money(self.price, self.currency)
+        part, price = percent(self.fraction), phrases.money(self.price, self.currency)
         return f"{part} of every holding is bought back at {price}{phrases.opening_at(self.ex_price)}"
 
 
@@ -118,10 +116,7 @@ class Bonus(Subdivision):
         return f"holders get {given}{phrases.opening_at(self.ex_price)}"
 
     def title(self) -> tuple[str, tuple[str, ...]]:
-        return f"the {phrases.new_for_held(self.new, self.held)} bonus issue of {self.security}", (
-            "new",
-            "held",
-        )
+        return _titled_by_ratio(self, "bonus issue")
 
 
 @attrs.frozen(kw_only=True)
@@ -143,4 +138,9 @@ class Split(Subdivision):
         return change + phrases.opening_at(self.ex_price)
 
     def title(self) -> tuple[str, tuple[str, ...]]:
-        return f"the {phrases.new_for_held(self.new, self.held)} split of {self.security}", ("new", "held")
+        return _titled_by_ratio(self, "split")
+
+
+def _titled_by_ratio(fact: Rights | Bonus | Split, noun: str) -> tuple[str, tuple[str, ...]]:
+    new, held = (f"{count:,}".removesuffix(".0") for count in (fact.new, fact.held))
+    return f"the {new}-for-{held} {noun} of {fact.security}", ("new", "held")

@@ -22,9 +22,7 @@ from ..events.decisions import (
     HoldingsStated,
     IndexEnded,
     IndexStarted,
-    LimitsBound,
     Opening,
-    ReferencePricesUsed,
     RulebookAdopted,
     Warned,
 )
@@ -42,7 +40,7 @@ from ..seating.line_groups import LineGroups
 from ..seating.measurement import Measurement
 from ..seating.screens import screens_of
 from ..seating.seats import Caution, SeatChanges, Seats
-from ..steps import measuring, schedule
+from ..steps import measuring, review, schedule
 from ..steps.given_constituents import Given
 from . import levels
 from .amendment import (
@@ -114,9 +112,8 @@ class IndexAggregate:
         self._require_sound(view)
         amendments = [fact for fact in view.today.amendments if fact.index == self.family]
         if amendments:
-            decisions = self._amend(
-                view, amendments[-1], self._yesterday(markets.view_of_previous_close(self.family))
-            )
+            before = self._yesterday(markets.view_of_previous_close(self.family))
+            decisions = self._amend(view, amendments[-1], before)
         elif self._is_quiet(seating := self.seating(view)):
             decisions, self.units_at_open = [], seating.units
             self._require_sound(view, seating.units)
@@ -137,14 +134,8 @@ class IndexAggregate:
         """Whether none of the day's steps would change anything. That is so on most days, which skip them."""
         seats, (_, today, _, notes) = seating.seats, seating.units.view
         before, self._eligible_lines = self._eligible_lines, seating.units.eligible_line
-        due = (
-            notes.steps
-            or notes.deletions
-            or today.concerns_seats
-            or seats.seatless
-            or today.day in seats.announced
-            or today.day in seats.references
-        )
+        is_scheduled = today.day in seats.announced or today.day in seats.references
+        due = is_scheduled or notes.steps or notes.deletions or today.concerns_seats or seats.seatless
         return not due and before is not None and before.tobytes() == self._eligible_lines.tobytes()
 
     def _require_sound(self, view: MarketView, units: Units | None = None) -> None:
@@ -159,12 +150,11 @@ class IndexAggregate:
     def close(self, markets: Markets) -> list[Decision]:
         """Value the day. On the launch day, that starts the index."""
         view = markets.view(self.family)
-        day, launching = view.today.day, view.today.day == self.state.launch.day
+        launching = view.today.day == self.state.launch.day
         self._require_sound(view)
         decisions = self._launch(view) if launching else []
         basket = self.basket(view)
-        cutoff = index_days.shift(day, -self.rulebook.stale_days).toordinal()
-        decisions += levels.stale_prices(self.rulebook, view, basket, cutoff)
+        decisions += self._warned(view, levels.stale_prices(self.rulebook, view, basket))
         decisions += self._keep_schedule(markets, view, is_new=launching or self._is_amended(view))
         closed = levels.close(
             self.rulebook, view, self.state.portfolio, basket, self.currency, launch=launching
@@ -175,9 +165,7 @@ class IndexAggregate:
         """The lines that are held now, arranged for valuing."""
         if self._basket is None:
             self.state.portfolio.grow(len(view.market))
-            self._basket = Basket(
-                view, self.state.portfolio, self.indices, len(self.groups), self.rulebook.fixing
-            )
+            self._basket = Basket(view.market, self.state.portfolio, self.indices, self.groups)
         return self._basket
 
     def rates(self, view: MarketView) -> Floats:
@@ -252,11 +240,8 @@ class IndexAggregate:
             membership.fresh_start(fact.id, clause, None)
             if self.rulebook.reading.amendments_carry_on:
                 membership.follow_exceptions()
-        decisions: list[Decision] = [
-            RulebookAdopted(day=day, rulebook=self.rulebook.id, rule=clause, cause=fact.id)
-        ]
-        decisions += self._start_indices(day, fact.id)
-        decisions += self._adjust(view, membership, before)
+        adopted = RulebookAdopted(day=day, rulebook=self.rulebook.id, rule=clause, cause=fact.id)
+        decisions = [adopted, *self._start_indices(day, fact.id), *self._adjust(view, membership, before)]
         for index in sorted(accounts.keys() - self._numbering.keys()):
             del accounts[index]
             decisions.append(IndexEnded(day=day, index=index, cause=fact.id))
@@ -298,35 +283,13 @@ class IndexAggregate:
         if view.today.redenominated or not np.array_equal(portfolio.group, before.group):
             self._basket = None
         rates, basket = self.rates(view), self.basket(view)
-        if (unconverted := np.isnan(rates[basket.lines])).any():
-            raise market.missing_rate(
-                basket.lines[unconverted.argmax()], self.currency, day, self.rulebook.fixing
-            )
+        market.required_rates(basket.lines, self.currency, day, self.rulebook.fixing)
         figures = market.price, view.parent.shares, view.parent.index_investability(market)
         after = Holdings(self._numbering, portfolio.group, *figures, portfolio.capping, rates)
         alive = [index for index, account in portfolio.accounts.items() if account.opening_level]
         transition = Transition(view, membership, before, after)
         decisions = [*membership.decisions, *transition.decide(portfolio.accounts)]
-        if self.rulebook.reading.cappings_state_their_limits or (
-            self.rulebook.capping and self.rulebook.capping.group_limits
-        ):
-            for scope, limits in membership.weighing.bound.items():
-                cause = membership.weighting_cause(scope) or ""
-                decisions.append(
-                    LimitsBound(day=day, index=basket.index_of(scope), cause=cause, limits=limits)
-                )
-        for scope, reference in sorted(membership.weighing.references.items()):
-            lines = membership.weighing.lines_in(scope)
-            prices = membership.weighing.prices(scope, lines, "USD").tolist()
-            decisions.append(
-                ReferencePricesUsed(
-                    day=day,
-                    index=basket.index_of(scope),
-                    cause=membership.weighting_cause(scope) or "",
-                    reference=reference.close,
-                    prices=dict(zip(map(market.lines.ids.__getitem__, lines.tolist()), prices, strict=True)),
-                )
-            )
+        decisions += membership.evidence_of_weights(basket.index_of)
         if membership.review and not len(basket.lines):
             membership.seating.warnings.append(nothing_is_eligible(membership.seating))
         decisions += self._warned(view, membership.seating.warnings)
@@ -337,14 +300,9 @@ class IndexAggregate:
 
     def _warned(self, view: MarketView, cautions: Iterable[Caution]) -> Iterator[Warned]:
         for group, about, message, security, misplaced in cautions:
-            index = self.basket(view).index_of(group)
+            day, index = view.today.day, self.basket(view).index_of(group)
             yield Warned(
-                day=view.today.day,
-                index=index,
-                about=about,
-                message=message,
-                security=security,
-                misplaced=misplaced,
+                day=day, index=index, about=about, message=message, security=security, misplaced=misplaced
             )
 
     def _keep_schedule(self, markets: Markets, view: MarketView, *, is_new: bool) -> Iterator[Decision]:
@@ -356,7 +314,7 @@ class IndexAggregate:
         for dates in due:
             if day in (dates.ranked, dates.indicative) and not dates.is_reweighting:
                 seating = self.seating(view)
-                yield from schedule.announce(seating, dates, self.state.portfolio.group != NO_GROUP)
+                yield from review.announce(seating, dates, self.state.portfolio.group != NO_GROUP)
                 cautions += seating.warnings
         schedule.keep_reference_prices(rulebook, seats, view, due)
         yield from self._warned(view, cautions)

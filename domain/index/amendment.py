@@ -39,34 +39,18 @@ def changes_the_measures(old: Rulebook, new: Rulebook) -> bool:
 
 
 def _measures(rulebook: Rulebook) -> object:
-    return (
-        [_figures(screen) for screen in rulebook.screens],
-        rulebook.selection.rank_by,
-        rulebook.weighting.by,
-    )
+    screens = [_figures(screen) for screen in rulebook.screens]
+    return screens, rulebook.selection.rank_by, rulebook.weighting.by
 
 
 def _seat_rules(rulebook: Rulebook) -> object:
     """Who is eligible, the groups, the unit and the selection. Names and clause numbers change no seat."""
-    parent = rulebook.parent
-    countries = Groups(rulebook).countries
-    eligible = (
-        countries,
-        countries.intersection(parent.emerging),
-        parent.float_screen,
-        parent.liquidity_screen,
-    )
+    parent, countries = rulebook.parent, Groups(rulebook).countries
     excluded = {scheme: set(codes) for scheme, codes in rulebook.excluded_codes.items() if codes}
+    market = rulebook.universe, countries, countries.intersection(parent.emerging), excluded
+    screens = parent.float_screen, parent.liquidity_screen, _measures(rulebook)
     selection = rulebook.weighting.is_supplied or _figures(rulebook.selection)
-    return (
-        rulebook.universe,
-        eligible,
-        excluded,
-        _groups(rulebook),
-        rulebook.unit,
-        selection,
-        _measures(rulebook),
-    )
+    return market, screens, _groups(rulebook), rulebook.unit, selection
 
 
 def _groups(rulebook: Rulebook) -> object:
@@ -104,7 +88,7 @@ def carried_over(
     count = [counts.get(code, new.selection.seats or 0) for code in codes]
     if (old.unit, _groups(old)) == (new.unit, _groups(new)):
         return attrs.evolve(seats, count=count), line_groups
-    market = units.view.market
+    market = units.market
     lines = np.arange(len(market))
     old_units, new_units = lines if old.unit == "line" else market.company, units.of_lines(lines)
     same_units = (old.unit == "line") == units.are_lines

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import attrs
 import numpy as np
 
-from ..arrays import Floats, Numbers, total, where
+from ..arrays import Flags, Floats, Numbers, total, where
 from ..events.decisions import (
     Adjustment,
     ConstituentAdded,
@@ -44,7 +45,7 @@ class Position(NamedTuple):
         return self.price * self.rate * (self.shares * self.investability * self.capping)
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Holdings:
     """The holdings before a day's changes, or after them. `numbering` gives each index's group."""
 
@@ -76,31 +77,34 @@ class Holdings:
 
     def values(self, lines: Numbers) -> Floats:
         """Each of these lines' value in the index, in the index's currency."""
-        return (
-            self.price[lines]
-            * self.rates[lines]
-            * (self.shares[lines] * self.investability[lines] * self.capping[lines])
-        )
+        held = self.shares[lines] * self.investability[lines] * self.capping[lines]
+        return self.price[lines] * self.rates[lines] * held
 
-    def indices_by_group(self) -> dict[int, tuple[str, ...]]:
-        """For each group, the indices that hold its lines: the whole one, and the group's own."""
+    def indices_of(self, line: int) -> tuple[str, ...]:
+        """The indices that hold a line: the whole one, and its group's own."""
+        return self._indices_by_group[self.group.item(line)]
+
+    @cached_property
+    def _indices_by_group(self) -> dict[int, tuple[str, ...]]:
         whole = tuple(index for index, group in self.numbering.items() if group is None)
         own = {group: (*whole, index) for index, group in self.numbering.items() if group is not None}
         return defaultdict(lambda: whole, own | {NO_GROUP: ()})
 
 
-class _Reweighting(NamedTuple):
+class _Step(NamedTuple):
+    """One change to a line that an index holds. `gain` is what it adds to the index's value."""
+
     line: int
     change: str
     rule: str
     cause: str
     after: Position
-    gain: float
+    gain: float = 0.0
 
 
 @attrs.define
 class _IndexChanges:
-    reweightings: list[_Reweighting] = attrs.Factory(list)
+    steps: list[_Step] = attrs.Factory(list)
     added: list[int] = attrs.Factory(list)
     removed: list[int] = attrs.Factory(list)
 
@@ -113,6 +117,16 @@ class Transition:
     membership: Membership
     before: Holdings
     after: Holdings
+
+    @property
+    def _kept(self) -> Flags:
+        """The lines that were held yesterday and still are."""
+        kept: Flags = (self.before.group != NO_GROUP) & (self.after.group != NO_GROUP)
+        return kept
+
+    def _indices_that_kept(self, line: int) -> list[str]:
+        """The indices that held a line yesterday and still do."""
+        return [index for index in self.after.indices_of(line) if index in self.before.indices_of(line)]
 
     def decide(self, accounts: Mapping[str, Account]) -> Iterator[Decision]:
         """Move each account's divisor, and yield the steps."""
@@ -127,16 +141,13 @@ class Transition:
         if membership.seating.rulebook.weighting.policy in ("cap", "price"):
             return
         rows: dict[str, list[Adjustment]] = defaultdict(list)
-        were_in, are_in = before.indices_by_group(), after.indices_by_group()
         for scope in sorted(membership.weighing.afresh):
             lines = membership.weighing.lines_in(scope)
             for line in lines[before.capping[lines] == after.capping[lines]].tolist():
-                for index in are_in[after.group.item(line)]:
-                    if index in were_in[before.group.item(line)]:
-                        divisor, why = accounts[index].divisor, membership.why_reweighted(line)
-                        rows[index].append(
-                            self._adjustment(line, "capping", *why, after.position(line), divisor, divisor)
-                        )
+                for index in self._indices_that_kept(line):
+                    step = _Step(line, "capping", *membership.why_reweighted(line), after.position(line))
+                    divisor = accounts[index].divisor
+                    rows[index].append(self._adjustment(step, divisor, divisor))
         for index in sorted(rows):
             yield WeightsRenewed(day=self.view.today.day, index=index, adjustments=tuple(rows[index]))
 
@@ -146,13 +157,9 @@ class Transition:
         if before.rates is not after.rates:
             changed = before.rates != after.rates
             changed[list(today.redenominated)] = True
-            for line in market.lines.in_id_order(
-                changed & (before.group != NO_GROUP) & (after.group != NO_GROUP)
-            ).tolist():
-                name, currency = market.lines.ids[line], market.currency_of(line)
-                yield Redenominated(
-                    day=today.day, security=name, currency=currency, rate=after.rates.item(line)
-                )
+            for line in market.lines.in_id_order(changed & self._kept).tolist():
+                name, code, rate = market.lines.ids[line], market.currency_of(line), after.rates.item(line)
+                yield Redenominated(day=today.day, security=name, currency=code, rate=rate)
 
     def _exit_price(self, line: int) -> float | None:
         """The price at which a line leaves, in yesterday's currency, where that is not its last close."""
@@ -167,45 +174,39 @@ class Transition:
 
     def _changes(self) -> dict[str, _IndexChanges]:
         before, after = self.before, self.after
-        were_in, are_in = before.indices_by_group(), after.indices_by_group()
         changes: dict[str, _IndexChanges] = defaultdict(_IndexChanges)
         moved = before.group != after.group
         if self.membership.amendment:
             moved = (before.group != NO_GROUP) | (after.group != NO_GROUP)
         for line in sorted(where(moved), key=self.view.market.lines.ids.__getitem__):
-            old, new = were_in[before.group.item(line)], are_in[after.group.item(line)]
+            old, new = before.indices_of(line), after.indices_of(line)
             for index in old:
                 if index not in new:
                     changes[index].removed.append(line)
             for index in new:
                 if index not in old:
                     changes[index].added.append(line)
-        for reweighting in self._reweightings():
-            old = were_in[before.group.item(reweighting.line)]
-            for index in are_in[after.group.item(reweighting.line)]:
-                if index in old:
-                    changes[index].reweightings.append(reweighting)
+        for step in self._steps():
+            for index in self._indices_that_kept(step.line):
+                changes[index].steps.append(step)
         return changes
 
-    def _reweightings(self) -> Iterator[_Reweighting]:
+    def _steps(self) -> Iterator[_Step]:
         """The steps of lines that were held yesterday and still are."""
-        before, after = self.before, self.after
-        kept = (before.group != NO_GROUP) & (after.group != NO_GROUP)
+        before, after, kept = self.before, self.after, self._kept
         latest: dict[int, Position] = {}
 
-        def step(line: int, change: str, rule: str, cause: str, position: Position) -> _Reweighting:
+        def step(line: int, change: str, rule: str, cause: str, position: Position) -> _Step:
             old, new = (latest.get(line) or before.position(line)).value(), position.value()
             latest[line] = position
             gain = 0.0 if abs(new - old) <= old * _NOISE else new - old
-            return _Reweighting(line, change, rule, cause, position, gain)
+            return _Step(line, change, rule, cause, position, gain)
 
-        membership, lines = self.membership, self.view.market.lines
+        membership, lines, notes = self.membership, self.view.market.lines, self.view.notes
         rulebook, step_factors = membership.seating.rulebook, membership.weighing.step_factors
         # An amendment that works out the parent's past again has no steps from yesterday's figures.
         if not membership.amendment or rulebook.reading.amendments_carry_on:
-            for place, (line, change, clause, cause, price, shares, factor) in enumerate(
-                self.view.notes.steps
-            ):
+            for place, (line, change, clause, cause, price, shares, factor) in enumerate(notes.steps):
                 if kept[line]:
                     *_, capping, rate = latest.get(line) or before.position(line)
                     rate = after.rates.item(line) if change == "redenomination" else rate
@@ -221,70 +222,51 @@ class Transition:
                     yield step(line, "reweighted", *membership.amendment, position)
 
     def _settle(self, index: str, account: Account, changes: _IndexChanges) -> Iterator[Decision]:
-        day = self.view.today.day
+        """Move one index's divisor through its steps, then its additions, and then its removals."""
+        joining = {line: self.after.position(line) for line in changes.added}
         leaving = {line: self.before.position(line) for line in changes.removed}
-        adjustments = []
-        prices = {line: self._exit_price(line) for line in leaving}
-        revalued = {
-            line: price
-            for line, price in prices.items()
-            if price is not None and price != leaving[line].price
-        }
-        if exits := list(revalued):
-            for line in exits:
-                leaving[line] = leaving[line]._replace(price=revalued[line])
-                rule, cause, _ = self.membership.why_removed(line)
-                adjustments.append(
-                    self._adjustment(
-                        line, "revalued", rule, cause, leaving[line], account.divisor, account.divisor
-                    )
+        adjustments = self._revalue(index, account, leaving)
+        gains = [step.gain for step in changes.steps]
+        gains += [position.value() for position in joining.values()]
+        gains += [-position.value() for position in leaving.values()]
+        divisors = iter(self._divisors(index, account, gains))
+        adjustments += [self._adjustment(step, *next(divisors)) for step in changes.steps]
+        if adjustments:
+            yield HoldingsAdjusted(day=self.view.today.day, index=index, adjustments=tuple(adjustments))
+        for kind, positions in ((ConstituentAdded, joining), (ConstituentRemoved, leaving)):
+            for line, position in positions.items():
+                is_leaving = kind is ConstituentRemoved
+                reason = self._why(index, line, is_leaving=is_leaving)
+                divisor_before, divisor_after = next(divisors)
+                yield kind(
+                    day=self.view.today.day,
+                    index=index,
+                    holding=self._holding(line, position, is_leaving=is_leaving),
+                    price=position.price,
+                    rate=position.rate,
+                    **reason._asdict(),
+                    divisor_before=divisor_before,
+                    divisor_after=divisor_after,
                 )
-            members = self.before.members(index)
+
+    def _revalue(self, index: str, account: Account, leaving: dict[int, Position]) -> list[Adjustment]:
+        """Put any exit prices into `leaving`. This is the one change that moves the level at an open."""
+        steps = []
+        for line, position in leaving.items():
+            if (price := self._exit_price(line)) is not None and price != position.price:
+                leaving[line] = position._replace(price=price)
+                rule, cause, _ = self.membership.why_removed(line)
+                steps.append(_Step(line, "revalued", rule, cause, leaving[line]))
+        if steps:
+            members, exits = self.before.members(index), [step.line for step in steps]
             values = self.before.values(members)
-            values[np.searchsorted(members, exits)] = [leaving[line].value() for line in exits]
+            values[np.searchsorted(members, exits)] = [step.after.value() for step in steps]
             account.value = total(values)
             if account.divisor is not None:
                 account.opening_level = account.value / account.divisor
+        return [self._adjustment(step, account.divisor, account.divisor) for step in steps]
 
-        gains = [reweighting.gain for reweighting in changes.reweightings]
-        gains += [self.after.position(line).value() for line in changes.added]
-        gains += [-position.value() for line, position in leaving.items()]
-        divisors = iter(self._divisors(index, account, gains))
-        for line, change, rule, cause, position, _ in changes.reweightings:
-            adjustments.append(self._adjustment(line, change, rule, cause, position, *next(divisors)))
-        if adjustments:
-            yield HoldingsAdjusted(day=day, index=index, adjustments=tuple(adjustments))
-        moves = [
-            (
-                ConstituentAdded,
-                line,
-                self.after.position(line),
-                self._why(index, line, self.membership.why_added),
-            )
-            for line in changes.added
-        ]
-        for kind, line, position, reason in (
-            *moves,
-            *(
-                (ConstituentRemoved, line, position, self._why(index, line, self.membership.why_removed))
-                for line, position in leaving.items()
-            ),
-        ):
-            divisor_before, divisor_after = next(divisors)
-            yield kind(
-                day=day,
-                index=index,
-                holding=self._holding(line, position, is_leaving=kind is ConstituentRemoved),
-                price=position.price,
-                rate=position.rate,
-                rule=reason.rule,
-                cause=reason.cause,
-                evidence=reason.evidence,
-                divisor_before=divisor_before,
-                divisor_after=divisor_after,
-            )
-
-    def _why(self, index: str, line: int, usual: Callable[[int], Reason]) -> Reason:
+    def _why(self, index: str, line: int, *, is_leaving: bool) -> Reason:
         """The usual reason, unless an amendment moved the line between indices but not its seat."""
         membership = self.membership
         if membership.amendment and not membership.review:
@@ -293,16 +275,14 @@ class Transition:
             held_on_both_days = NO_GROUP not in (self.before.group[line], self.after.group[line])
             if kept_its_seat and (held_on_both_days or index not in self.after.numbering):
                 return membership.amended()
-        return usual(line)
+        return membership.why_removed(line) if is_leaving else membership.why_added(line)
 
     def _holding(self, line: int, position: Position, *, is_leaving: bool) -> Holding:
         market, redenominated = self.view.market, self.view.today.redenominated
-        currency = (
-            redenominated[line][0] if is_leaving and line in redenominated else market.currency_of(line)
-        )
-        return Holding(
-            market.lines.ids[line], currency, int(position.shares), position.investability, position.capping
-        )
+        name, currency = market.lines.ids[line], market.currency_of(line)
+        if is_leaving and line in redenominated:
+            currency = redenominated[line][0]
+        return Holding(name, currency, int(position.shares), position.investability, position.capping)
 
     def _divisors(
         self, index: str, account: Account, gains: Sequence[float]
@@ -324,26 +304,8 @@ class Transition:
             pairs.append((previous, divisor))
         return pairs
 
-    def _adjustment(
-        self,
-        line: int,
-        change: str,
-        rule: str,
-        cause: str,
-        after: Position,
-        old: float | None,
-        new: float | None,
-    ) -> Adjustment:
-        price, shares, factor, capping, _ = after
-        return Adjustment(
-            self.view.market.lines.ids[line],
-            change,
-            rule,
-            cause,
-            price,
-            int(shares),
-            factor,
-            capping,
-            old,
-            new,
-        )
+    def _adjustment(self, step: _Step, old: float | None, new: float | None) -> Adjustment:
+        """A step as it is stored, with the divisor before it and after it."""
+        line, change, rule, cause, (price, shares, factor, capping, _), _ = step
+        security = self.view.market.lines.ids[line]
+        return Adjustment(security, change, rule, cause, price, int(shares), factor, capping, old, new)

@@ -8,12 +8,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Floats, Numbers, total
+from .. import index_days
+from ..arrays import Floats, Numbers, total, where
 from ..errors import CalculationError
-from ..events.decisions import Closing, DayClosed, Decision, Holding, Warned
+from ..events.decisions import Closing, DayClosed, Holding
+from ..market.securities import Market
 from ..market.trading_day import MarketView
-from ..rulebook.groups import NO_GROUP, PublishedIndex
+from ..rulebook.groups import NO_GROUP, Groups, PublishedIndex
 from ..rulebook.model import Rulebook
+from ..seating.seats import Caution
 from .portfolio import Account, Portfolio
 
 
@@ -21,19 +24,13 @@ class Basket:
     """A family's lines in id order, arranged once for as long as they stay the same."""
 
     def __init__(
-        self,
-        view: MarketView,
-        portfolio: Portfolio,
-        indices: Sequence[PublishedIndex],
-        groups: int,
-        fixing: str | None,
+        self, market: Market, portfolio: Portfolio, indices: Sequence[PublishedIndex], groups: Groups
     ) -> None:
-        market = view.market
-        self.indices, self.fixing = indices, fixing
+        self.indices, self._fixing = indices, groups.rulebook.fixing
         self.lines: Numbers = market.lines.in_id_order(portfolio.group != NO_GROUP)
         self.groups: Numbers = portfolio.group[self.lines]
-        self._by_group = np.argsort(self.groups, kind="stable") if groups > 1 else slice(None)
-        bounds = np.searchsorted(self.groups[self._by_group], np.arange(groups + 1)).tolist()
+        self._by_group = np.argsort(self.groups, kind="stable") if len(groups) > 1 else slice(None)
+        bounds = np.searchsorted(self.groups[self._by_group], np.arange(len(groups) + 1)).tolist()
         spans = [slice(*pair) for pair in pairwise(bounds)]
         self._spans = [
             slice(0, len(self.lines)) if index.group is None else spans[index.group] for index in indices
@@ -71,11 +68,9 @@ class Basket:
 
     def worth(self, view: MarketView, portfolio: Portfolio, currency: str, per_share: Floats) -> Floats:
         """What an amount for each share comes to on each line's holding, in the index's currency."""
-        lines, parent = self.lines, view.parent
-        held = (
-            parent.shares[lines] * parent.index_investability(view.market)[lines] * portfolio.capping[lines]
-        )
-        values: Floats = per_share[lines] * view.market.rates_into(currency, self.fixing)[lines] * held
+        lines, investability = self.lines, view.parent.index_investability(view.market)
+        held = view.parent.shares[lines] * investability[lines] * portfolio.capping[lines]
+        values: Floats = per_share[lines] * view.market.rates_into(currency, self._fixing)[lines] * held
         return values
 
 
@@ -87,12 +82,13 @@ def note_income(
     ex_date = policy.policy != "annualised"
     if policy.policy == "none" or not (view.today.dividends if ex_date else market.dividends):
         return
-    per_share = (
-        np.zeros(len(market)) if ex_date else market.dividends.per_share(day, policy.window_days, len(market))
-    )
-    for line, amounts in view.today.dividends.items() if ex_date else ():
-        for amount in amounts:
-            per_share[line] += amount
+    if ex_date:
+        per_share = np.zeros(len(market))
+        for line, amounts in view.today.dividends.items():
+            for amount in amounts:
+                per_share[line] += amount
+    else:
+        per_share = market.dividends.per_share(day, policy.window_days, len(market))
     paid = basket.worth(view, portfolio, currency, per_share)
     gross = net = basket.sums(paid) if paid.any() else [0.0] * len(basket.indices)
     if market.withholding and any(gross):
@@ -115,7 +111,7 @@ def close(
     rulebook: Rulebook, view: MarketView, portfolio: Portfolio, basket: Basket, currency: str, *, launch: bool
 ) -> DayClosed:
     """Value each index at the close, and move its level and returns on. A launch keeps its base value."""
-    market = view.market
+    market, fixing = view.market, rulebook.fixing
     values = basket.sums(basket.worth(view, portfolio, currency, market.price))
     closings = []
     for index, value, count in zip(basket.indices, values, basket.counts(), strict=True):
@@ -130,17 +126,18 @@ def close(
         day=view.today.day,
         indices=tuple(closings),
         prices=market.price[basket.lines].astype("<f8", copy=False).tobytes(),
-        rates={
-            code: market.rates.rate(code, currency, basket.fixing) or math.nan for code in basket.currencies
-        },
+        rates={code: market.rates.rate(code, currency, fixing) or math.nan for code in basket.currencies},
     )
 
 
 def _advance(account: Account, value: float, policy: str) -> None:
     """Move an index's level and returns on to a close at which its holdings are worth `value`."""
     previous = account.level
-    unmoved = account.divisor is None or value == account.value
-    account.level = account.opening_level if unmoved or account.divisor is None else value / account.divisor
+    if account.divisor is None or value == account.value:
+        # Dividing again could move an unmoved level by its last bit.
+        account.level = account.opening_level
+    else:
+        account.level = value / account.divisor
     account.value = value
 
     def grown(figure: float | None, income: float) -> float | None:
@@ -156,19 +153,14 @@ def _advance(account: Account, value: float, policy: str) -> None:
     account.net_return = grown(account.net_return, account.net_income)
 
 
-def stale_prices(rulebook: Rulebook, view: MarketView, basket: Basket, cutoff: int) -> Iterator[Decision]:
+def stale_prices(rulebook: Rulebook, view: MarketView, basket: Basket) -> Iterator[Caution]:
     """A warning on the day that a constituent has gone too long without a close."""
-    market = view.market
-    for place in (market.last_close[basket.lines] == cutoff).nonzero()[0].tolist():
+    market, cutoff = view.market, index_days.shift(view.today.day, -rulebook.stale_days).toordinal()
+    for place in where(market.last_close[basket.lines] == cutoff):
         line = basket.lines[place]
         if not market.suspended[line]:
             words = (
                 f"{market.lines.ids[line]} has had no close for {rulebook.stale_days} index days, and is not "
                 "suspended. Record its prices, a suspension or a deletion."
             )
-            yield Warned(
-                day=view.today.day,
-                index=basket.index_of(basket.groups[place]),
-                about="stale-price",
-                message=words,
-            )
+            yield Caution(basket.groups.item(place), "stale-price", words)

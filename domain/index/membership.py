@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
 import attrs
@@ -12,7 +12,7 @@ from .. import index_days
 from ..arrays import Floats, Numbers, where
 from ..causes import LAUNCH
 from ..errors import CalculationError
-from ..events.decisions import Decision, Evidence, Reason
+from ..events.decisions import Decision, LimitsBound, Reason, ReferencePricesUsed
 from ..events.recorded import SuppliedWeights
 from ..facts import RuleException
 from ..market.securities import impossible
@@ -61,7 +61,7 @@ class Membership:
         self._scheduled = seating.seats.references.pop(seating.day, None)
         if seating.rulebook.weighting.is_supplied:
             supplied_lines.follow_facts(seating)
-            if table := seating.units.view.today.weights.get(self.seating.family):
+            if table := seating.today.weights.get(self.seating.family):
                 self.review, self._supplied = table.id, supplied_lines.take_weights(seating, table)
             self.follow_exceptions()
             return
@@ -108,14 +108,13 @@ class Membership:
             self.decisions += review.hold(seating, seating.units.ranking(close), cause, clause, seat)
 
     def _latest_weights(self, given: Given | None) -> SuppliedWeights:
+        family = self.seating.family
         if given is not None:
+            raise CalculationError(f"{family} takes its constituents from its weights. Give no others.")
+        if (table := self.seating.units.market.weights.get(family)) is None:
             raise CalculationError(
-                f"{self.seating.family} takes its constituents from its weights. Give no others."
-            )
-        if (table := self.seating.units.view.market.weights.get(self.seating.family)) is None:
-            raise CalculationError(
-                f"No weights are on record for {self.seating.family} by {self.seating.day}. Record a table "
-                f"with the columns index, effective, security and weight, for {self.seating.family}."
+                f"No weights are on record for {family} by {self.seating.day}. Record a table "
+                f"with the columns index, effective, security and weight, for {family}."
             )
         return table
 
@@ -126,27 +125,17 @@ class Membership:
             if cause is None:
                 line = next(line for line in units.lines(unit) if units.eligible_line[line])
                 reason = line_reason(seating, line, clause)
-            elif (
-                screened_out := review.screened_out(seating, unit, cause)
-                if units.group[unit] == NO_GROUP
-                else None
-            ):
-                reason = seating.left[unit] = screened_out
+            elif units.group[unit] == NO_GROUP and (failed := review.screened_out(seating, unit, cause)):
+                reason = seating.left[unit] = failed
             else:
-                reason = Reason(
-                    clause, cause, Evidence(summary="The index holds all that is eligible, and only that.")
-                )
+                reason = Reason.of(clause, cause, "The index holds all that is eligible, and only that.")
             seating.entered[unit] = reason
             seating.left.setdefault(unit, reason)
         seating.seats.seat = units.group.copy()
 
     def _exceptions(self, action: str) -> list[RuleException]:
-        today = self.seating.units.view.today
-        return [
-            e
-            for e in today.exceptions
-            if e.action == action and family_of(e.index or "") == self.seating.family
-        ]
+        own = (e for e in self.seating.today.exceptions if family_of(e.index or "") == self.seating.family)
+        return [fact for fact in own if fact.action == action]
 
     def _group_named(self, fact: RuleException) -> int | None:
         code = (fact.index or "").partition(".")[2]
@@ -171,7 +160,7 @@ class Membership:
                 self._stated |= dict.fromkeys(scopes, self._reference_of(fact, fact.reference))
 
     def _reference_of(self, recap: RuleException, reference: date) -> Reference:
-        close, market = index_days.on_or_before(reference), self.seating.units.view.market
+        close, market = index_days.on_or_before(reference), self.seating.units.market
         prices = market.reference_closes.at(close, self.seating.rulebook.fixing)
         if prices is None or np.isnan(prices).all():
             words = f"The recap {recap.id} is weighted at the open, as no price is on record by {close}."
@@ -189,15 +178,14 @@ class Membership:
         seats, units, held = seating.seats, seating.units, seating.held()
         seats.was_eligible = units.group != NO_GROUP
         lines = lines_held(seating, held, choose_again=self.review is not None)
-        given_lines = {units.view.market.lines.number[security]: factor for security, factor in given or ()}
+        given_lines = {units.market.lines.number[security]: factor for security, factor in given or ()}
         if given_lines and seats.line:
             seats.line = {units.of_line(line): line for line in given_lines}
             lines = np.full_like(lines, NO_GROUP)
             lines[list(given_lines)] = held[list(seats.line)]
-        weighing = self.weighing = Weighing(
-            seating, currency, held, lines, portfolio.group, portfolio.capping, ()
-        )
+        weighing = Weighing(seating, currency, held, lines, portfolio.group, portfolio.capping)
         weighing.is_launch, weighing.supplied = self.review == LAUNCH, self._supplied
+        self.weighing = weighing
         weighing.given = {
             units.of_line(line): factor for line, factor in given_lines.items() if factor is not None
         }
@@ -211,6 +199,22 @@ class Membership:
         if seating.rulebook.capping and not weighing.is_launch:
             note_large_entrants(weighing, seating.rulebook.capping, factors)
         return lines, factors
+
+    def evidence_of_weights(self, index_of: Callable[[int], str]) -> Iterator[Decision]:
+        """Which limits bound in today's cappings, and which earlier prices its weightings used."""
+        weighing, rulebook, day = self.weighing, self.seating.rulebook, self.seating.day
+        has_group_limits = rulebook.capping and rulebook.capping.group_limits
+        if rulebook.reading.cappings_state_their_limits or has_group_limits:
+            for scope, limits in weighing.bound.items():
+                cause = self._weighting_cause(scope) or ""
+                yield LimitsBound(day=day, index=index_of(scope), cause=cause, limits=limits)
+        for scope, reference in sorted(weighing.references.items()):
+            lines, cause = weighing.lines_in(scope), self._weighting_cause(scope) or ""
+            names = map(self.seating.units.market.lines.ids.__getitem__, lines.tolist())
+            prices = dict(zip(names, weighing.prices(scope, lines, "USD").tolist(), strict=True))
+            yield ReferencePricesUsed(
+                day=day, index=index_of(scope), cause=cause, reference=reference.close, prices=prices
+            )
 
     def why_added(self, line: int) -> Reason:
         """The clause, cause and evidence for a line that joins today."""
@@ -242,14 +246,12 @@ class Membership:
             return line_reason(seating, line, rulebook.clauses.lines)
         cause = line_reason(seating, lost[0], "").cause if lost else self.review
         words = f"The lines through which {units.name(unit)} is held were chosen again."
-        return Reason(rulebook.clauses.lines, cause or seating.unexplained, Evidence(summary=words))
+        return Reason.of(rulebook.clauses.lines, cause or seating.unexplained, words)
 
     def amended(self) -> Reason:
         """The reason for a change that only today's amendment explains."""
         assert self.amendment is not None
-        return Reason(
-            *self.amendment, Evidence(summary=f"The index moved to the rulebook {self.seating.rulebook.id}.")
-        )
+        return Reason.of(*self.amendment, f"The index moved to the rulebook {self.seating.rulebook.id}.")
 
     def _fact_that_barred(self, line: int) -> Reason | None:
         """On the day of an amendment's review, the reason for a line that a fact took out anyway."""
@@ -259,7 +261,7 @@ class Membership:
             return None if reason.cause == seating.unexplained else reason
         return None
 
-    def weighting_cause(self, scope: int) -> str | None:
+    def _weighting_cause(self, scope: int) -> str | None:
         """The id of the launch, review, amendment or recap by which a scope was weighted afresh today."""
         scheduled = self._scheduled.cause if self._scheduled else self.recaps.get(scope)
         return self.review or (self.seating.amendment if self.reweights else scheduled)
@@ -268,7 +270,7 @@ class Membership:
         """The clause and the cause of a line's new factor."""
         capping, weighing = self.seating.rulebook.capping, self.weighing
         scope = weighing.scope_of(int(weighing.line_groups[line]))
-        cause = self.weighting_cause(scope) or weighing.causes.get(line) or self.why_added(line).cause
+        cause = self._weighting_cause(scope) or weighing.causes.get(line) or self.why_added(line).cause
         weighting = self.seating.rulebook.weighting
         if capping is None or not (weighting.is_by_cap or weighing.is_held_to_a_limit(scope, line)):
             return weighting.clause, cause

@@ -12,13 +12,14 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import CalculationError
 from ..exact_arithmetic import whole_shares
-from ..facts import Fact, Rename, Security, SpinOff
+from ..facts import Fact, Security, SpinOff
 from ..facts.fields import LARGEST_NUMBER
 from ..rulebook.editions import Edition
 from ..rulebook.measures import CLASSIFICATIONS
 from .fields import Field, FieldValue
 from .liquidity import threshold_fault
-from .parent_series import EligibilityChange, ParentChanges, ParentSeries, universe_bits
+from .parent_day import Deleted, EligibilityChange, ParentDay
+from .parent_series import universe_bits
 from .securities import NO_LINE, AppliedFacts, Halt, HoldingChange, Market, impossible
 
 
@@ -27,7 +28,7 @@ class Opening(NamedTuple):
 
     market: Market
     today: AppliedFacts
-    parents: Sequence[tuple[ParentSeries, ParentChanges]]
+    parents: Sequence[ParentDay]
     edition: Edition
     when_issued: Callable[[str], float]
     """The latest close under a ticker that belongs to no line, or NaN."""
@@ -50,8 +51,6 @@ class FactEffects:
         if self.line == NO_LINE and self.fact.security:
             raise self.market.unknown(self.fact.security, self.fact)
         self.fact.apply(self)
-        if type(self.fact) is Rename and self.fact.exchange:
-            self.market.exchanges[self.line] = self.fact.exchange
 
     @property
     def price(self) -> float:
@@ -91,7 +90,7 @@ class FactEffects:
 
     def is_above(self, price: float) -> bool:
         """Whether the line's price is above this one. With no price to compare, it counts as above."""
-        for parent, _ in self.parents:
+        for parent in self.parents:
             parent.price_tests.append((self.line, "rights"))
         return not self.price <= price
 
@@ -118,9 +117,7 @@ class FactEffects:
             # An investor who puts no money in sells some rights to pay for the rest.
             growth = before / after if paid_for and is_priced else float(shares)
             subscribed = float(shares) if paid_for else None
-            self.today.holding_changes.append(
-                HoldingChange(self.fact.id, line, growth, subscribed=subscribed)
-            )
+            self._note_holding(growth, subscribed=subscribed)
         self._note_action(line)
 
     def _set_price(self, formula: Callable[[float], float]) -> float:
@@ -156,9 +153,7 @@ class FactEffects:
         child = market.find_line(fact.child)
         if child == NO_LINE or not market.is_priced(child):
             child = self._list_child(fact, ratio)
-        self.today.holding_changes.append(
-            HoldingChange(fact.id, self.line, float(ratio), child, is_spin_off=True)
-        )
+        self._note_holding(float(ratio), into=child, is_spin_off=True)
         if before != before:
             return
         child_price = market.price.item(child) if fact.price is None else fact.price
@@ -168,8 +163,8 @@ class FactEffects:
         self.reprice(lambda price: price - worth)
         if self._edition.spin_offs_scale_earlier_caps:
             self.today.cap_scalings.append((self.line, self.price / before))
-            for parent, _ in self.parents:
-                parent.scale_closing_caps(self.line, self.price / before)
+            for parent in self.parents:
+                parent.series.scale_closing_caps(self.line, self.price / before)
 
     def _list_child(self, fact: SpinOff, ratio: Fraction) -> int:
         market, line = self.market, self.line
@@ -184,8 +179,8 @@ class FactEffects:
         )
         if fact.child not in market.lines.number:
             market.list_securities([described])
-            for parent, _ in self.parents:
-                parent.list_securities(market, [described])
+            for parent in self.parents:
+                parent.series.list_securities(market, [described])
         child = market.lines.number[fact.child]
         market.describe_again(child, described)
         placed = [(market.country_of(each), market.codes_of(each)) for each in market.lines_of_company(child)]
@@ -193,27 +188,25 @@ class FactEffects:
             raise impossible(
                 fact, f"{fact.child} would differ in country or classification from its company's lines."
             )
-        market.free_float[child] = market.free_float[line] if fact.free_float is None else fact.free_float
-        market.foreign_limit[child] = (
-            market.foreign_limit[line] if fact.foreign_limit is None else fact.foreign_limit
-        )
+        for cells, own in ((market.free_float, fact.free_float), (market.foreign_limit, fact.foreign_limit)):
+            cells[child] = cells[line] if own is None else own
         if fact.investability is not None and fact.free_float is None:
             market.free_float[child] = np.nan
         when_issued = self._when_issued(fact.child) if market.is_priced(line) else np.nan
         market.price[child] = when_issued if fact.price is None else fact.price
         market.last_close[child] = self.today.day.toordinal()
         self._set_shares(child, lambda counts: fact.shares or whole_shares(counts[line], ratio))
-        for parent, _ in self.parents:
-            parent.investability[child] = parent.investability[line]
+        for parent in self.parents:
+            series = parent.series
+            series.investability[child] = series.investability[line]
             if fact.investability is not None:
-                parent.investability[child] = fact.investability
+                series.investability[child] = fact.investability
             elif fact.free_float is not None or fact.foreign_limit is not None:
-                parent.investability[child] = parent.target_investability(market, child)
-            parent.universes[child] = (
-                parent.universes[line] if fact.universes is None else universe_bits(fact.universes)
-            )
-            parent.liquid[child] = True
-            parent.screen_float(market, child, self.today.day)
+                series.investability[child] = series.target_investability(market, child)
+            stated = fact.universes
+            series.universes[child] = series.universes[line] if stated is None else universe_bits(stated)
+            series.liquid[child] = True
+            parent.screen_float(child)
         self.today.children[child] = fact
         self._note_cause(child)
         return child
@@ -230,34 +223,33 @@ class FactEffects:
         self._require_alive(buyer)
         self._set_shares(buyer, lambda counts: total or counts[buyer] + whole_shares(counts[line], ratio))
         if ratio:
-            self.today.holding_changes.append(HoldingChange(self.fact.id, line, float(ratio), buyer))
+            self._note_holding(float(ratio), into=buyer)
         self._note_action(buyer)
 
     def join(
-        self, universes: Sequence[str], price: float | None, currency: str | None, *, fast: bool
+        self, universes: tuple[str, ...], price: float | None, currency: str | None, *, fast: bool
     ) -> None:
         """Add the line to some universes, and screen it. `price` stands in if it has no close yet."""
         market, line, day = self.market, self.line, self.today.day
         # First, so that if the fact cannot apply, the indices that it would join know to stop.
-        for parent, _ in self.parents:
-            parent.universes[line] |= universe_bits(universes)
+        for parent in self.parents:
+            parent.series.universes[line] |= universe_bits(universes)
         self._require_alive(line)
         if price is not None and not market.is_priced(line):
-            market.price[line], market.last_close[line] = (
-                self.in_own_currency(price, currency),
-                day.toordinal(),
-            )
+            market.price[line] = self.in_own_currency(price, currency)
+            market.last_close[line] = day.toordinal()
         if fast:
             self.today.fast_entries[line] = self.fact
-        for parent, _ in self.parents:
-            parent.screen_float(market, line, day)
-            parent.liquid[line] = fast or parent.test_liquidity(market, day, slice(line, line + 1))[1][0]
+        for parent in self.parents:
+            parent.screen_float(line)
+            series = parent.series
+            series.liquid[line] = fast or series.test_liquidity(market, day, slice(line, line + 1))[1][0]
         self._note_cause(line)
 
-    def leave(self, universes: Sequence[str], price: float | None, currency: str | None) -> None:
+    def leave(self, universes: tuple[str, ...], price: float | None, currency: str | None) -> None:
         """Take the line out of some universes, at an exit price if one is stated."""
-        for parent, changes in self.parents:
-            parent.delete(changes, self.line, universes, EligibilityChange(self.fact.kind, self.fact.id))
+        for parent in self.parents:
+            parent.delete(Deleted(self.line, universes, self._cause, at_zero=False))
         if price is not None:
             self.today.exit_prices[self.line] = price and self.in_own_currency(price, currency)
 
@@ -281,21 +273,21 @@ class FactEffects:
             market.shares[line] = shares
         if investability is not None:
             market.free_float[line] = np.nan
-        for parent, changes in self.parents:
-            count = shares or parent.shares.item(line)
-            factor = parent.investability.item(line) if investability is None else investability
-            parent.reweight(market, changes, line, count, factor, "weighting", self.fact.id)
+        for parent in self.parents:
+            count = shares or parent.series.shares.item(line)
+            factor = parent.series.investability.item(line) if investability is None else investability
+            parent.reweight(line, count, factor, "weighting", self.fact.id)
 
     def reclassify(self, codes: Mapping[str, str | None], country: str | None) -> None:
         """Give every line of the company the codes and the country that are stated."""
         market = self.market
         for line in market.lines_of_company(self.line):
-            tranches = [parent.tranche_of(market, line) for parent, _ in self.parents]
+            tranches = [parent.series.tranche_of(market, line) for parent in self.parents]
             market.reclassify(line, codes, country)
             self.today.reclassified[line] = self.fact
-            for (parent, changes), tranche in zip(self.parents, tranches, strict=True):
-                if parent.tranche_of(market, line) != tranche:
-                    parent.note(market, changes, line, "investability", "country_status", self.fact.id)
+            for parent, tranche in zip(self.parents, tranches, strict=True):
+                if parent.series.tranche_of(market, line) != tranche:
+                    parent.note(line, "investability", "country_status", self.fact.id)
 
     def suspend(self) -> None:
         """Freeze the line's price. A second suspension does not restart the count of days."""
@@ -309,18 +301,21 @@ class FactEffects:
         if market.suspended[line]:
             market.suspended[line], market.halts[line].resumed = False, True
             market.last_close[line] = self.today.day.toordinal()
-            for _, changes in self.parents:
-                changes.causes.setdefault(line, EligibilityChange(self.fact.kind, self.fact.id))
+            for parent in self.parents:
+                parent.causes.setdefault(line, self._cause)
 
     def retain(self, until: date | None) -> None:
         """Keep the line's current suspension from leading to a deletion, for good or up to a day."""
         if halt := self.market.halts.get(self.line):
             halt.retained, halt.retained_until = True, until
 
-    def take_ticker(self, ticker: str) -> None:
-        """From now on, closes under this ticker are the line's."""
-        self.market.tickers.pop(ticker, None)
-        self.market.tickers[ticker] = self.line
+    def rename(self, ticker: str | None, exchange: str | None) -> None:
+        """From now on, closes under this ticker are the line's, and it trades on this exchange."""
+        if ticker is not None:
+            self.market.tickers.pop(ticker, None)
+            self.market.tickers[ticker] = self.line
+        if exchange:
+            self.market.exchanges[self.line] = exchange
 
     def exclude(self) -> None:
         """Keep a board's exclusion, for the index that it names to apply."""
@@ -329,15 +324,15 @@ class FactEffects:
     def set_turnover_threshold(self) -> None:
         """Change the liquidity screen's threshold for a country."""
         self.market.liquidity_exceptions.append(self.fact)
-        for parent, _ in self.parents if self._edition.liquidity_exceptions_only_lower else ():
-            if fault := threshold_fault(parent.policy, self.fact):
-                parent.fault = parent.fault or impossible(self.fact, fault).message.parts
+        for parent in self.parents if self._edition.liquidity_exceptions_only_lower else ():
+            if fault := threshold_fault(parent.series.policy, self.fact):
+                parent.series.fault = parent.series.fault or impossible(self.fact, fault).message.parts
 
     def set_country_status(self) -> None:
         """Change a country's status, or its tranche, in the parent series that the fact concerns."""
         self.market.country_statuses.append(self.fact)
-        for parent, changes in self.parents:
-            parent.follow_country_status(self.market, changes, self.fact)
+        for parent in self.parents:
+            parent.follow_country_status(self.fact)
 
     def set_field(self, field: str, values: Sequence[tuple[str, float | str | None]]) -> None:
         """Take some securities' values of a user's field. None ends a value."""
@@ -358,7 +353,7 @@ class FactEffects:
 
     def _set_shares(self, line: int, worked_out_from: Callable[[Floats], float]) -> None:
         """True shares come from true shares, and each series' shares from its own."""
-        for counts in (self.market.shares, *(parent.shares for parent, _ in self.parents)):
+        for counts in (self.market.shares, *(parent.series.shares for parent in self.parents)):
             count = worked_out_from(counts)
             if not 1 <= count <= LARGEST_NUMBER:
                 raise impossible(
@@ -367,16 +362,23 @@ class FactEffects:
             counts[line] = count
 
     def _measure_gap(self) -> None:
-        for parent, changes in self.parents:
-            parent.measure_gap(self.market, changes, self.line, self.fact)
+        for parent in self.parents:
+            parent.measure_gap(self.line, self.fact)
+
+    def _note_holding(self, ratio: float, **details: Any) -> None:
+        self.today.holding_changes.append(HoldingChange(self.fact.id, self.line, ratio, **details))
 
     def _note_action(self, line: int) -> None:
-        for parent, changes in self.parents:
-            parent.note(self.market, changes, line, self.fact.kind, "corporate_action", self.fact.id)
+        for parent in self.parents:
+            parent.note(line, self.fact.kind, "corporate_action", self.fact.id)
 
     def _note_cause(self, line: int) -> None:
-        for _, changes in self.parents:
-            changes.causes[line] = EligibilityChange(self.fact.kind, self.fact.id)
+        for parent in self.parents:
+            parent.causes[line] = self._cause
+
+    @property
+    def _cause(self) -> EligibilityChange:
+        return EligibilityChange(self.fact.kind, self.fact.id)
 
     def _no_rate(self, source: str, target: str) -> CalculationError:
         return impossible(

@@ -91,10 +91,8 @@ class MarketVersion:
 
     def cut_to(self, wanted: Sequence[SeriesKey]) -> MarketVersion:
         """The same market with only those of its parent series that are wanted."""
-        kept = [pair for pair in zip(self.keys, self.state.parents, strict=True) if pair[0] in wanted]
-        return MarketVersion(
-            attrs.evolve(self.state, parents=[p for _, p in kept]), [each for each, _ in kept]
-        )
+        kept = {key: each for key, each in zip(self.keys, self.state.parents, strict=True) if key in wanted}
+        return MarketVersion(attrs.evolve(self.state, parents=list(kept.values())), list(kept))
 
 
 def empty_markets(keys: Sequence[SeriesKey], withholding: Iterable[Withholding]) -> list[MarketVersion]:

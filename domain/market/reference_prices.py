@@ -15,14 +15,6 @@ NO_RATE = np.inf
 """Stands for a line that had a price but no rate to US dollars. NaN is a line that had no price."""
 
 
-def in_dollars(prices: Floats, rates: Floats) -> Floats:
-    """Each line's price in US dollars, or `NO_RATE`, or NaN."""
-    dollars: Floats = prices * rates
-    if (unconverted := np.isnan(rates)).any():
-        dollars[unconverted & ~np.isnan(prices)] = NO_RATE
-    return dollars
-
-
 @attrs.define
 class ReferenceCloses:
     """The recent closes that recaps name as their reference, in US dollars and adjusted for actions since."""

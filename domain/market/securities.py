@@ -11,6 +11,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
+from .. import index_days
 from ..arrays import Flags, Floats, Numbers, Register, column, extended, where
 from ..errors import CalculationError, nearest
 from ..events.recorded import Amendment, SuppliedWeights
@@ -28,10 +29,11 @@ from ..facts import (
 )
 from ..messages import Cure, Message, call
 from ..rulebook.measures import CLASSIFICATIONS
+from ..rulebook.model import ParentPolicy
 from .closes import Closes
 from .dividends import Dividends
 from .fields import Field
-from .reference_prices import ReferenceCloses, in_dollars
+from .reference_prices import NO_RATE, ReferenceCloses
 
 NO_LINE = -1
 Fault = tuple[str | Cure, ...]
@@ -102,6 +104,14 @@ class Halt:
     retained_until: date | None = None
     resumed: bool = False
 
+    def deletion_day(self, policy: ParentPolicy) -> date | None:
+        """The day on which it leads to a deletion from a parent series, if it ever does."""
+        if policy.suspension_days is None:
+            return None
+        if not self.retained:
+            return index_days.shift(self.fact.day, policy.suspension_days)
+        return index_days.shift(self.retained_until, 1) if self.retained_until and not self.resumed else None
+
 
 @attrs.define(slots=False)
 class Market:
@@ -151,7 +161,7 @@ class Market:
         return {fact.country or "": fact.fraction or 0.0 for fact in self.liquidity_exceptions}
 
     def __len__(self) -> int:
-        return len(self.lines)
+        return len(self.price)
 
     def list_securities(self, securities: Sequence[Security]) -> None:
         """Give new securities their lines, with no price yet."""
@@ -213,10 +223,13 @@ class Market:
         self.currency[line] = self.currencies.add([currency])[0]
         self._rate_columns.clear()
 
+    def not_on_record(self, name: str) -> str:
+        """The sentence about a name that is no security's, with the nearest that is."""
+        return f"{name} is not a security on record.{nearest(name, self.lines.ids)}"
+
     def unknown(self, name: str, fact: Fact) -> UnknownSecurityError:
         """The error for a fact that names no security on record."""
-        fault = f"{name} is not a security on record.{nearest(name, self.lines.ids)}"
-        return UnknownSecurityError(impossible(fact, fault, "Record the security").message)
+        return UnknownSecurityError(impossible(fact, self.not_on_record(name), "Record the security").message)
 
     def lines_of_company(self, line: int) -> list[int]:
         """All the lines of the company that this line belongs to."""
@@ -278,8 +291,17 @@ class Market:
         return self._rate_columns[key]
 
     def prices_in_dollars(self, fixing: str | None) -> Floats:
-        """Each line's price now, in the form that reference prices take."""
-        return in_dollars(self.price, self.rates_into("USD", fixing))
+        """Each line's price in US dollars, or `NO_RATE`, or NaN if it has no price."""
+        dollars: Floats = self.price * self.rates_into("USD", fixing)
+        dollars[np.isnan(dollars) & ~np.isnan(self.price)] = NO_RATE
+        return dollars
+
+    def required_rates(self, lines: Numbers, target: str, day: date, fixing: str | None = None) -> Floats:
+        """Some lines' rates into a currency. It raises if one is not on record."""
+        rates = self.rates_into(target, fixing)[lines]
+        if (missing := np.isnan(rates)).any():
+            raise self.missing_rate(lines.item(missing.argmax()), target, day, fixing)
+        return rates
 
     def missing_rate(self, line: int, target: str, day: date, fixing: str | None = None) -> CalculationError:
         """The error for a line whose currency has no rate into another."""

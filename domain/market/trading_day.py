@@ -18,7 +18,8 @@ from ..rulebook.editions import EDITIONS, NEWEST
 from ..rulebook.model import ParentPolicy
 from .closes import Closes
 from .fact_effects import FactEffects, Opening
-from .parent_series import ParentChanges, ParentSeries
+from .parent_day import ParentDay
+from .parent_series import ParentSeries
 from .securities import NO_LINE, AppliedFacts, Market, UnknownSecurityError
 
 Observer = Callable[[FactEffects], None]
@@ -43,7 +44,7 @@ class MarketView(NamedTuple):
     market: Market
     today: AppliedFacts
     parent: ParentSeries
-    notes: ParentChanges
+    notes: ParentDay
 
 
 @attrs.define
@@ -89,18 +90,17 @@ class TradingDay:
     def _begin(self, day: date) -> None:
         market = self.market
         self.today = AppliedFacts(day, market.price.copy())
-        self.views = [
-            MarketView(market, self.today, each, each.begin(market, day)) for each in self.state.parents
-        ]
+        self._parents = [ParentDay(series, market, day) for series in self.state.parents]
+        self.views = [MarketView(market, self.today, each.series, each) for each in self._parents]
         """One for each parent series, in the state's order."""
 
     def open(self, inputs: DayInputs) -> None:
         """Apply the day's facts in order, and then each parent series' own updates."""
         market, day, edition = self.market, inputs.day, EDITIONS[self.state.edition]
         self._begin(day)
-        parents = [(view.parent, view.notes) for view in self.views]
+        parents = self._parents
         if self.adopting is not None:
-            parents[0][0].adopt(market, parents[0][1], self.adopting)
+            parents[0].adopt(self.adopting)
             self.adopting = None
         for rate in inputs.withholding:
             market.withholding[rate.country] = rate.withholding
@@ -110,16 +110,14 @@ class TradingDay:
             self._apply_facts(Opening(market, self.today, parents, edition, self._when_issued), inputs.facts)
             self.state.begun = True
         if self.state.begun:
-            for parent, notes in parents:
-                parent.finish_open(market, notes)
+            for parent in parents:
+                parent.finish_open()
         market.halts = {line: halt for line, halt in market.halts.items() if not halt.resumed}
 
     def _apply_facts(self, opening: Opening, facts: Sequence[Fact]) -> None:
         market, today, edition = self.market, self.today, opening.edition
-        if edition.facts_apply_by_own_date:
-            ordered = sorted(facts, key=attrgetter("own_date", "ORDER", "id"))
-        else:
-            ordered = sorted(facts, key=attrgetter("ORDER", "id"))
+        by_date = ("own_date",) if edition.facts_apply_by_own_date else ()
+        ordered = sorted(facts, key=attrgetter(*by_date, "ORDER", "id"))
         renames = {fact.ticker: fact.security for fact in ordered if type(fact) is Rename and fact.ticker}
         mandates, apply = [], self.observer or self._apply_or_note_fault
         for fact in ordered:
@@ -193,8 +191,8 @@ class TradingDay:
                 for parent in self.state.parents:
                     parent.count_volumes(market, closes.day, lines, closes.prices, closes.volumes)
         first_priced = unpriced & ~np.isnan(market.price) if np.count_nonzero(unpriced) else unpriced
-        for parent in self.state.parents:
-            parent.close(market, inputs.day, first_priced)
+        for parent_day in self._parents:
+            parent_day.close(first_priced)
         if market.reference_closes.closes:
             market.reference_closes.forget_old(inputs.day)
         if inputs.is_reference_close:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from datetime import date
 from typing import NamedTuple
 
 from ..arrays import where
@@ -25,66 +24,78 @@ class Claim(NamedTuple):
     from_group: int = NO_GROUP
     """The group of the constituent that it bought, or was spun off from."""
     share_terms: bool = False
-    ranked_at: date | None = None
+
+
+class Trial(NamedTuple):
+    """One challenger before its test, with the group that it would join."""
+
+    seating: SeatChanges
+    rule: Challenger
+    claim: Claim
+    ranking: Ranking
+    group: int
+
+    @property
+    def who(self) -> str:
+        """The start of a sentence, such as `ACME, a fast entry,`."""
+        return f"{self.seating.units.name(self.claim.unit)}, {self.claim.role},"
+
+    @property
+    def group_name(self) -> str:
+        return self.seating.groups.names[self.group]
+
+    def among_constituents(self) -> list[int]:
+        """The group's constituents and the challenger, best first."""
+        flags = self.seating.seats.seat == self.group
+        flags[self.claim.unit] = True
+        return self.ranking.order(flags)
 
 
 Verdict = tuple[bool, Evidence]
-TESTS = Policies[Callable[[SeatChanges, Challenger, Claim, Ranking, int], Verdict]]("challengers")
-
-
-def _with_constituents(seating: SeatChanges, claim: Claim, ranking: Ranking, group: int) -> list[int]:
-    flags = seating.seats.seat == group
-    flags[claim.unit] = True
-    return ranking.order(flags)
+TESTS = Policies[Callable[[Trial], Verdict]]("challengers")
 
 
 @TESTS.add("same-group")
-def _same_group(seating: SeatChanges, _: Challenger, claim: Claim, __: Ranking, group: int) -> Verdict:
-    words = f"{seating.units.name(claim.unit)}, {claim.role}, is in {seating.groups.names[group]}."
-    return group == claim.from_group, Evidence(summary=words)
+def _same_group(trial: Trial) -> Verdict:
+    return trial.group == trial.claim.from_group, Evidence(summary=f"{trial.who} is in {trial.group_name}.")
 
 
 @TESTS.add("share-terms")
-def _share_terms(seating: SeatChanges, _: Challenger, claim: Claim, __: Ranking, ___: int) -> Verdict:
-    paid = "paid in shares" if claim.share_terms else "paid no shares"
-    return claim.share_terms, Evidence(summary=f"{seating.units.name(claim.unit)}, {claim.role}, {paid}.")
+def _share_terms(trial: Trial) -> Verdict:
+    paid = "paid in shares" if trial.claim.share_terms else "paid no shares"
+    return trial.claim.share_terms, Evidence(summary=f"{trial.who} {paid}.")
 
 
 @TESTS.add("rank-among-eligible", needed=("rank",))
 @TESTS.add("rank-among-constituents", needed=("rank",))
-def _rank(seating: SeatChanges, rule: Challenger, claim: Claim, ranking: Ranking, group: int) -> Verdict:
+def _rank(trial: Trial) -> Verdict:
+    seating, rule, claim, ranking, group = trial
     if rule.test == "rank-among-eligible":
         rivals = (seating.seats.seat == group) | (seating.outsiders() & (seating.units.group == group))
         order, among = ranking.order(rivals), "all eligible"
     else:
-        order, among = _with_constituents(seating, claim, ranking, group), "the constituents and itself"
+        order, among = trial.among_constituents(), "the constituents and itself"
     rank, needed = order.index(claim.unit) + 1, rule.rank or 0
-    words = (
-        f"{seating.units.name(claim.unit)}, {claim.role}, ranked {rank} among {among} in "
-        f"{seating.groups.names[group]}, and needed {needed} or better."
-    )
+    words = f"{trial.who} ranked {rank} among {among} in {trial.group_name}, and needed {needed} or better."
     return rank <= needed, ranking.evidence(words, order, (rank - 2, rank - 1, rank, needed - 1))
 
 
 @TESTS.add("larger-than-smallest")
-def _larger(seating: SeatChanges, _: Challenger, claim: Claim, ranking: Ranking, group: int) -> Verdict:
-    order = _with_constituents(seating, claim, ranking, group)
-    passed = order[-1] != claim.unit or len(order) == 1
-    words = (
-        f"{seating.units.name(claim.unit)}, {claim.role}, was {'' if passed else 'not '}larger than "
-        f"the smallest constituent of {seating.groups.names[group]}."
-    )
-    return passed, seating.around(ranking, words, order, claim.unit, order[-1])
+def _larger(trial: Trial) -> Verdict:
+    order = trial.among_constituents()
+    passed = order[-1] != trial.claim.unit or len(order) == 1
+    was = "was" if passed else "was not"
+    words = f"{trial.who} {was} larger than the smallest constituent of {trial.group_name}."
+    return passed, trial.ranking.around(words, order, trial.claim.unit, order[-1])
 
 
 @TESTS.add("share-of-group", needed=("share",))
-def _share(seating: SeatChanges, rule: Challenger, claim: Claim, ranking: Ranking, group: int) -> Verdict:
-    order, share = _with_constituents(seating, claim, ranking, group), rule.share or 0
+def _share(trial: Trial) -> Verdict:
+    seating, rule, claim, ranking, group = trial
+    order, share = trial.among_constituents(), rule.share or 0
     total = math.fsum(ranking.caps[where(seating.seats.seat == group)])
     words = (
-        f"{seating.units.name(claim.unit)}, {claim.role}, needed a full cap above {share * 100:g}% of the "
-        f"USD {total:,.0f} of the constituents of {seating.groups.names[group]}."
+        f"{trial.who} needed a full cap above {share * 100:g}% of the "
+        f"USD {total:,.0f} of the constituents of {trial.group_name}."
     )
-    return bool(above(ranking.caps[claim.unit], total * share)), seating.around(
-        ranking, words, order, claim.unit
-    )
+    return bool(above(ranking.caps[claim.unit], total * share)), ranking.around(words, order, claim.unit)

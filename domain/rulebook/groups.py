@@ -23,7 +23,7 @@ class Groups:
     """A rulebook's groups, numbered by region and then by sector."""
 
     def __init__(self, rulebook: Rulebook) -> None:
-        self._rulebook = rulebook
+        self.rulebook = rulebook
         grouping, parent = rulebook.groups, rulebook.parent
         regions = sorted(grouping.regions) or [""]
         sectors = sorted(grouping.sectors) or [""]
@@ -48,32 +48,32 @@ class Groups:
 
     def admit(self, developed: Iterable[str], others: Iterable[str]) -> None:
         """Take the index's countries from the parent's table. Only the all-cap universe has the others."""
-        table = {*developed, *(others if self._rulebook.universe == "all-cap" else ())}
-        self.countries = table.intersection(self._rulebook.countries or table)
+        table = {*developed, *(others if self.rulebook.universe == "all-cap" else ())}
+        self.countries = table.intersection(self.rulebook.countries or table)
 
     def __len__(self) -> int:
         return len(self.codes)
 
     def admits_country(self, country: str) -> bool:
         """Whether a line of this country could be eligible."""
-        in_a_region = country in self._first_group_of_country or not self._rulebook.groups.regions
+        in_a_region = country in self._first_group_of_country or not self.rulebook.groups.regions
         return in_a_region and country in self.countries
 
     def classify(self, country: str, codes: Mapping[str, str | None]) -> int:
         """The group in which such a line is eligible, if any."""
-        for scheme, excluded in self._rulebook.excluded_codes.items():
+        for scheme, excluded in self.rulebook.excluded_codes.items():
             if (codes[scheme] or "").startswith(excluded):
                 return NO_GROUP
         return self.place(country, codes) if country in self.countries else NO_GROUP
 
     def place(self, country: str, codes: Mapping[str, str | None]) -> int:
         """The group that such a line falls in, eligible or not."""
-        first_group = self._first_group_of_country.get(country) if self._rulebook.groups.regions else 0
+        first_group = self._first_group_of_country.get(country) if self.rulebook.groups.regions else 0
         if first_group is None:
             return NO_GROUP
-        if self._rulebook.groups.by is None:
+        if self.rulebook.groups.by is None:
             return first_group
-        code = codes[self._rulebook.groups.by] or ""
+        code = codes[self.rulebook.groups.by] or ""
         for length in self._prefix_lengths:
             if code[:length] in self._sector_of_prefix:
                 return first_group + self._sector_of_prefix[code[:length]]
@@ -81,7 +81,7 @@ class Groups:
 
     def published(self, family: str) -> list[PublishedIndex]:
         """The indices of one launch. `family` is the id that it was launched as."""
-        title, publish = self._rulebook.name, self._rulebook.publish
+        title, publish = self.rulebook.name, self.rulebook.publish
         whole = [PublishedIndex(family, title, None)]
         parts = [
             PublishedIndex(f"{family}.{code}", f"{title}: {name}", group)

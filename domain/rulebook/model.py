@@ -243,6 +243,12 @@ class Vacancies:
     """A change of group by country alone. Left out, it follows `group_change`."""
     waiting: Literal["nobody", "newly-eligible", "new-to-group"] = "nobody"
 
+    @property
+    def stated(self) -> dict[str, VacancyRule]:
+        """The rules that the rulebook has, by kind of vacancy."""
+        keys = attrs.asdict(self, recurse=False)
+        return {kind: rule for kind, rule in keys.items() if isinstance(rule, VacancyRule)}
+
 
 @attrs.frozen(kw_only=True)
 class Challenger:
@@ -268,6 +274,11 @@ class Challengers:
     child: Challenger | None = None
     fast_entry: Challenger | None = None
     newly_eligible: Challenger | None = None
+
+    @property
+    def stated(self) -> dict[str, Challenger]:
+        """The tests that the rulebook has, by kind of outsider."""
+        return {kind: rule for kind, rule in attrs.asdict(self, recurse=False).items() if rule}
 
 
 @attrs.frozen(kw_only=True)

@@ -13,6 +13,7 @@ from .. import index_days
 from ..arrays import Flags, Floats, Numbers, where
 from ..errors import CalculationError
 from ..events.decisions import FULL_CAP, Evidence, Ranked
+from ..facts import Fact
 from ..messages import Message
 from ..rulebook.groups import NO_GROUP
 from .eligibility import Eligibility
@@ -28,12 +29,14 @@ class Units:
 
     def __init__(self, eligibility: Eligibility) -> None:
         self.eligibility, self.view, rulebook = eligibility, eligibility.view, eligibility.rulebook
-        market = self.view.market
+        market = self.market = self.view.market
         self.are_lines = rulebook.unit == "line"
         self.register = market.lines if self.are_lines else market.companies
         self.in_universe, self.eligible_line = eligibility.in_universe, eligibility.is_eligible
         self._are_supplied = rulebook.weighting.is_supplied
         self.line_group = np.zeros(len(market), np.intp) if self._are_supplied else eligibility.group
+        # Caps and not rankings, which point back here: a cycle would keep each day's columns alive.
+        self._caps_by_close: dict[date | None, Floats] = {}
         self.rankings: list[tuple[date | None, Numbers]] = []
         """Each ranking made so far: its close, and the units in it."""
 
@@ -41,7 +44,7 @@ class Units:
     def group(self) -> Numbers:
         """Each unit's group if it is eligible, else NO_GROUP."""
         group, lines = np.full(len(self.register), NO_GROUP), self.eligible_line.nonzero()[0]
-        group[lines if self.are_lines else self.view.market.company[lines]] = self.line_group[lines]
+        group[self.of_lines(lines)] = self.line_group[lines]
         return group
 
     def __len__(self) -> int:
@@ -58,20 +61,21 @@ class Units:
 
     def of_line(self, line: int) -> int:
         """The unit that a line belongs to."""
-        return line if self.are_lines else int(self.view.market.company[line])
+        return line if self.are_lines else int(self.market.company[line])
 
     def of_lines(self, lines: Numbers) -> Numbers:
         """The unit of each of some lines."""
-        return lines if self.are_lines else self.view.market.company[lines]
+        return lines if self.are_lines else self.market.company[lines]
+
+    def named(self, security: str, fact: Fact) -> int:
+        """The unit of a security that a fact names. It raises if there is no such security."""
+        return self.of_line(self.market.line_of(security, fact))
 
     def lines(self, unit: int) -> list[int]:
         """A unit's lines in id order, whether or not they are eligible."""
-        market = self.view.market
-        return (
-            [unit]
-            if self.are_lines
-            else sorted(where(market.company == unit), key=market.lines.ids.__getitem__)
-        )
+        if self.are_lines:
+            return [unit]
+        return sorted(where(self.market.company == unit), key=self.market.lines.ids.__getitem__)
 
     def in_id_order(self, flags: Flags) -> list[int]:
         """The flagged units, sorted by id."""
@@ -83,31 +87,26 @@ class Units:
         if self.are_lines:
             return flags
         units = np.zeros(len(self), np.bool_)
-        units[self.view.market.company[flags]] = True
+        units[self.market.company[flags]] = True
         return units
 
     @cached_property
     def suspended(self) -> Flags:
         """The units that have a suspended line among their eligible ones."""
-        return self.with_eligible_line(self.view.market.suspended)
+        return self.with_eligible_line(self.market.suspended)
 
     @cached_property
     def emerging(self) -> Flags:
         """The units that have an eligible line in an emerging market."""
-        market, table = self.view.market, self.view.parent.countries(self.view.market).emerging
+        market, table = self.market, self.view.parent.countries(self.market).emerging
         by_country = np.array([code in table for code in market.countries.ids], dtype=np.bool_)
         return self.with_eligible_line(by_country[market.country])
-
-    @cached_property
-    def _caps_by_close(self) -> dict[date | None, Floats]:
-        # Caps and not rankings, which point back here: a cycle would keep each day's columns alive.
-        return {}
 
     def caps_from(self, line_caps: Floats) -> Floats:
         """Each unit's full cap: for a company, the sum over its eligible lines."""
         if self.are_lines:
             return line_caps
-        market = self.view.market
+        market = self.market
         lines = market.lines.in_id_order(self.eligible_line)
         sums = np.bincount(market.company[lines], weights=line_caps[lines], minlength=len(self))
         return sums.astype(np.float64, copy=False)
@@ -121,7 +120,7 @@ class Units:
                 self, caps, measured.close, selection.rank_by, values, ascending=selection.ascending
             )
         if close not in self._caps_by_close:
-            self._caps_by_close[close] = self.caps_from(self.view.parent.caps_at(self.view.market, close))
+            self._caps_by_close[close] = self.caps_from(self.view.parent.caps_at(self.market, close))
         return Ranking(self, self._caps_by_close[close], close)
 
     def ranking_days_before(self, days: int) -> Ranking:
@@ -168,18 +167,17 @@ class Ranking:
 
     def order(self, flags: Flags) -> list[int]:
         """The flagged units, best first. It stops the index if any of them has an unknown value."""
-        chosen = flags.nonzero()[0]
+        units, market, chosen = self.units, self.units.market, flags.nonzero()[0]
         caps, keys = self.caps[chosen], self._sign * self.values[chosen]
-        self.units.rankings.append((self.at, chosen))
-        for line, fault in self.units.view.parent.faults(self.units.view.market).items():
-            if self.units.eligible_line[line] and flags[self.units.of_line(line)]:
+        units.rankings.append((self.at, chosen))
+        for line, fault in units.view.parent.faults(market).items():
+            if units.eligible_line[line] and flags[units.of_line(line)]:
                 raise CalculationError(Message(*fault))
         if np.isnan(caps).any():
             # Leaving it out would give a wrong membership that looks right.
-            view = self.units.view
-            unit = min(chosen[np.isnan(caps)].tolist(), key=self.units.name)
-            line = next(n for n in self.units.lines(unit) if np.isnan(view.market.rates_into("USD")[n]))
-            raise view.market.missing_rate(line, "USD", view.today.day)
+            unit = min(chosen[np.isnan(caps)].tolist(), key=units.name)
+            line = next(n for n in units.lines(unit) if np.isnan(market.rates_into("USD")[n]))
+            raise market.missing_rate(line, "USD", units.view.today.day)
         order = np.argsort(keys)
         if (np.diff(keys[order]) == 0).any():
             order = np.lexsort((self.units.register.rank[chosen], -caps, keys))
@@ -191,3 +189,8 @@ class Ranking:
         shown = sorted({place for place in places if 0 <= place < len(order)})
         ranks = (Ranked(self.units.name(order[p]), p + 1, self.values.item(order[p])) for p in shown)
         return Evidence(summary=summary, ranked_at=self.at, ranks=tuple(ranks), measure=self.measure)
+
+    def around(self, summary: str, order: list[int], *units: int) -> Evidence:
+        """Evidence that shows these units beside their neighbours in `order`."""
+        places = [order.index(unit) + step for unit in units for step in (-1, 0, 1)]
+        return self.evidence(summary, order, places)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from operator import attrgetter
+from functools import reduce
+from operator import and_, attrgetter
 from typing import ClassVar, NamedTuple
 
-import numpy as np
+import attrs
 
 from ..arrays import Flags
 from ..facts import RuleException
@@ -89,47 +90,36 @@ class Screen:
         return iter(())
 
 
+@attrs.define(slots=False, eq=False, repr=False)
 class Eligibility:
     """The lines of the market on one day, as one index's screens see them."""
 
-    def __init__(
-        self,
-        family: str,
-        rulebook: Rulebook,
-        screens: Sequence[Screen],
-        view: MarketView,
-        day: date,
-        line_groups: LineGroups,
-        measured: Measurement | None,
-    ) -> None:
-        self.family, self.rulebook, self.screens, self.view, self.day = family, rulebook, screens, view, day
-        self.market, self.parent, self.line_groups, self.measured = (
-            view.market,
-            view.parent,
-            line_groups,
-            measured,
-        )
-        self.group = line_groups.today(view)
+    family: str
+    rulebook: Rulebook
+    screens: Sequence[Screen]
+    view: MarketView
+    day: date
+    line_groups: LineGroups
+    measured: Measurement | None
+
+    def __attrs_post_init__(self) -> None:
+        self.market, self.parent = self.view.market, self.view.parent
+        self.group = self.line_groups.today(self.view)
         """The group in which each line could be eligible, or NO_GROUP."""
-        self.in_universe: Flags = (view.parent.universes & universe_bits([rulebook.universe])) != 0
-        if measured is not None:
-            measured.grow(len(view.market))
-        self.results = [screen.passes(self) for screen in screens]
-        self.is_eligible: Flags = np.ones(len(view.market), np.bool_)
-        for passes in self.results:
-            self.is_eligible &= passes
+        self.in_universe: Flags = (self.parent.universes & universe_bits((self.rulebook.universe,))) != 0
+        if self.measured is not None:
+            self.measured.grow(len(self.market))
+        self.results = [screen.passes(self) for screen in self.screens]
+        self.is_eligible: Flags = reduce(and_, self.results)
 
     def under(self, measured: Measurement | None) -> Eligibility:
         """The same day with the results of another measurement, or with none."""
-        return Eligibility(
-            self.family, self.rulebook, self.screens, self.view, self.day, self.line_groups, measured
-        )
+        return attrs.evolve(self, measured=measured)
 
     def failed_screen(self, line: int) -> Screen | None:
         """The first screen that keeps a line out, or None if it is eligible."""
-        return next(
-            (s for s, passes in zip(self.screens, self.results, strict=True) if not passes[line]), None
-        )
+        tested = zip(self.screens, self.results, strict=True)
+        return next((screen for screen, passes in tested if not passes[line]), None)
 
     def why_out(self, line: int) -> str | None:
         """Why a line is not eligible, as the rest of a sentence that starts with its id."""
@@ -161,7 +151,5 @@ class Eligibility:
     def excludes(self, line: int, fact: RuleException) -> bool:
         """Whether an exclusion is in force, and names the whole launch or the index of the line's group."""
         group, codes = self.group[line], self.line_groups.groups.codes
-        covers = fact.index == self.family or (
-            group != NO_GROUP and fact.index == f"{self.family}.{codes[group]}"
-        )
-        return covers and self.day <= (fact.until or self.day)
+        own_index = self.family if group == NO_GROUP else f"{self.family}.{codes[group]}"
+        return fact.index in (self.family, own_index) and self.day <= (fact.until or self.day)

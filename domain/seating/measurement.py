@@ -122,11 +122,8 @@ class Meter:
             stated = self.field(name).values if measures.is_field(name) else {}
             for line in where((failed == PASSED) & ~passes):
                 source = stated.get(self._market.lines.ids[line])
-                value = values[line] if has_value[line] else None
-                failed[line] = place
-                measured.failures[line] = Failure(
-                    value, constituents.item(line), source.fact if source else None
-                )
+                value, fact = values[line] if has_value[line] else None, source.fact if source else None
+                failed[line], measured.failures[line] = place, Failure(value, constituents.item(line), fact)
         if rulebook.selection.rank_by:
             measured.values[FULL_CAP] = self._figures(FULL_CAP)
         return measured
@@ -179,9 +176,8 @@ class Meter:
             stated = self.field(name).values
             return [stated[security].value if security in stated else None for security in market.lines.ids]
         if name in ("country", "currency"):
-            return list(
-                map(market.country_of if name == "country" else market.currency_of, range(len(market)))
-            )
+            code_of = market.country_of if name == "country" else market.currency_of
+            return [code_of(line) for line in range(len(market))]
         return list(market.exchanges if name == "exchange" else market.codes[name])
 
 

@@ -65,16 +65,12 @@ class MeetsRequirement(Screen):
         assert lines.measured is not None
         name, _, screen, is_for_weights = self._requirement
         value, was_constituent, _ = _failure(lines, line)
-        had = (
-            f"had no {self._measure}"
-            if value is None
-            else f"had {self._measure} {measures.shown(name, value)}"
-        )
+        had = f"no {self._measure}" if value is None else f"{self._measure} {measures.shown(name, value)}"
         if screen is not None:
             wanted = f"the screen needs {needs(screen, is_constituent=was_constituent)}"
         else:
             wanted = "its weight needs a value above zero" if is_for_weights else "the index ranks by it"
-        return f"{had} at the close of {lines.measured.close}, and {wanted}"
+        return f"had {had} at the close of {lines.measured.close}, and {wanted}"
 
     def change(self, lines: Eligibility, line: int) -> Change | None:
         measured = lines.measured
@@ -92,9 +88,8 @@ class MeetsRequirement(Screen):
         if was_constituent and screen.to_stay is not None:
             return Figures(name, value, screen.to_stay)
         is_too_high = isinstance(value, float) and screen.at_most is not None and value > screen.at_most
-        return Figures(
-            name, value, screen.at_most if is_too_high or screen.at_least is None else screen.at_least
-        )
+        missed = screen.at_most if is_too_high or screen.at_least is None else screen.at_least
+        return Figures(name, value, missed)
 
     def facts(self, lines: Eligibility, line: int) -> Iterator[tuple[str, str]]:
         if fact := _failure(lines, line).fact:

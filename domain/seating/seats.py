@@ -10,10 +10,11 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Numbers, column, padded
 from ..causes import CauseKind
-from ..events.decisions import Evidence, Reason
+from ..events.decisions import Reason
+from ..market.securities import AppliedFacts
 from ..rulebook.groups import NO_GROUP, Groups
 from ..rulebook.model import Rulebook, VacancyRule
-from .candidates import Ranking, Units
+from .candidates import Units
 from .measurement import Measurement
 
 
@@ -131,9 +132,14 @@ class SeatChanges:
         return self.amendment or CauseKind.UNEXPLAINED.on(self.day)
 
     @property
+    def today(self) -> AppliedFacts:
+        """What the day's facts did."""
+        return self.units.view.today
+
+    @property
     def day(self) -> date:
         """The day being calculated."""
-        return self.units.view.today.day
+        return self.today.day
 
     @property
     def family(self) -> str:
@@ -179,8 +185,3 @@ class SeatChanges:
         """Add a sentence to the reason for which a unit left."""
         rule, cause, evidence = self.left[unit]
         self.left[unit] = Reason(rule, cause, attrs.evolve(evidence, summary=f"{evidence.summary} {summary}"))
-
-    def around(self, ranking: Ranking, summary: str, order: list[int], *units: int) -> Evidence:
-        """Evidence that shows these units beside their neighbours in a ranking."""
-        places = [order.index(unit) + step for unit in units for step in (-1, 0, 1)]
-        return ranking.evidence(summary, order, places)

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import attrs
+
 from .. import index_days
 from ..events.decisions import Evidence, Reason
-from ..policies.challenge_tests import TESTS, Claim
+from ..policies.challenge_tests import TESTS, Claim, Trial
 from ..rulebook.groups import NO_GROUP
 from ..rulebook.model import Challenger
 from ..seating.seats import SeatChanges, Seatless
@@ -30,9 +32,7 @@ def challenge(seating: SeatChanges) -> None:
             else:
                 _try(seating, rules.child, claim)
     if rules.fast_entry:
-        for line, fact in sorted(
-            seating.units.view.today.fast_entries.items(), key=lambda item: item[1].security
-        ):
+        for line, fact in sorted(seating.today.fast_entries.items(), key=lambda item: item[1].security):
             _try(seating, rules.fast_entry, Claim(seating.units.of_line(line), fact.id, "a fast entry"))
     if rules.newly_eligible:
         for claim in _newly_eligible(seating):
@@ -41,21 +41,18 @@ def challenge(seating: SeatChanges) -> None:
 
 def _stop_waiting(seating: SeatChanges) -> None:
     if seating.rulebook.vacancies.waiting == "new-to-group":
-        units, today = seating.units, seating.units.view.today
+        units, today = seating.units, seating.today
         arrivals = [units.of_line(line) for line in (*today.fast_entries, *today.children)]
         for unit in arrivals + [claim.unit for claim in _acquirers(seating)]:
             seating.seats.steady_in[unit] = units.group[unit]
 
 
 def _acquirers(seating: SeatChanges) -> Iterator[Claim]:
-    units, market = seating.units, seating.units.view.market
-    for line, fact in sorted(units.view.today.merged.items(), key=lambda item: item[1].security):
-        vacancy = seating.departed.get(units.of_line(line))
+    for line, fact in sorted(seating.today.merged.items(), key=lambda item: item[1].security):
+        vacancy = seating.departed.get(seating.units.of_line(line))
         if vacancy is not None and fact.acquirer is not None:
-            unit = units.of_line(market.line_of(fact.acquirer, fact))
-            yield Claim(
-                unit, fact.id, f"the acquirer of {fact.security}", vacancy.group, fact.new is not None
-            )
+            unit, role = seating.units.named(fact.acquirer, fact), f"the acquirer of {fact.security}"
+            yield Claim(unit, fact.id, role, vacancy.group, share_terms=fact.new is not None)
 
 
 def _regrouped(seating: SeatChanges) -> Iterator[Claim]:
@@ -67,10 +64,9 @@ def _regrouped(seating: SeatChanges) -> Iterator[Claim]:
 
 
 def _children(seating: SeatChanges) -> Iterator[tuple[int, Claim]]:
-    units, market = seating.units, seating.units.view.market
-    for line, fact in sorted(units.view.today.children.items(), key=lambda item: item[1].child):
-        source = units.of_line(market.line_of(fact.security, fact))
-        if (group := int(seating.held_before[source])) != NO_GROUP:
+    units = seating.units
+    for line, fact in sorted(seating.today.children.items(), key=lambda item: item[1].child):
+        if (group := int(seating.held_before[units.named(fact.security, fact)])) != NO_GROUP:
             yield line, Claim(units.of_line(line), fact.id, f"spun off from {fact.security}", group)
 
 
@@ -86,9 +82,8 @@ def _inherits_a_vacancy(seating: SeatChanges, rule: Challenger, line: int, claim
     """Whether a child needs no test of size, its source left the group today, and a seat there is free."""
     if rule.test != "same-group" or not seating.rulebook.reading.children_take_vacant_seats:
         return False
-    market, today = seating.units.view.market, seating.units.view.today
-    source = seating.units.of_line(market.line_of(today.children[line].security, today.children[line]))
-    has_left = bool(seating.held()[source] != claim.from_group)
+    spin_off = seating.today.children[line]
+    has_left = bool(seating.held()[seating.units.named(spin_off.security, spin_off)] != claim.from_group)
     return has_left and any(vacancy.group == claim.from_group for vacancy in seating.vacancies)
 
 
@@ -100,22 +95,21 @@ def _hold_seatless(seating: SeatChanges, rule: Challenger, line: int, claim: Cla
             f"{seating.units.name(claim.unit)} was {claim.role}, a constituent. It is held without a seat "
             f"until {rule.seatless_days} index days after its first close."
         )
-        seating.entered[claim.unit] = Reason(
-            rule.seatless_clause or rule.clause, claim.cause, Evidence(summary=words)
-        )
+        seating.entered[claim.unit] = Reason.of(rule.seatless_clause or rule.clause, claim.cause, words)
 
 
 def _test_seatless(seating: SeatChanges, rule: Challenger) -> None:
     seatless, units = seating.seats.seatless, seating.units
     first_close = index_days.shift(seating.day, -rule.seatless_days)
+    at_first_close = attrs.evolve(rule, ranked_days_before=rule.seatless_days)
     for unit in sorted(seatless, key=units.name):
         line, cause = seatless[unit]
-        if units.view.market.first_close[line] == first_close.toordinal():
+        if units.market.first_close[line] == first_close.toordinal():
             del seatless[unit]
             words = f"{units.name(unit)} was held without a seat after its spin-off, and did not win one."
-            seating.left[unit] = Reason(rule.clause, cause, Evidence(summary=words))
-            claim = Claim(unit, cause, "a spun-off child", int(units.group[unit]), ranked_at=first_close)
-            if (failure := _try(seating, rule, claim)) is not None:
+            seating.left[unit] = Reason.of(rule.clause, cause, words)
+            claim = Claim(unit, cause, "a spun-off child", int(units.group[unit]))
+            if (failure := _try(seating, at_first_close, claim)) is not None:
                 seating.left[unit] = Reason(rule.clause, cause, failure)
 
 
@@ -125,12 +119,8 @@ def _try(seating: SeatChanges, rule: Challenger, claim: Claim) -> Evidence | Non
         return None
     units = seating.units
     group = int(units.group[claim.unit])
-    ranking = (
-        units.ranking(claim.ranked_at)
-        if claim.ranked_at
-        else units.ranking_days_before(rule.ranked_days_before)
-    )
-    passed, evidence = TESTS[rule.test](seating, rule, claim, ranking, group)
+    ranking = units.ranking_days_before(rule.ranked_days_before)
+    passed, evidence = TESTS[rule.test](Trial(seating, rule, claim, ranking, group))
     if not passed:
         if claim.unit in seating.departed:
             seating.cite(claim.unit, evidence.summary)
@@ -154,7 +144,7 @@ def _try(seating: SeatChanges, rule: Challenger, claim: Claim) -> Evidence | Non
             f"{units.name(smallest)} was the smallest in {seating.groups.names[group]} once "
             f"{units.name(claim.unit)}, {claim.role}, had passed its test, and there was no free seat."
         )
-        evidence = seating.around(ranking, words, order, smallest, claim.unit)
+        evidence = ranking.around(words, order, smallest, claim.unit)
         seating.give_up_seat(smallest, Reason(rule.leave_clause or rule.clause, claim.cause, evidence))
     return None
 

@@ -17,7 +17,7 @@ Given = Sequence[tuple[str, float | None]]
 
 def given_seats(seating: SeatChanges, given: Given) -> Numbers:
     """The seats that a launch's given constituents take. A problem's `row` is a place in `given`, from 0."""
-    units, market, rulebook = seating.units, seating.units.view.market, seating.rulebook
+    units, market, rulebook = seating.units, seating.units.market, seating.rulebook
     seat = np.full(len(units), NO_GROUP)
     problems: list[Problem] = []
     rows: dict[int, int] = {}
@@ -63,10 +63,8 @@ def _count_problems(seating: SeatChanges, seat: Numbers, rows: dict[int, int]) -
     else:
         for group, choice in enumerate(select(seating, units.ranking(seating.day)).by_group):
             members = sorted(where(seat == group), key=rows.__getitem__)
-            seats = choice.seats
-            surplus += [
-                (unit, f"{seating.groups.names[group]} has {seats} seats") for unit in members[seats:]
-            ]
+            why = f"{seating.groups.names[group]} has {choice.seats} seats"
+            surplus += [(unit, why) for unit in members[choice.seats :]]
     return [
         Problem(
             Place(row=rows[unit], column="security"), f"{units.name(unit)} is surplus: {why}. Take one out."

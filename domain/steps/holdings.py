@@ -11,14 +11,12 @@ def lines_held(seating: SeatChanges, held: Numbers, *, choose_again: bool) -> Nu
     """The group in which each line is held, or NO_GROUP."""
     units, seats = seating.units, seating.seats
     if seating.rulebook.unit != "company-largest-line":
-        return np.where(
-            units.eligible_line, held if units.are_lines else held[units.view.market.company], NO_GROUP
-        )
+        by_line = held if units.are_lines else held[units.market.company]
+        return np.where(units.eligible_line, by_line, NO_GROUP)
     for unit in where(held != seating.held_before):
         seats.line.pop(unit, None)
-    seats.line = (
-        {} if choose_again else {u: line for u, line in seats.line.items() if units.eligible_line[line]}
-    )
+    kept = () if choose_again else seats.line.items()
+    seats.line = {unit: line for unit, line in kept if units.eligible_line[line]}
     for unit in where(held != NO_GROUP):
         if unit not in seats.line:
             seats.line[unit] = _largest_line(seating, unit)
@@ -31,8 +29,6 @@ def _largest_line(seating: SeatChanges, unit: int) -> int:
     """The company's eligible line with the largest investable cap at the open."""
     market, today, parent, _ = seating.units.view
     lines = [line for line in seating.units.lines(unit) if seating.units.eligible_line[line]]
-    rates = market.rates_into("USD")[lines]
-    if np.isnan(rates).any():
-        raise market.missing_rate(lines[int(np.isnan(rates).argmax())], "USD", today.day)
+    rates = market.required_rates(np.array(lines), "USD", today.day)
     caps = market.price[lines] * rates * parent.shares[lines] * parent.investability[lines]
     return lines[int(caps.argmax())]

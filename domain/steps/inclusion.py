@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..events.decisions import Evidence, Reason
+from ..events.decisions import Reason
 from ..facts import RuleException
 from ..market.securities import impossible
 from ..rulebook.groups import NO_GROUP
@@ -11,9 +11,8 @@ from ..seating.seats import SeatChanges
 
 def include(seating: SeatChanges, fact: RuleException, only_group: int | None) -> None:
     """Apply a board's inclusion. `only_group` is set if the exception names one group's index."""
-    units, seats, market = seating.units, seating.seats, seating.units.view.market
-    joining = units.of_line(market.line_of(fact.security, fact))
-    replaced = units.of_line(market.line_of(fact.replaces or "", fact))
+    units, seats = seating.units, seating.seats
+    joining, replaced = units.named(fact.security, fact), units.named(fact.replaces or "", fact)
     vacancy = next((vacancy for vacancy in seating.vacancies if vacancy.unit == replaced), None)
     group = int(seats.seat[replaced]) if vacancy is None else vacancy.group
     if group == NO_GROUP or only_group not in (None, group):
@@ -23,12 +22,10 @@ def include(seating: SeatChanges, fact: RuleException, only_group: int | None) -
     if units.group[joining] == NO_GROUP or units.suspended[joining]:
         raise impossible(fact, f"{fact.security} is suspended, or is not eligible for {fact.index}.")
     if units.group[joining] != group and seating.rulebook.reading.inclusions_are_guarded:
-        names = seating.groups.names[units.group[joining]], seating.groups.names[group]
-        raise impossible(
-            fact, f"{fact.security} and {fact.replaces} lie in different groups: {' and '.join(names)}."
-        )
+        names = f"{seating.groups.names[units.group[joining]]} and {seating.groups.names[group]}"
+        raise impossible(fact, f"{fact.security} and {fact.replaces} lie in different groups: {names}.")
     words = f"{fact.security} took the seat of {fact.replaces}, approved by {fact.approved_by}: {fact.reason}"
-    reason = Reason(seating.rulebook.clauses.exception, fact.id, Evidence(summary=words))
+    reason = Reason.of(seating.rulebook.clauses.exception, fact.id, words)
     if vacancy is None:
         seating.give_up_seat(replaced, reason)
     else:

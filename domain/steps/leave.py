@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..arrays import Numbers
-from ..events.decisions import Evidence, Reason
+from ..events.decisions import Reason
 from ..rulebook.groups import NO_GROUP
 from ..rulebook.model import VacancyRule
 from ..seating.eligibility import Change
@@ -29,32 +29,29 @@ def leave(seating: SeatChanges, lines_held: Numbers) -> None:
 
 def _departure(seating: SeatChanges, unit: int, lines_held: Numbers) -> tuple[VacancyRule, Reason]:
     units, rules = seating.units, seating.rulebook.vacancies
-    market, today = units.view.market, units.view.today
+    market, today = units.market, units.view.today
     lines = sorted(units.lines(unit), key=lambda line: lines_held[line] == NO_GROUP)
     if mergers := [today.merged[line] for line in lines if line in today.merged]:
         merger = mergers[0]
-        buyer = merger.acquirer and units.of_line(market.line_of(merger.acquirer, merger))
+        buyer = merger.acquirer and units.named(merger.acquirer, merger)
         by_constituent = isinstance(buyer, int) and seating.held_before[buyer] != NO_GROUP
         rule = (None if by_constituent else rules.takeover) or rules.merger or rules.other
         into = f" into {merger.acquirer}" if merger.acquirer else ""
         words = f"{merger.security} ended by a {merger.kind}{into}."
-        return rule, Reason(rule.leave_clause, merger.id, Evidence(summary=words))
+        return rule, Reason.of(rule.leave_clause, merger.id, words)
     line = lines[0]
     group = seating.groups.place(market.country_of(line), market.codes_of(line))
-    if line in today.reclassified and group != seat_group(seating, unit):
+    # Only a board's inclusion makes the group that a unit was eligible in differ from that of its seat.
+    was_in = seating.seats.included.get(unit, seating.held_before[unit])
+    if line in today.reclassified and group != was_in:
         scheme = seating.rulebook.groups.by
         by_country = scheme is None or getattr(today.reclassified[line], scheme) is None
         rule = (rules.region_change if by_country else None) or rules.group_change or rules.other
         now = "none of the index's groups" if group == NO_GROUP else seating.groups.names[group]
         words = f"{units.name(unit)} was reclassified, and now falls in {now}."
-        return rule, Reason(rule.leave_clause, today.reclassified[line].id, Evidence(summary=words))
+        return rule, Reason.of(rule.leave_clause, today.reclassified[line].id, words)
     changed = (line for line in lines if units.eligibility.change(line))
     return rules.other, line_reason(seating, next(changed, line), rules.other.leave_clause)
-
-
-def seat_group(seating: SeatChanges, unit: int) -> int:
-    """The group that the unit was eligible in. Only a board's inclusion makes it differ from its seat."""
-    return seating.seats.included.get(unit, int(seating.held_before[unit]))
 
 
 def line_reason(seating: SeatChanges, line: int, usual_clause: str) -> Reason:
@@ -62,5 +59,4 @@ def line_reason(seating: SeatChanges, line: int, usual_clause: str) -> Reason:
     lines = seating.units.eligibility
     change = lines.change(line) or Change(seating.unexplained)
     words = change.words or lines.why_out(line) or "became eligible"
-    evidence = Evidence(summary=f"{lines.market.lines.ids[line]} {words}.")
-    return Reason(change.clause or usual_clause, change.cause, evidence)
+    return Reason.of(change.clause or usual_clause, change.cause, f"{lines.market.lines.ids[line]} {words}.")

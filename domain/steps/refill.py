@@ -18,40 +18,32 @@ def note_who_waits(seating: SeatChanges) -> None:
     seats, group = seating.seats, seating.units.group
     waiting = seating.rulebook.vacancies.waiting
     if waiting != "nobody":
-        seats.steady_in[group != seats.steady_in if waiting == "new-to-group" else group == NO_GROUP] = (
-            NO_GROUP
-        )
+        has_had_a_break = group != seats.steady_in if waiting == "new-to-group" else group == NO_GROUP
+        seats.steady_in[has_had_a_break] = NO_GROUP
 
 
 def refill(seating: SeatChanges) -> None:
     """Fill the vacancies, oldest first. One that nobody can take lapses until the next review."""
     units = seating.units
     for vacancy in seating.vacancies:
-        name = seating.groups.names[vacancy.group]
+        name, leaver = seating.groups.names[vacancy.group], units.name(vacancy.unit)
         pool, among = seating.outsiders() & (units.group == vacancy.group), f"outsiders of {name}"
         if not pool.any() and seating.rulebook.selection.total:
-            pool, among = (
-                seating.outsiders() & units.emerging,
-                f"emerging-market outsiders, as {name} had none",
-            )
+            pool = seating.outsiders() & units.emerging
+            among = f"emerging-market outsiders, as {name} had none"
         if not pool.any():
-            words = (
-                f"Nothing can take the seat of {units.name(vacancy.unit)}. It lapses until the next review."
-            )
+            words = f"Nothing can take the seat of {leaver}. It lapses until the next review."
             seating.warnings.append(Caution(vacancy.group, "vacancy", words))
             continue
         pool, preference = _preferred(seating, pool)
         ranking = units.ranking_days_before(vacancy.rule.ranked_days_before)
         order = ranking.order(pool)
-        words = (
-            f"{units.name(order[0])} took the seat of {units.name(vacancy.unit)}: it ranked first among "
-            f"the {among}{preference}."
-        )
+        heir, winner = order[0], units.name(order[0])
+        words = f"{winner} took the seat of {leaver}: it ranked first among the {among}{preference}."
         evidence = ranking.evidence(words, order, range(_RIVALS_SHOWN))
-        seating.take_seat(
-            order[0], int(units.group[order[0]]), Reason(vacancy.rule.fill_clause, vacancy.cause, evidence)
-        )
-        seating.cite(vacancy.unit, f"{units.name(order[0])} took the seat.")
+        reason = Reason(vacancy.rule.fill_clause, vacancy.cause, evidence)
+        seating.take_seat(heir, int(units.group[heir]), reason)
+        seating.cite(vacancy.unit, f"{winner} took the seat.")
     seating.vacancies.clear()
 
 

@@ -6,26 +6,32 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Numbers, padded, where
-from ..events.decisions import Decision, Evidence, Reason, ReserveListDrawn, ReviewAnnounced, ReviewHeld
+from ..arrays import Flags, Numbers, padded, where
+from ..events.decisions import Decision, Reason, ReserveListDrawn, ReviewAnnounced, ReviewHeld
 from ..policies.selection import Outcome, draw_reserve, review_field, select
 from ..rulebook.groups import NO_GROUP
 from ..rulebook.review_schedule import ReviewDates
 from ..seating.candidates import Ranking
 from ..seating.rulebook_screens import MeetsRequirement, WasMeasured
 from ..seating.seats import AnnouncedReview, Caution, SeatChanges
+from . import measuring
 
 # How far past the last seat the evidence goes, so that near misses can be explained. It changes no decision.
 _RANKS_KEPT_PAST_THE_SEATS = 25
 
 
-def announce(
-    seating: SeatChanges, dates: ReviewDates, clause: str, *, indicative: bool
-) -> Iterator[Decision]:
-    """Say at this close what the review would do.
+def announce(seating: SeatChanges, dates: ReviewDates, held: Flags) -> Iterator[Decision]:
+    """Say at this close what the review would do. `held` flags the constituent lines.
 
     A firm announcement fixes the caps and measures for the review, and puts its reserve list in force.
     """
+    policy, indicative = seating.rulebook.review, seating.day != dates.ranked
+    assert policy is not None
+    clause = (policy.indicative_clause if indicative else None) or policy.clause
+    if seating.rulebook.measures:
+        results, cautions = measuring.measure(seating.units.eligibility, held, dates.id, dates.effective)
+        seating.take_results(results)
+        seating.warnings += [] if indicative else cautions
     units, seats, view = seating.units, seating.seats, seating.units.view
     ranking = units.ranking(seating.day)
     outcome = select(seating, ranking)
@@ -66,9 +72,8 @@ def announced_ranking(seating: SeatChanges, announced: AnnouncedReview) -> Ranki
         ranking.left_out = (seating.held() == NO_GROUP) & ~units.with_eligible_line(priced)
     if edition.announced_places_stand:
         ranked_in = padded(announced.ranked_in, len(units), NO_GROUP)
-        gone = (ranked_in != NO_GROUP) & ~(
-            review_field(seating, ranking.left_out) & (units.group == ranked_in)
-        )
+        still_there = review_field(seating, ranking.left_out) & (units.group == ranked_in)
+        gone = (ranked_in != NO_GROUP) & ~still_there
         ranking.gone = [(ranked_in.item(unit), as_announced.key(unit)) for unit in where(gone)]
     return ranking
 
@@ -88,9 +93,7 @@ def hold(
     for unit in where(held != seat):
         reason = _reason(seating, ranking, outcome, unit, cause)
         if given is not None:
-            reason = Reason(
-                "given-at-launch", cause, Evidence(summary="It was among the constituents given.")
-            )
+            reason = Reason.of("given-at-launch", cause, "It was among the constituents given.")
         if held[unit] != NO_GROUP:
             seating.give_up_seat(unit, reason)
         if seat[unit] != NO_GROUP:
@@ -101,33 +104,26 @@ def hold(
         if (filled := int((seat == group).sum())) < wanted:
             words = f"Only {filled} of the {wanted} seats of {groups.names[group]} are filled."
             seating.warnings.append(Caution(group, "vacancy", words))
-    yield ReviewHeld(
-        day=seating.day,
-        review=cause,
-        rule=clause,
-        seats=dict(zip(groups.codes, seats.count, strict=True)),
-        evidence={
-            code: ranking.evidence(
-                choice.words, choice.order, range(choice.seats + _RANKS_KEPT_PAST_THE_SEATS)
-            )
-            for code, choice in zip(groups.codes, outcome.by_group, strict=True)
-        },
-    )
+    counts = dict(zip(groups.codes, seats.count, strict=True))
+    evidence = {
+        code: ranking.evidence(choice.words, choice.order, range(choice.seats + _RANKS_KEPT_PAST_THE_SEATS))
+        for code, choice in zip(groups.codes, outcome.by_group, strict=True)
+    }
+    yield ReviewHeld(day=seating.day, review=cause, rule=clause, seats=counts, evidence=evidence)
     yield from _put_in_reserve(seating, draw_reserve(policy, outcome.by_group, seat), cause)
 
 
 def _reason(seating: SeatChanges, ranking: Ranking, outcome: Outcome, unit: int, cause: str) -> Reason:
     policy, name, group = seating.rulebook.selection, seating.units.name(unit), int(seating.units.group[unit])
     if group == NO_GROUP or unit not in outcome.by_group[group].order:
-        return screened_out(seating, unit, cause) or Reason(
-            policy.clause, cause, Evidence(summary=f"{name} was suspended or not eligible.")
-        )
+        unranked = Reason.of(policy.clause, cause, f"{name} was suspended or not eligible.")
+        return screened_out(seating, unit, cause) or unranked
     choice = outcome.by_group[group]
     place = choice.order.index(unit)
     words = f"{name} ranked {place + 1} in {seating.groups.names[group]}, where {choice.words}."
     if unit in outcome.emerging and outcome.seat[unit] != NO_GROUP:
         words += f" It ranked {outcome.emerging.index(unit) + 1} for the emerging-market places."
-        return Reason(policy.emerging_clause, cause, seating.around(ranking, words, outcome.emerging, unit))
+        return Reason(policy.emerging_clause, cause, ranking.around(words, outcome.emerging, unit))
     evidence = ranking.evidence(words, choice.order, (place - 1, place, place + 1, choice.seats - 1))
     return Reason(choice.clauses.get(unit, policy.clause), cause, evidence)
 
@@ -138,9 +134,7 @@ def screened_out(seating: SeatChanges, unit: int, cause: str) -> Reason | None:
     for line in seating.units.lines(unit):
         if isinstance(screen := lines.failed_screen(line), MeetsRequirement | WasMeasured):
             words = f"{lines.market.lines.ids[line]} {screen.words(lines, line)}."
-            return Reason(
-                screen.clause(lines) or seating.rulebook.selection.clause, cause, Evidence(summary=words)
-            )
+            return Reason.of(screen.clause(lines) or seating.rulebook.selection.clause, cause, words)
     return None
 
 

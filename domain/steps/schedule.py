@@ -1,4 +1,4 @@
-"""What a rulebook's schedule does at a close: announce a review, or fix the prices for coming weights."""
+"""What a rulebook's schedule sets for a close, and keeping what was fixed at earlier closes up to date."""
 
 from __future__ import annotations
 
@@ -6,15 +6,13 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from .. import index_days
-from ..arrays import Flags
-from ..events.decisions import Decision
 from ..market.trading_day import MarketView
 from ..rulebook.groups import NO_GROUP
 from ..rulebook.model import Rulebook
 from ..rulebook.review_schedule import ReviewDates, closes_that_count, reviews_from
 from ..rulebook.sessions import Sessions
-from ..seating.seats import Caution, Reference, SeatChanges, Seats
-from . import measuring, review
+from ..seating.seats import Caution, Reference, Seats
+from . import measuring
 
 
 def due_at(rulebook: Rulebook, close: date, sessions: Sessions) -> list[ReviewDates]:
@@ -23,18 +21,6 @@ def due_at(rulebook: Rulebook, close: date, sessions: Sessions) -> list[ReviewDa
         return []
     coming = reviews_from(rulebook.review, close, sessions)
     return [dates for dates in coming if close in (dates.ranked, dates.indicative, dates.weighted)]
-
-
-def announce(seating: SeatChanges, dates: ReviewDates, held: Flags) -> Iterator[Decision]:
-    """Measure the market if need be, and announce a review. `held` flags the constituent lines."""
-    policy, indicative = seating.rulebook.review, seating.day != dates.ranked
-    assert policy is not None
-    if seating.rulebook.measures:
-        measured, cautions = measuring.measure(seating.units.eligibility, held, dates.id, dates.effective)
-        seating.take_results(measured)
-        seating.warnings += [] if indicative else cautions
-    clause = (policy.indicative_clause if indicative else None) or policy.clause
-    yield from review.announce(seating, dates, clause, indicative=indicative)
 
 
 def keep_reference_prices(

@@ -7,12 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from groundrules.domain.facts.fields import FIELDS
 from groundrules.domain.rulebook.groups import Groups
-from groundrules.domain.rulebook.model import (
-    FloatScreen,
-    LiquidityScreen,
-    ParentPolicy,
-    Rulebook,
-)
+from groundrules.domain.rulebook.model import FloatScreen, LiquidityScreen, ParentPolicy, Rulebook
 from ..registry import Keys
 from .faults import Fault, Key, order_faults, policy_key_faults, repeats, rises, unused
 
@@ -99,11 +94,8 @@ def country_faults(rulebook: Rulebook) -> Iterator[Fault]:
                 words = f"{country} is emerging in {parent.id}, so only the all-cap universe has it."
                 yield Fault(key, words, setting)
             elif country not in table:
-                hint = (
-                    " Did you mean 'GB'?"
-                    if country == "UK"
-                    else " Add it to parent.developed or parent.emerging."
-                )
+                usual = " Add it to parent.developed or parent.emerging."
+                hint = " Did you mean 'GB'?" if country == "UK" else usual
                 yield Fault(key, f"{country} is not among the countries of {parent.id}.{hint}", setting)
     region_of: dict[str, str] = {}
     for region, countries in regions.items():

@@ -6,12 +6,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from itertools import pairwise
 
-from groundrules.domain.rulebook.model import (
-    Hours,
-    Review,
-    ReviewClose,
-    Rulebook,
-)
+from groundrules.domain.rulebook.model import Hours, Review, ReviewClose, Rulebook
 from groundrules.domain.rulebook.review_schedule import ReviewDates, dates_as_stated
 from groundrules.domain.rulebook.sessions import EVERY_INDEX_DAY, Closure, Sessions
 from groundrules.domain.rulebook.trading_hours import closes_at, opens_at
@@ -19,11 +14,8 @@ from .faults import Fault, is_set, repeats, unused
 
 # Between them, these years start on every weekday, as leap years and as common ones.
 _EVERY_KIND_OF_YEAR = range(2000, 2028)
-_MONTHS, _REWEIGHTING_MONTHS, _DAYS = (
-    ("review", "months"),
-    ("review", "reweighting_months"),
-    ("review", "days"),
-)
+_MONTHS, _REWEIGHTING_MONTHS = ("review", "months"), ("review", "reweighting_months")
+_DAYS = ("review", "days")
 _RANKED_AT, _WEIGHTED_AT = ("review", "ranked_at"), ("review", "weighted_at")
 _IMPLEMENTED_AT, _INDICATIVE_AT = ("review", "implemented_at"), ("review", "indicative_at")
 
@@ -67,9 +59,8 @@ def _close_faults(review: Review) -> Iterator[Fault]:
         if isinstance(close := getattr(review, key[-1]), ReviewClose) and close.day is None:
             for name in ("month", "roll"):
                 if is_set(close, name):
-                    yield Fault(
-                        (*key, name), "it applies to a day, and none is given. Add day, or take it out."
-                    )
+                    words = "it applies to a day, and none is given. Add day, or take it out."
+                    yield Fault((*key, name), words)
 
 
 def _faults_of_order(review: Review, *, has_calendar: bool) -> Iterator[Fault]:

@@ -4,23 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import attrs
-
 from groundrules.domain.facts.fields import FIELDS
 from groundrules.domain.rulebook import measures
-from groundrules.domain.rulebook.model import (
-    Challenger,
-    Challengers,
-    Rulebook,
-    ScreenRule,
-    Selection,
-)
+from groundrules.domain.rulebook.model import Rulebook, ScreenRule, Selection
 from ..registry import POLICIES
 from .faults import Fault, Key, is_set, order_faults, policy_key_faults, rises, unused
 from .markets import group_count
 
 _TRIGGERS_OF_TEST = {"same-group": ("acquirer", "child"), "share-terms": ("acquirer",)}
-_VACANCIES = ("other", "merger", "takeover", "group_change", "region_change")
 _POLICY, _GROUPS, _RANK_BY = ("selection", "policy"), ("groups",), ("selection", "rank_by")
 
 
@@ -40,9 +31,8 @@ def _selection_faults(selection: Selection) -> Iterator[Fault]:
     if selection.policy == "largest":
         yield from order_faults(selection, table, "seats", "total", "the total is for all groups together")
     elif selection.policy == "buffered":
-        yield from order_faults(
-            selection, table, "join_rank", "seats", "more could join than there are seats"
-        )
+        why = "more could join than there are seats"
+        yield from order_faults(selection, table, "join_rank", "seats", why)
         why = "a constituent would leave while it ranks within the seats"
         yield from order_faults(selection, table, "seats", "stay_rank", why)
     elif not rises([step.up_to for step in selection.steps]):
@@ -53,22 +43,18 @@ def _faults_without_seats(rulebook: Rulebook) -> Iterator[Fault]:
     why = "the selection policy 'all' holds everything eligible at once, so it has no"
     if rulebook.review and not (rulebook.capping or rulebook.weighting.is_by_formula or rulebook.screens):
         yield unused(("review",), f"{why} reviews, unless it has screens to run or weights to renew", _POLICY)
-    if rulebook.challengers != Challengers():
+    if rulebook.challengers.stated:
         yield unused(("challengers",), f"{why} challengers", _POLICY)
     if is_set(rulebook.vacancies, "waiting"):
         yield unused(("vacancies", "waiting"), f"{why} waiting", _POLICY)
-    for kind in _VACANCIES:
-        rule = getattr(rulebook.vacancies, kind)
-        if rule and (is_set(rule, "ranked_days_before") or is_set(rule, "fill_clause")):
+    for rule in rulebook.vacancies.stated.values():
+        if is_set(rule, "ranked_days_before") or is_set(rule, "fill_clause"):
             words = f"{why} seats to refill, and a leave_clause is all that it reads here"
             yield unused(("vacancies",), words, _POLICY)
 
 
 def _challenger_faults(rulebook: Rulebook) -> Iterator[Fault]:
-    for trigger in attrs.fields_dict(Challengers):
-        rule: Challenger | None = getattr(rulebook.challengers, trigger)
-        if rule is None:
-            continue
+    for trigger, rule in rulebook.challengers.stated.items():
         table = ("challengers", trigger)
         yield from policy_key_faults(rule, table, "test", POLICIES["challengers"])
         if trigger not in (triggers := _TRIGGERS_OF_TEST.get(rule.test, (trigger,))):
@@ -94,10 +80,10 @@ def _ranking_faults(rulebook: Rulebook) -> Iterator[Fault]:
     if rulebook.unit != "line":
         yield Fault(("unit",), "a measure is a line's own, so under rank_by it must be 'line'.", (_RANK_BY,))
     why = "under rank_by, ranks change only at a review"
-    if rulebook.challengers != Challengers():
+    if rulebook.challengers.stated:
         yield unused(("challengers",), f"{why}, so nobody can challenge in between", _RANK_BY)
-    for kind in _VACANCIES:
-        if (rule := getattr(rulebook.vacancies, kind)) and rule.ranked_days_before:
+    for kind, rule in rulebook.vacancies.stated.items():
+        if rule.ranked_days_before:
             yield unused(("vacancies", kind, "ranked_days_before"), why, _RANK_BY)
 
 
@@ -121,9 +107,8 @@ def screen_faults(rulebook: Rulebook) -> Iterator[Fault]:
             widest = max(FIELDS[name].options)
             for code in getattr(screen, key):
                 if not (code.isascii() and code.isdigit() and len(code) <= widest):
-                    yield Fault(
-                        (*table, key), f"{code!r} matches nothing: {name} codes are up to {widest} digits."
-                    )
+                    words = f"{code!r} matches nothing: {name} codes are up to {widest} digits."
+                    yield Fault((*table, key), words)
         if name == "dividend_yield" and (screen.at_least or 0) >= 1:
             words = f"a yield is a fraction. Write {screen.at_least:g}% as {(screen.at_least or 0) / 100:g}."
             yield Fault((*table, "at_least"), words)

@@ -8,10 +8,7 @@ from itertools import pairwise
 from groundrules.domain.exact_arithmetic import as_typed
 from groundrules.domain.facts.fields import FIELDS
 from groundrules.domain.rulebook import measures
-from groundrules.domain.rulebook.model import (
-    Capping,
-    Rulebook,
-)
+from groundrules.domain.rulebook.model import Capping, Rulebook
 from ..registry import POLICIES, Keys
 from .faults import Fault, order_faults, policy_key_faults, repeats, unused
 
@@ -53,11 +50,10 @@ def _weighting_faults(rulebook: Rulebook) -> Iterator[Fault]:
             yield Fault(_POLICY, f"{why}, so it must be 'all'. Extend all-cap.", (policy,))
         if rulebook.unit != "line":
             yield Fault(("unit",), f"{why}, so it must be 'line'.", (policy,))
-        stated = {"groups": rulebook.groups.sectors or rulebook.groups.regions, "screens": rulebook.screens}
-        for key, value in (
-            stated | {"countries": rulebook.countries, "excluded_codes": rulebook.excluded_codes}
-        ).items():
-            if value:
+        if rulebook.groups.sectors or rulebook.groups.regions:
+            yield unused(("groups",), why, policy)
+        for key in ("screens", "countries", "excluded_codes"):
+            if getattr(rulebook, key):
                 yield unused((key,), why, policy)
 
 
@@ -65,10 +61,8 @@ def _group_limit_faults(capping: Capping) -> Iterator[Fault]:
     key = ("capping", "group_limits")
     if len(capping.group_limits) > MOST_GROUP_LIMITS:
         yield Fault(key, f"there can be at most {MOST_GROUP_LIMITS} of them.")
-    yield from repeats(
-        key,
-        (f"by {each.by}" + f", digits {each.digits}" * bool(each.digits) for each in capping.group_limits),
-    )
+    kinds = (f"by {each.by}" + f", digits {each.digits}" * bool(each.digits) for each in capping.group_limits)
+    yield from repeats(key, kinds)
     for each in capping.group_limits:
         if each.by == "country" and each.digits:
             yield Fault(key, "a limit by country takes no digits. Take them out.")

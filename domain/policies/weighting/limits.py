@@ -21,6 +21,8 @@ from .weighing import Weighing
 
 # The solver of group limits reaches 1e-12, so anything within this is rounding and no breach.
 _TOLERANCE = 1e-9
+_GroupNames = dict[GroupLimit, list[str | None]]
+"""For each group limit, the name of every unit's group under it, with the largest unit first."""
 
 
 class _Breach(NamedTuple):
@@ -56,13 +58,13 @@ def capping_factors(
     for limit in dict.fromkeys(filter(None, _limits_of_units(policy))):
         if at_it := [n for n, w in enumerate(weights) if at_least(w, limit) and at_least(limit, w)]:
             bound.append(("floor" if limit == policy.floor else "each unit", limit, at_it))
-    ids = seating.units.view.market.lines.ids
+    ids = seating.units.market.lines.ids
     weighing.bound[scope] = tuple(
         BoundLimit(name, limit, tuple(sorted(ids[line] for place in places for line in lines[order[place]])))
         for name, limit, places in bound
     )
-    names = [seating.units.name(unit) for unit in order]
-    seating.warnings += _cautions(policy, scope, names, weights, groups, reasons)
+    by_name = dict(zip(map(seating.units.name, order), weights, strict=True))
+    seating.warnings += _cautions(policy, scope, by_name, groups, reasons)
     return factors | dict(zip(order, factors_for(weights, caps), strict=True))
 
 
@@ -77,7 +79,7 @@ def _cannot_be_met(weighing: Weighing, scope: int, why: str) -> str:
 
 
 def _limits_that_can_be_met(
-    weighing: Weighing, policy: Capping, scope: int, groups: dict[GroupLimit, list[str | None]]
+    weighing: Weighing, policy: Capping, scope: int, groups: _GroupNames
 ) -> tuple[Limits | None, list[str]]:
     """The group limits, less the last ones for as long as they cannot be met, and why each was left out."""
     stated, reasons = list(groups), list[str]()
@@ -93,45 +95,36 @@ def _limits_that_can_be_met(
 
 
 def _groups_of(weighing: Weighing, limit: GroupLimit, lines: list[int]) -> list[str | None]:
-    market = weighing.seating.units.view.market
+    market = weighing.seating.units.market
     codes = map(market.country_of if limit.by == "country" else market.codes[limit.by].__getitem__, lines)
     return [code and f"{limit.by} {code[: limit.digits]}" for code in codes]
 
 
 def _cautions(
-    policy: Capping,
-    scope: int,
-    names: Sequence[str],
-    weights: Sequence[float],
-    groups: dict[GroupLimit, list[str | None]],
-    reasons: Sequence[str],
+    policy: Capping, scope: int, weights: dict[str, float], groups: _GroupNames, reasons: Sequence[str]
 ) -> Iterator[Caution]:
     """Test the weights against every limit, whatever the steps that gave them believed."""
-    if breaches := list(_breaches(policy, names, weights, groups)):
+    if breaches := list(_breaches(policy, weights, groups)):
         words = " ".join([*reasons, f"The capping leaves {', and '.join(each.words for each in breaches)}."])
         yield Caution(scope, "outside-limits", words, "", math.fsum(each.excess for each in breaches))
     elif reasons:
         yield Caution(scope, "capping", " ".join(reasons))
     for by, named in {limit.by: named for limit, named in groups.items()}.items():
         # Such an index would look capped, and not be.
-        if (loose := math.fsum(w for w, name in zip(weights, named, strict=True) if name is None)) > 0.5:
+        loose = math.fsum(w for w, name in zip(weights.values(), named, strict=True) if name is None)
+        if loose > 0.5:
             words = (
                 f"{percent(loose, 4)} of the index has no {by} code, so the limit by {by} does not hold it."
             )
             yield Caution(scope, "missing-field", words, by, loose)
 
 
-def _breaches(
-    policy: Capping,
-    names: Sequence[str],
-    weights: Sequence[float],
-    groups: dict[GroupLimit, list[str | None]],
-) -> Iterator[_Breach]:
-    yield from _outside(dict(zip(names, weights, strict=True)), policy.limit, "above the limit")
+def _breaches(policy: Capping, weights: dict[str, float], groups: _GroupNames) -> Iterator[_Breach]:
+    yield from _outside(weights, policy.limit, "above the limit")
     if policy.floor:
-        yield from _outside(dict(zip(names, weights, strict=True)), policy.floor, "below the floor", sign=-1)
+        yield from _outside(weights, policy.floor, "below the floor", sign=-1)
     if policy.large is not None and policy.large_total is not None:
-        large = math.fsum(weight for weight in weights if weight > policy.large + _TOLERANCE)
+        large = math.fsum(weight for weight in weights.values() if weight > policy.large + _TOLERANCE)
         if large > policy.large_total + _TOLERANCE:
             words = (
                 f"the weights above {percent(policy.large)} at {percent(large, 4)} together, "
@@ -140,7 +133,7 @@ def _breaches(
             yield _Breach(words, large - policy.large_total)
     for limit, named in groups.items():
         totals: dict[str, float] = {}
-        for name, weight in zip(named, weights, strict=True):
+        for name, weight in zip(named, weights.values(), strict=True):
             if name is not None:
                 totals[name] = totals.get(name, 0.0) + weight
         yield from _outside(totals, limit.limit, "above the limit")
@@ -157,18 +150,15 @@ def note_large_entrants(weighing: Weighing, policy: Capping, factors: Floats) ->
     """Raise a finding for each unit that enters above the limit, on a day when its scope is not capped."""
     seating, held = weighing.seating, weighing.held
     entrants = where((held != seating.held_before) & (held != NO_GROUP))
-    for scope in sorted(
-        {weighing.scope_of(held.item(unit)) for unit in entrants}.difference(weighing.afresh)
-    ):
+    scopes = {weighing.scope_of(held.item(unit)) for unit in entrants}
+    for scope in sorted(scopes.difference(weighing.afresh)):
         lines = weighing.lines_in(scope)
-        values = weighing.by_unit(
-            lines, weighing.investable_caps(scope, lines, weighing.currency) * factors[lines]
-        )
+        caps = weighing.investable_caps(scope, lines, weighing.currency)
+        values = weighing.by_unit(lines, caps * factors[lines])
         whole = math.fsum(values.values())
         for unit in sorted(values.keys() & entrants, key=seating.units.name) if whole else ():
             if (weight := values[unit] / whole) > policy.limit + _TOLERANCE:
                 name = seating.units.name(unit)
                 words = f"{name} comes in at {weight:.1%}, above the limit of {percent(policy.limit)}."
-                seating.warnings.append(
-                    Caution(scope, "entrant-above-limit", words, name, weight - policy.limit)
-                )
+                excess = weight - policy.limit
+                seating.warnings.append(Caution(scope, "entrant-above-limit", words, name, excess))

@@ -19,15 +19,15 @@ def _market_cap(weighing: Weighing) -> Floats:
     seats.capping |= weighing.given
     factors = np.ones(len(units))
     factors[list(seats.capping)] = list(seats.capping.values())
-    return factors if units.are_lines else factors[units.view.market.company]
+    return factors if units.are_lines else factors[units.market.company]
 
 
 def _update_unit_factors(weighing: Weighing, policy: Capping) -> None:
     """Cap the scopes that are due. In the others an entrant gets 1, or a child its source's factor."""
     seating, held = weighing.seating, weighing.held
-    seats, units, market = seating.seats, seating.units, seating.units.view.market
+    seats, units = seating.seats, seating.units
     inherited = {
-        units.of_line(line): seats.capping.get(units.of_line(market.line_of(fact.security, fact)), 1.0)
+        units.of_line(line): seats.capping.get(units.named(fact.security, fact), 1.0)
         for line, fact in units.view.today.children.items()
     }
     for unit in units.in_id_order(held != seating.held_before):

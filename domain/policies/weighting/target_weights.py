@@ -56,9 +56,8 @@ def _weighted_afresh(weighing: Weighing, scope: int, lines: Numbers, caps: Float
     units = weighing.seating.units.of_lines(lines)
     factors: Floats = targets / np.bincount(units, weights=caps)[units]
     if policy := weighing.seating.rulebook.capping:
-        capping = capping_factors(
-            weighing, policy, scope, dict(zip(units.tolist(), targets.tolist(), strict=True))
-        )
+        uncapped = dict(zip(units.tolist(), targets.tolist(), strict=True))
+        capping = capping_factors(weighing, policy, scope, uncapped)
         factors *= [capping[unit] for unit in units.tolist()]
     largest: float = factors.max()
     return factors / largest

@@ -29,7 +29,7 @@ class Weighing:
     line_groups: Numbers
     line_groups_before: Numbers
     factors_before: Floats
-    afresh: Collection[int]
+    afresh: Collection[int] = ()
     """The scopes that are weighted anew today. In the others, yesterday's weighting carries on."""
     is_launch: bool = False
     given: Mapping[int, float] = attrs.Factory(dict)
@@ -53,13 +53,13 @@ class Weighing:
     def lines_in(self, scope: int) -> Numbers:
         """The lines that a scope holds today, in id order."""
         flags: Flags = self.line_groups != NO_GROUP if scope == WHOLE else self.line_groups == scope
-        return self.seating.units.view.market.lines.in_id_order(flags)
+        return self.seating.units.market.lines.in_id_order(flags)
 
     def prices(self, scope: int, lines: Numbers, currency: str) -> Floats:
         """The prices to weight by: a scope's reference prices in US dollars, or else those at the open."""
         if (reference := self.references.get(scope)) is None:
             return self._at_the_open(lines, currency)
-        market = self.seating.units.view.market
+        market = self.seating.units.market
         prices = padded(reference.prices, len(market), np.nan)[lines]
         for line in lines[prices == NO_RATE].tolist():
             raise market.missing_rate(line, "USD", reference.close, self.seating.rulebook.fixing)
@@ -68,11 +68,8 @@ class Weighing:
         return prices
 
     def _at_the_open(self, lines: Numbers, currency: str) -> Floats:
-        (market, today, _, _), fixing = self.seating.units.view, self.seating.rulebook.fixing
-        rates = market.rates_into(currency, fixing)[lines]
-        if np.isnan(rates).any():
-            raise market.missing_rate(int(lines[np.isnan(rates).argmax()]), currency, today.day, fixing)
-        return market.price[lines] * rates
+        market, fixing = self.seating.units.market, self.seating.rulebook.fixing
+        return market.price[lines] * market.required_rates(lines, currency, self.seating.day, fixing)
 
     def investable_caps(self, scope: int, lines: Numbers, currency: str) -> Floats:
         """Today's investable shares, at the prices to weight by."""
@@ -82,7 +79,7 @@ class Weighing:
 
     def is_held_to_a_limit(self, scope: int, line: int) -> bool:
         """Whether a limit decided a line's weight in today's capping."""
-        security = self.seating.units.view.market.lines.ids[line]
+        security = self.seating.units.market.lines.ids[line]
         return any(security in limit.securities for limit in self.bound.get(scope, ()))
 
     def by_unit(self, lines: Numbers, values: Floats) -> dict[int, float]:

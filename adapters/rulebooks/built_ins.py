@@ -36,12 +36,17 @@ def example_names() -> list[str]:
     return _names(_FOLDER / "examples")
 
 
+def shipped_names() -> list[str]:
+    """Every name that stands for a rulebook: the built-in ones, and then the examples."""
+    return built_in_names() + example_names()
+
+
 def built_in_text(name: str) -> str:
     """The TOML of a built-in rulebook, a parent series or an example."""
     for folder in (_FOLDER, _FOLDER / "parents", _FOLDER / "examples"):
         if name in _names(folder):
             return (folder / f"{name}.toml").read_text(encoding="utf-8")
-    choices = built_in_names() + example_names()
+    choices = shipped_names()
     hint = nearest(name, choices + parent_names()) or f" Choose from {', '.join(choices)}."
     raise NotFoundError(f"No rulebook is called {name}.{hint}")
 

@@ -11,6 +11,7 @@ from groundrules.domain.seating.rulebook_screens import needs
 from groundrules.domain.wording import counted, dollars, percent
 
 _Statements = Iterator[tuple[str | None, str]]
+"""Each is a clause, or None where the rulebook names none, and a sentence on what it does."""
 _MONTHS = "January February March April May June July August September October November December"
 _RANKED_AT = {
     "month-end-before": "the last close of the month before",
@@ -70,19 +71,12 @@ def _months(months: tuple[int, ...]) -> str:
     return ", ".join(_MONTHS.split()[month - 1] for month in sorted(months))
 
 
-def _ranked(days: int) -> str:
-    return f"at the close {counted(days, 'index day')} before the change" if days else "at the open"
-
-
 def _screens(rulebook: Rulebook) -> _Statements:
     for measure, clause, screen, _ in requirements_of(rulebook):
         if screen is not None:
-            words = f"At a review, a line's {measures.named(measure)} must be {needs(screen)}"
-            words += f", or {needs(screen, is_constituent=True)}" * (screen.to_stay is not None)
-            yield (
-                clause,
-                f"{words}. A line with no value {'passes' if screen.missing == 'pass' else 'fails'}.",
-            )
+            to_stay = f", or {needs(screen, is_constituent=True)}" if screen.to_stay is not None else ""
+            words = f"At a review, a line's {measures.named(measure)} must be {needs(screen)}{to_stay}."
+            yield clause, f"{words} A line with no value {'passes' if screen.missing == 'pass' else 'fails'}."
 
 
 def _close(close: ReviewClose) -> str:
@@ -101,15 +95,11 @@ def _schedule(review: Review) -> _Statements:
     ranked = review.ranked_at or review.weighted_at or ReviewClose()
     ranks = _RANKED_AT[ranked].format(days=review.days) if isinstance(ranked, str) else _close(ranked)
     if review.months:
-        yield (
-            review.clause,
-            f"A review is effective after {after} of {_months(review.months)}, on the ranks of {ranks}.",
-        )
+        when = f"after {after} of {_months(review.months)}"
+        yield review.clause, f"A review is effective {when}, on the ranks of {ranks}."
     if review.reweighting_months:
-        yield (
-            review.clause,
-            f"Only the weights are renewed after {after} of {_months(review.reweighting_months)}.",
-        )
+        when = f"after {after} of {_months(review.reweighting_months)}"
+        yield review.clause, f"Only the weights are renewed {when}."
     if review.weighted_at:
         yield review.clause, f"Weights are worked out at the prices of {_close(review.weighted_at)}."
     if review.indicative_at:
@@ -120,30 +110,22 @@ def _schedule(review: Review) -> _Statements:
 def _selection(rulebook: Rulebook) -> _Statements:
     rule, unit, review = rulebook.selection, _unit(rulebook), rulebook.review
     scope = "each group" if rulebook.groups.sectors or rulebook.groups.regions else "the index"
-    measure = measures.named(rule.rank_by or "full_cap")
+    measure, seats = measures.named(rule.rank_by or "full_cap"), counted(rule.seats or 0, "seat")
     best = ("lowest" if rule.ascending else "highest") if rule.rank_by else "largest"
     if rule.policy == "all":
         yield rule.clause, f"The index holds every eligible {unit}, from the day that it becomes eligible."
     elif rule.join_rank:
-        yield (
-            rule.clause,
-            f"At a review, an outsider joins if it ranks {rule.join_rank} or better by {measure}"
-            f"{', lowest first' * rule.ascending}.",
-        )
-        yield (
-            rule.leave_clause or rule.clause,
-            f"A constituent leaves if it ranks worse than {rule.stay_rank}.",
-        )
-        yield (
-            rule.balance_clause or rule.clause,
-            f"Rank then brings {scope} to {counted(rule.seats or 0, 'seat')}.",
-        )
+        by = f"{measure}, lowest first" if rule.ascending else measure
+        leaving, balancing = rule.leave_clause or rule.clause, rule.balance_clause or rule.clause
+        yield rule.clause, f"At a review, an outsider joins if it ranks {rule.join_rank} or better by {by}."
+        yield leaving, f"A constituent leaves if it ranks worse than {rule.stay_rank}."
+        yield balancing, f"Rank then brings {scope} to {seats}."
     elif rule.coverage:
         steps = "; ".join(f"up to {step.up_to} gives {step.seats} seats" for step in rule.steps)
         count = f"Count the largest that make {percent(rule.coverage)} of the full cap of {scope}"
         yield rule.clause, f"{count}: {steps}; more gives {rule.seats}. The largest take them."
     else:
-        yield rule.clause, f"In {scope}, the {best} by {measure} take {counted(rule.seats or 0, 'seat')}."
+        yield rule.clause, f"In {scope}, the {best} by {measure} take {seats}."
     if rule.total:
         yield (
             rule.emerging_clause,
@@ -160,25 +142,18 @@ def _selection(rulebook: Rulebook) -> _Statements:
 
 
 def _between_reviews(rulebook: Rulebook) -> _Statements:
-    unit = _unit(rulebook)
-    best = "best-ranked" if rulebook.selection.rank_by else "largest"
-    heir = f"the {best} on the reserve list" if rulebook.selection.reserve else f"the {best} outsider"
-    for name, why in _DEPARTURES.items():
-        if vacancy := getattr(rulebook.vacancies, name):
-            yield vacancy.leave_clause, f"A {unit} leaves on the day that it {why}."
-            if rulebook.selection.policy != "all":
-                ranked = (
-                    "as at the last review"
-                    if rulebook.selection.rank_by
-                    else _ranked(vacancy.ranked_days_before)
-                )
-                yield (
-                    vacancy.fill_clause,
-                    f"The seat of one that {why} goes to {heir}, ranked {ranked}.",
-                )
-    for name, rule in attrs.asdict(rulebook.challengers, recurse=False).items():
-        if rule is not None:
-            yield from _challenge(_CHALLENGERS[name], rule)
+    selection = rulebook.selection
+    best = "best-ranked" if selection.rank_by else "largest"
+    heir = f"the {best} on the reserve list" if selection.reserve else f"the {best} outsider"
+    for kind, vacancy in rulebook.vacancies.stated.items():
+        why, days = _DEPARTURES[kind], vacancy.ranked_days_before
+        yield vacancy.leave_clause, f"A {_unit(rulebook)} leaves on the day that it {why}."
+        if selection.policy != "all":
+            by_cap = f"at the close {counted(days, 'index day')} before the change" if days else "at the open"
+            ranked = "as at the last review" if selection.rank_by else by_cap
+            yield vacancy.fill_clause, f"The seat of one that {why} goes to {heir}, ranked {ranked}."
+    for kind, rule in rulebook.challengers.stated.items():
+        yield from _challenge(_CHALLENGERS[kind], rule)
 
 
 def _challenge(who: str, rule: Challenger) -> _Statements:
@@ -193,23 +168,15 @@ def _challenge(who: str, rule: Challenger) -> _Statements:
 
 
 def _weighting(rulebook: Rulebook) -> _Statements:
-    weighting, capping = rulebook.weighting, rulebook.capping
+    weighting, capping, unit = rulebook.weighting, rulebook.capping, _unit(rulebook)
     words = _WEIGHTINGS.get(weighting.policy, f"Lines are weighted by the policy {weighting.policy}.")
-    yield (
-        weighting.clause,
-        words.format(unit=_unit(rulebook), by=" times ".join(map(measures.named, weighting.by))),
-    )
+    yield weighting.clause, words.format(unit=unit, by=" times ".join(map(measures.named, weighting.by)))
     if weighting.rights == "subscribe":
         yield weighting.clause, "It takes up its rights in full, and the divisor takes the money."
     if capping:
-        yield (
-            capping.clause,
-            f"At the launch and each review, no {_unit(rulebook)} may weigh above {_limits(capping)}.",
-        )
-        yield (
-            capping.recap_clause,
-            f"A board may cap again, on {capping.recap_notice_days} index days' notice.",
-        )
+        limits, notice = _limits(capping), capping.recap_notice_days
+        yield capping.clause, f"At the launch and each review, no {unit} may weigh above {limits}."
+        yield capping.recap_clause, f"A board may cap again, on {notice} index days' notice."
 
 
 def _limits(capping: Capping) -> str:
@@ -219,15 +186,12 @@ def _limits(capping: Capping) -> str:
         words += f", nor any {group} above {percent(each.limit)}"
     if capping.floor:
         words += f", or below {percent(capping.floor)}"
+    large, most = percent(capping.large or 0), percent(capping.large_total or 0)
     if capping.policy == "concentration":
-        large, most = percent(capping.large or 0), percent(capping.large_total or 0)
         words += f". Those above {large} may total {most} at most"
     if capping.rest:
-        large = (
-            f"those above {percent(capping.large or 0)} total more than {percent(capping.large_total or 0)}"
-        )
-        steps = "".join(f"{percent(step)}, " for step in capping.steps)
-        words += f". While {large}, the next are held in turn to {steps}then {percent(capping.rest)} each"
+        steps = "".join(f"{percent(step)}, " for step in capping.steps) + f"then {percent(capping.rest)} each"
+        words += f". While those above {large} total more than {most}, the next are held in turn to {steps}"
     return words
 
 
@@ -235,20 +199,16 @@ def _parent_updates(rulebook: Rulebook) -> _Statements:
     clauses, quarterly, interim = rulebook.clauses, rulebook.parent.quarterly, rulebook.parent.interim
     if quarterly.months:
         when = f"After the third Friday of {_months(quarterly.months)}"
-        yield (
-            clauses.quarterly_shares,
-            f"{when}, shares more than {percent(quarterly.shares_threshold)} out are updated.",
-        )
+        threshold = percent(quarterly.shares_threshold)
+        yield clauses.quarterly_shares, f"{when}, shares more than {threshold} out are updated."
         yield clauses.quarterly_float, f"{when}, investability follows a float that has moved far enough."
     if interim.measure == "every-change":
         yield clauses.interim_update, "Each change of shares or float is followed on its effective day."
     else:
         gap = f"{dollars(interim.value or 0)}, or of {percent(interim.fraction or 0)}"
         gap += f" and {dollars(interim.small_value)}" if interim.small_value else ""
-        yield (
-            clauses.interim_update,
-            f"A gap of {gap} is followed {interim.notice_days} index days after its announcement.",
-        )
+        when = f"{interim.notice_days} index days after its announcement"
+        yield clauses.interim_update, f"A gap of {gap} is followed {when}."
     yield clauses.weighting, "Shares or investability that the parent series publishes apply at once."
 
 
@@ -260,29 +220,20 @@ def _parent_and_board(rulebook: Rulebook) -> _Statements:
     )
     yield from _parent_updates(rulebook)
     if floats := parent.float_screen:
-        yield (
-            clauses.float_screen,
-            f"A line with a float of {percent(floats.minimum)} or less is not eligible.",
-        )
+        minimum = percent(floats.minimum)
+        yield clauses.float_screen, f"A line with a float of {minimum} or less is not eligible."
         if floats.low_float:
             yield clauses.float_screen, f"Up to {percent(floats.low_float)}, it also needs a large full cap."
     if screen := parent.liquidity_screen:
+        turnover = percent(screen.turnover)
         failures = f"more than {screen.failures_to_stay} of {screen.months} months"
-        yield (
-            clauses.liquidity_screen,
-            f"A line leaves if it trades under {percent(screen.turnover)} in {failures}.",
-        )
-    if parent.suspension_days:
-        yield (
-            clauses.suspension,
-            f"A line still suspended after {parent.suspension_days} index days is deleted.",
-        )
-    held = (
-        "its line with the largest investable cap"
-        if rulebook.unit == "company-largest-line"
-        else "all its eligible lines"
-    )
-    yield clauses.lines if rulebook.unit != "line" else None, f"A company is held through {held}."
+        yield clauses.liquidity_screen, f"A line leaves if it trades under {turnover} in {failures}."
+    if days := parent.suspension_days:
+        yield clauses.suspension, f"A line still suspended after {days} index days is deleted."
+    if rulebook.unit == "company":
+        yield clauses.lines, "A company is held through all its eligible lines."
+    elif rulebook.unit == "company-largest-line":
+        yield clauses.lines, "A company is held through its line with the largest investable cap."
     yield (
         clauses.country_status,
         "Lines follow their country into or out of the parent series, in any tranche stated.",

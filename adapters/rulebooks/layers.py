@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from groundrules.domain.errors import GroundrulesError, InputError, NotFoundError, Place, Problem, nearest
 from groundrules.domain.policies.validation import Key
 from groundrules.domain.wording import printable
-from .built_ins import built_in_names, built_in_text, example_names, parent_names
+from .built_ins import built_in_names, built_in_text, parent_names, shipped_names
 from .toml_lines import key_lines
 
 DEFAULT_PARENT = "as-recorded"
@@ -62,7 +62,7 @@ def _problem(source: str, line: int | None, message: str) -> Problem:
 
 
 def shipped_layer(name: str) -> Layer:
-    """The keys of a built-in rulebook or an example."""
+    """The keys of a built-in rulebook, an example or a parent series."""
     return Layer(tomllib.loads(built_in_text(name)), name)
 
 
@@ -85,7 +85,7 @@ def file_layer(name: str, folder: Path) -> Layer:
 def _not_found(name: str, path: Path) -> str:
     if name in parent_names():
         return f'{name} is a parent series, not a rulebook. A rulebook names it with parent = "{name}".'
-    choices = built_in_names() + example_names()
+    choices = shipped_names()
     if Path(name).name:
         choices += [str(Path(name).with_name(file.name)) for file in path.parent.glob("*.toml")]
     hint = nearest(f"{name}.toml" if f"{name}.toml" in choices else name, choices)
@@ -119,10 +119,8 @@ def _parsed(text: str, source: str) -> Keys:
     except tomllib.TOMLDecodeError as error:
         words, _, where = str(error).rpartition(" (at ")
         number = int(found[1]) if (found := re.match(r"line (\d+)", where)) else text.rstrip().count("\n") + 1
-        line = text.split("\n")[number - 1]
-        raise _refusal(
-            source, f"This is not valid TOML: {words}.{_syntax_hint(words, line)}", number
-        ) from None
+        hint = _syntax_hint(words, text.split("\n")[number - 1])
+        raise _refusal(source, f"This is not valid TOML: {words}.{hint}", number) from None
     except ValueError:
         raise _refusal(source, "It holds a number with thousands of digits. Shorten it.") from None
 
@@ -173,12 +171,9 @@ class Stack:
         while layer is not None:
             self.layers.append(layer)
             layer = self._extended_by(layer)
-        self.keys: Keys = {"parent": tomllib.loads(built_in_text(DEFAULT_PARENT))}
         # A [parent] table that extends nothing is a whole policy, not a change to the default one.
-        if isinstance(
-            next((each.keys["parent"] for each in self.layers[::-1] if "parent" in each.keys), None), dict
-        ):
-            self.keys = {}
+        first = next((each.keys["parent"] for each in self.layers[::-1] if "parent" in each.keys), None)
+        self.keys: Keys = {} if isinstance(first, dict) else {"parent": shipped_layer(DEFAULT_PARENT).keys}
         for layer in reversed(self.layers):
             self._lay(layer)
 
@@ -203,13 +198,10 @@ class Stack:
         if (link := self._link(layer, layer.keys, ())) is None:
             return None
         key, name = link
-        if name in built_in_names() + example_names():
+        if name in shipped_names():
             return shipped_layer(name)
         if layer.folder is None:
-            hint = (
-                nearest(name, built_in_names() + example_names())
-                or f" Choose from {', '.join(built_in_names())}."
-            )
+            hint = nearest(name, shipped_names()) or f" Choose from {', '.join(built_in_names())}."
             self._refuse(layer, key, f"no built-in rulebook is called {name}.{hint}")
             return None
         try:
@@ -246,7 +238,7 @@ class Stack:
 
     def _parent(self, layer: Layer, key: Key, name: str) -> Keys:
         if name in parent_names():
-            return tomllib.loads(built_in_text(name))
+            return shipped_layer(name).keys
         hint = nearest(name, parent_names()) or f" Use {', '.join(parent_names())}, or a [parent] table."
         self._refuse(layer, key, f"no parent series is called {name}.{hint}")
         return {}

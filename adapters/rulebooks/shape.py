@@ -31,13 +31,14 @@ class MissingKey(Fault):
 
 
 @cache
-def _root() -> schema.Type:
+def rulebook_type() -> schema.Type:
+    """The description of every key's type, which msgspec reads from the classes."""
     return schema.type_info(Rulebook)
 
 
 def shape_faults(keys: dict[str, Any]) -> Iterator[Fault]:
     """Each key that is unknown or missing, and each value of the wrong type or out of range."""
-    return _faults(_root(), keys, ())
+    return _faults(rulebook_type(), keys, ())
 
 
 def without_removed(value: Any) -> Any:
@@ -49,7 +50,7 @@ def without_removed(value: Any) -> Any:
 
 def every_key(kind: schema.Type | None = None, table: Key = ()) -> Iterator[Key]:
     """Every key that a rulebook file can hold, with `*` for a name that the user chooses."""
-    kind = _stated(kind or _root(), value={})
+    kind = written_type(kind or rulebook_type(), value={})
     if isinstance(kind, schema.DataclassType):
         for field in _fields(kind).values():
             yield (*table, field.name)
@@ -65,10 +66,10 @@ def _fields(kind: schema.DataclassType) -> dict[str, schema.Field]:
     return {field.name: field for field in kind.fields if field.name != "edition"}
 
 
-def _stated(kind: schema.Type, key: Key = (), value: Any = None) -> schema.Type:
+def written_type(kind: schema.Type, key: Key = (), value: Any = None) -> schema.Type:
     """The type of a value that is written. TOML has no null, and a policy's name must be registered."""
-    if isinstance(kind, schema.Metadata) and key:
-        return schema.LiteralType(tuple(sorted(POLICIES[key[0]])))
+    if isinstance(kind, schema.Metadata):
+        return schema.LiteralType(tuple(sorted(POLICIES[key[0]]))) if key else kind.type
     if isinstance(kind, schema.UnionType):
         options = [option for option in kind.types if not isinstance(option, schema.NoneType)]
         # Where a key takes a name or a table, the value itself says which it is.
@@ -78,7 +79,7 @@ def _stated(kind: schema.Type, key: Key = (), value: Any = None) -> schema.Type:
 
 
 def _faults(kind: schema.Type, value: Any, key: Key) -> Iterator[Fault]:
-    kind = _stated(kind, key, value)
+    kind = written_type(kind, key, value)
     if isinstance(kind, schema.DataclassType) and isinstance(value, dict):
         yield from _table_faults(kind, value, key)
     elif isinstance(kind, schema.DictType) and isinstance(value, dict):
@@ -105,9 +106,8 @@ def _table_faults(kind: schema.DataclassType, table: dict[str, Any], key: Key) -
             yield from _faults(fields[name].type, value, (*key, name))
     for name, field in fields.items():
         if field.required and name not in table and name not in meant:
-            yield MissingKey(
-                (*key, name), f"it is missing. Give {_wanted(_stated(field.type, (*key, name)))}."
-            )
+            wanted = _wanted(written_type(field.type, (*key, name)))
+            yield MissingKey((*key, name), f"it is missing. Give {wanted}.")
 
 
 def _is_removable(field: schema.Field) -> bool:

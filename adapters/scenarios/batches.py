@@ -8,10 +8,9 @@ from collections.abc import Sequence
 from datetime import date
 from math import nan
 
-import attrs
 import numpy as np
 
-from groundrules.application.journal.batch import Batch, FieldValue, Quotes
+from groundrules.application.journal.batch import Batch, Quotes, Weight
 from groundrules.domain import facts
 from groundrules.domain.exchange_rates import pair_key, split_pair
 from groundrules.domain.facts.fields import build
@@ -45,7 +44,7 @@ def with_prices_for_volumes(happenings: Happenings, earlier: Sequence[Happenings
         happenings.prices.append(Quote(security, day, stated[security][priced], node))
 
 
-def batch_of(happenings: Happenings, source: str, first_day: date, last_day: date) -> Batch:
+def batch_of(happenings: Happenings, source: str, family: str, first_day: date, last_day: date) -> Batch:
     """The batch that records a stage's happenings. A row that the engine refuses raises here."""
     batch = Batch(sources=["scenario"])
     for kind, fields, node in happenings.rows:
@@ -57,8 +56,9 @@ def batch_of(happenings: Happenings, source: str, first_day: date, last_day: dat
         elif isinstance(event, facts.Fact):
             batch.facts.append((node.place, event))
             last_day = max(last_day, event.day)
-    for effective, security, field, value, node in happenings.fields:
-        batch.fields.append((node.place, FieldValue(effective, security, field, value)))
+    batch.fields += happenings.fields
+    for security, day, weight, node in happenings.weights:
+        batch.weights.append((node.place, Weight(family, day or first_day, security, weight)))
     prices = _table(happenings.prices, first_day)
     for security, day, volume, _ in happenings.volumes:
         price, _, line = prices[security, day or first_day]
@@ -70,9 +70,7 @@ def batch_of(happenings: Happenings, source: str, first_day: date, last_day: dat
         base, quote, fixing = split_pair(rate.symbol)
         by_fixing[fixing].append(rate._replace(symbol=pair_key(base, quote)))
     for fixing, rates in by_fixing.items():
-        batch.rates.append(
-            attrs.evolve(_quotes(_table(rates, first_day), source, with_volume=False), fixing=fixing)
-        )
+        batch.rates.append(_quotes(_table(rates, first_day), source, fixing=fixing))
     return batch
 
 
@@ -80,7 +78,7 @@ def _table(quotes: Sequence[Quote], first_day: date) -> _Table:
     return {(symbol, day or first_day): (value, nan, node.line or 0) for symbol, day, value, node in quotes}
 
 
-def _quotes(table: _Table, source: str, *, with_volume: bool) -> Quotes:
+def _quotes(table: _Table, source: str, *, with_volume: bool = False, fixing: str | None = None) -> Quotes:
     numbers = {symbol: number for number, symbol in enumerate(sorted({symbol for symbol, _ in table}))}
     value, volume, line = zip(*table.values(), strict=True)
     return Quotes(
@@ -91,4 +89,5 @@ def _quotes(table: _Table, source: str, *, with_volume: bool) -> Quotes:
         np.array(value, np.float64),
         np.array(line, np.int32),
         np.array(volume, np.float64) if with_volume else None,
+        fixing=fixing,
     )

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import attrs
 
+from groundrules.application.journal.batch import FieldValue
+from groundrules.domain.errors import Place
 from groundrules.domain.event import Event
 from groundrules.domain.exchange_rates import pair_key
 from groundrules.domain.facts import KINDS, Security, Withholding
@@ -20,6 +22,7 @@ from .rulebook import read_rulebook
 _USUAL = {"currency": "USD", "country": "US", "shares": "1000"}
 _SECURITY_KEYS = ["price", *(name for name in fields_of(Security) if name != "security")]
 _DAY_KEYS = ["prices", "volumes", "rates", "withholding", "weights", "fields", "amend", *KINDS]
+_NEW_IDS = ("child", "ticker", "company")
 _ANNOUNCED = "announced "
 
 
@@ -37,16 +40,6 @@ class Quote(NamedTuple):
     symbol: str
     day: date | None
     value: float
-    node: Node
-
-
-class StatedField(NamedTuple):
-    """One security's value of a user's field from one day on. None ends it."""
-
-    day: date
-    security: str
-    field: str
-    value: float | str | None
     node: Node
 
 
@@ -68,7 +61,7 @@ class Happenings:
     volumes: list[Quote] = attrs.Factory(list)
     rates: list[Quote] = attrs.Factory(list)
     weights: list[Quote] = attrs.Factory(list)
-    fields: list[StatedField] = attrs.Factory(list)
+    fields: list[tuple[Place, FieldValue]] = attrs.Factory(list)
     amendments: list[Amending] = attrs.Factory(list)
     days: dict[date, Node] = attrs.Factory(dict)
 
@@ -101,9 +94,7 @@ class Happenings:
             if word in KINDS:
                 for row in _facts(word, node, dated, listed):
                     self.rows.append(row)
-                    known.update(
-                        row.fields[key] for key in ("child", "ticker", "company") if key in row.fields
-                    )
+                    known.update(row.fields[key] for key in _NEW_IDS if key in row.fields)
         for _, listed, word, node in entries:
             if word not in KINDS:
                 for day in listed:
@@ -117,7 +108,8 @@ class Happenings:
         elif word == "fields":
             for field, stated in node.entries().items():
                 for security, value in values.by_security(stated, known):
-                    self.fields.append(StatedField(day, security, field, values.number_or_text(value), value))
+                    row = FieldValue(day, security, field, values.number_or_text(value))
+                    self.fields.append((value.place, row))
         elif word == "amend":
             keys = node.entries(("to", "reason", "review"), needed=("to", "reason"))
             node.expand(10_000)
@@ -158,7 +150,7 @@ def _entries(when: Node) -> Iterator[tuple[str, list[date], str, Node]]:
     for heading, block in when.entries().items():
         listed = values.days(block.holding(heading.removeprefix(_ANNOUNCED)))
         dated = "announced" if heading.startswith(_ANNOUNCED) else "effective"
-        if block.is_empty:
+        if not block.value:
             block.refuse("nothing happens under this date. Indent its entries, or take it out.")
         for part in block.items():
             for key, node in part.entries().items():
@@ -177,7 +169,7 @@ def _facts(kind: str, node: Node, dated: str, listed: list[date]) -> Iterator[Ro
         node.refuse(f"name the security after the kind, as in `{kind} A`.")
     securities = values.names(node.holding([node.holding(subject)])) if subject else [None]
     keys = [name for name in fields_of(KINDS[kind]) if name not in ("security", dated)]
-    for terms in node.value if isinstance(node.value, list) and node.value else [node]:
+    for terms in node.blocks():
         fields = {name: values.field(name, value) for name, value in terms.entries(keys).items()}
         node.expand(10 * len(securities) * len(listed))
         for security in securities:
@@ -198,8 +190,5 @@ def _rates(node: Node, day: date | None) -> Iterator[Quote]:
 def _withholding(node: Node, day: date | None) -> Iterator[Row]:
     for country, rate in node.entries().items():
         node.expand(10)
-        fields = {
-            "country": values.field("country", rate.holding(country)),
-            "withholding": values.number(rate),
-        }
-        yield Row(Withholding, {**fields, "effective": day}, rate)
+        code = values.field("country", rate.holding(country))
+        yield Row(Withholding, {"country": code, "withholding": values.number(rate), "effective": day}, rate)

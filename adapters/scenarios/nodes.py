@@ -52,11 +52,6 @@ class Node:
         return where(self.place)
 
     @property
-    def is_empty(self) -> bool:
-        """Whether nothing was written for it."""
-        return not self.value
-
-    @property
     def is_none(self) -> bool:
         """Whether it is the word `none`."""
         return self.value == "none"
@@ -89,6 +84,10 @@ class Node:
         if self.value == "":
             self.refuse("it has no value. Fill one in, or write none.")
         return self.value if isinstance(self.value, list) else [] if self.is_none else [self]
+
+    def blocks(self) -> list[Node]:
+        """A list's items, or else the node itself. Unlike `items`, it allows a node with nothing under it."""
+        return self.value if isinstance(self.value, list) and self.value else [self]
 
     def entries(self, known: Collection[str] | None = None, needed: Iterable[str] = ()) -> dict[str, Node]:
         """Its keys and values. Any key that is not `known`, or is `needed` and absent, is refused."""

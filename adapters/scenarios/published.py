@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
@@ -45,19 +45,14 @@ class Published:
     @cached_property
     def snapshot(self) -> snapshot.IndexSnapshot:
         """The whole state of the index at the last close."""
-        # Asked first, because `show` would answer for an earlier day.
-        self.closing  # noqa: B018
+        self._require_close()
         return snapshot.show(self.known, self.index, self.last)
 
     @cached_property
     def closing(self) -> history.Level:
         """The levels of the last close, whether or not that is a session."""
         self.known.index(self.index)
-        for row in history.levels(
-            self.known, [self.index], self.last, self.last, self.currency, every_day=True
-        ):
-            return row
-        raise NotFoundError(f"{self.index} has no close on {self.last}.")
+        return self._require_close()
 
     def indices(self) -> list[str]:
         """The indices that publish a level on the last day. One with a calendar does so only on a session."""
@@ -65,7 +60,7 @@ class Published:
 
     def changes(self) -> list[Decided]:
         """The period's changes to the constituents and their weightings."""
-        self._require_days()
+        self._require_close()
         rows = history.changes(self.known, [self.index], self.first, self.last)
         return [Decided(f"{row.change} {row.security}", row.rule, row.cause) for row in rows]
 
@@ -91,20 +86,19 @@ class Published:
 
     def warnings(self) -> list[decisions.Warned]:
         """The period's warnings about the index. The id of a series stands for all its indices."""
-        return [
-            event
-            for event in self._events()
-            if isinstance(event, decisions.Warned) and self.index in (event.index, family_of(event.index))
-        ]
+        warnings = (event for event in self._events() if isinstance(event, decisions.Warned))
+        return [each for each in warnings if self.index in (each.index, family_of(each.index))]
 
     def _events(self) -> list[Event]:
-        self._require_days()
+        self._require_close()
         return self.known.decisions(family_of(self.index), self.first, self.last)
 
-    def _require_days(self) -> None:
-        """So that `none` never holds merely because the days were not calculated."""
-        if not history.levels(self.known, [self.index], self.last, self.last, every_day=True):
+    def _require_close(self) -> history.Level:
+        """Refuse a day that was not calculated. Otherwise `none` would hold, or an earlier day answer."""
+        rows = history.levels(self.known, [self.index], self.last, self.last, self.currency, every_day=True)
+        if not rows:
             raise NotFoundError(f"{self.index} has no close on {self.last}.")
+        return rows[0]
 
 
 def story(known: KnownLedger, index: str, last: date) -> Iterator[str]:
@@ -129,10 +123,10 @@ def story(known: KnownLedger, index: str, last: date) -> Iterator[str]:
                 lines = [holding.security for holding in event.holdings.get(own, ())]
                 yield f"{event.day}  started with {listed(lines)}"
         elif isinstance(event, decisions.ReviewAnnounced) and not event.indicative:
-            changes = f"joining {listed(list(event.joining))}; leaving {listed(list(event.leaving))}"
+            changes = f"joining {listed(event.joining)}; leaving {listed(event.leaving)}"
             yield f"{event.day}  review announced {event.rule}, for {event.effective}: {changes}"
 
 
-def listed(items: list[str], most: int = 20) -> str:
+def listed(items: Sequence[str], most: int = 20) -> str:
     """The first few items, or `none`."""
     return wording.listed(items, most) or "none"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 from msgspec import inspect
@@ -11,6 +11,7 @@ from groundrules.domain.errors import InputError, NotFoundError
 from groundrules.domain.rulebook.model import Rulebook
 from ..rulebooks import loading
 from ..rulebooks.built_ins import built_in_names
+from ..rulebooks.shape import rulebook_type, written_type
 from . import values
 from .nodes import DEEPEST, Node
 
@@ -25,7 +26,7 @@ def read_rulebook(node: Node) -> Rulebook:
             node.refuse(" ".join(problem.with_place() for problem in error.problems))
         except NotFoundError as error:
             node.refuse(error.message)
-    keys = _typed(node, _shape())
+    keys = _typed(node, rulebook_type())
     # A built-in with smaller figures keeps its id, so that its indices and exceptions keep their names.
     if "id" not in keys and keys.get("extends") in built_in_names():
         keys["id"] = keys["extends"]
@@ -41,24 +42,11 @@ def _line(node: Node, path: tuple[str, ...]) -> int | None:
     return node.line
 
 
-@cache
-def _shape() -> inspect.Type:
-    return inspect.type_info(Rulebook)
-
-
 def _typed(node: Node, shape: inspect.Type) -> Any:
     """The value as TOML would hold it. The rulebook's own types say which text is a number."""
     if node.value == "false":
         return False
-    if isinstance(shape, inspect.Metadata):
-        return _typed(node, shape.type)
-    if isinstance(shape, inspect.UnionType):
-        # Where a key takes a name or a table, the value itself says which it is.
-        is_table = isinstance(node.value, dict)
-        fitting = (each for each in shape.types if isinstance(each, inspect.DataclassType) == is_table)
-        return _typed(
-            node, next((each for each in fitting if not isinstance(each, inspect.NoneType)), shape.types[0])
-        )
+    shape = written_type(shape, value=node.value)
     if isinstance(shape, inspect.DataclassType) and not isinstance(node.value, str):
         shapes = {field.name: field.type for field in shape.fields}
         if "id" in shapes:

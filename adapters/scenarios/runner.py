@@ -8,7 +8,6 @@ from contextlib import closing
 from datetime import date
 from pathlib import Path
 
-from groundrules.application.journal.batch import Weight
 from groundrules.application.lifecycle.amend import amend
 from groundrules.application.lifecycle.launch import launch
 from groundrules.application.mending.cancel import cancel
@@ -104,22 +103,19 @@ def _play(model: ReadModel, script: Script, stage: Stage) -> list[str]:
 
 
 def _act(model: ReadModel, script: Script, stage: Stage) -> None:
-    batch = batch_of(stage.happenings, stage.node.source.name, script.first_day, stage.last_day)
-    for security, day, weight, node in stage.happenings.weights:
-        batch.weights.append(
-            (node.place, Weight(script.launch.family, day or script.launch.day, security, weight))
-        )
+    family = script.launch.family
+    batch = batch_of(stage.happenings, stage.node.source.name, family, script.first_day, stage.last_day)
     for event_id in stage.cancelled:
         cancel(model, event_id, "Cancelled in the scenario.", by=_BY)
     # Exceptions come before the launch, and must be checked against the scenario's own figures.
-    rulebooks = {} if stage.happenings.amendments else {script.launch.family: script.launch.rulebook}
+    rulebooks = {} if stage.happenings.amendments else {family: script.launch.rulebook}
     options = RecordOptions(correct=stage.correct, built_in=rulebooks.get)
     record(model, batch, options, by=_BY)
     if stage is script.stages[0]:
         places = [Place("constituents", row) for row, _ in enumerate(script.launch.constituents or (), 1)]
         launch(model, script.launch, places, by=_BY, checked=False)
     for day, rulebook, reason, review in stage.happenings.amendments:
-        amend(model, script.launch.family, rulebook, day, reason, by=_BY, review=review)
+        amend(model, family, rulebook, day, reason, by=_BY, review=review)
     # A scenario's figures are invented to make a point, so no finding holds it.
     run(model, (), by=_BY, restate=stage.restate, checked=False)
 
@@ -141,10 +137,9 @@ def _refusal_words(error: GroundrulesError) -> str:
 def _mismatches(expectation: Expectation, known: KnownLedger) -> Iterator[tuple[date, Mismatch]]:
     """Those of the first period that has any."""
     for first, last in expectation.periods:
+        published = Published(known, expectation.index_id, first, last, expectation.currency)
         try:
-            found = list(
-                expectation.check(Published(known, expectation.index_id, first, last, expectation.currency))
-            )
+            found = list(expectation.check(published))
         except GroundrulesError as error:
             found = [Mismatch(expectation.node.key, "an answer", error.message)]
         for mismatch in found:

@@ -119,7 +119,7 @@ def _launch(given: dict[str, Node], known: Collection[str]) -> IndexLaunched:
 
 
 def _read_then(script: Script, stage: Stage, then: Node, known: Collection[str]) -> None:
-    entries = then.entries()
+    entries, is_later = then.entries(), stage is not script.stages[0]
     index = entries.pop("index").text() if "index" in entries else script.launch.family
     if (refusal := entries.pop("refused", None)) is not None:
         stage.refusal = refusal.holding(refusal.text())
@@ -135,10 +135,8 @@ def _read_then(script: Script, stage: Stage, then: Node, known: Collection[str])
             )
         if days[0] < script.launch.day:
             node.refuse(f"it is before the launch, on {script.launch.day}.")
-        for block in node.value if isinstance(node.value, list) and node.value else [node]:
-            stage.expectations += _expectations(
-                block, days, index, known, later=stage is not script.stages[0]
-            )
+        for block in node.blocks():
+            stage.expectations += _expectations(block, days, index, known, later=is_later)
     if not stage.expectations and stage.refusal is None:
         then.refuse("it expects nothing. Add a date, and what must hold at its close.")
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from groundrules.domain.errors import InputError
@@ -48,7 +48,8 @@ class Design:
                         figures = level, total_return, divisor, lines, net_return
                         self.closes[index].append(Level(decision.day, index, *figures))
                 case decisions.HoldingsAdjusted() | decisions.MembershipChange():
-                    self.changes += _changes(decision)
+                    day, index = decision.day, decision.index
+                    self.changes += [Change.of(day, index, step) for step in decision.adjustments]
                 case decisions.IndexStarted():
                     self._started[decision.index] = decision
                 # A warning that says how much weight is misplaced is a finding, and is listed as one.
@@ -108,32 +109,3 @@ class Design:
 
 def _days(days: Sequence[date]) -> str:
     return f"{days[0]} and {counted(len(days) - 1, 'later day')}" if len(days) > 1 else str(days[0])
-
-
-def _changes(decision: decisions.HoldingsAdjusted | decisions.MembershipChange) -> Iterator[Change]:
-    """The rows that `changes` would give for a decision."""
-    where = decision.day, decision.index
-    if isinstance(decision, decisions.HoldingsAdjusted):
-        for (
-            security,
-            change,
-            rule,
-            cause,
-            price,
-            shares,
-            investability,
-            capping,
-            before,
-            after,
-        ) in decision.adjustments:
-            yield Change(
-                *where, security, change, rule, cause, before, after, price, shares, investability, capping
-            )
-    else:
-        security, _, shares, investability, capping = decision.holding
-        change = "added" if isinstance(decision, decisions.ConstituentAdded) else "removed"
-        why = decision.rule, decision.cause
-        divisors = decision.divisor_before, decision.divisor_after
-        yield Change(
-            *where, security, change, *why, *divisors, decision.price, shares, investability, capping
-        )

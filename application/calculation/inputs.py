@@ -251,10 +251,8 @@ class Inputs:
         days: dict[date, DayInputs] = defaultdict(lambda: DayInputs(date.min))
         for fact in (*self.amendments, *filter(None, map(joining, self.securities.values()))):
             days[fact.day].facts.append(fact)
-        for effective, rate in sorted(
-            ((d, r) for (_, d), r in self.withholding.items() if d), key=lambda pair: pair[0]
-        ):
-            days[index_days.on_or_after(effective)].withholding.append(rate)
+        for effective, country in sorted((day, country) for country, day in self.withholding if day):
+            days[index_days.on_or_after(effective)].withholding.append(self.withholding[country, effective])
         return dict(days)
 
     @cached_property

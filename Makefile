@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 LAYERS := __init__.py py.typed adapters application projections storage domain
 
-.PHONY: demo test lint bench mutate
+.PHONY: demo test lint bench mutate mutate-again
 
 demo: $(VENV)/.product
 	rm -rf build/demo && mkdir -p build/demo
@@ -26,14 +26,34 @@ bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/run.py $(JOBS)
 
 # cosmic-ray edits files in place, so it works on a copy. MODULE is a file or folder, and TESTS should reach it.
+# Every mutant starts pytest afresh, and a survivor runs all of TESTS, so name few and put the quickest first.
+COPY = build/mutate/$(subst /,.,$(MODULE))/groundrules
+IN_COPY = export PATH="$$(cd $(BIN) && pwd):$$PATH" PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 && \
+  cd $(COPY) && export PYTHONPATH="$${PWD%/*}" && unset PYTHONDONTWRITEBYTECODE
+QUICK_PYTEST = pytest -xq --failed-first -p groundrules.adapters.scenarios.pytest_plugin
+
+# `| None` is always in an annotation, where a mutant changes nothing, so the copy marks those lines.
 mutate: $(VENV)/.mutate
-	rm -rf build/mutate && mkdir -p build/mutate/groundrules
-	cp -R $(LAYERS) pyproject.toml scenarios tests build/mutate/groundrules
-	printf '[cosmic-ray]\nmodule-path = "%s"\ntimeout = 120\ntest-command = "pytest -xq %s"\ndistributor.name = "local"\n' \
-	  '$(MODULE)' '$(TESTS)' > build/mutate/config.toml
-	export PATH=$$(cd $(BIN) && pwd):$$PATH PYTHONPATH=$$PWD/build/mutate PYTHONDONTWRITEBYTECODE=1 && \
-	cd build/mutate/groundrules && cosmic-ray baseline ../config.toml && cosmic-ray init ../config.toml ../results.db && \
-	cosmic-ray exec ../config.toml ../results.db && cr-report --surviving-only --show-diff ../results.db
+	$(if $(and $(MODULE),$(TESTS)),,$(error Give MODULE and TESTS, such as MODULE=domain/rulebook/sessions.py TESTS=scenarios/schedules))
+	rm -rf $(dir $(COPY)) && mkdir -p $(COPY) && cp -R $(LAYERS) pyproject.toml $(COPY)
+	{ cat tests/mutation.toml; echo 'module-path = "$(MODULE)"'; } > $(COPY)/../mutants.toml
+	$(IN_COPY) && find $(MODULE) -name '*.py' -exec perl -pi -e 's/$$/  # pragma: no mutate/ if /\| None/' {} + && \
+	cosmic-ray init ../mutants.toml ../results.db && \
+	cr-filter-operators ../results.db ../mutants.toml && cr-filter-pragma ../results.db
+	$(MAKE) mutate-again
+
+# Try today's TESTS on the mutants of MODULE that survived, or that an interrupted run did not reach.
+# The first run of the tests shows that they pass, and caches bytecode. MODULE's own is then checked by hash,
+# since a mutant can have the size and the timestamp of the original.
+mutate-again:
+	rm -rf $(COPY)/tests $(COPY)/scenarios && cp -R tests scenarios $(COPY)
+	{ cat $(COPY)/../mutants.toml; echo 'test-command = "$(QUICK_PYTEST) --tb=no $(TESTS)"'; } > $(COPY)/../run.toml
+	$(IN_COPY) && $(QUICK_PYTEST) $(TESTS) && python -m compileall -qf --invalidation-mode checked-hash $(MODULE) && \
+	sqlite-utils ../results.db "delete from work_results where test_outcome = 'SURVIVED' or output = 'timeout'" > /dev/null && \
+	cosmic-ray exec ../run.toml ../results.db && sqlite-utils ../results.db --raw-lines \
+	  "select diff from work_results where test_outcome = 'SURVIVED' or output = 'timeout'" && \
+	sqlite-utils ../results.db --table "select iif(output = 'timeout', 'TIMED OUT', \
+	  coalesce(test_outcome, worker_outcome)) as outcome, count(*) as mutants from work_results group by 1"
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,0 +1,50 @@
+"""What the gate puts on record, and what it reads back. The closes are those of `small_market`."""
+
+from datetime import date
+
+import pytest
+
+from groundrules.application.publishing.gate import is_held
+from support.markets.small_market import SPLIT, closes, start
+
+FRIDAY, MONDAY = date(2024, 1, 5), date(2024, 1, 8)
+
+
+def is_held_now(ledger):
+    return is_held(ledger._known().store, "all-cap")
+
+
+def test_each_new_hold_is_recorded_once_and_stands_until_the_index_next_publishes(ledger):
+    start(ledger).publish()
+    assert is_held_now(ledger)
+    ledger.record([SPLIT])
+    ledger.publish()
+    assert not is_held_now(ledger)
+    ledger.record(closes(MONDAY, 1200, 21, 37))
+    for _ in range(2):
+        ledger.publish()
+    assert is_held_now(ledger)
+    assert len(ledger.log(kind="publication_held")) == 2
+
+
+def test_an_index_that_went_past_its_findings_is_not_held(ledger):
+    start(ledger).publish()
+    ledger.publish(despite="a deadline")
+    assert not is_held_now(ledger)
+
+
+def test_a_single_new_day_is_weighed_and_its_hold_offers_a_cure_that_was_tried(ledger):
+    start(ledger, SPLIT).publish()
+    ledger.record(closes(MONDAY, 12, 21, 18))
+    (hold,) = ledger.publish().holds
+    cure = hold.cures[0]
+    assert (hold.date, cure.verb, cure.arguments["kind"]) == (MONDAY, "event", "split")
+
+
+@pytest.mark.parametrize("step", ["__init__", "before_open", "at_close"])
+def test_a_check_that_crashes_at_any_step_holds_the_day_and_says_why(ledger, monkeypatch, step):
+    start(ledger, SPLIT).publish(through="2024-01-04")
+    monkeypatch.setattr(f"groundrules.application.checks.holds.HoldFinder.{step}", lambda *_, **__: {}["ASH"])
+    (hold,) = ledger.publish().holds
+    assert (hold.id, hold.date, hold.indices) == ("checks-failed", FRIDAY, ("all-cap",))
+    assert "a defect in groundrules (KeyError('ASH'))" in hold.cause

@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 
 from groundrules.domain.facts import KINDS, Security
-from groundrules.domain.facts.fields import fields_of
+from groundrules.domain.facts.fields import FIELDS, fields_of
 from .options import TABLES
 from .values.cells import key_of
 from .values.notice_words import KIND_BY_CODE
@@ -60,6 +60,26 @@ COLUMNS: dict[str, tuple[str, ...]] = {
 }
 """Beside the tables that are recorded: `actions` is dividends and splits by date, and `holdings` and `levels`
 are somebody else's figures."""
+_FORMS_OF_OTHERS = {
+    "date": ("date", "payment_date", "record_date"),
+    "id": ("field",),
+    "text": ("type", "basis", "unit", "function"),
+    "fraction": ("capping",),
+    "number": (
+        *("gross_amount", "net_amount", "per", "value", "ratio"),
+        *("market_cap", "market_value", "weight", "rate", "level", "total_return", "net_return"),
+        *("volume", *ACTION_COLUMNS),
+    ),
+    "kind": ("kind",),
+}
+FORMS = {name: field.form for name, field in FIELDS.items()} | {
+    name: form for form, names in _FORMS_OF_OTHERS.items() for name in names
+}
+"""The form of each column's values. Most columns are fields of a fact or a security, and have its form.
+
+Evidence has none, since it is never refused and so cannot settle the decimal mark.
+"""
+NUMBER_FORMS = ("number", "whole", "fraction")
 
 # Where a table has two of a column's names, the earlier one wins.
 _SYNONYMS = {

@@ -45,11 +45,10 @@ class ReadingFlag(NamedTuple):
         return values
 
 
-_OTHER_NAMES = {"table": ("--as", "--table"), "columns": ("--map",)}
-READING_FLAGS = tuple(
-    ReadingFlag(
-        each.name, _OTHER_NAMES.get(each.name, (f"--{each.name.replace('_', '-')}",)), **each.metadata
-    )
-    for each in fields(ReadOptions)
-)
+def _names_of(keyword: str) -> tuple[str, ...]:
+    others = {"table": ("--as", "--table"), "columns": ("--map",)}
+    return others.get(keyword, (f"--{keyword.replace('_', '-')}",))
+
+
+READING_FLAGS = tuple(ReadingFlag(f.name, _names_of(f.name), **f.metadata) for f in fields(ReadOptions))
 FLAG_OF = {flag.keyword: flag for flag in READING_FLAGS}

@@ -15,6 +15,7 @@ ARCHIVE_PARTS = 10_000
 LINE_BYTES = 4 * MEGABYTE
 FIELD_CHARACTERS = 131_072
 """Any field, even in a column that is ignored. The `csv` module has the same limit."""
+FIELD_TOO_LONG = f"a field is past the limit of {FIELD_CHARACTERS:,} characters."
 COLUMNS = 50_000
 ROWS = 100_000_000
 CELLS = 500_000_000

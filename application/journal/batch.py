@@ -11,19 +11,8 @@ import attrs
 from groundrules.domain.errors import Place, Problem
 from groundrules.domain.events.feeds import NoticeRecorded
 from groundrules.domain.facts import Fact, Security, Withholding
-from .quote_tables import Quotes, QuoteTables
-
-__all__ = [
-    "AmbiguousTable",
-    "Batch",
-    "FieldValue",
-    "Notice",
-    "OtherIdentifier",
-    "Quotes",
-    "Snapshot",
-    "SnapshotRow",
-    "Weight",
-]
+from .quote_tables import Quotes as Quotes
+from .quote_tables import QuoteTables
 
 
 @attrs.frozen
@@ -132,8 +121,8 @@ class Batch:
     """The ids of facts that came as columns of a price file, and of notices that a reader left pending.
     They may concern securities that nobody wants, or that are recorded only later."""
     weights: list[tuple[Place, Weight]] = attrs.Factory(list)
-    security_columns: dict[str, frozenset[str]] = attrs.Factory(dict)
-    """The fields that each security's table had. The others keep their values on record."""
+    security_columns: dict[tuple[Place, Security], frozenset[str]] = attrs.Factory(dict)
+    """For each of `securities` that a table gave, its fields. The others keep their values on record."""
     partial_securities: list[tuple[Place, dict[str, Any]]] = attrs.Factory(list)
     """Rows that lack a required column, and so can only correct securities on record. None clears a field."""
     snapshots: list[Snapshot] = attrs.Factory(list)

@@ -11,12 +11,7 @@ import numpy as np
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError, NotFoundError, nearest
-from groundrules.domain.events.packing import pack
-from groundrules.domain.events.recorded import (
-    RatesRecorded,
-    SecurityWithdrawn,
-    WithholdingWithdrawn,
-)
+from groundrules.domain.events.recorded import SecurityWithdrawn, WithholdingWithdrawn
 from groundrules.domain.market.closes import withdrawal_event
 from groundrules.domain.messages import Cure, Message, call
 from groundrules.domain.rulebook.groups import family_of
@@ -27,6 +22,8 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.directory import Directory
 from groundrules.storage import streams
 from ..journal.entry import Entry
+from ..recording.earlier_input import closes_dated
+from ..recording.quotes import add_rates
 from ..recording.rows import note_presence_changed
 from ..recording.snapshots.late_actions import keep_snapshot_counts
 from ..recording.user_fields import parts_on_record
@@ -96,14 +93,13 @@ def _cancel(event_id: str) -> Cure:
 
 
 def _prices(entry: Entry, _: str, name: str | None, dated: str) -> str | None:
-    day, tickers = parse_date(dated), entry.inputs.tickers
-    on_record = (c for c in entry.inputs.day(index_days.on_or_after(day)).closes if c.day == day)
-    numbers = [number for closes in on_record for number in closes.tickers.tolist()]
-    if name is not None:
-        if not any(tickers[number] == name for number in numbers):
-            name = _ticker_meant(entry.known.directory, name, day)
-            entry.totals = attrs.evolve(entry.totals, cancels=f"price:{name}:{day}")
-        numbers = [number for number in numbers if tickers[number] == name]
+    day = parse_date(dated)
+    on_record = closes_dated(entry.inputs, day)
+    if name is not None and name not in on_record:
+        name = _ticker_meant(entry.known.directory, name, day)
+        entry.totals = attrs.evolve(entry.totals, cancels=f"price:{name}:{day}")
+    wanted = on_record.keys() if name is None else on_record.keys() & {name}
+    numbers = [number for number, ticker in enumerate(entry.inputs.tickers) if ticker in wanted]
     if not numbers:
         return None
     entry.add(streams.of_day(day), withdrawal_event(day, np.array(numbers)))
@@ -141,10 +137,7 @@ def _rates(entry: Entry, _: str, pair: str | None, dated: str) -> str | None:
     pairs = tuple(sorted(each for each in on_record if pair in (None, each)))
     if not pairs:
         return None
-    entry.add(
-        streams.of_day(day), RatesRecorded(day=day, pairs=pairs, rates=pack(np.full(len(pairs), np.nan)))
-    )
-    entry.has_input_on(day)
+    add_rates(entry, day, pairs, np.full(len(pairs), np.nan))
     return "." if pair else f": {counted(len(pairs), 'rate')}."
 
 

@@ -7,7 +7,6 @@ from datetime import date
 
 import numpy as np
 
-from groundrules.domain import index_days
 from groundrules.domain.errors import InputError, Place
 from groundrules.domain.events.packing import unpack_whole
 from groundrules.domain.events.recorded import FactWithdrawn, IndexLaunched, PricesRecorded, SecurityWithdrawn
@@ -18,6 +17,7 @@ from groundrules.projections.read_model import journal, queries
 from groundrules.storage import streams
 from ..calculation.inputs import Inputs
 from ..journal.entry import Entry
+from ..recording.earlier_input import closes_dated
 from ..recording.refusals import company_problems
 
 _MOST_NAMED = 10
@@ -83,8 +83,8 @@ class Dependants:
                 break
 
     def _of_closes(self, day: date, numbers: Sequence[int], after: Inputs) -> None:
-        on_day = (closes for closes in after.day(index_days.on_or_after(day)).closes if closes.day == day)
-        standing = [n for closes in on_day for n in np.intersect1d(closes.tickers, numbers).tolist()]
+        priced = closes_dated(after, day)
+        standing = [number for number in numbers if after.tickers[number] in priced]
         for stored in after.store.read(streams.of_day(day)) if standing else ():
             event = stored.open()
             if isinstance(event, PricesRecorded) and event.day == day:

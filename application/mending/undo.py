@@ -17,7 +17,7 @@ from groundrules.domain.errors import InputError
 from groundrules.domain.event import Event
 from groundrules.domain.events import recorded
 from groundrules.domain.events.desk import ControlsSet
-from groundrules.domain.events.packing import pack, unpack_whole
+from groundrules.domain.events.packing import unpack_whole
 from groundrules.domain.events.recorded import PricesRecorded, RatesRecorded
 from groundrules.domain.facts import Fact, Security, Withholding
 from groundrules.domain.market.closes import closes_event, merge_closes, withdrawal_event
@@ -26,6 +26,7 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage import streams
 from ..calculation.inputs import ROWS_OF_INPUT, Inputs, statement_of
 from ..journal.entry import Entry
+from ..recording.quotes import add_rates
 from ..recording.rows import add_security, note_presence_changed
 from ..recording.snapshots.late_actions import keep_snapshot_counts
 from .dependants import Dependants
@@ -108,6 +109,7 @@ class _Undoing:
         self.dependants.refuse_if_any(self._restored)
 
     def _reverse_rows(self, stream: str, events: Sequence[tuple[int, Event]]) -> None:
+        """Put back what stood before each of the target's statements. An event comes with its entry."""
         before: dict[Hashable, Any] = {}
         after: dict[Hashable, Any] = {}
         for number, event in events:
@@ -123,9 +125,8 @@ class _Undoing:
                 case ("rate", date() as day, str(pair)):
                     rates[day][pair] = before.get(key, np.nan)
                 case ("control", str(name)):
-                    controls[name] = getattr(
-                        Inputs(self._entry.store, self._target.entry - 1).desk.controls, name
-                    )
+                    earlier = Inputs(self._entry.store, self._target.entry - 1)
+                    controls[name] = getattr(earlier.desk.controls, name)
                 case ("currency", str(ticker)):
                     currencies[ticker] = before.get(key)
                 case ("adjusted", str(ticker)):
@@ -134,9 +135,7 @@ class _Undoing:
                 case _:
                     self._reverse_row(stream, before.get(key), new)
         for day, pairs in rates.items():
-            values = pack(np.array(list(pairs.values())))
-            self._entry.add(stream, RatesRecorded(day=day, pairs=tuple(pairs), rates=values))
-            self._entry.has_input_on(day)
+            add_rates(self._entry, day, pairs, np.array(list(pairs.values())))
         if currencies:
             self._entry.add(stream, recorded.TickersListed(tickers=(), currencies=currencies))
         if controls:
@@ -144,6 +143,7 @@ class _Undoing:
             self._entry.touches(date.min)
 
     def _reverse_row(self, stream: str, old: Event | None, new: Event | None) -> None:
+        """Withdraw the row that the target brought, and restore the one that it replaced or withdrew."""
         entry, reason = self._entry, self._reason
         match new, old:
             case Fact() as fact, _:

@@ -1,4 +1,4 @@
-"""What `cancel` and `undo` share: their result, the withdrawal of a launch, and the commit."""
+"""What `cancel` and `undo` share: their result, the commit, and the withdrawal of a launch."""
 
 from __future__ import annotations
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence, Set
 from datetime import date
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from groundrules.storage import streams
 from ..calculation.inputs import Inputs, is_in_the_closes
 from ..journal.batch import Batch
 from ..journal.entry import Entry
+from .earlier_input import closes_dated
 
 _LONGEST_HOLIDAY = 10
 """How many index days back to look for a ticker's last close as traded. No market shuts for longer."""
@@ -32,8 +33,9 @@ def note_back_adjusted(entry: Entry, batch: Batch, *, correcting: bool) -> list[
     """
     spans = entry.inputs.back_adjusted if batch.prices else {}
     wanted = batch.adjusted_tickers | (spans.keys() if correcting else set())
-    before, after = _closes_reader(entry.inputs), _closes_reader(entry.drafted)
-    partial = []
+    before, after = (cache(partial(closes_dated, inputs)) for inputs in (entry.inputs, entry.drafted))
+    # The tickers whose history would be adjusted for an action in one part and not in another.
+    broken = []
     for ticker, days in sorted(_bounds(batch, wanted).items()):
         old, first, last = spans.get(ticker), min(days), max(days)
         if ticker not in batch.adjusted_tickers:
@@ -41,35 +43,20 @@ def note_back_adjusted(entry: Entry, batch: Batch, *, correcting: bool) -> list[
         elif old is None:
             span = first, last
             if first < last and _has_close_before(entry.inputs, before, ticker, first):
-                partial.append(ticker)
+                broken.append(ticker)
         elif last > old[1] and first > old[0]:
             span = old
-            partial.append(ticker)
+            broken.append(ticker)
         else:
             # Earlier closes that come again unchanged allow for no new action, so the new days are as traded.
             is_readjusted = before(old[1]).get(ticker) != after(old[1]).get(ticker)
             span = min(first, old[0]), max(last, old[1]) if is_readjusted else old[1]
             if span != old and _has_close_before(entry.inputs, before, ticker, span[0]):
-                partial.append(ticker)
+                broken.append(ticker)
         if span != old:
             entry.add(streams.TICKERS, ClosesBackAdjusted(ticker=ticker, span=span))
             entry.has_input_on(min(first, *old or (first,)))
-    return [_partial_history_problem(partial)] if partial else []
-
-
-def _closes_reader(inputs: Inputs) -> Callable[[date], dict[str, float]]:
-    """A function that gives a date's closes by ticker, and reads each date once."""
-
-    @cache
-    def closes_on(day: date) -> dict[str, float]:
-        return {
-            inputs.tickers[number]: price
-            for closes in inputs.day(index_days.on_or_after(day)).closes
-            if closes.day == day
-            for number, price in zip(closes.tickers.tolist(), closes.prices.tolist(), strict=True)
-        }
-
-    return closes_on
+    return [_partial_history_problem(broken)] if broken else []
 
 
 def _has_close_before(

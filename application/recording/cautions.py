@@ -22,6 +22,7 @@ from groundrules.projections.read_model.queries import facts_until
 from groundrules.storage import streams
 from ..journal.batch import Batch
 from ..journal.entry import Entry
+from .earlier_input import closes_dated
 from .refusals import unknown_names
 
 _TWO_YEARS = timedelta(days=731)
@@ -56,6 +57,7 @@ class Cautions:
         yield from self._read_by_no_index(built_in)
 
     def _new_facts(self, first: date, last: date) -> list[Fact]:
+        """The entry's facts that are filed under these days."""
         draft = self._entry.events
         wanted = (s for s in draft.streams if (day := streams.day_of(s)) and first <= day <= last)
         return [
@@ -77,7 +79,8 @@ class Cautions:
             yield f"These securities share an identifier: {pairs}. If they are one line, it counts twice."
 
     def _facts_about_unknown_securities(self) -> Iterator[str]:
-        if hints := {name: hint for _, name, hint in unknown_names(self._batch.facts, self._directory)}:
+        names = {name for _, name in unknown_names(self._batch.facts, self._directory)}
+        if hints := {name: self._directory.hint(name) for name in names}:
             told = "".join(f" {name}:{hint}" for name, hint in sorted(hints.items())[:_MOST_GUESSES] if hint)
             yield (
                 f"Facts are kept about securities that are not on record: {listed(sorted(hints))}. "
@@ -135,15 +138,9 @@ class Cautions:
         for fact in (fact for fact in renames if fact.ticker in recorded):
             ticker, since = str(fact.ticker), index_days.shift(fact.day, -_DAYS_BEFORE_A_RENAME)
             for day in index_days.index_days(since, index_days.shift(fact.day, -1)):
-                if ticker in self._tickers_with_closes(day) and not directory.owner_of_closes(ticker, day):
+                if ticker in closes_dated(self._inputs, day) and not directory.owner_of_closes(ticker, day):
                     found.setdefault(ticker, day)
         return found
-
-    def _tickers_with_closes(self, day: date) -> set[str]:
-        tickers = self._inputs.tickers
-        return {
-            tickers[number] for closes in self._inputs.day(day).closes for number in closes.tickers.tolist()
-        }
 
     @cached_property
     def _spelt_alike(self) -> dict[str, str]:

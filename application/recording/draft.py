@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 import attrs
 
-from groundrules.domain.errors import InputError, Place
+from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.events.feeds import NoticeRecorded, SnapshotRecorded
 from groundrules.domain.events.recorded import ClosesBackAdjusted, RatesRecorded, TickersListed
 from groundrules.domain.facts import Fact, Security
@@ -24,7 +24,7 @@ from .cautions import Cautions
 from .earlier_input import claim_earlier_input, currency_problems, note_currencies
 from .in_words import quotes_in_words, rows_in_words
 from .matching import FactMatcher, whole_securities
-from .names import CloseFiler, rates_by_key, with_ids
+from .names import CloseFiler, not_on_record, rates_by_key, with_ids
 from .notices.recorder import NoticeRecorder
 from .quotes import QuoteRecorder
 from .refusals import (
@@ -32,7 +32,7 @@ from .refusals import (
     company_problems,
     exception_problems,
     identifier_problems,
-    unknown_security_problems,
+    unknown_names,
 )
 from .remarks import MOST_CHANGES_LISTED, Remarks, Tally
 from .result import RecordResult
@@ -89,7 +89,7 @@ class _Drafting:
         if batch.snapshots:
             snapshots = SnapshotRecorder(entry, batch, remarks, self._cancelled, correcting=self._correcting)
             batch, counts["snapshots"] = snapshots.record(), snapshots.tally
-        securities = whole_securities(entry, batch, remarks.problems)
+        securities = whole_securities(entry, batch, remarks)
         counts["securities"] = self._rows.securities(securities)
         remarks.problems += company_problems(entry.inputs, securities)
 
@@ -115,13 +115,9 @@ class _Drafting:
     ) -> tuple[list[tuple[Place, Fact]], Directory]:
         """Record the facts and notices. Gives the facts as filed, and who is who once they are on record."""
         entry, options, problems = self._entry, self._options, self._remarks.problems
-        listings = [
-            *(row for _, row in securities),
-            *(fact for _, fact in batch.facts if fact.CHANGES_STATUS),
-        ]
-        notices = NoticeRecorder(
-            entry, entry.known.directory.after(listings), self._remarks, self._correcting
-        )
+        listings = [*(row for _, row in securities), *(f for _, f in batch.facts if f.CHANGES_STATUS)]
+        listed = entry.known.directory.after(listings)
+        notices = NoticeRecorder(entry, listed, self._remarks, self._correcting)
         plain = notices.set_aside_strangers(batch)
         self._counts["notices"] = notices.record(batch.notices)
         notices.refuse_or_pass_over(batch.faulty_notices)
@@ -129,7 +125,7 @@ class _Drafting:
 
         cancelled = {**self._cancelled, **notices.cancelled_by_feed([fact.id for _, fact in plain])}
         facts = FactMatcher(entry.known, cancelled, problems).matched(
-            with_ids(plain, directory, problems),
+            with_ids(plain, directory, self._remarks),
             correcting=self._correcting,
             must_correct=self._correcting and options.revive,
         )
@@ -143,13 +139,14 @@ class _Drafting:
             if withdraw_relisted(entry, directory, self._remarks):
                 directory = entry.known.directory.after(entry.events.rows)
         if options.known_securities_only:
-            problems += unknown_security_problems(facts, directory)
+            for place, name in unknown_names(facts, directory):
+                problems.append(Problem(place, not_on_record(name, directory)))
         return facts, directory
 
     def _quotes(self, batch: Batch, found_closes: Sequence[Quotes], directory: Directory) -> Batch:
         """Record the closes and rates. Gives the batch with its closes under the tickers as filed."""
         entry, remarks = self._entry, self._remarks
-        filer = CloseFiler(directory, remarks.problems)
+        filer = CloseFiler(directory, remarks)
         quotes = QuoteRecorder(entry, self._correcting, remarks, self._cancelled)
         given = QuoteTables(found_closes)
         given.extend(batch.prices)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import date
 from typing import Any
 
 import attrs
 import numpy as np
 
+from groundrules.domain import index_days
 from groundrules.domain.arrays import where
 from groundrules.domain.errors import Place, Problem
 from groundrules.domain.events.recorded import FactWithdrawn, TickersListed
@@ -18,11 +20,23 @@ from groundrules.domain.wording import listed
 from groundrules.projections.read_model.directory import Directory
 from groundrules.projections.read_model.queries import facts_naming
 from groundrules.storage import streams
+from ..calculation.inputs import Inputs
 from ..journal.batch import Quotes
 from ..journal.entry import Entry
 from ..journal.quote_tables import STORED_AS, only_rows
 from .names import with_ids
 from .remarks import Remarks
+
+
+def closes_dated(inputs: Inputs, day: date) -> dict[str, float]:
+    """The closes that bear one date, by the ticker that they are filed under."""
+    tickers = inputs.tickers
+    return {
+        tickers[number]: price
+        for closes in inputs.day(index_days.on_or_after(day)).closes
+        if closes.day == day
+        for number, price in zip(closes.tickers.tolist(), closes.prices.tolist(), strict=True)
+    }
 
 
 def claim_earlier_input(entry: Entry, directory: Directory, remarks: Remarks) -> list[Quotes]:
@@ -36,7 +50,7 @@ def claim_earlier_input(entry: Entry, directory: Directory, remarks: Remarks) ->
     replaced = {event.id for event in entry.events.rows if type(event) is FactWithdrawn} if new else ()
     old = [(Place(f"the fact {f.id}"), f) for _, f in facts_naming(entry.known, new) if f.id not in replaced]
     claimed = set()
-    for (_, was), (_, now) in zip(old, with_ids(old, directory, remarks.problems), strict=True):
+    for (_, was), (_, now) in zip(old, with_ids(old, directory, remarks), strict=True):
         if now != was:
             entry.withdraw(was, "its security is now on record")
             entry.add_fact(now)

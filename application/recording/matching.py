@@ -17,46 +17,44 @@ from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.as_known import KnownLedger
 from ..journal.batch import Batch
 from ..journal.entry import Entry
+from .remarks import Remarks
+
+_EVERY_COLUMN = frozenset(attrs.fields_dict(Security))
 
 
-def whole_securities(entry: Entry, batch: Batch, problems: list[Problem]) -> list[tuple[Place, Security]]:
-    """The batch's securities, each with the values on record for the columns that its table lacks."""
+def whole_securities(entry: Entry, batch: Batch, remarks: Remarks) -> list[tuple[Place, Security]]:
+    """The batch's securities, each with the values on record for the columns that its tables lack."""
     if not batch.securities and not batch.partial_securities:
         return []
-    on_record, rows = entry.inputs.securities, []
-    for place, given in batch.securities:
-        old, columns = on_record.get(given.security), batch.security_columns.get(given.security)
-        if old is not None and columns is not None:
-            given = attrs.evolve(old, **{column: getattr(given, column) for column in columns})
-        rows.append((place, given))
-    at = {security.security: number for number, (_, security) in enumerate(rows)}
-    stated = {(s.security, c) for _, s in rows for c in batch.security_columns.get(s.security, ())}
-    for place, values in batch.partial_securities:
-        if (name := values["security"]) not in at and name not in on_record:
+    on_record, rows, partial = entry.inputs.securities, dict[str, tuple[Place, Security]](), []
+    stated: dict[str, Collection[str]] = {}
+    for place, row in batch.securities:
+        name, columns = row.security, batch.security_columns.get((place, row), _EVERY_COLUMN)
+        if name in rows:
+            partial.append((place, {column: getattr(row, column) for column in sorted(columns)}))
+            continue
+        if name in on_record:
+            row = attrs.evolve(on_record[name], **{column: getattr(row, column) for column in columns})
+        rows[name], stated[name] = (place, row), columns
+    for place, values in (*partial, *batch.partial_securities):
+        if (name := values["security"]) not in rows and name not in on_record:
             name = entry.known.directory.security_named(name, date.max) or name
             values = values | {"security": name}
-        if name not in at and name in on_record:
-            at[name] = len(rows)
-            rows.append((place, on_record[name]))
-        if name not in at:
-            words = Message(
-                f"{name} is not on record, and a new security needs currency, country and shares. ",
-                "Give those columns, or add ",
-                option(currency=..., country=...),
-                ".",
-            )
-            problems.append(Problem(place._replace(column="security"), words + nearest(name, on_record)))
+        if name not in rows and name not in on_record:
+            words = f"{name} is not on record, and a new security needs currency, country and shares. "
+            cure = Message("Give those columns, or add ", option(currency=..., country=...), ".")
+            remarks.refuse(place, "security", words + cure + nearest(name, on_record))
             continue
-        first, so_far = rows[at[name]][0], attrs.asdict(rows[at[name]][1], recurse=False)
-        for column in [c for c, value in values.items() if (name, c) in stated and so_far[c] != value][:1]:
-            fault = f"{name} has another {column} in {first}. Keep one of them."
-            problems.append(Problem(place._replace(column=column), fault))
-        stated.update((name, column) for column in values)
+        first, row = rows.get(name) or (place, on_record[name])
+        so_far, earlier = attrs.asdict(row, recurse=False), stated.get(name, ())
+        for column in [c for c, value in values.items() if c in earlier and so_far[c] != value][:1]:
+            remarks.refuse(place, column, f"{name} has another {column} in {first}. Keep one of them.")
+        stated[name] = {*earlier, *values}
         try:
-            rows[at[name]] = first, build(Security, so_far | values, place)
+            rows[name] = first, build(Security, so_far | values, place)
         except InputError as error:
-            problems += error.problems
-    return rows
+            remarks.problems += error.problems
+    return list(rows.values())
 
 
 @attrs.define

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import attrs
 import numpy as np
@@ -12,12 +13,26 @@ from numpy.typing import NDArray
 
 from groundrules.domain import index_days
 from groundrules.domain.arrays import Floats, Numbers
-from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.errors import InputError, Place, nearest
 from groundrules.domain.exchange_rates import MINOR_UNITS, pair_key, split_pair
 from groundrules.domain.facts import Fact
 from groundrules.domain.facts.fields import content_id
 from groundrules.projections.read_model.directory import AmbiguousNameError, Directory
 from ..journal.quote_tables import Quotes, QuoteTables
+from .remarks import Remarks
+
+_Value = TypeVar("_Value")
+
+
+def plain(name: object) -> str:
+    """A name without its case, spaces or punctuation."""
+    return "".join(filter(str.isalnum, str(name).casefold()))
+
+
+def not_on_record(name: str, directory: Directory) -> str:
+    """The refusal of a name that is no security's, with what was probably meant."""
+    hint = directory.hint(name) or nearest(name, [*directory.names, *directory.holders])
+    return f"{name} is not a security on record.{hint or ' Record it first.'}"
 
 
 def names_in(fact: Fact) -> list[tuple[str, str]]:
@@ -28,39 +43,71 @@ def names_in(fact: Fact) -> list[tuple[str, str]]:
 
 
 def with_ids(
-    rows: Sequence[tuple[Place, Fact]], directory: Directory, problems: list[Problem]
+    rows: Sequence[tuple[Place, Fact]], directory: Directory, remarks: Remarks
 ) -> list[tuple[Place, Fact]]:
     """The facts, naming by id each security that the rules would not find under the name given."""
     plain = directory.companies.keys() - directory.holders.keys()
     return [
         row
         if row[1].security in plain and row[1].COUNTERPARTY is None
-        else (row[0], _with_ids(*row, directory, problems))
+        else (row[0], _with_ids(*row, directory, remarks))
         for row in rows
     ]
 
 
-def _with_ids(place: Place, fact: Fact, directory: Directory, problems: list[Problem]) -> Fact:
+def _with_ids(place: Place, fact: Fact, directory: Directory, remarks: Remarks) -> Fact:
     ids = {}
     for field, name in names_in(fact):
         try:
             security = directory.security_named_in(fact, name)
         except AmbiguousNameError as error:
-            problems.append(Problem(place._replace(column=field), error.message))
+            remarks.refuse(place, field, error.message)
             continue
         if security is None or security == directory.subject_of(fact, name):
             continue
         if (heir := directory.subject_of(fact, security)) != security:
-            words = (
-                f"{name} is {security}, which has ended, and whose ticker {heir} has taken. Check the date."
-            )
-            problems.append(Problem(place._replace(column=field), words))
+            words = f"{name} is {security}, which has ended, and whose ticker {heir} has taken."
+            remarks.refuse(place, field, f"{words} Check the date.")
         ids[field] = security
     if not ids:
         return fact
     named = attrs.evolve(fact, **ids)  # type: ignore[arg-type]
-    problems += [Problem(place._replace(column=column), words) for column, words in named.contradictions()]
+    for column, words in named.contradictions():
+        remarks.refuse(place, column, words)
     return attrs.evolve(named, id=content_id(named)) if fact.id == content_id(fact) else named
+
+
+def by_security(
+    rows: Iterable[tuple[Place, str, date, str, _Value]], column: str, directory: Directory, remarks: Remarks
+) -> tuple[dict[tuple[str, date], dict[str, tuple[Place, _Value]]], list[tuple[Place, str]]]:
+    """Gather weights or field values, whose rows each give an index or field, a date, a name and a value.
+
+    Gives each security's value by index or field and date, and then the names that are no security's.
+    Those have their values too, as they are written. Two values for one security are refused. So is the id
+    of one security that is now another's ticker, unless a row for that other shows that the table uses ids.
+    """
+    tables: dict[tuple[str, date], dict[str, tuple[Place, _Value]]] = defaultdict(dict)
+    strangers, reused = [], []
+    for place, subject, day, name, value in rows:
+        try:
+            security = directory.security_named(name, day)
+        except AmbiguousNameError as error:
+            remarks.refuse(place, "security", error.message)
+            continue
+        if security is None:
+            strangers.append((place, security := name))
+        taker = directory.owner_of_closes(name, day) or name
+        if security == name != taker and directory.ended.get(taker, date.max) > day:
+            reused.append((place, tables[subject, day], directory.value(name, "ticker", day), name, taker))
+        first_place, first = tables[subject, day].setdefault(security, (place, value))
+        if first != value:
+            words = f"{security} has another {column} of {subject} for {day} in {first_place}."
+            remarks.refuse(place, column, f"{words} Keep one of them.")
+    for place, table, ticker, name, taker in reused:
+        if taker not in table:
+            words = f"{name} is the id of one security, and now the ticker of {taker}. Write {taker} for that"
+            remarks.refuse(place, "security", f"{words}, or {ticker} for the first.")
+    return dict(sorted(tables.items())), strangers
 
 
 class _Filing(NamedTuple):
@@ -78,7 +125,7 @@ class CloseFiler:
     """Files closes under the ticker that their security has on each date, and in its currency."""
 
     directory: Directory
-    problems: list[Problem]
+    remarks: Remarks
     unchecked: dict[str, str] = attrs.Factory(dict)
     """Each stated currency that could not be compared with a security's, by name."""
     tickers_for: dict[str, set[str]] = attrs.Factory(dict)
@@ -123,7 +170,7 @@ class CloseFiler:
         number_of = np.zeros(len(filings), np.int32)
         for each in used:
             number_of[each] = numbers.setdefault(filings[each].ticker, len(numbers))
-            if (fault := filings[each].fault) and len(self.problems) <= InputError.MOST_SHOWN:
+            if (fault := filings[each].fault) and len(self.remarks.problems) <= InputError.MOST_SHOWN:
                 self._refuse(table, (of_row == each).nonzero()[0], *fault)
         prices: dict[str, Any] = {"value": table.value, **table.details()}
         prices.pop("volume", None)
@@ -138,7 +185,7 @@ class CloseFiler:
         if (name, column) not in self._refused:
             self._refused.add((name, column))
             more = f" ({len(rows):,} rows.)" if len(rows) > 1 else ""
-            self.problems.append(Problem(Place(table.source, int(table.row[rows[0]]), column), words + more))
+            self.remarks.refuse(Place(table.source, int(table.row[rows[0]])), column, words + more)
 
     def _filing(self, name: str, stated: str | None, day: date) -> _Filing:
         directory, ticker = self.directory, name

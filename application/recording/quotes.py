@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from groundrules.domain import index_days
 from groundrules.domain.arrays import Flags, Floats, Numbers, where
-from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.errors import InputError, Place
 from groundrules.domain.events.packing import pack
 from groundrules.domain.events.recorded import PricesRecorded, RatesRecorded, TickersListed
 from groundrules.domain.market.closes import Closes, closes_event, merge_closes
@@ -22,6 +22,7 @@ from groundrules.storage import streams
 from ..calculation.inputs import Inputs
 from ..journal.entry import Entry
 from ..journal.quote_tables import QuoteTables, Window
+from .earlier_input import closes_dated
 from .remarks import CORRECT_IT, MOST_CHANGES_LISTED, Remarks, Tally
 
 _SINGLE_QUOTE = re.compile(r"(price|rate):(.+):(\d{4}-\d\d-\d\d)")
@@ -68,10 +69,8 @@ class QuoteRecorder:
             days.append(fresh.day)
         if days:
             entry.has_input_on(days[0])
-            first, last = (
-                min(days[0], was.first_priced or date.max),
-                max(days[-1], was.last_priced or date.min),
-            )
+            first = min(days[0], was.first_priced or date.max)
+            last = max(days[-1], was.last_priced or date.min)
             entry.totals = attrs.evolve(entry.totals, first_priced=first, last_priced=last)
         return tally
 
@@ -85,11 +84,7 @@ class QuoteRecorder:
             return Closes(day, np.searchsorted(pairs, list(rates)), np.array(list(rates.values())), None)
 
         for day, numbers, rates, _ in self._fresh(tables, pairs, on_record, tally, "rate"):
-            entry.add(
-                streams.of_day(day),
-                RatesRecorded(day=day, pairs=tuple(pairs[n] for n in numbers), rates=pack(rates)),
-            )
-            entry.has_input_on(day)
+            add_rates(entry, day, [pairs[number] for number in numbers], rates)
         return tally
 
     def _fresh(
@@ -127,15 +122,17 @@ class QuoteRecorder:
                 yield rows.fresh()
 
 
+def add_rates(entry: Entry, day: date, pairs: Iterable[str], rates: Floats) -> None:
+    """Add rates of one date to an entry, in place of any on record. NaN withdraws one."""
+    entry.add(streams.of_day(day), RatesRecorded(day=day, pairs=tuple(pairs), rates=pack(rates)))
+    entry.has_input_on(day)
+
+
 def _value_at(inputs: Inputs, what: str, symbol: str, day: date) -> float | None:
     """The price or rate that these inputs have for a symbol and date, if any."""
-    recorded = inputs.day(index_days.on_or_after(day))
     if what == "rate":
-        return recorded.rates.get(day, {}).get(symbol)
-    of_date = (closes for closes in recorded.closes if closes.day == day and symbol in inputs.tickers)
-    return next(
-        (p for c in of_date for p in c.prices[c.tickers == inputs.tickers.index(symbol)].tolist()), None
-    )
+        return inputs.day(index_days.on_or_after(day)).rates.get(day, {}).get(symbol)
+    return closes_dated(inputs, day).get(symbol)
 
 
 class _DayRows:
@@ -145,7 +142,7 @@ class _DayRows:
         self, day: date, window: Window, span: slice, symbols: Sequence[str], what: str, remarks: Remarks
     ) -> None:
         self._day, self._window, self._span, self._symbols, self._what = day, window, span, symbols, what
-        self._remarks, self._problems = remarks, remarks.problems
+        self._remarks = remarks
         self._numbers, self._values = window.numbers[span], window.values[span]
         self._blank = np.full(len(self._values), np.nan)
         self._details = {"volumes": self._blank} | {name: each[span] for name, each in window.details.items()}
@@ -227,11 +224,11 @@ class _DayRows:
         return _Fresh(self._day, self._numbers[self.wanted], self._values[self.wanted], details)
 
     def _to_report(self, wrong: Flags) -> list[int]:
-        return where(wrong)[: max(0, InputError.MOST_SHOWN + 1 - len(self._problems))]
+        return where(wrong)[: max(0, InputError.MOST_SHOWN + 1 - len(self._remarks.problems))]
 
     def _refuse(self, row: int, fault: str) -> None:
         words = f"{self._symbols[self._numbers[row]]} on {self._day} " + fault
-        self._problems.append(Problem(self._place(row)._replace(column=self._what), words))
+        self._remarks.refuse(self._place(row), self._what, words)
 
     def _place(self, row: int) -> Place:
         return self._window.place(self._span.start + row)

@@ -44,24 +44,21 @@ def exception_problems(
             continue
         if fact.action == "liquidity":
             yield from _raised_thresholds(entry, place, fact)
-        if fact.index is not None:
-            family = family_of(fact.index)
-            rulebook = (
-                entry.inputs.rulebook_on(family, fact.day)
-                if family in entry.inputs.launches
-                else built_in(family)
-            )
-            if rulebook is None:
-                continue
-            ids = [family, *(index.id for index in Groups(rulebook).published(family))]
-            if fact.index not in ids:
-                words = f"{family} has no index {fact.index}.{nearest(fact.index, ids)}"
-                yield Problem(place._replace(column="index"), words)
-            elif fact.action == "recap":
-                from groundrules.domain.index.membership import recap_fault
+        if fact.index is None:
+            continue
+        family, inputs = family_of(fact.index), entry.inputs
+        rulebook = inputs.rulebook_on(family, fact.day) if family in inputs.launches else built_in(family)
+        if rulebook is None:
+            continue
+        ids = [family, *(index.id for index in Groups(rulebook).published(family))]
+        if fact.index not in ids:
+            words = f"{family} has no index {fact.index}.{nearest(fact.index, ids)}"
+            yield Problem(place._replace(column="index"), words)
+        elif fact.action == "recap":
+            from groundrules.domain.index.membership import recap_fault
 
-                if fault := recap_fault(rulebook, fact):
-                    yield Problem(place._replace(column="effective" if rulebook.capping else "index"), fault)
+            if fault := recap_fault(rulebook, fact):
+                yield Problem(place._replace(column="effective" if rulebook.capping else "index"), fault)
 
 
 def _raised_thresholds(entry: Entry, place: Place, fact: RuleException) -> list[Problem]:
@@ -104,20 +101,11 @@ def identifier_problems(rows: Sequence[OtherIdentifier], directory: Directory) -
             yield Problem(row.place, fault + "Mend the row, or record a rename that gives the new one.")
 
 
-def unknown_names(
-    rows: Sequence[tuple[Place, Fact]], directory: Directory
-) -> Iterator[tuple[Place, str, str]]:
-    """Each name in these facts that is nobody's on the fact's day, with its place and any hint."""
+def unknown_names(rows: Sequence[tuple[Place, Fact]], directory: Directory) -> Iterator[tuple[Place, str]]:
+    """Each name in these facts that is nobody's on the fact's day, with its place."""
     companies = directory.companies
     for place, fact in rows:
         if fact.security not in companies or fact.COUNTERPARTY:
             for column, name in names_in(fact):
                 if directory.subject_of(fact, name) is None:
-                    yield place._replace(column=column), name, directory.hint(name)
-
-
-def unknown_security_problems(rows: Sequence[tuple[Place, Fact]], directory: Directory) -> Iterator[Problem]:
-    """A problem for each of the `unknown_names`."""
-    for place, name, hint in unknown_names(rows, directory):
-        hint = hint or nearest(name, [*directory.names, *directory.holders]) or " Record it first."
-        yield Problem(place, f"{name} is not a security on record.{hint}")
+                    yield place._replace(column=column), name

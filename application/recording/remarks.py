@@ -53,6 +53,10 @@ class Remarks:
     still_cancelled: list[str] = attrs.Factory(list)
     passed_over: list[PassedOver] = attrs.Factory(list)
 
+    def refuse(self, place: Place, column: str | None, words: str) -> None:
+        """Note a fault in one column of a row. The other rows are still looked at."""
+        self.problems.append(Problem(place._replace(column=column), words))
+
     def pass_over(self, place: Place, security: str, name: str | None, cause: str) -> None:
         """Note a row that is left out. `cause` is the words to count it under."""
         self.passed_over.append(PassedOver(security, name, cause, place.source, place.row))

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from math import log
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import attrs
 
 from groundrules.domain import index_days
-from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.errors import InputError, Place
 from groundrules.domain.event import Event
-from groundrules.domain.events.recorded import SuppliedWeights, TickersListed
+from groundrules.domain.events.recorded import TickersListed
 from groundrules.domain.facts import IDENTIFIERS, Fact, PendingAction, Redenomination, Security, Withholding
 from groundrules.domain.messages import Message, option
 from groundrules.projections.read_model import queries
@@ -21,6 +21,7 @@ from groundrules.projections.read_model.securities import own_facts
 from groundrules.storage import streams
 from ..calculation.inputs import is_in_the_closes
 from ..journal.entry import Entry
+from .in_words import change_in_words, differences, name_of
 from .remarks import CORRECT_IT, Remarks, Tally
 from .snapshots.changes import KIND_THAT_CHANGES
 
@@ -54,7 +55,7 @@ class RowRecorder:
             if old is not None and (counted_twice := self._multiplied_by_facts(old, new)):
                 fault = f"{counted_twice} Leave it as it is. If the old row was wrong by just that factor, "
                 fault += "cancel the fact, correct the row, and record the fact again."
-                self.remarks.problems.append(Problem(places[new.security]._replace(column="shares"), fault))
+                self.remarks.refuse(places[new.security], "shares", fault)
             add_security(entry, old, new, is_priced=new.security in priced)
         listed = [new for old, new in fresh if old is None]
         if listed and entry.changes_from != date.min:
@@ -156,8 +157,8 @@ class RowRecorder:
 
     def _conflict(self, place: Place, old: Event, new: Event, where: str, cure: str) -> None:
         name, was, now = next(differences(old, new))
-        words = f"{_name_of(new)} has {name} {was} {where}, not {now}. " + cure
-        self.remarks.problems.append(Problem(place._replace(column=name.split()[0]), words))
+        words = f"{name_of(new)} has {name} {was} {where}, not {now}. "
+        self.remarks.refuse(place, name.split()[0], words + cure)
 
     def _cure(self, old: Event, new: Event) -> str:
         """A vendor's refreshed list describes a security today, and a correction would backdate that."""
@@ -248,40 +249,3 @@ def note_presence_changed(entry: Entry, row: Security) -> None:
 def _only_adds_identifiers(old: Event, new: Event) -> bool:
     changed = (name in IDENTIFIERS and getattr(old, name) is None for name, _, _ in differences(old, new))
     return isinstance(old, Security) and all(changed)
-
-
-def change_in_words(old: Event, new: Event) -> str:
-    """Such as `ACME: shares from 100 to 110, name from empty to Acme.`"""
-    if isinstance(new, PendingAction):
-        now = (
-            "is still pending, with other terms"
-            if isinstance(old, PendingAction)
-            else "is no longer confirmed"
-        )
-        return f"{new.id} {now}."
-    changed = (f"{name} from {was} to {now}" for name, was, now in differences(old, new))
-    return f"{_name_of(new)}: {', '.join(changed)}."
-
-
-def differences(old: Event, new: Event) -> Iterator[tuple[str, str, str]]:
-    """Each field that differs, with its old and new values as text."""
-    was, now = _fields(old), _fields(new)
-    for name in {**now, **was}:
-        if was.get(name) != now.get(name):
-            yield name, _as_text(was.get(name)), _as_text(now.get(name))
-
-
-def _fields(event: Event) -> dict[str, Any]:
-    if isinstance(event, SuppliedWeights):
-        return {f"weight of {security}": weight for security, weight in event.weights}
-    return {"kind": event.kind, **attrs.asdict(event, recurse=False)}
-
-
-def _as_text(value: object) -> str:
-    if isinstance(value, tuple):
-        return ";".join(value) or "none"
-    return "empty" if value in (None, "") else str(value)
-
-
-def _name_of(row: Event) -> str:
-    return str(next(getattr(row, name) for name in ("id", "security", "country") if hasattr(row, name)))

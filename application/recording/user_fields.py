@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
@@ -12,14 +11,13 @@ from groundrules.domain.rulebook.measures import is_field
 from groundrules.domain.wording import figure, listed
 from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.as_known import STANDS
-from groundrules.projections.read_model.directory import AmbiguousNameError, Directory
+from groundrules.projections.read_model.directory import Directory
 from ..journal.batch import FieldValue
 from ..journal.entry import Entry
+from .names import by_security, plain
 from .remarks import CORRECT_IT, Remarks, Tally
 
 _Value = float | str | None
-_Rows = dict[str, tuple[Place, _Value]]
-"""The rows of one field and date, by security."""
 
 
 def record_fields(
@@ -33,12 +31,12 @@ def record_fields(
     """Add the values that are not on record to the entry. One that differs is refused unless `correcting`."""
     tally = Tally()
     remarks.problems += _name_problems(entry, rows)
-    for (field, effective), given in sorted(_by_field_and_date(rows, directory, remarks).items()):
-        on_record = {
-            security: value
-            for part in parts_on_record(entry, field, effective)
-            for security, value in part.values
-        }
+    stated = ((place, row.field, row.effective, row.security, _as_stored(row.value)) for place, row in rows)
+    tables, strangers = by_security(stated, "value", directory, remarks)
+    if names := sorted({name for _, name in strangers}):
+        remarks.warnings.append(f"Fields are kept for securities that are not on record: {listed(names)}.")
+    for (field, effective), given in tables.items():
+        on_record = dict(pair for part in parts_on_record(entry, field, effective) for pair in part.values)
         fresh = {}
         for security, (place, value) in given.items():
             if security not in on_record:
@@ -52,10 +50,8 @@ def record_fields(
                     f"{security} on {effective}: {field} from {_shown(old)} to {_shown(value)}."
                 )
             else:
-                words = (
-                    f"{security} has {field} {_shown(old)} on record for {effective}, not {_shown(value)}. "
-                )
-                remarks.problems.append(Problem(place._replace(column="value"), words + CORRECT_IT))
+                words = f"{security} has {field} {_shown(old)} on record for {effective}"
+                remarks.refuse(place, "value", f"{words}, not {_shown(value)}. " + CORRECT_IT)
             fresh[security] = value
         if fresh:
             values, part = tuple(sorted(fresh.items())), 1
@@ -81,46 +77,19 @@ def _name_problems(entry: Entry, rows: Sequence[tuple[Place, FieldValue]]) -> It
     # Every id of a part is `field:NAME:DATE#PART`, and ";" is the character after ":".
     ids = entry.known.query(f"select id from facts where id > 'field:' and id < 'field;' and {STANDS}")
     on_record = {name.removeprefix("field:").rpartition(":")[0] for (name,) in ids}
-    spellings = {_bare(name): name for name in sorted(on_record)}
+    spellings = {plain(name): name for name in sorted(on_record)}
     for name, place in reversed(places.items()):
         if not is_field(name):
             fault = f"{name} is a measure that groundrules works out itself. "
             yield Problem(place, fault + "No rulebook would read these values, so give them another name.")
-        elif name not in on_record and (other := spellings.setdefault(_bare(name), name)) != name:
+        elif name not in on_record and (other := spellings.setdefault(plain(name), name)) != name:
             fault = f"{name} would be a new field beside {other}. Spell it the same, or choose another name."
             yield Problem(place, fault)
 
 
-def _bare(name: str) -> str:
-    return "".join(filter(str.isalnum, name.casefold()))
-
-
-def _by_field_and_date(
-    rows: Sequence[tuple[Place, FieldValue]], directory: Directory, remarks: Remarks
-) -> dict[tuple[str, date], _Rows]:
-    tables: dict[tuple[str, date], _Rows] = defaultdict(dict)
-    strangers = set()
-    for place, row in rows:
-        try:
-            security = directory.security_named(row.security, row.effective)
-        except AmbiguousNameError as error:
-            remarks.problems.append(Problem(place._replace(column="security"), error.message))
-            continue
-        if security is None:
-            strangers.add(security := row.security)
-        # Adding zero turns an integer into a float, and -0.0 into 0.0.
-        value = row.value + 0.0 if isinstance(row.value, int | float) else row.value
-        first_place, first = tables[row.field, row.effective].setdefault(security, (place, value))
-        if first != value:
-            words = (
-                f"{security} has another {row.field} for {row.effective} in {first_place}. Keep one of them."
-            )
-            remarks.problems.append(Problem(place._replace(column="value"), words))
-    if strangers:
-        remarks.warnings.append(
-            f"Fields are kept for securities that are not on record: {listed(sorted(strangers))}."
-        )
-    return tables
+def _as_stored(value: _Value) -> _Value:
+    """Adding zero turns an integer into a float, and -0.0 into 0.0."""
+    return value + 0.0 if isinstance(value, int | float) else value
 
 
 def _shown(value: _Value) -> str:

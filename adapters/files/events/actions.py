@@ -75,7 +75,7 @@ def _terms(table: Table, name: str) -> dict[int, dict[str, Any]]:
     found: dict[int, Ratio | float | None]
     if isinstance(column := table.columns[position], Coded):
         parse = unless_blank(partial(parse_ratio_or_number, mark=table.mark))
-        terms = Coded(table.parse(column, label, parse, ignoring(label))[0], column.codes)
+        terms = table.parse(column, label, parse, ignoring(label))
         is_split = terms.matching(lambda value: value not in (None, 0, 1, (0, 0), (1, 1)))
         found = {row: terms.at(row) for row in np.flatnonzero(is_split).tolist()}
     else:

@@ -33,7 +33,7 @@ def facts_by_column(rows: Rows) -> tuple[list[tuple[Place, Fact]], Mask]:
         if mask.any() and not mask.all():
             shapes = np.unique(shapes * 2 + mask, return_inverse=True)[1]
     for shape in np.flatnonzero(np.bincount(shapes) >= _FEWEST_BY_COLUMN).tolist():
-        indices = np.flatnonzero((shapes == shape) & rows.sound)
+        indices = np.flatnonzero((shapes == shape) & rows.table.sound)
         names = [name for name, mask in stated.items() if mask[indices[:1]].any()]
         if "kind" in names:
             made = _group(rows, indices, [name for name in names if name != "kind"])

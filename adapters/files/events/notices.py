@@ -108,9 +108,7 @@ def settle_statuses(rows: Rows) -> bool:
         cells = Coded.of(
             "" if cell is None else cell for cell in table.coded(name).cleared(~is_status).tolist()
         )
-        values, wrong = table.parse(cells, table.label(name), unless_blank(parse_status))
-        rows.sound &= True if wrong is None else ~wrong
-        found.append(Coded(values, cells.codes).tolist())
+        found.append(table.parse(cells, table.label(name), unless_blank(parse_status)).tolist())
     rows.columns.pop("function", None)
     rows.clear("status", ~is_field)
     statuses = Coded.of(

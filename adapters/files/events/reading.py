@@ -68,14 +68,14 @@ def read_events(table: Table, batch: Batch) -> Facts:
 def _facts(rows: Rows, contradictions: dict[int, Contradiction]) -> Facts:
     table = rows.table
     for index, number in enumerate(table.rows.tolist() if contradictions else ()):
-        if number in contradictions and rows.sound[index]:
+        if number in contradictions and table.sound[index]:
             column, words = contradictions[number]
             label, cell = table.label(column), table.coded(column).at(index)
             if column in ("type", "basis", "unit", "kind") and cell != "":
                 dropping = option(drop={label: as_text(cell)})
                 words += or_use(dropping, when="to leave such rows out, and record them apart")
             table.report.add(Problem(table.place(index, label), words), kind="contradiction")
-            rows.sound[index] = False
+            table.sound[index] = False
     facts, done = facts_by_column(rows)
     facts += made_from(table, rows.each(~done), make_fact)
     if done.any():
@@ -140,10 +140,10 @@ def _fill_security(rows: Rows) -> None:
 def _drop_fillers(rows: Rows) -> None:
     """A split's factor of 0 or 1 stands for no event."""
     for name in filter(rows.columns.__contains__, ("ratio", "value")):
-        fillers = rows[name].matching(lambda value: value in (0, 1)) & rows.sound
+        fillers = rows[name].matching(lambda value: value in (0, 1)) & rows.table.sound
         if name == "ratio":
             rows.clear(name, fillers & ~rows_whose_kind_has(rows, "new"))
         fillers &= rows["kind"].holding({"split"})
         words = f"left out, with 0 or 1 under {rows.table.label(name)}"
         rows.table.report.count(int(fillers.sum()), "row", words)
-        rows.sound &= ~fillers
+        rows.table.sound &= ~fillers

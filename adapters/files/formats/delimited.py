@@ -87,8 +87,7 @@ def _rows(stream: IO[bytes], source: str, delimiter: str) -> Iterator[Row]:
     except csv.Error as error:
         place = Place(source, number + 1)
         if "limit" in str(error):
-            most = f"{limits.FIELD_CHARACTERS:,} characters"
-            refuse(place, f"a field is past the limit of {most}. Look for a quote that is never closed.")
+            refuse(place, f"{limits.FIELD_TOO_LONG} Look for a quote that is never closed.")
         refuse(place, 'a quote (") is not closed, or has text after it. Within quotes, write a quote as "".')
 
 

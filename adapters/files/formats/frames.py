@@ -144,8 +144,7 @@ def _coded(series: Any, source: str) -> Coded:
             # It matters only if the column is read, and then it is refused for what it is.
             cell = f"#{type(value).__name__}!"
         if isinstance(cell, str) and len(cell) > limits.FIELD_CHARACTERS:
-            most = f"{limits.FIELD_CHARACTERS:,} characters"
-            refuse(Place(source, None, clipped(str(series.name))), f"a value is past the limit of {most}.")
+            refuse(Place(source, None, clipped(str(series.name))), limits.FIELD_TOO_LONG)
         cells.append("" if cell != cell else cell)
     return Coded(cells, codes.astype(np.int32))
 

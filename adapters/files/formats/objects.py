@@ -57,7 +57,7 @@ def object_grid(objects: Iterable[Any], source: str, saved_as: str = "") -> Grid
                 if row[positions[name]] not in ("", cell):
                     raise CellError("the row has this key twice, in two spellings. Keep one.")
                 if type(cell) is str and len(cell) > limits.FIELD_CHARACTERS:
-                    raise CellError(f"it is past the limit of {limits.FIELD_CHARACTERS:,} characters.")
+                    raise CellError(limits.FIELD_TOO_LONG)
                 row[positions[name]] = cell
             except CellError as error:
                 problems.append(Problem(Place(source, number, clipped(str(name))), error.message))

@@ -81,8 +81,7 @@ def sheet_grid(
         width = max(width, len(row))
         check_sheet_size(place, number, width if row else 1)
         if any(isinstance(cell, str) and len(cell) > limits.FIELD_CHARACTERS for cell in row):
-            most = f"{limits.FIELD_CHARACTERS:,} characters"
-            refuse(place._replace(row=number), f"a cell is past the limit of {most}.")
+            refuse(place._replace(row=number), limits.FIELD_TOO_LONG)
         if row:
             kept += [*([] for _ in range(number - 1 - len(kept))), row]
     margin = min((next(at for at, cell in enumerate(row) if cell != "") for row in kept if row), default=0)

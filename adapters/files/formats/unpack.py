@@ -91,8 +91,7 @@ def open_unpacked(path: Path, place: Place, stack: ExitStack) -> IO[bytes]:
     stream: IO[bytes] = stack.enter_context(path.open("rb"))
     if not stat.S_ISREG(path.stat().st_mode):
         stream = copied(stream, place, None, stack)
-    size = size_of(stream)
-    check_unpacked(place, size, None, limits.FILE_BYTES)
+    check_unpacked(place, size_of(stream), None, limits.FILE_BYTES)
     if peek(stream, 2) == b"\x1f\x8b":
         import gzip
 

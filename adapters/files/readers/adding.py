@@ -13,7 +13,7 @@ from ..events.actions import Facts, as_declared, read_actions
 from ..events.notices import has_split_factors, pending_odd_split, unread_actions
 from ..events.reading import read_events
 from ..tables.fields import read_fields
-from ..tables.quotes import read_quotes, settle_quotes, stated_quotes
+from ..tables.quotes import read_quotes, stated_quotes
 from ..tables.records import read_weights, read_withholding
 from ..tables.securities import read_securities
 from ..tables.snapshots import read_snapshots
@@ -51,11 +51,7 @@ def add_table(batch: Batch, found: Found) -> str:
 
 def _add_events(batch: Batch, table: Table) -> str:
     earlier_notices = len(batch.notices)
-    if table.header.table == "actions":
-        settle_quotes(table)
-        facts = read_actions(table)
-    else:
-        facts = read_events(table, batch)
+    facts = read_actions(table) if table.header.table == "actions" else read_events(table, batch)
     table.report.raise_faults()
     notices = len(batch.notices) - earlier_notices
     if table.grid.quirks.restated_dividends:
@@ -85,7 +81,6 @@ def _add_quotes(batch: Batch, found: Found) -> str:
     is_prices, report = found.header.table == "prices", found.report
     count, symbols, days, facts = 0, set[str](), list[int](), Facts()
     for table in found.chunks():
-        settle_quotes(table)
         quotes, groups = read_quotes(table)
         facts += read_actions(table)
         if report.is_cut_off:

@@ -12,13 +12,15 @@ from groundrules.domain.facts.fields import FIELDS, LARGEST_NUMBER, SMALLEST_NUM
 from groundrules.domain.messages import option
 from ..flags import FLAG_OF
 from ..formats.grid import Floats, Mask
-from ..values.cells import Cell, clipped, or_use
+from ..hints import or_use
+from ..values.cells import Cell, clipped
 from .parsers import ignoring, number_parser
 from .table import Table
 
 _Parsed = TypeVar("_Parsed")
 Codes = NDArray[np.int32]
 NOTHING = -1
+"""The code of a row that has no value."""
 
 
 def numbers_at(table: Table, position: int, name: str) -> NDArray[np.float64]:
@@ -31,7 +33,7 @@ def numbers_at(table: Table, position: int, name: str) -> NDArray[np.float64]:
         if column.words is not None:
             table.parse(column.words, label, parse, offer)
     else:
-        values = np.array(table.parse(column, label, parse, offer)[0], dtype=np.float64)[column.codes]
+        values = np.array(table.parse(column, label, parse, offer).cells, dtype=np.float64)[column.codes]
     if table.grid.quirks.midpoints and name == "price":
         table.report.count(int((values < 0).sum()), "close", "marked as the midpoint of bid and ask")
         values = np.where(values == 0, np.nan, np.abs(values))
@@ -42,14 +44,14 @@ def numbers_at(table: Table, position: int, name: str) -> NDArray[np.float64]:
         if is_needed and table.skips_incomplete and (zeros := values == 0).any():
             table.report.count(int(zeros.sum()), name, "of 0 taken as blank")
             values, wrong = np.where(zeros, np.nan, values), wrong & ~zeros
+        if is_needed and (values == 0).any():
+            offer = or_use(option(skip_incomplete=True))
 
         def message(index: int) -> str:
             fault = value_fault(FIELDS["price"], float(values[index]), zero_allowed=not is_needed)
-            return f"{fault} Leave the cell empty if there is none."
+            return f"{fault} Leave the cell empty if there is none." + offer
 
-        if is_needed and (values == 0).any():
-            offer = or_use(option(skip_incomplete=True))
-        table.refuse_rows(wrong if is_needed else wrong & (values != 0), label, message, offer)
+        table.refuse_rows(wrong if is_needed else wrong & (values != 0), label, message)
     return values
 
 
@@ -61,13 +63,11 @@ def keys(
     needed: Mask | None,
 ) -> tuple[list[_Parsed], Codes]:
     """A column's distinct values, and each row's place among them. The `needed` rows must have one."""
-    column, label = table.coded(name), table.label(name)
-    parsed, wrong = table.parse(column, label, parser, ignoring(label) if needed is None else "")
-    if default is not None and None in parsed:
-        filled = int(np.array([value is None for value in parsed])[column.codes].sum())
-        table.report.count(filled, "row", f"with no {name}: taken as {clipped(str(default))}")
-        table.report.used.add(name)
-        parsed = [default if value is None else value for value in parsed]
+    label = table.label(name)
+    column = table.filled(
+        table.values(name, parser, ignoring(label) if needed is None else ""), name, default
+    )
+    parsed = column.cells
     distinct = dict.fromkeys(each for each in parsed if each is not None)
     places = {value: at for at, value in enumerate(distinct)}
     codes = column.codes
@@ -75,14 +75,9 @@ def keys(
         new = np.array([NOTHING if each is None else places[each] for each in parsed], np.int32)
         codes = new.take(codes) if len(new) > 1 else np.full(len(codes), new[0])
     if needed is not None and None in parsed and not table.skips_incomplete:
-        lacking = (codes == NOTHING) & needed
         fills = [option(**{name: ...})] if name in FLAG_OF else []
-        table.refuse_rows(
-            lacking if wrong is None else lacking & ~wrong,
-            label,
-            lambda _: f"the {name} is missing. Fill it in.",
-            or_use(*fills, option(skip_incomplete=True)),
-        )
+        words = f"the {name} is missing. Fill it in." + or_use(*fills, option(skip_incomplete=True))
+        table.refuse_rows((codes == NOTHING) & needed & table.sound, label, words)
     return list(places), codes
 
 

@@ -26,7 +26,7 @@ def read_fields(table: Table) -> list[tuple[Place, FieldValue]]:
     """Each value of each field. A blank is kept, since it ends a field."""
     header = table.header
     positions = list(header.wide) or [header.positions["value"]]
-    rows = Rows(table, unparsed=("value",), more_numbers=positions)
+    rows = Rows(table, unparsed=("value",))
     rows.fill("effective", table.flag_date(), "date")
     rows.fill("security", table.flag("security", parse_id))
 
@@ -64,7 +64,7 @@ def _values(table: Table, position: int, fields: Coded) -> Coded:
         return number + 0.0
 
     label = clipped(table.header.labels[position])
-    values = Coded(table.parse(column, label, parse)[0], column.codes)
+    values = table.parse(column, label, parse)
     is_nothing = column.matching(lambda cell: is_blank(cell) or as_text(cell).lower() == "nan")
     is_numeric = values.matching(lambda value: isinstance(value, float))
     # A percentage is a fraction, so 80% among scores of 40 to 90 would count as the lowest.
@@ -75,5 +75,5 @@ def _values(table: Table, position: int, fields: Coded) -> Coded:
         "numbers above 1. Write them all in one way."
     )
     is_mixed = is_percentage & np.isin(fields.codes, fields.codes[is_above_one & ~is_percentage])
-    table.refuse_rows(is_mixed, label, lambda _: words)
+    table.refuse_rows(is_mixed, label, words)
     return values.cleared(is_nothing & np.isin(fields.codes, fields.codes[is_numeric]))

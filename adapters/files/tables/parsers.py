@@ -13,7 +13,7 @@ from groundrules.domain.facts import KINDS, UNIVERSES
 from groundrules.domain.facts.fields import FIELDS, value_fault
 from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import CONTROL_CHARACTERS
-from ..column_names import KEYS, KIND_BY_KEY
+from ..column_names import FORMS, KEYS, KIND_BY_KEY
 from ..formats.grid import Coded
 from ..headers.header import is_percent_label
 from ..hints import or_use
@@ -34,21 +34,6 @@ from ..values.ratios import parse_ratio_or_number
 from ..values.units import scaled
 from .table import Table
 
-_FORMS_OF_OTHERS = {
-    "date": ("date", "payment_date", "record_date"),
-    "id": ("field",),
-    "text": ("type", "basis", "unit", "function"),
-    "fraction": ("capping",),
-    "number": (
-        *("gross_amount", "net_amount", "per", "value", "ratio"),
-        *("market_cap", "market_value", "weight", "rate", "level", "total_return", "net_return"),
-    ),
-    "kind": ("kind",),
-}
-FORMS = {name: field.form for name, field in FIELDS.items()} | {
-    name: form for form, names in _FORMS_OF_OTHERS.items() for name in names
-}
-"""The form of each column's values. Most columns are fields of a fact or a security, and have its form."""
 _COUNTS = ("volume", "market_cap", "market_value")
 """Columns whose values may end in K, M or B. Elsewhere that rounding would be too coarse."""
 _MISLEADING_KINDS = (

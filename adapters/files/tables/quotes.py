@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
-from functools import partial
 
 import attrs
 import numpy as np
@@ -16,51 +15,25 @@ from groundrules.domain.errors import Place, Problem
 from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import counted
 from ..formats.grid import Coded, Mask
-from ..values.cells import (
-    Cell,
-    CellError,
-    as_text,
-    clipped,
-    is_blank,
-    key_of,
-    or_use,
-    refuse,
-    shown,
-    shown_list,
-)
+from ..hints import hint, or_use
+from ..values.cells import Cell, CellError, as_text, clipped, is_blank, key_of, refuse, shown, shown_list
 from ..values.codes import is_currency, pair_in, parse_currency, parse_pair
 from ..values.numbers import currency_of, sign_of
 from ..values.units import scaled
 from .arrays import NOTHING, Codes, keys, numbers_at, ordinals
 from .evidence import with_evidence
-from .parsers import parse_id, warn_of_numeric_ids
+from .parsers import parse_id, unless_blank, warn_of_numeric_ids
 from .repeats import rows_of, without_repeats
 from .table import Table
 
 _ECB_COLUMNS = (["USD", "JPY", "BGN"], ["USD", "JPY", "CZK", "DKK"])
+"""How the ECB's table of reference rates starts, with the Bulgarian lev and without. It names no base."""
 _WORDS_FOR_A_SOUND_RATE = (
-    "spot",
-    "mid",
-    "close",
-    "closing",
-    "fixing",
-    "reference",
-    "official",
-    "final",
-    "confirmed",
-    "new",
-    "ok",
+    *("spot", "mid", "close", "closing", "fixing", "reference", "official"),
+    *("final", "confirmed", "new", "ok"),
 )
-_NUMBERS = ("price", "rate", "volume", "dividend", "special_dividend", "split")
 Groups = tuple[list[str], Codes]
 """The currencies of closes, or the fixings of rates, and each row's place among them."""
-
-
-def settle_quotes(table: Table) -> None:
-    """Fix the order of day and month, and the decimal mark, for a table of prices, rates or actions."""
-    positions = table.header.positions
-    numeric = [at for name, at in positions.items() if name in _NUMBERS]
-    table.settle([at for name, at in positions.items() if name == "date"], [*numeric, *table.header.wide])
 
 
 def read_quotes(table: Table) -> tuple[Quotes, Groups]:
@@ -101,9 +74,7 @@ def _fixing(cell: Cell) -> str | None:
 
 def _pairs(table: Table, needed: Mask) -> tuple[list[str], Codes]:
     if table.has("pair") and not (table.has("base") and table.has("quote")):
-        return keys(
-            table, "pair", lambda cell: None if is_blank(cell) else parse_pair(as_text(cell)), None, needed
-        )
+        return keys(table, "pair", unless_blank(lambda cell: parse_pair(as_text(cell))), None, needed)
     bases, base = keys(table, "base", _currency, table.flag("base", parse_currency), needed)
     quotes, quote = keys(table, "quote", _currency, table.flag("quote", parse_currency), needed)
     codes = np.where((base == NOTHING) | (quote == NOTHING), NOTHING, base * len(quotes) + quote)
@@ -133,7 +104,7 @@ def _for_one_unit(table: Table, rates: NDArray[np.float64]) -> NDArray[np.float6
     if not table.has("per"):
         return rates
     units = numbers_at(table, table.header.positions["per"], "per")
-    table.refuse_rows(units == 0, table.label("per"), lambda _: "a rate cannot be for 0 units. Mend it.")
+    table.refuse_rows(units == 0, table.label("per"), "a rate cannot be for 0 units. Mend it.")
     rates = rates.copy()
     for row in np.flatnonzero((units > 0) & (units != 1) & ~np.isnan(rates)).tolist():
         rates[row] = scaled(float(rates[row]), 1 / Decimal(repr(float(units[row]))))
@@ -148,11 +119,7 @@ def _check_are_spot_rates(table: Table) -> None:
             if not is_blank(cell) and key_of(cell) not in _WORDS_FOR_A_SOUND_RATE:
                 words = f"{shown(cell)} is not known to mark a final spot rate. Remove the row."
                 offer = or_use(option(drop={label: as_text(cell)}), option(ignore=[label]))
-                table.refuse_rows(column.holding({as_text(cell)}), label, partial(_same_words, words), offer)
-
-
-def _same_words(words: str, _: int) -> str:
-    return words
+                table.refuse_rows(column.holding({as_text(cell)}), label, words + offer)
 
 
 def _with_signs(table: Table, position: int, currencies: Groups) -> Groups:
@@ -190,10 +157,9 @@ def _wide(table: Table) -> tuple[Quotes, Groups]:
     name_of = parse_id if is_prices else _pair_namer(table)
     table.report.note(f"a column for each {'security' if is_prices else 'currency'}")
     codes, columns, group_columns = [], [], []
-    names, no_group = (
-        ([], np.full(len(table), NOTHING, np.int32))
-        if is_prices
-        else keys(table, "fixing", _fixing, table.flag("fixing", _fixing), None)
+    # Closes are grouped by currency, which their own signs may state. Rates are grouped by fixing.
+    names, no_group = keys(
+        table, "fixing", _fixing, None if is_prices else table.flag("fixing", _fixing), None
     )
     for position, label in header.wide.items():
         try:
@@ -214,6 +180,7 @@ def _wide(table: Table) -> tuple[Quotes, Groups]:
 
 
 def _pair_namer(table: Table) -> Callable[[Cell], str | None]:
+    """What turns a wide table's labels into pairs. A lone currency needs a base or a quote beside it."""
     labels = list(table.header.wide.values())
     base, quote = table.flag("base", parse_currency), table.flag("quote", parse_currency)
     place, pairs = Place(table.grid.source), [pair_in(label) for label in labels]
@@ -235,13 +202,10 @@ def _pair_namer(table: Table) -> Callable[[Cell], str | None]:
         table.report.note("base EUR, as this is the ECB's table")
     else:
         message = Message(
-            "it has a column for each currency, but no base. Use ",
-            option(base=...),
-            " if one unit of a currency buys each rate, ",
-            option(quote=...),
-            " if each rate is counted in it, or ",
-            option(table="prices"),
-            " if these are tickers.",
+            "it has a column for each currency, but no base.",
+            hint(" If one unit of a currency buys each rate, use ", option(base=...)),
+            hint(" If each rate is counted in it, use ", option(quote=...)),
+            hint(" If these are tickers, use ", option(table="prices")),
         )
         refuse(place, message)
     table.report.used.update(() if all(pairs) else ("base", "quote"))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from functools import partial
+from itertools import product
 from operator import itemgetter
 from typing import Any, TypeVar
 
@@ -17,11 +18,12 @@ from groundrules.domain.facts.fields import build, fields_of
 from groundrules.domain.messages import option
 from groundrules.domain.wording import counted
 from .. import limits
+from ..column_names import FORMS, NUMBER_FORMS
 from ..formats.grid import Coded, Mask
 from ..hints import or_use
-from ..values.cells import CellError, as_text, clipped, shown, shown_list
+from ..values.cells import CellError, as_text, shown, shown_list
 from ..values.identifiers import exchange_code, parse_identifier
-from .parsers import FORMS, ignoring, parser_for, warn_of_numeric_ids
+from .parsers import ignoring, parser_for, warn_of_numeric_ids
 from .repeats import refuse_clashes
 from .table import Table
 
@@ -40,42 +42,29 @@ class IncompleteRowError(InputError):
 class Rows:
     """A table's columns, each distinct cell parsed once."""
 
-    def __init__(
-        self, table: Table, unparsed: Collection[str] = (), more_numbers: Iterable[int] = ()
-    ) -> None:
-        """The caller parses the `unparsed` columns. `more_numbers` also bear on the decimal mark."""
+    def __init__(self, table: Table, unparsed: Collection[str] = ()) -> None:
+        """The caller parses the `unparsed` columns."""
         self.table = table
-        positions = {name: at for name, at in table.header.positions.items() if name not in unparsed}
-        forms = {at: FORMS[name] for name, at in positions.items()}
-        numbers = [at for at, form in forms.items() if form in ("number", "whole", "fraction")]
-        dates = [at for at, form in forms.items() if form == "date"]
-        table.settle(dates, [*numbers, *more_numbers])
         warn_of_numeric_ids(table)
         if rounded := [cell for cell in table.coded("shares").cells if _ROUNDED.fullmatch(as_text(cell))]:
             table.report.warn(f"shares such as {shown(rounded[0])} may have been rounded by a spreadsheet.")
-        self.columns: dict[str, Coded] = {}
-        self.sound = np.ones(len(table), dtype=np.bool_)
-        """The rows whose cells could all be read."""
-        for name in positions:
-            column = table.coded(name)
-            values, wrong = table.parse(column, table.label(name), parser_for(table, name))
-            self.columns[name] = Coded(values, column.codes)
-            if wrong is not None:
-                self.sound &= ~wrong
-        self._drop_words_for_nothing(numbers + dates)
+        names = (name for name in table.header.positions if name not in unparsed)
+        self.columns = {name: table.values(name, parser_for(table, name)) for name in names}
+        self._drop_words_for_nothing()
 
-    def _drop_words_for_nothing(self, typed: list[int]) -> None:
+    def _drop_words_for_nothing(self) -> None:
         """A table that writes NA for a number it lacks does the same for a company, which is then no id."""
-        table, positions = self.table, self.table.header.positions
-        names = [name for name in self.columns if positions[name] not in typed and name != "security"]
-        for word in _WORDS_FOR_NOTHING:
-            if any(word in table.coded(name).cells for name, at in positions.items() if at in typed):
-                for name in names:
-                    is_namibia = name == "country" and table.header.table != "events"
-                    if word in self.columns[name].cells and not is_namibia:
-                        rows = table.coded(name).holding({word})
-                        own = table.coded("security").holding({word} if name == "company" else ())
-                        self.clear(name, rows & ~own)
+        table = self.table
+        typed = [name for name in self.columns if FORMS[name] in (*NUMBER_FORMS, "date")]
+        words = [
+            word for word in _WORDS_FOR_NOTHING if any(word in table.coded(name).cells for name in typed)
+        ]
+        # Outside a table of events, the country NA is Namibia.
+        spared = (*typed, "security", *(() if table.header.table == "events" else ("country",)))
+        for word, name in product(words, self.columns.keys() - spared):
+            if word in self[name].cells:
+                own = table.coded("security").holding({word} if name == "company" else ())
+                self.clear(name, table.coded(name).holding({word}) & ~own)
 
     def __getitem__(self, name: str) -> Coded:
         """A column's values. One that the table lacks is blank."""
@@ -88,10 +77,7 @@ class Rows:
     def fill(self, name: str, default: Any, option: str | None = None) -> None:
         """Put an option's value in a column's blanks, and count them."""
         if default is not None:
-            if count := int((~self[name].stated() & self.sound).sum()):
-                self.table.report.count(count, "row", f"with no {name}: taken as {clipped(str(default))}")
-                self.table.report.used.add(option or name)
-            self.columns[name] = self[name].mapped(lambda value: default if value is None else value)
+            self.columns[name] = self.table.filled(self[name], name, default, option)
 
     def check_identifiers(self) -> None:
         """Put each identifier in its one spelling. A wrong check digit is refused.
@@ -102,12 +88,12 @@ class Rows:
         table, positions = self.table, self.table.header.positions
         for name in filter(table.has, IDENTIFIERS):
             given, label = self[name], table.label(name)
-            outcomes = given.mapped(partial(_checked_identifier, name))
+            outcomes = given.mapped(partial(_checked_identifier, name, label))
             self.columns[name] = outcomes.mapped(itemgetter(0))
             wrong = given.stated() & ~self[name].stated()
             if name != "exchange" and positions[name] != positions.get("security"):
-                table.refuse_rows(wrong, label, outcomes.mapped(itemgetter(1)).at, ignoring(label))
-                self.sound &= ~wrong
+                table.refuse_rows(wrong, label, outcomes.mapped(itemgetter(1)).at)
+                table.sound &= ~wrong
             elif wrong.any():
                 why = (
                     "name no exchange that is known here" if name == "exchange" else "fail their check digit"
@@ -115,9 +101,9 @@ class Rows:
                 examples = shown_list(list(dict.fromkeys(given.tolist(wrong))))
                 table.report.warn(f"some values under {label} {why}, so {name} was left empty: {examples}.")
 
-    def each(self, which: Mask | None = None) -> Iterator[tuple[Place, Values]]:
+    def each(self, which: Mask | bool = True) -> Iterator[tuple[Place, Values]]:
         """The stated values of each sound row."""
-        indices = np.flatnonzero(self.sound if which is None else self.sound & which)
+        indices = np.flatnonzero(self.table.sound & which)
         names, source = list(self.columns), self.table.grid.source
         columns = [column.tolist(indices) for column in self.columns.values()]
         for number, *cells in zip(self.table.rows[indices].tolist(), *columns, strict=True):
@@ -126,12 +112,12 @@ class Rows:
                 yield Place(source, number), values
 
 
-def _checked_identifier(name: str, text: str | None) -> tuple[str | None, str]:
+def _checked_identifier(name: str, label: str, text: str | None) -> tuple[str | None, str]:
     """An identifier in its one spelling, or else None and what is wrong with it."""
     try:
         return text and (exchange_code(text) if name == "exchange" else parse_identifier(name, text)), ""
     except CellError as error:
-        return None, error.message + " Mend it."
+        return None, error.message + " Mend it." + ignoring(label)
 
 
 def built(cls: type[_Event], values: Values, place: Place) -> _Event:

@@ -71,7 +71,7 @@ def read_securities(table: Table, batch: Batch) -> int:
         ]
     else:
         batch.securities += found
-        batch.security_columns.update(dict.fromkeys((each.security for _, each in found), columns))
+        batch.security_columns.update(dict.fromkeys(found, columns))
         _count_defaults(rows, [each for _, each in found])
     return len(found)
 

@@ -112,7 +112,7 @@ def _other_instruments(table: Table) -> Iterator[_Dated]:
     for index, number in enumerate(others.rows.tolist()):
         day, ticker, close = stated_day, "", 0.0
         with suppress(CellError):
-            day = others.parse_day(days.at(index)) or stated_day
+            day = table.parse_day(days.at(index)) or stated_day
             ticker = parse_id(ids.at(index)) or ""
             if price_at is not None and not is_blank(cell := others.columns[price_at].at(index)):
                 close = parse_number(cell, table.mark) * float(table.header.unit_at(price_at).factor)

@@ -14,7 +14,7 @@ import numpy as np
 from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.messages import Message, option
 from .. import limits
-from ..column_names import EVIDENCE_COLUMNS
+from ..column_names import EVIDENCE_COLUMNS, FORMS, NUMBER_FORMS
 from ..formats.grid import OVERFLOW, Coded, Column, Grid, Mask, Request
 from ..headers.header import Header
 from ..options import ReadOptions, option_name
@@ -80,6 +80,7 @@ class Found(NamedTuple):
             start += len(table)
             table.keep_data_rows(is_last=following is None)
             table.check_nameless(nameless)
+            table.settle()
             yield table
 
     def whole(self) -> Table:
@@ -128,6 +129,8 @@ class Table:
         indices = np.arange(start, start + len(next(iter(columns.values()))), dtype=np.int32)
         self.rows = np.asarray(self.grid.number_of(indices), np.int32)
         """Each row's number in the file."""
+        self.sound = np.ones(len(indices), np.bool_)
+        """The rows in which no fault has been found, and which are still to be read."""
         self.mark = "."
         self.other_instruments: Table | None = None
         """The rows that the layout says are no ordinary shares, which were taken out of this table."""
@@ -190,7 +193,7 @@ class Table:
         """Leave out all other rows."""
         if not rows.all():
             self.columns = {position: column.only(rows) for position, column in self.columns.items()}
-            self.rows = self.rows[rows]
+            self.rows, self.sound = self.rows[rows], self.sound[rows]
 
     def coded_at(self, position: int) -> Coded:
         """The column at this position, which was not read as numbers in bulk."""
@@ -201,7 +204,7 @@ class Table:
     def unreported(self) -> Table:
         """The same rows, with a report that is thrown away."""
         twin = copy(self)
-        twin.report = Report(self.grid.source)
+        twin.report, twin.sound = Report(self.grid.source), self.sound.copy()
         twin.report.order = self.report.order
         return twin
 
@@ -230,23 +233,20 @@ class Table:
         """Where the row at this index is in the file."""
         return Place(self.grid.source, int(self.rows[index]), label)
 
-    def refuse_rows(
-        self, rows: Mask, label: str | None, message: Callable[[int], str], offer: str = ""
-    ) -> None:
-        """Report a fault on these rows, with the words for each by its index."""
+    def refuse_rows(self, rows: Mask, label: str | None, message: str | Callable[[int], str]) -> None:
+        """Report a fault on these rows. A function gives the words for each by its index."""
         found = np.flatnonzero(rows)
         for turn, index in enumerate(found[:_ROWS_NAMED].tolist(), 1):
+            words = message if isinstance(message, str) else message(index)
             count = 1 if turn < _ROWS_NAMED else len(found) - turn + 1
-            self.report.add(Problem(self.place(index, label), message(index) + offer), count)
+            self.report.add(Problem(self.place(index, label), words), count)
 
-    def parse(
-        self, column: Coded, label: str, parser: Callable[[Cell], _Parsed], offer: str = ""
-    ) -> tuple[list[_Parsed | None], Mask | None]:
-        """Each distinct cell's value, and the rows, if any, whose cell was reported as wrong.
+    def parse(self, column: Coded, label: str, parser: Callable[[Cell], Any], offer: str = "") -> Coded:
+        """A column's values. A cell that cannot be parsed is reported, and its rows are no longer sound.
 
         `offer` is a hint for faults that have none of their own.
         """
-        values: list[_Parsed | None] = []
+        values: list[Any] = []
         faults: dict[int, str] = {}
         for code, cell in enumerate(column.cells):
             try:
@@ -262,7 +262,7 @@ class Table:
                     self.report.is_cut_off = True
                     break
         if not faults:
-            return values, None
+            return Coded(values, column.codes)
         wrong = np.isin(column.codes, list(faults))
         if len(faults) == 1:
             self.refuse_rows(wrong, label, lambda index: faults[column.codes[index]])
@@ -275,7 +275,21 @@ class Table:
                 self.report.add(problem, count, cell=column.at(index))
         if len(values) < len(column.cells):
             self.report.raise_faults()
-        return values, wrong
+        self.sound &= ~wrong
+        return Coded(values, column.codes)
+
+    def values(self, name: str, parser: Callable[[Cell], Any], offer: str = "") -> Coded:
+        """One of our columns, parsed. One that the file lacks is blank."""
+        return self.parse(self.coded(name), self.label(name), parser, offer)
+
+    def filled(self, column: Coded, name: str, default: Any, option: str | None = None) -> Coded:
+        """A parsed column with an option's value, if it was given, in its blanks. Those are counted."""
+        if default is None:
+            return column
+        if count := int((~column.stated() & self.sound).sum()):
+            self.report.count(count, "row", f"with no {name}: taken as {clipped(str(default))}")
+            self.report.used.add(option or name)
+        return column.mapped(lambda value: default if value is None else value)
 
     def flag(self, name: str, parser: Callable[[Any], _Parsed]) -> _Parsed | None:
         """The value of an option that fills empty cells."""
@@ -305,9 +319,11 @@ class Table:
             return "day-first" if self.options.day_first else "month-first"
         return "year-first" if self.options.year_first else None
 
-    def settle(self, dates: Iterable[int], numbers: Iterable[int]) -> None:
-        """Fix the order of day and month, and the decimal mark, from the columns at these positions."""
-        dates, numbers, report = list(dates), list(numbers), self.report
+    def settle(self) -> None:
+        """Fix the order of day and month, and the decimal mark, from all the table's dates and numbers."""
+        report, forms = self.report, {at: FORMS.get(name) for name, at in self.header.positions.items()}
+        dates = [at for at, form in forms.items() if form == "date"]
+        numbers = [*(at for at, form in forms.items() if form in NUMBER_FORMS), *self.header.wide]
         earlier = report.faulty_rows
         try:
             report.order = self._stated_order() or report.order or settle_order(self._cells(dates))

@@ -11,7 +11,6 @@ from typing import Any, NoReturn
 
 from groundrules.domain.errors import InputError, Place, Problem, nearest
 from groundrules.domain.wording import listed, printable
-from ..hints import or_use as or_use
 
 Cell = str | int | float
 

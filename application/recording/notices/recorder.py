@@ -27,15 +27,7 @@ from ...journal.batch import Batch, Notice
 from ...journal.entry import Entry
 from ..names import with_ids
 from ..remarks import Remarks, Tally
-from .last_word import (
-    FIRM,
-    as_first_announced,
-    fact_of,
-    has_same_terms,
-    is_later,
-    last_word,
-    notice_of,
-)
+from .last_word import FIRM, as_first_announced, fact_of, has_same_terms, is_later, last_word, notice_of
 
 _Row = tuple[Place, NoticeRecorded]
 _Likeness = tuple[str | None, str, date | None]
@@ -224,7 +216,7 @@ class NoticeRecorder:
         ids = [name for name, word in words.items() if word.status in statuses]
         if len(ids) > 1:
             fault = f"This could be about {listed(ids)}. Give its id."
-            self._remarks.problems.append(Problem(place._replace(column="id"), fault))
+            self._remarks.refuse(place, "id", fault)
         return ids[0] if ids else notice.id
 
     def _refuse_if_it_may_move_a_date(
@@ -241,7 +233,7 @@ class NoticeRecorder:
                         call("cancel", event_id=name, reason="moved"),
                         ". If it does not, give it the status new.",
                     )
-                    self._remarks.problems.append(Problem(place._replace(column="effective"), fault))
+                    self._remarks.refuse(place, "effective", fault)
 
     def _unrecorded(self, old: Sequence[NoticeRecorded], rows: Sequence[_Row]) -> list[_Row]:
         """Those of one action's rows that are to be recorded, in order. A repeat is none."""
@@ -268,7 +260,8 @@ class NoticeRecorder:
         self, old: Sequence[NoticeRecorded], new: Sequence[_Row], given: Sequence[_Row], standing: Fact | None
     ) -> None:
         """Bring one action's fact into line with its last word."""
-        before, word = last_word(old), last_word([*old, *(notice for _, notice in new)])
+        every = [*old, *(notice for _, notice in new)]
+        before, word = last_word(old), last_word(every)
         assert word is not None
         place = next((place for place, notice in given if notice == word), Place(word.source))
         self._refuse_clashes(new)
@@ -290,7 +283,7 @@ class NoticeRecorder:
             return
         if word.doubt and word != before:
             self._remarks.warnings.append(f"{place}: {word.doubt}")
-        fact = as_first_announced(fact, [*old, *(notice for _, notice in new)])
+        fact = as_first_announced(fact, every)
         self.facts.append((place, fact))
         is_revision = any(notice.status != "confirmed" for _, notice in new) or word.status != "confirmed"
         if standing is not None and (is_revision or _differ_only_in_announcement(standing, fact)):
@@ -311,7 +304,7 @@ class NoticeRecorder:
         """The fact of a last word under the notice's own id, naming its securities as the rules know them."""
         if (fact := fact_of(word)) is None:
             return None
-        ((_, named),) = with_ids([(place, fact)], self.directory, [] if quietly else self._remarks.problems)
+        ((_, named),) = with_ids([(place, fact)], self.directory, Remarks() if quietly else self._remarks)
         return attrs.evolve(named, id=fact.id)
 
     def _refuse_clashes(self, new: Iterable[_Row]) -> None:
@@ -322,7 +315,7 @@ class NoticeRecorder:
                 return
             if first and first[1].announced == notice.announced and not has_same_terms(first[1], notice):
                 fault = f"{notice.id} has other terms in {first[0]}. Keep one, or mark the later as updated."
-                self._remarks.problems.append(Problem(place._replace(column="status"), fault))
+                self._remarks.refuse(place, "status", fault)
             first = place, notice
 
 

@@ -7,10 +7,10 @@ from datetime import date
 
 import attrs
 
-from groundrules.domain.errors import Problem
 from groundrules.domain.facts import IDENTIFIERS
 from groundrules.projections.read_model.directory import AmbiguousNameError, Directory
 from ...journal.batch import Snapshot, SnapshotRow
+from ..remarks import Remarks
 
 _NAMING = tuple(field for field in IDENTIFIERS if field != "exchange")
 # How a row can claim to be a security, the strongest first.
@@ -28,7 +28,7 @@ class Matches:
     others: list[SnapshotRow] = attrs.Factory(list)
 
 
-def rows_of(parts: Sequence[Snapshot], problems: list[Problem]) -> list[SnapshotRow]:
+def rows_of(parts: Sequence[Snapshot], remarks: Remarks) -> list[SnapshotRow]:
     """The rows of one list, which may have come in several files. A ticker that is given twice must agree."""
     rows: dict[object, SnapshotRow] = {}
     # Complete rows go first, and so win over others that claim the same security.
@@ -36,18 +36,18 @@ def rows_of(parts: Sequence[Snapshot], problems: list[Problem]) -> list[Snapshot
         first = rows.setdefault(row.ticker or row.place, row)
         if not row.cause and first.values != row.values:
             fault = f"{row.ticker} has other figures in {first.place}. Keep one of them."
-            problems.append(Problem(row.place._replace(column="security"), fault))
+            remarks.refuse(row.place, "security", fault)
     return list(rows.values())
 
 
-def match(rows: Sequence[SnapshotRow], directory: Directory, day: date, problems: list[Problem]) -> Matches:
+def match(rows: Sequence[SnapshotRow], directory: Directory, day: date, remarks: Remarks) -> Matches:
     """Give each security at most one row. An identifier outranks a ticker, which may be reused."""
     claims: list[tuple[int, str, int]] = []
     for number, row in enumerate(rows):
         try:
             named = _security_with_ticker(row.ticker, directory, day)
         except AmbiguousNameError as error:
-            problems.append(Problem(row.place._replace(column="security"), error.message))
+            remarks.refuse(row.place, "security", error.message)
             continue
         identified = _identified_by(row, directory, day) if directory.holders and row.is_share else set()
         if named is not None:

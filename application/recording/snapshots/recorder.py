@@ -15,7 +15,6 @@ import attrs
 import numpy as np
 
 from groundrules.domain import index_days
-from groundrules.domain.errors import Problem
 from groundrules.domain.events.feeds import SnapshotRecorded
 from groundrules.domain.facts import Addition, Fact, Rename, Security
 from groundrules.domain.messages import Message, call, option
@@ -24,6 +23,7 @@ from groundrules.storage import streams
 from ...journal.batch import Batch, Snapshot, SnapshotRow
 from ...journal.entry import Entry
 from ...journal.quote_tables import Quotes, QuoteTables, only_rows
+from ..names import plain
 from ..notices.last_word import FIRM, fact_of
 from ..remarks import Remarks, Tally
 from .changes import FigureComparison, snapshot_fact
@@ -129,10 +129,8 @@ class _OneList:
 
     def compare(self) -> SnapshotRecorded | None:
         """Add what has changed to the batch. Gives the event that keeps the list, unless nothing is new."""
-        problems, vendor = self._remarks.problems, self._vendor
-        matches = match(
-            rows_of(self._parts, problems), self._directory, index_days.on_or_after(self._day), problems
-        )
+        vendor, rows = self._vendor, rows_of(self._parts, self._remarks)
+        matches = match(rows, self._directory, index_days.on_or_after(self._day), self._remarks)
         if self._parts[0].is_holdings:
             matches = in_ledger_units(
                 matches, self._day, vendor, self._facts, self._comparison, self._remarks
@@ -178,11 +176,7 @@ class _OneList:
             self._correct_first_row(security, row)
             return
         if is_renamed:
-            # On the day itself, or that day's close under the new ticker would count for nobody.
-            self._add(
-                row,
-                snapshot_fact(Rename, security, "ticker", self._day, effective=self._day, ticker=row.ticker),
-            )
+            self._rename(security, row)
             self._changes["ticker"] += 1
         if self._is_back(security) and not self._is_live(security):
             self._add(row, snapshot_fact(Addition, security, "addition", self._day))
@@ -208,13 +202,9 @@ class _OneList:
 
     def _has_name_of(self, security: str, row: SnapshotRow) -> bool:
         """Whether a row has no name, or the security's, as the vendor or the ledger last gave it."""
-        names = {
-            self._vendor.figures["name"].get(security),
-            self._directory.value(security, "name", self._day),
-        }
-        return "name" not in row.values or _plain(row.values["name"]) in {
-            _plain(name) for name in names if name
-        }
+        last, on_record = self._vendor.figures["name"], self._directory.value(security, "name", self._day)
+        names = {plain(name) for name in (last.get(security), on_record) if name}
+        return "name" not in row.values or plain(row.values["name"]) in names
 
     @cached_property
     def _defined_today(self) -> set[str]:
@@ -247,7 +237,7 @@ class _OneList:
                 option(table="prices"),
                 ".",
             )
-            self._remarks.problems.append(Problem(row.place, words))
+            self._remarks.refuse(row.place, None, words)
 
     def _other_row(self, row: SnapshotRow, absent: set[str]) -> None:
         """A row that is no security on record: a new listing, or one to pass over."""
@@ -274,9 +264,7 @@ class _OneList:
         name = f"{row.ticker}-{self._day}" if reuses_ticker else row.ticker
         security = Security(security=name, **row.values)
         if reuses_ticker:
-            self._add(
-                row, snapshot_fact(Rename, name, "ticker", self._day, effective=self._day, ticker=row.ticker)
-            )
+            self._rename(name, row)
         if not self._defines:
             if universes := security.universes:
                 self._add(row, snapshot_fact(Addition, name, "addition", self._day, universes=universes))
@@ -295,7 +283,7 @@ class _OneList:
         figures, rounding = self._vendor.figures, row.rounding.get("shares", 0.0)
         found = [figures[_LOOKS_LIKE].get(row.ticker)]
         if "name" in row.values:
-            found += self._by_name.get(_plain(row.values["name"]), ())
+            found += self._by_name.get(plain(row.values["name"]), ())
         if (count := row.values.get("shares")) is not None:
             counts = figures["shares"]
             for name in sorted(absent & self._vendor.listed & counts.keys()):
@@ -309,7 +297,7 @@ class _OneList:
         securities = defaultdict(list)
         for security in sorted(self._directory.companies):
             if name := self._vendor.figures["name"].get(security) or self._directory.value(security, "name"):
-                securities[_plain(name)].append(security)
+                securities[plain(name)].append(security)
         return securities
 
     def _warn_of_look_alike(self, row: SnapshotRow, twin: str) -> None:
@@ -345,6 +333,11 @@ class _OneList:
                 table = Quotes(row.place.source, [row.ticker], zero, day, np.array([row.close]), number)
                 self._recorder.wanted_closes.append(table)
 
+    def _rename(self, security: str, row: SnapshotRow) -> None:
+        """Give a security the row's ticker on the day itself, or that day's close would count for nobody."""
+        day = self._day
+        self._add(row, snapshot_fact(Rename, security, "ticker", day, effective=day, ticker=row.ticker))
+
     def _add(self, row: SnapshotRow, fact: Fact) -> None:
         self._batch.facts.append((row.place, fact))
 
@@ -359,8 +352,3 @@ class _OneList:
             )
         if parts:
             self._remarks.changes.append(f"Snapshot of {self._day}: {', '.join(parts)}.")
-
-
-def _plain(name: object) -> str:
-    """A name without its case, spaces or punctuation."""
-    return "".join(filter(str.isalnum, str(name).casefold()))

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from datetime import date
 
-from groundrules.domain.errors import Place, Problem
+from groundrules.domain.errors import Place
 from groundrules.domain.events.recorded import SecurityWithdrawn
 from groundrules.domain.facts import Rename
 from groundrules.domain.wording import listed
@@ -35,7 +35,7 @@ def withdraw_relisted(entry: Entry, directory: Directory, remarks: Remarks) -> b
         facts = [fact for _, fact in queries.facts_naming(entry.known, [name])]
         if others := [fact.id for fact in facts if not is_from_a_snapshot(fact) and fact.day < rename.day]:
             fault = f"{name} is listed as a security of its own, with {listed(others)}. Cancel those first."
-            remarks.problems.append(Problem(Place(column="ticker"), fault))
+            remarks.refuse(Place(), "ticker", fault)
             continue
         reason = f"it is {rename.security}, by {rename.id}"
         for fact in filter(is_from_a_snapshot, facts):

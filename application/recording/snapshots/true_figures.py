@@ -52,10 +52,6 @@ class FactsBySecurity:
 
     def __init__(self, known: KnownLedger, rows: Mapping[str, Security], directory: Directory) -> None:
         self._known, self._rows, self._directory = known, rows, directory
-        self._tickers: dict[str, list[str]] = {}
-        for ticker, takers in directory.takers.items():
-            for _, security in takers:
-                self._tickers.setdefault(security, []).append(ticker)
         self._drafted: dict[str, list[Fact]] = {}
         self._replaced: set[str] = set()
 
@@ -99,7 +95,7 @@ class FactsBySecurity:
 
     def about(self, security: str) -> list[Fact]:
         """The facts that name a security, by its id or one of its tickers, in the order that they apply."""
-        names = [security, *self._tickers.get(security, ())]
+        names = self._directory.tickers_of(security)
         facts = {fact.id: fact for name in names for fact in self._drafted.get(name, ())}
         for column in ("security", "counterparty is not null and counterparty"):
             found = self._known.facts(

@@ -184,7 +184,7 @@ def test_defaults_are_counted(files):
 
 def test_which_columns_a_table_of_securities_had(files):
     batch = files.batch("security,country,shares,name\nA,US,5,\n", currency="USD")
-    assert batch.security_columns == {"A": {"security", "currency", "country", "shares", "name"}}
+    assert list(batch.security_columns.values()) == [{"security", "currency", "country", "shares", "name"}]
     [(_, fields)] = files.batch("ticker,free_float\nA,50%\n").partial_securities
     assert fields == {"security": "A", "free_float": 0.5}
 

@@ -100,3 +100,11 @@ def test_a_split_is_not_applied_to_back_adjusted_closes_until_they_are_replaced(
     ledger.run(restate="closes as traded")
     assert levels(ledger) == [350, 350, 360, 360]
     assert ledger.show("all-cap").constituents[0].shares == 200
+
+
+def test_two_tables_of_one_security_each_correct_their_own_columns(ledger):
+    row = {"security": "ZED", "currency": "USD", "country": "US", "shares": 5}
+    ledger.record([row | {"free_float": 0.4, "name": "Zed"}])
+    ledger.record([row | {"free_float": 0.5}], [row | {"name": "Zed Inc."}], correct="both were wrong")
+    zed = ledger._known().securities()["ZED"]
+    assert (zed.free_float, zed.name) == (0.5, "Zed Inc.")

@@ -73,3 +73,20 @@ def test_a_name_that_no_rulebook_would_read_is_refused(ledger, name):
     with pytest.raises(InputError) as refusal:
         ledger.record([score("ASH", 2, "2024-01-04") | {"field": name}])
     assert refusal.value.problems[0].message.startswith(name)
+
+
+def test_an_id_that_is_now_anothers_ticker_is_refused_unless_the_table_uses_ids(ledger):
+    ledger.record(
+        [{"security": name, "currency": "USD", "country": "US", "shares": 5} for name in ("META", "FB")]
+    )
+    ledger.event("rename", "META", ticker="MMAT", effective="2024-01-03")
+    ledger.event("rename", "FB", ticker="META", effective="2024-01-04")
+
+    def record(day, *names):
+        return ledger.record([{"effective": day, "security": n, "field": "score", "value": 1} for n in names])
+
+    with pytest.raises(InputError, match="Write FB for that, or MMAT for the first"):
+        record("2024-01-05", "META")
+    assert record("2024-01-02", "META").changed
+    assert record("2024-01-05", "META", "FB").changed
+    assert record("2024-01-08", "MMAT").changed

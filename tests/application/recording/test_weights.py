@@ -56,5 +56,5 @@ def test_weights_far_from_adding_up_bring_a_warning(ledger, each, is_odd):
 
 
 def test_two_tables_that_disagree_on_a_weight_are_refused(ledger):
-    with pytest.raises(InputError, match="ASH has another weight for 2024-01-02 in table 1"):
+    with pytest.raises(InputError, match="ASH has another weight of model for 2024-01-02 in table 1"):
         ledger.record(weights(ASH=0.5), weights(ASH=0.4))

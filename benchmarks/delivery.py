@@ -1,49 +1,90 @@
-"""Times one day's `publish --out` beside a plain `publish`, for the 57 indices of the large market.
+"""Times one day's `publish --out` for the 57 indices of the large market, beside the last release's.
 
-    python benchmarks/delivery.py [SECURITIES DAYS]
+    python benchmarks/delivery.py [SECURITIES DAYS] [--reuse]
 
-It times an ordinary day, and one on which most indices have a review to come and so a pro-forma file.
+Each program prepares its own ledgers, which takes minutes. `--reuse` takes those of an earlier run. Leave it
+out after a change to the version of the rules, the checks or the read model.
 """
 
+import compileall
+import os
+import re
 import shutil
 import sys
 from datetime import date
 from functools import partial
 
-from measure import FOLDER, groundrules, in_turns, ratio, remove_ledger, report, spread
-from run import FIRST_DAY, RULEBOOKS, copy_ledger, files_of, market, record
+from measure import (
+    CHECKOUT,
+    FOLDER,
+    RELEASE,
+    groundrules,
+    in_turns,
+    ratio,
+    released,
+    remove_ledger,
+    report,
+    spread,
+)
+from run import DESPITE, FIRST_DAY, RULEBOOKS, copy_ledger, files_of, market
 
 from groundrules.domain import index_days
 
-OUT = FOLDER / "delivery"
-# The checks run as on any day, but every index goes out.
-DESPITE = "--despite", "benchmark"
+# The checks run as on any day, but every index goes out. The release had no need to be told so.
+PROGRAMS = {"ours": (groundrules, DESPITE), RELEASE: (released, ())}
 
 
-def publish(db, day, *flags):
-    shutil.rmtree(OUT, ignore_errors=True)
-    return groundrules(copy_ledger(db, "copy.db"), "publish", "--through", day, *DESPITE, *flags)
+def nights(days):
+    """The days to publish. Before a review, most indices have a pro forma file and look further ahead."""
+    first = date.fromisoformat(FIRST_DAY)
+    year = index_days.shift(first, days - 100).year
+    return {
+        "a review to come": index_days.on_or_after(date(year, 3, 3)),
+        "an ordinary day": index_days.on_or_after(date(year, 4, 3)),
+        "the last day with closes": index_days.shift(first, days - 1),
+    }
 
 
-def main(securities=10_000, days=2600):
-    folder = market(securities, days)
-    record(db := folder / "delivery.db", files_of(folder))
+def prepare(folder, name, data, days):
+    """Leave a ledger in the folder for each day, published up to the day before."""
+    (program, despite), db = PROGRAMS[name], folder / f"{name}.db"
+    remove_ledger(db)
+    program(db, "record", *files_of(data))
     for rulebook in RULEBOOKS:
-        groundrules(db, "launch", rulebook, "--on", FIRST_DAY, *DESPITE)
-    year = index_days.shift(date.fromisoformat(FIRST_DAY), days - 100).year
-    for name, month in (("a review to come", 3), ("an ordinary day", 4)):
-        day = index_days.on_or_after(date(year, month, 3))
-        groundrules(db, "run", "--through", index_days.shift(day, -1), *DESPITE)
-        plain, delivering = in_turns(partial(publish, db, day), partial(publish, db, day, "--out", OUT))
-        sizes = [path.stat().st_size for path in OUT.iterdir()]
-        report(f"57 indices, {securities:,} securities, {name}: publish", spread(plain))
+        program(db, "launch", rulebook, "--on", FIRST_DAY, *despite)
+    for day in days:
+        program(db, "run", "--through", index_days.shift(day, -1), *despite)
+        copy_ledger(db, f"{name}-{day}.db")
+    remove_ledger(db)
+
+
+def publish(folder, name, day):
+    (program, despite), out = PROGRAMS[name], folder / f"{name}-outbox"
+    shutil.rmtree(out, ignore_errors=True)
+    db = copy_ledger(folder / f"{name}-{day}.db", "copy.db")
+    # Or the command's first commit would wait for the whole copy to reach the disk.
+    os.sync()
+    return program(db, "publish", "--through", day, "--out", out, *despite)
+
+
+def main(securities=10_000, days=2600, *, reuse):
+    compileall.compile_dir(CHECKOUT, quiet=1, rx=re.compile(r"/(\.|build/|tests/)"))
+    (folder := FOLDER / f"delivery-{securities}-{days}").mkdir(parents=True, exist_ok=True)
+    timed = nights(days)
+    for name in PROGRAMS:
+        if not (reuse and (folder / f"{name}-{max(timed.values())}.db.read").exists()):
+            prepare(folder, name, market(securities, days), timed.values())
+    for night, day in timed.items():
+        ours, earlier = in_turns(*(partial(publish, folder, name, day) for name in PROGRAMS))
+        sizes = [path.stat().st_size for path in (folder / "ours-outbox").iterdir()]
         report(
-            f"... publish --out, {len(sizes)} files of {sum(sizes) / 1e6:.1f} MB",
-            f"{spread(delivering)}: {ratio(delivering, plain)} times as long",
+            f"publish --out, {securities:,} securities, {days:,} days, {night}: "
+            f"{len(sizes)} files of {sum(sizes) / 1e6:.1f} MB",
+            f"{spread(ours)}: {ratio(ours, earlier)} of {RELEASE}'s time",
         )
-    remove_ledger(db.with_name("copy.db"))
+        report(f"... {RELEASE}", spread(earlier))
+    remove_ledger(folder / "copy.db")
 
 
 if __name__ == "__main__":
-    FOLDER.mkdir(parents=True, exist_ok=True)
-    main(*map(int, sys.argv[1:]))
+    main(*(int(each) for each in sys.argv[1:] if each != "--reuse"), reuse="--reuse" in sys.argv)

@@ -10,15 +10,21 @@ from contextlib import suppress
 from datetime import date
 from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
 import attrs
 
-from groundrules.application.delivery.day_reports import DayReport, day_reports
+from groundrules.application.analysis.look_ahead import Outlooks
+from groundrules.application.calculation.inputs import Inputs
+from groundrules.application.delivery.day_reports import DayAsked, DayReport, day_reports, holds_on, is_recent
 from groundrules.application.delivery.days_due import DaysDue, days_due
 from groundrules.application.delivery.withholding import send_despite
 from groundrules.application.publishing.bulletins import Bulletins, Mark, record_bulletins, record_deliveries
+from groundrules.application.publishing.gate import with_cures
 from groundrules.application.publishing.holds import Hold, doubt_warnings, hold_for_approval, merged
+from groundrules.application.publishing.replays import Replays
 from groundrules.application.publishing.results import RunResult
+from groundrules.application.publishing.run import publish
 from groundrules.domain.errors import InputError
 from groundrules.domain.events.publication import BulletinDelivered
 from groundrules.domain.messages import Message, call
@@ -29,13 +35,24 @@ from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from .folder import Outbox, check_folder
 from .manifests import DeliveredFile, Manifest, Manifests, manifest_name, manifest_text
-from .subscribers import Files, files_of, is_recent, stem_of, withdrawal_notices
+from .subscribers import Files, files_of, stem_of, withdrawal_notices
 
 WITHDRAWN = "withdrawn"
 _TABLES_OF_EVERY_DAY = ("valuation", "constituents")
 
 
-def require_own_outbox(known: KnownLedger, names: Sequence[str], folder: Path) -> None:
+def publish_into(folder: Path, model: ReadModel, names: Sequence[str], **terms: Any) -> RunResult:
+    """Publish on the terms that `publish` takes, and then bring a folder up to date.
+
+    The result also says what was sent or withheld. Doing it again only mends what is missing.
+    """
+    _require_own_outbox(KnownLedger(model), names, folder)
+    result = publish(model, names, replays=(replays := Replays()), **terms)
+    _deliver(model, result, folder, Outlooks(replays), by=terms["by"], despite=terms["despite"])
+    return result
+
+
+def _require_own_outbox(known: KnownLedger, names: Sequence[str], folder: Path) -> None:
     """Refuse a folder that cannot be written, or that has these launches from another ledger."""
     check_folder(folder)
     bulletins, manifests = Bulletins(known), Manifests(folder)
@@ -80,13 +97,9 @@ def _agrees(folder: Path, rows: Sequence[DeliveredFile], known: KnownLedger, mar
     return bool(ours)
 
 
-def deliver(
-    model: ReadModel, result: RunResult, folder: Path, *, by: str, despite: str | None = None
+def _deliver(
+    model: ReadModel, result: RunResult, folder: Path, outlooks: Outlooks, *, by: str, despite: str | None
 ) -> None:
-    """Bring a folder up to date after a publication, and add to its result what was sent or withheld.
-
-    Doing it again only mends what is missing.
-    """
     held = {family for hold in result.holds for family in hold.families}
     families = [*result.families, *result.withdrawn]
     try:
@@ -94,9 +107,10 @@ def deliver(
             # Another command may have published while this one waited for the folder.
             record_bulletins(model, families, by=by, unrevised=held)
             delivery = _Delivery(model, outbox, families, held)
-            if despite is not None and send_despite(model, delivery.holds, despite, by=by):
-                outbox.discard()
+            if despite is not None and send_despite(model, delivery.holds_ahead(outlooks), despite, by=by):
+                # That has issued new bulletins.
                 delivery = _Delivery(model, outbox, families, held)
+            delivery.stage(outlooks)
             manifests = delivery.finish()
             record_deliveries(model, delivery.records(), delivery.known.entry, by=by)
     except OSError as error:
@@ -107,7 +121,7 @@ def deliver(
     model.follow()
     result.warnings += delivery.warnings()
     if holds := [hold for hold in delivery.holds if hold.families[0] not in held]:
-        result.holds = merged([*result.holds, *holds])
+        result.holds = merged([*result.holds, *with_cures(Inputs(model.store), holds)])
         waiting, first = sorted({hold.families[0] for hold in holds}), min(hold.date for hold in holds)
         result.summary += f"\nWithheld the files of {listed(waiting)} that tell of {first} or later."
     if manifests:
@@ -115,8 +129,12 @@ def deliver(
         result.summary += f"\nDelivered {sent} into {folder}, listed in {listed(manifests)}."
 
 
+def _looks_ahead(row: DeliveredFile) -> bool:
+    return row.status != WITHDRAWN and row.file.startswith(("open-", "tracker-", "proforma-"))
+
+
 class _Delivery:
-    """Stages all that some launches owe one folder. Nothing in the folder changes until `finish`."""
+    """All that some launches owe one folder. Nothing in the folder changes until `finish`."""
 
     def __init__(self, model: ReadModel, outbox: Outbox, families: Sequence[str], held: set[str]) -> None:
         self.known, self._outbox = KnownLedger(model), outbox
@@ -124,24 +142,30 @@ class _Delivery:
         self.listed: Manifest = {}
         """The rows for tonight's manifests."""
         self.holds: list[Hold] = []
-        self._reports: list[tuple[str, date, str | None, list[Hold], str | None]] = []
+        self._doubts_ahead: list[Hold] = []
+        self._closes_in_doubt: list[str] = []
+        self._faults: dict[str, str] = {}
         self._due: dict[str, DaysDue] = {}
         self._marks: dict[str, Mark] = {}
         self._claims: dict[str, str] = {}
         self._listed_days: dict[date, dict[str, list[DeliveredFile]]] = {}
+        self._asked: dict[DayAsked, list[str]] = defaultdict(list)
         for family in families:
             self._plan(family, is_held=family in held)
+
+    def holds_ahead(self, outlooks: Outlooks) -> list[Hold]:
+        """What would withhold any of the files."""
+        return holds_on(self._bulletins, self._asked, outlooks)
+
+    def stage(self, outlooks: Outlooks) -> None:
+        """Make the files, and note those that are to be taken back."""
         for family, due in self._due.items():
             self._take_back(family, due)
-        by_day: dict[tuple[date, bool], list[str]] = defaultdict(list)
-        for family, due in self._due.items():
-            for day, indices in due.send.items():
-                by_day[day, day == due.news.tonight or is_recent(self.known, family, day)] += indices
-        for (day, ahead), indices in sorted(by_day.items()):
-            for report in day_reports(self._bulletins, indices, day, ahead=ahead):
-                self._send(report)
+        for report in day_reports(self._bulletins, self._asked, outlooks):
+            self._send(report)
 
     def _plan(self, family: str, *, is_held: bool) -> None:
+        """Work out which of a launch's days are due, unless its withdrawal awaits approval."""
         bulletins = self._bulletins
         if bulletins.awaits_approval(family):
             entries = {each.entry for each in bulletins.withdrawals[family]}
@@ -154,6 +178,11 @@ class _Delivery:
         is_urgent = due.news.has_corrections and (mark is not None or due.first_sent is not None)
         if (due.send or due.take_back) and (is_urgent or not is_held):
             self._due[family], self._marks[family] = due, bulletins.mark_of(next(bulletins.issued(family)))
+            for day, indices in due.send.items():
+                # An old day needs no look-ahead, unless the folder has files of one, which must stay true.
+                rows = (row for index in indices for row in self._rows_of(index, day))
+                ahead = is_recent(self.known, family, day) or any(map(_looks_ahead, rows))
+                self._asked[DayAsked(day, ahead)] += indices
 
     def _rows_of(self, index: str, day: date) -> list[DeliveredFile]:
         """The latest row of each of the folder's files of one index and day, withdrawn ones included."""
@@ -168,6 +197,7 @@ class _Delivery:
         return self._listed_days[day].get(index, [])
 
     def _take_back(self, family: str, due: DaysDue) -> None:
+        """Withdraw the files of the days that no longer stand, and give notice of any withdrawn launch."""
         for index, days in due.take_back.items():
             for day in days:
                 # A folder that was emptied has no rows, though its subscribers have these two files.
@@ -197,13 +227,22 @@ class _Delivery:
         due, files = self._due[family], files_of(report)
         is_replaced = day in due.news.restated.get(index, ())
         self._put(family, index, day, files, is_restated=report.restated or is_replaced)
-        if is_replaced or (report.forecast is not None and not report.verdict.holds):
+        others = [row for row in self._rows_of(index, day) if row.file not in files]
+        if report.forecast is not None and not report.verdict.holds:
             # What the day's other files told of is no longer to happen.
-            self._withdraw(family, [row for row in self._rows_of(index, day) if row.file not in files])
+            self._withdraw(family, others)
+        elif is_replaced:
+            # A table that is withheld still has the old figures. A notice stands until it can be revised.
+            self._withdraw(family, [row for row in others if row.file.endswith(".csv")])
         self.holds += report.verdict.holds
-        self._reports.append((index, day, report.state.doubts, report.verdict.doubts, report.fault))
+        self._doubts_ahead += report.verdict.doubts
+        if report.state.doubts:
+            self._closes_in_doubt.append(f"{index} on {day}")
+        if report.fault:
+            self._faults[family] = f"{family}: the days ahead cannot all be calculated. " + report.fault
 
     def _put(self, family: str, index: str, day: date, files: Files, *, is_restated: bool) -> None:
+        """Stage an index's files of a day. List those of tonight, and any that subscribers have not had."""
         due, rows = self._due[family], {row.file: row for row in self._rows_of(index, day)}
         for name, (_, content) in files.items():
             digest, row = sha256(content).hexdigest(), rows.get(name)
@@ -235,11 +274,9 @@ class _Delivery:
     def finish(self) -> list[str]:
         """Put the files in place, update earlier manifests, and last write tonight's, which it names."""
         outbox, own = self._outbox, self._own_manifests()
+        # A delivery that was killed may have left files which are no longer due.
         for name, family in outbox.claims.items():
-            is_wanted = (
-                self.listed[name].status != WITHDRAWN if name in self.listed else self._is_listed(name)
-            )
-            if family in self._due and not is_wanted:
+            if family in self._due and not self._stands(name):
                 outbox.remove(name)
         outbox.claims |= self._claims
         outbox.save_claims()
@@ -255,13 +292,10 @@ class _Delivery:
             }
             for family in (family for family in own if own[family] == name):
                 its = {file: row for file, row in self.listed.items() if family_of(row.index) == family}
-                if self._due[family].news.has_corrections or any(
-                    old.get(file) != row for file, row in its.items()
-                ):
-                    rows |= {
-                        file: attrs.evolve(row, bulletin=str(self._marks[family]))
-                        for file, row in its.items()
-                    }
+                is_changed = any(old.get(file) != row for file, row in its.items())
+                if is_changed or self._due[family].news.has_corrections:
+                    mark = str(self._marks[family])
+                    rows |= {file: attrs.evolve(row, bulletin=mark) for file, row in its.items()}
             if rows != old:
                 outbox.put(name, manifest_text(rows.values()))
                 outbox.settle()
@@ -269,10 +303,10 @@ class _Delivery:
         outbox.save_claims()
         return sorted(set(own.values()))
 
-    def _is_listed(self, name: str) -> bool:
-        return any(
-            name in rows and rows[name].status != WITHDRAWN for _, rows in self._manifests.since(date.min)
-        )
+    def _stands(self, name: str) -> bool:
+        """Whether a file is listed, tonight or earlier, and not as withdrawn."""
+        manifests = [self.listed] if name in self.listed else dict(self._manifests.since(date.min)).values()
+        return any(name in rows and rows[name].status != WITHDRAWN for rows in manifests)
 
     def _own_manifests(self) -> dict[str, str]:
         """Tonight's manifest for each launch. It is never older than the last, which subscribers watch."""
@@ -290,10 +324,8 @@ class _Delivery:
     def records(self) -> Iterator[BulletinDelivered]:
         """An event for each launch whose bulletin has now been delivered for the first time."""
         for family, due in self._due.items():
-            bulletin, last = (
-                next(self._bulletins.issued(family)),
-                next(self._bulletins.deliveries(family), None),
-            )
+            bulletin = next(self._bulletins.issued(family))
+            last = next(self._bulletins.deliveries(family), None)
             sent = (row.date for row in self.listed.values() if family_of(row.index) == family)
             first_day = min(filter(None, (due.first_sent, *sent)), default=None)
             if last is None or (last.bulletin, last.first_day) != (bulletin.known_at, first_day):
@@ -308,11 +340,16 @@ class _Delivery:
 
     def warnings(self) -> list[str]:
         """What went out in doubt, and which launches cannot be calculated ahead."""
-        warnings = doubt_warnings([hold for *_, doubts, _ in self._reports for hold in doubts])
-        if in_doubt := [f"{index} on {day}" for index, day, doubts, *_ in self._reports if doubts]:
+        warnings = doubt_warnings(self._doubts_ahead)
+        if self._closes_in_doubt:
             words = "These closes went out past open findings, as their valuation files say: "
-            warnings.append(Message(words, listed(in_doubt, 5), ". See ", call("check"), "."))
-        faults = {family_of(index): fault for index, *_, fault in self._reports if fault}
-        return warnings + [
-            f"{family}: the days ahead cannot all be calculated. " + f for family, f in faults.items()
-        ]
+            warnings.append(Message(words, listed(self._closes_in_doubt, 5), ". See ", call("check"), "."))
+        return [*warnings, *self._faults.values()]
+
+
+require_own_outbox = _require_own_outbox
+
+
+def deliver(model: ReadModel, result: RunResult, folder: Path, *, by: str, despite: str | None) -> None:
+    """Use `publish_into`."""
+    _deliver(model, result, folder, Outlooks(), by=by, despite=despite)

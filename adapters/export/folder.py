@@ -164,10 +164,6 @@ class Outbox:
         if name == Path(name).name:
             self._to_remove.append(name)
 
-    def discard(self) -> None:
-        """Forget what is staged."""
-        self._staged, self._to_remove = [], []
-
     def save_claims(self) -> None:
         """Store `claims` so that they would survive a power cut. With none, their file goes."""
         if not self.claims:

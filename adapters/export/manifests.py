@@ -81,21 +81,13 @@ def _read(path: Path) -> Manifest:
     try:
         with path.open(encoding="utf-8", newline="") as file:
             rows = list(csv.reader(file))[1:]
-        # A manifest of release 1.1 has no last column, and the position must do for the mark.
-        return {
-            name: DeliveredFile(
-                name,
-                index,
-                date.fromisoformat(day),
-                status,
-                int(size),
-                digest,
-                int(position),
-                str(Mark.read(marks[0] if marks else position)),
-            )
-            for name, index, day, status, size, digest, position, *marks in rows
-        }
+        manifest = Manifest()
+        for name, index, day, status, size, digest, position, *marks in rows:
+            # A manifest of release 1.1 has no last column, and the position must do for the mark.
+            mark, dated = str(Mark.read(marks[0] if marks else position)), date.fromisoformat(day)
+            manifest[name] = DeliveredFile(name, index, dated, status, int(size), digest, int(position), mark)
     except (ValueError, csv.Error):
         raise InputError(
             f"{path} is not a manifest as groundrules writes them. Move it away, and deliver again."
         ) from None
+    return manifest

@@ -14,18 +14,20 @@ from groundrules.application.analysis.review_list import JOINING, OVERTAKEN
 from groundrules.application.delivery import notices
 from groundrules.application.delivery.day_reports import (
     ComingConstituents,
+    DayAsked,
     DayReport,
     day_report,
     day_reports,
+    is_recent,
 )
 from groundrules.application.delivery.days_due import days_reissued_with
 from groundrules.application.publishing.bulletins import Bulletins
-from groundrules.application.publishing.holds import Hold, merged
+from groundrules.application.publishing.holds import Hold
 from groundrules.application.publishing.news import Withdrawal
 from groundrules.domain import index_days
 from groundrules.domain.facts import IDENTIFIERS
 from groundrules.domain.messages import Message, call
-from groundrules.domain.wording import printable
+from groundrules.domain.wording import listed, printable
 from groundrules.projections.index_state import history
 from groundrules.projections.index_state.closes import first_published, last_session
 from groundrules.projections.index_state.moments import Moment, When, moment_of
@@ -67,26 +69,26 @@ def download(known: KnownLedger, index: str, at: When | None = None) -> Download
     """A day's files as its bulletin gives them, with any earlier days that were reissued with it."""
     bulletins, moment = Bulletins(known), session_moment(known, index, at)
     report, reissued = day_report(bulletins, index, moment), Files()
-    for day in days_reissued_with(known, index, moment.day) if moment.phase == "close" else ():
-        ahead = is_recent(known, report.family, day)
-        reissued |= files_of(next(day_reports(bulletins, [index], day, ahead=ahead)))
-    holds = merged(report.verdict.holds)
-    return Download(moment.day, files_of(report), reissued, holds, outdated_note(bulletins, report))
+    days = days_reissued_with(known, index, moment.day) if moment.phase == "close" else []
+    asked = {DayAsked(day, is_recent(known, report.family, day)): [index] for day in days}
+    for each in day_reports(bulletins, asked):
+        reissued |= files_of(each)
+    note = outdated_note(bulletins, report)
+    return Download(moment.day, files_of(report), reissued, report.verdict.holds, note)
 
 
 def tonights_files(known: KnownLedger) -> Files:
     """The latest files of every index, with the reissued days and notices, as one night's download."""
     bulletins, files = Bulletins(known), Files()
-    by_day: dict[tuple[date, bool], list[str]] = defaultdict(list)
+    by_day: dict[DayAsked, list[str]] = defaultdict(list)
     for index, row in known.indices.items():
         tonight = last_session(known, row.family) or row.started
         for day in days_reissued_with(known, index, tonight):
-            by_day[day, is_recent(known, row.family, day)].append(index)
+            by_day[DayAsked(day, is_recent(known, row.family, day))].append(index)
         if history.levels(known, [index], tonight, tonight):
-            by_day[tonight, True].append(index)
-    for (day, ahead), indices in sorted(by_day.items()):
-        for report in day_reports(bulletins, indices, day, ahead=ahead):
-            files |= files_of(report) | withheld_note(report.state.index, report.verdict.holds)
+            by_day[DayAsked(tonight)].append(index)
+    for report in day_reports(bulletins, by_day):
+        files |= files_of(report) | withheld_note(report.state.index, report.verdict.holds)
     eve = index_days.shift(max((day for day, _ in by_day), default=index_days.LATEST), -1)
     last_night = max((first_published(known, row.family, eve) for row in known.indices.values()), default=0)
     for family, withdrawals in bulletins.withdrawals.items():
@@ -111,17 +113,13 @@ def session_moment(known: KnownLedger, index: str, at: When | None) -> Moment:
 
 
 def outdated_note(bulletins: Bulletins, report: DayReport) -> str | None:
-    """A note if input has been recorded since tonight's files were delivered."""
-    is_tonight = report.state.date == last_session(bulletins.known, report.family)
-    if not is_tonight or not bulletins.is_outdated(report.family):
+    """A note if input that was recorded since tonight's bulletin would change any of its files."""
+    if report.revision is None:
         return None
-    words = "These are the files as they were delivered. For input recorded since to revise them, first: "
-    return Message(words, call("publish", report.family))
-
-
-def is_recent(known: KnownLedger, family: str, day: date) -> bool:
-    """Whether a day's files still tell of a day to come. Older days are sent again without those files."""
-    return index_days.shift(day, DAYS_AHEAD) > (known.last_day(family) or day)
+    issued, revised = files_of(report), files_of(report.revision)
+    changed = sorted(name for name in issued | revised if issued.get(name) != revised.get(name))
+    words = f"These are the files as they were published. Later input would change {listed(changed)}."
+    return Message(words, " To revise them: ", call("publish", report.family)) if changed else None
 
 
 def stem_of(index: str, day: date, phase: str = "close") -> str:
@@ -161,10 +159,8 @@ def files_of(day: DayReport) -> Files:
         if allows(review_day):
             texts |= notices.notice_of_the_review(day)
             if day.after_review and allows(day.after_review.day):
-                tables["proforma"] = (
-                    "The constituents after the coming review",
-                    _coming(day, day.after_review),
-                )
+                proforma = _coming(day, day.after_review)
+                tables["proforma"] = ("The constituents after the coming review", proforma)
         texts |= notices.notice_of_doubts(day)
     stem = stem_of(state.index, state.date, state.phase)
     files = {

@@ -13,9 +13,6 @@ from groundrules.domain import index_days
 from groundrules.domain.causes import CauseKind
 from groundrules.domain.events.decisions import (
     Adjustment,
-    ConstituentAdded,
-    DayClosed,
-    DayOpened,
     Decision,
     HoldingsAdjusted,
     MembershipChange,
@@ -24,6 +21,7 @@ from groundrules.domain.market.trading_day import DayInputs
 from groundrules.domain.wording import listed
 from groundrules.projections.audit.provenance import ids_announced_after
 from groundrules.projections.index_state import history
+from groundrules.projections.index_state.closes import last_publication
 from groundrules.projections.index_state.holdings import FamilyHoldings
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.storage import streams
@@ -32,6 +30,7 @@ from ..calculation.replay import Replay, last_days
 from ..publishing.editions import edition_amendments
 from ..publishing.gate import Gate
 from ..publishing.holds import Hold
+from ..publishing.replays import Replays, holdings_at_open
 from .price_dependence import PriceDependence
 
 DAYS_AHEAD = 5
@@ -96,6 +95,7 @@ def look_ahead(
     public: bool = True,
     to_review: bool = False,
     gated: bool = False,
+    replays: Replays | None = None,
 ) -> dict[str, Outlook]:
     """Each launch's next index days after a close.
 
@@ -103,15 +103,33 @@ def look_ahead(
     weighs the open findings on the way.
     """
     by_entry: dict[int, list[str]] = defaultdict(list)
-    for family in families:
+    for family in sorted(families):
         by_entry[_entry_behind(known, family, index_days.shift(close, 1))].append(family)
-    return {
-        family: outlook
-        for entry, together in by_entry.items()
-        for family, outlook in _LookAhead(known, entry, together, close, public=public)
-        .run(days, to_review=to_review, gated=gated)
-        .items()
-    }
+    outlooks: dict[str, Outlook] = {}
+    for entry, together in by_entry.items():
+        each = _LookAhead(known, replays or Replays(), entry, together, close, public)
+        outlooks |= each.run(days, to_review=to_review, gated=gated)
+    return outlooks
+
+
+class Outlooks:
+    """The gated look-aheads behind one command's files. They share most work if asked for in order."""
+
+    def __init__(self, replays: Replays | None = None) -> None:
+        self._replays = replays or Replays()
+        self._kept: dict[tuple[str, date, int, int], Outlook] = {}
+
+    def of(self, known: KnownLedger, families: Collection[str], close: date) -> dict[str, Outlook]:
+        """What was public at a close about each launch's next five index days, and its announced review."""
+        keys = {family: (family, close, known.entry, last_publication(known, family)) for family in families}
+        outlooks = {family: self._kept[key] for family, key in keys.items() if key in self._kept}
+        new = keys.keys() - outlooks
+        outlooks |= look_ahead(known, new, close, to_review=True, gated=True, replays=self._replays)
+        for family, outlook in outlooks.items():
+            # Only these can meet a finding, and so be asked for again once somebody has gone past it.
+            if outlook.horizon > (known.last_day(family) or close):
+                self._kept[keys[family]] = outlook
+        return outlooks
 
 
 def _entry_behind(known: KnownLedger, family: str, day: date) -> int:
@@ -125,16 +143,17 @@ class _LookAhead:
     """One replay past a close, for launches whose close rests on the same journal entry."""
 
     def __init__(
-        self, known: KnownLedger, entry: int, families: Collection[str], close: date, *, public: bool
+        self, known: KnownLedger, replays: Replays, entry: int, families: list[str], close: date, public: bool
     ) -> None:
-        self._inputs, self._close, self._public = Inputs(known.store, entry), close, public
+        self._inputs, self._close, self._public = replays.inputs(known, entry), close, public
         self._gate = Gate(self._inputs)
         self._published = {family: known.last_day(family) or close for family in families}
         self._next_sessions = {family: known.sessions(family, close).shift(close, 1) for family in families}
         # The next run will move a launch off an old edition, so its forecast must too.
         latest = [family for family, last in self._published.items() if last == close]
-        if amendments := list(edition_amendments(known, self._inputs, latest, index_days.shift(close, 1))):
-            self._inputs = Inputs(known.store, entry, [(streams.LAUNCHES, fact) for fact in amendments])
+        moves = edition_amendments(known, self._inputs, latest, index_days.shift(close, 1))
+        if draft := [(streams.LAUNCHES, amendment) for amendment in moves]:
+            self._inputs = Inputs(known.store, entry, draft)
         self._outlooks = {family: Outlook(list(_corrected(known, family, close))) for family in families}
         # A fact that is in effect already may give notice of an update only after the close.
         self._unannounced = (
@@ -142,13 +161,12 @@ class _LookAhead:
         )
         ends = last_days(self._inputs)
         running = [family for family in families if close < ends.get(family, date.max)]
-        self._replay = replay = Replay(self._inputs, running, close, isolate=True) if running else None
-        if replay is not None:
-            replay.advance_to(close)
+        self._start = replays.at(self._inputs, running, close) if running else None
 
     def run(self, days: int, *, to_review: bool, gated: bool) -> dict[str, Outlook]:
-        if (replay := self._replay) is None:
+        if self._start is None:
             return self._outlooks
+        replay, scan = self._start
         first, last = index_days.shift(self._close, 1), index_days.shift(self._close, days)
         dependence = {
             family: PriceDependence(each, self._close) for family, each in replay.aggregates.items()
@@ -163,7 +181,8 @@ class _LookAhead:
         for family, end in ends.items():
             self._outlooks[family].horizon = end
         if gated and ends:
-            self._gate.weigh_findings(index_days.shift(min(self._published.values()), 1), max(ends.values()))
+            unpublished = index_days.shift(min(self._published.values()), 1)
+            self._gate.weigh_findings(unpublished, max(ends.values()), scan)
         while replay.aggregates:
             day = replay.next_day
             opened = self._gate.open(replay, self._inputs_of(day))
@@ -175,10 +194,11 @@ class _LookAhead:
                 if day > self._published[family]:
                     outlook.holds += self._gate.findings(family)
                 is_approved = not self._inputs.desk.holding(family, day)
+                made = (*opened[family], *closed)
                 if day == self._next_sessions[family] and is_approved:
-                    outlook.next_open = _coming_open(replay, family, (*opened[family], *closed))
+                    outlook.next_open = ComingOpen(day, holdings_at_open(replay, family, made))
                 if day == reviews.get(family) and is_approved:
-                    outlook.after_review = _coming_open(replay, family, (*opened[family], *closed))
+                    outlook.after_review = ComingOpen(day, holdings_at_open(replay, family, made))
                 dependence[family].closed(closed)
                 _assume_first_closes(replay, family)
                 if day >= ends[family]:
@@ -201,7 +221,8 @@ class _LookAhead:
     ) -> Iterator[ForecastChange]:
         lines = replay.view(family).market.lines.number
         unapproved = [str(each.entry) for each in self._inputs.desk.holding(family, replay.next_day)]
-        for index, step in _steps(decisions):
+        changes = (each for each in decisions if isinstance(each, HoldingsAdjusted | MembershipChange))
+        for index, step in ((each.index, step) for each in changes for step in each.adjustments):
             day, doubt = replay.next_day, dependence.of(lines[step.security])
             is_next = day == index_days.shift(self._close, 1)
             if not is_next and step.change == "revalued" and step.price:
@@ -224,28 +245,12 @@ def _corrected(known: KnownLedger, family: str, close: date) -> Iterator[Forecas
             yield _forecast_of(day, row.index, step, None, valued=True)
 
 
-def _steps(decisions: Sequence[Decision]) -> Iterator[tuple[str, Adjustment]]:
-    for each in decisions:
-        if isinstance(each, HoldingsAdjusted):
-            yield from ((each.index, step) for step in each.adjustments)
-        elif isinstance(each, MembershipChange):
-            change = "added" if isinstance(each, ConstituentAdded) else "removed"
-            figures = each.price, *each.holding[2:], each.divisor_before, each.divisor_after
-            yield each.index, Adjustment(each.holding.security, change, each.rule, each.cause, *figures)
-
-
 def _assume_first_closes(replay: Replay, family: str) -> None:
     """A child's test is counted from its first close, which is taken to come as early as it can."""
     market = replay.view(family).market
     for line, _ in replay.aggregates[family].state.seats.seatless.values():
         if market.first_close[line] == 0 and not market.suspended[line]:
             market.first_close[line] = replay.closed.toordinal()
-
-
-def _coming_open(replay: Replay, family: str, decisions: Sequence[Decision]) -> ComingOpen:
-    """The open just made. A day that closes with no new quotes states the prices and rates of its open."""
-    figures = (each for each in decisions if isinstance(each, DayOpened | DayClosed))
-    return ComingOpen(replay.closed, FamilyHoldings().evolve_all((replay.holdings(family), *figures)))
 
 
 def _forecast_of(

@@ -129,7 +129,7 @@ class PriceDependence:
     def _follow_price_tests(self, units: Units) -> None:
         market, today, parent, notes = units.view
         ids, eve = market.lines.ids, index_days.shift(today.day, -1)
-        for line, test in parent.price_tests:
+        for line, test in notes.price_tests:
             words = _PRICE_TESTS.get(test, "the close of {name} on {eve}").format(name=ids[line], eve=eve)
             if test == "float_screen":
                 self._doubt_eligibility(units, line, words)

@@ -17,7 +17,7 @@ from groundrules.domain import index_days
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
 from ..checks.findings import Finding, Findings
-from ..checks.holds import HoldFinder
+from ..checks.holds import HoldFinder, findings_to_weigh
 from ..checks.weighing import Decisions
 
 
@@ -81,8 +81,9 @@ class HeldDays:
             self._finder, self._unweighed_through = self._finder_of(self._scanned), replayed_through
 
     def _finder_of(self, scanned: list[Finding] | None) -> HoldFinder:
-        hold_bp = self._inputs.desk.controls.hold_bp
-        return HoldFinder(self._inputs, *self._period, hold_bp, with_cures=False, scanned=scanned)
+        if scanned is None:
+            scanned = findings_to_weigh(self._inputs, *self._period)
+        return HoldFinder(self._inputs, self._period[0], scanned)
 
     def _note(self, day: date, holding: Mapping[str, Sequence[Finding]]) -> None:
         for family, findings in holding.items():
@@ -92,6 +93,8 @@ class HeldDays:
 
 
 def _at_its_worst(finding: Finding, earlier: Finding | None) -> Finding:
+    # A backtest has no ledger to mend, so no cure is tried or offered.
+    finding = finding.offering(())
     if earlier is None:
         return finding
     impacts = earlier.impacts | {

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
@@ -31,9 +31,12 @@ from groundrules.projections.index_state.snapshot import Constituent, IndexSnaps
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.directory import Directory
 from groundrules.projections.results.rows import Rows
-from ..analysis.look_ahead import DAYS_AHEAD, ComingOpen, ForecastChange, Outlook, look_ahead
+from ..analysis.look_ahead import DAYS_AHEAD, ComingOpen, ForecastChange, Outlook, Outlooks
 from ..analysis.review_list import ReviewMove, review_list
+from ..calculation.inputs import Inputs
 from ..publishing.bulletins import Bulletins
+from ..publishing.gate import with_cures
+from ..publishing.holds import Hold, merged
 from ..publishing.news import Withdrawal
 from .withholding import Verdict, verdict
 
@@ -65,7 +68,7 @@ class DayReport:
     scheduled: list[tuple[str, Fact]]
     """Public facts to come about the index, its lines or a country, each with our id for its security."""
     mandates: list[Fact]
-    """The instructions to this index that have taken effect since the session before."""
+    """The facts addressed to this index that took effect since the session before, or are to come."""
     renames: list[tuple[str, Fact]]
     """The constituents' new names and tickers since the session before, each with our id for its line."""
     corrections: list[Correction]
@@ -85,44 +88,39 @@ class DayReport:
     """In words, the cause of each applied and forecast change."""
     verdict: Verdict
     """What the gate says. No file may be made that tells of a day which it does not allow."""
+    revision: DayReport | None = None
+    """The report that a publication would issue now, if input has come since. Only `day_report` adds it."""
+
+
+class DayAsked(NamedTuple):
+    """A close whose files are wanted, and whether with those that look ahead."""
+
+    day: date
+    ahead: bool = True
+
+
+IndicesByDay = Mapping[DayAsked, Sequence[str]]
 
 
 def day_reports(
-    bulletins: Bulletins, indices: Sequence[str], day: date, *, ahead: bool = True
+    bulletins: Bulletins, asked: IndicesByDay, outlooks: Outlooks | None = None
 ) -> Iterator[DayReport]:
-    """The reports of one close, each from the ledger as its bulletin knew it. `ahead` adds the look-ahead."""
-    known = bulletins.known
-    waiting = {index: bulletins.positions(known.index(index).family, index, day) for index in indices}
-    now = _verdicts_on_outdated(bulletins, indices, day) if ahead else {}
-    while waiting:
-        position = min(positions[0] for positions in waiting.values())
-        together = [index for index, positions in waiting.items() if positions[0] == position]
-        then = known if position == known.position else KnownLedger(known.model, position)
-        for report in _reports(_Day(then, day, bulletins), together, ahead=ahead):
-            index = report.state.index
-            if report.verdict.holds and len(waiting[index]) > 1:
-                del waiting[index][0]
-                continue
-            del waiting[index]
-            later = now.get(report.family)
-            yield attrs.evolve(report, verdict=later) if later and later.holds else report
+    """The reports of some closes, the earliest first, each from the ledger as its bulletin knew it.
+
+    The holds of their verdicts offer no cures yet.
+    """
+    for judged in _judged(bulletins, asked, outlooks or Outlooks()):
+        known, day = judged.shared.known, judged.shared.day
+        yield from _of_family(judged, moment_of(known, judged.indices[0], day))
 
 
-def _verdicts_on_outdated(bulletins: Bulletins, indices: Sequence[str], day: date) -> dict[str, Verdict]:
-    """Tonight's files may have been delivered before a finding arose. They are then served no more."""
-    known = bulletins.known
-    one_of_each = {known.index(index).family: index for index in indices}
-    outdated = [
-        index
-        for family, index in one_of_each.items()
-        if bulletins.is_outdated(family) and day == last_session(known, family)
-    ]
-    reports = _reports(_Day(known, day, bulletins), outdated, ahead=True)
-    return {report.family: report.verdict for report in reports}
+def holds_on(bulletins: Bulletins, asked: IndicesByDay, outlooks: Outlooks) -> list[Hold]:
+    """The holds of those reports' verdicts, which are far quicker to find than the reports are to make."""
+    return [hold for judged in _judged(bulletins, asked, outlooks) for hold in judged.verdict.holds]
 
 
 def day_report(bulletins: Bulletins, index: str, moment: Moment) -> DayReport:
-    """One index at a close, or at an opening, from which there is no looking ahead."""
+    """One index at a close, or at an opening, from which there is no looking ahead. Its holds offer cures."""
     known, day = bulletins.known, moment.day
     if day not in (sessions := known.sessions(known.index(index).family, day)):
         raise NotFoundError(
@@ -130,18 +128,61 @@ def day_report(bulletins: Bulletins, index: str, moment: Moment) -> DayReport:
             f"{sessions.shift(day, -1)} and {sessions.shift(day, 1)}."
         )
     if moment.phase == "close":
-        return next(day_reports(bulletins, [index], day))
-    return next(_of_family(_Day(known, day, bulletins), [index], moment, None))
+        (report,) = day_reports(bulletins, {DayAsked(day): [index]}, outlooks := Outlooks())
+        for judged in _judged_now(bulletins, [index], day, outlooks):
+            report = attrs.evolve(report, revision=next(_of_family(judged, moment)))
+    else:
+        (report,) = _of_family(next(_Day(known, day, bulletins).judge([index], None)), moment)
+    holds = with_cures(Inputs(known.store, known.entry), merged(report.verdict.holds))
+    return attrs.evolve(report, verdict=report.verdict._replace(holds=holds))
 
 
-def _reports(shared: _Day, indices: Iterable[str], *, ahead: bool) -> Iterator[DayReport]:
-    known, day = shared.known, shared.day
-    by_family: dict[str, list[str]] = defaultdict(list)
-    for index in indices:
-        by_family[known.index(index).family].append(index)
-    outlooks = look_ahead(known, by_family, day, to_review=True, gated=True) if ahead else {}
-    for family, its in by_family.items():
-        yield from _of_family(shared, its, moment_of(known, its[0], day), outlooks.get(family))
+def is_recent(known: KnownLedger, family: str, day: date) -> bool:
+    """Whether a day's files still tell of a day to come."""
+    last = known.last_day(family) or day
+    return index_days.shift(day, DAYS_AHEAD) > last or day == last_session(known, family)
+
+
+class _Judged(NamedTuple):
+    """Some of a launch's indices on one day, with what lies ahead and the gate's verdict on it."""
+
+    shared: _Day
+    family: str
+    indices: list[str]
+    outlook: Outlook | None
+    verdict: Verdict
+
+
+def _judged(bulletins: Bulletins, asked: IndicesByDay, outlooks: Outlooks) -> Iterator[_Judged]:
+    """Judge each day at its bulletin's position. If a file is withheld there, try each later position."""
+    known = bulletins.known
+    for (day, ahead), indices in sorted(asked.items()):
+        waiting = {index: bulletins.positions(known.index(index).family, index, day) for index in indices}
+        # Tonight's files may have been issued before a hold arose. They are then served no more.
+        outdated = _judged_now(bulletins, indices if ahead else (), day, outlooks)
+        holds_now = {judged.family: judged.verdict.holds for judged in outdated}
+        while waiting:
+            position = min(positions[0] for positions in waiting.values())
+            together = [index for index, positions in waiting.items() if positions[0] == position]
+            then = known if position == known.position else KnownLedger(known.model, position)
+            for judged in _Day(then, day, bulletins).judge(together, outlooks if ahead else None):
+                for index in judged.indices:
+                    del waiting[index][0]
+                if settled := [i for i in judged.indices if not (judged.verdict.holds and waiting[i])]:
+                    waiting = {index: later for index, later in waiting.items() if index not in settled}
+                    holds = holds_now.get(judged.family) or judged.verdict.holds
+                    yield judged._replace(indices=settled, verdict=judged.verdict._replace(holds=holds))
+
+
+def _judged_now(
+    bulletins: Bulletins, indices: Sequence[str], day: date, outlooks: Outlooks
+) -> Iterator[_Judged]:
+    """If the day is tonight, and input has come since its bulletin, judge it as the ledger stands now."""
+    known = bulletins.known
+    families = {known.index(index).family for index in indices}
+    outdated = {f for f in families if bulletins.is_outdated(f) and day == last_session(known, f)}
+    its = [index for index in indices if known.index(index).family in outdated]
+    return _Day(known, day, bulletins).judge(its, outlooks)
 
 
 class _Day:
@@ -151,6 +192,19 @@ class _Day:
         self.known, self.day = known, day
         self.bulletins = now if known is now.known else Bulletins(known)
         self._directories: dict[date, Directory] = {}
+
+    def judge(self, indices: Sequence[str], outlooks: Outlooks | None) -> Iterator[_Judged]:
+        """The verdict on each launch among these indices. With no `outlooks`, nobody looks ahead."""
+        known, day = self.known, self.day
+        by_family: dict[str, list[str]] = defaultdict(list)
+        for index in indices:
+            by_family[known.index(index).family].append(index)
+        ahead = outlooks.of(known, by_family, day) if outlooks else {}
+        for family, its in by_family.items():
+            outlook = ahead.get(family) or Outlook()
+            horizon = max(index_days.shift(day, DAYS_AHEAD), outlook.horizon)
+            found = verdict(known, self.bulletins.desk, family, day, horizon, outlook.holds)
+            yield _Judged(self, family, its, ahead.get(family), found)
 
     def directory(self, later: date) -> Directory:
         """Names and identifiers up to a later day, without the changes that are not announced yet."""
@@ -192,10 +246,9 @@ class _Day:
         ]
 
 
-def _of_family(
-    shared: _Day, indices: Sequence[str], moment: Moment, outlook: Outlook | None
-) -> Iterator[DayReport]:
-    known, day, family = shared.known, moment.day, shared.known.index(indices[0]).family
+def _of_family(judged: _Judged, moment: Moment) -> Iterator[DayReport]:
+    shared, family, indices, outlook, _ = judged
+    known, day = shared.known, moment.day
     holdings = fold_to(known, family, day, moment.phase)
     eve = known.sessions(family, day).shift(day, -1)
     first = index_days.shift(eve, 1)
@@ -215,8 +268,6 @@ def _of_family(
     is_amended = any(isinstance(fact, Amendment) and fact.index == family for fact in mandates)
     called_off = _called_off(known, family, moment, eve) if is_amended else None
     coming, after = (outlook.changes, outlook.after_review) if outlook else ([], None)
-    horizon = max(index_days.shift(day, DAYS_AHEAD), outlook.horizon if outlook else day)
-    judged = verdict(known, shared.bulletins.desk, family, day, horizon, outlook.holds if outlook else ())
     # What was applied is told as it stood then, even if it has been corrected since.
     decided = dict.fromkeys((change.cause for change in coming), known.position + 1)
     decided |= dict.fromkeys((change.cause for change in applied), phase_end(known, family, moment)[0])
@@ -225,6 +276,8 @@ def _of_family(
         state = snapshot(known, index, moment, holdings)
         held = {line.security for line in state.constituents}
         its = [each for each in corrected if each.index == index]
+        scheduled = shared.scheduled_for((index, family), held)
+        addressed = (*mandates, *(fact for _, fact in scheduled))
         yield DayReport(
             state=state,
             family=family,
@@ -234,8 +287,8 @@ def _of_family(
             review_moves=review_list(known, review, family, [index], holdings, after) if review else [],
             reviews_held=reviews_held,
             called_off=called_off,
-            scheduled=shared.scheduled_for((index, family), held),
-            mandates=[fact for fact in mandates if getattr(fact, "index", None) in (index, family)],
+            scheduled=scheduled,
+            mandates=[fact for fact in addressed if getattr(fact, "index", None) in (index, family)],
             renames=[(line, fact) for line, fact in renames if line in held],
             corrections=[each for each in its if notice_day(known, family, each, tonight) == day],
             corrected_forward=next(
@@ -249,7 +302,7 @@ def _of_family(
             fault=outlook.fault if outlook else None,
             names=shared.names,
             causes=causes,
-            verdict=judged,
+            verdict=judged.verdict,
         )
 
 

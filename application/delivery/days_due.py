@@ -20,6 +20,7 @@ from groundrules.projections.index_state.closes import (
     launch_day,
 )
 from groundrules.projections.read_model.as_known import KnownLedger
+from ..analysis.look_ahead import DAYS_AHEAD
 from ..publishing.bulletins import Bulletins, Mark
 from ..publishing.news import News
 from .day_reports import notice_day
@@ -129,7 +130,9 @@ def _revised_days(bulletins: Bulletins, family: str, mark: Mark) -> set[date]:
     since = takewhile(lambda each: each.known_at >= mark.position, bulletins.issued(family))
     days = {each.tonight for each in since if each.is_revision}
     delivered = next((each for each in bulletins.deliveries(family) if each.bulletin < mark.position), None)
-    days |= {delivered.tonight} if delivered and delivered.has_withheld else set()
+    if delivered and delivered.has_withheld and delivered.tonight:
+        # The files of the days before it looked far enough ahead to have been withheld too.
+        days.update(index_days.shift(delivered.tonight, -back) for back in range(DAYS_AHEAD))
     return {day for day in days if day is not None}
 
 

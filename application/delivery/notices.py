@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from groundrules.domain.causes import LAUNCH, is_review
@@ -19,6 +19,7 @@ from .day_reports import DayReport
 # These two keep a notice to about a page. The tables have every row.
 _MOST_ADJUSTMENTS_TOLD = 12
 _MOST_DAYS_TOLD = 60
+_ALWAYS_TOLD = ("added", "removed", "revalued", "fault")
 _AnyChange = Change | ForecastChange
 
 
@@ -80,10 +81,6 @@ def _headed(report: DayReport, bodies: dict[str, list[str]]) -> dict[str, list[s
     }
 
 
-def _is_review(change: _AnyChange) -> bool:
-    return is_review(change.cause)
-
-
 def _named(report: DayReport, security: str) -> str:
     return f"{security} ({report.names[security]})" if security in report.names else security
 
@@ -91,7 +88,7 @@ def _named(report: DayReport, security: str) -> str:
 def _review(report: DayReport) -> Iterator[str]:
     state, review, after = report.state, report.review, report.after_review
     if report.reviews_held:
-        made = [each for each in report.applied if _is_review(each) or each.cause in report.reviews_held]
+        made = [each for each in report.applied if is_review(each.cause) or each.cause in report.reviews_held]
         yield from ("", f"The review took effect before the open of {state.date}.")
         yield from _told(report, made) or ["  Nothing changed."]
     if report.called_off is not None:
@@ -129,7 +126,7 @@ def _changes_between_reviews(report: DayReport) -> Iterator[str]:
     by_day: dict[date, list[_AnyChange]] = defaultdict(list)
     changes: tuple[_AnyChange, ...] = (*report.applied, *(report.forecast or ()))
     for change in changes:
-        if not _is_review(change) and change.cause != LAUNCH:
+        if not is_review(change.cause) and change.cause != LAUNCH:
             by_day[change.date].append(change)
     for day, its in sorted(by_day.items()):
         yield ""
@@ -139,8 +136,8 @@ def _changes_between_reviews(report: DayReport) -> Iterator[str]:
 
 def _told(report: DayReport, changes: Sequence[_AnyChange]) -> list[str]:
     """A sentence for each addition and removal, and for the first few of the other changes."""
-    moves = [change for change in changes if change.change in ("added", "removed", "revalued", "fault")]
-    others = [change for change in changes if change.change not in ("added", "removed", "revalued", "fault")]
+    moves = [change for change in changes if change.change in _ALWAYS_TOLD]
+    others = [change for change in changes if change.change not in _ALWAYS_TOLD]
     told = [f"  {_sentence(report, change)}" for change in (*moves, *others[:_MOST_ADJUSTMENTS_TOLD])]
     if (rest := len(others) - _MOST_ADJUSTMENTS_TOLD) > 0:
         told.append(f"  The notice and tracker tables have {counted(rest, 'more adjustment')}.")
@@ -231,12 +228,8 @@ def _relaunch(report: DayReport) -> Iterator[str]:
         yield f'The reason given for withdrawing that launch: "{report.replaces.reason}".'
 
 
-def _instructions(report: DayReport) -> Iterable[object]:
-    return (*report.mandates, *(fact for _, fact in report.scheduled))
-
-
 def _amendments(report: DayReport) -> Iterator[str]:
-    for fact in _instructions(report):
+    for fact in report.mandates:
         if isinstance(fact, Amendment):
             verb = "will follow" if fact.day > report.state.date else "follows"
             yield ""
@@ -245,7 +238,7 @@ def _amendments(report: DayReport) -> Iterator[str]:
 
 
 def _cessations(report: DayReport) -> Iterator[str]:
-    for fact in _instructions(report):
+    for fact in report.mandates:
         if isinstance(fact, Cessation):
             yield ""
             yield f"The index ceases. Its last level is that of the close of {fact.last_day}."

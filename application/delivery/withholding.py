@@ -19,6 +19,7 @@ from groundrules.projections.index_state.closes import last_publication
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.desk import Desk
+from groundrules.storage.store import Pending
 from ..calculation.inputs import Inputs
 from ..journal.retry import retrying
 from ..publishing.bulletins import record_bulletins
@@ -79,11 +80,9 @@ def _contradictions(known: KnownLedger, family: str, last: date) -> list[Hold]:
     present = KnownLedger(known.model)
     if (present.entry, last_publication(present, family)) != (known.entry, last_publication(known, family)):
         return []
-    trial = calculate(
-        known.model, [family], Terms(through=last, verb="publish", dry_run=True, weighs_findings=False)
-    )
-    tomorrow = index_days.shift(last, 1)
-    return [attrs.evolve(hold, date=tomorrow) for hold in trial.holds if hold.kind in (RESTATEMENT, FAULT)]
+    trial = Terms(through=last, verb="publish", dry_run=True, checked=False)
+    holds, tomorrow = calculate(known.model, [family], trial).holds, index_days.shift(last, 1)
+    return [attrs.evolve(hold, date=tomorrow) for hold in holds if hold.kind in (RESTATEMENT, FAULT)]
 
 
 def _findings_passed(known: KnownLedger, family: str) -> set[str]:
@@ -103,13 +102,10 @@ def send_despite(model: ReadModel, holds: Sequence[Hold], despite: str, *, by: s
     gate = Gate(inputs, despite)
     findings = [hold for hold in holds if hold.kind == FINDING]
     families = sorted({family for hold in findings for family in hold.families})
-    pending = [
-        event
-        for family in families
-        for event in record_of_doubts(
-            family, [h for h in findings if family in h.families], gate.despite, FILES
-        )
-    ]
+    pending: list[Pending] = []
+    for family in families:
+        its = [hold for hold in findings if family in hold.families]
+        pending += record_of_doubts(family, its, gate.despite, FILES)
     retrying(lambda: model.store.commit(pending, {}, by=by, entry=inputs.entry))
     record_bulletins(model, families, by=by)
     return bool(findings)

@@ -29,7 +29,7 @@ from ..calculation.replay import DAYS_WORTH_A_CHECKPOINT, Progress, Replay
 from ..calculation.workable import require_a_session, require_known_fields, require_limits_met
 from ..journal.entry import Entry
 from ..journal.retry import retrying
-from ..publishing.gate import Gate, record_of_doubts
+from ..publishing.gate import Gate, record_of_doubts, with_cures
 from ..publishing.holds import doubt_warnings
 from ..publishing.results import held_error
 from .left_out import LeftOut, left_out_of, sentences_on
@@ -143,7 +143,9 @@ class LaunchDraft:
         self._gate.open(replay)
         self.decisions: list[Decision] = self._gate.close(replay)[family]
         require_limits_met(self.launched.rulebook, self.decisions)
-        self.findings, self.left_out = self._gate.findings(family), left_out_of(replay, family)
+        findings = self._gate.findings(family)
+        self.findings = findings if despite else with_cures(recorded, findings)
+        self.left_out = left_out_of(replay, family)
 
     def commit(self, by: str) -> Launch:
         """Record the launch and its first close, or raise `HeldError` if a finding holds that."""
@@ -168,23 +170,16 @@ class LaunchDraft:
             refusal, " To launch it with that close marked as in doubt, add ", option(despite=...), "."
         )
 
-    @property
-    def _closed(self) -> DayClosed:
-        closed = self.decisions[-1]
-        assert isinstance(closed, DayClosed)
-        return closed
-
-    @property
-    def _constituents(self) -> int:
-        # A close packs one double, of eight bytes, for each line.
-        return len(self._closed.prices) // 8
-
     def summary(self, verb: str) -> str:
         """The first level and the number of constituents, after a verb such as "Launched"."""
+        closed = self.decisions[-1]
+        assert isinstance(closed, DayClosed)
+        # A close packs one double, of eight bytes, for each line.
+        constituents = counted(len(closed.prices) // 8, "constituent")
         several = f" in {len(self.indices)} indices" if len(self.indices) > 1 else ""
         return (
-            f"{verb} {self.launched.family} at {self._closed.indices[0].level:,.2f} at the close of "
-            f"{self.launched.day}, with {counted(self._constituents, 'constituent')}{several}."
+            f"{verb} {self.launched.family} at {closed.indices[0].level:,.2f} at the close of "
+            f"{self.launched.day}, with {constituents}{several}."
         )
 
     def warnings(self) -> list[str]:

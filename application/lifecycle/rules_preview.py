@@ -9,7 +9,7 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError, Place
-from groundrules.domain.events.decisions import DayClosed, DayOpened, Decision, MembershipChange, Warned
+from groundrules.domain.events.decisions import Decision, MembershipChange, Warned
 from groundrules.domain.events.recorded import IndexLaunched
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.domain.wording import counted
@@ -20,8 +20,9 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.results.rows import Rows
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Progress, Replay
-from ..publishing.gate import Gate
+from ..publishing.gate import Gate, with_cures
 from ..publishing.holds import Hold
+from ..publishing.replays import holdings_at_open
 from ..publishing.restatement import Restatement
 from ..publishing.run import trial
 from .amend import draft_amend
@@ -94,7 +95,7 @@ def preview_amend(
     day, priced = amended.effective, entry.inputs.last_priced_day or amended.effective
     if day > priced + _FURTHEST:
         raise InputError(f"{day} is more than two years after the last closes, so it cannot be previewed.")
-    before, _, _, _ = _opening(entry.inputs, entry.inputs, index, day)
+    before, *_ = _opening(entry.inputs, entry.inputs, index, day)
     after, decisions, holds, left_out = _opening(entry.drafted, entry.inputs, index, day)
     rows = Rows(PreviewedLine, _lines(entry.known, day, before, after, decisions))
     was, now = ({line for held in each.holdings.values() for line in held} for each in (before, after))
@@ -122,11 +123,9 @@ def _opening(
     replay.advance_to(eve)
     if inputs.has_draft:
         gate.weigh_findings(day, day)
-    # A day that closes with no new quotes states the prices and rates of its open.
     opened = gate.open(replay, attrs.evolve(inputs.day(day), closes=[], rates={}))[family]
-    figures = (each for each in (*opened, *replay.close()[family]) if isinstance(each, DayOpened | DayClosed))
-    holdings = FamilyHoldings().evolve_all((replay.holdings(family), *figures))
-    return holdings, opened, gate.findings(family), left_out_of(replay, family)
+    holdings = holdings_at_open(replay, family, (*opened, *replay.close()[family]))
+    return holdings, opened, with_cures(recorded, gate.findings(family)), left_out_of(replay, family)
 
 
 def _lines(
@@ -142,11 +141,10 @@ def _lines(
             {line.security: line for line in constituents(holdings, index, known.directory, day)}
             for holdings in (before, after)
         )
+        held_before, held_after = (holdings.holdings.get(index, {}) for holdings in (before, after))
         for security, line in (now | {name: line for name, line in was.items() if name not in now}).items():
             old, new = was.get(security), now.get(security)
-            is_same = before.holdings.get(index, {}).get(security) == after.holdings.get(index, {}).get(
-                security
-            )
+            is_same = held_before.get(security) == held_after.get(security)
             change = "added" if not old else "removed" if not new else None if is_same else "reweighted"
             yield PreviewedLine(
                 index,

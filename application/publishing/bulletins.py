@@ -107,25 +107,24 @@ class Bulletins:
     def draft(self, family: str) -> BulletinIssued | None:
         """The bulletin that a publication would record now, or None if the last says it all."""
         if family not in self._drafts:
-            last = next(self.issued(family), None)
-            self._drafts[family] = self._draft(family, last) if self._has_news(family, last) else None
+            self._drafts[family] = self._draft(family, next(self.issued(family), None))
         return self._drafts[family]
 
-    def _has_news(self, family: str, last: BulletinIssued | None) -> bool:
-        known = self.known
-        if last is None or last_publication(known, family) > last.known_at:
-            return True
-        if any(each.position >= last.known_at for each in self.withdrawals.get(family, ())):
-            return True
-        closed = known.last_day(family)
-        if closed is None or (
-            cessations(known).get(family) == closed and _announced_end(known, family, last)
-        ):
+    def _has_new_input(self, family: str, last: BulletinIssued) -> bool:
+        """Whether anything has been recorded since a bulletin that could change what lies ahead."""
+        known, closed = self.known, self.known.last_day(family)
+        has_ceased = cessations(known).get(family) == closed and _announced_end(known, family, last)
+        if closed is None or has_ceased:
             return False
         return known.entry != last.entry or _went_past_findings(known, family, last.known_at)
 
-    def _draft(self, family: str, last: BulletinIssued | None) -> BulletinIssued:
-        known, news = self.known, self.news(family, last.known_at if last else 0)
+    def _draft(self, family: str, last: BulletinIssued | None) -> BulletinIssued | None:
+        known, since = self.known, last.known_at if last else 0
+        is_withdrawn = any(each.position >= since for each in self.withdrawals.get(family, ()))
+        is_revision = last is not None and last_publication(known, family) <= since and not is_withdrawn
+        if last and is_revision and not self._has_new_input(family, last):
+            return None
+        news = self.news(family, since)
         levels = known.query(
             "select index_id, date, level, total_return, divisor from levels where index_id in (select "
             f"index_id from indices where family = :family) and date = :day and {STANDS} order by 1",
@@ -135,7 +134,6 @@ class Bulletins:
         changed = [(c.index, [(str(day.date), day.right) for day in c.days]) for c in news.corrections]
         told = last.fingerprint if last else "", known.position, list(map(tuple, levels)), changed
         notices = [each.kind for each in news.corrections] + ["withdrawal" for _ in news.withdrawals]
-        is_published = last is None or last_publication(known, family) > last.known_at
         return BulletinIssued(
             family=family,
             known_at=known.position,
@@ -146,26 +144,24 @@ class Bulletins:
             marked=_spans(news.marked),
             withdrawn=_spans(news.withdrawn),
             notices=tuple(dict.fromkeys(notices)),
-            is_revision=not is_published and not news.withdrawals,
+            is_revision=is_revision,
             fingerprint=sha256(repr(told).encode()).hexdigest()[:_FINGERPRINT_DIGITS],
         )
 
     def is_outdated(self, family: str) -> bool:
-        """Whether input has come since tonight's files were delivered, and no bulletin tells of it yet."""
+        """Whether input has come since the last bulletin, so that a publication would be a revision."""
         draft = self.draft(family)
-        if draft is None or not draft.is_revision:
-            return False
-        last, delivery = next(self.issued(family)), next(self.deliveries(family), None)
-        return delivery is not None and delivery.bulletin == last.known_at and not delivery.has_withheld
+        return draft is not None and draft.is_revision
 
     def positions(self, family: str, index: str, day: date) -> list[int]:
-        """The position from which a day's files are made, and then each later one on record.
+        """The position from which a day's files are made, and then each later one, up to the present.
 
-        A later one serves only if the gate withholds a file at the earlier. Tonight's files follow the
-        ledger until they are delivered, so that nobody is served an opening that is known to be stale.
+        A later one serves only if the gate withholds a file at the earlier. A day of which no bulletin
+        tells yet, such as a launch's first, is made from the present.
         """
-        draft, later = self.draft(family), [self.known.position] if self.draft(family) else []
-        if draft and draft.tells_of(index, day) and not self.is_outdated(family):
+        draft = self.draft(family)
+        later = [self.known.position] if draft else []
+        if draft and not draft.is_revision and draft.tells_of(index, day):
             return later
         for bulletin in self.issued(family):
             later.insert(0, bulletin.known_at)
@@ -216,9 +212,7 @@ def record_bulletins(
     retrying(attempt)
 
 
-def record_deliveries(
-    model: ReadModel, deliveries: Iterable[BulletinDelivered], entry: int, *, by: str
-) -> None:
+def record_deliveries(model: ReadModel, done: Iterable[BulletinDelivered], entry: int, *, by: str) -> None:
     """Record that some bulletins have reached a folder."""
-    pending = [(streams.of_bulletins(each.family), encode(each)) for each in deliveries]
+    pending = [(streams.of_bulletins(each.family), encode(each)) for each in done]
     retrying(lambda: model.store.commit(pending, {}, by=by, entry=entry))

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 
+import attrs
+
 from groundrules.domain.errors import InputError
 from groundrules.domain.events.decisions import Decision
 from groundrules.domain.events.publication import CLOSE, PublicationHeld, PublishedInDoubt
@@ -17,12 +19,20 @@ from groundrules.storage.store import Head, Pending, Store, head_of
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
 from ..checks.findings import Finding
-from ..checks.holds import HoldFinder
+from ..checks.holds import HoldFinder, scan_for
+from ..checks.scan import Scan
+from ..checks.trials import with_tried_cures
 from .holds import FINDING, Hold, hold_for_approval, hold_for_finding
+
+_DEFECTS = (ArithmeticError, LookupError, TypeError, ValueError)
+"""What a check that is faulty may raise on odd figures."""
 
 
 class Gate:
-    """Decides what holds each launch on each day of a replay: open findings, and unapproved entries."""
+    """Decides what holds each launch on each day of a replay: open findings, and unapproved entries.
+
+    Before its holds are shown to anybody, they must go through `with_cures`.
+    """
 
     def __init__(self, inputs: Inputs, despite: str | None = None) -> None:
         """`despite` is the user's reason for going past findings. It never passes an unapproved entry."""
@@ -36,15 +46,20 @@ class Gate:
                 )
             )
         self._finder: HoldFinder | None = None
+        self.scan: Scan | None = None
+        """The checks' work, unless they had none to do, or failed."""
         self._findings: dict[str, dict[str, Hold]] = {}
         self._defect: str | None = None
 
-    def weigh_findings(self, first: date, last: date) -> None:
-        """Have the findings of these days weighed as `open` and `close` step through them."""
+    def weigh_findings(self, first: date, last: date, earlier: Scan | None = None) -> None:
+        """Have the findings of these days weighed as `open` and `close` step through them.
+
+        `earlier` is the scan of a gate that has weighed the days before these, on the same inputs.
+        """
         if first <= last:
             with self._checking():
-                hold_bp, with_cures = self._desk.controls.hold_bp, self.despite is None
-                self._finder = HoldFinder(self._inputs, first, last, hold_bp, with_cures=with_cures)
+                self.scan = scan_for(self._inputs, first, last, earlier)
+                self._finder = HoldFinder(self._inputs, first, self.scan.remembered)
 
     def open(self, replay: Replay, inputs: DayInputs | None = None) -> dict[str, list[Decision]]:
         """Open the replay's next day, as `Replay.open` does, and note the findings that hold it."""
@@ -68,8 +83,12 @@ class Gate:
         holds: list[Hold] = []
         if self._finder:
             with self._checking():
-                by_family = find(self._finder).items()
-                holds = [hold_for_finding(each, family, day) for family, found in by_family for each in found]
+                holds = [
+                    # A finding that is gone past is never shown with cures, so it keeps no untried ones.
+                    hold_for_finding(each.offering(()) if self.despite else each, family, day)
+                    for family, found in find(self._finder).items()
+                    for each in found
+                ]
         for family, aggregate in replay.aggregates.items() if self._defect else ():
             indices = tuple(index.id for index in aggregate.indices)
             holds.append(Hold(FINDING, "checks-failed", day, (family,), self._defect or "", indices=indices))
@@ -81,8 +100,8 @@ class Gate:
         """Turn a defect in the checks into a finding that holds every day from then on."""
         try:
             yield
-        except (ArithmeticError, LookupError, TypeError, ValueError) as error:
-            self._finder = None
+        except _DEFECTS as error:
+            self._finder = self.scan = None
             self._defect = (
                 f"The checks failed on this data, which is a defect in groundrules ({error!r:.200})."
             )
@@ -91,19 +110,26 @@ class Gate:
         """The open findings that hold a launch on the day in hand."""
         return list(self._findings.get(family, {}).values())
 
-    def approvals(self, family: str, day: date) -> list[Hold]:
-        """The unapproved entries that hold one day of a launch."""
-        return [hold_for_approval(waiting, family, day) for waiting in self._desk.holding(family, day)]
-
-    def own_approvals(self, family: str, day: date) -> list[Hold]:
-        """Only those of entries about the launch itself, such as its cessation."""
-        own = (waiting for waiting in self._desk.holding(family, day) if waiting.families)
-        return [hold_for_approval(waiting, family, day) for waiting in own]
+    def approvals(self, family: str, day: date, *, own: bool = False) -> list[Hold]:
+        """The unapproved entries that hold one day of a launch. `own` keeps to those that name the launch."""
+        waiting = (each for each in self._desk.holding(family, day) if each.families or not own)
+        return [hold_for_approval(each, family, day) for each in waiting]
 
     def keep(self) -> None:
         """Save the checks' work, if they had any to do, for the next run."""
-        if self._finder:
-            self._finder.keep()
+        if self.scan and not self._inputs.has_draft:
+            self.scan.keep()
+
+
+def with_cures(inputs: Inputs, holds: Sequence[Hold]) -> list[Hold]:
+    """The same holds, with those cures of each finding that work. Trying them is slow, so do many at once."""
+    findings = {hold.id: hold.finding for hold in holds if hold.finding}
+    try:
+        tried = {each.id: each for each in with_tried_cures(inputs, list(findings.values()))}
+    except _DEFECTS as error:
+        defect = f" Its cures could not be tried, which is a defect in groundrules ({error!r:.200})."
+        tried = {key: attrs.evolve(f.offering(()), cause=f.cause + defect) for key, f in findings.items()}
+    return [hold.offering(tried[hold.id]) if hold.finding else hold for hold in holds]
 
 
 def record_of_doubts(

@@ -71,6 +71,13 @@ class Hold:
             lines.append(Message("  For other cures: ", call("check", holding=True)))
         return joined("\n", lines)
 
+    def offering(self, tried: Finding) -> Hold:
+        """The same hold, with the cures of its finding that were tried and work, and what that showed."""
+        assert self.finding is not None
+        finding = attrs.evolve(self.finding.offering(tried.cures), cause=tried.cause)
+        cures = (*(cure.titled(cure.words or "Mend it") for cure in tried.cures), *self.cures)
+        return attrs.evolve(self, cause=tried.cause, cures=cures, finding=finding)
+
     def as_doubt(self) -> Doubt:
         """The hold as the ledger stores it, which is without its cures."""
         kind = self.finding.kind if self.finding else self.kind
@@ -92,7 +99,7 @@ def hold_for_finding(finding: Finding, family: str, day: date) -> Hold:
         day,
         (family,),
         finding.cause,
-        (*(cure.titled(cure.words or "Mend it") for cure in finding.cures), accept),
+        (accept,),
         finding.security,
         indices,
         {index: finding.impacts.get(index, 0.0) for index in indices},

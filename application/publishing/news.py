@@ -34,11 +34,8 @@ def withdrawals(known: KnownLedger) -> dict[str, list[Withdrawal]]:
         if envelope.topic == LaunchWithdrawn.TOPIC and (entry := envelope.stamp.entry) <= known.entry:
             event = envelope.open()
             assert isinstance(event, LaunchWithdrawn)
-            (before,) = known.one(
-                "select position from commits where position < (select first_position from entries "
-                "where entry = :entry) order by position desc",
-                entry=entry,
-            )
+            (first,) = known.one("select first_position from entries where entry = :entry", entry=entry)
+            before = known.position_before(first)
             found[event.family].append(Withdrawal(event.family, event.reason, entry, before))
     return dict(found)
 

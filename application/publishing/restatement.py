@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -104,7 +104,7 @@ class RestatementEffects:
         for index in was.keys() | now.keys():
             if was.get(index) != now.get(index):
                 self._of(index, day)
-        moves_were, moves_now = set(_moves(old)), set(_moves(new))
+        moves_were, moves_now = _moves(old), _moves(new)
         for index, security, change in sorted(moves_were ^ moves_now):
             difference = MembershipDifference(day, security, change, (index, security, change) in moves_now)
             self._of(index, day).membership.append(difference)
@@ -139,11 +139,9 @@ def _by_index(events: Sequence[Event]) -> dict[str, list[Event]]:
     return grouped
 
 
-def _moves(events: Sequence[Event]) -> Iterator[tuple[str, str, str]]:
-    for event in events:
-        if isinstance(event, decisions.MembershipChange):
-            change = "added" if isinstance(event, decisions.ConstituentAdded) else "removed"
-            yield event.index, event.holding.security, change
+def _moves(events: Sequence[Event]) -> set[tuple[str, str, str]]:
+    changes = (event for event in events if isinstance(event, decisions.MembershipChange))
+    return {(each.index, each.holding.security, each.CHANGE) for each in changes}
 
 
 def _closings(events: Sequence[Event]) -> Sequence[decisions.Closing]:

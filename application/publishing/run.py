@@ -55,34 +55,52 @@ def publish(
     model: ReadModel,
     names: Sequence[str] = (),
     *,
-    by: str,
-    through: date | None = None,
     restate: str | None = None,
     forward: str | None = None,
-    despite: str | None = None,
-    dry_run: bool = False,
     shard: str | None = None,
     jobs: Jobs | None = None,
     progress: Progress | None = None,
     verb: str = "publish",
-    checked: bool = True,
+    **fields: Any,
 ) -> RunResult:
     """Publish each launch up to the day before its first hold. The result names the holds.
 
-    Only scenarios, which run in a ledger of their own, pass `checked=False`. It leaves out the checks and
-    the bulletins, and keeps a launch on an old edition of the rules.
+    The other arguments are the fields of `Terms`.
     """
-    remedy = _remedy(restate, forward)
-    terms = Terms(
-        by=by,
-        through=through,
-        remedy=remedy,
-        verb=verb,
-        despite=despite,
-        dry_run=dry_run,
-        weighs_findings=checked,
-    )
-    return _calculated(model, names, terms, shard, jobs, progress)
+    if restate is not None and forward is not None:
+        raise InputError("Wrong days are either restated or corrected forward. Give a reason for only one.")
+    reason = restate or forward
+    remedy = Remedy(reason, is_forward=restate is None) if reason else None
+    terms = Terms(remedy=remedy, verb=verb, **fields)
+    inputs = Inputs(model.store)
+    withdrawn = in_shard([] if names else _withdrawn_launches(inputs), shard)
+    # The subscribers of a ledger's only launch must hear of its withdrawal too.
+    only_withdrawn = withdrawn and not inputs.launches and terms.verb == "publish"
+    families = [] if only_withdrawn else in_shard(families_named(inputs, names), shard)
+    told: list[str] = []
+    last = min(inputs.last_priced_day or date.min, terms.through or date.max)
+    if terms.checked and on_old_edition(inputs, families):
+        if terms.dry_run:
+            entry, told = draft_new_edition(model, families, last)
+            terms = attrs.evolve(terms, draft=list(entry.events))
+        else:
+            told = record_new_edition(model, families, last, by=terms.by)
+    count = 1 if jobs is None else jobs.count
+    if jobs is not None and jobs.has_spare_core and _is_long(model, families, last):
+        count = 2
+    if jobs is None or len(shares := shared_out(inputs, families, count)) < 2:
+        result = _calculate_share(model, families, terms, progress)
+    else:
+        with jobs.started(_calculate_share, [(share, terms) for share in shares[1:]]) as others:
+            parts = [_calculate_share(model, shares[0], terms, progress), *others]
+        result = gathered(parts, dry_run=terms.dry_run)
+    if terms.checked and not terms.dry_run:
+        held = {family for hold in result.holds for family in hold.families}
+        record_bulletins(model, [*families, *withdrawn], by=terms.by, unrevised=held)
+    _mark_doubts(KnownLedger(model), result)
+    result.withdrawn = tuple(withdrawn)
+    result.warnings[:0] = [*told, *doubt_warnings(result.doubts)]
+    return result
 
 
 def run(model: ReadModel, names: Sequence[str] = (), **terms: Any) -> RunResult:
@@ -96,57 +114,7 @@ def trial(
     model: ReadModel, families: Sequence[str], through: date | None, draft: Sequence[tuple[str, Event]] = ()
 ) -> RunResult:
     """What a run would restate, or be stopped by, if a draft were recorded. It writes nothing."""
-    return calculate(
-        model, families, Terms(through=through, dry_run=True, weighs_findings=False, draft=draft)
-    )
-
-
-def _remedy(restate: str | None, forward: str | None) -> Remedy | None:
-    if restate is not None and forward is not None:
-        raise InputError("Wrong days are either restated or corrected forward. Give a reason for only one.")
-    reason = restate or forward
-    return Remedy(reason, is_forward=restate is None) if reason else None
-
-
-def _calculated(
-    model: ReadModel,
-    names: Sequence[str],
-    terms: Terms,
-    shard: str | None,
-    jobs: Jobs | None,
-    progress: Progress | None,
-) -> RunResult:
-    inputs = Inputs(model.store)
-    withdrawn = in_shard([] if names else _withdrawn_launches(inputs), shard)
-    # The subscribers of a ledger's only launch must hear of its withdrawal too.
-    only_withdrawn = withdrawn and not inputs.launches and terms.verb == "publish"
-    families = [] if only_withdrawn else in_shard(families_named(inputs, names), shard)
-    told: list[str] = []
-    if terms.weighs_findings and on_old_edition(inputs, families):
-        last = min(inputs.last_priced_day or date.min, terms.through or date.max)
-        if terms.dry_run:
-            entry, told = draft_new_edition(model, families, last)
-            terms = attrs.evolve(terms, draft=list(entry.events))
-        else:
-            told = record_new_edition(model, families, last, by=terms.by)
-    count = 1 if jobs is None else jobs.count
-    if jobs is not None and jobs.has_spare_core and _is_long(model, inputs, families, terms):
-        count = 2
-    if jobs is None or len(shares := shared_out(inputs, families, count)) < 2:
-        result = _calculate_share(model, families, terms, progress)
-    else:
-        with jobs.started(_calculate_share, [(share, terms) for share in shares[1:]]) as others:
-            parts = [_calculate_share(model, shares[0], terms, progress), *others]
-        result = gathered(parts, dry_run=terms.dry_run)
-    if terms.weighs_findings and not terms.dry_run:
-        held = {family for hold in result.holds for family in hold.families}
-        # Only `publish` revises tonight's files when it has nothing new to publish.
-        unrevised = held if terms.verb == "publish" else families
-        record_bulletins(model, [*families, *withdrawn], by=terms.by, unrevised=unrevised)
-    _mark_doubts(KnownLedger(model), result)
-    result.withdrawn = tuple(withdrawn)
-    result.warnings[:0] = [*told, *doubt_warnings(result.doubts)]
-    return result
+    return calculate(model, families, Terms(through=through, dry_run=True, checked=False, draft=draft))
 
 
 def _mark_doubts(known: KnownLedger, result: RunResult) -> None:
@@ -175,11 +143,10 @@ def _calculate_share(
     return result
 
 
-def _is_long(model: ReadModel, inputs: Inputs, families: Sequence[str], terms: Terms) -> bool:
-    """Whether several launches have more than a year to go, on a large market."""
+def _is_long(model: ReadModel, families: Sequence[str], last: date) -> bool:
+    """Whether several launches have more than a year to go until `last`, on a large market."""
     if len(families) < 2 or model.store.last_notification() < EVENTS_WORTH_A_WORKER:
         return False
-    last = min(inputs.last_priced_day or date.min, terms.through or date.max)
     known = KnownLedger(model)
     return (
         sum((last - (known.last_day(family) or last)).days > _DAYS_WORTH_A_WORKER for family in families) > 1

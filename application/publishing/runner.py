@@ -24,8 +24,9 @@ from ..calculation.snapshots import Packing
 from ..journal.retry import retrying
 from . import gaps
 from .family_run import FamilyRun, Phase, Remedy, RestateEarlier
-from .gate import Gate, record_of_doubts, record_of_holds
+from .gate import Gate, record_of_doubts, record_of_holds, with_cures
 from .holds import FINDING, Hold
+from .replays import Replays
 from .results import RunResult, gathered
 
 MAX_COMMIT_BYTES = 16_000_000
@@ -46,12 +47,15 @@ class Terms:
     despite: str | None = None
     """The reason for going past open findings."""
     dry_run: bool = False
-    weighs_findings: bool = True
-    """False only where nothing goes out: in a trial, or in a scenario's own ledger."""
+    checked: bool = True
+    """False only where nothing goes out: in a trial, or in a scenario's own ledger. Findings then hold
+    nothing, no bulletin is issued, and a launch stays on an old edition of the rules."""
     opens_next: bool = False
     """Whether to open the day after each launch's last close too, for real time."""
     draft: Sequence[tuple[str, Event]] = ()
     """Input that is not recorded, to be run as if it were. It needs a dry run."""
+    replays: Replays | None = None
+    """Where to leave the run's work, if a look-ahead is to go on from it."""
 
 
 def calculate(
@@ -148,7 +152,7 @@ class _Runner:
     def run(self, progress: Progress | None) -> RunResult:
         replay, active = self._replay, list(self._families)
         last = max((family.end for family in active), default=date.min)
-        if active and self._terms.weighs_findings:
+        if active and self._terms.checked:
             closed = min(self._resume_by(family) for family in active)
             first = replay.next_day if self._terms.remedy else index_days.shift(max(closed, replay.closed), 1)
             opens_one_more = self._terms.opens_next or any(
@@ -168,12 +172,21 @@ class _Runner:
                 self._commit()
             if progress is not None:
                 progress(done, total)
+        self._offer_cures()
         self._commit(is_last=True)
+        if self._terms.replays:
+            self._terms.replays.take_over(replay, self._gate.scan)
         parts = [
             RunResult(warnings=self._warnings, backlog_days=self._backlog_days()),
             *(family.result() for family in self._families),
         ]
         return gathered(parts, dry_run=self._terms.dry_run)
+
+    def _offer_cures(self) -> None:
+        """Try the cures of every launch's findings together, since most of that work is shared."""
+        cured = iter(with_cures(self._inputs, [hold for family in self._families for hold in family.holds]))
+        for family in self._families:
+            family.holds = [next(cured) for _ in family.holds]
 
     def _backlog_days(self) -> int:
         """The most priced days that findings alone keep back from a launch, if `despite` is allowed."""
@@ -189,15 +202,18 @@ class _Runner:
         replay = self._replay
         closing = [family for family in active if day <= family.end]
         opening = [family for family in active if day > family.end and self._only_opens(family, day)]
-        for family in active:
-            if day > family.end and family not in opening:
-                self._finish(family, day)
+        ending = [family for family in active if day > family.end and family not in opening]
+        for family in ending:
+            self._finish(family, day)
         if not closing and not opening:
             return []
+        for family in ending:
+            self._let_go(family)
         opened = self._gate.open(replay)
         for family in opening:
             self._take(family, day, opened, {})
             self._finish(family, index_days.shift(day, 1))
+            self._let_go(family)
         closed = self._gate.close(replay) if closing else {}
         for family in closing:
             self._take(family, day, opened, closed)
@@ -251,12 +267,16 @@ class _Runner:
                 family.hold(holds)
             else:
                 family.finish()
-                if family.end == self._ceasing.get(name) and (holds := self._gate.own_approvals(name, day)):
+                has_ceased = family.end == self._ceasing.get(name)
+                if has_ceased and (holds := self._gate.approvals(name, day, own=True)):
                     family.hold(holds)
                 elif name in self._hold_at_end:
                     family.hold([self._hold_at_end[name]])
-        if family.holds or family.end != self._ceasing.get(name):
-            self._replay.drop(name)
+
+    def _let_go(self, family: FamilyRun) -> None:
+        """Stop calculating a launch that has finished. One that has ceased is kept for the checkpoints."""
+        if family.holds or family.end != self._ceasing.get(family.family):
+            self._replay.drop(family.family)
 
     def _take_checkpoint(self) -> None:
         """A checkpoint vouches that its launches' published days stand, so it waits for any correction."""

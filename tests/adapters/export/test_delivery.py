@@ -133,6 +133,54 @@ def test_a_restated_day_is_issued_again_and_marked(ledger, tmp_path, folder):
     require_true_manifests(tmp_path / folder)
 
 
+def test_a_restatement_of_old_days_withdraws_only_the_notices_whose_news_it_undoes(ledger, tmp_path):
+    """CORK's deletion stands, and BOLT's bonus issue turns out never to have happened."""
+    three_lines(ledger).record([BONUS])
+    send(ledger, tmp_path)
+    for day in (FRIDAY, MONDAY, "2024-01-16", "2024-01-17", "2024-01-18", "2024-01-19", "2024-01-22"):
+        ledger.record(prices({day: {"ACME": 58, "BOLT": 11}}))
+        ledger.publish(out=tmp_path, despite="toy data")
+    ledger.cancel("bonus", reason="Never happened")
+    ledger.event("special_dividend", "ACME", effective="2024-01-09", amount=1)
+    rows = send(ledger, tmp_path, restate="late", despite="toy data")
+    withdrawn = {row["file"] for row in rows if row["status"] == "withdrawn"}
+    assert withdrawn == {f"notice-all-cap-{day}-changes.txt" for day in (THURSDAY, FRIDAY)}
+    assert "CORK (Cork) leaves" in notice(tmp_path, WEDNESDAY, "changes")
+    require_true_manifests(tmp_path)
+    ledger.export("all-cap", at=WEDNESDAY, out=(pack := tmp_path / "pack"))
+    assert all(path.read_bytes() == (tmp_path / path.name).read_bytes() for path in pack.glob("*.*"))
+
+
+def test_a_restatement_leaves_a_notice_that_the_gate_withholds_until_it_can_be_revised(ledger, tmp_path):
+    send(three_lines(ledger), tmp_path)
+    ledger.event("special_dividend", "ACME", effective=WEDNESDAY, amount=1)
+    ledger.run(restate="late")
+    ledger.controls(four_eyes=True, reason="policy")
+    entry = ledger.event("deletion", "BOLT", effective=MONDAY).entry
+    assert ledger.publish(out=tmp_path).holds
+    assert "CORK (Cork) leaves" in notice(tmp_path, WEDNESDAY, "changes")
+    ledger.approve(entry, by="bea")
+    send(ledger, tmp_path)
+    ledger.export("all-cap", at=WEDNESDAY, out=(pack := tmp_path / "pack"))
+    assert all(path.read_bytes() == (tmp_path / path.name).read_bytes() for path in pack.glob("*.*"))
+
+
+@pytest.mark.parametrize("verb", ["run", "publish"])
+def test_only_a_publication_changes_tonights_files_and_they_say_if_one_would(ledger, tmp_path, verb):
+    def exported(name):
+        note = ledger.export("all-cap", out=tmp_path / name).note
+        return note, table(tmp_path / name / f"open-all-cap-{THURSDAY}.csv")[1]["shares"]
+
+    three_lines(ledger).record([BONUS | {"id": "far", "effective": "2024-06-03"}])
+    assert exported("same") == (None, "2000")
+    ledger.record([BONUS])
+    note, shares = exported("outdated")
+    assert (note.cures, shares) == ((call("publish", "all-cap"),), "2000")
+    assert f"open-all-cap-{THURSDAY}.csv" in note and "valuation" not in note
+    getattr(ledger, verb)()
+    assert exported("revised") == (None, "4000")
+
+
 def test_a_forward_correction_has_a_notice_and_a_right_opening_file(ledger, tmp_path):
     send(three_lines(ledger, [DELETION]), tmp_path)
     ledger.record([SPLIT])

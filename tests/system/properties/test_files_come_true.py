@@ -7,7 +7,7 @@ from functools import cache
 
 import pytest
 
-from groundrules.application.delivery.day_reports import day_reports
+from groundrules.application.delivery.day_reports import DayAsked, day_reports
 from groundrules.application.publishing.bulletins import Bulletins
 from support.markets.wild_markets import DAYS, DESIGNED, LAUNCH, SHRUNK, WEIGHTED, WildMarket, launch_all
 from support.unchecked_ledger import UncheckedLedger
@@ -29,7 +29,7 @@ def calculated(seed):
 
 def tonight(ledger, day):
     indices = [row.index for row in ledger.levels(start=day, end=day)]
-    return list(day_reports(Bulletins(ledger._known()), indices, day))
+    return list(day_reports(Bulletins(ledger._known()), {DayAsked(day): indices}))
 
 
 def cells(row, names):

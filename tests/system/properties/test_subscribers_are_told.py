@@ -2,6 +2,7 @@
 
 The subscriber reads only the latest manifest and the files that it lists. After each finished delivery they
 must have the ledger's levels, and each change to a level that they had must have come with a notice.
+Every file in the folder must be what a download gives, and only a publication may change a download.
 """
 
 import csv
@@ -13,6 +14,7 @@ from pathlib import Path
 import pytest
 
 from groundrules import Ledger
+from groundrules.adapters.export.subscribers import download
 from support.markets.operating_market import DAYS, fact, prices, securities
 
 STEPS = 30
@@ -70,6 +72,20 @@ class Desk:
             self.ledger.record([fact("special_dividend", on=day, amount=0.5, id=f"late-{self.count}")])
             self.ledger.publish(**{way: "late"})
 
+    def fact_to_come(self):
+        before, day = self.downloads(), min(self.today + self.chance.randint(1, 6), len(DAYS) - 1)
+        if day > self.today:
+            self.ledger.record([fact("special_dividend", on=day, amount=0.5, id=f"coming-{self.count}")])
+            assert self.downloads() == before
+            if self.chance.random() < 0.5:
+                self.ledger.run(restate="late")
+
+    def downloads(self):
+        """The files of the first launch's latest days, and of one earlier day."""
+        known, days = self.ledger._known(), [row.date for row in self.ledger.levels("first")]
+        files = (download(known, "first", day).files for day in {*days[-2:], days[self.count % len(days)]})
+        return {name: file.content for each in files for name, file in each.items()}
+
     def correct_forward(self):
         self.late_fact("forward")
 
@@ -109,14 +125,15 @@ class Desk:
         return True
 
 
-# The later seeds withdraw a day and then correct an earlier one, or change folders in between.
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 9, 14, 22, 29, 43])
+@pytest.mark.parametrize("seed", range(9))
 def test_a_subscriber_ends_with_the_ledgers_levels_and_a_notice_of_each_change(seed, tmp_path, monkeypatch):
     chance, subscriber = random.Random(seed), Subscriber()
     with Ledger(":memory:", by="test") as ledger:
         desk = Desk(ledger, tmp_path, chance, monkeypatch)
         steps = [desk.next_days] * 3 + [desk.late_fact, desk.deliver] * 2 + [desk.killed_delivery] * 2
         steps += [
+            desk.fact_to_come,
+            desk.fact_to_come,
             desk.correct_forward,
             desk.withdraw_a_day,
             desk.withdraw_or_launch_again,
@@ -134,6 +151,8 @@ def test_a_subscriber_ends_with_the_ledgers_levels_and_a_notice_of_each_change(s
             if step():
                 subscriber.collect(desk.folder)
                 assert subscriber.levels == {(row.index, str(row.date)): row.level for row in ledger.levels()}
+                for name, content in desk.downloads().items():
+                    assert not (path := desk.folder / name).exists() or path.read_bytes() == content, name
         assert subscriber.changes
         for row in chance.sample(list(ledger.levels()), 2):
             ledger.export(row.index, at=row.date, out=(exported := tmp_path / f"{row.index}-{row.date}"))

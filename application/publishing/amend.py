@@ -1,3 +1,0 @@
-"""Moved to `application/lifecycle`."""
-
-from ..lifecycle.amend import *  # noqa: F403

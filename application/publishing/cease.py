@@ -1,3 +1,0 @@
-"""Moved to `application/lifecycle`."""
-
-from ..lifecycle.cease import *  # noqa: F403

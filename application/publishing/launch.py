@@ -1,3 +1,0 @@
-"""Moved to `application/lifecycle`."""
-
-from ..lifecycle.launch import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved to `application/lifecycle`."""
-
-from ..lifecycle.left_out import *  # noqa: F403

@@ -5,6 +5,7 @@ from __future__ import annotations
 import shlex
 from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
 from groundrules.application.delivery.day_reports import day_report
 from groundrules.application.publishing.bulletins import Bulletins
@@ -25,7 +26,7 @@ from .folder import Export, ExportedFile, put
 from .subscribers import SubscriberFile
 from .workbook import workbook
 
-_Files = dict[str, tuple[str, str | bytes | Table]]
+_Files = dict[str, tuple[str, str | bytes | Table | Rows[Any]]]
 """By name: what a file holds, and its content."""
 _FLAGS = {"start": "from", "end": "to"}
 """The flags that are not named after their Python keywords."""
@@ -75,16 +76,13 @@ def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Exp
             f"holdings-{name}.csv": (
                 f"The lines, level and divisor at the {name.replace('-', ' ')}",
                 subscribers.constituents_table(
-                    index, each.day, each.lines, {"level": each.level, "divisor": each.divisor}
+                    index, each.date, each.constituents, {"level": each.level, "divisor": each.divisor}
                 ),
             )
             for name, each in valued.items()
         },
-        "divisor.csv": ("The day's steps of the divisor", Table(day.steps.columns, day.steps.to_tuples())),
-        "effects.csv": (
-            "The day's move by line",
-            Table(move.contributions.columns, move.contributions.to_tuples()),
-        ),
+        "divisor.csv": ("The day's steps of the divisor", day.steps),
+        "effects.csv": ("The day's move by line", move.contributions),
         "explanation.txt": ("Why the level moved", explanation),
         "rulebook.json": ("The rulebook in force", to_json(known.rulebook(news.family, moment.day))),
         "securities.csv": ("Every security as recorded", tables.securities()),
@@ -162,6 +160,7 @@ def _contents(heading: str, audit: _Files, method: str, seal: str) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _as_bytes(content: str | bytes | Table) -> bytes:
+def _as_bytes(content: str | bytes | Table | Rows[Any]) -> bytes:
+    content = Table(content.columns, content.to_tuples()) if isinstance(content, Rows) else content
     content = to_csv(*content) if isinstance(content, Table) else content
     return content.encode() if isinstance(content, str) else content

@@ -12,7 +12,6 @@ from typing import Any
 import xlsxwriter
 
 from groundrules.domain.wording import printable
-from groundrules.projections.audit.evidence import Valued
 from groundrules.projections.index_state.snapshot import Constituent, IndexSnapshot
 from groundrules.projections.results.answers import DivisorStep
 
@@ -29,7 +28,11 @@ _Cell = str | float | tuple[str, str | float]
 
 
 def workbook(
-    state: IndexSnapshot, previous: Valued | None, steps: Sequence[DivisorStep], seal: str, made: datetime
+    state: IndexSnapshot,
+    previous: IndexSnapshot | None,
+    steps: Sequence[DivisorStep],
+    seal: str,
+    made: datetime,
 ) -> bytes:
     """The workbook's bytes. Each formula carries its result too, for viewers that do not calculate."""
     stream = io.BytesIO()
@@ -40,7 +43,7 @@ def workbook(
         _summary_sheet(book, "Level", _level_rows(state, seal))
         _lines_sheet(book, "Constituents", state.constituents, "Level!$B$5")
         _summary_sheet(book, "Divisor", _divisor_rows(state, previous, steps))
-        _lines_sheet(book, "Previous", previous.lines if previous else (), "Divisor!$B$2")
+        _lines_sheet(book, "Previous", previous.constituents if previous else (), "Divisor!$B$2")
         _steps_sheet(book, steps)
     return stream.getvalue()
 
@@ -56,6 +59,7 @@ def _verdict(difference: str, scale: str, tolerance: float, *, agrees: bool) -> 
 def _level_rows(state: IndexSnapshot, seal: str) -> list[tuple[str, _Cell]]:
     value = _total("Constituents", "I", [line.market_value for line in state.constituents])
     level = value[1] / state.divisor if state.divisor else state.level
+    agrees = abs(level - state.level) <= state.level * _TOLERANCE
     return [
         ("Index", state.index),
         ("Name", state.name),
@@ -66,18 +70,17 @@ def _level_rows(state: IndexSnapshot, seal: str) -> list[tuple[str, _Cell]]:
         ("Recomputed level", ("=B5/B6" if state.divisor else "=B8", level)),
         ("Published level", state.level),
         ("Difference", ("=B7-B8", level - state.level)),
-        (
-            "Agrees",
-            _verdict("B9", "B8", _TOLERANCE, agrees=abs(level - state.level) <= state.level * _TOLERANCE),
-        ),
+        ("Agrees", _verdict("B9", "B8", _TOLERANCE, agrees=agrees)),
         ("Seal", seal),
     ]
 
 
 def _divisor_rows(
-    state: IndexSnapshot, previous: Valued | None, steps: Sequence[DivisorStep]
+    state: IndexSnapshot, previous: IndexSnapshot | None, steps: Sequence[DivisorStep]
 ) -> list[tuple[str, _Cell]]:
-    value = _total("Previous", "I", [line.market_value for line in (previous.lines if previous else ())])
+    value = _total(
+        "Previous", "I", [line.market_value for line in (previous.constituents if previous else ())]
+    )
     exits = _total("Steps", "P", [_gain(step) * (step.change == "revalued") for step in steps])
     gains = _total("Steps", "O", [_gain(step) for step in steps])
     old, new = (previous.divisor if previous else None) or 0.0, state.divisor or 0.0
@@ -86,7 +89,7 @@ def _divisor_rows(
     divisor = (value[1] + gains[1]) / level if new else 0.0
     agrees = abs(divisor - new) <= (old + new) * _DIVISOR_TOLERANCE
     return [
-        ("Previous close", str(previous.day) if previous else "none: the index starts here"),
+        ("Previous close", str(previous.date) if previous else "none: the index starts here"),
         ("Previous value", value),
         ("Previous divisor", old),
         ("Exit prices' gain", exits),
@@ -148,14 +151,8 @@ def _lines_sheet(book: Any, name: str, lines: Sequence[Constituent], whole: str)
     for row, line in enumerate(lines, 1):
         value = f"={_product('DEFGH', row)}", line.market_value
         weight = f"=IF({whole}>0,I{row + 1}/{whole},0)", line.weight
-        cells = (
-            line.security,
-            line.name or "",
-            line.currency,
-            *(getattr(line, each) for each in _FIGURES),
-            value,
-            weight,
-        )
+        figures = (getattr(line, each) for each in _FIGURES)
+        cells = line.security, line.name or "", line.currency, *figures, value, weight
         _write(sheet, row, cells, (*[None] * 5, thousands, None, None, thousands, percent))
 
 

@@ -24,7 +24,6 @@ from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.results.answers import Standing
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
-from .parent_schedule import deletion_day
 
 
 def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -> Standing:
@@ -37,11 +36,10 @@ def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -
         replay.open()
     aggregate = replay.aggregates[family]
     seating = aggregate.seating(replay.view(family))
-    line = seating.units.view.market.lines.number.get(security)
-    if line is None:
-        return Standing(
-            day, "unlisted", ("It was not yet a security on record when this day was calculated.",)
-        )
+    market = seating.units.view.market
+    if (line := market.lines.number.get(security)) is None:
+        words = "It was not yet a security on record when this day was calculated."
+        return Standing(day, "unlisted", (words,))
     lines = seating.units.eligibility
     if screen := lines.failed_screen(line):
         under = f" under {wording.clause(clause)}" if (clause := screen.clause(lines)) else ""
@@ -53,25 +51,14 @@ def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -
             f"  {start} {cause_sentence(cause)}" for (start, _), cause in zip(facts, causes, strict=True)
         )
         measure, value, bound = screen.figures(lines, line)
-        return Standing(
-            day,
-            screen.NAME,
-            tuple(sentences),
-            rule=clause,
-            causes=causes,
-            measure=measure,
-            value=value,
-            bound=bound,
-        )
+        failed = Standing(day, screen.NAME, tuple(sentences), rule=clause, causes=causes)
+        return attrs.evolve(failed, measure=measure, value=value, bound=bound)
     if seating.rulebook.weighting.is_supplied:
-        table = seating.units.view.market.weights[family]
-        named = any(
-            seating.units.view.market.find_line(name) == line and weight for name, weight in table.weights
-        )
-        words = "It has left since" if named else "It is not among"
-        return Standing(
-            day, "weights", (f"{words} the weights supplied for {table.own_date}, which alone add a line.",)
-        )
+        table = market.weights[family]
+        is_named = any(market.find_line(name) == line and weight for name, weight in table.weights)
+        words = "It has left since" if is_named else "It is not among"
+        words += f" the weights supplied for {table.own_date}, which alone add a line."
+        return Standing(day, "weights", (words,))
     unit = seating.units.of_line(line)
     group, held_in = int(seating.units.group[unit]), int(seating.held()[unit])
     own = next(published.group for published in aggregate.indices if published.id == index)
@@ -98,7 +85,7 @@ def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -
 def _facts_on_record(
     known: KnownLedger, lines: Eligibility, screen: Screen, line: int, position: int
 ) -> Iterator[tuple[str, str]]:
-    """The facts behind a failure of the parent series' own making: each a sentence's start, and an id."""
+    """The facts that took a line out of its universe or country: each a sentence's start, and an id."""
     market, policy = lines.market, lines.parent.policy
     if isinstance(screen, InCountry):
         own = (fact for fact in market.country_statuses if fact.country == market.country_of(line))
@@ -106,7 +93,7 @@ def _facts_on_record(
         yield from (("Its country's status was last set by", last) for last in ids[-1:])
     elif isinstance(screen, InUniverse):
         halt = market.halts.get(line)
-        if halt and (deleted := deletion_day(halt, policy)) and deleted <= lines.day:
+        if halt and (deleted := halt.deletion_day(policy)) and deleted <= lines.day:
             yield f"It has been suspended for over {policy.suspension_days} index days, by", halt.fact.id
         ids = [
             fact.id
@@ -150,11 +137,8 @@ def _ranked(seating: SeatChanges, unit: int, moment: Moment) -> Standing:
         return attrs.evolve(standing, sentences=("It is eligible, but cannot be ranked: " + error.message,))
     choice = outcome.by_group[group]
     rank, value = choice.order.index(unit) + 1, ranking.values.item(unit)
-    needed, shortfall, shown = (
-        policy.join_rank or choice.seats,
-        None,
-        partial(measures.shown, ranking.measure),
-    )
+    needed, shown = policy.join_rank or choice.seats, partial(measures.shown, ranking.measure)
+    bound = shortfall = None
     when = f"On the values of {ranking.at}" if policy.rank_by else f"At this {moment.phase}"
     sentences = [
         f"It is eligible. {when}, {units.name(unit)} ranks {rank:,} of {len(choice.order):,} for "
@@ -162,10 +146,11 @@ def _ranked(seating: SeatChanges, unit: int, moment: Moment) -> Standing:
     ]
     if rank > needed:
         rival = choice.order[needed - 1]
-        shortfall = abs(ranking.values.item(rival) - value)
+        bound = ranking.values.item(rival)
+        shortfall = abs(bound - value)
         sentences.append(
             f"That is {wording.counted(rank - needed, 'place')} and {shown(shortfall)} short of "
-            f"rank {needed}, where {units.name(rival)} has {shown(ranking.values.item(rival))}. "
+            f"rank {needed}, where {units.name(rival)} has {shown(bound)}. "
             f"Under {wording.clause(policy.clause)}, {choice.words}."
         )
     if unit in outcome.emerging:
@@ -194,5 +179,5 @@ def _ranked(seating: SeatChanges, unit: int, moment: Moment) -> Standing:
         rule=policy.clause,
         measure=ranking.measure,
         value=value,
-        bound=ranking.values.item(choice.order[needed - 1]) if rank > needed else None,
+        bound=bound,
     )

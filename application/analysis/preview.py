@@ -109,9 +109,7 @@ def _facts(entry: Entry) -> tuple[list[Fact], list[Fact]]:
 
 def _families(entry: Entry) -> list[str]:
     """The launches that the entry could change."""
-    return sorted(
-        family for family in entry.drafted.launches if family in (entry.totals.families or [family])
-    )
+    return sorted(entry.drafted.launches.keys() & (entry.totals.families or entry.drafted.launches))
 
 
 def _horizon(entry: Entry) -> date:
@@ -167,11 +165,8 @@ def _endings(
         yield f"Every level of {family}, from {ends[family]} on, would be withdrawn."
     for summary in history.indices(entry.known) if ends else ():
         if entry.known.index(summary.index).family in ends:
-            rows.append(
-                IndexEffect(
-                    summary.last_day, summary.index, "close", (), (), summary.level, None, None, None, False
-                )
-            )
+            figures = summary.level, None, None, None
+            rows.append(IndexEffect(summary.last_day, summary.index, "close", (), (), *figures, False))
     for family in sorted(after.keys() - before.keys()):
         yield f"{family} would be launched again, at the close of {after[family].day}."
     yield from (

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -85,12 +85,9 @@ class _Gaps(NamedTuple):
     net_return: float = 1.0
 
 
-class _Held(NamedTuple):
-    """A line's place in an index. All is None where it is not held."""
-
-    weight: float | None = None
-    shares: int | None = None
-    price: float | None = None
+_Held = tuple[float, int, float]
+"""A line's weight in an index, its shares and its price."""
+_NOT_HELD = None, None, None
 
 
 class Effects:
@@ -202,19 +199,10 @@ class Effects:
     def _add_close(
         self, day: date, index: str, old: Account | None, new: Account | None, growth: float
     ) -> None:
-        effect = IndexEffect(
-            day,
-            index,
-            "close",
-            (),
-            (),
-            *_pair(old, new, "level"),
-            *_pair(old, new, "divisor"),
-            day > self.priced,
-            *_pair(old, new, "total_return"),
-            new.level / previous - 1 if new and (previous := self._levels.get(index)) else None,
-            *_pair(old, new, "net_return"),
-        )
+        levels, divisors = _pair(old, new, "level"), _pair(old, new, "divisor")
+        move = new.level / previous - 1 if new and (previous := self._levels.get(index)) else None
+        returns = *_pair(old, new, "total_return"), move, *_pair(old, new, "net_return")
+        effect = IndexEffect(day, index, "close", (), (), *levels, *divisors, day > self.priced, *returns)
         self.closes.append(effect)
         self._growths[index].append((growth, effect))
 
@@ -249,30 +237,18 @@ class Effects:
         old, new = _account(before, index), _account(after, index)
         levels, divisors = _pair(old, new, "opening_level"), _pair(old, new, "divisor")
         joins, leaves = (
-            tuple(name for name in shown if any(step.change in changes for step in by_security[name]))
-            for changes in (("added",), ("removed",))
+            tuple(name for name in shown if any(step.change == change for step in by_security[name]))
+            for change in ("added", "removed")
         )
         self._opens.append(
             IndexEffect(day, index, "open", joins, leaves, *levels, *divisors, day > self.priced)
         )
         for name in shown:
-            first, second = was.get(name, _Held()), now.get(name, _Held())
-            self.constituents.append(
-                ConstituentEffect(
-                    day,
-                    index,
-                    name,
-                    ", ".join(dict.fromkeys(step.change for step in by_security[name])),
-                    ", ".join(dict.fromkeys(step.rule for step in by_security[name])),
-                    first.weight,
-                    second.weight,
-                    *divisors,
-                    first.shares,
-                    second.shares,
-                    first.price,
-                    second.price,
-                )
-            )
+            change = ", ".join(dict.fromkeys(step.change for step in by_security[name]))
+            rule = ", ".join(dict.fromkeys(step.rule for step in by_security[name]))
+            weights, shares, prices = zip(was.get(name, _NOT_HELD), now.get(name, _NOT_HELD), strict=True)
+            figures: tuple[Any, ...] = *weights, *divisors, *shares, *prices
+            self.constituents.append(ConstituentEffect(day, index, name, change, rule, *figures))
 
 
 def _ratio(old: float | None, new: float | None) -> float:
@@ -303,16 +279,16 @@ def _holdings(replay: Replay, index: str, securities: Collection[str]) -> dict[s
         return {}
     aggregate, view = replay.aggregates[family_of(index)], replay.view(family_of(index))
     basket, market = aggregate.basket(view), view.market
-    lines, values = (
-        basket.lines,
-        basket.worth(view, aggregate.state.portfolio, aggregate.currency, market.price),
-    )
+    lines = basket.lines
+    values = basket.worth(view, aggregate.state.portfolio, aggregate.currency, market.price)
     if (group := next(each.group for each in aggregate.indices if each.id == index)) is not None:
         lines, values = lines[basket.groups == group], values[basket.groups == group]
     value_of, whole = dict(zip(lines.tolist(), values.tolist(), strict=True)), total(values)
     return {
-        name: _Held(
-            value_of[line] / whole if whole else 0.0, int(view.parent.shares[line]), market.price.item(line)
+        name: (
+            value_of[line] / whole if whole else 0.0,
+            int(view.parent.shares[line]),
+            market.price.item(line),
         )
         for name in securities
         if (line := market.find_line(name)) in value_of

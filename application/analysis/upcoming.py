@@ -23,7 +23,7 @@ from groundrules.projections.results.rows import Rows
 from ..calculation.inputs import Inputs, joining
 from ..calculation.replay import Replay, last_days
 from ..publishing.run import families_named
-from .parent_schedule import deletion_day, quarterly_updates
+from .parent_schedule import quarterly_updates
 from .review_list import JOINING, LEAVING, OVERTAKEN, coming_review_list
 
 _REVIEW_MOVES = {
@@ -68,16 +68,13 @@ def upcoming(known: KnownLedger, names: Sequence[str] = (), end: date | None = N
         for aggregate in replay.aggregates.values():
             rows += _from_parent(replay, aggregate, end)
             rows += _from_seats(replay, aggregate)
-    rows = [
-        row
-        for row in rows
-        if row.kind == "cessation" or (row.date or today) <= ends.get(row.index or "", date.max)
-    ]
-    wanted = (row for row in rows if end is None or (row.date or end) <= end)
-    return Rows(
-        Scheduled,
-        sorted(wanted, key=lambda row: (row.date or date.max, row.kind, row.index or "", row.security or "")),
-    )
+
+    def is_wanted(row: Scheduled) -> bool:
+        has_ceased = (row.date or today) > ends.get(row.index or "", date.max) and row.kind != "cessation"
+        return not has_ceased and (end is None or (row.date or end) <= end)
+
+    rows.sort(key=lambda row: (row.date or date.max, row.kind, row.index or "", row.security or ""))
+    return Rows(Scheduled, filter(is_wanted, rows))
 
 
 def _facts(
@@ -88,17 +85,12 @@ def _facts(
     overdue = (fact for fact in pending_actions(known) if fact.day <= today)
     for fact in (*facts_between(known, index_days.shift(today, 1), date.max), *joinings, *overdue):
         index, is_pending = getattr(fact, "index", None), isinstance(fact, PendingAction)
-        if (fact.day > today or is_pending) and (
-            index is None or families is None or family_of(index) in families
-        ):
-            words = (
-                f"{fact.subject}: {fact.terms()}"
-                if fact.subject and fact.SECURITY == "none"
-                else fact.terms()
-            )
+        is_wanted = index is None or families is None or family_of(index) in families
+        if is_wanted and (fact.day > today or is_pending):
+            about = f"{fact.subject}: " if fact.subject and fact.SECURITY == "none" else ""
             security = known.directory.subject_of(fact, fact.security) or fact.security or None
             day = fact.day if is_dated(fact) else None
-            yield Scheduled(day, fact.kind, index, security, words, fact.id)
+            yield Scheduled(day, fact.kind, index, security, about + fact.terms(), fact.id)
 
 
 def _reviews(
@@ -136,11 +128,8 @@ def _reviews(
 def _steps(dates: ReviewDates) -> Iterator[tuple[date, str, str]]:
     """The day, kind and words of each step of a review or a reweighting."""
     if dates.weighted < dates.implemented:
-        yield (
-            dates.weighted,
-            "reference_close",
-            f"the weights of {dates.effective} are worked out at this close",
-        )
+        words = f"the weights of {dates.effective} are worked out at this close"
+        yield dates.weighted, "reference_close", words
     if dates.is_reweighting:
         yield dates.effective, "reweighting", "the weights are renewed, and nobody joins or leaves"
         return
@@ -191,7 +180,7 @@ def _from_parent(replay: Replay, aggregate: IndexAggregate, end: date | None) ->
                     day, "share_update", family, market.lines.ids[line], " and ".join(changes), cause
                 )
     for line, halt in market.halts.items():
-        if is_held(line) and (day := deletion_day(halt, policy) or today) > today:
+        if is_held(line) and (day := halt.deletion_day(policy) or today) > today:
             price = "zero" if halt.fact.exit == "zero" else "its last price"
             words = (
                 f"suspended since {halt.fact.day}, it leaves at {price} "

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from datetime import date
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 
 from groundrules.domain.errors import ConflictError
 from groundrules.domain.event import Event
@@ -24,6 +24,8 @@ from groundrules.storage.store import Pending
 # Between them, these bound what `show` and a resumed feed must read.
 TICKS_BETWEEN_STATEMENTS = 100_000
 EVENTS_BETWEEN_STATEMENTS = 500
+_basis = attrgetter("opening", "entry", "hours")
+"""Two openings that agree in these give the same values, whatever the position at which each was read."""
 
 
 class LiveJournal:
@@ -78,11 +80,7 @@ class LiveJournal:
         """Where this opening is on record. It is added if it is new."""
         version, last = self._opened.get(opened.family, (0, None))
         if last is not opened:
-            if last is None or (last.opening, last.entry, last.hours) != (
-                opened.opening,
-                opened.entry,
-                opened.hours,
-            ):
+            if last is None or _basis(last) != _basis(opened):
                 version = self._append(opened)
             self._opened[opened.family] = version, opened
         return version

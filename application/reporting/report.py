@@ -118,21 +118,16 @@ def report(known: KnownLedger, start: date, end: date, names: Sequence[str] = ()
     """The report on these indices, or on all, from `start` to `end` inclusive."""
     if start > end:
         raise InputError(f"The period starts on {start}, after its end on {end}. Swap the dates.")
-    closes: dict[str, list[history.Level]] = defaultdict(list)
-    for index in known.expand(names):
-        closes[index] = history.levels(known, [index], history.previous_session(known, index, start), end)
+    closes = {
+        index: history.levels(known, [index], history.previous_session(known, index, start), end)
+        for index in known.expand(names)
+    }
     families: dict[str, list[str]] = defaultdict(list)
     for index in sorted(index for index, rows in closes.items() if rows and rows[-1].date >= start):
         families[known.index(index).family].append(index)
     if not families:
-        raise NotFoundError(
-            Message(
-                f"No level was published from {start} to {end}. For each index's dates, see ",
-                call("indices"),
-                ".",
-            )
-        )
-    wanted = set(known.expand(names))
+        words = f"No level was published from {start} to {end}. For each index's dates, see "
+        raise NotFoundError(Message(words, call("indices"), "."))
     oversight = Oversight(known, start, end, families if names else None)
     result = Report(
         start,
@@ -155,9 +150,9 @@ def report(known: KnownLedger, start: date, end: date, names: Sequence[str] = ()
         _add_family(known, family, {index: closes[index] for index in indices}, result)
     result.corrections.extend(
         each
-        for family in sorted({known.index(index).family for index in wanted})
+        for family in sorted({known.index(index).family for index in closes})
         for each in corrections(known, family)
-        if each.index in wanted
+        if each.index in closes
         and (
             (each.first_day <= end and start <= each.last_day)
             or oversight.was_recorded_in_it(each.position, each.recorded_at)
@@ -169,12 +164,11 @@ def report(known: KnownLedger, start: date, end: date, names: Sequence[str] = ()
 
 
 def _add_family(
-    known: KnownLedger, family: str, closes: dict[str, list[history.Level]], result: Report
+    known: KnownLedger, family: str, closes: dict[str, Rows[history.Level]], result: Report
 ) -> None:
-    first, last = (
-        min(rows[0].date for rows in closes.values()),
-        max(rows[-1].date for rows in closes.values()),
-    )
+    """Add the returns, reviews and changes of one launch's indices to the report."""
+    first = min(rows[0].date for rows in closes.values())
+    last = max(rows[-1].date for rows in closes.values())
     opens: dict[str, list[Rebalance]] = defaultdict(list)
     for rebalance in rebalances(known, family, first, last):
         opens[rebalance.index_id].append(rebalance)
@@ -189,11 +183,8 @@ def _add_family(
             reviewed = {review.cause for review in reviews}
             for move in moves:
                 if move.cause not in reviewed:
-                    name, why = (
-                        known.directory.value(move.security, "name", move.date),
-                        cause(move.cause).words,
-                    )
-                    about = move.security, name, move.change, move.rule, move.cause, why
+                    name = known.directory.value(move.security, "name", move.date)
+                    about = move.security, name, move.change, move.rule, move.cause, cause(move.cause).words
                     result.changes.append(ConstituentChange(move.date, index, *about))
 
 

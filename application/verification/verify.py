@@ -12,7 +12,7 @@ import attrs
 from groundrules.domain import index_days
 from groundrules.domain.errors import LedgerError
 from groundrules.domain.messages import Message, call
-from groundrules.domain.wording import counted
+from groundrules.domain.wording import counted, listed
 from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.comparison import comparing
@@ -32,7 +32,6 @@ from .rules import FORGED_INPUT_ERRORS, Fault, RuleReport, check_rules, check_sh
 # These three only shape the progress bar: its steps, the rough share of the time that reading the log takes,
 # and how often it moves meanwhile.
 _STEPS, _LOG_SHARE, _EVENTS_PER_STEP = 1000, 0.4, 5000
-_MOST_NAMES = 5
 _OTHER_RULES = (
     "Either the ledger was rewritten, or another version of groundrules decided this under other rules. "
     "A seal from before any change tells which."
@@ -190,14 +189,10 @@ class _Verifier:
     def _judge(self, rules: RuleReport) -> None:
         """Raise for the earliest wrong event or checkpoint, and note what could not be confirmed."""
         known = KnownLedger(self._fresh, self._chain.position)
-        if faults := [
-            *rules.faults,
-            *self._correction_faults(),
-            *map(Fault._make, live_faults(self._store, known)),
-        ]:
-            by_event = {(fault.stream, fault.version): fault for fault in reversed(faults)}
+        if faults := [*rules.faults, *self._correction_faults(), *live_faults(self._store, known)]:
+            by_event = {(stream, version): words for stream, version, words in reversed(faults)}
             position, stream, version = queries.first_event_of(known, by_event)
-            raise wrong_event(position, *by_event[stream, version], _OTHER_RULES)
+            raise wrong_event(position, stream, version, by_event[stream, version], _OTHER_RULES)
         if rules.wrong_checkpoints:
             raise VerificationError(
                 f"The ledger's events are intact, but the checkpoint of {min(rules.wrong_checkpoints)} is "
@@ -270,8 +265,7 @@ class _Verifier:
 
 
 def _names(publications: Sequence[FamilyStream]) -> str:
-    names = sorted(publication.family for publication in publications)
-    return ", ".join(names) if len(names) <= _MOST_NAMES else f"{len(names):,} launches"
+    return listed(sorted(publication.family for publication in publications), 5)
 
 
 def _days(of_families: Collection[tuple[str, date]]) -> str:

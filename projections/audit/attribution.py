@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -149,11 +149,8 @@ def contributions(
     for security, start in sorted(opening.items()):
         end, points = now.lines[security], start.index_shares / now.divisor if now.divisor else 0.0
         spans.append((security, start, end))
-        effects += [
-            (end.price - start.price) * start.rate * points,
-            end.price * (end.rate - start.rate) * points,
-            0.0,
-        ]
+        by_price = (end.price - start.price) * start.rate * points
+        effects += [by_price, end.price * (end.rate - start.rate) * points, 0.0]
     for step, line in moves:
         if step.change == "revalued" and line is not None:
             start = previous.lines[step.security]
@@ -167,7 +164,12 @@ def contributions(
         rows.append(
             Contribution(security, names.get(security), price, currency, exit_, math.fsum(own), *figures)
         )
-    return Rows(Contribution, sorted(rows, key=lambda row: (-abs(row.total), row.security))), rounding
+    return largest_first(rows), rounding
+
+
+def largest_first(rows: Iterable[Contribution]) -> Rows[Contribution]:
+    """The contributions by size, whatever their sign."""
+    return Rows(Contribution, sorted(rows, key=lambda row: (-abs(row.total), row.security)))
 
 
 def _adding_up(effects: Sequence[float], previous: float, level: float) -> tuple[list[float], float]:

@@ -7,7 +7,7 @@ from datetime import datetime
 
 from groundrules.domain import index_days, wording
 from groundrules.storage import streams
-from ..index_state.caveats import error_in
+from ..index_state.caveats import error_words
 from ..index_state.moments import When
 from ..index_state.snapshot import Constituent, IndexSnapshot, show
 from ..read_model.as_known import KnownLedger
@@ -89,15 +89,11 @@ def _sentences(
 ) -> Iterator[str]:
     if before.level == after.level:
         yield f"The level is {before.level:,.4f} in both."
-    elif (before.date, before.phase) == (after.date, after.phase):
-        # The same close as known at two times: an error has the size that `levels` and `explain` give it.
-        old, new = sorted((before, after), key=lambda side: side.position)
-        apart = (
-            "" if (error := error_in(old.level, new.level)) is None else f" (an error of {error:+,.2f} bp)"
-        )
-        yield f"The level goes from {before.level:,.4f} to {after.level:,.4f}{apart}."
     else:
         apart = "" if basis_points is None else f" ({basis_points:+,.2f} bp)"
+        if (before.date, before.phase) == (after.date, after.phase):
+            # The same close as known at two times: an error has the size that `levels` and `explain` give it.
+            apart = error_words(*(side.level for side in sorted((before, after), key=lambda s: s.position)))
         yield f"The level goes from {before.level:,.4f} to {after.level:,.4f}{apart}."
     for name in _TOTALS:
         if (was := getattr(before, name)) != (now := getattr(after, name)):

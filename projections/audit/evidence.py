@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import attrs
 
@@ -20,24 +20,15 @@ from groundrules.domain.rulebook.groups import family_of
 from groundrules.storage import streams
 from ..index_state.holdings import fold_to
 from ..index_state.moments import Moment
-from ..index_state.snapshot import Constituent, constituents
+from ..index_state.snapshot import IndexSnapshot, snapshot
 from ..read_model.as_known import STANDS, SUPERSEDED, FactVersion, KnownLedger
 from ..read_model.securities import ticker_list
 from ..results import event_words
-from ..results.rows import Rows, Table
+from ..results.rows import Table
 from .provenance import events_at, launch_position, replaced_values
 
 _RECORDING = ("position", "recorded_at", "recorded_by")
 _HISTORY = (*_RECORDING, "withdrawn_at", "withdrawn_by", "withdrawn_for")
-
-
-class Valued(NamedTuple):
-    """An index's lines at an open or a close, with the level and the divisor that go with them."""
-
-    day: date
-    lines: Rows[Constituent]
-    level: float
-    divisor: float | None
 
 
 class AuditTables:
@@ -61,7 +52,7 @@ class AuditTables:
         opened = [(positions[place], event) for place, event in events_at(self._known, positions)]
         return sorted(opened, key=lambda pair: pair[0])
 
-    def valuations(self) -> dict[str, Valued]:
+    def valuations(self) -> dict[str, IndexSnapshot]:
         """The index at the previous close, after any forward correction, at the open and at the close."""
         known, (day, phase, *_) = self._known, self._moment
         eve = index_days.shift(day, -1)
@@ -75,9 +66,9 @@ class AuditTables:
         for dated, its_phase, *_ in known.phases(self._family, eve, day):
             if name := names.get((dated, its_phase)):
                 held = fold_to(known, self._family, dated, its_phase)
-                if figures := (held.openings if its_phase == "open" else held.closings).get(self._index):
-                    lines = constituents(held, self._index, known.directory, dated)
-                    found[name] = Valued(dated, lines, figures.level, figures.divisor)
+                if self._index in (held.openings if its_phase == "open" else held.closings):
+                    moment = self._moment._replace(day=dated, phase=its_phase)
+                    found[name] = snapshot(known, self._index, moment, held)
         return found
 
     def _facts(self, condition: str) -> list[FactVersion]:

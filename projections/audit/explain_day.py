@@ -14,9 +14,9 @@ from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
 from groundrules.domain.messages import Message, call
 from ..index_state import history
-from ..index_state.caveats import Caveats
 from ..index_state.holdings import FamilyHoldings, fold_to
-from ..index_state.moments import Moment, When, cessations, moment_of
+from ..index_state.moments import Moment, When, moment_of
+from ..index_state.snapshot import close_as_published
 from ..read_model.as_known import KnownLedger
 from ..results.answers import Contribution, DayExplanation, DivisorStep
 from ..results.rows import Rows
@@ -49,22 +49,16 @@ def explain_day(
     ]
     restatements = revisions.restatements(known, index, moment)
     for restatement in restatements:
-        before = []
+        old = None
         # An index that began with a late amendment had no earlier figures.
         if restatement.level_before is not None:
-            old = _largest_effect(
-                _as_published(KnownLedger(known.model, restatement.known_at), index, moment).figures
-            )
-            before = [f"The largest effect had been {old}."] if old else []
+            then = KnownLedger(known.model, restatement.known_at)
+            old = _largest_effect(_as_published(then, index, moment).figures)
+        before = [f"The largest effect had been {old}."] if old else []
         sentences += revisions.restatement_sentences(restatement, before)
     if moment.phase == "close":
-        (close,) = history.levels(known, [index], day.date, day.date, every_day=True)
-        sentences += Caveats(known, [index], day.date, day.date).sentences(
-            index, day.date, close.level, close.total_return
-        )
+        sentences += close_as_published(known, index, day.date)[1]
     sentences += revisions.pending_sentences(known, known.index(index).family, moment.day)
-    if cessations(known).get(known.index(index).family) == day.date:
-        sentences.append("The index ceased at this day's close.")
     return attrs.evolve(day, restatements=restatements, sentences=tuple(sentences))
 
 
@@ -77,16 +71,15 @@ class _PublishedDay(NamedTuple):
 
 
 def _as_published(known: KnownLedger, index: str, moment: Moment) -> _PublishedDay:
-    family, day = known.index(index).family, moment.day
+    family, day, eve = known.index(index).family, moment.day, index_days.shift(moment.day, -1)
     phases = {phase.phase: phase for phase in known.phases(family, day, day)}
     # A launch has no opening: its additions are part of its close.
     launching = "open" not in phases
-    fold = FamilyHoldings() if launching else fold_to(known, family, index_days.shift(day, -1), "close")
+    fold = FamilyHoldings() if launching else fold_to(known, family, eve, "close")
     published, last = lines_of(fold, index), fold.closings.get(index)
-    eve = index_days.shift(day, -1)
-    mended = [phase for phase in known.phases(family, eve, eve) if phase.phase == "correction"]
-    fold.evolve_all(envelope.open() for envelope in known.envelopes(family, mended))
-    before, right = lines_of(fold, index) if mended else published, fold.closings.get(index)
+    corrected = [phase for phase in known.phases(family, eve, eve) if phase.phase == "correction"]
+    fold.evolve_all(envelope.open() for envelope in known.envelopes(family, corrected))
+    before, right = lines_of(fold, index) if corrected else published, fold.closings.get(index)
     events = [e.open() for e in known.envelopes(family, [phases["close" if launching else "open"]])]
     fold.evolve_all(events)
     opening, opened = lines_of(fold, index), (fold.closings if launching else fold.openings).get(index)
@@ -99,11 +92,11 @@ def _as_published(known: KnownLedger, index: str, moment: Moment) -> _PublishedD
 
     previous = Valuation(before, right.level, right.divisor) if right else Valuation({}, opened.level, None)
     stood = Valuation(published, last.level, last.divisor) if last else previous
-    mending = [attribution.correction_step(stood, previous, eve)] if stood != previous else []
+    correcting = [attribution.correction_step(stood, previous, eve)] if stood != previous else []
     moves = list(attribution.changes_in(events, index, before))
     current = Valuation(lines_of(fold, index), now.level, now.divisor)
     rows, rounding = attribution.contributions(previous, opening, current, moves, known.names(day))
-    steps = Rows(DivisorStep, [*mending, *attribution.divisor_steps(moves, before, opened.level)])
+    steps = Rows(DivisorStep, [*correcting, *attribution.divisor_steps(moves, before, opened.level)])
     position = phase_end(known, family, moment)[0]
     causes = dict.fromkeys(step.cause for step in steps)
     causes |= dict.fromkeys(e.cause for e in events if isinstance(e, decisions.RulebookAdopted))
@@ -111,7 +104,7 @@ def _as_published(known: KnownLedger, index: str, moment: Moment) -> _PublishedD
         index=index,
         date=day,
         phase=moment.phase,
-        previous_date=index_days.shift(day, -1) if last else None,
+        previous_date=eve if last else None,
         previous_level=last.level if last else None,
         level=now.level,
         move=now.level - stood.level,
@@ -145,9 +138,7 @@ def _joined(first: DayExplanation, second: DayExplanation) -> DayExplanation:
         previous_date=first.previous_date,
         previous_level=first.previous_level,
         move=second.level - (first.previous_level or first.level - first.move),
-        contributions=Rows(
-            Contribution, sorted(lines.values(), key=lambda row: (-abs(row.total), row.security))
-        ),
+        contributions=attribution.largest_first(lines.values()),
         steps=Rows(DivisorStep, [*first.steps, *second.steps]),
         causes=tuple({cause.id: cause for cause in (*first.causes, *second.causes)}.values()),
         **totals,
@@ -169,9 +160,7 @@ def _move_sentences(day: DayExplanation, moment: Moment, *, launching: bool) -> 
     if launching:
         yield f"{day.index} was launched at the close of {day.date}, at its base value of {day.level:,.4f}."
     else:
-        way = (
-            "unchanged" if not day.move else f"{'up' if day.move > 0 else 'down'} {abs(day.move):,.4f} points"
-        )
+        way = f"{'up' if day.move > 0 else 'down'} {abs(day.move):,.4f} points" if day.move else "unchanged"
         part = f" ({day.move / start:+.2%})" if day.move and start else ""
         since = f"on {day.previous_date}" if day.previous_date else "at which it started that day"
         verb = "closed" if day.phase == "close" else "opened"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import pairwise
 
@@ -158,26 +158,10 @@ class SecurityExplainer:
         for before, (dated, change, rule, cause_id, position, *after) in pairwise(rows):
             if dated == rows[-1][0]:
                 cause = cause_of(self.known, self.family, cause_id, position)
-                moved = [
-                    f"its {name} went from {wording.figure(old)} to {wording.figure(new)}"
-                    for name, old, new in zip(
-                        ("shares", "investability", "capping factor"), before[5:], after, strict=True
-                    )
-                    if old != new
-                ]
-                other = (
-                    "its weight was renewed at the same factor"
-                    if change == "capping"
-                    else "its price was adjusted"
-                )
-                words = (
-                    f"It was last adjusted on {dated}, under {wording.clause(rule)}: "
-                    f"{' and '.join(moved) or other}. The cause was"
-                )
-                yield (
-                    Ruling(date.fromisoformat(dated), change, rule, cause, None),
-                    [*cause_sentences(words, cause)],
-                )
+                words = f"It was last adjusted on {dated}, under {wording.clause(rule)}: "
+                words += f"{_what_changed(change, before[5:], after)}. The cause was"
+                ruling = Ruling(date.fromisoformat(dated), change, rule, cause, None)
+                yield ruling, list(cause_sentences(words, cause))
 
     def _factor(self, held: Constituent, joined: Ruling) -> tuple[tuple[Limit, ...], list[str]]:
         """The limits that bound a constituent at the last capping, and what its factor is for."""
@@ -235,39 +219,36 @@ class SecurityExplainer:
         if held is None:
             return None, []
         occasion = "the launch" if held.review == LAUNCH else f"the last review, effective {held.day}"
-        for code, evidence in held.evidence.items():
-            for place, ranked in enumerate(evidence.ranks):
-                if ranked.unit == self._unit:
-                    compared, seats = comparison(evidence), held.seats[code]
-                    group = f" in the group {code}" if code else ""
-                    near = (place - 1, place, place + 1, seats - 1)
-                    ranks = Rows(Rank, (r for n, r in enumerate(compared.ranks) if n in near))
-                    compared = attrs.evolve(compared, ranks=ranks)
-                    words = (
-                        f"At {occasion}, {self._unit} ranked {ranked.rank}{group}. "
-                        f"Under {wording.clause(held.rule)}, {evidence.summary}."
-                    )
-                    if total := self._rulebook.selection.total:
-                        words += f" Emerging-market places then bring the whole to {total}."
-                    if (
-                        ruling
-                        and ruling.cause.id == held.review
-                        and ruling.evidence
-                        and ruling.evidence.ranks
-                    ):
-                        return compared, []
-                    return compared, [words, f"  {ranks_sentence(compared, held.day)}"]
-        if self.held or (standing and standing.screen):
-            return None, []
-        return None, [f"At {occasion}, {self._unit} was not eligible, or ranked too low to be noted."]
+        places = (
+            (code, place)
+            for code, evidence in held.evidence.items()
+            for place, ranked in enumerate(evidence.ranks)
+            if ranked.unit == self._unit
+        )
+        if (found := next(places, None)) is None:
+            if self.held or (standing and standing.screen):
+                return None, []
+            return None, [f"At {occasion}, {self._unit} was not eligible, or ranked too low to be noted."]
+        code, place = found
+        whole, near = comparison(held.evidence[code]), (place - 1, place, place + 1, held.seats[code] - 1)
+        compared = attrs.evolve(whole, ranks=Rows(Rank, (r for n, r in enumerate(whole.ranks) if n in near)))
+        if ruling and ruling.cause.id == held.review and ruling.evidence and ruling.evidence.ranks:
+            # It joined or left at this review, so the ranks have been told with that.
+            return compared, []
+        group = f" in the group {code}" if code else ""
+        words = (
+            f"At {occasion}, {self._unit} ranked {whole.ranks[place].rank}{group}. "
+            f"Under {wording.clause(held.rule)}, {whole.summary}."
+        )
+        if total := self._rulebook.selection.total:
+            words += f" Emerging-market places then bring the whole to {total}."
+        return compared, [words, f"  {ranks_sentence(compared, held.day)}"]
 
     def _standing_sentences(self, standing: Standing, ruling: Ruling | None) -> Iterator[str]:
         """Why a security is out, without what has been told already as the reason for its leaving."""
         first_cause = len(standing.sentences) - len(standing.causes)
-        is_told = bool(
-            ruling and standing.screen and standing.rule == ruling.rule and self._is_current(ruling)
-        )
-        yield from standing.sentences[int(is_told) : first_cause]
+        is_told = ruling and standing.screen and standing.rule == ruling.rule and self._is_current(ruling)
+        yield from standing.sentences[1 if is_told else 0 : first_cause]
         for cause, words in zip(standing.causes, standing.sentences[first_cause:], strict=True):
             if ruling is None or cause.id != ruling.cause.id:
                 yield words
@@ -290,25 +271,30 @@ class SecurityExplainer:
             )
 
     def _restatement_sentences(self, restatement: Restatement) -> Iterator[str]:
-        then = fold_to(
-            KnownLedger(self.known.model, restatement.known_at),
-            self.family,
-            self.moment.day,
-            self.moment.phase,
-        )
-        lines = constituents(then, self.index, self.known.directory, self.moment.day)
+        day, phase, *_ = self.moment
+        then = fold_to(KnownLedger(self.known.model, restatement.known_at), self.family, day, phase)
+        lines = constituents(then, self.index, self.known.directory, day)
         old = next((line for line in lines if line.security == self.security), None)
         words = f"with {_holding(old)}" if old else "as not in the index"
         return revisions.restatement_sentences(restatement, [f"{self.security} had been published {words}."])
 
 
+def _what_changed(change: str, before: Sequence[float], after: Sequence[float]) -> str:
+    moved = " and ".join(
+        f"its {name} went from {wording.figure(old)} to {wording.figure(new)}"
+        for name, old, new in zip(("shares", "investability", "capping factor"), before, after, strict=True)
+        if old != new
+    )
+    if change == "capping":
+        return moved or "its weight was renewed at the same factor"
+    return moved or "its price was adjusted"
+
+
 def _limit_words(bound: Limit) -> str:
     size = wording.percent(bound.limit, 6)
-    return (
-        f"the floor of {size} lifted it"
-        if bound.name == "floor"
-        else f"the limit of {size} on {bound.name} bound it"
-    )
+    if bound.name == "floor":
+        return f"the floor of {size} lifted it"
+    return f"the limit of {size} on {bound.name} bound it"
 
 
 def _holding(line: Constituent) -> str:

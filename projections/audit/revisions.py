@@ -8,7 +8,7 @@ from datetime import date
 from groundrules.domain import wording
 from groundrules.domain.events.decisions import Restated
 from groundrules.domain.messages import Message, call, option
-from ..index_state.caveats import error_in
+from ..index_state.caveats import error_words
 from ..index_state.history import FIGURES, figures_differ
 from ..index_state.moments import Moment
 from ..read_model.as_known import STANDS, KnownLedger, fact_from_row
@@ -19,6 +19,7 @@ from .provenance import launch_position
 
 _MOST_FACTS_TOLD = 3
 _MOST_INPUTS_TOLD = 8
+_NOUNS = {"prices": "prices", "rates": "rates", "security": "the details", "withholding": "withholding tax"}
 
 
 def restatements(known: KnownLedger, index: str, moment: Moment) -> tuple[Restatement, ...]:
@@ -78,17 +79,10 @@ def _late_inputs(known: KnownLedger, day: date, after: int, last: int | None = N
 
 def _contents(known: KnownLedger, day: date, first: int, last: int) -> Iterator[str]:
     span = {"first": first, "last": last, "day": str(day)}
-    added = known.query(
-        "select kind, fields from facts where position between :first and :last "
-        "and +date <= :day order by position",
-        **span,
-    )
-    withdrawn = known.query(
-        "select kind, fields from facts where superseded_at between :first and :last "
-        "and date <= :day order by position",
-        **span,
-    )
-    for verb, rows in (("withdrew", withdrawn), ("recorded", added)):
+    # The plus sign keeps SQLite from using the index of dates, where the positions narrow it far more.
+    for verb, column, dated in (("withdrew", "superseded_at", "date"), ("recorded", "position", "+date")):
+        query = f"select kind, fields from facts where {column} between :first and :last and {dated} <= :day"
+        rows = known.query(f"{query} order by position", **span)
         for row in rows[:_MOST_FACTS_TOLD]:
             yield f"{verb} {event_words.describe(fact_from_row(*row), with_id=True)}"
         if len(rows) > _MOST_FACTS_TOLD:
@@ -99,13 +93,7 @@ def _contents(known: KnownLedger, day: date, first: int, last: int) -> Iterator[
         "and coalesce(date, '') <= :day order by position",
         **span,
     )
-    nouns = {
-        "prices": "prices",
-        "rates": "rates",
-        "security": "the details",
-        "withholding": "withholding tax",
-    }
-    for kind, noun in nouns.items():
+    for kind, noun in _NOUNS.items():
         if subjects := [subject for its_kind, subject in others if its_kind == kind]:
             yield f"recorded or withdrew {noun} of {wording.listed(subjects, _MOST_FACTS_TOLD)}"
 
@@ -121,8 +109,7 @@ def restatement_sentences(restatement: Restatement, published_before: Iterable[s
         yield "It had been published without the following:"
         yield from _indented(restatement.late_inputs)
     if old is not None and new is not None and figures_differ([old], [new]):
-        apart = "" if (error := error_in(old, new)) is None else f" (an error of {error:+,.2f} bp)"
-        yield f"The close had been published as {old:,.4f}, and became {new:,.4f}{apart}."
+        yield f"The close had been published as {old:,.4f}, and became {new:,.4f}{error_words(old, new)}."
     elif old is not None:
         fate = "was withdrawn" if new is None else "stayed so"
         yield f"The close had been published as {old:,.4f}, and {fate}."

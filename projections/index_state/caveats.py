@@ -24,6 +24,11 @@ def error_in(published: float | None, right: float | None) -> float | None:
     return None if published is None or not right else (published / right - 1) * 1e4
 
 
+def error_words(published: float, right: float) -> str:
+    """Such as ` (an error of +1.20 bp)`, or nothing if the right figure is zero."""
+    return "" if (error := error_in(published, right)) is None else f" (an error of {error:+,.2f} bp)"
+
+
 class Caveats:
     """The open findings and forward corrections that bear on some indices' closes over a period."""
 
@@ -67,8 +72,7 @@ class Caveats:
             yield f"This close went out through the open finding {finding}, worth {impact:,.2f} bp. {words}"
         if (index, day) in self._right:
             right, right_return, reason = self._right[index, day]
-            size = error_in(level, right) or 0
-            errors = f"the level should have been {right:,.4f} (an error of {size:+,.2f} bp)"
+            errors = f"the level should have been {right:,.4f}{error_words(level, right)}"
             if (error := error_in(total_return, right_return)) is not None:
                 errors += f", and the total return {right_return:,.4f} ({error:+,.2f} bp)"
             yield f"This close stands as published, and was corrected forward: {errors}."

@@ -29,9 +29,7 @@ Figures = Sequence[float | None]
 FIGURES = ("level", "total_return", "divisor", "constituents", "net_return")
 """What is published of a close, as columns of the `levels` table and fields of `Level` and `Closing`."""
 _ROUNDING = 1e-12
-"""Mending one day reorders the arithmetic of later ones, and so can move their figures by about 1e-15."""
-_RulebookValues = list[tuple[date, str | None]]
-"""One key's value in each of a launch's rulebooks, with the rulebook's first day, the latest first."""
+"""Correcting one day reorders the arithmetic of later ones, and so can move their figures by about 1e-15."""
 
 
 @attrs.frozen
@@ -133,8 +131,11 @@ def levels(
         **period_of(ids, start, end),
     )
     published = [Level(_day(row[0]), *row[1:]) for row in rows]
-    if not every_day and (calendars := _calendars(known, ids)):
-        published = [row for row in published if _is_session(known, calendars, row.index, row.date)]
+    families = {index: known.indices[index].family for index in ids}
+    if not every_day and any(
+        book.calendar for each in families.values() for _, book in known.rulebooks(each)
+    ):
+        published = [row for row in published if row.date in known.sessions(families[row.index], row.date)]
     restated = Counter((each.day, each.index_id) for each in replaced_closes(known, ids, start, end))
     caveats = Caveats(known, ids, start or date.min, end or date.max)
     if marked_days := caveats.days | {day for day, _ in restated}:
@@ -178,33 +179,10 @@ def replaced_closes(
             yield ReplacedClose(_day(dated), index, position, old, None if new[0] is None else new)
 
 
-def _calendars(known: KnownLedger, ids: Sequence[str]) -> dict[str, _RulebookValues]:
-    """The calendars of each of these indices that has ever had one."""
-    families = {known.indices[index].family for index in ids}
-    by_family = {family: _rulebook_values(known, family, "calendar") for family in families}
-    found = ((index, by_family[known.indices[index].family]) for index in ids)
-    return {index: values for index, values in found if any(calendar for _, calendar in values)}
-
-
-def _is_session(known: KnownLedger, calendars: dict[str, _RulebookValues], index: str, day: date) -> bool:
-    return index not in calendars or day in known.sessions_of(_in_force(calendars[index], day))
-
-
-def _rulebook_values(known: KnownLedger, family: str, key: str) -> _RulebookValues:
-    query = f"select date, json_extract(text, :key) from rulebooks where family = :family and {STANDS}"
-    rows = known.query(f"{query} order by date desc", family=family, key=f"$.{key}")
-    return [(_day(day), value) for day, value in rows]
-
-
-def _in_force(values: _RulebookValues, day: date) -> str | None:
-    return next(value for since, value in values if since <= day)
-
-
 def previous_session(known: KnownLedger, index: str, day: date) -> date:
     """The last day before this one on which an index has a level, or would have had if launched."""
-    calendars, started = _calendars(known, [index]), known.indices[index].started
-    before = index_days.shift(day, -1)
-    while before > started and not _is_session(known, calendars, index, before):
+    row, before = known.indices[index], index_days.shift(day, -1)
+    while before > row.started and before not in known.sessions(row.family, before):
         before = index_days.shift(before, -1)
     return before
 
@@ -246,7 +224,7 @@ def indices(known: KnownLedger) -> Rows[IndexSummary]:
             IndexSummary(
                 index=row.id,
                 name=row.name,
-                rulebook=_in_force(_rulebook_values(known, row.family, "id"), day) or "",
+                rulebook=known.rulebook(row.family, day).id,
                 currency=row.currency,
                 launched=row.started,
                 last_day=day,
@@ -266,18 +244,15 @@ def indices(known: KnownLedger) -> Rows[IndexSummary]:
 def _converted(known: KnownLedger, published: Sequence[Level], currency: str) -> list[Level]:
     """Each level times the rate's change since the launch. The divisor takes the launch's rate."""
     families = {known.indices[row.index].family for row in published}
-    fixings = {family: _rulebook_values(known, family, "fixing") for family in families}
+    fixings = {rulebook.fixing for family in families for _, rulebook in known.rulebooks(family)}
     days = sorted({known.indices[row.index].started for row in published} | {row.date for row in published})
     own_currencies = {known.indices[row.index].currency for row in published}
-    rates = {
-        fixing: rates_on(known, days, own_currencies, currency, fixing)
-        for fixing in {fixing for each in fixings.values() for _, fixing in each}
-    }
+    rates = {fixing: rates_on(known, days, own_currencies, currency, fixing) for fixing in fixings}
     converted = []
     for row in published:
         index = known.indices[row.index]
         at_launch, now = (
-            rates[_in_force(fixings[index.family], day)][day, index.currency]
+            rates[known.rulebook(index.family, day).fixing][day, index.currency]
             for day in (index.started, row.date)
         )
         if at_launch is None or now is None:

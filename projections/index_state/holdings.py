@@ -46,10 +46,8 @@ class FamilyHoldings:
                 self.reserve = event.reserve
             case decisions.ConstituentAdded():
                 self.holdings.setdefault(event.index, {})[event.holding.security] = event.holding
-                self.prices[event.holding.security], self.rates[event.holding.currency] = (
-                    event.price,
-                    event.rate,
-                )
+                self.prices[event.holding.security] = event.price
+                self.rates[event.holding.currency] = event.rate
             case decisions.ConstituentRemoved():
                 del self.holdings[event.index][event.holding.security]
             case decisions.HoldingsAdjusted():

@@ -18,6 +18,7 @@ from ..read_model.as_known import KnownLedger
 
 When = str | date | datetime
 KnownAt = str | date | datetime | int
+_WHOLE = re.compile("-?[0-9]{1,18}")
 
 
 class Moment(NamedTuple):
@@ -73,9 +74,7 @@ def in_utc(moment: datetime) -> datetime:
 
 def parse_known_at(known_at: KnownAt | None) -> datetime | int | None:
     """A position or an instant. A date means the end of that day in UTC."""
-    if (isinstance(known_at, str) and re.fullmatch("-?[0-9]{1,18}", known_at.strip())) or isinstance(
-        known_at, Integral
-    ):
+    if isinstance(known_at, Integral) or (isinstance(known_at, str) and _WHOLE.fullmatch(known_at.strip())):
         known_at = int(known_at)
     if isinstance(known_at, int) and known_at < 0:
         raise InputError(
@@ -106,22 +105,15 @@ def moment_of(known: KnownLedger, index: str, at: When | None) -> Moment:
         note = f"{when} is no index day, so this is the close before it." if when and day != when else None
         if row.started <= day <= last and day not in known.sessions(row.family, day):
             note = f"{day} is no session of {index}. It is calculated that day, but no level is published."
-    if (day, phase == "close") < (row.started, True) and (
-        day < row.started or not _opens(known, row.family, day)
-    ):
+    # A launch has no opening, but an index that an amendment starts has.
+    if day < row.started or (day == row.started and phase == "open" and not _opens(known, row.family, day)):
         raise NotFoundError(f"{at} is before the launch of {index}, at the close of {row.started}.")
     if day > last and (phase == "close" or known.last_day(row.family, "open") != day):
         if cessations(known).get(row.family) == last:
             raise NotFoundError(f"{at} is after {index} ceased, at the close of {last}.")
         raise NotFoundError(f"{at} is after the last day run for {index}, which is {last}.")
-    times = known.rulebook(row.family, day).hours
-    return Moment(
-        day,
-        phase,
-        (trading_hours.opens_at if phase == "open" else trading_hours.closes_at)(times, day),
-        instant,
-        note,
-    )
+    since = trading_hours.opens_at if phase == "open" else trading_hours.closes_at
+    return Moment(day, phase, since(known.rulebook(row.family, day).hours, day), instant, note)
 
 
 def cessations(known: KnownLedger) -> dict[str, date]:

@@ -13,7 +13,7 @@ from ..read_model.as_known import KnownLedger
 from ..read_model.directory import Directory
 from ..results.rows import Rows
 from .caveats import Caveats
-from .history import levels
+from .history import Level, levels
 from .holdings import FamilyHoldings, fold_to
 from .moments import Moment, When, cessations, moment_of, parse_when
 from .real_time_state import value_in_force
@@ -78,20 +78,13 @@ class IndexSnapshot:
 
 def show(known: KnownLedger, index: str, at: When | None = None) -> IndexSnapshot:
     """An index at a date's close or at an instant; by default, at the latest close."""
-    family = known.index(index).family
-    if at is not None and isinstance(when := parse_when(at), datetime):
-        return _at_instant(known, index, family, when)
-    moment = moment_of(known, index, at)
-    return snapshot(known, index, moment, fold_to(known, family, moment.day, moment.phase))
-
-
-def _at_instant(known: KnownLedger, index: str, family: str, when: datetime) -> IndexSnapshot:
-    if live := value_in_force(known, index, when):
+    family, when = known.index(index).family, None if at is None else parse_when(at)
+    if isinstance(when, datetime) and (live := value_in_force(known, index, when)):
         state = snapshot(known, index, live.moment, live.fold)
         return attrs.evolve(state, level=live.level, status=live.status)
-    moment = moment_of(known, index, when)
+    moment = moment_of(known, index, at)
     state = snapshot(known, index, moment, fold_to(known, family, moment.day, moment.phase))
-    if known.rulebook(family, moment.day).real_time is None:
+    if moment.instant is None or known.rulebook(family, moment.day).real_time is None:
         return state
     # Within the hours no line has ticked yet, so none has a firm price.
     return attrs.evolve(state, status=PART if moment.phase == "open" else CLOSED)
@@ -103,16 +96,7 @@ def snapshot(known: KnownLedger, index: str, moment: Moment, fold: FamilyHolding
     figures = fold.openings.get(index) if moment.phase == "open" else closing
     if figures is None:
         raise NotFoundError(f"{index} had ended by {moment.day}: an amendment left it without a group.")
-    notes = [moment.note]
-    marks: tuple[str | None, float | None] = None, None
-    restated = 0
-    if moment.phase == "close" and closing is not None:
-        caveats = Caveats(known, [index], moment.day, moment.day)
-        marks = caveats.of(index, moment.day, closing.level)
-        notes += caveats.sentences(index, moment.day, closing.level, closing.total_return)
-        restated = levels(known, [index], moment.day, moment.day, every_day=True)[0].restated
-        if cessations(known).get(row.family) == moment.day:
-            notes.append("The index ceased at this close.")
+    close, caveats = close_as_published(known, index, moment.day) if moment.phase == "close" else (None, [])
     return IndexSnapshot(
         index=index,
         at=moment.instant or moment.day,
@@ -128,11 +112,20 @@ def snapshot(known: KnownLedger, index: str, moment: Moment, fold: FamilyHolding
         phase=moment.phase,
         in_force_from=moment.since,
         reserve=fold.reserve,
-        note=" ".join(filter(None, notes)) or None,
-        doubts=marks[0],
-        error_bp=marks[1],
-        restated=restated,
+        note=" ".join(filter(None, (moment.note, *caveats))) or None,
+        doubts=close.doubts if close else None,
+        error_bp=close.error_bp if close else None,
+        restated=close.restated if close else 0,
     )
+
+
+def close_as_published(known: KnownLedger, index: str, day: date) -> tuple[Level, list[str]]:
+    """A day's close, with sentences on what is known against it, and on its being the index's last."""
+    (close,) = levels(known, [index], day, day, every_day=True)
+    sentences = list(Caveats(known, [index], day, day).sentences(index, day, close.level, close.total_return))
+    if cessations(known).get(known.index(index).family) == day:
+        sentences.append("The index ceased at this close.")
+    return close, sentences
 
 
 def constituents(fold: FamilyHoldings, index: str, directory: Directory, day: date) -> Rows[Constituent]:

@@ -73,6 +73,7 @@ class KnownLedger:
         self.model, self.store = model, model.store
         self.position = model.follow()
         self.is_past = known_at is not None
+        self._rulebooks: dict[str, list[tuple[date, Rulebook]]] = {}
         if isinstance(known_at, datetime):
             where = "microseconds <= :value order by microseconds desc, position desc"
             value = to_microseconds(known_at)
@@ -139,10 +140,8 @@ class KnownLedger:
 
     def _hint_for_index(self, index: str) -> str:
         if self.is_past and not self.position:
-            known_at = Message(
-                " The ledger was empty then: ", option(known_at=...), " is a time of recording."
-            )
-            return Message(known_at, " For a market date, use ", option(at=...), ".")
+            empty = Message(" The ledger was empty then: ", option(known_at=...), " is a time of recording.")
+            return Message(empty, " For a market date, use ", option(at=...), ".")
         query = "select position from events where kind = 'launch_withdrawal' and index_id = :family"
         if row := self.one(f"{query} and position <= :known order by 1 desc", family=family_of(index)):
             before = self.position_before(row[0])
@@ -161,15 +160,20 @@ class KnownLedger:
             ids.update(self._indices_of_series(name) or [self.index(name).id])
         return sorted(ids or self.indices)
 
+    def rulebooks(self, family: str) -> list[tuple[date, Rulebook]]:
+        """Each rulebook that a launch has followed, with its first day, the latest first."""
+        if family not in self._rulebooks:
+            query = f"select date, text from rulebooks where family = :family and {STANDS} order by date desc"
+            self._rulebooks[family] = [
+                (date.fromisoformat(day), json_reader(Rulebook)(text))
+                for day, text in self.query(query, family=family)
+            ]
+        return self._rulebooks[family]
+
     def rulebook(self, family: str, day: date = date.max) -> Rulebook:
         """The rulebook in force on a day; before the launch, the first."""
-        (text,) = self.one(
-            f"select text from rulebooks where family = :family and {STANDS} "
-            "and (date <= :day or cause = 'launch') order by date desc",
-            family=family,
-            day=str(day),
-        )
-        return json_reader(Rulebook)(text)
+        versions = self.rulebooks(family)
+        return next((rulebook for since, rulebook in versions if since <= day), versions[-1][1])
 
     def sessions(self, family: str, day: date = date.max) -> Sessions:
         """The days that have a level under the rulebook in force on a day, future ones included."""
@@ -225,9 +229,7 @@ class KnownLedger:
     def facts(self, condition: str = "1", **values: Any) -> list[tuple[int, Fact]]:
         """Facts that stand, with their positions. The condition is SQL over the `facts` table."""
         query = f"select position, kind, fields from facts where ({condition}) and {STANDS} order by date, id"
-        return [
-            (position, fact_from_row(kind, fields)) for position, kind, fields in self.query(query, **values)
-        ]
+        return [(at, fact_from_row(kind, fields)) for at, kind, fields in self.query(query, **values)]
 
     def fact_versions(self, condition: str, **values: Any) -> list[FactVersion]:
         """As `facts`, but with those that have been corrected or cancelled too."""

@@ -64,11 +64,8 @@ def entry_numbered(known: KnownLedger, number: int) -> JournalEntry:
     """The entry with this number. An unknown number is refused."""
     for entry in entries(known, number, number):
         return entry
-    raise NotFoundError(
-        Message(
-            f"The journal has no entry {number}: its last is {known.entry}. To list them: ", call("entries")
-        )
-    )
+    words = f"The journal has no entry {number}: its last is {known.entry}. To list them: "
+    raise NotFoundError(Message(words, call("entries")))
 
 
 def entry_at(known: KnownLedger, position: int) -> int | None:

@@ -107,8 +107,6 @@ class Projector:
             return self._fact(event)
         if isinstance(event, decisions.Decision):
             return self._decision(envelope, event)
-        if isinstance(event, real_time.ValuesPublished):
-            return self._beat(envelope, event)
         return self._other(envelope, event)
 
     def _flush(self) -> None:
@@ -229,17 +227,13 @@ class Projector:
         first = self._phase_start.pop(envelope.originator_id)
         self._add("phases", family, day, phase, first, envelope.originator_version, envelope.stamp.entry)
 
-    def _beat(self, envelope: Envelope, event: real_time.ValuesPublished) -> tuple[str | None, ...]:
-        day, time = event.day.isoformat(), event.time.isoformat()
-        self._rows["beats"].append(
-            (event.family, day, time, _as_json(event.values), envelope.originator_version, self.position)
-        )
-        return day, event.family, None, time
-
     def _other(self, envelope: Envelope, event: Event) -> tuple[str | None, ...]:
         day = getattr(event, "day", None) or getattr(event, "effective", None)
         index, security, detail = getattr(event, "index", None), None, getattr(event, "reason", None)
         match event:
+            case real_time.ValuesPublished():
+                index, detail, values = event.family, event.time.isoformat(), _as_json(event.values)
+                self._add("beats", index, str(day), detail, values, envelope.originator_version)
             case facts.Security():
                 security = event.security
                 self._security(event)

@@ -14,7 +14,7 @@ from groundrules.domain.facts import RuleException
 from groundrules.domain.rulebook.groups import family_of
 from ..read_model.as_known import SUPERSEDED, FactVersion, KnownLedger
 from ..read_model.desk import AcknowledgedFinding, ControlsChange, Desk, acknowledgements
-from ..read_model.journal import JournalEntry, entries
+from ..read_model.journal import JournalEntry, entries, entry_at
 from ..results.rows import Rows
 from .holds import HeldDay, holds
 
@@ -99,8 +99,8 @@ class Oversight:
         return [each for each in found if self._concerns(getattr(each.fact, "index", None))]
 
     def _is_unapproved(self, position: int) -> bool:
-        unapproved = (each for each in self._entries.values() if each.needs_approval and not each.approved_by)
-        return any(each.first_position <= position <= each.position for each in unapproved)
+        entry = self._entries.get(entry_at(self._known, position) or 0)
+        return bool(entry and entry.needs_approval and not entry.approved_by)
 
     def _mandate(
         self, day: date, index: str, kind: str, terms: str, position: int, withdrawn_at: int | None
@@ -113,7 +113,7 @@ class Oversight:
         rows = Rows(BoardException)
         for position, fact, withdrawn_at in self._facts("'exception'"):
             if isinstance(fact, RuleException) and self._covers(fact.day):
-                what = fact.action, fact.index, fact.security or None, fact.terms().partition(" (")[0]
+                what = fact.action, fact.index, fact.security or None, fact.decided()
                 waits, by = self._is_unapproved(position), self._known.recording(position).by
                 why = fact.reason, "" if waits else fact.approved_by, bool(fact.urgent)
                 rows.append(BoardException(fact.day, fact.id, *what, *why, by, bool(withdrawn_at), waits))

@@ -25,7 +25,7 @@ from ..values.codes import pair_in
 from ..values.dates import is_date, is_serial
 from ..values.notice_words import STATUS_BY_KEY
 from ..values.numbers import is_widened_float
-from ..values.units import NO_UNIT, parse_factor
+from ..values.units import NO_UNIT, is_row_of_units, parse_factor, parse_unit
 from .header import Header, column_key, key_and_unit
 
 OPTION_FOR = {
@@ -64,7 +64,8 @@ class Candidate:
         self.labels = [as_text(cell) for cell in head[index]]
         while self.labels and not self.labels[-1]:
             self.labels.pop()
-        self.sample = [row for row in head[index + 1 :] if any(cell != "" for cell in row)][:SAMPLE_ROWS]
+        self.sample = [row for row in head[index + 1 :] if not is_row_of_units(row)][:SAMPLE_ROWS]
+        """The first rows under it that are neither blank nor units."""
         self._plain = plain = [key_of(label) for label in self.labels]
         self.ignored = self.positions_named(options.ignore)
         self.filtered = self.positions_named((*options.where, *options.drop))
@@ -82,6 +83,9 @@ class Candidate:
         keys = [plain[at] if at in self.units and key in bare else key for at, (key, _) in enumerate(named)]
         self.keys = ["" if at in taken or at in self.ignored else key for at, key in enumerate(keys)]
         """Each label as a key, without its unit. It is empty if the column is mapped or ignored."""
+        below = head[index + 1] if index + 1 < len(head) and not grid.keyed else ()
+        stated = enumerate(map(parse_unit, map(as_text, below)) if is_row_of_units(below) else ())
+        self._units_below = {at: unit for at, unit in stated if unit}
         self.score = len(KNOWN_KEYS.intersection(self.keys)) + len(self.mapped)
         """How much it looks like a header."""
 
@@ -178,8 +182,8 @@ class Candidate:
         return {at: name for at, name in found if at is not None}
 
     def scaled(self, header: Header) -> Header:
-        """The header with the units that its labels state, or that the user does."""
-        units = {at: unit for at, unit in self.units.items() if at not in header.wide}
+        """The header with the units that its labels or a row under them state, or that the user does."""
+        units = self._units_below | {at: unit for at, unit in self.units.items() if at not in header.wide}
         for name, factor in self.options.scale.items():
             at = self._position_of(name)
             if (at := header.positions.get(name.lower()) if at is None else at) is not None:

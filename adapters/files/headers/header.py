@@ -57,6 +57,11 @@ class Header:
         """The unit of the column at this position."""
         return self.units.get(position, NO_UNIT)
 
+    def is_percent(self, name: str) -> bool:
+        """Whether the file says that one of our columns holds percentages."""
+        at = self.positions[name]
+        return self.unit_at(at).percent or bool(re.search(r"(?i)%|[ _](?:pct|percent)$", self.labels[at]))
+
 
 def key_and_unit(label: str, *, mapped: bool = False) -> tuple[str, Unit]:
     """A column's name as a key, and any unit that ends it. A mapped column may have any name."""
@@ -77,8 +82,3 @@ def key_and_unit(label: str, *, mapped: bool = False) -> tuple[str, Unit]:
 def column_key(label: str) -> str:
     """A column's name as a key, without any unit."""
     return key_and_unit(label)[0]
-
-
-def is_percent_label(label: str) -> bool:
-    """Whether a column's name says that it holds percentages."""
-    return bool(re.search(r"%|[ _](?:pct|percent)$", label, re.IGNORECASE))

@@ -15,7 +15,6 @@ from groundrules.domain.errors import Place, Problem
 from groundrules.domain.wording import counted
 from ..formats.grid import Grid
 from ..formats.opening import name_of
-from ..headers.header import is_percent_label
 from ..options import ReadOptions, options_from
 from ..tables.parsers import marks_of
 from ..tables.report import Report
@@ -110,7 +109,7 @@ def _lines(table: Table) -> list[TheirLine]:
     if table.has("price"):
         rows.columns["mark"] = marks_of(table, "price")
     rows.fill("currency", table.flag("currency", parse_currency))
-    scale = 100 if is_percent_label(table.label("weight")) else 1
+    scale = 100 if table.has("weight") and table.header.is_percent("weight") else 1
     lines = []
     for place, values in rows.each():
         names = tuple(dict.fromkeys(values[name] for name in _NAMES if name in values))

@@ -18,24 +18,18 @@ from ..values.cells import Cell, as_text, is_blank, key_of, shown
 from ..values.codes import is_currency
 from ..values.dates import is_date
 from ..values.numbers import is_number
+from ..values.units import is_row_of_units
 
 _TOTAL = re.compile(
     r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|count|average|rows|records)\b", re.IGNORECASE
 )
 _REMARK = re.compile(r"\S\s+\S|:|^\W|^(?:end|eof|notes?|disclaimer|confidential)$", re.IGNORECASE)
-_UNIT = re.compile(r"[(\[]?(?:[$€£¥%#]|-+|:-+:?|units?|shares|yyyy-mm-dd|dd/mm/yyyy)[)\]]?", re.IGNORECASE)
 _NUMBER_COLUMNS = (
-    "price",
-    "volume",
-    "rate",
-    "shares",
-    "market_cap",
-    "withholding",
-    "capping",
-    "amount",
-    "weight",
+    *("price", "volume", "rate", "shares", "market_cap"),
+    *("withholding", "capping", "amount", "weight"),
 )
 _TAIL_ROWS = 1 << 20
+"""How far up a footer is looked for. A sheet saved as CSV may end in this many blank rows."""
 
 
 def data_rows(
@@ -60,7 +54,7 @@ def data_rows(
     if grid.keyed or not keep.any():
         return keep, notes
     _drop_repeated_headers(columns, header, keep)
-    if ends[0] and keep[0] and all(_UNIT.fullmatch(as_text(cell)) for cell in _filled(columns, 0)):
+    if ends[0] and keep[0] and is_row_of_units(_filled(columns, 0)):
         keep[0] = False
         notes.append(f"units on row {numbers[0]} left out")
     if not ends[1]:

@@ -15,7 +15,6 @@ from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import CONTROL_CHARACTERS
 from ..column_names import FORMS, KEYS, KIND_BY_KEY
 from ..formats.grid import Coded
-from ..headers.header import is_percent_label
 from ..hints import or_use
 from ..values.cells import (
     ALWAYS_BLANK,
@@ -173,8 +172,9 @@ def _fraction_parser(table: Table, name: str) -> Callable[[Cell], float]:
     plain = partial(parse_number, mark=table.mark, percent=True)
     if (factor := table.header.unit_at(table.header.positions[name]).factor) != 1:
         return lambda cell: plain(cell) if "%" in as_text(cell) else scaled(plain(cell), factor)
-    if not is_percent_label(label := table.label(name)):
+    if not table.header.is_percent(name):
         return plain
+    label = table.label(name)
 
     def exceeds_one(cell: Cell) -> bool:
         try:

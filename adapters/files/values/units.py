@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
 from ..options import wrong_option
-from .cells import shown
+from .cells import Cell, as_text, shown
 from .codes import is_currency, parse_currency
 from .numbers import SIGN_CURRENCIES
 
@@ -24,6 +25,7 @@ _POWERS = {
 _POWER_OF = {word: power for power, words in _POWERS.items() for word in words.split()}
 _MONEY_WORDS = {"p": "GBX", "pence": "GBX", "fils": "KWF", "rs": "INR"}
 _PER = re.compile(r"(?i)(?:(\S+)[ _])??(?:per|/)[ _]?([1-9]\d{0,5})?[ _]?(?:shares?|units?)?")
+_BARE_UNIT = re.compile(r"(?i)[(\[]?(?:[$€£¥%#]|-+|:-+:?|units?|shares|yyyy-mm-dd|dd/mm/yyyy)[)\]]?")
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]{1,30})[)\]]\*?")
 _TRAILING = re.compile(r"(.+?)(?:,? in |[ _,]+|(?=['%]))((?:\S{1,3}[ _])?[^ _]{1,12})")
 
@@ -79,6 +81,11 @@ def parse_unit(text: str) -> Unit | None:
         if currency := _currency(rest.strip(" ,.")):
             return Unit(Decimal(10) ** _POWER_OF[word], currency)
     return None
+
+
+def is_row_of_units(cells: Iterable[Cell]) -> bool:
+    """Whether a row under a header holds only words such as `$` and `%`, or a ruled line."""
+    return all(_BARE_UNIT.fullmatch(as_text(cell)) for cell in cells if cell != "")
 
 
 def _currency(text: str) -> str | None:

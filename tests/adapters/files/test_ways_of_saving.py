@@ -180,3 +180,17 @@ def test_the_reading_says_what_was_done(files):
         "Datum as date, Ticker as security, Close as price; ignored Börse; "
         "footer from row 5 ('Quelle: Börse') left out; dates day-first; decimal commas; 1 cell with no close."
     ]
+
+
+@pytest.mark.parametrize("units", [",$,$", ",$,¥", "---,---,---"])
+def test_a_row_of_units_is_not_the_header_of_a_wide_table(files, units):
+    read = files.read(f"Date,EURUSD,USDJPY\n{units}\n2024-03-04,1.0925,147.85\n")
+    assert [row[1:3] for row in read["rates"]] == [("EUR/USD", 1.0925), ("USD/JPY", 147.85)]
+
+
+def test_a_row_of_units_counts_as_units_in_the_header_do(files):
+    [closes] = files.batch("date,security,price\n,,£\n2024-03-04,A,8.15\n").prices
+    assert closes.currency == "GBP"
+    floats = "security,currency,country,shares,free_float\n,,,#,%\nA,USD,US,20,1\n"
+    assert "a fraction or a percentage" in files.refusal(floats)
+    assert [row.free_float for row in files.read(floats + "B,USD,US,20,55\n")["securities"]] == [0.01, 0.55]

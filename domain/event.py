@@ -30,6 +30,7 @@ class Event:
 
     @property
     def kind(self) -> str:
+        """Its topic without the version, such as `split`."""
         return self.TOPIC.rpartition(".")[0]
 
 

@@ -45,6 +45,7 @@ def dollars(value: float) -> str:
 
 
 def instant(moment: datetime) -> str:
+    """A time of recording, which must be in UTC, to the second."""
     return f"{moment:%Y-%m-%d %H:%M:%S} UTC"
 
 

@@ -63,7 +63,7 @@ def _id_faults(value: object) -> Iterator[Fault]:
 
 
 def _unknown_codes(rulebook: Rulebook) -> Iterator[Fault]:
-    """Other lists of countries must lie within the parent's, so these are all that need looking up."""
+    """Countries and currencies that are no ISO codes. Other lists must lie within the parent's."""
     codes: list[tuple[Key, Callable[[str], str], str]] = [(("currency",), parse_currency, rulebook.currency)]
     for name in ("developed", "emerging", "unclassified"):
         codes += [(("parent", name), parse_country, code) for code in getattr(rulebook.parent, name)]
@@ -104,7 +104,7 @@ def _zones() -> frozenset[str]:
 
 
 def _placed(faults: list[Fault], layers: list[Layer]) -> list[Problem]:
-    """In the order of the files, and of their lines."""
+    """Give each fault its file and line, and sort them in the order of the files and their lines."""
     placed = []
     for fault in dict.fromkeys(faults):
         layer, key = _written_at(fault, layers)

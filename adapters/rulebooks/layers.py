@@ -258,6 +258,7 @@ def _merged(inherited: Keys, own: Keys) -> Keys:
 
 
 def _chooses_anew(old: Keys, new: Keys) -> bool:
+    """Whether a table names another policy than the one that it inherits, and so replaces it whole."""
     if "measure" in old and "measure" in new and "every-change" in (old["measure"], new["measure"]):
         return bool(old["measure"] != new["measure"])
     return any(old[key] != new[key] for key in _CHOOSERS if key in old and key in new)

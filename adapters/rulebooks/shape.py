@@ -111,7 +111,7 @@ def _table_faults(kind: schema.DataclassType, table: dict[str, Any], key: Key) -
 
 
 def _is_removable(field: schema.Field) -> bool:
-    """`false` must mean none. Where leaving a key out means some default, it would mislead."""
+    """Whether `false` may drop a key. It may not where the key would then take some other default."""
     empty = field.default_factory is not NODEFAULT or field.default in (None, (), 0)
     return empty or field.name in _EMPTY_BY_DEFAULT
 
@@ -174,7 +174,7 @@ def _wanted(kind: schema.Type) -> str:
         case schema.VarTupleType():
             return "a list in [square brackets]"
         case schema.DataclassType() if needed := [field.name for field in kind.fields if field.required]:
-            return f"a table with {', '.join(needed)}"
+            return f"a table that has {' and '.join(needed)}"
     return "a table"
 
 
@@ -194,7 +194,7 @@ def _hint(kind: schema.Type, value: Any, key: Key) -> str:
     if isinstance(kind, schema.FloatType) and kind.le == 1 and is_number and 1 < value <= 100:
         return f" Write {value:g}% as {value / 100:g}."
     if isinstance(kind, schema.IntType | schema.FloatType) and isinstance(value, str):
-        return " Write it with no quotes, and a percentage as a fraction."
+        return " Write it with no quotes, and a percentage as a fraction." if re.search(r"\d", value) else ""
     if key == ("total_return",):
         return ' For no total return, give it policy = "none".'
     return ""

@@ -23,7 +23,7 @@ _Table = dict[tuple[str, date], tuple[float, float, int]]
 """By symbol and day: the value, the volume and the line of the file."""
 
 
-def with_prices_for_volumes(happenings: Happenings, earlier: Sequence[Happenings], first_day: date) -> None:
+def add_prices_for_volumes(happenings: Happenings, earlier: Sequence[Happenings], first_day: date) -> None:
     """Give each volume a close to be recorded with: its security's latest stated price."""
     stated: dict[str, dict[date, float]] = defaultdict(dict)
     actions: dict[str, list[date]] = defaultdict(list)

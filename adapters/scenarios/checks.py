@@ -78,7 +78,7 @@ def _holdings(name: str, node: Node, known: Ids) -> Check:
 
 
 def _members(what: str, find: Callable[[Published], Sequence[str]], node: Node, known: Ids) -> Check:
-    """Exactly these, in any order; or `includes`, `excludes` and `count`."""
+    """Expect exactly some ids, in any order, or else those of `includes`, `excludes` and `count`."""
     exact = None if isinstance(node.value, dict) else set(values.names(node, known))
     keys = node.entries(("includes", "excludes", "count")) if exact is None else {}
     wanted, barred = (
@@ -95,7 +95,9 @@ def _members(what: str, find: Callable[[Published], Sequence[str]], node: Node, 
         if missing or surplus:
             parts = [("with", wanted), ("without", barred)] if exact is None else [("", exact)]
             expected = "; ".join(f"{word} {listed(sorted(ids))}".strip() for word, ids in parts if ids)
-            yield Mismatch(what, expected or "none", listed(sorted(actual)), _difference(missing, surplus))
+            why = published.why_out(missing[0]) if missing and what == "constituents" else ""
+            hint = f"{_difference(missing, surplus)} {why}".rstrip()
+            yield Mismatch(what, expected or "none", listed(sorted(actual)), hint)
         if count is not None and count != len(actual):
             yield Mismatch(f"number of {what}", str(count), str(len(actual)))
 

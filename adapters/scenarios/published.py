@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
 import attrs
 
+from groundrules.application.analysis.explain import explain_security
 from groundrules.domain import wording
 from groundrules.domain.causes import LAUNCH
-from groundrules.domain.errors import NotFoundError
+from groundrules.domain.errors import GroundrulesError, NotFoundError
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
 from groundrules.domain.rulebook.groups import family_of
@@ -53,6 +55,13 @@ class Published:
         """The levels of the last close, whether or not that is a session."""
         self.known.index(self.index)
         return self._require_close()
+
+    def why_out(self, security: str) -> str:
+        """What `explain` says of a security that is no constituent, or nothing if it cannot tell."""
+        with suppress(GroundrulesError):
+            if standing := explain_security(self.known, self.index, security, self.last).standing:
+                return f"{security}: {' '.join(map(str.strip, standing.sentences))}"
+        return ""
 
     def indices(self) -> list[str]:
         """The indices that publish a level on the last day. One with a calendar does so only on a session."""
@@ -122,6 +131,8 @@ def story(known: KnownLedger, index: str, last: date) -> Iterator[str]:
             if event.day == known.indices[own].started:
                 lines = [holding.security for holding in event.holdings.get(own, ())]
                 yield f"{event.day}  started with {listed(lines)}"
+        elif isinstance(event, decisions.Warned):
+            yield f"{event.day}  warning: {event.message}"
         elif isinstance(event, decisions.ReviewAnnounced) and not event.indicative:
             changes = f"joining {listed(event.joining)}; leaving {listed(event.leaving)}"
             yield f"{event.day}  review announced {event.rule}, for {event.effective}: {changes}"

@@ -135,7 +135,7 @@ def _refusal_words(error: GroundrulesError) -> str:
 
 
 def _mismatches(expectation: Expectation, known: KnownLedger) -> Iterator[tuple[date, Mismatch]]:
-    """Those of the first period that has any."""
+    """The differences from an expectation, in the first of its periods that has any."""
     for first, last in expectation.periods:
         published = Published(known, expectation.index_id, first, last, expectation.currency)
         try:

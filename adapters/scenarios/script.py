@@ -11,7 +11,7 @@ import attrs
 from groundrules.domain import index_days
 from groundrules.domain.events.recorded import IndexLaunched
 from . import checks, values
-from .batches import with_prices_for_volumes
+from .batches import add_prices_for_volumes
 from .market import Happenings
 from .nodes import Node
 from .rulebook import read_rulebook
@@ -85,7 +85,7 @@ def read_script(root: Node) -> Script:
     script = Script(title, launch, first_day, stages)
     last_day = launch.day
     for number, (stage, block) in enumerate(zip(stages, blocks, strict=True)):
-        with_prices_for_volumes(stage.happenings, [s.happenings for s in stages[:number]], first_day)
+        add_prices_for_volumes(stage.happenings, [s.happenings for s in stages[:number]], first_day)
         if "then" in block:
             _read_then(script, stage, block["then"], known)
         days = stage.happenings.days | {each.periods[-1][1]: each.node for each in stage.expectations}

@@ -106,6 +106,7 @@ def backtest(
     _gather(designs, held, result)
     result.holdings.extend(_final_holdings(designs, market, directory, last))
     result.warnings += _survivors_bias(market, first, last)
+    result.warnings += _never_reviewed(rulebooks, first, last)
     return result
 
 
@@ -189,3 +190,11 @@ def _survivors_bias(market: Market, first: date, last: date) -> Iterator[str]:
             "If the data has only companies that are still listed, it has survivors' bias, "
             "and the returns are too high."
         )
+
+
+def _never_reviewed(rulebooks: Sequence[Rulebook], first: date, last: date) -> Iterator[str]:
+    """Warn of a design that chose its lines or weights once, and then drifted for over a year."""
+    for each in rulebooks if (last - first).days > 366 else ():
+        chooses = each.selection.policy != "all" or each.screens
+        if not each.review and (chooses or each.capping or each.weighting.is_by_formula):
+            yield f"{each.id} has no [review], so it is never rebalanced after {first}."

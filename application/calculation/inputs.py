@@ -206,7 +206,7 @@ class Inputs:
 
     @cached_property
     def _closures(self) -> list[MarketClosure]:
-        """Those that stand. The journal links the entries that filed any, so no other day is read."""
+        """The closures that stand. The journal links the entries that filed any, so no other day is read."""
         days, entry = set[date](), self.totals
         while True:
             days.update(entry.closure_days)

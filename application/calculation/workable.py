@@ -32,7 +32,9 @@ def require_known_fields(inputs: Inputs, rulebook: Rulebook) -> None:
         if held.issuperset(unknown):
             return
     name = next(name for name in unknown if name not in held)
+    built_in = ", ".join((*measures.CAPS, "traded_value_1m to _12m", "dividend_yield", *measures.TEXTS))
     hint = nearest(name, [*sorted(held), *measures.FIGURES, *measures.TEXTS])
+    hint = hint or f" The measures that need no table are {built_in}."
     raise InputError(
         f"{rulebook.id} uses the field {name}, and no table on record has held it.{hint} Record a table with "
         "the columns effective, security, field and value, or correct the rulebook."
@@ -47,4 +49,5 @@ def require_limits_met(rulebook: Rulebook, decisions: Iterable[Decision]) -> Non
     if rulebook.capping and rulebook.capping.policy != "stepped":
         for each in decisions:
             if isinstance(each, Warned) and each.about == "outside-limits":
-                raise CalculationError(f"{each.message} Loosen a limit, or hold more constituents.")
+                remedy = f"Loosen a limit of {rulebook.id}, or hold more constituents."
+                raise CalculationError(f"{each.message} {remedy}")

@@ -1,5 +1,8 @@
 """What can happen to a security, or be decided by a board: a class for each kind of fact, with its effect."""
 
+# Every name that is imported here is for other modules to import.
+# mypy: implicit-reexport
+# ruff: noqa: F401
 from .board_exceptions import RuleException
 from .countries import CountryStatus, MarketClosure
 from .dividends import CapitalRepayment, CashPayment, Dividend, SpecialDividend
@@ -13,40 +16,3 @@ from .share_issues import Bonus, Buyback, Rights, Split
 from .shares_and_float import FreeFloatChange, ShareChange, WeightingChange
 from .spin_offs import SpinOff
 from .user_fields import FieldValues
-
-__all__ = [
-    "IDENTIFIERS",
-    "KINDS",
-    "UNIVERSES",
-    "Addition",
-    "Bonus",
-    "Buyback",
-    "CapitalRepayment",
-    "CashPayment",
-    "Conversion",
-    "CountryStatus",
-    "Deletion",
-    "Dividend",
-    "Fact",
-    "FastEntry",
-    "FieldValues",
-    "FreeFloatChange",
-    "MarketClosure",
-    "Merger",
-    "PendingAction",
-    "PriceAdjustment",
-    "Reclassification",
-    "Redenomination",
-    "Rename",
-    "Resumption",
-    "Rights",
-    "RuleException",
-    "Security",
-    "ShareChange",
-    "SpecialDividend",
-    "SpinOff",
-    "Split",
-    "Suspension",
-    "WeightingChange",
-    "Withholding",
-]  # fmt: skip

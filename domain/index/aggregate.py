@@ -192,6 +192,7 @@ class IndexAggregate:
         return any(fact.index == self.family for fact in view.today.amendments)
 
     def _yesterday(self, view: MarketView) -> Holdings:
+        """The holdings at the previous close, before any of today's facts."""
         portfolio, notes, rates = self.state.portfolio, view.notes, self.rates(view)
         portfolio.grow(len(view.market))
         if view.today.redenominated:
@@ -216,6 +217,7 @@ class IndexAggregate:
         return [*decisions, self.statement(view)]
 
     def _amend(self, view: MarketView, fact: Amendment, before: Holdings) -> list[Decision]:
+        """Move to an amendment's rulebook, and give the decisions that bring the index to its open."""
         day, old, accounts = fact.day, self.rulebook, self.state.portfolio.accounts
         clause = old.clauses.amendment
         self._follow(fact.rulebook)
@@ -276,6 +278,7 @@ class IndexAggregate:
     def _adjust(
         self, view: MarketView, membership: Membership, before: Holdings, given: Given | None = None
     ) -> list[Decision]:
+        """Weight the lines that now have seats, and move the divisors from `before` to those holdings."""
         market, day, portfolio = view.market, view.today.day, self.state.portfolio
         portfolio.group, portfolio.capping = membership.holdings(portfolio, self.currency, given)
         self.units_at_open = membership.seating.units

@@ -119,6 +119,7 @@ class Membership:
         return table
 
     def _seat_everyone(self, cause: str | None) -> None:
+        """Seat all that is eligible. `cause` is a launch's or a review's, and None on any other day."""
         seating = self.seating
         units, clause = seating.units, seating.rulebook.selection.clause
         for unit in where(seating.seats.seat != units.group):

@@ -61,9 +61,8 @@ class ParentDay:
         self.overdue_at_zero: set[int] = set()
         self.countries_at_zero: set[str] = set()
         """Those whose lines leave at zero, if they leave an index today."""
-        self.price_tests = series.price_tests
+        self.price_tests: list[tuple[int, str]] = []
         """Each line whose price decided its shares or eligibility today, with the test."""
-        self.price_tests.clear()
         self._is_amended = False
 
     def note(self, line: int, change: str, clause: str, cause: str) -> None:

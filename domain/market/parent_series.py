@@ -46,19 +46,10 @@ class ParentSeries:
     fault: Fault | None = None
     """Why no index on this series can go on."""
 
-    # Private, so that snapshots leave them out.
+    # Private, so that snapshots leave it out.
     @cached_property
     def _tables(self) -> dict[int, CountryTable]:
         return {}
-
-    @cached_property
-    def _price_tests(self) -> list[tuple[int, str]]:
-        return []
-
-    @property
-    def price_tests(self) -> list[tuple[int, str]]:
-        """Each line whose price decided its shares or eligibility at today's open, with the test."""
-        return self._price_tests
 
     def faults(self, market: Market) -> dict[int, Fault]:
         """Each line whose figures in this series are unknown, and why."""

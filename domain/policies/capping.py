@@ -63,6 +63,7 @@ def _between(caps: Sequence[float], floor: float, limit: float) -> list[float]:
 
 @CAPPINGS.add("concentration", ("large", "large_total"))
 def _concentration(policy: Capping, caps: Sequence[float]) -> Capped:
+    """Keep as many large weights as `large_total` has room for, and hold all the others to `large`."""
     large, large_total = policy.large or 0, policy.large_total or 0
     kept: list[float] = []
     for weight in _cap_flat(caps, policy.limit):
@@ -78,6 +79,7 @@ def _concentration(policy: Capping, caps: Sequence[float]) -> Capped:
 
 @CAPPINGS.add("stepped", ("large", "large_total", "rest"), ("steps",))
 def _stepped(policy: Capping, caps: Sequence[float]) -> Capped:
+    """Hold the second largest, the third and so on to their own limits, until the large ones fit."""
     count, flat = len(caps), _cap_flat(caps, policy.limit)
     if _spread_out(policy, flat):
         return flat, None

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
+import attrs
 import numpy as np
 
 from ..arrays import total
@@ -11,16 +10,23 @@ from ..rulebook.groups import NO_GROUP
 from .seats import Caution, SeatChanges
 
 
-class LeftOut(NamedTuple):
-    """The lines for which one screen is the first that they fail."""
+@attrs.frozen
+class LeftOut:
+    """The lines that are not eligible for one reason. A line that fails several screens counts once."""
 
-    screen: str
+    cause: str
+    """The name of the first screen that they fail."""
     words: str
     """Describes them, after a count such as `12 lines`."""
-    securities: tuple[str, ...]
-    """The largest first."""
+    lines: int
     value: float
     """Their part of the whole market's investable cap. A line with no price or no rate counts as nothing."""
+    securities: tuple[str, ...]
+    """The largest first."""
+
+    @property
+    def screen(self) -> str:
+        return self.cause
 
 
 def left_out(seating: SeatChanges) -> list[LeftOut]:
@@ -35,7 +41,7 @@ def left_out(seating: SeatChanges) -> list[LeftOut]:
             largest_first = failing[np.argsort(-caps[failing], kind="stable")].tolist()
             securities = tuple(market.lines.ids[line] for line in largest_first)
             value = total(caps[failing]) / whole if whole else 0.0
-            found.append(LeftOut(screen.NAME, screen.left_out, securities, value))
+            found.append(LeftOut(screen.NAME, screen.left_out, len(securities), value, securities))
         remaining &= passes
     return sorted(found, key=lambda each: -each.value)
 

@@ -40,6 +40,7 @@ def challenge(seating: SeatChanges) -> None:
 
 
 def _stop_waiting(seating: SeatChanges) -> None:
+    """Let today's fast entries, children and acquirers fill a vacancy without waiting for a review."""
     if seating.rulebook.vacancies.waiting == "new-to-group":
         units, today = seating.units, seating.today
         arrivals = [units.of_line(line) for line in (*today.fast_entries, *today.children)]
@@ -99,6 +100,7 @@ def _hold_seatless(seating: SeatChanges, rule: Challenger, line: int, claim: Cla
 
 
 def _test_seatless(seating: SeatChanges, rule: Challenger) -> None:
+    """Test each child whose days without a seat are over, on the ranks of its first close."""
     seatless, units = seating.seats.seatless, seating.units
     first_close = index_days.shift(seating.day, -rule.seatless_days)
     at_first_close = attrs.evolve(rule, ranked_days_before=rule.seatless_days)

@@ -28,6 +28,7 @@ def leave(seating: SeatChanges, lines_held: Numbers) -> None:
 
 
 def _departure(seating: SeatChanges, unit: int, lines_held: Numbers) -> tuple[VacancyRule, Reason]:
+    """Why a unit leaves, with the rule for filling its seat: a merger, a new group, or anything else."""
     units, rules = seating.units, seating.rulebook.vacancies
     market, today = units.market, units.view.today
     lines = sorted(units.lines(unit), key=lambda line: lines_held[line] == NO_GROUP)

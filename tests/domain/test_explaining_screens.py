@@ -63,7 +63,7 @@ def test_what_is_left_out_is_counted_under_the_first_screen_that_it_fails(case):
     case.run("03-04", screens=[SCREEN])
     replay = Replay.through(Inputs(case.ledger._model().store), [INDEX], day("03-04"))
     found = left_out(replay.aggregates[INDEX].seating(replay.view(INDEX)))
-    assert [(each.screen, each.securities, each.value) for each in found] == [
+    assert [(each.cause, each.securities, each.value) for each in found] == [
         ("country", ("VN",), near(0.2)),
         ("screen", ("LOW",), near(0.2)),
         ("universe", ("CLOCK",), near(0.1)),

@@ -8,19 +8,12 @@ import pytest
 from groundrules import HeldError, InputError, Ledger
 from groundrules.adapters.rulebooks.built_ins import built_in
 from groundrules.adapters.rulebooks.loading import rulebook_from
-from groundrules.domain.events.decisions import Warned
 from groundrules.domain.index_days import index_days
 from groundrules.domain.rulebook.model import Capping
-from groundrules.projections.read_model.as_known import KnownLedger
 from support.rule_cases import INDEX, day
+from support.rule_findings import findings
 
 SCREENED = {"screens": [{"field": "score", "at_least": 0}], "review": {"months": [3]}}
-
-
-def findings(case):
-    decisions = KnownLedger(case.ledger._model()).decisions(INDEX, day("2000-01-03"), day("2030-01-02"))
-    warnings = (each for each in decisions if isinstance(each, Warned) and each.misplaced is not None)
-    return [(each.day, each.about, each.security, pytest.approx(each.misplaced)) for each in warnings]
 
 
 def scores(case, on, securities, value=1):

@@ -21,7 +21,7 @@ _GROUPS = ("groups",)
 
 
 def parent_faults(parent: ParentPolicy) -> Iterator[Fault]:
-    """Those of the `[parent]` table."""
+    """The faults of the `[parent]` table."""
     yield from repeats(("parent", "developed"), parent.developed)
     yield from repeats(("parent", "emerging"), parent.emerging)
     for country in sorted({*parent.developed} & {*parent.emerging}):

@@ -21,7 +21,7 @@ _IMPLEMENTED_AT, _INDICATIVE_AT = ("review", "implemented_at"), ("review", "indi
 
 
 def review_faults(rulebook: Rulebook) -> Iterator[Fault]:
-    """Those of the `[review]` table."""
+    """The faults of the `[review]` table."""
     if (review := rulebook.review) is None:
         return
     yield from _month_faults(rulebook, review)

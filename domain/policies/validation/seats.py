@@ -16,7 +16,7 @@ _POLICY, _GROUPS, _RANK_BY = ("selection", "policy"), ("groups",), ("selection",
 
 
 def seat_faults(rulebook: Rulebook) -> Iterator[Fault]:
-    """Those of `[selection]`, `[vacancies]` and `[challengers]`."""
+    """The faults of `[selection]`, `[vacancies]` and `[challengers]`."""
     yield from _selection_faults(rulebook.selection)
     if rulebook.selection.policy == "all":
         yield from _faults_without_seats(rulebook)
@@ -88,7 +88,7 @@ def _ranking_faults(rulebook: Rulebook) -> Iterator[Fault]:
 
 
 def screen_faults(rulebook: Rulebook) -> Iterator[Fault]:
-    """Those of each entry of `[[screens]]`."""
+    """The faults of each entry of `[[screens]]`."""
     for number, screen in enumerate(rulebook.screens, 1):
         table, name = ("screens", str(number)), screen.field
         is_listed = bool(screen.one_of or screen.none_of)

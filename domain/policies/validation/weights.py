@@ -25,7 +25,7 @@ _POLICY = ("selection", "policy")
 
 
 def weight_faults(rulebook: Rulebook) -> Iterator[Fault]:
-    """Those of `[weighting]`, `[capping]` and `[total_return]`."""
+    """The faults of `[weighting]`, `[capping]` and `[total_return]`."""
     yield from policy_key_faults(rulebook.total_return, ("total_return",), "policy", _TOTAL_RETURNS)
     yield from _weighting_faults(rulebook)
     if rulebook.capping:

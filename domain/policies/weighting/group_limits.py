@@ -71,7 +71,10 @@ def limited_weights(caps: Sequence[float], limits: Limits) -> tuple[list[float],
 
 
 class _Dual:
-    """The first multiplier holds the total to 1. The last is that of having no group, and stays 0."""
+    """The problem in terms of its Lagrange multipliers, of which each group has one.
+
+    A further one at the start holds the total to 1. One at the end is for units in no group, and stays 0.
+    """
 
     def __init__(self, uncapped: Floats, limits: Limits) -> None:
         self._uncapped, self._limit = uncapped, limits.of_units if limits.of_units < 1 else math.inf

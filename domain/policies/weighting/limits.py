@@ -89,7 +89,8 @@ def _limits_that_can_be_met(
             return limits, reasons
         words = _cannot_be_met(weighing, scope, why)
         if weighing.is_launch:
-            raise CalculationError(f"{words} Loosen a limit, or hold more constituents.")
+            remedy = f"Loosen a limit of {weighing.seating.rulebook.id}, or hold more constituents."
+            raise CalculationError(f"{words} {remedy}")
         reasons.append(f"{words} The limit by {stated.pop().by} was left out.")
     return None, reasons
 

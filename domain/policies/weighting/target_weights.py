@@ -64,6 +64,7 @@ def _weighted_afresh(weighing: Weighing, scope: int, lines: Numbers, caps: Float
 
 
 def _factors(weighing: Weighing, targets: _Targets) -> Floats:
+    """Weight afresh the scopes that are due. In the others, keep the holdings and fit any entrants in."""
     units, held = weighing.seating.units, weighing.line_groups != NO_GROUP
     factors = _InvestorHoldings(weighing).factors()
     if weighing.given:
@@ -92,7 +93,10 @@ def _with_entrants(units: Numbers, caps: Floats, factors: Floats) -> Floats:
 
 
 class _InvestorHoldings:
-    """Yesterday's index shares, taken through the day's facts. Each scope is an investor of its own."""
+    """What an investor who held yesterday's index shares would hold after today's facts.
+
+    Where groups are weighted apart, shares that a fact gives to one group's index stay in that one.
+    """
 
     def __init__(self, weighing: Weighing) -> None:
         self._weighing, self._view = weighing, weighing.seating.units.view

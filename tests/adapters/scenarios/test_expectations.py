@@ -2,6 +2,7 @@
 
 import pytest
 
+from groundrules import Scenario
 from support.scenario_cases import GIVEN, outcome
 
 
@@ -97,3 +98,15 @@ def test_the_files_own_name_does_not_satisfy_a_refusal(tmp_path):
 def test_nothing_holds_on_a_day_that_was_not_calculated(tmp_path, expectation):
     report = outcome(tmp_path, f"{STOPS}then: {{refused: price, 2024-01-11: {{{expectation}}}}}").report
     assert "has no close on 2024-01-11" in report
+
+
+def test_a_missing_constituent_is_explained_and_the_warnings_are_told():
+    rulebook = {"selection": {"policy": "all"}, "screens": [{"field": "score", "at_least": 5}]}
+    market = Scenario().given(
+        rulebook, launch="2024-01-08", securities={"A": 6, "B": 4, "C": 2}, fields={"score": {"A": 3}}
+    )
+    with pytest.raises(AssertionError) as failure:
+        market.then("2024-01-08", constituents=["A"])
+    assert "Missing: A. A: It is not eligible" in str(failure.value)
+    assert "had score 3 at the close of 2024-01-08, and the screen needs at least 5" in str(failure.value)
+    assert "warning: At the close of 2024-01-08, 2 of 3 lines have no score" in str(failure.value)

@@ -244,3 +244,33 @@ def test_a_scan_that_fails_on_the_second_core_is_made_again():
     parent = os.getpid()
     with second_core.forked(lambda: "made here" if os.getpid() == parent else os._exit(1)) as scan:
         assert scan.result() == "made here"
+
+
+def test_a_design_that_drifts_for_years_with_no_review_brings_a_warning(ledger):
+    days = index_days.index_days(date(2024, 1, 2), date(2025, 1, 31))
+    prices = [{"date": day, "security": row["security"], "price": 10} for day in days for row in SECURITIES]
+    equal = {"extends": "all-cap", "weighting": {"policy": "equal"}}
+    designs = [
+        rulebook_from(equal, "drifting"),
+        rulebook_from(equal | {"review": {"months": [6]}}, "renewed"),
+    ]
+    result = ledger.backtest("all-cap", *designs, start=START, data=[SECURITIES, prices])
+    assert result.warnings == ["drifting has no [review], so it is never rebalanced after 2024-01-02."]
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"capping": {"policy": "flat", "limit": 0.1}}, "Loosen a limit of mine"),
+        (
+            {"capping": {"policy": "flat", "limit": 1, "group_limits": [{"by": "country", "limit": 0.1}]}},
+            "of mine",
+        ),
+        ({"screens": [{"field": "market_cap", "at_least": 1}]}, "mine uses .* need no table are full_cap, "),
+    ],
+)
+def test_a_refusal_names_the_design_and_what_it_could_use(ledger, keys, words):
+    with pytest.raises((CalculationError, InputError), match=words):
+        ledger.backtest(
+            "all-cap", rulebook_from({"extends": "all-cap", **keys}, "mine"), start=START, data=SMALL
+        )

@@ -27,7 +27,7 @@ all-cap | countries = ["VN"] | not among the countries of geis-2023
 all-cap | total_return = false | policy = "none"
 all-cap | capings = false | Did you mean 'capping'?
 all-cap | join_rank = 5 | It belongs in [selection]
-all-cap | selection = false | not a table with policy
+all-cap | selection = false | not a table that has policy
 all-cap | selection.clause = 5.5 | Put it in quotes
 all-cap | selection.seats = 5 | 'all' does not use it
 all-cap | selection.reserve = 5 | 'all' does not use it

@@ -81,8 +81,6 @@ class SecurityExplainer:
             self._headline(name, ruling),
             *self._naming(),
             *moment_sentences(self.moment._replace(note=self._state.note)),
-            *(words for restated in restatements for words in self._restatement_sentences(restated)),
-            *revisions.pending_sentences(known, self.family, day),
             *(_ruling_sentences(self.security, ruling) if ruling else ()),
             *(words for _, sentences in adjustments for words in sentences),
             *factor_words,
@@ -90,6 +88,8 @@ class SecurityExplainer:
             *review_words,
             *(self._standing_sentences(standing, ruling) if standing else ()),
             *self._announcement(),
+            *(words for restated in restatements for words in self._restatement_sentences(restated)),
+            *revisions.pending_sentences(known, self.family, day),
         ]
         return SecurityExplanation(
             index=self.index,

@@ -10,7 +10,7 @@ import attrs
 from groundrules.domain import facts, index_days
 from groundrules.domain.event import Event
 from groundrules.domain.events import decisions, desk, feeds, publication, real_time, recorded
-from groundrules.domain.wording import clause, counted, figure, instant, listed
+from groundrules.domain.wording import clause, counted, figure, instant, listed, percent
 from ..read_model.desk import settings_in_words
 from ..read_model.directory import Directory
 from ..results.event_words import describe, terms
@@ -115,6 +115,16 @@ def event_in_words(
             )
         case decisions.ReviewHeld():
             return f"{clause(event.rule)}: {counted(sum(event.seats.values()), 'seat')}"
+        case decisions.ReviewAnnounced():
+            moves = f"{listed(event.joining) or 'none'} to join, {listed(event.leaving) or 'none'} to leave"
+            return f"{'indicative, ' * event.indicative}effective {event.effective}: {moves}"
+        case decisions.ReserveListDrawn():
+            return f"{clause(event.rule)}: the reserves, in order, are {listed(event.units) or 'none'}"
+        case decisions.LimitsBound():
+            told = [f"{percent(limit, 6)} on {name} bound {listed(on)}" for name, limit, on in event.limits]
+            return "; ".join(told) or "no limit bound"
+        case recorded.FindingAcknowledged() | recorded.AcknowledgementWithdrawn():
+            return event.reason
         case decisions.Restated() | recorded.FactWithdrawn() | real_time.Instructed():
             return event.reason
         case decisions.Warned():

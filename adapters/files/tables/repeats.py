@@ -134,7 +134,7 @@ def _cure(table: Table, clashing: set[int]) -> str:
                 cures.append((2, start + "choose with ", option(where={label: usual}), lost))
     cures.sort(key=itemgetter(0))
     hints = (hint(before, cure, after=after, is_fallback=True) for _, before, cure, after in cures)
-    return Message(" Keep one of the two.", *hints)
+    return Message(" If one of the two is wrong, remove it.", *hints)
 
 
 def _cell(row: Row, position: int) -> str:

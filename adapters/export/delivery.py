@@ -173,6 +173,9 @@ class _Delivery:
             self.holds += [hold_for_approval(each, family, each.first_day) for each in waiting]
             return
         mark = _mark_in(self._outbox.folder, self._manifests, bulletins, family)
+        if mark and not mark.fingerprint and bulletins.is_as_at(family, mark.position):
+            # Release 1.1 has sent it all, and notices are not sent again just for their new wording.
+            return
         due = days_due(bulletins, family, mark, lambda index, day: bool(self._rows_of(index, day)))
         # A held launch gets nothing new, but its subscribers must not go on using levels known to be wrong.
         is_urgent = due.news.has_corrections and (mark is not None or due.first_sent is not None)

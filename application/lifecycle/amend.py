@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import json
+from collections.abc import Iterator, Mapping
 from datetime import date
+from typing import Any
 
 import attrs
 
@@ -13,6 +15,7 @@ from groundrules.domain.events.recorded import Amendment
 from groundrules.domain.index.amendment import holds_a_review
 from groundrules.domain.messages import Message, call
 from groundrules.domain.rulebook.model import Rulebook
+from groundrules.domain.wording import printable
 from groundrules.projections.audit.provenance import coming_review
 from groundrules.projections.index_state.moments import moment_of
 from groundrules.projections.read_model import queries
@@ -94,6 +97,16 @@ def draft_amend(
         words = f"{index} is published up to {opened}, so it is held until those days are restated: "
         result.warnings.append(Message(words, call("publish", index, restate=...)))
     return entry, result
+
+
+def changed_rules(old: Mapping[str, Any], new: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+    """A sentence for each key that differs between two rulebooks, which are given as plain data."""
+    for key in {**old, **new}:
+        was, now = old.get(key), new.get(key)
+        if isinstance(was, dict) and isinstance(now, dict):
+            yield from changed_rules(was, now, f"{prefix}{key}.")
+        elif was != now:
+            yield printable(f"The rule {prefix}{key} goes from {json.dumps(was)} to {json.dumps(now)}.", 300)
 
 
 def _require_possible(entry: Entry, amendment: Amendment) -> None:

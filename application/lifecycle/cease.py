@@ -30,6 +30,8 @@ class Ceasing:
     warnings: tuple[str, ...] = ()
     entry: int | None = None
     """The journal entry, unless nothing was recorded."""
+    proposal: str = attrs.field(default="", metadata={"internal": True})
+    """The summary as a preview gives it."""
 
 
 def cease(model: ReadModel, index: str, on: date, reason: str, *, by: str) -> Ceasing:
@@ -62,21 +64,18 @@ def draft_cease(model: ReadModel, index: str, on: date, reason: str) -> tuple[En
             raise InputError(
                 Message(f"{family} ceases on {earlier.last_day} already. To move that, first: ", withdraw)
             )
-        return entry, Ceasing(family, day, indices, f"{family} ceases at the close of {day} already.")
+        summary = f"{family} ceases at the close of {day} already."
+        return entry, Ceasing(family, day, indices, summary, proposal=summary)
     warnings = [
         f"The amendment {fact.id} comes after that, and will do nothing."
         for fact in entry.inputs.amendments
         if fact.index == family and fact.day > day
     ]
     if (opened := entry.known.last_day(family, "open")) and opened > day:
-        warnings.append(
-            Message(
-                f"{family} is published from {index_days.shift(day, 1)} to {opened}. "
-                "To withdraw those days: ",
-                call("publish", family, restate=...),
-            )
-        )
+        words = f"{family} is published from {index_days.shift(day, 1)} to {opened}. To withdraw those days: "
+        warnings.append(Message(words, call("publish", family, restate=...)))
     entry.add_fact(cessation)
     entry.finish("cease", f"{family} ends at the close of {day}", cessation.reason)
     summary = f"Recorded the end of {family} at the close of {day}, as {cessation.id}. Its history stays."
-    return entry, Ceasing(family, day, indices, summary, (*warnings, *entry.warnings))
+    proposal = f"Would end {family} at the close of {day}. Its history would stay."
+    return entry, Ceasing(family, day, indices, summary, (*warnings, *entry.warnings), proposal=proposal)

@@ -15,6 +15,7 @@ from groundrules.domain.events.decisions import DayClosed, Decision, Warned
 from groundrules.domain.events.recorded import IndexLaunched
 from groundrules.domain.messages import Message, call, option
 from groundrules.domain.rulebook.groups import Groups
+from groundrules.domain.seating.left_out import LeftOut
 from groundrules.domain.wording import counted
 from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.as_known import STANDS
@@ -32,7 +33,7 @@ from ..journal.retry import retrying
 from ..publishing.gate import Gate, record_of_doubts, with_cures
 from ..publishing.holds import doubt_warnings
 from ..publishing.results import held_error
-from .left_out import LeftOut, left_out_of, sentences_on
+from .left_out import left_out_of, sentences_on
 from .mandates import is_repeat, require_a_close
 
 _FAMILY_ID = re.compile("[A-Za-z0-9][A-Za-z0-9_-]{0,59}")

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-import attrs
-
-from groundrules.domain.seating.left_out import left_out
+from groundrules.domain.seating.left_out import LeftOut, left_out
 from groundrules.domain.wording import counted, listed
 from groundrules.projections.results.rows import Rows
 from ..calculation.replay import Replay
@@ -14,26 +12,9 @@ from ..calculation.replay import Replay
 _MOST_LINES_NAMED = 3
 
 
-@attrs.frozen
-class LeftOut:
-    """The lines that are not eligible for one reason. A line that fails several screens counts once."""
-
-    cause: str
-    """The name of the first screen that they fail."""
-    words: str
-    lines: int
-    value: float
-    """Their part of the investable value of every line on record. One with no price counts as nothing."""
-    securities: tuple[str, ...]
-    """The largest first."""
-
-
 def left_out_of(replay: Replay, family: str) -> Rows[LeftOut]:
     """What a launch's screens leave out on the day that a replay has reached, the most valuable first."""
-    found = left_out(replay.aggregates[family].seating(replay.view(family)))
-    return Rows(
-        LeftOut, (LeftOut(e.screen, e.words, len(e.securities), e.value, e.securities) for e in found)
-    )
+    return Rows(LeftOut, left_out(replay.aggregates[family].seating(replay.view(family))))
 
 
 def sentences_on(rows: Iterable[LeftOut]) -> Iterator[str]:

@@ -12,12 +12,14 @@ from groundrules.domain.errors import InputError, Place
 from groundrules.domain.events.decisions import Decision, MembershipChange, Warned
 from groundrules.domain.events.recorded import IndexLaunched
 from groundrules.domain.rulebook.model import Rulebook
+from groundrules.domain.seating.left_out import LeftOut
 from groundrules.domain.wording import counted
 from groundrules.projections.index_state.holdings import FamilyHoldings
 from groundrules.projections.index_state.snapshot import constituents
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.results.rows import Rows
+from groundrules.storage.codec import to_builtins
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Progress, Replay
 from ..publishing.gate import Gate, with_cures
@@ -25,9 +27,9 @@ from ..publishing.holds import Hold
 from ..publishing.replays import holdings_at_open
 from ..publishing.restatement import Restatement
 from ..publishing.run import trial
-from .amend import draft_amend
+from .amend import changed_rules, draft_amend
 from .launch import LaunchDraft, problems_placed
-from .left_out import LeftOut, left_out_of
+from .left_out import left_out_of
 
 _FURTHEST = timedelta(days=731)
 """As for any preview: each day up to it is calculated, and one further ahead is probably mistyped."""
@@ -100,12 +102,16 @@ def preview_amend(
     rows = Rows(PreviewedLine, _lines(entry.known, day, before, after, decisions))
     was, now = ({line for held in each.holdings.values() for line in held} for each in (before, after))
     joining, leaving, held = now - was, was - now, counted(len(now), "constituent")
+    earlier = entry.inputs.rulebook_on(index, index_days.shift(day, -1))
+    followed = "its amended rulebook" if rulebook.id == earlier.id else rulebook.id
     summary = (
-        f"From the open of {day}, {index} would follow {rulebook.id}, with {held}: "
+        f"From the open of {day}, {index} would follow {followed}, with {held}: "
         f"{len(joining):,} would join and {len(leaving):,} would leave. The level would not jump."
     )
     if index_days.shift(day, -1) > priced:
         summary += f" That is at the closes of {priced}, and later ones can alter it."
+    if rulebook.id == earlier.id:
+        summary = " ".join([summary, *changed_rules(to_builtins(earlier), to_builtins(rulebook))])
     warned = [f"{each.index}, {day}: {each.message}" for each in decisions if isinstance(each, Warned)]
     is_late = day <= (entry.known.last_day(index, "open") or date.min)
     restatements = trial(model, [index], None, list(entry.events)).restatements if is_late else []

@@ -99,6 +99,11 @@ class Bulletins:
         latest = next((each for each in self.issued(family) if each.known_at < mark.position), None)
         return latest if latest and latest.fingerprint == mark.fingerprint else None
 
+    def is_as_at(self, family: str, position: int) -> bool:
+        """Whether nothing has been recorded since a position, and the launch has published nothing."""
+        then = KnownLedger(self.known.model, position)
+        return then.entry == self.known.entry and last_publication(self.known, family) <= position
+
     def awaits_approval(self, family: str) -> bool:
         """Whether a launch's withdrawal is not approved yet, so that subscribers may not be told of it."""
         entries = {each.entry for each in self.withdrawals.get(family, ())}

@@ -54,6 +54,7 @@ def test_an_outbox_of_release_1_1_carries_on_with_nothing_twice_and_nothing_lost
     start(ledger).publish(out=tmp_path)
     manifest = tmp_path / f"manifest-{LAST}.csv"
     manifest.write_text("".join(f"{line.rpartition(',')[0]}\n" for line in manifest.read_text().splitlines()))
+    (tmp_path / f"notice-all-cap-{LAST}.csv").write_text("As that release worded it\n")
     sent = files_in(tmp_path)
     ledger.publish(out=tmp_path)
     assert files_in(tmp_path) == sent

@@ -77,3 +77,14 @@ def test_an_amendment_gives_the_index_its_new_name_from_its_day(ledger):
     start(ledger, SPLIT).amend("all-cap", to=renamed, on="2024-01-04", reason="a new name")
     ledger.run()
     assert [ledger.show("all-cap", at=f"2024-01-0{day}").name for day in (3, 4)] == ["All Cap", "Wide World"]
+
+
+def test_the_preview_of_an_edit_to_an_indexs_own_rules_says_which_change(ledger):
+    edited = rulebook_from({"extends": "all-cap", "id": "all-cap", "weighting": {"policy": "equal"}}, "test")
+    summary = start(ledger, SPLIT).preview_amend("all-cap", to=edited, on="2024-01-04").summary
+    assert "would follow its amended rulebook" in summary
+    assert 'The rule weighting.policy goes from "cap" to "equal".' in summary
+
+
+def test_the_preview_of_a_cessation_does_not_say_that_it_is_recorded(ledger):
+    assert start(ledger, SPLIT).preview_cease("all-cap", on="2024-01-04").summary.startswith("Would end")

@@ -19,6 +19,7 @@ from ..files.values.cells import refuse
 from .rows import TickReader
 from .streams import read_stream
 
+# Round figures. The first two bound the memory in use, and the last how long a closed feed's thread lingers.
 _TICKS_PER_BATCH = 20_000
 _BATCHES_WAITING = 64
 _RECHECK_SECONDS = 0.2

@@ -37,8 +37,8 @@ def preview_approval(model: ReadModel, numbers: Sequence[int]) -> Preview:
     )
     for number in numbers:
         made = journal.entry_numbered(known, number)
-        reason = f" The reason: {made.reason}" if made.reason else ""
-        result.facts.append(f"Entry {number}, by {made.by}: {made.summary}{reason}")
+        reason = f' The reason given: "{made.reason}".' if made.reason else ""
+        result.facts.append(f"Entry {number}, by {made.by}: {made.summary.removesuffix('.')}.{reason}")
         words = (sentence for sentence in _contents(known, made) if sentence not in made.summary)
         result.facts += islice(words, MOST_IN_WORDS)
         _add_effects(known, made, result)

@@ -1,4 +1,4 @@
-"""Two replays in step, without some input and with it, for as long as that input has something to show."""
+"""Two replays in step, without some input and with it, until that input can have no further effect."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ class PairedReplay:
         self.notes: list[str] = []
 
     def run(self, last: date, horizon: date) -> None:
-        """Compare each day up to `last`, and on towards `horizon` while the facts have more to show."""
+        """Compare each day up to `last`, and on towards `horizon` while the facts have effects to come."""
         before, after = self._before, self._after
         lapses = (index_days.shift(until, 1) for f in self._facts if (until := getattr(f, "until", None)))
         last = max([last, *(day for day in (*lapses, *self._reviews_reached()) if day <= horizon)])
@@ -45,7 +45,7 @@ class PairedReplay:
         start = max(before.closed, after.closed)
         before.advance_to(start)
         after.advance_to(start)
-        while (day := after.next_day) <= last or (day <= horizon and self._is_under_notice(latest_fact)):
+        while (day := after.next_day) <= last or (day <= horizon and self._has_effects_to_come(latest_fact)):
             were = before.open()
             self._effects.of_open(day, before, were, after, after.open())
             before.close()
@@ -70,7 +70,7 @@ class PairedReplay:
                     elif fact.country == rulebook.calendar:
                         yield from islice((each.effective for each in reviews), 1)
 
-    def _is_under_notice(self, last: date) -> bool:
+    def _has_effects_to_come(self, last: date) -> bool:
         """Whether the facts have set something going that has yet to take effect, in either replay."""
         before, after, day = self._before, self._after, self._after.next_day
         for family in after.aggregates if self._facts else ():

@@ -113,7 +113,7 @@ def _families(entry: Entry) -> list[str]:
 
 
 def _horizon(entry: Entry) -> date:
-    """The last day that is worth replaying. A stray close does not extend it."""
+    """The last day to replay: two years after the latest closes, ignoring any whose year looks mistyped."""
     priced, reached = entry.inputs.last_priced_day or date.min, last_published(entry.known, "close")
     if date.min < reached < priced and priced - reached > _FURTHEST:
         for start, end in entry.inputs.spans:

@@ -21,7 +21,7 @@ from groundrules.projections.read_model.database import ReadModel
 from groundrules.storage.envelope import encode
 from groundrules.storage.store import Pending
 
-# Between them, these bound what `show` and a resumed feed must read.
+# Every latest tick is stated afresh this often, so that `show` and a resumed feed need read no further back.
 TICKS_BETWEEN_STATEMENTS = 100_000
 EVENTS_BETWEEN_STATEMENTS = 500
 _basis = attrgetter("opening", "entry", "hours")

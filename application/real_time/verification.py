@@ -28,7 +28,8 @@ from groundrules.storage.store import Store
 from ..calculation.inputs import Inputs
 from .opening import OpenMarket, opening_phase
 
-_PAGE = 200
+_EVENTS_PER_READ = 200
+"""It only bounds the memory in use: one event may hold 100,000 ticks."""
 # Zone rules are revised, so a day's hours are taken from its record, within reason. An opening that does not
 # state them is allowed the hour by which summer time moves them.
 _USUAL_SHIFT, _LARGEST_SHIFT = 3600 * SECOND, 3 * 3600 * SECOND
@@ -41,8 +42,8 @@ def live_faults(store: Store, known: KnownLedger) -> Iterator[tuple[str, int, st
     for stream, last in days:
         day, version = _DayChecker(known, stream, instructions), 0
         try:
-            for after in range(0, last, _PAGE):
-                for envelope in store.read(stream, gt=after, lte=min(after + _PAGE, last)):
+            for after in range(0, last, _EVENTS_PER_READ):
+                for envelope in store.read(stream, gt=after, lte=min(after + _EVENTS_PER_READ, last)):
                     version = envelope.originator_version
                     yield from ((stream, version, fault) for fault in day.faults(envelope.open(), version))
         except (GroundrulesError, ValueError, LookupError, ArithmeticError) as error:

@@ -23,8 +23,8 @@ from .matching import Matched, match
 from .results import Discrepancy, Reconciliation, largest_first
 from .theirs import TheirFigures, TheirLine
 
-_OUR_FILE_OF_A_COMING_OPEN = re.compile(r"\b(?:open|proforma)-.+-(\d{4}-\d\d-\d\d)\.csv$")
-"""The name of an opening or pro forma file, which ends with the close whose prices it has."""
+_OUR_FILE_OF_A_COMING_OPEN = re.compile(r"\b(?:open|proforma)-.+-(\d{4}-\d\d-\d\d)\b")
+"""The name of an opening or pro forma file, which gives the close whose prices it has."""
 
 
 def compare_constituents(

@@ -66,7 +66,9 @@ def compare_levels(
     for series in _SERIES:
         given = {day: figures[series] for day, figures in sorted(by_day.items()) if series in figures}
         words, comparer = series.replace("_", " "), _Series(series, tolerance_bp)
-        if len(closes := _paired(given, ours, series)) < 2:
+        closes = _paired(given, ours, series)
+        # One level alone can be compared only if it has our base value.
+        if not closes or (len(closes) == 1 and abs(closes[0].ratio - 1) >= _SAME_BASE):
             sentences += [f"Their {words} was not compared: a return needs two days that both have."] * bool(
                 given
             )
@@ -75,10 +77,10 @@ def compare_levels(
         differences = list(comparer.compare(closes))
         # A day on which the levels part is one row, though the total returns part with them.
         found = {each.row.date: each for each in differences} | found
-        gap = (closes[-1].ratio / closes[0].ratio - 1) * 1e4
-        sentences.append(
-            f"From {closes[0].day} to {closes[-1].day}, their {words} is {gap:+,.2f} bp against ours."
-        )
+        if len(closes) > 1:
+            gap = (closes[-1].ratio / closes[0].ratio - 1) * 1e4
+            span = f"From {closes[0].day} to {closes[-1].day}"
+            sentences.append(f"{span}, their {words} is {gap:+,.2f} bp against ours.")
         if (hidden_bp := 2e4 * max(close.rounding for close in closes)) > tolerance_bp:
             sentences.append(f"Its rounding could hide up to {hidden_bp:,.2f} bp.")
         for reading, others in _other_readings(given, ours, series) if differences else ():
@@ -90,7 +92,7 @@ def compare_levels(
         span = f"from {min(ours)} to {max(ours)}" if ours else "on no day"
         raise InputError(
             f"{theirs.source} has levels from {min(by_day)} to {max(by_day)}, and {index} {span}. "
-            "A return needs two days that both have."
+            "Unless the base value is the same, a comparison needs two days that both have."
         )
     if lacking := [str(day) for day in ours if day > min(by_day) and day not in by_day]:
         sentences.append(f"They have no level for {counted(len(lacking), 'day')} of ours: {listed(lacking)}.")
@@ -107,7 +109,7 @@ def compare_levels(
         agrees=not found,
         differences=largest_first(rows),
         sentences=(
-            f"{index} beside {theirs.source}, on the {len(days):,} days that both have.",
+            f"{index} beside {theirs.source}, on the {counted(len(days), 'day')} that both have.",
             *sentences,
             f"{differ} above {figure(tolerance_bp)} bp, beyond their rounding.",
         ),
@@ -165,6 +167,9 @@ class _Series:
 
     def compare(self, closes: Sequence[_Close]) -> Iterator[_Difference]:
         """Each wrong level, and then the drift and each step among the other days."""
+        if len(closes) == 1:
+            yield from self._first_gap(closes[0], "It is the only close that was compared.")
+            return
         sound, place = list(closes[:1]), 1
         # A wrong first level has no day before it to come back to, so it shows only on the same base.
         if self._are_apart(*closes[:2]) and self._is_same_base(closes[1]):
@@ -177,7 +182,9 @@ class _Series:
                 yield self._wrong_level(closes[place:back], sound[-1])
             sound.append(closes[back])
             place = back + 1
-        yield from self._older_gap(sound[0])
+        if float(f"{sound[0].theirs:.2g}") != sound[0].theirs:
+            # A round figure would be a base value of their own.
+            yield from self._first_gap(sound[0], "The gap is older than their file: compare earlier days.")
         yield from self._drift(sound)
         for is_step, group in groupby(pairwise(sound), lambda pair: self._are_apart(*pair)):
             steps = list(group) if is_step else []
@@ -203,11 +210,10 @@ class _Series:
         )
         return self._of_levels(close, close.ratio / base - 1, f"{days}, and the next agrees again.")
 
-    def _older_gap(self, first: _Close) -> Iterator[_Difference]:
+    def _first_gap(self, first: _Close, remark: str) -> Iterator[_Difference]:
         """A gap that is there on their first day, and is too small to come from another base value."""
-        gap, is_rebased = first.ratio - 1, float(f"{first.theirs:.2g}") == first.theirs
-        if self._tolerance + first.rounding + NOISE < abs(gap) < _SAME_BASE and not is_rebased:
-            yield self._of_levels(first, gap, "The gap is older than their file: compare earlier days.")
+        if self._tolerance + first.rounding + NOISE < abs(first.ratio - 1) < _SAME_BASE:
+            yield self._of_levels(first, first.ratio - 1, remark)
 
     def _daily_gaps(self, start: _Close, closes: Sequence[_Close]) -> _Difference:
         """One row for a run of days whose returns all differ, which no single action explains."""

@@ -84,7 +84,7 @@ class JournalSummary:
 
 @attrs.define
 class FamilyStream:
-    """One family's stream, as far as it has been read."""
+    """One launch's stream of decisions, as far as it has been read. Its days must come whole and in turn."""
 
     family: str
     launched: date
@@ -94,6 +94,7 @@ class FamilyStream:
     superseded: list[PublishedSpan] = attrs.Factory(list)
     entry: int = 0
     unfinished: list[Envelope] = attrs.Factory(list)
+    """The decisions of an opening or a close whose last event has not come yet."""
     owed_to: date = date.min
     """The last day that must have closed by the end of this commit."""
     restatements: int = 0
@@ -196,8 +197,8 @@ class LogChecker:
         """The last version of each index's stream that was written before format 3."""
         self._format = 0
         self.journal = JournalSummary()
-        self.publications: dict[str, FamilyStream] = {}
-        """By stream."""
+        self.families: dict[str, FamilyStream] = {}
+        """Each launch's stream, by its name."""
         self.corrections: list[StoredCorrection] = []
         """Every forward correction, superseded or not."""
         self._ceasing: dict[str, tuple[str, date]] = {}
@@ -276,13 +277,13 @@ class LogChecker:
         self, envelope: Envelope, event: recorded.IndexLaunched | recorded.LaunchWithdrawn
     ) -> str | None:
         stream = streams.of_family(event.family)
-        earlier = self.publications.get(stream)
+        earlier = self.families.get(stream)
         if isinstance(event, recorded.LaunchWithdrawn):
             if earlier is None or earlier.is_withdrawn:
                 return f"withdraws {event.family}, which is not launched"
             earlier.is_withdrawn = True
         elif earlier is None or earlier.is_withdrawn:
-            self.publications[stream] = fresh = FamilyStream(
+            self.families[stream] = fresh = FamilyStream(
                 event.family, event.day, event.day, owed_to=event.day
             )
             if earlier is not None:
@@ -302,12 +303,12 @@ class LogChecker:
         if self._first_day < date.max:
             first = index_days.on_or_after(self._first_day)
             if max(entry.affects_from or date.max, entry.first_day or date.max) > first:
-                return f"does not own up to its entry's input for {first}, which runs would then pass over"
+                return f"hides that its entry has input for {first}, so runs would pass over that input"
         return None
 
     def _decision(self, envelope: Envelope, decision: Decision) -> str | None:
-        publication = self.publications.get(envelope.originator_id)
-        if publication is None:
+        stream = self.families.get(envelope.originator_id)
+        if stream is None:
             return "is a decision, but of no index that was launched"
         if not 0 < envelope.stamp.entry <= self.journal.last:
             return f"rests on journal entry {envelope.stamp.entry}, which had not been made"
@@ -318,12 +319,12 @@ class LogChecker:
             self.older_versions[envelope.originator_id] = envelope.originator_version
         priced = self.journal.last_priced[envelope.stamp.entry]
         if type(decision) is DayClosed and decision.day > priced > date.min:
-            priced = self._last_holiday_after(priced, publication.family, envelope.stamp.entry)
-        fault = publication.take(envelope, decision, priced, self._chain.position)
+            priced = self._last_holiday_after(priced, stream.family, envelope.stamp.entry)
+        fault = stream.take(envelope, decision, priced, self._chain.position)
         if type(decision) is Restated:
-            publication.owed_to = min(publication.owed_to, self.last_day_of(publication.family))
+            stream.owed_to = min(stream.owed_to, self.last_day_of(stream.family))
         elif type(decision) is CorrectedForward and not fault:
-            self.corrections.append(publication.corrections[0])
+            self.corrections.append(stream.corrections[0])
         return fault
 
     def _last_holiday_after(self, priced: date, family: str, entry: int) -> date:
@@ -342,6 +343,6 @@ class LogChecker:
         if not 0 <= last.stamp.entry <= self.journal.last:
             raise self._chain.fault(last, f"claims journal entry {last.stamp.entry}, which had not been made")
         for stream, (position, envelope) in self._published.items():
-            if fault := self.publications[stream].fault_at_commit():
+            if fault := self.families[stream].fault_at_commit():
                 raise wrong_event(position, *envelope[:2], fault)
         self._begin_commit()

@@ -92,7 +92,7 @@ def check_share(model: ReadModel, last: int, sealed_at: int, number: int, count:
     log = LogChecker(model.store, SkimmedChain(model.store), sealed_at)
     for _ in log.read_to(last):
         pass
-    return check_rules(model.store, log, list(log.publications.values())[number::count], lambda _: None)
+    return check_rules(model.store, log, list(log.families.values())[number::count], lambda _: None)
 
 
 class _RuleChecker:

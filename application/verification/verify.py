@@ -97,8 +97,8 @@ class _Verifier:
             raise wrong_event(1, error.stream, error.version, error.fault) from None
         with ExitStack() as workers:
             model_fault = self._read_log(lambda: self._start_workers(jobs, workers))
-            publications = list(self._log.publications.values())
-            report = self._run_rules(publications)
+            families = list(self._log.families.values())
+            report = self._run_rules(families)
         self._judge(report)
         if model_fault:
             raise VerificationError(
@@ -108,7 +108,7 @@ class _Verifier:
                     call("rebuild"),
                 )
             )
-        return self._result(publications, len(report.checkpoints))
+        return self._result(families, len(report.checkpoints))
 
     def _start_workers(self, jobs: Jobs | None, workers: ExitStack) -> None:
         """Have other processes run the rules, while this one checks the log and the read model."""
@@ -173,12 +173,12 @@ class _Verifier:
         if self._progress is not None:
             self._progress(int(share * _STEPS), _STEPS)
 
-    def _run_rules(self, publications: Sequence[FamilyStream]) -> RuleReport:
+    def _run_rules(self, families: Sequence[FamilyStream]) -> RuleReport:
         if self._reports is None:
             return check_rules(
                 self._store,
                 self._log,
-                publications,
+                families,
                 lambda done: self._tell(_LOG_SHARE + done * (1 - _LOG_SHARE)),
             )
         report = RuleReport()
@@ -220,14 +220,13 @@ class _Verifier:
             words = "does not list the steps from the published holdings to the corrected ones"
             yield Fault(streams.of_family(family), version, words)
 
-    def _result(self, publications: Sequence[FamilyStream], checkpoints: int) -> Verification:
+    def _result(self, families: Sequence[FamilyStream], checkpoints: int) -> Verification:
         journal, position = self._log.journal, self._chain.position
         levels = queries.levels_published(KnownLedger(self._fresh, position))
-        restatements = sum(publication.restatements for publication in publications)
-        running = [
-            p for p in publications if not p.is_withdrawn and p.last_closed != self._log.last_day_of(p.family)
-        ]
-        oldest = min((publication.entry for publication in running), default=journal.last)
+        restatements = sum(each.restatements for each in families)
+        standing = (each for each in families if not each.is_withdrawn)
+        running = [each for each in standing if each.last_closed != self._log.last_day_of(each.family)]
+        oldest = min((each.entry for each in running), default=journal.last)
         summary = f"Verified {counted(position, 'event')} and {counted(levels, 'level')}"
         summary += f", with {counted(restatements, 'restatement')}." if restatements else "."
         if self._seal:
@@ -235,7 +234,7 @@ class _Verifier:
         return Verification(
             seal=self._chain.seal,
             position=position,
-            days=sum((len(publication.phases) + 1) // 2 for publication in publications),
+            days=sum((len(each.phases) + 1) // 2 for each in families),
             levels=levels,
             restatements=restatements,
             checkpoints=checkpoints,
@@ -245,27 +244,25 @@ class _Verifier:
             summary=summary,
         )
 
-    def _pending_notes(self, publications: Sequence[FamilyStream]) -> Iterator[str]:
+    def _pending_notes(self, families: Sequence[FamilyStream]) -> Iterator[str]:
         journal = self._log.journal
-        differs = {
-            entry: journal.differs_from(entry, journal.last) for entry in {p.entry for p in publications}
-        }
+        differs = {entry: journal.differs_from(entry, journal.last) for entry in {p.entry for p in families}}
         priced = index_days.on_or_before(max(journal.last_priced[-1], index_days.EARLIEST))
-        late = [p for p in publications if differs[p.entry] <= p.span().last_day]
+        late = [p for p in families if differs[p.entry] <= p.span().last_day]
         if late:
             yield Message(
                 f"Input recorded since {_names(late)} last published concerns published days. Those days are "
                 "right for what was known. To see whether they need restating: ",
                 call("publish", dry_run=True),
             )
-        if behind := [p for p in publications if p.last_closed < priced]:
+        if behind := [p for p in families if p.last_closed < priced]:
             yield f"Prices up to {priced} are recorded, but not yet run for {_names(behind)}."
         elif not late and (ahead := [day for day in differs.values() if day < date.max]):
             yield f"Input for {min(ahead)} or later is recorded, but not yet run."
 
 
-def _names(publications: Sequence[FamilyStream]) -> str:
-    return listed(sorted(publication.family for publication in publications), 5)
+def _names(families: Sequence[FamilyStream]) -> str:
+    return listed(sorted(each.family for each in families), 5)
 
 
 def _days(of_families: Collection[tuple[str, date]]) -> str:

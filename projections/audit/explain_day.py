@@ -71,6 +71,7 @@ class _PublishedDay(NamedTuple):
 
 
 def _as_published(known: KnownLedger, index: str, moment: Moment) -> _PublishedDay:
+    """Fold the holdings through the previous close, any forward correction of it, the open and the close."""
     family, day, eve = known.index(index).family, moment.day, index_days.shift(moment.day, -1)
     phases = {phase.phase: phase for phase in known.phases(family, day, day)}
     # A launch has no opening: its additions are part of its close.
@@ -90,6 +91,7 @@ def _as_published(known: KnownLedger, index: str, moment: Moment) -> _PublishedD
     if now is None or opened is None:
         raise NotFoundError(f"{index} had ended by {day}: an amendment left it without a group.")
 
+    # `stood` is the previous close as published, and `previous` is that close after any correction.
     previous = Valuation(before, right.level, right.divisor) if right else Valuation({}, opened.level, None)
     stood = Valuation(published, last.level, last.divisor) if last else previous
     correcting = [attribution.correction_step(stood, previous, eve)] if stood != previous else []

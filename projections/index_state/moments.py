@@ -18,6 +18,7 @@ from ..read_model.as_known import KnownLedger
 
 When = str | date | datetime
 KnownAt = str | date | datetime | int
+READ_AS_UTC = "The time has no offset, so it is read as UTC."
 _WHOLE = re.compile("-?[0-9]{1,18}")
 
 
@@ -98,7 +99,7 @@ def moment_of(known: KnownLedger, index: str, at: When | None) -> Moment:
     note = instant = None
     if isinstance(when, datetime):
         instant = in_utc(when)
-        note = None if when.tzinfo else "The time has no offset, so it is read as UTC."
+        note = None if when.tzinfo else READ_AS_UTC
         day, phase = _in_force(known, row.family, instant)
     else:
         day, phase = index_days.on_or_before(when or last), "close"

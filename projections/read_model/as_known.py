@@ -73,6 +73,8 @@ class KnownLedger:
         self.model, self.store = model, model.store
         self.position = model.follow()
         self.is_past = known_at is not None
+        self.then = ""
+        """Such as ` at position 12`, for a refusal that later events might have turned into an answer."""
         self._rulebooks: dict[str, list[tuple[date, Rulebook]]] = {}
         if isinstance(known_at, datetime):
             where = "microseconds <= :value order by microseconds desc, position desc"
@@ -84,7 +86,8 @@ class KnownLedger:
         else:
             return
         row = self.one(f"select position from commits where position <= :known and {where}", value=value)
-        self.position = row[0] if row else 0
+        latest, self.position = self.position, row[0] if row else 0
+        self.then = f" at position {self.position}" if self.position < latest else ""
 
     def query(self, sql: str, **values: Any) -> list[Any]:
         """Rows of the read model. The SQL may use `:known`, the position."""
@@ -135,8 +138,7 @@ class KnownLedger:
             return self.indices[index]
         if parts := self._indices_of_series(index):
             raise NotFoundError(f"{index} is a series. Name one of its indices: {', '.join(parts)}.")
-        then = f" at position {self.position}" if self.is_past else ""
-        raise NotFoundError(f"No index {index} is launched{then}." + self._hint_for_index(index))
+        raise NotFoundError(f"No index {index} is launched{self.then}." + self._hint_for_index(index))
 
     def _hint_for_index(self, index: str) -> str:
         if self.is_past and not self.position:

@@ -46,11 +46,9 @@ def securities_meant(
     if len({directory.companies[security] for security in found}) > 1:
         raise _ambiguous(directory, text, found)
     if not found:
-        then = f" at position {known.position}" if known.is_past else ""
         names = [*sorted(directory.names), *directory.holders, *sorted(set(directory.companies.values()))]
-        raise NotFoundError(
-            f"No security, ticker or company {text} is on record{then}.{nearest(text, names)}"
-        )
+        hint = nearest(text, names)
+        raise NotFoundError(f"No security, ticker or company {text} is on record{known.then}.{hint}")
     return found
 
 

@@ -65,6 +65,7 @@ class Oversight:
         """`families` is None for the whole ledger."""
         self._known, self._start, self._end, self._families = known, start, end, families
         self._period = {"start": str(start), "end": str(end)}
+        # The desk worked on the period from the first publication of the close before it to that of the next.
         first_published = "from phases where phase = 'close' and position <= :known and date"
         (self._opens,) = known.one(
             f"select coalesce(min(position), 0) {first_published} = "

@@ -156,3 +156,9 @@ def test_it_says_what_it_could_not_compare(ledger, compare):
     # A whole number near 99 may be out by a half, at each end of a return.
     assert f"Its rounding could hide up to {1e4 / 99:.2f} bp." in result.sentences
     assert str(DAYS[30]) in result.warnings[-1]
+
+
+def test_one_level_alone_is_compared_if_it_has_our_base(ledger, compare):
+    assert compare(running(ledger), [{"date": DAYS[10], "level": 1010}]).agrees
+    (row,) = compare(ledger, [{"date": DAYS[10], "level": 1000}]).differences
+    assert (row.ours, row.theirs) == pytest.approx((1010, 1000))

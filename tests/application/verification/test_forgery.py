@@ -161,7 +161,7 @@ def test_a_fact_filed_where_no_run_will_find_it(path):
     ("hide", "words"),
     [
         (lambda forger, entry: forger.remove([entry]), "no entry of the journal accounts for"),
-        (lambda _, entry: entry.change(affects_from=day(29)), "does not own up"),
+        (lambda _, entry: entry.change(affects_from=day(29)), "hides that its entry has input"),
         (
             lambda forger, _: [stored.restamp(entry=1) for stored in forger.events[-2:]],
             "claims journal entry 1",

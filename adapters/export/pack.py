@@ -9,7 +9,7 @@ from typing import Any
 
 from groundrules.application.delivery.day_reports import day_report
 from groundrules.application.publishing.bulletins import Bulletins
-from groundrules.application.publishing.holds import Hold, merged
+from groundrules.application.publishing.holds import Hold
 from groundrules.application.publishing.results import held_error
 from groundrules.domain import wording
 from groundrules.domain.messages import Cure, joined, worded
@@ -55,7 +55,7 @@ def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Exp
     """Write a day's audit pack, and those of its subscribers' files that the gate allows."""
     bulletins, moment = Bulletins(known), subscribers.session_moment(known, index, at)
     news = day_report(bulletins, index, moment)
-    withheld = merged(news.verdict.holds)
+    withheld = news.verdict.holds
     if not news.verdict.allows(moment.day):
         raise held_error(withheld, "Nothing was exported.")
     # Asked by the moment and not by `at`, so that any two ways of naming it give the same files.

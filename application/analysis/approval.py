@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import islice
-from typing import Any
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import CalculationError, InputError
 from groundrules.domain.events.recorded import Amendment, FactWithdrawn
 from groundrules.domain.messages import Message
-from groundrules.domain.wording import listed, printable
+from groundrules.domain.wording import listed
 from groundrules.projections.read_model import journal, queries
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
@@ -21,6 +19,7 @@ from groundrules.storage.codec import to_builtins
 from groundrules.storage.draft import Draft
 from ..calculation.inputs import Inputs
 from ..journal.lateness import last_published
+from ..lifecycle.amend import changed_rules
 from ..mending.undo import draft_undo
 from ..publishing.run import trial
 from ..recording.in_words import quotes_in_words, rows_in_words
@@ -79,14 +78,5 @@ def _contents(known: KnownLedger, made: journal.JournalEntry) -> Iterator[str]:
     for event in events.rows:
         if isinstance(event, Amendment):
             old = before.rulebook_on(event.index, index_days.shift(event.day, -1))
-            yield from _changed_rules(to_builtins(old), to_builtins(event.rulebook))
+            yield from changed_rules(to_builtins(old), to_builtins(event.rulebook))
     yield from quotes_in_words(events, Inputs(known.store, made.entry).tickers)
-
-
-def _changed_rules(old: Mapping[str, Any], new: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
-    for key in {**old, **new}:
-        was, now = old.get(key), new.get(key)
-        if isinstance(was, dict) and isinstance(now, dict):
-            yield from _changed_rules(was, now, f"{prefix}{key}.")
-        elif was != now:
-            yield printable(f"The rule {prefix}{key} goes from {json.dumps(was)} to {json.dumps(now)}.", 300)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from datetime import date
 from typing import NamedTuple
 
+from groundrules.domain.events.decisions import Warned
 from groundrules.domain.events.recorded import IndexLaunched
 from groundrules.domain.facts import Fact
 from .as_known import STANDS, KnownLedger, fact_from_row
@@ -150,6 +151,21 @@ def rates_on(known: KnownLedger, day: date, pairs: Collection[str]) -> dict[str,
         pairs=json.dumps(list(pairs)),
     )
     return {pair: rate for pair, rate, _ in rows if rate is not None}
+
+
+def warnings_in_doubt(
+    known: KnownLedger, kinds: Collection[str], first: date
+) -> Iterator[tuple[str, Warned]]:
+    """The warnings of each day from `first` that was published despite a finding of these kinds."""
+    days = known.query(
+        "select distinct family, date from doubts where date >= :first "
+        f"and kind {among('kinds')} and {STANDS} order by date",
+        first=str(first),
+        kinds=json.dumps(list(kinds)),
+    )
+    for family, text in days:
+        day = date.fromisoformat(text)
+        yield from ((family, each) for each in known.decisions(family, day, day) if isinstance(each, Warned))
 
 
 def launch_of(known: KnownLedger, family: str) -> IndexLaunched | None:

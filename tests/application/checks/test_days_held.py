@@ -7,6 +7,7 @@ from datetime import date
 
 import pytest
 
+from groundrules.adapters.rulebooks.loading import rulebook_from
 from groundrules.application.calculation.inputs import Inputs
 from groundrules.application.calculation.replay import Replay
 from groundrules.application.checks.findings import Exposure, Finding
@@ -15,6 +16,8 @@ from support.rule_cases import INDEX, Case, day
 from support.unchecked_ledger import UncheckedLedger
 
 FOR_GOOD = "12-31"
+TWO_SEATS = {"policy": "largest", "seats": 2}
+RANKED_ON_THE_8TH = {"months": [3], "ranked_at": {"day": "second-friday"}}
 
 
 @pytest.fixture
@@ -34,10 +37,12 @@ def doubt(nature, on, until=None, *, is_daily=False, market_bp=0.0, **errors):
     )
 
 
-def holding(case, *findings, first="03-04", last="03-08", hold_bp=1):
+def holding(case, *findings, first="03-04", last="03-08", hold_bp=None):
     """By day, the findings that hold it."""
+    if hold_bp:
+        case.ledger.controls(hold_bp=hold_bp, reason="A test")
     inputs, found = Inputs(case.ledger._model().store), {}
-    finder = HoldFinder(inputs, day(first), day(last), hold_bp, with_cures=False, scanned=findings)
+    finder = HoldFinder(inputs, day(first), findings)
     replay = Replay.through(inputs, [INDEX], date(2024, 3, 1))
     while replay.closed < day(last):
         finder.before_open(replay)
@@ -136,3 +141,98 @@ def test_a_wrong_reference_close_holds_the_review_for_a_fifth_of_the_misplaced_w
     case.run("03-18", weighting={"policy": "equal"}, review=review)
     # A is a third of the index, and 9% of that is misplaced.
     assert sizes(case, doubt(nature, on, on, A=0.09), last="03-18").get("03-18") == at_the_review
+
+
+def test_a_wrong_close_does_not_hold_the_day_of_a_new_count(case):
+    case.fact("weighting_change", "B", "03-08", shares=2000)
+    case.run("03-08")
+    assert list(sizes(case, doubt("price", "03-06", FOR_GOOD, B=0.2))) == ["03-06"]
+
+
+def seats(case, finding, last="03-18"):
+    """By day, what the index should have if the finding is true. No impact reaches the threshold."""
+    held = holding(case, finding, last=last, hold_bp=10_000)
+    return {on: each.seat.partition("if this is wrong, the ")[2] for on, (each,) in held.items()}
+
+
+@pytest.mark.parametrize(
+    ("part_of_the_true_count", "given", "is_held"),
+    [(0.5, None, True), (0.8, None, False), (0.5, ["A", "B"], False)],
+)
+def test_a_count_holds_a_launch_whose_selection_it_decides(case, part_of_the_true_count, given, is_held):
+    case.run("03-08", selection=TWO_SEATS, constituents=given)
+    held = seats(case, doubt("shares", "03-01", FOR_GOOD, C=part_of_the_true_count), "03-08")
+    assert held == ({"03-04": "launch should have C in place of B."} if is_held else {})
+
+
+@pytest.mark.parametrize("nature", ["shares", "price"])
+@pytest.mark.parametrize(
+    ("on", "until", "is_held"),
+    [
+        ("03-06", FOR_GOOD, True),
+        ("03-08", "03-08", True),
+        ("03-06", "03-07", False),
+        ("03-11", FOR_GOOD, False),
+    ],
+)
+def test_a_figure_holds_an_announcement_and_its_review_if_it_stood_at_the_ranking_close(
+    case, nature, on, until, is_held
+):
+    case.run("03-18", selection=TWO_SEATS, review=RANKED_ON_THE_8TH)
+    # Either way C's true cap may be 40, above the 30 of B.
+    held = seats(case, doubt(nature, on, until, C=0.5 if nature == "shares" else 1))
+    assert held == dict.fromkeys(["03-08", "03-18"] * is_held, "review should have C in place of B.")
+
+
+@pytest.mark.parametrize(
+    ("days_before", "until", "is_held"),
+    [(0, FOR_GOOD, True), (0, "03-05", False), (2, "03-05", True)],
+)
+def test_a_count_holds_a_vacancy_if_it_stood_when_the_outsiders_were_ranked(
+    case, days_before, until, is_held
+):
+    case.security("D", 15)
+    case.fact("deletion", "B", "03-07")
+    case.run("03-08", selection=TWO_SEATS, vacancies={"other": {"ranked_days_before": days_before}})
+    held = seats(case, doubt("shares", "03-05", until, D=0.5), "03-08")
+    assert held == ({"03-07": "index should have D in place of C."} if is_held else {})
+
+
+@pytest.mark.parametrize(("errors", "should_have"), [({"C": 0.5}, "C."), ({"B": 2}, "no seat for B.")])
+def test_a_count_that_decides_a_screen_holds_as_one_that_decides_a_rank(case, errors, should_have):
+    case.run("03-18", screens=[{"field": "full_cap", "at_least": 25_000}], review=RANKED_ON_THE_8TH)
+    held = seats(case, doubt("shares", "03-06", FOR_GOOD, **errors))
+    assert held == dict.fromkeys(["03-08", "03-18"], f"review should have {should_have}")
+
+
+def test_a_float_holds_the_days_on_which_the_parent_series_screens_it(case):
+    case.security("D", free_float=0.04)
+    case.run("03-19")
+    held = seats(case, doubt("float", "03-01", FOR_GOOD, D=0.1), "03-19")
+    # The screen runs at the open after a line's first close, and at the quarterly update.
+    assert held == {"03-04": "launch should have D."} | dict.fromkeys(
+        ["03-05", "03-18"], "index should have D."
+    )
+
+
+@pytest.mark.parametrize("review", [True, False])
+def test_a_count_holds_an_amendment_only_if_that_selects_afresh(case, review):
+    case.run("03-05", selection=TWO_SEATS)
+    amended = rulebook_from({"extends": "all-cap", "selection": TWO_SEATS, "stale_days": 5}, INDEX)
+    case.ledger.amend(INDEX, to=amended, on=day("03-07"), reason="A test", review=review)
+    held = seats(case, doubt("shares", "03-06", FOR_GOOD, C=0.5), "03-08")
+    assert held == ({"03-07": "review should have C in place of B."} if review else {})
+
+
+def test_a_seat_holds_the_whole_index_and_that_of_its_own_group_with_no_size(case):
+    case.security("D", 15)
+    groups = {"regions": {"east": ["JP"], "west": ["US"]}}
+    case.run("03-08", selection=TWO_SEATS, groups=groups, publish="both")
+    (held,) = holding(case, doubt("shares", "03-01", FOR_GOOD, D=0.25))["03-04"]
+    assert (held.impacts, held.holds) == ({"case": 0, "case.west": 0}, "case;case.west")
+
+
+@pytest.mark.parametrize(("security", "days"), [("B", ["03-06"]), ("C", [])])
+def test_a_line_that_stops_trading_holds_that_day_only_if_it_has_a_seat(case, security, days):
+    case.run("03-08", selection=TWO_SEATS)
+    assert list(holding(case, doubt("vanished", "03-06", FOR_GOOD, **{security: 1}))) == days

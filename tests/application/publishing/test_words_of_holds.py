@@ -23,7 +23,8 @@ def held(name="jump", family="big", *, day=MONDAY, bp=None, cures=(), **fields):
     """A launch's hold by a finding about ASH. With no `bp`, the finding has no size in that launch."""
     impacts = {} if bp is None else {family: bp}
     finding = Finding(name, MONDAY, "ASH", "wrong-price", f"A {name}.", cures, holds=family, impacts=impacts)
-    return hold_for_finding(attrs.evolve(finding, **fields), family, day)
+    hold = hold_for_finding(attrs.evolve(finding, **fields), family, day)
+    return hold.offering(hold.finding)
 
 
 def test_a_hold_names_its_launch_its_cause_and_the_index_that_would_be_furthest_out():

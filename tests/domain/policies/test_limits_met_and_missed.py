@@ -89,12 +89,19 @@ def test_half_of_an_index_may_lack_the_code_that_a_limit_goes_by(case, uncoded, 
     assert ("66.67% of the index has no icb code" in " ".join(case.warnings)) == is_found
 
 
-@pytest.mark.parametrize(("price", "excess"), [(40, None), (60, 0.1)])
+@pytest.mark.parametrize(("price", "excess"), [(40, None), (110, 0.1)])
 def test_only_an_entrant_is_held_to_the_limit_between_cappings(case, price, excess):
-    # A is capped at 40%, so its factor is 0.4 and the index is worth 20 + 15 + 15. It then rises by half.
+    # A is capped at 40%, so its factor is 0.4 and the index is worth 20 + 15 + 15. A then rises to 80.
     case.priced(A=50, B=15, C=15)
-    case.close("03-05", A=75)
+    case.close("03-05", A=200)
     case.security("NEW", price, universes="none")
     case.fact("addition", "NEW", "03-06")
     case.run("03-06", capping={"policy": "flat", "limit": 0.4})
     assert findings(case) == ([(day("03-06"), "entrant-above-limit", "NEW", excess)] if excess else [])
+
+
+def test_a_line_that_is_worth_nothing_keeps_a_factor_of_one(case):
+    case.priced(A=60, B=20, C=20, NOTHING=10)
+    case.fact("weighting_change", "NOTHING", "03-05", investability=0)
+    case.run("03-18", capping={"policy": "flat", "limit": 0.5}, review=MARCH)
+    assert case.line("NOTHING", "03-18").capping == 1

@@ -35,7 +35,7 @@ from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from .folder import Outbox, check_folder
 from .manifests import DeliveredFile, Manifest, Manifests, manifest_name, manifest_text
-from .subscribers import Files, files_of, stem_of, withdrawal_notices
+from .subscribers import Files, files_of, looks_ahead, stem_of, withdrawal_notices
 
 WITHDRAWN = "withdrawn"
 _TABLES_OF_EVERY_DAY = ("valuation", "constituents")
@@ -82,7 +82,7 @@ def _mark_in(folder: Path, manifests: Manifests, bulletins: Bulletins, family: s
 
 
 def _agrees(folder: Path, rows: Sequence[DeliveredFile], known: KnownLedger, mark: Mark) -> bool:
-    """A manifest of release 1.1 names no bulletin, so its latest level must be what this ledger had then."""
+    """Whether the folder's latest level is what this ledger had then. Release 1.1 left no other proof."""
     valuations = [row for row in rows if row.file.startswith("valuation-") and row.status != WITHDRAWN]
     if not valuations:
         return True
@@ -127,10 +127,6 @@ def _deliver(
     if manifests:
         sent = counted(sum(row.status != WITHDRAWN for row in delivery.listed.values()), "file")
         result.summary += f"\nDelivered {sent} into {folder}, listed in {listed(manifests)}."
-
-
-def _looks_ahead(row: DeliveredFile) -> bool:
-    return row.status != WITHDRAWN and row.file.startswith(("open-", "tracker-", "proforma-"))
 
 
 class _Delivery:
@@ -184,8 +180,8 @@ class _Delivery:
             for day, indices in due.send.items():
                 # An old day needs no look-ahead, unless the folder has files of one, which must stay true.
                 rows = (row for index in indices for row in self._rows_of(index, day))
-                ahead = is_recent(self.known, family, day) or any(map(_looks_ahead, rows))
-                self._asked[DayAsked(day, ahead)] += indices
+                has_them = any(row.status != WITHDRAWN and looks_ahead(row.file) for row in rows)
+                self._asked[DayAsked(day, has_them or is_recent(self.known, family, day))] += indices
 
     def _rows_of(self, index: str, day: date) -> list[DeliveredFile]:
         """The latest row of each of the folder's files of one index and day, withdrawn ones included."""
@@ -215,6 +211,7 @@ class _Delivery:
                 self._put(family, index, day, files, is_restated=False)
 
     def _withdraw(self, family: str, rows: Sequence[DeliveredFile]) -> None:
+        """Remove these files, and list those that subscribers have not yet been told are withdrawn."""
         for row in rows:
             if row.file.endswith("-withdrawal.txt"):
                 continue
@@ -235,8 +232,9 @@ class _Delivery:
             # What the day's other files told of is no longer to happen.
             self._withdraw(family, others)
         elif is_replaced:
-            # A table that is withheld still has the old figures. A notice stands until it can be revised.
-            self._withdraw(family, [row for row in others if row.file.endswith(".csv")])
+            # A withheld table still has the old figures, but a withheld notice's news may well stand.
+            stale = [row for row in others if row.file.endswith(".csv") or not looks_ahead(row.file)]
+            self._withdraw(family, stale)
         self.holds += report.verdict.holds
         self._doubts_ahead += report.verdict.doubts
         if report.state.doubts:

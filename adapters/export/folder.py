@@ -21,6 +21,7 @@ from groundrules.domain.errors import InputError
 from groundrules.projections.results.rows import Rows
 
 _SYNCS_AT_ONCE = 16
+"""Files that are synced side by side share each wait for the disk. The number is not tuned."""
 
 
 @attrs.frozen
@@ -178,7 +179,6 @@ class Outbox:
     def settle(self) -> None:
         """Move the staged files into place, once they would survive a power cut."""
         parts = [self._stage / f"{number}.part" for number in range(len(self._staged))]
-        # Side by side, many files share each wait for the disk.
         with ThreadPoolExecutor(_SYNCS_AT_ONCE) as pool:
             list(pool.map(_sync, parts))
         for name in self._to_remove:

@@ -127,6 +127,12 @@ def stem_of(index: str, day: date, phase: str = "close") -> str:
     return f"{re.sub('[^A-Za-z0-9._-]', '_', index)}-{day}{'-open' * (phase == 'open')}"
 
 
+def looks_ahead(name: str) -> bool:
+    """Whether a file of this name can be made only by looking ahead."""
+    notices_ahead = tuple(f"-{kind}.txt" for kind in ("changes", "amendment", "cessation", "review", "doubt"))
+    return name.startswith(("open-", "tracker-", "proforma-")) or name.endswith(notices_ahead)
+
+
 def files_of(day: DayReport) -> Files:
     """The tables and notices of a day, by name, without those that the gate withholds."""
     state, allows = day.state, day.verdict.allows
@@ -209,7 +215,7 @@ def _valuation(day: DayReport) -> str:
 def constituents_table(
     index: str, day: date, lines: Rows[Constituent], marks: dict[str, Any], doubts: str = ""
 ) -> str:
-    """`marks` are columns that have the same value in every row. Any `doubts` are one more, the last."""
+    """An index's lines as CSV. `marks` are columns that are the same in every row, as is any `doubts`."""
     cut, same, last = -len(IDENTIFIERS), tuple(marks.values()), (doubts,) if doubts else ()
     columns = ["date", "index", *lines.columns[:cut], "market_value", *marks, *IDENTIFIERS]
     rows = zip(lines, lines.to_tuples(), strict=True)

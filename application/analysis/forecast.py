@@ -14,6 +14,7 @@ from groundrules.projections.results.rows import Rows
 from .look_ahead import DAYS_AHEAD, ForecastChange, look_ahead
 
 MOST_DAYS = 260
+"""A year of index days. Each is calculated, so a mistyped number must not run for hours."""
 
 
 def forecast(

@@ -36,7 +36,7 @@ from .price_dependence import PriceDependence
 DAYS_AHEAD = 5
 """How many index days a tracker file covers."""
 _LATEST_ANNOUNCEMENT = timedelta(days=31)
-"""How far back to look for a fact that took effect before it was announced."""
+"""How far back to look for a fact that took effect before it was announced. A month is a judgement."""
 
 
 @attrs.frozen
@@ -191,8 +191,7 @@ class _LookAhead:
                 self._outlooks[family].changes += self._changes(replay, family, decisions, dependence[family])
             for family, closed in self._gate.close(replay).items():
                 outlook = self._outlooks[family]
-                if day > self._published[family]:
-                    outlook.holds += self._gate.findings(family)
+                outlook.holds += self._findings(family, day)
                 is_approved = not self._inputs.desk.holding(family, day)
                 made = (*opened[family], *closed)
                 if day == self._next_sessions[family] and is_approved:
@@ -209,6 +208,10 @@ class _LookAhead:
             if day <= last:
                 outlook.changes.append(_fault(max(day, first), family, outlook.fault))
         return self._outlooks
+
+    def _findings(self, family: str, day: date) -> list[Hold]:
+        """A published day has none, though they are weighed if another launch has not reached it."""
+        return self._gate.findings(family) if day > self._published[family] else []
 
     def _inputs_of(self, day: date) -> DayInputs:
         """A day's facts, without any closes or rates that are on record for it."""
@@ -227,7 +230,7 @@ class _LookAhead:
             is_next = day == index_days.shift(self._close, 1)
             if not is_next and step.change == "revalued" and step.price:
                 doubt = doubt or "whether its last close differs from the exit price"
-            if findings := [h.id for h in self._gate.findings(family) if h.security == step.security]:
+            if findings := [h.id for h in self._findings(family, day) if h.security == step.security]:
                 doubt = ", and ".join(filter(None, (f"the open finding {listed(findings)}", doubt)))
             if unapproved:
                 doubt = ", and ".join(filter(None, (f"the approval of entry {listed(unapproved)}", doubt)))

@@ -36,7 +36,7 @@ from ..analysis.review_list import ReviewMove, review_list
 from ..calculation.inputs import Inputs
 from ..publishing.bulletins import Bulletins
 from ..publishing.gate import with_cures
-from ..publishing.holds import Hold, merged
+from ..publishing.holds import Hold, merged, without_commands
 from ..publishing.news import Withdrawal
 from .withholding import Verdict, verdict
 
@@ -268,6 +268,8 @@ def _of_family(judged: _Judged, moment: Moment) -> Iterator[DayReport]:
     is_amended = any(isinstance(fact, Amendment) and fact.index == family for fact in mandates)
     called_off = _called_off(known, family, moment, eve) if is_amended else None
     coming, after = (outlook.changes, outlook.after_review) if outlook else ([], None)
+    if outlook and outlook.fault:
+        coming = [attrs.evolve(c, depends_on=c.depends_on and without_commands(c.depends_on)) for c in coming]
     # What was applied is told as it stood then, even if it has been corrected since.
     decided = dict.fromkeys((change.cause for change in coming), known.position + 1)
     decided |= dict.fromkeys((change.cause for change in applied), phase_end(known, family, moment)[0])

@@ -58,7 +58,7 @@ def verdict(
 
 
 def _approvals(known: KnownLedger, desk: Desk, family: str, day: date, last: date) -> list[Hold]:
-    """An unapproved launch holds its own close. No other published close can rest on an unapproved entry."""
+    """The holds of unapproved entries. They start after the last close, but for that of the launch itself."""
     waiting = desk.holding(family, index_days.LATEST)
     if not waiting:
         return []
@@ -72,7 +72,7 @@ def _approvals(known: KnownLedger, desk: Desk, family: str, day: date, last: dat
 
 
 def _contradictions(known: KnownLedger, family: str, last: date) -> list[Hold]:
-    """If late input contradicts the published closes, the next open cannot be known until that is settled."""
+    """A hold on the next open, if late input contradicts published closes and that is not settled."""
     (close,) = (phase for phase in known.phases(family, last, last) if phase.phase == "close")
     if Inputs(known.store, known.entry).differs_from(close.entry) > last:
         return []

@@ -81,8 +81,8 @@ class FamilyRun:
         self._doubts_taken = 0
         self.diverged_on: date | None = None
         """The first published day that the replay contradicts."""
-        self.is_whole = True
-        """False from that day until the last published one is corrected. Nothing is committed meanwhile."""
+        self.can_commit = True
+        """False from that day until the last published one is corrected: a correction is all or nothing."""
         self._effects = RestatementEffects()
         self._can_go_forward = True
         self._is_superseding = False
@@ -140,7 +140,7 @@ class FamilyRun:
             first = self.published.first_corrected(day)
             if first < day:
                 raise RestateEarlier(self.family, first)
-        self.diverged_on, self.is_whole = day, False
+        self.diverged_on, self.can_commit = day, False
 
     def queue(
         self, day: date, phases: dict[str, Phase], model: ReadModel, holdings: Callable[[], HoldingsStated]
@@ -152,14 +152,14 @@ class FamilyRun:
             if day == self._last_closed:
                 self._add(day, self._correction(self._remedy.reason, model, holdings(), closed))
         else:
-            if not self.is_whole:
+            if not self.can_commit:
                 self._supersede_from(day)
             for name, (decisions, encoded) in phases.items():
                 self._add(day, *encoded)
                 self._warnings += [f"{d.index}, {day}: {d.message}" for d in decisions if type(d) is Warned]
                 if name == "close":
                     self._note_close(_closed(decisions))
-        self.is_whole |= day >= self._last_day
+        self.can_commit |= day >= self._last_day
 
     def _add(self, day: date, *events: Encoded | Event) -> None:
         for event in events:
@@ -226,11 +226,11 @@ class FamilyRun:
 
     def finish(self) -> None:
         """Note that every day on record has been compared, and corrected if need be."""
-        self.is_whole = True
+        self.can_commit = True
 
     def take_pending(self) -> tuple[list[tuple[date, Pending]], list[Hold]]:
         """The events to commit now, each with its day, and the findings that they pass."""
-        if not self.is_whole:
+        if not self.can_commit:
             return [], []
         pending, doubts = self._pending, self.doubts[self._doubts_taken :]
         self._pending, self.pending_bytes, self._doubts_taken = [], 0, len(self.doubts)
@@ -239,7 +239,7 @@ class FamilyRun:
     def hold(self, holds: Sequence[Hold], closed: Sequence[Decision] | None = None) -> None:
         """Publish no more. If a correction cannot cover every affected day, record none of it."""
         self._held = {each.index_id: each for each in _closed(closed).indices} if closed else {}
-        if not self.is_whole:
+        if not self.can_commit:
             self._pending, self.pending_bytes, self.doubts, self._warnings = [], 0, [], []
             self._latest, self._first_day, self._through = {}, None, self.published.last_closed
         every_index = tuple(closing.index_id for closing in self._standing_close()) or (self.family,)
@@ -249,7 +249,7 @@ class FamilyRun:
 
     def hold_for_fault(self, day: date, error: CalculationError) -> None:
         """Publish no more, because the rules cannot calculate this day."""
-        stands = f"Levels stand up to {self._through}." if self.is_whole else "Nothing was restated."
+        stands = f"Levels stand up to {self._through}." if self.can_commit else "Nothing was restated."
         self.hold([Hold(FAULT, f"fault-{day}", day, (), error.message + f"\n{stands}")])
 
     def hold_for_restatement(self, verb: str) -> None:
@@ -276,9 +276,9 @@ class FamilyRun:
         result = RunResult(
             families=(self.family,), warnings=self._warnings, holds=self.holds, doubts=self.doubts
         )
-        if self.is_whole and self._right:
+        if self.can_commit and self._right:
             result.corrections = self._effects.result()
-        elif self.is_whole or any(hold.kind == RESTATEMENT for hold in self.holds):
+        elif self.can_commit or any(hold.kind == RESTATEMENT for hold in self.holds):
             result.restatements = self._effects.result()
         result.outcomes.extend(self._outcomes())
         return result
@@ -287,7 +287,7 @@ class FamilyRun:
         # A holiday of the index's calendar is calculated, but has no level to show.
         through = self._through and self._sessions.on_or_before(self._through)
         first_day = self._first_day if self._first_day and through and self._first_day <= through else None
-        has_written = first_day or (self.is_whole and self.diverged_on)
+        has_written = first_day or (self.can_commit and self.diverged_on)
         status = HELD if self.holds else PUBLISHED if has_written else UNCHANGED
         held_by = ";".join(hold.id for hold in self.holds) or None
         held_on = min((hold.date for hold in self.holds), default=None)

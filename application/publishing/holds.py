@@ -82,11 +82,15 @@ class Hold:
         """The hold as the ledger stores it, which is without its cures."""
         kind = self.finding.kind if self.finding else self.kind
         impacts = {index: self.impacts.get(index, 0.0) for index in self.indices}
-        cause = worded(self.cause, lambda cure: cure.words or cure.verb)
-        return Doubt(self.date, self.id, kind, self.security, cause, impacts)
+        return Doubt(self.date, self.id, kind, self.security, without_commands(self.cause), impacts)
 
     def __str__(self) -> str:
         return self.message
+
+
+def without_commands(text: str) -> str:
+    """A message with each cure in words alone, for a reader who cannot carry it out."""
+    return worded(text, lambda cure: cure.words or cure.verb)
 
 
 def hold_for_finding(finding: Finding, family: str, day: date) -> Hold:

@@ -67,10 +67,10 @@ class News:
         return bool(self.corrections or self.withdrawals or self.restated)
 
 
-def news_since(known: KnownLedger, family: str, position: int, its: Sequence[Withdrawal]) -> News:
-    """What is new since a position. `its` are the withdrawals of this launch id."""
-    last, withdrawn_launches = known.last_day(family), [each for each in its if each.position >= position]
-    last_then = last_close_at(known, family, position)
+def news_since(known: KnownLedger, family: str, position: int, withdrawn: Sequence[Withdrawal]) -> News:
+    """What is new since a position. `withdrawn` has every withdrawal of this launch id."""
+    last, last_then = known.last_day(family), last_close_at(known, family, position)
+    withdrawn_launches = [each for each in withdrawn if each.position >= position]
     replaced: _DaysByIndex = defaultdict(set)
     marked: _DaysByIndex = defaultdict(set)
     found = corrections(known, family, after=position) if last else []

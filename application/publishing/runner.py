@@ -88,7 +88,7 @@ class _Runner:
         ]
         self._hold_at_end: dict[str, Hold] = {}
         self._warnings: list[str] = []
-        self._stop_short()
+        self._end_at_missing_closes()
         self._checkpoints: list[tuple[list[FamilyRun], checkpoints.CheckpointListing, Packing]] = []
         resume_by = [self._resume_by(family) for family in self._families]
         resume_by += [index_days.shift(day, -1) for day in restate_from.values()]
@@ -114,14 +114,14 @@ class _Runner:
         return min(wanted, index_days.shift(next_session, -1))
 
     def _resume_by(self, family: FamilyRun) -> date:
-        """The last day whose checkpoint will do. One that carries a ceased launch shows that it stands."""
+        """The last day whose checkpoint will do. For a ceased launch any will, as each vouches for it."""
         last_closed = family.published.last_closed
         has_ceased = (
             family.end == last_closed == family.published.last_day == self._ceasing.get(family.family)
         )
         return self._priced if has_ceased else min(family.end, last_closed or date.min)
 
-    def _stop_short(self) -> None:
+    def _end_at_missing_closes(self) -> None:
         """Find the launches that cannot reach the day asked for, because closes are missing."""
         through = self._terms.through
         if through is None:
@@ -168,7 +168,7 @@ class _Runner:
             if unsaved >= (DAYS_WORTH_A_CHECKPOINT if is_near_the_end else DAYS_BETWEEN_CHECKPOINTS):
                 self._take_checkpoint()
                 unsaved = 0
-            if sum(family.pending_bytes for family in active if family.is_whole) > MAX_COMMIT_BYTES:
+            if sum(family.pending_bytes for family in active if family.can_commit) > MAX_COMMIT_BYTES:
                 self._commit()
             if progress is not None:
                 progress(done, total)
@@ -233,6 +233,7 @@ class _Runner:
         opened: Mapping[str, list[Decision]],
         closed: Mapping[str, list[Decision]],
     ) -> None:
+        """Compare a launch's decisions of one day with any on record, and queue the new ones or hold it."""
         name, replay = family.family, self._replay
         if name in replay.stopped:
             family.hold_for_fault(*replay.stopped[name])
@@ -256,7 +257,7 @@ class _Runner:
             replay.drop(name)
 
     def _finish(self, family: FamilyRun, day: date) -> None:
-        """End a launch's run. Nothing of it may stay on record from `day`."""
+        """End a launch's run, withdrawing whatever it has on record from `day` on."""
         name = family.family
         if not family.holds:
             launched = self._inputs.launches[name].day
@@ -282,7 +283,7 @@ class _Runner:
         """A checkpoint vouches that its launches' published days stand, so it waits for any correction."""
         unsound = {family.family for family in self._families if family.holds or family.is_blocked}
         if len(unsound) < len(self._families) and not self._terms.dry_run:
-            correcting = [f for f in self._families if not f.is_whole and f.family not in unsound]
+            correcting = [f for f in self._families if not f.can_commit and f.family not in unsound]
             self._checkpoints.append((correcting, *self._replay.checkpoint(without=unsound)))
 
     def _commit(self, *, is_last: bool = False) -> None:
@@ -299,7 +300,7 @@ class _Runner:
         self._store.commit(pending, self._heads, by=self._terms.by, entry=self._inputs.entry)
         waiting, self._checkpoints = self._checkpoints, []
         for correcting, listing, state in waiting:
-            if all(family.is_whole for family in correcting):
+            if all(family.can_commit for family in correcting):
                 checkpoints.save(self._store, listing, state)
             else:
                 self._checkpoints.append((correcting, listing, state))

@@ -271,6 +271,7 @@ def test_a_fault_ahead_leaves_out_the_opening_file_and_is_said(ledger, tmp_path)
     assert "The special_dividend all" in ledger.publish(out=tmp_path).warnings[-1]
     assert not (tmp_path / f"open-all-cap-{THURSDAY}.csv").exists()
     assert [row["change"] for row in table(tmp_path / f"tracker-all-cap-{THURSDAY}.csv")] == ["fault"]
+    assert not [name for name, data in files_in(tmp_path).items() if b"event_id" in data]
 
 
 def test_a_folder_that_cannot_serve_is_refused(ledger, tmp_path):

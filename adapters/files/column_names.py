@@ -186,6 +186,7 @@ def _keys(table: str, column: str) -> tuple[str, ...]:
 KEYS = {table: {column: _keys(table, column) for column in columns} for table, columns in COLUMNS.items()}
 ADJUSTED_CLOSE_KEYS = ("adjclose", "adjustedclose", "closeadj", "adjprice", "adjustedprice", "adjcloseprice")
 UNADJUSTED_CLOSE_KEYS = KEYS["prices"]["price"][1:5]
+"""The first four synonyms of a price, which say that it is as traded."""
 KNOWN_KEYS = frozenset(
     (
         *(

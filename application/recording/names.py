@@ -188,6 +188,7 @@ class CloseFiler:
             self.remarks.refuse(Place(table.source, int(table.row[rows[0]])), column, words + more)
 
     def _filing(self, name: str, stated: str | None, day: date) -> _Filing:
+        """Where the closes under a name go on one index day, given the currency that their file states."""
         directory, ticker = self.directory, name
         security = directory.owner_of_closes(name, day)
         try:

@@ -29,6 +29,7 @@ from ..values.ratios import Ratio, parse_ratio_or_number, ratio_of_factor
 
 Facts = list[tuple[Place, Fact]]
 _FEWEST_ROWS_TO_TELL = 4
+"""A guess at how many rows it takes to show that a column has a dividend on nearly all of them."""
 
 
 def read_actions(table: Table) -> Facts:

@@ -66,6 +66,7 @@ def read_events(table: Table, batch: Batch) -> Facts:
 
 
 def _facts(rows: Rows, contradictions: dict[int, Contradiction]) -> Facts:
+    """The facts of a table that is no feed, in which a row that contradicts itself is refused."""
     table = rows.table
     for index, number in enumerate(table.rows.tolist() if contradictions else ()):
         if number in contradictions and table.sound[index]:

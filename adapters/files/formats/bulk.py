@@ -25,6 +25,7 @@ BLOCK_BYTES = 4 * limits.MEGABYTE
 CHUNK_BLOCKS = 4
 _MOST_WORKERS = 4
 _RUN_SAMPLE = 50
+"""How many rows show whether a column comes in runs. Like the three sizes above, it is a round figure."""
 Schema = dict[str, pl.DataType]
 _KnownCells = dict[str, tuple[list[str], pl.Enum]]
 

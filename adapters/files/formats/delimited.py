@@ -22,6 +22,7 @@ DELIMITER_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe"}
 BULK_BYTES = 3 * limits.MEGABYTE
 """Below this size, importing polars costs more than it saves."""
 _ROOM_FOR_POLARS = 2048 * limits.MEGABYTE
+"""A generous round figure for the address space that polars and its threads reserve."""
 _BLOCK = limits.MEGABYTE // 4
 
 

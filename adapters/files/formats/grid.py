@@ -22,6 +22,7 @@ Mask = NDArray[np.bool_]
 OVERFLOW = -1
 """The position of the column that holds whatever a row has past the header's last name."""
 SAMPLE_ROWS = 20
+"""How many rows under a header are looked at to decide what its columns hold."""
 _CELLS_AT_ONCE = 20_000
 _Cell = TypeVar("_Cell")
 

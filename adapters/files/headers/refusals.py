@@ -53,6 +53,7 @@ def check_headers(row: Candidate, headers: list[Header]) -> None:
 
 
 def _faults(row: Candidate, header: Header) -> list[Problem]:
+    """Back-adjusted closes, and columns that are repeated, misspelt or in an unknown unit."""
     problems = []
     if header.adjusted_by and not row.options.adjusted:
         message = Message(

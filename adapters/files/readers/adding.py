@@ -13,7 +13,7 @@ from ..events.actions import Facts, as_declared, read_actions
 from ..events.notices import has_split_factors, pending_odd_split, unread_actions
 from ..events.reading import read_events
 from ..tables.fields import read_fields
-from ..tables.quotes import read_quotes, stated_quotes
+from ..tables.quotes import read_quotes
 from ..tables.records import read_weights, read_withholding
 from ..tables.securities import read_securities
 from ..tables.snapshots import read_snapshots
@@ -78,18 +78,18 @@ def _add_facts(batch: Batch, table: Table, facts: Facts) -> Facts:
 
 
 def _add_quotes(batch: Batch, found: Found) -> str:
+    """Add a table of prices or rates a chunk at a time, with any dividends and splits beside its closes."""
     is_prices, report = found.header.table == "prices", found.report
     count, symbols, days, facts = 0, set[str](), list[int](), Facts()
     for table in found.chunks():
-        quotes, groups = read_quotes(table)
-        facts += read_actions(table)
-        if report.is_cut_off:
-            break
-        for part in () if report.faulty_rows else stated_quotes(table, quotes, groups):
+        for part in read_quotes(table):
             count += len(part.day)
             symbols.update(part.symbols)
             days += int(part.day.min()), int(part.day.max())
             (batch.prices if is_prices else batch.rates).append(part)
+        facts += read_actions(table)
+        if report.is_cut_off:
+            break
     report.raise_faults()
     facts = _add_facts(batch, table, facts)
     batch.incidental_facts.update(fact.id for _, fact in facts)

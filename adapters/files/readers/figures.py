@@ -13,7 +13,7 @@ from typing import Any
 from groundrules.application.reconciliation.theirs import Figure, TheirFigures, TheirLevel, TheirLine
 from groundrules.domain.errors import Place, Problem
 from groundrules.domain.wording import counted
-from ..formats.grid import Grid
+from ..formats.grid import SAMPLE_ROWS, Grid
 from ..formats.opening import name_of
 from ..options import ReadOptions, options_from
 from ..tables.parsers import marks_of
@@ -31,7 +31,6 @@ from .unused import OptionUse
 
 _NAMES = ("security", "ticker", "isin", "sedol", "cusip", "figi", "ric")
 _OF_A_LINE = ("price", "rate", "shares", "investability", "capping", "weight", "market_value")
-_ROWS_SAMPLED = 20
 _AS_OF = re.compile(r"\bas (?:of|at)\W+(.+)", re.IGNORECASE)
 _OF_A_LEVEL = ("level", "total_return", "net_return")
 
@@ -76,7 +75,7 @@ def _unread_figures(table: Table) -> list[str]:
     """The headings of columns of numbers that we do not know, and were not told to ignore."""
     header, ignored = table.header, set(map(key_of, table.options.ignore))
     read = {*table.columns, *header.read_elsewhere, *table.grid.quirks.used_columns}
-    sample = list(islice(table.grid.rows(), header.index + 1, header.index + 1 + _ROWS_SAMPLED))
+    sample = list(islice(table.grid.rows(), header.index + 1, header.index + 1 + SAMPLE_ROWS))
     return [
         label
         for at, label in enumerate(header.labels)

@@ -93,7 +93,7 @@ class OptionUse:
                     self._holders.setdefault(as_text(cell), label)
 
     def check(self) -> list[str]:
-        """Raises the errors, and gives the warnings."""
+        """Refuse an unused option that shows a misread file, and give a warning for each other one."""
         options = self._options
         for keyword in _PURPOSES:
             for name in getattr(options, keyword):

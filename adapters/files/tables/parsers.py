@@ -124,7 +124,7 @@ def ignoring(label: str) -> Message:
 
 
 def number_parser(table: Table, position: int, name: str) -> Callable[[Cell], float | None]:
-    """Reads a number in the unit of its column."""
+    """A parser for numbers in the unit of its column."""
     factor, mark = table.header.unit_at(position).factor, table.mark
 
     def parse(cell: Cell) -> float | None:
@@ -169,6 +169,7 @@ def _code_parser(table: Table, name: str) -> Callable[[Cell], str]:
 
 
 def _fraction_parser(table: Table, name: str) -> Callable[[Cell], float]:
+    """Under a header such as `Float %`, 55 is a percentage, but values that stay within 1 may not be."""
     plain = partial(parse_number, mark=table.mark, percent=True)
     if (factor := table.header.unit_at(table.header.positions[name]).factor) != 1:
         return lambda cell: plain(cell) if "%" in as_text(cell) else scaled(plain(cell), factor)

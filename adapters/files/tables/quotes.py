@@ -36,17 +36,17 @@ Groups = tuple[list[str], Codes]
 """The currencies of closes, or the fixings of rates, and each row's place among them."""
 
 
-def read_quotes(table: Table) -> tuple[Quotes, Groups]:
-    """Every row or cell of the table, with NaN where it has no number."""
-    quotes, groups = _wide(table) if table.header.wide else _long(table)
-    if table.header.table == "rates":
-        _check_own_rates(table, quotes)
-    return quotes, groups
+def read_quotes(table: Table) -> Iterator[Quotes]:
+    """The rows that have a number, once each, in a table for each currency or fixing.
 
-
-def stated_quotes(table: Table, quotes: Quotes, groups: Groups) -> Iterator[Quotes]:
-    """The rows that have a number, once each, in a table for each currency or fixing."""
+    It gives none once any fault has been found, since the whole table will be refused.
+    """
+    quotes, (names, codes) = _wide(table) if table.header.wide else _long(table)
     is_prices, blank = table.header.table == "prices", np.isnan(quotes.value)
+    if not is_prices:
+        _check_own_rates(table, quotes)
+    if table.report.faulty_rows:
+        return
     table.report.count(count := int(blank.sum()), "cell", f"with no {'close' if is_prices else 'rate'}")
     stated = ~blank & (quotes.day != NOTHING) & (quotes.symbol != NOTHING)
     # A snapshot lists its incomplete rows itself.
@@ -54,7 +54,6 @@ def stated_quotes(table: Table, quotes: Quotes, groups: Groups) -> Iterator[Quot
         table.report.warn(f"left out {counted(skipped, 'incomplete row')}.")
     if not is_prices:
         stated &= ~_is_own_rate(quotes)
-    names, codes = groups
     for code, name in ((NOTHING, None), *enumerate(names)):
         if (rows := stated & (codes == code) if names else stated).any():
             part = attrs.evolve(quotes, currency=name) if is_prices else attrs.evolve(quotes, fixing=name)

@@ -12,8 +12,9 @@ from .. import limits
 from ..values.cells import Cell, shown
 from ..values.dates import Order
 
-_MOST_EXAMPLES = 8
+ROWS_NAMED = 9
 _FEWEST_JOINED = 3
+"""From this many on, faults of one kind are told as one, which names up to `ROWS_NAMED` rows."""
 
 
 @attrs.define
@@ -79,7 +80,7 @@ class Report:
         if key in self._faults or len(self._faults) < limits.PROBLEMS:
             fault = self._faults.setdefault(key, _Fault())
             fault.rows += rows
-            if len(fault.examples) <= _MOST_EXAMPLES:
+            if len(fault.examples) < ROWS_NAMED:
                 fault.examples.append((problem, cell))
 
     def raise_faults(self) -> None:

@@ -77,6 +77,7 @@ def read_securities(table: Table, batch: Batch) -> int:
 
 
 def _shares_from_cap(table: Table, values: Values, place: Place) -> int | None:
+    """The market cap over the price, which may be in pounds and in pence. None if the row lacks either."""
     cap, price = values.pop("market_cap", None), values.pop("price", None)
     cap_mark, price_mark = values.pop("market_cap mark", None), values.pop("price mark", None)
     # A screener writes 0 for a market cap that it does not know.

@@ -35,13 +35,12 @@ from ..values.dates import SERIALS_OF_1904, Order, is_serial, parse_date, settle
 from ..values.numbers import settle_mark, without_multiple
 from ..values.stamps import check_utc_stamps, instant_of, parse_zone, trading_day
 from .margins import data_rows
-from .report import Report
+from .report import ROWS_NAMED, Report
 from .selection import filters_of, joined_ids, passing
 
 _Parsed = TypeVar("_Parsed")
 _IN_BULK = ("price", "rate", "volume", "dividend", "special_dividend", "split", *EVIDENCE_COLUMNS)
 _MORE_PAGES = ("nexturl", "next", "nextpage", "nextpagetoken", "nextcursor", "hasmore")
-_ROWS_NAMED = 9
 
 
 class Found(NamedTuple):
@@ -236,9 +235,9 @@ class Table:
     def refuse_rows(self, rows: Mask, label: str | None, message: str | Callable[[int], str]) -> None:
         """Report a fault on these rows. A function gives the words for each by its index."""
         found = np.flatnonzero(rows)
-        for turn, index in enumerate(found[:_ROWS_NAMED].tolist(), 1):
+        for turn, index in enumerate(found[:ROWS_NAMED].tolist(), 1):
             words = message if isinstance(message, str) else message(index)
-            count = 1 if turn < _ROWS_NAMED else len(found) - turn + 1
+            count = 1 if turn < ROWS_NAMED else len(found) - turn + 1
             self.report.add(Problem(self.place(index, label), words), count)
 
     def parse(self, column: Coded, label: str, parser: Callable[[Cell], Any], offer: str = "") -> Coded:

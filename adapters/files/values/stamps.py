@@ -21,6 +21,7 @@ _STAMP = re.compile(
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _FRIDAY, _SUNDAY = 4, 6
 _EARLIEST_MIDNIGHT = time(10)
+"""In UTC, when the next day starts in the zone that is furthest ahead."""
 # Midnight in Sydney, Tokyo, India and Europe, at which no large market closes.
 _MIDNIGHTS = frozenset((time(13), time(14), time(15), time(18, 30), time(22), time(23)))
 
@@ -75,7 +76,7 @@ def trading_day(cell: Cell, order: Order | None, zone: tzinfo | None) -> date:
 
 
 def check_utc_stamps(cells: Iterable[Cell], order: Order | None) -> time | None:
-    """Refuses stamps in UTC that look like the next midnight elsewhere, and gives a time that might be.
+    """Refuse stamps in UTC that look like the next midnight elsewhere. Give a time that only might be one.
 
     No market opens on Saturdays, so a Friday among the stamps of one time of day clears them all.
     """

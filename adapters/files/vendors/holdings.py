@@ -149,7 +149,7 @@ def _refine_prices(draft: Draft, labels: list[str], rows: Numbered) -> None:
 
 
 def _tell_tickers_apart(draft: Draft, rows: Numbered) -> None:
-    """Adds the exchange to each ticker that two lines share, unless the user says what the id is."""
+    """Add the exchange to each ticker that two lines share, unless the user says what the id is."""
     ticker, exchange = map(draft.position_for, ("id", "exchange"))
     targets = {key_of(ours): key_of(theirs) for theirs, ours in draft.options.columns.items()}
     if (

@@ -22,7 +22,7 @@ _H10_SERIES = re.compile(r"RXI(\$US)?_N\.B\.\w+")
 
 
 def fed_h10(draft: Draft) -> list[Draft]:
-    """Names each series' pair. Its id gives the way round, and the rows above give the other currency."""
+    """Map each series to its pair. Its id gives the way round, and the rows above give the other currency."""
     above = [row for row in draft.head[: draft.index] if key_of(cell_at(row, 0)) in ("unit", "currency")]
     for at, label in enumerate(draft.labels):
         codes = {cell_at(row, at).rpartition("_")[2] for row in above}

@@ -84,8 +84,8 @@ class Candidate:
         self.keys = ["" if at in taken or at in self.ignored else key for at, key in enumerate(keys)]
         """Each label as a key, without its unit. It is empty if the column is mapped or ignored."""
         below = head[index + 1] if index + 1 < len(head) and not grid.keyed else ()
-        stated = enumerate(map(parse_unit, map(as_text, below)) if is_row_of_units(below) else ())
-        self._units_below = {at: unit for at, unit in stated if unit}
+        signs = enumerate(map(as_text, below) if is_row_of_units(below) else ())
+        self._units_below = {at: unit for at, sign in signs if sign and (unit := parse_unit(sign))}
         self.score = len(KNOWN_KEYS.intersection(self.keys)) + len(self.mapped)
         """How much it looks like a header."""
 

@@ -18,7 +18,7 @@ from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.domain.wording import listed
 from groundrules.projections.read_model.directory import Directory
-from groundrules.projections.read_model.queries import facts_until
+from groundrules.projections.read_model.queries import facts_between
 from groundrules.storage import streams
 from ..journal.batch import Batch
 from ..journal.entry import Entry
@@ -184,7 +184,7 @@ class Cautions:
             return
         facts = self._new_facts(date.min, first)
         if entry.inputs.totals.first_priced is None:
-            facts = facts + facts_until(entry.known, first)
+            facts = facts + facts_between(entry.known, date.min, first)
         if early := sorted(
             {fact.id for fact in facts if fact.changes_shares and fact.security not in self._explained}
         ):

@@ -9,21 +9,36 @@ import attrs
 
 from groundrules.domain import index_days, wording
 from groundrules.domain.errors import CalculationError
-from groundrules.domain.facts import Deletion
+from groundrules.domain.facts import Deletion, Reclassification
 from groundrules.domain.market.country_table import concerns
 from groundrules.domain.policies.selection import select
 from groundrules.domain.rulebook import measures
 from groundrules.domain.rulebook.groups import NO_GROUP
 from groundrules.domain.rulebook.review_schedule import reviews_from
 from groundrules.domain.seating.eligibility import Eligibility, Screen
-from groundrules.domain.seating.screens import InCountry, InUniverse
+from groundrules.domain.seating.screens import EnoughFloat, InCountry, InGroup, InUniverse, Investable, Liquid
 from groundrules.domain.seating.seats import SeatChanges
-from groundrules.projections.audit.provenance import cause_of, cause_sentence, facts_known_to, phase_end
+from groundrules.projections.audit.provenance import (
+    cause_of,
+    cause_sentence,
+    facts_known_to,
+    phase_end,
+    row_as_cause,
+)
 from groundrules.projections.index_state.moments import Moment
 from groundrules.projections.read_model.as_known import KnownLedger
-from groundrules.projections.results.answers import Standing
+from groundrules.projections.results.answers import Cause, Standing
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
+
+_FIELDS_TESTED: dict[type[Screen], tuple[str, ...]] = {
+    InUniverse: (),
+    InCountry: ("country",),
+    InGroup: ("icb", "icb_legacy", "gcs"),
+    EnoughFloat: ("free_float",),
+    Investable: ("investability", "free_float", "foreign_limit"),
+}
+"""The screens that test a security's row, each with the fields by which a fact can change the result."""
 
 
 def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -> Standing:
@@ -42,17 +57,7 @@ def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -
         return Standing(day, "unlisted", (words,))
     lines = seating.units.eligibility
     if screen := lines.failed_screen(line):
-        under = f" under {wording.clause(clause)}" if (clause := screen.clause(lines)) else ""
-        sentences = [f"It is not eligible{under}: it {screen.words(lines, line)}."]
-        sentences += (f"  {detail}" for detail in screen.details(lines, line))
-        facts = (*screen.facts(lines, line), *_facts_on_record(known, lines, screen, line, position))
-        causes = tuple(cause_of(known, family, fact, position) for _, fact in facts)
-        sentences += (
-            f"  {start} {cause_sentence(cause)}" for (start, _), cause in zip(facts, causes, strict=True)
-        )
-        measure, value, bound = screen.figures(lines, line)
-        failed = Standing(day, screen.NAME, tuple(sentences), rule=clause, causes=causes)
-        return attrs.evolve(failed, measure=measure, value=value, bound=bound)
+        return _not_eligible(known, family, position, lines, screen, line)
     if seating.rulebook.weighting.is_supplied:
         table = market.weights[family]
         is_named = any(market.find_line(name) == line and weight for name, weight in table.weights)
@@ -80,6 +85,50 @@ def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -
         return standing
     words = f"The next review is effective {coming.effective}, on the ranks of {coming.ranked}."
     return attrs.evolve(standing, sentences=(*standing.sentences, words))
+
+
+def _not_eligible(
+    known: KnownLedger, family: str, position: int, lines: Eligibility, screen: Screen, line: int
+) -> Standing:
+    """The screen that a line fails, its clause, and the input behind it. `position` is the day's."""
+    rulebook, words = lines.rulebook, screen.words(lines, line)
+    facts = (*screen.facts(lines, line), *_facts_on_record(known, lines, screen, line, position))
+    causes = [(start, cause_of(known, family, fact, position)) for start, fact in facts]
+    if not facts and (source := _source(known, family, lines, screen, line, position)):
+        causes = [("What it is tested on was last set by", source)]
+    # The parent series' own screens have their clauses under their names.
+    clause = screen.clause(lines) or getattr(rulebook.clauses, screen.NAME, None)
+    first = f"It is not eligible{f' under {wording.clause(clause)}' if clause else ''}: it {words}."
+    if not clause and not facts and isinstance(screen, (*_FIELDS_TESTED, Liquid)):
+        by_group = rulebook.vacancies.group_change if isinstance(screen, InGroup) else None
+        clause = (by_group or rulebook.vacancies.other).leave_clause
+        first += f" A constituent would leave for that, under {wording.clause(clause)}."
+    details = (*screen.details(lines, line), *(f"{start} {cause_sentence(cause)}" for start, cause in causes))
+    failed = Standing(lines.day, screen.NAME, (first, *(f"  {each}" for each in details)), rule=clause)
+    measure, value, bound = screen.figures(lines, line)
+    return attrs.evolve(
+        failed, causes=tuple(cause for _, cause in causes), measure=measure, value=value, bound=bound
+    )
+
+
+def _source(
+    known: KnownLedger, family: str, lines: Eligibility, screen: Screen, line: int, position: int
+) -> Cause | None:
+    """The last fact to set what a screen tests, or else the security's row. Closes and volumes have none."""
+    if (fields := _FIELDS_TESTED.get(type(screen))) is None:
+        return None
+    security, directory = lines.market.lines.ids[line], known.directory
+    # A reclassification of any line counts for the whole company.
+    setting = [
+        fact
+        for each in directory.lines_of(directory.companies[security])
+        for fact in facts_known_to(known, position, each, lines.day)
+        if isinstance(fact, Reclassification) or (each == security and not fact.CHILD_FIELDS)
+        if any(getattr(fact, name, None) is not None for name in fields)
+    ]
+    if last := max(setting, key=lambda fact: (fact.day, fact.id), default=None):
+        return cause_of(known, family, last.id, position)
+    return row_as_cause(known, security, position)
 
 
 def _facts_on_record(

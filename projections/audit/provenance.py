@@ -90,10 +90,9 @@ def coming_review(known: KnownLedger, family: str, moment: Moment) -> ReviewAnno
     return announced if rulebook.reading.amendments_carry_on and not was_reviewed else None
 
 
-def facts_known_to(known: KnownLedger, decided_at: int, security: str | None, day: date) -> list[Fact]:
-    """The facts up to a day about a security, or about none, that were on record before a decision."""
-    found = known.facts("security is null") if security is None else own_facts(known, security)
-    return [fact for position, fact in found if fact.day <= day and position < decided_at]
+def facts_known_to(known: KnownLedger, decided_at: int, security: str, day: date) -> list[Fact]:
+    """The facts up to a day about a security that were on record before a decision."""
+    return [fact for at, fact in own_facts(known, security) if fact.day <= day and at < decided_at]
 
 
 def facts_public_at(known: KnownLedger, close: date, near: date) -> list[Fact]:
@@ -170,6 +169,14 @@ def cause_of(known: KnownLedger, family: str, cause: str, decided_at: int) -> Ca
             known, Cause(cause, words, "security", {"security": security, "joined": day}), row[0]
         )
     return Cause(cause, read_cause(cause).words)
+
+
+def row_as_cause(known: KnownLedger, security: str, decided_at: int) -> Cause | None:
+    """A security's row in the securities table, as it stood at a decision. A spun-off child may have none."""
+    query = "select position from securities where security = :id and position < :at order by position desc"
+    row = known.one(query, id=security, at=decided_at)
+    words = f"the row of {security} in the securities table"
+    return _recorded(known, Cause(security, words, "security"), row[0]) if row else None
 
 
 def _recorded(known: KnownLedger, cause: Cause, position: int) -> Cause:

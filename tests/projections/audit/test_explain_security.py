@@ -182,3 +182,28 @@ def test_every_restatement_of_the_day_is_told_in_order(ledger):
     assert "withdrew the 3-for-1 split" in second.late_inputs[0]
     assert "(3,000 shares at USD 56)" in told(answer)
     ledger.verify()
+
+
+@pytest.mark.parametrize("row", [{"country": "BR"}, {"universes": "all-cap"}, {"free_float": 0.04}])
+def test_an_outsider_that_its_own_row_keeps_out_is_told_who_recorded_that(ledger, row):
+    standing = ladder(ledger, changed={"C005": row}).explain("global-100", "C005").standing
+    (cause,) = standing.causes
+    assert (standing.rule, cause.kind, cause.recorded_by) == ("6.1.1", "security", "feed")
+
+
+def test_a_fact_about_another_line_of_the_company_is_the_cause_in_place_of_the_row(ledger):
+    moved = {
+        "id": "moved",
+        "kind": "reclassification",
+        "security": "C005",
+        "effective": LAUNCH,
+        "country": "BR",
+    }
+    ladder(ledger, events=[moved], extra=[{"security": "C005B", "company": "C005", "shares": 10**8}])
+    (cause,) = ledger.explain("global-100", "C005B").standing.causes
+    assert (cause.id, cause.recorded_by) == ("moved", "desk")
+
+
+def test_a_screen_of_the_parent_series_is_cited_by_its_own_clause(ledger):
+    ladder(ledger, "cnbc-300-2009", changed={"C005": {"free_float": 0.04}})
+    assert ledger.explain("cnbc-300-2009", "C005").standing.rule == "4.3.4"

@@ -12,6 +12,7 @@ published are within 1 bp of the true ones.
 
 import argparse
 import random
+import re
 import tempfile
 import tomllib
 from collections import Counter, defaultdict
@@ -28,8 +29,9 @@ from groundrules.application.calculation.inputs import Inputs
 from groundrules.application.calculation.replay import Replay
 from groundrules.application.checks.cured_inputs import CuredInputs
 from groundrules.application.checks.evidence.cures import is_complete
-from groundrules.application.checks.holds import HoldFinder
+from groundrules.application.checks.holds import HoldFinder, findings_to_weigh
 from groundrules.application.checks.scan import Scan
+from groundrules.application.checks.trials import with_tried_cures
 from groundrules.domain import index_days
 
 WORTH_BP, HOLD_BP, DAYS_FOLLOWED, DAYS_A_SNAPSHOT = 5, 1, 20, 10
@@ -65,14 +67,18 @@ def follow(inputs, first, last, *, gate, cures=False):
     """The figures of each index by day, and the holds. A fault that stops an index counts as a hold."""
     replay = Replay(inputs, inputs.launches, index_days.shift(first, -1), isolate=True)
     replay.advance_to(index_days.shift(first, -1))
-    finder = HoldFinder(inputs, first, last, HOLD_BP, with_cures=cures) if gate else None
+    finder = HoldFinder(inputs, first, findings_to_weigh(inputs, first, last)) if gate else None
     figures, holds = {}, []
     while replay.closed < last:
         day = replay.next_day
         if finder:
             finder.before_open(replay)
             found = [finder.at_open(replay, replay.open()), finder.at_close(replay, replay.close())]
-            findings = (finding for by_family in found for each in by_family.values() for finding in each)
+            findings = [finding for by_family in found for each in by_family.values() for finding in each]
+            if cures and findings:
+                # Trying cures sorts the findings afresh, and the gate's order is the one that counts here.
+                tried = {each.id: each.cures for each in with_tried_cures(inputs, findings)}
+                findings = [each.offering(tried[each.id]) for each in findings]
             holds += [(day, index, finding) for finding in findings for index in finding.holds.split(";")]
         else:
             replay.advance_to(day)
@@ -247,7 +253,7 @@ def main():
         "--trials", type=int, default=20, help="slips of each kind; 0 for the clean market alone"
     )
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--only", default="", help="the kinds of slip whose names hold this text")
+    parser.add_argument("--only", default="", help="the kinds whose names match this regular expression")
     parser.add_argument("--rulebooks", nargs="+", default=["all-cap"])
     parser.add_argument("--list", action="store_true", help="print each finding that holds a clean day")
     arguments = parser.parse_args()
@@ -262,9 +268,14 @@ def main():
         if arguments.trials:
             market.prepare()
             chance = random.Random(arguments.seed)
-            plant(market, chance, arguments.trials, [name for name in SLIPS if arguments.only in name])
+            plant(
+                market, chance, arguments.trials, [name for name in SLIPS if re.search(arguments.only, name)]
+            )
             plant_innocent(
-                market, chance, arguments.trials, [name for name in INNOCENT if arguments.only in name]
+                market,
+                chance,
+                arguments.trials,
+                [name for name in INNOCENT if re.search(arguments.only, name)],
             )
 
 

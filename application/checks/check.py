@@ -15,10 +15,11 @@ from groundrules.projections.read_model.securities import securities_meant
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
 from .findings import Finding, Findings, acknowledgements
+from .impact import rounded_bp
 from .index_findings import index_findings, published_warnings
 from .scan import Scan, finding_kinds
 from .trials import with_tried_cures
-from .weighing import Weighing, rounded_bp
+from .weighing import Weighing
 
 _A_YEAR = timedelta(days=366)
 _WORTH_A_JUMP = timedelta(days=30)

@@ -13,6 +13,7 @@ import numpy as np
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError, Place
+from groundrules.domain.exchange_rates import pair_key
 from groundrules.domain.facts import Fact
 from groundrules.domain.facts.fields import FIELDS, build, kind_named
 from groundrules.domain.market.closes import Closes, closes_event, merge_closes
@@ -23,7 +24,6 @@ from .evidence.cures import rows_of
 
 _DAYS_SEARCHED_BACK, _DAYS_SEARCHED_AHEAD = 270, 15
 """How far from a finding, in index days, the fact that it doubts is looked for."""
-_ALL_CLOSES = "prices:"
 
 ReadDay = Callable[[date], DayInputs]
 
@@ -35,7 +35,7 @@ class CuredInputs(Inputs):
         """`read` gives the base's days, and `near` is the finding's day. With no cure, nothing changes."""
         self.__dict__.update(base.__dict__)
         self._base, self._read = base, read
-        self._edits: dict[date, list[Callable[[DayInputs], None]]] = defaultdict(list)
+        self._edits: dict[date, list[tuple[str, Callable[[Any], Any]]]] = defaultdict(list)
         self.changes_a_description = False
         """Whether it corrects a security's row, which bears on every day."""
         if cure is None:
@@ -44,10 +44,8 @@ class CuredInputs(Inputs):
             self._record(rows_of(cure))
         elif cure.verb == "event":
             self._record_fact(cure.arguments, near)
-        elif (name := cure.arguments["event_id"]).startswith(_ALL_CLOSES):
-            self._withdraw_closes(date.fromisoformat(name.removeprefix(_ALL_CLOSES)))
         else:
-            self._withdraw_fact(name, near)
+            self._withdraw(cure.arguments["event_id"], near)
 
     @property
     def days_changed(self) -> list[date]:
@@ -67,45 +65,42 @@ class CuredInputs(Inputs):
 
     def day(self, day: date) -> DayInputs:
         inputs = self._read(day)
-        if day in self._edits:
-            # The edits replace a field's value and never change it in place, so this copy is enough.
-            inputs = attrs.evolve(inputs)
-            for edit in self._edits[day]:
-                edit(inputs)
+        for field, change in self._edits.get(day, ()):
+            inputs = attrs.evolve(inputs, **{field: change(getattr(inputs, field))})
         return inputs
 
     def _record_fact(self, arguments: Mapping[str, Any], near: date) -> None:
         values = {name: _typed(name, value) for name, value in arguments.items() if name in FIELDS}
         fact = build(kind_named(arguments["kind"], Place()), values, Place())
         if "correct" in arguments:
-            self._withdraw_fact(fact.id, near)
+            self._withdraw(fact.id, near)
+        # A pending action is replaced by the fact that takes its id.
+        self._edit(fact.day, "facts", lambda facts: [*(each for each in facts if each.id != fact.id), fact])
 
-        def record(inputs: DayInputs) -> None:
-            # A pending action is replaced by the fact that takes its id.
-            inputs.facts = [*(each for each in inputs.facts if each.id != fact.id), fact]
+    def _withdraw(self, name: str, near: date) -> None:
+        """Withdraw a date's closes, a rate or a fact, by the id that `cancel` takes."""
+        match name.split(":"):
+            case ["prices", text]:
+                dated = date.fromisoformat(text)
+                self._edit(dated, "closes", lambda closes: [each for each in closes if each.day != dated])
+            case ["rate", pair, text]:
+                self._set_rate(date.fromisoformat(text), pair, None)
+            case _:
+                if (fact := fact_near(self._read, name, near)) is None:
+                    raise InputError(f"No fact has the id {name}.")
+                self._edit(fact.day, "facts", lambda facts: [each for each in facts if each.id != name])
 
-        self._edits[fact.day].append(record)
-
-    def _withdraw_fact(self, name: str, near: date) -> None:
-        def withdraw(inputs: DayInputs) -> None:
-            inputs.facts = [fact for fact in inputs.facts if fact.id != name]
-
-        if (fact := fact_near(self._read, name, near)) is None:
-            raise InputError(f"No fact has the id {name}.")
-        self._edits[fact.day].append(withdraw)
-
-    def _withdraw_closes(self, dated: date) -> None:
-        def withdraw(inputs: DayInputs) -> None:
-            inputs.closes = [closes for closes in inputs.closes if closes.day != dated]
-
-        self._edits[index_days.on_or_after(dated)].append(withdraw)
+    def _edit(self, dated: date, field: str, change: Callable[[Any], Any]) -> None:
+        """Have a function replace one field of the inputs for which a date counts."""
+        self._edits[index_days.on_or_after(dated)].append((field, change))
 
     def _record(self, rows: list[dict[str, Any]]) -> None:
         if "price" in rows[0]:
             self._record_closes(date.fromisoformat(rows[0]["date"]), rows)
         elif "rate" in rows[0]:
             for row in rows:
-                self._record_rate(date.fromisoformat(row["date"]), row)
+                pair = pair_key(row["base"], row["quote"], row.get("fixing"))
+                self._set_rate(date.fromisoformat(row["date"]), pair, float(row["rate"]))
         else:
             self.securities, self.changes_a_description = dict(self.securities), True
             for row in rows:
@@ -123,20 +118,19 @@ class CuredInputs(Inputs):
         )
         recorded = closes_event(dated, np.array(tickers), np.array(prices), {})
 
-        def record(inputs: DayInputs) -> None:
-            before = [closes_event(*each[:3], each.details()) for each in inputs.closes if each.day == dated]
-            others: list[Closes] = [each for each in inputs.closes if each.day != dated]
-            inputs.closes = sorted([*others, merge_closes([*before, recorded])], key=lambda each: each.day)
+        def merged(closes: list[Closes]) -> list[Closes]:
+            before = [closes_event(*each[:3], each.details()) for each in closes if each.day == dated]
+            others = [each for each in closes if each.day != dated]
+            return sorted([*others, merge_closes([*before, recorded])], key=lambda each: each.day)
 
-        self._edits[index_days.on_or_after(dated)].append(record)
+        self._edit(dated, "closes", merged)
 
-    def _record_rate(self, dated: date, row: Mapping[str, Any]) -> None:
-        pair = f"{row['base']}/{row['quote']}" + (f"@{row['fixing']}" if "fixing" in row else "")
+    def _set_rate(self, dated: date, pair: str, rate: float | None) -> None:
+        def changed(rates: dict[date, dict[str, float]]) -> dict[date, dict[str, float]]:
+            others = {key: each for key, each in rates.get(dated, {}).items() if key != pair}
+            return rates | {dated: others if rate is None else others | {pair: rate}}
 
-        def record(inputs: DayInputs) -> None:
-            inputs.rates = inputs.rates | {dated: inputs.rates.get(dated, {}) | {pair: float(row["rate"])}}
-
-        self._edits[index_days.on_or_after(dated)].append(record)
+        self._edit(dated, "rates", changed)
 
 
 def fact_near(read: ReadDay, name: str, near: date) -> Fact | None:

@@ -119,6 +119,20 @@ class Finding:
     market_bp: float = _internal(0.0)
     """Its largest impact on the whole market, weighted by investable value."""
 
+    @classmethod
+    def of(
+        cls, day: datetime.date, subject: str, kind: str, basis: object, cause: str, cures: Iterable[Cure],
+        *exposures: Exposure, about: Subject = "security", facts: Iterable[str] = (), **details: Any,
+    ) -> Finding:  # fmt: skip
+        """A new finding. `basis` is the figures behind it, on which its id rests.
+
+        With no subject it is about the whole market. `details` are further fields.
+        """
+        details |= {"about": about if subject else "market", "facts": tuple(facts)}
+        return cls(
+            finding_id(day, subject, basis), day, subject, kind, cause, tuple(cures), exposures, **details
+        )
+
     @property
     def key(self) -> str:
         """What a scan files it under. Unlike the id, it stays the same while a lapse goes on."""
@@ -129,9 +143,12 @@ class Finding:
         """The last day on which it can bear on an index."""
         return max((each.until or each.day for each in self.exposures), default=self.date)
 
-    def reworded(self, kind: str, cause: str, cures: Sequence[Cure], facts: Sequence[str] = ()) -> Finding:
-        """The same finding, as later data explains it."""
-        return attrs.evolve(self, kind=kind, cause=cause, cures=tuple(cures), facts=(*self.facts, *facts))
+    def reworded(
+        self, kind: str, cause: str, cures: Sequence[Cure], facts: Sequence[str] = (), **details: Any
+    ) -> Finding:
+        """The same finding, as later data explains it. `facts` join those that it doubts."""
+        details |= {"cures": tuple(cures), "facts": (*self.facts, *facts)}
+        return attrs.evolve(self, kind=kind, cause=cause, **details)
 
     def with_exposure(self, exposure: Exposure) -> Finding:
         """The same finding, bearing on one more day."""
@@ -196,24 +213,16 @@ def finding_id(day: date, subject: str, basis: object) -> str:
 
 def combined(findings: Sequence[Finding], cause: str, cures: Iterable[Cure]) -> Finding:
     """One finding in place of many of one day, which have one cause between them."""
-    first, errors = findings[0], dict[tuple[Nature, date | None], dict[str, float]]()
-    for exposure in (each for finding in findings for each in finding.exposures):
-        # Nothing follows each of so many figures, so those that facts set are taken to last a quarter.
-        until = exposure.until and (
-            min(exposure.until, first.date + _A_QUARTER) if first.facts else exposure.until
+    first, errors = findings[0], dict[tuple[date, Nature, date | None], dict[str, float]]()
+    # Nothing follows each of so many figures, so those that facts set are taken to last a quarter.
+    latest = first.date + _A_QUARTER if first.facts else date.max
+    for each in (exposure for finding in findings for exposure in finding.exposures):
+        errors.setdefault((each.day, each.nature, each.until and min(each.until, latest)), {}).update(
+            each.errors
         )
-        errors.setdefault((exposure.nature, until), {}).update(exposure.errors)
-    return Finding(
-        finding_id(first.date, "", sorted(finding.id for finding in findings)),
-        first.date,
-        "",
-        first.kind,
-        cause,
-        tuple(cures),
-        tuple(Exposure(first.date, nature, each, until) for (nature, until), each in errors.items()),
-        about="market",
-        facts=tuple(name for finding in findings for name in finding.facts),
-    )
+    exposures = (Exposure(day, nature, each, until) for (day, nature, until), each in errors.items())
+    ids, facts = sorted(each.id for each in findings), (name for each in findings for name in each.facts)
+    return Finding.of(first.date, "", first.kind, ids, cause, cures, *exposures, facts=facts)
 
 
 def largest_first(figures: Mapping[str, float]) -> list[str]:

@@ -14,6 +14,8 @@ from groundrules.domain.market.securities import Market
 from .findings import DRIFT, Exposure
 
 BASIS_POINTS = 10_000
+REWEIGHTED = 1.15
+"""A line whose value changes by this factor overnight has taken up a new figure. It is a judgement."""
 WHOLE = -1
 """In place of a group, for an index that holds every group."""
 
@@ -78,7 +80,9 @@ class Indices(NamedTuple):
         match exposure.nature:
             case "shares" | "float" | "value" if self._follows(exposure):
                 # On its day the index may not have taken the figure up yet, so it is judged from the old one.
-                true = before * (is_its_day and exposure.nature != "value")
+                # That will not do for a line that has grown overnight, as an acquirer does.
+                has_grown = self.after.values[lines] > self.before.values[lines] * REWEIGHTED
+                true = before * (is_its_day and exposure.nature != "value") * ~has_grown
                 misplaced = np.where(
                     true > 0, _scaled(true, errors) - true, after - _scaled(after, 1 / errors)
                 )
@@ -130,6 +134,11 @@ class Indices(NamedTuple):
         ]
         errors = np.array(by_currency, np.float64)[self.market.currency]
         return errors.nonzero()[0], errors[errors != 0]
+
+
+def rounded_bp(bp: float) -> float:
+    """An impact without its last digits, which depend on the order of a sum."""
+    return float(f"{bp:.6g}")
 
 
 def _of_the_wrong(errors: Floats) -> Floats:

@@ -11,10 +11,10 @@ from datetime import date
 from groundrules.domain.events.decisions import Decision, RulebookAdopted, Warned
 from groundrules.domain.messages import Cure, call
 from groundrules.projections.read_model.as_known import KnownLedger
-from groundrules.projections.read_model.warnings import warnings_in_doubt
+from groundrules.projections.read_model.queries import warnings_in_doubt
 from .evidence import cures
 from .findings import Finding, finding_id
-from .impact import BASIS_POINTS
+from .impact import BASIS_POINTS, rounded_bp
 
 KINDS = ("outside-limits", "entrant-above-limit", "no-closures", "missing-field", "stale-field", "empty")
 
@@ -35,7 +35,7 @@ def index_findings(decisions: Mapping[str, Sequence[Decision]]) -> Iterator[tupl
                     about="security" if is_line else "index",
                     is_notice=True,
                 )
-                impact = float(f"{warning.misplaced * BASIS_POINTS:.6g}")
+                impact = rounded_bp(warning.misplaced * BASIS_POINTS)
                 yield family, finding.weighed({warning.index: impact}, [warning.index])
 
 

@@ -21,7 +21,7 @@ from . import index_findings, saved_scans
 from .detectors import DETECTORS
 from .evidence import cures
 from .evidence.market_day import Detector, MarketDay
-from .findings import Exposure, Finding, combined, finding_id
+from .findings import Exposure, Finding, combined
 from .impact import WHOLE, Holdings, Indices
 from .market_watch import MarketWatch
 from .saved_scans import ScanState, Stretch
@@ -158,11 +158,7 @@ class Scan:
                 f"{listed([finding.security for finding in largest], 5)}. {largest[0].security}: "
                 f"{largest[0].cause}"
             )
-            whole = combined(
-                largest,
-                cause,
-                [cures.record_file("Record the right figures", "wrong file")],
-            )
+            whole = combined(largest, cause, [cures.record_file("Record the right figures", "wrong file")])
             found = [*(each for each in found if each.date != day.date or each.key in self._findings), whole]
         for finding in found:
             finding = attrs.evolve(finding, market_bp=max(finding.market_bp, _on_the_market(day, finding)))
@@ -193,18 +189,11 @@ def _failure(day: date, detector: Detector, error: Exception) -> Finding:
     """A check that breaks on odd figures must neither stop a run nor let its day through the gate."""
     name = type(detector).__name__
     cause = f"The check {name} could not read this day ({error!r}). Look at its input yourself."
-    candidates = (cures.record_file("Record the right figures", "wrong figures"),)
-    return Finding(
-        finding_id(day, "", name),
-        day,
-        "",
-        _FAILED,
-        cause,
-        candidates,
-        (Exposure(day, "unknown", {}),),
-        about="market",
-        is_notice=True,
+    cure, exposure = (
+        cures.record_file("Record the right figures", "wrong figures"),
+        Exposure(day, "unknown", {}),
     )
+    return Finding.of(day, "", _FAILED, name, cause, [cure], exposure, is_notice=True)
 
 
 def _on_the_market(day: MarketDay, finding: Finding) -> float:

@@ -13,6 +13,7 @@ import numpy as np
 from groundrules.domain.arrays import Flags, Floats, padded, where
 from groundrules.domain.exchange_rates import major_unit
 from groundrules.domain.market.liquidity import MonthlyTrading
+from groundrules.domain.market.parent_day import ParentDay
 from groundrules.domain.market.securities import Market
 from groundrules.domain.market.trading_day import MarketView
 from .findings import SMALLEST_FLOAT, Exposure, Finding
@@ -90,8 +91,8 @@ class Correction(NamedTuple):
         for number, month in trading.months.items():
             first, after = (date(n // 12, n % 12 + 1, 1) for n in (number - 1, number))
             last = min(after - _A_DAY, today)
-            doubted = max(first, self.exposure.day), min(last, self.exposure.until or last) + _A_DAY
-            part = max(np.busday_count(*doubted), 0) / max(np.busday_count(first, last + _A_DAY), 1)
+            doubted = max(first, self.exposure.day), min(last, self.exposure.until or last)
+            part = _index_days_in(*doubted) / max(_index_days_in(first, last), 1)
             too_large_by = 1 + part * (1 / by[: len(month.total)] - 1)
             months[number] = attrs.evolve(month, total=month.total / too_large_by)
         return MonthlyTrading(months)
@@ -112,7 +113,9 @@ def corrections(market: Market, finding: Finding, exposure: Exposure) -> list[Co
         case "income":
             factors = [sign * errors for sign in _YIELD_ERRORS.get(finding.kind, ())]
         case "price" if finding.log_ratio:
-            factors = [np.where(lines, math.exp(-finding.log_ratio), 1)]
+            # A jump is too large if its own close is wrong, or if the close before is too small.
+            jump = finding.log_ratio if exposure.day < finding.date else -finding.log_ratio
+            factors = [np.where(lines, math.exp(jump), 1)]
         case "price" | "rate":
             factors = [1 + errors, 1 / (1 + errors)]
         case _:
@@ -129,6 +132,10 @@ def with_caps(view: MarketView, caps: Floats, *, by_price: bool) -> MarketView:
     else:
         parent.shares = parent.shares * change
     return view._replace(market=market, parent=parent)
+
+
+def _index_days_in(first: date, last: date) -> int:
+    return max(int(np.busday_count(first, last + _A_DAY)), 0)
 
 
 def _has_followed(in_force: Floats, recorded: Floats, true: Floats) -> Flags:
@@ -160,7 +167,8 @@ def _results(view: MarketView, lines: list[int], was_liquid: Flags) -> tuple[Fla
     """Which lines would pass the float screen, and which the liquidity screen, if those ran today."""
     market, day = view.market, view.today.day
     parent = attrs.evolve(view.parent, passes_float=view.parent.passes_float.copy(), line_faults={})
+    today = ParentDay(parent, market, day)
     for line in lines:
-        parent.screen_float(market, line, day)
+        today.screen_float(line)
     may_stay, may_enter = parent.test_liquidity(market, day, slice(0, len(market)))
     return parent.passes_float, np.where(was_liquid, may_stay, may_enter)

@@ -13,12 +13,10 @@ from groundrules.domain.events.decisions import Decision, ReferencePricesUsed
 from groundrules.domain.index.aggregate import IndexAggregate
 from ..calculation.replay import Replay
 from .findings import DRIFT, Exposure, Finding
-from .impact import WHOLE, Holdings, Indices
+from .impact import REWEIGHTED, WHOLE, Holdings, Indices, rounded_bp
 from .index_findings import index_findings
 from .seats import Eve, Exposed, Seat, natures_that_decide, seats_at_close, seats_of_vanished_lines
 
-_REWEIGHTED = 1.15
-"""A line whose value changes by this factor overnight has taken up a new figure. It is a judgement."""
 _GROSS_BP = 50
 """A finding of this size on the whole market bears on every day that its figure is in force."""
 _IN_A_CLOSE = ("price", "rate", "unknown")
@@ -118,7 +116,7 @@ class Weighing:
 
     def _of_reweighted_lines(self, indices: Indices) -> list[Exposed]:
         before, after = indices.before.values, indices.after.values
-        lines = ((after > before * _REWEIGHTED) | (before > after * _REWEIGHTED)).nonzero()[0].tolist()
+        lines = ((after > before * REWEIGHTED) | (before > after * REWEIGHTED)).nonzero()[0].tolist()
         names = indices.market.lines.ids
         return [each for line in lines for each in self._lasting_by_security.get(names[line], ())]
 
@@ -148,11 +146,6 @@ def _impacts(indices: Indices, exposed: Iterable[Exposed], day: date | None) -> 
             if impacts is not None:
                 largest[finding] = np.maximum(impacts, largest.get(finding, impacts))
     return largest
-
-
-def rounded_bp(bp: float) -> float:
-    """An impact without its last digits, which depend on the order of a sum."""
-    return float(f"{bp:.6g}")
 
 
 def _is_gross(finding: Finding, exposure: Exposure) -> bool:

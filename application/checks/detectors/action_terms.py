@@ -15,7 +15,7 @@ from ..evidence.split_ratios import apart, nearest_split
 from ..evidence.surprise import market_move
 from ..findings import Finding, finding_id
 from .payouts import outsized
-from .price_jumps import NEAR_A_UNIT, PriceJumps, unit_correction
+from .price_jumps import NEAR_A_UNIT, PriceJumps, dated_late, unit_correction
 
 # These are judgements, checked on the benchmark's markets. Sizes are logarithms, or usual moves.
 _SMALLEST_MISSED, _MISSED_TIMES_USUAL = 0.035, 2.5
@@ -23,7 +23,6 @@ _SMALLEST_MISSED, _MISSED_TIMES_USUAL = 0.035, 2.5
 _SMALLEST_OFF, _OFF_TIMES_USUAL, _FAR_OFF = 0.07, 5.0, math.log(1.4)
 """A close misses its prediction if it is out by both the first two, or by the third."""
 _MISDATED_BY_DAYS, _NEAR_A_RATIO = 14, 0.08
-_JUMPS = PriceJumps.KINDS
 
 
 @attrs.frozen
@@ -42,13 +41,9 @@ class Action:
     def of(cls, applied: Applied) -> Action:
         """What is kept of a fact that has just applied."""
         fact = applied.fact
-        traits = fact.SUBDIVIDES, isinstance(fact, CashPayment)
+        factor, is_cash = applied.after / applied.before, isinstance(fact, CashPayment)
         return cls(
-            named(fact),
-            cures.fields_of(fact),
-            applied.after / applied.before,
-            float(fact.multiplier),
-            *traits,
+            named(fact), cures.fields_of(fact), factor, float(fact.multiplier), fact.SUBDIVIDES, is_cash
         )
 
     @property
@@ -119,9 +114,7 @@ class ActionTerms(Detector):
                 )
                 cure = cures.date_event(action.fields, day.date)
                 former = finding_id(day.date, finding.security, ("close", day.close(line)))
-                yield attrs.evolve(
-                    finding.reworded(action.misdated_kind, cause, [cure]), former_ids=(former,)
-                )
+                yield finding.reworded(action.misdated_kind, cause, [cure], former_ids=(former,))
 
     def _test(self, day: MarketDay, line: int, actions: list[Action]) -> Finding | None:
         off = min(day.moves.item(line), day.total_move(line), key=abs)
@@ -131,11 +124,8 @@ class ActionTerms(Detector):
         if abs(test.off) < _SMALLEST_MISSED:
             return None
         if not test.left_the_price():
-            return (
-                None
-                if day.habits.halted[line]
-                else test.inverted() or test.in_another_unit() or test.off_the_mark()
-            )
+            is_resumed = day.habits.halted[line]
+            return None if is_resumed else test.inverted() or test.in_another_unit() or test.off_the_mark()
         if early := _seen_early(day, line, actions):
             return early
         finding = test.unseen()
@@ -159,15 +149,8 @@ class _Test:
     def _finding(self, kind: str, cause: str, *candidates: Cure) -> Finding:
         day, line = self._day, self._line
         exposure = day.exposure("price", line, abs(math.expm1(self.off)), day.date)
-        return day.finding(
-            kind,
-            line,
-            (day.close(line), self._ids, self._expected),
-            cause,
-            candidates,
-            exposure,
-            facts=self._ids,
-        )
+        basis = day.close(line), self._ids, self._expected
+        return day.finding(kind, line, basis, cause, candidates, exposure, facts=self._ids)
 
     def left_the_price(self) -> bool:
         """Whether the close is where it would have been with no action."""
@@ -195,15 +178,11 @@ class _Test:
         """The finding, if the price went the opposite way to a split."""
         main = self.main
         is_opposite = abs(self.off + 2 * math.log(main.factor)) < min(abs(self._size) / 2, 0.35)
-        if (
-            not (main.has_ratio and is_opposite and abs(self.off) > _MISSED_TIMES_USUAL * self._usual)
-            or main.fields["kind"] == "bonus"
-        ):
+        can_be_inverted = main.has_ratio and main.fields["kind"] != "bonus"
+        if not (can_be_inverted and is_opposite and abs(self.off) > _MISSED_TIMES_USUAL * self._usual):
             return None
         cause = f"The price {self._went}, the opposite way to {main.words}: its ratio looks upside down."
-        swapped = {"new": main.fields["held"], "held": main.fields["new"], "ex_price": None}
-        cure = cures.correct_event("Turn its ratio over", main.fields, "ratio upside down", **swapped)
-        return self._finding("inverted-ratio", cause, cure)
+        return self._finding("inverted-ratio", cause, cures.turn_ratio_over(main.fields))
 
     def in_another_unit(self) -> Finding | None:
         """A hundred times the price expected is far likelier a slip in the close than in the terms."""
@@ -225,10 +204,8 @@ class _Test:
         miss = abs(math.expm1(off) if scale < 1 else off) * scale
         if miss <= min(max(_SMALLEST_OFF, _OFF_TIMES_USUAL * self._usual), _FAR_OFF):
             return None
-        form, close = (
-            cures.terms_form(main.fields),
-            cures.set_close(*self._day.quote(self._line), None, "wrong close"),
-        )
+        form = cures.terms_form(main.fields)
+        close = cures.set_close(*self._day.quote(self._line), None, "wrong close")
         ratio, from_usual = nearest_split(math.exp(off) / main.multiplier)
         is_another = from_usual < _NEAR_A_RATIO and apart(ratio.value, main.multiplier) > 0.01
         if main.has_ratio and is_another and (cure := cures.with_ratio(main.fields, ratio)):
@@ -245,11 +222,8 @@ def _idle_split(day: MarketDay, applied: Applied) -> Finding:
     cause = (
         f"By {named(fact)} nothing changes, so its ratio may have been rounded. Look up the company's notice."
     )
-    error = max(abs(math.expm1(day.moves.item(line))), day.habits.usual_move(line))
-    form, exposure = (
-        cures.terms_form(cures.fields_of(fact), "wrong ratio"),
-        day.exposure("price", line, error),
-    )
+    form = cures.terms_form(cures.fields_of(fact), "wrong ratio")
+    exposure = day.exposure("price", line, day.unknown_error(line))
     return day.finding("wrong-ratio", line, (fact.id, "idle"), cause, [form], exposure, facts=[fact.id])
 
 
@@ -259,12 +233,9 @@ def _fits(move: float, action: Action) -> bool:
 
 def _seen_early(day: MarketDay, line: int, actions: list[Action]) -> Finding | None:
     """The finding about a recent jump, if one of these actions would have explained it."""
-    for jump in day.findings_about(
-        day.name(line), (*_JUMPS, "misdated-split", "misdated-fact"), _MISDATED_BY_DAYS
-    ):
+    kinds = (*PriceJumps.KINDS, "misdated-split", "misdated-fact")
+    for jump in day.findings_about(day.name(line), kinds, _MISDATED_BY_DAYS):
         for action in actions:
             if _fits(jump.log_ratio, action):
-                cause = f"{jump.observed}, which fits {action.words}, but that is dated {day.date}."
-                cure = cures.date_event(action.fields, jump.date)
-                return jump.reworded(action.misdated_kind, cause, [cure], [action.id])
+                return dated_late(day, jump, action.misdated_kind, action.words, action.fields)
     return None

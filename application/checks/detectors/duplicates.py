@@ -79,10 +79,8 @@ def _sums_of_others(day: MarketDay, actions: list[Applied]) -> Iterator[Finding]
                 others = " and ".join(map(named, parts))
                 cause = f"It looks recorded twice: {named(applied.fact)} repeats {others} together."
                 cure = cures.cancel(whole.id, f"duplicate of {' and '.join(fact.id for fact in parts)}")
-                ids, exposure = (
-                    sorted(each.id for _, each in seen),
-                    day.exposure("price", line, abs(math.expm1(-whole.effect))),
-                )
+                ids = sorted(each.id for _, each in seen)
+                exposure = day.exposure("price", line, abs(math.expm1(-whole.effect)))
                 yield day.finding("duplicate", line, ids, cause, [cure], exposure, facts=ids)
                 break
 
@@ -96,10 +94,8 @@ def _seen(day: MarketDay, applied: Applied) -> Seen:
         cash = applied.before - applied.after
     if not factor > 0:
         factor = 1 / float(fact.multiplier) if math.isnan(factor) else 1e-9
-    is_estimate = bool(fact.CHILD_FIELDS) or getattr(fact, "currency", None) not in (
-        None,
-        day.market.currency_of(applied.line),
-    )
+    is_converted = getattr(fact, "currency", None) not in (None, day.market.currency_of(applied.line))
+    is_estimate = is_converted or bool(fact.CHILD_FIELDS)
     return Seen(day.date, fact.id, fact.kind, cash, math.log(factor), fact.counterparty, is_estimate)
 
 
@@ -144,10 +140,7 @@ def _duplicate(day: MarketDay, applied: Applied, twin: Seen, seen: Seen) -> Find
         f"It looks recorded twice: {named(applied.fact)} repeats the {twin.kind.replace('_', ' ')} "
         f"{twin.id} of {when}.{amounts}"
     )
-    candidates = [
-        cures.cancel(second.id, f"duplicate of {first.id}"),
-        cures.cancel(first.id, f"duplicate of {second.id}"),
-    ]
+    candidates = [cures.cancel(a.id, f"duplicate of {b.id}") for a, b in ((second, first), (first, second))]
     if len(f"{first.cash:.10g}") < len(f"{second.cash:.10g}"):
         # The copy is likelier to be the one that was rounded.
         candidates.reverse()
@@ -156,5 +149,7 @@ def _duplicate(day: MarketDay, applied: Applied, twin: Seen, seen: Seen) -> Find
         error = max(error, abs(math.expm1(twin.effect)))
     exposure = day.exposure("price" if applied.fact.MOVES_PRICE else "income", applied.line, error)
     ids = first.id, second.id
-    found = day.finding("duplicate", applied.line, ids, cause, candidates, exposure, facts=ids)
-    return attrs.evolve(found, former_ids=(finding_id(day.date, applied.fact.security, ids),))
+    former = (finding_id(day.date, applied.fact.security, ids),)
+    return day.finding(
+        "duplicate", applied.line, ids, cause, candidates, exposure, facts=ids, former_ids=former
+    )

@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
 from statistics import median
 
 import attrs
 
-from groundrules.domain import index_days
 from groundrules.domain.arrays import where
-from groundrules.domain.exchange_rates import MINOR_UNITS, RateTable, major_unit, split_pair
+from groundrules.domain.exchange_rates import MINOR_UNITS, RateTable, major_unit, pair_key, split_pair
 from groundrules.domain.wording import listed
 from ..evidence import cures
 from ..evidence.calendars import Calendar, home_of
@@ -36,6 +35,9 @@ _PER_DOLLAR = {
     "NZD": (1, 2.7), "PHP": (7, 80), "PKR": (9, 450), "SAR": (3.3, 3.8), "SEK": (4, 13), "SGD": (1.1, 2.4),
     "THB": (20, 57), "TWD": (24, 41), "USD": (1, 1), "VND": (5000, 35000), "ZAR": (0.7, 25),
 }  # fmt: skip
+_PEGS = {"AED": 3.6725, "BHD": 0.376, "JOD": 0.709, "OMR": 0.3845, "QAR": 3.64, "SAR": 3.75}
+"""What a dollar buys at the official rate, of currencies that have been fixed to it since 2001 or before."""
+_AT_A_PEG = 0.002
 
 
 @attrs.define
@@ -94,7 +96,11 @@ class ExchangeRates(Detector):
                 unchanged += [key for key in moves if self.pairs[key].changes_daily]
             for key, rate in rates.items():
                 if finding := self._judge(day, dated, key, rate, moves):
-                    yield finding
+                    yield _beside_its_inverse(finding, rates, dated)
+                if (inverse := _inverse(key)) in self.pairs and inverse not in rates:
+                    # A later rate replaces that of the inverse pair, and with it any doubt about that.
+                    earlier, self.pairs[inverse].finding = day.earlier.get(self.pairs[inverse].finding), ""
+                    yield from [earlier.ended(day.eve)] if earlier else ()
         if day.is_due and day.closed.any():
             yield from self._never_quoted(day)
             yield from self._quoted_once(day)
@@ -142,7 +148,7 @@ class ExchangeRates(Detector):
             known.usual += (abs(move) / spread - known.usual) / min(
                 _FIRST_MOVE_DAYS + known.quotes, _MEMORY_DAYS
             )
-            return earlier and earlier.ended(day.date - timedelta(days=1))
+            return earlier and earlier.ended(day.eve)
         if not (earlier and apart(rate, recorded) < allowed):
             return self._finding(day, key, before, 1 / rate if is_inverted else before)
         # The same slip again, or a new level. Either way it has been reported.
@@ -201,16 +207,10 @@ class ExchangeRates(Detector):
                     f"{day.name(holders[0])} is priced in {currency}, and no rate from {source} to {target} "
                     f"is on record by {day.date}. An index that needs one stops."
                 )
+                name, pair = f"no-rate-{source}-{target}", f"{source}/{target}"
                 candidates = (cures.record_file("Record a table of rates"),)
                 yield Finding(
-                    f"no-rate-{source}-{target}",
-                    day.date,
-                    f"{source}/{target}",
-                    "missing-rate",
-                    cause,
-                    candidates,
-                    about="currency",
-                    is_notice=True,
+                    name, day.date, pair, "missing-rate", cause, candidates, about="currency", is_notice=True
                 )
 
     def _quoted_once(self, day: MarketDay) -> Iterator[Finding]:
@@ -218,11 +218,15 @@ class ExchangeRates(Detector):
         for key, known in self.pairs.items():
             if known.quotes > 1 and (earlier := day.earlier.get(self.single.pop(key, ""))):
                 cause = f"{earlier.observed} until {known.dated}. Levels in between use that one rate."
-                yield attrs.evolve(earlier.ended(day.date - timedelta(days=1)), cause=cause)
-            is_overdue = known.quotes == 1 and known.dated < day.date and key not in self.single
-            if is_overdue and not (
-                _holiday(*split_pair(key)[:2], day.date) or self._is_replaced(key, day.date)
+                yield attrs.evolve(earlier.ended(day.eve), cause=cause)
+            if (
+                known.quotes != 1
+                or known.dated >= day.date
+                or key in self.single
+                or _is_pegged(key, known.recorded)
             ):
+                continue
+            if not (_holiday(key, day.date) or self._is_replaced(key, day.date)):
                 finding = _single_quote(day, key, known, self._at_fault(key))
                 self.single[key] = finding.id
                 yield finding
@@ -238,9 +242,8 @@ class ExchangeRates(Detector):
         late = {key: self.pairs[key] for key in repeated}
         for key, known in self.pairs.items():
             if known.dated < day.date:
-                base, quote, _ = split_pair(key)
                 is_followed = known.quotes > 1 and known.gap < _LONGEST_FOLLOWED
-                holiday = _holiday(base, quote, day.date) if is_followed else None
+                holiday = _holiday(key, day.date) if is_followed else None
                 known.gap += holiday is None
                 expected = round(known.usual_gap * 1.5) if known.usual_gap > 0.5 else 0
                 if holiday or known.quotes == 1 or known.gap <= expected or self._is_replaced(key, day.date):
@@ -255,15 +258,11 @@ class ExchangeRates(Detector):
         errors = {
             self._at_fault(key): 1.25 * known.usual * max(known.gap, 1) ** 0.5 for key, known in late.items()
         }
-        exposure, earlier = Exposure(day.date, "rate", errors), day.earlier.get(self.lasting)
-        since = max(known.dated for known in late.values())
-        former = tuple(finding_id(day.date, code, since) for code in errors)
-        if (
-            earlier
-            and earlier.exposures[-1].day >= index_days.shift(day.date, -1)
-            and errors.keys() <= earlier.exposures[0].errors.keys()
-        ):
-            return attrs.evolve(earlier.prolonged(exposure), former_ids=former)
+        exposure, since = Exposure(day.date, "rate", errors), max(known.dated for known in late.values())
+        if going_on := day.lapse_goes_on(self.lasting, exposure):
+            return attrs.evolve(
+                going_on, former_ids=tuple(finding_id(day.date, code, since) for code in errors)
+            )
         subject = next(iter(errors)) if len(errors) == 1 else ""
         whose = listed(sorted(errors), 8)
         what = (
@@ -272,17 +271,39 @@ class ExchangeRates(Detector):
             else f"No rate for {whose} has come since {since}"
         )
         cause = f"{what}, though there are closes and no holiday is known. Levels would use the old rate."
-        self.lasting = finding_id(day.date, subject, ("late", sorted(late)))
-        return Finding(
-            self.lasting,
-            day.date,
-            subject,
-            "missing-rate",
-            cause,
-            (cures.record_file("Record the missing rates", "old rates" if repeated else None),),
-            (exposure,),
-            about="currency" if subject else "market",
+        cure = cures.record_file("Record the missing rates", "old rates" if repeated else None)
+        basis = "late", sorted(late)
+        finding = Finding.of(
+            day.date, subject, "missing-rate", basis, cause, [cure], exposure, about="currency"
         )
+        self.lasting = finding.id
+        return finding
+
+
+def _inverse(key: str) -> str:
+    base, quote, fixing = split_pair(key)
+    return pair_key(quote, base, fixing)
+
+
+def _beside_its_inverse(finding: Finding, rates: dict[str, float], dated: date) -> Finding:
+    """Offer to withdraw a doubtful rate if its date has the inverse pair, since each counts on its own."""
+    key, inverse = finding.security, _inverse(finding.security)
+    if inverse not in rates or finding.exposures[0].until != date.max:
+        return finding
+    cause = f"{finding.cause} The rate of {inverse} on that date does not replace it."
+    cure = cures.cancel(
+        f"rate:{key}:{dated}", f"replaced by {inverse}", f"Cancel the rate of {key} on {dated}"
+    )
+    return finding.reworded(finding.kind, cause, [cure, *finding.cures])
+
+
+def _is_pegged(key: str, rate: float) -> bool:
+    """Whether a rate is the official one of a currency that is fixed to the dollar."""
+    base, quote, _ = split_pair(key)
+    per_dollar = _PEGS | {"USD": 1.0}
+    return {base, quote} <= per_dollar.keys() and apart(
+        rate, per_dollar[quote] / per_dollar[base]
+    ) < _AT_A_PEG
 
 
 def _single_quote(day: MarketDay, key: str, known: Quoted, currency: str) -> Finding:
@@ -291,22 +312,16 @@ def _single_quote(day: MarketDay, key: str, known: Quoted, currency: str) -> Fin
         f"{observed}. Every later level would use that one rate. If the currency is pegged, acknowledge "
         "this once, and the rate stands."
     )
-    return Finding(
-        finding_id(day.date, key, ("quoted once", known.recorded)),
-        day.date,
-        key,
-        "rate-quoted-once",
-        cause,
-        (cures.record_file(f"Record the later rates of {key}"),),
-        (Exposure(day.date, "rate", {currency: _A_YEARS_MOVE}, date.max, is_daily=True),),
-        about="currency",
-        observed=observed,
-        # An index in any other currency would take the whole of the error.
-        market_bp=_A_YEARS_MOVE * 10_000 * (currency == major_unit(day.currency)),
-    )
+    cure, basis = cures.record_file(f"Record the later rates of {key}"), ("quoted once", known.recorded)
+    exposure = Exposure(day.date, "rate", {currency: _A_YEARS_MOVE}, date.max, is_daily=True)
+    found = Finding.of(day.date, key, "rate-quoted-once", basis, cause, [cure], exposure, about="currency")
+    # An index in any other currency would take the whole of the error.
+    market_bp = _A_YEARS_MOVE * 10_000 * (currency == major_unit(day.currency))
+    return attrs.evolve(found, observed=observed, market_bp=market_bp)
 
 
-def _holiday(base: str, quote: str, day: date) -> str | None:
+def _holiday(key: str, day: date) -> str | None:
+    base, quote, _ = split_pair(key)
     return Calendar(home_of(base)).holiday(day) or Calendar(home_of(quote)).holiday(day)
 
 

@@ -1,6 +1,5 @@
 """Finds lines that are out of scale with their market from their first day in it."""
 
-# ruff: noqa: RUF009  `column` makes a field with a factory.
 from __future__ import annotations
 
 import re
@@ -10,11 +9,11 @@ from datetime import date
 import attrs
 import numpy as np
 
-from groundrules.domain.arrays import Flags, Floats, column, padded, where
+from groundrules.domain.arrays import Flags, Floats, where
 from groundrules.domain.exchange_rates import major_unit
 from ..evidence import cures
 from ..evidence.calendars import home_of
-from ..evidence.market_day import Detector, MarketDay
+from ..evidence.market_day import EntrantDetector, MarketDay
 from ..findings import Finding
 
 # These were chosen with the benchmark's Indonesian and US markets in view.
@@ -30,20 +29,17 @@ _ROUND_COUNT = 10_000
 
 
 @attrs.define
-class FirstValues(Detector):
-    """Judges each line once, at its first close as a member of a universe."""
+class FirstValues(EntrantDetector):
+    """Compares an entrant's value with those of its market, its country and its own trading."""
 
     KINDS = ("outsized-weight", "wrong-currency", "wrong-shares", "duplicate")
-    READS_CLOSES_ONLY = True
     MANY_AT_ONCE = "have a value that is hard to believe. Their shares or currencies may be in another unit"
-    judged: Flags = column(np.bool_)
 
     def look(self, day: MarketDay) -> Iterator[Finding]:
-        self.judged = padded(self.judged, len(day.closed), False)
-        new = day.closed & ~self.judged
-        if not new.any() or not (new := new & (day.opening.investable > 0) & ~np.isnan(day.rates)).any():
+        if (new := self.entrants(day, need_a_rate=True)) is None:
             return
-        self.judged |= new
+        # A close that its own row belies has a finding already.
+        new[[line for line in day.explained if np.isnan(day.opening.price[line])]] = False
         values = day.values(day.opening._replace(price=day.market.price))
         # A wrong rate puts all of a currency's lines out of scale, and has its own finding.
         wrong = {
@@ -52,46 +48,32 @@ class FirstValues(Detector):
             if finding.kind in ("wrong-rate", "inverted-rate") and finding.last_day > day.date
             for code in finding.exposures[0].errors
         }
-        new &= ~np.isin(
-            day.market.currency,
-            [n for code, n in day.market.currencies.number.items() if major_unit(code) in wrong],
-        )
-        found: dict[int, Finding] = {}
+        new &= ~np.array([major_unit(code) in wrong for code in day.market.currencies.ids])[
+            day.market.currency
+        ]
+        found: dict[str, Finding] = {}
         for test in (_in_another_currency, _dwarfing, _against_volume, _listed_twice):
-            for line, finding in test(day, new, values):
-                found.setdefault(line, finding)
+            for finding in test(day, new, values):
+                found.setdefault(finding.security, finding)
         yield from found.values()
 
 
-def _finding(
-    day: MarketDay, line: int, kind: str, cause: str, factor: float, **columns: object
-) -> tuple[int, Finding]:
+def _finding(day: MarketDay, line: int, kind: str, cause: str, factor: float, **columns: object) -> Finding:
     name, shares, currency = day.name(line), int(day.market.shares.item(line)), day.market.currency_of(line)
     described = f"It has {shares:,} shares at {day.close(line):.7g} {currency}"
-    candidates = [
-        cures.correct_security(
-            f"Correct the row of {name}",
-            name,
-            "wrong description",
-            **(columns or {"shares": None}),
-        ),
-        cures.record_file("Record the right closes", "wrong closes"),
-    ]
-    exposure = day.exposure("value", line, factor, date.max)
-    return line, day.finding(
-        kind, line, ("value", shares, currency), f"{described}, {cause}", candidates, exposure
-    )
+    columns = columns or {"shares": None}
+    row = cures.correct_security(f"Correct the row of {name}", name, "wrong description", **columns)
+    candidates = [row, cures.record_file("Record the right closes", "wrong closes")]
+    basis, exposure = ("value", shares, currency), day.exposure("value", line, factor, date.max)
+    return day.finding(kind, line, basis, f"{described}, {cause}", candidates, exposure)
 
 
-def _dwarfing(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int, Finding]]:
+def _dwarfing(day: MarketDay, new: Flags, values: Floats) -> Iterator[Finding]:
     count, line = int(np.count_nonzero(values)), int(values.argmax())
     allowed = next((times for fewest, times in _TIMES_THE_NEXT if count >= fewest), np.inf)
-    if (
-        new[line]
-        and count > 1
-        and values[line] > values.sum() * _LEAST_PART
-        and (times := values[line] / np.partition(values, -2)[-2]) > allowed
-    ):
+    if not (new[line] and count > 1 and values[line] > values.sum() * _LEAST_PART):
+        return
+    if (times := values[line] / np.partition(values, -2)[-2]) > allowed:
         cause = (
             f"which is {values[line] / values.sum():.0%} of the market and {times:,.0f} times the next "
             "largest line. Its share count, currency or closes may be in another unit."
@@ -99,7 +81,7 @@ def _dwarfing(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int,
         yield _finding(day, line, "outsized-weight", cause, float(times))
 
 
-def _in_another_currency(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int, Finding]]:
+def _in_another_currency(day: MarketDay, new: Flags, values: Floats) -> Iterator[Finding]:
     """Lines in another currency than most of their country's, whose value would fit as well in that one."""
     market = day.market
     for country in np.unique(market.country[new]).tolist():
@@ -128,7 +110,7 @@ def _in_another_currency(day: MarketDay, new: Flags, values: Floats) -> Iterator
                 yield _finding(day, line, "wrong-currency", cause, factor, currency=theirs)
 
 
-def _against_volume(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int, Finding]]:
+def _against_volume(day: MarketDay, new: Flags, values: Floats) -> Iterator[Finding]:
     """Counts that a day's trading belies: far more was traded, or for one of the largest lines far less."""
     if day.volumes is None:
         return
@@ -153,7 +135,7 @@ def _against_volume(day: MarketDay, new: Flags, values: Floats) -> Iterator[tupl
             yield _finding(day, line, "outsized-weight", cause, times)
 
 
-def _listed_twice(day: MarketDay, new: Flags, values: Floats) -> Iterator[tuple[int, Finding]]:
+def _listed_twice(day: MarketDay, new: Flags, values: Floats) -> Iterator[Finding]:
     """One security under two ids: the same shares and close, with ids that are alike or an unusual count."""
     alike = np.isin(values, values[new]).nonzero()[0]
     order = alike[np.argsort(values[alike], kind="stable")]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection, Iterator
 from datetime import date, timedelta
 
@@ -18,7 +17,7 @@ from ..evidence import cures
 from ..evidence.calendars import calendars_of
 from ..evidence.market_day import Detector, MarketDay
 from ..evidence.sessions import Venue
-from ..findings import Exposure, Finding, finding_id
+from ..findings import Exposure, Finding
 
 _A_WEEK, _A_YEAR = timedelta(days=7), timedelta(days=366)
 _UNDER_THE_RIGHT_DATE = cures.record_file("Record the closes under their right dates", "misdated closes")
@@ -170,21 +169,9 @@ def _finding(day: MarketDay, dated: date, lines: Numbers, why: str, candidates: 
         f"{counted(len(names), 'close')} of {whose} {'is' if len(names) == 1 else 'are'} dated {dated:%A} "
         f"{dated}, {why}"
     )
-    errors = {
-        day.name(line): max(abs(math.expm1(day.moves.item(line))), day.habits.usual_move(line))
-        for line in lines.tolist()
-    }
+    errors = {day.name(line): day.unknown_error(line) for line in lines.tolist()}
     exposure = Exposure(day.date, "price", errors, day.date if dated < day.date else None)
-    subject = countries[0] if len(countries) == 1 else ""
-    basis = "misdated", dated.isoformat(), len(names)
-    return Finding(
-        finding_id(dated, subject, basis),
-        dated,
-        subject,
-        "misdated-closes",
-        cause,
-        tuple(candidates),
-        (exposure,),
-        about="country" if subject else "market",
-        observed=cause,
+    subject, basis = countries[0] if len(countries) == 1 else "", ("misdated", dated.isoformat(), len(names))
+    return Finding.of(
+        dated, subject, "misdated-closes", basis, cause, candidates, exposure, about="country", observed=cause
     )

@@ -12,10 +12,10 @@ import numpy as np
 
 from groundrules.domain import index_days
 from ..evidence import cures
-from ..evidence.market_day import Applied, Detector, MarketDay, named
+from ..evidence.market_day import Detector, MarketDay, named
 from ..evidence.surprise import market_move
-from ..findings import Exposure, Finding, finding_id
-from .price_jumps import PriceJumps
+from ..findings import Exposure, Finding
+from .price_jumps import PriceJumps, dated_late
 
 # These are judgements, checked on the benchmark's markets.
 _SMALLEST = 2.0
@@ -60,7 +60,7 @@ class MisdatedPayments(Detector):
             fall = math.log(paid.after / paid.before)
             if stated := _fall_stated_yesterday(day, line, fall):
                 day.explained.add(line)
-                yield _dated_late(day, paid, stated)
+                yield dated_late(day, stated, "misdated-fact", named(paid.fact), cures.fields_of(paid.fact))
                 continue
             usual = day.habits.usual_move_before_last(line)
             is_unstated = _stated_fall(day, line) > fall / 4
@@ -119,12 +119,6 @@ def _fall_stated_yesterday(day: MarketDay, line: int, fall: float) -> Finding | 
     return None
 
 
-def _dated_late(day: MarketDay, paid: Applied, earlier: Finding) -> Finding:
-    cause = f"{earlier.observed}, which fits {named(paid.fact)}, but that is dated {day.date}."
-    cure = cures.date_event(cures.fields_of(paid.fact), earlier.date)
-    return attrs.evolve(earlier.reworded("misdated-fact", cause, [cure], [paid.fact.id]), is_answered=False)
-
-
 def _misdated(day: MarketDay, line: int, payment: Payment, likely: date) -> Finding:
     name, fact = day.name(line), payment.fields["id"]
     part = -math.expm1(payment.fall)
@@ -132,16 +126,6 @@ def _misdated(day: MarketDay, line: int, payment: Payment, likely: date) -> Find
         f"The price fell by about {part:.1%}, the worth of {payment.words}, on {likely}, but that is dated "
         f"{payment.day}."
     )
-    exposures = tuple(Exposure(each, "income", {name: part}) for each in sorted({likely, day.date}))
-    cure = cures.date_event(payment.fields, likely)
-    basis = fact, "misdated", str(payment.day)
-    return Finding(
-        finding_id(likely, name, basis),
-        likely,
-        name,
-        "misdated-fact",
-        cause,
-        (cure,),
-        exposures,
-        facts=(fact,),
-    )
+    exposures = (Exposure(each, "income", {name: part}) for each in sorted({likely, day.date}))
+    cure, basis = cures.date_event(payment.fields, likely), (fact, "misdated", str(payment.day))
+    return Finding.of(likely, name, "misdated-fact", basis, cause, [cure], *exposures, facts=[fact])

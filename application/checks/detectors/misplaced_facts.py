@@ -7,11 +7,12 @@ from datetime import date
 
 import attrs
 
-from groundrules.domain.facts import Rename
+from groundrules.domain.facts import Fact, Rename
 from groundrules.domain.market.securities import NO_LINE
+from groundrules.domain.messages import Cure
 from ..evidence import cures
 from ..evidence.market_day import Applied, Detector, MarketDay, named
-from ..findings import Exposure, Finding, finding_id
+from ..findings import Exposure, Finding
 
 _UNKNOWN_EFFECT = 0.1
 """The error, as a part of the price, by which a fact that moves no price is weighed. It is a guess."""
@@ -36,45 +37,10 @@ class MisplacedFacts(Detector):
     def look(self, day: MarketDay) -> Iterator[Finding]:
         market = day.market
         for fact, line, objection in day.refused:
-            name, cancel = (
-                finding_id(fact.day, fact.security, fact.id),
-                cures.cancel(fact.id, "it cannot apply"),
-            )
             if line != NO_LINE or not fact.security:
-                may_lack_input = fact.counterparty or getattr(fact, "currency", None)
-                lacking = [cures.record_file("Record the rate or security that it lacks")]
-                candidates = [*lacking, cancel] if may_lack_input else [cancel]
-                exposures = (day.exposure("price", line, 1.0),) if fact.security else ()
-                yield Finding(
-                    name,
-                    day.date,
-                    fact.security,
-                    "impossible-fact",
-                    objection,
-                    tuple(candidates),
-                    exposures,
-                    facts=(fact.id,),
-                    is_notice=True,
-                )
+                yield _impossible(day, fact, line, objection)
             elif self._is_first(fact.security):
-                cause = (
-                    f"No such security is on record by then, so {named(fact)} cannot apply. Record the "
-                    "security, or withdraw its facts."
-                )
-                candidates = [
-                    cures.cancel(fact.id, "unknown security"),
-                    cures.record_file("Record the security"),
-                ]
-                yield Finding(
-                    name,
-                    day.date,
-                    fact.security,
-                    "unknown-security",
-                    cause,
-                    tuple(candidates),
-                    facts=(fact.id,),
-                    is_notice=True,
-                )
+                yield _unknown(day, fact)
         yield from (_ended(day, applied) for applied in day.idle if self._is_first(applied.fact.security))
         for applied in (*day.dividends, *day.counts, *day.facts) if market.tickers else ():
             fact, line = applied.fact, applied.line
@@ -94,21 +60,46 @@ class MisplacedFacts(Detector):
         return is_first
 
 
+def _notice(
+    day: MarketDay,
+    subject: str,
+    kind: str,
+    fact: Fact,
+    cause: str,
+    candidates: list[Cure],
+    *exposures: Exposure,
+) -> Finding:
+    """A finding about one fact, which is shown even if it moves no index."""
+    return Finding.of(
+        day.date, subject, kind, fact.id, cause, candidates, *exposures, facts=[fact.id], is_notice=True
+    )
+
+
+def _impossible(day: MarketDay, fact: Fact, line: int, objection: str) -> Finding:
+    candidates = [cures.cancel(fact.id, "it cannot apply")]
+    if fact.counterparty or getattr(fact, "currency", None):
+        candidates.insert(0, cures.record_file("Record the rate or security that it lacks"))
+    exposures = [day.exposure("price", line, 1.0)] if fact.security else []
+    return _notice(day, fact.security, "impossible-fact", fact, objection, candidates, *exposures)
+
+
+def _unknown(day: MarketDay, fact: Fact) -> Finding:
+    cause = (
+        f"No such security is on record by then, so {named(fact)} cannot apply. Record the security, or "
+        "withdraw its facts."
+    )
+    candidates = [cures.cancel(fact.id, "unknown security"), cures.record_file("Record the security")]
+    return _notice(day, fact.security, "unknown-security", fact, cause, candidates)
+
+
 def _ended(day: MarketDay, applied: Applied) -> Finding:
     fact = applied.fact
     cause = (
         f"It ended by {day.market.ended_by[applied.line]}, so {named(fact)} does nothing, nor does any "
         "later fact about it. The fact may be misdated, or meant for a company that has taken the ticker."
     )
-    finding = day.finding(
-        "ended-security",
-        applied.line,
-        fact.id,
-        cause,
-        [cures.cancel(fact.id, "its security had ended")],
-        facts=[fact.id],
-    )
-    return attrs.evolve(finding, is_notice=True)
+    cure = cures.cancel(fact.id, "its security had ended")
+    return _notice(day, day.name(applied.line), "ended-security", fact, cause, [cure])
 
 
 def _ambiguous(day: MarketDay, applied: Applied) -> Finding | None:
@@ -124,12 +115,8 @@ def _ambiguous(day: MarketDay, applied: Applied) -> Finding | None:
     exposure = Exposure(
         day.date, "price", dict.fromkeys((day.name(line), day.name(other)), error or _UNKNOWN_EFFECT)
     )
-    cure = cures.correct_event(
-        f"Give it to {day.name(other)}",
-        cures.fields_of(fact),
-        "meant for the ticker's holder",
-        security=day.name(other),
-    )
+    words, reason = f"Give it to {day.name(other)}", "meant for the ticker's holder"
+    cure = cures.correct_event(words, cures.fields_of(fact), reason, security=day.name(other))
     return day.finding("ambiguous-security", line, fact.id, cause, [cure], exposure, facts=[fact.id])
 
 
@@ -139,21 +126,11 @@ def _unclaimed(day: MarketDay, applied: Applied, fact: Rename, since: date) -> F
         f"It had no close from {since} until {named(fact)}, while those of {fact.ticker} went to nobody. "
         "They look like its own, filed under the later ticker."
     )
-    cure = cures.correct_event(
-        f"Give it the ticker from {since}",
-        cures.fields_of(fact),
-        "closes filed under the later ticker",
-        effective=since,
-    )
+    words, reason = f"Give it the ticker from {since}", "closes filed under the later ticker"
+    line, cure = applied.line, cures.correct_event(words, cures.fields_of(fact), reason, effective=since)
     if applied.before > 0:
-        exposure = day.exposure("price", applied.line, day.habits.usual_move(applied.line))
+        exposure = day.exposure("price", line, day.habits.usual_move(line))
     else:
-        exposure = day.exposure(
-            "absent",
-            applied.line,
-            day.close(applied.line) * applied.shares_after * day.opening.investable.item(applied.line),
-        )
-    return attrs.evolve(
-        day.finding("unclaimed-closes", applied.line, fact.id, cause, [cure], exposure, facts=[fact.id]),
-        is_notice=True,
-    )
+        value = day.close(line) * applied.shares_after * day.opening.investable.item(line)
+        exposure = day.exposure("absent", line, value)
+    return _notice(day, day.name(line), "unclaimed-closes", fact, cause, [cure], exposure)

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from datetime import date
 
 import attrs
 import numpy as np
 
-from groundrules.domain import index_days
 from groundrules.domain.arrays import Flags, where
+from groundrules.domain.messages import Cure
 from groundrules.domain.wording import counted, listed
 from ..evidence import cures
 from ..evidence.calendars import calendars_of
 from ..evidence.market_day import Detector, MarketDay
-from ..findings import Exposure, Finding, finding_id, largest_first
+from ..findings import Exposure, Finding, largest_first
 
 # These were chosen with the benchmark's Indonesian and US markets in view.
 _FEW_MISSING, _TIMES_THE_USUAL_MISSING = 3, 3.0
@@ -118,18 +117,14 @@ class MissingCloses(Detector):
         countries, count = largest_first(weights), int(failed.sum())
         total = int(np.count_nonzero(among & np.isin(market.country, market.country[lines])))
         part = f"{count:,} of {total:,} closes" if count < total else f"All {counted(count, 'close')}"
-        subject = (
-            countries[0]
-            if len(countries) == 1 and (count < np.count_nonzero(among) or kind == "missing-closes")
-            else ""
-        )
+        is_one_country = len(countries) == 1 and (count < np.count_nonzero(among) or kind == "missing-closes")
+        subject = countries[0] if is_one_country else ""
         share = f"of {listed(countries, 6)}, {sum(weights.values()):.0%} of the market's value,"
         errors = {day.name(line): day.habits.usual_move(line) for line in where(lines)}
         if old_date:
             # An old file undoes whatever has happened since, which is no slip of each line's own.
             day.explained.update(where(lines))
-            for line in where(lines):
-                errors[day.name(line)] = max(errors[day.name(line)], abs(math.expm1(day.moves.item(line))))
+            errors = {day.name(line): day.unknown_error(line) for line in where(lines)}
         exposure = Exposure(day.date, "price", errors)
         if kind == "missing-closes":
             cause = (
@@ -142,46 +137,25 @@ class MissingCloses(Detector):
             cause = f"{part} {share} equal {before}: an old file may have been sent again."
             candidates = [cures.record_file("Record the right closes", "old closes sent again")]
         if count == total:
-            candidates += [
-                cures.record_event(
-                    f"Record that {country} was shut",
-                    "market_closure",
-                    None,
-                    effective=day.date,
-                    country=country,
-                )
-                for country in countries[:3]
-            ]
-        earlier = day.earlier.get(self.lasting.get(kind, ""))
+            candidates += [_closure(day, country) for country in countries[:3]]
         day.silent |= lines
         day.habits.missed_days += lines & ~day.closed
-        basis = (
-            "repeated"
-            if kind == "repeated-day" and not subject and count == total
-            else (kind, sorted(countries), count)
-        )
-        finding = Finding(
-            finding_id(day.date, subject, basis),
-            day.date,
-            subject,
-            kind,
-            cause,
-            tuple(candidates),
-            (exposure,),
-            about="country" if subject else "market",
-        )
-        if (
-            earlier
-            and earlier.exposures[-1].day == index_days.shift(day.date, -1)
-            and exposure.errors.keys() <= earlier.exposures[0].errors.keys()
-        ):
+        if going_on := day.lapse_goes_on(self.lasting.get(kind, ""), exposure):
             is_small = sum(weights.values()) < _SMALL_PART and (failed < awaited)[failed > 0].all()
-            if is_small and earlier.more_days >= _LONGEST_FOLLOWED:
+            if is_small and going_on.more_days > _LONGEST_FOLLOWED:
                 # From here on they count as having stopped, and are no longer expected.
                 day.habits.presence[lines] = 0
-            return earlier.prolonged(exposure)
+            return going_on
+        is_whole_day = kind == "repeated-day" and not subject and count == total
+        basis = "repeated" if is_whole_day else (kind, sorted(countries), count)
+        finding = Finding.of(day.date, subject, kind, basis, cause, candidates, exposure, about="country")
         self.lasting[kind] = finding.id
         return finding
+
+
+def _closure(day: MarketDay, country: str) -> Cure:
+    words = f"Record that {country} was shut"
+    return cures.record_event(words, "market_closure", None, effective=day.date, country=country)
 
 
 def _is_shut(day: MarketDay, number: int, *, is_absent: bool, is_awaited: bool) -> bool:

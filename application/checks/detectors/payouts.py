@@ -8,18 +8,20 @@ from collections.abc import Iterator, Mapping
 import attrs
 
 from groundrules.domain.facts import CashPayment
-from groundrules.domain.messages import Cure
 from ..evidence import cures
 from ..evidence.market_day import Applied, Detector, MarketDay, named
-from ..evidence.split_ratios import apart
+from ..evidence.split_ratios import apart, power_of_ten
 from ..evidence.surprise import market_move
 from ..findings import Finding, Nature, finding_id
 
 # These were chosen with the benchmark's Indonesian and US markets in view. Sizes are parts of the price.
 _LARGE, _LARGE_TIMES_USUAL, _IN_ANOTHER_UNIT = 0.04, 3.0, 0.25
+_SMALLEST_UNSEEN, _UNSEEN_TIMES_USUAL = 0.03, 2.5
+"""A smaller payment is doubted too if the price ends so many usual moves above where it should."""
 _LIKE_THE_LAST, _NEAR_A_POWER_OF_TEN, _MANY_TIMES = math.log(3), 0.17, math.log(5)
 _SMALLEST_FALL, _NEAR_THE_FALL, _NEGLIGIBLE = 0.015, 0.3, 0.0007
 _LARGEST_ORDINARY, _DIVIDENDS_KEPT = 0.12, 6
+_IN_THE_WRONG_UNIT = "amount in the wrong unit"
 
 
 @attrs.define
@@ -62,23 +64,17 @@ def _fall(day: MarketDay, line: int) -> float:
     return -math.expm1(day.moves.item(line) - market_move(day, line))
 
 
-def _power_of_ten(ratio: float) -> float | None:
-    """The power of ten that a ratio is near, unless that is 1."""
-    power = 10.0 ** round(math.log10(ratio))
-    return power if power != 1 and apart(ratio, power) < _NEAR_A_POWER_OF_TEN else None
-
-
 def _too_large(day: MarketDay, applied: Applied, last: float | None) -> Finding | None:
     line, amount = applied.line, applied.before - applied.after
     part, usual = amount / applied.before, day.habits.usual_move(line)
     has_close = bool(day.closed[line] and not day.silent[line])
     times = amount / last if last else 1.0
-    slip = _power_of_ten(times) if times > 1 else None
-    is_large = (
-        part >= max(_LARGE, min(_LARGE_TIMES_USUAL * usual, _IN_ANOTHER_UNIT))
-        if has_close
-        else part >= _IN_ANOTHER_UNIT
-    )
+    slip = power_of_ten(times, _NEAR_A_POWER_OF_TEN) if times > 1 else None
+    is_large = part >= _IN_ANOTHER_UNIT
+    if has_close:
+        is_large |= part >= max(_LARGE, _LARGE_TIMES_USUAL * usual)
+        if part >= _SMALLEST_UNSEEN and day.habits.is_learnt(line):
+            is_large |= part - _fall(day, line) > _UNSEEN_TIMES_USUAL * usual
     if not (is_large or slip or (has_close and apart(times) > _MANY_TIMES and times > 1 and part > usual)):
         return None
     evidence = f", and {times:.3g} times its usual dividend" if times > 3 else ""
@@ -112,63 +108,57 @@ def outsized(
         cause += "The amount may be mistyped, in cents or pence, or in another currency."
         # One close cannot tell two small amounts apart, so with two to choose from the form comes first.
         place = 0 if len(slips) == 1 else len(candidates)
-        candidates[place:place] = [_in_amount(fields, amount / each) for each in slips]
+        candidates[place:place] = [
+            cures.set_figure(fields, "amount", amount / each, _IN_THE_WRONG_UNIT) for each in slips
+        ]
     else:
         cause += "Its amount, currency or date may be wrong: look up the company's notice."
-    basis = name, amount, fields.get("currency")
-    found = day.finding(
-        "outsized-dividend", line, basis, cause, candidates, day.exposure(nature, line, part), facts=[name]
+    basis, exposure = (name, amount, fields.get("currency")), day.exposure(nature, line, part)
+    former = (finding_id(day.date, fields["security"], basis),)
+    return day.finding(
+        "outsized-dividend", line, basis, cause, candidates, exposure, facts=[name], former_ids=former
     )
-    return attrs.evolve(found, former_ids=(finding_id(day.date, fields["security"], basis),))
-
-
-def _in_amount(fields: Mapping[str, str], amount: float) -> Cure:
-    likely = cures.rounded(amount)
-    return cures.correct_event(f"Make it {likely:g}", fields, "amount in the wrong unit", amount=likely)
 
 
 def _too_small(day: MarketDay, applied: Applied, last: float | None, nature: Nature) -> Finding | None:
-    """A hundredth of the fall, or a tenth or less of the last dividend to the digit: pounds for pence."""
+    """The finding about a payment that seems to be in pounds for pence, or to have lost a digit."""
     line, fact, amount = applied.line, applied.fact, applied.before - applied.after
-    part = amount / applied.before
-    if last and apart(amount, last) < _LIKE_THE_LAST:
+    if (last and apart(amount, last) < _LIKE_THE_LAST) or not (
+        found := _shortfall(day, applied, last, nature)
+    ):
         return None
-    slip = _power_of_ten(last / amount) if last and last > amount else None
-    if slip and part * slip < _LARGEST_ORDINARY:
-        evidence = f"1/{slip:g} of its usual dividend"
-    elif day.closed[line] and _SMALLEST_FALL / 2 < part * 100 < 1:
-        fall = _fall(day, line) if nature == "income" else _fall(day, line) + part
-        usual, is_first = day.habits.usual_move(line), last is None and nature == "income"
-        is_the_fall = (
-            fall > max(_SMALLEST_FALL, usual * (3 if part * 100 > _LARGEST_ORDINARY else 1))
-            and apart(fall, part * 100) < _NEAR_THE_FALL
-        )
-        # Hardly any company pays so little, so a first such dividend needs only a fall that could be its own.
-        if not (is_the_fall or (is_first and part < _NEGLIGIBLE and fall > max(part * 100 - 2 * usual, 0))):
-            return None
-        went = f"from {applied.before:.7g} to {day.close(line):.7g}"
-        slip, evidence = (
-            100,
-            f"a hundredth of the price's fall, {went}"
-            if is_the_fall
-            else f"only {part:.3%} of a price that fell {went}",
-        )
-    else:
-        return None
-    fields = cures.fields_of(fact)
+    (slip, evidence), fields = found, cures.fields_of(fact)
     stated = float(fields["amount"])
     cause = (
         f"At {stated:.7g} a share, {named(fact)} is {evidence}. It may be in pounds for pence, or a stock "
         "dividend's ratio."
     )
-    candidates = [_in_amount(fields, stated * slip), cures.terms_form(fields, "wrong amount")]
-    exposure = day.exposure(nature, line, part * (slip - 1))
-    return day.finding(
-        "undersized-dividend",
-        line,
+    cure = cures.set_figure(fields, "amount", stated * slip, _IN_THE_WRONG_UNIT)
+    candidates, basis = (
+        [cure, cures.terms_form(fields, "wrong amount")],
         (fact.id, stated, fields.get("currency")),
-        cause,
-        candidates,
-        exposure,
-        facts=[fact.id],
     )
+    exposure = day.exposure(nature, line, amount / applied.before * (slip - 1))
+    return day.finding("undersized-dividend", line, basis, cause, candidates, exposure, facts=[fact.id])
+
+
+def _shortfall(
+    day: MarketDay, applied: Applied, last: float | None, nature: Nature
+) -> tuple[float, str] | None:
+    """The factor by which a payment seems too small, with the evidence. The best evidence is tried first."""
+    line, amount = applied.line, applied.before - applied.after
+    part, usual, fall = amount / applied.before, day.habits.usual_move(line), math.nan
+    if day.closed[line] and _SMALLEST_FALL / 2 < part * 100 < 1:
+        fall = _fall(day, line) if nature == "income" else _fall(day, line) + part
+    went = f"from {applied.before:.7g} to {day.close(line):.7g}"
+    stands_out = fall > max(_SMALLEST_FALL, usual * (3 if part * 100 > _LARGEST_ORDINARY else 1))
+    if stands_out and apart(fall, part * 100) < _NEAR_THE_FALL:
+        return 100, f"a hundredth of the price's fall, {went}"
+    slip = power_of_ten(last / amount, _NEAR_A_POWER_OF_TEN) if last and last > amount else None
+    if slip and part * slip < _LARGEST_ORDINARY:
+        return slip, f"1/{slip:g} of its usual dividend"
+    # Hardly any company pays so little, so the close need only leave room for a hundred times as much.
+    is_a_new_low = nature == "income" and (last is None or last > amount)
+    if is_a_new_low and part < _NEGLIGIBLE and fall > part * 100 - 2 * usual:
+        return 100, f"only {part:.3%} of a price that went {went}"
+    return None

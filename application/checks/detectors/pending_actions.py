@@ -17,7 +17,7 @@ from groundrules.domain.market.securities import NO_LINE
 from groundrules.domain.messages import Cure
 from ..evidence import cures
 from ..evidence.market_day import Detector, MarketDay
-from ..findings import Exposure, Finding, finding_id
+from ..findings import Exposure, Finding
 
 _UNSEEN_ACTION = 0.25
 """A guess at the part of a price that an action changes, until a close shows it."""
@@ -69,18 +69,23 @@ def _finding(day: MarketDay, fact: PendingAction, line: int) -> Finding:
     action = fact.action.replace("_", " ")
     cause = f"The {action} {fact.id} is due on {day.date} and is not confirmed, so no figure allows for it."
     subject = fact.security if line == NO_LINE else day.name(line)
-    exposure = Exposure(day.date, "unknown", {}) if line == NO_LINE else _exposure(day, fact, line)
-    return Finding(
-        finding_id(day.date, subject, ("pending", fact.id, fact.stated)),
+    cause += f" {fact.doubt}" if fact.doubt else ""
+    if line != NO_LINE:
+        exposures = [_exposure(day, fact, line)]
+    else:
+        # One about a security that is not on record can move nothing. One about no security may move all.
+        exposures = [] if fact.security else [Exposure(day.date, "unknown", {})]
+    candidates = [*_ways_to_record(fact), cures.cancel(fact.id, "it did not happen")]
+    basis = "pending", fact.id, fact.stated
+    return Finding.of(
         day.date,
         subject,
         "pending-action",
-        f"{cause} {fact.doubt}" if fact.doubt else cause,
-        (*_ways_to_record(fact), cures.cancel(fact.id, "it did not happen")),
-        # One about a security that is not on record can move nothing.
-        (exposure,) if line != NO_LINE or not fact.security else (),
-        about="security" if subject else "market",
-        facts=(fact.id,),
+        basis,
+        cause,
+        candidates,
+        *exposures,
+        facts=[fact.id],
         is_notice=True,
     )
 
@@ -91,14 +96,13 @@ def _exposure(day: MarketDay, fact: PendingAction, line: int) -> Exposure:
     kind = KINDS[fact.action]
     if "shares" in terms and not kind.COUNTERPARTY:
         return day.exposure("shares", line, day.market.shares.item(line) / terms["shares"], date.max)
-    error = max(abs(math.expm1(day.moves.item(line))), day.habits.usual_move(line))
+    error = day.unknown_error(line)
     if not day.closed[line] and (kind.MOVES_PRICE or kind.CHANGES_STATUS):
         error = max(error, _UNSEEN_ACTION)
     if issubclass(kind, CashPayment) and "amount" in terms:
-        paid = day.in_own_currency(line, terms["amount"], terms.get("currency")) / day.opening.price.item(
-            line
-        )
-        error = error if math.isnan(paid) else paid
+        paid = day.in_own_currency(line, terms["amount"], terms.get("currency"))
+        part = paid / day.opening.price.item(line)
+        error = error if math.isnan(part) else part
     return day.exposure("income" if kind is Dividend else "price", line, error)
 
 
@@ -113,11 +117,7 @@ def _ways_to_record(fact: PendingAction) -> Iterator[Cure]:
     for kind in kinds:
         needed = fields_of(KINDS[kind])
         fields: dict[str, Any] = {name: ... for name in needed if needed[name] and name != "security"}
-        fields = {
-            "effective": fact.effective,
-            **fields,
-            **dict(() if fact.doubt else fact.stated),
-            "id": fact.id,
-        }
+        stated = {} if fact.doubt else dict(fact.stated)
+        fields = {"effective": fact.effective, **fields, **stated, "id": fact.id}
         words = f"Record it as {with_article(kind.replace('_', ' '))}" if fact.doubt else f"Confirm {fact.id}"
         yield cures.record_event(words, kind, fact.security or None, **fields)

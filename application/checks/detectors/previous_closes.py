@@ -15,14 +15,23 @@ import attrs
 import numpy as np
 
 from groundrules.domain import index_days
-from groundrules.domain.arrays import Flags, where
+from groundrules.domain.arrays import Flags, Floats, where
 from groundrules.domain.messages import Cure
 from ..evidence import cures
 from ..evidence.explanations import action_forms, likeliest_child, split_cure
 from ..evidence.market_day import Applied, Detector, MarketDay, named
-from ..evidence.split_ratios import Ratio, apart
-from ..findings import Exposure, Finding, Nature, finding_id
-from .price_jumps import PriceJumps, jump_exposure
+from ..evidence.split_ratios import Ratio, apart, power_of_ten
+from ..evidence.surprise import SMALLEST_DOUBTED, surprise
+from ..findings import Exposure, Finding, Nature
+from .price_jumps import (
+    PriceJumps,
+    as_a_wrong_close,
+    jump_exposure,
+    last_close_correction,
+    unit_correction,
+    with_first_closes,
+    with_last_closes,
+)
 
 # These are judgements, checked on 41 days of Nasdaq's screener.
 _AGREES, _A_CENT = 0.002, 0.011
@@ -68,15 +77,17 @@ class PreviousCloses(Detector):
             # On most days of a long history every row agrees, and there is nothing more to work out.
             self.was_unreliable = False
             return
+        if not day.habits.closes.any():
+            yield from _on_the_first_day(day, stated)
         comparable = (stated > 0) & (opening > 0) & day.live & ~day.silent & ~day.habits.halted
-        yield from _supply_missing_closes(day, comparable & (day.habits.missed_days == 1))
+        yield from _supply_missing_closes(day, stated, comparable & (day.habits.missed_days == 1))
         comparable &= (day.habits.missed_days == 0) & (day.habits.closes > 0)
         differs = comparable & (abs(stated - opening) > np.maximum(opening * _AGREES, _A_CENT))
         count, total = int(np.count_nonzero(differs)), int(np.count_nonzero(comparable))
         is_reported = self.was_unreliable
         self.was_unreliable = count >= _FEWEST_DISAGREEING and count > total * _MOST_DISAGREEING
         if self.was_unreliable:
-            yield from () if is_reported else [_whole_file(day, differs, total)]
+            yield from () if is_reported else [_whole_file(day, stated, where(differs), total)]
             return
         actions: dict[int, list[Applied]] = {}
         for applied in day.facts:
@@ -146,7 +157,9 @@ class _Gap:
         # A wrong close shows as a move on its own day, which the gap then undoes.
         is_undone = abs(day.habits.last_move.item(line) + self._move) < abs(self._move) / 2
         is_undone &= abs(self._move) > _USUAL_DIVIDEND
-        if ratio := self._ratio(self._stated / self._expected):
+        is_first = day.habits.has_one_close(line)
+        ratio = self._ratio(self._stated / self._expected)
+        if ratio and not (is_first and power_of_ten(ratio.value, _AGREES)):
             cause = f"{self._observed}: a {ratio} split is not on record."
             return self._finding("unrecorded-split", cause, [split_cure(day, line, ratio), correction])
         if 0 < fall <= self._expected * _LARGEST_DIVIDEND and not is_undone:
@@ -160,9 +173,10 @@ class _Gap:
             cause = f"{self._observed}. {child.ticker}, first quoted that day, is worth the difference."
             cure = child._replace(price=cures.rounded(fall / child.ratio.value)).cure(self._name, day.date)
             return self._finding("unrecorded-spin-off", cause, [cure])
-        if fall < 0 or is_undone:
+        if fall < 0 or is_undone or is_first:
+            others = [split_cure(day, line, ratio)] if ratio else action_forms(day, line) * (fall > 0)
             cause = f"{self._observed}. That close may be wrong."
-            return self._finding("wrong-price", cause, [correction, *action_forms(day, line) * (fall > 0)])
+            return with_last_closes(day, self._finding("wrong-price", cause, [correction, *others]), [line])
         cause = (
             f"{self._observed}: an action worth {fall:.7g} a share is not on record. Look up the company's "
             "notice, since a spin-off, a rights issue and a payment would all show so."
@@ -185,8 +199,7 @@ class _Gap:
         return None
 
     def _correction(self) -> Cure:
-        ticker, dated = self._day.quote(self._line)[0], self._day.last_closed_on(self._line)
-        return cures.set_close(ticker, dated, self._stated, "the previous close differs")
+        return last_close_correction(self._day, self._line, self._stated, "the previous close differs")
 
     def _wrong_close_confirmed(self) -> Finding | None:
         """An earlier finding about the last close, now that the exchange has given the right one."""
@@ -195,17 +208,13 @@ class _Gap:
             if earlier.date == dated and abs(earlier.log_ratio + self._move) < abs(earlier.log_ratio) / 2:
                 cause = f"{earlier.observed}. The next day's row gives that close as {self._stated:.7g}."
                 kind = "wrong-unit" if earlier.kind == "wrong-unit" else "wrong-price"
-                return attrs.evolve(
-                    earlier.reworded(kind, cause, [self._correction()]).ended(dated), log_ratio=0
-                )
+                return as_a_wrong_close(earlier, kind, cause, [self._correction()], dated)
         return None
 
     def _wrong_dividend(self) -> Finding | None:
         """The finding, where the exchange has taken off another amount than today's dividends come to."""
-        taken, main = (
-            self._opening - self._stated,
-            max(self._dividends, key=lambda each: each.before - each.after),
-        )
+        taken = self._opening - self._stated
+        main = max(self._dividends, key=lambda each: each.before - each.after)
         if apart(taken, self._paid) < _IN_ANOTHER_CURRENCY:
             return None
         fields = cures.fields_of(main.fact)
@@ -214,9 +223,7 @@ class _Gap:
             candidates += action_forms(self._day, self._line)
         elif len(self._dividends) == 1:
             amount = float(f"{float(fields['amount']) * taken / self._paid:.6g}")
-            candidates.insert(
-                0, cures.correct_event(f"Make it {amount:g}", fields, "wrong amount", amount=amount)
-            )
+            candidates.insert(0, cures.set_figure(fields, "amount", amount, "wrong amount"))
         cause = (
             f"{self._observed}. That allows for {taken:.7g} a share, and the day's dividends come to "
             f"{self._paid:.7g}: {named(main.fact)} may be wrong, or another action is missing."
@@ -224,9 +231,7 @@ class _Gap:
         # More than the dividends may be an action that moves the level too.
         nature: Nature = "price" if taken > self._paid else "income"
         exposure = self._day.exposure(nature, self._line, abs(taken - self._paid) / self._opening)
-        return attrs.evolve(
-            self._finding("wrong-terms", cause, candidates, [main.fact.id]), exposures=(exposure,)
-        )
+        return self._finding("wrong-terms", cause, candidates, [main.fact.id], exposure)
 
     def _dividend(self, fall: float) -> Finding:
         day, amount = self._day, cures.rounded(round(fall, 6))
@@ -235,68 +240,92 @@ class _Gap:
             f"Record a dividend of {amount:.7g}", "dividend", self._name, effective=day.date, amount=amount
         )
         exposure = day.exposure("income", self._line, fall / self._expected)
-        return attrs.evolve(self._finding("unrecorded-dividend", cause, [cure]), exposures=(exposure,))
+        return self._finding("unrecorded-dividend", cause, [cure], (), exposure)
 
-    def _finding(self, kind: str, cause: str, candidates: list[Cure], facts: Sequence[str] = ()) -> Finding:
+    def _finding(
+        self,
+        kind: str,
+        cause: str,
+        candidates: list[Cure],
+        facts: Sequence[str] = (),
+        exposure: Exposure | None = None,
+    ) -> Finding:
         day, line, basis = self._day, self._line, ("previous close", self._stated, self._opening)
-        exposure = jump_exposure(day, line, self._move)
-        finding = day.finding(
-            kind, line, basis, cause, candidates, exposure, facts=facts, log_ratio=self._move
-        )
-        return attrs.evolve(finding, observed=self._observed)
+        exposure = exposure or jump_exposure(day, line, self._move)
+        details = {"facts": facts, "log_ratio": self._move, "observed": self._observed}
+        return day.finding(kind, line, basis, cause, candidates, exposure, **details)
 
 
-def _closes_implied(day: MarketDay, lines: list[int], dated: date) -> list[dict[str, Any]]:
+def _on_the_first_day(day: MarketDay, stated: Floats) -> Iterator[Finding]:
+    """A ledger's first closes follow none on record, so each is judged by the one that its own row states."""
+    moves, highs, lows = (
+        np.log(day.market.price / stated),
+        day.beside_closes("highs"),
+        day.beside_closes("lows"),
+    )
+    is_judged = np.isfinite(moves) & day.closed
+    if np.count_nonzero(is_judged) > 2:
+        # The market's own move is no line's fault.
+        moves -= np.median(moves[is_judged])
+    if highs is not None and lows is not None:
+        is_judged &= ~((lows <= day.market.price) & (day.market.price <= highs))
+    for line in where(is_judged & (abs(moves) > SMALLEST_DOUBTED)):
+        move, close = moves.item(line), day.close(line)
+        if line not in day.explained and surprise(day, line, move).is_doubtful:
+            day.explained.add(line)
+            observed = (
+                f"Its first close is {close:.7g}, and its row gives a previous close of {stated[line]:.7g}"
+            )
+            form = cures.set_close(*day.quote(line), None, "wrong close")
+            candidates, exposure = [*unit_correction(day, line, move), form], jump_exposure(day, line, move)
+            cause = f"{observed}. The close may be mistyped."
+            yield day.finding(
+                "wrong-price",
+                line,
+                ("close", close),
+                cause,
+                candidates,
+                exposure,
+                log_ratio=move,
+                observed=observed,
+            )
+
+
+def _closes_implied(day: MarketDay, stated: Floats, lines: list[int], dated: date) -> list[dict[str, Any]]:
     """The rows of an earlier day, from today's previous closes with today's actions taken out."""
-    stated = day.stated_previous_closes
-    assert stated is not None
     is_adjusted = abs(stated - day.opening.price) < abs(stated - day.yesterday.price)
     prices = np.where(is_adjusted, stated * day.yesterday.price / day.opening.price, stated)
     tickers = day.tickers_quoted(lines)
     return [{"date": dated, "security": tickers[n], "price": cures.rounded(prices.item(n))} for n in lines]
 
 
-def _supply_missing_closes(day: MarketDay, lines: Flags) -> Iterator[Finding]:
+def _supply_missing_closes(day: MarketDay, stated: Floats, lines: Flags) -> Iterator[Finding]:
     """Give the findings about yesterday's missing closes the cure that today's rows make possible."""
     if not lines.any():
         return
     yesterday, number = index_days.shift(day.date, -1), day.market.lines.number
     for earlier in list(day.earlier.values()):
-        if earlier.kind in ("missing-closes", "stale-price") and earlier.date == yesterday:
-            known = [number[name] for name in earlier.exposures[0].errors if lines[number[name]]]
-            if known:
-                rows = _closes_implied(day, known, yesterday)
-                cure = cures.record_rows(
-                    f"Record the {len(rows):,} previous closes of {day.date} under {yesterday}", rows
-                )
-                if len(rows) == 1:
-                    cure = cures.set_close(rows[0]["security"], yesterday, rows[0]["price"])
-                cause = f"{earlier.cause} The previous closes of {day.date} show that there was a session."
-                traded = any(
-                    row["price"] != day.yesterday.price[n] for row, n in zip(rows, known, strict=True)
-                )
-                if traded:
-                    files = [
-                        each for each in earlier.cures if each.verb == "record" and not cures.rows_of(each)
-                    ]
-                    yield earlier.reworded(earlier.kind, cause, [cure, *files])
+        if earlier.kind not in ("missing-closes", "stale-price") or earlier.date != yesterday:
+            continue
+        known = [number[name] for name in earlier.exposures[0].errors if lines[number[name]]]
+        rows = _closes_implied(day, stated, known, yesterday)
+        if any(row["price"] != day.yesterday.price[n] for row, n in zip(rows, known, strict=True)):
+            cure = cures.record_rows(
+                f"Record the {len(rows):,} previous closes of {day.date} under {yesterday}", rows
+            )
+            if len(rows) == 1:
+                cure = cures.set_close(rows[0]["security"], yesterday, rows[0]["price"])
+            cause = f"{earlier.cause} The previous closes of {day.date} show that there was a session."
+            files = [each for each in earlier.cures if each.verb == "record" and not cures.rows_of(each)]
+            yield earlier.reworded(earlier.kind, cause, [cure, *files])
 
 
-def _whole_file(day: MarketDay, differs: Flags, total: int) -> Finding:
-    stated, lines = day.stated_previous_closes, where(differs)
-    assert stated is not None
+def _whole_file(day: MarketDay, stated: Floats, lines: list[int], total: int) -> Finding:
     cause = (
         f"{len(lines):,} of {total:,} rows give a previous close that is not the last close on record. A "
         "session may be missing, a file may be of another date, or its changes may be percentages."
     )
     errors = {day.name(line): abs(stated.item(line) / day.opening.price.item(line) - 1) for line in lines}
-    return Finding(
-        finding_id(day.date, "", ("previous closes", len(lines), total)),
-        day.date,
-        "",
-        "wrong-price",
-        cause,
-        (cures.record_file("Record the right closes of both days", "wrong file"),),
-        (Exposure(day.date, "price", errors),),
-        about="market",
-    )
+    cure = cures.record_file("Record the right closes of both days", "wrong file")
+    basis, exposure = ("previous closes", len(lines), total), Exposure(day.date, "price", errors)
+    return with_first_closes(day, Finding.of(day.date, "", "wrong-price", basis, cause, [cure], exposure))

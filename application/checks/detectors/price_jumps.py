@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from datetime import timedelta
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date, timedelta
 
 import attrs
 import numpy as np
@@ -14,7 +15,7 @@ from groundrules.domain.messages import Cure
 from ..evidence import cures
 from ..evidence.explanations import Child, action_forms, likeliest_child, other_currency, split_cure
 from ..evidence.market_day import Detector, MarketDay
-from ..evidence.split_ratios import apart, nearest_split
+from ..evidence.split_ratios import apart, nearest_split, power_of_ten
 from ..evidence.surprise import (
     ALWAYS_DOUBTED,
     DOUBTFUL_FALL,
@@ -25,7 +26,7 @@ from ..evidence.surprise import (
     market_move,
     surprise,
 )
-from ..findings import Exposure, Finding, finding_id
+from ..findings import Exposure, Finding
 
 # These were chosen with the benchmark's Indonesian and US markets in view. Each `NEAR` is a logarithm.
 NEAR_A_UNIT = 0.25
@@ -56,7 +57,7 @@ class PriceJumps(Detector):
         squares, variance = day.moves * day.moves, day.habits.variance
         large = (squares > SMALLEST_DOUBTED**2).nonzero()[0]
         if len(large) > _FEWEST_SCATTERED * _SCATTERED and (scattered := _scattered(day)):
-            yield scattered
+            yield with_first_closes(day, scattered)
             return
         if day.first_quoted:
             yield from _children_that_trade_late(day)
@@ -74,10 +75,29 @@ def jump_exposure(day: MarketDay, line: int, move: float) -> Exposure:
 
 def unit_correction(day: MarketDay, line: int, move: float) -> list[Cure]:
     """The cure that moves a close's decimal point, if it is out by about a power of ten."""
-    power = 10.0 ** round(move / math.log(10))
-    if power == 1 or apart(math.exp(move), power) >= NEAR_A_UNIT:
+    if (power := power_of_ten(math.exp(move), NEAR_A_UNIT)) is None:
         return []
     return [cures.set_close(*day.quote(line), cures.rounded(day.close(line) / power), "wrong close")]
+
+
+def last_close_correction(day: MarketDay, line: int, price: float | None, reason: str) -> Cure:
+    """The cure for a line's close before today's. With no price, the operator must look it up."""
+    return cures.set_close(day.quote(line)[0], day.last_closed_on(line), price, reason)
+
+
+def with_last_closes(day: MarketDay, finding: Finding, lines: Iterable[int]) -> Finding:
+    """The finding about a jump, bearing also on the day of these lines' last closes, which may be wrong."""
+    by_day: dict[date, dict[str, float]] = defaultdict(dict)
+    for line in lines:
+        by_day[day.last_closed_on(line)][day.name(line)] = finding.exposures[-1].errors[day.name(line)]
+    earlier = (Exposure(dated, "price", errors, dated) for dated, errors in sorted(by_day.items()))
+    return attrs.evolve(finding, exposures=(*earlier, *finding.exposures))
+
+
+def with_first_closes(day: MarketDay, finding: Finding) -> Finding:
+    """Nothing has vouched for a line's first close, so a jump from it puts that close in doubt too."""
+    lines = map(day.market.lines.number.__getitem__, finding.exposures[-1].errors)
+    return with_last_closes(day, finding, filter(day.habits.has_one_close, lines))
 
 
 def _scattered(day: MarketDay) -> Finding | None:
@@ -95,17 +115,9 @@ def _scattered(day: MarketDay) -> Finding | None:
         f"{count:,} of {total:,} closes moved by over {_AN_ORDINARY_DAY:g} times their usual move, with no "
         "move in the market. The file may be of another date, adjusted, or misaligned."
     )
-    errors = {day.name(line): abs(math.expm1(day.moves.item(line))) for line in where(far)}
-    return Finding(
-        finding_id(day.date, "", ("scattered", count, total)),
-        day.date,
-        "",
-        "wrong-price",
-        cause,
-        (cures.record_file("Record the right closes", "wrong file"),),
-        (Exposure(day.date, "price", errors),),
-        about="market",
-    )
+    cure = cures.record_file("Record the right closes", "wrong file")
+    exposure = Exposure(day.date, "price", day.moves_as_errors(where(far)))
+    return Finding.of(day.date, "", "wrong-price", ("scattered", count, total), cause, [cure], exposure)
 
 
 def _judge(day: MarketDay, line: int) -> Finding | None:
@@ -119,8 +131,8 @@ def _judge(day: MarketDay, line: int) -> Finding | None:
     found = surprise(day, line, min(move, day.total_move(line), key=abs))
     if not found.is_doubtful:
         return None
-    swaps = day.findings_of_kind("swapped-closes", day.last_closed_on(line))
-    if any(name in each.exposures[0].errors for each in swaps):
+    swaps = (each for each in day.earlier.values() if each.kind == "swapped-closes")
+    if any(each.date == day.last_closed_on(line) and name in each.exposures[-1].errors for each in swaps):
         # Its close has only come back to its own line.
         return None
     exposure = attrs.evolve(jump_exposure(day, line, move), errors={name: abs(math.expm1(found.own))})
@@ -131,13 +143,31 @@ def _judge(day: MarketDay, line: int) -> Finding | None:
             return earlier.with_exposure(exposure)
     observed = f"The price went from {day.opening.price.item(line):.7g} to {day.close(line):.7g}"
     if (other := _changed_places_with(day, line)) is not None:
-        return _swapped(day, line, other, observed)
+        return with_first_closes(day, _swapped(day, line, other, observed))
     kind, likely, candidates = _likely_cause(day, line, found)
     candidates.append(cures.set_close(*day.quote(line), None, "wrong close"))
     change = f"{math.expm1(move):+.0%}, " if abs(move) < ALWAYS_DOUBTED else ""
     cause = f"{observed}, {change}{likely} {found.evidence}"
-    finding = day.finding(kind, line, ("close", day.close(line)), cause, candidates, exposure, log_ratio=move)
-    return attrs.evolve(finding, observed=observed)
+    basis = "close", day.close(line)
+    finding = day.finding(kind, line, basis, cause, candidates, exposure, log_ratio=move, observed=observed)
+    return _from_a_first_close(day, line, finding) if day.habits.has_one_close(line) else finding
+
+
+def _from_a_first_close(day: MarketDay, line: int, finding: Finding) -> Finding:
+    """The finding about a line's second close, where the first may be the wrong one of the two.
+
+    If a split or a new ticker accounts for the jump, that is the likelier cause, and the first close stands.
+    """
+    power, first = power_of_ten(math.exp(finding.log_ratio), NEAR_A_UNIT), day.yesterday.price.item(line)
+    if power is None and finding.cures[0].verb == "event" and cures.is_complete(finding.cures[0]):
+        return finding
+    correction = last_close_correction(day, line, power and cures.rounded(first * power), "wrong close")
+    # Later closes will show which of the two is wrong, so both corrections come before the other cures.
+    candidates = sorted(
+        [*finding.cures, correction], key=lambda c: not (cures.rows_of(c) and cures.is_complete(c))
+    )
+    cause = f"{finding.cause} The close before was its first, and may be the wrong one."
+    return with_first_closes(day, finding.reworded(finding.kind, cause, candidates))
 
 
 def _likely_cause(day: MarketDay, line: int, found: Surprise) -> tuple[str, str, list[Cure]]:
@@ -184,13 +214,8 @@ def _in_another_currency(day: MarketDay, line: int, other: str, rate: float) -> 
         f"a listing in {other}, or the line may now be priced in it."
     )
     price = float(f"{day.close(line) / rate:.6g}")
-    for_good = cures.record_event(
-        f"Record that it is now priced in {other}",
-        "redenomination",
-        day.name(line),
-        effective=day.date,
-        currency=other,
-    )
+    title, terms = f"Record that it is now priced in {other}", {"effective": day.date, "currency": other}
+    for_good = cures.record_event(title, "redenomination", day.name(line), **terms)
     return "wrong-unit", words, [cures.set_close(*day.quote(line), price, f"a close in {other}"), for_good]
 
 
@@ -224,12 +249,9 @@ def _swapped(day: MarketDay, line: int, other: int, observed: str) -> Finding:
     words = "Correct the close of " + " and ".join(
         f"{row['security']} to {row['price']:.10g}" for row in rows
     )
-    errors = {day.name(each): abs(math.expm1(day.moves.item(each))) for each in (line, other)}
-    candidates, exposure = (
-        [cures.record_rows(words, rows, "closes swapped")],
-        Exposure(day.date, "price", errors, day.date),
-    )
-    return day.finding("swapped-closes", line, ("close", day.close(line)), cause, candidates, exposure)
+    cure = cures.record_rows(words, rows, "closes swapped")
+    exposure = Exposure(day.date, "price", day.moves_as_errors((line, other)), day.date)
+    return day.finding("swapped-closes", line, ("close", day.close(line)), cause, [cure], exposure)
 
 
 def _undone(day: MarketDay, line: int, earlier: Finding) -> Finding:
@@ -244,10 +266,28 @@ def _undone(day: MarketDay, line: int, earlier: Finding) -> Finding:
             f"{earlier.observed}{unit} and the next close was {day.close(line):.7g}: that one close of "
             f"{day.opening.price.item(line):.7g} looks wrong."
         )
-        candidates = [cure for cure in earlier.cures if cures.rows_of(cure)]
-    return attrs.evolve(
-        earlier.reworded(kind, cause, candidates).ended(day.date - timedelta(days=1)), log_ratio=0.0
-    )
+        # A correction of the close before the jump no longer applies.
+        corrections = [cure for cure in earlier.cures if cures.rows_of(cure)]
+        latest = max((cures.rows_of(cure)[0]["date"] for cure in corrections), default="")
+        candidates = [cure for cure in corrections if cures.rows_of(cure)[0]["date"] == latest]
+    return as_a_wrong_close(earlier, kind, cause, candidates, day.eve)
+
+
+def as_a_wrong_close(jump: Finding, kind: str, cause: str, candidates: list[Cure], until: date) -> Finding:
+    """The finding about a jump, once later data has cleared the close before it and ended the wrong ones."""
+    return jump.reworded(kind, cause, candidates, log_ratio=0.0, exposures=_own(jump)).ended(until)
+
+
+def _own(jump: Finding) -> tuple[Exposure, ...]:
+    """A jump's exposures, without those of the closes before it."""
+    return tuple(exposure for exposure in jump.exposures if exposure.day >= jump.date)
+
+
+def dated_late(day: MarketDay, jump: Finding, kind: str, words: str, fields: Mapping[str, str]) -> Finding:
+    """The finding about an earlier jump, now that a fact of today, with these fields, would explain it."""
+    cause = f"{jump.observed}, which fits {words}, but that is dated {day.date}."
+    cure = cures.date_event(fields, jump.date)
+    return jump.reworded(kind, cause, [cure], [fields["id"]], exposures=_own(jump), is_answered=False)
 
 
 def _children_that_trade_late(day: MarketDay) -> Iterator[Finding]:

@@ -41,7 +41,10 @@ class Ranges(Detector):
         outside = (closes > highs * (1 + _CLEAR_GAP)) | (closes < lows * (1 - _CLEAR_GAP))
         for line in where(outside & (lows <= highs) & day.live & ~day.silent):
             low, high, close = lows.item(line), highs.item(line), day.close(line)
-            is_ordinary = abs(day.moves.item(line)) < _ORDINARY_MOVE * day.habits.usual_move(line)
+            # A first close has made no move of its own, so only its row's previous close can vouch for it.
+            stated = day.stated_previous_closes
+            before = day.opening.price if stated is None or day.opening.price[line] > 0 else stated
+            is_ordinary = apart(close, before.item(line)) < _ORDINARY_MOVE * day.habits.usual_move(line)
             if line in day.explained or (
                 is_ordinary and apart(close, min(max(close, low), high)) > _WILD_RANGE
             ):
@@ -49,16 +52,19 @@ class Ranges(Detector):
             day.explained.add(line)
             off = math.log(close / math.sqrt(low * high))
             observed = f"Its close of {close:.7g} is outside its own row's range of {low:.7g} to {high:.7g}"
-            candidates = [
-                *unit_correction(day, line, off),
-                cures.set_close(*day.quote(line), None, "wrong close"),
-            ]
+            form = cures.set_close(*day.quote(line), None, "wrong close")
+            candidates, exposure = [*unit_correction(day, line, off), form], jump_exposure(day, line, off)
             cause = f"{observed}. Look up the exchange's close, since either may be wrong."
-            exposure = jump_exposure(day, line, off)
-            found = day.finding(
-                "outside-range", line, ("close", close), cause, candidates, exposure, log_ratio=off
+            yield day.finding(
+                "outside-range",
+                line,
+                ("close", close),
+                cause,
+                candidates,
+                exposure,
+                log_ratio=off,
+                observed=observed,
             )
-            yield attrs.evolve(found, observed=observed)
 
 
 @attrs.define

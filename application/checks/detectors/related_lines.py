@@ -1,6 +1,5 @@
 """Finds lines that count the same shares twice: a company's classes, or an interim line beside its rights."""
 
-# ruff: noqa: RUF009  `column` makes a field with a factory.
 from __future__ import annotations
 
 import re
@@ -14,11 +13,11 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from groundrules.domain.arrays import Flags, Floats, column, padded, where
+from groundrules.domain.arrays import Flags, Floats, where
 from groundrules.domain.facts import Addition, Rights
 from groundrules.domain.wording import listed
 from ..evidence import cures
-from ..evidence.market_day import Detector, MarketDay, named
+from ..evidence.market_day import Detector, EntrantDetector, MarketDay, named
 from ..evidence.split_ratios import apart
 from ..findings import Exposure, Finding
 
@@ -36,12 +35,10 @@ _WORDS_OF_A_CLASS = frozenset((
 
 
 @attrs.define
-class ShareClasses(Detector):
+class ShareClasses(EntrantDetector):
     """Vendors often give each class of a company the whole company's count, or its whole cap."""
 
     KINDS = ("company-count",)
-    READS_CLOSES_ONLY = True
-    judged: Flags = column(np.bool_)
     look_alikes: list[list[int]] = attrs.Factory(list)
     """Lines that agree only in name or value. The next close must show that they move as one."""
     doubted: dict[int, str] = attrs.Factory(dict)
@@ -49,26 +46,19 @@ class ShareClasses(Detector):
 
     def look(self, day: MarketDay) -> Iterator[Finding]:
         for applied in (*day.counts, *day.facts) if self.doubted else ():
-            is_restated = (
-                not applied.fact.MOVES_PRICE
-                and apart(applied.shares_after, applied.shares_before) > _SAME_VALUE
-            )
+            change = apart(applied.shares_after, applied.shares_before)
+            is_restated = change > _SAME_VALUE and not applied.fact.MOVES_PRICE
             if is_restated and (earlier := day.earlier.get(self.doubted.pop(applied.line, ""))):
-                yield earlier.ended(day.date - timedelta(days=1))
+                yield earlier.ended(day.eve)
         for lines in [lines for lines in self.look_alikes if day.closed[lines].all()]:
             self.look_alikes.remove(lines)
             if np.ptp(day.moves[lines]) < _MOVE_TOGETHER and day.moves[lines].any():
                 yield self._finding(day, lines)
-        self.judged = padded(self.judged, len(day.closed), False)
-        new = day.closed & ~self.judged
-        if not new.any() or not (new := new & (day.opening.investable > 0)).any():
+        if (new := self.entrants(day)) is None:
             return
-        self.judged |= new
         for lines in _of_one_size(day, self.judged & (day.opening.investable > 0), new):
-            if (
-                np.ptp(day.market.company[lines]) == 0
-                and np.ptp(np.log(day.market.shares[lines])) < _SAME_COUNT
-            ):
+            is_one_company = np.ptp(day.market.company[lines]) == 0
+            if is_one_company and np.ptp(np.log(day.market.shares[lines])) < _SAME_COUNT:
                 yield self._finding(day, lines)
             else:
                 self.look_alikes.append(lines)
@@ -174,10 +164,8 @@ class InterimLines(Detector):
 
 def _is_interim(day: MarketDay, issue: Issue, entrant: Issue) -> bool:
     """Whether a new line has the issue's new shares or its rights, and belongs to the issuer."""
-    market, issuer = day.market, day.name(issue.line)
-    is_kin = market.company[entrant.line] == market.company[issue.line] or day.name(entrant.line).startswith(
-        issuer
-    )
+    company, name = day.market.company, day.name(entrant.line)
+    is_kin = company[entrant.line] == company[issue.line] or name.startswith(day.name(issue.line))
     has_new_shares = apart(entrant.shares, issue.shares) < _SAME_COUNT
     has_rights = apart(entrant.shares, issue.held) < _SAME_COUNT
     is_exact = abs(entrant.shares - issue.shares) <= 1 and bool(entrant.shares % _ROUND_COUNT)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from datetime import date, timedelta
+from collections.abc import Iterator, Sequence
+from datetime import date
 from typing import NamedTuple
 
 import attrs
@@ -13,7 +13,7 @@ from groundrules.domain.facts import Merger, ShareChange
 from groundrules.domain.messages import Cure
 from ..evidence import cures
 from ..evidence.market_day import Applied, Detector, MarketDay, named
-from ..evidence.split_ratios import apart
+from ..evidence.split_ratios import apart, power_of_ten
 from ..findings import SMALLEST_FLOAT, Finding, finding_id
 
 # These were chosen with the benchmark's Indonesian and US markets in view. Sizes are logarithms.
@@ -89,30 +89,22 @@ class ShareCounts(Detector):
                 )
                 if apart(factor) > _SMALLEST_SPLIT:
                     self.counts[line] = Change(day.date, factor, named(fact), cures.fields_of(fact))
-            if (
-                not fact.ROUTINE
-                and not fact.CHILD_FIELDS
-                and day.floats[line] != day.floats_before[line]
-                and _states_float(applied)
-            ):
-                factor = max(day.floats.item(line), SMALLEST_FLOAT) / max(
-                    day.floats_before.item(line), SMALLEST_FLOAT
+            if not (fact.ROUTINE or fact.CHILD_FIELDS) and _changes_the_float(day, applied):
+                before, after = (
+                    max(each.item(line), SMALLEST_FLOAT) for each in (day.floats_before, day.floats)
                 )
-                yield from self._follow(day, line, factor, _float(day, applied, factor))
+                yield from self._follow(day, line, after / before, _float(day, applied, after / before))
 
     def _follow(self, day: MarketDay, line: int, factor: float, finding: Finding | None) -> Iterator[Finding]:
         """A change that undoes a doubtful one ends that finding, and is none itself."""
         earlier = day.earlier.get(self.doubted.get(line, ""))
         if earlier and abs(earlier.log_ratio + math.log(factor)) < abs(earlier.log_ratio) / 3:
             del self.doubted[line]
-            yield attrs.evolve(
-                earlier.ended(day.date - timedelta(days=1)),
-                cause=f"{earlier.cause} It went back on {day.date}.",
-            )
+            yield attrs.evolve(earlier.ended(day.eve), cause=f"{earlier.cause} It went back on {day.date}.")
             return
         if earlier and (finding or apart(factor) > _SMALLEST_SPLIT):
             del self.doubted[line]
-            yield earlier.ended(day.date - timedelta(days=1))
+            yield earlier.ended(day.eve)
         if finding:
             self.doubted[line] = finding.id
             yield finding
@@ -133,16 +125,9 @@ class ShareCounts(Detector):
                 f"{rise.day}, by {rise.fact_id}. They look like the same shares, counted twice."
             )
             words, total = f"State its total after the merger as {rise.total:,.0f}", round(rise.total)
-            finding = day.finding(
-                "shares-repeat-merger",
-                buyer,
-                (fact.id, rise.fact_id),
-                cause,
-                [cures.correct_event(words, cures.fields_of(fact), "shares counted twice", shares=total)],
-                day.exposure("shares", buyer, factor, date.max),
-                facts=[fact.id, rise.fact_id],
-                log_ratio=math.log(factor),
-            )
+            cure = cures.correct_event(words, cures.fields_of(fact), "shares counted twice", shares=total)
+            ids = fact.id, rise.fact_id
+            finding = _finding(day, "shares-repeat-merger", buyer, ids, cause, [cure], factor, ids)
             self.doubted[buyer] = finding.id
             yield finding
 
@@ -157,30 +142,29 @@ class ShareCounts(Detector):
                 f"The count goes up to {shares:,} by {count.words}, and {split.words} of {day.date} "
                 "multiplies it too, so it counts twice."
             )
-            candidates, exposure = (
-                [_corrected(count.fields, shares / split.factor)],
-                day.exposure("shares", line, split.factor, date.max),
-            )
+            candidates, basis = [_corrected(count.fields, shares / split.factor)], (name, shares)
+            found = _finding(day, "shares-repeat-split", line, basis, cause, candidates, split.factor, [name])
             if (earlier := day.earlier.get(self.doubted.get(line, ""))) and name in earlier.facts:
-                yield earlier.reworded("shares-repeat-split", cause, candidates).with_exposure(exposure)
+                yield earlier.reworded(found.kind, cause, candidates).with_exposure(*found.exposures)
             else:
-                found = day.finding(
-                    "shares-repeat-split",
-                    line,
-                    (name, shares),
-                    cause,
-                    candidates,
-                    exposure,
-                    facts=[name],
-                    log_ratio=math.log(split.factor),
-                )
-                yield attrs.evolve(found, id=finding_id(count.day, found.security, (name, shares)))
+                yield attrs.evolve(found, id=finding_id(count.day, found.security, basis))
 
 
-def _states_float(applied: Applied) -> bool:
-    return any(
-        getattr(applied.fact, name, None) is not None
-        for name in ("free_float", "foreign_limit", "investability")
+def _finding(
+    day: MarketDay, kind: str, line: int, basis: object, cause: str, candidates: list[Cure], factor: float,
+    facts: Sequence[str],
+) -> Finding:  # fmt: skip
+    """The finding about a count or float that is `factor` times the likely one, until another replaces it."""
+    exposure = day.exposure("float" if kind == "wrong-float" else "shares", line, factor, date.max)
+    return day.finding(
+        kind, line, basis, cause, candidates, exposure, facts=facts, log_ratio=math.log(factor)
+    )
+
+
+def _changes_the_float(day: MarketDay, applied: Applied) -> bool:
+    stated = (getattr(applied.fact, name, None) for name in ("free_float", "foreign_limit", "investability"))
+    return day.floats[applied.line] != day.floats_before[applied.line] and any(
+        each is not None for each in stated
     )
 
 
@@ -189,15 +173,14 @@ def _is_near(factor: float, ratio: float) -> bool:
 
 
 def _corrected(fields: dict[str, str], shares: float) -> Cure:
-    count = max(round(shares), 1)
-    return cures.correct_event(f"Make it {count:,}", fields, "wrong share count", shares=count)
+    return cures.set_figure(fields, "shares", shares, "wrong share count")
 
 
 def _count(day: MarketDay, applied: Applied, factor: float, split: Change | None) -> Finding | None:
     fact, shares = applied.fact, int(applied.shares_after)
     days = (day.date - split.day).days if split else math.inf
     went = f"The count goes from {applied.shares_before:,.0f} to {shares:,} by {named(fact)}"
-    fields, power = cures.fields_of(fact), 10.0 ** round(math.log10(factor))
+    fields, power = cures.fields_of(fact), power_of_ten(factor, _NEAR_A_POWER_OF_TEN)
     if split and split.subdivides and days <= _AFTER_A_SPLIT and _is_near(1 / factor, split.factor):
         kind, candidates = "shares-undo-split", [_corrected(fields, shares * split.factor)]
         cause = f"{went}, which undoes {split.words}: it looks like a share count from before it."
@@ -205,31 +188,15 @@ def _count(day: MarketDay, applied: Applied, factor: float, split: Change | None
         kind, candidates = "shares-repeat-split", [_corrected(fields, shares / split.factor)]
         cause = f"{went}, and {split.words} of {split.day} multiplies it too, so it counts twice."
     elif apart(factor) > _LARGE_CHANGE:
-        kind, candidates = (
-            "wrong-shares",
-            [_corrected(fields, shares / power)] * (apart(factor, power) < _NEAR_A_POWER_OF_TEN),
-        )
+        kind, candidates = "wrong-shares", [_corrected(fields, shares / power)] if power else []
         cause = (
             f"{went}, {factor:.3g} times as many, and no action explains it. It may be mistyped, in another "
             "unit, or another line's."
         )
     else:
         return None
-    candidates += [
-        cures.cancel(fact.id, "wrong share count"),
-        cures.terms_form(fields, "wrong share count"),
-    ]
-    exposure = day.exposure("shares", applied.line, factor, date.max)
-    return day.finding(
-        kind,
-        applied.line,
-        (fact.id, shares),
-        cause,
-        candidates,
-        exposure,
-        facts=[fact.id],
-        log_ratio=math.log(factor),
-    )
+    candidates += [cures.cancel(fact.id, "wrong share count"), cures.terms_form(fields, "wrong share count")]
+    return _finding(day, kind, applied.line, (fact.id, shares), cause, candidates, factor, [fact.id])
 
 
 def _float(day: MarketDay, applied: Applied, factor: float) -> Finding | None:
@@ -245,17 +212,7 @@ def _float(day: MarketDay, applied: Applied, factor: float) -> Finding | None:
         cures.cancel(fact.id, "wrong float"),
         cures.terms_form(cures.fields_of(fact), "wrong float"),
     ]
-    exposure = day.exposure("float", line, factor, date.max)
-    return day.finding(
-        "wrong-float",
-        line,
-        (fact.id, after),
-        cause,
-        candidates,
-        exposure,
-        facts=[fact.id],
-        log_ratio=math.log(factor),
-    )
+    return _finding(day, "wrong-float", line, (fact.id, after), cause, candidates, factor, [fact.id])
 
 
 def _acquirers_total(day: MarketDay, applied: Applied, fact: Merger) -> Iterator[Finding]:
@@ -263,15 +220,10 @@ def _acquirers_total(day: MarketDay, applied: Applied, fact: Merger) -> Iterator
     if not (fact.acquirer and fact.shares):
         return
     buyer = day.market.find_line(fact.acquirer)
-    targets = [
-        each.line
-        for each in day.facts
-        if isinstance(each.fact, Merger) and each.fact.acquirer == fact.acquirer
-    ]
-    values, price = (
-        day.yesterday.price * day.yesterday.shares * day.rates,
-        day.opening.price.item(buyer) * day.rates.item(buyer),
-    )
+    mergers = (each for each in day.facts if isinstance(each.fact, Merger))
+    targets = [each.line for each in mergers if each.fact.counterparty == fact.acquirer]
+    values = day.yesterday.price * day.yesterday.shares * day.rates
+    price = day.opening.price.item(buyer) * day.rates.item(buyer)
     least, most = values.item(buyer) / price, (values.item(buyer) + values[targets].sum()) / price
     factor = fact.shares / min(max(fact.shares, least), most)
     if apart(factor) > _FEWEST_JOINED_APART and applied.line == targets[-1]:
@@ -279,15 +231,5 @@ def _acquirers_total(day: MarketDay, applied: Applied, fact: Merger) -> Iterator
             f"By {named(fact)} it has {fact.shares:,} shares, where its own and its target's come to about "
             f"{most:,.0f}."
         )
-        cure = cures.correct_event(
-            f"Make it {most:,.0f}", cures.fields_of(fact), "wrong share count", shares=round(most)
-        )
-        yield day.finding(
-            "wrong-shares",
-            buyer,
-            (fact.id, fact.shares),
-            cause,
-            [cure],
-            day.exposure("shares", buyer, factor, date.max),
-            facts=[fact.id],
-        )
+        cure = _corrected(cures.fields_of(fact), most)
+        yield _finding(day, "wrong-shares", buyer, (fact.id, fact.shares), cause, [cure], factor, [fact.id])

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
 
 import attrs
 import numpy as np
 
 from groundrules.domain.arrays import Flags, Numbers, where
-from groundrules.domain.facts import Addition, Deletion, Merger
+from groundrules.domain.facts import Addition, Deletion, Merger, Suspension
 from groundrules.domain.market.securities import NO_LINE
 from ..evidence import cures
 from ..evidence.market_day import Detector, MarketDay, Newcomer, named
@@ -62,17 +62,16 @@ class StalePrices(Detector):
                         finding.kind, cause, [cures.record_file("Record the missing closes")]
                     )
                 if finding:
-                    yield finding.ended(day.date - timedelta(days=1))
+                    yield finding.ended(day.eve)
             elif absent[line] and days in _WEIGHED_AGAIN:
                 cause = (
                     f"It has had no close since before {finding.date}, and is not suspended. A suspension, "
                     f"deletion or change of ticker may be missing, or its closes.{finding.observed}"
                 )
                 candidates = sorted(finding.cures, key=lambda cure: cure.verb != "event")
-                finding = finding.reworded(finding.kind, cause, candidates).with_exposure(
-                    day.exposure("price", line, habits.usual_move(line))
-                )
-                yield attrs.evolve(finding, former_ids=(finding_id(day.date, finding.security, "missing"),))
+                former = (finding_id(day.date, finding.security, "missing"),)
+                finding = finding.reworded(finding.kind, cause, candidates, former_ids=former)
+                yield finding.with_exposure(day.exposure("price", line, habits.usual_move(line)))
         if not absent.any():
             return
         is_due = day.expected | (habits.missed_days == _STALE_DAYS - 1)
@@ -106,26 +105,10 @@ class StalePrices(Detector):
             is_untraded = ~(volumes > 0) & _always_trade(day, same)
             is_odd = (is_odd | is_copied) & (volumes != 0) | is_untraded
             is_copied |= is_untraded
-        for line, run, copied in zip(
-            same[is_odd].tolist(), days[is_odd].tolist(), is_copied[is_odd].tolist(), strict=True
-        ):
+        for place in where(is_odd):
+            line = same.item(place)
             if line not in self.flat and day.live[line] and not day.silent[line]:
-                stood = _copied(day, line) if copied else f"has stood for {run:.0f} days while others moved"
-                cause = (
-                    f"Its close of {day.close(line):.7g} {stood}. The vendor may be repeating an old row, "
-                    "or a suspension is missing."
-                )
-                exposure = day.exposure(
-                    "price", line, habits.usual_move(line) * (_TIMES_THE_USUAL_MOVE if copied else 1)
-                )
-                finding = day.finding(
-                    "stale-price",
-                    line,
-                    "flat",
-                    cause,
-                    [cures.record_file("Record the right closes", "stale closes")],
-                    exposure,
-                )
+                finding = _unchanged(day, line, days.item(place), is_copied=is_copied.item(place))
                 self.flat[line] = finding.id
                 day.explained.add(line)
                 yield finding
@@ -135,10 +118,9 @@ class StalePrices(Detector):
             fact, line = applied.fact, applied.line
             if isinstance(fact, Addition):
                 self.left.pop(line, None)
-                for finding in (
-                    day.findings_about(day.name(line), ("price-after-delisting",)) if day.is_due else ()
-                ):
-                    yield attrs.evolve(finding, is_answered=True)
+                if day.is_due:
+                    earlier = day.findings_about(day.name(line), ("price-after-delisting",))
+                    yield from (attrs.evolve(finding, is_answered=True) for finding in earlier)
             elif isinstance(fact, Merger | Deletion) and day.gone.get(line) == fact.id:
                 is_bare = not any(
                     getattr(fact, name, None) is not None for name in ("price", "amount", "new", "shares")
@@ -151,26 +133,18 @@ class StalePrices(Detector):
             left, name, words, is_bare = self.left.pop(line)
             cause = f"It has a close on {day.date}, though it left by {words} on {left}. "
             exposures = []
-            if (day.date - day.last_closed_on(line)).days <= _A_LONG_WEEKEND and abs(
-                day.moves.item(line)
-            ) < _SAME_PRICE:
+            has_no_gap = (day.date - day.last_closed_on(line)).days <= _A_LONG_WEEKEND
+            if has_no_gap and abs(day.moves.item(line)) < _SAME_PRICE:
                 cause += "It trades as before: that fact may be wrong, unless it only left the indices."
                 cure = cures.cancel(name, "it still trades")
                 exposures = [day.exposure("shares", line, 1e-9)] * (is_bare and day.date == left)
             else:
                 cause += "Another company may have reused the ticker: record it under an id of its own."
-                cure = cures.record_event(
-                    "Give the ticker to the new company",
-                    "rename",
-                    ...,
-                    effective=day.date,
-                    ticker=day.quote(line)[0],
-                )
+                terms = {"effective": day.date, "ticker": day.quote(line)[0]}
+                cure = cures.record_event("Give the ticker to the new company", "rename", ..., **terms)
+            found = day.finding("price-after-delisting", line, name, cause, [cure], *exposures, facts=[name])
             # Named for the fact's day, so that one acknowledgement covers every later close.
-            finding = day.finding(
-                "price-after-delisting", line, name, cause, [cure], *exposures, facts=[name]
-            )
-            yield attrs.evolve(finding, id=finding_id(left, finding.security, name), is_notice=True)
+            yield attrs.evolve(found, id=finding_id(left, found.security, name), is_notice=True)
 
     def _while_suspended(self, day: MarketDay) -> Iterator[Finding]:
         """A line that trades while it is suspended keeps its old price, and in time leaves at zero."""
@@ -186,29 +160,23 @@ class StalePrices(Detector):
             # Dealing may stop in the middle of a session, so a new close on the first day proves nothing.
             if close is not None and close != last:
                 is_reported = True
-                cause = (
-                    f"It closed at {close:.7g}, though {named(halt.fact)} of {halt.fact.day} still freezes "
-                    f"it at {frozen:.7g}. A resumption may be missing, or the suspension wrong."
-                )
-                error = max(abs(close / frozen - 1), day.habits.usual_move(line))
-                exposures = (
-                    day.exposure("price", line, error),
-                    day.exposure("exit", line, 1.0 if halt.fact.exit == "zero" else error, date.max),
-                )
-                cure = cures.record_event(
-                    "Record that it resumed", "resumption", day.name(line), effective=day.date
-                )
-                candidates = [cure, cures.cancel(halt.fact.id, "it still trades")]
-                yield day.finding(
-                    "price-while-suspended",
-                    line,
-                    halt.fact.id,
-                    cause,
-                    candidates,
-                    *exposures,
-                    facts=[halt.fact.id],
-                )
+                yield _traded_while_suspended(day, line, halt.fact, close)
             self.halts[line] = close or last or frozen, is_reported
+
+
+def _traded_while_suspended(day: MarketDay, line: int, fact: Suspension, close: float) -> Finding:
+    cause = (
+        f"It closed at {close:.7g}, though {named(fact)} of {fact.day} still freezes it at "
+        f"{day.close(line):.7g}. A resumption may be missing, or the suspension wrong."
+    )
+    error = max(abs(close / day.close(line) - 1), day.habits.usual_move(line))
+    today = day.exposure("price", line, error)
+    on_leaving = day.exposure("exit", line, 1.0 if fact.exit == "zero" else error, date.max)
+    resume = cures.record_event("Record that it resumed", "resumption", day.name(line), effective=day.date)
+    candidates = [resume, cures.cancel(fact.id, "it still trades")]
+    return day.finding(
+        "price-while-suspended", line, fact.id, cause, candidates, today, on_leaving, facts=[fact.id]
+    )
 
 
 def _always_trade(day: MarketDay, lines: Numbers) -> Flags:
@@ -222,21 +190,34 @@ def _always_trade(day: MarketDay, lines: Numbers) -> Flags:
     return always
 
 
-def _copied(day: MarketDay, line: int) -> str:
-    if day.volumes is not None and day.volumes[line] > 0:
-        return "and its volume are those of the day before"
-    return "is that of the day before, with no volume, though it always trades"
+def _unchanged(day: MarketDay, line: int, days: float, *, is_copied: bool) -> Finding:
+    """The finding about a close that stands still. `is_copied` is for one whose volume gives it away."""
+    if not is_copied:
+        stood = f"has stood for {days:.0f} days while others moved"
+    elif day.volumes is not None and day.volumes[line] > 0:
+        stood = "and its volume are those of the day before"
+    else:
+        stood = "is that of the day before, with no volume, though it always trades"
+    cause = (
+        f"Its close of {day.close(line):.7g} {stood}. The vendor may be repeating an old row, or a "
+        "suspension is missing."
+    )
+    error = day.habits.usual_move(line) * (_TIMES_THE_USUAL_MOVE if is_copied else 1)
+    cure = cures.record_file("Record the right closes", "stale closes")
+    return day.finding("stale-price", line, "flat", cause, [cure], day.exposure("price", line, error))
 
 
 def _missing(day: MarketDay, line: int) -> Finding:
     """The finding about a line that has no close. If it always trades, it may have left the market."""
     name, last = day.name(line), day.opening.price.item(line)
     cause = f"It has no close, and no suspension or holiday is known. Its price stays at {last:.7g}."
+    offer = {"acquirer": ..., "new": ..., "held": ...}
     candidates = [
         cures.set_close(name, day.date),
         cures.record_event("Record a suspension", "suspension", name, effective=day.date, exit="last"),
         cures.record_event("Record that it has left the market", "deletion", name, effective=day.date),
         cures.record_event("Record a takeover for cash", "merger", name, effective=day.date, price=...),
+        cures.record_event("Record a takeover for shares", "merger", name, effective=day.date, **offer),
     ]
     hint = ""
     if heir := _new_ticker(day, line):
@@ -248,9 +229,7 @@ def _missing(day: MarketDay, line: int) -> Finding:
     exposures = [day.exposure("price", line, day.habits.usual_move(line) * _TIMES_THE_USUAL_MOVE)]
     if day.habits.presence[line] > _ALWAYS:
         exposures.append(day.exposure("vanished", line, 1.0, date.max))
-    return attrs.evolve(
-        day.finding("stale-price", line, "no close", cause + hint, candidates, *exposures), observed=hint
-    )
+    return day.finding("stale-price", line, "no close", cause + hint, candidates, *exposures, observed=hint)
 
 
 def _new_ticker(day: MarketDay, line: int) -> Newcomer | None:

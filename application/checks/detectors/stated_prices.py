@@ -19,7 +19,7 @@ from ..findings import Exposure, Finding
 _LOWEST_EXIT, _HIGHEST_BID = 0.8, 1.8
 _LOWEST_TERMS, _LOWEST_WITHOUT_CASH = 0.6, 0.3
 """Files often leave out the cash that is paid beside shares, which changes no level."""
-_UPSIDE_DOWN, _NEAR = 0.2, 0.1
+_SMALLEST_INVERSION, _NEAR, _ROUGHLY = 0.06, 0.1, 0.2
 _DISTRESSED_TREND, _DISTRESSED_DAYS = math.log(0.5), 3
 _LOWEST_SUBSCRIPTION, _HIGHEST_OFFER, _LOWEST_BUYBACK = 0.025, 3.0, 1 / 3
 _EX_PRICE_OFF = math.log(1.08)
@@ -74,12 +74,7 @@ def _in_the_other_unit(fields: dict[str, str], name: str, ratio: float) -> list[
     """The cure for a figure that is about 100 times too large or small, if it is."""
     for factor in (100, 0.01):
         if ratio > 0 and apart(ratio * factor) < math.log(2.5):
-            likely = cures.rounded(float(fields[name]) * factor)
-            return [
-                cures.correct_event(
-                    f"Make it {likely:g}", fields, f"{name} in the wrong unit", **{name: likely}
-                )
-            ]
+            return [cures.set_figure(fields, name, float(fields[name]) * factor, f"{name} in the wrong unit")]
     return []
 
 
@@ -87,16 +82,8 @@ def _finding(
     day: MarketDay, applied: Applied, kind: str, cause: str, candidates: list[Cure], exposure: Exposure
 ) -> Finding:
     fields = cures.fields_of(applied.fact)
-    candidates = [*candidates, cures.terms_form(fields)]
-    return day.finding(
-        kind,
-        applied.line,
-        (sorted(fields.items()), applied.before),
-        cause,
-        candidates,
-        exposure,
-        facts=[applied.fact.id],
-    )
+    candidates, basis = [*candidates, cures.terms_form(fields)], (sorted(fields.items()), applied.before)
+    return day.finding(kind, applied.line, basis, cause, candidates, exposure, facts=[applied.fact.id])
 
 
 def _is_distressed(day: MarketDay, line: int) -> bool:
@@ -118,20 +105,13 @@ def _exit_price(day: MarketDay, applied: Applied, fact: Merger | Deletion) -> Fi
     shares = _worth_of_shares(day, applied, fact) if isinstance(fact, Merger) else 0
     if candidates:
         cause += ": the price may be in pounds for pence, or the other way round."
-    elif shares and apart(ratio + shares / applied.before) < _UPSIDE_DOWN:
+    elif shares and apart(ratio + shares / applied.before) < _ROUGHLY:
         cause += (
             ". With the shares offered it makes up that close, so it looks like the cash part, which is "
             "`amount`."
         )
-        candidates = [
-            cures.correct_event(
-                "Make it the cash part",
-                fields,
-                "cash part given as the exit price",
-                price=None,
-                amount=fact.price,
-            )
-        ]
+        reason, terms = "cash part given as the exit price", {"price": None, "amount": fact.price}
+        candidates = [cures.correct_event("Make it the cash part", fields, reason, **terms)]
     else:
         cause += ", and was trading normally." if ratio < 1 else "."
     at_last_close = cures.correct_event(
@@ -159,7 +139,7 @@ def _merger_terms(day: MarketDay, applied: Applied, fact: Merger) -> Finding | N
         return None
     rate = (fact.new or 1) / (fact.held or 1)
     turned = (shares / rate**2 + cash) / applied.before
-    is_upside_down = apart(turned) < _NEAR and apart(ratio) > _UPSIDE_DOWN
+    is_upside_down = apart(ratio) > _SMALLEST_INVERSION and apart(turned) < min(_NEAR, apart(ratio) / 2)
     lowest = _LOWEST_TERMS if fact.amount else _LOWEST_WITHOUT_CASH
     if not (
         is_upside_down or ratio > _HIGHEST_BID or (ratio < lowest and not _is_distressed(day, applied.line))
@@ -176,12 +156,8 @@ def _merger_terms(day: MarketDay, applied: Applied, fact: Merger) -> Finding | N
         likely = total - issued + issued * max(applied.before - cash, 0) / shares
         exposure = day.exposure("shares", buyer, total / max(likely, 1), date.max)
     if is_upside_down:
-        cure = cures.correct_event(
-            "Turn its ratio over", fields, "ratio upside down", new=fact.held, held=fact.new
-        )
-        return _finding(
-            day, applied, "inverted-ratio", f"{cause}: its ratio looks upside down.", [cure], exposure
-        )
+        cause += ": its ratio looks upside down."
+        return _finding(day, applied, "inverted-ratio", cause, [cures.turn_ratio_over(fields)], exposure)
     candidates = _in_the_other_unit(fields, "amount", ratio) if cash and not shares else []
     return _finding(day, applied, "wrong-terms", f"{cause}.", candidates, exposure)
 
@@ -201,12 +177,8 @@ def _offer_price(day: MarketDay, applied: Applied, fact: Rights | Buyback) -> Fi
         f"The price of {named(fact)} is {fact.price:.7g}, and the last close was {applied.before:.7g}: it "
         "may be in another unit or currency."
     )
-    part = abs(1 - 1 / float(fact.multiplier))
-    error = (
-        part * _LIKELY_DISCOUNT
-        if applied.after == applied.before
-        else abs(applied.before / applied.after - 1)
-    )
+    # An offer above the market moves no price, so it is weighed as if it were at a usual discount.
+    error = abs(applied.before / applied.after - 1) or abs(1 - 1 / float(fact.multiplier)) * _LIKELY_DISCOUNT
     candidates = _in_the_other_unit(cures.fields_of(fact), "price", ratio / (1 - _LIKELY_DISCOUNT))
     return _finding(
         day, applied, "wrong-terms", cause, candidates, day.exposure("price", applied.line, error)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
 from statistics import median
 
 import attrs
@@ -13,7 +13,7 @@ from groundrules.domain.events.recorded import SuppliedWeights
 from groundrules.domain.wording import figure, listed
 from ..evidence import cures
 from ..evidence.market_day import Detector, MarketDay
-from ..findings import Exposure, Finding, finding_id, largest_first
+from ..findings import Exposure, Finding, largest_first
 
 # These are judgements, not measurements.
 _ROUNDING, _MISTYPED, _STEADY = 0.02, 5.0, 0.2
@@ -35,27 +35,17 @@ class WeightTables(Detector):
                 if finding.last_day == date.max:
                     # A table that is in doubt is no yardstick.
                     before = None
-                    yield finding.ended(day.date - timedelta(days=1))
+                    yield finding.ended(day.eve)
             self.last[table.index] = weights
             if before and (found := _fault(before, weights)):
                 cause, misplaced = found
-                candidates = (
-                    cures.record_file("Record the right weights", "wrong weights"),
-                    cures.cancel(table.id, "wrong weights"),
-                )
-                exposures = (Exposure(day.date, "table", {table.index: misplaced}, date.max),)
-                name = finding_id(day.date, table.index, table.weights)
-                yield Finding(
-                    name,
-                    day.date,
-                    table.index,
-                    "wrong-weights",
-                    cause,
-                    candidates,
-                    exposures,
-                    about="index",
-                    facts=(table.id,),
-                )
+                again = cures.record_file("Record the right weights", "wrong weights")
+                candidates = [again, cures.cancel(table.id, "wrong weights")]
+                exposure = Exposure(day.date, "table", {table.index: misplaced}, date.max)
+                yield Finding.of(
+                    day.date, table.index, "wrong-weights", table.weights, cause, candidates, exposure,
+                    about="index", facts=[table.id],
+                )  # fmt: skip
 
 
 def _is_whole(total: float) -> bool:
@@ -91,13 +81,7 @@ def _fault(before: dict[str, float], weights: dict[str, float]) -> tuple[str, fl
         return None
     whole = min(1, 100, key=lambda each: abs(math.log(total / each)))
     gone = largest_first({name: weight for name, weight in before.items() if name not in weights})
-    hint = (
-        f"Rows may be missing, such as {listed(gone, 3)}."
-        if gone and total < whole
-        else "One may be mistyped."
-    )
-    return (
-        f"The weights add up to {figure(total, 6)}, and those before added up to {figure(total_before, 6)}. "
-        f"{hint}",
-        1 - min(total / whole, whole / total),
-    )
+    is_cut_short = gone and total < whole
+    hint = f"Rows may be missing, such as {listed(gone, 3)}." if is_cut_short else "One may be mistyped."
+    sums = f"The weights add up to {figure(total, 6)}, and those before added up to {figure(total_before, 6)}"
+    return f"{sums}. {hint}", 1 - min(total / whole, whole / total)

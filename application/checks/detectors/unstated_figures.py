@@ -1,19 +1,18 @@
 """Finds free floats and withholding rates that were left out, while others are stated."""
 
-# ruff: noqa: RUF009  `column` makes a field with a factory.
 from __future__ import annotations
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
 
 import attrs
 import numpy as np
 
-from groundrules.domain.arrays import Flags, column, padded, where
+from groundrules.domain.arrays import where
 from ..evidence import cures
-from ..evidence.market_day import Detector, MarketDay
+from ..evidence.market_day import Detector, EntrantDetector, MarketDay
 from ..findings import Exposure, Finding, finding_id
 
 _STATED_PART = 0.25
@@ -23,25 +22,20 @@ _LIKELY_TAX = 0.3
 
 
 @attrs.define
-class BlankFloats(Detector):
+class BlankFloats(EntrantDetector):
     """A line with no free float counts in full, which is seldom meant where other lines state theirs."""
 
     KINDS = ("blank-float",)
-    READS_CLOSES_ONLY = True
     MANY_AT_ONCE = "have no free float, though others state theirs, and so count in full"
-    judged: Flags = column(np.bool_)
     blank: dict[int, str] = attrs.Factory(dict)
     """The id of the finding about each line whose float is still blank."""
 
     def look(self, day: MarketDay) -> Iterator[Finding]:
         for line in [line for line in self.blank if day.states_float[line]] if day.facts else ():
             if earlier := day.earlier.get(self.blank.pop(line)):
-                yield earlier.ended(day.date - timedelta(days=1))
-        self.judged = padded(self.judged, len(day.closed), False)
-        new = day.closed & ~self.judged
-        if not new.any() or not (new := new & (day.opening.investable > 0)).any():
+                yield earlier.ended(day.eve)
+        if (new := self.entrants(day)) is None:
             return
-        self.judged |= new
         listed = day.opening.investable > 0
         stated = day.floats[day.states_float & listed]
         if len(stated) <= np.count_nonzero(listed) * _STATED_PART:
@@ -101,20 +95,12 @@ class MissingWithholding(Detector):
             errors, known.last_weighed = dict(known.errors), total
         exposure = Exposure(day.date, "income", errors, date.max)
         if earlier := day.earlier.get(known.finding):
-            return earlier.ended(day.date - timedelta(days=1)).with_exposure(exposure)
+            return earlier.ended(day.eve).with_exposure(exposure)
         cause = (
             f"{min(today)} pays a dividend, and no withholding rate is on record for {country}, though other "
             "countries have one. The net return would take no tax. If none is due, state a rate of zero."
         )
         row = {"country": country, "withholding": None}
         cure = cures.record_rows(f"Record the withholding rate of {country}", [row])
-        return Finding(
-            known.finding,
-            day.date,
-            country,
-            "missing-withholding",
-            cause,
-            (cure,),
-            (exposure,),
-            about="country",
-        )
+        kind = "missing-withholding"
+        return Finding(known.finding, day.date, country, kind, cause, (cure,), (exposure,), about="country")

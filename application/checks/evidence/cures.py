@@ -61,6 +61,19 @@ def correct_event(words: str, fields: Mapping[str, str], reason: str, **changes:
     return record_event(words, **{"security": None, **others, **changes}, id=fields["id"], correct=reason)
 
 
+def set_figure(fields: Mapping[str, str], name: str, likely: float, reason: str) -> Cure:
+    """Give one figure of the fact with these `fields` its likely value."""
+    likely = max(round(likely), 1) if name == "shares" else rounded(likely)
+    words = f"Make it {likely:,}" if name == "shares" else f"Make it {likely:g}"
+    return correct_event(words, fields, reason, **{name: likely})
+
+
+def turn_ratio_over(fields: Mapping[str, str]) -> Cure:
+    """Exchange the `new` and `held` of the fact with these `fields`."""
+    terms = {"new": fields["held"], "held": fields["new"], "ex_price": None}
+    return correct_event("Turn its ratio over", fields, "ratio upside down", **terms)
+
+
 def date_event(fields: Mapping[str, str], day: date) -> Cure:
     """Move the fact with these `fields` to another day."""
     return correct_event(f"Date {fields['id']} {day}", fields, "wrong ex-date", effective=day)

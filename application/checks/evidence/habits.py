@@ -61,6 +61,14 @@ class Habits:
         days = min(1 + self.missed_days.item(line) + self.flat_days.item(line) * self._is_idle(line), 10)
         return max(float(self.variance.item(line) * days) ** 0.5, _SMALLEST_MOVE)
 
+    def has_one_close(self, line: int) -> bool:
+        """Whether a line has had only its first close, which no other has vouched for."""
+        return bool(self.closes.item(line) == 1 and not self.flat_days.item(line))
+
+    def is_learnt(self, line: int) -> bool:
+        """Whether a line has moved on enough days for its usual move to be relied on."""
+        return bool(self.moves.item(line) >= _MEMORY_DAYS)
+
     def usual_move_before_last(self, line: int) -> float:
         """The size of its moves without the last, which must not excuse itself."""
         last, days = self.last_move.item(line), min(self.moves.item(line), _MEMORY_DAYS)

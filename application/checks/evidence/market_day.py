@@ -1,24 +1,26 @@
 """One day of the market as the checks see it, and the base class of a detector."""
 
+# ruff: noqa: RUF009  `column` makes a field with a factory.
 from __future__ import annotations
 
 import datetime
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import attrs
 import msgspec
 import numpy as np
 
-from groundrules.domain.arrays import Flags, Floats, Numbers
+from groundrules.domain import index_days
+from groundrules.domain.arrays import Flags, Floats, Numbers, column, padded
 from groundrules.domain.facts import Fact, Security
 from groundrules.domain.market.closes import Closes
 from groundrules.domain.market.securities import NO_LINE, Market
 from groundrules.domain.market.trading_day import DayInputs
 from groundrules.domain.messages import Cure
-from ..findings import Exposure, Finding, Nature, finding_id
+from ..findings import Exposure, Finding, Nature
 from .habits import REGULAR, Habits
 from .sessions import Sessions, Venue
 
@@ -142,6 +144,11 @@ class MarketDay:
     @silent.default
     def _none_silent(self) -> Flags:
         return np.zeros(len(self.closed), np.bool_)
+
+    @property
+    def eve(self) -> datetime.date:
+        """The calendar day before. A figure that today's input replaces was in force until then."""
+        return self.date - datetime.timedelta(days=1)
 
     def name(self, line: int) -> str:
         """A line's id."""
@@ -288,10 +295,6 @@ class MarketDay:
         }
         return {line: self.tickers[number[line]] for line in lines}
 
-    def findings_of_kind(self, kind: str, day: datetime.date) -> list[Finding]:
-        """The findings of a kind that were raised on a recent day."""
-        return [each for each in self.earlier.values() if each.kind == kind and each.date == day]
-
     @cached_property
     def _earlier_by_subject(self) -> dict[str, list[Finding]]:
         by_subject: dict[str, list[Finding]] = {}
@@ -315,14 +318,29 @@ class MarketDay:
 
     def finding(
         self, kind: str, line: int, basis: object, cause: str, cures: Iterable[Cure], *exposures: Exposure,
-        facts: Iterable[str] = (), log_ratio: float = 0.0,
+        **details: Any,
     ) -> Finding:  # fmt: skip
-        """A finding about one line today. `basis` is the figures behind it, on which its id rests."""
-        name = self.name(line)
-        return Finding(
-            finding_id(self.date, name, basis), self.date, name, kind, cause, tuple(cures), exposures,
-            facts=tuple(facts), log_ratio=log_ratio,
-        )  # fmt: skip
+        """A finding about one line today. The other arguments are those of `Finding.of`."""
+        return Finding.of(self.date, self.name(line), kind, basis, cause, cures, *exposures, **details)
+
+    def moves_as_errors(self, lines: Iterable[int]) -> dict[str, float]:
+        """By id, the part of its price by which each line is out, if all of today's move is wrong."""
+        return {self.name(line): abs(math.expm1(self.moves.item(line))) for line in lines}
+
+    def unknown_error(self, line: int) -> float:
+        """The part of its price by which a line may be out: today's move, and at least its usual one."""
+        return max(abs(math.expm1(self.moves.item(line))), self.habits.usual_move(line))
+
+    def lapse_goes_on(self, name: str, exposure: Exposure) -> Finding | None:
+        """The finding with this id, lasting one more day, if it covered the same input yesterday."""
+        earlier = self.earlier.get(name)
+        if earlier is None or earlier.exposures[-1].day < index_days.shift(self.date, -1):
+            return None
+        return (
+            earlier.prolonged(exposure)
+            if exposure.errors.keys() <= earlier.exposures[0].errors.keys()
+            else None
+        )
 
 
 @attrs.define
@@ -338,6 +356,23 @@ class Detector:
     def look(self, day: MarketDay) -> Iterable[Finding]:
         """Today's findings, and earlier ones that today's data rewords, ends or answers."""
         raise NotImplementedError
+
+
+@attrs.define
+class EntrantDetector(Detector):
+    """Judges each line once, at its first close as a member of a universe."""
+
+    READS_CLOSES_ONLY = True
+    judged: Flags = column(np.bool_)
+
+    def entrants(self, day: MarketDay, *, need_a_rate: bool = False) -> Flags | None:
+        """The lines to judge today, or None if there are none. They count as judged from now on."""
+        self.judged = padded(self.judged, len(day.closed), False)
+        if not (new := day.closed & ~self.judged).any():
+            return None
+        new &= (day.opening.investable > 0) & (~np.isnan(day.rates) if need_a_rate else True)
+        self.judged |= new
+        return new if new.any() else None
 
 
 def named(fact: Fact) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import log
+from math import log, log10
 from typing import NamedTuple
 
 
@@ -35,6 +35,12 @@ _USUAL = (
 def apart(one: float, other: float = 1.0) -> float:
     """How far apart two positive figures are, the same either way round: about 0.05 for 5%."""
     return abs(log(one / other))
+
+
+def power_of_ten(ratio: float, tolerance: float) -> float | None:
+    """The power of ten that a ratio is near, as a moved decimal point would leave it. It is never 1."""
+    power = 10.0 ** round(log10(ratio))
+    return power if power != 1 and apart(ratio, power) < tolerance else None
 
 
 def nearest_split(move: float) -> tuple[Ratio, float]:

@@ -10,20 +10,27 @@ import numpy as np
 from groundrules.domain.arrays import Floats
 from .market_day import MarketDay
 
-# These were chosen with the benchmark's Indonesian and US markets in view.
-DOUBTFUL_FALL, DOUBTFUL_RISE = 5.2, 6.0
+# These were chosen on the benchmark's Indonesian and US markets, with their volumes and without.
+DOUBTFUL_FALL, _DOUBTFUL_RISE = 5.2, 8.0
 """The score from which a move is doubted. Nearly every action that can be left out lowers the price."""
-SMALLEST_DOUBTED, _SMALLEST_WITH_VOLUME, _SMALLEST_WITHOUT_VOLUME = 0.05, 0.08, 0.125
-"""The least move that is doubted: for a close off its market's ticks, with a volume, and with none."""
+SMALLEST_DOUBTED = 0.05
+"""The least move that is ever doubted. It applies to a close that is off its market's ticks."""
+_SMALLEST, _SMALLEST_LEARNT_FALL = (0.125, 0.08), (0.08, 0.06)
+"""The least for other closes, without a volume and with one. A well-known line's fall is judged closer."""
 ALWAYS_DOUBTED = math.log(2.6)
 """No habit or volume excuses a move this large."""
-_LARGEST_CRASH = math.log(1.9)
-_SPREAD_IN_A_CRASH = 0.35
-_UNKNOWN_VOLUME, _HEAVY_VOLUME = 1.5, 3.0
-_LARGE_EFFECT, _SMALLEST_SIZE, _LARGEST_SIZE, _SIZE_POWER = 5e-4, 0.3, 2.0, 0.6
+LEAST_TIMES_USUAL = 1.7
+"""A move of fewer usual moves is never doubted, which spares most lines any further work."""
+_LARGEST_CRASH, _SPREAD_IN_A_CRASH = math.log(1.9), 0.35
+_WEIGHT_OF_THE_LAST_MOVE, _LARGEST_LAST_MOVE = 0.2, 0.4
+"""Large real moves come in runs, so the last one counts for this part of the variance that is expected."""
+_UNKNOWN_VOLUME, _HEAVY_VOLUME = 1.5, 6.0
+_A_COLLAPSE, _VOLUME_OF_A_COLLAPSE = math.log(0.7), 3.0
+"""A spin-off is a busy day too, so less trading than this says nothing for so large a fall."""
+_LARGE_EFFECT, _SMALLEST_SIZE, _LARGEST_SIZE, _LARGEST_LEARNT_SIZE, _SIZE_POWER = 5e-4, 0.3, 2.0, 3.0, 0.6
+"""A move counts for more, within these limits, the more that it moves the whole market."""
 _TICKS, _TICKS_COMPARED, _FEWEST_TICKS = (100, 50, 25, 10, 5, 2, 1, 0.5, 0.1, 0.05, 0.01), 25, 10
 _OFF_THE_TICK, _OFF_A_MULTIPLE = 2.0, 1e-6
-LEAST_TIMES_USUAL = DOUBTFUL_FALL / _LARGEST_SIZE**_SIZE_POWER / _OFF_THE_TICK
 _SECTOR_DIGITS, _FEWEST_IN_A_SECTOR = 4, 3
 
 
@@ -36,23 +43,9 @@ class Surprise(NamedTuple):
     usual: float
     volume: float
     """The value traded over the usual; NaN if either is unknown."""
-    size: float
-    """Above 1 for a line large enough to be closely watched, and below 1 for a small one."""
     broken_tick: float | None
     """The step in which its market quotes such prices, if this close is no multiple of it."""
-
-    @property
-    def is_doubtful(self) -> bool:
-        """News brings heavy trading, and a wild or small stock needs no news. A slip shows neither."""
-        is_known = self.volume == self.volume
-        if abs(self.own) >= ALWAYS_DOUBTED:
-            return True
-        volume = max(self.volume, 1) if is_known else _UNKNOWN_VOLUME
-        score = abs(self.own) / self.usual * self.size / (volume**0.5 * max(volume / _HEAVY_VOLUME, 1))
-        score *= _OFF_THE_TICK if self.broken_tick else 1
-        smallest = _SMALLEST_WITH_VOLUME if is_known else _SMALLEST_WITHOUT_VOLUME
-        is_large = abs(self.own) > (SMALLEST_DOUBTED if self.broken_tick else smallest)
-        return is_large and score > (DOUBTFUL_FALL if self.own < 0 else DOUBTFUL_RISE)
+    is_doubtful: bool
 
     @property
     def evidence(self) -> str:
@@ -94,39 +87,53 @@ def _median_of_others(day: MarketDay, line: int, moves: Floats) -> float:
 
 
 def _beside(day: MarketDay, line: int, move: float, peers: list[float]) -> Surprise:
-    nearest = min(peers, key=lambda each: abs(move - each))
-    own = min(move, move - nearest, key=abs)
-    usual = math.hypot(day.habits.usual_move(line), _SPREAD_IN_A_CRASH * nearest)
+    """Score a move. News brings heavy trading, and a wild or small stock needs none. A slip has neither."""
+    nearest, habits = min(peers, key=lambda each: abs(move - each)), day.habits
+    own, usual = min(move, move - nearest, key=abs), habits.usual_move(line)
+    last = min(abs(habits.last_move.item(line)), _LARGEST_LAST_MOVE)
+    variance = (
+        usual**2 + _WEIGHT_OF_THE_LAST_MOVE * (last**2 - usual**2) + (_SPREAD_IN_A_CRASH * nearest) ** 2
+    )
     volume = math.nan
     if day.volumes is not None:
         # At the lower price, so that neither a wrong close nor a missing split looks like heavy trading.
         price = min(day.close(line), day.opening.price.item(line))
-        volume = day.volumes.item(line) * price / day.habits.turnover.item(line)
+        volume = day.volumes.item(line) * price / habits.turnover.item(line)
+    trading = _UNKNOWN_VOLUME if math.isnan(volume) else max(volume, 1, volume**2 / _HEAVY_VOLUME)
+    if own < _A_COLLAPSE and volume < _VOLUME_OF_A_COLLAPSE:
+        trading = min(trading, _UNKNOWN_VOLUME)
     effect = day.weights.item(line) * abs(math.expm1(own)) / _LARGE_EFFECT
-    size = min(max(effect, _SMALLEST_SIZE), _LARGEST_SIZE) ** _SIZE_POWER
-    found = Surprise(own, nearest, usual, volume, size, None)
+    largest = _LARGEST_LEARNT_SIZE if habits.is_learnt(line) else _LARGEST_SIZE
+    size = min(max(effect, _SMALLEST_SIZE), largest) ** _SIZE_POWER
+    score = abs(own) / math.sqrt(variance) * size / trading / (DOUBTFUL_FALL if own < 0 else _DOUBTFUL_RISE)
     # Finding the market's tick takes two sorts, so it is done only where it could make a finding.
-    if found._replace(broken_tick=_TICKS[-1]).is_doubtful:
-        return found._replace(broken_tick=_broken_tick(day, line))
-    return found
+    tick = _broken_tick(day, line) if score * _OFF_THE_TICK > 1 and abs(own) > SMALLEST_DOUBTED else None
+    is_large = abs(own) > _smallest_doubted(day, line, own, has_volume=not math.isnan(volume))
+    is_doubtful = abs(own) >= ALWAYS_DOUBTED or tick is not None or (is_large and score > 1)
+    return Surprise(own, nearest, math.hypot(usual, _SPREAD_IN_A_CRASH * nearest), volume, tick, is_doubtful)
 
 
-def was_on_a_tick(day: MarketDay, line: int) -> bool:
+def _smallest_doubted(day: MarketDay, line: int, move: float, *, has_volume: bool) -> float:
+    return (_SMALLEST_LEARNT_FALL if move < 0 and day.habits.is_learnt(line) else _SMALLEST)[has_volume]
+
+
+def is_too_small_to_doubt(day: MarketDay, line: int) -> bool:
+    """A quick test that spares most lines the work of `surprise`."""
+    move = day.moves.item(line)
+    is_small = abs(move) <= _smallest_doubted(day, line, move, has_volume=day.volumes is not None)
+    return is_small and not _was_on_a_tick(day, line)
+
+
+def _was_on_a_tick(day: MarketDay, line: int) -> bool:
     """Whether the line's last close was a multiple of the smallest usual step."""
     steps: float = day.yesterday.price.item(line) / _TICKS[-1]
     return math.isfinite(steps) and abs(steps - round(steps)) < _OFF_A_MULTIPLE
 
 
-def is_too_small_to_doubt(day: MarketDay, line: int) -> bool:
-    """A quick test that spares most lines the work of `surprise`."""
-    smallest = _SMALLEST_WITHOUT_VOLUME if day.volumes is None else _SMALLEST_WITH_VOLUME
-    return abs(day.moves.item(line)) <= smallest and not was_on_a_tick(day, line)
-
-
 def _broken_tick(day: MarketDay, line: int) -> float | None:
     """A close that no trade could have set was calculated or mistyped."""
     close, last = day.close(line), day.yesterday.price.item(line)
-    if not was_on_a_tick(day, line):
+    if not _was_on_a_tick(day, line):
         return None
     others = day.closed & (day.venues.of_line == day.venues.of_line[line])
     others[line] = False

@@ -91,3 +91,32 @@ def test_trying_cures_records_nothing(ledger):
     position = ledger.position
     assert is_complete(ledger.check()[0].cures[0])
     assert ledger.position == position
+
+
+def euro(days, rate, pair="EUR/USD"):
+    return [{"date": DAYS[day], "base": pair[:3], "quote": pair[4:], "rate": rate} for day in days]
+
+
+IN_EUROS = securities(AAA={"currency": "EUR"})
+
+
+def test_a_wrong_rate_beside_its_right_inverse_is_cancelled(ledger):
+    rates = euro(range(15), 1.25) + euro([15], 0.8) + euro([15, 16], 0.8, "USD/EUR")
+    finding = only_finding(ledger, prices(days=range(17), wobble=0), rates, lines=IN_EUROS)
+    assert finding.cures[0].arguments["event_id"] == f"rate:EUR/USD:{DAYS[15]}"
+    assert [row.level for row in levels_after(ledger, finding.cures[0])] == pytest.approx([1000] * 17)
+
+
+def test_a_later_rate_of_the_inverse_pair_ends_the_doubt(ledger):
+    rates = euro(range(15), 1.25) + euro([15], 0.8) + euro([16, 17], 0.8, "USD/EUR")
+    only_finding(ledger, prices(days=range(18), wobble=0), rates, lines=IN_EUROS)
+    ledger.run(through=DAYS[15], despite="a deadline")
+    assert ledger.publish().holds == []
+
+
+def test_a_line_that_vanishes_is_offered_a_takeover_for_shares(ledger):
+    finding = only_finding(ledger, prices(step(None), range(16), wobble=0))
+    (cure,) = (each for each in finding.cures if "acquirer" in each.asks)
+    follow(ledger, cure, acquirer="BBB", new=2, held=1)
+    assert ledger.publish().holds == []
+    assert ledger.levels()[-1].level == pytest.approx(1000)

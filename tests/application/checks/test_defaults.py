@@ -102,3 +102,11 @@ def test_small_untaxed_dividends_hold_once_they_add_up(ledger):
 def test_with_no_withholding_rate_at_all_a_dividend_is_no_finding(ledger):
     ledger.record(securities(), prices(days=range(17)), [fact("dividend", amount=1)])
     assert ledger.check(all=True) == []
+
+
+@pytest.mark.parametrize(("rate", "is_held"), [(3.6725, False), (3.5, True)])
+def test_one_quote_of_an_official_peg_needs_no_acknowledgement(ledger, rate, is_held):
+    peg = [{"date": DAYS[0], "base": "USD", "quote": "AED", "rate": rate}]
+    ledger.record(securities(AAA={"currency": "AED"}), prices(days=range(3)), peg)
+    ledger.launch("all-cap", on=DAYS[0])
+    assert [hold.finding.kind for hold in ledger.publish().holds] == ["rate-quoted-once"] * is_held

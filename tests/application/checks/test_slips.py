@@ -1,5 +1,6 @@
 """Each kind of slip holds its day and names its cause, and its innocent twin is published."""
 
+import math
 from datetime import date
 
 import pytest
@@ -386,3 +387,44 @@ def test_a_close_in_another_unit_on_an_ex_date_is_not_blamed_on_the_ratio(ledger
     (hold,) = published(ledger, closes, [fact("split", new=2, held=1)]).holds
     assert (hold.finding.kind, hold.finding.cures[0].operands[0][0]["price"]) == ("wrong-unit", 50)
     assert "event" not in [cure.verb for cure in hold.finding.cures]
+
+
+def after_two_months(*moves):
+    """AAA makes these moves on its last days, after 45 on which it moved by 1% or 2%."""
+
+    def factor(name, day):
+        return math.prod(moves[: max(day - 44, 0)]) if name == "AAA" else 1
+
+    return prices(factor, range(45 + len(moves)))
+
+
+@pytest.mark.parametrize(
+    ("moves", "facts", "kind"),
+    [
+        ([0.9], [], "unrecorded-spin-off"),
+        ([1.1], [], None),
+        ([0.925, 0.9], [], None),
+        ([1.005], [fact("dividend", 45, amount=3.6)], "outsized-dividend"),
+        ([0.975], [fact("dividend", 45, amount=3.6)], None),
+        ([0.99], [fact("dividend", 3, amount=0.5), fact("dividend", 45, amount=0.02)], "undersized-dividend"),
+        ([0.99], [fact("dividend", 3, amount=0.02), fact("dividend", 45, amount=0.02)], None),
+    ],
+    ids=["a fall", "a rise", "a run of falls", "an unseen dividend", "a seen one", "a new low", "a habit"],
+)
+def test_a_line_whose_habits_are_known_is_judged_closer(ledger, moves, facts, kind):
+    ledger.record(securities(), after_two_months(*moves), *[facts] * bool(facts))
+    assert [each.kind for each in ledger.check(start=DAYS[45])] == [kind] * bool(kind)
+
+
+def test_a_merger_of_near_equals_that_is_upside_down(ledger):
+    # AAA is worth 1.08 of BBB, and the ratio as given makes that 0.93.
+    closes = prices(lambda name, day: STOPS(name, day) if name != "BBB" else 2 / 1.08, range(17), wobble=0)
+    merger = fact("merger", acquirer="BBB", new=1, held=1.08)
+    assert held(published(ledger, closes, [merger])) == [("inverted-ratio", "AAA", DAYS[15])]
+
+
+def test_a_small_acquirers_wrong_ratio_is_weighed_by_what_it_has_become(ledger):
+    # BBB has a thousand shares, and takes over half of the market at a quarter of the right ratio.
+    merger, lines = fact("merger", acquirer="BBB", new=1, held=2), securities(BBB={"shares": 1000})
+    result = published(ledger, prices(STOPS, range(17)), [merger], lines=lines)
+    assert held(result) == [("inverted-ratio", "AAA", DAYS[15])]

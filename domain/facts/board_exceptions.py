@@ -46,14 +46,7 @@ class RuleException(Fact):
         return [name for part in self.approved_by.split(";") if (name := " ".join(part.split()))]
 
     def apply(self, effects: Effects) -> None:
-        if self.action == "exclude":
-            effects.exclude()
-        elif self.action == "retain":
-            effects.retain(self.until)
-        elif self.action == "liquidity":
-            effects.set_turnover_threshold()
-        else:
-            effects.refer_to_indices()
+        effects.follow_exception()
 
     def contradictions(self) -> Contradictions:
         needed = EXCEPTION_NEEDS[self.action]

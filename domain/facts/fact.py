@@ -90,17 +90,13 @@ class Effects(Protocol):
     def resume(self) -> None:
         """Take its closes again."""
 
-    def retain(self, until: date | None) -> None:
-        """Keep its suspension from leading to a deletion, through `until` if stated."""
 
     def rename(self, ticker: str | None, exchange: str | None) -> None:
         """Take whichever are stated of a new ticker, whose closes are then its own, and a new exchange."""
 
-    def exclude(self) -> None:
-        """Keep it out of the index that the exception names."""
+    def follow_exception(self) -> None:
+        """Do what a board decided, or keep its decision for the index that it names."""
 
-    def set_turnover_threshold(self) -> None:
-        """Change the liquidity screen's threshold for the country that the exception names."""
 
     def set_country_status(self) -> None:
         """Move the fact's country in the parent series' tables."""
@@ -108,8 +104,6 @@ class Effects(Protocol):
     def set_field(self, field: str, values: Sequence[tuple[str, float | str | None]]) -> None:
         """Give securities these values of a user's field. None ends the field for that security."""
 
-    def refer_to_indices(self) -> None:
-        """Pass the exception on to the index that it names, which acts on it."""
 
 
 @attrs.frozen(kw_only=True)

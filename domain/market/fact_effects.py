@@ -304,10 +304,6 @@ class FactEffects:
             for parent in self.parents:
                 parent.causes.setdefault(line, self._cause)
 
-    def retain(self, until: date | None) -> None:
-        """Keep the line's current suspension from leading to a deletion, for good or up to a day."""
-        if halt := self.market.halts.get(self.line):
-            halt.retained, halt.retained_until = True, until
 
     def rename(self, ticker: str | None, exchange: str | None) -> None:
         """From now on, closes under this ticker are the line's, and it trades on this exchange."""
@@ -317,16 +313,22 @@ class FactEffects:
         if exchange:
             self.market.exchanges[self.line] = exchange
 
-    def exclude(self) -> None:
-        """Keep a board's exclusion, for the index that it names to apply."""
-        self.market.exclusions.append(self.fact)
+    def follow_exception(self) -> None:
+        """Do what a board decided. An inclusion or a recap changes no market, and waits for its index."""
+        market, fact = self.market, self.fact
+        if fact.action == "exclude":
+            market.exclusions.append(fact)
+        elif fact.action == "retain":
+            if halt := market.halts.get(self.line):
+                halt.retained, halt.retained_until = True, fact.until
+        elif fact.action == "liquidity":
+            market.liquidity_exceptions.append(fact)
+            for parent in self.parents if self._edition.liquidity_exceptions_only_lower else ():
+                if fault := threshold_fault(parent.series.policy, fact):
+                    parent.series.fault = parent.series.fault or impossible(fact, fault).message.parts
+        else:
+            self.today.exceptions.append(fact)
 
-    def set_turnover_threshold(self) -> None:
-        """Change the liquidity screen's threshold for a country."""
-        self.market.liquidity_exceptions.append(self.fact)
-        for parent in self.parents if self._edition.liquidity_exceptions_only_lower else ():
-            if fault := threshold_fault(parent.series.policy, self.fact):
-                parent.series.fault = parent.series.fault or impossible(self.fact, fault).message.parts
 
     def set_country_status(self) -> None:
         """Change a country's status, or its tranche, in the parent series that the fact concerns."""
@@ -347,9 +349,6 @@ class FactEffects:
             else:
                 kept.values[security] = FieldValue(value, dated, self.fact.id)
 
-    def refer_to_indices(self) -> None:
-        """Pass an inclusion or a recap on to the indices, since it changes nothing in the market."""
-        self.today.exceptions.append(self.fact)
 
     def _set_shares(self, line: int, worked_out_from: Callable[[Floats], float]) -> None:
         """True shares come from true shares, and each series' shares from its own."""

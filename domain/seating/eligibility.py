@@ -47,19 +47,17 @@ class Screen:
     """
 
     NAME: ClassVar[str]
-    LEFT_OUT: ClassVar[str]
+    LEFT_OUT: str
     """Describes the lines that fail it, after a count such as `12 lines`."""
     PRECEDENCE: ClassVar[int] = 9
     """Where several screens report a change on one day, the lowest gives the cause, and then the first."""
+    BINDS_SUPPLIED_WEIGHTS: ClassVar[bool] = False
+    """Supplied weights choose their own lines, so most screens do not apply to them."""
 
-    @property
-    def left_out(self) -> str:
-        """`LEFT_OUT`, unless the rulebook supplies the screen's subject."""
-        return self.LEFT_OUT
 
     def applies(self, rulebook: Rulebook) -> bool:
-        """Whether an index has this screen. Supplied weights choose their own lines, so they skip most."""
-        return not rulebook.weighting.is_supplied
+        """Whether an index has this screen."""
+        return self.BINDS_SUPPLIED_WEIGHTS or not rulebook.weighting.is_supplied
 
     def passes(self, lines: Eligibility) -> Flags:
         """The test, for every line at once. It runs each day for each index, so it must be quick."""

@@ -41,7 +41,7 @@ def left_out(seating: SeatChanges) -> list[LeftOut]:
             largest_first = failing[np.argsort(-caps[failing], kind="stable")].tolist()
             securities = tuple(market.lines.ids[line] for line in largest_first)
             value = total(caps[failing]) / whole if whole else 0.0
-            found.append(LeftOut(screen.NAME, screen.left_out, len(securities), value, securities))
+            found.append(LeftOut(screen.NAME, screen.LEFT_OUT, len(securities), value, securities))
         remaining &= passes
     return sorted(found, key=lambda each: -each.value)
 

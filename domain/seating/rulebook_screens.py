@@ -51,12 +51,10 @@ class MeetsRequirement(Screen):
     def __init__(self, place: int, requirement: Requirement) -> None:
         self._place, self._requirement = place, requirement
         self._measure = measures.named(requirement.measure)
-
-    @property
-    def left_out(self) -> str:
-        if screen := self._requirement.screen:
-            return f"that fail the screen on {self._measure} ({needs(screen)})"
-        return f"with no {self._measure}{' above zero' * self._requirement.is_for_weights}"
+        if requirement.screen:
+            self.LEFT_OUT = f"that fail the screen on {self._measure} ({needs(requirement.screen)})"
+        else:
+            self.LEFT_OUT = f"with no {self._measure}{' above zero' * requirement.is_for_weights}"
 
     def passes(self, lines: Eligibility) -> Flags:
         return _other_than(lines, self._place)

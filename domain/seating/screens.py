@@ -21,9 +21,7 @@ class NotEnded(Screen):
 
     NAME, LEFT_OUT = "ended", "that have ended"
     PRECEDENCE = 1
-
-    def applies(self, rulebook: Rulebook) -> bool:
-        return True
+    BINDS_SUPPLIED_WEIGHTS = True
 
     def passes(self, lines: Eligibility) -> Flags:
         alive: Flags = ~lines.market.ended
@@ -58,9 +56,7 @@ class NotExcluded(Screen):
 
     NAME, LEFT_OUT = "exception", "excluded by a board's exception"
     PRECEDENCE = 2
-
-    def applies(self, rulebook: Rulebook) -> bool:
-        return True
+    BINDS_SUPPLIED_WEIGHTS = True
 
     def passes(self, lines: Eligibility) -> Flags:
         passes = np.ones(len(lines.market), np.bool_)
@@ -128,9 +124,7 @@ class HasPrice(Screen):
     """The line has had a close, or a stated price that stands in for one."""
 
     NAME, LEFT_OUT = "price", "with no close yet"
-
-    def applies(self, rulebook: Rulebook) -> bool:
-        return True
+    BINDS_SUPPLIED_WEIGHTS = True
 
     def passes(self, lines: Eligibility) -> Flags:
         priced: Flags = ~np.isnan(lines.market.price)

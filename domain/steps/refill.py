@@ -38,12 +38,12 @@ def refill(seating: SeatChanges) -> None:
         pool, preference = _preferred(seating, pool)
         ranking = units.ranking_days_before(vacancy.rule.ranked_days_before)
         order = ranking.order(pool)
-        heir, winner = order[0], units.name(order[0])
-        words = f"{winner} took the seat of {leaver}: it ranked first among the {among}{preference}."
+        heir, heir_name = order[0], units.name(order[0])
+        words = f"{heir_name} took the seat of {leaver}: it ranked first among the {among}{preference}."
         evidence = ranking.evidence(words, order, range(_RIVALS_SHOWN))
         reason = Reason(vacancy.rule.fill_clause, vacancy.cause, evidence)
         seating.take_seat(heir, int(units.group[heir]), reason)
-        seating.cite(vacancy.unit, f"{winner} took the seat.")
+        seating.cite(vacancy.unit, f"{heir_name} took the seat.")
     seating.vacancies.clear()
 
 

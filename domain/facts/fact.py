@@ -90,20 +90,17 @@ class Effects(Protocol):
     def resume(self) -> None:
         """Take its closes again."""
 
-
     def rename(self, ticker: str | None, exchange: str | None) -> None:
         """Take whichever are stated of a new ticker, whose closes are then its own, and a new exchange."""
 
     def follow_exception(self) -> None:
         """Do what a board decided, or keep its decision for the index that it names."""
 
-
     def set_country_status(self) -> None:
         """Move the fact's country in the parent series' tables."""
 
     def set_field(self, field: str, values: Sequence[tuple[str, float | str | None]]) -> None:
         """Give securities these values of a user's field. None ends the field for that security."""
-
 
 
 @attrs.frozen(kw_only=True)

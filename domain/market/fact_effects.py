@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from datetime import date
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -304,7 +303,6 @@ class FactEffects:
             for parent in self.parents:
                 parent.causes.setdefault(line, self._cause)
 
-
     def rename(self, ticker: str | None, exchange: str | None) -> None:
         """From now on, closes under this ticker are the line's, and it trades on this exchange."""
         if ticker is not None:
@@ -329,7 +327,6 @@ class FactEffects:
         else:
             self.today.exceptions.append(fact)
 
-
     def set_country_status(self) -> None:
         """Change a country's status, or its tranche, in the parent series that the fact concerns."""
         self.market.country_statuses.append(self.fact)
@@ -348,7 +345,6 @@ class FactEffects:
                 kept.values.pop(security, None)
             else:
                 kept.values[security] = FieldValue(value, dated, self.fact.id)
-
 
     def _set_shares(self, line: int, worked_out_from: Callable[[Floats], float]) -> None:
         """True shares come from true shares, and each series' shares from its own."""

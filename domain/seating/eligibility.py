@@ -54,7 +54,6 @@ class Screen:
     BINDS_SUPPLIED_WEIGHTS: ClassVar[bool] = False
     """Supplied weights choose their own lines, so most screens do not apply to them."""
 
-
     def applies(self, rulebook: Rulebook) -> bool:
         """Whether an index has this screen."""
         return self.BINDS_SUPPLIED_WEIGHTS or not rulebook.weighting.is_supplied

@@ -24,10 +24,6 @@ class LeftOut:
     securities: tuple[str, ...]
     """The largest first."""
 
-    @property
-    def screen(self) -> str:
-        return self.cause
-
 
 def left_out(seating: SeatChanges) -> list[LeftOut]:
     """The lines that have not ended and are not eligible, by screen, with the most valuable first."""

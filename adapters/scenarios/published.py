@@ -131,7 +131,8 @@ def story(known: KnownLedger, index: str, last: date) -> Iterator[str]:
             if event.day == known.indices[own].started:
                 lines = [holding.security for holding in event.holdings.get(own, ())]
                 yield f"{event.day}  started with {listed(lines)}"
-        elif isinstance(event, decisions.Warned):
+        # Scenarios state few closes, so warnings of stale ones would crowd out the rest.
+        elif isinstance(event, decisions.Warned) and event.about != "stale-price":
             yield f"{event.day}  warning: {event.message}"
         elif isinstance(event, decisions.ReviewAnnounced) and not event.indicative:
             changes = f"joining {listed(event.joining)}; leaving {listed(event.leaving)}"

@@ -28,6 +28,7 @@ from ..steps.holdings import lines_held
 from ..steps.inclusion import include
 from ..steps.leave import leave, line_reason
 from ..steps.refill import note_who_waits, refill
+from ..wording import listed
 from .portfolio import Portfolio
 
 
@@ -108,12 +109,13 @@ class Membership:
             self.decisions += review.hold(seating, seating.units.ranking(close), cause, clause, seat)
 
     def _latest_weights(self, given: Given | None) -> SuppliedWeights:
-        family = self.seating.family
+        family, tables = self.seating.family, self.seating.units.market.weights
         if given is not None:
             raise CalculationError(f"{family} takes its constituents from its weights. Give no others.")
-        if (table := self.seating.units.market.weights.get(family)) is None:
+        if (table := tables.get(family)) is None:
+            others = f" There are some for {listed(sorted(tables))}." if tables else ""
             raise CalculationError(
-                f"No weights are on record for {family} by {self.seating.day}. Record a table "
+                f"No weights are on record for {family} by {self.seating.day}.{others} Record a table "
                 f"with the columns index, effective, security and weight, for {family}."
             )
         return table

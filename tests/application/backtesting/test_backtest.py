@@ -274,3 +274,13 @@ def test_a_refusal_names_the_design_and_what_it_could_use(ledger, keys, words):
         ledger.backtest(
             "all-cap", rulebook_from({"extends": "all-cap", **keys}, "mine"), start=START, data=SMALL
         )
+
+
+def test_weights_under_another_id_are_pointed_out(ledger):
+    data = [*SMALL, [{"index": "model", "effective": START, "security": "ASH", "weight": 1}]]
+    with pytest.raises(CalculationError, match=r"for model-portfolio by .* There are some for model"):
+        ledger.backtest("model-portfolio", start=START, data=data)
+    [row] = ledger.backtest(
+        rulebook_from({"extends": "model-portfolio"}, "model.toml"), start=START, data=data
+    )
+    assert (row.index, row.constituents) == ("model", 1)

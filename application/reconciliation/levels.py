@@ -9,7 +9,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
+from operator import mul
+from statistics import median
 from typing import NamedTuple
 
 import attrs
@@ -30,6 +32,8 @@ _SERIES = ("level", "total_return", "net_return")
 _MOST_STEPS_INVESTIGATED, _MOST_DAYS_IN_A_STEP = 100, 10
 _LONGEST_SLIP = 5
 """A judgement: a ratio that is back within a week's closes was a wrong level, and later it is two steps."""
+_STANDS_OUT = 5
+"""A judgement: among returns that differ every day, a gap so many times the usual has a cause of its own."""
 _SAME_BASE = 0.05
 """A judgement: levels that start within 5% of ours have our base value, unless they start at a round one."""
 
@@ -138,6 +142,10 @@ def _other_readings(
     yield "ours of the session after, so check its dates", _paired(given, early, series)
 
 
+def _size(step: tuple[_Close, _Close]) -> float:
+    return abs(step[1].ratio / step[0].ratio - 1)
+
+
 def _by_day(levels: Sequence[TheirLevel]) -> dict[date, Mapping[str, Figure]]:
     first: dict[date, TheirLevel] = {}
     problems = [
@@ -189,9 +197,11 @@ class _Series:
         for is_step, group in groupby(pairwise(sound), lambda pair: self._are_apart(*pair)):
             steps = list(group) if is_step else []
             if len(steps) > _LONGEST_SLIP:
-                yield self._daily_gaps(steps[0][0], [close for _, close in steps])
-            else:
-                yield from (self._step(*pair, ends=(closes[0], closes[-1])) for pair in steps)
+                # Returns that differ day after day have one cause, but a missed action stands out among them.
+                most = _STANDS_OUT * median(map(_size, steps))
+                yield self._daily_gaps([step for step in steps if _size(step) <= most])
+                steps = [step for step in steps if _size(step) > most]
+            yield from (self._step(*pair, ends=(closes[0], closes[-1])) for pair in steps)
 
     def _are_apart(self, first: _Close, second: _Close) -> bool:
         leeway = self._tolerance + first.rounding + second.rounding + NOISE
@@ -215,11 +225,12 @@ class _Series:
         if self._tolerance + first.rounding + NOISE < abs(first.ratio - 1) < _SAME_BASE:
             yield self._of_levels(first, first.ratio - 1, remark)
 
-    def _daily_gaps(self, start: _Close, closes: Sequence[_Close]) -> _Difference:
-        """One row for a run of days whose returns all differ, which no single action explains."""
-        widest = max(closes, key=lambda close: abs(close.ratio / start.ratio - 1))
-        words = f"The returns differ on each of the {len(closes)} days from {closes[0].day}."
-        return self._of_levels(widest, widest.ratio / start.ratio - 1, words)
+    def _daily_gaps(self, steps: Sequence[tuple[_Close, _Close]]) -> _Difference:
+        """One row for a run of days whose returns all differ, at the widest gap that they add up to."""
+        growths = accumulate((close.ratio / before.ratio for before, close in steps), mul)
+        growth, (_, close) = max(zip(growths, steps, strict=True), key=lambda each: abs(each[0] - 1))
+        words = f"The returns differ on each of {len(steps)} days from {steps[0][1].day}."
+        return self._of_levels(close, growth - 1, words)
 
     def _drift(self, closes: Sequence[_Close]) -> Iterator[_Difference]:
         """The widest gap that the small daily differences add up to, if it is above the tolerance."""

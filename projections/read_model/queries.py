@@ -119,11 +119,6 @@ def pending_actions(known: KnownLedger) -> list[Fact]:
     return _facts(known, "role = :role", role=PENDING)
 
 
-def facts_until(known: KnownLedger, day: date) -> list[Fact]:
-    """The facts that stand for index days up to this one."""
-    return _facts(known, "date <= :day", day=str(day))
-
-
 def first_mention(
     known: KnownLedger, securities: Collection[str], companies: Collection[str], lines: Collection[str]
 ) -> date | None:

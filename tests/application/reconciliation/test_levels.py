@@ -162,3 +162,10 @@ def test_one_level_alone_is_compared_if_it_has_our_base(ledger, compare):
     assert compare(running(ledger), [{"date": DAYS[10], "level": 1010}]).agrees
     (row,) = compare(ledger, [{"date": DAYS[10], "level": 1000}]).differences
     assert (row.ours, row.theirs) == pytest.approx((1010, 1000))
+
+
+def test_a_missed_split_is_still_found_among_returns_that_differ_every_day(ledger, compare):
+    rows = [row | {"level": row["level"] * 1.0002**day} for day, row in enumerate(their_levels(digits=6))]
+    split, drift = compare(running(ledger, step(0.5, 15, "AAA")), rows).differences
+    assert (split.date, split.security, drift.security) == (DAYS[15], "AAA", None)
+    assert drift.impact_bp == pytest.approx((1.0002**28 - 1) * 1e4)

@@ -31,7 +31,7 @@ format_option = click.option(
     "form",
     type=click.Choice(["table", "csv", "json"]),
     default="table",
-    help="csv and json carry full precision.",
+    help="A table is rounded for reading. csv and json have every digit.",
 )
 by_option = click.option(
     "--by", metavar="NAME", help="The author to record. Default: $GROUNDRULES_BY, else your login."

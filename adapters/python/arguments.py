@@ -23,7 +23,8 @@ _COMMON = """
     end: The last day.
     entry (ENTRY): The entry's number in the journal.
     event_id (EVENT_ID): A fact's id, or one of `price:TICKER:DATE`, `prices:DATE`, `rate:BASE/QUOTE:DATE`,
-        `rates:DATE`, `security:ID`, `withholding:COUNTRY`, `weights:INDEX:DATE` and `launch:INDEX`.
+        `rates:DATE`, `security:ID`, `withholding:COUNTRY`, `weights:INDEX:DATE`, `field:NAME:DATE` and
+        `launch:INDEX`.
     forward (REASON): Let wrong published days stand, and be right from the next day on.
     index (INDEX): The id of an index or a series.
     indices (INDEX): Ids of indices or series. Default: all.

@@ -13,7 +13,7 @@ PAGE = Path(__file__).resolve().parents[2] / "docs" / "commands.md"
 INTRODUCTION = """\
 # Commands
 
-Made from each command's `--help`, which also has examples.
+This page lists every command with its flags and examples. It is made from the text that `--help` prints.
 
 - Data goes to standard output. Notes, warnings and progress go to standard error.
 - The exit status is 0 when done, 1 when refused or held, and 2 for wrong usage.
@@ -54,11 +54,11 @@ def _section(path, command, shared):
     words = [*path, *command.collect_usage_pieces(click.Context(command))[1:]]
     words += [each.opts[0] for each in options if each.required]
     words += [f"[{each.opts[0]}]" for each in options if _described(each) in shared and not each.required]
-    about = inspect.cleandoc(command.help).partition("\b")[0].split()
-    about += ["It takes the [reading flags](#reading-flags)."] * any(map(_is_reading_flag, options))
-    return "\n\n".join(
-        filter(None, (f"**`{' '.join(words)}`** {' '.join(about)}", "\n".join(map(_described, own))))
-    )
+    about, _, examples = inspect.cleandoc(command.help).partition("\b\n")
+    paragraphs = [" ".join(paragraph.split()) for paragraph in about.split("\n\n")]
+    paragraphs += ["It takes the [reading flags](#reading-flags)."] * any(map(_is_reading_flag, options))
+    parts = [f"### {' '.join(path)}", f"`{' '.join(words)}`", *paragraphs, "\n".join(map(_described, own))]
+    return "\n\n".join(filter(None, [*parts, f"```text\n{examples}\n```"]))
 
 
 def page():

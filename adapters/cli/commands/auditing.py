@@ -97,8 +97,8 @@ def _shortened(rows: Sequence[Any], layout: Sequence[Column], *, everything: boo
 def diff(everything: bool, form: str, **terms: Any) -> None:
     """Compare an index at two times, or as known at two times.
 
-    Without --to, the second state is at the same time as the first if either is as known earlier, and
-    else at the latest close.
+    Without --to, the second state is the latest close. But with --known-at or --to-known-at it is the same
+    time as the first, so that you see how one figure changed.
 
     \b
     groundrules diff global-100 --at 2024-06-21 --to 2024-06-24

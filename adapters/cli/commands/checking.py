@@ -28,7 +28,7 @@ def _as_bool(_: click.Context, __: click.Parameter, value: str | None) -> bool |
 def check(form: str, **terms: Any) -> None:
     """List suspicious data, with its likely cause and cure.
 
-    The largest impact comes first. The exit status is 1 if any that is listed is not acknowledged.
+    The largest impact comes first. The exit status is 1 if a listed finding is not acknowledged.
 
     \b
     groundrules check --holding
@@ -54,7 +54,7 @@ def check(form: str, **terms: Any) -> None:
 def _show_finding(finding: Finding) -> None:
     heading = str(finding.date), finding.security, finding.kind, f"(id {finding.id})"
     output.say("  ".join(filter(None, heading)), bold=True)
-    output.say(f"  {finding.cause}")
+    output.say("  " + finding.cause)
     if finding.impact_bp:
         holds = f" It holds {listed(finding.holds.split(';'), 4)}." if finding.holds else ""
         size = f"{finding.impact_bp:,.2f}" if finding.impact_bp >= 0.01 else "under 0.01"

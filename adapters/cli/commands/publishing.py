@@ -67,10 +67,11 @@ def cease(form: str, **terms: Any) -> None:
 @verb_command
 @_dry_run_option
 def publish(indices: tuple[str, ...], form: str, **terms: Any) -> None:
-    """Publish every index that nothing holds: the daily command.
+    """Publish each index that is not held. This is the daily command.
 
-    A finding that could move an index by the threshold of `controls` holds it on that day, and so do a
-    fault, a pending restatement and a missing approval. The exit status is 1 if any index is held.
+    An index is held on a day if suspicious data could move it by the threshold that `controls` sets. It is
+    also held if the day cannot be calculated, if published days need correcting, or if an entry waits for
+    approval. The exit status is 1 if any index is held.
 
     \b
     groundrules publish --dry-run
@@ -91,8 +92,8 @@ def publish(indices: tuple[str, ...], form: str, **terms: Any) -> None:
 def run(indices: tuple[str, ...], form: str, **terms: Any) -> None:
     """Calculate indices up to the last day with prices.
 
-    It is held as `publish` is. If facts now on record would change a published figure, it shows the effect
-    and stops that index.
+    The same things hold it as hold `publish`. If facts now on record would change a published figure, it
+    shows the effect and stops that index.
 
     \b
     groundrules run global-100 --through 2024-06-28

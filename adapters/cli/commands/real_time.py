@@ -94,7 +94,7 @@ def live(ticks: str, form: str, **terms: Any) -> None:
 def hold(form: str, **terms: Any) -> None:
     """Hold an index at its last good real-time value.
 
-    It takes effect at the next beat, and lasts until `release`. A series' id stands for all its indices.
+    It takes effect with the next value, and lasts until `release`. A series' id stands for all its indices.
 
     \b
     groundrules hold bbc-30 --reason "the Tokyo feed is sending stale prices"
@@ -106,7 +106,7 @@ def hold(form: str, **terms: Any) -> None:
 def release(form: str, **terms: Any) -> None:
     """Release an index that is held or indicative.
 
-    The next beat publishes the level as the ticks then give it, however far it has moved.
+    The next value is the level as the ticks then give it, however far it has moved.
 
     \b
     groundrules release bbc-30 --reason "the move is real"
@@ -118,7 +118,7 @@ def release(form: str, **terms: Any) -> None:
 def indicative(form: str, **terms: Any) -> None:
     """Declare an index's real-time values indicative.
 
-    They go on moving, with the status IND, from the next beat until `release`.
+    They go on moving, with the status IND, from the next value until `release`.
 
     \b
     groundrules indicative cnbc-300 --reason "exchange rates are delayed"

@@ -107,7 +107,7 @@ class _Kinds(click.Group):
 @click.group(cls=_Kinds, subcommand_metavar="KIND SECURITY --effective DATE --FIELD VALUE...")
 @db_option
 def event() -> None:
-    """Record one fact, and hear it back in words.
+    """Record one fact, and print it back as a sentence.
 
     `groundrules event KIND --help` lists the flags of a kind. With --preview, nothing is recorded.
 

@@ -17,6 +17,8 @@ from ..verb_command import verb_command
 def rulebooks(name: str | None, form: str) -> None:
     """List the built-in rulebooks, or print one to start from.
 
+    To check a rulebook of your own, give its file to `launch --preview` or to `backtest`.
+
     \b
     groundrules rulebooks
     groundrules rulebooks global-100 > my-index.toml

@@ -29,8 +29,8 @@ from ..verb_command import verb_command
 def upcoming(indices: tuple[str, ...], ical: str | None, form: str, **terms: Any) -> None:
     """List what is scheduled after the last published close.
 
-    Facts not yet effective, reviews and their results, reserve lists, queued share updates, suspensions
-    that will end in a deletion, and spun-off children that await their test.
+    It lists facts not yet effective, reviews and their results, reserve lists, queued share updates,
+    suspensions that will end in a deletion, and spun-off children that await their test.
 
     \b
     groundrules upcoming
@@ -51,7 +51,7 @@ def upcoming(indices: tuple[str, ...], ical: str | None, form: str, **terms: Any
 def forecast(indices: tuple[str, ...], form: str, **terms: Any) -> None:
     """List each change of the coming index days, and record nothing.
 
-    A row is fixed, or expected where closes still to come can alter it.
+    A change is marked as expected if closes that are still to come can alter it, and otherwise as fixed.
 
     \b
     groundrules forecast
@@ -101,7 +101,8 @@ def reconcile(form: str, options: dict[str, Any], **terms: Any) -> None:
 def export(index: str, form: str, **terms: Any) -> None:
     """Write a day's subscriber files and its audit pack.
 
-    A file that looks ahead is withheld, with exit status 1, while anything would hold a day that it tells of.
+    Some files tell of days to come. While such a day would be held, they are left out, and the exit status
+    is 1.
 
     \b
     groundrules export global-100 --at 2024-06-10 --out june-10

@@ -152,7 +152,9 @@ class PublishingVerbs(LedgerBase):
         from groundrules.application.analysis.preview import preview
         from groundrules.application.lifecycle.cease import draft_cease
 
-        return preview(*draft_cease(self._model(), index, checked_date(on), "A preview."))
+        return preview(
+            *draft_cease(self._model(), index, checked_date(on), "the reason is still to be given")
+        )
 
     def run(
         self,
@@ -201,13 +203,11 @@ class PublishingVerbs(LedgerBase):
         terms = _terms(self, through, restate, forward, despite, jobs, by)
         if out is None or dry_run:
             return publish(self._model(), indices, dry_run=dry_run, shard=shard, progress=progress, **terms)
-        from groundrules.adapters.export.delivery import deliver, require_own_outbox
+        from groundrules.adapters.export.delivery import publish_into
 
-        model, folder = self._model(), folder_named(out)
-        require_own_outbox(self._known(), indices, folder)
-        result = publish(model, indices, shard=shard, progress=progress, **terms)
-        deliver(model, result, folder, by=terms["by"], despite=terms["despite"])
-        return result
+        return publish_into(
+            folder_named(out), self._model(), indices, shard=shard, progress=progress, **terms
+        )
 
 
 def _terms(

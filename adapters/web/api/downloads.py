@@ -20,6 +20,7 @@ from groundrules.application.checks.findings import Finding
 from groundrules.application.publishing.results import held_error
 from groundrules.application.reporting.report import Report
 from groundrules.domain.errors import NotFoundError
+from groundrules.domain.messages import Message
 from ..requests.context import CurrentRequest, LedgerRequest
 from ..requests.json_answers import answer
 from ..widgets.tables import download, zip_response
@@ -57,7 +58,7 @@ def _zipped_export(request: LedgerRequest, terms: Terms) -> Response:
     response = download(f"{terms['index']}-{done.date}.zip", packed)
     if done.holds:
         response.headers["Groundrules-Withheld-From"] = str(done.holds[0].date)
-    return response
+    return _marked(response, done.note and Message(done.note).cures)
 
 
 @router.get("/indices/{id}/files", response_class=Response, responses=gives_file("application/zip"))
@@ -69,7 +70,8 @@ def files(request: CurrentRequest, terms: AtClose) -> Response:
     found = subscribers.download(request.known, terms["index"], terms["at"])
     _refuse_if_withheld(found)
     every = found.reissued | found.files
-    return zip_response({name: file.content for name, file in every.items()}, terms["index"])
+    packed = zip_response({name: file.content for name, file in every.items()}, terms["index"])
+    return _marked(packed, found.note)
 
 
 @router.get("/indices/{id}/files/{kind}", response_class=Response, responses=gives_file("text/csv"))
@@ -80,7 +82,14 @@ def file(request: CurrentRequest, kind: str, terms: AtClose) -> Response:
     if kind not in names:
         _refuse_if_withheld(found)
         raise NotFoundError(f"That day has no such file. It has {', '.join(names)}.")
-    return download(names[kind], found.files[names[kind]].content)
+    return _marked(download(names[kind], found.files[names[kind]].content), found.note)
+
+
+def _marked(response: Response, is_outdated: object) -> Response:
+    """The download, with a header if input that came after its files would change them."""
+    if is_outdated:
+        response.headers["Groundrules-Outdated"] = "true"
+    return response
 
 
 def _refuse_if_withheld(found: Download) -> None:

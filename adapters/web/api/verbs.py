@@ -36,16 +36,8 @@ from groundrules.projections.results.answers import (
 )
 from groundrules.projections.results.rows import Rows
 from ..requests.context import CurrentRequest
-from .answers import (
-    DEFAULT_LIMIT,
-    Limit,
-    Paged,
-    answer,
-    gives,
-    gives_pages,
-    next_page,
-    page,
-)
+from ..requests.json_answers import answer
+from .answers import DEFAULT_LIMIT, Limit, Paged, gives, gives_pages, next_page, page
 from .router import api_router
 from .verb_routes import Terms, offer, query_of
 

@@ -42,6 +42,10 @@ _WHEN = [Parameter("at", "At", "Date or time"), _KNOWN_AT]
 _FORMS = {
     "/": ("Indices", [_KNOWN_AT]),
     "/indices": ("Indices", [_KNOWN_AT]),
+    "/securities": ("Securities", [_KNOWN_AT]),
+    "/security": ("A security", _WHEN),
+    "/files": ("Subscribers' files", _WHEN),
+    "/indices/{index}/why": ("Why", [Parameter("security", "Security", "The whole index"), *_WHEN]),
     "/journal": ("Journal", [_KNOWN_AT]),
     "/reconcile": ("Reconcile", [_KNOWN_AT]),
     "/backtest": ("Backtest", [_KNOWN_AT]),

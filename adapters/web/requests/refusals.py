@@ -11,9 +11,11 @@ from fastapi.responses import Response
 
 from groundrules.application.publishing.restatement import RestatementNeededError
 from groundrules.domain import errors
+from groundrules.domain.messages import joined
 from ..security.guard import HEADERS, is_api
 from .faults import classify
 from .json_answers import answer, as_data, cures_in
+from .queries import query_form
 from .rendering import render
 
 
@@ -42,10 +44,19 @@ def refuse(request: Request, error: Exception) -> Response:
         fault = "You were signed out, so the form was not acted on." if sent_a_form else None
         response = render(request, "sign_in", status, next="/" if sent_a_form else wanted, fault=fault)
     else:
-        response = render(request, "refusal", status, status=status, message=message)
+        response = _refusal_page(request, error, status, message)
     # A fault is answered from outside the guard, which adds these to everything else.
     response.headers.update(HEADERS | dict(getattr(error, "headers", None) or {}))
     return response
+
+
+def _refusal_page(request: Request, error: Exception, status: int, message: str) -> Response:
+    """A fault in a field of the page's own form is told under that field's label."""
+    form, problems = query_form(request), getattr(error, "problems", ())
+    faulty = {place.column: fault for place, fault in problems if form.label_of(place.column)}
+    if faulty:
+        message = joined("\n", (f"{form.label_of(name)}: " + fault for name, fault in faulty.items()))
+    return render(request, "refusal", status, status=status, message=message, faulty=faulty)
 
 
 def _encodable(value: Any) -> Any:

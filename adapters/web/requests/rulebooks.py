@@ -34,7 +34,7 @@ def with_rulebooks(verb: Callable[..., Any], terms: Mapping[str, Any]) -> dict[s
         elif toml is not None and named is None:
             keywords[field] = from_toml(toml, keywords.get("as_") or keywords.get("index"))
         else:
-            raise fault_in(field, "give either the name of a built-in rulebook, or TOML text.")
+            raise fault_in(field, "give exactly one of these: a built-in rulebook, or the text of your own.")
     return keywords
 
 

@@ -5,12 +5,11 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext, suppress
-from functools import partial
 from typing import Any
 
 import attrs
 from fastapi import APIRouter, Depends
-from fastapi.responses import RedirectResponse, Response
+from fastapi.responses import Response
 from starlette.datastructures import FormData
 
 from groundrules.adapters.output import columns
@@ -23,7 +22,6 @@ from groundrules.domain.errors import CalculationError, GroundrulesError, NotFou
 from groundrules.projections.read_model.securities import security_meant
 from groundrules.projections.results.rows import Rows
 from ..requests.context import LedgerRequest, Posted, as_known_then, in_the_present
-from ..requests.links import link
 from ..requests.rendering import Page
 from ..requests.rulebooks import with_rulebooks
 from ..requests.work import perform
@@ -161,7 +159,8 @@ def submit(request: LedgerRequest, posted: FormData, command: Command) -> Respon
     """Take a posted form the `step` that it asks for: `edit`, `preview` or `confirm`."""
     form, step, shown = command.form(posted), posted.get("step"), posted.get("shown")
     if step == "edit":
-        return RedirectResponse(link(command.address, **form.values, known_at=request.known_at), 303)
+        # Not in an address, which could not hold a long text, nor tell an emptied field from a new one.
+        return perform(request, command.title, lambda own: command.page(own, form))
     if KEPT in command.inputs:
         keep_files(request, posted, form)
     acts = step == "confirm" or command.preview is None
@@ -189,11 +188,19 @@ def _look_up_securities(request: LedgerRequest, command: Command, form: Form) ->
     An id, ticker or identifier on record stays as typed, for the engine to read on its own date. So does
     text that fits nothing, which the verb then refuses or warns of.
     """
-    for name in (each.name for each in form.inputs if each.suggests == "securities"):
-        if name in form.values and form.values[name] not in request.known.directory.names:
+
+    def look_up(text: str) -> str:
+        if text not in request.known.directory.names:
             with suppress(NotFoundError):
-                security = str(form.parsed(name, partial(security_meant, request.known)))
-                form.values[name] = command.name_for(request, form, security)
+                return command.name_for(request, form, security_meant(request.known, text))
+        return text
+
+    def look_up_each_line(text: str) -> str:
+        return "\n".join(look_up(line.strip()) for line in text.splitlines() if line.strip())
+
+    for name in [each.name for each in form.inputs if each.suggests == "securities"]:
+        if found := form.parsed(name, look_up_each_line):
+            form.values[name] = found
 
 
 def receipt_page(receipt: Receipt, form: Form | None = None) -> Page:

@@ -26,6 +26,7 @@ _SUGGESTS = {
     **dict.fromkeys(("index", "indices"), "indices"),
     **dict.fromkeys(("security", "acquirer", "replaces"), "securities"),
 }
+_FRACTIONAL = {"price", "rate", *(name for name, field in FIELDS.items() if field.form == "number")}
 _LONG_TEXTS = ("reason", "correct", "despite", "event_id", "findings", "seal")
 
 
@@ -173,6 +174,13 @@ class Form:
         if problems:
             raise InputError(problems)
         return terms
+
+    def refuse_doubtful_commas(self) -> None:
+        """Refuse a figure such as 1,085, which is 1085 to one typist and 1.085 to another."""
+        for name, text in self.values.items():
+            if name in _FRACTIONAL and re.fullmatch("[1-9][0-9]{0,2},[0-9]{3}", text):
+                ways = f"{text.replace(',', '.')} or {text.replace(',', '')}"
+                raise fault_in(name, f"{text} could be {ways}. Write one of those.")
 
     def value(self, name: str) -> Any:
         """One field's value as its verb takes it, or None if it is empty or there is no such field."""

@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from support.markets.web_market import DAYS, Page
+from support.markets.web_market import DAYS, Page, closes_of
 
 
 @pytest.fixture
@@ -160,3 +160,30 @@ def test_a_day_that_is_no_session_says_so_and_offers_no_files(site, client):
         page = Page(client.get(f"/indices/us{view}?at={DAYS[7]}"))
         assert "is no session" in page.text
         assert not any(link.startswith("/indices/us/files") for link in page.links)
+
+
+def test_a_split_is_not_shown_as_a_fall_in_price(site, client):
+    # The last two closes are 108 and 109, or 54.5 after the split.
+    assert "109.00+0.93%" in Page(client.get("/security?id=C110")).text
+    site.ledger.record(closes_of(DAYS[9], 109, C110=54.5), correct="as traded")
+    site.ledger.event("split", "C110", effective=DAYS[9], new=2, held=1)
+    assert "54.50 Since the close beforeSplit" in Page(client.get("/security?id=C110")).text
+
+
+@pytest.mark.parametrize(
+    ("address", "field", "words"),
+    [
+        ("/forecast?days=soon", "days", "Index days: 'soon'"),
+        ("/log?from=2024-13-01", "from", "From: '2024-13-01'"),
+        ("/files?at=soon", "at", "'soon' is not a date"),
+    ],
+)
+def test_a_refused_filter_is_marked_and_named_by_its_label(reader, address, field, words):
+    page = Page(reader.get(address))
+    assert (page.status, page.invalid) == (422, [field])
+    assert words in page.text
+
+
+def test_a_security_that_is_not_found_can_be_typed_again(reader):
+    page = Page(reader.get("/indices/global-100/why?security=ash"))
+    assert (page.status, page.fields["security"]) == (404, "ash")

@@ -214,3 +214,13 @@ def test_every_page_fits_a_phone_and_axe_finds_nothing_serious(site, page):
             press(page, button)
         inspect(button)
     assert faults == {}
+
+
+def test_a_phone_can_show_the_columns_that_it_leaves_out(still_site, page):
+    page.set_viewport_size({"width": 375, "height": 740})
+    page.goto(still_site.server.link)
+    page.goto(f"{still_site.url}/indices/global-100")
+    heading = page.get_by_role("columnheader", name="Market value")
+    expect(heading).to_be_hidden()
+    page.get_by_label("All columns").check()
+    expect(heading).to_be_visible()

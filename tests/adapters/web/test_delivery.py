@@ -98,3 +98,11 @@ def test_the_outbox_the_page_the_api_and_an_export_give_the_same_bytes_ever_afte
             assert {name: files.read(name) for name in files.namelist()} == sent
         site.ledger.export("global-100", at=day, out=(folder := tmp_path / str(site.ledger.position)))
         assert {path.name: path.read_bytes() for path in folder.glob("*.*")} == sent
+
+
+def test_a_download_says_when_later_input_would_change_it(site):
+    client = site.operator()
+    addresses = [f"/api/indices/global-100/{part}" for part in ("files", "files/open", "export")]
+    assert [client.get(each).headers.get("Groundrules-Outdated") for each in addresses] == [None] * 3
+    site.ledger.event("share_change", "C001", effective="2024-07-15", shares=230_000_000)
+    assert [client.get(each).headers.get("Groundrules-Outdated") for each in addresses] == ["true"] * 3

@@ -308,7 +308,9 @@ def test_a_launch_on_a_wrong_close_needs_a_reason_to_go_past_it(site, client, sl
     preview = Page(client.get("/launch")).press(client, "Preview", rulebook="all-cap", on=MONDAY)
     assert not any("Launch" in form["buttons"] for form in preview.forms)
     assert any(link.startswith("/record/close") for link in preview.links)
-    launch(preview.follow(client, "launch despite the findings"), client, despite="a real bid")
+    back = preview.press(client, "Go back")
+    assert [attrs["name"] for _, attrs in back.elements if "autofocus" in attrs] == ["despite"]
+    launch(back, client, despite="a real bid")
     assert "in doubt" in Page(client.get("/indices/all-cap")).text
 
 
@@ -343,3 +345,51 @@ def test_a_markets_holidays_are_listed_and_then_recorded(site, client):
     labor_day, thanksgiving = date(2024, 9, 2), date(2024, 11, 28)
     assert [event.date for event in site.ledger.log(kind="market_closure")] == [labor_day, thanksgiving]
     assert Page(client.get("/closures?country=US&from=soon&to=2024-11-30")).invalid == ["from"]
+
+
+def test_a_security_that_is_typed_into_an_empty_form_keeps_what_the_form_never_showed(site, client):
+    row = {"security": "C110", "currency": "USD", "country": "US", "shares": "5000", "correct": "a recount"}
+    Page(client.get("/record/security")).press(client, "Preview", **row).press(client, "Confirm and record")
+    now = Page(client.get("/record/security?security=C110")).fields
+    assert (now["shares"], now["name"], now["icb"]) == ("5000", "Company 110", "10101010")
+
+
+def test_going_back_keeps_an_emptied_field_empty_and_a_long_text_whole(client):
+    form = Page(client.get("/record/security?security=C110"))
+    back = form.press(client, "Preview", icb="", correct="unclassified").press(client, "Go back")
+    assert ("icb" in back.fields, back.fields["name"]) == (False, "Company 110")
+
+    # No server takes an address of this length.
+    toml = 'extends = "all-cap"\n' + "# a remark\n" * 10_000 + 'id = "own"'
+    back = Page(client.get("/launch")).press(client, "Preview", toml=toml).press(client, "Go back")
+    assert back.request("Preview")[1]["toml"] == toml
+
+
+def test_a_figure_with_a_doubtful_comma_is_refused_in_a_facts_form_too(client):
+    fields = {"security": "C001", "effective": DAYS[6], "amount": "1,085"}
+    refused = Page(client.get("/record/event/dividend")).press(client, "Preview", **fields)
+    assert refused.invalid == ["amount"]
+    assert "1.085 or 1085" in refused.text
+
+
+def test_the_decimal_mark_that_a_refusal_suggests_is_a_field_of_the_form(client):
+    fields = {"base": "EUR", "quote": "USD", "date": DAYS[0], "rate": "1,08"}
+    refused = Page(client.get("/record/rate")).press(client, "Preview", **fields)
+    assert "1 EUR buys 1.08 USD" in refused.follow(client, "“Decimal mark").press(client, "Preview").text
+
+
+def test_a_launch_takes_an_example_by_name_and_constituents_by_whatever_search_takes(site, client):
+    fields = {"rulebook": "equal-50", "as": "pair", "constituents": "c001\r\n\r\ncompany 110"}
+    Page(client.get("/launch")).press(client, "Preview", **fields).press(client, "Launch")
+    weights = {line.security: line.weight for line in site.ledger.show("pair").constituents}
+    assert weights == pytest.approx({"C001": 0.5, "C110": 0.5})
+
+
+def test_correcting_one_launch_leads_on_to_those_that_are_still_wrong(site, client):
+    site.ledger.record(closes_of(DAYS[2], 102, C001=102.5), correct="the exchange's correction")
+    choice = Page(client.get("/restate"))
+    address, fields = choice.request("Restate", reason="corrected")
+    del fields["launch:cnbc-300"]
+    done = Page(client.post(address, data=fields))
+    assert "The published days of cnbc-300 are still wrong" in done.text
+    assert "launch:global-100" not in done.follow(client, "Restate them").request("Restate")[1]

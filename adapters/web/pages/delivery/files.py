@@ -21,6 +21,7 @@ from groundrules.application.delivery.days_due import days_reissued_with
 from groundrules.application.publishing.results import held_error
 from groundrules.domain.errors import NotFoundError
 from groundrules.domain.wording import counted
+from groundrules.projections.index_state.moments import parse_when
 
 router = APIRouter()
 
@@ -32,8 +33,10 @@ def choose(request: CurrentRequest) -> Response:
     if request.get("format") == "zip":
         return _zipped(replayed(request, "Making the files", lambda own: tonights_files(own.known)), "files")
 
+    at = request.at and parse_when(request.at).isoformat()
+
     def files(index: str, **query: str) -> str:
-        return request.index(index, "/files", at=request.at, **query)
+        return request.index(index, "/files", at=at, **query)
 
     reissued = {
         index: days_reissued_with(known, index, session_moment(known, index, None).day, with_itself=True)
@@ -42,7 +45,7 @@ def choose(request: CurrentRequest) -> Response:
     columns = [
         Column("index", "Index", link=lambda row: files(row.index)),
         Column("name", "Name", "wrap", minor=True),
-        Column("last_day", "Published through"),
+        Column("last_day", "Published through", minor=True),
         Column(
             "reissued",
             "Reissued",

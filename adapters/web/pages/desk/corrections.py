@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import csv
 import io
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date
@@ -13,10 +12,10 @@ from typing import Any
 import attrs
 
 from groundrules.adapters.web.requests.context import LedgerRequest
-from groundrules.adapters.web.requests.faults import fault_in
 from groundrules.adapters.web.requests.links import typed
 from groundrules.adapters.web.widgets.commands import CORRECT, Command, Receipt, router_of
 from groundrules.adapters.web.widgets.forms import Form, Input, field_input
+from groundrules.adapters.web.widgets.uploads import READING
 from groundrules.application.analysis.preview import Preview
 from groundrules.domain.errors import GroundrulesError, InputError, Place, Problem
 from groundrules.domain.facts import Security
@@ -27,7 +26,11 @@ from groundrules.projections.console.securities import description
 from groundrules.projections.index_state.moments import parse_date
 
 _WHY = attrs.evolve(CORRECT, folded=False)
+(_DECIMAL_MARK,) = (each for each in READING if each.name == "decimal")
+_OPENED = Input("opened", "", widget="hidden")
+"""The security whose row the form was filled with."""
 _DATE = Input("date", "Date", required=True, widget="date")
+_SECURITY_FIELDS = [field_input(name, required=needed) for name, needed in fields_of(Security).items()]
 Rows = list[dict[str, str | None]]
 
 
@@ -43,7 +46,7 @@ def _typed_rows(
     """A command that records the rows that `read` makes of its form. Being typed, they need four eyes."""
 
     def options(form: Form) -> dict[str, Any]:
-        return {"correct": None, **form.terms(), "table": table, "decimal": "point"}
+        return {"correct": None, "decimal": "point", **form.terms(), "table": table}
 
     def preview(request: LedgerRequest, form: Form) -> Preview:
         how = options(form)
@@ -56,20 +59,21 @@ def _typed_rows(
             done = request.ledger.record_typed(read(request, form), by=request.caller.name, **how)
         return Receipt(done.summary, done.changes, done.warnings, done.entry)
 
-    return Command(address, title, about, [*inputs, _WHY], record, preview=preview, **more)
+    return Command(address, title, about, [*inputs, _WHY, _DECIMAL_MARK], record, preview=preview, **more)
 
 
 def _one_row(_: LedgerRequest, form: Form) -> Rows:
-    for name in ("price", "rate"):
-        if re.fullmatch("[0-9]{1,3},[0-9]{3}", text := form.values.get(name, "")):
-            ways = f"{text.replace(',', '.')} or {text.replace(',', '')}"
-            raise fault_in(name, f"{text} could be {ways}. Write one of those.")
-    return [{name: text for name, text in form.values.items() if name != _WHY.name}]
+    if _DECIMAL_MARK.name not in form.values:
+        form.refuse_doubtful_commas()
+    others = (_WHY.name, _DECIMAL_MARK.name, _OPENED.name)
+    return [{name: text for name, text in form.values.items() if name not in others}]
 
 
 def _security_row(request: LedgerRequest, form: Form) -> Rows:
-    """The form starts with all that is on record, so a field that is now empty is to be removed."""
-    return [dict.fromkeys(_row_on_record(request, form.values["security"])) | _one_row(request, form)[0]]
+    """If the form started with all that is on record, a field that is now empty is to be removed."""
+    security = form.values["security"]
+    shown = _row_on_record(request, security) if form.values.get(_OPENED.name) == security else {}
+    return [dict.fromkeys(shown.keys() - {_OPENED.name}) | _one_row(request, form)[0]]
 
 
 def _pasted_rows(_: LedgerRequest, form: Form) -> Rows:
@@ -143,14 +147,14 @@ def _rate_on_record(request: LedgerRequest, form: Form) -> list[str]:
 
 def _row_on_record(request: LedgerRequest, security: str) -> dict[str, str]:
     with suppress(GroundrulesError):
-        return typed(description(request.known, security))
+        return typed(description(request.known, security)) | {_OPENED.name: security}
     return {}
 
 
 PASTED_TABLE = _typed_rows(
     "/record/rows",
     "Paste a table",
-    "A few rows of any table, with a point as the decimal mark.",
+    "A few rows of any table. The decimal mark is a point, unless you say otherwise.",
     [
         Input(
             "rows",
@@ -201,10 +205,7 @@ COMMANDS = [
         "Enter or correct a security",
         "Its row describes it before every fact on record. For a later change, record a fact instead.",
         # The id may be a new one, so it is not looked up as other forms' are.
-        [
-            attrs.evolve(field_input(n, required=needed), suggests=None)
-            for n, needed in fields_of(Security).items()
-        ],
+        [_OPENED, *(attrs.evolve(each, suggests=None) for each in _SECURITY_FIELDS)],
         _security_row,
         "securities",
         fill=lambda request: _row_on_record(request, request.get("security") or ""),

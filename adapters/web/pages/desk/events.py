@@ -14,6 +14,7 @@ from groundrules.adapters.web.requests.filters import label
 from groundrules.adapters.web.requests.links import typed
 from groundrules.adapters.web.widgets.commands import CORRECT, Command, Receipt, show_form, submit
 from groundrules.adapters.web.widgets.forms import Form, field_input
+from groundrules.application.analysis.preview import Preview
 from groundrules.domain.errors import NotFoundError, nearest
 from groundrules.domain.facts import KINDS
 from groundrules.domain.facts.fields import fields_of, help_of
@@ -39,6 +40,10 @@ def _command(kind: str, *, correcting: bool) -> Command:
         for name, required in fields_of(KINDS[kind]).items()
     ]
 
+    def preview(request: LedgerRequest, form: Form) -> Preview:
+        form.refuse_doubtful_commas()
+        return request.ledger.preview_event(kind, **form.values)
+
     def record(request: LedgerRequest, form: Form) -> Receipt:
         done = request.ledger.event(kind, by=request.caller.name, **form.values)
         links = [(request.link("/fact", id=done.id), "See the fact"), ("/record", "Record more")]
@@ -50,7 +55,7 @@ def _command(kind: str, *, correcting: bool) -> Command:
         summary_of(kind),
         [*inputs, attrs.evolve(CORRECT, folded=not correcting, required=correcting)],
         record,
-        preview=lambda request, form: request.ledger.preview_event(kind, **form.values),
+        preview=preview,
         fill=_like,
         subject=lambda request, form: fact_on_record(request, form.values.get("id", "")),
     )

@@ -134,9 +134,9 @@ def check(request: PresentRequest) -> Response:
     columns = [
         DATE,
         Column("security", "About", link=address, value=_subject),
-        Column("kind", "Kind", "tag", minor=True),
+        Column("kind", "Kind", "tag"),
         Column("cause", "What looks wrong", "wrap", minor=True),
-        Column("impact_bp", "Impact, bp", "level"),
+        Column("impact_bp", "Impact, bp", "level", minor=True),
         Column("state", "State", "tag", address, value=_state),
     ]
     return respond(

@@ -23,12 +23,13 @@ from . import mending
 _CONSTITUENTS = Input(
     "constituents",
     "Constituents",
-    "Start with these securities, one on each line.",
+    "Start with these securities. Put one on each line, by its id.",
     widget="textarea",
     folded=True,
     wide=True,
+    suggests="securities",
     keyword="constituents",
-    parse=lambda text: [line.strip() for line in text.splitlines() if line.strip()],
+    parse=str.splitlines,
 )
 _ACTION = Input("action", "Action", required=True, widget="select", options=("hold", "release", "indicative"))
 

@@ -75,7 +75,7 @@ def publish(request: PresentRequest, posted: Posted) -> Response:
 
 
 def _result_page(
-    request: LedgerRequest, result: RunResult, form: Form, *, shown: str | None = None, stale: bool = False
+    request: LedgerRequest, result: RunResult, form: Form, *, shown: str | None = None, **more: Any
 ) -> Page:
     """What was published. With `shown`, what would be, and a button that publishes just that."""
     moves, advanced = Rows(Change), {row.index: row.first_day for row in result.outcomes if row.first_day}
@@ -83,7 +83,7 @@ def _result_page(
         changes = request.ledger.changes(*advanced, start=result.first_day, members_only=True)
         moves += [row for row in reversed(changes) if row.date >= advanced[row.index]]
     brief = columns.without(change_columns(request), "divisor_before", "divisor_after")
-    context = {"result": result, "form": form, "shown": shown, "stale": stale}
+    context = {"result": result, "form": form, "shown": shown, "stale": False, "waiting": (), **more}
     return Page("desk/published", context | {"moves": fixed(request, moves, brief, _MOST_MOVES)})
 
 
@@ -157,7 +157,8 @@ def restate(request: PresentRequest, posted: Posted) -> Response:
                 raise InputError("Tick at least one launch.")
             if cannot := sorted(family for family in chosen if way not in ways[family]):
                 raise InputError(f"Nothing was done, because {listed(cannot)} cannot be {_WAYS[way]}.")
-            return _result_page(request, request.call("publish", terms), publishing_form({}))
+            done = request.call("publish", terms)
+            return _result_page(request, done, publishing_form({}), waiting=sorted(ways.keys() - chosen))
         return _choice_page(result, form, chosen)
 
     title = "Correcting forward" if way == "forward" else "Restating"

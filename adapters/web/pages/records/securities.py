@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import date
 
 from fastapi import APIRouter
@@ -11,7 +12,7 @@ from groundrules.adapters.output.columns import CAUSE, CLAUSE, DATE, INDEX, SECU
 from groundrules.adapters.web.requests.context import CurrentRequest, LedgerRequest
 from groundrules.adapters.web.widgets.evidence import SPANS, closes_chart
 from groundrules.adapters.web.widgets.tables import Table, paged, respond
-from groundrules.domain.facts import KINDS
+from groundrules.domain.facts import KINDS, Fact
 from groundrules.projections.console.quotes import Close, closes
 from groundrules.projections.console.securities import (
     TimelineRow,
@@ -71,11 +72,19 @@ def security(request: CurrentRequest) -> Response:
         first_row=first_row,
         ticker_holder=known.directory.owner_of_closes(security, date.max),
         closes=quoted,
+        actions=_actions_before(quoted, facts),
         chart=closes_chart(request, f"The closes of {security}", drawn, facts, day),
         seats=sorted(
             (row for row in last_moves.values() if row.what == "added"), key=lambda r: r.index or ""
         ),
     )
+
+
+def _actions_before(quoted: Sequence[Close], facts: Sequence[Fact]) -> list[Fact]:
+    """The facts between the last two closes, but for routine ones. Across a split, a move is no return."""
+    if len(quoted) < 2:
+        return []
+    return [fact for fact in facts if quoted[-2].date < fact.day <= quoted[-1].date and not fact.ROUTINE]
 
 
 def _closes_in_span(

@@ -3,14 +3,12 @@
 from . import reference, search, work
 from .delivery import files, forecast, reconcile, report
 from .desk import (
-    closures,
     corrections,
     events,
     findings,
     managing,
     mending,
     publishing,
-    start,
     today,
     uploads,
 )
@@ -20,7 +18,7 @@ from .records import facts, log, securities, verify
 ROUTERS = [
     module.router
     for module in (
-        *(today, start, findings, publishing, uploads, events, corrections, closures, mending, managing),
+        *(today, findings, publishing, uploads, events, corrections, mending, managing),
         *(overview, index, why, rules, backtest),
         *(securities, facts, log, verify),
         *(forecast, files, reconcile, report),

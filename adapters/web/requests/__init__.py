@@ -1,1 +1,1 @@
-"""What serving one request needs: its ledger, its uploads and its refusals."""
+"""What serving one request needs: its ledger, its forms and its refusals."""

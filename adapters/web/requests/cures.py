@@ -6,12 +6,13 @@ import csv
 import io
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from groundrules.adapters.python.arguments import named_arguments
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.domain.messages import Cure
 from .filters import label, words
+from .forms import Form
 from .links import link, typed
 
 # Each verb's page and the words of a link to it. Either may hold the names of the verb's arguments.
@@ -65,21 +66,6 @@ _FORM_OF_ROW = [
 _LONGEST_ADDRESS = 7000
 
 
-class FilledForm(Protocol):
-    """The form that a message is about, whose fields an `option` names."""
-
-    @property
-    def address(self) -> str:
-        """Where the form is shown."""
-
-    @property
-    def values(self) -> dict[str, str]:
-        """What its fields hold."""
-
-    def label_of(self, name: str) -> str | None:
-        """The label of a field, or None if the form has no such field."""
-
-
 class Link(NamedTuple):
     """A cure in a page. It has no address if the console cannot carry it out."""
 
@@ -89,7 +75,7 @@ class Link(NamedTuple):
     """Whether only an operator may follow it."""
 
 
-def link_to(cure: Cure, form: FilledForm | None = None) -> Link:
+def link_to(cure: Cure, form: Form | None = None) -> Link:
     """The link for a cure. An `option` leads back to `form`, with that field filled in or asked for."""
     found = _verb_link(cure) if cure.verb else _option_link(cure, form)
     return found._replace(words=cure.words or " ".join(found.words.split()))
@@ -134,7 +120,7 @@ def _rows_link(rows: Sequence[Mapping[str, Any]], fields: dict[str, str]) -> Lin
     return Link(address if len(address) < _LONGEST_ADDRESS else link("/record", **fields), "Enter them", True)
 
 
-def _option_link(cure: Cure, form: FilledForm | None) -> Link:
+def _option_link(cure: Cure, form: Form | None) -> Link:
     given = named_arguments(cure, None)
     fields, names = typed(given), [*given, *cure.asks]
     labels = {name: (form and form.label_of(name)) or label(name) for name in names}

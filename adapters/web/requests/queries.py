@@ -5,94 +5,83 @@ It is declared apart from the page so that a refusal can show the same form, wit
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from fastapi import Request
 
 from groundrules.domain.errors import InputError
 from groundrules.projections.index_state.moments import parse_known_at
+from .forms import Form, Input
 
-
-class Parameter(NamedTuple):
-    """A field of the form. `hint` stands in it while it is empty."""
-
-    name: str
-    label: str
-    hint: str = ""
-
-
-class QueryForm(NamedTuple):
-    """A page's title and fields. `mistyped` names those that should hold a date or a time, and do not."""
-
-    title: str
-    parameters: list[Parameter]
-    mistyped: list[str]
-    address: str
-    values: dict[str, str]
-
-    def label_of(self, name: str) -> str | None:
-        """The label of a field, or None if the form has no such field."""
-        return next((each.label for each in self.parameters if each.name == name), None)
-
-
+# The help of each field stands in it while it is empty.
 _DAY = "YYYY-MM-DD"
 _TIMES = ("at", "known_at", "to", "to_known_at", "from", "on")
-_KNOWN_AT = Parameter("known_at", "Known at", "Time or position")
-_WHEN = [Parameter("at", "At", "Date or time"), _KNOWN_AT]
+_KNOWN_AT = Input("known_at", "Known at", "Time or position")
+_WHEN = [Input("at", "At", "Date or time"), _KNOWN_AT]
 _FORMS = {
     "/": ("Indices", [_KNOWN_AT]),
     "/indices": ("Indices", [_KNOWN_AT]),
     "/securities": ("Securities", [_KNOWN_AT]),
     "/security": ("A security", _WHEN),
     "/files": ("Subscribers' files", _WHEN),
-    "/indices/{index}/why": ("Why", [Parameter("security", "Security", "The whole index"), *_WHEN]),
+    "/indices/{index}/why": ("Why", [Input("security", "Security", "The whole index"), *_WHEN]),
     "/journal": ("Journal", [_KNOWN_AT]),
     "/reconcile": ("Reconcile", [_KNOWN_AT]),
     "/backtest": ("Backtest", [_KNOWN_AT]),
-    "/check": ("Checks", [Parameter("from", "From", _DAY)]),
-    "/facts": ("Facts", [Parameter("on", "Day", _DAY)]),
-    "/upcoming": ("Upcoming", [Parameter("to", "Up to", "The next of each")]),
+    "/check": ("Checks", [Input("from", "From", _DAY)]),
+    "/facts": ("Facts", [Input("on", "Day", _DAY)]),
+    "/upcoming": ("Upcoming", [Input("to", "Up to", "The next of each")]),
     "/forecast": (
         "Forecast",
         [
-            Parameter("index", "Index", "All"),
-            Parameter("days", "Index days", "5"),
-            Parameter("at", "From the close of", "The latest"),
+            Input("index", "Index", "All"),
+            Input("days", "Index days", "5"),
+            Input("at", "From the close of", "The latest"),
         ],
     ),
     "/log": (
         "Log",
         [
-            Parameter("index", "Index"),
-            Parameter("security", "Security"),
-            Parameter("kind", "Kind"),
-            Parameter("by", "Author"),
-            Parameter("from", "From", _DAY),
-            Parameter("to", "To", _DAY),
+            Input("index", "Index"),
+            Input("security", "Security"),
+            Input("kind", "Kind"),
+            Input("by", "Author"),
+            Input("from", "From", _DAY),
+            Input("to", "To", _DAY),
         ],
     ),
     "/indices/{index}/diff": (
         "Two states, side by side",
         [
-            Parameter("at", "First, at", "Latest close"),
-            Parameter("known_at", "First, known at", "Now"),
-            Parameter("to", "Second, at", "The same"),
-            Parameter("to_known_at", "Second, known at", "Now"),
+            Input("at", "First, at", "Latest close"),
+            Input("known_at", "First, known at", "Now"),
+            Input("to", "Second, at", "The same"),
+            Input("to_known_at", "Second, known at", "Now"),
         ],
     ),
 }
 
 
-def query_form(http: Request) -> QueryForm:
-    """The form of the page that was asked for. Most pages take a time, and a time as known at."""
+def title_of(http: Request) -> str:
+    """What a refusal calls the page that was asked for."""
+    return _declared(http)[0]
+
+
+def query_form(http: Request) -> Form:
+    """The form of the page that was asked for. A field that should hold a time, and does not, is at fault."""
+    inputs = _declared(http)[1]
+    mistyped = [name for name in _TIMES if not _is_a_time(name, http.query_params.get(name, "").strip())]
+    if "known_at" in mistyped and all(each.name != "known_at" for each in inputs):
+        inputs = [*inputs, _KNOWN_AT]
+    form = Form(inputs, {}, http.scope["path"])
+    # It keeps the page's other parameters too, so that a link back to it leads to the same view.
+    form.values, form.faults = dict(http.query_params), {name: [] for name in mistyped}
+    return form
+
+
+def _declared(http: Request) -> tuple[str, list[Input]]:
+    """Most pages take a time, and a time as known at. The answer to a post has no form of its own."""
     route = getattr(http.scope.get("route"), "path", "")
     index = http.scope.get("path_params", {}).get("index", "")
-    # The answer to a post has no form of its own.
-    title, parameters = _FORMS.get(route) or (index, [] if route.startswith("/progress/") else _WHEN)
-    mistyped = [name for name in _TIMES if not _is_a_time(name, http.query_params.get(name, "").strip())]
-    if "known_at" in mistyped and all(each.name != "known_at" for each in parameters):
-        parameters = [*parameters, _KNOWN_AT]
-    return QueryForm(title, parameters, mistyped, http.scope["path"], dict(http.query_params))
+    return _FORMS.get(route) or (index, [] if route.startswith("/progress/") else _WHEN)
 
 
 def _is_a_time(name: str, text: str) -> bool:

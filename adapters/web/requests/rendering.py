@@ -14,10 +14,11 @@ from markupsafe import Markup
 
 from groundrules.domain.messages import Cure, Message, parts_of
 from groundrules.domain.wording import printable
-from .cures import FilledForm, Link, link_to
+from .cures import Link, link_to
 from .filters import FILTERS
+from .forms import Form
 from .links import link
-from .queries import query_form
+from .queries import query_form, title_of
 
 # A filter has no access to the page's variables when it is called from an imported macro.
 _current: ContextVar[Request] = ContextVar("current request")
@@ -33,14 +34,14 @@ class Page(NamedTuple):
     """Files by name, which can be fetched for as long as the page is kept."""
 
 
-def _offered(cure: Cure, form: FilledForm | None = None) -> Link:
+def _offered(cure: Cure, form: Form | None = None) -> Link:
     """A cure's link, without its address for a reader whom its form would refuse."""
     http = _current.get()
     found, caller = link_to(cure, form or query_form(http)), getattr(http.state, "caller", None)
     return found._replace(address=None) if found.writes and not (caller and caller.may_write) else found
 
 
-def _marked(message: str, form: FilledForm | None = None) -> Markup:
+def _marked(message: str, form: Form | None = None) -> Markup:
     """A message as HTML. Its options name fields of `form` or, by default, of the page's own form."""
     pieces = [
         _offered(part, form)
@@ -69,6 +70,7 @@ _templates.globals |= {
     "link": link,
     "new_ticket": lambda: secrets.token_urlsafe(12),
     "query_form": query_form,
+    "title_of": title_of,
 }
 
 

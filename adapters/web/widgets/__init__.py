@@ -1,1 +1,1 @@
-"""The charts, forms and tables that pages are made of."""
+"""The charts, commands, tables and uploads that pages are made of."""

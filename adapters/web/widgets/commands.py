@@ -22,10 +22,10 @@ from groundrules.domain.errors import CalculationError, GroundrulesError, NotFou
 from groundrules.projections.read_model.securities import security_meant
 from groundrules.projections.results.rows import Rows
 from ..requests.context import LedgerRequest, Posted, as_known_then, in_the_present
+from ..requests.forms import Form, Input, inputs_of
 from ..requests.rendering import Page
 from ..requests.rulebooks import with_rulebooks
 from ..requests.work import perform
-from .forms import Form, Input, inputs_of
 from .tables import Table, as_csv, fixed
 from .uploads import KEPT, keep_files
 
@@ -70,7 +70,7 @@ class Command:
     title: str
     about: str
     inputs: Sequence[Input]
-    act: Callable[[LedgerRequest, Form], Receipt | Answer]
+    act: Callable[[LedgerRequest, Form], Receipt | Answer | Page]
     button: str = "Confirm and record"
     preview: Callable[[LedgerRequest, Form], Preview | RulesPreview] | None = None
     """Where there is one, the command is confirmed only with the effect that it showed."""
@@ -174,7 +174,10 @@ def submit(request: LedgerRequest, posted: FormData, command: Command) -> Respon
                 if shown and command.preview and (again := _if_changed(request, command, form, str(shown))):
                     return again
                 done = command.act(request, form)
-            return command.page(request, form, done) if isinstance(done, Answer) else receipt_page(done, form)
+            if isinstance(done, Receipt):
+                # Options in its warnings lead back to the form.
+                return Page("desk/receipt", {"receipt": done, "form": form})
+            return command.page(request, form, done) if isinstance(done, Answer) else done
         return command.page(request, form)
 
     title = command.title if acts else f"Preview: {command.title}"
@@ -201,11 +204,6 @@ def _look_up_securities(request: LedgerRequest, command: Command, form: Form) ->
     for name in [each.name for each in form.inputs if each.suggests == "securities"]:
         if found := form.parsed(name, look_up_each_line):
             form.values[name] = found
-
-
-def receipt_page(receipt: Receipt, form: Form | None = None) -> Page:
-    """The page that says what was recorded. Options in its warnings lead back to `form`."""
-    return Page("desk/receipt", {"receipt": receipt, "form": form})
 
 
 def _preview(request: LedgerRequest, command: Command, form: Form, *, stale: bool = False) -> Page:

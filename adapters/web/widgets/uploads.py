@@ -19,7 +19,7 @@ from groundrules.adapters.files.flags import READING_FLAGS, ReadingFlag
 from ..requests.context import LedgerRequest
 from ..requests.faults import fault_in
 from ..requests.filters import label
-from .forms import Form, Input
+from ..requests.forms import Form, Input
 
 _KEPT_SECONDS = 3600
 _MOST_KEPT = 16

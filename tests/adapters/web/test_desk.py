@@ -340,11 +340,11 @@ def test_the_merger_form_tells_the_cash_offer_from_the_exit_price(reader):
 
 
 def test_a_markets_holidays_are_listed_and_then_recorded(site, client):
-    listed = Page(client.get("/closures", params={"country": "US", "from": "2024-08-01", "to": "2024-11-30"}))
-    listed.press(client, "Preview").press(client, "Confirm and record")
+    form = Page(client.get("/closures", params={"country": "US", "from": "2024-08-01", "to": "2024-11-30"}))
+    form.press(client, "List them").press(client, "Preview").press(client, "Confirm and record")
     labor_day, thanksgiving = date(2024, 9, 2), date(2024, 11, 28)
     assert [event.date for event in site.ledger.log(kind="market_closure")] == [labor_day, thanksgiving]
-    assert Page(client.get("/closures?country=US&from=soon&to=2024-11-30")).invalid == ["from"]
+    assert form.press(client, "List them", to="soon").invalid == ["to"]
 
 
 def test_a_security_that_is_typed_into_an_empty_form_keeps_what_the_form_never_showed(site, client):

@@ -25,7 +25,7 @@ ROUTES = sorted(
 )
 FORMS = [path for method, path in ROUTES if method == "POST" and not path.startswith("/api/")]
 OPERATORS_PAGES = {
-    *("/acknowledge", "/amend", "/approve", "/cancel", "/cease", "/closures", "/launch"),
+    *("/acknowledge", "/amend", "/approve", "/cancel", "/cease", "/closures", "/demo", "/launch"),
     *("/manage", "/publish", "/status", "/undo"),
 }
 

@@ -11,8 +11,8 @@ from groundrules.adapters.output import columns
 from groundrules.adapters.output.icalendar_file import to_icalendar
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.adapters.web.requests.context import CurrentRequest, LedgerRequest, PresentRequest
+from groundrules.adapters.web.requests.forms import Form, inputs_of
 from groundrules.adapters.web.requests.work import replayed
-from groundrules.adapters.web.widgets.forms import Form, inputs_of
 from groundrules.adapters.web.widgets.tables import download, paged, respond
 from groundrules.application.analysis.look_ahead import ForecastChange
 from groundrules.projections.results.rows import Rows

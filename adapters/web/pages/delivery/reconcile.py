@@ -5,8 +5,8 @@ from __future__ import annotations
 from groundrules.adapters.output import columns
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.adapters.web.requests.context import LedgerRequest
+from groundrules.adapters.web.requests.forms import Form, Input, inputs_of
 from groundrules.adapters.web.widgets.commands import Answer, Command, router_of
-from groundrules.adapters.web.widgets.forms import Form, Input, inputs_of
 from groundrules.adapters.web.widgets.tables import as_csv, fixed, linked
 from groundrules.adapters.web.widgets.uploads import KEPT, READING, kept_files
 from groundrules.domain.errors import InputError

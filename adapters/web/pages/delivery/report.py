@@ -13,9 +13,9 @@ from groundrules.adapters.export.report_page import report_html, report_style
 from groundrules.adapters.output.csv_and_json import to_json
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.adapters.web.requests.context import CurrentRequest, LedgerRequest
+from groundrules.adapters.web.requests.forms import Form, inputs_of
 from groundrules.adapters.web.requests.links import typed
 from groundrules.adapters.web.requests.work import replayed
-from groundrules.adapters.web.widgets.forms import Form, inputs_of
 from groundrules.adapters.web.widgets.tables import download
 from groundrules.application.reporting.report import Report
 

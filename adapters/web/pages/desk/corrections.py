@@ -1,4 +1,4 @@
-"""Forms that record rows without a file: one close, rate, security or withholding rate, or a pasted table."""
+"""Forms that record rows without a file: a close, a rate, a security, a pasted table or some holidays."""
 
 from __future__ import annotations
 
@@ -11,13 +11,16 @@ from typing import Any
 
 import attrs
 
+from groundrules.adapters.python.ledger import Ledger
 from groundrules.adapters.web.requests.context import LedgerRequest
+from groundrules.adapters.web.requests.forms import Form, Input, field_input, inputs_of
 from groundrules.adapters.web.requests.links import typed
+from groundrules.adapters.web.requests.rendering import Page
 from groundrules.adapters.web.widgets.commands import CORRECT, Command, Receipt, router_of
-from groundrules.adapters.web.widgets.forms import Form, Input, field_input
+from groundrules.adapters.web.widgets.tables import as_csv
 from groundrules.adapters.web.widgets.uploads import READING
 from groundrules.application.analysis.preview import Preview
-from groundrules.domain.errors import GroundrulesError, InputError, Place, Problem
+from groundrules.domain.errors import GroundrulesError, InputError, NotFoundError, Place, Problem
 from groundrules.domain.facts import Security
 from groundrules.domain.facts.fields import fields_of
 from groundrules.domain.wording import figure
@@ -151,7 +154,14 @@ def _row_on_record(request: LedgerRequest, security: str) -> dict[str, str]:
     return {}
 
 
-PASTED_TABLE = _typed_rows(
+def _list_holidays(request: LedgerRequest, form: Form) -> Page:
+    """Open a market's holidays in the form for a pasted table, to be checked and then recorded."""
+    if not (holidays := request.ledger.closures(**form.terms())):
+        raise NotFoundError("That market has no holiday in this period.")
+    return _PASTED_TABLE.page(request, _PASTED_TABLE.form({"rows": as_csv(holidays).decode()}))
+
+
+_PASTED_TABLE = _typed_rows(
     "/record/rows",
     "Paste a table",
     "A few rows of any table. The decimal mark is a point, unless you say otherwise.",
@@ -218,6 +228,14 @@ COMMANDS = [
         _one_row,
         "withholding",
     ),
-    PASTED_TABLE,
+    _PASTED_TABLE,
+    Command(
+        "/closures",
+        "A market's holidays",
+        "List them from a library, check them against the exchange's calendar, and record them as closures.",
+        inputs_of(Ledger.closures),
+        _list_holidays,
+        "List them",
+    ),
 ]
 router = router_of(*COMMANDS)

@@ -11,9 +11,9 @@ from fastapi.responses import Response
 
 from groundrules.adapters.web.requests.context import LedgerRequest, Posted, PresentRequest
 from groundrules.adapters.web.requests.filters import label
+from groundrules.adapters.web.requests.forms import Form, field_input
 from groundrules.adapters.web.requests.links import typed
 from groundrules.adapters.web.widgets.commands import CORRECT, Command, Receipt, show_form, submit
-from groundrules.adapters.web.widgets.forms import Form, field_input
 from groundrules.application.analysis.preview import Preview
 from groundrules.domain.errors import NotFoundError, nearest
 from groundrules.domain.facts import KINDS

@@ -11,10 +11,10 @@ from fastapi.responses import Response
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.adapters.rulebooks.built_ins import example_names
 from groundrules.adapters.web.requests.context import LedgerRequest, PresentRequest
+from groundrules.adapters.web.requests.forms import Form, Input, inputs_of
 from groundrules.adapters.web.requests.links import typed
 from groundrules.adapters.web.requests.rulebooks import as_toml
 from groundrules.adapters.web.widgets.commands import Command, Receipt, router_of, verb_command
-from groundrules.adapters.web.widgets.forms import Form, Input, inputs_of
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.projections.read_model.desk import Desk
 from . import mending

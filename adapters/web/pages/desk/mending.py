@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from groundrules.adapters.web.requests.context import LedgerRequest
+from groundrules.adapters.web.requests.forms import Form
 from groundrules.adapters.web.widgets.commands import router_of, verb_command
-from groundrules.adapters.web.widgets.forms import Form
 from groundrules.projections.read_model.journal import entries
 from .events import fact_on_record
 from .findings import finding_with_id

@@ -11,10 +11,10 @@ from fastapi.responses import Response
 from groundrules.adapters.output import columns
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.adapters.web.requests.context import LedgerRequest, Posted, PresentRequest
+from groundrules.adapters.web.requests.forms import Form, inputs_of
 from groundrules.adapters.web.requests.rendering import Page
 from groundrules.adapters.web.requests.work import perform, replayed
 from groundrules.adapters.web.widgets.commands import fingerprint
-from groundrules.adapters.web.widgets.forms import Form, inputs_of
 from groundrules.adapters.web.widgets.tables import change_columns, fixed
 from groundrules.application.publishing.holds import RESTATEMENT, merged
 from groundrules.application.publishing.results import RunResult

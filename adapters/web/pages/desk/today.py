@@ -6,17 +6,20 @@ from collections import defaultdict
 from datetime import date
 
 import attrs
-from fastapi import APIRouter
 from fastapi.responses import Response
 
+from groundrules.adapters.databases.addresses import describe
 from groundrules.adapters.web.requests.context import CurrentRequest, LedgerRequest
+from groundrules.adapters.web.requests.forms import Form
 from groundrules.adapters.web.requests.work import replayed
+from groundrules.adapters.web.widgets.commands import Command, Receipt, router_of
 from groundrules.application.checks.arrivals import Arrivals, arrivals
 from groundrules.application.publishing.holds import FAULT, FINDING, GAP, Hold
 from groundrules.application.publishing.results import HELD, PUBLISHED, Outcome, RunResult
 from groundrules.domain import index_days
 from groundrules.domain.facts import KINDS, Fact
 from groundrules.domain.rulebook.groups import family_of
+from groundrules.domain.wording import counted
 from groundrules.projections.console.desk import last_change
 from groundrules.projections.console.facts import list_facts
 from groundrules.projections.read_model.as_known import KnownLedger
@@ -25,9 +28,6 @@ from groundrules.projections.read_model.queries import facts_with_ids
 from ..indices.overview import overview
 from .findings import cases
 from .publishing import as_shown, dry_run, publishing_form
-from .start import start_page
-
-router = APIRouter()
 
 _MOST_HOLDS = 8
 _MOST_FACTS = 6
@@ -57,6 +57,24 @@ def _standing(request: LedgerRequest) -> Standing:
     return Standing(change, result, day, arrivals(request.known, day))
 
 
+def _load_demo(request: LedgerRequest, _: Form) -> Receipt:
+    indices = counted(len(request.call("demo", {})), "index", "indices")
+    left = "Its last day waits to be published, and one of its closes is wrong. Today shows which."
+    return Receipt(f"Recorded an invented market, with {indices}.", [left])
+
+
+router = router_of(
+    Command(
+        "/demo",
+        "Load the demo",
+        "It fills an empty ledger with an invented market.",
+        [],
+        _load_demo,
+        "Load it",
+    )
+)
+
+
 @router.get("/")
 def today(request: CurrentRequest) -> Response:
     """The day's state. It has no past, so someone who is looking back gets the indices as known then."""
@@ -64,7 +82,10 @@ def today(request: CurrentRequest) -> Response:
         return overview(request)
     known = request.known
     if not request.ledger.launches():
-        return start_page(request)
+        location, priced = describe(request.pool.location), request.ledger.priced_days()
+        return request.page(
+            "desk/start", location=location, securities=len(known.security_ids()), priced=priced
+        )
     standing = replayed(request, "Checking the day", _standing)
     result = standing.result
     findings = sorted(

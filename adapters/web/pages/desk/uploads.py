@@ -7,8 +7,8 @@ from typing import Any
 import attrs
 
 from groundrules.adapters.web.requests.context import LedgerRequest
+from groundrules.adapters.web.requests.forms import Form, Input
 from groundrules.adapters.web.widgets.commands import CORRECT, Command, Receipt, router_of
-from groundrules.adapters.web.widgets.forms import Form, Input
 from groundrules.adapters.web.widgets.uploads import KEPT, READING, kept_files
 from groundrules.domain.facts import KINDS
 from . import corrections

@@ -6,10 +6,10 @@ from groundrules.adapters.export.backtest_files import files_of
 from groundrules.adapters.output import columns
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.adapters.web.requests.context import LedgerRequest
+from groundrules.adapters.web.requests.forms import TOML, Form, Input, inputs_of
 from groundrules.adapters.web.requests.links import typed
 from groundrules.adapters.web.requests.rulebooks import NAMES, with_rulebooks
 from groundrules.adapters.web.widgets.commands import Answer, Command, router_of
-from groundrules.adapters.web.widgets.forms import TOML, Form, Input, inputs_of
 from groundrules.adapters.web.widgets.tables import fixed
 
 _TICKS = [Input(f"rulebook:{name}", name, widget="checkbox") for name in NAMES]

@@ -10,7 +10,7 @@ from fastapi.responses import Response
 from groundrules.adapters.output.columns import ENTRIES, Column
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.adapters.web.requests.context import CurrentRequest
-from groundrules.adapters.web.widgets.forms import Form, inputs_of
+from groundrules.adapters.web.requests.forms import Form, inputs_of
 from groundrules.adapters.web.widgets.tables import PAGE_ROWS, csv_response, linked, paged, respond
 from groundrules.domain.errors import NotFoundError
 from groundrules.projections.read_model.journal import JournalEntry, entries, entry_at, entry_numbered

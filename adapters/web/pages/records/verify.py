@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from groundrules.adapters.python.ledger import Ledger
 from groundrules.adapters.web.requests.context import LedgerRequest
+from groundrules.adapters.web.requests.forms import Form, inputs_of
 from groundrules.adapters.web.widgets.commands import Answer, Command, router_of
-from groundrules.adapters.web.widgets.forms import Form, inputs_of
 
 
 def _verify(request: LedgerRequest, form: Form) -> Answer:

@@ -14,9 +14,9 @@ from groundrules.domain.errors import GroundrulesError, InputError, NotFoundErro
 from groundrules.domain.facts.fields import FIELDS
 from groundrules.domain.messages import Message
 from groundrules.projections.index_state.moments import parse_date
-from ..requests.faults import classify, fault_in
-from ..requests.filters import label
-from ..requests.rulebooks import NAMES
+from .faults import classify, fault_in
+from .filters import label
+from .rulebooks import NAMES
 
 _ValueT = TypeVar("_ValueT")
 _SWITCH = {"on": True, "off": False}

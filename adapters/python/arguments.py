@@ -46,7 +46,7 @@ _KINDS = [
     ("int", "whole", "N"),
     ("float", "number", "N"),
     (r"PathLike \| Rulebook", "rulebook", "RULEBOOK"),
-    ("PathLike|Source", "path", "FILE"),
+    (".*(Path|Source)", "path", "FILE"),
     (r"str \| date", "date", "DATE"),
     ("When|KnownAt", "text", "WHEN"),
     ("", "text", "TEXT"),

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from groundrules import Ledger
-from groundrules.adapters.python.arguments import arguments_of
+from groundrules.adapters.python.arguments import arguments_of, remote_arguments
 from groundrules.adapters.web.app import create_app
 from support.public_surface import commands
 
@@ -83,3 +83,20 @@ def test_every_argument_has_help():
         for each in arguments_of(getattr(Ledger, verb))
         if not each.help
     ] == []
+
+
+def test_no_request_is_offered_an_argument_that_could_be_a_path():
+    offered = {
+        (verb, argument.keyword)
+        for verb in VERBS
+        for argument in remote_arguments(getattr(Ledger, verb))
+        if argument.kind != "rulebook"
+    }
+    paths = {
+        (verb, keyword)
+        for verb in VERBS
+        for keyword, annotation in getattr(Ledger, verb).__annotations__.items()
+        if "Path" in annotation or "Source" in annotation
+    }
+    assert ("backtest", "data") in paths
+    assert offered & paths == set()

@@ -50,3 +50,14 @@ def test_an_index_has_its_statistics_up_to_the_day_shown(auditor):
     # It rises every day, from 1,000 to 1,030.
     assert "Since the launch+3.00%" in page.text and "Deepest fall0.00%" in page.text
     assert page.rows == [["2024", "+3.00%"]]
+
+
+def test_a_backtest_cannot_be_pointed_at_a_file_on_the_server(reader, tmp_path):
+    (secret := tmp_path / "secret.csv").write_text("hidden,words\n1,2\n")
+    body = {"rulebooks": ["all-cap"], "from": DAYS[0], "data": str(secret)}
+    (problem,) = reader.post("/api/backtest", json=body).json()["error"]["problems"]
+    assert problem["column"] == "data"
+
+    fields = {"rulebook:all-cap": "true", "data": str(secret)}
+    page = Page(reader.get("/backtest")).press(reader, "Run the backtest", **fields)
+    assert (page.rows[0][0], "hidden" in page.text) == ("all-cap", False)

@@ -121,12 +121,6 @@ class ParentSeries:
         then = padded(then, len(now), np.nan)
         return np.where(np.isnan(then), now, then)
 
-    def screen_float(self, market: Market, line: int, day: date) -> None:
-        """Use `ParentDay.screen_float`."""
-        from .parent_day import ParentDay
-
-        ParentDay(self, market, day).screen_float(line)
-
     def test_liquidity(self, market: Market, day: date, lines: slice) -> tuple[Flags, Flags]:
         """Which of a run of lines are liquid enough to stay, and which to enter."""
         screen = self.policy.liquidity_screen

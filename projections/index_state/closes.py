@@ -11,8 +11,7 @@ _CLOSES = "from phases where family = :family and phase = 'close'"
 
 def launch_day(known: KnownLedger, family: str) -> date:
     """The first close of a launch that stands."""
-    query = f"select date from rulebooks where family = :family and cause = 'launch' and {STANDS}"
-    return date.fromisoformat(known.one(query, family=family)[0])
+    return known.rulebooks(family)[-1][0]
 
 
 def last_session(known: KnownLedger, family: str) -> date | None:

@@ -346,11 +346,3 @@ class _Delivery:
             words = "These closes went out past open findings, as their valuation files say: "
             warnings.append(Message(words, listed(self._closes_in_doubt, 5), ". See ", call("check"), "."))
         return [*warnings, *self._faults.values()]
-
-
-require_own_outbox = _require_own_outbox
-
-
-def deliver(model: ReadModel, result: RunResult, folder: Path, *, by: str, despite: str | None) -> None:
-    """Use `publish_into`."""
-    _deliver(model, result, folder, Outlooks(), by=by, despite=despite)

@@ -169,7 +169,9 @@ class Bulletins:
         if draft and not draft.is_revision and draft.tells_of(index, day):
             return later
         for bulletin in self.issued(family):
-            later.insert(0, bulletin.known_at)
+            # If nothing has happened since, the present gives the same files, and all launches can share it.
+            is_current = not later and bulletin.entry == self.known.entry
+            later.insert(0, self.known.position if is_current else bulletin.known_at)
             if bulletin.tells_of(index, day):
                 return later
         return [self.known.position]

@@ -66,32 +66,22 @@ def arrivals(known: KnownLedger, day: date) -> Arrivals:
         filter(None, (_country(seen, number) for number in range(len(seen.market.countries)))),
         key=lambda row: (-row.weight, row.country),
     )
-    rates = [
-        RateArrival(
-            pair,
-            rate,
-            previous,
-            dated,
-            seen.statuses.get(pair, ("arrived" if dated == day else "missing",))[0],
-        )
-        for pair, (rate, previous, dated) in sorted(seen.latest_rates.items())
-    ]
+    rates = []
+    for pair, (rate, previous, dated) in sorted(seen.latest_rates.items()):
+        status, _ = seen.statuses.get(pair, ("arrived" if dated == day else "missing", None))
+        rates.append(RateArrival(pair, rate, previous, dated, status))
     return Arrivals(day, Rows(CountryArrival, countries), Rows(RateArrival, rates))
 
 
 def _country(day: MarketDay, number: int) -> CountryArrival | None:
-    lines, code = day.market.country == number, day.market.countries.ids[number]
-    expected, arrived = (
-        int(np.count_nonzero(lines & each)) for each in (day.expected | day.closed_today, day.closed_today)
-    )
+    lines = (day.market.country == number) & (day.expected | day.closed_today)
+    expected, arrived = int(np.count_nonzero(lines)), int(np.count_nonzero(lines & day.closed_today))
     if not expected:
         return None
-    venues = [
-        day.venues.each[place]
-        for place in np.unique(day.venues.of_line[lines & (day.expected | day.closed_today)])
-    ]
+    venues = (day.venues.each[place] for place in np.unique(day.venues.of_line[lines]))
     statuses = [day.statuses.get(venue.key, ("arrived", None)) for venue in venues]
     status, holiday = min(statuses, key=lambda each: _WORST_FIRST.index(each[0]))
     if status in ("missing", "arrived") and "holiday" not in dict(statuses):
         status = "missing" if not arrived else "partial" if arrived < expected else "arrived"
-    return CountryArrival(code, expected, arrived, float(day.weights[lines].sum()), status, holiday)
+    weight = float(day.weights[day.market.country == number].sum())
+    return CountryArrival(day.market.countries.ids[number], expected, arrived, weight, status, holiday)

@@ -14,8 +14,6 @@ from groundrules.domain.market.securities import Market
 from .findings import DRIFT, Exposure
 
 BASIS_POINTS = 10_000
-REWEIGHTED = 1.15
-"""A line whose value changes by this factor overnight has taken up a new figure. It is a judgement."""
 WHOLE = -1
 """In place of a group, for an index that holds every group."""
 
@@ -80,9 +78,7 @@ class Indices(NamedTuple):
         match exposure.nature:
             case "shares" | "float" | "value" if self._follows(exposure):
                 # On its day the index may not have taken the figure up yet, so it is judged from the old one.
-                # That will not do for a line that has grown overnight, as an acquirer does.
-                has_grown = self.after.values[lines] > self.before.values[lines] * REWEIGHTED
-                true = before * (is_its_day and exposure.nature != "value") * ~has_grown
+                true = before * (is_its_day and exposure.nature != "value")
                 misplaced = np.where(
                     true > 0, _scaled(true, errors) - true, after - _scaled(after, 1 / errors)
                 )

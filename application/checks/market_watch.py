@@ -122,21 +122,14 @@ class MarketWatch:
             heard = ~day.silent
             closed = day.closed & heard
             expected = heard & day.live if day.is_due else closed
-            day.habits.learn(
-                day.moves if heard.all() else day.moves * heard,
-                closed,
-                expected,
-                self._market.price,
-                day.volumes,
-            )
+            moves = day.moves if heard.all() else day.moves * heard
+            day.habits.learn(moves, closed, expected, self._market.price, day.volumes)
 
     def _take_routine(self, facts: Sequence[Fact]) -> list[Fact]:
         """Apply the plain dividends and counts, which are nearly all facts, and return the others."""
         market, others = self._market, []
-        number, unusual = (
-            market.lines.number,
-            {name for fact in facts if not fact.ROUTINE for name in fact.securities},
-        )
+        number = market.lines.number
+        unusual = {name for fact in facts if not fact.ROUTINE for name in fact.securities}
         for fact in sorted(facts, key=attrgetter("id")):
             line = number.get(fact.security)
             if line is None or fact.security in unusual or line in market.ended_by:
@@ -161,11 +154,9 @@ class MarketWatch:
         before, shares, has_ended = effects.price, market.shares.item(line), line in market.ended_by
         currency = market.currency.item(line)
         try:
-            paid = (
-                effects.in_own_currency(fact.amount, fact.currency)
-                if type(fact) is Dividend and line != NO_LINE
-                else 0
-            )
+            paid = 0.0
+            if type(fact) is Dividend and line != NO_LINE:
+                paid = effects.in_own_currency(fact.amount, fact.currency)
             if not paid:
                 effects.apply()
         except CalculationError as error:
@@ -173,15 +164,8 @@ class MarketWatch:
         else:
             if line == NO_LINE:
                 return
-            applied = Applied(
-                fact,
-                line,
-                before,
-                effects.price - paid,
-                shares,
-                market.shares.item(line),
-                effects.formula_price,
-            )
+            after, shares_after = effects.price - paid, market.shares.item(line)
+            applied = Applied(fact, line, before, after, shares, shares_after, effects.formula_price)
             (self._idle if has_ended else self._dividends if paid else self._facts).append(applied)
         self._list_children()
         if line != NO_LINE and not fact.ROUTINE:
@@ -192,10 +176,8 @@ class MarketWatch:
 
     def _list_children(self) -> None:
         state, market = self.state, self._market
-        state.universes, state.floats = (
-            padded(state.universes, len(market), 0),
-            padded(state.floats, len(market), 1),
-        )
+        state.universes = padded(state.universes, len(market), 0)
+        state.floats = padded(state.floats, len(market), 1)
         state.states_float = padded(state.states_float, len(market), True)
         state.exchanges += [""] * (len(market) - len(state.exchanges))
 
@@ -211,28 +193,21 @@ class MarketWatch:
             if isinstance(fact, Merger) or (was_listed and not state.universes[line]):
                 state.gone[line] = fact.id
         elif fact.CHILD_FIELDS:
-            child = next(
-                (child for child, made_by in self._trading.today.children.items() if made_by is fact), None
-            )
+            children = self._trading.today.children.items()
+            child = next((child for child, made_by in children if made_by is fact), None)
             if child is None:
                 return
             stated = getattr(fact, "universes", None)
             state.universes[child] = state.universes[line] if stated is None else universe_bits(stated)
-            state.floats[child], state.exchanges[child], line = (
-                state.floats[line],
-                state.exchanges[line],
-                child,
-            )
+            state.floats[child], state.exchanges[child] = state.floats[line], state.exchanges[line]
+            line = child
         state.states_float[line] |= _states_float(fact)
         if (stated_part := getattr(fact, "investability", None)) is not None:
             state.floats[line] = stated_part
         elif market.free_float[line] == market.free_float[line]:
             state.floats[line] = np.fmin(market.free_float[line], market.foreign_limit[line])
-        if (
-            (exchange := getattr(fact, "exchange", None))
-            or getattr(fact, "country", None)
-            or fact.CHILD_FIELDS
-        ):
+        exchange = getattr(fact, "exchange", None)
+        if exchange or getattr(fact, "country", None) or fact.CHILD_FIELDS:
             state.exchanges[line], self._venues = exchange or state.exchanges[line], None
 
     def _current_venues(self) -> Venues:

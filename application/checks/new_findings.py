@@ -53,10 +53,8 @@ def _new_findings(inputs: Inputs) -> NewFindings:
         if finding.kind != "unknown-security" and finding.can_matter(finding.market_bp, hold_bp)
     ]
     if new:
-        reasons, known = (
-            acknowledgements(inputs),
-            {(finding.id, finding.kind) for finding in Scan(earlier, since).findings},
-        )
+        reasons = acknowledgements(inputs)
+        known = {(finding.id, finding.kind) for finding in Scan(earlier, since).findings}
         new = [
             finding
             for finding in new

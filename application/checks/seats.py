@@ -9,14 +9,15 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
-from datetime import date
+from datetime import date, timedelta
+from functools import cache
 from typing import NamedTuple
 
 import attrs
 import numpy as np
 
 from groundrules.domain import index_days
-from groundrules.domain.arrays import Flags, Numbers, padded
+from groundrules.domain.arrays import Flags, Floats, Numbers, padded
 from groundrules.domain.errors import CalculationError
 from groundrules.domain.events.decisions import Decision, ReviewAnnounced, ReviewHeld
 from groundrules.domain.index.aggregate import IndexAggregate
@@ -25,6 +26,7 @@ from groundrules.domain.market.trading_day import MarketView
 from groundrules.domain.policies.selection import select
 from groundrules.domain.rulebook.groups import NO_GROUP
 from groundrules.domain.rulebook.model import LONGEST_RANKING_LAG, Rulebook
+from groundrules.domain.seating.candidates import Units
 from groundrules.domain.seating.measurement import Measurement, Meter
 from groundrules.domain.seating.seats import AnnouncedReview, SeatChanges, Seats
 from groundrules.domain.wording import listed
@@ -32,6 +34,9 @@ from .findings import Exposure, Finding
 from .true_market import Correction, corrections, with_caps
 
 _MOST_NAMED = 3
+_NEAR_A_SEAT = 0.5
+"""An outsider under this part of the smallest constituent is no rival, even at an earlier ranking close."""
+_MONTHLY_SUMS_KEPT = timedelta(days=430)
 
 Exposed = tuple[Finding, Exposure]
 
@@ -122,31 +127,45 @@ class _Rerun:
 
     def at_stake(
         self, exposed: Sequence[Exposed], run: Callable[[Correction], Numbers], occasion: str,
-        among: Flags | None = None,
+        among: Flags | bool = True,
     ) -> Iterator[tuple[Finding, Seat]]:  # fmt: skip
         """The findings that change the seats that `run` gives. `among` limits them to those of some lines."""
         natures, since = natures_that_decide(self.aggregate.rulebook), self._earliest_close_read()
-        as_recorded = None
+        too_small, as_recorded = cache(self._too_small), None
         for finding, exposure in exposed:
             if exposure.nature not in natures or not exposure.is_in_force_between(since, self.view.today.day):
                 continue
             # A line that the true figures make eligible may lack a rate, which has a finding of its own.
             with np.errstate(all="ignore"), suppress(CalculationError):
                 for correction in corrections(self.view.market, finding, exposure):
-                    if (correction.lines if among is None else correction.lines & among).any():
+                    if (correction.lines & among & (correction.by.clip(1) >= too_small())).any():
                         as_recorded = run(correction.of_no_line()) if as_recorded is None else as_recorded
                         if ((true := run(correction)) != as_recorded).any():
                             yield finding, self._seat(true, as_recorded, occasion)
+
+    def _too_small(self) -> Floats | float:
+        """The factor by which each line would have to grow to come near a seat, or 0 if any may matter.
+
+        Most findings are about small lines, and this spares running the rules for them.
+        """
+        units, seats = self.aggregate.seating(self.view).units, self.aggregate.state.seats
+        policy, is_seated = self.aggregate.rulebook.selection, seats.seat != NO_GROUP
+        is_by_size = policy.policy in ("largest", "buffered") and not policy.rank_by
+        if not (is_by_size and is_seated.any() and np.count_nonzero(is_seated) >= sum(seats.count)):
+            return 0.0
+        line_caps = np.nan_to_num(self.view.parent.full_caps(self.view.market))
+        unit_of = units.of_lines(np.arange(len(line_caps)))
+        caps = np.bincount(unit_of, line_caps, len(units))
+        factors: Floats = caps[is_seated].min() * _NEAR_A_SEAT / caps[unit_of] * (self.held == NO_GROUP)
+        return np.nan_to_num(factors)
 
     def selection(self, correction: Correction) -> Numbers:
         """The seats that a launch, an announcement or an amendment's review gives. Each selects afresh."""
         today = self.view.today.day
         announced = (each.measured for each in self.seats.announced.values() if each.ranked == today)
         measured = self._measured_again(next(announced, self.seats.measured), correction, self.view)
-        seating, lines = (
-            self._seating(Seats(measured=measured), correction),
-            (self.held != NO_GROUP).nonzero()[0],
-        )
+        seating = self._seating(Seats(measured=measured), correction)
+        lines = (self.held != NO_GROUP).nonzero()[0]
         seating.seats.seat[seating.units.of_lines(lines)] = self.held[lines]
         seating.seats.seat[list(self.seats.seatless)] = NO_GROUP
         return select(seating, seating.units.ranking()).seat
@@ -158,16 +177,16 @@ class _Rerun:
         if today in seats.announced:
             seats.announced[today] = self._announced_again(seats.announced[today], correction)
         seating = self._seating(seats, correction)
-        if seats.reserve and correction.exposure.nature in ("shares", "value", "float"):
-            # The doubtful figure may have kept a line off the reserve list.
-            seats.reserve = seats.reserve + seating.units.of_lines(correction.lines.nonzero()[0]).tolist()
+        if correction.exposure.nature in ("shares", "value") and seating.outsiders()[seats.reserve].any():
+            # Too small a size may have kept a line off the reserve list, which goes ahead of all others.
+            seats.reserve = seats.reserve + seating.units.of_lines((correction.by > 1).nonzero()[0]).tolist()
         Membership(seating, self.held).ordinary_day()
         return seats.seat
 
     def _earliest_close_read(self) -> date:
         """The rules read no earlier figure, so a doubt that was over by then decides nothing."""
         if self.view.parent.turnover.months or self.view.parent.traded_value:
-            return date.min
+            return self.view.today.day - _MONTHLY_SUMS_KEPT
         closes = [each.ranked for each in self.seats.announced.values()]
         closes += [self.seats.measured.close] if self.seats.measured else []
         return min([index_days.shift(self.view.today.day, -LONGEST_RANKING_LAG), *closes])
@@ -177,22 +196,20 @@ class _Rerun:
         exposure, today = correction.exposure, self.view.today.day
         # By the open today's facts have applied, and today's closes are still to come.
         is_from_a_fact = exposure.nature in ("shares", "value", "float", "income")
-        is_in_force = exposure.is_in_force(
-            today if self.is_at_close or is_from_a_fact else index_days.shift(today, -1)
-        )
+        close = today if self.is_at_close or is_from_a_fact else index_days.shift(today, -1)
         aggregate, state = copy(self.aggregate), self.aggregate.state
         portfolio = attrs.evolve(state.portfolio, group=self.held)
         aggregate.state = attrs.evolve(state, seats=seats, portfolio=portfolio)
-        return aggregate.seating(correction.applied(self.view, is_in_force=is_in_force))
+        return aggregate.seating(correction.applied(self.view, close))
 
     def _announced_again(self, review: AnnouncedReview, correction: Correction) -> AnnouncedReview:
         """An announcement with the true figures of its ranking close."""
         then = with_caps(self.view, review.line_caps, by_price=correction.exposure.nature == "price")
-        true = correction.applied(then, is_in_force=correction.exposure.is_in_force(review.ranked))
+        true = correction.applied(then, review.ranked)
         by = true.parent.full_caps(true.market) / then.parent.full_caps(then.market)
-        caps = review.line_caps * by[: len(review.line_caps)]
+        measured = self._measured_again(review.measured, correction, then)
         return attrs.evolve(
-            review, line_caps=caps, measured=self._measured_again(review.measured, correction, then)
+            review, line_caps=review.line_caps * by[: len(review.line_caps)], measured=measured
         )
 
     def _measured_again(
@@ -207,10 +224,12 @@ class _Rerun:
             return measured
         rulebook, held, company = self.aggregate.rulebook, self.held != NO_GROUP, view.market.company
         held = held if rulebook.unit == "line" else np.isin(company, company[held])
-        true_view = correction.applied(view, is_in_force=correction.exposure.is_in_force(measured.close))
+        # A line's measures rest on its own figures alone, so the others are left unpriced and cost no work.
+        view = view._replace(market=copy(view.market))
+        view.market.price = np.where(correction.lines, view.market.price, np.nan)
         recorded, true = (
             Meter(each, measured.close, np.zeros_like(held)).measure(rulebook, "", measured.close, held)
-            for each in (view, true_view)
+            for each in (view, correction.applied(view, measured.close))
         )
         measured.grow(len(held))
         failed = np.where(true.failed != recorded.failed, true.failed, measured.failed)
@@ -218,23 +237,19 @@ class _Rerun:
             name: each + np.nan_to_num(true.values[name] - recorded.values[name])
             for name, each in measured.values.items()
         }
-        return attrs.evolve(
-            measured, failed=failed, failures=true.failures | measured.failures, values=values
-        )
+        failures = true.failures | measured.failures
+        return attrs.evolve(measured, failed=failed, failures=failures, values=values)
 
     def _seat(self, true: Numbers, as_recorded: Numbers, occasion: str) -> Seat:
         units, differs = self.aggregate.seating(self.view).units, true != as_recorded
-        gains, loses = (
-            listed([units.name(unit) for unit in units.in_id_order(moved)], _MOST_NAMED)
-            if moved.any()
-            else ""
-            for moved in (differs & (true != NO_GROUP), differs & (as_recorded != NO_GROUP))
-        )
+        gains, loses = (_named(units, differs & (each != NO_GROUP)) for each in (true, as_recorded))
         swap = f"{gains} in place of {loses}" if gains and loses else gains or f"no seat for {loses}"
-        groups = {*true[differs].tolist(), *as_recorded[differs].tolist()} - {NO_GROUP}
-        return Seat(
-            frozenset(groups), f"A seat is at stake: if this is wrong, the {occasion} should have {swap}."
-        )
+        words = f"A seat is at stake: if this is wrong, the {occasion} should have {swap}."
+        return Seat(frozenset({*true[differs].tolist(), *as_recorded[differs].tolist()} - {NO_GROUP}), words)
+
+
+def _named(units: Units, flags: Flags) -> str:
+    return listed([units.name(unit) for unit in units.in_id_order(flags)], _MOST_NAMED) if flags.any() else ""
 
 
 def _screened_today(view: MarketView, held_before: Numbers, held: Numbers) -> Flags:

@@ -65,9 +65,8 @@ def with_tried_cures(inputs: Inputs, findings: Sequence[Finding]) -> list[Findin
     for place, finding in enumerate(by_size[:_MOST_TRIED]):
         if trials := list(_trials(inputs, read, finding)):
             days = [index_days.on_or_after(finding.date), *(d for t in trials for d in t.inputs.days_changed)]
-            planned.append(
-                (index_days.shift(min(days), -1), index_days.shift(max(days), _DAYS_FOLLOWED), place, trials)
-            )
+            eve, last = index_days.shift(min(days), -1), index_days.shift(max(days), _DAYS_FOLLOWED)
+            planned.append((eve, last, place, trials))
     scan, read_to = None, date.min
     for eve, last, place, trials in sorted(planned, key=lambda plan: plan[:3]):
         if scan is None or eve - read_to > _WORTH_A_JUMP:
@@ -81,11 +80,8 @@ def with_tried_cures(inputs: Inputs, findings: Sequence[Finding]) -> list[Findin
 def _trials(inputs: Inputs, read: ReadDay, finding: Finding) -> Iterator[_Trial]:
     """The finding's complete cures and, for an action that it doubts, that action a day earlier or later."""
     own = [cure for cure in finding.cures if cures.is_complete(cure)]
-    moved = [
-        cure
-        for cure in _moved_by_a_day(inputs, read, finding)
-        if cure.arguments not in [c.arguments for c in own]
-    ]
+    offered = [cure.arguments for cure in own]
+    moved = [cure for cure in _moved_by_a_day(inputs, read, finding) if cure.arguments not in offered]
     for cure in (*moved, *own):
         try:
             yield _Trial(cure, CuredInputs(inputs, read, cure, finding.date), cure in moved)
@@ -106,15 +102,13 @@ def _judged(
 ) -> Finding:
     """The finding with the cures that work. `scan` has been read up to `eve`, before any of them applies."""
     # A notice is about a fact that cannot apply or is unconfirmed, and no close is there to be explained.
-    usual = (
-        scan.usual_move(finding.security) if finding.about == "security" and not finding.is_notice else None
-    )
+    has_closes = finding.about == "security" and not finding.is_notice
+    usual = scan.usual_move(finding.security) if has_closes else None
     before = _outcome(scan.branch(unchanged), last, finding.security, usual)
     working: list[tuple[float, _Trial]] = []
     for trial in trials:
-        start = (
-            Scan(trial.inputs, eve, eve) if trial.inputs.changes_a_description else scan.branch(trial.inputs)
-        )
+        cured = trial.inputs
+        start = Scan(cured, eve, eve) if cured.changes_a_description else scan.branch(cured)
         after = _outcome(start, last, finding.security, usual)
         if _is_cleared(finding, before.findings, after.findings):
             working.append((sum(after.misfits.get(day, each) for day, each in before.misfits.items()), trial))

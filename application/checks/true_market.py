@@ -41,14 +41,13 @@ class Correction(NamedTuple):
         """A correction that leaves every figure as it is on record."""
         return self._replace(lines=np.zeros_like(self.lines), by=np.ones_like(self.by))
 
-    def applied(self, view: MarketView, *, is_in_force: bool) -> MarketView:
-        """A copy of the view with true figures. If the doubt is over, only what it left behind changes."""
-        market, parent, nature, today = (
-            copy(view.market),
-            copy(view.parent),
-            self.exposure.nature,
-            view.today.day,
-        )
+    def applied(self, view: MarketView, close: date) -> MarketView:
+        """A copy of the view with true figures, taking its latest figures to be those of a close.
+
+        If the doubt is not in force at that close, only what it left in earlier caps and sums changes.
+        """
+        market, parent, today = copy(view.market), copy(view.parent), view.today.day
+        nature, is_in_force = self.exposure.nature, self.exposure.is_in_force(close)
         by = self.by if is_in_force else np.ones_like(self.by)
         match nature:
             case "vanished":
@@ -76,8 +75,8 @@ class Correction(NamedTuple):
                 parent.shares = parent.shares * by
         if nature in ("price", "rate", "shares", "value"):
             parent.closing_caps = {
-                close: caps * self.by[: len(caps)] if self.exposure.is_in_force(close) else caps
-                for close, caps in parent.closing_caps.items()
+                day: caps * self.by[: len(caps)] if self.exposure.is_in_force(day) else caps
+                for day, caps in parent.closing_caps.items()
             }
         if nature in ("shares", "value", "float"):
             parent.turnover = self._in_the_months(parent.turnover, 1 / self.by, today)

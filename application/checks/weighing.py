@@ -13,10 +13,12 @@ from groundrules.domain.events.decisions import Decision, ReferencePricesUsed
 from groundrules.domain.index.aggregate import IndexAggregate
 from ..calculation.replay import Replay
 from .findings import DRIFT, Exposure, Finding
-from .impact import REWEIGHTED, WHOLE, Holdings, Indices, rounded_bp
+from .impact import WHOLE, Holdings, Indices, rounded_bp
 from .index_findings import index_findings
 from .seats import Eve, Exposed, Seat, natures_that_decide, seats_at_close, seats_of_vanished_lines
 
+_REWEIGHTED = 1.15
+"""A line whose value changes by this factor overnight has taken up a new figure. It is a judgement."""
 _GROSS_BP = 50
 """A finding of this size on the whole market bears on every day that its figure is in force."""
 _IN_A_CLOSE = ("price", "rate", "unknown")
@@ -116,7 +118,7 @@ class Weighing:
 
     def _of_reweighted_lines(self, indices: Indices) -> list[Exposed]:
         before, after = indices.before.values, indices.after.values
-        lines = ((after > before * REWEIGHTED) | (before > after * REWEIGHTED)).nonzero()[0].tolist()
+        lines = ((after > before * _REWEIGHTED) | (before > after * _REWEIGHTED)).nonzero()[0].tolist()
         names = indices.market.lines.ids
         return [each for line in lines for each in self._lasting_by_security.get(names[line], ())]
 

@@ -84,9 +84,7 @@ class ActionTerms(Detector):
         yield from self._seen_late(day)
         acted = set()
         for applied in day.facts:
-            if applied.fact.SUBDIVIDES and applied.fact.multiplier == 1:
-                yield _idle_split(day, applied)
-            elif applied.before == applied.before and applied.after != applied.before:
+            if applied.before == applied.before and applied.after != applied.before:
                 self.untested.setdefault(applied.line, []).append(Action.of(applied))
                 acted.add(applied.line)
         for line in list(self.untested):
@@ -213,18 +211,6 @@ class _Test:
             return self._finding("wrong-ratio", cause, cure, form, close)
         cause = f"{self._should}. Its terms or the close may be wrong, or another action is missing."
         return self._finding("wrong-terms", cause, *cures.with_terms_exchanged(main.fields), form, close)
-
-
-def _idle_split(day: MarketDay, applied: Applied) -> Finding:
-    """A split of one for one is what is left of a small ratio that a vendor has rounded."""
-    line, fact = applied.line, applied.fact
-    day.explained.add(line)
-    cause = (
-        f"By {named(fact)} nothing changes, so its ratio may have been rounded. Look up the company's notice."
-    )
-    form = cures.terms_form(cures.fields_of(fact), "wrong ratio")
-    exposure = day.exposure("price", line, day.unknown_error(line))
-    return day.finding("wrong-ratio", line, (fact.id, "idle"), cause, [form], exposure, facts=[fact.id])
 
 
 def _fits(move: float, action: Action) -> bool:

@@ -71,9 +71,8 @@ def _sums_of_others(day: MarketDay, actions: list[Applied]) -> Iterator[Finding]
         seen = [(each, _seen(day, each)) for each in actions if each.line == line]
         total = sum(each.effect for _, each in seen)
         for applied, whole in seen if len(seen) > 2 else ():
-            if abs(total - 2 * whole.effect) < abs(whole.effect) * _ALIKE / 2 and not _is_borne_out(
-                day, applied, whole
-            ):
+            is_the_rest = abs(total - 2 * whole.effect) < abs(whole.effect) * _ALIKE / 2
+            if is_the_rest and not _is_borne_out(day, applied, whole):
                 day.explained.add(line)
                 parts = [each.fact for each, _ in seen if each is not applied]
                 others = " and ".join(map(named, parts))
@@ -127,9 +126,8 @@ def _is_borne_out(day: MarketDay, applied: Applied, seen: Seen) -> bool:
         return False
     off = day.total_move(line)
     is_exact = abs(off) < abs(seen.effect) / 20 and not seen.cash
-    return is_exact or abs(seen.effect) > max(
-        3 * abs(off), _BORNE_OUT_TIMES_USUAL * day.habits.usual_move(line)
-    )
+    noise = max(3 * abs(off), _BORNE_OUT_TIMES_USUAL * day.habits.usual_move(line))
+    return is_exact or abs(seen.effect) > noise
 
 
 def _duplicate(day: MarketDay, applied: Applied, twin: Seen, seen: Seen) -> Finding:

@@ -21,6 +21,7 @@ from ..findings import Exposure, Finding, finding_id
 
 # These are judgements, checked on the benchmark's US market.
 _FIRST_MOVE, _FIRST_MOVE_DAYS, _MEMORY_DAYS = 0.008, 10, 60
+"""A new pair's usual move, for how many days of its own that counts, and how many days are remembered."""
 _SMALLEST_JUMP, _TIMES_USUAL, _SMALLEST_INVERSION = 0.03, 9.0, 0.025
 _FAR_OUTSIDE, _DAYS_TO_A_NEW_LEVEL = 3.0, 30
 _LONGEST_FOLLOWED, _FEWEST_FOR_A_HABIT = 5, 3
@@ -145,9 +146,8 @@ class ExchangeRates(Detector):
             allowed = max(_SMALLEST_INVERSION, allowed / 2)
         if min(abs(move), abs(move - _shared_move(key, moves))) < allowed:
             known.rate, known.finding = rate, ""
-            known.usual += (abs(move) / spread - known.usual) / min(
-                _FIRST_MOVE_DAYS + known.quotes, _MEMORY_DAYS
-            )
+            days = min(_FIRST_MOVE_DAYS + known.quotes, _MEMORY_DAYS)
+            known.usual += (abs(move) / spread - known.usual) / days
             return earlier and earlier.ended(day.eve)
         if not (earlier and apart(rate, recorded) < allowed):
             return self._finding(day, key, before, 1 / rate if is_inverted else before)
@@ -219,12 +219,8 @@ class ExchangeRates(Detector):
             if known.quotes > 1 and (earlier := day.earlier.get(self.single.pop(key, ""))):
                 cause = f"{earlier.observed} until {known.dated}. Levels in between use that one rate."
                 yield attrs.evolve(earlier.ended(day.eve), cause=cause)
-            if (
-                known.quotes != 1
-                or known.dated >= day.date
-                or key in self.single
-                or _is_pegged(key, known.recorded)
-            ):
+            is_overdue = known.quotes == 1 and known.dated < day.date and key not in self.single
+            if not is_overdue or _is_pegged(key, known.recorded):
                 continue
             if not (_holiday(key, day.date) or self._is_replaced(key, day.date)):
                 finding = _single_quote(day, key, known, self._at_fault(key))
@@ -260,9 +256,8 @@ class ExchangeRates(Detector):
         }
         exposure, since = Exposure(day.date, "rate", errors), max(known.dated for known in late.values())
         if going_on := day.lapse_goes_on(self.lasting, exposure):
-            return attrs.evolve(
-                going_on, former_ids=tuple(finding_id(day.date, code, since) for code in errors)
-            )
+            former = tuple(finding_id(day.date, code, since) for code in errors)
+            return attrs.evolve(going_on, former_ids=former)
         subject = next(iter(errors)) if len(errors) == 1 else ""
         whose = listed(sorted(errors), 8)
         what = (
@@ -291,9 +286,8 @@ def _beside_its_inverse(finding: Finding, rates: dict[str, float], dated: date) 
     if inverse not in rates or finding.exposures[0].until != date.max:
         return finding
     cause = f"{finding.cause} The rate of {inverse} on that date does not replace it."
-    cure = cures.cancel(
-        f"rate:{key}:{dated}", f"replaced by {inverse}", f"Cancel the rate of {key} on {dated}"
-    )
+    words = f"Cancel the rate of {key} on {dated}"
+    cure = cures.cancel(f"rate:{key}:{dated}", f"replaced by {inverse}", words)
     return finding.reworded(finding.kind, cause, [cure, *finding.cures])
 
 
@@ -301,9 +295,8 @@ def _is_pegged(key: str, rate: float) -> bool:
     """Whether a rate is the official one of a currency that is fixed to the dollar."""
     base, quote, _ = split_pair(key)
     per_dollar = _PEGS | {"USD": 1.0}
-    return {base, quote} <= per_dollar.keys() and apart(
-        rate, per_dollar[quote] / per_dollar[base]
-    ) < _AT_A_PEG
+    official = per_dollar.get(quote, math.nan) / per_dollar.get(base, math.nan)
+    return apart(rate, official) < _AT_A_PEG
 
 
 def _single_quote(day: MarketDay, key: str, known: Quoted, currency: str) -> Finding:

@@ -103,7 +103,13 @@ class MisdatedCloses(Detector):
             yield _finding(day, dated, changed, why, [_as_fridays(day, closes, lines, no_friday)])
         else:
             day.silent |= np.isin(day.venues.of_line, list(no_monday)) & ~day.closed_today
-            yield self._all_shifted(day, dated, _finding(day, dated, changed, why, [_UNDER_THE_RIGHT_DATE]))
+            # An exchange may hold a special session in place of a Monday that it takes off.
+            countries = sorted({venues[number].country for number in no_monday})
+            candidates = [
+                _UNDER_THE_RIGHT_DATE,
+                *(cures.record_closure(each, day.date) for each in countries[:3]),
+            ]
+            yield self._all_shifted(day, dated, _finding(day, dated, changed, why, candidates))
 
     def _all_shifted(self, day: MarketDay, dated: date, finding: Finding) -> Finding:
         """If every close is a day out, each level until the next weekend is wrong. It is one finding."""

@@ -9,7 +9,6 @@ import attrs
 import numpy as np
 
 from groundrules.domain.arrays import Flags, where
-from groundrules.domain.messages import Cure
 from groundrules.domain.wording import counted, listed
 from ..evidence import cures
 from ..evidence.calendars import calendars_of
@@ -18,6 +17,7 @@ from ..findings import Exposure, Finding, largest_first
 
 # These were chosen with the benchmark's Indonesian and US markets in view.
 _FEW_MISSING, _TIMES_THE_USUAL_MISSING = 3, 3.0
+"""A file is partial if it lacks this many closes more than so many times its usual lack."""
 _LONGEST_FOLLOWED, _SMALL_PART = 10, 0.02
 """Lines under this part of the market, in venues that go on trading, are followed for so many days."""
 _TRADING_ELSEWHERE = 0.25
@@ -46,23 +46,18 @@ class MissingCloses(Detector):
         missing = day.expected & ~day.closed_today
         unchanged = day.closed_today & (day.market.price == day.yesterday.price)
         # Sums of plain prices often agree by chance, and sums of their roots do not.
-        sums = day.venues.sums(
-            np.sqrt(day.market.price, where=day.closed_today, out=np.zeros(len(missing)))
-        ).tolist()
-        counts = zip(
-            *(day.venues.tally(lines).tolist() for lines in (day.closed_today, missing, unchanged)),
-            strict=True,
-        )
+        roots = np.sqrt(day.market.price, where=day.closed_today, out=np.zeros(len(missing)))
+        sums = day.venues.sums(roots).tolist()
+        tallies = (day.venues.tally(lines).tolist() for lines in (day.closed_today, missing, unchanged))
         repeated, old_dates, in_absent_venues = np.zeros(len(missing), np.bool_), [], 0
-        for number, (arrived, lacking, same) in enumerate(counts):
+        for number, (arrived, lacking, same) in enumerate(zip(*tallies, strict=True)):
             venue = day.venues.each[number]
             if arrived:
                 day.sessions.first_seen.setdefault(venue.key, day.date)
             stale = _repeated(day, number, unchanged, same, arrived) if same and same * 5 >= arrived else None
             is_absent = arrived <= lacking * _TRADING_ELSEWHERE or (stale is not None and same == arrived)
-            if (is_absent or lacking) and _is_shut(
-                day, number, is_absent=is_absent, is_awaited=bool(arrived + lacking)
-            ):
+            is_awaited = bool(arrived + lacking)
+            if (is_absent or lacking) and _is_shut(day, number, is_absent=is_absent, is_awaited=is_awaited):
                 # Its lines may still have closes, of a session on the days off before.
                 missing &= day.venues.of_line != number
                 continue
@@ -80,12 +75,9 @@ class MissingCloses(Detector):
                 yield self._finding(day, "missing-closes", missing, day.expected, None)
             else:
                 # The odd line may be listed in another country of its currency, which is on holiday.
-                shut = [
-                    venue.currency for venue in day.venues.each if day.statuses.get(venue.key, ("", None))[1]
-                ]
-                day.silent |= missing & np.isin(
-                    day.market.currency, [day.market.currencies.number[code] for code in shut]
-                )
+                shut = (each for each in day.venues.each if day.statuses.get(each.key, ("", None))[1])
+                currencies = [day.market.currencies.number[venue.currency] for venue in shut]
+                day.silent |= missing & np.isin(day.market.currency, currencies)
         if repeated.any():
             yield self._finding(day, "repeated-day", repeated, day.closed, min(old_dates, default=None))
 
@@ -111,9 +103,8 @@ class MissingCloses(Detector):
         for number in where(failed > 0):
             venue, status = venues.each[number], "missing" if failed[number] == awaited[number] else "partial"
             day.statuses[venue.key] = ("repeated" if kind == "repeated-day" else status), None
-            weights[venue.country] = weights.get(venue.country, 0) + float(
-                day.weights[lines & (venues.of_line == number)].sum()
-            )
+            weight = float(day.weights[lines & (venues.of_line == number)].sum())
+            weights[venue.country] = weights.get(venue.country, 0) + weight
         countries, count = largest_first(weights), int(failed.sum())
         total = int(np.count_nonzero(among & np.isin(market.country, market.country[lines])))
         part = f"{count:,} of {total:,} closes" if count < total else f"All {counted(count, 'close')}"
@@ -137,7 +128,7 @@ class MissingCloses(Detector):
             cause = f"{part} {share} equal {before}: an old file may have been sent again."
             candidates = [cures.record_file("Record the right closes", "old closes sent again")]
         if count == total:
-            candidates += [_closure(day, country) for country in countries[:3]]
+            candidates += [cures.record_closure(country, day.date) for country in countries[:3]]
         day.silent |= lines
         day.habits.missed_days += lines & ~day.closed
         if going_on := day.lapse_goes_on(self.lasting.get(kind, ""), exposure):
@@ -151,11 +142,6 @@ class MissingCloses(Detector):
         finding = Finding.of(day.date, subject, kind, basis, cause, candidates, exposure, about="country")
         self.lasting[kind] = finding.id
         return finding
-
-
-def _closure(day: MarketDay, country: str) -> Cure:
-    words = f"Record that {country} was shut"
-    return cures.record_event(words, "market_closure", None, effective=day.date, country=country)
 
 
 def _is_shut(day: MarketDay, number: int, *, is_absent: bool, is_awaited: bool) -> bool:

@@ -15,7 +15,10 @@ from ..evidence.surprise import market_move
 from ..findings import Finding, Nature, finding_id
 
 # These were chosen with the benchmark's Indonesian and US markets in view. Sizes are parts of the price.
-_LARGE, _LARGE_TIMES_USUAL, _IN_ANOTHER_UNIT = 0.04, 3.0, 0.25
+_LARGE, _LARGE_TIMES_USUAL, _ALWAYS_LARGE = 0.04, 3.0, 0.08
+"""A payment must show in the close if it passes the first two, or the third."""
+_IN_ANOTHER_UNIT = 0.25
+"""From this size it is doubted before any close has come."""
 _SMALLEST_UNSEEN, _UNSEEN_TIMES_USUAL = 0.03, 2.5
 """A smaller payment is doubted too if the price ends so many usual moves above where it should."""
 _LIKE_THE_LAST, _NEAR_A_POWER_OF_TEN, _MANY_TIMES = math.log(3), 0.17, math.log(5)
@@ -72,7 +75,7 @@ def _too_large(day: MarketDay, applied: Applied, last: float | None) -> Finding 
     slip = power_of_ten(times, _NEAR_A_POWER_OF_TEN) if times > 1 else None
     is_large = part >= _IN_ANOTHER_UNIT
     if has_close:
-        is_large |= part >= max(_LARGE, _LARGE_TIMES_USUAL * usual)
+        is_large |= part >= max(_LARGE, min(_LARGE_TIMES_USUAL * usual, _ALWAYS_LARGE))
         if part >= _SMALLEST_UNSEEN and day.habits.is_learnt(line):
             is_large |= part - _fall(day, line) > _UNSEEN_TIMES_USUAL * usual
     if not (is_large or slip or (has_close and apart(times) > _MANY_TIMES and times > 1 and part > usual)):

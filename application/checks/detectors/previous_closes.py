@@ -295,8 +295,8 @@ def _closes_implied(day: MarketDay, stated: Floats, lines: list[int], dated: dat
     """The rows of an earlier day, from today's previous closes with today's actions taken out."""
     is_adjusted = abs(stated - day.opening.price) < abs(stated - day.yesterday.price)
     prices = np.where(is_adjusted, stated * day.yesterday.price / day.opening.price, stated)
-    tickers = day.tickers_quoted(lines)
-    return [{"date": dated, "security": tickers[n], "price": cures.rounded(prices.item(n))} for n in lines]
+    closes = {day.quote(line)[0]: cures.rounded(prices.item(line)) for line in lines}
+    return [{"date": dated, "security": ticker, "price": price} for ticker, price in closes.items()]
 
 
 def _supply_missing_closes(day: MarketDay, stated: Floats, lines: Flags) -> Iterator[Finding]:

@@ -37,7 +37,7 @@ _AN_ORDINARY_DAY = 3.0
 """In usual moves, how much of a jump an explanation may leave unexplained."""
 _SMALLEST_FALL_FOR_A_CHILD, _NEAR_A_CHILD = -0.12, 0.15
 _AFTER_A_SUSPENSION, _LARGEST_DAILY_LIMIT = math.log(20), 0.3
-_DAYS_TO_A_CHILD, _DAYS_TO_A_RETURN = 21, 30
+_DAYS_TO_A_CHILD, _DAYS_TO_A_RETURN, _SMALLEST_LATE_RETURN = 21, 30, 0.125
 _IN_FORCE = timedelta(days=45)
 """How long a very wrong close may bear on an index, as an entrant's price or a review's ranking."""
 _FEWEST_SCATTERED, _SCATTERED, _QUIET_MARKET = 30, 0.3, 0.03
@@ -124,7 +124,11 @@ def _judge(day: MarketDay, line: int) -> Finding | None:
     name, move = day.name(line), day.moves.item(line)
     recent = list(day.findings_about(name, (*PriceJumps.KINDS, "outside-range"), _DAYS_TO_A_RETURN))
     for earlier in recent:
-        if abs(earlier.log_ratio + move) < abs(earlier.log_ratio) / 4:
+        # Within a month, some ordinary move will undo a modest jump by chance.
+        may_return = (
+            earlier.date == day.last_closed_on(line) or abs(earlier.log_ratio) > _SMALLEST_LATE_RETURN
+        )
+        if may_return and abs(earlier.log_ratio + move) < abs(earlier.log_ratio) / 4:
             return _undone(day, line, earlier)
     if (day.habits.halted[line] and abs(move) < _AFTER_A_SUSPENSION) or is_too_small_to_doubt(day, line):
         return None

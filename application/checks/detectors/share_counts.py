@@ -74,26 +74,22 @@ class ShareCounts(Detector):
                 added = applied.shares_after - applied.shares_before
                 self.rises[line] = Rise(day.date, fact.id, added, applied.shares_after)
             if 0.85 < factor < 1.18 and fact.ROUTINE and line not in self.doubted:
+                # Nearly every count is too small a change to be a split's, and needs no more work.
                 continue
             if fact.MOVES_PRICE:
                 if apart(factor) > _SMALLEST_SPLIT:
-                    yield from self._split(
-                        day, applied, Change(day.date, factor, named(fact), {}, fact.SUBDIVIDES)
-                    )
+                    split = self.splits[line] = Change(day.date, factor, named(fact), {}, fact.SUBDIVIDES)
+                    yield from self._counted_early(day, line, split)
             elif isinstance(fact, Merger):
                 yield from _acquirers_total(day, applied, fact)
                 yield from self._issued_already(day, applied, fact)
             elif factor != 1:
-                yield from self._follow(
-                    day, line, factor, _count(day, applied, factor, self.splits.get(line))
-                )
+                finding = _count(day, applied, factor, self.splits.get(line))
+                yield from self._follow(day, line, factor, finding)
                 if apart(factor) > _SMALLEST_SPLIT:
                     self.counts[line] = Change(day.date, factor, named(fact), cures.fields_of(fact))
-            if not (fact.ROUTINE or fact.CHILD_FIELDS) and _changes_the_float(day, applied):
-                before, after = (
-                    max(each.item(line), SMALLEST_FLOAT) for each in (day.floats_before, day.floats)
-                )
-                yield from self._follow(day, line, after / before, _float(day, applied, after / before))
+            if not (fact.ROUTINE or fact.CHILD_FIELDS) and (factor := _change_of_float(day, applied)) != 1:
+                yield from self._follow(day, line, factor, _float(day, applied, factor))
 
     def _follow(self, day: MarketDay, line: int, factor: float, finding: Finding | None) -> Iterator[Finding]:
         """A change that undoes a doubtful one ends that finding, and is none itself."""
@@ -131,10 +127,8 @@ class ShareCounts(Detector):
             self.doubted[buyer] = finding.id
             yield finding
 
-    def _split(self, day: MarketDay, applied: Applied, split: Change) -> Iterator[Finding]:
-        """A count that came early, with the split already in it."""
-        line = applied.line
-        self.splits[line] = split
+    def _counted_early(self, day: MarketDay, line: int, split: Change) -> Iterator[Finding]:
+        """Doubt a recent count that had today's split in it already."""
         count = self.counts.get(line)
         if count and (day.date - count.day).days <= _AROUND_A_SPLIT and _is_near(count.factor, split.factor):
             name, shares = count.fields["id"], int(count.fields["shares"])
@@ -161,11 +155,11 @@ def _finding(
     )
 
 
-def _changes_the_float(day: MarketDay, applied: Applied) -> bool:
+def _change_of_float(day: MarketDay, applied: Applied) -> float:
+    """What today has multiplied a line's investable part by, if this fact states any of it, or else 1."""
     stated = (getattr(applied.fact, name, None) for name in ("free_float", "foreign_limit", "investability"))
-    return day.floats[applied.line] != day.floats_before[applied.line] and any(
-        each is not None for each in stated
-    )
+    before, after = (max(each.item(applied.line), SMALLEST_FLOAT) for each in (day.floats_before, day.floats))
+    return float(after / before) if any(each is not None for each in stated) else 1.0
 
 
 def _is_near(factor: float, ratio: float) -> bool:

@@ -13,15 +13,17 @@ from groundrules.domain.messages import Cure
 from ..evidence import cures
 from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import apart, nearest_split
-from ..findings import Exposure, Finding
+from ..findings import DRIFT, Exposure, Finding
 
-# These are judgements, checked on the benchmark's markets. Most are ratios to the last close.
+# These are judgements, checked on the benchmark's markets.
 _LOWEST_EXIT, _HIGHEST_BID = 0.8, 1.8
+"""The least and most, over its last close, at which a line that trades normally is believed to leave."""
 _LOWEST_TERMS, _LOWEST_WITHOUT_CASH = 0.6, 0.3
 """Files often leave out the cash that is paid beside shares, which changes no level."""
 _SMALLEST_INVERSION, _NEAR, _ROUGHLY = 0.06, 0.1, 0.2
 _DISTRESSED_TREND, _DISTRESSED_DAYS = math.log(0.5), 3
 _LOWEST_SUBSCRIPTION, _HIGHEST_OFFER, _LOWEST_BUYBACK = 0.025, 3.0, 1 / 3
+"""Bounds on the price of a rights issue or a buyback, over the last close."""
 _EX_PRICE_OFF = math.log(1.08)
 _FIRST_CLOSE_OFF, _CHILD_OFF = math.log(2.6), math.log(1.8)
 _LIKELY_DISCOUNT = 0.3
@@ -79,11 +81,11 @@ def _in_the_other_unit(fields: dict[str, str], name: str, ratio: float) -> list[
 
 
 def _finding(
-    day: MarketDay, applied: Applied, kind: str, cause: str, candidates: list[Cure], exposure: Exposure
+    day: MarketDay, applied: Applied, kind: str, cause: str, candidates: list[Cure], *exposures: Exposure
 ) -> Finding:
     fields = cures.fields_of(applied.fact)
     candidates, basis = [*candidates, cures.terms_form(fields)], (sorted(fields.items()), applied.before)
-    return day.finding(kind, applied.line, basis, cause, candidates, exposure, facts=[applied.fact.id])
+    return day.finding(kind, applied.line, basis, cause, candidates, *exposures, facts=[applied.fact.id])
 
 
 def _is_distressed(day: MarketDay, line: int) -> bool:
@@ -149,17 +151,20 @@ def _merger_terms(day: MarketDay, applied: Applied, fact: Merger) -> Finding | N
         f"The terms of {named(fact)} are worth {shares + cash:.7g} a share, and it last closed at "
         f"{applied.before:.7g}"
     )
-    exposure = day.exposure("price", applied.line, min(abs(ratio - 1), 1))
+    error = min(abs(ratio - 1), 1)
+    exposures = [day.exposure("price", applied.line, error)]
     if shares and not fact.shares:
         buyer = day.market.find_line(fact.acquirer or "")
         total, issued = day.opening.shares.item(buyer), applied.shares_before * rate
         likely = total - issued + issued * max(applied.before - cash, 0) / shares
-        exposure = day.exposure("shares", buyer, total / max(likely, 1), date.max)
+        # The acquirer's count is wrong, and so is the part of the target's weight that passes to it.
+        count = day.exposure("shares", buyer, total / max(likely, 1), date.max)
+        exposures = [count, day.exposure("exit", applied.line, DRIFT * error)]
     if is_upside_down:
         cause += ": its ratio looks upside down."
-        return _finding(day, applied, "inverted-ratio", cause, [cures.turn_ratio_over(fields)], exposure)
+        return _finding(day, applied, "inverted-ratio", cause, [cures.turn_ratio_over(fields)], *exposures)
     candidates = _in_the_other_unit(fields, "amount", ratio) if cash and not shares else []
-    return _finding(day, applied, "wrong-terms", f"{cause}.", candidates, exposure)
+    return _finding(day, applied, "wrong-terms", f"{cause}.", candidates, *exposures)
 
 
 def _offer_price(day: MarketDay, applied: Applied, fact: Rights | Buyback) -> Finding | None:

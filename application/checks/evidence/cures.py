@@ -105,6 +105,13 @@ def with_terms_exchanged(fields: Mapping[str, str]) -> list[Cure]:
     ]
 
 
+def record_closure(country: str, day: date) -> Cure:
+    """Record that a country's market was shut for a day."""
+    return record_event(
+        f"Record that {country} was shut on {day}", "market_closure", None, effective=day, country=country
+    )
+
+
 def cancel(event_id: str, reason: str, words: str = "") -> Cure:
     """Withdraw a fact, or a date's closes."""
     return call("cancel", event_id=event_id, reason=reason).titled(words or f"Cancel {event_id}")

@@ -280,20 +280,15 @@ class MarketDay:
 
     def quote(self, line: int) -> tuple[str, datetime.date]:
         """The ticker and date under which a line's close of today is on record."""
-        numbers = (self.line_of_ticker == line).nonzero()[0]
-        for closes in reversed(self.inputs.closes):
-            if len(quoted := numbers[np.isin(numbers, closes.tickers)]):
-                return self.tickers[quoted[-1]], closes.day
-        return self.name(line), self.date
+        return self._quotes.get(line) or (self.name(line), self.date)
 
-    def tickers_quoted(self, lines: Iterable[int]) -> dict[int, str]:
-        """The ticker under which each of these lines has its close of today."""
-        number = {
-            line: n
-            for closes, at in self.counted
-            for line, n in zip(at.tolist(), closes.tickers.tolist(), strict=True)
+    @cached_property
+    def _quotes(self) -> dict[int, tuple[str, datetime.date]]:
+        return {
+            line: (self.tickers[number], closes.day)
+            for closes, lines in self.counted
+            for line, number in zip(lines.tolist(), closes.tickers.tolist(), strict=True)
         }
-        return {line: self.tickers[number[line]] for line in lines}
 
     @cached_property
     def _earlier_by_subject(self) -> dict[str, list[Finding]]:

@@ -103,12 +103,10 @@ class Sessions:
 
     def keeps_own_holidays(self, venue: Venue, day: date) -> bool:
         """Whether a day or two off is the habit of a market that no calendar fits."""
-        is_lasting = {index_days.shift(day, -1), index_days.shift(day, -2)} <= set(
-            self.absences.get(venue.key, ())
-        )
-        return (
-            not self.calendars_fit and self.unexplained >= _ABSENCES_THAT_SHOW_OWN_HOLIDAYS and not is_lasting
-        )
+        absent = self.absences.get(venue.key, ())
+        is_lasting = index_days.shift(day, -1) in absent and index_days.shift(day, -2) in absent
+        has_own_holidays = not self.calendars_fit and self.unexplained >= _ABSENCES_THAT_SHOW_OWN_HOLIDAYS
+        return has_own_holidays and not is_lasting
 
     def why_not_open(self, venue: Venue, day: date) -> str | None:
         """The holiday or closure that makes a venue's closes of a date misdated."""
@@ -146,18 +144,10 @@ class Sessions:
 
     def _follows(self, venue: Venue, calendar: Calendar, day: date) -> bool:
         """Whether the venue was absent on most of the calendar's holidays of the past year."""
-        since, absent = (
-            max(self.first_seen.get(venue.key, day), day - _A_YEAR),
-            self.absences.get(venue.key, ()),
-        )
-        years = {since.year, day.year}
-        holidays = [
-            d
-            for year in years
-            for d in calendar.year(year).holidays
-            if since <= d < day and index_days.is_index_day(d)
-        ]
-        kept = sum(each in absent for each in holidays)
+        since = max(self.first_seen.get(venue.key, day), day - _A_YEAR)
+        listed = (each for year in {since.year, day.year} for each in calendar.year(year).holidays)
+        holidays = [each for each in listed if since <= each < day and index_days.is_index_day(each)]
+        kept = sum(each in self.absences.get(venue.key, ()) for each in holidays)
         return len(holidays) - kept <= kept + 1
 
 

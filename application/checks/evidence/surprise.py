@@ -11,7 +11,7 @@ from groundrules.domain.arrays import Floats
 from .market_day import MarketDay
 
 # These were chosen on the benchmark's Indonesian and US markets, with their volumes and without.
-DOUBTFUL_FALL, _DOUBTFUL_RISE = 5.2, 8.0
+DOUBTFUL_FALL, _DOUBTFUL_RISE, _DOUBTFUL_OFF_A_TICK = 5.2, 8.0, 2.8
 """The score from which a move is doubted. Nearly every action that can be left out lowers the price."""
 SMALLEST_DOUBTED = 0.05
 """The least move that is ever doubted. It applies to a close that is off its market's ticks."""
@@ -30,7 +30,7 @@ _A_COLLAPSE, _VOLUME_OF_A_COLLAPSE = math.log(0.7), 3.0
 _LARGE_EFFECT, _SMALLEST_SIZE, _LARGEST_SIZE, _LARGEST_LEARNT_SIZE, _SIZE_POWER = 5e-4, 0.3, 2.0, 3.0, 0.6
 """A move counts for more, within these limits, the more that it moves the whole market."""
 _TICKS, _TICKS_COMPARED, _FEWEST_TICKS = (100, 50, 25, 10, 5, 2, 1, 0.5, 0.1, 0.05, 0.01), 25, 10
-_OFF_THE_TICK, _OFF_A_MULTIPLE = 2.0, 1e-6
+_OFF_A_MULTIPLE = 1e-6
 _SECTOR_DIGITS, _FEWEST_IN_A_SECTOR = 4, 3
 
 
@@ -105,11 +105,12 @@ def _beside(day: MarketDay, line: int, move: float, peers: list[float]) -> Surpr
     effect = day.weights.item(line) * abs(math.expm1(own)) / _LARGE_EFFECT
     largest = _LARGEST_LEARNT_SIZE if habits.is_learnt(line) else _LARGEST_SIZE
     size = min(max(effect, _SMALLEST_SIZE), largest) ** _SIZE_POWER
-    score = abs(own) / math.sqrt(variance) * size / trading / (DOUBTFUL_FALL if own < 0 else _DOUBTFUL_RISE)
+    score = abs(own) / math.sqrt(variance) * size / trading
     # Finding the market's tick takes two sorts, so it is done only where it could make a finding.
-    tick = _broken_tick(day, line) if score * _OFF_THE_TICK > 1 and abs(own) > SMALLEST_DOUBTED else None
+    tick = _broken_tick(day, line) if score > _DOUBTFUL_OFF_A_TICK and abs(own) > SMALLEST_DOUBTED else None
     is_large = abs(own) > _smallest_doubted(day, line, own, has_volume=not math.isnan(volume))
-    is_doubtful = abs(own) >= ALWAYS_DOUBTED or tick is not None or (is_large and score > 1)
+    is_surprising = is_large and score > (DOUBTFUL_FALL if own < 0 else _DOUBTFUL_RISE)
+    is_doubtful = abs(own) >= ALWAYS_DOUBTED or tick is not None or is_surprising
     return Surprise(own, nearest, math.hypot(usual, _SPREAD_IN_A_CRASH * nearest), volume, tick, is_doubtful)
 
 

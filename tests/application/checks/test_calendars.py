@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import pytest
 
 from groundrules.application.checks.evidence.calendars import Calendar
+from support.following_cures import follow
 
 MONDAY_TO_FRIDAY, SUNDAY_TO_THURSDAY = (0, 1, 2, 3, 4), (6, 0, 1, 2, 3)
 
@@ -73,3 +74,10 @@ def test_a_closure_covers_its_country_whatever_the_exchange(ledger, exchange):
 def test_a_holiday_that_the_library_only_estimates_is_left_out(country):
     names = Calendar(country).year(2040).holidays.values()
     assert names and not any("Eid" in name for name in names)
+
+
+def test_a_saturday_in_place_of_a_monday_off_is_offered_the_closure(ledger):
+    days = sorted([*sessions("2024-02-05", "2024-02-28", but=["2024-02-19"]), date(2024, 2, 17)])
+    assert findings(ledger, "IN", "INR", "XNSE", days) == [("2024-02-17", "misdated-closes")]
+    follow(ledger, ledger.check()[0].cures[1])
+    assert ledger.check(all=True) == []

@@ -240,3 +240,13 @@ def test_a_count_that_fails_a_fast_entrys_test_holds_its_day(three):
     facts += [fact("weighting_change", 5, "FFF", shares=SHARES // 3), fact("fast_entry", 10, "FFF")]
     ledger = three(prices(days=range(12)), facts, rulebook=rulebook)
     assert seats_held(ledger) == [(DAYS[10], "FFF in place of CCC.")]
+
+
+@pytest.mark.parametrize(("name", "holds"), [("DDD", [("DDD", DAYS[10])]), ("FFF", [])])
+def test_a_count_that_kept_a_line_off_the_reserve_list_holds_the_vacancy(ledger, tmp_path, name, holds):
+    (tmp_path / "three.toml").write_text(RULEBOOK.replace("seats = 3", "seats = 3\nreserve = 1"))
+    facts = [fact("weighting_change", 2, name, shares=SHARES // 9), fact("merger", 10, "BBB")]
+    ledger.record(LINES, prices(step(None, 10, "BBB"), range(12)), facts)
+    ledger.controls(hold_bp=9000, reason="Only seats should hold.")
+    ledger.launch(tmp_path / "three.toml", on=DAYS[5], despite="a deadline")
+    assert held(ledger) == holds

@@ -423,8 +423,10 @@ def test_a_merger_of_near_equals_that_is_upside_down(ledger):
     assert held(published(ledger, closes, [merger])) == [("inverted-ratio", "AAA", DAYS[15])]
 
 
-def test_a_small_acquirers_wrong_ratio_is_weighed_by_what_it_has_become(ledger):
-    # BBB has a thousand shares, and takes over half of the market at a quarter of the right ratio.
-    merger, lines = fact("merger", acquirer="BBB", new=1, held=2), securities(BBB={"shares": 1000})
-    result = published(ledger, prices(STOPS, range(17)), [merger], lines=lines)
+@pytest.mark.parametrize("price", [50, 0.01])
+def test_a_small_acquirers_wrong_ratio_is_weighed_by_its_targets_weight(ledger, price):
+    # BBB is next to nothing, and takes over half of the market for far too few of its shares.
+    closes = prices(lambda name, day: price / 50 if name == "BBB" else STOPS(name, day), range(17), wobble=0)
+    merger = fact("merger", acquirer="BBB", new=price, held=100)
+    result = published(ledger, closes, [merger], lines=securities(BBB={"shares": 1_000_000}))
     assert held(result) == [("inverted-ratio", "AAA", DAYS[15])]

@@ -2,8 +2,8 @@
 
     python benchmarks/delivery.py [SECURITIES DAYS] [--reuse]
 
-Each program prepares its own ledgers, which takes minutes. `--reuse` takes those of an earlier run. Leave it
-out after a change to the version of the rules, the checks or the read model.
+Each program prepares its own ledgers, which takes minutes. `--reuse` takes those of an earlier run, unless
+the version of the rules, the checks or the read model has changed since.
 """
 
 import compileall
@@ -28,10 +28,14 @@ from measure import (
 )
 from run import DESPITE, FIRST_DAY, RULEBOOKS, copy_ledger, files_of, market
 
+from groundrules.application.calculation.checkpoints import RULES_VERSION
+from groundrules.application.checks.saved_scans import CHECKS_VERSION
 from groundrules.domain import index_days
+from groundrules.projections.read_model import schema
 
+OURS = f"ours-{RULES_VERSION}-{CHECKS_VERSION}-{schema.VERSION}"
 # The checks run as on any day, but every index goes out. The release had no need to be told so.
-PROGRAMS = {"ours": (groundrules, DESPITE), RELEASE: (released, ())}
+PROGRAMS = {OURS: (groundrules, DESPITE), RELEASE: (released, ())}
 
 
 def nights(days):
@@ -76,7 +80,7 @@ def main(securities=10_000, days=2600, *, reuse):
             prepare(folder, name, market(securities, days), timed.values())
     for night, day in timed.items():
         ours, earlier = in_turns(*(partial(publish, folder, name, day) for name in PROGRAMS))
-        sizes = [path.stat().st_size for path in (folder / "ours-outbox").iterdir()]
+        sizes = [path.stat().st_size for path in (folder / f"{OURS}-outbox").iterdir()]
         report(
             f"publish --out, {securities:,} securities, {days:,} days, {night}: "
             f"{len(sizes)} files of {sum(sizes) / 1e6:.1f} MB",

@@ -104,7 +104,7 @@ def check_folder(folder: Path) -> None:
 
 
 def _sync(path: Path) -> None:
-    with path.open("rb+") as file:
+    with path.open("rb+", buffering=0) as file:
         os.fsync(file.fileno())
 
 

@@ -235,7 +235,7 @@ def _coming(day: DayReport, coming: ComingConstituents) -> str:
 
 def _notice(day: DayReport) -> str:
     rows = (
-        {"index": day.state.index, "name": day.names.get(row["security"])} | row for row in _notice_rows(day)
+        {"index": day.state.index, "name": day.name_of(row["security"])} | row for row in _notice_rows(day)
     )
     return to_csv(_NOTICE, ([row.get(column) for column in _NOTICE] for row in rows))
 

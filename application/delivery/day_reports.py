@@ -83,13 +83,17 @@ class DayReport:
     next_open: ComingConstituents | None
     after_review: ComingConstituents | None
     fault: str | None
-    names: dict[str, str]
+    directory: Directory
     causes: dict[str, str]
     """In words, the cause of each applied and forecast change."""
     verdict: Verdict
     """What the gate says. No file may be made that tells of a day which it does not allow."""
     revision: DayReport | None = None
     """The report that a publication would issue now, if input has come since. Only `day_report` adds it."""
+
+    def name_of(self, security: str) -> str | None:
+        """A security's name on the day, if it has one."""
+        return self.directory.value(security, "name", self.state.date)
 
 
 class DayAsked(NamedTuple):
@@ -216,10 +220,6 @@ class _Day:
         return self._directories[later]
 
     @cached_property
-    def names(self) -> dict[str, str]:
-        return self.known.names(self.day)
-
-    @cached_property
     def _scheduled(self) -> list[tuple[str, Fact, str | None, tuple[str, ...]]]:
         """Each public, approved fact to come, with its security, any index that it names, and its lines."""
         known, unapproved = self.known, set()
@@ -302,7 +302,7 @@ def _of_family(judged: _Judged, moment: Moment) -> Iterator[DayReport]:
             next_open=_coming(shared, index, outlook.next_open) if outlook else None,
             after_review=_coming(shared, index, after),
             fault=outlook.fault if outlook else None,
-            names=shared.names,
+            directory=known.directory,
             causes=causes,
             verdict=judged.verdict,
         )

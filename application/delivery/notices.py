@@ -82,7 +82,8 @@ def _headed(report: DayReport, bodies: dict[str, list[str]]) -> dict[str, list[s
 
 
 def _named(report: DayReport, security: str) -> str:
-    return f"{security} ({report.names[security]})" if security in report.names else security
+    name = report.name_of(security)
+    return security if name is None else f"{security} ({name})"
 
 
 def _review(report: DayReport) -> Iterator[str]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -24,7 +23,7 @@ def verb_command(function: Callable[..., None]) -> click.Command:
     """
     declared = {each.name for each in getattr(function, "__click_params__", ())}
     command = click.command(cls=_VerbCommand)
-    if "form" in inspect.signature(function).parameters and "form" not in declared:
+    if "form" in function.__annotations__ and "form" not in declared:
         function = format_option(function)
     return command(db_option(function))
 

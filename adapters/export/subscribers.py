@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 from groundrules.application.analysis.look_ahead import DAYS_AHEAD, ForecastChange
 from groundrules.application.analysis.review_list import JOINING, OVERTAKEN
-from groundrules.application.delivery import notices
 from groundrules.application.delivery.day_reports import (
     ComingConstituents,
     DayAsked,
@@ -21,6 +20,7 @@ from groundrules.application.delivery.day_reports import (
     is_recent,
 )
 from groundrules.application.delivery.days_due import days_reissued_with
+from groundrules.application.delivery.notices import OF_THE_CLOSE, OF_THE_WEEK, notice_of_withdrawal, notices
 from groundrules.application.publishing.bulletins import Bulletins
 from groundrules.application.publishing.holds import Hold
 from groundrules.application.publishing.news import Withdrawal
@@ -63,6 +63,8 @@ class Download(NamedTuple):
     holds: list[Hold]
     """What keeps back any files that look ahead."""
     note: str | None
+    caveats: Files
+    """For a zip file, notes of any files that are withheld or out of date."""
 
 
 def download(known: KnownLedger, index: str, at: When | None = None) -> Download:
@@ -74,7 +76,7 @@ def download(known: KnownLedger, index: str, at: When | None = None) -> Download
     for each in day_reports(bulletins, asked):
         reissued |= files_of(each)
     note = outdated_note(bulletins, report)
-    return Download(moment.day, files_of(report), reissued, report.verdict.holds, note)
+    return Download(moment.day, files_of(report), reissued, report.verdict.holds, note, _caveats(report))
 
 
 def tonights_files(known: KnownLedger) -> Files:
@@ -88,7 +90,7 @@ def tonights_files(known: KnownLedger) -> Files:
         if history.levels(known, [index], tonight, tonight):
             by_day[DayAsked(tonight)].append(index)
     for report in day_reports(bulletins, by_day):
-        files |= files_of(report) | withheld_note(report.state.index, report.verdict.holds)
+        files |= files_of(report) | _caveats(report)
     eve = index_days.shift(max((day for day, _ in by_day), default=index_days.LATEST), -1)
     last_night = max((first_published(known, row.family, eve) for row in known.indices.values()), default=0)
     for family, withdrawals in bulletins.withdrawals.items():
@@ -107,6 +109,24 @@ def withheld_note(index: str, holds: list[Hold]) -> Files:
     return {f"WITHHELD-{index}.txt": _text_file([words])}
 
 
+def _caveats(report: DayReport) -> Files:
+    """Notes that some of an index's files are withheld or out of date. They do not repeat the causes."""
+    index = report.state.index
+    notes = withheld_note(index, report.verdict.holds)
+    if changed := _outdated(report):
+        words = f"Input has been recorded that will revise {listed(changed)} at the next publication."
+        notes[f"OUTDATED-{index}.txt"] = _text_file([words])
+    return notes
+
+
+def _outdated(report: DayReport) -> list[str]:
+    """The files that input which was recorded since tonight's bulletin would change."""
+    if report.revision is None:
+        return []
+    issued, revised = files_of(report), files_of(report.revision)
+    return sorted(name for name in issued | revised if issued.get(name) != revised.get(name))
+
+
 def session_moment(known: KnownLedger, index: str, at: When | None) -> Moment:
     """The opening or close at a time. With none, it is the latest close that has files."""
     return moment_of(known, index, last_session(known, known.index(index).family) if at is None else at)
@@ -114,10 +134,7 @@ def session_moment(known: KnownLedger, index: str, at: When | None) -> Moment:
 
 def outdated_note(bulletins: Bulletins, report: DayReport) -> str | None:
     """A note if input that was recorded since tonight's bulletin would change any of its files."""
-    if report.revision is None:
-        return None
-    issued, revised = files_of(report), files_of(report.revision)
-    changed = sorted(name for name in issued | revised if issued.get(name) != revised.get(name))
+    changed = _outdated(report)
     words = f"These are the files as they were published. Later input would change {listed(changed)}."
     return Message(words, " To revise them: ", call("publish", report.family)) if changed else None
 
@@ -129,7 +146,7 @@ def stem_of(index: str, day: date, phase: str = "close") -> str:
 
 def looks_ahead(name: str) -> bool:
     """Whether a file of this name can be made only by looking ahead."""
-    notices_ahead = tuple(f"-{kind}.txt" for kind in ("changes", "amendment", "cessation", "review", "doubt"))
+    notices_ahead = tuple(f"-{kind}.txt" for kind in (*OF_THE_WEEK, "review", "doubt"))
     return name.startswith(("open-", "tracker-", "proforma-")) or name.endswith(notices_ahead)
 
 
@@ -145,7 +162,7 @@ def files_of(day: DayReport) -> Files:
         "valuation": ("The level, returns and divisor", _valuation(day)),
         "constituents": ("Each constituent and its weight", lines),
     }
-    texts = notices.notices_of_the_close(day)
+    kinds = list(OF_THE_CLOSE)
     week_end, review = index_days.shift(state.date, DAYS_AHEAD), day.review
     is_announced = review is not None and not review.indicative
     review_day = review.effective if review and is_announced else state.date
@@ -161,18 +178,19 @@ def files_of(day: DayReport) -> Files:
             changes = Rows(ForecastChange, day.forecast)
             tracker = to_csv(changes.columns, changes.to_tuples())
             tables["tracker"] = ("Each change of the next five index days", tracker)
-            texts |= notices.notices_of_the_days_ahead(day)
+            kinds += OF_THE_WEEK
         if allows(review_day):
-            texts |= notices.notice_of_the_review(day)
+            kinds.append("review")
             if day.after_review and allows(day.after_review.day):
                 proforma = _coming(day, day.after_review)
                 tables["proforma"] = ("The constituents after the coming review", proforma)
-        texts |= notices.notice_of_doubts(day)
+        kinds.append("doubt")
     stem = stem_of(state.index, state.date, state.phase)
     files = {
         f"{kind}-{stem}.csv": SubscriberFile(holds, text.encode()) for kind, (holds, text) in tables.items()
     }
-    return files | {f"notice-{stem}-{kind}.txt": _text_file(lines) for kind, lines in texts.items()}
+    texts = notices(day, kinds).items()
+    return files | {f"notice-{stem}-{kind}.txt": _text_file(lines) for kind, lines in texts}
 
 
 def withdrawal_notices(known: KnownLedger, withdrawal: Withdrawal) -> Iterator[tuple[str, date, Files]]:
@@ -181,7 +199,7 @@ def withdrawal_notices(known: KnownLedger, withdrawal: Withdrawal) -> Iterator[t
     last = then.last_day(withdrawal.family)
     for row in then.indices.values():
         if last and row.family == withdrawal.family:
-            lines = notices.notice_of_withdrawal(withdrawal, row.name, row.id, row.started, last)
+            lines = notice_of_withdrawal(withdrawal, row.name, row.id, row.started, last)
             yield row.id, last, {f"notice-{stem_of(row.id, last)}-withdrawal.txt": _text_file(lines)}
 
 

@@ -11,12 +11,7 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.causes import CauseKind
-from groundrules.domain.events.decisions import (
-    Adjustment,
-    Decision,
-    HoldingsAdjusted,
-    MembershipChange,
-)
+from groundrules.domain.events.decisions import Adjustment, Decision, HoldingsAdjusted, MembershipChange
 from groundrules.domain.market.trading_day import DayInputs
 from groundrules.domain.wording import listed
 from groundrules.projections.audit.provenance import ids_announced_after

@@ -89,7 +89,7 @@ class DayReport:
     verdict: Verdict
     """What the gate says. No file may be made that tells of a day which it does not allow."""
     revision: DayReport | None = None
-    """The report that a publication would issue now, if input has come since. Only `day_report` adds it."""
+    """The report that a publication would issue now, if input has come since tonight's bulletin."""
 
     def name_of(self, security: str) -> str | None:
         """A security's name on the day, if it has one."""
@@ -114,8 +114,11 @@ def day_reports(
     The holds of their verdicts offer no cures yet.
     """
     for judged in _judged(bulletins, asked, outlooks or Outlooks()):
-        known, day = judged.shared.known, judged.shared.day
-        yield from _of_family(judged, moment_of(known, judged.indices[0], day))
+        moment = moment_of(judged.shared.known, judged.indices[0], judged.shared.day)
+        now = judged.now and judged.now._replace(indices=judged.indices)
+        revisions = _of_family(now, moment) if now else iter(())
+        for report in _of_family(judged, moment):
+            yield attrs.evolve(report, revision=next(revisions, None))
 
 
 def holds_on(bulletins: Bulletins, asked: IndicesByDay, outlooks: Outlooks) -> list[Hold]:
@@ -132,9 +135,7 @@ def day_report(bulletins: Bulletins, index: str, moment: Moment) -> DayReport:
             f"{sessions.shift(day, -1)} and {sessions.shift(day, 1)}."
         )
     if moment.phase == "close":
-        (report,) = day_reports(bulletins, {DayAsked(day): [index]}, outlooks := Outlooks())
-        for judged in _judged_now(bulletins, [index], day, outlooks):
-            report = attrs.evolve(report, revision=next(_of_family(judged, moment)))
+        (report,) = day_reports(bulletins, {DayAsked(day): [index]})
     else:
         (report,) = _of_family(next(_Day(known, day, bulletins).judge([index], None)), moment)
     holds = with_cures(Inputs(known.store, known.entry), merged(report.verdict.holds))
@@ -155,6 +156,8 @@ class _Judged(NamedTuple):
     indices: list[str]
     outlook: Outlook | None
     verdict: Verdict
+    now: _Judged | None = None
+    """The same as the ledger stands now, if the day is tonight and input has come since its bulletin."""
 
 
 def _judged(bulletins: Bulletins, asked: IndicesByDay, outlooks: Outlooks) -> Iterator[_Judged]:
@@ -162,9 +165,8 @@ def _judged(bulletins: Bulletins, asked: IndicesByDay, outlooks: Outlooks) -> It
     known = bulletins.known
     for (day, ahead), indices in sorted(asked.items()):
         waiting = {index: bulletins.positions(known.index(index).family, index, day) for index in indices}
-        # Tonight's files may have been issued before a hold arose. They are then served no more.
-        outdated = _judged_now(bulletins, indices if ahead else (), day, outlooks)
-        holds_now = {judged.family: judged.verdict.holds for judged in outdated}
+        outdated = [index for index in indices if bulletins.is_outdated(known.index(index).family, day)]
+        now = {each.family: each for each in _Day(known, day, bulletins).judge(outdated, outlooks)}
         while waiting:
             position = min(positions[0] for positions in waiting.values())
             together = [index for index, positions in waiting.items() if positions[0] == position]
@@ -174,19 +176,11 @@ def _judged(bulletins: Bulletins, asked: IndicesByDay, outlooks: Outlooks) -> It
                     del waiting[index][0]
                 if settled := [i for i in judged.indices if not (judged.verdict.holds and waiting[i])]:
                     waiting = {index: later for index, later in waiting.items() if index not in settled}
-                    holds = holds_now.get(judged.family) or judged.verdict.holds
-                    yield judged._replace(indices=settled, verdict=judged.verdict._replace(holds=holds))
-
-
-def _judged_now(
-    bulletins: Bulletins, indices: Sequence[str], day: date, outlooks: Outlooks
-) -> Iterator[_Judged]:
-    """If the day is tonight, and input has come since its bulletin, judge it as the ledger stands now."""
-    known = bulletins.known
-    families = {known.index(index).family for index in indices}
-    outdated = {f for f in families if bulletins.is_outdated(f) and day == last_session(known, f)}
-    its = [index for index in indices if known.index(index).family in outdated]
-    return _Day(known, day, bulletins).judge(its, outlooks)
+                    revised = now.get(judged.family)
+                    # The files may have been issued before a hold arose. They are then served no more.
+                    holds = (revised and revised.verdict.holds) or judged.verdict.holds
+                    in_force = Verdict(holds, judged.verdict.doubts)
+                    yield judged._replace(indices=settled, verdict=in_force, now=revised)
 
 
 class _Day:
@@ -247,7 +241,7 @@ class _Day:
 
 
 def _of_family(judged: _Judged, moment: Moment) -> Iterator[DayReport]:
-    shared, family, indices, outlook, _ = judged
+    shared, family, indices, outlook, *_ = judged
     known, day = shared.known, moment.day
     holdings = fold_to(known, family, day, moment.phase)
     eve = known.sessions(family, day).shift(day, -1)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
 from groundrules.domain.causes import LAUNCH, is_review
@@ -22,44 +22,18 @@ _MOST_DAYS_TOLD = 60
 _ALWAYS_TOLD = ("added", "removed", "revalued", "fault")
 _AnyChange = Change | ForecastChange
 
-
-def notices_of_the_close(report: DayReport) -> dict[str, list[str]]:
-    """The lines of each notice that tells only of what is published, by its kind."""
-    corrected = report.corrections
-    bodies = {
-        "restatement": [words for c in corrected if c.kind == RESTATEMENT for words in _correction(c)],
-        "forward-correction": [
-            *_move_includes_a_correction(report),
-            *(words for c in corrected if c.kind != RESTATEMENT for words in _correction(c)),
-        ],
-        "relaunch": list(_relaunch(report)),
-    }
-    return _headed(report, bodies)
+OF_THE_CLOSE = ("restatement", "forward-correction", "relaunch")
+"""The kinds of notice that tell only of what is published. All others need a look-ahead."""
+OF_THE_WEEK = ("changes", "amendment", "cessation")
+"""Those that tell of the next five index days too."""
 
 
-def notices_of_the_days_ahead(report: DayReport) -> dict[str, list[str]]:
-    """The notices that tell of the next five index days too."""
-    bodies = {
-        "changes": list(_changes_between_reviews(report)),
-        "amendment": list(_amendments(report)),
-        "cessation": list(_cessations(report)),
-    }
-    return _headed(report, bodies)
-
-
-def notice_of_the_review(report: DayReport) -> dict[str, list[str]]:
-    """The notice of a review that is announced, or that has just taken effect."""
-    return _headed(report, {"review": list(_review(report))})
-
-
-def notice_of_doubts(report: DayReport) -> dict[str, list[str]]:
-    """The notice that the files which look ahead went out past open findings."""
-    lines = [
-        f"  {hold.date}: {hold.security or 'The market'}. {hold.cause} (finding {hold.id})"
-        for hold in report.verdict.doubts
-    ]
-    preface = ["", "The files that look ahead were sent although these days are in doubt, and may change:"]
-    return _headed(report, {"doubt": [*preface, *lines] if lines else []})
+def notices(report: DayReport, kinds: Iterable[str]) -> dict[str, list[str]]:
+    """The lines of each of these kinds of notice that the day has."""
+    state = report.state
+    heading = f"{state.name} ({state.index}), at the close of {state.date}"
+    bodies = ((kind, list(_BODIES[kind](report))) for kind in kinds)
+    return {kind: [f"Notice of {kind.replace('-', ' ')}", heading, *body] for kind, body in bodies if body}
 
 
 def notice_of_withdrawal(withdrawal: Withdrawal, name: str, index: str, first: date, last: date) -> list[str]:
@@ -71,14 +45,6 @@ def notice_of_withdrawal(withdrawal: Withdrawal, name: str, index: str, first: d
         f"The launch of this index is withdrawn. No level that it published from {first} to {last} stands.",
         f'The reason given: "{withdrawal.reason}".',
     ]
-
-
-def _headed(report: DayReport, bodies: dict[str, list[str]]) -> dict[str, list[str]]:
-    state = report.state
-    heading = f"{state.name} ({state.index}), at the close of {state.date}"
-    return {
-        kind: [f"Notice of {kind.replace('-', ' ')}", heading, *body] for kind, body in bodies.items() if body
-    }
 
 
 def _named(report: DayReport, security: str) -> str:
@@ -165,6 +131,15 @@ def _sentence(report: DayReport, change: _AnyChange) -> str:
     return f"{_named(report, change.security)} {what}, {why}{expected}"
 
 
+def _restatements(report: DayReport) -> Iterator[str]:
+    return (words for each in report.corrections if each.kind == RESTATEMENT for words in _correction(each))
+
+
+def _forward_corrections(report: DayReport) -> Iterator[str]:
+    yield from _move_includes_a_correction(report)
+    yield from (words for c in report.corrections if c.kind != RESTATEMENT for words in _correction(c))
+
+
 def _correction(correction: Correction) -> Iterator[str]:
     first, last = correction.first_day, correction.last_day
     days = f"The close of {first}" if first == last else f"Each close from {first} to {last}"
@@ -244,3 +219,23 @@ def _cessations(report: DayReport) -> Iterator[str]:
             yield ""
             yield f"The index ceases. Its last level is that of the close of {fact.last_day}."
             yield f'Its history stays on record. The reason given: "{fact.reason}".'
+
+
+def _doubts(report: DayReport) -> Iterator[str]:
+    if report.verdict.doubts:
+        yield ""
+        yield "The files that look ahead were sent although these days are in doubt, and may change:"
+    for hold in report.verdict.doubts:
+        yield f"  {hold.date}: {hold.security or 'The market'}. {hold.cause} (finding {hold.id})"
+
+
+_BODIES = {
+    "restatement": _restatements,
+    "forward-correction": _forward_corrections,
+    "relaunch": _relaunch,
+    "changes": _changes_between_reviews,
+    "amendment": _amendments,
+    "cessation": _cessations,
+    "review": _review,
+    "doubt": _doubts,
+}

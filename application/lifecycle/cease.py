@@ -39,7 +39,8 @@ def cease(model: ReadModel, index: str, on: date, reason: str, *, by: str) -> Ce
 
     def attempt() -> Ceasing:
         entry, result = draft_cease(model, index, on, reason)
-        return attrs.evolve(result, entry=entry.commit(by))
+        number = entry.commit(by)
+        return attrs.evolve(result, entry=number, warnings=(*result.warnings, *entry.warnings))
 
     result = retrying(attempt)
     model.follow()
@@ -78,4 +79,4 @@ def draft_cease(model: ReadModel, index: str, on: date, reason: str) -> tuple[En
     entry.finish("cease", f"{family} ends at the close of {day}", cessation.reason)
     summary = f"Recorded the end of {family} at the close of {day}, as {cessation.id}. Its history stays."
     proposal = f"Would end {family} at the close of {day}. Its history would stay."
-    return entry, Ceasing(family, day, indices, summary, (*warnings, *entry.warnings), proposal=proposal)
+    return entry, Ceasing(family, day, indices, summary, tuple(warnings), proposal=proposal)

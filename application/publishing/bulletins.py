@@ -153,10 +153,10 @@ class Bulletins:
             fingerprint=sha256(repr(told).encode()).hexdigest()[:_FINGERPRINT_DIGITS],
         )
 
-    def is_outdated(self, family: str) -> bool:
-        """Whether input has come since the last bulletin, so that a publication would be a revision."""
+    def is_outdated(self, family: str, day: date) -> bool:
+        """Whether the day is tonight, and input has come since its bulletin."""
         draft = self.draft(family)
-        return draft is not None and draft.is_revision
+        return draft is not None and draft.is_revision and draft.tonight == day
 
     def positions(self, family: str, index: str, day: date) -> list[int]:
         """The position from which a day's files are made, and then each later one, up to the present.

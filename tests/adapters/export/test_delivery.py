@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from groundrules import InputError
+from groundrules.adapters.export.subscribers import tonights_files
 from groundrules.domain.messages import call
 from support.markets.audited_market import (
     DELETION,
@@ -177,7 +178,9 @@ def test_only_a_publication_changes_tonights_files_and_they_say_if_one_would(led
     note, shares = exported("outdated")
     assert (note.cures, shares) == ((call("publish", "all-cap"),), "2000")
     assert f"open-all-cap-{THURSDAY}.csv" in note and "valuation" not in note
+    assert "OUTDATED-all-cap.txt" in tonights_files(ledger._known())
     getattr(ledger, verb)()
+    assert "OUTDATED-all-cap.txt" not in tonights_files(ledger._known())
     assert exported("revised") == (None, "4000")
 
 

@@ -101,18 +101,12 @@ def tonights_files(known: KnownLedger) -> Files:
     return files
 
 
-def withheld_note(index: str, holds: list[Hold]) -> Files:
-    """For a zip file, a note that some of an index's files are not in it. It does not repeat their cause."""
-    if not holds:
-        return {}
-    words = f"The files of {index} that tell of {min(hold.date for hold in holds)} or later are withheld."
-    return {f"WITHHELD-{index}.txt": _text_file([words])}
-
-
 def _caveats(report: DayReport) -> Files:
     """Notes that some of an index's files are withheld or out of date. They do not repeat the causes."""
-    index = report.state.index
-    notes = withheld_note(index, report.verdict.holds)
+    index, notes = report.state.index, Files()
+    if holds := report.verdict.holds:
+        words = f"The files of {index} that tell of {min(hold.date for hold in holds)} or later are withheld."
+        notes[f"WITHHELD-{index}.txt"] = _text_file([words])
     if changed := _outdated(report):
         words = f"Input has been recorded that will revise {listed(changed)} at the next publication."
         notes[f"OUTDATED-{index}.txt"] = _text_file([words])

@@ -5,13 +5,7 @@ from __future__ import annotations
 from fastapi import APIRouter
 from fastapi.responses import Response
 
-from groundrules.adapters.export.subscribers import (
-    Files,
-    download,
-    session_moment,
-    tonights_files,
-    withheld_note,
-)
+from groundrules.adapters.export.subscribers import Files, download, session_moment, tonights_files
 from groundrules.adapters.output.columns import Column
 from groundrules.adapters.web.requests.context import CurrentRequest
 from groundrules.adapters.web.requests.work import replayed
@@ -70,7 +64,7 @@ def files_of(request: CurrentRequest, index: str) -> Response:
     found = replayed(request, "Making the files", lambda own: download(own.known, index, day), (index, day))
     files, wanted = found.reissued | found.files, request.get("name")
     if request.get("format") == "zip":
-        return _zipped(files | withheld_note(index, found.holds), f"{index}-{day}")
+        return _zipped(files | found.caveats, f"{index}-{day}")
     if not wanted:
         return request.page("delivery/files", index=request.known.index(index), day=day, found=found)
     if wanted not in files:

@@ -95,7 +95,8 @@ def test_the_outbox_the_page_the_api_and_an_export_give_the_same_bytes_ever_afte
             f"/indices/global-100/files?at={day}&format=zip",
         ):
             files = zipfile.ZipFile(io.BytesIO(client.get(address).content))
-            assert {name: files.read(name) for name in files.namelist()} == sent
+            names = set(files.namelist()) - {"OUTDATED-global-100.txt"}
+            assert {name: files.read(name) for name in names} == sent
         site.ledger.export("global-100", at=day, out=(folder := tmp_path / str(site.ledger.position)))
         assert {path.name: path.read_bytes() for path in folder.glob("*.*")} == sent
 

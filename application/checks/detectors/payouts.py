@@ -21,7 +21,9 @@ _IN_ANOTHER_UNIT = 0.25
 """From this size it is doubted before any close has come."""
 _SMALLEST_UNSEEN, _UNSEEN_TIMES_USUAL = 0.03, 2.5
 """A smaller payment is doubted too if the price ends so many usual moves above where it should."""
-_LIKE_THE_LAST, _NEAR_A_POWER_OF_TEN, _MANY_TIMES = math.log(3), 0.17, math.log(5)
+_USUAL_CUT, _USUAL_RISE = 1.5, 3.0
+"""A dividend within these factors of a recent one is like it."""
+_NEAR_A_POWER_OF_TEN, _MANY_TIMES = 0.17, math.log(5)
 _SMALLEST_FALL, _NEAR_THE_FALL, _NEGLIGIBLE = 0.015, 0.3, 0.0007
 _LARGEST_ORDINARY, _DIVIDENDS_KEPT = 0.12, 6
 _IN_THE_WRONG_UNIT = "amount in the wrong unit"
@@ -43,7 +45,7 @@ class Payouts(Detector):
                 continue
             recent, is_explained = self.recent.setdefault(line, []), line in explained
             last = recent[-1] if recent else None
-            if not (last and last / 3 < amount < last * 3 and amount < _LARGE * applied.before):
+            if not (_is_like(amount, last) and amount < _LARGE * applied.before):
                 # A company that pays small dividends and a large one each year is compared like for like.
                 last = min(recent, key=lambda each: apart(each, amount), default=None)
                 found = _too_large(day, applied, last) or _too_small(day, applied, last, "income")
@@ -60,6 +62,10 @@ class Payouts(Detector):
                     yield finding
             elif line in self.recent and applied.before > 0 and applied.fact.MOVES_PRICE:
                 self.recent[line] = [each * applied.after / applied.before for each in self.recent[line]]
+
+
+def _is_like(amount: float, last: float | None) -> bool:
+    return last is not None and last / _USUAL_CUT < amount < last * _USUAL_RISE
 
 
 def _fall(day: MarketDay, line: int) -> float:
@@ -126,9 +132,7 @@ def outsized(
 def _too_small(day: MarketDay, applied: Applied, last: float | None, nature: Nature) -> Finding | None:
     """The finding about a payment that seems to be in pounds for pence, or to have lost a digit."""
     line, fact, amount = applied.line, applied.fact, applied.before - applied.after
-    if (last and apart(amount, last) < _LIKE_THE_LAST) or not (
-        found := _shortfall(day, applied, last, nature)
-    ):
+    if _is_like(amount, last) or not (found := _shortfall(day, applied, last, nature)):
         return None
     (slip, evidence), fields = found, cures.fields_of(fact)
     stated = float(fields["amount"])

@@ -33,6 +33,8 @@ NEAR_A_UNIT = 0.25
 _NEAR_A_SPLIT, _NEAR_A_SMALL_SPLIT, _NEAR_A_RATE = 0.08, 0.035, 0.04
 _SMALLEST_SPLIT = 0.4
 """A fall of less than a third fits some small split by chance, so none is suggested."""
+_SMALLEST_EXCHANGE = 0.3
+"""Exchanging two digits undoes a smaller jump by chance too often to be suggested."""
 _AN_ORDINARY_DAY = 3.0
 """In usual moves, how much of a jump an explanation may leave unexplained."""
 _SMALLEST_FALL_FOR_A_CHILD, _NEAR_A_CHILD = -0.12, 0.15
@@ -40,7 +42,8 @@ _AFTER_A_SUSPENSION, _LARGEST_DAILY_LIMIT = math.log(20), 0.3
 _DAYS_TO_A_CHILD, _DAYS_TO_A_RETURN, _SMALLEST_LATE_RETURN = 21, 30, 0.125
 _IN_FORCE = timedelta(days=45)
 """How long a very wrong close may bear on an index, as an entrant's price or a review's ranking."""
-_FEWEST_SCATTERED, _SCATTERED, _QUIET_MARKET = 30, 0.3, 0.03
+_FEWEST_COMPARED, _FEWEST_SCATTERED, _SCATTERED, _QUIET_MARKET = 30, 9, 0.2, 0.03
+"""On the wildest quiet day of those two markets, 11% of the lines moved far."""
 
 
 @attrs.define
@@ -56,7 +59,7 @@ class PriceJumps(Detector):
     def look(self, day: MarketDay) -> Iterator[Finding]:
         squares, variance = day.moves * day.moves, day.habits.variance
         large = (squares > SMALLEST_DOUBTED**2).nonzero()[0]
-        if len(large) > _FEWEST_SCATTERED * _SCATTERED and (scattered := _scattered(day)):
+        if len(large) > _FEWEST_SCATTERED and (scattered := _scattered(day)):
             yield with_first_closes(day, scattered)
             return
         if day.first_quoted:
@@ -101,15 +104,12 @@ def with_first_closes(day: MarketDay, finding: Finding) -> Finding:
 
 
 def _scattered(day: MarketDay) -> Finding | None:
-    """A day on which a third of the lines move far, each its own way, while the market stands still."""
+    """A day on which a fifth of the lines move far, each its own way, while the market stands still."""
     moved = day.moves != 0
     far = day.moves * day.moves > _AN_ORDINARY_DAY**2 * day.habits.variance * (1 + day.habits.missed_days)
     count, total = int(np.count_nonzero(far)), int(np.count_nonzero(moved))
-    if (
-        total < _FEWEST_SCATTERED
-        or count < total * _SCATTERED
-        or abs(np.median(day.moves[moved])) > _QUIET_MARKET
-    ):
+    are_many = total >= _FEWEST_COMPARED and count >= max(total * _SCATTERED, _FEWEST_SCATTERED)
+    if not are_many or abs(np.median(day.moves[moved])) > _QUIET_MARKET:
         return None
     cause = (
         f"{count:,} of {total:,} closes moved by over {_AN_ORDINARY_DAY:g} times their usual move, with no "
@@ -177,18 +177,19 @@ def _from_a_first_close(day: MarketDay, line: int, finding: Finding) -> Finding:
 def _likely_cause(day: MarketDay, line: int, found: Surprise) -> tuple[str, str, list[Cure]]:
     """The kind of finding, the words for it, and the cures worth trying, the likeliest first."""
     factor, is_huge = math.exp(found.own), abs(found.own) >= ALWAYS_DOUBTED
-    point_moved = unit_correction(day, line, found.own)
+    retyped = unit_correction(day, line, found.own) or _digits_exchanged(day, line, found)
     if min(apart(factor, 100), apart(factor, 0.01)) < NEAR_A_UNIT:
         units = "pence turned to pounds" if factor < 1 else "pounds turned to pence"
         words = f"a factor of about 100: it looks like a change of unit, such as {units}."
-        return "wrong-unit", words, [*point_moved, cures.record_in_unit(day.market.currency_of(line))]
+        return "wrong-unit", words, [*retyped, cures.record_in_unit(day.market.currency_of(line))]
     ratio, off = nearest_split(factor)
     # A split multiplies the shares traded too.
     traded = day.volumes.item(line) / day.habits.volume[line] if day.volumes is not None else math.nan
     if apart(ratio.value) > 2 and traded > 0 and apart(traded) < apart(traded, ratio.value) / 2:
-        return "wrong-price", "with no such change in the volume: the close may be mistyped.", point_moved
+        return "wrong-price", "with no such change in the volume: the close may be mistyped.", retyped
     is_split = off < (_NEAR_A_SPLIT if min(ratio) == 1 else min(_NEAR_A_SMALL_SPLIT, found.usual))
-    is_split &= apart(ratio.value) > _SMALLEST_SPLIT
+    # Many rights issues and spin-offs fit a split such as 3-for-2, so a known volume must bear that out.
+    is_split &= apart(ratio.value) > _SMALLEST_SPLIT and not (min(ratio) > 1 and traded**2 < ratio.value)
     tolerance = min(_NEAR_A_RATE, off) if is_split else _NEAR_A_RATE
     if listing := other_currency(day, line, factor, tolerance, any_currency=is_huge):
         return _in_another_currency(day, line, *listing)
@@ -199,17 +200,29 @@ def _likely_cause(day: MarketDay, line: int, found: Surprise) -> tuple[str, str,
         )
         return "unrecorded-spin-off", words, [child.cure(day.name(line), day.date), *split]
     if is_split:
-        # Reverse splits of ten are rarer than slips of the decimal point.
-        candidates = [*point_moved, *split] if factor > 1 and ratio.held == 10 else [*split, *point_moved]
+        # Reverse splits are rarer than slips of the keys.
+        candidates = [*retyped, *split] if factor > 1 else [*split, *retyped]
         words = f"which looks like a {ratio} split that is not on record, or a wrong close."
         return "unrecorded-split", words, candidates
     if factor > 1:
-        return "wrong-price", "and no action is on record: the close may be mistyped.", point_moved
+        return "wrong-price", "and no action is on record: the close may be mistyped.", retyped
     words = (
         "and the cause is unknown. Look up the exchange's close, and whether a spin-off, special dividend, "
         "rights or bonus issue went ex that day."
     )
-    return "unrecorded-spin-off", words, [*point_moved, *action_forms(day, line)]
+    return "unrecorded-spin-off", words, [*retyped, *action_forms(day, line)]
+
+
+def _digits_exchanged(day: MarketDay, line: int, found: Surprise) -> list[Cure]:
+    """The cure that exchanges a close's first two digits, if that makes an ordinary day of a leap.
+
+    A fall is far likelier to be an action that fits by chance, so it gets no such cure.
+    """
+    digits = f"{day.close(line):.9e}"
+    price = float(f"{digits[2]}.{digits[0]}{digits[3:]}")
+    left_over = found.own + math.log(price / day.close(line)) if price else math.inf
+    fits = found.own > _SMALLEST_EXCHANGE and abs(left_over) < min(2 * found.usual, _NEAR_A_RATE)
+    return [cures.set_close(*day.quote(line), price, "digits exchanged")] if fits else []
 
 
 def _in_another_currency(day: MarketDay, line: int, other: str, rate: float) -> tuple[str, str, list[Cure]]:

@@ -141,7 +141,9 @@ def _merger_terms(day: MarketDay, applied: Applied, fact: Merger) -> Finding | N
         return None
     rate = (fact.new or 1) / (fact.held or 1)
     turned = (shares / rate**2 + cash) / applied.before
-    is_upside_down = apart(ratio) > _SMALLEST_INVERSION and apart(turned) < min(_NEAR, apart(ratio) / 2)
+    # An ordinary premium could account for a small gap, so turning the ratio over must all but close that.
+    near = _NEAR if apart(ratio) > _ROUGHLY else apart(ratio) / 5
+    is_upside_down = apart(ratio) > _SMALLEST_INVERSION and apart(turned) < near
     lowest = _LOWEST_TERMS if fact.amount else _LOWEST_WITHOUT_CASH
     if not (
         is_upside_down or ratio > _HIGHEST_BID or (ratio < lowest and not _is_distressed(day, applied.line))

@@ -120,3 +120,18 @@ def test_a_line_that_vanishes_is_offered_a_takeover_for_shares(ledger):
     follow(ledger, cure, acquirer="BBB", new=2, held=1)
     assert ledger.publish().holds == []
     assert ledger.levels()[-1].level == pytest.approx(1000)
+
+
+def test_a_close_whose_first_digits_changed_places_gets_them_back(ledger):
+    # BBB closes at 37.5. The 73.5 of its last day is nearly what a 1-for-2 split would give.
+    closes = prices(
+        lambda name, day: (1.47 if day == 15 else 0.75) if name == "BBB" else 1, range(16), wobble=0
+    )
+    finding = only_finding(ledger, closes)
+    assert [row.level for row in levels_after(ledger, finding.cures[0])] == pytest.approx([1000] * 16)
+
+
+@pytest.mark.parametrize(("volume", "is_offered"), [(1500, True), (1001, False)])
+def test_a_fall_of_a_third_is_offered_a_split_only_if_more_shares_traded(ledger, volume, is_offered):
+    closes = prices(step(2 / 3), range(16), lambda _, day: volume if day == 15 else 1000 + day)
+    assert is_complete(only_finding(ledger, closes).cures[0]) == is_offered

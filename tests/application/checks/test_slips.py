@@ -126,6 +126,10 @@ INNOCENT = {
     ),
     "a bid at a premium of a third": (STOPS, [fact("merger", price=132)]),
     "shares and cash": (STOPS, [fact("merger", acquirer="BBB", new=1.2, held=1, amount=40)]),
+    "near equals, at a premium of a tenth": (
+        lambda name, day: 2.16 if name == "BBB" else STOPS(name, day),
+        [fact("merger", acquirer="BBB", new=103, held=100)],
+    ),
     "shares, with the cash left out": (STOPS, [fact("merger", acquirer="BBB", new=1.2, held=1)]),
     "a placing of a third": (step(1), [fact("share_change", shares=SHARES * 4 // 3)]),
     "a float that halves": (step(1), [fact("free_float_change", free_float=0.5)]),

@@ -105,6 +105,7 @@ def test_a_low_float_is_told_what_the_screen_needs(pair, parent, country, free_f
 
 @pytest.mark.parametrize("keys", [{"weighting": EQUAL}, {"parent": "as-recorded"}])
 def test_a_line_is_out_for_as_long_as_its_investability_is_zero(pair, keys):
+    pair.security("NEVER", investability=0)
     pair.fact("weighting_change", "A", "03-06", shares=2000, id="other")
     pair.fact("weighting_change", "B", "03-06", investability=0, id="closed")
     pair.fact("weighting_change", "B", "03-08", investability=0.5, id="opened")
@@ -120,3 +121,11 @@ def test_under_cap_weights_a_parents_float_screen_decides_instead(pair):
     pair.fact("weighting_change", "B", "03-05", investability=0)
     pair.run("03-05")
     assert pair.members("03-05") == "A B"
+
+
+def test_an_exclusion_that_lapsed_two_days_ago_is_not_the_cause_of_joining(pair):
+    pair.security("NEW", None)
+    pair.exception("exclude", "NEW", "03-05", index=INDEX, until="03-05")
+    pair.close("03-06", NEW=10)
+    pair.run("03-07", parent="as-recorded")
+    assert causes(pair, "03-07") == {("NEW", "added"): "first-price-2024-03-06"}

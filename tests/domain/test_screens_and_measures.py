@@ -81,13 +81,14 @@ def test_each_kind_of_measure(case, screen, members):
     assert case.members("03-04") == members
 
 
-# 2024 is a leap year, so the 365 days that end on 4 March start on 6 March 2023.
-@pytest.mark.parametrize(("paid", "members"), [("2023-03-06", "A B"), ("2023-03-03", "B")])
+# 2024 is a leap year, so the 365 days that end on 5 March start on 7 March 2023.
+@pytest.mark.parametrize(("paid", "members"), [("2023-03-07", "A B"), ("2023-03-06", "B")])
 def test_a_yield_is_a_years_dividends_over_the_price(pair, paid, members):
+    pair.start = "03-05"
     pair.fact("dividend", "A", paid, amount=0.5)
     pair.fact("dividend", "B", "03-01", amount=0.5)
-    pair.run("03-04", screens=[{"field": "dividend_yield", "at_least": 0.05, "at_most": 0.05}])
-    assert pair.members("03-04") == members
+    pair.run("03-05", screens=[{"field": "dividend_yield", "at_least": 0.05, "at_most": 0.05}])
+    assert pair.members("03-05") == members
 
 
 @pytest.mark.parametrize("measure", ["full_cap", "traded_value_1m"])
@@ -128,7 +129,8 @@ def test_a_launch_says_what_each_requirement_left_out(case):
     case.priced(A=10, SMALL=3, ZERO=20)
     record_field(case, "score", "03-04", A=1, SMALL=1, ZERO=0)
     case.record("03-04")
-    keys = {"extends": "all-cap", "weighting": BY_SCORE, "screens": [{"field": "full_cap", "at_least": 5000}]}
+    screen = {"field": "full_cap", "at_least": 5000, "to_stay": 4000}
+    keys = {"extends": "all-cap", "weighting": BY_SCORE, "screens": [screen]}
     launched = case.ledger.launch(rulebook_from(keys, INDEX), on=day("03-04"))
     words = " ".join(map(str, launched.left_out))
     assert "with no score above zero" in words and "on full cap (at least USD 5,000.00)" in words
@@ -139,7 +141,8 @@ def test_a_child_is_told_its_sources_failure_and_a_new_listing_that_it_must_wait
     pair.close("03-05", NEW=10)
     record_field(pair, "score", "03-04", A=1, B=0, NEW=1)
     pair.fact("spin_off", "B", "03-05", child="K", new=1, held=1, price=2)
-    pair.run("03-06", screens=[{"field": "score", "at_least": 1}])
+    fields = ("full_cap", "investable_cap", "score")
+    pair.run("03-06", screens=[{"field": field, "at_least": 1} for field in fields])
     assert pair.members("03-06") == "A"
     assert "had score 0 at the close of 2024-03-04" in told(pair, "K", "03-06")
     assert standing(pair, "NEW", "03-06").screen == "unmeasured"
@@ -192,3 +195,29 @@ def test_with_no_review_a_line_still_needs_the_value_that_it_is_now_weighted_by(
     amend(case, "03-06", weighting=BY_SCORE, screens=[{"field": "full_cap", "at_least": 5000}])
     weights = {name: line.weight for name, line in case.lines("03-08").items()}
     assert weights == pytest.approx({"A": 0.75, "SMALL": 0.25})
+
+
+def test_a_line_of_a_company_that_stays_leaves_under_the_screen_that_it_fails(case):
+    case.priced({"company": "A"}, A1=10, A2=10)
+    record_field(case, "score", "03-04", A1=1, A2=1)
+    record_field(case, "score", "03-06", A2=0)
+    case.fact("split", "A2", "03-18", new=2, held=1)
+    screens = [{"field": "full_cap", "at_least": 1}, {"field": "score", "at_least": 1, "clause": "2.1"}]
+    case.run("03-18", unit="company", parent="as-recorded", screens=screens, review=MARCH)
+    assert case.reasons("03-18")["A2", "removed"] == ("2.1", "review-2024-03-18")
+
+
+def test_a_line_that_passed_as_an_outsider_joins_later_for_its_own_cause(pair):
+    pair.security("C", universes="none")
+    pair.fact("addition", "C", "03-06", id="listing")
+    pair.run("03-06", screens=[{"field": "full_cap", "at_least": 1}])
+    assert pair.reasons("03-06")["C", "added"][1] == "listing"
+
+
+def test_with_no_review_a_line_that_had_no_price_at_the_amendment_waits_for_the_next(pair):
+    pair.security("NEW", None)
+    pair.close("03-07", NEW=10)
+    pair.record("03-18")
+    pair.ledger.launch(rulebook_from({"extends": "all-cap"}, INDEX), on=day("03-04"))
+    amend(pair, "03-06", screens=[{"field": "full_cap", "at_least": 1}], review=MARCH)
+    assert [pair.members(on) for on in ("03-15", "03-18")] == ["A B", "A B NEW"]

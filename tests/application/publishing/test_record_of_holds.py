@@ -5,7 +5,8 @@ from datetime import date
 import pytest
 
 from groundrules.application.publishing.gate import is_held
-from support.markets.small_market import SPLIT, closes, start
+from support.markets.operating_market import DAYS, prices, securities
+from support.markets.small_market import PRICES, SECURITIES, SPLIT, closes, start
 
 FRIDAY, MONDAY = date(2024, 1, 5), date(2024, 1, 8)
 
@@ -48,3 +49,17 @@ def test_a_check_that_crashes_at_any_step_holds_the_day_and_says_why(ledger, mon
     (hold,) = ledger.publish().holds
     assert (hold.id, hold.date, hold.indices) == ("checks-failed", FRIDAY, ("all-cap",))
     assert "a defect in groundrules (KeyError('ASH'))" in hold.cause
+
+
+def test_a_split_that_is_dated_two_weeks_after_the_last_close_is_named_as_the_cause_of_its_fall(ledger):
+    ledger.record(SECURITIES, PRICES[:9], [SPLIT | {"effective": "2024-01-18"}])
+    ledger.launch("all-cap", on="2024-01-02")
+    assert [hold.finding.kind for hold in ledger.publish().holds] == ["misdated-split"]
+
+
+def test_acknowledging_a_long_lapse_lets_its_first_day_be_published_alone(ledger):
+    abroad = {name: {"country": "CA"} for name in ("AAA", "BBB", "CCC")}
+    ledger.record(securities(**abroad), prices(lambda name, day: None if name in abroad and day >= 10 else 1))
+    ledger.launch("all-cap", on=DAYS[0])
+    ledger.acknowledge(*(finding.id for finding in ledger.check()), reason="The exchange is shut.")
+    assert ledger.publish(through=DAYS[10]).holds == []

@@ -2,6 +2,7 @@
 
 import pytest
 
+from groundrules import CalculationError
 from support.rule_cases import INDEX
 from support.rule_findings import record_field
 
@@ -97,3 +98,43 @@ def test_a_company_that_enters_shares_the_mean_among_its_lines_however_small_the
         case.fact("addition", name, "03-06")
     case.run("03-06", weighting=EQUAL, unit="company")
     assert weights(case, "03-06") == {"A": 3 / 6, "B": 1 / 6, "N1": 1.5 / 6, "N2": 0.5 / 6}
+
+
+def test_a_further_line_takes_its_companys_ratio_and_the_other_lines_keep_their_holdings(case):
+    case.priced({"shares": 1, "company": "A"}, A1=0.1, A2=0.1)
+    case.priced({"shares": 1, "company": "A", "universes": "none"}, A3=0.2)
+    case.priced({"shares": 1}, B=0.4)
+    case.close("03-05", B=0.1)
+    case.fact("weighting_change", "A2", "03-06", shares=3)
+    case.fact("addition", "A3", "03-07")
+    case.run("03-07", weighting=EQUAL, unit="company")
+    # In cents, the index holds 10 of A1, 10 of A2 and 5 of B. That is half of A's cap, so A3 comes in at 10.
+    assert weights(case, "03-07") == {"A1": 10 / 35, "A2": 10 / 35, "A3": 10 / 35, "B": 5 / 35}
+
+
+def test_a_change_to_an_outsider_or_to_no_float_does_not_hide_a_constituents_change_that_day(case):
+    case.security("A", universes="none")
+    case.priced(B=10, C=10, D=10)
+    case.fact("weighting_change", "A", "03-06", shares=2000, id="1")
+    case.fact("weighting_change", "B", "03-06", investability=0, id="2")
+    case.fact("weighting_change", "C", "03-06", shares=2000, id="3")
+    case.run("03-06", weighting=EQUAL)
+    assert weights(case, "03-06") == {"C": 0.5, "D": 0.5}
+
+
+def test_an_action_that_leaves_the_holding_as_it_is_leaves_the_factor_to_the_last_bit(case):
+    names = [f"S{number}" for number in range(12)]
+    for number, name in enumerate(names):
+        case.security(name, 11 + number, shares=1001 + 7 * number, free_float=(31 + 3 * number) / 100)
+        case.fact("special_dividend", name, "03-06", amount=1)
+    case.run("03-06", weighting=EQUAL)
+    before, after = ([case.lines(on)[name].capping for name in names] for on in ("03-05", "03-06"))
+    assert after == before
+
+
+def test_a_reference_close_with_no_rate_stops_the_index(pair):
+    pair.security("G", currency="GBP", country="GB", universes="none")
+    pair.rate("03-11", "GBP/USD", 2)
+    pair.fact("addition", "G", "03-12")
+    with pytest.raises(CalculationError, match="2024-03-08"):
+        pair.run("03-18", weighting=EQUAL, review={"months": [3], "weighted_at": {"day": "second-friday"}})

@@ -31,12 +31,13 @@ def test_last_decembers_review_may_take_effect_in_this_year():
     )
 
 
-def test_a_january_review_is_ranked_in_the_year_before(case):
+@pytest.mark.parametrize("ranked_at", [{"day": "last-session", "month": -1}, {"day": "first-session"}])
+def test_a_january_review_is_ranked_on_either_side_of_the_new_year(case, ranked_at):
     case.start = "12-30"
     case.priced(A=10, B=9)
     case.close("12-31", B=11)
-    case.close("2025-01-02", B=8)
-    review = {"months": [1], "ranked_at": {"day": "last-session", "month": -1}}
+    case.close("2025-01-03", B=8)
+    review = {"months": [1], "ranked_at": ranked_at}
     case.run("2025-01-20", selection={"policy": "largest", "seats": 1}, review=review)
     assert [case.members(on) for on in ("2025-01-17", "2025-01-20")] == ["A", "B"]
 
@@ -52,6 +53,7 @@ def test_a_january_review_is_ranked_in_the_year_before(case):
         (2, "second-monday", "02-12"),
         (2, "last-thursday", "02-29"),
         (2, "last-friday", "02-23"),
+        (3, "last-monday", "03-25"),
         (5, "last-tuesday", "05-28"),
         (6, "first-session", "06-03"),
         (6, "last-session", "06-28"),

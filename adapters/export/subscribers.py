@@ -75,8 +75,8 @@ def download(known: KnownLedger, index: str, at: When | None = None) -> Download
     asked = {DayAsked(day, is_recent(known, report.family, day)): [index] for day in days}
     for each in day_reports(bulletins, asked):
         reissued |= files_of(each)
-    note = outdated_note(bulletins, report)
-    return Download(moment.day, files_of(report), reissued, report.verdict.holds, note, _caveats(report))
+    holds, note = report.verdict.holds, note_if_outdated(report)
+    return Download(moment.day, files_of(report), reissued, holds, note, _caveats(report))
 
 
 def tonights_files(known: KnownLedger) -> Files:
@@ -126,7 +126,12 @@ def session_moment(known: KnownLedger, index: str, at: When | None) -> Moment:
     return moment_of(known, index, last_session(known, known.index(index).family) if at is None else at)
 
 
-def outdated_note(bulletins: Bulletins, report: DayReport) -> str | None:
+def outdated_note(_: Bulletins, report: DayReport) -> str | None:
+    """Use `note_if_outdated`."""
+    return note_if_outdated(report)
+
+
+def note_if_outdated(report: DayReport) -> str | None:
     """A note if input that was recorded since tonight's bulletin would change any of its files."""
     changed = _outdated(report)
     words = f"These are the files as they were published. Later input would change {listed(changed)}."

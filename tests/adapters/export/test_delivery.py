@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from groundrules import InputError
-from groundrules.adapters.export.subscribers import tonights_files
+from groundrules.adapters.export.subscribers import download, tonights_files
 from groundrules.domain.messages import call
 from support.markets.audited_market import (
     DELETION,
@@ -47,6 +47,13 @@ def require_true_manifests(folder):
     rows = [row for path in folder.glob("manifest-*") for row in table(path) if row["status"] != "withdrawn"]
     on_disk = {(n, sha256(data).hexdigest()) for n, data in files_in(folder).items() if "manifest" not in n}
     assert {(row["file"], row["sha256"]) for row in rows} == on_disk
+
+
+def require_same_as_downloads(ledger, folder):
+    for row in ledger.levels(start=WEDNESDAY):
+        files = download(ledger._known(), row.index, row.date).files
+        served = {name: file.content for name, file in files.items()}
+        assert {path.name: path.read_bytes() for path in folder.glob(f"*-{row.index}-{row.date}*")} == served
 
 
 def notice(folder, day, kind, index="all-cap"):
@@ -148,8 +155,7 @@ def test_a_restatement_of_old_days_withdraws_only_the_notices_whose_news_it_undo
     assert withdrawn == {f"notice-all-cap-{day}-changes.txt" for day in (THURSDAY, FRIDAY)}
     assert "CORK (Cork) leaves" in notice(tmp_path, WEDNESDAY, "changes")
     require_true_manifests(tmp_path)
-    ledger.export("all-cap", at=WEDNESDAY, out=(pack := tmp_path / "pack"))
-    assert all(path.read_bytes() == (tmp_path / path.name).read_bytes() for path in pack.glob("*.*"))
+    require_same_as_downloads(ledger, tmp_path)
 
 
 def test_a_restatement_leaves_a_notice_that_the_gate_withholds_until_it_can_be_revised(ledger, tmp_path):
@@ -162,8 +168,7 @@ def test_a_restatement_leaves_a_notice_that_the_gate_withholds_until_it_can_be_r
     assert "CORK (Cork) leaves" in notice(tmp_path, WEDNESDAY, "changes")
     ledger.approve(entry, by="bea")
     send(ledger, tmp_path)
-    ledger.export("all-cap", at=WEDNESDAY, out=(pack := tmp_path / "pack"))
-    assert all(path.read_bytes() == (tmp_path / path.name).read_bytes() for path in pack.glob("*.*"))
+    require_same_as_downloads(ledger, tmp_path)
 
 
 @pytest.mark.parametrize("verb", ["run", "publish"])

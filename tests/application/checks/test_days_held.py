@@ -198,10 +198,11 @@ def test_a_count_holds_a_vacancy_if_it_stood_when_the_outsiders_were_ranked(
     assert held == ({"03-07": "index should have D in place of C."} if is_held else {})
 
 
+@pytest.mark.parametrize("on", ["03-06", "03-08"])
 @pytest.mark.parametrize(("errors", "should_have"), [({"C": 0.5}, "C."), ({"B": 2}, "no seat for B.")])
-def test_a_count_that_decides_a_screen_holds_as_one_that_decides_a_rank(case, errors, should_have):
+def test_a_count_that_decides_a_screen_holds_as_one_that_decides_a_rank(case, errors, should_have, on):
     case.run("03-18", screens=[{"field": "full_cap", "at_least": 25_000}], review=RANKED_ON_THE_8TH)
-    held = seats(case, doubt("shares", "03-06", FOR_GOOD, **errors))
+    held = seats(case, doubt("shares", on, FOR_GOOD, **errors))
     assert held == dict.fromkeys(["03-08", "03-18"], f"review should have {should_have}")
 
 
@@ -236,3 +237,73 @@ def test_a_seat_holds_the_whole_index_and_that_of_its_own_group_with_no_size(cas
 def test_a_line_that_stops_trading_holds_that_day_only_if_it_has_a_seat(case, security, days):
     case.run("03-08", selection=TWO_SEATS)
     assert list(holding(case, doubt("vanished", "03-06", FOR_GOOD, **{security: 1}))) == days
+
+
+def test_a_doubt_that_decides_no_seat_does_not_hide_one_that_does(case):
+    case.run("03-04", selection=TWO_SEATS)
+    findings = doubt("income", "03-01", FOR_GOOD, A=1e-6), doubt("shares", "03-01", FOR_GOOD, C=0.5)
+    assert [each.id for each in holding(case, *findings, last="03-04")["03-04"]] == ["C"]
+
+
+def test_an_outsiders_close_holds_the_launch_that_is_ranked_at_it(case):
+    case.run("03-04", selection=TWO_SEATS)
+    held = seats(case, doubt("price", "03-04", "03-04", C=1), "03-04")
+    assert held == {"03-04": "launch should have C in place of B."}
+
+
+@pytest.mark.parametrize(("on", "days"), [("03-05", []), ("03-06", ["03-07"]), ("03-07", [])])
+def test_a_vacancy_that_is_ranked_at_the_open_rests_on_the_close_before_it(case, on, days):
+    case.security("D", 15)
+    case.fact("deletion", "B", "03-07")
+    case.run("03-08", selection=TWO_SEATS)
+    assert list(seats(case, doubt("price", on, on, D=1), "03-08")) == days
+
+
+@pytest.mark.parametrize(("part_of_the_true_count", "days"), [(0.5, []), (0.25, ["03-08", "03-18"])])
+def test_a_count_decides_a_buffered_seat_only_across_the_buffer(case, part_of_the_true_count, days):
+    buffered = {"policy": "buffered", "seats": 2, "join_rank": 1, "stay_rank": 3}
+    case.run("03-18", selection=buffered, review=RANKED_ON_THE_8TH)
+    assert list(seats(case, doubt("shares", "03-06", FOR_GOOD, C=part_of_the_true_count))) == days
+
+
+@pytest.mark.parametrize(("unit", "days"), [("line", ["03-08", "03-18"]), ("company", [])])
+def test_a_count_is_judged_by_the_easier_bound_where_that_applies(case, unit, days):
+    case.priced({"company": "D"}, D1=40, D2=15)
+    screen = {"field": "full_cap", "at_least": 25_000, "to_stay": 10_000}
+    case.run("03-18", unit=unit, screens=[screen], review=RANKED_ON_THE_8TH)
+    # At half its count B stays. At twice its count D2 passes, as it does anyway with its company's bound.
+    assert seats(case, doubt("shares", "03-06", FOR_GOOD, B=2)) == {}
+    assert list(seats(case, doubt("shares", "03-06", FOR_GOOD, D2=0.5))) == days
+
+
+def test_a_tiny_line_can_take_a_seat_that_is_empty(case):
+    case.security("D", 1, free_float=0.04)
+    case.run("03-04", selection={"policy": "largest", "seats": 4})
+    assert seats(case, doubt("float", "03-01", FOR_GOOD, D=0.1), "03-04") == {
+        "03-04": "launch should have D."
+    }
+
+
+def test_a_tiny_line_can_take_a_seat_that_goes_by_yield(case):
+    case.security("D", 1)
+    for name, amount in (("A", 2.5), ("B", 0.9), ("D", 0.02)):
+        case.fact("dividend", name, "03-01", amount=amount)
+    case.run("03-04", selection=TWO_SEATS | {"rank_by": "dividend_yield"})
+    # At half its price D yields 4%, above the 3% of B.
+    held = seats(case, doubt("price", "03-04", "03-04", D=1), "03-04")
+    assert held == {"03-04": "launch should have D in place of B."}
+
+
+def test_a_count_decides_the_seat_of_a_line_whose_low_float_needs_a_large_cap(case):
+    case.security("D", 4, shares=10**9, free_float=0.1)
+    case.run("03-04", parent={"extends": "geis-2009", "liquidity_screen": False})
+    assert seats(case, doubt("shares", "03-01", FOR_GOOD, D=0.5), "03-04") == {
+        "03-04": "launch should have D."
+    }
+
+
+def test_a_float_that_keeps_an_addition_out_holds_the_day_of_the_addition(case):
+    case.security("D", free_float=0.04, universes="none")
+    case.fact("addition", "D", "03-07")
+    case.run("03-08")
+    assert seats(case, doubt("float", "03-01", FOR_GOOD, D=0.1), "03-08") == {"03-07": "index should have D."}

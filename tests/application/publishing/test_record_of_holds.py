@@ -63,3 +63,11 @@ def test_acknowledging_a_long_lapse_lets_its_first_day_be_published_alone(ledger
     ledger.launch("all-cap", on=DAYS[0])
     ledger.acknowledge(*(finding.id for finding in ledger.check()), reason="The exchange is shut.")
     assert ledger.publish(through=DAYS[10]).holds == []
+
+
+def test_a_crash_in_trying_the_cures_leaves_the_hold_with_its_acknowledgement_alone(ledger, monkeypatch):
+    start(ledger)
+    monkeypatch.setattr("groundrules.application.publishing.gate.with_tried_cures", lambda *_: 1 / 0)
+    (hold,) = ledger.publish().holds
+    assert (hold.security, [cure.verb for cure in hold.cures]) == ("OAK", ["acknowledge"])
+    assert "Its cures could not be tried" in hold.cause

@@ -26,6 +26,13 @@ def test_a_cap_in_dollars_is_multiplied_by_the_other_measures(case, by, share_of
     assert max(line.capping for line in case.lines("03-04").values()) == 1
 
 
+def test_equal_weights_are_equal_in_the_indexs_currency(pair):
+    pair.security("G", currency="GBP", country="GB")
+    pair.rate("03-04", "GBP/USD", 2)
+    pair.run("03-04", weighting=EQUAL)
+    assert weights(pair, "03-04") == dict.fromkeys("ABG", 1 / 3)
+
+
 @pytest.mark.parametrize(
     "facts",
     [

@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 from functools import partial
+from operator import mul
 
 import attrs
 import numpy as np
@@ -93,10 +94,12 @@ def only_wrong(name, make):
 
 
 def swap_digits(at):
+    # Drawn once. An edit runs each time that its day is read, and the levels and the gate must see one close.
+    place = at.chance.choice((0, 1))
+
     def edit(tickers, prices, _):
         (row,) = (tickers == at.ticker).nonzero()[0]
         digits, power = f"{prices[row]:.5e}".split("e")
-        place = at.chance.choice((0, 1))
         digits = list(digits.replace(".", ""))
         digits[place], digits[place + 1] = digits[place + 1], digits[place]
         prices[row] = int("".join(digits)) * 10.0 ** (int(power) - 5)
@@ -142,10 +145,8 @@ def rates(at, change):
     return edit
 
 
-def one_rate(change):
-    return lambda at: rates(
-        at, lambda pairs: pairs | {"EUR/USD": change(pairs["EUR/USD"], at)} if "EUR/USD" in pairs else pairs
-    )
+def one_rate(at, change):
+    return rates(at, lambda pairs: pairs | {key: change(pairs[key]) for key in pairs if key == "EUR/USD"})
 
 
 def count(*factors):
@@ -173,8 +174,8 @@ only_wrong("Yesterday's file again, or part of it", lambda at: at.copy(1, at.cha
 only_wrong("An older file again", lambda at: at.copy(at.chance.randint(2, 25)))
 only_wrong("Friday dated Saturday", on_saturday)
 only_wrong("Rates missing", lambda at: rates(at, lambda _: {}))
-only_wrong("Rate inverted", one_rate(lambda rate, _: 1 / rate))
-only_wrong("Rate mistyped", one_rate(lambda rate, at: rate * at.chance.choice((10, 0.1, 1.1, 0.9))))
+only_wrong("Rate inverted", lambda at: one_rate(at, lambda rate: 1 / rate))
+only_wrong("Rate mistyped", lambda at: one_rate(at, partial(mul, at.chance.choice((10, 0.1, 1.1, 0.9)))))
 only_wrong("Share count in another unit", count(1000, 0.001, 10, 0.1))
 only_wrong("Share count doubled or halved", count(2, 0.5))
 only_wrong("Float of 1% for 100%", lambda at: at.fact(facts.WeightingChange, investability=0.01))

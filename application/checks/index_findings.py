@@ -26,7 +26,7 @@ def index_findings(decisions: Mapping[str, Sequence[Decision]]) -> Iterator[tupl
             if type(warning) is Warned and warning.misplaced is not None:
                 is_line = warning.about == "entrant-above-limit"
                 finding = Finding(
-                    _id(warning.day, warning.index, warning.about, warning.security),
+                    _id(warning),
                     warning.day,
                     warning.security if is_line else warning.index,
                     warning.about,
@@ -47,9 +47,10 @@ def published_warnings(known: KnownLedger, first: date) -> dict[str, list[Decisi
     return warnings
 
 
-def _id(day: date, index: str, kind: str, subject: str) -> str:
+def _id(warning: Warned) -> str:
     """The digest leaves out the subject, which is in the id itself, so that an id can be checked alone."""
-    return finding_id(day, f"{index}:{subject}" if subject else index, kind)
+    subject = f"{warning.index}:{warning.security}" if warning.security else warning.index
+    return finding_id(warning.day, subject, warning.about)
 
 
 def is_id_of_index_finding(name: str, day: date) -> bool:

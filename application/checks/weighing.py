@@ -102,7 +102,7 @@ class Weighing:
     def after_the_end(self, replay: Replay) -> Iterator[tuple[date, Finding]]:
         """The findings of days to come, each with its day, weighed by the last close's weights."""
         for family, aggregate in replay.aggregates.items():
-            indices = _indices(replay, family)._replace(is_launch=False)
+            indices = _indices(replay, family)
             for day, exposed in self._on_day.items():
                 if day > replay.closed:
                     impacts = _impacts(indices, exposed, day)

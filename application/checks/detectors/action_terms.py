@@ -9,13 +9,12 @@ import attrs
 
 from groundrules.domain.facts import CashPayment
 from groundrules.domain.messages import Cure
-from ..evidence import cures
+from ..evidence import cures, jumps
 from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import apart, nearest_split
 from ..evidence.surprise import market_move
 from ..findings import Finding, finding_id
 from .payouts import outsized
-from .price_jumps import NEAR_A_UNIT, PriceJumps, dated_late, unit_correction
 
 # These are judgements, checked on the benchmark's markets. Sizes are logarithms, or usual moves.
 _SMALLEST_MISSED, _MISSED_TIMES_USUAL = 0.035, 2.5
@@ -185,12 +184,12 @@ class _Test:
     def in_another_unit(self) -> Finding | None:
         """A hundred times the price expected is far likelier a slip in the close than in the terms."""
         day, line = self._day, self._line
-        if abs(abs(self.off) - math.log(100)) >= NEAR_A_UNIT:
+        if abs(abs(self.off) - math.log(100)) >= jumps.NEAR_A_UNIT:
             return None
         return self._finding(
             "wrong-unit",
             f"{self._should}. That is out by a factor of about 100: the close looks to be in another unit.",
-            *unit_correction(day, line, self.off),
+            *jumps.unit_correction(day, line, self.off),
             cures.record_in_unit(day.market.currency_of(line)),
         )
 
@@ -203,7 +202,7 @@ class _Test:
         if miss <= min(max(_SMALLEST_OFF, _OFF_TIMES_USUAL * self._usual), _FAR_OFF):
             return None
         form = cures.terms_form(main.fields)
-        close = cures.set_close(*self._day.quote(self._line), None, "wrong close")
+        close = jumps.close_form(self._day, self._line)
         ratio, from_usual = nearest_split(math.exp(off) / main.multiplier)
         is_another = from_usual < _NEAR_A_RATIO and apart(ratio.value, main.multiplier) > 0.01
         if main.has_ratio and is_another and (cure := cures.with_ratio(main.fields, ratio)):
@@ -219,9 +218,9 @@ def _fits(move: float, action: Action) -> bool:
 
 def _seen_early(day: MarketDay, line: int, actions: list[Action]) -> Finding | None:
     """The finding about a recent jump, if one of these actions would have explained it."""
-    kinds = (*PriceJumps.KINDS, "misdated-split", "misdated-fact")
+    kinds = (*jumps.KINDS, "misdated-split", "misdated-fact")
     for jump in day.findings_about(day.name(line), kinds, _MISDATED_BY_DAYS):
         for action in actions:
             if _fits(jump.log_ratio, action):
-                return dated_late(day, jump, action.misdated_kind, action.words, action.fields)
+                return jumps.dated_late(day, jump, action.misdated_kind, action.words, action.fields)
     return None

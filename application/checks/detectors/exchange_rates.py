@@ -89,7 +89,7 @@ class ExchangeRates(Detector):
         unchanged = []
         day.latest_rates = {key: (known.recorded, None, known.dated) for key, known in self.pairs.items()}
         for dated, rates in sorted(day.inputs.rates.items()):
-            self._take_bearings([key for key in rates if key not in self.pairs or self.pairs[key].gap])
+            self._imply_rates([key for key in rates if key not in self.pairs or self.pairs[key].gap])
             moves = {
                 key: math.log(rate / self.pairs[key].rate) for key, rate in rates.items() if key in self.pairs
             }
@@ -101,7 +101,8 @@ class ExchangeRates(Detector):
                 if (inverse := _inverse(key)) in self.pairs and inverse not in rates:
                     # A later rate replaces that of the inverse pair, and with it any doubt about that.
                     earlier, self.pairs[inverse].finding = day.earlier.get(self.pairs[inverse].finding), ""
-                    yield from [earlier.ended(day.eve)] if earlier else ()
+                    if earlier:
+                        yield earlier.ended(day.eve)
         if day.is_due and day.closed.any():
             yield from self._never_quoted(day)
             yield from self._quoted_once(day)
@@ -113,7 +114,7 @@ class ExchangeRates(Detector):
         counts = Counter(major_unit(code) for other in self.pairs for code in split_pair(other)[:2])
         return min(map(major_unit, split_pair(key)[:2]), key=lambda code: (counts[code], code == "USD"))
 
-    def _take_bearings(self, keys: list[str]) -> None:
+    def _imply_rates(self, keys: list[str]) -> None:
         """Give pairs that are new, or back after a gap, the rate that fresher ones imply."""
         if not (keys and self.pairs):
             return
@@ -129,6 +130,7 @@ class ExchangeRates(Detector):
     def _judge(
         self, day: MarketDay, dated: date, key: str, rate: float, moves: dict[str, float]
     ) -> Finding | None:
+        """Take in a quote. It gives a new finding, or an earlier one that this quote ends."""
         known = self.pairs.setdefault(key, Quoted(rate, dated, quotes=0))
         before, recorded, earlier = known.rate, known.recorded, day.earlier.get(known.finding)
         day.latest_rates[key] = rate, recorded or None, dated
@@ -191,6 +193,7 @@ class ExchangeRates(Detector):
         )
 
     def _never_quoted(self, day: MarketDay) -> Iterator[Finding]:
+        """Currencies in which a line has closed, and that have no rate at all."""
         market = day.market
         if len(self.settled) == len(market.currencies):
             return

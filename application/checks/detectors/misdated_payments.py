@@ -11,18 +11,17 @@ import attrs
 import numpy as np
 
 from groundrules.domain import index_days
-from ..evidence import cures
+from ..evidence import cures, jumps
 from ..evidence.market_day import Detector, MarketDay, named
 from ..evidence.surprise import market_move
 from ..findings import Exposure, Finding
-from .price_jumps import PriceJumps, dated_late
 
 # These are judgements, checked on the benchmark's markets.
 _SMALLEST = 2.0
 """A dividend below this many usual moves cannot be told from an ordinary day's move."""
 _BETTER_FIT, _NEAR = 10.0, 2.0
 """The other date must cut the squared moves by so much, and leave each day within so many usual moves."""
-_EARLIER_KINDS = (*PriceJumps.KINDS, "unrecorded-dividend")
+_EARLIER_KINDS = (*jumps.KINDS, "unrecorded-dividend")
 
 
 class Payment(NamedTuple):
@@ -60,7 +59,9 @@ class MisdatedPayments(Detector):
             fall = math.log(paid.after / paid.before)
             if stated := _fall_stated_yesterday(day, line, fall):
                 day.explained.add(line)
-                yield dated_late(day, stated, "misdated-fact", named(paid.fact), cures.fields_of(paid.fact))
+                yield jumps.dated_late(
+                    day, stated, "misdated-fact", named(paid.fact), cures.fields_of(paid.fact)
+                )
                 continue
             usual = day.habits.usual_move_before_last(line)
             is_unstated = _stated_fall(day, line) > fall / 4

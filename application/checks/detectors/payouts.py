@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 import attrs
 
 from groundrules.domain.facts import CashPayment
+from groundrules.domain.messages import Cure
 from ..evidence import cures
 from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import apart, power_of_ten
@@ -26,7 +27,6 @@ _USUAL_CUT, _USUAL_RISE = 1.5, 3.0
 _NEAR_A_POWER_OF_TEN, _MANY_TIMES = 0.17, math.log(5)
 _SMALLEST_FALL, _NEAR_THE_FALL, _NEGLIGIBLE = 0.015, 0.3, 0.0007
 _LARGEST_ORDINARY, _DIVIDENDS_KEPT = 0.12, 6
-_IN_THE_WRONG_UNIT = "amount in the wrong unit"
 
 
 @attrs.define
@@ -117,9 +117,7 @@ def outsized(
         cause += "The amount may be mistyped, in cents or pence, or in another currency."
         # One close cannot tell two small amounts apart, so with two to choose from the form comes first.
         place = 0 if len(slips) == 1 else len(candidates)
-        candidates[place:place] = [
-            cures.set_figure(fields, "amount", amount / each, _IN_THE_WRONG_UNIT) for each in slips
-        ]
+        candidates[place:place] = [_in_amount(fields, amount / each) for each in slips]
     else:
         cause += "Its amount, currency or date may be wrong: look up the company's notice."
     basis, exposure = (name, amount, fields.get("currency")), day.exposure(nature, line, part)
@@ -127,6 +125,10 @@ def outsized(
     return day.finding(
         "outsized-dividend", line, basis, cause, candidates, exposure, facts=[name], former_ids=former
     )
+
+
+def _in_amount(fields: Mapping[str, str], amount: float) -> Cure:
+    return cures.set_figure(fields, "amount", amount, "amount in the wrong unit")
 
 
 def _too_small(day: MarketDay, applied: Applied, last: float | None, nature: Nature) -> Finding | None:
@@ -140,11 +142,8 @@ def _too_small(day: MarketDay, applied: Applied, last: float | None, nature: Nat
         f"At {stated:.7g} a share, {named(fact)} is {evidence}. It may be in pounds for pence, or a stock "
         "dividend's ratio."
     )
-    cure = cures.set_figure(fields, "amount", stated * slip, _IN_THE_WRONG_UNIT)
-    candidates, basis = (
-        [cure, cures.terms_form(fields, "wrong amount")],
-        (fact.id, stated, fields.get("currency")),
-    )
+    candidates = [_in_amount(fields, stated * slip), cures.terms_form(fields, "wrong amount")]
+    basis = fact.id, stated, fields.get("currency")
     exposure = day.exposure(nature, line, amount / applied.before * (slip - 1))
     return day.finding("undersized-dividend", line, basis, cause, candidates, exposure, facts=[fact.id])
 

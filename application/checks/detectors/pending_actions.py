@@ -77,17 +77,8 @@ def _finding(day: MarketDay, fact: PendingAction, line: int) -> Finding:
         exposures = [] if fact.security else [Exposure(day.date, "unknown", {})]
     candidates = [*_ways_to_record(fact), cures.cancel(fact.id, "it did not happen")]
     basis = "pending", fact.id, fact.stated
-    return Finding.of(
-        day.date,
-        subject,
-        "pending-action",
-        basis,
-        cause,
-        candidates,
-        *exposures,
-        facts=[fact.id],
-        is_notice=True,
-    )
+    found = Finding.of(day.date, subject, "pending-action", basis, cause, candidates, *exposures)
+    return attrs.evolve(found, facts=(fact.id,), is_notice=True)
 
 
 def _exposure(day: MarketDay, fact: PendingAction, line: int) -> Exposure:

@@ -17,21 +17,12 @@ import numpy as np
 from groundrules.domain import index_days
 from groundrules.domain.arrays import Flags, Floats, where
 from groundrules.domain.messages import Cure
-from ..evidence import cures
+from ..evidence import cures, jumps
 from ..evidence.explanations import action_forms, likeliest_child, split_cure
 from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import Ratio, apart, power_of_ten
 from ..evidence.surprise import SMALLEST_DOUBTED, surprise
 from ..findings import Exposure, Finding, Nature
-from .price_jumps import (
-    PriceJumps,
-    as_a_wrong_close,
-    jump_exposure,
-    last_close_correction,
-    unit_correction,
-    with_first_closes,
-    with_last_closes,
-)
 
 # These are judgements, checked on 41 days of Nasdaq's screener.
 _AGREES, _A_CENT = 0.002, 0.011
@@ -54,14 +45,7 @@ _MOST_DISAGREEING, _FEWEST_DISAGREEING = 0.3, 3
 class PreviousCloses(Detector):
     """Finds the actions and closes that an exchange's previous close belies, and supplies missing closes."""
 
-    KINDS = (
-        "unrecorded-split",
-        "unrecorded-spin-off",
-        "unrecorded-dividend",
-        "wrong-terms",
-        "wrong-price",
-        "stale-price",
-    )
+    KINDS = (*jumps.KINDS, "unrecorded-dividend", "wrong-terms", "stale-price")
     READS_CLOSES_ONLY = True
     records_dividends: bool = False
     """A ledger with no dividends at all is kept for price levels, and does not miss them."""
@@ -176,12 +160,14 @@ class _Gap:
         if fall < 0 or is_undone or is_first:
             others = [split_cure(day, line, ratio)] if ratio else action_forms(day, line) * (fall > 0)
             cause = f"{self._observed}. That close may be wrong."
-            return with_last_closes(day, self._finding("wrong-price", cause, [correction, *others]), [line])
+            return jumps.with_last_closes(
+                day, self._finding("wrong-price", cause, [correction, *others]), [line]
+            )
         cause = (
             f"{self._observed}: an action worth {fall:.7g} a share is not on record. Look up the company's "
             "notice, since a spin-off, a rights issue and a payment would all show so."
         )
-        forms = [*action_forms(day, line), cures.set_close(*day.quote(line), None, "wrong close")]
+        forms = [*action_forms(day, line), jumps.close_form(day, line)]
         return self._finding("unrecorded-spin-off", cause, forms)
 
     def _ratio(self, factor: float) -> Ratio | None:
@@ -199,16 +185,16 @@ class _Gap:
         return None
 
     def _correction(self) -> Cure:
-        return last_close_correction(self._day, self._line, self._stated, "the previous close differs")
+        return jumps.last_close_correction(self._day, self._line, self._stated, "the previous close differs")
 
     def _wrong_close_confirmed(self) -> Finding | None:
         """An earlier finding about the last close, now that the exchange has given the right one."""
         day, dated = self._day, self._day.last_closed_on(self._line)
-        for earlier in day.findings_about(self._name, (*PriceJumps.KINDS, "outside-range")):
+        for earlier in day.findings_about(self._name, (*jumps.KINDS, "outside-range")):
             if earlier.date == dated and abs(earlier.log_ratio + self._move) < abs(earlier.log_ratio) / 2:
                 cause = f"{earlier.observed}. The next day's row gives that close as {self._stated:.7g}."
                 kind = "wrong-unit" if earlier.kind == "wrong-unit" else "wrong-price"
-                return as_a_wrong_close(earlier, kind, cause, [self._correction()], dated)
+                return jumps.as_a_wrong_close(earlier, kind, cause, [self._correction()], dated)
         return None
 
     def _wrong_dividend(self) -> Finding | None:
@@ -251,43 +237,28 @@ class _Gap:
         exposure: Exposure | None = None,
     ) -> Finding:
         day, line, basis = self._day, self._line, ("previous close", self._stated, self._opening)
-        exposure = exposure or jump_exposure(day, line, self._move)
+        exposure = exposure or jumps.exposure(day, line, self._move)
         details = {"facts": facts, "log_ratio": self._move, "observed": self._observed}
         return day.finding(kind, line, basis, cause, candidates, exposure, **details)
 
 
 def _on_the_first_day(day: MarketDay, stated: Floats) -> Iterator[Finding]:
     """A ledger's first closes follow none on record, so each is judged by the one that its own row states."""
-    moves, highs, lows = (
-        np.log(day.market.price / stated),
-        day.beside_closes("highs"),
-        day.beside_closes("lows"),
-    )
+    closes, highs, lows = day.market.price, day.beside_closes("highs"), day.beside_closes("lows")
+    moves = np.log(closes / stated)
     is_judged = np.isfinite(moves) & day.closed
     if np.count_nonzero(is_judged) > 2:
         # The market's own move is no line's fault.
         moves -= np.median(moves[is_judged])
     if highs is not None and lows is not None:
-        is_judged &= ~((lows <= day.market.price) & (day.market.price <= highs))
+        is_judged &= ~((lows <= closes) & (closes <= highs))
     for line in where(is_judged & (abs(moves) > SMALLEST_DOUBTED)):
-        move, close = moves.item(line), day.close(line)
-        if line not in day.explained and surprise(day, line, move).is_doubtful:
-            day.explained.add(line)
+        if line not in day.explained and surprise(day, line, move := moves.item(line)).is_doubtful:
             observed = (
-                f"Its first close is {close:.7g}, and its row gives a previous close of {stated[line]:.7g}"
+                f"It closed at {closes[line]:.7g}, and its row gives a previous close of {stated[line]:.7g}"
             )
-            form = cures.set_close(*day.quote(line), None, "wrong close")
-            candidates, exposure = [*unit_correction(day, line, move), form], jump_exposure(day, line, move)
-            cause = f"{observed}. The close may be mistyped."
-            yield day.finding(
-                "wrong-price",
-                line,
-                ("close", close),
-                cause,
-                candidates,
-                exposure,
-                log_ratio=move,
-                observed=observed,
+            yield jumps.belied_by_its_row(
+                day, "wrong-price", line, move, observed, "The close may be mistyped."
             )
 
 
@@ -328,4 +299,6 @@ def _whole_file(day: MarketDay, stated: Floats, lines: list[int], total: int) ->
     errors = {day.name(line): abs(stated.item(line) / day.opening.price.item(line) - 1) for line in lines}
     cure = cures.record_file("Record the right closes of both days", "wrong file")
     basis, exposure = ("previous closes", len(lines), total), Exposure(day.date, "price", errors)
-    return with_first_closes(day, Finding.of(day.date, "", "wrong-price", basis, cause, [cure], exposure))
+    return jumps.with_first_closes(
+        day, Finding.of(day.date, "", "wrong-price", basis, cause, [cure], exposure)
+    )

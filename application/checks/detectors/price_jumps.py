@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from datetime import date, timedelta
+from collections.abc import Iterator
 
 import attrs
 import numpy as np
 
 from groundrules.domain.arrays import where
 from groundrules.domain.messages import Cure
-from ..evidence import cures
+from ..evidence import cures, jumps
 from ..evidence.explanations import Child, action_forms, likeliest_child, other_currency, split_cure
+from ..evidence.jumps import NEAR_A_UNIT
 from ..evidence.market_day import Detector, MarketDay
 from ..evidence.split_ratios import apart, nearest_split, power_of_ten
 from ..evidence.surprise import (
@@ -29,7 +28,6 @@ from ..evidence.surprise import (
 from ..findings import Exposure, Finding
 
 # These were chosen with the benchmark's Indonesian and US markets in view. Each `NEAR` is a logarithm.
-NEAR_A_UNIT = 0.25
 _NEAR_A_SPLIT, _NEAR_A_SMALL_SPLIT, _NEAR_A_RATE = 0.08, 0.035, 0.04
 _SMALLEST_SPLIT = 0.4
 """A fall of less than a third fits some small split by chance, so none is suggested."""
@@ -40,8 +38,6 @@ _AN_ORDINARY_DAY = 3.0
 _SMALLEST_FALL_FOR_A_CHILD, _NEAR_A_CHILD = -0.12, 0.15
 _AFTER_A_SUSPENSION, _LARGEST_DAILY_LIMIT = math.log(20), 0.3
 _DAYS_TO_A_CHILD, _DAYS_TO_A_RETURN, _SMALLEST_LATE_RETURN = 21, 30, 0.125
-_IN_FORCE = timedelta(days=45)
-"""How long a very wrong close may bear on an index, as an entrant's price or a review's ranking."""
 _FEWEST_COMPARED, _FEWEST_SCATTERED, _SCATTERED, _QUIET_MARKET = 30, 9, 0.2, 0.03
 """On the wildest quiet day of those two markets, 11% of the lines moved far."""
 
@@ -50,7 +46,7 @@ _FEWEST_COMPARED, _FEWEST_SCATTERED, _SCATTERED, _QUIET_MARKET = 30, 9, 0.2, 0.0
 class PriceJumps(Detector):
     """Judges each move by the line's habits, its market's move and its volume."""
 
-    KINDS = ("unrecorded-split", "unrecorded-spin-off", "wrong-unit", "wrong-price", "swapped-closes")
+    KINDS = jumps.KINDS
     READS_CLOSES_ONLY = True
     MANY_AT_ONCE = (
         "have closes that are hard to believe. The file may be in another unit, or its rows misaligned"
@@ -60,7 +56,7 @@ class PriceJumps(Detector):
         squares, variance = day.moves * day.moves, day.habits.variance
         large = (squares > SMALLEST_DOUBTED**2).nonzero()[0]
         if len(large) > _FEWEST_SCATTERED and (scattered := _scattered(day)):
-            yield with_first_closes(day, scattered)
+            yield jumps.with_first_closes(day, scattered)
             return
         if day.first_quoted:
             yield from _children_that_trade_late(day)
@@ -68,39 +64,6 @@ class PriceJumps(Detector):
         for line in sorted(large[odd].tolist(), key=day.name):
             if line not in day.gone and line not in day.explained and (finding := _judge(day, line)):
                 yield finding
-
-
-def jump_exposure(day: MarketDay, line: int, move: float) -> Exposure:
-    """The exposure of a price that is out by this logarithm. A very wrong one stays in force for weeks."""
-    until = day.date + _IN_FORCE if abs(move) > ALWAYS_DOUBTED else day.date
-    return day.exposure("price", line, abs(math.expm1(move)), until)
-
-
-def unit_correction(day: MarketDay, line: int, move: float) -> list[Cure]:
-    """The cure that moves a close's decimal point, if it is out by about a power of ten."""
-    if (power := power_of_ten(math.exp(move), NEAR_A_UNIT)) is None:
-        return []
-    return [cures.set_close(*day.quote(line), cures.rounded(day.close(line) / power), "wrong close")]
-
-
-def last_close_correction(day: MarketDay, line: int, price: float | None, reason: str) -> Cure:
-    """The cure for a line's close before today's. With no price, the operator must look it up."""
-    return cures.set_close(day.quote(line)[0], day.last_closed_on(line), price, reason)
-
-
-def with_last_closes(day: MarketDay, finding: Finding, lines: Iterable[int]) -> Finding:
-    """The finding about a jump, bearing also on the day of these lines' last closes, which may be wrong."""
-    by_day: dict[date, dict[str, float]] = defaultdict(dict)
-    for line in lines:
-        by_day[day.last_closed_on(line)][day.name(line)] = finding.exposures[-1].errors[day.name(line)]
-    earlier = (Exposure(dated, "price", errors, dated) for dated, errors in sorted(by_day.items()))
-    return attrs.evolve(finding, exposures=(*earlier, *finding.exposures))
-
-
-def with_first_closes(day: MarketDay, finding: Finding) -> Finding:
-    """Nothing has vouched for a line's first close, so a jump from it puts that close in doubt too."""
-    lines = map(day.market.lines.number.__getitem__, finding.exposures[-1].errors)
-    return with_last_closes(day, finding, filter(day.habits.has_one_close, lines))
 
 
 def _scattered(day: MarketDay) -> Finding | None:
@@ -121,8 +84,9 @@ def _scattered(day: MarketDay) -> Finding | None:
 
 
 def _judge(day: MarketDay, line: int) -> Finding | None:
+    """The finding about a line's large move. It is an earlier one if the move undoes or continues that."""
     name, move = day.name(line), day.moves.item(line)
-    recent = list(day.findings_about(name, (*PriceJumps.KINDS, "outside-range"), _DAYS_TO_A_RETURN))
+    recent = list(day.findings_about(name, (*jumps.KINDS, "outside-range"), _DAYS_TO_A_RETURN))
     for earlier in recent:
         # Within a month, some ordinary move will undo a modest jump by chance.
         may_return = (
@@ -139,7 +103,7 @@ def _judge(day: MarketDay, line: int) -> Finding | None:
     if any(each.date == day.last_closed_on(line) and name in each.exposures[-1].errors for each in swaps):
         # Its close has only come back to its own line.
         return None
-    exposure = attrs.evolve(jump_exposure(day, line, move), errors={name: abs(math.expm1(found.own))})
+    exposure = attrs.evolve(jumps.exposure(day, line, move), errors={name: abs(math.expm1(found.own))})
     for earlier in recent:
         is_the_next = day.last_closed_on(line) == earlier.exposures[-1].day
         if is_the_next and abs(move) < _LARGEST_DAILY_LIMIT and 1 / 1.5 < earlier.log_ratio / move < 1.5:
@@ -147,9 +111,9 @@ def _judge(day: MarketDay, line: int) -> Finding | None:
             return earlier.with_exposure(exposure)
     observed = f"The price went from {day.opening.price.item(line):.7g} to {day.close(line):.7g}"
     if (other := _changed_places_with(day, line)) is not None:
-        return with_first_closes(day, _swapped(day, line, other, observed))
+        return jumps.with_first_closes(day, _swapped(day, line, other, observed))
     kind, likely, candidates = _likely_cause(day, line, found)
-    candidates.append(cures.set_close(*day.quote(line), None, "wrong close"))
+    candidates.append(jumps.close_form(day, line))
     change = f"{math.expm1(move):+.0%}, " if abs(move) < ALWAYS_DOUBTED else ""
     cause = f"{observed}, {change}{likely} {found.evidence}"
     basis = "close", day.close(line)
@@ -165,19 +129,19 @@ def _from_a_first_close(day: MarketDay, line: int, finding: Finding) -> Finding:
     power, first = power_of_ten(math.exp(finding.log_ratio), NEAR_A_UNIT), day.yesterday.price.item(line)
     if power is None and finding.cures[0].verb == "event" and cures.is_complete(finding.cures[0]):
         return finding
-    correction = last_close_correction(day, line, power and cures.rounded(first * power), "wrong close")
+    correction = jumps.last_close_correction(day, line, power and cures.rounded(first * power), "wrong close")
     # Later closes will show which of the two is wrong, so both corrections come before the other cures.
     candidates = sorted(
         [*finding.cures, correction], key=lambda c: not (cures.rows_of(c) and cures.is_complete(c))
     )
     cause = f"{finding.cause} The close before was its first, and may be the wrong one."
-    return with_first_closes(day, finding.reworded(finding.kind, cause, candidates))
+    return jumps.with_first_closes(day, finding.reworded(finding.kind, cause, candidates))
 
 
 def _likely_cause(day: MarketDay, line: int, found: Surprise) -> tuple[str, str, list[Cure]]:
     """The kind of finding, the words for it, and the cures worth trying, the likeliest first."""
     factor, is_huge = math.exp(found.own), abs(found.own) >= ALWAYS_DOUBTED
-    retyped = unit_correction(day, line, found.own) or _digits_exchanged(day, line, found)
+    retyped = jumps.unit_correction(day, line, found.own) or _digits_exchanged(day, line, found)
     if min(apart(factor, 100), apart(factor, 0.01)) < NEAR_A_UNIT:
         units = "pence turned to pounds" if factor < 1 else "pounds turned to pence"
         words = f"a factor of about 100: it looks like a change of unit, such as {units}."
@@ -287,24 +251,7 @@ def _undone(day: MarketDay, line: int, earlier: Finding) -> Finding:
         corrections = [cure for cure in earlier.cures if cures.rows_of(cure)]
         latest = max((cures.rows_of(cure)[0]["date"] for cure in corrections), default="")
         candidates = [cure for cure in corrections if cures.rows_of(cure)[0]["date"] == latest]
-    return as_a_wrong_close(earlier, kind, cause, candidates, day.eve)
-
-
-def as_a_wrong_close(jump: Finding, kind: str, cause: str, candidates: list[Cure], until: date) -> Finding:
-    """The finding about a jump, once later data has cleared the close before it and ended the wrong ones."""
-    return jump.reworded(kind, cause, candidates, log_ratio=0.0, exposures=_own(jump)).ended(until)
-
-
-def _own(jump: Finding) -> tuple[Exposure, ...]:
-    """A jump's exposures, without those of the closes before it."""
-    return tuple(exposure for exposure in jump.exposures if exposure.day >= jump.date)
-
-
-def dated_late(day: MarketDay, jump: Finding, kind: str, words: str, fields: Mapping[str, str]) -> Finding:
-    """The finding about an earlier jump, now that a fact of today, with these fields, would explain it."""
-    cause = f"{jump.observed}, which fits {words}, but that is dated {day.date}."
-    cure = cures.date_event(fields, jump.date)
-    return jump.reworded(kind, cause, [cure], [fields["id"]], exposures=_own(jump), is_answered=False)
+    return jumps.as_a_wrong_close(earlier, kind, cause, candidates, day.eve)
 
 
 def _children_that_trade_late(day: MarketDay) -> Iterator[Finding]:

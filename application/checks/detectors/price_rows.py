@@ -9,11 +9,10 @@ import attrs
 import numpy as np
 
 from groundrules.domain.arrays import Floats, where
-from ..evidence import cures
+from ..evidence import cures, jumps
 from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import apart
 from ..findings import Finding
-from .price_jumps import jump_exposure, unit_correction
 
 # These are judgements, not measurements.
 _CLEAR_GAP = 0.01
@@ -49,22 +48,10 @@ class Ranges(Detector):
                 is_ordinary and apart(close, min(max(close, low), high)) > _WILD_RANGE
             ):
                 continue
-            day.explained.add(line)
-            off = math.log(close / math.sqrt(low * high))
             observed = f"Its close of {close:.7g} is outside its own row's range of {low:.7g} to {high:.7g}"
-            form = cures.set_close(*day.quote(line), None, "wrong close")
-            candidates, exposure = [*unit_correction(day, line, off), form], jump_exposure(day, line, off)
-            cause = f"{observed}. Look up the exchange's close, since either may be wrong."
-            yield day.finding(
-                "outside-range",
-                line,
-                ("close", close),
-                cause,
-                candidates,
-                exposure,
-                log_ratio=off,
-                observed=observed,
-            )
+            off = math.log(close / math.sqrt(low * high))
+            advice = "Look up the exchange's close, since either may be wrong."
+            yield jumps.belied_by_its_row(day, "outside-range", line, off, observed, advice)
 
 
 @attrs.define

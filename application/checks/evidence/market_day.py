@@ -239,11 +239,9 @@ class MarketDay:
     def currency(self) -> str:
         """The market's main currency: dollars if any line has them, or else the commonest."""
         currencies = self.market.currencies
-        return (
-            "USD"
-            if "USD" in currencies.number
-            else currencies.ids[int(np.bincount(self.market.currency).argmax())]
-        )
+        if "USD" in currencies.number:
+            return "USD"
+        return currencies.ids[int(np.bincount(self.market.currency).argmax())]
 
     @cached_property
     def rates(self) -> Floats:
@@ -331,11 +329,8 @@ class MarketDay:
         earlier = self.earlier.get(name)
         if earlier is None or earlier.exposures[-1].day < index_days.shift(self.date, -1):
             return None
-        return (
-            earlier.prolonged(exposure)
-            if exposure.errors.keys() <= earlier.exposures[0].errors.keys()
-            else None
-        )
+        is_the_same = exposure.errors.keys() <= earlier.exposures[0].errors.keys()
+        return earlier.prolonged(exposure) if is_the_same else None
 
 
 @attrs.define

@@ -15,7 +15,7 @@ DOUBTFUL_FALL, _DOUBTFUL_RISE, _DOUBTFUL_OFF_A_TICK = 5.2, 8.0, 2.8
 """The score from which a move is doubted. Nearly every action that can be left out lowers the price."""
 SMALLEST_DOUBTED = 0.05
 """The least move that is ever doubted. It applies to a close that is off its market's ticks."""
-_SMALLEST, _SMALLEST_LEARNT_FALL = (0.125, 0.08), (0.08, 0.07)
+_SMALLEST, _SMALLEST_LEARNT_FALL = (0.125, 0.08), (0.1, 0.07)
 """The least for other closes, without a volume and with one. A well-known line's fall is judged closer."""
 ALWAYS_DOUBTED = math.log(2.6)
 """No habit or volume excuses a move this large."""

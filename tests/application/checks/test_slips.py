@@ -405,9 +405,9 @@ def after_two_months(*moves):
 @pytest.mark.parametrize(
     ("moves", "facts", "kind"),
     [
-        ([0.9], [], "unrecorded-spin-off"),
-        ([1.1], [], None),
-        ([0.925, 0.9], [], None),
+        ([0.885], [], "unrecorded-spin-off"),
+        ([1.115], [], None),
+        ([0.91, 0.885], [], None),
         ([1.005], [fact("dividend", 45, amount=3.6)], "outsized-dividend"),
         ([0.975], [fact("dividend", 45, amount=3.6)], None),
         ([0.99], [fact("dividend", 3, amount=0.5), fact("dividend", 45, amount=0.02)], "undersized-dividend"),

@@ -27,14 +27,14 @@ bench: $(VENV)/.bench
 
 # cosmic-ray edits files in place, so it works on a copy. MODULE is a file or folder, and TESTS should reach it.
 # Every mutant starts pytest afresh, and a survivor runs all of TESTS, so name few and put the quickest first.
-COPY = build/mutate/$(subst /,.,$(MODULE))/groundrules
+COPY = build/mutate/$(subst /,.,$(firstword $(MODULE)))/groundrules
 IN_COPY = export PATH="$$(cd $(BIN) && pwd):$$PATH" PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 && \
   cd $(COPY) && export PYTHONPATH="$${PWD%/*}" && unset PYTHONDONTWRITEBYTECODE
 QUICK_PYTEST = pytest -xq --failed-first -p groundrules.adapters.scenarios.pytest_plugin
 
 # `| None` is always in an annotation, where a mutant changes nothing, so the copy marks those lines.
 mutate: $(VENV)/.mutate
-	$(if $(and $(MODULE),$(TESTS)),,$(error Give MODULE and TESTS, such as MODULE=domain/rulebook/sessions.py TESTS=scenarios/schedules))
+	$(if $(and $(filter 1,$(words $(MODULE))),$(TESTS)),,$(error Give one MODULE, and TESTS that reach it))
 	rm -rf $(dir $(COPY)) && mkdir -p $(COPY) && cp -R $(LAYERS) pyproject.toml $(COPY)
 	{ cat tests/mutation.toml; echo 'module-path = "$(MODULE)"'; } > $(COPY)/../mutants.toml
 	$(IN_COPY) && find $(MODULE) -name '*.py' -exec perl -pi -e 's/$$/  # pragma: no mutate/ if /\| None/' {} + && \

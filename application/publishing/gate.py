@@ -9,13 +9,14 @@ from datetime import date
 import attrs
 
 from groundrules.domain.errors import InputError
+from groundrules.domain.event import Event
 from groundrules.domain.events.decisions import Decision
 from groundrules.domain.events.publication import CLOSE, PublicationHeld, PublishedInDoubt
 from groundrules.domain.market.trading_day import DayInputs
 from groundrules.domain.messages import Message, call
 from groundrules.storage import streams
 from groundrules.storage.envelope import encode
-from groundrules.storage.store import Head, Pending, Store, head_of
+from groundrules.storage.store import Head, Pending, Store
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
 from ..checks.findings import Finding
@@ -147,20 +148,22 @@ def record_of_doubts(
 def record_of_holds(
     store: Store, family: str, holds: Sequence[Hold], heads: dict[str, Head]
 ) -> Iterator[Pending]:
-    """The event that records a family's holds, unless it is the last on record already."""
+    """The event that records a family's holds, unless the same ones stand on record already."""
     stream = streams.of_gate(family)
     doubts = tuple(hold.as_doubt() for hold in holds)
     event = PublicationHeld(family=family, day=min(hold.date for hold in holds), doubts=doubts)
-    latest = store.read(stream, desc=True, limit=1)
-    heads[stream] = head_of(latest)
-    if not latest or latest[0].open() != event:
+    heads[stream] = store.head(stream)
+    if standing_hold(store, family) != event:
         yield stream, encode(event)
 
 
-def is_held(store: Store, family: str) -> bool:
-    """Whether the gate has held a family since it last published."""
-    (last,) = store.read(streams.of_family(family), desc=True, limit=1)
-    return any(
-        envelope.topic == PublicationHeld.TOPIC and envelope.stamp.microseconds >= last.stamp.microseconds
-        for envelope in store.read(streams.of_gate(family), desc=True, limit=1)
-    )
+def standing_hold(store: Store, family: str) -> Event | None:
+    """The gate's last hold of a family since it last published. Files sent past a hold do not lift it."""
+    (published,) = store.read(streams.of_family(family), desc=True, limit=1)
+    stream = streams.of_gate(family)
+    for envelope in store.backwards(stream, store.head(stream).version):
+        if envelope.stamp.microseconds < published.stamp.microseconds:
+            break
+        if envelope.topic == PublicationHeld.TOPIC:
+            return envelope.open()
+    return None

@@ -21,7 +21,7 @@ from groundrules.projections.read_model.as_known import KnownLedger, Phase
 from ..calculation.inputs import Inputs
 from ..calculation.published_days import published
 from ..calculation.replay import Replay, last_days
-from ..publishing.gate import is_held
+from ..publishing.gate import standing_hold
 
 
 @attrs.frozen
@@ -56,7 +56,7 @@ def next_live_day(known: KnownLedger) -> LiveDay:
     days = {
         family: calendars[family].on_or_after(days[family]) for family in days if day in calendars[family]
     }
-    held = [family for family in days if days[family] < day and is_held(known.store, family)]
+    held = [family for family in days if days[family] < day and standing_hold(known.store, family)]
     warnings = [f"{family} is held on {days.pop(family)}, so it has no values for {day}." for family in held]
     if behind := [family for family in days if days[family] < day]:
         closed = index_days.shift(day, -1)

@@ -6,7 +6,7 @@ import pytest
 
 from groundrules import HeldError, RestatementNeededError
 from groundrules.application.publishing import runner
-from groundrules.application.publishing.gate import is_held
+from groundrules.application.publishing.gate import standing_hold
 from support.markets.small_market import PRICES, SECURITIES, SPLIT, closes, start
 
 TUESDAY, WEDNESDAY, THURSDAY, FRIDAY = (date(2024, 1, day) for day in range(2, 6))
@@ -25,10 +25,10 @@ def test_a_held_index_shows_the_move_that_it_would_have_published(ledger):
     (row,), (hold,) = result.outcomes, result.holds
     assert (row.status, row.through, row.held_on, row.held_by) == ("held", WEDNESDAY, THURSDAY, hold.id)
     assert (row.change, row.held_level, row.held_change) == pytest.approx((0.01, 670, 670 / 1010 - 1))
-    assert is_held(ledger._known().store, "all-cap")
+    assert standing_hold(ledger._known().store, "all-cap")
     ledger.record([SPLIT])
     ledger.publish()
-    assert not is_held(ledger._known().store, "all-cap")
+    assert not standing_hold(ledger._known().store, "all-cap")
 
 
 def test_a_finding_holds_at_exactly_the_threshold(ledger):
@@ -67,7 +67,7 @@ def test_a_run_that_awaits_approval_records_its_hold(ledger):
     with pytest.raises(HeldError) as held:
         ledger.run()
     assert held.value.result.holds[0].indices == ("all-cap",)
-    assert is_held(ledger._known().store, "all-cap")
+    assert standing_hold(ledger._known().store, "all-cap")
 
 
 def test_an_index_that_loses_its_last_constituent_says_so_once(ledger):

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from groundrules.application.publishing.gate import is_held
+from groundrules.application.publishing.gate import standing_hold
 from support.markets.operating_market import DAYS, prices, securities
 from support.markets.small_market import PRICES, SECURITIES, SPLIT, closes, start
 
@@ -12,7 +12,7 @@ FRIDAY, MONDAY = date(2024, 1, 5), date(2024, 1, 8)
 
 
 def is_held_now(ledger):
-    return is_held(ledger._known().store, "all-cap")
+    return standing_hold(ledger._known().store, "all-cap")
 
 
 def test_each_new_hold_is_recorded_once_and_stands_until_the_index_next_publishes(ledger):
@@ -32,6 +32,15 @@ def test_an_index_that_went_past_its_findings_is_not_held(ledger):
     start(ledger).publish()
     ledger.publish(despite="a deadline")
     assert not is_held_now(ledger)
+
+
+def test_files_that_go_out_past_a_hold_do_not_lift_it(ledger, tmp_path):
+    start(ledger).publish()
+    assert ledger.export("all-cap", out=tmp_path, despite="a deadline").holds == []
+    assert len(ledger.log(kind="published_in_doubt")) == 1
+    assert is_held_now(ledger)
+    ledger.publish()
+    assert len(ledger.log(kind="publication_held")) == 1
 
 
 def test_a_single_new_day_is_weighed_and_its_hold_offers_a_cure_that_was_tried(ledger):

@@ -6,6 +6,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import compress
 from typing import Any, TypeVar
 
 import attrs
@@ -18,6 +19,7 @@ Flags = NDArray[np.bool_]
 # Below about this many values `math.fsum` alone is the quicker way. Either way gives the same sum.
 _FEW = 1500
 _Cell = TypeVar("_Cell", bound=np.generic)
+_Value = TypeVar("_Value")
 
 
 def column(kind: type) -> Any:
@@ -35,6 +37,18 @@ def padded(cells: NDArray[_Cell], size: int, filler: Any) -> NDArray[_Cell]:
     if len(cells) == size:
         return cells
     return np.concatenate([cells, np.full(size - len(cells), filler, dtype=cells.dtype)])
+
+
+def without_unused(values: Sequence[_Value], codes: NDArray[Any]) -> tuple[list[_Value], NDArray[Any]]:
+    """For a column of places among `values`: the values that it uses, and its places among those."""
+    used = np.zeros(len(values), dtype=np.bool_)
+    # In a file sorted by date, the first few days have every ticker.
+    used[codes[: 2 * len(values)]] = True
+    if not used.all():
+        used[codes] = True
+    if used.all():
+        return list(values), codes
+    return list(compress(values, used.tolist())), (np.cumsum(used, dtype=np.int32) - 1)[codes]
 
 
 def where(flags: Flags) -> list[int]:

@@ -53,8 +53,8 @@ def holds_on_files(known: KnownLedger, index: str, at: When | None) -> list[Hold
 
 def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Export:
     """Write a day's audit pack, and those of its subscribers' files that the gate allows."""
-    bulletins, moment = Bulletins(known), subscribers.session_moment(known, index, at)
-    news = day_report(bulletins, index, moment)
+    moment = subscribers.session_moment(known, index, at)
+    news = day_report(Bulletins(known), index, moment)
     withheld = news.verdict.holds
     if not news.verdict.allows(moment.day):
         raise held_error(withheld, "Nothing was exported.")
@@ -135,7 +135,7 @@ def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Exp
         ExportedFile(name, holds, sha256(content).hexdigest()) for name, (holds, content) in files.items()
     )
     fault = news.fault and "The days ahead cannot all be calculated. " + news.fault
-    note = joined(" ", filter(None, (moment.note, subscribers.outdated_note(bulletins, news), fault))) or None
+    note = joined(" ", filter(None, (moment.note, subscribers.note_if_outdated(news), fault))) or None
     return Export(
         index, moment.day, moment.phase, str(folder), seal, Rows(ExportedFile, written), note, withheld
     )

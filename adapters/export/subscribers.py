@@ -126,11 +126,6 @@ def session_moment(known: KnownLedger, index: str, at: When | None) -> Moment:
     return moment_of(known, index, last_session(known, known.index(index).family) if at is None else at)
 
 
-def outdated_note(_: Bulletins, report: DayReport) -> str | None:
-    """Use `note_if_outdated`."""
-    return note_if_outdated(report)
-
-
 def note_if_outdated(report: DayReport) -> str | None:
     """A note if input that was recorded since tonight's bulletin would change any of its files."""
     changed = _outdated(report)

@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from groundrules.domain.arrays import Floats, Numbers
+from groundrules.domain.arrays import Flags, Floats, Numbers, without_unused
 from groundrules.domain.errors import Place
 from groundrules.storage.spill import Kept, Spill
 
@@ -60,14 +60,11 @@ class Quotes:
             self, **{name: column[rows] for name, column in (columns | self.details()).items()}
         )
 
-
-def only_rows(quotes: Quotes, rows: NDArray[Any]) -> Quotes:
-    """As `Quotes.take`, less the symbols that no row has any more, which would be listed as tickers."""
-    taken = quotes.take(rows)
-    used, places = np.unique(taken.symbol, return_inverse=True)
-    return attrs.evolve(
-        taken, symbols=[quotes.symbols[each] for each in used], symbol=places.astype(np.int32)
-    )
+    def only(self, keep: Flags) -> Quotes:
+        """As `take`, less the symbols that no row has any more, which would be listed as tickers."""
+        kept = self if keep.all() else self.take(keep)
+        symbols, symbol = without_unused(kept.symbols, kept.symbol)
+        return attrs.evolve(kept, symbols=symbols, symbol=symbol)
 
 
 class _Column(NamedTuple):

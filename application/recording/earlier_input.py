@@ -23,7 +23,7 @@ from groundrules.storage import streams
 from ..calculation.inputs import Inputs
 from ..journal.batch import Quotes
 from ..journal.entry import Entry
-from ..journal.quote_tables import STORED_AS, only_rows
+from ..journal.quote_tables import STORED_AS
 from .names import with_ids
 from .remarks import Remarks
 
@@ -118,8 +118,6 @@ def _take_closes(entry: Entry, directory: Directory, names: Collection[str]) -> 
     )
     stated = [entry.inputs.stated_currencies.get(ticker) for ticker in tickers]
     return [
-        attrs.evolve(
-            only_rows(whole, np.array([each == currency for each in stated])[numbers]), currency=currency
-        )
+        attrs.evolve(whole.only(np.array([each == currency for each in stated])[numbers]), currency=currency)
         for currency in dict.fromkeys(stated)
     ]

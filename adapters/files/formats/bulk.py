@@ -16,10 +16,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from groundrules.domain.arrays import without_unused
 from .. import limits
 from ..values.cells import tidy
 from ..values.numbers import is_number
-from .grid import OVERFLOW, Coder, Column, Floats, Request, UnsureError, without_unused
+from .grid import OVERFLOW, Coder, Column, Floats, Request, UnsureError
 
 BLOCK_BYTES = 4 * limits.MEGABYTE
 CHUNK_BLOCKS = 4

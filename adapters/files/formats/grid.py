@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import compress, count, islice, zip_longest
-from typing import Any, TypeVar
+from itertools import count, islice, zip_longest
+from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from groundrules.domain.arrays import without_unused
 from groundrules.domain.errors import Place
 from .. import limits
 from ..quirks import Quirks
@@ -24,23 +25,10 @@ OVERFLOW = -1
 SAMPLE_ROWS = 20
 """How many rows under a header are looked at to decide what its columns hold."""
 _CELLS_AT_ONCE = 20_000
-_Cell = TypeVar("_Cell")
 
 
 class UnsureError(Exception):
     """The faster way of reading cannot vouch for the text."""
-
-
-def without_unused(cells: Sequence[_Cell], codes: NDArray[Any]) -> tuple[list[_Cell], NDArray[Any]]:
-    """The cells that these codes use, and the codes as places among those."""
-    used = np.zeros(len(cells), dtype=np.bool_)
-    # In a file sorted by date, the first few days have every ticker.
-    used[codes[: 2 * len(cells)]] = True
-    if not used.all():
-        used[codes] = True
-    if used.all():
-        return list(cells), codes
-    return list(compress(cells, used.tolist())), (np.cumsum(used, dtype=np.int32) - 1)[codes]
 
 
 @attrs.frozen(eq=False)

@@ -23,7 +23,7 @@ from ..values.units import scaled
 from .arrays import NOTHING, Codes, keys, numbers_at, ordinals
 from .evidence import with_evidence
 from .parsers import parse_id, unless_blank, warn_of_numeric_ids
-from .repeats import rows_of, without_repeats
+from .repeats import without_repeats
 from .table import Table
 
 _ECB_COLUMNS = (["USD", "JPY", "BGN"], ["USD", "JPY", "CZK", "DKK"])
@@ -57,7 +57,7 @@ def read_quotes(table: Table) -> Iterator[Quotes]:
     for code, name in ((NOTHING, None), *enumerate(names)):
         if (rows := stated & (codes == code) if names else stated).any():
             part = attrs.evolve(quotes, currency=name) if is_prices else attrs.evolve(quotes, fixing=name)
-            yield without_repeats(table, rows_of(part, rows))
+            yield without_repeats(table, part.only(rows))
 
 
 def _currency(cell: Cell) -> str | None:

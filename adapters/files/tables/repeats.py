@@ -9,7 +9,6 @@ from itertools import islice
 from operator import itemgetter
 from typing import Any
 
-import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,7 +16,7 @@ from groundrules.application.journal.batch import Quotes
 from groundrules.domain.errors import Place, Problem
 from groundrules.domain.messages import Cure, Message, option
 from ..column_names import KEYS
-from ..formats.grid import Mask, Row, without_unused
+from ..formats.grid import Row
 from ..hints import hint
 from ..values.cells import as_text, clipped, is_blank, key_of, tidy
 from ..values.dates import is_date
@@ -33,14 +32,6 @@ _EXCHANGES = KEYS["securities"]["exchange"]
 _PLACES = (*_EXCHANGES, *KEYS["securities"]["country"], "location", "market")
 _DESCRIBES_A_COMPANY = re.compile("sector|industry|currency|ccy|country|location|region|name")
 """A filter on such a column would drop real securities, and not second copies of them."""
-
-
-def rows_of(quotes: Quotes, keep: Mask) -> Quotes:
-    """Those rows, and only the symbols that they use."""
-    if not keep.all():
-        quotes = quotes.take(keep)
-    symbols, symbol = without_unused(quotes.symbols, quotes.symbol)
-    return attrs.evolve(quotes, symbols=symbols, symbol=symbol)
 
 
 def without_repeats(table: Table, quotes: Quotes) -> Quotes:
@@ -73,7 +64,7 @@ def without_repeats(table: Table, quotes: Quotes) -> Quotes:
     keep = np.ones(len(key), dtype=np.bool_)
     keep[later] = False
     table.report.count(len(later), "repeated row", "left out")
-    return rows_of(quotes, keep)
+    return quotes.only(keep)
 
 
 def _are_distinct(keys: NDArray[Any], slots: int) -> bool:

@@ -22,7 +22,7 @@ from groundrules.domain.wording import counted, listed
 from groundrules.storage import streams
 from ...journal.batch import Batch, Snapshot, SnapshotRow
 from ...journal.entry import Entry
-from ...journal.quote_tables import Quotes, QuoteTables, only_rows
+from ...journal.quote_tables import Quotes, QuoteTables
 from ..names import plain
 from ..notices.last_word import FIRM, fact_of
 from ..remarks import Remarks, Tally
@@ -97,7 +97,7 @@ class SnapshotRecorder:
                 unwanted |= (table.day == day) & np.array([name in tickers for name in table.symbols])[
                     table.symbol
                 ]
-        return only_rows(table, ~unwanted) if unwanted.any() else table
+        return table.only(~unwanted) if unwanted.any() else table
 
 
 class _OneList:

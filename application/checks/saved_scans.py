@@ -19,7 +19,7 @@ from .detectors import DETECTORS
 from .findings import Finding
 from .market_watch import WatchState
 
-CHECKS_VERSION = 21
+CHECKS_VERSION = 22
 """Raise this when a check or a threshold changes: older snapshots then go unused."""
 _STATE, _FINDINGS = 1, 2
 

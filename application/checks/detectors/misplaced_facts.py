@@ -7,7 +7,7 @@ from datetime import date
 
 import attrs
 
-from groundrules.domain.facts import Fact, Rename
+from groundrules.domain.facts import Fact, Merger, Rename
 from groundrules.domain.market.securities import NO_LINE
 from groundrules.domain.messages import Cure
 from ..evidence import cures
@@ -44,7 +44,9 @@ class MisplacedFacts(Detector):
         yield from (_ended(day, applied) for applied in day.idle if self._is_first(applied.fact.security))
         for applied in (*day.dividends, *day.counts, *day.facts) if market.tickers else ():
             fact, line = applied.fact, applied.line
-            if fact.security in market.tickers and (finding := _ambiguous(day, applied)):
+            if fact.counterparty == fact.security:
+                yield _on_both_sides(day, applied)
+            elif fact.security in market.tickers and (finding := _ambiguous(day, applied)):
                 yield finding
             if isinstance(fact, Rename) and fact.ticker in self.unclaimed:
                 since = self.unclaimed.pop(fact.ticker or "")
@@ -103,9 +105,13 @@ def _ended(day: MarketDay, applied: Applied) -> Finding:
 
 
 def _ambiguous(day: MarketDay, applied: Applied) -> Finding | None:
-    """A name that is one line's id and, since an earlier day, another's ticker."""
+    """A name that is one line's id and another's ticker."""
     fact, line, other = applied.fact, applied.line, day.market.tickers[applied.fact.security]
     if other == line or isinstance(fact, Rename) or other in day.market.ended_by:
+        return None
+    passed_on = {each.fact.ticker for each in day.facts if isinstance(each.fact, Rename)}
+    if isinstance(fact, Merger) and fact.security in passed_on:
+        # The merger is what frees the ticker.
         return None
     cause = (
         f"{fact.security} is the id of one security, and now the ticker of {day.name(other)}. "
@@ -118,6 +124,18 @@ def _ambiguous(day: MarketDay, applied: Applied) -> Finding | None:
     words, reason = f"Give it to {day.name(other)}", "meant for the ticker's holder"
     cure = cures.correct_event(words, cures.fields_of(fact), reason, security=day.name(other))
     return day.finding("ambiguous-security", line, fact.id, cause, [cure], exposure, facts=[fact.id])
+
+
+def _on_both_sides(day: MarketDay, applied: Applied) -> Finding:
+    """A fact between two names that mean one line, as when an acquirer takes its target's reused ticker."""
+    fact, line = applied.fact, applied.line
+    cause = (
+        f"Both names in {named(fact)} mean {day.name(line)}, which has the ticker of one of them from that "
+        "day. Name each security by its id."
+    )
+    form = cures.correct_event(f"Correct {fact.id}", cures.fields_of(fact), "a reused ticker", security=...)
+    exposure = day.exposure("price", line, 1.0)
+    return day.finding("ambiguous-security", line, fact.id, cause, [form], exposure, facts=[fact.id])
 
 
 def _unclaimed(day: MarketDay, applied: Applied, fact: Rename, since: date) -> Finding:

@@ -353,6 +353,29 @@ def test_a_fact_under_a_swapped_ticker_names_both_securities(ledger):
     assert hold.finding.cures[0].arguments["security"] == "AAA"
 
 
+def test_a_merger_under_a_reused_ticker_that_its_acquirer_takes_that_day_is_held(ledger):
+    # AAA takes over BBB and its ticker. CCC then does the same to AAA, which the fact calls BBB.
+    facts = [
+        fact("merger", 5, "BBB", acquirer="AAA", id="first"),
+        fact("rename", 5, "AAA", ticker="BBB", id="one"),
+        fact("merger", 10, "BBB", acquirer="CCC", id="second"),
+        fact("rename", 10, "CCC", ticker="BBB", id="two"),
+    ]
+    last, renamed = {"BBB": DAYS[4], "AAA": DAYS[9]}, {"AAA": DAYS[5], "CCC": DAYS[10]}
+    closes = [
+        row | {"security": "BBB"} if row["date"] >= renamed.get(row["security"], date.max) else row
+        for row in prices(days=range(15))
+        if row["date"] <= last.get(row["security"], date.max)
+    ]
+    holds = published(ledger, closes, facts).holds
+    assert {hold.date for hold in holds} == {DAYS[10]}
+    (finding,) = (hold.finding for hold in holds if hold.finding.kind == "ambiguous-security")
+    assert (finding.date, finding.security, finding.facts) == (DAYS[10], "CCC", ("second",))
+    ledger.record([facts[2] | {"security": "AAA"}], correct="named by its id")
+    assert ledger.publish().holds == []
+    assert {"AAA", "BBB", "CCC"} & {line.security for line in ledger.show("all-cap").constituents} == {"CCC"}
+
+
 def test_a_history_filed_under_a_later_ticker(ledger):
     closes = [
         row | {"security": "ZZZ"} if row["security"] == "AAA" else row for row in prices(days=range(20))

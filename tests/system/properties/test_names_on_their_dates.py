@@ -8,7 +8,7 @@ import random
 from collections import defaultdict
 from datetime import date
 
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 from groundrules import Ledger
@@ -57,7 +57,10 @@ class Story:
         happening = self.chance.choice(("merger", "merger and rename", "rename", "rename", "swap"))
         new = {}
         if happening.startswith("merger") and len(self.tickers) > 2:
-            self.add("merger", day, (first, second), names[first], acquirer=names[second])
+            # An ended security's id means whoever has that ticker today, so it would name the acquirer.
+            passes_on = happening != "merger" and names[first] in self.ended
+            target = first if passes_on else names[first]
+            self.add("merger", day, (first, second), target, acquirer=names[second])
             self.ended[first], abandoned = day, self.tickers.pop(first)
             new = {second: abandoned} if happening != "merger" else {}
         elif happening == "swap":
@@ -75,7 +78,8 @@ class Story:
             self.add("weighting_change", day, [security], named, shares=self.shares[security])
 
 
-@settings(max_examples=25, deadline=None, phases=[Phase.generate])
+@settings(max_examples=25, deadline=None, phases=[Phase.explicit, Phase.generate])
+@example(1500)
 @given(st.integers(0, 10**6))
 def test_every_layer_takes_a_name_for_the_security_that_the_engine_does(seed):
     story = Story(random.Random(seed))

@@ -125,6 +125,7 @@ def _from_a_first_close(day: MarketDay, line: int, finding: Finding) -> Finding:
     """The finding about a line's second close, where the first may be the wrong one of the two.
 
     If a split or a new ticker accounts for the jump, that is the likelier cause, and the first close stands.
+    A jump that news or a missing action could have made holds only its own day, as most of them are those.
     """
     power, first = power_of_ten(math.exp(finding.log_ratio), NEAR_A_UNIT), day.yesterday.price.item(line)
     if power is None and finding.cures[0].verb == "event" and cures.is_complete(finding.cures[0]):
@@ -135,7 +136,8 @@ def _from_a_first_close(day: MarketDay, line: int, finding: Finding) -> Finding:
         [*finding.cures, correction], key=lambda c: not (cures.rows_of(c) and cures.is_complete(c))
     )
     cause = f"{finding.cause} The close before was its first, and may be the wrong one."
-    return jumps.with_first_closes(day, finding.reworded(finding.kind, cause, candidates))
+    finding = finding.reworded(finding.kind, cause, candidates)
+    return jumps.with_first_closes(day, finding) if abs(finding.log_ratio) >= ALWAYS_DOUBTED else finding
 
 
 def _likely_cause(day: MarketDay, line: int, found: Surprise) -> tuple[str, str, list[Cure]]:

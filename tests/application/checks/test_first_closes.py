@@ -36,9 +36,18 @@ def test_the_next_days_show_a_moved_decimal_point(ledger, first):
     assert levels_after(ledger, finding.cures[0]) == pytest.approx([1000] * 3)
 
 
+def test_a_leap_that_no_action_fits_refuses_the_launch_and_asks_for_the_first_close(ledger):
+    rows = [cure.operands[0][0] for cure in refusal(ledger, closes(2, 2.3)).cures if cure.operands]
+    assert {"date": str(DAYS[0]), "security": "AAA", "price": None} in rows
+
+
 @pytest.mark.parametrize("first", [71, 137])
-def test_a_jump_that_no_action_fits_asks_for_the_first_close(ledger, first):
-    rows = [cure.operands[0][0] for cure in refusal(ledger, closes(2, first)).cures if cure.operands]
+def test_a_jump_that_news_could_make_holds_its_own_day_and_asks_for_the_first_close(ledger, first):
+    ledger.record(securities(AAA={"shares": SHARES // 10}), closes(2, first))
+    ledger.launch("all-cap", on=DAYS[0])
+    (hold,) = ledger.publish().holds
+    assert hold.date == DAYS[1]
+    rows = [cure.operands[0][0] for cure in hold.finding.cures if cure.operands]
     assert {"date": str(DAYS[0]), "security": "AAA", "price": None} in rows
 
 

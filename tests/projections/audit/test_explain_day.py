@@ -127,7 +127,7 @@ def test_effects_add_up_exactly_however_wild_the_day(ledger, seed):
     }
     rates = [RATES[0] | {"date": day, "rate": chance.uniform(0.8, 1.6)} for day in CLOSES]
     ledger.record(SECURITIES, prices(closes), rates, [DELETION | {"price": chance.uniform(0, 1)}])
-    ledger.launch("all-cap", on=LAUNCH)
+    ledger.launch("all-cap", on=LAUNCH, despite="toy data")
     ledger.run(despite="toy data")
     for day in CLOSES:
         assert_adds_up(ledger.explain("all-cap", at=day))

@@ -16,6 +16,7 @@ from groundrules.projections.results.rows import Rows
 from groundrules.storage import streams
 from ..calculation.inputs import Inputs
 
+BASIS_POINTS = 10_000
 DRIFT = 0.2
 """A round figure for how far one line parts from its index in a year. A wrong weight costs that much."""
 SMALLEST_FLOAT = 1e-6
@@ -137,6 +138,11 @@ class Finding:
     def key(self) -> str:
         """What a scan files it under. Unlike the id, it stays the same while a lapse goes on."""
         return self.first_id or self.id
+
+    @property
+    def is_sized(self) -> bool:
+        """Whether its impact is an estimate. One that has no figures counts as the whole level instead."""
+        return self.impact_bp > 0 and (self.impact_bp != BASIS_POINTS or self.about == "security")
 
     @property
     def last_day(self) -> datetime.date:

@@ -11,9 +11,8 @@ import numpy as np
 from groundrules.domain.arrays import Floats, Numbers, padded
 from groundrules.domain.exchange_rates import major_unit
 from groundrules.domain.market.securities import Market
-from .findings import DRIFT, Exposure
+from .findings import BASIS_POINTS, DRIFT, Exposure
 
-BASIS_POINTS = 10_000
 WHOLE = -1
 """In place of a group, for an index that holds every group."""
 

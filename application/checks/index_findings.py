@@ -13,8 +13,8 @@ from groundrules.domain.messages import Cure, call
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.queries import warnings_in_doubt
 from .evidence import cures
-from .findings import Finding, finding_id
-from .impact import BASIS_POINTS, rounded_bp
+from .findings import BASIS_POINTS, Finding, finding_id
+from .impact import rounded_bp
 
 KINDS = ("outside-limits", "entrant-above-limit", "no-closures", "missing-field", "stale-field", "empty")
 

@@ -60,8 +60,7 @@ class Hold:
         lines: list[str] = [Message(held, f"{self.security}: " if self.security else "", self.cause)]
         if self.finding and self.finding.seat:
             lines.append(f"  {self.finding.seat}")
-        # A finding that cannot be sized counts as the whole level, which is no estimate to quote.
-        if self.finding and self.impact_bp and (self.impact_bp != 10_000 or self.finding.about == "security"):
+        if self.finding and self.finding.is_sized and self.impact_bp:
             index = max(self.impacts, key=self.impacts.__getitem__)
             lines.append(f"  If the data is wrong, {index} is out by {basis_points(self.impact_bp)} bp.")
         # Of a finding's own cures, only the likeliest is shown. `check` lists the others.
@@ -151,8 +150,9 @@ def doubt_warnings(doubts: Sequence[Hold]) -> list[str]:
     largest: dict[str, Hold] = {}
     for hold in sorted(doubts, key=lambda hold: -(hold.impact_bp or 0)):
         largest.setdefault(hold.id, hold)
-    return [
-        f"{hold.security or 'Closes'} on {hold.date}: {hold.cause}"
-        + (f" It is worth up to {basis_points(hold.impact_bp)} bp." if hold.impact_bp else "")
-        for hold in list(largest.values())[:_MOST_DOUBTS_WARNED_OF]
-    ]
+    warnings = []
+    for hold in list(largest.values())[:_MOST_DOUBTS_WARNED_OF]:
+        size = hold.impact_bp if hold.finding and hold.finding.is_sized else None
+        worth = f" It is worth up to {basis_points(size)} bp." if size else ""
+        warnings.append(f"{hold.security or 'Closes'} on {hold.date}: {hold.cause}{worth}")
+    return warnings

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from groundrules.application.backtesting.results import Backtest
 
 _MAX_FINDINGS_SHOWN = 5
-_WHOLE_INDEX_BP = 10_000
 
 
 @verb_command
@@ -72,6 +71,5 @@ def _tell_of_findings(result: Backtest) -> None:
     )
     for finding in result.findings[:_MAX_FINDINGS_SHOWN]:
         subject = f" {finding.security}" if finding.security else ""
-        # A finding that cannot be sized counts as the whole index, which is no forecast of a loss.
-        size = f", up to {finding.impact_bp:,.2f} bp" if finding.impact_bp != _WHOLE_INDEX_BP else ""
+        size = f", up to {finding.impact_bp:,.2f} bp" if finding.is_sized else ""
         output.note(f"  {finding.date}{subject}{size}: " + finding.cause)

@@ -58,7 +58,7 @@ def _show_finding(finding: Finding) -> None:
     if finding.impact_bp:
         holds = f" It holds {listed(finding.holds.split(';'), 4)}." if finding.holds else ""
         size = f"{finding.impact_bp:,.2f}" if finding.impact_bp >= 0.01 else "under 0.01"
-        output.say(f"  Impact: {size} bp.{holds}")
+        output.say(f"  Impact: {size} bp.{holds}" if finding.is_sized else f"  Impact: not known.{holds}")
     if finding.seat:
         output.say(f"  {finding.seat}")
     if finding.acknowledged is not None:

@@ -22,13 +22,13 @@ CANCEL, UNDO = call("cancel", "S1").titled("Cancel the split"), call("undo", 3).
 def held(name="jump", family="big", *, day=MONDAY, bp=None, cures=(), **fields):
     """A launch's hold by a finding about ASH. With no `bp`, the finding has no size in that launch."""
     impacts = {} if bp is None else {family: bp}
-    finding = Finding(name, MONDAY, "ASH", "wrong-price", f"A {name}.", cures, holds=family, impacts=impacts)
+    finding = Finding(name, MONDAY, "ASH", "wrong-price", f"A {name}.", cures).weighed(impacts, [family])
     hold = hold_for_finding(attrs.evolve(finding, **fields), family, day)
     return hold.offering(hold.finding)
 
 
 def test_a_hold_names_its_launch_its_cause_and_the_index_that_would_be_furthest_out():
-    hold = held(holds="big;big.banks", impacts={"big": 2, "big.banks": 1234.5})
+    hold = held(bp=1234.5, holds="big;big.banks", impacts={"big": 2, "big.banks": 1234.5})
     assert hold.message.splitlines()[:2] == [
         "big is held on 2024-01-08. ASH: A jump.",
         "  If the data is wrong, big.banks is out by 1,234.50 bp.",

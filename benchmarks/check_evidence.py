@@ -6,7 +6,9 @@ The race is `record`, `launch`, `run` and `levels` on 3,000 lines over 2,520 day
 plain file, on a copy with the three columns, and on that copy with the columns ignored.
 """
 
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from multiprocessing import get_context
 
 import polars
 from measure import NOTHING, groundrules, in_turns, ratio, report, spread
@@ -33,7 +35,9 @@ def race(folder, prices, *flags):
 
 def main():
     folder = market(3000, 2520, 0)
-    longer = with_evidence(shorter := folder / "prices.csv")
+    # In another process, or every command would inherit this one's peak of memory.
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        longer = pool.submit(with_evidence, shorter := folder / "prices.csv").result()
     ignoring = [f"--ignore={name}" for name in ("previous_close", "high", "low")]
     plain, ignored, used = in_turns(
         partial(race, folder, shorter),

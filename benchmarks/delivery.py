@@ -28,7 +28,7 @@ from measure import (
 )
 from run import DESPITE, FIRST_DAY, RULEBOOKS, copy_ledger, files_of, market
 
-from groundrules.application.calculation.checkpoints import RULES_VERSION
+from groundrules.application.calculation.snapshots import RULES_VERSION
 from groundrules.application.checks.saved_scans import CHECKS_VERSION
 from groundrules.domain import index_days
 from groundrules.projections.read_model import schema

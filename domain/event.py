@@ -8,11 +8,13 @@ from typing import Any, ClassVar
 
 import attrs
 
+from .shared_repr import SharedRepr
+
 EVENT_CLASSES: dict[str, type[Event]] = {}
 
 
 @attrs.frozen
-class Event:
+class Event(SharedRepr):
     """Anything that the ledger stores. `TOPIC`, such as `split.1`, is its name and version for good."""
 
     TOPIC: ClassVar[str]
@@ -21,12 +23,7 @@ class Event:
         # attrs makes each slotted class twice; the second, final one replaces the first.
         if "TOPIC" in cls.__dict__:
             EVENT_CLASSES[cls.TOPIC] = cls
-        # Or attrs would compile one for each class, which is a tenth of every command's start.
-        cls.__repr__ = Event.__repr__  # type: ignore[method-assign]
-
-    def __repr__(self) -> str:
-        shown = (f"{f.name}={getattr(self, f.name)!r}" for f in attrs.fields(type(self)) if f.repr)
-        return f"{type(self).__name__}({', '.join(shown)})"
+        super().__init_subclass__(**options)
 
     @property
     def kind(self) -> str:

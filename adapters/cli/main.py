@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
@@ -121,8 +123,21 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    status: list[int] = []
+    # Handlers run in reverse order, so this one comes after any that the command registers.
+    atexit.register(_leave_at_once, status)
     try:
         program(prog_name="groundrules")
-    finally:
-        # The ledger is closed by now, and the collector's last passes would take a tenth of a second.
-        gc.freeze()
+    except SystemExit as ending:
+        status += [ending.code] if isinstance(ending.code, int) else []
+        raise
+
+
+def _leave_at_once(status: list[int]) -> None:
+    """Skip Python's freeing of every object, which is a tenth of a short command. The ledger is closed."""
+    # If the output cannot be written, the usual ending reports that.
+    with suppress(OSError, ValueError):
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            stream.flush()
+        if status:
+            os._exit(*status)

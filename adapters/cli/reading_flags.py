@@ -2,45 +2,36 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Callable
 from typing import Any
 
 import click
 
 from ..files.flags import READING_FLAGS, ReadingFlag
 
-_PREFIX = "reading_"
+_ORDERS_OF_A_DATE = {"day_first", "month_first", "year_first"}
 
 
-def reading_flags(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Adds the flags to a command, which gets those given as `options`: keywords for `ReadOptions`."""
-
-    @functools.wraps(command)
-    def with_options(*arguments: Any, **keywords: Any) -> Any:
-        given = {flag.keyword: keywords.pop(_PREFIX + flag.keyword) for flag in READING_FLAGS}
-        if sum(given[name] for name in ("day_first", "month_first", "year_first")) > 1:
-            raise click.UsageError("Give only one of --day-first, --month-first and --year-first.")
-        return command(
-            *arguments, options={name: value for name, value in given.items() if value}, **keywords
-        )
-
-    decorated: Callable[..., Any] = with_options
-    for flag in reversed(READING_FLAGS):
-        words = flag.help + " May be repeated." * flag.is_repeated
-        option = click.option(*flag.names, _PREFIX + flag.keyword, help=words, **_settings(flag))
-        decorated = option(decorated)
-    return decorated
+def reading_flags() -> list[click.Option]:
+    """The flags. Their command gets those that are given as `options`: keywords for `ReadOptions`."""
+    return [_option(flag) for flag in READING_FLAGS]
 
 
-def _settings(flag: ReadingFlag) -> dict[str, Any]:
-    def value(_: click.Context, __: click.Parameter, typed: tuple[str, ...]) -> Any:
+def _option(flag: ReadingFlag) -> click.Option:
+    def gather(ctx: click.Context, _: click.Parameter, typed: Any) -> None:
+        options = ctx.params.setdefault("options", {})
         try:
-            return flag.value_of(typed)
+            value = typed if flag.form == "switch" else flag.value_of(typed)
         except ValueError as error:
             raise click.BadParameter(str(error)) from None
+        if value:
+            options[flag.keyword] = value
+        if len(_ORDERS_OF_A_DATE & options.keys()) > 1:
+            raise click.UsageError("Give only one of --day-first, --month-first and --year-first.")
 
-    if flag.form == "switch":
-        return {"is_flag": True}
-    choices = click.Choice(flag.choices) if flag.choices else None
-    return {"multiple": True, "callback": value, "metavar": flag.metavar, "type": choices}
+    settings: dict[str, Any] = {"is_flag": True}
+    if flag.form != "switch":
+        choices = click.Choice(flag.choices) if flag.choices else None
+        settings = {"multiple": True, "metavar": flag.metavar, "type": choices}
+    words = flag.help + " May be repeated." * flag.is_repeated
+    names = [*flag.names, f"reading_{flag.keyword}"]
+    return click.Option(names, help=words, callback=gather, expose_value=False, **settings)

@@ -20,6 +20,7 @@ def verb_command(function: Callable[..., None]) -> click.Command:
     """Make a command of a function, which gets the verb's arguments as keywords.
 
     An option that the function declares itself is not generated. If it takes `form`, it gets --format.
+    If it takes `options`, it gets the reading flags.
     """
     declared = {each.name for each in getattr(function, "__click_params__", ())}
     command = click.command(cls=_VerbCommand)
@@ -42,7 +43,11 @@ class _VerbCommand(click.Command):
         declared = {parameter.name: parameter for parameter in self._declared}
         arguments = arguments_of(getattr(Ledger, str(self.name)))
         made = [declared.get(argument.keyword) or _parameter(argument) for argument in arguments]
-        others = (each for each in self._declared if each not in made)
+        others = [each for each in self._declared if each not in made]
+        if "options" in self.callback.__annotations__:
+            from .reading_flags import reading_flags
+
+            others += reading_flags()
         return [*made, *sorted(others, key=lambda each: (each.name == "db", each.name == "form"))]
 
 

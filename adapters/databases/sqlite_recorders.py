@@ -198,7 +198,8 @@ class _Recorder(SQLiteApplicationRecorder):
         return self._rows("where rowid between ? and ? order by rowid limit ?", start, stop, limit)
 
     def _rows(self, query: str, *values: object) -> list[_Row]:
-        connection = self.datastore.pool.get_connection(is_writer=False)
+        # With a write-ahead log no reader waits for a writer, so the pool need not count the readers.
+        connection = self.datastore.pool.get_connection()
         try:
             assert isinstance(connection, _Connection)
             return list(map(_as_row, connection.fetch(f"{_SELECT} {query}", values)))

@@ -17,7 +17,7 @@ from groundrules.application.recording.draft import RecordOptions
 from groundrules.application.recording.record import record
 from groundrules.domain import index_days
 from groundrules.domain.events.recorded import IndexLaunched
-from groundrules.projections.index_state.snapshot import show
+from groundrules.projections.index_state.show import show
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from ..files.readers.batch import read_rows

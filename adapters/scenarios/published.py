@@ -18,6 +18,7 @@ from groundrules.domain.event import Event
 from groundrules.domain.events import decisions
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.projections.index_state import history, snapshot
+from groundrules.projections.index_state.show import show
 from groundrules.projections.read_model.as_known import KnownLedger
 
 NOTICES = ("review indicated", "review announced", "review held", "reserve drawn", "rulebook adopted")
@@ -48,7 +49,7 @@ class Published:
     def snapshot(self) -> snapshot.IndexSnapshot:
         """The whole state of the index at the last close."""
         self._require_close()
-        return snapshot.show(self.known, self.index, self.last)
+        return show(self.known, self.index, self.last)
 
     @cached_property
     def closing(self) -> history.Level:

@@ -14,10 +14,7 @@ from groundrules.domain.market.markets import MarketPlan, MarketVersion
 from groundrules.storage import streams
 from groundrules.storage.store import Store
 from .inputs import Inputs
-from .snapshots import Catalogue, Packing, fingerprint
-
-RULES_VERSION = 6
-"""Raise this when a rule is corrected or the state changes shape: older snapshots then go unused."""
+from .snapshots import RULES_VERSION, Catalogue, Packing, fingerprint
 
 
 @attrs.define

@@ -24,6 +24,8 @@ from groundrules.storage import codec
 from groundrules.storage.envelope import DamagedEventError
 from groundrules.storage.store import Store
 
+RULES_VERSION = 6
+"""Raise this when a rule is corrected or the state changes shape: older snapshots then go unused."""
 UNUSABLE = (DamagedEventError, msgspec.MsgspecError, zlib.error)
 """What reading a damaged snapshot raises."""
 # A listing's version is its day's ordinal times this, plus its place among the day's. The database then

@@ -12,9 +12,8 @@ from datetime import date
 import attrs
 
 from groundrules.storage.store import Store
-from ..calculation.checkpoints import RULES_VERSION
 from ..calculation.inputs import Inputs
-from ..calculation.snapshots import Catalogue, fingerprint, pack, unpack
+from ..calculation.snapshots import RULES_VERSION, Catalogue, fingerprint, pack, unpack
 from .detectors import DETECTORS
 from .findings import Finding
 from .market_watch import WatchState

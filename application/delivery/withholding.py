@@ -14,8 +14,7 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.events.publication import FILES
-from groundrules.projections.audit.provenance import launch_position
-from groundrules.projections.index_state.closes import last_publication
+from groundrules.projections.index_state.closes import last_publication, launch_position
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
 from groundrules.projections.read_model.desk import Desk

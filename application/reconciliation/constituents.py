@@ -14,7 +14,8 @@ from groundrules.domain.errors import NotFoundError
 from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import counted, figure, listed
 from groundrules.projections.index_state.moments import When, parse_date, parse_when
-from groundrules.projections.index_state.snapshot import Constituent, IndexSnapshot, constituents, show
+from groundrules.projections.index_state.show import show
+from groundrules.projections.index_state.snapshot import Constituent, IndexSnapshot, constituents
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.results.rows import Rows
 from ..analysis.look_ahead import look_ahead

@@ -15,19 +15,19 @@ _TYPES = ("<u2", "<u4", "<f8")
 
 def pack(values: NDArray[Any]) -> Packed:
     """The smallest exact form: 2 or 4 bytes a number if they have few decimals, and otherwise 8."""
-    if len(values) and values.min() >= 0:
-        largest, sample = float(values.max()), values[:8].tolist()
+    # This runs for each column of each day, and the ufuncs are quicker to call than the array's own methods.
+    if len(values) and np.minimum.reduce(values) >= 0:
+        largest, first = float(np.maximum.reduce(values)), values.item(0)
         for decimals in _DECIMALS:
             scale = 10.0**decimals
             if largest * scale >= 2**32 - 1:
                 break
             if values.dtype.kind == "i":
                 return _as_whole(values, largest, 0)
-            if any(round(value * scale) / scale != value for value in sample):
-                continue
-            whole = np.rint(values * scale)
-            if np.array_equal(whole / scale, values):
-                return _as_whole(whole, largest * scale, decimals)
+            if round(first * scale) / scale == first and round(largest * scale) / scale == largest:
+                whole = np.rint(values * scale)
+                if not np.count_nonzero(whole / scale != values):
+                    return _as_whole(whole, largest * scale, decimals)
     return Packed(type="<f8", decimals=0, data=values.astype("<f8").tobytes())
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from datetime import date
 from types import MappingProxyType
@@ -67,8 +68,13 @@ def closes_event(
     day: date, tickers: Numbers, prices: Floats, details: Mapping[str, Floats]
 ) -> PricesRecorded:
     """The event that records closes. A column of details that is wholly blank is not stored."""
-    stated = {name: pack(column) for name, column in details.items() if not np.isnan(column).all()}
+    stated = {name: pack(column) for name, column in details.items() if not _is_blank(column)}
     return PricesRecorded(day=day, tickers=pack(tickers), prices=pack(prices), **stated)
+
+
+def _is_blank(column: Floats) -> bool:
+    # The first cell nearly always settles it.
+    return not len(column) or (math.isnan(column.item(0)) and bool(np.isnan(column).all()))
 
 
 def withdrawal_event(day: date, tickers: Numbers) -> PricesRecorded:

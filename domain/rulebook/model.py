@@ -10,6 +10,7 @@ from typing import Annotated, Literal
 import attrs
 from msgspec import Meta
 
+from ..shared_repr import SharedRepr
 from .editions import EDITIONS, NEWEST, Edition
 
 LONGEST_RANKING_LAG = 10
@@ -48,7 +49,7 @@ DayOfMonth = Literal[
 
 
 @attrs.frozen(kw_only=True)
-class Investability:
+class Investability(SharedRepr):
     """How a float becomes a factor: `banded` rounds it up to `bands`, and `actual` takes it as it is."""
 
     policy: Literal["banded", "actual"]
@@ -61,7 +62,7 @@ class Investability:
 
 
 @attrs.frozen(kw_only=True)
-class QuarterlyUpdate:
+class QuarterlyUpdate(SharedRepr):
     """The months in which a parent series catches up with true shares and floats, and runs its screens."""
 
     months: tuple[Month, ...]
@@ -70,7 +71,7 @@ class QuarterlyUpdate:
 
 
 @attrs.frozen(kw_only=True)
-class InterimUpdate:
+class InterimUpdate(SharedRepr):
     """Which changes of shares or float a parent series follows between its quarterly updates.
 
     It follows a gap that is worth `value`, or that reaches both `fraction` and `small_value`. With the
@@ -85,7 +86,7 @@ class InterimUpdate:
 
 
 @attrs.frozen(kw_only=True)
-class FloatScreen:
+class FloatScreen(SharedRepr):
     """A float of `minimum` or less is out. Up to `low_float`, a line also needs a large full cap."""
 
     minimum: Share
@@ -95,7 +96,7 @@ class FloatScreen:
 
 
 @attrs.frozen(kw_only=True)
-class LiquidityScreen:
+class LiquidityScreen(SharedRepr):
     """A line must trade `turnover` of its investable shares a month, in all but a few of the last months."""
 
     turnover: Share
@@ -106,7 +107,7 @@ class LiquidityScreen:
 
 
 @attrs.frozen(kw_only=True)
-class ParentPolicy:
+class ParentPolicy(SharedRepr):
     """The rules of a parent series, from which an index takes shares, investability and eligibility."""
 
     id: Slug
@@ -124,7 +125,7 @@ class ParentPolicy:
 
 
 @attrs.frozen(kw_only=True)
-class Sector:
+class Sector(SharedRepr):
     """A named set of classification codes."""
 
     name: Name
@@ -133,7 +134,7 @@ class Sector:
 
 
 @attrs.frozen(kw_only=True)
-class Grouping:
+class Grouping(SharedRepr):
     """Groups are sectors, regions, or every sector in every region."""
 
     by: Classification | None = None
@@ -142,7 +143,7 @@ class Grouping:
 
 
 @attrs.frozen(kw_only=True)
-class SeatStep:
+class SeatStep(SharedRepr):
     """Under `coverage`, a group that needs `up_to` units to reach the coverage gets `seats`."""
 
     up_to: Count
@@ -150,7 +151,7 @@ class SeatStep:
 
 
 @attrs.frozen(kw_only=True)
-class Selection:
+class Selection(SharedRepr):
     """Who gets the seats at a launch or review. Figures are for each group, except `total`."""
 
     policy: PolicyName
@@ -174,7 +175,7 @@ class Selection:
 
 
 @attrs.frozen(kw_only=True)
-class ScreenRule:
+class ScreenRule(SharedRepr):
     """A test of one measure, which a line must pass at a review to be eligible until the next."""
 
     field: Name
@@ -194,7 +195,7 @@ class ScreenRule:
 
 
 @attrs.frozen(kw_only=True)
-class ReviewClose:
+class ReviewClose(SharedRepr):
     """One of a review's closes: a day of a month, rolled to a session, and then moved by some sessions."""
 
     day: DayOfMonth | None = None
@@ -205,7 +206,7 @@ class ReviewClose:
 
 
 @attrs.frozen(kw_only=True)
-class Review:
+class Review(SharedRepr):
     """When an index is reviewed. Each of its three closes defaults to the one after it."""
 
     months: tuple[Month, ...] = ()
@@ -221,7 +222,7 @@ class Review:
 
 
 @attrs.frozen(kw_only=True)
-class VacancyRule:
+class VacancyRule(SharedRepr):
     """How one kind of vacancy is filled."""
 
     ranked_days_before: Lag = 0
@@ -231,7 +232,7 @@ class VacancyRule:
 
 
 @attrs.frozen(kw_only=True)
-class Vacancies:
+class Vacancies(SharedRepr):
     """The rule for each kind of vacancy, and who must wait for a review before filling one."""
 
     other: VacancyRule = VacancyRule()
@@ -251,7 +252,7 @@ class Vacancies:
 
 
 @attrs.frozen(kw_only=True)
-class Challenger:
+class Challenger(SharedRepr):
     """The test by which one kind of outsider can take a seat between reviews."""
 
     test: PolicyName
@@ -266,7 +267,7 @@ class Challenger:
 
 
 @attrs.frozen(kw_only=True)
-class Challengers:
+class Challengers(SharedRepr):
     """The kinds of outsider that may challenge for a seat, in the order in which they do."""
 
     acquirer: Challenger | None = None
@@ -282,7 +283,7 @@ class Challengers:
 
 
 @attrs.frozen(kw_only=True)
-class Weighting:
+class Weighting(SharedRepr):
     """How constituents are weighted, before any limits."""
 
     policy: PolicyName = "cap"
@@ -310,7 +311,7 @@ class Weighting:
 
 
 @attrs.frozen(kw_only=True)
-class GroupLimit:
+class GroupLimit(SharedRepr):
     """The most that each country may weigh, or each class whose codes share their first `digits`."""
 
     by: Literal["country", "icb", "icb_legacy", "gcs"]
@@ -319,7 +320,7 @@ class GroupLimit:
 
 
 @attrs.frozen(kw_only=True)
-class Capping:
+class Capping(SharedRepr):
     """The limits on weights. No unit weighs more than `limit`.
 
     Under `stepped` and `concentration`, the units above `large` also add up to `large_total` at most.
@@ -339,7 +340,7 @@ class Capping:
 
 
 @attrs.frozen(kw_only=True)
-class TotalReturn:
+class TotalReturn(SharedRepr):
     """How dividends enter the total return."""
 
     policy: Literal["none", "ex-date", "ex-date-close", "annualised"] = "ex-date"
@@ -348,7 +349,7 @@ class TotalReturn:
 
 
 @attrs.frozen(kw_only=True)
-class Hours:
+class Hours(SharedRepr):
     """Times of day with their zone, such as `02:00 Europe/London`. The latest close counts."""
 
     open: str = "02:00 Europe/London"
@@ -356,7 +357,7 @@ class Hours:
 
 
 @attrs.frozen(kw_only=True)
-class RealTime:
+class RealTime(SharedRepr):
     """How often values are published during the day, and when one is held or marked as partial."""
 
     every_seconds: Annotated[int, Meta(ge=1, le=3600)]
@@ -365,7 +366,7 @@ class RealTime:
 
 
 @attrs.frozen(kw_only=True)
-class Clauses:
+class Clauses(SharedRepr):
     """The clause to cite for what the parent series or a board decides."""
 
     corporate_action: Name = "corporate-action"
@@ -383,7 +384,7 @@ class Clauses:
 
 
 @attrs.frozen(kw_only=True)
-class Rulebook:
+class Rulebook(SharedRepr):
     """All the rules of one launch. docs/rulebook-keys.md describes each key."""
 
     id: Slug

@@ -9,7 +9,8 @@ from groundrules.domain import index_days, wording
 from groundrules.storage import streams
 from ..index_state.caveats import error_words
 from ..index_state.moments import When
-from ..index_state.snapshot import Constituent, IndexSnapshot, show
+from ..index_state.show import show
+from ..index_state.snapshot import Constituent, IndexSnapshot
 from ..read_model.as_known import KnownLedger
 from ..results.answers import Difference, LineDifference, Side
 from ..results.rows import Rows

@@ -18,6 +18,7 @@ from groundrules.domain.facts import RuleException, Security, Withholding
 from groundrules.domain.facts.user_fields import FieldValues
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.storage import streams
+from ..index_state.closes import launch_position
 from ..index_state.holdings import fold_to
 from ..index_state.moments import Moment
 from ..index_state.snapshot import IndexSnapshot, snapshot
@@ -25,7 +26,7 @@ from ..read_model.as_known import STANDS, SUPERSEDED, FactVersion, KnownLedger
 from ..read_model.securities import ticker_list
 from ..results import event_words
 from ..results.rows import Table
-from .provenance import events_at, launch_position, replaced_values
+from .provenance import events_at, replaced_values
 
 _RECORDING = ("position", "recorded_at", "recorded_by")
 _HISTORY = (*_RECORDING, "withdrawn_at", "withdrawn_by", "withdrawn_for")

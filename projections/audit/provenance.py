@@ -16,6 +16,7 @@ from groundrules.domain.events.decisions import Decision, Evidence, ReviewAnnoun
 from groundrules.domain.facts import Fact, FieldValues
 from groundrules.domain.rulebook import measures
 from groundrules.storage import streams
+from ..index_state.closes import launch_position
 from ..index_state.moments import Moment
 from ..read_model.as_known import STANDS, FactVersion, KnownLedger, fact_from_row
 from ..read_model.notices import KnownNotice, notices_of
@@ -50,12 +51,6 @@ def phase_end(known: KnownLedger, family: str, moment: Moment) -> tuple[int, int
         phase=moment.phase,
     )
     return position, entry
-
-
-def launch_position(known: KnownLedger, family: str) -> int:
-    """The position of the launch that stands. An earlier one under the same id may have been withdrawn."""
-    query = f"select position from rulebooks where family = :family and cause = 'launch' and {STANDS}"
-    return int(known.one(query, family=family)[0])
 
 
 def latest_decision(

@@ -9,13 +9,13 @@ from groundrules.domain import wording
 from groundrules.domain.events.decisions import Restated
 from groundrules.domain.messages import Message, call, option
 from ..index_state.caveats import error_words
+from ..index_state.closes import launch_position
 from ..index_state.history import FIGURES, figures_differ
 from ..index_state.moments import Moment
 from ..read_model.as_known import STANDS, KnownLedger, fact_from_row
 from ..read_model.journal import entries
 from ..results import event_words
 from ..results.answers import Restatement
-from .provenance import launch_position
 
 _MOST_FACTS_TOLD = 3
 _MOST_INPUTS_TOLD = 8

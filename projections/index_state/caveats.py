@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from ..read_model.as_known import STANDS, KnownLedger
-from ..read_model.desk import accepted_findings
 
 WANTED = f"index_id in (select value from json_each(:ids)) and date between :start and :end and {STANDS}"
 """The SQL condition for the rows that stand for some indices over a period."""
@@ -48,7 +47,7 @@ class Caveats:
             f"where outcome = 'published' and {WANTED} order by impact_bp desc, id",
             **period,
         )
-        accepted = accepted_findings(known) if rows else set()
+        accepted = _accepted(known) if rows else set()
         for index, day, finding, security, cause, impact, reason in rows:
             if finding not in accepted:
                 words = f"{security}: {cause}" if security else cause
@@ -89,5 +88,12 @@ def opened_in_doubt(known: KnownLedger, family: str, day: date) -> frozenset[str
         family=family,
         day=str(day),
     )
-    accepted = accepted_findings(known) if rows else set()
+    accepted = _accepted(known) if rows else set()
     return frozenset(index for index, finding in rows if finding not in accepted)
+
+
+def _accepted(known: KnownLedger) -> set[str]:
+    # Few days are in doubt, so most questions need not load the desk.
+    from ..read_model.desk import accepted_findings
+
+    return accepted_findings(known)

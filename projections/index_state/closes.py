@@ -14,6 +14,12 @@ def launch_day(known: KnownLedger, family: str) -> date:
     return known.rulebooks(family)[-1][0]
 
 
+def launch_position(known: KnownLedger, family: str) -> int:
+    """The position of the launch that stands. An earlier one under the same id may have been withdrawn."""
+    query = f"select position from rulebooks where family = :family and cause = 'launch' and {STANDS}"
+    return int(known.one(query, family=family)[0])
+
+
 def last_session(known: KnownLedger, family: str) -> date | None:
     """The latest published day that has a level, which a holiday of the index's calendar has not."""
     last = known.last_day(family)

@@ -12,7 +12,6 @@ from ...output.columns import BACKTEST
 from .. import output
 from ..allocator import keep_freed_memory
 from ..options import open_ledger
-from ..reading_flags import reading_flags
 from ..verb_command import verb_command
 
 if TYPE_CHECKING:
@@ -29,7 +28,6 @@ _MAX_FINDINGS_SHOWN = 5
     type=click.Path(),
     help="Use these files or folders, and no ledger.",
 )
-@reading_flags
 def backtest(
     rulebooks: tuple[str, ...], data: tuple[str, ...], options: dict[str, Any], form: str, **terms: Any
 ) -> None:

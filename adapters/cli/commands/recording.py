@@ -12,7 +12,6 @@ from .. import output
 from ..allocator import keep_freed_memory
 from ..options import db_option, open_ledger
 from ..previews import act_or_preview, preview_option, reason_or_preview, show_preview
-from ..reading_flags import reading_flags
 from ..verb_command import verb_command
 
 _PASSED_OVER = [*map(Column, ("security", "cause", "name", "source")), Column("row", form="serial")]
@@ -23,7 +22,6 @@ _PASSED_OVER = [*map(Column, ("security", "cause", "name", "source")), Column("r
 @click.option(
     "--list-passed-over", is_flag=True, help="List each row of a snapshot or feed that is left out."
 )
-@reading_flags
 def record(
     sources: tuple[str, ...], preview: bool, list_passed_over: bool, options: dict[str, Any], **terms: Any
 ) -> None:
@@ -57,7 +55,6 @@ def record(
 
 
 @verb_command
-@reading_flags
 def preview(sources: tuple[str, ...], options: dict[str, Any], form: str, **terms: Any) -> None:
     """Show what files would do to each index, and record nothing.
 

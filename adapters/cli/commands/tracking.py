@@ -11,7 +11,6 @@ from groundrules.domain.wording import counted
 from ...output import columns
 from .. import output
 from ..options import open_ledger
-from ..reading_flags import reading_flags
 from ..verb_command import verb_command
 
 
@@ -74,7 +73,6 @@ def forecast(indices: tuple[str, ...], form: str, **terms: Any) -> None:
 
 
 @verb_command
-@reading_flags
 def reconcile(form: str, options: dict[str, Any], **terms: Any) -> None:
     """Compare an index with somebody else's constituents or levels.
 

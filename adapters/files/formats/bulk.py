@@ -5,6 +5,7 @@ It gives the columns that the row-by-row reader would, or gives up where the two
 
 from __future__ import annotations
 
+import os
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -99,17 +100,17 @@ class _Attempt:
 
     def columns(self, parts: Iterable[_Parsed]) -> dict[int, Column]:
         coders = {at: Coder() for at in self._coded}
-        floats = {at: bytearray() for at in self._numeric}
+        floats: dict[int, list[NDArray[np.float64]]] = {at: [] for at in self._numeric}
         for parsed in parts:
             for at, values in parsed.floats.items():
-                floats[at] += values.data
+                floats[at].append(values)
             for at, part in parsed.texts.items():
                 codes = coders[at].codes_of(part.cells).take(part.places)
                 coders[at].extend(codes if part.run_lengths is None else codes.repeat(part.run_lengths))
         texts = {at: coder.finish() for at, coder in coders.items()}
         return {
             **texts,
-            **{at: Floats(np.frombuffer(floats[at], np.float64), texts.get(at)) for at in floats},
+            **{at: Floats(np.concatenate(floats[at]), texts.get(at)) for at in floats},
         }
 
 
@@ -144,13 +145,15 @@ def _blocks(stream: IO[bytes], skip: int) -> Iterator[bytes]:
         line = stream.readline(limits.LINE_BYTES)
         if line.count(b'"') % 2 or b"\r" in line[:-2] or not line.endswith(b"\n"):
             raise UnsureError
-    while block := stream.read(BLOCK_BYTES):
-        rest = stream.readline(limits.LINE_BYTES)
-        if len(rest) == limits.LINE_BYTES:
+    start, size = stream.tell(), stream.seek(0, os.SEEK_END)
+    while start < size:
+        # Finding the end of its last line first spares a copy of the block.
+        stream.seek(end := start + BLOCK_BYTES)
+        if (rest := len(stream.readline(limits.LINE_BYTES))) == limits.LINE_BYTES:
             raise UnsureError
-        offset = stream.tell()
-        yield block + rest
-        stream.seek(offset)
+        stream.seek(start)
+        yield stream.read(end + rest - start)
+        start = end + rest
 
 
 def _frame(block: bytes, delimiter: str, schema: Schema) -> pl.DataFrame:

@@ -21,9 +21,9 @@ class ReadingVerbs(LedgerBase):
         self, index: str, *, at: When | None = None, known_at: KnownAt | None = None
     ) -> snapshot.IndexSnapshot:
         """The whole state of an index at a date's close or at an instant; by default, the latest close."""
-        from groundrules.projections.index_state import snapshot
+        from groundrules.projections.index_state.show import show
 
-        return snapshot.show(self._known(known_at), index, at)
+        return show(self._known(known_at), index, at)
 
     def levels(
         self,

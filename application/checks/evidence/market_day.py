@@ -20,6 +20,7 @@ from groundrules.domain.market.closes import Closes
 from groundrules.domain.market.securities import NO_LINE, Market
 from groundrules.domain.market.trading_day import DayInputs
 from groundrules.domain.messages import Cure
+from groundrules.domain.shared_repr import SharedRepr
 from ..findings import Exposure, Finding, Nature
 from .habits import REGULAR, Habits
 from .sessions import Sessions, Venue
@@ -334,7 +335,7 @@ class MarketDay:
 
 
 @attrs.define
-class Detector:
+class Detector(SharedRepr):
     """Looks at each day for some kinds of finding. Its fields are its memory, saved between commands."""
 
     KINDS: ClassVar[tuple[str, ...]]

@@ -205,8 +205,7 @@ def test_constituents(files):
 def test_flags_become_options():
     seen = []
 
-    @click.command()
-    @reading_flags
+    @click.command(params=reading_flags())
     @click.argument("name")
     def command(name, options):
         seen.append((name, ReadOptions(**options)))

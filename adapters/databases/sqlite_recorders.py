@@ -9,11 +9,11 @@ from contextlib import closing, contextmanager, suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from threading import Thread, current_thread
+from threading import Lock, Thread, current_thread
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from eventsourcing.persistence import OperationalError, StoredEvent
+from eventsourcing.persistence import ConnectionPoolClosedError, OperationalError, StoredEvent
 from eventsourcing.sqlite import (
     SQLiteAggregateRecorder,
     SQLiteApplicationRecorder,
@@ -75,20 +75,6 @@ class _Connection(SQLiteConnection):
         super().__init__(connection, None)
         self._connection = connection
 
-    def fetch(self, query: str, values: Sequence[object]) -> list[tuple[Any, ...]]:
-        """A query's rows as plain tuples. SQLite's own decoding of text is tried first, being far quicker."""
-        with closing(self._connection.cursor()) as cursor:
-            cursor.row_factory = None
-            self._connection.text_factory = str
-            try:
-                return patiently(cursor.execute, query, values).fetchall()
-            except sqlite3.OperationalError as error:
-                if error_code(error):
-                    raise
-            finally:
-                self._connection.text_factory = _lenient_text
-            return patiently(cursor.execute, query, values).fetchall()
-
     def cursor(self) -> SQLiteCursor:
         return _Cursor(self._connection.cursor())
 
@@ -117,6 +103,25 @@ class _Pool(SQLiteConnectionPool):
         super().__init__(db_name="", pool_size=0 if access == "read" else 5)
         self.path, self._access = path, access
         self._checkpointer: Thread | None = None
+        self._reader: sqlite3.Connection | None = None
+        self._reading = Lock()
+
+    def fetch(self, query: str, values: Sequence[object]) -> list[tuple[Any, ...]]:
+        """A query's rows. A replay makes one a day, and the library's pool would cost more than each."""
+        with self._reading:
+            if self.closed:
+                raise ConnectionPoolClosedError
+            reader = self._reader = self._reader or self._open()
+            try:
+                return _plain_rows(reader, query, values)
+            finally:
+                if self._access == "read":
+                    self._close_reader()
+
+    def _close_reader(self) -> None:
+        if self._reader is not None:
+            self._reader.close()
+            self._reader = None
 
     def start_checkpoint(self) -> None:
         """Copy the write-ahead log into the ledger's file on another core. What it holds is already safe."""
@@ -137,17 +142,22 @@ class _Pool(SQLiteConnectionPool):
     def close(self) -> None:
         """Wait for a checkpoint too, so that a closed ledger is one file."""
         self._await_checkpoint()
+        with self._reading:
+            self._close_reader()
         super().close()
 
     def _create_connection(self) -> SQLiteConnection:
         """The method that the library leaves abstract for each kind of pool."""
         try:
-            connection = open_read_only(self.path) if self._access == "read" else self._writable()
+            connection = self._open()
         except sqlite3.Error as error:
             raise OperationalError(error) from error
         connection.row_factory = sqlite3.Row
         connection.text_factory = _lenient_text
         return _Connection(connection)
+
+    def _open(self) -> sqlite3.Connection:
+        return open_read_only(self.path) if self._access == "read" else self._writable()
 
     def _writable(self) -> sqlite3.Connection:
         connection = open_writable(self.path, create=self._access == "create")
@@ -159,6 +169,17 @@ class _Pool(SQLiteConnectionPool):
         connection.execute("pragma synchronous = extra")
         connection.execute("pragma fullfsync = on")
         return connection
+
+
+def _plain_rows(reader: sqlite3.Connection, query: str, values: Sequence[object]) -> list[tuple[Any, ...]]:
+    """SQLite's own decoding of text is tried first, being far quicker than the lenient one."""
+    try:
+        return reader.execute(query, values).fetchall()
+    except sqlite3.OperationalError as error:
+        if error_code(error):
+            raise
+    reader.text_factory = _lenient_text
+    return reader.execute(query, values).fetchall()
 
 
 class _Row(NamedTuple):
@@ -198,15 +219,12 @@ class _Recorder(SQLiteApplicationRecorder):
         return self._rows("where rowid between ? and ? order by rowid limit ?", start, stop, limit)
 
     def _rows(self, query: str, *values: object) -> list[_Row]:
-        # With a write-ahead log no reader waits for a writer, so the pool need not count the readers.
-        connection = self.datastore.pool.get_connection()
+        pool = self.datastore.pool
+        assert isinstance(pool, _Pool)
         try:
-            assert isinstance(connection, _Connection)
-            return list(map(_as_row, connection.fetch(f"{_SELECT} {query}", values)))
+            return list(map(_as_row, pool.fetch(f"{_SELECT} {query}", values)))
         except sqlite3.Error as error:
             raise OperationalError(error) from error
-        finally:
-            self.datastore.pool.put_connection(connection)
 
     def insert_events(self, stored_events: Sequence[StoredEvent], **_: Any) -> None:
         """Many rows to a call. The library inserts them one by one to learn ids that nothing here needs."""

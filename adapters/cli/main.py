@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import gc
+import io
 import os
 import sys
 from contextlib import suppress
@@ -120,9 +121,7 @@ def main() -> None:
     gc.set_threshold(2_000_000, 20, 100)
     # No matrix is ever multiplied, and starting these threads is a third of numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    _prepare_streams()
     status: list[int] = []
     # Handlers run in reverse order, so this one comes after any that the command registers.
     atexit.register(_leave_at_once, status)
@@ -131,13 +130,35 @@ def main() -> None:
     except SystemExit as ending:
         status += [ending.code] if isinstance(ending.code, int) else []
         raise
+    except OSError as error:
+        # Help and refusals are written outside any command, and the disk may be full for them too.
+        status.append(1)
+        with suppress(OSError):
+            output.note(f"Error: {error.strerror or error}.")
+        sys.exit(1)
+
+
+def _prepare_streams() -> None:
+    """Make the standard streams exist, take any character, and write all of a text or fail."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: PTH123, SIM115
+    if isinstance(getattr(sys.stdout, "buffer", None), io.FileIO):
+        # Under PYTHONUNBUFFERED, Python drops the rest of a text when the disk fills, and raises no error.
+        sys.stdout = open(sys.stdout.fileno(), "w", encoding=sys.stdout.encoding, closefd=False)  # noqa: SIM115
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
 
 
 def _leave_at_once(status: list[int]) -> None:
     """Skip Python's freeing of every object, which is a tenth of a short command. The ledger is closed."""
-    # If the output cannot be written, the usual ending reports that.
-    with suppress(OSError, ValueError):
-        for stream in filter(None, (sys.stdout, sys.stderr)):
+    if not status:
+        return
+    for stream in (sys.stdout, sys.stderr):
+        try:
             stream.flush()
-        if status:
-            os._exit(*status)
+        except (OSError, ValueError):
+            # Each line is flushed as it is written, so this failure has been reported already.
+            status[0] = status[0] or 1
+    os._exit(status[0])

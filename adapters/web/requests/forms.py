@@ -27,6 +27,8 @@ _SUGGESTS = {
     **dict.fromkeys(("security", "acquirer", "replaces"), "securities"),
 }
 _FRACTIONAL = {"price", "rate", *(name for name, field in FIELDS.items() if field.form == "number")}
+_DOUBTFUL_COMMA = re.compile(r"[^\d.,]*(?!0)\d{1,3},\d{3}[^\d.,]*")
+"""A figure such as 1,085, with any sign or currency beside it."""
 _LONG_TEXTS = ("reason", "correct", "despite", "event_id", "findings", "seal")
 
 
@@ -178,7 +180,7 @@ class Form:
     def refuse_doubtful_commas(self) -> None:
         """Refuse a figure such as 1,085, which is 1085 to one typist and 1.085 to another."""
         for name, text in self.values.items():
-            if name in _FRACTIONAL and re.fullmatch("[1-9][0-9]{0,2},[0-9]{3}", text):
+            if name in _FRACTIONAL and _DOUBTFUL_COMMA.fullmatch(text):
                 ways = f"{text.replace(',', '.')} or {text.replace(',', '')}"
                 raise fault_in(name, f"{text} could be {ways}. Write one of those.")
 

@@ -393,3 +393,18 @@ def test_correcting_one_launch_leads_on_to_those_that_are_still_wrong(site, clie
     done = Page(client.post(address, data=fields))
     assert "The published days of cnbc-300 are still wrong" in done.text
     assert "launch:global-100" not in done.follow(client, "Restate them").request("Restate")[1]
+
+
+@pytest.mark.parametrize("amount", ["$1,085", "1,085 USD", "+1,085"])
+def test_a_doubtful_comma_is_refused_beside_a_sign_or_a_currency(reader, amount):
+    fields = {"security": "C001", "effective": DAYS[6], "amount": amount}
+    assert Page(reader.post("/record/event/dividend", data=fields)).invalid == ["amount"]
+
+
+def test_a_pasted_table_is_refused_until_its_decimal_mark_is_known(client):
+    rows = f"date\tbase\tquote\trate\n{DAYS[7]}\tEUR\tUSD\t1,085"
+    refused = Page(client.get("/record/rows")).press(client, "Preview", rows=rows)
+    assert refused.invalid == ["rows"]
+    told = refused.follow(client, "“Decimal mark: comma").press(client, "Preview")
+    settled = refused.press(client, "Preview", rows=f"{rows}\n{DAYS[8]}\tEUR\tUSD\t1,09")
+    assert "1 EUR buys 1.085 USD" in told.text and "1 EUR buys 1.085 USD" in settled.text

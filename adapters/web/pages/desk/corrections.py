@@ -49,7 +49,8 @@ def _typed_rows(
     """A command that records the rows that `read` makes of its form. Being typed, they need four eyes."""
 
     def options(form: Form) -> dict[str, Any]:
-        return {"correct": None, "decimal": "point", **form.terms(), "table": table}
+        # A pasted table, which may be of any kind, settles its own decimal mark as a file does.
+        return {"correct": None, "decimal": table and "point", **form.terms(), "table": table}
 
     def preview(request: LedgerRequest, form: Form) -> Preview:
         how = options(form)
@@ -164,7 +165,7 @@ def _list_holidays(request: LedgerRequest, form: Form) -> Page:
 _PASTED_TABLE = _typed_rows(
     "/record/rows",
     "Paste a table",
-    "A few rows of any table. The decimal mark is a point, unless you say otherwise.",
+    "A few rows of any table. They are read as a file would be.",
     [
         Input(
             "rows",

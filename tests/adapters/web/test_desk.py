@@ -408,3 +408,12 @@ def test_a_pasted_table_is_refused_until_its_decimal_mark_is_known(client):
     told = refused.follow(client, "“Decimal mark: comma").press(client, "Preview")
     settled = refused.press(client, "Preview", rows=f"{rows}\n{DAYS[8]}\tEUR\tUSD\t1,09")
     assert "1 EUR buys 1.085 USD" in told.text and "1 EUR buys 1.085 USD" in settled.text
+
+
+def test_a_finding_that_has_no_size_is_shown_with_none(site, client):
+    closure = {"id": "P1", "kind": "market_closure", "country": "US", "effective": DAYS[5]}
+    site.ledger.record([closure | {"status": "pending"}])
+    (finding,) = site.ledger.check()
+    for path in ("/", "/check", f"/finding?id={finding.id}"):
+        text = Page(client.get(path)).text
+        assert "P1" in text and "10,000" not in text, path

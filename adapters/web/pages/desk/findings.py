@@ -78,7 +78,7 @@ def _case(request: LedgerRequest, finding: Finding, name: str | None) -> Case:
         finding,
         _subject(finding),
         name,
-        sorted(finding.impacts.items(), key=lambda pair: -pair[1]),
+        sorted(finding.impacts.items(), key=lambda pair: -pair[1]) if finding.is_sized else [],
         drawing,
         sorted(facts.values(), key=lambda fact: abs(fact.day - day))[:_MOST_FACTS],
         entry_at(known, positions[0]) if positions and not finding.facts else None,
@@ -136,12 +136,14 @@ def check(request: PresentRequest) -> Response:
         Column("security", "About", link=address, value=_subject),
         Column("kind", "Kind", "tag"),
         Column("cause", "What looks wrong", "wrap", minor=True),
-        Column("impact_bp", "Impact, bp", "level", minor=True),
+        Column("impact_bp", "Impact, bp", "level", minor=True, value=_size),
         Column("state", "State", "tag", address, value=_state),
     ]
-    return respond(
-        request, "desk/check", paged(request, findings, columns, "-impact_bp"), "findings", first=first
-    )
+    return respond(request, "desk/check", paged(request, findings, columns), "findings", first=first)
+
+
+def _size(finding: Finding) -> float | None:
+    return finding.impact_bp if finding.is_sized else None
 
 
 def _state(finding: Finding) -> str:

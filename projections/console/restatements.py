@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from datetime import date
+from operator import attrgetter
 
 import attrs
 
@@ -12,6 +13,8 @@ from ..index_state.caveats import error_in
 from ..read_model.as_known import KnownLedger, Recording
 from ..read_model.queries import among
 from ..results.rows import Rows
+
+_figures = attrgetter("level", "total_return", "net_return")
 
 
 @attrs.frozen
@@ -36,6 +39,8 @@ class RestatedLevel:
     """The error: how far the old level was above the new one."""
     total_return_before: float | None
     total_return_after: float | None
+    return_difference_bp: float | None
+    """The larger of the errors in the total return and in the net return."""
 
 
 def restatements_of(known: KnownLedger, index: str) -> list[PastRestatement]:
@@ -60,8 +65,11 @@ def restated_levels(known: KnownLedger, index: str, chosen: PastRestatement) -> 
     after, rows = levels_at(min(later, default=known.position)), Rows(RestatedLevel)
     for day, old in levels_at(chosen.known_at).items():
         if (new := after.get(day)) is None:
-            rows.append(RestatedLevel(day, old.level, None, None, old.total_return, None))
-        elif history.figures_differ((old.level, old.total_return), (new.level, new.total_return)):
-            apart = error_in(old.level, new.level)
-            rows.append(RestatedLevel(day, old.level, new.level, apart, old.total_return, new.total_return))
+            rows.append(RestatedLevel(day, old.level, None, None, old.total_return, None, None))
+        elif history.figures_differ(_figures(old), _figures(new)):
+            in_level, *in_returns = map(error_in, _figures(old), _figures(new))
+            worse = max((error for error in in_returns if error is not None), key=abs, default=None)
+            rows.append(
+                RestatedLevel(day, old.level, new.level, in_level, old.total_return, new.total_return, worse)
+            )
     return rows

@@ -187,3 +187,26 @@ def test_a_refused_filter_is_marked_and_named_by_its_label(reader, address, fiel
 def test_a_security_that_is_not_found_can_be_typed_again(reader):
     page = Page(reader.get("/indices/global-100/why?security=ash"))
     assert (page.status, page.fields["security"]) == (404, "ash")
+
+
+def test_a_late_dividend_has_the_size_of_its_error_in_the_returns(site, client):
+    site.ledger.launch("all-cap", on=DAYS[0])
+    site.ledger.run("all-cap", through=DAYS[4])
+    # C001 has 199 of 15,895 million shares, and last closed at 101. A dividend of 1% of that is 1.25 bp.
+    site.ledger.event("dividend", "C001", effective=DAYS[2], amount=1.01)
+    assert "Restating would move the level or the returns of" in Page(client.get("/")).text
+    site.ledger.publish(through=DAYS[4], restate="late")
+    first = Page(client.get("/indices/all-cap/restatements")).rows[0]
+    assert (first[0], first[3], first[-1]) == (DAYS[2], "0.00", "−1.25")
+
+
+def test_a_restatement_of_the_net_return_alone_lists_its_days(site, client):
+    site.ledger.record([{"country": "US", "withholding": 0.3}])
+    site.ledger.event("dividend", "C001", effective=DAYS[7], amount=10.6)
+    site.ledger.launch("all-cap", on=DAYS[0])
+    site.ledger.run("all-cap", despite="toy data")
+    site.ledger.record([{"country": "US", "withholding": 0.2}], correct="a treaty")
+    site.ledger.run("all-cap", restate="a treaty", despite="toy data")
+    # A tenth of the dividend is 1% of the last close of 106, on 199 of 15,895 million shares.
+    first = Page(client.get("/indices/all-cap/restatements")).rows[0]
+    assert (first[0], first[-1]) == (DAYS[7], "−1.25")

@@ -224,3 +224,14 @@ def test_a_phone_can_show_the_columns_that_it_leaves_out(still_site, page):
     expect(heading).to_be_hidden()
     page.get_by_label("All columns").check()
     expect(heading).to_be_visible()
+
+
+def test_a_phone_shows_that_a_late_dividend_puts_the_returns_out(site, page):
+    site.ledger.launch("all-cap", on=DAYS[0])
+    site.ledger.run("all-cap")
+    # C001 has 199 of 15,895 million shares, and last closed at 101. A dividend of 1% of that is 1.25 bp.
+    site.ledger.event("dividend", "C001", effective=DAYS[2], amount=1.01)
+    page.set_viewport_size({"width": 375, "height": 740})
+    page.goto(site.server.link)
+    page.goto(f"{site.url}/restate")
+    expect(row(page, "all-cap").get_by_text("1.25 bp")).to_be_visible()

@@ -249,5 +249,6 @@ def restatements(request: CurrentRequest, index: str) -> Response:
         Column("difference_bp", "Error, bp", "signed"),
         Column("total_return_before", "Old total return", "level", minor=True),
         Column("total_return_after", "New total return", "level", minor=True),
+        Column("return_difference_bp", "Error in returns, bp", "signed"),
     ]
     return view.respond("restatements", paged(request, view.restated, shown, "date"))

@@ -6,10 +6,7 @@ import inspect
 import re
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import TYPE_CHECKING, Any, NamedTuple
-
-if TYPE_CHECKING:
-    from groundrules.domain.messages import Cure
+from typing import Any, NamedTuple
 
 # An entry under `Args:` in a docstring. The part in brackets is the placeholder for its value.
 _ENTRY = re.compile(r"^    (\w+)(?: \((.+?)\))?: (.+(?:\n        .+)*)", re.MULTILINE)
@@ -38,7 +35,8 @@ _COMMON = """
     start: The first day.
     through: Stop after this day. Default: the last day with prices.
 """
-_OUTSIDE_NAMES = {"start": "from", "end": "to", "as_": "as"}
+OUTSIDE_NAMES = {"start": "from", "end": "to", "as_": "as"}
+"""What the other ways in call the arguments whose names Python cannot use."""
 # The first pattern that fits an annotation gives the kind of argument, and its usual placeholder.
 _KINDS = [
     (r"bool \| None", "switch", ""),
@@ -92,7 +90,7 @@ def arguments_of(verb: Callable[..., Any]) -> list[Argument]:
         arguments.append(
             Argument(
                 keyword,
-                _OUTSIDE_NAMES.get(keyword, keyword),
+                OUTSIDE_NAMES.get(keyword, keyword),
                 kind,
                 metavar or usual,
                 " ".join(words.split()),
@@ -123,18 +121,3 @@ def call_verb(ledger: Any, verb: Callable[..., Any], terms: Mapping[str, Any], *
     keywords = {**terms, **{name: value for name, value in if_taken.items() if name in taken}}
     many = next((keywords.pop(each.keyword, ()) for each in arguments_of(verb) if each.many), ())
     return getattr(ledger, verb.__name__)(*many, **keywords)
-
-
-def named_arguments(cure: Cure, verb: Callable[..., Any] | None) -> dict[str, Any]:
-    """All that a cure gives its verb, operands too, under the names that HTTP and forms use."""
-    given, operands = dict(cure.arguments), list(cure.operands)
-    for argument in arguments_of(verb) if verb else ():
-        if argument.many:
-            # A cure may name one of many in the singular, as in `entry=8`.
-            one = given.pop(argument.metavar.lower(), None)
-            if values := operands or ([] if one is None else [one]):
-                given[argument.keyword] = values
-            operands = []
-        elif argument.positional and operands:
-            given[argument.keyword] = operands.pop(0)
-    return {_OUTSIDE_NAMES.get(keyword, keyword): value for keyword, value in given.items()}

@@ -27,7 +27,8 @@ from .verb_routes import Terms, query_of
 router = api_router("Uploads")
 
 Files = Annotated[list[UploadFile], File(description="Any files that `record` reads. May be repeated.")]
-Options = Annotated[str, Form(description='How to read them, as JSON: {"day_first": true}.')]
+_HOW = 'How to read them, as JSON: {"day_first": true}.'
+Options = Annotated[str, Form(description=_HOW)]
 _SPLIT = {"kind": "split", "security": "NVDA", "effective": "2024-06-10", "new": 10, "held": 1}
 _CORRECT = "Replace values that are on record, for this reason."
 _Rows = Annotated[
@@ -59,18 +60,25 @@ def _events(events: _Rows) -> list[dict[str, Any]]:
 Events = Annotated[list[dict[str, Any]], Depends(_events)]
 
 
+def _how_typed(
+    options: Annotated[str, Query(description=_HOW)] = "{}", correct: Correct = None
+) -> dict[str, Any]:
+    return _read_options(options) | {"correct": correct, "table": "events"}
+
+
+HowTyped = Annotated[dict[str, Any], Depends(_how_typed)]
+
+
 @router.post("/events", responses=gives(RecordResult, summary=str, changed=bool))
-def events(request: CurrentRequest, events: Events, correct: Correct = None) -> Response:
+def events(request: CurrentRequest, events: Events, how: HowTyped) -> Response:
     """Record a list of events, all or nothing."""
-    return _recorded(
-        request.ledger.record_typed(events, by=request.caller.name, correct=correct, table="events")
-    )
+    return _recorded(request.ledger.record_typed(events, by=request.caller.name, **how))
 
 
 @router.post("/preview", responses=gives(Preview))
-def preview(request: CurrentRequest, events: Events, correct: Correct = None) -> Response:
+def preview(request: CurrentRequest, events: Events, how: HowTyped) -> Response:
     """What a list of events would do to each index. Nothing is recorded."""
-    return answer(request.ledger.preview_typed(events, correct=correct, table="events"))
+    return answer(request.ledger.preview_typed(events, **how))
 
 
 @router.post("/record", responses=gives(RecordResult, summary=str, changed=bool))

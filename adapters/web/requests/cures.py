@@ -8,12 +8,11 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from groundrules.adapters.python.arguments import named_arguments
-from groundrules.adapters.python.ledger import Ledger
 from groundrules.domain.messages import Cure
 from .filters import label, words
 from .forms import Form
 from .links import link, typed
+from .outside_names import in_outside_names
 
 # Each verb's page and the words of a link to it. Either may hold the names of the verb's arguments.
 _READING = {
@@ -77,6 +76,7 @@ class Link(NamedTuple):
 
 def link_to(cure: Cure, form: Form | None = None) -> Link:
     """The link for a cure. An `option` leads back to `form`, with that field filled in or asked for."""
+    cure = in_outside_names(cure)
     found = _verb_link(cure) if cure.verb else _option_link(cure, form)
     return found._replace(words=cure.words or " ".join(found.words.split()))
 
@@ -84,7 +84,7 @@ def link_to(cure: Cure, form: Form | None = None) -> Link:
 def _verb_link(cure: Cure) -> Link:
     if cure.verb not in _READING | _WRITING:
         return Link(None, f"“{words(cure.verb)}”, which whoever runs the server can do")
-    given = named_arguments(cure, getattr(Ledger, cure.verb, None))
+    given = dict(cure.arguments)
     if isinstance(rows := next(iter(given.pop("sources", ())), None), list):
         return _rows_link(rows, typed(given))
     if cure.verb in ("publish", "run") and (ways := sorted(_CORRECTING.keys() & {*given, *cure.asks})):
@@ -121,7 +121,7 @@ def _rows_link(rows: Sequence[Mapping[str, Any]], fields: dict[str, str]) -> Lin
 
 
 def _option_link(cure: Cure, form: Form | None) -> Link:
-    given = named_arguments(cure, None)
+    given = cure.arguments
     fields, names = typed(given), [*given, *cure.asks]
     labels = {name: (form and form.label_of(name)) or label(name) for name in names}
     text = " and ".join(

@@ -9,10 +9,9 @@ import attrs
 from fastapi.responses import Response
 
 from groundrules.adapters.output.csv_and_json import to_json
-from groundrules.adapters.python.arguments import named_arguments
-from groundrules.adapters.python.ledger import Ledger
 from groundrules.domain.messages import Cure, Message
 from groundrules.projections.results.rows import plain
+from .outside_names import in_outside_names
 
 # The verbs whose route is not `POST /api/VERB`.
 _READS = (
@@ -48,8 +47,8 @@ class OfferedCure:
 
 
 def _offered(cure: Cure) -> OfferedCure:
-    arguments = named_arguments(cure, getattr(Ledger, cure.verb, None))
-    return OfferedCure(cure.verb, route_of(cure.verb) or None, arguments, cure.asks, cure.words)
+    named = in_outside_names(cure)
+    return OfferedCure(cure.verb, route_of(cure.verb) or None, named.arguments, named.asks, cure.words)
 
 
 def as_request(cure: Cure) -> str:
@@ -58,7 +57,7 @@ def as_request(cure: Cure) -> str:
     pairs = [
         f'"{name}": {json.dumps(value, ensure_ascii=False)}' for name, value in offered.arguments.items()
     ]
-    arguments = ", ".join([*pairs, *(f'"{name}": ...' for name in cure.asks)])
+    arguments = ", ".join([*pairs, *(f'"{name}": ...' for name in offered.asks)])
     if not cure.verb:
         return arguments
     return (offered.route or f"{cure.verb} (on the server)") + f" {{{arguments}}}" * bool(arguments)

@@ -1,5 +1,6 @@
 """Cures are links to filled forms in a page, and data over HTTP. No page asks anybody to type a command."""
 
+import json
 import re
 from urllib.parse import parse_qsl, urlsplit
 
@@ -154,3 +155,18 @@ def test_a_cure_of_several_rows_leaves_a_cell_for_what_only_the_user_knows(site,
     form.press(client, "Preview", rows=filled).press(client, "Confirm and record")
     for name in ("C109", "C110"):
         assert Page(client.get(f"/record/security?security={name}")).fields["shares"] == "5000"
+
+
+def test_a_cure_asks_for_a_field_by_the_name_that_the_form_and_the_api_give_it(client):
+    refused = Page(client.get("/launch")).press(client, "Preview", rulebook="global-100", on=DAYS[1])
+    form = refused.follow(client, "“Id”")
+    assert [attrs["name"] for _, attrs in form.elements if "autofocus" in attrs] == ["as"]
+    error = client.post("/api/launch", json={"rulebook": "global-100", "on": DAYS[1]}).json()["error"]
+    assert error["cures"][0]["asks"] == ["as"]
+
+
+def test_a_list_of_events_takes_the_option_that_its_refusal_offers(client):
+    events = [{"kind": "dividend", "security": "C001", "effective": DAYS[6], "amount": "1,085"}]
+    _, comma = client.post("/api/events", json=events).json()["error"]["cures"]
+    client.post("/api/events", json=events, params={"options": json.dumps(comma["arguments"])})
+    assert [fact["fields"]["amount"] for fact in client.get("/api/facts").json()["items"]] == [1.085]

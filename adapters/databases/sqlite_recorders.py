@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from functools import partial
 from itertools import islice
@@ -24,6 +25,7 @@ from eventsourcing.sqlite import (
 )
 from eventsourcing.utils import Environment
 
+from groundrules.domain.errors import LedgerError
 from groundrules.projections.read_model.sqlite_file import (
     error_code,
     open_read_only,
@@ -71,15 +73,17 @@ class _Cursor(SQLiteCursor):
 
 
 class _Connection(SQLiteConnection):
-    def __init__(self, connection: sqlite3.Connection) -> None:
+    def __init__(self, connection: sqlite3.Connection, require_same_file: Callable[[], None]) -> None:
         super().__init__(connection, None)
-        self._connection = connection
+        self._connection, self._require_same_file = connection, require_same_file
 
     def cursor(self) -> SQLiteCursor:
         return _Cursor(self._connection.cursor())
 
     @contextmanager
     def transaction(self, *, commit: bool) -> Iterator[SQLiteCursor]:
+        # Every question and every commit begins here, by asking for the latest event.
+        self._require_same_file()
         try:
             if commit:
                 with super().transaction(commit=commit) as cursor:
@@ -105,6 +109,8 @@ class _Pool(SQLiteConnectionPool):
         self._checkpointer: Thread | None = None
         self._reader: sqlite3.Connection | None = None
         self._reading = Lock()
+        self._file: os.stat_result | None = None
+        """The file that the first connection opened, if connections are kept."""
 
     def fetch(self, query: str, values: Sequence[object]) -> list[tuple[Any, ...]]:
         """A query's rows. A replay makes one a day, and the library's pool would cost more than each."""
@@ -144,7 +150,7 @@ class _Pool(SQLiteConnectionPool):
         self._await_checkpoint()
         with self._reading:
             self._close_reader()
-        super().close()
+            super().close()
 
     def _create_connection(self) -> SQLiteConnection:
         """The method that the library leaves abstract for each kind of pool."""
@@ -154,13 +160,23 @@ class _Pool(SQLiteConnectionPool):
             raise OperationalError(error) from error
         connection.row_factory = sqlite3.Row
         connection.text_factory = _lenient_text
-        return _Connection(connection)
+        return _Connection(connection, self._require_same_file)
+
+    def _require_same_file(self) -> None:
+        """SQLite would go on reading and writing a file that has been deleted, and say nothing."""
+        with suppress(OSError):
+            if self._file is None or os.path.samestat(self._file, self.path.stat()):
+                return
+        raise LedgerError(
+            f"{self.path} was replaced or removed while it was open, as by a restore. Open it again."
+        )
 
     def _open(self) -> sqlite3.Connection:
         return open_read_only(self.path) if self._access == "read" else self._writable()
 
     def _writable(self) -> sqlite3.Connection:
         connection = open_writable(self.path, create=self._access == "create")
+        self._file = self._file or self.path.stat()
         if self._access == "create":
             # A day's prices then span a few pages, not dozens. It has no effect on a ledger that exists.
             connection.execute("pragma page_size = 16384")

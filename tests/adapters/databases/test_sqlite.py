@@ -4,6 +4,7 @@ import resource
 import sqlite3
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -49,3 +50,30 @@ def test_a_write_that_finds_no_room_says_so(tmp_path):
     assert done.returncode == 1 and "Most likely the disk" in done.stderr, done.stderr
     with Ledger(path) as ledger:
         assert ledger.verify().position == position
+
+
+def test_a_ledger_that_is_restored_while_it_is_open_takes_no_more_questions_or_input(tmp_path):
+    path = tmp_path / "ledger.db"
+    with Ledger(path) as ledger:
+        ledger.record(SECURITIES)
+        ledger.backup(tmp_path / "backup.db")
+        for file in tmp_path.glob("ledger.db*"):
+            file.unlink()
+        with Ledger(tmp_path / "backup.db") as backup:
+            backup.copy(path)
+        for verb in (ledger.entries, lambda: ledger.record(PRICES)):
+            with pytest.raises(LedgerError, match="was replaced or removed"):
+                verb()
+        ledger.close()
+        assert ledger.record(PRICES).entry == 2
+
+
+def test_threads_share_one_store_while_another_writes(tmp_path):
+    with Ledger(tmp_path / "ledger.db") as ledger, Ledger(tmp_path / "ledger.db") as writer:
+        ledger.record(SECURITIES)
+        store = ledger._model().store
+        with ThreadPoolExecutor(4) as pool:
+            lengths = [pool.submit(lambda: len(store.read("journal"))) for _ in range(400)]
+            writer.record(PRICES)
+        assert {length.result() for length in lengths} <= {1, 2}
+        assert len(store.read("journal")) == 2

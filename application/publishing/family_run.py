@@ -69,9 +69,8 @@ class FamilyRun:
         restate_from: date | None = None,
     ) -> None:
         """`end` is the last day to close. Days from `restate_from` are restated even if they agree."""
-        self.family, self.published, self.end = family, published, end
+        self.family, self.published, self.end, self.sessions = family, published, end, sessions
         self._remedy, self._restate_from = remedy, restate_from
-        self._sessions = sessions
         self._stream = streams.of_family(family)
         self._last_closed, self._last_day = published.last_closed or date.min, published.last_day or date.min
         self._pending: list[tuple[date, Pending]] = []
@@ -196,7 +195,7 @@ class FamilyRun:
                 for index in empty
                 if index in had_some
             ]
-        kept = self._sessions.shift(self._sessions.on_or_before(day), -1)
+        kept = self.sessions.shift(self.sessions.on_or_before(day), -1)
         self._latest = {when: closes for when, closes in self._latest.items() if when >= kept}
         self._latest[day] = closed.indices
         self._first_day, self._through = self._first_day or day, day
@@ -285,7 +284,7 @@ class FamilyRun:
 
     def _outcomes(self) -> Iterator[Outcome]:
         # A holiday of the index's calendar is calculated, but has no level to show.
-        through = self._through and self._sessions.on_or_before(self._through)
+        through = self._through and self.sessions.on_or_before(self._through)
         first_day = self._first_day if self._first_day and through and self._first_day <= through else None
         has_written = first_day or (self.can_commit and self.diverged_on)
         status = HELD if self.holds else PUBLISHED if has_written else UNCHANGED
@@ -294,7 +293,7 @@ class FamilyRun:
         if through is None:
             yield Outcome(self.family, status, None, None, None, held_by, held_on)
             return
-        before = {each.index_id: each.level for each in self._closings(self._sessions.shift(through, -1))}
+        before = {each.index_id: each.level for each in self._closings(self.sessions.shift(through, -1))}
         for index, level, *_ in self._closings(through):
             held = self._held[index].level if index in self._held else None
             is_next = held_on is not None and held_on > through

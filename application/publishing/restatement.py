@@ -116,7 +116,8 @@ class RestatementEffects:
                 effect.withdrawn_from = effect.withdrawn_from or day
             elif after != before:
                 self._measure(self._of(before.index_id, day), day, before, after)
-        if published(old) != published(new) and family not in map(family_of, self._by_index):
+        # The figures may be as published and the day still change, as when a forward correction is undone.
+        if family not in map(family_of, self._by_index):
             self._of(family, day)
 
     def _measure(

@@ -140,10 +140,11 @@ class _Runner:
         elif index_days.on_or_before(through) > self._priced:
             if self._terms.verb == "publish" and self._priced > date.min:
                 hold = gaps.hold_for_closes(self._priced, through)
-                running = (
-                    f.family for f in self._families if self._ceasing.get(f.family, through) > self._priced
-                )
-                self._hold_at_end = dict.fromkeys(running, hold)
+                for family in self._families:
+                    # Nobody waits for the closes of a holiday, or of a day after the index has ceased.
+                    wanted = min(through, self._ceasing.get(family.family, through))
+                    if family.sessions.on_or_before(wanted) > self._priced:
+                        self._hold_at_end[family.family] = hold
             elif not self._terms.opens_next:
                 self._warnings.append(
                     f"Prices end on {self._priced}, so the run ends there and not on {through}."

@@ -12,6 +12,7 @@ from groundrules.application.publishing.bulletins import Bulletins
 from groundrules.application.publishing.holds import Hold
 from groundrules.application.publishing.results import held_error
 from groundrules.domain import wording
+from groundrules.domain.errors import InputError
 from groundrules.domain.messages import Cure, joined, worded
 from groundrules.domain.wording import printable
 from groundrules.projections.audit.evidence import AuditTables
@@ -23,6 +24,7 @@ from groundrules.storage.seal import seal_at
 from ..output.csv_and_json import to_csv, to_json
 from . import subscribers
 from .folder import Export, ExportedFile, put
+from .manifests import Manifests
 from .subscribers import SubscriberFile
 from .workbook import workbook
 
@@ -124,6 +126,11 @@ def export(known: KnownLedger, index: str, at: When | None, folder: Path) -> Exp
     audit["README.txt"] = ("What each file holds", _contents(heading, audit, method, seal))
     stem = subscribers.stem_of(index, moment.day, moment.phase)
     files = subscribers.files_of(news)
+    if any(not files.keys().isdisjoint(rows) for _, rows in Manifests(folder).since(moment.day)):
+        raise InputError(
+            f"{folder} is an outbox, where a later delivery could replace files that the pack's checksums "
+            "cover. Give another folder."
+        )
     files |= {
         f"audit-{stem}/{name}": SubscriberFile(holds, _as_bytes(text))
         for name, (holds, text) in audit.items()

@@ -107,18 +107,21 @@ def _caveats(report: DayReport) -> Files:
     if holds := report.verdict.holds:
         words = f"The files of {index} that tell of {min(hold.date for hold in holds)} or later are withheld."
         notes[f"WITHHELD-{index}.txt"] = _text_file([words])
-    if changed := _outdated(report):
-        words = f"Input has been recorded that will revise {listed(changed)} at the next publication."
-        notes[f"OUTDATED-{index}.txt"] = _text_file([words])
+    if outdated := _outdated(report):
+        notes[f"OUTDATED-{index}.txt"] = _text_file([outdated])
     return notes
 
 
-def _outdated(report: DayReport) -> list[str]:
-    """The files that input which was recorded since tonight's bulletin would change."""
+def _outdated(report: DayReport) -> str | None:
+    """In words, how input that was recorded since a day's bulletin bears on its files, if it does."""
+    if report.is_provisional:
+        return "Some of these files were withheld. Until they are published, later input can change them."
     if report.revision is None:
-        return []
+        return None
     issued, revised = files_of(report), files_of(report.revision)
-    return sorted(name for name in issued | revised if issued.get(name) != revised.get(name))
+    if changed := sorted(name for name in issued | revised if issued.get(name) != revised.get(name)):
+        return f"These are the files as they were published. Later input would change {listed(changed)}."
+    return None
 
 
 def session_moment(known: KnownLedger, index: str, at: When | None) -> Moment:
@@ -127,10 +130,9 @@ def session_moment(known: KnownLedger, index: str, at: When | None) -> Moment:
 
 
 def note_if_outdated(report: DayReport) -> str | None:
-    """A note if input that was recorded since tonight's bulletin would change any of its files."""
-    changed = _outdated(report)
-    words = f"These are the files as they were published. Later input would change {listed(changed)}."
-    return Message(words, " To revise them: ", call("publish", report.family)) if changed else None
+    """A note, with its cure, if the next publication may change any of a day's files."""
+    words = _outdated(report)
+    return words and Message(words, " To revise them: ", call("publish", report.family))
 
 
 def stem_of(index: str, day: date, phase: str = "close") -> str:

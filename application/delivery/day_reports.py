@@ -28,7 +28,7 @@ from groundrules.projections.index_state.closes import last_session, launch_day
 from groundrules.projections.index_state.holdings import fold_to
 from groundrules.projections.index_state.moments import Moment, moment_of
 from groundrules.projections.index_state.snapshot import Constituent, IndexSnapshot, constituents, snapshot
-from groundrules.projections.read_model.as_known import KnownLedger
+from groundrules.projections.read_model.as_known import STANDS, KnownLedger
 from groundrules.projections.read_model.directory import Directory
 from groundrules.projections.results.rows import Rows
 from ..analysis.look_ahead import DAYS_AHEAD, ComingOpen, ForecastChange, Outlook, Outlooks
@@ -38,7 +38,7 @@ from ..publishing.bulletins import Bulletins
 from ..publishing.gate import with_cures
 from ..publishing.holds import Hold, merged, without_commands
 from ..publishing.news import Withdrawal
-from .withholding import Verdict, verdict
+from .withholding import Verdict, has_late_input, verdict
 
 
 class ComingConstituents(NamedTuple):
@@ -90,6 +90,8 @@ class DayReport:
     """What the gate says. No file may be made that tells of a day which it does not allow."""
     revision: DayReport | None = None
     """The report that a publication would issue now, if input has come since tonight's bulletin."""
+    is_provisional: bool = False
+    """Whether a hold was lifted since its bulletin, so that it follows the ledger until the next."""
 
     def name_of(self, security: str) -> str | None:
         """A security's name on the day, if it has one."""
@@ -118,7 +120,7 @@ def day_reports(
         now = judged.now and judged.now._replace(indices=judged.indices)
         revisions = _of_family(now, moment) if now else iter(())
         for report in _of_family(judged, moment):
-            yield attrs.evolve(report, revision=next(revisions, None))
+            yield attrs.evolve(report, revision=next(revisions, None), is_provisional=judged.is_provisional)
 
 
 def holds_on(bulletins: Bulletins, asked: IndicesByDay, outlooks: Outlooks) -> list[Hold]:
@@ -158,6 +160,7 @@ class _Judged(NamedTuple):
     verdict: Verdict
     now: _Judged | None = None
     """The same as the ledger stands now, if the day is tonight and input has come since its bulletin."""
+    is_provisional: bool = False
 
 
 def _judged(bulletins: Bulletins, asked: IndicesByDay, outlooks: Outlooks) -> Iterator[_Judged]:
@@ -165,7 +168,8 @@ def _judged(bulletins: Bulletins, asked: IndicesByDay, outlooks: Outlooks) -> It
     known = bulletins.known
     for (day, ahead), indices in sorted(asked.items()):
         waiting = {index: bulletins.positions(known.index(index).family, index, day) for index in indices}
-        outdated = [index for index in indices if bulletins.is_outdated(known.index(index).family, day)]
+        overtaken = [index for index, positions in waiting.items() if len(positions) > 1]
+        outdated = [index for index in overtaken if day == last_session(known, known.index(index).family)]
         now = {each.family: each for each in _Day(known, day, bulletins).judge(outdated, outlooks)}
         while waiting:
             position = min(positions[0] for positions in waiting.values())
@@ -180,7 +184,13 @@ def _judged(bulletins: Bulletins, asked: IndicesByDay, outlooks: Outlooks) -> It
                     # The files may have been issued before a hold arose. They are then served no more.
                     holds = (revised and revised.verdict.holds) or judged.verdict.holds
                     in_force = Verdict(holds, judged.verdict.doubts)
-                    yield judged._replace(indices=settled, verdict=in_force, now=revised)
+                    is_lifted = then is known and settled[0] in overtaken
+                    yield judged._replace(
+                        indices=settled,
+                        verdict=in_force,
+                        now=revised,
+                        is_provisional=is_lifted and bulletins.draft(judged.family) is not None,
+                    )
 
 
 class _Day:
@@ -193,12 +203,16 @@ class _Day:
 
     def judge(self, indices: Sequence[str], outlooks: Outlooks | None) -> Iterator[_Judged]:
         """The verdict on each launch among these indices. With no `outlooks`, nobody looks ahead."""
-        known, day = self.known, self.day
+        known, day, next_day = self.known, self.day, index_days.shift(self.day, 1)
         by_family: dict[str, list[str]] = defaultdict(list)
         for index in indices:
             by_family[known.index(index).family].append(index)
         ahead = outlooks.of(known, by_family, day) if outlooks else {}
         for family, its in by_family.items():
+            if family in ahead and ahead[family].holds and has_late_input(known, family, next_day):
+                # It looked ahead on the input of its time, whose findings may have been settled since. No
+                # cure could lift those, so the day goes without the files that look ahead.
+                del ahead[family]
             outlook = ahead.get(family) or Outlook()
             horizon = max(index_days.shift(day, DAYS_AHEAD), outlook.horizon)
             found = verdict(known, self.bulletins.desk, family, day, horizon, outlook.holds)
@@ -251,7 +265,7 @@ def _of_family(judged: _Judged, moment: Moment) -> Iterator[DayReport]:
     opens = [phase for phase in known.phases(family, first, day) if phase.phase == "open"]
     decided_on = (each.open() for each in known.envelopes(family, opens) if each.topic == ReviewHeld.TOPIC)
     reviews_held = tuple(each.review for each in decided_on if isinstance(each, ReviewHeld))
-    corrected, tonight = corrections(known, family, reaching=eve), last_session(known, family) or day
+    corrected, tonight = _corrections_in_force(known, family, eve), last_session(known, family) or day
     earlier_launches = shared.bulletins.withdrawals.get(family) if day == launch_day(known, family) else None
     period = {"first": str(first), "day": str(day)}
     mandates = [
@@ -300,6 +314,16 @@ def _of_family(judged: _Judged, moment: Moment) -> Iterator[DayReport]:
             causes=causes,
             verdict=judged.verdict,
         )
+
+
+def _corrections_in_force(known: KnownLedger, family: str, eve: date) -> list[Correction]:
+    """Those that reach a day, without any forward correction whose days have been restated since."""
+    query = f"select 1 from phases where family = :family and date >= :eve and position = :at and {STANDS}"
+    return [
+        each
+        for each in corrections(known, family, reaching=eve)
+        if each.kind == RESTATEMENT or known.one(query, family=family, eve=str(eve), at=each.position)
+    ]
 
 
 def _called_off(known: KnownLedger, family: str, moment: Moment, eve: date) -> ReviewAnnounced | None:

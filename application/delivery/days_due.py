@@ -10,6 +10,7 @@ from itertools import takewhile
 import attrs
 
 from groundrules.domain import index_days
+from groundrules.domain.events.publication import BulletinDelivered
 from groundrules.projections.audit.corrections import corrections
 from groundrules.projections.index_state import history
 from groundrules.projections.index_state.closes import (
@@ -19,6 +20,7 @@ from groundrules.projections.index_state.closes import (
     last_session,
     launch_day,
 )
+from groundrules.projections.index_state.moments import cessations
 from groundrules.projections.read_model.as_known import KnownLedger
 from ..analysis.look_ahead import DAYS_AHEAD
 from ..publishing.bulletins import Bulletins, Mark
@@ -53,6 +55,8 @@ def days_due(
     known, tonight = bulletins.known, last_session(bulletins.known, family)
     latest = next(bulletins.deliveries(family), None)
     first_sent = latest.first_day if latest else None
+    if latest and (mark is None or mark.position > latest.bulletin) and _is_old_news(bulletins, latest):
+        return DaysDue(bulletins.news(family, known.position), known.position, {}, {}, first_sent)
     since = mark.position if mark else _night_before(bulletins, family, tonight)
     news = bulletins.news(family, _start_of_first_delivery(bulletins, family) if since is None else since)
 
@@ -86,14 +90,21 @@ def days_due(
     return DaysDue(news, since or 0, dict(send), take_back, first_sent)
 
 
+def _is_old_news(bulletins: Bulletins, delivered: BulletinDelivered) -> bool:
+    """Whether a delivery told of a launch's withdrawal or cessation, and another launch has closed since.
+
+    A launch that has ended has no nights of its own, so its last would otherwise be tonight for ever.
+    """
+    known, family = bulletins.known, delivered.family
+    has_ended = known.last_day(family) in (None, cessations(known).get(family))
+    if not has_ended or next(bulletins.issued(family)).known_at != delivered.bulletin:
+        return False
+    query = "select 1 from events where position between :after and :known and kind = 'day_closed'"
+    return bool(known.one(query, after=delivered.known_at + 1))
+
+
 def _night_before(bulletins: Bulletins, family: str, tonight: date | None) -> int | None:
     """The position of the last delivery before tonight's, into whatever folder, if there was one."""
-    latest = next(bulletins.deliveries(family), None)
-    if tonight is None and latest and latest.tonight is None:
-        # A withdrawn launch has no nights of its own. It is old news once any other launch has published.
-        query = "select 1 from events where position between :after and :known and kind = 'day_closed'"
-        if bulletins.known.one(query, after=latest.known_at + 1):
-            return latest.bulletin
     earlier = (
         each
         for each in bulletins.deliveries(family)
@@ -126,9 +137,10 @@ def _new_days(
 
 
 def _revised_days(bulletins: Bulletins, family: str, mark: Mark) -> set[date]:
-    """The days whose files were revised since a mark, or were partly withheld when it was made."""
+    """The days whose files may have been revised since a mark, or were partly withheld when it was made."""
     since = takewhile(lambda each: each.known_at >= mark.position, bulletins.issued(family))
-    days = {each.tonight for each in since if each.is_revision}
+    # The first bulletin after release 1.1 only repeats the night that it had sent.
+    days = {each.tonight for each in since if each.is_revision or mark.fingerprint}
     delivered = next((each for each in bulletins.deliveries(family) if each.bulletin < mark.position), None)
     if delivered and delivered.has_withheld and delivered.tonight:
         # The files of the days before it looked far enough ahead to have been withheld too.

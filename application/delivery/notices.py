@@ -162,7 +162,7 @@ def _correction(correction: Correction) -> Iterator[str]:
     elif in_return:
         yield f"The largest error was {_size(in_return)} in the total return."
     elif not wrong:
-        yield "No level or total return changes. Other figures do, such as the divisor or a line's shares."
+        yield "Each level and total return was right. The net return, divisor or shares may change."
     for day in wrong[:_MOST_DAYS_TOLD]:
         right = "is withdrawn" if day.right is None else f"should have been {day.right:,.4f}"
         error = "" if day.error_bp is None else f" ({_size(day.error_bp)})"

@@ -70,10 +70,15 @@ def _approvals(known: KnownLedger, desk: Desk, family: str, day: date, last: dat
     ]
 
 
+def has_late_input(known: KnownLedger, family: str, day: date) -> bool:
+    """Whether a day's close stands without some input that bears on it, and that was recorded since."""
+    closes = (phase for phase in known.phases(family, day, day) if phase.phase == "close")
+    return any(Inputs(known.store, known.entry).differs_from(close.entry) <= day for close in closes)
+
+
 def _contradictions(known: KnownLedger, family: str, last: date) -> list[Hold]:
     """A hold on the next open, if late input contradicts published closes and that is not settled."""
-    (close,) = (phase for phase in known.phases(family, last, last) if phase.phase == "close")
-    if Inputs(known.store, known.entry).differs_from(close.entry) > last:
+    if not has_late_input(known, family, last):
         return []
     # A trial can only be run on the present, so it says nothing of a position that later input has passed.
     present = KnownLedger(known.model)

@@ -13,6 +13,8 @@ from functools import cached_property
 from hashlib import sha256
 from typing import NamedTuple
 
+import attrs
+
 from groundrules.domain.event import Event
 from groundrules.domain.events.publication import FILES, BulletinDelivered, BulletinIssued, Span
 from groundrules.projections.index_state.closes import commit_end, last_publication
@@ -153,21 +155,18 @@ class Bulletins:
             fingerprint=sha256(repr(told).encode()).hexdigest()[:_FINGERPRINT_DIGITS],
         )
 
-    def is_outdated(self, family: str, day: date) -> bool:
-        """Whether the day is tonight, and input has come since its bulletin."""
-        draft = self.draft(family)
-        return draft is not None and draft.is_revision and draft.tonight == day
-
     def positions(self, family: str, index: str, day: date) -> list[int]:
         """The position from which a day's files are made, and then each later one, up to the present.
 
         A later one serves only if the gate withholds a file at the earlier. A day of which no bulletin
-        tells yet, such as a launch's first, is made from the present.
+        tells yet, such as a launch's first, is made from the position at which it was calculated.
         """
         draft = self.draft(family)
         later = [self.known.position] if draft else []
-        if draft and not draft.is_revision and draft.tells_of(index, day):
-            return later
+        # Every draft tells of tonight, but a bulletin on record comes first unless the close is new.
+        if draft and attrs.evolve(draft, tonight=None).tells_of(index, day):
+            calculated = commit_end(self.known, last_publication(self.known, family))
+            return later if self.is_as_at(family, calculated) else [calculated, *later]
         for bulletin in self.issued(family):
             # If nothing has happened since, the present gives the same files, and all launches can share it.
             is_current = not later and bulletin.entry == self.known.entry

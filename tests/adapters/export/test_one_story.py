@@ -6,11 +6,12 @@ from datetime import UTC, datetime
 import pytest
 
 from groundrules import InputError, Ledger
+from groundrules.adapters.export.subscribers import download
 from groundrules.adapters.rulebooks.loading import rulebook_from
 from support.markets import live_market
 from support.markets.audited_market import files_in, ladder
 from support.markets.audited_market import prices as closes_of
-from support.markets.operating_market import DAYS, fact, prices, securities
+from support.markets.operating_market import DAYS, SHARES, fact, prices, securities
 
 LAST = DAYS[9]
 
@@ -267,3 +268,102 @@ def test_a_ticker_change_that_is_recorded_on_its_own_day_is_in_that_days_notice(
     (row,) = table(tmp_path / f"notice-all-cap-{LAST}.csv")
     assert (row["status"], row["security"], row["change"]) == ("applied", "BBB", "rename")
     assert "BEE" in row["detail"]
+
+
+@pytest.fixture
+def gated(ledger):
+    """all-cap is launched, with ten days of closes on record and the gate as it comes."""
+    ledger.record(securities(), prices(days=range(10)))
+    ledger.launch("all-cap", on=DAYS[0])
+    return ledger
+
+
+def test_a_forward_correction_is_no_longer_told_once_its_days_are_restated(gated, tmp_path):
+    gated.publish(out=tmp_path)
+    gated.record([fact("special_dividend", on=8, amount=0.5)], prices(days=[10]))
+    gated.publish(forward="late", out=tmp_path)
+    assert len(list(tmp_path.glob("*-forward-correction.txt"))) == 2
+    gated.record([fact("special_dividend", on=9, security="BBB", amount=0.3)])
+    assert gated.publish(restate="late again", out=tmp_path).holds == []
+    assert not list(tmp_path.glob("*-forward-correction.txt"))
+    assert (tmp_path / f"notice-all-cap-{DAYS[10]}-restatement.txt").exists()
+
+
+def test_undoing_a_forward_correction_is_reported(gated):
+    gated.publish()
+    gated.record([fact("special_dividend", on=8, amount=0.5, id="late")])
+    gated.publish(forward="late")
+    gated.cancel("late", reason="never paid")
+    assert [(each.index, each.first_day) for each in gated.publish().restatements] == [("all-cap", DAYS[8])]
+    (effect,) = gated.publish(forward="never paid").corrections
+    assert (effect.first_day, effect.largest_error_bp) == (DAYS[8], 0)
+
+
+@pytest.mark.parametrize("cure", ["cancel", "acknowledge"])
+def test_a_finding_that_was_settled_holds_no_day_that_a_forward_correction_reissues(gated, tmp_path, cure):
+    gated.record([fact("share_change", on=12, shares=100 * SHARES, id="slip")])
+    (hold,) = gated.publish(out=tmp_path).holds
+    getattr(gated, cure)("slip" if cure == "cancel" else hold.id, reason="looked up")
+    gated.record([fact("special_dividend", on=8, amount=0.5)])
+    assert gated.publish(forward="late", out=tmp_path).holds == []
+    assert not (tmp_path / f"tracker-all-cap-{DAYS[8]}.csv").exists()
+    assert (tmp_path / f"tracker-all-cap-{LAST}.csv").exists()
+
+
+def test_nobody_waits_for_the_closes_of_a_holiday(before_a_holiday):
+    assert before_a_holiday.publish(through=DAYS[10]).holds == []
+    assert [hold.kind for hold in before_a_holiday.publish(through=DAYS[11]).holds] == ["gap"]
+
+
+def test_a_folder_a_night_has_the_last_files_of_a_ceased_index_once(ledger, tmp_path):
+    start(ledger).cease("global-100", on=LAST, reason="no demand")
+    ledger.publish(out=tmp_path / "9")
+    ledger.record(prices(days=[10]))
+    ledger.publish(out=tmp_path / "10")
+    assert {path.parent.name for path in tmp_path.rglob("*global-100*")} == {"9"}
+
+
+def test_an_export_into_an_outbox_is_refused(gated, tmp_path):
+    gated.publish(out=tmp_path)
+    with pytest.raises(InputError, match="is an outbox"):
+        gated.export("all-cap", out=tmp_path)
+
+
+def test_later_input_does_not_change_the_files_of_a_launch(ledger):
+    ledger.record(securities(), prices(days=range(10)))
+    ledger.launch("all-cap", on=LAST)
+    first = download(ledger._known(), "all-cap")
+    ledger.record([fact("split", on=10, new=2, held=1)])
+    second = download(ledger._known(), "all-cap")
+    assert (first.note, second.files) == (None, first.files)
+    assert f"open-all-cap-{LAST}.csv" in second.note
+    ledger.publish()
+    assert download(ledger._known(), "all-cap").files != first.files
+
+
+def test_a_holiday_that_real_time_closes_changes_no_file_until_a_publication(before_a_holiday, tmp_path):
+    ledger = before_a_holiday
+    ledger.publish(out=tmp_path)
+    first = download(ledger._known(), "us")
+    ledger.record([fact("special_dividend", on=12, amount=0.5)])
+    noon = datetime(DAYS[11].year, DAYS[11].month, DAYS[11].day, 12, tzinfo=UTC)
+    ledger.live([(noon, "AAA", 50)], replay=True)
+    second = download(ledger._known(), "us")
+    assert (second.files, list(second.caveats)) == (first.files, ["OUTDATED-us.txt"])
+    ledger.publish()
+    after_the_split(ledger)
+    assert ledger.publish(out=tmp_path).holds == []
+    revised = download(ledger._known(), "us", LAST).files
+    assert revised != first.files
+    assert all((tmp_path / name).read_bytes() == file.content for name, file in revised.items())
+
+
+def test_files_whose_hold_was_lifted_say_that_they_may_change_until_they_are_published(gated):
+    gated.record([fact("share_change", on=10, shares=100 * SHARES, id="slip")])
+    gated.publish()
+    gated.cancel("slip", reason="two zeros too many")
+    lifted = download(gated._known(), "all-cap")
+    assert (lifted.holds, list(lifted.caveats)) == ([], ["OUTDATED-all-cap.txt"])
+    gated.publish()
+    published = download(gated._known(), "all-cap")
+    assert (published.files, published.note) == (lifted.files, None)

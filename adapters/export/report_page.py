@@ -8,23 +8,22 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from groundrules.application.reporting.report import IndexReturn, Report
+from groundrules.application.reporting.report import Report
 from groundrules.domain.wording import counted, figure, instant, listed, printable
-from groundrules.projections.audit.corrections import Correction
-from ..output.charts import Chart, Series, chart
+from ..output.charts import Series, chart
 
 
 def report_html(report: Report) -> str:
     """The whole report, with its style and its charts inside it."""
     # One run may restate several launches, and counts once.
     runs = {(row.recorded_at.date(), row.reason, row.kind) for row in report.corrections}
+    charts = ((row, chart(row.name, [Series("Level", "", row.levels)])) for row in report.indices)
     return standalone_page(
         "report.html",
         report=report,
         restatements=sum(kind == "restatement" for *_, kind in runs),
         forward_corrections=sum(kind != "restatement" for *_, kind in runs),
-        corrections=_worth_listing(report.corrections),
-        charts=[(row, drawn) for row in report.indices if (drawn := _level_chart(row))],
+        charts=[(row, drawn) for row, drawn in charts if drawn],
     )
 
 
@@ -58,15 +57,3 @@ def _printable(value: Any) -> Any:
     if isinstance(value, str) and not hasattr(value, "__html__"):
         return printable(value)
     return "" if value is None else value
-
-
-def _level_chart(row: IndexReturn) -> Chart | None:
-    return chart(row.name, [Series("Level", "", row.levels)])
-
-
-def _worth_listing(corrections: list[Correction]) -> list[Correction]:
-    """Those that moved a figure. A correction that moved none in any index is still listed, once."""
-    felt = [row for row in corrections if any(day.error_bp != 0 or day.return_error_bp for day in row.days)]
-    unfelt = {row.position: row for row in reversed(corrections)}
-    rows = felt + [row for position, row in unfelt.items() if all(position != each.position for each in felt)]
-    return sorted(rows, key=lambda row: row.position)

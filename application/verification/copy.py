@@ -10,7 +10,7 @@ from groundrules.storage.chain import Chain
 from groundrules.storage.envelope import Envelope
 from groundrules.storage.store import Store
 from ..calculation import checkpoints
-from ..publishing.run import Progress
+from ..calculation.replay import Progress
 
 _MAX_WRITE_BYTES = 8_000_000
 """A round figure that bounds the memory in use. A larger commit is still written whole."""

@@ -22,9 +22,9 @@ from groundrules.storage import streams
 from groundrules.storage.chain import RESTORE, Chain, VerificationError, wrong_event
 from groundrules.storage.envelope import DamagedEventError, Envelope
 from groundrules.storage.seal import parse_seal
+from ..calculation.replay import Progress
 from ..calculation.sharing import EVENTS_WORTH_A_WORKER, Jobs
 from ..publishing.forward import changes_to
-from ..publishing.run import Progress
 from ..real_time.verification import live_faults
 from .log import FamilyStream, LogChecker
 from .rules import FORGED_INPUT_ERRORS, Fault, RuleReport, check_rules, check_share

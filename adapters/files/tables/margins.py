@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import limits
-from ..column_names import KIND_BY_KEY
+from ..column_names import FORMS, KIND_BY_KEY, NUMBER_FORMS
 from ..formats.grid import OVERFLOW, Coded, Column, Grid, Mask
 from ..headers.header import Header
 from ..values.cells import Cell, as_text, is_blank, key_of, shown
@@ -24,10 +24,7 @@ _TOTAL = re.compile(
     r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|count|average|rows|records)\b", re.IGNORECASE
 )
 _REMARK = re.compile(r"\S\s+\S|:|^\W|^(?:end|eof|notes?|disclaimer|confidential)$", re.IGNORECASE)
-_NUMBER_COLUMNS = (
-    *("price", "volume", "rate", "shares", "market_cap"),
-    *("withholding", "capping", "amount", "weight"),
-)
+_TICKER = re.compile(r"[A-Z0-9][A-Z0-9./-]*")
 _TAIL_ROWS = 1 << 20
 """How far up a footer is looked for. A sheet saved as CSV may end in this many blank rows."""
 
@@ -98,10 +95,11 @@ def _is_footer(columns: dict[int, Column], header: Header, index: int, *, after_
         # TOTAL and SUM are tickers too, so only a gap, or a column that data would fill, tells.
         lacks_more = not cells.keys().isdisjoint(("date", "kind", "currency", "country", "base", "quote"))
         return after_gap or lacks_more or first != cells.get("security") or ":" in text
-    numbers = [cells.get(name, "") for name in _NUMBER_COLUMNS] + [
-        columns[at].at(index) for at in header.wide
-    ]
-    if any(map(is_number, numbers)) or re.match(r"\d+[-/.]", text):
+    numbers = [cell for name, cell in cells.items() if FORMS.get(name) in NUMBER_FORMS]
+    numbers += [columns[at].at(index) for at in header.wide]
+    # A long name reads like a sentence, but a ticker follows it.
+    has_ticker = cells.get("security") in others and _TICKER.fullmatch(as_text(cells["security"]))
+    if any(map(is_number, numbers)) or has_ticker or re.match(r"\d+[-/.]", text):
         return False
     is_sentence = len(text.split()) > 3 or ": " in text or text.endswith(":")
     if header.table == "constituents":

@@ -71,12 +71,10 @@ class Found(NamedTuple):
             in_chunks=is_quotes,
         )
         _note_columns(grid, header, named, report)
-        chunks, start = grid.chunks(request), request.skip
+        chunks = _without_blank_chunks(grid.chunks(request), request.skip)
         following = next(chunks, None)
-        while (columns := following) is not None:
-            following = next(chunks, None)
-            table = Table(self, columns, start)
-            start += len(table)
+        while following is not None:
+            table, following = Table(self, *following), next(chunks, None)
             table.keep_data_rows(is_last=following is None)
             table.check_nameless(nameless)
             table.settle()
@@ -86,6 +84,17 @@ class Found(NamedTuple):
         """The rows under the header, for any kind of table but prices and rates."""
         (table,) = self.chunks()
         return table
+
+
+def _without_blank_chunks(
+    chunks: Iterable[dict[int, Column]], first: int
+) -> Iterator[tuple[dict[int, Column], int]]:
+    """Each chunk with the index of its first row. Blank rows after a footer must not hide that it is one."""
+    start = first
+    for columns in chunks:
+        if start == first or not all(column.empty().all() for column in columns.values()):
+            yield columns, start
+        start += len(next(iter(columns.values())))
 
 
 def _note_columns(grid: Grid, header: Header, named: set[int], report: Report) -> None:

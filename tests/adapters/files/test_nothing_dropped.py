@@ -280,3 +280,11 @@ def test_events_checked_by_column_are_those_checked_by_row():
 def test_a_fault_among_many_events_is_found(files):
     rows = "".join(f"dividend,S{number},20240304,{-1 if number == 70 else 1}\n" for number in range(99))
     assert "row 72, column amount" in files.refusal(f"{EVENTS},amount\n{rows}")
+
+
+def test_a_last_row_that_starts_with_a_long_name_is_no_footer(files):
+    floats = files.batch("name,security,free_float\nAsh,ash,0.5\nBank of America Corp,bac,0.9\n")
+    assert [values["free_float"] for _, values in floats.partial_securities] == [0.5, 0.9]
+    directory = "Name,Ticker\nAsh,ASH\nBank of America Corp,BAC\nCopyright of Ash and Elm, Inc.\n"
+    [snapshot] = files.batch(directory, table="securities", date="2024-03-04").snapshots
+    assert [row.ticker for row in snapshot.rows] == ["ASH", "BAC"]

@@ -217,3 +217,15 @@ def test_damaged_vendors_files_are_read_or_refused(files, data, text, given_opti
         cells[data.draw(st.integers(0, len(cells) - 1))] = data.draw(words)
     content = "".join(cells).encode(errors="replace")
     assert outcome(files, spoiled(data, content) if data.draw(st.booleans()) else content, **given_options)
+
+
+@pytest.mark.parametrize("save", [str.encode, lambda text: gzip.compress(text.encode("utf-16"))])
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+@pytest.mark.parametrize("foot", ["", "\n", "\nTotal,,55\n", "\nSource: us\n" + ",,\n" * 60])
+def test_a_file_may_end_anywhere_in_a_block(files, save, line_end, foot):
+    # With a line feed a row has 20 bytes, so every second one ends exactly at a block's 40.
+    for count in range(1, 9):
+        rows = "".join(f"\n2024-03-04,S{number},1{number}.25" for number in range(count))
+        tables, numbers = in_bulk(files, save(f"date,security,price{rows}{foot}".replace("\n", line_end)), 2)
+        assert tables["prices"] == [(date(2024, 3, 4), f"S{n}", 10.25 + n, None) for n in range(count)]
+        assert numbers == list(range(2, count + 2))

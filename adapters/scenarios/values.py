@@ -54,7 +54,9 @@ def number_or_text(node: Node) -> float | str | None:
     if node.is_none:
         return None
     parts = node.text().split("/", 1)
-    return number(node) if all(_parsed(part.strip()) for part in parts) else node.text()
+    # As in a file, a code such as 0500 stays text.
+    is_number = all(_parsed(part.strip()) for part in parts) and not re.fullmatch(r"0\d+", node.text())
+    return number(node) if is_number else node.text()
 
 
 def whole(node: Node) -> int:

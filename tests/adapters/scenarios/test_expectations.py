@@ -110,3 +110,10 @@ def test_a_missing_constituent_is_explained_and_the_warnings_are_told():
     assert "Missing: A. A: It is not eligible" in str(failure.value)
     assert "had score 3 at the close of 2024-01-08, and the screen needs at least 5" in str(failure.value)
     assert "warning: At the close of 2024-01-08, 2 of 3 lines have no score" in str(failure.value)
+
+
+def test_a_fields_code_keeps_its_leading_zero():
+    rulebook = {"selection": {"policy": "all"}, "screens": [{"field": "desk", "one_of": ["0500"]}]}
+    fields = {"desk": {"A": "0500", "B": "0700"}}
+    market = Scenario().given(rulebook, launch="2024-01-08", securities={"A": 6, "B": 4}, fields=fields)
+    market.then("2024-01-08", constituents=["A"])

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from datetime import date
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 import attrs
@@ -13,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundrules.domain.errors import InputError, Place, Problem
+from groundrules.domain.exchange_rates import MINOR_UNITS, major_unit
 from groundrules.domain.facts import KINDS, Dividend, Fact
 from groundrules.domain.facts.fields import build, content_id
 from groundrules.domain.messages import Message, option
@@ -21,11 +21,12 @@ from ..column_names import ACTION_COLUMNS
 from ..formats.grid import Coded
 from ..hints import hint
 from ..tables.arrays import NOTHING, keys, numbers_at, ordinals
-from ..tables.parsers import ignoring, parse_id, parser_for, unless_blank
+from ..tables.parsers import currency_in, ignoring, mark_of, note_shared_signs, parse_id, parser_for
 from ..tables.report import Report
 from ..tables.table import Table
 from ..values.cells import key_of
-from ..values.ratios import Ratio, parse_ratio_or_number, ratio_of_factor
+from ..values.codes import is_currency
+from ..values.ratios import Ratio, ratio_of_factor
 
 Facts = list[tuple[Place, Fact]]
 _FEWEST_ROWS_TO_TELL = 4
@@ -45,18 +46,18 @@ def read_actions(table: Table) -> Facts:
     days = ordinals(own, needed)
     # A dividend's own currency is read for nothing else, so its faults are reported here.
     name = "dividend_currency" if table.has("dividend_currency") else "currency"
-    parser = parser_for(table, "currency")
-    currencies, currency = keys(own if name == "currency" else table, name, parser, None, None)
+    currencies, currency = keys(own if name == "currency" else table, name, currency_in, None, None)
     facts: dict[str, tuple[Place, Fact]] = {}
     for name, rows in found.items():
         for row, terms in rows.items():
             if NOTHING in (security[row], days[row]):
                 continue
-            if "amount" in terms and currency[row] != NOTHING:
-                terms["currency"] = currencies[currency[row]]
             place = table.place(row, table.label(name))
             terms |= {"security": securities[security[row]], "effective": date.fromordinal(days[row])}
             try:
+                if "amount" in terms:
+                    stated = None if currency[row] == NOTHING else currencies[currency[row]]
+                    terms["currency"] = _paid_in(table, name, row, stated)
                 fact = build(KINDS[name], terms, place)
                 if place.row in table.grid.quirks.further_payments and name != "split":
                     fact = attrs.evolve(fact, id=f"{fact.id}-2")
@@ -64,6 +65,22 @@ def read_actions(table: Table) -> Facts:
             except InputError as error:
                 table.report.add(Problem(place, error.problems[0].message))
     return list(facts.values())
+
+
+def _paid_in(table: Table, name: str, row: int, stated: str | None) -> str | None:
+    """A dividend's currency: its own sign, the one that a column states, or else the unit of its close."""
+
+    def mark_under(column: str) -> str | None:
+        return mark_of(table, column, table.columns[table.header.positions[column]].at(row))
+
+    note_shared_signs(table, [own := mark_under(name)])
+    if own and is_currency(own):
+        if table.has("dividend_currency") and stated not in (None, own):
+            raise InputError(f"it is marked as {own}, but the currency is {stated}. Mend one.")
+        return own
+    # A close is always in its security's currency, so it adds something only where that has two units.
+    close = mark_under("price") if table.has("price") else None
+    return stated or (close if close and major_unit(close) in map(major_unit, MINOR_UNITS) else None)
 
 
 def _terms(table: Table, name: str) -> dict[int, dict[str, Any]]:
@@ -75,8 +92,7 @@ def _terms(table: Table, name: str) -> dict[int, dict[str, Any]]:
         return {row: {"amount": float(amounts[row])} for row in np.flatnonzero(amounts > 0).tolist()}
     found: dict[int, Ratio | float | None]
     if isinstance(column := table.columns[position], Coded):
-        parse = unless_blank(partial(parse_ratio_or_number, mark=table.mark))
-        terms = table.parse(column, label, parse, ignoring(label))
+        terms = table.parse(column, label, parser_for(table, name), ignoring(label))
         is_split = terms.matching(lambda value: value not in (None, 0, 1, (0, 0), (1, 1)))
         found = {row: terms.at(row) for row in np.flatnonzero(is_split).tolist()}
     else:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from groundrules.domain.exchange_rates import MINOR_UNITS
+from groundrules.domain.exchange_rates import major_unit
 from groundrules.domain.facts import KINDS
 from groundrules.domain.facts.fields import fields_of
 from ..column_names import KIND_BY_KEY, QUALIFIER_COLUMNS
@@ -34,9 +34,11 @@ _KINDS_OF_CASH = (
     ),
     (re.compile(r"capital|roc|returnofcapital|capitalreturn|capitalrepayment"), "capital_repayment"),
 )
+_DIRECTION = re.compile(r"(?P<reverse>splr|reverse(?:split)?)|splf|forward(?:split)?")
 _IN_SHARES = re.compile(r"(?:stock|shares?|scrip)(?:dividend)?")
 _MOST_DAYS_AFTER_RECORD, _MOST_DAYS_BEFORE_RECORD = timedelta(7), timedelta(31)
 """An ex-date is a settlement period from its record date. Both allow for long holidays, and are by eye."""
+_SAID_TWICE = "the name of the amount's column says so too, and it would apply twice. Keep one of them."
 _NO_EX_DATE = "the row has this date, but no ex-date. Give that, since its announcement cannot stand in."
 
 
@@ -53,34 +55,35 @@ def find_contradictions(rows: Rows) -> dict[int, Contradiction]:
 
 
 def _contradicting_terms(rows: Rows) -> Iterator[tuple[int, Contradiction]]:
-    """The rows whose kind, as the file writes it, does not fit their terms."""
+    """The rows whose kind or type, as the file writes it, does not fit their terms."""
     table, written = rows.table, rows.table.coded("kind")
     is_vague = written.matching(lambda cell: key_of(cell) in LIKELY_KIND_BY_CODE)
     for index in np.flatnonzero(is_vague).tolist():
         words = f"{shown(written.at(index))} does not say how the index moves. Look it up, and give its kind."
         yield int(table.rows[index]), Contradiction("kind", words)
-    news, helds, ratios = rows["new"], rows["held"], rows["ratio"]
+    news, helds, ratios, values = (rows[name] for name in ("new", "held", "ratio", "value"))
+    descriptions = {"kind": written, "type": table.coded("type")}
     for index in np.flatnonzero(rows["kind"].holding({"split"})).tolist():
-        new, held, ratio = news.at(index), helds.at(index), ratios.at(index)
+        new, held, ratio = news.at(index), helds.at(index), ratios.at(index) or values.at(index)
         terms = next((each for each in (new, ratio) if isinstance(each, tuple)), (ratio or new, held or 1.0))
-        code, number = key_of(written.at(index)), int(table.rows[index])
+        number = int(table.rows[index])
         if isinstance(terms[0], float) and terms[0] == terms[1] and (held or not isinstance(new, float)):
             words = f"a split of {terms[0]:g} for {terms[1]:g} changes nothing. Look up its true terms."
-            yield number, Contradiction("new" if new else "ratio", words)
-        elif code in ("splf", "splr") and (
-            against := _against_direction(as_text(written.at(index)), *terms, is_reverse=code == "splr")
-        ):
-            yield number, Contradiction("kind", against)
+            yield number, Contradiction("new" if new else "ratio" if table.has("ratio") else "value", words)
+        for name, column in descriptions.items():
+            if against := _against_direction(as_text(column.at(index)), *terms):
+                yield number, Contradiction(name, against)
 
 
 def _apply_qualifiers(rows: Rows) -> dict[int, Contradiction]:
     present = [name for name in QUALIFIER_COLUMNS if name in rows.columns]
     if not present or "kind" not in rows.columns:
         return {}
-    changing = [name for name in ("kind", "amount", "value", "currency") if name in rows.columns]
-    names = [*changing, *present, *(name for name in ("effective", "new", "held") if name in rows.columns)]
+    changing = [name for name in ("kind", "amount", "value", "price", "currency") if name in rows.columns]
+    names, header = [*changing, *present, "effective"], rows.table.header
     cells = zip(*(rows[name].tolist() for name in names), strict=True)
-    every = [dict(zip(names, row, strict=True)) for row in cells]
+    scales = {header.unit_at(at).factor for name, at in header.positions.items() if name in changing} - {1}
+    every = [dict(zip(names, row, strict=True), scales=scales) for row in cells]
     rules = [(name, _RULES[name]) for name in present]
     found: dict[int, Contradiction] = {}
     for number, values in zip(rows.table.rows.tolist(), every, strict=True):
@@ -109,9 +112,9 @@ def _type(values: Values) -> str | None:
     )
     if kind == "dividend" and named in ("special_dividend", "capital_repayment"):
         values["kind"] = named
-    elif kind == "split" and key in ("forward", "forwardsplit", "reverse", "reversesplit"):
-        new, held = values.get("new"), values.get("held")
-        return _against_direction(values["type"], new, held, is_reverse=key.startswith("reverse"))
+    elif kind == "split" and _DIRECTION.fullmatch(key):
+        # `_contradicting_terms` tests it, whichever columns hold the terms.
+        return None
     elif _IN_SHARES.fullmatch(key) and kind in ("dividend", "special_dividend"):
         return (
             f"{shown(values['type'])} says that it is paid in shares, not cash. Record it as a bonus: "
@@ -122,8 +125,11 @@ def _type(values: Values) -> str | None:
     return None
 
 
-def _against_direction(word: str, new: object, held: object, *, is_reverse: bool) -> str | None:
+def _against_direction(word: str, new: object, held: object) -> str | None:
     """A sentence, if a split that is said to be forward or reverse has its terms the other way round."""
+    if not (direction := _DIRECTION.fullmatch(key_of(word))):
+        return None
+    is_reverse = bool(direction["reverse"])
     if isinstance(new, float) and isinstance(held, float) and new != held and (new < held) != is_reverse:
         return (
             f"{shown(word)} is a split into {'fewer' if is_reverse else 'more'} shares, but the terms are "
@@ -156,14 +162,23 @@ def _net_amount(values: Values) -> str | None:
 
 
 def _unit(values: Values) -> str | None:
-    if (name := _amount_name(values)) is None:
-        return None
-    unit = parse_unit(values["unit"])
-    if unit is None or unit.percent:
-        return f"{shown(values['unit'])} is not known as a unit of cash. Give the amount for one share."
-    values[name] = scaled(values[name], unit.factor)
+    name, unit = _amount_name(values), parse_unit(values["unit"])
+    # A spin-off's price and currency are its child's.
+    has_price = values.get("price") is not None and not KINDS[values["kind"]].CHILD_FIELDS
+    if unit is None or unit.percent or not (name or has_price):
+        words = f"{shown(values['unit'])} is not known as a unit of cash. Give the amount for one share."
+        return words if name else None
+    if unit.factor in values["scales"]:
+        return _SAID_TWICE
+    if name:
+        values[name] = scaled(values[name], unit.factor)
+    if "cent" in key_of(values["unit"]):
+        # A price is always that of one share, so `per 10 shares` does not touch it.
+        values["price"] = scaled(values["price"], Decimal("0.01")) if has_price else values.get("price")
+        # The cents have become rands, even on a row whose currency is ZAC.
+        values["currency"] = values.get("currency") and major_unit(values["currency"])
     if unit.currency and unit.currency.isalpha():
-        if values.get("currency") not in (None, unit.currency, MINOR_UNITS.get(unit.currency, (None,))[0]):
+        if values.get("currency") not in (None, unit.currency, major_unit(unit.currency)):
             return f"it is {unit.currency}, but the currency is {values['currency']}. Mend one."
         values["currency"] = unit.currency
     return None
@@ -173,7 +188,9 @@ def _per(values: Values) -> str | None:
     if name := _amount_name(values):
         if values["per"] <= 0:
             return "the number of shares that the amount is for must be above zero."
-        values[name] = scaled(values[name], 1 / Decimal(repr(values["per"])))
+        if (factor := 1 / Decimal(repr(values["per"]))) in values["scales"]:
+            return _SAID_TWICE
+        values[name] = scaled(values[name], factor)
     return None
 
 

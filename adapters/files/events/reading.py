@@ -15,13 +15,14 @@ from groundrules.domain.facts.fields import FIELDS
 from groundrules.domain.messages import option
 from ..formats.grid import Coded
 from ..hints import or_use
-from ..tables.parsers import marks_of, parse_id, parse_kind
+from ..tables.parsers import marks_of, note_shared_signs, parse_id, parse_kind
 from ..tables.rows import Rows, distinct, made_from
 from ..tables.table import Table
 from ..values.cells import CellError, as_text, key_of, shown
 from ..values.codes import is_currency
 from ..values.identifiers import parse_identifier
 from ..values.notice_words import IDLE_CODES
+from ..values.units import scaled
 from .actions import Facts
 from .by_column import facts_by_column
 from .by_row import MONEY, make_fact, rows_whose_kind_has
@@ -50,6 +51,7 @@ def read_events(table: Table, batch: Batch) -> Facts:
     for name in filter(table.has, MONEY):
         marks = marks_of(table, name)
         if any(marks.cells):
+            note_shared_signs(table, marks.cells)
             rows.columns[f"{name} mark"] = marks.cleared(
                 ~marks.matching(lambda mark: mark and is_currency(mark))
             )
@@ -58,6 +60,7 @@ def read_events(table: Table, batch: Batch) -> Facts:
         # A vendor's one column of terms, mapped to `new`, is the whole ratio.
         rows.columns["ratio"] = rows.columns.pop("new")
     _drop_fillers(rows)
+    _scale_values(rows)
     contradictions = find_contradictions(rows)
     if not is_feed:
         return _facts(rows, contradictions)
@@ -136,6 +139,17 @@ def _fill_security(rows: Rows) -> None:
         stays_blank = ~rows_whose_kind_has(rows, "security") & ~rows["security"].stated()
         rows.fill("security", security)
         rows.clear("security", stays_blank)
+
+
+def _scale_values(rows: Rows) -> None:
+    """A column `value` holds cash and splits' factors alike, and the unit in its name is that of the cash."""
+    header = rows.table.header
+    if rows.table.has("value") and (factor := header.unit_at(header.positions["value"]).factor) != 1:
+        pairs = zip(rows["value"].tolist(), rows_whose_kind_has(rows, "amount").tolist(), strict=True)
+        rows.columns["value"] = Coded.of(
+            scaled(value, factor) if is_cash and isinstance(value, float) else value
+            for value, is_cash in pairs
+        )
 
 
 def _drop_fillers(rows: Rows) -> None:

@@ -53,4 +53,5 @@ def _cell(cell: Any) -> Cell:
     if cell.formula and not text and value in (None, 0):
         return UNCALCULATED
     is_padded = type(value) is int and text.startswith("0") and text.lstrip("0") == str(value)
-    return text if value is None or is_padded else sheet_cell(value)
+    number_format = "0%" if cell.type == "percentage" else None
+    return text if value is None or is_padded else sheet_cell(value, number_format)

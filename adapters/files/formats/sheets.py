@@ -10,10 +10,12 @@ from typing import Any
 
 from groundrules.domain.errors import InputError, Place, nearest
 from .. import limits
-from ..values.cells import Cell, clipped, refuse, shown, shown_list
+from ..values.cells import Cell, Percentage, clipped, refuse, shown, shown_list
 from .grid import Grid
 
 DAMAGED = "the workbook or zip file is damaged, cut short or locked. Fetch or save it again."
+_ONLY_SHOWN = re.compile(r'"[^"]*"|[\\_].')
+"""The parts of a number format that are printed as they are. A `%` among them does not multiply by 100."""
 _SERIAL_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001  A spreadsheet's dates have no zone.
 
 
@@ -56,7 +58,8 @@ def sheet_cell(value: Any, number_format: str | None = None) -> Cell:
         return str(value)
     if number_format and re.fullmatch("0{2,30}", number_format) and float(value).is_integer():
         return str(int(value)).zfill(len(number_format))
-    return float(value)
+    is_percentage = number_format and "%" in number_format and "%" in _ONLY_SHOWN.sub("", number_format)
+    return Percentage(value) if is_percentage else float(value)
 
 
 def check_sheet_size(place: Place, rows: int, columns: int) -> None:

@@ -227,11 +227,19 @@ class Candidate:
         return self.yahoo_digits([] if close is None else [close])
 
     def _without_foreign_evidence(self, header: Header) -> Header:
-        """A high and a low go with the plain close, and not with an adjusted or unadjusted one beside it."""
-        key = column_key(self.labels[header.positions["price"]]) if "price" in header.positions else ""
-        if key not in ADJUSTED_CLOSE_KEYS and (key not in UNADJUSTED_CLOSE_KEYS or "close" not in self.keys):
+        """A high and a low go with the plain close in their currency, and not with any other beside it."""
+        if (close := header.positions.get("price")) is None:
             return header
-        positions = {name: at for name, at in header.positions.items() if name not in EVIDENCE_COLUMNS}
+        key, currency = column_key(self.labels[close]), self.units.get(close, NO_UNIT).currency
+        is_other = key in ADJUSTED_CLOSE_KEYS or (key in UNADJUSTED_CLOSE_KEYS and "close" in self.keys)
+        foreign = {
+            at for at, unit in self.units.items() if currency and unit.currency not in (None, currency)
+        }
+        positions = {
+            name: at
+            for name, at in header.positions.items()
+            if name not in EVIDENCE_COLUMNS or not (is_other or at in foreign)
+        }
         return attrs.evolve(header, positions=positions)
 
     def yahoo_digits(self, positions: Sequence[int]) -> str | None:

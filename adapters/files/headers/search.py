@@ -53,7 +53,9 @@ def find_headers(grid: Grid, options: ReadOptions, table: str | None) -> list[He
             [Problem(Place(grid.source), f"it has no header in its first {limits.TITLE_ROWS} rows.")]
         )
     row = max(tried, key=lambda row: row.score)
-    raise refusal(row, "events" if table is None and _holds_events(row) else table)
+    as_prices = row.header("prices").positions
+    is_events = _holds_events(row) or ("dividend" in as_prices and "price" not in as_prices)
+    raise refusal(row, "events" if table is None and is_events else table)
 
 
 def _check_mapping(options: ReadOptions) -> None:

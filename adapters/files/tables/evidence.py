@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from groundrules.application.journal.batch import Quotes
 from groundrules.domain.facts.fields import LARGEST_NUMBER, SMALLEST_NUMBER
 from ..formats.grid import Floats
-from ..values.cells import Cell, CellError
+from ..values.cells import Cell, CellError, Percentage
 from ..values.numbers import parse_number
 from .table import Table
 
@@ -49,7 +49,7 @@ def _numbers(table: Table, name: str) -> NDArray[np.float64]:
 
 
 def _parsed(cells: list[Cell], mark: str) -> NDArray[np.float64]:
-    if mark == ".":
+    if mark == "." and Percentage not in map(type, cells):
         # Most columns hold only plain numbers, and numpy reads those many times faster.
         with suppress(ValueError):
             return np.array(cells, np.float64)

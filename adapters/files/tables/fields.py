@@ -16,7 +16,7 @@ from ..values.cells import Cell, CellError, as_text, clipped, is_blank, shown
 from ..values.numbers import is_number, parse_number
 from ..values.units import scaled
 from .parsers import parse_id, parse_text
-from .rows import Rows, Values, distinct, made_from, require
+from .rows import Rows, Values, distinct, made_from, refuse_mixed_percentages, require
 from .table import Table
 
 _CODE = re.compile(r"0\d+")
@@ -63,17 +63,8 @@ def _values(table: Table, position: int, fields: Coded) -> Coded:
             raise CellError(f"{shown(cell)} is past the limit of {LARGEST_NUMBER:g}. Check its unit.")
         return number + 0.0
 
-    label = clipped(table.header.labels[position])
-    values = table.parse(column, label, parse)
+    values = table.parse(column, clipped(table.header.labels[position]), parse)
     is_nothing = column.matching(lambda cell: is_blank(cell) or as_text(cell).lower() == "nan")
     is_numeric = values.matching(lambda value: isinstance(value, float))
-    # A percentage is a fraction, so 80% among scores of 40 to 90 would count as the lowest.
-    is_percentage = is_numeric & column.matching(lambda cell: as_text(cell).endswith("%"))
-    is_above_one = values.matching(lambda value: isinstance(value, float) and abs(value) > 1)
-    words = (
-        "it is a percentage, which is read as a fraction, and other values of this field are plain "
-        "numbers above 1. Write them all in one way."
-    )
-    is_mixed = is_percentage & np.isin(fields.codes, fields.codes[is_above_one & ~is_percentage])
-    table.refuse_rows(is_mixed, label, words)
+    refuse_mixed_percentages(table, position, values, fields, "values of this field")
     return values.cleared(is_nothing & np.isin(fields.codes, fields.codes[is_numeric]))

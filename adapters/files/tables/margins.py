@@ -97,9 +97,11 @@ def _is_footer(columns: dict[int, Column], header: Header, index: int, *, after_
         return after_gap or lacks_more or first != cells.get("security") or ":" in text
     numbers = [cell for name, cell in cells.items() if FORMS.get(name) in NUMBER_FORMS]
     numbers += [columns[at].at(index) for at in header.wide]
-    # A long name reads like a sentence, but a ticker follows it.
+    if any(map(is_number, numbers)) or re.match(r"\d+[-/.]", text):
+        return False
+    # A company's long name reads like a sentence, but a ticker follows it.
     has_ticker = cells.get("security") in others and _TICKER.fullmatch(as_text(cells["security"]))
-    if any(map(is_number, numbers)) or has_ticker or re.match(r"\d+[-/.]", text):
+    if has_ticker and not after_gap and ":" not in text:
         return False
     is_sentence = len(text.split()) > 3 or ": " in text or text.endswith(":")
     if header.table == "constituents":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import lru_cache, partial
 from typing import Any
@@ -25,8 +25,9 @@ from ..values.cells import (
     key_of,
     likely_spelling,
     shown,
+    shown_list,
 )
-from ..values.codes import parse_country, parse_currency
+from ..values.codes import is_currency, parse_country, parse_currency
 from ..values.notice_words import LIKELY_KIND_BY_CODE
 from ..values.numbers import currency_of, parse_number, sign_of, without_multiple
 from ..values.ratios import parse_ratio_or_number
@@ -102,6 +103,11 @@ def _parse_kind_in(table: Table, cell: Cell) -> str:
         raise CellError(error.message + offer) from None
 
 
+def currency_in(cell: Cell) -> str | None:
+    """A currency's code, or None for a blank."""
+    return None if is_blank(cell) else parse_currency(as_text(cell))
+
+
 def _parse_flag(cell: Cell) -> bool:
     if (flag := _FLAGS.get(as_text(cell).lower())) is None:
         raise CellError(f"{shown(cell)} is neither true nor false.")
@@ -139,9 +145,19 @@ def number_parser(table: Table, position: int, name: str) -> Callable[[Cell], fl
 
 def marks_of(table: Table, name: str) -> Coded:
     """The currency, or failing that the sign, that each row's money is marked with."""
-    in_label = table.header.unit_at(table.header.positions[name]).currency
-    digits = table.coded(name).mapped(lambda cell: without_multiple(cell)[0])
-    return digits.mapped(lambda cell: currency_of(cell) or sign_of(cell) or in_label)
+    return table.coded(name).mapped(partial(mark_of, table, name))
+
+
+def mark_of(table: Table, name: str, cell: Cell) -> str | None:
+    """The currency, or failing that the sign, that one cell or its column's name states."""
+    digits, unit = without_multiple(cell)[0], table.header.unit_at(table.header.positions[name])
+    return currency_of(digits) or sign_of(digits) or unit.currency
+
+
+def note_shared_signs(table: Table, marks: Iterable[str | None]) -> None:
+    """Say that signs such as `$` were taken to state nothing."""
+    if vague := sorted({mark for mark in marks if mark and not is_currency(mark)}):
+        table.report.note(f"numbers marked {shown_list(vague)}, taken as in each security's currency")
 
 
 def _code_parser(table: Table, name: str) -> Callable[[Cell], str]:
@@ -222,10 +238,10 @@ def parser_for(table: Table, name: str) -> Callable[[Cell], Any]:
         case "kind":
             return unless_blank(partial(_parse_kind_in, table))
         case "currency":
-            return unless_blank(lambda cell: parse_currency(as_text(cell)))
+            return currency_in
         case "flag":
             return unless_blank(_parse_flag)
-    if name in ("new", "ratio", "value"):
+    if name in ("new", "ratio", "value", "split"):
         return unless_blank(partial(parse_ratio_or_number, mark=table.mark))
     return number_parser(table, table.header.positions[name], name)
 

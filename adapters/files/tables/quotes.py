@@ -16,13 +16,13 @@ from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import counted
 from ..formats.grid import Coded, Mask
 from ..hints import hint, or_use
-from ..values.cells import Cell, CellError, as_text, clipped, is_blank, key_of, refuse, shown, shown_list
+from ..values.cells import Cell, CellError, as_text, clipped, is_blank, key_of, refuse, shown
 from ..values.codes import is_currency, pair_in, parse_currency, parse_pair
 from ..values.numbers import currency_of, sign_of
 from ..values.units import scaled
 from .arrays import NOTHING, Codes, keys, numbers_at, ordinals
 from .evidence import with_evidence
-from .parsers import parse_id, unless_blank, warn_of_numeric_ids
+from .parsers import currency_in, note_shared_signs, parse_id, unless_blank, warn_of_numeric_ids
 from .repeats import without_repeats
 from .table import Table
 
@@ -60,10 +60,6 @@ def read_quotes(table: Table) -> Iterator[Quotes]:
             yield without_repeats(table, part.only(rows))
 
 
-def _currency(cell: Cell) -> str | None:
-    return None if is_blank(cell) else parse_currency(as_text(cell))
-
-
 def _fixing(cell: Cell) -> str | None:
     name = re.sub(r"[\s/_-]+", "-", as_text(cell).strip().lower())
     if not is_blank(cell) and not re.fullmatch(r"(?=.*[a-z])[\w:.-]{1,60}", name):
@@ -74,8 +70,8 @@ def _fixing(cell: Cell) -> str | None:
 def _pairs(table: Table, needed: Mask) -> tuple[list[str], Codes]:
     if table.has("pair") and not (table.has("base") and table.has("quote")):
         return keys(table, "pair", unless_blank(lambda cell: parse_pair(as_text(cell))), None, needed)
-    bases, base = keys(table, "base", _currency, table.flag("base", parse_currency), needed)
-    quotes, quote = keys(table, "quote", _currency, table.flag("quote", parse_currency), needed)
+    bases, base = keys(table, "base", currency_in, table.flag("base", parse_currency), needed)
+    quotes, quote = keys(table, "quote", currency_in, table.flag("quote", parse_currency), needed)
     codes = np.where((base == NOTHING) | (quote == NOTHING), NOTHING, base * len(quotes) + quote)
     return [f"{one}/{other}" for one in bases for other in quotes], codes.astype(np.int32)
 
@@ -87,7 +83,7 @@ def _long(table: Table) -> tuple[Quotes, Groups]:
     if name == "price":
         warn_of_numeric_ids(table)
         symbols, symbol = keys(table, "security", parse_id, table.flag("security", parse_id), needed)
-        groups = _with_signs(table, positions[name], keys(table, "currency", _currency, None, None))
+        groups = _with_signs(table, positions[name], keys(table, "currency", currency_in, None, None))
     else:
         symbols, symbol = _pairs(table, needed)
         groups = keys(table, "fixing", _fixing, table.flag("fixing", _fixing), None)
@@ -130,8 +126,7 @@ def _with_signs(table: Table, position: int, currencies: Groups) -> Groups:
     marked = [
         cell for cell in cells if isinstance(cell, str) and not (cell[:1].isdigit() and cell[-1:].isdigit())
     ]
-    if vague := {sign for cell in marked if (sign := sign_of(cell)) and not currency_of(cell)}:
-        table.report.note(f"numbers marked {shown_list(sorted(vague))}, taken as in each security's currency")
+    note_shared_signs(table, (currency_of(cell) or sign_of(cell) for cell in marked))
     signs = {cell: code for cell in marked if (code := currency_of(cell))}
     if not signs and whole is None:
         return currencies

@@ -9,9 +9,10 @@ from groundrules.domain.errors import Place
 from groundrules.domain.facts import Withholding
 from groundrules.domain.facts.fields import FIELDS, value_fault
 from ..column_names import COLUMNS
+from ..formats.grid import Coded
 from ..values.cells import shown
 from .parsers import parse_id
-from .rows import Rows, Values, built, distinct, fault_at, made_from, require
+from .rows import Rows, Values, built, distinct, fault_at, made_from, refuse_mixed_percentages, require
 from .table import Table
 
 
@@ -26,6 +27,10 @@ def read_weights(table: Table) -> list[tuple[Place, Weight]]:
     rows = Rows(table)
     rows.fill("index", table.flag("for_index", parse_id), "for_index")
     rows.fill("effective", table.flag_date(), "date")
+    dates = Coded.of(zip(rows["index"].tolist(), rows["effective"].tolist(), strict=True))
+    refuse_mixed_percentages(
+        table, table.header.positions["weight"], rows["weight"], dates, "weights of its date"
+    )
 
     def make(values: Values, place: Place) -> Weight:
         require(values, COLUMNS["weights"], "a weight", place)

@@ -21,7 +21,7 @@ from .. import limits
 from ..column_names import FORMS, NUMBER_FORMS
 from ..formats.grid import Coded, Mask
 from ..hints import or_use
-from ..values.cells import CellError, as_text, shown, shown_list
+from ..values.cells import CellError, as_text, clipped, shown, shown_list
 from ..values.identifiers import exchange_code, parse_identifier
 from .parsers import ignoring, parser_for, warn_of_numeric_ids
 from .repeats import refuse_clashes
@@ -61,6 +61,8 @@ class Rows:
         ]
         # Outside a table of events, the country NA is Namibia.
         spared = (*typed, "security", *(() if table.header.table == "events" else ("country",)))
+        if "NA" in words and "country" in spared and "NA" in table.coded("country").cells:
+            table.report.warn("the country NA was read as Namibia. If it stands for none, empty those cells.")
         for word, name in product(words, self.columns.keys() - spared):
             if word in self[name].cells:
                 own = table.coded("security").holding({word} if name == "company" else ())
@@ -138,6 +140,19 @@ def require(values: Values, names: Iterable[str], what: str, place: Place) -> No
         raise IncompleteRowError(
             Problem(place._replace(column=name), f"{what} needs {name}. Fill it in.") for name in lacking
         )
+
+
+def refuse_mixed_percentages(table: Table, position: int, values: Coded, groups: Coded, others: str) -> None:
+    """A percentage is a fraction, so 80% among figures of 40 to 90 in its group would count as the lowest."""
+    is_percentage = table.coded_at(position).matching(lambda cell: as_text(cell).endswith("%"))
+    is_percentage &= values.matching(lambda value: isinstance(value, float))
+    is_above_one = values.matching(lambda value: isinstance(value, float) and abs(value) > 1)
+    is_mixed = is_percentage & np.isin(groups.codes, groups.codes[is_above_one & ~is_percentage])
+    words = (
+        f"it is a percentage, which is read as a fraction, and other {others} are plain numbers above 1. "
+        "Write them all in one way."
+    )
+    table.refuse_rows(is_mixed, clipped(table.header.labels[position]), words)
 
 
 def made_from(

@@ -17,6 +17,7 @@ from .. import limits
 from ..column_names import EVIDENCE_COLUMNS, FORMS, NUMBER_FORMS
 from ..formats.grid import OVERFLOW, Coded, Column, Grid, Mask, Request
 from ..headers.header import Header
+from ..hints import hint
 from ..options import ReadOptions, option_name
 from ..values.cells import (
     ALWAYS_BLANK,
@@ -31,7 +32,14 @@ from ..values.cells import (
     shown,
     shown_list,
 )
-from ..values.dates import SERIALS_OF_1904, Order, is_serial, parse_date, settle_order
+from ..values.dates import (
+    SERIALS_OF_1904,
+    Order,
+    check_not_half_converted,
+    is_serial,
+    parse_date,
+    settle_order,
+)
 from ..values.numbers import settle_mark, without_multiple
 from ..values.stamps import check_utc_stamps, instant_of, parse_zone, trading_day
 from .margins import data_rows
@@ -77,6 +85,7 @@ class Found(NamedTuple):
             table, following = Table(self, *following), next(chunks, None)
             table.keep_data_rows(is_last=following is None)
             table.check_nameless(nameless)
+            table.check_cents()
             table.settle()
             yield table
 
@@ -196,6 +205,16 @@ class Table:
         for position in (*nameless, OVERFLOW):
             if isinstance(column := self.columns.get(position), Coded):
                 self.refuse_rows(~column.holding(ALWAYS_BLANK, str.lower), None, partial(_stray, column))
+
+    def check_cents(self) -> None:
+        """Refuse to divide cents by 100 on rows whose currency is itself the cent."""
+        for position, unit in self.header.units.items():
+            label = self.header.labels[position]
+            if position in self.columns and unit.factor * 100 == 1 and "cent" in label.lower():
+                words = "its cents would be divided by 100, but ZAC is counted in cents. Write ZAR instead."
+                offer = hint(" If every row is in ZAC, use ", option(scale={label: 1}))
+                in_cents = self.coded("currency").holding({"ZAC"}, str.upper)
+                self.refuse_rows(in_cents, clipped(label), words + offer)
 
     def keep(self, rows: Mask) -> None:
         """Leave out all other rows."""
@@ -334,6 +353,8 @@ class Table:
         numbers = [*(at for at, form in forms.items() if form in NUMBER_FORMS), *self.header.wide]
         earlier = report.faulty_rows
         try:
+            for position in dates if self.grid.is_sheet else ():
+                check_not_half_converted(self.coded_at(position).cells)
             report.order = self._stated_order() or report.order or settle_order(self._cells(dates))
             if self._zone is None and (clock := check_utc_stamps(self._cells(dates), report.order)):
                 offer = Message(" To give the market's zone, use ", option(timezone=...), ".")

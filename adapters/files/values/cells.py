@@ -27,6 +27,13 @@ SHEET_ERRORS = frozenset(
 )
 
 
+class Percentage(float):
+    """A number that a sheet shows as a percentage. Its value is the fraction, and its text has the sign."""
+
+    def __str__(self) -> str:
+        return f"{self * 100:.15g}%"
+
+
 class CellError(InputError):
     """One value is wrong. Whoever knows its place adds that."""
 
@@ -59,7 +66,9 @@ def is_blank(cell: Cell) -> bool:
 
 def as_text(cell: Cell) -> str:
     """A cell as text. The number 7203.0 is `7203`."""
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16 else str(cell)
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16 and type(cell) is not Percentage:
+        return str(int(cell))
+    return str(cell)
 
 
 def as_cell(value: Any) -> Cell:

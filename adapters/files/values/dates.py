@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from typing import Literal
 
@@ -42,6 +42,8 @@ _NAMED = (
     re.compile(rf"(?P<year>\d{{4}})[-/. ]*{_MONTH}[-/. ]*{_DAY}"),
 )
 _SERIAL = re.compile(r"([1-9]\d{4})(?:[.,]\d+)?")
+_STORED = re.compile(r"\d{4}-(\d\d)-(\d\d) \d\d:\d\d:\d\d")
+"""How a workbook's own dates reach us."""
 _SERIAL_EPOCH, _UNIX_EPOCH = date(1899, 12, 30), date(1970, 1, 1)
 _DAY_MILLISECONDS = 86_400_000
 SERIALS_OF_1904 = timedelta(days=1462)
@@ -158,6 +160,25 @@ def settle_order(cells: Iterable[Cell]) -> Order | None:
                 + or_use(*_EITHER_ORDER),
             )
     return None
+
+
+def check_not_half_converted(cells: Sequence[Cell]) -> None:
+    """Refuse a sheet's column in which only the dates that fit either order are stored as dates.
+
+    A spreadsheet that is set to month-first stores `04/03/2024` as 3 April, and leaves `25/03/2024` as text.
+    """
+    stored = [match for cell in cells if (match := _STORED.fullmatch(as_text(cell)))]
+    typed = {cell: match for cell in cells if (match := _YEAR_LAST.fullmatch(_bare(cell)))}
+    could_be_swapped = all(int(each[2]) <= 12 for each in stored) and any(
+        each[1] != each[2] for each in stored
+    )
+    if typed and could_be_swapped and all(max(int(each[1]), int(each[2])) > 12 for each in typed.values()):
+        cell = next(iter(typed))
+        raise UnsettledError(
+            cell,
+            f"{shown(cell)} is text among stored dates, none of them after the 12th, so a spreadsheet may "
+            "have swapped their days and months. Check them against their source, and store all as dates.",
+        )
 
 
 def _could_be_year_first(matches: list[re.Match[str]], order: Order) -> bool:

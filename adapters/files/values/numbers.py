@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 from groundrules.domain.messages import option
 from ..hints import hint, or_use
-from .cells import Cell, CellError, UnsettledError, shown
+from .cells import Cell, CellError, Percentage, UnsettledError, shown
 from .codes import is_currency
 
 _SIGN = r"[A-Z]{0,3}[$€£¥￥₹₩₪₺₽฿₱₫円元]|[A-Z]{3}|[kK]r\.?|Fr\.|Rs\.?|zł|Kč"
@@ -84,7 +84,9 @@ def parse_number(cell: Cell, mark: str = ".", *, percent: bool = False) -> float
     """The nearest float. `percent` says whether a % sign may stand here."""
     if isinstance(cell, str) and _PLAIN[mark].fullmatch(cell):
         return float(cell.replace(",", "."))
-    number = _from_text(cell, mark, percent) if isinstance(cell, str) else float(cell)
+    number = _from_text(cell, mark) if isinstance(cell, str) else float(cell)
+    if not percent and (type(cell) is Percentage or (isinstance(cell, str) and "%" in cell)):
+        raise CellError(f"{shown(cell)} is a percentage, and this column takes a plain number.")
     if not math.isfinite(number):
         raise CellError(f"{shown(cell)} is not a finite number. Leave the cell empty if it has no value.")
     return number
@@ -96,7 +98,7 @@ def without_multiple(cell: Cell) -> tuple[Cell, int]:
     return (match[1], _POWERS[match[2].lower()]) if match else (cell, 0)
 
 
-def _from_text(text: str, mark: str, percent: bool) -> float:
+def _from_text(text: str, mark: str) -> float:
     match = _match(text)
     if match is None:
         if text.lower().lstrip("+-") in ("nan", "inf", "infinity", "∞"):
@@ -108,8 +110,6 @@ def _from_text(text: str, mark: str, percent: bool) -> float:
         other = "," if mark == "." else "."
         words = f"{shown(text)} is not a number with a decimal {MARK_NAMES[mark]}. Write it as 1234{mark}5."
         raise CellError(words + or_use(option(decimal=MARK_NAMES[other])))
-    if match["percent"] and not percent:
-        raise CellError(f"{shown(text)} is a percentage, and this column takes a plain number.")
     digits = re.sub(f"[^0-9{mark}]", "", match["digits"]).replace(",", ".")
     # Moving the exponent rounds once, so 7% is exactly what 0.07 is.
     number = float(f"{digits}e{int(match['exponent'] or 0) - (2 if match['percent'] else 0)}")

@@ -56,3 +56,8 @@ def test_evidence_takes_the_scale_of_the_price(files):
 def test_a_range_on_another_basis_than_the_close_is_left_out(files):
     assert evidence(files, "Date,Ticker,High,Close,Adj Close\n20240304,A,51,50,25\n", adjusted=True) == {}
     assert evidence(files, "ticker,date,high,close,closeunadj\nA,20240304,13,12,48\n") == {}
+
+
+def test_evidence_in_another_currency_than_the_close_is_left_out(files):
+    text = "date,security,Close (£),High (p),Low (£)\n2024-03-04,A,2.50,255,2.40\n"
+    assert evidence(files, text) == {"low": [2.4]}

@@ -288,3 +288,55 @@ def test_a_last_row_that_starts_with_a_long_name_is_no_footer(files):
     directory = "Name,Ticker\nAsh,ASH\nBank of America Corp,BAC\nCopyright of Ash and Elm, Inc.\n"
     [snapshot] = files.batch(directory, table="securities", date="2024-03-04").snapshots
     assert [row.ticker for row in snapshot.rows] == ["ASH", "BAC"]
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "currency"),
+    [
+        ("Close (p),Dividend (£)", "250,0.1", "GBP"),
+        ("Close,Dividend", "£2.50,£0.1", "GBP"),
+        ("Close (£),Dividend", "2.50,0.1", "GBP"),
+        ("Close,Dividend,currency", "250,US$0.1,GBX", "USD"),
+        ("Dividend (USD),split", "0.1,", "USD"),
+        ("Close (USD),Dividend", "2.50,0.1", None),
+    ],
+)
+def test_a_column_of_dividends_keeps_its_currency(files, columns, cells, currency):
+    [(_, fact)] = files.batch(f"date,security,{columns}\n2024-03-04,A,{cells}\n").facts
+    assert (fact.amount, fact.currency) == (0.1, currency)
+
+
+def test_a_dividend_cannot_be_in_two_currencies(files):
+    text = f"{PRICES},dividend,dividend_currency\n2024-03-04,A,5,£0.1,USD\n"
+    assert [problem.place[1:] for problem in files.error(text).problems] == [(2, "dividend")]
+
+
+def test_a_dollar_sign_on_an_amount_is_said_to_state_nothing(files):
+    assert "numbers marked $" in files.batch(f"{EVENTS},amount\ndividend,A,2024-03-04,$0.25\n").readings[0]
+
+
+def test_the_unit_of_a_column_of_values_is_that_of_its_cash(files):
+    batch = files.batch(f"{EVENTS},Value (cents)\ndividend,A,2024-03-04,25\nsplit,B,2024-03-04,2\n")
+    assert [each[3] for each in terms_of(batch)] == [{"amount": 0.25}, {"new": 2, "held": 1}]
+
+
+def test_cents_are_not_divided_where_the_currency_is_the_cent(files):
+    text = "date,security,Close (cents),currency\n2024-03-04,A,250,ZAc\n"
+    [offer] = files.offers(text)
+    quotes = first(files.batch(text, **offer).prices)
+    assert (quotes.value.tolist(), quotes.currency) == ([250], "ZAC")
+
+
+def test_weights_of_one_date_cannot_mix_percentages_with_larger_numbers(files):
+    start = "index,effective,security,weight\nx,2024-03-04,A,50%\n"
+    assert "row 2, column weight: it is a percentage" in files.refusal(f"{start}x,2024-03-04,B,50\n")
+    assert [each.weight for _, each in files.batch(f"{start}x,2024-03-25,B,50\n").weights] == [0.5, 50]
+
+
+def test_namibia_is_pointed_out_where_na_also_stands_for_nothing(files):
+    assert "Namibia" in files.batch(f"{SECURITIES},free_float\nA,USD,NA,5,NA\n").warnings[0]
+    assert not files.batch(f"{SECURITIES},free_float\nA,NAD,NA,5,1\n").warnings
+
+
+def test_a_list_of_dividends_is_asked_for_its_kind_and_not_for_a_price(files):
+    assert {"kind": ...} in files.offers("date,security,dividend\n2024-03-04,A,0.1\n")

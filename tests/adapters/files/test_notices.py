@@ -108,6 +108,7 @@ def test_iso_event_codes(files, code, terms, kind):
         ("unit", "per 10 shares", "dividend", {"amount": 0.21}),
         ("unit", "cents per share", "dividend", {"amount": 0.021}),
         ("unit,currency", "pence,GBP", "dividend", {"amount": 2.1, "currency": "GBX"}),
+        ("unit,currency", "cents,ZAc", "dividend", {"amount": 0.021, "currency": "ZAR"}),
         ("record_date,pay_date", "20240305,20240320", "dividend", {"amount": 2.1}),
         ("Company Name,name,Comments,Last Updated", "Ash,Ash,x,today", "dividend", {"amount": 2.1}),
     ],
@@ -148,6 +149,11 @@ def test_a_type_qualifies_the_kind_that_the_user_gives(files):
         ("ratio", "kind,security,ex_date,ratio", "split,A,20240304,1:1"),
         ("kind", "kind,security,ex_date,new,held", "SPLR,A,20240304,10,1"),
         ("type", "kind,security,ex_date,new,held,type", "split,A,20240304,10,1,Reverse"),
+        ("type", "kind,security,ex_date,ratio,type", "split,A,20240304,10:1,Reverse"),
+        ("type", "kind,security,ex_date,value,type", "split,A,20240304,0.1,Forward"),
+        ("kind", "kind,security,ex_date,value", "SPLR,A,20240304,10"),
+        ("unit", "kind,security,ex_date,Amount (cents),unit", "dividend,A,20240304,25,cents"),
+        ("per", "kind,security,ex_date,Amount (per 10 shares),per", "dividend,A,20240304,25,10"),
         ("kind", "kind,security,ex_date", "TEND,A,20240304"),
     ],
 )
@@ -234,3 +240,22 @@ def test_an_odd_split_waits_for_a_security_that_is_recorded_later(files, others)
         ledger.record(splits, *map(security, others))
         ledger.record(security("A"), [{"date": "2024-03-01", "security": "A", "price": 9}])
         assert [each.kind for each in ledger.upcoming() if each.security == "A"] == ["pending"]
+
+
+@pytest.mark.parametrize(
+    ("unit", "terms"),
+    [
+        ("pence", {"price": 250, "currency": "GBX"}),
+        ("cents", {"price": 2.5}),
+        ("per 10 shares", {"price": 250}),
+        ("shares", {"price": 250}),
+    ],
+)
+def test_a_unit_of_money_applies_to_an_offer_price(files, unit, terms):
+    batch = files.batch(f"kind,security,ex_date,new,held,price,unit\nrights,A,20240304,1,4,250,{unit}\n")
+    assert terms_of(batch) == [("rights", "A", MARCH_4, {"new": 1, "held": 4, **terms})]
+
+
+def test_a_split_may_go_the_way_that_its_type_says(files):
+    batch = files.batch("kind,security,ex_date,ratio,type\nsplit,A,20240304,1:10,Reverse\n")
+    assert terms_of(batch) == [("split", "A", MARCH_4, {"new": 1, "held": 10})]

@@ -13,8 +13,10 @@ import xlsxwriter
 import xlwt
 
 from groundrules.adapters.files import limits
+from groundrules.adapters.files.formats.open_document import ods_grids
 from groundrules.adapters.files.readers.batch import read_sources
-from groundrules.domain.errors import InputError
+from groundrules.adapters.files.values.cells import as_text
+from groundrules.domain.errors import InputError, Place
 from support.files.file_samples import EXPECTED, MARCH_4, MARCH_25, TABLES, as_csv, contents, terms_of
 
 SECURITIES = ["security", "currency", "country", "shares", "free_float"]
@@ -195,3 +197,10 @@ def test_a_long_table_comes_in_chunks_that_add_up(files, monkeypatch, save):
     parts = files.batch(content)
     assert len(parts.prices) > 1 and parts.readings == whole.readings
     assert sorted(contents(parts)["prices"]) == sorted((*row, None) for row in rows)
+
+
+def test_a_percentage_in_an_ods(files):
+    cell = b'<table:table-cell office:value-type="percentage" office:value="0.55"/>'
+    [grid] = ods_grids(io.BytesIO(ods_with(cell)), Place("book"), None)
+    assert as_text(list(grid.rows())[1][-1]) == "55%"
+    assert files.read(ods_with(cell))["securities"][0].free_float == 0.55

@@ -5,7 +5,8 @@ from datetime import date, time
 import pytest
 import xlsxwriter
 
-from support.files.file_samples import EXPECTED, MARCH_4, TABLES, as_workbook
+from groundrules.adapters.files.readers.figures import read_figures
+from support.files.file_samples import EXPECTED, MARCH_4, TABLES, as_workbook, first
 
 SECURITIES = ["security", "currency", "country", "shares", "free_float"]
 
@@ -86,3 +87,50 @@ def test_a_formula_gives_its_saved_result(files):
 def test_a_sheet_that_understates_its_size_is_read_whole(files):
     book = edited(as_workbook({"S": TABLES["prices"]}), "xl/worksheets/sheet1.xml", b"A1:D5", b"A1:C2")
     assert files.read(book) == {"prices": EXPECTED["prices"]}
+
+
+def shown_as(rows, number_format):
+    """A workbook whose last column has this number format."""
+
+    def change(book):
+        for row in book["S"].iter_rows(min_row=2):
+            row[-1].number_format = number_format
+
+    return as_workbook({"S": rows}, change)
+
+
+@pytest.mark.parametrize(
+    ("number_format", "stored"), [("0.0%", (0.555, 1)), ('0.0"%"', (55.5, 100)), ("0.0\\%", (55.5, 100))]
+)
+def test_percentages_are_read_as_they_are_shown(files, number_format, stored):
+    rows = [
+        [*SECURITIES[:4], "Float (%)"],
+        ["A", "USD", "US", 5, stored[0]],
+        ["B", "USD", "US", 5, stored[1]],
+    ]
+    book = shown_as(rows, number_format)
+    assert [each.free_float for each in files.read(book, decimal="comma")["securities"]] == [0.555, 1]
+
+
+def test_a_funds_weights_that_are_shown_as_percentages(files):
+    book = shown_as([["Ticker", "Weight (%)"], ["A", 0.55], ["B", 0.45]], "0%")
+    assert [line.figures["weight"].value for line in read_figures(files.save(book), {}).lines] == [0.55, 0.45]
+
+
+def test_a_percentage_is_no_sum_of_money(files):
+    dividend = [["kind", "security", "effective", "amount"], ["dividend", "A", MARCH_4, 0.05]]
+    assert "'5%' is a percentage" in files.refusal(shown_as(dividend, "0%"))
+    close = [["date", "security", "price", "change"], [MARCH_4, "A", 105, 0.05]]
+    assert first(files.batch(shown_as(close, "0%")).prices).previous_close is None
+
+
+def test_dates_that_a_spreadsheet_may_have_swapped_are_refused(files):
+    def book(*days):
+        return as_workbook({"S": [["date", "security", "price"], *([day, "A", 5] for day in days)]})
+
+    # 11/03/2024 and 12/03/2024, as a spreadsheet that is set to month-first stores them.
+    swapped = book(date(2024, 11, 3), date(2024, 12, 3), "13/03/2024")
+    for options in ({}, {"day_first": True}):
+        assert [problem.place[1:] for problem in files.error(swapped, **options).problems] == [(4, "date")]
+    days = [row[0] for row in files.read(book(MARCH_4, date(2024, 3, 13), "14/03/2024"))["prices"]]
+    assert days == [MARCH_4, date(2024, 3, 13), date(2024, 3, 14)]

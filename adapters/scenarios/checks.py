@@ -9,8 +9,9 @@ from functools import partial
 from typing import NamedTuple
 
 from groundrules.domain.errors import nearest
+from ..files.values.cells import clipped
 from . import values
-from .nodes import Node, shortened
+from .nodes import Node
 from .published import NOTICES, Decided, Published, listed
 
 # Figures that agree to one part in a billion count as equal, as the manual says.
@@ -128,7 +129,7 @@ def read_decided(node: Node, known: Ids) -> list[Decided]:
         if node.key == "notices":
             if words not in NOTICES:
                 hint = nearest(text, NOTICES) or f" Use {', '.join(NOTICES)}."
-                item.refuse(f"{shortened(text)!r} is not a notice followed by its clause.{hint}")
+                item.refuse(f"{clipped(text)!r} is not a notice followed by its clause.{hint}")
             decided.append(Decided(words, clause, cause or None))
             continue
         change, _, subject = words.partition(" ")

@@ -15,6 +15,7 @@ import yaml
 
 from groundrules.domain.errors import InputError, Place, nearest
 from groundrules.domain.wording import printable
+from ..files.values.cells import clipped
 
 # These three are far beyond any real scenario, and keep a wrong file from taking long to refuse.
 LARGEST_FILE = 1_000_000
@@ -58,7 +59,7 @@ class Node:
 
     def refuse(self, message: str) -> NoReturn:
         """Raise an `InputError` that names this node's file, line and key."""
-        under = f"{shortened(self.key)}: " if self.key else ""
+        under = f"{clipped(self.key)}: " if self.key else ""
         raise InputError(printable(f"{self.where}: {under}{message}"))
 
     def holding(self, value: str | list[Node] | dict[str, Node]) -> Node:
@@ -113,11 +114,6 @@ def where(place: Place) -> str:
     """A file and line in words, such as `a.scenario.yaml, line 4`."""
     parts = (place.source, place.row and f"line {place.row}")
     return ", ".join(str(part) for part in parts if part)
-
-
-def shortened(text: str) -> str:
-    """A user's text, cut to a length that fits in a message."""
-    return text if len(text) <= 80 else f"{text[:77]}..."
 
 
 def read_file(path: Path) -> Node:

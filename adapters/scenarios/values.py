@@ -12,8 +12,9 @@ from typing import Any
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError, nearest
 from groundrules.domain.facts.fields import FIELDS, value_fault
+from ..files.values.cells import shown
 from ..files.values.codes import parse_country, parse_currency
-from .nodes import Node, shortened
+from .nodes import Node
 
 MOST_NAMES = 20_000
 _NUMBER = re.compile(r"(-?[0-9][0-9_]{0,30}(?:\.([0-9]{1,30}))?)(?:[eE]([+-]?[0-9]{1,2}))? ?(%|k|m|bn|)")
@@ -29,7 +30,7 @@ def number_and_step(node: Node) -> tuple[Fraction, Fraction]:
     above, slash, below = text.partition("/")
     first, second = _parsed(above.strip()), _parsed(below.strip() if slash else "1")
     if first is None or second is None:
-        node.refuse(f"{shortened(text)!r} is not a number. Write 1250.5, 15%, 2.5bn, 40m or 2/3.")
+        node.refuse(f"{shown(text)} is not a number. Write 1250.5, 15%, 2.5bn, 40m or 2/3.")
     if not second[0]:
         node.refuse("it divides by zero.")
     return (first[0] / second[0], Fraction(0)) if slash else first
@@ -79,7 +80,7 @@ def day(node: Node) -> date:
     try:
         parsed = date.fromisoformat(node.text())
     except ValueError:
-        node.refuse(f"{shortened(node.text())!r} is not a date. Write it as 2024-06-10.")
+        node.refuse(f"{shown(node.text())} is not a date. Write it as 2024-06-10.")
     # A margin, because lags and notice periods count days from it.
     if not index_days.EARLIEST.year < parsed.year < index_days.LATEST.year:
         node.refuse(f"{parsed} is outside the years that can be calculated. Check the year.")
@@ -113,7 +114,7 @@ def _names(node: Node) -> list[str]:
         return [first]
     start, end = _NUMBERED.fullmatch(first.strip()[:300]), _NUMBERED.fullmatch(last.strip()[:300])
     if not start or not end or start[1] != end[1] or int(start[2]) > int(end[2]):
-        node.refuse(f"{shortened(node.text())!r} is not a range. Write it as C1..C120.")
+        node.refuse(f"{shown(node.text())} is not a range. Write it as C1..C120.")
     numbers = range(int(start[2]), int(end[2]) + 1)
     if len(numbers) > MOST_NAMES:
         node.refuse(f"a range holds at most {MOST_NAMES:,} securities.")

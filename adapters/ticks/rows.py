@@ -15,10 +15,8 @@ from groundrules.domain.real_time.ticks import Tick
 from ..files.values.cells import CellError, as_text, is_blank, key_of, shown, tidy
 from ..files.values.codes import parse_currency
 
-COLUMNS = ("time", "security", "price", "base", "quote", "rate")
 # Where a table has two of a column's names, the earlier one wins.
-_NAMES = (("time", "timestamp", "datetime"), ("security", "ticker", "symbol"), ("price", "last"))
-_NAMES_BY_COLUMN = (*_NAMES, ("base",), ("quote",), ("rate",))
+_COLUMNS = ("time timestamp datetime", "security ticker symbol", "price last", "base", "quote", "rate")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 # Beyond any real price or rate, and near enough to 1 that no product of them overflows.
@@ -33,10 +31,10 @@ class _FaultError(Exception):
 
 @lru_cache(maxsize=256)
 def _places(header: tuple[Any, ...]) -> tuple[int, ...]:
-    """Where each of COLUMNS is. One that is absent is just past the end."""
+    """Where each of `_COLUMNS` is. One that is absent is just past the end."""
     keys = [key_of(str(name)) for name in header]
     places = []
-    for names in _NAMES_BY_COLUMN:
+    for names in map(str.split, _COLUMNS):
         name = next((name for name in names if name in keys), None)
         if keys.count(name or "?") > 1:
             raise _FaultError(None, f"there are two columns named {name}. Keep one.")

@@ -152,9 +152,10 @@ class PublishingVerbs(LedgerBase):
         from groundrules.application.analysis.preview import preview
         from groundrules.application.lifecycle.cease import draft_cease
 
-        return preview(
-            *draft_cease(self._model(), index, checked_date(on), "the reason is still to be given")
-        )
+        result = preview(*draft_cease(self._model(), index, checked_date(on), "A preview."))
+        # The summary says the same, and does not quote a reason that nobody gave.
+        result.facts.clear()
+        return result
 
     def run(
         self,

@@ -417,3 +417,9 @@ def test_a_finding_that_has_no_size_is_shown_with_none(site, client):
     for path in ("/", "/check", f"/finding?id={finding.id}"):
         text = Page(client.get(path)).text
         assert "P1" in text and "10,000" not in text, path
+
+
+def test_the_preview_of_an_end_quotes_no_reason_but_the_operators(client):
+    fields = {"index": "global-100", "on": DAYS[6], "reason": "the board's decision"}
+    text = Page(client.get("/cease")).press(client, "Preview", **fields).text
+    assert f"Would end global-100 at the close of {DAYS[6]}" in text and "cessation" not in text

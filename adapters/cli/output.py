@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import compress
 from typing import TYPE_CHECKING, Any
@@ -37,11 +37,16 @@ def emit(rows: Rows[Any], form: str, layout: Sequence[Column] = (), empty: str =
 
 def emit_csv(rows: Rows[Any], without: Sequence[str] = ()) -> None:
     """Print rows as CSV. `without` names the columns that only JSON can hold."""
-    from ..output.csv_and_json import to_csv
-
     kept = [name not in without for name in rows.columns]
     cells = rows.to_tuples() if all(kept) else [[*compress(row, kept)] for row in rows.to_tuples()]
-    write(to_csv([*compress(rows.columns, kept)], cells, as_command))
+    write_csv([*compress(rows.columns, kept)], cells)
+
+
+def write_csv(columns: Sequence[str], cells: Iterable[Sequence[Any]]) -> None:
+    """Print rows of cells as CSV, under these headings."""
+    from ..output.csv_and_json import to_csv
+
+    write(to_csv(columns, cells, as_command))
 
 
 def emit_json(result: Any) -> None:
@@ -55,13 +60,11 @@ def emit_one(result: Any, form: str, *columns: str) -> None:
     """One result as JSON, or as a row of CSV with these attributes, by default all."""
     import attrs
 
-    from ..output.csv_and_json import to_csv
-
     if form == "json":
         emit_json(result)
     else:
         names = columns or tuple(attrs.fields_dict(type(result)))
-        write(to_csv(names, [tuple(getattr(result, name) for name in names)], as_command))
+        write_csv(names, [[getattr(result, name) for name in names]])
 
 
 def write(text: str) -> None:

@@ -11,7 +11,6 @@ import click
 from groundrules.adapters.output import columns
 from groundrules.adapters.output.columns import Column
 from .. import output
-from ..cures import as_command
 from ..options import open_ledger
 from ..verb_command import verb_command
 
@@ -53,8 +52,6 @@ def explain(index: str, security: str | None, everything: bool, form: str, **ter
     groundrules explain global-100 --at 2024-06-10
     groundrules explain global-100 --at 2024-06-10 --known-at 2024-06-11T09:00Z --format json
     """
-    from groundrules.adapters.output.csv_and_json import to_csv
-
     ledger = open_ledger()
     day = ledger.explain(index, **terms) if security is None else None
     answer = day or ledger.explain(index, security, **terms)
@@ -67,7 +64,7 @@ def explain(index: str, security: str | None, everything: bool, form: str, **ter
     elif day:
         output.emit(day.contributions, form)
     else:
-        output.write(to_csv(["sentence"], ([sentence] for sentence in answer.sentences), as_command))
+        output.write_csv(["sentence"], zip(answer.sentences))
 
 
 def _paragraphs(sentences: Sequence[str]) -> None:

@@ -52,13 +52,15 @@ def check(form: str, **terms: Any) -> None:
 
 
 def _show_finding(finding: Finding) -> None:
+    from groundrules.application.publishing.restatement import basis_points
+
     heading = str(finding.date), finding.security, finding.kind, f"(id {finding.id})"
     output.say("  ".join(filter(None, heading)), bold=True)
     output.say("  " + finding.cause)
     if finding.impact_bp:
         holds = f" It holds {listed(finding.holds.split(';'), 4)}." if finding.holds else ""
-        size = f"{finding.impact_bp:,.2f}" if finding.impact_bp >= 0.01 else "under 0.01"
-        output.say(f"  Impact: {size} bp.{holds}" if finding.is_sized else f"  Impact: not known.{holds}")
+        size = f"{basis_points(finding.impact_bp)} bp" if finding.is_sized else "not known"
+        output.say(f"  Impact: {size}.{holds}")
     if finding.seat:
         output.say(f"  {finding.seat}")
     if finding.acknowledged is not None:

@@ -130,9 +130,7 @@ def _confirm(instruction: Instruction, form: str) -> None:
     if form == "json":
         output.emit_json(instruction)
     elif form == "csv":
-        from groundrules.adapters.output.csv_and_json import to_csv
-
         rows = [(index, instruction.action, instruction.reason) for index in instruction.indices]
-        output.write(to_csv(("index", "action", "reason"), rows))
+        output.write_csv(("index", "action", "reason"), rows)
     else:
         output.say(str(instruction))

@@ -47,7 +47,7 @@ def _command(kind: str, *, correcting: bool) -> Command:
     def record(request: LedgerRequest, form: Form) -> Receipt:
         done = request.ledger.event(kind, by=request.caller.name, **form.values)
         links = [(request.link("/fact", id=done.id), "See the fact"), ("/record", "Record more")]
-        return Receipt(done.summary, [done.words], done.warnings, done.entry, links)
+        return Receipt(done.summary, [done.words, *done.changes], done.warnings, done.entry, links)
 
     return Command(
         f"/record/event/{kind}",

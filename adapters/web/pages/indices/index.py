@@ -17,6 +17,7 @@ from groundrules.adapters.web.requests.context import CurrentRequest, LedgerRequ
 from groundrules.adapters.web.requests.filters import caveat
 from groundrules.adapters.web.widgets.evidence import SPANS
 from groundrules.adapters.web.widgets.tables import Table, change_columns, linked, paged, respond
+from groundrules.application.backtesting.results import YearlyReturn
 from groundrules.domain import index_days
 from groundrules.domain.wording import listed
 from groundrules.projections.audit import revisions
@@ -78,12 +79,7 @@ class _IndexPage:
         ]
         banded = {day for day, _ in old}
         doubted = [
-            Mark(
-                row.date,
-                f"{row.date}: {word}",
-                self.request.why(self.index, None, row.date),
-                "caveat",
-            )
+            Mark(row.date, f"{row.date}: {word}", self.request.why(self.index, None, row.date), "caveat")
             for row in rows
             # The band shows the days of the chosen restatement, which may be hundreds.
             if (word := caveat(row)) and (word != "restated" or row.date not in banded)
@@ -212,29 +208,18 @@ def divisor(request: CurrentRequest, index: str) -> Response:
     return view.respond("divisor", paged(request, rows, shown, "-date"), drawing)
 
 
-@attrs.frozen
-class YearlyReturn:
-    """An index's return in one calendar year, or in the part of it that is published."""
-
-    year: int
-    total_return: float
-
-
 @router.get("/returns")
 def returns(request: CurrentRequest, index: str) -> Response:
     """The return, volatility, drawdown and turnover up to the day shown, and each year's return."""
     view = _IndexPage(request, index)
     closes = [row for row in view.levels if row.date <= view.state.date]
     statistics = statistics_of(closes)
-    rows = Rows(YearlyReturn, (YearlyReturn(*pair) for pair in statistics.yearly_returns.items()))
-    table = paged(
-        request,
-        rows,
-        [Column("year", "Year", value=lambda row: str(row.year)), Column("total_return", "Return", "move")],
-        "-year",
-    )
+    rows = Rows(YearlyReturn, (YearlyReturn(index, *pair) for pair in statistics.yearly_returns.items()))
+    shown = [Column("year", "Year", "serial"), Column("total_return", "Return", "move")]
     turnover = turnover_in_last_year(request.known, index, closes[-1].date) if closes else None
-    return view.respond("returns", table, statistics=statistics, turnover=turnover)
+    return view.respond(
+        "returns", paged(request, rows, shown, "-year"), statistics=statistics, turnover=turnover
+    )
 
 
 @router.get("/restatements")

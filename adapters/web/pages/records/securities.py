@@ -21,6 +21,7 @@ from groundrules.projections.console.securities import (
     list_securities,
     timeline,
 )
+from groundrules.projections.index_state.history import Change
 from groundrules.projections.index_state.moments import parse_date
 from groundrules.projections.read_model.journal import entry_at
 from groundrules.projections.read_model.securities import security_meant
@@ -53,10 +54,8 @@ def security(request: CurrentRequest) -> Response:
     if security not in described and (meant := security_meant(known, security)) in described:
         return RedirectResponse(request.here(id=meant), 303)
     first_row, facts = description(known, security), facts_naming(known, security)
-    events = timeline(facts, request.ledger.changes(security=security, known_at=request.position))
-    ended = {row.index for row in request.ledger.indices(known_at=request.position) if row.ended}
-    moves = [row for row in events if row.what in ("added", "removed") and row.index not in ended]
-    last_moves = {row.index: row for row in reversed(moves)}
+    changes = request.ledger.changes(security=security, known_at=request.position)
+    events = timeline(facts, changes)
     day = parse_date(request.at) if request.at else None
     drawn = _closes_in_span(request, security, day, max((fact.day for fact in facts), default=None))
     quoted = Rows(Close, (row for row in drawn if day is None or row.date <= day))
@@ -74,10 +73,15 @@ def security(request: CurrentRequest) -> Response:
         closes=quoted,
         actions=_actions_before(quoted, facts),
         chart=closes_chart(request, f"The closes of {security}", drawn, facts, day),
-        seats=sorted(
-            (row for row in last_moves.values() if row.what == "added"), key=lambda r: r.index or ""
-        ),
+        seats=_seats(request, changes),
     )
+
+
+def _seats(request: LedgerRequest, changes: Sequence[Change]) -> list[Change]:
+    """The addition behind each seat that a security still holds, by index."""
+    ended = {row.index for row in request.ledger.indices(known_at=request.position) if row.ended}
+    last = {row.index: row for row in changes if row.change in ("added", "removed")}
+    return [last[index] for index in sorted(last.keys() - ended) if last[index].change == "added"]
 
 
 def _actions_before(quoted: Sequence[Close], facts: Sequence[Fact]) -> list[Fact]:

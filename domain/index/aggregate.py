@@ -121,6 +121,8 @@ class IndexAggregate:
             before = self._yesterday(view)
             membership = Membership(seating, before.group)
             membership.ordinary_day()
+            # A review's results may have changed who is eligible since the test above.
+            self._eligible_lines = seating.units.eligible_line
             decisions = self._adjust(view, membership, before)
         levels.note_income(self.rulebook, view, portfolio, self.basket(view), self.currency)
         if amendments or day.month != index_days.shift(day, -1).month:

@@ -47,9 +47,10 @@ _RANK_BY = ("rank_by", "ascending")
 
 
 def review_field(seating: SeatChanges, left_out: Flags | None = None) -> Flags:
-    """The units that a review ranks."""
-    units = seating.units
-    field: Flags = (units.group != NO_GROUP) & ((seating.seats.seat != NO_GROUP) | ~units.suspended)
+    """The units that a review ranks. A suspended outsider is not one, unless all that is eligible is held."""
+    field: Flags = seating.units.group != NO_GROUP
+    if seating.rulebook.selection.policy != "all":
+        field &= (seating.seats.seat != NO_GROUP) | ~seating.units.suspended
     return field if left_out is None else field & ~left_out
 
 

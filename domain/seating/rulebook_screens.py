@@ -108,4 +108,7 @@ class WasMeasured(Screen):
 
     def change(self, lines: Eligibility, line: int) -> Change | None:
         measured = lines.measured
-        return Change(measured.cause) if measured and measured.in_force_from == lines.day else None
+        if measured is None or measured.in_force_from != lines.day:
+            return None
+        # New results concern every line, so anything that happened to this one alone is the likelier cause.
+        return lines.noted(line) or Change(measured.cause)

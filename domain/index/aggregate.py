@@ -314,7 +314,7 @@ class IndexAggregate:
         """Do what the schedule sets for this close. `is_new` marks the first day under a rulebook."""
         rulebook, seats, day = self.rulebook, self.state.seats, view.today.day
         sessions = markets.plan.sessions_of(rulebook)
-        due = schedule.due_at(rulebook, day, sessions)
+        due = schedule.due_at(rulebook, seats, day, sessions)
         cautions = list(schedule.years_without_closures(rulebook, day, sessions, due, is_new=is_new))
         for dates in due:
             if day in (dates.ranked, dates.indicative) and not dates.is_reweighting:

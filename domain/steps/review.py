@@ -55,6 +55,8 @@ def announce(seating: SeatChanges, dates: ReviewDates, held: Flags) -> Iterator[
             announced.ranked_in = np.where(review_field(seating), units.group, NO_GROUP)
             announced.unit_caps = ranking.caps
         seats.announced[dates.effective] = announced
+        # Before an amendment, another schedule may have kept reference prices for the same day.
+        seats.references.pop(dates.effective, None)
         yield from _put_in_reserve(seating, reserve, dates.id)
 
 

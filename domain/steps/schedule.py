@@ -15,12 +15,18 @@ from ..seating.seats import Caution, Reference, Seats
 from . import measuring
 
 
-def due_at(rulebook: Rulebook, close: date, sessions: Sessions) -> list[ReviewDates]:
-    """The reviews and reweightings that are ranked, indicated or weighted at this close."""
+def due_at(rulebook: Rulebook, seats: Seats, close: date, sessions: Sessions) -> list[ReviewDates]:
+    """The reviews and reweightings that are ranked, indicated or weighted at this close.
+
+    A review that has been announced keeps its dates, so an amended schedule sets nothing more for its day.
+    """
     if rulebook.review is None or close not in closes_that_count(rulebook.review, close.year, sessions):
         return []
     coming = reviews_from(rulebook.review, close, sessions)
-    return [dates for dates in coming if close in (dates.ranked, dates.indicative, dates.weighted)]
+    due = [dates for dates in coming if close in (dates.ranked, dates.indicative, dates.weighted)]
+    # Release 1.1 had only named ranking days. It announced a review again, and its ledgers must verify.
+    ranks_again = isinstance(rulebook.review.ranked_at, str)
+    return [d for d in due if d.effective not in seats.announced or (ranks_again and not d.is_reweighting)]
 
 
 def keep_reference_prices(

@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Floats, Numbers, column, padded
 from ..errors import CalculationError
 from ..events.recorded import Amendment, Mandate, SuppliedWeights
-from ..facts import Fact, Rename, Security, Withholding
+from ..facts import Fact, FieldValues, PendingAction, Rename, Security, Withholding
 from ..rulebook.editions import EDITIONS, NEWEST
 from ..rulebook.model import ParentPolicy
 from .closes import Closes
@@ -108,7 +108,7 @@ class TradingDay:
             market.liquidity_exceptions = [e for e in market.liquidity_exceptions if day <= (e.until or day)]
         if inputs.facts:
             self._apply_facts(Opening(market, self.today, parents, edition, self._when_issued), inputs.facts)
-            self.state.begun = True
+            self.state.begun = self.state.begun or any(map(_is_about_the_market, inputs.facts))
         if self.state.begun:
             for parent in parents:
                 parent.finish_open()
@@ -123,6 +123,9 @@ class TradingDay:
         for fact in ordered:
             if isinstance(fact, Mandate):
                 mandates.append(fact)
+                continue
+            if type(fact) is PendingAction:
+                # It moves nothing, so it stops nothing, even if its security is not listed until later.
                 continue
             may_be_reused = fact.COUNTERPARTY or fact.security in market.tickers or fact.security in renames
             if may_be_reused and edition.reused_tickers_take_facts:
@@ -223,3 +226,8 @@ class TradingDay:
             return closes, lines
         volumes = None if closes.volumes is None else closes.volumes[counts]
         return Closes(closes.day, closes.tickers[counts], closes.prices[counts], volumes), lines[counts]
+
+
+def _is_about_the_market(fact: Fact) -> bool:
+    """Whether a fact starts the market's history. A user's field or a pending notice must move no figure."""
+    return not isinstance(fact, FieldValues | PendingAction)

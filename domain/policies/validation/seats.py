@@ -109,9 +109,9 @@ def screen_faults(rulebook: Rulebook) -> Iterator[Fault]:
                 if not (code.isascii() and code.isdigit() and len(code) <= widest):
                     words = f"{code!r} matches nothing: {name} codes are up to {widest} digits."
                     yield Fault((*table, key), words)
-        if name == "dividend_yield" and (screen.at_least or 0) >= 1:
-            words = f"a yield is a fraction. Write {screen.at_least:g}% as {(screen.at_least or 0) / 100:g}."
-            yield Fault((*table, "at_least"), words)
+        for key in ("at_least", "at_most", "to_stay") if name == "dividend_yield" else ():
+            if (bound := getattr(screen, key) or 0) >= 1:
+                yield Fault((*table, key), f"a yield is a fraction. Write {bound:g}% as {bound / 100:g}.")
 
 
 def _to_stay_faults(screen: ScreenRule, table: Key) -> Iterator[Fault]:

@@ -15,6 +15,8 @@ all-cap | base = "1000" | no quotes
 all-cap | base = 2024-03-04 | base: 2024-03-04 is not
 all-cap | stale_days = 1.5 | not a whole number
 all-cap | stale_days = 367 | 366
+all-cap | screens = [{ field = "dividend_yield", at_most = 8 }] | Write 8% as 0.08
+all-cap | screens = [{ field = "dividend_yield", at_most = 0.08, to_stay = 10 }] | Write 10% as 0.1
 all-cap | id = "a.b" | not an id
 all-cap | name = " " | not one line of text
 all-cap | name = "a\\nb" | not one line of text

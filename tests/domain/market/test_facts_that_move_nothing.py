@@ -9,7 +9,10 @@ PENDING = {"id": "notice", "kind": "dividend", "status": "pending"}
 
 @pytest.mark.parametrize(
     ("kind", "fields", "members"),
-    [("spin_off", {"child": "K", "new": 1, "held": 1, "price": 2}, "A B K"), ("rename", {"ticker": "K"}, "A B")],
+    [
+        ("spin_off", {"child": "K", "new": 1, "held": 1, "price": 2}, "A B K"),
+        ("rename", {"ticker": "K"}, "A B"),
+    ],
 )
 def test_a_pending_notice_may_name_a_ticker_that_is_yet_to_trade(pair, kind, fields, members):
     pair.fact(kind, "A", "03-14", **fields)

@@ -78,9 +78,10 @@ class ParentSeries:
         """Take another policy. No share count or investability changes by that alone."""
         self.policy = policy
         self._tables.clear()
-        if not policy.quarterly.months:
+        if not policy.quarterly.months and policy.float_screen is None:
             # No update will run the screens again, so a line that had failed one would stay out for good.
-            self.passes_float |= policy.float_screen is None
+            # Every policy of release 1.1 has a float screen, so its ledgers never come here.
+            self.passes_float[:] = True
             self.liquid |= policy.liquidity_screen is None
 
     def scale_closing_caps(self, line: int, factor: float) -> None:

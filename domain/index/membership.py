@@ -62,7 +62,7 @@ class Membership:
         self._scheduled = seating.seats.references.pop(seating.day, None)
         if seating.rulebook.weighting.is_supplied:
             supplied_lines.follow_facts(seating)
-            if table := seating.today.weights.get(self.seating.family):
+            if table := seating.today.weights.get(seating.family):
                 self.review, self._supplied = table.id, supplied_lines.take_weights(seating, table)
             self.follow_exceptions()
             return

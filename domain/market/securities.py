@@ -184,16 +184,14 @@ class Market:
         self._alike.clear()
 
     def describe_again(self, line: int, security: Security) -> None:
-        """A spin-off says what its child is, even if the child already had a row."""
+        """Give a spun-off child its company, currency, country and codes, even if it already had a row."""
         self.company[line] = self.companies.add([security.company or security.security])[0]
         self.currency[line] = self.currencies.add([security.currency])[0]
         self.country[line] = self.countries.add([security.country])[0]
         for name, codes in self.codes.items():
             codes[line] = getattr(security, name)
-        self._alike.clear()
         self.exchanges[line] = security.exchange or self.exchanges[line]
-        self.free_float[line] = _float_on_record(security)
-        self.foreign_limit[line] = security.foreign_limit
+        self._alike.clear()
         self._rate_columns.clear()
 
     def find_line(self, name: str) -> int:

@@ -44,7 +44,6 @@ class Groups:
             for code, sector in grouping.sectors.items()
             for prefix in sector.codes
         }
-        self._prefix_lengths = sorted({len(prefix) for prefix in self._sector_of_prefix}, reverse=True)
 
     def admit(self, developed: Iterable[str], others: Iterable[str]) -> None:
         """Take the index's countries from the parent's table. Only the all-cap universe has the others."""
@@ -74,7 +73,7 @@ class Groups:
         if self.rulebook.groups.by is None:
             return first_group
         code = codes[self.rulebook.groups.by] or ""
-        for length in self._prefix_lengths:
+        for length in range(len(code), 0, -1):
             if code[:length] in self._sector_of_prefix:
                 return first_group + self._sector_of_prefix[code[:length]]
         return NO_GROUP

@@ -48,7 +48,8 @@ def nothing_is_eligible(seating: SeatChanges) -> Caution:
     sentences = ["No line is eligible, so the index has no constituent and its level would stand still."]
     if not len(lines.market):
         sentences.append("No security is on record.")
-    for security in [each.securities[0] for each in left_out(seating)][:1]:
+    if found := left_out(seating):
+        security = found[0].securities[0]
         line = lines.market.lines.number[security]
         if screen := lines.failed_screen(line):
             sentences += [

@@ -117,12 +117,13 @@ class _InvestorHoldings:
         if line in self._now:
             return self._now[line]
         group = self._weighing.line_groups_before.item(line)
-        return {} if group == NO_GROUP else {self._weighing.scope_of(group): self._yesterday(line)}
+        return {} if group == NO_GROUP else {self._weighing.scope_of(group): self._yesterday(line)[0]}
 
-    def _yesterday(self, line: int) -> float:
+    def _yesterday(self, line: int) -> tuple[float, float]:
+        """A line's index shares and its investable shares, at the previous close."""
         changes = self._view.notes
         investable: float = changes.previous_shares.item(line) * changes.previous_investability.item(line)
-        return investable * float(self._weighing.factors_before.item(line))
+        return investable * float(self._weighing.factors_before.item(line)), investable
 
     def factors(self) -> Floats:
         """The factors that give those index shares today: 0 for a line with none in today's scope."""
@@ -135,10 +136,7 @@ class _InvestorHoldings:
         for place, (line, _, _, cause, _, shares, investability) in enumerate(changes.steps):
             if before.item(line) == NO_GROUP or not investability:
                 continue
-            old = latest.get(line) or (
-                self._yesterday(line),
-                changes.previous_shares.item(line) * changes.previous_investability.item(line),
-            )
+            old = latest.get(line) or self._yesterday(line)
             after = self._after.get((line, cause))
             count = after[weighing.scope_of(before.item(line))] if after else old[0]
             latest[line] = count, shares * investability

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Numbers = NDArray[np.intp]
 Flags = NDArray[np.bool_]
-# Below about this many values `math.fsum` alone is the quicker way. Either way gives the same sum.
-_FEW = 1500
+# Timed on random caps, `math.fsum` alone is the quicker way up to this many. Either way gives the same sum.
+_FEW_VALUES = 400
 _Cell = TypeVar("_Cell", bound=np.generic)
 _Value = TypeVar("_Value")
 
@@ -59,7 +59,7 @@ def where(flags: Flags) -> list[int]:
 
 def total(values: Floats) -> float:
     """The exactly rounded sum, so that no order of lines and no numpy build changes a bit."""
-    if len(values) < _FEW:
+    if len(values) < _FEW_VALUES:
         return math.fsum(values.data)
     # Adding and taking away a large power of two cuts off the leading bits of each value. Those sum with
     # no rounding in any order, and what is left of each value is exact too (Rump, Ogita and Oishi's method).

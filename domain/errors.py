@@ -51,6 +51,7 @@ class GroundrulesError(Exception):
 class InputError(GroundrulesError):
     """Input is wrong, and nothing was recorded. `problems` holds each fault with its place."""
 
+    # Our choice: about one screen of a terminal.
     MOST_SHOWN = 20
 
     def __init__(self, problems: Iterable[Problem] | str) -> None:
@@ -82,5 +83,6 @@ def nearest(word: str, choices: Iterable[str]) -> str:
     from difflib import get_close_matches
 
     by_folded = {choice.casefold(): choice for choice in choices}
+    # Our choice of cutoff, a little below difflib's 0.6, so that a slip in a short name still finds it.
     matches = get_close_matches(word.casefold()[:100], by_folded, n=1, cutoff=0.55)
     return f" Did you mean {by_folded[matches[0]]!r}?" if matches else ""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import lru_cache
 
+# Our choice: wide enough for any history, and narrow enough to refuse a mistyped year.
 EARLIEST = date(1900, 1, 2)
 LATEST = date(2199, 12, 31)
 _FRIDAY = 4

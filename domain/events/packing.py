@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .recorded import Packed
 
+# The decimals that are tried: for counts, then for prices in cents, and for finer quotes and rates.
 _DECIMALS = (0, 2, 4, 6)
 _TYPES = ("<u2", "<u4", "<f8")
 

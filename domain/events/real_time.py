@@ -41,7 +41,7 @@ class PackedTicks:
         )
 
     def columns(self) -> tuple[list[str], tuple[int, ...], tuple[float, ...]]:
-        """Raises `ValueError` if they are not what `of` makes."""
+        """Unpack the names, times and values. It raises `ValueError` if they are damaged."""
         if not self.count:
             return [], (), ()
         try:

@@ -18,7 +18,7 @@ EXCEPTION_NEEDS = {
 """Each action, with the fields that it needs."""
 _MAY_ALSO_STATE = {"exclude": "until", "retain": "until", "liquidity": "until", "recap": "reference"}
 LONGEST_REFERENCE_DAYS = 20
-"""How many index days before a recap its reference close may be. The market keeps that many closes."""
+"""How many index days before a recap its reference close may be: about a month, which is our choice."""
 
 
 @attrs.frozen(kw_only=True)

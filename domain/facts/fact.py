@@ -13,7 +13,7 @@ from .. import index_days
 from ..event import Event
 
 DEFAULT_NOTICE_DAYS = 2
-"""A fact with no effective date applies so many index days after it was announced."""
+"""A fact with no effective date applies so many index days after it was announced, by the methodology."""
 KINDS: dict[str, type[Fact]] = {}
 """Each kind that users can record, by name. A class enters it by having an `EXAMPLE`."""
 Contradictions = Iterator[tuple[str, str]]

@@ -21,6 +21,7 @@ from .security import UNIVERSES
 # A float holds every whole number up to about 9e15, so share counts within these limits stay exact.
 LARGEST_NUMBER = 1e15
 SMALLEST_NUMBER = 1e-15
+# Our choice, in characters: far above any real id or reason, and low enough to refuse a pasted file.
 LONGEST_ID = 200
 LONGEST_TEXT = 2000
 

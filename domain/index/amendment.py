@@ -39,7 +39,7 @@ def changes_the_measures(old: Rulebook, new: Rulebook) -> bool:
 
 
 def _measures(rulebook: Rulebook) -> object:
-    screens = [_figures(screen) for screen in rulebook.screens]
+    screens = [_keys_that_decide(screen) for screen in rulebook.screens]
     return screens, rulebook.selection.rank_by, rulebook.weighting.by
 
 
@@ -49,7 +49,7 @@ def _seat_rules(rulebook: Rulebook) -> object:
     excluded = {scheme: set(codes) for scheme, codes in rulebook.excluded_codes.items() if codes}
     market = rulebook.universe, countries, countries.intersection(parent.emerging), excluded
     screens = parent.float_screen, parent.liquidity_screen, _measures(rulebook)
-    selection = rulebook.weighting.is_supplied or _figures(rulebook.selection)
+    selection = rulebook.weighting.is_supplied or _keys_that_decide(rulebook.selection)
     return market, screens, _groups(rulebook), rulebook.unit, selection
 
 
@@ -60,10 +60,15 @@ def _groups(rulebook: Rulebook) -> object:
 
 
 def _weighting(rulebook: Rulebook) -> object:
-    return rulebook.weighting.policy, rulebook.weighting.by, rulebook.capping and _figures(rulebook.capping)
+    return (
+        rulebook.weighting.policy,
+        rulebook.weighting.by,
+        rulebook.capping and _keys_that_decide(rulebook.capping),
+    )
 
 
-def _figures(table: Any) -> dict[str, Any]:
+def _keys_that_decide(table: Any) -> dict[str, Any]:
+    """A table of the rulebook without its clause numbers and notice periods, which change no result."""
     keys = attrs.asdict(table, recurse=False)
     return {key: value for key, value in keys.items() if not key.endswith(("clause", "notice_days"))}
 

@@ -28,6 +28,7 @@ from .membership import Membership
 from .portfolio import Account
 
 # A split changes a line's value only by floating-point noise, which must not move the divisor.
+# This is some 45 times a double's precision. Published divisors depend on it, so it cannot change.
 _NOISE = 1e-14
 
 
@@ -111,7 +112,7 @@ class _IndexChanges:
 
 @attrs.frozen
 class Transition:
-    """The way from one family's holdings of yesterday to those of today."""
+    """Turns the difference between a launch's holdings of yesterday and today into steps of its divisors."""
 
     view: MarketView
     membership: Membership
@@ -129,7 +130,7 @@ class Transition:
         return [index for index in self.after.indices_of(line) if index in self.before.indices_of(line)]
 
     def decide(self, accounts: Mapping[str, Account]) -> Iterator[Decision]:
-        """Move each account's divisor, and yield the steps."""
+        """Move each index's divisor so that its level stays put, and yield a decision for each change."""
         for index, changes in sorted(self._changes().items()):
             yield from self._settle(index, accounts[index], changes)
         yield from self._new_rates()

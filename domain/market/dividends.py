@@ -36,22 +36,22 @@ class Dividends:
 
     def divide(self, line: int, ratio: float) -> None:
         """Spread a line's past dividends, and today's, over the shares that a split or bonus leaves."""
-        self._file()
+        self._move_unfiled_into_columns()
         self.amount[self.line == line] /= ratio
 
     def convert(self, line: int, rate: float) -> None:
         """Put a line's dividends into its new currency."""
-        self._file()
+        self._move_unfiled_into_columns()
         self.amount[self.line == line] *= rate
 
     def per_share(self, today: date, days: int, size: int) -> Floats:
         """Each line's dividends with an ex-date in the `days` calendar days up to today."""
-        self._file()
+        self._move_unfiled_into_columns()
         start = np.searchsorted(self.day, today.toordinal() - days, side="right")
         sums = np.bincount(self.line[start:], weights=self.amount[start:], minlength=size)
         return sums.astype(np.float64, copy=False)
 
-    def _file(self) -> None:
+    def _move_unfiled_into_columns(self) -> None:
         if self.unfiled:
             lines, days, amounts = zip(*self.unfiled, strict=True)
             start = np.searchsorted(self.day, days[-1] - LONGEST_DIVIDEND_WINDOW)

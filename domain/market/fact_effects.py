@@ -22,7 +22,7 @@ from .parent_series import universe_bits
 from .securities import NO_LINE, AppliedFacts, Halt, HoldingChange, Market, impossible
 
 
-class Opening(NamedTuple):
+class OpeningMarket(NamedTuple):
     """The market and its parent series while a day's facts apply."""
 
     market: Market
@@ -36,7 +36,7 @@ class Opening(NamedTuple):
 class FactEffects:
     """The `Effects` of one fact, on the line that it names."""
 
-    def __init__(self, opening: Opening, fact: Fact) -> None:
+    def __init__(self, opening: OpeningMarket, fact: Fact) -> None:
         self.market, self.today, self.parents, self._edition, self._when_issued = opening
         # Each effect that keeps the fact is called only by the kind that it keeps.
         self.fact: Any = fact

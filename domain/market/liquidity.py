@@ -28,6 +28,8 @@ def threshold_fault(policy: ParentPolicy, fact: RuleException) -> str | None:
 
 @attrs.define
 class _Month:
+    """One calendar month, with a cell for each line."""
+
     total: Floats = column(np.float64)
     days: Numbers = column(np.intp)
 

@@ -17,7 +17,7 @@ from ..facts import Fact, FieldValues, PendingAction, Rename, Security, Withhold
 from ..rulebook.editions import EDITIONS, NEWEST
 from ..rulebook.model import ParentPolicy
 from .closes import Closes
-from .fact_effects import FactEffects, Opening
+from .fact_effects import FactEffects, OpeningMarket
 from .parent_day import ParentDay
 from .parent_series import ParentSeries
 from .securities import NO_LINE, AppliedFacts, Market, UnknownSecurityError
@@ -107,14 +107,16 @@ class TradingDay:
         if market.liquidity_exceptions:
             market.liquidity_exceptions = [e for e in market.liquidity_exceptions if day <= (e.until or day)]
         if inputs.facts:
-            self._apply_facts(Opening(market, self.today, parents, edition, self._when_issued), inputs.facts)
+            self._apply_facts(
+                OpeningMarket(market, self.today, parents, edition, self._when_issued), inputs.facts
+            )
             self.state.begun = self.state.begun or any(map(_is_about_the_market, inputs.facts))
         if self.state.begun:
             for parent in parents:
                 parent.finish_open()
         market.halts = {line: halt for line, halt in market.halts.items() if not halt.resumed}
 
-    def _apply_facts(self, opening: Opening, facts: Sequence[Fact]) -> None:
+    def _apply_facts(self, opening: OpeningMarket, facts: Sequence[Fact]) -> None:
         market, today, edition = self.market, self.today, opening.edition
         by_date = ("own_date",) if edition.facts_apply_by_own_date else ()
         ordered = sorted(facts, key=attrgetter(*by_date, "ORDER", "id"))

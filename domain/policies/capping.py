@@ -27,11 +27,11 @@ def factors_for(weights: Sequence[float], caps: Sequence[float]) -> list[float]:
 def capped_weights(policy: Capping, caps: Sequence[float]) -> Capped:
     """Apply a capping policy to caps above zero, largest first. It takes no notice of group limits."""
     if not at_least(len(caps) * policy.limit, 1):
-        return _equal(caps, f"cannot add up to 100% with none above {percent(policy.limit)}")
+        return _equal_weights_instead(caps, f"cannot add up to 100% with none above {percent(policy.limit)}")
     return CAPPINGS[policy.policy](policy, caps)
 
 
-def _equal(caps: Sequence[float], why: str) -> Capped:
+def _equal_weights_instead(caps: Sequence[float], why: str) -> Capped:
     return [1 / len(caps)] * len(caps), f"{counted(len(caps), 'constituent')} {why}"
 
 
@@ -40,11 +40,13 @@ def _flat(policy: Capping, caps: Sequence[float]) -> Capped:
     if policy.floor is None:
         return _cap_flat(caps, policy.limit), None
     if above(len(caps) * policy.floor, 1):
-        return _equal(caps, f"add up to more than 100% with none below {percent(policy.floor)}")
-    return _between(caps, policy.floor, policy.limit), None
+        return _equal_weights_instead(
+            caps, f"add up to more than 100% with none below {percent(policy.floor)}"
+        )
+    return _between_floor_and_limit(caps, policy.floor, policy.limit), None
 
 
-def _between(caps: Sequence[float], floor: float, limit: float) -> list[float]:
+def _between_floor_and_limit(caps: Sequence[float], floor: float, limit: float) -> list[float]:
     """Each cap times k, held between the floor and the limit, for the k that makes them add up to 1."""
 
     def weights_at(scale: float) -> list[float]:
@@ -73,7 +75,7 @@ def _concentration(policy: Capping, caps: Sequence[float]) -> Capped:
     others, rest = caps[len(kept) :], 1 - math.fsum(kept)
     if not at_least(math.fsum(kept) + len(others) * large, 1):
         why = f"cannot add up to 100% while those above {percent(large)} total {percent(large_total)} at most"
-        return _equal(caps, why)
+        return _equal_weights_instead(caps, why)
     return kept + _cap_flat(others, large, rest), None
 
 
@@ -81,7 +83,7 @@ def _concentration(policy: Capping, caps: Sequence[float]) -> Capped:
 def _stepped(policy: Capping, caps: Sequence[float]) -> Capped:
     """Hold the second largest, the third and so on to their own limits, until the large ones fit."""
     count, flat = len(caps), _cap_flat(caps, policy.limit)
-    if _spread_out(policy, flat):
+    if _large_weights_fit(policy, flat):
         return flat, None
     weights = list(flat)
     for place in range(1, count):
@@ -93,7 +95,7 @@ def _stepped(policy: Capping, caps: Sequence[float]) -> Capped:
             below = math.fsum(weights[place + 1 :])
             growth = (below + weights[place] - limit) / below
             weights[place:] = [limit, *(weight * growth for weight in weights[place + 1 :])]
-        if stepped and _spread_out(policy, weights) and not at_least(max(weights[1:]), policy.limit):
+        if stepped and _large_weights_fit(policy, weights) and not at_least(max(weights[1:]), policy.limit):
             break
     return weights, None
 
@@ -107,7 +109,7 @@ def _cap_flat(caps: Sequence[float], limit: float, whole: float = 1) -> list[flo
     return [limit] * len(caps)
 
 
-def _spread_out(policy: Capping, weights: Sequence[float]) -> bool:
+def _large_weights_fit(policy: Capping, weights: Sequence[float]) -> bool:
     """Whether the large weights add up to no more than they may."""
     large = math.fsum(weight for weight in weights if above(weight, policy.large or 0))
     return not above(large, policy.large_total or 0)

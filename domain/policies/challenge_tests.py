@@ -42,6 +42,7 @@ class Trial(NamedTuple):
 
     @property
     def group_name(self) -> str:
+        """The name of the group that it would join."""
         return self.seating.groups.names[self.group]
 
     def among_constituents(self) -> list[int]:
@@ -68,7 +69,7 @@ def _share_terms(trial: Trial) -> Verdict:
 
 @TESTS.add("rank-among-eligible", needed=("rank",))
 @TESTS.add("rank-among-constituents", needed=("rank",))
-def _rank(trial: Trial) -> Verdict:
+def _within_rank(trial: Trial) -> Verdict:
     seating, rule, claim, ranking, group = trial
     if rule.test == "rank-among-eligible":
         rivals = (seating.seats.seat == group) | (seating.outsiders() & (seating.units.group == group))
@@ -81,7 +82,7 @@ def _rank(trial: Trial) -> Verdict:
 
 
 @TESTS.add("larger-than-smallest")
-def _larger(trial: Trial) -> Verdict:
+def _larger_than_smallest(trial: Trial) -> Verdict:
     order = trial.among_constituents()
     passed = order[-1] != trial.claim.unit or len(order) == 1
     was = "was" if passed else "was not"
@@ -90,7 +91,7 @@ def _larger(trial: Trial) -> Verdict:
 
 
 @TESTS.add("share-of-group", needed=("share",))
-def _share(trial: Trial) -> Verdict:
+def _share_of_group(trial: Trial) -> Verdict:
     seating, rule, claim, ranking, group = trial
     order, share = trial.among_constituents(), rule.share or 0
     total = math.fsum(ranking.caps[where(seating.seats.seat == group)])

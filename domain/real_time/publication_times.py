@@ -19,7 +19,10 @@ def _microseconds(moment: datetime) -> int:
 
 
 class PublicationTimes(NamedTuple):
-    """A day's beats: the whole multiples of the interval, from the open to the close inclusive."""
+    """A day's beats, which are the instants at which a value is published.
+
+    They are the whole multiples of the interval, from the open to the close inclusive.
+    """
 
     opens: int
     closes: int

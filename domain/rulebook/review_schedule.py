@@ -65,7 +65,7 @@ def _in_order(dates: ReviewDates) -> ReviewDates:
 def dates_as_stated(review: Review, month: date, sessions: Sessions) -> ReviewDates:
     """The dates that the rulebook gives for the month that starts on a day, in order or not."""
     sessions = sessions.planned_for(month)
-    implemented = _implemented(review, month, sessions)
+    implemented = _implementation_close(review, month, sessions)
     weighted = _close(review.weighted_at or ReviewClose(), month, sessions, implemented)
     effective = sessions.shift(implemented, 1)
     if month.month not in review.months:
@@ -78,7 +78,7 @@ def dates_as_stated(review: Review, month: date, sessions: Sessions) -> ReviewDa
     return ReviewDates(effective, ranked, indicative, weighted, implemented)
 
 
-def _implemented(review: Review, month: date, sessions: Sessions) -> date:
+def _implementation_close(review: Review, month: date, sessions: Sessions) -> date:
     return _close(review.implemented_at or ReviewClose(), month, sessions, None)
 
 
@@ -109,6 +109,6 @@ def _named_ranking_day(review: Review, name: RankingDate, month: date) -> date:
         case "monday-before-third-friday":
             day = index_days.third_friday(month.year, month.month) - timedelta(days=4)
         case "calendar-days-before":
-            effective = index_days.shift(_implemented(review, month, EVERY_INDEX_DAY), 1)
+            effective = index_days.shift(_implementation_close(review, month, EVERY_INDEX_DAY), 1)
             day = effective - timedelta(days=review.days or 1)
     return index_days.on_or_before(day)

@@ -9,7 +9,10 @@ from typing import NamedTuple
 from .. import index_days
 
 PLANNED_NOTICE = timedelta(days=90)
-"""A closure moves a review only if it was announced this long before the first of the review's month."""
+"""A closure moves a review only if it was announced this long before the first of the review's month.
+
+The figure is our choice, and the methodology states it.
+"""
 
 
 class Closure(NamedTuple):

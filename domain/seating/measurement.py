@@ -20,6 +20,7 @@ from ..rulebook.model import Rulebook, ScreenRule
 
 PASSED, UNMEASURED = -1, -2
 YIELD_WINDOW_DAYS = 365
+"""In calendar days, as the methodology defines `dividend_yield`."""
 
 
 class Requirement(NamedTuple):

@@ -33,7 +33,7 @@ def needs(screen: ScreenRule, *, is_constituent: bool = False) -> str:
     return " and ".join(parts + [f"{words} {listed(texts)}" for words, texts in lists if texts])
 
 
-def _other_than(lines: Eligibility, result: int) -> Flags:
+def _result_is_not(lines: Eligibility, result: int) -> Flags:
     # There is no measurement while the candidates for the first one are being found.
     return np.ones(len(lines.market), np.bool_) if lines.measured is None else lines.measured.failed != result
 
@@ -57,7 +57,7 @@ class MeetsRequirement(Screen):
             self.LEFT_OUT = f"with no {self._measure}{' above zero' * requirement.is_for_weights}"
 
     def passes(self, lines: Eligibility) -> Flags:
-        return _other_than(lines, self._place)
+        return _result_is_not(lines, self._place)
 
     def words(self, lines: Eligibility, line: int) -> str:
         assert lines.measured is not None
@@ -100,7 +100,7 @@ class WasMeasured(Screen):
     NAME, LEFT_OUT = "unmeasured", "that have not been measured yet"
 
     def passes(self, lines: Eligibility) -> Flags:
-        return _other_than(lines, UNMEASURED)
+        return _result_is_not(lines, UNMEASURED)
 
     def words(self, lines: Eligibility, line: int) -> str:
         assert lines.measured is not None

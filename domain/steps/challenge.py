@@ -20,23 +20,25 @@ def challenge(seating: SeatChanges) -> None:
     _stop_waiting(seating)
     if rules.acquirer:
         for claim in _acquirers(seating):
-            _try(seating, rules.acquirer, claim)
+            _seat_if_it_passes(seating, rules.acquirer, claim)
     if rules.group_change:
         for claim in _regrouped(seating):
-            _try(seating, rules.group_change, claim)
+            _seat_if_it_passes(seating, rules.group_change, claim)
     if rules.child:
         _test_seatless(seating, rules.child)
         for line, claim in _children(seating):
             if rules.child.seatless_days and not _inherits_a_vacancy(seating, rules.child, line, claim):
                 _hold_seatless(seating, rules.child, line, claim)
             else:
-                _try(seating, rules.child, claim)
+                _seat_if_it_passes(seating, rules.child, claim)
     if rules.fast_entry:
         for line, fact in sorted(seating.today.fast_entries.items(), key=lambda item: item[1].security):
-            _try(seating, rules.fast_entry, Claim(seating.units.of_line(line), fact.id, "a fast entry"))
+            _seat_if_it_passes(
+                seating, rules.fast_entry, Claim(seating.units.of_line(line), fact.id, "a fast entry")
+            )
     if rules.newly_eligible:
         for claim in _newly_eligible(seating):
-            _try(seating, rules.newly_eligible, claim)
+            _seat_if_it_passes(seating, rules.newly_eligible, claim)
 
 
 def _stop_waiting(seating: SeatChanges) -> None:
@@ -111,11 +113,11 @@ def _test_seatless(seating: SeatChanges, rule: Challenger) -> None:
             words = f"{units.name(unit)} was held without a seat after its spin-off, and did not win one."
             seating.left[unit] = Reason.of(rule.clause, cause, words)
             claim = Claim(unit, cause, "a spun-off child", int(units.group[unit]))
-            if (failure := _try(seating, at_first_close, claim)) is not None:
+            if (failure := _seat_if_it_passes(seating, at_first_close, claim)) is not None:
                 seating.left[unit] = Reason(rule.clause, cause, failure)
 
 
-def _try(seating: SeatChanges, rule: Challenger, claim: Claim) -> Evidence | None:
+def _seat_if_it_passes(seating: SeatChanges, rule: Challenger, claim: Claim) -> Evidence | None:
     """Seat the challenger if it passes. If it fails its test, the evidence of that."""
     if not seating.may_challenge(claim.unit):
         return None

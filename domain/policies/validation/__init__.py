@@ -14,6 +14,7 @@ from .weights import weight_faults
 
 __all__ = ["Fault", "Key", "faults_of", "hours_faults"]
 
+# Our choice: it is the limit of the rulebook's other counts of days.
 MOST_STALE_DAYS = 366
 
 

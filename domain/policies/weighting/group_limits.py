@@ -16,9 +16,9 @@ from groundrules.domain.arrays import Flags, Floats, Numbers, total, where
 from groundrules.domain.errors import CalculationError
 
 # The methodology promises 1e-12. The search aims lower, and settles for that after `_PATIENCE` near misses.
-# Published factors depend on all of these to the last bit, so none can change.
+# The rest are our choice. Published factors depend on all of them to the last bit, so they stay.
 _GOAL, _GOOD_ENOUGH = 1e-14, 1e-12
-_MOST_STEPS, _PATIENCE, _MOST_TRIALS = 2000, 5, 60
+_MAX_STEPS, _PATIENCE, _MAX_TRIALS = 2000, 5, 60
 _LEAST_DAMPING = 1e-13
 _LN_2 = 0.6931471805599453
 
@@ -53,7 +53,7 @@ def limited_weights(caps: Sequence[float], limits: Limits) -> tuple[list[float],
     """The weights, and the groups whose limits bind. The limits must be ones that can be met."""
     problem = _Dual(np.array(caps) / math.fsum(caps), limits)
     multipliers, near_misses = np.zeros(len(problem.targets)), 0
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MAX_STEPS):
         weights = problem.weights(multipliers)
         slack = problem.slack(weights)
         moving = (multipliers > 0) | (slack < 0)
@@ -65,7 +65,7 @@ def limited_weights(caps: Sequence[float], limits: Limits) -> tuple[list[float],
         direction = _direction(problem.curvature(weights), slack, moving, multipliers, error)
         multipliers = problem.search(multipliers, direction, total(slack * direction))
     raise CalculationError(
-        f"The capping limits can be met, but {_MOST_STEPS:,} steps did not find the weights. "
+        f"The capping limits can be met, but {_MAX_STEPS:,} steps did not find the weights. "
         "Loosen a limit slightly."
     )
 
@@ -83,6 +83,7 @@ class _Dual:
         self._rows: Numbers = np.vstack([np.zeros(len(uncapped), np.intp), numbered])
 
     def weights(self, multipliers: Floats) -> Floats:
+        """The weights that these multipliers give. They add up to 1 only at the answer."""
         exponent = np.zeros(len(self._uncapped))
         for row in self._rows:
             exponent -= multipliers[row]
@@ -97,6 +98,7 @@ class _Dual:
         return slack
 
     def curvature(self, weights: Floats) -> Floats:
+        """The Hessian: for each pair of groups, the weight that they share in units below the limit."""
         size, free = len(self.targets), np.where(weights < self._limit, weights, 0.0)
         matrix = np.zeros(size * size)
         for one in self._rows:
@@ -111,7 +113,7 @@ class _Dual:
         reach = np.divide(start, -direction, out=np.full(len(start), math.inf), where=falling)
         furthest, short, past = float(reach.min()), 0.0, math.inf
         length, point = min(1.0, furthest), start
-        for _ in range(_MOST_TRIALS):
+        for _ in range(_MAX_TRIALS):
             point = np.where(reach <= length, 0.0, start + length * direction)
             here = total(self.slack(self.weights(point)) * direction)
             if abs(here) <= abs(slope) / 10 or (here < 0 and length == furthest):
@@ -145,6 +147,7 @@ def _solve(matrix: Floats, right: Floats) -> Floats:
 
 
 def _exp(exponent: Floats) -> Floats:
+    """e to these powers by Taylor's series, which gives the same bits on every platform."""
     exponent = np.clip(exponent, -600, 600)
     twos = np.rint(exponent / _LN_2)
     rest, series = exponent - twos * _LN_2, np.ones(len(exponent))

@@ -111,7 +111,7 @@ def _cautions(
     elif reasons:
         yield Caution(scope, "capping", " ".join(reasons))
     for by, named in {limit.by: named for limit, named in groups.items()}.items():
-        # Such an index would look capped, and not be.
+        # Such an index would look capped, and not be. The half is our judgement, and was not tuned on data.
         loose = math.fsum(w for w, name in zip(weights.values(), named, strict=True) if name is None)
         if loose > 0.5:
             words = (

@@ -76,6 +76,8 @@ class Comparison:
         self._note("capping", factors, fit(factors))
         self._weights("market_value")
         self._weights("weight")
+        # A holding that is far enough out to have a row, such as one of zero, is not hidden by rounding.
+        self.unseen |= {row.security: 0.0 for row in self._found if row.security in self.unseen}
         return [*self._found, *self._membership()]
 
     def _pairs(self, name: str, ours: Callable[[Constituent], float]) -> dict[str, Pair]:
@@ -271,7 +273,8 @@ class Comparison:
             given["price"], currency = quoted[0].price, own
         rate = 1.0 if currency == home else rates_on(known, [day], {currency}, home)[day, currency]
         rate = rate or given.get("rate")
-        if "weight" in given and "weight" in self._scales:
+        # A weight of zero may only be rounded, so it counts only if no other column gives one.
+        if given.get("weight") and "weight" in self._scales:
             return abs(given["weight"]) / self._scales["weight"]
         unit = self._value_units(currency, rate or math.nan)
         if "market_value" in given and "market_value" in self._scales and not math.isnan(unit):
@@ -279,7 +282,7 @@ class Comparison:
         if rate and "price" in given and "shares" in given:
             held = (given[name] / self._scales[name] for name in _FACTORS[2:] if name in given)
             return abs(given["price"] * rate * math.prod(held)) / self._market_value
-        return None
+        return 0.0 if given.get("weight") == 0 else None
 
 
 def _is_unit(scale: float) -> bool:

@@ -3,29 +3,19 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime
 
-import attrs
-
-from groundrules.domain import index_days
-from groundrules.domain.errors import NotFoundError
 from groundrules.domain.messages import Message, option
 from groundrules.domain.wording import counted, figure, listed
-from groundrules.projections.index_state.moments import When, parse_date, parse_when
-from groundrules.projections.index_state.show import show
-from groundrules.projections.index_state.snapshot import Constituent, IndexSnapshot, constituents
+from groundrules.projections.index_state.moments import When, parse_when
+from groundrules.projections.index_state.snapshot import Constituent, IndexSnapshot
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.results.rows import Rows
-from ..analysis.look_ahead import look_ahead
 from .comparison import Comparison
 from .matching import Matched, match
+from .our_state import our_state
 from .results import Discrepancy, Reconciliation, largest_first
 from .theirs import TheirFigures, TheirLine
-
-_OUR_FILE_OF_A_COMING_OPEN = re.compile(r"\b(?:open|proforma)-.+-(\d{4}-\d\d-\d\d)\b")
-"""The name of an opening or pro forma file, which gives the close whose prices it has."""
 
 
 def compare_constituents(
@@ -33,7 +23,7 @@ def compare_constituents(
 ) -> Reconciliation:
     """They agree if figures were compared, and what differs or has no figure is within the tolerance."""
     days = sorted({line.day for line in theirs.lines if line.day})
-    state = _our_state(known, index, theirs.source, at, days[-1] if days else None)
+    state = our_state(known, index, theirs, at, days[-1] if days else None)
     day = state.date if state.date in days or not days else days[-1]
     warnings = [state.note] if state.note else []
     if at is not None and day not in (state.date, parse_when(at)):
@@ -132,40 +122,3 @@ def _obstacles(
         )
     if unweighed := sum(row.impact_bp is None for row in differences):
         yield f"{counted(unweighed, 'line')} of theirs cannot be weighed, so we do not agree."
-
-
-def _our_state(
-    known: KnownLedger, index: str, source: str, at: When | None, dated: date | None
-) -> IndexSnapshot:
-    """The index at `at`, else on their file's date, else now. A day still to come is taken at its open."""
-    asked, last = dated if at is None else parse_when(at), known.last_day(known.index(index).family)
-    if dated and (ours := _OUR_FILE_OF_A_COMING_OPEN.search(source)) and not isinstance(asked, datetime):
-        return _coming_open(known, index, parse_date(ours[1]), dated)
-    if last and asked and not isinstance(asked, datetime) and index_days.on_or_before(asked) > last:
-        return _coming_open(known, index, last, asked)
-    return show(known, index, dated if at is None else at)
-
-
-def _coming_open(known: KnownLedger, index: str, close: date, day: date) -> IndexSnapshot:
-    """What the opening file or the pro forma file of a close holds for a later day."""
-    state, family = show(known, index, close), known.index(index).family
-    outlook = look_ahead(known, [family], close, 1, to_review=True)[family]
-    for coming in (outlook.next_open, outlook.after_review):
-        if coming is not None and coming.day == day and (opening := coming.holdings.openings.get(index)):
-            return attrs.evolve(
-                state,
-                date=day,
-                phase="open",
-                level=opening.level,
-                divisor=opening.divisor,
-                constituents=constituents(coming.holdings, index, known.directory, day),
-                note=f"Their file is compared with the open of {day}, as foreseen at the closes of {close}.",
-            )
-    raise NotFoundError(
-        Message(
-            f"At the close of {close}, {index} has no opening or pro forma file for {day}. "
-            "To compare with a close that is published, add ",
-            option(at=close),
-            ".",
-        )
-    )

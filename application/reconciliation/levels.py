@@ -22,6 +22,7 @@ from groundrules.domain.wording import counted, figure, listed
 from groundrules.projections.index_state import history
 from groundrules.projections.index_state.moments import When, moment_of
 from groundrules.projections.read_model.as_known import KnownLedger
+from .our_state import state_in_our_file
 from .results import Discrepancy, Reconciliation, largest_first
 from .scales import NOISE
 from .suspects import Parting, investigate
@@ -63,7 +64,12 @@ def compare_levels(
 ) -> Reconciliation:
     """They agree if no day's gap, and no gap that builds up over the days, is above the tolerance."""
     last = None if at is None else moment_of(known, index, at).day
-    ours, by_day = {row.date: row for row in history.levels(known, [index], end=last)}, _by_day(theirs.levels)
+    superseded = history.superseded_levels(known, index)
+    by_day = _by_day(_without_superseded(theirs.levels, superseded))
+    if state := state_in_our_file(known, index, theirs, max(by_day)):
+        ours = {state.date: history.Level(state.date, index, state.level, None, None, 0, None)}
+    else:
+        ours = {row.date: row for row in history.levels(known, [index], end=last)}
     found: dict[date, _Difference] = {}
     sentences, days = [], set[date]()
     is_misread = False
@@ -84,10 +90,10 @@ def compare_levels(
         if len(closes) > 1:
             gap = (closes[-1].ratio / closes[0].ratio - 1) * 1e4
             span = f"From {closes[0].day} to {closes[-1].day}"
-            sentences.append(f"{span}, their {words} is {gap:+,.2f} bp against ours.")
+            sentences.append(f"{span}, their {words} is {gap:+z,.2f} bp against ours.")
         if (hidden_bp := 2e4 * max(close.rounding for close in closes)) > tolerance_bp:
             sentences.append(f"Its rounding could hide up to {hidden_bp:,.2f} bp.")
-        for reading, others in _other_readings(given, ours, series) if differences else ():
+        for reading, others in _other_readings(given, ours, superseded, series) if differences else ():
             if len(others) > _LONGEST_SLIP and not any(comparer.compare(others)):
                 sentences.append(f"Their {words} agrees with {reading}.")
                 is_misread = True
@@ -130,9 +136,14 @@ def _paired(given: Mapping[date, Figure], ours: Mapping[date, history.Level], se
 
 
 def _other_readings(
-    given: Mapping[date, Figure], ours: Mapping[date, history.Level], series: str
+    given: Mapping[date, Figure],
+    ours: Mapping[date, history.Level],
+    superseded: Sequence[history.Level],
+    series: str,
 ) -> Iterator[tuple[str, list[_Close]]]:
     """What else of ours their column may be, in words and paired with it. No stock is to blame for those."""
+    as_first = {**ours, **{row.date: row for row in reversed(superseded) if row.date in ours}}
+    yield "ours as first published, so they lack a restatement", _paired(given, as_first, series)
     for other in _SERIES:
         if other != series:
             yield f"our {other.replace('_', ' ')}, so check its heading", _paired(given, ours, other)
@@ -144,6 +155,18 @@ def _other_readings(
 
 def _size(step: tuple[_Close, _Close]) -> float:
     return abs(step[1].ratio / step[0].ratio - 1)
+
+
+def _without_superseded(
+    levels: Sequence[TheirLevel], superseded: Sequence[history.Level]
+) -> list[TheirLevel]:
+    """The audit pack lists a day's superseded levels, and then the one that stands. Only that one counts."""
+    latest, old = {row.day: row for row in levels}, {(row.date, row.level) for row in superseded}
+
+    def is_superseded(row: TheirLevel) -> bool:
+        return "level" in row.figures and (row.day, row.figures["level"].value) in old
+
+    return [row for row in levels if row is latest[row.day] or not is_superseded(row)]
 
 
 def _by_day(levels: Sequence[TheirLevel]) -> dict[date, Mapping[str, Figure]]:
@@ -234,17 +257,21 @@ class _Series:
 
     def _drift(self, closes: Sequence[_Close]) -> Iterator[_Difference]:
         """The widest gap that the small daily differences add up to, if it is above the tolerance."""
-        growth, rounding, widest = 1.0, closes[0].rounding, (0.0, closes[0])
+        growth, rounding, last_agreed = 1.0, closes[0].rounding, closes[0].day
+        widest, at_widest, since = 0.0, closes[0], last_agreed
         for before, close in pairwise(closes):
             if self._are_apart(before, close):
                 rounding += before.rounding + close.rounding
                 continue
             growth *= close.ratio / before.ratio
-            if abs(growth - 1) > max(abs(widest[0]), self._tolerance + rounding + close.rounding + NOISE):
-                widest = growth - 1, close
-        if widest[0]:
-            words = f"The gap has built up since {closes[0].day}, by less than the tolerance each day."
-            yield self._of_levels(widest[1], widest[0], words)
+            leeway = rounding + close.rounding + NOISE
+            if abs(growth - 1) <= leeway:
+                last_agreed = close.day
+            elif abs(growth - 1) > max(abs(widest), self._tolerance + leeway):
+                widest, at_widest, since = growth - 1, close, last_agreed
+        if widest:
+            words = f"The gap has built up since {since}, by less than the tolerance each day."
+            yield self._of_levels(at_widest, widest, words)
 
     def _of_levels(self, close: _Close, gap: float, remark: str) -> _Difference:
         """A row that gives both levels. Theirs is put on our base, by way of the gap."""

@@ -63,8 +63,9 @@ def match(
         on_record = list(filter(None, map(security_named, line.names)))
         if not on_record and _is_no_holding(line):
             return None
-        # Vendors write one ticker as BRK.B, BRK-B, BRK/B or BRKB, and some add its exchange.
-        tickers = (*line.names, *(_EXCHANGE.sub("", name, count=1) for name in line.names))
+        # Vendors write one ticker as BRK.B, BRK-B, BRK/B or brkb, and some add its exchange.
+        names = (*line.names, *map(str.upper, line.names))
+        tickers = (*names, *(_EXCHANGE.sub("", name, count=1) for name in names))
         alike = [ids[0] for name in tickers if len(ids := spellings.get(_bare(name), [])) == 1]
         outsiders = (directory.subject(name, state.date) for name in tickers)
         return next(

@@ -54,8 +54,7 @@ class SecurityExplainer:
         lines = securities_meant(known, asked, day, day)
         if lines[0] not in known.directory.companies:
             raise NotFoundError(f"{asked} has closes or facts, but is not a security on record.")
-        fold = fold_to(known, self.family, day, self.moment.phase)
-        self._state = snapshot(known, index, self.moment, fold)
+        self._state = snapshot(known, index, self.moment)
         self.held = next((line for line in self._state.constituents if line.security in lines), None)
         self.security = self.held.security if self.held else self._last_to_leave(lines)
         self._company = known.directory.companies[self.security]
@@ -72,7 +71,7 @@ class SecurityExplainer:
     def explain(self, standing: Standing | None) -> SecurityExplanation:
         """The whole answer. `standing` is what the rules say of a security that is out."""
         known, day = self.known, self.moment.day
-        name, ruling = known.names(day).get(self.security), self._ruling()
+        name, ruling = known.directory.value(self.security, "name", day), self._ruling()
         adjustments = list(self._adjustments(ruling.date)) if self.held and ruling else []
         review, review_words = self._last_review(ruling, standing)
         limits, factor_words = self._factor(self.held, ruling) if self.held and ruling else ((), [])

@@ -179,6 +179,16 @@ def replaced_closes(
             yield ReplacedClose(_day(dated), index, position, old, None if new[0] is None else new)
 
 
+def superseded_levels(known: KnownLedger, index: str) -> list[Level]:
+    """Each close of an index that was published and no longer stands, in order of publication."""
+    rows = known.query(
+        f"select date, index_id, {', '.join(FIGURES)} from levels "
+        "where index_id = :index and superseded_at is not null and superseded_at <= :known order by position",
+        index=index,
+    )
+    return [Level(_day(row[0]), *row[1:]) for row in rows]
+
+
 def previous_session(known: KnownLedger, index: str, day: date) -> date:
     """The last day before this one on which an index has a level, or would have had if launched."""
     row, before = known.indices[index], index_days.shift(day, -1)

@@ -21,7 +21,7 @@ def snapshot_at(known: KnownLedger, index: str, when: datetime) -> IndexSnapshot
     if live := _in_real_time(known, index, when):
         return live
     family, moment = known.index(index).family, moment_of(known, index, when)
-    state = snapshot(known, index, moment, fold_to(known, family, moment.day, moment.phase))
+    state = snapshot(known, index, moment)
     if moment.instant is None or known.rulebook(family, moment.day).real_time is None:
         return state
     # Within the hours no line has ticked yet, so none has a firm price.

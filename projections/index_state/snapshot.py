@@ -13,7 +13,7 @@ from ..read_model.directory import Directory
 from ..results.rows import Rows
 from .caveats import Caveats
 from .history import Level, levels
-from .holdings import FamilyHoldings
+from .holdings import FamilyHoldings, fold_to
 from .moments import Moment, cessations
 
 
@@ -74,9 +74,13 @@ class IndexSnapshot:
     """How many restatements changed this close."""
 
 
-def snapshot(known: KnownLedger, index: str, moment: Moment, fold: FamilyHoldings) -> IndexSnapshot:
-    """An index at a moment, given its launch's holdings folded up to then."""
-    row, closing = known.index(index), fold.closings.get(index)
+def snapshot(
+    known: KnownLedger, index: str, moment: Moment, fold: FamilyHoldings | None = None
+) -> IndexSnapshot:
+    """An index at a moment. `fold` is its launch's holdings up to then, if the caller has them already."""
+    row = known.index(index)
+    fold = fold or fold_to(known, row.family, moment.day, moment.phase)
+    closing = fold.closings.get(index)
     figures = fold.openings.get(index) if moment.phase == "open" else closing
     if figures is None:
         raise NotFoundError(f"{index} had ended by {moment.day}: an amendment left it without a group.")

@@ -87,6 +87,32 @@ def test_our_own_files_agree(index, tmp_path):
     assert (result.agrees, result.differences) == (True, [])
 
 
+@pytest.mark.parametrize("name", [f"open-positions-{DAY}.csv", "holdings-open.csv"])
+def test_a_funds_file_is_not_ours_for_having_open_in_its_name(index, tmp_path, name):
+    rows = (f"{DAY},{row['security']},{row['weight']}" for row in their_rows().values())
+    (tmp_path / name).write_text("\n".join(["date,security,weight", *rows]))
+    assert index.reconcile("all-cap", tmp_path / name).agrees
+
+
+def test_holdings_whose_weights_round_to_zero_are_weighed_by_their_values(compare):
+    rows = [
+        {"security": n, "weight": f"{v / 1000:.4f}", "market_value": v * 1e6} for n, (*_, v) in LINES.items()
+    ]
+    # Each is 40,000 beside 1bn, which is 0.4 bp.
+    rows += [{"security": name, "weight": "0.0000", "market_value": 40_000} for name in ("X1", "X2", "X3")]
+    result = compare(rows)
+    assert [row.impact_bp for row in result.differences] == pytest.approx([0.4] * 3)
+    assert not result.agrees
+
+
+def test_a_holding_of_zero_is_a_row_and_is_not_put_down_to_rounding(compare):
+    rows = their_rows()
+    rows["AAA"]["shares"] = 0
+    result = compare(rows, ["security", "shares", "investability"])
+    assert outline(result) == [("AAA", "shares", 3000)]
+    assert not any("could hide" in words for words in result.sentences)
+
+
 @pytest.mark.parametrize("weights_follow", [True, False])
 @pytest.mark.parametrize("cause", ["shares", "price", "rate", "investability", "capping"])
 def test_one_wrong_figure_is_one_row(compare, cause, weights_follow):

@@ -169,3 +169,10 @@ def test_a_missed_split_is_still_found_among_returns_that_differ_every_day(ledge
     split, drift = compare(running(ledger, step(0.5, 15, "AAA")), rows).differences
     assert (split.date, split.security, drift.security) == (DAYS[15], "AAA", None)
     assert drift.impact_bp == pytest.approx((1.0002**28 - 1) * 1e4)
+
+
+def test_a_drift_is_dated_from_the_last_day_that_agreed(ledger, compare):
+    rows = their_levels(digits=6)
+    rows[21:] = [row | {"level": row["level"] * 1.00009**n} for n, row in enumerate(rows[21:], 1)]
+    (row,) = compare(running(ledger), rows).differences
+    assert f"built up since {DAYS[20]}," in row.detail

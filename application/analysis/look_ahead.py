@@ -239,8 +239,7 @@ def _corrected(known: KnownLedger, family: str, close: date) -> Iterator[Forecas
     indices = [row.id for row in known.indices.values() if row.family == family]
     for row in history.changes(known, indices, day, day):
         if row.cause == CauseKind.FORWARD_CORRECTION.on(close):
-            step = Adjustment(*(getattr(row, name) for name in Adjustment._fields))
-            yield _forecast_of(day, row.index, step, None, valued=True)
+            yield _forecast_of(day, row.index, row, None, valued=True)
 
 
 def _assume_first_closes(replay: Replay, family: str) -> None:
@@ -252,7 +251,7 @@ def _assume_first_closes(replay: Replay, family: str) -> None:
 
 
 def _forecast_of(
-    day: date, index: str, step: Adjustment, doubt: str | None, *, valued: bool
+    day: date, index: str, step: Adjustment | history.Change, doubt: str | None, *, valued: bool
 ) -> ForecastChange:
     return ForecastChange(
         date=day,

@@ -20,6 +20,7 @@ from groundrules.domain.market.securities import Market
 from groundrules.domain.messages import Message, option
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.domain.wording import counted
+from groundrules.projections.index_state.snapshot import constituents
 from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.directory import Directory
 from groundrules.storage import streams
@@ -172,14 +173,12 @@ def _gather(designs: Mapping[str, Design], held: HeldDays, result: Backtest) -> 
 def _final_holdings(
     designs: Mapping[str, Design], market: Market, directory: Directory, day: date
 ) -> Iterator[FinalHolding]:
-    line_of = {security: line for line, security in enumerate(market.lines.ids)}
     for design in designs.values():
         for index in design.closes:
-            for security, weight in design.final_weights(index).items():
-                line, name = line_of[security], directory.value(security, "name", day)
-                yield FinalHolding(
-                    index, security, name, weight, market.country_of(line), sector_of(market.codes_of(line))
-                )
+            for held in constituents(design.holdings, index, directory, day):
+                line = market.lines.number[held.security]
+                country, sector = market.country_of(line), sector_of(market.codes_of(line))
+                yield FinalHolding(index, held.security, held.name, held.weight, country, sector)
 
 
 def _survivors_bias(market: Market, first: date, last: date) -> Iterator[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date
 
 from groundrules.domain.errors import InputError
@@ -14,7 +14,6 @@ from groundrules.domain.messages import Message, option
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.domain.rulebook.sessions import Sessions
 from groundrules.domain.wording import counted
-from groundrules.projections.audit.attribution import lines_of
 from groundrules.projections.index_state.history import Change, Level
 from groundrules.projections.index_state.holdings import FamilyHoldings
 from groundrules.projections.reports.statistics import per_year, statistics_of
@@ -49,7 +48,7 @@ class Design:
                         self.closes[index].append(Level(decision.day, index, *figures))
                 case decisions.HoldingsAdjusted() | decisions.MembershipChange():
                     day, index = decision.day, decision.index
-                    self.changes += [Change.of(day, index, step) for step in decision.adjustments]
+                    self.changes += [Change(day, index, **step._asdict()) for step in decision.adjustments]
                 case decisions.IndexStarted():
                     self._started[decision.index] = decision
                 # A warning that says how much weight is misplaced is a finding, and is listed as one.
@@ -70,6 +69,11 @@ class Design:
                     ".",
                 )
             )
+
+    @property
+    def holdings(self) -> FamilyHoldings:
+        """What its indices hold at the latest close."""
+        return self._meter.holdings
 
     @property
     def warnings(self) -> list[str]:
@@ -97,14 +101,6 @@ class Design:
             currency=started.currency,
         )
         return row, [YearlyReturn(index, *each) for each in statistics.yearly_returns.items()]
-
-    def final_weights(self, index: str) -> Mapping[str, float]:
-        """The weight of each line at the last close, the largest first."""
-        values = {name: line.value for name, line in lines_of(self._meter.holdings, index).items()}
-        whole = math.fsum(values.values())
-        return {
-            name: values[name] / whole for name in sorted(values, key=lambda name: -values[name]) if whole
-        }
 
 
 def _days(days: Sequence[date]) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from datetime import date
 
 import attrs
@@ -58,8 +57,8 @@ class FinalHolding:
 class Backtest(Rows[SimulatedIndex]):
     """A row for each simulated index, in the order of the rulebooks."""
 
-    def __init__(self, rows: Iterable[SimulatedIndex] = ()) -> None:
-        super().__init__(SimulatedIndex, rows)
+    def __init__(self) -> None:
+        super().__init__(SimulatedIndex)
         self.levels = Rows(Level)
         self.changes = Rows(Change)
         self.yearly_returns = Rows(YearlyReturn)

@@ -14,7 +14,6 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import NotFoundError
-from groundrules.domain.events.decisions import Adjustment
 from groundrules.domain.exchange_rates import RateTable
 from ..read_model.as_known import STANDS, KnownLedger
 from ..read_model.queries import among
@@ -22,8 +21,6 @@ from ..results.rows import Rows
 from .caveats import WANTED, Caveats, period_of
 from .moments import cessations
 
-# Inside a class with a field called `date`, that name no longer means the type.
-Day = date
 _day = cache(date.fromisoformat)
 Figures = Sequence[float | None]
 FIGURES = ("level", "total_return", "divisor", "constituents", "net_return")
@@ -68,11 +65,6 @@ class Change:
     investability: float
     capping: float
 
-    @classmethod
-    def of(cls, day: Day, index: str, step: Adjustment) -> Change:
-        """The row that `changes` gives for one step of a decision."""
-        return cls(day, index, **step._asdict())
-
 
 @attrs.frozen
 class IndexSummary:
@@ -100,15 +92,12 @@ class IndexSummary:
 
 
 class ReplacedClose(NamedTuple):
-    """A close that a restatement changed or withdrew. Each side has the `FIGURES`, in their order."""
+    """A close that a restatement changed or withdrew."""
 
     day: date
     index_id: str
     position: int
     """Of the restatement."""
-    old: Figures
-    new: Figures | None
-    """None while the day has no close."""
 
 
 def levels(
@@ -174,9 +163,8 @@ def replaced_closes(
         f"position from rulebooks where family = old.family and cause = 'launch' and {STANDS}) order by 1, 3",
         **period_of(ids, start, end),
     ):
-        old, new = figures[: len(FIGURES)], figures[len(FIGURES) :]
-        if figures_differ(old, new):
-            yield ReplacedClose(_day(dated), index, position, old, None if new[0] is None else new)
+        if figures_differ(figures[: len(FIGURES)], figures[len(FIGURES) :]):
+            yield ReplacedClose(_day(dated), index, position)
 
 
 def superseded_levels(known: KnownLedger, index: str) -> list[Level]:

@@ -69,7 +69,7 @@ def open_temporary() -> sqlite3.Connection:
 
 def open_writable(path: Path, *, create: bool) -> sqlite3.Connection:
     """A connection that can write. Without `create`, a missing file is an error."""
-    return _connect(_uri(path, "mode=rwc" if create else "mode=rw"))
+    return _connect(file_uri(path.resolve(), "mode=rwc" if create else "mode=rw"))
 
 
 def open_read_only(path: Path) -> sqlite3.Connection:
@@ -85,20 +85,16 @@ def _open_read_only(path: Path) -> sqlite3.Connection:
     log, shared, journal = (Path(f"{path}-{suffix}").exists() for suffix in ("wal", "shm", "journal"))
     if log and not shared:
         # A copy with its write-ahead log but not that log's index, which is then kept in memory.
-        connection = _connect(_uri(path, "mode=ro&vfs=unix-none" if os.name == "posix" else "mode=ro"))
+        connection = _connect(file_uri(path, "mode=ro&vfs=unix-none" if os.name == "posix" else "mode=ro"))
         connection.execute("pragma locking_mode = exclusive")
     else:
-        connection = _connect(_uri(path, "mode=ro" if log or journal else "mode=ro&immutable=1"))
+        connection = _connect(file_uri(path, "mode=ro" if log or journal else "mode=ro&immutable=1"))
     try:
         connection.execute("pragma schema_version")
     except sqlite3.Error:
         connection.close()
         raise
     return connection
-
-
-def _uri(path: Path, options: str) -> str:
-    return file_uri(path.resolve(), options)
 
 
 def file_uri(path: PurePath, options: str) -> str:

@@ -12,13 +12,14 @@ from groundrules.projections.read_model.as_known import KnownLedger
 from .look_ahead import ComingOpen, look_ahead
 
 JOINING, LEAVING, OVERTAKEN = "joining", "leaving", "overtaken"
+_UNCHECKED = "It may change: a fault, or an entry that awaits approval, stops us calculating the review."
 
 
 class ReviewMove(NamedTuple):
     """One line's part in a coming review."""
 
     security: str
-    """A line. Where the review could not be calculated ahead, it is the announcement's line or company."""
+    """A line. Where the review could not be calculated ahead, a joiner may be a company."""
     change: str
     """`joining` or `leaving`; or `overtaken`, for an announced move that will not happen at the review."""
     difference: str = ""
@@ -35,7 +36,7 @@ def review_list(
 ) -> list[ReviewMove]:
     """The changes in some of a launch's indices from a close to the review's open, as in the pro forma file.
 
-    Without that open, as for an indicative list, they are the announcement's own.
+    Without that open, as for an indicative list, they are the announced ones that have not happened yet.
     """
     by_company = known.rulebook(family, announced.day).unit != "line"
 
@@ -45,12 +46,10 @@ def review_list(
     held, is_whole = units(_lines(now, indices)), set(now.holdings) <= set(indices) or family in indices
     if after is None:
         # An announcement does not say which group a company joins, so each group's index lists them all.
-        leaving = (unit for unit in announced.leaving if unit in held.values())
-        return [
-            *(ReviewMove(u, JOINING) for u in announced.joining),
-            *(ReviewMove(u, LEAVING) for u in leaving),
-        ]
-    will_hold = units(_lines(after.holdings, indices))
+        will_hold = {line: unit for line, unit in held.items() if unit not in announced.leaving}
+        will_hold |= {unit: unit for unit in announced.joining if unit not in held.values()}
+    else:
+        will_hold = units(_lines(after.holdings, indices))
     return list(_compared(announced, held, will_hold, is_whole=is_whole))
 
 
@@ -89,4 +88,7 @@ def coming_review_list(
     if not announced.indicative:
         after = look_ahead(known, [family], close, to_review=True)[family].after_review
     indices = {*now.holdings, *(after.holdings.holdings if after else ())}
-    return review_list(known, announced, family, indices, now, after)
+    moves = review_list(known, announced, family, indices, now, after)
+    if after or announced.indicative:
+        return moves
+    return [move._replace(difference=move.difference or _UNCHECKED) for move in moves]

@@ -73,6 +73,23 @@ def test_a_review_from_its_dates_to_its_indicative_and_announced_results(ledger)
     assert of_kind(rows, "indicative_addition") == []
 
 
+def test_a_review_that_cannot_be_calculated_ahead_says_so_and_marks_what_has_happened(ledger):
+    names = [f"C{rank:03}" for rank in range(1, 116)]
+    rows = [securities()[0] | {"security": name, "shares": (200 - n) * 10**7} for n, name in enumerate(names)]
+    days = {DAYS[0]: None, "2024-06-17": "C111", "2024-06-18": "C111"}
+    closes = [{"date": d, "security": n, "price": 30 if n == days[d] else 10} for d in days for n in names]
+    # C111 is to take the place of C100 at the review, but C100 leaves first.
+    ledger.record(rows, closes, [{"kind": "deletion", "security": "C100", "effective": "2024-06-18"}])
+    ledger.launch("global-100", on=DAYS[0])
+    ledger.run(despite="toy data")
+    ledger.controls(four_eyes=True, reason="policy")
+    ledger.record([{"kind": "dividend", "security": "C001", "effective": "2024-06-19", "amount": 0.1}])
+    joiner, leaver = (row for row in ledger.upcoming() if row.kind.startswith("announced"))
+    assert (joiner.kind, joiner.security) == ("announced_addition", "C111")
+    assert "awaits approval" in joiner.detail
+    assert (leaver.kind, leaver.security) == ("announced_overtaken", "C100")
+
+
 def test_an_amendment_to_come_changes_the_next_review(ledger):
     ledger.record(securities(), prices())
     ledger.launch("cnbc-300-2009", on=DAYS[0])
@@ -94,3 +111,13 @@ def test_the_calendar_file(tmp_path):
     assert update.decoded("dtstart") == date(2024, 6, 24)
     again = Calendar.from_ical(cli(db, "upcoming --format ics").stdout_bytes).walk("VEVENT")
     assert [event["uid"] for event in again] == [rename["uid"], update["uid"]]
+
+
+def test_the_schedule_runs_to_an_end_that_is_years_away(ledger):
+    ledger.record(securities(), prices(days=range(2)))
+    ledger.launch("global-100", on=DAYS[0])
+    rows = ledger.upcoming(end="2028-12-31")
+    # The launch is in April 2024, so the months run from June 2024 to December 2028.
+    quarters = [(year, month) for year in range(2024, 2029) for month in (3, 6, 9, 12)][1:]
+    for kind in ("quarterly_update", "review"):
+        assert [(row.date.year, row.date.month) for row in rows if row.kind == kind] == quarters

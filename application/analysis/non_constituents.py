@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
 from functools import partial
 
 import attrs
 
 from groundrules.domain import index_days, wording
 from groundrules.domain.errors import CalculationError
-from groundrules.domain.facts import Deletion, Reclassification
+from groundrules.domain.facts import Addition, Deletion, Fact, Reclassification, Redenomination
 from groundrules.domain.market.country_table import concerns
 from groundrules.domain.policies.selection import select
 from groundrules.domain.rulebook import measures
@@ -21,16 +22,20 @@ from groundrules.domain.seating.seats import SeatChanges
 from groundrules.projections.audit.provenance import (
     cause_of,
     cause_sentence,
-    facts_known_to,
     phase_end,
+    recorded,
     row_as_cause,
 )
+from groundrules.projections.console.quotes import closes
 from groundrules.projections.index_state.moments import Moment
 from groundrules.projections.read_model.as_known import KnownLedger
+from groundrules.projections.read_model.securities import own_facts
 from groundrules.projections.results.answers import Cause, Standing
 from ..calculation.inputs import Inputs
 from ..calculation.replay import Replay
+from .parent_schedule import quarterly_updates
 
+_A_YEAR = timedelta(days=366)
 _FIELDS_TESTED: dict[type[Screen], tuple[str, ...]] = {
     InUniverse: (),
     InCountry: ("country",),
@@ -57,7 +62,7 @@ def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -
         return Standing(day, "unlisted", (words,))
     lines = seating.units.eligibility
     if screen := lines.failed_screen(line):
-        return _not_eligible(known, family, position, lines, screen, line)
+        return _not_eligible(KnownLedger(known.model, position), lines, screen, line)
     if seating.rulebook.weighting.is_supplied:
         table = market.weights[family]
         is_named = any(market.find_line(name) == line and weight for name, weight in table.weights)
@@ -87,15 +92,12 @@ def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -
     return attrs.evolve(standing, sentences=(*standing.sentences, words))
 
 
-def _not_eligible(
-    known: KnownLedger, family: str, position: int, lines: Eligibility, screen: Screen, line: int
-) -> Standing:
-    """The screen that a line fails, its clause, and the input behind it. `position` is the day's."""
+def _not_eligible(known: KnownLedger, lines: Eligibility, screen: Screen, line: int) -> Standing:
+    """The screen that a line fails, its clause, and the input behind it. `known` is as the day was run."""
     rulebook, words = lines.rulebook, screen.words(lines, line)
-    facts = (*screen.facts(lines, line), *_facts_on_record(known, lines, screen, line, position))
-    causes = [(start, cause_of(known, family, fact, position)) for start, fact in facts]
-    if not facts and (source := _source(known, family, lines, screen, line, position)):
-        causes = [("What it is tested on was last set by", source)]
+    facts = (*screen.facts(lines, line), *_facts_on_record(known, lines, screen, line))
+    causes = [(start, cause_of(known, lines.family, fact)) for start, fact in facts]
+    causes = causes or list(_other_input(known, lines, screen, line))
     # The parent series' own screens have their clauses under their names.
     clause = screen.clause(lines) or getattr(rulebook.clauses, screen.NAME, None)
     first = f"It is not eligible{f' under {wording.clause(clause)}' if clause else ''}: it {words}."
@@ -111,28 +113,62 @@ def _not_eligible(
     )
 
 
-def _source(
-    known: KnownLedger, family: str, lines: Eligibility, screen: Screen, line: int, position: int
+def _other_input(
+    known: KnownLedger, lines: Eligibility, screen: Screen, line: int
+) -> Iterator[tuple[str, Cause]]:
+    """The row, fact or close that a screen read, after the start of a sentence. A missing value has none."""
+    security, measure = lines.market.lines.ids[line], screen.figures(lines, line).measure
+    day = lines.measured.close if measure and lines.measured else lines.day
+    fields = (measure,) if measure in measures.TEXTS else _FIELDS_TESTED.get(type(screen))
+    if fields is not None:
+        if cause := _last_setting(known, lines.family, security, fields, day):
+            yield "What it is tested on was last set by", cause
+    elif isinstance(screen, Liquid) or measure in measures.FIGURES:
+        last = day if measure else _end_of_months_tested(known, lines, security)
+        for close in closes(known, [security], last - _A_YEAR, last)[0][-1:]:
+            words = f"that of {close.date}, at {wording.figure(close.price)}"
+            words += "" if close.volume is None else f" on a volume of {wording.figure(close.volume)}"
+            cause = recorded(known, Cause(f"prices:{close.date}", words, "prices"), close.position)
+            yield "The last close that the screen read is", cause
+
+
+def _end_of_months_tested(known: KnownLedger, lines: Eligibility, security: str) -> date:
+    """The liquidity screen reads the whole months before the last quarterly update, or a later addition."""
+    row = known.securities().get(security)
+    runs = [
+        *quarterly_updates(lines.parent.policy, lines.day - _A_YEAR),
+        *(fact.day for fact in _facts_up_to(known, security, lines.day) if isinstance(fact, Addition)),
+        *([row.joined] if row and row.joined else ()),
+    ]
+    return max((day for day in runs if day <= lines.day), default=lines.day).replace(day=1) - timedelta(
+        days=1
+    )
+
+
+def _last_setting(
+    known: KnownLedger, family: str, security: str, fields: Sequence[str], day: date
 ) -> Cause | None:
-    """The last fact to set what a screen tests, or else the security's row. Closes and volumes have none."""
-    if (fields := _FIELDS_TESTED.get(type(screen))) is None:
-        return None
-    security, directory = lines.market.lines.ids[line], known.directory
-    # A reclassification of any line counts for the whole company.
+    """The last fact up to a day to set one of a security's fields, or else its row."""
+    directory = known.directory
+    # A reclassification of any line counts for the whole company. Most facts' currency is that of a price.
     setting = [
         fact
         for each in directory.lines_of(directory.companies[security])
-        for fact in facts_known_to(known, position, each, lines.day)
+        for fact in _facts_up_to(known, each, day)
         if isinstance(fact, Reclassification) or (each == security and not fact.CHILD_FIELDS)
+        if isinstance(fact, Redenomination) or "currency" not in fields
         if any(getattr(fact, name, None) is not None for name in fields)
     ]
-    if last := max(setting, key=lambda fact: (fact.day, fact.id), default=None):
-        return cause_of(known, family, last.id, position)
-    return row_as_cause(known, security, position)
+    last = max(setting, key=lambda fact: (fact.day, fact.id), default=None)
+    return cause_of(known, family, last.id) if last else row_as_cause(known, security)
+
+
+def _facts_up_to(known: KnownLedger, security: str, day: date) -> list[Fact]:
+    return [fact for _, fact in own_facts(known, security) if fact.day <= day]
 
 
 def _facts_on_record(
-    known: KnownLedger, lines: Eligibility, screen: Screen, line: int, position: int
+    known: KnownLedger, lines: Eligibility, screen: Screen, line: int
 ) -> Iterator[tuple[str, str]]:
     """The facts that took a line out of its universe or country: each a sentence's start, and an id."""
     market, policy = lines.market, lines.parent.policy
@@ -146,7 +182,7 @@ def _facts_on_record(
             yield f"It has been suspended for over {policy.suspension_days} index days, by", halt.fact.id
         ids = [
             fact.id
-            for fact in facts_known_to(known, position, market.lines.ids[line], lines.day)
+            for fact in _facts_up_to(known, market.lines.ids[line], lines.day)
             if isinstance(fact, Deletion) and lines.rulebook.universe in fact.universes
         ]
         yield from (("It was taken out of that universe by", last) for last in ids[-1:])

@@ -172,7 +172,7 @@ def _add_family(
     opens: dict[str, list[Rebalance]] = defaultdict(list)
     for rebalance in rebalances(known, family, first, last):
         opens[rebalance.index_id].append(rebalance)
-    cause = cache(partial(cause_of, known, family, decided_at=known.position + 1))
+    cause = cache(partial(cause_of, known, family))
     for index, rows in closes.items():
         moves = history.changes(known, [index], index_days.shift(first, 1), last, members_only=True)
         result.indices.append(_performance(known, rows, result.start, moves, opens[index]))

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from datetime import datetime
 
-from groundrules.domain import index_days, wording
+from groundrules.domain import wording
 from groundrules.storage import streams
 from ..index_state.caveats import error_words
+from ..index_state.history import previous_session
 from ..index_state.moments import When
 from ..index_state.show import show
 from ..index_state.snapshot import Constituent, IndexSnapshot
@@ -25,7 +26,7 @@ def difference(
     """How two states of an index differ. `first is second` unless what was known is being compared."""
     old = show(first, index, at)
     if first is second and at is None and to is None:
-        old = show(first, index, max(index_days.shift(old.date, -1), first.index(index).started))
+        old = show(first, index, max(previous_session(first, index, old.date), first.index(index).started))
     new = show(second, index, to if to is not None or first is second else at or old.date)
     before, after = _side(first, old), _side(second, new)
     was, now = ({line.security: line for line in state.constituents} for state in (old, new))

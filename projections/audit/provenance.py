@@ -20,7 +20,6 @@ from ..index_state.closes import launch_position
 from ..index_state.moments import Moment
 from ..read_model.as_known import STANDS, FactVersion, KnownLedger, fact_from_row
 from ..read_model.notices import KnownNotice, notices_of
-from ..read_model.securities import own_facts
 from ..results import event_words
 from ..results.answers import Cause, Comparison, Rank
 from ..results.rows import Rows
@@ -85,11 +84,6 @@ def coming_review(known: KnownLedger, family: str, moment: Moment) -> ReviewAnno
     return announced if rulebook.reading.amendments_carry_on and not was_reviewed else None
 
 
-def facts_known_to(known: KnownLedger, decided_at: int, security: str, day: date) -> list[Fact]:
-    """The facts up to a day about a security that were on record before a decision."""
-    return [fact for at, fact in own_facts(known, security) if fact.day <= day and at < decided_at]
-
-
 def facts_public_at(known: KnownLedger, close: date, near: date) -> list[Fact]:
     """The facts from a day on that were announced by then, or that state no announcement and are near.
 
@@ -134,13 +128,14 @@ def comparison(evidence: Evidence) -> Comparison:
     return Comparison(evidence.summary, evidence.ranked_at, ranks, evidence.measure)
 
 
-def cause_of(known: KnownLedger, family: str, cause: str, decided_at: int) -> Cause:
-    """What a cause's id stands for. A fact is given as it stood when the decision was made."""
+def cause_of(known: KnownLedger, family: str, cause: str, decided_at: int | None = None) -> Cause:
+    """What a cause's id stands for. A fact is given as it stood at the decision's position, or else now."""
+    decided_at = decided_at or known.position + 1
     if cause == LAUNCH:
         position = launch_position(known, family)
         day, rulebook = known.one("select date, rulebook from rulebooks where position = :at", at=position)
         words = f"the launch at the close of {day}, under the rulebook {rulebook}"
-        return _recorded(known, Cause(cause, words, "launch", {"date": day, "rulebook": rulebook}), position)
+        return recorded(known, Cause(cause, words, "launch", {"date": day, "rulebook": rulebook}), position)
     query = (
         "select position, kind, fields from facts where id = :id and position < :at order by position desc"
     )
@@ -150,7 +145,7 @@ def cause_of(known: KnownLedger, family: str, cause: str, decided_at: int) -> Ca
         sent = notices_of(known, [cause]).get(cause, ())
         notices = tuple(_notice_sentence(known, each) for each in sent if each.position < decided_at)
         fields = event_words.stated_fields(fact)
-        return _recorded(known, Cause(cause, words, fact.kind, fields, notices=notices), row[0])
+        return recorded(known, Cause(cause, words, fact.kind, fields, notices=notices), row[0])
     # A row's `joined` date stands for an addition, whose id is made of the two.
     query = (
         "select position, security, json_extract(fields, '$.joined') as day from securities "
@@ -160,21 +155,19 @@ def cause_of(known: KnownLedger, family: str, cause: str, decided_at: int) -> Ca
     if read_cause(cause).kind is CauseKind.FACT and (row := known.one(query, id=cause, at=decided_at)):
         _, security, day = row
         words = f"the row of {security} in the securities table, which says that it joined on {day}"
-        return _recorded(
-            known, Cause(cause, words, "security", {"security": security, "joined": day}), row[0]
-        )
+        return recorded(known, Cause(cause, words, "security", {"security": security, "joined": day}), row[0])
     return Cause(cause, read_cause(cause).words)
 
 
-def row_as_cause(known: KnownLedger, security: str, decided_at: int) -> Cause | None:
-    """A security's row in the securities table, as it stood at a decision. A spun-off child may have none."""
-    query = "select position from securities where security = :id and position < :at order by position desc"
-    row = known.one(query, id=security, at=decided_at)
+def row_as_cause(known: KnownLedger, security: str) -> Cause | None:
+    """A security's row in the securities table. A spun-off child may have none."""
+    row = known.one(f"select position from securities where security = :id and {STANDS}", id=security)
     words = f"the row of {security} in the securities table"
-    return _recorded(known, Cause(security, words, "security"), row[0]) if row else None
+    return recorded(known, Cause(security, words, "security"), row[0]) if row else None
 
 
-def _recorded(known: KnownLedger, cause: Cause, position: int) -> Cause:
+def recorded(known: KnownLedger, cause: Cause, position: int) -> Cause:
+    """A cause with the author and time of the event at a position."""
     _, at, by = known.recording(position)
     return attrs.evolve(cause, position=position, recorded_at=at, recorded_by=by)
 

@@ -62,6 +62,8 @@ def _restatement(
         level_before=old and old[0],
         level_after=new and new[0],
         late_inputs=_late_inputs(known, day, old_entry, envelope.stamp.entry),
+        total_return_before=old and old[1],
+        total_return_after=new and new[1],
     )
 
 
@@ -113,6 +115,9 @@ def restatement_sentences(restatement: Restatement, published_before: Iterable[s
     elif old is not None:
         fate = "was withdrawn" if new is None else "stayed so"
         yield f"The close had been published as {old:,.4f}, and {fate}."
+    old, new = restatement.total_return_before, restatement.total_return_after
+    if old is not None and new is not None and figures_differ([old], [new]):
+        yield f"Its total return had been {old:,.4f}, and became {new:,.4f}{error_words(old, new)}."
     yield from published_before
     yield Message("To see what was published before, add ", option(known_at=restatement.known_at), ".")
 

@@ -28,6 +28,14 @@ def error_words(published: float, right: float) -> str:
     return "" if (error := error_in(published, right)) is None else f" (an error of {error:+,.2f} bp)"
 
 
+def size_of(known: KnownLedger, subject: str, impact_bp: float) -> float:
+    """A stored finding's impact in basis points, or 0 if that is not known.
+
+    The gate counts a finding that has no figures, which is never a security's, as the whole level.
+    """
+    return 0.0 if impact_bp == 1e4 and subject not in known.directory.companies else impact_bp
+
+
 class Caveats:
     """The open findings and forward corrections that bear on some indices' closes over a period."""
 
@@ -41,7 +49,7 @@ class Caveats:
             **period,
         )
         self._right = {(index, date.fromisoformat(day)): right for index, day, *right in rows}
-        self._doubts: dict[tuple[str, date], dict[str, tuple[str, float]]] = defaultdict(dict)
+        self._doubts: dict[tuple[str, date], dict[str, str]] = defaultdict(dict)
         rows = known.query(
             "select index_id, date, id, security, cause, impact_bp, reason from doubts "
             f"where outcome = 'published' and {WANTED} order by impact_bp desc, id",
@@ -50,9 +58,11 @@ class Caveats:
         accepted = _accepted(known) if rows else set()
         for index, day, finding, security, cause, impact, reason in rows:
             if finding not in accepted:
-                words = f"{security}: {cause}" if security else cause
+                words = f"This close went out through the open finding {finding}"
+                words += f", worth {size:,.2f} bp" if (size := size_of(known, security, impact)) else ""
+                words += f". {security}: {cause}" if security else f". {cause}"
                 words += f' The reason given for going past it: "{reason}".' if reason else ""
-                self._doubts[index, date.fromisoformat(day)][finding] = words, impact
+                self._doubts[index, date.fromisoformat(day)][finding] = words
         self.days = {day for _, day in (*self._right, *self._doubts)}
         """The days on which any of the indices has one."""
 
@@ -61,14 +71,13 @@ class Caveats:
         right = self._right.get((index, day), (None,))[0]
         return ";".join(self.findings(index, day)) or None, error_in(level, right)
 
-    def findings(self, index: str, day: date) -> dict[str, tuple[str, float]]:
-        """The open findings that a close went out through: each one's words and impact, by id."""
+    def findings(self, index: str, day: date) -> dict[str, str]:
+        """The open findings that a close went out through: a sentence on each, by id."""
         return self._doubts.get((index, day), {})
 
     def sentences(self, index: str, day: date, level: float, total_return: float | None) -> Iterator[str]:
         """What is known against one close, in words."""
-        for finding, (words, impact) in self.findings(index, day).items():
-            yield f"This close went out through the open finding {finding}, worth {impact:,.2f} bp. {words}"
+        yield from self.findings(index, day).values()
         if (index, day) in self._right:
             right, right_return, reason = self._right[index, day]
             errors = f"the level should have been {right:,.4f}{error_words(level, right)}"

@@ -16,6 +16,7 @@ from groundrules.domain.real_time.valuation import Instructions
 from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.wording import instant
 from ..index_state import real_time_values
+from ..index_state.caveats import size_of
 from ..index_state.closes import last_close_at
 from ..read_model.as_known import STANDS, KnownLedger
 from ..read_model.desk import accepted_findings
@@ -40,6 +41,7 @@ class HeldDay:
     cause: str
     indices: tuple[str, ...]
     impact_bp: float
+    """The largest likely error of an index, or 0 where that is not known."""
     outcome: str
     """`held`, if it still is; `acknowledged`; `cleared`; or `published through`, if somebody went past it.
 
@@ -93,7 +95,8 @@ def _of_closes(known: KnownLedger, start: date, end: date) -> Iterator[HeldDay]:
             outcome = "cleared"
         # Release 1.1 stored a pending restatement's cures as text, after these words.
         cause = " ".join(cause.partition("\nNothing was restated.")[0].split())
-        yield HeldDay(day, finding, kind, security or None, cause, indices, impact, outcome, reason, by)
+        size = size_of(known, security, impact)
+        yield HeldDay(day, finding, kind, security or None, cause, indices, size, outcome, reason, by)
 
 
 def _has_gone_on(known: KnownLedger, family: str, day: date, held_at: int) -> bool:

@@ -106,6 +106,8 @@ class Restatement:
     level_after: float | None
     late_inputs: tuple[str, ...]
     """In words, what was recorded between the two runs for this day or an earlier one."""
+    total_return_before: float | None = None
+    total_return_after: float | None = None
 
 
 @attrs.frozen

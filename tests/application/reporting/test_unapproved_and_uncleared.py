@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.markets.small_market import PRICES, SPLIT, start
+from support.markets.small_market import PRICES, SECURITIES, SPLIT, start
 
 PERIOD = {"start": "2024-01-01", "end": "2024-03-31"}
 
@@ -58,3 +58,13 @@ def test_a_few_days_are_not_compounded_into_a_year(ledger, tmp_path):
     start(ledger, SPLIT).publish()
     (row,) = ledger.report(**PERIOD).indices
     assert f"{row.annual_return:+.2%}" not in page(ledger, tmp_path)
+
+
+def test_a_finding_that_has_no_size_is_given_none(ledger, tmp_path):
+    (rulebook := tmp_path / "us.toml").write_text('extends = "all-cap"\nid = "us"\ncalendar = "US"')
+    ledger.record(SECURITIES, PRICES[:3])
+    ledger.launch(rulebook, on="2024-01-02", despite="no holidays yet")
+    assert [(row.kind, row.impact_bp) for row in ledger.report(**PERIOD).holds] == [("no-closures", 0)]
+    note = ledger.show("us").note
+    assert "open finding" in note
+    assert " bp" not in note

@@ -3,7 +3,7 @@
 import pytest
 
 from groundrules.projections.console.restatements import restatements_of
-from support.markets.operating_market import DAYS, prices, securities
+from support.markets.operating_market import DAYS, fact, prices, securities
 
 
 @pytest.fixture
@@ -38,3 +38,14 @@ def test_a_withdrawn_launch_leaves_no_mark_on_the_next(restated):
     restated.launch("cnbc-300", on=DAYS[0], base=100, despite="toy data")
     restated.run(despite="toy data")
     assert not any(row.restated for row in restated.levels())
+
+
+def test_a_restatement_of_the_total_return_alone_gives_its_error(ledger):
+    ledger.record(securities(), prices(days=range(4), wobble=0))
+    ledger.launch("all-cap", on=DAYS[0])
+    ledger.run(despite="toy data")
+    ledger.record([fact("dividend", 3, amount=2)])
+    ledger.run(restate="a late dividend", despite="toy data")
+    # One share of each line is worth 200 in all, so the dividend is 10 points: 1,000 × 1,000 / (1,000 - 10).
+    words = "Its total return had been 1,000.0000, and became 1,010.1010 (an error of -100.00 bp)."
+    assert words in ledger.explain("all-cap").sentences

@@ -38,6 +38,7 @@ def test_a_holiday_has_no_level_and_its_move_belongs_to_the_next_session(ledger)
     assert (answer.contributions[0].security, answer.price_effect) == ("AAA", pytest.approx(1000 / 60))
     assert summary.change == pytest.approx(1 / 60)
     assert ledger.report(start=DAYS[6], end=DAYS[6]).indices[0].start_date == DAYS[4]
+    assert ledger.diff("equal").before.date == DAYS[4]
 
 
 def test_an_index_whose_last_day_is_a_holiday_is_listed_at_the_session_before(ledger):

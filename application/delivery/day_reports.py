@@ -265,7 +265,7 @@ def _of_family(judged: _Judged, moment: Moment) -> Iterator[DayReport]:
     opens = [phase for phase in known.phases(family, first, day) if phase.phase == "open"]
     decided_on = (each.open() for each in known.envelopes(family, opens) if each.topic == ReviewHeld.TOPIC)
     reviews_held = tuple(each.review for each in decided_on if isinstance(each, ReviewHeld))
-    corrected, tonight = _corrections_in_force(known, family, eve), last_session(known, family) or day
+    corrected, tonight = list(_corrections_to_tell(known, family, eve)), last_session(known, family) or day
     earlier_launches = shared.bulletins.withdrawals.get(family) if day == launch_day(known, family) else None
     period = {"first": str(first), "day": str(day)}
     mandates = [
@@ -316,14 +316,17 @@ def _of_family(judged: _Judged, moment: Moment) -> Iterator[DayReport]:
         )
 
 
-def _corrections_in_force(known: KnownLedger, family: str, eve: date) -> list[Correction]:
-    """Those that reach a day, without any forward correction whose days have been restated since."""
-    query = f"select 1 from phases where family = :family and date >= :eve and position = :at and {STANDS}"
-    return [
-        each
-        for each in corrections(known, family, reaching=eve)
-        if each.kind == RESTATEMENT or known.one(query, family=family, eve=str(eve), at=each.position)
-    ]
+def _corrections_to_tell(known: KnownLedger, family: str, eve: date) -> Iterator[Correction]:
+    """Those that reach a day, each without any holidays, whose closes were calculated and never shown.
+
+    A forward correction whose days have been restated since is left out.
+    """
+    stands = f"select 1 from phases where family = :family and date >= :eve and position = :at and {STANDS}"
+    for each in corrections(known, family, reaching=eve):
+        days = tuple(day for day in each.days if day.date in known.sessions(family, day.date))
+        is_in_force = each.kind != FORWARD or known.one(stands, family=family, eve=str(eve), at=each.position)
+        if days and is_in_force:
+            yield attrs.evolve(each, first_day=days[0].date, last_day=days[-1].date, days=days)
 
 
 def _called_off(known: KnownLedger, family: str, moment: Moment, eve: date) -> ReviewAnnounced | None:

@@ -310,6 +310,19 @@ def test_a_finding_that_was_settled_holds_no_day_that_a_forward_correction_reiss
     assert (tmp_path / f"tracker-all-cap-{LAST}.csv").exists()
 
 
+def test_a_correction_tells_of_no_close_of_a_holiday(before_a_holiday, tmp_path):
+    ledger = before_a_holiday
+    ledger.publish(out=tmp_path)
+    noon = datetime(DAYS[11].year, DAYS[11].month, DAYS[11].day, 12, tzinfo=UTC)
+    ledger.live([(noon, "AAA", 50)], replay=True)
+    ledger.record([fact("special_dividend", on=9, security="BBB", amount=0.5)])
+    after_the_split(ledger)
+    assert ledger.publish(forward="late", out=tmp_path).holds == []
+    told = "".join(path.read_text() for path in tmp_path.glob("*-forward-correction.txt"))
+    assert f"Today's move includes a correction. The close of {LAST} stands" in told
+    assert str(DAYS[10]) not in told
+
+
 def test_nobody_waits_for_the_closes_of_a_holiday(before_a_holiday):
     assert before_a_holiday.publish(through=DAYS[10]).holds == []
     assert [hold.kind for hold in before_a_holiday.publish(through=DAYS[11]).holds] == ["gap"]

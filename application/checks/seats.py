@@ -19,8 +19,9 @@ import numpy as np
 from groundrules.domain import index_days
 from groundrules.domain.arrays import Flags, Floats, Numbers, padded
 from groundrules.domain.errors import CalculationError
-from groundrules.domain.events.decisions import Decision, ReviewAnnounced, ReviewHeld
+from groundrules.domain.events.decisions import Decision, ReviewAnnounced
 from groundrules.domain.index.aggregate import IndexAggregate
+from groundrules.domain.index.amendment import carried_over, holds_a_review, take_new_measures
 from groundrules.domain.index.membership import Membership
 from groundrules.domain.market.trading_day import MarketView
 from groundrules.domain.policies.selection import select
@@ -90,22 +91,24 @@ class Eve:
 
     def __init__(self, aggregate: IndexAggregate) -> None:
         self._seats, self._lines = _copied(aggregate.state.seats), aggregate.state.portfolio.group
+        self._rulebook = aggregate.rulebook
 
     def seats_at_open(
-        self,
-        aggregate: IndexAggregate,
-        view: MarketView,
-        made: Sequence[Decision],
-        lasting: Sequence[Exposed],
+        self, aggregate: IndexAggregate, view: MarketView, lasting: Sequence[Exposed]
     ) -> Iterator[tuple[Finding, Seat]]:
         """The findings that could have changed who holds a seat at the open just made."""
         held, units = padded(self._lines, len(view.market), NO_GROUP), aggregate.units_at_open
         rerun = _Rerun(aggregate, view, self._seats, held, is_at_close=False)
-        if any(amendment.index == aggregate.family for amendment in view.today.amendments):
-            if aggregate.rulebook.selection.policy == "all" or ReviewHeld in map(type, made):
+        if amendments := [fact for fact in view.today.amendments if fact.index == aggregate.family]:
+            old, new = self._rulebook, aggregate.rulebook
+            if new.selection.policy == "all" or holds_a_review(old, amendments[-1]):
                 rerun.seats = aggregate.state.seats
                 yield from rerun.at_stake(lasting, rerun.selection, "review")
-        elif view.today.day in self._seats.announced:
+                return
+            # With no review, the seats pass to the new rules, and the day is then an ordinary one.
+            take_new_measures(self._seats, old, new, aggregate.state.seats.measured)
+            rerun.seats, rerun.held = carried_over(self._seats, old, new, aggregate.seating(view).units, held)
+        if view.today.day in self._seats.announced:
             yield from rerun.at_stake(lasting, rerun.ordinary_open, "review")
         elif units and units.rankings:
             yield from rerun.at_stake(lasting, rerun.ordinary_open, "index")

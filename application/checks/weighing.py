@@ -82,7 +82,7 @@ class Weighing:
                         impacts[finding] = np.maximum(sizes, impacts.get(finding, sizes))
                 seats = dict(seats_of_vanished_lines(aggregate, view, self._on_day.get(day, ())))
                 if not self._natures.isdisjoint(natures_that_decide(aggregate.rulebook)):
-                    seats |= self._eves[family].seats_at_open(aggregate, view, made, self._lasting)
+                    seats |= self._eves[family].seats_at_open(aggregate, view, self._lasting)
             yield from ((family, each) for each in self._weighed(aggregate, impacts, seats))
 
     def at_close(self, replay: Replay, closed: Decisions) -> Iterator[tuple[str, Finding]]:

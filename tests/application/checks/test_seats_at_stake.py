@@ -93,6 +93,33 @@ def test_a_count_holds_an_amendment_only_if_that_selects_afresh(case, review):
     assert held == ({"03-07": "review should have C in place of B."} if review else {})
 
 
+@pytest.mark.parametrize(
+    "changes", [{"stale_days": 5}, {"unit": "line"}, {"screens": [LARGE | {"at_least": 1}]}]
+)
+@pytest.mark.parametrize(("part_of_the_true_count", "is_held"), [(0.5, True), (0.8, False)])
+def test_a_count_holds_a_vacancy_on_the_day_of_an_amendment_with_no_review(
+    case, changes, part_of_the_true_count, is_held
+):
+    case.security("D", 15)
+    case.fact("deletion", "B", "03-07")
+    case.run("03-05", selection=TWO_SEATS)
+    amended = rulebook_from({"extends": "all-cap", "selection": TWO_SEATS, **changes}, INDEX)
+    case.ledger.amend(INDEX, to=amended, on=day("03-07"), reason="A test", review=False)
+    held = seats(case, doubt("shares", "03-05", FOR_GOOD, D=part_of_the_true_count), "03-08")
+    assert held == ({"03-07": "index should have D in place of C."} if is_held else {})
+
+
+def test_a_count_holds_a_review_that_falls_on_the_day_of_an_amendment(case):
+    rules = {"selection": TWO_SEATS, "review": RANKED_ON_THE_8TH}
+    case.run("03-05", **rules)
+    amended = rulebook_from({"extends": "all-cap", "stale_days": 5, **rules}, INDEX)
+    case.ledger.amend(INDEX, to=amended, on=day("03-18"), reason="A test", review=False)
+    case.close("03-18", A=50, B=30, C=20)
+    # The doubt stood at the ranking close, which is what that review goes by.
+    held = seats(case, doubt("price", "03-08", "03-08", C=1))
+    assert held == dict.fromkeys(["03-08", "03-18"], "review should have C in place of B.")
+
+
 def test_a_seat_holds_the_whole_index_and_that_of_its_own_group_with_no_size(case):
     case.security("D", 15)
     groups = {"regions": {"east": ["JP"], "west": ["US"]}}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from datetime import date
 
 import attrs
@@ -18,8 +18,9 @@ from groundrules.domain.rulebook.groups import family_of
 from groundrules.domain.wording import counted, listed
 from groundrules.projections.index_state.moments import parse_date
 from groundrules.projections.read_model import journal, queries
+from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.database import ReadModel
-from groundrules.projections.read_model.directory import Directory
+from groundrules.projections.read_model.securities import security_meant
 from groundrules.storage import streams
 from ..journal.entry import Entry
 from ..recording.earlier_input import closes_dated
@@ -59,8 +60,9 @@ def _withdraw(entry: Entry, event_id: str, reason: str) -> str | None:
         return f"{event_id}, the {fact.kind} effective {fact.day}."
     for pattern, withdraw in _WITHDRAWERS.items():
         if (match := re.fullmatch(pattern, event_id)) and (said := withdraw(entry, reason, *match.groups())):
-            return f"{event_id}{said}"
-    if queries.was_ever_recorded(entry.known, event_id) or event_id in journal.cancellations(entry.known):
+            return f"{entry.totals.cancels}{said}"
+    is_cancelled = not {event_id, entry.totals.cancels}.isdisjoint(journal.cancellations(entry.known))
+    if is_cancelled or queries.was_ever_recorded(entry.known, event_id):
         return None
     raise NotFoundError(Message(f"Nothing on record has the id {event_id}.", _hint(entry, event_id)))
 
@@ -96,7 +98,7 @@ def _prices(entry: Entry, _: str, name: str | None, dated: str) -> str | None:
     day = parse_date(dated)
     on_record = closes_dated(entry.inputs, day)
     if name is not None and name not in on_record:
-        name = _ticker_meant(entry.known.directory, name, day)
+        name = _ticker_meant(entry.known, name, day, on_record)
         entry.totals = attrs.evolve(entry.totals, cancels=f"price:{name}:{day}")
     wanted = on_record.keys() if name is None else on_record.keys() & {name}
     numbers = [number for number, ticker in enumerate(entry.inputs.tickers) if ticker in wanted]
@@ -126,9 +128,11 @@ def _refuse_if_a_launch_needs_them(entry: Entry, day: date) -> None:
             )
 
 
-def _ticker_meant(directory: Directory, name: str, day: date) -> str:
-    security = directory.security_named(name, day)
-    return name if security is None else directory.value(security, "ticker", day) or name
+def _ticker_meant(known: KnownLedger, name: str, day: date, priced: Collection[str]) -> str:
+    """The ticker of a date's close, for any name that a search accepts. `priced` are those that have one."""
+    day = index_days.on_or_after(day)
+    tickers = known.directory.tickers_counted(security_meant(known, name, day), day)
+    return next((ticker for ticker in tickers if ticker in priced), tickers[0] if tickers else name)
 
 
 def _rates(entry: Entry, _: str, pair: str | None, dated: str) -> str | None:

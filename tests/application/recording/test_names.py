@@ -183,3 +183,12 @@ def test_an_identifier_may_be_added_without_a_reason_but_not_changed(ledger):
     assert ledger.record(LISTED).affects_from is None
     with pytest.raises(InputError, match=f"ASH has isin {ISINS['ASH']} on record, not {NEW_ISIN}"):
         ledger.record([LISTED[0] | {"isin": NEW_ISIN}])
+
+
+@pytest.mark.parametrize("name", ["FIR", "fir", "ASH", "societe fir", ISINS["ASH"].lower()])
+def test_a_close_is_cancelled_by_any_name_that_a_search_accepts(ledger, name):
+    closes = [{"date": "2024-01-08", "security": ticker, "price": 10} for ticker in ("FIR", "ELM")]
+    ledger.record(LISTED, PRICES, closes, [rename("ASH", 8, ticker="FIR", name="Société Fir")])
+    first, again = (ledger.cancel(f"price:{name}:2024-01-08", reason="a bad print") for _ in range(2))
+    assert (first.summary, again.entry) == ("Cancelled price:FIR:2024-01-08.", None)
+    assert "cancelled: price:FIR:2024-01-08" in warned(ledger.record(closes))

@@ -129,10 +129,12 @@ class MarketWatch:
         """Apply the plain dividends and counts, which are nearly all facts, and return the others."""
         market, others = self._market, []
         number = market.lines.number
-        unusual = {name for fact in facts if not fact.ROUTINE for name in fact.securities}
+        # One fact may name a line by its id, and another by its ticker.
+        named = (name for fact in facts if not fact.ROUTINE for name in fact.securities)
+        unusual = set(map(market.line_trading_as, named))
         for fact in sorted(facts, key=attrgetter("id")):
             line = number.get(fact.security)
-            if line is None or fact.security in unusual or line in market.ended_by:
+            if line is None or line in unusual or line in market.ended_by:
                 others.append(fact)
             elif type(fact) is Dividend and fact.currency is None:
                 price = market.price.item(line)

@@ -16,7 +16,7 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError
-from groundrules.domain.facts import Dividend
+from groundrules.domain.facts import CashPayment, Dividend
 from groundrules.domain.messages import Cure
 from ..calculation.inputs import Inputs
 from .cured_inputs import CuredInputs, ReadDay, fact_near
@@ -29,6 +29,8 @@ _MOST_TRIED = 50
 """Cures are tried for this many findings at once, the largest first. The others offer only their forms."""
 _DAYS_FOLLOWED = 3
 """For how many index days after its last change a cure is followed. The next close is what tests it."""
+_DAYS_MISDATED = 10
+"""How many index days from a dividend that seems to be missing a misdated one is looked for."""
 _AS_GOOD, _CLEARLY_BETTER = 6.0, 4.0
 """Differences of misfit. One close that is two usual moves out adds 4, and chance does that now and then."""
 _WORTH_A_JUMP = timedelta(days=400)
@@ -63,6 +65,7 @@ def with_tried_cures(inputs: Inputs, findings: Sequence[Finding]) -> list[Findin
     offered = [each.offering([c for c in each.cures if not cures.is_complete(c)]) for each in by_size]
     planned = []
     for place, finding in enumerate(by_size[:_MOST_TRIED]):
+        by_size[place] = finding = _with_nearby_payments(read, finding)
         if trials := list(_trials(inputs, read, finding)):
             days = [index_days.on_or_after(finding.date), *(d for t in trials for d in t.inputs.days_changed)]
             eve, last = index_days.shift(min(days), -1), index_days.shift(max(days), _DAYS_FOLLOWED)
@@ -75,6 +78,17 @@ def with_tried_cures(inputs: Inputs, findings: Sequence[Finding]) -> list[Findin
         unchanged = CuredInputs(inputs, read, None, eve)
         offered[place] = _judged(by_size[place], scan, unchanged, trials, eve, last)
     return offered
+
+
+def _with_nearby_payments(read: ReadDay, finding: Finding) -> Finding:
+    """A dividend that seems to be missing may be on record under another date. Moving it is tried first."""
+    if finding.kind != "unrecorded-dividend":
+        return finding
+    first, last = (index_days.shift(finding.date, days) for days in (-_DAYS_MISDATED, _DAYS_MISDATED))
+    facts = (fact for day in index_days.index_days(first, last) for fact in read(day).facts)
+    payments = (fact for fact in facts if isinstance(fact, CashPayment) and fact.security == finding.security)
+    moved = (cures.date_event(cures.fields_of(fact), finding.date) for fact in payments)
+    return attrs.evolve(finding, cures=(*moved, *finding.cures))
 
 
 def _trials(inputs: Inputs, read: ReadDay, finding: Finding) -> Iterator[_Trial]:

@@ -60,7 +60,7 @@ class Duplicates(Detector):
                 continue
             earlier[:] = [other for other in earlier if other.day >= earliest]
             twin = next((other for other in earlier[-2::-1] if _are_alike(other, seen)), None)
-            if twin and not _is_borne_out(day, applied, seen):
+            if twin and not (_is_borne_out(day, applied, seen) or _are_both_stated(day, applied, twin)):
                 day.explained.add(applied.line)
                 yield _duplicate(day, applied, twin, seen)
 
@@ -128,6 +128,14 @@ def _is_borne_out(day: MarketDay, applied: Applied, seen: Seen) -> bool:
     is_exact = abs(off) < abs(seen.effect) / 20 and not seen.cash
     noise = max(3 * abs(off), _BORNE_OUT_TIMES_USUAL * day.habits.usual_move(line))
     return is_exact or abs(seen.effect) > noise
+
+
+def _are_both_stated(day: MarketDay, applied: Applied, twin: Seen) -> bool:
+    """Whether the row's previous close allows for both of one day's actions, however small they are."""
+    if twin.day != day.date or (stated := day.stated_previous_closes) is None:
+        return False
+    after_both = day.opening.price.item(applied.line) - day.paid(applied.line)
+    return abs(stated.item(applied.line) - after_both) < abs(twin.effect) * after_both / 4
 
 
 def _duplicate(day: MarketDay, applied: Applied, twin: Seen, seen: Seen) -> Finding:

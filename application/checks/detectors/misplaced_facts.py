@@ -10,6 +10,7 @@ import attrs
 from groundrules.domain.facts import Fact, Merger, Rename
 from groundrules.domain.market.securities import NO_LINE
 from groundrules.domain.messages import Cure
+from ...journal.snapshot_facts import is_from_a_snapshot
 from ..evidence import cures
 from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..findings import Exposure, Finding
@@ -107,7 +108,7 @@ def _ended(day: MarketDay, applied: Applied) -> Finding:
 def _ambiguous(day: MarketDay, applied: Applied) -> Finding | None:
     """A name that is one line's id and another's ticker."""
     fact, line, other = applied.fact, applied.line, day.market.tickers[applied.fact.security]
-    if other == line or isinstance(fact, Rename) or other in day.market.ended_by:
+    if other == line or isinstance(fact, Rename) or other in day.market.ended_by or is_from_a_snapshot(fact):
         return None
     passed_on = {each.fact.ticker for each in day.facts if isinstance(each.fact, Rename)}
     if isinstance(fact, Merger) and fact.security in passed_on:
@@ -115,7 +116,8 @@ def _ambiguous(day: MarketDay, applied: Applied) -> Finding | None:
         return None
     cause = (
         f"{fact.security} is the id of one security, and now the ticker of {day.name(other)}. "
-        f"So {named(fact)} goes to the first, and may be meant for {day.name(other)}."
+        f"So {named(fact)} goes to the first, and may be meant for {day.name(other)}. If it is the first's, "
+        "acknowledge this."
     )
     error = abs(applied.after / applied.before - 1) if applied.before > 0 else 0
     exposure = Exposure(

@@ -170,7 +170,7 @@ def _repeated(day: MarketDay, venue: int, unchanged: Flags, same: int, arrived: 
     if same == arrived:
         is_whole_day = not day.moves.any()
         chances = day.habits.chance_unchanged(unchanged) if is_whole_day else chances
-        has_moved = day.habits.closes[lines].max() > 1
+        has_moved = day.habits.closes[lines].max(initial=0) > 1
         is_stale = has_moved and len(chances) > 1 and chances.prod() < _UNLIKELY_REPEAT
     else:
         excess = same - chances.sum()

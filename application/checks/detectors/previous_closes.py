@@ -8,13 +8,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from datetime import date
-from typing import Any
 
 import attrs
 import numpy as np
 
-from groundrules.domain import index_days
 from groundrules.domain.arrays import Flags, Floats, where
 from groundrules.domain.messages import Cure
 from ..evidence import cures, jumps
@@ -51,23 +48,42 @@ class PreviousCloses(Detector):
     """A ledger with no dividends at all is kept for price levels, and does not miss them."""
     was_unreliable: bool = False
     """Whether the last file disagreed as a whole. A column that always does is reported only once."""
+    are_stated: bool = False
+    """Whether any file has given previous closes. Until one has, there is nothing to remember."""
+    ex_with_no_close: set[int] = attrs.Factory(set)
+    """Lines that went ex while they did not trade. Their next previous close may or may not allow for it."""
+    takes_off_dividends: bool | None = None
+    """Whether the latest previous close beside a dividend allowed for it. None until there has been one."""
 
     def look(self, day: MarketDay) -> Iterator[Finding]:
         self.records_dividends |= bool(day.dividends)
-        if (stated := day.stated_previous_closes) is None:
+        stated = day.stated_previous_closes
+        self.are_stated |= stated is not None
+        if not self.are_stated:
+            return
+        ex_today = {each.line for each in (*day.dividends, *day.facts) if each.after != each.before}
+        ex_earlier = list(self.ex_with_no_close)
+        self.ex_with_no_close = {n for n in (*ex_earlier, *ex_today) if not day.closed[n] or day.silent[n]}
+        if stated is None:
             return
         opening = day.opening.price
+        self._note_vendors_habit(day, stated)
         if not (day.facts or np.count_nonzero(stated != opening)):
             # On most days of a long history every row agrees, and there is nothing more to work out.
             self.was_unreliable = False
             return
         if not day.habits.closes.any():
             yield from _on_the_first_day(day, stated)
-        comparable = (stated > 0) & (opening > 0) & day.live & ~day.silent & ~day.habits.halted
-        yield from _supply_missing_closes(day, stated, comparable & (day.habits.missed_days == 1))
+        comparable = (stated > 0) & (opening > 0) & day.live & ~day.silent
+        resumed = set(where(comparable & day.habits.halted)).difference(ex_earlier, ex_today, day.explained)
+        yield from filter(None, (self._gap(day, stated, n).after_a_suspension() for n in sorted(resumed)))
+        comparable &= ~day.habits.halted
+        yield from self._supply_missing_closes(day, stated, comparable & (day.habits.missed_days == 1))
         comparable &= (day.habits.missed_days == 0) & (day.habits.closes > 0)
+        comparable[ex_earlier] = False
         differs = comparable & (abs(stated - opening) > np.maximum(opening * _AGREES, _A_CENT))
-        count, total = int(np.count_nonzero(differs)), int(np.count_nonzero(comparable))
+        # Most of a market may go ex on one day, as Japan's does in March. Those gaps say nothing of the file.
+        count, total = len(set(where(differs)) - ex_today), int(np.count_nonzero(comparable))
         is_reported = self.was_unreliable
         self.was_unreliable = count >= _FEWEST_DISAGREEING and count > total * _MOST_DISAGREEING
         if self.was_unreliable:
@@ -79,30 +95,73 @@ class PreviousCloses(Detector):
                 actions.setdefault(applied.line, []).append(applied)
         day.confirmed.update(line for line in actions if not differs[line])
         for line in sorted(set(where(differs)) - day.explained, key=day.name):
-            gap = _Gap(day, line, stated.item(line))
+            gap = self._gap(day, stated, line)
             finding = gap.beside(actions[line]) if line in actions else gap.alone(self.records_dividends)
             if finding:
                 if finding.kind != "unrecorded-dividend":
                     day.explained.add(line)
                 yield finding
 
+    def _note_vendors_habit(self, day: MarketDay, stated: Floats) -> None:
+        for paid in day.dividends[:1]:
+            with_it, without = (abs(stated.item(paid.line) - each) for each in (paid.before, paid.after))
+            if min(with_it, without) < _A_CENT < paid.before - paid.after:
+                self.takes_off_dividends = without < with_it
+
+    def _gap(self, day: MarketDay, stated: Floats, line: int) -> _Gap:
+        return _Gap(day, line, stated.item(line), self.takes_off_dividends)
+
+    def _supply_missing_closes(self, day: MarketDay, stated: Floats, lines: Flags) -> Iterator[Finding]:
+        """Give the findings about the last session's missing closes the cure that today's rows allow."""
+        number = day.market.lines.number
+        for earlier in list(day.earlier.values()) if lines.any() else ():
+            if earlier.kind not in ("missing-closes", "stale-price") or (missed := earlier.date) == day.date:
+                continue
+            lacking = (number[name] for name in earlier.exposures[0].errors)
+            known = [line for line in lacking if lines[line] and day.last_closed_on(line) < missed]
+            closes = {line: self._gap(day, stated, line).close_before() for line in known}
+            if all(close == day.yesterday.price[line] for line, close in closes.items()):
+                continue
+            rows = [{"date": missed, "security": day.ticker_on_the_eve(n), "price": closes[n]} for n in known]
+            words = f"Record the {len(rows):,} previous closes of {day.date} under {missed}"
+            cure = cures.record_rows(words, rows)
+            if len(rows) == 1:
+                cure = cures.set_close(day.ticker_on_the_eve(known[0]), missed, closes[known[0]])
+            cause = f"{earlier.cause} The previous closes of {day.date} show that there was a session."
+            files = [each for each in earlier.cures if each.verb == "record" and not cures.rows_of(each)]
+            yield earlier.reworded(earlier.kind, cause, [cure, *files])
+
 
 class _Gap:
     """A line whose stated previous close is not its opening price."""
 
-    def __init__(self, day: MarketDay, line: int, stated: float) -> None:
+    def __init__(self, day: MarketDay, line: int, stated: float, takes_off_dividends: bool | None) -> None:
+        self._takes_off_dividends = takes_off_dividends
         self._day, self._line, self._stated, self._name = day, line, stated, day.name(line)
         self._opening, self._last = day.opening.price.item(line), day.yesterday.price.item(line)
         self._dividends = [each for each in day.dividends if each.line == line]
-        self._paid = paid = sum(each.before - each.after for each in self._dividends)
+        self._paid = paid = day.paid(line)
         # The vendor may or may not allow for today's dividends, so the kinder reading counts.
         self._expected = min(self._opening, self._opening - paid, key=lambda price: abs(price - stated))
         self._move = math.log(stated / self._expected)
         self._observed = f"Its row gives a previous close of {stated:.7g}"
 
+    def close_before(self) -> float:
+        """The close that the row implies, with whatever its vendor took off for today put back.
+
+        Where that is not known, the reading that best predicts today's close counts.
+        """
+        factor, close = self._opening / self._last, self._day.close(self._line)
+        habit = self._takes_off_dividends
+        taken_off = (0, self._paid) if habit is None else (self._paid * habit,)
+        readings = ((self._stated + each) / by for each in taken_off for by in (1, factor))
+        return cures.rounded(min(readings, key=lambda price: abs(price * factor - self._paid - close)))
+
     def beside(self, actions: list[Applied]) -> Finding | None:
         """The finding, where actions on record have already moved the opening price."""
-        if apart(self._stated, self._last) < _AGREES:
+        # A vendor that allows for no action may still take off the dividends.
+        part_paid = sum(1 - each.after / each.before for each in self._dividends)
+        if any(abs(self._stated / self._last - kept) < _AGREES for kept in (1, 1 - part_paid)):
             return None
         tick = max(_A_WHOLE_TICK, 1 / self._stated) if self._stated.is_integer() else _A_TICK
         has_child = any(each.fact.CHILD_FIELDS for each in actions)
@@ -120,6 +179,8 @@ class _Gap:
             "wrong, or another action is missing."
         )
         candidates.append(cures.terms_form(fields))
+        if self._undoes_the_last_move(math.log(self.close_before() / self._last)):
+            candidates.insert(0, self._correction())
         return self._finding("wrong-terms", cause, candidates, [main.fact.id])
 
     def alone(self, records_dividends: bool) -> Finding | None:
@@ -135,14 +196,14 @@ class _Gap:
             form = cures.set_close(*day.quote(line), None, "an old row")
             exposure = day.exposure("price", line, day.habits.usual_move(line))
             return day.finding("stale-price", line, "old row", cause, [form], exposure)
-        if self._dividends and self._stated < self._opening:
-            return self._wrong_dividend()
-        correction = self._correction()
-        # A wrong close shows as a move on its own day, which the gap then undoes.
-        is_undone = abs(day.habits.last_move.item(line) + self._move) < abs(self._move) / 2
-        is_undone &= abs(self._move) > _USUAL_DIVIDEND
+        correction, is_undone = self._correction(), self._undoes_the_last_move(self._move)
         is_first = day.habits.has_one_close(line)
-        ratio = self._ratio(self._stated / self._expected)
+        ratio = self._ratio(self._stated / self._expected) or self._ratio(self._stated / self._opening)
+        child = likeliest_child(day, line, fall, fall * _CHILDS_FIRST_MOVE) if fall > 0 else None
+        # More than the dividends may have come off for an action beside them, or for a wrong close.
+        is_explained = fall > self._expected * _LARGEST_DIVIDEND and (ratio or child or is_undone)
+        if self._dividends and self._stated < self._opening and not is_explained:
+            return self._wrong_dividend()
         if ratio and not (is_first and power_of_ten(ratio.value, _AGREES)):
             cause = f"{self._observed}: a {ratio} split is not on record."
             return self._finding("unrecorded-split", cause, [split_cure(day, line, ratio), correction])
@@ -152,7 +213,6 @@ class _Gap:
             return attrs.evolve(self._dividend(fall), is_answered=not is_missed)
         if abs(self._move) < _SMALLEST_WRONG_CLOSE:
             return None
-        child = likeliest_child(day, line, fall, fall * _CHILDS_FIRST_MOVE) if fall > 0 else None
         if child:
             cause = f"{self._observed}. {child.ticker}, first quoted that day, is worth the difference."
             cure = child._replace(price=cures.rounded(fall / child.ratio.value)).cure(self._name, day.date)
@@ -170,6 +230,18 @@ class _Gap:
         forms = [*action_forms(day, line), jumps.close_form(day, line)]
         return self._finding("unrecorded-spin-off", cause, forms)
 
+    def after_a_suspension(self) -> Finding | None:
+        """The finding, if a line was split while it was suspended.
+
+        Dealing may have stopped in the middle of a session, so only a large and exact ratio proves anything.
+        """
+        day, line, ratio = self._day, self._line, self._ratio(self._stated / self._opening)
+        if ratio is None or min(ratio) > 1:
+            return None
+        day.explained.add(line)
+        cause = f"{self._observed}, and it was frozen at {self._last:.7g}: a {ratio} split is not on record."
+        return self._finding("unrecorded-split", cause, [split_cure(day, line, ratio)])
+
     def _ratio(self, factor: float) -> Ratio | None:
         """The split that multiplies a price by this factor, to within the rounding of the stated close."""
         larger = max(factor, 1 / factor)
@@ -184,15 +256,22 @@ class _Gap:
                 return Ratio(more, fewer) if factor < 1 else Ratio(fewer, more)
         return None
 
+    def _undoes_the_last_move(self, gap: float) -> bool:
+        """A wrong close shows as a move on its own day, which the gap then undoes."""
+        last_move: float = self._day.habits.last_move.item(self._line)
+        return abs(gap) > _USUAL_DIVIDEND and abs(last_move + gap) < abs(gap) / 2
+
     def _correction(self) -> Cure:
-        return jumps.last_close_correction(self._day, self._line, self._stated, "the previous close differs")
+        price = self.close_before()
+        return jumps.last_close_correction(self._day, self._line, price, "the previous close differs")
 
     def _wrong_close_confirmed(self) -> Finding | None:
         """An earlier finding about the last close, now that the exchange has given the right one."""
         day, dated = self._day, self._day.last_closed_on(self._line)
         for earlier in day.findings_about(self._name, (*jumps.KINDS, "outside-range")):
             if earlier.date == dated and abs(earlier.log_ratio + self._move) < abs(earlier.log_ratio) / 2:
-                cause = f"{earlier.observed}. The next day's row gives that close as {self._stated:.7g}."
+                close = self.close_before()
+                cause = f"{earlier.observed}. The next day's row gives that close as {close:.7g}."
                 kind = "wrong-unit" if earlier.kind == "wrong-unit" else "wrong-price"
                 return jumps.as_a_wrong_close(earlier, kind, cause, [self._correction()], dated)
         return None
@@ -222,11 +301,13 @@ class _Gap:
     def _dividend(self, fall: float) -> Finding:
         day, amount = self._day, cures.rounded(round(fall, 6))
         cause = f"{self._observed}: a dividend of about {amount:.7g} may not be on record."
-        cure = cures.record_event(
-            f"Record a dividend of {amount:.7g}", "dividend", self._name, effective=day.date, amount=amount
-        )
+        terms = {"effective": day.date, "amount": amount}
+        candidates = [
+            cures.record_event(f"Record a dividend of {amount:.7g}", "dividend", self._name, **terms),
+            cures.record_event("Record it as a special dividend", "special_dividend", self._name, **terms),
+        ]
         exposure = day.exposure("income", self._line, fall / self._expected)
-        return self._finding("unrecorded-dividend", cause, [cure], (), exposure)
+        return self._finding("unrecorded-dividend", cause, candidates, (), exposure)
 
     def _finding(
         self,
@@ -260,35 +341,6 @@ def _on_the_first_day(day: MarketDay, stated: Floats) -> Iterator[Finding]:
             yield jumps.belied_by_its_row(
                 day, "wrong-price", line, move, observed, "The close may be mistyped."
             )
-
-
-def _closes_implied(day: MarketDay, stated: Floats, lines: list[int], dated: date) -> list[dict[str, Any]]:
-    """The rows of an earlier day, from today's previous closes with today's actions taken out."""
-    is_adjusted = abs(stated - day.opening.price) < abs(stated - day.yesterday.price)
-    prices = np.where(is_adjusted, stated * day.yesterday.price / day.opening.price, stated)
-    closes = {day.quote(line)[0]: cures.rounded(prices.item(line)) for line in lines}
-    return [{"date": dated, "security": ticker, "price": price} for ticker, price in closes.items()]
-
-
-def _supply_missing_closes(day: MarketDay, stated: Floats, lines: Flags) -> Iterator[Finding]:
-    """Give the findings about yesterday's missing closes the cure that today's rows make possible."""
-    if not lines.any():
-        return
-    yesterday, number = index_days.shift(day.date, -1), day.market.lines.number
-    for earlier in list(day.earlier.values()):
-        if earlier.kind not in ("missing-closes", "stale-price") or earlier.date != yesterday:
-            continue
-        known = [number[name] for name in earlier.exposures[0].errors if lines[number[name]]]
-        rows = _closes_implied(day, stated, known, yesterday)
-        if any(row["price"] != day.yesterday.price[n] for row, n in zip(rows, known, strict=True)):
-            cure = cures.record_rows(
-                f"Record the {len(rows):,} previous closes of {day.date} under {yesterday}", rows
-            )
-            if len(rows) == 1:
-                cure = cures.set_close(rows[0]["security"], yesterday, rows[0]["price"])
-            cause = f"{earlier.cause} The previous closes of {day.date} show that there was a session."
-            files = [each for each in earlier.cures if each.verb == "record" and not cures.rows_of(each)]
-            yield earlier.reworded(earlier.kind, cause, [cure, *files])
 
 
 def _whole_file(day: MarketDay, stated: Floats, lines: list[int], total: int) -> Finding:

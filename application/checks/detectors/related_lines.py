@@ -14,7 +14,7 @@ import attrs
 import numpy as np
 
 from groundrules.domain.arrays import Flags, Floats, where
-from groundrules.domain.facts import Addition, Rights
+from groundrules.domain.facts import Addition, Rights, SpinOff
 from groundrules.domain.wording import listed
 from ..evidence import cures
 from ..evidence.market_day import Detector, EntrantDetector, MarketDay, named
@@ -43,8 +43,16 @@ class ShareClasses(EntrantDetector):
     """Lines that agree only in name or value. The next close must show that they move as one."""
     doubted: dict[int, str] = attrs.Factory(dict)
     """The id of the finding about each line's count."""
+    handed_out: set[int] = attrs.Factory(set)
+    """Spun-off lines with the count that holders received. A new class given one for one has its parent's."""
 
     def look(self, day: MarketDay) -> Iterator[Finding]:
+        for applied in day.facts:
+            if isinstance(fact := applied.fact, SpinOff):
+                child = day.market.find_line(fact.child)
+                received = applied.shares_before * fact.new / fact.held
+                if apart(day.market.shares.item(child), received) < _SAME_COUNT:
+                    self.handed_out.add(child)
         for applied in (*day.counts, *day.facts) if self.doubted else ():
             change = apart(applied.shares_after, applied.shares_before)
             is_restated = change > _SAME_VALUE and not applied.fact.MOVES_PRICE
@@ -56,7 +64,9 @@ class ShareClasses(EntrantDetector):
                 yield self._finding(day, lines)
         if (new := self.entrants(day)) is None:
             return
-        for lines in _of_one_size(day, self.judged & (day.opening.investable > 0), new):
+        compared = self.judged & (day.opening.investable > 0)
+        compared[list(self.handed_out)] = False
+        for lines in _of_one_size(day, compared, new):
             is_one_company = np.ptp(day.market.company[lines]) == 0
             if is_one_company and np.ptp(np.log(day.market.shares[lines])) < _SAME_COUNT:
                 yield self._finding(day, lines)

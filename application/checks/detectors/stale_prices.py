@@ -213,7 +213,7 @@ def _missing(day: MarketDay, line: int) -> Finding:
     cause = f"It has no close, and no suspension or holiday is known. Its price stays at {last:.7g}."
     offer = {"acquirer": ..., "new": ..., "held": ...}
     candidates = [
-        cures.set_close(name, day.date),
+        cures.set_close(*day.quote(line)),
         cures.record_event("Record a suspension", "suspension", name, effective=day.date, exit="last"),
         cures.record_event("Record that it has left the market", "deletion", name, effective=day.date),
         cures.record_event("Record a takeover for cash", "merger", name, effective=day.date, price=...),

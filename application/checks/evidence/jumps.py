@@ -39,7 +39,7 @@ def unit_correction(day: MarketDay, line: int, move: float) -> list[Cure]:
 
 def last_close_correction(day: MarketDay, line: int, price: float | None, reason: str) -> Cure:
     """The cure for a line's close before today's. With no price, the operator must look it up."""
-    return cures.set_close(day.quote(line)[0], day.last_closed_on(line), price, reason)
+    return cures.set_close(day.ticker_on_the_eve(line), day.last_closed_on(line), price, reason)
 
 
 def with_last_closes(day: MarketDay, finding: Finding, lines: Iterable[int]) -> Finding:

@@ -15,7 +15,7 @@ import numpy as np
 
 from groundrules.domain import index_days
 from groundrules.domain.arrays import Flags, Floats, Numbers, column, padded
-from groundrules.domain.facts import Fact, Security
+from groundrules.domain.facts import Fact, Rename, Security
 from groundrules.domain.market.closes import Closes
 from groundrules.domain.market.securities import NO_LINE, Market
 from groundrules.domain.market.trading_day import DayInputs
@@ -218,6 +218,12 @@ class MarketDay:
         move: float = self.moves.item(line)
         return move - math.log(max(1 - paid, 1e-9))
 
+    def paid(self, line: int) -> float:
+        """Today's ordinary dividends on each share of a line, as its shares are after today's actions."""
+        amount = sum(each.before - each.after for each in self.dividends if each.line == line)
+        actions = (each for each in self.facts if each.line == line and each.fact.MOVES_PRICE)
+        return amount * math.prod(each.shares_before / each.shares_after for each in actions)
+
     def in_own_currency(self, line: int, amount: float, currency: str | None) -> float:
         """An amount in a line's currency; NaN if there is no rate."""
         if currency is None:
@@ -278,8 +284,18 @@ class MarketDay:
         return self._sorted_moves[key]
 
     def quote(self, line: int) -> tuple[str, datetime.date]:
-        """The ticker and date under which a line's close of today is on record."""
-        return self._quotes.get(line) or (self.name(line), self.date)
+        """The ticker and date under which a line's close of today is on record, or should be."""
+        return self._quotes.get(line) or (self._newest_ticker(line), self.date)
+
+    def ticker_on_the_eve(self, line: int) -> str:
+        """The ticker under which a line's close before today's belongs."""
+        ticker = self.quote(line)[0]
+        is_new = any(isinstance(each.fact, Rename) and each.fact.ticker == ticker for each in self.facts)
+        return self._newest_ticker(line, other_than=ticker) if is_new else ticker
+
+    def _newest_ticker(self, line: int, other_than: str = "") -> str:
+        taken = (ticker for ticker, taker in reversed(self.market.tickers.items()) if taker == line)
+        return next((ticker for ticker in taken if ticker != other_than), self.name(line))
 
     @cached_property
     def _quotes(self) -> dict[int, tuple[str, datetime.date]]:

@@ -27,6 +27,7 @@ from groundrules.domain.facts import (
 )
 from groundrules.projections.read_model.directory import Directory
 from ...journal.batch import SnapshotRow
+from ...journal.snapshot_facts import snapshot_fact
 from .true_figures import CLASSIFYING_FIELDS, FactsBySecurity, TrueFigures
 from .vendor_lists import VendorList
 
@@ -40,17 +41,6 @@ KIND_THAT_CHANGES: dict[str, type[Fact]] = {
 }
 """Each field of a security that a snapshot keeps current, with the kind of fact that changes it."""
 _FLOAT_NOISE = 1e-9
-
-
-def snapshot_fact(kind: type[Fact], security: str, what: str, day: date, **fields: Any) -> Fact:
-    """A fact that the snapshot of a day brings. By default it applies at the next open."""
-    fields = {"effective": index_days.shift(day, 1), **fields}
-    return kind(id=f"{security[:100]}-{what}-snapshot-{day}", security=security, announced=day, **fields)
-
-
-def is_from_a_snapshot(fact: Fact) -> bool:
-    """Whether `snapshot_fact` made it."""
-    return fact.id.endswith(f"-snapshot-{fact.announced}")
 
 
 class FigureComparison:

@@ -22,7 +22,8 @@ from groundrules.projections.read_model import queries
 from groundrules.storage import streams
 from ...calculation.inputs import is_in_the_closes
 from ...journal.entry import Entry
-from .changes import count_at_next_open, is_from_a_snapshot
+from ...journal.snapshot_facts import is_from_a_snapshot
+from .changes import count_at_next_open
 from .true_figures import FactsBySecurity
 from .vendor_lists import snapshots_on_record
 

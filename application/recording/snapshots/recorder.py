@@ -23,10 +23,11 @@ from groundrules.storage import streams
 from ...journal.batch import Batch, Snapshot, SnapshotRow
 from ...journal.entry import Entry
 from ...journal.quote_tables import Quotes, QuoteTables
+from ...journal.snapshot_facts import snapshot_fact
 from ..names import plain
 from ..notices.last_word import FIRM, fact_of
 from ..remarks import Remarks, Tally
-from .changes import FigureComparison, snapshot_fact
+from .changes import FigureComparison
 from .holdings import in_ledger_units
 from .matching import match, rows_of
 from .true_figures import CLASSIFYING_FIELDS, WEIGHTING_FIELDS, FactsBySecurity

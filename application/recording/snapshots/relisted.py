@@ -17,8 +17,8 @@ from groundrules.projections.read_model import queries
 from groundrules.projections.read_model.directory import Directory
 from groundrules.storage import streams
 from ...journal.entry import Entry
+from ...journal.snapshot_facts import is_from_a_snapshot
 from ..remarks import Remarks
-from .changes import is_from_a_snapshot
 from .vendor_lists import snapshots_on_record
 
 

@@ -311,3 +311,14 @@ def test_a_past_list_that_comes_again_is_not_read_in_the_light_of_later_input(de
     list_of(4)
     desk.event("rename", "OAK", ticker="YEW", effective="2024-01-03")
     assert not list_of(3, country={"FIR": None}).changed
+
+
+def test_a_snapshots_own_fact_is_not_ambiguous_once_its_security_has_lost_its_ticker(desk):
+    desk.event("rename", "ASH", ticker="FIR", effective="2024-01-03")
+    for day, millions in ((3, 100), (4, 100), (5, 103)):
+        drift = day / 100
+        lines = {"FIR": (10 + drift, millions), "ELM": (20 + drift, 100), "OAK": (70 - drift, 100)}
+        lines |= {"ASH": (5 + drift, 40)} if day > 3 else {}
+        desk.record(rows(lines, name={"FIR": "Ash Inc.", "ASH": "Ashen Ltd"}), date=f"2024-01-{day:02}")
+    assert counts(desk) == [("ASH", 103)]
+    assert not desk.check()

@@ -49,7 +49,7 @@ def acknowledge(model: ReadModel, ids: Sequence[str], reason: str, *, by: str) -
                 hint = nearest(name, standing) or Message(" To see the ids: ", call("check"))
                 raise NotFoundError(f"No finding has the id {name}." + hint)
             entry.add(streams.ACKNOWLEDGEMENTS, FindingAcknowledged(finding=name, reason=reason))
-            entry.touches(standing[name].date if name in standing else _date_of(name))
+            entry.touches(standing[name].first_day if name in standing else _date_of(name))
         summary = f"Acknowledged {new[0] if len(new) == 1 else f'{len(new):,} findings'}."
         # Once the data is mended the finding is gone, so the journal keeps its words.
         quoted = [standing[name] for name in new if name in standing][:_MOST_QUOTED]

@@ -145,6 +145,11 @@ class Finding:
         return self.impact_bp > 0 and (self.impact_bp != BASIS_POINTS or self.about == "security")
 
     @property
+    def first_day(self) -> datetime.date:
+        """The first day that it can hold. That is before its own, if it doubts an earlier close."""
+        return min((self.date, *(each.day for each in self.exposures)))
+
+    @property
     def last_day(self) -> datetime.date:
         """The last day on which it can bear on an index."""
         return max((each.until or each.day for each in self.exposures), default=self.date)

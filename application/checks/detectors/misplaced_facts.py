@@ -7,16 +7,19 @@ from datetime import date
 
 import attrs
 
-from groundrules.domain.facts import Fact, Merger, Rename
+from groundrules.domain.facts import CashPayment, Fact, Merger, Rename
 from groundrules.domain.market.securities import NO_LINE
 from groundrules.domain.messages import Cure
 from ...journal.snapshot_facts import is_from_a_snapshot
 from ..evidence import cures
 from ..evidence.market_day import Applied, Detector, MarketDay, named
+from ..evidence.split_ratios import apart
 from ..findings import Exposure, Finding
 
 _UNKNOWN_EFFECT = 0.1
 """The error, as a part of the price, by which a fact that moves no price is weighed. It is a guess."""
+_CLEAR_OF_THE_NOISE = 5
+"""How many times a day's move an action must be for one close to vouch for it. It is a judgement."""
 
 
 @attrs.define
@@ -114,18 +117,32 @@ def _ambiguous(day: MarketDay, applied: Applied) -> Finding | None:
     if isinstance(fact, Merger) and fact.security in passed_on:
         # The merger is what frees the ticker.
         return None
+    if fact.counterparty == day.name(other) or _shows_in_the_close(day, applied):
+        return None
     cause = (
         f"{fact.security} is the id of one security, and now the ticker of {day.name(other)}. "
         f"So {named(fact)} goes to the first, and may be meant for {day.name(other)}. If it is the first's, "
         "acknowledge this."
     )
     error = abs(applied.after / applied.before - 1) if applied.before > 0 else 0
-    exposure = Exposure(
-        day.date, "price", dict.fromkeys((day.name(line), day.name(other)), error or _UNKNOWN_EFFECT)
-    )
+    errors = dict.fromkeys((day.name(line), day.name(other)), error or _UNKNOWN_EFFECT)
+    if isinstance(fact, CashPayment):
+        # The same amount is another part of the other line's price.
+        part = day.in_own_currency(other, fact.amount, fact.currency) / day.opening.price.item(other)
+        errors[day.name(other)] = part if part > 0 else _UNKNOWN_EFFECT
+    exposure = Exposure(day.date, "price", errors)
     words, reason = f"Give it to {day.name(other)}", "meant for the ticker's holder"
     cure = cures.correct_event(words, cures.fields_of(fact), reason, security=day.name(other))
     return day.finding("ambiguous-security", line, fact.id, cause, [cure], exposure, facts=[fact.id])
+
+
+def _shows_in_the_close(day: MarketDay, applied: Applied) -> bool:
+    """Whether the line's price moved as a large action says that it should, so that the action is its own."""
+    line = applied.line
+    if not (day.closed[line] and applied.after > 0):
+        return False
+    noise = max(abs(day.total_move(line)), day.habits.usual_move(line))
+    return apart(applied.after, applied.before) > _CLEAR_OF_THE_NOISE * noise
 
 
 def _on_both_sides(day: MarketDay, applied: Applied) -> Finding:

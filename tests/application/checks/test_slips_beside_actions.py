@@ -117,3 +117,27 @@ def test_the_previous_close_holds_the_slip_and_its_first_cure_mends_it(ledger, h
     follow(ledger, hold.finding.cures[0])
     # A previous close is rounded to the cent, which is worth up to 0.02 bp of the index.
     assert published(ledger) == pytest.approx(true, rel=5e-6)
+
+
+def test_a_dividend_under_a_reused_ticker_is_weighed_by_the_price_of_the_tickers_holder(ledger):
+    market = NoisyMarket()
+    market.list("L00", 20_000, shares=500_001)
+    market.fact("deletion", "L00", EX - 10)
+    market.stops("L00", EX - 10)
+    market.renames("L01", "L00", EX - 5)
+    market.pays("L01", 0.02, under="L00")
+    (hold,) = market.record(ledger, market.rows("closes")).publish().holds
+    # It is 2% of a line that is about a sixtieth of the index.
+    assert hold.finding.impact_bp == pytest.approx(200 / 60, rel=0.3)
+    follow(ledger, hold.finding.cures[0])
+    assert ledger.publish().holds == []
+
+
+def test_under_four_eyes_an_acknowledgement_waits_from_the_earlier_close_that_is_doubted(ledger):
+    rows = (market := NoisyMarket()).rows("adjusted")
+    mistype_the_eve(1.057)(rows)
+    market.record(ledger, rows).controls(four_eyes=True, reason="policy")
+    (hold,) = ledger.publish().holds
+    assert (hold.date, hold.finding.date) == (DAYS[EX - 1], DAYS[EX])
+    ledger.acknowledge(hold.finding.id, reason="it is right")
+    assert [each.date for each in ledger.publish().holds] == [DAYS[EX - 1]]

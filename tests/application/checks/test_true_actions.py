@@ -124,6 +124,10 @@ def new_tickers(market):
     market.pays("L06", 0.01, EX + 3)
     market.renames("L07", "L08")
     market.renames("L08", "L07")
+    market.splits("L07", 2, 1, EX + 3)
+    market.spins_off("L09", "KID", 0.02)
+    market.renames("L09", "NEW9")
+    market.renames("KID", "L09")
 
 
 @pytest.mark.parametrize("columns", COLUMNS)

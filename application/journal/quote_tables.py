@@ -219,7 +219,7 @@ class Window:
         raise IndexError(row)
 
 
-class QuoteTables(Sequence[Quotes]):
+class QuoteTables:
     """Holds the first few hundred thousand rows in memory, and the rest in a temporary file."""
 
     def __init__(self, tables: Iterable[Quotes] = ()) -> None:
@@ -261,9 +261,6 @@ class QuoteTables(Sequence[Quotes]):
 
     def __len__(self) -> int:
         return sum(len(table.sources) for table in self._tables)
-
-    def __getitem__(self, place: Any) -> Any:
-        return list(self)[place]
 
     def __iter__(self) -> Iterator[Quotes]:
         return (quotes for table in self._tables for quotes in table.as_given())

@@ -56,9 +56,8 @@ class Surprise(NamedTuple):
         return f"It usually moves {self.usual:.1%} in a day, and {market}{volume}.{tick}"
 
 
-def surprise(day: MarketDay, line: int, move: float | None = None) -> Surprise:
-    """The surprise of the line's move from its adjusted open, or of another `move`."""
-    move = day.moves.item(line) if move is None else move
+def surprise(day: MarketDay, line: int, move: float) -> Surprise:
+    """The surprise of a move in a line's price today."""
     peers = [market_move(day, line), _median_of_others(day, line, day.moves_at(None))]
     found = _beside(day, line, move, peers)
     if found.is_doubtful and (code := day.market.codes["icb"][line]):

@@ -17,13 +17,14 @@ import attrs
 from groundrules.domain import index_days
 from groundrules.domain.events.feeds import SnapshotRecorded
 from groundrules.domain.events.recorded import FactWithdrawn
-from groundrules.domain.facts import Fact, ShareChange
+from groundrules.domain.facts import Fact, ShareChange, SpinOff
 from groundrules.projections.read_model import queries
 from groundrules.storage import streams
 from ...calculation.inputs import is_in_the_closes
 from ...journal.entry import Entry
 from ...journal.snapshot_facts import is_from_a_snapshot
 from .changes import count_at_next_open
+from .late_children import keep_childrens_figures
 from .true_figures import FactsBySecurity
 from .vendor_lists import snapshots_on_record
 
@@ -40,11 +41,14 @@ def keep_snapshot_counts(entry: Entry) -> dict[str, str]:
     waiting = queries.facts_naming(entry.known, {name for each in drafted for name in each.defined})
     powers = [*((fact, 1) for fact in added), *((fact, 1) for _, fact in waiting)]
     powers += [(fact, -1) for fact in withdrawn.values()]
-    if not (actions := [(fact, power) for fact, power in powers if fact.multiplier != 1]):
+    actions = [(fact, power) for fact, power in powers if fact.multiplier != 1]
+    spin_offs = [fact for fact, power in powers if isinstance(fact, SpinOff) and power == 1]
+    if not (actions or spin_offs):
         return {}
     snapshots = [*snapshots_on_record(entry), *drafted]
     rescaled = _rescale_share_changes(entry, [fact for fact, _ in actions], snapshots, added, set(withdrawn))
-    return dict([*rescaled, *_correct_rows(entry, actions, snapshots)])
+    children = keep_childrens_figures(entry, spin_offs, snapshots, withdrawn)
+    return dict([*rescaled, *_correct_rows(entry, actions, snapshots), *children])
 
 
 def _correct_rows(

@@ -107,6 +107,25 @@ def test_a_count_that_catches_up_with_a_merger_or_a_spin_off_is_no_fact(desk):
     assert [fact.kind for fact in facts(desk)] == ["merger", "spin_off"]
 
 
+@pytest.mark.parametrize("order", ["spin-off first", "snapshot first", "undone and recorded again"])
+def test_a_child_has_the_vendors_figures_whichever_is_recorded_first(desk, order):
+    def spin_off(**terms):
+        return desk.event("spin_off", "OAK", effective="2024-01-03", child="FIR", new=1, held=4, **terms)
+
+    if order == "spin-off first":
+        spin_off(price=8)
+    # Oak keeps 15m of Fir's 40m shares, and hands out 25m.
+    for day in (3, 4):
+        night(desk, day, {"OAK": (68, 100), "FIR": (8, 40)}, free_float={"FIR": 0.625}, country={"FIR": "CA"})
+    if order == "undone and recorded again":
+        desk.undo(spin_off(price=8).entry, reason="too soon")
+    spin_off(price=8)
+    spin_off(price=8.01, correct="its when-issued close")
+    assert counts(desk) == [("FIR", 40)]
+    by_kind = {fact.kind: fact for fact in facts(desk) if fact.security == "FIR"}
+    assert (by_kind["free_float_change"].free_float, by_kind["reclassification"].country) == (0.625, "CA")
+
+
 @pytest.mark.parametrize("how", ["cancel", "overrule"])
 def test_an_operators_word_stands_until_the_vendors_figure_changes_again(desk, how):
     (fact,) = night(desk, 3, {"ASH": (10, 11)}).ids

@@ -96,7 +96,7 @@ def _restatements(known: KnownLedger, terms: dict[str, Any]) -> Iterator[Correct
         steps = [
             set(_steps(known, condition, span | {"last": last})) for condition in (_REPLACED, _REPLACING)
         ]
-        changed |= {index for index, *_ in steps[0] ^ steps[1]}
+        changed |= {index for index, *_ in steps[0] ^ steps[1]} | _marked(known, span, old)
         old = {key: figures for key, figures in old.items() if key[0] in changed}
         yield from _of_each_index(known, RESTATEMENT, reason, position, old, new)
 
@@ -117,9 +117,20 @@ def _forward_corrections(known: KnownLedger, terms: dict[str, Any]) -> Iterator[
         span = {"family": terms["family"], "first": str(event.since), "at": position}
         stood = _levels(known, STANDS.replace(":known", ":at"), span)
         changed = {key[0] for key in stood if key in right and figures_differ(stood[key], right[key])}
-        changed |= event.changes.keys()
+        changed |= event.changes.keys() | _marked(known, span, stood)
         old = {key: figures for key, figures in stood.items() if key in right and key[0] in changed}
         yield from _of_each_index(known, FORWARD, event.reason, position, old, right)
+
+
+def _marked(known: KnownLedger, span: dict[str, Any], published: _Figures) -> set[str]:
+    """The indices whose closes an earlier forward correction had marked as wrong. They may now be right."""
+    rows = known.query(
+        f"select index_id, date, level, total_return from corrections where {_OF_THE_LAUNCH} and "
+        f"{STANDS.replace(':known', '(:at - 1)')} order by position",
+        **span,
+    )
+    right = {row[:2]: row[2:] for row in rows}
+    return {key[0] for key in right.keys() & published if figures_differ(published[key][:2], right[key])}
 
 
 def _levels(known: KnownLedger, condition: str, values: dict[str, Any]) -> _Figures:

@@ -380,3 +380,15 @@ def test_files_whose_hold_was_lifted_say_that_they_may_change_until_they_are_pub
     gated.publish()
     published = download(gated._known(), "all-cap")
     assert (published.files, published.note) == (lifted.files, None)
+
+
+@pytest.mark.parametrize(("kind", "way"), [("special_dividend", "restate"), ("dividend", "forward")])
+def test_subscribers_hear_that_days_which_were_marked_as_wrong_were_right(gated, tmp_path, kind, way):
+    gated.publish(out=tmp_path)
+    gated.record([fact(kind, on=8, amount=0.5, id="late")])
+    gated.publish(forward="late", out=tmp_path)
+    gated.cancel("late", reason="never paid")
+    gated.publish(out=tmp_path, **{way: "never paid"})
+    assert any("never paid" in path.read_text() for path in tmp_path.glob("*.txt"))
+    (row,) = table(tmp_path / f"valuation-all-cap-{DAYS[8]}.csv")
+    assert not float(row["error_bp"] or 0)

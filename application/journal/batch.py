@@ -90,6 +90,15 @@ class OtherIdentifier(NamedTuple):
     value: str
 
 
+class SharedSign(NamedTuple):
+    """A sign such as `$` on a fact's money, with no currency beside it. It must fit the security's."""
+
+    place: Place
+    security: str
+    day: date
+    sign: str
+
+
 class AmbiguousTable(NamedTuple):
     """A table that was read as prices, but could be rates. It is refused if none of its names is known."""
 
@@ -133,4 +142,5 @@ class Batch:
     """Rows of a feed whose terms are wrong, each with its security. They matter only if that is on record."""
     fields: list[tuple[Place, FieldValue]] = attrs.Factory(list)
     other_identifiers: list[OtherIdentifier] = attrs.Factory(list)
+    shared_signs: list[SharedSign] = attrs.Factory(list)
     ambiguous: list[AmbiguousTable] = attrs.Factory(list)

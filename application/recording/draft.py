@@ -32,6 +32,7 @@ from .refusals import (
     company_problems,
     exception_problems,
     identifier_problems,
+    sign_problems,
     unknown_names,
 )
 from .remarks import MOST_CHANGES_LISTED, Remarks, Tally
@@ -106,6 +107,7 @@ class _Drafting:
         remarks.problems += currency_problems(entry, securities, batch.prices.symbols if securities else ())
         remarks.problems += ambiguous_table_problems(batch.ambiguous, directory)
         remarks.problems += identifier_problems(batch.other_identifiers, directory)
+        remarks.problems += sign_problems(batch.shared_signs, directory)
         if remarks.problems:
             raise InputError(remarks.problems)
         return self._finish(filed, directory, [fact.id for _, fact in facts])

@@ -6,15 +6,24 @@ from collections.abc import Callable, Iterator, Sequence
 
 from groundrules.domain import index_days
 from groundrules.domain.errors import Place, Problem, nearest
+from groundrules.domain.exchange_rates import major_unit
 from groundrules.domain.facts import Fact, RuleException, Security
 from groundrules.domain.rulebook.groups import Groups, family_of
 from groundrules.domain.rulebook.measures import CLASSIFICATIONS
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.projections.read_model.directory import Directory
 from ..calculation.inputs import Inputs
-from ..journal.batch import AmbiguousTable, OtherIdentifier
+from ..journal.batch import AmbiguousTable, OtherIdentifier, SharedSign
 from ..journal.entry import Entry
 from .names import names_in
+
+_DOLLARS = "AUD BBD BMD BND BSD BZD CAD FJD GYD HKD JMD KYD NAD NZD SGD TTD TWD USD XCD ZWL"
+_WRITTEN_WITH = {
+    "$": f"{_DOLLARS} ARS BRL CLP COP DOP MOP MXN UYU",
+    "¥": "CNH CNY JPY",
+    "kr": "DKK ISK NOK SEK",
+}
+"""The currencies that share each of the commonest signs."""
 
 
 def company_problems(inputs: Inputs, rows: Sequence[tuple[Place, Security]]) -> Iterator[Problem]:
@@ -99,6 +108,16 @@ def identifier_problems(rows: Sequence[OtherIdentifier], directory: Directory) -
         elif stated := directory.value(security, row.column, row.day):
             fault = f"{row.security} has the {label} {stated} on record, not {row.value}. "
             yield Problem(row.place, fault + "Mend the row, or record a rename that gives the new one.")
+
+
+def sign_problems(rows: Sequence[SharedSign], directory: Directory) -> Iterator[Problem]:
+    """Money whose sign cannot be that of its security's currency, such as dollars on a line in pence."""
+    for place, name, day, sign in rows:
+        security, users = directory.lookup(name, day), _WRITTEN_WITH.get(sign.lower().rstrip("."))
+        currency = security and directory.value(security, "currency", day)
+        if currency and users and major_unit(currency) not in users.split():
+            fault = f"it is marked {sign}, but {name} is priced in {currency}. "
+            yield Problem(place, fault + "Write the code of its currency in place of the sign.")
 
 
 def unknown_names(rows: Sequence[tuple[Place, Fact]], directory: Directory) -> Iterator[tuple[Place, str]]:

@@ -11,6 +11,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from groundrules.application.journal.batch import Batch, SharedSign
 from groundrules.domain.errors import InputError, Place, Problem
 from groundrules.domain.exchange_rates import MINOR_UNITS, major_unit
 from groundrules.domain.facts import KINDS, Dividend, Fact
@@ -33,7 +34,7 @@ _FEWEST_ROWS_TO_TELL = 4
 """A guess at how many rows it takes to show that a column has a dividend on nearly all of them."""
 
 
-def read_actions(table: Table) -> Facts:
+def read_actions(table: Table, batch: Batch) -> Facts:
     """A fact for each cell that is not a filler: 0 for a dividend, and 0 or 1 for a split."""
     found = {name: _terms(table, name) for name in ACTION_COLUMNS if table.has(name)}
     if not any(found.values()):
@@ -58,6 +59,12 @@ def read_actions(table: Table) -> Facts:
                 if "amount" in terms:
                     stated = None if currency[row] == NOTHING else currencies[currency[row]]
                     terms["currency"] = _paid_in(table, name, row, stated)
+                    if (sign := _mark_under(table, name, row)) and not is_currency(sign):
+                        note_shared_signs(table, [sign])
+                        if not (table.has("dividend_currency") and stated):
+                            batch.shared_signs.append(
+                                SharedSign(place, terms["security"], terms["effective"], sign)
+                            )
                 fact = build(KINDS[name], terms, place)
                 if place.row in table.grid.quirks.further_payments and name != "split":
                     fact = attrs.evolve(fact, id=f"{fact.id}-2")
@@ -67,19 +74,19 @@ def read_actions(table: Table) -> Facts:
     return list(facts.values())
 
 
+def _mark_under(table: Table, name: str, row: int) -> str | None:
+    return mark_of(table, name, table.columns[table.header.positions[name]].at(row))
+
+
 def _paid_in(table: Table, name: str, row: int, stated: str | None) -> str | None:
     """A dividend's currency: its own sign, the one that a column states, or else the unit of its close."""
-
-    def mark_under(column: str) -> str | None:
-        return mark_of(table, column, table.columns[table.header.positions[column]].at(row))
-
-    note_shared_signs(table, [own := mark_under(name)])
+    own = _mark_under(table, name, row)
     if own and is_currency(own):
         if table.has("dividend_currency") and stated not in (None, own):
             raise InputError(f"it is marked as {own}, but the currency is {stated}. Mend one.")
         return own
     # A close is always in its security's currency, so it adds something only where that has two units.
-    close = mark_under("price") if table.has("price") else None
+    close = _mark_under(table, "price", row) if table.has("price") else None
     return stated or (close if close and major_unit(close) in map(major_unit, MINOR_UNITS) else None)
 
 

@@ -8,7 +8,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from groundrules.application.journal.batch import Batch, OtherIdentifier
+from groundrules.application.journal.batch import Batch, OtherIdentifier, SharedSign
 from groundrules.domain.errors import Problem
 from groundrules.domain.facts import IDENTIFIERS
 from groundrules.domain.facts.fields import FIELDS
@@ -52,9 +52,9 @@ def read_events(table: Table, batch: Batch) -> Facts:
         marks = marks_of(table, name)
         if any(marks.cells):
             note_shared_signs(table, marks.cells)
-            rows.columns[f"{name} mark"] = marks.cleared(
-                ~marks.matching(lambda mark: mark and is_currency(mark))
-            )
+            names_currency = marks.matching(lambda mark: mark and is_currency(mark))
+            batch.shared_signs += _shared_signs(rows, name, marks.cleared(names_currency))
+            rows.columns[f"{name} mark"] = marks.cleared(~names_currency)
     is_mapped_to_new = table.has("new") and "new" in table.options.columns.values()
     if is_mapped_to_new and not (table.has("held") or table.has("ratio")):
         # A vendor's one column of terms, mapped to `new`, is the whole ratio.
@@ -108,6 +108,17 @@ def _other_identifiers(rows: Rows) -> Iterator[OtherIdentifier]:
                 with suppress(CellError):
                     value = parse_identifier(name, values[name])
                     yield OtherIdentifier(place._replace(column=label), values["security"], day, name, value)
+
+
+def _shared_signs(rows: Rows, name: str, signs: Coded) -> Iterator[SharedSign]:
+    """The signs in a column of money that is taken to be in the currency of each row's own security."""
+    is_own = rows_whose_kind_has(rows, "amount" if name == "value" else name)
+    is_own = is_own & ~rows_whose_kind_has(rows, "child")
+    marked = signs.stated() & rows[name].stated() & is_own & ~rows["currency"].stated() & rows.table.sound
+    for (place, values), sign in zip(rows.each(marked), signs.tolist(np.flatnonzero(marked)), strict=True):
+        day = values.get("effective") or values.get("announced")
+        if day and "security" in values and values.get("notice") != "cancelled":
+            yield SharedSign(place._replace(column=rows.table.label(name)), values["security"], day, sign)
 
 
 def _name_by_identifiers(rows: Rows) -> None:

@@ -51,7 +51,7 @@ def add_table(batch: Batch, found: Found) -> str:
 
 def _add_events(batch: Batch, table: Table) -> str:
     earlier_notices = len(batch.notices)
-    facts = read_actions(table) if table.header.table == "actions" else read_events(table, batch)
+    facts = read_actions(table, batch) if table.header.table == "actions" else read_events(table, batch)
     table.report.raise_faults()
     notices = len(batch.notices) - earlier_notices
     if table.grid.quirks.restated_dividends:
@@ -87,7 +87,7 @@ def _add_quotes(batch: Batch, found: Found) -> str:
             symbols.update(part.symbols)
             days += int(part.day.min()), int(part.day.max())
             (batch.prices if is_prices else batch.rates).append(part)
-        facts += read_actions(table)
+        facts += read_actions(table, batch)
         if report.is_cut_off:
             break
     report.raise_faults()

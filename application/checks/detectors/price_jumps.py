@@ -36,7 +36,7 @@ _SMALLEST_EXCHANGE = 0.3
 _AN_ORDINARY_DAY = 3.0
 """In usual moves, how much of a jump an explanation may leave unexplained."""
 _SMALLEST_FALL_FOR_A_CHILD, _NEAR_A_CHILD = -0.12, 0.15
-_AFTER_A_SUSPENSION, _LARGEST_DAILY_LIMIT = math.log(20), 0.3
+_LARGEST_COLLAPSE, _LARGEST_DAILY_LIMIT = math.log(20), 0.3
 _DAYS_TO_A_CHILD, _DAYS_TO_A_RETURN, _SMALLEST_LATE_RETURN = 21, 30, 0.125
 _FEWEST_COMPARED, _FEWEST_SCATTERED, _SCATTERED, _QUIET_MARKET = 30, 9, 0.2, 0.03
 """On the wildest quiet day of those two markets, 11% of the lines moved far."""
@@ -94,7 +94,10 @@ def _judge(day: MarketDay, line: int) -> Finding | None:
         )
         if may_return and abs(earlier.log_ratio + move) < abs(earlier.log_ratio) / 4:
             return _undone(day, line, earlier)
-    if (day.habits.halted[line] and abs(move) < _AFTER_A_SUSPENSION) or is_too_small_to_doubt(day, line):
+    # A suspension often ends in a collapse. One that ends in a leap has nearly always had a consolidation.
+    if (day.habits.halted[line] and -_LARGEST_COLLAPSE < move < ALWAYS_DOUBTED) or is_too_small_to_doubt(
+        day, line
+    ):
         return None
     found = surprise(day, line, min(move, day.total_move(line), key=abs))
     if not found.is_doubtful:

@@ -15,7 +15,6 @@ from groundrules.domain.causes import CauseKind
 from groundrules.domain.events.decisions import ReviewAnnounced
 from groundrules.domain.facts.pending import PendingAction
 from groundrules.domain.index.aggregate import IndexAggregate
-from groundrules.domain.index.amendment import holds_a_review
 from groundrules.domain.rulebook.groups import NO_GROUP, family_of
 from groundrules.domain.rulebook.review_schedule import ReviewDates, reviews_from
 from groundrules.projections.read_model.as_known import KnownLedger
@@ -105,7 +104,7 @@ def _reviews(
     starts = [launch.day, *(fact.day for fact in amendments), date.max]
     rulebooks = [launch.rulebook, *(fact.rulebook for fact in amendments)]
     called_off = [
-        fact.day for old, fact in zip(rulebooks, amendments, strict=False) if holds_a_review(old, fact)
+        fact.day for old, fact in zip(rulebooks, amendments, strict=False) if fact.holds_a_review(old)
     ]
     reviews = (
         dates

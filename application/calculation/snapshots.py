@@ -24,7 +24,7 @@ from groundrules.storage import codec
 from groundrules.storage.envelope import DamagedEventError
 from groundrules.storage.store import Store
 
-RULES_VERSION = 6
+RULES_VERSION = 7
 """Raise this when a rule is corrected or the state changes shape: older snapshots then go unused."""
 UNUSABLE = (DamagedEventError, msgspec.MsgspecError, zlib.error)
 """What reading a damaged snapshot raises."""

@@ -21,7 +21,7 @@ from groundrules.domain.arrays import Flags, Floats, Numbers, padded
 from groundrules.domain.errors import CalculationError
 from groundrules.domain.events.decisions import Decision, ReviewAnnounced
 from groundrules.domain.index.aggregate import IndexAggregate
-from groundrules.domain.index.amendment import carried_over, holds_a_review, take_new_measures
+from groundrules.domain.index.amendment import carried_over, take_new_measures
 from groundrules.domain.index.membership import Membership
 from groundrules.domain.market.trading_day import MarketView
 from groundrules.domain.policies.selection import select
@@ -101,7 +101,7 @@ class Eve:
         rerun = _Rerun(aggregate, view, self._seats, held, is_at_close=False)
         if amendments := [fact for fact in view.today.amendments if fact.index == aggregate.family]:
             old, new = self._rulebook, aggregate.rulebook
-            if new.selection.policy == "all" or holds_a_review(old, amendments[-1]):
+            if new.selection.policy == "all" or amendments[-1].holds_a_review(old):
                 rerun.seats = aggregate.state.seats
                 yield from rerun.at_stake(lasting, rerun.selection, "review")
                 return

@@ -12,7 +12,6 @@ import attrs
 from groundrules.domain import index_days
 from groundrules.domain.errors import InputError
 from groundrules.domain.events.recorded import Amendment
-from groundrules.domain.index.amendment import holds_a_review
 from groundrules.domain.messages import Message, call
 from groundrules.domain.rulebook.model import Rulebook
 from groundrules.domain.wording import printable
@@ -130,8 +129,7 @@ def _side_effects(entry: Entry, amendment: Amendment, earlier_rules: Rulebook) -
     currency = entry.inputs.launches[index].currency
     if rulebook.currency not in (currency, earlier_rules.currency):
         yield f"{index} stays in {currency}. An amendment does not change an index's currency."
-    cancels_reviews = rulebook.review is None or holds_a_review(earlier_rules, amendment)
-    if cancels_reviews and (last := known.last_day(index)) is not None:
+    if amendment.holds_a_review(earlier_rules) and (last := known.last_day(index)) is not None:
         # A series may publish only its groups, and any of its indices has the same moments.
         index_id = known.expand([index])[0]
         announced = coming_review(known, index, moment_of(known, index_id, last))

@@ -11,6 +11,7 @@ import attrs
 from .. import index_days
 from ..event import Event
 from ..facts import Fact
+from ..rulebook.differences import changes_the_seats
 from ..rulebook.model import Rulebook
 from ..wording import counted
 
@@ -172,6 +173,15 @@ class Amendment(Mandate):
 
     def terms(self) -> str:
         return f"{self.index} follows {self.rulebook.id} ({self.reason})"
+
+    def holds_a_review(self, old: Rulebook) -> bool:
+        """Whether it gives out the seats afresh, in place of any review that has been announced."""
+        new = self.rulebook
+        if not new.reading.amendments_carry_on or (
+            new.weighting.is_supplied and not old.weighting.is_supplied
+        ):
+            return True
+        return changes_the_seats(old, new) if self.review is None else self.review
 
 
 @attrs.frozen(kw_only=True)

@@ -31,6 +31,7 @@ from ..facts import Fact
 from ..market.markets import Markets
 from ..market.trading_day import MarketView
 from ..messages import Message
+from ..rulebook.differences import changes_the_measures, changes_the_weighting
 from ..rulebook.groups import NO_GROUP, Groups
 from ..rulebook.model import Rulebook
 from ..seating.candidates import Units
@@ -45,9 +46,6 @@ from ..steps.given_constituents import Given
 from . import levels
 from .amendment import (
     carried_over,
-    changes_the_measures,
-    changes_the_weighting,
-    holds_a_review,
     take_new_measures,
 )
 from .divisor import Holdings, Transition
@@ -94,7 +92,7 @@ class IndexAggregate:
         amendment = max(own, key=lambda fact: (fact.own_date, fact.id), default=None)
         if amendment is None or not (rulebook := amendment.rulebook).measures:
             return
-        if holds_a_review(self.rulebook, amendment) or changes_the_measures(self.rulebook, rulebook):
+        if amendment.holds_a_review(self.rulebook) or changes_the_measures(self.rulebook, rulebook):
             view, eve = markets.view(self.family), index_days.shift(day, -1)
             self.state.portfolio.grow(len(view.market))
             line_groups = LineGroups(Groups(rulebook))
@@ -225,7 +223,7 @@ class IndexAggregate:
         self._follow(fact.rulebook)
         (measured, cautions), self._for_amendment = self._for_amendment, (None, [])
         measuring.pass_to_children(self.rulebook, view, [measured])
-        if is_reviewed := holds_a_review(old, fact):
+        if is_reviewed := fact.holds_a_review(old):
             seating = self._seating_among_constituents(view, before.group, measured)
         else:
             state = self.state

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from itertools import groupby
+from itertools import groupby, takewhile
+from operator import attrgetter
 from typing import TypeVar
 
 import attrs
 
-from groundrules.domain import wording
+from groundrules.domain import index_days, wording
 from groundrules.domain.causes import LAUNCH, CauseKind, read_cause
 from groundrules.domain.event import Event
-from groundrules.domain.events.decisions import Decision, Evidence, ReviewAnnounced, ReviewHeld
+from groundrules.domain.events.decisions import Decision, Evidence, ReviewAnnounced
+from groundrules.domain.events.recorded import Amendment
 from groundrules.domain.facts import Fact, FieldValues
 from groundrules.domain.rulebook import measures
 from groundrules.storage import streams
@@ -52,36 +54,55 @@ def phase_end(known: KnownLedger, family: str, moment: Moment) -> tuple[int, int
     return position, entry
 
 
+def decisions_back_from(
+    known: KnownLedger, family: str, kind: type[_DecisionT], moment: Moment, index: str | None = None
+) -> Iterator[_DecisionT]:
+    """The decisions of a kind up to a moment, the latest first. `index` keeps to it and its whole series."""
+    query = (
+        "select position from events where position <= :end and stream = :stream and kind = :kind "
+        f"and (:index is null or index_id in (:index, :family)) and {STANDS} order by position desc"
+    )
+    terms = {"index": index, "family": family, "stream": streams.of_family(family)}
+    end, name = phase_end(known, family, moment)[0], kind.TOPIC.rpartition(".")[0]
+    while row := known.one(query, end=end, kind=name, **terms):
+        if isinstance(event := known.envelope_at(row[0]).open(), kind):
+            yield event
+        end = row[0] - 1
+
+
 def latest_decision(
     known: KnownLedger, family: str, kind: type[_DecisionT], moment: Moment, index: str | None = None
 ) -> _DecisionT | None:
-    """The last decision of a kind up to a moment. With `index`, one about that index or its whole series."""
-    row = known.one(
-        "select position from events where position <= :end and stream = :stream and kind = :kind "
-        f"and (:index is null or index_id in (:index, :family)) and {STANDS} order by position desc",
-        index=index,
-        family=family,
-        end=phase_end(known, family, moment)[0],
-        stream=streams.of_family(family),
-        kind=kind.TOPIC.rpartition(".")[0],
-    )
-    event = row and known.envelope_at(row[0]).open()
-    return event if isinstance(event, kind) else None
+    """The first of `decisions_back_from`, if there is any."""
+    return next(decisions_back_from(known, family, kind, moment, index), None)
 
 
 def coming_review(known: KnownLedger, family: str, moment: Moment) -> ReviewAnnounced | None:
-    """The latest announcement, if its review is still to come. An amendment may call it off."""
-    if known.rulebook(family, moment.day).review is None:
+    """The latest announcement of the next review to take effect. An amendment may have called one off."""
+    if not any(rulebook.review for _, rulebook in known.rulebooks(family)):
         return None
-    announced = latest_decision(known, family, ReviewAnnounced, moment)
-    if announced is None or announced.effective <= moment.day:
-        return None
-    query = f"select 1 from rulebooks where family = :family and date > :after and date <= :day and {STANDS}"
-    if not known.one(query, family=family, after=str(announced.day), day=str(moment.day)):
-        return announced
-    rulebook, held = known.rulebook(family, moment.day), latest_decision(known, family, ReviewHeld, moment)
-    was_reviewed = held is not None and held.day > announced.day
-    return announced if rulebook.reading.amendments_carry_on and not was_reviewed else None
+    announced = decisions_back_from(known, family, ReviewAnnounced, moment)
+    to_come = takewhile(lambda each: each.effective > moment.day, announced)
+    standing = (each for each in to_come if not _is_called_off(known, family, each, moment.day))
+    return min(standing, key=attrgetter("effective"), default=None)
+
+
+def _is_called_off(known: KnownLedger, family: str, announced: ReviewAnnounced, by: date) -> bool:
+    """A firm announcement outlasts a change of schedule, and an indicative one does not."""
+    if (
+        announced.indicative
+        and known.rulebook(family, by).review != known.rulebook(family, announced.day).review
+    ):
+        return True
+    adopted = (
+        f"select cause from rulebooks where family = :family and date > :after and date <= :day and {STANDS}"
+    )
+    amendments = known.facts(f"id in ({adopted})", family=family, after=str(announced.day), day=str(by))
+    return any(
+        isinstance(fact, Amendment)
+        and fact.holds_a_review(known.rulebook(family, index_days.shift(fact.day, -1)))
+        for _, fact in amendments
+    )
 
 
 def facts_public_at(known: KnownLedger, close: date, near: date) -> list[Fact]:

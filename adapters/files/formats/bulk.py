@@ -24,7 +24,7 @@ from ..values.numbers import is_number
 from .grid import OVERFLOW, Coder, Column, Floats, Request, UnsureError
 
 BLOCK_BYTES = 4 * limits.MEGABYTE
-CHUNK_BLOCKS = 2
+CHUNK_BLOCKS = 3
 _MOST_WORKERS = 4
 _RUN_SAMPLE = 50
 """How many rows show whether a column comes in runs. Like the three sizes above, it is a round figure."""

@@ -15,7 +15,6 @@ from typing import Any
 import attrs
 
 from groundrules.application.analysis.look_ahead import Outlooks
-from groundrules.application.calculation.inputs import Inputs
 from groundrules.application.delivery.day_reports import DayAsked, DayReport, day_reports, holds_on, is_recent
 from groundrules.application.delivery.days_due import DaysDue, days_due
 from groundrules.application.delivery.withholding import send_despite
@@ -121,7 +120,8 @@ def _deliver(
     model.follow()
     result.warnings += delivery.warnings()
     if holds := [hold for hold in delivery.holds if hold.families[0] not in held]:
-        result.holds = merged([*result.holds, *with_cures(Inputs(model.store), holds)])
+        inputs = outlooks.replays.inputs(delivery.known, delivery.known.entry)
+        result.holds = merged([*result.holds, *with_cures(inputs, holds)])
         waiting, first = sorted({hold.families[0] for hold in holds}), min(hold.date for hold in holds)
         result.summary += f"\nWithheld the files of {listed(waiting)} that tell of {first} or later."
     if manifests:

@@ -111,7 +111,7 @@ class Outlooks:
     """The gated look-aheads behind one command's files. They share most work if asked for in order."""
 
     def __init__(self, replays: Replays | None = None) -> None:
-        self._replays = replays or Replays()
+        self.replays = replays or Replays()
         self._kept: dict[tuple[str, date, int, int], Outlook] = {}
 
     def of(self, known: KnownLedger, families: Collection[str], close: date) -> dict[str, Outlook]:
@@ -119,7 +119,7 @@ class Outlooks:
         keys = {family: (family, close, known.entry, last_publication(known, family)) for family in families}
         outlooks = {family: self._kept[key] for family, key in keys.items() if key in self._kept}
         new = keys.keys() - outlooks
-        outlooks |= look_ahead(known, new, close, to_review=True, gated=True, replays=self._replays)
+        outlooks |= look_ahead(known, new, close, to_review=True, gated=True, replays=self.replays)
         for family, outlook in outlooks.items():
             # Only these can meet a finding, and so be asked for again once somebody has gone past it.
             if outlook.horizon > (known.last_day(family) or close):

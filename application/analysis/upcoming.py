@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
-from functools import partial
 from itertools import islice
-from typing import TypeVar
 
 import attrs
 
@@ -27,7 +25,6 @@ from ..publishing.run import families_named
 from .parent_schedule import quarterly_updates
 from .review_list import JOINING, LEAVING, OVERTAKEN, coming_review_list
 
-_T = TypeVar("_T")
 _REVIEW_MOVES = {
     JOINING: ("addition", "it joins at the review"),
     LEAVING: ("removal", "it leaves at the review"),
@@ -109,9 +106,7 @@ def _reviews(
     reviews = (
         dates
         for rulebook, start, until in zip(rulebooks, starts, starts[1:], strict=False)
-        for dates in _to_the_end(
-            partial(reviews_from, rulebook.review, sessions=inputs.sessions(rulebook)), today, end
-        )
+        for dates in reviews_from(rulebook.review, index_days.shift(today, 1), inputs.sessions(rulebook), end)
         if start <= dates.ranked < until
         and not any(dates.ranked < day <= dates.effective for day in called_off)
     )
@@ -127,15 +122,6 @@ def _reviews(
         yield from _results(known, family, dates, today)
         if not end:
             return
-
-
-def _to_the_end(schedule: Callable[[date], Iterator[_T]], today: date, end: date | None) -> Iterator[_T]:
-    """A schedule after today, as far as `end` needs. One call of it reaches the end of the next year."""
-    first = index_days.shift(today, 1)
-    yield from schedule(first)
-    # A review that takes effect in the year after the end may be ranked before it.
-    for year in range(first.year + 2, end.year + 2, 2) if end else ():
-        yield from schedule(date(year, 1, 1))
 
 
 def _steps(dates: ReviewDates) -> Iterator[tuple[date, str, str]]:
@@ -177,7 +163,7 @@ def _from_parent(replay: Replay, aggregate: IndexAggregate, end: date | None) ->
     def is_held(line: int) -> bool:
         return line < len(groups) and bool(groups[line] != NO_GROUP)
 
-    for day in islice(_to_the_end(partial(quarterly_updates, policy), today, end), None if end else 1):
+    for day in islice(quarterly_updates(policy, index_days.shift(today, 1), end), None if end else 1):
         words = f"{policy.id} updates shares and floats, and runs its screens"
         yield Scheduled(day, "quarterly_update", family, None, words, CauseKind.QUARTERLY_UPDATE.on(day))
     for day, queued in parent.queued.items():

@@ -35,11 +35,16 @@ class ReviewDates(NamedTuple):
         return (CauseKind.REWEIGHTING if self.is_reweighting else CauseKind.REVIEW).on(self.effective)
 
 
-def reviews_from(review: Review | None, day: date, sessions: Sessions) -> Iterator[ReviewDates]:
-    """The reviews and reweightings that take effect on `day` or later, up to the end of next year."""
+def reviews_from(
+    review: Review | None, day: date, sessions: Sessions, end: date | None = None
+) -> Iterator[ReviewDates]:
+    """The reviews and reweightings that take effect on `day` or later, up to the end of next year.
+
+    With a later `end`, they run through the year after that, since such a review may be ranked before it.
+    """
     if review is not None:
         # A review of last December may take effect in this year.
-        for year in (day.year - 1, day.year, day.year + 1):
+        for year in range(day.year - 1, max(day, end or day).year + 2):
             yield from (dates for dates in _reviews_of(review, year, sessions) if dates.effective >= day)
 
 

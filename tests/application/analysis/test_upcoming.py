@@ -4,6 +4,7 @@ import pytest
 from icalendar import Calendar
 
 from groundrules import InputError, Ledger, NotFoundError
+from groundrules.adapters.rulebooks.loading import rulebook_from
 from support.markets.operating_market import DAYS, SHARES, cli, fact, prices, securities
 
 
@@ -121,3 +122,12 @@ def test_the_schedule_runs_to_an_end_that_is_years_away(ledger):
     quarters = [(year, month) for year in range(2024, 2029) for month in (3, 6, 9, 12)][1:]
     for kind in ("quarterly_update", "review"):
         assert [(row.date.year, row.date.month) for row in rows if row.kind == kind] == quarters
+
+
+def test_a_review_that_takes_effect_in_the_new_year_is_listed_once(ledger):
+    ledger.record(securities(), prices(days=range(2)))
+    review = {"months": [12], "implemented_at": {"day": "last-session"}}
+    selection = {"policy": "largest", "seats": 2}
+    ledger.launch(rulebook_from({"selection": selection, "review": review}, "own"), on=DAYS[0])
+    rows = ledger.upcoming(end="2028-12-01")
+    assert [row.date.year for row in rows if row.kind == "review"] == [2025, 2026, 2027, 2028]

@@ -58,13 +58,11 @@ def read_actions(table: Table, batch: Batch) -> Facts:
             try:
                 if "amount" in terms:
                     stated = None if currency[row] == NOTHING else currencies[currency[row]]
-                    terms["currency"] = _paid_in(table, name, row, stated)
-                    if (sign := _mark_under(table, name, row)) and not is_currency(sign):
-                        note_shared_signs(table, [sign])
-                        if not (table.has("dividend_currency") and stated):
-                            batch.shared_signs.append(
-                                SharedSign(place, terms["security"], terms["effective"], sign)
-                            )
+                    terms["currency"], sign = _paid_in(table, name, row, stated)
+                    if sign:
+                        batch.shared_signs.append(
+                            SharedSign(place, terms["security"], terms["effective"], sign)
+                        )
                 fact = build(KINDS[name], terms, place)
                 if place.row in table.grid.quirks.further_payments and name != "split":
                     fact = attrs.evolve(fact, id=f"{fact.id}-2")
@@ -78,16 +76,21 @@ def _mark_under(table: Table, name: str, row: int) -> str | None:
     return mark_of(table, name, table.columns[table.header.positions[name]].at(row))
 
 
-def _paid_in(table: Table, name: str, row: int, stated: str | None) -> str | None:
-    """A dividend's currency: its own sign, the one that a column states, or else the unit of its close."""
-    own = _mark_under(table, name, row)
+def _paid_in(table: Table, name: str, row: int, stated: str | None) -> tuple[str | None, str | None]:
+    """A dividend's currency, and any sign such as `$` that is left to be checked against its security's.
+
+    The currency is that of its own sign, the one that a column states, or else the unit of its close.
+    """
+    own, has_own_column = _mark_under(table, name, row), bool(stated and table.has("dividend_currency"))
     if own and is_currency(own):
-        if table.has("dividend_currency") and stated not in (None, own):
+        if has_own_column and stated != own:
             raise InputError(f"it is marked as {own}, but the currency is {stated}. Mend one.")
-        return own
+        return own, None
+    note_shared_signs(table, [own])
     # A close is always in its security's currency, so it adds something only where that has two units.
     close = _mark_under(table, "price", row) if table.has("price") else None
-    return stated or (close if close and major_unit(close) in map(major_unit, MINOR_UNITS) else None)
+    unit = close if close and major_unit(close) in map(major_unit, MINOR_UNITS) else None
+    return stated or unit, None if has_own_column else own
 
 
 def _terms(table: Table, name: str) -> dict[int, dict[str, Any]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import date
 from operator import attrgetter
 
 import numpy as np
@@ -16,7 +17,7 @@ from groundrules.domain.messages import option
 from ..formats.grid import Coded
 from ..hints import or_use
 from ..tables.parsers import marks_of, note_shared_signs, parse_id, parse_kind
-from ..tables.rows import Rows, distinct, made_from
+from ..tables.rows import Rows, Values, distinct, made_from
 from ..tables.table import Table
 from ..values.cells import CellError, as_text, key_of, shown
 from ..values.codes import is_currency
@@ -98,13 +99,18 @@ def _leave_out_idle_kinds(table: Table) -> None:
     table.keep(~is_idle)
 
 
+def _day_to_check_on(values: Values) -> date | None:
+    """The day on which a row must agree with its security's record. None if it has none, or is cancelled."""
+    is_checked = "security" in values and values.get("notice") != "cancelled"
+    return (values.get("effective") or values.get("announced")) if is_checked else None
+
+
 def _other_identifiers(rows: Rows) -> Iterator[OtherIdentifier]:
     """Each sound ISIN or the like that stands beside a security and is no field of its row's kind."""
     for name in filter(rows.table.has, _NAMING):
         label = rows.table.label(name)
         for place, values in rows.each(~rows_whose_kind_has(rows, name) & rows[name].stated()):
-            day = values.get("effective") or values.get("announced")
-            if day and "security" in values and values.get("notice") != "cancelled":
+            if day := _day_to_check_on(values):
                 with suppress(CellError):
                     value = parse_identifier(name, values[name])
                     yield OtherIdentifier(place._replace(column=label), values["security"], day, name, value)
@@ -116,8 +122,7 @@ def _shared_signs(rows: Rows, name: str, signs: Coded) -> Iterator[SharedSign]:
     is_own = is_own & ~rows_whose_kind_has(rows, "child")
     marked = signs.stated() & rows[name].stated() & is_own & ~rows["currency"].stated() & rows.table.sound
     for (place, values), sign in zip(rows.each(marked), signs.tolist(np.flatnonzero(marked)), strict=True):
-        day = values.get("effective") or values.get("announced")
-        if day and "security" in values and values.get("notice") != "cancelled":
+        if day := _day_to_check_on(values):
             yield SharedSign(place._replace(column=rows.table.label(name)), values["security"], day, sign)
 
 

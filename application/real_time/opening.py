@@ -134,5 +134,4 @@ def _tickers_of(market: Market, security: str) -> tuple[str, ...]:
     line = market.lines.number[security]
     if market.suspended[line]:
         return ()
-    renamed = [ticker for ticker, its_line in reversed(market.tickers.items()) if its_line == line]
-    return (*renamed, *(() if security in market.tickers else (security,)))
+    return (*market.tickers_taken(line), *(() if security in market.tickers else (security,)))

@@ -210,6 +210,10 @@ class Market:
         line = self.find_line(name)
         return self.tickers.get(name, line) if line in self.ended_by else line
 
+    def tickers_taken(self, line: int) -> list[str]:
+        """The tickers that renames have given a line and no other has taken since, the newest first."""
+        return [ticker for ticker, taker in reversed(self.tickers.items()) if taker == line]
+
     def note_fault(self, today: AppliedFacts, lines: Iterable[int], error: CalculationError) -> None:
         """Mark some lines' figures as unknown, so that an index that needs one stops with this error."""
         today.faults.append(error.message)

@@ -160,7 +160,7 @@ class _Gap:
     def beside(self, actions: list[Applied]) -> Finding | None:
         """The finding, where actions on record have already moved the opening price."""
         # A vendor that allows for no action may still take off the dividends.
-        part_paid = sum(1 - each.after / each.before for each in self._dividends)
+        part_paid = self._day.part_paid(self._line)
         if any(abs(self._stated / self._last - kept) < _AGREES for kept in (1, 1 - part_paid)):
             return None
         tick = max(_A_WHOLE_TICK, 1 / self._stated) if self._stated.is_integer() else _A_TICK

@@ -212,11 +212,13 @@ class MarketDay:
 
     def total_move(self, line: int) -> float:
         """A line's move with today's ordinary dividends added back."""
-        paid = sum(
-            1 - each.after / each.before for each in self.dividends if each.line == line and each.before > 0
-        )
         move: float = self.moves.item(line)
-        return move - math.log(max(1 - paid, 1e-9))
+        return move - math.log(max(1 - self.part_paid(line), 1e-9))
+
+    def part_paid(self, line: int) -> float:
+        """Today's ordinary dividends, as a part of a line's price."""
+        own = (each for each in self.dividends if each.line == line and each.before > 0)
+        return sum(1 - each.after / each.before for each in own)
 
     def paid(self, line: int) -> float:
         """Today's ordinary dividends on each share of a line, as its shares are after today's actions."""
@@ -294,8 +296,7 @@ class MarketDay:
         return self._newest_ticker(line, other_than=ticker) if is_new else ticker
 
     def _newest_ticker(self, line: int, other_than: str = "") -> str:
-        taken = (ticker for ticker, taker in reversed(self.market.tickers.items()) if taker == line)
-        return next((ticker for ticker in taken if ticker != other_than), self.name(line))
+        return next((each for each in self.market.tickers_taken(line) if each != other_than), self.name(line))
 
     @cached_property
     def _quotes(self) -> dict[int, tuple[str, datetime.date]]:

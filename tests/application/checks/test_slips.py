@@ -1,26 +1,13 @@
-"""Each kind of slip holds its day and names its cause, and its innocent twin is published."""
+"""Each kind of slip in a running line's closes or facts holds its day, and its innocent twin is published."""
 
 import math
 from datetime import date
 
 import pytest
 
-from groundrules import HeldError
 from support.following_cures import follow
 from support.markets.operating_market import DAYS, SHARES, fact, prices, securities, step
-
-
-def published(ledger, *tables, lines=None, on=DAYS[0]):
-    ledger.record(lines or securities(), *filter(None, tables))
-    try:
-        ledger.launch("all-cap", on=on)
-    except HeldError as refusal:
-        return refusal.result
-    return ledger.publish()
-
-
-def held(result):
-    return [(hold.finding.kind, hold.security, hold.date) for hold in result.holds]
+from .slip_cases import broad_market, held, published
 
 
 def everyone(by, on=15):
@@ -253,57 +240,6 @@ def test_a_line_that_never_stopped_trading_is_held_and_does_not_leave_at_zero(le
     assert held(ledger.publish()) == [("price-while-suspended", "AAA", DAYS[25])]
 
 
-YEN = [{"date": day, "base": "USD", "quote": "JPY", "rate": 150} for day in DAYS[:5]]
-JAPAN = {"country": "JP", "currency": "JPY", "shares": 150 * SHARES}
-FIRST_DAY = {
-    "a count in units of a thousandth": (securities(AAA={"shares": 1000 * SHARES}), "outsized-weight"),
-    "a yen line given in dollars": (
-        securities(AAA=JAPAN | {"currency": "USD"}, BBB=JAPAN, CCC=JAPAN),
-        "wrong-currency",
-    ),
-    "a dollar line given in yen": (securities(AAA={"currency": "JPY"}), "wrong-currency"),
-}
-
-
-@pytest.mark.parametrize("slip", FIRST_DAY)
-def test_a_line_that_is_wrong_from_the_start_refuses_the_launch(ledger, slip):
-    lines, kind = FIRST_DAY[slip]
-    assert held(published(ledger, prices(days=range(5)), YEN, lines=lines, on=DAYS[2])) == [
-        (kind, "AAA", DAYS[2])
-    ]
-
-
-def broad_market(**odd):
-    lines = [
-        {"security": f"S{n}", "currency": "USD", "country": "US", "shares": SHARES // (n + 1) ** 2}
-        for n in range(60)
-    ]
-    closes = [
-        {
-            "date": day,
-            "security": row["security"],
-            "price": 50 + n / 7 + day.day,
-            "volume": row["shares"] // 100,
-        }
-        for day in DAYS[:3]
-        for n, row in enumerate(lines)
-    ]
-    return [row | odd.get(row["security"], {}) for row in lines], closes
-
-
-@pytest.mark.parametrize(
-    ("odd", "kind"),
-    [
-        ({"S2": {"currency": "JPY"}}, "wrong-currency"),
-        ({"S9": {"shares": SHARES}}, "outsized-weight"),
-        ({}, None),
-    ],
-)
-def test_a_wrong_row_that_stays_within_the_range_of_a_broad_market(ledger, odd, kind):
-    lines, closes = broad_market(**odd)
-    assert held(published(ledger, closes, YEN, lines=lines)) == [(kind, name, DAYS[0]) for name in odd]
-
-
 @pytest.mark.parametrize(("close", "is_held"), [(2360, True), (2350, False)])
 def test_a_modest_move_is_a_doubt_if_no_trade_could_have_set_the_close(ledger, close, is_held):
     lines = broad_market()[0]
@@ -317,89 +253,6 @@ def test_a_modest_move_is_a_doubt_if_no_trade_could_have_set_the_close(ledger, c
         for n in range(60)
     ]
     assert held(published(ledger, closes, lines=lines)) == [("wrong-price", "S0", DAYS[2])] * is_held
-
-
-def test_a_count_in_millions_shows_in_the_volume(ledger):
-    closes = prices(days=range(3), volume=lambda name, day: 500_000 + day)
-    assert held(published(ledger, closes, lines=securities(AAA={"shares": 100}))) == [
-        ("wrong-shares", "AAA", DAYS[0])
-    ]
-
-
-def test_one_security_under_two_spellings(ledger):
-    lines, closes = securities(), prices(days=range(3))
-    again = [row | {"security": "AAA.N"} for row in (*lines, *closes) if row["security"] == "AAA"]
-    assert held(published(ledger, closes + again[1:], lines=lines + again[:1])) == [
-        ("duplicate", "AAA.N", DAYS[0])
-    ]
-
-
-def test_a_rate_of_pence_that_is_upside_down(ledger):
-    rates = [{"date": day, "base": "GBX", "quote": "USD", "rate": 80} for day in DAYS[:3]]
-    result = published(ledger, prices(days=range(3)), rates, lines=securities(AAA={"currency": "GBX"}))
-    assert held(result) == [("inverted-rate", "GBX/USD", DAYS[0])]
-
-
-def test_a_fact_under_a_swapped_ticker_names_both_securities(ledger):
-    other = {"AAA": "BBB", "BBB": "AAA"}
-    closes = [
-        row | {"security": other.get(row["security"], row["security"])} if row["date"] >= DAYS[5] else row
-        for row in prices(days=range(20))
-    ]
-    swap = [fact("rename", 5, name, ticker=ticker) for name, ticker in other.items()]
-    (hold,) = published(ledger, closes, [*swap, fact("dividend", security="BBB", amount=1)]).holds
-    assert (hold.finding.kind, hold.date) == ("ambiguous-security", DAYS[15])
-    assert "AAA" in hold.cause and "BBB" in hold.cause
-    assert hold.finding.cures[0].arguments["security"] == "AAA"
-
-
-def test_a_merger_under_a_reused_ticker_that_its_acquirer_takes_that_day_is_held(ledger):
-    # AAA takes over BBB and its ticker. CCC then does the same to AAA, which the fact calls BBB.
-    facts = [
-        fact("merger", 5, "BBB", acquirer="AAA", id="first"),
-        fact("rename", 5, "AAA", ticker="BBB", id="one"),
-        fact("merger", 10, "BBB", acquirer="CCC", id="second"),
-        fact("rename", 10, "CCC", ticker="BBB", id="two"),
-    ]
-    last, renamed = {"BBB": DAYS[4], "AAA": DAYS[9]}, {"AAA": DAYS[5], "CCC": DAYS[10]}
-    closes = [
-        row | {"security": "BBB"} if row["date"] >= renamed.get(row["security"], date.max) else row
-        for row in prices(days=range(15))
-        if row["date"] <= last.get(row["security"], date.max)
-    ]
-    holds = published(ledger, closes, facts).holds
-    assert {hold.date for hold in holds} == {DAYS[10]}
-    (finding,) = (hold.finding for hold in holds if hold.finding.kind == "ambiguous-security")
-    assert (finding.date, finding.security, finding.facts) == (DAYS[10], "CCC", ("second",))
-    ledger.record([facts[2] | {"security": "AAA"}], correct="named by its id")
-    assert ledger.publish().holds == []
-    assert {"AAA", "BBB", "CCC"} & {line.security for line in ledger.show("all-cap").constituents} == {"CCC"}
-
-
-def test_a_history_filed_under_a_later_ticker(ledger):
-    closes = [
-        row | {"security": "ZZZ"} if row["security"] == "AAA" else row for row in prices(days=range(20))
-    ]
-    (hold,) = published(ledger, closes, [fact("rename", ticker="ZZZ")]).holds
-    assert (hold.finding.kind, hold.finding.cures[0].arguments["effective"]) == (
-        "unclaimed-closes",
-        str(DAYS[0]),
-    )
-
-
-def test_a_change_of_ticker_that_is_not_on_record(ledger):
-    closes = [
-        row | {"security": "ZZZ"} if row["security"] == "AAA" and row["date"] >= DAYS[15] else row
-        for row in prices(days=range(17))
-    ]
-    (hold,) = published(ledger, closes).holds
-    assert hold.finding.cures[0].arguments == fact("rename", ticker="ZZZ") | {"effective": str(DAYS[15])}
-
-
-def test_a_fact_about_a_security_that_has_ended_is_listed_and_holds_nothing(ledger):
-    facts = [fact("merger", price=100), fact("dividend", 18, amount=1)]
-    assert published(ledger, prices(STOPS, range(20)), facts).holds == []
-    assert [(each.kind, each.date) for each in ledger.check()] == [("ended-security", DAYS[18])]
 
 
 def test_a_stray_close_years_ahead_is_one_finding(ledger):

@@ -140,9 +140,8 @@ def _end_of_months_tested(known: KnownLedger, lines: Eligibility, security: str)
         *(fact.day for fact in _facts_up_to(known, security, lines.day) if isinstance(fact, Addition)),
         *([row.joined] if row and row.joined else ()),
     ]
-    return max((day for day in runs if day <= lines.day), default=lines.day).replace(day=1) - timedelta(
-        days=1
-    )
+    last_run = max((day for day in runs if day <= lines.day), default=lines.day)
+    return last_run.replace(day=1) - timedelta(days=1)
 
 
 def _last_setting(

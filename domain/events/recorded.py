@@ -177,9 +177,8 @@ class Amendment(Mandate):
     def holds_a_review(self, old: Rulebook) -> bool:
         """Whether it gives out the seats afresh, in place of any review that has been announced."""
         new = self.rulebook
-        if not new.reading.amendments_carry_on or (
-            new.weighting.is_supplied and not old.weighting.is_supplied
-        ):
+        moves_to_supplied_weights = new.weighting.is_supplied and not old.weighting.is_supplied
+        if moves_to_supplied_weights or not new.reading.amendments_carry_on:
             return True
         return changes_the_seats(old, new) if self.review is None else self.review
 

@@ -44,10 +44,7 @@ from ..seating.seats import Caution, SeatChanges, Seats
 from ..steps import measuring, review, schedule
 from ..steps.given_constituents import Given
 from . import levels
-from .amendment import (
-    carried_over,
-    take_new_measures,
-)
+from .amendment import carried_over, take_new_measures
 from .divisor import Holdings, Transition
 from .levels import Basket
 from .membership import Membership

@@ -89,10 +89,8 @@ def coming_review(known: KnownLedger, family: str, moment: Moment) -> ReviewAnno
 
 def _is_called_off(known: KnownLedger, family: str, announced: ReviewAnnounced, by: date) -> bool:
     """A firm announcement outlasts a change of schedule, and an indicative one does not."""
-    if (
-        announced.indicative
-        and known.rulebook(family, by).review != known.rulebook(family, announced.day).review
-    ):
+    then, now = (known.rulebook(family, day).review for day in (announced.day, by))
+    if announced.indicative and then != now:
         return True
     adopted = (
         f"select cause from rulebooks where family = :family and date > :after and date <= :day and {STANDS}"

@@ -22,7 +22,7 @@ def snapshot_at(known: KnownLedger, index: str, when: datetime) -> IndexSnapshot
         return live
     family, moment = known.index(index).family, moment_of(known, index, when)
     state = snapshot(known, index, moment)
-    if moment.instant is None or known.rulebook(family, moment.day).real_time is None:
+    if known.rulebook(family, moment.day).real_time is None:
         return state
     # Within the hours no line has ticked yet, so none has a firm price.
     return attrs.evolve(state, status=PART if moment.phase == "open" else CLOSED)

@@ -95,9 +95,8 @@ def _judge(day: MarketDay, line: int) -> Finding | None:
         if may_return and abs(earlier.log_ratio + move) < abs(earlier.log_ratio) / 4:
             return _undone(day, line, earlier)
     # A suspension often ends in a collapse. One that ends in a leap has nearly always had a consolidation.
-    if (day.habits.halted[line] and -_LARGEST_COLLAPSE < move < ALWAYS_DOUBTED) or is_too_small_to_doubt(
-        day, line
-    ):
+    is_resuming = day.habits.halted[line] and -_LARGEST_COLLAPSE < move < ALWAYS_DOUBTED
+    if is_resuming or is_too_small_to_doubt(day, line):
         return None
     found = surprise(day, line, min(move, day.total_move(line), key=abs))
     if not found.is_doubtful:

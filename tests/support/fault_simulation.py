@@ -4,10 +4,12 @@
     python -m support.fault_simulation 0 1000     the seeds from 0 to 999
     python -m support.fault_simulation 417 418    one seed again
     python -m support.fault_simulation writes     a failure before and after each write of each command
+    python -m support.fault_simulation commits    a kill after each commit of each command
     python -m support.postgres_faults 0 300       the same commands on PostgreSQL, with its own faults
 
 A seed fixes the command, the fault and the point at which it strikes. Only `kill on a timer` can land
-elsewhere when it is replayed: it is there to strike inside SQLite.
+elsewhere when it is replayed: it is there to strike inside SQLite. Wherever it lands, it leaves the events
+of some whole commits, and `commits` tries each of those states. So a state that is wrong fails every time.
 """
 
 import os
@@ -26,13 +28,17 @@ from typing import NamedTuple
 
 from groundrules import GroundrulesError, Ledger
 from groundrules.adapters.demo.market import invent
+from groundrules.adapters.export.subscribers import tonights_files
 from groundrules.adapters.files.readers.batch import read_sources
 from groundrules.application.publishing import runner
+from groundrules.domain.events.publication import BulletinIssued
 from groundrules.projections.read_model import sqlite_file
+from groundrules.storage.store import Store
 from support.upkeep_support import TOY, contents, levels
 
 ACKNOWLEDGED, REFUSED, INTERRUPTED, CRASHED = 0, 10, 11, 12
 SPLIT_ENTRY, CEASE_ENTRY = 5, 8
+NOTICES = ("-restatement.txt", "-forward-correction.txt")
 
 
 class Step(NamedTuple):
@@ -41,6 +47,8 @@ class Step(NamedTuple):
     all_or_nothing: bool = True
     can_repeat: bool = True
     """False if it is refused once it has been done."""
+    corrects: bool = False
+    """True if it corrects published days. The bulletins that tell of that follow in a commit of their own."""
 
 
 class Undisturbed(NamedTuple):
@@ -50,6 +58,7 @@ class Undisturbed(NamedTuple):
     before: list
     after: list
     levels: list
+    commits: int
     statements: int
     writes: int
     calls: int
@@ -78,10 +87,10 @@ def steps():
         record(prices),
         Step("run", lambda ledger: ledger.run(despite=TOY), all_or_nothing=False),
         record([split]),
-        Step("run --restate", lambda ledger: ledger.run(despite=TOY, restate="late split")),
+        Step("run --restate", lambda ledger: ledger.run(despite=TOY, restate="late split"), corrects=True),
         Step("rebuild", lambda ledger: ledger.rebuild()),
         Step("undo", lambda ledger: ledger.undo(SPLIT_ENTRY, reason="no split"), can_repeat=False),
-        Step("run --forward", lambda ledger: ledger.run(despite=TOY, forward="no split")),
+        Step("run --forward", lambda ledger: ledger.run(despite=TOY, forward="no split"), corrects=True),
         Step("controls", lambda ledger: ledger.controls(four_eyes=True, hold_bp=0.5, reason="policy")),
         Step("cease", lambda ledger: ledger.cease("global-100", on=market.days[16], reason="no users")),
         record(slipped),
@@ -175,10 +184,17 @@ def rehearse(root):
         with Ledger(folder / "ledger.db") as ledger:
             ledger.verify()
             after, published = contents(ledger), levels(ledger)
+            commits = commits_in(ledger, after=len(before))
         size = max(path.stat().st_size for path in folder.iterdir())
-        rehearsed.append(Undisturbed(step, kept, before, after, published, *measure(step, kept, root), size))
+        counts = commits, *measure(step, kept, root), size
+        rehearsed.append(Undisturbed(step, kept, before, after, published, *counts))
         before = after
     return rehearsed
+
+
+def commits_in(ledger, after):
+    store = ledger._model().store
+    return sum(store.mapper.to_domain_event(each).stamp.part == 1 for each in store.notifications(after))
 
 
 def measure(step, kept, root):
@@ -201,6 +217,17 @@ def fresh_copy(kept, root):
 
 def kill_at_a_statement(known, share):
     sqlite_file.PatientConnection = Probe(kill_at=1 + int(share * known.statements)).connection_class()
+
+
+def kill_after_a_commit(known, share):
+    insert, left = Store._insert, iter(range(int(share * known.commits)))
+
+    def insert_and_die(store, rows):
+        insert(store, rows)
+        if next(left, None) is None:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    Store._insert = insert_and_die
 
 
 def kill_on_a_timer(known, share):
@@ -290,8 +317,9 @@ def judge(known, folder, ending):
     assert kept[: len(known.before)] == known.before, "earlier events were lost"
     assert kept == known.after[: len(kept)], "events are not those of an undisturbed command"
     assert ending != ACKNOWLEDGED or kept == known.after, "acknowledged events were lost"
-    assert not known.step.all_or_nothing or kept in (known.before, known.after), "half was recorded"
-    if known.step.can_repeat or kept != known.after:
+    if known.step.all_or_nothing and kept not in (known.before, known.after):
+        finish_correction(known, folder, missing=known.after[len(kept) :])
+    elif known.step.can_repeat or kept != known.after:
         perform(known.step, folder)
     with opened(folder) as ledger:
         ledger.verify()
@@ -302,11 +330,29 @@ def judge(known, folder, ending):
     )
 
 
+def finish_correction(known, folder, missing):
+    """Only a correction's bulletins may be missing, and subscribers must get the same files without them."""
+    topics = {topic for _, _, topic, *_ in missing}
+    assert known.step.corrects and topics == {BulletinIssued.TOPIC}, "half was recorded"
+    with opened(folder) as ledger:
+        assert levels(ledger) == known.levels, "the correction is not whole"
+        files = tonights_files(ledger._known())
+        assert any(name.endswith(NOTICES) for name in files), "subscribers have no notice of the correction"
+        known.step.act(ledger)
+        assert tonights_files(ledger._known()) == files, "the bulletin changed what subscribers were told"
+
+
 def trials(rehearsed, arguments, faults):
     if arguments[0] == "writes":
         for number, known in enumerate(rehearsed):
             for write in range(0, known.writes, int(arguments[1]) if arguments[1:] else 1):
                 yield f"step {number}, write {write}", known, fail_at_a_write, (write + 0.5) / known.writes
+        return
+    if arguments[0] == "commits":
+        for number, known in enumerate(rehearsed):
+            for commit in range(known.commits):
+                share = (commit + 0.5) / known.commits
+                yield f"step {number}, commit {commit}", known, kill_after_a_commit, share
         return
     for seed in range(*map(int, arguments)):
         chance = random.Random(seed)

@@ -12,7 +12,7 @@ from groundrules.domain.messages import Cure
 from ..evidence import cures, jumps
 from ..evidence.market_day import Applied, Detector, MarketDay, named
 from ..evidence.split_ratios import apart, nearest_split
-from ..evidence.surprise import market_move
+from ..evidence.surprise import is_excused_by_a_suspension, market_move
 from ..findings import Finding, finding_id
 from .payouts import outsized
 
@@ -121,8 +121,9 @@ class ActionTerms(Detector):
         if abs(test.off) < _SMALLEST_MISSED:
             return None
         if not test.left_the_price():
-            is_resumed = day.habits.halted[line]
-            return None if is_resumed else test.inverted() or test.in_another_unit() or test.off_the_mark()
+            if is_excused_by_a_suspension(day, line, test.off):
+                return test.inverted()
+            return test.inverted() or test.in_another_unit() or test.off_the_mark()
         if early := _seen_early(day, line, actions):
             return early
         finding = test.unseen()

@@ -14,13 +14,14 @@ from ..evidence import cures, jumps
 from ..evidence.explanations import Child, action_forms, likeliest_child, other_currency, split_cure
 from ..evidence.jumps import NEAR_A_UNIT
 from ..evidence.market_day import Detector, MarketDay
-from ..evidence.split_ratios import apart, nearest_split, power_of_ten
+from ..evidence.split_ratios import NEAR_A_SPLIT, apart, nearest_split, power_of_ten
 from ..evidence.surprise import (
     ALWAYS_DOUBTED,
     DOUBTFUL_FALL,
     LEAST_TIMES_USUAL,
     SMALLEST_DOUBTED,
     Surprise,
+    is_excused_by_a_suspension,
     is_too_small_to_doubt,
     market_move,
     surprise,
@@ -28,7 +29,7 @@ from ..evidence.surprise import (
 from ..findings import Exposure, Finding
 
 # These were chosen with the benchmark's Indonesian and US markets in view. Each `NEAR` is a logarithm.
-_NEAR_A_SPLIT, _NEAR_A_SMALL_SPLIT, _NEAR_A_RATE = 0.08, 0.035, 0.04
+_NEAR_A_SMALL_SPLIT, _NEAR_A_RATE = 0.035, 0.04
 _SMALLEST_SPLIT = 0.4
 """A fall of less than a third fits some small split by chance, so none is suggested."""
 _SMALLEST_EXCHANGE = 0.3
@@ -36,7 +37,7 @@ _SMALLEST_EXCHANGE = 0.3
 _AN_ORDINARY_DAY = 3.0
 """In usual moves, how much of a jump an explanation may leave unexplained."""
 _SMALLEST_FALL_FOR_A_CHILD, _NEAR_A_CHILD = -0.12, 0.15
-_LARGEST_COLLAPSE, _LARGEST_DAILY_LIMIT = math.log(20), 0.3
+_LARGEST_DAILY_LIMIT = 0.3
 _DAYS_TO_A_CHILD, _DAYS_TO_A_RETURN, _SMALLEST_LATE_RETURN = 21, 30, 0.125
 _FEWEST_COMPARED, _FEWEST_SCATTERED, _SCATTERED, _QUIET_MARKET = 30, 9, 0.2, 0.03
 """On the wildest quiet day of those two markets, 11% of the lines moved far."""
@@ -94,9 +95,7 @@ def _judge(day: MarketDay, line: int) -> Finding | None:
         )
         if may_return and abs(earlier.log_ratio + move) < abs(earlier.log_ratio) / 4:
             return _undone(day, line, earlier)
-    # A suspension often ends in a collapse. One that ends in a leap has nearly always had a consolidation.
-    is_resuming = day.habits.halted[line] and -_LARGEST_COLLAPSE < move < ALWAYS_DOUBTED
-    if is_resuming or is_too_small_to_doubt(day, line):
+    if is_excused_by_a_suspension(day, line, move) or is_too_small_to_doubt(day, line):
         return None
     found = surprise(day, line, min(move, day.total_move(line), key=abs))
     if not found.is_doubtful:
@@ -155,7 +154,7 @@ def _likely_cause(day: MarketDay, line: int, found: Surprise) -> tuple[str, str,
     traded = day.volumes.item(line) / day.habits.volume[line] if day.volumes is not None else math.nan
     if apart(ratio.value) > 2 and traded > 0 and apart(traded) < apart(traded, ratio.value) / 2:
         return "wrong-price", "with no such change in the volume: the close may be mistyped.", retyped
-    is_split = off < (_NEAR_A_SPLIT if min(ratio) == 1 else min(_NEAR_A_SMALL_SPLIT, found.usual))
+    is_split = off < (NEAR_A_SPLIT if min(ratio) == 1 else min(_NEAR_A_SMALL_SPLIT, found.usual))
     # Many rights issues and spin-offs fit a split such as 3-for-2, so a known volume must bear that out.
     is_split &= apart(ratio.value) > _SMALLEST_SPLIT and not (min(ratio) > 1 and traded**2 < ratio.value)
     tolerance = min(_NEAR_A_RATE, off) if is_split else _NEAR_A_RATE

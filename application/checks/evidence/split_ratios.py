@@ -5,6 +5,9 @@ from __future__ import annotations
 from math import log, log10
 from typing import NamedTuple
 
+NEAR_A_SPLIT = 0.08
+"""How near, as a logarithm, a move must be to a whole ratio. It was chosen on Indonesian and US closes."""
+
 
 class Ratio(NamedTuple):
     """A split's terms: `new` shares for every `held`."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from groundrules.domain.arrays import Floats
 from .market_day import MarketDay
+from .split_ratios import NEAR_A_SPLIT, nearest_split
 
 # These were chosen on the benchmark's Indonesian and US markets, with their volumes and without.
 DOUBTFUL_FALL, _DOUBTFUL_RISE, _DOUBTFUL_OFF_A_TICK = 5.2, 8.0, 2.8
@@ -21,6 +22,7 @@ ALWAYS_DOUBTED = math.log(2.6)
 """No habit or volume excuses a move this large."""
 LEAST_TIMES_USUAL = 1.7
 """A move of fewer usual moves is never doubted, which spares most lines any further work."""
+_LARGEST_COLLAPSE = math.log(20)
 _LARGEST_CRASH, _SPREAD_IN_A_CRASH = math.log(1.9), 0.35
 _WEIGHT_OF_THE_LAST_MOVE, _LARGEST_LAST_MOVE = 0.2, 0.4
 """Large real moves come in runs, so the last one counts for this part of the variance that is expected."""
@@ -67,6 +69,18 @@ def surprise(day: MarketDay, line: int, move: float) -> Surprise:
                 day, line, move, [*peers, _median_of_others(day, line, np.sort(day.moves[sector]))]
             )
     return found
+
+
+def is_excused_by_a_suspension(day: MarketDay, line: int, move: float) -> bool:
+    """Whether a move ends a suspension and is likelier to be the news behind it than a slip.
+
+    A suspension often ends in a collapse. But it is also when shares are split or consolidated, so a leap
+    is not excused, and nor is a move that fits a whole number of shares for one, or the reverse.
+    """
+    if not day.habits.halted[line] or not -_LARGEST_COLLAPSE < move < ALWAYS_DOUBTED:
+        return False
+    ratio, off = nearest_split(math.exp(move))
+    return min(ratio) > 1 or off >= NEAR_A_SPLIT
 
 
 def market_move(day: MarketDay, line: int) -> float:

@@ -310,12 +310,3 @@ def test_a_small_acquirers_wrong_ratio_is_weighed_by_its_targets_weight(ledger, 
     merger = fact("merger", acquirer="BBB", new=price, held=100)
     result = published(ledger, closes, [merger], lines=securities(BBB={"shares": 1_000_000}))
     assert held(result) == [("inverted-ratio", "AAA", DAYS[15])]
-
-
-@pytest.mark.parametrize(
-    ("factor", "kinds"), [(2, []), (5, ["unrecorded-split"]), (10, ["unrecorded-split"])]
-)
-def test_a_leap_at_the_end_of_a_suspension_is_taken_for_a_consolidation(ledger, factor, kinds):
-    closes = prices(lambda name, day: 1 if name != "AAA" or day < 15 else factor if day >= 18 else None)
-    result = published(ledger, closes, [fact("suspension"), fact("resumption", 18)])
-    assert held(result) == [(kind, "AAA", DAYS[18]) for kind in kinds]

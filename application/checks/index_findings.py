@@ -16,7 +16,8 @@ from .evidence import cures
 from .findings import BASIS_POINTS, Finding, finding_id
 from .impact import rounded_bp
 
-KINDS = ("outside-limits", "entrant-above-limit", "no-closures", "missing-field", "stale-field", "empty")
+_ABOUT_ENTRANTS = ("entrant-above-limit", "entrant-overweight")
+KINDS = (*_ABOUT_ENTRANTS, "outside-limits", "no-closures", "missing-field", "stale-field", "empty")
 
 
 def index_findings(decisions: Mapping[str, Sequence[Decision]]) -> Iterator[tuple[str, Finding]]:
@@ -24,7 +25,7 @@ def index_findings(decisions: Mapping[str, Sequence[Decision]]) -> Iterator[tupl
     for family, made in decisions.items():
         for warning in made:
             if type(warning) is Warned and warning.misplaced is not None:
-                is_line = warning.about == "entrant-above-limit"
+                is_line = warning.about in _ABOUT_ENTRANTS
                 finding = Finding(
                     _id(warning),
                     warning.day,
@@ -63,7 +64,7 @@ def is_id_of_index_finding(name: str, day: date) -> bool:
 
 def _cures(family: str, warning: Warned, made: Sequence[Decision]) -> tuple[Cure, ...]:
     match warning.about:
-        case "entrant-above-limit":
+        case kind if kind in _ABOUT_ENTRANTS:
             # A recap needs notice, so it cannot lift this day's hold.
             terms = {"effective": ..., "announced": warning.day, "reason": ..., "approved_by": ...}
             words = "Acknowledge this, and give notice of a recap"

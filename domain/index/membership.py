@@ -16,7 +16,7 @@ from ..events.decisions import Decision, LimitsBound, Reason, ReferencePricesUse
 from ..events.recorded import SuppliedWeights
 from ..facts import RuleException
 from ..market.securities import impossible
-from ..policies.weighting.limits import note_large_entrants
+from ..policies.weighting.entrants import note_large_entrants
 from ..policies.weighting.weighing import WEIGHTINGS, WHOLE, Weighing
 from ..rulebook.groups import NO_GROUP, family_of
 from ..rulebook.model import Rulebook

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from groundrules.domain.arrays import Floats, where
 from groundrules.domain.errors import CalculationError
 from groundrules.domain.events.decisions import BoundLimit
 from groundrules.domain.exact_arithmetic import at_least
@@ -20,7 +19,7 @@ from .group_limits import Limits, limited_weights
 from .weighing import Weighing
 
 # The solver of group limits reaches 1e-12, so anything within this is rounding and no breach.
-_TOLERANCE = 1e-9
+TOLERANCE = 1e-9
 _GroupNames = dict[GroupLimit, list[str | None]]
 """For each group limit, the name of every unit's group under it, with the largest unit first."""
 
@@ -125,8 +124,8 @@ def _breaches(policy: Capping, weights: dict[str, float], groups: _GroupNames) -
     if policy.floor:
         yield from _outside(weights, policy.floor, "below the floor", sign=-1)
     if policy.large is not None and policy.large_total is not None:
-        large = math.fsum(weight for weight in weights.values() if weight > policy.large + _TOLERANCE)
-        if large > policy.large_total + _TOLERANCE:
+        large = math.fsum(weight for weight in weights.values() if weight > policy.large + TOLERANCE)
+        if large > policy.large_total + TOLERANCE:
             words = (
                 f"the weights above {percent(policy.large)} at {percent(large, 4)} together, "
                 f"above their limit of {percent(policy.large_total)}"
@@ -141,25 +140,7 @@ def _breaches(policy: Capping, weights: dict[str, float], groups: _GroupNames) -
 
 
 def _outside(weights: dict[str, float], bound: float, side: str, sign: int = 1) -> Iterator[_Breach]:
-    if outside := {name: w for name, w in weights.items() if sign * (w - bound) > _TOLERANCE}:
+    if outside := {name: w for name, w in weights.items() if sign * (w - bound) > TOLERANCE}:
         named = listed([f"{name} at {percent(weight, 4)}" for name, weight in outside.items()], 5)
         words = f"{named}, {side} of {percent(bound)}"
         yield _Breach(words, math.fsum(abs(weight - bound) for weight in outside.values()))
-
-
-def note_large_entrants(weighing: Weighing, policy: Capping, factors: Floats) -> None:
-    """Raise a finding for each unit that enters above the limit, on a day when its scope is not capped."""
-    seating, held = weighing.seating, weighing.held
-    entrants = where((held != seating.held_before) & (held != NO_GROUP))
-    scopes = {weighing.scope_of(held.item(unit)) for unit in entrants}
-    for scope in sorted(scopes.difference(weighing.afresh)):
-        lines = weighing.lines_in(scope)
-        caps = weighing.investable_caps(scope, lines, weighing.currency)
-        values = weighing.by_unit(lines, caps * factors[lines])
-        whole = math.fsum(values.values())
-        for unit in sorted(values.keys() & entrants, key=seating.units.name) if whole else ():
-            if (weight := values[unit] / whole) > policy.limit + _TOLERANCE:
-                name = seating.units.name(unit)
-                words = f"{name} comes in at {weight:.1%}, above the limit of {percent(policy.limit)}."
-                excess = weight - policy.limit
-                seating.warnings.append(Caution(scope, "entrant-above-limit", words, name, excess))

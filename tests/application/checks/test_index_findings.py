@@ -29,6 +29,17 @@ def test_an_entrant_above_the_limit_holds_its_day_until_it_is_acknowledged(large
     assert large_entrant.publish().through == DAYS[7]
 
 
+def test_an_entrant_that_a_floor_lifts_holds_its_day(ledger, tmp_path):
+    lines = securities(CCC={"universes": "none"}, FFF={"shares": 1_000_000})
+    ledger.record(lines, prices(days=range(8)), [fact("addition", 5, security="CCC")])
+    ledger.launch(capped(tmp_path, 'policy = "flat"\nlimit = 1\nfloor = 0.02'), on=DAYS[0])
+    (hold,) = ledger.publish().holds
+    assert (hold.date, hold.finding.kind, hold.finding.security) == (DAYS[5], "entrant-overweight", "CCC")
+    assert hold.finding.cures[0].arguments["action"] == "recap"
+    ledger.acknowledge(hold.id, reason="The committee has been told.")
+    assert ledger.publish().through == DAYS[7]
+
+
 def test_one_that_was_published_in_doubt_is_still_listed(large_entrant):
     large_entrant.run(despite="a deadline")
     assert [(each.kind, each.date) for each in large_entrant.check()] == [("entrant-above-limit", DAYS[5])]

@@ -100,6 +100,36 @@ def test_only_an_entrant_is_held_to_the_limit_between_cappings(case, price, exce
     assert findings(case) == ([(day("03-06"), "entrant-above-limit", "NEW", excess)] if excess else [])
 
 
+@pytest.mark.parametrize(
+    ("smallest", "price", "excess"),
+    [
+        # D is lifted from 1 to 10 in 100, so the others have a factor of 1/11 and the index is worth 10.
+        # NEW then weighs 14 in 24, where a capping would give it 14 of the 113 that share 90%.
+        (1, 14, 14 / 24 - 0.9 * 14 / 113),
+        # It weighs 2 in 12, where a capping would give it the floor.
+        (1, 2, 2 / 12 - 0.1),
+        # It is as small as D, and so is rightly lifted as much.
+        (1, 1, None),
+        # Nothing was lifted.
+        (20, 30, None),
+    ],
+)
+def test_an_entrant_that_a_floor_lifts_too_far_is_a_finding(case, smallest, price, excess):
+    case.priced(A=33, B=33, C=33, D=smallest)
+    case.security("NEW", price, universes="none")
+    case.fact("addition", "NEW", "03-06")
+    case.run("03-06", capping={"policy": "flat", "limit": 0.6, "floor": 0.1})
+    assert findings(case) == ([(day("03-06"), "entrant-overweight", "NEW", excess)] if excess else [])
+
+
+def test_a_child_that_carries_on_its_parents_lift_is_no_finding(case):
+    case.priced(A=33, B=33, C=33, D=1)
+    case.close("03-05", D=20)
+    case.fact("spin_off", "D", "03-06", child="KID", new=1, held=1, price=15)
+    case.run("03-06", capping={"policy": "flat", "limit": 0.6, "floor": 0.1})
+    assert (case.line("KID", "03-06").weight, findings(case)) == (pytest.approx(15 / 29), [])
+
+
 def test_a_line_that_is_worth_nothing_keeps_a_factor_of_one(case):
     case.priced(A=60, B=20, C=20, NOTHING=10)
     case.fact("weighting_change", "NOTHING", "03-05", investability=0)

@@ -124,7 +124,7 @@ def _judged(
         cured = trial.inputs
         start = Scan(cured, eve, eve) if cured.changes_a_description else scan.branch(cured)
         after = _outcome(start, last, finding.security, usual)
-        if _is_cleared(finding, before.findings, after.findings):
+        if _is_cleared(finding, trial.cure, before.findings, after.findings):
             working.append((sum(after.misfits.get(day, each) for day, each in before.misfits.items()), trial))
     moved, kept = _best_fitting(working, sum(before.misfits.values()))
     # Forms keep the places that the detector gave them, and the cures that work fill the others.
@@ -170,11 +170,15 @@ def _outcome(scan: Scan, last: date, security: str, usual: float | None) -> _Out
     return _Outcome(scan.remembered, misfits)
 
 
-def _is_cleared(finding: Finding, before: list[Finding], after: list[Finding]) -> bool:
+def _is_cleared(finding: Finding, cure: Cure, before: list[Finding], after: list[Finding]) -> bool:
     """Whether the finding is gone, and no other has come that was not there without the cure."""
     others = {(each.date, each.security) for each in before if each.key != finding.key}
+    # A line's new ticker brings its closes to light, and with them any split that came on the same day.
+    allowed = (
+        (*_NO_OBJECTION, "unrecorded-split") if cure.arguments.get("kind") == "rename" else _NO_OBJECTION
+    )
     for each in after:
-        is_new = (each.date, each.security) not in others and each.kind not in _NO_OBJECTION
+        is_new = (each.date, each.security) not in others and each.kind not in allowed
         if each.key == finding.key or (is_new and each.security == finding.security):
             return False
         # A whole day's true closes bring their own news, which says nothing against recording them.

@@ -14,7 +14,7 @@ from groundrules.domain.facts import Addition, Deletion, Merger, Suspension
 from groundrules.domain.market.securities import NO_LINE
 from ..evidence import cures
 from ..evidence.market_day import Detector, MarketDay, Newcomer, named
-from ..evidence.split_ratios import apart
+from ..evidence.split_ratios import apart, nearest_split
 from ..findings import Finding, finding_id
 
 # These were chosen with the benchmark's Indonesian and US markets in view.
@@ -27,6 +27,8 @@ _ALWAYS = 0.999
 """The presence of a line that has missed no session for two months."""
 _AN_ORDINARY_DAY = 4.0
 """In usual moves, how near a new ticker's first close must be to the last of a line that has gone."""
+_SAME_SPLIT = 0.0005
+"""Half a cent in ten dollars. There are many ratios, so an unrelated ticker must seldom fit one."""
 _SAME_CLOSE, _SAME_PRICE, _A_LONG_WEEKEND = 0.002, 0.25, 4
 
 
@@ -240,4 +242,14 @@ def _new_ticker(day: MarketDay, line: int) -> Newcomer | None:
     # A row that states another previous close is another security's, however near its price.
     unstated = (each for each in unclaimed if math.isnan(each.previous_close))
     fitting = carrying_on or [each for each in unstated if apart(each.close, last) < near]
+    # A consolidation often brings a new ticker. Only a previous close is exact enough to show that.
+    fitting = fitting or [each for each in unclaimed if _is_split_of(last, each.previous_close)]
     return min(fitting, key=lambda each: apart(each.close, last), default=None)
+
+
+def _is_split_of(last: float, previous_close: float) -> bool:
+    """Whether a previous close is a last close after a whole number of shares for one, or the reverse."""
+    if not previous_close > 0 or not last > 0:
+        return False
+    ratio, off = nearest_split(previous_close / last)
+    return min(ratio) == 1 and off < _SAME_SPLIT

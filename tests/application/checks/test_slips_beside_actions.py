@@ -119,6 +119,24 @@ def test_the_previous_close_holds_the_slip_and_its_first_cure_mends_it(ledger, h
     assert published(ledger) == pytest.approx(true, rel=5e-6)
 
 
+@pytest.mark.parametrize("columns", ["unadjusted", "adjusted"])
+@pytest.mark.parametrize(("new", "held"), [(1, 8), (2, 1)])
+def test_a_new_ticker_and_a_split_that_are_both_left_out_are_mended_in_turn(ledger, columns, new, held):
+    market = NoisyMarket()
+    market.renames("L00", "NEW")
+    market.splits("L00", new, held)
+    rows = market.rows(columns)
+    with Ledger(":memory:", by="test") as unspoilt:
+        true = published(market.record(unspoilt, rows))
+    market.facts.clear()
+    market.record(ledger, rows)
+    for kind in ("rename", "split"):
+        (hold,) = ledger.publish().holds
+        assert (hold.date, hold.finding.cures[0].arguments["kind"]) == (DAYS[EX], kind)
+        follow(ledger, hold.finding.cures[0])
+    assert published(ledger) == true
+
+
 def test_a_dividend_under_a_reused_ticker_is_weighed_by_the_price_of_the_tickers_holder(ledger):
     market = NoisyMarket()
     market.list("L00", 20_000, shares=500_001)

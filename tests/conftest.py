@@ -1,4 +1,6 @@
 import os
+import pkgutil
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -17,6 +19,19 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish(session):
+    """Load the whole product before any property is tried.
+
+    Hypothesis takes some of its examples from the constants of the modules that are loaded. They would
+    otherwise depend on which tests a worker had run before, and so change from one run to the next.
+    """
+    if any(item.get_closest_marker("hypothesis") for item in session.items):
+        for layer in ("domain", "storage", "projections", "application", "adapters"):
+            package = import_module(f"groundrules.{layer}")
+            for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+                import_module(module.name)
 
 
 @pytest.fixture(scope="session", autouse=True)

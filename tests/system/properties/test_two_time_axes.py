@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
 from groundrules import CalculationError, InputError, Ledger, RestatementNeededError
+from groundrules.domain.rulebook.groups import family_of
 from support.markets.wild_markets import (
     DAYS,
     LAUNCH,
@@ -27,6 +28,10 @@ pick = st.integers(0, 10**6)
 def launch_all(ledger, names):
     for name in names:
         ledger.launch(rulebook(name), on=LAUNCH, despite="toy data")
+
+
+def rows_of(families, tables):
+    return [[row for row in table if family_of(row.index) in families] for table in tables]
 
 
 class Desk(RuleBasedStateMachine):
@@ -125,7 +130,9 @@ class Desk(RuleBasedStateMachine):
                 self.ledger.run(restate="late facts" if restate else None, despite="toy data")
         except RestatementNeededError as refusal:
             assert not restate and refusal.restatements
-            assert everything_published(self.ledger)[:2] == before
+            # One launch's restatement never stops another, so only the held ones must stand still.
+            held = {family_of(each.index) for each in refusal.restatements}
+            assert rows_of(held, everything_published(self.ledger)[:2]) == rows_of(held, before)
         except CalculationError as error:
             self.cancel(impossible_fact(error))
             self.run(restate)
@@ -151,6 +158,17 @@ class Desk(RuleBasedStateMachine):
 
 TestDesk = Desk.TestCase
 TestDesk.settings = settings(max_examples=10, stateful_step_count=14)
+
+
+def test_a_launch_that_a_correction_does_not_touch_goes_on_while_the_others_are_refused():
+    desk = Desk()
+    desk.open_the_ledger(seed=14)
+    desk.correct(place=1745, table="prices")
+    desk.record_more_days(days=1)
+    desk.run(restate=False)
+    last = {name: desk.ledger.levels(name)[-1].date for name in ("all-cap", "global-100")}
+    assert last == {"all-cap": DAYS[12], "global-100": DAYS[13]}
+    desk.teardown()
 
 
 def test_what_was_known_at_a_time_survives_a_clock_that_steps_back(ledger):

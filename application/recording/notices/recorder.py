@@ -53,6 +53,8 @@ class NoticeRecorder:
         self.withdrawn = 0
         self._set_aside: list[_Row] = []
         self._given_plainly: set[str] = set()
+        self._to_look_up: set[Place] = set()
+        """The rows that a reader left pending for want of terms, though no feed says that they are."""
 
     def set_aside_strangers(self, batch: Batch) -> list[tuple[Place, Fact]]:
         """The batch's facts, less a price file's dividends and splits of securities that are not on record.
@@ -68,6 +70,7 @@ class NoticeRecorder:
                     plain.append((place, fact))
                 else:
                     self._set_aside.append((place, notice_of(fact, str(place))))
+            self._to_look_up = {row.place for row in batch.notices if row.notice.id in batch.incidental_facts}
             self._set_aside += [
                 (place, notice)
                 for place, notice, _ in batch.notices
@@ -272,7 +275,7 @@ class NoticeRecorder:
                 return
             self._remarks.revived.append(word.id)
             place, word = given[-1]
-        elif standing is not None and self._stands(standing, before, word):
+        elif standing and (self._answers(standing, place, word) or self._stands(standing, before, word)):
             return
         fact = self._filed(place, word) if self._is_known(word.security) else None
         if fact is None:
@@ -288,6 +291,13 @@ class NoticeRecorder:
         is_revision = any(notice.status != "confirmed" for _, notice in new) or word.status != "confirmed"
         if standing is not None and (is_revision or _differ_only_in_announcement(standing, fact)):
             self.replaceable.add(fact.id)
+
+    def _answers(self, fact: Fact, place: Place, word: NoticeRecorded) -> bool:
+        """Whether a row only asks somebody to look up an action that is confirmed on those very terms."""
+        if place not in self._to_look_up or isinstance(fact, PendingAction):
+            return False
+        asked = self._filed(place, word, quietly=True)
+        return asked is not None and has_same_terms(notice_of(fact), notice_of(asked))
 
     def _stands(self, fact: Fact, before: NoticeRecorded | None, word: NoticeRecorded) -> bool:
         """Whether the fact on record stays as it is, given the last word before this batch and after it."""

@@ -219,3 +219,27 @@ def test_an_update_keeps_the_first_announcement_unless_a_new_count_starts_its_no
     (fact,) = (fact for _, fact in market._known().facts() if fact.kind == kind)
     assert fact.announced == date(2023, 12, day)
     assert not market.record(rows).changed
+
+
+@pytest.mark.parametrize("stated_id", [None, "S9"])
+def test_a_vendors_odd_factor_does_not_reopen_the_split_that_somebody_confirmed(ledger, stated_id):
+    ledger.record(SECURITIES, PRICES)
+    ledger.launch("all-cap", on="2024-01-02")
+    ledger.event("split", "OAK", id=stated_id, effective="2024-01-04", new=193, held=100)
+    ledger.run()
+    row = {"kind": "split", "security": "OAK", "effective": "2024-01-04", "ratio": "193:100"}
+    for _ in range(2):
+        assert ledger.record([row]).warnings == []
+        assert (pending(ledger), ledger.publish().holds) == ([], [])
+    # OAK has 193 shares at 36, or 6,948. The others are worth 3,100 and then 3,300, over a divisor of 10.
+    assert levels(ledger) == [1000, 1010, 1004.8, 1024.8]
+
+
+def test_a_vendors_action_with_no_terms_does_not_reopen_the_one_that_somebody_confirmed(market, tmp_path):
+    market.event("merger", "ELM", effective="2024-01-08")
+    actions = tmp_path / "actions.csv"
+    actions.write_text(
+        "date,action,ticker,name,value,contraticker,contraname\n2024-01-08,acquisitionby,ELM,Elm Ltd,2,,\n"
+    )
+    market.record(actions)
+    assert [each.kind for each in market.upcoming() if each.security == "ELM"] == ["merger"]

@@ -105,6 +105,9 @@ def idle_fact_warnings(entry: Entry, batch: Batch) -> Iterator[str]:
     facts = [fact for _, fact in batch.facts]
     for event in noted:
         facts += facts_about(entry.known, event.ticker)
-    if idle := sorted({fact.id for fact in facts if is_in_the_closes(fact, spans)}):
+    if idle := {fact.id: fact for fact in facts if is_in_the_closes(fact, spans)}:
         verb = "is" if len(idle) == 1 else "are"
-        yield f"{listed(idle, 3)} {verb} kept but not applied: the closes are back-adjusted."
+        words = f"{listed(sorted(idle), 3)} {verb} kept but not applied: the closes are back-adjusted."
+        if divided := sorted({fact.security for fact in idle.values() if fact.SUBDIVIDES}):
+            words += f" So the shares of {listed(divided, 3)} must be those at the last of these closes."
+        yield words

@@ -108,3 +108,14 @@ def test_two_tables_of_one_security_each_correct_their_own_columns(ledger):
     ledger.record([row | {"free_float": 0.5}], [row | {"name": "Zed Inc."}], correct="both were wrong")
     zed = ledger._known().securities()["ZED"]
     assert (zed.free_float, zed.name) == (0.5, "Zed Inc.")
+
+
+@pytest.mark.parametrize(
+    ("terms", "moves_shares"),
+    [({"kind": "split", "new": 2, "held": 1}, True), ({"kind": "dividend", "amount": 1}, False)],
+)
+def test_a_split_inside_back_adjusted_closes_says_which_share_count_is_needed(ledger, terms, moves_shares):
+    closes = [{"date": f"2024-01-0{day}", "security": "OAK", "price": 35} for day in (2, 3, 4)]
+    ledger.record(SECURITIES[2:], [{"security": "OAK", "effective": "2024-01-04"} | terms])
+    [warning] = [each for each in ledger.record(closes, adjusted=True).warnings if "not applied" in each]
+    assert ("the shares of OAK must be those at the last of these closes" in warning) == moves_shares

@@ -53,7 +53,7 @@ def data_rows(
     _drop_repeated_headers(columns, header, keep)
     if ends[0] and keep[0] and is_row_of_units(_filled(columns, 0)):
         keep[0] = False
-        notes.append(f"units on row {numbers[0]} left out")
+        notes.append(f"row {numbers[0]} taken as part of the header")
     if not ends[1]:
         return keep, notes
     tail, footer = max(len(keep) - _TAIL_ROWS, 0), None

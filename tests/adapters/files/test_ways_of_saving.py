@@ -189,8 +189,10 @@ def test_a_row_of_units_is_not_the_header_of_a_wide_table(files, units):
 
 
 def test_a_row_of_units_counts_as_units_in_the_header_do(files):
-    [closes] = files.batch("date,security,price\n,,£\n2024-03-04,A,8.15\n").prices
+    batch = files.batch("date,security,price\n,,£\n2024-03-04,A,8.15\n")
+    [closes] = batch.prices
     assert closes.currency == "GBP"
+    assert "row 2 taken as part of the header" in batch.readings[0]
     floats = "security,currency,country,shares,free_float\n,,,#,%\nA,USD,US,20,1\n"
     assert "a fraction or a percentage" in files.refusal(floats)
     assert [row.free_float for row in files.read(floats + "B,USD,US,20,55\n")["securities"]] == [0.01, 0.55]

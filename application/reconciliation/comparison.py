@@ -80,6 +80,12 @@ class Comparison:
         self.unseen |= {row.security: 0.0 for row in self._found if row.security in self.unseen}
         return [*self._found, *self._membership()]
 
+    @property
+    def is_of_a_fund(self) -> bool:
+        """Whether the holdings that were compared are of a size of their own, and so not the index's."""
+        sizes = {"shares": 1.0, "market_value": self._market_value}
+        return any(not _is_unit(self._scales.get(name, ours) / ours) for name, ours in sizes.items())
+
     def _pairs(self, name: str, ours: Callable[[Constituent], float]) -> dict[str, Pair]:
         given = {s: line.figures[name] for s, line in self._matched.held.items() if name in line.figures}
         # A few fractional holdings among whole ones do not make the whole ones exact.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 
 from groundrules.domain.messages import Message, option
@@ -17,6 +18,13 @@ from .our_state import our_state
 from .results import Discrepancy, Reconciliation, largest_first
 from .theirs import TheirFigures, TheirLine
 
+_OWN_HOLDING = re.compile(
+    r"qty|quantity|units|nominal|holdings?|position|shares\W*held"
+    r"|(?:fund|portfolio)[\W_]*(?:weight|wt|shares|qty|quantity)\W*",
+    re.IGNORECASE,
+)
+"""The heading of a fund's own holdings, in a file that may give the index's beside them."""
+
 
 def compare_constituents(
     known: KnownLedger, index: str, theirs: TheirFigures, at: When | None, tolerance_bp: float
@@ -29,9 +37,16 @@ def compare_constituents(
     if at is not None and day not in (state.date, parse_when(at)):
         warnings.append(f"Their file is of {day}, and is compared with the {state.phase} of {state.date}.")
     lines = [line for line in theirs.lines if line.day in (None, day)]
+    if others := len(theirs.lines) - len(lines):
+        warnings.append(
+            f"Only their rows of {day} were compared, and not the {others:,} of other dates. "
+            "If the dates are those of a fund's lots, ignore that column."
+        )
     matched, comparison, differences = _compared(known, state, lines, is_fund=theirs.is_fund)
     # A column that we did not understand matters if no other gave their holdings.
-    unread = [] if comparison.unseen else theirs.unread
+    unread = theirs.unread
+    if comparison.unseen:
+        unread = [] if comparison.is_of_a_fund else list(filter(_OWN_HOLDING.fullmatch, unread))
     # If the file gives holdings, a line that has only a price has not been compared.
     figured = comparison.unseen or {security for security, line in matched.held.items() if line.figures}
     unfigured = matched.held.keys() - figured

@@ -201,16 +201,18 @@ class _Series:
         if len(closes) == 1:
             yield from self._first_gap(closes[0], "It is the only close that was compared.")
             return
-        sound, place = list(closes[:1]), 1
-        # A wrong first level has no day before it to come back to, so it shows only on the same base.
-        if self._are_apart(*closes[:2]) and self._is_same_base(closes[1]):
-            yield self._wrong_level(closes[:1], closes[1])
-            sound, place = [closes[1]], 2
+        if first := self._wrong_at_the_start(closes):
+            yield self._wrong_level(closes[:first], closes[first])
+        sound, place = [closes[first]], first + 1
         while place < len(closes):
             later = range(place, min(place + _LONGEST_SLIP + 1, len(closes)))
             back = next((each for each in later if not self._are_apart(sound[-1], closes[each])), place)
             if back > place:
                 yield self._wrong_level(closes[place:back], sound[-1])
+            elif later[1:] and (mended := self._on_the_drift(sound[-1], *closes[place : place + 2])):
+                yield self._wrong_level([closes[place]], mended)
+                sound.append(mended)
+                back += 1
             sound.append(closes[back])
             place = back + 1
         if float(f"{sound[0].theirs:.2g}") != sound[0].theirs:
@@ -226,8 +228,22 @@ class _Series:
                 steps = [step for step in steps if _size(step) > most]
             yield from (self._step(*pair, ends=(closes[0], closes[-1])) for pair in steps)
 
-    def _are_apart(self, first: _Close, second: _Close) -> bool:
-        leeway = self._tolerance + first.rounding + second.rounding + NOISE
+    def _wrong_at_the_start(self, closes: Sequence[_Close]) -> int:
+        """How many first levels are wrong. With no day to come back to, they show only on the same base."""
+        same_base = closes[0]._replace(theirs=closes[0].ours, rounding=0.0)
+        agreed = (n for n, c in enumerate(closes[: _LONGEST_SLIP + 1]) if not self._are_apart(same_base, c))
+        count = next(agreed, 0)
+        return count if count and self._are_apart(closes[count - 1], closes[count]) else 0
+
+    def _on_the_drift(self, before: _Close, close: _Close, after: _Close) -> _Close | None:
+        """What a close would have been, if it is one wrong level and only a drift parts its neighbours."""
+        is_leap = self._are_apart(before, close, days=2) and self._are_apart(close, after, days=2)
+        if not is_leap or self._are_apart(before, after, days=2):
+            return None
+        return close._replace(theirs=close.ours * (before.ratio + after.ratio) / 2)
+
+    def _are_apart(self, first: _Close, second: _Close, days: int = 1) -> bool:
+        leeway = self._tolerance * days + first.rounding + second.rounding + NOISE
         return abs(second.ratio / first.ratio - 1) > leeway
 
     def _is_same_base(self, close: _Close) -> bool:

@@ -352,3 +352,59 @@ def test_a_holding_with_no_id_is_not_passed_over(compare):
     total = {"Ticker": "", "Name": "Equities", "Quantity": "", "Market Value": "105000000.00"}
     rows = [*(row | {"Name": row["Ticker"].title()} for row in fund()), unlisted, total]
     assert outline(compare(rows)) == [("Unlisted Ltd", "missing", 500)]
+
+
+def beside_the_index(**columns):
+    """A fund that has a tenth too much of CCC. Each column is a function."""
+    return [
+        {"Ticker": name}
+        | {
+            heading.replace("_", " "): figure(row, 1.1 if name == "CCC" else 1)
+            for heading, figure in columns.items()
+        }
+        for name, row in their_rows().items()
+    ]
+
+
+def index_shares(row, _):
+    return row["shares"] * row["investability"]
+
+
+def quantity(row, excess):
+    return round(index_shares(row, 1) / 1234 * excess)
+
+
+def fund_weight(row, excess):
+    return row["weight"] * excess
+
+
+@pytest.mark.parametrize(
+    ("rows", "heading", "meaning"),
+    [
+        (beside_the_index(Index_Shares=index_shares, Qty=quantity), "Qty", "shares"),
+        (
+            beside_the_index(Index_Weight=lambda row, _: row["weight"], Fund_Wt=fund_weight),
+            "Fund Wt",
+            "weight",
+        ),
+    ],
+)
+def test_the_indexs_own_column_does_not_stand_in_for_a_funds_holdings(compare, rows, heading, meaning):
+    """CCC is 15% of the index, so a tenth too much is 150 bp."""
+    result = compare(rows)
+    assert not result.agrees and f"may be under {heading}" in result.sentences[-1]
+    assert [
+        (row.security, round(row.impact_bp)) for row in compare(rows, columns={heading: meaning}).differences
+    ] == [("CCC", 150)]
+
+
+def test_a_funds_quantities_are_enough_without_its_weights(compare):
+    rows = beside_the_index(Qty=lambda row, _: quantity(row, 1), Fund_Wt=lambda row, _: row["weight"])
+    assert compare(rows).agrees
+
+
+def test_rows_of_other_dates_are_not_left_out_in_silence(compare):
+    lots = beside_the_index(Qty=lambda row, _: quantity(row, 1))
+    rows = [lot | {"Date": day} for day in ("2024-01-05", DAY) for lot in lots]
+    (warning,) = compare(rows).warnings
+    assert f"rows of {DAY} were compared, and not the 8 of other dates" in warning

@@ -176,3 +176,27 @@ def test_a_drift_is_dated_from_the_last_day_that_agreed(ledger, compare):
     rows[21:] = [row | {"level": row["level"] * 1.00009**n} for n, row in enumerate(rows[21:], 1)]
     (row,) = compare(running(ledger), rows).differences
     assert f"built up since {DAYS[20]}," in row.detail
+
+
+def scaled(factor, base=1000):
+    """A right series on our base, with each numbered day's level multiplied by a factor."""
+    return [row | {"level": row["level"] * factor(n)} for n, row in enumerate(their_levels(base, 8))]
+
+
+def test_a_wrong_level_amid_a_drift_is_one_row_beside_the_drifts(ledger, compare):
+    """The drift is 0.9 bp on each of 29 days, and day 12 is 40 bp too high on top of that."""
+    rows = compare(running(ledger), scaled(lambda n: 1.00009**n * (1.004 if n == 12 else 1))).differences
+    assert [(row.date, row.security) for row in rows] == [(DAYS[12], None), (DAYS[29], None)]
+    assert [row.impact_bp for row in rows] == pytest.approx([40, (1.00009**29 - 1) * 1e4], abs=0.01)
+    assert (rows[0].ours, rows[0].theirs) == pytest.approx((1000, 1004))
+
+
+@pytest.mark.parametrize(("count", "noise"), [(1, 2e-5), (2, 0), (5, 2e-5)])
+def test_wrong_levels_at_the_start_of_their_file_are_one_row(ledger, compare, count, noise):
+    (row,) = compare(running(ledger), scaled(lambda n: 1.003 if n < count else 1 + noise)).differences
+    assert (row.date, row.security, row.impact_bp) == (DAYS[0], None, pytest.approx(30, abs=0.25))
+
+
+def test_two_steps_that_do_not_cancel_are_no_wrong_level(ledger, compare):
+    rows = compare(running(ledger), scaled(lambda n: 1 if n < 12 else 1.004 if n == 12 else 1.0005))
+    assert [row.date for row in rows.differences] == [DAYS[12], DAYS[13]]

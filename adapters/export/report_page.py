@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -15,8 +16,9 @@ from ..output.charts import Series, chart
 
 def report_html(report: Report) -> str:
     """The whole report, with its style and its charts inside it."""
-    # One run may restate several launches, and counts once.
-    runs = {(row.recorded_at.date(), row.reason, row.kind) for row in report.corrections}
+    # One run may restate several launches, and counts once. It restates each index once at most.
+    alike = Counter((row.index, row.recorded_at.date(), row.reason, row.kind) for row in report.corrections)
+    runs = {(nth, *key[1:]) for key, count in alike.items() for nth in range(count)}
     charts = ((row, chart(row.name, [Series("Level", "", row.levels)])) for row in report.indices)
     return standalone_page(
         "report.html",

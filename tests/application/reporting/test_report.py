@@ -1,4 +1,5 @@
 import pytest
+from freezegun import freeze_time
 
 from groundrules import InputError, NotFoundError
 from groundrules.adapters.export.report_page import report_html
@@ -122,3 +123,17 @@ def test_a_period_with_no_levels_is_refused(ledger):
         period(three_lines(ledger), "2024-01-12", "2024-02-01")
     with pytest.raises(InputError, match="Swap"):
         period(ledger, THURSDAY, LAUNCH)
+
+
+def test_restatements_are_counted_by_the_run_even_if_they_give_one_reason(ledger):
+    """Two runs restate two launches each."""
+    with freeze_time("2024-05-01"):
+        ledger.record(market.securities(), market.prices(days=range(5)))
+        ledger.controls(hold_bp=1e6, reason="The gate is not the subject")
+        for name in ("first", "second"):
+            ledger.launch("all-cap", on=market.DAYS[0], as_=name)
+        ledger.publish()
+        for day in (2, 3):
+            ledger.record([market.fact("special_dividend", on=day, amount=0.5)])
+            ledger.publish(restate="late notice")
+    assert " 2 restatements," in report_html(period(ledger, market.DAYS[0], market.DAYS[4]))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import os
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 from hashlib import sha256
@@ -16,7 +16,7 @@ import attrs
 
 from groundrules.application.analysis.look_ahead import Outlooks
 from groundrules.application.delivery.day_reports import DayAsked, DayReport, day_reports, holds_on, is_recent
-from groundrules.application.delivery.days_due import DaysDue, days_due
+from groundrules.application.delivery.days_due import DaysDue, days_due, positions_sent
 from groundrules.application.delivery.withholding import send_despite
 from groundrules.application.publishing.bulletins import Bulletins, Mark, record_bulletins, record_deliveries
 from groundrules.application.publishing.gate import with_cures
@@ -37,6 +37,8 @@ from .manifests import DeliveredFile, Manifest, Manifests, manifest_name, manife
 from .subscribers import Files, files_of, looks_ahead, stem_of, withdrawal_notices
 
 WITHDRAWN = "withdrawn"
+_ELSEWHERE = "elsewhere"
+"""The status of a file that subscribers had, and that this folder does not list. No manifest shows it."""
 _TABLES_OF_EVERY_DAY = ("valuation", "constituents")
 
 
@@ -129,6 +131,10 @@ def _deliver(
         result.summary += f"\nDelivered {sent} into {folder}, listed in {listed(manifests)}."
 
 
+def _elsewhere(index: str, day: date, names: Iterable[str]) -> list[DeliveredFile]:
+    return [DeliveredFile(name, index, day, _ELSEWHERE, 0, "", 0, "") for name in names]
+
+
 class _Delivery:
     """All that some launches owe one folder. Nothing in the folder changes until `finish`."""
 
@@ -145,6 +151,8 @@ class _Delivery:
         self._marks: dict[str, Mark] = {}
         self._claims: dict[str, str] = {}
         self._listed_days: dict[date, dict[str, list[DeliveredFile]]] = {}
+        self._sent_elsewhere: dict[tuple[str, date], dict[str, set[str]]] = defaultdict(dict)
+        """For a day that this folder has no rows of, the checksums of each file that subscribers had."""
         self._asked: dict[DayAsked, list[str]] = defaultdict(list)
         for family in families:
             self._plan(family, is_held=family in held)
@@ -177,11 +185,32 @@ class _Delivery:
         is_urgent = due.news.has_corrections and (mark is not None or due.first_sent is not None)
         if (due.send or due.take_back) and (is_urgent or not is_held):
             self._due[family], self._marks[family] = due, bulletins.mark_of(next(bulletins.issued(family)))
+            self._recall(family, due, mark)
             for day, indices in due.send.items():
-                # An old day needs no look-ahead, unless the folder has files of one, which must stay true.
-                rows = (row for index in indices for row in self._rows_of(index, day))
-                has_them = any(row.status != WITHDRAWN and looks_ahead(row.file) for row in rows)
+                # An old day needs no look-ahead, unless they have files of one, which must stay true.
+                rows = (row for index in indices for row in self._rows_had(index, day))
+                has_them = any(looks_ahead(row.file) and row.status != WITHDRAWN for row in rows)
                 self._asked[DayAsked(day, has_them or is_recent(self.known, family, day))] += indices
+
+    def _recall(self, family: str, due: DaysDue, mark: Mark | None) -> None:
+        """Note what subscribers had of the days due, where it went into another folder or was taken away."""
+        days = {(index, day) for day, indices in due.send.items() for index in indices}
+        days |= {(index, day) for index, its in due.take_back.items() for day in its}
+        first = due.first_sent or date.max
+        unlisted = sorted((i, day) for i, day in days if day >= first and not self._rows_of(i, day))
+        for position in positions_sent(self._bulletins, family, due, mark) if unlisted else ():
+            then, asked = KnownLedger(self.known.model, position), defaultdict(list)
+            for index, day in unlisted:
+                if index in then.indices and history.levels(then, [index], day, day):
+                    asked[DayAsked(day, is_recent(then, family, day))].append(index)
+            for report in day_reports(Bulletins(then), asked):
+                had = self._sent_elsewhere[report.state.index, report.state.date]
+                for name, (_, content) in files_of(report).items():
+                    had.setdefault(name, set()).add(sha256(content).hexdigest())
+
+    def _rows_had(self, index: str, day: date) -> list[DeliveredFile]:
+        """The folder's rows of one index and day, or else one for each file that was sent elsewhere."""
+        return self._rows_of(index, day) or _elsewhere(index, day, self._sent_elsewhere.get((index, day), ()))
 
     def _rows_of(self, index: str, day: date) -> list[DeliveredFile]:
         """The latest row of each of the folder's files of one index and day, withdrawn ones included."""
@@ -199,11 +228,10 @@ class _Delivery:
         """Withdraw the files of the days that no longer stand, and give notice of any withdrawn launch."""
         for index, days in due.take_back.items():
             for day in days:
-                # A folder that was emptied has no rows, though its subscribers have these two files.
-                rows = self._rows_of(index, day) or [
-                    DeliveredFile(f"{kind}-{stem_of(index, day)}.csv", index, day, WITHDRAWN, 0, "", 0, "")
-                    for kind in _TABLES_OF_EVERY_DAY
-                ]
+                # A delivery that was killed may have sent these two files without going on record.
+                rows = self._rows_had(index, day) or _elsewhere(
+                    index, day, (f"{kind}-{stem_of(index, day)}.csv" for kind in _TABLES_OF_EVERY_DAY)
+                )
                 self._withdraw(family, rows)
         is_known = due.first_sent is not None or self._manifests.latest_of(family)[1]
         for withdrawal in due.news.withdrawals if is_known else ():
@@ -215,9 +243,9 @@ class _Delivery:
         for row in rows:
             if row.file.endswith("-withdrawal.txt"):
                 continue
-            if row.status != WITHDRAWN:
+            if row.status not in (WITHDRAWN, _ELSEWHERE):
                 self._outbox.remove(row.file)
-            if row.status != WITHDRAWN or not row.known_at:
+            if row.status != WITHDRAWN:
                 row = attrs.evolve(row, status=WITHDRAWN, known_at=self._marks[family].position)
             if row.known_at > self._due[family].since:
                 self.listed[row.file] = row
@@ -227,9 +255,9 @@ class _Delivery:
         due, files = self._due[family], files_of(report)
         is_replaced = day in due.news.restated.get(index, ())
         self._put(family, index, day, files, is_restated=report.restated or is_replaced)
-        others = [row for row in self._rows_of(index, day) if row.file not in files]
-        if report.forecast is not None and not report.verdict.holds:
-            # What the day's other files told of is no longer to happen.
+        others = [row for row in self._rows_had(index, day) if row.file not in files]
+        if (report.forecast is not None or is_replaced) and not report.verdict.holds:
+            # What the day's other files told of is no longer to happen, or rests on figures that are gone.
             self._withdraw(family, others)
         elif is_replaced:
             # A withheld table still has the old figures, but a withheld notice's news may well stand.
@@ -245,6 +273,7 @@ class _Delivery:
     def _put(self, family: str, index: str, day: date, files: Files, *, is_restated: bool) -> None:
         """Stage an index's files of a day. List those of tonight, and any that subscribers have not had."""
         due, rows = self._due[family], {row.file: row for row in self._rows_of(index, day)}
+        had = self._sent_elsewhere.get((index, day), {})
         for name, (_, content) in files.items():
             digest, row = sha256(content).hexdigest(), rows.get(name)
             if row is None:
@@ -252,7 +281,8 @@ class _Delivery:
             if row is None or row.status == WITHDRAWN:
                 self._claims[name] = family
             if row is None or row.sha256 != digest or row.status == WITHDRAWN:
-                is_revised = (row and row.status != WITHDRAWN) or day in due.news.marked.get(index, ())
+                is_changed = row.status != WITHDRAWN if row else had.get(name, {digest}) != {digest}
+                is_revised = is_changed or day in due.news.marked.get(index, ())
                 status = "restated" if is_restated else "revised" if is_revised else "issued"
                 row = DeliveredFile(
                     name, index, day, status, len(content), digest, self._marks[family].position, ""

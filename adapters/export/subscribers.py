@@ -167,9 +167,9 @@ def files_of(day: DayReport) -> Files:
         day.forecast is not None or not is_announced or state.phase == "open"
     ):
         tables["notice"] = ("The day's changes, and those to come", _notice(day))
+    if day.next_open and allows(day.next_open.day):
+        tables["open"] = ("The constituents and divisor at the next open", _coming(day, day.next_open))
     if day.forecast is not None:
-        if day.next_open and allows(day.next_open.day):
-            tables["open"] = ("The constituents and divisor at the next open", _coming(day, day.next_open))
         if allows(week_end):
             changes = Rows(ForecastChange, day.forecast)
             tracker = to_csv(changes.columns, changes.to_tuples())

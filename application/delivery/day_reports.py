@@ -157,10 +157,14 @@ class _Judged(NamedTuple):
     family: str
     indices: list[str]
     outlook: Outlook | None
+    next_open: ComingOpen | None
     verdict: Verdict
     now: _Judged | None = None
     """The same as the ledger stands now, if the day is tonight and input has come since its bulletin."""
     is_provisional: bool = False
+
+    def without_look_ahead(self) -> _Judged:
+        return self._replace(outlook=None, next_open=None, verdict=Verdict(self.verdict.holds, []))
 
 
 def _judged(bulletins: Bulletins, asked: IndicesByDay, outlooks: Outlooks) -> Iterator[_Judged]:
@@ -175,7 +179,14 @@ def _judged(bulletins: Bulletins, asked: IndicesByDay, outlooks: Outlooks) -> It
             position = min(positions[0] for positions in waiting.values())
             together = [index for index, positions in waiting.items() if positions[0] == position]
             then = known if position == known.position else KnownLedger(known.model, position)
-            for judged in _Day(then, day, bulletins).judge(together, outlooks if ahead else None):
+            # A day that goes without its look-ahead must still come from the position that a download uses.
+            may_move_on = any(
+                waiting[i][1:] and is_recent(then, known.index(i).family, day) for i in together
+            )
+            for found in _Day(then, day, bulletins).judge(
+                together, outlooks if ahead or may_move_on else None
+            ):
+                judged = found if ahead else found.without_look_ahead()
                 for index in judged.indices:
                     del waiting[index][0]
                 if settled := [i for i in judged.indices if not (judged.verdict.holds and waiting[i])]:
@@ -209,14 +220,18 @@ class _Day:
             by_family[known.index(index).family].append(index)
         ahead = outlooks.of(known, by_family, day) if outlooks else {}
         for family, its in by_family.items():
-            if family in ahead and ahead[family].holds and has_late_input(known, family, next_day):
-                # It looked ahead on the input of its time, whose findings may have been settled since. No
-                # cure could lift those, so the day goes without the files that look ahead.
-                del ahead[family]
             outlook = ahead.get(family) or Outlook()
+            next_open = outlook.next_open
+            if outlook.holds and has_late_input(known, family, next_day):
+                # It looked ahead on the input of its time, whose findings may have been settled since. No
+                # cure could lift those, so the day has no forecast. It keeps an open that they do not reach.
+                if next_open and any(hold.date <= next_open.day for hold in outlook.holds):
+                    next_open = None
+                del ahead[family]
+                outlook = Outlook()
             horizon = max(index_days.shift(day, DAYS_AHEAD), outlook.horizon)
             found = verdict(known, self.bulletins.desk, family, day, horizon, outlook.holds)
-            yield _Judged(self, family, its, ahead.get(family), found)
+            yield _Judged(self, family, its, ahead.get(family), next_open, found)
 
     def directory(self, later: date) -> Directory:
         """Names and identifiers up to a later day, without the changes that are not announced yet."""
@@ -307,7 +322,7 @@ def _of_family(judged: _Judged, moment: Moment) -> Iterator[DayReport]:
             replaces=earlier_launches[-1] if earlier_launches else None,
             restated=any(c.kind == RESTATEMENT and c.replaces(day) for c in its),
             forecast=[c for c in coming if c.index == index or c.security is None] if outlook else None,
-            next_open=_coming(shared, index, outlook.next_open) if outlook else None,
+            next_open=_coming(shared, index, judged.next_open),
             after_review=_coming(shared, index, after),
             fault=outlook.fault if outlook else None,
             directory=known.directory,

@@ -90,6 +90,18 @@ def days_due(
     return DaysDue(news, since or 0, dict(send), take_back, first_sent)
 
 
+def positions_sent(bulletins: Bulletins, family: str, due: DaysDue, mark: Mark | None) -> list[int]:
+    """The positions whose files a folder's subscribers may have had, unless they are the latest bulletin's.
+
+    With no mark, those are of the delivery of the night before, and of any earlier one tonight.
+    """
+    if mark:
+        return [mark.position]
+    latest = next(bulletins.issued(family)).known_at
+    since = takewhile(lambda each: each.bulletin >= due.since, bulletins.deliveries(family))
+    return [each.known_at for each in since if each.bulletin != latest]
+
+
 def _is_old_news(bulletins: Bulletins, delivered: BulletinDelivered) -> bool:
     """Whether a delivery told of a launch's withdrawal or cessation, and another launch has closed since.
 

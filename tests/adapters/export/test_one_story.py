@@ -392,3 +392,84 @@ def test_subscribers_hear_that_days_which_were_marked_as_wrong_were_right(gated,
     assert any("never paid" in path.read_text() for path in tmp_path.glob("*.txt"))
     (row,) = table(tmp_path / f"valuation-all-cap-{DAYS[8]}.csv")
     assert not float(row["error_bp"] or 0)
+
+
+def statuses(folder):
+    return {row["file"]: row["status"] for row in table(max(folder.glob("manifest-*")))}
+
+
+def withdrawn_in(folder):
+    return {name for name, status in statuses(folder).items() if status == "withdrawn"}
+
+
+@pytest.mark.parametrize("what", [f"prices:{DAYS[10]}", "launch:all-cap"])
+def test_a_new_folder_takes_back_every_file_of_a_withdrawn_day(gated, tmp_path, what):
+    gated.record([fact("special_dividend", on=12, amount=0.5)], prices(days=[10]))
+    gated.publish(out=tmp_path / "first")
+    gated.cancel(what, reason="a mistake")
+    gated.publish(out=tmp_path / "second", restate="a mistake")
+    kinds = ("valuation", "constituents", "open", "tracker", "notice")
+    sent = {f"notice-all-cap-{DAYS[10]}-changes.txt", *(f"{kind}-all-cap-{DAYS[10]}.csv" for kind in kinds)}
+    assert withdrawn_in(tmp_path / "second") == sent
+
+
+def test_a_new_folder_takes_back_a_notice_of_tonight_and_says_which_files_are_revised(gated, tmp_path):
+    gated.record([fact("special_dividend", on=12, amount=0.5, id="coming")])
+    gated.publish(out=tmp_path / "first")
+    gated.cancel("coming", reason="called off")
+    gated.publish(out=tmp_path / "second")
+    assert statuses(tmp_path / "second") == {
+        f"notice-all-cap-{LAST}-changes.txt": "withdrawn",
+        **{f"{kind}-all-cap-{LAST}.csv": "revised" for kind in ("notice", "tracker")},
+        **{f"{kind}-all-cap-{LAST}.csv": "issued" for kind in ("valuation", "constituents", "open")},
+    }
+
+
+def test_a_new_folder_takes_back_the_notices_of_a_forward_correction_that_is_restated(gated, tmp_path):
+    gated.publish(out=tmp_path / "9")
+    gated.record([fact("special_dividend", on=8, amount=0.5)], prices(days=[10]))
+    gated.publish(forward="late", out=tmp_path / "10")
+    gated.record([fact("special_dividend", on=9, security="BBB", amount=0.3)], prices(days=[11]))
+    gated.publish(restate="late again", out=tmp_path / "11")
+    assert {f"notice-all-cap-{day}-forward-correction.txt" for day in DAYS[9:11]} <= withdrawn_in(
+        tmp_path / "11"
+    )
+
+
+def test_a_marked_day_keeps_its_opening_file_although_a_finding_bore_on_its_forecast(gated, tmp_path):
+    """Day 9 stands without the late payment, so it opened at day 8's closes: round prices less 1%."""
+    gated.record([fact("share_change", on=12, shares=100 * SHARES, id="slip")])
+    gated.publish()
+    gated.cancel("slip", reason="looked up")
+    gated.record([fact("special_dividend", on=8, amount=0.5)])
+    gated.publish(forward="late", out=tmp_path)
+    name = f"open-all-cap-{DAYS[8]}.csv"
+    assert [float(row["price"]) for row in table(tmp_path / name)] == [99, 49.5, 19.8, 9.9, 9.9, 9.9]
+    assert download(gated._known(), "all-cap", DAYS[8]).files[name].content == (tmp_path / name).read_bytes()
+
+
+def test_a_restated_day_keeps_no_old_notice_that_a_forward_correction_prevents_revising(gated, tmp_path):
+    gated.record([fact("special_dividend", on=8, amount=0.5, id="never")])
+    gated.publish(through=DAYS[8], out=tmp_path)
+    notice = tmp_path / f"notice-all-cap-{DAYS[8]}-changes.txt"
+    assert "(id never)" in notice.read_text()
+    gated.cancel("never", reason="never paid")
+    gated.record([fact("share_change", on=12, shares=100 * SHARES, id="slip")])
+    gated.publish(restate="never paid")
+    gated.cancel("slip", reason="looked up")
+    gated.record([fact("dividend", on=8, security="BBB", amount=0.5)])
+    assert gated.publish(forward="late", out=tmp_path).holds == []
+    assert not notice.exists()
+
+
+def test_an_old_day_that_is_caught_up_does_not_tell_of_a_slip_that_the_gate_withheld(gated, tmp_path):
+    gated.publish(through=DAYS[8], out=tmp_path)
+    gated.record([fact("share_change", on=12, shares=100 * SHARES, id="slip")])
+    gated.publish()
+    gated.cancel("slip", reason="two zeros too many")
+    gated.record(prices(days=range(10, 16)))
+    assert gated.publish(out=tmp_path).holds == []
+    name = f"notice-all-cap-{LAST}.csv"
+    assert table(tmp_path / name) == []
+    assert download(gated._known(), "all-cap", LAST).files[name].content == (tmp_path / name).read_bytes()
+    assert not (tmp_path / f"open-all-cap-{LAST}.csv").exists()

@@ -107,11 +107,11 @@ def _deliver(
         with Outbox(folder) as outbox:
             # Another command may have published while this one waited for the folder.
             record_bulletins(model, families, by=by, unrevised=held)
-            delivery = _Delivery(model, outbox, families, held)
-            if despite is not None and send_despite(model, delivery.holds_ahead(outlooks), despite, by=by):
+            delivery = _Delivery(model, outbox, families, held, outlooks)
+            if despite is not None and send_despite(model, delivery.holds_ahead(), despite, by=by):
                 # That has issued new bulletins.
-                delivery = _Delivery(model, outbox, families, held)
-            delivery.stage(outlooks)
+                delivery = _Delivery(model, outbox, families, held, outlooks)
+            delivery.stage()
             manifests = delivery.finish()
             record_deliveries(model, delivery.records(), delivery.known.entry, by=by)
     except OSError as error:
@@ -138,8 +138,10 @@ def _elsewhere(index: str, day: date, names: Iterable[str]) -> list[DeliveredFil
 class _Delivery:
     """All that some launches owe one folder. Nothing in the folder changes until `finish`."""
 
-    def __init__(self, model: ReadModel, outbox: Outbox, families: Sequence[str], held: set[str]) -> None:
-        self.known, self._outbox = KnownLedger(model), outbox
+    def __init__(
+        self, model: ReadModel, outbox: Outbox, families: Sequence[str], held: set[str], outlooks: Outlooks
+    ) -> None:
+        self.known, self._outbox, self._outlooks = KnownLedger(model), outbox, outlooks
         self._bulletins, self._manifests = Bulletins(self.known), Manifests(outbox.folder)
         self.listed: Manifest = {}
         """The rows for tonight's manifests."""
@@ -151,21 +153,29 @@ class _Delivery:
         self._marks: dict[str, Mark] = {}
         self._claims: dict[str, str] = {}
         self._listed_days: dict[date, dict[str, list[DeliveredFile]]] = {}
+        self._unlisted: dict[int, list[tuple[str, date]]] = defaultdict(list)
+        """By the position of an earlier delivery, the days due that this folder has no rows of."""
         self._sent_elsewhere: dict[tuple[str, date], dict[str, set[str]]] = defaultdict(dict)
-        """For a day that this folder has no rows of, the checksums of each file that subscribers had."""
+        """For such a day, the checksums of each file that subscribers had."""
         self._asked: dict[DayAsked, list[str]] = defaultdict(list)
         for family in families:
             self._plan(family, is_held=family in held)
+        # Launches share a look-ahead, so each position is recalled once for them all.
+        for position, days in sorted(self._unlisted.items()):
+            self._recall(position, days)
+        for family, due in self._due.items():
+            for day, indices in due.send.items():
+                self._ask(family, day, indices)
 
-    def holds_ahead(self, outlooks: Outlooks) -> list[Hold]:
+    def holds_ahead(self) -> list[Hold]:
         """What would withhold any of the files."""
-        return holds_on(self._bulletins, self._asked, outlooks)
+        return holds_on(self._bulletins, self._asked, self._outlooks)
 
-    def stage(self, outlooks: Outlooks) -> None:
+    def stage(self) -> None:
         """Make the files, and note those that are to be taken back."""
         for family, due in self._due.items():
             self._take_back(family, due)
-        for report in day_reports(self._bulletins, self._asked, outlooks):
+        for report in day_reports(self._bulletins, self._asked, self._outlooks):
             self._send(report)
 
     def _plan(self, family: str, *, is_held: bool) -> None:
@@ -185,28 +195,29 @@ class _Delivery:
         is_urgent = due.news.has_corrections and (mark is not None or due.first_sent is not None)
         if (due.send or due.take_back) and (is_urgent or not is_held):
             self._due[family], self._marks[family] = due, bulletins.mark_of(next(bulletins.issued(family)))
-            self._recall(family, due, mark)
-            for day, indices in due.send.items():
-                # An old day needs no look-ahead, unless they have files of one, which must stay true.
-                rows = (row for index in indices for row in self._rows_had(index, day))
-                has_them = any(looks_ahead(row.file) and row.status != WITHDRAWN for row in rows)
-                self._asked[DayAsked(day, has_them or is_recent(self.known, family, day))] += indices
+            days = {(index, day) for day, indices in due.send.items() for index in indices}
+            days |= {(index, day) for index, its in due.take_back.items() for day in its}
+            first = due.first_sent or date.max
+            unlisted = sorted((i, day) for i, day in days if day >= first and not self._rows_of(i, day))
+            for position in positions_sent(bulletins, family, due, mark) if unlisted else ():
+                self._unlisted[position] += unlisted
 
-    def _recall(self, family: str, due: DaysDue, mark: Mark | None) -> None:
-        """Note what subscribers had of the days due, where it went into another folder or was taken away."""
-        days = {(index, day) for day, indices in due.send.items() for index in indices}
-        days |= {(index, day) for index, its in due.take_back.items() for day in its}
-        first = due.first_sent or date.max
-        unlisted = sorted((i, day) for i, day in days if day >= first and not self._rows_of(i, day))
-        for position in positions_sent(self._bulletins, family, due, mark) if unlisted else ():
-            then, asked = KnownLedger(self.known.model, position), defaultdict(list)
-            for index, day in unlisted:
-                if index in then.indices and history.levels(then, [index], day, day):
-                    asked[DayAsked(day, is_recent(then, family, day))].append(index)
-            for report in day_reports(Bulletins(then), asked):
-                had = self._sent_elsewhere[report.state.index, report.state.date]
-                for name, (_, content) in files_of(report).items():
-                    had.setdefault(name, set()).add(sha256(content).hexdigest())
+    def _recall(self, position: int, days: Sequence[tuple[str, date]]) -> None:
+        """Note what an earlier delivery sent of some days, into another folder or one since emptied."""
+        then, asked = KnownLedger(self.known.model, position), defaultdict(list)
+        for index, day in days:
+            if index in then.indices and history.levels(then, [index], day, day):
+                asked[DayAsked(day, is_recent(then, family_of(index), day))].append(index)
+        for report in day_reports(Bulletins(then), asked, self._outlooks):
+            had = self._sent_elsewhere[report.state.index, report.state.date]
+            for name, (_, content) in files_of(report).items():
+                had.setdefault(name, set()).add(sha256(content).hexdigest())
+
+    def _ask(self, family: str, day: date, indices: Sequence[str]) -> None:
+        """An old day needs no look-ahead, unless subscribers have files of one, which must stay true."""
+        rows = (row for index in indices for row in self._rows_had(index, day))
+        has_them = any(row.status != WITHDRAWN and looks_ahead(row.file) for row in rows)
+        self._asked[DayAsked(day, has_them or is_recent(self.known, family, day))] += indices
 
     def _rows_had(self, index: str, day: date) -> list[DeliveredFile]:
         """The folder's rows of one index and day, or else one for each file that was sent elsewhere."""

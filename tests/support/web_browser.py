@@ -1,12 +1,18 @@
 """What a person does in a browser, for the console's tests."""
 
 
+def click(element):
+    """A click returns once the next page starts to arrive, which is before its style and script have."""
+    element.click()
+    element.page.wait_for_load_state()
+
+
 def follow(page, name):
-    page.get_by_role("link", name=name, exact=isinstance(name, str)).first.click()
+    click(page.get_by_role("link", name=name, exact=isinstance(name, str)).first)
 
 
 def press(page, name):
-    page.get_by_role("button", name=name, exact=True).first.click()
+    click(page.get_by_role("button", name=name, exact=True).first)
 
 
 def row(page, *texts):

@@ -5,6 +5,7 @@ from importlib.util import find_spec
 
 import pytest
 
+from groundrules.adapters.web.requests import work
 from support import postgres_server
 from support.markets import web_market
 
@@ -16,6 +17,12 @@ _CHROMIUM_FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
+
+
+@pytest.fixture(autouse=True)
+def _patient(monkeypatch):
+    """Whether a request gets its answer or a page of progress must not depend on the machine's speed."""
+    monkeypatch.setattr(work, "PATIENCE_SECONDS", None)
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from support.markets.web_market import DAYS, LATE_DELETION, closes_of
-from support.web_browser import choose_files, follow, press, row
+from support.web_browser import choose_files, click, follow, press, row
 
 
 def test_an_operator_previews_and_records_a_merger_publishes_and_sees_the_replacement(site, page):
@@ -31,8 +31,8 @@ def test_an_operator_previews_and_records_a_merger_publishes_and_sees_the_replac
     follow(page, "Go to Today")
     press(page, "Publish")
     expect(page.get_by_role("status")).to_contain_text("Published 5 days")
-    row(page, "global-100", "C101", "added").get_by_role("link", name="global-100").click()
-    page.locator(".plot circle").first.click()
+    click(row(page, "global-100", "C101", "added").get_by_role("link", name="global-100"))
+    click(page.locator(".plot circle").first)
     expect(row(page, "2024-07-16", "C050", "removed")).to_be_visible()
     expect(row(page, "2024-07-16", "C101", "added")).to_be_visible()
     assert [event.by for event in site.ledger.log(kind="merger")] == ["starter"]
@@ -53,7 +53,7 @@ def test_an_auditor_goes_back_sees_why_a_company_left_and_what_was_known_before(
     expect(row(page, "2024-07-11", "1,030.00", "1,016.36")).to_be_visible()
 
     follow(page, "Changes")
-    row(page, "C002", "removed").get_by_role("link").nth(1).click()
+    click(row(page, "C002", "removed").get_by_role("link").nth(1))
     expect(page.get_by_role("main")).to_contain_text("out of global-100 at the close of 2024-07-10")
     follow(page, "late")
     expect(page.get_by_role("heading", level=1)).to_have_text("Deletion: C002")
@@ -68,7 +68,6 @@ def test_an_auditor_goes_back_sees_why_a_company_left_and_what_was_known_before(
 
 def test_an_upload_is_previewed_and_restated_by_keyboard(site, page):
     def go_to(name):
-        expect(page.locator("[data-work]")).to_have_count(0)
         for _ in range(60):
             page.keyboard.press("Tab")
             if page.evaluate("document.activeElement.textContent.trim()") == name:
@@ -192,7 +191,6 @@ def test_every_page_fits_a_phone_and_axe_finds_nothing_serious(site, page):
     faults = {}
 
     def inspect(name):
-        page.wait_for_load_state()
         page.set_viewport_size({"width": 390, "height": 800})
         fits = page.evaluate("document.documentElement.scrollWidth") == 390
         page.set_viewport_size({"width": 1280, "height": 800})
@@ -208,10 +206,9 @@ def test_every_page_fits_a_phone_and_axe_finds_nothing_serious(site, page):
     page.emulate_media(color_scheme="dark")
     page.goto(site.url)
     inspect("Today, dark")
-    page.locator(".cure").first.click()
+    click(page.locator(".cure").first)
     for button in ("Preview", "Confirm and record"):
-        with page.expect_navigation():
-            press(page, button)
+        press(page, button)
         inspect(button)
     assert faults == {}
 

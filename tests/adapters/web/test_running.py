@@ -4,6 +4,7 @@ import threading
 import time
 
 import pytest
+from playwright.sync_api import expect
 
 from groundrules import Ledger
 from groundrules.adapters.web.requests import work
@@ -83,12 +84,12 @@ def test_failed_sign_ins_are_limited_and_lock_out_nobody_who_is_in(market):
 def slow(monkeypatch):
     """Verifying and publishing report 3 of 10, and then wait to be let go."""
     go_on = threading.Event()
-    monkeypatch.setattr(work, "PATIENCE_SECONDS", 0.2)
+    monkeypatch.setattr(work, "PATIENCE_SECONDS", 0)
     for name in ("verify", "publish"):
 
         def verb(self, *, progress, _name=name, **terms):
             progress(3, 10)
-            go_on.wait(30)
+            go_on.wait()
             return getattr(Ledger, _name)(self, **terms)
 
         monkeypatch.setattr(ServedLedger, name, verb)
@@ -122,3 +123,10 @@ def test_today_shows_progress_while_it_has_much_to_work_out(site, slow):
     assert reloaded_until(client, "/", "3 of 10").status == 202
     slow.set()
     reloaded_until(client, "/", "Ready to publish")
+
+
+def test_a_browser_follows_the_progress_and_then_shows_the_answer_by_itself(site, page, slow):
+    page.goto(site.server.link)
+    expect(page.get_by_role("main")).to_contain_text("3 of 10")
+    slow.set()
+    expect(page.get_by_role("main")).to_contain_text("Ready to publish")

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from support.markets.web_market import build, closes_of, serving
-from support.web_browser import choose_files, follow, press, row
+from support.web_browser import choose_files, click, follow, press, row
 
 MONDAY = "2024-07-22"
 
@@ -45,7 +45,7 @@ def test_a_slip_is_uploaded_held_mended_approved_published_and_delivered(locatio
         expect(page.get_by_role("group", name=f"The closes of C001 around {MONDAY}")).to_be_visible()
         expect(page.get_by_role("button", name="Publish", exact=True)).to_be_disabled()
 
-        page.locator(".cure").first.click()
+        click(page.locator(".cure").first)
         expect(page.get_by_label("Close")).to_have_value("110")
         press(page, "Preview")
         expect(row(page, "global-100", "2,549.57", "1,100.00")).to_be_visible()

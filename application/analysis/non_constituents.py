@@ -15,7 +15,6 @@ from groundrules.domain.market.country_table import concerns
 from groundrules.domain.policies.selection import select
 from groundrules.domain.rulebook import measures
 from groundrules.domain.rulebook.groups import NO_GROUP
-from groundrules.domain.rulebook.review_schedule import reviews_from
 from groundrules.domain.seating.eligibility import Eligibility, Screen
 from groundrules.domain.seating.screens import EnoughFloat, InCountry, InGroup, InUniverse, Investable, Liquid
 from groundrules.domain.seating.seats import SeatChanges
@@ -32,8 +31,9 @@ from groundrules.projections.read_model.as_known import KnownLedger
 from groundrules.projections.read_model.securities import own_facts
 from groundrules.projections.results.answers import Cause, Standing
 from ..calculation.inputs import Inputs
-from ..calculation.replay import Replay
+from ..calculation.replay import Replay, last_days
 from .parent_schedule import quarterly_updates
+from .upcoming import reviews_to_come
 
 _A_YEAR = timedelta(days=366)
 _FIELDS_TESTED: dict[type[Screen], tuple[str, ...]] = {
@@ -81,12 +81,10 @@ def standing_of(known: KnownLedger, index: str, security: str, moment: Moment) -
     if seating.rulebook.selection.policy == "all":
         return Standing(day, None, ("It is eligible now, so it can join at the next open.",))
     standing = _ranked(seating, unit, moment)
-    reviews = reviews_from(
-        seating.rulebook.review, index_days.shift(day, 1), replay.inputs.sessions(seating.rulebook)
+    coming = next(
+        (each for each in reviews_to_come(replay.inputs, family, day) if not each.is_reweighting), None
     )
-    launched = aggregate.state.launch.day
-    coming = next((dates for dates in reviews if dates.ranked >= launched and not dates.is_reweighting), None)
-    if coming is None:
+    if coming is None or coming.effective > last_days(replay.inputs).get(family, date.max):
         return standing
     words = f"The next review is effective {coming.effective}, on the ranks of {coming.ranked}."
     return attrs.evolve(standing, sentences=(*standing.sentences, words))

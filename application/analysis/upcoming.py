@@ -92,10 +92,10 @@ def _facts(
             yield Scheduled(day, fact.kind, index, security, about + fact.terms(), fact.id)
 
 
-def _reviews(
-    known: KnownLedger, inputs: Inputs, family: str, today: date, end: date | None
-) -> Iterator[Scheduled]:
-    """The steps of coming reviews, each under the rulebook that will be in force on its day."""
+def reviews_to_come(
+    inputs: Inputs, family: str, today: date, end: date | None = None
+) -> Iterator[ReviewDates]:
+    """The coming reviews and reweightings, each under the rulebook in force when it is ranked."""
     launch = inputs.launches[family]
     amendments = sorted((fact for fact in inputs.amendments if fact.index == family), key=lambda f: f.day)
     starts = [launch.day, *(fact.day for fact in amendments), date.max]
@@ -103,15 +103,21 @@ def _reviews(
     called_off = [
         fact.day for old, fact in zip(rulebooks, amendments, strict=False) if fact.holds_a_review(old)
     ]
-    reviews = (
+    return (
         dates
         for rulebook, start, until in zip(rulebooks, starts, starts[1:], strict=False)
         for dates in reviews_from(rulebook.review, index_days.shift(today, 1), inputs.sessions(rulebook), end)
         if start <= dates.ranked < until
         and not any(dates.ranked < day <= dates.effective for day in called_off)
     )
+
+
+def _reviews(
+    known: KnownLedger, inputs: Inputs, family: str, today: date, end: date | None
+) -> Iterator[Scheduled]:
+    """The steps of coming reviews."""
     has_reweighting = False
-    for dates in reviews:
+    for dates in reviews_to_come(inputs, family, today, end):
         # With no end: the next review, and the first reweighting if that comes sooner.
         if end or not (dates.is_reweighting and has_reweighting):
             steps = (step for step in _steps(dates) if step[0] > today)

@@ -12,18 +12,20 @@ import attrs
 from groundrules.domain import index_days
 from groundrules.domain.errors import CalculationError
 from groundrules.domain.events.recorded import Cessation, FactWithdrawn, PricesRecorded, RatesRecorded
-from groundrules.domain.facts import Fact
+from groundrules.domain.facts import Fact, Security, Withholding
 from groundrules.domain.messages import Message
 from groundrules.domain.wording import counted, listed
 from groundrules.projections.index_state import history
 from groundrules.projections.index_state.holdings import fold_to
 from groundrules.projections.read_model.queries import facts_with_ids
 from groundrules.projections.results.rows import Rows
+from groundrules.storage.draft import Draft
 from ..journal.entry import Entry
 from ..journal.lateness import last_published
 from ..publishing.holds import FAULT
 from ..publishing.restatement import Restatement
 from ..publishing.run import trial
+from ..recording.in_words import rows_in_words
 from ..recording.remarks import PassedOver
 from .paired_replay import PairedReplay
 from .preview_effects import ConstituentEffect, Effects, IndexEffect
@@ -54,7 +56,7 @@ class Preview:
 
     summary: str
     facts: list[str] = attrs.Factory(list)
-    """The first 200 facts that it records or withdraws, each in words."""
+    """The first 200 facts that it records or withdraws, and a few securities or tax rates, each in words."""
     indices: Rows[IndexEffect] = attrs.Factory(lambda: Rows(IndexEffect))
     """Each open that differs, and up to ten of each index's closes that differ."""
     constituents: Rows[ConstituentEffect] = attrs.Factory(lambda: Rows(ConstituentEffect))
@@ -84,6 +86,9 @@ def preview(entry: Entry, drafted: Drafted) -> Preview:
         passed_over=list(getattr(drafted, "passed_over", ())),
     )
     changes = list(getattr(drafted, "changes", ()))[:_MOST_CHANGES]
+    rows = Draft((stream, row) for stream, row in entry.events if isinstance(row, Security | Withholding))
+    if len(rows.rows) <= _MOST_CHANGES:
+        result.facts += [each for each in rows_in_words(rows, entry.inputs) if each not in changes]
     if not entry.inputs.launches and not entry.drafted.launches:
         result.notes += ["No index is launched, so there is no effect to show.", *changes]
         return result
@@ -155,16 +160,19 @@ def _too_far_ahead(entry: Entry, facts: Sequence[Fact]) -> Iterator[str]:
 def _endings(
     entry: Entry, new: Sequence[Fact], gone: Sequence[Fact], rows: list[IndexEffect]
 ) -> Iterator[str]:
-    """Notes of the launches that the entry withdraws, ends or brings back, with a row for each that ends."""
+    """Notes of the launches that the entry withdraws, ends or brings back.
+
+    A withdrawn launch is not replayed, so its latest closes are added to `rows`.
+    """
     before, after = entry.inputs.launches, entry.drafted.launches
-    ends = {fact.index: fact.day for fact in new if isinstance(fact, Cessation)}
-    for family, day in ends.items():
-        yield f"{family} would publish no level from {day} on. Its history stays."
-    for family in sorted(before.keys() - after.keys()):
-        ends[family] = before[family].day
-        yield f"Every level of {family}, from {ends[family]} on, would be withdrawn."
-    for summary in history.indices(entry.known) if ends else ():
-        if entry.known.index(summary.index).family in ends:
+    for fact in new:
+        if isinstance(fact, Cessation):
+            yield f"{fact.index} would publish no level from {fact.day} on. Its history stays."
+    withdrawn = sorted(before.keys() - after.keys())
+    for family in withdrawn:
+        yield f"Every level of {family}, from {before[family].day} on, would be withdrawn."
+    for summary in history.indices(entry.known) if withdrawn else ():
+        if entry.known.index(summary.index).family in withdrawn:
             figures = summary.level, None, None, None
             rows.append(IndexEffect(summary.last_day, summary.index, "close", (), (), *figures, False))
     for family in sorted(after.keys() - before.keys()):

@@ -257,3 +257,20 @@ def test_only_an_ordinary_dividend_is_said_to_move_no_divisor(ledger, kind, is_s
     small_market.start(ledger, small_market.SPLIT).run(despite="toy data")
     notes = ledger.preview([{"kind": kind, "security": "ELM", "effective": "2024-01-08", "amount": 1}]).notes
     assert any("moves no level" in words for words in notes) == is_said
+
+
+def test_an_end_that_is_still_to_come_takes_no_close_away(ledger):
+    preview = start(ledger).preview_cease("bbc-30", on=DAYS[27])
+    assert (list(preview.indices), preview.restatements) == ([], [])
+    assert f"bbc-30 would publish no level from {DAYS[28]} on. Its history stays." in preview.notes
+
+
+def test_a_late_end_shows_once_each_close_that_it_takes_away(ledger):
+    rows = start(ledger).preview_cease("bbc-30", on=DAYS[25]).indices
+    assert [(row.date, row.level_after) for row in rows] == [(DAYS[26], None), (DAYS[27], None)]
+
+
+def test_a_new_security_and_a_new_tax_rate_are_said_back(ledger):
+    security = {"security": "NEW", "currency": "EUR", "country": "DE", "shares": 1085}
+    preview = start(ledger).preview([security], [{"country": "DE", "withholding": "26.375%"}])
+    assert sorted(preview.facts) == ["DE withholds 26.375%.", "NEW has 1,085 shares, in DE and EUR."]

@@ -15,7 +15,7 @@ from starlette.datastructures import FormData
 from groundrules.adapters.output import columns
 from groundrules.adapters.output.csv_and_json import to_json
 from groundrules.adapters.python.ledger import Ledger
-from groundrules.application.analysis.preview import Preview
+from groundrules.application.analysis.preview import MOST_IN_WORDS, Preview
 from groundrules.application.lifecycle.left_out import sentences_on
 from groundrules.application.lifecycle.rules_preview import RulesPreview
 from groundrules.domain.errors import CalculationError, GroundrulesError, NotFoundError
@@ -240,7 +240,8 @@ def _preview(request: LedgerRequest, command: Command, form: Form, *, stale: boo
     }
     is_shortened = len(preview.closes) > sum(row.phase == "close" for row in preview.indices)
     downloads = {"every-close.csv": as_csv(preview.closes)} if is_shortened else {}
-    return Page("desk/preview", context | {"tables": tables}, downloads=downloads)
+    context |= {"tables": tables, "most_in_words": MOST_IN_WORDS}
+    return Page("desk/preview", context, downloads=downloads)
 
 
 def _if_changed(request: LedgerRequest, command: Command, form: Form, shown: str) -> Page | None:

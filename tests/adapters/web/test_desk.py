@@ -423,3 +423,22 @@ def test_the_preview_of_an_end_quotes_no_reason_but_the_operators(client):
     fields = {"index": "global-100", "on": DAYS[6], "reason": "the board's decision"}
     text = Page(client.get("/cease")).press(client, "Preview", **fields).text
     assert f"Would end global-100 at the close of {DAYS[6]}" in text and "cessation" not in text
+
+
+def test_an_approver_can_read_every_fact_of_a_long_entry(site, client):
+    site.ledger.controls(four_eyes=True, reason="policy")
+    site.ledger.record(
+        [
+            {"kind": "dividend", "security": f"C{n:03}", "effective": DAYS[8], "amount": n}
+            for n in range(1, 16)
+        ]
+    )
+    text = Page(client.get("/")).press(client, "Review and approve").text
+    for n in range(1, 16):
+        assert f"C{n:03}, dividend, from {DAYS[8]}: it pays {n} a share" in text
+
+
+def test_a_preview_promises_no_way_of_correcting_that_today_will_not_offer(client):
+    fields = {"index": "global-100", "on": DAYS[2], "reason": "recorded late"}
+    text = Page(client.get("/cease")).press(client, "Preview", **fields).text
+    assert "changes figures that were published" in text and "correct forward" not in text

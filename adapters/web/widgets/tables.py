@@ -15,6 +15,7 @@ from fastapi.responses import Response
 from groundrules.adapters.output.columns import CHANGES, Column
 from groundrules.adapters.output.csv_and_json import to_csv
 from groundrules.domain.rulebook.groups import family_of
+from groundrules.projections.read_model.securities import folded
 from groundrules.projections.results.rows import Rows
 from ..requests import filters
 from ..requests.context import LedgerRequest
@@ -88,9 +89,9 @@ def change_columns(request: LedgerRequest) -> list[Column]:
 def paged(request: LedgerRequest, rows: Rows[Any], columns: Sequence[Column], sort: str = "") -> Table:
     """The page that the parameters `q`, `sort` and `page` ask for. `sort` is the default."""
     chosen, every_column, columns = list(rows), columns, _shown(columns, rows)
-    if wanted := (request.get("q") or "").casefold():
+    if wanted := folded(request.get("q") or ""):
         worded = [column for column in columns if not _is_numeric(column)]
-        chosen = [row for row in chosen if any(wanted in str(c.of(row) or "").casefold() for c in worded)]
+        chosen = [row for row in chosen if any(wanted in folded(str(c.of(row) or "")) for c in worded)]
     if (asked := request.get("sort") or "").removeprefix("-") in (column.key for column in columns):
         sort = asked
     if sort:

@@ -147,3 +147,22 @@ def test_after_a_swap_of_tickers_a_close_is_corrected_for_the_right_company(site
     preview.press(client, "Confirm and record")
     closes = [client.get(f"/api/prices?security={name}").json()["items"][-1]["price"] for name in swap]
     assert closes == [110.3, 110.2]
+
+
+@pytest.mark.parametrize("text", ["societe aero", "SOCIÉTÉ ÆRØ"])
+def test_a_tables_filter_ignores_accents_as_the_search_does(site, text):
+    site.ledger.event("rename", "C007", effective=DAYS[1], name="Société Ærø")
+    site.ledger.run(restate="a new name")
+    client = site.operator()
+    for path in ("/securities", "/indices/global-100"):
+        assert [row[0] for row in Page(client.get(path, params={"q": text})).rows] == ["C007"]
+
+
+@pytest.mark.parametrize(
+    ("text", "is_warned"), [("c007", True), ("Seven", True), ("C007", False), ("N", False)]
+)
+def test_the_security_form_warns_of_a_new_id_that_other_forms_take_for_one_on_record(client, text, is_warned):
+    row = {"security": text, "currency": "USD", "country": "US", "shares": "5000", "correct": "a slip"}
+    preview = Page(client.get("/record/security")).press(client, "Preview", **row)
+    assert "Confirm and record" in preview.text
+    assert ("would be a new security. To correct C007 instead" in preview.text) == is_warned

@@ -27,6 +27,7 @@ from groundrules.domain.wording import figure
 from groundrules.projections.console.quotes import Close, closes, rates_of
 from groundrules.projections.console.securities import description
 from groundrules.projections.index_state.moments import parse_date
+from groundrules.projections.read_model.securities import security_meant
 
 _WHY = attrs.evolve(CORRECT, folded=False)
 (_DECIMAL_MARK,) = (each for each in READING if each.name == "decimal")
@@ -55,7 +56,9 @@ def _typed_rows(
     def preview(request: LedgerRequest, form: Form) -> Preview:
         how = options(form)
         with _beside_fields(form):
-            return attrs.evolve(request.ledger.preview_typed(read(request, form), **how), readings=[])
+            shown = request.ledger.preview_typed(read(request, form), **how)
+        lookalike = _lookalike(request, form.values["security"]) if table == "securities" else []
+        return attrs.evolve(shown, readings=[], warnings=[*lookalike, *shown.warnings])
 
     def record(request: LedgerRequest, form: Form) -> Receipt:
         how = options(form)
@@ -78,6 +81,17 @@ def _security_row(request: LedgerRequest, form: Form) -> Rows:
     security = form.values["security"]
     shown = _row_on_record(request, security) if form.values.get(_OPENED.name) == security else {}
     return [dict.fromkeys(shown.keys() - {_OPENED.name}) | _one_row(request, form)[0]]
+
+
+def _lookalike(request: LedgerRequest, typed_id: str) -> list[str]:
+    """A warning if a new id is text that any other form would take for a security on record."""
+    with suppress(GroundrulesError):
+        meant = security_meant(request.known, typed_id)
+        if meant != typed_id and typed_id not in request.known.directory.companies:
+            return [
+                f"{typed_id} would be a new security. To correct {meant} instead, go back and type that id."
+            ]
+    return []
 
 
 def _pasted_rows(_: LedgerRequest, form: Form) -> Rows:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from datetime import date
 from functools import cache, partial
 
@@ -23,6 +23,8 @@ from .earlier_input import closes_dated
 
 _LONGEST_HOLIDAY = 10
 """How many index days back to look for a ticker's last close as traded. No market shuts for longer."""
+_MORE_THAN_DIVIDENDS = 1.15
+"""Our judgement of a change in past closes that the dividends since the last download would not explain."""
 
 
 def note_back_adjusted(entry: Entry, batch: Batch, *, correcting: bool) -> list[Problem]:
@@ -36,6 +38,7 @@ def note_back_adjusted(entry: Entry, batch: Batch, *, correcting: bool) -> list[
     before, after = (cache(partial(closes_dated, inputs)) for inputs in (entry.inputs, entry.drafted))
     # The tickers whose history would be adjusted for an action in one part and not in another.
     broken = []
+    rescaled: dict[str, tuple[date, float]] = {}
     for ticker, days in sorted(_bounds(batch, wanted).items()):
         old, first, last = spans.get(ticker), min(days), max(days)
         if ticker not in batch.adjusted_tickers:
@@ -49,14 +52,49 @@ def note_back_adjusted(entry: Entry, batch: Batch, *, correcting: bool) -> list[
             broken.append(ticker)
         else:
             # Earlier closes that come again unchanged allow for no new action, so the new days are as traded.
-            is_readjusted = before(old[1]).get(ticker) != after(old[1]).get(ticker)
-            span = min(first, old[0]), max(last, old[1]) if is_readjusted else old[1]
+            was, now = before(old[1]).get(ticker), after(old[1]).get(ticker)
+            span = min(first, old[0]), max(last, old[1]) if was != now else old[1]
+            if was and now and span[1] > old[1]:
+                rescaled[ticker] = span[1], max(was / now, now / was)
             if span != old and _has_close_before(entry.inputs, before, ticker, span[0]):
                 broken.append(ticker)
         if span != old:
             entry.add(streams.TICKERS, ClosesBackAdjusted(ticker=ticker, span=span))
             entry.has_input_on(min(first, *old or (first,)))
-    return [_partial_history_problem(broken)] if broken else []
+    return [_partial_history_problem(broken)] if broken else _old_count_problems(entry, batch, rescaled)
+
+
+def _old_count_problems(
+    entry: Entry, batch: Batch, rescaled: Mapping[str, tuple[date, float]]
+) -> list[Problem]:
+    """Refuse a history that has been adjusted for a new split, if the count is still the one from before it.
+
+    `rescaled` has the new end of each ticker's span, and the factor by which its old closes have changed.
+    """
+    if not rescaled:
+        return []
+    store, spans = entry.inputs.store, entry.inputs.back_adjusted
+    events = ((envelope.open(), envelope.stamp.entry) for envelope in store.read(streams.TICKERS))
+    noted_in = {event.ticker: number for event, number in events if isinstance(event, ClosesBackAdjusted)}
+    inputs_at, given = cache(partial(Inputs, store)), {row.security for _, row in batch.securities}
+    new_splits = [fact for _, fact in batch.facts if fact.SUBDIVIDES]
+    stale = []
+    for ticker, (last, factor) in rescaled.items():
+        then, now = inputs_at(noted_in[ticker]).securities.get(ticker), entry.drafted.securities.get(ticker)
+        if then is None or now is None or then.shares != now.shares:
+            continue
+        new_days = {ticker: (spans[ticker][1], last)}
+        facts = (*new_splits, *facts_about(entry.known, ticker))
+        is_split = any(fact.SUBDIVIDES and is_in_the_closes(fact, new_days) for fact in facts)
+        # With no split on record it may be a spin-off, and a row in the same command vouches for the count.
+        if is_split or (factor > _MORE_THAN_DIVIDENDS and ticker not in given):
+            stale.append(ticker)
+    words = (
+        f"The closes of {listed(stale, 5)} now look adjusted for a split, but the shares on record are those "
+        "from before it, so the weights would be wrong. In the same command, give each security's row with "
+        "its shares at the last of these closes."
+    )
+    return [Problem(Place(), words)] if stale else []
 
 
 def _has_close_before(
@@ -79,6 +117,11 @@ def _partial_history_problem(tickers: Sequence[str]) -> Problem:
         ".",
     )
     return Problem(Place(), words)
+
+
+def spans_given(batch: Batch) -> dict[str, tuple[date, date]]:
+    """The first and last dates of each ticker's back-adjusted closes in a batch."""
+    return {ticker: (min(days), max(days)) for ticker, days in _bounds(batch, batch.adjusted_tickers).items()}
 
 
 def _bounds(batch: Batch, tickers: Set[str]) -> dict[str, list[date]]:

@@ -91,7 +91,7 @@ class _Drafting:
             snapshots = SnapshotRecorder(entry, batch, remarks, self._cancelled, correcting=self._correcting)
             batch, counts["snapshots"] = snapshots.record(), snapshots.tally
         securities = whole_securities(entry, batch, remarks)
-        counts["securities"] = self._rows.securities(securities)
+        counts["securities"] = self._rows.securities(securities, batch)
         remarks.problems += company_problems(entry.inputs, securities)
 
         facts, directory = self._facts(batch, securities)

@@ -20,7 +20,9 @@ from groundrules.projections.read_model.journal import entry_numbered
 from groundrules.projections.read_model.securities import own_facts
 from groundrules.storage import streams
 from ..calculation.inputs import is_in_the_closes
+from ..journal.batch import Batch
 from ..journal.entry import Entry
+from .back_adjusted import spans_given
 from .in_words import change_in_words, differences, name_of
 from .remarks import CORRECT_IT, Remarks, Tally
 from .snapshots.changes import KIND_THAT_CHANGES
@@ -42,12 +44,15 @@ class RowRecorder:
     entry: Entry
     correct: str | None
     remarks: Remarks
+    _adjusted: Mapping[str, tuple[date, date]] = attrs.field(factory=dict, init=False)
+    """The spans of back-adjusted closes, with those that come in this entry."""
 
-    def securities(self, rows: Sequence[tuple[Place, Security]]) -> Tally:
-        """Record securities' rows."""
+    def securities(self, rows: Sequence[tuple[Place, Security]], batch: Batch) -> Tally:
+        """Record the securities' rows of a batch."""
         entry, tally = self.entry, Tally()
         if not rows:
             return tally
+        self._adjusted = entry.inputs.back_adjusted | spans_given(batch)
         fresh = list(self._fresh(rows, lambda row: row.security, entry.inputs.securities, tally))
         priced = set(entry.inputs.tickers)
         places = {row.security: place for place, row in rows}
@@ -202,9 +207,8 @@ class RowRecorder:
         """The facts that change a security's count, if the two rows differ in it."""
         if old.shares == new.shares:
             return []
-        adjusted = self.entry.inputs.back_adjusted
         facts = (fact for _, fact in own_facts(self.entry.known, old.security))
-        return [fact for fact in facts if fact.changes_shares and not is_in_the_closes(fact, adjusted)]
+        return [fact for fact in facts if fact.changes_shares and not is_in_the_closes(fact, self._adjusted)]
 
 
 def _comes_after(row: Security, fact: Fact) -> str:

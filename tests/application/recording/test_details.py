@@ -54,10 +54,41 @@ def test_back_adjusted_closes_grow_only_when_the_earlier_ones_come_again(ledger)
     assert levels(ledger) == [1000, 1010, 1030]
     ledger.undo(traded.entry, reason="to try the other way")
     # Fetched again, Oak's earlier closes are halved, and its 200 shares are those of today.
-    again = [*closes("2024-01-02", 10, 20, 35), *closes("2024-01-03", 11, 20, 35), *PRICES[6:9]]
-    ledger.record(again, adjusted=True, correct="fetched again")
-    ledger.record([SECURITIES[2] | {"shares": 200}], correct="today's shares")
+    again = fetched_again(35)
+    for old_rows in ((), (SECURITIES,)):
+        with pytest.raises(InputError, match="OAK now look adjusted for a split"):
+            ledger.record(*old_rows, again, adjusted=True, correct="fetched again")
+    ledger.record([SECURITIES[2] | {"shares": 200}], again, adjusted=True, correct="fetched again")
     ledger.run(restate="fetched again")
+    assert levels(ledger) == [1000, 1010, 1030]
+
+
+def test_a_count_cannot_allow_for_a_split_that_comes_after_its_adjusted_closes(ledger):
+    ledger.record(SECURITIES, PRICES[:6], [SPLIT], adjusted=True)
+    with pytest.raises(InputError, match="its row must give those from before"):
+        ledger.record([SECURITIES[2] | {"shares": 200}], PRICES[:6], adjusted=True, correct="today's count")
+
+
+def fetched_again(oak):
+    return [*closes("2024-01-02", 10, 20, oak), *closes("2024-01-03", 11, 20, oak), *PRICES[6:9]]
+
+
+@pytest.mark.parametrize("oak", [35, 700, 56])
+def test_a_history_that_is_rescaled_with_no_split_on_record_needs_its_securitys_row(ledger, oak):
+    ledger.record(SECURITIES, PRICES[:6], adjusted=True)
+    with pytest.raises(InputError, match="closes of OAK now look adjusted"):
+        ledger.record(fetched_again(oak), adjusted=True, correct="fetched again")
+    assert ledger.record(SECURITIES, fetched_again(oak), adjusted=True, correct="a spin-off").changed
+
+
+def test_a_history_needs_no_row_if_only_a_dividend_or_a_count_that_was_corrected_first_explains_it(ledger):
+    ledger.record(SECURITIES, PRICES[:6], adjusted=True)
+    entry = ledger.record(fetched_again(67), adjusted=True, correct="a dividend").entry
+    ledger.undo(entry, reason="to try the other")
+    ledger.record([SECURITIES[2] | {"shares": 200}], correct="today's shares")
+    ledger.record(fetched_again(35), adjusted=True, correct="a split")
+    ledger.launch("all-cap", on="2024-01-02")
+    ledger.run()
     assert levels(ledger) == [1000, 1010, 1030]
 
 

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 
 import attrs
 
-from groundrules.domain.errors import Place
+from groundrules.domain.errors import InputError, Place
+from groundrules.domain.exchange_rates import MINOR_UNITS
 from groundrules.domain.facts import IDENTIFIERS
 from groundrules.domain.messages import Message, option
 from ..column_names import (
@@ -187,7 +188,13 @@ class Candidate:
         for name, factor in self.options.scale.items():
             at = self._position_of(name)
             if (at := header.positions.get(name.lower()) if at is None else at) is not None:
-                units[at] = units.get(at, NO_UNIT)._replace(factor=parse_factor(name, factor))
+                units[at] = unit = units.get(at, NO_UNIT)._replace(factor=parse_factor(name, factor))
+                in_pence = (unit.currency, float(unit.factor)) in MINOR_UNITS.values()
+                if in_pence and at == header.positions.get("price"):
+                    raise InputError(
+                        f"The column {shown(self.labels[at])} says that it is in {unit.currency}, so each "
+                        "close is turned into its security's own unit already. Do not scale it as well."
+                    )
         return attrs.evolve(header, units=units)
 
     def _with_closes_chosen(self, header: Header) -> Header:

@@ -188,6 +188,12 @@ def test_a_row_of_units_is_not_the_header_of_a_wide_table(files, units):
     assert [row[1:3] for row in read["rates"]] == [("EUR/USD", 1.0925), ("USD/JPY", 147.85)]
 
 
+@pytest.mark.parametrize("header", ["price\n,,£", "Price (£)", "Price (GBP)", "Price (ZAR)"])
+def test_closes_that_state_their_currency_are_not_scaled_into_its_pence_as_well(files, header):
+    text = f"date,security,{header}\n2024-03-04,A,8.15\n"
+    assert "Do not scale it as well" in files.refusal(text, scale={"price": 100})
+
+
 def test_a_row_of_units_counts_as_units_in_the_header_do(files):
     batch = files.batch("date,security,price\n,,£\n2024-03-04,A,8.15\n")
     [closes] = batch.prices

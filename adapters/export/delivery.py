@@ -245,9 +245,14 @@ class _Delivery:
                 )
                 self._withdraw(family, rows)
         is_known = due.first_sent is not None or self._manifests.latest_of(family)[1]
-        for withdrawal in due.news.withdrawals if is_known else ():
-            for index, day, files in withdrawal_notices(self.known, withdrawal):
-                self._put(family, index, day, files, is_restated=False)
+        # Two launches of one id may have ended on the same day. Their notices share a name, so the last goes.
+        notices = {
+            (index, day): files
+            for withdrawal in (due.news.withdrawals if is_known else ())
+            for index, day, files in withdrawal_notices(self.known, withdrawal)
+        }
+        for (index, day), files in notices.items():
+            self._put(family, index, day, files, is_restated=False)
 
     def _withdraw(self, family: str, rows: Sequence[DeliveredFile]) -> None:
         """Remove these files, and list those that subscribers have not yet been told are withdrawn."""
@@ -357,11 +362,12 @@ class _Delivery:
         # A withdrawn launch has no night of its own, and goes in the manifest of the others.
         latest = max(filter(None, nights.values()), default=last_listed)
         sent = {family_of(row.index) for row in self.listed.values()}
-        return {
-            family: max(manifest_name(night or latest), self._manifests.latest_of(family)[0])
-            for family, night in nights.items()
-            if family in sent
-        }
+        own = {family: manifest_name(night or latest) for family, night in nights.items() if family in sent}
+        # Launches of one night share a manifest, even if a day was withdrawn that only some had sent here.
+        shared = {name: name for name in own.values()}
+        for family, name in own.items():
+            shared[name] = max(shared[name], self._manifests.latest_of(family)[0])
+        return {family: shared[name] for family, name in own.items()}
 
     def records(self) -> Iterator[BulletinDelivered]:
         """An event for each launch whose bulletin has now been delivered for the first time."""

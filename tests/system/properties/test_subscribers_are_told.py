@@ -125,7 +125,8 @@ class Desk:
         return True
 
 
-@pytest.mark.parametrize("seed", range(9))
+# Seed 81 relaunches beside a withdrawn day, and 96 withdraws two launches of one id at the same close.
+@pytest.mark.parametrize("seed", [*range(9), 81, 96])
 def test_a_subscriber_ends_with_the_ledgers_levels_and_a_notice_of_each_change(seed, tmp_path, monkeypatch):
     chance, subscriber = random.Random(seed), Subscriber()
     with Ledger(":memory:", by="test") as ledger:

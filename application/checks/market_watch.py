@@ -25,6 +25,7 @@ from groundrules.domain.market.fact_effects import FactEffects
 from groundrules.domain.market.parent_series import universe_bits
 from groundrules.domain.market.securities import NO_LINE
 from groundrules.domain.market.trading_day import DayInputs, MarketState, TradingDay
+from groundrules.domain.messages import worded
 from ..calculation.inputs import Inputs
 from .evidence.habits import Habits
 from .evidence.market_day import Applied, Figures, MarketDay, Venues
@@ -162,7 +163,9 @@ class MarketWatch:
             if not paid:
                 effects.apply()
         except CalculationError as error:
-            self._refused.append((fact, line, str(error)))
+            # The finding offers cures of its own.
+            words = worded(error.message, lambda _: "").rstrip(": .")
+            self._refused.append((fact, line, f"{words}."))
         else:
             if line == NO_LINE:
                 return

@@ -66,6 +66,7 @@ def test_a_slip_is_found_once_and_its_command_mends_it(tmp_path, slip):
         (finding,) = ledger.check()
         assert (finding.kind, finding.security, finding.date) == (kind, "AAA", DAYS[day])
         assert any(finding.cause in warning for warning in warnings)
+        assert "reason=" not in finding.cause, "a cure is data, for each way in to word"
         follow(ledger, finding.cures[0])
         assert [f for f in found(ledger) if f[1] == "AAA"] == []
 

@@ -83,6 +83,31 @@ def test_the_edge_is_where_the_smallest_cut_puts_it_and_is_reached_from_just_ins
     assert_is_the_answer(caps, inside)
 
 
+@pytest.mark.parametrize(
+    ("of_units", "rows", "words"),
+    [
+        # GB's one unit stops at 20%, short of its country's limit.
+        (
+            0.2,
+            [(0.5, ["GB", "US", "US", "US"])],
+            "each unit at 20%, US at 50%, 4 units can add up to only 70%",
+        ),
+        (
+            1,
+            [(0.3, ["GB", "JP", "US", "US"])],
+            "GB at 30%, JP at 30%, US at 30%, 4 units can add up to only 90%",
+        ),
+        (
+            1,
+            [(0.9, ["GB", "US", "US"]), (0.4, ["banks", "banks", "tech"])],
+            "banks at 40%, tech at 40%, 3 units can add up to only 80%",
+        ),
+    ],
+)
+def test_a_shortfall_names_just_the_limits_that_cause_it(of_units, rows, words):
+    assert shortfall(Limits.of(of_units, rows)) == f"with {words}"
+
+
 def test_a_weight_that_the_limits_squeeze_almost_to_nothing():
     # The second and third can have 0.5 + 1e-8 each, less whatever the first has. So the first has 2e-8.
     limits = Limits.of(1, [(0.5 + 1e-8, ["US", "US", "GB"]), (0.5 + 1e-8, ["tech", "banks", "tech"])])

@@ -136,13 +136,15 @@ class AuditTables:
 
     def exceptions(self) -> Table:
         """The exceptions that name this index or its series, and those that name none and so bear on all."""
+        # A column that a later release added comes last, so that no other changes its place.
+        first = [name for name in attrs.fields_dict(RuleException) if name != "reference"]
         rows = [
-            (*attrs.astuple(fact), *self._history(version))
+            (*(getattr(fact, name) for name in first), *self._history(version), fact.reference)
             for version in self._facts("kind = 'exception'")
             if isinstance(fact := version.fact, RuleException)
             and family_of(fact.index or self._family) == self._family
         ]
-        return Table((*attrs.fields_dict(RuleException), *_HISTORY), rows)
+        return Table((*first, *_HISTORY, "reference"), rows)
 
     def securities(self) -> Table:
         """Every version of each security's row."""

@@ -142,6 +142,7 @@ def test_the_audit_pack(ledger, tmp_path):
     assert cells("exceptions.csv", "reason", "approved_by", "recorded_by") == [
         ("Sanctions", "the board", "desk")
     ]
+    assert cells("exceptions.csv", "reference") == [("",)]
     assert cells("restatements.csv", "first_day", "reason", "recorded_by") == [
         (WEDNESDAY, "Two slips", "chief")
     ]

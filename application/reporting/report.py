@@ -230,7 +230,7 @@ def _performance(
         removals=sum(move.change == "removed" for move in moves),
         turnover=math.fsum(each.turnover for each in opens),
         days_in_doubt=sum(close.doubts is not None for close in within),
-        days_in_error=sum(bool(close.error_bp) for close in within),
+        days_in_error=sum(close.is_in_error for close in within),
         levels=tuple((close.date, close.level) for close in closes),
         annual_return=statistics.annual_return,
         volatility=statistics.volatility,

@@ -12,9 +12,9 @@ import attrs
 
 from groundrules.domain import index_days
 from groundrules.domain.events.publication import CorrectedForward
-from ..index_state.caveats import error_in
+from ..index_state.caveats import error_in, figures_differ
 from ..index_state.closes import commit_end, last_close_at, launch_position
-from ..index_state.history import FIGURES, figures_differ
+from ..index_state.history import FIGURES
 from ..read_model.as_known import STANDS, KnownLedger
 
 RESTATEMENT, FORWARD = "restatement", "forward correction"

@@ -8,9 +8,9 @@ from datetime import date
 from groundrules.domain import wording
 from groundrules.domain.events.decisions import Restated
 from groundrules.domain.messages import Message, call, option
-from ..index_state.caveats import error_words
+from ..index_state.caveats import error_words, figures_differ
 from ..index_state.closes import launch_position
-from ..index_state.history import FIGURES, figures_differ
+from ..index_state.history import FIGURES
 from ..index_state.moments import Moment
 from ..read_model.as_known import STANDS, KnownLedger, fact_from_row
 from ..read_model.journal import entries

@@ -9,7 +9,7 @@ from operator import attrgetter
 import attrs
 
 from ..index_state import history
-from ..index_state.caveats import error_in
+from ..index_state.caveats import error_in, figures_differ
 from ..read_model.as_known import KnownLedger, Recording
 from ..read_model.queries import among
 from ..results.rows import Rows
@@ -66,7 +66,7 @@ def restated_levels(known: KnownLedger, index: str, chosen: PastRestatement) -> 
     for day, old in levels_at(chosen.known_at).items():
         if (new := after.get(day)) is None:
             rows.append(RestatedLevel(day, old.level, None, None, old.total_return, None, None))
-        elif history.figures_differ(_figures(old), _figures(new)):
+        elif figures_differ(_figures(old), _figures(new)):
             in_level, *in_returns = map(error_in, _figures(old), _figures(new))
             worse = max((error for error in in_returns if error is not None), key=abs, default=None)
             rows.append(

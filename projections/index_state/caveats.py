@@ -3,19 +3,33 @@
 from __future__ import annotations
 
 import json
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import Any
 
 from ..read_model.as_known import STANDS, KnownLedger
 
 WANTED = f"index_id in (select value from json_each(:ids)) and date between :start and :end and {STANDS}"
 """The SQL condition for the rows that stand for some indices over a period."""
+Figures = Sequence[float | None]
+_CLOSE = "index_id, date, level, total_return, net_return"
+_ROUNDING = 1e-12
+"""Correcting one day reorders the arithmetic of later ones, and so can move their figures by about 1e-15."""
 
 
 def period_of(indices: Sequence[str], start: date | None, end: date | None) -> dict[str, str]:
     """The values that `WANTED` takes."""
     return {"ids": json.dumps(indices), "start": str(start or date.min), "end": str(end or date.max)}
+
+
+def figures_differ(old: Figures, new: Figures) -> bool:
+    """Whether two versions of a close differ by more than the rounding of floating point."""
+    return any(
+        was != now if was is None or now is None else not math.isclose(was, now, rel_tol=_ROUNDING)
+        for was, now in zip(old, new, strict=True)
+    )
 
 
 def error_in(published: float | None, right: float | None) -> float | None:
@@ -43,12 +57,11 @@ class Caveats:
         self, known: KnownLedger, indices: Sequence[str], start: date | None, end: date | None
     ) -> None:
         period = period_of(indices, start, end)
-        rows = known.query(
-            f"select index_id, date, level, total_return, reason from corrections where {WANTED} "
-            "order by position",
-            **period,
+        corrected = known.query(
+            f"select {_CLOSE}, reason from corrections where {WANTED} order by position", **period
         )
-        self._right = {(index, date.fromisoformat(day)): right for index, day, *right in rows}
+        self._right = {(index, date.fromisoformat(day)): right for index, day, *right in corrected}
+        self._wrong = _wrong_closes(known, period, corrected)
         self._doubts: dict[tuple[str, date], dict[str, str]] = defaultdict(dict)
         rows = known.query(
             "select index_id, date, id, security, cause, impact_bp, reason from doubts "
@@ -71,6 +84,10 @@ class Caveats:
         right = self._right.get((index, day), (None,))[0]
         return ";".join(self.findings(index, day)) or None, error_in(level, right)
 
+    def is_in_error(self, index: str, day: date) -> bool:
+        """Whether a close stands with a wrong level or return. Its error in the level may then be zero."""
+        return (index, day) in self._wrong
+
     def findings(self, index: str, day: date) -> dict[str, str]:
         """The open findings that a close went out through: a sentence on each, by id."""
         return self._doubts.get((index, day), {})
@@ -78,13 +95,29 @@ class Caveats:
     def sentences(self, index: str, day: date, level: float, total_return: float | None) -> Iterator[str]:
         """What is known against one close, in words."""
         yield from self.findings(index, day).values()
-        if (index, day) in self._right:
-            right, right_return, reason = self._right[index, day]
+        if self.is_in_error(index, day):
+            right, right_return, _, reason = self._right[index, day]
             errors = f"the level should have been {right:,.4f}{error_words(level, right)}"
             if (error := error_in(total_return, right_return)) is not None:
                 errors += f", and the total return {right_return:,.4f} ({error:+,.2f} bp)"
             yield f"This close stands as published, and was corrected forward: {errors}."
             yield f'The reason given: "{reason}".'
+
+
+def _wrong_closes(
+    known: KnownLedger, period: dict[str, str], corrected: Sequence[Any]
+) -> set[tuple[str, date]]:
+    """Those of the corrected closes that were wrong. A correction states every index of its launch."""
+    if not corrected:
+        return set()
+    span = period | {"start": min(row[1] for row in corrected), "end": max(row[1] for row in corrected)}
+    rows = known.query(f"select {_CLOSE} from levels where {WANTED}", **span)
+    published = {row[:2]: row[2:] for row in rows}
+    return {
+        (index, date.fromisoformat(day))
+        for index, day, *right, _ in corrected
+        if figures_differ(published.get((index, day), right), right)
+    }
 
 
 def opened_in_doubt(known: KnownLedger, family: str, day: date) -> frozenset[str]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
@@ -18,15 +17,12 @@ from groundrules.domain.exchange_rates import RateTable
 from ..read_model.as_known import STANDS, KnownLedger
 from ..read_model.queries import among
 from ..results.rows import Rows
-from .caveats import WANTED, Caveats, period_of
+from .caveats import WANTED, Caveats, figures_differ, period_of
 from .moments import cessations
 
 _day = cache(date.fromisoformat)
-Figures = Sequence[float | None]
 FIGURES = ("level", "total_return", "divisor", "constituents", "net_return")
 """What is published of a close, as columns of the `levels` table and fields of `Level` and `Closing`."""
-_ROUNDING = 1e-12
-"""Correcting one day reorders the arithmetic of later ones, and so can move their figures by about 1e-15."""
 
 
 @attrs.frozen
@@ -46,6 +42,8 @@ class Level:
     """How far it is above the right level, where a forward correction left it standing."""
     restated: int = 0
     """How many restatements changed these figures."""
+    is_in_error: bool = attrs.field(default=False, repr=False, metadata={"internal": True})
+    """Whether the level or a return is wrong. A correction also gives a right close an `error_bp`, of 0."""
 
 
 @attrs.frozen
@@ -88,7 +86,8 @@ class IndexSummary:
     ceases: date | None = None
     """The day of its last close, once that is on record."""
     restated: int = 0
-    """As for the last day's `Level`."""
+    is_in_error: bool = attrs.field(default=False, repr=False, metadata={"internal": True})
+    """These two are as for the last day's `Level` too."""
 
 
 class ReplacedClose(NamedTuple):
@@ -135,18 +134,11 @@ def levels(
     return Rows(Level, published if currency is None else _converted(known, published, currency))
 
 
-def figures_differ(old: Figures, new: Figures) -> bool:
-    """Whether two versions of a close differ by more than the rounding of floating point."""
-    return any(
-        was != now if was is None or now is None else not math.isclose(was, now, rel_tol=_ROUNDING)
-        for was, now in zip(old, new, strict=True)
-    )
-
-
 def _marked(row: Level, caveats: Caveats, restated: int) -> Level:
     """A level with what is known against it, and how often it was restated."""
     doubts, error = caveats.of(row.index, row.date, row.level)
-    return attrs.evolve(row, doubts=doubts, error_bp=error, restated=restated)
+    is_in_error = caveats.is_in_error(row.index, row.date)
+    return attrs.evolve(row, doubts=doubts, error_bp=error, restated=restated, is_in_error=is_in_error)
 
 
 def replaced_closes(
@@ -232,6 +224,7 @@ def indices(known: KnownLedger) -> Rows[IndexSummary]:
                 ended=calculated != known.last_day(row.family) or calculated >= (ceases or date.max),
                 doubts=last.doubts,
                 error_bp=last.error_bp,
+                is_in_error=last.is_in_error,
                 ceases=ceases,
                 restated=last.restated,
             )

@@ -72,6 +72,7 @@ class IndexSnapshot:
     """These two are as for a `Level`, and the note tells of them."""
     restated: int = 0
     """How many restatements changed this close."""
+    is_in_error: bool = attrs.field(default=False, repr=False, metadata={"internal": True})
 
 
 def snapshot(
@@ -104,6 +105,7 @@ def snapshot(
         doubts=close.doubts if close else None,
         error_bp=close.error_bp if close else None,
         restated=close.restated if close else 0,
+        is_in_error=bool(close and close.is_in_error),
     )
 
 

@@ -71,7 +71,7 @@ def number(form: str, value: Any) -> str:
 
 def caveat(close: Any) -> str | None:
     """The tag for a `Level` that stands in error, went out despite a finding, or was restated."""
-    marks = {"in error": close.error_bp is not None, "in doubt": close.doubts, "restated": close.restated}
+    marks = {"in error": close.is_in_error, "in doubt": close.doubts, "restated": close.restated}
     return ", ".join(words for words, applies in marks.items() if applies) or None
 
 

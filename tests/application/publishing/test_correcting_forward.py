@@ -6,7 +6,7 @@ from groundrules import InputError, Ledger, RestatementNeededError, Verification
 from groundrules.adapters.rulebooks.loading import rulebook_from
 from support.forgery import Forger
 from support.markets import live_market
-from support.markets.small_market import SPLIT, closes, levels, start
+from support.markets.small_market import PRICES, SECURITIES, SPLIT, closes, levels, start
 from support.upkeep_support import day, late_split, launched
 
 # With the split: (1,200 + 2,100 + 7,400) / 10.
@@ -42,6 +42,31 @@ def test_wrong_days_are_marked_with_their_error(corrected):
     errors = [row.error_bp for row in corrected.levels()]
     assert errors[2:] == pytest.approx([(670 / 1030 - 1) * 1e4, (690 / 1050 - 1) * 1e4])
     assert not any(errors[:2])
+
+
+def test_an_index_of_the_same_launch_that_was_right_is_not_marked(ledger):
+    groups = {"groups": {"regions": {"east": ["JP"], "west": ["US"]}}, "publish": "groups"}
+    ledger.record([SECURITIES[0] | {"country": "JP"}, *SECURITIES[1:]], PRICES)
+    ledger.launch(rulebook_from({"extends": "all-cap", "id": "two", **groups}, "test"), on="2024-01-02")
+    ledger.run(despite="toy data")
+    ledger.record([SPLIT])
+    ledger.run(forward="the split came late", despite="toy data")
+    assert [row.is_in_error for row in ledger.levels() if row.index == "two.east"] == [False] * 4
+    assert [(row.index, row.is_in_error) for row in ledger.indices()] == [
+        ("two.east", False),
+        ("two.west", True),
+    ]
+    assert "corrected forward" not in (ledger.show("two.east").note or "")
+    # ELM is worth 2,100 on the last day, and OAK 3,600 for 7,200.
+    assert ledger.levels("two.west")[-1].error_bp == pytest.approx((5700 / 9300 - 1) * 1e4)
+
+
+def test_a_close_whose_total_return_alone_was_wrong_is_marked(ledger):
+    start(ledger, SPLIT).run()
+    ledger.record([{"kind": "dividend", "security": "ASH", "effective": "2024-01-05", "amount": 0.1}])
+    ledger.run(forward="a late dividend")
+    assert [(row.error_bp, row.is_in_error) for row in ledger.levels()[2:]] == [(None, False), (0, True)]
+    assert "corrected forward" in ledger.show("all-cap").note
 
 
 def test_it_can_be_recorded_before_the_next_closes_come(corrected):

@@ -48,7 +48,7 @@ def act_or_preview(verb: str, form: str, terms: dict[str, Any]) -> None:
     elif verb in ("launch", "amend"):
         _show_rules_preview(result, form)
     else:
-        show_preview(result, form)
+        show_preview(result, form, in_full=verb == "approve")
 
 
 def _show_rules_preview(preview: RulesPreview, form: str) -> None:
@@ -69,8 +69,11 @@ def _restatement_lines(preview: Preview | RulesPreview) -> list[str]:
     return ["It would need a restatement:", *lines] if lines else []
 
 
-def show_preview(preview: Preview, form: str) -> None:
-    """Print a preview as a table, CSV or JSON, and say that nothing was recorded."""
+def show_preview(preview: Preview, form: str, *, in_full: bool = False) -> None:
+    """Print a preview as a table, CSV or JSON, and say that nothing was recorded.
+
+    An approver did not write the entry, and so is shown its words `in_full`.
+    """
     for reading in preview.readings:
         output.note(reading)
     output.warn(preview.warnings, "--format json lists them all.")
@@ -83,16 +86,18 @@ def show_preview(preview: Preview, form: str) -> None:
         for line in closing:
             output.note(line)
         return
-    for words in preview.facts[:_MOST_FACTS]:
+    shown = preview.facts if in_full else preview.facts[:_MOST_FACTS]
+    for words in shown:
         output.say(words)
-    if len(preview.facts) > _MOST_FACTS:
+    if len(preview.facts) > len(shown):
         output.say("... and more facts.")
     rows: dict[tuple[date, str], list[ConstituentEffect]] = defaultdict(list)
     for row in preview.constituents:
         rows[row.date, row.index].append(row)
     for effect in preview.indices:
-        if effect.phase == "open":
-            _show_open(effect, rows[effect.date, effect.index])
+        # A launch has no open, so its lines are those of its first close.
+        if effect.phase == "open" or (effect.level_before is None and (effect.date, effect.index) in rows):
+            _show_lines(effect, rows.pop((effect.date, effect.index), []))
     if closes := [effect for effect in preview.indices if effect.phase == "close"]:
         output.say()
         output.say("At the close, as things stand (before) and if it is done (after)", bold=True)
@@ -105,9 +110,9 @@ def show_preview(preview: Preview, form: str) -> None:
         output.say(line)
 
 
-def _show_open(effect: IndexEffect, rows: Iterable[ConstituentEffect]) -> None:
+def _show_lines(effect: IndexEffect, rows: Iterable[ConstituentEffect]) -> None:
     output.say()
-    output.say(f"{effect.index}, at the open of {effect.date}", bold=True)
+    output.say(f"{effect.index}, at the {effect.phase} of {effect.date}", bold=True)
     output.say(f"  divisor {_move(effect.divisor_before, effect.divisor_after, 'divisor')}")
     output.say(f"  level {_move(effect.level_before, effect.level_after, 'level')}")
     for row in rows:

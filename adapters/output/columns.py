@@ -220,6 +220,13 @@ INDEX_EFFECTS = [
     Column("apart", "Apart", "move", value=lambda r: _apart(r.level_before, r.level_after), only="page"),
     Column("total_return_before", "Total return without", "level", minor=True),
     Column("total_return_after", "Total return with", "level"),
+    Column(
+        "return_apart",
+        "Total return apart",
+        "move",
+        value=lambda row: _apart(row.total_return_before, row.total_return_after),
+        only="page",
+    ),
     Column("net_return_after", "Net return with", "level", minor=True, only="page"),
     Column("move", "The day's move", "move", minor=True),
     Column(

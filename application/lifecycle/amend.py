@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator, Mapping
 from datetime import date
+from functools import partial
 from typing import Any
 
 import attrs
@@ -105,7 +106,19 @@ def changed_rules(old: Mapping[str, Any], new: Mapping[str, Any], prefix: str = 
         if isinstance(was, dict) and isinstance(now, dict):
             yield from changed_rules(was, now, f"{prefix}{key}.")
         elif was != now:
-            yield printable(f"The rule {prefix}{key} goes from {json.dumps(was)} to {json.dumps(now)}.", 300)
+            yield printable(f"The rule {prefix}{key} {_change_in_words(was, now)}.")
+
+
+def _change_in_words(was: Any, now: Any) -> str:
+    """A list may be long, so only what it gains and loses is told, unless its order is all that changes."""
+    as_typed = partial(json.dumps, ensure_ascii=False)
+    if isinstance(was, list | tuple) and isinstance(now, list | tuple):
+        gained, lost = [each for each in now if each not in was], [each for each in was if each not in now]
+        if changes := [
+            f"{verb} {as_typed(its)}" for verb, its in (("gains", gained), ("loses", lost)) if its
+        ]:
+            return " and ".join(changes)
+    return f"goes from {as_typed(was)} to {as_typed(now)}"
 
 
 def _require_possible(entry: Entry, amendment: Amendment) -> None:

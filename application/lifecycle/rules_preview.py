@@ -83,7 +83,8 @@ def preview_launch(
         draft.calculate(None, checked=True, progress=progress)
     after = FamilyHoldings().evolve_all(draft.decisions)
     lines = _lines(draft.entry.known, launched.day, FamilyHoldings(), after, draft.decisions)
-    rows, summary = Rows(PreviewedLine, lines), draft.summary("Would launch")
+    rows = Rows(PreviewedLine, lines)
+    summary = f"{draft.summary('Would launch')} Its levels would be in {launched.currency}."
     return RulesPreview(
         launched.family, launched.day, summary, rows, draft.left_out, draft.findings, draft.warnings()
     )

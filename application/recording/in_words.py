@@ -16,6 +16,12 @@ from groundrules.domain.wording import percent
 from groundrules.storage.draft import Draft
 from ..calculation.inputs import Inputs
 
+_PARTS_OF_A_LINE = {
+    "free_float": "free float",
+    "foreign_limit": "foreign limit",
+    "investability": "investability",
+}
+
 
 def rows_in_words(events: Draft, before: Inputs) -> Iterator[str]:
     """A sentence for each fact, field, security and tax rate of an entry, given the inputs before it."""
@@ -29,7 +35,9 @@ def rows_in_words(events: Draft, before: Inputs) -> Iterator[str]:
         elif isinstance(row, Security) and (old := before.securities.get(row.security)):
             yield change_in_words(old, row)
         elif isinstance(row, Security):
-            yield f"{row.security} has {row.shares:,} shares, in {row.country} and {row.currency}."
+            parts = ((words, getattr(row, name)) for name, words in _PARTS_OF_A_LINE.items())
+            stated = "".join(f" Its {words} is {percent(part)}." for words, part in parts if part is not None)
+            yield f"{row.security} has {row.shares:,} shares, in {row.country} and {row.currency}.{stated}"
         elif isinstance(row, Withholding):
             since = f" from {row.effective}" if row.effective else ""
             yield f"{row.country} withholds {percent(row.withholding)}{since}."

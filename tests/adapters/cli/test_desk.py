@@ -96,3 +96,15 @@ def test_a_forward_correction_leaves_the_wrong_day_marked(desk):
 def test_showing_the_controls_makes_no_ledger(cli, tmp_path):
     cli("controls", status=1)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_an_approver_is_shown_all_of_an_entry_and_the_weights_of_a_launch(desk, tmp_path):
+    desk("controls --four-eyes on --reason policy --by ada")
+    rows = "".join(f"dividend,ASH,2024-02-{day:02},0.{day:02}\n" for day in range(1, 26))
+    (tmp_path / "paid.csv").write_text(f"kind,security,effective,amount\n{rows}")
+    paid = entry_of(desk("record paid.csv --by ada"))
+    assert "it pays 0.25 a share" in desk(f"approve {paid} --preview").stdout
+    launched = entry_of(desk("launch all-cap --as twin --on 2024-01-02 --by ada"))
+    shown = desk(f"approve {launched} --preview").stdout
+    # OAK is worth 7,000 of 10,000.
+    assert "twin, at the close of 2024-01-02" in shown and "weight 0.000% -> 70.000%" in shown

@@ -274,3 +274,5 @@ def test_a_new_security_and_a_new_tax_rate_are_said_back(ledger):
     security = {"security": "NEW", "currency": "EUR", "country": "DE", "shares": 1085}
     preview = start(ledger).preview([security], [{"country": "DE", "withholding": "26.375%"}])
     assert sorted(preview.facts) == ["DE withholds 26.375%.", "NEW has 1,085 shares, in DE and EUR."]
+    (said,) = ledger.preview([security | {"free_float": "0.8%", "foreign_limit": 0.49}]).facts
+    assert said.endswith("EUR. Its free float is 0.8%. Its foreign limit is 49%.")

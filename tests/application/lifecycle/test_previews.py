@@ -4,6 +4,7 @@ import pytest
 
 from groundrules import InputError
 from groundrules.adapters.rulebooks.loading import rulebook_from
+from groundrules.application.lifecycle.amend import changed_rules
 from support.markets.small_market import PRICES, SECURITIES, SPLIT, closes, start
 
 EQUAL = rulebook_from({"extends": "all-cap", "id": "equal", "weighting": {"policy": "equal"}}, "test")
@@ -84,6 +85,24 @@ def test_the_preview_of_an_edit_to_an_indexs_own_rules_says_which_change(ledger)
     summary = start(ledger, SPLIT).preview_amend("all-cap", to=edited, on="2024-01-04").summary
     assert "would follow its amended rulebook" in summary
     assert 'The rule weighting.policy goes from "cap" to "equal".' in summary
+
+
+@pytest.mark.parametrize(
+    ("was", "now", "words"),
+    [
+        ("Global", "Globál", 'goes from "Global" to "Globál"'),
+        (list(range(200)), [*range(199), 500], "gains [500] and loses [199]"),
+        ([3, 9], [3], "loses [9]"),
+        ([3, 9], [9, 3], "goes from [3, 9] to [9, 3]"),
+    ],
+)
+def test_a_changed_rule_is_told_as_it_was_typed_and_a_long_list_by_its_difference(was, now, words):
+    assert list(changed_rules({"key": was}, {"key": now})) == [f"The rule key {words}."]
+
+
+def test_the_preview_of_a_launch_says_its_currency_back(ledger):
+    ledger.record(SECURITIES, PRICES)
+    assert "would be in USD" in ledger.preview_launch("all-cap", on="2024-01-02", currency="usd").summary
 
 
 def test_the_preview_of_a_cessation_does_not_say_that_it_is_recorded(ledger):

@@ -18,7 +18,7 @@ from .detectors import DETECTORS
 from .findings import Finding
 from .market_watch import WatchState
 
-CHECKS_VERSION = 24
+CHECKS_VERSION = 25
 """Raise this when a check or a threshold changes: older snapshots then go unused."""
 _STATE, _FINDINGS = 1, 2
 

@@ -39,8 +39,8 @@ def note_back_adjusted(entry: Entry, batch: Batch, *, correcting: bool) -> list[
     # The tickers whose history would be adjusted for an action in one part and not in another.
     broken = []
     rescaled: dict[str, tuple[date, float]] = {}
-    for ticker, days in sorted(_bounds(batch, wanted).items()):
-        old, first, last = spans.get(ticker), min(days), max(days)
+    for ticker, (first, last) in sorted(spans_of_closes(batch, wanted).items()):
+        old = spans.get(ticker)
         if ticker not in batch.adjusted_tickers:
             span = None if old and first <= old[0] and old[1] <= last else old
         elif old is None:
@@ -119,13 +119,8 @@ def _partial_history_problem(tickers: Sequence[str]) -> Problem:
     return Problem(Place(), words)
 
 
-def spans_given(batch: Batch) -> dict[str, tuple[date, date]]:
-    """The first and last dates of each ticker's back-adjusted closes in a batch."""
-    return {ticker: (min(days), max(days)) for ticker, days in _bounds(batch, batch.adjusted_tickers).items()}
-
-
-def _bounds(batch: Batch, tickers: Set[str]) -> dict[str, list[date]]:
-    """For each of these tickers, dates of its closes in the batch, among them the first and the last."""
+def spans_of_closes(batch: Batch, tickers: Set[str]) -> dict[str, tuple[date, date]]:
+    """For each of these tickers, the first and last dates of its closes in the batch."""
     bounds: dict[str, list[date]] = defaultdict(list)
     for table in batch.prices if tickers else ():
         # A table comes in order of date, so a ticker's first row has its first date.
@@ -134,7 +129,7 @@ def _bounds(batch: Batch, tickers: Set[str]) -> dict[str, list[date]]:
             for number, day in zip(numbers.tolist(), table.day[rows][places].tolist(), strict=True):
                 if table.symbols[number] in tickers:
                     bounds[table.symbols[number]].append(date.fromordinal(day))
-    return bounds
+    return {ticker: (min(days), max(days)) for ticker, days in bounds.items()}
 
 
 def idle_fact_warnings(entry: Entry, batch: Batch) -> Iterator[str]:

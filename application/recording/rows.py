@@ -22,7 +22,7 @@ from groundrules.storage import streams
 from ..calculation.inputs import is_in_the_closes
 from ..journal.batch import Batch
 from ..journal.entry import Entry
-from .back_adjusted import spans_given
+from .back_adjusted import spans_of_closes
 from .in_words import change_in_words, differences, name_of
 from .remarks import CORRECT_IT, Remarks, Tally
 from .snapshots.changes import KIND_THAT_CHANGES
@@ -52,7 +52,7 @@ class RowRecorder:
         entry, tally = self.entry, Tally()
         if not rows:
             return tally
-        self._adjusted = entry.inputs.back_adjusted | spans_given(batch)
+        self._adjusted = entry.inputs.back_adjusted | spans_of_closes(batch, batch.adjusted_tickers)
         fresh = list(self._fresh(rows, lambda row: row.security, entry.inputs.securities, tally))
         priced = set(entry.inputs.tickers)
         places = {row.security: place for place, row in rows}

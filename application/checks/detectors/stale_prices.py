@@ -14,7 +14,7 @@ from groundrules.domain.facts import Addition, Deletion, Merger, Suspension
 from groundrules.domain.market.securities import NO_LINE
 from ..evidence import cures
 from ..evidence.market_day import Detector, MarketDay, Newcomer, named
-from ..evidence.split_ratios import apart, nearest_split
+from ..evidence.split_ratios import apart, fits_a_whole_ratio
 from ..findings import Finding, finding_id
 
 # These were chosen with the benchmark's Indonesian and US markets in view.
@@ -243,13 +243,8 @@ def _new_ticker(day: MarketDay, line: int) -> Newcomer | None:
     unstated = (each for each in unclaimed if math.isnan(each.previous_close))
     fitting = carrying_on or [each for each in unstated if apart(each.close, last) < near]
     # A consolidation often brings a new ticker. Only a previous close is exact enough to show that.
-    fitting = fitting or [each for each in unclaimed if _is_split_of(last, each.previous_close)]
+    stated = (each for each in unclaimed if each.previous_close > 0 and last > 0)
+    fitting = fitting or [
+        each for each in stated if fits_a_whole_ratio(each.previous_close / last, _SAME_SPLIT)
+    ]
     return min(fitting, key=lambda each: apart(each.close, last), default=None)
-
-
-def _is_split_of(last: float, previous_close: float) -> bool:
-    """Whether a previous close is a last close after a whole number of shares for one, or the reverse."""
-    if not previous_close > 0 or not last > 0:
-        return False
-    ratio, off = nearest_split(previous_close / last)
-    return min(ratio) == 1 and off < _SAME_SPLIT

@@ -50,3 +50,9 @@ def nearest_split(move: float) -> tuple[Ratio, float]:
     """The usual split that best explains a price multiplied by `move`, and how far off it is."""
     ratio = min(_USUAL, key=lambda ratio: apart(move * ratio.value))
     return ratio, apart(move * ratio.value)
+
+
+def fits_a_whole_ratio(move: float, tolerance: float) -> bool:
+    """Whether a price multiplied by `move` fits a whole number of shares for one, or the reverse."""
+    ratio, off = nearest_split(move)
+    return min(ratio) == 1 and off < tolerance

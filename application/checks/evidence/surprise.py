@@ -9,7 +9,7 @@ import numpy as np
 
 from groundrules.domain.arrays import Floats
 from .market_day import MarketDay
-from .split_ratios import NEAR_A_SPLIT, nearest_split
+from .split_ratios import NEAR_A_SPLIT, fits_a_whole_ratio
 
 # These were chosen on the benchmark's Indonesian and US markets, with their volumes and without.
 DOUBTFUL_FALL, _DOUBTFUL_RISE, _DOUBTFUL_OFF_A_TICK = 5.2, 8.0, 2.8
@@ -79,8 +79,7 @@ def is_excused_by_a_suspension(day: MarketDay, line: int, move: float) -> bool:
     """
     if not day.habits.halted[line] or not -_LARGEST_COLLAPSE < move < ALWAYS_DOUBTED:
         return False
-    ratio, off = nearest_split(math.exp(move))
-    return min(ratio) > 1 or off >= NEAR_A_SPLIT
+    return not fits_a_whole_ratio(math.exp(move), NEAR_A_SPLIT)
 
 
 def market_move(day: MarketDay, line: int) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from groundrules.domain.arrays import Floats, where
+from groundrules.domain.arrays import Floats, Numbers, where
 from groundrules.domain.rulebook.groups import NO_GROUP
 from groundrules.domain.rulebook.model import Capping
 from groundrules.domain.seating.seats import Caution
@@ -26,9 +26,10 @@ def note_large_entrants(weighing: Weighing, policy: Capping, factors: Floats) ->
         lines = weighing.lines_in(scope)
         caps = weighing.investable_caps(scope, lines, weighing.currency)
         values = weighing.by_unit(lines, caps * factors[lines])
-        whole = math.fsum(values.values())
-        due = _weights_under_a_floor(weighing, policy, weighing.by_unit(lines, caps)) if whole else {}
-        for unit in sorted(values.keys() & entrants, key=seating.units.name) if whole else ():
+        if not (whole := math.fsum(values.values())):
+            continue
+        due = _weights_under_a_floor(weighing, policy, lines, caps)
+        for unit in sorted(values.keys() & entrants, key=seating.units.name):
             name, weight = seating.units.name(unit), values[unit] / whole
             if weight > policy.limit + TOLERANCE:
                 words = f"{name} comes in at {weight:.1%}, above the limit of {percent(policy.limit)}."
@@ -43,7 +44,9 @@ def note_large_entrants(weighing: Weighing, policy: Capping, factors: Floats) ->
                 seating.warnings.append(Caution(scope, "entrant-overweight", words, name, excess))
 
 
-def _weights_under_a_floor(weighing: Weighing, policy: Capping, caps: dict[int, float]) -> dict[int, float]:
+def _weights_under_a_floor(
+    weighing: Weighing, policy: Capping, lines: Numbers, caps: Floats
+) -> dict[int, float]:
     """What a capping of `cap` weights would give each unit today, if the limits have a floor.
 
     New children are left out, since each only carries on a part of its parent's weight.
@@ -51,7 +54,8 @@ def _weights_under_a_floor(weighing: Weighing, policy: Capping, caps: dict[int, 
     units = weighing.seating.units
     if not policy.floor or weighing.seating.rulebook.weighting.policy != "cap":
         return {}
-    order = sorted(filter(caps.get, caps), key=lambda unit: (-caps[unit], units.name(unit)))
-    weights, _ = capped_weights(policy, [caps[unit] for unit in order])
+    of_units = weighing.by_unit(lines, caps)
+    order = weighing.largest_first(of_units)
+    weights, _ = capped_weights(policy, [of_units[unit] for unit in order])
     children = set(map(units.of_line, units.view.today.children))
     return {unit: weight for unit, weight in zip(order, weights, strict=True) if unit not in children}

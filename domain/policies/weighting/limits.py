@@ -35,9 +35,7 @@ def capping_factors(
 ) -> dict[int, float]:
     """Each unit's capping factor, from figures to which the units' uncapped weights are in proportion."""
     seating, factors = weighing.seating, dict.fromkeys(uncapped, 1.0)
-    order = sorted(
-        filter(uncapped.get, uncapped), key=lambda unit: (-uncapped[unit], seating.units.name(unit))
-    )
+    order = weighing.largest_first(uncapped)
     if not order:
         return factors
     lines: dict[int, list[int]] = {unit: [] for unit in uncapped}

@@ -89,5 +89,11 @@ class Weighing:
             sums[unit] = sums.get(unit, 0.0) + value
         return sums
 
+    def largest_first(self, figures: Mapping[int, float]) -> list[int]:
+        """The units whose figure is not zero, in the order that a capping takes them. Ties go by name."""
+        return sorted(
+            filter(figures.get, figures), key=lambda unit: (-figures[unit], self.seating.units.name(unit))
+        )
+
 
 WEIGHTINGS = Policies[Callable[[Weighing], Floats]]("weighting")

@@ -1,4 +1,3 @@
-import csv
 from hashlib import sha256
 from pathlib import Path
 
@@ -19,6 +18,7 @@ from support.markets.audited_market import (
     prices,
     three_lines,
 )
+from support.markets.delivering import table
 
 FRIDAY, MONDAY = "2024-01-12", "2024-01-15"
 BONUS = {"id": "bonus", "kind": "bonus", "security": "BOLT", "effective": FRIDAY, "new": 1, "held": 1}
@@ -36,11 +36,6 @@ def send(ledger, folder, **terms):
     through = ledger.levels()[-1].date
     assert ledger.publish(out=folder, through=through, **terms).holds == []
     return table(max(folder.glob("manifest-*")))
-
-
-def table(path):
-    with path.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def require_true_manifests(folder):
